@@ -1,0 +1,1 @@
+"""Warnings as values: their kinds, ranks, order and identity."""

@@ -1,0 +1,44 @@
+"""A warning, and the words that classify it."""
+
+from enum import StrEnum
+
+from msgspec import Struct
+
+from ownership.ir.types import Location
+
+
+class Kind(StrEnum):
+    """What is wrong, the most severe first."""
+
+    DOUBLE_FREE = "double-free"
+    INVALID_FREE = "invalid-free"
+    MISMATCHED_FREE = "mismatched-free"
+    RESOURCE_STATE = "resource-state"
+    LEAK = "leak"
+    RESOURCE_LEAK = "resource-leak"
+
+
+class Rank(StrEnum):
+    """How strong the evidence is, the strongest first."""
+
+    LIKELY = "likely"
+    ESCAPE = "escape"
+
+
+class Note(Struct, frozen=True):
+    at: Location
+    message: str
+
+
+class Warning(Struct, frozen=True, kw_only=True):
+    """One cause, with every violated constraint that follows from it."""
+
+    id: str = ""
+    kind: Kind
+    rank: Rank
+    message: str
+    at: Location
+    function: str
+    origin: Note | None = None  # the allocation
+    violations: tuple[Note, ...] = ()  # the first is the warning itself
+    path: tuple[Note, ...] = ()  # the steps that explain it

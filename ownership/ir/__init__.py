@@ -1,0 +1,1 @@
+"""The intermediate form: plain serialisable values that every analysis reads, whatever the source language."""

@@ -1,0 +1,213 @@
+"""The operations. Each names at most one result, and reads only constants, registers and addresses.
+
+A register holds one number or pointer and has no address. It may be assigned many times. A source
+variable whose address is never taken is the register of its own name; temporaries are `%1`, `%2`...
+Everything else (a variable whose address is taken, a struct, an array) lives in memory.
+
+Casts leave no trace: a pointer cast to an integer, or to another pointer type, is the same value.
+"""
+
+from typing import Literal
+
+from msgspec import Struct
+
+from ownership.ir.types import Field, Location, Type
+
+
+class _Value(Struct, frozen=True, array_like=True, tag=True):
+    pass
+
+
+class Local(_Value, frozen=True):
+    """The address of one of the function's variables in memory."""
+
+    name: str
+
+
+class Global(_Value, frozen=True):
+    """The address of a variable with static storage."""
+
+    name: str
+
+
+class FunctionAddress(_Value, frozen=True):
+    name: str
+
+
+class Text(_Value, frozen=True):
+    """The address of a string literal, or of other constant data."""
+
+
+Operand = int | str | Local | Global | FunctionAddress | Text
+"""An `int` is a constant, with null as 0. A `str` names a register."""
+
+
+class Assign(_Value, frozen=True):
+    """`result = source`."""
+
+    at: Location
+    result: str
+    source: Operand
+
+
+class Compute(_Value, frozen=True):
+    """`result = operator(operands)` on numbers, by C's operators. Comparisons are branches instead.
+
+    With one operand, `-` and `~` are unary. The operator `distance` subtracts two pointers,
+    and `?` gives a number about which nothing is known.
+    """
+
+    at: Location
+    result: str
+    operator: str
+    operands: tuple[Operand, ...]
+
+
+class Member(_Value, frozen=True):
+    """`result = &base->field`."""
+
+    at: Location
+    result: str
+    base: Operand
+    field: Field
+
+
+class Offset(_Value, frozen=True):
+    """`result = base + index`, counted in elements."""
+
+    at: Location
+    result: str
+    base: Operand
+    index: Operand
+
+
+class Load(_Value, frozen=True):
+    """`result = *address`. `pointer` says that the value points to data: it is no number or function."""
+
+    at: Location
+    result: str
+    address: Operand
+    pointer: bool
+
+
+class Store(_Value, frozen=True):
+    """`*address = source`, with `pointer` as for a load."""
+
+    at: Location
+    address: Operand
+    source: Operand
+    pointer: bool
+
+
+class Copy(_Value, frozen=True):
+    """Overwrite the record or array at `target` with the one at `source`, or with zeros if there is none."""
+
+    at: Location
+    target: Operand
+    source: Operand | None
+    type: Type
+
+
+class Argument(Struct, frozen=True, array_like=True):
+    value: Operand
+    type: Type  # before any conversion to `void *`, so that `free(node)` knows what it frees
+
+
+class Call(_Value, frozen=True):
+    """`result = callee(arguments)`; `result` is None when the value is not used.
+
+    A record passed by value is the address of a copy that the caller makes, and ends after the call.
+    A record returned by value is written to `into`.
+    """
+
+    at: Location
+    result: str | None
+    callee: Operand
+    arguments: tuple[Argument, ...]
+    returns: Type
+    into: Operand | None = None
+
+
+class Opaque(_Value, frozen=True):
+    """Something outside the model, such as `va_arg` or assembly: it may keep its operands, and yield anything."""
+
+    at: Location
+    result: str | None
+    operands: tuple[Operand, ...]
+    what: str
+
+
+class End(_Value, frozen=True):
+    """These variables, registers or in memory, go out of scope. A return ends all of them by itself."""
+
+    at: Location
+    names: tuple[str, ...]
+
+
+Operation = Assign | Compute | Member | Offset | Load | Store | Copy | Call | Opaque | End
+
+Comparison = Literal["==", "!=", "<", "<=", ">", ">="]
+
+
+class Jump(_Value, frozen=True):
+    """Go on at any one of `targets`. With none, the path ends here, as after `exit`."""
+
+    at: Location
+    targets: tuple[int, ...]
+
+
+class Branch(_Value, frozen=True):
+    """Go to `then` if `left comparison right`, else to `otherwise`. A constant is always on the right."""
+
+    at: Location
+    left: Operand
+    comparison: Comparison
+    right: Operand
+    then: int
+    otherwise: int
+
+
+class Return(_Value, frozen=True):
+    at: Location
+    value: Operand | None
+
+
+Terminator = Jump | Branch | Return
+
+
+def result_of(operation: Operation) -> str | None:
+    """The register that an operation assigns."""
+    return None if isinstance(operation, Store | Copy | End) else operation.result
+
+
+def operands_of(step: Operation | Terminator) -> tuple[Operand | None, ...]:
+    """Everything that an operation or terminator reads."""
+    match step:
+        case Load():
+            return (step.address,)
+        case Member():
+            return (step.base,)
+        case Assign():
+            return (step.source,)
+        case Branch():
+            return (step.left, step.right)
+        case Call():
+            return (step.callee, step.into, *(argument.value for argument in step.arguments))
+        case Store():
+            return (step.address, step.source)
+        case Compute() | Opaque():
+            return step.operands
+        case Offset():
+            return (step.base, step.index)
+        case Copy():
+            return (step.target, step.source)
+        case Return():
+            return (step.value,)
+        case End() | Jump():
+            return ()
+
+
+def successors_of(terminator: Terminator) -> tuple[int, ...]:
+    if isinstance(terminator, Branch):
+        return (terminator.then, terminator.otherwise)
+    return terminator.targets if isinstance(terminator, Jump) else ()

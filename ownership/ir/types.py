@@ -1,0 +1,65 @@
+"""Source locations, and as much of the source's types as the analyses need."""
+
+from enum import Enum
+from typing import NamedTuple
+
+from msgspec import Struct
+
+
+class Location(NamedTuple):
+    """A place in a source file. Code from a macro is placed where the macro is used."""
+
+    file: str  # absolute, with symbolic links resolved
+    line: int
+    column: int
+
+
+class Field(NamedTuple):
+    """One member of one record."""
+
+    record: str
+    name: str
+
+
+class TypeKind(Enum):
+    VOID = "void"
+    NUMBER = "number"  # integers, enumerations, booleans, floating point, vectors
+    POINTER = "pointer"
+    ARRAY = "array"
+    RECORD = "record"
+    FUNCTION = "function"
+
+
+class Type(Struct, frozen=True, array_like=True):
+    """A type with its typedefs resolved."""
+
+    kind: TypeKind
+    spelling: str  # as the programmer wrote it
+    target: "Type | None" = None  # what a pointer points to, or an array holds
+    record: str = ""  # a record's name
+    const: bool = False
+
+    @property
+    def innermost(self) -> "Type":
+        """The element type of an array of any rank; any other type is its own."""
+        return self.target.innermost if self.kind is TypeKind.ARRAY and self.target else self
+
+    @property
+    def is_data_pointer(self) -> bool:
+        return self.kind is TypeKind.POINTER and self.target is not None and self.target.kind is not TypeKind.FUNCTION
+
+
+class Record(Struct, frozen=True, array_like=True):
+    """A struct or union. An anonymous member is a member like any other, with a made-up name that starts with `$`."""
+
+    name: str
+    members: dict[str, Type]
+    union: bool = False
+
+
+def plain_name(name: str) -> str:
+    """A name as the programmer wrote it.
+
+    Names that are private to a file are `name@file`, and a local that shadows another is `name@2`.
+    """
+    return name.partition("@")[0]

@@ -1,0 +1,57 @@
+"""Functions, and the translation units that hold them."""
+
+from msgspec import Struct
+
+from ownership.ir.operations import Operation, Terminator
+from ownership.ir.types import Location, Record, Type
+
+RESULT = "return"
+"""The register that holds the address to which a function writes a record that it returns by value."""
+
+
+class Block(Struct, array_like=True):
+    operations: list[Operation]
+    terminator: Terminator
+
+
+class Function(Struct, array_like=True):
+    """A function's body. It starts at block 0, which nothing jumps to, and every block can be reached."""
+
+    name: str
+    at: Location
+    parameters: list[str]  # registers; one for a record passed by value holds its address
+    variables: dict[str, Type]  # the parameters, the named registers and everything that `Local` names
+    returns: Type
+    blocks: list[Block]
+    variadic: bool = False
+    system: bool = False  # defined in a system header: analysed for its callers' sake, never reported
+
+
+class Declaration(Struct, frozen=True, array_like=True):
+    """A function's prototype."""
+
+    name: str
+    parameters: tuple[Type, ...]
+    returns: Type
+    variadic: bool = False
+
+
+class Skipped(Struct, frozen=True, array_like=True):
+    """A function that was not analysed."""
+
+    name: str
+    at: Location
+    reason: str
+
+
+class Unit(Struct, array_like=True):
+    """One source file with what it uses from its headers."""
+
+    file: str
+    functions: list[Function]
+    initialiser: Function  # stores the initial values of the unit's static variables; never called
+    globals: dict[str, Type]  # every static variable that the unit defines or uses
+    declarations: dict[str, Declaration]  # every function that it calls or takes the address of
+    records: dict[str, Record]  # every record that its types hold by value, point to or take a member of
+    aliases: dict[str, str]  # typedef name -> record name
+    skipped: list[Skipped]

@@ -1,0 +1,1 @@
+"""Prioritised 0-1 linear constraints. Knows nothing of C."""

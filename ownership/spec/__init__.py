@@ -1,0 +1,1 @@
+"""The vocabulary of ownership, and the language in which it is written."""

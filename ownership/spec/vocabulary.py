@@ -1,0 +1,250 @@
+"""What can be said of a function. A written spec and an inferred signature are the same value.
+
+A signature has two halves. Its types give structure: which containers hold what. Its outcomes say
+what happens to ownership. `own` on a parameter or a result is shorthand for an effect in every
+outcome, so it does not appear in the types here.
+"""
+
+from enum import Enum
+
+from msgspec import Struct, field
+
+from ownership.ir.operations import Comparison
+from ownership.ir.types import Field
+
+
+class _Value(Struct, frozen=True):
+    pass
+
+
+# Types
+
+
+class Named(_Value, frozen=True):
+    """`int`, `struct node`, or a container with its element types: `stack<T>`."""
+
+    name: str  # without `struct`, `union` or `const`
+    arguments: "tuple[SpecType, ...]" = ()
+
+
+class Variable(_Value, frozen=True):
+    """A type variable: a pointer, whether it owns, and the structure behind it.
+
+    With `owns` set (`own T`, `ref T`), only the structure is shared with other uses of the variable.
+    A name that starts with `$` stands for a field, a global or their elements, program-wide.
+    """
+
+    name: str
+    owns: bool | None = None
+
+
+class Pointer(_Value, frozen=True):
+    """`owns` is set only where the pointer is an element: `stack<own char *>`."""
+
+    target: "SpecType"
+    owns: bool | None = None
+
+
+class Callback(_Value, frozen=True):
+    """`void (*f)(T)`: the function takes ownership of an argument exactly if that type owns."""
+
+    parameters: "tuple[SpecType, ...]"
+    result: "SpecType"
+
+
+SpecType = Named | Variable | Pointer | Callback
+
+
+# Clauses of `where`
+
+
+class Owns(_Value, frozen=True):
+    """`own_type(T)` or `ref_type(T)`."""
+
+    variable: str
+    owns: bool
+
+
+class SameOwnership(_Value, frozen=True):
+    """`same_ownership(T, U)`: both own or neither does."""
+
+    variable: str
+    other: str
+
+
+class SameType(_Value, frozen=True):
+    """`T == stack<U> *`."""
+
+    variable: str
+    type: SpecType
+
+
+class Destroyer(_Value, frozen=True):
+    """What a container runs on an element that it drops.
+
+    `destroyer(T, f)` names a parameter, kept as a path. `destroyer(T, own)` says that it releases
+    the element, and `destroyer(T, ref)` that it does not.
+    """
+
+    variable: str
+    by: "Path | bool"
+
+
+Clause = Owns | SameOwnership | SameType | Destroyer
+
+
+# Paths
+
+
+class Step(Enum):
+    LOAD = "*"  # the value stored at this address
+    INSIDE = "[]"  # some address within the same block
+
+
+RETURN = -1
+"""The root of a path that starts at the result."""
+
+
+class Path(_Value, frozen=True):
+    """A value reached from a parameter, given by its position, or from the result.
+
+    A `Field` step gives the member's address: `&p->f` is `(f,)`, `p->f` is `(f, LOAD)`, `p->f.g` is
+    `(f, g, LOAD)`, `*p` is `(LOAD,)` and `&p[]` is `(INSIDE,)`. A field's record is empty unless it
+    is written out, as in `p->node::next`.
+    """
+
+    root: int
+    steps: tuple[Field | Step, ...] = ()
+
+
+# Effects
+
+Share = bool | str
+"""How much ownership moves: all, none, or as much as the named type variable has."""
+
+
+class Take(_Value, frozen=True):
+    """`take p;`: the caller gives up ownership.
+
+    `free p;` is `shallow`: the block alone is released, so what it owns must be gone already.
+    """
+
+    path: Path
+    share: Share = True
+    family: str | None = None
+    shallow: bool = False
+
+
+class Give(_Value, frozen=True):
+    """`give p;`: the caller gains ownership of an object it can already name, such as one more counted reference."""
+
+    path: Path
+    share: Share = True
+    family: str | None = None
+
+
+class New(_Value, frozen=True):
+    """A pointer or handle that the caller has not seen: `own`, `ref`, `own<T>`, or `unknown` for a share of None."""
+
+    share: Share | None
+    family: str | None = None
+    blank: bool = False  # what it points to holds no pointers yet
+
+
+class Set(_Value, frozen=True):
+    """`*out = own;`, `p->f = q;`, `return = p;`. The target is the result, or a path that ends in a load."""
+
+    target: Path
+    source: int | Path | New
+
+
+class Escape(_Value, frozen=True):
+    """`escape p;`: the pointer goes where the model cannot follow."""
+
+    path: Path
+
+
+class Action(Enum):
+    FILL = "fill"  # elements are added
+    REMOVE = "remove"  # one element is dropped, through the container's destroyer if it has one
+    STEAL = "steal"  # one element is dropped, and no destroyer runs
+    CLEAR = "clear"  # all are dropped, through the destroyer if there is one
+    DRAIN = "drain"  # all stay in place, but `by` takes their ownership
+
+
+class Elements(_Value, frozen=True):
+    """`clear<T> c;`: something happens to the elements of type `variable` in the container at `path`.
+
+    In `drain<T> c by f;`, `by` is the callback that visits each element. It may also be a type variable.
+    """
+
+    action: Action
+    path: Path
+    variable: str
+    by: Share | Path = True
+
+
+class Overwrite(_Value, frozen=True):
+    """`overwrite p;` or `overwrite p from q;`: the bytes at `target` are replaced, by those at `source` if given."""
+
+    target: Path
+    source: Path | None = None
+
+
+Effect = Take | Give | Set | Escape | Elements | Overwrite
+
+
+class Test(_Value, frozen=True):
+    """`return != 0`, `flag == 0`, `p == q`."""
+
+    left: Path
+    comparison: Comparison
+    right: int | Path
+
+
+class Outcome(_Value, frozen=True):
+    """One way for a call to end. Paths from parameters mean the values they had when the call began."""
+
+    guard: tuple[Test, ...] = ()
+    effects: tuple[Effect, ...] = ()
+
+
+class Parameter(_Value, frozen=True):
+    name: str
+    type: SpecType
+
+
+class Signature(_Value, frozen=True):
+    """A function with no outcomes never returns. Variadic arguments are borrowed."""
+
+    name: str
+    parameters: tuple[Parameter, ...]
+    result: SpecType
+    outcomes: tuple[Outcome, ...]
+    where: tuple[Clause, ...] = ()
+    variadic: bool = False
+
+
+class Container(_Value, frozen=True):
+    """A record that holds other people's pointers. Members that the real record lacks are abstract."""
+
+    name: str
+    variables: tuple[str, ...]
+    members: tuple[Parameter, ...] = ()
+    destroyed: tuple[str, ...] = ()  # the variables whose elements go to a destroyer when dropped
+
+
+class Family(_Value, frozen=True):
+    """Allocators and the deallocators that match them."""
+
+    name: str
+    resource: bool = False  # something other than memory
+    counted: bool = False
+
+
+class Specs(Struct):
+    """Everything that a set of spec files declares, by name."""
+
+    signatures: dict[str, Signature] = field(default_factory=dict)
+    containers: dict[str, Container] = field(default_factory=dict)
+    families: dict[str, Family] = field(default_factory=dict)
