@@ -13,14 +13,15 @@ def price(constraints: Sequence[Constraint], variables: int) -> tuple[Costs, lis
     """Costs under which the best assignment of `range(variables)` is the one cheapest, and the unit of each level.
 
     A cost is a number in mixed radix, with a digit for each level: the priorities, then the count
-    of variables set, then each variable in turn. No level's total reaches the unit of the one above.
+    of variables set. No level's total reaches the unit of the one above. Below the last unit, each
+    variable has a bit of its own, which breaks all remaining ties.
     """
     totals: dict[int, int] = {}
     for constraint in constraints:
         totals[constraint.priority] = totals.get(constraint.priority, 0) + constraint.weight
-    units = [1 << bit for bit in range(variables + 1)]
-    ties = [(Linear.of(variable), units[-1] + units[-2 - variable]) for variable in range(variables)]
-    unit_of, unit = {}, units[-1] * (variables + 1)
+    units = [1 << variables]
+    ties = [(Linear.of(variable), units[0] + (units[0] >> variable + 1)) for variable in range(variables)]
+    unit_of, unit = {}, units[0] * (variables + 1)
     for priority in sorted(totals, reverse=True):
         unit_of[priority] = unit
         units.append(unit)

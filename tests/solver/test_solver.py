@@ -161,3 +161,8 @@ def test_projection_of_a_wide_sum():
     system = [Constraint(Linear(-1, tuple((variable, 1) for variable in boundary)), HARD)]
     solution = solve(system)
     assert project(system, solution, boundary) == (solution.values, [])
+
+
+def test_the_ilp_breaks_ties_by_the_order_of_variables():
+    system = [Constraint(Linear(-3, tuple((variable, 1) for variable in range(40))), HARD)]
+    assert [variable for variable, value in solve(system).values.items() if value] == [37, 38, 39]
