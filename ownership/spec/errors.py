@@ -1,0 +1,31 @@
+"""A mistake in a spec file, told in the style of a compiler."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class SpecError(Exception):
+    """Lines and columns count from 1."""
+
+    def __init__(self, file: str, line: int, column: int, message: str) -> None:
+        super().__init__(file, line, column, message)
+        self.file = file
+        self.line = line
+        self.column = column
+        self.message = message
+
+    def __str__(self) -> str:
+        return f"{self.file}:{self.line}:{self.column}: error: {self.message}"
+
+
+def suggestion(word: str, choices: Iterable[str]) -> str:
+    """The end of a message that offers the nearest choice, or nothing if none is near."""
+    by_lower_case = {choice.lower(): choice for choice in sorted(choices)}
+    nearest = get_close_matches(word.lower(), by_lower_case, n=1, cutoff=0.7)
+    return f"; did you mean '{by_lower_case[nearest[0]]}'?" if nearest else ""
+
+
+def one_of(choices: Iterable[str]) -> str:
+    """`a, b or c`."""
+    *others, last = choices
+    return f"{', '.join(others)} or {last}" if others else last

@@ -1,0 +1,63 @@
+"""Spec files on disk to one set of specs."""
+
+import codecs
+from collections.abc import Iterable, Sequence
+from functools import cache
+from pathlib import Path
+
+from ownership.spec.data import data_path
+from ownership.spec.errors import SpecError
+from ownership.spec.parser import parse
+from ownership.spec.vocabulary import Specs
+
+# UTF-32 comes first, because its little-endian mark starts with that of UTF-16.
+_MARKED_ENCODINGS = {
+    "utf-32": (codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE),
+    "utf-16": (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE),
+}
+
+
+def load(files: Sequence[Path] = (), shipped: bool = True) -> Specs:
+    """The shipped specs, then each file in turn. A later declaration replaces an earlier one of the same name."""
+    return _extended(_shipped() if shipped else Specs(), files)
+
+
+def shipped_files() -> list[Path]:
+    """In the order of their names, which puts each after those whose families and containers it uses."""
+    return sorted(data_path("specs").glob("*.own"), key=lambda path: path.stem)
+
+
+@cache
+def _shipped() -> Specs:
+    return _extended(Specs(), shipped_files())
+
+
+def _extended(base: Specs, files: Iterable[Path]) -> Specs:
+    specs = Specs(dict(base.signatures), dict(base.containers), dict(base.families))
+    for file in files:
+        declared = parse(_read(file), str(file), specs)
+        specs.signatures |= declared.signatures
+        specs.containers |= declared.containers
+        specs.families |= declared.families
+    return specs
+
+
+def _read(file: Path) -> str:
+    try:
+        text = _decode(file.read_bytes())
+    except OSError as error:
+        raise SpecError(str(file), 1, 1, f"cannot read this spec file: {(error.strerror or '').lower()}") from None
+    if "\0" in text:
+        raise SpecError(str(file), 1, 1, "expected text in UTF-8, or in UTF-16 with a byte order mark")
+    return text.replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _decode(data: bytes) -> str:
+    for encoding, marks in _MARKED_ENCODINGS.items():
+        if data.startswith(marks):
+            return data.decode(encoding, errors="replace")
+    data = data.removeprefix(codecs.BOM_UTF8)
+    try:
+        return data.decode("utf-8")
+    except UnicodeDecodeError:
+        return data.decode("latin-1")

@@ -1,0 +1,201 @@
+"""Syntax to what a function does: its clauses, guards and effects, and the paths in them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from lark import Token
+
+from ownership.ir.types import Field
+from ownership.spec.errors import one_of, suggestion
+from ownership.spec.names import unquote
+from ownership.spec.read_types import read_type
+from ownership.spec.scope import Scope
+from ownership.spec.syntax import Node
+from ownership.spec.vocabulary import (
+    RETURN,
+    Action,
+    Clause,
+    Destroyer,
+    Effect,
+    Elements,
+    Escape,
+    Give,
+    New,
+    Outcome,
+    Overwrite,
+    Owns,
+    Path,
+    SameOwnership,
+    SameType,
+    Set,
+    Share,
+    Step,
+    Take,
+    Test,
+)
+
+_MODES = ("own", "ref", "unknown")
+_ACTIONS = {action.value: action for action in Action}
+_TRANSFERS = ("take", "free", "give")
+_VERBS = (*_TRANSFERS, "escape", "overwrite", *_ACTIONS)
+_PREDICATES = {
+    "own_type": "own_type(T)",
+    "ref_type": "ref_type(T)",
+    "same_ownership": "same_ownership(T, U)",
+    "destroyer": "destroyer(T, f)",
+}
+
+
+@dataclass(frozen=True)
+class BehaviourReader:
+    scope: Scope
+    parameters: Sequence[str]
+
+    def clause(self, node: Node) -> Clause:
+        if node.data == "same_type":
+            return SameType(self.scope.variable(node.children[0]), read_type(node.children[1], self.scope))
+        word, first, second = node.children
+        self._require_word(word, "clause", tuple(_PREDICATES))
+        variable = self.scope.variable(first)
+        if word in ("own_type", "ref_type") and second is None:
+            return Owns(variable, word == "own_type")
+        if word == "same_ownership" and isinstance(second, Token):
+            return SameOwnership(variable, self.scope.variable(second))
+        if word == "destroyer" and second is not None:
+            return Destroyer(variable, second == "own" if second in ("own", "ref") else self._path(second))
+        raise self.scope.error(word, f"expected the form '{_PREDICATES[word]}'")
+
+    def outcome(self, node: Node) -> Outcome:
+        guard, *effects = (node,) if node.data == "guard" else node.children
+        tests = tuple(self._test(test) for test in guard.children) if guard else ()
+        return Outcome(tests, tuple(self._effect(effect) for effect in effects))
+
+    def _test(self, node: Node) -> Test:
+        left, comparison, right = node.children
+        return Test(self._path(left), comparison.children[0].value, self._operand(right))
+
+    # Effects
+
+    def _effect(self, node: Node) -> Effect:
+        if node.data == "assignment":
+            return self._assignment(*node.children)
+        verb, share, group, subject, preposition, complement = node.children
+        self._require_word(verb, "effect", _VERBS)
+        if share is not None and verb in ("escape", "overwrite"):
+            raise self.scope.error(share, f"'{verb}' takes no type variable")
+        if group is not None and verb not in _TRANSFERS:
+            raise self.scope.error(group, f"'{verb}' takes no family")
+        allowed = "by" if verb in _ACTIONS else "from" if verb == "overwrite" else None
+        if preposition is not None and preposition != allowed:
+            expected = f"'{allowed}' or ';'" if allowed else "';'"
+            raise self.scope.error(preposition, f"expected {expected}, found '{preposition}'")
+
+        path = self._path(subject)
+        if verb == "escape":
+            return Escape(path)
+        if verb == "overwrite":
+            return Overwrite(path, self._path(complement) if complement else None)
+        if verb == "give":
+            return Give(path, self.scope.share(share), self._family(group))
+        if verb in _TRANSFERS:
+            return Take(path, self.scope.share(share), self._family(group), shallow=verb == "free")
+        if share is None:
+            raise self.scope.error(verb, f"expected the type of the elements, as in '{verb}<T>'")
+        return Elements(_ACTIONS[verb], path, self.scope.variable(share), self._by(complement) if complement else True)
+
+    def _assignment(self, target: Node | Token, source: Node | Token) -> Set:
+        path = self._path(target)
+        if path != Path(RETURN) and path.steps[-1:] != (Step.LOAD,):
+            raise self.scope.error(target, "expected 'return' or a place that the caller can see, such as '*p'")
+        return Set(path, self._mode(source) or self._operand(source))
+
+    def _family(self, group: Node | None) -> str | None:
+        if group is not None and not isinstance(group.children[0], Token):
+            raise self.scope.error(group, "expected the name of a family")
+        return self.scope.family(group.children[0] if group else None)
+
+    def _mode(self, node: Node | Token) -> New | None:
+        if isinstance(node, Token) or node.data != "word" or node.children[0] not in _MODES:
+            return None
+        return self.scope.mode(node)
+
+    def _by(self, node: Node | Token) -> Share | Path:
+        if mode := self._mode(node):
+            if mode.share is None or mode.family is not None or mode.blank:
+                raise self.scope.error(node, "expected a callback, a type variable, 'own' or 'ref'")
+            return mode.share
+        word = self._bare(node)
+        if isinstance(word, Token) and word != "return":
+            name = unquote(word)
+            if name not in self.parameters and self.scope.is_variable(name):
+                return name
+        return self._path(node)
+
+    def _require_word(self, word: Token, kind: str, choices: Sequence[str]) -> None:
+        if word not in choices:
+            advice = suggestion(word, choices) or "; expected " + one_of(f"'{choice}'" for choice in choices)
+            raise self.scope.error(word, f"unknown {kind} '{word}'{advice}")
+
+    # Paths
+
+    def _operand(self, node: Node | Token) -> int | Path:
+        word = self._bare(node)
+        if isinstance(word, Token) and word.type == "NUMBER":
+            return int(word, 16 if "x" in word.lower() else 10)
+        return 0 if word == "NULL" else self._path(word)
+
+    def _bare(self, node: Node | Token) -> Node | Token:
+        """After `=`, the grammar reads any lone name as a possible `own`."""
+        if isinstance(node, Token) or node.data != "word":
+            return node
+        word: Token = node.children[0]
+        if any(node.children[1:]):
+            self._require_word(word, "mode", _MODES)
+        return word
+
+    def _path(self, node: Node | Token) -> Path:
+        """The value of an expression."""
+        path, is_place = self._expression(self._bare(node))
+        return _then(path, Step.LOAD) if is_place else path
+
+    def _expression(self, node: Node | Token) -> tuple[Path, bool]:
+        """As in C, an expression is a place, given here by its address, or else a value."""
+        if isinstance(node, Token):
+            return Path(self._root(node)), False
+        match node.data, node.children:
+            case "group", [inner]:
+                return self._expression(inner)
+            case "load", [_, inner]:
+                return self._path(inner), True
+            case "inside", [inner]:
+                return _then(self._path(inner), Step.INSIDE), True
+            case "arrow", [inner, first, second]:
+                return _then(self._path(inner), _field(first, second)), True
+            case "dot", [inner, first, second]:
+                # A record passed by value is known by its address, so `.` also works on a parameter.
+                return _then(self._expression(inner)[0], _field(first, second)), True
+        address, is_place = self._expression(node.children[0])
+        if not is_place:
+            raise self.scope.error(node, "expected a place after '&', such as 'p->member' or 'p[]'")
+        return address, False
+
+    def _root(self, token: Token) -> int:
+        if token == "return":
+            return RETURN
+        if token.type == "POSITION":
+            if not 1 <= int(token[1:]) <= len(self.parameters):
+                raise self.scope.error(token, f"there is no parameter {token}; they count from #1")
+            return int(token[1:]) - 1
+        name = unquote(token)
+        if not name or name not in self.parameters:
+            advice = suggestion(name, [*self.parameters, "return"]) or "; expected a parameter or 'return'"
+            raise self.scope.error(token, f"unknown parameter '{name}'{advice}")
+        return self.parameters.index(name)
+
+
+def _then(path: Path, step: Field | Step) -> Path:
+    return Path(path.root, (*path.steps, step))
+
+
+def _field(first: Token, second: Token | None) -> Field:
+    return Field("", unquote(first)) if second is None else Field(unquote(first), unquote(second))

@@ -1,0 +1,59 @@
+"""The names that a declaration can use, and the errors for those that it cannot."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from lark import Token
+
+from ownership.spec.errors import SpecError, suggestion
+from ownership.spec.names import is_program_wide, unquote
+from ownership.spec.syntax import Node, first_token
+from ownership.spec.vocabulary import Family, New, Share
+
+_SHARES = {"own": True, "ref": False}
+
+
+@dataclass(frozen=True)
+class Scope:
+    file: str
+    variables: frozenset[str]
+    families: Mapping[str, Family]
+    containers: Mapping[str, int]  # how many element types each has
+
+    def error(self, at: Node | Token, message: str) -> SpecError:
+        token = first_token(at)
+        return SpecError(self.file, token.line or 1, token.column or 1, message)
+
+    def is_variable(self, name: str) -> bool:
+        return name in self.variables or is_program_wide(name)
+
+    def variable(self, token: Token) -> str:
+        name = unquote(token)
+        if not self.is_variable(name):
+            advice = suggestion(name, self.variables) or f"; declare it with 'type {token};'"
+            raise self.error(token, f"unknown type variable '{name}'{advice}")
+        return name
+
+    def family(self, token: Token | None) -> str | None:
+        if token is None:
+            return None
+        name = unquote(token)
+        if name not in self.families:
+            advice = suggestion(name, self.families) or f"; declare it with 'family {token};'"
+            raise self.error(token, f"unknown family '{name}'{advice}")
+        return name
+
+    def share(self, token: Token | None) -> Share:
+        """What stands in the angle brackets of `take<T>`; all of it if there are none."""
+        if token is None:
+            return True
+        return _SHARES[token] if token in _SHARES else self.variable(token)
+
+    def mode(self, node: Node) -> New:
+        """`own<T>(family) blank`, and the same with `ref` or `unknown`."""
+        word, share, family, blank = node.children
+        if word == "own":
+            return New(self.share(share), self.family(family), blank is not None)
+        if share is not None:
+            raise self.error(share, f"only 'own' can be followed by '<{share}>'")
+        return New(_SHARES.get(word), self.family(family), blank is not None)

@@ -1,0 +1,96 @@
+"""Text to syntax tree, with syntax errors put into words."""
+
+import re
+from functools import cache
+from typing import Any
+
+from lark import Lark, Token, Tree, UnexpectedCharacters, UnexpectedToken
+
+from ownership.spec.data import data_path
+from ownership.spec.errors import SpecError, one_of, suggestion
+from ownership.spec.names import SCALAR_WORDS, TYPE_KEYWORDS
+
+VERSION = 1
+
+_VERSION_LINE = re.compile(r"(?:\s+|//[^\n]*|/\*.*?\*/)*+version(?:\s+|/\*.*?\*/)++(-?\w+)", re.DOTALL)
+_WORD = re.compile(r"[\w$]+|.", re.DOTALL)
+_TERMINALS = {"NAME": "a name", "NUMBER": "a number", "$END": "the end of the file"}
+
+
+class Node(Tree[Token]):
+    """Its children are nodes, tokens, and None for each optional part that is absent. The grammar says which."""
+
+    children: list[Any]
+
+
+@cache
+def _grammar() -> Lark:
+    return Lark(data_path("spec_grammar.lark").read_text(encoding="utf-8"), parser="lalr", tree_class=Node)
+
+
+def declarations(text: str, file: str) -> list[Node]:
+    """The file's declarations, in order."""
+    _check_version(text, file)
+    try:
+        tree = _grammar().parse(text)
+    except (UnexpectedCharacters, UnexpectedToken) as error:
+        raise _explain(error, text, file) from None
+    return [child for child in tree.children if isinstance(child, Node)]
+
+
+def first_token(node: Node | Token) -> Token:
+    return node if isinstance(node, Token) else next(node.scan_values(lambda value: value is not None))
+
+
+def _check_version(text: str, file: str) -> None:
+    found = _VERSION_LINE.match(text)
+    if found and found[1] != str(VERSION):
+        message = f"this file is in version {found[1]} of the spec language, but only version {VERSION} is understood"
+        advice = "; upgrade ownership" if found[1].isdigit() and found[1].strip("0") else ""
+        raise _error_at(found.start(1), message + advice, text, file)
+
+
+def _explain(error: UnexpectedCharacters | UnexpectedToken, text: str, file: str) -> SpecError:
+    expected = _describe(error.interactive_parser.accepts())  # type: ignore[no-untyped-call]
+    if isinstance(error, UnexpectedToken) and error.token.type == "$END":
+        return _error_at(len(text.rstrip()), f"expected {expected}, found the end of the file", text, file)
+    offset = error.pos_in_stream or 0
+    if text.startswith("/*", offset):
+        return _error_at(offset, "this comment is never closed; expected '*/'", text, file)
+    found = _WORD.findall(text, offset)[0]
+    if found == "`" and isinstance(error, UnexpectedCharacters):
+        return _error_at(offset, "this name is never closed; expected '`' on the same line", text, file)
+    found = str(error.token) if isinstance(error, UnexpectedToken) else found
+    return _error_at(offset, f"expected {expected}, found {found!r}{_hint(text, offset, found)}", text, file)
+
+
+def _hint(text: str, offset: int, found: str) -> str:
+    if found == "#":
+        return "; spec files are not preprocessed"
+    # A misspelt keyword reads as the name of a type, so the error shows a word or two later.
+    start = max(text.rfind(mark, 0, offset) for mark in "\n;,({}") + 1
+    keywords = TYPE_KEYWORDS | {"where"}
+    words = [found, *re.findall(r"\w+", text[start:offset])[:1]]
+    return next(filter(None, (suggestion(word, keywords) for word in words if word not in keywords)), "")
+
+
+def _describe(terminals: set[str]) -> str:
+    """What could come next, with the many ways to start one construct summed up."""
+    if "BORROWS" in terminals:
+        return "a declaration"
+    if "POSITION" in terminals:
+        summary, covered = ["a path"], {"NAME", "POSITION", "STAR", "AMPERSAND", "LPAR"}
+    elif "STRUCT" in terminals:
+        summary, covered = ["a type"], {name for name in terminals if _spelling(name).strip("'").isidentifier()}
+        covered.add("NAME")
+    else:
+        summary, covered = [], {name for name in terminals if _spelling(name).strip("'") in SCALAR_WORDS}
+    return one_of(summary + sorted(map(_spelling, terminals - covered), reverse=True))
+
+
+def _spelling(terminal: str) -> str:
+    return _TERMINALS.get(terminal) or f"'{_grammar().get_terminal(terminal).pattern.value}'"
+
+
+def _error_at(offset: int, message: str, text: str, file: str) -> SpecError:
+    return SpecError(file, text.count("\n", 0, offset) + 1, offset - text.rfind("\n", 0, offset), message)
