@@ -1,0 +1,134 @@
+"""Decide which files make up the program, and with which flags each is compiled."""
+
+import os
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+from msgspec import Struct
+
+from ownership.frontend.database import DATABASE_NAME, CompileCommand, read_database
+from ownership.frontend.errors import InputError
+from ownership.frontend.flags import clean
+from ownership.frontend.languages import is_header, is_source, language_of
+
+__all__ = ["CompileCommand", "InputError", "Inputs", "find_inputs"]
+
+
+class Inputs(Struct):
+    commands: list[CompileCommand]
+    report_under: tuple[str, ...] = ()  # absolute paths that narrow what is reported; none means everything
+
+
+def find_inputs(paths: Sequence[Path], build: Path | None, flags: Sequence[str]) -> Inputs:
+    """The program that `paths` belong to. `flags` are added to every command."""
+    extra = clean(flags, os.getcwd())
+    if build is None and len(paths) == 1 and paths[0].suffix == ".json":
+        build, paths = paths[0], []
+    resolved = list(dict.fromkeys(_resolve(path, extra) for path in paths))
+    database = _named_database(build) if build else _nearby_database(resolved)
+    if database is None:
+        inputs = Inputs(_without_database(resolved or [Path.cwd()]))
+    else:
+        inputs = Inputs(database + _missing_from(database, resolved), tuple(map(str, resolved)))
+    inputs.commands = [CompileCommand(each.file, each.directory, each.flags + extra) for each in inputs.commands]
+    return inputs
+
+
+def _resolve(path: Path, flags: Sequence[str]) -> Path:
+    if not os.path.exists(path):
+        raise InputError(f"{path}: no such file or folder")
+    if not path.is_dir() and not language_of(str(path), flags):
+        raise InputError(f"{path}: not a C or C++ file (to read it as C, add: -- -x c)")
+    return path.resolve()
+
+
+def _named_database(build: Path) -> list[CompileCommand]:
+    if not os.path.exists(build):
+        raise InputError(f"{build}: no such file or folder")
+    path = next(_databases_in(build), None) if build.is_dir() else build
+    if path is None:
+        raise InputError(
+            f"{build} has no {DATABASE_NAME}; make one with 'cmake -DCMAKE_EXPORT_COMPILE_COMMANDS=ON' or 'bear -- make'"
+        )
+    commands = read_database(path.absolute())
+    if not commands:
+        raise InputError(f"{path} lists no C or C++ files")
+    return commands
+
+
+def _nearby_database(paths: list[Path]) -> list[CompileCommand] | None:
+    """The first database in the usual places that covers any of the paths."""
+    paths = paths or [Path.cwd()]
+    folders = [folder for path in paths for folder in ((path, *path.parents) if path.is_dir() else path.parents)]
+    for folder in dict.fromkeys([*folders, Path.cwd()]):
+        for database in _databases_in(folder):
+            commands = read_database(database)
+            if any(_covers(commands, path) for path in paths):
+                return commands
+    return None
+
+
+def _databases_in(folder: Path) -> Iterator[Path]:
+    return filter(os.path.isfile, (folder / DATABASE_NAME, folder / "build" / DATABASE_NAME))
+
+
+def _covers(commands: list[CompileCommand], path: Path) -> bool:
+    if is_header(str(path)):
+        return any(Path(each.file).parent == path.parent or _searches(each, path) for each in commands)
+    return any(Path(each.file).is_relative_to(path) for each in commands)
+
+
+def _searches(command: CompileCommand, header: Path) -> bool:
+    return any(str(folder) in command.flags for folder in header.parents)
+
+
+def _missing_from(database: list[CompileCommand], paths: list[Path]) -> list[CompileCommand]:
+    """Commands for named sources that the database lacks, with the flags of their nearest neighbours."""
+    missing: dict[str, CompileCommand] = {}
+    for path in paths:
+        if not _covers(database, path):
+            for file in _sources(path):
+                missing[file] = _like_nearest(database, file)
+    return list(missing.values())
+
+
+def _like_nearest(database: list[CompileCommand], file: str) -> CompileCommand:
+    peers = [each for each in database if language_of(each.file, each.flags) == language_of(file)]
+    if not peers:
+        return CompileCommand(file, os.path.dirname(file), ())
+    nearest = max(peers, key=lambda each: len(os.path.commonpath([each.file, file])))
+    return CompileCommand(file, nearest.directory, nearest.flags)
+
+
+def _without_database(paths: list[Path]) -> list[CompileCommand]:
+    folders = [folder for path in paths for folder in _include_folders(path)]
+    # These are guesses, so they come after the user's own folders and never hide a system header.
+    includes = tuple(word for folder in dict.fromkeys(folders) for word in ("-idirafter", str(folder)))
+    files = dict.fromkeys(file for path in paths for file in _sources(path))
+    if not files:
+        raise InputError(f"no C or C++ source files in {', '.join(map(str, paths))}")
+    return [CompileCommand(file, os.path.dirname(file), includes) for file in files]
+
+
+def _include_folders(path: Path) -> list[Path]:
+    root = path if path.is_dir() else path.parent
+    beside = [folder for folder in (root / "include", root.parent / "include") if os.path.isdir(folder)]
+    if not path.is_dir():
+        return [root, *beside]
+    below = [folder for folder, names in _walk(root) if folder.name in ("include", "inc") or any(map(is_header, names))]
+    return [root, *beside, *sorted(below, key=lambda folder: (folder.name != "include", len(folder.parts)))]
+
+
+def _sources(path: Path) -> list[str]:
+    if not path.is_dir():
+        return [str(path)]
+    return [os.path.realpath(folder / name) for folder, names in _walk(path) for name in names if is_source(name)]
+
+
+def _walk(root: Path) -> Iterator[tuple[Path, list[str]]]:
+    def refuse(error: OSError) -> None:
+        raise InputError(f"cannot read {error.filename}: {error.strerror}")
+
+    for folder, folders, names in os.walk(root, onerror=refuse):
+        folders[:] = sorted(name for name in folders if not name.startswith(".") and name != "CMakeFiles")
+        yield Path(folder), sorted(name for name in names if not name.startswith("."))

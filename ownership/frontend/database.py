@@ -1,0 +1,72 @@
+"""Read a `compile_commands.json`."""
+
+import json
+import os
+from pathlib import Path
+
+from msgspec import Struct
+
+from ownership.frontend import flags
+from ownership.frontend.errors import InputError
+from ownership.frontend.languages import is_header, language_of
+
+DATABASE_NAME = "compile_commands.json"
+
+
+class CompileCommand(Struct, frozen=True):
+    file: str  # absolute, with symbolic links resolved
+    directory: str
+    flags: tuple[str, ...]
+
+
+def read_database(path: Path) -> list[CompileCommand]:
+    """The first command for each C or C++ source file."""
+    try:
+        entries = json.loads(flags.read_text(path))
+    except json.JSONDecodeError as error:
+        raise InputError(f"{path}:{error.lineno}:{error.colno}: not valid JSON: {error.msg}") from None
+    if not isinstance(entries, list):
+        raise InputError(f"{path}: expected a list of compile commands")
+    commands: dict[str, CompileCommand] = {}
+    for number, entry in enumerate(entries, start=1):
+        try:
+            command = _command(entry, path.parent)
+        except InputError as error:
+            raise InputError(f"{path}: entry {number}: {error}") from None
+        if command:
+            commands.setdefault(command.file, command)
+    return list(commands.values())
+
+
+def _command(entry: object, folder: Path) -> CompileCommand | None:
+    if not isinstance(entry, dict):
+        raise InputError("expected an object with 'directory', 'file' and 'arguments' or 'command'")
+    directory = os.path.realpath(folder / _string(entry, "directory"))
+    file = os.path.realpath(os.path.join(directory, _string(entry, "file")))
+    if file.endswith((".s", ".S", ".sx", ".asm")) or is_header(file):
+        return None
+    cleaned = flags.from_command_line(_arguments(entry), directory)
+    return CompileCommand(file, directory, cleaned) if language_of(file, cleaned) else None
+
+
+def _arguments(entry: dict[str, object]) -> list[str]:
+    if "arguments" in entry:
+        arguments = entry["arguments"]
+        if not isinstance(arguments, list) or not all(map(_is_text, arguments)):
+            raise InputError("'arguments' must be a list of strings")
+        return arguments
+    if "command" not in entry:
+        raise InputError("it has neither 'arguments' nor 'command'")
+    return flags.split(_string(entry, "command"), "'command'")
+
+
+def _string(entry: dict[str, object], key: str) -> str:
+    if key not in entry:
+        raise InputError(f"'{key}' is missing")
+    if not _is_text(entry[key]):
+        raise InputError(f"'{key}' must be a string")
+    return str(entry[key])
+
+
+def _is_text(value: object) -> bool:
+    return isinstance(value, str) and "\0" not in value

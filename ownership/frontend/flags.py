@@ -1,0 +1,108 @@
+"""Reduce a compiler's command line to the flags that change what the source means.
+
+Everything else is dropped: warnings, optimisation, outputs, dependency files, plug-ins, and what only GCC knows.
+"""
+
+import codecs
+import os
+import re
+import shlex
+from collections.abc import Iterable, Iterator, Sequence
+from pathlib import Path
+
+from ownership.frontend.errors import InputError
+
+_LAUNCHERS = frozenset({"ccache", "sccache", "distcc", "icecc", "buildcache", "gomacc", "env", "time", "nice"})
+_PATH_FLAGS = ("-isystem", "-iquote", "-idirafter", "-isysroot", "-iframework", "--sysroot", "-I", "-F")
+_VALUE_FLAGS = ("-include", "-imacros", "-iprefix", "-iwithprefixbefore", "-iwithprefix", "-target", "-D", "-U", "-x")
+_SYNONYMS = {
+    "--include": "-include",
+    "--imacros": "-imacros",
+    "--include-directory": "-I",
+    "--define-macro": "-D",
+    "--undefine-macro": "-U",
+    "--target": "-target",
+    "--sysroot": "--sysroot",
+}
+_DROPPED_WITH_VALUE = frozenset(
+    {"-o", "-MF", "-MT", "-MQ", "-MJ", "-include-pch", "-Xlinker", "-Xassembler", "-mllvm", "-arch", "--param"}
+)
+_KEPT = re.compile(
+    r"-std=.+|-ansi|-pthread|-nostdinc|-nostdlibinc|-undef|-trigraphs|--gcc-(toolchain|install-dir)=.+"
+    r"|-m(arch=.+|cpu=.+|fpu=.+|float-abi=.+|(?!no-|llvm)[a-z0-9.]+|no-(sse|avx|mmx)[a-z0-9.]*)"
+    r"|-f(no-)?((un)?signed-char|short-(enums|wchar)|ms-extensions|gnu89-inline|freestanding|blocks|declspec"
+    r"|dollars-in-identifiers|asm|gnu-keywords|pack-struct(=\d+)?|exceptions|rtti|gnuc-version=.+)"
+)
+_DEEPEST_RESPONSE_FILE = 16
+
+
+def read_text(path: Path) -> str:
+    """A build file's text, in whichever encoding its tool wrote it."""
+    try:
+        data = path.read_bytes()
+    except OSError as error:
+        raise InputError(f"cannot read {path}: {error.strerror}") from None
+    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return data.decode("utf-16", errors="replace")
+    if b"\0" in data[:2]:
+        return data.decode("utf-16-le" if data[0] else "utf-16-be", errors="replace")
+    return data.decode("utf-8-sig", errors="replace")
+
+
+def split(command: str, source: str) -> list[str]:
+    try:
+        return shlex.split(command)
+    except ValueError as error:
+        raise InputError(f"{source} cannot be split into arguments: {str(error).lower()}") from None
+
+
+def from_command_line(arguments: Sequence[str], directory: str) -> tuple[str, ...]:
+    """The flags of a whole command, which starts with the compiler or with a launcher."""
+    programs = (Path(word).stem for word in arguments if "=" not in word)
+    compiler = next((program for program in programs if program not in _LAUNCHERS), "")
+    return clean(["-x", "c++", *arguments] if "++" in compiler else arguments, directory)
+
+
+def clean(arguments: Sequence[str], directory: str) -> tuple[str, ...]:
+    """The flags that matter, each value as an argument of its own, and with folders made absolute."""
+    flags: list[str] = []
+    words = _expand(arguments, directory, 0)
+    for word in words:
+        if word in _DROPPED_WITH_VALUE:
+            next(words, None)
+        elif _KEPT.fullmatch(word):
+            flags.append(word)
+        elif flag := next((flag for flag in _PATH_FLAGS + _VALUE_FLAGS if word.startswith(flag)), None):
+            value = word.removeprefix(flag) or next(words, "")
+            if flag in _PATH_FLAGS and not value.startswith(("=", "$SYSROOT")):
+                value = value and _absolute(directory, value)
+            elif flag in ("-include", "-imacros") and os.path.isfile(os.path.join(directory, value)):
+                value = _absolute(directory, value)
+            if value and not value.startswith("_FORTIFY_SOURCE"):
+                flags += [flag, value]
+    return tuple(flags)
+
+
+def _absolute(directory: str, path: str) -> str:
+    return os.path.realpath(os.path.join(directory, path))
+
+
+def _expand(arguments: Iterable[str], directory: str, depth: int) -> Iterator[str]:
+    """Read response files, unwrap what is passed through to the preprocessor, and use the short spellings."""
+    for word in arguments:
+        name, _, value = word.partition("=")
+        if word.startswith("@"):
+            path = Path(directory, word[1:])
+            if depth == _DEEPEST_RESPONSE_FILE:
+                raise InputError(f"the response file {path} includes itself")
+            # CMake only writes its maps of C++ modules during the build.
+            if path.suffix != ".modmap":
+                yield from _expand(split(read_text(path), str(path)), directory, depth + 1)
+        elif word.startswith("-Wp,"):
+            yield from word.split(",")[1:]
+        elif name in _SYNONYMS:
+            yield from filter(None, (_SYNONYMS[name], value))
+        elif word.startswith("--std="):
+            yield word[1:]
+        elif word not in ("-Xclang", "-Xpreprocessor"):
+            yield word

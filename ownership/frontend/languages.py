@@ -1,0 +1,32 @@
+"""What a file's name and flags say about its language."""
+
+import os
+from collections.abc import Sequence
+from itertools import pairwise
+
+_CPP_SOURCES = frozenset({".cc", ".cpp", ".cxx", ".c++", ".cp", ".C", ".CC", ".CPP", ".cppm", ".ixx", ".ii"})
+_CPP_HEADERS = frozenset({".hh", ".hpp", ".hxx", ".h++", ".H", ".tcc", ".ipp"})
+
+
+def is_source(file: str) -> bool:
+    """Whether it is C or C++ that is compiled by itself."""
+    return _suffix(file) == ".c" or _suffix(file) in _CPP_SOURCES
+
+
+def is_header(file: str) -> bool:
+    return _suffix(file) == ".h" or _suffix(file) in _CPP_HEADERS
+
+
+def language_of(file: str, flags: Sequence[str] = ()) -> str | None:
+    """`c`, `c++`, or None for anything else, such as assembly."""
+    forced = [value for flag, value in pairwise(flags) if flag == "-x"]
+    if forced and forced[-1] != "none":
+        language = forced[-1].removesuffix("-header")
+        return language if language in ("c", "c++") else None
+    if _suffix(file) in (".c", ".h", ".i"):
+        return "c"
+    return "c++" if _suffix(file) in _CPP_SOURCES | _CPP_HEADERS else None
+
+
+def _suffix(file: str) -> str:
+    return os.path.splitext(file)[1]

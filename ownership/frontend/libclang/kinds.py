@@ -1,0 +1,86 @@
+"""The kinds of node, numbered as libclang numbers its cursors."""
+
+from enum import IntEnum
+
+
+class Kind(IntEnum):
+    OTHER = 0
+
+    STRUCT = 2
+    UNION = 3
+    FIELD = 6
+    ENUMERATOR = 7
+    FUNCTION = 8
+    VARIABLE = 9
+    PARAMETER = 10
+    TYPEDEF = 20
+
+    FIELD_NAME = 47
+    LABEL_NAME = 48
+
+    UNEXPOSED = 100
+    NAME = 101
+    MEMBER = 102
+    CALL = 103
+    INTEGER = 106
+    FLOATING = 107
+    IMAGINARY = 108
+    STRING = 109
+    CHARACTER = 110
+    PARENTHESES = 111
+    UNARY = 112
+    SUBSCRIPT = 113
+    BINARY = 114
+    COMPOUND_ASSIGNMENT = 115
+    CONDITIONAL = 116
+    CAST = 117
+    COMPOUND_LITERAL = 118
+    INITIALISER_LIST = 119
+    LABEL_ADDRESS = 120
+    STATEMENT_EXPRESSION = 121
+    GENERIC = 122
+    BOOLEAN = 130
+    NULLPTR = 131
+    SIZEOF = 136
+
+    # Expressions that libclang calls unexposed, and the adapter tells apart.
+    IMPLICIT_CAST = 190
+    OR_ELSE = 191  # `a ?: b`
+    DESIGNATION = 192
+    VA_ARG = 193
+    OFFSETOF = 194
+    CHOOSE = 195
+    ATOMIC = 196
+
+    ATTRIBUTED = 200
+    LABEL = 201
+    BLOCK = 202
+    CASE = 203
+    DEFAULT = 204
+    IF = 205
+    SWITCH = 206
+    WHILE = 207
+    DO = 208
+    FOR = 209
+    GOTO = 210
+    COMPUTED_GOTO = 211
+    CONTINUE = 212
+    BREAK = 213
+    RETURN = 214
+    ASSEMBLY = 215
+    EMPTY = 230
+    DECLARATIONS = 231
+
+    ATTRIBUTE = 400
+
+
+KINDS = {kind.value: kind for kind in Kind}
+DECLARATIONS = range(1, 40)
+EXPRESSIONS = range(100, 200)
+CODE = range(100, 300)  # expressions and statements
+
+UNARY_OPERATORS = ("", "x++", "x--", "++x", "--x", "&", "*", "+", "-", "~", "!", "real", "imag", "extension", "await")
+BINARY_OPERATORS = (
+    *("", ".*", "->*", "*", "/", "%", "+", "-", "<<", ">>", "<=>", "<", ">", "<=", ">=", "==", "!="),
+    *("&", "^", "|", "&&", "||", "=", "*=", "/=", "%=", "+=", "-=", "<<=", ">>=", "&=", "^=", "|=", ","),
+)

@@ -1,0 +1,203 @@
+"""One parsed file."""
+
+import os
+from collections.abc import Sequence
+from ctypes import POINTER, c_char_p, c_uint, c_void_p
+from functools import cache, cached_property
+from typing import NamedTuple
+
+from ownership.frontend.libclang.api import (
+    DESCEND,
+    NEXT_SIBLING,
+    ChildVisitor,
+    Cursor,
+    RawLocation,
+    RawType,
+    Token,
+    builtin_headers,
+    clang,
+    text,
+)
+from ownership.frontend.libclang.kinds import CODE, DECLARATIONS, Kind
+from ownership.frontend.libclang.nodes import Node
+from ownership.frontend.libclang.types import Shape, SourceType
+from ownership.ir.types import Location
+
+_ERROR = 3
+_VOID = 2
+_LEAVES = frozenset({Kind.FIELD_NAME, Kind.LABEL_NAME, Kind.ATTRIBUTE})
+_KEYWORDS = {"__builtin_va_arg": Kind.VA_ARG, "__builtin_offsetof": Kind.OFFSETOF, "__builtin_choose_expr": Kind.CHOOSE}
+
+
+class Diagnostic(NamedTuple):
+    at: Location | None  # None when it is about the command line
+    message: str
+
+
+class ParseError(Exception):
+    """Clang gave no tree at all."""
+
+
+class Tree:
+    """Nodes and types are valid until `close`."""
+
+    def __init__(self, file: str, directory: str, flags: Sequence[str]) -> None:
+        self.file = file
+        self._directory = directory
+        self._declarations: dict[int, Node] = {}
+        self._types: dict[int, SourceType] = {}
+        self._paths: dict[int | None, str] = {None: file}
+        if headers := builtin_headers():
+            flags = [*flags, "-resource-dir", str(headers)]
+        # Given to the driver, this flag would change the directory of the whole process.
+        flags = [*flags, "-Xclang", f"-working-directory={directory}"]
+        arguments = (c_char_p * len(flags))(*map(os.fsencode, flags))
+        self._unit = clang.parseTranslationUnit(_index(), os.fsencode(file), arguments, len(flags), None, 0, 0)
+        if not self._unit:
+            raise ParseError
+
+    def close(self) -> None:
+        clang.disposeTranslationUnit(self._unit)
+
+    def errors(self) -> list[Diagnostic]:
+        errors = []
+        for index in range(clang.getNumDiagnostics(self._unit)):
+            diagnostic = clang.getDiagnostic(self._unit, index)
+            if clang.getDiagnosticSeverity(diagnostic) >= _ERROR:
+                at = self.locate(clang.getDiagnosticLocation(diagnostic))
+                errors.append(Diagnostic(at if at.line else None, text(clang.getDiagnosticSpelling(diagnostic))))
+            clang.disposeDiagnostic(diagnostic)
+        return errors
+
+    def definitions(self) -> list[Node]:
+        """The functions and variables that are defined at file scope, tentatively too."""
+        defined = [
+            self.node(cursor)
+            for cursor in self._top_level
+            if cursor.kind == Kind.VARIABLE or (cursor.kind == Kind.FUNCTION and clang.isCursorDefinition(cursor))
+        ]
+        return [node for node in defined if node.kind is Kind.FUNCTION or not node.is_extern or node.has_initialiser]
+
+    def find(self, kind: Kind, name: str) -> Node | None:
+        """The last declaration of a name at file scope."""
+        cursor = self._by_name.get((kind, name))
+        return None if cursor is None else self.node(cursor)
+
+    @cached_property
+    def _top_level(self) -> list[Cursor]:
+        return _children(clang.getTranslationUnitCursor(self._unit))
+
+    @cached_property
+    def _by_name(self) -> dict[tuple[int, str], Cursor]:
+        return {(cursor.kind, text(clang.getCursorSpelling(cursor))): cursor for cursor in self._top_level}
+
+    def node(self, cursor: Cursor) -> Node:
+        if cursor.kind not in DECLARATIONS:
+            return Node(self, cursor)
+        node = self._declarations.get(cursor.declaration)
+        if node is None:
+            node = self._declarations[cursor.declaration] = Node(self, cursor)
+        return node
+
+    def type(self, raw: RawType) -> SourceType:
+        known = self._types.get(raw.identity)
+        if known is None:
+            known = self._types[raw.identity] = SourceType(self, raw)
+        return known
+
+    @cached_property
+    def void(self) -> SourceType:
+        void = SourceType(self, RawType(_VOID, 0, self._unit))
+        void.shape, void.is_number, void.spelling = Shape.VOID, False, "void"
+        return void
+
+    def attributes(self, declaration: Node) -> list[Node]:
+        return [Node(self, cursor) for cursor in _children(declaration.cursor) if cursor.kind == Kind.ATTRIBUTE]
+
+    def expand(self, root: Node) -> None:
+        """Fill in the children of a function or variable, all the way down, in one visit."""
+        if root.children:
+            return
+        ancestors = [(root.cursor.declaration, root)]
+        unexposed: list[tuple[Node, Node]] = []
+
+        def visit(cursor: Cursor, parent: Cursor, _: None) -> int:
+            kind = cursor.kind
+            if kind not in CODE and kind != Kind.VARIABLE and kind not in _LEAVES:
+                return NEXT_SIBLING
+            above = parent.statement if parent.kind in CODE else parent.declaration
+            identity = cursor.statement if kind in CODE else cursor.declaration
+            while ancestors[-1][0] != above and len(ancestors) > 1:
+                ancestors.pop()
+            if identity == above and kind in CODE:  # a constant expression is shown as its own child
+                return DESCEND
+            if kind == Kind.VARIABLE:
+                node = self.node(cursor)
+                node.children = []  # `a ?: b` shows `a` three times
+            else:
+                node = Node(self, cursor)
+            ancestors[-1][1].children.append(node)
+            if kind in _LEAVES:
+                return NEXT_SIBLING
+            if kind == Kind.UNEXPOSED:
+                unexposed.append((node, ancestors[-1][1]))
+            ancestors.append((identity, node))
+            return DESCEND
+
+        clang.visitChildren(root.cursor, ChildVisitor(visit), None)
+        for node, parent in reversed(unexposed):
+            node.kind = _expose(node, parent)
+
+    def locate(self, location: RawLocation) -> Location:
+        file, line, column = c_void_p(), c_uint(), c_uint()
+        clang.getExpansionLocation(location, file, line, column, None)
+        path = self._paths.get(file.value)
+        if path is None:
+            name = text(clang.getFileName(file))
+            path = self._paths[file.value] = os.path.realpath(os.path.join(self._directory, name))
+        return Location(path, line.value, column.value)
+
+    def token_at(self, location: RawLocation) -> str:
+        """The token as it is spelled, even if that is inside a macro."""
+        tokens, count = POINTER(Token)(), c_uint()
+        clang.tokenize(self._unit, clang.getRange(location, location), tokens, count)
+        spelling = text(clang.getTokenSpelling(self._unit, tokens[0])) if count.value else ""
+        clang.disposeTokens(self._unit, tokens, count)
+        return spelling
+
+
+@cache
+def _index() -> int:
+    return int(clang.createIndex(0, 0))
+
+
+def _children(parent: Cursor) -> list[Cursor]:
+    children: list[Cursor] = []
+
+    def collect(cursor: Cursor, _parent: Cursor, _: None) -> int:
+        children.append(cursor)
+        return NEXT_SIBLING
+
+    clang.visitChildren(parent, ChildVisitor(collect), None)
+    return children
+
+
+def _expose(node: Node, parent: Node) -> Kind:
+    """What an unexposed expression is. Those below it are already known."""
+    children = node.children
+    if len(children) == 1 and node.raw_location.position == children[0].raw_location.position:
+        return Kind.IMPLICIT_CAST
+    if len(children) == 4 and _uncast(children[0]).cursor.statement == _uncast(children[1]).cursor.statement:
+        del children[1:3]
+        return Kind.OR_ELSE
+    if parent.kind is Kind.INITIALISER_LIST and node.type.shape is Shape.VOID:
+        return Kind.DESIGNATION
+    if node.first_token.startswith(("__atomic_", "__c11_atomic_")):
+        return Kind.ATOMIC
+    return _KEYWORDS.get(node.first_token, Kind.UNEXPOSED)
+
+
+def _uncast(node: Node) -> Node:
+    while node.kind is Kind.IMPLICIT_CAST:
+        node = node.children[0]
+    return node

@@ -1,0 +1,188 @@
+"""Clang's types. A tree holds one object for each, so every question is put to libclang once."""
+
+from __future__ import annotations
+
+from enum import Enum, auto
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+from ownership.frontend.libclang.api import NEXT_SIBLING, Cursor, FieldVisitor, RawType, clang, text
+
+if TYPE_CHECKING:
+    from ownership.frontend.libclang.nodes import Node
+    from ownership.frontend.libclang.tree import Tree
+
+
+class Shape(Enum):
+    VOID = auto()
+    BOOLEAN = auto()
+    INTEGER = auto()
+    INEXACT = auto()  # floating point, complex and vector: numbers whose values are not followed
+    POINTER = auto()
+    ARRAY = auto()
+    RECORD = auto()
+    FUNCTION = auto()
+
+
+_UNEXPOSED, _NULLPTR, _POINTER, _ENUM, _TYPEDEF, _PROTOTYPE = 1, 24, 101, 106, 107, 111
+_VARIABLE_ARRAY, _ELABORATED, _ATOMIC = 115, 119, 177
+_UNSIGNED = range(3, 13)
+_SHAPES = {
+    2: Shape.VOID,
+    3: Shape.BOOLEAN,
+    **dict.fromkeys((*range(4, 21), _ENUM, _UNEXPOSED), Shape.INTEGER),  # `_BitInt` is unexposed
+    **dict.fromkeys((_NULLPTR, _POINTER, 102), Shape.POINTER),
+    105: Shape.RECORD,
+    **dict.fromkeys((110, _PROTOTYPE), Shape.FUNCTION),
+    **dict.fromkeys((112, 114, _VARIABLE_ARRAY), Shape.ARRAY),
+}
+
+
+class SourceType:
+    def __init__(self, tree: Tree, raw: RawType) -> None:
+        self._tree = tree
+        self._raw = raw
+        self._canonical = clang.getCanonicalType(raw)
+        if self._canonical.kind == _ATOMIC:
+            self._canonical = clang.Type_getValueType(self._canonical)
+        self.shape = _SHAPES.get(self._canonical.kind, Shape.INEXACT)
+        self.is_aggregate = self.shape in (Shape.ARRAY, Shape.RECORD)
+        self.is_number = self.shape in (Shape.BOOLEAN, Shape.INTEGER, Shape.INEXACT)
+
+    @cached_property
+    def spelling(self) -> str:
+        return text(clang.getTypeSpelling(self._raw))
+
+    @cached_property
+    def canonical(self) -> SourceType:
+        return self._tree.type(self._canonical)
+
+    @cached_property
+    def is_const(self) -> bool:
+        return bool(clang.isConstQualifiedType(self._canonical))
+
+    @cached_property
+    def is_volatile(self) -> bool:
+        return bool(clang.isVolatileQualifiedType(self._canonical))
+
+    @cached_property
+    def bits(self) -> int:
+        return 8 * int(clang.Type_getSizeOf(self._canonical))
+
+    @cached_property
+    def is_unsigned(self) -> bool:
+        if self._canonical.kind == _ENUM:
+            return self._tree.type(clang.getEnumDeclIntegerType(self.declaration.cursor)).is_unsigned
+        return self._canonical.kind in _UNSIGNED or self.canonical.spelling.startswith("unsigned")
+
+    @cached_property
+    def typedefs(self) -> list[str]:
+        """The typedef names that lead to this type, outermost first."""
+        if self._raw.kind == _TYPEDEF:
+            return [self._tree.node(clang.getTypeDeclaration(self._raw)).name, *self._desugared.typedefs]
+        return self._desugared.typedefs if self._raw.kind == _ELABORATED else []
+
+    @cached_property
+    def _desugared(self) -> SourceType:
+        if self._raw.kind == _TYPEDEF:
+            return self._tree.type(clang.getTypedefDeclUnderlyingType(clang.getTypeDeclaration(self._raw)))
+        return self._tree.type(clang.Type_getNamedType(self._raw)) if self._raw.kind == _ELABORATED else self.canonical
+
+    # Pointers and arrays
+
+    @cached_property
+    def target(self) -> SourceType:
+        """What a pointer points to, or an array holds."""
+        if self._canonical.kind == _NULLPTR:
+            return self._tree.void
+        if self._raw.kind != self._canonical.kind:
+            return self._desugared.target
+        inner = clang.getArrayElementType if self.shape is Shape.ARRAY else clang.getPointeeType
+        written, actual = self._tree.type(inner(self._raw)), self._tree.type(inner(self._canonical))
+        return written if written.shape is actual.shape else actual  # they differ for `&array_parameter`
+
+    @cached_property
+    def decayed(self) -> SourceType:
+        """The type of a parameter that is declared with this type."""
+        return _Decayed(self) if self.shape in (Shape.ARRAY, Shape.FUNCTION) else self
+
+    @cached_property
+    def is_data_pointer(self) -> bool:
+        return self.shape is Shape.POINTER and self.target.shape is not Shape.FUNCTION
+
+    @cached_property
+    def is_byte_pointer(self) -> bool:
+        """Whether it points to `void` or to some `char`, and so says nothing about what is there."""
+        if self.shape is not Shape.POINTER:
+            return False
+        return self.target.shape is Shape.VOID or (self.target.shape is Shape.INTEGER and self.target.bits == 8)
+
+    @cached_property
+    def length(self) -> int | None:
+        length = int(clang.getArraySize(self._canonical))
+        return length if length >= 0 else None
+
+    @property
+    def has_variable_length(self) -> bool:
+        if self.shape not in (Shape.ARRAY, Shape.POINTER):
+            return False
+        return self._canonical.kind == _VARIABLE_ARRAY or self.target.has_variable_length
+
+    @property
+    def innermost(self) -> SourceType:
+        return self.target.innermost if self.shape is Shape.ARRAY else self
+
+    # Records
+
+    @cached_property
+    def declaration(self) -> Node:
+        """A record's or enumeration's definition if there is one, else its first declaration."""
+        declared = self._tree.node(clang.getTypeDeclaration(self._canonical))
+        return declared.definition or declared.first
+
+    @cached_property
+    def fields(self) -> list[Node]:
+        """A record's members, without the unnamed bit-fields that only pad it."""
+        cursors: list[Cursor] = []
+
+        def collect(cursor: Cursor, _: None) -> int:
+            cursors.append(cursor)
+            return NEXT_SIBLING
+
+        clang.Type_visitFields(self._canonical, FieldVisitor(collect), None)
+        fields = map(self._tree.node, cursors)
+        return [field for field in fields if field.name or not clang.Cursor_isBitField(field.cursor)]
+
+    # Functions
+
+    @cached_property
+    def result(self) -> SourceType:
+        return self._tree.type(clang.getResultType(self._raw))
+
+    @cached_property
+    def parameters(self) -> list[SourceType]:
+        count = clang.getNumArgTypes(self._raw)
+        return [self._tree.type(clang.getArgType(self._raw, index)).decayed for index in range(count)]
+
+    @property
+    def is_variadic(self) -> bool:
+        return self._canonical.kind == _PROTOTYPE and bool(clang.isFunctionTypeVariadic(self._canonical))
+
+    @cached_property
+    def never_returns(self) -> bool:
+        mark = "__attribute__((noreturn))"
+        return self.canonical.spelling.endswith(mark) and not self.result.canonical.spelling.endswith(mark)
+
+
+class _Decayed(SourceType):
+    """The pointer that an array or function parameter really is. libclang only shows the type as written."""
+
+    def __init__(self, written: SourceType) -> None:
+        super().__init__(written._tree, written._raw)
+        self.shape = Shape.POINTER
+        self.is_aggregate = self.is_const = False
+        self.target = written.target if written.shape is Shape.ARRAY else written
+        self.bits = 64
+        self.typedefs = []
+        if written.shape is Shape.ARRAY and self.target.shape is not Shape.ARRAY:
+            self.spelling = self.target.spelling + ("*" if self.target.spelling.endswith("*") else " *")

@@ -1,0 +1,124 @@
+"""Blocks under construction."""
+
+from collections import Counter
+
+from ownership.frontend.lowering.simplify import simplify
+from ownership.ir.operations import (
+    Assign,
+    Compute,
+    Jump,
+    Load,
+    Member,
+    Offset,
+    Operand,
+    Operation,
+    Terminator,
+    successors_of,
+)
+from ownership.ir.types import Field, Location
+from ownership.ir.units import Block
+
+
+class Builder:
+    """There is always a current block. After a terminator it is a fresh one that nothing reaches."""
+
+    def __init__(self, at: Location) -> None:
+        self._unfinished = Jump(at, ())
+        self._blocks: list[Block] = []
+        self._targets: set[int] = set()
+        self._temporaries = 0
+        self._writes: Counter[str] = Counter()
+        self.current = self.new_block()
+
+    def finish(self) -> list[Block]:
+        return simplify(self._blocks)
+
+    def mark(self, at: Location) -> int:
+        """Go on in a new block, from which `blocks_since` counts."""
+        self.fall_into(at, block := self.new_block())
+        return block
+
+    def blocks_since(self, mark: int) -> list[Block]:
+        return self._blocks[mark:]
+
+    # Control
+
+    def new_block(self) -> int:
+        self._blocks.append(Block([], self._unfinished))
+        return len(self._blocks) - 1
+
+    def is_target(self, block: int) -> bool:
+        return block in self._targets
+
+    def terminate(self, terminator: Terminator) -> None:
+        self._blocks[self.current].terminator = terminator
+        self._targets.update(successors_of(terminator))
+        self.current = self.new_block()
+
+    def jump(self, at: Location, *targets: int) -> None:
+        self.terminate(Jump(at, targets))
+
+    def fall_into(self, at: Location, block: int) -> None:
+        self.jump(at, block)
+        self.current = block
+
+    # Values
+
+    def emit(self, operation: Operation) -> None:
+        self._blocks[self.current].operations.append(operation)
+
+    def temporary(self) -> str:
+        self._temporaries += 1
+        return f"%{self._temporaries}"
+
+    def assign(self, at: Location, register: str, source: Operand) -> str:
+        self._writes[register] += 1
+        self.emit(Assign(at, register, source))
+        return register
+
+    def snapshot(self, at: Location, value: Operand) -> Operand:
+        """The same value, safe from later assignments to the variable that holds it."""
+        return self.assign(at, self.temporary(), value) if _is_variable(value) else value
+
+    def hold(self, at: Location, value: Operand) -> "Held":
+        return Held(self, at, value)
+
+    def compute(self, at: Location, operator: str, *operands: Operand) -> str:
+        self.emit(Compute(at, result := self.temporary(), operator, operands))
+        return result
+
+    def unknown(self, at: Location) -> str:
+        return self.compute(at, "?")
+
+    def member(self, at: Location, base: Operand, field: Field) -> str:
+        self.emit(Member(at, result := self.temporary(), base, field))
+        return result
+
+    def offset(self, at: Location, base: Operand, index: Operand) -> str:
+        self.emit(Offset(at, result := self.temporary(), base, index))
+        return result
+
+    def load(self, at: Location, address: Operand, pointer: bool) -> str:
+        self.emit(Load(at, result := self.temporary(), address, pointer))
+        return result
+
+
+class Held:
+    """A value that waits while other operands are evaluated. It is copied only if they turn out to overwrite it."""
+
+    def __init__(self, builder: Builder, at: Location, value: Operand) -> None:
+        self._builder, self._at, self._value = builder, at, value
+        self._operations = builder._blocks[builder.current].operations
+        self._position = len(self._operations)
+        self._writes = builder._writes[value] if isinstance(value, str) else 0
+
+    def release(self) -> Operand:
+        """Release the latest first, so that the positions of the others stay true."""
+        if not isinstance(self._value, str) or self._builder._writes[self._value] == self._writes:
+            return self._value
+        self._operations.insert(self._position, Assign(self._at, copy := self._builder.temporary(), self._value))
+        return copy
+
+
+def _is_variable(value: Operand) -> bool:
+    return isinstance(value, str) and not value.startswith("%")

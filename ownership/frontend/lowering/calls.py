@@ -1,0 +1,97 @@
+"""Calls."""
+
+from collections.abc import Sequence
+
+from ownership.frontend.libclang.kinds import Kind
+from ownership.frontend.libclang.nodes import Node
+from ownership.frontend.libclang.types import Shape, SourceType
+from ownership.frontend.lowering import builtins, expressions, initialisers, places
+from ownership.frontend.lowering.context import Context
+from ownership.ir.operations import Argument, Call, Operand
+from ownership.ir.types import Location
+
+
+def call(cx: Context, node: Node, *, used: bool = True, into: Operand | None = None) -> Operand:
+    """The call's result. A record is written to `into`, or else to a temporary."""
+    function = direct_callee(cx, node)
+    written = [_without_transparent_union(cx, argument) for argument in node.children[1:]]
+    if function and builtins.is_builtin(function):
+        result = builtins.evaluate(cx, node, function)
+        if result is not None:
+            return result
+        name, written = builtins.library_call(function, written)
+        callee: Operand = cx.symbols.function(function, name)
+        values = expressions.values(cx, written, _argument)
+    else:
+        callee, *values = expressions.values(cx, [node.children[0], *written], _argument)
+    arguments = [
+        Argument(value, cx.types.convert(_telling_type(cx, argument)))
+        for value, argument in zip(values, written, strict=True)
+    ]
+    if into is None and node.type.is_aggregate:
+        into = places.temporary(cx, node.type).address
+    result = emit(cx, node.at, callee, arguments, node.type, used=used, into=into)
+    if _never_returns(node.children[0], function):
+        cx.builder.jump(node.at)
+    return result
+
+
+def emit(
+    cx: Context,
+    at: Location,
+    callee: Operand,
+    arguments: Sequence[Argument],
+    returns: SourceType,
+    *,
+    used: bool,
+    into: Operand | None = None,
+) -> Operand:
+    result = cx.builder.temporary() if used and into is None and returns.shape is not Shape.VOID else None
+    cx.builder.emit(Call(at, result, callee, tuple(arguments), cx.types.convert(returns), into))
+    return result or into or 0
+
+
+def direct_callee(cx: Context, node: Node) -> Node | None:
+    callee = cx.uncast(node.children[0])
+    while callee.kind is Kind.UNARY and callee.operator in ("*", "&"):
+        callee = cx.uncast(callee.children[0])
+    return callee.referenced if callee.kind is Kind.NAME and callee.referenced.kind is Kind.FUNCTION else None
+
+
+def _never_returns(callee: Node, function: Node | None) -> bool:
+    if function:
+        return function.type.never_returns or function.never_returns
+    return callee.type.shape is Shape.POINTER and callee.type.target.never_returns
+
+
+def _argument(cx: Context, node: Node) -> Operand:
+    if node.type.shape is not Shape.RECORD:
+        return expressions.value(cx, node)
+    copy = places.temporary(cx, node.type)
+    initialisers.initialise(cx, node.at, copy, node)
+    return copy.address
+
+
+def _telling_type(cx: Context, argument: Node) -> SourceType:
+    """An argument's type before it was converted to one that says less, such as `void *`."""
+    node = cx.unwrap(argument)
+    while node.kind in (Kind.IMPLICIT_CAST, Kind.CAST) and node.type.shape is Shape.POINTER:
+        inner = cx.unwrap(node.children[-1])
+        if inner.type.shape is not Shape.POINTER:
+            break
+        same_record = node.type.target.shape is inner.type.target.shape is Shape.RECORD and (
+            node.type.target.declaration is inner.type.target.declaration
+        )
+        if not (node.type.is_byte_pointer or same_record):
+            break
+        node = inner
+    return node.type
+
+
+def _without_transparent_union(cx: Context, argument: Node) -> Node:
+    """The pointer that Clang wraps up for a system function whose parameter is a transparent union."""
+    if argument.type.shape is not Shape.RECORD or argument.type.declaration.kind is not Kind.UNION:
+        return argument
+    literal = cx.uncast(argument)
+    implicit = literal.kind is Kind.COMPOUND_LITERAL and literal.first_token != "("
+    return literal.children[-1].children[0] if implicit and argument.type.declaration.in_system_header else argument

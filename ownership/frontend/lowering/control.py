@@ -1,0 +1,168 @@
+"""Statements that choose, repeat or jump."""
+
+from collections.abc import Sequence
+
+from ownership.frontend.libclang.kinds import Kind
+from ownership.frontend.libclang.nodes import Node
+from ownership.frontend.libclang.printed import Unsupported
+from ownership.frontend.lowering import conditions, expressions, statements
+from ownership.frontend.lowering.context import Context, Exit, Goto
+from ownership.ir.operations import Operand
+from ownership.ir.types import Location
+
+
+def if_statement(cx: Context, node: Node) -> None:
+    condition, *arms = node.children
+    then, otherwise, after = (cx.builder.new_block() for _ in range(3))
+    cx.scopes.open(block=True)
+    _test(cx, condition, then, otherwise if len(arms) > 1 else after)
+    for block, arm in zip((then, otherwise), arms, strict=False):
+        cx.builder.current = block
+        _substatement(cx, arm)
+        cx.builder.jump(node.at, after)
+    cx.builder.current = after
+    _close(cx, node)
+
+
+def loop(cx: Context, node: Node) -> None:
+    start: Node | None = None
+    step: Node | None = None
+    condition: Node | None
+    if node.kind is Kind.FOR:
+        (start, condition, step), body = cx.printed.for_clauses(node), node.children[-1]
+    else:
+        condition, body = node.children if node.kind is Kind.WHILE else reversed(node.children)
+    head, inside, again, after = (cx.builder.new_block() for _ in range(4))
+    cx.scopes.open(block=True)
+    if start:
+        statements.statement(cx, start)
+    cx.builder.jump(node.at, inside if node.kind is Kind.DO else head)
+
+    cx.builder.current = head
+    if condition:
+        _test(cx, condition, inside, after)
+    else:
+        cx.builder.jump(node.at, inside)
+
+    cx.builder.current = inside
+    cx.breaks.append(Exit(after, cx.scopes.depth))
+    cx.continues.append(Exit(again, cx.scopes.depth))
+    _substatement(cx, body)
+    cx.breaks.pop()
+    cx.continues.pop()
+
+    cx.builder.fall_into(node.at, again)
+    if step:
+        statements.full_expression(cx, step)
+    cx.builder.jump(node.at, head)
+    cx.builder.current = after
+    _close(cx, node)
+
+
+def switch(cx: Context, node: Node) -> None:
+    subject, body = node.children
+    cx.scopes.open(block=True)
+    cx.scopes.open(block=False)
+    value = expressions.value(cx, subject)
+    cx.scopes.close(subject.at)
+    dispatch, after = cx.builder.current, cx.builder.new_block()
+
+    cx.builder.current = cx.builder.new_block()
+    cx.breaks.append(Exit(after, cx.scopes.depth))
+    cx.cases.append([])
+    _substatement(cx, body)
+    cx.breaks.pop()
+    cx.builder.jump(node.at, after)
+
+    cx.builder.current, default = dispatch, after
+    for label, block in cx.cases.pop():
+        if label.kind is Kind.DEFAULT:
+            default = block
+        else:
+            _try_case(cx, value, label, block)
+    cx.builder.jump(node.at, default)
+    cx.builder.current = after
+    _close(cx, node)
+
+
+def _try_case(cx: Context, value: Operand, label: Node, block: int) -> None:
+    low, *high = (bound.constant or 0 for bound in label.children[:-1])
+    otherwise = cx.builder.new_block()
+    if high:
+        above = cx.builder.new_block()
+        conditions.compare(cx, label.at, value, ">=", low, above, otherwise)
+        cx.builder.current = above
+        conditions.compare(cx, label.at, value, "<=", high[0], block, otherwise)
+    else:
+        conditions.compare(cx, label.at, value, "==", low, block, otherwise)
+    cx.builder.current = otherwise
+
+
+def enter_labels(cx: Context, node: Node) -> Node:
+    """Start a block for each label on a statement, and give the statement itself."""
+    while node.kind in (Kind.LABEL, Kind.CASE, Kind.DEFAULT):
+        if node.kind is Kind.LABEL:
+            label = cx.label(node)
+            label.alive, block = cx.scopes.alive(), label.block
+        else:
+            cx.cases[-1].append((node, block := cx.builder.new_block()))
+        cx.builder.fall_into(node.at, block)
+        node = node.children[-1]
+    return node
+
+
+def leave(cx: Context, node: Node) -> None:
+    """`break` or `continue`."""
+    exits = cx.breaks if node.kind is Kind.BREAK else cx.continues
+    if not exits:
+        raise Unsupported(f"'{node.first_token}' outside the body of a loop at line {node.at.line}")
+    cx.scopes.end(node.at, cx.scopes.alive(since=exits[-1].depth))
+    cx.builder.jump(node.at, exits[-1].block)
+
+
+def goto(cx: Context, at: Location, names: Sequence[Node], *, may_go_on: bool = False) -> None:
+    """Jump to any one of the named labels."""
+    alive = cx.scopes.alive()
+    labels = {label.block: label for label in (cx.label(name.referenced) for name in names)}
+    gotos = [Goto(at, cx.builder.new_block(), alive, label) for label in labels.values()]
+    cx.gotos += gotos
+    after = cx.builder.new_block()
+    cx.builder.jump(at, *(jump.block for jump in gotos), *([after] if may_go_on else []))
+    cx.builder.current = after
+
+
+def computed_goto(cx: Context, node: Node) -> None:
+    statements.full_expression(cx, node.children[0])
+    goto(cx, node.at, cx.addressed_labels)
+
+
+def finish_gotos(cx: Context) -> None:
+    for jump in cx.gotos:
+        cx.builder.current = jump.block
+        staying = set(jump.label.alive)
+        cx.scopes.end(jump.at, [variable for variable in jump.alive if variable not in staying])
+        cx.builder.jump(jump.at, jump.label.block)
+
+
+def _test(cx: Context, condition: Node, then: int, otherwise: int) -> None:
+    """Branch on a full expression, whose temporaries end on both edges."""
+    holds, fails = cx.builder.new_block(), cx.builder.new_block()
+    cx.scopes.open(block=False)
+    conditions.branch(cx, condition, holds, fails)
+    temporaries = cx.scopes.abandon()
+    for edge, target in ((holds, then), (fails, otherwise)):
+        cx.builder.current = edge
+        cx.scopes.end(condition.at, temporaries)
+        cx.builder.jump(condition.at, target)
+
+
+def _substatement(cx: Context, node: Node) -> None:
+    """The body of a statement is a block even without braces, which matters to its compound literals."""
+    cx.scopes.open(block=True)
+    statements.statement(cx, node)
+    _close(cx, node)
+
+
+def _close(cx: Context, node: Node) -> None:
+    if variables := cx.scopes.abandon():
+        cx.scopes.end(node.end, variables)

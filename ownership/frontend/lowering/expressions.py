@@ -1,0 +1,240 @@
+"""Expressions, for their value or only for their effects. The value of a record or an array is its address."""
+
+from collections.abc import Callable, Sequence
+
+from ownership.frontend.libclang.kinds import Kind
+from ownership.frontend.libclang.nodes import Node
+from ownership.frontend.libclang.printed import Unsupported
+from ownership.frontend.libclang.types import Shape, SourceType
+from ownership.frontend.lowering import atomics, calls, conditions, constants, places, statements
+from ownership.frontend.lowering.context import Context
+from ownership.ir.operations import Opaque, Operand, Text
+from ownership.ir.types import Location
+
+_STEPS = {"x++": "+", "++x": "+", "x--": "-", "--x": "-"}
+
+
+def value(cx: Context, node: Node) -> Operand:
+    node = cx.unwrap(node)
+    match node.kind:
+        case Kind.IMPLICIT_CAST | Kind.CAST:
+            return _cast(cx, node)
+        case Kind.NAME:
+            return _name(cx, node)
+        case _ if places.is_place(node):
+            return places.read(cx, node.at, places.place(cx, node))
+        case Kind.INTEGER | Kind.CHARACTER | Kind.BOOLEAN | Kind.SIZEOF | Kind.OFFSETOF:
+            return _known(cx, node.at, node.constant)
+        case Kind.CALL:
+            return calls.call(cx, node)
+        case _ if conditions.is_test(node):
+            return conditions.truth(cx, node)
+        case Kind.BINARY:
+            return _binary(cx, node)
+        case Kind.UNARY:
+            return _unary(cx, node)
+        case Kind.COMPOUND_ASSIGNMENT:
+            return _update(cx, node, node.operator[:-1], value(cx, node.children[1]))
+        case Kind.STRING | Kind.LABEL_ADDRESS:
+            return Text()
+        case Kind.NULLPTR:
+            return 0
+        case Kind.FLOATING | Kind.IMAGINARY:
+            return cx.builder.unknown(node.at)
+        case Kind.CONDITIONAL:
+            return conditions.conditional(cx, node)
+        case Kind.OR_ELSE:
+            return conditions.or_else(cx, node)
+        case Kind.STATEMENT_EXPRESSION:
+            return statements.statement_expression(cx, node)
+        case Kind.VA_ARG:
+            return _next_argument(cx, node)
+        case Kind.ATOMIC:
+            return atomics.atomic_expression(cx, node)
+    return _unfamiliar(cx, node)
+
+
+def values(cx: Context, nodes: Sequence[Node], lower: Callable[[Context, Node], Operand] = value) -> list[Operand]:
+    """Operands from left to right, each as it was when it was evaluated."""
+    held = [cx.builder.hold(node.at, lower(cx, node)) for node in nodes]
+    return [operand.release() for operand in reversed(held)][::-1]
+
+
+def effect(cx: Context, node: Node) -> None:
+    """Evaluate an expression whose value is not used."""
+    node = cx.unwrap(node)
+    if node.kind in (Kind.IMPLICIT_CAST, Kind.CAST):
+        effect(cx, node.children[-1])
+    elif node.kind is Kind.CALL:
+        calls.call(cx, node, used=False)
+    elif node.operator in _STEPS:
+        _update(cx, node, _STEPS[node.operator], 1)
+    elif node.operator == ",":
+        effect(cx, node.children[0])
+        effect(cx, node.children[1])
+    elif node.kind is Kind.CONDITIONAL or node.operator in ("&&", "||"):
+        conditions.choose_effect(cx, node)
+    elif node.kind is Kind.STATEMENT_EXPRESSION:
+        statements.statement(cx, node.children[0])
+    elif node.kind not in (Kind.NAME, Kind.SIZEOF, Kind.FLOATING):
+        value(cx, node)
+
+
+def arithmetic(cx: Context, at: Location, symbol: str, left: Operand, right: Operand, type_: SourceType) -> Operand:
+    """`left symbol right`, of the given type. If that is a pointer, so is `left`."""
+    if type_.shape is Shape.POINTER:
+        if symbol == "-":
+            right = _negated(cx, at, right)
+        return cx.builder.offset(at, left, right)
+    if type_.shape is Shape.INEXACT:
+        return cx.builder.unknown(at)
+    if isinstance(left, int) and isinstance(right, int):
+        folded = constants.fold(symbol, left, right, type_)
+        if folded is not None:
+            return folded
+    return cx.builder.compute(at, symbol, left, right)
+
+
+def _negated(cx: Context, at: Location, index: Operand) -> Operand:
+    if isinstance(index, int):
+        return -index if index <= 1 << 63 else (1 << 64) - index
+    return cx.builder.compute(at, "-", index)
+
+
+def _known(cx: Context, at: Location, number: int | None) -> Operand:
+    return cx.builder.unknown(at) if number is None else number
+
+
+def _name(cx: Context, node: Node) -> Operand:
+    declaration = node.referenced
+    if declaration.kind is Kind.ENUMERATOR:
+        return _known(cx, node.at, node.constant)
+    type_ = declaration.type
+    fixed = declaration not in cx.variables and type_.is_number and type_.is_const and not type_.is_volatile
+    if fixed and node.constant is not None:
+        return node.constant
+    return places.read(cx, node.at, places.named(cx, declaration))
+
+
+def _cast(cx: Context, node: Node) -> Operand:
+    operand, target = node.children[-1], node.type
+    source = operand.type
+    if target.shape is Shape.VOID:
+        effect(cx, operand)
+        return 0
+    if target.shape is Shape.BOOLEAN and source.shape is not Shape.BOOLEAN:
+        return conditions.truth(cx, operand)
+    if target.shape is Shape.RECORD and (source.shape is not Shape.RECORD or source.declaration != target.declaration):
+        return _cast_to_union(cx, node)
+    if node.kind is Kind.CAST and target.is_number and _is_offsetof(cx, operand) and node.constant is not None:
+        return node.constant
+    if (source.shape is Shape.INEXACT) != (target.shape is Shape.INEXACT):
+        effect(cx, operand)
+        return cx.builder.unknown(node.at)
+    result = value(cx, operand)
+    if isinstance(result, int) and target.shape in (Shape.INTEGER, Shape.POINTER):
+        return _known(cx, node.at, constants.wrap(result, target))
+    return result
+
+
+def _cast_to_union(cx: Context, node: Node) -> Operand:
+    operand = node.children[-1]
+    members = cx.types.members(node.type.declaration)
+    alike = [member for member in members if member.type.shape is operand.type.shape]
+    member = next((member for member in alike if member.type.canonical is operand.type.canonical), alike[0])
+    content = value(cx, operand)
+    union = places.temporary(cx, node.type).address
+    places.write(cx, node.at, places.Memory(cx.builder.member(node.at, union, members[member]), member.type), content)
+    return union
+
+
+def _unary(cx: Context, node: Node) -> Operand:
+    symbol, operand = node.operator, node.children[0]
+    if symbol == "&":
+        return places.address(cx, operand)
+    if symbol in _STEPS:
+        return _update(cx, node, _STEPS[symbol], 1, give_old=symbol.startswith("x"))
+    number = value(cx, operand)
+    if symbol == "+" or node.type.shape is Shape.INEXACT:
+        return number if symbol == "+" else cx.builder.unknown(node.at)
+    if isinstance(number, int):
+        return _known(cx, node.at, constants.wrap(-number if symbol == "-" else ~number, node.type))
+    return cx.builder.compute(node.at, symbol, number)
+
+
+def _binary(cx: Context, node: Node) -> Operand:
+    symbol, (left, right) = node.operator, node.children
+    if symbol == "=":
+        assigned = value(cx, right)
+        return places.write(cx, node.at, places.place(cx, left), assigned)
+    if symbol == ",":
+        effect(cx, left)
+        return value(cx, right)
+    if symbol == "-" and _is_container_of(cx, left, right):
+        return value(cx, left)
+    first, second = values(cx, node.children)
+    if right.type.shape is Shape.POINTER:
+        if symbol == "-":
+            return cx.builder.compute(node.at, "distance", first, second)
+        first, second = second, first
+    return arithmetic(cx, node.at, symbol, first, second, node.type)
+
+
+def _update(cx: Context, node: Node, symbol: str, amount: Operand, *, give_old: bool = False) -> Operand:
+    """`x += amount`, `x++` and their like."""
+    changed = node.children[0]
+    target = places.place(cx, changed)
+    old = places.read(cx, node.at, target)
+    if give_old:
+        old = cx.builder.snapshot(node.at, old)
+    inexact = node.children[-1].type.shape is Shape.INEXACT
+    new = cx.builder.unknown(node.at) if inexact else arithmetic(cx, node.at, symbol, old, amount, changed.type)
+    if changed.type.shape is Shape.BOOLEAN:
+        new = conditions.is_nonzero(cx, node.at, new)
+    new = places.write(cx, node.at, target, new)
+    return old if give_old else new
+
+
+def _is_container_of(cx: Context, left: Node, right: Node) -> bool:
+    """Whether `left - right` goes from a member back to the record that holds it."""
+    if not _is_offsetof(cx, right):
+        return False
+    return left.type.is_byte_pointer or (left.type.is_number and not cx.uncast(left).type.is_number)
+
+
+def _is_offsetof(cx: Context, node: Node) -> bool:
+    """`offsetof(T, m)`, or its older spelling `&((T *)0)->m`."""
+    node = cx.uncast(node)
+    if node.operator != "&" or node.kind is not Kind.UNARY:
+        return node.kind is Kind.OFFSETOF
+    base = cx.uncast(node.children[0])
+    if base.kind not in (Kind.MEMBER, Kind.SUBSCRIPT):
+        return False
+    while base.kind in (Kind.MEMBER, Kind.SUBSCRIPT):
+        base = cx.uncast(base.children[0])
+    return base.kind is Kind.INTEGER and base.constant == 0
+
+
+def _next_argument(cx: Context, node: Node) -> Operand:
+    effect(cx, node.children[-1])
+    if node.type.is_number:
+        return cx.builder.unknown(node.at)
+    if node.type.is_aggregate:
+        record = places.temporary(cx, node.type).address
+        cx.builder.emit(Opaque(node.at, None, (record,), "va_arg"))
+        return record
+    cx.builder.emit(Opaque(node.at, result := cx.builder.temporary(), (), "va_arg"))
+    return result
+
+
+def _unfamiliar(cx: Context, node: Node) -> Operand:
+    """Type traits, vector shuffles, `__builtin_FILE()` and the like."""
+    if node.type.shape is Shape.INEXACT:
+        for operand in node.children:
+            effect(cx, operand)
+        return cx.builder.unknown(node.at)
+    if node.type.is_number and node.constant is not None:
+        return node.constant
+    if node.kind is Kind.UNEXPOSED and not node.children:
+        return cx.builder.unknown(node.at) if node.type.is_number else Text()
+    raise Unsupported(f"unsupported expression '{node.first_token}' at line {node.at.line}")

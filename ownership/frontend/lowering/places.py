@@ -1,0 +1,123 @@
+"""Expressions that name an object, and reading and writing what they name."""
+
+from typing import NamedTuple
+
+from ownership.frontend.libclang.kinds import Kind
+from ownership.frontend.libclang.nodes import Node
+from ownership.frontend.libclang.types import Shape, SourceType
+from ownership.frontend.lowering import expressions, initialisers
+from ownership.frontend.lowering.context import Context
+from ownership.ir.operations import Copy, Local, Operand, Store
+from ownership.ir.types import Location
+
+
+class Register(NamedTuple):
+    name: str
+
+
+class Memory(NamedTuple):
+    address: Operand
+    type: SourceType
+
+
+Place = Register | Memory
+
+
+def place(cx: Context, node: Node) -> Place:
+    node = cx.unwrap(node)
+    match node.kind:
+        case Kind.NAME:
+            return named(cx, node.referenced)
+        case Kind.MEMBER:
+            return _member(cx, node)
+        case Kind.SUBSCRIPT:
+            return _element(cx, node)
+        case Kind.UNARY if node.operator == "*":
+            return Memory(expressions.value(cx, node.children[0]), node.type)
+        case Kind.UNARY if node.operator in ("real", "imag"):
+            return _part_of_number(cx, node)
+        case Kind.COMPOUND_LITERAL:
+            return _compound_literal(cx, node)
+    return Memory(expressions.value(cx, node), node.type)  # a string, or a record that was computed
+
+
+def is_place(node: Node) -> bool:
+    if node.kind is Kind.NAME:
+        return node.referenced.kind is not Kind.ENUMERATOR
+    return node.kind in (Kind.MEMBER, Kind.SUBSCRIPT, Kind.COMPOUND_LITERAL) or (
+        node.kind is Kind.UNARY and node.operator in ("*", "real", "imag")
+    )
+
+
+def address(cx: Context, node: Node) -> Operand:
+    found = place(cx, node)
+    return found.address if isinstance(found, Memory) else found.name
+
+
+def read(cx: Context, at: Location, source: Place) -> Operand:
+    """The value in a place. That of a record, an array or a function is its address."""
+    if isinstance(source, Register):
+        return source.name
+    if source.type.is_aggregate or source.type.shape in (Shape.FUNCTION, Shape.VOID):
+        return source.address
+    return cx.builder.load(at, source.address, source.type.is_data_pointer)
+
+
+def write(cx: Context, at: Location, target: Place, value: Operand) -> Operand:
+    """Gives the value of the assignment."""
+    if isinstance(target, Register):
+        cx.builder.assign(at, target.name, value)
+        return value if isinstance(value, int) else target.name
+    if target.type.is_aggregate:
+        cx.builder.emit(Copy(at, target.address, value, cx.types.convert(target.type)))
+        return target.address
+    cx.builder.emit(Store(at, target.address, value, target.type.is_data_pointer))
+    return value
+
+
+def temporary(cx: Context, type_: SourceType) -> Memory:
+    return Memory(cx.scopes.temporary(cx.types.convert(type_)), type_)
+
+
+def named(cx: Context, declaration: Node) -> Place:
+    if variable := cx.variables.get(declaration):
+        if variable.in_memory:
+            return Memory(Local(variable.name), declaration.type)
+        # A record parameter's register holds its address.
+        return Memory(variable.name, declaration.type) if declaration.type.is_aggregate else Register(variable.name)
+    symbol = cx.symbols.function if declaration.kind is Kind.FUNCTION else cx.symbols.variable
+    return Memory(symbol(declaration), declaration.type)
+
+
+def _member(cx: Context, node: Node) -> Memory:
+    base = node.children[0]
+    holder = base.type.target if base.type.shape is Shape.POINTER else base.type
+    reached = expressions.value(cx, base)
+    for member in cx.types.path(holder.declaration, node.referenced):
+        reached = cx.builder.member(node.at, reached, cx.types.members(holder.declaration)[member])
+        holder = member.type
+    return Memory(reached, node.type)
+
+
+def _element(cx: Context, node: Node) -> Place:
+    left, right = node.children
+    if left.type.is_number and right.type.is_number:
+        return _part_of_number(cx, node)
+    base, index = expressions.values(cx, node.children)
+    if left.type.is_number:  # `2[array]`
+        base, index = index, base
+    return Memory(cx.builder.offset(node.at, base, index), node.type)
+
+
+def _part_of_number(cx: Context, node: Node) -> Register:
+    """A lane of a vector, or half of a complex number."""
+    expressions.values(cx, node.children)
+    return Register(cx.builder.unknown(node.at))
+
+
+def _compound_literal(cx: Context, node: Node) -> Memory:
+    type_ = cx.types.convert(node.type)
+    storage = cx.scopes.temporary(type_, block=True) if cx.root.kind is Kind.FUNCTION else cx.symbols.literal(type_)
+    literal = Memory(storage, node.type)
+    initialisers.initialise(cx, node.at, literal, node.children[-1])
+    return literal

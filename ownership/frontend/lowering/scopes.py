@@ -1,0 +1,72 @@
+"""Which variables are alive, and what happens on each way out of their scope."""
+
+from collections import Counter
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+
+from ownership.frontend.lowering.builder import Builder
+from ownership.ir.operations import End, Local
+from ownership.ir.types import Location, Type
+
+
+@dataclass(eq=False)
+class Variable:
+    name: str
+    in_memory: bool = False
+    finalise: Callable[[Location], object] | None = None  # emits the call that runs when its life ends
+
+
+@dataclass
+class Scope:
+    variables: list[Variable]
+    is_block: bool  # else it is a full expression, and holds only temporaries
+
+
+class Scopes:
+    def __init__(self, builder: Builder) -> None:
+        self._builder = builder
+        self._open: list[Scope] = []
+        self._uses: Counter[str] = Counter()
+        self.types: dict[str, Type] = {}
+
+    @property
+    def depth(self) -> int:
+        return len(self._open)
+
+    def alive(self, since: int = 0) -> list[Variable]:
+        """The variables of the scopes at this depth and deeper, oldest first."""
+        return [variable for scope in self._open[since:] for variable in scope.variables]
+
+    def open(self, *, block: bool) -> None:
+        self._open.append(Scope([], block))
+
+    def abandon(self) -> list[Variable]:
+        """Close the innermost scope, leaving it to the caller to end its variables."""
+        return self._open.pop().variables
+
+    def close(self, at: Location) -> None:
+        self.end(at, self.abandon())
+
+    def declare(self, name: str, type_: Type, *, in_memory: bool) -> Variable:
+        self._uses[name] += 1
+        unique = name if self._uses[name] == 1 else f"{name}@{self._uses[name]}"
+        return self._add(Variable(unique, in_memory), type_, block=True)
+
+    def temporary(self, type_: Type, *, block: bool = False) -> Local:
+        """Memory that lasts to the end of the full expression, or of the block."""
+        return Local(self._add(Variable(self._builder.temporary(), in_memory=True), type_, block=block).name)
+
+    def _add(self, variable: Variable, type_: Type, *, block: bool) -> Variable:
+        self.types[variable.name] = type_
+        next(scope for scope in reversed(self._open) if scope.is_block or not block).variables.append(variable)
+        return variable
+
+    def finalise(self, at: Location, variables: Iterable[Variable]) -> None:
+        for variable in reversed(list(variables)):
+            if variable.finalise:
+                variable.finalise(at)
+
+    def end(self, at: Location, variables: list[Variable]) -> None:
+        if variables:
+            self.finalise(at, variables)
+            self._builder.emit(End(at, tuple(variable.name for variable in variables)))

@@ -1,0 +1,70 @@
+"""Tidy a control-flow graph: skip empty blocks, drop unreachable ones, and merge straight lines."""
+
+from collections import Counter
+from collections.abc import Callable
+
+from ownership.ir.operations import Branch, Jump, Terminator, successors_of
+from ownership.ir.units import Block
+
+
+def simplify(blocks: list[Block]) -> list[Block]:
+    """The blocks that remain, in reverse postorder."""
+    for index in reversed(_reachable(blocks)):
+        blocks[index].terminator = _retarget(blocks[index].terminator, lambda target: _destination(blocks, target))
+    _merge_straight_lines(blocks)
+    numbers = {index: number for number, index in enumerate(_reachable(blocks))}
+    return [Block(blocks[old].operations, _retarget(blocks[old].terminator, numbers.__getitem__)) for old in numbers]
+
+
+def _only_successor(block: Block) -> int | None:
+    last = block.terminator
+    return last.targets[0] if isinstance(last, Jump) and len(last.targets) == 1 else None
+
+
+def _destination(blocks: list[Block], index: int) -> int:
+    """The first block from here on that does anything, or one of an empty endless loop."""
+    passed = set()
+    while index not in passed and not blocks[index].operations:
+        passed.add(index)
+        following = _only_successor(blocks[index])
+        index = index if following is None else following
+    return index
+
+
+def _retarget(terminator: Terminator, new: Callable[[int], int]) -> Terminator:
+    if isinstance(terminator, Jump):
+        return Jump(terminator.at, tuple(dict.fromkeys(map(new, terminator.targets))))
+    if isinstance(terminator, Branch):
+        then, otherwise = new(terminator.then), new(terminator.otherwise)
+        if then == otherwise:
+            return Jump(terminator.at, (then,))
+        return Branch(terminator.at, terminator.left, terminator.comparison, terminator.right, then, otherwise)
+    return terminator
+
+
+def _merge_straight_lines(blocks: list[Block]) -> None:
+    order = _reachable(blocks)
+    entries = Counter(target for index in order for target in successors_of(blocks[index].terminator))
+    merged = set()
+    for index in order:
+        block = blocks[index]
+        while index not in merged and (following := _only_successor(block)) is not None and entries[following] == 1:
+            block.operations += blocks[following].operations
+            block.terminator = blocks[following].terminator
+            merged.add(following)
+
+
+def _reachable(blocks: list[Block]) -> list[int]:
+    """Reverse postorder, with a branch's `then` before its `otherwise`."""
+    seen = {0}
+    order = []
+    path = [(0, reversed(successors_of(blocks[0].terminator)))]
+    while path:
+        for target in path[-1][1]:
+            if target not in seen:
+                seen.add(target)
+                path.append((target, reversed(successors_of(blocks[target].terminator))))
+                break
+        else:
+            order.append(path.pop()[0])
+    return order[::-1]

@@ -1,0 +1,114 @@
+"""Source types as IR types, and the names of records and their members."""
+
+from collections.abc import Iterable
+
+from ownership.frontend.languages import is_source
+from ownership.frontend.libclang.kinds import Kind
+from ownership.frontend.libclang.nodes import Node
+from ownership.frontend.libclang.types import Shape, SourceType
+from ownership.ir.types import Field, Record, Type, TypeKind
+
+VOID = Type(TypeKind.VOID, "void")
+
+_KINDS = {
+    Shape.VOID: TypeKind.VOID,
+    Shape.POINTER: TypeKind.POINTER,
+    Shape.ARRAY: TypeKind.ARRAY,
+    Shape.RECORD: TypeKind.RECORD,
+    Shape.FUNCTION: TypeKind.FUNCTION,
+}
+
+
+class Types:
+    """The types of one unit."""
+
+    def __init__(self) -> None:
+        self._converted: dict[SourceType, Type] = {}
+        self._names: dict[Node, str] = {}
+        self._definitions: dict[str, Node] = {}
+        self._members: dict[Node, dict[Node, Field]] = {}
+        self._paths: dict[tuple[Node, Node], list[Node]] = {}
+        self.aliases: dict[str, str] = {}
+
+    def convert(self, source: SourceType) -> Type:
+        known = self._converted.get(source)
+        if known is None:
+            target = self.convert(source.target) if source.shape in (Shape.POINTER, Shape.ARRAY) else None
+            record = self._name(source.declaration) if source.shape is Shape.RECORD else ""
+            if record:
+                self.aliases.update(dict.fromkeys(source.typedefs, record))
+            kind = _KINDS.get(source.shape, TypeKind.NUMBER)
+            known = self._converted[source] = Type(kind, source.spelling, target, record, source.is_const)
+        return known
+
+    def pointer_to(self, source: SourceType) -> Type:
+        target = self.convert(source)
+        return Type(TypeKind.POINTER, target.spelling + ("*" if target.spelling.endswith("*") else " *"), target)
+
+    def members(self, record: Node) -> dict[Node, Field]:
+        if record not in self._members:
+            name = self._name(record)
+            self._members[record] = {member: Field(name, own) for member, own in _member_names(record).items()}
+        return self._members[record]
+
+    def path(self, record: Node, member: Node) -> list[Node]:
+        """The way to a member, through any anonymous members that hold it. Empty if it is not there."""
+        if (record, member) not in self._paths:
+            self._paths[record, member] = [member] if member in self.members(record) else self._search(record, member)
+        return self._paths[record, member]
+
+    def _search(self, record: Node, member: Node) -> list[Node]:
+        for holder in self.members(record):
+            if not holder.name and (rest := self.path(holder.type.declaration, member)):
+                return [holder, *rest]
+        return []
+
+    def records(self, names: Iterable[str]) -> dict[str, Record]:
+        """These records, where complete, and all that they hold by value."""
+        records: dict[str, Record] = {}
+        pending = sorted(names, reverse=True)
+        while pending:
+            name = pending.pop()
+            if name not in records and (definition := self._definitions.get(name)):
+                members = {field.name: self.convert(member.type) for member, field in self.members(definition).items()}
+                records[name] = Record(name, members, definition.kind is Kind.UNION)
+                pending += (member.innermost.record for member in members.values())
+        return records
+
+    def _name(self, record: Node) -> str:
+        if record not in self._names:
+            name = self._names[record] = self._describe(record) if record.is_unnamed else _qualified_tag(record)
+            if record.definition:
+                self._definitions.setdefault(name, record)
+        return self._names[record]
+
+    def _describe(self, record: Node) -> str:
+        outer = record.parent
+        if outer and outer.kind is not Kind.FUNCTION:
+            for member, name in _member_names(outer).items():
+                if _underlying_record(member.type) is record:
+                    outer_name, separator, file = self._name(outer).partition("@")
+                    return f"{outer_name}.{name}{separator}{file}"
+        # One macro may make several at one location, so the members are part of the name.
+        members = ",".join(list(_member_names(record).values())[:3])
+        return f"{{{members}}}@{record.at.file}:{record.at.line}:{record.at.column}"
+
+
+def _qualified_tag(record: Node) -> str:
+    if (outer := record.parent) and outer.kind is Kind.FUNCTION and record.definition:
+        return f"{record.name}@{record.at.file}:{record.at.line}"
+    # An opaque record that a header declares is the same in every unit, wherever it is defined.
+    private = record.definition and all(node.at.line and is_source(node.at.file) for node in (record, record.first))
+    return f"{record.name}@{record.at.file}" if private else record.name
+
+
+def _member_names(record: Node) -> dict[Node, str]:
+    fields = record.type.fields
+    anonymous = [field for field in fields if not field.name]
+    return {field: field.name or f"${anonymous.index(field) + 1}" for field in fields}
+
+
+def _underlying_record(source: SourceType) -> Node | None:
+    while source.shape in (Shape.POINTER, Shape.ARRAY):
+        source = source.target
+    return source.declaration if source.shape is Shape.RECORD else None

@@ -1,0 +1,101 @@
+"""From one compile command to one unit of IR."""
+
+import os
+import re
+import sys
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+
+from msgspec import Struct
+
+from ownership.frontend.commands import CompileCommand
+from ownership.frontend.languages import language_of
+from ownership.frontend.libclang.api import LIBRARY_VARIABLE, LibraryError
+from ownership.frontend.libclang.tree import Diagnostic, ParseError, Tree
+from ownership.frontend.lowering.units import lower_unit
+from ownership.ir.units import Unit
+
+_RECURSION_LIMIT = 6000  # a chain of `else if` costs three frames a link
+_OWN_FLAGS = (
+    *("-x", "c"),
+    "-Wno-everything",  # also what Clang makes an error by default and GCC does not, such as implicit declarations
+    "-fno-spell-checking",
+    "-fbracket-depth=1024",
+    "-U_FORTIFY_SOURCE",  # it would hide library calls behind wrappers
+    "-D_FORTIFY_SOURCE=0",
+)
+_IGNORED_FLAG = re.compile(r"unknown argument|unsupported (option|argument)")
+_FLAGS_HINT = "give the build's flags with -p BUILD, or after --"
+_HINTS = {
+    "file not found": "name the header's folder with -- -I DIR, or the build's compile_commands.json with -p BUILD",
+    "function definition is not allowed here": "Clang does not support nested functions; a '}' may also be missing",
+}
+
+
+class FailedFile(Struct, frozen=True):
+    """A file that was not analysed at all."""
+
+    file: str
+    reason: str
+    hint: str
+
+
+def lower(command: CompileCommand) -> Unit | FailedFile:
+    file = command.file
+    if language_of(file, command.flags) == "c++":
+        return FailedFile(file, "C++ is not supported yet", "only the program's C files are analysed")
+    if not os.path.isfile(file):
+        return FailedFile(file, "the file does not exist", "if it is generated, build the project first")
+    if not os.access(file, os.R_OK):
+        return FailedFile(file, "the file cannot be read", "check its permissions")
+    try:
+        return _parse_and_lower(command)
+    except LibraryError as error:
+        return FailedFile(file, str(error), f"install libclang-ng, or set {LIBRARY_VARIABLE} to a libclang library")
+
+
+def _parse_and_lower(command: CompileCommand) -> Unit | FailedFile:
+    first_error = None
+    for flags in _attempts(command.flags):
+        try:
+            tree = Tree(command.file, command.directory, [*flags, *_OWN_FLAGS])
+        except ParseError:
+            continue
+        with closing(tree):
+            errors = [error for error in tree.errors() if error.at or not _IGNORED_FLAG.match(error.message)]
+            if not errors:
+                with _deep_recursion():
+                    return lower_unit(tree)
+        first_error = first_error or errors[0]
+        if "file not found" in errors[0].message:
+            break
+    return _failure(command.file, first_error or Diagnostic(None, "Clang crashed, or rejected the compiler flags"))
+
+
+def _attempts(flags: tuple[str, ...]) -> Iterator[list[str]]:
+    """The build's flags; then without a processor or dialect that only GCC may know; then as C23."""
+    given: list[str] = []
+    for flag, before in zip(flags, ("", *flags), strict=False):
+        # Given to the driver, `-include` would prefer a precompiled header that another compiler made.
+        given += ["-Xclang", flag] if "-include" in (flag, before) else [flag]
+    yield given
+    portable = [flag for flag in given if flag in ("-m32", "-m64") or not flag.startswith(("-m", "-std=", "-ansi"))]
+    if portable != given:
+        yield portable
+    yield [*portable, "-std=gnu2x"]
+
+
+def _failure(file: str, error: Diagnostic) -> FailedFile:
+    place = f"{error.at.file}:{error.at.line}:{error.at.column}: " if error.at else ""
+    hint = next((hint for symptom, hint in _HINTS.items() if symptom in error.message), None)
+    return FailedFile(file, place + error.message, hint or f"if the file compiles, {_FLAGS_HINT}")
+
+
+@contextmanager
+def _deep_recursion() -> Iterator[None]:
+    limit = sys.getrecursionlimit()
+    sys.setrecursionlimit(max(limit, _RECURSION_LIMIT))
+    try:
+        yield
+    finally:
+        sys.setrecursionlimit(limit)
