@@ -29,3 +29,7 @@ def one_of(choices: Iterable[str]) -> str:
     """`a, b or c`."""
     *others, last = choices
     return f"{', '.join(others)} or {last}" if others else last
+
+
+def element_types(count: int) -> str:
+    return "1 element type" if count == 1 else f"{count} element types"

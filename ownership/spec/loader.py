@@ -7,7 +7,7 @@ from pathlib import Path
 
 from ownership.spec.data import data_path
 from ownership.spec.errors import SpecError
-from ownership.spec.parser import parse
+from ownership.spec.parser import Source, parse_together
 from ownership.spec.vocabulary import Specs
 
 # UTF-32 comes first, because its little-endian mark starts with that of UTF-16.
@@ -23,8 +23,7 @@ def load(files: Sequence[Path] = (), shipped: bool = True) -> Specs:
 
 
 def shipped_files() -> list[Path]:
-    """In the order of their names, which puts each after those whose families and containers it uses."""
-    return sorted(data_path("specs").glob("*.own"), key=lambda path: path.stem)
+    return sorted(data_path("specs").glob("*.own"))
 
 
 @cache
@@ -33,13 +32,8 @@ def _shipped() -> Specs:
 
 
 def _extended(base: Specs, files: Iterable[Path]) -> Specs:
-    specs = Specs(dict(base.signatures), dict(base.containers), dict(base.families))
-    for file in files:
-        declared = parse(_read(file), str(file), specs)
-        specs.signatures |= declared.signatures
-        specs.containers |= declared.containers
-        specs.families |= declared.families
-    return specs
+    added = parse_together([Source(_read(file), str(file)) for file in files], base)
+    return Specs(base.signatures | added.signatures, base.containers | added.containers, base.families | added.families)
 
 
 def _read(file: Path) -> str:

@@ -1,12 +1,13 @@
-"""The text of one spec file to the values that it declares."""
+"""The text of spec files to the values that they declare. Names are gathered first, so order does not matter."""
 
-from collections.abc import Iterable, Iterator
-from dataclasses import replace
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
 
 from lark import Token
+from msgspec.structs import replace
 
 from ownership.spec import syntax
-from ownership.spec.errors import SpecError, suggestion
+from ownership.spec.errors import element_types, suggestion
 from ownership.spec.names import unquote
 from ownership.spec.read_behaviour import BehaviourReader
 from ownership.spec.read_types import Declared, read_declared, read_parameter, read_parameters, with_mode
@@ -18,48 +19,73 @@ from ownership.spec.vocabulary import Container, Family, Outcome, Parameter, Sig
 _TRAITS = ("resource", "counted")
 
 
+class Source(NamedTuple):
+    text: str
+    file: str
+
+
 def parse(text: str, file: str, known: Specs | None = None) -> Specs:
     """What the text declares, and no more. It may use the families and containers of `known`."""
-    declarations = syntax.declarations(text, file)
-    try:
-        return _read(declarations, file, known or Specs())
-    except RecursionError:
-        raise SpecError(file, 1, 1, "a type or a path in this file is nested too deeply") from None
+    return parse_together([Source(text, file)], known or Specs())
 
 
-def _read(declarations: list[Node], file: str, known: Specs) -> Specs:
-    def all_of(kind: str) -> list[Node]:
-        return [node for node in declarations if node.data == kind]
-
-    # Names are gathered first, so that the order of declarations does not matter.
-    variables = frozenset(unquote(name) for node in all_of("variables") for name in node.children)
+def parse_together(sources: Sequence[Source], known: Specs) -> Specs:
+    """Each source may use the families and containers of all. A later one replaces what an earlier one declares."""
+    specs = Specs()
+    families = dict(known.families)
     arities = {name: len(container.variables) for name, container in known.containers.items()}
-    arities |= {unquote(node.children[0]): len(node.children[1].children) for node in all_of("container")}
-    scope = Scope(file, variables, known.families, arities)
-    _reject_duplicates((node.children[0] for node in all_of("family")), "family", scope)
-    _reject_duplicates((node.children[0] for node in all_of("container")), "container", scope)
-    _reject_duplicates(_function_names(declarations), "function", scope)
-
-    specs = Specs(families={each.name: each for each in (_family(node, scope) for node in all_of("family"))})
-    scope = replace(scope, families=known.families | specs.families)
-    for node in declarations:
-        if node.data == "container":
-            container = _container(node, scope)
-            specs.containers[container.name] = container
-        elif node.data == "function":
-            signature = _function(node, scope)
-            specs.signatures[signature.name] = signature
-        elif node.data == "borrows":
-            specs.signatures.update((name, borrower(name)) for name in map(unquote, node.children))
+    files = []
+    for source in sources:
+        nodes = syntax.declarations(*source)
+        variables = frozenset(unquote(name) for node in _all("variables", nodes) for name in node.children)
+        scope = Scope(source.file, variables, families, arities)
+        _check_names(nodes, scope)
+        specs.families |= {family.name: family for family in (_family(node, scope) for node in _all("family", nodes))}
+        families |= specs.families
+        arities |= (_arity(node, scope) for node in _all("container", nodes))
+        files.append((nodes, scope))
+    for nodes, scope in files:
+        for node in nodes:
+            try:
+                _declare(node, scope, specs)
+            except RecursionError:
+                raise scope.error(node, "this declaration is nested too deeply") from None
     return specs
 
 
-def _function_names(declarations: list[Node]) -> Iterator[Token]:
-    for node in declarations:
-        if node.data == "function":
-            yield node.children[2]
-        elif node.data == "borrows":
-            yield from node.children
+def _all(kind: str, nodes: list[Node]) -> list[Node]:
+    return [node for node in nodes if node.data == kind]
+
+
+def _declare(node: Node, scope: Scope, specs: Specs) -> None:
+    if node.data == "container":
+        container = _container(node, scope)
+        specs.containers[container.name] = container
+    elif node.data in ("function", "borrows"):
+        shared = _function(node, scope) if node.data == "function" else borrower("")
+        specs.signatures.update((name, replace(shared, name=name)) for name in map(unquote, _function_names(node)))
+
+
+def _function_names(node: Node) -> list[Token]:
+    if node.data == "function":
+        node = node.children[2]
+    return node.children if node.data in ("function_names", "borrows") else []
+
+
+def _check_names(nodes: list[Node], scope: Scope) -> None:
+    for kind in ("family", "container"):
+        _reject_duplicates((node.children[0] for node in _all(kind, nodes)), kind, scope)
+    _reject_duplicates((name for node in nodes for name in _function_names(node)), "function", scope)
+
+
+def _arity(container: Node, scope: Scope) -> tuple[str, int]:
+    """A replacement must keep it, because signatures that use the old container stay."""
+    token, variables, *_ = container.children
+    name, arity = unquote(token), len(variables.children)
+    if scope.containers.get(name, arity) != arity:
+        expected = element_types(scope.containers[name])
+        raise scope.error(token, f"container '{name}' is already declared with {expected}; expected as many here")
+    return name, arity
 
 
 def _reject_duplicates(tokens: Iterable[Token], kind: str, scope: Scope) -> None:
@@ -91,7 +117,7 @@ def _container(node: Node, scope: Scope) -> Container:
     name, written_variables, *body = node.children
     _reject_duplicates(written_variables.children, "type variable", scope)
     variables = tuple(map(unquote, written_variables.children))
-    scope = replace(scope, variables=scope.variables.union(variables))
+    scope = scope.with_variables(variables)
     destroyed = [token for part in body if part.data == "destroyed" for token in part.children]
     for token in destroyed:
         if unquote(token) not in variables:
@@ -107,7 +133,8 @@ def _container(node: Node, scope: Scope) -> Container:
 
 
 def _function(node: Node, scope: Scope) -> Signature:
-    noreturn, written_result, name, written_parameters, where, *body = node.children
+    """What the functions of one declaration share: all but the name."""
+    noreturn, written_result, _, written_parameters, where, *body = node.children
     result = read_declared(written_result, scope)
     parameters, variadic = read_parameters(written_parameters, scope)
     _check_modes(parameters, result, scope)
@@ -117,7 +144,7 @@ def _function(node: Node, scope: Scope) -> Signature:
 
     reader = BehaviourReader(scope, [parameter.name for parameter in parameters])
     signature = Signature(
-        unquote(name),
+        "",
         tuple(Parameter(parameter.name, parameter.type) for parameter in parameters),
         result.type,
         outcomes=() if noreturn else tuple(map(reader.outcome, body)) or (Outcome(),),

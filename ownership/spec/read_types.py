@@ -5,7 +5,7 @@ from typing import NamedTuple
 from lark import Token
 from msgspec.structs import replace
 
-from ownership.spec.errors import suggestion
+from ownership.spec.errors import element_types, suggestion
 from ownership.spec.names import looks_like_a_variable, unquote
 from ownership.spec.scope import Scope
 from ownership.spec.syntax import Node
@@ -103,6 +103,5 @@ def _instance(token: Token, arguments: tuple[SpecType, ...], scope: Scope) -> Na
         raise scope.error(token, f"unknown container '{name}'{advice}")
     count = scope.containers[name]
     if len(arguments) != count:
-        expected = "1 element type" if count == 1 else f"{count} element types"
-        raise scope.error(token, f"expected {expected} for '{name}', found {len(arguments)}")
+        raise scope.error(token, f"expected {element_types(count)} for '{name}', found {len(arguments)}")
     return Named(name, arguments)

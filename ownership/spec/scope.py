@@ -1,7 +1,7 @@
 """The names that a declaration can use, and the errors for those that it cannot."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
 
 from lark import Token
 
@@ -23,6 +23,9 @@ class Scope:
     def error(self, at: Node | Token, message: str) -> SpecError:
         token = first_token(at)
         return SpecError(self.file, token.line or 1, token.column or 1, message)
+
+    def with_variables(self, variables: Iterable[str]) -> "Scope":
+        return replace(self, variables=self.variables.union(variables))
 
     def is_variable(self, name: str) -> bool:
         return name in self.variables or is_program_wide(name)

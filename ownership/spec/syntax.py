@@ -39,7 +39,10 @@ def declarations(text: str, file: str) -> list[Node]:
 
 
 def first_token(node: Node | Token) -> Token:
-    return node if isinstance(node, Token) else next(node.scan_values(lambda value: value is not None))
+    pending = [node]
+    while not isinstance(first := pending.pop(), Token):
+        pending += reversed([child for child in first.children if child is not None])
+    return first
 
 
 def _check_version(text: str, file: str) -> None:

@@ -1,0 +1,56 @@
+"""The names that a value of the vocabulary, or a list of them, uses."""
+
+from collections.abc import Iterator
+
+from msgspec import Struct
+from msgspec.structs import astuple
+
+from ownership.spec.vocabulary import (
+    Destroyer,
+    Elements,
+    Give,
+    Named,
+    New,
+    Owns,
+    SameOwnership,
+    SameType,
+    Take,
+    Variable,
+)
+
+
+def variables_in(value: object) -> set[str]:
+    return {name for part in _parts(value) for name in _variable_slots(part) if isinstance(name, str)}
+
+
+def families_in(value: object) -> set[str]:
+    return {part.family for part in _parts(value) if isinstance(part, Take | Give | New) and part.family is not None}
+
+
+def containers_in(value: object) -> set[tuple[str, int]]:
+    """Each with the number of its element types."""
+    return {(part.name, len(part.arguments)) for part in _parts(value) if isinstance(part, Named) and part.arguments}
+
+
+def _variable_slots(part: Struct) -> tuple[object, ...]:
+    match part:
+        case Variable():
+            return (part.name,)
+        case Take() | Give() | New():
+            return (part.share,)
+        case Owns() | SameType() | Destroyer():
+            return (part.variable,)
+        case SameOwnership():
+            return (part.variable, part.other)
+        case Elements():
+            return (part.variable, part.by)
+    return ()
+
+
+def _parts(value: object) -> Iterator[Struct]:
+    if isinstance(value, Struct):
+        yield value
+        value = astuple(value)
+    if isinstance(value, tuple | list):
+        for item in value:
+            yield from _parts(item)

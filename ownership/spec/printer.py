@@ -1,0 +1,106 @@
+"""Values to text that parses back to the same values."""
+
+from collections.abc import Iterator, Sequence
+from collections.abc import Set as AbstractSet
+
+from ownership.spec.loader import load
+from ownership.spec.mentions import containers_in, families_in, variables_in
+from ownership.spec.names import TYPE_KEYWORDS, is_program_wide, quote
+from ownership.spec.shorthand import abbreviate, borrower
+from ownership.spec.syntax import VERSION
+from ownership.spec.vocabulary import Container, Family, Signature, Specs, SpecType
+from ownership.spec.write_behaviour import BehaviourWriter
+from ownership.spec.write_types import TypeWriter, variable_name
+
+_WIDTH = 120
+_INDENT = "    "
+
+
+def format_type(type: SpecType) -> str:
+    return TypeWriter(variables_in(type)).declaration(type)
+
+
+def format_signature(signature: Signature) -> str:
+    """One declaration, on several lines if it is long or has several outcomes."""
+    return _signature(signature, variables_in(signature))
+
+
+def format_specs(specs: Specs) -> str:
+    """A file that stands alone: it also declares the families and containers that `specs` use but lack."""
+    specs = _completed(specs)
+    variables = variables_in([*specs.signatures.values(), *specs.containers.values()])
+    declared = [variable_name(name) for name in sorted(variables) if not is_program_wide(name)]
+    paragraphs = [
+        [f"version {VERSION};", *([f"type {', '.join(declared)};"] if declared else [])],
+        [_family(family) for family in specs.families.values()],
+        [_container(container, variables) for container in specs.containers.values()],
+        [_signature(signature, variables) for signature in specs.signatures.values()],
+    ]
+    return "\n\n".join("\n".join(lines) for lines in paragraphs if lines) + "\n"
+
+
+def _completed(specs: Specs) -> Specs:
+    """A shipped declaration is copied, since a bare one would replace it when the file is loaded."""
+    signatures = list(specs.signatures.values())
+    containers, families = dict(specs.containers), dict(specs.families)
+    while missing := sorted(
+        (name, arity) for name, arity in containers_in([*signatures, *containers.values()]) if name not in containers
+    ):
+        name, arity = missing[0]
+        containers[name] = load().containers.get(name) or Container(name, tuple(f"T{n + 1}" for n in range(arity)))
+    for name in sorted(families_in(signatures) - families.keys()):
+        families[name] = load().families.get(name) or Family(name)
+    return Specs(specs.signatures, containers, families)
+
+
+def _family(family: Family) -> str:
+    return f"family {quote(family.name)}{' resource' * family.resource}{' counted' * family.counted};"
+
+
+def _container(container: Container, variables: AbstractSet[str]) -> str:
+    head = f"container {quote(container.name, TYPE_KEYWORDS)}"
+    if container.variables:
+        head += f"<{', '.join(map(variable_name, container.variables))}>"
+    types = TypeWriter(variables | set(container.variables))
+    body = [types.declaration(member.type, quote(member.name)) for member in container.members]
+    body += [f"destroyer({variable_name(variable)})" for variable in container.destroyed]
+    return f"{head} {_block(body, '', len(head))};" if body else f"{head};"
+
+
+def _signature(signature: Signature, variables: AbstractSet[str]) -> str:
+    if signature == borrower(signature.name):
+        return f"borrows {quote(signature.name)};"
+    written, parameter_modes, result_mode = abbreviate(signature)
+    types = TypeWriter(variables)
+    parameters = [
+        types.declaration(parameter.type, parameter.name and quote(parameter.name), mode)
+        for parameter, mode in zip(written.parameters, parameter_modes, strict=True)
+    ]
+    prototype = types.prototype(written.result, quote(written.name), parameters, written.variadic, result_mode)
+    head = prototype if written.outcomes else f"noreturn {prototype}"
+    parts = list(_parts(written, BehaviourWriter(types, [parameter.name for parameter in written.parameters])))
+    line = " ".join([head, *parts])
+    if len(written.outcomes) > 1 or len(line) >= _WIDTH or "\n" in line:
+        line = f"\n{_INDENT}".join([head, *parts])
+    ends_in_block = len(written.outcomes) > 1 or any(outcome.effects for outcome in written.outcomes)
+    return line if ends_in_block else f"{line};"
+
+
+def _parts(signature: Signature, writer: BehaviourWriter) -> Iterator[str]:
+    """What follows the prototype."""
+    if signature.where:
+        yield f"where {{ {', '.join(map(writer.clause, signature.where))} }}"
+    several = len(signature.outcomes) > 1
+    for outcome in signature.outcomes:
+        guard = f"when ({' && '.join(map(writer.test, outcome.guard))})" if outcome.guard or several else ""
+        if outcome.effects or several:
+            yield f"{guard} {_block([*map(writer.effect, outcome.effects)], _INDENT, len(guard))}".lstrip()
+        elif guard:
+            yield guard
+
+
+def _block(statements: Sequence[str], indent: str, column: int) -> str:
+    line = "{ " + "".join(f"{statement}; " for statement in statements) + "}"
+    if len(indent) + column + len(line) < _WIDTH or not statements:
+        return line
+    return "{\n" + "".join(f"{indent}{_INDENT}{statement};\n" for statement in statements) + indent + "}"

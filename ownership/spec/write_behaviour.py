@@ -1,0 +1,113 @@
+"""Clauses, guards, effects and paths to text."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from ownership.ir.types import Field
+from ownership.spec.names import quote
+from ownership.spec.vocabulary import (
+    RETURN,
+    Clause,
+    Destroyer,
+    Effect,
+    Elements,
+    Escape,
+    Give,
+    New,
+    Overwrite,
+    Owns,
+    Path,
+    SameOwnership,
+    SameType,
+    Set,
+    Share,
+    Step,
+    Take,
+    Test,
+)
+from ownership.spec.write_types import TypeWriter, format_mode, qualified, variable_name
+
+_NOT_PARAMETERS = frozenset({"return", "own", "ref", "unknown", "NULL"})
+
+_Steps = tuple[Field | Step, ...]
+
+
+@dataclass(frozen=True)
+class BehaviourWriter:
+    types: TypeWriter
+    parameters: Sequence[str]
+
+    def clause(self, clause: Clause) -> str:
+        variable = variable_name(clause.variable)
+        match clause:
+            case Owns():
+                return f"{'own' if clause.owns else 'ref'}_type({variable})"
+            case SameOwnership():
+                return f"same_ownership({variable}, {variable_name(clause.other)})"
+            case SameType():
+                return f"{variable} == {self.types.declaration(clause.type)}"
+            case Destroyer():
+                return f"destroyer({variable}, {self._by(clause.by)})"
+
+    def test(self, test: Test) -> str:
+        return f"{self._source(test.left)} {test.comparison} {self._source(test.right)}"
+
+    def effect(self, effect: Effect) -> str:
+        match effect:
+            case Take():
+                verb = "free" if effect.shallow else "take"
+                return f"{qualified(verb, effect.share, effect.family)} {self._source(effect.path)}"
+            case Give():
+                return f"{qualified('give', effect.share, effect.family)} {self._source(effect.path)}"
+            case Set():
+                return f"{self._source(effect.target)} = {self._source(effect.source)}"
+            case Escape():
+                return f"escape {self._source(effect.path)}"
+            case Overwrite():
+                origin = f" from {self._source(effect.source)}" if effect.source else ""
+                return f"overwrite {self._source(effect.target)}{origin}"
+            case Elements():
+                by = "" if effect.by is True else f" by {self._by(effect.by)}"
+                return f"{qualified(effect.action.value, effect.variable, None)} {self._source(effect.path)}{by}"
+
+    def _by(self, by: Share | Path) -> str:
+        if isinstance(by, Path):
+            return self._source(by)
+        if isinstance(by, str) and by not in self.parameters and by not in _NOT_PARAMETERS:
+            return variable_name(by)
+        return format_mode(New(by))
+
+    def _source(self, source: int | Path | New) -> str:
+        if isinstance(source, Path):
+            return _value(self._root(source.root), source.steps)
+        return format_mode(source) if isinstance(source, New) else str(int(source))
+
+    def _root(self, root: int) -> str:
+        if root == RETURN:
+            return "return"
+        name = self.parameters[root]
+        return quote(name, _NOT_PARAMETERS) if name else f"#{root + 1}"
+
+
+def _value(root: str, steps: _Steps) -> str:
+    if not steps:
+        return root
+    return _place(root, steps[:-1]) if steps[-1] is Step.LOAD else f"&{_place(root, steps)}"
+
+
+def _place(root: str, address: _Steps) -> str:
+    """The C lvalue at this address."""
+    if not address or address[-1] is Step.LOAD:
+        return f"*{_value(root, address)}"
+    base, last = address[:-1], address[-1]
+    if not isinstance(last, Field):
+        return f"{_operand(_value(root, base))}[]"
+    member = f"{quote(last.record)}::{quote(last.name)}" if last.record else quote(last.name)
+    if base and base[-1] is not Step.LOAD:
+        return f"{_place(root, base)}.{member}"
+    return f"{_operand(_value(root, base))}->{member}"
+
+
+def _operand(expression: str) -> str:
+    """Postfix operators bind more tightly than `*` and `&`."""
+    return f"({expression})" if expression[0] in "*&" else expression
