@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from msgspec import Struct
+from msgspec.structs import replace
 
 from ownership.frontend.database import DATABASE_NAME, CompileCommand, read_database
 from ownership.frontend.errors import InputError
@@ -21,21 +22,27 @@ class Inputs(Struct):
 
 def find_inputs(paths: Sequence[Path], build: Path | None, flags: Sequence[str]) -> Inputs:
     """The program that `paths` belong to. `flags` are added to every command."""
-    extra = clean(flags, os.getcwd())
+    try:
+        return _find(paths, build, clean(flags, str(Path.cwd())))
+    except OSError as error:
+        raise InputError(f"cannot read {error.filename or 'the current folder'}: {error.strerror}") from None
+
+
+def _find(paths: Sequence[Path], build: Path | None, flags: tuple[str, ...]) -> Inputs:
     if build is None and len(paths) == 1 and paths[0].suffix == ".json":
         build, paths = paths[0], []
-    resolved = list(dict.fromkeys(_resolve(path, extra) for path in paths))
+    resolved = list(dict.fromkeys(_resolve(path, flags) for path in paths))
+    if build is None and not paths:
+        build = next(_databases_in(Path.cwd()), None)
     database = _named_database(build) if build else _nearby_database(resolved)
     if database is None:
-        inputs = Inputs(_without_database(resolved or [Path.cwd()]))
-    else:
-        inputs = Inputs(database + _missing_from(database, resolved), tuple(map(str, resolved)))
-    inputs.commands = [CompileCommand(each.file, each.directory, each.flags + extra) for each in inputs.commands]
-    return inputs
+        return Inputs(_without_database(resolved or [Path.cwd()], flags))
+    commands = database + _missing_from(database, resolved)
+    return Inputs([replace(each, flags=each.flags + flags) for each in commands], tuple(map(str, resolved)))
 
 
 def _resolve(path: Path, flags: Sequence[str]) -> Path:
-    if not os.path.exists(path):
+    if not path.exists():
         raise InputError(f"{path}: no such file or folder")
     if not path.is_dir() and not language_of(str(path), flags):
         raise InputError(f"{path}: not a C or C++ file (to read it as C, add: -- -x c)")
@@ -43,13 +50,12 @@ def _resolve(path: Path, flags: Sequence[str]) -> Path:
 
 
 def _named_database(build: Path) -> list[CompileCommand]:
-    if not os.path.exists(build):
+    if not build.exists():
         raise InputError(f"{build}: no such file or folder")
     path = next(_databases_in(build), None) if build.is_dir() else build
     if path is None:
-        raise InputError(
-            f"{build} has no {DATABASE_NAME}; make one with 'cmake -DCMAKE_EXPORT_COMPILE_COMMANDS=ON' or 'bear -- make'"
-        )
+        advice = "make one with 'cmake -DCMAKE_EXPORT_COMPILE_COMMANDS=ON' or 'bear -- make'"
+        raise InputError(f"{build} has no {DATABASE_NAME}; {advice}")
     commands = read_database(path.absolute())
     if not commands:
         raise InputError(f"{path} lists no C or C++ files")
@@ -58,8 +64,9 @@ def _named_database(build: Path) -> list[CompileCommand]:
 
 def _nearby_database(paths: list[Path]) -> list[CompileCommand] | None:
     """The first database in the usual places that covers any of the paths."""
-    paths = paths or [Path.cwd()]
-    folders = [folder for path in paths for folder in ((path, *path.parents) if path.is_dir() else path.parents)]
+    if not paths:
+        return None
+    folders = [folder for path in paths for folder in (path, *path.parents)]
     for folder in dict.fromkeys([*folders, Path.cwd()]):
         for database in _databases_in(folder):
             commands = read_database(database)
@@ -73,13 +80,13 @@ def _databases_in(folder: Path) -> Iterator[Path]:
 
 
 def _covers(commands: list[CompileCommand], path: Path) -> bool:
-    if is_header(str(path)):
-        return any(Path(each.file).parent == path.parent or _searches(each, path) for each in commands)
-    return any(Path(each.file).is_relative_to(path) for each in commands)
-
-
-def _searches(command: CompileCommand, header: Path) -> bool:
-    return any(str(folder) in command.flags for folder in header.parents)
+    """Whether a path holds one of the commands' files, or headers where they look for them."""
+    if any(Path(each.file).is_relative_to(path) for each in commands):
+        return True
+    if not (is_header(str(path)) or (path.is_dir() and not _sources(path))):
+        return False
+    searched = {word for each in commands for word in (str(Path(each.file).parent), *each.flags)}
+    return any(str(folder) in searched for folder in (path, *path.parents))
 
 
 def _missing_from(database: list[CompileCommand], paths: list[Path]) -> list[CompileCommand]:
@@ -95,28 +102,35 @@ def _missing_from(database: list[CompileCommand], paths: list[Path]) -> list[Com
 def _like_nearest(database: list[CompileCommand], file: str) -> CompileCommand:
     peers = [each for each in database if language_of(each.file, each.flags) == language_of(file)]
     if not peers:
-        return CompileCommand(file, os.path.dirname(file), ())
+        return CompileCommand(file, str(Path(file).parent), ())
     nearest = max(peers, key=lambda each: len(os.path.commonpath([each.file, file])))
     return CompileCommand(file, nearest.directory, nearest.flags)
 
 
-def _without_database(paths: list[Path]) -> list[CompileCommand]:
-    folders = [folder for path in paths for folder in _include_folders(path)]
-    # These are guesses, so they come after the user's own folders and never hide a system header.
-    includes = tuple(word for folder in dict.fromkeys(folders) for word in ("-idirafter", str(folder)))
+def _without_database(paths: list[Path], flags: tuple[str, ...]) -> list[CompileCommand]:
     files = dict.fromkeys(file for path in paths for file in _sources(path))
     if not files:
         raise InputError(f"no C or C++ source files in {', '.join(map(str, paths))}")
-    return [CompileCommand(file, os.path.dirname(file), includes) for file in files]
+    folders = dict.fromkeys(folder for path in paths for folder in _header_folders(path))
+    guessed = [folder for folder in folders if str(folder) not in flags]
+    flags += tuple(word for folder in guessed for word in _guess_search(folder, cautious="-I" in flags))
+    return [CompileCommand(file, str(Path(file).parent), flags) for file in files]
 
 
-def _include_folders(path: Path) -> list[Path]:
+def _header_folders(path: Path) -> list[Path]:
     root = path if path.is_dir() else path.parent
-    beside = [folder for folder in (root / "include", root.parent / "include") if os.path.isdir(folder)]
+    beside = [folder for folder in (root / "include", root.parent / "include") if folder.is_dir()]
     if not path.is_dir():
         return [root, *beside]
-    below = [folder for folder, names in _walk(root) if folder.name in ("include", "inc") or any(map(is_header, names))]
-    return [root, *beside, *sorted(below, key=lambda folder: (folder.name != "include", len(folder.parts)))]
+    below = [folder for folder, names in _walk(root) if folder.name == "include" or any(map(is_header, names))]
+    return [root, *beside, *sorted(below, key=lambda folder: len(folder.parts))]
+
+
+def _guess_search(folder: Path, *, cautious: bool) -> tuple[str, ...]:
+    """Only an `include` folder may hide a system header, and no guess hides a folder that the user named."""
+    if folder.name == "include":
+        return ("-I", str(folder))
+    return ("-idirafter", str(folder)) if cautious else ("-iquote", str(folder), "-idirafter", str(folder))
 
 
 def _sources(path: Path) -> list[str]:
@@ -127,7 +141,7 @@ def _sources(path: Path) -> list[str]:
 
 def _walk(root: Path) -> Iterator[tuple[Path, list[str]]]:
     def refuse(error: OSError) -> None:
-        raise InputError(f"cannot read {error.filename}: {error.strerror}")
+        raise error
 
     for folder, folders, names in os.walk(root, onerror=refuse):
         folders[:] = sorted(name for name in folders if not name.startswith(".") and name != "CMakeFiles")

@@ -42,7 +42,7 @@ def _command(entry: object, folder: Path) -> CompileCommand | None:
     if not isinstance(entry, dict):
         raise InputError("expected an object with 'directory', 'file' and 'arguments' or 'command'")
     directory = os.path.realpath(folder / _string(entry, "directory"))
-    file = os.path.realpath(os.path.join(directory, _string(entry, "file")))
+    file = os.path.realpath(Path(directory, _string(entry, "file")))
     if file.endswith((".s", ".S", ".sx", ".asm")) or is_header(file):
         return None
     cleaned = flags.from_command_line(_arguments(entry), directory)

@@ -76,7 +76,7 @@ def clean(arguments: Sequence[str], directory: str) -> tuple[str, ...]:
             value = word.removeprefix(flag) or next(words, "")
             if flag in _PATH_FLAGS and not value.startswith(("=", "$SYSROOT")):
                 value = value and _absolute(directory, value)
-            elif flag in ("-include", "-imacros") and os.path.isfile(os.path.join(directory, value)):
+            elif flag in ("-include", "-imacros") and os.access(Path(directory, value), os.F_OK):
                 value = _absolute(directory, value)
             if value and not value.startswith("_FORTIFY_SOURCE"):
                 flags += [flag, value]
@@ -84,7 +84,7 @@ def clean(arguments: Sequence[str], directory: str) -> tuple[str, ...]:
 
 
 def _absolute(directory: str, path: str) -> str:
-    return os.path.realpath(os.path.join(directory, path))
+    return os.path.realpath(Path(directory, path))
 
 
 def _expand(arguments: Iterable[str], directory: str, depth: int) -> Iterator[str]:

@@ -1,6 +1,5 @@
 """What a file's name and flags say about its language."""
 
-import os
 from collections.abc import Sequence
 from itertools import pairwise
 
@@ -29,4 +28,4 @@ def language_of(file: str, flags: Sequence[str] = ()) -> str | None:
 
 
 def _suffix(file: str) -> str:
-    return os.path.splitext(file)[1]
+    return file[file.rfind(".") :]

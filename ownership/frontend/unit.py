@@ -1,5 +1,6 @@
 """From one compile command to one unit of IR."""
 
+import gc
 import os
 import re
 import sys
@@ -20,12 +21,14 @@ _OWN_FLAGS = (
     *("-x", "c"),
     "-Wno-everything",  # also what Clang makes an error by default and GCC does not, such as implicit declarations
     "-fno-spell-checking",
+    "-ferror-limit=200",
     "-fbracket-depth=1024",
     "-U_FORTIFY_SOURCE",  # it would hide library calls behind wrappers
     "-D_FORTIFY_SOURCE=0",
 )
 _IGNORED_FLAG = re.compile(r"unknown argument|unsupported (option|argument)")
-_FLAGS_HINT = "give the build's flags with -p BUILD, or after --"
+_CONFLICT = re.compile(r"conflicting types for '(\w+)'")
+_USUAL_HINT = "if the file compiles, give the build's flags with -p BUILD, or after --"
 _HINTS = {
     "file not found": "name the header's folder with -- -I DIR, or the build's compile_commands.json with -p BUILD",
     "function definition is not allowed here": "Clang does not support nested functions; a '}' may also be missing",
@@ -44,7 +47,7 @@ def lower(command: CompileCommand) -> Unit | FailedFile:
     file = command.file
     if language_of(file, command.flags) == "c++":
         return FailedFile(file, "C++ is not supported yet", "only the program's C files are analysed")
-    if not os.path.isfile(file):
+    if not os.access(file, os.F_OK):
         return FailedFile(file, "the file does not exist", "if it is generated, build the project first")
     if not os.access(file, os.R_OK):
         return FailedFile(file, "the file cannot be read", "check its permissions")
@@ -57,19 +60,32 @@ def lower(command: CompileCommand) -> Unit | FailedFile:
 def _parse_and_lower(command: CompileCommand) -> Unit | FailedFile:
     first_error = None
     for flags in _attempts(command.flags):
-        try:
-            tree = Tree(command.file, command.directory, [*flags, *_OWN_FLAGS])
-        except ParseError:
-            continue
-        with closing(tree):
-            errors = [error for error in tree.errors() if error.at or not _IGNORED_FLAG.match(error.message)]
-            if not errors:
-                with _deep_recursion():
-                    return lower_unit(tree)
-        first_error = first_error or errors[0]
-        if "file not found" in errors[0].message:
+        outcome = _try(command, flags)
+        if isinstance(outcome, list) and (prelude := _early_declarations(outcome)):
+            first_error = first_error or outcome[0]
+            outcome = _try(command, flags, prelude)
+        if isinstance(outcome, Unit):
+            return outcome
+        first_error = first_error or next(iter(outcome), None)
+        if first_error and "file not found" in first_error.message:
             break
     return _failure(command.file, first_error or Diagnostic(None, "Clang crashed, or rejected the compiler flags"))
+
+
+def _try(command: CompileCommand, flags: list[str], prelude: str = "") -> Unit | list[Diagnostic]:
+    try:
+        tree = Tree(command.file, command.directory, [*flags, *_OWN_FLAGS], prelude)
+    except ParseError:
+        return []
+    with closing(tree), _room_for_trees():
+        errors = [error for error in tree.errors() if error.at or not _IGNORED_FLAG.match(error.message)]
+        return errors or lower_unit(tree)
+
+
+def _early_declarations(errors: list[Diagnostic]) -> str:
+    """GCC lets a `void` function be called before it is declared. Clang must be told first."""
+    conflicts = (_CONFLICT.match(error.message) for error in errors)
+    return "".join(f"void {conflict[1]}();" for conflict in conflicts if conflict)
 
 
 def _attempts(flags: tuple[str, ...]) -> Iterator[list[str]]:
@@ -87,15 +103,19 @@ def _attempts(flags: tuple[str, ...]) -> Iterator[list[str]]:
 
 def _failure(file: str, error: Diagnostic) -> FailedFile:
     place = f"{error.at.file}:{error.at.line}:{error.at.column}: " if error.at else ""
-    hint = next((hint for symptom, hint in _HINTS.items() if symptom in error.message), None)
-    return FailedFile(file, place + error.message, hint or f"if the file compiles, {_FLAGS_HINT}")
+    hint = next((hint for symptom, hint in _HINTS.items() if symptom in error.message), _USUAL_HINT)
+    return FailedFile(file, place + error.message, hint)
 
 
 @contextmanager
-def _deep_recursion() -> Iterator[None]:
-    limit = sys.getrecursionlimit()
+def _room_for_trees() -> Iterator[None]:
+    """Allow deep recursion, and pause the garbage collector, which would only search live nodes again and again."""
+    limit, collecting = sys.getrecursionlimit(), gc.isenabled()
     sys.setrecursionlimit(max(limit, _RECURSION_LIMIT))
+    gc.disable()
     try:
         yield
     finally:
         sys.setrecursionlimit(limit)
+        if collecting:
+            gc.enable()

@@ -12,6 +12,7 @@ from ctypes import (
     c_longlong,
     c_size_t,
     c_uint,
+    c_ulong,
     c_ulonglong,
     c_void_p,
 )
@@ -55,6 +56,10 @@ class RawString(Structure):
 
 class Token(Structure):
     _fields_ = (("numbers", c_uint * 4), ("data", c_void_p))
+
+
+class UnsavedFile(Structure):
+    _fields_ = (("name", c_char_p), ("contents", c_char_p), ("length", c_ulong))
 
 
 ChildVisitor = CFUNCTYPE(c_int, Cursor, Cursor, c_void_p)
@@ -118,6 +123,7 @@ _PROTOTYPES: dict[str, tuple[Any, ...]] = {
     "getCursorPrettyPrinted": (RawString, Cursor, c_void_p),
     "getTypeSpelling": (RawString, RawType),
     "getCanonicalType": (RawType, RawType),
+    "getUnqualifiedType": (RawType, RawType),
     "getPointeeType": (RawType, RawType),
     "getArrayElementType": (RawType, RawType),
     "getArraySize": (c_longlong, RawType),

@@ -61,8 +61,10 @@ class Node:
         if self.kind in (Kind.UNARY, Kind.SUBSCRIPT):
             pointers = (child.type for child in self.children if child.type.shape is Shape.POINTER)
             return next((pointer.target for pointer in pointers), shown)
-        if self.kind is Kind.VARIABLE and not self.has_static_storage and self.has_initialiser:
-            return shown.decayed if self.children[-1].type.shape is Shape.POINTER else shown
+        if self.kind is Kind.VARIABLE and not self.has_static_storage:  # `typeof(parameter) copy`
+            sizeless = shown.length is None and not shown.has_variable_length
+            if sizeless or (self.has_initialiser and self.children[-1].type.shape is Shape.POINTER):
+                return shown.decayed
         return shown.decayed if self.kind in _NEVER_ARRAYS else shown
 
     # Places in the source
@@ -90,9 +92,10 @@ class Node:
     @property
     def in_system_header(self) -> bool:
         """Installed libraries count too, though `pkg-config` names their folders with a plain `-I`."""
-        if self.at.file == self.tree.file:
+        file = self.at.file
+        if file == self.tree.file or file.startswith(self.tree.late_folders):
             return False
-        return self.at.file.startswith(_SYSTEM_FOLDERS) or bool(clang.Location_isInSystemHeader(self.raw_location))
+        return file.startswith(_SYSTEM_FOLDERS) or bool(clang.Location_isInSystemHeader(self.raw_location))
 
     # Expressions
 

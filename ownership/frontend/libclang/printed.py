@@ -51,7 +51,7 @@ class Printed:
         candidates = [option for option in options if option.type is selection.type] or options
         if len(candidates) == 1:
             return candidates[0]
-        wanted = _unqualified(self._words(selection.children[0].type.decayed))
+        wanted = _unqualified(_words(selection.children[0].type.decayed))
         labels = [part[: part.index(":")] for part in self._parts(selection, "_Generic", ",")[1:]]
         by_label = {self._resolve(label): option for label, option in zip(labels, options, strict=True)}
         choice = by_label.get(wanted) or by_label.get(("default",))
@@ -87,12 +87,14 @@ class Printed:
         for word in label:
             tagged = bool(words) and words[-1] in ("struct", "union", "enum")
             typedef = None if tagged else self._root.tree.find(Kind.TYPEDEF, word)
-            words += self._words(typedef.type) if typedef else [word]
+            words += _words(typedef.type) if typedef else [word]
         return tuple(words)
 
-    @staticmethod
-    def _words(type_: SourceType) -> list[str]:
-        return _TOKEN.findall(type_.canonical.spelling)
+
+def _words(type_: SourceType) -> list[str]:
+    if type_.shape is not type_.canonical.shape:  # an array parameter
+        return [*_words(type_.target), "*"]
+    return _TOKEN.findall(type_.canonical.spelling)
 
 
 def _unqualified(words: list[str]) -> tuple[str, ...]:

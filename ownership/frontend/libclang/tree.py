@@ -2,8 +2,10 @@
 
 import os
 from collections.abc import Sequence
-from ctypes import POINTER, c_char_p, c_uint, c_void_p
+from ctypes import POINTER, byref, c_char_p, c_uint, c_void_p
 from functools import cache, cached_property
+from itertools import pairwise
+from pathlib import Path
 from typing import NamedTuple
 
 from ownership.frontend.libclang.api import (
@@ -14,6 +16,7 @@ from ownership.frontend.libclang.api import (
     RawLocation,
     RawType,
     Token,
+    UnsavedFile,
     builtin_headers,
     clang,
     text,
@@ -25,6 +28,7 @@ from ownership.ir.types import Location
 
 _ERROR = 3
 _VOID = 2
+_PRELUDE = "/ownership-prelude.h"  # only ever in memory
 _LEAVES = frozenset({Kind.FIELD_NAME, Kind.LABEL_NAME, Kind.ATTRIBUTE})
 _KEYWORDS = {"__builtin_va_arg": Kind.VA_ARG, "__builtin_offsetof": Kind.OFFSETOF, "__builtin_choose_expr": Kind.CHOOSE}
 
@@ -41,20 +45,16 @@ class ParseError(Exception):
 class Tree:
     """Nodes and types are valid until `close`."""
 
-    def __init__(self, file: str, directory: str, flags: Sequence[str]) -> None:
-        self.file = file
-        self._directory = directory
+    def __init__(self, file: str, directory: str, flags: Sequence[str], prelude: str = "") -> None:
+        """`prelude` is read as if it stood at the top of the file."""
+        self.file = os.fsencode(file).decode(errors="replace")
+        # Clang takes these for system folders, but they are where a project's own headers are guessed to be.
+        self.late_folders = tuple(f"{folder}/" for flag, folder in pairwise(flags) if flag == "-idirafter")
+        self._directory = Path(directory)
         self._declarations: dict[int, Node] = {}
         self._types: dict[int, SourceType] = {}
-        self._paths: dict[int | None, str] = {None: file}
-        if headers := builtin_headers():
-            flags = [*flags, "-resource-dir", str(headers)]
-        # Given to the driver, this flag would change the directory of the whole process.
-        flags = [*flags, "-Xclang", f"-working-directory={directory}"]
-        arguments = (c_char_p * len(flags))(*map(os.fsencode, flags))
-        self._unit = clang.parseTranslationUnit(_index(), os.fsencode(file), arguments, len(flags), None, 0, 0)
-        if not self._unit:
-            raise ParseError
+        self._paths: dict[int | None, str] = {None: self.file}
+        self._unit = _parse(file, directory, flags, prelude.encode())
 
     def close(self) -> None:
         clang.disposeTranslationUnit(self._unit)
@@ -147,6 +147,8 @@ class Tree:
         clang.visitChildren(root.cursor, ChildVisitor(visit), None)
         for node, parent in reversed(unexposed):
             node.kind = _expose(node, parent)
+            if node.kind is Kind.IMPLICIT_CAST and node.children[0].kind is Kind.INITIALISER_LIST:
+                parent.children[parent.children.index(node)] = node.children[0]  # it only marks temporaries
 
     def locate(self, location: RawLocation) -> Location:
         file, line, column = c_void_p(), c_uint(), c_uint()
@@ -154,7 +156,7 @@ class Tree:
         path = self._paths.get(file.value)
         if path is None:
             name = text(clang.getFileName(file))
-            path = self._paths[file.value] = os.path.realpath(os.path.join(self._directory, name))
+            path = self._paths[file.value] = os.path.realpath(self._directory / name)
         return Location(path, line.value, column.value)
 
     def token_at(self, location: RawLocation) -> str:
@@ -164,6 +166,21 @@ class Tree:
         spelling = text(clang.getTokenSpelling(self._unit, tokens[0])) if count.value else ""
         clang.disposeTokens(self._unit, tokens, count)
         return spelling
+
+
+def _parse(file: str, directory: str, flags: Sequence[str], prelude: bytes) -> int:
+    # Given to the driver, the first would move the whole process to that directory.
+    flags = [*flags, "-Xclang", f"-working-directory={directory}"]
+    if prelude:
+        flags += ["-include", _PRELUDE]
+    if headers := builtin_headers():
+        flags += ["-resource-dir", str(headers)]
+    arguments = (c_char_p * len(flags))(*map(os.fsencode, flags))
+    unsaved = byref(UnsavedFile(_PRELUDE.encode(), prelude, len(prelude)))
+    unit = clang.parseTranslationUnit(_index(), os.fsencode(file), arguments, len(flags), unsaved, bool(prelude), 0)
+    if not unit:
+        raise ParseError
+    return int(unit)
 
 
 @cache
@@ -185,7 +202,7 @@ def _children(parent: Cursor) -> list[Cursor]:
 def _expose(node: Node, parent: Node) -> Kind:
     """What an unexposed expression is. Those below it are already known."""
     children = node.children
-    if len(children) == 1 and node.raw_location.position == children[0].raw_location.position:
+    if len(children) == 1 and _start_together(node, children[0]):
         return Kind.IMPLICIT_CAST
     if len(children) == 4 and _uncast(children[0]).cursor.statement == _uncast(children[1]).cursor.statement:
         del children[1:3]
@@ -195,6 +212,12 @@ def _expose(node: Node, parent: Node) -> Kind:
     if node.first_token.startswith(("__atomic_", "__c11_atomic_")):
         return Kind.ATOMIC
     return _KEYWORDS.get(node.first_token, Kind.UNEXPOSED)
+
+
+def _start_together(outer: Node, inner: Node) -> bool:
+    if outer.raw_location.position == inner.raw_location.position:  # the quick way, which nearly always tells
+        return True
+    return bool(clang.getCursorExtent(outer.cursor).start == clang.getCursorExtent(inner.cursor).start)
 
 
 def _uncast(node: Node) -> Node:

@@ -58,6 +58,10 @@ class SourceType:
         return self._tree.type(self._canonical)
 
     @cached_property
+    def unqualified(self) -> SourceType:
+        return self._tree.type(clang.getUnqualifiedType(self._canonical)) if self._raw.identity else self
+
+    @cached_property
     def is_const(self) -> bool:
         return bool(clang.isConstQualifiedType(self._canonical))
 

@@ -73,19 +73,21 @@ def _argument(cx: Context, node: Node) -> Operand:
 
 
 def _telling_type(cx: Context, argument: Node) -> SourceType:
-    """An argument's type before it was converted to one that says less, such as `void *`."""
+    """An argument's type before it was converted to one that says less, such as `void *` or a pointer to const."""
     node = cx.unwrap(argument)
+    types = [node.type]
     while node.kind in (Kind.IMPLICIT_CAST, Kind.CAST) and node.type.shape is Shape.POINTER:
-        inner = cx.unwrap(node.children[-1])
-        if inner.type.shape is not Shape.POINTER:
+        node = cx.unwrap(node.children[-1])
+        if node.type.shape is not Shape.POINTER:
             break
-        same_record = node.type.target.shape is inner.type.target.shape is Shape.RECORD and (
-            node.type.target.declaration is inner.type.target.declaration
-        )
-        if not (node.type.is_byte_pointer or same_record):
-            break
-        node = inner
-    return node.type
+        types.append(node.type)
+    if types[0].is_byte_pointer:
+        return next((type_ for type_ in reversed(types) if not type_.is_byte_pointer), types[-1])
+    return next(type_ for type_ in reversed(types) if type_ is types[0] or _same_target(type_, types[0]))
+
+
+def _same_target(first: SourceType, second: SourceType) -> bool:
+    return first.target.unqualified is second.target.unqualified
 
 
 def _without_transparent_union(cx: Context, argument: Node) -> Node:

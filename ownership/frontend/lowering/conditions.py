@@ -1,12 +1,11 @@
 """Conditions, and the expressions that branch."""
 
 from collections.abc import Callable
-from typing import cast
 
 from ownership.frontend.libclang.kinds import Kind
 from ownership.frontend.libclang.nodes import Node
 from ownership.frontend.libclang.types import Shape
-from ownership.frontend.lowering import builtins, constants, expressions, places
+from ownership.frontend.lowering import builtins, constants, expressions, places, statements
 from ownership.frontend.lowering.context import Context
 from ownership.ir.operations import Branch, Comparison, Local, Operand, Text
 from ownership.ir.types import Location
@@ -42,15 +41,27 @@ def branch(cx: Context, node: Node, then: int, otherwise: int) -> None:
         branch(cx, operands[0], *((otherwise, then) if symbol == "==" else (then, otherwise)))
     elif symbol in constants.COMPARISONS:
         left, right = expressions.values(cx, operands)
-        compare(cx, node.at, left, cast(Comparison, symbol), right, then, otherwise)
+        compare(cx, node.at, left, symbol, right, then, otherwise)
     elif node.kind is Kind.CONDITIONAL:
         for block, arm in zip(_fork(cx, _test(cx, operands[0])), operands[1:], strict=True):
             if _enter(cx, block):
                 branch(cx, arm, then, otherwise)
+    elif node.kind is Kind.STATEMENT_EXPRESSION:
+        branch_and_close(cx, statements.open_statement_expression(cx, node), then, otherwise, operands[0].end)
     elif node.kind is Kind.CALL and builtins.is_hint(cx, node):
         branch(cx, operands[1], then, otherwise)
     else:
         compare(cx, node.at, expressions.value(cx, node), "!=", 0, then, otherwise)
+
+
+def branch_and_close(cx: Context, node: Node, then: int, otherwise: int, at: Location) -> None:
+    """Branch, and close the innermost scope on both edges."""
+    edges = _fork(cx, _test(cx, node))
+    variables = cx.scopes.abandon()
+    for edge, target in zip(edges, (then, otherwise), strict=True):
+        if _enter(cx, edge):
+            cx.scopes.end(at, variables)
+            cx.builder.jump(at, target)
 
 
 def compare(

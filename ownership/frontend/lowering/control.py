@@ -145,15 +145,8 @@ def finish_gotos(cx: Context) -> None:
 
 
 def _test(cx: Context, condition: Node, then: int, otherwise: int) -> None:
-    """Branch on a full expression, whose temporaries end on both edges."""
-    holds, fails = cx.builder.new_block(), cx.builder.new_block()
     cx.scopes.open(block=False)
-    conditions.branch(cx, condition, holds, fails)
-    temporaries = cx.scopes.abandon()
-    for edge, target in ((holds, then), (fails, otherwise)):
-        cx.builder.current = edge
-        cx.scopes.end(condition.at, temporaries)
-        cx.builder.jump(condition.at, target)
+    conditions.branch_and_close(cx, condition, then, otherwise, condition.at)
 
 
 def _substatement(cx: Context, node: Node) -> None:

@@ -141,7 +141,7 @@ def _cast_to_union(cx: Context, node: Node) -> Operand:
     operand = node.children[-1]
     members = cx.types.members(node.type.declaration)
     alike = [member for member in members if member.type.shape is operand.type.shape]
-    member = next((member for member in alike if member.type.canonical is operand.type.canonical), alike[0])
+    member = next((member for member in alike if member.type.unqualified is operand.type.unqualified), alike[0])
     content = value(cx, operand)
     union = places.temporary(cx, node.type).address
     places.write(cx, node.at, places.Memory(cx.builder.member(node.at, union, members[member]), member.type), content)

@@ -3,14 +3,16 @@
 from collections import Counter
 from collections.abc import Callable
 
-from ownership.ir.operations import Branch, Jump, Terminator, successors_of
+from ownership.frontend.lowering.constants import COMPARISONS
+from ownership.ir.operations import Assign, Branch, Jump, Terminator, operands_of, successors_of
 from ownership.ir.units import Block
 
 
 def simplify(blocks: list[Block]) -> list[Block]:
     """The blocks that remain, in reverse postorder."""
-    for index in reversed(_reachable(blocks)):
-        blocks[index].terminator = _retarget(blocks[index].terminator, lambda target: _destination(blocks, target))
+    _skip_empty_blocks(blocks)
+    if _skip_decided_tests(blocks):
+        _skip_empty_blocks(blocks)
     _merge_straight_lines(blocks)
     numbers = {index: number for number, index in enumerate(_reachable(blocks))}
     return [Block(blocks[old].operations, _retarget(blocks[old].terminator, numbers.__getitem__)) for old in numbers]
@@ -19,6 +21,35 @@ def simplify(blocks: list[Block]) -> list[Block]:
 def _only_successor(block: Block) -> int | None:
     last = block.terminator
     return last.targets[0] if isinstance(last, Jump) and len(last.targets) == 1 else None
+
+
+def _skip_empty_blocks(blocks: list[Block]) -> None:
+    for index in reversed(_reachable(blocks)):
+        blocks[index].terminator = _retarget(blocks[index].terminator, lambda target: _destination(blocks, target))
+
+
+def _skip_decided_tests(blocks: list[Block]) -> bool:
+    """Where a temporary is set to a constant only to be tested at once, go straight to the outcome."""
+    decided: list[tuple[Block, str, int]] = []
+    for block in blocks:
+        following = _only_successor(block)
+        if following is None or not block.operations or blocks[following].operations:
+            continue
+        last, test = block.operations[-1], blocks[following].terminator
+        if isinstance(last, Assign) and isinstance(test, Branch) and last.result == test.left:
+            left, right = last.source, test.right
+            if last.result.startswith("%") and isinstance(left, int) and isinstance(right, int):
+                holds = COMPARISONS[test.comparison](left, right)
+                decided.append((block, last.result, test.then if holds else test.otherwise))
+    if not decided:
+        return False
+    steps = (step for block in blocks for step in (*block.operations, block.terminator))
+    reads = Counter(operand for step in steps for operand in operands_of(step))
+    for block, name, outcome in decided:
+        block.terminator = Jump(block.terminator.at, (outcome,))
+        if reads[name] == 1:
+            block.operations.pop()
+    return True
 
 
 def _destination(blocks: list[Block], index: int) -> int:

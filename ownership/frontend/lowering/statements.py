@@ -64,14 +64,21 @@ def statement_expression(cx: Context, node: Node) -> Operand:
     if node.type.shape is Shape.VOID:
         statement(cx, block)
         return 0
-    *leading, last = (child for child in block.children if child.kind is not Kind.EMPTY)
     copy = places.temporary(cx, node.type) if node.type.is_aggregate else None
-    cx.scopes.open(block=True)
-    sequence(cx, leading)
-    result = expressions.value(cx, control.enter_labels(cx, last))
+    last = open_statement_expression(cx, node)
+    result = expressions.value(cx, last)
     result = places.write(cx, last.at, copy, result) if copy else cx.builder.snapshot(last.at, result)
     cx.scopes.close(block.end)
     return result
+
+
+def open_statement_expression(cx: Context, node: Node) -> Node:
+    """Lower it up to the expression that gives its value. The caller closes its scope."""
+    *leading, last = (child for child in node.children[0].children if child.kind is not Kind.EMPTY)
+    cx.scopes.open(block=True)
+    sequence(cx, leading)
+    last = control.enter_labels(cx, last)
+    return last.children[-1] if last.kind is Kind.ATTRIBUTED else last
 
 
 def return_with(cx: Context, at: Location, value: Operand | None) -> None:

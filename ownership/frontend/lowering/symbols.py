@@ -17,7 +17,6 @@ class Symbols:
         self.functions: dict[str, Node] = {}
         self.variables: dict[str, Node] = {}
         self.literals: dict[str, Type] = {}
-        self.owners: dict[Node, Node] = {}  # static local -> its function
 
     def function(self, declared: Node, name: str | None = None) -> FunctionAddress:
         name = name or self._name(declared)
@@ -42,7 +41,6 @@ class Symbols:
             count += 1
             name = f"{stem}@{count}"
         self._names[variable] = name
-        self.owners[variable] = function
         return self.define(variable)
 
     def literal(self, type_: Type) -> Global:

@@ -82,7 +82,7 @@ class _UnitLowering:
                 self._functions.append(function)
                 self._note_types(function.variables.values())
                 self._note_uses(function.blocks)
-        except Exception as error:  # noqa: BLE001 - one function must never stop the run
+        except Exception as error:  # one function must never stop the run
             self._skipped.append(Skipped(symbol.name, node.at, _explain(error)))
 
     def _initialise(self, symbol: Global, variable: Node) -> None:
@@ -91,12 +91,14 @@ class _UnitLowering:
         cx, target = self._statics, places.Memory(symbol, variable.type)
         mark = cx.builder.mark(variable.at)
         table = variable.type.is_aggregate and variable.type.innermost.is_number
-        if variable.has_initialiser and not table:
-            cx.read(variable)
-            initialisers.initialise(cx, variable.at, target, variable.children[-1])
-        else:
-            initialisers.zero(cx, variable.at, target)
-        self._note_uses(cx.builder.blocks_since(mark))
+        try:
+            if variable.has_initialiser and not table:
+                cx.read(variable)
+                initialisers.initialise(cx, variable.at, target, variable.children[-1])
+            else:
+                initialisers.zero(cx, variable.at, target)
+        finally:
+            self._note_uses(cx.builder.blocks_since(mark))
 
     def _finish_initialiser(self) -> Function:
         cx = self._statics
