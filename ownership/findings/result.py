@@ -1,0 +1,35 @@
+"""What a check found, and how much of the program it saw."""
+
+from msgspec import Struct
+
+from ownership.findings.warning import Warning
+from ownership.ir.units import Skipped
+
+
+class FailedFile(Struct, frozen=True):
+    """A source file of which nothing was analysed."""
+
+    file: str
+    reason: str
+    hint: str = ""
+
+
+class Coverage(Struct, frozen=True, kw_only=True):
+    """The counts are of what was analysed. They describe the whole program, however narrow the report."""
+
+    files: int = 0
+    files_failed: tuple[FailedFile, ...] = ()
+    functions: int = 0
+    functions_skipped: tuple[Skipped, ...] = ()
+    functions_specified: tuple[str, ...] = ()  # their bodies were not checked, because a spec is trusted instead
+    functions_unknown: tuple[str, ...] = ()  # called, with neither a body nor a spec
+
+    @property
+    def complete(self) -> bool:
+        return not self.files_failed and not self.functions_skipped
+
+
+class Result(Struct, frozen=True):
+    warnings: list[Warning]  # the most important first
+    coverage: Coverage
+    hidden: int = 0  # how many more there are in the ranks that were not asked for

@@ -1,0 +1,25 @@
+"""Which warnings are shown, and in what order."""
+
+from collections.abc import Iterable, Sequence
+from pathlib import PurePath
+
+from ownership.findings.warning import Kind, Rank, Warning
+
+SHOWN_BY_DEFAULT = frozenset({Rank.LIKELY})
+
+
+def ordered(warnings: Iterable[Warning]) -> list[Warning]:
+    """By rank, then severity, then place."""
+    ranks, kinds = list(Rank), list(Kind)
+    return sorted(warnings, key=lambda each: (ranks.index(each.rank), kinds.index(each.kind), each.at, each.message))
+
+
+def is_under(file: str, roots: Sequence[str]) -> bool:
+    """Whether a file is one of `roots` or inside one. With no roots, every file is."""
+    return not roots or any(map(PurePath(file).is_relative_to, roots))
+
+
+def touches(warning: Warning, roots: Sequence[str]) -> bool:
+    """Whether any of the warning's places is under `roots`."""
+    notes = (warning, warning.origin, *warning.violations, *warning.path)
+    return any(is_under(note.at.file, roots) for note in notes if note)

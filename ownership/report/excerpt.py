@@ -1,0 +1,94 @@
+"""The line of source at a place, and the stretch of it to underline."""
+
+import re
+from codecs import BOM_UTF8
+from pathlib import Path
+from typing import NamedTuple
+from unicodedata import combining, east_asian_width
+
+from ownership.ir.types import Location
+from ownership.report.display import harmless
+
+_TAB_STOP = 8
+_LONGEST_PART = 160  # generated code can have a whole program on one line
+_TOKEN = re.compile(r"""[\w$]+|"(?:\\.|[^"\\])*"|'(?:\\.|[^'\\])*'|.""")
+_NAME = re.compile(r"[*&]*(?!(?:return|if|while|for|switch|case|else|do)\b)[\w$]+")
+_MEMBER = re.compile(r"(?:\.|->)[\w$]+")
+_OPENING = re.compile(r"\s*[(\[]")
+
+
+class Excerpt(NamedTuple):
+    text: str
+    underline: str  # indented to sit below the text
+
+
+class Sources:
+    """Reads each file once."""
+
+    def __init__(self) -> None:
+        self._lines: dict[str, list[bytes]] = {}
+
+    def excerpt(self, at: Location) -> Excerpt | None:
+        """None if the file is gone, or has no such line."""
+        if at.file not in self._lines:
+            self._lines[at.file] = _read_lines(Path(at.file))
+        lines = self._lines[at.file]
+        return _excerpt(lines[at.line - 1], max(at.column - 1, 0)) if 0 < at.line <= len(lines) else None
+
+
+def _read_lines(file: Path) -> list[bytes]:
+    try:
+        return file.read_bytes().splitlines() if file.is_file() else []
+    except OSError:
+        return []
+
+
+def _excerpt(line: bytes, offset: int) -> Excerpt:
+    """Columns count bytes, so the line is cut before it is decoded."""
+    before = line[:offset].removeprefix(BOM_UTF8).decode(errors="replace")
+    rest = line[offset:].decode(errors="replace").rstrip()
+    if len(before) > _LONGEST_PART:
+        before = "..." + before[-_LONGEST_PART // 4 :]
+    if len(rest) > _LONGEST_PART:
+        rest = rest[:_LONGEST_PART] + "..."
+    start, end = _width(_shown(before)), _width(_shown(before + rest[: _extent(rest)]))
+    return Excerpt(_shown(before + rest), " " * start + "^" + "~" * (end - start - 1))
+
+
+def _extent(text: str) -> int:
+    """The length of the leading token, with the members, subscripts and arguments that follow a name."""
+    name = _NAME.match(text)
+    if not name and not text.startswith("("):
+        return token.end() if (token := _TOKEN.match(text)) else 0
+    end = name.end() if name else 0
+    while True:
+        if member := _MEMBER.match(text, end):
+            end = member.end()
+        elif _OPENING.match(text, end):
+            end = _past_brackets(text, end)
+        else:
+            return end
+
+
+def _past_brackets(text: str, start: int) -> int:
+    depth = 0
+    for token in _TOKEN.finditer(text, start):
+        if token[0] in ("(", "["):
+            depth += 1
+        elif token[0] in (")", "]"):
+            depth -= 1
+            if depth == 0:
+                return token.end()
+    return len(text)
+
+
+def _shown(text: str) -> str:
+    shown, *cells = map(harmless, text.split("\t"))
+    for cell in cells:
+        shown += " " * (_TAB_STOP - _width(shown) % _TAB_STOP) + cell
+    return shown
+
+
+def _width(text: str) -> int:
+    """In the cells of a terminal."""
+    return sum(0 if combining(each) else 2 if east_asian_width(each) in ("W", "F") else 1 for each in text)

@@ -1,0 +1,53 @@
+"""The format that scripts rely on. Fields may be added, but never removed or changed."""
+
+import json
+
+from ownership.findings.result import Coverage, Result
+from ownership.findings.warning import Note, Warning
+from ownership.ir.types import Location
+from ownership.report.display import shown_path
+
+
+def render(result: Result) -> str:
+    report = {"version": 1, "warnings": list(map(_warning, result.warnings)), "coverage": _coverage(result.coverage)}
+    return json.dumps(report, indent=2) + "\n"
+
+
+def _warning(warning: Warning) -> dict[str, object]:
+    return {
+        "id": warning.id,
+        "kind": warning.kind,
+        "rank": warning.rank,
+        "message": warning.message,
+        **_place(warning.at),
+        "column": warning.at.column,
+        "function": warning.function,
+        "origin": _place(warning.origin.at) if warning.origin else None,
+        "violations": list(map(_note, warning.violations)),
+        "path": list(map(_note, warning.path)),
+    }
+
+
+def _coverage(coverage: Coverage) -> dict[str, object]:
+    return {
+        "files": coverage.files,
+        "files_failed": [
+            {"file": shown_path(failed.file), "reason": failed.reason, "hint": failed.hint}
+            for failed in coverage.files_failed
+        ],
+        "functions": coverage.functions,
+        "functions_skipped": [
+            {"function": skipped.name, **_place(skipped.at), "reason": skipped.reason}
+            for skipped in coverage.functions_skipped
+        ],
+        "functions_specified": coverage.functions_specified,
+        "functions_unknown": coverage.functions_unknown,
+    }
+
+
+def _note(note: Note) -> dict[str, object]:
+    return {**_place(note.at), "message": note.message}
+
+
+def _place(at: Location) -> dict[str, object]:
+    return {"file": shown_path(at.file), "line": at.line}

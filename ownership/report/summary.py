@@ -1,0 +1,50 @@
+"""The closing words of a run: what was left out, how much was analysed, and what was found."""
+
+from collections.abc import Iterator
+
+from ownership.findings.result import Coverage, Result
+from ownership.report.display import Style, counted, harmless, shown_path, shown_place, styled
+
+_MOST_SKIPPED = 20
+_MOST_UNKNOWN = 5
+
+
+def render(result: Result, colour: bool = False) -> str:
+    found = f"{counted(len(result.warnings), 'warning')} shown" if result.warnings else "No warnings"
+    more = f"; --all would show {result.hidden:,} more" if result.hidden else ""
+    return render_coverage(result.coverage, colour) + styled(f"{found}{more}.", Style.STRONG, colour) + "\n"
+
+
+def render_coverage(coverage: Coverage, colour: bool = False) -> str:
+    return render_gaps(coverage, colour) + "".join(f"{line}\n" for line in _totals(coverage))
+
+
+def render_gaps(coverage: Coverage, colour: bool = False) -> str:
+    """The files and functions that were not analysed, each with its reason."""
+    return "".join(f"{line}\n" for line in _gaps(coverage, colour))
+
+
+def _gaps(coverage: Coverage, colour: bool) -> Iterator[str]:
+    error, note = styled("error:", Style.ERROR, colour), styled("note:", Style.NOTE, colour)
+    for failed in coverage.files_failed:
+        yield f"{harmless(shown_path(failed.file))}: {error} not analysed: {harmless(shown_path(failed.reason))}"
+        if failed.hint:
+            yield f"  {styled('hint:', Style.NOTE, colour)} {harmless(failed.hint)}"
+    for skipped in coverage.functions_skipped[:_MOST_SKIPPED]:
+        yield f"{shown_place(skipped.at)}: {note} skipped '{harmless(skipped.name)}': {harmless(skipped.reason)}"
+    if (more := len(coverage.functions_skipped) - _MOST_SKIPPED) > 0:
+        yield f"... and {more:,} more skipped, which --format json lists"
+
+
+def _totals(coverage: Coverage) -> Iterator[str]:
+    clauses = [f"Analysed {counted(coverage.functions, 'function')} in {counted(coverage.files, 'file')}"]
+    if coverage.files_failed:
+        clauses.append(f"{counted(len(coverage.files_failed), 'file')} failed")
+    if coverage.functions_skipped:
+        clauses.append(f"{counted(len(coverage.functions_skipped), 'function')} skipped")
+    if coverage.functions_specified:
+        clauses.append(f"{counted(len(coverage.functions_specified), 'function')} covered by specs")
+    yield "; ".join(clauses) + "."
+    if unknown := coverage.functions_unknown:
+        names = ", ".join(map(harmless, unknown[:_MOST_UNKNOWN])) + (", ..." if len(unknown) > _MOST_UNKNOWN else ".")
+        yield f"No body or spec for {counted(len(unknown), 'called function')}: {names}"

@@ -1,0 +1,31 @@
+"""Warnings in the style of a compiler, which editors know how to follow."""
+
+from collections.abc import Iterator
+
+from ownership.findings.result import Result
+from ownership.findings.warning import Note, Warning
+from ownership.report.display import Style, harmless, shown_place, styled
+from ownership.report.excerpt import Sources
+
+
+def render(result: Result, colour: bool = False) -> str:
+    sources = Sources()
+    return "".join(f"{line}\n" for warning in result.warnings for line in _lines(warning, sources, colour))
+
+
+def _lines(warning: Warning, sources: Sources, colour: bool) -> Iterator[str]:
+    place = styled(f"{shown_place(warning.at)}:", Style.STRONG, colour)
+    message = styled(harmless(warning.message), Style.STRONG, colour)
+    yield f"{place} {styled('warning:', Style.WARNING, colour)} {message} [{warning.kind}, {warning.rank}]"
+    if excerpt := sources.excerpt(warning.at):
+        gutter = f"{warning.at.line:5}"
+        yield f"{gutter} | {excerpt.text}"
+        yield f"{' ' * len(gutter)} | {styled(excerpt.underline, Style.CARET, colour)}"
+    for note in _notes(warning):
+        place = styled(f"{shown_place(note.at)}:", Style.STRONG, colour)
+        yield f"{place} {styled('note:', Style.NOTE, colour)} {harmless(note.message)}"
+
+
+def _notes(warning: Warning) -> list[Note]:
+    notes = (warning.origin, *warning.violations[1:], *warning.path)
+    return [note for note in dict.fromkeys(notes) if note]
