@@ -1,0 +1,1 @@
+"""The pipeline from inputs to results, and the workers that run it."""

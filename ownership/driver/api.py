@@ -1,0 +1,44 @@
+"""The entry point for Python callers."""
+
+import os
+import shlex
+from collections.abc import Iterable
+from pathlib import Path
+
+from ownership.driver.errors import Error
+from ownership.driver.pipeline import analyse, conclude
+from ownership.driver.settings import Settings
+from ownership.findings.result import Result
+
+AnyPath = str | os.PathLike[str]
+
+
+def check(
+    paths: AnyPath | Iterable[AnyPath] = (),
+    *,
+    build: AnyPath | None = None,
+    specs: AnyPath | Iterable[AnyPath] = (),
+    flags: str | Iterable[str] = (),
+    all: bool = False,
+    jobs: int | None = None,
+) -> Result:
+    """Do what `ownership check` does, and print nothing. The files in the result are absolute.
+
+    Raises `Error` if nothing can be checked. A file that does not parse is no such error: it is
+    listed in the result's coverage, so look at `coverage.complete` before trusting an empty result.
+    """
+    if jobs is not None and jobs < 1:
+        raise Error(f"jobs must be at least 1, not {jobs}")
+    settings = Settings(_paths(paths), None if build is None else Path(build), _paths(specs), _words(flags), jobs)
+    return conclude(analyse(settings), all)
+
+
+def _paths(given: AnyPath | Iterable[AnyPath]) -> list[Path]:
+    return [Path(given)] if isinstance(given, str | os.PathLike) else list(map(Path, given))
+
+
+def _words(flags: str | Iterable[str]) -> list[str]:
+    try:
+        return shlex.split(flags) if isinstance(flags, str) else list(flags)
+    except ValueError as error:
+        raise Error(f"cannot split the flags: {error}") from None

@@ -1,0 +1,78 @@
+"""The steps of a run: find the inputs, lower them, link, infer, and choose what to report."""
+
+from collections.abc import Iterable, Sequence
+from functools import partial
+from typing import NamedTuple
+
+from msgspec.structs import replace
+
+from ownership.driver.errors import Error
+from ownership.driver.pool import lower_all
+from ownership.driver.settings import Progress, Settings, quiet
+from ownership.findings.identity import identified
+from ownership.findings.result import Coverage, FailedFile, Result
+from ownership.findings.selection import SHOWN_BY_DEFAULT, ordered, touches
+from ownership.frontend.commands import InputError, Inputs, find_inputs
+from ownership.infer.analysis import Inference, infer
+from ownership.ir.types import plain_name
+from ownership.ir.units import Skipped, Unit
+from ownership.program.link import Program, link
+from ownership.spec.errors import SpecError
+from ownership.spec.loader import load
+from ownership.spec.vocabulary import Specs
+
+
+class Analysis(NamedTuple):
+    program: Program
+    inference: Inference
+    coverage: Coverage
+    report_under: Sequence[str]
+
+
+def analyse(settings: Settings, progress: Progress = quiet, explain: bool = False) -> Analysis:
+    inputs, specs = read_inputs(settings), _read_specs(settings)
+    lowered = lower_all(inputs.commands, settings.jobs, progress)
+    units = [each for each in lowered if isinstance(each, Unit)]
+    program = link(units, specs)
+    inference = infer(program, partial(progress, "Analysing"), explain)
+    coverage = Coverage(
+        files=len(units),
+        files_failed=tuple(each for each in lowered if isinstance(each, FailedFile)),
+        functions=inference.analysed,
+        functions_skipped=skipped_in(units, inference.skipped),
+        functions_specified=_plain_names(inference.specified),
+        functions_unknown=_plain_names(inference.unknown),
+    )
+    return Analysis(program, inference, coverage, inputs.report_under)
+
+
+def conclude(analysis: Analysis, all_ranks: bool) -> Result:
+    warnings = identified(replace(each, function=plain_name(each.function)) for each in analysis.inference.warnings)
+    wanted = [warning for warning in warnings if touches(warning, analysis.report_under)]
+    shown = [warning for warning in wanted if all_ranks or warning.rank in SHOWN_BY_DEFAULT]
+    return Result(ordered(shown), analysis.coverage, hidden=len(wanted) - len(shown))
+
+
+def read_inputs(settings: Settings) -> Inputs:
+    try:
+        return find_inputs(settings.paths, settings.build, settings.flags)
+    except InputError as error:
+        raise Error(str(error)) from None
+
+
+def skipped_in(units: Iterable[Unit], others: Iterable[Skipped] = ()) -> tuple[Skipped, ...]:
+    """Each once, though a header's function is skipped by every file that uses it."""
+    skipped = [*(each for unit in units for each in unit.skipped), *others]
+    distinct = {replace(each, name=plain_name(each.name)) for each in skipped}
+    return tuple(sorted(distinct, key=lambda each: (each.at, each.name, each.reason)))
+
+
+def _read_specs(settings: Settings) -> Specs:
+    try:
+        return load(settings.specs)
+    except SpecError as error:
+        raise Error(error.message, f"{error.file}:{error.line}:{error.column}") from None
+
+
+def _plain_names(names: Iterable[str]) -> tuple[str, ...]:
+    return tuple(sorted(map(plain_name, names)))

@@ -1,0 +1,20 @@
+"""What to analyse, and how to tell of progress."""
+
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+Progress = Callable[[str, int, int], None]
+"""Called with the stage's name, how much of it is done, and how much there is."""
+
+
+def quiet(stage: str, done: int, total: int) -> None:
+    """Progress that nobody watches."""
+
+
+class Settings(NamedTuple):
+    paths: Sequence[Path] = ()
+    build: Path | None = None
+    specs: Sequence[Path] = ()
+    flags: Sequence[str] = ()
+    jobs: int | None = None  # by default, one for each core
