@@ -1,0 +1,52 @@
+"""`ownership check`."""
+
+import sys
+from enum import StrEnum
+from typing import Annotated
+
+import typer
+
+from ownership.cli.options import Build, Jobs, Output, Paths, SpecFiles
+from ownership.cli.output import Destination
+from ownership.cli.status import Status
+from ownership.cli.terminal import has_colour, progress_bar, tell
+from ownership.driver.settings import Settings
+
+
+class Format(StrEnum):
+    TEXT = "text"
+    JSON = "json"
+
+
+def check(
+    context: typer.Context,
+    paths: Paths = None,
+    build: Build = None,
+    specs: SpecFiles = None,
+    all_ranks: Annotated[
+        bool, typer.Option("--all", help="Also show where ownership leaves what can be followed.")
+    ] = False,
+    output_format: Annotated[Format, typer.Option("--format", help="How to write the warnings.")] = Format.TEXT,
+    output: Output = None,
+    jobs: Jobs = None,
+    no_cache: Annotated[bool, typer.Option("--no-cache", help="Has no effect: there is no cache yet.")] = False,
+    exit_zero: Annotated[
+        bool, typer.Option("--exit-zero", help="Exit with 0 despite warnings or code that was not analysed.")
+    ] = False,
+) -> None:
+    """Find leaks and double frees.
+
+    All inputs form one program, which needs no main. Anything after -- is passed to the compiler.
+
+    Exit status: 0 clean, 1 warnings shown, 2 could not run, 3 no warnings but some code was not analysed.
+    """
+    from ownership.driver.pipeline import analyse, conclude
+    from ownership.report import json, summary, text
+
+    destination = Destination(output)
+    with progress_bar() as progress:
+        result = conclude(analyse(Settings(paths or (), build, specs or (), context.obj, jobs), progress), all_ranks)
+    destination.write(json.render(result) if output_format is Format.JSON else text.render(result, destination.colour))
+    tell(summary.render(result, has_colour(sys.stderr)))
+    if not exit_zero and (result.warnings or not result.coverage.complete):
+        raise typer.Exit(Status.WARNINGS if result.warnings else Status.INCOMPLETE)

@@ -1,0 +1,31 @@
+"""The arguments that several commands share."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+Paths = Annotated[
+    list[Path] | None,
+    typer.Argument(
+        metavar="PATH",
+        help="Files or folders. With a compilation database, they only narrow what is reported.",
+        show_default=False,
+    ),
+]
+Build = Annotated[
+    Path | None,
+    typer.Option("-p", "--build", metavar="BUILD", help="A compile_commands.json, or the folder that holds one."),
+]
+SpecFiles = Annotated[
+    list[Path] | None,
+    typer.Option("--spec", metavar="FILE", help="A spec file to load after the shipped ones. May be repeated."),
+]
+Jobs = Annotated[
+    int | None,
+    typer.Option("-j", "--jobs", metavar="N", min=1, help="How many files to parse at once. By default, one a core."),
+]
+Output = Annotated[
+    Path | None, typer.Option("-o", "--output", metavar="FILE", help="Write to FILE instead of standard output.")
+]
+FunctionName = Annotated[str | None, typer.Option("--function", metavar="NAME", help="Show only this function.")]

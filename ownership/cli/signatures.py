@@ -1,0 +1,38 @@
+"""`ownership signatures`."""
+
+import sys
+
+import typer
+
+from ownership.cli.options import Build, FunctionName, Jobs, Output, Paths, SpecFiles
+from ownership.cli.output import Destination
+from ownership.cli.status import Status
+from ownership.cli.terminal import has_colour, progress_bar, tell
+from ownership.driver.settings import Settings
+
+
+def signatures(
+    context: typer.Context,
+    paths: Paths = None,
+    build: Build = None,
+    specs: SpecFiles = None,
+    function: FunctionName = None,
+    output: Output = None,
+    jobs: Jobs = None,
+) -> None:
+    """Print what was inferred of each function, as a spec file.
+
+    The fields and globals that own what they point to are listed in comments. The inputs are those of check.
+
+    Exit status: 0 done, 2 could not run, 3 some code was not analysed.
+    """
+    from ownership.driver import listings, pipeline
+    from ownership.report import summary
+
+    destination = Destination(output)
+    with progress_bar() as progress:
+        analysis = pipeline.analyse(Settings(paths or (), build, specs or (), context.obj, jobs), progress)
+    destination.write(listings.signatures(analysis, function))
+    tell(summary.render_coverage(analysis.coverage, has_colour(sys.stderr)))
+    if not analysis.coverage.complete:
+        raise typer.Exit(Status.INCOMPLETE)

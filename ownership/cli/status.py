@@ -1,0 +1,12 @@
+"""Exit statuses."""
+
+from enum import IntEnum
+
+
+class Status(IntEnum):
+    CLEAN = 0
+    WARNINGS = 1
+    COULD_NOT_RUN = 2
+    INCOMPLETE = 3  # no warnings, but some code was not analysed
+    INTERRUPTED = 130  # as a shell reports SIGINT
+    PIPE_CLOSED = 141  # and SIGPIPE

@@ -1,0 +1,57 @@
+"""Worker processes, and what happens when they or their parent die."""
+
+import os
+import signal
+import subprocess
+import sys
+
+import pytest
+
+from ownership import FailedFile
+from ownership.driver.pipeline import read_inputs
+from ownership.driver.pool import lower_all
+from ownership.driver.settings import Settings, quiet
+
+
+class Fatal:
+    """A command that kills the worker that reads it."""
+
+    file = "fatal.c"
+
+    def __reduce__(self):
+        return signal.raise_signal, (signal.SIGKILL,)
+
+
+@pytest.fixture
+def commands(tmp_path):
+    for name in "abc":
+        (tmp_path / f"{name}.c").write_text(f"int {name}(int *p) {{ return *p; }}\n")
+    return read_inputs(Settings([tmp_path])).commands
+
+
+def test_a_crash_costs_only_its_file(commands):
+    lowered = lower_all([Fatal(), commands[0], Fatal(), *commands[1:]], 2, quiet)
+    assert [each.file for each in lowered if isinstance(each, FailedFile)] == ["fatal.c", "fatal.c"]
+    assert "crashed" in lowered[0].reason
+    assert [each for each in lowered if not isinstance(each, FailedFile)] == lower_all(commands, 1, quiet)
+
+
+def test_a_fault_in_the_front_end_costs_only_its_file(commands, monkeypatch):
+    monkeypatch.delenv("OWNERSHIP_DEBUG", raising=False)
+    monkeypatch.setattr("ownership.frontend.unit.lower", lambda command: 1 // 0)
+    assert all("internal error: ZeroDivisionError" in each.reason for each in lower_all(commands, 1, quiet))
+
+
+def test_an_interrupt_leaves_nothing_behind(tmp_path):
+    os.mkfifo(tmp_path / "never.h")
+    (tmp_path / "a.c").write_text('#include "never.h"\n')
+    (tmp_path / "b.c").write_text("int b;\n")
+    command = [sys.executable, "-m", "ownership", "check", "a.c", "b.c", "-j2", "-o", "out.txt"]
+    run = subprocess.Popen(command, cwd=tmp_path, stderr=subprocess.PIPE, start_new_session=True)
+    with (tmp_path / "never.h").open("w"):  # opens once a worker is reading it
+        os.killpg(run.pid, signal.SIGINT)
+        _, errors = run.communicate()
+    assert (run.returncode, errors.strip()) == (130, b"")
+    assert sorted(file.name for file in tmp_path.iterdir()) == ["a.c", "b.c", "never.h"]
+    with pytest.raises(ProcessLookupError):
+        os.killpg(run.pid, 0)
