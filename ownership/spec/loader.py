@@ -28,12 +28,19 @@ def shipped_files() -> list[Path]:
 
 @cache
 def _shipped() -> Specs:
-    return _extended(Specs(), shipped_files())
+    specs = _extended(Specs(), shipped_files())
+    specs.shipped = frozenset(specs.signatures)
+    return specs
 
 
 def _extended(base: Specs, files: Iterable[Path]) -> Specs:
     added = parse_together([Source(_read(file), str(file)) for file in files], base)
-    return Specs(base.signatures | added.signatures, base.containers | added.containers, base.families | added.families)
+    return Specs(
+        base.signatures | added.signatures,
+        base.containers | added.containers,
+        base.families | added.families,
+        base.shipped - added.signatures.keys(),
+    )
 
 
 def _read(file: Path) -> str:

@@ -248,3 +248,4 @@ class Specs(Struct):
     signatures: dict[str, Signature] = field(default_factory=dict)
     containers: dict[str, Container] = field(default_factory=dict)
     families: dict[str, Family] = field(default_factory=dict)
+    shipped: frozenset[str] = frozenset()  # the functions whose signatures no user's file gave

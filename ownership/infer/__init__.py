@@ -1,0 +1,1 @@
+"""Ownership inference: from a linked program to signatures and warnings. `analysis` lists the steps."""

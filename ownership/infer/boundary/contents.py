@@ -1,0 +1,61 @@
+"""What one case does to the elements of the containers that its caller can name."""
+
+from ownership.infer.boundary.cases import Case
+from ownership.infer.structure.shapes import Slot
+from ownership.infer.walk.elements import has_destroyer
+from ownership.infer.walk.frame import Frame
+from ownership.infer.walk.ledger import Priority, Reason, Rule
+from ownership.infer.walk.state import Mark
+from ownership.infer.walk.values import Event, Ref, Symbol, Verb
+from ownership.solver.linear import ONE, ZERO
+from ownership.spec.vocabulary import Action, Elements, Path
+
+
+def element_effects(frame: Frame, case: Case) -> list[Elements]:
+    scheme, effects = frame.own.scheme, []
+    marks = {key: mark for each in case.exits for key, mark in each.state.marks.items() if not mark.partial}
+    deferred = {entry for each in case.exits for entry in each.state.deferred}
+    for action, container, slot in deferred:
+        if (path := container.symbol.path) and (name := scheme.name_of(slot)):
+            effects.append(Elements(action, Path(path.root, (*path.steps, *container.fields)), name))
+    postponed = {(container.symbol, slot) for action, container, slot in deferred if action is Action.CLEAR}
+    for (symbol, slot), mark in marks.items():
+        effects += _marked(frame, case, symbol, slot, mark, (symbol, slot) in postponed)
+    for each in case.exits:
+        for (symbol, slot), mark in each.state.marks.items():
+            if mark.partial and not mark.gone and mark.taken == ONE:
+                _left_in_place(frame, symbol, slot, mark)
+        for symbol, account in each.state.accounts.items():
+            for slot in account.filled if symbol.path and not account.freed else ():
+                if symbol.path and (symbol, slot) not in each.state.marks and (name := scheme.name_of(slot)):
+                    effects.append(Elements(Action.FILL, symbol.path, name))
+    return sorted(set(effects), key=repr)
+
+
+def _marked(frame: Frame, case: Case, container: Symbol, slot: Slot, mark: Mark, postponed: bool) -> list[Elements]:
+    name, path, share = frame.own.scheme.name_of(slot), container.path, frame.share_of(mark.taken)
+    if path is None or name is None or share is None:
+        if not mark.gone:
+            _left_in_place(frame, container, slot, mark)
+        return []
+    if postponed:
+        return [Elements(Action.DRAIN, path, name, share)] if share else []
+    states = [each for each in case.exits if not each.state.is_void(container)]
+    if all(each.state.account(container).freed for each in states):
+        return []
+    for each in states:
+        other = each.state.marks.get((container, slot))
+        if other is None or other.partial:
+            event = Event(Verb.RETURN, each.at, container.label, slot=slot)
+            reason = Reason(Rule.ELEMENTS_RELEASED, event, container, (mark.event,), assumed=True)
+            frame.ledger.require(frame.owns(slot) if mark.gone else mark.taken, Priority.UNKNOWN, reason)
+    if not mark.gone:
+        return [Elements(Action.DRAIN, path, name, share)]
+    # What was dropped has been checked here, so the caller is told that all of it was accounted for.
+    drained = [] if has_destroyer(frame, Ref(container), slot) else [Elements(Action.DRAIN, path, name, name)]
+    return [*drained, Elements(Action.CLEAR, path, name)]
+
+
+def _left_in_place(frame: Frame, container: Symbol, slot: Slot, mark: Mark) -> None:
+    reason = Reason(Rule.SLOT_REMOVED, mark.event._replace(slot=slot), container)
+    frame.ledger.require(ZERO.minus(mark.taken), Priority.UNKNOWN, reason)

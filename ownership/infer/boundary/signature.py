@@ -1,0 +1,174 @@
+"""Read a signature off a solution: the projection of a function's constraints on what its callers can see."""
+
+from math import inf
+
+from msgspec.structs import replace
+
+from ownership.infer.boundary.draft import RESULT, Draft, Pending
+from ownership.infer.structure.shapes import CALLBACK
+from ownership.infer.walk.frame import Frame
+from ownership.infer.walk.ledger import Priority
+from ownership.infer.walk.ranges import ANY, NULL, POINTER, Range
+from ownership.solver.linear import ZERO, Constraint, Linear
+from ownership.solver.project import project
+from ownership.solver.solve import Solution
+from ownership.spec.shorthand import canonical
+from ownership.spec.vocabulary import (
+    RETURN,
+    Clause,
+    Destroyer,
+    Effect,
+    Elements,
+    Escape,
+    Give,
+    New,
+    Outcome,
+    Owns,
+    Path,
+    SameOwnership,
+    Set,
+    Share,
+    Signature,
+    Take,
+    Test,
+)
+
+
+class _Reader:
+    """What a solution says of the variables on the boundary."""
+
+    def __init__(self, frame: Frame, drafts: list[Draft], constraints: list[Constraint], solution: Solution) -> None:
+        self._frame = frame
+        self._values = solution.values
+        self._names = {slot.variable: name for slot, name in frame.own.scheme.names.items()}
+        amounts = [each.amount for draft in drafts for each in draft.effects if each.amount]
+        visible = {variable for amount in amounts for variable, _ in amount.terms}
+        visible.update(self._names, (variable + 1 for variable in self._names), frame.undecided)
+        # A guess that happens to hold must not bind callers.
+        firm = [each if each.priority < Priority.UNKNOWN else each._replace(expression=ZERO) for each in constraints]
+        self._fixed, equal = project(firm, solution, visible & self._values.keys())
+        self._leaders = {other: leader for leader, other in equal}
+        self._spoken: dict[int, str] = {}  # for each class of equal variables, the name that stands for it
+        for variable, name in (
+            *((each, slot.name) for each, slot in frame.undecided.items() if each == slot.variable),
+            *self._names.items(),
+        ):
+            self._spoken.setdefault(self._leaders.get(variable, variable), name)
+
+    def share(self, amount: Linear) -> Share:
+        if len(amount.terms) == 1 and amount.constant == 0:
+            variable = amount.terms[0][0]
+            if variable in self._frame.undecided:
+                return self._frame.undecided[variable].name
+            if variable not in self._fixed and (name := self._spoken.get(self._leaders.get(variable, variable))):
+                return name
+        return amount.value(self._values) > 0
+
+    def clauses(self) -> list[Clause]:
+        found: list[Clause] = []
+        for variable, name in self._names.items():
+            if variable in self._fixed:
+                found.append(Owns(name, bool(self._fixed[variable])))
+            elif (spoken := self._spoken[self._leaders.get(variable, variable)]) != name:
+                found.append(SameOwnership(name, spoken))
+            if variable + 1 in self._values:
+                found.append(Destroyer(name, self._callback_behind(variable + 1) or bool(self._values[variable + 1])))
+        return found
+
+    def _callback_behind(self, destroyer: int) -> Path | None:
+        leader = self._leaders.get(destroyer, destroyer)
+        for position, shape in enumerate(self._frame.own.parameters):
+            for slot in shape.find().views.get(CALLBACK, [])[1:2]:
+                variable = slot.find().variable
+                if destroyer not in self._fixed and self._leaders.get(variable, variable) == leader:
+                    return Path(position)
+        return None
+
+
+def signature_of(frame: Frame, drafts: list[Draft], constraints: list[Constraint], solution: Solution) -> Signature:
+    reader = _Reader(frame, drafts, constraints, solution)
+    outcomes = [(draft.case.guard, draft.case.result, _effects(draft.effects, reader)) for draft in drafts]
+    whole = POINTER if frame.function.returns.is_data_pointer else ANY
+    finished = [
+        Outcome((*_tests(result, whole), *guard), effects) for guard, result, effects in _coalesced(outcomes, whole)
+    ]
+    types = frame.own.signature
+    return canonical(replace(types, outcomes=tuple(finished), where=(*types.where, *reader.clauses())))
+
+
+def _effects(pending: list[Pending], reader: _Reader) -> tuple[Effect, ...]:
+    effects: list[Effect] = []
+    for effect, amount in pending:
+        share = True if amount is None else reader.share(amount)
+        if isinstance(effect, Take | Give):
+            effects += [replace(effect, share=share)] if share else []
+        elif isinstance(effect, Set) and isinstance(effect.source, New) and amount is not None:
+            new = New(share, effect.source.family if share else None, effect.source.blank)
+            effects += [] if effect.target == RESULT and new == New(False) else [Set(effect.target, new)]
+        else:
+            effects.append(effect)
+    taken = {effect.path for effect in effects if isinstance(effect, Take) and effect.share is True}
+    kept = {effect for effect in effects if not (isinstance(effect, Escape) and effect.path in taken)}
+    return tuple(sorted(kept, key=repr))
+
+
+Sketch = tuple[tuple[Test, ...], Range, tuple[Effect, ...]]
+
+
+def _coalesced(sketches: list[Sketch], whole: Range) -> list[Sketch]:
+    """Outcomes that do the same to ownership are one, as each outcome makes a caller's analysis fork."""
+    kept: list[Sketch] = []
+    for sketch in sketches:
+        for index, other in enumerate(kept):
+            if (effects := _common_effects(sketch, other, whole)) is not None:
+                guard = tuple(test for test in other[0] if test in sketch[0])
+                if _is_safe(guard, sketch, other, sketches, whole):
+                    kept[index] = (guard, other[1].hull(sketch[1]), effects)
+                    break
+        else:
+            kept.append(sketch)
+    return kept if len(kept) == len(sketches) else _coalesced(kept, whole)
+
+
+def _is_safe(guard: tuple[Test, ...], one: Sketch, other: Sketch, sketches: list[Sketch], whole: Range) -> bool:
+    """Whether a merged outcome, with its weaker guard, would admit no call that should go to another."""
+    if one[0] == other[0] or (
+        one[1] == other[1] and len(guard) == len(one[0]) - 1 == len(other[0]) - 1 and _opposite(one[0], other[0])
+    ):
+        return True
+    return all(
+        _common_effects(one, each, whole) is not None and _common_effects(other, each, whole) is not None
+        for each in sketches
+    )
+
+
+def _opposite(one: tuple[Test, ...], other: tuple[Test, ...]) -> bool:
+    differing = set(one) ^ set(other)
+    return len({(test.left, test.right) for test in differing}) == 1
+
+
+def _common_effects(one: Sketch, other: Sketch, whole: Range) -> tuple[Effect, ...] | None:
+    """A null result may count as a new object of any kind. An escape on one side only is kept."""
+    escapes = [effect for effect in dict.fromkeys((*one[2], *other[2])) if isinstance(effect, Escape)]
+    for first, second in ((one, other), (other, one)):
+        firm = [tuple(effect for effect in side[2] if not isinstance(effect, Escape)) for side in (first, second)]
+        rest = tuple(effect for effect in firm[1] if not _describes_new_result(effect))
+        if firm[0] == firm[1] or (whole == POINTER and first[1] == NULL and firm[0] == rest):
+            return tuple(sorted((*firm[1], *escapes), key=repr))
+    return None
+
+
+def _describes_new_result(effect: Effect) -> bool:
+    if isinstance(effect, Set):
+        return effect.target.root == RETURN and not isinstance(effect.source, Path)
+    return isinstance(effect, Elements) and effect.path.root == RETURN
+
+
+def _tests(result: Range, whole: Range) -> list[Test]:
+    if result.low == result.high:
+        return [Test(RESULT, "==", int(result.low))]
+    if whole == POINTER:
+        return [] if result.admits(0) else [Test(RESULT, "!=", 0)]
+    tests = [Test(RESULT, ">=", int(result.low))] if result.low > -inf else []
+    tests += [Test(RESULT, "<=", int(result.high))] if result.high < inf else []
+    return tests + ([Test(RESULT, "!=", 0)] if 0 in result.holes else [])

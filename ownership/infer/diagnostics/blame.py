@@ -1,0 +1,84 @@
+"""One cause, one warning: violations that share an object, a statement or a variable are reported together."""
+
+from collections.abc import Hashable
+
+import rustworkx
+
+from ownership.findings.warning import Note, Warning
+from ownership.infer.diagnostics import wording
+from ownership.infer.diagnostics.violations import Violation, sources, spendings, violations_of
+from ownership.infer.function import Solved
+from ownership.infer.walk.ledger import Priority, Rule, slot_behind
+from ownership.infer.walk.values import Origin
+from ownership.ir.types import plain_name
+
+MOST_WITNESSES = 2
+_ABOUT_ONE_OBJECT = (Rule.BALANCE, Rule.FREED_ONCE, Rule.SAME_FAMILY, Rule.RESULT_OWNED, Rule.PATHS_AGREE)
+
+
+def warnings_of(solved: Solved) -> list[Warning]:
+    return [_warning(solved, group) for group in _partition(violations_of(solved))]
+
+
+def _partition(violations: list[Violation]) -> list[list[Violation]]:
+    graph: rustworkx.PyGraph[Violation, None] = rustworkx.PyGraph()
+    graph.add_nodes_from(violations)
+    first: dict[Hashable, int] = {}
+    for index, violation in enumerate(violations):
+        reason = violation.reason
+        ties: list[Hashable] = [violation.component, (reason.rule, violation.places[0], wording.subject(violation))]
+        ties += sources(reason.symbol) if reason.rule in _ABOUT_ONE_OBJECT else ()
+        if reason.symbol and reason.symbol.origin is not Origin.ALLOCATED:
+            ties.append((reason.rule, violation.places[0]))
+        for tie in ties:
+            graph.add_edge(index, first.setdefault((violation.kind, violation.rank, tie), index), None)
+    return [[violations[index] for index in sorted(group)] for group in rustworkx.connected_components(graph)]
+
+
+def _warning(solved: Solved, group: list[Violation]) -> Warning:
+    said = {Note(at, wording.message(violation)): violation for violation in group for at in violation.places}
+    notes = sorted(said, key=lambda note: (note.at, note.message))
+    lead = said[notes[0]]
+    origin = next((note for violation in (lead, *group) if (note := _origin(solved, violation))), None)
+    explained = {note.at for note in (*notes, origin) if note}
+    return Warning(
+        kind=lead.kind,
+        rank=lead.rank,
+        message=notes[0].message,
+        at=notes[0].at,
+        function=plain_name(solved.frame.function.name),
+        origin=origin,
+        violations=tuple(notes),
+        path=tuple(note for note in dict.fromkeys(_path(solved, lead)) if note.at not in explained),
+    )
+
+
+def _origin(solved: Solved, violation: Violation) -> Note | None:
+    reason = violation.reason
+    for source in sources(reason.symbol) if reason.rule in _ABOUT_ONE_OBJECT else ():
+        if source.origin in (Origin.ALLOCATED, Origin.UNKNOWN, Origin.BORROWED):
+            return Note(source.at, wording.made(source))
+    slot = slot_behind(reason)
+    if slot and (at := solved.frame.knowledge.allocations.get(slot)):
+        return Note(at, wording.owned_by(slot, violation))
+    return None
+
+
+def _path(solved: Solved, violation: Violation) -> list[Note]:
+    """What else the reader needs: earlier releases, where sight was lost, and why a slot is believed to own."""
+    reason, knowledge = violation.reason, solved.frame.knowledge
+    earlier = spendings(reason) if reason.rule is Rule.BALANCE else reason.history
+    notes = [Note(event.at, wording.step(event)) for event in earlier]
+    if reason.doubt:
+        notes.append(Note(reason.doubt.at, wording.step(reason.doubt)))
+    slot = slot_behind(reason)
+    if slot and slot.name and solved.frame.owns(slot).constant and (release := knowledge.releases.get(slot)):
+        notes.append(Note(release.at, wording.released_by(slot, release)))
+    dropped = set(solved.solution.dropped)
+    witnesses = [
+        entry.reason
+        for index, entry in enumerate(solved.entries)
+        if solved.solution.component[index] == violation.component and index not in dropped
+        if entry.constraint.priority < Priority.FLOW
+    ]
+    return notes + [note for witness in witnesses[:MOST_WITNESSES] if (note := wording.witness(witness))]

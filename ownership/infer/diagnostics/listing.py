@@ -1,0 +1,46 @@
+"""A function's constraints as text, for those who want to see why it got its signature or its warnings."""
+
+from pathlib import PurePath
+
+from ownership.infer.function import Solved
+from ownership.infer.walk.ledger import Priority
+from ownership.solver.linear import Linear
+
+
+def constraint_lines(solved: Solved) -> list[str]:
+    names = {slot.variable: name for slot, name in solved.frame.own.scheme.names.items()}
+    dropped, lines = set(solved.solution.dropped), []
+    for index, (constraint, reason) in enumerate(solved.entries):
+        at, about = reason.event.at, reason.symbol.label if reason.symbol else reason.event.subject
+        lines.append(
+            f"{PurePath(at.file).name}:{at.line}: {_sum(constraint.expression, names)} = 0"
+            f"  [{Priority(constraint.priority).name.lower()}] {_words(reason.rule.name)}"
+            + (f" of '{about}'" if about else "")
+            + f" at {_words(reason.event.verb.name)}"
+            + ("  DROPPED" if index in dropped else "")
+        )
+    values = solved.solution.values
+    if values:
+        lines.append("solution: " + ", ".join(f"{_name(each, names)} = {values[each]}" for each in sorted(values)))
+    return lines
+
+
+def _words(name: str) -> str:
+    return name.lower().replace("_", " ")
+
+
+def _name(variable: int, names: dict[int, str]) -> str:
+    """`v` is a variable of the function, `own` that of a slot, and `destroys` that of the slot's destroyer."""
+    if variable < 0:
+        return f"v{-variable}"
+    slot = variable - variable % 2
+    return f"{'destroys' if variable % 2 else 'own'}({names.get(slot, f'slot{slot // 2}')})"
+
+
+def _sum(expression: Linear, names: dict[int, str]) -> str:
+    parts = [str(expression.constant)] if expression.constant else []
+    for variable, factor in expression.terms:
+        parts.append(
+            f"{'-' if factor < 0 else '+'} {f'{abs(factor)} ' if abs(factor) > 1 else ''}{_name(variable, names)}"
+        )
+    return " ".join(parts).removeprefix("+ ")

@@ -1,0 +1,130 @@
+"""What a dropped constraint means, and how far it can be believed."""
+
+from typing import NamedTuple
+
+from ownership.findings.warning import Kind, Rank
+from ownership.infer.function import Solved
+from ownership.infer.walk.frame import Frame
+from ownership.infer.walk.ledger import Priority, Reason, Rule, slot_behind
+from ownership.infer.walk.state import releases
+from ownership.infer.walk.values import Event, Origin, Symbol, Verb
+from ownership.ir.types import Location
+
+_NOT_HEAP = (Origin.STACK, Origin.STATIC)
+
+
+class Violation(NamedTuple):
+    reason: Reason
+    kind: Kind
+    rank: Rank
+    component: int
+    excused: bool  # a tag or a flag in the object seems to decide whether it is released
+
+    @property
+    def is_leak(self) -> bool:
+        return self.kind in (Kind.LEAK, Kind.RESOURCE_LEAK)
+
+    @property
+    def places(self) -> list[Location]:
+        if self.excused and self.reason.tests:
+            return sorted(self.reason.tests)
+        return [self.culprit.at]
+
+    @property
+    def culprit(self) -> Event:
+        """A leak happens where the last reference goes, and a double free where ownership is last spent."""
+        if self.reason.rule is Rule.BALANCE and not self.is_leak and (spent := spendings(self.reason)):
+            return spent[-1]
+        return self.reason.event
+
+
+def spendings(reason: Reason) -> list[Event]:
+    spent = [event for event in reason.history if event.verb in (Verb.RELEASE, Verb.FREE_BLOCK, Verb.STORE)]
+    return [*spent, reason.event] if reason.event.verb is Verb.HAND_BACK else spent
+
+
+def sources(symbol: Symbol | None) -> tuple[Symbol, ...]:
+    return symbol.sources or (symbol,) if symbol else ()
+
+
+def violations_of(solved: Solved) -> list[Violation]:
+    found = []
+    for index in solved.solution.dropped:
+        constraint, reason = solved.entries[index]
+        if constraint.priority == Priority.PREFERENCE:
+            continue
+        lost = constraint.expression.value(solved.solution.values) > 0
+        excused = lost and _is_excused(solved.frame, reason)
+        doubtful = constraint.priority == Priority.UNKNOWN or excused or _is_doubtful(solved.frame, reason, lost)
+        rank = Rank.ESCAPE if doubtful else Rank.LIKELY
+        found.append(
+            Violation(reason, _kind(solved.frame, reason, lost), rank, solved.solution.component[index], excused)
+        )
+    return found
+
+
+def _kind(frame: Frame, reason: Reason, lost: bool) -> Kind:
+    if reason.rule is Rule.SAME_FAMILY:
+        return Kind.MISMATCHED_FREE
+    symbol, slot = reason.symbol, slot_behind(reason)
+    names = {event.family for event in (reason.event, *reason.history)}
+    if reason.rule in (Rule.BALANCE, Rule.FREED_ONCE, Rule.PATHS_AGREE) and symbol:
+        names.add(symbol.family)
+    elif slot:
+        names = set(frame.knowledge.families.get(slot, ()))
+    families = [family for name in names if (family := frame.program.specs.families.get(name or ""))]
+    resource = bool(families) and all(family.resource for family in families)
+    if lost:
+        return Kind.RESOURCE_LEAK if resource else Kind.LEAK
+    if reason.rule in (Rule.BALANCE, Rule.FREED_ONCE) and symbol and symbol.origin in _NOT_HEAP:
+        return Kind.INVALID_FREE
+    return Kind.RESOURCE_STATE if resource else Kind.DOUBLE_FREE
+
+
+def _is_excused(frame: Frame, reason: Reason) -> bool:
+    """Whether the function does release this on another path, and tells the paths apart by the object's own state."""
+    symbol = reason.symbol
+    if symbol is None or reason.rule not in (Rule.BALANCE, Rule.ELEMENTS_RELEASED):
+        return False
+    if reason.rule is Rule.BALANCE and symbol.path and not symbol.path.steps:
+        return bool(reason.tests)
+    if slot_behind(reason) not in frame.released_from:
+        return False
+    return bool(reason.tests) or (symbol.address is not None and frame.layout.in_union(symbol.address.fields))
+
+
+def _is_doubtful(frame: Frame, reason: Reason, lost: bool) -> bool:
+    slot = slot_behind(reason)
+    if reason.assumed or (slot and slot.generic and slot.variable in frame.knowledge.contested):
+        return True
+    if reason.rule is not Rule.BALANCE:
+        return lost and reason.doubt is not None and reason.rule is Rule.ELEMENTS_RELEASED
+    if not lost:
+        return not _is_surely_overspent(frame, reason)
+    return reason.doubt is not None or _is_surgery(frame, reason)
+
+
+def _is_surgery(frame: Frame, reason: Reason) -> bool:
+    """Links are rewritten through pointers that the model cannot tell apart, and unions by the other members."""
+    address = reason.symbol.address if reason.symbol and reason.symbol.origin is not Origin.ALLOCATED else None
+    if address is None or address.field is None or reason.event.verb is not Verb.OVERWRITE:
+        return False
+    return frame.layout.is_link(address.field) or frame.layout.in_union(address.fields)
+
+
+def _is_surely_overspent(frame: Frame, reason: Reason) -> bool:
+    """A pointer that was only found in memory may have been detached from its owner in a way that the model missed."""
+    symbol, released = reason.symbol, releases(reason.history)
+    if symbol is None:
+        return False
+    origins = {source.origin for source in sources(symbol)}
+    if len(released) > 1 or origins == {Origin.HANDED}:
+        return True
+    if origins <= set(_NOT_HEAP):
+        return bool(released)
+    if origins == {Origin.BORROWED}:
+        return bool(released) and frame.program.spec(symbol.maker) is not None
+    if origins == {Origin.ALLOCATED}:
+        return reason.doubt is None
+    holder = symbol.address.symbol if symbol.address else None
+    return bool(released) and (len(spendings(reason)) > 1 or holder in frame.freed)

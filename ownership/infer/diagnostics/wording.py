@@ -1,0 +1,173 @@
+"""The words of a warning. They are the programmer's, never the solver's."""
+
+from ownership.findings.warning import Kind, Note
+from ownership.infer.diagnostics.violations import Violation, sources, spendings
+from ownership.infer.structure.shapes import Slot
+from ownership.infer.walk.ledger import Reason, Rule
+from ownership.infer.walk.values import Event, Origin, Symbol, Verb
+
+
+def subject(violation: Violation) -> str:
+    symbol, event = violation.reason.symbol, violation.reason.event
+    if symbol and symbol.label:
+        return f"'{symbol.label}'"
+    if event.verb in (Verb.FREE_HOLDER, Verb.OVERWRITE) and event.subject:
+        return f"'{event.subject}'"
+    if symbol and symbol.origin is Origin.HANDED:
+        return "each element"
+    if symbol and symbol.origin is Origin.STATIC:
+        return "a string literal"
+    return f"the result of '{symbol.maker}'" if symbol and symbol.maker else "an object"
+
+
+def message(violation: Violation) -> str:
+    reason, what = violation.reason, subject(violation)
+    event = reason.event
+    place = (
+        f"'{event.subject}'" if event.subject else what if reason.symbol and reason.symbol.label else "the container"
+    )
+    match reason.rule:
+        case Rule.BALANCE if violation.is_leak:
+            return _leak(violation, what)
+        case Rule.BALANCE:
+            return _overspent(violation, what)
+        case Rule.FREED_ONCE:
+            return f"{what} is released twice"
+        case Rule.SAME_FAMILY:
+            family = reason.symbol.family if reason.symbol else ""
+            return f"{what} is of family '{family}', but {_callee(event)} releases family '{event.family}'"
+        case Rule.RESULT_OWNED:
+            return f"what {_callee(event)} gives back is never released, and no spec says whether it should be"
+        case Rule.PATHS_AGREE:
+            return f"too many paths meet here to follow {what}, which is released on only some of them"
+        case Rule.ELEMENT_TYPE if violation.is_leak:
+            return f"{_callee(event)} does not release elements that this container owns"
+        case Rule.ELEMENT_TYPE:
+            return f"{_callee(event)} treats as owned the elements of a container that does not own them"
+        case Rule.ELEMENTS_OWNED if reason.history:
+            return f"the elements of {place} {'may be' if reason.assumed else 'are'} released twice"
+        case Rule.ELEMENTS_OWNED:
+            return f"an element of {place} is released, but the container does not own its elements"
+        case Rule.ELEMENTS_RELEASED:
+            return _dropped(violation, place)
+        case Rule.SLOT_EMPTY:
+            return f"overwriting {place if event.subject else 'this pointer'} leaks what it held, unless it was empty"
+        case _:
+            return f"an element of {what} is released, and may stay in the container"
+
+
+def _callee(event: Event) -> str:
+    return f"'{event.callee}'" if event.callee else "the function called here"
+
+
+def _leak(violation: Violation, what: str) -> str:
+    reason = violation.reason
+    event, doubt = reason.event, reason.doubt
+    if violation.excused and reason.tests:
+        return f"{what} is released on only one side of this test"
+    if doubt and doubt.verb is Verb.PASS_UNKNOWN:
+        return f"{what} leaks unless {_callee(doubt)} takes it over"
+    if doubt and doubt.verb is Verb.HIDE:
+        where = f"stored in '{doubt.subject}', which is not known to own it" if doubt.subject else "hidden in a number"
+        return f"{what} may leak: it is {where}"
+    by = f" in the call to '{event.callee}'" if event.callee else ""
+    match event.verb:
+        case Verb.OVERWRITE if what == f"'{event.subject}'":
+            return f"overwriting {what}{by} leaks what it held"
+        case Verb.OVERWRITE:
+            return f"overwriting '{event.subject}'{by} leaks {what}" if event.subject else f"this store leaks {what}"
+        case Verb.FREE_HOLDER:
+            return f"{what} leaks when the object that holds it is released"
+        case Verb.LEAVE_SCOPE:
+            return f"{what} leaks when it goes out of scope"
+        case Verb.IGNORE:
+            return f"{what} is ignored, and leaks"
+        case Verb.REMOVE:
+            return f"{what} is removed from its container, and leaks"
+        case Verb.CALL_BACK:
+            releaser = f"'{event.subject}' does not release" if event.subject else "nothing releases"
+            return f"{releaser} the elements that {_callee(event)} drops"
+    if reason.symbol and reason.symbol.path and not reason.history:
+        return f"{what} leaks at this return; other paths take it over"
+    return f"{what} leaks at this return"
+
+
+def _overspent(violation: Violation, what: str) -> str:
+    reason, last = violation.reason, violation.culprit
+    origins = {source.origin for source in sources(reason.symbol)}
+    if last.verb is Verb.STORE:
+        deed = f"is stored in '{last.subject}', which owns it" if last.subject else "is handed to an owner"
+    elif last.verb is Verb.HAND_BACK:
+        deed = "is handed to the caller as its own"
+    else:
+        deed = f"is released by '{last.callee}'" if last.callee else "is released"
+    if violation.kind is Kind.INVALID_FREE:
+        return f"{what} {deed}, but is not on the heap"
+    if origins == {Origin.HANDED}:
+        return f"{what} {deed}, but the container does not own its elements"
+    if len(spendings(reason)) > 1:
+        return f"{what} {deed}, but was already released or given away"
+    if reason.symbol and reason.symbol.slot and reason.symbol.slot.label:
+        return f"{what} {deed}, but '{reason.symbol.slot.label}' still holds it"
+    return f"{what} {deed}, but is not owned here"
+
+
+def _dropped(violation: Violation, place: str) -> str:
+    event = violation.reason.event
+    inner = f" ('{event.slot.label}')" if event.slot and event.slot.label and event.verb is Verb.FREE_HOLDER else ""
+    if not violation.is_leak:
+        return f"{_callee(event)} releases elements that {place} does not own, or that were already released"
+    if event.verb is Verb.REMOVE:
+        return f"removing an element from {place} leaks it"
+    if violation.reason.assumed:
+        return f"only some elements of {place} may have been released by here"
+    doing = "releasing" if event.verb is Verb.FREE_HOLDER else "dropping"
+    return f"{doing} {place} leaks its elements{inner}"
+
+
+def made(symbol: Symbol) -> str:
+    if symbol.origin is Origin.ALLOCATED:
+        return f"it is allocated here, by '{symbol.maker}'" if symbol.maker else "it is allocated here"
+    source = f"'{symbol.maker}'" if symbol.maker else "a function"
+    return f"it is borrowed from {source} here" if symbol.origin is Origin.BORROWED else f"it comes from {source} here"
+
+
+def owned_by(slot: Slot, violation: Violation) -> str:
+    if violation.reason.rule in (Rule.BALANCE, Rule.SLOT_EMPTY, Rule.FREED_ONCE, Rule.SAME_FAMILY) and slot.label:
+        return f"what '{slot.label}' holds is allocated here"
+    return "one of the elements is allocated here"
+
+
+def released_by(slot: Slot, release: Event) -> str:
+    return f"'{slot.label}' owns what it holds: '{release.subject}' releases it here"
+
+
+def step(event: Event) -> str:
+    match event.verb:
+        case Verb.STORE:
+            return f"it is stored in '{event.subject}' here" if event.subject else "it is handed over here"
+        case Verb.PASS_UNKNOWN:
+            return f"{_callee(event)} may keep it, for all that is known"
+        case Verb.HIDE:
+            return "it is put where its ownership cannot be followed"
+        case Verb.MERGE:
+            return "paths that disagree about it meet here"
+        case Verb.HAND_BACK:
+            return "it is handed to the caller here"
+        case Verb.RETAIN:
+            return "a reference is added here"
+        case Verb.OVERWRITE | Verb.REMOVE | Verb.FREE_HOLDER:
+            return "it leaves its owner here"
+    return f"'{event.callee}' releases it here" if event.callee else "it is released here"
+
+
+def witness(reason: Reason) -> Note | None:
+    """A constraint that was kept, as the reason why another was dropped."""
+    if reason.rule is Rule.ELEMENT_TYPE:
+        return Note(reason.event.at, f"{_callee(reason.event)} settles here whether the container owns its elements")
+    if reason.rule is Rule.ELEMENTS_OWNED:
+        return Note(reason.event.at, "the container owns its elements: they are released here")
+    if spent := spendings(reason):
+        whose = f"'{reason.symbol.label}'" if reason.symbol and reason.symbol.label else "another"
+        return Note(spent[-1].at, f"by contrast, {step(spent[-1]).replace('it ', f'{whose} ', 1)}")
+    return None

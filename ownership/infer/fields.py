@@ -1,0 +1,83 @@
+"""Decide which fields, globals and their elements own, all together, from the evidence of every function."""
+
+from collections import Counter
+from collections.abc import Iterator
+
+from ownership.infer.function import Solved
+from ownership.infer.walk.ledger import Priority, Reason, Rule
+from ownership.infer.walk.state import releases
+from ownership.infer.walk.values import Origin, Verb
+from ownership.solver.linear import ONE, Constraint, Linear
+from ownership.solver.solve import solve
+
+Vote = tuple[Linear, int]
+"""An equation between program-wide variables, and its weight."""
+
+RELEASED_WITH_HOLDER = 12
+DEMANDED_BY_CALLEE = 8
+RELEASED = 6
+ALLOCATED = 4
+LEFT_BY_DESTROYER = 3
+NOT_HEAP = 2
+OTHER = 1
+
+MOST_REPEATS = 3
+"""The same vote from further functions adds nothing, so that a destroyer is not shouted down by its callers."""
+
+
+def votes(solved: Solved) -> set[Vote]:
+    frame = solved.frame
+    found = {
+        (Linear.of(slot.variable).minus(ONE), RELEASED_WITH_HOLDER if with_holder else RELEASED)
+        for slot, with_holder in frame.released_from.items()
+        if slot.name
+    }
+    return found | set(_equations(solved))
+
+
+def _equations(solved: Solved) -> Iterator[Vote]:
+    """The constraints that speak of program-wide variables alone, once plainly settled ones are put in."""
+    entries, dropped = solved.entries, set(solved.solution.dropped)
+    firm = [(index, entry) for index, entry in enumerate(entries) if entry.constraint.priority < Priority.UNKNOWN]
+    settled = {
+        terms[0][0]: solved.solution.values[terms[0][0]]
+        for index, entry in firm
+        if len(terms := entry.constraint.expression.terms) == 1 and index not in dropped
+    }
+    for _, (constraint, reason) in firm:
+        constant, terms = constraint.expression
+        shared = tuple(term for term in terms if term[0] in solved.frame.undecided)
+        private = [term for term in terms if term not in shared]
+        if shared and all(variable in settled for variable, _ in private):
+            equation = Linear(constant + sum(factor * settled[variable] for variable, factor in private), shared)
+            if equation.lowest <= 0 <= equation.highest and (weight := _weight(reason)):
+                yield equation, weight
+
+
+def _weight(reason: Reason) -> int:
+    if reason.tests or reason.assumed:
+        return 0
+    if reason.rule in (Rule.ELEMENTS_OWNED, Rule.ELEMENT_TYPE):
+        return DEMANDED_BY_CALLEE
+    origin = reason.symbol.origin if reason.symbol else None
+    if reason.rule is Rule.BALANCE and (origin in (Origin.ALLOCATED, Origin.HANDED) or releases(reason.history)):
+        return OTHER if reason.doubt else ALLOCATED
+    if (
+        reason.event.verb is Verb.FREE_HOLDER
+        and origin not in (Origin.STACK, Origin.STATIC)
+        or reason.rule is Rule.ELEMENTS_RELEASED
+    ):
+        return LEFT_BY_DESTROYER
+    return NOT_HEAP if origin in (Origin.STACK, Origin.STATIC) else OTHER
+
+
+def decide(ballots: list[set[Vote]]) -> tuple[dict[int, int], set[int]]:
+    """The value of each variable, and the variables for which some weighty evidence was overruled."""
+    counts = Counter(vote for ballot in ballots for vote in sorted(ballot))
+    ordered = sorted(counts)
+    constraints = [
+        Constraint(equation, 1, weight * min(counts[equation, weight], MOST_REPEATS)) for equation, weight in ordered
+    ]
+    solution = solve(constraints)
+    overruled = (ordered[index][0] for index in solution.dropped if ordered[index][1] > OTHER)
+    return solution.values, {variable for equation in overruled for variable, _ in equation.terms}

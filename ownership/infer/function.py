@@ -1,0 +1,45 @@
+"""Analyse one function: generate its constraints, solve them, and read off its signature."""
+
+from typing import NamedTuple
+
+from ownership.infer.boundary.cases import cases
+from ownership.infer.boundary.contents import element_effects
+from ownership.infer.boundary.draft import Draft, Pending
+from ownership.infer.boundary.signature import signature_of
+from ownership.infer.knowledge import Knowledge, Summary
+from ownership.infer.structure.inference import FunctionShapes
+from ownership.infer.walk.frame import Frame
+from ownership.infer.walk.ledger import Entry
+from ownership.infer.walk.walker import TooComplexError, Walker
+from ownership.solver.solve import Solution, solve
+
+MOST_STATES = (16, 4, 1)
+"""How many states may stay apart at one point. A function that runs out of budget is tried with the next."""
+BUDGET_PER_OPERATION = 300
+LEAST_BUDGET = 30_000
+
+
+class Solved(NamedTuple):
+    summary: Summary
+    frame: Frame
+    entries: list[Entry]
+    solution: Solution
+
+
+def analyse(knowledge: Knowledge, own: FunctionShapes) -> Solved:
+    size = sum(len(block.operations) + 2 for block in own.function.blocks)
+    for most in MOST_STATES:
+        frame = Frame(knowledge, own)
+        try:
+            exits = Walker(frame, most, LEAST_BUDGET + BUDGET_PER_OPERATION * size).run()
+        except TooComplexError:
+            continue
+        drafts = [Draft(frame, case, number).build() for number, case in enumerate(cases(frame, exits))]
+        for draft in drafts:
+            draft.effects += map(Pending, element_effects(frame, draft.case))
+        entries = frame.ledger.entries
+        constraints = [entry.constraint for entry in entries]
+        solution = solve(constraints)
+        summary = Summary(signature_of(frame, drafts, constraints, solution), frozenset(frame.stirred))
+        return Solved(summary, frame, entries, solution)
+    raise TooComplexError("it has too many paths")

@@ -1,0 +1,205 @@
+"""Give every pointer a shape, by unification within a function and instantiation at calls.
+
+Functions are taken bottom-up, and those that call each other share their shapes. A register gets a
+new shape each time it is assigned, so one cursor may walk an owning list and then a borrowing one.
+"""
+
+from dataclasses import dataclass, field
+
+from ownership.infer.structure.schemes import Instance, Scheme, instantiate
+from ownership.infer.structure.shapes import CALLBACK, Shape, Shapes
+from ownership.ir.flow import Flow
+from ownership.ir.operations import (
+    Assign,
+    Call,
+    Global,
+    Load,
+    Local,
+    Member,
+    Offset,
+    Operand,
+    Operation,
+    Return,
+    Store,
+    result_of,
+)
+from ownership.ir.types import Type, TypeKind, plain_name
+from ownership.ir.units import Function
+from ownership.program.calls import CallGraph
+from ownership.program.link import Program
+from ownership.spec.vocabulary import Parameter, Signature
+
+Site = tuple[int, ...]
+"""A call, by the identity of its operation, and then the position of each callback argument through which it runs."""
+
+
+@dataclass
+class FunctionShapes:
+    function: Function
+    flow: Flow
+    parameters: list[Shape]
+    result: Shape = field(default_factory=Shape)
+    locals: dict[str, Shape] = field(default_factory=dict)
+    results: dict[Site, Shape] = field(default_factory=dict)
+    instances: dict[Site, dict[str, Instance]] = field(default_factory=dict)  # for each function it may call
+    scheme: Scheme = field(init=False)
+    signature: Signature = field(init=False)  # types only
+
+
+def parameter_type(function: Function, position: int) -> Type:
+    name = function.parameters[position]
+    return function.variables.get(name) or function.variables[name.removesuffix("@0")]
+
+
+class Structure:
+    def __init__(self, program: Program, graph: CallGraph) -> None:
+        self.program = program
+        self.graph = graph
+        self.shapes = Shapes(program.layout)
+        self.functions: dict[str, FunctionShapes] = {}
+        self._recursive: list[tuple[Instance, FunctionShapes]] = []
+        for group in graph.groups:
+            self._infer(group)
+
+    def _infer(self, group: list[str]) -> None:
+        self._group = set(group)
+        members = [self._begin(self.program.functions[name]) for name in group]
+        for member in members:
+            _Unifier(self, member).run()
+        for member in members:
+            self._generalise(member)
+        while self._recursive:
+            instance, callee = self._recursive.pop()
+            instance.slots = {name: slot for slot, name in callee.scheme.names.items()}
+
+    def _begin(self, function: Function) -> FunctionShapes:
+        own = self.functions[function.name] = FunctionShapes(
+            function, Flow(function), [Shape() for _ in function.parameters]
+        )
+        for position, shape in enumerate(own.parameters):
+            self.declare(shape, parameter_type(function, position))
+        self.declare(own.result, function.returns)
+        return own
+
+    def declare(self, shape: Shape, value: Type) -> None:
+        """A record passed by value is handled by its address."""
+        self.shapes.declare(shape, value if value.kind is TypeKind.RECORD else value.target)
+
+    def _generalise(self, own: FunctionShapes) -> None:
+        function = own.function
+        declared = [parameter_type(function, position) for position in range(len(function.parameters))]
+        boundary = [*zip(own.parameters, declared, strict=True), (own.result, function.returns)]
+        own.scheme = Scheme(self.shapes, boundary)
+        *types, result = own.scheme.types
+        parameters = tuple(map(Parameter, map(plain_name, function.parameters), types))
+        own.signature = Signature(function.name, parameters, result, (), tuple(own.scheme.clauses), function.variadic)
+
+    def instance(self, name: str) -> Instance | None:
+        """A new instance of a function's types, if anything is known of it."""
+        if spec := self.program.spec(name):
+            return instantiate(spec, self.shapes)
+        callee = self.functions.get(name)
+        if callee is None:
+            return None
+        if name not in self._group:
+            return instantiate(callee.signature, self.shapes)
+        instance = Instance(self.shapes, parameters=callee.parameters, result=callee.result)
+        self._recursive.append((instance, callee))
+        return instance
+
+
+class _Unifier:
+    """Applies the equations of one function's body."""
+
+    def __init__(self, structure: Structure, own: FunctionShapes) -> None:
+        self._structure = structure
+        self._shapes = structure.shapes
+        self._own = own
+        self._registers: dict[str, Shape] = {}
+        self._callbacks = [
+            shape
+            for position, shape in enumerate(own.parameters)
+            if (target := parameter_type(own.function, position).target) and target.kind is TypeKind.FUNCTION
+        ]
+
+    def run(self) -> None:
+        function, flow = self._own.function, self._own.flow
+        entering: dict[int, dict[str, Shape]] = {0: dict(zip(function.parameters, self._own.parameters, strict=True))}
+        for number in flow.order:
+            block = function.blocks[number]
+            self._registers = dict(entering.setdefault(number, {}))
+            for name in flow.live[number] - self._registers.keys():
+                self._registers[name] = entering[number][name] = Shape()
+            for operation in block.operations:
+                shape = self._apply(operation)
+                if (result := result_of(operation)) is not None:
+                    self._registers[result] = shape or Shape()
+            if isinstance(block.terminator, Return) and block.terminator.value is not None:
+                self._shapes.unify(self._own.result, self._of(block.terminator.value))
+            for successor in flow.successors[number]:
+                known = entering.setdefault(successor, {})
+                for name in sorted(flow.live[successor]):
+                    self._shapes.unify(known.setdefault(name, self._registers[name]), self._registers[name])
+
+    def _of(self, operand: Operand) -> Shape:
+        match operand:
+            case str():
+                return self._registers[operand]
+            case Global(name):
+                return self._shapes.variable(name, self._structure.program.globals.get(name))
+            case Local(name):
+                if name not in self._own.locals:
+                    self._own.locals[name] = Shape()
+                    self._shapes.declare(self._own.locals[name], self._own.function.variables[name])
+                return self._own.locals[name]
+        return Shape()
+
+    def _apply(self, operation: Operation) -> Shape | None:
+        shapes = self._shapes
+        match operation:
+            case Assign():
+                return self._of(operation.source)
+            case Member():
+                base = self._of(operation.base).find()
+                base.records |= {operation.field.record}
+                return shapes.member(base, operation.field)
+            case Offset():
+                base = self._of(operation.base).find()
+                base.indexed = True
+                return base
+            case Load(pointer=True):
+                return shapes.element(self._of(operation.address)).target
+            case Store(pointer=True):
+                shapes.unify(shapes.element(self._of(operation.address)).target, self._of(operation.source))
+            case Call():
+                arguments = [self._of(argument.value) for argument in operation.arguments]
+                for shape, argument in zip(arguments, operation.arguments, strict=True):
+                    self._structure.declare(shape, argument.type)
+                result = self._own.results[id(operation),] = Shape()
+                self._structure.declare(result, operation.returns)
+                operands = [argument.value for argument in operation.arguments]
+                self._call((id(operation),), operation.callee, arguments, result, operands)
+                return result
+        return None
+
+    def _call(
+        self, site: Site, callee: Operand, arguments: list[Shape], result: Shape, operands: list[Operand]
+    ) -> None:
+        shapes, pointer = self._shapes, self._of(callee).find()
+        if any(pointer is callback.find() for callback in self._callbacks):
+            slots = shapes.view(pointer, CALLBACK, len(arguments) + 1)
+            for slot, shape in zip(slots, (result, *arguments), strict=False):
+                shapes.unify(slot.target, shape)
+            return
+        instances = self._own.instances[site] = {}
+        for name in self._structure.graph.targets.of(self._own.function, callee, len(arguments) if operands else None):
+            if (instance := self._structure.instance(name)) is None:
+                continue
+            instances[name] = instance
+            shapes.unify(result, instance.result)
+            for position, (actual, formal) in enumerate(zip(arguments, instance.parameters, strict=False)):
+                if (slots := formal.find().views.get(CALLBACK, [])) and position < len(operands):
+                    passed = [slot.target for slot in slots]
+                    self._call((*site, position), operands[position], passed[1:], passed[0], [])
+                elif not slots:
+                    shapes.unify(actual, formal)

@@ -1,0 +1,123 @@
+"""Between shapes and the types of a signature: generalising a function's shapes, and instantiating them at a call."""
+
+from dataclasses import dataclass, field
+
+from ownership.infer.structure.shapes import ARRAY, CALLBACK, Shape, Shapes, Slot
+from ownership.ir.types import Type, TypeKind
+from ownership.spec.vocabulary import Callback, Clause, Named, Pointer, SameType, Signature, SpecType, Variable
+
+
+@dataclass
+class Instance:
+    """A signature's types at one call."""
+
+    shapes: Shapes
+    slots: dict[str, Slot] = field(default_factory=dict)
+    demands: list[tuple[Slot, bool]] = field(default_factory=list)  # from `own` and `ref` on elements
+    parameters: list[Shape] = field(default_factory=list)
+    result: Shape = field(default_factory=Shape)
+
+    def slot(self, name: str) -> Slot:
+        if name not in self.slots:
+            self.slots[name] = self.shapes.named.get(name) or self.shapes.slot()
+        return self.slots[name].find()
+
+
+def instantiate(signature: Signature, shapes: Shapes) -> Instance:
+    """Fresh slots for the signature's type variables, so that each call may use them in its own way."""
+    instance = Instance(shapes)
+    instance.parameters = [_shape(parameter.type, instance) for parameter in signature.parameters]
+    instance.result = _shape(signature.result, instance)
+    for clause in signature.where:
+        if isinstance(clause, SameType):
+            shapes.unify(instance.slot(clause.variable).target, _shape(clause.type, instance))
+    return instance
+
+
+def _shape(held: SpecType, instance: Instance) -> Shape:
+    """What a value of this type points to."""
+    shape = Shape()
+    match held:
+        case Variable(name):
+            return instance.slot(name).target
+        case Callback(parameters, result):
+            shape.views[CALLBACK] = [_slot(part, instance) for part in (result, *parameters)]
+        case Pointer(Named(name, arguments)) if arguments:
+            shape.views[name] = [_slot(argument, instance) for argument in arguments]
+        case Pointer(Named(name)):
+            if record := instance.shapes.layout.record_named(name):
+                shape.records = frozenset([record])
+        case Pointer(target):
+            shape.views[ARRAY] = [_slot(target, instance)]
+    return shape
+
+
+def _slot(held: SpecType, instance: Instance) -> Slot:
+    if isinstance(held, Variable) and held.owns is None:
+        return instance.slot(held.name)
+    slot = instance.shapes.slot(_shape(held, instance))
+    if isinstance(held, Variable | Pointer) and held.owns is not None:
+        instance.demands.append((slot, held.owns))
+    return slot
+
+
+class Scheme:
+    """The types of one function's parameters and result, with a variable for each slot that a caller can see."""
+
+    def __init__(self, shapes: Shapes, boundary: list[tuple[Shape, Type]]) -> None:
+        self._shapes = shapes
+        self.names: dict[Slot, str] = {}
+        self.clauses: list[Clause] = []
+        self._stand_ins: dict[Shape, Slot] = {}  # for a shape that has no views, a slot that points to it
+        self.types = [self._describe(shape.find(), declared) for shape, declared in boundary]
+
+    def name_of(self, slot: Slot) -> str | None:
+        return slot.find().name or self.names.get(slot.find())
+
+    def _describe(self, shape: Shape, declared: Type) -> SpecType:
+        target = declared.target
+        if target is None or target.kind is TypeKind.NUMBER:
+            return _as_written(declared)
+        if target.kind is TypeKind.RECORD and not self._shapes.layout.container(target.record):
+            return _as_written(declared)
+        if described := self._structure(shape):
+            return described
+        if target.kind is not TypeKind.VOID:
+            return _as_written(declared)
+        if shape not in self._stand_ins:
+            self._stand_ins[shape] = self._shapes.slot(shape)
+        return self._variable(self._stand_ins[shape])
+
+    def _structure(self, shape: Shape) -> SpecType | None:
+        """Of several views one is kept, and callers see nothing of the others."""
+        if shape.holder is not None:
+            return Variable(shape.holder.name)
+        if not shape.views:
+            return Pointer(Named(shape.record)) if shape.record else None
+        kind = min(shape.views, key=lambda kind: (kind in (ARRAY, CALLBACK), kind))
+        slots = tuple(self._variable(slot.find()) for slot in shape.views[kind])
+        if kind == CALLBACK:
+            return Callback(slots[1:], slots[0])
+        return Pointer(slots[0]) if kind == ARRAY else Pointer(Named(kind, slots))
+
+    def _variable(self, slot: Slot) -> Variable:
+        if (name := self.name_of(slot)) is None:
+            name = self.names[slot] = f"T{len(self.names) + 1}"
+            if (twin := self._stand_ins.setdefault(slot.target, slot)) is not slot:
+                self.clauses.append(SameType(name, self._variable(twin)))
+            elif described := self._structure(slot.target):
+                self.clauses.append(SameType(name, described))
+        return Variable(name)
+
+
+def _as_written(declared: Type) -> SpecType:
+    if declared.kind is TypeKind.RECORD:
+        return Named(declared.record)
+    if declared.target is None:
+        return Named(" ".join(word for word in declared.spelling.split() if word not in _NOISE) or "int")
+    if declared.target.kind is TypeKind.FUNCTION:
+        return Pointer(Named("void"))
+    return Pointer(_as_written(declared.target))
+
+
+_NOISE = {"const", "volatile", "restrict", "enum"}

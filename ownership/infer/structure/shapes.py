@@ -1,0 +1,186 @@
+"""Shapes and slots, and their unification.
+
+A shape describes what a pointer points to. A slot is a kind of place that holds a pointer: a field,
+a global, or the elements of a container. Each slot has one ownership variable.
+
+A shape may be seen as several things at once, an array here and a list there. The views are kept
+side by side, so unification never fails, and it ends on recursive types because nothing is copied.
+"""
+
+from itertools import count
+
+from ownership.ir.types import Field, Type, TypeKind, plain_name
+from ownership.program.layout import Layout, Role
+
+ARRAY = "array"
+"""The view of anything that holds pointers directly: `T *`, whether one or many."""
+CALLBACK = "()"
+"""The view of a function: its result, then its parameters."""
+
+
+class Shape:
+    __slots__ = ("_merged", "holder", "indexed", "records", "views")
+
+    def __init__(self) -> None:
+        self._merged: Shape | None = None
+        self.views: dict[str, list[Slot]] = {}
+        self.records: frozenset[str] = frozenset()  # the records it is known to be
+        self.indexed = False  # whether pointer arithmetic moves over it
+        self.holder: Slot | None = None  # a program-wide slot that points here
+
+    def find(self) -> "Shape":
+        root = self
+        while root._merged is not None:
+            root = root._merged
+        if root is not self:
+            self._merged = root
+        return root
+
+    @property
+    def record(self) -> str | None:
+        records = self.find().records
+        return next(iter(records)) if len(records) == 1 else None
+
+
+class Slot:
+    __slots__ = ("_merged", "_target", "generic", "label", "name", "variable")
+
+    def __init__(self, variable: int, target: Shape) -> None:
+        self._merged: Slot | None = None
+        self._target = target
+        self.variable = variable  # whether it owns; the next number is whether its destroyer releases
+        self.name = ""  # set if the slot is the same in every function
+        self.label = ""  # the field or global behind that name, in the programmer's words
+        self.generic = False  # reached through a `void *`, so its users may not agree on what it holds
+
+    def find(self) -> "Slot":
+        root = self
+        while root._merged is not None:
+            root = root._merged
+        if root is not self:
+            self._merged = root
+        return root
+
+    @property
+    def target(self) -> Shape:
+        return self.find()._target.find()
+
+
+class Shapes:
+    """All the shapes of one program."""
+
+    def __init__(self, layout: Layout) -> None:
+        self.layout = layout
+        self.named: dict[str, Slot] = {}
+        self._variables = count(0, 2)
+
+    def slot(self, target: Shape | None = None) -> Slot:
+        return Slot(next(self._variables), target or Shape())
+
+    def view(self, shape: Shape, kind: str, size: int) -> list[Slot]:
+        """The slots of `shape` seen as an array, a callback or the container named `kind`."""
+        shape = shape.find()
+        slots = shape.views.setdefault(kind, [])
+        if len(slots) < size:
+            slots += [self.slot() for _ in range(size - len(slots))]
+            self._publish(shape)
+        return slots
+
+    def element(self, shape: Shape) -> Slot:
+        return self.view(shape, ARRAY, 1)[0].find()
+
+    def variable(self, name: str, held: Type | None) -> Shape:
+        """The shape of the address of a global."""
+        return self._place(name, plain_name(name), held)
+
+    def member(self, shape: Shape, field: Field) -> Shape:
+        """The shape of a member's address. It is the same in every object, except in a specified container."""
+        role = self.layout.role(field)
+        if role is None:
+            label = f"{plain_name(field.record)}.{field.name}"
+            return self._place(f"{field.record}.{field.name}", label, self.layout.type_of(field))
+        if role[0] is Role.ELEMENT:
+            return self.holding(self.contents(shape, field.record)[role[1]])
+        if role[0] is Role.ELEMENTS:
+            return self.holding(self.slot(self.holding(self.contents(shape, field.record)[role[1]])))
+        return self.holding(self.slot(shape if role[0] is Role.CURSOR else None))
+
+    def contents(self, shape: Shape, record: str) -> list[Slot]:
+        """The element slots of a specified container; none for any other record."""
+        container = self.layout.container(record)
+        return [slot.find() for slot in self.view(shape, container.name, len(container.variables))] if container else []
+
+    def holding(self, slot: Slot) -> Shape:
+        shape = Shape()
+        shape.views[ARRAY] = [slot]
+        return shape
+
+    def declare(self, shape: Shape, pointee: Type | None) -> None:
+        """Note what the source's type says that a shape is."""
+        pointee = pointee.innermost if pointee else None
+        if pointee and pointee.kind is TypeKind.RECORD:
+            shape.find().records |= {pointee.record}
+            self.contents(shape, pointee.record)
+        elif pointee and pointee.is_data_pointer:
+            self.declare(self.element(shape).target, pointee.target)
+
+    def unify(self, first: Shape, second: Shape) -> None:
+        pending = [(first, second)]
+        while pending:
+            kept, gone = (shape.find() for shape in pending.pop())
+            if kept is gone:
+                continue
+            gone._merged = kept
+            kept.records |= gone.records
+            kept.indexed |= gone.indexed
+            kept.holder = kept.holder or gone.holder
+            for kind, slots in gone.views.items():
+                mine = kept.views.setdefault(kind, [])
+                pending += [self._merge(one, other) for one, other in zip(mine, slots, strict=False)]
+                mine += slots[len(mine) :]
+            self._publish(kept)
+
+    def unify_slots(self, first: Slot, second: Slot) -> None:
+        self.unify(*self._merge(first, second))
+
+    def _merge(self, first: Slot, second: Slot) -> tuple[Shape, Shape]:
+        """Make two slots one, and return their targets, which are yet to be unified."""
+        kept, gone = first.find(), second.find()
+        if gone.name and not kept.name:
+            kept, gone = gone, kept
+        if kept is not gone:
+            gone._merged = kept
+            kept.generic |= gone.generic
+        return kept._target, gone._target
+
+    def _place(self, name: str, label: str, held: Type | None) -> Shape:
+        if (address := self.named.get(f"$&{name}")) is None:
+            address = self.named[f"$&{name}"] = self.slot()
+            address.name, address.label, address.target.holder = f"$&{name}", label, address
+            address.generic = held is not None and _is_untyped(held)
+            self.declare(address.target, held)
+        return address.target
+
+    def _publish(self, shape: Shape) -> None:
+        """Whatever a program-wide slot leads to is program-wide too, and needs a name."""
+        pending = [shape]
+        while pending:
+            shape = pending.pop()
+            if (holder := shape.holder) is None:
+                continue
+            for kind, slots in shape.views.items():
+                for position, slot in enumerate(slot.find() for slot in slots):
+                    if not slot.name:
+                        direct = kind == ARRAY and holder.name.startswith("$&")
+                        stem = holder.name.replace("$&", "$", 1)
+                        slot.name = stem if direct else f"{stem}.{kind}{position}"
+                        slot.label, slot.generic = holder.label, holder.generic
+                        self.named[slot.name] = slot
+                        slot.target.holder = slot.target.holder or slot
+                        pending.append(slot.target)
+
+
+def _is_untyped(held: Type) -> bool:
+    while held.target is not None:
+        held = held.target
+    return held.kind is TypeKind.VOID

@@ -1,0 +1,123 @@
+"""Arithmetic and tests: just enough to tell which way a branch goes, and to remember that it did."""
+
+import operator
+from collections.abc import Callable
+
+from ownership.infer.walk.ranges import MIRRORED, NEGATED, POINTER
+from ownership.infer.walk.state import PLAIN, State
+from ownership.infer.walk.values import Index, Origin, Ref, Symbol, Value
+from ownership.ir.operations import Comparison, FunctionAddress
+from ownership.ir.types import Location
+from ownership.spec.vocabulary import Test
+
+_FOLDED: dict[str, Callable[[int, int], int]] = {
+    "+": operator.add,
+    "-": operator.sub,
+    "*": operator.mul,
+    "&": operator.and_,
+    "|": operator.or_,
+    "^": operator.xor,
+}
+_SMALL = 127  # no integer type wraps below this
+_DISTINCT = (Origin.ALLOCATED, Origin.STACK, Origin.STATIC)
+
+
+def compute(state: State, symbol: str, operands: tuple[Value, ...]) -> Value:
+    match operands:
+        case (int(left), int(right)) if symbol in _FOLDED:
+            result = _FOLDED[symbol](left, right)
+            if 0 <= result <= _SMALL or (symbol in "&|" and min(left, right) >= 0):
+                return result
+    derived = state.frame.derived(symbol, operands)
+    state.accounts.setdefault(derived.symbol, PLAIN)
+    return derived
+
+
+def offset(state: State, base: Ref, index: Value) -> Ref:
+    if base.steps and isinstance(last := base.steps[-1], Index):
+        return Ref(base.symbol, (*base.steps[:-1], Index(compute(state, "+", (last.value, index)))))
+    return Ref(base.symbol, (*base.steps, Index(index)))
+
+
+def assume(state: State, left: Value, comparison: Comparison, right: Value, at: Location | None = None) -> bool:
+    """Narrow `state` to the paths that pass a test, and say whether there are any. `at` is given for a branch."""
+    if not isinstance(right, int) and (known := state.range_of(right)).low == known.high:
+        right = int(known.low)
+    if isinstance(right, int):
+        return _assume_constant(state, left, comparison, right, at)
+    if (known := state.range_of(left)).low == known.high:
+        return _assume_constant(state, right, MIRRORED[comparison], int(known.low), at)
+    if left == right:
+        return comparison in ("==", "<=", ">=")
+    if comparison in ("==", "!=") and _are_distinct(state, left, right):
+        return comparison == "!="
+    if comparison == "==" and isinstance(left, Ref) and isinstance(right, Ref):
+        _note_missing(state, left, right)
+    positive = comparison in ("==", "<", ">")
+    relation = compute(state, comparison if positive else NEGATED[comparison], (left, right))
+    return _assume_constant(state, relation, "!=" if positive else "==", 0, at)
+
+
+def _assume_constant(state: State, value: Value, comparison: Comparison, number: int, at: Location | None) -> bool:
+    known = state.range_of(value)
+    if isinstance(value, Ref) and value.symbol.pointer and number != 0:
+        # A pointer is compared with a sentinel such as -1, which owns no more than null does.
+        if comparison != "==":
+            return True
+        if value.symbol.origin is Origin.ALLOCATED:
+            known, number = POINTER, 0
+        else:
+            return True
+    narrowed = known.where(comparison, number)
+    if narrowed is None:
+        return False
+    if isinstance(value, Ref):
+        if narrowed != known:
+            symbol = state.tested_symbol(value)
+            state.accounts.setdefault(symbol, PLAIN)
+            state.facts[symbol] = narrowed
+            if narrowed.high == 0:
+                _note_null(state, value)
+        if at and not value.symbol.pointer:
+            _note_test(state, value.symbol, at)
+    return True
+
+
+def _are_distinct(state: State, left: Value, right: Value) -> bool:
+    if isinstance(left, FunctionAddress) and isinstance(right, FunctionAddress):
+        return True
+    if not (isinstance(left, Ref) and isinstance(right, Ref)) or left.symbol is right.symbol:
+        return False
+    if state.range_of(left).admits(0) and state.range_of(right).admits(0):
+        return False
+    origins = {left.symbol.origin, right.symbol.origin}
+    # What a caller passed in was there before anything that this function made.
+    older = (*_DISTINCT, Origin.ENTRY) if Origin.STATIC not in origins and origins != {Origin.ENTRY} else _DISTINCT
+    return left.symbol.pointer and right.symbol.pointer and all(origin in older for origin in origins)
+
+
+def _note_null(state: State, value: Ref) -> None:
+    if not value.symbol.pointer:
+        return
+    _note_missing(state, value, 0)
+    if (container := state.account(value.symbol).element_of) and state.frame.loops:
+        state.swept |= {(state.frame.loops[-1], container[1])}
+
+
+def _note_missing(state: State, left: Ref, right: Ref | int) -> None:
+    """Remember a path that only a null or repeated argument leads down."""
+    paths = [side.symbol.path for side in (left, right) if isinstance(side, Ref) and side.symbol.pointer]
+    if paths and all(path and not path.steps for path in paths) and not left.steps and (first := paths[0]):
+        other = right if isinstance(right, int) else right.symbol.path
+        if other is not None:
+            state.nulls = (state.nulls & {None}) | {Test(first, "==", other)}
+
+
+def _note_test(state: State, number: Symbol, at: Location) -> None:
+    """A branch on a number inside an object may be asking what that object owns."""
+    pending = [number]
+    while pending:
+        symbol = pending.pop()
+        if symbol.address is not None and not symbol.pointer and symbol.address.symbol in state.accounts:
+            state.amend(symbol.address.symbol, tests=frozenset([at]))
+        pending += symbol.operands

@@ -1,0 +1,187 @@
+"""The ownership of a container's elements, which may change as a function runs.
+
+A container's type says whether its elements own. A mark says how far that has ceased to be true:
+one element that is looked at and then released leaves a partial mark, and a loop that does so on
+every turn leaves a full one.
+"""
+
+from msgspec.structs import replace
+
+from ownership.infer.structure.shapes import Slot
+from ownership.infer.walk.frame import Frame
+from ownership.infer.walk.ledger import Priority, Reason, Rule
+from ownership.infer.walk.state import Mark, State
+from ownership.infer.walk.values import Event, Origin, Ref, Symbol, Verb
+from ownership.solver.linear import ONE, ZERO, Linear
+from ownership.spec.vocabulary import Action
+
+
+def fill(state: State, container: Symbol, slot: Slot, known: bool = False) -> None:
+    """An element is added. If it is `known`, its cell is tracked and stands for it."""
+    account = state.account(container)
+    if not (known and account.blank):
+        state.amend(container, filled=account.filled | {slot})
+    mark = state.marks.get((container, slot))
+    if mark and (mark.gone or not mark.partial):
+        del state.marks[container, slot]
+        state.swept = frozenset(sweep for sweep in state.swept if sweep[1] is not slot)
+
+
+def copy_all(state: State, source: Ref, target: Ref, event: Event) -> None:
+    """Elements are copied in bulk, which may or may not be meant to move them."""
+    frame = state.frame
+    slot = frame.slot_at(source)
+    if state.holds_nothing(source.symbol, slot) and not state.cells_in(source):
+        return
+    fill(state, target.symbol, frame.slot_at(target))
+    if source.symbol is not target.symbol and frame.owns(slot) != ZERO:
+        state.marks.setdefault((source.symbol, slot), Mark(ZERO, event, gone=True, partial=True))
+
+
+def has_destroyer(frame: Frame, container: Ref, slot: Slot) -> bool:
+    containers = frame.program.specs.containers
+    return any(
+        variable in containers[kind].destroyed and held.find() is slot
+        for kind, slots in frame.shape_at(container).views.items()
+        if kind in containers
+        for variable, held in zip(containers[kind].variables, slots, strict=False)
+    )
+
+
+def is_spent(state: State, container: Symbol, slot: Slot) -> bool:
+    mark = state.marks.get((container, slot))
+    return mark is not None and not mark.partial and (mark.gone or mark.taken == ONE)
+
+
+def take(state: State, container: Symbol, slot: Slot, amount: Linear, event: Event, every: bool = False) -> None:
+    """`amount` of ownership leaves one element, or `every` one, and the element stays where it is."""
+    frame, owns = state.frame, state.frame.owns(slot)
+    if amount == ZERO or (every and state.holds_nothing(container, slot) and not state.cells_in(Ref(container))):
+        return
+    earlier = state.marks.get((container, slot))
+    if earlier and earlier.gone and not earlier.partial:
+        return
+    reason = Reason(Rule.ELEMENTS_OWNED, event._replace(slot=slot), container)
+    if amount == ONE:
+        frame.ledger.require(owns.minus(ONE), Priority.SPEC, reason)
+    elif not _is_callers_affair(state, container, slot, amount):
+        left = frame.ledger.variable((event.at, slot, amount))
+        frame.ledger.require(owns.minus(amount).minus(left), Priority.SIGNATURE, reason)
+    if earlier and not earlier.gone and earlier.event.at != event.at:
+        reason = reason._replace(history=(earlier.event,), assumed=earlier.partial)
+        if amount == earlier.taken == ONE:
+            frame.ledger.require(ZERO.minus(ONE), Priority.UNKNOWN if earlier.partial else Priority.SPEC, reason)
+        elif not earlier.partial:
+            left = frame.ledger.variable((event.at, slot, amount, earlier.taken))
+            frame.ledger.require(owns.minus(earlier.taken).minus(amount).minus(left), Priority.FLOW, reason)
+            amount = earlier.taken.plus(amount) if earlier.taken.terms else earlier.taken
+    if every or not earlier or earlier.partial or earlier.event.at != event.at:
+        state.marks[container, slot] = Mark(amount, event, partial=not every and not (earlier and not earlier.partial))
+    _sweep(state, slot)
+
+
+def note_removed(state: State, container: Symbol, slot: Slot, event: Event) -> None:
+    """One element has left, with its ownership accounted for. Done on every turn of a loop, that empties it."""
+    if state.frame.loops:
+        state.marks.setdefault((container, slot), Mark(ZERO, event, gone=True, partial=True))
+        _sweep(state, slot)
+
+
+def _sweep(state: State, slot: Slot) -> None:
+    if state.frame.loops:
+        state.swept |= {(state.frame.loops[-1], slot)}
+
+
+def remove(state: State, container: Ref, slot: Slot, destroyed: bool, event: Event) -> None:
+    """One element is dropped. It is the one last looked at, if any was."""
+    frame = state.frame
+    amount = frame.owns(slot).minus(frame.destroys(slot)) if destroyed else frame.owns(slot)
+    event = event._replace(verb=Verb.REMOVE, slot=slot)
+    peeked = [
+        symbol for symbol, account in state.accounts.items() if account.element_of and account.element_of[1] is slot
+    ]
+    peeked = [symbol for symbol in peeked if not state.is_void(symbol)]
+    if peeked:
+        symbol = max(reversed(peeked), key=lambda symbol: state.account(symbol).balance != ZERO)
+        state.move(Ref(symbol), amount, event)
+        state.amend(symbol, element_of=None, lost=event)
+        for cell in [cell for cell, value in state.cells.items() if value == Ref(symbol) and frame.is_element(cell)]:
+            del state.cells[cell]
+    elif destroyed and _is_callers_affair(state, container.symbol, slot):
+        state.deferred |= {(Action.REMOVE, container, slot)}
+    elif not state.holds_nothing(container.symbol, slot):
+        _require_released(state, container.symbol, amount, state.marks.get((container.symbol, slot)), event)
+    note_removed(state, container.symbol, slot, event)
+
+
+def clear(state: State, container: Ref, slot: Slot, destroyed: bool, event: Event) -> None:
+    """Every element that is not in a known cell is dropped, by way of the container's destroyer if `destroyed`."""
+    frame, symbol = state.frame, container.symbol
+    event = event._replace(slot=slot)
+    mark = _mark_of(state, symbol, slot)
+    if state.holds_nothing(symbol, slot) or (mark and mark.gone and not mark.partial):
+        pass
+    elif _is_callers_affair(state, symbol, slot, mark.taken if mark else ZERO) and not (mark and mark.partial):
+        state.deferred |= {(Action.CLEAR, container, slot)}
+    else:
+        amount = frame.owns(slot).minus(frame.destroys(slot)) if destroyed else frame.owns(slot)
+        _require_released(state, symbol, amount, mark, event)
+    account = state.account(symbol)
+    state.amend(symbol, filled=account.filled - {slot})
+    if not account.blank:
+        state.marks[symbol, slot] = Mark(mark.taken if mark and not mark.partial else ZERO, event, gone=True)
+
+
+def hand_over(state: State, container: Symbol, slot: Slot, event: Event) -> None:
+    """A container goes to a function that will treat its elements as their type says."""
+    if (mark := state.marks.get((container, slot))) and not mark.gone:
+        reason = Reason(Rule.ELEMENTS_OWNED, event._replace(slot=slot), container, (mark.event,), assumed=mark.partial)
+        state.frame.ledger.require(ZERO.minus(mark.taken), Priority.UNKNOWN if mark.partial else Priority.FLOW, reason)
+        del state.marks[container, slot]
+
+
+def _mark_of(state: State, container: Symbol, slot: Slot) -> Mark | None:
+    """Use up a container's mark. One made through a cursor or a second pointer is known only by its slot."""
+    if (container, slot) in state.marks:
+        return state.marks.pop((container, slot))
+    for (other, marked), mark in reversed(state.marks.items()):
+        unrelated = Origin.ALLOCATED is other.origin is container.origin and other in state.accounts
+        if marked is slot and mark.event.verb is not Verb.FREE_HOLDER and not (unrelated and _is_held(state, other)):
+            return state.marks.pop((other, slot))
+    return None
+
+
+def _is_held(state: State, container: Symbol) -> bool:
+    return state.account(container).balance != ZERO
+
+
+def _require_released(state: State, container: Symbol, amount: Linear, mark: Mark | None, event: Event) -> None:
+    reason = Reason(Rule.ELEMENTS_RELEASED, event, container, (mark.event,) if mark else ())
+    reason = reason._replace(doubt=state.account(container).doubt, tests=state.account(container).tests)
+    if mark and mark.partial and (mark.gone or mark.taken == ONE):
+        state.frame.ledger.require(amount, Priority.UNKNOWN, reason._replace(assumed=True))
+    else:
+        state.frame.ledger.require(amount.minus(mark.taken) if mark else amount, Priority.FLOW, reason)
+
+
+def _is_callers_affair(state: State, container: Symbol, slot: Slot, taken: Linear = ZERO) -> bool:
+    """Whether a signature can leave this to callers, who know more of the container than its type."""
+    return (
+        container.origin is Origin.ENTRY
+        and slot in state.frame.own.scheme.names
+        and slot not in state.account(container).filled
+        and state.frame.share_of(taken) is not None
+    )
+
+
+def finish_loop(state: State, marks: dict[tuple[Symbol, Slot], Mark], whole: set[Slot]) -> None:
+    """Leave a loop that made `marks`. It dealt with the `whole` slots on every turn, so none of them is left.
+
+    That is so even if it made no turn, since the container was then empty.
+    """
+    for (container, slot), mark in marks.items():
+        if slot in whole and not state.is_void(container):
+            present = state.marks.get((container, slot))
+            if present is None or present.partial:
+                state.marks[container, slot] = replace(mark, partial=False)
+            _sweep(state, slot)

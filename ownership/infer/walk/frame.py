@@ -1,0 +1,135 @@
+"""What all the paths through one function share."""
+
+from collections.abc import Hashable
+
+from ownership.infer.knowledge import Knowledge
+from ownership.infer.structure.inference import FunctionShapes
+from ownership.infer.structure.shapes import Shape, Slot
+from ownership.infer.walk.counting import unit_steps
+from ownership.infer.walk.ledger import Ledger
+from ownership.infer.walk.values import Index, Origin, Ref, Symbol, Value, visible_name
+from ownership.ir.operations import Global, Local
+from ownership.ir.types import Field, TypeKind
+from ownership.program.layout import Role
+from ownership.solver.linear import ONE, ZERO, Linear
+from ownership.spec.vocabulary import Share
+
+
+class Frame:
+    def __init__(self, knowledge: Knowledge, own: FunctionShapes) -> None:
+        self.knowledge = knowledge
+        self.own = own
+        self.function = own.function
+        self.program = knowledge.structure.program
+        self.layout = self.program.layout
+        self.shapes = knowledge.structure.shapes
+        self.ledger = Ledger()
+        self.counts = unit_steps(own.function)
+        self.parameters: list[Symbol] = []
+        self.symbols: dict[Hashable, Symbol] = {}
+        self.loops: tuple[int, ...] = ()  # around the block being walked
+        self.stirred: set[Slot] = set()
+        self.released_from: dict[Slot, bool] = {}  # slots whose pointers it releases; True if with their holder
+        self.examined: set[Symbol] = set()  # objects of which it reads some part
+        self.freed: set[Symbol] = set()
+        self.undecided: dict[int, Slot] = {}  # the program-wide variables that its constraints mention
+        self._globals: dict[Symbol, Global] = {}
+        self._arrays: set[Symbol] = set()
+        self._slots: dict[tuple[Symbol, tuple[Field, ...]], Slot] = {}
+
+    def variable(self, operand: Local | Global) -> Symbol:
+        """The object that is a variable in memory."""
+        if operand not in self.symbols:
+            if isinstance(operand, Local):
+                held = self.function.variables.get(operand.name)
+                origin, shape = Origin.STACK, self.own.locals.get(operand.name) or Shape()
+            else:
+                held = self.program.globals.get(operand.name)
+                origin, shape = Origin.STATIC, self.shapes.variable(operand.name, held)
+            self.symbols[operand] = Symbol(origin, self.function.at, shape, name=visible_name(operand.name))
+            if isinstance(operand, Global):
+                self._globals[self.symbols[operand]] = operand
+            if held and held.kind is TypeKind.ARRAY:
+                self._arrays.add(self.symbols[operand])
+        return self.symbols[operand]
+
+    def global_of(self, symbol: Symbol) -> Global | None:
+        return self._globals.get(symbol)
+
+    def derived(self, operator: str, operands: tuple[Value, ...]) -> Ref:
+        """The same operator on the same values gives the same symbol, so two tests of it agree."""
+        key = (operator, operands)
+        if key not in self.symbols:
+            parts = tuple(symbol for operand in operands for symbol in symbols_in(operand))
+            self.symbols[key] = Symbol(Origin.COMPUTED, self.function.at, Shape(), pointer=False, operands=parts)
+        return Ref(self.symbols[key])
+
+    def slot_at(self, address: Ref) -> Slot:
+        key = (address.symbol, address.fields)
+        if key not in self._slots:
+            field = address.field
+            role = self.layout.role(field) if field else None
+            if field and role and role[0] is Role.ELEMENTS:
+                holder = self.shape_at(Ref(address.symbol, address.fields[:-1]))
+                self._slots[key] = self.shapes.contents(holder, field.record)[role[1]]
+            else:
+                self._slots[key] = self.shapes.element(self.shape_at(address))
+        return self._slots[key]
+
+    def shape_at(self, address: Ref) -> Shape:
+        shape = address.symbol.shape
+        for field in address.fields:
+            shape = self.shapes.member(shape, field)
+        return shape.find()
+
+    def owns(self, slot: Slot) -> Linear:
+        return self._variable(slot, 0)
+
+    def destroys(self, slot: Slot) -> Linear:
+        """Whether the destroyer that a container runs on this slot releases it."""
+        return self._variable(slot, 1)
+
+    def _variable(self, slot: Slot, offset: int) -> Linear:
+        slot, decided = slot.find(), self.knowledge.decided
+        if slot.name and decided is not None:
+            return ONE if decided.get(slot.variable + offset) else ZERO
+        if slot.name:
+            self.undecided[slot.variable + offset] = slot
+        return Linear.of(slot.variable + offset)
+
+    def share_of(self, amount: Linear) -> Share | None:
+        """An amount as a signature would say it, if it can."""
+        if amount in (ZERO, ONE):
+            return amount == ONE
+        return next((name for slot, name in self.own.scheme.names.items() if self.owns(slot) == amount), None)
+
+    def held_at(self, address: Ref, pointer: bool) -> Linear:
+        """How much ownership the memory at `address` has. A plain local has none: the function holds it directly."""
+        if self.is_plain_local(address) or ((field := address.field) and self.layout.is_bare_node(field.record)):
+            return ZERO
+        slot = self.slot_at(address)
+        return self.owns(slot) if pointer or slot in self.knowledge.handles else ZERO
+
+    @staticmethod
+    def is_plain_local(address: Ref) -> bool:
+        return address.symbol.origin is Origin.STACK and not address.steps
+
+    def is_element(self, address: Ref) -> bool:
+        """Whether this is one of many places that the model cannot tell apart."""
+        return address.indexed or any(self.layout.role(field) for field in address.fields)
+
+    def normal(self, address: Ref) -> Ref:
+        """In an array, `*p` is `p[0]`."""
+        symbol, steps = address
+        if (steps and isinstance(steps[0], Index)) or not symbol.shape.find().indexed:
+            return address
+        if symbol.origin in (Origin.STACK, Origin.STATIC) and symbol not in self._arrays:
+            return address
+        return Ref(symbol, (Index(0), *steps))
+
+
+def symbols_in(value: Value) -> list[Symbol]:
+    if not isinstance(value, Ref):
+        return []
+    indices = (symbol for step in value.steps if isinstance(step, Index) for symbol in symbols_in(step.value))
+    return [value.symbol, *indices] if value.steps else [value.symbol]

@@ -1,0 +1,79 @@
+"""The constraints of one function, each with its place and its reason."""
+
+from collections.abc import Hashable
+from enum import Enum, IntEnum, auto
+from typing import NamedTuple
+
+from ownership.infer.structure.shapes import Slot
+from ownership.infer.walk.values import Event, Symbol
+from ownership.ir.types import Location
+from ownership.solver.linear import ZERO, Constraint, Linear
+
+
+class Priority(IntEnum):
+    """Of two constraints in conflict, the later in this list takes the blame."""
+
+    SPEC = 1  # allocators, deallocators and specs
+    FIELD = 2  # a field owns, or does not, at every function boundary
+    SIGNATURE = 3  # what was inferred of a callee
+    FLOW = 4  # overwrites, joins and scope exits
+    UNKNOWN = 5  # guesses about what the model cannot see
+    PREFERENCE = 6  # between equally good signatures; never reported
+
+
+class Rule(Enum):
+    """What a constraint asks. A positive remainder is ownership lost, a negative one ownership spent twice."""
+
+    BALANCE = auto()  # nothing is held when the last reference goes
+    FREED_ONCE = auto()
+    SAME_FAMILY = auto()
+    RESULT_OWNED = auto()  # an unknown function's result may have to be released
+    PATHS_AGREE = auto()
+    ELEMENT_TYPE = auto()  # a callee needs elements that own, or that do not
+    ELEMENTS_OWNED = auto()  # only an owning container's elements can be released
+    ELEMENTS_RELEASED = auto()  # elements that are dropped own nothing
+    SLOT_EMPTY = auto()  # a place that is written without being read held nothing
+    SLOT_REMOVED = auto()  # an element that was released does not stay in its container
+    PREFERENCE = auto()
+
+
+class Reason(NamedTuple):
+    rule: Rule
+    event: Event
+    symbol: Symbol | None = None
+    history: tuple[Event, ...] = ()
+    doubt: Event | None = None  # where the model lost sight of the object
+    tests: frozenset[Location] = frozenset()  # of a tag or flag on which its ownership may depend
+    assumed: bool = False  # the path rests on a null argument, or on a loop that may not see every element
+
+
+class Entry(NamedTuple):
+    constraint: Constraint
+    reason: Reason
+
+
+class Ledger:
+    def __init__(self) -> None:
+        self._entries: dict[Hashable, Entry] = {}
+        self._variables: dict[Hashable, int] = {}
+
+    def variable(self, key: Hashable) -> Linear:
+        """A variable of this function alone. They count down, and those of slots count up."""
+        return Linear.of(self._variables.setdefault(key, -1 - len(self._variables)))
+
+    def require(self, expression: Linear, priority: Priority, reason: Reason) -> None:
+        """Ask that `expression` be zero."""
+        if expression != ZERO:
+            key = (expression, priority, reason.rule, reason.event, reason.symbol, reason.tests, reason.assumed)
+            self._entries.setdefault(key, Entry(Constraint(expression, priority), reason))
+
+    @property
+    def entries(self) -> list[Entry]:
+        return list(self._entries.values())
+
+
+def slot_behind(reason: Reason) -> Slot | None:
+    """The slot whose ownership a constraint turns on, if there is one."""
+    slots = [event.slot for event in (reason.event, *reversed(reason.history))]
+    slot = next((slot for slot in slots if slot), reason.symbol.slot if reason.symbol else None)
+    return slot.find() if slot else None

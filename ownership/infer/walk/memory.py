@@ -1,0 +1,322 @@
+"""Loads and stores. Memory that a function has not touched is taken to hold what its slot says."""
+
+from ownership.infer.structure.shapes import Shape, Slot
+from ownership.infer.walk import elements
+from ownership.infer.walk.ledger import Priority, Reason, Rule
+from ownership.infer.walk.state import PLAIN, State
+from ownership.infer.walk.values import Event, Index, Origin, Ref, Symbol, Value, Verb
+from ownership.ir.types import Location, Type, TypeKind
+from ownership.program.layout import Leaf, Role
+from ownership.solver.linear import ZERO, Linear
+from ownership.spec.vocabulary import Path, Step
+
+DEEPEST_PATH = 3
+"""How many pointers a signature follows from a parameter."""
+
+
+def load(state: State, address: Value, pointer: bool, at: Location) -> Value:
+    if not isinstance(address, Ref):
+        return Ref(state.fresh(at, Origin.NOTHING, at))
+    frame = state.frame
+    if (field := address.field) and (role := frame.layout.role(field)) and address.steps[-1] == field:
+        if role[0] is Role.ELEMENTS:
+            return address
+        if role[0] is Role.CURSOR:
+            position = Ref(state.fresh((at, field), Origin.COMPUTED, at, pointer=False))
+            return Ref(address.symbol, (*address.fields[:-1], Index(position)))
+    address = frame.normal(address)
+    value = state.cells.get(address)
+    if value is None:
+        if address not in state.numbers:
+            frame.examined.add(address.symbol)
+        value = materialise(state, address, at) if pointer else _load_number(state, address, at)
+    if isinstance(value, Ref):
+        value.symbol.read = True
+    return value
+
+
+def peek(state: State, address: Ref, at: Location, pointer: bool) -> Value:
+    """What an untracked cell holds, without counting as a read."""
+    if not pointer and address in state.numbers:
+        return state.numbers[address]
+    return materialise(state, address, at, pointer)
+
+
+def materialise(state: State, address: Ref, at: Location, pointer: bool = True) -> Ref:
+    """Give a name to the pointer in a cell that has not been looked at."""
+    frame, holder = state.frame, address.symbol
+    slot = frame.slot_at(address)
+    element = frame.is_element(address)
+    if element and state.holds_nothing(holder, slot):
+        _forget_neighbours(state, address, slot)
+    if state.holds_nothing(holder, slot):
+        symbol = state.fresh(address, Origin.NOTHING, at, slot.target, address=address)
+    else:
+        symbol = _found_at(state, address, at, slot.target, pointer)
+        symbol.slot = slot
+        if len(families := frame.knowledge.families.get(slot, ())) == 1:
+            symbol.family = min(families)
+        if element:
+            state.amend(symbol, element_of=(holder, slot))
+    value = state.cells[address] = Ref(symbol)
+    return value
+
+
+def _forget_neighbours(state: State, address: Ref, slot: Slot) -> None:
+    """An element at an unknown index may be any of those stored so far."""
+    if all(isinstance(step.value, int) for step in address.steps if isinstance(step, Index)) and not state.frame.loops:
+        return
+    for cell in state.cells_in(Ref(address.symbol)):
+        if state.frame.slot_at(cell) is slot:
+            forget(state, cell)
+
+
+def forget(state: State, cell: Ref) -> None:
+    """Stop tracking a cell, which goes on holding what its slot says."""
+    if (symbol := state.object_of(state.cells.pop(cell))) and symbol.origin is not Origin.NOTHING:
+        account, slot = state.account(cell.symbol), state.frame.slot_at(cell)
+        if account.blank:
+            state.amend(cell.symbol, filled=account.filled | {slot})
+
+
+def _load_number(state: State, address: Ref, at: Location) -> Value:
+    if address not in state.numbers:
+        handles = state.frame.knowledge.handles
+        if handles and state.frame.slot_at(address) in handles:
+            return materialise(state, address, at, pointer=False)
+        state.numbers[address] = Ref(_found_at(state, address, at, None, pointer=False))
+    return state.numbers[address]
+
+
+def _found_at(state: State, address: Ref, at: Location, shape: Shape | None, pointer: bool) -> Symbol:
+    """The symbol for what a cell held at first. It is named after the cell, unless the cell has changed since."""
+    symbols, key = state.frame.symbols, (address, pointer)
+    depth, holder = 0, address.symbol
+    while holder.address is not None:
+        depth, holder = depth + 1, holder.address.symbol
+    if depth > DEEPEST_PATH:
+        return state.fresh((at, address.fields, pointer), Origin.LOADED, at, shape, pointer=pointer, address=address)
+    if key not in symbols:
+        path = _path_to(state, address)
+        origin = Origin.ENTRY if path else Origin.LOADED
+        symbols[key] = Symbol(origin, at, shape or Shape(), pointer, path=path, address=address)
+    if symbols[key] in state.accounts:
+        return state.fresh(key, Origin.LOADED, at, shape, pointer=pointer, address=address)
+    state.accounts[symbols[key]] = PLAIN
+    return symbols[key]
+
+
+def _path_to(state: State, address: Ref) -> Path | None:
+    """How a caller names the value in a cell, if the way there is short and does not run along a list."""
+    path = address.symbol.path
+    if path is None or state.frame.is_element(address) or path.steps.count(Step.LOAD) >= DEEPEST_PATH:
+        return None
+    if address.field in path.steps:
+        return None
+    return Path(path.root, (*path.steps, *address.fields, Step.LOAD))
+
+
+def is_visible(state: State, cell: Ref) -> bool:
+    """Whether a signature tells of a store to this cell. Of links, it tells only those of its parameters."""
+    if _path_to(state, cell) is None:
+        return False
+    return cell.symbol.address is None or cell.field is None or not state.frame.layout.is_link(cell.field)
+
+
+def is_tracked(state: State, value: Value) -> bool:
+    """Whether a number may be a handle, or a pointer in disguise."""
+    return isinstance(value, Ref) and (value.symbol.family is not None or state.account(value.symbol).balance != ZERO)
+
+
+def store(state: State, address: Value, value: Value, pointer: bool, event: Event) -> None:
+    """`event` says how the old content goes."""
+    if not isinstance(address, Ref):
+        state.cast_doubt(value, event._replace(verb=Verb.HIDE))
+        return
+    frame = state.frame
+    address = frame.normal(address)
+    if not pointer:
+        _forget_numbers_like(state, address)
+        handle = frame.knowledge.handles and frame.slot_at(address) in frame.knowledge.handles
+        if not (handle or is_tracked(state, value) or address in state.cells):
+            state.numbers[address] = value
+            return
+    slot = frame.slot_at(address)
+    held = frame.held_at(address, pointer)
+    event = event._replace(subject=address.label, slot=None if frame.is_plain_local(address) else slot)
+    symbol = state.object_of(value)
+    if address not in state.cells and symbol and state.account(symbol).element_of == (address.symbol, slot):
+        return  # an element moves along its own array
+    _vacate(state, address, value, held, pointer, event)
+    state.numbers.pop(address, None)
+    state.cells[address] = value
+    if symbol is None:
+        return
+    if _is_link_inside(state, value):
+        state.cast_doubt(value, event._replace(verb=Verb.HIDE))
+        return
+    state.move(value, ZERO.minus(held), event._replace(verb=Verb.STORE))
+    if not frame.is_plain_local(address):
+        _note_stored(state, address, Ref(symbol), held, pointer, event)
+
+
+def _vacate(state: State, address: Ref, successor: Value, held: Linear, pointer: bool, event: Event) -> None:
+    """Take back the ownership that a cell had of its content."""
+    frame, slot = state.frame, state.frame.slot_at(address)
+    if address not in state.cells:
+        if state.holds_nothing(address.symbol, slot):
+            return
+        link = address.field is not None and frame.layout.is_link(address.field)
+        if not is_visible(state, address):
+            if link and (unlinked := _unlinked(state, address, successor)):
+                state.move(unlinked, held, event._replace(verb=Verb.REMOVE))
+            elif not elements.is_spent(state, address.symbol, slot):
+                frame.ledger.require(held, Priority.UNKNOWN, Reason(Rule.SLOT_EMPTY, event))
+            return
+        materialise(state, address, event.at, pointer)
+    drop(state, address, held, event)
+
+
+def _unlinked(state: State, address: Ref, successor: Value) -> Ref | None:
+    """In `a->next = b->next`, what `a->next` held is taken to be `b`."""
+    for cell, value in state.cells.items():
+        if (
+            value == successor
+            and isinstance(value, Ref)
+            and cell.field == address.field
+            and cell == value.symbol.address
+        ):
+            return Ref(cell.symbol)
+    return None
+
+
+def drop(state: State, cell: Ref, held: Linear, event: Event) -> None:
+    """A cell ceases to hold its content."""
+    value = state.cells.pop(cell)
+    symbol = state.object_of(value)
+    if symbol is None or symbol.origin is Origin.NOTHING or _is_link_inside(state, value):
+        return
+    state.move(value, held, event)
+    account = state.account(symbol)
+    state.amend(symbol, lost=event, element_of=None, excuses=state.account(cell.symbol).tests)
+    if account.element_of and event.verb is Verb.OVERWRITE:
+        elements.note_removed(state, *account.element_of, event)
+
+
+def _is_link_inside(state: State, value: Value) -> bool:
+    """Whether this is the address of a list node embedded in some larger object."""
+    held = state.frame.layout.type_of(field) if isinstance(value, Ref) and (field := value.field) else None
+    return held is not None and state.frame.layout.is_bare_node(held.record)
+
+
+def _note_stored(state: State, address: Ref, value: Ref, held: Linear, pointer: bool, event: Event) -> None:
+    frame, knowledge, symbol = state.frame, state.frame.knowledge, value.symbol
+    slot = frame.slot_at(address)
+    note_allocation(state, slot, value)
+    if not pointer and not symbol.pointer and symbol.family and slot.name and knowledge.decided is None:
+        knowledge.handles.add(slot)
+    if frame.is_element(address):
+        elements.fill(state, address.symbol, slot, known=True)
+    if address.symbol.origin not in (Origin.STACK, Origin.ALLOCATED) and not is_visible(state, address) and slot.name:
+        frame.stirred.add(slot)
+    if address.symbol.origin is Origin.MERGED:
+        stir(state, {slot}, set(state.accounts) - {address.symbol}, event.at)
+    if held == ZERO and address.symbol.origin is not Origin.STACK and _may_own_unseen(state, address, pointer):
+        state.cast_doubt(value, event._replace(verb=Verb.HIDE))
+
+
+def note_allocation(state: State, slot: Slot, value: Value) -> None:
+    """Remember what is put in a slot, to name its origin and to check the family of what later comes out."""
+    if (symbol := state.object_of(value)) and symbol.origin is Origin.ALLOCATED:
+        state.frame.knowledge.allocations.setdefault(slot, symbol.at)
+        if symbol.family:
+            state.frame.knowledge.families[slot].add(symbol.family)
+
+
+def _may_own_unseen(state: State, address: Ref, pointer: bool) -> bool:
+    """Whether a place that is not known to own might, for all the model can tell."""
+    frame, field = state.frame, address.field
+    if not pointer:
+        return field is not None or address.indexed
+    if field and frame.layout.role(field):
+        return True
+    if field and frame.layout.is_link(field):
+        links = (Ref(address.symbol, (link,)) for link in frame.layout.links(field.record))
+        return all(frame.held_at(link, True) == ZERO for link in links)
+    return frame.slot_at(address).generic
+
+
+def _forget_numbers_like(state: State, address: Ref) -> None:
+    """Forget the numbers that a store to `address` may change under another name."""
+    field, private = address.field, (Origin.STACK, Origin.ALLOCATED, Origin.STATIC)
+    for other in [other for other in state.numbers if other.field == field]:
+        apart = other.symbol.origin in private and address.symbol.origin in private
+        if other.symbol is address.symbol or not apart:
+            del state.numbers[other]
+
+
+def stir(state: State, slots: set[Slot] | frozenset[Slot], holders: set[Symbol], at: Location) -> None:
+    """These slots of these objects may have been written unseen, so none is known to be empty any more."""
+    for holder in holders:
+        if (account := state.account(holder)).blank:
+            state.amend(holder, filled=account.filled | slots)
+    for cell, value in list(state.cells.items()):
+        if cell.symbol in holders and (slot := state.frame.slot_at(cell)) in slots:
+            symbol = state.object_of(value)
+            if symbol is None or symbol.origin is Origin.NOTHING:
+                key = (at, cell.fields)
+                state.cells[cell] = Ref(state.fresh(key, Origin.LOADED, at, slot.target, address=cell, slot=slot))
+
+
+def reachable(state: State, values: list[Value]) -> set[Symbol]:
+    found = {value.symbol for value in values if isinstance(value, Ref)}
+    while more := {
+        value.symbol
+        for cell, value in state.cells.items()
+        if cell.symbol in found and isinstance(value, Ref) and value.symbol not in found
+    }:
+        found |= more
+    return found
+
+
+def leaf_address(base: Ref, leaf: Leaf) -> Ref:
+    for field in leaf.fields:
+        base = base.member(field)
+    return base
+
+
+def copy_record(state: State, target: Value, source: Value | None, held: Type, event: Event) -> None:
+    """Overwrite a whole record or array, member by member, with another or with zeros."""
+    if not isinstance(target, Ref) or state.is_null(target):
+        return
+    frame, inner = state.frame, held.innermost
+    base = frame.normal(target) if held.kind is TypeKind.RECORD else target
+    known = {}
+    if isinstance(source, Ref):
+        origin = frame.normal(source)
+        known = {cell.steps[len(origin.steps) :]: value for cell, value in state.numbers.items() if cell.within(origin)}
+    for cell in [cell for cell in state.numbers if cell.within(base)]:
+        del state.numbers[cell]
+    if held.kind is not TypeKind.RECORD:
+        for cell in state.cells_in(base):
+            drop(state, cell, frame.held_at(cell, True), event._replace(subject=cell.label))
+        return
+    contents = []
+    for leaf in frame.layout.leaves(inner.record):
+        if leaf.repeated:
+            if isinstance(source, Ref) and leaf.type.is_data_pointer:
+                elements.copy_all(state, leaf_address(source, leaf), leaf_address(base, leaf), event)
+        elif leaf.type.is_data_pointer or _holds_handle(state, leaf_address(base, leaf)):
+            pointer = leaf.type.is_data_pointer
+            value = load(state, leaf_address(source, leaf), pointer, event.at) if isinstance(source, Ref) else 0
+            contents.append((leaf_address(base, leaf), value, pointer))
+        elif source is None and base.symbol.origin is Origin.STACK and not leaf.optional:
+            known[leaf.fields] = 0
+    for address, value, pointer in contents:
+        store(state, address, value, pointer, event)
+    state.numbers.update({Ref(base.symbol, base.steps + steps): value for steps, value in known.items()})
+
+
+def _holds_handle(state: State, address: Ref) -> bool:
+    handles = state.frame.knowledge.handles
+    return bool(handles) and state.frame.slot_at(address) in handles

@@ -1,0 +1,59 @@
+"""What is known of a number. A pointer is a number that is never negative."""
+
+from math import inf
+from typing import NamedTuple
+
+from ownership.ir.operations import Comparison
+
+NEGATED: dict[Comparison, Comparison] = {"==": "!=", "!=": "==", "<": ">=", ">=": "<", ">": "<=", "<=": ">"}
+MIRRORED: dict[Comparison, Comparison] = {"==": "==", "!=": "!=", "<": ">", ">": "<", "<=": ">=", ">=": "<="}
+
+
+class Range(NamedTuple):
+    low: float = -inf
+    high: float = inf
+    holes: frozenset[int] = frozenset()  # strictly between the two
+
+    def admits(self, number: int) -> bool:
+        return self.low <= number <= self.high and number not in self.holes
+
+    def where(self, comparison: Comparison, number: int) -> "Range | None":
+        """The part that passes a test, if any does."""
+        low, high, holes = self
+        if comparison == "!=":
+            holes |= {number}
+        if comparison in ("==", ">=", ">"):
+            low = max(low, number + (comparison == ">"))
+        if comparison in ("==", "<=", "<"):
+            high = min(high, number - (comparison == "<"))
+        while low in holes:
+            low += 1
+        while high in holes:
+            high -= 1
+        return Range(low, high, frozenset(hole for hole in holes if low < hole < high)) if low <= high else None
+
+    def hull(self, other: "Range") -> "Range":
+        if self == other:
+            return self
+        low, high = min(self.low, other.low), max(self.high, other.high)
+        missing = (hole for hole in (0, *self.holes, *other.holes) if not self.admits(hole) and not other.admits(hole))
+        return Range(low, high, frozenset(hole for hole in missing if low < hole < high))
+
+    def widened(self, other: "Range") -> "Range":
+        """A hull whose moving ends keep only their sign, so that a loop cannot move them for ever."""
+        low, high, holes = self.hull(other)
+        if low < self.low:
+            low = -inf if low < 0 else min(low, 1)
+        if high > self.high:
+            high = inf if high > 0 else max(high, -1)
+        return Range(low, high, holes)
+
+
+def exactly(number: int) -> Range:
+    return Range(number, number)
+
+
+ANY = Range()
+NULL = exactly(0)
+POINTER = Range(0, inf)
+POSITIVE = Range(1, inf)

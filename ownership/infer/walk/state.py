@@ -1,0 +1,155 @@
+"""What holds at one point, on the paths that agree about ownership there."""
+
+from collections.abc import Hashable
+from copy import copy
+from itertools import count
+from typing import Any
+
+from msgspec import Struct
+from msgspec.structs import replace
+
+from ownership.infer.structure.shapes import Shape, Slot
+from ownership.infer.walk.frame import Frame
+from ownership.infer.walk.ranges import ANY, NULL, POINTER, POSITIVE, Range, exactly
+from ownership.infer.walk.values import Event, Origin, Ref, Symbol, Value, Verb
+from ownership.ir.operations import FunctionAddress, Local, Operand, Text
+from ownership.ir.types import Field, Location
+from ownership.solver.linear import ZERO, Linear
+from ownership.spec.vocabulary import Action, Test
+
+LONGEST_HISTORY = 8
+
+
+class Account(Struct, frozen=True):
+    """The standing of one symbol."""
+
+    balance: Linear = ZERO
+    history: tuple[Event, ...] = ()
+    freed: Event | None = None
+    lost: Event | None = None  # the latest reference to go
+    doubt: Event | None = None  # where the model lost sight of it
+    blank: bool = False  # what it points to holds no pointers, but for the known cells and the `filled` slots
+    filled: frozenset[Slot] = frozenset()
+    element_of: tuple[Symbol, Slot] | None = None  # the container that it still sits in
+    tests: frozenset[Location] = frozenset()  # the latest branch on a number inside it
+    excuses: frozenset[Location] = frozenset()  # the same for its holder, when that let go of it
+    counted_down: Field | None = None
+
+
+PLAIN = Account()
+
+
+class Mark(Struct, frozen=True):
+    """How a container's elements differ from what its type says."""
+
+    taken: Linear  # the ownership that has left each element
+    event: Event
+    gone: bool = False  # the elements are no longer there
+    partial: bool = False  # perhaps only some of them
+
+
+class State:
+    __slots__ = ("accounts", "cells", "deferred", "facts", "frame", "marks", "nulls", "numbers", "registers", "swept")
+
+    def __init__(self, frame: Frame) -> None:
+        self.frame = frame
+        self.registers: dict[str, Value] = {}
+        self.cells: dict[Ref, Value] = {}  # memory that holds pointers and handles
+        self.numbers: dict[Ref, Value] = {}  # other memory, which may be forgotten at any time
+        self.accounts: dict[Symbol, Account] = {}
+        self.facts: dict[Symbol, Range] = {}
+        self.marks: dict[tuple[Symbol, Slot], Mark] = {}
+        self.swept: frozenset[tuple[int, Slot]] = frozenset()  # slots dealt with in this turn of each loop
+        self.deferred: frozenset[tuple[Action, Ref, Slot]] = frozenset()  # left for callers to check
+        # Each path here passed one of these tests for a missing argument. None is one that a callee made.
+        self.nulls: frozenset[Test | None] = frozenset()
+
+    def fork(self) -> "State":
+        other = copy(self)
+        other.registers, other.cells, other.numbers = self.registers.copy(), self.cells.copy(), self.numbers.copy()
+        other.accounts, other.facts, other.marks = self.accounts.copy(), self.facts.copy(), self.marks.copy()
+        return other
+
+    def value(self, operand: Operand) -> Value:
+        if isinstance(operand, str):
+            if operand not in self.registers:  # uninitialised
+                self.registers[operand] = Ref(self.fresh(operand, Origin.NOTHING, self.frame.function.at))
+            return self.registers[operand]
+        if isinstance(operand, int | FunctionAddress):
+            return operand
+        if isinstance(operand, Text):
+            symbol = self.frame.symbols.setdefault(operand, Symbol(Origin.STATIC, self.frame.function.at, Shape()))
+        else:
+            symbol = self.frame.variable(operand)
+        if symbol not in self.accounts:
+            self.accounts[symbol] = Account(blank=isinstance(operand, Local))
+        return Ref(symbol)
+
+    def fresh(self, key: Hashable, origin: Origin, at: Location, shape: Shape | None = None, **known: Any) -> Symbol:
+        """A symbol for what `key` makes, distinct from any that it made before and that is still about."""
+        symbols = self.frame.symbols
+        name = next(name for turn in count() if symbols.get(name := (key, origin, turn)) not in self.accounts)
+        if name not in symbols:
+            symbols[name] = Symbol(origin, at, shape or Shape(), **known)
+        self.accounts[symbols[name]] = PLAIN
+        return symbols[name]
+
+    def account(self, symbol: Symbol) -> Account:
+        return self.accounts.get(symbol, PLAIN)
+
+    def amend(self, symbol: Symbol, **changes: Any) -> None:
+        self.accounts[symbol] = replace(self.account(symbol), **changes)
+
+    def move(self, value: Value, amount: Linear, event: Event) -> None:
+        """Add `amount` to the balance of the object that `value` points to."""
+        if amount != ZERO and (symbol := self.object_of(value)):
+            account = self.account(symbol)
+            history = account.history if event in account.history else (*account.history[-LONGEST_HISTORY:], event)
+            self.accounts[symbol] = replace(account, balance=account.balance.plus(amount), history=history)
+
+    def lose(self, value: Value | None, event: Event) -> None:
+        """Note that one reference has gone. If it was the last, this is where a leak happens."""
+        if isinstance(value, Ref) and self.account(value.symbol).balance != ZERO:
+            self.amend(value.symbol, lost=event)
+
+    def cast_doubt(self, value: Value, event: Event) -> None:
+        symbol = self.object_of(value)
+        if symbol and self.account(symbol).doubt is None and (symbol.pointer or self.account(symbol).balance != ZERO):
+            self.amend(symbol, doubt=event)
+
+    def object_of(self, value: Value | None) -> Symbol | None:
+        """The object that a value points into, unless it is null."""
+        return value.symbol if isinstance(value, Ref) and not self.is_void(value.symbol) else None
+
+    def is_void(self, symbol: Symbol) -> bool:
+        """Null, or a handle that is not valid, or what lies behind either: it counts as owning or not, as suits."""
+        if (known := self.facts.get(symbol)) and known.high <= 0:
+            return True
+        return symbol.origin is Origin.ENTRY and symbol.address is not None and self.is_void(symbol.address.symbol)
+
+    def range_of(self, value: Value) -> Range:
+        if isinstance(value, int):
+            return exactly(value)
+        if not isinstance(value, Ref) or value.symbol.origin in (Origin.STACK, Origin.STATIC):
+            return POSITIVE
+        symbol = self.tested_symbol(value)
+        return self.facts.get(symbol) or (POINTER if value.symbol.pointer else ANY)
+
+    def tested_symbol(self, value: Ref) -> Symbol:
+        """The symbol that bears the facts about a value. A cursor may be null though its container is not."""
+        return self.frame.derived("cursor", (value,)).symbol if value.steps and value.indexed else value.symbol
+
+    def is_null(self, value: Value) -> bool:
+        return self.range_of(value) == NULL
+
+    def cells_in(self, address: Ref) -> list[Ref]:
+        return [cell for cell in self.cells if cell.symbol is address.symbol and cell.within(address)]
+
+    def holds_nothing(self, symbol: Symbol, slot: Slot) -> bool:
+        """Whether no pointer is in `slot` of this object, other than in its known cells."""
+        account = self.account(symbol)
+        return symbol.origin is Origin.NOTHING or (account.blank and slot not in account.filled)
+
+
+def releases(history: tuple[Event, ...]) -> list[Event]:
+    return [event for event in history if event.verb in (Verb.RELEASE, Verb.FREE_BLOCK)]

@@ -1,0 +1,120 @@
+"""What each operation does to a state."""
+
+from ownership.infer.walk import calls, effects, lifetime, memory
+from ownership.infer.walk.conditions import compute, offset
+from ownership.infer.walk.state import State
+from ownership.infer.walk.values import Event, Origin, Ref, Value, Verb, visible_name
+from ownership.infer.structure.shapes import Shape
+from ownership.ir.operations import Assign, Call, Compute, Copy, End, Load, Member, Offset, Opaque, Operation, Store
+from ownership.ir.types import Location
+from ownership.solver.linear import ONE, ZERO
+from ownership.spec.vocabulary import New
+
+
+def step(state: State, operation: Operation) -> list[State] | None:
+    """Change `state`. A call may end in several ways or in none, and returns them."""
+    at = operation.at
+    match operation:
+        case Load():
+            _assign(
+                state, operation.result, memory.load(state, state.value(operation.address), operation.pointer, at), at
+            )
+        case Member():
+            base = state.value(operation.base)
+            _assign(
+                state,
+                operation.result,
+                base.member(operation.field) if isinstance(base, Ref) else _unknown(state, operation),
+                at,
+            )
+        case Assign():
+            _assign(state, operation.result, state.value(operation.source), at)
+        case Call():
+            results = calls.call(state, operation)
+            for after, value in results if operation.result else ():
+                _assign(after, operation.result or "", value, at)
+            return [after for after, _ in results]
+        case Store():
+            _store(state, operation)
+        case Compute():
+            _assign(state, operation.result, _compute(state, operation), at)
+        case Offset():
+            base, index = state.value(operation.base), state.value(operation.index)
+            _assign(
+                state,
+                operation.result,
+                offset(state, base, index) if isinstance(base, Ref) else _unknown(state, operation),
+                at,
+            )
+        case End():
+            for name in operation.names:
+                lifetime.end_variable(state, name, Event(Verb.LEAVE_SCOPE, at, visible_name(name)))
+        case Copy():
+            source = None if operation.source is None else state.value(operation.source)
+            memory.copy_record(state, state.value(operation.target), source, operation.type, Event(Verb.OVERWRITE, at))
+        case Opaque():
+            _opaque(state, operation)
+    return None
+
+
+def _assign(state: State, register: str, value: Value, at: Location) -> None:
+    if register[0] != "%":
+        name = visible_name(register)
+        if (old := state.registers.get(register)) != value:
+            state.lose(old, Event(Verb.OVERWRITE, at, name))
+        if (
+            isinstance(value, Ref)
+            and not value.steps
+            and not value.symbol.name
+            and value.symbol.origin is not Origin.STATIC
+        ):
+            value.symbol.name = name
+    state.registers[register] = value
+
+
+def _unknown(state: State, operation: Operation) -> Ref:
+    return Ref(state.fresh(id(operation), Origin.COMPUTED, operation.at, pointer=False))
+
+
+def _compute(state: State, operation: Compute) -> Value:
+    operands = tuple(map(state.value, operation.operands))
+    pointers = [value for value in operands if isinstance(value, Ref) and value.symbol.pointer]
+    for value in pointers if operation.operator != "distance" else ():
+        state.cast_doubt(value, Event(Verb.HIDE, operation.at))
+    if pointers or operation.operator == "?":
+        return _unknown(state, operation)
+    return compute(state, operation.operator, operands)
+
+
+def _store(state: State, operation: Store) -> None:
+    address, value = state.value(operation.address), state.value(operation.source)
+    change = state.frame.counts.get(id(operation))
+    if change and isinstance(address, Ref) and (field := address.field):
+        holder = Ref(address.symbol)
+        if field in state.frame.knowledge.counters:
+            state.move(
+                holder,
+                ONE if change > 0 else ZERO.minus(ONE),
+                Event(Verb.RETAIN if change > 0 else Verb.RELEASE, operation.at),
+            )
+        if change < 0:
+            state.amend(address.symbol, counted_down=field)
+    if (
+        isinstance(value, Ref)
+        and not value.symbol.name
+        and isinstance(address, Ref)
+        and state.frame.is_plain_local(address)
+    ):
+        if not value.steps and value.symbol.origin is not Origin.STATIC:
+            value.symbol.name = address.symbol.name
+    memory.store(state, address, value, operation.pointer, Event(Verb.OVERWRITE, operation.at))
+
+
+def _opaque(state: State, operation: Opaque) -> None:
+    for operand in operation.operands:
+        state.cast_doubt(state.value(operand), Event(Verb.PASS_UNKNOWN, operation.at, callee=operation.what))
+    state.numbers.clear()
+    if operation.result:
+        source = effects.Invocation((id(operation),), operation.at, [], [], [], Shape(), True, True)
+        value = effects.create(state, source, "result", New(None), ZERO, source.shape, operation.what)
+        _assign(state, operation.result, value, operation.at)

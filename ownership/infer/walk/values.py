@@ -1,0 +1,139 @@
+"""Symbolic values, and the events that explain what became of them."""
+
+from dataclasses import dataclass
+from enum import Enum, auto
+from typing import NamedTuple
+
+from ownership.infer.structure.shapes import Shape, Slot
+from ownership.ir.operations import FunctionAddress
+from ownership.ir.types import Field, Location, plain_name
+from ownership.spec.vocabulary import Path
+
+
+class Origin(Enum):
+    ENTRY = auto()  # a parameter, or what a short path from one held when the call began
+    ALLOCATED = auto()  # came from a call, with ownership
+    BORROWED = auto()  # came from a call, without
+    UNKNOWN = auto()  # came from outside the model
+    LOADED = auto()  # found in memory
+    STACK = auto()
+    STATIC = auto()
+    NOTHING = auto()  # found in memory that holds no pointer yet
+    HANDED = auto()  # an element that its container gives to a callback
+    MERGED = auto()  # one value on some paths and another on others
+    COMPUTED = auto()
+
+
+@dataclass(eq=False, slots=True)
+class Symbol:
+    """An object or a number. It is named by how it came to be, so every path calls it the same."""
+
+    origin: Origin
+    at: Location
+    shape: Shape
+    pointer: bool = True
+    name: str = ""  # the variable that first held it
+    maker: str = ""  # the function that returned it
+    family: str | None = None
+    path: Path | None = None  # how a caller names it
+    address: "Ref | None" = None  # where it was found
+    slot: Slot | None = None  # the slot it was found in
+    operands: "tuple[Symbol, ...]" = ()
+    sources: "tuple[Symbol, ...]" = ()  # what a merged symbol may be
+    read: bool = False  # as opposed to only ever overwritten
+
+    @property
+    def label(self) -> str:
+        """In the programmer's words; empty if there are none."""
+        if self.address is not None and (text := self.address.label):
+            return text
+        return self.name
+
+
+class Index(NamedTuple):
+    value: "Value"
+
+
+Steps = tuple[Field | Index, ...]
+
+
+class Ref(NamedTuple):
+    """A symbol itself, or the address of a part of the object that it points to."""
+
+    symbol: Symbol
+    steps: Steps = ()
+
+    @property
+    def label(self) -> str:
+        """The memory at this address, in the programmer's words."""
+        symbol = self.symbol
+        text = symbol.name or symbol.label
+        if not text:
+            return ""
+        whole = symbol.origin in (Origin.STACK, Origin.STATIC)  # the name is of the object, not of a pointer to it
+        for step in self.steps:
+            if isinstance(step, Index):
+                text, whole = f"{text}[]", True
+            elif not step.name.startswith("$"):
+                text, whole = f"{text}{'.' if whole else '->'}{step.name}", True
+        return text if whole else f"*{text}"
+
+    @property
+    def field(self) -> Field | None:
+        return next((step for step in reversed(self.steps) if isinstance(step, Field)), None)
+
+    @property
+    def fields(self) -> tuple[Field, ...]:
+        return tuple(step for step in self.steps if isinstance(step, Field))
+
+    @property
+    def indexed(self) -> bool:
+        return any(isinstance(step, Index) for step in self.steps)
+
+    def member(self, field: Field) -> "Ref":
+        """A record cannot contain itself, so meeting it again means that a cast led back out to it."""
+        for position, step in enumerate(self.steps):
+            if isinstance(step, Field) and step.record == field.record:
+                return Ref(self.symbol, (*self.steps[:position], field))
+        return Ref(self.symbol, (*self.steps, field))
+
+    def within(self, other: "Ref") -> bool:
+        return self.symbol is other.symbol and self.steps[: len(other.steps)] == other.steps
+
+
+Value = int | Ref | FunctionAddress
+
+
+def visible_name(name: str) -> str:
+    """A variable's name, or nothing for a temporary."""
+    return "" if name.startswith("%") else plain_name(name)
+
+
+class Verb(Enum):
+    # What moves ownership.
+    RELEASE = auto()  # given to a function that takes it
+    FREE_BLOCK = auto()  # likewise, and that function knows nothing of what is inside
+    RETAIN = auto()
+    STORE = auto()
+    # How the last reference goes.
+    RETURN = auto()
+    HAND_BACK = auto()  # as the result, or through a parameter
+    LEAVE_SCOPE = auto()
+    OVERWRITE = auto()
+    FREE_HOLDER = auto()
+    IGNORE = auto()
+    REMOVE = auto()  # from its container
+    CALL_BACK = auto()
+    # How the model loses sight of it.
+    PASS_UNKNOWN = auto()
+    HIDE = auto()
+    MERGE = auto()
+
+
+class Event(NamedTuple):
+    verb: Verb
+    at: Location
+    subject: str = ""  # the variable, field or container concerned
+    callee: str = ""
+    slot: Slot | None = None
+    family: str | None = None

@@ -1,0 +1,225 @@
+"""Run the states of one function through its blocks until its loops yield nothing new."""
+
+import heapq
+from collections import defaultdict
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from ownership.infer.structure.inference import parameter_type
+from ownership.infer.structure.shapes import Slot
+from ownership.infer.walk import elements, lifetime, partition
+from ownership.infer.walk.conditions import assume
+from ownership.infer.walk.frame import Frame
+from ownership.infer.walk.join import join
+from ownership.infer.walk.ranges import NEGATED, POSITIVE
+from ownership.infer.walk.state import PLAIN, Account, Mark, State
+from ownership.infer.walk.steps import step
+from ownership.infer.walk.values import Event, Origin, Ref, Symbol, Value, Verb, visible_name
+from ownership.ir.operations import Branch, Call, Copy, Jump, Local, Store, operands_of
+from ownership.ir.types import Location, TypeKind
+from ownership.ir.units import RESULT
+from ownership.spec.vocabulary import RETURN, Path
+
+
+class TooComplexError(Exception):
+    """The walk used up its budget."""
+
+
+class Exit(NamedTuple):
+    state: State
+    value: Value | None
+    at: Location
+
+
+@dataclass
+class _Loop:
+    seen: list[State] = field(default_factory=list)  # the states that came round, and were walked again
+    marks: dict[tuple[Symbol, Slot], Mark] = field(default_factory=dict)
+    whole: set[Slot] | None = None  # the slots that every turn dealt with
+
+
+class Walker:
+    def __init__(self, frame: Frame, most_states: int, budget: int) -> None:
+        self._frame = frame
+        self._flow = frame.own.flow
+        self._blocks = frame.function.blocks
+        self._most = most_states
+        self._budget = budget
+        self._queue: list[tuple[int, int, int]] = []
+        self._waiting: dict[tuple[int, int, int], list[tuple[State, int]]] = {}
+        self._loops: dict[int, _Loop] = defaultdict(_Loop)
+        self._exits: list[Exit] = []
+
+    def run(self) -> list[Exit]:
+        self._walk(0, [self._entry()])
+        while self._queue:
+            turn = heapq.heappop(self._queue)
+            block, arrivals = turn[2], self._waiting.pop(turn)
+            again = turn[1] != 0
+            states = [self._arrive(state, source, block, again) for state, source in arrivals]
+            if len(self._flow.predecessors[block]) > 1:
+                states = self._reduce(states, block)
+            self._walk(block, self._news(states, block) if again else states)
+        return self._exits
+
+    def _entry(self) -> State:
+        frame, function = self._frame, self._frame.function
+        state = State(frame)
+        for position, name in enumerate(function.parameters):
+            held, shape = parameter_type(function, position), frame.own.parameters[position]
+            pointer = held.is_data_pointer or held.kind is TypeKind.RECORD
+            symbol = Symbol(
+                Origin.ENTRY, function.at, shape, pointer, visible_name(name), path=Path(position), read=True
+            )
+            state.registers[name], state.accounts[symbol] = Ref(symbol), PLAIN
+            frame.parameters.append(symbol)
+        if function.returns.kind is TypeKind.RECORD:
+            symbol = Symbol(Origin.ENTRY, function.at, frame.own.result, name="result", path=Path(RETURN))
+            state.registers[RESULT], state.accounts[symbol] = Ref(symbol), Account(blank=True)
+            state.facts[symbol] = POSITIVE
+        return state
+
+    def _send(self, state: State, source: int, target: int) -> None:
+        """A way back into a loop waits for the rest of that loop's body, and a way out for the whole loop."""
+        flow = self._flow
+        if target in flow.loops_of[source]:
+            turn = (flow.loop_end[target], len(flow.order) - flow.position[target], target)
+        elif flow.position[target] <= flow.position[source]:
+            turn = (flow.position[source], 1, target)
+        else:
+            turn = (flow.position[target], 0, target)
+        if turn not in self._waiting:
+            heapq.heappush(self._queue, turn)
+        self._waiting.setdefault(turn, []).append((state, source))
+
+    def _arrive(self, state: State, source: int, block: int, again: bool) -> State:
+        frame, flow = self._frame, self._flow
+        inside, at = flow.loops_of[block], self._blocks[source].terminator.at
+        for depth, head in reversed(list(enumerate(flow.loops_of[source]))):
+            if head not in inside:
+                frame.loops = flow.loops_of[source][:depth]
+                self._leave(state, head, source)
+        if block in inside:
+            lifetime.forget_elements(state)
+        if len(flow.predecessors[block]) > 1:
+            frame.loops = inside if again or block not in inside else inside[:-1]
+            lifetime.collect(state, flow.live[block], at)
+        if again and block in inside:
+            self._come_round(state, block)
+        return state
+
+    def _come_round(self, state: State, head: int) -> None:
+        loop = self._loops[head]
+        swept = {slot for owner, slot in state.swept if owner == head}
+        loop.whole = swept if loop.whole is None else loop.whole & swept
+        loop.marks.update((key, mark) for key, mark in state.marks.items() if key[1] in swept)
+        state.swept = frozenset(sweep for sweep in state.swept if sweep[0] != head)
+
+    def _leave(self, state: State, head: int, source: int) -> None:
+        loop = self._loops[head]
+        state.swept = frozenset(sweep for sweep in state.swept if sweep[0] != head)
+        if loop.whole and self._is_loop_test(source, head):
+            elements.finish_loop(state, loop.marks, loop.whole)
+
+    def _is_loop_test(self, block: int, head: int) -> bool:
+        """Whether leaving from `block` ends the loop in due course: it is tested at the top or the bottom."""
+        flow = self._flow
+        if head in flow.successors[block]:
+            return True
+        while block != head:
+            if len(flow.predecessors[block]) != 1 or any(
+                isinstance(each, Store | Copy) for each in self._blocks[block].operations
+            ):
+                return False
+            block = flow.predecessors[block][0]
+            if (
+                all(head in flow.loops_of[target] for target in flow.successors[block])
+                and len(flow.successors[block]) > 1
+            ):
+                return False
+        return True
+
+    def _reduce(self, states: list[State], block: int) -> list[State]:
+        at = self._start_of(block)
+        self._spend(sum(len(state.accounts) for state in states) // 4)
+        return partition.reduce(states, self._most, lambda one, other: join(one, other, block, at))
+
+    def _start_of(self, block: int) -> Location:
+        operations = self._blocks[block].operations
+        return operations[0].at if operations else self._blocks[block].terminator.at
+
+    def _news(self, states: list[State], head: int) -> list[State]:
+        """Of the states that come round a loop, generalised, those that its earlier turns do not cover."""
+        seen, changed = self._loops[head].seen, set()
+        for state in states:
+            owners = partition.view(state)
+            index = next((index for index, other in enumerate(seen) if partition.view(other) == owners), None)
+            if index is None and len(seen) >= max(1, self._most // 2):
+                index = partition.closest(seen, state)
+            if index is None:
+                changed.add(len(seen))
+                seen.append(state)
+                continue
+            self._spend(len(state.accounts))
+            merged = join(seen[index].fork(), state, head, self._start_of(head), widen=True)
+            if not partition.same(seen[index], merged):
+                changed.add(index)
+                seen[index] = merged
+        return [seen[index].fork() for index in sorted(changed)]
+
+    def _spend(self, work: int) -> None:
+        self._budget -= work
+        if self._budget < 0:
+            raise TooComplexError
+
+    def _walk(self, number: int, states: list[State]) -> None:
+        block = self._blocks[number]
+        self._frame.loops = self._flow.loops_of[number]
+        self._spend(len(states) * (len(block.operations) + 2))
+        for position, operation in enumerate(block.operations):
+            if isinstance(operation, Call):
+                states = [after for state in states for after in step(state, operation) or ()]
+                if len(states) > 2 * self._most:
+                    states = self._reduce_within(states, number, position)
+            else:
+                for state in states:
+                    step(state, operation)
+        for state in states:
+            self._finish(state, number)
+
+    def _reduce_within(self, states: list[State], number: int, position: int) -> list[State]:
+        """Calls with several outcomes multiply the states even where no paths meet."""
+        block = self._blocks[number]
+        rest = (*block.operations[position + 1 :], block.terminator)
+        live = {operand for each in rest for operand in operands_of(each) if isinstance(operand, str)}
+        live.update(*(self._flow.live[target] for target in self._flow.successors[number]))
+        for state in states:
+            lifetime.collect(state, live, block.operations[position].at)
+        return self._reduce(states, number)
+
+    def _finish(self, state: State, number: int) -> None:
+        terminator = self._blocks[number].terminator
+        if isinstance(terminator, Branch):
+            left, right = state.value(terminator.left), state.value(terminator.right)
+            other = state.fork()
+            if assume(state, left, terminator.comparison, right, terminator.at):
+                self._send(state, number, terminator.then)
+            if assume(other, left, NEGATED[terminator.comparison], right, terminator.at):
+                self._send(other, number, terminator.otherwise)
+        elif isinstance(terminator, Jump):
+            targets = self._flow.successors[number]
+            for target in targets:
+                self._send(state if target == targets[-1] else state.fork(), number, target)
+        else:
+            self._return(state, None if terminator.value is None else state.value(terminator.value), terminator.at)
+
+    def _return(self, state: State, value: Value | None, at: Location) -> None:
+        self._frame.loops = ()
+        event = Event(Verb.RETURN, at)
+        for name in self._frame.function.variables:
+            if name in state.registers or Local(name) in self._frame.symbols:
+                lifetime.end_variable(state, name, event._replace(subject=visible_name(name)))
+        state.registers.clear()
+        lifetime.forget_elements(state)
+        lifetime.collect(state, (), at, () if value is None else (value,))
+        self._exits.append(Exit(state, value, at))

@@ -1,0 +1,74 @@
+"""The shape of a function's control flow: the order of its blocks, its loops, and which registers are live."""
+
+import rustworkx
+
+from ownership.ir.operations import operands_of, result_of, successors_of
+from ownership.ir.units import Function
+
+
+class Flow:
+    """Blocks are ordered so that each loop is one run, with its head first and its exits after it."""
+
+    def __init__(self, function: Function) -> None:
+        self.successors = [tuple(dict.fromkeys(successors_of(block.terminator))) for block in function.blocks]
+        self.predecessors: list[list[int]] = [[] for _ in function.blocks]
+        for block, targets in enumerate(self.successors):
+            for target in targets:
+                self.predecessors[target].append(block)
+        self.order: list[int] = []
+        self.loops_of: list[tuple[int, ...]] = [() for _ in function.blocks]  # heads, outermost first
+        self._arrange()
+        self.position = {block: position for position, block in enumerate(self.order)}
+        self.loop_end = {head: self.position[block] for block in self.order for head in self.loops_of[block]}
+        self.live = self._liveness(function)
+
+    def _arrange(self) -> None:
+        """Split into strongly connected components, and each of those again once its head is taken out."""
+        pending: list[tuple[list[int], tuple[int, ...]]] = [
+            (component, ()) for component in self._components(list(range(len(self.successors))))
+        ]
+        while pending:
+            component, loops = pending.pop()
+            inside = set(component)
+            head = min(
+                (block for block in component if any(source not in inside for source in self.predecessors[block])),
+                default=min(component),
+            )
+            if len(component) > 1 or head in self.successors[head]:
+                loops = (*loops, head)
+                pending += [(inner, loops) for inner in self._components(sorted(inside - {head}))]
+            self.order.append(head)
+            self.loops_of[head] = loops
+
+    def _components(self, blocks: list[int]) -> list[list[int]]:
+        """In reverse topological order."""
+        index = {block: number for number, block in enumerate(blocks)}
+        graph: rustworkx.PyDiGraph[int, None] = rustworkx.PyDiGraph()
+        graph.add_nodes_from(blocks)
+        graph.add_edges_from_no_data(
+            [(index[block], index[target]) for block in blocks for target in self.successors[block] if target in index]
+        )
+        return [[blocks[node] for node in component] for component in rustworkx.strongly_connected_components(graph)]
+
+    def _liveness(self, function: Function) -> list[set[str]]:
+        """The registers that may be read, before being assigned, from the start of each block."""
+        live: list[set[str]] = []
+        assigned: list[set[str]] = []
+        for block in function.blocks:
+            reads = {operand for operand in operands_of(block.terminator) if isinstance(operand, str)}
+            writes = set()
+            for operation in reversed(block.operations):
+                if (result := result_of(operation)) is not None:
+                    reads.discard(result)
+                    writes.add(result)
+                reads.update(operand for operand in operands_of(operation) if isinstance(operand, str))
+            live.append(reads)
+            assigned.append(writes)
+        pending = list(self.order)
+        while pending:
+            target = pending.pop()
+            for source in self.predecessors[target]:
+                if more := live[target] - assigned[source] - live[source]:
+                    live[source] |= more
+                    pending.append(source)
+        return live

@@ -1,0 +1,1 @@
+"""Translation units joined into one program: names, record layouts, calls and specs."""

@@ -1,0 +1,93 @@
+"""What records hold: their pointers, their links, and the members that a container spec describes."""
+
+from enum import Enum
+from functools import cache
+from typing import NamedTuple
+
+from ownership.ir.types import Field, Record, Type, TypeKind, plain_name
+from ownership.spec.vocabulary import Container, Named, Pointer, Variable
+
+
+class Leaf(NamedTuple):
+    """A member that is not split any further: a number, a pointer or a container, or an array of those."""
+
+    fields: tuple[Field, ...]
+    type: Type
+    repeated: bool  # within an array
+    optional: bool  # within a union
+
+
+class Role(Enum):
+    """What a member of a specified container is."""
+
+    ELEMENT = "element"
+    ELEMENTS = "elements"  # points to an array of them
+    CURSOR = "cursor"  # points to another node of the same container
+    PRIVATE = "private"
+
+
+class Layout:
+    def __init__(self, records: dict[str, Record], aliases: dict[str, str], containers: dict[str, Container]) -> None:
+        self.records = records
+        self._aliases = aliases
+        self._containers = containers | {aliases[name]: spec for name, spec in containers.items() if name in aliases}
+        self.leaves = cache(self._leaves)
+        self.role = cache(self._role)
+
+    def record_named(self, name: str) -> str | None:
+        """The record that a spec means by a tag or a typedef name."""
+        return name if name in self.records else self._aliases.get(name)
+
+    def container(self, record: str) -> Container | None:
+        return self._containers.get(record) or self._containers.get(plain_name(record))
+
+    def type_of(self, field: Field) -> Type | None:
+        record = self.records.get(field.record)
+        return record.members.get(field.name) if record else None
+
+    def is_link(self, field: Field) -> bool:
+        """Whether a member points to its own kind of record, as in a list or a tree."""
+        held = self.type_of(field)
+        target = held.innermost.target if held else None
+        return target is not None and target.record == field.record
+
+    def links(self, record: str) -> list[Field]:
+        members = self.records[record].members if record in self.records else {}
+        return [field for name in members if self.is_link(field := Field(record, name))]
+
+    def is_bare_node(self, record: str) -> bool:
+        """Whether a record is nothing but links, made to be embedded in the objects that it chains."""
+        return record in self.records and len(self.links(record)) == len(self.records[record].members)
+
+    def in_union(self, fields: tuple[Field, ...]) -> bool:
+        return any(field.record in self.records and self.records[field.record].union for field in fields)
+
+    def _leaves(self, record: str) -> tuple[Leaf, ...]:
+        definition = self.records.get(record)
+        if definition is None or self.container(record):
+            return ()
+        leaves = []
+        for name, held in definition.members.items():
+            field, repeated, inner = Field(record, name), held.kind is TypeKind.ARRAY, held.innermost
+            if inner.kind is not TypeKind.RECORD or self.container(inner.record):
+                leaves.append(Leaf((field,), inner, repeated, definition.union))
+            elif inner.record != record:  # two headers may give one tag to different records
+                leaves += [
+                    Leaf((field, *leaf.fields), leaf.type, repeated or leaf.repeated, definition.union or leaf.optional)
+                    for leaf in self.leaves(inner.record)
+                ]
+        return tuple(leaves)
+
+    def _role(self, field: Field) -> tuple[Role, int] | None:
+        """A container member's role, with the position of its type variable. None for any other record."""
+        container = self.container(field.record)
+        if container is None:
+            return None
+        match next((member.type for member in container.members if member.name == field.name), None):
+            case Variable(name) if name in container.variables:
+                return Role.ELEMENT, container.variables.index(name)
+            case Pointer(Variable(name)) if name in container.variables:
+                return Role.ELEMENTS, container.variables.index(name)
+            case Pointer(Named(name)) if name == container.name:
+                return Role.CURSOR, 0
+        return Role.PRIVATE, 0

@@ -1,0 +1,123 @@
+"""Which functions a function pointer may hold.
+
+One set for each register, variable and field, whatever the object or the path: that is exact enough
+for allocator hooks and tables of methods.
+"""
+
+from collections import defaultdict
+from collections.abc import Hashable
+
+from ownership.ir.operations import (
+    Assign,
+    Call,
+    FunctionAddress,
+    Global,
+    Load,
+    Local,
+    Member,
+    Offset,
+    Operand,
+    Return,
+    Store,
+)
+from ownership.ir.types import Field, TypeKind
+from ownership.ir.units import RESULT, Function
+from ownership.program.link import Program
+
+Place = Field | Global | Local
+
+
+def places(function: Function) -> dict[Operand, Place]:
+    """For each temporary that holds the address of a member or of a variable's element: which one."""
+    found: dict[Operand, Place] = {}
+    for block in function.blocks:
+        for operation in block.operations:
+            if isinstance(operation, Member):
+                found[operation.result] = operation.field
+            elif isinstance(operation, Offset) and (base := place_of(operation.base, found)):
+                found[operation.result] = base
+    return found
+
+
+def place_of(address: Operand, known: dict[Operand, Place]) -> Place | None:
+    return address if isinstance(address, Global | Local) else known.get(address)
+
+
+class Targets:
+    def __init__(self, program: Program) -> None:
+        self._program = program
+        self._held: dict[Hashable, set[str]] = defaultdict(set)
+        self._flows: dict[Hashable, set[Hashable]] = defaultdict(set)
+        self._calls: dict[Hashable, list[tuple[Function, Call]]] = defaultdict(list)
+        self._pending: list[tuple[Hashable, str]] = []
+        self.address_taken: set[str] = set()
+        for function in (*program.functions.values(), *program.initialisers):
+            self._scan(function)
+        while self._pending:
+            holder, name = self._pending.pop()
+            if name not in self._held[holder]:
+                self._held[holder].add(name)
+                self._pending += [(target, name) for target in self._flows[holder]]
+                for caller, call in self._calls[holder]:
+                    self._bind(caller, call, name)
+
+    def of(self, function: Function, operand: Operand, arity: int | None = None) -> list[str]:
+        """The functions that `operand` may be, of those that can be called with `arity` arguments."""
+        if isinstance(operand, FunctionAddress):
+            return [self._program.resolve(operand.name, function)]
+        names = sorted(self._held.get((function.name, operand), ()))
+        return [name for name in names if arity is None or self._accepts(name, arity)]
+
+    def _accepts(self, name: str, arity: int) -> bool:
+        declared = self._program.functions.get(name) or self._program.declarations.get(name)
+        return declared is None or len(declared.parameters) <= arity
+
+    def _scan(self, function: Function) -> None:
+        known = places(function)
+
+        def memory(address: Operand) -> Hashable:
+            place = place_of(address, known)
+            return (function.name, place) if isinstance(place, Local) else place
+
+        for block in function.blocks:
+            for operation in block.operations:
+                match operation:
+                    case Assign():
+                        self._flow(function, operation.source, (function.name, operation.result))
+                    case Load(pointer=False) if source := memory(operation.address):
+                        self._connect(source, (function.name, operation.result))
+                    case Store():
+                        self._flow(function, operation.source, memory(operation.address))
+                    case Call():
+                        self._scan_call(function, operation)
+            if isinstance(block.terminator, Return):
+                self._flow(function, block.terminator.value, (function.name, RESULT))
+
+    def _scan_call(self, function: Function, call: Call) -> None:
+        for argument in call.arguments:
+            self._flow(function, argument.value, None)
+        if isinstance(call.callee, FunctionAddress):
+            self._bind(function, call, self._program.resolve(call.callee.name, function))
+        else:
+            self._calls[function.name, call.callee].append((function, call))
+
+    def _bind(self, caller: Function, call: Call, name: str) -> None:
+        if callee := self._program.functions.get(name):
+            for argument, parameter in zip(call.arguments, callee.parameters, strict=False):
+                if argument.type.kind is not TypeKind.NUMBER and not argument.type.is_data_pointer:
+                    self._flow(caller, argument.value, (name, parameter))
+            if call.result and call.returns.kind is TypeKind.POINTER:
+                self._connect((name, RESULT), (caller.name, call.result))
+
+    def _flow(self, function: Function, source: Operand | None, target: Hashable) -> None:
+        if isinstance(source, FunctionAddress):
+            name = self._program.resolve(source.name, function)
+            self.address_taken.add(name)
+            if target:
+                self._pending.append((target, name))
+        elif isinstance(source, str) and target:
+            self._connect((function.name, source), target)
+
+    def _connect(self, source: Hashable, target: Hashable) -> None:
+        self._flows[source].add(target)
+        self._pending += [(target, name) for name in self._held.get(source, ())]
