@@ -14,7 +14,7 @@ from msgspec import Struct
 from ownership.ir.types import Field, Location, Type
 
 
-class _Value(Struct, frozen=True, array_like=True, tag=True):
+class _Value(Struct, frozen=True, array_like=True, tag=True, tag_field="op"):
     pass
 
 
