@@ -21,7 +21,7 @@ class SpecError(Exception):
 def suggestion(word: str, choices: Iterable[str]) -> str:
     """The end of a message that offers the nearest choice, or nothing if none is near."""
     by_lower_case = {choice.lower(): choice for choice in sorted(choices)}
-    nearest = get_close_matches(word.lower(), by_lower_case, n=1, cutoff=0.7)
+    nearest = get_close_matches(word.lower(), by_lower_case, n=1, cutoff=0.65)
     return f"; did you mean '{by_lower_case[nearest[0]]}'?" if nearest else ""
 
 

@@ -125,7 +125,7 @@ class BehaviourReader:
                 raise self.scope.error(node, "expected a callback, a type variable, 'own' or 'ref'")
             return mode.share
         word = self._bare(node)
-        if isinstance(word, Token) and word != "return":
+        if isinstance(word, Token) and word.type == "NAME" and word != "return":
             name = unquote(word)
             if name not in self.parameters and self.scope.is_variable(name):
                 return name

@@ -81,8 +81,10 @@ def _describe(terminals: set[str]) -> str:
     """What could come next, with the many ways to start one construct summed up."""
     if "BORROWS" in terminals:
         return "a declaration"
+    if {"POSITION", "RBRACE"} <= terminals:
+        return "an effect or '}'"
     if "POSITION" in terminals:
-        summary, covered = ["a path"], {"NAME", "POSITION", "STAR", "AMPERSAND", "LPAR"}
+        summary, covered = ["a path"], terminals - {"NUMBER", "RPAR"}
     elif "STRUCT" in terminals:
         summary, covered = ["a type"], {name for name in terminals if _spelling(name).strip("'").isidentifier()}
         covered.add("NAME")
