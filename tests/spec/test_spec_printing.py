@@ -1,0 +1,159 @@
+import random
+import re
+from pathlib import Path as FilePath
+from typing import get_args
+
+import pytest
+
+from ownership.ir.operations import Comparison
+from ownership.ir.types import Field
+from ownership.spec import vocabulary as v
+from ownership.spec.loader import load
+from ownership.spec.parser import parse
+from ownership.spec.printer import format_signature, format_specs, format_type
+from ownership.spec.shorthand import canonical
+
+WORDS = ["p", "void", "own", "ref", "unknown", "blank", "free", "type", "when", "where", "by", "from", "return", "NULL"]
+WORDS += ["array", "const", "struct", "int", "unsigned long", "destroyer", "version", "noreturn", "T", "U", "é", "9"]
+WORDS += ["$1", "$node.next", "outer.member", "helper@/a b/x.c", "back`quote", "C:\\x", "/* x", "#1"]
+
+
+class Generator(random.Random):
+    """Random canonical values. Every kind of name comes from one awkward list, so that they collide."""
+
+    def name(self):
+        return self.choice(WORDS)
+
+    def some(self, make, most=3):
+        return tuple(make() for _ in range(self.randint(0, most)))
+
+    def any_of(self, *makers):
+        return self.choice(makers)()
+
+    def type(self, depth=3, nested=True):
+        owns = self.choice([None, True, False]) if nested else None
+        simple = [lambda: v.Named(self.name()), lambda: v.Variable(self.name(), owns)]
+        compound = [
+            lambda: v.Pointer(self.type(depth - 1), owns),
+            lambda: v.Named(self.box, (self.type(depth - 1), self.type(depth - 1))),
+            lambda: v.Callback(self.some(lambda: self.type(depth - 1), 2), self.type(depth - 1)),
+        ]
+        return self.any_of(*simple, *compound * (depth > 0))
+
+    def step(self):
+        return self.choice([*v.Step, Field("", self.name()), Field(self.name(), self.name())])
+
+    def path(self):
+        return v.Path(self.randrange(v.RETURN, self.arity), self.some(self.step, self.choice([0, 4])))
+
+    def share(self):
+        return self.choice([True, True, False, self.name()])
+
+    def family(self):
+        return self.choice([None, self.name()])
+
+    def operand(self):
+        return self.choice([0, -1, 2**64, self.path()])
+
+    def new(self):
+        return v.New(self.choice([None, self.share()]), self.family(), self.random() < 0.2)
+
+    def target(self):
+        path = self.path()
+        return self.choice([v.Path(v.RETURN), v.Path(path.root, (*path.steps, v.Step.LOAD))])
+
+    def effect(self):
+        return self.any_of(
+            lambda: v.Take(self.path(), self.share(), self.family(), self.random() < 0.3),
+            lambda: v.Give(self.path(), self.share(), self.family()),
+            lambda: v.Set(self.target(), self.any_of(self.operand, self.new)),
+            lambda: v.Escape(self.path()),
+            lambda: v.Overwrite(self.path(), self.choice([None, self.path()])),
+            lambda: v.Elements(self.choice([*v.Action]), self.path(), self.name(), self.any_of(self.share, self.path)),
+        )
+
+    def clause(self):
+        return self.any_of(
+            lambda: v.Owns(self.name(), self.random() < 0.5),
+            lambda: v.SameOwnership(self.name(), self.name()),
+            lambda: v.SameType(self.name(), self.type()),
+            lambda: v.Destroyer(self.name(), self.choice([True, False, self.path()])),
+        )
+
+    def test(self):
+        any_test = v.Test(self.path(), self.choice(get_args(Comparison)), self.operand())
+        return self.choice([any_test, v.Test(v.Path(v.RETURN), "==", 0)])
+
+    def signature(self, name):
+        names = [self.choice([name, name, ""]) for name in self.sample(WORDS, self.randint(0, 3))]
+        self.arity = len(names)
+        parameters = tuple(v.Parameter(name, self.type(nested=False)) for name in names)
+        common = self.some(self.effect, 4)  # what modes can abbreviate
+        outcomes = self.some(lambda: v.Outcome(self.some(self.test, 2), common + self.some(self.effect, 2)))
+        result, where = self.type(nested=False), self.some(self.clause, 2)
+        return canonical(v.Signature(name, parameters, result, outcomes, where, self.random() < 0.2))
+
+    def specs(self):
+        self.box = self.name()
+        variables = tuple(self.sample(WORDS, 2))
+        members = tuple(v.Parameter(name, self.type()) for name in self.sample(WORDS, self.randint(0, 3)))
+        return v.Specs(
+            {name: self.signature(name) for name in self.sample(WORDS, 5)},
+            {self.box: v.Container(self.box, variables, members, variables[: self.randint(0, 2)])},
+            {name: v.Family(name, self.random() < 0.5, self.random() < 0.5) for name in WORDS},
+        )
+
+
+def declared(specs):
+    return specs.signatures, specs.containers, specs.families
+
+
+def test_random_specs_parse_back():
+    for seed in range(150):
+        specs = Generator(seed).specs()
+        assert declared(parse(format_specs(specs), f"seed {seed}")) == declared(specs)
+
+
+def test_shipped_specs_parse_back():
+    assert declared(parse(format_specs(load()), "shipped")) == declared(load())
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "borrows f;",
+        "noreturn void f(int status);",
+        "own(heap) blank void *f(size_t size) when (return != 0);",
+        "void free(void *p) { free(heap) p; }",
+        "ref T f(GList<T> *list, T, void (*type)(ref T), ...) where { ref_type(T) };",
+        "own array<own char *> *`f@a.c`(own(descriptor) int fd, node *) { *#2 = &(*#2)->a.b; }",
+        "own T f(ref T p)\n    when (return != 0) { take p; }\n    when (return == 0) { }",
+    ],
+)
+def test_what_is_printed_is_what_one_would_write(text):
+    (signature,) = parse(f"type T; {text}", "test.own", load()).signatures.values()
+    assert format_signature(signature) == text
+
+
+def test_types_print_alone():
+    strings = v.Named("list", (v.Pointer(v.Named("char"), owns=True),))
+    assert format_type(v.Callback((v.Pointer(strings),), v.Named("void"))) == "void (*)(list<own char *> *)"
+
+
+def test_a_printed_file_declares_what_it_uses():
+    known = parse("family mine; container box<T>;", "known.own")
+    known.families |= load().families
+    known.containers |= load().containers
+    specs = parse("own(mine) box<own GQueue<char *> *> *f(own(stream) FILE *f);", "test.own", known)
+    again = parse(format_specs(specs), "printed.own")
+    assert again.signatures == specs.signatures
+    assert again.families["stream"] == load().families["stream"]
+    assert again.containers["GQueue"] == load().containers["GQueue"]
+
+
+def test_the_examples_in_the_manual_parse():
+    manual = (FilePath(__file__).parents[2] / "docs" / "spec-language.md").read_text(encoding="utf-8")
+    examples = re.findall(r"```own\n(.*?)```", manual, re.DOTALL)
+    assert examples
+    for example in examples:
+        assert parse(example, "spec-language.md", load()).signatures
