@@ -54,3 +54,7 @@ def test_files_that_cannot_be_read(files, tmp_path):
     for path, message in [(tmp_path / "no.own", "no such file"), (tmp_path, "cannot read"), (*files(b"\0\1"), "UTF-8")]:
         with pytest.raises(SpecError, match=message):
             load([path], shipped=False)
+
+
+def test_a_replaced_signature_is_no_longer_a_shipped_one(files):
+    assert load(files("borrows malloc, mine;")).shipped == load().signatures.keys() - {"malloc"}
