@@ -1,0 +1,39 @@
+/* Outcomes that come from a spec. */
+#include "../support.h"
+
+struct mailbox;
+int mailbox_post(struct mailbox *box, char *letter);
+int mailbox_fetch(struct mailbox *box, char **letter);
+void mailbox_panic(void);
+
+void forwards(struct mailbox *from, struct mailbox *to)
+{
+    char *letter;
+    while (mailbox_fetch(from, &letter) > 0)
+        if (mailbox_post(to, letter) != 0)
+            free(letter);
+}
+
+void posts_or_panics(struct mailbox *box)
+{
+    if (mailbox_post(box, xstrdup("a")))
+        mailbox_panic();
+}
+
+int forwards_one(struct mailbox *from, struct mailbox *to)
+{
+    char *letter;
+    if (mailbox_fetch(from, &letter) <= 0)
+        return 0;
+    if (mailbox_post(to, letter) != 0)
+        return -1; // expect: leak
+    return 1;
+}
+
+void frees_either_way(struct mailbox *box)
+{
+    char *letter = xstrdup("a");
+    if (mailbox_post(box, letter) == 0)
+        puts("posted");
+    free(letter); // expect: double-free
+}

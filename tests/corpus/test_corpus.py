@@ -1,0 +1,49 @@
+"""Every program in corpus/ draws the warnings that its comments expect, and no others."""
+
+import functools
+import os
+import shlex
+import subprocess
+from pathlib import Path
+
+import expectations
+import pytest
+
+import ownership
+
+ROOT = Path(__file__).resolve().parents[2]
+CORPUS = ROOT / "corpus"
+PROGRAMS = sorted(path for path in CORPUS.glob("*/*") if path.suffix == ".c" or path.is_dir())
+
+
+def files_of(program, *suffixes):
+    candidates = program.rglob("*") if program.is_dir() else map(program.with_suffix, suffixes)
+    return sorted(path for path in candidates if path.suffix in suffixes and path.exists())
+
+
+@functools.cache
+def glib_flags():
+    try:
+        return shlex.split(subprocess.check_output(["pkg-config", "--cflags", "gobject-2.0"], text=True))
+    except (OSError, subprocess.CalledProcessError):
+        give_up = pytest.fail if os.environ.get("CI") else pytest.skip
+        give_up("pkg-config cannot find GLib")
+
+
+def test_the_corpus_is_found():
+    assert PROGRAMS
+
+
+@pytest.mark.parametrize("program", PROGRAMS, ids=lambda path: path.relative_to(CORPUS).as_posix())
+def test_program(program):
+    sources = files_of(program, ".c", ".h")
+    expected = expectations.read(sources)
+    flags = glib_flags() if any("#include <glib" in source.read_text() for source in sources) else []
+
+    result = ownership.check(files_of(program, ".c"), specs=files_of(program, ".own"), flags=flags, all=True, jobs=1)
+
+    problems = [f"{failed.file}: failed: {failed.reason}" for failed in result.coverage.files_failed]
+    problems += [f"{each.at.file}:{each.at.line}: skipped: {each.reason}" for each in result.coverage.functions_skipped]
+    problems += expectations.differences(expected, result.warnings)
+    if problems:
+        pytest.fail("\n".join(problems).replace(f"{ROOT}{os.sep}", ""), pytrace=False)
