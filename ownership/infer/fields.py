@@ -3,7 +3,11 @@
 from collections import Counter
 from collections.abc import Iterator
 
+import rustworkx
+
 from ownership.infer.function import Solved
+from ownership.infer.knowledge import Knowledge
+from ownership.infer.structure.shapes import Slot
 from ownership.infer.walk.ledger import Priority, Reason, Rule
 from ownership.infer.walk.state import releases
 from ownership.infer.walk.values import Origin, Verb
@@ -23,6 +27,20 @@ OTHER = 1
 
 MOST_REPEATS = 3
 """The same vote from further functions adds nothing, so that a destroyer is not shouted down by its callers."""
+
+
+def candidates(knowledge: Knowledge) -> set[Slot]:
+    """The slots that an allocation is put in or a pointer is released from, and those on the way between."""
+    graph: rustworkx.PyDiGraph[Slot | None, None] = rustworkx.PyDiGraph()
+    ends = {*knowledge.allocations, *knowledge.releases}
+    slots = {*ends, *knowledge.moves, *(slot for targets in knowledge.moves.values() for slot in targets)}
+    node = {slot: graph.add_node(slot) for slot in slots}
+    source, sink = graph.add_nodes_from([None, None])
+    graph.add_edges_from_no_data([(node[one], node[other]) for one in knowledge.moves for other in knowledge.moves[one]])
+    graph.add_edges_from_no_data([(source, node[slot]) for slot in knowledge.allocations])
+    graph.add_edges_from_no_data([(node[slot], sink) for slot in knowledge.releases])
+    between = rustworkx.descendants(graph, source) & rustworkx.ancestors(graph, sink)
+    return ends | {slot for slot in slots if node[slot] in between}
 
 
 def votes(solved: Solved) -> set[Vote]:

@@ -41,5 +41,6 @@ def analyse(knowledge: Knowledge, own: FunctionShapes) -> Solved:
         constraints = [entry.constraint for entry in entries]
         solution = solve(constraints)
         summary = Summary(signature_of(frame, drafts, constraints, solution), frozenset(frame.stirred))
+        frame.close()
         return Solved(summary, frame, entries, solution)
     raise TooComplexError("it has too many paths")

@@ -7,6 +7,7 @@ from ownership.infer.structure.inference import Structure
 from ownership.infer.structure.shapes import Slot
 from ownership.infer.walk.values import Event
 from ownership.ir.types import Field, Location
+from ownership.solver.linear import ONE, ZERO, Linear
 from ownership.spec.vocabulary import Signature
 
 
@@ -23,12 +24,20 @@ class Knowledge:
     structure: Structure
     summaries: dict[str, Summary] = field(default_factory=dict)
     decided: dict[int, int] | None = None  # the variables of program-wide slots; None while evidence is gathered
+    candidates: set[Slot] = field(default_factory=set)  # the fields and globals that may turn out to own
     contested: set[int] = field(default_factory=set)  # those decided against some of the evidence
     counters: set[Field] = field(default_factory=set)  # reference counts
     handles: set[Slot] = field(default_factory=set)  # hold numbers that own, such as descriptors
     allocations: dict[Slot, Location] = field(default_factory=dict)  # for each slot, one that reaches it
     releases: dict[Slot, Event] = field(default_factory=dict)  # likewise; the subject is the function
+    moves: dict[Slot, set[Slot]] = field(default_factory=lambda: defaultdict(set))  # where its pointers are copied
     families: dict[Slot, set[str]] = field(default_factory=lambda: defaultdict(set))  # of all that do
+
+    def amount(self, slot: Slot, offset: int) -> Linear:
+        """What is known of one of the two variables of a program-wide slot."""
+        if self.decided is not None:
+            return ONE if self.decided.get(slot.variable + offset) else ZERO
+        return ZERO if slot.direct and slot not in self.candidates else Linear.of(slot.variable + offset)
 
     def summary(self, name: str) -> Summary | None:
         spec = self.structure.program.spec(name)

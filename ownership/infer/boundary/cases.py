@@ -76,7 +76,7 @@ def _by_flags(frame: Frame, case: Case, most: int) -> list[Case]:
     if most == 0 or len(set(behaviours)) < 2:
         return [case]
     for position, parameter in enumerate(frame.parameters):
-        if not _is_flag(parameter, case):
+        if not _is_flag(parameter, case) or any(test.left == Path(position) for test in case.guard):
             continue
         ranges = [each.state.range_of(Ref(parameter)) for each in case.exits]
         sides: dict[Comparison, list[int]] = {

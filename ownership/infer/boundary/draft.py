@@ -11,7 +11,7 @@ from ownership.infer.walk.ledger import Priority, Reason, Rule
 from ownership.infer.walk.state import State, releases
 from ownership.infer.walk.values import Event, Index, Origin, Ref, Symbol, Value, Verb
 from ownership.infer.walk.walker import Exit
-from ownership.ir.types import Field
+from ownership.ir.types import Field, Location
 from ownership.solver.linear import ONE, ZERO, Linear
 from ownership.spec.vocabulary import RETURN, Action, Effect, Elements, Escape, Give, New, Path, Set, Step, Take
 
@@ -118,27 +118,41 @@ class Draft:
         pointer = pointer and (cell.field is None or self._is_pointer_cell(cell))
         held, old = frame.held_at(cell, pointer), frame.symbols.get((cell, pointer))
         standing = [index for index, each in enumerate(self.exits) if _stands(each.state, holder)]
-        finals: list[Final] = []
-        for index in standing:
-            value = self.exits[index].state.cells.get(cell)
-            if value is not None and _is_changed(cell, value):
-                finals.append((index, value))
-            else:
-                finals.append((index, Ref(old) if old and old.read else 0))
-            if old and old.read:
+        contents = {index: self.exits[index].state.cells.get(cell) for index in standing}
+        changed = {index: value for index, value in contents.items() if value is not None and _is_changed(cell, value)}
+        finals = list(changed.items())
+        unchanged = [index for index in standing if index not in changed]
+        if old and old.read:
+            for index in standing:
                 self._adjust(index, old, ZERO.minus(held))
-            elif old:
-                self.unchecked.add((index, old))
-        if old and old.read and cell.field and held != ZERO:
-            self.replaced[old] = held
-        elif old and not old.read:
-            self._check_blind_store(cell, old, held)
+            if cell.field and held != ZERO:
+                self.replaced[old] = held
+            # Where a tag decides whether a member is released and cleared, the other exits are taken to have none.
+            tagged = not self._objects(finals) and cell.field and held != ZERO
+            finals += [(index, Ref(old)) for index in unchanged if not (tagged and self._tests(index, holder))]
+        elif old:
+            self.unchecked.update((index, old) for index in standing)
+            finals += [(index, 0) for index in unchanged]
+            if unchanged and cell.field and held != ZERO and self._objects(finals) and old.path:
+                self._assume_empty(old, held)
+                self.effects.append(Pending(Take(old.path), held))
+            else:
+                self._check_blind_store(cell, old, held)
         target = Path(holder.path.root, (*holder.path.steps, *cell.fields, Step.LOAD))
         if objects := self._objects(finals):
             self._describe(target, finals, objects, held, held if cell.field and (pointer or held != ZERO) else None)
         else:
             constants = {value for _, value in finals if isinstance(value, int)}
             self.effects.append(Pending(Set(target, constants.pop() if len(constants) == 1 else 0)))
+
+    def _tests(self, index: int, holder: Symbol) -> frozenset[Location]:
+        return self.exits[index].state.account(holder).tests
+
+    def _assume_empty(self, old: Symbol, held: Linear) -> None:
+        """A member that is overwritten unread on some paths only is taken to be empty on those."""
+        for each in self.exits:
+            if lost := each.state.account(old).lost:
+                self.frame.ledger.require(held, Priority.UNKNOWN, Reason(Rule.SLOT_EMPTY, lost))
 
     def _check_blind_store(self, cell: Ref, old: Symbol, held: Linear) -> None:
         """Callers answer for a member that is overwritten unread. With none, it must be an initialiser that does so."""
@@ -173,12 +187,12 @@ class Draft:
         source: Path | New | None = self._alias(target, finals, objects)
         amount = ZERO
         if source is None:
-            unsure = share is None and self._is_unsure(objects)
+            unsure = self._is_unsure(objects) if share is None else share == ONE and self._only_shrinks(target, objects)
             amount = share if share is not None else self.frame.ledger.variable((self.number, target))
             families = {value.symbol.family for _, value in objects}
             blank = all(_is_blank(self.exits[index].state, value.symbol, inside) for index, value in objects)
             source = New(None if unsure else True, families.pop() if len(families) == 1 else None, blank)
-            if unsure:
+            if unsure and share is None:
                 self.unchecked.update(
                     (index, value.symbol) for index, value in objects if self._is_unknown(index, value)
                 )
@@ -210,6 +224,15 @@ class Draft:
         ways = {tuple(Step.INSIDE if isinstance(step, Index) else step for step in value.steps) for _, value in objects}
         steps: tuple[Field | Step, ...] = ways.pop() if len(ways) == 1 else (Step.INSIDE,)
         return Path(symbol.path.root, (*symbol.path.steps, *steps))
+
+    def _only_shrinks(self, target: Path, objects: list[tuple[int, Ref]]) -> bool:
+        """Whether the head of a list only moves along it, so that what is left may well be nothing."""
+        found = [source for _, value in objects for source in value.symbol.sources or (value.symbol,)]
+        later = [source for source in found if source.path != target]
+        is_link = self.frame.layout.is_link
+        return bool(later) and all(
+            each.address and each.address.field and is_link(each.address.field) for each in later
+        )
 
     def _is_unknown(self, index: int, value: Ref) -> bool:
         return any(variable < 0 for variable, _ in self.exits[index].state.account(value.symbol).balance.terms)
@@ -259,6 +282,7 @@ class Draft:
         elif (
             any(each.lowest < 0 for each in remainders.values())
             and not within_freed
+            and (holder is None or any(map(releases, histories)) or len(set(remainders.values())) == 1)
             and not self._is_given(symbol, remainders)
         ):
             amount = variable
@@ -315,7 +339,7 @@ class Draft:
         else:
             event = Event(Verb.RETURN, at)
         owner = symbol.address.symbol if symbol.address else symbol
-        tests = account.excuses or state.account(owner).tests if symbol.path else account.excuses
+        tests = account.excuses or self._tests(index, owner) if symbol.path else account.excuses
         lifetime.require_balance(state, symbol, remainder, event, tests)
 
 

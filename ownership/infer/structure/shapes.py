@@ -43,7 +43,7 @@ class Shape:
 
 
 class Slot:
-    __slots__ = ("_merged", "_target", "generic", "label", "name", "variable")
+    __slots__ = ("_merged", "_target", "direct", "generic", "label", "name", "variable")
 
     def __init__(self, variable: int, target: Shape) -> None:
         self._merged: Slot | None = None
@@ -51,6 +51,7 @@ class Slot:
         self.variable = variable  # whether it owns; the next number is whether its destroyer releases
         self.name = ""  # set if the slot is the same in every function
         self.label = ""  # the field or global behind that name, in the programmer's words
+        self.direct = False  # that field or global itself, not the elements of what it points to
         self.generic = False  # reached through a `void *`, so its users may not agree on what it holds
 
     def find(self) -> "Slot":
@@ -151,6 +152,7 @@ class Shapes:
         if kept is not gone:
             gone._merged = kept
             kept.generic |= gone.generic
+            kept.direct &= gone.direct or not gone.name
         return kept._target, gone._target
 
     def _place(self, name: str, label: str, held: Type | None) -> Shape:
@@ -174,7 +176,7 @@ class Shapes:
                         direct = kind == ARRAY and holder.name.startswith("$&")
                         stem = holder.name.replace("$&", "$", 1)
                         slot.name = stem if direct else f"{stem}.{kind}{position}"
-                        slot.label, slot.generic = holder.label, holder.generic
+                        slot.label, slot.generic, slot.direct = holder.label, holder.generic, direct
                         self.named[slot.name] = slot
                         slot.target.holder = slot.target.holder or slot
                         pending.append(slot.target)

@@ -95,13 +95,14 @@ def _apply(state: State, name: str, summary: Summary, invocation: Invocation) ->
         for effect in outcome.effects:
             if isinstance(effect, Elements) and effect.action is Action.DRAIN and isinstance(effect.by, Path):
                 _visit(branch, application, effect, effect.by.root)
+        result = effects.apply(branch, application, outcome)
         if summary.stirred:
             statics = [Ref(symbol) for symbol in branch.accounts if symbol.origin is Origin.STATIC]
             memory.stir(
                 branch, summary.stirred, memory.reachable(branch, [*invocation.arguments, *statics]), invocation.at
             )
         frame.stirred |= summary.stirred
-        results.append((branch, effects.apply(branch, application, outcome)))
+        results.append((branch, result))
     return results
 
 
@@ -214,10 +215,21 @@ def _call_parameter(state: State, callback: Ref, slots: list[Slot], invocation: 
         pointee = invocation.pointee(position)
         if isinstance(value, Ref) and value.symbol.pointer and not value.steps and not (pointee and pointee.const):
             if value.symbol.origin not in (Origin.STACK, Origin.STATIC):
-                state.move(value, ZERO.minus(frame.owns(slot)), event)
+                _pass_to_callback(state, value, slot.find(), event)
     _forget_written(state, [], invocation)
     amount = frame.owns(slots[0]) if invocation.returns_pointer else ZERO
     return state, effects.create(state, invocation, "result", New(False), amount, invocation.shape, event.callee)
+
+
+def _pass_to_callback(state: State, value: Ref, slot: Slot, event: Event) -> None:
+    """A callback that is given the same pointer twice cannot be one that takes it."""
+    frame, taken = state.frame, state.frame.owns(slot)
+    if (slot.variable, -1) in state.account(value.symbol).balance.terms:
+        frame.ledger.require(taken, Priority.SPEC, Reason(Rule.ELEMENT_TYPE, event._replace(slot=slot)))
+        frame.ruled_out.add(slot.variable)
+        state.amend(value.symbol, balance=state.account(value.symbol).balance.plus(Linear.of(slot.variable)))
+    else:
+        state.move(value, ZERO.minus(taken), event)
 
 
 def _call_unknown(state: State, name: str, invocation: Invocation) -> Result:

@@ -3,11 +3,12 @@
 import operator
 from collections.abc import Callable
 
-from ownership.infer.walk.ranges import MIRRORED, NEGATED, POINTER
+from ownership.infer.walk.ranges import MIRRORED, NEGATED, POINTER, Range
 from ownership.infer.walk.state import PLAIN, State
 from ownership.infer.walk.values import Index, Origin, Ref, Symbol, Value
 from ownership.ir.operations import Comparison, FunctionAddress
 from ownership.ir.types import Location
+from ownership.solver.linear import ZERO
 from ownership.spec.vocabulary import Test
 
 _FOLDED: dict[str, Callable[[int, int], int]] = {
@@ -30,6 +31,10 @@ def compute(state: State, symbol: str, operands: tuple[Value, ...]) -> Value:
                 return result
     derived = state.frame.derived(symbol, operands)
     state.accounts.setdefault(derived.symbol, PLAIN)
+    if symbol in ("+", "-") and len(operands) == 2 and isinstance(step := operands[1], int):
+        low = state.range_of(operands[0]).low
+        if min(low, low := low + (step if symbol == "+" else -step)) >= 0:  # a counter is taken not to overflow
+            state.facts.setdefault(derived.symbol, Range(min(low, 1)))
     return derived
 
 
@@ -53,6 +58,8 @@ def assume(state: State, left: Value, comparison: Comparison, right: Value, at: 
         return comparison == "!="
     if comparison == "==" and isinstance(left, Ref) and isinstance(right, Ref):
         _note_missing(state, left, right)
+        if _identify(state, left, right):
+            return True
     positive = comparison in ("==", "<", ">")
     relation = compute(state, comparison if positive else NEGATED[comparison], (left, right))
     return _assume_constant(state, relation, "!=" if positive else "==", 0, at)
@@ -80,6 +87,23 @@ def _assume_constant(state: State, value: Value, comparison: Comparison, number:
                 _note_null(state, value)
         if at and not value.symbol.pointer:
             _note_test(state, value.symbol, at)
+    return True
+
+
+def _identify(state: State, left: Ref, right: Ref) -> bool:
+    """Two pointers are equal, so one that was found in memory gives way to the other."""
+    if left.steps or right.steps or not (left.symbol.pointer and right.symbol.pointer):
+        return False
+    kept, gone = sorted((left.symbol, right.symbol), key=lambda symbol: (symbol.depth, symbol.origin is Origin.MERGED))
+    account = state.account(gone)
+    if gone.address is None or account.balance != ZERO or account.element_of or not state.object_of(Ref(kept)):
+        return False
+    if not state.range_of(Ref(gone)).admits(0) and not assume(state, Ref(kept), "!=", 0):
+        return False
+    for places in (state.registers, state.cells):
+        for place, value in list(places.items()):
+            if isinstance(value, Ref) and value.symbol is gone:
+                places[place] = Ref(kept, value.steps)  # type: ignore[index]
     return True
 
 

@@ -385,8 +385,8 @@ def _set(state: State, application: Application, effect: Set, before: dict[Path,
         value: Value = create(
             state, kind, cell, source, application.amount(state, source.share), shape, application.name
         )
-        if isinstance(value, Ref) and value.symbol.address is None and address.steps:
-            value.symbol.address = address
+        if isinstance(value, Ref) and value.symbol.address is None:
+            value.symbol.locate(address)
     elif isinstance(source, Path):
         value = before[source] if source in before else application.resolve(state, source, result)
     else:

@@ -35,7 +35,7 @@ def copy_all(state: State, source: Ref, target: Ref, event: Event) -> None:
         return
     fill(state, target.symbol, frame.slot_at(target))
     if source.symbol is not target.symbol and frame.owns(slot) != ZERO:
-        state.marks.setdefault((source.symbol, slot), Mark(ZERO, event, gone=True, partial=True))
+        state.cast_doubt(source, event._replace(verb=Verb.PASS_UNKNOWN))
 
 
 def has_destroyer(frame: Frame, container: Ref, slot: Slot) -> bool:

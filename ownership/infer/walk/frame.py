@@ -7,7 +7,7 @@ from ownership.infer.structure.inference import FunctionShapes
 from ownership.infer.structure.shapes import Shape, Slot
 from ownership.infer.walk.counting import unit_steps
 from ownership.infer.walk.ledger import Ledger
-from ownership.infer.walk.values import Index, Origin, Ref, Symbol, Value, visible_name
+from ownership.infer.walk.values import Index, Origin, Ref, Symbol, Value, symbols_in, visible_name
 from ownership.ir.operations import Global, Local
 from ownership.ir.types import Field, TypeKind
 from ownership.program.layout import Role
@@ -31,11 +31,19 @@ class Frame:
         self.stirred: set[Slot] = set()
         self.released_from: dict[Slot, bool] = {}  # slots whose pointers it releases; True if with their holder
         self.examined: set[Symbol] = set()  # objects of which it reads some part
+        self.ruled_out: set[int] = set()  # variables that a constraint has already shown to be 0
+        self.released: set[Symbol] = set()  # on some path
+        self.consulted: dict[tuple[Slot, int], Linear] = {}  # what it was told of program-wide slots
         self.freed: set[Symbol] = set()
         self.undecided: dict[int, Slot] = {}  # the program-wide variables that its constraints mention
         self._globals: dict[Symbol, Global] = {}
         self._arrays: set[Symbol] = set()
         self._slots: dict[tuple[Symbol, tuple[Field, ...]], Slot] = {}
+
+    def close(self) -> None:
+        """Free what only the walk needed."""
+        self.symbols.clear()
+        self._slots.clear()
 
     def variable(self, operand: Local | Global) -> Symbol:
         """The object that is a variable in memory."""
@@ -90,12 +98,14 @@ class Frame:
         return self._variable(slot, 1)
 
     def _variable(self, slot: Slot, offset: int) -> Linear:
-        slot, decided = slot.find(), self.knowledge.decided
-        if slot.name and decided is not None:
-            return ONE if decided.get(slot.variable + offset) else ZERO
-        if slot.name:
-            self.undecided[slot.variable + offset] = slot
-        return Linear.of(slot.variable + offset)
+        slot = slot.find()
+        variable = slot.variable + offset
+        if not slot.name:
+            return ZERO if variable in self.ruled_out else Linear.of(variable)
+        amount = self.consulted[slot, offset] = self.knowledge.amount(slot, offset)
+        if amount.terms:
+            self.undecided[variable] = slot
+        return amount
 
     def share_of(self, amount: Linear) -> Share | None:
         """An amount as a signature would say it, if it can."""
@@ -126,10 +136,3 @@ class Frame:
         if symbol.origin in (Origin.STACK, Origin.STATIC) and symbol not in self._arrays:
             return address
         return Ref(symbol, (Index(0), *steps))
-
-
-def symbols_in(value: Value) -> list[Symbol]:
-    if not isinstance(value, Ref):
-        return []
-    indices = (symbol for step in value.steps if isinstance(step, Index) for symbol in symbols_in(step.value))
-    return [value.symbol, *indices] if value.steps else [value.symbol]

@@ -15,14 +15,15 @@ from ownership.infer.walk import lifetime, memory
 from ownership.infer.walk.ledger import Priority, Reason, Rule
 from ownership.infer.walk.ranges import ANY, NULL, POINTER, Range
 from ownership.infer.walk.state import PLAIN, Account, State
-from ownership.infer.walk.values import Event, Index, Origin, Ref, Steps, Symbol, Value, Verb
+from ownership.infer.walk.values import FIXED, Event, Index, Origin, Ref, Steps, Symbol, Value, Verb
 from ownership.ir.types import Location
 from ownership.solver.linear import ZERO, Linear
 
 Pair = tuple[Symbol | None, Symbol | None]
 """None stands for null, which agrees with anything."""
 
-_FIXED = (Origin.ENTRY, Origin.STACK, Origin.STATIC)
+DEEPEST_MERGE = 2
+
 
 
 def join(first: State, second: State, block: int, at: Location, widen: bool = False) -> State:
@@ -36,7 +37,8 @@ class _Join:
         self.block, self.at, self.widen = block, at, widen
         self.result = State(first.frame)
         self.pairs: dict[Pair, Symbol] = {}
-        self.pending: list[tuple[Pair, Symbol]] = []
+        self.pending: list[tuple[Pair, Symbol, int]] = []
+        self.depth = 0  # how many merged objects lead to the one being joined
         self.contents = [self._by_holder(first.cells), self._by_holder(second.cells)]
         self.numbers = self._by_holder(first.numbers)
 
@@ -51,12 +53,13 @@ class _Join:
         first, second = self.sides
         result = self.result
         for symbol in (*first.accounts, *second.accounts):
-            if symbol.origin in _FIXED and (symbol.pointer or symbol.address is None or self._is_unbalanced(symbol)):
+            if symbol.origin in FIXED and (symbol.pointer or symbol.address is None or self._is_unbalanced(symbol)):
                 self._pair(symbol, symbol, symbol)
         for name in sorted(first.registers.keys() | second.registers.keys()):
             result.registers[name] = self._value(first.registers.get(name), second.registers.get(name), name)
         while self.pending:
-            self._contents(*self.pending.pop())
+            pair, symbol, self.depth = self.pending.pop()
+            self._contents(pair, symbol)
         self._accounts()
         for symbol, known in first.facts.items():
             if symbol.operands and symbol in second.facts and symbol not in result.accounts:
@@ -100,7 +103,7 @@ class _Join:
     @staticmethod
     def _is_absent(side: State, symbol: Symbol) -> bool:
         """Whether a symbol from the other side can keep its name, having no part to play on this one."""
-        if symbol.origin in _FIXED:
+        if symbol.origin in FIXED:
             return symbol.pointer and side.is_void(symbol)
         return symbol.origin is not Origin.COMPUTED and symbol not in side.accounts
 
@@ -156,11 +159,11 @@ class _Join:
             else:
                 symbol = self._merged(present, place)
             self.pairs[pair] = symbol
-            self.pending.append((pair, symbol))
+            self.pending.append((pair, symbol, 0 if symbol is left is right else self.depth + 1))
         elif left is not None and right is not None:
             return symbol
         ranges = [
-            side.range_of(Ref(each) if each and (each in side.accounts or each.origin in _FIXED) else value or 0)
+            side.range_of(Ref(each) if each and (each in side.accounts or each.origin in FIXED) else value or 0)
             if each or value is not None
             else None
             for side, each, value in zip(self.sides, pair, (one, other), strict=True)
@@ -201,7 +204,7 @@ class _Join:
     def _wild(self, side: State, symbol: Symbol | None) -> bool:
         if symbol is None:
             return True
-        return side.is_void(symbol) or (symbol not in side.accounts and symbol.origin not in _FIXED)
+        return side.is_void(symbol) or (symbol not in side.accounts and symbol.origin not in FIXED)
 
     def _contents(self, pair: Pair, symbol: Symbol) -> None:
         """Join the cells of two objects."""
@@ -235,7 +238,7 @@ class _Join:
                 target = Ref(symbol, cell.steps)
                 value = self.result.numbers[target] = self._value(first.numbers[cell], other, target)
                 if isinstance(value, Ref) and value.symbol.origin is Origin.MERGED:
-                    value.symbol.address = target
+                    value.symbol.locate(target)
 
     def _is_worth_keeping(
         self, pair: Pair, symbol: Symbol, target: Ref, cells: list[Ref | None], values: list[Value | None]
@@ -245,7 +248,7 @@ class _Join:
             return not target.indexed or all(
                 value is not None for cell, value in zip(cells, values, strict=True) if cell
             )
-        if target.indexed:
+        if target.indexed or self.depth > DEEPEST_MERGE:
             return False
         owing = any(
             isinstance(value, Ref) and side.account(value.symbol).balance != ZERO

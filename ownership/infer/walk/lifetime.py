@@ -1,18 +1,13 @@
 """The end of an object: released by a call, out of scope, or no longer referred to."""
 
-from collections.abc import Iterable
-
 from ownership.infer.structure.shapes import ARRAY
 from ownership.infer.walk import elements, memory
-from ownership.infer.walk.frame import symbols_in
 from ownership.infer.walk.ledger import Priority, Reason, Rule
 from ownership.infer.walk.state import Account, State, releases
 from ownership.infer.walk.values import Event, Origin, Ref, Symbol, Value, Verb
 from ownership.ir.operations import Local
 from ownership.ir.types import Location, Type, TypeKind, plain_name
 from ownership.solver.linear import ONE, ZERO, Linear
-
-_ROOTS = (Origin.ENTRY, Origin.STACK, Origin.STATIC)
 
 
 def release(state: State, value: Value, amount: Linear, event: Event, pointee: Type | None) -> None:
@@ -37,6 +32,7 @@ def release(state: State, value: Value, amount: Linear, event: Event, pointee: T
     if account.counted_down and account.tests and _is_counter(state, account):
         return  # the reference was given up when the count went down
     state.move(value, ZERO.minus(amount), event)
+    frame.released.add(symbol)
     if amount == ONE and symbol.slot:
         _note_released(state, symbol, event)
 
@@ -129,74 +125,6 @@ def end_variable(state: State, name: str, event: Event) -> None:
         state.accounts[symbol] = Account(blank=True)
 
 
-def forget_elements(state: State) -> None:
-    """An index means something else on the next turn of a loop, so elements are not tracked across one."""
-    for cell in [cell for cell in state.cells if state.frame.is_element(cell)]:
-        memory.forget(state, cell)
-    for cell in [cell for cell in state.numbers if cell.indexed]:
-        del state.numbers[cell]
-
-
-def collect(state: State, live: Iterable[str], at: Location, more: Iterable[Value] = ()) -> None:
-    """Settle the account of every object that nothing refers to any more.
-
-    A variable that is dead but certainly owns is kept, so that its leak is shown where it goes out of scope.
-    """
-    registers = {name: state.registers[name] for name in live if name in state.registers}
-    alive = _alive(state, [*registers.values(), *more])
-    for name, value in state.registers.items():
-        if (
-            isinstance(value, Ref)
-            and value.symbol not in alive
-            and name[0] != "%"
-            and _surely_owns(state, value.symbol)
-        ):
-            registers[name] = value
-    if any(isinstance(value, Ref) and value.symbol not in alive for value in registers.values()):
-        alive = _alive(state, [*registers.values(), *more])
-    state.registers = registers
-    dead = [symbol for symbol in state.accounts if symbol not in alive]
-    for symbol in dead:
-        if symbol.origin is not Origin.COMPUTED:
-            settle(state, symbol, at)
-    for symbol in dead:
-        if symbol.origin is Origin.COMPUTED and symbol in state.facts and symbol.operands:
-            if all(operand in alive for operand in symbol.operands):
-                continue  # it may be computed, and tested, again
-        del state.accounts[symbol]
-        state.facts.pop(symbol, None)
-    if dead:
-        state.cells = {cell: value for cell, value in state.cells.items() if cell.symbol in alive}
-        state.numbers = {cell: value for cell, value in state.numbers.items() if cell.symbol in alive}
-
-
-def _surely_owns(state: State, symbol: Symbol) -> bool:
-    account = state.account(symbol)
-    return account.balance == ONE and account.doubt is None and not state.is_void(symbol)
-
-
-def _alive(state: State, values: list[Value]) -> set[Symbol]:
-    contents: dict[Symbol, list[Value]] = {}
-    for cells in (state.cells, state.numbers):
-        for cell, value in cells.items():
-            contents.setdefault(cell.symbol, []).extend((value, cell) if cell.indexed else (value,))
-    pending = [symbol for value in values for symbol in symbols_in(value)]
-    pending += [
-        symbol
-        for symbol, account in state.accounts.items()
-        if symbol.origin in _ROOTS and (symbol.pointer or symbol.address is None or account.balance != ZERO)
-    ]
-    alive: set[Symbol] = set()
-    while pending:
-        symbol = pending.pop()
-        if symbol not in alive:
-            alive.add(symbol)
-            pending += symbol.operands
-            for value in contents.get(symbol, ()):
-                pending += symbols_in(value)
-    return alive
-
-
 def settle(state: State, symbol: Symbol, at: Location) -> None:
     """Ask that the function hold no ownership of an object that it can no longer reach."""
     if state.account(symbol).balance == ZERO or state.is_void(symbol):
@@ -224,7 +152,8 @@ def require_balance(
 ) -> None:
     account = state.account(symbol)
     spent = any(event.verb in (Verb.RELEASE, Verb.FREE_BLOCK, Verb.STORE) for event in account.history)
-    if spent and (symbol.origin is Origin.ALLOCATED or releases(account.history)):
+    retained = any(event.verb is Verb.RETAIN for event in account.history)
+    if retained or (spent and (symbol.origin is Origin.ALLOCATED or releases(account.history))):
         priority = Priority.SPEC
     elif account.doubt:
         priority = Priority.UNKNOWN

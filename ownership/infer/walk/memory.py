@@ -5,7 +5,7 @@ from ownership.infer.walk import elements
 from ownership.infer.walk.ledger import Priority, Reason, Rule
 from ownership.infer.walk.state import PLAIN, State
 from ownership.infer.walk.values import Event, Index, Origin, Ref, Symbol, Value, Verb
-from ownership.ir.types import Location, Type, TypeKind
+from ownership.ir.types import Field, Location, Type, TypeKind
 from ownership.program.layout import Leaf, Role
 from ownership.solver.linear import ZERO, Linear
 from ownership.spec.vocabulary import Path, Step
@@ -24,6 +24,8 @@ def load(state: State, address: Value, pointer: bool, at: Location) -> Value:
         if role[0] is Role.CURSOR:
             position = Ref(state.fresh((at, field), Origin.COMPUTED, at, pointer=False))
             return Ref(address.symbol, (*address.fields[:-1], Index(position)))
+    if field and frame.layout.is_bare_node(field.record):
+        return Ref(state.fresh((at, field), Origin.LOADED, at, frame.slot_at(address).target))
     address = frame.normal(address)
     value = state.cells.get(address)
     if value is None:
@@ -91,15 +93,12 @@ def _load_number(state: State, address: Ref, at: Location) -> Value:
 def _found_at(state: State, address: Ref, at: Location, shape: Shape | None, pointer: bool) -> Symbol:
     """The symbol for what a cell held at first. It is named after the cell, unless the cell has changed since."""
     symbols, key = state.frame.symbols, (address, pointer)
-    depth, holder = 0, address.symbol
-    while holder.address is not None:
-        depth, holder = depth + 1, holder.address.symbol
-    if depth > DEEPEST_PATH:
+    if address.symbol.depth > DEEPEST_PATH:
         return state.fresh((at, address.fields, pointer), Origin.LOADED, at, shape, pointer=pointer, address=address)
     if key not in symbols:
         path = _path_to(state, address)
         origin = Origin.ENTRY if path else Origin.LOADED
-        symbols[key] = Symbol(origin, at, shape or Shape(), pointer, path=path, address=address)
+        symbols[key] = Symbol(origin, at, shape or Shape(), pointer, path=path, address=address, original=True)
     if symbols[key] in state.accounts:
         return state.fresh(key, Origin.LOADED, at, shape, pointer=pointer, address=address)
     state.accounts[symbols[key]] = PLAIN
@@ -111,7 +110,8 @@ def _path_to(state: State, address: Ref) -> Path | None:
     path = address.symbol.path
     if path is None or state.frame.is_element(address) or path.steps.count(Step.LOAD) >= DEEPEST_PATH:
         return None
-    if address.field in path.steps:
+    is_link = state.frame.layout.is_link
+    if address.field in path.steps or any(isinstance(step, Field) and is_link(step) for step in path.steps):
         return None
     return Path(path.root, (*path.steps, *address.fields, Step.LOAD))
 
@@ -130,10 +130,11 @@ def is_tracked(state: State, value: Value) -> bool:
 
 def store(state: State, address: Value, value: Value, pointer: bool, event: Event) -> None:
     """`event` says how the old content goes."""
-    if not isinstance(address, Ref):
-        state.cast_doubt(value, event._replace(verb=Verb.HIDE))
-        return
     frame = state.frame
+    if not isinstance(address, Ref) or (address.field and frame.layout.is_bare_node(address.field.record)):
+        subject = address.label if isinstance(address, Ref) else ""
+        state.cast_doubt(value, event._replace(verb=Verb.HIDE, subject=subject))
+        return
     address = frame.normal(address)
     if not pointer:
         _forget_numbers_like(state, address)
@@ -150,14 +151,14 @@ def store(state: State, address: Value, value: Value, pointer: bool, event: Even
     _vacate(state, address, value, held, pointer, event)
     state.numbers.pop(address, None)
     state.cells[address] = value
-    if symbol is None:
+    if symbol is None or not isinstance(value, Ref):
         return
     if _is_link_inside(state, value):
         state.cast_doubt(value, event._replace(verb=Verb.HIDE))
         return
     state.move(value, ZERO.minus(held), event._replace(verb=Verb.STORE))
     if not frame.is_plain_local(address):
-        _note_stored(state, address, Ref(symbol), held, pointer, event)
+        _note_stored(state, address, value, held, pointer, event)
 
 
 def _vacate(state: State, address: Ref, successor: Value, held: Linear, pointer: bool, event: Event) -> None:
@@ -213,6 +214,8 @@ def _note_stored(state: State, address: Ref, value: Ref, held: Linear, pointer: 
     frame, knowledge, symbol = state.frame, state.frame.knowledge, value.symbol
     slot = frame.slot_at(address)
     note_allocation(state, slot, value)
+    if symbol.slot and slot.name and not value.indexed:
+        knowledge.moves[symbol.slot].add(slot)
     if not pointer and not symbol.pointer and symbol.family and slot.name and knowledge.decided is None:
         knowledge.handles.add(slot)
     if frame.is_element(address):
@@ -227,7 +230,8 @@ def _note_stored(state: State, address: Ref, value: Ref, held: Linear, pointer: 
 
 def note_allocation(state: State, slot: Slot, value: Value) -> None:
     """Remember what is put in a slot, to name its origin and to check the family of what later comes out."""
-    if (symbol := state.object_of(value)) and symbol.origin is Origin.ALLOCATED:
+    symbol = state.object_of(value) if isinstance(value, Ref) and not value.indexed else None
+    if symbol and symbol.origin is Origin.ALLOCATED:
         state.frame.knowledge.allocations.setdefault(slot, symbol.at)
         if symbol.family:
             state.frame.knowledge.families[slot].add(symbol.family)

@@ -7,13 +7,12 @@ code that goes with a release is not lost. As the states grow many, less and les
 from collections.abc import Callable, Hashable
 
 from ownership.infer.walk.state import State
-from ownership.infer.walk.values import Origin, Ref, Value
+from ownership.infer.walk.values import FIXED, Origin, Ref, Value
 from ownership.solver.linear import ZERO
 
 Joiner = Callable[[State, State], State]
 View = dict[Hashable, Hashable]
 
-_FIXED = (Origin.ENTRY, Origin.STACK, Origin.STATIC)
 
 
 def view(state: State) -> View:
@@ -25,13 +24,13 @@ def view(state: State) -> View:
     }
     places: View = {}
     if owing:
-        places.update((symbol, standing) for symbol, standing in owing.items() if symbol.origin in _FIXED)
+        places.update((symbol, standing) for symbol, standing in owing.items() if symbol.origin in FIXED)
         for name, value in state.registers.items():
             if isinstance(value, Ref) and value.symbol in owing:
                 places[name] = owing[value.symbol]
         for cell, value in state.cells.items():
             if isinstance(value, Ref) and value.symbol in owing:
-                places[cell if cell.symbol.origin in _FIXED else ("within", cell.fields)] = owing[value.symbol]
+                places[cell if cell.symbol.origin in FIXED else ("within", cell.fields)] = owing[value.symbol]
     for (container, slot), mark in state.marks.items():
         if not (mark.gone and mark.partial) and not (mark.gone and state.account(container).freed):
             places["mark", slot] = (mark.taken, mark.gone, mark.partial)

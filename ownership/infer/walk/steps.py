@@ -1,10 +1,10 @@
 """What each operation does to a state."""
 
+from ownership.infer.structure.shapes import Shape
 from ownership.infer.walk import calls, effects, lifetime, memory
 from ownership.infer.walk.conditions import compute, offset
 from ownership.infer.walk.state import State
 from ownership.infer.walk.values import Event, Origin, Ref, Value, Verb, visible_name
-from ownership.infer.structure.shapes import Shape
 from ownership.ir.operations import Assign, Call, Compute, Copy, End, Load, Member, Offset, Opaque, Operation, Store
 from ownership.ir.types import Location
 from ownership.solver.linear import ONE, ZERO

@@ -24,6 +24,10 @@ class Origin(Enum):
     COMPUTED = auto()
 
 
+FIXED = (Origin.ENTRY, Origin.STACK, Origin.STATIC)
+"""Symbols that exist on every path, whether or not it has met them."""
+
+
 @dataclass(eq=False, slots=True)
 class Symbol:
     """An object or a number. It is named by how it came to be, so every path calls it the same."""
@@ -41,13 +45,21 @@ class Symbol:
     operands: "tuple[Symbol, ...]" = ()
     sources: "tuple[Symbol, ...]" = ()  # what a merged symbol may be
     read: bool = False  # as opposed to only ever overwritten
+    original: bool = False  # what its cell held when the function began
+    depth: int = 0  # how many loads lead to it
+    _place: str = ""
+
+    def __post_init__(self) -> None:
+        if self.address is not None:
+            self.locate(self.address)
+
+    def locate(self, address: "Ref") -> None:
+        self.address, self.depth, self._place = address, address.symbol.depth + 1, address.label
 
     @property
     def label(self) -> str:
         """In the programmer's words; empty if there are none."""
-        if self.address is not None and (text := self.address.label):
-            return text
-        return self.name
+        return self._place if self._place and not (self.name and self._place.count("->") > 1) else self.name
 
 
 class Index(NamedTuple):
@@ -80,15 +92,18 @@ class Ref(NamedTuple):
 
     @property
     def field(self) -> Field | None:
-        return next((step for step in reversed(self.steps) if isinstance(step, Field)), None)
+        for step in reversed(self.steps):
+            if isinstance(step, Field):
+                return step
+        return None
 
     @property
     def fields(self) -> tuple[Field, ...]:
-        return tuple(step for step in self.steps if isinstance(step, Field))
+        return tuple([step for step in self.steps if isinstance(step, Field)])
 
     @property
     def indexed(self) -> bool:
-        return any(isinstance(step, Index) for step in self.steps)
+        return Index in map(type, self.steps)
 
     def member(self, field: Field) -> "Ref":
         """A record cannot contain itself, so meeting it again means that a cast led back out to it."""
@@ -102,6 +117,13 @@ class Ref(NamedTuple):
 
 
 Value = int | Ref | FunctionAddress
+
+
+def symbols_in(value: Value) -> list[Symbol]:
+    if not isinstance(value, Ref):
+        return []
+    indices = (symbol for step in value.steps if isinstance(step, Index) for symbol in symbols_in(step.value))
+    return [value.symbol, *indices] if value.steps else [value.symbol]
 
 
 def visible_name(name: str) -> str:

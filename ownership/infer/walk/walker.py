@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from ownership.infer.structure.inference import parameter_type
 from ownership.infer.structure.shapes import Slot
-from ownership.infer.walk import elements, lifetime, partition
+from ownership.infer.walk import collection, elements, lifetime, partition
 from ownership.infer.walk.conditions import assume
 from ownership.infer.walk.frame import Frame
 from ownership.infer.walk.join import join
@@ -100,10 +100,12 @@ class Walker:
                 frame.loops = flow.loops_of[source][:depth]
                 self._leave(state, head, source)
         if block in inside:
-            lifetime.forget_elements(state)
+            collection.forget_elements(state)
+        if again:
+            collection.fold(state, flow.live[block])
         if len(flow.predecessors[block]) > 1:
             frame.loops = inside if again or block not in inside else inside[:-1]
-            lifetime.collect(state, flow.live[block], at)
+            collection.collect(state, flow.live[block], at)
         if again and block in inside:
             self._come_round(state, block)
         return state
@@ -194,7 +196,7 @@ class Walker:
         live = {operand for each in rest for operand in operands_of(each) if isinstance(operand, str)}
         live.update(*(self._flow.live[target] for target in self._flow.successors[number]))
         for state in states:
-            lifetime.collect(state, live, block.operations[position].at)
+            collection.collect(state, live, block.operations[position].at)
         return self._reduce(states, number)
 
     def _finish(self, state: State, number: int) -> None:
@@ -220,6 +222,6 @@ class Walker:
             if name in state.registers or Local(name) in self._frame.symbols:
                 lifetime.end_variable(state, name, event._replace(subject=visible_name(name)))
         state.registers.clear()
-        lifetime.forget_elements(state)
-        lifetime.collect(state, (), at, () if value is None else (value,))
+        collection.forget_elements(state)
+        collection.collect(state, (), at, () if value is None else (value,))
         self._exits.append(Exit(state, value, at))

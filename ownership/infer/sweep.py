@@ -1,0 +1,88 @@
+"""One pass over the program, callees before callers."""
+
+import os
+from collections.abc import Callable
+from typing import NamedTuple
+
+from msgspec.structs import replace
+
+from ownership.infer.function import Solved, analyse
+from ownership.infer.knowledge import Knowledge, Summary
+from ownership.infer.walk.walker import TooComplexError
+from ownership.ir.units import Skipped
+
+MOST_VISITS = 5
+"""How often a recursive function is analysed before its latest signature is taken as final."""
+
+
+class _Earlier(NamedTuple):
+    """A function's latest analysis, and what that rested on besides the slots that it consulted."""
+
+    solved: Solved
+    grounds: object
+
+
+class Sweep:
+    def __init__(self, knowledge: Knowledge, progress: Callable[[int], None]) -> None:
+        self._knowledge = knowledge
+        self._graph = knowledge.structure.graph
+        self._progress = progress
+        self._done = 0
+        self._earlier: dict[str, _Earlier] = {}
+        self.skipped: dict[str, Skipped] = {}
+
+    def run(self) -> list[Solved]:
+        self._knowledge.summaries.clear()
+        self.skipped.clear()
+        results = []
+        for group in self._graph.groups:
+            results += self._fixpoint(group)
+            self._done += len(group)
+            self._progress(self._done)
+        return results
+
+    def _fixpoint(self, group: list[str]) -> list[Solved]:
+        """Functions that call each other start out as never returning, and are revisited until nothing changes."""
+        knowledge = self._knowledge
+        callers: dict[str, list[str]] = {name: [] for name in group}
+        for name in group:
+            knowledge.summaries[name] = Summary(replace(knowledge.structure.functions[name].signature, outcomes=()))
+            for callee in callers.keys() & self._graph.callees[name]:
+                callers[callee].append(name)
+        results: dict[str, Solved] = {}
+        visits = dict.fromkeys(group, 0)
+        stale = set(group)
+        while pending := [name for name in group if name in stale and visits[name] < MOST_VISITS]:
+            for name in pending:
+                stale.discard(name)
+                before = knowledge.summaries.get(name)
+                if solved := self._analyse(name):
+                    results[name], knowledge.summaries[name] = solved, solved.summary
+                    visits[name] += bool(solved.summary.signature.outcomes)
+                else:
+                    results.pop(name, None)
+                    del knowledge.summaries[name]
+                    visits[name] = MOST_VISITS
+                if knowledge.summaries.get(name) != before:
+                    stale.update(callers[name])
+        return [results[name] for name in group if name in results]
+
+    def _analyse(self, name: str) -> Solved | None:
+        """A function that cannot be handled is listed, and is unknown to its callers."""
+        knowledge = self._knowledge
+        own = knowledge.structure.functions[name]
+        grounds = (len(knowledge.counters), len(knowledge.handles), *map(knowledge.summaries.get, self._graph.callees[name]))
+        if (earlier := self._earlier.get(name)) and earlier.grounds == grounds:
+            if all(knowledge.amount(*key) == amount for key, amount in earlier.solved.frame.consulted.items()):
+                return earlier.solved
+        try:
+            self._earlier[name] = _Earlier(analyse(knowledge, own), grounds)
+            return self._earlier[name].solved
+        except TooComplexError as error:
+            reason = str(error)
+        except Exception as error:
+            if os.environ.get("OWNERSHIP_DEBUG"):
+                raise
+            reason = f"internal error: {type(error).__name__}: {error}"
+        self.skipped[name] = Skipped(name, own.function.at, reason)
+        return None

@@ -1,0 +1,118 @@
+"""Keep states small: forget what can be found again, and settle the accounts of what cannot be reached."""
+
+from collections.abc import Iterable
+
+from ownership.infer.walk import memory
+from ownership.infer.walk.lifetime import settle
+from ownership.infer.walk.state import PLAIN, State
+from ownership.infer.walk.values import FIXED, Origin, Ref, Symbol, Value, symbols_in
+from ownership.ir.types import Location
+from ownership.solver.linear import ONE, ZERO
+
+
+def forget_elements(state: State) -> None:
+    """An index means something else on the next turn of a loop, so elements are not tracked across one."""
+    for cell in [cell for cell in state.cells if state.frame.is_element(cell)]:
+        memory.forget(state, cell)
+    for cell in [cell for cell in state.numbers if cell.indexed]:
+        del state.numbers[cell]
+
+
+def fold(state: State, live: Iterable[str]) -> None:
+    """Leave to the fields' invariants whatever a loop has linked up, so that the heap does not grow with each turn."""
+    named = {value.symbol for name in live if isinstance(value := state.registers.get(name), Ref)}
+    for cell, value in list(state.cells.items()):
+        if cell.symbol.origin not in FIXED and (symbol := state.object_of(value)) and symbol not in named:
+            balance = state.account(symbol).balance
+            if balance.terms or balance == ZERO:
+                memory.forget(state, cell)
+
+
+def collect(state: State, live: Iterable[str], at: Location, more: Iterable[Value] = ()) -> None:
+    """Settle the account of every object that nothing refers to any more.
+
+    A variable that is dead but certainly owns is kept, so that its leak is shown where it goes out of scope.
+    """
+    registers = {name: state.registers[name] for name in live if name in state.registers}
+    roots = [symbol for value in (*registers.values(), *more) for symbol in symbols_in(value)]
+    _prune(state, set(roots))
+    alive = _alive(state, roots)
+    owners = {
+        name: value
+        for name, value in state.registers.items()
+        if isinstance(value, Ref) and value.symbol not in alive and name[0] != "%" and _surely_owns(state, value.symbol)
+    }
+    if owners:
+        alive = _alive(state, [*roots, *(symbol for value in owners.values() for symbol in symbols_in(value))])
+    state.registers = registers | owners
+    dead = [symbol for symbol in state.accounts if symbol not in alive]
+    for symbol in dead:
+        settle(state, symbol, at)
+    for symbol in dead:
+        # A fact about a computed number lasts while that can be computed, and tested, again.
+        if not (symbol.operands and symbol in state.facts and alive.issuperset(symbol.operands)):
+            del state.accounts[symbol]
+            state.facts.pop(symbol, None)
+    if dead:
+        state.cells = {cell: value for cell, value in state.cells.items() if cell.symbol in alive}
+        state.numbers = {cell: value for cell, value in state.numbers.items() if cell.symbol in alive}
+
+
+def _prune(state: State, used: set[Symbol]) -> None:
+    """Drop the cells that hold what they always did, and of whose content nothing is known."""
+    for symbol in state.facts:
+        used.add(symbol)
+        used.update(symbol.operands)
+    for cells in (state.numbers, state.cells):
+        for cell, value in cells.items():
+            if isinstance(value, Ref) and (value.steps or value.symbol.address != cell):
+                used.update(symbols_in(value))
+                used.update(value.symbol.operands)
+    for cells in (state.numbers, state.cells):
+        for cell, value in reversed(list(cells.items())):
+            if isinstance(value, Ref) and value.symbol not in used and _is_untouched(state, value.symbol):
+                del cells[cell]
+            else:
+                used.add(cell.symbol)
+
+
+def _is_untouched(state: State, symbol: Symbol) -> bool:
+    if not symbol.pointer and symbol.family is None:
+        return state.account(symbol).balance == ZERO
+    return symbol.original and state.account(symbol) is PLAIN
+
+
+def _surely_owns(state: State, symbol: Symbol) -> bool:
+    account = state.account(symbol)
+    return account.balance == ONE and account.doubt is None and not state.is_void(symbol)
+
+
+def _alive(state: State, roots: list[Symbol]) -> set[Symbol]:
+    contents: dict[Symbol, list[Symbol]] = {}
+    for cells in (state.cells, state.numbers):
+        for cell, value in cells.items():
+            held = contents.setdefault(cell.symbol, [])
+            held += symbols_in(value)
+            if cell.indexed:
+                held += symbols_in(cell)
+    pending = roots + [symbol for symbol in state.accounts if symbol.origin in FIXED and _is_root(state, symbol, contents)]
+    alive: set[Symbol] = set()
+    while pending:
+        symbol = pending.pop()
+        if symbol not in alive:
+            alive.add(symbol)
+            pending += symbol.operands
+            pending += contents.get(symbol, ())
+    return alive
+
+
+def _is_root(state: State, symbol: Symbol, contents: dict[Symbol, list[Symbol]]) -> bool:
+    """What became of the values that a caller can name matters until the exit, unless their holder was freed."""
+    if symbol.origin is not Origin.ENTRY or symbol.address is None:
+        return True
+    account = state.account(symbol)
+    if state.account(symbol.address.symbol).freed:
+        return False
+    if not symbol.pointer:
+        return account.balance != ZERO
+    return account is not PLAIN or symbol in contents or symbol in state.facts
