@@ -30,17 +30,23 @@ MOST_REPEATS = 3
 
 
 def candidates(knowledge: Knowledge) -> set[Slot]:
-    """The slots that an allocation is put in or a pointer is released from, and those on the way between."""
+    """The slots that an allocation is put in or a pointer is released from, and those on the way between.
+
+    A cursor starts at the allocation too, but is none of its owner.
+    """
     graph: rustworkx.PyDiGraph[Slot | None, None] = rustworkx.PyDiGraph()
     ends = {*knowledge.allocations, *knowledge.releases}
     slots = {*ends, *knowledge.moves, *(slot for targets in knowledge.moves.values() for slot in targets)}
     node = {slot: graph.add_node(slot) for slot in slots}
     source, sink = graph.add_nodes_from([None, None])
-    graph.add_edges_from_no_data([(node[one], node[other]) for one in knowledge.moves for other in knowledge.moves[one]])
+    graph.add_edges_from_no_data(
+        [(node[one], node[other]) for one in knowledge.moves for other in knowledge.moves[one]]
+    )
     graph.add_edges_from_no_data([(source, node[slot]) for slot in knowledge.allocations])
     graph.add_edges_from_no_data([(node[slot], sink) for slot in knowledge.releases])
     between = rustworkx.descendants(graph, source) & rustworkx.ancestors(graph, sink)
-    return ends | {slot for slot in slots if node[slot] in between}
+    reached = {*knowledge.allocations, *(slot for slot in slots if node[slot] in between)}
+    return (reached - knowledge.cursors) | knowledge.releases.keys()
 
 
 def votes(solved: Solved) -> set[Vote]:

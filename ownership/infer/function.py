@@ -14,7 +14,9 @@ from ownership.infer.walk.walker import TooComplexError, Walker
 from ownership.solver.solve import Solution, solve
 
 MOST_STATES = (16, 4, 1)
-"""How many states may stay apart at one point. A function that runs out of budget is tried with the next."""
+"""How many states may stay apart at one point. A function that runs out of budget is tried with the next.
+
+The survey starts at the second."""
 BUDGET_PER_OPERATION = 300
 LEAST_BUDGET = 30_000
 
@@ -28,7 +30,7 @@ class Solved(NamedTuple):
 
 def analyse(knowledge: Knowledge, own: FunctionShapes) -> Solved:
     size = sum(len(block.operations) + 2 for block in own.function.blocks)
-    for most in MOST_STATES:
+    for most in MOST_STATES[not knowledge.surveyed :]:
         frame = Frame(knowledge, own)
         try:
             exits = Walker(frame, most, LEAST_BUDGET + BUDGET_PER_OPERATION * size).run()

@@ -24,10 +24,12 @@ class Knowledge:
     structure: Structure
     summaries: dict[str, Summary] = field(default_factory=dict)
     decided: dict[int, int] | None = None  # the variables of program-wide slots; None while evidence is gathered
+    surveyed: bool = False
     candidates: set[Slot] = field(default_factory=set)  # the fields and globals that may turn out to own
     contested: set[int] = field(default_factory=set)  # those decided against some of the evidence
     counters: set[Field] = field(default_factory=set)  # reference counts
     handles: set[Slot] = field(default_factory=set)  # hold numbers that own, such as descriptors
+    cursors: set[Slot] = field(default_factory=set)  # hold pointers into the middle of a block
     allocations: dict[Slot, Location] = field(default_factory=dict)  # for each slot, one that reaches it
     releases: dict[Slot, Event] = field(default_factory=dict)  # likewise; the subject is the function
     moves: dict[Slot, set[Slot]] = field(default_factory=lambda: defaultdict(set))  # where its pointers are copied

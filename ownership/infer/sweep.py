@@ -71,8 +71,13 @@ class Sweep:
         """A function that cannot be handled is listed, and is unknown to its callers."""
         knowledge = self._knowledge
         own = knowledge.structure.functions[name]
-        grounds = (len(knowledge.counters), len(knowledge.handles), *map(knowledge.summaries.get, self._graph.callees[name]))
-        if (earlier := self._earlier.get(name)) and earlier.grounds == grounds:
+        grounds = (
+            len(knowledge.counters),
+            len(knowledge.handles),
+            *map(knowledge.summaries.get, self._graph.callees[name]),
+        )
+        earlier = self._earlier.get(name)
+        if earlier and earlier.grounds == grounds and not (knowledge.surveyed and earlier.solved.frame.hurried):
             if all(knowledge.amount(*key) == amount for key, amount in earlier.solved.frame.consulted.items()):
                 return earlier.solved
         try:

@@ -32,6 +32,8 @@ class Layout:
         self._aliases = aliases
         self._containers = containers | {aliases[name]: spec for name, spec in containers.items() if name in aliases}
         self.leaves = cache(self._leaves)
+        self.is_bare_node = cache(self._is_bare_node)
+        self.is_link = cache(self._is_link)
         self.role = cache(self._role)
 
     def record_named(self, name: str) -> str | None:
@@ -45,7 +47,7 @@ class Layout:
         record = self.records.get(field.record)
         return record.members.get(field.name) if record else None
 
-    def is_link(self, field: Field) -> bool:
+    def _is_link(self, field: Field) -> bool:
         """Whether a member points to its own kind of record, as in a list or a tree."""
         held = self.type_of(field)
         target = held.innermost.target if held else None
@@ -55,7 +57,7 @@ class Layout:
         members = self.records[record].members if record in self.records else {}
         return [field for name in members if self.is_link(field := Field(record, name))]
 
-    def is_bare_node(self, record: str) -> bool:
+    def _is_bare_node(self, record: str) -> bool:
         """Whether a record is nothing but links, made to be embedded in the objects that it chains."""
         return record in self.records and len(self.links(record)) == len(self.records[record].members)
 

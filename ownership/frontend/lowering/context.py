@@ -43,6 +43,7 @@ class Context:
         self.variables: dict[Node, Variable] = {}
         self.addressed: set[Node] = set()  # the variables whose address is taken
         self.addressed_labels: list[Node] = []  # where a computed goto may lead
+        self.dispatch: Label | None = None  # where every computed goto leads first
         self.breaks: list[Exit] = []
         self.continues: list[Exit] = []
         self.cases: list[list[tuple[Node, int]]] = []  # for each open switch, its labels and their blocks

@@ -6,7 +6,8 @@ from ownership.frontend.libclang.kinds import Kind
 from ownership.frontend.libclang.nodes import Node
 from ownership.frontend.libclang.printed import Unsupported
 from ownership.frontend.lowering import conditions, expressions, statements
-from ownership.frontend.lowering.context import Context, Exit, Goto
+from ownership.frontend.lowering.context import Context, Exit, Goto, Label
+from ownership.frontend.lowering.scopes import Variable
 from ownership.ir.operations import Operand
 from ownership.ir.types import Location
 
@@ -122,9 +123,12 @@ def leave(cx: Context, node: Node) -> None:
 
 def goto(cx: Context, at: Location, names: Sequence[Node], *, may_go_on: bool = False) -> None:
     """Jump to any one of the named labels."""
-    alive = cx.scopes.alive()
-    labels = {label.block: label for label in (cx.label(name.referenced) for name in names)}
-    gotos = [Goto(at, cx.builder.new_block(), alive, label) for label in labels.values()]
+    _jump_to(cx, at, [cx.label(name.referenced) for name in names], cx.scopes.alive(), may_go_on)
+
+
+def _jump_to(cx: Context, at: Location, labels: list[Label], alive: list[Variable], may_go_on: bool = False) -> None:
+    distinct = {label.block: label for label in labels}
+    gotos = [Goto(at, cx.builder.new_block(), alive, label) for label in distinct.values()]
     cx.gotos += gotos
     after = cx.builder.new_block()
     cx.builder.jump(at, *(jump.block for jump in gotos), *([after] if may_go_on else []))
@@ -132,11 +136,19 @@ def goto(cx: Context, at: Location, names: Sequence[Node], *, may_go_on: bool = 
 
 
 def computed_goto(cx: Context, node: Node) -> None:
+    """All of them go through one block, so that an interpreter is one loop and not an edge for each pair of labels."""
     statements.full_expression(cx, node.children[0])
-    goto(cx, node.at, cx.addressed_labels)
+    alive = cx.scopes.alive()
+    cx.dispatch = cx.dispatch or Label(cx.builder.new_block(), alive)
+    cx.dispatch.alive = [variable for variable in cx.dispatch.alive if variable in alive]
+    _jump_to(cx, node.at, [cx.dispatch], alive)
 
 
 def finish_gotos(cx: Context) -> None:
+    if cx.dispatch:
+        cx.builder.current = cx.dispatch.block
+        at = next(jump.at for jump in cx.gotos if jump.label is cx.dispatch)
+        _jump_to(cx, at, [cx.label(name.referenced) for name in cx.addressed_labels], cx.dispatch.alive)
     for jump in cx.gotos:
         cx.builder.current = jump.block
         staying = set(jump.label.alive)

@@ -43,7 +43,8 @@ class Draft:
 
     def build(self) -> "Draft":
         self._result()
-        for cell, pointer in self._written_cells().items():
+        written = self._written_cells()
+        for cell, pointer in sorted(written.items(), key=lambda each: each[0].symbol.depth * 100 + _root(each[0])):
             self._cell(cell, pointer)
         self._entry_values()
         self._other_values()
@@ -139,7 +140,10 @@ class Draft:
             else:
                 self._check_blind_store(cell, old, held)
         target = Path(holder.path.root, (*holder.path.steps, *cell.fields, Step.LOAD))
-        if objects := self._objects(finals):
+        objects = self._objects(finals)
+        if objects and cell.field and held == ZERO and not isinstance(self._alias(target, finals, objects), Path):
+            frame.stirred.add(frame.slot_at(cell))  # all that a caller needs to know of a member that does not own
+        elif objects:
             self._describe(target, finals, objects, held, held if cell.field and (pointer or held != ZERO) else None)
         else:
             constants = {value for _, value in finals if isinstance(value, int)}
@@ -198,8 +202,10 @@ class Draft:
                 )
                 amount = ZERO
             elif share is None and target != RESULT:
+                # Of several places that could own, it is the result, or else the first that points to the start.
+                reluctance = len(self.effects) + 1 + 100 * any(value.indexed for _, value in objects)
                 reason = Reason(Rule.PREFERENCE, Event(Verb.HAND_BACK, self.frame.function.at))
-                self.frame.ledger.require(amount, Priority.PREFERENCE, reason)
+                self.frame.ledger.require(amount, Priority.PREFERENCE, reason, reluctance)
         else:
             self.aliased.add(objects[0][1].symbol)
         for index, value in objects:
@@ -341,6 +347,10 @@ class Draft:
         owner = symbol.address.symbol if symbol.address else symbol
         tests = account.excuses or self._tests(index, owner) if symbol.path else account.excuses
         lifetime.require_balance(state, symbol, remainder, event, tests)
+
+
+def _root(cell: Ref) -> int:
+    return cell.symbol.path.root if cell.symbol.path else RETURN
 
 
 def _is_changed(cell: Ref, value: Value) -> bool:

@@ -95,7 +95,9 @@ def _alive(state: State, roots: list[Symbol]) -> set[Symbol]:
             held += symbols_in(value)
             if cell.indexed:
                 held += symbols_in(cell)
-    pending = roots + [symbol for symbol in state.accounts if symbol.origin in FIXED and _is_root(state, symbol, contents)]
+    pending = roots + [
+        symbol for symbol in state.accounts if symbol.origin in FIXED and _is_root(state, symbol, contents)
+    ]
     alive: set[Symbol] = set()
     while pending:
         symbol = pending.pop()

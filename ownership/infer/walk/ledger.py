@@ -61,11 +61,11 @@ class Ledger:
         """A variable of this function alone. They count down, and those of slots count up."""
         return Linear.of(self._variables.setdefault(key, -1 - len(self._variables)))
 
-    def require(self, expression: Linear, priority: Priority, reason: Reason) -> None:
+    def require(self, expression: Linear, priority: Priority, reason: Reason, weight: int = 1) -> None:
         """Ask that `expression` be zero."""
         if expression != ZERO:
             key = (expression, priority, reason.rule, reason.event, reason.symbol, reason.tests, reason.assumed)
-            self._entries.setdefault(key, Entry(Constraint(expression, priority), reason))
+            self._entries.setdefault(key, Entry(Constraint(expression, priority, weight), reason))
 
     @property
     def entries(self) -> list[Entry]:

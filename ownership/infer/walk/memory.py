@@ -99,6 +99,9 @@ def _found_at(state: State, address: Ref, at: Location, shape: Shape | None, poi
         path = _path_to(state, address)
         origin = Origin.ENTRY if path else Origin.LOADED
         symbols[key] = Symbol(origin, at, shape or Shape(), pointer, path=path, address=address, original=True)
+    if pointer and symbols[key].path:  # a cell that callers can name is never forgotten once it has changed
+        state.accounts.setdefault(symbols[key], PLAIN)
+        return symbols[key]
     if symbols[key] in state.accounts:
         return state.fresh(key, Origin.LOADED, at, shape, pointer=pointer, address=address)
     state.accounts[symbols[key]] = PLAIN
@@ -148,6 +151,9 @@ def store(state: State, address: Value, value: Value, pointer: bool, event: Even
     symbol = state.object_of(value)
     if address not in state.cells and symbol and state.account(symbol).element_of == (address.symbol, slot):
         return  # an element moves along its own array
+    if held == ZERO and address.field and isinstance(value, Ref) and value.indexed:
+        _store_cursor(state, address, slot, event.at)
+        return
     _vacate(state, address, value, held, pointer, event)
     state.numbers.pop(address, None)
     state.cells[address] = value
@@ -159,6 +165,26 @@ def store(state: State, address: Value, value: Value, pointer: bool, event: Even
     state.move(value, ZERO.minus(held), event._replace(verb=Verb.STORE))
     if not frame.is_plain_local(address):
         _note_stored(state, address, value, held, pointer, event)
+
+
+def _store_cursor(state: State, address: Ref, slot: Slot, at: Location) -> None:
+    """A member that moves along a buffer says nothing of ownership, so where it points is not followed."""
+    state.frame.knowledge.cursors.add(slot)
+    if address.symbol.origin not in (Origin.STACK, Origin.ALLOCATED):
+        state.frame.stirred.add(slot)
+    if (account := state.account(address.symbol)).blank:
+        state.amend(address.symbol, filled=account.filled | {slot})
+    if address in state.cells:
+        _blur(state, address, slot, at)
+
+
+def _blur(state: State, cell: Ref, slot: Slot, at: Location) -> None:
+    """A cell now holds some other pointer, or the same. To drop it would say that it holds what it first did."""
+    original = state.frame.symbols.get((cell, True))
+    if cell.symbol.path and original and (state.is_void(original) or state.frame.held_at(cell, True) != ZERO):
+        state.cells[cell] = Ref(state.fresh((at, cell.fields), Origin.LOADED, at, slot.target, address=cell, slot=slot))
+    else:
+        del state.cells[cell]
 
 
 def _vacate(state: State, address: Ref, successor: Value, held: Linear, pointer: bool, event: Event) -> None:
@@ -268,8 +294,7 @@ def stir(state: State, slots: set[Slot] | frozenset[Slot], holders: set[Symbol],
         if cell.symbol in holders and (slot := state.frame.slot_at(cell)) in slots:
             symbol = state.object_of(value)
             if symbol is None or symbol.origin is Origin.NOTHING:
-                key = (at, cell.fields)
-                state.cells[cell] = Ref(state.fresh(key, Origin.LOADED, at, slot.target, address=cell, slot=slot))
+                _blur(state, cell, slot, at)
 
 
 def reachable(state: State, values: list[Value]) -> set[Symbol]:

@@ -14,7 +14,6 @@ Joiner = Callable[[State, State], State]
 View = dict[Hashable, Hashable]
 
 
-
 def view(state: State) -> View:
     """Who owns what: for each place that refers to an object whose account is not settled, the balance."""
     owing = {
@@ -40,7 +39,7 @@ def view(state: State) -> View:
 
 
 def _variables(state: State) -> list[tuple[Hashable, Value]]:
-    stack = ((cell, value) for cell, value in state.cells.items() if cell.symbol.origin is Origin.STACK)
+    stack = ((cell, value) for cell, value in state.cells.items() if state.frame.is_plain_local(cell))
     return [*state.registers.items(), *stack]
 
 
@@ -75,16 +74,16 @@ def differences(first: State, one: View, second: State, other: View) -> int:
     )
 
 
-def reduce(states: list[State], most: int, join: Joiner) -> list[State]:
-    """Merge `states` until at most `most` are left, and further where that loses nothing."""
+def reduce(states: list[State], most: int, spare: int, join: Joiner) -> list[State]:
+    """Merge `states` until at most `most` are left. Up to `spare` may differ in less than ownership."""
     if len(states) < 2:
         return states
     views = [frozenset(view(state).items()) for state in states]
     fine = [(owners, _identities(state)) for state, owners in zip(states, views, strict=True)]
     keys: list[Hashable] = list(fine)
-    if len(set(fine)) > most // 2:
+    if len(set(fine)) > spare:
         keys = [(owners, _constants(state)) for state, owners in zip(states, views, strict=True)]
-        if len(set(keys)) > most // 2 and len(set(views)) <= most:
+        if len(set(keys)) > spare and len(set(views)) <= most:
             keys = list(views)
     groups: dict[Hashable, State] = {}
     for key, state in zip(keys, states, strict=True):

@@ -2,6 +2,7 @@
 
 import heapq
 from collections import defaultdict
+from collections.abc import Hashable
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -34,6 +35,7 @@ class Exit(NamedTuple):
 @dataclass
 class _Loop:
     seen: list[State] = field(default_factory=list)  # the states that came round, and were walked again
+    by_view: dict[Hashable, int] = field(default_factory=dict)  # which of them covers each kind of state
     marks: dict[tuple[Symbol, Slot], Mark] = field(default_factory=dict)
     whole: set[Slot] | None = None  # the slots that every turn dealt with
 
@@ -59,7 +61,9 @@ class Walker:
             states = [self._arrive(state, source, block, again) for state, source in arrivals]
             if len(self._flow.predecessors[block]) > 1:
                 states = self._reduce(states, block)
-            self._walk(block, self._news(states, block) if again else states)
+            # A loop's first turn is walked as it is. After that, even a new way in is compared with what has been seen.
+            revisit = again or (block in self._loops and bool(self._loops[block].seen))
+            self._walk(block, self._news(states, block) if revisit else states)
         return self._exits
 
     def _entry(self) -> State:
@@ -143,8 +147,10 @@ class Walker:
 
     def _reduce(self, states: list[State], block: int) -> list[State]:
         at = self._start_of(block)
-        self._spend(sum(len(state.accounts) for state in states) // 4)
-        return partition.reduce(states, self._most, lambda one, other: join(one, other, block, at))
+        self._spend(sum(len(state.accounts) for state in states))
+        spare = max(1, self._most // (2 + 2 * len(self._flow.loops_of[block])))
+        self._frame.hurried |= len(states) > spare and not self._frame.knowledge.surveyed
+        return partition.reduce(states, self._most, spare, lambda one, other: join(one, other, block, at))
 
     def _start_of(self, block: int) -> Location:
         operations = self._blocks[block].operations
@@ -152,12 +158,15 @@ class Walker:
 
     def _news(self, states: list[State], head: int) -> list[State]:
         """Of the states that come round a loop, generalised, those that its earlier turns do not cover."""
-        seen, changed = self._loops[head].seen, set()
+        loop, changed = self._loops[head], set()
+        seen = loop.seen
         for state in states:
-            owners = partition.view(state)
-            index = next((index for index, other in enumerate(seen) if partition.view(other) == owners), None)
+            owners = frozenset(partition.view(state).items())
+            index = loop.by_view.get(owners)
             if index is None and len(seen) >= max(1, self._most // 2):
+                self._frame.hurried |= not self._frame.knowledge.surveyed
                 index = partition.closest(seen, state)
+            loop.by_view[owners] = len(seen) if index is None else index
             if index is None:
                 changed.add(len(seen))
                 seen.append(state)
