@@ -1,11 +1,11 @@
-/* An array of pointers on the stack. */
+/* An array of pointers on the stack. A store at a variable index may replace an element, which is an escape. */
 #include "../support.h"
 
 void filled_and_freed(void)
 {
     char *names[4];
     for (int i = 0; i < 4; i++)
-        names[i] = xstrdup("a");
+        names[i] = xstrdup("a"); // expect: leak escape
     for (int i = 0; i < 4; i++)
         free(names[i]);
 }
@@ -14,7 +14,7 @@ void only_filled(void)
 {
     char *names[4];
     for (int i = 0; i < 4; i++)
-        names[i] = xstrdup("a");
+        names[i] = xstrdup("a"); // expect: leak escape
     use(names);
 } // expect: leak
 

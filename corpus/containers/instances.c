@@ -42,9 +42,9 @@ void both_free_the_element(void)
     bag *first = bag_new(), *second = bag_new();
     char *word = xstrdup("a");
     bag_put(first, word);
-    bag_put(second, word);
+    bag_put(second, word); // expect: double-free
     bag_free_all(first, free);
-    bag_free_all(second, free); // expect: double-free
+    bag_free_all(second, free);
 }
 
 void element_is_freed_again(void)

@@ -1,4 +1,5 @@
-/* A global may own until the program ends, but must not be overwritten while it does. */
+/* A global may own until the program ends, but must not be overwritten while it does.
+   Whether a function runs more than once is not known, so that is an escape. */
 #include "../support.h"
 
 static char *title, *motto, *banner;
@@ -18,7 +19,7 @@ void forget_title(void)
 
 void set_motto(const char *text)
 {
-    motto = strdup(text); // expect: leak
+    motto = strdup(text); // expect: leak escape
 }
 
 void forget_motto(void)

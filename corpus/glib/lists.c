@@ -56,7 +56,7 @@ void frees_only_the_names(int count)
 {
     GList *names = names_new(count);
     for (GList *link = names; link; link = link->next)
-        g_free(link->data);
+        g_free(link->data); // expect: double-free escape
 } // expect: leak
 
 void frees_the_names_twice(int count)

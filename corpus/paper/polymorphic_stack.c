@@ -27,8 +27,8 @@ void forgets_the_price(void)
     pile *shelf = pile_alloc(), *shop = pile_alloc();
     pile_push(shelf, price);
     pile_push(shop, shelf);
-    pile_free_all(shop, (release)pile_free);
-} // expect: leak
+    pile_free_all(shop, (release)pile_free); // expect: leak
+}
 
 void forgets_the_shelf(void)
 {

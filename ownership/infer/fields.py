@@ -81,7 +81,7 @@ def _equations(solved: Solved) -> Iterator[Vote]:
 def _weight(reason: Reason) -> int:
     if reason.tests or reason.assumed:
         return 0
-    if reason.rule in (Rule.ELEMENTS_OWNED, Rule.ELEMENT_TYPE):
+    if reason.rule in (Rule.ELEMENTS_OWNED, Rule.ELEMENT_TYPE, Rule.ELEMENTS_ADDED):
         return DEMANDED_BY_CALLEE
     origin = reason.symbol.origin if reason.symbol else None
     if reason.rule is Rule.BALANCE and (origin in (Origin.ALLOCATED, Origin.HANDED) or releases(reason.history)):

@@ -36,7 +36,7 @@ def analyse(knowledge: Knowledge, own: FunctionShapes) -> Solved:
             exits = Walker(frame, most, LEAST_BUDGET + BUDGET_PER_OPERATION * size).run()
         except TooComplexError:
             continue
-        drafts = [Draft(frame, case, number).build() for number, case in enumerate(cases(frame, exits))]
+        drafts = [Draft(frame, case, number, exits).build() for number, case in enumerate(cases(frame, exits))]
         for draft in drafts:
             draft.effects += map(Pending, element_effects(frame, draft.case))
         entries = frame.ledger.entries

@@ -30,6 +30,7 @@ class Knowledge:
     counters: set[Field] = field(default_factory=set)  # reference counts
     handles: set[Slot] = field(default_factory=set)  # hold numbers that own, such as descriptors
     cursors: set[Slot] = field(default_factory=set)  # hold pointers into the middle of a block
+    constructed: set[Slot] = field(default_factory=set)  # set by a function that allocates their holder
     allocations: dict[Slot, Location] = field(default_factory=dict)  # for each slot, one that reaches it
     releases: dict[Slot, Event] = field(default_factory=dict)  # likewise; the subject is the function
     moves: dict[Slot, set[Slot]] = field(default_factory=lambda: defaultdict(set))  # where its pointers are copied
@@ -40,6 +41,10 @@ class Knowledge:
         if self.decided is not None:
             return ONE if self.decided.get(slot.variable + offset) else ZERO
         return ZERO if slot.direct and slot not in self.candidates else Linear.of(slot.variable + offset)
+
+    def family_in(self, slot: Slot | None) -> str | None:
+        families = self.families.get(slot, ()) if slot else ()
+        return min(families) if len(families) == 1 else None
 
     def summary(self, name: str) -> Summary | None:
         spec = self.structure.program.spec(name)

@@ -13,6 +13,8 @@ from ownership.ir.units import Skipped
 
 MOST_VISITS = 5
 """How often a recursive function is analysed before its latest signature is taken as final."""
+LARGE = 400
+"""The number of blocks from which each such visit counts threefold."""
 
 
 class _Earlier(NamedTuple):
@@ -53,12 +55,13 @@ class Sweep:
         visits = dict.fromkeys(group, 0)
         stale = set(group)
         while pending := [name for name in group if name in stale and visits[name] < MOST_VISITS]:
-            for name in pending:
+            # A large function waits for the small ones to settle, so that it is seldom analysed again.
+            for name in [name for name in pending if not self._is_large(name)] or pending:
                 stale.discard(name)
                 before = knowledge.summaries.get(name)
                 if solved := self._analyse(name):
                     results[name], knowledge.summaries[name] = solved, solved.summary
-                    visits[name] += bool(solved.summary.signature.outcomes)
+                    visits[name] += bool(solved.summary.signature.outcomes) * (3 if self._is_large(name) else 1)
                 else:
                     results.pop(name, None)
                     del knowledge.summaries[name]
@@ -66,6 +69,9 @@ class Sweep:
                 if knowledge.summaries.get(name) != before:
                     stale.update(callers[name])
         return [results[name] for name in group if name in results]
+
+    def _is_large(self, name: str) -> bool:
+        return len(self._knowledge.structure.program.functions[name].blocks) > LARGE
 
     def _analyse(self, name: str) -> Solved | None:
         """A function that cannot be handled is listed, and is unknown to its callers."""

@@ -15,7 +15,7 @@ from ownership.program.targets import Targets, place_of, places
 class Footprint:
     """What a call may do, however deep."""
 
-    writes: set[Field | Global | None] = field(default_factory=set)  # numbers; None is through a bare pointer
+    writes: set[Field | Global | None] = field(default_factory=set)  # None is through a bare pointer
     reads_variadic_pointers: bool = False
 
 
@@ -88,7 +88,7 @@ class CallGraph:
         for block in function.blocks:
             for operation in block.operations:
                 match operation:
-                    case Store(pointer=False):
+                    case Store():
                         if not isinstance(place := place_of(operation.address, known), Local):
                             footprint.writes.add(place)
                     case Copy() if not isinstance(operation.target, Local):

@@ -22,7 +22,7 @@ class Role(Enum):
 
     ELEMENT = "element"
     ELEMENTS = "elements"  # points to an array of them
-    CURSOR = "cursor"  # points to another node of the same container
+    CURSOR = "cursor"  # points to one of the container's own nodes
     PRIVATE = "private"
 
 
@@ -42,6 +42,12 @@ class Layout:
 
     def container(self, record: str) -> Container | None:
         return self._containers.get(record) or self._containers.get(plain_name(record))
+
+    def node_type(self, field: Field) -> Named | None:
+        """The container type that a cursor points to."""
+        container = self.container(field.record)
+        held = next((each.type for each in container.members if each.name == field.name), None) if container else None
+        return held.target if isinstance(held, Pointer) and isinstance(held.target, Named) else None
 
     def type_of(self, field: Field) -> Type | None:
         record = self.records.get(field.record)
@@ -90,6 +96,6 @@ class Layout:
                 return Role.ELEMENT, container.variables.index(name)
             case Pointer(Variable(name)) if name in container.variables:
                 return Role.ELEMENTS, container.variables.index(name)
-            case Pointer(Named(name)) if name == container.name:
+            case Pointer(Named(name, arguments)) if name == container.name or arguments:
                 return Role.CURSOR, 0
         return Role.PRIVATE, 0

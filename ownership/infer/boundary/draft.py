@@ -13,7 +13,7 @@ from ownership.infer.walk.values import Event, Index, Origin, Ref, Symbol, Value
 from ownership.infer.walk.walker import Exit
 from ownership.ir.types import Field, Location
 from ownership.solver.linear import ONE, ZERO, Linear
-from ownership.spec.vocabulary import RETURN, Action, Effect, Elements, Escape, Give, New, Path, Set, Step, Take
+from ownership.spec.vocabulary import RETURN, Action, Effect, Elements, Escape, Give, New, Path, Set, Step, Take, Test
 
 RESULT = Path(RETURN)
 
@@ -33,6 +33,8 @@ class Draft:
     frame: Frame
     case: Case
     number: int
+    all_exits: list[Exit]
+    guard: list[Test] = field(default_factory=list)  # what it takes for granted, beyond its case's guard
     effects: list[Pending] = field(default_factory=list)
     # What the signature does to each balance, exit by exit.
     adjustments: dict[tuple[int, Symbol], Linear] = field(default_factory=lambda: defaultdict(lambda: ZERO))
@@ -74,10 +76,18 @@ class Draft:
             objects = [(index, value) for index, value in objects if value.symbol.origin is not Origin.ENTRY]
             finals = list(objects)
         if not objects:
+            if finals and (alias := self._null_alias(finals)):
+                self.effects.append(Pending(Set(RESULT, alias)))
             return
         described = self._describe(RESULT, finals, objects, ZERO, None, inside=True)
         if isinstance(described, New) and described.blank:
             self._result_members(objects)
+
+    @staticmethod
+    def _null_alias(finals: list[Final]) -> Path | None:
+        """If the result is null because something of the caller's was, the caller learns that."""
+        paths = {value.symbol.path if isinstance(value, Ref) and not value.steps else None for _, value in finals}
+        return paths.pop() if len(paths) == 1 else None
 
     def _result_members(self, objects: list[tuple[int, Ref]]) -> None:
         states = [(index, self.exits[index].state, value.symbol) for index, value in objects]
@@ -128,6 +138,8 @@ class Draft:
                 self._adjust(index, old, ZERO.minus(held))
             if cell.field and held != ZERO:
                 self.replaced[old] = held
+            if old.path and all(self.exits[index].state.is_void(old) for index in standing) and not cell.field:
+                self.guard.append(Test(old.path, "==", 0))
             # Where a tag decides whether a member is released and cleared, the other exits are taken to have none.
             tagged = not self._objects(finals) and cell.field and held != ZERO
             finals += [(index, Ref(old)) for index in unchanged if not (tagged and self._tests(index, holder))]
@@ -142,8 +154,8 @@ class Draft:
         target = Path(holder.path.root, (*holder.path.steps, *cell.fields, Step.LOAD))
         objects = self._objects(finals)
         if objects and cell.field and held == ZERO and not isinstance(self._alias(target, finals, objects), Path):
-            frame.stirred.add(frame.slot_at(cell))  # all that a caller needs to know of a member that does not own
-        elif objects:
+            return  # a caller forgets a member that does not own, and needs to know no more
+        if objects:
             self._describe(target, finals, objects, held, held if cell.field and (pointer or held != ZERO) else None)
         else:
             constants = {value for _, value in finals if isinstance(value, int)}
@@ -172,7 +184,8 @@ class Draft:
             if frame.held_at(address := memory.leaf_address(Ref(cell.symbol), leaf), True) == ONE
         ]
         initialises = all(any(address in each.state.cells for each in self.exits) for address in owning)
-        if initialises and cell.symbol not in frame.examined:
+        made_whole = cell.symbol.address is not None or frame.slot_at(cell) in frame.knowledge.constructed
+        if initialises and cell.symbol not in frame.examined and not made_whole:
             return
         for each in self.exits:
             if (lost := each.state.account(old).lost) and not each.state.is_void(old):
@@ -314,10 +327,15 @@ class Draft:
         retained = any(event.verb is Verb.RETAIN for history in histories for event in history)
         amounts = remainders.values()
         return (
-            (retained or symbol in self.aliased)
+            (symbol in self.aliased or (retained and self._is_retainer(symbol)))
             and any(each.highest > 0 for each in amounts)
             and not any(each.constant < 0 for each in amounts)
         )
+
+    def _is_retainer(self, symbol: Symbol) -> bool:
+        """Whether adding a reference is what the function is for. Anywhere else, one that is left over is a leak."""
+        accounts = [state.account(symbol) for state, _, _ in self.all_exits if not state.is_void(symbol)]
+        return len(self.frame.parameters) <= 2 and all(each.balance.highest > 0 or each.tests for each in accounts)
 
     def _other_values(self) -> None:
         for index, each in enumerate(self.exits):

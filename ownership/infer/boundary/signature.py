@@ -87,7 +87,9 @@ class _Reader:
 
 def signature_of(frame: Frame, drafts: list[Draft], constraints: list[Constraint], solution: Solution) -> Signature:
     reader = _Reader(frame, drafts, constraints, solution)
-    outcomes = [(draft.case.guard, draft.case.result, _effects(draft.effects, reader)) for draft in drafts]
+    outcomes = [
+        ((*draft.case.guard, *draft.guard), draft.case.result, _effects(draft.effects, reader)) for draft in drafts
+    ]
     whole = POINTER if frame.function.returns.is_data_pointer else ANY
     finished = [
         Outcome((*_tests(result, whole), *guard), effects) for guard, result, effects in _coalesced(outcomes, whole)

@@ -9,7 +9,7 @@ from ownership.infer.diagnostics import wording
 from ownership.infer.diagnostics.violations import Violation, sources, spendings, violations_of
 from ownership.infer.function import Solved
 from ownership.infer.walk.ledger import Priority, Rule, slot_behind
-from ownership.infer.walk.values import Origin
+from ownership.infer.walk.values import Origin, Verb
 from ownership.ir.types import plain_name
 
 MOST_WITNESSES = 2
@@ -28,7 +28,7 @@ def _partition(violations: list[Violation]) -> list[list[Violation]]:
         reason = violation.reason
         ties: list[Hashable] = [violation.component, (reason.rule, violation.places[0], wording.subject(violation))]
         ties += sources(reason.symbol) if reason.rule in _ABOUT_ONE_OBJECT else ()
-        if reason.symbol and reason.symbol.origin is not Origin.ALLOCATED:
+        if reason.event.verb is Verb.FREE_HOLDER or (reason.symbol and reason.symbol.origin is not Origin.ALLOCATED):
             ties.append((reason.rule, violation.places[0]))
         for tie in ties:
             graph.add_edge(index, first.setdefault((violation.kind, violation.rank, tie), index), None)

@@ -35,11 +35,15 @@ class Violation(NamedTuple):
         """A leak happens where the last reference goes, and a double free where ownership is last spent."""
         if self.reason.rule is Rule.BALANCE and not self.is_leak and (spent := spendings(self.reason)):
             return spent[-1]
-        return self.reason.event
+        return (
+            self.reason.doubt
+            if self.is_leak and self.reason.doubt and self.reason.rule is Rule.BALANCE
+            else self.reason.event
+        )
 
 
 def spendings(reason: Reason) -> list[Event]:
-    spent = [event for event in reason.history if event.verb in (Verb.RELEASE, Verb.FREE_BLOCK, Verb.STORE)]
+    spent = [event for event in reason.history if event.verb in (Verb.RELEASE, Verb.FREE_BLOCK, Verb.STORE, Verb.OFFER)]
     return [*spent, reason.event] if reason.event.verb is Verb.HAND_BACK else spent
 
 
@@ -60,7 +64,8 @@ def violations_of(solved: Solved) -> list[Violation]:
         found.append(
             Violation(reason, _kind(solved.frame, reason, lost), rank, solved.solution.component[index], excused)
         )
-    return found
+    sure = {(each.kind, each.places[0]) for each in found if each.rank is Rank.LIKELY}
+    return [each for each in found if each.rank is Rank.LIKELY or (each.kind, each.places[0]) not in sure]
 
 
 def _kind(frame: Frame, reason: Reason, lost: bool) -> Kind:

@@ -44,6 +44,10 @@ def message(violation: Violation) -> str:
             return f"{_callee(event)} does not release elements that this container owns"
         case Rule.ELEMENT_TYPE:
             return f"{_callee(event)} treats as owned the elements of a container that does not own them"
+        case Rule.ELEMENTS_ADDED if violation.is_leak:
+            return f"{_callee(event)} puts owning pointers in a container that never releases its elements"
+        case Rule.ELEMENTS_ADDED:
+            return f"{_callee(event)} puts borrowed pointers in a container that releases its elements"
         case Rule.ELEMENTS_OWNED if reason.history:
             return f"the elements of {place} {'may be' if reason.assumed else 'are'} released twice"
         case Rule.ELEMENTS_OWNED:
@@ -81,7 +85,9 @@ def _leak(violation: Violation, what: str) -> str:
         case Verb.LEAVE_SCOPE:
             return f"{what} leaks when it goes out of scope"
         case Verb.IGNORE:
-            return f"{what} is ignored, and leaks"
+            return f"{what} is never released"
+        case Verb.STORE:
+            return f"{what} leaks: it is stored in '{event.subject}', which does not own it"
         case Verb.REMOVE:
             return f"{what} is removed from its container, and leaks"
         case Verb.CALL_BACK:
@@ -146,6 +152,8 @@ def step(event: Event) -> str:
     match event.verb:
         case Verb.STORE:
             return f"it is stored in '{event.subject}' here" if event.subject else "it is handed over here"
+        case Verb.OFFER:
+            return f"it is passed to {_callee(event)} here"
         case Verb.PASS_UNKNOWN:
             return f"{_callee(event)} may keep it, for all that is known"
         case Verb.HIDE:
@@ -163,7 +171,7 @@ def step(event: Event) -> str:
 
 def witness(reason: Reason) -> Note | None:
     """A constraint that was kept, as the reason why another was dropped."""
-    if reason.rule is Rule.ELEMENT_TYPE:
+    if reason.rule in (Rule.ELEMENT_TYPE, Rule.ELEMENTS_ADDED):
         return Note(reason.event.at, f"{_callee(reason.event)} settles here whether the container owns its elements")
     if reason.rule is Rule.ELEMENTS_OWNED:
         return Note(reason.event.at, "the container owns its elements: they are released here")

@@ -11,6 +11,7 @@ from itertools import count
 
 from ownership.ir.types import Field, Type, TypeKind, plain_name
 from ownership.program.layout import Layout, Role
+from ownership.spec.vocabulary import Variable
 
 ARRAY = "array"
 """The view of anything that holds pointers directly: `T *`, whether one or many."""
@@ -104,7 +105,19 @@ class Shapes:
             return self.holding(self.contents(shape, field.record)[role[1]])
         if role[0] is Role.ELEMENTS:
             return self.holding(self.slot(self.holding(self.contents(shape, field.record)[role[1]])))
-        return self.holding(self.slot(shape if role[0] is Role.CURSOR else None))
+        if role[0] is Role.PRIVATE:
+            return self.holding(self.slot())
+        self._share_elements(shape, field)
+        return self.holding(self.slot(shape))
+
+    def _share_elements(self, shape: Shape, cursor: Field) -> None:
+        """A container may keep its elements in nodes of another container type, as a queue does in a list."""
+        container, node = self.layout.container(cursor.record), self.layout.node_type(cursor)
+        if container and node and node.name != container.name:
+            held = dict(zip(container.variables, self.contents(shape, cursor.record), strict=True))
+            for slot, argument in zip(self.view(shape, node.name, len(node.arguments)), node.arguments, strict=False):
+                if isinstance(argument, Variable) and argument.name in held:
+                    self.unify_slots(held[argument.name], slot)
 
     def contents(self, shape: Shape, record: str) -> list[Slot]:
         """The element slots of a specified container; none for any other record."""

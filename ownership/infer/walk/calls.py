@@ -9,7 +9,7 @@ from ownership.infer.structure.schemes import Instance, instantiate
 from ownership.infer.structure.shapes import CALLBACK, Shape, Slot
 from ownership.infer.walk import effects, elements, lifetime, memory
 from ownership.infer.walk.effects import Application, Invocation
-from ownership.infer.walk.ledger import Priority, Reason, Rule
+from ownership.infer.walk.ledger import WEIGHTY, Priority, Reason, Rule
 from ownership.infer.walk.state import State
 from ownership.infer.walk.values import Event, Origin, Ref, Value, Verb
 from ownership.ir.operations import Call, FunctionAddress, Global, Operand
@@ -66,11 +66,10 @@ def _invoke(state: State, callee: Operand, invocation: Invocation) -> list[Resul
         known = plain_name(names[0]) if len(names) == 1 else ""
         _forget_written(state, names, invocation)
         return [_call_unknown(state, known, invocation)]
+    _forget_written(state, names, invocation)
     results = []
     for position, (name, summary) in enumerate(behaviours.values(), 1):
         results += _apply(state if position == len(behaviours) else state.fork(), name, summary, invocation)
-    for after, _ in results:
-        _forget_written(after, names, invocation)
     return results
 
 
@@ -96,6 +95,8 @@ def _apply(state: State, name: str, summary: Summary, invocation: Invocation) ->
             if isinstance(effect, Elements) and effect.action is Action.DRAIN and isinstance(effect.by, Path):
                 _visit(branch, application, effect, effect.by.root)
         result = effects.apply(branch, application, outcome)
+        if result is None:
+            continue
         if summary.stirred:
             statics = [Ref(symbol) for symbol in branch.accounts if symbol.origin is Origin.STATIC]
             memory.stir(
@@ -144,7 +145,23 @@ class _Types:
     def _equate(self, slot: Slot, actual: Linear, demanded: Linear) -> None:
         priority = Priority.SIGNATURE if self.application.inferred else Priority.SPEC
         event = self.application.event(Verb.CALL_BACK)._replace(slot=slot.find())
-        self.state.frame.ledger.require(actual.minus(demanded), priority, Reason(Rule.ELEMENT_TYPE, event))
+        if self._fills(slot.find()):  # elements that own, put in a container that does not, are lost
+            reason, remainder = Reason(Rule.ELEMENTS_ADDED, event), demanded.minus(actual)
+        else:
+            reason, remainder = Reason(Rule.ELEMENT_TYPE, event), actual.minus(demanded)
+        self.state.frame.ledger.require(remainder, priority, reason, WEIGHTY)
+
+    def _fills(self, slot: Slot) -> bool:
+        application = self.application
+        changes = {
+            effect.action
+            for outcome in application.signature.outcomes
+            for effect in outcome.effects
+            if isinstance(effect, Elements) and application.instance.slot(effect.variable) is slot
+        }
+        views = application.instance.result.find().views
+        returned = any(each.find() is slot for slots in views.values() for each in slots)
+        return Action.DRAIN not in changes and (returned or Action.FILL in changes)
 
 
 def _may_own(held: SpecType) -> bool:
@@ -201,8 +218,7 @@ def _run_callback(
 
 def _stand_in(state: State, key: object, slot: Slot, owned: Linear, event: Event) -> Ref:
     symbol = state.fresh((key, slot), Origin.HANDED, event.at, slot.target)
-    if len(families := state.frame.knowledge.families.get(slot, ())) == 1:
-        symbol.family = min(families)
+    symbol.family = state.frame.knowledge.family_in(slot)
     state.amend(symbol, balance=owned, lost=event._replace(slot=slot))
     state.facts[symbol] = effects.NOT_NULL
     return Ref(symbol)
@@ -210,7 +226,7 @@ def _stand_in(state: State, key: object, slot: Slot, owned: Linear, event: Event
 
 def _call_parameter(state: State, callback: Ref, slots: list[Slot], invocation: Invocation) -> Result:
     """A callback takes what the type of its parameter says, which each caller settles for itself."""
-    frame, event = state.frame, Event(Verb.RELEASE, invocation.at, callee=callback.symbol.label)
+    frame, event = state.frame, Event(Verb.OFFER, invocation.at, callee=callback.symbol.label)
     for position, (value, slot) in enumerate(zip(invocation.arguments, slots[1:], strict=False)):
         pointee = invocation.pointee(position)
         if isinstance(value, Ref) and value.symbol.pointer and not value.steps and not (pointee and pointee.const):
@@ -270,7 +286,7 @@ def _returns_const(state: State, name: str) -> bool:
 
 
 def _forget_written(state: State, names: list[str], invocation: Invocation) -> None:
-    """Forget the numbers that any of these callees may have changed."""
+    """Forget the memory that does not own, and that any of these callees may have changed."""
     frame = state.frame
     footprints = [frame.knowledge.structure.graph.footprints.get(name) for name in names]
     foreign = not footprints or None in footprints
@@ -283,12 +299,14 @@ def _forget_written(state: State, names: list[str], invocation: Invocation) -> N
     ]
     if foreign:
         _forget_null_outputs(state, names, given, invocation.at)
-    if not state.numbers:
-        return
+    writes = [footprint.writes for footprint in footprints if footprint]
+    for cell, value in list(state.cells.items()):
+        if cell.field and any(cell.field in written for written in writes) and frame.held_at(cell, True) == ZERO:
+            if not isinstance(value, Ref) or state.account(value.symbol).balance == ZERO:
+                del state.cells[cell]
     opaque = foreign and not (names and all(map(frame.program.spec, names)))
     reached = memory.reachable(state, list(given)) if opaque else set()
-    writes = [footprint.writes for footprint in footprints if footprint]
-    for cell in list(state.numbers):
+    for cell in list(state.recalled):
         place = cell.field or frame.global_of(cell.symbol)
         if (
             cell.symbol in reached
@@ -299,7 +317,7 @@ def _forget_written(state: State, names: list[str], invocation: Invocation) -> N
                 and _is_given(cell, given, foreign)
             )
         ):
-            del state.numbers[cell]
+            del state.recalled[cell]
 
 
 def _is_given(cell: Ref, given: list[Ref], foreign: bool) -> bool:

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from ownership.infer.walk import memory
 from ownership.infer.walk.lifetime import settle
 from ownership.infer.walk.state import PLAIN, State
-from ownership.infer.walk.values import FIXED, Origin, Ref, Symbol, Value, symbols_in
+from ownership.infer.walk.values import FIXED, Origin, Ref, Symbol, Value, symbols_in, visible_name
 from ownership.ir.types import Location
 from ownership.solver.linear import ONE, ZERO
 
@@ -14,8 +14,8 @@ def forget_elements(state: State) -> None:
     """An index means something else on the next turn of a loop, so elements are not tracked across one."""
     for cell in [cell for cell in state.cells if state.frame.is_element(cell)]:
         memory.forget(state, cell)
-    for cell in [cell for cell in state.numbers if cell.indexed]:
-        del state.numbers[cell]
+    for cell in [cell for cell in state.recalled if cell.indexed]:
+        del state.recalled[cell]
 
 
 def fold(state: State, live: Iterable[str]) -> None:
@@ -40,9 +40,10 @@ def collect(state: State, live: Iterable[str], at: Location, more: Iterable[Valu
     owners = {
         name: value
         for name, value in state.registers.items()
-        if isinstance(value, Ref) and value.symbol not in alive and name[0] != "%" and _surely_owns(state, value.symbol)
+        if isinstance(value, Ref) and name not in registers and name[0] != "%" and _surely_owns(state, value.symbol)
+        if value.symbol not in alive or value.symbol.name == visible_name(name)
     }
-    if owners:
+    if any(value.symbol not in alive for value in owners.values()):
         alive = _alive(state, [*roots, *(symbol for value in owners.values() for symbol in symbols_in(value))])
     state.registers = registers | owners
     dead = [symbol for symbol in state.accounts if symbol not in alive]
@@ -55,7 +56,7 @@ def collect(state: State, live: Iterable[str], at: Location, more: Iterable[Valu
             state.facts.pop(symbol, None)
     if dead:
         state.cells = {cell: value for cell, value in state.cells.items() if cell.symbol in alive}
-        state.numbers = {cell: value for cell, value in state.numbers.items() if cell.symbol in alive}
+        state.recalled = {cell: value for cell, value in state.recalled.items() if cell.symbol in alive}
 
 
 def _prune(state: State, used: set[Symbol]) -> None:
@@ -63,12 +64,12 @@ def _prune(state: State, used: set[Symbol]) -> None:
     for symbol in state.facts:
         used.add(symbol)
         used.update(symbol.operands)
-    for cells in (state.numbers, state.cells):
+    for cells in (state.recalled, state.cells):
         for cell, value in cells.items():
             if isinstance(value, Ref) and (value.steps or value.symbol.address != cell):
                 used.update(symbols_in(value))
                 used.update(value.symbol.operands)
-    for cells in (state.numbers, state.cells):
+    for cells in (state.recalled, state.cells):
         for cell, value in reversed(list(cells.items())):
             if isinstance(value, Ref) and value.symbol not in used and _is_untouched(state, value.symbol):
                 del cells[cell]
@@ -89,7 +90,7 @@ def _surely_owns(state: State, symbol: Symbol) -> bool:
 
 def _alive(state: State, roots: list[Symbol]) -> set[Symbol]:
     contents: dict[Symbol, list[Symbol]] = {}
-    for cells in (state.cells, state.numbers):
+    for cells in (state.cells, state.recalled):
         for cell, value in cells.items():
             held = contents.setdefault(cell.symbol, [])
             held += symbols_in(value)

@@ -17,7 +17,7 @@ def unit_steps(function: Function) -> dict[int, int]:
                     members[operation.result] = (members.get(operation.base, operation.base), operation.field)
                 case Load():
                     loaded[operation.result] = members.get(operation.address)
-                case Compute(operator="+" | "-", operands=(old, 1 | -1 as amount)) if loaded.get(old):
+                case Compute(operator="+" | "-", operands=(old, int(amount))) if abs(amount) == 1 and loaded.get(old):
                     stepped[operation.result] = (loaded[old], amount if operation.operator == "+" else -amount)
                 case Store() if operation.source in stepped:
                     place, amount = stepped[operation.source]

@@ -11,9 +11,9 @@ from ownership.infer.structure.shapes import ARRAY, Shape, Slot
 from ownership.infer.walk import elements, lifetime, memory
 from ownership.infer.walk.conditions import assume, offset
 from ownership.infer.walk.ledger import Priority, Reason, Rule
-from ownership.infer.walk.ranges import ANY, POINTER, POSITIVE
+from ownership.infer.walk.ranges import ANY, NULL, POINTER, POSITIVE
 from ownership.infer.walk.state import Account, State
-from ownership.infer.walk.values import Event, Origin, Ref, Value, Verb
+from ownership.infer.walk.values import Event, Origin, Ref, Symbol, Value, Verb
 from ownership.ir.operations import Operand
 from ownership.ir.types import Field, Location, Type, TypeKind
 from ownership.solver.linear import ONE, ZERO, Linear
@@ -140,11 +140,11 @@ def admits(state: State, application: Application, outcome: Outcome) -> bool:
             if guessed and not any(
                 isinstance(effect, Set) and isinstance(effect.source, New) for effect in outcome.effects
             ):
-                state.nulls |= {None}
+                state.nulls |= set() if test.left.steps else {None}
     return True
 
 
-def apply(state: State, application: Application, outcome: Outcome) -> Value:
+def apply(state: State, application: Application, outcome: Outcome) -> Value | None:
     """Every path is read before anything is changed, as a signature speaks of the values at the call."""
     effects = outcome.effects
     before = {path: application.resolve(state, path) for path in _paths(outcome) if path.root != RETURN}
@@ -163,6 +163,8 @@ def apply(state: State, application: Application, outcome: Outcome) -> Value:
     for effect in sorted((each for each in effects if isinstance(each, Take)), key=lambda take: -len(take.path.steps)):
         _take(state, application, effect, before)
     result = _result(state, application, outcome, before)
+    if result is None:
+        return None
     for effect in effects:
         if isinstance(effect, Set) and effect.target != RESULT:
             _set(state, application, effect, before, result)
@@ -240,6 +242,8 @@ def _take(state: State, application: Application, effect: Take, before: dict[Pat
             subject = containers[0].symbol.label if containers else slot.label
             event = event._replace(verb=Verb.STORE, subject=subject, slot=slot)
             memory.note_allocation(state, slot, value)
+        else:
+            event = event._replace(verb=Verb.OFFER)
         for container in containers:
             elements.fill(state, container.symbol, slot)
     if (symbol := state.object_of(value)) and not path.steps and not effect.shallow and effect.share is True:
@@ -292,7 +296,8 @@ def _overwrite(state: State, application: Application, effect: Overwrite, before
             state.cast_doubt(Ref(symbol), event._replace(verb=Verb.HIDE))
 
 
-def _result(state: State, application: Application, outcome: Outcome, before: dict[Path, Value]) -> Value:
+def _result(state: State, application: Application, outcome: Outcome, before: dict[Path, Value]) -> Value | None:
+    """None if the result is one of the caller's own values, and the outcome does not fit it."""
     invocation = application.invocation
     if invocation.into is not None:
         return invocation.into
@@ -305,13 +310,12 @@ def _result(state: State, application: Application, outcome: Outcome, before: di
         return source
     if isinstance(source, Path):
         value = before.get(source, 0)
-        if isinstance(value, Ref) and not known.admits(0):
-            assume(state, value, "!=", 0)
-        return value
+        decided = known == NULL or not known.admits(0)
+        return value if not decided or assume(state, value, "==" if known == NULL else "!=", 0) else None
     if known.low == known.high and source is None:
         return int(known.low)
     value = _new_result(state, application, source or New(False))
-    if isinstance(value, Ref) and known not in (POINTER, ANY):
+    if isinstance(value, Ref) and known != (POINTER if invocation.returns_pointer else ANY):
         state.facts[value.symbol] = known
     return value
 
@@ -338,12 +342,14 @@ def _new_result(state: State, application: Application, new: New) -> Value:
         state, invocation, "result", new, application.amount(state, new.share), invocation.shape, application.name
     )
     if slot and invocation.returns_pointer:
-        value.symbol.slot = slot
-        if len(families := state.frame.knowledge.families.get(slot, ())) == 1:
-            value.symbol.family = min(families)
-        if new.share is False:
-            state.amend(value.symbol, element_of=(containers[0].symbol, slot))
+        _came_from(state, value.symbol, containers[0], slot, peeked=new.share is False)
     return value
+
+
+def _came_from(state: State, element: Symbol, container: Ref, slot: Slot, peeked: bool) -> None:
+    element.slot, element.family = slot, state.frame.knowledge.family_in(slot)
+    if peeked:
+        state.amend(element, element_of=(container.symbol, slot))
 
 
 def _is_filled(application: Application, variables: list[str]) -> bool:
@@ -365,8 +371,7 @@ def create(
             ONE.minus(amount), Priority.UNKNOWN, Reason(Rule.RESULT_OWNED, Event(Verb.IGNORE, at, callee=maker), symbol)
         )
     if amount != ZERO or new.blank:
-        unused = Event(Verb.IGNORE, at, callee=maker) if not invocation.used and key == "result" else None
-        state.accounts[symbol] = Account(amount, blank=new.blank, lost=unused)
+        state.accounts[symbol] = Account(amount, blank=new.blank, lost=Event(Verb.IGNORE, at, callee=maker))
     return Ref(symbol)
 
 
@@ -387,6 +392,11 @@ def _set(state: State, application: Application, effect: Set, before: dict[Path,
         )
         if isinstance(value, Ref) and value.symbol.address is None:
             value.symbol.locate(address)
+        match application.signature.parameters[cell.root].type if cell.root >= 0 and not cell.steps else None:
+            case Pointer(Variable(name)) if isinstance(value, Ref) and (
+                holders := _arguments_holding(state, application, name)
+            ):
+                _came_from(state, value.symbol, holders[0], application.instance.slot(name), source.share is False)
     elif isinstance(source, Path):
         value = before[source] if source in before else application.resolve(state, source, result)
     else:

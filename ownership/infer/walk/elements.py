@@ -9,7 +9,7 @@ from msgspec.structs import replace
 
 from ownership.infer.structure.shapes import Slot
 from ownership.infer.walk.frame import Frame
-from ownership.infer.walk.ledger import Priority, Reason, Rule
+from ownership.infer.walk.ledger import WEIGHTY, Priority, Reason, Rule
 from ownership.infer.walk.state import Mark, State
 from ownership.infer.walk.values import Event, Origin, Ref, Symbol, Verb
 from ownership.solver.linear import ONE, ZERO, Linear
@@ -63,7 +63,7 @@ def take(state: State, container: Symbol, slot: Slot, amount: Linear, event: Eve
         return
     reason = Reason(Rule.ELEMENTS_OWNED, event._replace(slot=slot), container)
     if amount == ONE:
-        frame.ledger.require(owns.minus(ONE), Priority.SPEC, reason)
+        frame.ledger.require(owns.minus(ONE), Priority.SPEC, reason, WEIGHTY)
     elif not _is_callers_affair(state, container, slot, amount):
         left = frame.ledger.variable((event.at, slot, amount))
         frame.ledger.require(owns.minus(amount).minus(left), Priority.SIGNATURE, reason)
@@ -109,7 +109,7 @@ def remove(state: State, container: Ref, slot: Slot, destroyed: bool, event: Eve
             del state.cells[cell]
     elif destroyed and _is_callers_affair(state, container.symbol, slot):
         state.deferred |= {(Action.REMOVE, container, slot)}
-    elif not state.holds_nothing(container.symbol, slot):
+    else:
         _require_released(state, container.symbol, amount, state.marks.get((container.symbol, slot)), event)
     note_removed(state, container.symbol, slot, event)
 
@@ -118,14 +118,18 @@ def clear(state: State, container: Ref, slot: Slot, destroyed: bool, event: Even
     """Every element that is not in a known cell is dropped, by way of the container's destroyer if `destroyed`."""
     frame, symbol = state.frame, container.symbol
     event = event._replace(slot=slot)
-    mark = _mark_of(state, symbol, slot)
-    if state.holds_nothing(symbol, slot) or (mark and mark.gone and not mark.partial):
+    unused = state.holds_nothing(symbol, slot)
+    mark = None if unused else _mark_of(state, symbol, slot)
+    if unused or (mark and mark.gone and not mark.partial):
         pass
     elif _is_callers_affair(state, symbol, slot, mark.taken if mark else ZERO) and not (mark and mark.partial):
         state.deferred |= {(Action.CLEAR, container, slot)}
     else:
         amount = frame.owns(slot).minus(frame.destroys(slot)) if destroyed else frame.owns(slot)
         _require_released(state, symbol, amount, mark, event)
+        if destroyed and not mark:  # a destroyer that releases is as sure as any other release
+            spare, reason = frame.ledger.variable((event, slot)), Reason(Rule.ELEMENTS_RELEASED, event, symbol)
+            frame.ledger.require(amount.minus(spare), Priority.SPEC, reason, WEIGHTY)
     account = state.account(symbol)
     state.amend(symbol, filled=account.filled - {slot})
     if not account.blank:

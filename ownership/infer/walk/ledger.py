@@ -21,6 +21,10 @@ class Priority(IntEnum):
     PREFERENCE = 6  # between equally good signatures; never reported
 
 
+WEIGHTY = 2
+"""The weight of what is known of all a container's elements, against one thing done to one of them."""
+
+
 class Rule(Enum):
     """What a constraint asks. A positive remainder is ownership lost, a negative one ownership spent twice."""
 
@@ -30,6 +34,7 @@ class Rule(Enum):
     RESULT_OWNED = auto()  # an unknown function's result may have to be released
     PATHS_AGREE = auto()
     ELEMENT_TYPE = auto()  # a callee needs elements that own, or that do not
+    ELEMENTS_ADDED = auto()  # a callee adds elements that own, or that do not
     ELEMENTS_OWNED = auto()  # only an owning container's elements can be released
     ELEMENTS_RELEASED = auto()  # elements that are dropped own nothing
     SLOT_EMPTY = auto()  # a place that is written without being read held nothing

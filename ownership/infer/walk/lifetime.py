@@ -2,7 +2,7 @@
 
 from ownership.infer.structure.shapes import ARRAY
 from ownership.infer.walk import elements, memory
-from ownership.infer.walk.ledger import Priority, Reason, Rule
+from ownership.infer.walk.ledger import WEIGHTY, Priority, Reason, Rule
 from ownership.infer.walk.state import Account, State, releases
 from ownership.infer.walk.values import Event, Origin, Ref, Symbol, Value, Verb
 from ownership.ir.operations import Local
@@ -29,6 +29,9 @@ def release(state: State, value: Value, amount: Linear, event: Event, pointee: T
     if final:
         state.amend(symbol, freed=event)
         frame.freed.add(symbol)
+        for member in filter(None, map(state.object_of, map(state.cells.get, state.cells_in(Ref(symbol))))):
+            if releases(state.account(member).history):  # it goes again, with its holder
+                state.note(member, event)
     if account.counted_down and account.tests and _is_counter(state, account):
         return  # the reference was given up when the count went down
     state.move(value, ZERO.minus(amount), event)
@@ -94,8 +97,8 @@ def empty(state: State, symbol: Symbol, record: str | None, event: Event) -> Non
             frame.released_from[slot] = True
         held = frame.held_at(cell, not isinstance(value, Ref) or value.symbol.pointer)
         memory.drop(state, cell, held, event._replace(subject=cell.label, slot=slot if cell.steps else None))
-    for cell in [cell for cell in state.numbers if cell.symbol is symbol]:
-        del state.numbers[cell]
+    for cell in [cell for cell in state.recalled if cell.symbol is symbol]:
+        del state.recalled[cell]
     state.amend(symbol, blank=True, filled=frozenset())
 
 
@@ -112,7 +115,13 @@ def _clear_array(state: State, address: Ref, event: Event) -> None:
 
 def _empty_container(state: State, address: Ref, record: str, event: Event) -> None:
     for slot in state.frame.shapes.contents(state.frame.shape_at(address), record):
-        elements.clear(state, address, slot, False, event._replace(subject=address.label))
+        elements.clear(
+            state,
+            address,
+            slot,
+            elements.has_destroyer(state.frame, address, slot),
+            event._replace(subject=address.label),
+        )
 
 
 def end_variable(state: State, name: str, event: Event) -> None:
@@ -151,16 +160,18 @@ def require_balance(
     state: State, symbol: Symbol, remainder: Linear, event: Event, tests: frozenset[Location] = frozenset()
 ) -> None:
     account = state.account(symbol)
-    spent = any(event.verb in (Verb.RELEASE, Verb.FREE_BLOCK, Verb.STORE) for event in account.history)
-    retained = any(event.verb is Verb.RETAIN for event in account.history)
-    if retained or (spent and (symbol.origin is Origin.ALLOCATED or releases(account.history))):
+    verbs = {event.verb for event in account.history}
+    allocated = symbol.origin is Origin.ALLOCATED
+    if Verb.RETAIN in verbs or releases(account.history) or (allocated and Verb.STORE in verbs):
         priority = Priority.SPEC
     elif account.doubt:
         priority = Priority.UNKNOWN
-    elif symbol.origin is Origin.ALLOCATED and event.verb is Verb.HAND_BACK:
+    elif allocated and event.verb is Verb.HAND_BACK:
         priority = Priority.SPEC
+    elif Verb.STORE in verbs:
+        priority = Priority.FIELD
     else:
-        priority = Priority.FIELD if spent else Priority.FLOW
+        priority = Priority.SIGNATURE if symbol.origin is Origin.HANDED else Priority.FLOW
     assumed = None in state.nulls or (symbol.origin is Origin.ENTRY and bool(state.nulls))
     reason = Reason(Rule.BALANCE, event, symbol, account.history, account.doubt, tests or account.excuses, assumed)
-    state.frame.ledger.require(remainder, priority, reason)
+    state.frame.ledger.require(remainder, priority, reason, WEIGHTY if symbol.origin is Origin.HANDED else 1)

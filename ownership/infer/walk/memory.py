@@ -29,39 +29,49 @@ def load(state: State, address: Value, pointer: bool, at: Location) -> Value:
     address = frame.normal(address)
     value = state.cells.get(address)
     if value is None:
-        if address not in state.numbers:
-            frame.examined.add(address.symbol)
-        value = materialise(state, address, at) if pointer else _load_number(state, address, at)
+        value = state.recalled.get(address)
+    if value is None:
+        frame.examined.add(address.symbol)
+        if _bears_on_ownership(state, address, pointer):
+            value = materialise(state, address, at, pointer)
+        else:
+            value = state.recalled[address] = _first_content(state, address, at, pointer)
     if isinstance(value, Ref):
         value.symbol.read = True
     return value
 
 
+def _bears_on_ownership(state: State, address: Ref, pointer: bool) -> bool:
+    """Whether memory must be tracked whatever it holds. A field or a global that does not own need not be."""
+    frame = state.frame
+    if not pointer:
+        return bool(frame.knowledge.handles) and frame.slot_at(address) in frame.knowledge.handles
+    return not frame.slot_at(address).direct or frame.is_plain_local(address) or frame.held_at(address, True) != ZERO
+
+
 def peek(state: State, address: Ref, at: Location, pointer: bool) -> Value:
     """What an untracked cell holds, without counting as a read."""
-    if not pointer and address in state.numbers:
-        return state.numbers[address]
-    return materialise(state, address, at, pointer)
+    return state.recalled[address] if address in state.recalled else materialise(state, address, at, pointer)
 
 
 def materialise(state: State, address: Ref, at: Location, pointer: bool = True) -> Ref:
-    """Give a name to the pointer in a cell that has not been looked at."""
-    frame, holder = state.frame, address.symbol
-    slot = frame.slot_at(address)
+    """Start to track a cell that has not been looked at."""
+    frame, slot = state.frame, state.frame.slot_at(address)
     element = frame.is_element(address)
-    if element and state.holds_nothing(holder, slot):
+    if element and state.holds_nothing(address.symbol, slot):
         _forget_neighbours(state, address, slot)
-    if state.holds_nothing(holder, slot):
-        symbol = state.fresh(address, Origin.NOTHING, at, slot.target, address=address)
+    if state.holds_nothing(address.symbol, slot):
+        value = Ref(state.fresh(address, Origin.NOTHING, at, slot.target, address=address))
     else:
-        symbol = _found_at(state, address, at, slot.target, pointer)
-        symbol.slot = slot
-        if len(families := frame.knowledge.families.get(slot, ())) == 1:
-            symbol.family = min(families)
+        value = Ref(_found_at(state, address, at, slot, pointer))
         if element:
-            state.amend(symbol, element_of=(holder, slot))
-    value = state.cells[address] = Ref(symbol)
+            state.amend(value.symbol, element_of=(address.symbol, slot))
+    state.cells[address] = value
     return value
+
+
+def _first_content(state: State, address: Ref, at: Location, pointer: bool) -> Ref:
+    return Ref(_found_at(state, address, at, state.frame.slot_at(address) if pointer else None, pointer))
 
 
 def _forget_neighbours(state: State, address: Ref, slot: Slot) -> None:
@@ -81,31 +91,23 @@ def forget(state: State, cell: Ref) -> None:
             state.amend(cell.symbol, filled=account.filled | {slot})
 
 
-def _load_number(state: State, address: Ref, at: Location) -> Value:
-    if address not in state.numbers:
-        handles = state.frame.knowledge.handles
-        if handles and state.frame.slot_at(address) in handles:
-            return materialise(state, address, at, pointer=False)
-        state.numbers[address] = Ref(_found_at(state, address, at, None, pointer=False))
-    return state.numbers[address]
-
-
-def _found_at(state: State, address: Ref, at: Location, shape: Shape | None, pointer: bool) -> Symbol:
+def _found_at(state: State, address: Ref, at: Location, slot: Slot | None, pointer: bool) -> Symbol:
     """The symbol for what a cell held at first. It is named after the cell, unless the cell has changed since."""
     symbols, key = state.frame.symbols, (address, pointer)
+    shape = slot.target if slot else Shape()
+    known = {"pointer": pointer, "address": address, "slot": slot, "family": state.frame.knowledge.family_in(slot)}
     if address.symbol.depth > DEEPEST_PATH:
-        return state.fresh((at, address.fields, pointer), Origin.LOADED, at, shape, pointer=pointer, address=address)
+        return state.fresh((at, address.fields, pointer), Origin.LOADED, at, shape, **known)
     if key not in symbols:
         path = _path_to(state, address)
-        origin = Origin.ENTRY if path else Origin.LOADED
-        symbols[key] = Symbol(origin, at, shape or Shape(), pointer, path=path, address=address, original=True)
-    if pointer and symbols[key].path:  # a cell that callers can name is never forgotten once it has changed
-        state.accounts.setdefault(symbols[key], PLAIN)
-        return symbols[key]
-    if symbols[key] in state.accounts:
-        return state.fresh(key, Origin.LOADED, at, shape, pointer=pointer, address=address)
-    state.accounts[symbols[key]] = PLAIN
-    return symbols[key]
+        symbols[key] = Symbol(Origin.ENTRY if path else Origin.LOADED, at, shape, path=path, original=True, **known)  # type: ignore[arg-type]
+    symbol = symbols[key]
+    # A tracked cell that callers can name is never forgotten once it has changed.
+    if symbol in state.accounts and not (pointer and symbol.path and not state.is_void(symbol)):
+        if not (symbol.path and _bears_on_ownership(state, address, pointer)):
+            return state.fresh(key, Origin.LOADED, at, shape, **known)
+    state.accounts.setdefault(symbol, PLAIN)
+    return symbol
 
 
 def _path_to(state: State, address: Ref) -> Path | None:
@@ -139,23 +141,17 @@ def store(state: State, address: Value, value: Value, pointer: bool, event: Even
         state.cast_doubt(value, event._replace(verb=Verb.HIDE, subject=subject))
         return
     address = frame.normal(address)
-    if not pointer:
-        _forget_numbers_like(state, address)
-        handle = frame.knowledge.handles and frame.slot_at(address) in frame.knowledge.handles
-        if not (handle or is_tracked(state, value) or address in state.cells):
-            state.numbers[address] = value
-            return
+    _forget_aliases(state, address)
+    if not (_bears_on_ownership(state, address, pointer) or _is_notable(state, value, pointer)):
+        _recall(state, address, value, pointer, event)
+        return
     slot = frame.slot_at(address)
     held = frame.held_at(address, pointer)
     event = event._replace(subject=address.label, slot=None if frame.is_plain_local(address) else slot)
     symbol = state.object_of(value)
     if address not in state.cells and symbol and state.account(symbol).element_of == (address.symbol, slot):
         return  # an element moves along its own array
-    if held == ZERO and address.field and isinstance(value, Ref) and value.indexed:
-        _store_cursor(state, address, slot, event.at)
-        return
     _vacate(state, address, value, held, pointer, event)
-    state.numbers.pop(address, None)
     state.cells[address] = value
     if symbol is None or not isinstance(value, Ref):
         return
@@ -164,27 +160,37 @@ def store(state: State, address: Value, value: Value, pointer: bool, event: Even
         return
     state.move(value, ZERO.minus(held), event._replace(verb=Verb.STORE))
     if not frame.is_plain_local(address):
+        state.lose(value, event._replace(verb=Verb.STORE))
         _note_stored(state, address, value, held, pointer, event)
 
 
-def _store_cursor(state: State, address: Ref, slot: Slot, at: Location) -> None:
-    """A member that moves along a buffer says nothing of ownership, so where it points is not followed."""
-    state.frame.knowledge.cursors.add(slot)
-    if address.symbol.origin not in (Origin.STACK, Origin.ALLOCATED):
-        state.frame.stirred.add(slot)
-    if (account := state.account(address.symbol)).blank:
-        state.amend(address.symbol, filled=account.filled | {slot})
+def _is_notable(state: State, value: Value, pointer: bool) -> bool:
+    """Whether a value is worth following into memory that does not own: it is owed, or a caller may owe it."""
+    symbol = state.object_of(value)
+    if symbol is None or not pointer:
+        return is_tracked(state, value)
+    if isinstance(value, Ref) and value.indexed:
+        return False
+    return (
+        symbol.origin is Origin.ALLOCATED or state.account(symbol).balance != ZERO or symbol in state.frame.parameters
+    )
+
+
+def _recall(state: State, address: Ref, value: Value, pointer: bool, event: Event) -> None:
     if address in state.cells:
-        _blur(state, address, slot, at)
+        drop(state, address, ZERO, event._replace(subject=address.label))
+    state.recalled[address] = value
+    if pointer and isinstance(value, Ref):
+        knowledge, slot = state.frame.knowledge, state.frame.slot_at(address)
+        if value.indexed:
+            knowledge.cursors.add(slot)
+        elif value.symbol.slot:
+            knowledge.moves[value.symbol.slot].add(slot)
 
 
 def _blur(state: State, cell: Ref, slot: Slot, at: Location) -> None:
-    """A cell now holds some other pointer, or the same. To drop it would say that it holds what it first did."""
-    original = state.frame.symbols.get((cell, True))
-    if cell.symbol.path and original and (state.is_void(original) or state.frame.held_at(cell, True) != ZERO):
-        state.cells[cell] = Ref(state.fresh((at, cell.fields), Origin.LOADED, at, slot.target, address=cell, slot=slot))
-    else:
-        del state.cells[cell]
+    """A cell that was empty may now hold a pointer."""
+    state.cells[cell] = Ref(state.fresh((at, cell.fields), Origin.LOADED, at, slot.target, address=cell, slot=slot))
 
 
 def _vacate(state: State, address: Ref, successor: Value, held: Linear, pointer: bool, event: Event) -> None:
@@ -240,15 +246,18 @@ def _note_stored(state: State, address: Ref, value: Ref, held: Linear, pointer: 
     frame, knowledge, symbol = state.frame, state.frame.knowledge, value.symbol
     slot = frame.slot_at(address)
     note_allocation(state, slot, value)
+    if address.symbol.origin is Origin.ALLOCATED and not event.callee:
+        knowledge.constructed.add(slot)
     if symbol.slot and slot.name and not value.indexed:
         knowledge.moves[symbol.slot].add(slot)
     if not pointer and not symbol.pointer and symbol.family and slot.name and knowledge.decided is None:
         knowledge.handles.add(slot)
     if frame.is_element(address):
         elements.fill(state, address.symbol, slot, known=True)
-    if address.symbol.origin not in (Origin.STACK, Origin.ALLOCATED) and not is_visible(state, address) and slot.name:
+    local = address.symbol.origin in (Origin.STACK, Origin.ALLOCATED)
+    if slot.name and held != ZERO and not local and not is_visible(state, address):
         frame.stirred.add(slot)
-    if address.symbol.origin is Origin.MERGED:
+    if address.symbol.origin is Origin.MERGED and held != ZERO:
         stir(state, {slot}, set(state.accounts) - {address.symbol}, event.at)
     if held == ZERO and address.symbol.origin is not Origin.STACK and _may_own_unseen(state, address, pointer):
         state.cast_doubt(value, event._replace(verb=Verb.HIDE))
@@ -276,13 +285,13 @@ def _may_own_unseen(state: State, address: Ref, pointer: bool) -> bool:
     return frame.slot_at(address).generic
 
 
-def _forget_numbers_like(state: State, address: Ref) -> None:
-    """Forget the numbers that a store to `address` may change under another name."""
+def _forget_aliases(state: State, address: Ref) -> None:
+    """Forget what is recalled of the memory that a store to `address` may change, under any name."""
     field, private = address.field, (Origin.STACK, Origin.ALLOCATED, Origin.STATIC)
-    for other in [other for other in state.numbers if other.field == field]:
+    for other in [other for other in state.recalled if other.field == field]:
         apart = other.symbol.origin in private and address.symbol.origin in private
         if other.symbol is address.symbol or not apart:
-            del state.numbers[other]
+            del state.recalled[other]
 
 
 def stir(state: State, slots: set[Slot] | frozenset[Slot], holders: set[Symbol], at: Location) -> None:
@@ -323,9 +332,11 @@ def copy_record(state: State, target: Value, source: Value | None, held: Type, e
     known = {}
     if isinstance(source, Ref):
         origin = frame.normal(source)
-        known = {cell.steps[len(origin.steps) :]: value for cell, value in state.numbers.items() if cell.within(origin)}
-    for cell in [cell for cell in state.numbers if cell.within(base)]:
-        del state.numbers[cell]
+        known = {
+            cell.steps[len(origin.steps) :]: value for cell, value in state.recalled.items() if cell.within(origin)
+        }
+    for cell in [cell for cell in state.recalled if cell.within(base)]:
+        del state.recalled[cell]
     if held.kind is not TypeKind.RECORD:
         for cell in state.cells_in(base):
             drop(state, cell, frame.held_at(cell, True), event._replace(subject=cell.label))
@@ -338,12 +349,13 @@ def copy_record(state: State, target: Value, source: Value | None, held: Type, e
         elif leaf.type.is_data_pointer or _holds_handle(state, leaf_address(base, leaf)):
             pointer = leaf.type.is_data_pointer
             value = load(state, leaf_address(source, leaf), pointer, event.at) if isinstance(source, Ref) else 0
+            known.pop(leaf.fields, None)
             contents.append((leaf_address(base, leaf), value, pointer))
         elif source is None and base.symbol.origin is Origin.STACK and not leaf.optional:
             known[leaf.fields] = 0
     for address, value, pointer in contents:
         store(state, address, value, pointer, event)
-    state.numbers.update({Ref(base.symbol, base.steps + steps): value for steps, value in known.items()})
+    state.recalled.update({Ref(base.symbol, base.steps + steps): value for steps, value in known.items()})
 
 
 def _holds_handle(state: State, address: Ref) -> bool:

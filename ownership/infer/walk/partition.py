@@ -124,7 +124,7 @@ def same(first: State, second: State) -> bool:
     return (
         first.registers == second.registers
         and first.facts == second.facts
-        and first.numbers == second.numbers
+        and first.recalled == second.recalled
         and _written(first) == _written(second)
         and _standing(first) == _standing(second)
         and (first.deferred, bool(first.nulls)) == (second.deferred, bool(second.nulls))

@@ -49,13 +49,13 @@ class Mark(Struct, frozen=True):
 
 
 class State:
-    __slots__ = ("accounts", "cells", "deferred", "facts", "frame", "marks", "nulls", "numbers", "registers", "swept")
+    __slots__ = ("accounts", "cells", "deferred", "facts", "frame", "marks", "nulls", "recalled", "registers", "swept")
 
     def __init__(self, frame: Frame) -> None:
         self.frame = frame
         self.registers: dict[str, Value] = {}
-        self.cells: dict[Ref, Value] = {}  # memory that holds pointers and handles
-        self.numbers: dict[Ref, Value] = {}  # other memory, which may be forgotten at any time
+        self.cells: dict[Ref, Value] = {}  # memory whose content bears on ownership
+        self.recalled: dict[Ref, Value] = {}  # all other memory, which may be forgotten at any time
         self.accounts: dict[Symbol, Account] = {}
         self.facts: dict[Symbol, Range] = {}
         self.marks: dict[tuple[Symbol, Slot], Mark] = {}
@@ -66,7 +66,7 @@ class State:
 
     def fork(self) -> "State":
         other = copy(self)
-        other.registers, other.cells, other.numbers = self.registers.copy(), self.cells.copy(), self.numbers.copy()
+        other.registers, other.cells, other.recalled = self.registers.copy(), self.cells.copy(), self.recalled.copy()
         other.accounts, other.facts, other.marks = self.accounts.copy(), self.facts.copy(), self.marks.copy()
         return other
 
@@ -103,9 +103,12 @@ class State:
     def move(self, value: Value, amount: Linear, event: Event) -> None:
         """Add `amount` to the balance of the object that `value` points to."""
         if amount != ZERO and (symbol := self.object_of(value)):
-            account = self.account(symbol)
-            history = account.history if event in account.history else (*account.history[-LONGEST_HISTORY:], event)
-            self.accounts[symbol] = replace(account, balance=account.balance.plus(amount), history=history)
+            self.amend(symbol, balance=self.account(symbol).balance.plus(amount))
+            self.note(symbol, event)
+
+    def note(self, symbol: Symbol, event: Event) -> None:
+        if event not in (history := self.account(symbol).history):
+            self.amend(symbol, history=(*history[-LONGEST_HISTORY:], event))
 
     def lose(self, value: Value | None, event: Event) -> None:
         """Note that one reference has gone. If it was the last, this is where a leak happens."""

@@ -69,6 +69,8 @@ def _assign(state: State, register: str, value: Value, at: Location) -> None:
             and value.symbol.origin is not Origin.STATIC
         ):
             value.symbol.name = name
+        if isinstance(value, Ref) and state.account(value.symbol).lost:
+            state.amend(value.symbol, lost=None)
     state.registers[register] = value
 
 
@@ -113,7 +115,7 @@ def _store(state: State, operation: Store) -> None:
 def _opaque(state: State, operation: Opaque) -> None:
     for operand in operation.operands:
         state.cast_doubt(state.value(operand), Event(Verb.PASS_UNKNOWN, operation.at, callee=operation.what))
-    state.numbers.clear()
+    state.recalled.clear()
     if operation.result:
         source = effects.Invocation((id(operation),), operation.at, [], [], [], Shape(), True, True)
         value = effects.create(state, source, "result", New(None), ZERO, source.shape, operation.what)

@@ -135,6 +135,7 @@ class Verb(Enum):
     # What moves ownership.
     RELEASE = auto()  # given to a function that takes it
     FREE_BLOCK = auto()  # likewise, and that function knows nothing of what is inside
+    OFFER = auto()  # to a callback, or a function, that takes it only if its type says so
     RETAIN = auto()
     STORE = auto()
     # How the last reference goes.

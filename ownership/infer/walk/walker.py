@@ -16,7 +16,7 @@ from ownership.infer.walk.ranges import NEGATED, POSITIVE
 from ownership.infer.walk.state import PLAIN, Account, Mark, State
 from ownership.infer.walk.steps import step
 from ownership.infer.walk.values import Event, Origin, Ref, Symbol, Value, Verb, visible_name
-from ownership.ir.operations import Branch, Call, Copy, Jump, Local, Store, operands_of
+from ownership.ir.operations import Branch, Call, Jump, Local, operands_of, result_of
 from ownership.ir.types import Location, TypeKind
 from ownership.ir.units import RESULT
 from ownership.spec.vocabulary import RETURN, Path
@@ -45,6 +45,8 @@ class Walker:
         self._frame = frame
         self._flow = frame.own.flow
         self._blocks = frame.function.blocks
+        assigned = {result_of(operation) for block in self._blocks for operation in block.operations}
+        self._unchanged = set(frame.function.parameters) - assigned
         self._most = most_states
         self._budget = budget
         self._queue: list[tuple[int, int, int]] = []
@@ -123,25 +125,29 @@ class Walker:
 
     def _leave(self, state: State, head: int, source: int) -> None:
         loop = self._loops[head]
+        at_null = any(owner == head for owner, _ in state.swept) and self._is_null_test(source)
         state.swept = frozenset(sweep for sweep in state.swept if sweep[0] != head)
-        if loop.whole and self._is_loop_test(source, head):
+        if loop.whole and (at_null or self._is_loop_test(source, head)):
             elements.finish_loop(state, loop.marks, loop.whole)
 
+    def _is_null_test(self, block: int) -> bool:
+        test = self._blocks[block].terminator
+        return isinstance(test, Branch) and test.right == 0 and test.comparison in ("==", "!=")
+
     def _is_loop_test(self, block: int, head: int) -> bool:
-        """Whether leaving from `block` ends the loop in due course: it is tested at the top or the bottom."""
+        """Whether leaving from `block` ends a loop in due course, as opposed to breaking it off.
+
+        The loop's own test is at the bottom, or else is the first, not counting a guard such as `destroy &&`.
+        """
         flow = self._flow
         if head in flow.successors[block]:
             return True
         while block != head:
-            if len(flow.predecessors[block]) != 1 or any(
-                isinstance(each, Store | Copy) for each in self._blocks[block].operations
-            ):
+            if len(flow.predecessors[block]) != 1:
                 return False
             block = flow.predecessors[block][0]
-            if (
-                all(head in flow.loops_of[target] for target in flow.successors[block])
-                and len(flow.successors[block]) > 1
-            ):
+            test = self._blocks[block].terminator
+            if isinstance(test, Branch) and not (self._is_null_test(block) and test.left in self._unchanged):
                 return False
         return True
 

@@ -1,0 +1,219 @@
+"""Walk the heaps of two states side by side. Where they hold different values, the pair gets a new symbol."""
+
+from collections import defaultdict
+from collections.abc import Hashable
+
+from ownership.infer.structure.shapes import Slot
+from ownership.infer.walk import memory
+from ownership.infer.walk.ranges import ANY, NULL, Range
+from ownership.infer.walk.state import PLAIN, State
+from ownership.infer.walk.values import FIXED, Index, Origin, Ref, Steps, Symbol, Value, visible_name
+from ownership.ir.types import Location
+from ownership.solver.linear import ZERO
+
+Pair = tuple[Symbol | None, Symbol | None]
+"""None stands for null, which agrees with anything."""
+
+DEEPEST_MERGE = 2
+MOST_SOURCES = 6
+
+
+class Side:
+    def __init__(self, state: State) -> None:
+        self.state = state
+        self.cells: dict[Symbol, list[Ref]] = defaultdict(list)
+        for cell in state.cells:
+            self.cells[cell.symbol].append(cell)
+
+    def has(self, symbol: Symbol | None) -> bool:
+        """Whether this side has anything to say of a symbol."""
+        state = self.state
+        return symbol is not None and (symbol in state.accounts or symbol.origin in FIXED) and not state.is_void(symbol)
+
+    def symbol_of(self, value: Value | None) -> Symbol | None:
+        if not isinstance(value, Ref) or value.symbol.origin is Origin.NOTHING:
+            return None
+        return None if value.symbol.pointer and self.state.is_void(value.symbol) else value.symbol
+
+    def lacks(self, symbol: Symbol) -> bool:
+        """Whether a symbol from the other side can keep its name, having no part to play on this one."""
+        if symbol.origin in FIXED:
+            return symbol.pointer and self.state.is_void(symbol)
+        return symbol.origin is not Origin.COMPUTED and symbol not in self.state.accounts
+
+
+class Pairing:
+    """Fills in the registers, memory and facts of `result`. Its accounts are left plain."""
+
+    def __init__(self, first: State, second: State, block: int, at: Location, widen: bool) -> None:
+        self.left, self.right = Side(first), Side(second)
+        self.result = State(first.frame)
+        self.pairs: dict[Pair, Symbol] = {}
+        self.filled: dict[Symbol, set[Slot]] = defaultdict(set)  # by cells that were not carried over
+        self._block, self._at, self._widen = block, at, widen
+        self._pending: list[tuple[Pair, Symbol, int]] = []
+        self._depth = 0  # how many merged objects lead to the one being walked
+
+    def run(self) -> None:
+        first, second, result = self.left.state, self.right.state, self.result
+        for symbol in first.accounts | second.accounts:
+            if symbol.origin in FIXED and (symbol.pointer or symbol.address is None or self._owes(symbol)):
+                self._same(symbol)
+        for name in first.registers | second.registers:
+            result.registers[name] = self._value(first.registers.get(name), second.registers.get(name), name)
+        while self._pending:
+            pair, symbol, self._depth = self._pending.pop()
+            self._cells(pair, symbol)
+        self._numbers()
+        for symbol, known in first.facts.items():
+            lasting = symbol.operands and symbol in second.facts and symbol not in result.accounts
+            if lasting and all(self.pairs.get((operand, operand)) is operand for operand in symbol.operands):
+                result.accounts[symbol] = PLAIN
+                self._learn(symbol, known, second.facts[symbol])
+
+    def _owes(self, symbol: Symbol) -> bool:
+        return self.left.state.account(symbol).balance != ZERO or self.right.state.account(symbol).balance != ZERO
+
+    def _value(self, one: Value | None, other: Value | None, place: Hashable) -> Value:
+        if one == other and not (isinstance(one, Ref) and one.steps and one.indexed):
+            return Ref(self._same(one.symbol), one.steps) if isinstance(one, Ref) else one or 0
+        left, right = self.left.symbol_of(one), self.right.symbol_of(other)
+        refs = [value for value, symbol in ((one, left), (other, right)) if symbol and isinstance(value, Ref)]
+        if not refs:
+            return self._constant(one, other, place)
+        if left is right:
+            symbol = self._same(refs[0].symbol)
+        else:
+            only = refs[0].symbol
+            keeps_name = len(refs) == 1 and (self.right if left else self.left).lacks(only)
+            symbol = self._paired((only, only) if keeps_name else (left, right), place)
+            self._learn(symbol, *self._ranges(one, other))
+        return Ref(symbol, self._steps(refs, place))
+
+    def _ranges(self, one: Value | None, other: Value | None) -> tuple[Range, Range]:
+        """A register that one side has not set may as well hold what the other has."""
+        sides = ((self.left, one), (self.right, other))
+        known = [side.state.range_of(value) for side, value in sides if value is not None]
+        return known[0], known[-1]
+
+    def _same(self, symbol: Symbol) -> Symbol:
+        """A symbol that is itself on both sides."""
+        if (known := self.pairs.get((symbol, symbol))) is not None:
+            return known
+        merged = self._paired((symbol, symbol), symbol)
+        one, other = self.left.state.facts.get(symbol), self.right.state.facts.get(symbol)
+        if one and other:
+            self._learn(merged, one, other)
+        return merged
+
+    def _paired(self, pair: Pair, place: Hashable) -> Symbol:
+        if pair not in self.pairs:
+            left, right = pair
+            if left is not None and left is right and left not in self.result.accounts:
+                symbol, depth = left, 0
+                self.result.accounts[symbol] = PLAIN
+            else:
+                symbol, depth = self._merged([each for each in pair if each], place), self._depth + 1
+            self.pairs[pair] = symbol
+            if left in self.left.cells or right in self.right.cells:
+                self._pending.append((pair, symbol, depth))
+        return self.pairs[pair]
+
+    def _merged(self, parts: list[Symbol], place: Hashable) -> Symbol:
+        model = max(parts, key=lambda symbol: (symbol.pointer, symbol.origin is Origin.ALLOCATED))
+        symbol = self._named(place, Origin.MERGED, model)
+        sources = (*symbol.sources, *(source for part in parts for source in part.sources or (part,)))
+        symbol.sources = tuple(dict.fromkeys(sources))[:MOST_SOURCES]
+        symbol.name = symbol.name or (visible_name(place) if isinstance(place, str) else "") or model.label
+        families = {source.family for source in symbol.sources}
+        symbol.family = families.pop() if len(families) == 1 else None
+        symbol.slot, symbol.read = symbol.slot or model.slot, True
+        return symbol
+
+    def _named(self, place: Hashable, origin: Origin, model: Symbol | None = None) -> Symbol:
+        pointer = model is not None and model.pointer
+        shape = model.shape if model and pointer else None
+        return self.result.fresh((self._block, place, pointer), origin, self._at, shape, pointer=pointer)
+
+    def _constant(self, one: Value | None, other: Value | None, place: Hashable) -> Value:
+        """Two constants, or values that stand for nothing."""
+        ranges = self._ranges(one, other)
+        if ranges == (NULL, NULL):
+            return 0
+        if vague := next((value for value in (one, other) if isinstance(value, Ref)), None):
+            return Ref(self._named(place, Origin.NOTHING, vague.symbol))
+        symbol = self._named(place, Origin.MERGED)
+        self._learn(symbol, *ranges)
+        return Ref(symbol)
+
+    def _steps(self, refs: list[Ref], place: Hashable) -> Steps:
+        """Where in the object the merged pointer points. An index that may differ is a new unknown."""
+        one, other = refs[0], refs[-1]
+        if not (one.indexed or other.indexed):
+            return one.steps if one.steps == other.steps else ()
+        steps = max(one.steps, other.steps, key=len) if one.fields == other.fields else (Index(0),)
+        return tuple(
+            Index(self._value(step.value, step.value, place))
+            if isinstance(step, Index) and one.steps == other.steps
+            else Index(Ref(self._named((place, position), Origin.MERGED)))
+            if isinstance(step, Index)
+            else step
+            for position, step in enumerate(steps)
+        )
+
+    def _learn(self, symbol: Symbol, one: Range, other: Range) -> None:
+        known = one.widened(other) if self._widen else one.hull(other)
+        if known == ANY or (symbol.pointer and known.admits(0) and known != NULL):
+            self.result.facts.pop(symbol, None)
+        elif symbol.origin not in (Origin.STACK, Origin.STATIC):
+            self.result.facts[symbol] = known
+
+    def _cells(self, pair: Pair, symbol: Symbol) -> None:
+        sides = [(side, each) for side, each in zip((self.left, self.right), pair, strict=True)]
+        present = [(side.state, each) if each and side.has(each) else None for side, each in sides]
+        known = (cell.steps for side, each in sides if each and side.has(each) for cell in side.cells.get(each, ()))
+        for steps in dict.fromkeys(known):
+            target = Ref(symbol, steps)
+            cells = [(holder[0], Ref(holder[1], steps)) for holder in present if holder]
+            values = [state.cells.get(cell) for state, cell in cells]
+            if not self._is_worth_keeping(pair[0] is symbol, target, cells, values):
+                held = [state.object_of(value) for (state, _), value in zip(cells, values, strict=True)]
+                if any(each and each.origin is not Origin.NOTHING for each in held):
+                    self.filled[symbol].add(self.result.frame.slot_at(cells[0][1]))
+                continue
+            if None in values:
+                pointer = not any(isinstance(value, Ref) and not value.symbol.pointer for value in values)
+                values = [
+                    memory.peek(state, cell, self._at, pointer) if value is None else value
+                    for (state, cell), value in zip(cells, values, strict=True)
+                ]
+            self.result.cells[target] = self._value(
+                values[0] if present[0] else None, values[-1] if present[1] else None, target
+            )
+            for step in steps:
+                if isinstance(step, Index):
+                    self._value(step.value, step.value, step)
+
+    def _is_worth_keeping(
+        self, unmerged: bool, target: Ref, cells: list[tuple[State, Ref]], values: list[Value | None]
+    ) -> bool:
+        """The cells of a merged object are dropped unless they matter, or a list would be followed for ever."""
+        if target.indexed:
+            return unmerged and None not in values
+        if unmerged or self._depth > DEEPEST_MERGE:
+            return unmerged
+        held = [(state, state.object_of(value)) for (state, _), value in zip(cells, values, strict=True)]
+        owing = any(symbol and state.account(symbol).balance != ZERO for state, symbol in held)
+        return owing or (None not in values and not any(symbol for _, symbol in held))
+
+    def _numbers(self) -> None:
+        partners: dict[Symbol | None, list[tuple[Symbol | None, Symbol]]] = defaultdict(list)
+        for (left, right), symbol in self.pairs.items():
+            partners[left].append((right, symbol))
+        for cell, one in self.left.state.recalled.items():
+            for right, symbol in partners.get(cell.symbol, ()) if not cell.indexed else ():
+                if right and (other := self.right.state.recalled.get(Ref(right, cell.steps))) is not None:
+                    target = Ref(symbol, cell.steps)
+                    value = self.result.recalled[target] = self._value(one, other, target)
+                    if isinstance(value, Ref) and value.symbol.origin is Origin.MERGED and one != other:
+                        value.symbol.locate(target)
