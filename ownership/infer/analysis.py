@@ -14,6 +14,7 @@ from dataclasses import dataclass, field
 
 from ownership.findings.warning import Warning
 from ownership.infer import fields
+from ownership.infer.boundary.spelling import as_written
 from ownership.infer.diagnostics.blame import warnings_of
 from ownership.infer.diagnostics.listing import constraint_lines
 from ownership.infer.knowledge import Knowledge
@@ -54,11 +55,11 @@ def infer(program: Program, progress: Callable[[int, int], None] | None = None, 
         if not function.system:
             inference.analysed += 1
             inference.warnings += warnings_of(solved)
-            inference.signatures[function.name] = solved.summary.signature
+            inference.signatures[function.name] = as_written(solved.summary.signature, function, program.layout)
             if explain:
                 inference.constraints[function.name] = constraint_lines(solved)
     inference.skipped = [skipped for skipped in sweep.skipped.values() if not program.functions[skipped.name].system]
     inference.specified = [name for name, body in program.functions.items() if not body.system and program.spec(name)]
-    slots = knowledge.structure.shapes.named
-    inference.owning = sorted(name[1:] for name, slot in slots.items() if knowledge.decided.get(slot.find().variable))
+    owning = (slot for slot in knowledge.structure.shapes.named.values() if knowledge.decided.get(slot.find().variable))
+    inference.owning = sorted({slot.label if slot.direct else f"each element of {slot.label}" for slot in owning})
     return inference

@@ -1,5 +1,6 @@
 """What records hold: their pointers, their links, and the members that a container spec describes."""
 
+from collections import Counter
 from enum import Enum
 from functools import cache
 from typing import NamedTuple
@@ -30,6 +31,8 @@ class Layout:
     def __init__(self, records: dict[str, Record], aliases: dict[str, str], containers: dict[str, Container]) -> None:
         self.records = records
         self._aliases = aliases
+        counts = Counter(map(plain_name, records))
+        self._private = {plain_name(name): name for name in records if counts[plain_name(name)] == 1}
         self._containers = containers | {aliases[name]: spec for name, spec in containers.items() if name in aliases}
         self.leaves = cache(self._leaves)
         self.is_bare_node = cache(self._is_bare_node)
@@ -38,7 +41,11 @@ class Layout:
 
     def record_named(self, name: str) -> str | None:
         """The record that a spec means by a tag or a typedef name."""
-        return name if name in self.records else self._aliases.get(name)
+        return name if name in self.records else self._aliases.get(name) or self._private.get(name)
+
+    def short_name(self, record: str) -> str:
+        """A record's name without its file, unless that would mean another."""
+        return plain_name(record) if self.record_named(plain_name(record)) == record else record
 
     def container(self, record: str) -> Container | None:
         return self._containers.get(record) or self._containers.get(plain_name(record))

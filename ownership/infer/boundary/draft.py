@@ -102,31 +102,27 @@ class Draft:
             self.effects.append(Pending(Elements(Action.FILL, RESULT, name)))
 
     def _written_cells(self) -> dict[Ref, bool]:
+        """The cells that a caller can name and that some exit has changed, each with whether it holds a pointer."""
         written: dict[Ref, bool] = {}
-        for each in self.exits:
-            state = each.state
+        freed = {symbol for each in self.exits for symbol, account in each.state.accounts.items() if account.freed}
+        for state, _, _ in self.exits:
             for cell, value in state.cells.items():
-                if (
-                    cell.symbol.path
-                    and _is_changed(cell, value)
-                    and _stands(state, cell.symbol)
-                    and memory.is_visible(state, cell)
-                ):
-                    if cell.symbol.path.root != RETURN or state.object_of(value):
-                        written[cell] = written.get(cell, True) and not (
-                            isinstance(value, Ref) and not value.symbol.pointer and not self._is_pointer_cell(cell)
-                        )
+                path = cell.symbol.path
+                if not path or cell.symbol in freed or state.is_void(cell.symbol) or not _is_changed(cell, value):
+                    continue
+                if memory.is_visible(state, cell) and (path.root != RETURN or state.object_of(value)):
+                    handle = isinstance(value, Ref) and not value.symbol.pointer
+                    written[cell] = self._is_pointer_cell(cell) if cell.field else written.get(cell, True) and not handle
         return written
 
     def _is_pointer_cell(self, cell: Ref) -> bool:
         held = self.frame.layout.type_of(cell.field) if cell.field else None
-        return held is not None and held.is_data_pointer
+        return held is not None and held.innermost.is_data_pointer
 
     def _cell(self, cell: Ref, pointer: bool) -> None:
         """A caller replays the store, so it is taken back here: the cell's share goes from the new content to the old."""
         frame, holder = self.frame, cell.symbol
         assert holder.path is not None
-        pointer = pointer and (cell.field is None or self._is_pointer_cell(cell))
         held, old = frame.held_at(cell, pointer), frame.symbols.get((cell, pointer))
         standing = [index for index, each in enumerate(self.exits) if _stands(each.state, holder)]
         contents = {index: self.exits[index].state.cells.get(cell) for index in standing}
@@ -284,6 +280,7 @@ class Draft:
                 symbol.pointer
                 and symbol.path
                 and symbol.path.root != RETURN
+                and not (symbol.address and symbol.address.field)
                 and any(account.doubt for account in accounts)
             ):
                 self.effects.append(Pending(Escape(symbol.path)))

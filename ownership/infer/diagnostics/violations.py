@@ -93,9 +93,8 @@ def _is_excused(frame: Frame, reason: Reason) -> bool:
         return False
     if reason.rule is Rule.BALANCE and symbol.path and not symbol.path.steps:
         return bool(reason.tests)
-    if slot_behind(reason) not in frame.released_from and (
-        reason.rule is not Rule.BALANCE or symbol not in frame.released
-    ):
+    released = reason.rule is Rule.BALANCE and not frame.released.isdisjoint(sources(symbol))
+    if not released and slot_behind(reason) not in frame.released_from:
         return False
     return bool(reason.tests) or (symbol.address is not None and frame.layout.in_union(symbol.address.fields))
 

@@ -38,6 +38,12 @@ class Shape:
         return root
 
     @property
+    def is_array(self) -> bool:
+        """Arithmetic on a pointer that is cast to several records is more likely to be an allocator's."""
+        root = self.find()
+        return root.indexed and len(root.records) < 2
+
+    @property
     def record(self) -> str | None:
         records = self.find().records
         return next(iter(records)) if len(records) == 1 else None
@@ -165,7 +171,6 @@ class Shapes:
         if kept is not gone:
             gone._merged = kept
             kept.generic |= gone.generic
-            kept.direct &= gone.direct or not gone.name
         return kept._target, gone._target
 
     def _place(self, name: str, label: str, held: Type | None) -> Shape:

@@ -3,8 +3,8 @@
 from collections.abc import Iterable
 
 from ownership.infer.walk import memory
-from ownership.infer.walk.lifetime import settle
-from ownership.infer.walk.state import PLAIN, State
+from ownership.infer.walk.lifetime import settle, settle_element
+from ownership.infer.walk.state import BLANK, PLAIN, State
 from ownership.infer.walk.values import FIXED, Origin, Ref, Symbol, Value, symbols_in, visible_name
 from ownership.ir.types import Location
 from ownership.solver.linear import ONE, ZERO
@@ -20,6 +20,8 @@ def forget_elements(state: State) -> None:
 
 def fold(state: State, live: Iterable[str]) -> None:
     """Leave to the fields' invariants whatever a loop has linked up, so that the heap does not grow with each turn."""
+    for symbol in [symbol for symbol, account in state.accounts.items() if account.element_of]:
+        settle_element(state, symbol)
     named = {value.symbol for name in live if isinstance(value := state.registers.get(name), Ref)}
     for cell, value in list(state.cells.items()):
         if cell.symbol.origin not in FIXED and (symbol := state.object_of(value)) and symbol not in named:
@@ -111,9 +113,9 @@ def _alive(state: State, roots: list[Symbol]) -> set[Symbol]:
 
 def _is_root(state: State, symbol: Symbol, contents: dict[Symbol, list[Symbol]]) -> bool:
     """What became of the values that a caller can name matters until the exit, unless their holder was freed."""
-    if symbol.origin is not Origin.ENTRY or symbol.address is None:
-        return True
     account = state.account(symbol)
+    if symbol.address is None:
+        return symbol.origin is Origin.ENTRY or symbol in contents or account not in (PLAIN, BLANK)
     if state.account(symbol.address.symbol).freed:
         return False
     if not symbol.pointer:

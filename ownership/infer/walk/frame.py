@@ -132,7 +132,7 @@ class Frame:
     def normal(self, address: Ref) -> Ref:
         """In an array, `*p` is `p[0]`."""
         symbol, steps = address
-        if (steps and isinstance(steps[0], Index)) or not symbol.shape.find().indexed:
+        if (steps and isinstance(steps[0], Index)) or not symbol.shape.is_array:
             return address
         if symbol.origin in (Origin.STACK, Origin.STATIC) and symbol not in self._arrays:
             return address

@@ -11,7 +11,7 @@ from msgspec.structs import replace
 from ownership.infer.walk import lifetime
 from ownership.infer.walk.ledger import Priority, Reason, Rule
 from ownership.infer.walk.pairing import Pair, Pairing, Side
-from ownership.infer.walk.state import PLAIN, Account, State
+from ownership.infer.walk.state import BLANK, PLAIN, Account, State
 from ownership.infer.walk.values import Event, Origin, Symbol, Verb
 from ownership.ir.types import Location
 from ownership.solver.linear import ZERO, Linear
@@ -51,17 +51,13 @@ def _join_accounts(pairing: Pairing, at: Location, widen: bool) -> None:
     balances, left_over = _share_out(ends, widen)
     for pair, parts in ends.items():
         symbol = pairing.pairs[pair]
-        accounts = [side.state.accounts.get(each) or _untouched(each) for side, each in parts]
+        accounts = [side.state.account(each) for side, each in parts]
         doubt = _disagree(parts, left_over, at)
         if accounts and not (accounts[0] is accounts[-1] is PLAIN and pair not in balances):
             result.accounts[symbol] = _either(accounts[0], accounts[-1], balances.get(pair, ZERO), doubt)
     for symbol, slots in pairing.filled.items():
         if result.account(symbol).blank:
             result.amend(symbol, filled=result.account(symbol).filled | slots)
-
-
-def _untouched(symbol: Symbol) -> Account:
-    return Account(blank=True) if symbol.origin is Origin.STACK else PLAIN
 
 
 def _either(one: Account, other: Account, balance: Linear, doubt: Event | None) -> Account:
@@ -79,7 +75,7 @@ def _either(one: Account, other: Account, balance: Linear, doubt: Event | None) 
         excuses=one.excuses | other.excuses if one.excuses and other.excuses else frozenset(),
         counted_down=one.counted_down if other.counted_down else None,
     )
-    return PLAIN if joined == PLAIN else joined
+    return PLAIN if joined == PLAIN else BLANK if joined == BLANK else joined
 
 
 def _share_out(ends: dict[Pair, list[End]], widen: bool) -> tuple[dict[Pair, Linear], dict[End, Linear]]:

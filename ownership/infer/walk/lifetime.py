@@ -3,7 +3,7 @@
 from ownership.infer.structure.shapes import ARRAY
 from ownership.infer.walk import elements, memory
 from ownership.infer.walk.ledger import WEIGHTY, Priority, Reason, Rule
-from ownership.infer.walk.state import Account, State, releases
+from ownership.infer.walk.state import BLANK, Account, State, releases
 from ownership.infer.walk.values import Event, Origin, Ref, Symbol, Value, Verb
 from ownership.ir.operations import Local
 from ownership.ir.types import Location, Type, TypeKind, plain_name
@@ -35,7 +35,7 @@ def release(state: State, value: Value, amount: Linear, event: Event, pointee: T
     if account.counted_down and account.tests and _is_counter(state, account):
         return  # the reference was given up when the count went down
     state.move(value, ZERO.minus(amount), event)
-    frame.released.add(symbol)
+    frame.released.update(symbol.sources or (symbol,))
     if amount == ONE and symbol.slot:
         _note_released(state, symbol, event)
 
@@ -131,7 +131,7 @@ def end_variable(state: State, name: str, event: Event) -> None:
     if symbol in state.accounts and symbol is not None:
         empty(state, symbol, state.frame.function.variables[name].innermost.record or None, event)
         settle(state, symbol, event.at)
-        state.accounts[symbol] = Account(blank=True)
+        state.accounts[symbol] = BLANK
 
 
 def settle(state: State, symbol: Symbol, at: Location) -> None:

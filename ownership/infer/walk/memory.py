@@ -231,9 +231,11 @@ def drop(state: State, cell: Ref, held: Linear, event: Event) -> None:
         return
     state.move(value, held, event)
     account = state.account(symbol)
-    state.amend(symbol, lost=event, element_of=None, excuses=state.account(cell.symbol).tests)
-    if account.element_of and event.verb is Verb.OVERWRITE:
-        elements.note_removed(state, *account.element_of, event)
+    state.amend(symbol, lost=event, excuses=state.account(cell.symbol).tests)
+    if account.element_of and account.element_of[0] is cell.symbol:
+        state.amend(symbol, element_of=None)
+        if event.verb is Verb.OVERWRITE:
+            elements.note_removed(state, *account.element_of, event)
 
 
 def _is_link_inside(state: State, value: Value) -> bool:

@@ -1,6 +1,6 @@
 """Walk the heaps of two states side by side. Where they hold different values, the pair gets a new symbol."""
 
-from collections import defaultdict
+from collections import defaultdict, deque
 from collections.abc import Hashable
 
 from ownership.infer.structure.shapes import Slot
@@ -51,8 +51,8 @@ class Pairing:
         self.pairs: dict[Pair, Symbol] = {}
         self.filled: dict[Symbol, set[Slot]] = defaultdict(set)  # by cells that were not carried over
         self._block, self._at, self._widen = block, at, widen
-        self._pending: list[tuple[Pair, Symbol, int]] = []
-        self._depth = 0  # how many merged objects lead to the one being walked
+        self._pending: deque[tuple[Pair, Symbol, int]] = deque()
+        self._depth = 0  # how many loads lead from a variable to the object being walked
 
     def run(self) -> None:
         first, second, result = self.left.state, self.right.state, self.result
@@ -62,7 +62,7 @@ class Pairing:
         for name in first.registers | second.registers:
             result.registers[name] = self._value(first.registers.get(name), second.registers.get(name), name)
         while self._pending:
-            pair, symbol, self._depth = self._pending.pop()
+            pair, symbol, self._depth = self._pending.popleft()
             self._cells(pair, symbol)
         self._numbers()
         for symbol, known in first.facts.items():
@@ -110,13 +110,13 @@ class Pairing:
         if pair not in self.pairs:
             left, right = pair
             if left is not None and left is right and left not in self.result.accounts:
-                symbol, depth = left, 0
+                symbol = left
                 self.result.accounts[symbol] = PLAIN
             else:
-                symbol, depth = self._merged([each for each in pair if each], place), self._depth + 1
+                symbol = self._merged([each for each in pair if each], place)
             self.pairs[pair] = symbol
             if left in self.left.cells or right in self.right.cells:
-                self._pending.append((pair, symbol, depth))
+                self._pending.append((pair, symbol, 0 if symbol.origin in FIXED else self._depth + 1))
         return self.pairs[pair]
 
     def _merged(self, parts: list[Symbol], place: Hashable) -> Symbol:
@@ -200,6 +200,8 @@ class Pairing:
         """The cells of a merged object are dropped unless they matter, or a list would be followed for ever."""
         if target.indexed:
             return unmerged and None not in values
+        if self._widen and self._depth > 1:
+            return False
         if unmerged or self._depth > DEEPEST_MERGE:
             return unmerged
         held = [(state, state.object_of(value)) for (state, _), value in zip(cells, values, strict=True)]

@@ -37,6 +37,7 @@ class Account(Struct, frozen=True):
 
 
 PLAIN = Account()
+BLANK = Account(blank=True)
 
 
 class Mark(Struct, frozen=True):
@@ -82,7 +83,7 @@ class State:
         else:
             symbol = self.frame.variable(operand)
         if symbol not in self.accounts:
-            self.accounts[symbol] = Account(blank=isinstance(operand, Local))
+            self.accounts[symbol] = self.account(symbol)
         return Ref(symbol)
 
     def fresh(self, key: Hashable, origin: Origin, at: Location, shape: Shape | None = None, **known: Any) -> Symbol:
@@ -95,7 +96,7 @@ class State:
         return symbols[name]
 
     def account(self, symbol: Symbol) -> Account:
-        return self.accounts.get(symbol, PLAIN)
+        return self.accounts.get(symbol) or (BLANK if symbol.origin is Origin.STACK else PLAIN)
 
     def amend(self, symbol: Symbol, **changes: Any) -> None:
         self.accounts[symbol] = replace(self.account(symbol), **changes)
@@ -116,8 +117,12 @@ class State:
             self.amend(value.symbol, lost=event)
 
     def cast_doubt(self, value: Value, event: Event) -> None:
+        """The model loses sight of an object. That matters only if the function or a caller may answer for it."""
         symbol = self.object_of(value)
-        if symbol and self.account(symbol).doubt is None and (symbol.pointer or self.account(symbol).balance != ZERO):
+        if symbol is None or symbol.origin is Origin.STATIC or (account := self.account(symbol)).doubt:
+            return
+        lent = symbol.slot is not None and symbol.slot.direct and self.frame.owns(symbol.slot) == ZERO
+        if account.balance != ZERO or (symbol.pointer and not lent):
             self.amend(symbol, doubt=event)
 
     def object_of(self, value: Value | None) -> Symbol | None:

@@ -108,6 +108,7 @@ class Walker:
         if block in inside:
             collection.forget_elements(state)
         if again:
+            frame.loops = inside
             collection.fold(state, flow.live[block])
         if len(flow.predecessors[block]) > 1:
             frame.loops = inside if again or block not in inside else inside[:-1]
