@@ -1,0 +1,40 @@
+"""An inferred signature as a person would write it, without the qualifiers that its types make needless."""
+
+from typing import Any
+
+from msgspec import Struct
+from msgspec.structs import asdict
+
+from ownership.infer.structure.inference import parameter_type
+from ownership.ir.types import Field, Type, TypeKind
+from ownership.ir.units import Function
+from ownership.program.layout import Layout
+from ownership.spec.vocabulary import RETURN, Named, Path, Signature, Step
+
+
+def as_written(signature: Signature, function: Function, layout: Layout) -> Signature:
+    def respell(value: Any) -> Any:
+        if isinstance(value, Path):
+            root = function.returns if value.root == RETURN else parameter_type(function, value.root)
+            return _unqualified(value, root if root.kind is TypeKind.RECORD else root.target, layout)
+        if isinstance(value, Named) and not value.arguments:
+            return Named(layout.short_name(value.name))
+        if isinstance(value, Struct):
+            return type(value)(**{name: respell(part) for name, part in asdict(value).items()})
+        return tuple(map(respell, value)) if isinstance(value, tuple) else value
+
+    written: Signature = respell(signature)
+    return written
+
+
+def _unqualified(path: Path, held: Type | None, layout: Layout) -> Path:
+    steps: list[Field | Step] = []
+    for step in path.steps:
+        if isinstance(step, Field):
+            implied = held is not None and held.innermost.record == step.record
+            steps.append(Field("" if implied else layout.short_name(step.record), step.name))
+            held = layout.type_of(step)
+        else:
+            steps.append(step)
+            held = held.innermost.target if held and step is Step.LOAD else held
+    return Path(path.root, tuple(steps))
