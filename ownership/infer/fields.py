@@ -11,6 +11,7 @@ from ownership.infer.structure.shapes import Slot
 from ownership.infer.walk.ledger import Priority, Reason, Rule
 from ownership.infer.walk.state import releases
 from ownership.infer.walk.values import Origin, Verb
+from ownership.program.layout import Layout
 from ownership.solver.linear import ONE, Constraint, Linear
 from ownership.solver.solve import solve
 
@@ -74,25 +75,23 @@ def _equations(solved: Solved) -> Iterator[Vote]:
         private = [term for term in terms if term not in shared]
         if shared and all(variable in settled for variable, _ in private):
             equation = Linear(constant + sum(factor * settled[variable] for variable, factor in private), shared)
-            if equation.lowest <= 0 <= equation.highest and (weight := _weight(reason)):
+            if equation.lowest <= 0 <= equation.highest and (weight := _weight(reason, equation, solved.frame.layout)):
                 yield equation, weight
 
 
-def _weight(reason: Reason) -> int:
+def _weight(reason: Reason, equation: Linear, layout: Layout) -> int:
+    symbol = reason.symbol
     if reason.tests or reason.assumed:
         return 0
     if reason.rule in (Rule.ELEMENTS_OWNED, Rule.ELEMENT_TYPE, Rule.ELEMENTS_ADDED):
         return DEMANDED_BY_CALLEE
-    origin = reason.symbol.origin if reason.symbol else None
-    if reason.rule is Rule.BALANCE and (origin in (Origin.ALLOCATED, Origin.HANDED) or releases(reason.history)):
+    if symbol and symbol.origin in (Origin.STACK, Origin.STATIC) and reason.rule is Rule.BALANCE:
+        return NOT_HEAP
+    if equation.constant or releases(reason.history):
         return OTHER if reason.doubt else ALLOCATED
-    if (
-        reason.event.verb is Verb.FREE_HOLDER
-        and origin not in (Origin.STACK, Origin.STATIC)
-        or reason.rule is Rule.ELEMENTS_RELEASED
-    ):
-        return LEFT_BY_DESTROYER
-    return NOT_HEAP if origin in (Origin.STACK, Origin.STATIC) else OTHER
+    if symbol and symbol.address and layout.in_union(symbol.address.fields):
+        return 0  # it may not be the member in use
+    return LEFT_BY_DESTROYER if reason.event.verb is Verb.FREE_HOLDER else OTHER
 
 
 def decide(ballots: list[set[Vote]]) -> tuple[dict[int, int], set[int]]:

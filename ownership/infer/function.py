@@ -2,9 +2,11 @@
 
 from typing import NamedTuple
 
+from ownership.infer.boundary.balances import close_balances
 from ownership.infer.boundary.cases import cases
 from ownership.infer.boundary.contents import element_effects
 from ownership.infer.boundary.draft import Draft, Pending
+from ownership.infer.boundary.outputs import describe_outputs
 from ownership.infer.boundary.signature import signature_of
 from ownership.infer.knowledge import Knowledge, Summary
 from ownership.infer.structure.inference import FunctionShapes
@@ -36,8 +38,10 @@ def analyse(knowledge: Knowledge, own: FunctionShapes) -> Solved:
             exits = Walker(frame, most, LEAST_BUDGET + BUDGET_PER_OPERATION * size).run()
         except TooComplexError:
             continue
-        drafts = [Draft(frame, case, number, exits).build() for number, case in enumerate(cases(frame, exits))]
+        drafts = [Draft(frame, case, number, exits) for number, case in enumerate(cases(frame, exits))]
         for draft in drafts:
+            describe_outputs(draft)
+            close_balances(draft)
             draft.effects += map(Pending, element_effects(frame, draft.case))
         entries = frame.ledger.entries
         constraints = [entry.constraint for entry in entries]

@@ -28,11 +28,11 @@ class CallGraph:
         functions = {name: function for name, function in program.functions.items() if not program.spec(name)}
         self.callees: dict[str, list[str]] = {}
         self.unknown: set[str] = set()  # called, with neither body nor spec
+        self.called: set[str] = set()  # by another function, as opposed to only being passed around
         for name, function in functions.items():
             called = self._called_by(function)
             self.callees[name] = [callee for callee in called if callee in functions]
             self.unknown.update(callee for callee in called if callee not in functions and not program.spec(callee))
-        self.called = {callee for name, callees in self.callees.items() for callee in callees if callee != name}
         self.groups = self._bottom_up()
         self.footprints: dict[str, Footprint] = {}
         for group in self.groups:
@@ -44,7 +44,9 @@ class CallGraph:
         for block in function.blocks:
             for call in block.operations:
                 if isinstance(call, Call):
-                    called += self.targets.of(function, call.callee, len(call.arguments))
+                    targets = self.targets.of(function, call.callee, len(call.arguments))
+                    self.called.update(target for target in targets if target != function.name)
+                    called += targets
                     for argument in call.arguments:
                         if isinstance(argument.value, FunctionAddress) or argument.value not in function.parameters:
                             called += self.targets.of(function, argument.value)

@@ -17,6 +17,11 @@ class Leaf(NamedTuple):
     repeated: bool  # within an array
     optional: bool  # within a union
 
+    @property
+    def always(self) -> bool:
+        """Whether every such record has exactly one."""
+        return not (self.repeated or self.optional)
+
 
 class Role(Enum):
     """What a member of a specified container is."""

@@ -117,6 +117,9 @@ class Path(_Value, frozen=True):
     steps: tuple[Field | Step, ...] = ()
 
 
+RESULT = Path(RETURN)
+
+
 # Effects
 
 Share = bool | str

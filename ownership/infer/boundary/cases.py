@@ -4,6 +4,7 @@ Within a case, every exit must do the same to ownership. So the fewer the cases,
 rather than left to callers: they are told apart by the sign of the result, and by flags where those matter.
 """
 
+from collections.abc import Iterator
 from functools import reduce
 from typing import NamedTuple
 
@@ -15,7 +16,8 @@ from ownership.infer.walk.ranges import ANY, POINTER, Range
 from ownership.infer.walk.values import Ref, Symbol
 from ownership.infer.walk.walker import Exit
 from ownership.ir.operations import Comparison
-from ownership.spec.vocabulary import Path, Test
+from ownership.ir.types import TypeKind
+from ownership.spec.vocabulary import Path, Set, Step, Test
 
 MOST_FLAGS = 3
 
@@ -24,29 +26,29 @@ class Case(NamedTuple):
     exits: list[Exit]
     result: Range
     guard: tuple[Test, ...] = ()  # on the arguments
+    flags: tuple[Set, ...] = ()  # the numbers that it leaves in out-parameters, where those tell it apart
 
 
 def cases(frame: Frame, exits: list[Exit]) -> list[Case]:
-    found = []
-    for case in _by_result(frame, exits):
-        for part in _by_flags(frame, case, MOST_FLAGS):
-            found += _by_missing_argument(frame, part)
-    return found
+    return [
+        piece
+        for case in _by_result(frame, exits)
+        for part in _by_flags(frame, case)
+        for piece in _by_missing_argument(frame, part)
+    ]
 
 
-def _by_result(frame: Frame, exits: list[Exit]) -> list[Case]:
-    signs: tuple[Comparison, ...] = ("==", ">") if frame.function.returns.is_data_pointer else ("<", "==", ">")
-    valued = [each for each in exits if each.value is not None]
-    if not valued:
-        return [Case(exits, ANY)] if exits else []
-    found = []
+def _by_result(frame: Frame, exits: list[Exit]) -> Iterator[Case]:
+    if exits and all(each.value is None for each in exits):
+        yield Case(exits, ANY)
+        return
+    whole = POINTER if frame.function.returns.is_data_pointer else ANY
+    signs: tuple[Comparison, ...] = ("<", "==", ">")
     for sign in signs:
-        members = [narrowed for each in exits if (narrowed := _narrowed(each, sign))]
-        if members:
-            whole = (POINTER if len(signs) == 2 else ANY).where(sign, 0) or ANY
-            ranges = [whole if each.value is None else each.state.range_of(each.value) for each in members]
-            found.append(Case(members, reduce(Range.hull, ranges)))
-    return found
+        part = whole.where(sign, 0)
+        if part and (members := [narrowed for each in exits if (narrowed := _narrowed(each, sign))]):
+            ranges = [part if each.value is None else each.state.range_of(each.value) for each in members]
+            yield Case(members, reduce(Range.hull, ranges))
 
 
 def _narrowed(whole: Exit, sign: Comparison) -> Exit | None:
@@ -61,35 +63,35 @@ def _narrowed(whole: Exit, sign: Comparison) -> Exit | None:
     return whole._replace(state=state)
 
 
-def _behaviour(each: Exit) -> object:
-    result = each.value.symbol if isinstance(each.value, Ref) and each.state.object_of(each.value) else None
-    handed = (
-        (result.path, each.state.account(result).balance)
-        if result and (result.pointer or is_tracked(each.state, Ref(result)))
-        else None
-    )
-    return frozenset(partition.view(each.state).items()), handed
+def _behaviours(exits: list[Exit]) -> set[object]:
+    """The distinct things that these exits do to ownership."""
+    found: set[object] = set()
+    for state, value, _ in exits:
+        result = state.object_of(value)
+        followed = result and (result.pointer or is_tracked(state, Ref(result)))
+        handed = (result.path, state.account(result).balance) if result and followed else None
+        found.add((frozenset(partition.view(state).items()), handed))
+    return found
 
 
-def _by_flags(frame: Frame, case: Case, most: int) -> list[Case]:
-    behaviours = [_behaviour(each) for each in case.exits]
-    if most == 0 or len(set(behaviours)) < 2:
-        return [case]
-    for position, parameter in enumerate(frame.parameters):
-        if not _is_flag(parameter, case) or any(test.left == Path(position) for test in case.guard):
-            continue
-        ranges = [each.state.range_of(Ref(parameter)) for each in case.exits]
-        sides: dict[Comparison, list[int]] = {
-            sign: [index for index, known in enumerate(ranges) if known.where(sign, 0)] for sign in ("==", "!=")
-        }
-        off, on = ({behaviours[index] for index in side} for side in sides.values())
-        if off and on and off != on:
-            parts = (
-                Case([case.exits[index] for index in side], case.result, (*case.guard, Test(Path(position), sign, 0)))
-                for sign, side in sides.items()
-            )
-            return [piece for part in parts for piece in _by_flags(frame, part, most - 1)]
+def _by_flags(frame: Frame, case: Case) -> list[Case]:
+    if len(case.guard) + len(case.flags) < MOST_FLAGS and len(_behaviours(case.exits)) > 1:
+        for position, parameter in enumerate(frame.parameters):
+            parts = _by_argument(case, position, parameter) or _by_output(case, position, parameter)
+            if len(parts) == 2 and _behaviours(parts[0].exits) != _behaviours(parts[1].exits):
+                return [piece for part in parts for piece in _by_flags(frame, part)]
     return [case]
+
+
+def _by_argument(case: Case, position: int, parameter: Symbol) -> list[Case]:
+    if not _is_flag(parameter, case) or any(test.left == Path(position) for test in case.guard):
+        return []
+    signs: tuple[Comparison, ...] = ("==", "!=")
+    return [
+        case._replace(exits=exits, guard=(*case.guard, Test(Path(position), sign, 0)))
+        for sign in signs
+        if (exits := [each for each in case.exits if each.state.range_of(Ref(parameter)).where(sign, 0)])
+    ]
 
 
 def _is_flag(parameter: Symbol, case: Case) -> bool:
@@ -100,17 +102,28 @@ def _is_flag(parameter: Symbol, case: Case) -> bool:
     return 0 < len(given) < len(case.exits) and all(each.value == Ref(parameter) for each in given)
 
 
+def _by_output(case: Case, position: int, parameter: Symbol) -> list[Case]:
+    """As when `*copied` says whether the result must be released."""
+    groups: dict[int, list[Exit]] = {}
+    for each in case.exits:
+        if not isinstance(number := each.state.recalled.get(Ref(parameter)), int):
+            return []
+        groups.setdefault(number, []).append(each)
+    return [
+        case._replace(exits=exits, flags=(*case.flags, Set(Path(position, (Step.LOAD,)), number)))
+        for number, exits in groups.items()
+    ]
+
+
 def _by_missing_argument(frame: Frame, case: Case) -> list[Case]:
     """A result that only a null argument leads to is none of the business of callers who pass none."""
-    reasons = [each.state.nulls - {None} for each in case.exits]
-    if not all(reasons) or frame.function.returns.spelling == "void":
+    if frame.function.returns.kind is TypeKind.VOID or not all(each.state.nulls - {None} for each in case.exits):
         return [case]
-    tests = sorted({test for each in reasons for test in each if test}, key=repr)
+    tests = sorted({test for each in case.exits for test in each.state.nulls if test}, key=repr)
     return [
-        Case(
-            [each for each, why in zip(case.exits, reasons, strict=True) if test in why],
-            case.result,
-            (*dict.fromkeys((*case.guard, test)),),
+        case._replace(
+            exits=[each for each in case.exits if test in each.state.nulls],
+            guard=tuple(dict.fromkeys((*case.guard, test))),
         )
         for test in tests
     ]

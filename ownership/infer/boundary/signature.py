@@ -4,7 +4,7 @@ from math import inf
 
 from msgspec.structs import replace
 
-from ownership.infer.boundary.draft import RESULT, Draft, Pending
+from ownership.infer.boundary.draft import Draft, Pending
 from ownership.infer.structure.shapes import CALLBACK
 from ownership.infer.walk.frame import Frame
 from ownership.infer.walk.ledger import Priority
@@ -14,6 +14,7 @@ from ownership.solver.project import project
 from ownership.solver.solve import Solution
 from ownership.spec.shorthand import canonical
 from ownership.spec.vocabulary import (
+    RESULT,
     RETURN,
     Clause,
     Destroyer,

@@ -30,6 +30,8 @@ def _partition(violations: list[Violation]) -> list[list[Violation]]:
         ties += sources(reason.symbol) if reason.rule in _ABOUT_ONE_OBJECT else ()
         if reason.event.verb is Verb.FREE_HOLDER or (reason.symbol and reason.symbol.origin is not Origin.ALLOCATED):
             ties.append((reason.rule, violation.places[0]))
+        if reason.symbol and reason.symbol.address and reason.symbol.address.steps:  # members of one object
+            ties.append((reason.symbol.address.symbol, violation.places[0]))
         for tie in ties:
             graph.add_edge(index, first.setdefault((violation.kind, violation.rank, tie), index), None)
     return [[violations[index] for index in sorted(group)] for group in rustworkx.connected_components(graph)]

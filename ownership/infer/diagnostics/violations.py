@@ -107,15 +107,22 @@ def _is_doubtful(frame: Frame, reason: Reason, lost: bool) -> bool:
         return lost and reason.doubt is not None and reason.rule is Rule.ELEMENTS_RELEASED
     if not lost:
         return not _is_surely_overspent(frame, reason)
-    return reason.doubt is not None or _is_surgery(frame, reason)
+    return reason.doubt is not None or any(_may_be_absent(frame, source, reason) for source in sources(reason.symbol))
 
 
-def _is_surgery(frame: Frame, reason: Reason) -> bool:
-    """Links are rewritten through pointers that the model cannot tell apart, and unions by the other members."""
-    address = reason.symbol.address if reason.symbol and reason.symbol.origin is not Origin.ALLOCATED else None
-    if address is None or address.field is None or reason.event.verb is not Verb.OVERWRITE:
+def _may_be_absent(frame: Frame, symbol: Symbol, reason: Reason) -> bool:
+    """Whether what seems to be lost may never have been there, or may be held under another name."""
+    address = symbol.address
+    if address is None:
         return False
-    return frame.layout.is_link(address.field) or frame.layout.in_union(address.fields)
+    if frame.layout.in_union(address.fields):
+        # Another member may be the one in use, unless this is a destroyer that asks which is.
+        return not (reason.event.verb is Verb.FREE_HOLDER and reason.tests)
+    retained = any(event.verb is Verb.RETAIN for event in reason.history)
+    relinked = reason.event.verb is Verb.OVERWRITE and symbol.origin is not Origin.ALLOCATED
+    return (relinked and address.field is not None and frame.layout.is_link(address.field)) or (
+        retained and address.indexed
+    )
 
 
 def _is_surely_overspent(frame: Frame, reason: Reason) -> bool:

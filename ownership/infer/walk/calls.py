@@ -94,6 +94,7 @@ def _apply(state: State, name: str, summary: Summary, invocation: Invocation) ->
         for effect in outcome.effects:
             if isinstance(effect, Elements) and effect.action is Action.DRAIN and isinstance(effect.by, Path):
                 _visit(branch, application, effect, effect.by.root)
+        elements.refill(branch, summary.stirred)
         result = effects.apply(branch, application, outcome)
         if result is None:
             continue

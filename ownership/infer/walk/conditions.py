@@ -56,13 +56,17 @@ def assume(state: State, left: Value, comparison: Comparison, right: Value, at: 
         return comparison in ("==", "<=", ">=")
     if comparison in ("==", "!=") and _are_distinct(state, left, right):
         return comparison == "!="
-    if comparison == "==" and isinstance(left, Ref) and isinstance(right, Ref):
-        _note_missing(state, left, right)
-        if _identify(state, left, right):
-            return True
+    for side in (left, right) if at else ():
+        if isinstance(side, Ref) and at and side.symbol.pointer and comparison != "!=":
+            _note_test(state, side.symbol, at)
     positive = comparison in ("==", "<", ">")
     relation = compute(state, comparison if positive else NEGATED[comparison], (left, right))
-    return _assume_constant(state, relation, "!=" if positive else "==", 0, at)
+    if not _assume_constant(state, relation, "!=" if positive else "==", 0, at):
+        return False
+    if comparison == "==" and isinstance(left, Ref) and isinstance(right, Ref):
+        _note_missing(state, left, right)
+        _identify(state, left, right)
+    return True
 
 
 def _assume_constant(state: State, value: Value, comparison: Comparison, number: int, at: Location | None) -> bool:
@@ -90,21 +94,20 @@ def _assume_constant(state: State, value: Value, comparison: Comparison, number:
     return True
 
 
-def _identify(state: State, left: Ref, right: Ref) -> bool:
+def _identify(state: State, left: Ref, right: Ref) -> None:
     """Two pointers are equal, so one that was found in memory gives way to the other."""
     if left.steps or right.steps or not (left.symbol.pointer and right.symbol.pointer):
-        return False
+        return
     kept, gone = sorted((left.symbol, right.symbol), key=lambda symbol: (symbol.depth, symbol.origin is Origin.MERGED))
     account = state.account(gone)
     if gone.address is None or account.balance != ZERO or account.element_of or not state.object_of(Ref(kept)):
-        return False
+        return
     if not state.range_of(Ref(gone)).admits(0) and not assume(state, Ref(kept), "!=", 0):
-        return False
-    for places in (state.registers, state.cells):
+        return
+    for places in (state.registers, state.cells, state.recalled):
         for place, value in list(places.items()):
             if isinstance(value, Ref) and value.symbol is gone:
                 places[place] = Ref(kept, value.steps)  # type: ignore[index]
-    return True
 
 
 def _are_distinct(state: State, left: Value, right: Value) -> bool:
@@ -138,10 +141,10 @@ def _note_missing(state: State, left: Ref, right: Ref | int) -> None:
 
 
 def _note_test(state: State, number: Symbol, at: Location) -> None:
-    """A branch on a number inside an object may be asking what that object owns."""
+    """A branch on a number inside an object, or on a cursor reaching its end, may be asking what that object owns."""
     pending = [number]
     while pending:
         symbol = pending.pop()
-        if symbol.address is not None and not symbol.pointer and symbol.address.symbol in state.accounts:
+        if symbol.address is not None and symbol.address.symbol in state.accounts:
             state.amend(symbol.address.symbol, tests=frozenset([at]))
         pending += symbol.operands

@@ -18,6 +18,7 @@ from ownership.ir.operations import Operand
 from ownership.ir.types import Field, Location, Type, TypeKind
 from ownership.solver.linear import ONE, ZERO, Linear
 from ownership.spec.vocabulary import (
+    RESULT,
     RETURN,
     Action,
     Elements,
@@ -40,7 +41,6 @@ from ownership.spec.vocabulary import (
 )
 
 NOT_NULL = POSITIVE
-RESULT = Path(RETURN)
 
 
 class Invocation(Struct):
@@ -392,6 +392,8 @@ def _set(state: State, application: Application, effect: Set, before: dict[Path,
         )
         if isinstance(value, Ref) and value.symbol.address is None:
             value.symbol.locate(address)
+        if source.share is False and address.field and frame.held_at(address, pointer) == ONE and application.inferred:
+            state.note(value.symbol, application.event(Verb.RELEASE))  # it was left dangling
         match application.signature.parameters[cell.root].type if cell.root >= 0 and not cell.steps else None:
             case Pointer(Variable(name)) if isinstance(value, Ref) and (
                 holders := _arguments_holding(state, application, name)

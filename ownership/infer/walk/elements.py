@@ -19,7 +19,9 @@ from ownership.spec.vocabulary import Action
 def fill(state: State, container: Symbol, slot: Slot, known: bool = False) -> None:
     """An element is added. If it is `known`, its cell is tracked and stands for it."""
     account = state.account(container)
-    if not (known and account.blank):
+    if slot.name and not account.blank:
+        state.frame.stirred.add(slot)
+    elif not (known and account.blank):
         state.amend(container, filled=account.filled | {slot})
     mark = state.marks.get((container, slot))
     if mark and (mark.gone or not mark.partial):
@@ -48,6 +50,16 @@ def has_destroyer(frame: Frame, container: Ref, slot: Slot) -> bool:
     )
 
 
+def _is_specified(frame: Frame, container: Symbol) -> bool:
+    return not frame.program.specs.containers.keys().isdisjoint(container.shape.find().views)
+
+
+def refill(state: State, slots: frozenset[Slot]) -> None:
+    """A callee may add to any container of these slots."""
+    for key in [key for key, mark in state.marks.items() if key[1] in slots and (mark.gone or not mark.partial)]:
+        del state.marks[key]
+
+
 def is_spent(state: State, container: Symbol, slot: Slot) -> bool:
     mark = state.marks.get((container, slot))
     return mark is not None and not mark.partial and (mark.gone or mark.taken == ONE)
@@ -68,9 +80,11 @@ def take(state: State, container: Symbol, slot: Slot, amount: Linear, event: Eve
         left = frame.ledger.variable((event.at, slot, amount))
         frame.ledger.require(owns.minus(amount).minus(left), Priority.SIGNATURE, reason)
     if earlier and not earlier.gone and earlier.event.at != event.at:
-        reason = reason._replace(history=(earlier.event,), assumed=earlier.partial)
+        # An array in a record has a length somewhere, which the first release may have set to zero.
+        doubtful = earlier.partial or (container.address is not None and not _is_specified(frame, container))
+        reason = reason._replace(history=(earlier.event,), assumed=doubtful)
         if amount == earlier.taken == ONE:
-            frame.ledger.require(ZERO.minus(ONE), Priority.UNKNOWN if earlier.partial else Priority.SPEC, reason)
+            frame.ledger.require(ZERO.minus(ONE), Priority.UNKNOWN if doubtful else Priority.SPEC, reason)
         elif not earlier.partial:
             left = frame.ledger.variable((event.at, slot, amount, earlier.taken))
             frame.ledger.require(owns.minus(earlier.taken).minus(amount).minus(left), Priority.FLOW, reason)
@@ -161,7 +175,8 @@ def _is_held(state: State, container: Symbol) -> bool:
 
 def _require_released(state: State, container: Symbol, amount: Linear, mark: Mark | None, event: Event) -> None:
     reason = Reason(Rule.ELEMENTS_RELEASED, event, container, (mark.event,) if mark else ())
-    reason = reason._replace(doubt=state.account(container).doubt, tests=state.account(container).tests)
+    owner = container.address.symbol if container.address else container
+    reason = reason._replace(doubt=state.account(container).doubt, tests=state.account(owner).tests)
     if mark and mark.partial and (mark.gone or mark.taken == ONE):
         state.frame.ledger.require(amount, Priority.UNKNOWN, reason._replace(assumed=True))
     else:

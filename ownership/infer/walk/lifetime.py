@@ -161,12 +161,12 @@ def require_balance(
 ) -> None:
     account = state.account(symbol)
     verbs = {event.verb for event in account.history}
-    allocated = symbol.origin is Origin.ALLOCATED
+    allocated = any(source.origin is Origin.ALLOCATED for source in symbol.sources or (symbol,))
     if Verb.RETAIN in verbs or releases(account.history) or (allocated and Verb.STORE in verbs):
         priority = Priority.SPEC
     elif account.doubt:
         priority = Priority.UNKNOWN
-    elif allocated and event.verb is Verb.HAND_BACK:
+    elif allocated and event.verb is Verb.HAND_BACK and remainder.constant > 0:
         priority = Priority.SPEC
     elif Verb.STORE in verbs:
         priority = Priority.FIELD

@@ -87,7 +87,10 @@ def forget(state: State, cell: Ref) -> None:
     """Stop tracking a cell, which goes on holding what its slot says."""
     if (symbol := state.object_of(state.cells.pop(cell))) and symbol.origin is not Origin.NOTHING:
         account, slot = state.account(cell.symbol), state.frame.slot_at(cell)
-        if account.blank:
+        if symbol.origin is Origin.STATIC and cell.symbol.origin is Origin.STACK and slot.name:
+            # A local table of constants may be of a type whose members own elsewhere.
+            state.amend(symbol, balance=state.account(symbol).balance.plus(state.frame.held_at(cell, True)))
+        elif account.blank:
             state.amend(cell.symbol, filled=account.filled | {slot})
 
 

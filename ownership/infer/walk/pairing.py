@@ -37,9 +37,9 @@ class Side:
 
     def lacks(self, symbol: Symbol) -> bool:
         """Whether a symbol from the other side can keep its name, having no part to play on this one."""
-        if symbol.origin in FIXED:
-            return symbol.pointer and self.state.is_void(symbol)
-        return symbol.origin is not Origin.COMPUTED and symbol not in self.state.accounts
+        if symbol.pointer and self.state.is_void(symbol):
+            return True
+        return symbol.origin not in (*FIXED, Origin.COMPUTED) and symbol not in self.state.accounts
 
 
 class Pairing:

@@ -48,7 +48,10 @@ def _constants(state: State) -> Hashable:
 
 
 def _identities(state: State) -> Hashable:
-    return frozenset(
+    emptied = frozenset(
+        cell for cell, value in state.cells.items() if cell.symbol.path and state.object_of(value) is None
+    )
+    return emptied, frozenset(
         (place, value.symbol if isinstance(value, Ref) else value)
         for place, value in _variables(state)
         if not isinstance(value, Ref) or value.symbol.pointer

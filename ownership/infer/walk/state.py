@@ -12,7 +12,7 @@ from ownership.infer.structure.shapes import Shape, Slot
 from ownership.infer.walk.frame import Frame
 from ownership.infer.walk.ranges import ANY, NULL, POINTER, POSITIVE, Range, exactly
 from ownership.infer.walk.values import Event, Origin, Ref, Symbol, Value, Verb
-from ownership.ir.operations import FunctionAddress, Local, Operand, Text
+from ownership.ir.operations import FunctionAddress, Operand, Text
 from ownership.ir.types import Field, Location
 from ownership.solver.linear import ZERO, Linear
 from ownership.spec.vocabulary import Action, Test

@@ -1,0 +1,110 @@
+"""Close the books at each exit. What a caller can name may be taken or given; all else must come to nothing."""
+
+from ownership.infer.boundary.draft import Draft, Pending
+from ownership.infer.walk import lifetime
+from ownership.infer.walk.state import Account, releases
+from ownership.infer.walk.values import Event, Origin, Symbol, Verb
+from ownership.solver.linear import ZERO, Linear
+from ownership.spec.vocabulary import RETURN, Escape, Give, Path, Take
+
+DEEPEST_RELEASE = 2
+"""How far from a parameter a function may release a member and leave it for its caller to replace."""
+
+
+def close_balances(draft: Draft) -> None:
+    unsettled = [
+        symbol
+        for each in draft.exits
+        for symbol, account in each.state.accounts.items()
+        if account.balance != ZERO or account.doubt
+    ]
+    for symbol in dict.fromkeys([*unsettled, *(symbol for _, symbol in draft.adjustments)]):
+        remainders = _remainders(draft, symbol)
+        change = _change(draft, symbol, symbol.path, remainders) if symbol.path else ZERO
+        for index, remainder in remainders.items():
+            _require(draft, index, symbol, remainder.minus(change))
+        member = symbol.address is not None and symbol.address.field is not None
+        lost_sight = any(draft.account(index, symbol).doubt for index in remainders)
+        if lost_sight and symbol.pointer and symbol.path and symbol.path.root != RETURN and not member:
+            draft.effects.append(Pending(Escape(symbol.path)))
+
+
+def _remainders(draft: Draft, symbol: Symbol) -> dict[int, Linear]:
+    """What the function holds of an object at each exit where that matters."""
+    remainders = {}
+    for index, (state, _, _) in enumerate(draft.exits):
+        present = symbol.path or symbol in state.accounts
+        if present and not state.is_void(symbol) and symbol.origin is not Origin.NOTHING:
+            lifetime.settle_element(state, symbol)
+            if (index, symbol) not in draft.unchecked:
+                remainders[index] = state.account(symbol).balance.plus(draft.adjustments.get((index, symbol), ZERO))
+    return remainders
+
+
+def _change(draft: Draft, symbol: Symbol, path: Path, remainders: dict[int, Linear]) -> Linear:
+    """What the signature says becomes of a value that the caller can name: it is taken, given, or left alone."""
+    accounts = [draft.account(index, symbol) for index in remainders]
+    if symbol in draft.hidden:
+        return ZERO
+    if symbol in draft.replaced and symbol not in draft.aliased:
+        amount = draft.replaced[symbol]
+    elif _may_be_given(draft, symbol, accounts, list(remainders.values())):
+        families = {event.family for account in accounts for event in account.history if event.verb is Verb.RETAIN}
+        draft.effects.append(Pending(Give(path, True, _only(families)), draft.variable(symbol)))
+        return draft.variable(symbol)
+    elif _may_be_taken(draft, symbol, remainders):
+        amount = draft.variable(symbol)
+    else:
+        return ZERO
+    last = [events[-1] if (events := releases(account.history)) else None for account in accounts]
+    shallow = all(event and event.verb is Verb.FREE_BLOCK for event in last) and symbol not in draft.replaced
+    family = _only({event.family if event else None for event in last})
+    draft.effects.append(Pending(Take(path, True, family, shallow), amount))
+    return ZERO.minus(amount)
+
+
+def _only(families: set[str | None]) -> str | None:
+    return families.pop() if len(families) == 1 else None
+
+
+def _may_be_given(draft: Draft, symbol: Symbol, accounts: list[Account], remainders: list[Linear]) -> bool:
+    """A caller may gain ownership of something that it is handed, or one more reference."""
+    if not any(each.highest > 0 for each in remainders) or any(each.constant < 0 for each in remainders):
+        return False
+    if symbol in draft.aliased:
+        return True
+    # Adding a reference must be what the function is for. Anywhere else, one that is left over is a leak.
+    everywhere = [state.account(symbol) for state, _, _ in draft.all_exits if not state.is_void(symbol)]
+    return (
+        any(event.verb is Verb.RETAIN for account in accounts for event in account.history)
+        and len(draft.frame.parameters) <= 2
+        and all(account.balance.highest > 0 or account.tests for account in everywhere)
+    )
+
+
+def _may_be_taken(draft: Draft, symbol: Symbol, remainders: dict[int, Linear]) -> bool:
+    """An argument may be. A member may be if it owns, and if its holder is still there to be cleaned up."""
+    if not any(each.lowest < 0 for each in remainders.values()):
+        return False
+    if symbol.address is None:
+        return True
+    if symbol.depth > DEEPEST_RELEASE or (symbol.slot and draft.frame.owns(symbol.slot) == ZERO):
+        return False
+    if any(draft.account(index, symbol.address.symbol).freed for index in remainders):
+        return False
+    released = any(releases(draft.account(index, symbol).history) for index in remainders)
+    return released or len(set(remainders.values())) == 1
+
+
+def _require(draft: Draft, index: int, symbol: Symbol, remainder: Linear) -> None:
+    state, _, at = draft.exits[index]
+    account = state.account(symbol)
+    lost = account.lost
+    if symbol.path and lost and not (lost.slot and lost.verb in (Verb.FREE_HOLDER, Verb.OVERWRITE, Verb.REMOVE)):
+        lost = None  # the caller can still name it
+    if (index, symbol) in draft.handed and (not symbol.path or account.balance == ZERO):
+        lost = Event(Verb.HAND_BACK, at)
+    tests = account.excuses
+    if symbol.path and not tests:
+        tests = state.account(symbol.address.symbol if symbol.address else symbol).tests
+    lifetime.require_balance(state, symbol, remainder, lost or Event(Verb.RETURN, at), tests)
