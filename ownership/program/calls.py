@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 import rustworkx
 
-from ownership.ir.operations import Call, Copy, FunctionAddress, Global, Local, Opaque, Store
+from ownership.ir.operations import Argument, Call, Copy, FunctionAddress, Global, Local, Opaque, Store
 from ownership.ir.types import Field
 from ownership.ir.units import Function
 from ownership.program.link import Program
@@ -17,6 +17,12 @@ class Footprint:
 
     writes: set[Field | Global | None] = field(default_factory=set)  # None is through a bare pointer
     reads_variadic_pointers: bool = False
+
+
+def _is_output(argument: Argument, caller: Function) -> bool:
+    """Whether a function passes on a pointer through which its own caller's number may be written."""
+    target = argument.type.target
+    return argument.value in caller.parameters and target is not None and not target.const
 
 
 class CallGraph:
@@ -99,5 +105,7 @@ class CallGraph:
                         # A library function may write whatever it is given the address of.
                         given = (place_of(argument.value, known) for argument in operation.arguments)
                         footprint.writes.update(place for place in given if isinstance(place, Field | Global))
+                        if any(_is_output(argument, function) for argument in operation.arguments):
+                            footprint.writes.add(None)
                     case Opaque():
                         footprint.reads_variadic_pointers |= operation.result is not None

@@ -9,6 +9,7 @@ from typing import NamedTuple
 from msgspec.structs import replace
 
 from ownership.spec.vocabulary import (
+    RESULT,
     RETURN,
     Callback,
     Effect,
@@ -29,8 +30,7 @@ from ownership.spec.vocabulary import (
 VOID = Named("void")
 
 _REF = New(False)
-_RESULT = Path(RETURN)
-_RESULT_IS_NULL = Test(_RESULT, "==", 0)
+_RESULT_IS_NULL = Test(RESULT, "==", 0)
 
 
 class Abbreviated(NamedTuple):
@@ -68,7 +68,7 @@ def expand(written: Abbreviated) -> Signature:
     for outcome in signature.outcomes:
         effects = [*outcome.effects, *(take for take in takes if not _takes(outcome, take.path))]
         if result and not _results(outcome) and not _is_null(signature, outcome):
-            effects.append(Set(_RESULT, result))
+            effects.append(Set(RESULT, result))
         outcomes.append(_outcome(outcome.guard, effects))
     return replace(signature, outcomes=tuple(outcomes))
 
@@ -80,7 +80,7 @@ def abbreviate(signature: Signature) -> Abbreviated:
     for outcome in signature.outcomes:
         implied: list[Effect | None] = [*takes]
         if result and not _is_null(signature, outcome) and len(_results(outcome)) == 1:
-            implied.append(Set(_RESULT, result))
+            implied.append(Set(RESULT, result))
         outcomes.append(Outcome(outcome.guard, tuple(effect for effect in outcome.effects if effect not in implied)))
     modes = [
         _mode(parameter.type, New(take.share, take.family) if take else None)
@@ -112,14 +112,14 @@ def _common_take(signature: Signature, path: Path) -> Take | None:
 def _common_result(signature: Signature) -> New | None:
     """The first new result, provided that no outcome would gain it by saying nothing."""
     results = [_results(outcome) for outcome in signature.outcomes if not _is_null(signature, outcome)]
-    if not all(results) or not _can_have_mode(signature, _RESULT):
+    if not all(results) or not _can_have_mode(signature, RESULT):
         return None
     return next((new for new, *more in results if isinstance(new, New) and new != _REF and not more), None)
 
 
 def _can_have_mode(signature: Signature, path: Path) -> bool:
     """`void` has none, and in front of a callback a mode would belong to the callback's result."""
-    type = signature.result if path == _RESULT else signature.parameters[path.root].type
+    type = signature.result if path == RESULT else signature.parameters[path.root].type
     return type != VOID and not isinstance(type, Callback)
 
 
@@ -128,7 +128,7 @@ def _takes(outcome: Outcome, path: Path) -> tuple[Take, ...]:
 
 
 def _results(outcome: Outcome) -> list[int | Path | New]:
-    return [effect.source for effect in outcome.effects if isinstance(effect, Set) and effect.target == _RESULT]
+    return [effect.source for effect in outcome.effects if isinstance(effect, Set) and effect.target == RESULT]
 
 
 def _is_null(signature: Signature, outcome: Outcome) -> bool:
@@ -141,7 +141,7 @@ def _outcome(guard: tuple[Test, ...], effects: Sequence[Effect]) -> Outcome:
 
 def _rank(effect: Effect) -> tuple[int, int]:
     if isinstance(effect, Set):
-        return (3 if effect.target == _RESULT else 4), 0
+        return (3 if effect.target == RESULT else 4), 0
     path = effect.target if isinstance(effect, Overwrite) else effect.path
     if path.root == RETURN:
         return 4, 0

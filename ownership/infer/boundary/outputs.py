@@ -119,11 +119,23 @@ def _cell(draft: Draft, cell: Ref, pointer: bool) -> None:
         _replace(draft, output, old, unchanged, holder)
     elif old:
         _overwrite_unread(draft, output, old, unchanged, cell)
-    if _objects(draft, finals):
+    if _objects(draft, finals) and _may_be_unused(draft, cell, finals):
+        frame.stirred.add(frame.slot_at(cell))
+        draft.effects.append(Pending(Set(target, 0)))
+    elif _objects(draft, finals):
         _describe(draft, output)
     else:
         constants = {value for value in finals.values() if isinstance(value, int)}
         draft.effects.append(Pending(Set(target, constants.pop() if len(constants) == 1 else 0)))
+
+
+def _may_be_unused(draft: Draft, cell: Ref, finals: dict[int, Value]) -> bool:
+    """Whether this is a member of a union that is not known to be the one in use, such as one that was only copied."""
+    if not draft.frame.layout.in_union(cell.fields) or _alias(finals):
+        return False
+    objects = _objects(draft, finals).values()
+    sources = [source for value in objects for source in value.symbol.sources or (value.symbol,)]
+    return len(objects) < len(finals) or any(each.origin is not Origin.ALLOCATED and each.depth for each in sources)
 
 
 def _replace(draft: Draft, output: _Output, old: Symbol, unchanged: list[int], holder: Symbol) -> None:

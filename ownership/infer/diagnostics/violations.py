@@ -115,7 +115,7 @@ def _may_be_absent(frame: Frame, symbol: Symbol, reason: Reason) -> bool:
     address = symbol.address
     if address is None:
         return False
-    if frame.layout.in_union(address.fields):
+    if frame.layout.in_union(address.fields) and symbol.origin is not Origin.ALLOCATED:
         # Another member may be the one in use, unless this is a destroyer that asks which is.
         return not (reason.event.verb is Verb.FREE_HOLDER and reason.tests)
     retained = any(event.verb is Verb.RETAIN for event in reason.history)

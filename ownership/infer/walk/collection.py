@@ -20,8 +20,8 @@ def forget_elements(state: State) -> None:
 
 def fold(state: State, live: Iterable[str]) -> None:
     """Leave to the fields' invariants whatever a loop has linked up, so that the heap does not grow with each turn."""
-    for symbol in [symbol for symbol, account in state.accounts.items() if account.element_of]:
-        settle_element(state, symbol)
+    for element in [symbol for symbol, account in state.accounts.items() if account.element_of]:
+        settle_element(state, element)
     named = {value.symbol for name in live if isinstance(value := state.registers.get(name), Ref)}
     for cell, value in list(state.cells.items()):
         if cell.symbol.origin not in FIXED and (symbol := state.object_of(value)) and symbol not in named:

@@ -35,6 +35,7 @@ class Frame:
         self.released: set[Symbol] = set()  # on some path
         self.consulted: dict[tuple[Slot, int], Linear] = {}  # what it was told of program-wide slots
         self.hurried = False  # whether a survey merged states that a full analysis might keep apart
+        self.published: set[Symbol] = set()  # objects whose address it has put in memory
         self.freed: set[Symbol] = set()
         self.undecided: dict[int, Slot] = {}  # the program-wide variables that its constraints mention
         self._globals: dict[Symbol, Global] = {}

@@ -18,6 +18,7 @@ def release(state: State, value: Value, amount: Linear, event: Event, pointee: T
     frame, account = state.frame, state.account(symbol)
     family = frame.program.specs.families.get(event.family or "")
     final = amount == ONE and family is not None and not family.counted
+    final = final and not any(each.verb is Verb.RETAIN for each in account.history)
     if final and account.freed:
         reason = Reason(Rule.FREED_ONCE, event, symbol, (account.freed,), assumed=None in state.nulls)
         frame.ledger.require(ZERO.minus(ONE), Priority.SPEC, reason)
@@ -36,6 +37,9 @@ def release(state: State, value: Value, amount: Linear, event: Event, pointee: T
         return  # the reference was given up when the count went down
     state.move(value, ZERO.minus(amount), event)
     frame.released.update(symbol.sources or (symbol,))
+    if not symbol.pointer and symbol.address and symbol.address.field and frame.knowledge.decided is None:
+        symbol.slot = frame.slot_at(symbol.address)
+        frame.knowledge.handles.add(symbol.slot)
     if amount == ONE and symbol.slot:
         _note_released(state, symbol, event)
 

@@ -145,6 +145,8 @@ def store(state: State, address: Value, value: Value, pointer: bool, event: Even
         return
     address = frame.normal(address)
     _forget_aliases(state, address)
+    if pointer and isinstance(value, Ref):
+        frame.published.add(value.symbol)
     if not (_bears_on_ownership(state, address, pointer) or _is_notable(state, value, pointer)):
         _recall(state, address, value, pointer, event)
         return
@@ -294,7 +296,10 @@ def _forget_aliases(state: State, address: Ref) -> None:
     """Forget what is recalled of the memory that a store to `address` may change, under any name."""
     field, private = address.field, (Origin.STACK, Origin.ALLOCATED, Origin.STATIC)
     for other in [other for other in state.recalled if other.field == field]:
-        apart = other.symbol.origin in private and address.symbol.origin in private
+        apart = all(
+            each.origin in private or (field is None and each in state.frame.parameters)
+            for each in (other.symbol, address.symbol)
+        )
         if other.symbol is address.symbol or not apart:
             del state.recalled[other]
 

@@ -1,7 +1,9 @@
 """What each operation does to a state."""
 
 from ownership.infer.structure.shapes import Shape
-from ownership.infer.walk import calls, effects, lifetime, memory
+from ownership.infer.walk import lifetime, memory
+from ownership.infer.walk.calls import invoke, results
+from ownership.infer.walk.calls.application import Invocation
 from ownership.infer.walk.conditions import compute, offset
 from ownership.infer.walk.state import State
 from ownership.infer.walk.values import Event, Origin, Ref, Value, Verb, visible_name
@@ -30,10 +32,10 @@ def step(state: State, operation: Operation) -> list[State] | None:
         case Assign():
             _assign(state, operation.result, state.value(operation.source), at)
         case Call():
-            results = calls.call(state, operation)
-            for after, value in results if operation.result else ():
+            ends = invoke.call(state, operation)
+            for after, value in ends if operation.result else ():
                 _assign(after, operation.result or "", value, at)
-            return [after for after, _ in results]
+            return [after for after, _ in ends]
         case Store():
             _store(state, operation)
         case Compute():
@@ -117,6 +119,6 @@ def _opaque(state: State, operation: Opaque) -> None:
         state.cast_doubt(state.value(operand), Event(Verb.PASS_UNKNOWN, operation.at, callee=operation.what))
     state.recalled.clear()
     if operation.result:
-        source = effects.Invocation((id(operation),), operation.at, [], [], [], Shape(), True, True)
-        value = effects.create(state, source, "result", New(None), ZERO, source.shape, operation.what)
+        source = Invocation((id(operation),), operation.at, [], [], [], Shape(), True, True)
+        value = results.create(state, source, "result", New(None), ZERO, source.shape, operation.what)
         _assign(state, operation.result, value, operation.at)

@@ -1,0 +1,120 @@
+"""A call, and a signature applied to it."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from msgspec import Struct
+
+from ownership.infer.structure.inference import Site
+from ownership.infer.structure.schemes import Instance
+from ownership.infer.structure.shapes import Shape
+from ownership.infer.walk import memory
+from ownership.infer.walk.conditions import offset
+from ownership.infer.walk.state import State
+from ownership.infer.walk.values import Event, Origin, Ref, Value, Verb
+from ownership.ir.operations import Operand
+from ownership.ir.types import Field, Location, Type, TypeKind
+from ownership.solver.linear import ONE, ZERO, Linear
+from ownership.spec.vocabulary import (
+    RETURN,
+    Named,
+    Path,
+    Pointer,
+    Share,
+    Signature,
+    SpecType,
+    Step,
+    Take,
+    Variable,
+)
+
+Result = tuple[State, Value]
+
+
+class Invocation(Struct):
+    """One call, with its arguments evaluated."""
+
+    site: Site
+    at: Location
+    operands: list[Operand]
+    arguments: list[Value]
+    types: list[Type]
+    shape: Shape  # of the result
+    returns_pointer: bool
+    used: bool
+    into: Value | None = None
+
+    def pointee(self, position: int) -> Type | None:
+        if not 0 <= position < len(self.types):
+            return None
+        held = self.types[position]
+        return held if held.kind is TypeKind.RECORD else held.target
+
+
+@dataclass
+class Application:
+    """A signature at a call."""
+
+    invocation: Invocation
+    signature: Signature
+    instance: Instance
+    name: str
+    inferred: bool
+
+    def event(self, verb: Verb, subject: str = "") -> Event:
+        return Event(verb, self.invocation.at, subject, self.name)
+
+    def amount(self, state: State, share: Share | None) -> Linear:
+        if isinstance(share, str):
+            return state.frame.owns(self.instance.slot(share))
+        return ONE if share else ZERO
+
+    def resolve(self, state: State, path: Path, result: Value = 0) -> Value:
+        """The value that a path names; null if the way there is."""
+        invocation, layout = self.invocation, state.frame.layout
+        arguments = invocation.arguments
+        value = result if path.root == RETURN else arguments[path.root] if path.root < len(arguments) else 0
+        held = invocation.pointee(path.root)  # the type of the memory at `value`
+        for step in path.steps:
+            if not isinstance(value, Ref) or state.is_null(value):
+                return 0
+            if step is Step.LOAD:
+                value = memory.load(state, value, held is None or is_pointer(held), invocation.at)
+                held = held.innermost.target if held else None
+            elif step is Step.INSIDE:
+                index = state.fresh((invocation.site, path), Origin.COMPUTED, invocation.at, pointer=False)
+                value = offset(state, value, Ref(index))
+            else:
+                record = step.record or (held.innermost.record if held else "") or value.symbol.shape.record or ""
+                field = Field(layout.record_named(record) or record, step.name)
+                value, held = value.member(field), layout.type_of(field)
+        return value
+
+    def containers(self, variable: str) -> Iterator[int]:
+        """The parameters that are containers of `variable`, and RETURN if the result is one."""
+        types = enumerate((self.signature.result, *(parameter.type for parameter in self.signature.parameters)), -1)
+        return (position for position, held in types if variable in element_variables(held))
+
+    def holders(self, state: State, variable: str) -> list[Ref]:
+        """The arguments that are containers of `variable`, unless null."""
+        arguments = self.invocation.arguments
+        values = (arguments[position] for position in self.containers(variable) if 0 <= position < len(arguments))
+        return [value for value in values if isinstance(value, Ref) and state.object_of(value)]
+
+    def drops(self, variable: str) -> bool:
+        """Whether `ref_type` of this variable means that a container's elements are dropped with it."""
+        holders = set(self.containers(variable))
+        effects = (effect for outcome in self.signature.outcomes for effect in outcome.effects)
+        taken = {effect.path.root for effect in effects if isinstance(effect, Take) and not effect.path.steps}
+        return not self.inferred and RETURN not in holders and bool(holders & taken)
+
+
+def is_pointer(held: Type) -> bool:
+    return held.innermost.is_data_pointer or held.innermost.kind in (TypeKind.VOID, TypeKind.RECORD)
+
+
+def element_variables(held: SpecType) -> list[str]:
+    match held:
+        case Pointer(Named(arguments=arguments)):
+            return [argument.name for argument in arguments if isinstance(argument, Variable) and argument.owns is None]
+    return []

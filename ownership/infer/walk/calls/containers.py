@@ -1,0 +1,65 @@
+"""What a call does to the elements of the containers that it is given."""
+
+from ownership.infer.structure.shapes import ARRAY, Slot
+from ownership.infer.walk import elements, lifetime, memory
+from ownership.infer.walk.calls.application import Application
+from ownership.infer.walk.state import State
+from ownership.infer.walk.values import Ref, Value, Verb
+from ownership.spec.vocabulary import (
+    Action,
+    Elements,
+    Outcome,
+    Owns,
+    Path,
+)
+
+
+def change_elements(state: State, application: Application, outcome: Outcome, before: dict[Path, Value]) -> None:
+    instance = application.instance
+    changes = [effect for effect in outcome.effects if isinstance(effect, Elements) and effect.path in before]
+    for effect in sorted(changes, key=lambda effect: effect.action is not Action.DRAIN):
+        container, slot = before[effect.path], instance.slot(effect.variable)
+        if not isinstance(container, Ref) or not state.object_of(container):
+            continue
+        subject = container.label if container.steps else container.symbol.label
+        destroyed = effect.action is not Action.STEAL and elements.has_destroyer(state.frame, container, slot)
+        if effect.action is Action.DRAIN and not isinstance(effect.by, Path):
+            event = application.event(Verb.RELEASE, subject)
+            _flush(state, slot)
+            elements.take(state, container.symbol, slot, application.amount(state, effect.by), event, every=True)
+        elif effect.action in (Action.REMOVE, Action.STEAL):
+            elements.remove(state, container, slot, destroyed, application.event(Verb.REMOVE, subject))
+        elif effect.action is Action.CLEAR:
+            _flush(state, slot)
+            elements.clear(state, container, slot, destroyed, application.event(Verb.FREE_HOLDER, subject))
+    for clause in application.signature.where:
+        if isinstance(clause, Owns) and not clause.owns and application.drops(clause.variable):
+            for container in application.holders(state, clause.variable):
+                event = application.event(Verb.FREE_HOLDER, container.symbol.label)
+                slot = instance.slot(clause.variable)
+                if any(each.verb is Verb.RETAIN for each in state.account(container.symbol).history):
+                    elements.remove(state, container, slot, False, event)  # it is one node, split off from the rest
+                else:
+                    _flush(state, slot)
+                    elements.clear(state, container, slot, False, event)
+
+
+def _flush(state: State, slot: Slot) -> None:
+    """A callee deals with all the elements, so those tracked one by one rejoin the rest."""
+    for cell in [cell for cell in state.cells if state.frame.is_element(cell) and state.frame.slot_at(cell) is slot]:
+        memory.forget(state, cell)
+    for symbol, account in list(state.accounts.items()):
+        if account.element_of and account.element_of[1] is slot:
+            lifetime.settle_element(state, symbol)
+
+
+def hand_over(state: State, application: Application, container: Ref, position: int) -> None:
+    """A container is taken whole. Unless it comes back as the result, its elements go with it."""
+    if position >= len(application.instance.parameters) or application.invocation.returns_pointer:
+        return
+    for kind, slots in application.instance.parameters[position].find().views.items():
+        for slot in slots if kind != ARRAY or not application.inferred else ():
+            _flush(state, slot.find())
+            elements.hand_over(
+                state, container.symbol, slot.find(), application.event(Verb.RELEASE, container.symbol.label)
+            )

@@ -1,0 +1,146 @@
+"""What a signature's types ask of one call: of its containers' elements, and of its callbacks."""
+
+from collections.abc import Callable, Hashable
+
+from ownership.infer.structure.shapes import CALLBACK, Shape, Slot
+from ownership.infer.walk import elements, lifetime
+from ownership.infer.walk.calls.application import Application, Invocation, Result
+from ownership.infer.walk.ledger import WEIGHTY, Priority, Reason, Rule
+from ownership.infer.walk.ranges import POSITIVE
+from ownership.infer.walk.state import State
+from ownership.infer.walk.values import Event, Origin, Ref, Symbol, Value, Verb
+from ownership.ir.operations import FunctionAddress, Operand
+from ownership.ir.types import plain_name
+from ownership.solver.linear import ONE, ZERO, Linear
+from ownership.spec.vocabulary import (
+    Action,
+    Callback,
+    Destroyer,
+    Elements,
+    Owns,
+    Path,
+    Pointer,
+    SameOwnership,
+    SpecType,
+    Variable,
+)
+
+Invoke = Callable[[State, Operand, Invocation], list[Result]]
+Handed = dict[int, tuple[Slot, Linear]]
+"""For the arguments of a callback that may own, by position: the slot and the ownership. The result is at -1."""
+
+
+def require(state: State, application: Application, invoke: Invoke) -> None:
+    """The constraints that hold whatever the outcome."""
+    frame, instance = state.frame, application.instance
+    for slot, owns in instance.demands:
+        _equate(state, application, slot, frame.owns(slot), ONE if owns else ZERO)
+    for clause in application.signature.where:
+        slot = instance.slot(clause.variable)
+        match clause:
+            case Owns(owns=owns) if owns or not application.drops(clause.variable):
+                _equate(state, application, slot, frame.owns(slot), ONE if owns else ZERO)
+            case SameOwnership(other=other):
+                _equate(state, application, slot, frame.owns(slot), frame.owns(instance.slot(other)))
+            case Destroyer(by=Path(root)):
+                _try_callback(state, application, root, {0: (slot, frame.destroys(slot))}, invoke)
+            case Destroyer(by=bool(releases)):
+                _equate(state, application, slot, frame.destroys(slot), ONE if releases else ZERO)
+    for position, (parameter, shape) in enumerate(
+        zip(application.signature.parameters, instance.parameters, strict=False)
+    ):
+        if isinstance(callback := parameter.type, Callback):
+            parts = zip((callback.result, *callback.parameters), shape.find().views.get(CALLBACK, []), strict=False)
+            handed = {
+                place: (slot.find(), frame.owns(slot)) for place, (part, slot) in enumerate(parts, -1) if _may_own(part)
+            }
+            if handed:
+                _try_callback(state, application, position, handed, invoke)
+
+
+def _may_own(held: SpecType) -> bool:
+    return (isinstance(held, Variable) and held.owns is not False) or (isinstance(held, Pointer) and bool(held.owns))
+
+
+def _equate(state: State, application: Application, slot: Slot, actual: Linear, demanded: Linear) -> None:
+    if actual == demanded:
+        return
+    event = application.event(Verb.CALL_BACK)._replace(slot=slot.find())
+    if _fills(application, slot.find()):  # elements that own, put in a container that does not, are lost
+        reason, remainder = Reason(Rule.ELEMENTS_ADDED, event), demanded.minus(actual)
+    else:
+        reason, remainder = Reason(Rule.ELEMENT_TYPE, event), actual.minus(demanded)
+    state.frame.ledger.require(
+        remainder, Priority.SIGNATURE if application.inferred else Priority.SPEC, reason, WEIGHTY
+    )
+
+
+def _fills(application: Application, slot: Slot) -> bool:
+    changes = {
+        effect.action
+        for outcome in application.signature.outcomes
+        for effect in outcome.effects
+        if isinstance(effect, Elements) and application.instance.slot(effect.variable) is slot
+    }
+    returned = any(each.find() is slot for slots in application.instance.result.find().views.values() for each in slots)
+    return Action.DRAIN not in changes and (returned or Action.FILL in changes)
+
+
+def visit(state: State, application: Application, effect: Elements, position: int, invoke: Invoke) -> None:
+    """A callback sees every element, and may take them."""
+    slot, callback = application.instance.slot(effect.variable), application.signature.parameters[position].type
+    container = state.object_of(application.resolve(state, effect.path))
+    if container is None or not isinstance(callback, Callback):
+        return
+    names = [part.name if isinstance(part, Variable) else "" for part in callback.parameters]
+    place = names.index(effect.variable) if effect.variable in names else 0
+    spent = _try_callback(state, application, position, {place: (slot, ZERO)}, invoke, measure=True)
+    if spent - {ZERO}:
+        event = application.event(Verb.RELEASE, container.label)
+        elements.take(state, container, slot, max(spent - {ZERO}), event, every=len(spent) == 1)
+
+
+def _try_callback(
+    state: State, application: Application, position: int, handed: Handed, invoke: Invoke, measure: bool = False
+) -> set[Linear]:
+    """Run a callback on stand-ins for the elements, and ask that it take just what they own.
+
+    With `measure` it may take one reference of each, and what it takes on each way out is returned.
+    """
+    invocation, trial = application.invocation, state.fork()
+    if position >= len(invocation.operands):
+        return set()
+    site, at, callee = (*invocation.site, position), invocation.at, invocation.operands[position]
+    pointer = trial.value(callee)
+    event = Event(
+        Verb.CALL_BACK, at, plain_name(pointer.name) if isinstance(pointer, FunctionAddress) else "", application.name
+    )
+    stand_ins = {place: _stand_in(trial, (site, place), *handed[place], event) for place in handed if place >= 0}
+    ends: list[Result] = [(trial, 0)]
+    if not trial.is_null(pointer):
+        arguments: list[Value] = [
+            Ref(stand_ins[place]) if place in stand_ins else 0 for place in range(max(handed) + 1)
+        ]
+        shape = handed[-1][0].target if -1 in handed else Shape()
+        ends = invoke(
+            trial, callee, Invocation(site, at, [], arguments, [], shape, returns_pointer=-1 in handed, used=True)
+        )
+    spent = set()
+    for after, result in ends:
+        if -1 in handed:
+            after.move(result, ZERO.minus(handed[-1][1]), event._replace(verb=Verb.STORE, slot=handed[-1][0]))
+        for symbol in stand_ins.values() if measure else ():
+            balance = after.account(symbol).balance
+            spent.add(ZERO.minus(balance) if balance.highest <= 0 else ZERO)
+            after.amend(symbol, balance=ZERO)
+        for symbol in [symbol for symbol in after.accounts if symbol not in state.accounts and not symbol.path]:
+            lifetime.settle(after, symbol, at)
+    return spent
+
+
+def _stand_in(state: State, key: Hashable, slot: Slot, owned: Linear, event: Event) -> Symbol:
+    family = state.frame.knowledge.family_in(slot)
+    symbol = state.fresh((key, slot), Origin.HANDED, event.at, slot.target, family=family, slot=slot)
+    state.amend(symbol, balance=owned, lost=event._replace(slot=slot))
+    state.facts[symbol] = POSITIVE
+    return symbol

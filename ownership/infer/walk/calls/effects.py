@@ -1,0 +1,138 @@
+"""One outcome of a signature, played out in the caller."""
+
+from collections.abc import Iterator
+
+from ownership.infer.walk import elements, lifetime, memory
+from ownership.infer.walk.calls import containers, results
+from ownership.infer.walk.calls.application import Application
+from ownership.infer.walk.conditions import assume
+from ownership.infer.walk.state import State
+from ownership.infer.walk.values import Origin, Ref, Value, Verb
+from ownership.ir.types import Type, TypeKind
+from ownership.spec.vocabulary import (
+    RESULT,
+    RETURN,
+    Action,
+    Elements,
+    Escape,
+    Give,
+    New,
+    Outcome,
+    Overwrite,
+    Path,
+    Set,
+    Take,
+)
+
+
+def admits(state: State, application: Application, outcome: Outcome) -> bool:
+    """Narrow the state to the arguments that lead to this outcome, and say whether there are any."""
+    for test in outcome.guard:
+        if test.left.root != RETURN:
+            left = application.resolve(state, test.left)
+            right = test.right if isinstance(test.right, int) else application.resolve(state, test.right)
+            guessed = (
+                test.comparison == "==" and isinstance(left, Ref) and left.symbol.pointer and not state.is_null(left)
+            )
+            if not assume(state, left, test.comparison, right):
+                return False
+            if guessed and not any(
+                isinstance(effect, Set) and isinstance(effect.source, New) for effect in outcome.effects
+            ):
+                state.nulls |= set() if test.left.steps else {None}
+    return True
+
+
+def apply(state: State, application: Application, outcome: Outcome) -> Value | None:
+    """Every path is read before anything is changed, as a signature speaks of the values at the call."""
+    effects = outcome.effects
+    before = {path: application.resolve(state, path) for path in _paths(outcome) if path.root != RETURN}
+    containers.change_elements(state, application, outcome, before)
+    for effect in effects:
+        match effect:
+            case Give(path) if path in before:
+                event = application.event(Verb.RETAIN)._replace(family=effect.family)
+                state.move(before[path], application.amount(state, effect.share), event)
+            case Escape(path) if path in before:
+                for symbol in memory.reachable(state, [before[path]]):
+                    state.cast_doubt(Ref(symbol), application.event(Verb.PASS_UNKNOWN))
+            case Overwrite():
+                _overwrite(state, application, effect, before)
+    # A member goes before its holder, which would otherwise seem to leak it.
+    for effect in sorted((each for each in effects if isinstance(each, Take)), key=lambda take: -len(take.path.steps)):
+        _take(state, application, effect, before)
+    result = results.result(state, application, outcome, before)
+    if result is None:
+        return None
+    for effect in effects:
+        if isinstance(effect, Set) and effect.target != RESULT:
+            results.assign(state, application, effect, before, result)
+    for effect in effects:
+        if isinstance(effect, Elements) and effect.action is Action.FILL:
+            container = before[effect.path] if effect.path in before else result
+            if filled := state.object_of(container):
+                elements.fill(state, filled, application.instance.slot(effect.variable))
+    return result
+
+
+def _paths(outcome: Outcome) -> Iterator[Path]:
+    for effect in outcome.effects:
+        if isinstance(effect, Set):
+            yield results.address_of(effect.target)
+        else:
+            yield effect.target if isinstance(effect, Overwrite) else effect.path
+        if isinstance(effect, Set | Overwrite) and isinstance(effect.source, Path):
+            yield effect.source
+
+
+def _take(state: State, application: Application, effect: Take, before: dict[Path, Value]) -> None:
+    path, invocation = effect.path, application.invocation
+    value = before.get(path, 0)
+    event = application.event(Verb.FREE_BLOCK if effect.shallow else Verb.RELEASE)._replace(family=effect.family)
+    if isinstance(effect.share, str):
+        slot = application.instance.slot(effect.share)
+        holders = application.holders(state, effect.share)
+        if holders or RETURN in application.containers(effect.share) or slot.name:
+            subject = holders[0].symbol.label if holders else slot.label
+            event = event._replace(verb=Verb.STORE, subject=subject, slot=slot)
+            memory.note_allocation(state, slot, value)
+        else:
+            event = event._replace(verb=Verb.OFFER)
+        for container in holders:
+            elements.fill(state, container.symbol, slot)
+    if (symbol := state.object_of(value)) and not path.steps and not effect.shallow and effect.share is True:
+        containers.hand_over(state, application, Ref(symbol), path.root)
+    lifetime.release(
+        state,
+        value,
+        application.amount(state, effect.share),
+        event,
+        None if path.steps else invocation.pointee(path.root),
+    )
+
+
+def _overwrite(state: State, application: Application, effect: Overwrite, before: dict[Path, Value]) -> None:
+    target, source = before[effect.target], before[effect.source] if effect.source else None
+    held = application.invocation.pointee(effect.target.root)
+    if not isinstance(target, Ref) or held is None or effect.target.steps:
+        return
+    event, frame = application.event(Verb.OVERWRITE), state.frame
+    alike = effect.source is None or application.invocation.pointee(effect.source.root)
+    many = held.kind is TypeKind.ARRAY or (frame.normal(target).indexed and target.symbol.origin is not Origin.ENTRY)
+    if held.kind is TypeKind.RECORD and not (source and (many or frame.normal(target).indexed)):
+        same = alike is True or (isinstance(alike, Type) and alike.record == held.record)
+        if same and not (many and not target.indexed):
+            memory.copy_record(state, target, source, held, event)
+        elif source is not None:
+            state.amend(
+                target.symbol, blank=target.symbol.origin is Origin.STACK and state.account(target.symbol).blank
+            )
+    elif isinstance(source, Ref) and held.innermost.kind is TypeKind.RECORD:
+        for leaf in frame.layout.leaves(held.innermost.record):
+            if leaf.type.is_data_pointer:
+                elements.copy_all(state, memory.leaf_address(source, leaf), memory.leaf_address(target, leaf), event)
+    elif isinstance(source, Ref) and held.innermost.is_data_pointer:
+        elements.copy_all(state, source, target, event)
+    elif isinstance(source, Ref) and isinstance(alike, Type) and alike.kind is not TypeKind.NUMBER:
+        for symbol in memory.reachable(state, [source]) - {source.symbol}:  # pointers are copied as plain bytes
+            state.cast_doubt(Ref(symbol), event._replace(verb=Verb.HIDE))

@@ -1,0 +1,120 @@
+"""Each outcome of each function that a call may reach gives one state."""
+
+from ownership.infer.knowledge import Summary
+from ownership.infer.structure.schemes import instantiate
+from ownership.infer.structure.shapes import CALLBACK, Shape, Slot
+from ownership.infer.walk import elements, memory
+from ownership.infer.walk.calls import demands, effects, results, unknown
+from ownership.infer.walk.calls.application import Application, Invocation, Result
+from ownership.infer.walk.ledger import Priority, Reason, Rule
+from ownership.infer.walk.state import State
+from ownership.infer.walk.values import Event, Origin, Ref, Verb
+from ownership.ir.operations import Call, FunctionAddress, Operand
+from ownership.ir.types import plain_name
+from ownership.solver.linear import ZERO, Linear
+from ownership.spec.vocabulary import (
+    Action,
+    Elements,
+    New,
+    Path,
+)
+
+MOST_TARGETS = 6
+"""A call that may behave in more ways than this is treated as unknown."""
+
+
+def call(state: State, operation: Call) -> list[Result]:
+    invocation = Invocation(
+        site=(id(operation),),
+        at=operation.at,
+        operands=[argument.value for argument in operation.arguments],
+        arguments=[state.value(argument.value) for argument in operation.arguments],
+        types=[argument.type for argument in operation.arguments],
+        shape=state.frame.own.results.get((id(operation),)) or Shape(),
+        returns_pointer=operation.returns.is_data_pointer,
+        used=operation.result is not None,
+        into=None if operation.into is None else state.value(operation.into),
+    )
+    return _invoke(state, operation.callee, invocation)
+
+
+def _invoke(state: State, callee: Operand, invocation: Invocation) -> list[Result]:
+    frame, pointer = state.frame, state.value(callee)
+    if isinstance(pointer, FunctionAddress):
+        names = [frame.program.resolve(pointer.name, frame.function)]
+    elif isinstance(pointer, Ref) and (slots := pointer.symbol.shape.find().views.get(CALLBACK)):
+        return [_call_parameter(state, pointer, slots, invocation)]
+    else:
+        names = list(frame.own.instances.get(invocation.site, ()))
+    behaviours: dict[object, tuple[str, Summary]] = {}
+    for name in names:
+        if summary := frame.knowledge.summary(name):
+            behaviours.setdefault(summary.signature.outcomes, (name, summary))
+    if not behaviours or len(behaviours) > MOST_TARGETS:
+        known = plain_name(names[0]) if len(names) == 1 else ""
+        unknown.forget_written(state, names, invocation)
+        return [unknown.call_unknown(state, known, invocation)]
+    unknown.forget_written(state, names, invocation)
+    ends = []
+    for position, (name, summary) in enumerate(behaviours.values(), 1):
+        ends += _apply(state if position == len(behaviours) else state.fork(), name, summary, invocation)
+    return ends
+
+
+def _apply(state: State, name: str, summary: Summary, invocation: Invocation) -> list[Result]:
+    frame, signature = state.frame, summary.signature
+    instances = frame.own.instances.setdefault(invocation.site, {})
+    if name not in instances:
+        instances[name] = instantiate(signature, frame.shapes)
+    application = Application(
+        invocation, signature, instances[name], plain_name(name), frame.program.spec(name) is None
+    )
+    demands.require(state, application, _invoke)
+    footprint = frame.knowledge.structure.graph.footprints.get(name)
+    if footprint and signature.variadic and footprint.reads_variadic_pointers:
+        for value in invocation.arguments[len(signature.parameters) :]:
+            state.cast_doubt(value, application.event(Verb.PASS_UNKNOWN))
+    ends = []
+    for position, outcome in enumerate(signature.outcomes, 1):
+        branch = state if position == len(signature.outcomes) else state.fork()
+        if not effects.admits(branch, application, outcome):
+            continue
+        for effect in outcome.effects:
+            if isinstance(effect, Elements) and effect.action is Action.DRAIN and isinstance(effect.by, Path):
+                demands.visit(branch, application, effect, effect.by.root, _invoke)
+        elements.refill(branch, summary.stirred)
+        result = effects.apply(branch, application, outcome)
+        if result is None:
+            continue
+        if summary.stirred:
+            statics = [Ref(symbol) for symbol in branch.accounts if symbol.origin is Origin.STATIC]
+            memory.stir(
+                branch, summary.stirred, memory.reachable(branch, [*invocation.arguments, *statics]), invocation.at
+            )
+        frame.stirred |= summary.stirred
+        ends.append((branch, result))
+    return ends
+
+
+def _call_parameter(state: State, callback: Ref, slots: list[Slot], invocation: Invocation) -> Result:
+    """A callback takes what the type of its parameter says, which each caller settles for itself."""
+    frame, event = state.frame, Event(Verb.OFFER, invocation.at, callee=callback.symbol.label)
+    for position, (value, slot) in enumerate(zip(invocation.arguments, slots[1:], strict=False)):
+        pointee = invocation.pointee(position)
+        if isinstance(value, Ref) and value.symbol.pointer and not value.steps and not (pointee and pointee.const):
+            if value.symbol.origin not in (Origin.STACK, Origin.STATIC):
+                _pass_to_callback(state, value, slot.find(), event)
+    unknown.forget_written(state, [], invocation)
+    amount = frame.owns(slots[0]) if invocation.returns_pointer else ZERO
+    return state, results.create(state, invocation, "result", New(False), amount, invocation.shape, event.callee)
+
+
+def _pass_to_callback(state: State, value: Ref, slot: Slot, event: Event) -> None:
+    """A callback that is given the same pointer twice cannot be one that takes it."""
+    frame, taken = state.frame, state.frame.owns(slot)
+    if (slot.variable, -1) in state.account(value.symbol).balance.terms:
+        frame.ledger.require(taken, Priority.SPEC, Reason(Rule.ELEMENT_TYPE, event._replace(slot=slot)))
+        frame.ruled_out.add(slot.variable)
+        state.amend(value.symbol, balance=state.account(value.symbol).balance.plus(Linear.of(slot.variable)))
+    else:
+        state.move(value, ZERO.minus(taken), event)

@@ -1,0 +1,142 @@
+"""The values that come out of a call: its result, and what it stores through its arguments."""
+
+from collections.abc import Hashable
+
+from msgspec.structs import replace
+
+from ownership.infer.structure.shapes import Shape, Slot
+from ownership.infer.walk import elements, memory
+from ownership.infer.walk.calls.application import Application, Invocation, element_variables, is_pointer
+from ownership.infer.walk.conditions import assume
+from ownership.infer.walk.ledger import Priority, Reason, Rule
+from ownership.infer.walk.ranges import ANY, NULL, POINTER
+from ownership.infer.walk.state import Account, State
+from ownership.infer.walk.values import Event, Origin, Ref, Symbol, Value, Verb
+from ownership.solver.linear import ONE, ZERO, Linear
+from ownership.spec.vocabulary import (
+    RESULT,
+    RETURN,
+    New,
+    Outcome,
+    Path,
+    Pointer,
+    Set,
+    Take,
+    Variable,
+)
+
+
+def result(state: State, application: Application, outcome: Outcome, before: dict[Path, Value]) -> Value | None:
+    """None if the result is one of the caller's own values, and the outcome does not fit it."""
+    invocation = application.invocation
+    if invocation.into is not None:
+        return invocation.into
+    known = POINTER if invocation.returns_pointer else ANY
+    for test in outcome.guard:
+        if test.left == RESULT and isinstance(test.right, int):
+            known = known.where(test.comparison, test.right) or known
+    source = next((each.source for each in outcome.effects if isinstance(each, Set) and each.target == RESULT), None)
+    if isinstance(source, int):
+        return source
+    if isinstance(source, Path):
+        value = before.get(source, 0)
+        decided = known == NULL or not known.admits(0)
+        return value if not decided or assume(state, value, "==" if known == NULL else "!=", 0) else None
+    if known.low == known.high and source is None:
+        return int(known.low)
+    value = _new_result(state, application, source or New(False))
+    if isinstance(value, Ref) and known != (POINTER if invocation.returns_pointer else ANY):
+        state.facts[value.symbol] = known
+    return value
+
+
+def _new_result(state: State, application: Application, new: New) -> Value:
+    invocation, held = application.invocation, application.signature.result
+    variable = new.share if isinstance(new.share, str) else held.name if isinstance(held, Variable) else ""
+    containers = application.holders(state, variable)
+    slot = application.instance.slot(variable) if containers else None
+    if slot and isinstance(new.share, str):
+        event = application.event(Verb.REMOVE, containers[0].symbol.label)
+        if not invocation.used:
+            elements.remove(state, containers[0], slot, False, event)
+            return 0
+        elements.note_removed(state, containers[0].symbol, slot, event)
+    variables = element_variables(held)
+    if (
+        variables
+        and not application.inferred
+        and all(list(application.containers(name)) == [RETURN] for name in variables)
+    ):
+        new = New(new.share, new.family, blank=not _is_filled(application, variables))
+    value = create(
+        state, invocation, "result", new, application.amount(state, new.share), invocation.shape, application.name
+    )
+    if slot and invocation.returns_pointer:
+        _came_from(state, value.symbol, containers[0], slot, peeked=new.share is False)
+    return value
+
+
+def _came_from(state: State, element: Symbol, container: Ref, slot: Slot, peeked: bool) -> None:
+    element.slot, element.family = slot, state.frame.knowledge.family_in(slot)
+    if peeked:
+        state.amend(element, element_of=(container.symbol, slot))
+
+
+def _is_filled(application: Application, variables: list[str]) -> bool:
+    effects = (effect for outcome in application.signature.outcomes for effect in outcome.effects)
+    return any(isinstance(effect, Take) and effect.share in variables for effect in effects)
+
+
+def create(
+    state: State, invocation: Invocation, key: Hashable, new: New, amount: Linear, shape: Shape, maker: str
+) -> Ref:
+    """An object or a number that a call makes known."""
+    origin = Origin.UNKNOWN if new.share is None else Origin.BORROWED if amount == ZERO else Origin.ALLOCATED
+    at, pointer, ledger = invocation.at, invocation.returns_pointer, state.frame.ledger
+    identity = (invocation.site, key, new.family)
+    symbol = state.fresh(identity, origin, at, shape, pointer=pointer, maker=maker, family=new.family)
+    if new.share is None:
+        amount = ledger.variable(identity)
+        ledger.require(
+            ONE.minus(amount), Priority.UNKNOWN, Reason(Rule.RESULT_OWNED, Event(Verb.IGNORE, at, callee=maker), symbol)
+        )
+    if amount != ZERO or new.blank:
+        state.accounts[symbol] = Account(amount, blank=new.blank, lost=Event(Verb.IGNORE, at, callee=maker))
+    return Ref(symbol)
+
+
+def address_of(cell: Path) -> Path:
+    return Path(cell.root, cell.steps[:-1])
+
+
+def assign(state: State, application: Application, effect: Set, before: dict[Path, Value], returned: Value) -> None:
+    cell, source, frame = address_of(effect.target), effect.source, state.frame
+    address = before[cell] if cell in before else application.resolve(state, cell, returned)
+    if not isinstance(address, Ref) or state.is_null(address):
+        return
+    invocation = application.invocation
+    held = frame.layout.type_of(field) if cell.steps and (field := address.field) else None
+    held = held or (None if cell.steps else invocation.pointee(cell.root))
+    pointer = held is None or is_pointer(held)
+    if isinstance(source, New):
+        value: Value = _new_content(state, application, cell, address, source, pointer)
+    elif isinstance(source, Path):
+        value = before[source] if source in before else application.resolve(state, source, returned)
+    else:
+        value = source
+    memory.store(state, address, value, pointer, application.event(Verb.OVERWRITE))
+
+
+def _new_content(state: State, application: Application, cell: Path, address: Ref, new: New, pointer: bool) -> Ref:
+    frame, shape = state.frame, state.frame.slot_at(address).target
+    invocation = replace(application.invocation, returns_pointer=pointer)
+    value = create(state, invocation, cell, new, application.amount(state, new.share), shape, application.name)
+    if value.symbol.address is None:
+        value.symbol.locate(address)
+    if new.share is False and application.inferred and address.field and frame.held_at(address, pointer) == ONE:
+        state.note(value.symbol, application.event(Verb.RELEASE))  # it was left dangling
+    declared = application.signature.parameters[cell.root].type if cell.root != RETURN and not cell.steps else None
+    if isinstance(declared, Pointer) and isinstance(element := declared.target, Variable):
+        for container in application.holders(state, element.name)[:1]:
+            _came_from(state, value.symbol, container, application.instance.slot(element.name), new.share is False)
+    return value

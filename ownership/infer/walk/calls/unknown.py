@@ -1,0 +1,101 @@
+"""Callees of which nothing is known, and what any callee may overwrite unseen."""
+
+from msgspec.structs import replace
+
+from ownership.infer.walk import memory
+from ownership.infer.walk.calls import results
+from ownership.infer.walk.calls.application import Invocation, Result
+from ownership.infer.walk.state import State
+from ownership.infer.walk.values import Event, Origin, Ref, Verb
+from ownership.ir.operations import Global
+from ownership.ir.types import Location
+from ownership.solver.linear import ZERO
+from ownership.spec.vocabulary import (
+    New,
+)
+
+
+def call_unknown(state: State, name: str, invocation: Invocation) -> Result:
+    """It may keep anything that it could write to, and the caller may have to release whatever comes out."""
+    event = Event(Verb.PASS_UNKNOWN, invocation.at, callee=name)
+    for position, value in enumerate(invocation.arguments):
+        pointee = invocation.pointee(position)
+        if not isinstance(value, Ref) or (pointee and pointee.const) or _is_declared_const(state, name, position):
+            continue
+        if pointee and pointee.is_data_pointer and not state.frame.is_element(state.frame.normal(value)):
+            _replace_unknown(state, value, pointee.target is not None and pointee.target.const, invocation, event)
+            continue
+        for symbol in memory.reachable(state, [value]):
+            state.cast_doubt(Ref(symbol), event)
+    unsure = New(None if invocation.returns_pointer and not _returns_const(state, name) else False)
+    return state, results.create(state, invocation, "result", unsure, ZERO, invocation.shape, name)
+
+
+def _replace_unknown(state: State, address: Ref, const: bool, invocation: Invocation, event: Event) -> None:
+    """An out-parameter of an unknown function."""
+    if (old := state.cells.get(address)) is not None:
+        state.cast_doubt(old, event)
+    shape = state.frame.slot_at(address).target
+    pointers = replace(invocation, returns_pointer=True)
+    new = results.create(state, pointers, address, New(False if const else None), ZERO, shape, event.callee)
+    memory.store(state, address, new, True, event._replace(verb=Verb.OVERWRITE))
+
+
+def _is_declared_const(state: State, name: str, position: int) -> bool:
+    declared = state.frame.program.declarations.get(name)
+    target = declared.parameters[position].target if declared and position < len(declared.parameters) else None
+    return target is not None and target.const
+
+
+def _returns_const(state: State, name: str) -> bool:
+    declared = state.frame.program.declarations.get(name)
+    return declared is not None and declared.returns.target is not None and declared.returns.target.const
+
+
+def forget_written(state: State, names: list[str], invocation: Invocation) -> None:
+    """Forget the memory that does not own, and that any of these callees may have changed."""
+    frame = state.frame
+    footprints = [frame.knowledge.structure.graph.footprints.get(name) for name in names]
+    foreign = not footprints or None in footprints
+    given = [
+        value
+        for position, value in enumerate(invocation.arguments)
+        if isinstance(value, Ref)
+        and value.symbol.pointer
+        and not ((pointee := invocation.pointee(position)) and pointee.const)
+    ]
+    if foreign:
+        _forget_null_outputs(state, names, given, invocation.at)
+    writes = [footprint.writes for footprint in footprints if footprint]
+    for cell, value in list(state.cells.items()):
+        stale = cell.field and any(cell.field in written for written in writes) and frame.held_at(cell, True) == ZERO
+        if stale and not (isinstance(value, Ref) and state.account(value.symbol).balance != ZERO):
+            del state.cells[cell]
+    opaque = foreign and not (names and all(map(frame.program.spec, names)))
+    anywhere = opaque or any(None in written for written in writes)
+    reached = memory.reachable(state, list(given)) if opaque else set()
+    for cell in list(state.recalled):
+        if place := cell.field or frame.global_of(cell.symbol):
+            stale = any(place in written for written in writes) or (opaque and isinstance(place, Global))
+        else:
+            stale = anywhere and (cell.symbol in frame.published or cell.symbol.depth > 0)
+        if stale or cell.symbol in reached or ((foreign or anywhere) and _is_given(cell, given, foreign)):
+            del state.recalled[cell]
+
+
+def _is_given(cell: Ref, given: list[Ref], foreign: bool) -> bool:
+    """A function of the program that writes through a bare pointer changes that cell, not the members of a record."""
+    if foreign:
+        return any(cell.symbol is value.symbol and cell.fields[: len(value.fields)] == value.fields for value in given)
+    return any(cell.symbol is value.symbol and cell.fields == value.fields for value in given)
+
+
+def _forget_null_outputs(state: State, names: list[str], given: list[Ref], at: Location) -> None:
+    """A function that only borrows may still set a pointer through its argument, as parsers set `end`."""
+    specs = [state.frame.program.spec(name) for name in names]
+    if all(spec and not any(outcome.effects for outcome in spec.outcomes) for spec in specs):
+        for address in given:
+            for cell in state.cells_in(address):
+                if isinstance(state.cells[cell], int):
+                    slot = state.frame.slot_at(cell)
+                    state.cells[cell] = Ref(state.fresh((at, cell), Origin.NOTHING, at, slot.target))
