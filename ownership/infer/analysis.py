@@ -46,7 +46,7 @@ def infer(program: Program, progress: Callable[[int, int], None] | None = None, 
     knowledge = Knowledge(Structure(program, graph))
     sweep = Sweep(knowledge, lambda done: progress(done, SWEEPS * len(graph.callees)) if progress else None)
     sweep.run()
-    knowledge.surveyed, knowledge.candidates = True, fields.candidates(knowledge)
+    knowledge.candidates = fields.candidates(knowledge)
     knowledge.decided, knowledge.contested = fields.decide([fields.votes(solved) for solved in sweep.run()])
 
     inference = Inference(unknown=sorted({plain_name(name) for name in graph.unknown}))

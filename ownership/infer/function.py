@@ -18,9 +18,10 @@ from ownership.solver.solve import Solution, solve
 MOST_STATES = (16, 4, 1)
 """How many states may stay apart at one point. A function that runs out of budget is tried with the next.
 
-The survey starts at the second."""
-BUDGET_PER_OPERATION = 300
-LEAST_BUDGET = 30_000
+Evidence about fields needs less precision, so gathering it starts at the second."""
+BUDGET_PER_OPERATION = 30
+LEAST_BUDGET = 40_000
+"""The work, in states and their symbols, that one try may cost. The last may cost ten times as much."""
 
 
 class Solved(NamedTuple):
@@ -32,10 +33,11 @@ class Solved(NamedTuple):
 
 def analyse(knowledge: Knowledge, own: FunctionShapes) -> Solved:
     size = sum(len(block.operations) + 2 for block in own.function.blocks)
-    for most in MOST_STATES[not knowledge.surveyed :]:
+    budget = LEAST_BUDGET + BUDGET_PER_OPERATION * size
+    for most in MOST_STATES if knowledge.is_final else MOST_STATES[1:]:
         frame = Frame(knowledge, own)
         try:
-            exits = Walker(frame, most, LEAST_BUDGET + BUDGET_PER_OPERATION * size).run()
+            exits = Walker(frame, most, budget if most > MOST_STATES[-1] else 10 * budget).run()
         except TooComplexError:
             continue
         drafts = [Draft(frame, case, number, exits) for number, case in enumerate(cases(frame, exits))]

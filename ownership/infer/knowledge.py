@@ -24,7 +24,6 @@ class Knowledge:
     structure: Structure
     summaries: dict[str, Summary] = field(default_factory=dict)
     decided: dict[int, int] | None = None  # the variables of program-wide slots; None while evidence is gathered
-    surveyed: bool = False
     candidates: set[Slot] = field(default_factory=set)  # the fields and globals that may turn out to own
     contested: set[int] = field(default_factory=set)  # those decided against some of the evidence
     counters: set[Field] = field(default_factory=set)  # reference counts
@@ -35,6 +34,10 @@ class Knowledge:
     releases: dict[Slot, Event] = field(default_factory=dict)  # likewise; the subject is the function
     moves: dict[Slot, set[Slot]] = field(default_factory=lambda: defaultdict(set))  # where its pointers are copied
     families: dict[Slot, set[str]] = field(default_factory=lambda: defaultdict(set))  # of all that do
+
+    @property
+    def is_final(self) -> bool:
+        return self.decided is not None
 
     def amount(self, slot: Slot, offset: int) -> Linear:
         """What is known of one of the two variables of a program-wide slot."""

@@ -15,6 +15,8 @@ MOST_VISITS = 5
 """How often a recursive function is analysed before its latest signature is taken as final."""
 LARGE = 400
 """The number of blocks from which each such visit counts threefold."""
+LARGE_GROUP = 20
+"""From this many functions that call each other, two visits are enough to gather evidence."""
 
 
 class _Earlier(NamedTuple):
@@ -54,7 +56,8 @@ class Sweep:
         results: dict[str, Solved] = {}
         visits = dict.fromkeys(group, 0)
         stale = set(group)
-        while pending := [name for name in group if name in stale and visits[name] < MOST_VISITS]:
+        most = MOST_VISITS if knowledge.is_final or len(group) < LARGE_GROUP else 2
+        while pending := [name for name in group if name in stale and visits[name] < most]:
             # A large function waits for the small ones to settle, so that it is seldom analysed again.
             for name in [name for name in pending if not self._is_large(name)] or pending:
                 stale.discard(name)
@@ -65,7 +68,7 @@ class Sweep:
                 else:
                     results.pop(name, None)
                     del knowledge.summaries[name]
-                    visits[name] = MOST_VISITS
+                    visits[name] = most
                 if knowledge.summaries.get(name) != before:
                     stale.update(callers[name])
         return [results[name] for name in group if name in results]
@@ -83,7 +86,7 @@ class Sweep:
             *map(knowledge.summaries.get, self._graph.callees[name]),
         )
         earlier = self._earlier.get(name)
-        if earlier and earlier.grounds == grounds and not (knowledge.surveyed and earlier.solved.frame.hurried):
+        if earlier and earlier.grounds == grounds and not (knowledge.is_final and earlier.solved.frame.hurried):
             if all(knowledge.amount(*key) == amount for key, amount in earlier.solved.frame.consulted.items()):
                 return earlier.solved
         try:

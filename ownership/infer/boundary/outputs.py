@@ -190,7 +190,7 @@ def _describe(draft: Draft, output: _Output) -> Path | New:
     source, amount = (alias, ZERO) if alias else _new(draft, output, objects)
     for index, value in objects.items():
         draft.adjust(index, value.symbol, output.held.minus(amount))
-        if alias:
+        if alias and alias != RESULT:
             draft.aliased.add(value.symbol)
         if alias or not output.member:
             draft.handed.add((index, value.symbol))

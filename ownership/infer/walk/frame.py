@@ -34,7 +34,7 @@ class Frame:
         self.ruled_out: set[int] = set()  # variables that a constraint has already shown to be 0
         self.released: set[Symbol] = set()  # on some path
         self.consulted: dict[tuple[Slot, int], Linear] = {}  # what it was told of program-wide slots
-        self.hurried = False  # whether a survey merged states that a full analysis might keep apart
+        self.hurried = False  # whether it merged states that the final analysis might keep apart
         self.published: set[Symbol] = set()  # objects whose address it has put in memory
         self.freed: set[Symbol] = set()
         self.undecided: dict[int, Slot] = {}  # the program-wide variables that its constraints mention

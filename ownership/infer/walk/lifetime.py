@@ -37,7 +37,7 @@ def release(state: State, value: Value, amount: Linear, event: Event, pointee: T
         return  # the reference was given up when the count went down
     state.move(value, ZERO.minus(amount), event)
     frame.released.update(symbol.sources or (symbol,))
-    if not symbol.pointer and symbol.address and symbol.address.field and frame.knowledge.decided is None:
+    if not symbol.pointer and symbol.address and symbol.address.field and not frame.knowledge.is_final:
         symbol.slot = frame.slot_at(symbol.address)
         frame.knowledge.handles.add(symbol.slot)
     if amount == ONE and symbol.slot:
@@ -49,7 +49,7 @@ def _is_counter(state: State, account: Account) -> bool:
     knowledge, field = state.frame.knowledge, account.counted_down
     if (
         field
-        and knowledge.decided is None
+        and not knowledge.is_final
         and (len(state.frame.function.parameters) == 1 or "ref" in field.name.lower())
     ):
         knowledge.counters.add(field)

@@ -10,7 +10,7 @@ from ownership.program.layout import Leaf, Role
 from ownership.solver.linear import ZERO, Linear
 from ownership.spec.vocabulary import Path, Step
 
-DEEPEST_PATH = 3
+DEEPEST_PATH = 2
 """How many pointers a signature follows from a parameter."""
 
 
@@ -99,7 +99,7 @@ def _found_at(state: State, address: Ref, at: Location, slot: Slot | None, point
     symbols, key = state.frame.symbols, (address, pointer)
     shape = slot.target if slot else Shape()
     known = {"pointer": pointer, "address": address, "slot": slot, "family": state.frame.knowledge.family_in(slot)}
-    if address.symbol.depth > DEEPEST_PATH:
+    if address.symbol.depth > DEEPEST_PATH + 1:
         return state.fresh((at, address.fields, pointer), Origin.LOADED, at, shape, **known)
     if key not in symbols:
         path = _path_to(state, address)
@@ -257,7 +257,7 @@ def _note_stored(state: State, address: Ref, value: Ref, held: Linear, pointer: 
         knowledge.constructed.add(slot)
     if symbol.slot and slot.name and not value.indexed:
         knowledge.moves[symbol.slot].add(slot)
-    if not pointer and not symbol.pointer and symbol.family and slot.name and knowledge.decided is None:
+    if not pointer and not symbol.pointer and symbol.family and slot.name and not knowledge.is_final:
         knowledge.handles.add(slot)
     if frame.is_element(address):
         elements.fill(state, address.symbol, slot, known=True)

@@ -156,7 +156,7 @@ class Walker:
         at = self._start_of(block)
         self._spend(sum(len(state.accounts) for state in states))
         spare = max(1, self._most // (2 + 2 * len(self._flow.loops_of[block])))
-        self._frame.hurried |= len(states) > spare and not self._frame.knowledge.surveyed
+        self._frame.hurried |= len(states) > spare and not self._frame.knowledge.is_final
         return partition.reduce(states, self._most, spare, lambda one, other: join(one, other, block, at))
 
     def _start_of(self, block: int) -> Location:
@@ -171,7 +171,7 @@ class Walker:
             owners = frozenset(partition.view(state).items())
             index = loop.by_view.get(owners)
             if index is None and len(seen) >= max(1, self._most // 2):
-                self._frame.hurried |= not self._frame.knowledge.surveyed
+                self._frame.hurried |= not self._frame.knowledge.is_final
                 index = partition.closest(seen, state)
             loop.by_view[owners] = len(seen) if index is None else index
             if index is None:
