@@ -47,7 +47,7 @@ def infer(program: Program, progress: Callable[[int, int], None] | None = None, 
     sweep = Sweep(knowledge, lambda done: progress(done, SWEEPS * len(graph.callees)) if progress else None)
     sweep.run()
     knowledge.candidates = fields.candidates(knowledge)
-    knowledge.decided, knowledge.contested = fields.decide([fields.votes(solved) for solved in sweep.run()])
+    decisions = knowledge.decided = fields.decide([fields.votes(solved) for solved in sweep.run()])
 
     inference = Inference(unknown=sorted({plain_name(name) for name in graph.unknown}))
     for solved in sweep.run():
@@ -60,6 +60,6 @@ def infer(program: Program, progress: Callable[[int, int], None] | None = None, 
                 inference.constraints[function.name] = constraint_lines(solved)
     inference.skipped = [skipped for skipped in sweep.skipped.values() if not program.functions[skipped.name].system]
     inference.specified = [name for name, body in program.functions.items() if not body.system and program.spec(name)]
-    owning = (slot for slot in knowledge.structure.shapes.named.values() if knowledge.decided.get(slot.find().variable))
+    owning = (slot for slot in knowledge.structure.shapes.named.values() if slot.find().variable in decisions.owning)
     inference.owning = sorted({slot.label if slot.direct else f"each element of {slot.label}" for slot in owning})
     return inference

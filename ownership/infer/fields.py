@@ -6,13 +6,13 @@ from collections.abc import Iterator
 import rustworkx
 
 from ownership.infer.function import Solved
-from ownership.infer.knowledge import Knowledge
+from ownership.infer.knowledge import Decisions, Knowledge
 from ownership.infer.structure.shapes import Slot
 from ownership.infer.walk.ledger import Priority, Reason, Rule
 from ownership.infer.walk.state import releases
 from ownership.infer.walk.values import Origin, Verb
 from ownership.program.layout import Layout
-from ownership.solver.linear import ONE, Constraint, Linear
+from ownership.solver.linear import HARD, ONE, Constraint, Linear
 from ownership.solver.solve import solve
 
 Vote = tuple[Linear, int]
@@ -55,7 +55,7 @@ def votes(solved: Solved) -> set[Vote]:
     found = {
         (Linear.of(slot.variable).minus(ONE), RELEASED_WITH_HOLDER if with_holder else RELEASED)
         for slot, with_holder in frame.released_from.items()
-        if slot.name
+        if slot.name and slot not in frame.only_replaced
     }
     return found | set(_equations(solved))
 
@@ -94,13 +94,37 @@ def _weight(reason: Reason, equation: Linear, layout: Layout) -> int:
     return LEFT_BY_DESTROYER if reason.event.verb is Verb.FREE_HOLDER else OTHER
 
 
-def decide(ballots: list[set[Vote]]) -> tuple[dict[int, int], set[int]]:
-    """The value of each variable, and the variables for which some weighty evidence was overruled."""
-    counts = Counter(vote for ballot in ballots for vote in sorted(ballot))
+def decide(ballots: list[set[Vote]]) -> Decisions:
+    counts = Counter(vote for ballot in ballots for vote in ballot)
+    unmanaged = _unmanaged(counts)
     ordered = sorted(counts)
     constraints = [
         Constraint(equation, 1, weight * min(counts[equation, weight], MOST_REPEATS)) for equation, weight in ordered
     ]
-    solution = solve(constraints)
+    solution = solve([*constraints, *(Constraint(Linear.of(variable), HARD) for variable in sorted(unmanaged))])
     overruled = (ordered[index][0] for index in solution.dropped if ordered[index][1] > OTHER)
-    return solution.values, {variable for equation in overruled for variable, _ in equation.terms}
+    return Decisions(
+        owning=frozenset(variable for variable, value in solution.values.items() if value),
+        contested=frozenset(variable for equation in overruled for variable, _ in equation.terms),
+        unmanaged=unmanaged,
+    )
+
+
+def _unmanaged(counts: Counter[Vote]) -> frozenset[int]:
+    """Slots that nothing is released from, and that are overwritten at least as freely as they are filled.
+
+    Something other than ownership looks after those, such as a garbage collector.
+    """
+    released: set[int] = set()
+    filled: Counter[int] = Counter()
+    dropped: Counter[int] = Counter()
+    for (equation, weight), count in counts.items():
+        if len(equation.terms) == 1:
+            variable = equation.terms[0][0]
+            if weight >= RELEASED:
+                released.add(variable)
+            elif equation.constant:
+                filled[variable] += count
+            elif weight == OTHER:
+                dropped[variable] += count
+    return frozenset(each for each in filled.keys() - released if dropped[each] >= max(MOST_REPEATS, filled[each]))

@@ -10,6 +10,7 @@ from ownership.infer.boundary.outputs import describe_outputs
 from ownership.infer.boundary.signature import signature_of
 from ownership.infer.knowledge import Knowledge, Summary
 from ownership.infer.structure.inference import FunctionShapes
+from ownership.infer.walk import lengths
 from ownership.infer.walk.frame import Frame
 from ownership.infer.walk.ledger import Entry
 from ownership.infer.walk.walker import TooComplexError, Walker
@@ -45,6 +46,7 @@ def analyse(knowledge: Knowledge, own: FunctionShapes) -> Solved:
             describe_outputs(draft)
             close_balances(draft)
             draft.effects += map(Pending, element_effects(frame, draft.case))
+        lengths.require_no_loss(frame)
         entries = frame.ledger.entries
         constraints = [entry.constraint for entry in entries]
         solution = solve(constraints)

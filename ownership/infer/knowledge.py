@@ -19,17 +19,26 @@ class Summary:
     stirred: frozenset[Slot] = frozenset()  # slots that it writes beyond the reach of the signature's paths
 
 
+@dataclass(frozen=True)
+class Decisions:
+    """The variables of the program-wide slots."""
+
+    owning: frozenset[int]
+    contested: frozenset[int]  # decided against some weighty evidence
+    unmanaged: frozenset[int]  # not owning, because what they hold follows no ownership at all
+
+
 @dataclass
 class Knowledge:
     structure: Structure
     summaries: dict[str, Summary] = field(default_factory=dict)
-    decided: dict[int, int] | None = None  # the variables of program-wide slots; None while evidence is gathered
+    decided: Decisions | None = None  # None while evidence is gathered
     candidates: set[Slot] = field(default_factory=set)  # the fields and globals that may turn out to own
-    contested: set[int] = field(default_factory=set)  # those decided against some of the evidence
     counters: set[Field] = field(default_factory=set)  # reference counts
     handles: set[Slot] = field(default_factory=set)  # hold numbers that own, such as descriptors
     cursors: set[Slot] = field(default_factory=set)  # hold pointers into the middle of a block
     constructed: set[Slot] = field(default_factory=set)  # set by a function that allocates their holder
+    lengths: dict[Field, tuple[Slot, Field]] = field(default_factory=dict)  # count these elements, of this member
     allocations: dict[Slot, Location] = field(default_factory=dict)  # for each slot, one that reaches it
     releases: dict[Slot, Event] = field(default_factory=dict)  # likewise; the subject is the function
     moves: dict[Slot, set[Slot]] = field(default_factory=lambda: defaultdict(set))  # where its pointers are copied
@@ -42,8 +51,15 @@ class Knowledge:
     def amount(self, slot: Slot, offset: int) -> Linear:
         """What is known of one of the two variables of a program-wide slot."""
         if self.decided is not None:
-            return ONE if self.decided.get(slot.variable + offset) else ZERO
+            return ONE if slot.variable + offset in self.decided.owning else ZERO
         return ZERO if slot.direct and slot not in self.candidates else Linear.of(slot.variable + offset)
+
+    def is_unmanaged(self, slot: Slot) -> bool:
+        return self.decided is not None and slot.variable in self.decided.unmanaged
+
+    def is_mixed(self, slot: Slot) -> bool:
+        """Whether this looks like part of a container that some users make own its elements, and some do not."""
+        return self.decided is not None and slot.generic and slot.variable in self.decided.contested
 
     def family_in(self, slot: Slot | None) -> str | None:
         families = self.families.get(slot, ()) if slot else ()

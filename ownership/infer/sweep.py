@@ -83,6 +83,7 @@ class Sweep:
         grounds = (
             len(knowledge.counters),
             len(knowledge.handles),
+            len(knowledge.lengths),
             *map(knowledge.summaries.get, self._graph.callees[name]),
         )
         earlier = self._earlier.get(name)

@@ -101,7 +101,7 @@ def _is_excused(frame: Frame, reason: Reason) -> bool:
 
 def _is_doubtful(frame: Frame, reason: Reason, lost: bool) -> bool:
     slot = slot_behind(reason)
-    if reason.assumed or (slot and slot.generic and slot.variable in frame.knowledge.contested):
+    if reason.assumed or (slot and (frame.knowledge.is_mixed(slot) or frame.knowledge.is_unmanaged(slot))):
         return True
     if reason.rule is not Rule.BALANCE:
         return lost and reason.doubt is not None and reason.rule is Rule.ELEMENTS_RELEASED

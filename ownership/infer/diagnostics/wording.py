@@ -54,6 +54,8 @@ def message(violation: Violation) -> str:
             return f"an element of {place} is released, but the container does not own its elements"
         case Rule.ELEMENTS_RELEASED:
             return _dropped(violation, place)
+        case Rule.LENGTH_KEPT:
+            return f"reducing {place} leaks the elements that it drops, unless they were released before"
         case Rule.SLOT_EMPTY:
             return f"overwriting {place if event.subject else 'this pointer'} leaks what it held, unless it was empty"
         case _:

@@ -68,6 +68,7 @@ def is_spent(state: State, container: Symbol, slot: Slot) -> bool:
 def take(state: State, container: Symbol, slot: Slot, amount: Linear, event: Event, every: bool = False) -> None:
     """`amount` of ownership leaves one element, or `every` one, and the element stays where it is."""
     frame, owns = state.frame, state.frame.owns(slot)
+    frame.looked_into.add(slot)
     if amount == ZERO or (every and state.holds_nothing(container, slot) and not state.cells_in(Ref(container))):
         return
     earlier = state.marks.get((container, slot))

@@ -7,7 +7,7 @@ from ownership.infer.structure.inference import FunctionShapes
 from ownership.infer.structure.shapes import Shape, Slot
 from ownership.infer.walk.counting import unit_steps
 from ownership.infer.walk.ledger import Ledger
-from ownership.infer.walk.values import Index, Origin, Ref, Symbol, Value, symbols_in, visible_name
+from ownership.infer.walk.values import Event, Index, Origin, Ref, Symbol, Value, symbols_in, visible_name
 from ownership.ir.operations import Global, Local
 from ownership.ir.types import Field, TypeKind
 from ownership.program.layout import Role
@@ -30,12 +30,16 @@ class Frame:
         self.loops: tuple[int, ...] = ()  # around the block being walked
         self.stirred: set[Slot] = set()
         self.released_from: dict[Slot, bool] = {}  # slots whose pointers it releases; True if with their holder
+        self.only_replaced: set[Slot] = set()  # those of them that a callee releases and sets again
         self.examined: set[Symbol] = set()  # objects of which it reads some part
         self.ruled_out: set[int] = set()  # variables that a constraint has already shown to be 0
         self.released: set[Symbol] = set()  # on some path
         self.consulted: dict[tuple[Slot, int], Linear] = {}  # what it was told of program-wide slots
         self.hurried = False  # whether it merged states that the final analysis might keep apart
         self.published: set[Symbol] = set()  # objects whose address it has put in memory
+        self.looked_into: set[Slot] = set()  # slots of which it reads an element
+        self.written: set[Field] = set()
+        self.shortened: dict[Field, Event] = {}  # lengths that it reduces
         self.freed: set[Symbol] = set()
         self.undecided: dict[int, Slot] = {}  # the program-wide variables that its constraints mention
         self._globals: dict[Symbol, Global] = {}

@@ -10,8 +10,11 @@ from ownership.ir.types import Location, Type, TypeKind, plain_name
 from ownership.solver.linear import ONE, ZERO, Linear
 
 
-def release(state: State, value: Value, amount: Linear, event: Event, pointee: Type | None) -> None:
-    """Give `amount` of an object's ownership to a callee. `pointee` is what the source says the object is."""
+def release(state: State, value: Value, amount: Linear, event: Event, pointee: Type | None, replaced: bool) -> None:
+    """Give `amount` of an object's ownership to a callee.
+
+    `pointee` is what the source says the object is. It is `replaced` if the callee puts another in its place.
+    """
     symbol = state.object_of(value)
     if symbol is None or amount == ZERO:
         return
@@ -41,26 +44,26 @@ def release(state: State, value: Value, amount: Linear, event: Event, pointee: T
         symbol.slot = frame.slot_at(symbol.address)
         frame.knowledge.handles.add(symbol.slot)
     if amount == ONE and symbol.slot:
-        _note_released(state, symbol, event)
+        _note_released(state, symbol, event, replaced)
 
 
 def _is_counter(state: State, account: Account) -> bool:
     """A number that is counted down and tested just before its object is released is a reference count."""
     knowledge, field = state.frame.knowledge, account.counted_down
-    if (
-        field
-        and not knowledge.is_final
-        and (len(state.frame.function.parameters) == 1 or "ref" in field.name.lower())
-    ):
+    if field and not knowledge.is_final and (len(state.frame.function.parameters) == 1 or "ref" in field.name.lower()):
         knowledge.counters.add(field)
     return field in knowledge.counters
 
 
-def _note_released(state: State, symbol: Symbol, event: Event) -> None:
+def _note_released(state: State, symbol: Symbol, event: Event, replaced: bool) -> None:
     if symbol.slot and not any(each.verb is Verb.RETAIN for each in state.account(symbol).history):
         frame, slot = state.frame, symbol.slot.find()
+        if replaced and slot not in frame.released_from:
+            frame.only_replaced.add(slot)
         frame.released_from.setdefault(slot, False)
-        frame.knowledge.releases.setdefault(slot, event._replace(subject=plain_name(frame.function.name)))
+        if not replaced:
+            frame.only_replaced.discard(slot)
+            frame.knowledge.releases.setdefault(slot, event._replace(subject=plain_name(frame.function.name)))
 
 
 def _empty_block(state: State, symbol: Symbol, pointee: Type | None, event: Event) -> bool:

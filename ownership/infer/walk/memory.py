@@ -1,7 +1,7 @@
 """Loads and stores. Memory that a function has not touched is taken to hold what its slot says."""
 
 from ownership.infer.structure.shapes import Shape, Slot
-from ownership.infer.walk import elements
+from ownership.infer.walk import elements, lengths
 from ownership.infer.walk.ledger import Priority, Reason, Rule
 from ownership.infer.walk.state import PLAIN, State
 from ownership.infer.walk.values import Event, Index, Origin, Ref, Symbol, Value, Verb
@@ -65,6 +65,7 @@ def materialise(state: State, address: Ref, at: Location, pointer: bool = True) 
     else:
         value = Ref(_found_at(state, address, at, slot, pointer))
         if element:
+            frame.looked_into.add(slot)
             state.amend(value.symbol, element_of=(address.symbol, slot))
     state.cells[address] = value
     return value
@@ -145,6 +146,8 @@ def store(state: State, address: Value, value: Value, pointer: bool, event: Even
         return
     address = frame.normal(address)
     _forget_aliases(state, address)
+    if address.field:
+        frame.written.add(address.field)
     if pointer and isinstance(value, Ref):
         frame.published.add(value.symbol)
     if not (_bears_on_ownership(state, address, pointer) or _is_notable(state, value, pointer)):
@@ -261,6 +264,7 @@ def _note_stored(state: State, address: Ref, value: Ref, held: Linear, pointer: 
         knowledge.handles.add(slot)
     if frame.is_element(address):
         elements.fill(state, address.symbol, slot, known=True)
+        lengths.note_append(state, address, slot)
     local = address.symbol.origin in (Origin.STACK, Origin.ALLOCATED)
     if slot.name and held != ZERO and not local and not is_visible(state, address):
         frame.stirred.add(slot)
@@ -289,7 +293,7 @@ def _may_own_unseen(state: State, address: Ref, pointer: bool) -> bool:
     if field and frame.layout.is_link(field):
         links = (Ref(address.symbol, (link,)) for link in frame.layout.links(field.record))
         return all(frame.held_at(link, True) == ZERO for link in links)
-    return frame.slot_at(address).generic
+    return frame.slot_at(address).generic or frame.knowledge.is_unmanaged(frame.slot_at(address))
 
 
 def _forget_aliases(state: State, address: Ref) -> None:

@@ -1,7 +1,7 @@
 """What each operation does to a state."""
 
 from ownership.infer.structure.shapes import Shape
-from ownership.infer.walk import lifetime, memory
+from ownership.infer.walk import lengths, lifetime, memory
 from ownership.infer.walk.calls import invoke, results
 from ownership.infer.walk.calls.application import Invocation
 from ownership.infer.walk.conditions import compute, offset
@@ -93,6 +93,8 @@ def _compute(state: State, operation: Compute) -> Value:
 def _store(state: State, operation: Store) -> None:
     address, value = state.value(operation.address), state.value(operation.source)
     change = state.frame.counts.get(id(operation))
+    if isinstance(address, Ref) and not operation.pointer:
+        lengths.note_store(state, address, value, change, operation.at)
     if change and isinstance(address, Ref) and (field := address.field):
         holder = Ref(address.symbol)
         if field in state.frame.knowledge.counters:

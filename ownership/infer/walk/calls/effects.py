@@ -58,9 +58,10 @@ def apply(state: State, application: Application, outcome: Outcome) -> Value | N
                     state.cast_doubt(Ref(symbol), application.event(Verb.PASS_UNKNOWN))
             case Overwrite():
                 _overwrite(state, application, effect, before)
+    written = {effect.target for effect in effects if isinstance(effect, Set)}
     # A member goes before its holder, which would otherwise seem to leak it.
     for effect in sorted((each for each in effects if isinstance(each, Take)), key=lambda take: -len(take.path.steps)):
-        _take(state, application, effect, before)
+        _take(state, application, effect, before, application.inferred and effect.path in written)
     result = results.result(state, application, outcome, before)
     if result is None:
         return None
@@ -85,7 +86,7 @@ def _paths(outcome: Outcome) -> Iterator[Path]:
             yield effect.source
 
 
-def _take(state: State, application: Application, effect: Take, before: dict[Path, Value]) -> None:
+def _take(state: State, application: Application, effect: Take, before: dict[Path, Value], replaced: bool) -> None:
     path, invocation = effect.path, application.invocation
     value = before.get(path, 0)
     event = application.event(Verb.FREE_BLOCK if effect.shallow else Verb.RELEASE)._replace(family=effect.family)
@@ -102,12 +103,9 @@ def _take(state: State, application: Application, effect: Take, before: dict[Pat
             elements.fill(state, container.symbol, slot)
     if (symbol := state.object_of(value)) and not path.steps and not effect.shallow and effect.share is True:
         containers.hand_over(state, application, Ref(symbol), path.root)
+    pointee = None if path.steps else invocation.pointee(path.root)
     lifetime.release(
-        state,
-        value,
-        application.amount(state, effect.share),
-        event,
-        None if path.steps else invocation.pointee(path.root),
+        state, value, application.amount(state, effect.share), event, pointee, replaced and bool(path.steps[:-1])
     )
 
 

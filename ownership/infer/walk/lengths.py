@@ -1,0 +1,35 @@
+"""An array in a record has its length in another member, and shortening it drops elements without touching them."""
+
+from ownership.infer.structure.shapes import Slot
+from ownership.infer.walk.frame import Frame
+from ownership.infer.walk.ledger import Priority, Reason, Rule
+from ownership.infer.walk.state import State
+from ownership.infer.walk.values import Event, Index, Origin, Ref, Value, Verb
+from ownership.ir.types import Location
+
+
+def note_append(state: State, element: Ref, slot: Slot) -> None:
+    """In `list->items[list->count] = item`, `count` is the length of `items`."""
+    indices = [step.value for step in element.steps if isinstance(step, Index) and isinstance(step.value, Ref)]
+    length = indices[0].symbol.address if indices and isinstance(indices[0], Ref) else None
+    embedded = element.steps and not isinstance(element.steps[0], Index)
+    array = Ref(element.symbol, element.steps[:1]) if embedded else element.symbol.address
+    if length and array and length.field and array.field and length.field.record == array.field.record:
+        state.frame.knowledge.lengths.setdefault(length.field, (slot, array.field))
+
+
+def note_store(state: State, address: Ref, value: Value, step: int | None, at: Location) -> None:
+    """`step` says whether the number is counted up or down by one."""
+    in_use = address.symbol.origin is not Origin.STACK and not state.account(address.symbol).blank
+    if address.field and in_use and (value == 0 or step == -1):
+        state.frame.shortened.setdefault(address.field, Event(Verb.REMOVE, at, address.label))
+
+
+def require_no_loss(frame: Frame) -> None:
+    """A function that shortens an array must look at an element, or replace the array, if the elements own."""
+    for length, event in frame.shortened.items():
+        if length in frame.knowledge.lengths:
+            slot, array = frame.knowledge.lengths[length]
+            if slot not in frame.looked_into and array not in frame.written:
+                reason = Reason(Rule.LENGTH_KEPT, event._replace(slot=slot))
+                frame.ledger.require(frame.owns(slot), Priority.UNKNOWN, reason)
