@@ -30,12 +30,17 @@ class Case(NamedTuple):
 
 
 def cases(frame: Frame, exits: list[Exit]) -> list[Case]:
-    return [
-        piece
-        for case in _by_result(frame, exits)
-        for part in _by_flags(frame, case)
-        for piece in _by_missing_argument(frame, part)
-    ]
+    found = [part for case in _by_result(frame, exits) for part in _by_flags(frame, case)]
+    flags = {test.left.root for case in found for test in case.guard}
+    return [piece for case in found for piece in _by_missing_argument(frame, _with_flags(frame, case, flags))]
+
+
+def _with_flags(frame: Frame, case: Case, flags: set[int]) -> Case:
+    """A flag that tells two cases apart may also rule out a third."""
+    for position in sorted(flags):
+        if len(parts := _by_argument(case, position, frame.parameters[position])) == 1:
+            case = parts[0]
+    return case
 
 
 def _by_result(frame: Frame, exits: list[Exit]) -> Iterator[Case]:

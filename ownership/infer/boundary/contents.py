@@ -41,7 +41,7 @@ def _marked(frame: Frame, case: Case, container: Symbol, slot: Slot, mark: Mark,
     if postponed:
         return [Elements(Action.DRAIN, path, name, share)] if share else []
     states = [each for each in case.exits if not each.state.is_void(container)]
-    if all(each.state.account(container).freed for each in states):
+    if all(each.state.account(container).freed for each in states if (container, slot) in each.state.marks):
         return []
     for each in states:
         other = each.state.marks.get((container, slot))

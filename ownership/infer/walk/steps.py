@@ -119,8 +119,9 @@ def _store(state: State, operation: Store) -> None:
 def _opaque(state: State, operation: Opaque) -> None:
     for operand in operation.operands:
         state.cast_doubt(state.value(operand), Event(Verb.PASS_UNKNOWN, operation.at, callee=operation.what))
-    state.recalled.clear()
-    if operation.result:
+    if not operation.result:
+        state.recalled.clear()
+    else:  # borrowed: a caller that gave up its ownership reports that as an escape
         source = Invocation((id(operation),), operation.at, [], [], [], Shape(), True, True)
-        value = results.create(state, source, "result", New(None), ZERO, source.shape, operation.what)
+        value = results.create(state, source, "result", New(False), ZERO, source.shape, operation.what)
         _assign(state, operation.result, value, operation.at)

@@ -79,7 +79,7 @@ class Ref(NamedTuple):
     def label(self) -> str:
         """The memory at this address, in the programmer's words."""
         symbol = self.symbol
-        text = symbol.name or symbol.label
+        text = symbol.label if symbol.address and not symbol.name else symbol.name
         if not text:
             return ""
         whole = symbol.origin in (Origin.STACK, Origin.STATIC)  # the name is of the object, not of a pointer to it

@@ -25,12 +25,12 @@ def change_elements(state: State, application: Application, outcome: Outcome, be
         destroyed = effect.action is not Action.STEAL and elements.has_destroyer(state.frame, container, slot)
         if effect.action is Action.DRAIN and not isinstance(effect.by, Path):
             event = application.event(Verb.RELEASE, subject)
-            _flush(state, slot)
+            _flush(state, container, slot)
             elements.take(state, container.symbol, slot, application.amount(state, effect.by), event, every=True)
         elif effect.action in (Action.REMOVE, Action.STEAL):
             elements.remove(state, container, slot, destroyed, application.event(Verb.REMOVE, subject))
         elif effect.action is Action.CLEAR:
-            _flush(state, slot)
+            _flush(state, container, slot)
             elements.clear(state, container, slot, destroyed, application.event(Verb.FREE_HOLDER, subject))
     for clause in application.signature.where:
         if isinstance(clause, Owns) and not clause.owns and application.drops(clause.variable):
@@ -40,16 +40,17 @@ def change_elements(state: State, application: Application, outcome: Outcome, be
                 if any(each.verb is Verb.RETAIN for each in state.account(container.symbol).history):
                     elements.remove(state, container, slot, False, event)  # it is one node, split off from the rest
                 else:
-                    _flush(state, slot)
+                    _flush(state, container, slot)
                     elements.clear(state, container, slot, False, event)
 
 
-def _flush(state: State, slot: Slot) -> None:
+def _flush(state: State, container: Ref, slot: Slot) -> None:
     """A callee deals with all the elements, so those tracked one by one rejoin the rest."""
-    for cell in [cell for cell in state.cells if state.frame.is_element(cell) and state.frame.slot_at(cell) is slot]:
-        memory.forget(state, cell)
+    for cell in state.cells_in(Ref(container.symbol)):
+        if state.frame.is_element(cell) and state.frame.slot_at(cell) is slot:
+            memory.forget(state, cell)
     for symbol, account in list(state.accounts.items()):
-        if account.element_of and account.element_of[1] is slot:
+        if account.element_of == (container.symbol, slot):
             lifetime.settle_element(state, symbol)
 
 
@@ -59,7 +60,7 @@ def hand_over(state: State, application: Application, container: Ref, position: 
         return
     for kind, slots in application.instance.parameters[position].find().views.items():
         for slot in slots if kind != ARRAY or not application.inferred else ():
-            _flush(state, slot.find())
+            _flush(state, container, slot.find())
             elements.hand_over(
                 state, container.symbol, slot.find(), application.event(Verb.RELEASE, container.symbol.label)
             )
