@@ -9,11 +9,12 @@ from ownership.infer.boundary.draft import Draft, Pending
 from ownership.infer.boundary.outputs import describe_outputs
 from ownership.infer.boundary.signature import signature_of
 from ownership.infer.knowledge import Knowledge, Summary
+from ownership.infer.skipping import TooComplexError
 from ownership.infer.structure.inference import FunctionShapes
 from ownership.infer.walk import lengths
 from ownership.infer.walk.frame import Frame
 from ownership.infer.walk.ledger import Entry
-from ownership.infer.walk.walker import TooComplexError, Walker
+from ownership.infer.walk.walker import Walker
 from ownership.solver.solve import Solution, solve
 
 MOST_STATES = (16, 4, 1)

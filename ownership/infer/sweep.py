@@ -1,6 +1,5 @@
 """One pass over the program, callees before callers."""
 
-import os
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -8,7 +7,7 @@ from msgspec.structs import replace
 
 from ownership.infer.function import Solved, analyse
 from ownership.infer.knowledge import Knowledge, Summary
-from ownership.infer.walk.walker import TooComplexError
+from ownership.infer.skipping import skipping
 from ownership.ir.units import Skipped
 
 MOST_VISITS = 5
@@ -37,10 +36,10 @@ class Sweep:
 
     def run(self) -> list[Solved]:
         self._knowledge.summaries.clear()
-        self.skipped.clear()
+        self.skipped = dict(self._knowledge.structure.skipped)
         results = []
         for group in self._graph.groups:
-            results += self._fixpoint(group)
+            results += self._fixpoint([name for name in group if name not in self.skipped])
             self._done += len(group)
             self._progress(self._done)
         return results
@@ -77,7 +76,7 @@ class Sweep:
         return len(self._knowledge.structure.program.functions[name].blocks) > LARGE
 
     def _analyse(self, name: str) -> Solved | None:
-        """A function that cannot be handled is listed, and is unknown to its callers."""
+        """None for a function that is skipped, which is then unknown to its callers."""
         knowledge = self._knowledge
         own = knowledge.structure.functions[name]
         grounds = (
@@ -87,17 +86,9 @@ class Sweep:
             *map(knowledge.summaries.get, self._graph.callees[name]),
         )
         earlier = self._earlier.get(name)
-        if earlier and earlier.grounds == grounds and not (knowledge.is_final and earlier.solved.frame.hurried):
-            if all(knowledge.amount(*key) == amount for key, amount in earlier.solved.frame.consulted.items()):
-                return earlier.solved
-        try:
+        if earlier and earlier.grounds == grounds and earlier.solved.frame.is_current:
+            return earlier.solved
+        with skipping(own.function, self.skipped):
             self._earlier[name] = _Earlier(analyse(knowledge, own), grounds)
             return self._earlier[name].solved
-        except TooComplexError as error:
-            reason = str(error)
-        except Exception as error:
-            if os.environ.get("OWNERSHIP_DEBUG"):
-                raise
-            reason = f"internal error: {type(error).__name__}: {error}"
-        self.skipped[name] = Skipped(name, own.function.at, reason)
         return None

@@ -25,7 +25,7 @@ from ownership.ir.operations import (
     Terminator,
     Text,
 )
-from ownership.ir.types import Record
+from ownership.ir.types import Record, plain_name
 from ownership.ir.units import Function, Unit
 
 _FOLDERS = re.compile(r"(?<=@)/.*/")
@@ -61,7 +61,7 @@ def format_step(step: Operation | Terminator) -> str:
         case Compute():
             return f"{step.result} = {step.operator}{_operands(step.operands)}"
         case Member():
-            return f"{step.result} = member {_operand(step.base)}, {_short(step.field.record)}::{step.field.name}"
+            return f"{step.result} = member {_operand(step.base)}, {plain_name(step.field.record)}::{step.field.name}"
         case Offset():
             return f"{step.result} = offset {_operands((step.base, step.index))}"
         case Load():

@@ -60,6 +60,6 @@ class Record(Struct, frozen=True, array_like=True):
 def plain_name(name: str) -> str:
     """A name as the programmer wrote it.
 
-    Names that are private to a file are `name@file`, and a local that shadows another is `name@2`.
+    What follows an `@` tells apart names that are private to a file, and locals that shadow others.
     """
     return name.partition("@")[0]

@@ -1,7 +1,7 @@
 """Join translation units into one program."""
 
 from dataclasses import dataclass, field
-from os.path import commonprefix
+from os.path import commonpath
 
 from ownership.ir.types import Record, Type, plain_name
 from ownership.ir.units import Declaration, Function, Unit
@@ -23,9 +23,8 @@ class Program:
         """The function that `name` means in `caller`. Of several definitions, that is the nearest in the tree."""
         if name not in self.rivals:
             return name
-        return max(
-            self.rivals[name], key=lambda rival: len(commonprefix([self.functions[rival].at.file, caller.at.file]))
-        )
+        files = {rival: self.functions[rival].at.file for rival in self.rivals[name]}
+        return max(files, key=lambda rival: len(commonpath([files[rival], caller.at.file])))
 
     def spec(self, name: str) -> Signature | None:
         """The written signature of a function, which overrules its body."""

@@ -171,6 +171,7 @@ class Action(Enum):
     FILL = "fill"  # elements are added
     REMOVE = "remove"  # one element is dropped, through the container's destroyer if it has one
     STEAL = "steal"  # one element is dropped, and no destroyer runs
+    DISPLACE = "displace"  # as REMOVE, but only if the key being added is there already
     CLEAR = "clear"  # all are dropped, through the destroyer if there is one
     DRAIN = "drain"  # all stay in place, but `by` takes their ownership
 

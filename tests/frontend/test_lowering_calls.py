@@ -53,9 +53,9 @@ def test_function_pointers():
         """,
         """
         function f(h)
-          %1 = member h, hooks@t.c::drop
+          %1 = member h, hooks::drop
           store %1, ::use
-          %2 = member h, hooks@t.c::drop
+          %2 = member h, hooks::drop
           %3 = load %2
           call %3(h)
           return

@@ -145,9 +145,9 @@ def test_anonymous_members():
         """,
         """
         function f(s)
-          %1 = member s, s@t.c::$1
-          %2 = member %1, s.$1@t.c::$1
-          %3 = member %2, s.$1.$1@t.c::p
+          %1 = member s, s::$1
+          %2 = member %1, s.$1::$1
+          %3 = member %2, s.$1.$1::p
           %4 = load ptr %3
           return %4
         """,
@@ -291,7 +291,7 @@ def test_cast_to_union():
         """,
         """
         function f(u, p)
-          %2 = member &%1, u@t.c::p
+          %2 = member &%1, u::p
           store ptr %2, p
           copy u, &%1
           end %1

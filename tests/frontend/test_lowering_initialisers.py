@@ -29,12 +29,12 @@ def test_filling_goes_on_after_a_designator():
         """
         function f(p)
           zero &s
-          %1 = member &s, s@t.c::node
+          %1 = member &s, s::node
           %2 = member %1, node::count
           store %2, 1
-          %3 = member &s, s@t.c::a
+          %3 = member &s, s::a
           store ptr %3, p
-          %4 = member &s, s@t.c::node
+          %4 = member &s, s::node
           %5 = member %4, node::next
           store ptr %5, 0
           return
@@ -51,10 +51,10 @@ def test_union_takes_one_element():
         """
         function f(p)
           zero &s
-          %1 = member &s, s@t.c::$1
-          %2 = member %1, s.$1@t.c::a
+          %1 = member &s, s::$1
+          %2 = member %1, s.$1::a
           store ptr %2, p
-          %3 = member &s, s@t.c::b
+          %3 = member &s, s::b
           store ptr %3, p
           return
         """,
@@ -70,9 +70,9 @@ def test_whole_record_and_string_as_elements():
         """
         function f(p)
           zero &s
-          %1 = member &s, s@t.c::pair
+          %1 = member &s, s::pair
           copy %1, p
-          %2 = member &s, s@t.c::name
+          %2 = member &s, s::name
           copy %2, "..."
           return
         """,
@@ -159,7 +159,7 @@ def test_static_variables():
           store ptr &::tentative, 0
           zero &::hooks@t.c
           %1 = offset &::hooks@t.c, 0
-          %2 = member %1, hook@t.c::make
+          %2 = member %1, hook::make
           store %2, ::make
           zero &::%1@t.c
           %3 = member &::%1@t.c, node::count

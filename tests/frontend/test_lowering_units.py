@@ -74,8 +74,16 @@ def test_records_have_one_name_in_every_unit(tmp_path):
     a, b = lower_file(tmp_path / "a.c"), lower_file(tmp_path / "b.c")
     assert a.declarations["f"].parameters[:3] == b.declarations["g"].parameters
     assert {"Outer", "Outer.inner"} < b.records.keys()
-    assert a.records.keys() - b.records.keys() == {"opaque", f"own@{tmp_path}/a.c"}
+    assert {name.partition("@")[0] for name in a.records.keys() - b.records.keys()} == {"opaque", "own"}
     assert b.aliases == {"Opaque": "opaque", "Outer": "Outer"}
+
+
+def test_private_records_are_the_same_if_their_members_are(tmp_path):
+    bodies = {"a": "char *text;", "b": "char *text;", "c": "int number;"}
+    for name, members in bodies.items():
+        (tmp_path / f"{name}.c").write_text(f"struct item {{ {members} }}; void {name}(struct item *item) {{}}")
+    a, b, c = (set(lower_file(tmp_path / f"{name}.c").records) for name in bodies)
+    assert a == b != c
 
 
 def test_local_records_with_one_tag_are_distinct():

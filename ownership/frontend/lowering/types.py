@@ -1,5 +1,6 @@
 """Source types as IR types, and the names of records and their members."""
 
+import zlib
 from collections.abc import Iterable
 
 from ownership.frontend.languages import is_source
@@ -99,7 +100,11 @@ def _qualified_tag(record: Node) -> str:
         return f"{record.name}@{record.at.file}:{record.at.line}"
     # An opaque record that a header declares is the same in every unit, wherever it is defined.
     private = record.definition and all(node.at.line and is_source(node.at.file) for node in (record, record.first))
-    return f"{record.name}@{record.at.file}" if private else record.name
+    if not private:
+        return record.name
+    # Two source files mean the same record if they give it the same members.
+    members = ";".join(f"{member.type.spelling} {member.name}" for member in record.type.fields)
+    return f"{record.name}@{zlib.crc32(members.encode()):08x}"
 
 
 def _member_names(record: Node) -> dict[Node, str]:

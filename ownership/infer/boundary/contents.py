@@ -8,11 +8,12 @@ from ownership.infer.walk.ledger import Priority, Reason, Rule
 from ownership.infer.walk.state import Mark
 from ownership.infer.walk.values import Event, Ref, Symbol, Verb
 from ownership.solver.linear import ONE, ZERO
-from ownership.spec.vocabulary import Action, Elements, Path
+from ownership.spec.vocabulary import Action, Effect, Elements, Escape, Path
 
 
-def element_effects(frame: Frame, case: Case) -> list[Elements]:
-    scheme, effects = frame.own.scheme, []
+def element_effects(frame: Frame, case: Case) -> list[Effect]:
+    scheme = frame.own.scheme
+    effects: list[Effect] = []
     marks = {key: mark for each in case.exits for key, mark in each.state.marks.items() if not mark.partial}
     deferred = {entry for each in case.exits for entry in each.state.deferred}
     for action, container, slot in deferred:
@@ -25,6 +26,7 @@ def element_effects(frame: Frame, case: Case) -> list[Elements]:
         for (symbol, slot), mark in each.state.marks.items():
             if mark.partial and not mark.gone and mark.taken == ONE:
                 _left_in_place(frame, symbol, slot, mark)
+                effects += [Escape(symbol.path)] if symbol.path and not slot.name else []
         for symbol, account in each.state.accounts.items():
             for slot in account.filled if symbol.path and not account.freed else ():
                 if symbol.path and (symbol, slot) not in each.state.marks and (name := scheme.name_of(slot)):

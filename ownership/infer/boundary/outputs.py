@@ -55,6 +55,7 @@ def _result(draft: Draft) -> None:
             _result_members(draft, {index: value.symbol for index, value in objects.items()})
     elif alias := _alias(finals):  # null because something of the caller's was, which the caller then knows
         draft.effects.append(Pending(Set(RESULT, alias)))
+        draft.aliased.update(value.symbol for value in finals.values() if isinstance(value, Ref))
 
 
 def _result_members(draft: Draft, results: dict[int, Symbol]) -> None:

@@ -83,4 +83,4 @@ def _path(solved: Solved, violation: Violation) -> list[Note]:
         if solved.solution.component[index] == violation.component and index not in dropped
         if entry.constraint.priority < Priority.FLOW
     ]
-    return notes + [note for witness in witnesses[:MOST_WITNESSES] if (note := wording.witness(witness))]
+    return notes + [note for each in witnesses if (note := wording.witness(each, violation.is_leak))][:MOST_WITNESSES]

@@ -3,7 +3,9 @@
 from pathlib import PurePath
 
 from ownership.infer.function import Solved
+from ownership.infer.structure.shapes import Shape
 from ownership.infer.walk.ledger import Priority
+from ownership.infer.walk.values import Origin
 from ownership.solver.linear import Linear
 
 
@@ -22,7 +24,24 @@ def constraint_lines(solved: Solved) -> list[str]:
     values = solved.solution.values
     if values:
         lines.append("solution: " + ", ".join(f"{_name(each, names)} = {values[each]}" for each in sorted(values)))
+    made = {name: symbol for name, symbol in solved.frame.named.items() if name and symbol.pointer}
+    for name, symbol in made.items():
+        lines.append(f"type of '{name}': {_pointer(solved, symbol.origin is Origin.ALLOCATED, symbol.shape, ())}")
     return lines
+
+
+def _pointer(solved: Solved, owns: bool, shape: Shape, within: tuple[Shape, ...]) -> str:
+    """A pointer's type in the solution, with the containers behind it. Anything else is `void`."""
+    shape, frame = shape.find(), solved.frame
+    pointee = "void"
+    for kind in shape.views.keys() & frame.program.specs.containers.keys() if shape not in within else ():
+        slots = shape.views[kind]
+        owning = [frame.owns(slot).value(solved.solution.values) > 0 for slot in slots]
+        elements = (
+            _pointer(solved, each, slot.target, (*within, shape)) for each, slot in zip(owning, slots, strict=True)
+        )
+        pointee = f"{kind}<{', '.join(elements)}>"
+    return f"{'own' if owns else 'ref'} {pointee} *"
 
 
 def _words(name: str) -> str:

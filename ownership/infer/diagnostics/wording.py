@@ -54,6 +54,8 @@ def message(violation: Violation) -> str:
             return f"an element of {place} is released, but the container does not own its elements"
         case Rule.ELEMENTS_RELEASED:
             return _dropped(violation, place)
+        case Rule.KEY_IS_NEW:
+            return f"if the key is in {place} already, what {_callee(event)} displaces is not released properly"
         case Rule.LENGTH_KEPT:
             return f"reducing {place} leaks the elements that it drops, unless they were released before"
         case Rule.SLOT_EMPTY:
@@ -171,13 +173,17 @@ def step(event: Event) -> str:
     return f"'{event.callee}' releases it here" if event.callee else "it is released here"
 
 
-def witness(reason: Reason) -> Note | None:
+def witness(reason: Reason, lost: bool) -> Note | None:
     """A constraint that was kept, as the reason why another was dropped."""
-    if reason.rule in (Rule.ELEMENT_TYPE, Rule.ELEMENTS_ADDED):
-        return Note(reason.event.at, f"{_callee(reason.event)} settles here whether the container owns its elements")
+    event, spent = reason.event, spendings(reason)
+    if reason.rule is Rule.ELEMENTS_ADDED:
+        return Note(
+            event.at, f"{_callee(event)} fills the container with pointers that {'own' if lost else 'do not own'}"
+        )
+    if reason.rule is Rule.ELEMENT_TYPE:
+        return Note(event.at, f"{_callee(event)} expects the elements {'to' if lost else 'not to'} own")
     if reason.rule is Rule.ELEMENTS_OWNED:
-        return Note(reason.event.at, "the container owns its elements: they are released here")
-    if spent := spendings(reason):
-        whose = f"'{reason.symbol.label}'" if reason.symbol and reason.symbol.label else "another"
-        return Note(spent[-1].at, f"by contrast, {step(spent[-1]).replace('it ', f'{whose} ', 1)}")
+        return Note(event.at, "the elements are released here")
+    if reason.symbol and reason.symbol.path and spent:
+        return Note(spent[-1].at, f"on another path, {step(spent[-1])}")
     return None

@@ -6,6 +6,7 @@ new shape each time it is assigned, so one cursor may walk an owning list and th
 
 from dataclasses import dataclass, field
 
+from ownership.infer.skipping import skipping
 from ownership.infer.structure.schemes import Instance, Scheme, instantiate
 from ownership.infer.structure.shapes import CALLBACK, Shape, Shapes
 from ownership.ir.flow import Flow
@@ -24,7 +25,7 @@ from ownership.ir.operations import (
     result_of,
 )
 from ownership.ir.types import Type, TypeKind, plain_name
-from ownership.ir.units import Function
+from ownership.ir.units import Function, Skipped
 from ownership.program.calls import CallGraph
 from ownership.program.link import Program
 from ownership.spec.vocabulary import Parameter, Signature
@@ -57,36 +58,43 @@ class Structure:
         self.graph = graph
         self.shapes = Shapes(program.layout)
         self.functions: dict[str, FunctionShapes] = {}
-        self._recursive: list[tuple[Instance, FunctionShapes]] = []
+        self.skipped: dict[str, Skipped] = {}
+        self._group: set[str] = set()
+        self._recursive: list[tuple[Instance, str]] = []  # calls within the group
         for group in graph.groups:
             self._infer(group)
 
     def _infer(self, group: list[str]) -> None:
         self._group = set(group)
-        members = [self._begin(self.program.functions[name]) for name in group]
-        for member in members:
-            _Unifier(self, member).run()
-        for member in members:
-            self._generalise(member)
+        for stage in (self._begin, self._unify, self._generalise):
+            for name in group:
+                if name not in self.skipped:
+                    with skipping(function := self.program.functions[name], self.skipped):
+                        stage(function)
+        for name in self._group & self.skipped.keys():
+            self.functions.pop(name, None)
         while self._recursive:
-            instance, callee = self._recursive.pop()
-            instance.slots = {name: slot for slot, name in callee.scheme.names.items()}
+            instance, name = self._recursive.pop()
+            if callee := self.functions.get(name):
+                instance.slots = {variable: slot for slot, variable in callee.scheme.names.items()}
 
-    def _begin(self, function: Function) -> FunctionShapes:
+    def _begin(self, function: Function) -> None:
         own = self.functions[function.name] = FunctionShapes(
             function, Flow(function), [Shape() for _ in function.parameters]
         )
         for position, shape in enumerate(own.parameters):
             self.declare(shape, parameter_type(function, position))
         self.declare(own.result, function.returns)
-        return own
+
+    def _unify(self, function: Function) -> None:
+        _Unifier(self, self.functions[function.name]).run()
 
     def declare(self, shape: Shape, value: Type) -> None:
         """A record passed by value is handled by its address."""
         self.shapes.declare(shape, value if value.kind is TypeKind.RECORD else value.target)
 
-    def _generalise(self, own: FunctionShapes) -> None:
-        function = own.function
+    def _generalise(self, function: Function) -> None:
+        own = self.functions[function.name]
         declared = [parameter_type(function, position) for position in range(len(function.parameters))]
         boundary = [*zip(own.parameters, declared, strict=True), (own.result, function.returns)]
         own.scheme = Scheme(self.shapes, boundary)
@@ -104,7 +112,7 @@ class Structure:
         if name not in self._group:
             return instantiate(callee.signature, self.shapes)
         instance = Instance(self.shapes, parameters=callee.parameters, result=callee.result)
-        self._recursive.append((instance, callee))
+        self._recursive.append((instance, name))
         return instance
 
 

@@ -129,6 +129,19 @@ def remove(state: State, container: Ref, slot: Slot, destroyed: bool, event: Eve
     note_removed(state, container.symbol, slot, event)
 
 
+def displace(state: State, container: Ref, slot: Slot, destroyed: bool, event: Event) -> None:
+    """One element is dropped if its key is the one being added, which is not known."""
+    frame, symbol = state.frame, container.symbol
+    looked_up = [
+        each for each, account in state.accounts.items() if account.element_of and account.element_of[0] is symbol
+    ]
+    if any(state.account(each).balance != ZERO and not state.is_void(each) and each.slot is slot for each in looked_up):
+        remove(state, container, slot, destroyed, event)
+    elif not (state.holds_nothing(symbol, slot) or any(map(state.is_void, looked_up))):
+        amount = frame.owns(slot).minus(frame.destroys(slot)) if destroyed else frame.owns(slot)
+        frame.ledger.require(amount, Priority.UNKNOWN, Reason(Rule.KEY_IS_NEW, event._replace(slot=slot)))
+
+
 def clear(state: State, container: Ref, slot: Slot, destroyed: bool, event: Event) -> None:
     """Every element that is not in a known cell is dropped, by way of the container's destroyer if `destroyed`."""
     frame, symbol = state.frame, container.symbol

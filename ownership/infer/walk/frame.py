@@ -40,11 +40,19 @@ class Frame:
         self.looked_into: set[Slot] = set()  # slots of which it reads an element
         self.written: set[Field] = set()
         self.shortened: dict[Field, Event] = {}  # lengths that it reduces
+        self.named: dict[str, Symbol] = {}  # the first object that each variable holds
         self.freed: set[Symbol] = set()
         self.undecided: dict[int, Slot] = {}  # the program-wide variables that its constraints mention
         self._globals: dict[Symbol, Global] = {}
         self._arrays: set[Symbol] = set()
         self._slots: dict[tuple[Symbol, tuple[Field, ...]], Slot] = {}
+
+    @property
+    def is_current(self) -> bool:
+        """Whether the slots that it consulted still read the same, and it was as careful as is now called for."""
+        if self.hurried and self.knowledge.is_final:
+            return False
+        return all(self.knowledge.amount(*key) == amount for key, amount in self.consulted.items())
 
     def close(self) -> None:
         """Free what only the walk needed."""

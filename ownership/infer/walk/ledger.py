@@ -39,6 +39,7 @@ class Rule(Enum):
     ELEMENTS_RELEASED = auto()  # elements that are dropped own nothing
     SLOT_EMPTY = auto()  # a place that is written without being read held nothing
     SLOT_REMOVED = auto()  # an element that was released does not stay in its container
+    KEY_IS_NEW = auto()  # adding to a map drops no element that owns
     LENGTH_KEPT = auto()  # an array is not shortened past elements that own
     PREFERENCE = auto()
 

@@ -1,5 +1,7 @@
 """Loads and stores. Memory that a function has not touched is taken to hold what its slot says."""
 
+from typing import Any
+
 from ownership.infer.structure.shapes import Shape, Slot
 from ownership.infer.walk import elements, lengths
 from ownership.infer.walk.ledger import Priority, Reason, Rule
@@ -30,6 +32,8 @@ def load(state: State, address: Value, pointer: bool, at: Location) -> Value:
     value = state.cells.get(address)
     if value is None:
         value = state.recalled.get(address)
+    if value is None and pointer:
+        value = _punned(state, address)
     if value is None:
         frame.examined.add(address.symbol)
         if _bears_on_ownership(state, address, pointer):
@@ -39,6 +43,22 @@ def load(state: State, address: Value, pointer: bool, at: Location) -> Value:
     if isinstance(value, Ref):
         value.symbol.read = True
     return value
+
+
+def _punned(state: State, address: Ref) -> Value | None:
+    """The pointer that was stored as another member of the same union."""
+    field = address.steps[-1] if address.steps else None
+    if not isinstance(field, Field) or not state.frame.layout.in_union((field,)):
+        return None
+    siblings = (
+        cell
+        for cell in state.cells_in(Ref(address.symbol, address.steps[:-1]))
+        if len(cell.steps) == len(address.steps)
+    )
+    stored = (
+        value for cell in siblings if isinstance(value := state.cells[cell], Ref) and value.symbol.address != cell
+    )
+    return next(stored, None)
 
 
 def _bears_on_ownership(state: State, address: Ref, pointer: bool) -> bool:
@@ -99,17 +119,21 @@ def _found_at(state: State, address: Ref, at: Location, slot: Slot | None, point
     """The symbol for what a cell held at first. It is named after the cell, unless the cell has changed since."""
     symbols, key = state.frame.symbols, (address, pointer)
     shape = slot.target if slot else Shape()
-    known = {"pointer": pointer, "address": address, "slot": slot, "family": state.frame.knowledge.family_in(slot)}
+    family = state.frame.knowledge.family_in(slot)
+    known: dict[str, Any] = {"pointer": pointer, "address": address, "slot": slot, "family": family}
     if address.symbol.depth > DEEPEST_PATH + 1:
         return state.fresh((at, address.fields, pointer), Origin.LOADED, at, shape, **known)
     if key not in symbols:
         path = _path_to(state, address)
-        symbols[key] = Symbol(Origin.ENTRY if path else Origin.LOADED, at, shape, path=path, original=True, **known)  # type: ignore[arg-type]
+        symbols[key] = Symbol(Origin.ENTRY if path else Origin.LOADED, at, shape, path=path, original=True, **known)
     symbol = symbols[key]
-    # A tracked cell that callers can name is never forgotten once it has changed.
-    if symbol in state.accounts and not (pointer and symbol.path and not state.is_void(symbol)):
-        if not (symbol.path and _bears_on_ownership(state, address, pointer)):
-            return state.fresh(key, Origin.LOADED, at, shape, **known)
+    # A tracked cell that callers can name is never forgotten once it has changed. Of other pointers that
+    # callers can name, it matters only that one which was null may no longer be.
+    unchanged = symbol.path and (
+        _bears_on_ownership(state, address, pointer) or (pointer and not state.is_void(symbol))
+    )
+    if symbol in state.accounts and not unchanged:
+        return state.fresh(key, Origin.LOADED, at, shape, **known)
     state.accounts.setdefault(symbol, PLAIN)
     return symbol
 

@@ -9,7 +9,7 @@ from ownership.infer.walk.state import State
 from ownership.infer.walk.values import Event, Origin, Ref, Value, Verb, visible_name
 from ownership.ir.operations import Assign, Call, Compute, Copy, End, Load, Member, Offset, Opaque, Operation, Store
 from ownership.ir.types import Location
-from ownership.solver.linear import ONE, ZERO
+from ownership.solver.linear import ZERO, Linear
 from ownership.spec.vocabulary import New
 
 
@@ -64,13 +64,7 @@ def _assign(state: State, register: str, value: Value, at: Location) -> None:
         name = visible_name(register)
         if (old := state.registers.get(register)) != value:
             state.lose(old, Event(Verb.OVERWRITE, at, name))
-        if (
-            isinstance(value, Ref)
-            and not value.steps
-            and not value.symbol.name
-            and value.symbol.origin is not Origin.STATIC
-        ):
-            value.symbol.name = name
+        _christen(state, value, name)
         if isinstance(value, Ref) and state.account(value.symbol).lost:
             state.amend(value.symbol, lost=None)
     state.registers[register] = value
@@ -92,28 +86,29 @@ def _compute(state: State, operation: Compute) -> Value:
 
 def _store(state: State, operation: Store) -> None:
     address, value = state.value(operation.address), state.value(operation.source)
-    change = state.frame.counts.get(id(operation))
-    if isinstance(address, Ref) and not operation.pointer:
+    if isinstance(address, Ref) and state.frame.is_plain_local(address):
+        _christen(state, value, address.symbol.name)
+    elif isinstance(address, Ref) and not operation.pointer:
+        change = state.frame.counts.get(id(operation))
         lengths.note_store(state, address, value, change, operation.at)
-    if change and isinstance(address, Ref) and (field := address.field):
-        holder = Ref(address.symbol)
-        if field in state.frame.knowledge.counters:
-            state.move(
-                holder,
-                ONE if change > 0 else ZERO.minus(ONE),
-                Event(Verb.RETAIN if change > 0 else Verb.RELEASE, operation.at),
-            )
-        if change < 0:
-            state.amend(address.symbol, counted_down=field)
-    if (
-        isinstance(value, Ref)
-        and not value.symbol.name
-        and isinstance(address, Ref)
-        and state.frame.is_plain_local(address)
-    ):
-        if not value.steps and value.symbol.origin is not Origin.STATIC:
-            value.symbol.name = address.symbol.name
+        if change:
+            _count(state, address, change, operation.at)
     memory.store(state, address, value, operation.pointer, Event(Verb.OVERWRITE, operation.at))
+
+
+def _count(state: State, number: Ref, change: int, at: Location) -> None:
+    """Each reference that an object counts is an owner."""
+    if number.field in state.frame.knowledge.counters:
+        state.move(Ref(number.symbol), Linear(change), Event(Verb.RETAIN if change > 0 else Verb.RELEASE, at))
+    if change < 0:
+        state.amend(number.symbol, counted_down=number.field)
+
+
+def _christen(state: State, value: Value, name: str) -> None:
+    """An object goes by the name of the first variable to hold it."""
+    if isinstance(value, Ref) and not value.steps and value.symbol.origin is not Origin.STATIC:
+        value.symbol.name = value.symbol.name or name
+        state.frame.named.setdefault(name, value.symbol)
 
 
 def _opaque(state: State, operation: Opaque) -> None:

@@ -6,6 +6,7 @@ from collections.abc import Hashable
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from ownership.infer.skipping import TooComplexError
 from ownership.infer.structure.inference import parameter_type
 from ownership.infer.structure.shapes import Slot
 from ownership.infer.walk import collection, elements, lifetime, partition
@@ -20,10 +21,6 @@ from ownership.ir.operations import Branch, Call, Jump, Local, operands_of, resu
 from ownership.ir.types import Location, TypeKind
 from ownership.ir.units import RESULT
 from ownership.spec.vocabulary import RETURN, Path
-
-
-class TooComplexError(Exception):
-    """The walk used up its budget."""
 
 
 class Exit(NamedTuple):

@@ -29,6 +29,8 @@ def change_elements(state: State, application: Application, outcome: Outcome, be
             elements.take(state, container.symbol, slot, application.amount(state, effect.by), event, every=True)
         elif effect.action in (Action.REMOVE, Action.STEAL):
             elements.remove(state, container, slot, destroyed, application.event(Verb.REMOVE, subject))
+        elif effect.action is Action.DISPLACE:
+            elements.displace(state, container, slot, destroyed, application.event(Verb.REMOVE, subject))
         elif effect.action is Action.CLEAR:
             _flush(state, container, slot)
             elements.clear(state, container, slot, destroyed, application.event(Verb.FREE_HOLDER, subject))

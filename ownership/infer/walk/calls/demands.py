@@ -35,6 +35,7 @@ def require(state: State, application: Application, invoke: Invoke) -> None:
     frame, instance = state.frame, application.instance
     for slot, owns in instance.demands:
         _equate(state, application, slot, frame.owns(slot), ONE if owns else ZERO)
+    _inherit_origins(state, application)
     for clause in application.signature.where:
         slot = instance.slot(clause.variable)
         match clause:
@@ -56,6 +57,17 @@ def require(state: State, application: Application, invoke: Invoke) -> None:
             }
             if handed:
                 _try_callback(state, application, position, handed, invoke)
+
+
+def _inherit_origins(state: State, application: Application) -> None:
+    """What a callee allocates for a container is what this caller's container holds."""
+    knowledge = state.frame.knowledge
+    callee = knowledge.structure.functions.get(application.signature.name) if application.inferred else None
+    for inner, name in callee.scheme.names.items() if callee else ():
+        if inner in knowledge.allocations:
+            slot = application.instance.slot(name)
+            knowledge.allocations.setdefault(slot, knowledge.allocations[inner])
+            knowledge.families[slot] |= knowledge.families[inner]
 
 
 def _may_own(held: SpecType) -> bool:

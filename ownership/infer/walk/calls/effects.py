@@ -70,7 +70,7 @@ def apply(state: State, application: Application, outcome: Outcome) -> Value | N
             results.assign(state, application, effect, before, result)
     for effect in effects:
         if isinstance(effect, Elements) and effect.action is Action.FILL:
-            container = before[effect.path] if effect.path in before else result
+            container = before.get(effect.path, result)
             if filled := state.object_of(container):
                 elements.fill(state, filled, application.instance.slot(effect.variable))
     return result

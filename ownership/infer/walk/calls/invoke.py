@@ -101,9 +101,10 @@ def _call_parameter(state: State, callback: Ref, slots: list[Slot], invocation: 
     frame, event = state.frame, Event(Verb.OFFER, invocation.at, callee=callback.symbol.label)
     for position, (value, slot) in enumerate(zip(invocation.arguments, slots[1:], strict=False)):
         pointee = invocation.pointee(position)
-        if isinstance(value, Ref) and value.symbol.pointer and not value.steps and not (pointee and pointee.const):
-            if value.symbol.origin not in (Origin.STACK, Origin.STATIC):
-                _pass_to_callback(state, value, slot.find(), event)
+        if not isinstance(value, Ref) or value.steps or (pointee and pointee.const):
+            continue
+        if value.symbol.pointer and value.symbol.origin not in (Origin.STACK, Origin.STATIC):
+            _pass_to_callback(state, value, slot.find(), event)
     unknown.forget_written(state, [], invocation)
     amount = frame.owns(slots[0]) if invocation.returns_pointer else ZERO
     return state, results.create(state, invocation, "result", New(False), amount, invocation.shape, event.callee)

@@ -1,0 +1,24 @@
+"""A function that cannot be handled is listed, and the run goes on without it."""
+
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from ownership.ir.units import Function, Skipped
+
+
+class TooComplexError(Exception):
+    """Analysing a function would cost more than its budget."""
+
+
+@contextmanager
+def skipping(function: Function, skipped: dict[str, Skipped]) -> Iterator[None]:
+    try:
+        yield
+    except TooComplexError as error:
+        skipped[function.name] = Skipped(function.name, function.at, str(error))
+    except Exception as error:
+        if os.environ.get("OWNERSHIP_DEBUG"):
+            raise
+        reason = f"internal error: {type(error).__name__}: {error}"
+        skipped[function.name] = Skipped(function.name, function.at, reason)
