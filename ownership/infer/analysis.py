@@ -17,6 +17,7 @@ from ownership.infer import fields
 from ownership.infer.boundary.spelling import as_written
 from ownership.infer.diagnostics.blame import warnings_of
 from ownership.infer.diagnostics.listing import constraint_lines
+from ownership.infer.diagnostics.violations import tagged_slots
 from ownership.infer.knowledge import Knowledge
 from ownership.infer.structure.inference import Structure
 from ownership.infer.sweep import Sweep
@@ -50,7 +51,9 @@ def infer(program: Program, progress: Callable[[int, int], None] | None = None, 
     decisions = knowledge.decided = fields.decide([fields.votes(solved) for solved in sweep.run()])
 
     inference = Inference(unknown=sorted({plain_name(name) for name in graph.unknown}))
-    for solved in sweep.run():
+    results = sweep.run()
+    knowledge.tagged = {slot for solved in results for slot in tagged_slots(solved)}
+    for solved in results:
         function = solved.frame.function
         if not function.system:
             inference.analysed += 1

@@ -9,6 +9,7 @@ from ownership.infer.function import Solved
 from ownership.infer.knowledge import Decisions, Knowledge
 from ownership.infer.structure.shapes import Slot
 from ownership.infer.walk.ledger import Priority, Reason, Rule
+from ownership.infer.walk.observations import Release
 from ownership.infer.walk.state import releases
 from ownership.infer.walk.values import Origin, Verb
 from ownership.program.layout import Layout
@@ -51,11 +52,10 @@ def candidates(knowledge: Knowledge) -> set[Slot]:
 
 
 def votes(solved: Solved) -> set[Vote]:
-    frame = solved.frame
     found = {
-        (Linear.of(slot.variable).minus(ONE), RELEASED_WITH_HOLDER if with_holder else RELEASED)
-        for slot, with_holder in frame.released_from.items()
-        if slot.name and slot not in frame.only_replaced
+        (Linear.of(slot.variable).minus(ONE), RELEASED_WITH_HOLDER if kind is Release.WITH_HOLDER else RELEASED)
+        for slot, kind in solved.frame.seen.released_from.items()
+        if slot.name and kind is not Release.REPLACED
     }
     return found | set(_equations(solved))
 

@@ -11,7 +11,7 @@ from ownership.infer.boundary.signature import signature_of
 from ownership.infer.knowledge import Knowledge, Summary
 from ownership.infer.skipping import TooComplexError
 from ownership.infer.structure.inference import FunctionShapes
-from ownership.infer.walk import lengths
+from ownership.infer.walk import lengths, releasing
 from ownership.infer.walk.frame import Frame
 from ownership.infer.walk.ledger import Entry
 from ownership.infer.walk.walker import Walker
@@ -48,10 +48,15 @@ def analyse(knowledge: Knowledge, own: FunctionShapes) -> Solved:
             close_balances(draft)
             draft.effects += map(Pending, element_effects(frame, draft.case))
         lengths.require_no_loss(frame)
+        releasing.require_families(frame)
         entries = frame.ledger.entries
         constraints = [entry.constraint for entry in entries]
         solution = solve(constraints)
-        summary = Summary(signature_of(frame, drafts, constraints, solution), frozenset(frame.stirred))
+        summary = Summary(
+            signature_of(frame, drafts, constraints, solution),
+            frozenset(frame.seen.stirred),
+            frozenset(frame.seen.emptied),
+        )
         frame.close()
         return Solved(summary, frame, entries, solution)
     raise TooComplexError("it has too many paths")

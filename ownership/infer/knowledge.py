@@ -17,6 +17,7 @@ class Summary:
 
     signature: Signature
     stirred: frozenset[Slot] = frozenset()  # slots that it writes beyond the reach of the signature's paths
+    emptied: frozenset[str] = frozenset()  # records whose members it checks as it frees them
 
 
 @dataclass(frozen=True)
@@ -39,6 +40,7 @@ class Knowledge:
     cursors: set[Slot] = field(default_factory=set)  # hold pointers into the middle of a block
     constructed: set[Slot] = field(default_factory=set)  # set by a function that allocates their holder
     lengths: dict[Field, tuple[Slot, Field]] = field(default_factory=dict)  # count these elements, of this member
+    tagged: set[Slot] = field(default_factory=set)  # own only when a tag or a flag beside them says so
     allocations: dict[Slot, Location] = field(default_factory=dict)  # for each slot, one that reaches it
     releases: dict[Slot, Event] = field(default_factory=dict)  # likewise; the subject is the function
     moves: dict[Slot, set[Slot]] = field(default_factory=lambda: defaultdict(set))  # where its pointers are copied

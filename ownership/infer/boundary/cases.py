@@ -12,7 +12,7 @@ from ownership.infer.walk import partition
 from ownership.infer.walk.conditions import assume
 from ownership.infer.walk.frame import Frame
 from ownership.infer.walk.memory import is_tracked
-from ownership.infer.walk.ranges import ANY, POINTER, Range
+from ownership.infer.walk.ranges import ANY, POINTER, WIDEST_EXACT, Range
 from ownership.infer.walk.values import Ref, Symbol
 from ownership.infer.walk.walker import Exit
 from ownership.ir.operations import Comparison
@@ -30,7 +30,7 @@ class Case(NamedTuple):
 
 
 def cases(frame: Frame, exits: list[Exit]) -> list[Case]:
-    found = [part for case in _by_result(frame, exits) for part in _by_flags(frame, case)]
+    found = [part for sign in _by_result(frame, exits) for case in _by_code(sign) for part in _by_flags(frame, case)]
     flags = {test.left.root for case in found for test in case.guard}
     return [piece for case in found for piece in _by_missing_argument(frame, _with_flags(frame, case, flags))]
 
@@ -56,6 +56,20 @@ def _by_result(frame: Frame, exits: list[Exit]) -> Iterator[Case]:
             yield Case(members, reduce(Range.hull, ranges))
 
 
+def _by_code(case: Case) -> list[Case]:
+    """Status codes of one sign may differ in what they hand out, though not in what they take."""
+    groups: dict[Range, list[Exit]] = {}
+    for each in case.exits:
+        groups.setdefault(ANY if each.value is None else each.state.range_of(each.value), []).append(each)
+    outputs = {
+        frozenset(place for each in exits for place in partition.view(each.state) if isinstance(place, Ref))
+        for exits in groups.values()
+    }
+    if len(outputs) < 2 or any(known.high - known.low > WIDEST_EXACT for known in groups):
+        return [case]
+    return [Case(exits, known) for known, exits in groups.items()]
+
+
 def _narrowed(whole: Exit, sign: Comparison) -> Exit | None:
     if whole.value is None:
         return whole
@@ -68,15 +82,20 @@ def _narrowed(whole: Exit, sign: Comparison) -> Exit | None:
     return whole._replace(state=state)
 
 
+def _results(exits: list[Exit]) -> set[object]:
+    return set(map(_result, exits))
+
+
+def _result(end: Exit) -> object:
+    """Whose the result is."""
+    state, result = end.state, end.state.object_of(end.value)
+    followed = result and (result.pointer or is_tracked(state, Ref(result)))
+    return (result.path, state.account(result).balance) if result and followed else None
+
+
 def _behaviours(exits: list[Exit]) -> set[object]:
     """The distinct things that these exits do to ownership."""
-    found: set[object] = set()
-    for state, value, _ in exits:
-        result = state.object_of(value)
-        followed = result and (result.pointer or is_tracked(state, Ref(result)))
-        handed = (result.path, state.account(result).balance) if result and followed else None
-        found.add((frozenset(partition.view(state).items()), handed))
-    return found
+    return {(frozenset(partition.view(each.state).items()), _result(each)) for each in exits}
 
 
 def _by_flags(frame: Frame, case: Case) -> list[Case]:
@@ -100,11 +119,12 @@ def _by_argument(case: Case, position: int, parameter: Symbol) -> list[Case]:
 
 
 def _is_flag(parameter: Symbol, case: Case) -> bool:
-    """A number or a callback is one. So is a buffer that is returned if given, and allocated if not."""
+    """A number or a callback is one. So is a pointer on which the result's ownership depends, like a buffer or a parent."""
     if not parameter.pointer:
         return all(each.state.account(parameter).balance.lowest == 0 for each in case.exits)
     given = [each for each in case.exits if not each.state.is_void(parameter)]
-    return 0 < len(given) < len(case.exits) and all(each.value == Ref(parameter) for each in given)
+    missing = [each for each in case.exits if each.state.is_void(parameter)]
+    return bool(given and missing) and _results(given).isdisjoint(_results(missing))
 
 
 def _by_output(case: Case, position: int, parameter: Symbol) -> list[Case]:

@@ -2,11 +2,10 @@
 
 from ownership.infer.boundary.cases import Case
 from ownership.infer.structure.shapes import Slot
-from ownership.infer.walk.elements import has_destroyer
 from ownership.infer.walk.frame import Frame
 from ownership.infer.walk.ledger import Priority, Reason, Rule
 from ownership.infer.walk.state import Mark
-from ownership.infer.walk.values import Event, Ref, Symbol, Verb
+from ownership.infer.walk.values import Event, Symbol, Verb
 from ownership.solver.linear import ONE, ZERO
 from ownership.spec.vocabulary import Action, Effect, Elements, Escape, Path
 
@@ -51,11 +50,8 @@ def _marked(frame: Frame, case: Case, container: Symbol, slot: Slot, mark: Mark,
             event = Event(Verb.RETURN, each.at, container.label, slot=slot)
             reason = Reason(Rule.ELEMENTS_RELEASED, event, container, (mark.event,), assumed=True)
             frame.ledger.require(frame.owns(slot) if mark.gone else mark.taken, Priority.UNKNOWN, reason)
-    if not mark.gone:
-        return [Elements(Action.DRAIN, path, name, share)]
-    # What was dropped has been checked here, so the caller is told that all of it was accounted for.
-    drained = [] if has_destroyer(frame, Ref(container), slot) else [Elements(Action.DRAIN, path, name, name)]
-    return [*drained, Elements(Action.CLEAR, path, name)]
+    drained = [Elements(Action.DRAIN, path, name, share)] if share else []
+    return [*drained, Elements(Action.EMPTY, path, name)] if mark.gone else drained
 
 
 def _left_in_place(frame: Frame, container: Symbol, slot: Slot, mark: Mark) -> None:

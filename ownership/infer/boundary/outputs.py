@@ -7,7 +7,7 @@ returns from its old content to its new. What is left on each is what the signat
 from typing import NamedTuple
 
 from ownership.infer.boundary.draft import Draft, Pending
-from ownership.infer.walk import memory
+from ownership.infer.walk import lengths, memory
 from ownership.infer.walk.ledger import Priority, Reason, Rule
 from ownership.infer.walk.state import State, releases
 from ownership.infer.walk.values import Event, Index, Origin, Ref, Symbol, Value, Verb
@@ -49,13 +49,34 @@ def _result(draft: Draft) -> None:
             for index, value in _objects(draft, finals).items()
             if memory.is_tracked(draft.state(index), value) and not value.symbol.path
         }
-    if objects := _objects(draft, finals):
+    objects = _objects(draft, finals)
+    if objects and (element := _element(draft, objects)):
+        draft.effects.append(element)
+    elif objects:
         source = _describe(draft, _Output(RESULT, finals))
         if isinstance(source, New) and source.blank:
             _result_members(draft, {index: value.symbol for index, value in objects.items()})
     elif alias := _alias(finals):  # null because something of the caller's was, which the caller then knows
         draft.effects.append(Pending(Set(RESULT, alias)))
         draft.aliased.update(value.symbol for value in finals.values() if isinstance(value, Ref))
+
+
+def _element(draft: Draft, objects: dict[int, Ref]) -> Pending | None:
+    """The result, if it is an element of an array that the caller can name. Shortening the array pops it."""
+    frame = draft.frame
+    places = {
+        value.symbol.address if draft.account(index, value.symbol).element_of else None
+        for index, value in objects.items()
+    }
+    paths = {memory.element_path(place) if place else None for place in places}
+    if len(paths) > 1 or (path := paths.pop()) is None:
+        return None
+    if any(value.steps or draft.account(index, value.symbol).balance != ZERO for index, value in objects.items()):
+        return None
+    slot = next(iter(objects.values())).symbol.slot
+    if slot and slot.name and lengths.is_shortened(frame, slot):
+        return Pending(Set(RESULT, New(slot.name, frame.knowledge.family_in(slot))), frame.owns(slot))
+    return Pending(Set(RESULT, path))
 
 
 def _result_members(draft: Draft, results: dict[int, Symbol]) -> None:
@@ -113,7 +134,7 @@ def _cell(draft: Draft, cell: Ref, pointer: bool) -> None:
         return
     if old and old.read and output.member and holder.depth and _objects(draft, finals) and not _alias(finals):
         # Far from the parameters, it is enough to know that the member is kept in good order.
-        frame.stirred.add(frame.slot_at(cell))
+        frame.seen.stirred.add(frame.slot_at(cell))
         draft.hidden.add(old)
         return
     if old and old.read:
@@ -121,7 +142,7 @@ def _cell(draft: Draft, cell: Ref, pointer: bool) -> None:
     elif old:
         _overwrite_unread(draft, output, old, unchanged, cell)
     if _objects(draft, finals) and _may_be_unused(draft, cell, finals):
-        frame.stirred.add(frame.slot_at(cell))
+        frame.seen.stirred.add(frame.slot_at(cell))
         draft.effects.append(Pending(Set(target, 0)))
     elif _objects(draft, finals):
         _describe(draft, output)
@@ -177,7 +198,7 @@ def _is_setter(draft: Draft, cell: Ref) -> bool:
     frame, holder = draft.frame, cell.symbol
     if frame.layout.in_union(cell.fields) or frame.layout.is_link(cell.fields[-1]):
         return False
-    if holder.depth or holder in frame.examined or frame.slot_at(cell) in frame.knowledge.constructed:
+    if holder.depth or holder in frame.seen.examined or frame.slot_at(cell) in frame.knowledge.constructed:
         return True
     leaves = frame.layout.leaves(cell.fields[0].record)
     members = (memory.leaf_address(Ref(holder), leaf) for leaf in leaves if leaf.type.is_data_pointer and leaf.always)

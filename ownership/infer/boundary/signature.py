@@ -174,4 +174,4 @@ def _tests(result: Range, whole: Range) -> list[Test]:
         return [] if result.admits(0) else [Test(RESULT, "!=", 0)]
     tests = [Test(RESULT, ">=", int(result.low))] if result.low > -inf else []
     tests += [Test(RESULT, "<=", int(result.high))] if result.high < inf else []
-    return tests + ([Test(RESULT, "!=", 0)] if 0 in result.holes else [])
+    return tests + [Test(RESULT, "!=", hole) for hole in sorted(result.holes)]

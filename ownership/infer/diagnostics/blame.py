@@ -60,6 +60,8 @@ def _origin(solved: Solved, violation: Violation) -> Note | None:
     for source in sources(reason.symbol) if reason.rule in _ABOUT_ONE_OBJECT else ():
         if source.origin in (Origin.ALLOCATED, Origin.UNKNOWN, Origin.BORROWED):
             return Note(source.at, wording.made(source))
+    if retained := [event for event in reason.history if event.verb is Verb.RETAIN]:
+        return Note(retained[-1].at, wording.step(retained[-1]))
     slot = slot_behind(reason)
     if slot and (at := solved.frame.knowledge.allocations.get(slot)):
         return Note(at, wording.owned_by(slot, violation))

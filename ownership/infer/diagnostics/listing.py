@@ -24,7 +24,7 @@ def constraint_lines(solved: Solved) -> list[str]:
     values = solved.solution.values
     if values:
         lines.append("solution: " + ", ".join(f"{_name(each, names)} = {values[each]}" for each in sorted(values)))
-    made = {name: symbol for name, symbol in solved.frame.named.items() if name and symbol.pointer}
+    made = {name: symbol for name, symbol in solved.frame.seen.named.items() if name and symbol.pointer}
     for name, symbol in made.items():
         lines.append(f"type of '{name}': {_pointer(solved, symbol.origin is Origin.ALLOCATED, symbol.shape, ())}")
     return lines

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 from ownership.findings.warning import Kind, Rank
 from ownership.infer.function import Solved
+from ownership.infer.structure.shapes import Slot
 from ownership.infer.walk.frame import Frame
 from ownership.infer.walk.ledger import Priority, Reason, Rule, slot_behind
 from ownership.infer.walk.state import releases
@@ -19,6 +20,7 @@ class Violation(NamedTuple):
     rank: Rank
     component: int
     excused: bool  # a tag or a flag in the object seems to decide whether it is released
+    culprit: Event
 
     @property
     def is_leak(self) -> bool:
@@ -26,20 +28,7 @@ class Violation(NamedTuple):
 
     @property
     def places(self) -> list[Location]:
-        if self.excused and self.reason.tests:
-            return sorted(self.reason.tests)
-        return [self.culprit.at]
-
-    @property
-    def culprit(self) -> Event:
-        """A leak happens where the last reference goes, and a double free where ownership is last spent."""
-        if self.reason.rule is Rule.BALANCE and not self.is_leak and (spent := spendings(self.reason)):
-            return spent[-1]
-        return (
-            self.reason.doubt
-            if self.is_leak and self.reason.doubt and self.reason.rule is Rule.BALANCE
-            else self.reason.event
-        )
+        return sorted(self.reason.tests) if self.excused and self.reason.tests else [self.culprit.at]
 
 
 def spendings(reason: Reason) -> list[Event]:
@@ -62,10 +51,38 @@ def violations_of(solved: Solved) -> list[Violation]:
         doubtful = constraint.priority == Priority.UNKNOWN or excused or _is_doubtful(solved.frame, reason, lost)
         rank = Rank.ESCAPE if doubtful else Rank.LIKELY
         found.append(
-            Violation(reason, _kind(solved.frame, reason, lost), rank, solved.solution.component[index], excused)
+            Violation(
+                reason,
+                _kind(solved.frame, reason, lost),
+                rank,
+                solved.solution.component[index],
+                excused,
+                _culprit(solved.frame, reason, lost),
+            )
         )
     sure = {(each.kind, each.places[0]) for each in found if each.rank is Rank.LIKELY}
     return [each for each in found if each.rank is Rank.LIKELY or (each.kind, each.places[0]) not in sure]
+
+
+def tagged_slots(solved: Solved) -> set[Slot]:
+    """The slots that this function releases on only one side of a test."""
+    excused = (each.reason for each in violations_of(solved) if each.excused and each.reason.tests)
+    return {slot for reason in excused if (slot := slot_behind(reason))}
+
+
+def _culprit(frame: Frame, reason: Reason, lost: bool) -> Event:
+    """A double free happens where ownership is last spent, and a leak where the last reference goes.
+
+    But if no path releases what was taken out of memory, the mistake is in taking it out.
+    """
+    if reason.rule is not Rule.BALANCE:
+        return reason.event
+    if not lost:
+        return (spendings(reason) or [reason.event])[-1]
+    detached = [event for event in reason.history if event.verb in (Verb.OVERWRITE, Verb.REMOVE, Verb.FREE_HOLDER)]
+    if detached and not reason.doubt and frame.seen.released.isdisjoint(sources(reason.symbol)):
+        return detached[-1]
+    return reason.doubt or reason.event
 
 
 def _kind(frame: Frame, reason: Reason, lost: bool) -> Kind:
@@ -93,8 +110,8 @@ def _is_excused(frame: Frame, reason: Reason) -> bool:
         return False
     if reason.rule is Rule.BALANCE and symbol.path and not symbol.path.steps:
         return bool(reason.tests)
-    released = reason.rule is Rule.BALANCE and not frame.released.isdisjoint(sources(symbol))
-    if not released and slot_behind(reason) not in frame.released_from:
+    released = reason.rule is Rule.BALANCE and not frame.seen.released.isdisjoint(sources(symbol))
+    if not released and slot_behind(reason) not in frame.seen.released_from:
         return False
     return bool(reason.tests) or (symbol.address is not None and frame.layout.in_union(symbol.address.fields))
 
@@ -105,6 +122,8 @@ def _is_doubtful(frame: Frame, reason: Reason, lost: bool) -> bool:
         return True
     if reason.rule is not Rule.BALANCE:
         return lost and reason.doubt is not None and reason.rule is Rule.ELEMENTS_RELEASED
+    if slot in frame.knowledge.tagged and reason.tests and reason.event.verb is Verb.OVERWRITE:
+        return True
     if not lost:
         return not _is_surely_overspent(frame, reason)
     return reason.doubt is not None or any(_may_be_absent(frame, source, reason) for source in sources(reason.symbol))
@@ -140,4 +159,4 @@ def _is_surely_overspent(frame: Frame, reason: Reason) -> bool:
     if origins == {Origin.ALLOCATED}:
         return reason.doubt is None
     holder = symbol.address.symbol if symbol.address else None
-    return bool(released) and (len(spendings(reason)) > 1 or holder in frame.freed)
+    return bool(released) and (len(spendings(reason)) > 1 or holder in frame.seen.freed)

@@ -9,7 +9,7 @@ from ownership.infer.walk.values import Event, Origin, Symbol, Verb
 
 def subject(violation: Violation) -> str:
     symbol, event = violation.reason.symbol, violation.reason.event
-    if symbol and symbol.label:
+    if symbol and symbol.label and symbol.origin is not Origin.HANDED:
         return f"'{symbol.label}'"
     if event.verb in (Verb.FREE_HOLDER, Verb.OVERWRITE) and event.subject:
         return f"'{event.subject}'"
@@ -70,11 +70,13 @@ def _callee(event: Event) -> str:
 
 def _leak(violation: Violation, what: str) -> str:
     reason = violation.reason
-    event, doubt = reason.event, reason.doubt
+    event, doubt = violation.culprit, reason.doubt
     if violation.excused and reason.tests:
         return f"{what} is released on only one side of this test"
     if doubt and doubt.verb is Verb.PASS_UNKNOWN:
         return f"{what} leaks unless {_callee(doubt)} takes it over"
+    if doubt and doubt.verb is Verb.SPLIT:
+        return f"{what} may leak: {_callee(doubt)} is given a node that may not be its first"
     if doubt and doubt.verb is Verb.HIDE:
         where = f"stored in '{doubt.subject}', which is not known to own it" if doubt.subject else "hidden in a number"
         return f"{what} may leak: it is {where}"
@@ -85,7 +87,7 @@ def _leak(violation: Violation, what: str) -> str:
         case Verb.OVERWRITE:
             return f"overwriting '{event.subject}'{by} leaks {what}" if event.subject else f"this store leaks {what}"
         case Verb.FREE_HOLDER:
-            return f"{what} leaks when the object that holds it is released"
+            return f"{what} leaks when {_callee(event) if event.callee else 'this'} releases the object that holds it"
         case Verb.LEAVE_SCOPE:
             return f"{what} leaks when it goes out of scope"
         case Verb.IGNORE:

@@ -24,7 +24,8 @@ def fold(state: State, live: Iterable[str]) -> None:
         settle_element(state, element)
     named = {value.symbol for name in live if isinstance(value := state.registers.get(name), Ref)}
     for cell, value in list(state.cells.items()):
-        if cell.symbol.origin not in FIXED and (symbol := state.object_of(value)) and symbol not in named:
+        kept = cell.symbol.origin in FIXED or (cell.symbol in named and not state.frame.may_be_link(cell))
+        if not kept and (symbol := state.object_of(value)) and symbol not in named:
             balance = state.account(symbol).balance
             if balance.terms or balance == ZERO:
                 memory.forget(state, cell)

@@ -3,12 +3,13 @@
 import operator
 from collections.abc import Callable
 
+from ownership.infer.walk import elements
 from ownership.infer.walk.ranges import MIRRORED, NEGATED, POINTER, Range
 from ownership.infer.walk.state import PLAIN, State
-from ownership.infer.walk.values import Index, Origin, Ref, Symbol, Value
+from ownership.infer.walk.values import Event, Index, Origin, Ref, Symbol, Value, Verb
 from ownership.ir.operations import Comparison, FunctionAddress
 from ownership.ir.types import Location
-from ownership.solver.linear import ZERO
+from ownership.solver.linear import ONE, ZERO
 from ownership.spec.vocabulary import Test
 
 _FOLDED: dict[str, Callable[[int, int], int]] = {
@@ -20,7 +21,7 @@ _FOLDED: dict[str, Callable[[int, int], int]] = {
     "^": operator.xor,
 }
 _SMALL = 127  # no integer type wraps below this
-_DISTINCT = (Origin.ALLOCATED, Origin.STACK, Origin.STATIC)
+_MADE = (Origin.ALLOCATED, Origin.STACK)
 
 
 def compute(state: State, symbol: str, operands: tuple[Value, ...]) -> Value:
@@ -55,7 +56,7 @@ def assume(state: State, left: Value, comparison: Comparison, right: Value, at: 
     if left == right:
         return comparison in ("==", "<=", ">=")
     if comparison in ("==", "!=") and _are_distinct(state, left, right):
-        return comparison == "!="
+        return comparison == "!=" or (assume(state, left, "==", 0) and assume(state, right, "==", 0))
     for side in (left, right) if at else ():
         if isinstance(side, Ref) and at and side.symbol.pointer and comparison != "!=":
             _note_test(state, side.symbol, at)
@@ -111,22 +112,26 @@ def _identify(state: State, left: Ref, right: Ref) -> None:
 
 
 def _are_distinct(state: State, left: Value, right: Value) -> bool:
-    if isinstance(left, FunctionAddress) and isinstance(right, FunctionAddress):
-        return True
-    if not (isinstance(left, Ref) and isinstance(right, Ref)) or left.symbol is right.symbol:
+    """Whether two pointers can be equal only by both being null."""
+    if not (isinstance(left, Ref) and isinstance(right, Ref)):
+        return isinstance(left, FunctionAddress) and isinstance(right, FunctionAddress)
+    if left.symbol is right.symbol or not (left.symbol.pointer and right.symbol.pointer):
         return False
-    if state.range_of(left).admits(0) and state.range_of(right).admits(0):
-        return False
-    origins = {left.symbol.origin, right.symbol.origin}
-    # What a caller passed in was there before anything that this function made.
-    older = (*_DISTINCT, Origin.ENTRY) if Origin.STATIC not in origins and origins != {Origin.ENTRY} else _DISTINCT
-    return left.symbol.pointer and right.symbol.pointer and all(origin in older for origin in origins)
+    for made, other in ((left.symbol, right.symbol), (right.symbol, left.symbol)):
+        if made.origin in _MADE and other.origin in (*_MADE, Origin.ENTRY, Origin.STATIC):
+            return made.address is None or made.origin is Origin.STACK
+        unshared = state.account(made).balance == ONE and made not in state.frame.seen.published
+        if made.origin is Origin.ALLOCATED and other.origin is Origin.LOADED and unshared:
+            return True
+    return left.symbol.origin is right.symbol.origin is Origin.STATIC
 
 
 def _note_null(state: State, value: Ref) -> None:
     if not value.symbol.pointer:
         return
     _note_missing(state, value, 0)
+    if source := value.symbol.popped_from:
+        elements.note_empty(state, *source, Event(Verb.REMOVE, value.symbol.at))
     if (container := state.account(value.symbol).element_of) and state.frame.loops:
         state.swept |= {(state.frame.loops[-1], container[1])}
 

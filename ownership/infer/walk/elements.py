@@ -20,7 +20,7 @@ def fill(state: State, container: Symbol, slot: Slot, known: bool = False) -> No
     """An element is added. If it is `known`, its cell is tracked and stands for it."""
     account = state.account(container)
     if slot.name and not account.blank:
-        state.frame.stirred.add(slot)
+        state.frame.seen.stirred.add(slot)
     elif not (known and account.blank):
         state.amend(container, filled=account.filled | {slot})
     mark = state.marks.get((container, slot))
@@ -50,7 +50,7 @@ def has_destroyer(frame: Frame, container: Ref, slot: Slot) -> bool:
     )
 
 
-def _is_specified(frame: Frame, container: Symbol) -> bool:
+def is_specified(frame: Frame, container: Symbol) -> bool:
     return not frame.program.specs.containers.keys().isdisjoint(container.shape.find().views)
 
 
@@ -68,7 +68,7 @@ def is_spent(state: State, container: Symbol, slot: Slot) -> bool:
 def take(state: State, container: Symbol, slot: Slot, amount: Linear, event: Event, every: bool = False) -> None:
     """`amount` of ownership leaves one element, or `every` one, and the element stays where it is."""
     frame, owns = state.frame, state.frame.owns(slot)
-    frame.looked_into.add(slot)
+    frame.seen.looked_into.add(slot)
     if amount == ZERO or (every and state.holds_nothing(container, slot) and not state.cells_in(Ref(container))):
         return
     earlier = state.marks.get((container, slot))
@@ -82,7 +82,9 @@ def take(state: State, container: Symbol, slot: Slot, amount: Linear, event: Eve
         frame.ledger.require(owns.minus(amount).minus(left), Priority.SIGNATURE, reason)
     if earlier and not earlier.gone and earlier.event.at != event.at:
         # An array in a record has a length somewhere, which the first release may have set to zero.
-        doubtful = earlier.partial or (container.address is not None and not _is_specified(frame, container))
+        doubtful = (earlier.partial and not (every and is_specified(frame, container))) or (
+            bool(slot.name) and not is_specified(frame, container)
+        )
         reason = reason._replace(history=(earlier.event,), assumed=doubtful)
         if amount == earlier.taken == ONE:
             frame.ledger.require(ZERO.minus(ONE), Priority.UNKNOWN if doubtful else Priority.SPEC, reason)
@@ -92,6 +94,12 @@ def take(state: State, container: Symbol, slot: Slot, amount: Linear, event: Eve
             amount = earlier.taken.plus(amount) if earlier.taken.terms else earlier.taken
     if every or not earlier or earlier.partial or earlier.event.at != event.at:
         state.marks[container, slot] = Mark(amount, event, partial=not every and not (earlier and not earlier.partial))
+    _sweep(state, slot)
+
+
+def note_empty(state: State, container: Symbol, slot: Slot, event: Event) -> None:
+    earlier = state.marks.get((container, slot))
+    state.marks[container, slot] = Mark(earlier.taken if earlier and not earlier.partial else ZERO, event, gone=True)
     _sweep(state, slot)
 
 
@@ -139,6 +147,7 @@ def displace(state: State, container: Ref, slot: Slot, destroyed: bool, event: E
         remove(state, container, slot, destroyed, event)
     elif not (state.holds_nothing(symbol, slot) or any(map(state.is_void, looked_up))):
         amount = frame.owns(slot).minus(frame.destroys(slot)) if destroyed else frame.owns(slot)
+        amount = amount if destroyed else frame.may_hold(slot, amount)
         frame.ledger.require(amount, Priority.UNKNOWN, Reason(Rule.KEY_IS_NEW, event._replace(slot=slot)))
 
 
@@ -167,8 +176,10 @@ def clear(state: State, container: Ref, slot: Slot, destroyed: bool, event: Even
 def hand_over(state: State, container: Symbol, slot: Slot, event: Event) -> None:
     """A container goes to a function that will treat its elements as their type says."""
     if (mark := state.marks.get((container, slot))) and not mark.gone:
-        reason = Reason(Rule.ELEMENTS_OWNED, event._replace(slot=slot), container, (mark.event,), assumed=mark.partial)
-        state.frame.ledger.require(ZERO.minus(mark.taken), Priority.UNKNOWN if mark.partial else Priority.FLOW, reason)
+        # Only a spec says when an element leaves its container.
+        doubtful = mark.partial and not is_specified(state.frame, container)
+        reason = Reason(Rule.ELEMENTS_OWNED, event._replace(slot=slot), container, (mark.event,), assumed=doubtful)
+        state.frame.ledger.require(ZERO.minus(mark.taken), Priority.UNKNOWN if doubtful else Priority.FLOW, reason)
         del state.marks[container, slot]
 
 

@@ -7,7 +7,8 @@ from ownership.infer.structure.inference import FunctionShapes
 from ownership.infer.structure.shapes import Shape, Slot
 from ownership.infer.walk.counting import unit_steps
 from ownership.infer.walk.ledger import Ledger
-from ownership.infer.walk.values import Event, Index, Origin, Ref, Symbol, Value, symbols_in, visible_name
+from ownership.infer.walk.observations import Observations
+from ownership.infer.walk.values import Index, Origin, Ref, Symbol, Value, symbols_in, visible_name
 from ownership.ir.operations import Global, Local
 from ownership.ir.types import Field, TypeKind
 from ownership.program.layout import Role
@@ -24,24 +25,14 @@ class Frame:
         self.layout = self.program.layout
         self.shapes = knowledge.structure.shapes
         self.ledger = Ledger()
+        self.seen = Observations()
         self.counts = unit_steps(own.function)
         self.parameters: list[Symbol] = []
         self.symbols: dict[Hashable, Symbol] = {}
         self.loops: tuple[int, ...] = ()  # around the block being walked
-        self.stirred: set[Slot] = set()
-        self.released_from: dict[Slot, bool] = {}  # slots whose pointers it releases; True if with their holder
-        self.only_replaced: set[Slot] = set()  # those of them that a callee releases and sets again
-        self.examined: set[Symbol] = set()  # objects of which it reads some part
         self.ruled_out: set[int] = set()  # variables that a constraint has already shown to be 0
-        self.released: set[Symbol] = set()  # on some path
         self.consulted: dict[tuple[Slot, int], Linear] = {}  # what it was told of program-wide slots
         self.hurried = False  # whether it merged states that the final analysis might keep apart
-        self.published: set[Symbol] = set()  # objects whose address it has put in memory
-        self.looked_into: set[Slot] = set()  # slots of which it reads an element
-        self.written: set[Field] = set()
-        self.shortened: dict[Field, Event] = {}  # lengths that it reduces
-        self.named: dict[str, Symbol] = {}  # the first object that each variable holds
-        self.freed: set[Symbol] = set()
         self.undecided: dict[int, Slot] = {}  # the program-wide variables that its constraints mention
         self._globals: dict[Symbol, Global] = {}
         self._arrays: set[Symbol] = set()
@@ -121,6 +112,10 @@ class Frame:
             self.undecided[variable] = slot
         return amount
 
+    def may_hold(self, slot: Slot, held: Linear) -> Linear:
+        """For a doubt that no signature passes on: where callers choose whether a slot owns, one may."""
+        return ONE if held.terms and slot in self.own.scheme.names else held
+
     def share_of(self, amount: Linear) -> Share | None:
         """An amount as a signature would say it, if it can."""
         if amount in (ZERO, ONE):
@@ -141,6 +136,9 @@ class Frame:
     def is_element(self, address: Ref) -> bool:
         """Whether this is one of many places that the model cannot tell apart."""
         return address.indexed or any(self.layout.role(field) for field in address.fields)
+
+    def may_be_link(self, address: Ref) -> bool:
+        return address.field is None or self.layout.is_link(address.field)
 
     def normal(self, address: Ref) -> Ref:
         """In an array, `*p` is `p[0]`."""

@@ -22,14 +22,19 @@ def note_store(state: State, address: Ref, value: Value, step: int | None, at: L
     """`step` says whether the number is counted up or down by one."""
     in_use = address.symbol.origin is not Origin.STACK and not state.account(address.symbol).blank
     if address.field and in_use and (value == 0 or step == -1):
-        state.frame.shortened.setdefault(address.field, Event(Verb.REMOVE, at, address.label))
+        state.frame.seen.shortened.setdefault(address.field, Event(Verb.REMOVE, at, address.label))
+
+
+def is_shortened(frame: Frame, slot: Slot) -> bool:
+    lengths = frame.knowledge.lengths
+    return any(length in lengths and lengths[length][0] is slot for length in frame.seen.shortened)
 
 
 def require_no_loss(frame: Frame) -> None:
     """A function that shortens an array must look at an element, or replace the array, if the elements own."""
-    for length, event in frame.shortened.items():
+    for length, event in frame.seen.shortened.items():
         if length in frame.knowledge.lengths:
             slot, array = frame.knowledge.lengths[length]
-            if slot not in frame.looked_into and array not in frame.written:
+            if slot not in frame.seen.looked_into and array not in frame.seen.written:
                 reason = Reason(Rule.LENGTH_KEPT, event._replace(slot=slot))
                 frame.ledger.require(frame.owns(slot), Priority.UNKNOWN, reason)

@@ -1,84 +1,21 @@
-"""The end of an object: released by a call, out of scope, or no longer referred to."""
+"""The end of an object: freed, out of scope, or no longer referred to."""
 
 from ownership.infer.structure.shapes import ARRAY
 from ownership.infer.walk import elements, memory
 from ownership.infer.walk.ledger import WEIGHTY, Priority, Reason, Rule
-from ownership.infer.walk.state import BLANK, Account, State, releases
-from ownership.infer.walk.values import Event, Origin, Ref, Symbol, Value, Verb
+from ownership.infer.walk.observations import Release
+from ownership.infer.walk.state import BLANK, State, releases
+from ownership.infer.walk.values import Event, Origin, Ref, Symbol, Verb
 from ownership.ir.operations import Local
-from ownership.ir.types import Location, Type, TypeKind, plain_name
+from ownership.ir.types import Location, TypeKind
 from ownership.solver.linear import ONE, ZERO, Linear
-
-
-def release(state: State, value: Value, amount: Linear, event: Event, pointee: Type | None, replaced: bool) -> None:
-    """Give `amount` of an object's ownership to a callee.
-
-    `pointee` is what the source says the object is. It is `replaced` if the callee puts another in its place.
-    """
-    symbol = state.object_of(value)
-    if symbol is None or amount == ZERO:
-        return
-    frame, account = state.frame, state.account(symbol)
-    family = frame.program.specs.families.get(event.family or "")
-    final = amount == ONE and family is not None and not family.counted
-    final = final and not any(each.verb is Verb.RETAIN for each in account.history)
-    if final and account.freed:
-        reason = Reason(Rule.FREED_ONCE, event, symbol, (account.freed,), assumed=None in state.nulls)
-        frame.ledger.require(ZERO.minus(ONE), Priority.SPEC, reason)
-        return
-    if amount == ONE and event.family and symbol.family not in (None, event.family):
-        frame.ledger.require(ONE, Priority.SPEC, Reason(Rule.SAME_FAMILY, event, symbol))
-    if event.verb is Verb.FREE_BLOCK and _empty_block(state, symbol, pointee, event):
-        event = event._replace(verb=Verb.RELEASE)
-    if final:
-        state.amend(symbol, freed=event)
-        frame.freed.add(symbol)
-        for member in filter(None, map(state.object_of, map(state.cells.get, state.cells_in(Ref(symbol))))):
-            if releases(state.account(member).history):  # it goes again, with its holder
-                state.note(member, event)
-    if account.counted_down and account.tests and _is_counter(state, account):
-        return  # the reference was given up when the count went down
-    state.move(value, ZERO.minus(amount), event)
-    frame.released.update(symbol.sources or (symbol,))
-    if not symbol.pointer and symbol.address and symbol.address.field and not frame.knowledge.is_final:
-        symbol.slot = frame.slot_at(symbol.address)
-        frame.knowledge.handles.add(symbol.slot)
-    if amount == ONE and symbol.slot:
-        _note_released(state, symbol, event, replaced)
-
-
-def _is_counter(state: State, account: Account) -> bool:
-    """A number that is counted down and tested just before its object is released is a reference count."""
-    knowledge, field = state.frame.knowledge, account.counted_down
-    if field and not knowledge.is_final and (len(state.frame.function.parameters) == 1 or "ref" in field.name.lower()):
-        knowledge.counters.add(field)
-    return field in knowledge.counters
-
-
-def _note_released(state: State, symbol: Symbol, event: Event, replaced: bool) -> None:
-    if symbol.slot and not any(each.verb is Verb.RETAIN for each in state.account(symbol).history):
-        frame, slot = state.frame, symbol.slot.find()
-        if replaced and slot not in frame.released_from:
-            frame.only_replaced.add(slot)
-        frame.released_from.setdefault(slot, False)
-        if not replaced:
-            frame.only_replaced.discard(slot)
-            frame.knowledge.releases.setdefault(slot, event._replace(subject=plain_name(frame.function.name)))
-
-
-def _empty_block(state: State, symbol: Symbol, pointee: Type | None, event: Event) -> bool:
-    """Let go of what a freed block holds. False if nothing is known of that here, so that callers must see to it."""
-    typed = pointee is not None and (pointee.kind is TypeKind.RECORD or pointee.is_data_pointer)
-    record = pointee.record if pointee and typed else symbol.shape.record
-    if not (typed or record or symbol.shape.find().views or state.cells_in(Ref(symbol))):
-        return False
-    empty(state, symbol, record, event._replace(verb=Verb.FREE_HOLDER))
-    return True
 
 
 def empty(state: State, symbol: Symbol, record: str | None, event: Event) -> None:
     """An object ends, and with it its hold on every pointer inside."""
     frame, whole = state.frame, Ref(symbol)
+    if record and symbol.origin is not Origin.STACK:
+        frame.seen.emptied.add(record)
     base = frame.normal(whole)
     for leaf in frame.layout.leaves(record) if record else ():
         address = memory.leaf_address(base, leaf)
@@ -92,16 +29,18 @@ def empty(state: State, symbol: Symbol, record: str | None, event: Event) -> Non
                 memory.materialise(state, address, event.at, pointer)
     if record:
         _empty_container(state, whole, record, event)
-    elif (
-        ARRAY in symbol.shape.find().views
-        and not frame.is_plain_local(base)
-        and base.indexed | (base not in state.cells)
+    elif ARRAY in symbol.shape.find().views and (
+        base.indexed or not (base in state.cells or frame.is_plain_local(base))
     ):
         _clear_array(state, whole, event)
     for cell in state.cells_in(whole):
         value, slot = state.cells[cell], frame.slot_at(cell)
-        if slot in frame.released_from and isinstance(value, Ref) and releases(state.account(value.symbol).history):
-            frame.released_from[slot] = True
+        if (
+            slot in frame.seen.released_from
+            and isinstance(value, Ref)
+            and releases(state.account(value.symbol).history)
+        ):
+            frame.seen.note_release(slot, Release.WITH_HOLDER)
         held = frame.held_at(cell, not isinstance(value, Ref) or value.symbol.pointer)
         memory.drop(state, cell, held, event._replace(subject=cell.label, slot=slot if cell.steps else None))
     for cell in [cell for cell in state.recalled if cell.symbol is symbol]:
@@ -117,7 +56,7 @@ def _clear_array(state: State, address: Ref, event: Event) -> None:
         if symbol and state.account(symbol).element_of == (address.symbol, slot):
             settle_element(state, symbol)
             del state.cells[cell]
-    elements.clear(state, Ref(address.symbol), slot, False, event._replace(subject=Ref(address.symbol).label))
+    elements.clear(state, Ref(address.symbol), slot, False, event._replace(subject=address.symbol.label))
 
 
 def _empty_container(state: State, address: Ref, record: str, event: Event) -> None:
@@ -179,6 +118,7 @@ def require_balance(
         priority = Priority.FIELD
     else:
         priority = Priority.SIGNATURE if symbol.origin is Origin.HANDED else Priority.FLOW
+    weighty = symbol.origin is Origin.HANDED or (event.verb is Verb.HAND_BACK and remainder.constant > 0)
     assumed = None in state.nulls or (symbol.origin is Origin.ENTRY and bool(state.nulls))
     reason = Reason(Rule.BALANCE, event, symbol, account.history, account.doubt, tests or account.excuses, assumed)
-    state.frame.ledger.require(remainder, priority, reason, WEIGHTY if symbol.origin is Origin.HANDED else 1)
+    state.frame.ledger.require(remainder, priority, reason, WEIGHTY if weighty else 1)

@@ -35,7 +35,7 @@ def load(state: State, address: Value, pointer: bool, at: Location) -> Value:
     if value is None and pointer:
         value = _punned(state, address)
     if value is None:
-        frame.examined.add(address.symbol)
+        frame.seen.examined.add(address.symbol)
         if _bears_on_ownership(state, address, pointer):
             value = materialise(state, address, at, pointer)
         else:
@@ -85,7 +85,7 @@ def materialise(state: State, address: Ref, at: Location, pointer: bool = True) 
     else:
         value = Ref(_found_at(state, address, at, slot, pointer))
         if element:
-            frame.looked_into.add(slot)
+            frame.seen.looked_into.add(slot)
             state.amend(value.symbol, element_of=(address.symbol, slot))
     state.cells[address] = value
     return value
@@ -149,6 +149,13 @@ def _path_to(state: State, address: Ref) -> Path | None:
     return Path(path.root, (*path.steps, *address.fields, Step.LOAD))
 
 
+def element_path(cell: Ref) -> Path | None:
+    """How a caller names an element like the one in this cell."""
+    path = cell.symbol.path
+    steps = (Step.INSIDE if isinstance(step, Index) else step for step in cell.steps)
+    return Path(path.root, (*path.steps, *steps, Step.LOAD)) if path and cell.indexed else None
+
+
 def is_visible(state: State, cell: Ref) -> bool:
     """Whether a signature tells of a store to this cell. Of links, it tells only those of its parameters."""
     if _path_to(state, cell) is None:
@@ -171,9 +178,9 @@ def store(state: State, address: Value, value: Value, pointer: bool, event: Even
     address = frame.normal(address)
     _forget_aliases(state, address)
     if address.field:
-        frame.written.add(address.field)
+        frame.seen.written.add(address.field)
     if pointer and isinstance(value, Ref):
-        frame.published.add(value.symbol)
+        frame.seen.published.add(value.symbol)
     if not (_bears_on_ownership(state, address, pointer) or _is_notable(state, value, pointer)):
         _recall(state, address, value, pointer, event)
         return
@@ -182,7 +189,9 @@ def store(state: State, address: Value, value: Value, pointer: bool, event: Even
     event = event._replace(subject=address.label, slot=None if frame.is_plain_local(address) else slot)
     symbol = state.object_of(value)
     if address not in state.cells and symbol and state.account(symbol).element_of == (address.symbol, slot):
-        return  # an element moves along its own array
+        # An element moves along its own array, over one that may or may not have moved on.
+        frame.ledger.require(frame.may_hold(slot, held), Priority.UNKNOWN, Reason(Rule.SLOT_EMPTY, event))
+        return
     _vacate(state, address, value, held, pointer, event)
     state.cells[address] = value
     if symbol is None or not isinstance(value, Ref):
@@ -193,6 +202,8 @@ def store(state: State, address: Value, value: Value, pointer: bool, event: Even
     state.move(value, ZERO.minus(held), event._replace(verb=Verb.STORE))
     if not frame.is_plain_local(address):
         state.lose(value, event._replace(verb=Verb.STORE))
+        if not (symbol.label or value.steps) and symbol.origin is not Origin.STATIC:
+            symbol.name = address.label
         _note_stored(state, address, value, held, pointer, event)
 
 
@@ -231,28 +242,32 @@ def _vacate(state: State, address: Ref, successor: Value, held: Linear, pointer:
     if address not in state.cells:
         if state.holds_nothing(address.symbol, slot):
             return
-        link = address.field is not None and frame.layout.is_link(address.field)
+        if held != ZERO and _unlink(state, address, successor, held, event):
+            return
         if not is_visible(state, address):
-            if link and (unlinked := _unlinked(state, address, successor)):
-                state.move(unlinked, held, event._replace(verb=Verb.REMOVE))
-            elif not elements.is_spent(state, address.symbol, slot):
-                frame.ledger.require(held, Priority.UNKNOWN, Reason(Rule.SLOT_EMPTY, event))
+            if not elements.is_spent(state, address.symbol, slot):
+                frame.ledger.require(frame.may_hold(slot, held), Priority.UNKNOWN, Reason(Rule.SLOT_EMPTY, event))
             return
         materialise(state, address, event.at, pointer)
     drop(state, address, held, event)
 
 
-def _unlinked(state: State, address: Ref, successor: Value) -> Ref | None:
-    """In `a->next = b->next`, what `a->next` held is taken to be `b`."""
-    for cell, value in state.cells.items():
-        if (
-            value == successor
-            and isinstance(value, Ref)
-            and cell.field == address.field
-            and cell == value.symbol.address
-        ):
-            return Ref(cell.symbol)
-    return None
+def _unlink(state: State, address: Ref, successor: Value, held: Linear, event: Event) -> bool:
+    """In `*link = node->next`, a link that was never read is taken to have held `node`."""
+    source = successor.symbol.address if isinstance(successor, Ref) and not successor.steps else None
+    if not (source and source.field and state.frame.layout.is_link(source.field)) or source.symbol is address.symbol:
+        return False
+    if state.cells.get(source) != successor or state.frame.held_at(source, True) == ZERO:
+        return False
+    node = Ref(source.symbol)
+    for cell in [
+        cell for cell, value in state.cells.items() if value == node and state.frame.held_at(cell, True) == held
+    ][:1]:
+        state.cells[cell] = successor  # the same link, under another name
+    if is_visible(state, address):
+        materialise(state, address, event.at).symbol.read = True
+    state.move(node, held, event._replace(verb=Verb.REMOVE))
+    return True
 
 
 def drop(state: State, cell: Ref, held: Linear, event: Event) -> None:
@@ -291,7 +306,7 @@ def _note_stored(state: State, address: Ref, value: Ref, held: Linear, pointer: 
         lengths.note_append(state, address, slot)
     local = address.symbol.origin in (Origin.STACK, Origin.ALLOCATED)
     if slot.name and held != ZERO and not local and not is_visible(state, address):
-        frame.stirred.add(slot)
+        frame.seen.stirred.add(slot)
     if address.symbol.origin is Origin.MERGED and held != ZERO:
         stir(state, {slot}, set(state.accounts) - {address.symbol}, event.at)
     if held == ZERO and address.symbol.origin is not Origin.STACK and _may_own_unseen(state, address, pointer):

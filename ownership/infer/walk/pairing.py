@@ -81,6 +81,9 @@ class Pairing:
         refs = [value for value, symbol in ((one, left), (other, right)) if symbol and isinstance(value, Ref)]
         if not refs:
             return self._constant(one, other, place)
+        if len(refs) == 2 and refs[0].fields != refs[1].fields and not any(each.indexed for each in refs):
+            if (address := self._either_address(refs, place)) is not None:
+                return address
         if left is right:
             symbol = self._same(refs[0].symbol)
         else:
@@ -89,6 +92,18 @@ class Pairing:
             symbol = self._paired((only, only) if keeps_name else (left, right), place)
             self._learn(symbol, *self._ranges(one, other))
         return Ref(symbol, self._steps(refs, place))
+
+    def _either_address(self, refs: list[Ref], place: Hashable) -> Ref | None:
+        """A pointer to one link or another is not a pointer to either's holder, but to a cell of that kind."""
+        frame = self.result.frame
+        inner = max(refs, key=lambda each: len(each.steps))
+        held = frame.layout.type_of(inner.fields[-1])
+        if held is None or not held.is_data_pointer:
+            return None
+        key = (self._block, place, inner.fields)
+        symbol = self.result.fresh(key, Origin.MERGED, self._at, frame.shape_at(inner), read=True)
+        symbol.name = visible_name(place) if isinstance(place, str) else ""
+        return Ref(symbol)
 
     def _ranges(self, one: Value | None, other: Value | None) -> tuple[Range, Range]:
         """A register that one side has not set may as well hold what the other has."""

@@ -9,6 +9,10 @@ NEGATED: dict[Comparison, Comparison] = {"==": "!=", "!=": "==", "<": ">=", ">="
 MIRRORED: dict[Comparison, Comparison] = {"==": "==", "!=": "!=", "<": ">", ">": "<", "<=": ">=", ">=": "<="}
 
 
+WIDEST_EXACT = 16
+"""A hull of nearby numbers, such as status codes, remembers which of them cannot occur."""
+
+
 class Range(NamedTuple):
     low: float = -inf
     high: float = inf
@@ -36,7 +40,9 @@ class Range(NamedTuple):
         if self == other:
             return self
         low, high = min(self.low, other.low), max(self.high, other.high)
-        missing = (hole for hole in (0, *self.holes, *other.holes) if not self.admits(hole) and not other.admits(hole))
+        between = range(int(low), int(high)) if high - low <= WIDEST_EXACT else ()
+        candidates = (0, *self.holes, *other.holes, *between)
+        missing = (hole for hole in candidates if not self.admits(hole) and not other.admits(hole))
         return Range(low, high, frozenset(hole for hole in missing if low < hole < high))
 
     def widened(self, other: "Range") -> "Range":

@@ -35,6 +35,10 @@ class Account(Struct, frozen=True):
     excuses: frozenset[Location] = frozenset()  # the same for its holder, when that let go of it
     counted_down: Field | None = None
 
+    @property
+    def was_retained(self) -> bool:
+        return any(event.verb is Verb.RETAIN for event in self.history)
+
 
 PLAIN = Account()
 BLANK = Account(blank=True)
@@ -127,7 +131,9 @@ class State:
 
     def object_of(self, value: Value | None) -> Symbol | None:
         """The object that a value points into, unless it is null."""
-        return value.symbol if isinstance(value, Ref) and not self.is_void(value.symbol) else None
+        if not isinstance(value, Ref) or self.is_void(value.symbol) or (value.steps and self.is_null(value)):
+            return None
+        return value.symbol
 
     def is_void(self, symbol: Symbol) -> bool:
         """Null, or a handle that is not valid, or what lies behind either: it counts as owning or not, as suits."""

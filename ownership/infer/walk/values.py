@@ -44,6 +44,7 @@ class Symbol:
     slot: Slot | None = None  # the slot it was found in
     operands: "tuple[Symbol, ...]" = ()
     sources: "tuple[Symbol, ...]" = ()  # what a merged symbol may be
+    popped_from: "tuple[Symbol, Slot] | None" = None
     read: bool = False  # as opposed to only ever overwritten
     original: bool = False  # what its cell held when the function began
     depth: int = 0  # how many loads lead to it
@@ -150,6 +151,7 @@ class Verb(Enum):
     # How the model loses sight of it.
     PASS_UNKNOWN = auto()
     HIDE = auto()
+    SPLIT = auto()  # a list is released from a node that may not be its first
     MERGE = auto()
 
 

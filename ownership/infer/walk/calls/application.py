@@ -60,6 +60,7 @@ class Application:
     instance: Instance
     name: str
     inferred: bool
+    emptied: frozenset[str]  # by any function that the call may reach
 
     def event(self, verb: Verb, subject: str = "") -> Event:
         return Event(verb, self.invocation.at, subject, self.name)

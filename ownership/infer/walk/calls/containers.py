@@ -31,6 +31,9 @@ def change_elements(state: State, application: Application, outcome: Outcome, be
             elements.remove(state, container, slot, destroyed, application.event(Verb.REMOVE, subject))
         elif effect.action is Action.DISPLACE:
             elements.displace(state, container, slot, destroyed, application.event(Verb.REMOVE, subject))
+        elif effect.action is Action.EMPTY:
+            _flush(state, container, slot)
+            elements.note_empty(state, container.symbol, slot, application.event(Verb.REMOVE, subject))
         elif effect.action is Action.CLEAR:
             _flush(state, container, slot)
             elements.clear(state, container, slot, destroyed, application.event(Verb.FREE_HOLDER, subject))
@@ -39,7 +42,7 @@ def change_elements(state: State, application: Application, outcome: Outcome, be
             for container in application.holders(state, clause.variable):
                 event = application.event(Verb.FREE_HOLDER, container.symbol.label)
                 slot = instance.slot(clause.variable)
-                if any(each.verb is Verb.RETAIN for each in state.account(container.symbol).history):
+                if state.account(container.symbol).was_retained:
                     elements.remove(state, container, slot, False, event)  # it is one node, split off from the rest
                 else:
                     _flush(state, container, slot)

@@ -46,7 +46,7 @@ def require(state: State, application: Application, invoke: Invoke) -> None:
             case Destroyer(by=Path(root)):
                 _try_callback(state, application, root, {0: (slot, frame.destroys(slot))}, invoke)
             case Destroyer(by=bool(releases)):
-                _equate(state, application, slot, frame.destroys(slot), ONE if releases else ZERO)
+                _equate(state, application, slot, frame.destroys(slot), ONE if releases else ZERO, of_destroyer=True)
     for position, (parameter, shape) in enumerate(
         zip(application.signature.parameters, instance.parameters, strict=False)
     ):
@@ -74,11 +74,15 @@ def _may_own(held: SpecType) -> bool:
     return (isinstance(held, Variable) and held.owns is not False) or (isinstance(held, Pointer) and bool(held.owns))
 
 
-def _equate(state: State, application: Application, slot: Slot, actual: Linear, demanded: Linear) -> None:
+def _equate(
+    state: State, application: Application, slot: Slot, actual: Linear, demanded: Linear, of_destroyer: bool = False
+) -> None:
     if actual == demanded:
         return
     event = application.event(Verb.CALL_BACK)._replace(slot=slot.find())
-    if _fills(application, slot.find()):  # elements that own, put in a container that does not, are lost
+    if not of_destroyer and _fills(
+        application, slot.find()
+    ):  # elements that own, put in a container that does not, are lost
         reason, remainder = Reason(Rule.ELEMENTS_ADDED, event), demanded.minus(actual)
     else:
         reason, remainder = Reason(Rule.ELEMENT_TYPE, event), actual.minus(demanded)
@@ -152,7 +156,7 @@ def _try_callback(
 
 def _stand_in(state: State, key: Hashable, slot: Slot, owned: Linear, event: Event) -> Symbol:
     family = state.frame.knowledge.family_in(slot)
-    symbol = state.fresh((key, slot), Origin.HANDED, event.at, slot.target, family=family, slot=slot)
+    symbol = state.fresh((key, slot), Origin.HANDED, event.at, slot.target, family=family, slot=slot, name="element")
     state.amend(symbol, balance=owned, lost=event._replace(slot=slot))
     state.facts[symbol] = POSITIVE
     return symbol

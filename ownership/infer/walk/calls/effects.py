@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from ownership.infer.walk import elements, lifetime, memory
+from ownership.infer.walk import elements, memory, releasing
 from ownership.infer.walk.calls import containers, results
 from ownership.infer.walk.calls.application import Application
 from ownership.infer.walk.conditions import assume
@@ -104,7 +104,9 @@ def _take(state: State, application: Application, effect: Take, before: dict[Pat
     if (symbol := state.object_of(value)) and not path.steps and not effect.shallow and effect.share is True:
         containers.hand_over(state, application, Ref(symbol), path.root)
     pointee = None if path.steps else invocation.pointee(path.root)
-    lifetime.release(
+    if effect.family and not effect.shallow:
+        releasing.drop_unforeseen(state, value, application.emptied, event)
+    releasing.release(
         state, value, application.amount(state, effect.share), event, pointee, replaced and bool(path.steps[:-1])
     )
 

@@ -55,19 +55,21 @@ def _invoke(state: State, callee: Operand, invocation: Invocation) -> list[Resul
         unknown.forget_written(state, names, invocation)
         return [unknown.call_unknown(state, known, invocation)]
     unknown.forget_written(state, names, invocation)
+    emptied = frozenset().union(*(each.emptied for name in names if (each := frame.knowledge.summaries.get(name))))
+    frame.seen.emptied |= emptied
     ends = []
     for position, (name, summary) in enumerate(behaviours.values(), 1):
-        ends += _apply(state if position == len(behaviours) else state.fork(), name, summary, invocation)
+        ends += _apply(state if position == len(behaviours) else state.fork(), name, summary, invocation, emptied)
     return ends
 
 
-def _apply(state: State, name: str, summary: Summary, invocation: Invocation) -> list[Result]:
+def _apply(state: State, name: str, summary: Summary, invocation: Invocation, emptied: frozenset[str]) -> list[Result]:
     frame, signature = state.frame, summary.signature
     instances = frame.own.instances.setdefault(invocation.site, {})
     if name not in instances:
         instances[name] = instantiate(signature, frame.shapes)
     application = Application(
-        invocation, signature, instances[name], plain_name(name), frame.program.spec(name) is None
+        invocation, signature, instances[name], plain_name(name), frame.program.spec(name) is None, emptied
     )
     demands.require(state, application, _invoke)
     footprint = frame.knowledge.structure.graph.footprints.get(name)
@@ -91,7 +93,7 @@ def _apply(state: State, name: str, summary: Summary, invocation: Invocation) ->
             memory.stir(
                 branch, summary.stirred, memory.reachable(branch, [*invocation.arguments, *statics]), invocation.at
             )
-        frame.stirred |= summary.stirred
+        frame.seen.stirred |= summary.stirred
         ends.append((branch, result))
     return ends
 

@@ -80,6 +80,8 @@ def _came_from(state: State, element: Symbol, container: Ref, slot: Slot, peeked
     element.slot, element.family = slot, state.frame.knowledge.family_in(slot)
     if peeked:
         state.amend(element, element_of=(container.symbol, slot))
+    else:
+        element.popped_from = (container.symbol, slot)
 
 
 def _is_filled(application: Application, variables: list[str]) -> bool:

@@ -78,7 +78,7 @@ def forget_written(state: State, names: list[str], invocation: Invocation) -> No
         if place := cell.field or frame.global_of(cell.symbol):
             stale = any(place in written for written in writes) or (opaque and isinstance(place, Global))
         else:
-            stale = anywhere and (cell.symbol in frame.published or cell.symbol.depth > 0)
+            stale = anywhere and (cell.symbol in frame.seen.published or cell.symbol.depth > 0)
         if stale or cell.symbol in reached or ((foreign or anywhere) and _is_given(cell, given, foreign)):
             del state.recalled[cell]
 

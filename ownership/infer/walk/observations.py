@@ -1,0 +1,35 @@
+"""What a function does on some path or other, noted as it is walked."""
+
+from dataclasses import dataclass, field
+from enum import IntEnum
+
+from ownership.infer.structure.shapes import Slot
+from ownership.infer.walk.values import Event, Symbol
+from ownership.ir.types import Field
+
+
+class Release(IntEnum):
+    """How strongly a release shows that the slot it came from owns."""
+
+    REPLACED = 0  # a callee released it and put another there, which is the callee's evidence
+    PLAIN = 1
+    WITH_HOLDER = 2  # as a destroyer does
+
+
+@dataclass
+class Observations:
+    released: set[Symbol] = field(default_factory=set)
+    freed: set[Symbol] = field(default_factory=set)  # those of them that are then gone
+    released_from: dict[Slot, Release] = field(default_factory=dict)
+    unmatched: dict[Symbol, Event] = field(default_factory=dict)  # released before their slot's family was known
+    emptied: set[str] = field(default_factory=set)  # records whose members it, or a callee, checks as it frees them
+    examined: set[Symbol] = field(default_factory=set)  # objects of which it reads some part
+    published: set[Symbol] = field(default_factory=set)  # objects whose address it puts in memory
+    looked_into: set[Slot] = field(default_factory=set)  # slots of which it reads an element
+    written: set[Field] = field(default_factory=set)
+    stirred: set[Slot] = field(default_factory=set)  # slots that it fills where its signature cannot say
+    shortened: dict[Field, Event] = field(default_factory=dict)  # numbers that it reduces, which may be lengths
+    named: dict[str, Symbol] = field(default_factory=dict)  # the first object that each variable holds
+
+    def note_release(self, slot: Slot, kind: Release) -> None:
+        self.released_from[slot] = max(kind, self.released_from.get(slot, kind))

@@ -1,0 +1,102 @@
+"""A callee takes an object: the checks on that, and the evidence that it gives."""
+
+from ownership.infer.walk import elements, lifetime, memory
+from ownership.infer.walk.frame import Frame
+from ownership.infer.walk.ledger import Priority, Reason, Rule
+from ownership.infer.walk.observations import Release
+from ownership.infer.walk.state import Account, State, releases
+from ownership.infer.walk.values import Event, Ref, Symbol, Value, Verb
+from ownership.ir.types import Type, TypeKind, plain_name
+from ownership.solver.linear import ONE, ZERO, Linear
+
+
+def release(state: State, value: Value, amount: Linear, event: Event, pointee: Type | None, replaced: bool) -> None:
+    """Give `amount` of an object's ownership to a callee.
+
+    `pointee` is what the source says the object is. It is `replaced` if the callee puts another in its place.
+    """
+    symbol = state.object_of(value)
+    if symbol is None or amount == ZERO or not isinstance(value, Ref):
+        return
+    frame, account = state.frame, state.account(symbol)
+    family = frame.program.specs.families.get(event.family or "") if amount == ONE else None
+    final = family is not None and not family.counted and not account.was_retained
+    if final and value.indexed and elements.is_specified(frame, symbol):
+        state.cast_doubt(value, event._replace(verb=Verb.SPLIT))  # the nodes before this one may be lost
+        return
+    if final and account.freed:
+        reason = Reason(Rule.FREED_ONCE, event, symbol, (account.freed,), assumed=None in state.nulls)
+        frame.ledger.require(ZERO.minus(ONE), Priority.SPEC, reason)
+        return
+    if family:
+        _require_family(frame, symbol, event)
+    if event.verb is Verb.FREE_BLOCK and _empty_block(state, symbol, pointee, event):
+        event = event._replace(verb=Verb.RELEASE)
+    if final:
+        _mark_freed(state, symbol, event)
+    if account.counted_down and account.tests and _is_counter(state, account):
+        return  # the reference was given up when the count went down
+    state.move(value, ZERO.minus(amount), event)
+    frame.seen.released.update(symbol.sources or (symbol,))
+    if amount == ONE and not account.was_retained:
+        _note_evidence(frame, symbol, event, replaced)
+
+
+def _require_family(frame: Frame, symbol: Symbol, event: Event) -> None:
+    if symbol.family is None and symbol.slot:
+        frame.seen.unmatched.setdefault(symbol, event)
+    elif symbol.family not in (None, event.family):
+        frame.ledger.require(ONE, Priority.SPEC, Reason(Rule.SAME_FAMILY, event, symbol))
+
+
+def require_families(frame: Frame) -> None:
+    """A container is often given its destroyer before anything is put in it."""
+    for symbol, event in list(frame.seen.unmatched.items()):
+        symbol.family = frame.knowledge.family_in(symbol.slot)
+        _require_family(frame, symbol, event)
+
+
+def _mark_freed(state: State, symbol: Symbol, event: Event) -> None:
+    state.amend(symbol, freed=event)
+    state.frame.seen.freed.add(symbol)
+    for cell in state.cells_in(Ref(symbol)):
+        if (member := state.object_of(state.cells[cell])) and releases(state.account(member).history):
+            state.note(member, event)  # it goes again, with its holder
+
+
+def drop_unforeseen(state: State, value: Value, emptied: frozenset[str], event: Event) -> None:
+    """A callee that frees an object as its first member's type lets go of the other members unawares."""
+    symbol = state.object_of(value)
+    for cell in state.cells_in(Ref(symbol)) if symbol and emptied else ():
+        if cell.fields and cell.fields[0].record not in emptied:
+            slot, held = state.frame.slot_at(cell), state.frame.held_at(cell, True)
+            memory.drop(state, cell, held, event._replace(verb=Verb.FREE_HOLDER, subject=cell.label, slot=slot))
+
+
+def _is_counter(state: State, account: Account) -> bool:
+    """A number that is counted down and tested just before its object is released is a reference count."""
+    knowledge, field = state.frame.knowledge, account.counted_down
+    if field and not knowledge.is_final and (len(state.frame.function.parameters) == 1 or "ref" in field.name.lower()):
+        knowledge.counters.add(field)
+    return field in knowledge.counters
+
+
+def _note_evidence(frame: Frame, symbol: Symbol, event: Event, replaced: bool) -> None:
+    knowledge = frame.knowledge
+    if not symbol.pointer and symbol.address and symbol.address.field and not knowledge.is_final:
+        symbol.slot = frame.slot_at(symbol.address)
+        knowledge.handles.add(symbol.slot)
+    if symbol.slot:
+        frame.seen.note_release(symbol.slot, Release.REPLACED if replaced else Release.PLAIN)
+        if not replaced:
+            knowledge.releases.setdefault(symbol.slot, event._replace(subject=plain_name(frame.function.name)))
+
+
+def _empty_block(state: State, symbol: Symbol, pointee: Type | None, event: Event) -> bool:
+    """Let go of what a freed block holds. False if nothing is known of that here, so that callers must see to it."""
+    typed = pointee is not None and (pointee.kind is TypeKind.RECORD or pointee.is_data_pointer)
+    record = pointee.record if pointee and typed else symbol.shape.record
+    if not (typed or record or symbol.shape.find().views or state.cells_in(Ref(symbol))):
+        return False
+    lifetime.empty(state, symbol, record, event._replace(verb=Verb.FREE_HOLDER))
+    return True
