@@ -48,7 +48,9 @@ def candidates(knowledge: Knowledge) -> set[Slot]:
     graph.add_edges_from_no_data([(node[slot], sink) for slot in knowledge.releases])
     between = rustworkx.descendants(graph, source) & rustworkx.ancestors(graph, sink)
     reached = {*knowledge.allocations, *(slot for slot in slots if node[slot] in between)}
-    return (reached - knowledge.cursors) | knowledge.releases.keys()
+    # A link's pointer is often moved to a variable before it is released, which leaves no other trace.
+    links = {slot for slot in knowledge.structure.shapes.named.values() if slot.link}
+    return ((reached | links) - knowledge.cursors) | knowledge.releases.keys()
 
 
 def votes(solved: Solved) -> set[Vote]:

@@ -1,5 +1,6 @@
 """Analyse one function: generate its constraints, solve them, and read off its signature."""
 
+from contextlib import suppress
 from typing import NamedTuple
 
 from ownership.infer.boundary.balances import close_balances
@@ -7,14 +8,15 @@ from ownership.infer.boundary.cases import cases
 from ownership.infer.boundary.contents import element_effects
 from ownership.infer.boundary.draft import Draft, Pending
 from ownership.infer.boundary.outputs import describe_outputs
-from ownership.infer.boundary.signature import signature_of
+from ownership.infer.boundary.signature import Boundary, signature_of
 from ownership.infer.knowledge import Knowledge, Summary
 from ownership.infer.skipping import TooComplexError
 from ownership.infer.structure.inference import FunctionShapes
 from ownership.infer.walk import lengths, releasing
 from ownership.infer.walk.frame import Frame
-from ownership.infer.walk.ledger import Entry
-from ownership.infer.walk.walker import Walker
+from ownership.infer.walk.ledger import Entry, Priority
+from ownership.infer.walk.walker import Exit, Walker
+from ownership.solver.linear import Constraint
 from ownership.solver.solve import Solution, solve
 
 MOST_STATES = (16, 4, 1)
@@ -31,32 +33,48 @@ class Solved(NamedTuple):
     frame: Frame
     entries: list[Entry]
     solution: Solution
+    remainders: dict[int, int]  # for each violated entry, by how much
 
 
 def analyse(knowledge: Knowledge, own: FunctionShapes) -> Solved:
-    size = sum(len(block.operations) + 2 for block in own.function.blocks)
-    budget = LEAST_BUDGET + BUDGET_PER_OPERATION * size
+    frame, exits = _walk(knowledge, own)
+    drafts = [Draft(frame, case, number, exits) for number, case in enumerate(cases(frame, exits))]
+    for draft in drafts:
+        describe_outputs(draft)
+        close_balances(draft)
+        draft.effects += map(Pending, element_effects(frame, draft.case))
+    lengths.require_no_loss(frame)
+    releasing.require_families(frame)
+
+    entries = frame.ledger.entries
+    constraints = [entry.constraint for entry in entries]
+    solution = solve(constraints)
+    boundary, seen = Boundary(frame, drafts, constraints, solution), frame.seen
+    signature = signature_of(frame, drafts, boundary)
+    summary = Summary(signature, frozenset(seen.stirred), frozenset(seen.emptied), seen.handed_back)
+    frame.close()
+    return Solved(summary, frame, entries, solution, _remainders(constraints, solution, boundary))
+
+
+def _walk(knowledge: Knowledge, own: FunctionShapes) -> tuple[Frame, list[Exit]]:
+    budget = LEAST_BUDGET + BUDGET_PER_OPERATION * sum(len(block.operations) + 2 for block in own.function.blocks)
     for most in MOST_STATES if knowledge.is_final else MOST_STATES[1:]:
         frame = Frame(knowledge, own)
-        try:
-            exits = Walker(frame, most, budget if most > MOST_STATES[-1] else 10 * budget).run()
-        except TooComplexError:
-            continue
-        drafts = [Draft(frame, case, number, exits) for number, case in enumerate(cases(frame, exits))]
-        for draft in drafts:
-            describe_outputs(draft)
-            close_balances(draft)
-            draft.effects += map(Pending, element_effects(frame, draft.case))
-        lengths.require_no_loss(frame)
-        releasing.require_families(frame)
-        entries = frame.ledger.entries
-        constraints = [entry.constraint for entry in entries]
-        solution = solve(constraints)
-        summary = Summary(
-            signature_of(frame, drafts, constraints, solution),
-            frozenset(frame.seen.stirred),
-            frozenset(frame.seen.emptied),
-        )
-        frame.close()
-        return Solved(summary, frame, entries, solution)
+        with suppress(TooComplexError):
+            return frame, Walker(frame, most, budget if most > MOST_STATES[-1] else 10 * budget).run()
     raise TooComplexError("it has too many paths")
+
+
+def _remainders(constraints: list[Constraint], solution: Solution, boundary: Boundary) -> dict[int, int]:
+    """The dropped constraints, and the guesses that a caller could break, since no signature passes a guess on."""
+    remainders = {}
+    for index, (expression, priority, _) in enumerate(constraints):
+        remainder = expression.value(solution.values)
+        if not remainder and priority == Priority.UNKNOWN:
+            flips = (
+                factor * (1 - 2 * solution.values[each]) for each, factor in expression.terms if boundary.is_open(each)
+            )
+            remainder = next(flips, 0)
+        if remainder:
+            remainders[index] = remainder
+    return remainders

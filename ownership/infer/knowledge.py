@@ -8,7 +8,7 @@ from ownership.infer.structure.shapes import Slot
 from ownership.infer.walk.values import Event
 from ownership.ir.types import Field, Location
 from ownership.solver.linear import ONE, ZERO, Linear
-from ownership.spec.vocabulary import Signature
+from ownership.spec.vocabulary import Path, Signature
 
 
 @dataclass(frozen=True)
@@ -18,6 +18,7 @@ class Summary:
     signature: Signature
     stirred: frozenset[Slot] = frozenset()  # slots that it writes beyond the reach of the signature's paths
     emptied: frozenset[str] = frozenset()  # records whose members it checks as it frees them
+    allocations: dict[Path, Location] = field(default_factory=dict, compare=False)  # of what it hands back
 
 
 @dataclass(frozen=True)
@@ -59,9 +60,8 @@ class Knowledge:
     def is_unmanaged(self, slot: Slot) -> bool:
         return self.decided is not None and slot.variable in self.decided.unmanaged
 
-    def is_mixed(self, slot: Slot) -> bool:
-        """Whether this looks like part of a container that some users make own its elements, and some do not."""
-        return self.decided is not None and slot.generic and slot.variable in self.decided.contested
+    def is_contested(self, slot: Slot) -> bool:
+        return self.decided is not None and slot.variable in self.decided.contested
 
     def family_in(self, slot: Slot | None) -> str | None:
         families = self.families.get(slot, ()) if slot else ()

@@ -1,5 +1,6 @@
 """The call graph, and what each function may change through the functions that it calls."""
 
+from collections import Counter
 from dataclasses import dataclass, field
 
 import rustworkx
@@ -34,7 +35,7 @@ class CallGraph:
         functions = {name: function for name, function in program.functions.items() if not program.spec(name)}
         self.callees: dict[str, list[str]] = {}
         self.unknown: set[str] = set()  # called, with neither body nor spec
-        self.called: set[str] = set()  # by another function, as opposed to only being passed around
+        self.called: Counter[str] = Counter()  # how many calls there are from other functions
         for name, function in functions.items():
             called = self._called_by(function)
             self.callees[name] = [callee for callee in called if callee in functions]

@@ -40,7 +40,12 @@ class Layout:
         self._private = {plain_name(name): name for name in records if counts[plain_name(name)] == 1}
         self._containers = containers | {aliases[name]: spec for name, spec in containers.items() if name in aliases}
         self.leaves = cache(self._leaves)
-        self.is_bare_node = cache(self._is_bare_node)
+        embedded = {held.innermost.record for record in records.values() for held in record.members.values()}
+        self._bare_nodes = {
+            name
+            for name in embedded & records.keys()
+            if all(held.target and held.target.record == name for held in records[name].members.values())
+        }
         self.is_link = cache(self._is_link)
         self.role = cache(self._role)
 
@@ -69,15 +74,19 @@ class Layout:
         """Whether a member points to its own kind of record, as in a list or a tree."""
         held = self.type_of(field)
         target = held.innermost.target if held else None
-        return target is not None and target.record == field.record
+        if target is None or target.record == field.record:
+            return target is not None
+        # Links may be gathered in a small record of their own, as the macros of `sys/queue.h` do.
+        inner = any(leaf.fields[-1] == field for leaf in self.leaves(target.record))
+        return inner and "." in plain_name(field.record)
 
     def links(self, record: str) -> list[Field]:
         members = self.records[record].members if record in self.records else {}
         return [field for name in members if self.is_link(field := Field(record, name))]
 
-    def _is_bare_node(self, record: str) -> bool:
-        """Whether a record is nothing but links, made to be embedded in the objects that it chains."""
-        return record in self.records and len(self.links(record)) == len(self.records[record].members)
+    def is_bare_node(self, record: str) -> bool:
+        """Whether a record is nothing but links, embedded in the objects that it chains."""
+        return record in self._bare_nodes
 
     def in_union(self, fields: tuple[Field, ...]) -> bool:
         return any(field.record in self.records and self.records[field.record].union for field in fields)

@@ -68,10 +68,11 @@ def _only(families: set[str | None]) -> str | None:
 
 
 def _may_be_given(draft: Draft, symbol: Symbol, accounts: list[Account], remainders: list[Linear]) -> bool:
-    """A caller may gain ownership of something that it is handed, or one more reference."""
+    """A caller may gain ownership of something that is handed to it or unlinked for it, or of one more reference."""
     if not any(each.highest > 0 for each in remainders) or any(each.constant < 0 for each in remainders):
         return False
-    if symbol in draft.aliased:
+    unlinked = all(any(event.verb is Verb.REMOVE for event in account.history) for account in accounts)
+    if symbol in draft.aliased or (unlinked and symbol.address is None):
         return True
     # Adding a reference must be what the function is for. Anywhere else, one that is left over is a leak.
     everywhere = [state.account(symbol) for state, _, _ in draft.all_exits if not state.is_void(symbol)]

@@ -44,14 +44,13 @@ def _marked(frame: Frame, case: Case, container: Symbol, slot: Slot, mark: Mark,
     states = [each for each in case.exits if not each.state.is_void(container)]
     if all(each.state.account(container).freed for each in states if (container, slot) in each.state.marks):
         return []
-    for each in states:
-        other = each.state.marks.get((container, slot))
-        if other is None or other.partial:
-            event = Event(Verb.RETURN, each.at, container.label, slot=slot)
-            reason = Reason(Rule.ELEMENTS_RELEASED, event, container, (mark.event,), assumed=True)
-            frame.ledger.require(frame.owns(slot) if mark.gone else mark.taken, Priority.UNKNOWN, reason)
+    unmarked = [each for each in states if (other := each.state.marks.get((container, slot))) is None or other.partial]
+    for each in unmarked:
+        event = Event(Verb.RETURN, each.at, container.label, slot=slot)
+        reason = Reason(Rule.ELEMENTS_RELEASED, event, container, (mark.event,), assumed=True)
+        frame.ledger.require(mark.taken, Priority.UNKNOWN, reason)
     drained = [Elements(Action.DRAIN, path, name, share)] if share else []
-    return [*drained, Elements(Action.EMPTY, path, name)] if mark.gone else drained
+    return [*drained, Elements(Action.EMPTY, path, name)] if mark.gone and (share or not unmarked) else drained
 
 
 def _left_in_place(frame: Frame, container: Symbol, slot: Slot, mark: Mark) -> None:

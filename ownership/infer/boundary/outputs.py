@@ -250,6 +250,9 @@ def _new(draft: Draft, output: _Output, objects: dict[int, Ref]) -> tuple[New, L
         _is_blank(draft.state(index), value.symbol, output.target == RESULT) for index, value in objects.items()
     )
     new = New(True, families.pop() if len(families) == 1 else None, blank)
+    made = (source for value in objects.values() for source in value.symbol.sources or (value.symbol,))
+    if allocated := next((source for source in made if source.origin is Origin.ALLOCATED), None):
+        draft.frame.seen.handed_back.setdefault(output.target, allocated.allocated_at or allocated.at)
     if output.member:
         if all(releases(each.history) and each.balance.plus(output.held) == ZERO for each in accounts.values()):
             return New(False), ZERO  # left dangling, as when an initialiser gives up

@@ -35,7 +35,7 @@ from ownership.spec.vocabulary import (
 )
 
 
-class _Reader:
+class Boundary:
     """What a solution says of the variables on the boundary."""
 
     def __init__(self, frame: Frame, drafts: list[Draft], constraints: list[Constraint], solution: Solution) -> None:
@@ -56,6 +56,10 @@ class _Reader:
         ):
             self._spoken.setdefault(self._leaders.get(variable, variable), name)
 
+    def is_open(self, variable: int) -> bool:
+        """Whether each caller chooses this variable for itself."""
+        return variable in self._names and variable not in self._fixed
+
     def share(self, amount: Linear) -> Share:
         if len(amount.terms) == 1 and amount.constant == 0:
             variable = amount.terms[0][0]
@@ -72,7 +76,7 @@ class _Reader:
                 found.append(Owns(name, bool(self._fixed[variable])))
             elif (spoken := self._spoken[self._leaders.get(variable, variable)]) != name:
                 found.append(SameOwnership(name, spoken))
-            if variable + 1 in self._values:
+            if variable + 1 in self._fixed or variable + 1 in (*self._leaders, *self._leaders.values()):
                 found.append(Destroyer(name, self._callback_behind(variable + 1) or bool(self._values[variable + 1])))
         return found
 
@@ -86,23 +90,22 @@ class _Reader:
         return None
 
 
-def signature_of(frame: Frame, drafts: list[Draft], constraints: list[Constraint], solution: Solution) -> Signature:
-    reader = _Reader(frame, drafts, constraints, solution)
+def signature_of(frame: Frame, drafts: list[Draft], boundary: Boundary) -> Signature:
     outcomes = [
-        ((*draft.case.guard, *draft.guard), draft.case.result, _effects(draft.effects, reader)) for draft in drafts
+        ((*draft.case.guard, *draft.guard), draft.case.result, _effects(draft.effects, boundary)) for draft in drafts
     ]
     whole = POINTER if frame.function.returns.is_data_pointer else ANY
     finished = [
         Outcome((*_tests(result, whole), *guard), effects) for guard, result, effects in _coalesced(outcomes, whole)
     ]
     types = frame.own.signature
-    return canonical(replace(types, outcomes=tuple(finished), where=(*types.where, *reader.clauses())))
+    return canonical(replace(types, outcomes=tuple(finished), where=(*types.where, *boundary.clauses())))
 
 
-def _effects(pending: list[Pending], reader: _Reader) -> tuple[Effect, ...]:
+def _effects(pending: list[Pending], boundary: Boundary) -> tuple[Effect, ...]:
     effects: list[Effect] = []
     for effect, amount in pending:
-        share = True if amount is None else reader.share(amount)
+        share = True if amount is None else boundary.share(amount)
         if isinstance(effect, Take | Give):
             effects += [replace(effect, share=share)] if share else []
         elif isinstance(effect, Set) and isinstance(effect.source, New) and amount is not None:

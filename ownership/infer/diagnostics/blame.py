@@ -59,7 +59,11 @@ def _origin(solved: Solved, violation: Violation) -> Note | None:
     reason = violation.reason
     for source in sources(reason.symbol) if reason.rule in _ABOUT_ONE_OBJECT else ():
         if source.origin in (Origin.ALLOCATED, Origin.UNKNOWN, Origin.BORROWED):
-            return Note(source.at, wording.made(source))
+            return (
+                Note(source.allocated_at, "it is allocated here")
+                if source.allocated_at
+                else Note(source.at, wording.made(source))
+            )
     if retained := [event for event in reason.history if event.verb is Verb.RETAIN]:
         return Note(retained[-1].at, wording.step(retained[-1]))
     slot = slot_behind(reason)
@@ -72,7 +76,8 @@ def _path(solved: Solved, violation: Violation) -> list[Note]:
     """What else the reader needs: earlier releases, where sight was lost, and why a slot is believed to own."""
     reason, knowledge = violation.reason, solved.frame.knowledge
     earlier = spendings(reason) if reason.rule is Rule.BALANCE else reason.history
-    notes = [Note(event.at, wording.step(event)) for event in earlier]
+    notes = [Note(each.at, wording.handed_back(each)) for each in sources(reason.symbol) if each.allocated_at]
+    notes += [Note(event.at, wording.step(event)) for event in earlier]
     if reason.doubt:
         notes.append(Note(reason.doubt.at, wording.step(reason.doubt)))
     slot = slot_behind(reason)

@@ -11,7 +11,7 @@ from ownership.solver.linear import Linear
 
 def constraint_lines(solved: Solved) -> list[str]:
     names = {slot.variable: name for slot, name in solved.frame.own.scheme.names.items()}
-    dropped, lines = set(solved.solution.dropped), []
+    dropped, lines = solved.remainders, []
     for index, (constraint, reason) in enumerate(solved.entries):
         at, about = reason.event.at, reason.symbol.label if reason.symbol else reason.event.subject
         lines.append(

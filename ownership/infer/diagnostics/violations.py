@@ -42,11 +42,11 @@ def sources(symbol: Symbol | None) -> tuple[Symbol, ...]:
 
 def violations_of(solved: Solved) -> list[Violation]:
     found = []
-    for index in solved.solution.dropped:
+    for index, remainder in solved.remainders.items():
         constraint, reason = solved.entries[index]
         if constraint.priority == Priority.PREFERENCE:
             continue
-        lost = constraint.expression.value(solved.solution.values) > 0
+        lost = remainder > 0
         excused = lost and _is_excused(solved.frame, reason)
         doubtful = constraint.priority == Priority.UNKNOWN or excused or _is_doubtful(solved.frame, reason, lost)
         rank = Rank.ESCAPE if doubtful else Rank.LIKELY
@@ -118,7 +118,9 @@ def _is_excused(frame: Frame, reason: Reason) -> bool:
 
 def _is_doubtful(frame: Frame, reason: Reason, lost: bool) -> bool:
     slot = slot_behind(reason)
-    if reason.assumed or (slot and (frame.knowledge.is_mixed(slot) or frame.knowledge.is_unmanaged(slot))):
+    # A `void *` on which the evidence is split is part of a container that some users make own, and some do not.
+    mixed = slot and slot.generic and frame.knowledge.is_contested(slot)
+    if reason.assumed or mixed or (slot and frame.knowledge.is_unmanaged(slot)):
         return True
     if reason.rule is not Rule.BALANCE:
         return lost and reason.doubt is not None and reason.rule is Rule.ELEMENTS_RELEASED

@@ -56,6 +56,8 @@ def message(violation: Violation) -> str:
             return _dropped(violation, place)
         case Rule.KEY_IS_NEW:
             return f"if the key is in {place} already, what {_callee(event)} displaces is not released properly"
+        case Rule.TAKEN_ALIKE:
+            return f"{what} is taken from its array on other paths, and leaks here unless it stays there"
         case Rule.LENGTH_KEPT:
             return f"reducing {place} leaks the elements that it drops, unless they were released before"
         case Rule.SLOT_EMPTY:
@@ -90,6 +92,8 @@ def _leak(violation: Violation, what: str) -> str:
             return f"{what} leaks when {_callee(event) if event.callee else 'this'} releases the object that holds it"
         case Verb.LEAVE_SCOPE:
             return f"{what} leaks when it goes out of scope"
+        case Verb.ABANDON:
+            return f"{what} is not used again after this, and leaks"
         case Verb.IGNORE:
             return f"{what} is never released"
         case Verb.STORE:
@@ -142,6 +146,10 @@ def made(symbol: Symbol) -> str:
         return f"it is allocated here, by '{symbol.maker}'" if symbol.maker else "it is allocated here"
     source = f"'{symbol.maker}'" if symbol.maker else "a function"
     return f"it is borrowed from {source} here" if symbol.origin is Origin.BORROWED else f"it comes from {source} here"
+
+
+def handed_back(symbol: Symbol) -> str:
+    return f"it comes from '{symbol.maker}' here"
 
 
 def owned_by(slot: Slot, violation: Violation) -> str:

@@ -50,7 +50,7 @@ class Shape:
 
 
 class Slot:
-    __slots__ = ("_merged", "_target", "direct", "generic", "label", "name", "variable")
+    __slots__ = ("_merged", "_target", "direct", "generic", "label", "link", "name", "variable")
 
     def __init__(self, variable: int, target: Shape) -> None:
         self._merged: Slot | None = None
@@ -59,6 +59,7 @@ class Slot:
         self.name = ""  # set if the slot is the same in every function
         self.label = ""  # the field or global behind that name, in the programmer's words
         self.direct = False  # that field or global itself, not the elements of what it points to
+        self.link = False  # a field that points to its own kind of record
         self.generic = False  # reached through a `void *`, so its users may not agree on what it holds
 
     def find(self) -> "Slot":
@@ -106,7 +107,10 @@ class Shapes:
         role = self.layout.role(field)
         if role is None:
             label = f"{plain_name(field.record)}.{field.name}"
-            return self._place(f"{field.record}.{field.name}", label, self.layout.type_of(field))
+            address = self._place(f"{field.record}.{field.name}", label, self.layout.type_of(field))
+            if self.layout.is_link(field):
+                self.element(address).link = True
+            return address
         if role[0] is Role.ELEMENT:
             return self.holding(self.contents(shape, field.record)[role[1]])
         if role[0] is Role.ELEMENTS:
@@ -171,6 +175,7 @@ class Shapes:
         if kept is not gone:
             gone._merged = kept
             kept.generic |= gone.generic
+            kept.link |= gone.link
         return kept._target, gone._target
 
     def _place(self, name: str, label: str, held: Type | None) -> Shape:

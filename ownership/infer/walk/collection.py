@@ -5,8 +5,7 @@ from collections.abc import Iterable
 from ownership.infer.walk import memory
 from ownership.infer.walk.lifetime import settle, settle_element
 from ownership.infer.walk.state import BLANK, PLAIN, State
-from ownership.infer.walk.values import FIXED, Origin, Ref, Symbol, Value, symbols_in, visible_name
-from ownership.ir.types import Location
+from ownership.infer.walk.values import FIXED, Event, Origin, Ref, Symbol, Value, symbols_in, visible_name
 from ownership.solver.linear import ONE, ZERO
 
 
@@ -22,7 +21,11 @@ def fold(state: State, live: Iterable[str]) -> None:
     """Leave to the fields' invariants whatever a loop has linked up, so that the heap does not grow with each turn."""
     for element in [symbol for symbol, account in state.accounts.items() if account.element_of]:
         settle_element(state, element)
-    named = {value.symbol for name in live if isinstance(value := state.registers.get(name), Ref)}
+    variables = [
+        *map(state.registers.get, live),
+        *(state.cells[cell] for cell in state.cells if state.frame.is_plain_local(cell)),
+    ]
+    named = {value.symbol for value in variables if isinstance(value, Ref)}
     for cell, value in list(state.cells.items()):
         kept = cell.symbol.origin in FIXED or (cell.symbol in named and not state.frame.may_be_link(cell))
         if not kept and (symbol := state.object_of(value)) and symbol not in named:
@@ -31,7 +34,7 @@ def fold(state: State, live: Iterable[str]) -> None:
                 memory.forget(state, cell)
 
 
-def collect(state: State, live: Iterable[str], at: Location, more: Iterable[Value] = ()) -> None:
+def collect(state: State, live: Iterable[str], event: Event, more: Iterable[Value] = ()) -> None:
     """Settle the account of every object that nothing refers to any more.
 
     A variable that is dead but certainly owns is kept, so that its leak is shown where it goes out of scope.
@@ -51,7 +54,7 @@ def collect(state: State, live: Iterable[str], at: Location, more: Iterable[Valu
     state.registers = registers | owners
     dead = [symbol for symbol in state.accounts if symbol not in alive]
     for symbol in dead:
-        settle(state, symbol, at)
+        settle(state, symbol, event)
     for symbol in dead:
         # A fact about a computed number lasts while that can be computed, and tested, again.
         if not (symbol.operands and symbol in state.facts and alive.issuperset(symbol.operands)):

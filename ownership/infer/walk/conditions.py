@@ -132,8 +132,8 @@ def _note_null(state: State, value: Ref) -> None:
     _note_missing(state, value, 0)
     if source := value.symbol.popped_from:
         elements.note_empty(state, *source, Event(Verb.REMOVE, value.symbol.at))
-    if (container := state.account(value.symbol).element_of) and state.frame.loops:
-        state.swept |= {(state.frame.loops[-1], container[1])}
+    if container := state.account(value.symbol).element_of:
+        elements.sweep(state, container[1])
 
 
 def _note_missing(state: State, left: Ref, right: Ref | int) -> None:

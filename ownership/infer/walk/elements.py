@@ -26,7 +26,7 @@ def fill(state: State, container: Symbol, slot: Slot, known: bool = False) -> No
     mark = state.marks.get((container, slot))
     if mark and (mark.gone or not mark.partial):
         del state.marks[container, slot]
-        state.swept = frozenset(sweep for sweep in state.swept if sweep[1] is not slot)
+        state.swept = frozenset(each for each in state.swept if each[1] is not slot)
 
 
 def copy_all(state: State, source: Ref, target: Ref, event: Event) -> None:
@@ -48,10 +48,6 @@ def has_destroyer(frame: Frame, container: Ref, slot: Slot) -> bool:
         if kind in containers
         for variable, held in zip(containers[kind].variables, slots, strict=False)
     )
-
-
-def is_specified(frame: Frame, container: Symbol) -> bool:
-    return not frame.program.specs.containers.keys().isdisjoint(container.shape.find().views)
 
 
 def refill(state: State, slots: frozenset[Slot]) -> None:
@@ -82,8 +78,8 @@ def take(state: State, container: Symbol, slot: Slot, amount: Linear, event: Eve
         frame.ledger.require(owns.minus(amount).minus(left), Priority.SIGNATURE, reason)
     if earlier and not earlier.gone and earlier.event.at != event.at:
         # An array in a record has a length somewhere, which the first release may have set to zero.
-        doubtful = (earlier.partial and not (every and is_specified(frame, container))) or (
-            bool(slot.name) and not is_specified(frame, container)
+        doubtful = (earlier.partial and not (every and frame.is_specified(container))) or (
+            bool(slot.name) and not frame.is_specified(container)
         )
         reason = reason._replace(history=(earlier.event,), assumed=doubtful)
         if amount == earlier.taken == ONE:
@@ -94,25 +90,25 @@ def take(state: State, container: Symbol, slot: Slot, amount: Linear, event: Eve
             amount = earlier.taken.plus(amount) if earlier.taken.terms else earlier.taken
     if every or not earlier or earlier.partial or earlier.event.at != event.at:
         state.marks[container, slot] = Mark(amount, event, partial=not every and not (earlier and not earlier.partial))
-    _sweep(state, slot)
+    sweep(state, slot)
 
 
 def note_empty(state: State, container: Symbol, slot: Slot, event: Event) -> None:
     earlier = state.marks.get((container, slot))
     state.marks[container, slot] = Mark(earlier.taken if earlier and not earlier.partial else ZERO, event, gone=True)
-    _sweep(state, slot)
+    sweep(state, slot)
 
 
 def note_removed(state: State, container: Symbol, slot: Slot, event: Event) -> None:
     """One element has left, with its ownership accounted for. Done on every turn of a loop, that empties it."""
     if state.frame.loops:
         state.marks.setdefault((container, slot), Mark(ZERO, event, gone=True, partial=True))
-        _sweep(state, slot)
+        sweep(state, slot)
 
 
-def _sweep(state: State, slot: Slot) -> None:
-    if state.frame.loops:
-        state.swept |= {(state.frame.loops[-1], slot)}
+def sweep(state: State, slot: Slot) -> None:
+    """This turn of each loop has dealt with an element."""
+    state.swept |= {(loop, slot) for loop in state.frame.loops}
 
 
 def remove(state: State, container: Ref, slot: Slot, destroyed: bool, event: Event) -> None:
@@ -145,9 +141,12 @@ def displace(state: State, container: Ref, slot: Slot, destroyed: bool, event: E
     ]
     if any(state.account(each).balance != ZERO and not state.is_void(each) and each.slot is slot for each in looked_up):
         remove(state, container, slot, destroyed, event)
-    elif not (state.holds_nothing(symbol, slot) or any(map(state.is_void, looked_up))):
+    elif state.holds_nothing(symbol, slot) or any(map(state.is_void, looked_up)):
+        pass
+    elif symbol.path and slot in frame.own.scheme.names:
+        state.deferred |= {(Action.DISPLACE, container, slot)}
+    else:
         amount = frame.owns(slot).minus(frame.destroys(slot)) if destroyed else frame.owns(slot)
-        amount = amount if destroyed else frame.may_hold(slot, amount)
         frame.ledger.require(amount, Priority.UNKNOWN, Reason(Rule.KEY_IS_NEW, event._replace(slot=slot)))
 
 
@@ -176,8 +175,8 @@ def clear(state: State, container: Ref, slot: Slot, destroyed: bool, event: Even
 def hand_over(state: State, container: Symbol, slot: Slot, event: Event) -> None:
     """A container goes to a function that will treat its elements as their type says."""
     if (mark := state.marks.get((container, slot))) and not mark.gone:
-        # Only a spec says when an element leaves its container.
-        doubtful = mark.partial and not is_specified(state.frame, container)
+        # An element may have left a plain array by way of its length, unless the array was just made.
+        doubtful = mark.partial and not state.frame.is_specified(container) and container.origin is not Origin.ALLOCATED
         reason = Reason(Rule.ELEMENTS_OWNED, event._replace(slot=slot), container, (mark.event,), assumed=doubtful)
         state.frame.ledger.require(ZERO.minus(mark.taken), Priority.UNKNOWN if doubtful else Priority.FLOW, reason)
         del state.marks[container, slot]
@@ -228,4 +227,4 @@ def finish_loop(state: State, marks: dict[tuple[Symbol, Slot], Mark], whole: set
             present = state.marks.get((container, slot))
             if present is None or present.partial:
                 state.marks[container, slot] = replace(mark, partial=False)
-            _sweep(state, slot)
+            sweep(state, slot)

@@ -112,10 +112,6 @@ class Frame:
             self.undecided[variable] = slot
         return amount
 
-    def may_hold(self, slot: Slot, held: Linear) -> Linear:
-        """For a doubt that no signature passes on: where callers choose whether a slot owns, one may."""
-        return ONE if held.terms and slot in self.own.scheme.names else held
-
     def share_of(self, amount: Linear) -> Share | None:
         """An amount as a signature would say it, if it can."""
         if amount in (ZERO, ONE):
@@ -136,6 +132,10 @@ class Frame:
     def is_element(self, address: Ref) -> bool:
         """Whether this is one of many places that the model cannot tell apart."""
         return address.indexed or any(self.layout.role(field) for field in address.fields)
+
+    def is_specified(self, container: Symbol) -> bool:
+        """Whether an object is a container that has a spec."""
+        return not self.program.specs.containers.keys().isdisjoint(container.shape.find().views)
 
     def may_be_link(self, address: Ref) -> bool:
         return address.field is None or self.layout.is_link(address.field)

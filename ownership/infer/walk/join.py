@@ -47,7 +47,7 @@ def _join_accounts(pairing: Pairing, at: Location, widen: bool) -> None:
     paired = [{pair[0] for pair in pairing.pairs}, {pair[1] for pair in pairing.pairs}]
     for side, kept in zip(sides, paired, strict=True):
         for symbol in [symbol for symbol in side.state.accounts if symbol not in kept]:
-            lifetime.settle(side.state, symbol, at)
+            lifetime.settle(side.state, symbol, Event(Verb.ABANDON, at))
     balances, left_over = _share_out(ends, widen)
     for pair, parts in ends.items():
         symbol = pairing.pairs[pair]

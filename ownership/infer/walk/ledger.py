@@ -40,6 +40,7 @@ class Rule(Enum):
     SLOT_EMPTY = auto()  # a place that is written without being read held nothing
     SLOT_REMOVED = auto()  # an element that was released does not stay in its container
     KEY_IS_NEW = auto()  # adding to a map drops no element that owns
+    TAKEN_ALIKE = auto()  # an element that some paths take out is not dropped by others
     LENGTH_KEPT = auto()  # an array is not shortened past elements that own
     PREFERENCE = auto()
 

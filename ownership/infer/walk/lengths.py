@@ -31,7 +31,14 @@ def is_shortened(frame: Frame, slot: Slot) -> bool:
 
 
 def require_no_loss(frame: Frame) -> None:
-    """A function that shortens an array must look at an element, or replace the array, if the elements own."""
+    """A function that shortens an array must look at an element, or replace the array, if the elements own.
+
+    And if it takes an element on one path, it may be dropping that element on the others too.
+    """
+    for symbol, event in frame.seen.passed_over.items():
+        plain = symbol.address is not None and not frame.is_specified(symbol.address.symbol)
+        if plain and symbol in frame.seen.released and event.slot:
+            frame.ledger.require(frame.owns(event.slot), Priority.UNKNOWN, Reason(Rule.TAKEN_ALIKE, event, symbol))
     for length, event in frame.seen.shortened.items():
         if length in frame.knowledge.lengths:
             slot, array = frame.knowledge.lengths[length]

@@ -76,19 +76,22 @@ def end_variable(state: State, name: str, event: Event) -> None:
     symbol = state.frame.symbols.get(Local(name))
     if symbol in state.accounts and symbol is not None:
         empty(state, symbol, state.frame.function.variables[name].innermost.record or None, event)
-        settle(state, symbol, event.at)
+        settle(state, symbol, event)
         state.accounts[symbol] = BLANK
 
 
-def settle(state: State, symbol: Symbol, at: Location) -> None:
+def settle(state: State, symbol: Symbol, event: Event) -> None:
     """Ask that the function hold no ownership of an object that it can no longer reach."""
-    if state.account(symbol).balance == ZERO or state.is_void(symbol):
+    account = state.account(symbol)
+    if account.element_of and symbol.name and not account.history and not state.is_void(symbol):
+        state.frame.seen.passed_over.setdefault(symbol, event._replace(slot=account.element_of[1]))
+    if account.balance == ZERO or state.is_void(symbol):
         return
     settle_element(state, symbol)
     account = state.account(symbol)
     if symbol.origin is Origin.NOTHING:
         return
-    require_balance(state, symbol, account.balance, account.lost or Event(Verb.RETURN, at))
+    require_balance(state, symbol, account.balance, account.lost or event)
 
 
 def settle_element(state: State, symbol: Symbol) -> None:

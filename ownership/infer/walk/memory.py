@@ -66,6 +66,8 @@ def _bears_on_ownership(state: State, address: Ref, pointer: bool) -> bool:
     frame = state.frame
     if not pointer:
         return bool(frame.knowledge.handles) and frame.slot_at(address) in frame.knowledge.handles
+    if address.steps and isinstance(address.steps[-1], Index):
+        return True
     return not frame.slot_at(address).direct or frame.is_plain_local(address) or frame.held_at(address, True) != ZERO
 
 
@@ -190,7 +192,7 @@ def store(state: State, address: Value, value: Value, pointer: bool, event: Even
     symbol = state.object_of(value)
     if address not in state.cells and symbol and state.account(symbol).element_of == (address.symbol, slot):
         # An element moves along its own array, over one that may or may not have moved on.
-        frame.ledger.require(frame.may_hold(slot, held), Priority.UNKNOWN, Reason(Rule.SLOT_EMPTY, event))
+        frame.ledger.require(held, Priority.UNKNOWN, Reason(Rule.SLOT_EMPTY, event))
         return
     _vacate(state, address, value, held, pointer, event)
     state.cells[address] = value
@@ -246,7 +248,7 @@ def _vacate(state: State, address: Ref, successor: Value, held: Linear, pointer:
             return
         if not is_visible(state, address):
             if not elements.is_spent(state, address.symbol, slot):
-                frame.ledger.require(frame.may_hold(slot, held), Priority.UNKNOWN, Reason(Rule.SLOT_EMPTY, event))
+                frame.ledger.require(held, Priority.UNKNOWN, Reason(Rule.SLOT_EMPTY, event))
             return
         materialise(state, address, event.at, pointer)
     drop(state, address, held, event)
@@ -308,16 +310,27 @@ def _note_stored(state: State, address: Ref, value: Ref, held: Linear, pointer: 
     if slot.name and held != ZERO and not local and not is_visible(state, address):
         frame.seen.stirred.add(slot)
     if address.symbol.origin is Origin.MERGED and held != ZERO:
-        stir(state, {slot}, set(state.accounts) - {address.symbol}, event.at)
+        stir(state, {slot}, _aliases(state, address.symbol) - {symbol}, event.at)
     if held == ZERO and address.symbol.origin is not Origin.STACK and _may_own_unseen(state, address, pointer):
         state.cast_doubt(value, event._replace(verb=Verb.HIDE))
+
+
+def _aliases(state: State, merged: Symbol) -> set[Symbol]:
+    """The other objects that a merged pointer may be. It is not what it points to, nor one that is still private."""
+    shared = state.frame.seen.published.union(merged.sources)
+    return {
+        each
+        for each in state.accounts
+        if each is not merged and not (each.address and each.address.symbol is merged)
+        if each in shared or each.origin not in (Origin.STACK, Origin.ALLOCATED)
+    }
 
 
 def note_allocation(state: State, slot: Slot, value: Value) -> None:
     """Remember what is put in a slot, to name its origin and to check the family of what later comes out."""
     symbol = state.object_of(value) if isinstance(value, Ref) and not value.indexed else None
     if symbol and symbol.origin is Origin.ALLOCATED:
-        state.frame.knowledge.allocations.setdefault(slot, symbol.at)
+        state.frame.knowledge.allocations.setdefault(slot, symbol.allocated_at or symbol.at)
         if symbol.family:
             state.frame.knowledge.families[slot].add(symbol.family)
 
@@ -329,10 +342,11 @@ def _may_own_unseen(state: State, address: Ref, pointer: bool) -> bool:
         return field is not None or address.indexed
     if field and frame.layout.role(field):
         return True
-    if field and frame.layout.is_link(field):
-        links = (Ref(address.symbol, (link,)) for link in frame.layout.links(field.record))
+    slot = frame.slot_at(address)
+    if slot.link and frame.knowledge.is_contested(slot):
+        links = (Ref(address.symbol, (link,)) for link in frame.layout.links(field.record)) if field else ()
         return all(frame.held_at(link, True) == ZERO for link in links)
-    return frame.slot_at(address).generic or frame.knowledge.is_unmanaged(frame.slot_at(address))
+    return slot.generic or frame.knowledge.is_unmanaged(slot)
 
 
 def _forget_aliases(state: State, address: Ref) -> None:

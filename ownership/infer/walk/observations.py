@@ -5,7 +5,8 @@ from enum import IntEnum
 
 from ownership.infer.structure.shapes import Slot
 from ownership.infer.walk.values import Event, Symbol
-from ownership.ir.types import Field
+from ownership.ir.types import Field, Location
+from ownership.spec.vocabulary import Path
 
 
 class Release(IntEnum):
@@ -26,9 +27,11 @@ class Observations:
     examined: set[Symbol] = field(default_factory=set)  # objects of which it reads some part
     published: set[Symbol] = field(default_factory=set)  # objects whose address it puts in memory
     looked_into: set[Slot] = field(default_factory=set)  # slots of which it reads an element
+    passed_over: dict[Symbol, Event] = field(default_factory=dict)  # elements that it names, and leaves in place
     written: set[Field] = field(default_factory=set)
     stirred: set[Slot] = field(default_factory=set)  # slots that it fills where its signature cannot say
     shortened: dict[Field, Event] = field(default_factory=dict)  # numbers that it reduces, which may be lengths
+    handed_back: dict[Path, Location] = field(default_factory=dict)  # where each new output is allocated
     named: dict[str, Symbol] = field(default_factory=dict)  # the first object that each variable holds
 
     def note_release(self, slot: Slot, kind: Release) -> None:

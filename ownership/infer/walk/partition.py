@@ -9,6 +9,7 @@ from collections.abc import Callable, Hashable
 from ownership.infer.walk.state import State
 from ownership.infer.walk.values import FIXED, Origin, Ref, Value
 from ownership.solver.linear import ZERO
+from ownership.spec.vocabulary import Action
 
 Joiner = Callable[[State, State], State]
 View = dict[Hashable, Hashable]
@@ -33,9 +34,19 @@ def view(state: State) -> View:
     for (container, slot), mark in state.marks.items():
         if not (mark.gone and mark.partial) and not (mark.gone and state.account(container).freed):
             places["mark", slot] = (mark.taken, mark.gone, mark.partial)
-    if state.deferred:
-        places["deferred"] = state.deferred
+    if deferred := frozenset(each for each in state.deferred if each[0] is not Action.DISPLACE):
+        places["deferred"] = deferred
     return places
+
+
+def turn_key(state: State) -> Hashable:
+    """What keeps states apart at the head of a loop: ownership, and an element that is yet to be dealt with."""
+    held = (
+        name
+        for name, value in state.registers.items()
+        if isinstance(value, Ref) and state.account(value.symbol).element_of
+    )
+    return frozenset(view(state).items()), frozenset(held)
 
 
 def _variables(state: State) -> list[tuple[Hashable, Value]]:

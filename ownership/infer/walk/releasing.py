@@ -1,11 +1,11 @@
 """A callee takes an object: the checks on that, and the evidence that it gives."""
 
-from ownership.infer.walk import elements, lifetime, memory
+from ownership.infer.walk import lifetime, memory
 from ownership.infer.walk.frame import Frame
 from ownership.infer.walk.ledger import Priority, Reason, Rule
 from ownership.infer.walk.observations import Release
 from ownership.infer.walk.state import Account, State, releases
-from ownership.infer.walk.values import Event, Ref, Symbol, Value, Verb
+from ownership.infer.walk.values import Event, Origin, Ref, Symbol, Value, Verb
 from ownership.ir.types import Type, TypeKind, plain_name
 from ownership.solver.linear import ONE, ZERO, Linear
 
@@ -21,7 +21,7 @@ def release(state: State, value: Value, amount: Linear, event: Event, pointee: T
     frame, account = state.frame, state.account(symbol)
     family = frame.program.specs.families.get(event.family or "") if amount == ONE else None
     final = family is not None and not family.counted and not account.was_retained
-    if final and value.indexed and elements.is_specified(frame, symbol):
+    if final and value.indexed and frame.is_specified(symbol):
         state.cast_doubt(value, event._replace(verb=Verb.SPLIT))  # the nodes before this one may be lost
         return
     if final and account.freed:
@@ -52,7 +52,9 @@ def _require_family(frame: Frame, symbol: Symbol, event: Event) -> None:
 def require_families(frame: Frame) -> None:
     """A container is often given its destroyer before anything is put in it."""
     for symbol, event in list(frame.seen.unmatched.items()):
-        symbol.family = frame.knowledge.family_in(symbol.slot)
+        others = frame.knowledge.families[symbol.slot] - {event.family} if symbol.slot else set()
+        every = symbol.origin is Origin.HANDED  # so that one element of another family is enough
+        symbol.family = min(others) if every and others else frame.knowledge.family_in(symbol.slot)
         _require_family(frame, symbol, event)
 
 

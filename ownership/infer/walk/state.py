@@ -151,7 +151,8 @@ class State:
 
     def tested_symbol(self, value: Ref) -> Symbol:
         """The symbol that bears the facts about a value. A cursor may be null though its container is not."""
-        return self.frame.derived("cursor", (value,)).symbol if value.steps and value.indexed else value.symbol
+        cursor = value.steps and value.indexed and self.frame.is_specified(value.symbol)
+        return self.frame.derived("cursor", (value,)).symbol if cursor else value.symbol
 
     def is_null(self, value: Value) -> bool:
         return self.range_of(value) == NULL

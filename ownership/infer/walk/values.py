@@ -38,6 +38,7 @@ class Symbol:
     pointer: bool = True
     name: str = ""  # the variable that first held it
     maker: str = ""  # the function that returned it
+    allocated_at: Location | None = None  # within that function, if this is its only caller
     family: str | None = None
     path: Path | None = None  # how a caller names it
     address: "Ref | None" = None  # where it was found
@@ -146,6 +147,7 @@ class Verb(Enum):
     OVERWRITE = auto()
     FREE_HOLDER = auto()
     IGNORE = auto()
+    ABANDON = auto()  # it is in scope, but never used again
     REMOVE = auto()  # from its container
     CALL_BACK = auto()
     # How the model loses sight of it.

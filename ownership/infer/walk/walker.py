@@ -97,7 +97,9 @@ class Walker:
 
     def _arrive(self, state: State, source: int, block: int, again: bool) -> State:
         frame, flow = self._frame, self._flow
-        inside, at = flow.loops_of[block], self._blocks[source].terminator.at
+        inside, previous = flow.loops_of[block], self._blocks[source]
+        ran_off = previous.operations and isinstance(previous.terminator, Jump)
+        at = previous.operations[-1].at if ran_off else previous.terminator.at
         for depth, head in reversed(list(enumerate(flow.loops_of[source]))):
             if head not in inside:
                 frame.loops = flow.loops_of[source][:depth]
@@ -109,7 +111,7 @@ class Walker:
             collection.fold(state, flow.live[block])
         if len(flow.predecessors[block]) > 1:
             frame.loops = inside if again or block not in inside else inside[:-1]
-            collection.collect(state, flow.live[block], at)
+            collection.collect(state, flow.live[block], Event(Verb.ABANDON, at))
         if again and block in inside:
             self._come_round(state, block)
         return state
@@ -165,7 +167,7 @@ class Walker:
         loop, changed = self._loops[head], set()
         seen = loop.seen
         for state in states:
-            owners = frozenset(partition.view(state).items())
+            owners = partition.turn_key(state)
             index = loop.by_view.get(owners)
             if index is None and len(seen) >= max(1, self._most // 2):
                 self._frame.hurried |= not self._frame.knowledge.is_final
@@ -209,7 +211,7 @@ class Walker:
         live = {operand for each in rest for operand in operands_of(each) if isinstance(operand, str)}
         live.update(*(self._flow.live[target] for target in self._flow.successors[number]))
         for state in states:
-            collection.collect(state, live, block.operations[position].at)
+            collection.collect(state, live, Event(Verb.ABANDON, block.operations[position].at))
         return self._reduce(states, number)
 
     def _finish(self, state: State, number: int) -> None:
@@ -236,5 +238,5 @@ class Walker:
                 lifetime.end_variable(state, name, event._replace(subject=visible_name(name)))
         state.registers.clear()
         collection.forget_elements(state)
-        collection.collect(state, (), at, () if value is None else (value,))
+        collection.collect(state, (), event, () if value is None else (value,))
         self._exits.append(Exit(state, value, at))

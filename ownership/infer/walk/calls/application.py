@@ -96,6 +96,12 @@ class Application:
         types = enumerate((self.signature.result, *(parameter.type for parameter in self.signature.parameters)), -1)
         return (position for position, held in types if variable in element_variables(held))
 
+    def allocation(self, state: State, target: Path) -> Location | None:
+        """Where the callee allocates an output. If it has other callers, this call says more of which object it is."""
+        knowledge, name = state.frame.knowledge, self.signature.name
+        summary = knowledge.summaries.get(name) if knowledge.structure.graph.called[name] == 1 else None
+        return summary.allocations.get(target) if summary else None
+
     def holders(self, state: State, variable: str) -> list[Ref]:
         """The arguments that are containers of `variable`, unless null."""
         arguments = self.invocation.arguments

@@ -150,7 +150,7 @@ def _try_callback(
             spent.add(ZERO.minus(balance) if balance.highest <= 0 else ZERO)
             after.amend(symbol, balance=ZERO)
         for symbol in [symbol for symbol in after.accounts if symbol not in state.accounts and not symbol.path]:
-            lifetime.settle(after, symbol, at)
+            lifetime.settle(after, symbol, event)
     return spent
 
 

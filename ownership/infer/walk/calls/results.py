@@ -21,6 +21,7 @@ from ownership.spec.vocabulary import (
     Path,
     Pointer,
     Set,
+    Step,
     Take,
     Variable,
 )
@@ -71,6 +72,7 @@ def _new_result(state: State, application: Application, new: New) -> Value:
     value = create(
         state, invocation, "result", new, application.amount(state, new.share), invocation.shape, application.name
     )
+    value.symbol.allocated_at = application.allocation(state, RESULT)
     if slot and invocation.returns_pointer:
         _came_from(state, value.symbol, containers[0], slot, peeked=new.share is False)
     return value
@@ -133,6 +135,7 @@ def _new_content(state: State, application: Application, cell: Path, address: Re
     frame, shape = state.frame, state.frame.slot_at(address).target
     invocation = replace(application.invocation, returns_pointer=pointer)
     value = create(state, invocation, cell, new, application.amount(state, new.share), shape, application.name)
+    value.symbol.allocated_at = application.allocation(state, Path(cell.root, (*cell.steps, Step.LOAD)))
     if value.symbol.address is None:
         value.symbol.locate(address)
     if new.share is False and application.inferred and address.field and frame.held_at(address, pointer) == ONE:
