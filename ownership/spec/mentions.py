@@ -8,6 +8,7 @@ from msgspec.structs import astuple
 from ownership.spec.vocabulary import (
     Destroyer,
     Elements,
+    Freed,
     Give,
     Named,
     New,
@@ -24,7 +25,9 @@ def variables_in(value: object) -> set[str]:
 
 
 def families_in(value: object) -> set[str]:
-    return {part.family for part in _parts(value) if isinstance(part, Take | Give | New) and part.family is not None}
+    return {
+        part.family for part in _parts(value) if isinstance(part, Take | Give | New | Freed) and part.family is not None
+    }
 
 
 def containers_in(value: object) -> set[tuple[str, int]]:
@@ -39,6 +42,8 @@ def _variable_slots(part: Struct) -> tuple[object, ...]:
         case Take() | Give() | New():
             return (part.share,)
         case Owns() | SameType() | Destroyer():
+            return (part.variable,)
+        case Freed():
             return (part.variable,)
         case SameOwnership():
             return (part.variable, part.other)

@@ -19,6 +19,7 @@ from ownership.spec.vocabulary import (
     Effect,
     Elements,
     Escape,
+    Freed,
     Give,
     New,
     Outcome,
@@ -41,6 +42,7 @@ _VERBS = (*_TRANSFERS, "escape", "overwrite", *_ACTIONS)
 _PREDICATES = {
     "own_type": "own_type(T)",
     "ref_type": "ref_type(T)",
+    "freed": "freed(T, family)",
     "same_ownership": "same_ownership(T, U)",
     "destroyer": "destroyer(T, f)",
 }
@@ -61,6 +63,8 @@ class BehaviourReader:
             return Owns(variable, word == "own_type")
         if word == "same_ownership" and isinstance(second, Token):
             return SameOwnership(variable, self.scope.variable(second))
+        if word == "freed" and isinstance(second, Token) and (family := self.scope.family(second)):
+            return Freed(variable, family)
         if word == "destroyer" and second is not None:
             return Destroyer(variable, second == "own" if second in ("own", "ref") else self._path(second))
         raise self.scope.error(word, f"expected the form '{_PREDICATES[word]}'")

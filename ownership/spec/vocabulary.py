@@ -90,7 +90,14 @@ class Destroyer(_Value, frozen=True):
     by: "Path | bool"
 
 
-Clause = Owns | SameOwnership | SameType | Destroyer
+class Freed(_Value, frozen=True):
+    """`freed(T, heap)`: the elements are released as plain blocks, so they may own nothing themselves."""
+
+    variable: str
+    family: str
+
+
+Clause = Owns | SameOwnership | SameType | Destroyer | Freed
 
 
 # Paths

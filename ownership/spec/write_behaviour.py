@@ -12,6 +12,7 @@ from ownership.spec.vocabulary import (
     Effect,
     Elements,
     Escape,
+    Freed,
     Give,
     New,
     Overwrite,
@@ -42,6 +43,8 @@ class BehaviourWriter:
         match clause:
             case Owns():
                 return f"{'own' if clause.owns else 'ref'}_type({variable})"
+            case Freed():
+                return f"freed({variable}, {quote(clause.family)})"
             case SameOwnership():
                 return f"same_ownership({variable}, {variable_name(clause.other)})"
             case SameType():

@@ -76,6 +76,7 @@ class Generator(random.Random):
         return self.any_of(
             lambda: v.Owns(self.name(), self.random() < 0.5),
             lambda: v.SameOwnership(self.name(), self.name()),
+            lambda: v.Freed(self.name(), family) if (family := self.family()) else v.Owns(self.name(), True),
             lambda: v.SameType(self.name(), self.type()),
             lambda: v.Destroyer(self.name(), self.choice([True, False, self.path()])),
         )

@@ -256,7 +256,7 @@ def _new(draft: Draft, output: _Output, objects: dict[int, Ref]) -> tuple[New, L
     if output.member:
         if all(releases(each.history) and each.balance.plus(output.held) == ZERO for each in accounts.values()):
             return New(False), ZERO  # left dangling, as when an initialiser gives up
-        unsure = output.held == ONE and _only_shrinks(draft, output.target, objects)
+        unsure = output.held == ONE and _only_shrinks(output.target, objects)
         return New(None, new.family) if unsure else new, output.held
     unknown = [index for index, each in accounts.items() if any(variable < 0 for variable, _ in each.balance.terms)]
     if unknown and not any(each.balance.constant > 0 for each in accounts.values()):
@@ -268,14 +268,16 @@ def _new(draft: Draft, output: _Output, objects: dict[int, Ref]) -> tuple[New, L
         reluctance = len(draft.effects) + 1 + 100 * any(value.indexed for value in objects.values())
         reason = Reason(Rule.PREFERENCE, Event(Verb.HAND_BACK, draft.frame.function.at))
         draft.frame.ledger.require(amount, Priority.PREFERENCE, reason, reluctance)
-    return new, amount
+    return New(None, new.family) if _only_shrinks(output.target, objects) and output.target != RESULT else new, amount
 
 
-def _only_shrinks(draft: Draft, target: Path, objects: dict[int, Ref]) -> bool:
+def _only_shrinks(target: Path, objects: dict[int, Ref]) -> bool:
     """Whether the head of a list only moves along it, so that what is left may well be nothing."""
     found = [source for value in objects.values() for source in value.symbol.sources or (value.symbol,)]
-    fields = [source.address.field if source.address else None for source in found if source.path != target]
-    return bool(fields) and all(field and draft.frame.layout.is_link(field) for field in fields)
+    later = [source for source in found if source.path != target]
+    return bool(later) and all(
+        source.slot and source.slot.link and source.origin is not Origin.ALLOCATED for source in later
+    )
 
 
 def _is_blank(state: State, symbol: Symbol, members_described: bool) -> bool:

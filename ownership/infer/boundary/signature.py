@@ -21,6 +21,7 @@ from ownership.spec.vocabulary import (
     Effect,
     Elements,
     Escape,
+    Freed,
     Give,
     New,
     Outcome,
@@ -71,11 +72,14 @@ class Boundary:
 
     def clauses(self) -> list[Clause]:
         found: list[Clause] = []
+        blind = {slot.variable: family for slot, family in self._frame.seen.freed_blindly.items()}
         for variable, name in self._names.items():
             if variable in self._fixed:
                 found.append(Owns(name, bool(self._fixed[variable])))
             elif (spoken := self._spoken[self._leaders.get(variable, variable)]) != name:
                 found.append(SameOwnership(name, spoken))
+            if variable in blind:
+                found.append(Freed(name, blind[variable]))
             if variable + 1 in self._fixed or variable + 1 in (*self._leaders, *self._leaders.values()):
                 found.append(Destroyer(name, self._callback_behind(variable + 1) or bool(self._values[variable + 1])))
         return found

@@ -53,6 +53,7 @@ def collect(state: State, live: Iterable[str], event: Event, more: Iterable[Valu
         alive = _alive(state, [*roots, *(symbol for value in owners.values() for symbol in symbols_in(value))])
     state.registers = registers | owners
     dead = [symbol for symbol in state.accounts if symbol not in alive]
+    spent = {symbol for symbol in dead if state.accounts[symbol].freed}
     for symbol in dead:
         settle(state, symbol, event)
     for symbol in dead:
@@ -61,6 +62,7 @@ def collect(state: State, live: Iterable[str], event: Event, more: Iterable[Valu
             del state.accounts[symbol]
             state.facts.pop(symbol, None)
     if dead:
+        state.marks = {key: mark for key, mark in state.marks.items() if not (key[0] in spent and mark.gone)}
         state.cells = {cell: value for cell, value in state.cells.items() if cell.symbol in alive}
         state.recalled = {cell: value for cell, value in state.recalled.items() if cell.symbol in alive}
 

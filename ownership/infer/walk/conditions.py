@@ -133,7 +133,7 @@ def _note_null(state: State, value: Ref) -> None:
     if source := value.symbol.popped_from:
         elements.note_empty(state, *source, Event(Verb.REMOVE, value.symbol.at))
     if container := state.account(value.symbol).element_of:
-        elements.sweep(state, container[1])
+        elements.note_null(state, *container, Event(Verb.REMOVE, value.symbol.at))
 
 
 def _note_missing(state: State, left: Ref, right: Ref | int) -> None:

@@ -26,7 +26,8 @@ def fill(state: State, container: Symbol, slot: Slot, known: bool = False) -> No
     mark = state.marks.get((container, slot))
     if mark and (mark.gone or not mark.partial):
         del state.marks[container, slot]
-        state.swept = frozenset(each for each in state.swept if each[1] is not slot)
+        if not any(marked is slot for _, marked in state.marks):
+            state.swept = frozenset(each for each in state.swept if each[1] is not slot)
 
 
 def copy_all(state: State, source: Ref, target: Ref, event: Event) -> None:
@@ -104,6 +105,24 @@ def note_removed(state: State, container: Symbol, slot: Slot, event: Event) -> N
     if state.frame.loops:
         state.marks.setdefault((container, slot), Mark(ZERO, event, gone=True, partial=True))
         sweep(state, slot)
+
+
+def note_null(state: State, container: Symbol, slot: Slot, event: Event) -> None:
+    """One element is null. Found so on every turn of a loop, they all are."""
+    state.frame.seen.found_null[container, slot] = event
+    sweep(state, slot)
+
+
+def marks_of_turn(state: State, swept: set[Slot]) -> dict[tuple[Symbol, Slot], Mark]:
+    """What one turn of a loop has done to the containers of the slots that it dealt with."""
+    marks = {key: mark for key, mark in state.marks.items() if key[1] in swept}
+    unmarked = swept - {slot for _, slot in marks}
+    nulls = state.frame.seen.found_null
+    return marks | {
+        key: Mark(ZERO, nulls[key], gone=True, partial=True)
+        for key in nulls
+        if key[1] in unmarked and key[0] in state.accounts
+    }
 
 
 def sweep(state: State, slot: Slot) -> None:

@@ -17,7 +17,7 @@ DEEPEST_PATH = 2
 
 
 def load(state: State, address: Value, pointer: bool, at: Location) -> Value:
-    if not isinstance(address, Ref):
+    if not isinstance(address, Ref) or (pointer and state.is_void(address.symbol)):
         return Ref(state.fresh(at, Origin.NOTHING, at))
     frame = state.frame
     if (field := address.field) and (role := frame.layout.role(field)) and address.steps[-1] == field:
@@ -84,6 +84,8 @@ def materialise(state: State, address: Ref, at: Location, pointer: bool = True) 
         _forget_neighbours(state, address, slot)
     if state.holds_nothing(address.symbol, slot):
         value = Ref(state.fresh(address, Origin.NOTHING, at, slot.target, address=address))
+        if element:
+            elements.sweep(state, slot)
     else:
         value = Ref(_found_at(state, address, at, slot, pointer))
         if element:

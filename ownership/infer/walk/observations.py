@@ -23,11 +23,13 @@ class Observations:
     freed: set[Symbol] = field(default_factory=set)  # those of them that are then gone
     released_from: dict[Slot, Release] = field(default_factory=dict)
     unmatched: dict[Symbol, Event] = field(default_factory=dict)  # released before their slot's family was known
+    freed_blindly: dict[Slot, str] = field(default_factory=dict)  # as blocks of a family, their type unknown
     emptied: set[str] = field(default_factory=set)  # records whose members it, or a callee, checks as it frees them
     examined: set[Symbol] = field(default_factory=set)  # objects of which it reads some part
     published: set[Symbol] = field(default_factory=set)  # objects whose address it puts in memory
     looked_into: set[Slot] = field(default_factory=set)  # slots of which it reads an element
     passed_over: dict[Symbol, Event] = field(default_factory=dict)  # elements that it names, and leaves in place
+    found_null: dict[tuple[Symbol, Slot], Event] = field(default_factory=dict)  # containers with a null element
     written: set[Field] = field(default_factory=set)
     stirred: set[Slot] = field(default_factory=set)  # slots that it fills where its signature cannot say
     shortened: dict[Field, Event] = field(default_factory=dict)  # numbers that it reduces, which may be lengths

@@ -32,6 +32,8 @@ def release(state: State, value: Value, amount: Linear, event: Event, pointee: T
         _require_family(frame, symbol, event)
     if event.verb is Verb.FREE_BLOCK and _empty_block(state, symbol, pointee, event):
         event = event._replace(verb=Verb.RELEASE)
+    elif event.verb is Verb.FREE_BLOCK and symbol.slot and event.family and not symbol.path:
+        frame.seen.freed_blindly[symbol.slot] = event.family
     if final:
         _mark_freed(state, symbol, event)
     if account.counted_down and account.tests and _is_counter(state, account):

@@ -5,6 +5,7 @@ from ownership.infer.walk import lengths, lifetime, memory
 from ownership.infer.walk.calls import invoke, results
 from ownership.infer.walk.calls.application import Invocation
 from ownership.infer.walk.conditions import compute, offset
+from ownership.infer.walk.ranges import NULL
 from ownership.infer.walk.state import State
 from ownership.infer.walk.values import Event, Origin, Ref, Value, Verb, visible_name
 from ownership.ir.operations import Assign, Call, Compute, Copy, End, Load, Member, Offset, Opaque, Operation, Store
@@ -13,11 +14,13 @@ from ownership.solver.linear import ZERO, Linear
 from ownership.spec.vocabulary import New
 
 
-def step(state: State, operation: Operation) -> list[State] | None:
-    """Change `state`. A call may end in several ways or in none, and returns them."""
+def step(state: State, operation: Operation) -> list[State]:
+    """The states after an operation, which uses up `state`. A call may end in several ways, or in none."""
     at = operation.at
     match operation:
         case Load():
+            if state.frame.loops and _is_in_null_array(state, state.value(operation.address)):
+                return []  # an array that is null has no elements, so a loop over it makes no turn
             _assign(
                 state, operation.result, memory.load(state, state.value(operation.address), operation.pointer, at), at
             )
@@ -42,6 +45,9 @@ def step(state: State, operation: Operation) -> list[State] | None:
             _assign(state, operation.result, _compute(state, operation), at)
         case Offset():
             base, index = state.value(operation.base), state.value(operation.index)
+            if base == 0:
+                base = Ref(state.fresh(id(operation), Origin.NOTHING, at))
+                state.facts[base.symbol] = NULL
             _assign(
                 state,
                 operation.result,
@@ -56,7 +62,13 @@ def step(state: State, operation: Operation) -> list[State] | None:
             memory.copy_record(state, state.value(operation.target), source, operation.type, Event(Verb.OVERWRITE, at))
         case Opaque():
             _opaque(state, operation)
-    return None
+    return [state]
+
+
+def _is_in_null_array(state: State, address: Value) -> bool:
+    return (
+        isinstance(address, Ref) and address.indexed and address.symbol.pointer and state.is_null(Ref(address.symbol))
+    )
 
 
 def _assign(state: State, register: str, value: Value, at: Location) -> None:

@@ -17,7 +17,7 @@ from ownership.infer.walk.ranges import NEGATED, POSITIVE
 from ownership.infer.walk.state import PLAIN, Account, Mark, State
 from ownership.infer.walk.steps import step
 from ownership.infer.walk.values import Event, Origin, Ref, Symbol, Value, Verb, visible_name
-from ownership.ir.operations import Branch, Call, Jump, Local, operands_of, result_of
+from ownership.ir.operations import Branch, Jump, Local, operands_of, result_of
 from ownership.ir.types import Location, TypeKind
 from ownership.ir.units import RESULT
 from ownership.spec.vocabulary import RETURN, Path
@@ -120,7 +120,9 @@ class Walker:
         loop = self._loops[head]
         swept = {slot for owner, slot in state.swept if owner == head}
         loop.whole = swept if loop.whole is None else loop.whole & swept
-        loop.marks.update((key, mark) for key, mark in state.marks.items() if key[1] in swept)
+        for key, mark in elements.marks_of_turn(state, swept).items():
+            if key in state.marks or key not in loop.marks:  # what was done says more than what was found null
+                loop.marks[key] = mark
         state.swept = frozenset(sweep for sweep in state.swept if sweep[0] != head)
 
     def _leave(self, state: State, head: int, source: int) -> None:
@@ -194,13 +196,9 @@ class Walker:
         self._frame.loops = self._flow.loops_of[number]
         self._spend(len(states) * (len(block.operations) + 2))
         for position, operation in enumerate(block.operations):
-            if isinstance(operation, Call):
-                states = [after for state in states for after in step(state, operation) or ()]
-                if len(states) > 2 * self._most:
-                    states = self._reduce_within(states, number, position)
-            else:
-                for state in states:
-                    step(state, operation)
+            states = [after for state in states for after in step(state, operation)]
+            if len(states) > 2 * self._most:
+                states = self._reduce_within(states, number, position)
         for state in states:
             self._finish(state, number)
 

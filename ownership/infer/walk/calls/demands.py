@@ -3,7 +3,7 @@
 from collections.abc import Callable, Hashable
 
 from ownership.infer.structure.shapes import CALLBACK, Shape, Slot
-from ownership.infer.walk import elements, lifetime
+from ownership.infer.walk import elements, lifetime, releasing
 from ownership.infer.walk.calls.application import Application, Invocation, Result
 from ownership.infer.walk.ledger import WEIGHTY, Priority, Reason, Rule
 from ownership.infer.walk.ranges import POSITIVE
@@ -17,6 +17,7 @@ from ownership.spec.vocabulary import (
     Callback,
     Destroyer,
     Elements,
+    Freed,
     Owns,
     Path,
     Pointer,
@@ -43,6 +44,11 @@ def require(state: State, application: Application, invoke: Invoke) -> None:
                 _equate(state, application, slot, frame.owns(slot), ONE if owns else ZERO)
             case SameOwnership(other=other):
                 _equate(state, application, slot, frame.owns(slot), frame.owns(instance.slot(other)))
+            case Freed(family=family):
+                trial, event = state.fork(), application.event(Verb.FREE_BLOCK)._replace(family=family)
+                element = _stand_in(trial, (application.invocation.site, clause), slot, ONE, event)
+                releasing.release(trial, Ref(element), ONE, event, None, replaced=False)
+                _settle_trial(state, trial, event)
             case Destroyer(by=Path(root)):
                 _try_callback(state, application, root, {0: (slot, frame.destroys(slot))}, invoke)
             case Destroyer(by=bool(releases)):
@@ -149,9 +155,13 @@ def _try_callback(
             balance = after.account(symbol).balance
             spent.add(ZERO.minus(balance) if balance.highest <= 0 else ZERO)
             after.amend(symbol, balance=ZERO)
-        for symbol in [symbol for symbol in after.accounts if symbol not in state.accounts and not symbol.path]:
-            lifetime.settle(after, symbol, event)
+        _settle_trial(state, after, event)
     return spent
+
+
+def _settle_trial(state: State, trial: State, event: Event) -> None:
+    for symbol in [symbol for symbol in trial.accounts if symbol not in state.accounts and not symbol.path]:
+        lifetime.settle(trial, symbol, event)
 
 
 def _stand_in(state: State, key: Hashable, slot: Slot, owned: Linear, event: Event) -> Symbol:

@@ -91,11 +91,10 @@ def _is_given(cell: Ref, given: list[Ref], foreign: bool) -> bool:
 
 
 def _forget_null_outputs(state: State, names: list[str], given: list[Ref], at: Location) -> None:
-    """A function that only borrows may still set a pointer through its argument, as parsers set `end`."""
+    """A function that is unknown, or only borrows, may still set a pointer through its argument."""
     specs = [state.frame.program.spec(name) for name in names]
-    if all(spec and not any(outcome.effects for outcome in spec.outcomes) for spec in specs):
-        for address in given:
-            for cell in state.cells_in(address):
-                if isinstance(state.cells[cell], int):
-                    slot = state.frame.slot_at(cell)
-                    state.cells[cell] = Ref(state.fresh((at, cell), Origin.NOTHING, at, slot.target))
+    if not any(outcome.effects for spec in specs if spec for outcome in spec.outcomes):
+        for cell in [cell for address in given for cell in state.cells_in(address)]:
+            if state.is_null(state.cells[cell]):
+                shape = state.frame.slot_at(cell).target
+                state.cells[cell] = Ref(state.fresh((at, cell), Origin.NOTHING, at, shape))
