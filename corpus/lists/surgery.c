@@ -1,91 +1,72 @@
-/* Links are rewritten. All but the last function are right. */
+/* Unlinking moves a node's ownership, whichever way the link is reached. */
 // escapes: unchecked
 #include "../support.h"
 
 struct node {
-    struct node *next;
-    int key;
+    struct node *next, *previous;
+    char *word;
 };
 
-void list_free(struct node *head)
+struct chain {
+    struct node *first, *last;
+};
+
+static void node_free(struct node *node)
 {
-    if (head) {
-        list_free(head->next);
-        free(head);
-    }
+    free(node->word);
+    free(node);
 }
 
-struct node *build_in_order(int count)
+void chain_free(struct chain *chain)
 {
-    struct node *head = NULL, **tail = &head;
-    for (int i = 0; i < count; i++) {
-        *tail = xcalloc(1, sizeof **tail);
-        tail = &(*tail)->next;
+    for (struct node *node = chain->first, *next; node; node = next) {
+        next = node->next;
+        node_free(node);
     }
-    return head;
+    free(chain);
 }
 
-struct node *build_with_last(int count)
-{
-    struct node *head = NULL, *last = NULL;
-    for (int i = 0; i < count; i++) {
-        struct node *node = xcalloc(1, sizeof *node);
-        if (last)
-            last->next = node;
-        else
-            head = node;
-        last = node;
-    }
-    return head;
-}
-
-struct node *reverse(struct node *head)
-{
-    struct node *done = NULL;
-    while (head) {
-        struct node *next = head->next;
-        head->next = done;
-        done = head;
-        head = next;
-    }
-    return done;
-}
-
-void remove_all(struct node **link, int key)
-{
-    while (*link) {
-        struct node *node = *link;
-        if (node->key == key) {
-            *link = node->next;
-            free(node);
-        } else {
-            link = &node->next;
-        }
-    }
-}
-
-struct node *remove_first(struct node *head, int key)
-{
-    for (struct node *before = NULL, *node = head; node; before = node, node = node->next) {
-        if (node->key != key)
-            continue;
-        if (before)
-            before->next = node->next;
-        else
-            head = node->next;
-        free(node);
-        break;
-    }
-    return head;
-}
-
-int insert_after(struct node *at, int key)
+void append(struct node **link, const char *word)
 {
     struct node *node = xmalloc(sizeof *node);
-    if (at->key == key)
-        return -1; // expect: leak
-    node->key = key;
-    node->next = at->next;
-    at->next = node;
-    return 0;
+    *node = (struct node){ .word = xstrdup(word) };
+    while (*link)
+        link = &(*link)->next;
+    *link = node;
+}
+
+static void unlink_node(struct chain *chain, struct node *node)
+{
+    if (node->previous)
+        node->previous->next = node->next;
+    else
+        chain->first = node->next;
+    if (node->next)
+        node->next->previous = node->previous;
+    else
+        chain->last = node->previous;
+    node->next = NULL;
+}
+
+void drop_last(struct chain *chain)
+{
+    struct node *node = chain->last;
+    unlink_node(chain, node);
+    node_free(node);
+}
+
+void forget_last(struct chain *chain)
+{
+    unlink_node(chain, chain->last);
+} // expect: leak
+
+void empty_buckets(struct node **buckets, int count)
+{
+    for (int i = 0; i < count; i++)
+        while (buckets[i]) {
+            struct node *node = buckets[i];
+            buckets[i] = node->next;
+            node_free(node);
+        }
+    free(buckets);
 }

@@ -1,6 +1,8 @@
 """Join translation units into one program."""
 
 from dataclasses import dataclass, field
+from fnmatch import fnmatchcase
+from functools import cached_property
 from os.path import commonpath
 
 from ownership.ir.types import Record, Type, plain_name
@@ -35,6 +37,15 @@ class Program:
             return signature
         # A program's own `error` or `remove` is not the library's, whose spec it only shares a name with.
         return None if signature.name in self.specs.shipped else signature
+
+    def convention(self, name: str, arity: int) -> Signature | None:
+        """What a function's name suggests, by the specs whose names are patterns."""
+        alike = (each for each in self._conventions if len(each.parameters) == arity and fnmatchcase(name, each.name))
+        return next(alike, None)
+
+    @cached_property
+    def _conventions(self) -> list[Signature]:
+        return [signature for name, signature in self.specs.signatures.items() if "*" in name]
 
 
 def link(units: list[Unit], specs: Specs) -> Program:

@@ -61,7 +61,8 @@ def prototypes(tmp_path_factory):
 
 
 def test_every_function_exists(prototypes):
-    assert [name for name in load().signatures if name not in prototypes and not MAY_BE_ABSENT.fullmatch(name)] == []
+    names = [name for name in load().signatures if "*" not in name]
+    assert [name for name in names if name not in prototypes and not MAY_BE_ABSENT.fullmatch(name)] == []
 
 
 def test_parameters_match_the_headers(prototypes):

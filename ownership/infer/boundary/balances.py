@@ -72,12 +72,13 @@ def _may_be_given(draft: Draft, symbol: Symbol, accounts: list[Account], remaind
     if not any(each.highest > 0 for each in remainders) or any(each.constant < 0 for each in remainders):
         return False
     unlinked = all(any(event.verb is Verb.REMOVE for event in account.history) for account in accounts)
-    if symbol in draft.aliased or (unlinked and symbol.address is None):
+    if symbol in draft.aliased or draft.frame.leaves_to_caller(symbol) or (unlinked and symbol.address is None):
         return True
     # Adding a reference must be what the function is for. Anywhere else, one that is left over is a leak.
     everywhere = [state.account(symbol) for state, _, _ in draft.all_exits if not state.is_void(symbol)]
     return (
         any(event.verb is Verb.RETAIN for account in accounts for event in account.history)
+        and symbol.address is None
         and len(draft.frame.parameters) <= 2
         and all(account.balance.highest > 0 or account.tests for account in everywhere)
     )

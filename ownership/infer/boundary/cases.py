@@ -17,6 +17,7 @@ from ownership.infer.walk.values import Ref, Symbol
 from ownership.infer.walk.walker import Exit
 from ownership.ir.operations import Comparison
 from ownership.ir.types import TypeKind
+from ownership.solver.linear import ONE
 from ownership.spec.vocabulary import Path, Set, Step, Test
 
 MOST_FLAGS = 3
@@ -90,7 +91,10 @@ def _result(end: Exit) -> object:
     """Whose the result is."""
     state, result = end.state, end.state.object_of(end.value)
     followed = result and (result.pointer or is_tracked(state, Ref(result)))
-    return (result.path, state.account(result).balance) if result and followed else None
+    if result is None or not followed:
+        return None
+    account = state.account(result)
+    return result.path, ONE if account.freed else account.balance  # to return what was freed is no way of lending it
 
 
 def _behaviours(exits: list[Exit]) -> set[object]:
@@ -119,7 +123,7 @@ def _by_argument(case: Case, position: int, parameter: Symbol) -> list[Case]:
 
 
 def _is_flag(parameter: Symbol, case: Case) -> bool:
-    """A number or a callback is one. So is a pointer on which the result's ownership depends, like a buffer or a parent."""
+    """A number or a callback is one. So is a pointer that decides who owns the result, like a buffer or a parent."""
     if not parameter.pointer:
         return all(each.state.account(parameter).balance.lowest == 0 for each in case.exits)
     given = [each for each in case.exits if not each.state.is_void(parameter)]

@@ -4,7 +4,18 @@ from dataclasses import dataclass, field
 
 from ownership.infer.structure.shapes import ARRAY, CALLBACK, Shape, Shapes, Slot
 from ownership.ir.types import Type, TypeKind
-from ownership.spec.vocabulary import Callback, Clause, Named, Pointer, SameType, Signature, SpecType, Variable
+from ownership.spec.vocabulary import (
+    Callback,
+    Clause,
+    Destroyer,
+    Named,
+    Path,
+    Pointer,
+    SameType,
+    Signature,
+    SpecType,
+    Variable,
+)
 
 
 @dataclass
@@ -31,6 +42,8 @@ def instantiate(signature: Signature, shapes: Shapes) -> Instance:
     for clause in signature.where:
         if isinstance(clause, SameType):
             shapes.unify(instance.slot(clause.variable).target, _shape(clause.type, instance))
+        elif isinstance(clause, Destroyer) and isinstance(clause.by, Path) and not instance.result.find().views:
+            instance.slot(clause.variable).rearmed = True
     return instance
 
 

@@ -50,7 +50,7 @@ class Shape:
 
 
 class Slot:
-    __slots__ = ("_merged", "_target", "direct", "generic", "label", "link", "name", "variable")
+    __slots__ = ("_merged", "_target", "direct", "generic", "label", "link", "name", "rearmed", "variable")
 
     def __init__(self, variable: int, target: Shape) -> None:
         self._merged: Slot | None = None
@@ -59,6 +59,7 @@ class Slot:
         self.name = ""  # set if the slot is the same in every function
         self.label = ""  # the field or global behind that name, in the programmer's words
         self.direct = False  # that field or global itself, not the elements of what it points to
+        self.rearmed = False  # its container is given a destroyer after it was made
         self.link = False  # a field that points to its own kind of record
         self.generic = False  # reached through a `void *`, so its users may not agree on what it holds
 
@@ -176,6 +177,7 @@ class Shapes:
             gone._merged = kept
             kept.generic |= gone.generic
             kept.link |= gone.link
+            kept.rearmed |= gone.rearmed
         return kept._target, gone._target
 
     def _place(self, name: str, label: str, held: Type | None) -> Shape:

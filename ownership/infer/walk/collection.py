@@ -123,7 +123,7 @@ def _is_root(state: State, symbol: Symbol, contents: dict[Symbol, list[Symbol]])
     if symbol.address is None:
         return symbol.origin is Origin.ENTRY or symbol in contents or account not in (PLAIN, BLANK)
     if state.account(symbol.address.symbol).freed:
-        return False
+        return state.frame.leaves_to_caller(symbol)
     if not symbol.pointer:
         return account.balance != ZERO
     return account is not PLAIN or symbol in contents or symbol in state.facts

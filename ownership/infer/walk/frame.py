@@ -1,6 +1,7 @@
 """What all the paths through one function share."""
 
 from collections.abc import Hashable
+from functools import cached_property
 
 from ownership.infer.knowledge import Knowledge
 from ownership.infer.structure.inference import FunctionShapes
@@ -9,7 +10,7 @@ from ownership.infer.walk.counting import unit_steps
 from ownership.infer.walk.ledger import Ledger
 from ownership.infer.walk.observations import Observations
 from ownership.infer.walk.values import Index, Origin, Ref, Symbol, Value, symbols_in, visible_name
-from ownership.ir.operations import Global, Local
+from ownership.ir.operations import Global, Local, Member
 from ownership.ir.types import Field, TypeKind
 from ownership.program.layout import Role
 from ownership.solver.linear import ONE, ZERO, Linear
@@ -132,6 +133,24 @@ class Frame:
     def is_element(self, address: Ref) -> bool:
         """Whether this is one of many places that the model cannot tell apart."""
         return address.indexed or any(self.layout.role(field) for field in address.fields)
+
+    def leaves_to_caller(self, symbol: Symbol) -> bool:
+        """Whether this is the next node after a parameter, in a function that frees one node and knows of no list."""
+        cell = symbol.address
+        if (
+            cell is None
+            or cell.field is None
+            or cell.symbol not in self.parameters
+            or not self.layout.is_link(cell.field)
+        ):
+            return False
+        return self.function.name in self.knowledge.structure.graph.called and cell.field.record not in self._linked
+
+    @cached_property
+    def _linked(self) -> set[str]:
+        """The records whose links the function mentions."""
+        members = (each for block in self.function.blocks for each in block.operations if isinstance(each, Member))
+        return {member.field.record for member in members if self.layout.is_link(member.field)}
 
     def is_specified(self, container: Symbol) -> bool:
         """Whether an object is a container that has a spec."""

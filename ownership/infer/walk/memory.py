@@ -1,5 +1,6 @@
 """Loads and stores. Memory that a function has not touched is taken to hold what its slot says."""
 
+from collections.abc import Container, Set
 from typing import Any
 
 from ownership.infer.structure.shapes import Shape, Slot
@@ -363,13 +364,13 @@ def _forget_aliases(state: State, address: Ref) -> None:
             del state.recalled[other]
 
 
-def stir(state: State, slots: set[Slot] | frozenset[Slot], holders: set[Symbol], at: Location) -> None:
+def stir(state: State, slots: Set[Slot], holders: set[Symbol], at: Location, spare: Container[Ref | None] = ()) -> None:
     """These slots of these objects may have been written unseen, so none is known to be empty any more."""
     for holder in holders:
         if (account := state.account(holder)).blank:
             state.amend(holder, filled=account.filled | slots)
     for cell, value in list(state.cells.items()):
-        if cell.symbol in holders and (slot := state.frame.slot_at(cell)) in slots:
+        if cell.symbol in holders and cell not in spare and (slot := state.frame.slot_at(cell)) in slots:
             symbol = state.object_of(value)
             if symbol is None or symbol.origin is Origin.NOTHING:
                 _blur(state, cell, slot, at)

@@ -81,9 +81,8 @@ class Pairing:
         refs = [value for value, symbol in ((one, left), (other, right)) if symbol and isinstance(value, Ref)]
         if not refs:
             return self._constant(one, other, place)
-        if len(refs) == 2 and refs[0].fields != refs[1].fields and not any(each.indexed for each in refs):
-            if (address := self._either_address(refs, place)) is not None:
-                return address
+        if address := self._either_address(refs, place):
+            return address
         if left is right:
             symbol = self._same(refs[0].symbol)
         else:
@@ -95,6 +94,8 @@ class Pairing:
 
     def _either_address(self, refs: list[Ref], place: Hashable) -> Ref | None:
         """A pointer to one link or another is not a pointer to either's holder, but to a cell of that kind."""
+        if refs[0].fields == refs[-1].fields or any(each.indexed for each in refs):
+            return None
         frame = self.result.frame
         inner = max(refs, key=lambda each: len(each.steps))
         held = frame.layout.type_of(inner.fields[-1])

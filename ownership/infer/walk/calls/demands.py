@@ -51,7 +51,7 @@ def require(state: State, application: Application, invoke: Invoke) -> None:
                 _settle_trial(state, trial, event)
             case Destroyer(by=Path(root)):
                 _try_callback(state, application, root, {0: (slot, frame.destroys(slot))}, invoke)
-            case Destroyer(by=bool(releases)):
+            case Destroyer(by=bool(releases)) if releases or not slot.rearmed:
                 _equate(state, application, slot, frame.destroys(slot), ONE if releases else ZERO, of_destroyer=True)
     for position, (parameter, shape) in enumerate(
         zip(application.signature.parameters, instance.parameters, strict=False)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from ownership.infer.structure.shapes import Slot
 from ownership.infer.walk import elements, memory, releasing
 from ownership.infer.walk.calls import containers, results
 from ownership.infer.walk.calls.application import Application
@@ -43,15 +44,16 @@ def admits(state: State, application: Application, outcome: Outcome) -> bool:
     return True
 
 
-def apply(state: State, application: Application, outcome: Outcome) -> Value | None:
+def apply(state: State, application: Application, outcome: Outcome, stirred: frozenset[Slot]) -> Value | None:
     """Every path is read before anything is changed, as a signature speaks of the values at the call."""
     effects = outcome.effects
+    elements.refill(state, stirred)
     before = {path: application.resolve(state, path) for path in _paths(outcome) if path.root != RETURN}
     containers.change_elements(state, application, outcome, before)
     for effect in effects:
         match effect:
             case Give(path) if path in before:
-                event = application.event(Verb.RETAIN)._replace(family=effect.family)
+                event = application.event(Verb.REMOVE if path.steps else Verb.RETAIN)._replace(family=effect.family)
                 state.move(before[path], application.amount(state, effect.share), event)
             case Escape(path) if path in before:
                 for symbol in memory.reachable(state, [before[path]]):
@@ -65,14 +67,17 @@ def apply(state: State, application: Application, outcome: Outcome) -> Value | N
     result = results.result(state, application, outcome, before)
     if result is None:
         return None
-    for effect in effects:
-        if isinstance(effect, Set) and effect.target != RESULT:
-            results.assign(state, application, effect, before, result)
+    stores = [effect for effect in effects if isinstance(effect, Set) and effect.target != RESULT]
+    assigned = {results.assign(state, application, effect, before, result) for effect in stores}
     for effect in effects:
         if isinstance(effect, Elements) and effect.action is Action.FILL:
             container = before.get(effect.path, result)
             if filled := state.object_of(container):
                 elements.fill(state, filled, application.instance.slot(effect.variable))
+    if stirred:
+        statics = [Ref(symbol) for symbol in state.accounts if symbol.origin is Origin.STATIC]
+        holders = memory.reachable(state, [*application.invocation.arguments, *statics])
+        memory.stir(state, stirred, holders, application.invocation.at, spare=assigned)
     return result
 
 

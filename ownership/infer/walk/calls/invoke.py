@@ -3,7 +3,6 @@
 from ownership.infer.knowledge import Summary
 from ownership.infer.structure.schemes import instantiate
 from ownership.infer.structure.shapes import CALLBACK, Shape, Slot
-from ownership.infer.walk import elements, memory
 from ownership.infer.walk.calls import demands, effects, results, unknown
 from ownership.infer.walk.calls.application import Application, Invocation, Result
 from ownership.infer.walk.ledger import Priority, Reason, Rule
@@ -84,17 +83,9 @@ def _apply(state: State, name: str, summary: Summary, invocation: Invocation, em
         for effect in outcome.effects:
             if isinstance(effect, Elements) and effect.action is Action.DRAIN and isinstance(effect.by, Path):
                 demands.visit(branch, application, effect, effect.by.root, _invoke)
-        elements.refill(branch, summary.stirred)
-        result = effects.apply(branch, application, outcome)
-        if result is None:
-            continue
-        if summary.stirred:
-            statics = [Ref(symbol) for symbol in branch.accounts if symbol.origin is Origin.STATIC]
-            memory.stir(
-                branch, summary.stirred, memory.reachable(branch, [*invocation.arguments, *statics]), invocation.at
-            )
-        frame.seen.stirred |= summary.stirred
-        ends.append((branch, result))
+        if (result := effects.apply(branch, application, outcome, summary.stirred)) is not None:
+            ends.append((branch, result))
+    frame.seen.stirred |= summary.stirred
     return ends
 
 

@@ -113,11 +113,14 @@ def address_of(cell: Path) -> Path:
     return Path(cell.root, cell.steps[:-1])
 
 
-def assign(state: State, application: Application, effect: Set, before: dict[Path, Value], returned: Value) -> None:
+def assign(
+    state: State, application: Application, effect: Set, before: dict[Path, Value], returned: Value
+) -> Ref | None:
+    """Make a store, and return the cell if that is the last word on it. A union's member may be stirred yet."""
     cell, source, frame = address_of(effect.target), effect.source, state.frame
     address = before[cell] if cell in before else application.resolve(state, cell, returned)
     if not isinstance(address, Ref) or state.is_null(address):
-        return
+        return None
     invocation = application.invocation
     held = frame.layout.type_of(field) if cell.steps and (field := address.field) else None
     held = held or (None if cell.steps else invocation.pointee(cell.root))
@@ -129,6 +132,7 @@ def assign(state: State, application: Application, effect: Set, before: dict[Pat
     else:
         value = source
     memory.store(state, address, value, pointer, application.event(Verb.OVERWRITE))
+    return None if frame.layout.in_union(address.fields) else frame.normal(address)
 
 
 def _new_content(state: State, application: Application, cell: Path, address: Ref, new: New, pointer: bool) -> Ref:

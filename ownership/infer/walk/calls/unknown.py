@@ -2,16 +2,18 @@
 
 from msgspec.structs import replace
 
-from ownership.infer.walk import memory
+from ownership.infer.walk import memory, releasing
 from ownership.infer.walk.calls import results
 from ownership.infer.walk.calls.application import Invocation, Result
 from ownership.infer.walk.state import State
 from ownership.infer.walk.values import Event, Origin, Ref, Verb
 from ownership.ir.operations import Global
 from ownership.ir.types import Location
-from ownership.solver.linear import ZERO
+from ownership.solver.linear import ONE, ZERO
 from ownership.spec.vocabulary import (
     New,
+    Path,
+    Take,
 )
 
 
@@ -20,6 +22,9 @@ def call_unknown(state: State, name: str, invocation: Invocation) -> Result:
     event = Event(Verb.PASS_UNKNOWN, invocation.at, callee=name)
     for position, value in enumerate(invocation.arguments):
         pointee = invocation.pointee(position)
+        if _is_released_by_convention(state, name, invocation, position):
+            releasing.release(state, value, ONE, event._replace(verb=Verb.RELEASE), None, replaced=False)
+            continue
         if not isinstance(value, Ref) or (pointee and pointee.const) or _is_declared_const(state, name, position):
             continue
         if pointee and pointee.is_data_pointer and not state.frame.is_element(state.frame.normal(value)):
@@ -29,6 +34,17 @@ def call_unknown(state: State, name: str, invocation: Invocation) -> Result:
             state.cast_doubt(Ref(symbol), event)
     unsure = New(None if invocation.returns_pointer and not _returns_const(state, name) else False)
     return state, results.create(state, invocation, "result", unsure, ZERO, invocation.shape, name)
+
+
+def _is_released_by_convention(state: State, name: str, invocation: Invocation, position: int) -> bool:
+    """A name is too weak a reason to stop following a known allocation, but it can pair up two unknown functions."""
+    value = invocation.arguments[position]
+    if not isinstance(value, Ref) or value.steps:
+        return False
+    if any(source.origin is not Origin.UNKNOWN for source in value.symbol.sources or (value.symbol,)):
+        return False
+    guess = state.frame.program.convention(name, len(invocation.arguments))
+    return guess is not None and any(Take(Path(position)) in outcome.effects for outcome in guess.outcomes)
 
 
 def _replace_unknown(state: State, address: Ref, const: bool, invocation: Invocation, event: Event) -> None:

@@ -1,0 +1,71 @@
+/* Taking lists apart, and tables that their users clean up themselves. */
+#include <glib.h>
+
+GList *without_first_match(GList *names, const char *name)
+{
+    GList *link = g_list_find_custom(names, name, (GCompareFunc)g_strcmp0);
+    if (link) {
+        names = g_list_remove_link(names, link);
+        g_free(link->data);
+        g_list_free(link);
+    }
+    return names;
+}
+
+void freed_from_its_end(void)
+{
+    GList *names = g_list_append(NULL, "a");
+    for (; names; names = names->next)
+        g_print("%s", (char *)names->data);
+    g_list_free(names);
+} // expect: leak
+
+void wrong_destroyer(void)
+{
+    GPtrArray *lines = g_ptr_array_new_with_free_func(g_free); // expect: mismatched-free
+    g_ptr_array_add(lines, g_string_new("a"));
+    g_ptr_array_unref(lines);
+}
+
+static gboolean drop_value(gpointer key, gpointer value, gpointer data)
+{
+    g_free(value);
+    return TRUE;
+}
+
+void cleaned_by_hand(const char *first, const char *second)
+{
+    GHashTable *table = g_hash_table_new(g_str_hash, g_str_equal);
+    g_hash_table_insert(table, (char *)first, g_strdup("a"));
+    g_hash_table_insert(table, (char *)second, g_strdup("b")); // expect: leak escape
+    g_hash_table_foreach_remove(table, drop_value, NULL);
+    g_hash_table_destroy(table);
+}
+
+void emptied_by_popping(void)
+{
+    GQueue *queue = g_queue_new();
+    g_queue_push_tail(queue, g_strdup("a"));
+    for (char *word; (word = g_queue_pop_head(queue));)
+        if (g_random_boolean())
+            g_queue_push_tail(queue, word);
+        else
+            g_free(word);
+    g_queue_free(queue);
+}
+
+void error_set_twice(void)
+{
+    GError *error = NULL;
+    g_set_error_literal(&error, 1, 1, "first");
+    g_set_error_literal(&error, 1, 2, "second");
+    g_clear_error(&error);
+}
+
+void destroyer_chosen_late(void)
+{
+    GPtrArray *words = g_ptr_array_new();
+    g_ptr_array_add(words, g_strdup("a"));
+    g_ptr_array_set_free_func(words, g_free);
+    g_ptr_array_unref(words);
+}
