@@ -21,6 +21,7 @@ Vote = tuple[Linear, int]
 
 RELEASED_WITH_HOLDER = 12
 DEMANDED_BY_CALLEE = 8
+LINK_LEFT_BY_DESTROYER = 7  # nodes are often reached, and released, by way of links that point back
 RELEASED = 6
 ALLOCATED = 4
 LEFT_BY_DESTROYER = 3
@@ -93,7 +94,9 @@ def _weight(reason: Reason, equation: Linear, layout: Layout) -> int:
         return OTHER if reason.doubt else ALLOCATED
     if symbol and symbol.address and layout.in_union(symbol.address.fields):
         return 0  # it may not be the member in use
-    return LEFT_BY_DESTROYER if reason.event.verb is Verb.FREE_HOLDER else OTHER
+    if reason.event.verb is not Verb.FREE_HOLDER:
+        return OTHER
+    return LINK_LEFT_BY_DESTROYER if reason.event.slot and reason.event.slot.link else LEFT_BY_DESTROYER
 
 
 def decide(ballots: list[set[Vote]]) -> Decisions:
@@ -123,7 +126,7 @@ def _unmanaged(counts: Counter[Vote]) -> frozenset[int]:
     for (equation, weight), count in counts.items():
         if len(equation.terms) == 1:
             variable = equation.terms[0][0]
-            if weight >= RELEASED:
+            if weight >= RELEASED and equation.constant:
                 released.add(variable)
             elif equation.constant:
                 filled[variable] += count

@@ -42,6 +42,7 @@ class Knowledge:
     constructed: set[Slot] = field(default_factory=set)  # set by a function that allocates their holder
     lengths: dict[Field, tuple[Slot, Field]] = field(default_factory=dict)  # count these elements, of this member
     tagged: set[Slot] = field(default_factory=set)  # own only when a tag or a flag beside them says so
+    guessed: set[Slot] = field(default_factory=set)  # released by a function of which only the name says so
     allocations: dict[Slot, Location] = field(default_factory=dict)  # for each slot, one that reaches it
     releases: dict[Slot, Event] = field(default_factory=dict)  # likewise; the subject is the function
     moves: dict[Slot, set[Slot]] = field(default_factory=lambda: defaultdict(set))  # where its pointers are copied

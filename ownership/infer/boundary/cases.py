@@ -114,7 +114,9 @@ def _by_flags(frame: Frame, case: Case) -> list[Case]:
 def _by_argument(case: Case, position: int, parameter: Symbol) -> list[Case]:
     if not _is_flag(parameter, case) or any(test.left == Path(position) for test in case.guard):
         return []
-    signs: tuple[Comparison, ...] = ("==", "!=")
+    # A size is as often tested with `> 0`.
+    by_size = any(each.state.range_of(Ref(parameter)) == ANY.where("<=", 0) for each in case.exits)
+    signs: tuple[Comparison, ...] = ("<=", ">") if by_size else ("==", "!=")
     return [
         case._replace(exits=exits, guard=(*case.guard, Test(Path(position), sign, 0)))
         for sign in signs

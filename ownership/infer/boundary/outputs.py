@@ -170,7 +170,7 @@ def _replace(draft: Draft, output: _Output, old: Symbol, unchanged: list[int], h
     elif old.path and all(draft.state(index).is_void(old) for index in exits):
         draft.guard.append(Test(old.path, "==", 0))
     # Where a tag decides whether a member is released and cleared, the other exits are taken to have none.
-    cleared = output.member and not _objects(draft, output.finals)
+    cleared = output.member and _is_placeholder(_objects(draft, output.finals))
     output.finals.update(
         {index: Ref(old) for index in unchanged if not (cleared and draft.account(index, holder).tests)}
     )
@@ -256,7 +256,7 @@ def _new(draft: Draft, output: _Output, objects: dict[int, Ref]) -> tuple[New, L
     if output.member:
         if all(releases(each.history) and each.balance.plus(output.held) == ZERO for each in accounts.values()):
             return New(False), ZERO  # left dangling, as when an initialiser gives up
-        unsure = output.held == ONE and _only_shrinks(output.target, objects)
+        unsure = output.held == ONE and (_only_shrinks(output.target, objects) or _is_placeholder(objects))
         return New(None, new.family) if unsure else new, output.held
     unknown = [index for index, each in accounts.items() if any(variable < 0 for variable, _ in each.balance.terms)]
     if unknown and not any(each.balance.constant > 0 for each in accounts.values()):
@@ -278,6 +278,12 @@ def _only_shrinks(target: Path, objects: dict[int, Ref]) -> bool:
     return bool(later) and all(
         source.slot and source.slot.link and source.origin is not Origin.ALLOCATED for source in later
     )
+
+
+def _is_placeholder(objects: dict[int, Ref]) -> bool:
+    """Whether a member is pointed at static storage, as a buffer may be until it grows."""
+    found = [source for value in objects.values() for source in value.symbol.sources or (value.symbol,)]
+    return all(source.origin is Origin.STATIC for source in found)
 
 
 def _is_blank(state: State, symbol: Symbol, members_described: bool) -> bool:

@@ -95,7 +95,8 @@ def _kind(frame: Frame, reason: Reason, lost: bool) -> Kind:
     elif slot:
         names = set(frame.knowledge.families.get(slot, ()))
     families = [family for name in names if (family := frame.program.specs.families.get(name or ""))]
-    resource = bool(families) and all(family.resource for family in families)
+    handle = symbol is not None and not symbol.pointer and reason.rule is Rule.BALANCE
+    resource = all(family.resource for family in families) if families else handle
     if lost:
         return Kind.RESOURCE_LEAK if resource else Kind.LEAK
     if reason.rule in (Rule.BALANCE, Rule.FREED_ONCE) and symbol and symbol.origin in _NOT_HEAP:
@@ -120,7 +121,7 @@ def _is_doubtful(frame: Frame, reason: Reason, lost: bool) -> bool:
     slot = slot_behind(reason)
     # A `void *` on which the evidence is split is part of a container that some users make own, and some do not.
     mixed = slot and slot.generic and frame.knowledge.is_contested(slot)
-    if reason.assumed or mixed or (slot and frame.knowledge.is_unmanaged(slot)):
+    if reason.assumed or mixed or (slot and (frame.knowledge.is_unmanaged(slot) or slot in frame.knowledge.guessed)):
         return True
     if reason.rule is not Rule.BALANCE:
         return lost and reason.doubt is not None and reason.rule is Rule.ELEMENTS_RELEASED

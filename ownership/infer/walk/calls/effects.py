@@ -95,7 +95,9 @@ def _take(state: State, application: Application, effect: Take, before: dict[Pat
     path, invocation = effect.path, application.invocation
     value = before.get(path, 0)
     event = application.event(Verb.FREE_BLOCK if effect.shallow else Verb.RELEASE)._replace(family=effect.family)
-    if isinstance(effect.share, str):
+    if replaced and path.steps[:-1] and isinstance(value, Ref) and value.symbol.origin in (Origin.STATIC, Origin.STACK):
+        event = event._replace(verb=Verb.OFFER, family=None)  # a function that grows a buffer knows its first one
+    elif isinstance(effect.share, str):
         slot = application.instance.slot(effect.share)
         holders = application.holders(state, effect.share)
         if holders or RETURN in application.containers(effect.share) or slot.name:

@@ -41,10 +41,14 @@ def _is_released_by_convention(state: State, name: str, invocation: Invocation, 
     value = invocation.arguments[position]
     if not isinstance(value, Ref) or value.steps:
         return False
-    if any(source.origin is not Origin.UNKNOWN for source in value.symbol.sources or (value.symbol,)):
-        return False
+    knowledge, slot = state.frame.knowledge, value.symbol.slot
     guess = state.frame.program.convention(name, len(invocation.arguments))
-    return guess is not None and any(Take(Path(position)) in outcome.effects for outcome in guess.outcomes)
+    if guess is None or not any(Take(Path(position)) in outcome.effects for outcome in guess.outcomes):
+        return False
+    if slot and slot.direct and not slot.generic and slot not in knowledge.allocations:
+        knowledge.guessed.add(slot)
+        return True
+    return all(source.origin is Origin.UNKNOWN for source in value.symbol.sources or (value.symbol,))
 
 
 def _replace_unknown(state: State, address: Ref, const: bool, invocation: Invocation, event: Event) -> None:
