@@ -165,7 +165,7 @@ def is_visible(state: State, cell: Ref) -> bool:
     """Whether a signature tells of a store to this cell. Of links, it tells only those of its parameters."""
     if _path_to(state, cell) is None:
         return False
-    return cell.symbol.address is None or cell.field is None or not state.frame.layout.is_link(cell.field)
+    return cell.symbol.address is None or not state.frame.slot_at(cell).link
 
 
 def is_tracked(state: State, value: Value) -> bool:
