@@ -12,9 +12,10 @@ from ownership.infer.boundary.signature import Boundary, signature_of
 from ownership.infer.knowledge import Knowledge, Summary
 from ownership.infer.skipping import TooComplexError
 from ownership.infer.structure.inference import FunctionShapes
-from ownership.infer.walk import lengths, releasing
+from ownership.infer.walk.calls import releasing
 from ownership.infer.walk.frame import Frame
 from ownership.infer.walk.ledger import Entry, Priority
+from ownership.infer.walk.memory import lengths
 from ownership.infer.walk.walker import Exit, Walker
 from ownership.solver.linear import Constraint
 from ownership.solver.solve import Solution, solve

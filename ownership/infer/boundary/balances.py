@@ -1,7 +1,7 @@
 """Close the books at each exit. What a caller can name may be taken or given; all else must come to nothing."""
 
 from ownership.infer.boundary.draft import Draft, Pending
-from ownership.infer.walk import lifetime
+from ownership.infer.walk.memory import lifetime
 from ownership.infer.walk.state import Account, releases
 from ownership.infer.walk.values import Event, Origin, Symbol, Verb
 from ownership.solver.linear import ZERO, Linear

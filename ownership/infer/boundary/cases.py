@@ -8,10 +8,10 @@ from collections.abc import Iterator
 from functools import reduce
 from typing import NamedTuple
 
-from ownership.infer.walk import partition
 from ownership.infer.walk.conditions import assume
 from ownership.infer.walk.frame import Frame
-from ownership.infer.walk.memory import is_tracked
+from ownership.infer.walk.memory.stores import is_tracked
+from ownership.infer.walk.merging import partition
 from ownership.infer.walk.ranges import ANY, POINTER, WIDEST_EXACT, Range
 from ownership.infer.walk.values import Ref, Symbol
 from ownership.infer.walk.walker import Exit

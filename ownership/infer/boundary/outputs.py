@@ -7,8 +7,8 @@ returns from its old content to its new. What is left on each is what the signat
 from typing import NamedTuple
 
 from ownership.infer.boundary.draft import Draft, Pending
-from ownership.infer.walk import lengths, memory
 from ownership.infer.walk.ledger import Priority, Reason, Rule
+from ownership.infer.walk.memory import lengths, naming, stores
 from ownership.infer.walk.state import State, releases
 from ownership.infer.walk.values import Event, Index, Origin, Ref, Symbol, Value, Verb
 from ownership.ir.types import Field
@@ -47,7 +47,7 @@ def _result(draft: Draft) -> None:
         finals = {
             index: value
             for index, value in _objects(draft, finals).items()
-            if memory.is_tracked(draft.state(index), value) and not value.symbol.path
+            if stores.is_tracked(draft.state(index), value) and not value.symbol.path
         }
     objects = _objects(draft, finals)
     if objects and (element := _element(draft, objects)):
@@ -68,7 +68,7 @@ def _element(draft: Draft, objects: dict[int, Ref]) -> Pending | None:
         value.symbol.address if draft.account(index, value.symbol).element_of else None
         for index, value in objects.items()
     }
-    paths = {memory.element_path(place) if place else None for place in places}
+    paths = {naming.element_path(place) if place else None for place in places}
     if len(paths) > 1 or (path := paths.pop()) is None:
         return None
     if any(value.steps or draft.account(index, value.symbol).balance != ZERO for index, value in objects.items()):
@@ -102,7 +102,7 @@ def _written_cells(draft: Draft) -> dict[Ref, bool]:
             path = cell.symbol.path
             if not path or cell.symbol in freed or state.is_void(cell.symbol) or not _is_changed(cell, value):
                 continue
-            if memory.is_visible(state, cell) and (path.root != RETURN or state.object_of(value)):
+            if naming.is_visible(state, cell) and (path.root != RETURN or state.object_of(value)):
                 declared = draft.frame.layout.type_of(cell.field) if cell.field else None
                 handle = isinstance(value, Ref) and not value.symbol.pointer
                 written[cell] = (
@@ -201,7 +201,7 @@ def _is_setter(draft: Draft, cell: Ref) -> bool:
     if holder.depth or holder in frame.seen.examined or frame.slot_at(cell) in frame.knowledge.constructed:
         return True
     leaves = frame.layout.leaves(cell.fields[0].record)
-    members = (memory.leaf_address(Ref(holder), leaf) for leaf in leaves if leaf.type.is_data_pointer and leaf.always)
+    members = (naming.leaf_address(Ref(holder), leaf) for leaf in leaves if leaf.type.is_data_pointer and leaf.always)
     owning = (member for member in members if frame.held_at(member, True) == ONE)
     return not all(any(member in each.state.cells for each in draft.exits) for member in owning)
 

@@ -3,7 +3,7 @@
 import operator
 from collections.abc import Callable
 
-from ownership.infer.walk import elements
+from ownership.infer.walk.memory import elements
 from ownership.infer.walk.ranges import MIRRORED, NEGATED, POINTER, Range
 from ownership.infer.walk.state import PLAIN, State
 from ownership.infer.walk.values import Event, Index, Origin, Ref, Symbol, Value, Verb

@@ -1,10 +1,10 @@
 """What each operation does to a state."""
 
 from ownership.infer.structure.shapes import Shape
-from ownership.infer.walk import lengths, lifetime, memory
 from ownership.infer.walk.calls import invoke, results
 from ownership.infer.walk.calls.application import Invocation
 from ownership.infer.walk.conditions import compute, offset
+from ownership.infer.walk.memory import copies, lengths, lifetime, loads, stores
 from ownership.infer.walk.ranges import NULL
 from ownership.infer.walk.state import State
 from ownership.infer.walk.values import Event, Origin, Ref, Value, Verb, visible_name
@@ -22,7 +22,7 @@ def step(state: State, operation: Operation) -> list[State]:
             if state.frame.loops and _is_in_null_array(state, state.value(operation.address)):
                 return []  # an array that is null has no elements, so a loop over it makes no turn
             _assign(
-                state, operation.result, memory.load(state, state.value(operation.address), operation.pointer, at), at
+                state, operation.result, loads.load(state, state.value(operation.address), operation.pointer, at), at
             )
         case Member():
             base = state.value(operation.base)
@@ -59,7 +59,7 @@ def step(state: State, operation: Operation) -> list[State]:
                 lifetime.end_variable(state, name, Event(Verb.LEAVE_SCOPE, at, visible_name(name)))
         case Copy():
             source = None if operation.source is None else state.value(operation.source)
-            memory.copy_record(state, state.value(operation.target), source, operation.type, Event(Verb.OVERWRITE, at))
+            copies.copy_record(state, state.value(operation.target), source, operation.type, Event(Verb.OVERWRITE, at))
         case Opaque():
             _opaque(state, operation)
     return [state]
@@ -105,7 +105,7 @@ def _store(state: State, operation: Store) -> None:
         lengths.note_store(state, address, value, change, operation.at)
         if change:
             _count(state, address, change, operation.at)
-    memory.store(state, address, value, operation.pointer, Event(Verb.OVERWRITE, operation.at))
+    stores.store(state, address, value, operation.pointer, Event(Verb.OVERWRITE, operation.at))
 
 
 def _count(state: State, number: Ref, change: int, at: Location) -> None:

@@ -9,10 +9,11 @@ from typing import NamedTuple
 from ownership.infer.skipping import TooComplexError
 from ownership.infer.structure.inference import parameter_type
 from ownership.infer.structure.shapes import Slot
-from ownership.infer.walk import collection, elements, lifetime, partition
 from ownership.infer.walk.conditions import assume
 from ownership.infer.walk.frame import Frame
-from ownership.infer.walk.join import join
+from ownership.infer.walk.memory import elements, lifetime
+from ownership.infer.walk.merging import collection, partition
+from ownership.infer.walk.merging.join import join
 from ownership.infer.walk.ranges import NEGATED, POSITIVE
 from ownership.infer.walk.state import PLAIN, Account, Mark, State
 from ownership.infer.walk.steps import step

@@ -8,8 +8,8 @@ from msgspec import Struct
 from ownership.infer.structure.inference import Site
 from ownership.infer.structure.schemes import Instance
 from ownership.infer.structure.shapes import Shape
-from ownership.infer.walk import memory
 from ownership.infer.walk.conditions import offset
+from ownership.infer.walk.memory import loads
 from ownership.infer.walk.state import State
 from ownership.infer.walk.values import Event, Origin, Ref, Value, Verb
 from ownership.ir.operations import Operand
@@ -80,7 +80,7 @@ class Application:
             if not isinstance(value, Ref) or state.is_null(value):
                 return 0
             if step is Step.LOAD:
-                value = memory.load(state, value, held is None or is_pointer(held), invocation.at)
+                value = loads.load(state, value, held is None or is_pointer(held), invocation.at)
                 held = held.innermost.target if held else None
             elif step is Step.INSIDE:
                 index = state.fresh((invocation.site, path), Origin.COMPUTED, invocation.at, pointer=False)

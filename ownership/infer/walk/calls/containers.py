@@ -1,8 +1,8 @@
 """What a call does to the elements of the containers that it is given."""
 
 from ownership.infer.structure.shapes import ARRAY, Slot
-from ownership.infer.walk import elements, lifetime, memory
 from ownership.infer.walk.calls.application import Application
+from ownership.infer.walk.memory import elements, lifetime, loads
 from ownership.infer.walk.state import State
 from ownership.infer.walk.values import Ref, Value, Verb
 from ownership.spec.vocabulary import (
@@ -53,7 +53,7 @@ def _flush(state: State, container: Ref, slot: Slot) -> None:
     """A callee deals with all the elements, so those tracked one by one rejoin the rest."""
     for cell in state.cells_in(Ref(container.symbol)):
         if state.frame.is_element(cell) and state.frame.slot_at(cell) is slot:
-            memory.forget(state, cell)
+            loads.forget(state, cell)
     for symbol, account in list(state.accounts.items()):
         if account.element_of == (container.symbol, slot):
             lifetime.settle_element(state, symbol)

@@ -3,9 +3,10 @@
 from collections.abc import Callable, Hashable
 
 from ownership.infer.structure.shapes import CALLBACK, Shape, Slot
-from ownership.infer.walk import elements, lifetime, releasing
+from ownership.infer.walk.calls import releasing
 from ownership.infer.walk.calls.application import Application, Invocation, Result
 from ownership.infer.walk.ledger import WEIGHTY, Priority, Reason, Rule
+from ownership.infer.walk.memory import elements, lifetime
 from ownership.infer.walk.ranges import POSITIVE
 from ownership.infer.walk.state import State
 from ownership.infer.walk.values import Event, Origin, Ref, Symbol, Value, Verb

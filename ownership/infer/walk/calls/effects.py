@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 
 from ownership.infer.structure.shapes import Slot
-from ownership.infer.walk import elements, memory, releasing
-from ownership.infer.walk.calls import containers, results
+from ownership.infer.walk.calls import containers, releasing, results
 from ownership.infer.walk.calls.application import Application
 from ownership.infer.walk.conditions import assume
+from ownership.infer.walk.memory import aliasing, copies, elements, naming, stores
 from ownership.infer.walk.state import State
 from ownership.infer.walk.values import Origin, Ref, Value, Verb
 from ownership.ir.types import Type, TypeKind
@@ -56,7 +56,7 @@ def apply(state: State, application: Application, outcome: Outcome, stirred: fro
                 event = application.event(Verb.REMOVE if path.steps else Verb.RETAIN)._replace(family=effect.family)
                 state.move(before[path], application.amount(state, effect.share), event)
             case Escape(path) if path in before:
-                for symbol in memory.reachable(state, [before[path]]):
+                for symbol in aliasing.reachable(state, [before[path]]):
                     state.cast_doubt(Ref(symbol), application.event(Verb.PASS_UNKNOWN))
             case Overwrite():
                 _overwrite(state, application, effect, before)
@@ -67,8 +67,8 @@ def apply(state: State, application: Application, outcome: Outcome, stirred: fro
     result = results.result(state, application, outcome, before)
     if result is None:
         return None
-    stores = [effect for effect in effects if isinstance(effect, Set) and effect.target != RESULT]
-    assigned = {results.assign(state, application, effect, before, result) for effect in stores}
+    writes = [effect for effect in effects if isinstance(effect, Set) and effect.target != RESULT]
+    assigned = {results.assign(state, application, effect, before, result) for effect in writes}
     for effect in effects:
         if isinstance(effect, Elements) and effect.action is Action.FILL:
             container = before.get(effect.path, result)
@@ -76,8 +76,8 @@ def apply(state: State, application: Application, outcome: Outcome, stirred: fro
                 elements.fill(state, filled, application.instance.slot(effect.variable))
     if stirred:
         statics = [Ref(symbol) for symbol in state.accounts if symbol.origin is Origin.STATIC]
-        holders = memory.reachable(state, [*application.invocation.arguments, *statics])
-        memory.stir(state, stirred, holders, application.invocation.at, spare=assigned)
+        holders = aliasing.reachable(state, [*application.invocation.arguments, *statics])
+        aliasing.stir(state, stirred, holders, application.invocation.at, spare=assigned)
     return result
 
 
@@ -103,7 +103,7 @@ def _take(state: State, application: Application, effect: Take, before: dict[Pat
         if holders or RETURN in application.containers(effect.share) or slot.name:
             subject = holders[0].symbol.label if holders else slot.label
             event = event._replace(verb=Verb.STORE, subject=subject, slot=slot)
-            memory.note_allocation(state, slot, value)
+            stores.note_allocation(state, slot, value)
         else:
             event = event._replace(verb=Verb.OFFER)
         for container in holders:
@@ -129,7 +129,7 @@ def _overwrite(state: State, application: Application, effect: Overwrite, before
     if held.kind is TypeKind.RECORD and not (source and (many or frame.normal(target).indexed)):
         same = alike is True or (isinstance(alike, Type) and alike.record == held.record)
         if same and not (many and not target.indexed):
-            memory.copy_record(state, target, source, held, event)
+            copies.copy_record(state, target, source, held, event)
         elif source is not None:
             state.amend(
                 target.symbol, blank=target.symbol.origin is Origin.STACK and state.account(target.symbol).blank
@@ -137,9 +137,11 @@ def _overwrite(state: State, application: Application, effect: Overwrite, before
     elif isinstance(source, Ref) and held.innermost.kind is TypeKind.RECORD:
         for leaf in frame.layout.leaves(held.innermost.record):
             if leaf.type.is_data_pointer:
-                elements.copy_all(state, memory.leaf_address(source, leaf), memory.leaf_address(target, leaf), event)
+                elements.copy_all(state, naming.leaf_address(source, leaf), naming.leaf_address(target, leaf), event)
+    elif source is None and held.innermost.is_data_pointer:
+        copies.wipe(state, target, event)
     elif isinstance(source, Ref) and held.innermost.is_data_pointer:
         elements.copy_all(state, source, target, event)
     elif isinstance(source, Ref) and isinstance(alike, Type) and alike.kind is not TypeKind.NUMBER:
-        for symbol in memory.reachable(state, [source]) - {source.symbol}:  # pointers are copied as plain bytes
+        for symbol in aliasing.reachable(state, [source]) - {source.symbol}:  # pointers are copied as plain bytes
             state.cast_doubt(Ref(symbol), event._replace(verb=Verb.HIDE))

@@ -5,10 +5,10 @@ from collections.abc import Hashable
 from msgspec.structs import replace
 
 from ownership.infer.structure.shapes import Shape, Slot
-from ownership.infer.walk import elements, memory
 from ownership.infer.walk.calls.application import Application, Invocation, element_variables, is_pointer
 from ownership.infer.walk.conditions import assume
 from ownership.infer.walk.ledger import Priority, Reason, Rule
+from ownership.infer.walk.memory import elements, stores
 from ownership.infer.walk.ranges import ANY, NULL, POINTER
 from ownership.infer.walk.state import Account, State
 from ownership.infer.walk.values import Event, Origin, Ref, Symbol, Value, Verb
@@ -131,7 +131,7 @@ def assign(
         value = before[source] if source in before else application.resolve(state, source, returned)
     else:
         value = source
-    memory.store(state, address, value, pointer, application.event(Verb.OVERWRITE))
+    stores.store(state, address, value, pointer, application.event(Verb.OVERWRITE))
     return None if frame.layout.in_union(address.fields) else frame.normal(address)
 
 

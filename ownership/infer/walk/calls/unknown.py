@@ -2,9 +2,9 @@
 
 from msgspec.structs import replace
 
-from ownership.infer.walk import memory, releasing
-from ownership.infer.walk.calls import results
+from ownership.infer.walk.calls import releasing, results
 from ownership.infer.walk.calls.application import Invocation, Result
+from ownership.infer.walk.memory import aliasing, stores
 from ownership.infer.walk.state import State
 from ownership.infer.walk.values import Event, Origin, Ref, Verb
 from ownership.ir.operations import Global
@@ -30,7 +30,7 @@ def call_unknown(state: State, name: str, invocation: Invocation) -> Result:
         if pointee and pointee.is_data_pointer and not state.frame.is_element(state.frame.normal(value)):
             _replace_unknown(state, value, pointee.target is not None and pointee.target.const, invocation, event)
             continue
-        for symbol in memory.reachable(state, [value]):
+        for symbol in aliasing.reachable(state, [value]):
             state.cast_doubt(Ref(symbol), event)
     unsure = New(None if invocation.returns_pointer and not _returns_const(state, name) else False)
     return state, results.create(state, invocation, "result", unsure, ZERO, invocation.shape, name)
@@ -58,7 +58,7 @@ def _replace_unknown(state: State, address: Ref, const: bool, invocation: Invoca
     shape = state.frame.slot_at(address).target
     pointers = replace(invocation, returns_pointer=True)
     new = results.create(state, pointers, address, New(False if const else None), ZERO, shape, event.callee)
-    memory.store(state, address, new, True, event._replace(verb=Verb.OVERWRITE))
+    stores.store(state, address, new, True, event._replace(verb=Verb.OVERWRITE))
 
 
 def _is_declared_const(state: State, name: str, position: int) -> bool:
@@ -93,7 +93,7 @@ def forget_written(state: State, names: list[str], invocation: Invocation) -> No
             del state.cells[cell]
     opaque = foreign and not (names and all(map(frame.program.spec, names)))
     anywhere = opaque or any(None in written for written in writes)
-    reached = memory.reachable(state, list(given)) if opaque else set()
+    reached = aliasing.reachable(state, list(given)) if opaque else set()
     for cell in list(state.recalled):
         if place := cell.field or frame.global_of(cell.symbol):
             stale = any(place in written for written in writes) or (opaque and isinstance(place, Global))

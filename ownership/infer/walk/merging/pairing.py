@@ -4,7 +4,7 @@ from collections import defaultdict, deque
 from collections.abc import Hashable
 
 from ownership.infer.structure.shapes import Slot
-from ownership.infer.walk import memory
+from ownership.infer.walk.memory import loads
 from ownership.infer.walk.ranges import ANY, NULL, Range
 from ownership.infer.walk.state import PLAIN, State
 from ownership.infer.walk.values import FIXED, Index, Origin, Ref, Steps, Symbol, Value, visible_name
@@ -200,7 +200,7 @@ class Pairing:
             if None in values:
                 pointer = not any(isinstance(value, Ref) and not value.symbol.pointer for value in values)
                 values = [
-                    memory.peek(state, cell, self._at, pointer) if value is None else value
+                    loads.peek(state, cell, self._at, pointer) if value is None else value
                     for (state, cell), value in zip(cells, values, strict=True)
                 ]
             self.result.cells[target] = self._value(

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterable
 
-from ownership.infer.walk import memory
-from ownership.infer.walk.lifetime import settle, settle_element
+from ownership.infer.walk.memory import loads
+from ownership.infer.walk.memory.lifetime import settle, settle_element
 from ownership.infer.walk.state import BLANK, PLAIN, State
 from ownership.infer.walk.values import FIXED, Event, Origin, Ref, Symbol, Value, symbols_in, visible_name
 from ownership.solver.linear import ONE, ZERO
@@ -12,7 +12,7 @@ from ownership.solver.linear import ONE, ZERO
 def forget_elements(state: State) -> None:
     """An index means something else on the next turn of a loop, so elements are not tracked across one."""
     for cell in [cell for cell in state.cells if state.frame.is_element(cell)]:
-        memory.forget(state, cell)
+        loads.forget(state, cell)
     for cell in [cell for cell in state.recalled if cell.indexed]:
         del state.recalled[cell]
 
@@ -31,7 +31,7 @@ def fold(state: State, live: Iterable[str]) -> None:
         if not kept and (symbol := state.object_of(value)) and symbol not in named:
             balance = state.account(symbol).balance
             if balance.terms or balance == ZERO:
-                memory.forget(state, cell)
+                loads.forget(state, cell)
 
 
 def collect(state: State, live: Iterable[str], event: Event, more: Iterable[Value] = ()) -> None:

@@ -1,8 +1,8 @@
 """A callee takes an object: the checks on that, and the evidence that it gives."""
 
-from ownership.infer.walk import lifetime, memory
 from ownership.infer.walk.frame import Frame
 from ownership.infer.walk.ledger import Priority, Reason, Rule
+from ownership.infer.walk.memory import lifetime, stores
 from ownership.infer.walk.observations import Release
 from ownership.infer.walk.state import Account, State, releases
 from ownership.infer.walk.values import Event, Origin, Ref, Symbol, Value, Verb
@@ -74,7 +74,7 @@ def drop_unforeseen(state: State, value: Value, emptied: frozenset[str], event: 
     for cell in state.cells_in(Ref(symbol)) if symbol and emptied else ():
         if cell.field and not any(leaf.fields[-1] == cell.field for each in emptied for leaf in leaves(each)):
             slot, held = state.frame.slot_at(cell), state.frame.held_at(cell, True)
-            memory.drop(state, cell, held, event._replace(verb=Verb.FREE_HOLDER, subject=cell.label, slot=slot))
+            stores.drop(state, cell, held, event._replace(verb=Verb.FREE_HOLDER, subject=cell.label, slot=slot))
 
 
 def _is_counter(state: State, account: Account) -> bool:

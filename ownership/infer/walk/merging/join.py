@@ -8,9 +8,9 @@ from collections import defaultdict
 
 from msgspec.structs import replace
 
-from ownership.infer.walk import lifetime
 from ownership.infer.walk.ledger import Priority, Reason, Rule
-from ownership.infer.walk.pairing import Pair, Pairing, Side
+from ownership.infer.walk.memory import lifetime
+from ownership.infer.walk.merging.pairing import Pair, Pairing, Side
 from ownership.infer.walk.state import BLANK, PLAIN, Account, State
 from ownership.infer.walk.values import Event, Origin, Symbol, Verb
 from ownership.ir.types import Location

@@ -1,8 +1,8 @@
 """The end of an object: freed, out of scope, or no longer referred to."""
 
 from ownership.infer.structure.shapes import ARRAY
-from ownership.infer.walk import elements, memory
 from ownership.infer.walk.ledger import WEIGHTY, Priority, Reason, Rule
+from ownership.infer.walk.memory import elements, loads, naming, stores
 from ownership.infer.walk.observations import Release
 from ownership.infer.walk.state import BLANK, State, releases
 from ownership.infer.walk.values import Event, Origin, Ref, Symbol, Verb
@@ -18,7 +18,7 @@ def empty(state: State, symbol: Symbol, record: str | None, event: Event) -> Non
         frame.seen.emptied.add(record)
     base = frame.normal(whole)
     for leaf in frame.layout.leaves(record) if record else ():
-        address = memory.leaf_address(base, leaf)
+        address = naming.leaf_address(base, leaf)
         pointer = leaf.type.is_data_pointer
         if leaf.type.kind is TypeKind.RECORD:
             _empty_container(state, address, leaf.type.record, event)
@@ -26,7 +26,7 @@ def empty(state: State, symbol: Symbol, record: str | None, event: Event) -> Non
             if leaf.repeated or base.indexed:
                 _clear_array(state, address, event)
             elif address not in state.cells and not state.holds_nothing(symbol, frame.slot_at(address)):
-                memory.materialise(state, address, event.at, pointer)
+                loads.materialise(state, address, event.at, pointer)
     if record:
         _empty_container(state, whole, record, event)
     elif ARRAY in symbol.shape.find().views and (
@@ -42,7 +42,7 @@ def empty(state: State, symbol: Symbol, record: str | None, event: Event) -> Non
         ):
             frame.seen.note_release(slot, Release.WITH_HOLDER)
         held = frame.held_at(cell, not isinstance(value, Ref) or value.symbol.pointer)
-        memory.drop(state, cell, held, event._replace(subject=cell.label, slot=slot if cell.steps else None))
+        stores.drop(state, cell, held, event._replace(subject=cell.label, slot=slot if cell.steps else None))
     for cell in [cell for cell in state.recalled if cell.symbol is symbol]:
         del state.recalled[cell]
     state.amend(symbol, blank=True, filled=frozenset())

@@ -1,0 +1,1 @@
+"""Memory, and the ownership that moves in and out of it. What was never touched holds what its slot says."""

@@ -1,0 +1,67 @@
+"""What a store may change under other names."""
+
+from collections.abc import Container, Set
+
+from ownership.infer.structure.shapes import Slot
+from ownership.infer.walk.state import State
+from ownership.infer.walk.values import Origin, Ref, Symbol, Value
+from ownership.ir.types import Location
+
+
+def forget_aliases(state: State, address: Ref) -> None:
+    """Forget what is recalled of the memory that a store to `address` may change, under any name."""
+    field, private = address.field, (Origin.STACK, Origin.ALLOCATED, Origin.STATIC)
+    for other in [other for other in state.recalled if other.field == field or _overlaps(state, other, address)]:
+        apart = all(
+            each.origin in private or (field is None and each in state.frame.parameters)
+            for each in (other.symbol, address.symbol)
+        )
+        if other.symbol is address.symbol or not apart:
+            del state.recalled[other]
+
+
+def _overlaps(state: State, one: Ref, other: Ref) -> bool:
+    """Whether two cells are in different members of one union."""
+    if one.symbol is not other.symbol:
+        return False
+    parting = next((first for first, second in zip(one.fields, other.fields, strict=False) if first != second), None)
+    return parting is not None and state.frame.layout.in_union((parting,))
+
+
+def aliases_of(state: State, merged: Symbol) -> set[Symbol]:
+    """The other objects that a merged pointer may be. It is not what it points to, nor one that is still private."""
+    shared = state.frame.seen.published.union(merged.sources)
+    return {
+        each
+        for each in state.accounts
+        if each is not merged and not (each.address and each.address.symbol is merged)
+        if each in shared or each.origin not in (Origin.STACK, Origin.ALLOCATED)
+    }
+
+
+def stir(state: State, slots: Set[Slot], holders: set[Symbol], at: Location, spare: Container[Ref | None] = ()) -> None:
+    """These slots of these objects may have been written unseen, so none is known to be empty any more."""
+    for holder in holders:
+        if (account := state.account(holder)).blank:
+            state.amend(holder, filled=account.filled | slots)
+    for cell, value in list(state.cells.items()):
+        if cell.symbol in holders and cell not in spare and (slot := state.frame.slot_at(cell)) in slots:
+            symbol = state.object_of(value)
+            if symbol is None or symbol.origin is Origin.NOTHING:
+                _blur(state, cell, slot, at)
+
+
+def _blur(state: State, cell: Ref, slot: Slot, at: Location) -> None:
+    """A cell that was empty may now hold a pointer."""
+    state.cells[cell] = Ref(state.fresh((at, cell.fields), Origin.LOADED, at, slot.target, address=cell, slot=slot))
+
+
+def reachable(state: State, values: list[Value]) -> set[Symbol]:
+    found = {value.symbol for value in values if isinstance(value, Ref)}
+    while more := {
+        value.symbol
+        for cell, value in state.cells.items()
+        if cell.symbol in found and isinstance(value, Ref) and value.symbol not in found
+    }:
+        found |= more
+    return found

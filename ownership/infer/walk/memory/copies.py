@@ -1,0 +1,61 @@
+"""Overwrite whole records and arrays."""
+
+from ownership.infer.walk.ledger import Priority, Reason, Rule
+from ownership.infer.walk.memory import elements, loads, naming, stores
+from ownership.infer.walk.state import State
+from ownership.infer.walk.values import Event, Origin, Ref, Value
+from ownership.ir.types import Type, TypeKind
+
+
+def copy_record(state: State, target: Value, source: Value | None, held: Type, event: Event) -> None:
+    """Overwrite a whole record or array, member by member, with another or with zeros."""
+    if not isinstance(target, Ref) or state.is_null(target):
+        return
+    frame, inner = state.frame, held.innermost
+    base = frame.normal(target) if held.kind is TypeKind.RECORD else target
+    known = {}
+    if isinstance(source, Ref):
+        origin = frame.normal(source)
+        known = {
+            cell.steps[len(origin.steps) :]: value for cell, value in state.recalled.items() if cell.within(origin)
+        }
+    for cell in [cell for cell in state.recalled if cell.within(base)]:
+        del state.recalled[cell]
+    if held.kind is not TypeKind.RECORD:
+        if inner.is_data_pointer or state.cells_in(base):
+            wipe(state, base, event)
+        return
+    contents = []
+    for leaf in frame.layout.leaves(inner.record):
+        if leaf.repeated:
+            if isinstance(source, Ref) and leaf.type.is_data_pointer:
+                elements.copy_all(state, naming.leaf_address(source, leaf), naming.leaf_address(base, leaf), event)
+        elif leaf.type.is_data_pointer or _holds_handle(state, naming.leaf_address(base, leaf)):
+            pointer = leaf.type.is_data_pointer
+            value = (
+                loads.load(state, naming.leaf_address(source, leaf), pointer, event.at)
+                if isinstance(source, Ref)
+                else 0
+            )
+            known.pop(leaf.fields, None)
+            contents.append((naming.leaf_address(base, leaf), value, pointer))
+        elif source is None and base.symbol.origin is Origin.STACK and not leaf.optional:
+            known[leaf.fields] = 0
+    for address, value, pointer in contents:
+        stores.store(state, address, value, pointer, event)
+    state.recalled.update({Ref(base.symbol, base.steps + steps): value for steps, value in known.items()})
+
+
+def wipe(state: State, array: Ref, event: Event) -> None:
+    """Overwrite some or all of an array of pointers."""
+    frame, slot = state.frame, state.frame.slot_at(array)
+    for cell in state.cells_in(array):
+        stores.drop(state, cell, frame.held_at(cell, True), event._replace(subject=cell.label))
+    if not (state.holds_nothing(array.symbol, slot) or elements.is_spent(state, array.symbol, slot)):
+        event = event._replace(subject=array.label, slot=slot)
+        frame.ledger.require(frame.held_at(array, True), Priority.UNKNOWN, Reason(Rule.SLOT_EMPTY, event))
+
+
+def _holds_handle(state: State, address: Ref) -> bool:
+    handles = state.frame.knowledge.handles
+    return bool(handles) and state.frame.slot_at(address) in handles

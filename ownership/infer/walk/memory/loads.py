@@ -1,0 +1,135 @@
+"""Read memory. A cell gets a symbol the first time that it is looked at."""
+
+from typing import Any
+
+from ownership.infer.structure.shapes import Shape, Slot
+from ownership.infer.walk.memory import elements, naming
+from ownership.infer.walk.state import PLAIN, State
+from ownership.infer.walk.values import Index, Origin, Ref, Symbol, Value
+from ownership.ir.types import Field, Location
+from ownership.program.layout import Role
+from ownership.solver.linear import ZERO
+
+
+def load(state: State, address: Value, pointer: bool, at: Location) -> Value:
+    if not isinstance(address, Ref) or (pointer and state.is_void(address.symbol)):
+        return Ref(state.fresh(at, Origin.NOTHING, at))
+    frame = state.frame
+    if (field := address.field) and (role := frame.layout.role(field)) and address.steps[-1] == field:
+        if role[0] is Role.ELEMENTS:
+            return address
+        if role[0] is Role.CURSOR:
+            position = Ref(state.fresh((at, field), Origin.COMPUTED, at, pointer=False))
+            return Ref(address.symbol, (*address.fields[:-1], Index(position)))
+    if field and frame.layout.is_bare_node(field.record):
+        return Ref(state.fresh((at, field), Origin.LOADED, at, frame.slot_at(address).target))
+    address = frame.normal(address)
+    value = state.cells.get(address)
+    if value is None:
+        value = state.recalled.get(address)
+    if value is None and pointer:
+        value = _punned(state, address)
+    if value is None:
+        frame.seen.examined.add(address.symbol)
+        if bears_on_ownership(state, address, pointer):
+            value = materialise(state, address, at, pointer)
+        else:
+            value = state.recalled[address] = _first_content(state, address, at, pointer)
+    if isinstance(value, Ref):
+        value.symbol.read = True
+    return value
+
+
+def _punned(state: State, address: Ref) -> Value | None:
+    """The pointer that was stored as another member of the same union."""
+    field = address.steps[-1] if address.steps else None
+    if not isinstance(field, Field) or not state.frame.layout.in_union((field,)):
+        return None
+    siblings = (
+        cell
+        for cell in state.cells_in(Ref(address.symbol, address.steps[:-1]))
+        if len(cell.steps) == len(address.steps)
+    )
+    stored = (
+        value for cell in siblings if isinstance(value := state.cells[cell], Ref) and value.symbol.address != cell
+    )
+    return next(stored, None)
+
+
+def bears_on_ownership(state: State, address: Ref, pointer: bool) -> bool:
+    """Whether memory must be tracked whatever it holds. A field or a global that does not own need not be."""
+    frame = state.frame
+    if not pointer:
+        return bool(frame.knowledge.handles) and frame.slot_at(address) in frame.knowledge.handles
+    if address.steps and isinstance(address.steps[-1], Index):
+        return True
+    return not frame.slot_at(address).direct or frame.is_plain_local(address) or frame.held_at(address, True) != ZERO
+
+
+def peek(state: State, address: Ref, at: Location, pointer: bool) -> Value:
+    """What an untracked cell holds, without counting as a read."""
+    return state.recalled[address] if address in state.recalled else materialise(state, address, at, pointer)
+
+
+def materialise(state: State, address: Ref, at: Location, pointer: bool = True) -> Ref:
+    """Start to track a cell that has not been looked at."""
+    frame, slot = state.frame, state.frame.slot_at(address)
+    element = frame.is_element(address)
+    if element and state.holds_nothing(address.symbol, slot):
+        _forget_neighbours(state, address, slot)
+    if state.holds_nothing(address.symbol, slot):
+        value = Ref(state.fresh(address, Origin.NOTHING, at, slot.target, address=address))
+        if element:
+            elements.sweep(state, slot)
+    else:
+        value = Ref(_found_at(state, address, at, slot, pointer))
+        if element:
+            frame.seen.looked_into.add(slot)
+            state.amend(value.symbol, element_of=(address.symbol, slot))
+    state.cells[address] = value
+    return value
+
+
+def _first_content(state: State, address: Ref, at: Location, pointer: bool) -> Ref:
+    return Ref(_found_at(state, address, at, state.frame.slot_at(address) if pointer else None, pointer))
+
+
+def _forget_neighbours(state: State, address: Ref, slot: Slot) -> None:
+    """An element at an unknown index may be any of those stored so far."""
+    if all(isinstance(step.value, int) for step in address.steps if isinstance(step, Index)) and not state.frame.loops:
+        return
+    for cell in state.cells_in(Ref(address.symbol)):
+        if state.frame.slot_at(cell) is slot:
+            forget(state, cell)
+
+
+def forget(state: State, cell: Ref) -> None:
+    """Stop tracking a cell, which goes on holding what its slot says."""
+    if (symbol := state.object_of(state.cells.pop(cell))) and symbol.origin is not Origin.NOTHING:
+        account, slot = state.account(cell.symbol), state.frame.slot_at(cell)
+        if symbol.origin is Origin.STATIC and cell.symbol.origin is Origin.STACK and slot.name:
+            # A local table of constants may be of a type whose members own elsewhere.
+            state.amend(symbol, balance=state.account(symbol).balance.plus(state.frame.held_at(cell, True)))
+        elif account.blank:
+            state.amend(cell.symbol, filled=account.filled | {slot})
+
+
+def _found_at(state: State, address: Ref, at: Location, slot: Slot | None, pointer: bool) -> Symbol:
+    """The symbol for what a cell held at first. It is named after the cell, unless the cell has changed since."""
+    symbols, key = state.frame.symbols, (address, pointer)
+    shape = slot.target if slot else Shape()
+    family = state.frame.knowledge.family_in(slot)
+    known: dict[str, Any] = {"pointer": pointer, "address": address, "slot": slot, "family": family}
+    if address.symbol.depth > naming.DEEPEST_PATH + 1:
+        return state.fresh((at, address.fields, pointer), Origin.LOADED, at, shape, **known)
+    if key not in symbols:
+        path = naming.path_to(state, address)
+        symbols[key] = Symbol(Origin.ENTRY if path else Origin.LOADED, at, shape, path=path, original=True, **known)
+    symbol = symbols[key]
+    # A tracked cell that callers can name is never forgotten once it has changed. Of other pointers that
+    # callers can name, it matters only that one which was null may no longer be.
+    unchanged = symbol.path and (bears_on_ownership(state, address, pointer) or (pointer and not state.is_void(symbol)))
+    if symbol in state.accounts and not unchanged:
+        return state.fresh(key, Origin.LOADED, at, shape, **known)
+    state.accounts.setdefault(symbol, PLAIN)
+    return symbol

@@ -1,0 +1,41 @@
+"""How a caller names a cell, if it can."""
+
+from ownership.infer.walk.state import State
+from ownership.infer.walk.values import Index, Ref
+from ownership.ir.types import Field
+from ownership.program.layout import Leaf
+from ownership.spec.vocabulary import Path, Step
+
+DEEPEST_PATH = 2
+"""How many pointers a signature follows from a parameter."""
+
+
+def path_to(state: State, address: Ref) -> Path | None:
+    """How a caller names the value in a cell, if the way there is short and does not run along a list."""
+    path = address.symbol.path
+    if path is None or state.frame.is_element(address) or path.steps.count(Step.LOAD) >= DEEPEST_PATH:
+        return None
+    is_link = state.frame.layout.is_link
+    if address.field in path.steps or any(isinstance(step, Field) and is_link(step) for step in path.steps):
+        return None
+    return Path(path.root, (*path.steps, *address.fields, Step.LOAD))
+
+
+def element_path(cell: Ref) -> Path | None:
+    """How a caller names an element like the one in this cell."""
+    path = cell.symbol.path
+    steps = (Step.INSIDE if isinstance(step, Index) else step for step in cell.steps)
+    return Path(path.root, (*path.steps, *steps, Step.LOAD)) if path and cell.indexed else None
+
+
+def is_visible(state: State, cell: Ref) -> bool:
+    """Whether a signature tells of a store to this cell. Of links, it tells only those of its parameters."""
+    if path_to(state, cell) is None:
+        return False
+    return cell.symbol.address is None or not state.frame.slot_at(cell).link
+
+
+def leaf_address(base: Ref, leaf: Leaf) -> Ref:
+    for field in leaf.fields:
+        base = base.member(field)
+    return base

@@ -1,0 +1,175 @@
+"""Write memory. The cell gives back its share of the old content, and takes its share of the new."""
+
+from ownership.infer.structure.shapes import Slot
+from ownership.infer.walk.ledger import Priority, Reason, Rule
+from ownership.infer.walk.memory import aliasing, elements, lengths, loads, naming
+from ownership.infer.walk.state import State
+from ownership.infer.walk.values import Event, Origin, Ref, Value, Verb
+from ownership.solver.linear import ZERO, Linear
+
+
+def store(state: State, address: Value, value: Value, pointer: bool, event: Event) -> None:
+    """`event` says how the old content goes."""
+    frame = state.frame
+    if not isinstance(address, Ref) or (address.field and frame.layout.is_bare_node(address.field.record)):
+        subject = address.label if isinstance(address, Ref) else ""
+        state.cast_doubt(value, event._replace(verb=Verb.HIDE, subject=subject))
+        return
+    address = frame.normal(address)
+    aliasing.forget_aliases(state, address)
+    if address.field:
+        frame.seen.written.add(address.field)
+    if pointer and isinstance(value, Ref):
+        frame.seen.published.add(value.symbol)
+    if not (loads.bears_on_ownership(state, address, pointer) or _is_notable(state, value, pointer)):
+        _recall(state, address, value, pointer, event)
+        return
+    slot = frame.slot_at(address)
+    held = frame.held_at(address, pointer)
+    event = event._replace(subject=address.label, slot=None if frame.is_plain_local(address) else slot)
+    symbol = state.object_of(value)
+    if address not in state.cells and symbol and state.account(symbol).element_of == (address.symbol, slot):
+        # An element moves along its own array, over one that may or may not have moved on.
+        frame.ledger.require(held, Priority.UNKNOWN, Reason(Rule.SLOT_EMPTY, event))
+        return
+    _vacate(state, address, value, held, pointer, event)
+    state.cells[address] = value
+    if symbol is None or not isinstance(value, Ref):
+        return
+    if _is_link_inside(state, value):
+        state.cast_doubt(value, event._replace(verb=Verb.HIDE))
+        return
+    state.move(value, ZERO.minus(held), event._replace(verb=Verb.STORE))
+    if not frame.is_plain_local(address):
+        state.lose(value, event._replace(verb=Verb.STORE))
+        if not (symbol.label or value.steps) and symbol.origin is not Origin.STATIC:
+            symbol.name = address.label
+        _note_stored(state, address, value, held, pointer, event)
+
+
+def is_tracked(state: State, value: Value) -> bool:
+    """Whether a number may be a handle, or a pointer in disguise."""
+    return isinstance(value, Ref) and (value.symbol.family is not None or state.account(value.symbol).balance != ZERO)
+
+
+def _is_notable(state: State, value: Value, pointer: bool) -> bool:
+    """Whether a value is worth following into memory that does not own: it is owed, or a caller may owe it."""
+    symbol = state.object_of(value)
+    if symbol is None or not pointer:
+        return is_tracked(state, value)
+    if isinstance(value, Ref) and value.indexed:
+        return False
+    return (
+        symbol.origin is Origin.ALLOCATED or state.account(symbol).balance != ZERO or symbol in state.frame.parameters
+    )
+
+
+def _recall(state: State, address: Ref, value: Value, pointer: bool, event: Event) -> None:
+    if address in state.cells:
+        drop(state, address, ZERO, event._replace(subject=address.label))
+    state.recalled[address] = value
+    if pointer and isinstance(value, Ref):
+        knowledge, slot = state.frame.knowledge, state.frame.slot_at(address)
+        if value.indexed:
+            knowledge.cursors.add(slot)
+        elif value.symbol.slot:
+            knowledge.moves[value.symbol.slot].add(slot)
+
+
+def _vacate(state: State, address: Ref, successor: Value, held: Linear, pointer: bool, event: Event) -> None:
+    """Take back the ownership that a cell had of its content."""
+    frame, slot = state.frame, state.frame.slot_at(address)
+    if address not in state.cells:
+        if state.holds_nothing(address.symbol, slot):
+            return
+        if held != ZERO and _unlink(state, address, successor, held, event):
+            return
+        if not naming.is_visible(state, address):
+            if not elements.is_spent(state, address.symbol, slot):
+                frame.ledger.require(held, Priority.UNKNOWN, Reason(Rule.SLOT_EMPTY, event))
+            return
+        loads.materialise(state, address, event.at, pointer)
+    drop(state, address, held, event)
+
+
+def _unlink(state: State, address: Ref, successor: Value, held: Linear, event: Event) -> bool:
+    """In `*link = node->next`, a link that was never read is taken to have held `node`."""
+    source = successor.symbol.address if isinstance(successor, Ref) and not successor.steps else None
+    if not (source and source.field and state.frame.layout.is_link(source.field)) or source.symbol is address.symbol:
+        return False
+    if state.cells.get(source) != successor or state.frame.held_at(source, True) == ZERO:
+        return False
+    node = Ref(source.symbol)
+    links = (cell for cell, value in state.cells.items() if value == node and state.frame.held_at(cell, True) == held)
+    if link := next(links, None):
+        state.cells[link] = successor  # the same link, under another name
+    if naming.is_visible(state, address):
+        loads.materialise(state, address, event.at).symbol.read = True
+    state.move(node, held, event._replace(verb=Verb.REMOVE))
+    return True
+
+
+def drop(state: State, cell: Ref, held: Linear, event: Event) -> None:
+    """A cell ceases to hold its content."""
+    value = state.cells.pop(cell)
+    symbol = state.object_of(value)
+    if symbol is None or symbol.origin is Origin.NOTHING or _is_link_inside(state, value):
+        return
+    state.move(value, held, event)
+    account = state.account(symbol)
+    state.amend(symbol, lost=event, excuses=state.account(cell.symbol).tests)
+    if account.element_of and account.element_of[0] is cell.symbol:
+        state.amend(symbol, element_of=None)
+        if event.verb is Verb.OVERWRITE:
+            elements.note_removed(state, *account.element_of, event)
+
+
+def _is_link_inside(state: State, value: Value) -> bool:
+    """Whether this is the address of a list node embedded in some larger object."""
+    held = state.frame.layout.type_of(field) if isinstance(value, Ref) and (field := value.field) else None
+    return held is not None and state.frame.layout.is_bare_node(held.record)
+
+
+def _note_stored(state: State, address: Ref, value: Ref, held: Linear, pointer: bool, event: Event) -> None:
+    frame, knowledge, symbol = state.frame, state.frame.knowledge, value.symbol
+    slot = frame.slot_at(address)
+    note_allocation(state, slot, value)
+    if address.symbol.origin is Origin.ALLOCATED and not event.callee:
+        knowledge.constructed.add(slot)
+    if symbol.slot and slot.name and not value.indexed:
+        knowledge.moves[symbol.slot].add(slot)
+    if not pointer and not symbol.pointer and symbol.family and slot.name and not knowledge.is_final:
+        knowledge.handles.add(slot)
+    if frame.is_element(address):
+        elements.fill(state, address.symbol, slot, known=True)
+        lengths.note_append(state, address, slot)
+    local = address.symbol.origin in (Origin.STACK, Origin.ALLOCATED)
+    if slot.name and held != ZERO and not local and not naming.is_visible(state, address):
+        frame.seen.stirred.add(slot)
+    if address.symbol.origin is Origin.MERGED and held != ZERO:
+        aliasing.stir(state, {slot}, aliasing.aliases_of(state, address.symbol) - {symbol}, event.at)
+    if held == ZERO and address.symbol.origin is not Origin.STACK and _may_own_unseen(state, address, pointer):
+        state.cast_doubt(value, event._replace(verb=Verb.HIDE))
+
+
+def note_allocation(state: State, slot: Slot, value: Value) -> None:
+    """Remember what is put in a slot, to name its origin and to check the family of what later comes out."""
+    symbol = state.object_of(value) if isinstance(value, Ref) and not value.indexed else None
+    if symbol and symbol.origin is Origin.ALLOCATED:
+        state.frame.knowledge.allocations.setdefault(slot, symbol.allocated_at or symbol.at)
+        if symbol.family:
+            state.frame.knowledge.families[slot].add(symbol.family)
+
+
+def _may_own_unseen(state: State, address: Ref, pointer: bool) -> bool:
+    """Whether a place that is not known to own might, for all the model can tell."""
+    frame, field = state.frame, address.field
+    if not pointer:
+        return field is not None or address.indexed
+    if field and frame.layout.role(field):
+        return True
+    slot = frame.slot_at(address)
+    if slot.link and frame.knowledge.is_contested(slot):
+        links = (Ref(address.symbol, (link,)) for link in frame.layout.links(field.record)) if field else ()
+        return all(frame.held_at(link, True) == ZERO for link in links)
+    return slot.generic or frame.knowledge.is_unmanaged(slot)

@@ -1,0 +1,1 @@
+"""Where paths meet: shrink each state, choose which to keep apart, and join the rest."""
