@@ -8,6 +8,7 @@ side by side, so unification never fails, and it ends on recursive types because
 """
 
 from itertools import count
+from typing import Self
 
 from ownership.ir.types import Field, Type, TypeKind, plain_name
 from ownership.program.layout import Layout, Role
@@ -19,23 +20,32 @@ CALLBACK = "()"
 """The view of a function: its result, then its parameters."""
 
 
-class Shape:
-    __slots__ = ("_merged", "holder", "indexed", "records", "views")
+class _Mergeable:
+    """A member of a union-find structure."""
+
+    __slots__ = ("_merged",)
 
     def __init__(self) -> None:
-        self._merged: Shape | None = None
-        self.views: dict[str, list[Slot]] = {}
-        self.records: frozenset[str] = frozenset()  # the records it is known to be
-        self.indexed = False  # whether pointer arithmetic moves over it
-        self.holder: Slot | None = None  # a program-wide slot that points here
+        self._merged: Self | None = None
 
-    def find(self) -> "Shape":
+    def find(self) -> Self:
         root = self
         while root._merged is not None:
             root = root._merged
         if root is not self:
             self._merged = root
         return root
+
+
+class Shape(_Mergeable):
+    __slots__ = ("holder", "indexed", "records", "views")
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.views: dict[str, list[Slot]] = {}
+        self.records: frozenset[str] = frozenset()  # the records it is known to be
+        self.indexed = False  # whether pointer arithmetic moves over it
+        self.holder: Slot | None = None  # a program-wide slot that points here
 
     @property
     def is_array(self) -> bool:
@@ -49,11 +59,11 @@ class Shape:
         return next(iter(records)) if len(records) == 1 else None
 
 
-class Slot:
-    __slots__ = ("_merged", "_target", "direct", "generic", "label", "link", "name", "rearmed", "variable")
+class Slot(_Mergeable):
+    __slots__ = ("_target", "direct", "generic", "label", "link", "name", "rearmed", "variable")
 
     def __init__(self, variable: int, target: Shape) -> None:
-        self._merged: Slot | None = None
+        super().__init__()
         self._target = target
         self.variable = variable  # whether it owns; the next number is whether its destroyer releases
         self.name = ""  # set if the slot is the same in every function
@@ -62,14 +72,6 @@ class Slot:
         self.rearmed = False  # its container is given a destroyer after it was made
         self.link = False  # a field that points to its own kind of record
         self.generic = False  # reached through a `void *`, so its users may not agree on what it holds
-
-    def find(self) -> "Slot":
-        root = self
-        while root._merged is not None:
-            root = root._merged
-        if root is not self:
-            self._merged = root
-        return root
 
     @property
     def target(self) -> Shape:

@@ -143,5 +143,5 @@ def _overwrite(state: State, application: Application, effect: Overwrite, before
     elif isinstance(source, Ref) and held.innermost.is_data_pointer:
         elements.copy_all(state, source, target, event)
     elif isinstance(source, Ref) and isinstance(alike, Type) and alike.kind is not TypeKind.NUMBER:
-        for symbol in aliasing.reachable(state, [source]) - {source.symbol}:  # pointers are copied as plain bytes
+        for symbol in aliasing.reachable(state, [source])[1:]:  # pointers are copied as plain bytes
             state.cast_doubt(Ref(symbol), event._replace(verb=Verb.HIDE))

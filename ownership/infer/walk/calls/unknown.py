@@ -93,7 +93,7 @@ def forget_written(state: State, names: list[str], invocation: Invocation) -> No
             del state.cells[cell]
     opaque = foreign and not (names and all(map(frame.program.spec, names)))
     anywhere = opaque or any(None in written for written in writes)
-    reached = aliasing.reachable(state, list(given)) if opaque else set()
+    reached = aliasing.reachable(state, list(given)) if opaque else []
     for cell in list(state.recalled):
         if place := cell.field or frame.global_of(cell.symbol):
             stale = any(place in written for written in writes) or (opaque and isinstance(place, Global))

@@ -1,6 +1,6 @@
 """What a store may change under other names."""
 
-from collections.abc import Container, Set
+from collections.abc import Collection, Container, Set
 
 from ownership.infer.structure.shapes import Slot
 from ownership.infer.walk.state import State
@@ -28,18 +28,20 @@ def _overlaps(state: State, one: Ref, other: Ref) -> bool:
     return parting is not None and state.frame.layout.in_union((parting,))
 
 
-def aliases_of(state: State, merged: Symbol) -> set[Symbol]:
+def aliases_of(state: State, merged: Symbol) -> list[Symbol]:
     """The other objects that a merged pointer may be. It is not what it points to, nor one that is still private."""
     shared = state.frame.seen.published.union(merged.sources)
-    return {
+    return [
         each
         for each in state.accounts
         if each is not merged and not (each.address and each.address.symbol is merged)
         if each in shared or each.origin not in (Origin.STACK, Origin.ALLOCATED)
-    }
+    ]
 
 
-def stir(state: State, slots: Set[Slot], holders: set[Symbol], at: Location, spare: Container[Ref | None] = ()) -> None:
+def stir(
+    state: State, slots: Set[Slot], holders: Collection[Symbol], at: Location, spare: Container[Ref | None] = ()
+) -> None:
     """These slots of these objects may have been written unseen, so none is known to be empty any more."""
     for holder in holders:
         if (account := state.account(holder)).blank:
@@ -56,12 +58,12 @@ def _blur(state: State, cell: Ref, slot: Slot, at: Location) -> None:
     state.cells[cell] = Ref(state.fresh((at, cell.fields), Origin.LOADED, at, slot.target, address=cell, slot=slot))
 
 
-def reachable(state: State, values: list[Value]) -> set[Symbol]:
-    found = {value.symbol for value in values if isinstance(value, Ref)}
+def reachable(state: State, values: list[Value]) -> list[Symbol]:
+    found = {value.symbol: None for value in values if isinstance(value, Ref)}
     while more := {
-        value.symbol
+        value.symbol: None
         for cell, value in state.cells.items()
         if cell.symbol in found and isinstance(value, Ref) and value.symbol not in found
     }:
         found |= more
-    return found
+    return list(found)

@@ -147,7 +147,9 @@ def _note_stored(state: State, address: Ref, value: Ref, held: Linear, pointer: 
     if slot.name and held != ZERO and not local and not naming.is_visible(state, address):
         frame.seen.stirred.add(slot)
     if address.symbol.origin is Origin.MERGED and held != ZERO:
-        aliasing.stir(state, {slot}, aliasing.aliases_of(state, address.symbol) - {symbol}, event.at)
+        aliasing.stir(
+            state, {slot}, [each for each in aliasing.aliases_of(state, address.symbol) if each is not symbol], event.at
+        )
     if held == ZERO and address.symbol.origin is not Origin.STACK and _may_own_unseen(state, address, pointer):
         state.cast_doubt(value, event._replace(verb=Verb.HIDE))
 

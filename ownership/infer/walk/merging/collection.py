@@ -1,6 +1,6 @@
 """Keep states small: forget what can be found again, and settle the accounts of what cannot be reached."""
 
-from collections.abc import Iterable
+from collections.abc import Container, Iterable
 
 from ownership.infer.walk.memory import loads
 from ownership.infer.walk.memory.lifetime import settle, settle_element
@@ -34,12 +34,12 @@ def fold(state: State, live: Iterable[str]) -> None:
                 loads.forget(state, cell)
 
 
-def collect(state: State, live: Iterable[str], event: Event, more: Iterable[Value] = ()) -> None:
+def collect(state: State, live: Container[str], event: Event, more: Iterable[Value] = ()) -> None:
     """Settle the account of every object that nothing refers to any more.
 
     A variable that is dead but certainly owns is kept, so that its leak is shown where it goes out of scope.
     """
-    registers = {name: state.registers[name] for name in live if name in state.registers}
+    registers = {name: value for name, value in state.registers.items() if name in live}
     roots = [symbol for value in (*registers.values(), *more) for symbol in symbols_in(value)]
     _prune(state, set(roots))
     alive = _alive(state, roots)
