@@ -26,7 +26,9 @@ def check(
     all_ranks: Annotated[
         bool, typer.Option("--all", help="Also show where ownership leaves what can be followed.")
     ] = False,
-    output_format: Annotated[Format, typer.Option("--format", help="How to write the warnings.")] = Format.TEXT,
+    output_format: Annotated[
+        Format, typer.Option("--format", metavar="text|json", help="How to write the warnings.")
+    ] = Format.TEXT,
     output: Output = None,
     jobs: Jobs = None,
     no_cache: Annotated[bool, typer.Option("--no-cache", help="Has no effect: there is no cache yet.")] = False,
@@ -36,14 +38,16 @@ def check(
 ) -> None:
     """Find leaks and double frees.
 
-    All inputs form one program, which needs no main. Anything after -- is passed to the compiler.
+    Each PATH is a file or a folder; the default is the current folder. Together they form one program, which needs no
+    main. With a compile_commands.json, given with -p or found nearby, the program is all that it lists, and the PATHs
+    narrow what is reported.
 
     Exit status: 0 clean, 1 warnings shown, 2 could not run, 3 no warnings but some code was not analysed.
     """
     from ownership.driver.pipeline import analyse, conclude
     from ownership.report import json, summary, text
 
-    destination = Destination(output)
+    destination = Destination(output, specs or ())
     with progress_bar() as progress:
         result = conclude(analyse(Settings(paths or (), build, specs or (), context.obj, jobs), progress), all_ranks)
     destination.write(json.render(result) if output_format is Format.JSON else text.render(result, destination.colour))

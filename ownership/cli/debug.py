@@ -21,15 +21,15 @@ class Form(StrEnum):
 
 def debug(
     context: typer.Context,
-    form: Annotated[Form, typer.Argument(metavar="FORM", help="Which form to show.")],
-    file: Annotated[Path, typer.Argument(metavar="FILE", help="A source file.")],
+    form: Annotated[Form, typer.Argument(metavar="ir|constraints", hidden=True)],
+    file: Annotated[Path, typer.Argument(metavar="FILE", hidden=True)],
     build: Build = None,
     specs: SpecFiles = None,
     function: FunctionName = None,
 ) -> None:
     """Show a file's intermediate form, or its ownership constraints.
 
-    These forms are for people to read, and may change. Anything after -- is passed to the compiler.
+    These forms are for people to read, and may change.
     """
     from ownership.driver import listings, pipeline
     from ownership.report import summary

@@ -1,11 +1,13 @@
 """The `ownership` command."""
 
 import gc
+import re
 import sys
 import traceback
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
+from typer.core import TyperCommand
 
 from ownership import __version__
 from ownership.cli.check import check
@@ -15,7 +17,18 @@ from ownership.cli.signatures import signatures
 from ownership.cli.status import Status
 from ownership.cli.terminal import has_colour, tell
 from ownership.driver.errors import DEBUG_HINT, Error, debugging, described
+from ownership.frontend.commands import ignored_flags
 from ownership.report.display import Style, harmless, shown_path, styled
+
+_COMPILER_FLAG = re.compile(r"-[DIU].*|-std=.*|-(include|isystem|iquote)")
+_OUR_OPTION = re.compile(r"--(all|build|exit-zero|format|function|jobs|no-cache|output|spec)(=.*)?")
+
+
+class _Command(TyperCommand):
+    def collect_usage_pieces(self, ctx: Any) -> list[str]:  # the context's class differs between Typer's versions
+        arguments = [str(each.metavar) for each in self.params if each.param_type_name == "argument"]
+        return ["[OPTIONS]", *arguments, "[-- COMPILER_FLAGS]"]
+
 
 app = typer.Typer(
     add_completion=False,
@@ -25,7 +38,7 @@ app = typer.Typer(
     rich_markup_mode=None,
 )
 for command in (check, signatures, debug):
-    app.command()(command)
+    app.command(cls=_Command)(command)
 
 
 def _show_version(asked: bool) -> None:
@@ -45,8 +58,9 @@ def _root(
 
 def main() -> None:
     gc.set_threshold(100_000)  # a run keeps most of what it makes, so frequent collections only waste time
-    arguments, flags = _split_at_dashes(sys.argv[1:])
     try:
+        arguments, flags = _split_at_dashes(sys.argv[1:])
+        _note_ignored(flags)
         app(arguments, prog_name="ownership", obj=flags)
     except Error as error:
         _fail(shown_path(error.place) or "ownership", error.message)
@@ -59,7 +73,20 @@ def main() -> None:
 def _split_at_dashes(words: list[str]) -> tuple[list[str], list[str]]:
     """Our arguments and the compiler's, which the parser would take for more paths."""
     dashes = words.index("--") if "--" in words else len(words)
-    return words[:dashes], words[dashes + 1 :]
+    ours, flags = words[:dashes], words[dashes + 1 :]
+    if misplaced := next(filter(_COMPILER_FLAG.fullmatch, ours), None):
+        raise Error(f"{misplaced} is a compiler flag; put it last, after --")
+    if misplaced := next(filter(_OUR_OPTION.fullmatch, flags), None):
+        raise Error(f"{misplaced} is not a compiler flag; put it before --")
+    return ours, flags
+
+
+def _note_ignored(flags: list[str]) -> None:
+    if ignored := ignored_flags(flags):
+        note = styled("note:", Style.NOTE, has_colour(sys.stderr))
+        tell(
+            f"ownership: {note} ignoring {harmless(' '.join(ignored))}; if a flag defines a macro, give that with -D\n"
+        )
 
 
 def _fail(place: str, message: str) -> None:

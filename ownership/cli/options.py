@@ -5,14 +5,8 @@ from typing import Annotated
 
 import typer
 
-Paths = Annotated[
-    list[Path] | None,
-    typer.Argument(
-        metavar="PATH",
-        help="Files or folders. With a compilation database, they only narrow what is reported.",
-        show_default=False,
-    ),
-]
+# Each command describes its arguments itself, because Typer would list them with their Python types.
+Paths = Annotated[list[Path] | None, typer.Argument(metavar="[PATH...]", hidden=True)]
 Build = Annotated[
     Path | None,
     typer.Option("-p", "--build", metavar="BUILD", help="A compile_commands.json, or the folder that holds one."),
@@ -23,7 +17,7 @@ SpecFiles = Annotated[
 ]
 Jobs = Annotated[
     int | None,
-    typer.Option("-j", "--jobs", metavar="N", min=1, help="How many files to parse at once. By default, one a core."),
+    typer.Option("-j", "--jobs", metavar="N", help="How many files to parse at once. By default, one a core."),
 ]
 Output = Annotated[
     Path | None, typer.Option("-o", "--output", metavar="FILE", help="Write to FILE instead of standard output.")

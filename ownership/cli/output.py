@@ -3,23 +3,26 @@
 import os
 import shutil
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
 from ownership.cli.status import Status
 from ownership.cli.terminal import has_colour, silence
 from ownership.driver.errors import Error
+from ownership.frontend.languages import language_of
 
 
 class Destination:
-    def __init__(self, file: Path | None = None) -> None:
+    def __init__(self, file: Path | None = None, specs: Sequence[Path] = ()) -> None:
         """Refuses a file that cannot be written now, rather than after a long analysis."""
         self._file = None if file == Path("-") else file
         self.colour = self._file is None and has_colour(sys.stdout)
         with self._reporting_failure():
             if self._file and self._file.is_dir():
                 raise Error(f"cannot write {self._file}: it is a folder")
+            if self._file and _is_input(self._file, specs):
+                raise Error(f"will not overwrite {self._file}: it is source code, or a spec that this run reads")
             if self._file and not _is_stream(self._file):
                 with _draft_of(self._file) as draft:
                     draft.touch(exist_ok=False)
@@ -54,6 +57,12 @@ def _print(text: str) -> None:
     except OSError:
         silence(sys.stdout)
         raise
+
+
+def _is_input(file: Path, specs: Sequence[Path]) -> bool:
+    """`-o *.c` is an easy slip."""
+    real = os.path.realpath(file)
+    return file.is_file() and (language_of(real) is not None or real in map(os.path.realpath, specs))
 
 
 def _is_stream(file: Path) -> bool:

@@ -22,14 +22,14 @@ def signatures(
 ) -> None:
     """Print what was inferred of each function, as a spec file.
 
-    The fields and globals that own what they point to are listed in comments. The inputs are those of check.
+    The fields and globals that own what they point to are listed in comments. PATHs are as for check.
 
     Exit status: 0 done, 2 could not run, 3 some code was not analysed.
     """
     from ownership.driver import listings, pipeline
     from ownership.report import summary
 
-    destination = Destination(output)
+    destination = Destination(output, specs or ())
     with progress_bar() as progress:
         analysis = pipeline.analyse(Settings(paths or (), build, specs or (), context.obj, jobs), progress)
     destination.write(listings.signatures(analysis, function))

@@ -18,7 +18,7 @@ def check(
     *,
     build: AnyPath | None = None,
     specs: AnyPath | Iterable[AnyPath] = (),
-    flags: str | Iterable[str] = (),
+    flags: str | Iterable[AnyPath] = (),
     all: bool = False,
     jobs: int | None = None,
 ) -> Result:
@@ -27,8 +27,6 @@ def check(
     Raises `Error` if nothing can be checked. A file that does not parse is no such error: it is
     listed in the result's coverage, so look at `coverage.complete` before trusting an empty result.
     """
-    if jobs is not None and jobs < 1:
-        raise Error(f"jobs must be at least 1, not {jobs}")
     settings = Settings(_paths(paths), None if build is None else Path(build), _paths(specs), _words(flags), jobs)
     return conclude(analyse(settings), all)
 
@@ -37,8 +35,8 @@ def _paths(given: AnyPath | Iterable[AnyPath]) -> list[Path]:
     return [Path(given)] if isinstance(given, str | os.PathLike) else list(map(Path, given))
 
 
-def _words(flags: str | Iterable[str]) -> list[str]:
+def _words(flags: str | Iterable[AnyPath]) -> list[str]:
     try:
-        return shlex.split(flags) if isinstance(flags, str) else list(flags)
+        return shlex.split(flags) if isinstance(flags, str) else [os.fspath(flag) for flag in flags]
     except ValueError as error:
         raise Error(f"cannot split the flags: {error}") from None

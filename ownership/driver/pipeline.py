@@ -30,6 +30,8 @@ class Analysis(NamedTuple):
 
 
 def analyse(settings: Settings, progress: Progress = quiet, explain: bool = False) -> Analysis:
+    if settings.jobs is not None and settings.jobs < 1:
+        raise Error(f"jobs must be at least 1, not {settings.jobs}")
     inputs, specs = read_inputs(settings), _read_specs(settings)
     lowered = lower_all(inputs.commands, settings.jobs, progress)
     units = [each for each in lowered if isinstance(each, Unit)]

@@ -9,10 +9,12 @@ from msgspec.structs import replace
 
 from ownership.frontend.database import DATABASE_NAME, CompileCommand, read_database
 from ownership.frontend.errors import InputError
-from ownership.frontend.flags import clean
+from ownership.frontend.flags import clean, ignored, operands
 from ownership.frontend.languages import is_header, is_source, language_of
 
-__all__ = ["CompileCommand", "InputError", "Inputs", "find_inputs"]
+__all__ = ["CompileCommand", "InputError", "Inputs", "find_inputs", "ignored_flags"]
+
+_ADVICE_BY_SUFFIX = {".own": "give a spec file with --spec", ".json": "give a compilation database with -p"}
 
 
 class Inputs(Struct):
@@ -23,13 +25,23 @@ class Inputs(Struct):
 def find_inputs(paths: Sequence[Path], build: Path | None, flags: Sequence[str]) -> Inputs:
     """The program that `paths` belong to. `flags` are added to every command."""
     try:
+        if misplaced := next(filter(is_source, operands(flags, str(Path.cwd()))), None):
+            raise InputError(f"{misplaced} is among the compiler flags; name the files to check before --")
         return _find(paths, build, clean(flags, str(Path.cwd())))
     except OSError as error:
         raise InputError(f"cannot read {error.filename or 'the current folder'}: {error.strerror}") from None
 
 
+def ignored_flags(flags: Sequence[str]) -> list[str]:
+    """Those of the user's flags that will have no effect. What cannot be read is left for `find_inputs` to report."""
+    try:
+        return ignored(flags, str(Path.cwd()))
+    except (InputError, OSError):
+        return []
+
+
 def _find(paths: Sequence[Path], build: Path | None, flags: tuple[str, ...]) -> Inputs:
-    if build is None and len(paths) == 1 and paths[0].suffix == ".json":
+    if build is None and len(paths) == 1 and paths[0].suffix.lower() == ".json":
         build, paths = paths[0], []
     resolved = list(dict.fromkeys(_resolve(path, flags) for path in paths))
     if build is None and not paths:
@@ -38,14 +50,16 @@ def _find(paths: Sequence[Path], build: Path | None, flags: tuple[str, ...]) -> 
     if database is None:
         return Inputs(_without_database(resolved or [Path.cwd()], flags))
     commands = database + _missing_from(database, resolved)
-    return Inputs([replace(each, flags=each.flags + flags) for each in commands], tuple(map(str, resolved)))
+    report_under = (*map(str, resolved), *(file for path in resolved for file in _linked_files(path)))
+    return Inputs([replace(each, flags=each.flags + flags) for each in commands], report_under)
 
 
 def _resolve(path: Path, flags: Sequence[str]) -> Path:
     if not path.exists():
         raise InputError(f"{path}: no such file or folder")
     if not path.is_dir() and not language_of(str(path), flags):
-        raise InputError(f"{path}: not a C or C++ file (to read it as C, add: -- -x c)")
+        advice = _ADVICE_BY_SUFFIX.get(path.suffix.lower(), "to read it as C, add: -- -x c")
+        raise InputError(f"{path}: not a C or C++ file ({advice})")
     return path.resolve()
 
 
@@ -94,8 +108,10 @@ def _missing_from(database: list[CompileCommand], paths: list[Path]) -> list[Com
     missing: dict[str, CompileCommand] = {}
     for path in paths:
         if not _covers(database, path):
-            for file in _sources(path):
-                missing[file] = _like_nearest(database, file)
+            sources = _sources(path)
+            if not sources and not _has_headers(path):  # an empty report would pass for a clean one
+                raise InputError(f"no C or C++ files in {path}")
+            missing |= {file: _like_nearest(database, file) for file in sources}
     return list(missing.values())
 
 
@@ -110,7 +126,8 @@ def _like_nearest(database: list[CompileCommand], file: str) -> CompileCommand:
 def _without_database(paths: list[Path], flags: tuple[str, ...]) -> list[CompileCommand]:
     files = dict.fromkeys(file for path in paths for file in _sources(path))
     if not files:
-        raise InputError(f"no C or C++ source files in {', '.join(map(str, paths))}")
+        advice = "; to check headers by themselves, name each one" if any(map(_has_headers, paths)) else ""
+        raise InputError(f"no C or C++ source files in {', '.join(map(str, paths))}{advice}")
     folders = dict.fromkeys(folder for path in paths for folder in _header_folders(path))
     guessed = [folder for folder in folders if str(folder) not in flags]
     flags += tuple(word for folder in guessed for word in _guess_search(folder, cautious="-I" in flags))
@@ -137,6 +154,16 @@ def _sources(path: Path) -> list[str]:
     if not path.is_dir():
         return [str(path)]
     return [os.path.realpath(folder / name) for folder, names in _walk(path) for name in names if is_source(name)]
+
+
+def _has_headers(root: Path) -> bool:
+    return any(is_header(name) for _, names in _walk(root) for name in names)
+
+
+def _linked_files(root: Path) -> list[str]:
+    """What the folder's links to C files point to, since warnings are placed there."""
+    files = (Path(folder, name) for folder, _, names in os.walk(root) for name in names if language_of(name))
+    return sorted(os.path.realpath(file) for file in files if os.path.islink(file))
 
 
 def _walk(root: Path) -> Iterator[tuple[Path, list[str]]]:

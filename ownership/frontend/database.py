@@ -45,7 +45,10 @@ def _command(entry: object, folder: Path) -> CompileCommand | None:
     file = os.path.realpath(Path(directory, _string(entry, "file")))
     if file.endswith((".s", ".S", ".sx", ".asm")) or is_header(file):
         return None
-    cleaned = flags.from_command_line(_arguments(entry), directory)
+    arguments = _arguments(entry)
+    if not arguments:
+        raise InputError("its command is empty")
+    cleaned = flags.from_command_line(arguments, directory)
     return CompileCommand(file, directory, cleaned) if language_of(file, cleaned) else None
 
 

@@ -23,6 +23,7 @@ _SYNONYMS = {
     "--undefine-macro": "-U",
     "--target": "-target",
     "--sysroot": "--sysroot",
+    "-fplan9-extensions": "-fms-extensions",  # the nearest that Clang has
 }
 _DROPPED_WITH_VALUE = frozenset(
     {"-o", "-MF", "-MT", "-MQ", "-MJ", "-include-pch", "-Xlinker", "-Xassembler", "-mllvm", "-arch", "--param"}
@@ -31,8 +32,10 @@ _KEPT = re.compile(
     r"-std=.+|-ansi|-pthread|-nostdinc|-nostdlibinc|-undef|-trigraphs|--gcc-(toolchain|install-dir)=.+"
     r"|-m(arch=.+|cpu=.+|fpu=.+|float-abi=.+|(?!no-|llvm)[a-z0-9.]+|no-(sse|avx|mmx)[a-z0-9.]*)"
     r"|-f(no-)?((un)?signed-char|short-(enums|wchar)|ms-extensions|gnu89-inline|freestanding|blocks|declspec"
-    r"|dollars-in-identifiers|asm|gnu-keywords|pack-struct(=\d+)?|exceptions|rtti|gnuc-version=.+)"
+    r"|dollars-in-identifiers|asm|gnu-keywords|pack-struct(=\d+)?|exceptions|rtti|gnuc-version=.+"
+    r"|pic|PIC|pie|PIE|fast-math)"
 )
+_OF_NO_CONSEQUENCE = re.compile(r"-[WglLM].*|-(c|w|pipe|pedantic.*|shared|static|rdynamic)|[^-].*")
 _DEEPEST_RESPONSE_FILE = 16
 
 
@@ -43,10 +46,10 @@ def read_text(path: Path) -> str:
     except OSError as error:
         raise InputError(f"cannot read {path}: {error.strerror}") from None
     if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        return data.decode("utf-16", errors="replace")
-    if b"\0" in data[:2]:
-        return data.decode("utf-16-le" if data[0] else "utf-16-be", errors="replace")
-    return data.decode("utf-8-sig", errors="replace")
+        data = data.decode("utf-16", errors="replace").encode()
+    elif b"\0" in data[:2]:
+        data = data.decode("utf-16-le" if data[0] else "utf-16-be", errors="replace").encode()
+    return os.fsdecode(data.removeprefix(codecs.BOM_UTF8))  # its paths must keep their bytes, whatever the locale
 
 
 def split(command: str, source: str) -> list[str]:
@@ -65,13 +68,31 @@ def from_command_line(arguments: Sequence[str], directory: str) -> tuple[str, ..
 
 def clean(arguments: Sequence[str], directory: str) -> tuple[str, ...]:
     """The flags that matter, each value as an argument of its own, and with folders made absolute."""
+    return _sort(arguments, directory)[0]
+
+
+def ignored(arguments: Sequence[str], directory: str) -> list[str]:
+    """The flags that `clean` drops, though someone who typed them might expect an effect."""
+    return [word for word in _sort(arguments, directory)[1] if word and not _OF_NO_CONSEQUENCE.fullmatch(word)]
+
+
+def operands(arguments: Sequence[str], directory: str) -> list[str]:
+    """The words that are neither flags nor their values."""
+    return [word for word in _sort(arguments, directory)[1] if not word.startswith("-")]
+
+
+def _sort(arguments: Sequence[str], directory: str) -> tuple[tuple[str, ...], list[str]]:
+    """The flags that are kept, and the words that are not known."""
     flags: list[str] = []
+    others: list[str] = []
     words = _expand(arguments, directory, 0)
     for word in words:
         if word in _DROPPED_WITH_VALUE:
             next(words, None)
         elif _KEPT.fullmatch(word):
             flags.append(word)
+        elif word == "--std":
+            flags.append(f"-std={next(words, '')}")
         elif flag := next((flag for flag in _PATH_FLAGS + _VALUE_FLAGS if word.startswith(flag)), None):
             value = word.removeprefix(flag) or next(words, "")
             if flag in _PATH_FLAGS and not value.startswith(("=", "$SYSROOT")):
@@ -80,7 +101,9 @@ def clean(arguments: Sequence[str], directory: str) -> tuple[str, ...]:
                 value = _absolute(directory, value)
             if value and not value.startswith("_FORTIFY_SOURCE"):
                 flags += [flag, value]
-    return tuple(flags)
+        else:
+            others.append(word)
+    return tuple(flags), others
 
 
 def _absolute(directory: str, path: str) -> str:

@@ -30,7 +30,9 @@ _IGNORED_FLAG = re.compile(r"unknown argument|unsupported (option|argument)")
 _CONFLICT = re.compile(r"conflicting types for '(\w+)'")
 _USUAL_HINT = "if the file compiles, give the build's flags with -p BUILD, or after --"
 _HINTS = {
-    "file not found": "name the header's folder with -- -I DIR, or the build's compile_commands.json with -p BUILD",
+    "file not found": "name the header's folder with -- -I DIR, or the build's compile_commands.json with -p BUILD; "
+    "a generated header needs a build first, and a library's needs its development package",
+    "encoding is not supported": "save it as UTF-8",
     "function definition is not allowed here": "Clang does not support nested functions; a '}' may also be missing",
 }
 
@@ -46,9 +48,11 @@ class FailedFile(Struct, frozen=True):
 def lower(command: CompileCommand) -> Unit | FailedFile:
     file = command.file
     if language_of(file, command.flags) == "c++":
-        return FailedFile(file, "C++ is not supported yet", "only the program's C files are analysed")
+        hint = "an upper-case extension means C++; if it is C, add: -- -x c" if file.endswith((".C", ".H")) else ""
+        return FailedFile(file, "C++ is not supported yet", hint or "only the program's C files are analysed")
     if not os.access(file, os.F_OK):
-        return FailedFile(file, "the file does not exist", "if it is generated, build the project first")
+        hint = "if it is generated, build the project first; if it has moved, make compile_commands.json again"
+        return FailedFile(file, "the file does not exist", hint)
     if not os.access(file, os.R_OK):
         return FailedFile(file, "the file cannot be read", "check its permissions")
     try:

@@ -32,7 +32,7 @@ def _coverage(coverage: Coverage) -> dict[str, object]:
     return {
         "files": coverage.files,
         "files_failed": [
-            {"file": shown_path(failed.file), "reason": failed.reason, "hint": failed.hint}
+            {"file": shown_path(failed.file), "reason": shown_path(failed.reason), "hint": failed.hint}
             for failed in coverage.files_failed
         ],
         "functions": coverage.functions,

@@ -11,6 +11,8 @@ _MOST_UNKNOWN = 5
 
 def render(result: Result, colour: bool = False) -> str:
     found = f"{counted(len(result.warnings), 'warning')} shown" if result.warnings else "No warnings"
+    if not result.warnings and not result.coverage.complete:
+        found += ", but some code was not analysed"
     more = f"; --all would show {result.hidden:,} more" if result.hidden else ""
     return render_coverage(result.coverage, colour) + styled(f"{found}{more}.", Style.STRONG, colour) + "\n"
 

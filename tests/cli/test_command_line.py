@@ -242,3 +242,76 @@ def test_the_api_works_in_an_unguarded_script_with_threads():
     )
     done = subprocess.run([sys.executable, "script.py"], capture_output=True, text=True)
     assert (done.stdout, done.stderr) == ("1 1 1\n", "")
+
+
+@pytest.mark.parametrize("command", ["check", "signatures", "debug"])
+def test_help_shows_no_python_types(run, command):
+    status, output, _ = run(command, "--help")
+    assert status == 0
+    assert "[-- COMPILER_FLAGS]" in output
+    assert not set("<>{}") & set(output)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ("clean.c -DWANTED", "-DWANTED is a compiler flag; put it last"),
+        ("clean.c -- -DWANTED --all", "--all is not a compiler flag"),
+        ("clean.c -- -DWANTED leak.c", "leak.c is among the compiler flags"),
+    ],
+)
+def test_words_on_the_wrong_side_of_the_dashes(run, arguments, message):
+    status, _, errors = run("check", *arguments.split())
+    assert status == 2
+    assert message in errors
+
+
+def test_ignored_flags_are_named(run):
+    status, _, errors = run("check", "clean.c", "--", "-O2", "-Wall", "-g", "-lm", "-DA=b.c", "-fopenmp", "-std=c99")
+    assert status == 0
+    assert "note: ignoring -O2 -fopenmp;" in errors
+
+
+@pytest.mark.parametrize("command", ["check", "signatures"])
+@pytest.mark.parametrize("output", ["leak.c", "mine.own"])
+def test_output_never_replaces_an_input(run, command, output):
+    Path("mine.own").write_text("borrows mine;")
+    before = Path(output).read_text()
+    assert run(command, "-o", output, "clean.c", "--spec", "mine.own")[0] == 2
+    assert Path(output).read_text() == before
+
+
+def test_an_incomplete_run_does_not_end_as_a_clean_one(run):
+    assert run("check", "broken.c")[2].endswith("No warnings, but some code was not analysed.\n")
+
+
+def test_json_places_a_parse_error_as_it_does_a_warning(run):
+    (failed,) = json.loads(run("check", "broken.c", "--format", "json")[1])["coverage"]["files_failed"]
+    assert failed["reason"].startswith("broken.c:2:10: ")
+
+
+@pytest.mark.parametrize("name", [b"a b", "é字".encode(), b"caf\xe9"])
+def test_any_bytes_may_name_a_folder(run, name):
+    folder = Path(os.fsdecode(name))
+    try:
+        folder.mkdir()
+    except OSError:
+        pytest.skip("the file system refuses this name")
+    record = "struct outer { struct { char *p; } inner; };\nvoid use(struct outer *o) { free(o->inner.p); }\n"
+    (folder / "a.c").write_text(PRELUDE + SOURCES["leak.c"] + record)
+    Path("compile_commands.json").write_bytes(b'[{"directory": "%s", "file": "a.c", "command": "cc"}]' % name)
+    status, output, errors = run("check", folder)
+    assert status == 1
+    assert "    5 | }" in output
+    assert "Analysed 3 functions in 1 file." in errors
+    assert Path(json.loads(run("check", "--format", "json")[1])["warnings"][0]["file"]) == folder / "a.c"
+
+
+def test_a_response_file_with_accents_in_an_ascii_locale():
+    Path("flags.rsp").write_bytes("-Iinclé -DWANTED".encode())
+    ascii_only = os.environ | {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}
+    subprocess.run([*COMMAND, "check", "flagged.c", "--", "@flags.rsp"], env=ascii_only, check=True)
+
+
+def test_the_api_takes_paths_among_its_flags(tmp_path):
+    assert ownership.check("flagged.c", flags=["-DWANTED", "-I", tmp_path]).coverage.complete

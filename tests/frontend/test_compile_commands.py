@@ -113,6 +113,7 @@ def test_duplicates_and_other_languages_are_dropped():
         ("cc -I. -I ../inc -isystem ../sys --sysroot=../root", "-I /build -I /inc -isystem /sys --sysroot /root"),
         ("cc '-DNAME=\"a b\"' -U X -Wp,-D_FORTIFY_SOURCE=2,-DY,-MD,a.d", '-D NAME="a b" -U X -D Y'),
         ("cc -Xclang -include-pch -Xclang a.pch -Xclang -include -Xclang a.h", "-include a.h"),
+        ("cc --std c99 -fPIC -ffast-math -fplan9-extensions", "-std=c99 -fPIC -ffast-math -fms-extensions"),
         ("env A=b ccache g++ -funsigned-char", "-x c++ -funsigned-char"),
     ],
 )
@@ -153,6 +154,7 @@ def test_encodings(encoding):
         ('[{"directory": 1}]', "'directory' must be a string"),
         ('[{"directory": ".", "file": "a.c"}]', "neither 'arguments' nor 'command'"),
         ('[{"directory": ".", "file": "a.c", "arguments": "cc"}]', "must be a list of strings"),
+        ('[{"directory": ".", "file": "a.c", "command": ""}]', "command is empty"),
         ('[{"directory": ".", "file": "a.c", "command": "cc \'"}]', "no closing quotation"),
         ('[{"directory": ".", "file": "a.c", "command": "cc @absent"}]', "cannot read .*absent"),
         ('[{"directory": ".", "file": "a.c", "command": "cc @loop"}]', "includes itself"),
@@ -171,14 +173,49 @@ def test_malformed_databases(content, message):
         (["absent.c"], None, "absent.c: no such file"),
         (["docs/notes.txt"], None, "not a C or C"),
         (["docs"], None, "no C or C.. source files"),
+        (["api"], None, "to check headers by themselves"),
+        (["api/api.own"], None, "with --spec"),
+        (["src", "api/db.json"], None, "with -p"),
         ([], "absent", "absent: no such file"),
         ([], "docs", "has no compile_commands.json"),
     ],
 )
 def test_unusable_paths(paths, build, message):
-    create("docs/notes.txt")
+    create("docs/notes.txt", "api/api.h", "api/api.own", "api/db.json")
     with pytest.raises(InputError, match=message):
         find(*paths, build=build)
+
+
+def test_a_folder_without_code_cannot_narrow_a_build():
+    create("docs/notes.txt", "api/api.h")
+    database(entry("src/a.c"))
+    assert files(find("api", build="build")) == ["src/a.c"]
+    with pytest.raises(InputError, match=r"no C or C.. files in .*docs"):
+        find("docs", build="build")
+
+
+def test_a_folder_reports_on_the_files_that_it_links_to():
+    create("shared/c.c")
+    Path("src/c.c").symlink_to("../shared/c.c")
+    database(entry("src/a.c"), entry("src/c.c"))
+    assert str(Path("shared/c.c").resolve()) in find("src").report_under
+
+
+@pytest.mark.parametrize(
+    ("name", "content", "hint"),
+    [
+        ("OLD.C", b"int n;", "-- -x c"),
+        ("wide.c", "int n;".encode("utf-16"), "save it as UTF-8"),
+        ("needy.c", b'#include "config.h"', "a generated header"),
+    ],
+)
+def test_hints_name_the_fix(name, content, hint):
+    Path(name).write_bytes(content)
+    assert hint in lower(find(name).commands[0]).hint
+
+
+def test_an_error_in_the_flags_has_no_line():
+    assert lower(find("src/a.c", flags=["-include", "absent.h"]).commands[0]).reason == "'absent.h' file not found"
 
 
 def test_finding_inputs_does_not_load_clang():

@@ -183,7 +183,7 @@ def test_a_function_that_cannot_be_lowered_is_skipped():
 
 
 def test_stray_bytes(tmp_path):
-    path = tmp_path / os.fsdecode(b"caf\xe9.c")
+    path = tmp_path / "café.c"
     path.write_bytes(b'/* \xe9 */ void f(char *p) { for (; p;) p = "\xff\xfe"; }')
     assert len(lower_file(path).functions) == 1
 

@@ -160,9 +160,18 @@ clang = _Functions()
 
 def text(string: RawString) -> str:
     """Consume a string. Stray bytes are replaced, so that the result can always be serialised."""
+    return _consume(string).decode(errors="replace")
+
+
+def file_name(string: RawString) -> str:
+    """Consume a path. Every byte is kept, so that the file can be opened again."""
+    return os.fsdecode(_consume(string))
+
+
+def _consume(string: RawString) -> bytes:
     data: bytes = clang.getCString(string) or b""
     clang.disposeString(string)
-    return data.decode(errors="replace")
+    return data
 
 
 def builtin_headers() -> Path | None:

@@ -19,6 +19,7 @@ from ownership.frontend.libclang.api import (
     UnsavedFile,
     builtin_headers,
     clang,
+    file_name,
     text,
 )
 from ownership.frontend.libclang.kinds import CODE, DECLARATIONS, Kind
@@ -47,7 +48,7 @@ class Tree:
 
     def __init__(self, file: str, directory: str, flags: Sequence[str], prelude: str = "") -> None:
         """`prelude` is read as if it stood at the top of the file."""
-        self.file = os.fsencode(file).decode(errors="replace")
+        self.file = file
         # Clang takes these for system folders, but they are where a project's own headers are guessed to be.
         self.late_folders = tuple(f"{folder}/" for flag, folder in pairwise(flags) if flag == "-idirafter")
         self._directory = Path(directory)
@@ -64,8 +65,9 @@ class Tree:
         for index in range(clang.getNumDiagnostics(self._unit)):
             diagnostic = clang.getDiagnostic(self._unit, index)
             if clang.getDiagnosticSeverity(diagnostic) >= _ERROR:
-                at = self.locate(clang.getDiagnosticLocation(diagnostic))
-                errors.append(Diagnostic(at if at.line else None, text(clang.getDiagnosticSpelling(diagnostic))))
+                location = clang.getDiagnosticLocation(diagnostic)
+                at = self.locate(location) if _is_in_a_file(location) else None
+                errors.append(Diagnostic(at, text(clang.getDiagnosticSpelling(diagnostic))))
             clang.disposeDiagnostic(diagnostic)
         return errors
 
@@ -155,7 +157,7 @@ class Tree:
         clang.getExpansionLocation(location, file, line, column, None)
         path = self._paths.get(file.value)
         if path is None:
-            name = text(clang.getFileName(file))
+            name = file_name(clang.getFileName(file))
             path = self._paths[file.value] = os.path.realpath(self._directory / name)
         return Location(path, line.value, column.value)
 
@@ -186,6 +188,13 @@ def _parse(file: str, directory: str, flags: Sequence[str], prelude: bytes) -> i
 @cache
 def _index() -> int:
     return int(clang.createIndex(0, 0))
+
+
+def _is_in_a_file(location: RawLocation) -> bool:
+    """What `-include` and `-D` add has line numbers, but of a text that only Clang sees."""
+    file = c_void_p()
+    clang.getExpansionLocation(location, file, None, None, None)
+    return file.value is not None
 
 
 def _children(parent: Cursor) -> list[Cursor]:

@@ -104,7 +104,7 @@ def _qualified_tag(record: Node) -> str:
         return record.name
     # Two source files mean the same record if they give it the same members.
     members = ";".join(f"{member.type.spelling} {member.name}" for member in record.type.fields)
-    return f"{record.name}@{zlib.crc32(members.encode()):08x}"
+    return f"{record.name}@{zlib.crc32(members.encode(errors='surrogatepass')):08x}"
 
 
 def _member_names(record: Node) -> dict[Node, str]:
