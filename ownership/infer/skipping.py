@@ -18,7 +18,7 @@ def skipping(function: Function, skipped: dict[str, Skipped]) -> Iterator[None]:
     except TooComplexError as error:
         skipped[function.name] = Skipped(function.name, function.at, str(error))
     except Exception as error:
-        if os.environ.get("OWNERSHIP_DEBUG"):
+        if os.environ.get("OWNERSHIP_DEBUG", "0") not in ("", "0"):
             raise
         reason = f"internal error: {type(error).__name__}: {error}"
         skipped[function.name] = Skipped(function.name, function.at, reason)

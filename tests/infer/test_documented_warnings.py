@@ -1,0 +1,23 @@
+"""Each example in docs/warnings.md draws the warning that it is marked with, and nothing else."""
+
+import re
+from pathlib import Path
+
+import pytest
+
+import ownership
+
+PAGE = (Path(__file__).resolve().parents[2] / "docs" / "warnings.md").read_text()
+EXAMPLES = dict(re.findall(r"### `([\w-]+)`.*?```c\n(.*?)```", PAGE, re.S))
+HEADERS = "".join(f"#include <{name}.h>\n" for name in ("stdio", "stdlib", "string", "unistd"))
+
+
+@pytest.mark.parametrize("kind", ownership.Kind)
+def test_example(tmp_path, kind):
+    source = HEADERS + EXAMPLES[kind]
+    (tmp_path / "example.c").write_text(source)
+    [marked] = [number for number, line in enumerate(source.splitlines(), 1) if line.endswith(f"// {kind}")]
+    warnings = ownership.check(tmp_path, all=True).warnings
+    assert [(each.kind, each.rank, each.function, each.at.line) for each in warnings] == [
+        (kind, "likely", "wrong", marked)
+    ]
