@@ -69,3 +69,60 @@ void destroyer_chosen_late(void)
     g_ptr_array_set_free_func(words, g_free);
     g_ptr_array_unref(words);
 }
+
+static void prune(GHashTable *table)
+{
+    GHashTableIter iterator;
+    gpointer value;
+    g_hash_table_iter_init(&iterator, table);
+    while (g_hash_table_iter_next(&iterator, NULL, &value))
+        if (*(char *)value == '#')
+            g_hash_table_iter_remove(&iterator);
+}
+
+void pruned_by_a_helper(void)
+{
+    GHashTable *table = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, g_free);
+    g_hash_table_insert(table, g_strdup("a"), g_strdup("#"));
+    prune(table);
+    g_hash_table_unref(table);
+}
+
+void all_but_the_first(void)
+{
+    char **words = g_strsplit("a b", " ", 0);
+    for (int i = 1; words[i]; i++)
+        g_free(words[i]);
+    g_free(words); // expect: leak escape
+}
+
+void all_but_the_last(int count)
+{
+    char **words = g_strsplit("a b", " ", count);
+    for (int i = 0; i < count - 1; i++)
+        g_free(words[i]);
+    g_free(words); // expect: leak escape
+}
+
+void freed_after_it_was_handed_on(GSourceFunc run)
+{
+    char *data = g_strdup("a");
+    g_idle_add(run, data);
+    g_free(data); // expect: double-free escape
+}
+
+static void forget(GHashTable *table, const char *key)
+{
+    char *value = g_hash_table_lookup(table, key);
+    g_hash_table_remove(table, key);
+    g_free(value);
+}
+
+void forgotten_by_hand(void)
+{
+    GHashTable *table = g_hash_table_new(g_str_hash, g_str_equal);
+    g_hash_table_insert(table, "a", g_strdup("b"));
+    forget(table, "a");
+    g_hash_table_foreach_remove(table, drop_value, NULL);
+    g_hash_table_destroy(table);
+}

@@ -63,3 +63,23 @@ char *returned_after_its_release(int failed)
         free(text);
     return text; // expect: double-free
 }
+
+static char *quoted(char *text)
+{
+    return strchr(text, ' ') ? xstrdup(text) : text;
+}
+
+void argument_or_copy(void)
+{
+    char *raw = xstrdup("a"), *safe = quoted(raw);
+    if (safe != raw)
+        free(safe);
+    free(raw);
+}
+
+void always_taken_for_a_copy(void)
+{
+    char *raw = xstrdup("a"), *safe = quoted(raw);
+    free(safe);
+    free(raw); // expect: double-free
+}

@@ -5,7 +5,7 @@ from ownership.infer.walk.memory import lifetime
 from ownership.infer.walk.state import Account, releases
 from ownership.infer.walk.values import Event, Origin, Symbol, Verb
 from ownership.solver.linear import ZERO, Linear
-from ownership.spec.vocabulary import RETURN, Escape, Give, Path, Take
+from ownership.spec.vocabulary import RETURN, Escape, Give, Path, Set, Take
 
 DEEPEST_RELEASE = 2
 """How far from a parameter a function may release a member and leave it for its caller to replace."""
@@ -60,7 +60,19 @@ def _change(draft: Draft, symbol: Symbol, path: Path, remainders: dict[int, Line
     shallow = all(event and event.verb is Verb.FREE_BLOCK for event in last) and symbol not in draft.replaced
     family = _only({event.family if event else None for event in last})
     draft.effects.append(Pending(Take(path, True, family, shallow), amount))
+    if symbol not in draft.replaced and _is_retagged(draft, symbol):
+        draft.effects.append(Pending(Set(path, 0)))
     return ZERO.minus(amount)
+
+
+def _is_retagged(draft: Draft, symbol: Symbol) -> bool:
+    """Whether a member is released if a tag says so, and the tag is then changed, which is as good as clearing it."""
+    cell = symbol.address
+    if cell is None or not cell.fields or symbol in draft.aliased:
+        return False
+    tested = all(draft.account(index, cell.symbol).tests for index in range(len(draft.exits)))
+    set_since = (other for each in draft.exits for other in each.state.recalled if other.symbol is cell.symbol)
+    return tested and any(other.field in draft.frame.seen.written for other in set_since)
 
 
 def _only(families: set[str | None]) -> str | None:

@@ -17,7 +17,7 @@ from ownership.infer.walk.values import Ref, Symbol
 from ownership.infer.walk.walker import Exit
 from ownership.ir.operations import Comparison
 from ownership.ir.types import TypeKind
-from ownership.solver.linear import ONE
+from ownership.solver.linear import ONE, ZERO
 from ownership.spec.vocabulary import Path, Set, Step, Test
 
 MOST_FLAGS = 3
@@ -32,8 +32,20 @@ class Case(NamedTuple):
 
 def cases(frame: Frame, exits: list[Exit]) -> list[Case]:
     found = [part for sign in _by_result(frame, exits) for case in _by_code(sign) for part in _by_flags(frame, case)]
+    found = [part for case in found for part in _by_identity(frame, case)]
     flags = {test.left.root for case in found for test in case.guard}
     return [piece for case in found for piece in _by_missing_argument(frame, _with_flags(frame, case, flags))]
+
+
+def _by_identity(frame: Frame, case: Case) -> list[Case]:
+    """A function may return its argument or a copy, which callers tell apart by comparing the two."""
+    for parameter in frame.parameters if frame.function.name in frame.knowledge.structure.graph.called else ():
+        same = [each for each in case.exits if each.value == Ref(parameter)]
+        copied = [each for each in case.exits if each.value != Ref(parameter)]
+        kept = all(each.state.account(parameter).balance == ZERO for each in case.exits)
+        if parameter.pointer and same and kept and _results(copied) == {(None, ONE)}:
+            return [case._replace(exits=same), case._replace(exits=copied)]
+    return [case]
 
 
 def _with_flags(frame: Frame, case: Case, flags: set[int]) -> Case:

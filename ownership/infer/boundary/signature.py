@@ -16,6 +16,7 @@ from ownership.spec.shorthand import canonical
 from ownership.spec.vocabulary import (
     RESULT,
     RETURN,
+    Action,
     Clause,
     Destroyer,
     Effect,
@@ -80,9 +81,24 @@ class Boundary:
                 found.append(SameOwnership(name, spoken))
             if variable in blind:
                 found.append(Freed(name, blind[variable]))
-            if variable + 1 in self._fixed or variable + 1 in (*self._leaders, *self._leaders.values()):
+            bound = variable + 1 in self._fixed or variable + 1 in (*self._leaders, *self._leaders.values())
+            if bound and not self._is_left_to_destroyer(variable):
                 found.append(Destroyer(name, self._callback_behind(variable + 1) or bool(self._values[variable + 1])))
         return found
+
+    def _is_left_to_destroyer(self, variable: int) -> bool:
+        """Whether elements must own exactly if their container's destroyer releases them."""
+        return self.is_open(variable) and self._leaders.get(variable, variable) == self._leaders.get(variable + 1)
+
+    def removals(self) -> list[Pending]:
+        """That is what removing an element asks, so that is how a signature says it."""
+        return [
+            Pending(Elements(Action.REMOVE, Path(position), self._names[slot.find().variable]))
+            for position, shape in enumerate(self._frame.own.parameters)
+            for slots in shape.find().views.values()
+            for slot in slots
+            if self._is_left_to_destroyer(slot.find().variable)
+        ]
 
     def _callback_behind(self, destroyer: int) -> Path | None:
         leader = self._leaders.get(destroyer, destroyer)
@@ -96,7 +112,8 @@ class Boundary:
 
 def signature_of(frame: Frame, drafts: list[Draft], boundary: Boundary) -> Signature:
     outcomes = [
-        ((*draft.case.guard, *draft.guard), draft.case.result, _effects(draft.effects, boundary)) for draft in drafts
+        ((*draft.case.guard, *draft.guard), draft.case.result, _effects(draft.effects + boundary.removals(), boundary))
+        for draft in drafts
     ]
     whole = POINTER if frame.function.returns.is_data_pointer else ANY
     finished = [

@@ -31,6 +31,8 @@ def message(violation: Violation) -> str:
             return _leak(violation, what)
         case Rule.BALANCE:
             return _overspent(violation, what)
+        case Rule.FREED_ONCE if reason.doubt:
+            return f"{what} is released, though {_callee(reason.doubt)} may have taken it over"
         case Rule.FREED_ONCE:
             return f"{what} is released twice"
         case Rule.SAME_FAMILY:
@@ -75,7 +77,7 @@ def _leak(violation: Violation, what: str) -> str:
     event, doubt = violation.culprit, reason.doubt
     if violation.excused and reason.tests:
         return f"{what} is released on only one side of this test"
-    if doubt and doubt.verb is Verb.PASS_UNKNOWN:
+    if doubt and doubt.verb in (Verb.PASS_UNKNOWN, Verb.KEEP):
         return f"{what} leaks unless {_callee(doubt)} takes it over"
     if doubt and doubt.verb is Verb.SPLIT:
         return f"{what} may leak: {_callee(doubt)} is given a node that may not be its first"
@@ -168,7 +170,7 @@ def step(event: Event) -> str:
             return f"it is stored in '{event.subject}' here" if event.subject else "it is handed over here"
         case Verb.OFFER:
             return f"it is passed to {_callee(event)} here"
-        case Verb.PASS_UNKNOWN:
+        case Verb.PASS_UNKNOWN | Verb.KEEP:
             return f"{_callee(event)} may keep it, for all that is known"
         case Verb.HIDE:
             return "it is put where its ownership cannot be followed"

@@ -30,6 +30,7 @@ class Observations:
     looked_into: set[Slot] = field(default_factory=set)  # slots of which it reads an element
     passed_over: dict[Symbol, Event] = field(default_factory=dict)  # elements that it names, and leaves in place
     found_null: dict[tuple[Symbol, Slot], Event] = field(default_factory=dict)  # containers with a null element
+    indices: dict[tuple[int, Slot], list[int]] = field(default_factory=dict)  # constant ones, read in each loop
     written: set[Field] = field(default_factory=set)
     stirred: set[Slot] = field(default_factory=set)  # slots that it fills where its signature cannot say
     shortened: dict[Field, Event] = field(default_factory=dict)  # numbers that it reduces, which may be lengths

@@ -152,6 +152,7 @@ class Verb(Enum):
     CALL_BACK = auto()
     # How the model loses sight of it.
     PASS_UNKNOWN = auto()
+    KEEP = auto()  # a spec says that the callee keeps it
     HIDE = auto()
     SPLIT = auto()  # a list is released from a node that may not be its first
     MERGE = auto()

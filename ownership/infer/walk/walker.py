@@ -18,7 +18,7 @@ from ownership.infer.walk.ranges import NEGATED, POSITIVE
 from ownership.infer.walk.state import PLAIN, Account, Mark, State
 from ownership.infer.walk.steps import step
 from ownership.infer.walk.values import Event, Origin, Ref, Symbol, Value, Verb, visible_name
-from ownership.ir.operations import Branch, Jump, Local, operands_of, result_of
+from ownership.ir.operations import Branch, Compute, Jump, Local, operands_of, result_of
 from ownership.ir.types import Location, TypeKind
 from ownership.ir.units import RESULT
 from ownership.spec.vocabulary import RETURN, Path
@@ -131,7 +131,17 @@ class Walker:
         at_null = any(owner == head for owner, _ in state.swept) and self._is_null_test(source)
         state.swept = frozenset(sweep for sweep in state.swept if sweep[0] != head)
         if loop.whole and (at_null or self._is_loop_test(source, head)):
-            elements.finish_loop(state, loop.marks, loop.whole)
+            elements.finish_loop(state, head, loop.marks, loop.whole, self._stops_short(source))
+
+    def _stops_short(self, block: int) -> bool:
+        """Whether a test is like `i < count - 1`."""
+        test, operations = self._blocks[block].terminator, self._blocks[block].operations
+        bounds = (each for each in operations if isinstance(each, Compute) and each.operator == "-")
+        return (
+            isinstance(test, Branch)
+            and test.comparison == "<"
+            and any(each.result == test.right and isinstance(each.operands[-1], int) for each in bounds)
+        )
 
     def _is_null_test(self, block: int) -> bool:
         test = self._blocks[block].terminator

@@ -57,7 +57,9 @@ def apply(state: State, application: Application, outcome: Outcome, stirred: fro
                 state.move(before[path], application.amount(state, effect.share), event)
             case Escape(path) if path in before:
                 for symbol in aliasing.reachable(state, [before[path]]):
-                    state.cast_doubt(Ref(symbol), application.event(Verb.PASS_UNKNOWN))
+                    state.cast_doubt(
+                        Ref(symbol), application.event(Verb.PASS_UNKNOWN if application.inferred else Verb.KEEP)
+                    )
             case Overwrite():
                 _overwrite(state, application, effect, before)
     written = {effect.target for effect in effects if isinstance(effect, Set)}

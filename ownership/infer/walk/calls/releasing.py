@@ -28,6 +28,9 @@ def release(state: State, value: Value, amount: Linear, event: Event, pointee: T
         reason = Reason(Rule.FREED_ONCE, event, symbol, (account.freed,), assumed=None in state.nulls)
         frame.ledger.require(ZERO.minus(ONE), Priority.SPEC, reason)
         return
+    if final and account.doubt and account.doubt.verb is Verb.KEEP:
+        reason = Reason(Rule.FREED_ONCE, event, symbol, doubt=account.doubt)
+        frame.ledger.require(ZERO.minus(ONE), Priority.UNKNOWN, reason)
     if family:
         _require_family(frame, symbol, event)
     if event.verb is Verb.FREE_BLOCK and _empty_block(state, symbol, pointee, event):

@@ -145,8 +145,6 @@ def remove(state: State, container: Ref, slot: Slot, destroyed: bool, event: Eve
         state.amend(symbol, element_of=None, lost=event)
         for cell in [cell for cell, value in state.cells.items() if value == Ref(symbol) and frame.is_element(cell)]:
             del state.cells[cell]
-    elif destroyed and _is_callers_affair(state, container.symbol, slot):
-        state.deferred |= {(Action.REMOVE, container, slot)}
     else:
         _require_released(state, container.symbol, amount, state.marks.get((container.symbol, slot)), event)
     note_removed(state, container.symbol, slot, event)
@@ -236,14 +234,20 @@ def _is_callers_affair(state: State, container: Symbol, slot: Slot, taken: Linea
     )
 
 
-def finish_loop(state: State, marks: dict[tuple[Symbol, Slot], Mark], whole: set[Slot]) -> None:
+def _starts_late(indices: list[int]) -> bool:
+    return len(indices) > 1 and 0 < indices[0] < indices[1]
+
+
+def finish_loop(state: State, head: int, marks: dict[tuple[Symbol, Slot], Mark], whole: set[Slot], short: bool) -> None:
     """Leave a loop that made `marks`. It dealt with the `whole` slots on every turn, so none of them is left.
 
-    That is so even if it made no turn, since the container was then empty.
+    That is so even if it made no turn, since the container was then empty. But one that stops `short`
+    may have left some.
     """
     for (container, slot), mark in marks.items():
         if slot in whole and not state.is_void(container):
             present = state.marks.get((container, slot))
             if present is None or present.partial:
-                state.marks[container, slot] = replace(mark, partial=False)
+                late = _starts_late(state.frame.seen.indices.get((head, slot), []))
+                state.marks[container, slot] = replace(mark, partial=short or late)
             sweep(state, slot)

@@ -85,6 +85,9 @@ def materialise(state: State, address: Ref, at: Location, pointer: bool = True) 
         value = Ref(_found_at(state, address, at, slot, pointer))
         if element:
             frame.seen.looked_into.add(slot)
+            for index in [step.value for step in address.steps if isinstance(step, Index)][-1:]:
+                if frame.loops and isinstance(index, int):
+                    frame.seen.indices.setdefault((frame.loops[-1], slot), []).append(index)
             state.amend(value.symbol, element_of=(address.symbol, slot))
     state.cells[address] = value
     return value
