@@ -146,7 +146,9 @@ def remove(state: State, container: Ref, slot: Slot, destroyed: bool, event: Eve
         for cell in [cell for cell, value in state.cells.items() if value == Ref(symbol) and frame.is_element(cell)]:
             del state.cells[cell]
     else:
-        _require_released(state, container.symbol, amount, state.marks.get((container.symbol, slot)), event)
+        mark = state.marks.get((container.symbol, slot))
+        of_another = mark and mark.gone and mark.partial
+        _require_released(state, container.symbol, amount, None if of_another else mark, event)
     note_removed(state, container.symbol, slot, event)
 
 
