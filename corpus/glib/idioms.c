@@ -126,3 +126,64 @@ void forgotten_by_hand(void)
     g_hash_table_foreach_remove(table, drop_value, NULL);
     g_hash_table_destroy(table);
 }
+
+static gboolean is_comment(gpointer key, gpointer value, gpointer data)
+{
+    return *(char *)value == '#';
+}
+
+static gboolean release_entry(gpointer key, gpointer value, gpointer data)
+{
+    g_free(key);
+    g_free(value);
+    return TRUE;
+}
+
+void stolen_and_dropped(void)
+{
+    GHashTable *table = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, g_free);
+    g_hash_table_insert(table, g_strdup("a"), g_strdup("#"));
+    g_hash_table_foreach_steal(table, is_comment, NULL); // expect: leak
+    g_hash_table_unref(table);
+}
+
+void stolen_and_released(void)
+{
+    GHashTable *table = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, g_free);
+    g_hash_table_insert(table, g_strdup("a"), g_strdup("#"));
+    g_hash_table_foreach_steal(table, release_entry, NULL);
+    g_hash_table_unref(table);
+}
+
+void segment_stolen(void)
+{
+    GPtrArray *words = g_ptr_array_new_with_free_func(g_free);
+    g_ptr_array_add(words, g_strdup("a"));
+    g_ptr_array_add(words, NULL);
+    g_strfreev((char **)g_ptr_array_steal(words, NULL));
+    g_ptr_array_unref(words);
+}
+
+void sequence_with_a_destroyer(void)
+{
+    GSequence *words = g_sequence_new(g_free);
+    g_sequence_append(words, g_strdup("a"));
+    g_sequence_prepend(words, g_strdup("b"));
+    g_sequence_remove(g_sequence_get_begin_iter(words));
+    g_sequence_free(words);
+}
+
+void sequence_without_one(void)
+{
+    GSequence *words = g_sequence_new(NULL);
+    g_sequence_append(words, g_strdup("a"));
+    g_sequence_free(words); // expect: leak
+}
+
+void sequence_element_released_too(void)
+{
+    GSequence *words = g_sequence_new(g_free);
+    GSequenceIter *first = g_sequence_append(words, g_strdup("a"));
+    g_free(g_sequence_get(first)); // expect: double-free escape
+    g_sequence_free(words);
+}

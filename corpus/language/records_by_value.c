@@ -69,3 +69,51 @@ void borrows_on_the_stack(char *text)
 {
     span_show((struct span){ text, strlen(text) });
 }
+
+static struct span span_grown(struct span span)
+{
+    span.data = realloc(span.data, span.size *= 2);
+    if (!span.data)
+        abort();
+    return span;
+}
+
+static struct span span_clone(struct span span)
+{
+    span.data = xmalloc(span.size);
+    return span;
+}
+
+static void span_show_rest(struct span span)
+{
+    span.data = strchr(span.data, ' ');
+    use(span.data);
+}
+
+static void span_free_and_clear(struct span span)
+{
+    free(span.data);
+    span.data = NULL;
+}
+
+void changed_only_in_the_callee(void)
+{
+    struct span span = span_grown(span_new(8));
+    struct span clone = span_clone(span);
+    span_show_rest(span);
+    span_free(clone);
+    span_free(span);
+}
+
+void cleared_only_in_the_callee(void)
+{
+    struct span span = span_new(8);
+    span_free_and_clear(span);
+    free(span.data); // expect: double-free
+}
+
+void filled_only_in_the_callee(struct span span)
+{
+    span.data = xmalloc(8);
+    use(span.data);
+} // expect: leak

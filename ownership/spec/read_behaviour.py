@@ -145,7 +145,7 @@ class BehaviourReader:
     def _operand(self, node: Node | Token) -> int | Path:
         word = self._bare(node)
         if isinstance(word, Token) and word.type == "NUMBER":
-            return int(word, 16 if "x" in word.lower() else 10)
+            return _number(word)
         return 0 if word == "NULL" else self._path(word)
 
     def _bare(self, node: Node | Token) -> Node | Token:
@@ -171,8 +171,8 @@ class BehaviourReader:
                 return self._expression(inner)
             case "load", [_, inner]:
                 return self._path(inner), True
-            case "inside", [inner]:
-                return _then(self._path(inner), Step.INSIDE), True
+            case "inside", [inner, index]:
+                return _then(self._path(inner), Step.INSIDE if index is None else _number(index)), True
             case "arrow", [inner, first, second]:
                 return _then(self._path(inner), _field(first, second)), True
             case "dot", [inner, first, second]:
@@ -197,7 +197,11 @@ class BehaviourReader:
         return self.parameters.index(name)
 
 
-def _then(path: Path, step: Field | Step) -> Path:
+def _number(token: Token) -> int:
+    return int(token, 16 if "x" in token.lower() else 10)
+
+
+def _then(path: Path, step: Field | Step | int) -> Path:
     return Path(path.root, (*path.steps, step))
 
 

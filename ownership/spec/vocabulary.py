@@ -116,12 +116,12 @@ class Path(_Value, frozen=True):
     """A value reached from a parameter, given by its position, or from the result.
 
     A `Field` step gives the member's address: `&p->f` is `(f,)`, `p->f` is `(f, LOAD)`, `p->f.g` is
-    `(f, g, LOAD)`, `*p` is `(LOAD,)` and `&p[]` is `(INSIDE,)`. A field's record is empty unless it
-    is written out, as in `p->node::next`.
+    `(f, g, LOAD)`, `*p` is `(LOAD,)` and `&p[]` is `(INSIDE,)`. An integer is an index: `&p[1]` is `(1,)`.
+    A field's record is empty unless it is written out, as in `p->node::next`.
     """
 
     root: int
-    steps: tuple[Field | Step, ...] = ()
+    steps: tuple[Field | Step | int, ...] = ()
 
 
 RESULT = Path(RETURN)

@@ -30,7 +30,7 @@ from ownership.spec.write_types import TypeWriter, format_mode, qualified, varia
 
 _NOT_PARAMETERS = frozenset({"return", "own", "ref", "unknown", "NULL"})
 
-_Steps = tuple[Field | Step, ...]
+_Steps = tuple[Field | Step | int, ...]
 
 
 @dataclass(frozen=True)
@@ -104,7 +104,7 @@ def _place(root: str, address: _Steps) -> str:
         return f"*{_value(root, address)}"
     base, last = address[:-1], address[-1]
     if not isinstance(last, Field):
-        return f"{_operand(_value(root, base))}[]"
+        return f"{_operand(_value(root, base))}[{'' if last is Step.INSIDE else last}]"
     member = f"{quote(last.record)}::{quote(last.name)}" if last.record else quote(last.name)
     if base and base[-1] is not Step.LOAD:
         return f"{_place(root, base)}.{member}"

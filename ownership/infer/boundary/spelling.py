@@ -28,7 +28,7 @@ def as_written(signature: Signature, function: Function, layout: Layout) -> Sign
 
 
 def _unqualified(path: Path, held: Type | None, layout: Layout) -> Path:
-    steps: list[Field | Step] = []
+    steps: list[Field | Step | int] = []
     for step in path.steps:
         if isinstance(step, Field):
             implied = held is not None and held.innermost.record == step.record

@@ -11,7 +11,7 @@ from ownership.infer.structure.inference import parameter_type
 from ownership.infer.structure.shapes import Slot
 from ownership.infer.walk.conditions import assume
 from ownership.infer.walk.frame import Frame
-from ownership.infer.walk.memory import elements, lifetime
+from ownership.infer.walk.memory import copies, elements, lifetime
 from ownership.infer.walk.merging import collection, partition
 from ownership.infer.walk.merging.join import join
 from ownership.infer.walk.ranges import NEGATED, POSITIVE
@@ -245,6 +245,9 @@ class Walker:
         for name in self._frame.function.variables:
             if name in state.registers or Local(name) in self._frame.symbols:
                 lifetime.end_variable(state, name, event._replace(subject=visible_name(name)))
+        for position, parameter in enumerate(self._frame.parameters):
+            if parameter_type(self._frame.function, position).kind is TypeKind.RECORD:
+                copies.discard(state, parameter, event)
         state.registers.clear()
         collection.forget_elements(state)
         collection.collect(state, (), event, () if value is None else (value,))

@@ -85,6 +85,8 @@ class Application:
             elif step is Step.INSIDE:
                 index = state.fresh((invocation.site, path), Origin.COMPUTED, invocation.at, pointer=False)
                 value = offset(state, value, Ref(index))
+            elif isinstance(step, int):
+                value = offset(state, value, step)
             else:
                 record = step.record or (held.innermost.record if held else "") or value.symbol.shape.record or ""
                 field = Field(layout.record_named(record) or record, step.name)

@@ -6,6 +6,7 @@ from ownership.infer.structure.shapes import CALLBACK, Shape, Slot
 from ownership.infer.walk.calls import demands, effects, results, unknown
 from ownership.infer.walk.calls.application import Application, Invocation, Result
 from ownership.infer.walk.ledger import Priority, Reason, Rule
+from ownership.infer.walk.memory import handles
 from ownership.infer.walk.state import State
 from ownership.infer.walk.values import Event, Origin, Ref, Verb
 from ownership.ir.operations import Call, FunctionAddress, Operand
@@ -34,6 +35,8 @@ def call(state: State, operation: Call) -> list[Result]:
         used=operation.result is not None,
         into=None if operation.into is None else state.value(operation.into),
     )
+    for argument in invocation.arguments:
+        handles.lose_sight(state, argument, operation.at)
     return _invoke(state, operation.callee, invocation)
 
 

@@ -90,8 +90,9 @@ def _is_counter(state: State, account: Account) -> bool:
 
 def _note_evidence(frame: Frame, symbol: Symbol, event: Event, replaced: bool) -> None:
     knowledge = frame.knowledge
-    if not symbol.pointer and symbol.address and symbol.address.field and not knowledge.is_final:
-        symbol.slot = frame.slot_at(symbol.address)
+    cell = symbol.address
+    if not symbol.pointer and cell and cell.field and not cell.indexed and not knowledge.is_final:
+        symbol.slot = frame.slot_at(cell)
         knowledge.handles.add(symbol.slot)
     if symbol.slot:
         frame.seen.note_release(symbol.slot, Release.REPLACED if replaced else Release.PLAIN)

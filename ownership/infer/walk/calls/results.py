@@ -123,7 +123,7 @@ def assign(
         return None
     invocation = application.invocation
     held = frame.layout.type_of(field) if cell.steps and (field := address.field) else None
-    held = held or (None if cell.steps else invocation.pointee(cell.root))
+    held = held or (None if Step.LOAD in cell.steps else invocation.pointee(cell.root))
     pointer = held is None or is_pointer(held)
     if isinstance(source, New):
         value: Value = _new_content(state, application, cell, address, source, pointer)

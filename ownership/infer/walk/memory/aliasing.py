@@ -4,7 +4,7 @@ from collections.abc import Collection, Container, Set
 
 from ownership.infer.structure.shapes import Slot
 from ownership.infer.walk.state import State
-from ownership.infer.walk.values import Origin, Ref, Symbol, Value
+from ownership.infer.walk.values import Index, Origin, Ref, Symbol, Value
 from ownership.ir.types import Location
 
 
@@ -16,8 +16,14 @@ def forget_aliases(state: State, address: Ref) -> None:
             each.origin in private or (field is None and each in state.frame.parameters)
             for each in (other.symbol, address.symbol)
         )
-        if other.symbol is address.symbol or not apart:
+        if not (_differ_in_index(other, address) if other.symbol is address.symbol else apart):
             del state.recalled[other]
+
+
+def _differ_in_index(one: Ref, other: Ref) -> bool:
+    """Whether two cells of one object are at different constant positions of an array."""
+    parting = next((pair for pair in zip(one.steps, other.steps, strict=False) if pair[0] != pair[1]), ())
+    return bool(parting) and all(isinstance(step, Index) and isinstance(step.value, int) for step in parting)
 
 
 def _overlaps(state: State, one: Ref, other: Ref) -> bool:

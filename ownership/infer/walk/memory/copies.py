@@ -3,7 +3,7 @@
 from ownership.infer.walk.ledger import Priority, Reason, Rule
 from ownership.infer.walk.memory import elements, loads, naming, stores
 from ownership.infer.walk.state import State
-from ownership.infer.walk.values import Event, Origin, Ref, Value
+from ownership.infer.walk.values import Event, Origin, Ref, Symbol, Value
 from ownership.ir.types import Type, TypeKind
 
 
@@ -44,6 +44,18 @@ def copy_record(state: State, target: Value, source: Value | None, held: Type, e
     for address, value, pointer in contents:
         stores.store(state, address, value, pointer, event)
     state.recalled.update({Ref(base.symbol, base.steps + steps): value for steps, value in known.items()})
+
+
+def discard(state: State, parameter: Symbol, event: Event) -> None:
+    """A record passed by value ends. Its caller sees none of the stores to it, so they are undone."""
+    for cell in state.cells_in(Ref(parameter)):
+        for pointer in (True, False):
+            original = state.frame.symbols.get((cell, pointer))
+            if original and original.path and state.cells[cell] != Ref(original):
+                stores.drop(state, cell, state.frame.held_at(cell, pointer), event._replace(subject=cell.label))
+                state.cells[cell] = Ref(original)
+                account = state.account(original)
+                state.amend(original, balance=account.balance.minus(state.frame.held_at(cell, pointer)), lost=None)
 
 
 def wipe(state: State, array: Ref, event: Event) -> None:

@@ -121,7 +121,7 @@ def marks_of_turn(state: State, swept: set[Slot]) -> dict[tuple[Symbol, Slot], M
     return marks | {
         key: Mark(ZERO, nulls[key], gone=True, partial=True)
         for key in nulls
-        if key[1] in unmarked and key[0] in state.accounts
+        if key[1] in unmarked and (key[0] in state.accounts or key[0].path)
     }
 
 

@@ -3,7 +3,7 @@
 from typing import Any
 
 from ownership.infer.structure.shapes import Shape, Slot
-from ownership.infer.walk.memory import elements, naming
+from ownership.infer.walk.memory import elements, handles, naming
 from ownership.infer.walk.state import PLAIN, State
 from ownership.infer.walk.values import Index, Origin, Ref, Symbol, Value
 from ownership.ir.types import Field, Location
@@ -31,6 +31,8 @@ def load(state: State, address: Value, pointer: bool, at: Location) -> Value:
         value = _punned(state, address)
     if value is None:
         frame.seen.examined.add(address.symbol)
+        if not pointer and not handles.has_fixed_index(address):
+            handles.lose_sight(state, address, at)
         if bears_on_ownership(state, address, pointer):
             value = materialise(state, address, at, pointer)
         else:
@@ -99,7 +101,7 @@ def _first_content(state: State, address: Ref, at: Location, pointer: bool) -> R
 
 def _forget_neighbours(state: State, address: Ref, slot: Slot) -> None:
     """An element at an unknown index may be any of those stored so far."""
-    if all(isinstance(step.value, int) for step in address.steps if isinstance(step, Index)) and not state.frame.loops:
+    if handles.has_fixed_index(address) and not state.frame.loops:
         return
     for cell in state.cells_in(Ref(address.symbol)):
         if state.frame.slot_at(cell) is slot:

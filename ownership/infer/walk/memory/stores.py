@@ -2,7 +2,7 @@
 
 from ownership.infer.structure.shapes import Slot
 from ownership.infer.walk.ledger import Priority, Reason, Rule
-from ownership.infer.walk.memory import aliasing, elements, lengths, loads, naming
+from ownership.infer.walk.memory import aliasing, elements, handles, lengths, loads, naming
 from ownership.infer.walk.state import State
 from ownership.infer.walk.values import Event, Origin, Ref, Value, Verb
 from ownership.solver.linear import ZERO, Linear
@@ -84,12 +84,21 @@ def _vacate(state: State, address: Ref, successor: Value, held: Linear, pointer:
             return
         if held != ZERO and _unlink(state, address, successor, held, event):
             return
-        if not naming.is_visible(state, address):
+        if not (naming.is_visible(state, address) or _is_in_use(state, address)):
             if not elements.is_spent(state, address.symbol, slot):
                 frame.ledger.require(held, Priority.UNKNOWN, Reason(Rule.SLOT_EMPTY, event))
             return
         loads.materialise(state, address, event.at, pointer)
     drop(state, address, held, event)
+
+
+def _is_in_use(state: State, cell: Ref) -> bool:
+    """Whether this is a member that is filled when its record is made, in a record that was found and read."""
+    frame, field = state.frame, cell.field
+    if not field or cell.indexed or frame.layout.is_link(field) or frame.layout.in_union(cell.fields):
+        return False
+    found = cell.symbol in frame.seen.examined and cell.symbol.origin is not Origin.ALLOCATED
+    return found and frame.knowledge.is_final and frame.slot_at(cell) in frame.knowledge.constructed
 
 
 def _unlink(state: State, address: Ref, successor: Value, held: Linear, event: Event) -> bool:
@@ -138,7 +147,9 @@ def _note_stored(state: State, address: Ref, value: Ref, held: Linear, pointer: 
         knowledge.constructed.add(slot)
     if symbol.slot and slot.name and not value.indexed:
         knowledge.moves[symbol.slot].add(slot)
-    if not pointer and not symbol.pointer and symbol.family and slot.name and not knowledge.is_final:
+    if not pointer and not handles.has_fixed_index(address):
+        state.cast_doubt(value, event._replace(verb=Verb.HIDE))
+    if not (pointer or symbol.pointer or address.indexed) and symbol.family and slot.name and not knowledge.is_final:
         knowledge.handles.add(slot)
     if frame.is_element(address):
         elements.fill(state, address.symbol, slot, known=True)

@@ -2,7 +2,7 @@
 
 from collections.abc import Container, Iterable
 
-from ownership.infer.walk.memory import loads
+from ownership.infer.walk.memory import handles, loads
 from ownership.infer.walk.memory.lifetime import settle, settle_element
 from ownership.infer.walk.state import BLANK, PLAIN, State
 from ownership.infer.walk.values import FIXED, Event, Origin, Ref, Symbol, Value, symbols_in, visible_name
@@ -12,7 +12,8 @@ from ownership.solver.linear import ONE, ZERO
 def forget_elements(state: State) -> None:
     """An index means something else on the next turn of a loop, so elements are not tracked across one."""
     for cell in [cell for cell in state.cells if state.frame.is_element(cell)]:
-        loads.forget(state, cell)
+        if not (handles.is_in_array(state, cell) and handles.has_fixed_index(cell)):
+            loads.forget(state, cell)
     for cell in [cell for cell in state.recalled if cell.indexed]:
         del state.recalled[cell]
 

@@ -1,0 +1,21 @@
+"""Handles in arrays, such as the ends of a pipe. They are followed only at constant indices, within one function."""
+
+from ownership.infer.walk.state import State
+from ownership.infer.walk.values import Event, Index, Ref, Value, Verb
+from ownership.ir.types import Location
+
+
+def has_fixed_index(cell: Ref) -> bool:
+    return all(isinstance(step.value, int) for step in cell.steps if isinstance(step, Index))
+
+
+def is_in_array(state: State, cell: Ref) -> bool:
+    value = state.cells[cell]
+    return cell.indexed and isinstance(value, Ref) and not value.symbol.pointer
+
+
+def lose_sight(state: State, array: Value, at: Location) -> None:
+    """Any handle in an array may be reached in a way that is not followed."""
+    for cell in state.cells_in(Ref(array.symbol)) if isinstance(array, Ref) else ():
+        if is_in_array(state, cell):
+            state.cast_doubt(state.cells[cell], Event(Verb.HIDE, at, cell.label))
