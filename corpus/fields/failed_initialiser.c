@@ -39,3 +39,35 @@ void destroys_the_wreck(int valid)
     session_init(session, valid);
     session_free(session); // expect: double-free
 }
+
+struct token {
+    int kind;
+    union {
+        char *text;
+        int number;
+    } data;
+};
+
+int more(void);
+
+int scan_word(struct token *token)
+{
+    char *text = xstrdup("word");
+    if (!more())
+        goto failed;
+    token->kind = 1;
+    token->data.text = text; // expect: leak escape
+    if (!more())
+        goto failed;
+    return 1;
+failed:
+    free(text);
+    return 0;
+}
+
+void token_clear(struct token *token)
+{
+    if (token->kind == 1) // expect: leak escape
+        free(token->data.text);
+    memset(token, 0, sizeof *token);
+}

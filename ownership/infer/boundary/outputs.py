@@ -9,7 +9,7 @@ from typing import NamedTuple
 from ownership.infer.boundary.draft import Draft, Pending
 from ownership.infer.walk.ledger import Priority, Reason, Rule
 from ownership.infer.walk.memory import lengths, naming, stores
-from ownership.infer.walk.state import State, releases
+from ownership.infer.walk.state import Account, State, releases
 from ownership.infer.walk.values import Event, Index, Origin, Ref, Symbol, Value, Verb
 from ownership.ir.types import Field
 from ownership.solver.linear import ONE, ZERO, Linear
@@ -144,6 +144,9 @@ def _cell(draft: Draft, cell: Ref, pointer: bool) -> None:
     if _objects(draft, finals) and _may_be_unused(draft, cell, finals):
         frame.seen.stirred.add(frame.slot_at(cell))
         draft.effects.append(Pending(Set(target, 0)))
+        for index, value in _objects(draft, finals).items():
+            if _dangles(draft.account(index, value.symbol), held):
+                draft.adjust(index, value.symbol, held)
     elif _objects(draft, finals):
         _describe(draft, output)
     else:
@@ -254,8 +257,8 @@ def _new(draft: Draft, output: _Output, objects: dict[int, Ref]) -> tuple[New, L
     if allocated := next((source for source in made if source.origin is Origin.ALLOCATED), None):
         draft.frame.seen.handed_back.setdefault(output.target, allocated.allocated_at or allocated.at)
     if output.member:
-        if all(releases(each.history) and each.balance.plus(output.held) == ZERO for each in accounts.values()):
-            return New(False), ZERO  # left dangling, as when an initialiser gives up
+        if all(_dangles(each, output.held) for each in accounts.values()):
+            return New(False), ZERO
         unsure = output.held == ONE and (_only_shrinks(output.target, objects) or _is_placeholder(objects))
         return New(None, new.family) if unsure else new, output.held
     unknown = [index for index, each in accounts.items() if any(variable < 0 for variable, _ in each.balance.terms)]
@@ -269,6 +272,11 @@ def _new(draft: Draft, output: _Output, objects: dict[int, Ref]) -> tuple[New, L
         reason = Reason(Rule.PREFERENCE, Event(Verb.HAND_BACK, draft.frame.function.at))
         draft.frame.ledger.require(amount, Priority.PREFERENCE, reason, reluctance)
     return New(None, new.family) if _only_shrinks(output.target, objects) and output.target != RESULT else new, amount
+
+
+def _dangles(account: Account, held: Linear) -> bool:
+    """Whether a member's content is released and left there, as when an initialiser gives up."""
+    return bool(releases(account.history)) and account.balance.plus(held) == ZERO
 
 
 def _only_shrinks(target: Path, objects: dict[int, Ref]) -> bool:

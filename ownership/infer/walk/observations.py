@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from enum import IntEnum
 
 from ownership.infer.structure.shapes import Slot
-from ownership.infer.walk.values import Event, Symbol
+from ownership.infer.walk.values import Event, Ref, Symbol
 from ownership.ir.types import Field, Location
 from ownership.spec.vocabulary import Path
 
@@ -28,6 +28,7 @@ class Observations:
     examined: set[Symbol] = field(default_factory=set)  # objects of which it reads some part
     published: set[Symbol] = field(default_factory=set)  # objects whose address it puts in memory
     looked_into: set[Slot] = field(default_factory=set)  # slots of which it reads an element
+    popped: dict[Ref, Event] = field(default_factory=dict)  # places that an end pointer has stepped back over
     passed_over: dict[Symbol, Event] = field(default_factory=dict)  # elements that it names, and leaves in place
     found_null: dict[tuple[Symbol, Slot], Event] = field(default_factory=dict)  # containers with a null element
     indices: dict[tuple[int, Slot], list[int]] = field(default_factory=dict)  # constant ones, read in each loop

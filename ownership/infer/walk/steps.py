@@ -100,7 +100,9 @@ def _store(state: State, operation: Store) -> None:
     address, value = state.value(operation.address), state.value(operation.source)
     if isinstance(address, Ref) and state.frame.is_plain_local(address):
         _christen(state, value, address.symbol.name)
-    elif isinstance(address, Ref) and not operation.pointer:
+    elif isinstance(address, Ref) and operation.pointer:
+        lengths.note_cursor(state, address, value, operation.at)
+    elif isinstance(address, Ref):
         change = state.frame.counts.get(id(operation))
         lengths.note_store(state, address, value, change, operation.at)
         if change:

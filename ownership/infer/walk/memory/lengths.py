@@ -4,7 +4,7 @@ from ownership.infer.structure.shapes import Slot
 from ownership.infer.walk.frame import Frame
 from ownership.infer.walk.ledger import Priority, Reason, Rule
 from ownership.infer.walk.state import State
-from ownership.infer.walk.values import Event, Index, Origin, Ref, Value, Verb
+from ownership.infer.walk.values import Event, Index, Origin, Ref, Symbol, Value, Verb
 from ownership.ir.types import Location
 
 
@@ -23,6 +23,23 @@ def note_store(state: State, address: Ref, value: Value, step: int | None, at: L
     in_use = address.symbol.origin is not Origin.STACK and not state.account(address.symbol).blank
     if address.field and in_use and (value == 0 or step == -1):
         state.frame.seen.shortened.setdefault(address.field, Event(Verb.REMOVE, at, address.label))
+
+
+def note_cursor(state: State, address: Ref, value: Value, at: Location) -> None:
+    """In `*--stack->top`, a pointer to the end stands for the length."""
+    if address.field and isinstance(value, Ref) and value.steps == (Index(-1),) and value.symbol.address == address:
+        state.frame.seen.popped.setdefault(value, Event(Verb.REMOVE, at, address.label))
+
+
+def require_popped_taken(state: State, element: Symbol) -> None:
+    """The function is done with an element, and has left its ownership in the array."""
+    if (
+        (cell := element.address)
+        and element.slot
+        and (event := state.frame.seen.popped.get(Ref(cell.symbol, cell.steps[:1])))
+    ):
+        reason = Reason(Rule.LENGTH_KEPT, event._replace(slot=element.slot))
+        state.frame.ledger.require(state.frame.owns(element.slot), Priority.UNKNOWN, reason)
 
 
 def is_shortened(frame: Frame, slot: Slot) -> bool:

@@ -2,7 +2,7 @@
 
 from ownership.infer.structure.shapes import ARRAY
 from ownership.infer.walk.ledger import WEIGHTY, Priority, Reason, Rule
-from ownership.infer.walk.memory import elements, loads, naming, stores
+from ownership.infer.walk.memory import elements, lengths, loads, naming, stores
 from ownership.infer.walk.observations import Release
 from ownership.infer.walk.state import BLANK, State, releases
 from ownership.infer.walk.values import Event, Origin, Ref, Symbol, Verb
@@ -85,6 +85,8 @@ def settle(state: State, symbol: Symbol, event: Event) -> None:
     account = state.account(symbol)
     if account.element_of and symbol.name and not account.history and not state.is_void(symbol):
         state.frame.seen.passed_over.setdefault(symbol, event._replace(slot=account.element_of[1]))
+    if account.element_of and account.balance == ZERO and not state.is_void(symbol):
+        lengths.require_popped_taken(state, symbol)
     if account.balance == ZERO or state.is_void(symbol):
         return
     settle_element(state, symbol)
