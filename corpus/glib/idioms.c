@@ -187,3 +187,29 @@ void sequence_element_released_too(void)
     g_free(g_sequence_get(first)); // expect: double-free escape
     g_sequence_free(words);
 }
+
+static GList *without(GList *names, const char *unwanted)
+{
+    for (GList *link = names; link; link = link->next) {
+        char *name = link->data;
+        if (g_str_equal(name, unwanted)) {
+            names = g_list_remove(names, name);
+            g_free(name);
+            break;
+        }
+    }
+    return names;
+}
+
+void removed_by_value(const char *unwanted)
+{
+    GList *names = g_list_append(NULL, g_strdup("a"));
+    g_list_free_full(without(names, unwanted), g_free);
+}
+
+void removed_by_value_and_dropped(void)
+{
+    GList *names = g_list_append(g_list_append(NULL, g_strdup("a")), g_strdup("b"));
+    names = g_list_remove(names, names->data); // expect: leak
+    g_list_free_full(names, g_free);
+}

@@ -99,7 +99,7 @@ def _weight(reason: Reason, equation: Linear, layout: Layout) -> int:
     return LINK_LEFT_BY_DESTROYER if reason.event.slot and reason.event.slot.link else LEFT_BY_DESTROYER
 
 
-def decide(ballots: list[set[Vote]]) -> Decisions:
+def decide(ballots: list[set[Vote]], rings: set[Slot]) -> Decisions:
     counts = Counter(vote for ballot in ballots for vote in ballot)
     unmanaged = _unmanaged(counts)
     ordered = sorted(counts)
@@ -108,10 +108,12 @@ def decide(ballots: list[set[Vote]]) -> Decisions:
     ]
     solution = solve([*constraints, *(Constraint(Linear.of(variable), HARD) for variable in sorted(unmanaged))])
     overruled = (ordered[index][0] for index in solution.dropped if ordered[index][1] > OTHER)
+    owning = frozenset(variable for variable, value in solution.values.items() if value)
+    cyclic = owning.intersection(slot.variable for slot in rings)  # no node of a ring can own the next
     return Decisions(
-        owning=frozenset(variable for variable, value in solution.values.items() if value),
+        owning=owning - cyclic,
         contested=frozenset(variable for equation in overruled for variable, _ in equation.terms),
-        unmanaged=unmanaged,
+        unmanaged=unmanaged | cyclic,
     )
 
 

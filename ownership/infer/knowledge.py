@@ -39,6 +39,7 @@ class Knowledge:
     counters: set[Field] = field(default_factory=set)  # reference counts
     handles: set[Slot] = field(default_factory=set)  # hold numbers that own, such as descriptors
     cursors: set[Slot] = field(default_factory=set)  # hold pointers into the middle of a block
+    rings: set[Slot] = field(default_factory=set)  # links that may point at their own node
     constructed: set[Slot] = field(default_factory=set)  # set by a function that allocates their holder
     lengths: dict[Field, tuple[Slot, Field]] = field(default_factory=dict)  # count these elements, of this member
     tagged: set[Slot] = field(default_factory=set)  # own only when a tag or a flag beside them says so

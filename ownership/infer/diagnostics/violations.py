@@ -89,7 +89,7 @@ def _kind(frame: Frame, reason: Reason, lost: bool) -> Kind:
     if reason.rule is Rule.SAME_FAMILY:
         return Kind.MISMATCHED_FREE
     symbol, slot = reason.symbol, slot_behind(reason)
-    names = {event.family for event in (reason.event, *reason.history)}
+    names = {event.family for event in (reason.event, *reason.history) if event.verb is not Verb.FREE_HOLDER}
     if reason.rule in (Rule.BALANCE, Rule.FREED_ONCE, Rule.PATHS_AGREE) and symbol:
         names.add(symbol.family)
     elif slot:

@@ -53,8 +53,7 @@ def apply(state: State, application: Application, outcome: Outcome, stirred: fro
     for effect in effects:
         match effect:
             case Give(path) if path in before:
-                event = application.event(Verb.REMOVE if path.steps else Verb.RETAIN)._replace(family=effect.family)
-                state.move(before[path], application.amount(state, effect.share), event)
+                _give(state, application, effect, before[path])
             case Escape(path) if path in before:
                 for symbol in aliasing.reachable(state, [before[path]]):
                     state.cast_doubt(
@@ -91,6 +90,18 @@ def _paths(outcome: Outcome) -> Iterator[Path]:
             yield effect.target if isinstance(effect, Overwrite) else effect.path
         if isinstance(effect, Set | Overwrite) and isinstance(effect.source, Path):
             yield effect.source
+
+
+def _give(state: State, application: Application, effect: Give, value: Value) -> None:
+    """To give the caller a container's share of an element is to remove that element."""
+    event = application.event(Verb.REMOVE if effect.path.steps else Verb.RETAIN)._replace(family=effect.family)
+    symbol = state.object_of(value)
+    place = state.account(symbol).element_of if symbol else None
+    if symbol and place and isinstance(effect.share, str) and application.instance.slot(effect.share) is place[1]:
+        event = event._replace(verb=Verb.REMOVE, subject=place[0].label, slot=place[1])
+        elements.detach(state, symbol, event)
+        elements.note_removed(state, *place, event)
+    state.move(value, application.amount(state, effect.share), event)
 
 
 def _take(state: State, application: Application, effect: Take, before: dict[Path, Value], replaced: bool) -> None:

@@ -142,14 +142,19 @@ def remove(state: State, container: Ref, slot: Slot, destroyed: bool, event: Eve
     if peeked:
         symbol = max(reversed(peeked), key=lambda symbol: state.account(symbol).balance != ZERO)
         state.move(Ref(symbol), amount, event)
-        state.amend(symbol, element_of=None, lost=event)
-        for cell in [cell for cell, value in state.cells.items() if value == Ref(symbol) and frame.is_element(cell)]:
-            del state.cells[cell]
+        detach(state, symbol, event)
     else:
         mark = state.marks.get((container.symbol, slot))
         of_another = mark and mark.gone and mark.partial
         _require_released(state, container.symbol, amount, None if of_another else mark, event)
     note_removed(state, container.symbol, slot, event)
+
+
+def detach(state: State, element: Symbol, event: Event) -> None:
+    """An element that was looked at is no longer in its container."""
+    state.amend(element, element_of=None, lost=event)
+    for cell in [cell for cell, value in state.cells.items() if value == Ref(element) and state.frame.is_element(cell)]:
+        del state.cells[cell]
 
 
 def displace(state: State, container: Ref, slot: Slot, destroyed: bool, event: Event) -> None:

@@ -21,6 +21,8 @@ def store(state: State, address: Value, value: Value, pointer: bool, event: Even
         frame.seen.written.add(address.field)
     if pointer and isinstance(value, Ref):
         frame.seen.published.add(value.symbol)
+        if value == Ref(address.symbol, address.steps[:-1]) and address.field and frame.layout.is_link(address.field):
+            frame.knowledge.rings.add(frame.slot_at(address))
     if not (loads.bears_on_ownership(state, address, pointer) or _is_notable(state, value, pointer)):
         _recall(state, address, value, pointer, event)
         return
