@@ -213,3 +213,15 @@ void removed_by_value_and_dropped(void)
     names = g_list_remove(names, names->data); // expect: leak
     g_list_free_full(names, g_free);
 }
+
+static GList *without_the_first(GList *names)
+{
+    return g_list_delete_link(names, names);
+}
+
+void dropped_by_a_helper(void)
+{
+    GList *names = g_list_append(g_list_append(NULL, g_strdup("a")), g_strdup("b"));
+    names = without_the_first(names); // expect: leak
+    g_list_free_full(names, g_free);
+}

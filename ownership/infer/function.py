@@ -52,7 +52,8 @@ def analyse(knowledge: Knowledge, own: FunctionShapes) -> Solved:
     solution = solve(constraints)
     boundary, seen = Boundary(frame, drafts, constraints, solution), frame.seen
     signature = signature_of(frame, drafts, boundary)
-    summary = Summary(signature, frozenset(seen.stirred), frozenset(seen.emptied), seen.handed_back)
+    shrunk = frozenset(name for slot in seen.removed_from if (name := own.scheme.name_of(slot)))
+    summary = Summary(signature, frozenset(seen.stirred), frozenset(seen.emptied), seen.handed_back, shrunk)
     frame.close()
     return Solved(summary, frame, entries, solution, _remainders(constraints, solution, boundary))
 

@@ -19,6 +19,7 @@ class Summary:
     stirred: frozenset[Slot] = frozenset()  # slots that it writes beyond the reach of the signature's paths
     emptied: frozenset[str] = frozenset()  # records whose members it checks as it frees them
     allocations: dict[Path, Location] = field(default_factory=dict, compare=False)  # of what it hands back
+    shrunk: frozenset[str] = frozenset()  # the type variables of the containers that it takes elements out of
 
 
 @dataclass(frozen=True)

@@ -29,6 +29,7 @@ class Observations:
     published: set[Symbol] = field(default_factory=set)  # objects whose address it puts in memory
     looked_into: set[Slot] = field(default_factory=set)  # slots of which it reads an element
     popped: dict[Ref, Event] = field(default_factory=dict)  # places that an end pointer has stepped back over
+    removed_from: set[Slot] = field(default_factory=set)  # slots of which it takes an element out
     passed_over: dict[Symbol, Event] = field(default_factory=dict)  # elements that it names, and leaves in place
     found_null: dict[tuple[Symbol, Slot], Event] = field(default_factory=dict)  # containers with a null element
     indices: dict[tuple[int, Slot], list[int]] = field(default_factory=dict)  # constant ones, read in each loop

@@ -87,9 +87,8 @@ def _equate(
     if actual == demanded:
         return
     event = application.event(Verb.CALL_BACK)._replace(slot=slot.find())
-    if not of_destroyer and _fills(
-        application, slot.find()
-    ):  # elements that own, put in a container that does not, are lost
+    if not of_destroyer and _fills(state, application, slot.find()):
+        # Elements that own, put in a container that does not, are lost.
         reason, remainder = Reason(Rule.ELEMENTS_ADDED, event), demanded.minus(actual)
     else:
         reason, remainder = Reason(Rule.ELEMENT_TYPE, event), actual.minus(demanded)
@@ -98,7 +97,8 @@ def _equate(
     )
 
 
-def _fills(application: Application, slot: Slot) -> bool:
+def _fills(state: State, application: Application, slot: Slot) -> bool:
+    """Whether the callee adds elements. A list that comes back may instead have had some taken out."""
     changes = {
         effect.action
         for outcome in application.signature.outcomes
@@ -106,7 +106,9 @@ def _fills(application: Application, slot: Slot) -> bool:
         if isinstance(effect, Elements) and application.instance.slot(effect.variable) is slot
     }
     returned = any(each.find() is slot for slots in application.instance.result.find().views.values() for each in slots)
-    return Action.DRAIN not in changes and (returned or Action.FILL in changes)
+    summary = state.frame.knowledge.summaries.get(application.signature.name) if application.inferred else None
+    shrunk = summary is not None and any(application.instance.slot(name) is slot for name in summary.shrunk)
+    return Action.DRAIN not in changes and ((returned and not shrunk) or Action.FILL in changes)
 
 
 def visit(state: State, application: Application, effect: Elements, position: int, invoke: Invoke) -> None:

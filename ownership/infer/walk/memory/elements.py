@@ -102,6 +102,7 @@ def note_empty(state: State, container: Symbol, slot: Slot, event: Event) -> Non
 
 def note_removed(state: State, container: Symbol, slot: Slot, event: Event) -> None:
     """One element has left, with its ownership accounted for. Done on every turn of a loop, that empties it."""
+    state.frame.seen.removed_from.add(slot)
     if state.frame.loops:
         state.marks.setdefault((container, slot), Mark(ZERO, event, gone=True, partial=True))
         sweep(state, slot)
