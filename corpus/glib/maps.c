@@ -82,3 +82,25 @@ void key_is_freed_again(void)
     g_tree_destroy(tree);
     g_free(key); // expect: double-free
 }
+
+static void collect_key(gpointer key, gpointer value, gpointer keys)
+{
+    *(GSList **)keys = g_slist_prepend(*(GSList **)keys, key);
+}
+
+static GSList *keys_of(GHashTable *table)
+{
+    GSList *keys = NULL;
+    g_hash_table_foreach(table, collect_key, &keys);
+    return keys;
+}
+
+void collected_by_a_callback(GHashTable *table)
+{
+    g_slist_free(keys_of(table));
+}
+
+guint collected_and_forgotten(GHashTable *table)
+{
+    return g_slist_length(keys_of(table)); // expect: leak escape
+}

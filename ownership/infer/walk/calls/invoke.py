@@ -83,9 +83,12 @@ def _apply(state: State, name: str, summary: Summary, invocation: Invocation, em
         branch = state if position == len(signature.outcomes) else state.fork()
         if not effects.admits(branch, application, outcome):
             continue
-        for effect in outcome.effects:
-            if isinstance(effect, Elements) and effect.action is Action.DRAIN and isinstance(effect.by, Path):
-                demands.visit(branch, application, effect, effect.by.root, _invoke)
+        visits = [each for each in outcome.effects if isinstance(each, Elements) and each.action is Action.DRAIN]
+        callbacks = {effect: effect.by.root for effect in visits if isinstance(effect.by, Path)}
+        for effect, callback in callbacks.items():
+            demands.visit(branch, application, effect, callback, _invoke)
+        if callbacks and not application.inferred:
+            unknown.fill_callback_data(branch, application.name, invocation, max(callbacks.values()) + 1)
         if (result := effects.apply(branch, application, outcome, summary.stirred)) is not None:
             ends.append((branch, result))
     frame.seen.stirred |= summary.stirred

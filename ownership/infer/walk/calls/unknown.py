@@ -61,6 +61,16 @@ def _replace_unknown(state: State, address: Ref, const: bool, invocation: Invoca
     stores.store(state, address, new, True, event._replace(verb=Verb.OVERWRITE))
 
 
+def fill_callback_data(state: State, name: str, invocation: Invocation, position: int) -> None:
+    """The argument after a callback is passed on to it. If it is a pointer's address, the callback may store there."""
+    pointee = invocation.pointee(position)
+    if pointee and pointee.is_data_pointer and isinstance(address := invocation.arguments[position], Ref):
+        old = state.cells.get(address)
+        if state.frame.is_plain_local(address) and (old is None or state.is_null(old)):
+            const = pointee.target is not None and pointee.target.const
+            _replace_unknown(state, address, const, invocation, Event(Verb.PASS_UNKNOWN, invocation.at, callee=name))
+
+
 def _is_declared_const(state: State, name: str, position: int) -> bool:
     declared = state.frame.program.declarations.get(name)
     target = declared.parameters[position].target if declared and position < len(declared.parameters) else None
