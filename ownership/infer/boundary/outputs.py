@@ -41,6 +41,10 @@ def _objects(draft: Draft, finals: dict[int, Value]) -> dict[int, Ref]:
     }
 
 
+def _sources(objects: dict[int, Ref]) -> list[Symbol]:
+    return [source for value in objects.values() for source in value.symbol.alternatives]
+
+
 def _result(draft: Draft) -> None:
     finals = {index: each.value for index, each in enumerate(draft.exits) if each.value is not None}
     if not draft.frame.function.returns.is_data_pointer:
@@ -141,13 +145,14 @@ def _cell(draft: Draft, cell: Ref, pointer: bool) -> None:
         _replace(draft, output, old, unchanged, holder)
     elif old:
         _overwrite_unread(draft, output, old, unchanged, cell)
-    if _objects(draft, finals) and _may_be_unused(draft, cell, finals):
+    objects = _objects(draft, finals)  # with those that the exits left unchanged
+    if objects and _may_be_unused(draft, cell, finals):
         frame.seen.stirred.add(frame.slot_at(cell))
         draft.effects.append(Pending(Set(target, 0)))
-        for index, value in _objects(draft, finals).items():
+        for index, value in objects.items():
             if _dangles(draft.account(index, value.symbol), held):
                 draft.adjust(index, value.symbol, held)
-    elif _objects(draft, finals):
+    elif objects:
         _describe(draft, output)
     else:
         constants = {value for value in finals.values() if isinstance(value, int)}
@@ -158,8 +163,8 @@ def _may_be_unused(draft: Draft, cell: Ref, finals: dict[int, Value]) -> bool:
     """Whether this is a member of a union that is not known to be the one in use, such as one that was only copied."""
     if not draft.frame.layout.in_union(cell.fields) or _alias(finals):
         return False
-    objects = _objects(draft, finals).values()
-    sources = [source for value in objects for source in value.symbol.sources or (value.symbol,)]
+    objects = _objects(draft, finals)
+    sources = _sources(objects)
     return len(objects) < len(finals) or any(each.origin is not Origin.ALLOCATED and each.depth for each in sources)
 
 
@@ -253,8 +258,7 @@ def _new(draft: Draft, output: _Output, objects: dict[int, Ref]) -> tuple[New, L
         _is_blank(draft.state(index), value.symbol, output.target == RESULT) for index, value in objects.items()
     )
     new = New(True, families.pop() if len(families) == 1 else None, blank)
-    made = (source for value in objects.values() for source in value.symbol.sources or (value.symbol,))
-    if allocated := next((source for source in made if source.origin is Origin.ALLOCATED), None):
+    if allocated := next((source for source in _sources(objects) if source.origin is Origin.ALLOCATED), None):
         draft.frame.seen.handed_back.setdefault(output.target, allocated.allocated_at or allocated.at)
     if output.member:
         if all(_dangles(each, output.held) for each in accounts.values()):
@@ -281,8 +285,7 @@ def _dangles(account: Account, held: Linear) -> bool:
 
 def _only_shrinks(target: Path, objects: dict[int, Ref]) -> bool:
     """Whether the head of a list only moves along it, so that what is left may well be nothing."""
-    found = [source for value in objects.values() for source in value.symbol.sources or (value.symbol,)]
-    later = [source for source in found if source.path != target]
+    later = [source for source in _sources(objects) if source.path != target]
     return bool(later) and all(
         source.slot and source.slot.link and source.origin is not Origin.ALLOCATED for source in later
     )
@@ -290,8 +293,7 @@ def _only_shrinks(target: Path, objects: dict[int, Ref]) -> bool:
 
 def _is_placeholder(objects: dict[int, Ref]) -> bool:
     """Whether a member is pointed at static storage, as a buffer may be until it grows."""
-    found = [source for value in objects.values() for source in value.symbol.sources or (value.symbol,)]
-    return all(source.origin is Origin.STATIC for source in found)
+    return all(source.origin is Origin.STATIC for source in _sources(objects))
 
 
 def _is_blank(state: State, symbol: Symbol, members_described: bool) -> bool:

@@ -37,7 +37,7 @@ def spendings(reason: Reason) -> list[Event]:
 
 
 def sources(symbol: Symbol | None) -> tuple[Symbol, ...]:
-    return symbol.sources or (symbol,) if symbol else ()
+    return symbol.alternatives if symbol else ()
 
 
 def violations_of(solved: Solved) -> list[Violation]:

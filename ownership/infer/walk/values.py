@@ -59,6 +59,11 @@ class Symbol:
         self.address, self.depth, self._place = address, address.symbol.depth + 1, address.label
 
     @property
+    def alternatives(self) -> "tuple[Symbol, ...]":
+        """What it may be: itself, unless it is merged."""
+        return self.sources or (self,)
+
+    @property
     def label(self) -> str:
         """In the programmer's words; empty if there are none."""
         return self._place if self._place and not (self.name and self._place.count("->") > 1) else self.name

@@ -42,7 +42,7 @@ def release(state: State, value: Value, amount: Linear, event: Event, pointee: T
     if account.counted_down and account.tests and _is_counter(state, account):
         return  # the reference was given up when the count went down
     state.move(value, ZERO.minus(amount), event)
-    frame.seen.released.update(symbol.sources or (symbol,))
+    frame.seen.released.update(symbol.alternatives)
     if amount == ONE and not account.was_retained:
         _note_evidence(frame, symbol, event, replaced)
 

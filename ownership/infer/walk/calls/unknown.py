@@ -48,7 +48,7 @@ def _is_released_by_convention(state: State, name: str, invocation: Invocation, 
     if slot and slot.direct and not slot.generic and slot not in knowledge.allocations:
         knowledge.guessed.add(slot)
         return True
-    return all(source.origin is Origin.UNKNOWN for source in value.symbol.sources or (value.symbol,))
+    return all(source.origin is Origin.UNKNOWN for source in value.symbol.alternatives)
 
 
 def _replace_unknown(state: State, address: Ref, const: bool, invocation: Invocation, event: Event) -> None:

@@ -112,7 +112,7 @@ def require_balance(
 ) -> None:
     account = state.account(symbol)
     verbs = {event.verb for event in account.history}
-    allocated = any(source.origin is Origin.ALLOCATED for source in symbol.sources or (symbol,))
+    allocated = any(source.origin is Origin.ALLOCATED for source in symbol.alternatives)
     if Verb.RETAIN in verbs or releases(account.history) or (allocated and Verb.STORE in verbs):
         priority = Priority.SPEC
     elif account.doubt:

@@ -138,7 +138,7 @@ class Pairing:
     def _merged(self, parts: list[Symbol], place: Hashable) -> Symbol:
         model = max(parts, key=lambda symbol: (symbol.pointer, symbol.origin is Origin.ALLOCATED))
         symbol = self._named(place, Origin.MERGED, model)
-        sources = (*symbol.sources, *(source for part in parts for source in part.sources or (part,)))
+        sources = (*symbol.sources, *(source for part in parts for source in part.alternatives))
         symbol.sources = tuple(dict.fromkeys(sources))[:MOST_SOURCES]
         symbol.name = symbol.name or (visible_name(place) if isinstance(place, str) else "") or model.label
         families = {source.family for source in symbol.sources}
