@@ -7,7 +7,7 @@ from typing import TypeVar
 from msgspec.structs import replace
 
 from ownership.driver.errors import Error
-from ownership.driver.pipeline import Analysis, read_inputs, skipped_in
+from ownership.driver.pipeline import Analysis, read_inputs, read_specs, skipped_in
 from ownership.driver.pool import lower_all
 from ownership.driver.settings import Settings, quiet
 from ownership.findings.result import Coverage, FailedFile
@@ -57,7 +57,7 @@ def intermediate_form(settings: Settings, name: str | None) -> tuple[str, Covera
     commands = [command for command in inputs.commands if is_under(command.file, inputs.report_under)]
     if not commands:
         raise Error(f"{settings.paths[0]} is not compiled by itself; name a file that includes it")
-    lowered = lower_all(commands, settings.jobs, quiet)
+    lowered = lower_all(commands, read_specs(settings).library, settings.jobs, quiet)
     units = [each for each in lowered if isinstance(each, Unit)]
     failed = tuple(each for each in lowered if isinstance(each, FailedFile))
     coverage = Coverage(files=len(units), files_failed=failed, functions_skipped=skipped_in(units))

@@ -16,7 +16,8 @@ from ownership.frontend.commands import InputError, Inputs, find_inputs
 from ownership.infer.analysis import Inference, infer
 from ownership.ir.types import plain_name
 from ownership.ir.units import Skipped, Unit
-from ownership.program.link import Program, link
+from ownership.program.assembly import assemble
+from ownership.program.link import Program
 from ownership.spec.errors import SpecError
 from ownership.spec.loader import load
 from ownership.spec.vocabulary import Specs
@@ -32,10 +33,10 @@ class Analysis(NamedTuple):
 def analyse(settings: Settings, progress: Progress = quiet, explain: bool = False) -> Analysis:
     if settings.jobs is not None and settings.jobs < 1:
         raise Error(f"jobs must be at least 1, not {settings.jobs}")
-    inputs, specs = read_inputs(settings), _read_specs(settings)
-    lowered = lower_all(inputs.commands, settings.jobs, progress)
+    inputs, specs = read_inputs(settings), read_specs(settings)
+    lowered = lower_all(inputs.commands, specs.library, settings.jobs, progress)
     units = [each for each in lowered if isinstance(each, Unit)]
-    program = link(units, specs)
+    program = assemble(units, specs)
     inference = infer(program, partial(progress, "Analysing"), explain)
     coverage = Coverage(
         files=len(units),
@@ -69,7 +70,7 @@ def skipped_in(units: Iterable[Unit], others: Iterable[Skipped] = ()) -> tuple[S
     return tuple(sorted(distinct, key=lambda each: (each.at, each.name, each.reason)))
 
 
-def _read_specs(settings: Settings) -> Specs:
+def read_specs(settings: Settings) -> Specs:
     try:
         return load(settings.specs)
     except SpecError as error:

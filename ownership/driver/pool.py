@@ -17,14 +17,17 @@ from ownership.driver.errors import debugging
 from ownership.driver.settings import Progress
 from ownership.findings.result import FailedFile
 from ownership.frontend.commands import CompileCommand
+from ownership.ir.models import Library
 
 
-def lower_all(commands: Sequence[CompileCommand], jobs: int | None, progress: Progress) -> list[worker.Lowered]:
+def lower_all(
+    commands: Sequence[CompileCommand], library: Library, jobs: int | None, progress: Progress
+) -> list[worker.Lowered]:
     """The results are in the order of the commands, however many jobs there are."""
     jobs = min(jobs or _cores(), len(commands))
     results: dict[int, worker.Lowered] = {}
     progress("Parsing", 0, len(commands))
-    with closing(_in_workers(commands, jobs) if jobs > 1 else _in_process(commands)) as finished:
+    with closing(_in_workers(commands, library, jobs) if jobs > 1 else _in_process(commands, library)) as finished:
         for index, lowered in finished:
             results[index] = lowered
             progress("Parsing", len(results), len(commands))
@@ -35,20 +38,24 @@ def _cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-def _in_process(commands: Sequence[CompileCommand]) -> Generator[tuple[int, worker.Lowered], None, None]:
-    yield from enumerate(map(worker.lower, commands))
+def _in_process(
+    commands: Sequence[CompileCommand], library: Library
+) -> Generator[tuple[int, worker.Lowered], None, None]:
+    yield from enumerate(worker.lower(command, library) for command in commands)
 
 
-def _in_workers(commands: Sequence[CompileCommand], jobs: int) -> Generator[tuple[int, worker.Lowered], None, None]:
+def _in_workers(
+    commands: Sequence[CompileCommand], library: Library, jobs: int
+) -> Generator[tuple[int, worker.Lowered], None, None]:
     waiting = list(reversed(range(len(commands))))
     idle: list[_Worker] = []
     busy: dict[_Worker, int] = {}
     with ExitStack() as cleanup:
         while waiting or busy:
             while waiting and len(busy) < jobs:
-                chosen = idle.pop() if idle else cleanup.enter_context(closing(_Worker()))
+                chosen = idle.pop() if idle else cleanup.enter_context(closing(_Worker(library)))
                 busy[chosen] = waiting.pop()
-                chosen.start(commands[busy[chosen]])
+                chosen.send(commands[busy[chosen]])
             ready = wait([each.connection for each in busy])
             for finished in [each for each in busy if each.connection in ready]:
                 index = busy.pop(finished)
@@ -61,7 +68,7 @@ def _in_workers(commands: Sequence[CompileCommand], jobs: int) -> Generator[tupl
 
 
 class _Worker:
-    def __init__(self) -> None:
+    def __init__(self, library: Library) -> None:
         self.connection, theirs = Pipe()
         with theirs:
             self._process = subprocess.Popen(
@@ -72,10 +79,11 @@ class _Worker:
                 stdout=subprocess.DEVNULL,
                 stderr=None if debugging() else subprocess.DEVNULL,
             )
+        self.send(library)
 
-    def start(self, command: CompileCommand) -> None:
+    def send(self, message: Library | CompileCommand) -> None:
         with suppress(ConnectionError):  # its death is noticed when the answer is read
-            self.connection.send(command)
+            self.connection.send(message)
 
     def post_mortem(self, command: CompileCommand) -> FailedFile:
         status = self._process.wait()

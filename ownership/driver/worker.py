@@ -10,6 +10,7 @@ from threading import Lock
 from ownership.driver.errors import DEBUG_HINT, debugging, described
 from ownership.findings.result import FailedFile
 from ownership.frontend.commands import CompileCommand
+from ownership.ir.models import Library
 from ownership.ir.units import Unit
 
 Lowered = Unit | FailedFile
@@ -17,13 +18,13 @@ Lowered = Unit | FailedFile
 _ONE_AT_A_TIME = Lock()  # the front end changes settings of the whole process while it runs
 
 
-def lower(command: CompileCommand) -> Lowered:
+def lower(command: CompileCommand, library: Library) -> Lowered:
     """A fault in the front end costs only this file."""
     from ownership.frontend import unit  # loads libclang, which a process with workers never needs
 
     try:
         with _ONE_AT_A_TIME:
-            lowered = unit.lower(command)
+            lowered = unit.lower(command, library)
     except Exception as error:
         if debugging():
             raise
@@ -32,14 +33,15 @@ def lower(command: CompileCommand) -> Lowered:
 
 
 def serve(connection: Connection) -> None:
-    """Answer each command, until the other end closes.
+    """Receive the models of templates, then answer each command, until the other end closes.
 
     The pipe is private, so values go as pickles. Those keep shared strings and types shared, which
     halves the memory that MessagePack would need, and they carry file names that are not UTF-8.
     """
     with suppress(EOFError, ConnectionError):
+        library = connection.recv()
         while True:
-            connection.send(lower(connection.recv()))
+            connection.send(lower(connection.recv(), library))
 
 
 if __name__ == "__main__":

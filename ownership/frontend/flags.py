@@ -29,11 +29,11 @@ _DROPPED_WITH_VALUE = frozenset(
     {"-o", "-MF", "-MT", "-MQ", "-MJ", "-include-pch", "-Xlinker", "-Xassembler", "-mllvm", "-arch", "--param"}
 )
 _KEPT = re.compile(
-    r"-std=.+|-ansi|-pthread|-nostdinc|-nostdlibinc|-undef|-trigraphs|--gcc-(toolchain|install-dir)=.+"
+    r"-std=.+|-stdlib=.+|-nostdinc\+\+|-ansi|-pthread|-nostdinc|-nostdlibinc|-undef|-trigraphs|--gcc-(toolchain|install-dir)=.+"
     r"|-m(arch=.+|cpu=.+|fpu=.+|float-abi=.+|(?!no-|llvm)[a-z0-9.]+|no-(sse|avx|mmx)[a-z0-9.]*)"
     r"|-f(no-)?((un)?signed-char|short-(enums|wchar)|ms-extensions|gnu89-inline|freestanding|blocks|declspec"
     r"|dollars-in-identifiers|asm|gnu-keywords|pack-struct(=\d+)?|exceptions|rtti|gnuc-version=.+"
-    r"|pic|PIC|pie|PIE|fast-math)"
+    r"|char8_t|coroutines|operator-names|sized-deallocation|access-control|pic|PIC|pie|PIE|fast-math)"
 )
 _OF_NO_CONSEQUENCE = re.compile(r"-[WglLM].*|-(c|w|pipe|pedantic.*|shared|static|rdynamic)|[^-].*")
 _DEEPEST_RESPONSE_FILE = 16

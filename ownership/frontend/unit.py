@@ -14,11 +14,11 @@ from ownership.frontend.languages import language_of
 from ownership.frontend.libclang.api import LIBRARY_VARIABLE, LibraryError
 from ownership.frontend.libclang.tree import Diagnostic, ParseError, Tree
 from ownership.frontend.lowering.units import lower_unit
+from ownership.ir.models import Library
 from ownership.ir.units import Unit
 
 _RECURSION_LIMIT = 6000  # a chain of `else if` costs three frames a link
 _OWN_FLAGS = (
-    *("-x", "c"),
     "-Wno-everything",  # also what Clang makes an error by default and GCC does not, such as implicit declarations
     "-fno-spell-checking",
     "-ferror-limit=200",
@@ -45,29 +45,28 @@ class FailedFile(Struct, frozen=True):
     hint: str
 
 
-def lower(command: CompileCommand) -> Unit | FailedFile:
+def lower(command: CompileCommand, library: Library | None = None) -> Unit | FailedFile:
+    """`library` has the models that stand in for C++ templates."""
     file = command.file
-    if language_of(file, command.flags) == "c++":
-        hint = "an upper-case extension means C++; if it is C, add: -- -x c" if file.endswith((".C", ".H")) else ""
-        return FailedFile(file, "C++ is not supported yet", hint or "only the program's C files are analysed")
     if not os.access(file, os.F_OK):
         hint = "if it is generated, build the project first; if it has moved, make compile_commands.json again"
         return FailedFile(file, "the file does not exist", hint)
     if not os.access(file, os.R_OK):
         return FailedFile(file, "the file cannot be read", "check its permissions")
     try:
-        return _parse_and_lower(command)
+        return _parse_and_lower(command, library or Library())
     except LibraryError as error:
         return FailedFile(file, str(error), f"install libclang-ng, or set {LIBRARY_VARIABLE} to a libclang library")
 
 
-def _parse_and_lower(command: CompileCommand) -> Unit | FailedFile:
+def _parse_and_lower(command: CompileCommand, library: Library) -> Unit | FailedFile:
+    cpp = language_of(command.file, command.flags) == "c++"
     first_error = None
-    for flags in _attempts(command.flags):
-        outcome = _try(command, flags)
-        if isinstance(outcome, list) and (prelude := _early_declarations(outcome)):
+    for flags in _attempts(command.flags, cpp):
+        outcome = _try(command, flags, library if cpp else None)
+        if isinstance(outcome, list) and not cpp and (prelude := _early_declarations(outcome)):
             first_error = first_error or outcome[0]
-            outcome = _try(command, flags, prelude)
+            outcome = _try(command, flags, None, prelude)
         if isinstance(outcome, Unit):
             return outcome
         first_error = first_error or next(iter(outcome), None)
@@ -76,14 +75,19 @@ def _parse_and_lower(command: CompileCommand) -> Unit | FailedFile:
     return _failure(command.file, first_error or Diagnostic(None, "Clang crashed, or rejected the compiler flags"))
 
 
-def _try(command: CompileCommand, flags: list[str], prelude: str = "") -> Unit | list[Diagnostic]:
+def _try(
+    command: CompileCommand, flags: list[str], library: Library | None, prelude: str = ""
+) -> Unit | list[Diagnostic]:
+    """Only C++ has a `library`."""
+    language, namespaces = ("c++", library.namespaces) if library else ("c", None)
+    exceptions = [flag for flag in flags if flag.endswith("exceptions")][-1:] != ["-fno-exceptions"]
     try:
-        tree = Tree(command.file, command.directory, [*flags, *_OWN_FLAGS], prelude)
+        tree = Tree(command.file, command.directory, [*flags, "-x", language, *_OWN_FLAGS], prelude, namespaces)
     except ParseError:
         return []
     with closing(tree), _room_for_trees():
         errors = [error for error in tree.errors() if error.at or not _IGNORED_FLAG.match(error.message)]
-        return errors or lower_unit(tree)
+        return errors or lower_unit(tree, library or Library(), exceptions)
 
 
 def _early_declarations(errors: list[Diagnostic]) -> str:
@@ -92,8 +96,8 @@ def _early_declarations(errors: list[Diagnostic]) -> str:
     return "".join(f"void {conflict[1]}();" for conflict in conflicts if conflict)
 
 
-def _attempts(flags: tuple[str, ...]) -> Iterator[list[str]]:
-    """The build's flags; then without a processor or dialect that only GCC may know; then as C23."""
+def _attempts(flags: tuple[str, ...], cpp: bool) -> Iterator[list[str]]:
+    """The build's flags; then without a processor or dialect that only GCC may know; then in other dialects."""
     given: list[str] = []
     for flag, before in zip(flags, ("", *flags), strict=False):
         # Given to the driver, `-include` would prefer a precompiled header that another compiler made.
@@ -102,12 +106,15 @@ def _attempts(flags: tuple[str, ...]) -> Iterator[list[str]]:
     portable = [flag for flag in given if flag in ("-m32", "-m64") or not flag.startswith(("-m", "-std=", "-ansi"))]
     if portable != given:
         yield portable
-    yield [*portable, "-std=gnu2x"]
+    for dialect in ("gnu++20", "gnu++14") if cpp else ("gnu2x",):
+        yield [*portable, f"-std={dialect}"]
 
 
 def _failure(file: str, error: Diagnostic) -> FailedFile:
     place = f"{error.at.file}:{error.at.line}:{error.at.column}: " if error.at else ""
     hint = next((hint for symptom, hint in _HINTS.items() if symptom in error.message), _USUAL_HINT)
+    if file.endswith((".C", ".H")) and hint == _USUAL_HINT:
+        hint = "an upper-case extension means C++; if it is C, add: -- -x c"
     return FailedFile(file, place + error.message, hint)
 
 

@@ -16,13 +16,14 @@ from ownership.findings.warning import Warning
 from ownership.infer import fields
 from ownership.infer.boundary.spelling import as_written
 from ownership.infer.diagnostics.blame import warnings_of
+from ownership.infer.diagnostics.causes import by_cause
 from ownership.infer.diagnostics.listing import constraint_lines
 from ownership.infer.diagnostics.violations import tagged_slots
 from ownership.infer.knowledge import Knowledge
 from ownership.infer.structure.inference import Structure
 from ownership.infer.sweep import Sweep
 from ownership.ir.types import plain_name
-from ownership.ir.units import Skipped
+from ownership.ir.units import Duty, Skipped
 from ownership.program.calls import CallGraph
 from ownership.program.link import Program
 from ownership.spec.vocabulary import Signature
@@ -53,14 +54,17 @@ def infer(program: Program, progress: Callable[[int, int], None] | None = None, 
     inference = Inference(unknown=sorted({plain_name(name) for name in graph.unknown}))
     results = sweep.run()
     knowledge.tagged = {slot for solved in results for slot in tagged_slots(solved)}
+    traced = []
     for solved in results:
         function = solved.frame.function
         if not function.system:
+            traced += warnings_of(solved)
+        if not function.system and function.duty is not Duty.DELETE:
             inference.analysed += 1
-            inference.warnings += warnings_of(solved)
             inference.signatures[function.name] = as_written(solved.summary.signature, function, program.layout)
             if explain:
                 inference.constraints[function.name] = constraint_lines(solved)
+    inference.warnings = by_cause(traced, knowledge)
     inference.skipped = [skipped for skipped in sweep.skipped.values() if not program.functions[skipped.name].system]
     inference.specified = [name for name, body in program.functions.items() if not body.system and program.spec(name)]
     owning = (slot for slot in knowledge.structure.shapes.named.values() if slot.find().variable in decisions.owning)

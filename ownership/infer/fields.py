@@ -8,11 +8,12 @@ import rustworkx
 from ownership.infer.function import Solved
 from ownership.infer.knowledge import Decisions, Knowledge
 from ownership.infer.structure.shapes import Slot
+from ownership.infer.walk.frame import Frame
 from ownership.infer.walk.ledger import Priority, Reason, Rule
 from ownership.infer.walk.observations import Release
 from ownership.infer.walk.state import releases
 from ownership.infer.walk.values import Origin, Verb
-from ownership.program.layout import Layout
+from ownership.ir.units import Duty
 from ownership.solver.linear import HARD, ONE, Constraint, Linear
 from ownership.solver.solve import solve
 
@@ -78,12 +79,12 @@ def _equations(solved: Solved) -> Iterator[Vote]:
         private = [term for term in terms if term not in shared]
         if shared and all(variable in settled for variable, _ in private):
             equation = Linear(constant + sum(factor * settled[variable] for variable, factor in private), shared)
-            if equation.lowest <= 0 <= equation.highest and (weight := _weight(reason, equation, solved.frame.layout)):
+            if equation.lowest <= 0 <= equation.highest and (weight := _weight(reason, equation, solved.frame)):
                 yield equation, weight
 
 
-def _weight(reason: Reason, equation: Linear, layout: Layout) -> int:
-    symbol = reason.symbol
+def _weight(reason: Reason, equation: Linear, frame: Frame) -> int:
+    symbol, layout = reason.symbol, frame.layout
     if reason.tests or reason.assumed:
         return 0
     if reason.rule in (Rule.ELEMENTS_OWNED, Rule.ELEMENT_TYPE, Rule.ELEMENTS_ADDED):
@@ -94,6 +95,8 @@ def _weight(reason: Reason, equation: Linear, layout: Layout) -> int:
         return OTHER if reason.doubt else ALLOCATED
     if symbol and symbol.address and layout.in_union(symbol.address.fields):
         return 0  # it may not be the member in use
+    if reason.event.member and frame.function.duty is not Duty.DELETE:
+        return 0  # a class has one destructor, however often that is called
     if reason.event.verb is not Verb.FREE_HOLDER:
         return OTHER
     return LINK_LEFT_BY_DESTROYER if reason.event.slot and reason.event.slot.link else LEFT_BY_DESTROYER

@@ -53,7 +53,15 @@ def analyse(knowledge: Knowledge, own: FunctionShapes) -> Solved:
     boundary, seen = Boundary(frame, drafts, constraints, solution), frame.seen
     signature = signature_of(frame, drafts, boundary)
     shrunk = frozenset(name for slot in seen.removed_from if (name := own.scheme.name_of(slot)))
-    summary = Summary(signature, frozenset(seen.stirred), frozenset(seen.emptied), seen.handed_back, shrunk)
+    summary = Summary(
+        signature,
+        frozenset(seen.stirred),
+        frozenset(seen.emptied),
+        seen.handed_back,
+        shrunk,
+        seen.sites,
+        frozenset(seen.typed),
+    )
     frame.close()
     return Solved(summary, frame, entries, solution, _remainders(constraints, solution, boundary))
 

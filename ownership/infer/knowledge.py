@@ -20,6 +20,10 @@ class Summary:
     emptied: frozenset[str] = frozenset()  # records whose members it checks as it frees them
     allocations: dict[Path, Location] = field(default_factory=dict, compare=False)  # of what it hands back
     shrunk: frozenset[str] = frozenset()  # the type variables of the containers that it takes elements out of
+    sites: dict[Path, Location] = field(default_factory=dict, compare=False)  # where a method releases or sets a member
+    typed: frozenset[Path] = field(
+        default=frozenset(), compare=False
+    )  # the outputs that it makes, and not just obtains
 
 
 @dataclass(frozen=True)
@@ -47,6 +51,7 @@ class Knowledge:
     guessed: set[Slot] = field(default_factory=set)  # released by a function of which only the name says so
     allocations: dict[Slot, Location] = field(default_factory=dict)  # for each slot, one that reaches it
     releases: dict[Slot, Event] = field(default_factory=dict)  # likewise; the subject is the function
+    releasers: dict[Slot, set[str]] = field(default_factory=lambda: defaultdict(set))  # the classes whose methods do
     moves: dict[Slot, set[Slot]] = field(default_factory=lambda: defaultdict(set))  # where its pointers are copied
     families: dict[Slot, set[str]] = field(default_factory=lambda: defaultdict(set))  # of all that do
 
@@ -56,6 +61,8 @@ class Knowledge:
 
     def amount(self, slot: Slot, offset: int) -> Linear:
         """What is known of one of the two variables of a program-wide slot."""
+        if slot.always and not offset:
+            return ONE
         if self.decided is not None:
             return ONE if slot.variable + offset in self.decided.owning else ZERO
         return ZERO if slot.direct and slot not in self.candidates else Linear.of(slot.variable + offset)

@@ -2,7 +2,7 @@
 
 import rustworkx
 
-from ownership.ir.operations import operands_of, result_of, successors_of
+from ownership.ir.operations import Call, operands_of, result_of, successors_of
 from ownership.ir.units import Function
 
 
@@ -61,6 +61,9 @@ class Flow:
                 if (result := result_of(operation)) is not None:
                     reads.discard(result)
                     writes.add(result)
+                if isinstance(operation, Call) and operation.raised:
+                    reads.discard(operation.raised)
+                    writes.add(operation.raised)
                 reads.update(operand for operand in operands_of(operation) if isinstance(operand, str))
             live.append(reads)
             assigned.append(writes)

@@ -7,6 +7,9 @@ Everything else (a variable whose address is taken, a struct, an array) lives in
 Casts leave no trace: a pointer cast to an integer, or to another pointer type, is the same value.
 """
 
+import operator
+from collections.abc import Callable
+from enum import Enum
 from typing import Literal
 
 from msgspec import Struct
@@ -34,11 +37,18 @@ class FunctionAddress(_Value, frozen=True):
     name: str
 
 
+class Method(_Value, frozen=True):
+    """Whichever function overrides `name` in the object that is the call's first argument, which is a `record`."""
+
+    name: str
+    record: str
+
+
 class Text(_Value, frozen=True):
     """The address of a string literal, or of other constant data."""
 
 
-Operand = int | str | Local | Global | FunctionAddress | Text
+Operand = int | str | Local | Global | FunctionAddress | Method | Text
 """An `int` is a constant, with null as 0. A `str` names a register."""
 
 
@@ -111,6 +121,19 @@ class Copy(_Value, frozen=True):
 class Argument(Struct, frozen=True, array_like=True):
     value: Operand
     type: Type  # before any conversion to `void *`, so that `free(node)` knows what it frees
+    key: Operand | None = None  # what tells it from other keys of a map, if its value does not: a string's hash
+
+
+class Handler(Struct, frozen=True, array_like=True):
+    type: str | None  # None catches everything
+    block: int
+
+
+class Stage(Struct, frozen=True, array_like=True):
+    """One step of an exception's way out: clean up, then try the handlers. With none, it leaves the function."""
+
+    cleanup: "tuple[Operation, ...]"
+    handlers: tuple[Handler, ...]
 
 
 class Call(_Value, frozen=True):
@@ -118,6 +141,9 @@ class Call(_Value, frozen=True):
 
     A record passed by value is the address of a copy that the caller makes, and ends after the call.
     A record returned by value is written to `into`.
+
+    The front end says in `unwind` where an exception would go. Linking turns that into a branch on the
+    register `raised`, for the calls that can throw.
     """
 
     at: Location
@@ -126,6 +152,51 @@ class Call(_Value, frozen=True):
     arguments: tuple[Argument, ...]
     returns: Type
     into: Operand | None = None
+    unwind: tuple[Stage, ...] = ()
+    raised: str | None = None
+
+
+class Throw(_Value, frozen=True):
+    """Raise an exception that a handler of any of `types` catches. Linking replaces this by jumps.
+
+    With no types it is raised again by a handler of everything. If it is not `certain`, the block may go on.
+    """
+
+    at: Location
+    types: tuple[str, ...]
+    certain: bool
+    unwind: tuple[Stage, ...]
+
+
+class Change(Enum):
+    """What `Items` does. `items` is the address of a container's elements, unless it says otherwise."""
+
+    RESERVE = "reserve"  # gives blank memory in which to make an element
+    ADD = "add"  # moves in the element that was made at the operand
+    FIND = "find"  # gives the position of a key, which may be the end
+    LACKS = "lacks"  # gives 1 if a key is not there, else 0
+    ENSURE = "ensure"  # gives the position of a key, with a null element added if need be
+    IDENTIFY = "identify"  # `items` is a position, and the operand is the pointer there
+    REMOVE = "remove"  # `items` is the position of the element that is dropped
+    TRUNCATE = "truncate"  # drops the elements between two positions
+    RESIZE = "resize"  # drops elements or adds null ones, to leave so many
+    CLEAR = "clear"
+    PAD = "pad"  # adds null elements
+    COPY = "copy"  # adds the elements of the operand
+    MOVE = "move"  # likewise, and the operand loses them
+
+
+class Items(_Value, frozen=True):
+    """Something happens to the elements of a specified container. They are read and written as an array's are."""
+
+    at: Location
+    result: str | None
+    change: Change
+    items: Operand
+    element: Type
+    operands: tuple[Operand, ...] = ()
+    name: str = ""  # of the method that does it
+    new_key: bool = False  # the keys that come here are plainly all different
 
 
 class Opaque(_Value, frozen=True):
@@ -142,11 +213,20 @@ class End(_Value, frozen=True):
 
     at: Location
     names: tuple[str, ...]
+    raises: bool = False  # by an exception
 
 
-Operation = Assign | Compute | Member | Offset | Load | Store | Copy | Call | Opaque | End
+Operation = Assign | Compute | Member | Offset | Load | Store | Copy | Call | Throw | Items | Opaque | End
 
 Comparison = Literal["==", "!=", "<", "<=", ">", ">="]
+COMPARISONS: dict[Comparison, Callable[[int, int], bool]] = {
+    "==": operator.eq,
+    "!=": operator.ne,
+    "<": operator.lt,
+    "<=": operator.le,
+    ">": operator.gt,
+    ">=": operator.ge,
+}
 
 
 class Jump(_Value, frozen=True):
@@ -170,6 +250,7 @@ class Branch(_Value, frozen=True):
 class Return(_Value, frozen=True):
     at: Location
     value: Operand | None
+    raises: bool = False  # by an exception
 
 
 Terminator = Jump | Branch | Return
@@ -177,7 +258,7 @@ Terminator = Jump | Branch | Return
 
 def result_of(operation: Operation) -> str | None:
     """The register that an operation assigns."""
-    return None if isinstance(operation, Store | Copy | End) else operation.result
+    return None if isinstance(operation, Store | Copy | Throw | End) else operation.result
 
 
 def operands_of(step: Operation | Terminator) -> tuple[Operand | None, ...]:
@@ -203,8 +284,14 @@ def operands_of(step: Operation | Terminator) -> tuple[Operand | None, ...]:
             return (step.target, step.source)
         case Return():
             return (step.value,)
-        case End() | Jump():
+        case Items():
+            return (step.items, *step.operands)
+        case End() | Throw() | Jump():
             return ()
+
+
+def unwind_of(operation: Operation) -> tuple[Stage, ...]:
+    return operation.unwind if isinstance(operation, Call | Throw) else ()
 
 
 def successors_of(terminator: Terminator) -> tuple[int, ...]:

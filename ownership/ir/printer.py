@@ -12,23 +12,27 @@ from ownership.ir.operations import (
     End,
     FunctionAddress,
     Global,
+    Items,
     Jump,
     Load,
     Local,
     Member,
+    Method,
     Offset,
     Opaque,
     Operand,
     Operation,
     Return,
+    Stage,
     Store,
     Terminator,
     Text,
+    Throw,
 )
 from ownership.ir.types import Record, plain_name
 from ownership.ir.units import Function, Unit
 
-_FOLDERS = re.compile(r"(?<=@)/.*/")
+_FOLDERS = re.compile(r"(?<=@)/.*/|@[0-9a-f]{8}(?=@|$)")
 
 
 def format_unit(unit: Unit) -> str:
@@ -75,7 +79,13 @@ def format_step(step: Operation | Terminator) -> str:
         case Call():
             arguments = _operands(argument.value for argument in step.arguments)
             into = "" if step.into is None else f" into {_operand(step.into)}"
-            return f"{_assigned(step.result)}call {_operand(step.callee)}({arguments}){into}"
+            return f"{_assigned(step.result)}call {_operand(step.callee)}({arguments}){into}{_unwind(step.unwind)}"
+        case Throw():
+            return (
+                f"{'throw' if step.certain else 'may throw'} {''.join(step.types[:1]) or 'again'}{_unwind(step.unwind)}"
+            )
+        case Items():
+            return f"{_assigned(step.result)}{step.change.value} {_operands((step.items, *step.operands))}"
         case Opaque():
             return f"{_assigned(step.result)}opaque {step.what}({_operands(step.operands)})"
         case End():
@@ -86,7 +96,20 @@ def format_step(step: Operation | Terminator) -> str:
             test = f"{_operand(step.left)} {step.comparison} {_operand(step.right)}"
             return f"if {test} then b{step.then} else b{step.otherwise}"
         case Return():
-            return f"return {_operands((step.value,))}".rstrip()
+            return "unwind" if step.raises else f"return {_operands((step.value,))}".rstrip()
+
+
+def _unwind(stages: tuple[Stage, ...]) -> str:
+    """Where an exception would go. Leaving with nothing to clean up is not worth a mention."""
+    steps = [
+        step
+        for stage in stages
+        for step in (
+            *map(format_step, stage.cleanup),
+            *(f"catch {each.type or '...'} b{each.block}" for each in stage.handlers),
+        )
+    ]
+    return f" unwinding [{'; '.join(steps)}]" if steps else ""
 
 
 def _record(record: Record) -> str:
@@ -102,6 +125,8 @@ def _operand(operand: Operand) -> str:
             return f"&::{_short(operand.name)}"
         case FunctionAddress():
             return f"::{_short(operand.name)}"
+        case Method():
+            return f"virtual ::{_short(operand.name)}"
         case Text():
             return '"..."'
     return str(operand)

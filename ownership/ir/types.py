@@ -38,6 +38,7 @@ class Type(Struct, frozen=True, array_like=True):
     target: "Type | None" = None  # what a pointer points to, or an array holds
     record: str = ""  # a record's name
     const: bool = False
+    reference: bool = False  # a pointer that only ever lends: a reference or an iterator
 
     @property
     def innermost(self) -> "Type":
@@ -50,11 +51,23 @@ class Type(Struct, frozen=True, array_like=True):
 
 
 class Record(Struct, frozen=True, array_like=True):
-    """A struct or union. An anonymous member is a member like any other, with a made-up name that starts with `$`."""
+    """A struct, class or union. An anonymous member is like any other, with a made-up name that starts with `$`.
+
+    A base class is no member: its fields are reached from the same address.
+    """
 
     name: str
     members: dict[str, Type]
     union: bool = False
+    bases: tuple[str, ...] = ()
+    template: str = ""  # the spec that it is an instance of; each object then has its own choice of what owns
+    owning: tuple[str, ...] = ()  # the members that its spec says always own
+    tidy: bool = False  # a destructor of its own looks after its members
+    virtual_destructor: bool = False
+
+
+ITEMS, SIZE = "$items", "$size"
+"""The members in which a modelled container keeps its elements, and their number."""
 
 
 def plain_name(name: str) -> str:

@@ -1,5 +1,7 @@
 """Functions, and the translation units that hold them."""
 
+from enum import Enum
+
 from msgspec import Struct
 
 from ownership.ir.operations import Operation, Terminator
@@ -14,6 +16,18 @@ class Block(Struct, array_like=True):
     terminator: Terminator
 
 
+class Duty(Enum):
+    """What a function owes to the object that is its first argument."""
+
+    NONE = "none"
+    CONSTRUCT = "construct"  # the object holds nothing yet
+    KEEP = "keep"  # anyone may call it on an object in use, so it must leave that in good order
+    ASSIGN = "assign"  # likewise, and it is never how an object is first filled
+    DESTROY = "destroy"
+    DELETE = "delete"  # written by the front end: it destroys the object, and frees it
+    DISPATCH = "dispatch"  # written by the linker: a virtual call's way in, which tells callers nothing of members
+
+
 class Function(Struct, array_like=True):
     """A function's body. It starts at block 0, which nothing jumps to, and every block can be reached."""
 
@@ -25,6 +39,9 @@ class Function(Struct, array_like=True):
     blocks: list[Block]
     variadic: bool = False
     system: bool = False  # defined in a system header: analysed for its callers' sake, never reported
+    duty: Duty = Duty.NONE
+    overrides: tuple[str, ...] = ()  # the virtual functions that it stands in for, however far up
+    abstract: bool = False  # no object is of its class alone, so an overrider runs in its place
 
 
 class Declaration(Struct, frozen=True, array_like=True):

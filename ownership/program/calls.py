@@ -7,8 +7,9 @@ import rustworkx
 
 from ownership.ir.operations import Argument, Call, Copy, FunctionAddress, Global, Local, Opaque, Store
 from ownership.ir.types import Field
-from ownership.ir.units import Function
+from ownership.ir.units import Duty, Function
 from ownership.program.link import Program
+from ownership.program.slicing import sliced_objects
 from ownership.program.targets import Targets, place_of, places
 
 
@@ -40,6 +41,7 @@ class CallGraph:
             called = self._called_by(function)
             self.callees[name] = [callee for callee in called if callee in functions]
             self.unknown.update(callee for callee in called if callee not in functions and not program.spec(callee))
+        self.sliced = sliced_objects(program, self.targets)
         self.groups = self._bottom_up()
         self.footprints: dict[str, Footprint] = {}
         for group in self.groups:
@@ -52,7 +54,8 @@ class CallGraph:
             for call in block.operations:
                 if isinstance(call, Call):
                     targets = self.targets.of(function, call.callee, len(call.arguments))
-                    self.called.update(target for target in targets if target != function.name)
+                    if function.duty is not Duty.DISPATCH:
+                        self.called.update(target for target in targets if target != function.name)
                     called += targets
                     for argument in call.arguments:
                         if isinstance(argument.value, FunctionAddress) or argument.value not in function.parameters:
@@ -108,5 +111,5 @@ class CallGraph:
                         footprint.writes.update(place for place in given if isinstance(place, Field | Global))
                         if any(_is_output(argument, function) for argument in operation.arguments):
                             footprint.writes.add(None)
-                    case Opaque():
+                    case Opaque(what="va_arg"):
                         footprint.reads_variadic_pointers |= operation.result is not None

@@ -5,7 +5,7 @@ from enum import Enum
 from functools import cache
 from typing import NamedTuple
 
-from ownership.ir.types import Field, Record, Type, TypeKind, plain_name
+from ownership.ir.types import ITEMS, Field, Record, Type, TypeKind, plain_name
 from ownership.spec.vocabulary import Container, Named, Pointer, Variable
 
 
@@ -16,6 +16,7 @@ class Leaf(NamedTuple):
     type: Type
     repeated: bool  # within an array
     optional: bool  # within a union
+    tidy: bool = False  # within a record whose destructor looks after it
 
     @property
     def always(self) -> bool:
@@ -40,6 +41,10 @@ class Layout:
         self._private = {plain_name(name): name for name in records if counts[plain_name(name)] == 1}
         self._containers = containers | {aliases[name]: spec for name, spec in containers.items() if name in aliases}
         self.leaves = cache(self._leaves)
+        self.loose = cache(self._loose)
+        self.lineage = cache(self._lineage)
+        self.part = cache(self._part)
+        self._open: set[str] = set()  # the records whose leaves are being listed
         embedded = {held.innermost.record for record in records.values() for held in record.members.values()}
         self._bare_nodes = {
             name
@@ -59,6 +64,53 @@ class Layout:
 
     def container(self, record: str) -> Container | None:
         return self._containers.get(record) or self._containers.get(plain_name(record))
+
+    def _lineage(self, record: str) -> tuple[str, ...]:
+        """A record and all that it derives from, nearest first."""
+        bases = self.records[record].bases if record in self.records else ()
+        return tuple(dict.fromkeys((record, *(each for base in bases for each in self.lineage(base)))))
+
+    def is_tidy(self, record: str) -> bool:
+        return record in self.records and self.records[record].tidy
+
+    def is_container(self, record: str) -> bool:
+        """Whether a record is an instance of a modelled container."""
+        return record in self.records and ITEMS in self.records[record].members
+
+    @staticmethod
+    def is_items(place: object) -> bool:
+        return isinstance(place, Field) and place.name == ITEMS
+
+    def template(self, record: str) -> Record | None:
+        """The modelled class that a record is or derives from, if its objects choose for themselves what owns."""
+        found = (self.records.get(each) for each in self.lineage(record))
+        return next(
+            (
+                each
+                for each in found
+                if each and any(self.part(Field(each.name, name)) is not None for name in each.members)
+            ),
+            None,
+        )
+
+    def _part(self, field: Field) -> int | None:
+        """The position of such a member among its model's."""
+        record = self.records.get(field.record)
+        held = record.members.get(field.name) if record and record.template else None
+        if record is None or held is None or field.name in record.owning:
+            return None
+        inner = self.records.get(held.innermost.record)
+        matters = held.innermost.is_data_pointer or (inner is not None and bool(inner.members or inner.bases))
+        return list(record.members).index(field.name) if matters else None
+
+    def always_owns(self, field: Field) -> bool:
+        return field.record in self.records and field.name in self.records[field.record].owning
+
+    def _loose(self, element: Type) -> tuple[Leaf, ...]:
+        """The pointers in an element that no destructor looks after."""
+        if element.kind is not TypeKind.RECORD:
+            return (Leaf((), element, False, False),) if element.is_data_pointer else ()
+        return tuple(leaf for leaf in self.leaves(element.record) if leaf.type.is_data_pointer and not leaf.tidy)
 
     def node_type(self, field: Field) -> Named | None:
         """The container type that a cursor points to."""
@@ -95,17 +147,26 @@ class Layout:
         definition = self.records.get(record)
         if definition is None or self.container(record):
             return ()
-        leaves = []
+        self._open.add(record)
+        leaves = [leaf for base in definition.bases for leaf in self.leaves(base)]
         for name, held in definition.members.items():
             field, repeated, inner = Field(record, name), held.kind is TypeKind.ARRAY, held.innermost
             if inner.kind is not TypeKind.RECORD or self.container(inner.record):
                 leaves.append(Leaf((field,), inner, repeated, definition.union))
-            elif inner.record != record:  # two headers may give one tag to different records
+            elif inner.record not in self._open:  # it may hold a container of itself, or two headers give one tag
                 leaves += [
-                    Leaf((field, *leaf.fields), leaf.type, repeated or leaf.repeated, definition.union or leaf.optional)
+                    Leaf(
+                        (field, *leaf.fields),
+                        leaf.type,
+                        repeated or leaf.repeated,
+                        definition.union or leaf.optional,
+                        leaf.tidy,
+                    )
                     for leaf in self.leaves(inner.record)
+                    if name != ITEMS or (leaf.type.is_data_pointer and not leaf.tidy)
                 ]
-        return tuple(leaves)
+        self._open.remove(record)
+        return tuple(leaf._replace(tidy=True) for leaf in leaves) if definition.tidy else tuple(leaves)
 
     def _role(self, field: Field) -> tuple[Role, int] | None:
         """A container member's role, with the position of its type variable. None for any other record."""

@@ -3,12 +3,16 @@
 from dataclasses import dataclass, field
 from fnmatch import fnmatchcase
 from functools import cached_property
+from itertools import chain, count, takewhile
 from os.path import commonpath
 
+from msgspec.structs import replace
+
 from ownership.ir.types import Record, Type, plain_name
-from ownership.ir.units import Declaration, Function, Unit
+from ownership.ir.units import Declaration, Duty, Function, Unit
+from ownership.program.hierarchy import Hierarchy
 from ownership.program.layout import Layout
-from ownership.spec.vocabulary import Signature, Specs
+from ownership.spec.vocabulary import Callback, Named, Pointer, Signature, Specs, SpecType, Variable
 
 
 @dataclass
@@ -19,7 +23,9 @@ class Program:
     initialisers: list[Function] = field(default_factory=list)
     declarations: dict[str, Declaration] = field(default_factory=dict)
     globals: dict[str, Type] = field(default_factory=dict)
+    hierarchy: Hierarchy = field(init=False)
     rivals: dict[str, list[str]] = field(default_factory=dict)  # the definitions of a name that has several
+    _specs: dict[str, Signature | None] = field(default_factory=dict)
 
     def resolve(self, name: str, caller: Function) -> str:
         """The function that `name` means in `caller`. Of several definitions, that is the nearest in the tree."""
@@ -30,13 +36,27 @@ class Program:
 
     def spec(self, name: str) -> Signature | None:
         """The written signature of a function, which overrules its body."""
-        signatures = self.specs.signatures
-        signature = signatures.get(name) or signatures.get(plain_name(name))
+        if name not in self._specs:
+            self._specs[name] = self._find_spec(name)
+        return self._specs[name]
+
+    def _find_spec(self, name: str) -> Signature | None:
+        signature = self.specs.signatures.get(name) or self._overload(name)
         body = self.functions.get(name)
         if signature is None or body is None or body.system:
             return signature
         # A program's own `error` or `remove` is not the library's, whose spec it only shares a name with.
         return None if signature.name in self.specs.shipped else signature
+
+    def _overload(self, name: str) -> Signature | None:
+        """Of the specs that share a function's plain name, the one whose parameters are most like its own."""
+        signatures, plain = self.specs.signatures, plain_name(name)
+        keys = takewhile(signatures.__contains__, chain([plain], (f"{plain}@{number}" for number in count(2))))
+        candidates, declared = [signatures[key] for key in keys], self.declarations.get(name)
+        if declared is None or not candidates:
+            return next(iter(candidates), None)
+        fitting = [each for each in candidates if _takes_as_many(each, declared)]
+        return max(fitting, key=lambda each: _likeness(each, declared), default=None)
 
     def convention(self, name: str, arity: int) -> Signature | None:
         """What a function's name suggests, by the specs whose names are patterns."""
@@ -45,7 +65,25 @@ class Program:
 
     @cached_property
     def _conventions(self) -> list[Signature]:
-        return [signature for name, signature in self.specs.signatures.items() if "*" in name]
+        return [each for name, each in self.specs.signatures.items() if "*" in name and "operator" not in name]
+
+
+def _takes_as_many(signature: Signature, declared: Declaration) -> bool:
+    spare = len(declared.parameters) - len(signature.parameters)
+    return spare == 0 or (spare > 0 and signature.variadic)
+
+
+def _likeness(signature: Signature, declared: Declaration) -> int:
+    return sum(_is_like(each.type, held) for each, held in zip(signature.parameters, declared.parameters, strict=False))
+
+
+def _is_like(written: SpecType, held: Type) -> bool:
+    if isinstance(written, Pointer) and held.target:
+        return _is_like(written.target, held.target)
+    if not isinstance(written, Named) or held.target:
+        return isinstance(written, Variable | Callback) and held.target is not None
+    name = plain_name(held.record).partition("<")[0] or held.spelling.removeprefix("const ")
+    return f"::{name}".endswith(f"::{written.name}")
 
 
 def link(units: list[Unit], specs: Specs) -> Program:
@@ -56,7 +94,7 @@ def link(units: list[Unit], specs: Specs) -> Program:
         for name, record in unit.records.items():
             known = records.setdefault(name, record)
             if known.members.keys() != record.members.keys():
-                records[name] = Record(name, record.members | known.members, known.union)
+                records[name] = replace(known, members=record.members | known.members)
     program = Program(specs, Layout(records, aliases, specs.containers))
     for unit in units:
         program.initialisers.append(unit.initialiser)
@@ -64,6 +102,7 @@ def link(units: list[Unit], specs: Specs) -> Program:
         program.globals.update(unit.globals)
         for function in unit.functions:
             _define(program, function)
+    program.hierarchy = Hierarchy(program.functions, program.layout)
     return program
 
 
@@ -72,6 +111,8 @@ def _define(program: Program, function: Function) -> None:
     name = function.name
     if name not in program.functions:
         program.functions[name] = function
+    elif function.duty is Duty.DELETE:  # each file writes its own, at whichever declaration of the destructor it sees
+        program.functions[name] = min(program.functions[name], function, key=lambda each: each.at)
     elif all(program.functions[rival].at != function.at for rival in program.rivals.get(name, [name])):
         function.name = f"{name}@{function.at.file}"
         program.functions[function.name] = function

@@ -15,6 +15,7 @@ from ownership.ir.operations import (
     Load,
     Local,
     Member,
+    Method,
     Offset,
     Operand,
     Return,
@@ -65,6 +66,8 @@ class Targets:
         """The functions that `operand` may be, of those that can be called with `arity` arguments."""
         if isinstance(operand, FunctionAddress):
             return [self._program.resolve(operand.name, function)]
+        if isinstance(operand, Method):
+            return self._program.hierarchy.targets(operand)
         names = sorted(self._held.get((function.name, operand), ()))
         return [name for name in names if arity is None or self._accepts(name, arity)]
 
@@ -96,8 +99,9 @@ class Targets:
     def _scan_call(self, function: Function, call: Call) -> None:
         for argument in call.arguments:
             self._flow(function, argument.value, None)
-        if isinstance(call.callee, FunctionAddress):
-            self._bind(function, call, self._program.resolve(call.callee.name, function))
+        if isinstance(call.callee, FunctionAddress | Method):
+            for name in self.of(function, call.callee):
+                self._bind(function, call, name)
         else:
             self._calls[function.name, call.callee].append((function, call))
 

@@ -5,8 +5,10 @@ from collections.abc import Iterable, Sequence
 from functools import cache
 from pathlib import Path
 
+from ownership.ir.types import plain_name
 from ownership.spec.data import data_path
 from ownership.spec.errors import SpecError
+from ownership.spec.names import is_overload
 from ownership.spec.parser import Source, parse_together
 from ownership.spec.vocabulary import Specs
 
@@ -35,11 +37,15 @@ def _shipped() -> Specs:
 
 def _extended(base: Specs, files: Iterable[Path]) -> Specs:
     added = parse_together([Source(_read(file), str(file)) for file in files], base)
+    replaced = set(map(plain_name, added.signatures.keys() & base.signatures.keys()))
+    # A name is replaced with all of its overloads.
+    kept = {name: each for name, each in base.signatures.items() if not (is_overload(name) and each.name in replaced)}
     return Specs(
-        base.signatures | added.signatures,
+        kept | added.signatures,
         base.containers | added.containers,
         base.families | added.families,
         base.shipped - added.signatures.keys(),
+        added.library.over(base.library),
     )
 
 

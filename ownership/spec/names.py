@@ -10,11 +10,11 @@ _C_WORDS = SCALAR_WORDS | {"const", "volatile", "restrict", "__restrict", "exter
 
 TYPE_KEYWORDS = frozenset(
     {"own", "ref", "unknown", "blank", "noreturn", "version", "type", "family", "container", "borrows"}
-    | {"destroyer", "when"}
+    | {"destroyer", "when", "throws", "namespace", "library", "model", "class"}
 )
 """The words that mean something else where a type may start."""
 
-_PLAIN = re.compile(r"(?!\d)[\w$]+")
+_PLAIN = re.compile(r"(?:(?!\d)[\w$]+::)*(?:(?<=:)~)?(?!\d)[\w$]+")
 _LIKE_A_VARIABLE = re.compile(r"[A-Z][0-9]*")
 
 
@@ -37,3 +37,8 @@ def is_program_wide(variable: str) -> bool:
 def looks_like_a_variable(name: str) -> bool:
     """`U` or `T2` is far more often a forgotten declaration than a C type, which can be written `struct U`."""
     return _LIKE_A_VARIABLE.fullmatch(name) is not None
+
+
+def is_overload(name: str) -> bool:
+    """Whether this is the key of a name's second or later signature."""
+    return name.partition("@")[2].isdigit()

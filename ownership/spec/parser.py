@@ -1,5 +1,6 @@
 """The text of spec files to the values that they declare. Names are gathered first, so order does not matter."""
 
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
@@ -10,6 +11,7 @@ from ownership.spec import syntax
 from ownership.spec.errors import element_types, suggestion
 from ownership.spec.names import unquote
 from ownership.spec.read_behaviour import BehaviourReader
+from ownership.spec.read_models import check_names, read_library
 from ownership.spec.read_types import Declared, read_declared, read_parameter, read_parameters, with_mode
 from ownership.spec.scope import Scope
 from ownership.spec.shorthand import VOID, Abbreviated, borrower, expand
@@ -45,11 +47,15 @@ def parse_together(sources: Sequence[Source], known: Specs) -> Specs:
         arities |= (_arity(node, scope) for node in _all("container", nodes))
         files.append((nodes, scope))
     for nodes, scope in files:
+        overloads: Counter[str] = Counter()
         for node in nodes:
             try:
-                _declare(node, scope, specs)
+                _declare(node, scope, specs, overloads)
             except RecursionError:
                 raise scope.error(node, "this declaration is nested too deeply") from None
+        specs.library = read_library(nodes, scope).over(specs.library)
+    for nodes, scope in files:
+        check_names(nodes, scope, specs.library.over(known.library), {*known.signatures, *specs.signatures})
     return specs
 
 
@@ -57,13 +63,15 @@ def _all(kind: str, nodes: list[Node]) -> list[Node]:
     return [node for node in nodes if node.data == kind]
 
 
-def _declare(node: Node, scope: Scope, specs: Specs) -> None:
+def _declare(node: Node, scope: Scope, specs: Specs, overloads: Counter[str]) -> None:
     if node.data == "container":
         container = _container(node, scope)
         specs.containers[container.name] = container
     elif node.data in ("function", "borrows"):
         shared = _function(node, scope) if node.data == "function" else borrower("")
-        specs.signatures.update((name, replace(shared, name=name)) for name in map(unquote, _function_names(node)))
+        for name in (unquote(token).removeprefix("::") for token in _function_names(node)):
+            overloads[name] += 1
+            specs.signatures[name if overloads[name] == 1 else f"{name}@{overloads[name]}"] = replace(shared, name=name)
 
 
 def _function_names(node: Node) -> list[Token]:
@@ -75,7 +83,9 @@ def _function_names(node: Node) -> list[Token]:
 def _check_names(nodes: list[Node], scope: Scope) -> None:
     for kind in ("family", "container"):
         _reject_duplicates((node.children[0] for node in _all(kind, nodes)), kind, scope)
-    _reject_duplicates((name for node in nodes for name in _function_names(node)), "function", scope)
+    # Only C++ has overloads, and a qualified name shows that C++ is meant.
+    functions = (name for node in nodes for name in _function_names(node))
+    _reject_duplicates((name for name in functions if "::" not in name), "function", scope)
 
 
 def _arity(container: Node, scope: Scope) -> tuple[str, int]:

@@ -82,7 +82,7 @@ def _signature(signature: Signature, variables: AbstractSet[str]) -> str:
     line = " ".join([head, *parts])
     if len(written.outcomes) > 1 or len(line) >= _WIDTH or "\n" in line:
         line = f"\n{_INDENT}".join([head, *parts])
-    ends_in_block = len(written.outcomes) > 1 or any(outcome.effects for outcome in written.outcomes)
+    ends_in_block = len(written.outcomes) > 1 or any(each.effects or each.throws for each in written.outcomes)
     return line if ends_in_block else f"{line};"
 
 
@@ -93,7 +93,9 @@ def _parts(signature: Signature, writer: BehaviourWriter) -> Iterator[str]:
     several = len(signature.outcomes) > 1
     for outcome in signature.outcomes:
         guard = f"when ({' && '.join(map(writer.test, outcome.guard))})" if outcome.guard or several else ""
-        if outcome.effects or several:
+        if outcome.throws:
+            guard = f"throws {guard}" if outcome.guard else "throws"
+        if outcome.effects or several or outcome.throws:
             yield f"{guard} {_block([*map(writer.effect, outcome.effects)], _INDENT, len(guard))}".lstrip()
         elif guard:
             yield guard

@@ -70,9 +70,9 @@ class BehaviourReader:
         raise self.scope.error(word, f"expected the form '{_PREDICATES[word]}'")
 
     def outcome(self, node: Node) -> Outcome:
-        guard, *effects = (node,) if node.data == "guard" else node.children
+        throws, guard, *effects = (None, node) if node.data == "guard" else node.children
         tests = tuple(self._test(test) for test in guard.children) if guard else ()
-        return Outcome(tests, tuple(self._effect(effect) for effect in effects))
+        return Outcome(tests, tuple(self._effect(effect) for effect in effects), throws is not None)
 
     def _test(self, node: Node) -> Test:
         left, comparison, right = node.children
@@ -206,4 +206,7 @@ def _then(path: Path, step: Field | Step | int) -> Path:
 
 
 def _field(first: Token, second: Token | None) -> Field:
-    return Field("", unquote(first)) if second is None else Field(unquote(first), unquote(second))
+    if second is not None:
+        return Field(unquote(first), unquote(second))
+    record, _, name = ("", "", unquote(first)) if first.startswith("`") else first.rpartition("::")
+    return Field(record, name)

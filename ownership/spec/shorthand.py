@@ -53,7 +53,7 @@ def canonical(signature: Signature) -> Signature:
     3. the assignment to the result; 4. the other assignments, and whatever happens to the result.
     Within a step, effects keep their order.
     """
-    return replace(signature, outcomes=tuple(_outcome(each.guard, each.effects) for each in signature.outcomes))
+    return replace(signature, outcomes=tuple(_outcome(each, each.effects) for each in signature.outcomes))
 
 
 def expand(written: Abbreviated) -> Signature:
@@ -69,7 +69,7 @@ def expand(written: Abbreviated) -> Signature:
         effects = [*outcome.effects, *(take for take in takes if not _takes(outcome, take.path))]
         if result and not _results(outcome) and not _is_null(signature, outcome):
             effects.append(Set(RESULT, result))
-        outcomes.append(_outcome(outcome.guard, effects))
+        outcomes.append(_outcome(outcome, effects))
     return replace(signature, outcomes=tuple(outcomes))
 
 
@@ -81,7 +81,7 @@ def abbreviate(signature: Signature) -> Abbreviated:
         implied: list[Effect | None] = [*takes]
         if result and not _is_null(signature, outcome) and len(_results(outcome)) == 1:
             implied.append(Set(RESULT, result))
-        outcomes.append(Outcome(outcome.guard, tuple(effect for effect in outcome.effects if effect not in implied)))
+        outcomes.append(replace(outcome, effects=tuple(each for each in outcome.effects if each not in implied)))
     modes = [
         _mode(parameter.type, New(take.share, take.family) if take else None)
         for parameter, take in zip(signature.parameters, takes, strict=True)
@@ -132,11 +132,11 @@ def _results(outcome: Outcome) -> list[int | Path | New]:
 
 
 def _is_null(signature: Signature, outcome: Outcome) -> bool:
-    return isinstance(signature.result, Pointer | Variable) and _RESULT_IS_NULL in outcome.guard
+    return outcome.throws or (isinstance(signature.result, Pointer | Variable) and _RESULT_IS_NULL in outcome.guard)
 
 
-def _outcome(guard: tuple[Test, ...], effects: Sequence[Effect]) -> Outcome:
-    return Outcome(guard, tuple(sorted(effects, key=_rank)))
+def _outcome(outcome: Outcome, effects: Sequence[Effect]) -> Outcome:
+    return replace(outcome, effects=tuple(sorted(effects, key=_rank)))
 
 
 def _rank(effect: Effect) -> tuple[int, int]:

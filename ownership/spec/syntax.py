@@ -1,6 +1,7 @@
 """Text to syntax tree, with syntax errors put into words."""
 
 import re
+from collections.abc import Iterator
 from functools import cache
 from typing import Any
 
@@ -8,13 +9,14 @@ from lark import Lark, Token, Tree, UnexpectedCharacters, UnexpectedToken
 
 from ownership.spec.data import data_path
 from ownership.spec.errors import SpecError, one_of, suggestion
-from ownership.spec.names import SCALAR_WORDS, TYPE_KEYWORDS
+from ownership.spec.names import SCALAR_WORDS, TYPE_KEYWORDS, quote, unquote
 
 VERSION = 1
 
 _VERSION_LINE = re.compile(r"(?:\s+|//[^\n]*|/\*.*?\*/)*+version(?:\s+|/\*.*?\*/)++(-?\w+)", re.DOTALL)
 _WORD = re.compile(r"[\w$]+|.", re.DOTALL)
 _TERMINALS = {"NAME": "a name", "NUMBER": "a number", "$END": "the end of the file"}
+_TERMINALS |= {"REFERENCE": "'&'", "EQUALITY": "a comparison", "SIGN": "'+' or '-'"}
 
 
 class Node(Tree[Token]):
@@ -35,7 +37,24 @@ def declarations(text: str, file: str) -> list[Node]:
         tree = _grammar().parse(text)
     except (UnexpectedCharacters, UnexpectedToken) as error:
         raise _explain(error, text, file) from None
-    return [child for child in tree.children if isinstance(child, Node)]
+    return list(_flattened(tree.children, ""))
+
+
+def _flattened(children: list[Any], prefix: str) -> Iterator[Node]:
+    """The declarations inside any namespaces, with the names of their functions and classes qualified."""
+    for node in (child for child in children if isinstance(child, Node)):
+        if node.data == "namespace":
+            yield from _flattened(node.children, f"{prefix}{unquote(node.children[0])}::")
+            continue
+        names = node if node.data == "borrows" else next(_own_names(node), None)
+        if prefix and names:
+            names.children = [name.update(value=quote(prefix + unquote(name))) for name in names.children]
+        yield node
+
+
+def _own_names(declaration: Node) -> Iterator[Node]:
+    named = declaration.children[0] if declaration.data == "model" else declaration
+    return (child for child in named.children if isinstance(child, Node) and child.data == "function_names")
 
 
 def first_token(node: Node | Token) -> Token:
@@ -80,7 +99,9 @@ def _hint(text: str, offset: int, found: str) -> str:
 def _describe(terminals: set[str]) -> str:
     """What could come next, with the many ways to start one construct summed up."""
     if "BORROWS" in terminals:
-        return "a declaration"
+        return "a declaration" if "FAMILY" in terminals else "a member, a method or '}'"
+    if "QMARK" in terminals:
+        return "a statement or '}'" if "RETURN" in terminals else "an expression"
     if {"POSITION", "RBRACE"} <= terminals:
         return "an effect or '}'"
     if "POSITION" in terminals:

@@ -9,6 +9,7 @@ from enum import Enum
 
 from msgspec import Struct, field
 
+from ownership.ir.models import Library
 from ownership.ir.operations import Comparison
 from ownership.ir.types import Field
 
@@ -219,6 +220,7 @@ class Outcome(_Value, frozen=True):
 
     guard: tuple[Test, ...] = ()
     effects: tuple[Effect, ...] = ()
+    throws: bool = False  # it ends in an exception, and has no result
 
 
 class Parameter(_Value, frozen=True):
@@ -255,9 +257,10 @@ class Family(_Value, frozen=True):
 
 
 class Specs(Struct):
-    """Everything that a set of spec files declares, by name."""
+    """Everything that a set of spec files declares, by name. A name's second overload is `name@2`."""
 
     signatures: dict[str, Signature] = field(default_factory=dict)
     containers: dict[str, Container] = field(default_factory=dict)
     families: dict[str, Family] = field(default_factory=dict)
     shipped: frozenset[str] = frozenset()  # the functions whose signatures no user's file gave
+    library: Library = field(default_factory=Library)

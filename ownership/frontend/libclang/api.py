@@ -139,6 +139,36 @@ _PROTOTYPES: dict[str, tuple[Any, ...]] = {
     "Type_getNamedType": (RawType, RawType),
     "Type_getValueType": (RawType, RawType),
     "Type_getSizeOf": (c_longlong, RawType),
+    "getCursorSemanticParent": (Cursor, Cursor),
+    "getCursorUSR": (RawString, Cursor),
+    "getCursorExceptionSpecificationType": (c_int, Cursor),
+    "getCXXAccessSpecifier": (c_int, Cursor),
+    "getSpecializedCursorTemplate": (Cursor, Cursor),
+    "getOverriddenCursors": (None, Cursor, POINTER(POINTER(Cursor)), _NUMBER_OUT),
+    "disposeOverriddenCursors": (None, POINTER(Cursor)),
+    "getTokenLocation": (RawLocation, c_void_p, Token),
+    "getFileContents": (c_void_p, c_void_p, c_void_p, POINTER(c_size_t)),
+    "Cursor_isInlineNamespace": (c_uint, Cursor),
+    "Cursor_isDynamicCall": (c_int, Cursor),
+    "Cursor_getNumTemplateArguments": (c_int, Cursor),
+    "Cursor_getTemplateArgumentKind": (c_int, Cursor, c_uint),
+    "Cursor_getTemplateArgumentType": (RawType, Cursor, c_uint),
+    "Cursor_getTemplateArgumentValue": (c_longlong, Cursor, c_uint),
+    "CXXConstructor_isCopyConstructor": (c_uint, Cursor),
+    "CXXConstructor_isMoveConstructor": (c_uint, Cursor),
+    "CXXMethod_isCopyAssignmentOperator": (c_uint, Cursor),
+    "CXXMethod_isMoveAssignmentOperator": (c_uint, Cursor),
+    "CXXMethod_isConst": (c_uint, Cursor),
+    "CXXMethod_isDefaulted": (c_uint, Cursor),
+    "CXXMethod_isDeleted": (c_uint, Cursor),
+    "CXXMethod_isStatic": (c_uint, Cursor),
+    "CXXMethod_isVirtual": (c_uint, Cursor),
+    "CXXRecord_isAbstract": (c_uint, Cursor),
+    "isPODType": (c_uint, RawType),
+    "Type_getNumTemplateArguments": (c_int, RawType),
+    "Type_getTemplateArgumentAsType": (RawType, RawType, c_uint),
+    "visitCXXBaseClasses": (c_uint, RawType, FieldVisitor, c_void_p),
+    "visitCXXMethods": (c_uint, RawType, FieldVisitor, c_void_p),
     "Type_visitFields": (c_uint, RawType, FieldVisitor, c_void_p),
 }
 
@@ -174,6 +204,18 @@ def _consume(string: RawString) -> bytes:
     return data
 
 
+def visit_type(visit: Callable[..., Any], type_: RawType) -> list[Cursor]:
+    """The fields, methods or bases of a record, by the function that visits them."""
+    cursors: list[Cursor] = []
+
+    def collect(cursor: Cursor, _: None) -> int:
+        cursors.append(cursor)
+        return NEXT_SIBLING
+
+    visit(type_, FieldVisitor(collect), None)
+    return cursors
+
+
 def builtin_headers() -> Path | None:
     """The wheel's folder for `stddef.h` and its like. A system libclang finds its own."""
     return None if os.environ.get(LIBRARY_VARIABLE) else _wheel() / "resource"
@@ -194,5 +236,5 @@ def _library() -> CDLL:
     except OSError as error:
         raise LibraryError(f"cannot load libclang: {error}") from None
     if not all(hasattr(library, f"clang_{name}") for name in _PROTOTYPES):
-        raise LibraryError(f"{path} is not libclang 17 or later")
+        raise LibraryError(f"{path} is not libclang 21 or later")
     return library

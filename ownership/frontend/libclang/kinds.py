@@ -6,6 +6,7 @@ from enum import IntEnum
 class Kind(IntEnum):
     OTHER = 0
 
+    UNEXPOSED_DECLARATION = 1  # a structured binding, or one of its names
     STRUCT = 2
     UNION = 3
     FIELD = 6
@@ -14,9 +15,16 @@ class Kind(IntEnum):
     VARIABLE = 9
     PARAMETER = 10
     TYPEDEF = 20
+    METHOD = 21
+    NAMESPACE = 22
+    LINKAGE = 23  # `extern "C" { }`
+    CONSTRUCTOR = 24
+    DESTRUCTOR = 25
+    CONVERSION = 26
 
     FIELD_NAME = 47
     LABEL_NAME = 48
+    CAPTURE = 50
 
     UNEXPOSED = 100
     NAME = 101
@@ -39,9 +47,16 @@ class Kind(IntEnum):
     LABEL_ADDRESS = 120
     STATEMENT_EXPRESSION = 121
     GENERIC = 122
+    DYNAMIC_CAST = 125
+    TYPEID = 129
     BOOLEAN = 130
     NULLPTR = 131
+    THIS = 132
+    THROW = 133
+    NEW = 134
+    DELETE = 135
     SIZEOF = 136
+    LAMBDA = 144
 
     # Expressions that libclang calls unexposed, and the adapter tells apart.
     IMPLICIT_CAST = 190
@@ -51,6 +66,7 @@ class Kind(IntEnum):
     OFFSETOF = 194
     CHOOSE = 195
     ATOMIC = 196
+    IMPLIED = 197  # not written: a default argument, or the zero of `T()`
 
     ATTRIBUTED = 200
     LABEL = 201
@@ -68,13 +84,26 @@ class Kind(IntEnum):
     BREAK = 213
     RETURN = 214
     ASSEMBLY = 215
+    CATCH = 223
+    TRY = 224
+    RANGE_FOR = 225
     EMPTY = 230
     DECLARATIONS = 231
 
     ATTRIBUTE = 400
+    FRIEND = 603
 
 
-KINDS = {kind.value: kind for kind in Kind}
+KINDS = {
+    **{kind.value: kind for kind in Kind},
+    4: Kind.STRUCT,  # a class
+    123: Kind.NULLPTR,  # `__null`
+    **dict.fromkeys((124, 126, 127, 128, 280), Kind.CAST),
+    **dict.fromkeys((143, 153, 154), Kind.SIZEOF),  # `sizeof...`, concepts and `requires`: constants all
+    155: Kind.INITIALISER_LIST,  # in parentheses
+}
+FUNCTIONS = frozenset({Kind.FUNCTION, Kind.METHOD, Kind.CONSTRUCTOR, Kind.DESTRUCTOR, Kind.CONVERSION})
+RECORDS = frozenset({Kind.STRUCT, Kind.UNION})
 DECLARATIONS = range(1, 40)
 EXPRESSIONS = range(100, 200)
 CODE = range(100, 300)  # expressions and statements

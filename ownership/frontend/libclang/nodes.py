@@ -7,7 +7,16 @@ from functools import cached_property
 from typing import TYPE_CHECKING
 
 from ownership.frontend.libclang.api import Cursor, RawLocation, clang, text
-from ownership.frontend.libclang.kinds import BINARY_OPERATORS, EXPRESSIONS, KINDS, UNARY_OPERATORS, Kind
+from ownership.frontend.libclang.declarations import Declared
+from ownership.frontend.libclang.kinds import (
+    BINARY_OPERATORS,
+    EXPRESSIONS,
+    FUNCTIONS,
+    KINDS,
+    RECORDS,
+    UNARY_OPERATORS,
+    Kind,
+)
 from ownership.frontend.libclang.types import Shape, SourceType
 from ownership.ir.types import Location
 
@@ -55,12 +64,15 @@ class Node:
     def _actual(self, shown: SourceType) -> SourceType:
         """libclang shows an array parameter, and whatever takes its type from one, as an array. They are pointers."""
         if self.kind is Kind.NAME:
-            return self.referenced.type
+            return self.referenced.type.referent
         if self.kind is Kind.PARENTHESES or (self.kind is Kind.UNARY and self.operator != "*"):
             return self.children[0].type
         if self.kind in (Kind.UNARY, Kind.SUBSCRIPT):
             pointers = (child.type for child in self.children if child.type.shape is Shape.POINTER)
             return next((pointer.target for pointer in pointers), shown)
+        if self.tree.is_cpp and self.kind is not Kind.PARAMETER:  # where a cast or a choice may well give an array
+            decays = self.kind is Kind.IMPLICIT_CAST and self.children[0].type.shape is Shape.POINTER
+            return shown.decayed if decays else shown
         if self.kind is Kind.VARIABLE and not self.has_static_storage:  # `typeof(parameter) copy`
             sizeless = shown.length is None and not shown.has_variable_length
             if sizeless or (self.has_initialiser and self.children[-1].type.shape is Shape.POINTER):
@@ -89,7 +101,7 @@ class Node:
     def first_token(self) -> str:
         return self.tree.token_at(self.raw_location)
 
-    @property
+    @cached_property
     def in_system_header(self) -> bool:
         """Installed libraries count too, though `pkg-config` names their folders with a plain `-I`."""
         file = self.at.file
@@ -116,6 +128,15 @@ class Node:
     def referenced(self) -> Node:
         return self.tree.node(clang.getCursorReferenced(self.cursor))
 
+    @property
+    def argument_count(self) -> int:
+        return int(clang.Cursor_getNumArguments(self.cursor))
+
+    @property
+    def is_dynamic(self) -> bool:
+        """Whether a call goes by the class of its object."""
+        return bool(clang.Cursor_isDynamicCall(self.cursor))
+
     @cached_property
     def constant(self) -> int | None:
         """The integer that Clang folds this to. Side effects are ignored."""
@@ -131,6 +152,14 @@ class Node:
 
     # Declarations
 
+    @property
+    def is_function(self) -> bool:
+        return self.kind in FUNCTIONS
+
+    @cached_property
+    def cpp(self) -> Declared:
+        return Declared(self)
+
     @cached_property
     def definition(self) -> Node | None:
         cursor = clang.getCursorDefinition(self.cursor)
@@ -144,8 +173,8 @@ class Node:
     @property
     def parent(self) -> Node | None:
         """The declaration that this one is written in."""
-        cursor = clang.getCursorLexicalParent(self.cursor)
-        return self.tree.node(cursor) if cursor.kind in (Kind.STRUCT, Kind.UNION, Kind.FUNCTION) else None
+        parent = self.tree.node(clang.getCursorLexicalParent(self.cursor))
+        return parent if parent.kind in RECORDS or parent.is_function else None
 
     @property
     def has_linkage(self) -> bool:
@@ -164,6 +193,10 @@ class Node:
         return bool(clang.Cursor_isFunctionInlined(self.cursor))
 
     @property
+    def is_bit_field(self) -> bool:
+        return bool(clang.Cursor_isBitField(self.cursor))
+
+    @property
     def is_unnamed(self) -> bool:
         """Whether a record has neither a tag nor a typedef name."""
         return bool(clang.Cursor_isAnonymous(self.cursor))
@@ -176,7 +209,7 @@ class Node:
     def has_initialiser(self) -> bool:
         return clang.Cursor_getVarDeclInitializer(self.cursor).kind not in _INVALID
 
-    @property
+    @cached_property
     def parameters(self) -> list[Node]:
         count = clang.Cursor_getNumArguments(self.cursor)
         return [self.tree.node(clang.Cursor_getArgument(self.cursor, index)) for index in range(count)]

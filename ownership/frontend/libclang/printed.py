@@ -39,7 +39,7 @@ class Printed:
 
     def for_clauses(self, loop: Node) -> list[Node | None]:
         """A loop's start, condition and step. Its children are only those that are present."""
-        present = loop.children[:-1]
+        present = [child for child in loop.children[:-1] if child.kind is not Kind.VARIABLE]
         if len(present) in (0, 3):
             return [*present] or [None, None, None]
         remaining = iter(present)
@@ -65,7 +65,11 @@ class Printed:
 
     def _parts(self, node: Node, keyword: str, separator: str) -> list[list[str]]:
         """What stands in the parentheses after a node's keyword, split at the separator."""
-        peers = [peer for peer in self._root.walk() if peer.kind is node.kind]
+        peers = [
+            peer
+            for peer in self._root.walk()
+            if peer.kind is node.kind or (peer.kind, keyword) == (Kind.RANGE_FOR, "for")
+        ]
         starts = [index for index, token in enumerate(self._tokens) if token == keyword]
         if len(starts) != len(peers):
             raise Unsupported(f"cannot tell the parts of a '{keyword}' apart")

@@ -1,8 +1,9 @@
 """One parsed file."""
 
 import os
-from collections.abc import Sequence
-from ctypes import POINTER, byref, c_char_p, c_uint, c_void_p
+import re
+from collections.abc import Iterator, Sequence
+from ctypes import POINTER, byref, c_char_p, c_size_t, c_uint, c_void_p, string_at
 from functools import cache, cached_property
 from itertools import pairwise
 from pathlib import Path
@@ -22,7 +23,8 @@ from ownership.frontend.libclang.api import (
     file_name,
     text,
 )
-from ownership.frontend.libclang.kinds import CODE, DECLARATIONS, Kind
+from ownership.frontend.libclang.iterators import Iterators
+from ownership.frontend.libclang.kinds import CODE, DECLARATIONS, FUNCTIONS, KINDS, RECORDS, Kind
 from ownership.frontend.libclang.nodes import Node
 from ownership.frontend.libclang.types import Shape, SourceType
 from ownership.ir.types import Location
@@ -30,7 +32,10 @@ from ownership.ir.types import Location
 _ERROR = 3
 _VOID = 2
 _PRELUDE = "/ownership-prelude.h"  # only ever in memory
-_LEAVES = frozenset({Kind.FIELD_NAME, Kind.LABEL_NAME, Kind.ATTRIBUTE})
+_LEAVES = frozenset({Kind.FIELD_NAME, Kind.LABEL_NAME, Kind.CAPTURE, Kind.ATTRIBUTE})
+_VARIABLES = frozenset({Kind.VARIABLE, Kind.UNEXPOSED_DECLARATION})
+_SCOPES = frozenset({Kind.NAMESPACE, Kind.LINKAGE, Kind.FRIEND, *RECORDS})
+_LONGEST_EXCERPT = 600
 _KEYWORDS = {"__builtin_va_arg": Kind.VA_ARG, "__builtin_offsetof": Kind.OFFSETOF, "__builtin_choose_expr": Kind.CHOOSE}
 
 
@@ -46,9 +51,14 @@ class ParseError(Exception):
 class Tree:
     """Nodes and types are valid until `close`."""
 
-    def __init__(self, file: str, directory: str, flags: Sequence[str], prelude: str = "") -> None:
-        """`prelude` is read as if it stood at the top of the file."""
+    def __init__(
+        self, file: str, directory: str, flags: Sequence[str], prelude: str = "", library: frozenset[str] | None = None
+    ) -> None:
+        """`prelude` is read as if it stood at the top of the file. C++ has a `library`: the namespaces not to read."""
         self.file = file
+        self.is_cpp = library is not None
+        self.library = library or frozenset()
+        self.iterators = Iterators(self)
         # Clang takes these for system folders, but they are where a project's own headers are guessed to be.
         self.late_folders = tuple(f"{folder}/" for flag, folder in pairwise(flags) if flag == "-idirafter")
         self._directory = Path(directory)
@@ -73,17 +83,32 @@ class Tree:
 
     def definitions(self) -> list[Node]:
         """The functions and variables that are defined at file scope, tentatively too."""
-        defined = [
-            self.node(cursor)
-            for cursor in self._top_level
-            if cursor.kind == Kind.VARIABLE or (cursor.kind == Kind.FUNCTION and clang.isCursorDefinition(cursor))
-        ]
-        return [node for node in defined if node.kind is Kind.FUNCTION or not node.is_extern or node.has_initialiser]
+        defined = map(self.node, self._defined_in(self._top_level))
+        return [node for node in defined if node.is_function or not node.is_extern or node.has_initialiser]
+
+    def _defined_in(self, cursors: list[Cursor]) -> Iterator[Cursor]:
+        for cursor in cursors:
+            if cursor.kind == Kind.VARIABLE and not self.is_cpp:
+                yield cursor
+            elif self.is_cpp and clang.Location_isInSystemHeader(clang.getCursorLocation(cursor)):
+                continue
+            elif cursor.kind in FUNCTIONS or cursor.kind == Kind.VARIABLE:
+                yield from [cursor] if clang.isCursorDefinition(cursor) else ()
+            elif self.is_cpp and KINDS.get(cursor.kind) in _SCOPES:
+                inside = _children(cursor)
+                if KINDS[cursor.kind] in RECORDS and self.node(cursor).cpp.is_instance:  # `template class List<int>;`
+                    inside += [method.cursor for method in self.node(cursor).type.methods]
+                yield from self._defined_in(inside)
 
     def find(self, kind: Kind, name: str) -> Node | None:
         """The last declaration of a name at file scope."""
         cursor = self._by_name.get((kind, name))
         return None if cursor is None else self.node(cursor)
+
+    def overloads(self, name: str) -> list[Node]:
+        """The functions of one name at file scope."""
+        functions = (self.node(cursor) for cursor in self._top_level if cursor.kind == Kind.FUNCTION)
+        return [function for function in functions if function.name == name and not function.in_system_header]
 
     @cached_property
     def _top_level(self) -> list[Cursor]:
@@ -113,6 +138,13 @@ class Tree:
         void.shape, void.is_number, void.spelling = Shape.VOID, False, "void"
         return void
 
+    @cached_property
+    def integer(self) -> SourceType:
+        integer = SourceType(self, RawType(_VOID, 0, self._unit))
+        integer.shape, integer.is_number, integer.spelling = Shape.INTEGER, True, "int"
+        integer.bits, integer.is_unsigned = 32, False
+        return integer
+
     def attributes(self, declaration: Node) -> list[Node]:
         return [Node(self, cursor) for cursor in _children(declaration.cursor) if cursor.kind == Kind.ATTRIBUTE]
 
@@ -120,12 +152,13 @@ class Tree:
         """Fill in the children of a function or variable, all the way down, in one visit."""
         if root.children:
             return
-        ancestors = [(root.cursor.declaration, root)]
+        ancestors = [(root.cursor.statement if root.is_expression else root.cursor.declaration, root)]
+        lambdas: list[Node] = []  # some of their children name a parent that is never shown
         unexposed: list[tuple[Node, Node]] = []
 
         def visit(cursor: Cursor, parent: Cursor, _: None) -> int:
             kind = cursor.kind
-            if kind not in CODE and kind != Kind.VARIABLE and kind not in _LEAVES:
+            if kind not in CODE and kind not in _VARIABLES and kind not in _LEAVES:
                 return NEXT_SIBLING
             above = parent.statement if parent.kind in CODE else parent.declaration
             identity = cursor.statement if kind in CODE else cursor.declaration
@@ -133,13 +166,15 @@ class Tree:
                 ancestors.pop()
             if identity == above and kind in CODE:  # a constant expression is shown as its own child
                 return DESCEND
-            if kind == Kind.VARIABLE:
+            if kind in _VARIABLES:
                 node = self.node(cursor)
                 node.children = []  # `a ?: b` shows `a` three times
             else:
                 node = Node(self, cursor)
             ancestors[-1][1].children.append(node)
-            if kind in _LEAVES:
+            if kind == Kind.LAMBDA:
+                lambdas.append(node)
+            if kind in _LEAVES or kind == Kind.LAMBDA:
                 return NEXT_SIBLING
             if kind == Kind.UNEXPOSED:
                 unexposed.append((node, ancestors[-1][1]))
@@ -147,9 +182,11 @@ class Tree:
             return DESCEND
 
         clang.visitChildren(root.cursor, ChildVisitor(visit), None)
+        for node in lambdas:
+            self.expand(node)
         for node, parent in reversed(unexposed):
             node.kind = _expose(node, parent)
-            if node.kind is Kind.IMPLICIT_CAST and node.children[0].kind is Kind.INITIALISER_LIST:
+            if node.kind is Kind.IMPLICIT_CAST and node.children[0].kind is Kind.INITIALISER_LIST and not self.is_cpp:
                 parent.children[parent.children.index(node)] = node.children[0]  # it only marks temporaries
 
     def locate(self, location: RawLocation) -> Location:
@@ -168,6 +205,25 @@ class Tree:
         spelling = text(clang.getTokenSpelling(self._unit, tokens[0])) if count.value else ""
         clang.disposeTokens(self._unit, tokens, count)
         return spelling
+
+    def text_from(self, location: RawLocation) -> str:
+        """The source from a token on. Where that is in a macro, what follows the macro's use comes after it."""
+        tokens, count = POINTER(Token)(), c_uint()
+        clang.tokenize(self._unit, clang.getRange(location, location), tokens, count)
+        spelled = clang.getTokenLocation(self._unit, tokens[0]) if count.value else location
+        clang.disposeTokens(self._unit, tokens, count)
+        written = self._excerpt(spelled)
+        if spelled.position == location.position:
+            return written
+        after_use = re.sub(r"^\w+", "", self._excerpt(location))
+        return re.split(r"(?<!\\)\r?\n", written)[0] + after_use
+
+    def _excerpt(self, location: RawLocation) -> str:
+        file, offset, size = c_void_p(), c_uint(), c_size_t()
+        clang.getExpansionLocation(location, file, None, None, offset)
+        contents = clang.getFileContents(self._unit, file, size) if file.value else None
+        length = min(_LONGEST_EXCERPT, size.value - offset.value)
+        return string_at(contents + offset.value, length).decode("latin-1") if contents and length > 0 else ""
 
 
 def _parse(file: str, directory: str, flags: Sequence[str], prelude: bytes) -> int:
@@ -213,6 +269,8 @@ def _expose(node: Node, parent: Node) -> Kind:
     children = node.children
     if len(children) == 1 and _start_together(node, children[0]):
         return Kind.IMPLICIT_CAST
+    if node.tree.is_cpp and not children and not node.raw_location.position:
+        return Kind.IMPLIED
     if len(children) == 4 and _uncast(children[0]).cursor.statement == _uncast(children[1]).cursor.statement:
         del children[1:3]
         return Kind.OR_ELSE
@@ -220,6 +278,8 @@ def _expose(node: Node, parent: Node) -> Kind:
         return Kind.DESIGNATION
     if node.first_token.startswith(("__atomic_", "__c11_atomic_")):
         return Kind.ATOMIC
+    if node.tree.is_cpp and len(children) == 1 and not node.first_token.startswith(("__", "noexcept", "co_")):
+        return Kind.IMPLICIT_CAST  # one of the many wrappers, such as that of a rewritten comparison
     return _KEYWORDS.get(node.first_token, Kind.UNEXPOSED)
 
 

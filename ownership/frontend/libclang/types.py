@@ -6,7 +6,7 @@ from enum import Enum, auto
 from functools import cached_property
 from typing import TYPE_CHECKING
 
-from ownership.frontend.libclang.api import NEXT_SIBLING, Cursor, FieldVisitor, RawType, clang, text
+from ownership.frontend.libclang.api import RawType, clang, text, visit_type
 
 if TYPE_CHECKING:
     from ownership.frontend.libclang.nodes import Node
@@ -25,14 +25,15 @@ class Shape(Enum):
 
 
 _UNEXPOSED, _NULLPTR, _POINTER, _ENUM, _TYPEDEF, _PROTOTYPE = 1, 24, 101, 106, 107, 111
-_VARIABLE_ARRAY, _ELABORATED, _ATOMIC = 115, 119, 177
+_REFERENCE, _RVALUE_REFERENCE, _RECORD = 103, 104, 105
+_VARIABLE_ARRAY, _MEMBER_POINTER, _ELABORATED, _ATOMIC = 115, 117, 119, 177
 _UNSIGNED = range(3, 13)
 _SHAPES = {
     2: Shape.VOID,
     3: Shape.BOOLEAN,
     **dict.fromkeys((*range(4, 21), _ENUM, _UNEXPOSED), Shape.INTEGER),  # `_BitInt` is unexposed
-    **dict.fromkeys((_NULLPTR, _POINTER, 102), Shape.POINTER),
-    105: Shape.RECORD,
+    **dict.fromkeys((_NULLPTR, _POINTER, 102, _REFERENCE, _RVALUE_REFERENCE), Shape.POINTER),
+    _RECORD: Shape.RECORD,
     **dict.fromkeys((110, _PROTOTYPE), Shape.FUNCTION),
     **dict.fromkeys((112, 114, _VARIABLE_ARRAY), Shape.ARRAY),
 }
@@ -46,6 +47,16 @@ class SourceType:
         if self._canonical.kind == _ATOMIC:
             self._canonical = clang.Type_getValueType(self._canonical)
         self.shape = _SHAPES.get(self._canonical.kind, Shape.INEXACT)
+        self.is_reference = self._canonical.kind in (_REFERENCE, _RVALUE_REFERENCE)
+        self.is_rvalue_reference = self._canonical.kind == _RVALUE_REFERENCE
+        self.is_null = self._canonical.kind == _NULLPTR
+        self._element = tree.iterators.element(self._canonical) if tree.is_cpp and self.shape is Shape.RECORD else None
+        self.is_iterator = self._element is not None  # one of the library's, which is taken for a pointer
+        if self.is_iterator:
+            self.shape = Shape.POINTER
+        elif self._canonical.kind == _MEMBER_POINTER:
+            method = clang.getCanonicalType(clang.getPointeeType(self._canonical)).kind == _PROTOTYPE
+            self.shape = Shape.POINTER if method else Shape.INTEGER
         self.is_aggregate = self.shape in (Shape.ARRAY, Shape.RECORD)
         self.is_number = self.shape in (Shape.BOOLEAN, Shape.INTEGER, Shape.INEXACT)
 
@@ -99,16 +110,36 @@ class SourceType:
         """What a pointer points to, or an array holds."""
         if self._canonical.kind == _NULLPTR:
             return self._tree.void
+        if self._element is not None:
+            return self._tree.type(self._element).referent
         if self._raw.kind != self._canonical.kind:
             return self._desugared.target
         inner = clang.getArrayElementType if self.shape is Shape.ARRAY else clang.getPointeeType
         written, actual = self._tree.type(inner(self._raw)), self._tree.type(inner(self._canonical))
-        return written if written.shape is actual.shape else actual  # they differ for `&array_parameter`
+        # They differ for `&array_parameter`, and where references collapse.
+        return written if written.shape is actual.shape and not written.is_reference else actual
+
+    @property
+    def referent(self) -> SourceType:
+        """What a reference stands for; any other type is its own."""
+        return self.target if self.is_reference else self
+
+    @cached_property
+    def pointer(self) -> SourceType:
+        """The type of a pointer to this."""
+        return _Pointer(self, self)
+
+    @cached_property
+    def array(self) -> SourceType:
+        """The type of an array of these, of unknown length."""
+        return _Array(self)
 
     @cached_property
     def decayed(self) -> SourceType:
         """The type of a parameter that is declared with this type."""
-        return _Decayed(self) if self.shape in (Shape.ARRAY, Shape.FUNCTION) else self
+        if self.shape is Shape.ARRAY:
+            return _Pointer(self, self.target)
+        return self.pointer if self.shape is Shape.FUNCTION else self
 
     @cached_property
     def is_data_pointer(self) -> bool:
@@ -147,15 +178,29 @@ class SourceType:
     @cached_property
     def fields(self) -> list[Node]:
         """A record's members, without the unnamed bit-fields that only pad it."""
-        cursors: list[Cursor] = []
-
-        def collect(cursor: Cursor, _: None) -> int:
-            cursors.append(cursor)
-            return NEXT_SIBLING
-
-        clang.Type_visitFields(self._canonical, FieldVisitor(collect), None)
-        fields = map(self._tree.node, cursors)
+        fields = map(self._tree.node, visit_type(clang.Type_visitFields, self._canonical))
         return [field for field in fields if field.name or not clang.Cursor_isBitField(field.cursor)]
+
+    @cached_property
+    def methods(self) -> list[Node]:
+        """A class's own, with the implicit ones that Clang has had reason to declare. Templates are left out."""
+        return list(map(self._tree.node, visit_type(clang.visitCXXMethods, self._canonical)))
+
+    @cached_property
+    def bases(self) -> list[SourceType]:
+        specifiers = visit_type(clang.visitCXXBaseClasses, self._canonical)
+        return [self._tree.type(clang.getCursorType(specifier)).unqualified for specifier in specifiers]
+
+    @cached_property
+    def arguments(self) -> list[SourceType | None]:
+        """A class's template arguments, with packs expanded. None stands for one that is no type."""
+        count = clang.Type_getNumTemplateArguments(self._canonical)
+        raws = (clang.Type_getTemplateArgumentAsType(self._canonical, index) for index in range(count))
+        return [self._tree.type(raw) if raw.kind else None for raw in raws]
+
+    @property
+    def is_plain_data(self) -> bool:
+        return bool(clang.isPODType(self._canonical))
 
     # Functions
 
@@ -178,15 +223,25 @@ class SourceType:
         return self.canonical.spelling.endswith(mark) and not self.result.canonical.spelling.endswith(mark)
 
 
-class _Decayed(SourceType):
-    """The pointer that an array or function parameter really is. libclang only shows the type as written."""
+class _Pointer(SourceType):
+    """A pointer for which libclang has no type. It shows an array or function parameter only as it is written."""
 
-    def __init__(self, written: SourceType) -> None:
+    def __init__(self, written: SourceType, target: SourceType) -> None:
         super().__init__(written._tree, written._raw)
         self.shape = Shape.POINTER
-        self.is_aggregate = self.is_const = False
-        self.target = written.target if written.shape is Shape.ARRAY else written
+        self.is_aggregate = self.is_const = self.is_number = self.is_iterator = self.is_reference = self.is_null = False
+        self.target = target
         self.bits = 64
         self.typedefs = []
-        if written.shape is Shape.ARRAY and self.target.shape is not Shape.ARRAY:
-            self.spelling = self.target.spelling + ("*" if self.target.spelling.endswith("*") else " *")
+        if target.shape not in (Shape.ARRAY, Shape.FUNCTION):
+            self.spelling = target.spelling + ("*" if target.spelling.endswith("*") else " *")
+
+
+class _Array(SourceType):
+    def __init__(self, element: SourceType) -> None:
+        super().__init__(element._tree, element._raw)
+        self.shape, self.target, self.length = Shape.ARRAY, element, None
+        self.is_aggregate = True
+        self.is_number = self.is_iterator = self.is_reference = self.is_null = False
+        self.typedefs = []
+        self.spelling = f"{element.spelling}[]"

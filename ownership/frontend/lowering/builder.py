@@ -1,8 +1,8 @@
 """Blocks under construction."""
 
 from collections import Counter
+from collections.abc import Callable
 
-from ownership.frontend.lowering.simplify import simplify
 from ownership.ir.operations import (
     Assign,
     Compute,
@@ -10,11 +10,13 @@ from ownership.ir.operations import (
     Load,
     Member,
     Offset,
+    Opaque,
     Operand,
     Operation,
     Terminator,
     successors_of,
 )
+from ownership.ir.simplify import simplify
 from ownership.ir.types import Field, Location
 from ownership.ir.units import Block
 
@@ -40,6 +42,14 @@ class Builder:
 
     def blocks_since(self, mark: int) -> list[Block]:
         return self._blocks[mark:]
+
+    def capture(self, emit: Callable[[], object]) -> list[Operation] | None:
+        """What `emit` emits, kept out of the function. None if that is more than a straight line."""
+        resume, self.current = self.current, self.new_block()
+        start = self.current
+        emit()
+        straight, self.current = self.current == start, resume
+        return self._blocks[start].operations if straight else None
 
     # Control
 
@@ -89,6 +99,11 @@ class Builder:
 
     def unknown(self, at: Location) -> str:
         return self.compute(at, "?")
+
+    def borrowed(self, at: Location, what: str) -> str:
+        """A pointer to something that is looked after elsewhere."""
+        self.emit(Opaque(at, result := self.temporary(), (), what))
+        return result
 
     def member(self, at: Location, base: Operand, field: Field) -> str:
         self.emit(Member(at, result := self.temporary(), base, field))

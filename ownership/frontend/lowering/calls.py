@@ -7,13 +7,16 @@ from ownership.frontend.libclang.nodes import Node
 from ownership.frontend.libclang.types import Shape, SourceType
 from ownership.frontend.lowering import builtins, expressions, initialisers, places
 from ownership.frontend.lowering.context import Context
-from ownership.ir.operations import Argument, Call, Operand
+from ownership.frontend.lowering.cpp import calls as cpp_calls
+from ownership.ir.operations import Argument, Call, Operand, Stage
 from ownership.ir.types import Location
 
 
 def call(cx: Context, node: Node, *, used: bool = True, into: Operand | None = None) -> Operand:
     """The call's result. A record is written to `into`, or else to a temporary."""
     function = direct_callee(cx, node)
+    if cx.is_cpp and not (function and builtins.is_builtin(function)):
+        return cpp_calls.value(cx, node, used=used)
     written = [_without_transparent_union(cx, argument) for argument in node.children[1:]]
     if function and builtins.is_builtin(function):
         result = builtins.evaluate(cx, node, function)
@@ -25,7 +28,7 @@ def call(cx: Context, node: Node, *, used: bool = True, into: Operand | None = N
     else:
         callee, *values = expressions.values(cx, [node.children[0], *written], _argument)
     arguments = [
-        Argument(value, cx.types.convert(_telling_type(cx, argument)))
+        Argument(value, cx.types.convert(telling_type(cx, argument)))
         for value, argument in zip(values, written, strict=True)
     ]
     if into is None and node.type.is_aggregate:
@@ -45,13 +48,16 @@ def emit(
     *,
     used: bool,
     into: Operand | None = None,
+    unwind: tuple[Stage, ...] = (),
 ) -> Operand:
     result = cx.builder.temporary() if used and into is None and returns.shape is not Shape.VOID else None
-    cx.builder.emit(Call(at, result, callee, tuple(arguments), cx.types.convert(returns), into))
+    cx.builder.emit(Call(at, result, callee, tuple(arguments), cx.types.convert(returns), into, unwind))
     return result or into or 0
 
 
 def direct_callee(cx: Context, node: Node) -> Node | None:
+    if not node.children:  # a default constructor
+        return None
     callee = cx.uncast(node.children[0])
     while callee.kind is Kind.UNARY and callee.operator in ("*", "&"):
         callee = cx.uncast(callee.children[0])
@@ -72,13 +78,13 @@ def _argument(cx: Context, node: Node) -> Operand:
     return copy.address
 
 
-def _telling_type(cx: Context, argument: Node) -> SourceType:
+def telling_type(cx: Context, argument: Node) -> SourceType:
     """An argument's type before it was converted to one that says less, such as `void *` or a pointer to const."""
     node = cx.unwrap(argument)
     types = [node.type]
     while node.kind in (Kind.IMPLICIT_CAST, Kind.CAST) and node.type.shape is Shape.POINTER:
         node = cx.unwrap(node.children[-1])
-        if node.type.shape is not Shape.POINTER:
+        if node.type.shape is not Shape.POINTER or node.type.is_null:
             break
         types.append(node.type)
     if types[0].is_byte_pointer:

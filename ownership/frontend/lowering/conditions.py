@@ -5,12 +5,12 @@ from collections.abc import Callable
 from ownership.frontend.libclang.kinds import Kind
 from ownership.frontend.libclang.nodes import Node
 from ownership.frontend.libclang.types import Shape
-from ownership.frontend.lowering import builtins, constants, expressions, places, statements
+from ownership.frontend.lowering import builtins, expressions, places, statements
 from ownership.frontend.lowering.context import Context
-from ownership.ir.operations import Branch, Comparison, Local, Operand, Text
+from ownership.ir.operations import COMPARISONS, Branch, Comparison, Local, Operand, Text
 from ownership.ir.types import Location
 
-_TESTS = frozenset({"!", "&&", "||", *constants.COMPARISONS})
+_TESTS = frozenset({"!", "&&", "||", *COMPARISONS})
 _MIRRORED: dict[Comparison, Comparison] = {"==": "==", "!=": "!=", "<": ">", "<=": ">=", ">": "<", ">=": "<="}
 
 Test = Callable[[int, int], None]
@@ -32,22 +32,24 @@ def branch(cx: Context, node: Node, then: int, otherwise: int) -> None:
     elif symbol in ("&&", "||"):
         undecided = cx.builder.new_block()
         branch(cx, operands[0], *((undecided, otherwise) if symbol == "&&" else (then, undecided)))
-        if _enter(cx, undecided):
+        if enter(cx, undecided):
             branch(cx, operands[1], then, otherwise)
     elif symbol == ",":
         expressions.effect(cx, operands[0])
         branch(cx, operands[1], then, otherwise)
     elif symbol in ("==", "!=") and _is_zero(cx, operands[1]):
         branch(cx, operands[0], *((otherwise, then) if symbol == "==" else (then, otherwise)))
-    elif symbol in constants.COMPARISONS:
+    elif symbol in COMPARISONS:
         left, right = expressions.values(cx, operands)
         compare(cx, node.at, left, symbol, right, then, otherwise)
     elif node.kind is Kind.CONDITIONAL:
-        for block, arm in zip(_fork(cx, _test(cx, operands[0])), operands[1:], strict=True):
-            if _enter(cx, block):
+        for block, arm in zip(fork(cx, test_of(cx, operands[0])), operands[1:], strict=True):
+            if enter(cx, block):
                 branch(cx, arm, then, otherwise)
     elif node.kind is Kind.STATEMENT_EXPRESSION:
         branch_and_close(cx, statements.open_statement_expression(cx, node), then, otherwise, operands[0].end)
+    elif node.kind is Kind.THROW:
+        expressions.effect(cx, node)
     elif node.kind is Kind.CALL and builtins.is_hint(cx, node):
         branch(cx, operands[1], then, otherwise)
     else:
@@ -56,10 +58,10 @@ def branch(cx: Context, node: Node, then: int, otherwise: int) -> None:
 
 def branch_and_close(cx: Context, node: Node, then: int, otherwise: int, at: Location) -> None:
     """Branch, and close the innermost scope on both edges."""
-    edges = _fork(cx, _test(cx, node))
+    edges = fork(cx, test_of(cx, node))
     variables = cx.scopes.abandon()
     for edge, target in zip(edges, (then, otherwise), strict=True):
-        if _enter(cx, edge):
+        if enter(cx, edge):
             cx.scopes.end(at, variables)
             cx.builder.jump(at, target)
 
@@ -72,14 +74,14 @@ def compare(
     if isinstance(left, Local | Text) and right == 0:
         left = 1  # never null; a function or a global may be, if it is weak
     if isinstance(left, int) and isinstance(right, int):
-        cx.builder.jump(at, then if constants.COMPARISONS[comparison](left, right) else otherwise)
+        cx.builder.jump(at, then if COMPARISONS[comparison](left, right) else otherwise)
     else:
         cx.builder.terminate(Branch(at, left, comparison, right, then, otherwise))
 
 
 def truth(cx: Context, node: Node) -> Operand:
     """1 if the expression is true, else 0."""
-    return select(cx, node.at, _test(cx, node), lambda: 1, lambda: 0)
+    return select(cx, node.at, test_of(cx, node), lambda: 1, lambda: 0)
 
 
 def is_nonzero(cx: Context, at: Location, number: Operand) -> Operand:
@@ -93,7 +95,7 @@ def conditional(cx: Context, node: Node) -> Operand:
         return 0
     into = places.temporary(cx, node.type) if node.type.is_aggregate else None
     arms = (lambda: expressions.value(cx, first), lambda: expressions.value(cx, second))
-    return select(cx, node.at, _test(cx, condition), *arms, into)
+    return select(cx, node.at, test_of(cx, condition), *arms, into)
 
 
 def or_else(cx: Context, node: Node) -> Operand:
@@ -110,8 +112,8 @@ def choose_effect(cx: Context, node: Node) -> None:
     condition, *rest = node.children
     arms = [None, *rest] if node.operator == "||" else [*rest, None]
     after = cx.builder.new_block()
-    for block, arm in zip(_fork(cx, _test(cx, condition)), arms, strict=False):
-        if _enter(cx, block):
+    for block, arm in zip(fork(cx, test_of(cx, condition)), arms, strict=False):
+        if enter(cx, block):
             if arm:
                 expressions.effect(cx, arm)
             cx.builder.jump(node.at, after)
@@ -127,9 +129,9 @@ def select(
     into: "places.Place | None" = None,
 ) -> Operand:
     """One of two values. If the test is constant, the other is not evaluated."""
-    then, otherwise = _fork(cx, test)
+    then, otherwise = fork(cx, test)
     if not (cx.builder.is_target(then) and cx.builder.is_target(otherwise)):
-        if _enter(cx, then):
+        if enter(cx, then):
             return if_true()
         cx.builder.current = otherwise
         return if_false()
@@ -143,17 +145,17 @@ def select(
     return places.read(cx, at, into)
 
 
-def _test(cx: Context, node: Node) -> Test:
+def test_of(cx: Context, node: Node) -> Test:
     return lambda then, otherwise: branch(cx, node, then, otherwise)
 
 
-def _fork(cx: Context, test: Test) -> tuple[int, int]:
+def fork(cx: Context, test: Test) -> tuple[int, int]:
     then, otherwise = cx.builder.new_block(), cx.builder.new_block()
     test(then, otherwise)
     return then, otherwise
 
 
-def _enter(cx: Context, block: int) -> bool:
+def enter(cx: Context, block: int) -> bool:
     """Go on in a block, unless nothing leads there."""
     if cx.builder.is_target(block):
         cx.builder.current = block
@@ -162,6 +164,8 @@ def _enter(cx: Context, block: int) -> bool:
 
 def _keeps_truth(conversion: Node) -> bool:
     source, target = conversion.children[-1].type, conversion.type
+    if conversion.children[-1].kind is Kind.INITIALISER_LIST:
+        return False
     if target.shape is Shape.BOOLEAN or source.shape in (Shape.BOOLEAN, Shape.ARRAY, Shape.FUNCTION):
         return True
     if Shape.INEXACT in (source.shape, target.shape):

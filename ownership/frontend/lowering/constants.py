@@ -4,7 +4,6 @@ import operator
 from collections.abc import Callable
 
 from ownership.frontend.libclang.types import SourceType
-from ownership.ir.operations import Comparison
 
 
 def _divide(left: int, right: int) -> int:
@@ -23,15 +22,6 @@ _OPERATORS: dict[str, Callable[[int, int], int]] = {
     "^": operator.xor,
     "<<": operator.lshift,
     ">>": operator.rshift,
-}
-
-COMPARISONS: dict[Comparison, Callable[[int, int], bool]] = {
-    "==": operator.eq,
-    "!=": operator.ne,
-    "<": operator.lt,
-    "<=": operator.le,
-    ">": operator.gt,
-    ">=": operator.ge,
 }
 
 

@@ -1,15 +1,21 @@
 """The state that the lowering of one function shares."""
 
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from ownership.frontend.libclang.kinds import Kind
 from ownership.frontend.libclang.nodes import Node
 from ownership.frontend.libclang.printed import Printed
+from ownership.frontend.libclang.types import SourceType
 from ownership.frontend.lowering.builder import Builder
 from ownership.frontend.lowering.scopes import Scopes, Variable
 from ownership.frontend.lowering.symbols import Symbols
+from ownership.ir.operations import Handler, Operand, Operation
 from ownership.ir.types import Location
+
+if TYPE_CHECKING:
+    from ownership.frontend.lowering.cpp.terms import Term
+    from ownership.frontend.lowering.places import Place
 
 
 class Exit(NamedTuple):
@@ -34,7 +40,30 @@ class Goto(NamedTuple):
     label: Label
 
 
+class Try(NamedTuple):
+    depth: int  # how many scopes stay open in its handlers
+    handlers: tuple[Handler, ...]
+
+
+@dataclass
+class CppState:
+    this: "Term | None" = None
+    bound: "dict[Node, Place]" = field(default_factory=dict)  # names that stand for some other place
+    captures: "dict[str, Term]" = field(default_factory=dict)  # the closure, for each name that a lambda captures
+    returned: Node | None = None  # the variable that is built in the result's place
+    keys: dict[tuple[object, ...], Operand] = field(default_factory=dict)  # what parts of temporaries were made from
+    tries: list[Try] = field(default_factory=list)
+    caught: list[tuple[str, ...]] = field(default_factory=list)  # the types of each open handler
+    propagates: bool = True  # whether an exception can leave the function
+    cleanups: dict[tuple[Variable, object], list[Operation]] = field(default_factory=dict)
+    cleaning: bool = False  # destructors throw nothing
+    modelled: list[Node] = field(default_factory=list)  # the functions whose models are being instantiated
+    depth: int = 0  # of models within models
+
+
 class Context:
+    returns: SourceType
+
     def __init__(self, symbols: Symbols, at: Location) -> None:
         self.symbols = symbols
         self.types = symbols.types
@@ -48,6 +77,8 @@ class Context:
         self.continues: list[Exit] = []
         self.cases: list[list[tuple[Node, int]]] = []  # for each open switch, its labels and their blocks
         self.gotos: list[Goto] = []
+        self.is_cpp = symbols.tree.is_cpp
+        self.cpp = CppState()
         self._labels: dict[int, Label] = {}
 
     def read(self, root: Node) -> None:
@@ -55,6 +86,7 @@ class Context:
         root.tree.expand(root)
         self.root = root
         self.printed = Printed(root)
+        self.returns = root.type.result if root.is_function else root.tree.void
 
     def label(self, statement: Node) -> Label:
         # Names will not do, since `__label__` lets them repeat.

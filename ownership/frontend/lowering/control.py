@@ -1,22 +1,26 @@
 """Statements that choose, repeat or jump."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from ownership.frontend.libclang.kinds import Kind
 from ownership.frontend.libclang.nodes import Node
 from ownership.frontend.libclang.printed import Unsupported
 from ownership.frontend.lowering import conditions, expressions, statements
 from ownership.frontend.lowering.context import Context, Exit, Goto, Label
+from ownership.frontend.lowering.cpp import statements as cpp_statements
 from ownership.frontend.lowering.scopes import Variable
 from ownership.ir.operations import Operand
 from ownership.ir.types import Location
 
 
 def if_statement(cx: Context, node: Node) -> None:
-    condition, *arms = node.children
     then, otherwise, after = (cx.builder.new_block() for _ in range(3))
     cx.scopes.open(block=True)
-    _test(cx, condition, then, otherwise if len(arms) > 1 else after)
+    condition, *arms = cpp_statements.after_preamble(cx, node) if cx.is_cpp else node.children
+    if cx.is_cpp and cpp_statements.is_decided(node, condition):
+        cx.builder.jump(node.at, then if condition.constant else otherwise if len(arms) > 1 else after)
+    else:
+        _test(cx, condition, then, otherwise if len(arms) > 1 else after)
     for block, arm in zip((then, otherwise), arms, strict=False):
         cx.builder.current = block
         _substatement(cx, arm)
@@ -32,37 +36,54 @@ def loop(cx: Context, node: Node) -> None:
     if node.kind is Kind.FOR:
         (start, condition, step), body = cx.printed.for_clauses(node), node.children[-1]
     else:
-        condition, body = node.children if node.kind is Kind.WHILE else reversed(node.children)
-    head, inside, again, after = (cx.builder.new_block() for _ in range(4))
+        condition, body = node.children[-2:] if node.kind is Kind.WHILE else reversed(node.children)
+    declared = [child for child in node.children if child.kind is Kind.VARIABLE]  # in the condition
+
+    def test(inside: int, after: int) -> None:
+        for variable in declared:
+            statements.declare(cx, variable)
+        if condition:
+            _test(cx, condition, inside, after)
+        else:
+            cx.builder.jump(node.at, inside)
+
     cx.scopes.open(block=True)
     if start:
         statements.statement(cx, start)
-    cx.builder.jump(node.at, inside if node.kind is Kind.DO else head)
+    repeat(cx, node, test, lambda: _substatement(cx, body), lambda: step and statements.full_expression(cx, step))
+    _close(cx, node)
 
+
+def repeat(
+    cx: Context, node: Node, test: "conditions.Test", body: Callable[[], object], step: Callable[[], object]
+) -> None:
+    """A loop of any kind. What its test declares lives for one turn."""
+    head, inside, again, done, after = (cx.builder.new_block() for _ in range(5))
+    cx.builder.jump(node.at, inside if node.kind is Kind.DO else head)
     cx.builder.current = head
-    if condition:
-        _test(cx, condition, inside, after)
-    else:
-        cx.builder.jump(node.at, inside)
+    cx.breaks.append(Exit(after, cx.scopes.depth))
+    cx.scopes.open(block=True)
+    test(inside, done)
 
     cx.builder.current = inside
-    cx.breaks.append(Exit(after, cx.scopes.depth))
     cx.continues.append(Exit(again, cx.scopes.depth))
-    _substatement(cx, body)
+    body()
     cx.breaks.pop()
     cx.continues.pop()
 
     cx.builder.fall_into(node.at, again)
-    if step:
-        statements.full_expression(cx, step)
-    cx.builder.jump(node.at, head)
+    step()
+    declared = cx.scopes.abandon()
+    for block, target in ((cx.builder.current, head), (done, after)):
+        cx.builder.current = block
+        cx.scopes.end(node.at, declared)
+        cx.builder.jump(node.at, target)
     cx.builder.current = after
-    _close(cx, node)
 
 
 def switch(cx: Context, node: Node) -> None:
-    subject, body = node.children
     cx.scopes.open(block=True)
+    subject, body = cpp_statements.after_preamble(cx, node) if cx.is_cpp else node.children
     cx.scopes.open(block=False)
     value = expressions.value(cx, subject)
     cx.scopes.close(subject.at)

@@ -8,6 +8,7 @@ from ownership.frontend.libclang.printed import Unsupported
 from ownership.frontend.libclang.types import Shape, SourceType
 from ownership.frontend.lowering import atomics, calls, conditions, constants, places, statements
 from ownership.frontend.lowering.context import Context
+from ownership.frontend.lowering.cpp import expressions as cpp_expressions
 from ownership.ir.operations import Opaque, Operand, Text
 from ownership.ir.types import Location
 
@@ -16,6 +17,8 @@ _STEPS = {"x++": "+", "++x": "+", "x--": "-", "--x": "-"}
 
 def value(cx: Context, node: Node) -> Operand:
     node = cx.unwrap(node)
+    if cx.is_cpp and (special := cpp_expressions.value(cx, node)) is not None:
+        return special
     match node.kind:
         case Kind.IMPLICIT_CAST | Kind.CAST:
             return _cast(cx, node)
@@ -107,8 +110,8 @@ def _known(cx: Context, at: Location, number: int | None) -> Operand:
 
 def _name(cx: Context, node: Node) -> Operand:
     declaration = node.referenced
-    if declaration.kind is Kind.ENUMERATOR:
-        return _known(cx, node.at, node.constant)
+    if not places.is_place(node):  # an enumerator, or a template's parameter
+        return value(cx, node.children[0]) if node.children else _known(cx, node.at, node.constant)
     type_ = declaration.type
     fixed = declaration not in cx.variables and type_.is_number and type_.is_const and not type_.is_volatile
     if fixed and node.constant is not None:
@@ -152,6 +155,8 @@ def _unary(cx: Context, node: Node) -> Operand:
     symbol, operand = node.operator, node.children[0]
     if symbol == "&":
         return places.address(cx, operand)
+    if symbol == "await":
+        raise Unsupported(f"coroutines are not supported, at line {node.at.line}")
     if symbol in _STEPS:
         return _update(cx, node, _STEPS[symbol], 1, give_old=symbol.startswith("x"))
     number = value(cx, operand)
@@ -236,5 +241,5 @@ def _unfamiliar(cx: Context, node: Node) -> Operand:
     if node.type.is_number and node.constant is not None:
         return node.constant
     if node.kind is Kind.UNEXPOSED and not node.children:
-        return cx.builder.unknown(node.at) if node.type.is_number else Text()
+        return cx.builder.unknown(node.at) if node.type.is_number else 0 if cx.is_cpp else Text()
     raise Unsupported(f"unsupported expression '{node.first_token}' at line {node.at.line}")

@@ -2,32 +2,57 @@
 
 from ownership.frontend.libclang.kinds import Kind
 from ownership.frontend.libclang.nodes import Node
+from ownership.frontend.libclang.printed import Unsupported
 from ownership.frontend.lowering import control, places, statements
 from ownership.frontend.lowering.context import Context
+from ownership.frontend.lowering.cpp import methods
 from ownership.frontend.lowering.symbols import Symbols
+from ownership.frontend.lowering.types import is_passed_as_value
+from ownership.ir.operations import Local
 from ownership.ir.units import Function
 
 
 def lower_function(symbols: Symbols, name: str, definition: Node) -> Function:
-    cx = Context(symbols, definition.at)
-    cx.read(definition)
-    body = next(child for child in reversed(definition.children) if child.kind is Kind.BLOCK)
-    _find_addressed(cx, body)
+    """C++ takes addresses without a word, so it may take a second try to know which variables live in memory."""
+    addressed: set[Node] = set()
+    while True:
+        cx = Context(symbols, definition.at)
+        cx.read(definition)
+        _find_addressed(cx, definition)
+        addressed |= cx.addressed
+        cx.addressed = set(addressed)
+        function = _lower(cx, name, definition)
+        if cx.addressed == addressed:
+            return function
+        addressed = cx.addressed
+
+
+def _lower(cx: Context, name: str, definition: Node) -> Function:
+    body = next((child for child in reversed(definition.children) if child.kind in (Kind.BLOCK, Kind.TRY)), None)
+    if body is None and not (cx.is_cpp and definition.cpp.is_defaulted):
+        raise Unsupported("coroutines are not supported" if cx.is_cpp else "it has no body")
     cx.scopes.open(block=True)
-    parameters = [_receive(cx, parameter) for parameter in definition.parameters]
-    statements.sequence(cx, body.children)
-    statements.return_with(cx, body.end, None)
+    parameters = methods.receive_this(cx, definition) if cx.is_cpp else []
+    parameters += [_receive(cx, parameter) for parameter in definition.parameters]
+    if cx.is_cpp:
+        methods.begin(cx, definition, body)
+    if body:
+        statements.sequence(cx, body.children if body.kind is Kind.BLOCK else [body])
+    statements.return_with(cx, (body or definition).end, None)
     control.finish_gotos(cx)
-    return Function(
+    function = Function(
         name,
         definition.at,
         parameters,
         cx.scopes.types,
-        cx.types.convert(definition.type.result),
+        cx.types.convert(cx.returns),
         cx.builder.finish(),
         variadic=definition.type.is_variadic,
         system=definition.in_system_header,
     )
+    if cx.is_cpp:
+        methods.describe(cx, function, definition)
+    return function
 
 
 def _find_addressed(cx: Context, body: Node) -> None:
@@ -40,15 +65,20 @@ def _find_addressed(cx: Context, body: Node) -> None:
                 cx.addressed.add(operand.referenced)
         elif node.kind is Kind.LABEL_ADDRESS:
             cx.addressed_labels += node.children
-        if node.kind is not Kind.SIZEOF:
+        if node.kind not in (Kind.SIZEOF, Kind.LAMBDA):
             pending += reversed(node.children)
 
 
 def _receive(cx: Context, parameter: Node) -> str:
     """Declare a parameter, and give the register in which it arrives."""
-    type_ = cx.types.convert(parameter.type)
-    in_memory = parameter in cx.addressed and not parameter.type.is_aggregate
+    type_, by_value = cx.types.passed(parameter.type), is_passed_as_value(parameter.type)
+    is_address = parameter.type.is_aggregate or (parameter.type.is_reference and not by_value)
+    in_memory = parameter in cx.addressed and not is_address
     variable = cx.variables[parameter] = cx.scopes.declare(parameter.name or "$unnamed", type_, in_memory=in_memory)
+    if parameter.type.is_reference and (in_memory or not by_value):
+        cx.cpp.bound[parameter] = places.Memory(
+            Local(variable.name) if by_value else variable.name, parameter.type.target
+        )
     if not in_memory:
         return variable.name
     incoming = f"{variable.name}@0"

@@ -5,6 +5,7 @@ from ownership.frontend.libclang.nodes import Node
 from ownership.frontend.libclang.types import Shape
 from ownership.frontend.lowering import calls, designators, expressions, places
 from ownership.frontend.lowering.context import Context
+from ownership.frontend.lowering.cpp import objects, terms
 from ownership.ir.operations import Copy, Operand
 from ownership.ir.types import Location
 
@@ -12,7 +13,9 @@ _WIDEST_RANGE = 16  # of `[0 ... 999] = p`, only so many elements are stored
 
 
 def initialise(cx: Context, at: Location, target: "places.Place", node: Node) -> None:
-    if isinstance(target, places.Register) or not target.type.is_aggregate:
+    if cx.is_cpp and isinstance(target, places.Memory) and not objects.is_as_in_c(cx, target.type, node):
+        objects.initialise(cx, at, terms.Term(target.type, target), node)
+    elif isinstance(target, places.Register) or not target.type.is_aggregate:
         places.write(cx, at, target, _scalar(cx, node))
     elif node.kind is Kind.INITIALISER_LIST:
         zero(cx, at, target)
@@ -40,7 +43,7 @@ def _scalar(cx: Context, node: Node) -> Operand:
 def _set(cx: Context, at: Location, whole: Operand, part: "designators.Part") -> None:
     # Constant numbers in arrays are left out, so that tables stay cheap.
     in_table = part.type.innermost.is_number and any(isinstance(step, range) for step in part.path)
-    if in_table and (cx.root.kind is not Kind.FUNCTION or cx.uncast(part.value).kind in (Kind.FLOATING, Kind.STRING)):
+    if in_table and (not cx.root.is_function or cx.uncast(part.value).kind in (Kind.FLOATING, Kind.STRING)):
         return
     value = expressions.value(cx, part.value)
     if in_table and isinstance(value, int):

@@ -7,6 +7,7 @@ from ownership.frontend.libclang.nodes import Node
 from ownership.frontend.libclang.types import Shape, SourceType
 from ownership.frontend.lowering import expressions, initialisers
 from ownership.frontend.lowering.context import Context
+from ownership.frontend.lowering.cpp import places as cpp_places
 from ownership.ir.operations import Copy, Local, Operand, Store
 from ownership.ir.types import Location
 
@@ -25,6 +26,8 @@ Place = Register | Memory
 
 def place(cx: Context, node: Node) -> Place:
     node = cx.unwrap(node)
+    if cx.is_cpp and (special := cpp_places.place(cx, node)) is not None:
+        return special
     match node.kind:
         case Kind.NAME:
             return named(cx, node.referenced)
@@ -43,15 +46,22 @@ def place(cx: Context, node: Node) -> Place:
 
 def is_place(node: Node) -> bool:
     if node.kind is Kind.NAME:
-        return node.referenced.kind is not Kind.ENUMERATOR
+        return node.referenced.kind not in (Kind.ENUMERATOR, Kind.OTHER)
     return node.kind in (Kind.MEMBER, Kind.SUBSCRIPT, Kind.COMPOUND_LITERAL) or (
         node.kind is Kind.UNARY and node.operator in ("*", "real", "imag")
     )
 
 
 def address(cx: Context, node: Node) -> Operand:
-    found = place(cx, node)
-    return found.address if isinstance(found, Memory) else found.name
+    return address_of(cx, place(cx, node))
+
+
+def address_of(cx: Context, found: Place) -> Operand:
+    """A variable that turns out to need an address is noted, and its function lowered again."""
+    if isinstance(found, Memory):
+        return found.address
+    cx.addressed.update(node for node, variable in cx.variables.items() if variable.name == found.name)
+    return found.name
 
 
 def read(cx: Context, at: Location, source: Place) -> Operand:
@@ -80,12 +90,14 @@ def temporary(cx: Context, type_: SourceType) -> Memory:
 
 
 def named(cx: Context, declaration: Node) -> Place:
+    if cx.is_cpp and (special := cpp_places.named(cx, declaration)) is not None:
+        return special
     if variable := cx.variables.get(declaration):
         if variable.in_memory:
             return Memory(Local(variable.name), declaration.type)
         # A record parameter's register holds its address.
         return Memory(variable.name, declaration.type) if declaration.type.is_aggregate else Register(variable.name)
-    symbol = cx.symbols.function if declaration.kind is Kind.FUNCTION else cx.symbols.variable
+    symbol = cx.symbols.function if declaration.is_function else cx.symbols.variable
     return Memory(symbol(declaration), declaration.type)
 
 
@@ -117,7 +129,7 @@ def _part_of_number(cx: Context, node: Node) -> Register:
 
 def _compound_literal(cx: Context, node: Node) -> Memory:
     type_ = cx.types.convert(node.type)
-    storage = cx.scopes.temporary(type_, block=True) if cx.root.kind is Kind.FUNCTION else cx.symbols.literal(type_)
+    storage = cx.scopes.temporary(type_, block=True) if cx.root.is_function else cx.symbols.literal(type_)
     literal = Memory(storage, node.type)
     initialisers.initialise(cx, node.at, literal, node.children[-1])
     return literal

@@ -14,6 +14,7 @@ class Variable:
     name: str
     in_memory: bool = False
     finalise: Callable[[Location], object] | None = None  # emits the call that runs when its life ends
+    abandon: Callable[[Location], object] | None = None  # runs instead, if an exception ends it
 
 
 @dataclass
@@ -56,9 +57,20 @@ class Scopes:
         """Memory that lasts to the end of the full expression, or of the block."""
         return Local(self._add(Variable(self._builder.temporary(), in_memory=True), type_, block=block).name)
 
+    def defer(self, *, block: bool) -> Variable:
+        """A place among the variables for something to run in their order, with no variable behind it."""
+        self._innermost(block).variables.append(variable := Variable(""))
+        return variable
+
+    def finalise_with(self, temporary: Local, finalise: Callable[[Location], object]) -> None:
+        next(each for each in reversed(self.alive()) if each.name == temporary.name).finalise = finalise
+
+    def _innermost(self, block: bool) -> Scope:
+        return next(scope for scope in reversed(self._open) if scope.is_block or not block)
+
     def _add(self, variable: Variable, type_: Type, *, block: bool) -> Variable:
         self.types[variable.name] = type_
-        next(scope for scope in reversed(self._open) if scope.is_block or not block).variables.append(variable)
+        self._innermost(block).variables.append(variable)
         return variable
 
     def finalise(self, at: Location, variables: Iterable[Variable]) -> None:
@@ -67,6 +79,6 @@ class Scopes:
                 variable.finalise(at)
 
     def end(self, at: Location, variables: list[Variable]) -> None:
-        if variables:
-            self.finalise(at, variables)
-            self._builder.emit(End(at, tuple(variable.name for variable in variables)))
+        self.finalise(at, variables)
+        if names := tuple(variable.name for variable in variables if variable.name):
+            self._builder.emit(End(at, names))

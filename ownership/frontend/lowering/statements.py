@@ -6,6 +6,8 @@ from ownership.frontend.libclang.printed import Unsupported, cleanup_function
 from ownership.frontend.libclang.types import Shape
 from ownership.frontend.lowering import calls, control, expressions, initialisers, places
 from ownership.frontend.lowering.context import Context
+from ownership.frontend.lowering.cpp import exceptions
+from ownership.frontend.lowering.cpp import statements as cpp_statements
 from ownership.ir.operations import Argument, Local, Opaque, Operand, Return
 from ownership.ir.types import Location
 from ownership.ir.units import RESULT
@@ -22,14 +24,18 @@ def statement(cx: Context, node: Node) -> None:
             cx.scopes.close(node.end)
         case Kind.DECLARATIONS:
             for variable in node.children:
-                if variable.kind is Kind.VARIABLE:
-                    _declare(cx, variable)
+                if variable.kind in (Kind.VARIABLE, Kind.UNEXPOSED_DECLARATION):
+                    declare(cx, variable)
         case Kind.IF:
             control.if_statement(cx, node)
         case Kind.RETURN:
             _return(cx, node)
         case Kind.WHILE | Kind.DO | Kind.FOR:
             control.loop(cx, node)
+        case Kind.RANGE_FOR:
+            cpp_statements.range_for(cx, node)
+        case Kind.TRY:
+            exceptions.try_statement(cx, node)
         case Kind.SWITCH:
             control.switch(cx, node)
         case Kind.BREAK | Kind.CONTINUE:
@@ -87,12 +93,14 @@ def return_with(cx: Context, at: Location, value: Operand | None) -> None:
 
 
 def _return(cx: Context, node: Node) -> None:
-    returns = cx.root.type.result
+    returns = cx.returns
     result = None
     cx.scopes.open(block=False)
     for returned in node.children:
         if returns.shape is Shape.VOID:
             expressions.effect(cx, returned)
+        elif cx.is_cpp:
+            result = cpp_statements.returned(cx, node.at, returned)
         elif returns.is_aggregate:
             places.write(cx, node.at, places.Memory(RESULT, returns), expressions.value(cx, returned))
         else:
@@ -101,10 +109,12 @@ def _return(cx: Context, node: Node) -> None:
     cx.scopes.abandon()
 
 
-def _declare(cx: Context, node: Node) -> None:
+def declare(cx: Context, node: Node) -> None:
     if node.has_static_storage:
         if not node.has_linkage:
             cx.symbols.static_local(node, cx.root)
+        return
+    if cx.is_cpp and cpp_statements.declare(cx, node):
         return
     written = [child for child in node.children if child.is_expression]
     initial = written.pop() if node.has_initialiser else None

@@ -1,26 +1,48 @@
 """The program-wide names of functions and static variables."""
 
+from collections.abc import Callable
+from typing import NamedTuple
+
+from ownership.frontend.libclang.kinds import Kind
 from ownership.frontend.libclang.nodes import Node
+from ownership.frontend.libclang.tree import Tree
 from ownership.frontend.lowering.types import Types
+from ownership.ir.models import Library
 from ownership.ir.operations import FunctionAddress, Global
-from ownership.ir.types import Type
-from ownership.ir.units import Declaration
+from ownership.ir.types import Location, Type
+from ownership.ir.units import Declaration, Function
+
+
+class Implicit(NamedTuple):
+    at: Location
+    write: Callable[[], Function]
 
 
 class Symbols:
     """Every function and static variable of one unit that has been mentioned so far."""
 
-    def __init__(self, file: str) -> None:
-        self._file = file
+    def __init__(self, tree: Tree, library: Library, exceptions: bool) -> None:
+        self.tree = tree
+        self.library = library
+        self.exceptions = exceptions
+        self._file = tree.file
         self._names: dict[Node, str] = {}
-        self.types = Types()
+        self.types = Types(library)
         self.functions: dict[str, Node] = {}
         self.variables: dict[str, Node] = {}
         self.literals: dict[str, Type] = {}
+        self.implicit: dict[str, Implicit] = {}
+        self.instantiated: set[object] = set()  # the classes of which objects are made
+        self.wanted: list[FunctionAddress] = []  # to be lowered though no operation names them, as overriders are
 
     def function(self, declared: Node, name: str | None = None) -> FunctionAddress:
         name = name or self._name(declared)
         self.functions.setdefault(name, declared.definition or declared)
+        return FunctionAddress(name)
+
+    def implied(self, name: str, at: Location, write: Callable[[], Function]) -> FunctionAddress:
+        """A function that the compiler writes, and that is written here only if something needs it."""
+        self.implicit.setdefault(name, Implicit(at, write))
         return FunctionAddress(name)
 
     def variable(self, declared: Node) -> Global:
@@ -35,7 +57,10 @@ class Symbols:
         return Global(name)
 
     def static_local(self, variable: Node, function: Node) -> Global:
-        name = stem = f"{variable.name}@{function.at.file}:{function.name}"
+        if variable in self._names:
+            return self.variable(variable)
+        owner = function.name if function.kind is Kind.FUNCTION and not self.tree.is_cpp else self._name(function)
+        name = stem = f"{variable.name}@{function.at.file}:{owner}"
         count = 1
         while name in self.variables:
             count += 1
@@ -52,16 +77,27 @@ class Symbols:
     def declaration(self, name: str) -> Declaration:
         function = self.functions[name]
         parameters = [parameter.type for parameter in function.parameters] or function.type.parameters
-        convert = self.types.convert
-        return Declaration(
-            name, tuple(map(convert, parameters)), convert(function.type.result), function.type.is_variadic
-        )
+        this = [self.types.this(function)] if self.tree.is_cpp and function.cpp.has_this else []
+        passed = (*this, *map(self.types.passed, parameters))
+        return Declaration(name, passed, self.types.convert(function.type.result), function.type.is_variadic)
 
     def global_type(self, name: str) -> Type:
         return self.literals.get(name) or self.types.convert(self.variables[name].type)
 
     def _name(self, declared: Node) -> str:
         if declared not in self._names:
-            private = "" if declared.is_exported else f"@{(declared.definition or declared.first).at.file}"
-            self._names[declared] = declared.name + private
+            private = (
+                ""
+                if declared.is_exported or declared.kind is Kind.DESTRUCTOR
+                else f"@{(declared.definition or declared.first).at.file}"
+            )
+            self._names[declared] = self._linked_name(declared) + private
         return self._names[declared]
+
+    def _linked_name(self, declared: Node) -> str:
+        """Overloads and instances share a qualified name, and a checksum tells them apart."""
+        if not self.tree.is_cpp or declared.cpp.has_c_linkage:
+            return declared.name
+        if declared.kind is Kind.DESTRUCTOR:
+            return self.types.class_of(declared.cpp.owner.type).destructor_name
+        return f"{declared.cpp.qualified_name}@{declared.cpp.checksum}"

@@ -3,10 +3,14 @@
 import zlib
 from collections.abc import Iterable
 
+from msgspec.structs import replace
+
 from ownership.frontend.languages import is_source
 from ownership.frontend.libclang.kinds import Kind
 from ownership.frontend.libclang.nodes import Node
 from ownership.frontend.libclang.types import Shape, SourceType
+from ownership.frontend.lowering.cpp.classes import Class
+from ownership.ir.models import Library
 from ownership.ir.types import Field, Record, Type, TypeKind
 
 VOID = Type(TypeKind.VOID, "void")
@@ -23,7 +27,9 @@ _KINDS = {
 class Types:
     """The types of one unit."""
 
-    def __init__(self) -> None:
+    def __init__(self, library: Library) -> None:
+        self._library = library
+        self._classes: dict[Node, Class] = {}
         self._converted: dict[SourceType, Type] = {}
         self._names: dict[Node, str] = {}
         self._definitions: dict[str, Node] = {}
@@ -39,8 +45,32 @@ class Types:
             if record:
                 self.aliases.update(dict.fromkeys(source.typedefs, record))
             kind = _KINDS.get(source.shape, TypeKind.NUMBER)
-            known = self._converted[source] = Type(kind, source.spelling, target, record, source.is_const)
+            known = self._converted[source] = Type(
+                kind, source.spelling, target, record, source.is_const, source.is_reference or source.is_iterator
+            )
         return known
+
+    def class_of(self, source: SourceType) -> Class:
+        record = source.declaration
+        if record not in self._classes:
+            self._classes[record] = Class(source.unqualified, self._name(record), self._library, self.class_of)
+        return self._classes[record]
+
+    def this(self, method: Node) -> Type:
+        target = self.convert(method.cpp.owner.type)
+        return Type(TypeKind.POINTER, f"{target.spelling} *", replace(target, const=method.cpp.is_const))
+
+    def passed(self, parameter: SourceType) -> Type:
+        """How a parameter arrives. An object that cannot be copied bit by bit stays with the caller, who destroys it."""
+        if is_passed_as_value(parameter):
+            return self.convert(parameter.target)
+        if (
+            parameter.shape is Shape.RECORD
+            and parameter.declaration.tree.is_cpp
+            and not self.class_of(parameter).is_plain
+        ):
+            return self.pointer_to(parameter.unqualified)
+        return self.convert(parameter)
 
     def pointer_to(self, source: SourceType) -> Type:
         target = self.convert(source)
@@ -71,21 +101,40 @@ class Types:
         while pending:
             name = pending.pop()
             if name not in records and (definition := self._definitions.get(name)):
-                members = {field.name: self.convert(member.type) for member, field in self.members(definition).items()}
-                records[name] = Record(name, members, definition.kind is Kind.UNION)
-                pending += (member.innermost.record for member in members.values())
+                record = records[name] = self._record(name, definition)
+                pending += (*record.bases, *(member.innermost.record for member in record.members.values()))
         return records
+
+    def _record(self, name: str, definition: Node) -> Record:
+        union = definition.kind is Kind.UNION
+        if not definition.tree.is_cpp:
+            members = self.members(definition).items()
+            return Record(name, {field.name: self.convert(member.type) for member, field in members}, union)
+        class_ = self.class_of(definition.type)
+        return Record(
+            name,
+            {part.field.name: self.convert(part.type) for part in class_.parts},
+            union,
+            bases=tuple(base.name for base in class_.bases),
+            template=class_.template,
+            owning=tuple(part.field.name for part in class_.parts if part.owns),
+            tidy=class_.is_tidy,
+            virtual_destructor=class_.has_virtual_destructor,
+        )
 
     def _name(self, record: Node) -> str:
         if record not in self._names:
-            name = self._names[record] = self._describe(record) if record.is_unnamed else _qualified_tag(record)
-            if record.definition:
+            if record.tree.is_cpp and not record.cpp.is_as_in_c:
+                name = self._names[record] = _class_name(record)
+            else:
+                name = self._names[record] = self._describe(record) if record.is_unnamed else _qualified_tag(record)
+            if record.definition or (record.tree.is_cpp and record.cpp.in_library):
                 self._definitions.setdefault(name, record)
         return self._names[record]
 
     def _describe(self, record: Node) -> str:
         outer = record.parent
-        if outer and outer.kind is not Kind.FUNCTION:
+        if outer and not outer.is_function:
             for member, name in _member_names(outer).items():
                 if _underlying_record(member.type) is record:
                     outer_name, separator, file = self._name(outer).partition("@")
@@ -96,7 +145,7 @@ class Types:
 
 
 def _qualified_tag(record: Node) -> str:
-    if (outer := record.parent) and outer.kind is Kind.FUNCTION and record.definition:
+    if (outer := record.parent) and outer.is_function and record.definition:
         return f"{record.name}@{record.at.file}:{record.at.line}"
     # An opaque record that a header declares is the same in every unit, wherever it is defined.
     private = record.definition and all(node.at.line and is_source(node.at.file) for node in (record, record.first))
@@ -105,6 +154,23 @@ def _qualified_tag(record: Node) -> str:
     # Two source files mean the same record if they give it the same members.
     members = ";".join(f"{member.type.spelling} {member.name}" for member in record.type.fields)
     return f"{record.name}@{zlib.crc32(members.encode(errors='surrogatepass')):08x}"
+
+
+def _class_name(record: Node) -> str:
+    """With its scopes and template arguments. One that other files cannot name gets a mark of where it is."""
+    if record.cpp.is_closure:
+        return f"lambda@{record.cpp.checksum}@{record.at.file}"
+    name = record.type.unqualified.spelling.replace("(anonymous namespace)::", "")
+    if record.is_exported:
+        return name
+    return f"{name}@{record.cpp.checksum}"
+
+
+def is_passed_as_value(parameter: SourceType) -> bool:
+    """A reference to a number or a pointer, which the callee is not to change, is as good as its value."""
+    if not parameter.is_reference or parameter.target.is_aggregate or parameter.target.shape is Shape.FUNCTION:
+        return False
+    return parameter.is_rvalue_reference or parameter.target.is_const
 
 
 def _member_names(record: Node) -> dict[Node, str]:

@@ -1,7 +1,9 @@
 """One translation unit: what it defines, and whatever that reaches in its headers."""
 
+import os
 from collections import deque
 from collections.abc import Iterable
+from pathlib import PurePath
 
 from ownership.frontend.languages import is_source
 from ownership.frontend.libclang.kinds import Kind
@@ -10,23 +12,26 @@ from ownership.frontend.libclang.printed import Unsupported
 from ownership.frontend.libclang.tree import Tree
 from ownership.frontend.lowering import initialisers, places
 from ownership.frontend.lowering.context import Context
+from ownership.frontend.lowering.cpp import implicit
+from ownership.frontend.lowering.cpp.models import calls as models
 from ownership.frontend.lowering.functions import lower_function
-from ownership.frontend.lowering.symbols import Symbols
+from ownership.frontend.lowering.symbols import Implicit, Symbols
 from ownership.frontend.lowering.types import VOID
-from ownership.ir.operations import Call, Copy, FunctionAddress, Global, Member, Return, operands_of
+from ownership.ir.models import Library
+from ownership.ir.operations import Call, Copy, FunctionAddress, Global, Member, Method, Return, operands_of, unwind_of
 from ownership.ir.types import Location, Type
 from ownership.ir.units import Block, Function, Skipped, Unit
 
 
-def lower_unit(tree: Tree) -> Unit:
-    return _UnitLowering(tree).run()
+def lower_unit(tree: Tree, library: Library, exceptions: bool) -> Unit:
+    return _UnitLowering(Symbols(tree, library, exceptions)).run()
 
 
 class _UnitLowering:
-    def __init__(self, tree: Tree) -> None:
-        self._tree = tree
-        self._start = Location(tree.file, 1, 1)
-        self._symbols = Symbols(tree.file)
+    def __init__(self, symbols: Symbols) -> None:
+        self._symbols = symbols
+        self._tree = symbols.tree
+        self._start = Location(self._tree.file, 1, 1)
         self._statics = Context(self._symbols, self._start)
         self._reached: dict[FunctionAddress | Global, None] = {}  # in order, so that results repeat
         self._pending: deque[FunctionAddress | Global] = deque()
@@ -40,15 +45,16 @@ class _UnitLowering:
             if definition.kind is Kind.VARIABLE:
                 symbols.define(definition)
             if self._is_root(definition):
-                self._reach((symbols.function if definition.kind is Kind.FUNCTION else symbols.variable)(definition))
+                self._reach((symbols.function if definition.is_function else symbols.variable)(definition))
         self._statics.scopes.open(block=True)
         while self._pending:
             self._lower(self._pending.popleft())
+            while symbols.wanted:
+                self._reach(symbols.wanted.pop(0))
         initialiser = self._finish_initialiser()
         globals_ = {each.name: symbols.global_type(each.name) for each in self._reached if isinstance(each, Global)}
-        declarations = {
-            each.name: symbols.declaration(each.name) for each in self._reached if isinstance(each, FunctionAddress)
-        }
+        called = (each.name for each in self._reached if isinstance(each, FunctionAddress))
+        declarations = {name: symbols.declaration(name) for name in called if name in symbols.functions}
         self._note_types(globals_.values())
         for declaration in declarations.values():
             self._note_types((declaration.returns, *declaration.parameters))
@@ -66,27 +72,45 @@ class _UnitLowering:
 
     def _is_root(self, definition: Node) -> bool:
         """Whether a definition is lowered even if nothing here uses it."""
-        if definition.at.file == self._tree.file or is_source(definition.at.file):
+        file = definition.at.file
+        if self._tree.is_cpp and not definition.cpp.stands_alone:
+            return False
+        if file == self._tree.file or is_source(file):
             return True
+        if self._tree.is_cpp and definition.is_function and PurePath(file).stem == PurePath(self._tree.file).stem:
+            return not definition.in_system_header  # a class's inline methods go with its source file
         return definition.is_exported and not definition.is_inline and not definition.in_system_header
 
     def _lower(self, symbol: FunctionAddress | Global) -> None:
         node = (self._symbols.variables if isinstance(symbol, Global) else self._symbols.functions).get(symbol.name)
-        if node is None:  # a compound literal, set along with the variable that points to it
-            return
+        source = self._symbols.implicit.get(symbol.name) or node
         try:
-            if isinstance(symbol, Global):
-                self._initialise(symbol, node)
-            elif node.definition and not _is_library_wrapper(node):
-                function = lower_function(self._symbols, symbol.name, node)
-                self._functions.append(function)
-                self._note_types(function.variables.values())
-                self._note_uses(function.blocks)
+            if isinstance(source, Implicit):
+                self._add(source.write())
+            elif source is None:  # a function that only a model names, or a compound literal
+                return
+            elif isinstance(symbol, Global):
+                self._initialise(symbol, source)
+            elif source.definition and not self._is_left_to_specs(source):
+                self._add(lower_function(self._symbols, symbol.name, source))
         except Exception as error:  # one function must never stop the run
-            self._skipped.append(Skipped(symbol.name, node.at, _explain(error)))
+            if os.environ.get("OWNERSHIP_DEBUG") == "2":
+                raise
+            self._skipped.append(Skipped(symbol.name, source.at if source else self._start, _explain(error)))
+
+    def _is_left_to_specs(self, function: Node) -> bool:
+        return _is_library_wrapper(function) or (self._tree.is_cpp and models.covers(self._symbols, function))
+
+    def _add(self, function: Function) -> None:
+        self._functions.append(function)
+        self._note_types(function.variables.values())
+        self._note_uses(function.blocks)
 
     def _initialise(self, symbol: Global, variable: Node) -> None:
         if variable.is_extern and not variable.has_initialiser:
+            return
+        if self._tree.is_cpp and implicit.needs_running(self._symbols, variable):
+            self._symbols.wanted += implicit.initialiser(self._symbols, symbol.name, variable)
             return
         cx, target = self._statics, places.Memory(symbol, variable.type)
         mark = cx.builder.mark(variable.at)
@@ -112,10 +136,15 @@ class _UnitLowering:
 
     def _note_uses(self, blocks: Iterable[Block]) -> None:
         for block in blocks:
-            for step in (*block.operations, block.terminator):
+            cleanup = {
+                id(step): step for each in block.operations for stage in unwind_of(each) for step in stage.cleanup
+            }
+            for step in (*block.operations, *cleanup.values(), block.terminator):
                 for operand in operands_of(step):
                     if isinstance(operand, (FunctionAddress, Global)):
                         self._reach(operand)
+                    elif isinstance(operand, Method):
+                        self._reach(FunctionAddress(operand.name))
                 if isinstance(step, Member):
                     self._records.add(step.field.record)
                 elif isinstance(step, Call):

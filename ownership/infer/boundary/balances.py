@@ -32,7 +32,7 @@ def close_balances(draft: Draft) -> None:
 def _remainders(draft: Draft, symbol: Symbol) -> dict[int, Linear]:
     """What the function holds of an object at each exit where that matters."""
     remainders = {}
-    for index, (state, _, _) in enumerate(draft.exits):
+    for index, (state, *_) in enumerate(draft.exits):
         present = symbol.path or symbol in state.accounts
         if present and not state.is_void(symbol) and symbol.origin is not Origin.NOTHING:
             lifetime.settle_element(state, symbol)
@@ -87,7 +87,7 @@ def _may_be_given(draft: Draft, symbol: Symbol, accounts: list[Account], remaind
     if symbol in draft.aliased or draft.frame.leaves_to_caller(symbol) or (unlinked and symbol.address is None):
         return True
     # Adding a reference must be what the function is for. Anywhere else, one that is left over is a leak.
-    everywhere = [state.account(symbol) for state, _, _ in draft.all_exits if not state.is_void(symbol)]
+    everywhere = [state.account(symbol) for state, *_ in draft.all_exits if not state.is_void(symbol)]
     return (
         any(event.verb is Verb.RETAIN for account in accounts for event in account.history)
         and symbol.address is None
@@ -111,7 +111,7 @@ def _may_be_taken(draft: Draft, symbol: Symbol, remainders: dict[int, Linear]) -
 
 
 def _require(draft: Draft, index: int, symbol: Symbol, remainder: Linear) -> None:
-    state, _, at = draft.exits[index]
+    state, _, at, raised = draft.exits[index]
     account = state.account(symbol)
     lost = account.lost
     if symbol.path and lost and not (lost.slot and lost.verb in (Verb.FREE_HOLDER, Verb.OVERWRITE, Verb.REMOVE)):
@@ -121,4 +121,4 @@ def _require(draft: Draft, index: int, symbol: Symbol, remainder: Linear) -> Non
     tests = account.excuses
     if symbol.path and not tests:
         tests = state.account(symbol.address.symbol if symbol.address else symbol).tests
-    lifetime.require_balance(state, symbol, remainder, lost or Event(Verb.RETURN, at), tests)
+    lifetime.require_balance(state, symbol, remainder, lost or Event(Verb.THROW if raised else Verb.RETURN, at), tests)

@@ -29,8 +29,18 @@ class Case(NamedTuple):
     guard: tuple[Test, ...] = ()  # on the arguments
     flags: tuple[Set, ...] = ()  # the numbers that it leaves in out-parameters, where those tell it apart
 
+    @property
+    def throws(self) -> bool:
+        return self.exits[0].raised
+
 
 def cases(frame: Frame, exits: list[Exit]) -> list[Case]:
+    thrown = [each for each in exits if each.raised]
+    returning = _returning(frame, [each for each in exits if not each.raised])
+    return returning + (_by_flags(frame, Case(thrown, ANY)) if thrown else [])
+
+
+def _returning(frame: Frame, exits: list[Exit]) -> list[Case]:
     found = [part for sign in _by_result(frame, exits) for case in _by_code(sign) for part in _by_flags(frame, case)]
     found = [part for case in found for part in _by_identity(frame, case)]
     flags = {test.left.root for case in found for test in case.guard}

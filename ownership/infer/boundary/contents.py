@@ -6,6 +6,7 @@ from ownership.infer.walk.frame import Frame
 from ownership.infer.walk.ledger import Priority, Reason, Rule
 from ownership.infer.walk.state import Mark
 from ownership.infer.walk.values import Event, Symbol, Verb
+from ownership.ir.units import Duty
 from ownership.solver.linear import ONE, ZERO
 from ownership.spec.vocabulary import Action, Effect, Elements, Escape, Path
 
@@ -13,7 +14,8 @@ from ownership.spec.vocabulary import Action, Effect, Elements, Escape, Path
 def element_effects(frame: Frame, case: Case) -> list[Effect]:
     scheme = frame.own.scheme
     effects: list[Effect] = []
-    marks = {key: mark for each in case.exits for key, mark in each.state.marks.items() if not mark.partial}
+    whole = ((key, mark) for each in case.exits for key, mark in each.state.marks.items() if not mark.partial)
+    marks = dict(sorted(whole, key=lambda entry: entry[1].taken != ZERO))  # what was done says more than what was found
     deferred = {entry for each in case.exits for entry in each.state.deferred}
     for action, container, slot in deferred:
         if (path := container.symbol.path) and (name := scheme.name_of(slot)):
@@ -55,4 +57,7 @@ def _marked(frame: Frame, case: Case, container: Symbol, slot: Slot, mark: Mark,
 
 def _left_in_place(frame: Frame, container: Symbol, slot: Slot, mark: Mark) -> None:
     reason = Reason(Rule.SLOT_REMOVED, mark.event._replace(slot=slot), container)
-    frame.ledger.require(ZERO.minus(mark.taken), Priority.UNKNOWN, reason)
+    sure = (
+        mark.exact and mark.partial and mark.taken == ONE and frame.function.duty is not Duty.DESTROY and container.path
+    )
+    frame.ledger.require(ZERO.minus(mark.taken), Priority.FLOW if sure else Priority.UNKNOWN, reason)

@@ -12,6 +12,7 @@ from ownership.infer.walk.memory import lengths, naming, stores
 from ownership.infer.walk.state import Account, State, releases
 from ownership.infer.walk.values import Event, Index, Origin, Ref, Symbol, Value, Verb
 from ownership.ir.types import Field
+from ownership.ir.units import Duty
 from ownership.solver.linear import ONE, ZERO, Linear
 from ownership.spec.vocabulary import RESULT, RETURN, Action, Elements, New, Path, Set, Step, Take, Test
 
@@ -101,7 +102,7 @@ def _written_cells(draft: Draft) -> dict[Ref, bool]:
     """The cells that a caller can name and that some exit has changed, each with whether it holds a pointer."""
     written: dict[Ref, bool] = {}
     freed = {symbol for each in draft.exits for symbol, account in each.state.accounts.items() if account.freed}
-    for state, _, _ in draft.exits:
+    for state, *_ in draft.exits:
         for cell, value in state.cells.items():
             path = cell.symbol.path
             if not path or cell.symbol in freed or state.is_void(cell.symbol) or not _is_changed(cell, value):
@@ -189,7 +190,13 @@ def _overwrite_unread(draft: Draft, output: _Output, old: Symbol, unchanged: lis
     frame = draft.frame
     losses = [lost for index in output.finals if (lost := draft.account(index, old).lost)]
     draft.unchecked.update((index, old) for index in (*output.finals, *unchanged))
-    if output.member and unchanged and old.path and _objects(draft, output.finals):
+    if losses and old.path and frame.function.duty is not Duty.NONE:
+        frame.seen.sites.setdefault(old.path, losses[0].inner or losses[0].at)
+    if output.member and frame.is_own_object(cell.symbol, Duty.ASSIGN):
+        draft.effects += [Pending(Take(old.path), output.held)] if old.path else []
+        for lost in losses:
+            frame.ledger.require(output.held, Priority.FLOW, Reason(Rule.BALANCE, lost, old))
+    elif output.member and unchanged and old.path and _objects(draft, output.finals):
         draft.effects.append(Pending(Take(old.path), output.held))
         for lost in losses:
             frame.ledger.require(output.held, Priority.UNKNOWN, Reason(Rule.SLOT_EMPTY, lost))
@@ -260,6 +267,7 @@ def _new(draft: Draft, output: _Output, objects: dict[int, Ref]) -> tuple[New, L
     new = New(True, families.pop() if len(families) == 1 else None, blank)
     if allocated := next((source for source in _sources(objects) if source.origin is Origin.ALLOCATED), None):
         draft.frame.seen.handed_back.setdefault(output.target, allocated.allocated_at or allocated.at)
+        draft.frame.seen.typed.update([output.target] if allocated.typed else ())
     if output.member:
         if all(_dangles(each, output.held) for each in accounts.values()):
             return New(False), ZERO

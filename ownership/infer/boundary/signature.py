@@ -111,14 +111,20 @@ class Boundary:
 
 
 def signature_of(frame: Frame, drafts: list[Draft], boundary: Boundary) -> Signature:
-    outcomes = [
-        ((*draft.case.guard, *draft.guard), draft.case.result, _effects(draft.effects + boundary.removals(), boundary))
-        for draft in drafts
-    ]
-    whole = POINTER if frame.function.returns.is_data_pointer else ANY
-    finished = [
-        Outcome((*_tests(result, whole), *guard), effects) for guard, result, effects in _coalesced(outcomes, whole)
-    ]
+    finished = []
+    for throws in (False, True):
+        whole = POINTER if frame.function.returns.is_data_pointer and not throws else ANY
+        sketches = [
+            (
+                (*draft.case.guard, *draft.guard),
+                draft.case.result,
+                _effects(draft.effects + boundary.removals(), boundary),
+            )
+            for draft in drafts
+            if draft.case.throws == throws
+        ]
+        for guard, result, effects in _coalesced(sketches, whole):
+            finished.append(Outcome((*_tests(result, whole), *guard), effects, throws))
     types = frame.own.signature
     return canonical(replace(types, outcomes=tuple(finished), where=(*types.where, *boundary.clauses())))
 

@@ -1,23 +1,35 @@
 """One cause, one warning: violations that share an object, a statement or a variable are reported together."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterator
 
 import rustworkx
 
 from ownership.findings.warning import Note, Warning
 from ownership.infer.diagnostics import wording
-from ownership.infer.diagnostics.violations import Violation, sources, spendings, violations_of
+from ownership.infer.diagnostics.causes import Traced
+from ownership.infer.diagnostics.violations import Violation, is_speculative, sources, spendings, violations_of
 from ownership.infer.function import Solved
 from ownership.infer.walk.ledger import Priority, Rule, slot_behind
 from ownership.infer.walk.values import Origin, Verb
 from ownership.ir.types import plain_name
 
 MOST_WITNESSES = 2
-_ABOUT_ONE_OBJECT = (Rule.BALANCE, Rule.FREED_ONCE, Rule.SAME_FAMILY, Rule.RESULT_OWNED, Rule.PATHS_AGREE)
+_ABOUT_ONE_OBJECT = (
+    Rule.BALANCE,
+    Rule.WHOLE_OBJECT,
+    Rule.FREED_ONCE,
+    Rule.SAME_FAMILY,
+    Rule.RESULT_OWNED,
+    Rule.PATHS_AGREE,
+)
 
 
-def warnings_of(solved: Solved) -> list[Warning]:
-    return [_warning(solved, group) for group in _partition(violations_of(solved))]
+def warnings_of(solved: Solved) -> list[Traced]:
+    speculative = is_speculative(solved.frame)
+    return [
+        Traced(_warning(solved, group), group[0].forgotten, group[0].virtual, speculative)
+        for group in _partition(violations_of(solved))
+    ]
 
 
 def _partition(violations: list[Violation]) -> list[list[Violation]]:
@@ -33,7 +45,8 @@ def _partition(violations: list[Violation]) -> list[list[Violation]]:
         if reason.symbol and reason.symbol.address and reason.symbol.address.steps:  # members of one object
             ties.append((reason.symbol.address.symbol, violation.places[0]))
         for tie in ties:
-            graph.add_edge(index, first.setdefault((violation.kind, violation.rank, tie), index), None)
+            sort = (violation.kind, violation.rank, violation.forgotten)
+            graph.add_edge(index, first.setdefault((sort, tie), index), None)
     return [[violations[index] for index in sorted(group)] for group in rustworkx.connected_components(graph)]
 
 
@@ -41,6 +54,13 @@ def _warning(solved: Solved, group: list[Violation]) -> Warning:
     said = {Note(at, wording.message(violation)): violation for violation in group for at in violation.places}
     notes = sorted(said, key=lambda note: (note.at, note.message))
     lead = said[notes[0]]
+    elsewhere = (
+        note
+        for violation in group
+        for note in _further(solved, violation)
+        if note.at not in {each.at for each in notes}
+    )
+    notes += sorted(set(elsewhere), key=lambda note: (note.at, note.message))
     origin = next((note for violation in (lead, *group) if (note := _origin(solved, violation))), None)
     explained = {note.at for note in (*notes, origin) if note}
     return Warning(
@@ -53,6 +73,15 @@ def _warning(solved: Solved, group: list[Violation]) -> Warning:
         violations=tuple(notes),
         path=tuple(note for note in dict.fromkeys(_path(solved, lead)) if note.at not in explained),
     )
+
+
+def _further(solved: Solved, violation: Violation) -> Iterator[Note]:
+    """Where in a method the violation happens, and where an owning member was copied."""
+    if inner := violation.culprit.inner:
+        yield Note(inner, wording.inside(violation))
+    stores = [event for event in violation.reason.history if event.verb is Verb.STORE and event.slot]
+    if not violation.is_leak and stores and violation.reason.rule is Rule.BALANCE and (inner or stores[-1].slot.always):
+        yield Note(stores[-1].at, wording.second_owner(stores[-1]))
 
 
 def _origin(solved: Solved, violation: Violation) -> Note | None:

@@ -9,7 +9,9 @@ from ownership.infer.walk.frame import Frame
 from ownership.infer.walk.ledger import Priority, Reason, Rule, slot_behind
 from ownership.infer.walk.state import releases
 from ownership.infer.walk.values import Event, Origin, Symbol, Verb
-from ownership.ir.types import Location
+from ownership.ir.types import Field, Location
+from ownership.ir.units import Duty
+from ownership.program.hierarchy import class_of
 
 _NOT_HEAP = (Origin.STACK, Origin.STATIC)
 
@@ -25,6 +27,21 @@ class Violation(NamedTuple):
     @property
     def is_leak(self) -> bool:
         return self.kind in (Kind.LEAK, Kind.RESOURCE_LEAK)
+
+    @property
+    def forgotten(self) -> Field | None:
+        """The member of a class that still owned this when its object ended."""
+        untouched = self.is_leak and not self.excused and not self.reason.assumed
+        return (
+            self.culprit.member
+            if untouched and not (self.reason.rule is Rule.ELEMENTS_RELEASED and self.reason.history)
+            else None
+        )
+
+    @property
+    def virtual(self) -> tuple[str, int] | None:
+        calls = (event for event in self.reason.history if event.verb is Verb.DISPATCH)
+        return next(((event.callee, event.position) for event in calls), None)
 
     @property
     def places(self) -> list[Location]:
@@ -47,6 +64,8 @@ def violations_of(solved: Solved) -> list[Violation]:
         if constraint.priority == Priority.PREFERENCE:
             continue
         lost = remainder > 0
+        if _is_anothers_affair(solved.frame, reason):
+            continue
         excused = lost and _is_excused(solved.frame, reason)
         doubtful = constraint.priority == Priority.UNKNOWN or excused or _is_doubtful(solved.frame, reason, lost)
         rank = Rank.ESCAPE if doubtful else Rank.LIKELY
@@ -62,6 +81,29 @@ def violations_of(solved: Solved) -> list[Violation]:
         )
     sure = {(each.kind, each.places[0]) for each in found if each.rank is Rank.LIKELY}
     return [each for each in found if each.rank is Rank.LIKELY or (each.kind, each.places[0]) not in sure]
+
+
+def is_speculative(frame: Frame) -> bool:
+    """Whether this is a deletion that the program never makes. It shows what its users would meet."""
+    return frame.function.duty is Duty.DELETE and frame.function.name not in frame.knowledge.structure.graph.called
+
+
+def _is_anothers_affair(frame: Frame, reason: Reason) -> bool:
+    """Whether a member that is left when a class's deleter runs is seen to by a subclass, or wherever objects end."""
+    slot, knowledge = slot_behind(reason), frame.knowledge
+    if frame.function.duty is not Duty.DELETE:
+        return False
+    own = class_of(frame.function)
+    if slot and any(own in frame.layout.lineage(other)[1:] for other in knowledge.releasers.get(slot, ())):
+        return not any(other in frame.layout.lineage(own) for other in knowledge.releasers[slot])
+    if not is_speculative(frame):
+        return False
+    member = reason.event.member
+    if member is None or member.record != own:
+        return True
+    destructor = frame.program.hierarchy.destructors.get(own)
+    only_here = destructor is not None and knowledge.structure.graph.called[destructor.name] == 1
+    return slot in knowledge.releasers.keys() | knowledge.releases.keys() and not only_here
 
 
 def tagged_slots(solved: Solved) -> set[Slot]:
@@ -80,7 +122,12 @@ def _culprit(frame: Frame, reason: Reason, lost: bool) -> Event:
     if not lost:
         return (spendings(reason) or [reason.event])[-1]
     detached = [event for event in reason.history if event.verb in (Verb.OVERWRITE, Verb.REMOVE, Verb.FREE_HOLDER)]
-    if detached and not reason.doubt and frame.seen.released.isdisjoint(sources(reason.symbol)):
+    if (
+        detached
+        and not reason.event.member
+        and not reason.doubt
+        and frame.seen.released.isdisjoint(sources(reason.symbol))
+    ):
         return detached[-1]
     return reason.doubt or reason.event
 

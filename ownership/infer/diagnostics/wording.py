@@ -5,6 +5,9 @@ from ownership.infer.diagnostics.violations import Violation, sources, spendings
 from ownership.infer.structure.shapes import Slot
 from ownership.infer.walk.ledger import Reason, Rule
 from ownership.infer.walk.values import Event, Origin, Symbol, Verb
+from ownership.ir.types import Field, plain_name
+from ownership.ir.units import Function
+from ownership.spec.vocabulary import RETURN
 
 
 def subject(violation: Violation) -> str:
@@ -38,6 +41,8 @@ def message(violation: Violation) -> str:
         case Rule.SAME_FAMILY:
             family = reason.symbol.family if reason.symbol else ""
             return f"{what} is of family '{family}', but {_callee(event)} releases family '{event.family}'"
+        case Rule.WHOLE_OBJECT:
+            return f"{what} may be a '{event.subject}', whose destructor is skipped: that of '{event.callee}' is not virtual"
         case Rule.RESULT_OWNED:
             return f"what {_callee(event)} gives back is never released, and no spec says whether it should be"
         case Rule.PATHS_AGREE:
@@ -94,6 +99,8 @@ def _leak(violation: Violation, what: str) -> str:
             return f"{what} leaks when {_callee(event) if event.callee else 'this'} releases the object that holds it"
         case Verb.LEAVE_SCOPE:
             return f"{what} leaks when it goes out of scope"
+        case Verb.THROW:
+            return f"{what} leaks when an exception is thrown here"
         case Verb.ABANDON:
             return f"{what} is not used again after this, and leaks"
         case Verb.IGNORE:
@@ -139,8 +146,39 @@ def _dropped(violation: Violation, place: str) -> str:
         return f"removing an element from {place} leaks it"
     if violation.reason.assumed:
         return f"only some elements of {place} may have been released by here"
+    if violation.reason.history and not event.callee:
+        return f"not every element of {place} is released before it ends here"
+    if event.verb is Verb.EMPTY:
+        return f"{_callee(event)} drops elements of {place} without releasing them"
+    if event.verb is Verb.THROW:
+        return f"the elements of {place} leak when an exception is thrown here"
     doing = "releasing" if event.verb is Verb.FREE_HOLDER else "dropping"
     return f"{doing} {place} leaks its elements{inner}"
+
+
+def inside(violation: Violation) -> str:
+    """What a callee does, at the place where it does it."""
+    return f"{subject(violation)} is {'overwritten' if violation.is_leak else 'released again'} here"
+
+
+def second_owner(store: Event) -> str:
+    return f"'{store.subject}' becomes a second owner here"
+
+
+def forgets(destructor: Function, member: Field) -> str:
+    return f"'{plain_name(destructor.name)}' does not release what '{member.name}' owns"
+
+
+def disagrees(culprit: Function, other: Function, position: int, owns: bool) -> str:
+    one, two = plain_name(culprit.name), plain_name(other.name)
+    if position == RETURN:
+        deeds = ("gives its caller a result to release", "only lends its result")
+    else:
+        deeds = (
+            f"takes over '{plain_name(culprit.parameters[position])}'",
+            f"only borrows '{plain_name(culprit.parameters[position])}'",
+        )
+    return f"'{one}' {deeds[not owns]}, but '{two}', which a virtual call may reach instead, {deeds[owns]}"
 
 
 def made(symbol: Symbol) -> str:
@@ -174,6 +212,8 @@ def step(event: Event) -> str:
             return f"{_callee(event)} may keep it, for all that is known"
         case Verb.HIDE:
             return "it is put where its ownership cannot be followed"
+        case Verb.DISPATCH:
+            return f"it goes through a virtual call to '{plain_name(event.callee)}' here"
         case Verb.MERGE:
             return "paths that disagree about it meet here"
         case Verb.HAND_BACK:

@@ -13,11 +13,14 @@ from ownership.ir.flow import Flow
 from ownership.ir.operations import (
     Assign,
     Call,
+    Change,
     Global,
+    Items,
     Load,
     Local,
     Member,
     Offset,
+    Opaque,
     Operand,
     Operation,
     Return,
@@ -25,7 +28,7 @@ from ownership.ir.operations import (
     result_of,
 )
 from ownership.ir.types import Type, TypeKind, plain_name
-from ownership.ir.units import Function, Skipped
+from ownership.ir.units import RESULT, Function, Skipped
 from ownership.program.calls import CallGraph
 from ownership.program.link import Program
 from ownership.spec.vocabulary import Parameter, Signature
@@ -133,6 +136,7 @@ class _Unifier:
     def run(self) -> None:
         function, flow = self._own.function, self._own.flow
         entering: dict[int, dict[str, Shape]] = {0: dict(zip(function.parameters, self._own.parameters, strict=True))}
+        entering[0][RESULT] = self._own.result
         for number in flow.order:
             block = function.blocks[number]
             self._registers = dict(entering.setdefault(number, {}))
@@ -142,6 +146,8 @@ class _Unifier:
                 shape = self._apply(operation)
                 if (result := result_of(operation)) is not None:
                     self._registers[result] = shape or Shape()
+                if isinstance(operation, Call) and operation.raised:
+                    self._registers[operation.raised] = Shape()
             if isinstance(block.terminator, Return) and block.terminator.value is not None:
                 self._shapes.unify(self._own.result, self._of(block.terminator.value))
             for successor in flow.successors[number]:
@@ -178,17 +184,40 @@ class _Unifier:
             case Load(pointer=True):
                 return shapes.element(self._of(operation.address)).target
             case Store(pointer=True):
-                shapes.unify(shapes.element(self._of(operation.address)).target, self._of(operation.source))
+                slot = shapes.element(self._of(operation.address))
+                slot.padded |= operation.source == 0
+                shapes.unify(slot.target, self._of(operation.source))
+            case Opaque():
+                return self._own.results.setdefault((id(operation),), Shape())
+            case Items():
+                return self._items(operation)
             case Call():
                 arguments = [self._of(argument.value) for argument in operation.arguments]
                 for shape, argument in zip(arguments, operation.arguments, strict=True):
                     self._structure.declare(shape, argument.type)
                 result = self._own.results[id(operation),] = Shape()
                 self._structure.declare(result, operation.returns)
+                if operation.into is not None and shapes.layout.template(operation.returns.record):
+                    shapes.unify(result, self._of(operation.into))
                 operands = [argument.value for argument in operation.arguments]
                 self._call((id(operation),), operation.callee, arguments, result, operands)
                 return result
         return None
+
+    def _items(self, operation: Items) -> Shape | None:
+        shapes, element = self._shapes, self._of(operation.items)
+        slots = shapes.loose_slots(element, operation.element)
+        match operation.change:
+            case Change.COPY | Change.MOVE:
+                sources = shapes.loose_slots(self._of(operation.operands[0]), operation.element)
+                for slot, source in zip(slots, sources, strict=True):
+                    shapes.unify(slot.target, source.target)
+            case Change.IDENTIFY:
+                shapes.unify(slots[0].target, self._of(operation.operands[0]))
+            case Change.PAD | Change.RESIZE:
+                for slot in slots:
+                    slot.padded = True
+        return None if operation.change is Change.LACKS else element
 
     def _call(
         self, site: Site, callee: Operand, arguments: list[Shape], result: Shape, operands: list[Operand]

@@ -88,10 +88,11 @@ class Scheme:
         return slot.find().name or self.names.get(slot.find())
 
     def _describe(self, shape: Shape, declared: Type) -> SpecType:
-        target = declared.target
+        layout = self._shapes.layout
+        target = declared if layout.template(declared.record) else declared.target
         if target is None or target.kind is TypeKind.NUMBER:
             return _as_written(declared)
-        if target.kind is TypeKind.RECORD and not self._shapes.layout.container(target.record):
+        if target.kind is TypeKind.RECORD and not (layout.container(target.record) or layout.template(target.record)):
             return _as_written(declared)
         if described := self._structure(shape):
             return described

@@ -7,6 +7,7 @@ A shape may be seen as several things at once, an array here and a list there. T
 side by side, so unification never fails, and it ends on recursive types because nothing is copied.
 """
 
+from functools import reduce
 from itertools import count
 from typing import Self
 
@@ -38,20 +39,21 @@ class _Mergeable:
 
 
 class Shape(_Mergeable):
-    __slots__ = ("holder", "indexed", "records", "views")
+    __slots__ = ("contained", "holder", "indexed", "records", "views")
 
     def __init__(self) -> None:
         super().__init__()
         self.views: dict[str, list[Slot]] = {}
         self.records: frozenset[str] = frozenset()  # the records it is known to be
         self.indexed = False  # whether pointer arithmetic moves over it
+        self.contained = False  # whether it is an element of a modelled container, over which iterators move
         self.holder: Slot | None = None  # a program-wide slot that points here
 
     @property
     def is_array(self) -> bool:
         """Arithmetic on a pointer that is cast to several records is more likely to be an allocator's."""
         root = self.find()
-        return root.indexed and len(root.records) < 2
+        return root.indexed and not root.contained and len(root.records) < 2
 
     @property
     def record(self) -> str | None:
@@ -60,7 +62,7 @@ class Shape(_Mergeable):
 
 
 class Slot(_Mergeable):
-    __slots__ = ("_target", "direct", "generic", "label", "link", "name", "rearmed", "variable")
+    __slots__ = ("_target", "always", "direct", "generic", "label", "link", "name", "padded", "rearmed", "variable")
 
     def __init__(self, variable: int, target: Shape) -> None:
         super().__init__()
@@ -70,6 +72,8 @@ class Slot(_Mergeable):
         self.label = ""  # the field or global behind that name, in the programmer's words
         self.direct = False  # that field or global itself, not the elements of what it points to
         self.rearmed = False  # its container is given a destroyer after it was made
+        self.always = False  # a spec says that it owns
+        self.padded = False  # null is put in it somewhere, to be filled in later
         self.link = False  # a field that points to its own kind of record
         self.generic = False  # reached through a `void *`, so its users may not agree on what it holds
 
@@ -107,10 +111,14 @@ class Shapes:
 
     def member(self, shape: Shape, field: Field) -> Shape:
         """The shape of a member's address. It is the same in every object, except in a specified container."""
+        if (position := self.layout.part(field)) is not None:
+            return self._part(self.parts(shape, field.record)[position], field)
         role = self.layout.role(field)
         if role is None:
             label = f"{plain_name(field.record)}.{field.name}"
             address = self._place(f"{field.record}.{field.name}", label, self.layout.type_of(field))
+            if self.layout.always_owns(field):
+                self.element(address).always = True
             if self.layout.is_link(field):
                 self.element(address).link = True
             return address
@@ -122,6 +130,24 @@ class Shapes:
             return self.holding(self.slot())
         self._share_elements(shape, field)
         return self.holding(self.slot(shape))
+
+    def parts(self, shape: Shape, record: str) -> list[Slot]:
+        """One slot for each member of a modelled class; none for any other record."""
+        model = self.layout.template(record)
+        return [slot.find() for slot in self.view(shape, model.template, len(model.members))] if model else []
+
+    def _part(self, slot: Slot, field: Field) -> Shape:
+        """A member that is a record is known by its address, as if the slot pointed to it."""
+        held = self.layout.type_of(field)
+        if held is None or held.innermost.kind is not TypeKind.RECORD:
+            return self.holding(slot)
+        slot.target.contained |= self.layout.is_items(field)
+        self.declare(slot.target, held)
+        return slot.target
+
+    def loose_slots(self, element: Shape, held: Type) -> list[Slot]:
+        """Those of the pointers in an element that no destructor looks after."""
+        return [self.element(reduce(self.member, leaf.fields, element)) for leaf in self.layout.loose(held)]
 
     def _share_elements(self, shape: Shape, cursor: Field) -> None:
         """A container may keep its elements in nodes of another container type, as a queue does in a list."""
@@ -148,6 +174,7 @@ class Shapes:
         if pointee and pointee.kind is TypeKind.RECORD:
             shape.find().records |= {pointee.record}
             self.contents(shape, pointee.record)
+            self.parts(shape, pointee.record)
         elif pointee and pointee.is_data_pointer:
             self.declare(self.element(shape).target, pointee.target)
 
@@ -160,6 +187,7 @@ class Shapes:
             gone._merged = kept
             kept.records |= gone.records
             kept.indexed |= gone.indexed
+            kept.contained |= gone.contained
             kept.holder = kept.holder or gone.holder
             for kind, slots in gone.views.items():
                 mine = kept.views.setdefault(kind, [])
@@ -179,6 +207,8 @@ class Shapes:
             gone._merged = kept
             kept.generic |= gone.generic
             kept.link |= gone.link
+            kept.always |= gone.always
+            kept.padded |= gone.padded
             kept.rearmed |= gone.rearmed
         return kept._target, gone._target
 

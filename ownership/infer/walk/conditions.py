@@ -4,11 +4,11 @@ import operator
 from collections.abc import Callable
 
 from ownership.infer.walk.memory import elements
-from ownership.infer.walk.ranges import MIRRORED, NEGATED, POINTER, Range
+from ownership.infer.walk.ranges import MIRRORED, NEGATED, POINTER, POSITIVE, Range
 from ownership.infer.walk.state import PLAIN, State
 from ownership.infer.walk.values import Event, Index, Origin, Ref, Symbol, Value, Verb
 from ownership.ir.operations import Comparison, FunctionAddress
-from ownership.ir.types import Location
+from ownership.ir.types import SIZE, Location
 from ownership.solver.linear import ONE, ZERO
 from ownership.spec.vocabulary import Test
 
@@ -30,7 +30,13 @@ def compute(state: State, symbol: str, operands: tuple[Value, ...]) -> Value:
             result = _FOLDED[symbol](left, right)
             if 0 <= result <= _SMALL or (symbol in "&|" and min(left, right) >= 0):
                 return result
+        case (Ref() as left, int(right)) if symbol == "-":
+            return compute(state, "+", (left, -right))
+        case (0, Ref() as right) if symbol == "+":
+            return right
     derived = state.frame.derived(symbol, operands)
+    if symbol in ("-", "/", ">>") or (symbol == "+" and isinstance(operands[-1], int) and operands[-1] < 0):
+        state.frame.reductions.add(derived.symbol)
     state.accounts.setdefault(derived.symbol, PLAIN)
     if symbol in ("+", "-") and len(operands) == 2 and isinstance(step := operands[1], int):
         low = state.range_of(operands[0]).low
@@ -50,7 +56,10 @@ def assume(state: State, left: Value, comparison: Comparison, right: Value, at: 
     if not isinstance(right, int) and (known := state.range_of(right)).low == known.high:
         right = int(known.low)
     if isinstance(right, int):
-        return _assume_constant(state, left, comparison, right, at)
+        holds = _assume_constant(state, left, comparison, right, at)
+        if holds and isinstance(left, Ref) and _is_size(state, left) and state.is_void(left.symbol):
+            elements.note_emptied(state, left.symbol.address or left, Event(Verb.REMOVE, left.symbol.at))
+        return holds
     if (known := state.range_of(left)).low == known.high:
         return _assume_constant(state, right, MIRRORED[comparison], int(known.low), at)
     if left == right:
@@ -58,7 +67,7 @@ def assume(state: State, left: Value, comparison: Comparison, right: Value, at: 
     if comparison in ("==", "!=") and _are_distinct(state, left, right):
         return comparison == "!=" or (assume(state, left, "==", 0) and assume(state, right, "==", 0))
     for side in (left, right) if at else ():
-        if isinstance(side, Ref) and at and side.symbol.pointer and comparison != "!=":
+        if isinstance(side, Ref) and at and side.symbol.pointer and comparison != "!=" and not side.container:
             _note_test(state, side.symbol, at)
     positive = comparison in ("==", "<", ">")
     relation = compute(state, comparison if positive else NEGATED[comparison], (left, right))
@@ -66,8 +75,52 @@ def assume(state: State, left: Value, comparison: Comparison, right: Value, at: 
         return False
     if comparison == "==" and isinstance(left, Ref) and isinstance(right, Ref):
         _note_missing(state, left, right)
+        _note_not_found(state, left, right)
         _identify(state, left, right)
     return True
+
+
+def may_hold(state: State, left: Value, comparison: Comparison, right: Value) -> bool:
+    """Whether a test could pass, given what is known of it whichever way round it was written."""
+    trial = state.fork()
+    strict = {"<": ">", ">": "<"}.get(comparison)
+    if not (assume(trial, left, comparison, right) and assume(trial, right, MIRRORED[comparison], left)):
+        return False
+    return strict is None or (
+        assume(trial, left, NEGATED[MIRRORED[comparison]], right) and assume(trial, right, NEGATED[comparison], left)
+    )
+
+
+def _is_size(state: State, number: Ref) -> bool:
+    """Whether a number is the present size of a modelled container."""
+    cell = number.symbol.address
+    return (
+        cell is not None and cell.field is not None and cell.field.name == SIZE and state.recalled.get(cell) == number
+    )
+
+
+def missed(state: State, items: Ref, size: Value) -> Symbol:
+    """A symbol that has a fact once a search of a container has failed, and until its size changes."""
+    return state.frame.derived("missed", (items, size)).symbol
+
+
+def _note_not_found(state: State, left: Ref, right: Ref) -> None:
+    for position, end in ((left, right), (right, left)):
+        if (
+            (items := end.container)
+            and position.container == items
+            and len(position.steps) == len(end.steps) > len(items.steps)
+        ):
+            key, size = position.steps[-1], end.steps[-1]
+            if (
+                isinstance(key, Index)
+                and isinstance(size, Index)
+                and isinstance(key.value, Ref)
+                and key.value.symbol in state.frame.seen.keys
+            ):
+                symbol = missed(state, items, size.value)
+                state.accounts.setdefault(symbol, PLAIN)
+                state.facts[symbol] = POSITIVE
 
 
 def _assume_constant(state: State, value: Value, comparison: Comparison, number: int, at: Location | None) -> bool:
@@ -150,6 +203,6 @@ def _note_test(state: State, number: Symbol, at: Location) -> None:
     pending = [number]
     while pending:
         symbol = pending.pop()
-        if symbol.address is not None and symbol.address.symbol in state.accounts:
+        if symbol.address is not None and symbol.address.symbol in state.accounts and not _is_size(state, Ref(symbol)):
             state.amend(symbol.address.symbol, tests=frozenset([at]))
         pending += symbol.operands

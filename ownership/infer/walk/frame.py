@@ -12,6 +12,7 @@ from ownership.infer.walk.observations import Observations
 from ownership.infer.walk.values import Index, Origin, Ref, Symbol, Value, symbols_in, visible_name
 from ownership.ir.operations import Global, Local, Member
 from ownership.ir.types import Field, TypeKind
+from ownership.ir.units import Duty
 from ownership.program.layout import Role
 from ownership.solver.linear import ONE, ZERO, Linear
 from ownership.spec.vocabulary import Share
@@ -35,6 +36,7 @@ class Frame:
         self.consulted: dict[tuple[Slot, int], Linear] = {}  # what it was told of program-wide slots
         self.hurried = False  # whether it merged states that the final analysis might keep apart
         self.undecided: dict[int, Slot] = {}  # the program-wide variables that its constraints mention
+        self.reductions: set[Symbol] = set()  # computed numbers that are less than their operand
         self._globals: dict[Symbol, Global] = {}
         self._arrays: set[Symbol] = set()
         self._slots: dict[tuple[Symbol, tuple[Field, ...]], Slot] = {}
@@ -63,9 +65,15 @@ class Frame:
             self.symbols[operand] = Symbol(origin, self.function.at, shape, name=visible_name(operand.name))
             if isinstance(operand, Global):
                 self._globals[self.symbols[operand]] = operand
+            if held and held.kind is TypeKind.RECORD:
+                self.symbols[operand].exact = held.record
             if held and held.kind is TypeKind.ARRAY:
                 self._arrays.add(self.symbols[operand])
         return self.symbols[operand]
+
+    def is_own_object(self, symbol: Symbol, *duties: Duty) -> bool:
+        """Whether this is the object of a method with one of these duties."""
+        return self.function.duty in duties and symbol in self.parameters[:1]
 
     def global_of(self, symbol: Symbol) -> Global | None:
         return self._globals.get(symbol)

@@ -31,6 +31,7 @@ class Rule(Enum):
     BALANCE = auto()  # nothing is held when the last reference goes
     FREED_ONCE = auto()
     SAME_FAMILY = auto()
+    WHOLE_OBJECT = auto()  # an object is not freed as its base, which would skip its destructor
     RESULT_OWNED = auto()  # an unknown function's result may have to be released
     PATHS_AGREE = auto()
     ELEMENT_TYPE = auto()  # a callee needs elements that own, or that do not

@@ -12,7 +12,7 @@ from ownership.infer.structure.shapes import Shape, Slot
 from ownership.infer.walk.frame import Frame
 from ownership.infer.walk.ranges import ANY, NULL, POINTER, POSITIVE, Range, exactly
 from ownership.infer.walk.values import Event, Origin, Ref, Symbol, Value, Verb
-from ownership.ir.operations import FunctionAddress, Operand, Text
+from ownership.ir.operations import FunctionAddress, Method, Operand, Text
 from ownership.ir.types import Field, Location
 from ownership.solver.linear import ZERO, Linear
 from ownership.spec.vocabulary import Action, Test
@@ -51,10 +51,25 @@ class Mark(Struct, frozen=True):
     event: Event
     gone: bool = False  # the elements are no longer there
     partial: bool = False  # perhaps only some of them
+    open: int = 1  # if partial, how many indices are yet to be run through: 2 for one element of an inner container
+    exact: bool = False  # the container is modelled, so no length is hidden that could have changed unseen
+    looped: bool = False
 
 
 class State:
-    __slots__ = ("accounts", "cells", "deferred", "facts", "frame", "marks", "nulls", "recalled", "registers", "swept")
+    __slots__ = (
+        "accounts",
+        "cells",
+        "deferred",
+        "facts",
+        "frame",
+        "marks",
+        "nulls",
+        "raised",
+        "recalled",
+        "registers",
+        "swept",
+    )
 
     def __init__(self, frame: Frame) -> None:
         self.frame = frame
@@ -68,6 +83,7 @@ class State:
         self.deferred: frozenset[tuple[Action, Ref, Slot]] = frozenset()  # left for callers to check
         # Each path here passed one of these tests for a missing argument. None is one that a callee made.
         self.nulls: frozenset[Test | None] = frozenset()
+        self.raised = False  # whether the call just made threw
 
     def fork(self) -> "State":
         other = copy(self)
@@ -82,6 +98,8 @@ class State:
             return self.registers[operand]
         if isinstance(operand, int | FunctionAddress):
             return operand
+        if isinstance(operand, Method):
+            return 0
         if isinstance(operand, Text):
             symbol = self.frame.symbols.setdefault(operand, Symbol(Origin.STATIC, self.frame.function.at, Shape()))
         else:

@@ -4,12 +4,25 @@ from ownership.infer.structure.shapes import Shape
 from ownership.infer.walk.calls import invoke, results
 from ownership.infer.walk.calls.application import Invocation
 from ownership.infer.walk.conditions import compute, offset
-from ownership.infer.walk.memory import copies, lengths, lifetime, loads, stores
+from ownership.infer.walk.memory import aliasing, copies, elements, items, lengths, lifetime, loads, stores
 from ownership.infer.walk.ranges import NULL
 from ownership.infer.walk.state import State
 from ownership.infer.walk.values import Event, Origin, Ref, Value, Verb, visible_name
-from ownership.ir.operations import Assign, Call, Compute, Copy, End, Load, Member, Offset, Opaque, Operation, Store
-from ownership.ir.types import Location
+from ownership.ir.operations import (
+    Assign,
+    Call,
+    Compute,
+    Copy,
+    End,
+    Items,
+    Load,
+    Member,
+    Offset,
+    Opaque,
+    Operation,
+    Store,
+)
+from ownership.ir.types import SIZE, Location
 from ownership.solver.linear import ZERO, Linear
 from ownership.spec.vocabulary import New
 
@@ -25,7 +38,7 @@ def step(state: State, operation: Operation) -> list[State]:
                 state, operation.result, loads.load(state, state.value(operation.address), operation.pointer, at), at
             )
         case Member():
-            base = state.value(operation.base)
+            base = _pointer(state, operation)
             _assign(
                 state,
                 operation.result,
@@ -38,16 +51,20 @@ def step(state: State, operation: Operation) -> list[State]:
             ends = invoke.call(state, operation)
             for after, value in ends if operation.result else ():
                 _assign(after, operation.result or "", value, at)
+            for after, _ in ends if operation.raised else ():
+                after.registers[operation.raised or ""], after.raised = int(after.raised), False
+            return [after for after, _ in ends]
+        case Items():
+            ends = items.apply(state, operation)
+            for after, value in ends if operation.result else ():
+                _assign(after, operation.result or "", value, at)
             return [after for after, _ in ends]
         case Store():
             _store(state, operation)
         case Compute():
             _assign(state, operation.result, _compute(state, operation), at)
         case Offset():
-            base, index = state.value(operation.base), state.value(operation.index)
-            if base == 0:
-                base = Ref(state.fresh(id(operation), Origin.NOTHING, at))
-                state.facts[base.symbol] = NULL
+            base, index = _pointer(state, operation), state.value(operation.index)
             _assign(
                 state,
                 operation.result,
@@ -56,13 +73,24 @@ def step(state: State, operation: Operation) -> list[State]:
             )
         case End():
             for name in operation.names:
-                lifetime.end_variable(state, name, Event(Verb.LEAVE_SCOPE, at, visible_name(name)))
+                lifetime.end_variable(
+                    state, name, Event(Verb.THROW if operation.raises else Verb.LEAVE_SCOPE, at, visible_name(name))
+                )
         case Copy():
             source = None if operation.source is None else state.value(operation.source)
             copies.copy_record(state, state.value(operation.target), source, operation.type, Event(Verb.OVERWRITE, at))
         case Opaque():
             _opaque(state, operation)
     return [state]
+
+
+def _pointer(state: State, operation: Member | Offset) -> Value:
+    """Null gets a symbol, so that what lies behind it is known to be nothing."""
+    base = state.value(operation.base)
+    if base == 0:
+        base = Ref(state.fresh(id(operation), Origin.NOTHING, operation.at))
+        state.facts[base.symbol] = NULL
+    return base
 
 
 def _is_in_null_array(state: State, address: Value) -> bool:
@@ -102,6 +130,9 @@ def _store(state: State, operation: Store) -> None:
         _christen(state, value, address.symbol.name)
     elif isinstance(address, Ref) and operation.pointer:
         lengths.note_cursor(state, address, value, operation.at)
+    elif isinstance(address, Ref) and address.field and address.field.name == SIZE:
+        if value == 0:
+            elements.note_emptied(state, address, Event(Verb.REMOVE, operation.at))
     elif isinstance(address, Ref):
         change = state.frame.counts.get(id(operation))
         lengths.note_store(state, address, value, change, operation.at)
@@ -126,11 +157,12 @@ def _christen(state: State, value: Value, name: str) -> None:
 
 
 def _opaque(state: State, operation: Opaque) -> None:
-    for operand in operation.operands:
-        state.cast_doubt(state.value(operand), Event(Verb.PASS_UNKNOWN, operation.at, callee=operation.what))
+    for symbol in aliasing.reachable(state, list(map(state.value, operation.operands))):
+        state.cast_doubt(Ref(symbol), Event(Verb.PASS_UNKNOWN, operation.at, callee=operation.what))
     if not operation.result:
         state.recalled.clear()
     else:  # borrowed: a caller that gave up its ownership reports that as an escape
-        source = Invocation((id(operation),), operation.at, [], [], [], Shape(), True, True)
+        shape = state.frame.own.results.get((id(operation),)) or Shape()
+        source = Invocation((id(operation),), operation.at, [], [], [], shape, True, True)
         value = results.create(state, source, "result", New(False), ZERO, source.shape, operation.what)
         _assign(state, operation.result, value, operation.at)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from ownership.infer.structure.shapes import Shape, Slot
 from ownership.ir.operations import FunctionAddress
-from ownership.ir.types import Field, Location, plain_name
+from ownership.ir.types import ITEMS, Field, Location, plain_name
 from ownership.spec.vocabulary import Path
 
 
@@ -48,6 +48,8 @@ class Symbol:
     popped_from: "tuple[Symbol, Slot] | None" = None
     read: bool = False  # as opposed to only ever overwritten
     original: bool = False  # what its cell held when the function began
+    exact: str = ""  # the record that it was made as, if that is known
+    typed: bool = False  # whoever allocated it said what it is, unlike a helper that gives out plain blocks
     depth: int = 0  # how many loads lead to it
     _place: str = ""
 
@@ -95,7 +97,22 @@ class Ref(NamedTuple):
                 text, whole = f"{text}[]", True
             elif not step.name.startswith("$"):
                 text, whole = f"{text}{'.' if whole else '->'}{step.name}", True
-        return text if whole else f"*{text}"
+        hidden = bool(self.steps) and isinstance(self.steps[-1], Field)  # all there is to a modelled class
+        return text if whole or hidden else f"*{text}"
+
+    @property
+    def container(self) -> "Ref | None":
+        """The elements of the innermost modelled container that this is in."""
+        for position in range(len(self.steps), 0, -1):
+            if isinstance(step := self.steps[position - 1], Field) and step.name == ITEMS:
+                return Ref(self.symbol, self.steps[:position])
+        return None
+
+    @property
+    def nesting(self) -> int:
+        """How many indices lead to it, in or to a modelled container. Plain arrays count as one, however deep."""
+        count = sum(isinstance(step, Index) for step in self.steps)
+        return count if self.container else min(count, 1)
 
     @property
     def field(self) -> Field | None:
@@ -114,7 +131,9 @@ class Ref(NamedTuple):
 
     def member(self, field: Field) -> "Ref":
         """A record cannot contain itself, so meeting it again means that a cast led back out to it."""
-        for position, step in enumerate(self.steps):
+        for position in reversed(range(len(self.steps))):
+            if isinstance(step := self.steps[position], Field) and step.name == ITEMS:
+                break
             if isinstance(step, Field) and step.record == field.record:
                 return Ref(self.symbol, (*self.steps[:position], field))
         return Ref(self.symbol, (*self.steps, field))
@@ -147,6 +166,7 @@ class Verb(Enum):
     STORE = auto()
     # How the last reference goes.
     RETURN = auto()
+    THROW = auto()
     HAND_BACK = auto()  # as the result, or through a parameter
     LEAVE_SCOPE = auto()
     OVERWRITE = auto()
@@ -154,6 +174,7 @@ class Verb(Enum):
     IGNORE = auto()
     ABANDON = auto()  # it is in scope, but never used again
     REMOVE = auto()  # from its container
+    EMPTY = auto()  # with others of its container, which stays
     CALL_BACK = auto()
     # How the model loses sight of it.
     PASS_UNKNOWN = auto()
@@ -161,6 +182,8 @@ class Verb(Enum):
     HIDE = auto()
     SPLIT = auto()  # a list is released from a node that may not be its first
     MERGE = auto()
+    # What only explains.
+    DISPATCH = auto()  # it goes through a virtual call whose targets treat it differently
 
 
 class Event(NamedTuple):
@@ -170,3 +193,6 @@ class Event(NamedTuple):
     callee: str = ""
     slot: Slot | None = None
     family: str | None = None
+    member: Field | None = None  # of an object that ends
+    inner: Location | None = None  # where in the callee it happens
+    position: int = 0  # of the parameter, for a virtual call

@@ -15,12 +15,12 @@ from ownership.infer.walk.memory import copies, elements, lifetime
 from ownership.infer.walk.merging import collection, partition
 from ownership.infer.walk.merging.join import join
 from ownership.infer.walk.ranges import NEGATED, POSITIVE
-from ownership.infer.walk.state import PLAIN, Account, Mark, State
+from ownership.infer.walk.state import BLANK, PLAIN, Account, Mark, State
 from ownership.infer.walk.steps import step
 from ownership.infer.walk.values import Event, Origin, Ref, Symbol, Value, Verb, visible_name
-from ownership.ir.operations import Branch, Compute, Jump, Local, operands_of, result_of
+from ownership.ir.operations import Branch, Compute, Global, Jump, Local, Return, operands_of, result_of
 from ownership.ir.types import Location, TypeKind
-from ownership.ir.units import RESULT
+from ownership.ir.units import RESULT, Duty
 from ownership.spec.vocabulary import RETURN, Path
 
 
@@ -28,6 +28,7 @@ class Exit(NamedTuple):
     state: State
     value: Value | None
     at: Location
+    raised: bool = False
 
 
 @dataclass
@@ -77,11 +78,19 @@ class Walker:
             )
             state.registers[name], state.accounts[symbol] = Ref(symbol), PLAIN
             frame.parameters.append(symbol)
+        if function.duty is Duty.CONSTRUCT:
+            for symbol in frame.parameters[:1] or self._statics_written():
+                state.accounts[symbol] = BLANK
         if function.returns.kind is TypeKind.RECORD:
             symbol = Symbol(Origin.ENTRY, function.at, frame.own.result, name="result", path=Path(RETURN))
             state.registers[RESULT], state.accounts[symbol] = Ref(symbol), Account(blank=True)
             state.facts[symbol] = POSITIVE
         return state
+
+    def _statics_written(self) -> list[Symbol]:
+        """The variable that an initialiser is for is among these."""
+        operands = (operand for block in self._blocks for each in block.operations for operand in operands_of(each))
+        return [self._frame.variable(each) for each in operands if isinstance(each, Global)]
 
     def _send(self, state: State, source: int, target: int) -> None:
         """A way back into a loop waits for the rest of that loop's body, and a way out for the whole loop."""
@@ -237,11 +246,14 @@ class Walker:
             for target in targets:
                 self._send(state if target == targets[-1] else state.fork(), number, target)
         else:
-            self._return(state, None if terminator.value is None else state.value(terminator.value), terminator.at)
+            self._return(state, terminator)
 
-    def _return(self, state: State, value: Value | None, at: Location) -> None:
+    def _return(self, state: State, leave: Return) -> None:
         self._frame.loops = ()
-        event = Event(Verb.RETURN, at)
+        value = None if leave.value is None else state.value(leave.value)
+        event = Event(Verb.THROW if leave.raises else Verb.RETURN, leave.at)
+        for symbol in self._unfinished(state) if leave.raises else ():
+            lifetime.abandon(state, symbol, event)
         for name in self._frame.function.variables:
             if name in state.registers or Local(name) in self._frame.symbols:
                 lifetime.end_variable(state, name, event._replace(subject=visible_name(name)))
@@ -251,4 +263,9 @@ class Walker:
         state.registers.clear()
         collection.forget_elements(state)
         collection.collect(state, (), event, () if value is None else (value,))
-        self._exits.append(Exit(state, value, at))
+        self._exits.append(Exit(state, value, leave.at, leave.raises))
+
+    def _unfinished(self, state: State) -> list[Symbol]:
+        """The objects that the function was making, which no destructor will see."""
+        made = (symbol for symbol in state.accounts if symbol.path == Path(RETURN))
+        return [*made, *(self._frame.parameters[:1] if self._frame.function.duty is Duty.CONSTRUCT else ())]

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from msgspec import Struct
 
+from ownership.infer.knowledge import Summary
 from ownership.infer.structure.inference import Site
 from ownership.infer.structure.schemes import Instance
 from ownership.infer.structure.shapes import Shape
@@ -17,6 +18,8 @@ from ownership.ir.types import Field, Location, Type, TypeKind
 from ownership.solver.linear import ONE, ZERO, Linear
 from ownership.spec.vocabulary import (
     RETURN,
+    Action,
+    Elements,
     Named,
     Path,
     Pointer,
@@ -43,6 +46,8 @@ class Invocation(Struct):
     returns_pointer: bool
     used: bool
     into: Value | None = None
+    may_raise: bool = False
+    returns: Type | None = None
 
     def pointee(self, position: int) -> Type | None:
         if not 0 <= position < len(self.types):
@@ -57,13 +62,16 @@ class Application:
 
     invocation: Invocation
     signature: Signature
+    summary: Summary
     instance: Instance
     name: str
     inferred: bool
     emptied: frozenset[str]  # by any function that the call may reach
 
-    def event(self, verb: Verb, subject: str = "") -> Event:
-        return Event(verb, self.invocation.at, subject, self.name)
+    def event(self, verb: Verb, subject: str = "", path: Path | None = None) -> Event:
+        """`path` is what it happens to, by which the place inside a method is found."""
+        inner = self.summary.sites.get(path) if path else None
+        return Event(verb, self.invocation.at, subject, self.name, inner=inner)
 
     def amount(self, state: State, share: Share | None) -> Linear:
         if isinstance(share, str):
@@ -99,16 +107,22 @@ class Application:
         return (position for position, held in types if variable in element_variables(held))
 
     def allocation(self, state: State, target: Path) -> Location | None:
-        """Where the callee allocates an output. If it has other callers, this call says more of which object it is."""
+        """Where the callee allocates an output. Of a plain block from a shared helper, this call says more."""
         knowledge, name = state.frame.knowledge, self.signature.name
-        summary = knowledge.summaries.get(name) if knowledge.structure.graph.called[name] == 1 else None
-        return summary.allocations.get(target) if summary else None
+        telling = knowledge.structure.graph.called[name] == 1 or target in self.summary.typed
+        return self.summary.allocations.get(target) if telling else None
 
     def holders(self, state: State, variable: str) -> list[Ref]:
         """The arguments that are containers of `variable`, unless null."""
         arguments = self.invocation.arguments
         values = (arguments[position] for position in self.containers(variable) if 0 <= position < len(arguments))
         return [value for value in values if isinstance(value, Ref) and state.object_of(value)]
+
+    def fills(self, variable: str) -> bool:
+        effects = (effect for outcome in self.signature.outcomes for effect in outcome.effects)
+        return any(
+            isinstance(each, Elements) and (each.action, each.variable) == (Action.FILL, variable) for each in effects
+        )
 
     def drops(self, variable: str) -> bool:
         """Whether `ref_type` of this variable means that a container's elements are dropped with it."""

@@ -26,7 +26,7 @@ def change_elements(state: State, application: Application, outcome: Outcome, be
         if effect.action is Action.DRAIN and not isinstance(effect.by, Path):
             event = application.event(Verb.RELEASE, subject)
             _flush(state, container, slot)
-            elements.take(state, container.symbol, slot, application.amount(state, effect.by), event, every=True)
+            elements.take(state, container.symbol, slot, application.amount(state, effect.by), event, True, container)
         elif effect.action in (Action.REMOVE, Action.STEAL):
             elements.remove(state, container, slot, destroyed, application.event(Verb.REMOVE, subject))
         elif effect.action is Action.DISPLACE:

@@ -108,7 +108,7 @@ def _fills(state: State, application: Application, slot: Slot) -> bool:
     returned = any(each.find() is slot for slots in application.instance.result.find().views.values() for each in slots)
     summary = state.frame.knowledge.summaries.get(application.signature.name) if application.inferred else None
     shrunk = summary is not None and any(application.instance.slot(name) is slot for name in summary.shrunk)
-    return Action.DRAIN not in changes and ((returned and not shrunk) or Action.FILL in changes)
+    return Action.DRAIN not in changes and not shrunk and (returned or Action.FILL in changes)
 
 
 def visit(state: State, application: Application, effect: Elements, position: int, invoke: Invoke) -> None:

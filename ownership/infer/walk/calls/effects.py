@@ -65,7 +65,7 @@ def apply(state: State, application: Application, outcome: Outcome, stirred: fro
     # A member goes before its holder, which would otherwise seem to leak it.
     for effect in sorted((each for each in effects if isinstance(each, Take)), key=lambda take: -len(take.path.steps)):
         _take(state, application, effect, before, application.inferred and effect.path in written)
-    result = results.result(state, application, outcome, before)
+    result = 0 if outcome.throws else results.result(state, application, outcome, before)
     if result is None:
         return None
     writes = [effect for effect in effects if isinstance(effect, Set) and effect.target != RESULT]
@@ -107,13 +107,15 @@ def _give(state: State, application: Application, effect: Give, value: Value) ->
 def _take(state: State, application: Application, effect: Take, before: dict[Path, Value], replaced: bool) -> None:
     path, invocation = effect.path, application.invocation
     value = before.get(path, 0)
-    event = application.event(Verb.FREE_BLOCK if effect.shallow else Verb.RELEASE)._replace(family=effect.family)
+    event = application.event(Verb.FREE_BLOCK if effect.shallow else Verb.RELEASE, path=path)._replace(
+        family=effect.family
+    )
     if replaced and path.steps[:-1] and isinstance(value, Ref) and value.symbol.origin in (Origin.STATIC, Origin.STACK):
         event = event._replace(verb=Verb.OFFER, family=None)  # a function that grows a buffer knows its first one
     elif isinstance(effect.share, str):
         slot = application.instance.slot(effect.share)
         holders = application.holders(state, effect.share)
-        if holders or RETURN in application.containers(effect.share) or slot.name:
+        if holders or RETURN in application.containers(effect.share) or slot.name or application.fills(effect.share):
             subject = holders[0].symbol.label if holders else slot.label
             event = event._replace(verb=Verb.STORE, subject=subject, slot=slot)
             stores.note_allocation(state, slot, value)

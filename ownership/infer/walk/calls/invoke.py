@@ -1,15 +1,17 @@
 """Each outcome of each function that a call may reach gives one state."""
 
+from dataclasses import replace
+
 from ownership.infer.knowledge import Summary
 from ownership.infer.structure.schemes import instantiate
 from ownership.infer.structure.shapes import CALLBACK, Shape, Slot
-from ownership.infer.walk.calls import demands, effects, results, unknown
+from ownership.infer.walk.calls import demands, dispatch, effects, releasing, results, unknown
 from ownership.infer.walk.calls.application import Application, Invocation, Result
 from ownership.infer.walk.ledger import Priority, Reason, Rule
 from ownership.infer.walk.memory import handles
 from ownership.infer.walk.state import State
 from ownership.infer.walk.values import Event, Origin, Ref, Verb
-from ownership.ir.operations import Call, FunctionAddress, Operand
+from ownership.ir.operations import Call, FunctionAddress, Method, Operand
 from ownership.ir.types import plain_name
 from ownership.solver.linear import ZERO, Linear
 from ownership.spec.vocabulary import (
@@ -19,7 +21,7 @@ from ownership.spec.vocabulary import (
     Path,
 )
 
-MOST_TARGETS = 6
+MOST_TARGETS, MOST_OVERRIDERS = 6, 24
 """A call that may behave in more ways than this is treated as unknown."""
 
 
@@ -34,7 +36,11 @@ def call(state: State, operation: Call) -> list[Result]:
         returns_pointer=operation.returns.is_data_pointer,
         used=operation.result is not None,
         into=None if operation.into is None else state.value(operation.into),
+        may_raise=operation.raised is not None,
+        returns=operation.returns,
     )
+    if derived := state.frame.knowledge.structure.graph.sliced.get(id(operation)):
+        releasing.require_whole(state, invocation, derived)
     for argument in invocation.arguments:
         handles.lose_sight(state, argument, operation.at)
     return _invoke(state, operation.callee, invocation)
@@ -48,11 +54,14 @@ def _invoke(state: State, callee: Operand, invocation: Invocation) -> list[Resul
         return [_call_parameter(state, pointer, slots, invocation)]
     else:
         names = list(frame.own.instances.get(invocation.site, ()))
+        names = dispatch.narrowed(state, callee, names, invocation) if isinstance(callee, Method) else names
     behaviours: dict[object, tuple[str, Summary]] = {}
     for name in names:
         if summary := frame.knowledge.summary(name):
-            behaviours.setdefault(summary.signature.outcomes, (name, summary))
-    if not behaviours or len(behaviours) > MOST_TARGETS:
+            first, kept = behaviours.setdefault(summary.signature.outcomes, (name, summary))
+            if not summary.stirred <= kept.stirred:
+                behaviours[summary.signature.outcomes] = first, replace(kept, stirred=kept.stirred | summary.stirred)
+    if not behaviours or len(behaviours) > (MOST_OVERRIDERS if isinstance(callee, Method) else MOST_TARGETS):
         known = plain_name(names[0]) if len(names) == 1 else ""
         unknown.forget_written(state, names, invocation)
         return [unknown.call_unknown(state, known, invocation)]
@@ -62,6 +71,8 @@ def _invoke(state: State, callee: Operand, invocation: Invocation) -> list[Resul
     ends = []
     for position, (name, summary) in enumerate(behaviours.values(), 1):
         ends += _apply(state if position == len(behaviours) else state.fork(), name, summary, invocation, emptied)
+    if isinstance(callee, Method) and len(behaviours) > 1:
+        dispatch.note_differences(callee, [summary for _, summary in behaviours.values()], invocation, ends)
     return ends
 
 
@@ -71,7 +82,7 @@ def _apply(state: State, name: str, summary: Summary, invocation: Invocation, em
     if name not in instances:
         instances[name] = instantiate(signature, frame.shapes)
     application = Application(
-        invocation, signature, instances[name], plain_name(name), frame.program.spec(name) is None, emptied
+        invocation, signature, summary, instances[name], plain_name(name), frame.program.spec(name) is None, emptied
     )
     demands.require(state, application, _invoke)
     footprint = frame.knowledge.structure.graph.footprints.get(name)
@@ -81,8 +92,9 @@ def _apply(state: State, name: str, summary: Summary, invocation: Invocation, em
     ends = []
     for position, outcome in enumerate(signature.outcomes, 1):
         branch = state if position == len(signature.outcomes) else state.fork()
-        if not effects.admits(branch, application, outcome):
+        if (outcome.throws and not invocation.may_raise) or not effects.admits(branch, application, outcome):
             continue
+        branch.raised = outcome.throws
         visits = [each for each in outcome.effects if isinstance(each, Elements) and each.action is Action.DRAIN]
         callbacks = {effect: effect.by.root for effect in visits if isinstance(effect.by, Path)}
         for effect, callback in callbacks.items():

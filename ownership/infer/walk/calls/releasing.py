@@ -1,5 +1,6 @@
 """A callee takes an object: the checks on that, and the evidence that it gives."""
 
+from ownership.infer.walk.calls.application import Invocation
 from ownership.infer.walk.frame import Frame
 from ownership.infer.walk.ledger import Priority, Reason, Rule
 from ownership.infer.walk.memory import lifetime, stores
@@ -7,6 +8,8 @@ from ownership.infer.walk.observations import Release
 from ownership.infer.walk.state import Account, State, releases
 from ownership.infer.walk.values import Event, Origin, Ref, Symbol, Value, Verb
 from ownership.ir.types import Type, TypeKind, plain_name
+from ownership.ir.units import Duty
+from ownership.program.hierarchy import class_of
 from ownership.solver.linear import ONE, ZERO, Linear
 
 
@@ -41,10 +44,20 @@ def release(state: State, value: Value, amount: Linear, event: Event, pointee: T
         _mark_freed(state, symbol, event)
     if account.counted_down and account.tests and _is_counter(state, account):
         return  # the reference was given up when the count went down
+    if symbol.path and symbol.path.steps and frame.function.duty is not Duty.NONE:
+        frame.seen.sites.setdefault(symbol.path, event.inner or event.at)
     state.move(value, ZERO.minus(amount), event)
     frame.seen.released.update(symbol.alternatives)
     if amount == ONE and not account.was_retained:
         _note_evidence(frame, symbol, event, replaced)
+
+
+def require_whole(state: State, invocation: Invocation, derived: str) -> None:
+    """An object of a derived class may be freed here as its base."""
+    symbol, base = state.object_of(invocation.arguments[0]), invocation.pointee(0)
+    if symbol and base and not all(each.exact == base.record for each in symbol.alternatives):
+        event = Event(Verb.FREE_HOLDER, invocation.at, plain_name(derived), plain_name(base.record))
+        state.frame.ledger.require(ONE, Priority.SPEC, Reason(Rule.WHOLE_OBJECT, event, symbol))
 
 
 def _require_family(frame: Frame, symbol: Symbol, event: Event) -> None:
@@ -96,6 +109,8 @@ def _note_evidence(frame: Frame, symbol: Symbol, event: Event, replaced: bool) -
         knowledge.handles.add(symbol.slot)
     if symbol.slot:
         frame.seen.note_release(symbol.slot, Release.REPLACED if replaced else Release.PLAIN)
+        if frame.function.duty is not Duty.NONE:
+            knowledge.releasers[symbol.slot].add(class_of(frame.function))
         if not replaced:
             knowledge.releases.setdefault(symbol.slot, event._replace(subject=plain_name(frame.function.name)))
 

@@ -12,7 +12,10 @@ from ownership.infer.walk.memory import elements, stores
 from ownership.infer.walk.ranges import ANY, NULL, POINTER
 from ownership.infer.walk.state import Account, State
 from ownership.infer.walk.values import Event, Origin, Ref, Symbol, Value, Verb
+from ownership.ir.types import TypeKind
+from ownership.ir.units import Duty
 from ownership.solver.linear import ONE, ZERO, Linear
+from ownership.spec.shorthand import VOID
 from ownership.spec.vocabulary import (
     RESULT,
     RETURN,
@@ -73,6 +76,10 @@ def _new_result(state: State, application: Application, new: New) -> Value:
         state, invocation, "result", new, application.amount(state, new.share), invocation.shape, application.name
     )
     value.symbol.allocated_at = application.allocation(state, RESULT)
+    value.symbol.typed = RESULT in application.summary.typed
+    made = invocation.returns.target if invocation.returns and new.blank and not application.inferred else None
+    if made and made.kind is not TypeKind.VOID and held == Pointer(VOID):  # an allocator, called with a type
+        value.symbol.exact, value.symbol.typed = made.record, True
     if slot and invocation.returns_pointer:
         _came_from(state, value.symbol, containers[0], slot, peeked=new.share is False)
     return value
@@ -131,7 +138,9 @@ def assign(
         value = before[source] if source in before else application.resolve(state, source, returned)
     else:
         value = source
-    stores.store(state, address, value, pointer, application.event(Verb.OVERWRITE))
+    callee = frame.program.functions.get(application.signature.name)
+    fresh = callee is not None and callee.duty is Duty.CONSTRUCT and cell.root == 0
+    stores.store(state, address, value, pointer, application.event(Verb.OVERWRITE, path=effect.target), fresh)
     return None if frame.layout.in_union(address.fields) else frame.normal(address)
 
 
@@ -139,7 +148,9 @@ def _new_content(state: State, application: Application, cell: Path, address: Re
     frame, shape = state.frame, state.frame.slot_at(address).target
     invocation = replace(application.invocation, returns_pointer=pointer)
     value = create(state, invocation, cell, new, application.amount(state, new.share), shape, application.name)
-    value.symbol.allocated_at = application.allocation(state, Path(cell.root, (*cell.steps, Step.LOAD)))
+    target = Path(cell.root, (*cell.steps, Step.LOAD))
+    value.symbol.allocated_at = application.allocation(state, target)
+    value.symbol.typed = target in application.summary.typed
     if value.symbol.address is None:
         value.symbol.locate(address)
     if new.share is False and application.inferred and address.field and frame.held_at(address, pointer) == ONE:

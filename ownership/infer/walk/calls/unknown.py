@@ -79,7 +79,8 @@ def _is_declared_const(state: State, name: str, position: int) -> bool:
 
 def _returns_const(state: State, name: str) -> bool:
     declared = state.frame.program.declarations.get(name)
-    return declared is not None and declared.returns.target is not None and declared.returns.target.const
+    returns = declared.returns if declared else None
+    return returns is not None and returns.target is not None and (returns.target.const or returns.reference)
 
 
 def forget_written(state: State, names: list[str], invocation: Invocation) -> None:

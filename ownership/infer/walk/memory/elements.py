@@ -5,6 +5,8 @@ one element that is looked at and then released leaves a partial mark, and a loo
 every turn leaves a full one.
 """
 
+from collections.abc import Container
+
 from msgspec.structs import replace
 
 from ownership.infer.structure.shapes import Slot
@@ -12,6 +14,7 @@ from ownership.infer.walk.frame import Frame
 from ownership.infer.walk.ledger import WEIGHTY, Priority, Reason, Rule
 from ownership.infer.walk.state import Mark, State
 from ownership.infer.walk.values import Event, Origin, Ref, Symbol, Verb
+from ownership.ir.types import ITEMS, Field
 from ownership.solver.linear import ONE, ZERO, Linear
 from ownership.spec.vocabulary import Action
 
@@ -62,8 +65,19 @@ def is_spent(state: State, container: Symbol, slot: Slot) -> bool:
     return mark is not None and not mark.partial and (mark.gone or mark.taken == ONE)
 
 
-def take(state: State, container: Symbol, slot: Slot, amount: Linear, event: Event, every: bool = False) -> None:
-    """`amount` of ownership leaves one element, or `every` one, and the element stays where it is."""
+def take(
+    state: State,
+    container: Symbol,
+    slot: Slot,
+    amount: Linear,
+    event: Event,
+    every: bool = False,
+    place: Ref | None = None,
+) -> None:
+    """`amount` of ownership leaves one element, or `every` one, and the element stays where it is.
+
+    `place` is where that element is, or their container.
+    """
     frame, owns = state.frame, state.frame.owns(slot)
     frame.seen.looked_into.add(slot)
     if amount == ZERO or (every and state.holds_nothing(container, slot) and not state.cells_in(Ref(container))):
@@ -77,11 +91,15 @@ def take(state: State, container: Symbol, slot: Slot, amount: Linear, event: Eve
     elif not _is_callers_affair(state, container, slot, amount):
         left = frame.ledger.variable((event.at, slot, amount))
         frame.ledger.require(owns.minus(amount).minus(left), Priority.SIGNATURE, reason)
+    exact = place is not None and place.container is not None
+    open_ = place.nesting if place and (exact or not every) else int(not every)
     if earlier and not earlier.gone and earlier.event.at != event.at:
         # An array in a record has a length somewhere, which the first release may have set to zero.
         doubtful = (earlier.partial and not (every and frame.is_specified(container))) or (
             bool(slot.name) and not frame.is_specified(container)
         )
+        if earlier.exact:
+            doubtful = earlier.partial and not (every or frame.loops)
         reason = reason._replace(history=(earlier.event,), assumed=doubtful)
         if amount == earlier.taken == ONE:
             frame.ledger.require(ZERO.minus(ONE), Priority.UNKNOWN if doubtful else Priority.SPEC, reason)
@@ -90,7 +108,9 @@ def take(state: State, container: Symbol, slot: Slot, amount: Linear, event: Eve
             frame.ledger.require(owns.minus(earlier.taken).minus(amount).minus(left), Priority.FLOW, reason)
             amount = earlier.taken.plus(amount) if earlier.taken.terms else earlier.taken
     if every or not earlier or earlier.partial or earlier.event.at != event.at:
-        state.marks[container, slot] = Mark(amount, event, partial=not every and not (earlier and not earlier.partial))
+        partial = bool(open_ or not every) and not (earlier and not earlier.partial)
+        exact = exact or bool(earlier and earlier.exact and every)
+        state.marks[container, slot] = Mark(amount, event, False, partial, max(open_, 1), exact, bool(frame.loops))
     sweep(state, slot)
 
 
@@ -100,11 +120,35 @@ def note_empty(state: State, container: Symbol, slot: Slot, event: Event) -> Non
     sweep(state, slot)
 
 
-def note_removed(state: State, container: Symbol, slot: Slot, event: Event) -> None:
+def note_emptied(state: State, size: Ref, event: Event) -> None:
+    """A modelled container's size is zero."""
+    frame, container = state.frame, size.symbol
+    items = Ref(container, (*size.steps[:-1], Field(size.fields[-1].record, ITEMS)))
+    held = frame.layout.type_of(items.fields[-1])
+    for leaf in frame.layout.loose(held.innermost) if held else ():
+        slot = frame.slot_at(Ref(container, (*items.steps, *leaf.fields)))
+        mark = state.marks.get((container, slot))
+        if (
+            frame.owns(slot) == ZERO
+            or state.holds_nothing(container, slot)
+            or (mark and not mark.partial and items.nesting)
+        ):
+            continue
+        if items.nesting:
+            state.marks[container, slot] = Mark(ZERO, event, True, True, items.nesting, exact=True)
+            sweep(state, slot)
+        else:
+            note_empty(state, container, slot, event)
+
+
+def note_removed(state: State, container: Symbol, slot: Slot, event: Event, place: Ref | None = None) -> None:
     """One element has left, with its ownership accounted for. Done on every turn of a loop, that empties it."""
     state.frame.seen.removed_from.add(slot)
     if state.frame.loops:
-        state.marks.setdefault((container, slot), Mark(ZERO, event, gone=True, partial=True))
+        exact = place is not None and place.container is not None
+        state.marks.setdefault(
+            (container, slot), Mark(ZERO, event, True, True, max(place.nesting, 1) if place else 1, exact)
+        )
         sweep(state, slot)
 
 
@@ -131,24 +175,45 @@ def sweep(state: State, slot: Slot) -> None:
     state.swept |= {(loop, slot) for loop in state.frame.loops}
 
 
-def remove(state: State, container: Ref, slot: Slot, destroyed: bool, event: Event) -> None:
-    """One element is dropped. It is the one last looked at, if any was."""
+def remove(
+    state: State, container: Ref, slot: Slot, destroyed: bool, event: Event, excluded: Container[Symbol | None] = ()
+) -> None:
+    """One element is dropped. It is the one last looked at, if any was that is not `excluded`."""
     frame = state.frame
     amount = frame.owns(slot).minus(frame.destroys(slot)) if destroyed else frame.owns(slot)
     event = event._replace(verb=Verb.REMOVE, slot=slot)
-    peeked = [
-        symbol for symbol, account in state.accounts.items() if account.element_of and account.element_of[1] is slot
-    ]
-    peeked = [symbol for symbol in peeked if not state.is_void(symbol)]
-    if peeked:
-        symbol = max(reversed(peeked), key=lambda symbol: state.account(symbol).balance != ZERO)
+    mark = state.marks.get((container.symbol, slot))
+    if candidates := [symbol for symbol in peeked(state, slot) if symbol not in excluded]:
+        symbol = max(reversed(candidates), key=lambda symbol: state.account(symbol).balance != ZERO)
         state.move(Ref(symbol), amount, event)
         detach(state, symbol, event)
+    elif mark and mark.exact and mark.partial and not mark.gone:  # it was looked at, and forgotten since
+        _require_released(
+            state, container.symbol, amount, replace(state.marks.pop((container.symbol, slot)), partial=False), event
+        )
     else:
-        mark = state.marks.get((container.symbol, slot))
         of_another = mark and mark.gone and mark.partial
         _require_released(state, container.symbol, amount, None if of_another else mark, event)
-    note_removed(state, container.symbol, slot, event)
+    note_removed(state, container.symbol, slot, event, container)
+
+
+def peeked(state: State, slot: Slot) -> list[Symbol]:
+    """The elements that have been looked at, and are still in their containers."""
+    inside = (symbol for symbol, each in state.accounts.items() if each.element_of and each.element_of[1] is slot)
+    return [symbol for symbol in inside if not state.is_void(symbol)]
+
+
+def drop_some(state: State, container: Symbol, slot: Slot, event: Event, sure: bool) -> None:
+    """A range of elements is dropped. If a loop has just released elements, it is taken to be that range."""
+    event, owns = event._replace(slot=slot), state.frame.owns(slot)
+    state.frame.seen.removed_from.add(slot)
+    mark = state.marks.get((container, slot))
+    if mark and not mark.gone:
+        _require_released(state, container, owns, replace(state.marks.pop((container, slot)), partial=False), event)
+    elif sure:
+        _require_released(state, container, owns, None, event)
+    else:
+        state.frame.ledger.require(owns, Priority.UNKNOWN, Reason(Rule.LENGTH_KEPT, event))
 
 
 def detach(state: State, element: Symbol, event: Event) -> None:
@@ -181,6 +246,9 @@ def clear(state: State, container: Ref, slot: Slot, destroyed: bool, event: Even
     event = event._replace(slot=slot)
     unused = state.holds_nothing(symbol, slot)
     mark = None if unused else _mark_of(state, symbol, slot)
+    if nesting := container.nesting if container.container else 0:
+        _clear_inner(state, symbol, slot, mark, nesting, event)
+        return
     if unused or (mark and mark.gone and not mark.partial):
         pass
     elif _is_callers_affair(state, symbol, slot, mark.taken if mark else ZERO) and not (mark and mark.partial):
@@ -195,6 +263,17 @@ def clear(state: State, container: Ref, slot: Slot, destroyed: bool, event: Even
     state.amend(symbol, filled=account.filled - {slot})
     if not account.blank:
         state.marks[symbol, slot] = Mark(mark.taken if mark and not mark.partial else ZERO, event, gone=True)
+
+
+def _clear_inner(state: State, container: Symbol, slot: Slot, mark: Mark | None, nesting: int, event: Event) -> None:
+    """One of many inner containers is cleared, and the others stay as they are."""
+    covers = mark is not None and (not mark.partial or mark.open <= nesting)
+    if not (state.holds_nothing(container, slot) or (mark and covers and mark.gone)):
+        _require_released(state, container, state.frame.owns(slot), mark and replace(mark, partial=not covers), event)
+    state.frame.seen.removed_from.add(slot)
+    whole = mark is not None and not mark.partial
+    state.marks[container, slot] = mark if mark and whole else Mark(ZERO, event, True, True, nesting, exact=True)
+    sweep(state, slot)
 
 
 def hand_over(state: State, container: Symbol, slot: Slot, event: Event) -> None:
@@ -213,7 +292,17 @@ def _mark_of(state: State, container: Symbol, slot: Slot) -> Mark | None:
         return state.marks.pop((container, slot))
     for (other, marked), mark in reversed(state.marks.items()):
         unrelated = Origin.ALLOCATED is other.origin is container.origin and other in state.accounts
-        if marked is slot and mark.event.verb is not Verb.FREE_HOLDER and not (unrelated and _is_held(state, other)):
+        if (
+            marked is slot
+            and mark.event.verb is not Verb.FREE_HOLDER
+            and not (
+                mark.exact
+                and other.origin is not Origin.MERGED
+                and container.origin is not Origin.MERGED
+                and other.address is None
+            )
+            and not (unrelated and _is_held(state, other))
+        ):
             return state.marks.pop((other, slot))
     return None
 
@@ -226,7 +315,9 @@ def _require_released(state: State, container: Symbol, amount: Linear, mark: Mar
     reason = Reason(Rule.ELEMENTS_RELEASED, event, container, (mark.event,) if mark else ())
     owner = container.address.symbol if container.address else container
     reason = reason._replace(doubt=state.account(container).doubt, tests=state.account(owner).tests)
-    if mark and mark.partial and (mark.gone or mark.taken == ONE):
+    if mark and mark.partial and mark.exact and (mark.gone or (mark.looped and mark.taken == ONE)):
+        state.frame.ledger.require(amount, Priority.FLOW, reason)
+    elif mark and mark.partial and (mark.gone or mark.taken == ONE):
         state.frame.ledger.require(amount, Priority.UNKNOWN, reason._replace(assumed=True))
     else:
         state.frame.ledger.require(amount.minus(mark.taken) if mark else amount, Priority.FLOW, reason)
@@ -257,5 +348,7 @@ def finish_loop(state: State, head: int, marks: dict[tuple[Symbol, Slot], Mark],
             present = state.marks.get((container, slot))
             if present is None or present.partial:
                 late = _starts_late(state.frame.seen.indices.get((head, slot), []))
-                state.marks[container, slot] = replace(mark, partial=short or late)
+                state.marks[container, slot] = replace(
+                    mark, partial=short or late or mark.open > 1, open=max(mark.open - 1, 1)
+                )
             sweep(state, slot)

@@ -7,7 +7,7 @@ from ownership.infer.walk.observations import Release
 from ownership.infer.walk.state import BLANK, State, releases
 from ownership.infer.walk.values import Event, Origin, Ref, Symbol, Verb
 from ownership.ir.operations import Local
-from ownership.ir.types import Location, TypeKind
+from ownership.ir.types import Field, Location, TypeKind
 from ownership.solver.linear import ONE, ZERO, Linear
 
 
@@ -17,13 +17,26 @@ def empty(state: State, symbol: Symbol, record: str | None, event: Event) -> Non
     if record and symbol.origin is not Origin.STACK:
         frame.seen.emptied.add(record)
     base = frame.normal(whole)
+    for items in {cell.container: None for cell in state.cells_in(whole)}:
+        if items:
+            gather(state, items)
     for leaf in frame.layout.leaves(record) if record else ():
         address = naming.leaf_address(base, leaf)
         pointer = leaf.type.is_data_pointer
         if leaf.type.kind is TypeKind.RECORD:
             _empty_container(state, address, leaf.type.record, event)
         elif (pointer or frame.knowledge.handles) and frame.held_at(address, pointer) != ZERO:
-            if leaf.repeated or base.indexed:
+            if address.container:
+                gather(state, address)
+                outermost = Ref(symbol, address.fields)
+                elements.clear(
+                    state,
+                    outermost,
+                    frame.slot_at(address),
+                    False,
+                    event._replace(subject=address.label, member=_member(state, address)),
+                )
+            elif leaf.repeated or base.indexed:
                 _clear_array(state, address, event)
             elif address not in state.cells and not state.holds_nothing(symbol, frame.slot_at(address)):
                 loads.materialise(state, address, event.at, pointer)
@@ -42,10 +55,44 @@ def empty(state: State, symbol: Symbol, record: str | None, event: Event) -> Non
         ):
             frame.seen.note_release(slot, Release.WITH_HOLDER)
         held = frame.held_at(cell, not isinstance(value, Ref) or value.symbol.pointer)
-        stores.drop(state, cell, held, event._replace(subject=cell.label, slot=slot if cell.steps else None))
+        stores.drop(
+            state,
+            cell,
+            held,
+            event._replace(subject=cell.label, slot=slot if cell.steps else None, member=_member(state, cell)),
+        )
     for cell in [cell for cell in state.recalled if cell.symbol is symbol]:
         del state.recalled[cell]
     state.amend(symbol, blank=True, filled=frozenset())
+
+
+def _member(state: State, cell: Ref) -> Field | None:
+    """The innermost member of a class that has constructors or a destructor to look after it."""
+    deleters = state.frame.program.hierarchy.deleters
+    return next((field for field in reversed(cell.fields) if field.record in deleters), None)
+
+
+def abandon(state: State, symbol: Symbol, event: Event) -> None:
+    """An exception ends an object that was still being made. Only what this function put in it is lost."""
+    for slot in state.account(symbol).filled:
+        if slot.name and not slot.always:
+            elements.clear(state, Ref(symbol), slot, False, event._replace(subject=slot.label))
+    for cell in [cell for cell in state.cells_in(Ref(symbol)) if not cell.container]:
+        stores.drop(state, cell, state.frame.held_at(cell, True), event._replace(subject=cell.label))
+    state.amend(symbol, filled=frozenset())
+
+
+def gather(state: State, items: Ref) -> None:
+    """Something happens to all the elements at an address, so those that are tracked one by one rejoin the rest."""
+    loads.forget_all(state, items)
+    for symbol, account in list(state.accounts.items()):
+        place = account.element_of and symbol.address
+        if (
+            account.element_of
+            and account.element_of[0] is items.symbol
+            and (not place or place.fields[: len(items.fields)] == items.fields)
+        ):
+            settle_element(state, symbol)
 
 
 def _clear_array(state: State, address: Ref, event: Event) -> None:
@@ -101,9 +148,8 @@ def settle_element(state: State, symbol: Symbol) -> None:
     account = state.account(symbol)
     if account.element_of and account.balance.highest <= 0 and account.balance != ZERO:
         amount = ONE if account.balance.constant < 0 else ZERO.minus(account.balance)
-        elements.take(
-            state, *account.element_of, amount, account.history[-1] if account.history else Event(Verb.MERGE, symbol.at)
-        )
+        event = account.history[-1] if account.history else Event(Verb.MERGE, symbol.at)
+        elements.take(state, *account.element_of, amount, event, place=symbol.alternatives[0].address)
         state.amend(symbol, balance=account.balance.plus(amount), element_of=None)
 
 

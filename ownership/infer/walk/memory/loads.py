@@ -119,6 +119,13 @@ def forget(state: State, cell: Ref) -> None:
             state.amend(cell.symbol, filled=account.filled | {slot})
 
 
+def forget_all(state: State, within: Ref) -> None:
+    for cell in state.cells_in(within):
+        forget(state, cell)
+    for cell in [cell for cell in state.recalled if cell.within(within)]:
+        del state.recalled[cell]
+
+
 def _found_at(state: State, address: Ref, at: Location, slot: Slot | None, pointer: bool) -> Symbol:
     """The symbol for what a cell held at first. It is named after the cell, unless the cell has changed since."""
     symbols, key = state.frame.symbols, (address, pointer)

@@ -3,6 +3,7 @@
 from ownership.infer.walk.state import State
 from ownership.infer.walk.values import Index, Ref
 from ownership.ir.types import Field
+from ownership.ir.units import Duty
 from ownership.program.layout import Leaf
 from ownership.spec.vocabulary import Path, Step
 
@@ -14,6 +15,8 @@ def path_to(state: State, address: Ref) -> Path | None:
     """How a caller names the value in a cell, if the way there is short and does not run along a list."""
     path = address.symbol.path
     if path is None or state.frame.is_element(address) or path.steps.count(Step.LOAD) >= DEEPEST_PATH:
+        return None
+    if state.frame.is_own_object(address.symbol, Duty.DISPATCH):
         return None
     is_link = state.frame.layout.is_link
     if address.field in path.steps or any(isinstance(step, Field) and is_link(step) for step in path.steps):

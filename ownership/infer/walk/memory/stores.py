@@ -4,12 +4,13 @@ from ownership.infer.structure.shapes import Slot
 from ownership.infer.walk.ledger import Priority, Reason, Rule
 from ownership.infer.walk.memory import aliasing, elements, handles, lengths, loads, naming
 from ownership.infer.walk.state import State
-from ownership.infer.walk.values import Event, Origin, Ref, Value, Verb
+from ownership.infer.walk.values import Event, Index, Origin, Ref, Value, Verb
+from ownership.ir.units import Duty
 from ownership.solver.linear import ZERO, Linear
 
 
-def store(state: State, address: Value, value: Value, pointer: bool, event: Event) -> None:
-    """`event` says how the old content goes."""
+def store(state: State, address: Value, value: Value, pointer: bool, event: Event, fresh: bool = False) -> None:
+    """`event` says how the old content goes. Memory that is `fresh` has none, unless it is known to."""
     frame = state.frame
     if not isinstance(address, Ref) or (address.field and frame.layout.is_bare_node(address.field.record)):
         subject = address.label if isinstance(address, Ref) else ""
@@ -34,7 +35,8 @@ def store(state: State, address: Value, value: Value, pointer: bool, event: Even
         # An element moves along its own array, over one that may or may not have moved on.
         frame.ledger.require(held, Priority.UNKNOWN, Reason(Rule.SLOT_EMPTY, event))
         return
-    _vacate(state, address, value, held, pointer, event)
+    if address in state.cells or not fresh:
+        _vacate(state, address, value, held, pointer, event)
     state.cells[address] = value
     if symbol is None or not isinstance(value, Ref):
         return
@@ -86,12 +88,26 @@ def _vacate(state: State, address: Ref, successor: Value, held: Linear, pointer:
             return
         if held != ZERO and _unlink(state, address, successor, held, event):
             return
-        if not (naming.is_visible(state, address) or _is_in_use(state, address)):
+        if not (naming.is_visible(state, address) or _is_in_use(state, address) or _is_occupied(state, address)):
             if not elements.is_spent(state, address.symbol, slot):
                 frame.ledger.require(held, Priority.UNKNOWN, Reason(Rule.SLOT_EMPTY, event))
             return
         loads.materialise(state, address, event.at, pointer)
     drop(state, address, held, event)
+
+
+def _is_occupied(state: State, cell: Ref) -> bool:
+    """Whether an element of a modelled container is likely to be there, as opposed to a gap that waits for one."""
+    frame, slot, items = state.frame, state.frame.slot_at(cell), cell.container
+    step = cell.steps[len(items.steps)] if items and len(cell.steps) > len(items.steps) else None
+    if not isinstance(step, Index) or slot.direct or elements.is_spent(state, cell.symbol, slot):
+        return False
+    index = step.value.symbol if isinstance(step.value, Ref) else None
+    if index in frame.seen.keys and index:
+        return not frame.seen.keys[index]
+    if index in frame.parameters and not frame.loops:
+        return True
+    return not slot.padded and not (frame.loops and cell.symbol.path and not slot.name)
 
 
 def _is_in_use(state: State, cell: Ref) -> bool:
@@ -132,7 +148,7 @@ def drop(state: State, cell: Ref, held: Linear, event: Event) -> None:
     if account.element_of and account.element_of[0] is cell.symbol:
         state.amend(symbol, element_of=None)
         if event.verb is Verb.OVERWRITE:
-            elements.note_removed(state, *account.element_of, event)
+            elements.note_removed(state, *account.element_of, event, cell)
 
 
 def _is_link_inside(state: State, value: Value) -> bool:
@@ -145,7 +161,9 @@ def _note_stored(state: State, address: Ref, value: Ref, held: Linear, pointer: 
     frame, knowledge, symbol = state.frame, state.frame.knowledge, value.symbol
     slot = frame.slot_at(address)
     note_allocation(state, slot, value)
-    if address.symbol.origin is Origin.ALLOCATED and not event.callee:
+    if (
+        address.symbol.origin is Origin.ALLOCATED or frame.is_own_object(address.symbol, Duty.CONSTRUCT)
+    ) and not event.callee:
         knowledge.constructed.add(slot)
     if symbol.slot and slot.name and not value.indexed:
         knowledge.moves[symbol.slot].add(slot)

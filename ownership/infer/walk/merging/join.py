@@ -124,4 +124,4 @@ def _join_marks(pairing: Pairing) -> None:
         else:
             unmarked = pairing.right if key in first else pairing.left
             partial = unmarked.has(key[0]) and not unmarked.state.holds_nothing(*key)
-        pairing.result.marks[key] = replace(mark, partial=True) if partial else mark
+        pairing.result.marks[key] = replace(mark, partial=True, exact=mark.exact and mark.partial) if partial else mark

@@ -33,7 +33,7 @@ def view(state: State) -> View:
                 places[cell if cell.symbol.origin in FIXED else ("within", cell.fields)] = owing[value.symbol]
     for (container, slot), mark in state.marks.items():
         if not (mark.gone and mark.partial) and not (mark.gone and state.account(container).freed):
-            places["mark", slot] = (mark.taken, mark.gone, mark.partial)
+            places["mark", slot] = (mark.taken, mark.gone, mark.partial and mark.open)
     if deferred := frozenset(each for each in state.deferred if each[0] is not Action.DISPLACE):
         places["deferred"] = deferred
     return places

@@ -3,8 +3,21 @@
 from collections import Counter
 from collections.abc import Callable
 
-from ownership.frontend.lowering.constants import COMPARISONS
-from ownership.ir.operations import Assign, Branch, Jump, Terminator, operands_of, successors_of
+from msgspec.structs import replace
+
+from ownership.ir.operations import (
+    COMPARISONS,
+    Assign,
+    Branch,
+    Handler,
+    Jump,
+    Operation,
+    Stage,
+    Terminator,
+    operands_of,
+    successors_of,
+    unwind_of,
+)
 from ownership.ir.units import Block
 
 
@@ -15,7 +28,26 @@ def simplify(blocks: list[Block]) -> list[Block]:
         _skip_empty_blocks(blocks)
     _merge_straight_lines(blocks)
     numbers = {index: number for number, index in enumerate(_reachable(blocks))}
-    return [Block(blocks[old].operations, _retarget(blocks[old].terminator, numbers.__getitem__)) for old in numbers]
+    return [
+        Block([_renumber(each, numbers) for each in block.operations], _retarget(block.terminator, numbers.__getitem__))
+        for block in map(blocks.__getitem__, numbers)
+    ]
+
+
+def _renumber(operation: Operation, numbers: dict[int, int]) -> Operation:
+    if not any(stage.handlers for stage in unwind_of(operation)):
+        return operation
+    stages = (
+        Stage(stage.cleanup, tuple(Handler(each.type, numbers[each.block]) for each in stage.handlers))
+        for stage in unwind_of(operation)
+    )
+    return replace(operation, unwind=tuple(stages))
+
+
+def _exits(block: Block) -> tuple[int, ...]:
+    """A block's successors, and the handlers that its exceptions may reach."""
+    stages = (stage for operation in block.operations for stage in unwind_of(operation))
+    return (*successors_of(block.terminator), *(handler.block for stage in stages for handler in stage.handlers))
 
 
 def _only_successor(block: Block) -> int | None:
@@ -75,7 +107,7 @@ def _retarget(terminator: Terminator, new: Callable[[int], int]) -> Terminator:
 
 def _merge_straight_lines(blocks: list[Block]) -> None:
     order = _reachable(blocks)
-    entries = Counter(target for index in order for target in successors_of(blocks[index].terminator))
+    entries = Counter(target for index in order for target in _exits(blocks[index]))
     merged = set()
     for index in order:
         block = blocks[index]
@@ -89,12 +121,12 @@ def _reachable(blocks: list[Block]) -> list[int]:
     """Reverse postorder, with a branch's `then` before its `otherwise`."""
     seen = {0}
     order = []
-    path = [(0, reversed(successors_of(blocks[0].terminator)))]
+    path = [(0, reversed(_exits(blocks[0])))]
     while path:
         for target in path[-1][1]:
             if target not in seen:
                 seen.add(target)
-                path.append((target, reversed(successors_of(blocks[target].terminator))))
+                path.append((target, reversed(_exits(blocks[target]))))
                 break
         else:
             order.append(path.pop()[0])

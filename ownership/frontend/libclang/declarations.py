@@ -1,0 +1,190 @@
+"""What C++ says of a declaration: its scope, its template, and what kind of method it is."""
+
+from __future__ import annotations
+
+import re
+import zlib
+from ctypes import POINTER, c_uint
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+from ownership.frontend.libclang.api import Cursor, clang, text
+from ownership.frontend.libclang.kinds import DECLARATIONS, RECORDS, Kind
+
+if TYPE_CHECKING:
+    from ownership.frontend.libclang.nodes import Node
+    from ownership.frontend.libclang.types import SourceType
+
+_TEMPLATES = (30, 31, 32)  # of functions, of classes, and partial specialisations
+_THROWS_NOTHING = (1, 4, 9)  # `throw()`, `noexcept` and the attribute
+_PUBLIC = 1
+_TYPE_ARGUMENT, _NUMBER_ARGUMENT = 1, 4
+
+
+class Declared:
+    def __init__(self, node: Node) -> None:
+        self._node = node
+        self._cursor = node.cursor
+
+    # Names and scopes
+
+    @cached_property
+    def scopes(self) -> list[Node]:
+        """The namespaces, classes and functions that it belongs to, outermost first."""
+        cursor = clang.getCursorSemanticParent(self._cursor)
+        if cursor.kind not in DECLARATIONS:
+            return []
+        outer = self._node.tree.node(cursor)
+        return outer.cpp.scopes if outer.kind is Kind.LINKAGE else [*outer.cpp.scopes, outer]
+
+    @property
+    def owner(self) -> Node:
+        """The class of a member."""
+        return self.scopes[-1]
+
+    @cached_property
+    def simple_name(self) -> str:
+        """Without template arguments."""
+        name = self._node.name
+        if self._node.kind in RECORDS and self.is_closure:
+            return "lambda"
+        return name if name.startswith("operator") else name.partition("<")[0]
+
+    @cached_property
+    def qualified_name(self) -> str:
+        """As a program would write it, and so without the inline namespaces in which libraries keep their versions."""
+        shown = (each for each in self.scopes if each.name and not clang.Cursor_isInlineNamespace(each.cursor))
+        return "::".join(each.cpp.simple_name for each in (*shown, self._node))
+
+    @cached_property
+    def _reference(self) -> str:
+        return text(clang.getCursorUSR(self._cursor))
+
+    @cached_property
+    def checksum(self) -> str:
+        """The same for every declaration of one thing, in any file that can name it."""
+        node = self._node
+        identity = self._reference
+        if not node.is_exported:  # two files may instantiate a template with private types of one name
+            identity += (
+                node.tree.file if any(each.cpp.is_instance for each in (*self.scopes, node)) else node.first.at.file
+            )
+        for closure in (each for each in (*self.scopes, node) if each.kind in RECORDS and each.cpp.is_closure):
+            identity += f":{closure.at.line}:{closure.at.column}"
+        return f"{zlib.crc32(identity.encode(errors='surrogateescape')):08x}"
+
+    @property
+    def has_c_linkage(self) -> bool:
+        """Whether a C file would know it by its bare name."""
+        if self._node.kind is Kind.VARIABLE:
+            return not self.scopes
+        return self._node.kind is Kind.FUNCTION and ("#" not in self._reference or self.qualified_name == "main")
+
+    @cached_property
+    def in_library(self) -> bool:
+        """Whether it is the implementation's, or in a namespace that a spec calls a library."""
+        if not self.scopes or self.scopes[0].kind is not Kind.NAMESPACE or not self._node.in_system_header:
+            return False
+        return self.scopes[0].name in self._node.tree.library or self.scopes[0].name.startswith("__")
+
+    @property
+    def is_as_in_c(self) -> bool:
+        """Whether C could have declared this record, in which case both languages must call it the same."""
+        if self.is_closure or self.is_instance:
+            return False
+        return not self.scopes or (self._node.is_unnamed and self.owner.kind in RECORDS)
+
+    @property
+    def is_abstract(self) -> bool:
+        return bool(clang.CXXRecord_isAbstract(self._cursor))
+
+    @cached_property
+    def is_closure(self) -> bool:
+        return re.match(r"\(lambda at ", self._node.name) is not None
+
+    # Templates
+
+    @property
+    def is_instance(self) -> bool:
+        return clang.getSpecializedCursorTemplate(self._cursor).kind in _TEMPLATES
+
+    def mentions(self, record: Node) -> bool:
+        """Whether a class is among its template arguments, or those of its own class."""
+        return record.cpp._reference.removeprefix("c:") in self._reference or record.name in self._node.type.spelling
+
+    @property
+    def stands_alone(self) -> bool:
+        """Whether a definition has a meaning before anything uses it, unlike a template's or an implicit one."""
+        if any(each.cursor.kind in _TEMPLATES for each in self.scopes):
+            return False
+        return not (self._node.is_function and (self.is_deleted or not self.is_provided))
+
+    @property
+    def arguments(self) -> list[SourceType | int | None]:
+        """A function's template arguments. None stands for a pack or a template."""
+        arguments: list[SourceType | int | None] = []
+        for index in range(clang.Cursor_getNumTemplateArguments(self._cursor)):
+            kind = clang.Cursor_getTemplateArgumentKind(self._cursor, index)
+            if kind == _TYPE_ARGUMENT:
+                arguments.append(self._node.tree.type(clang.Cursor_getTemplateArgumentType(self._cursor, index)))
+            else:
+                number = kind == _NUMBER_ARGUMENT
+                arguments.append(int(clang.Cursor_getTemplateArgumentValue(self._cursor, index)) if number else None)
+        return arguments
+
+    # Methods
+
+    @cached_property
+    def has_this(self) -> bool:
+        return self._node.is_function and self._node.kind is not Kind.FUNCTION and not self._is("Static")
+
+    @property
+    def is_const(self) -> bool:
+        return self._is("Const")
+
+    @property
+    def is_virtual(self) -> bool:
+        return self._is("Virtual")
+
+    @property
+    def is_defaulted(self) -> bool:
+        return self._is("Defaulted")
+
+    @property
+    def is_deleted(self) -> bool:
+        return self._is("Deleted")
+
+    @cached_property
+    def is_provided(self) -> bool:
+        """Whether the program defines it somewhere, as opposed to leaving it to the compiler."""
+        return not self._node.first.cpp.is_defaulted
+
+    @property
+    def is_public(self) -> bool:
+        return bool(clang.getCXXAccessSpecifier(self._cursor) == _PUBLIC)
+
+    @property
+    def copies(self) -> bool:
+        return bool(clang.CXXConstructor_isCopyConstructor(self._cursor)) or self._is("CopyAssignmentOperator")
+
+    @property
+    def moves(self) -> bool:
+        return bool(clang.CXXConstructor_isMoveConstructor(self._cursor)) or self._is("MoveAssignmentOperator")
+
+    @cached_property
+    def throws_nothing(self) -> bool:
+        declared = clang.getCursorExceptionSpecificationType(self._cursor) in _THROWS_NOTHING
+        return declared or self._node.kind is Kind.DESTRUCTOR
+
+    @cached_property
+    def overridden(self) -> list[Node]:
+        """The methods that it overrides, however far up."""
+        cursors, count = POINTER(Cursor)(), c_uint()
+        clang.getOverriddenCursors(self._cursor, cursors, count)
+        nearest = [self._node.tree.node(Cursor.from_buffer_copy(cursors[index])) for index in range(count.value)]
+        if count.value:
+            clang.disposeOverriddenCursors(cursors)
+        return list(dict.fromkeys(each for method in nearest for each in (method, *method.cpp.overridden)))
+
+    def _is(self, quality: str) -> bool:
+        return bool(getattr(clang, f"CXXMethod_is{quality}")(self._cursor))

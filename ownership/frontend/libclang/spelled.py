@@ -1,0 +1,62 @@
+"""What the cursors hide of C++ expressions, recovered from how they are spelled."""
+
+import re
+from typing import NamedTuple
+
+from ownership.frontend.libclang.nodes import Node
+
+_NOTHING = re.compile(r"/\*.*?\*/|//[^\n]*|\\\r?\n", re.DOTALL)
+_TOKEN = re.compile(r""""(?:\\.|[^"\\])*"|'(?:\\.|[^'\\])*'|[\w$]+|::|->|\S""")
+_IN_A_TYPE = re.compile(r"[\w$]+|::|\*")
+
+
+class Form(NamedTuple):
+    """Of a `new` or a `delete`."""
+
+    is_global: bool  # `::new`, which passes over the class's own allocator
+    is_array: bool
+    placement: int = 0  # how many arguments stand before the type
+
+
+def tokens(node: Node) -> list[str]:
+    return _TOKEN.findall(_NOTHING.sub(" ", node.tree.text_from(node.raw_location)))
+
+
+def delete_form(node: Node) -> Form:
+    words = tokens(node)
+    is_global = words[:1] == ["::"]
+    return Form(is_global, words[is_global + 1 : is_global + 3] == ["[", "]"])
+
+
+def new_form(node: Node) -> Form:
+    words = tokens(node)
+    is_global = words[:1] == ["::"]
+    words, placement = words[is_global + 1 :], 0
+    if words[:1] == ["("]:
+        inside, rest = _group(words)
+        if rest and (rest[0] == "::" or rest[0][0].isidentifier()):
+            words, placement = rest, _count(inside)
+        else:  # the type is in parentheses
+            words = inside
+    while words and (words[0] == "<" or _IN_A_TYPE.fullmatch(words[0])):
+        takes_group = words[0] == "decltype"
+        words = _group(words[takes_group:])[1] if takes_group or words[0] == "<" else words[1:]
+    return Form(is_global, words[:1] == ["["], placement)
+
+
+def _group(words: list[str]) -> tuple[list[str], list[str]]:
+    """What stands between the bracket that `words` start with and its partner, and what follows."""
+    opening, closing, depth = words[0], ">" if words[0] == "<" else ")", 0
+    for position, word in enumerate(words):
+        depth += (word == opening) - (word == closing)
+        if depth == 0:
+            return words[1:position], words[position + 1 :]
+    return words[1:], []
+
+
+def _count(arguments: list[str]) -> int:
+    count, depth = 1, 0
+    for word in arguments:
+        depth += (word in "([{<") - (word in ")]}>")
+        count += word == "," and depth <= 0
+    return count

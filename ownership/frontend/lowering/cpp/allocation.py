@@ -1,0 +1,138 @@
+"""`new` and `delete`: an allocator and a constructor, or a destructor and a deallocator."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+
+from ownership.frontend.libclang import spelled
+from ownership.frontend.libclang.kinds import Kind
+from ownership.frontend.libclang.nodes import Node
+from ownership.frontend.libclang.types import Shape, SourceType
+from ownership.frontend.lowering import calls, conditions, expressions
+from ownership.frontend.lowering.context import Context
+from ownership.frontend.lowering.cpp import calls as cpp_calls
+from ownership.frontend.lowering.cpp import implicit, invocation, objects, overloads, terms
+from ownership.ir.operations import Argument, FunctionAddress, Method, Operand
+from ownership.ir.types import Location
+
+
+def new_expression(cx: Context, node: Node) -> Operand:
+    form, at, type_ = spelled.new_form(node), node.at, node.type.target
+    written = [child for child in node.children if child.is_expression]
+    placement = [terms.of(cx, each) for each in written[: form.placement]]
+    # An initialiser has the type of what is made. Anything else is a length, or an argument of the type's template.
+    rest = written[form.placement :]
+    is_array = form.is_array or any(
+        each.type.shape is Shape.ARRAY and type_.shape is not Shape.ARRAY for each in rest[-1:]
+    )
+    initial = (
+        rest.pop() if rest and (rest[-1].type.is_aggregate or rest[-1].kind is Kind.IMPLIED or not is_array) else None
+    )
+    for length in rest:
+        expressions.effect(cx, length)
+
+    def build(made: terms.Term) -> None:
+        if initial and not (is_array and type_.is_number):
+            objects.initialise(cx, at, made, initial)
+
+    return create(cx, at, type_, build, form._replace(is_array=is_array), placement)
+
+
+def create(
+    cx: Context,
+    at: Location,
+    type_: SourceType,
+    build: Callable[[terms.Term], None],
+    form: spelled.Form,
+    placement: Sequence[terms.Term] = (),
+) -> Operand:
+    block, may_fail = _allocate(cx, at, type_, form, placement)
+    after = cx.builder.new_block()
+    if may_fail:
+        conditions.compare(cx, at, block, "!=", 0, allocated := cx.builder.new_block(), after)
+        cx.builder.current = allocated
+    guard = cx.scopes.defer(block=False)
+    if may_fail or not placement:  # the block is given back if the constructor throws
+        guard.abandon = lambda where: deallocate(cx, where, block, type_, form)
+    build(terms.at_address(block, type_.array if form.is_array else type_))
+    guard.abandon = None
+    cx.builder.fall_into(at, after)
+    return block
+
+
+def _allocate(
+    cx: Context, at: Location, type_: SourceType, form: spelled.Form, placement: Sequence[terms.Term]
+) -> tuple[Operand, bool]:
+    """The block, and whether it may be null."""
+    name = "operator new" + "[]" * form.is_array
+    arguments = [terms.number(cx, cx.builder.unknown(at)), *placement]
+    own = overloads.choose(cx, _own_functions(cx, type_, name, form), arguments)
+    nothrow = len(placement) == 1 and placement[0].is_class and terms.class_of(cx, placement[0]).is_hidden
+    in_place = len(placement) == 1 and placement[0].type.decayed.is_byte_pointer
+    if own is None and placement and not (nothrow or in_place):
+        own = overloads.choose(cx, cx.symbols.tree.overloads(name), arguments)
+    if own is not None:
+        passed = invocation.pass_all(cx, at, [], [each.type for each in own.parameters], arguments)
+        return calls.emit(cx, at, cx.symbols.function(own), passed, type_.pointer, used=True), own.cpp.throws_nothing
+    if placement and not nothrow:
+        return terms.fetched(cx, at, placement[0]).value, False
+    size = Argument(arguments[0].value, cx.types.convert(arguments[0].type))
+    return calls.emit(cx, at, FunctionAddress(name + "(nothrow)" * nothrow), [size], type_.pointer, used=True), nothrow
+
+
+def _own_functions(cx: Context, type_: SourceType, name: str, form: spelled.Form) -> list[Node]:
+    class_ = cx.types.class_of(type_) if type_.shape is Shape.RECORD and not form.is_global else None
+    return class_.methods(Kind.METHOD, name) if class_ and not class_.is_hidden else []
+
+
+def delete_expression(cx: Context, node: Node) -> None:
+    delete(cx, node.at, terms.later(node.children[-1]), spelled.delete_form(node))
+
+
+def delete(cx: Context, at: Location, pointer: terms.Term, form: spelled.Form) -> None:
+    """Nothing here does any harm to null, so there is no test for it."""
+    block, type_ = terms.fetched(cx, at, pointer).value, pointer.type.decayed.target
+    class_ = cx.types.class_of(type_) if type_.shape is Shape.RECORD else None
+    if block == 0:
+        return
+    if class_ and class_.has_virtual_destructor and not class_.is_hidden and not form.is_array:
+        callee = Method(implicit.deleter(cx.symbols, class_).name, class_.name)
+        calls.emit(
+            cx, at, callee, [Argument(block, cx.types.pointer_to(class_.type))], cx.symbols.tree.void, used=False
+        )
+    else:
+        objects.destroy(cx, at, terms.at_address(block, type_.array if form.is_array else type_))
+        deallocate(cx, at, block, type_, form)
+
+
+def deallocate(cx: Context, at: Location, block: Operand, type_: SourceType, form: spelled.Form) -> None:
+    name = "operator delete" + "[]" * form.is_array
+    own = min(_own_functions(cx, type_, name, form), key=lambda each: len(each.parameters), default=None)
+    arguments = [Argument(block, cx.types.pointer_to(type_))]
+    arguments += [
+        Argument(cx.builder.unknown(at), cx.types.convert(each.type)) for each in (own.parameters[1:] if own else ())
+    ]
+    calls.emit(
+        cx, at, cx.symbols.function(own) if own else FunctionAddress(name), arguments, cx.symbols.tree.void, used=False
+    )
+
+
+def is_standard(function: Node) -> bool:
+    """Whether this is one of the global allocation functions that the language provides, and the specs describe."""
+    if not function.name.startswith(("operator new", "operator delete")) or function.cpp.scopes:
+        return False
+    return all(
+        each.type.is_number
+        or (each.type.referent.shape is Shape.RECORD and each.type.referent.declaration.cpp.in_library)
+        for each in function.parameters[1:]
+    )
+
+
+def call_directly(cx: Context, written: cpp_calls.Written) -> terms.Term:
+    """`::operator new(size)`, written out."""
+    function, at = written.function, written.node.at
+    parameters = [each.type for each in function.parameters]
+    passed = invocation.pass_all(cx, at, [], parameters, list(map(terms.later, written.arguments)))
+    nothrow = function.name.startswith("operator new") and parameters[-1].is_reference
+    callee = FunctionAddress(function.name + "(nothrow)" * nothrow)
+    return invocation.finish(cx, at, callee, passed[:1], function.type.result, used=True, into=None, throws=False)

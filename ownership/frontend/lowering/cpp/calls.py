@@ -1,0 +1,194 @@
+"""Call expressions, in all their guises: constructors, methods, operators and plain functions."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import NamedTuple
+
+from ownership.frontend.libclang.kinds import Kind
+from ownership.frontend.libclang.nodes import Node
+from ownership.frontend.libclang.types import Shape
+from ownership.frontend.lowering import builtins, expressions
+from ownership.frontend.lowering.context import Context
+from ownership.frontend.lowering.cpp import (
+    aggregates,
+    allocation,
+    implicit,
+    invocation,
+    iterators,
+    lambdas,
+    objects,
+    terms,
+)
+from ownership.frontend.lowering.cpp import places as cpp_places
+from ownership.frontend.lowering.cpp.models import calls as models
+from ownership.ir.operations import Operand
+
+
+class Written(NamedTuple):
+    """A call to a known function, taken apart."""
+
+    node: Node
+    function: Node
+    object: Node | None  # a pointer, for `->`. None if there is no object, or if it is `this` unspoken
+    arguments: list[Node]  # without the defaults
+
+
+def value(cx: Context, node: Node, *, used: bool) -> Operand:
+    result = terms.of(cx, node) if terms.is_new_object(cx, node) else call(cx, node, used=used)
+    return terms.read(cx, node.at, result) if used and node.type.shape is not Shape.VOID else 0
+
+
+def is_builtin(cx: Context, node: Node) -> bool:
+    return node.referenced.kind is Kind.FUNCTION and builtins.is_builtin(node.referenced)
+
+
+def gives_reference(cx: Context, node: Node) -> bool:
+    if node.referenced.is_function:
+        return node.referenced.type.result.is_reference
+    if _is_elided(node):
+        return False
+    callee = cx.unwrap(node.children[0])
+    pointer = (callee.children[1] if callee.operator in (".*", "->*") else callee).type.decayed
+    return pointer.shape is Shape.POINTER and pointer.target.result.is_reference
+
+
+def _is_elided(node: Node) -> bool:
+    """Clang names no constructor for a copy that may be left out."""
+    return len(node.children) == node.argument_count and not node.referenced.is_function
+
+
+def call(cx: Context, node: Node, *, into: terms.Term | None = None, used: bool = True) -> terms.Term:
+    """An object that the call makes is built `into` its place, which is then the caller's to destroy."""
+    if _is_elided(node):
+        return _elide(cx, node, into)
+    if not node.referenced.is_function or not _names_callee(cx, node):
+        return _indirect(cx, node, into, used)
+    written = _take_apart(cx, node)
+    function = written.function
+    if iterators.handles(cx, written):
+        return iterators.call(cx, written)
+    if function.kind is Kind.CONSTRUCTOR:
+        assert into is not None
+        _construct(cx, written, into)
+        return into
+    if function.kind is Kind.FUNCTION and allocation.is_standard(function):
+        return allocation.call_directly(cx, written)
+    this = _object(cx, written)
+    if (modelled := models.call(cx, written, this, into)) is not None:
+        return modelled
+    if this and (special := _special(cx, written, this)):
+        return special
+    virtual = this is not None and node.is_dynamic and not _has_known_class(cx, written)
+    arguments = list(map(terms.later, written.arguments))
+    return invocation.invoke(cx, node.at, function, this, arguments, used=used, into=into, virtual=virtual)
+
+
+def _names_callee(cx: Context, node: Node) -> bool:
+    """Clang also finds a function behind `f()()`, where it is only what gives the callee."""
+    return node.referenced.kind is Kind.CONSTRUCTOR or any(
+        _is_name_of(cx, child, node.referenced) for child in node.children[:2]
+    )
+
+
+def _is_name_of(cx: Context, node: Node, function: Node) -> bool:
+    node = cx.uncast(node)
+    return node.kind in (Kind.NAME, Kind.MEMBER) and node.referenced is function
+
+
+def _take_apart(cx: Context, node: Node) -> Written:
+    function, children = node.referenced, node.children
+    object_ = None
+    if function.kind is Kind.CONSTRUCTOR:
+        arguments = children[len(children) - node.argument_count :]
+    elif _is_name_of(cx, children[0], function):
+        callee, arguments = cx.uncast(children[0]), children[1:]
+        object_ = next((child for child in callee.children if callee.kind is Kind.MEMBER and child.is_expression), None)
+    else:  # an operator, which stands after its first operand
+        arguments = [children[0], *children[2:]]
+        object_ = arguments.pop(0) if function.cpp.has_this else None
+    return Written(node, function, object_, [each for each in arguments if not _is_default(cx, each)])
+
+
+def _is_default(cx: Context, argument: Node) -> bool:
+    return cx.uncast(argument).kind is Kind.IMPLIED
+
+
+def _object(cx: Context, written: Written) -> terms.Term | None:
+    if written.object is None:
+        return cpp_places.this(cx, written.node.at) if written.function.cpp.has_this else None
+    if not written.function.cpp.has_this:
+        expressions.effect(cx, written.object)
+        return None
+    # The class before any conversion to a base says most of which overrider runs.
+    inner = cx.unwrap(written.object)
+    while inner.kind is Kind.IMPLICIT_CAST and inner.children[0].type.shape is inner.type.shape:
+        inner = cx.unwrap(inner.children[0])
+    found = terms.of(cx, inner)
+    return found if found.is_class else terms.followed(cx, written.node.at, replace(found, type=found.type.decayed))
+
+
+def _has_known_class(cx: Context, written: Written) -> bool:
+    """Whether the object is a variable or a member itself, or is still being made or unmade."""
+    node = written.object and cx.uncast(written.object)
+    if node is None or node.kind is Kind.THIS:
+        return cx.root.kind in (Kind.CONSTRUCTOR, Kind.DESTRUCTOR)
+    return node.kind in (Kind.NAME, Kind.MEMBER) and node.referenced.type.shape is Shape.RECORD
+
+
+def _special(cx: Context, written: Written, this: terms.Term) -> terms.Term | None:
+    """The methods that the compiler writes."""
+    function, at = written.function, written.node.at
+    owner = terms.as_base(this, cx.types.class_of(function.cpp.owner.type))
+    if function.kind is Kind.DESTRUCTOR:
+        objects.destroy(cx, at, owner)
+        return terms.number(cx, 0)
+    if function.kind is Kind.CONVERSION and function.cpp.owner.cpp.is_closure:
+        return terms.Term(written.node.type, value=lambdas.entry(cx, at, this))
+    if function.cpp.is_provided:
+        return None
+    if function.name != "operator=":  # a defaulted comparison
+        return models.unknown_result(cx, written, [terms.of(cx, each) for each in written.arguments], None)
+    source = replace(terms.of(cx, written.arguments[0]), movable=function.cpp.moves)
+    objects.memberwise(cx, at, owner, source, Kind.METHOD)
+    return this
+
+
+def _construct(cx: Context, written: Written, into: terms.Term) -> None:
+    function, at = written.function, written.node.at
+    if into.type.shape is Shape.ARRAY:
+        if terms.class_of(cx, replace(into, type=into.type.innermost)).needs_constructing:
+            aggregates.each(cx, at, into, lambda element: _construct(cx, written, element))
+    elif terms.class_of(cx, into).is_hidden:
+        cx.cpp.modelled.append(function)
+        objects.construct(cx, at, into, models.operands(cx, written))
+        cx.cpp.modelled.pop()
+    elif function.cpp.is_provided:
+        invocation.invoke(cx, at, function, into, list(map(terms.later, written.arguments)))
+    elif written.arguments:
+        source = replace(terms.of(cx, written.arguments[0]), movable=function.cpp.moves)
+        objects.memberwise(cx, at, into, source, Kind.CONSTRUCTOR)
+    else:
+        implicit.construct(cx, at, into)
+
+
+def _elide(cx: Context, node: Node, into: terms.Term | None) -> terms.Term:
+    source = node.children[0]
+    if into is None:  # an iterator
+        return terms.fetched(cx, node.at, terms.of(cx, source))
+    if terms.is_new_object(cx, source):
+        objects.initialise(cx, node.at, into, source)
+    else:
+        objects.construct(cx, node.at, into, [replace(terms.of(cx, source), movable=True)])
+    return into
+
+
+def _indirect(cx: Context, node: Node, into: terms.Term | None, used: bool) -> terms.Term:
+    callee, this = cx.unwrap(node.children[0]), None
+    if callee.operator in (".*", "->*"):
+        this, callee = terms.of(cx, callee.children[0]), callee.children[1]
+        this = this if this.is_class else terms.followed(cx, node.at, this)
+    if callee.type.decayed.shape is not Shape.POINTER:  # `p->~T()`, where `T` is no class
+        return terms.number(cx, 0)
+    arguments = list(map(terms.later, node.children[1:]))
+    return invocation.invoke_pointer(cx, node.at, terms.later(callee), this, arguments, used=used, into=into)

@@ -1,0 +1,205 @@
+"""What a class is made of, and what the compiler would write for it. A spec's model replaces all of that."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from functools import cached_property
+from typing import NamedTuple
+
+from ownership.frontend.libclang.kinds import Kind
+from ownership.frontend.libclang.nodes import Node
+from ownership.frontend.libclang.types import Shape, SourceType
+from ownership.frontend.lowering.cpp.models.patterns import Bindings, match
+from ownership.ir.models import ANY_METHOD, DESTRUCTOR, ClassModel, Library, Routine
+from ownership.ir.types import ITEMS, Field
+
+
+class Part(NamedTuple):
+    field: Field
+    type: SourceType
+    node: Node | None = None  # a model's parts have none
+    word: str = ""  # what its model calls it
+    owns: bool = False
+    many: bool = False
+
+
+class Class:
+    def __init__(self, type_: SourceType, name: str, library: Library, class_of: Callable[[SourceType], Class]) -> None:
+        self.type = type_
+        self.name = name
+        self.node = type_.declaration
+        self._class_of = class_of
+        self._layout: ClassModel | None = None
+        self.bindings: Bindings = {}
+        self._models: list[ClassModel] = []
+        for model in library.classes.get(self.node.cpp.qualified_name, ()):
+            if not (model.patterns or model.parts):
+                self._models.append(model)
+            elif self._layout is None and (bindings := match(model.patterns, type_.arguments)) is not None:
+                self._layout, self.bindings = model, bindings
+                self._models.append(model)
+        self.is_modelled = bool(self._models)
+        self.is_hidden = self.is_modelled or self.node.cpp.in_library  # its real members are not looked at
+
+    @property
+    def template(self) -> str:
+        if self._layout is None:
+            return ""
+        return self.node.cpp.qualified_name + (
+            str(len(self.parts)) if any(each.pack for each in self._layout.parts) else ""
+        )
+
+    @cached_property
+    def bases(self) -> list[Class]:
+        return (
+            [] if self.is_hidden else [self._class_of(base) for base in self.type.bases if base.shape is Shape.RECORD]
+        )
+
+    @cached_property
+    def lineage(self) -> list[Class]:
+        """Itself and every class that it derives from, hidden or not, nearest first."""
+        bases = (self._class_of(base) for base in self.type.bases if base.shape is Shape.RECORD)
+        return list(dict.fromkeys([self, *(each for base in bases for each in base.lineage)]))
+
+    @cached_property
+    def parts(self) -> list[Part]:
+        if self.is_hidden:
+            return list(self._modelled_parts())
+        fields = self.type.fields
+        anonymous = [field for field in fields if not field.name]
+        closure = self.node.cpp.is_closure
+        names = [field.first_token if closure else field.name or f"${anonymous.index(field) + 1}" for field in fields]
+        return [Part(Field(self.name, name), field.type, field) for name, field in zip(names, fields, strict=True)]
+
+    def _modelled_parts(self) -> Iterator[Part]:
+        public = {field.name for each in self.lineage for field in each.type.fields if field.cpp.is_public}
+        for part in self._layout.parts if self._layout else ():
+            bound = self.bindings.get(part.type)
+            for position, given in enumerate(bound if isinstance(bound, list) else [bound]):
+                type_ = given if isinstance(given, SourceType) else self.node.tree.integer
+                type_ = type_.pointer if part.pointer else type_
+                name = (
+                    ITEMS
+                    if part.many
+                    else part.name
+                    if part.name in public
+                    else f"${part.name}{position if part.pack else ''}"
+                )
+                yield Part(
+                    Field(self.name, name), type_.array if part.many else type_, None, part.name, part.owns, part.many
+                )
+
+    @property
+    def items(self) -> Part | None:
+        return next((part for part in self.parts if part.many), None)
+
+    def _inner(self) -> Iterator[Class]:
+        """Its bases, and the classes of its members."""
+        yield from self.bases
+        held = (part.type.innermost for part in self.parts if not part.many)
+        yield from (self._class_of(each) for each in held if each.shape is Shape.RECORD)
+
+    # Methods
+
+    def routines(self, name: str) -> list[Routine]:
+        """The overloads that its models give for a method."""
+        return [each for key in (name, ANY_METHOD) for model in self._models for each in model.methods.get(key, ())]
+
+    def methods(self, kind: Kind, name: str = "") -> list[Node]:
+        """Its own, or else those that it inherits under that name."""
+        own = [each for each in self.type.methods if each.kind is kind and (not name or each.name == name)]
+        if own or kind in (Kind.CONSTRUCTOR, Kind.DESTRUCTOR):
+            return own
+        return next(filter(None, (base.methods(kind, name) for base in self.bases)), [])
+
+    @cached_property
+    def destructor(self) -> Node | None:
+        """The one that the program defines."""
+        declared = [] if self.is_hidden else self.methods(Kind.DESTRUCTOR)
+        return next((each for each in declared if each.cpp.is_provided), None)
+
+    @property
+    def destructor_name(self) -> str:
+        return f"{self.node.cpp.qualified_name}::~{self.node.cpp.simple_name}@{self.node.cpp.checksum}"
+
+    @property
+    def deleter_name(self) -> str:
+        return f"delete {self.node.cpp.qualified_name}@{self.node.cpp.checksum}"
+
+    def copier(self, kind: Kind, *, moving: bool) -> Node | None:
+        """The constructor or assignment that the program defines for copying or moving it. None means memberwise."""
+        declared = [each for each in self.type.methods if each.kind is kind and not each.cpp.is_deleted]
+        moves = [each for each in declared if each.cpp.moves] if moving else []
+        chosen = next(iter(moves or [each for each in declared if each.cpp.copies]), None)
+        return chosen if chosen and chosen.cpp.is_provided else None
+
+    # What can be left out
+
+    @cached_property
+    def is_tidy(self) -> bool:
+        """Whether a destructor of its own looks after what it holds."""
+        if self._layout:
+            return DESTRUCTOR in (name for model in self._models for name in model.methods)
+        return self.destructor is not None or (self.is_hidden and not self.type.is_plain_data)
+
+    @cached_property
+    def has_virtual_destructor(self) -> bool:
+        return any(each.cpp.is_virtual for class_ in self.lineage for each in class_.methods(Kind.DESTRUCTOR))
+
+    @cached_property
+    def needs_destroying(self) -> bool:
+        if self.is_tidy and (self._layout or not self.is_hidden):
+            return True
+        return self.node.kind is not Kind.UNION and any(each.needs_destroying for each in self._inner())
+
+    @cached_property
+    def needs_constructing(self) -> bool:
+        """Whether `T object;` does anything."""
+        if self.is_hidden:
+            return not self.is_inert
+        written = any(each.cpp.is_provided for each in self.methods(Kind.CONSTRUCTOR))
+        return written or self.has_initialisers or any(each.needs_constructing for each in self._inner())
+
+    @property
+    def has_initialisers(self) -> bool:
+        return any(initialiser_of(part) for part in self.parts)
+
+    @cached_property
+    def is_plain(self) -> bool:
+        """Whether copying its bytes copies it."""
+        if self.is_hidden:
+            return self._layout is None or (self.items is not None and self.is_inert)
+        special = (each for each in self.type.methods if each.cpp.copies or each.cpp.moves)
+        if self.destructor or any(each.cpp.is_provided and not each.cpp.is_deleted for each in special):
+            return False
+        return all(each.is_plain for each in self._inner())
+
+    @cached_property
+    def is_as_in_c(self) -> bool:
+        """Whether a list in braces fills it as it would in C."""
+        if self.is_hidden or self.bases or self.needs_constructing or not self.is_plain:
+            return False
+        return not any(part.type.is_reference for part in self.parts) and all(each.is_as_in_c for each in self._inner())
+
+    @cached_property
+    def is_inert(self) -> bool:
+        """Whether it holds no pointer, and so has no bearing on who owns what."""
+        self.is_inert = False  # for a class that holds a container of itself
+        return all(base.is_inert for base in self.bases) and all(self.holds_nothing(part.type) for part in self.parts)
+
+    def holds_nothing(self, type_: SourceType) -> bool:
+        inner = type_.innermost
+        return self._class_of(inner).is_inert if inner.shape is Shape.RECORD else inner.shape is not Shape.POINTER
+
+
+def initialiser_of(part: Part) -> Node | None:
+    """The default that a member is declared with."""
+    if part.node is None:
+        return None
+    part.node.tree.expand(part.node)
+    written = [child for child in part.node.children if child.is_expression]
+    # The others are an array's length, a bit-field's width or a template's argument.
+    fitting = written and (written[-1].raw_location.position > part.node.raw_location.position)
+    if not fitting or (part.type.shape is Shape.ARRAY and written[-1].type.is_number) or part.node.is_bit_field:
+        return None
+    return written[-1]

@@ -1,0 +1,64 @@
+"""The values of the expressions that C lacks, or understands differently."""
+
+from __future__ import annotations
+
+from ownership.frontend.libclang.kinds import Kind
+from ownership.frontend.libclang.nodes import Node
+from ownership.frontend.libclang.types import Shape
+from ownership.frontend.lowering import conditions, expressions, places
+from ownership.frontend.lowering.context import Context
+from ownership.frontend.lowering.cpp import allocation, exceptions, terms
+from ownership.frontend.lowering.cpp import places as cpp_places
+from ownership.ir.operations import Operand, Text
+
+
+def value(cx: Context, node: Node) -> Operand | None:
+    """None if it is as in C."""
+    if terms.is_new_object(cx, node):
+        return terms.address(cx, node.at, terms.of(cx, node))
+    match node.kind:
+        case Kind.THIS:
+            return terms.address(cx, node.at, cpp_places.this(cx, node.at))
+        case Kind.NEW:
+            return allocation.new_expression(cx, node)
+        case Kind.DELETE:
+            allocation.delete_expression(cx, node)
+            return 0
+        case Kind.THROW:
+            exceptions.throw(cx, node)
+            return 0
+        case Kind.DYNAMIC_CAST:
+            return _dynamic_cast(cx, node)
+        case Kind.IMPLICIT_CAST | Kind.CAST if node.type.shape is Shape.RECORD:
+            return expressions.value(cx, node.children[-1])
+        case Kind.IMPLICIT_CAST | Kind.CAST if (
+            node.children[-1].type.shape is Shape.RECORD and node.type.shape is not Shape.VOID
+        ):
+            return cx.builder.load(node.at, expressions.value(cx, node.children[-1]), node.type.is_data_pointer)
+        case Kind.INITIALISER_LIST if node.type.shape is not Shape.INEXACT:
+            return expressions.value(cx, node.children[0]) if node.children else 0
+        case Kind.IMPLIED:
+            return 0
+        case Kind.TYPEID:
+            return Text()
+        case Kind.UNEXPOSED if node.type.shape is Shape.ARRAY:  # `__func__`
+            return Text()
+        case Kind.MEMBER if node.referenced.kind is Kind.ENUMERATOR:
+            return node.constant or 0
+        case Kind.UNARY if node.operator == "&" and node.type.is_number:  # a pointer to a member
+            return cx.builder.unknown(node.at)
+        case Kind.CONDITIONAL if node.type.is_aggregate and terms.is_lvalue(cx, node):
+            return places.address(cx, node)
+    if node.operator in (".*", "->*"):
+        return places.read(cx, node.at, places.place(cx, node))
+    if node.operator == "<=>":
+        expressions.values(cx, node.children)
+        return places.temporary(cx, node.type).address
+    return None
+
+
+def _dynamic_cast(cx: Context, node: Node) -> Operand:
+    operand = expressions.value(cx, node.children[-1])
+    if node.type.shape is not Shape.POINTER:
+        return operand
+    return conditions.select(cx, node.at, lambda *ways: cx.builder.jump(node.at, *ways), lambda: operand, lambda: 0)

@@ -1,0 +1,165 @@
+"""Call a function that is known, with arguments that are terms."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from ownership.frontend.libclang.kinds import Kind
+from ownership.frontend.libclang.nodes import Node
+from ownership.frontend.libclang.types import Shape, SourceType
+from ownership.frontend.lowering import calls
+from ownership.frontend.lowering.context import Context
+from ownership.frontend.lowering.cpp import exceptions, lambdas, terms
+from ownership.frontend.lowering.cpp.models import calls as models
+from ownership.frontend.lowering.types import is_passed_as_value
+from ownership.ir.operations import Argument, Method, Opaque, Operand
+from ownership.ir.types import Location
+
+
+def invoke(
+    cx: Context,
+    at: Location,
+    function: Node,
+    this: terms.Term | None,
+    arguments: Sequence[terms.Term],
+    *,
+    used: bool = True,
+    into: terms.Term | None = None,
+    virtual: bool = False,
+) -> terms.Term:
+    callee: Operand = cx.symbols.function(function)
+    first = []
+    if this is not None:
+        first = [Argument(terms.address(cx, at, this), cx.types.this(function))]
+        callee = Method(cx.symbols.function(function).name, terms.class_of(cx, this).name) if virtual else callee
+    parameters = [parameter.type for parameter in function.parameters]
+    defaults = map(_default, function.parameters[len(arguments) :])
+    throws = not (function.cpp.throws_nothing or (function.cpp.has_c_linkage and function.in_system_header))
+    passed = pass_all(cx, at, first, parameters, [*arguments, *defaults])
+    result = finish(cx, at, callee, passed, function.type.result, used=used, into=into, throws=throws)
+    if function.type.never_returns or function.never_returns:
+        cx.builder.jump(at)
+    return result
+
+
+def invoke_pointer(
+    cx: Context,
+    at: Location,
+    pointer: terms.Term,
+    this: terms.Term | None,
+    arguments: Sequence[terms.Term],
+    *,
+    used: bool = True,
+    into: terms.Term | None = None,
+) -> terms.Term:
+    type_ = pointer.type.decayed.target
+    callee = cx.builder.snapshot(at, terms.read(cx, at, pointer))
+    first = [Argument(terms.address(cx, at, this), cx.types.pointer_to(this.type))] if this else []
+    passed = pass_all(cx, at, first, type_.parameters, arguments)
+    result = finish(cx, at, callee, passed, type_.result, used=used, into=into, throws=True)
+    if type_.never_returns:
+        cx.builder.jump(at)
+    return result
+
+
+def finish(
+    cx: Context,
+    at: Location,
+    callee: Operand,
+    arguments: Sequence[Argument],
+    returns: SourceType,
+    *,
+    used: bool,
+    into: terms.Term | None,
+    throws: bool,
+) -> terms.Term:
+    unwind = exceptions.unwinding(cx, at) if throws else ()
+    if returns.is_aggregate:
+        made = into or terms.temporary(cx, returns)
+        calls.emit(cx, at, callee, arguments, returns, used=used, into=terms.address(cx, at, made), unwind=unwind)
+        if into is None:
+            terms.destroy_later(cx, made)
+        return made
+    result = calls.emit(cx, at, callee, arguments, returns, used=used, unwind=unwind)
+    if returns.is_reference:
+        return terms.at_address(result, returns.target, movable=returns.is_rvalue_reference)
+    return terms.Term(returns, value=result)
+
+
+def _default(parameter: Node) -> terms.Term:
+    parameter.tree.expand(parameter)
+    written = [child for child in parameter.children if child.is_expression]
+    if written and parameter.has_initialiser:
+        return terms.later(written[-1])
+    return terms.Term(parameter.type.referent, elements=())
+
+
+def pass_all(
+    cx: Context, at: Location, first: list[Argument], parameters: Sequence[SourceType], arguments: Sequence[terms.Term]
+) -> list[Argument]:
+    """Evaluate arguments from left to right. Those beyond the parameters go as their own types."""
+    held = [(each, cx.builder.hold(at, each.value)) for each in first]
+    for position, argument in enumerate(arguments):
+        passed = _pass(cx, at, argument, parameters[position] if position < len(parameters) else argument.type.decayed)
+        held.append((passed, cx.builder.hold(at, passed.value)))
+    return [Argument(value.release(), each.type, each.key) for each, value in reversed(held)][::-1]
+
+
+def _pass(cx: Context, at: Location, argument: terms.Term, parameter: SourceType) -> Argument:
+    type_ = cx.types.passed(parameter)
+    if parameter.is_reference and not is_passed_as_value(parameter):
+        argument = _as(cx, at, argument, parameter.target)
+        return Argument(terms.address(cx, at, argument), type_, terms.key_of(cx, argument))
+    if parameter.shape is Shape.RECORD:
+        copy = terms.build(cx, at, parameter.unqualified, [argument])
+        return Argument(terms.address(cx, at, copy), type_, terms.key_of(cx, copy))
+    if argument.pending and argument.type.shape is Shape.POINTER and not argument.type.is_null:
+        type_ = cx.types.convert(calls.telling_type(cx, argument.pending))
+    elif argument.type.shape is Shape.POINTER and parameter.referent.is_byte_pointer:
+        type_ = cx.types.convert(argument.type)
+    key = terms.literal_key(cx, argument.pending) if argument.pending else argument.key
+    return Argument(scalar(cx, at, argument), type_, key)
+
+
+def bind(cx: Context, at: Location, term: terms.Term, referent: SourceType) -> Operand:
+    """The address that a reference is given."""
+    return terms.address(cx, at, _as(cx, at, term, referent))
+
+
+def _as(cx: Context, at: Location, term: terms.Term, wanted: SourceType) -> terms.Term:
+    """The term itself if it is an object of the wanted type, or else a temporary that is made from it."""
+    if term.elements is None and not (term.pending and term.pending.kind is Kind.INITIALISER_LIST):
+        term = terms.force(cx, term)
+        if wanted.shape is not Shape.RECORD:
+            return term
+        if term.is_class and cx.types.class_of(wanted) in terms.class_of(cx, term).lineage:
+            return term
+    return terms.build(cx, at, wanted.unqualified, [term])
+
+
+def scalar(cx: Context, at: Location, term: terms.Term) -> Operand:
+    """The number or pointer that a term converts to."""
+    if not term.is_class or term.elements is not None:
+        return terms.read(cx, at, term)
+    term = terms.force(cx, term)
+    class_ = terms.class_of(cx, term)
+    if class_.node.cpp.is_closure:
+        return lambdas.entry(cx, at, term)
+    converted = models.method(cx, at, term, "conversion", [])
+    for conversion in class_.methods(Kind.CONVERSION)[:1] if not class_.is_hidden else ():
+        converted = invoke(cx, at, conversion, term, [])
+    return terms.read(cx, at, converted) if converted else cx.builder.unknown(at)
+
+
+def may_carry(cx: Context, term: terms.Term) -> bool:
+    """Whether a callee could take the ownership of anything through this argument."""
+    type_ = term.type.decayed
+    if term.is_class:
+        return not terms.class_of(cx, term).is_inert and not type_.is_const
+    return type_.is_data_pointer and not (type_.is_null or type_.is_iterator or type_.target.is_const)
+
+
+def lose_sight(cx: Context, at: Location, arguments: Sequence[terms.Term], callee: str) -> None:
+    """The arguments go to code that has no model."""
+    if kept := tuple(terms.read(cx, at, each) for each in arguments if may_carry(cx, each)):
+        cx.builder.emit(Opaque(at, None, kept, callee))

@@ -1,0 +1,159 @@
+"""What surrounds the body of a C++ function: `this`, the members' construction and destruction, and its result."""
+
+from __future__ import annotations
+
+from functools import partial
+
+from ownership.frontend.libclang.kinds import Kind
+from ownership.frontend.libclang.nodes import Node
+from ownership.frontend.libclang.types import Shape
+from ownership.frontend.lowering import places
+from ownership.frontend.lowering.context import Context
+from ownership.frontend.lowering.cpp import aggregates, implicit, lambdas, objects, terms
+from ownership.frontend.lowering.cpp import places as cpp_places
+from ownership.ir.types import Location
+from ownership.ir.units import Duty, Function
+
+
+def receive_this(cx: Context, function: Node) -> list[str]:
+    if not function.cpp.has_this:
+        return []
+    name = cx.scopes.declare("this", cx.types.this(function), in_memory=False).name
+    cx.cpp.this = terms.at_address(name, function.cpp.owner.type)
+    if function.cpp.owner.cpp.is_closure:
+        lambdas.receive(cx, function, cx.cpp.this)
+    return [name]
+
+
+def begin(cx: Context, function: Node, body: Node | None) -> None:
+    cx.cpp.propagates = not function.cpp.throws_nothing
+    cx.cpp.returned = _only_result(cx, body) if body and cx.returns.shape is Shape.RECORD else None
+    this = cx.cpp.this
+    if this is None:
+        return
+    if function.kind is Kind.DESTRUCTOR:
+        implicit.instantiate(cx.symbols, terms.class_of(cx, this))
+        cx.scopes.defer(block=True).finalise = lambda at: objects.destroy_parts(cx, at, this)
+    elif function.cpp.is_defaulted and (function.cpp.copies or function.cpp.moves):
+        source = terms.Term(this.type, places.named(cx, function.parameters[0]), movable=function.cpp.moves)
+        objects.memberwise(cx, function.at, this, source, function.kind)
+    elif function.kind is Kind.CONSTRUCTOR:
+        construct_parts(cx, function.at, this, _initialisers(cx, function, this))
+
+
+def _initialisers(cx: Context, constructor: Node, this: terms.Term) -> dict[Node, list[terms.Term]]:
+    """The arguments that a constructor gives to its members and bases, by field or by class."""
+    given: dict[Node, list[terms.Term]] = {}
+    member = None
+    for child in constructor.children:
+        if child.kind is Kind.FIELD_NAME:
+            member = child.referenced
+        elif child.is_expression and (member or child.type.shape is Shape.RECORD):
+            given[member or child.type.declaration], member = [terms.later(child)], None
+    class_ = terms.class_of(cx, this)
+    if constructor.cpp.simple_name != class_.node.cpp.simple_name:  # `using Base::Base;`
+        passed = [
+            terms.Term(
+                each.type.referent,
+                places.named(cx, each),
+                movable=not each.type.is_reference or each.type.is_rvalue_reference,
+            )
+            for each in constructor.parameters
+        ]
+        named = (
+            base
+            for base in class_.bases
+            if any(each.node.cpp.simple_name == constructor.cpp.simple_name for each in base.lineage)
+        )
+        given |= {base.node: passed for base in named}
+    return given
+
+
+def construct_parts(cx: Context, at: Location, this: terms.Term, given: dict[Node, list[terms.Term]]) -> None:
+    """Bases and members in the order of their declarations. An exception destroys those that are complete."""
+    class_ = terms.class_of(cx, this)
+    implicit.instantiate(cx.symbols, class_)
+    if class_.node in given:  # it delegates to another constructor
+        _construct_part(cx, at, this, given[class_.node])
+        return
+    for base in class_.bases:
+        if base.node in given or base.needs_constructing:
+            _construct_part(cx, at, terms.as_base(this, base), given.get(base.node, []))
+        else:
+            implicit.instantiate(cx.symbols, base)
+    for part in class_.parts:
+        if part.node in given:
+            _construct_part(cx, at, terms.slot(cx, at, this, part), given[part.node])
+        elif not part.field.name.startswith("$") or not any(
+            each.kind is Kind.FIELD and each.cpp.owner is part.type.declaration for each in given
+        ):
+            cx.scopes.open(block=False)
+            aggregates.by_default(cx, at, this, part, zero=False)
+            cx.scopes.close(at)
+            if objects.needs_destroying(cx, part.type):
+                _destroy_on_exception(cx, terms.slot(cx, at, this, part))
+    for field in (each for each in given if each.kind is Kind.FIELD and each.cpp.owner is not class_.node):
+        _construct_part(cx, at, cpp_places.member_of(cx, at, this, field), given[field])  # in an anonymous union
+
+
+def _construct_part(cx: Context, at: Location, part: terms.Term, arguments: list[terms.Term]) -> None:
+    at = arguments[0].pending.at if arguments and arguments[0].pending and arguments[0].pending.at.line else at
+    cx.scopes.open(block=False)
+    objects.construct(cx, at, part, arguments)
+    cx.scopes.close(at)
+    _destroy_on_exception(cx, part)
+
+
+def _destroy_on_exception(cx: Context, part: terms.Term) -> None:
+    if objects.needs_destroying(cx, part.type):
+        cx.scopes.defer(block=True).abandon = partial(_destroy, cx, part)
+
+
+def _destroy(cx: Context, part: terms.Term, at: Location) -> None:
+    objects.destroy(cx, at, part)
+
+
+def _only_result(cx: Context, body: Node) -> Node | None:
+    """The variable that compilers build in the result's place, since every return in its life returns it."""
+    candidate = None
+    pending = list(reversed(body.children))
+    returned: list[tuple[Node, Node | None]] = []
+    while pending:
+        node = pending.pop()
+        if node.kind is Kind.RETURN and node.children:
+            returned.append((node, candidate := _returned_variable(cx, node.children[0]) or candidate))
+        if node.kind is not Kind.LAMBDA:
+            pending += reversed(node.children)
+    declared = [
+        each for statement in body.children if statement.kind is Kind.DECLARATIONS for each in statement.children
+    ]
+    if candidate not in declared or candidate is None or candidate.has_static_storage:
+        return None
+    if candidate.type.shape is not Shape.RECORD or candidate.type.declaration is not cx.returns.declaration:
+        return None
+    later = (node for node, _ in returned if node.at > candidate.at)
+    return candidate if all(_returned_variable(cx, node.children[0]) is candidate for node in later) else None
+
+
+def _returned_variable(cx: Context, returned: Node) -> Node | None:
+    copy = terms.without_wrappers(cx, returned)
+    if (
+        copy.kind is not Kind.CALL
+        or not copy.children
+        or (copy.referenced.is_function and copy.referenced.kind is not Kind.CONSTRUCTOR)
+    ):
+        return None
+    source = cx.uncast(copy.children[0])
+    return source.referenced if source.kind is Kind.NAME and copy.argument_count == 1 else None
+
+
+def describe(cx: Context, lowered: Function, function: Node) -> None:
+    lowered.overrides = tuple(cx.symbols.function(each).name for each in function.cpp.overridden)
+    if function.kind is Kind.CONSTRUCTOR:
+        lowered.duty = Duty.CONSTRUCT
+    elif function.kind is Kind.DESTRUCTOR:
+        lowered.duty, lowered.overrides = Duty.DESTROY, ()
+    elif function.cpp.has_this and function.name == "operator=":
+        lowered.duty = Duty.ASSIGN
+    elif function.cpp.has_this and function.cpp.is_public and not function.cpp.owner.cpp.is_closure:
+        lowered.duty = Duty.KEEP

@@ -1,0 +1,174 @@
+"""Find the model that fits a call. A library's function that has none is not read, and is taken as unknown."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from ownership.frontend.libclang.kinds import Kind
+from ownership.frontend.libclang.nodes import Node
+from ownership.frontend.libclang.types import Shape, SourceType
+from ownership.frontend.lowering import places
+from ownership.frontend.lowering.context import Context
+from ownership.frontend.lowering.cpp import calls, invocation, objects, terms
+from ownership.frontend.lowering.cpp.models import interpreter
+from ownership.frontend.lowering.cpp.models.patterns import Argument, Bindings, match
+from ownership.frontend.lowering.symbols import Symbols
+from ownership.ir.models import Formal, Routine
+from ownership.ir.types import Location
+
+
+def covers(symbols: Symbols, function: Node) -> bool:
+    """Whether a function's body is left unread."""
+    if function.kind is Kind.FUNCTION:
+        return function.cpp.in_library or function.cpp.qualified_name in symbols.library.functions
+    return function.cpp.in_library or symbols.types.class_of(function.cpp.owner.type).is_modelled
+
+
+def call(cx: Context, written: calls.Written, this: terms.Term | None, into: terms.Term | None) -> terms.Term | None:
+    """None if the function is the program's own."""
+    function, at = written.function, written.node.at
+    if not covers(cx.symbols, function):
+        return None
+    arguments = operands(cx, written)
+    cx.cpp.modelled.append(function)
+    wanted = interpreter.Result(function.type.result, into)
+    if this is None:
+        result = run_function(cx, at, function.cpp.qualified_name, arguments, function.cpp.arguments, wanted)
+    else:
+        result = _call_method(cx, written, this, arguments, wanted)
+    cx.cpp.modelled.pop()
+    if result is None and _may_matter(cx, written, [*filter(None, [this]), *arguments]):
+        return invocation.invoke(cx, at, function, this, arguments, into=into)
+    return unknown_result(cx, written, arguments, into) if result is None or interpreter.is_nothing(result) else result
+
+
+def _call_method(
+    cx: Context, written: calls.Written, this: terms.Term, arguments: list[terms.Term], wanted: interpreter.Result
+) -> terms.Term | None:
+    function, at = written.function, written.node.at
+    owner = cx.types.class_of(function.cpp.owner.type)
+    # The method may be inherited from a private base, and the object's class may be the program's own.
+    public = next(
+        (each for each in terms.class_of(cx, this).lineage if each.is_modelled and owner in each.lineage), None
+    )
+    if public is None:
+        return None
+    this = terms.as_base(this, public)
+    if function.kind is Kind.DESTRUCTOR:
+        objects.destroy(cx, at, this)
+        return terms.number(cx, 0)
+    if function.name == "operator=" and public.parts:
+        objects.assign(cx, at, this, arguments[0])
+        return replace(this, movable=False)
+    return method(cx, at, this, "conversion" if function.kind is Kind.CONVERSION else function.name, arguments, wanted)
+
+
+def operands(cx: Context, written: calls.Written) -> list[terms.Term]:
+    """A call's arguments, each movable if the real function may move from it."""
+    found = []
+    parameters = [each.type for each in written.function.parameters]
+    for position, node in enumerate(written.arguments):
+        term = terms.of(cx, node)
+        parameter = parameters[position] if position < len(parameters) else node.type
+        if parameter.is_reference:
+            found.append(replace(term, movable=parameter.is_rvalue_reference))
+        else:
+            found.append(term if term.is_class else terms.fetched(cx, node.at, term))
+    return found
+
+
+def method(
+    cx: Context,
+    at: Location,
+    this: terms.Term,
+    name: str,
+    arguments: Sequence[terms.Term],
+    wanted: interpreter.Result | None = None,
+) -> terms.Term | None:
+    """None if no model fits."""
+    class_ = terms.class_of(cx, this)
+    given = cx.cpp.modelled[-1].cpp.arguments if wanted and cx.cpp.modelled else []
+    for routine in class_.routines(name):
+        if (bindings := _fit(cx, routine, arguments, given, this)) is not None:
+            return interpreter.run(
+                cx, at, routine, class_.bindings | bindings, replace(this, movable=False), arguments, wanted
+            )
+    return None
+
+
+def run_function(
+    cx: Context,
+    at: Location,
+    name: str,
+    arguments: Sequence[terms.Term],
+    given: Sequence[Argument] = (),
+    wanted: interpreter.Result | None = None,
+) -> terms.Term | None:
+    for routine in cx.symbols.library.functions.get(name, ()):
+        if (bindings := _fit(cx, routine, arguments, given, None)) is not None:
+            return interpreter.run(cx, at, routine, bindings, None, arguments, wanted)
+    return None
+
+
+def _fit(
+    cx: Context, routine: Routine, arguments: Sequence[terms.Term], given: Sequence[Argument], this: terms.Term | None
+) -> Bindings | None:
+    fixed = [formal for formal in routine.formals if not formal.pack]
+    if len(arguments) < len(fixed) or (len(arguments) > len(fixed) == len(routine.formals)):
+        return None
+    if not all(_accepts(cx, formal, argument, this) for formal, argument in zip(fixed, arguments, strict=False)):
+        return None
+    return match(routine.patterns, given)
+
+
+def _accepts(cx: Context, formal: Formal, argument: terms.Term, this: terms.Term | None) -> bool:
+    type_ = argument.type
+    if formal.movable and not argument.movable:
+        return False
+    match formal.sort:
+        case "":
+            return True
+        case "number":
+            return type_.is_number
+        case "pointer":
+            return type_.decayed.shape is Shape.POINTER
+        case "iterator":
+            return type_.is_iterator
+        case "null":
+            return type_.is_null or (not type_.is_aggregate and argument.place is None and argument.value == 0)
+    name = this.type.declaration.cpp.qualified_name if this and formal.sort == "self" else formal.sort
+    lineage = terms.class_of(cx, argument).lineage if argument.is_class else []
+    return any(f"::{each.node.cpp.qualified_name}".endswith(f"::{name}") for each in lineage)
+
+
+def _may_matter(cx: Context, written: calls.Written, arguments: list[terms.Term]) -> bool:
+    """Whether a call to an unknown function could move any ownership, or end the path."""
+    function, result = written.function, written.function.type.result
+    if function.never_returns or function.type.never_returns:
+        return True
+    gives = result.is_data_pointer and not (result.is_reference or result.is_iterator or result.target.is_const)
+    return gives or any(invocation.may_carry(cx, each) for each in arguments)
+
+
+def unknown_result(
+    cx: Context, written: calls.Written, arguments: Sequence[terms.Term], into: terms.Term | None
+) -> terms.Term:
+    """What comes of a call that only borrows. It may change the numbers that it is given by reference."""
+    at, result = written.node.at, written.function.type.result
+    for parameter, argument in zip(written.function.parameters, arguments, strict=False):
+        changes = parameter.type.is_reference and not (parameter.type.target.is_const or argument.movable)
+        if changes and argument.place and argument.type.is_number:
+            places.write(cx, at, argument.place, cx.builder.unknown(at))
+    if result.is_aggregate:
+        made = into or terms.temporary(cx, result)
+        terms.note_derived_key(cx, at, made, arguments)
+        return made
+    return anything(cx, at, result, written.function.name)
+
+
+def anything(cx: Context, at: Location, type_: SourceType, what: str) -> terms.Term:
+    if type_.shape is Shape.VOID:
+        return terms.Term(type_)
+    value = cx.builder.borrowed(at, what) if type_.is_data_pointer else cx.builder.unknown(at)
+    return terms.at_address(value, type_.target) if type_.is_reference else terms.Term(type_, value=value)

@@ -1,0 +1,244 @@
+"""The expressions of a model. An operator on an object calls its method, be that modelled or the program's own."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from ownership.frontend.libclang import spelled
+from ownership.frontend.libclang.printed import Unsupported
+from ownership.frontend.libclang.types import Shape, SourceType
+from ownership.frontend.lowering import conditions, expressions, initialisers, places
+from ownership.frontend.lowering.cpp import allocation, invocation, lambdas, objects, overloads, terms
+from ownership.frontend.lowering.cpp.models import calls, interpreter, items
+from ownership.ir.models import INTRINSICS, Code
+from ownership.ir.operations import Argument, Change, Comparison, FunctionAddress
+
+
+def evaluate(on: interpreter.Activation, code: Code) -> terms.Term | items.Elements | list[terms.Term]:
+    cx, at = on.cx, on.at
+    match code.form:
+        case "name":
+            return _named(on, code.word)
+        case "number":
+            return terms.number(cx, int(code.word, 0))
+        case "anything":
+            return terms.number(cx, cx.builder.unknown(at))
+        case "braces":
+            return terms.Term(cx.symbols.tree.void, elements=tuple(_terms(on, code.parts)))
+        case "select":
+            return _select(on, term(on, code.parts[0]), code.word)
+        case "subscript":
+            return _subscript(on, evaluate(on, code.parts[0]), term(on, code.parts[1]))
+        case "follow":
+            pointer = term(on, code.parts[0])
+            return (
+                _method(on, pointer, "operator*", [])
+                if pointer.is_class
+                else terms.followed(cx, at, replace(pointer, type=pointer.type.decayed))
+            )
+        case "point_to":
+            target = term(on, code.parts[0])
+            return terms.Term(target.type.pointer, value=terms.address(cx, at, target))
+        case "compare":
+            return terms.number(cx, conditions.select(cx, at, test(on, code), lambda: 1, lambda: 0))
+        case "arithmetic":
+            return _arithmetic(on, code)
+        case "call":
+            return _call(on, code.parts[0], code.parts[1:])
+    return _allocate(on, code)
+
+
+def term(on: interpreter.Activation, code: Code) -> terms.Term:
+    return as_term(on, evaluate(on, code))
+
+
+def as_term(on: interpreter.Activation, found: terms.Term | items.Elements | list[terms.Term]) -> terms.Term:
+    if not isinstance(found, terms.Term):
+        raise _misfit(on, "uses a pack or a container's elements as one value")
+    return found
+
+
+def _terms(on: interpreter.Activation, parts: Sequence[Code]) -> list[terms.Term]:
+    return [as_term(on, each) for each in _arguments(on, parts)]
+
+
+def _arguments(on: interpreter.Activation, parts: Sequence[Code]) -> list[terms.Term | items.Elements]:
+    """With packs spread out."""
+    found = (evaluate(on, part) for part in parts)
+    return [each for one in found for each in (one if isinstance(one, list) else [one])]
+
+
+def test(on: interpreter.Activation, code: Code) -> conditions.Test:
+    cx, at = on.cx, on.at
+    sides = code.parts if code.form == "compare" else (code, Code("number", "0"))
+    left, right = (invocation.scalar(cx, at, term(on, side)) for side in sides)
+    comparison: Comparison = "==" if code.form == "compare" and code.word == "==" else "!="
+    return lambda then, otherwise: conditions.compare(cx, at, left, comparison, right, then, otherwise)
+
+
+def current(on: interpreter.Activation, iterator: terms.Term) -> terms.Term:
+    """What one of the program's own iterators points at."""
+    return _method(on, iterator, "operator*", []) if iterator.is_class else iterator
+
+
+def _misfit(on: interpreter.Activation, what: str) -> Unsupported:
+    callee = f" of '{on.cx.cpp.modelled[-1].cpp.qualified_name}'" if on.cx.cpp.modelled else ""
+    return Unsupported(f"the model{callee} {what}, at line {on.at.line}")
+
+
+def _named(on: interpreter.Activation, name: str) -> terms.Term | items.Elements | list[terms.Term]:
+    if name in on.names:
+        return on.names[name]
+    if isinstance(number := on.types.get(name), int):
+        return terms.number(on.cx, number)
+    if on.this is None:
+        raise _misfit(on, f"uses '{name}' as a value")
+    return on.this if name == "this" else _select(on, on.this, name)
+
+
+def _select(on: interpreter.Activation, whole: terms.Term, name: str) -> terms.Term | items.Elements:
+    lineage = terms.class_of(on.cx, whole).lineage if whole.is_class else []
+    part = next((part for each in lineage for part in each.parts if name in (part.word, part.field.name)), None)
+    if part is None:
+        raise _misfit(on, f"needs a member '{name}', which '{whole.type.spelling}' lacks")
+    if part.many:
+        return items.Elements(whole, part, _method_name(on))
+    return terms.member(on.cx, on.at, whole, part)
+
+
+def _method_name(on: interpreter.Activation) -> str:
+    return on.cx.cpp.modelled[-1].cpp.simple_name if on.cx.cpp.modelled else ""
+
+
+def _subscript(
+    on: interpreter.Activation, base: terms.Term | items.Elements | list[terms.Term], index: terms.Term
+) -> terms.Term:
+    cx, at = on.cx, on.at
+    if isinstance(base, items.Elements):
+        start, element = items.start(cx, at, base), base.type
+    elif (pointer := as_term(on, base)).is_class:
+        return _method(on, pointer, "operator[]", [index])
+    else:
+        start, element = terms.read(cx, at, pointer), pointer.type.target
+    return terms.at_address(cx.builder.offset(at, start, terms.read(cx, at, index)), element)
+
+
+def _arithmetic(on: interpreter.Activation, code: Code) -> terms.Term:
+    left, right = _terms(on, code.parts)
+    if left.is_class:  # one of the program's own iterators, of which one position is as good as another
+        return left
+    values = (terms.read(on.cx, on.at, each) for each in (left, right))
+    type_ = left.type.decayed
+    return terms.Term(type_, value=expressions.arithmetic(on.cx, on.at, code.word, *values, type_))
+
+
+def _allocate(on: interpreter.Activation, code: Code) -> terms.Term:
+    cx, at, type_ = on.cx, on.at, on.types.get(code.word)
+    if not isinstance(type_, SourceType):
+        raise _misfit(on, f"needs '{code.word}' to be a type")
+    form = spelled.Form(False, code.form == "allocate_array")
+    arguments = [] if form.is_array else _terms(on, code.parts)
+
+    def build(made: terms.Term) -> None:
+        if not (form.is_array and type_.is_number):
+            objects.construct(cx, at, made, arguments)
+
+    return terms.Term(type_.pointer, value=allocation.create(cx, at, type_, build, form))
+
+
+def _call(on: interpreter.Activation, callee: Code, parts: Sequence[Code]) -> terms.Term:
+    cx, at, name = on.cx, on.at, callee.word
+    if callee.form == "select":
+        whole = evaluate(on, callee.parts[0])
+        if isinstance(whole, items.Elements):
+            return items.apply(cx, at, whole, name, _arguments(on, parts))
+        return _method(on, as_term(on, whole), name, _terms(on, parts))
+    class_ = terms.class_of(cx, on.this) if on.this else None
+    is_member = class_ is not None and any(part.word == name for part in class_.parts)
+    if callee.form != "name" or name in on.names or is_member:
+        return _call_object(on, term(on, callee), _terms(on, parts))
+    if name == "member":
+        return _nth_member(on, term(on, parts[0]), on.types.get(parts[1].word))
+    arguments = _terms(on, parts)
+    if name in INTRINSICS:
+        return _intrinsic(on, name, arguments)
+    if (
+        on.this
+        and (result := calls.method(cx, at, on.this, name, arguments)) is not None
+        and not (interpreter.is_nothing(result) and "::" in name)
+    ):
+        return result
+    if name in cx.symbols.library.functions:
+        if (result := calls.run_function(cx, at, name, arguments)) is None:
+            raise _misfit(on, f"calls '{name}' with arguments that none of its models takes")
+        return result
+    passed = [Argument(terms.read(cx, at, each), cx.types.convert(each.type.decayed)) for each in arguments]
+    returns = cx.symbols.tree.void.pointer
+    return invocation.finish(cx, at, FunctionAddress(name), passed, returns, used=True, into=None, throws=False)
+
+
+def _call_object(on: interpreter.Activation, callee: terms.Term, arguments: list[terms.Term]) -> terms.Term:
+    if callee.is_class:
+        return _method(on, callee, "operator()", arguments)
+    type_ = callee.type.decayed
+    if type_.shape is not Shape.POINTER or type_.target.shape is not Shape.FUNCTION:
+        raise _misfit(on, f"cannot call a '{callee.type.spelling}'")
+    if len(arguments) > len(type_.target.parameters) and not type_.target.is_variadic:  # a pointer to a method
+        this = arguments[0] if arguments[0].is_class else terms.followed(on.cx, on.at, arguments[0])
+        return invocation.invoke_pointer(on.cx, on.at, callee, this, arguments[1:])
+    return invocation.invoke_pointer(on.cx, on.at, callee, None, arguments)
+
+
+def _method(on: interpreter.Activation, this: terms.Term, name: str, arguments: list[terms.Term]) -> terms.Term:
+    cx, at = on.cx, on.at
+    lineage = terms.class_of(cx, this).lineage if this.is_class else []
+    if lineage and not lineage[0].is_hidden and (own := overloads.method(cx, lineage[0], name, arguments)):
+        return invocation.invoke(cx, at, own, this, arguments, virtual=own.cpp.is_virtual)
+    for class_ in (each for each in lineage if each.is_modelled):
+        if (result := calls.method(cx, at, terms.as_base(this, class_), name, arguments)) is not None:
+            return result
+    invocation.lose_sight(cx, at, [this, *arguments], name)
+    return terms.number(cx, cx.builder.unknown(at))
+
+
+def _nth_member(on: interpreter.Activation, whole: terms.Term, which: object) -> terms.Term:
+    """By its position, or by its type."""
+    parts = next(each.parts for each in terms.class_of(on.cx, whole).lineage if each.parts)
+    if isinstance(which, SourceType):
+        which = [part.type.canonical for part in parts].index(which.canonical)
+    if not isinstance(which, int):
+        raise _misfit(on, "needs a template parameter to name a member")
+    return terms.member(on.cx, on.at, whole, parts[which])
+
+
+def _intrinsic(on: interpreter.Activation, name: str, arguments: list[terms.Term]) -> terms.Term:
+    cx, at, first = on.cx, on.at, arguments[0]
+    match name:
+        case "move":
+            return replace(first, movable=True)
+        case "entry":
+            address = lambdas.entry(cx, at, first) if first.is_class else terms.read(cx, at, first)
+            return terms.Term(cx.symbols.tree.integer, value=address)
+        case "construct":
+            objects.construct(cx, at, first, arguments[1:])
+        case "destroy":
+            _end_life(on, first)
+        case "discard" if not first.is_class:
+            items.change(cx, at, Change.REMOVE, terms.read(cx, at, first), first.type.target, _method_name(on))
+        case "identify" if (
+            not first.is_class and first.type.target.is_data_pointer and arguments[1].type.is_data_pointer
+        ):
+            values = [terms.read(cx, at, each) for each in arguments]
+            items.change(cx, at, Change.IDENTIFY, values[0], first.type.target, _method_name(on), values[1])
+    return terms.Term(cx.symbols.tree.void)
+
+
+def _end_life(on: interpreter.Activation, target: terms.Term) -> None:
+    """Destroy an object whose memory stays, and leave nothing in it."""
+    cx, at = on.cx, on.at
+    objects.destroy(cx, at, target)
+    if target.is_class and (part := terms.class_of(cx, target).items):
+        items.apply(cx, at, items.Elements(target, part, _method_name(on)), "clear", [])
+    elif isinstance(target.place, places.Memory):
+        initialisers.zero(cx, at, target.place)

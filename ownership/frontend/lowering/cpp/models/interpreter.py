@@ -1,0 +1,171 @@
+"""Lower the body of one model, in the place of a call."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
+
+from ownership.frontend.libclang import spelled
+from ownership.frontend.libclang.printed import Unsupported
+from ownership.frontend.libclang.types import Shape, SourceType
+from ownership.frontend.lowering import conditions, places
+from ownership.frontend.lowering.context import Context
+from ownership.frontend.lowering.cpp import aggregates, allocation, exceptions, invocation, objects, terms
+from ownership.frontend.lowering.cpp.models import evaluation
+from ownership.frontend.lowering.cpp.models.patterns import Bindings
+from ownership.ir.models import Code, Routine
+from ownership.ir.operations import Throw
+from ownership.ir.types import Location
+
+_DEEPEST = 40
+
+
+class Result(NamedTuple):
+    """What the real function returns, and where an object is to be built."""
+
+    type: SourceType
+    into: terms.Term | None
+
+
+@dataclass
+class Activation:
+    cx: Context
+    at: Location
+    types: Bindings
+    this: terms.Term | None
+    names: dict[str, terms.Term | list[terms.Term]]
+    wanted: Result | None  # None when another model calls it, and takes whatever comes
+    result: terms.Term | None = None
+    exit: int | None = None
+    register: str = field(default="")
+
+
+def run(
+    cx: Context,
+    at: Location,
+    routine: Routine,
+    types: Bindings,
+    this: terms.Term | None,
+    arguments: Sequence[terms.Term],
+    wanted: Result | None,
+) -> terms.Term:
+    """The term that it returns; one that `is_nothing` if it has no `return`."""
+    names: dict[str, terms.Term | list[terms.Term]] = {}
+    for position, formal in enumerate(routine.formals):
+        names[formal.name] = list(arguments[position:]) if formal.pack else arguments[position]
+    if cx.cpp.depth == _DEEPEST:
+        raise Unsupported(f"a model calls itself without end, at line {at.line}")
+    cx.cpp.depth += 1
+    activation = Activation(cx, at, types, this, names, wanted)
+    for position, statement in enumerate(routine.body, 1):
+        _execute(activation, statement, last=position == len(routine.body))
+    if activation.exit is not None:
+        cx.builder.fall_into(at, activation.exit)
+    cx.cpp.depth -= 1
+    result = activation.result
+    if result and wanted and wanted.type.is_aggregate and wanted.into is None:
+        terms.destroy_later(cx, result)
+    return result or terms.Term(cx.symbols.tree.void)
+
+
+def is_nothing(result: terms.Term) -> bool:
+    return result.type.shape is Shape.VOID and result.elements is None
+
+
+def _execute(on: Activation, code: Code, last: bool = False) -> None:
+    cx, at = on.cx, on.at
+    match code.form:
+        case "block":
+            for statement in code.parts:
+                _execute(on, statement)
+        case "evaluate":
+            evaluation.evaluate(on, code.parts[0])
+        case "assign":
+            source = evaluation.term(on, code.parts[1])
+            objects.assign(cx, at, _assignable(on, code.parts[0]), source)
+        case "local":
+            initial = evaluation.term(on, code.parts[0])
+            made = (
+                terms.build(cx, at, initial.type.unqualified, [initial])
+                if initial.is_class
+                else terms.fetched(cx, at, initial)
+            )
+            on.names[code.word] = replace(made, movable=False)
+        case "result":
+            _return(on, evaluation.term(on, code.parts[0]), last)
+        case "choice":
+            _choose(on, code)
+        case "loop":
+            _repeat(on, code)
+        case "throws":
+            cx.builder.emit(Throw(at, tuple(code.word.split(",")), False, exceptions.unwinding(cx, at)))
+        case _:
+            allocation.delete(
+                cx, at, evaluation.term(on, code.parts[0]), spelled.Form(False, code.form == "delete_array")
+            )
+
+
+def _assignable(on: Activation, code: Code) -> terms.Term:
+    """A parameter that was passed by value gets a register when it is first assigned."""
+    target = evaluation.term(on, code)
+    if target.place is None:
+        register = on.cx.builder.assign(on.at, on.cx.builder.temporary(), target.value)
+        target = on.names[code.word] = terms.Term(target.type, places.Register(register))
+    return target
+
+
+def _return(on: Activation, given: terms.Term, last: bool) -> None:
+    cx, at, wanted = on.cx, on.at, on.wanted
+    only = last and on.exit is None
+    if wanted and wanted.type.is_aggregate:
+        on.result = on.result or wanted.into or terms.temporary(cx, wanted.type)
+        objects.construct(cx, at, on.result, [given])
+    elif wanted and wanted.type.shape is Shape.VOID:
+        pass
+    elif only and (wanted is None or wanted.type.is_reference):
+        movable = wanted.type.is_rvalue_reference if wanted else given.movable
+        on.result = replace(given, movable=movable)
+    else:
+        by_address = wanted is not None and wanted.type.is_reference
+        value = terms.address(cx, at, given) if by_address else invocation.scalar(cx, at, given)
+        on.register = on.register or cx.builder.temporary()
+        value = cx.builder.snapshot(at, value) if only else cx.builder.assign(at, on.register, value)
+        type_ = wanted.type.referent if wanted else given.type
+        on.result = terms.at_address(value, type_) if by_address else terms.Term(type_, value=value)
+    if not only:
+        on.exit = cx.builder.new_block() if on.exit is None else on.exit
+        cx.builder.jump(at, on.exit)
+
+
+def _choose(on: Activation, code: Code) -> None:
+    cx, after = on.cx, on.cx.builder.new_block()
+    blocks = conditions.fork(cx, evaluation.test(on, code.parts[0]))
+    for block, arm in zip(blocks, (*code.parts[1:], None), strict=False):
+        if conditions.enter(cx, block):
+            if arm:
+                _execute(on, arm)
+            cx.builder.jump(on.at, after)
+    cx.builder.current = after
+
+
+def _repeat(on: Activation, code: Code) -> None:
+    """Over a pack, once for each argument. Over a range, as a loop."""
+    over, body = evaluation.evaluate(on, code.parts[0]), code.parts[-1]
+    if isinstance(over, list):
+        for on.names[code.word] in over:
+            _execute(on, body)
+        return
+    first = evaluation.as_term(on, over)
+    for name, argument in on.names.items():  # what the body moves along must be in one place on every turn
+        if isinstance(argument, terms.Term) and argument.place is None and argument.type.shape is Shape.POINTER:
+            _assignable(on, Code("name", name))
+    is_pointer = first.type.decayed.shape is Shape.POINTER
+
+    def turn(position: str) -> None:
+        on.names[code.word] = (
+            terms.at_address(position, first.type.decayed.target) if is_pointer else evaluation.current(on, first)
+        )
+        _execute(on, body)
+
+    aggregates.between(on.cx, on.at, terms.read(on.cx, on.at, first) if is_pointer else 0, turn)

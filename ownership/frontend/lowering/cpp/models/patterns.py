@@ -1,0 +1,31 @@
+"""Match a model's template parameters against the arguments of an instance."""
+
+from collections.abc import Sequence
+
+from ownership.frontend.libclang.types import Shape, SourceType
+from ownership.ir.models import Pattern
+
+Argument = SourceType | int | None
+Bindings = dict[str, Argument | list[Argument]]
+
+
+def match(patterns: Sequence[Pattern], arguments: Sequence[Argument]) -> Bindings | None:
+    """Arguments beyond the patterns, such as a defaulted allocator, are ignored."""
+    bindings: Bindings = {}
+    for position, pattern in enumerate(patterns):
+        if pattern.pack:
+            return bindings | {pattern.name: list(arguments[position:])}
+        if position >= len(arguments):
+            return None
+        argument = arguments[position]
+        if pattern.array:
+            if not isinstance(argument, SourceType) or argument.shape is not Shape.ARRAY:
+                return None
+            argument = argument.target
+        if pattern.inner:
+            inner = match(pattern.inner, argument.arguments) if isinstance(argument, SourceType) else None
+            if inner is None:
+                return None
+            bindings |= inner
+        bindings[pattern.name] = argument
+    return bindings

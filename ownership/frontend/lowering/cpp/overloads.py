@@ -1,0 +1,98 @@
+"""Choose a function for a call that no source spells out, such as the constructor behind `emplace_back`."""
+
+from __future__ import annotations
+
+from collections import deque
+from collections.abc import Sequence
+
+from ownership.frontend.libclang.kinds import Kind
+from ownership.frontend.libclang.nodes import Node
+from ownership.frontend.libclang.types import Shape, SourceType
+from ownership.frontend.lowering.context import Context
+from ownership.frontend.lowering.cpp import terms
+from ownership.frontend.lowering.cpp.classes import Class
+
+_EXACT, _NEAR, _CONVERTED = 3, 2, 1
+_MOST_SEARCHED = 150
+
+
+def constructor(cx: Context, class_: Class, arguments: Sequence[terms.Term]) -> Node | None:
+    """One that the program defines. None leaves it to the compiler's."""
+    declared = class_.methods(Kind.CONSTRUCTOR)
+    chosen = choose(cx, declared, arguments)
+    if chosen is None and arguments:
+        chosen = _instance(cx, class_, Kind.CONSTRUCTOR, "", arguments)
+    return chosen if chosen and chosen.cpp.is_provided else None
+
+
+def method(cx: Context, class_: Class, name: str, arguments: Sequence[terms.Term]) -> Node | None:
+    return choose(cx, class_.methods(Kind.METHOD, name), arguments) or _instance(
+        cx, class_, Kind.METHOD, name, arguments
+    )
+
+
+def choose(cx: Context, candidates: Sequence[Node], arguments: Sequence[terms.Term]) -> Node | None:
+    """The best fit. Of equals, it is one that the compiler had cause to instantiate."""
+    scores = {each: _score(cx, each, arguments) for each in candidates if not each.cpp.is_deleted}
+    fitting = [each for each, score in scores.items() if score is not None]
+    return max(fitting, key=lambda each: (scores[each], each.definition is not None), default=None)
+
+
+def _score(cx: Context, function: Node, arguments: Sequence[terms.Term]) -> int | None:
+    parameters = function.parameters
+    if len(arguments) > len(parameters) and not function.type.is_variadic:
+        return None
+    if not all(parameter.has_initialiser for parameter in parameters[len(arguments) :]):
+        return None
+    fits = [_fit(cx, parameter.type, argument) for parameter, argument in zip(parameters, arguments, strict=False)]
+    return sum(fits) if all(fits) else None
+
+
+def _fit(cx: Context, parameter: SourceType, argument: terms.Term) -> int:
+    wanted, given = parameter.referent.decayed, argument.type.decayed
+    if wanted.shape is Shape.RECORD:
+        if not (argument.is_class and cx.types.class_of(wanted) in terms.class_of(cx, argument).lineage):
+            return _CONVERTED if cx.types.class_of(wanted).is_hidden or _converts(cx, wanted, argument) else 0
+        if parameter.is_rvalue_reference:
+            return _EXACT + 1 if argument.movable else 0
+        return _EXACT
+    if wanted.shape is Shape.POINTER and given.shape is Shape.POINTER:
+        if given.is_null or wanted.target.shape is Shape.VOID:
+            return _NEAR
+        if wanted.target.shape is given.target.shape is Shape.RECORD:
+            return _EXACT if cx.types.class_of(wanted.target) in cx.types.class_of(given.target).lineage else 0
+        return _EXACT if wanted.target.shape is given.target.shape else 0
+    if wanted.is_number and given.is_number:
+        return _EXACT if wanted.unqualified is given.unqualified else _NEAR
+    null = wanted.shape is Shape.POINTER and argument.place is None and argument.value == 0 and given.is_number
+    return _CONVERTED if null or wanted.shape is Shape.BOOLEAN or argument.is_class else 0
+
+
+def _converts(cx: Context, wanted: SourceType, argument: terms.Term) -> bool:
+    firsts = (
+        each.parameters[0].type.referent
+        for each in cx.types.class_of(wanted).methods(Kind.CONSTRUCTOR)
+        if each.parameters
+    )
+    return any(
+        first.shape is argument.type.decayed.shape and first.unqualified is not wanted.unqualified for first in firsts
+    )
+
+
+def _instance(cx: Context, class_: Class, kind: Kind, name: str, arguments: Sequence[terms.Term]) -> Node | None:
+    """A class does not list the instances of its templates, such as a generic lambda's. The library's code names them."""
+    pending, seen = deque(cx.cpp.modelled[-1:]), set(cx.cpp.modelled[-1:])
+    while pending and len(seen) < _MOST_SEARCHED:
+        if (body := pending.popleft().definition) is None:
+            continue
+        body.tree.expand(body)
+        named = (node.referenced for node in body.walk() if node.kind in (Kind.CALL, Kind.NAME))
+        for function in (each for each in named if each.is_function and each not in seen):
+            ours = function.kind is kind and cx.types.class_of(function.cpp.owner.type) is class_
+            if ours and (not name or function.name == name) and len(function.parameters) >= len(arguments):
+                if not (function.cpp.copies or function.cpp.moves):
+                    return function
+            elif function.cpp.in_library and function.cpp.mentions(class_.node):
+                seen.add(function)
+                pending.append(function)
+    return None

@@ -1,0 +1,156 @@
+"""The statements and declarations that C lacks, or understands differently."""
+
+from __future__ import annotations
+
+from ownership.frontend.libclang import spelled
+from ownership.frontend.libclang.kinds import Kind
+from ownership.frontend.libclang.nodes import Node
+from ownership.frontend.libclang.printed import Unsupported
+from ownership.frontend.libclang.types import Shape
+from ownership.frontend.lowering import control, expressions, places, statements
+from ownership.frontend.lowering.context import Context
+from ownership.frontend.lowering.cpp import invocation, objects, overloads, terms
+from ownership.ir.operations import Local, Operand
+from ownership.ir.types import Location
+from ownership.ir.units import RESULT
+
+_HIDDEN = ("__range", "__begin")  # what Clang calls the variables of a range `for`
+
+
+def declare(cx: Context, node: Node) -> bool:
+    """False for a number or a pointer, which is as in C."""
+    if node.kind is Kind.UNEXPOSED_DECLARATION and not node.has_initialiser:
+        return True
+    hidden = node.kind is Kind.UNEXPOSED_DECLARATION or node.name.startswith(_HIDDEN)
+    if not (hidden or node.type.is_reference or node.type.innermost.shape is Shape.RECORD):
+        return False
+    initial = [child for child in node.children if child.is_expression][-1] if node.has_initialiser else None
+    name = cx.builder.temporary() if hidden else node.name
+    cx.scopes.open(block=False)
+    if node.type.is_reference and initial:
+        declared = _declare_reference(cx, node, name, initial)
+    else:
+        declared = _declare_object(cx, node, name, initial)
+    cx.scopes.close(node.at)
+    assert declared.place is not None
+    cx.cpp.bound[node] = declared.place
+    if node.kind is Kind.UNEXPOSED_DECLARATION:
+        _decompose(cx, node, declared)
+    return True
+
+
+def _declare_reference(cx: Context, node: Node, name: str, initial: Node) -> terms.Term:
+    while (
+        initial.kind is Kind.INITIALISER_LIST
+        and len(initial.children) == 1
+        and terms.is_lvalue(cx, initial.children[0])
+    ):
+        initial = initial.children[0]
+    referent, found = node.type.target, terms.of(cx, initial, lasting=True)
+    if isinstance(found.place, places.Register) or (found.place and isinstance(found.place.address, Local)):
+        return found
+    if found.place is None and not referent.is_aggregate:  # a number or a pointer that was computed
+        found = terms.build(cx, node.at, referent, [found], lasting=True)
+    register = cx.scopes.declare(name, cx.types.convert(node.type), in_memory=False).name
+    cx.builder.assign(node.at, register, terms.address(cx, node.at, found))
+    return terms.at_address(register, referent)
+
+
+def _declare_object(cx: Context, node: Node, name: str, initial: Node | None) -> terms.Term:
+    if node is cx.cpp.returned:
+        variable, declared = cx.scopes.defer(block=True), terms.at_address(RESULT, node.type)
+    else:
+        variable = cx.scopes.declare(name, cx.types.convert(node.type), in_memory=node.type.is_aggregate)
+        place = places.Memory(Local(variable.name), node.type) if variable.in_memory else places.Register(variable.name)
+        declared = terms.Term(node.type, place)
+    assert declared.place is not None
+    cx.cpp.bound[node] = declared.place
+    if initial:
+        objects.initialise(cx, node.at, declared, initial)
+    if objects.needs_destroying(cx, node.type):
+        variable.abandon = lambda at: objects.destroy(cx, at, declared)
+        variable.finalise = None if node is cx.cpp.returned else variable.abandon
+    return declared
+
+
+def _decompose(cx: Context, node: Node, whole: terms.Term) -> None:
+    """Each name of `auto [a, b]` stands for an element or a member."""
+    names = [child for child in node.children if child.kind is Kind.UNEXPOSED_DECLARATION]
+    owners = terms.class_of(cx, whole).lineage if whole.is_class else []
+    parts = next((each.parts for each in owners if each.parts), [])
+    for position, name in enumerate(names):
+        base = terms.address(cx, node.at, whole)
+        if len(parts) == len(names) and not parts[0].many:
+            found = terms.member(cx, node.at, whole, parts[position]).place
+        elif not whole.is_class or (parts and parts[0].many):
+            base = cx.builder.member(node.at, base, parts[0].field) if parts else base
+            found = places.Memory(cx.builder.offset(node.at, base, position), name.type.referent)
+        else:
+            found = places.Memory(cx.builder.borrowed(node.at, name.name), name.type.referent)
+        assert found is not None
+        cx.cpp.bound[name] = found
+
+
+def returned(cx: Context, at: Location, node: Node) -> Operand | None:
+    if cx.returns.is_reference:
+        return invocation.bind(cx, at, terms.later(node), cx.returns.target)
+    if not cx.returns.is_aggregate:
+        return expressions.value(cx, node)
+    if cx.cpp.returned not in cx.cpp.bound:
+        objects.initialise(cx, at, terms.at_address(RESULT, cx.returns), node)
+    return None
+
+
+def after_preamble(cx: Context, node: Node) -> list[Node]:
+    """Lower what an `if` or a `switch` declares or does before its condition, and give its other children."""
+    children = list(node.children)
+    while _is_preamble(node, children):
+        first = children.pop(0)
+        if first.kind in (Kind.VARIABLE, Kind.UNEXPOSED_DECLARATION):
+            statements.declare(cx, first)
+        else:
+            statements.statement(cx, first)
+    if not children[0].is_expression:
+        raise Unsupported(f"unsupported form of '{node.first_token}' at line {node.at.line}")
+    return children
+
+
+def _is_preamble(node: Node, children: list[Node]) -> bool:
+    if node.kind is Kind.SWITCH or len(children) != 3:
+        return len(children) > 2
+    first, second = children[:2]
+    return not first.is_expression or first.type.shape is not Shape.BOOLEAN or second.kind is Kind.VARIABLE
+
+
+def is_decided(node: Node, condition: Node) -> bool:
+    """Whether this is an `if constexpr`."""
+    return spelled.tokens(node)[1:2] == ["constexpr"] and condition.constant is not None
+
+
+def range_for(cx: Context, node: Node) -> None:
+    """The loop's variable is set from a hidden iterator, whose declaration leads to the range."""
+    variable, body = node.children[0], node.children[-1]
+    names = (each.referenced for each in variable.walk() if each.kind is Kind.NAME)
+    hidden = next(each for each in names if each.name.startswith("__begin"))
+    cx.scopes.open(block=True)
+    iterator = terms.Term(hidden.type, places.named(cx, hidden))
+
+    def turn() -> None:
+        cx.scopes.open(block=True)
+        statements.declare(cx, variable)
+        statements.statement(cx, body)
+        cx.scopes.close(body.end)
+
+    control.repeat(
+        cx, node, lambda *ways: cx.builder.jump(node.at, *ways), turn, lambda: _advance(cx, node.at, iterator)
+    )
+    cx.scopes.close(node.end)
+
+
+def _advance(cx: Context, at: Location, iterator: terms.Term) -> None:
+    cx.scopes.open(block=False)
+    if not iterator.is_class and iterator.place:
+        places.write(cx, at, iterator.place, cx.builder.offset(at, terms.read(cx, at, iterator), 1))
+    elif step := overloads.method(cx, terms.class_of(cx, iterator), "operator++", []):
+        invocation.invoke(cx, at, step, iterator, [], used=False)
+    cx.scopes.close(at)

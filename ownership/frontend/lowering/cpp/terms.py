@@ -1,0 +1,237 @@
+"""Expressions with their types: an object in some place, a computed value, or one that is still to be evaluated."""
+
+from __future__ import annotations
+
+import zlib
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from ownership.frontend.libclang import spelled
+from ownership.frontend.libclang.kinds import Kind
+from ownership.frontend.libclang.nodes import Node
+from ownership.frontend.libclang.types import Shape, SourceType
+from ownership.frontend.lowering import expressions, places
+from ownership.frontend.lowering.context import Context
+from ownership.frontend.lowering.cpp import calls, objects
+from ownership.frontend.lowering.cpp.classes import Class, Part
+from ownership.ir.operations import Local, Operand
+from ownership.ir.types import Location
+
+
+@dataclass(frozen=True)
+class Term:
+    type: SourceType
+    place: places.Place | None = None
+    value: Operand = 0  # if it has no place
+    movable: bool = False  # whoever uses it may gut it
+    pending: Node | None = None  # not evaluated yet, so that an object can be built where it is wanted
+    elements: tuple[Term, ...] | None = None  # `{a, b}` in a model: the arguments of some constructor
+    key: Operand | None = None  # see `key_of`
+    path: tuple[object, ...] = ()  # the temporary that it is, and then the member
+
+    @property
+    def is_class(self) -> bool:
+        return self.type.shape is Shape.RECORD
+
+
+def later(node: Node) -> Term:
+    return Term(node.type, pending=node)
+
+
+def number(cx: Context, value: Operand) -> Term:
+    return Term(cx.symbols.tree.integer, value=value)
+
+
+def at_address(address: Operand, type_: SourceType, *, movable: bool = False) -> Term:
+    return Term(type_, places.Memory(address, type_), movable=movable)
+
+
+def class_of(cx: Context, term: Term) -> Class:
+    return cx.types.class_of(term.type)
+
+
+def of(cx: Context, node: Node, *, lasting: bool = False) -> Term:
+    """Evaluate an expression, short of reading the object that it names. A `lasting` temporary lives for the block."""
+    node = cx.unwrap(node)
+    if is_new_object(cx, node):
+        return build(cx, node.at, node.type, [later(node)], lasting=lasting)
+    if node.kind in (Kind.IMPLICIT_CAST, Kind.CAST) and _keeps_object(node):
+        inner = of(cx, node.children[-1], lasting=lasting)
+        return inner if _hides_class(cx, node.type) else replace(inner, type=node.type)
+    if node.kind is Kind.CALL and not calls.is_builtin(cx, node):
+        return calls.call(cx, node)
+    if is_lvalue(cx, node):
+        return Term(node.type, places.place(cx, node))
+    return Term(node.type, value=expressions.value(cx, node), key=literal_key(cx, node))
+
+
+def force(cx: Context, term: Term) -> Term:
+    return of(cx, term.pending) if term.pending else term
+
+
+def is_new_object(cx: Context, node: Node) -> bool:
+    """Whether an expression makes an object, and does not just name one."""
+    if not node.type.is_aggregate:
+        return False
+    node = without_wrappers(cx, node)
+    if node.kind is Kind.CALL:
+        return not calls.gives_reference(cx, node)
+    if node.kind is Kind.CONDITIONAL:
+        return any(is_new_object(cx, arm) for arm in node.children[1:])
+    if node.kind is Kind.IMPLICIT_CAST:  # the array behind an initializer list
+        return node.type.shape is Shape.RECORD and node.children[0].type.shape is Shape.ARRAY
+    return node.kind in (Kind.INITIALISER_LIST, Kind.LAMBDA, Kind.IMPLIED)
+
+
+def without_wrappers(cx: Context, node: Node) -> Node:
+    """The expression inside the casts that change nothing of its type."""
+    while (node := cx.unwrap(node)).kind in (Kind.IMPLICIT_CAST, Kind.CAST) and _is_alike(
+        node.type, node.children[-1].type
+    ):
+        node = node.children[-1]
+    return node
+
+
+def _is_alike(one: SourceType, other: SourceType) -> bool:
+    if one.shape is not other.shape:
+        return False
+    return (
+        one.declaration is other.declaration
+        if one.shape is Shape.RECORD
+        else one.is_aggregate or one.unqualified is other.unqualified
+    )
+
+
+def is_lvalue(cx: Context, node: Node) -> bool:
+    node = cx.unwrap(node)
+    match node.kind:
+        case Kind.IMPLICIT_CAST | Kind.CAST:
+            return _keeps_object(node) and is_lvalue(cx, node.children[-1])
+        case Kind.CALL:
+            return calls.gives_reference(cx, node)
+        case Kind.CONDITIONAL:  # a choice between values has them read first
+            return all(_is_unread(cx, arm) and is_lvalue(cx, arm) for arm in node.children[1:])
+        case Kind.NAME if node.type.is_number and node.type.is_const and node.referenced not in cx.variables:
+            return False  # a constant, which need have no storage
+        case Kind.MEMBER:
+            return node.referenced.kind is not Kind.ENUMERATOR
+    if node.operator == ",":
+        return is_lvalue(cx, node.children[1])
+    assigns = node.operator in ("=", "++x", "--x", ".*", "->*") or node.kind is Kind.COMPOUND_ASSIGNMENT
+    return assigns or places.is_place(node)
+
+
+def _is_unread(cx: Context, arm: Node) -> bool:
+    return arm.type.is_aggregate or cx.unwrap(arm).kind is not Kind.IMPLICIT_CAST or arm.type.is_const
+
+
+def _keeps_object(cast: Node) -> bool:
+    source, target = cast.children[-1].type, cast.type
+    if target.shape is Shape.POINTER:
+        return source.shape is Shape.POINTER and not source.is_null and source.is_data_pointer == target.is_data_pointer
+    return target.shape is Shape.RECORD or _is_alike(source, target)
+
+
+def _hides_class(cx: Context, base: SourceType) -> bool:
+    """Whether this is one of the private bases in which a library keeps the methods of its public classes."""
+    return base.shape is Shape.RECORD and (class_ := cx.types.class_of(base)).is_hidden and not class_.is_modelled
+
+
+# Using terms
+
+
+def read(cx: Context, at: Location, term: Term) -> Operand:
+    """Its value, which for a record or an array is its address."""
+    if term.pending:
+        return expressions.value(cx, term.pending)
+    if term.elements is not None:
+        return read(cx, at, term.elements[0]) if term.elements else 0
+    return term.value if term.place is None else places.read(cx, at, term.place)
+
+
+def fetched(cx: Context, at: Location, term: Term) -> Term:
+    """A number or a pointer as it is now, whatever happens to its place."""
+    return Term(term.type.decayed, value=cx.builder.snapshot(at, read(cx, at, term)), key=term.key)
+
+
+def address(cx: Context, at: Location, term: Term) -> Operand:
+    term = force(cx, term)
+    if term.place is not None:
+        return places.address_of(cx, term.place)
+    if term.type.is_aggregate or term.type.shape is Shape.FUNCTION:
+        return term.value
+    copy = places.temporary(cx, term.type)
+    places.write(cx, at, copy, term.value)
+    return copy.address
+
+
+def followed(cx: Context, at: Location, pointer: Term) -> Term:
+    return at_address(read(cx, at, pointer), pointer.type.target)
+
+
+def slot(cx: Context, at: Location, whole: Term, part: Part) -> Term:
+    """A member as it is stored: a reference is a pointer."""
+    found = cx.builder.member(at, address(cx, at, whole), part.field)
+    path = (*whole.path, part.field.name) if whole.path else ()
+    return Term(part.type, places.Memory(found, part.type), movable=whole.movable, path=path)
+
+
+def member(cx: Context, at: Location, whole: Term, part: Part) -> Term:
+    stored = slot(cx, at, whole, part)
+    return followed(cx, at, stored) if part.type.is_reference else stored
+
+
+def as_base(whole: Term, base: Class) -> Term:
+    return replace(whole, type=base.type, place=whole.place and places.Memory(whole.place[0], base.type))
+
+
+def build(cx: Context, at: Location, type_: SourceType, arguments: list[Term], *, lasting: bool = False) -> Term:
+    """A temporary, which is destroyed at the end of the full expression."""
+    made = temporary(cx, type_, lasting=lasting)
+    objects.construct(cx, at, made, arguments)
+    destroy_later(cx, made)
+    return made
+
+
+def temporary(cx: Context, type_: SourceType, *, lasting: bool = False) -> Term:
+    local = cx.scopes.temporary(cx.types.convert(type_), block=lasting)
+    return Term(type_, places.Memory(local, type_), movable=True, path=(local,))
+
+
+def destroy_later(cx: Context, made: Term) -> None:
+    if objects.needs_destroying(cx, made.type) and isinstance(local := made.path[0], Local):
+        cx.scopes.finalise_with(local, lambda at: objects.destroy(cx, at, made))
+
+
+# Keys
+
+
+def key_of(cx: Context, term: Term) -> Operand | None:
+    """What a string or a number in a temporary was made from, so that two copies of one key are seen to be the same."""
+    return term.key if term.key is not None else cx.cpp.keys.get(term.path)
+
+
+def note_key(cx: Context, target: Term, source: Term) -> None:
+    key = key_of(cx, source)
+    if key is None and source.type.is_aggregate and isinstance(source.place, places.Memory):
+        key = source.place.address
+    elif key is None and not isinstance(source.place, places.Memory):
+        key = source.place.name if source.place else source.value
+    if target.path and key is not None:
+        cx.cpp.keys[target.path] = key
+
+
+def note_derived_key(cx: Context, at: Location, made: Term, arguments: Sequence[Term]) -> None:
+    """Text that is put together from literals and one other value differs as that value does."""
+    keys = []
+    for argument in arguments:
+        note_key(cx, made, argument)
+        keys.append(cx.cpp.keys.pop(made.path, None))
+    varying = [key for key in keys if not isinstance(key, int)]
+    if made.path and len(varying) == 1 and varying[0] is not None:
+        cx.cpp.keys[made.path] = varying[0]
+
+
+def literal_key(cx: Context, node: Node) -> int | None:
+    literal = cx.uncast(node)
+    return zlib.crc32("".join(spelled.tokens(literal)[:1]).encode()) if literal.kind is Kind.STRING else None

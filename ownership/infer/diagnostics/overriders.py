@@ -1,0 +1,73 @@
+"""Overriders of one virtual function that disagree about ownership. No caller can be right for all of them."""
+
+from collections.abc import Iterator
+from itertools import permutations
+from typing import NamedTuple
+
+from ownership.infer.knowledge import Knowledge
+from ownership.infer.walk.ranges import ANY, Range
+from ownership.ir.units import Duty, Function
+from ownership.spec.vocabulary import RESULT, RETURN, Escape, New, Outcome, Path, Set, Take
+
+
+class Dispute(NamedTuple):
+    method: str  # the one that they override
+    position: int  # of the parameter, or RETURN
+    owner: Function  # takes the argument, or gives its result away
+    lender: Function
+
+
+def disputes(knowledge: Knowledge) -> Iterator[Dispute]:
+    program = knowledge.structure.program
+    inner = {name for names in program.hierarchy.overriders.values() for name in names}
+    for method, names in program.hierarchy.overriders.items():
+        bodies = [program.functions[name] for name in (method, *names) if name in knowledge.summaries]
+        if method in inner or len(bodies) < 2 or bodies[0].duty is Duty.DELETE:
+            continue
+        outcomes = {body.name: knowledge.summaries[body.name].signature.outcomes for body in bodies}
+        for position in (RETURN, *range(1, len(bodies[0].parameters))):
+            pairs = (
+                pair for pair in permutations(bodies, 2) if disagree(*(outcomes[each.name] for each in pair), position)
+            )
+            if pair := next(pairs, None):
+                yield Dispute(method, position, *pair)
+
+
+def disagree(owner: tuple[Outcome, ...], lender: tuple[Outcome, ...], position: int) -> bool:
+    """Whether ownership moves in one and not in the other, in cases that a caller cannot tell apart."""
+    moving = (each for each in owner if _moves(each, position))
+    return any(_look_alike(one, other) and _lends(other, position) for one in moving for other in lender)
+
+
+def _moves(outcome: Outcome, position: int) -> bool:
+    if position != RETURN:
+        return any(
+            isinstance(each, Take) and each.path == Path(position) and each.share is True for each in outcome.effects
+        )
+    results = (each.source for each in outcome.effects if isinstance(each, Set) and each.target == RESULT)
+    return any(isinstance(each, New) and each.share is True for each in results)
+
+
+def _lends(outcome: Outcome, position: int) -> bool:
+    if position != RETURN:
+        unsure = any(isinstance(each, Take | Escape) and each.path == Path(position) for each in outcome.effects)
+        return not unsure and all(test.left != Path(position) for test in outcome.guard)
+    results = [each.source for each in outcome.effects if isinstance(each, Set) and each.target == RESULT]
+    given = any(isinstance(each, New) and each.share is not False for each in results)
+    moved = any(isinstance(each, Path) for each in results) and len(outcome.effects) > 1  # a member that it lets go of
+    return not (given or moved) and _results(outcome).where("!=", 0) is not None
+
+
+def _look_alike(one: Outcome, other: Outcome) -> bool:
+    first, second = _results(one), _results(other)
+    low, high = max(first.low, second.low), min(first.high, second.high)
+    shared = low < high or (low == high and first.admits(int(low)) and second.admits(int(low)))
+    return one.throws == other.throws and shared
+
+
+def _results(outcome: Outcome) -> Range:
+    known = ANY
+    for test in outcome.guard:
+        if test.left == RESULT and isinstance(test.right, int):
+            known = known.where(test.comparison, test.right) or known
+    return known

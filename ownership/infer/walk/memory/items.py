@@ -1,0 +1,220 @@
+"""The elements of a container that has a model. They are cells of an array whose length is known to the model.
+
+Only their *loose* pointers need watching. What an element's own destructor looks after is safe wherever it goes.
+"""
+
+from ownership.infer.structure.shapes import Slot
+from ownership.infer.walk import conditions
+from ownership.infer.walk.ledger import Priority, Reason, Rule
+from ownership.infer.walk.memory import elements, lifetime, loads, naming, stores
+from ownership.infer.walk.state import BLANK, State
+from ownership.infer.walk.values import Event, Index, Origin, Ref, Value, Verb
+from ownership.ir.operations import Change, Items
+from ownership.ir.types import SIZE, Field
+from ownership.solver.linear import ZERO
+
+
+def apply(state: State, operation: Items) -> list[tuple[State, Value]]:
+    items, operands = state.value(operation.items), [state.value(each) for each in operation.operands]
+    if not isinstance(items, Ref) or not state.object_of(items):
+        return [(state, Ref(state.fresh(id(operation), Origin.NOTHING, operation.at)))]
+    container = _Container(state, operation, items)
+    match operation.change, operands:
+        case Change.RESERVE, _:
+            return [(state, container.reserve())]
+        case Change.FIND, [key]:
+            return [(state, container.position_of(key))]
+        case Change.LACKS, _:
+            return container.lacks()
+        case Change.ENSURE, [key]:
+            return [(state, container.ensure(key))]
+        case Change.ADD, [Ref() as made]:
+            container.add(made)
+        case Change.IDENTIFY, [value] if state.object_of(value):
+            state.cells.setdefault(state.frame.normal(items), value)
+        case Change.REMOVE, _:
+            container.remove(state.frame.normal(items))
+        case Change.TRUNCATE, [first, last]:
+            container.truncate(first, last)
+        case Change.RESIZE, [count]:
+            container.resize(count)
+        case Change.CLEAR, _:
+            container.clear()
+        case Change.COPY | Change.MOVE, [Ref() as source] if state.object_of(source):
+            container.take_all(_Container(state, operation, source))
+    return [(state, 0)]
+
+
+class _Container:
+    def __init__(self, state: State, operation: Items, items: Ref) -> None:
+        self._state = state
+        self._frame = state.frame
+        self._operation = operation
+        self._address = items  # for a removal, of one element
+        self._items = items.container or items
+        self._symbol = items.symbol
+        self._leaves = state.frame.layout.loose(operation.element)
+
+    def _event(self, verb: Verb) -> Event:
+        return Event(verb, self._operation.at, self._items.label, self._operation.name)
+
+    def _slots(self) -> list[Slot]:
+        return [self._frame.slot_at(naming.leaf_address(self._address, leaf)) for leaf in self._leaves]
+
+    def _size(self) -> Value:
+        field = self._items.field
+        cell = Ref(self._symbol, (*self._items.steps[:-1], Field(field.record if field else "", SIZE)))
+        return loads.load(self._state, cell, False, self._operation.at)
+
+    def _is_bare(self, slot: Slot) -> bool:
+        """Whether no element is there, or none that holds a pointer in this slot."""
+        state = self._state
+        mark = state.marks.get((self._symbol, slot))
+        known = any(self._frame.slot_at(cell) is slot for cell in state.cells_in(self._items))
+        return not known and (state.holds_nothing(self._symbol, slot) or bool(mark and mark.gone and not mark.partial))
+
+    # Adding
+
+    def reserve(self) -> Ref:
+        holder = Ref(self._symbol, self._items.steps[:-1])
+        shape, name = self._frame.shape_at(holder), self._items.label
+        made = self._state.fresh(id(self._operation), Origin.STACK, self._operation.at, shape, name=name)
+        self._state.accounts[made] = BLANK
+        return Ref(made, self._items.steps[-1:])
+
+    def add(self, made: Ref) -> None:
+        state = self._state
+        loads.forget_all(state, self._items)
+        for cell in state.cells_in(made):
+            loads.forget(state, cell)
+        for slot in state.account(made.symbol).filled:
+            elements.fill(state, self._symbol, slot)
+        state.accounts[made.symbol] = BLANK
+        state.recalled = {cell: value for cell, value in state.recalled.items() if cell.symbol is not made.symbol}
+
+    def take_all(self, source: "_Container") -> None:
+        """A copy may own the elements or only see them, as its slots come to say. Either way, just one does."""
+        state, knowledge = self._state, self._frame.knowledge
+        moving = self._operation.change is Change.MOVE
+        lifetime.gather(state, source._items)
+        for mine, theirs in zip(self._slots(), source._slots(), strict=True):
+            if source._is_bare(theirs):
+                continue
+            if mine is theirs and not moving:
+                if self._frame.owns(mine) != ZERO:
+                    state.cast_doubt(source._items, self._event(Verb.PASS_UNKNOWN))
+                continue
+            event = self._event(Verb.STORE)._replace(slot=mine)
+            elements.take(state, source._symbol, theirs, self._frame.owns(mine), event, every=True, place=source._items)
+            if moving:
+                elements.clear(state, source._items, theirs, False, source._event(Verb.EMPTY))
+            elements.fill(state, self._symbol, mine)
+            knowledge.families[mine] |= knowledge.families[theirs]
+            if theirs in knowledge.allocations:
+                knowledge.allocations.setdefault(mine, knowledge.allocations[theirs])
+
+    # Keys
+
+    def position_of(self, key: Value) -> Ref:
+        index = self._frame.derived("key", (key,))
+        self._frame.seen.keys.setdefault(index.symbol, False)
+        return Ref(self._symbol, (*self._items.steps, Index(index)))
+
+    def _is_key_absent(self) -> bool:
+        missed = self._state.facts.get(conditions.missed(self._state, self._items, self._size()))
+        return missed is not None or (bool(self._leaves) and all(map(self._is_bare, self._slots())))
+
+    def lacks(self) -> list[tuple[State, Value]]:
+        state = self._state
+        if self._is_key_absent():
+            return [(state, 1)]
+        if self._operation.new_key and self._leaves:
+            for slot in self._slots():
+                reason = Reason(Rule.KEY_IS_NEW, self._event(Verb.REMOVE)._replace(slot=slot))
+                self._frame.ledger.require(self._frame.owns(slot), Priority.UNKNOWN, reason)
+            return [(state, 1)]
+        self._frame.seen.removed_from.update(self._slots())
+        return [(state.fork(), 1), (state, 0)]
+
+    def ensure(self, key: Value) -> Ref:
+        state, position, absent = self._state, self.position_of(key), self._is_key_absent()
+        self._frame.seen.keys[self._frame.derived("key", (key,)).symbol] |= self._operation.new_key
+        for leaf in self._leaves:
+            cell = naming.leaf_address(position, leaf)
+            if leaf.repeated or cell in state.cells:
+                continue
+            # An element that was just looked up and taken is the one meant, though its key was spelled otherwise.
+            if taken := [
+                each
+                for each in elements.peeked(state, self._frame.slot_at(cell))
+                if state.account(each).balance != ZERO
+            ]:
+                state.cells = {
+                    other: value
+                    for other, value in state.cells.items()
+                    if not (value == Ref(taken[-1]) and other.within(self._items))
+                }
+                state.cells[cell] = Ref(taken[-1])
+            elif absent:
+                state.cells[cell] = 0
+        return position
+
+    # Dropping
+
+    def remove(self, position: Ref) -> None:
+        state, event = self._state, self._event(Verb.REMOVE)
+        for leaf in self._leaves:
+            cell = naming.leaf_address(position, leaf)
+            slot = self._frame.slot_at(cell)
+            if leaf.repeated:
+                lifetime.gather(state, cell)
+                elements.clear(state, cell, slot, False, event)
+            elif cell in state.cells:
+                stores.drop(state, cell, self._frame.owns(slot), event._replace(slot=slot))
+                elements.note_removed(state, self._symbol, slot, event, cell)
+            elif not self._is_bare(slot):
+                elsewhere = [
+                    state.object_of(value)
+                    for other, value in state.cells.items()
+                    if self._are_opposite_ends(other, cell)
+                ]
+                elements.remove(state, cell, slot, False, event, excluded=elsewhere)
+        loads.forget_all(state, self._items)
+
+    def _are_opposite_ends(self, one: Ref, other: Ref) -> bool:
+        if not (one.within(self._items) and other.container):
+            return False
+        depth, size = len(self._items.steps), self._size()
+        ends = {Index(0), Index(conditions.compute(self._state, "+", (size, -1)))}
+        return len(ends) == 2 and {one.steps[depth], other.steps[depth]} == ends
+
+    def truncate(self, first: Value, last: Value) -> None:
+        start, end = (Ref(self._symbol, (*self._items.steps, Index(index))) for index in (0, self._size()))
+        if (first, last) == (start, end):
+            self.clear()
+        elif first not in (last, end):
+            self._drop_some(sure=True)
+
+    def resize(self, count: Value) -> None:
+        state, size = self._state, self._size()
+        if count == 0:
+            self.clear()
+        elif conditions.may_hold(state, count, "<", size):
+            smaller = (
+                isinstance(count, Ref)
+                and count.symbol in self._frame.reductions
+                and isinstance(size, Ref)
+                and size.symbol in count.symbol.operands
+            )
+            self._drop_some(sure=smaller or not conditions.may_hold(state, count, ">", size))
+
+    def _drop_some(self, sure: bool) -> None:
+        lifetime.gather(self._state, self._items)
+        for slot in self._slots():
+            if not self._is_bare(slot):
+                elements.drop_some(self._state, self._symbol, slot, self._event(Verb.EMPTY), sure)
+
+    def clear(self) -> None:
+        lifetime.gather(self._state, self._items)
+        for slot in self._slots():
+            elements.clear(self._state, self._items, slot, False, self._event(Verb.EMPTY))

@@ -1,0 +1,106 @@
+"""Models of C++ templates. What a template does depends on its arguments, so no one signature can describe it.
+
+A spec gives a short body instead, and the front end instantiates that at each call, as a compiler would the real one.
+"""
+
+from msgspec import Struct, field
+
+
+class _Value(Struct, frozen=True):
+    pass
+
+
+class Pattern(_Value, frozen=True):
+    """A template's parameter: `T`, `T[]`, `T...`, or `A<T>` for an instance of any template."""
+
+    name: str
+    inner: "tuple[Pattern, ...]" = ()
+    array: bool = False
+    pack: bool = False
+
+
+class Code(_Value, frozen=True):
+    """A statement or an expression. Its `form` is the name of a rule in the grammar."""
+
+    form: str
+    word: str = ""  # the name, number or operator that is written in it
+    parts: "tuple[Code, ...]" = ()
+
+
+class Formal(_Value, frozen=True):
+    """A parameter. `sort` narrows what it accepts: one of `SORTS`, or the name of a class template."""
+
+    name: str
+    sort: str = ""
+    movable: bool = False
+    pack: bool = False
+
+
+SORTS = ("number", "pointer", "iterator", "null", "self")
+CONSTRUCTOR, DESTRUCTOR, ANY_METHOD = "constructor", "destructor", "*"
+
+INTRINSICS = {"move": 1, "construct": None, "destroy": 1, "member": 2, "entry": 1, "discard": 1, "identify": 2}
+"""The functions that a model can call, with how many arguments each takes if that is fixed."""
+ITEM_OPERATIONS = {
+    "size": 0,
+    "end": 0,
+    "clear": 0,
+    "pad": 0,
+    "add": None,
+    "reject": None,
+    "resize": 1,
+    "find": 1,
+    "lacks": 1,
+    "ensure": 1,
+    "remove": 1,
+    "copy": 1,
+    "move": 1,
+    "truncate": 2,
+}
+"""Likewise for the methods of a member that is declared with `[]`."""
+
+
+class Routine(_Value, frozen=True):
+    """One overload. With an empty body it only borrows its arguments."""
+
+    patterns: tuple[Pattern, ...]
+    formals: tuple[Formal, ...]
+    body: tuple[Code, ...]
+
+
+class Part(_Value, frozen=True):
+    """A member of a modelled class."""
+
+    name: str
+    type: str  # a template parameter; any other word means a number
+    pointer: bool = False
+    owns: bool = False  # whatever the program does with it
+    many: bool = False  # the elements of a container
+    pack: bool = False
+
+
+class ClassModel(_Value, frozen=True):
+    """With no patterns and no parts, it only adds methods to other models of the same name."""
+
+    patterns: tuple[Pattern, ...]
+    parts: tuple[Part, ...]
+    methods: dict[str, tuple[Routine, ...]]
+
+
+class Library(Struct):
+    """All the models, by qualified name. The first that fits is used."""
+
+    namespaces: frozenset[str] = frozenset()  # whose functions' bodies are never read
+    classes: dict[str, tuple[ClassModel, ...]] = field(default_factory=dict)
+    functions: dict[str, tuple[Routine, ...]] = field(default_factory=dict)
+
+    def over(self, base: "Library") -> "Library":
+        """Both libraries, with this one's models tried first."""
+        classes = {
+            name: self.classes.get(name, ()) + base.classes.get(name, ()) for name in base.classes | self.classes
+        }
+        functions = {
+            name: self.functions.get(name, ()) + base.functions.get(name, ())
+            for name in base.functions | self.functions
+        }
+        return Library(self.namespaces | base.namespaces, classes, functions)

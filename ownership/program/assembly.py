@@ -1,0 +1,15 @@
+"""From translation units to a program that is ready to analyse."""
+
+from ownership.ir.units import Unit
+from ownership.program.exceptions import lower_exceptions
+from ownership.program.keys import mark_new_keys
+from ownership.program.link import Program, link
+from ownership.spec.vocabulary import Specs
+
+
+def assemble(units: list[Unit], specs: Specs) -> Program:
+    """Link the units, and then finish what no one of them could know. Their functions are changed in place."""
+    program = link(units, specs)
+    lower_exceptions(program)
+    mark_new_keys(program)
+    return program

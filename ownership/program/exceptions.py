@@ -1,0 +1,137 @@
+"""Turn exceptions into plain branches, for just the calls that can raise one.
+
+1. Find what each function may throw, up the call graph. A function with no body throws only if its spec says so.
+2. Drop the exceptions that could only end the program.
+3. After each call that is left, test whether it threw. If so, clean up and go to the handler, or leave.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterator
+
+from msgspec.structs import replace
+
+from ownership.ir.operations import Branch, Call, End, Jump, Operation, Return, Stage, Throw, unwind_of
+from ownership.ir.simplify import simplify
+from ownership.ir.types import Location
+from ownership.ir.units import Block, Function
+from ownership.program.link import Program
+from ownership.program.targets import Targets
+
+Thrown = tuple[str, ...]
+"""An exception, as the types whose handlers catch it."""
+
+_UNTYPED: Thrown = ("",)
+
+
+def lower_exceptions(program: Program) -> None:
+    functions = [each for each in program.functions.values() if any(_raisers(each))]
+    if functions:
+        thrown = _Thrown(program, functions)
+        for function in functions:
+            _rewrite(function, thrown)
+
+
+def _raisers(function: Function) -> Iterator[Call | Throw]:
+    operations = (operation for block in function.blocks for operation in block.operations)
+    return (each for each in operations if isinstance(each, Throw) or (isinstance(each, Call) and each.unwind))
+
+
+def _destination(stages: tuple[Stage, ...], thrown: Thrown) -> tuple[int, int | None] | None:
+    """How many stages an exception goes through, and its handler if it meets one. None if it ends the program."""
+    for count, stage in enumerate(stages, 1):
+        if not stage.handlers:
+            return count, None
+        for handler in stage.handlers:
+            if handler.type is None or handler.type in thrown:
+                return count, handler.block
+    return None
+
+
+class _Thrown:
+    def __init__(self, program: Program, functions: list[Function]) -> None:
+        self._program = program
+        self._targets = Targets(program)
+        stages = (stage for function in functions for each in _raisers(function) for stage in each.unwind)
+        self._caught = {handler.type for stage in stages for handler in stage.handlers}
+        self._leaving: dict[str, set[Thrown]] = defaultdict(set)
+        self._held: dict[str, set[Thrown]] = defaultdict(set)  # by a function's handlers of everything
+        callers: dict[str, list[Function]] = defaultdict(list)
+        for function in functions:
+            for call in (each for each in _raisers(function) if isinstance(each, Call)):
+                for name in self._callees(function, call):
+                    callers[name].append(function)
+        pending = {function.name: function for function in functions}
+        while pending:
+            name, function = pending.popitem()
+            before = len(self._leaving[name]), len(self._held[name])
+            self._propagate(function)
+            if before != (len(self._leaving[name]), len(self._held[name])):
+                pending.update((each.name, each) for each in (function, *callers[name]))
+
+    def _callees(self, function: Function, call: Call) -> list[str]:
+        return self._targets.of(function, call.callee, len(call.arguments))
+
+    def _propagate(self, function: Function) -> None:
+        for raiser in _raisers(function):
+            for thrown in self.by(function, raiser):
+                if destination := _destination(raiser.unwind, thrown):
+                    (self._leaving if destination[1] is None else self._held)[function.name].add(thrown)
+
+    def by(self, function: Function, raiser: Call | Throw) -> set[Thrown]:
+        if isinstance(raiser, Call):
+            return {thrown for name in self._callees(function, raiser) for thrown in self._out_of(name)}
+        if not raiser.types:
+            return set(self._held[function.name])
+        # What nothing catches ends a program, but is for a library's users to catch. A model's exception reports
+        # misuse, which is only planned for where it is caught.
+        is_caught = None in self._caught or not self._caught.isdisjoint(raiser.types)
+        return {raiser.types} if is_caught or (raiser.certain and "main" not in self._program.functions) else set()
+
+    def _out_of(self, name: str) -> set[Thrown]:
+        if spec := self._program.spec(name):
+            return {_UNTYPED} if any(outcome.throws for outcome in spec.outcomes) else set()
+        return self._leaving[name]
+
+
+def _rewrite(function: Function, thrown: _Thrown) -> None:
+    blocks = function.blocks
+    for block in list(blocks):
+        operations, block.operations = block.operations, []
+        for operation in operations:
+            ways = []
+            if isinstance(operation, Call | Throw):
+                found = {_destination(operation.unwind, each) for each in thrown.by(function, operation)}
+                ways = [_landing(blocks, operation, *each) for each in sorted(filter(None, found), key=str)]
+            block = _append(blocks, block, operation, ways)
+    function.blocks = simplify(blocks)
+
+
+def _landing(blocks: list[Block], raiser: Call | Throw, count: int, handler: int | None) -> int:
+    """A block of its own for each call, so that a leak is shown at the call that throws."""
+    cleanup = [_at(step, raiser.at) for stage in raiser.unwind[:count] for step in stage.cleanup]
+    blocks.append(
+        Block(cleanup, Return(raiser.at, None, raises=True) if handler is None else Jump(raiser.at, (handler,)))
+    )
+    return len(blocks) - 1
+
+
+def _at(operation: Operation, at: Location) -> Operation:
+    return replace(operation, at=at, raises=True) if isinstance(operation, End) else replace(operation, at=at)
+
+
+def _append(blocks: list[Block], block: Block, operation: Operation, ways: list[int]) -> Block:
+    """Add an operation that may throw to any of `ways`, and give the block in which to go on."""
+    if isinstance(operation, Call) and unwind_of(operation):
+        operation = replace(operation, unwind=(), raised="%raised" if ways else None)
+    if not isinstance(operation, Throw):
+        block.operations.append(operation)
+    if not ways:
+        return block
+    at, onward = operation.at, len(blocks)
+    blocks.append(Block([], block.terminator))
+    if isinstance(operation, Throw):
+        block.terminator = Jump(at, (*ways, *([] if operation.certain else [onward])))
+    else:
+        blocks.append(Block([], Jump(at, tuple(ways))))
+        block.terminator = Branch(at, "%raised", "!=", 0, onward + 1, onward)
+    return blocks[onward]

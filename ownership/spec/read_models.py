@@ -1,0 +1,136 @@
+"""Syntax to models of C++ classes and function templates."""
+
+from collections.abc import Collection, Iterator
+
+from lark import Token
+
+from ownership.ir.models import (
+    ANY_METHOD,
+    INTRINSICS,
+    ITEM_OPERATIONS,
+    ClassModel,
+    Code,
+    Formal,
+    Library,
+    Part,
+    Pattern,
+    Routine,
+)
+from ownership.spec.errors import suggestion
+from ownership.spec.names import unquote
+from ownership.spec.scope import Scope
+from ownership.spec.syntax import Node
+
+_BORROWER = Routine((), (Formal("arguments", pack=True),), ())
+
+
+def read_library(nodes: list[Node], scope: Scope) -> Library:
+    """The models of one file, each overload in the order in which it is written."""
+    library = Library(frozenset(unquote(node.children[0]) for node in nodes if node.data == "library"))
+    for node in nodes:
+        if node.data == "model":
+            _add_routine(library.functions, node.children[0], scope)
+        elif node.data == "class_model":
+            model = _class(node, scope)
+            for name in map(unquote, node.children[0].children):
+                library.classes[name] = (*library.classes.get(name, ()), model)
+    return library
+
+
+def _class(node: Node, scope: Scope) -> ClassModel:
+    _, patterns, *body = node.children
+    methods: dict[str, tuple[Routine, ...]] = {}
+    for part in body:
+        if part.data == "routine":
+            _add_routine(methods, part, scope)
+        elif part.data == "lends":
+            for name in (ANY_METHOD if token == "*" else unquote(token) for token in part.children):
+                methods[name] = (*methods.get(name, ()), _BORROWER)
+    parts = tuple(_part(part, scope) for part in body if part.data == "part")
+    return ClassModel(_patterns(patterns), parts, methods)
+
+
+def _part(node: Node, scope: Scope) -> Part:
+    own, type_, pack, star, name, many = node.children
+    if own and (many or not star):
+        raise scope.error(own, "only a single pointer can be marked 'own', as in 'own T *pointer;'")
+    return Part(unquote(name), unquote(type_), bool(star), bool(own), many is not None, bool(pack))
+
+
+def _patterns(node: Node | None) -> tuple[Pattern, ...]:
+    return tuple(
+        Pattern(unquote(name), _patterns(inner), array is not None, pack is not None)
+        for name, inner, array, pack in (each.children for each in (node.children if node else ()))
+    )
+
+
+def _add_routine(routines: dict[str, tuple[Routine, ...]], node: Node, scope: Scope) -> None:
+    names, patterns, formals, block = node.children
+    read = tuple(map(_formal, formals.children))
+    if any(formal.pack for formal in read[:-1]):
+        raise scope.error(formals, "only the last parameter can end in '...'")
+    routine = Routine(_patterns(patterns), read, _code(block).parts)
+    for name in map(unquote, names.children):
+        routines[name] = (*routines.get(name, ()), routine)
+
+
+def _formal(node: Node) -> Formal:
+    *sort, name = (unquote(token) for token in node.children if token is not None and token.type == "NAME")
+    marks = [str(token) for token in node.children if token is not None]
+    return Formal(name, "".join(sort), movable="&&" in marks, pack="..." in marks)
+
+
+def _code(node: Node) -> Code:
+    words = [unquote(child) for child in node.children if isinstance(child, Token)]
+    parts = tuple(_code(child) for child in node.children if isinstance(child, Node))
+    return Code(str(node.data), ",".join(words), parts)
+
+
+def check_names(nodes: list[Node], scope: Scope, library: Library, functions: Collection[str]) -> None:
+    """Refuse a model that names something undeclared. `library` and `functions` are those of all files together."""
+    known = {*INTRINSICS, *functions, *library.functions}
+    for node in nodes:
+        if node.data == "model":
+            _check_routine(node.children[0], scope, known, set())
+        for name in map(unquote, node.children[0].children) if node.data == "class_model" else ():
+            models = library.classes[name]
+            inside = {"this", *(word for model in models for word in _declared_in(model))}
+            items = {part.name for model in models for part in model.parts if part.many}
+            for routine in node.find_data("routine"):
+                _check_routine(routine, scope, known | inside, items)  # type: ignore[arg-type]
+
+
+def _declared_in(model: ClassModel) -> Iterator[str]:
+    yield from (part.name for part in model.parts)
+    yield from model.methods
+    pending = list(model.patterns)
+    while pending:
+        yield (pattern := pending.pop()).name
+        pending += pattern.inner
+
+
+def _check_routine(routine: Node, scope: Scope, outer: set[str], items: set[str]) -> None:
+    declaring = (each for each in routine.iter_subtrees() if each.data in ("pattern", "formal", "local", "loop"))
+    known = outer | {unquote(token) for each in declaring for token in each.children if isinstance(token, Token)}
+    for node in routine.iter_subtrees():
+        token = node.children[0] if node.children else None
+        if node.data in ("name", "allocate", "allocate_array") and isinstance(token, Token):
+            if unquote(token) not in known:
+                raise scope.error(token, f"unknown name '{unquote(token)}'{suggestion(token, known)}")
+        elif node.data == "call":
+            _check_call(node, scope, items)  # type: ignore[arg-type]
+
+
+def _check_call(call: Node, scope: Scope, items: set[str]) -> None:
+    callee, *arguments = call.children
+    word = callee.children[-1]
+    if callee.data == "name":
+        arity = INTRINSICS.get(word)
+    elif callee.data == "select" and callee.children[0].data == "name" and callee.children[0].children[0] in items:
+        if word not in ITEM_OPERATIONS:
+            raise scope.error(word, f"elements have no operation '{word}'{suggestion(word, ITEM_OPERATIONS)}")
+        arity = ITEM_OPERATIONS[word]
+    else:
+        return
+    if arity not in (None, len(arguments)):
+        raise scope.error(word, f"'{word}' takes {arity} argument{'s' * (arity != 1)}, not {len(arguments)}")
