@@ -49,7 +49,8 @@ def infer(program: Program, progress: Callable[[int, int], None] | None = None, 
     sweep = Sweep(knowledge, lambda done: progress(done, SWEEPS * len(graph.callees)) if progress else None)
     sweep.run()
     knowledge.candidates = fields.candidates(knowledge)
-    decisions = knowledge.decided = fields.decide([fields.votes(solved) for solved in sweep.run()], knowledge.rings)
+    ballots = [fields.votes(solved) for solved in sweep.run()]
+    decisions = knowledge.decided = fields.decide(ballots, knowledge.rings | knowledge.shared)
 
     inference = Inference(unknown=sorted({plain_name(name) for name in graph.unknown}))
     results = sweep.run()

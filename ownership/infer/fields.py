@@ -27,6 +27,7 @@ RELEASED = 6
 ALLOCATED = 4
 LEFT_BY_DESTROYER = 3
 NOT_HEAP = 2
+DROPPED_WITH_VIEW = -1  # weighs the square of its count, since nothing owns that is copied and dropped everywhere
 OTHER = 1
 
 MOST_REPEATS = 3
@@ -95,29 +96,33 @@ def _weight(reason: Reason, equation: Linear, frame: Frame) -> int:
         return OTHER if reason.doubt else ALLOCATED
     if symbol and symbol.address and layout.in_union(symbol.address.fields):
         return 0  # it may not be the member in use
-    if reason.event.member and frame.function.duty is not Duty.DELETE:
-        return 0  # a class has one destructor, however often that is called
+    if (member := reason.event.member) and frame.function.duty is not Duty.DELETE:
+        # A class has one destructor, however often that is called. One that has none may be a mere view.
+        return 0 if layout.is_tidy(member.record) else DROPPED_WITH_VIEW
     if reason.event.verb is not Verb.FREE_HOLDER:
         return OTHER
     return LINK_LEFT_BY_DESTROYER if reason.event.slot and reason.event.slot.link else LEFT_BY_DESTROYER
 
 
-def decide(ballots: list[set[Vote]], rings: set[Slot]) -> Decisions:
+def decide(ballots: list[set[Vote]], unownable: set[Slot]) -> Decisions:
+    """No node of a ring can own the next, and nothing owns alone what a count beside it shares."""
     counts = Counter(vote for ballot in ballots for vote in ballot)
     unmanaged = _unmanaged(counts)
     ordered = sorted(counts)
-    constraints = [
-        Constraint(equation, 1, weight * min(counts[equation, weight], MOST_REPEATS)) for equation, weight in ordered
-    ]
+    constraints = [Constraint(equation, 1, _total(weight, counts[equation, weight])) for equation, weight in ordered]
     solution = solve([*constraints, *(Constraint(Linear.of(variable), HARD) for variable in sorted(unmanaged))])
     overruled = (ordered[index][0] for index in solution.dropped if ordered[index][1] > OTHER)
     owning = frozenset(variable for variable, value in solution.values.items() if value)
-    cyclic = owning.intersection(slot.variable for slot in rings)  # no node of a ring can own the next
+    cyclic = owning.intersection(slot.variable for slot in unownable)
     return Decisions(
         owning=owning - cyclic,
         contested=frozenset(variable for equation in overruled for variable, _ in equation.terms),
         unmanaged=unmanaged | cyclic,
     )
+
+
+def _total(weight: int, count: int) -> int:
+    return count * count if weight == DROPPED_WITH_VIEW else weight * min(count, MOST_REPEATS)
 
 
 def _unmanaged(counts: Counter[Vote]) -> frozenset[int]:

@@ -10,6 +10,9 @@ from ownership.ir.types import Field, Location
 from ownership.solver.linear import ONE, ZERO, Linear
 from ownership.spec.vocabulary import Path, Signature
 
+Count = Field | Slot
+"""A number that may count references: a member, or else what a slot points to."""
+
 
 @dataclass(frozen=True)
 class Summary:
@@ -41,7 +44,9 @@ class Knowledge:
     summaries: dict[str, Summary] = field(default_factory=dict)
     decided: Decisions | None = None  # None while evidence is gathered
     candidates: set[Slot] = field(default_factory=set)  # the fields and globals that may turn out to own
-    counters: set[Field] = field(default_factory=set)  # reference counts
+    counters: dict[Count, bool] = field(default_factory=dict)  # reference counts, and whether each is in a block apart
+    shared: set[Slot] = field(default_factory=set)  # released when a count beside them runs out
+    optional: set[Slot] = field(default_factory=set)  # elements that are released only if a flag says so
     handles: set[Slot] = field(default_factory=set)  # hold numbers that own, such as descriptors
     cursors: set[Slot] = field(default_factory=set)  # hold pointers into the middle of a block
     rings: set[Slot] = field(default_factory=set)  # links that may point at their own node
@@ -51,6 +56,7 @@ class Knowledge:
     guessed: set[Slot] = field(default_factory=set)  # released by a function of which only the name says so
     allocations: dict[Slot, Location] = field(default_factory=dict)  # for each slot, one that reaches it
     releases: dict[Slot, Event] = field(default_factory=dict)  # likewise; the subject is the function
+    destroyed: set[Slot] = field(default_factory=set)  # released by a destructor
     releasers: dict[Slot, set[str]] = field(default_factory=lambda: defaultdict(set))  # the classes whose methods do
     moves: dict[Slot, set[Slot]] = field(default_factory=lambda: defaultdict(set))  # where its pointers are copied
     families: dict[Slot, set[str]] = field(default_factory=lambda: defaultdict(set))  # of all that do
@@ -72,6 +78,10 @@ class Knowledge:
 
     def is_contested(self, slot: Slot) -> bool:
         return self.decided is not None and slot.variable in self.decided.contested
+
+    def is_mixed(self, slot: Slot) -> bool:
+        """Whether a slot is part of a container that some of its users make own, and some do not."""
+        return slot in self.optional or (slot.generic and self.is_contested(slot))
 
     def family_in(self, slot: Slot | None) -> str | None:
         families = self.families.get(slot, ()) if slot else ()

@@ -80,7 +80,7 @@ class Sweep:
         knowledge = self._knowledge
         own = knowledge.structure.functions[name]
         grounds = (
-            len(knowledge.counters),
+            len(knowledge.counters) + sum(knowledge.counters.values()),
             len(knowledge.handles),
             len(knowledge.lengths),
             *map(knowledge.summaries.get, self._graph.callees[name]),

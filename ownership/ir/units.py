@@ -22,6 +22,7 @@ class Duty(Enum):
     NONE = "none"
     CONSTRUCT = "construct"  # the object holds nothing yet
     KEEP = "keep"  # anyone may call it on an object in use, so it must leave that in good order
+    ASSIST = "assist"  # only its own class calls it
     ASSIGN = "assign"  # likewise, and it is never how an object is first filled
     DESTROY = "destroy"
     DELETE = "delete"  # written by the front end: it destroys the object, and frees it

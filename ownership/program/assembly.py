@@ -2,6 +2,7 @@
 
 from ownership.ir.units import Unit
 from ownership.program.exceptions import lower_exceptions
+from ownership.program.inlining import inline_methods
 from ownership.program.keys import mark_new_keys
 from ownership.program.link import Program, link
 from ownership.spec.vocabulary import Specs
@@ -12,4 +13,5 @@ def assemble(units: list[Unit], specs: Specs) -> Program:
     program = link(units, specs)
     lower_exceptions(program)
     mark_new_keys(program)
+    inline_methods(program)
     return program

@@ -36,7 +36,7 @@ class CallGraph:
         functions = {name: function for name, function in program.functions.items() if not program.spec(name)}
         self.callees: dict[str, list[str]] = {}
         self.unknown: set[str] = set()  # called, with neither body nor spec
-        self.called: Counter[str] = Counter()  # how many calls there are from other functions
+        self.called = Counter(program.inlined)  # how many calls there are from other functions
         for name, function in functions.items():
             called = self._called_by(function)
             self.callees[name] = [callee for callee in called if callee in functions]

@@ -1,5 +1,6 @@
 """Join translation units into one program."""
 
+from collections import Counter
 from dataclasses import dataclass, field
 from fnmatch import fnmatchcase
 from functools import cached_property
@@ -25,6 +26,7 @@ class Program:
     globals: dict[str, Type] = field(default_factory=dict)
     hierarchy: Hierarchy = field(init=False)
     rivals: dict[str, list[str]] = field(default_factory=dict)  # the definitions of a name that has several
+    inlined: Counter[str] = field(default_factory=Counter)  # how many calls to each function were replaced by its body
     _specs: dict[str, Signature | None] = field(default_factory=dict)
 
     def resolve(self, name: str, caller: Function) -> str:

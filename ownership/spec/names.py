@@ -9,7 +9,7 @@ SCALAR_WORDS = frozenset(
 _C_WORDS = SCALAR_WORDS | {"const", "volatile", "restrict", "__restrict", "extern", "struct", "union", "enum"}
 
 TYPE_KEYWORDS = frozenset(
-    {"own", "ref", "unknown", "blank", "noreturn", "version", "type", "family", "container", "borrows"}
+    {"own", "ref", "unknown", "blank", "nonnull", "noreturn", "version", "type", "family", "container", "borrows"}
     | {"destroyer", "when", "throws", "namespace", "library", "model", "class"}
 )
 """The words that mean something else where a type may start."""

@@ -169,7 +169,9 @@ def _check_modes(parameters: list[Declared], result: Declared, scope: Scope) -> 
         raise scope.error(result.at, "a 'void' result has no ownership; did you mean 'void *'?")
     for parameter in parameters:
         mode = parameter.mode
-        if mode and (mode.share is None or mode.blank):
-            raise scope.error(parameter.at, "'unknown' and 'blank' describe results; expected 'own' or 'ref'")
+        if mode and (mode.share is None or mode.blank or mode.nonnull):
+            raise scope.error(
+                parameter.at, "'unknown', 'blank' and 'nonnull' describe results; expected 'own' or 'ref'"
+            )
         if mode and mode.share is False and mode.family is not None:
             raise scope.error(parameter.at, "a borrowed parameter has no family; did you mean 'own'?")

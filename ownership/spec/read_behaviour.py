@@ -125,7 +125,7 @@ class BehaviourReader:
 
     def _by(self, node: Node | Token) -> Share | Path:
         if mode := self._mode(node):
-            if mode.share is None or mode.family is not None or mode.blank:
+            if mode.share is None or mode.family is not None or mode.blank or mode.nonnull:
                 raise self.scope.error(node, "expected a callback, a type variable, 'own' or 'ref'")
             return mode.share
         word = self._bare(node)

@@ -62,7 +62,7 @@ def with_mode(declared: Declared, scope: Scope) -> SpecType:
     mode = declared.mode
     if mode is None:
         return declared.type
-    if not isinstance(mode.share, bool) or mode.family is not None or mode.blank:
+    if not isinstance(mode.share, bool) or mode.family is not None or mode.blank or mode.nonnull:
         raise scope.error(declared.at, "expected a plain 'own' or 'ref' here")
     if not isinstance(declared.type, Pointer | Variable):
         raise scope.error(declared.at, "expected a pointer or a type variable after 'own' or 'ref' here")

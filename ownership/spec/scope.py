@@ -54,9 +54,9 @@ class Scope:
 
     def mode(self, node: Node) -> New:
         """`own<T>(family) blank`, and the same with `ref` or `unknown`."""
-        word, share, family, blank = node.children
+        word, share, family, blank, nonnull = node.children
         if word == "own":
-            return New(self.share(share), self.family(family), blank is not None)
+            return New(self.share(share), self.family(family), blank is not None, nonnull is not None)
         if share is not None:
             raise self.error(share, f"only 'own' can be followed by '<{share}>'")
-        return New(_SHARES.get(word), self.family(family), blank is not None)
+        return New(_SHARES.get(word), self.family(family), blank is not None, nonnull is not None)

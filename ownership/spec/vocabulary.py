@@ -160,6 +160,7 @@ class New(_Value, frozen=True):
     share: Share | None
     family: str | None = None
     blank: bool = False  # what it points to holds no pointers yet
+    nonnull: bool = False
 
 
 class Set(_Value, frozen=True):

@@ -23,7 +23,7 @@ def format_mode(mode: New) -> str:
         text = qualified("unknown" if mode.share is None else "ref", True, mode.family)
     else:
         text = qualified("own", mode.share, mode.family)
-    return f"{text} blank" if mode.blank else text
+    return text + " blank" * mode.blank + " nonnull" * mode.nonnull
 
 
 @dataclass(frozen=True)

@@ -1,9 +1,11 @@
 """Close the books at each exit. What a caller can name may be taken or given; all else must come to nothing."""
 
 from ownership.infer.boundary.draft import Draft, Pending
+from ownership.infer.walk.frame import Frame
 from ownership.infer.walk.memory import lifetime
 from ownership.infer.walk.state import Account, releases
 from ownership.infer.walk.values import Event, Origin, Symbol, Verb
+from ownership.ir.units import Duty
 from ownership.solver.linear import ZERO, Linear
 from ownership.spec.vocabulary import RETURN, Escape, Give, Path, Set, Take
 
@@ -59,7 +61,15 @@ def _change(draft: Draft, symbol: Symbol, path: Path, remainders: dict[int, Line
     last = [events[-1] if (events := releases(account.history)) else None for account in accounts]
     shallow = all(event and event.verb is Verb.FREE_BLOCK for event in last) and symbol not in draft.replaced
     family = _only({event.family if event else None for event in last})
-    draft.effects.append(Pending(Take(path, True, family, shallow), amount))
+    # Callers are told when it goes to a container that may not own, so that they can doubt it too.
+    slots = (
+        event.slot.find()
+        for account in accounts
+        for event in account.history
+        if event.slot and event.verb is Verb.STORE
+    )
+    mixed = next((slot.name for slot in slots if draft.frame.knowledge.is_mixed(slot)), None)
+    draft.effects.append(Pending(Take(path, mixed or True, family, shallow), amount))
     if symbol not in draft.replaced and _is_retagged(draft, symbol):
         draft.effects.append(Pending(Set(path, 0)))
     return ZERO.minus(amount)
@@ -106,8 +116,22 @@ def _may_be_taken(draft: Draft, symbol: Symbol, remainders: dict[int, Linear]) -
         return False
     if any(draft.account(index, symbol.address.symbol).freed for index in remainders):
         return False
+    if must_keep_order(draft.frame, symbol) and not _is_retagged(draft, symbol):
+        return False
     released = any(releases(draft.account(index, symbol).history) for index in remainders)
     return released or len(set(remainders.values())) == 1
+
+
+def must_keep_order(frame: Frame, member: Symbol) -> bool:
+    """Whether this is a member that a destructor will release, in a public method that only unseen code calls."""
+    cell, knowledge = member.address, frame.knowledge
+    if (
+        cell is None
+        or not frame.is_own_object(cell.symbol, Duty.KEEP)
+        or frame.function.name in knowledge.structure.graph.called
+    ):
+        return False
+    return member.slot in knowledge.destroyed
 
 
 def _require(draft: Draft, index: int, symbol: Symbol, remainder: Linear) -> None:

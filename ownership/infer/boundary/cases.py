@@ -18,7 +18,7 @@ from ownership.infer.walk.walker import Exit
 from ownership.ir.operations import Comparison
 from ownership.ir.types import TypeKind
 from ownership.solver.linear import ONE, ZERO
-from ownership.spec.vocabulary import Path, Set, Step, Test
+from ownership.spec.vocabulary import RETURN, New, Path, Set, Step, Test
 
 MOST_FLAGS = 3
 
@@ -41,7 +41,8 @@ def cases(frame: Frame, exits: list[Exit]) -> list[Case]:
 
 
 def _returning(frame: Frame, exits: list[Exit]) -> list[Case]:
-    found = [part for sign in _by_result(frame, exits) for case in _by_code(sign) for part in _by_flags(frame, case)]
+    signs = _by_member(frame, exits) or _by_result(frame, exits)
+    found = [part for sign in signs for case in _by_code(sign) for part in _by_flags(frame, case)]
     found = [part for case in found for part in _by_identity(frame, case)]
     flags = {test.left.root for case in found for test in case.guard}
     return [piece for case in found for piece in _by_missing_argument(frame, _with_flags(frame, case, flags))]
@@ -77,6 +78,31 @@ def _by_result(frame: Frame, exits: list[Exit]) -> Iterator[Case]:
         if part and (members := [narrowed for each in exits if (narrowed := _narrowed(each, sign))]):
             ranges = [part if each.value is None else each.state.range_of(each.value) for each in members]
             yield Case(members, reduce(Range.hull, ranges))
+
+
+def _by_member(frame: Frame, exits: list[Exit]) -> list[Case]:
+    """A small record that is returned may be a status: one of its members is zero or not, as a result would be."""
+    leaves = frame.layout.leaves(frame.function.returns.record)
+    if not 0 < len(leaves) <= MOST_FLAGS or len(_behaviours(exits)) < 2 or frame.result is None:
+        return []
+    for leaf in (leaf for leaf in leaves if leaf.always and (leaf.tidy or leaf.type.kind is TypeKind.NUMBER)):
+        cell = Ref(frame.result, leaf.fields)
+        zero, other = (
+            [narrowed for each in exits if (narrowed := _with_member(each, cell, sign))] for sign in ("==", "!=")
+        )
+        if zero and other and _behaviours(zero) != _behaviours(other):
+            target, is_number = Path(RETURN, (*leaf.fields, Step.LOAD)), leaf.type.kind is TypeKind.NUMBER
+            flags = [(Set(target, 0),), (Set(target, New(False, nonnull=True)),)] if is_number else [(), ()]
+            return [Case(zero, ANY, flags=flags[0]), Case(other, ANY, flags=flags[1])]
+    return []
+
+
+def _with_member(whole: Exit, cell: Ref, sign: Comparison) -> Exit | None:
+    value = whole.state.cells.get(cell, whole.state.recalled.get(cell))
+    if value is None:
+        return whole
+    narrowed = _narrowed(whole._replace(value=value), sign)
+    return narrowed and narrowed._replace(value=None)
 
 
 def _by_code(case: Case) -> list[Case]:

@@ -48,6 +48,8 @@ def _marked(frame: Frame, case: Case, container: Symbol, slot: Slot, mark: Mark,
         return []
     unmarked = [each for each in states if (other := each.state.marks.get((container, slot))) is None or other.partial]
     for each in unmarked:
+        if mark.exact and slot.name and each.state.account(container).tests:
+            frame.knowledge.optional.add(slot)
         event = Event(Verb.RETURN, each.at, container.label, slot=slot)
         reason = Reason(Rule.ELEMENTS_RELEASED, event, container, (mark.event,), assumed=True)
         frame.ledger.require(mark.taken, Priority.UNKNOWN, reason)

@@ -4,6 +4,7 @@ A caller replays each such store, so the store is taken back here: the cell's sh
 returns from its old content to its new. What is left on each is what the signature must explain.
 """
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 from ownership.infer.boundary.draft import Draft, Pending
@@ -11,7 +12,7 @@ from ownership.infer.walk.ledger import Priority, Reason, Rule
 from ownership.infer.walk.memory import lengths, naming, stores
 from ownership.infer.walk.state import Account, State, releases
 from ownership.infer.walk.values import Event, Index, Origin, Ref, Symbol, Value, Verb
-from ownership.ir.types import Field
+from ownership.ir.types import Field, TypeKind
 from ownership.ir.units import Duty
 from ownership.solver.linear import ONE, ZERO, Linear
 from ownership.spec.vocabulary import RESULT, RETURN, Action, Elements, New, Path, Set, Step, Take, Test
@@ -31,7 +32,34 @@ def describe_outputs(draft: Draft) -> None:
     written = _written_cells(draft)
     for cell in sorted(written, key=lambda cell: (cell.symbol.depth, (cell.symbol.path or RESULT).root)):
         _cell(draft, cell, written[cell])
-    draft.effects += map(Pending, draft.case.flags)
+    draft.effects += map(Pending, dict.fromkeys((*draft.case.flags, *_flags(draft))))
+
+
+def _flags(draft: Draft) -> Iterator[Set]:
+    """The flags that a method leaves in its object, if they are the same on every way out."""
+    frame = draft.frame
+    states = [each.state for each in draft.all_exits if not each.raised]
+    if frame.function.duty in (Duty.NONE, Duty.DISPATCH, Duty.DESTROY) or draft.case.throws or not frame.parameters:
+        return
+    for cell, value in states[0].recalled.items():
+        held = frame.layout.type_of(cell.field) if cell.field and cell.symbol is frame.parameters[0] else None
+        if (
+            held is None
+            or held.kind is not TypeKind.NUMBER
+            or cell.indexed
+            or any(each.recalled.get(cell) != value for each in states)
+        ):
+            continue
+        target = Path(0, (*cell.fields, Step.LOAD))
+        if isinstance(value, int) and value in (0, 1):
+            yield Set(target, value)
+        elif (
+            isinstance(value, Ref)
+            and value.symbol in frame.parameters
+            and value.symbol.path
+            and held.spelling.endswith("bool")
+        ):
+            yield Set(target, value.symbol.path)
 
 
 def _objects(draft: Draft, finals: dict[int, Value]) -> dict[int, Ref]:
@@ -107,13 +135,20 @@ def _written_cells(draft: Draft) -> dict[Ref, bool]:
             path = cell.symbol.path
             if not path or cell.symbol in freed or state.is_void(cell.symbol) or not _is_changed(cell, value):
                 continue
-            if naming.is_visible(state, cell) and (path.root != RETURN or state.object_of(value)):
+            if naming.is_visible(state, cell) and (
+                path.root != RETURN or state.object_of(value) or _is_tidy(draft, cell)
+            ):
                 declared = draft.frame.layout.type_of(cell.field) if cell.field else None
                 handle = isinstance(value, Ref) and not value.symbol.pointer
                 written[cell] = (
                     declared.innermost.is_data_pointer if declared else written.get(cell, True) and not handle
                 )
     return written
+
+
+def _is_tidy(draft: Draft, cell: Ref) -> bool:
+    """Whether a destructor looks after a member. Such a class often means something by its being null."""
+    return cell.field is not None and draft.frame.layout.is_tidy(cell.field.record)
 
 
 def _is_changed(cell: Ref, value: Value) -> bool:
@@ -146,7 +181,13 @@ def _cell(draft: Draft, cell: Ref, pointer: bool) -> None:
         _replace(draft, output, old, unchanged, holder)
     elif old:
         _overwrite_unread(draft, output, old, unchanged, cell)
+    inside = [index for index, value in finals.items() if stores.is_interior(cell, value)]
+    if len(inside) < len(finals):  # a buffer inside the object owns no more than null does
+        finals.update(dict.fromkeys(inside, 0))
     objects = _objects(draft, finals)  # with those that the exits left unchanged
+    if inside and len(inside) == len(finals) and (alias := _alias(finals)):
+        draft.effects.append(Pending(Set(target, alias)))
+        return
     if objects and _may_be_unused(draft, cell, finals):
         frame.seen.stirred.add(frame.slot_at(cell))
         draft.effects.append(Pending(Set(target, 0)))
@@ -224,6 +265,8 @@ def _is_setter(draft: Draft, cell: Ref) -> bool:
 def _describe(draft: Draft, output: _Output) -> Path | New:
     objects = _objects(draft, output.finals)
     alias = _alias(output.finals) or (RESULT if _is_result(draft, output.finals) else None)
+    if output.member and draft.frame.function.duty is not Duty.NONE and _are_new_references(draft, objects):
+        alias = None
     source, amount = (alias, ZERO) if alias else _new(draft, output, objects)
     for index, value in objects.items():
         draft.adjust(index, value.symbol, output.held.minus(amount))
@@ -235,6 +278,11 @@ def _describe(draft: Draft, output: _Output) -> Path | New:
         Pending(Set(output.target, source), amount if isinstance(source, New) and source.share else None)
     )
     return source
+
+
+def _are_new_references(draft: Draft, objects: dict[int, Ref]) -> bool:
+    """A handle that shares an object is as good as one that has its own, and ties its caller to nothing."""
+    return bool(objects) and all(draft.account(index, value.symbol).was_retained for index, value in objects.items())
 
 
 def _alias(finals: dict[int, Value]) -> Path | None:
@@ -264,7 +312,12 @@ def _new(draft: Draft, output: _Output, objects: dict[int, Ref]) -> tuple[New, L
     blank = all(
         _is_blank(draft.state(index), value.symbol, output.target == RESULT) for index, value in objects.items()
     )
-    new = New(True, families.pop() if len(families) == 1 else None, blank)
+    present = len(objects) == len(output.finals) and not any(
+        draft.state(index).range_of(value).admits(0) for index, value in objects.items()
+    )
+    last = output.target.steps[-2:-1]
+    telling = any(isinstance(field, Field) and draft.frame.layout.is_tidy(field.record) for field in last)
+    new = New(True, families.pop() if len(families) == 1 else None, blank, present and telling)
     if allocated := next((source for source in _sources(objects) if source.origin is Origin.ALLOCATED), None):
         draft.frame.seen.handed_back.setdefault(output.target, allocated.allocated_at or allocated.at)
         draft.frame.seen.typed.update([output.target] if allocated.typed else ())

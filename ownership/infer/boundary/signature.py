@@ -134,9 +134,9 @@ def _effects(pending: list[Pending], boundary: Boundary) -> tuple[Effect, ...]:
     for effect, amount in pending:
         share = True if amount is None else boundary.share(amount)
         if isinstance(effect, Take | Give):
-            effects += [replace(effect, share=share)] if share else []
+            effects += [effect if share is True else replace(effect, share=share)] if share else []
         elif isinstance(effect, Set) and isinstance(effect.source, New) and amount is not None:
-            new = New(share, effect.source.family if share else None, effect.source.blank)
+            new = replace(effect.source, share=share, family=effect.source.family if share else None)
             effects += [] if effect.target == RESULT and new == New(False) else [Set(effect.target, new)]
         else:
             effects.append(effect)

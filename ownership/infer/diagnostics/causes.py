@@ -1,7 +1,7 @@
 """Warnings in several functions that have one cause in a class, and are reported there as one."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from msgspec.structs import replace
@@ -39,7 +39,12 @@ def by_cause(traced: list[Traced], knowledge: Knowledge) -> list[Warning]:
     for member, group in groups.items():
         assert isinstance(member, Field)
         warnings += _forgotten(member, group, program.hierarchy.destructors.get(member.record))
-    return warnings + [_disputed(disputed[key], group, knowledge) for key, group in keys.items()]
+    return list(_distinct(warnings)) + [_disputed(disputed[key], group, knowledge) for key, group in keys.items()]
+
+
+def _distinct(warnings: list[Warning]) -> Iterable[Warning]:
+    """The instances of a template all draw the same warning."""
+    return {(each.at, each.kind, each.rank, each.function, each.message): each for each in reversed(warnings)}.values()
 
 
 def _first_declaration(method: str, knowledge: Knowledge) -> str:

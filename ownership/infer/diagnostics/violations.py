@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 from ownership.findings.warning import Kind, Rank
+from ownership.infer.boundary.balances import must_keep_order
 from ownership.infer.function import Solved
 from ownership.infer.structure.shapes import Slot
 from ownership.infer.walk.frame import Frame
@@ -166,8 +167,9 @@ def _is_excused(frame: Frame, reason: Reason) -> bool:
 
 def _is_doubtful(frame: Frame, reason: Reason, lost: bool) -> bool:
     slot = slot_behind(reason)
-    # A `void *` on which the evidence is split is part of a container that some users make own, and some do not.
-    mixed = slot and slot.generic and frame.knowledge.is_contested(slot)
+    mixed = any(
+        each and frame.knowledge.is_mixed(each.find()) for each in (slot, *(event.slot for event in reason.history))
+    )
     if reason.assumed or mixed or (slot and (frame.knowledge.is_unmanaged(slot) or slot in frame.knowledge.guessed)):
         return True
     if reason.rule is not Rule.BALANCE:
@@ -209,4 +211,6 @@ def _is_surely_overspent(frame: Frame, reason: Reason) -> bool:
     if origins == {Origin.ALLOCATED}:
         return reason.doubt is None
     holder = symbol.address.symbol if symbol.address else None
+    if released and symbol.slot and must_keep_order(frame, symbol):
+        return True
     return bool(released) and (len(spendings(reason)) > 1 or holder in frame.seen.freed)

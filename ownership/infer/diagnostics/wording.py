@@ -43,6 +43,8 @@ def message(violation: Violation) -> str:
             return f"{what} is of family '{family}', but {_callee(event)} releases family '{event.family}'"
         case Rule.WHOLE_OBJECT:
             return f"{what} may be a '{event.subject}', whose destructor is skipped: that of '{event.callee}' is not virtual"
+        case Rule.LAST_RELEASED:
+            return f"{what} leaks when its count runs out here"
         case Rule.RESULT_OWNED:
             return f"what {_callee(event)} gives back is never released, and no spec says whether it should be"
         case Rule.PATHS_AGREE:

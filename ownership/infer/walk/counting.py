@@ -15,6 +15,8 @@ def unit_steps(function: Function) -> dict[int, int]:
             match operation:
                 case Member():
                     members[operation.result] = (members.get(operation.base, operation.base), operation.field)
+                case Load(pointer=True) if operation.address in members:  # the count may have a block of its own
+                    members[operation.result] = (members[operation.address], None)
                 case Load():
                     loaded[operation.result] = members.get(operation.address)
                 case Compute(operator="+" | "-", operands=(old, int(amount))) if abs(amount) == 1 and loaded.get(old):

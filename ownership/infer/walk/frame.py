@@ -30,6 +30,7 @@ class Frame:
         self.seen = Observations()
         self.counts = unit_steps(own.function)
         self.parameters: list[Symbol] = []
+        self.result: Symbol | None = None  # where a record that it returns is written
         self.symbols: dict[Hashable, Symbol] = {}
         self.loops: tuple[int, ...] = ()  # around the block being walked
         self.ruled_out: set[int] = set()  # variables that a constraint has already shown to be 0

@@ -32,6 +32,7 @@ class Rule(Enum):
     FREED_ONCE = auto()
     SAME_FAMILY = auto()
     WHOLE_OBJECT = auto()  # an object is not freed as its base, which would skip its destructor
+    LAST_RELEASED = auto()  # an object is released when its count runs out
     RESULT_OWNED = auto()  # an unknown function's result may have to be released
     PATHS_AGREE = auto()
     ELEMENT_TYPE = auto()  # a callee needs elements that own, or that do not

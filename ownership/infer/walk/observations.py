@@ -37,6 +37,7 @@ class Observations:
     stirred: set[Slot] = field(default_factory=set)  # slots that it fills where its signature cannot say
     shortened: dict[Field, Event] = field(default_factory=dict)  # numbers that it reduces, which may be lengths
     handed_back: dict[Path, Location] = field(default_factory=dict)  # where each new output is allocated
+    counted_down: dict[Symbol, Event] = field(default_factory=dict)  # members of which it gives up a reference
     keys: dict[Symbol, bool] = field(default_factory=dict)  # indices that are keys, and whether each is plainly new
     sites: dict[Path, Location] = field(default_factory=dict)  # where it releases or sets each member of its object
     typed: set[Path] = field(default_factory=set)  # the new outputs whose types it chose

@@ -8,12 +8,13 @@ from typing import Any
 from msgspec import Struct
 from msgspec.structs import replace
 
+from ownership.infer.knowledge import Count
 from ownership.infer.structure.shapes import Shape, Slot
 from ownership.infer.walk.frame import Frame
 from ownership.infer.walk.ranges import ANY, NULL, POINTER, POSITIVE, Range, exactly
 from ownership.infer.walk.values import Event, Origin, Ref, Symbol, Value, Verb
 from ownership.ir.operations import FunctionAddress, Method, Operand, Text
-from ownership.ir.types import Field, Location
+from ownership.ir.types import Location
 from ownership.solver.linear import ZERO, Linear
 from ownership.spec.vocabulary import Action, Test
 
@@ -33,7 +34,7 @@ class Account(Struct, frozen=True):
     element_of: tuple[Symbol, Slot] | None = None  # the container that it still sits in
     tests: frozenset[Location] = frozenset()  # the latest branch on a number inside it
     excuses: frozenset[Location] = frozenset()  # the same for its holder, when that let go of it
-    counted_down: Field | None = None
+    counted_down: Count | None = None
 
     @property
     def was_retained(self) -> bool:

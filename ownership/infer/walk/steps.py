@@ -4,7 +4,7 @@ from ownership.infer.structure.shapes import Shape
 from ownership.infer.walk.calls import invoke, results
 from ownership.infer.walk.calls.application import Invocation
 from ownership.infer.walk.conditions import compute, offset
-from ownership.infer.walk.memory import aliasing, copies, elements, items, lengths, lifetime, loads, stores
+from ownership.infer.walk.memory import aliasing, copies, elements, items, lengths, lifetime, loads, references, stores
 from ownership.infer.walk.ranges import NULL
 from ownership.infer.walk.state import State
 from ownership.infer.walk.values import Event, Origin, Ref, Value, Verb, visible_name
@@ -23,7 +23,7 @@ from ownership.ir.operations import (
     Store,
 )
 from ownership.ir.types import SIZE, Location
-from ownership.solver.linear import ZERO, Linear
+from ownership.solver.linear import ZERO
 from ownership.spec.vocabulary import New
 
 
@@ -137,16 +137,10 @@ def _store(state: State, operation: Store) -> None:
         change = state.frame.counts.get(id(operation))
         lengths.note_store(state, address, value, change, operation.at)
         if change:
-            _count(state, address, change, operation.at)
+            references.step(state, address, change, operation.at)
+        else:
+            references.start(state, address, value, operation.at)
     stores.store(state, address, value, operation.pointer, Event(Verb.OVERWRITE, operation.at))
-
-
-def _count(state: State, number: Ref, change: int, at: Location) -> None:
-    """Each reference that an object counts is an owner."""
-    if number.field in state.frame.knowledge.counters:
-        state.move(Ref(number.symbol), Linear(change), Event(Verb.RETAIN if change > 0 else Verb.RELEASE, at))
-    if change < 0:
-        state.amend(number.symbol, counted_down=number.field)
 
 
 def _christen(state: State, value: Value, name: str) -> None:

@@ -84,7 +84,7 @@ class Walker:
         if function.returns.kind is TypeKind.RECORD:
             symbol = Symbol(Origin.ENTRY, function.at, frame.own.result, name="result", path=Path(RETURN))
             state.registers[RESULT], state.accounts[symbol] = Ref(symbol), Account(blank=True)
-            state.facts[symbol] = POSITIVE
+            state.facts[symbol], frame.result = POSITIVE, symbol
         return state
 
     def _statics_written(self) -> list[Symbol]:
@@ -267,5 +267,5 @@ class Walker:
 
     def _unfinished(self, state: State) -> list[Symbol]:
         """The objects that the function was making, which no destructor will see."""
-        made = (symbol for symbol in state.accounts if symbol.path == Path(RETURN))
-        return [*made, *(self._frame.parameters[:1] if self._frame.function.duty is Duty.CONSTRUCT else ())]
+        frame = self._frame
+        return [*filter(None, [frame.result]), *(frame.parameters[:1] if frame.function.duty is Duty.CONSTRUCT else ())]

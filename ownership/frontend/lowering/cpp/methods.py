@@ -155,5 +155,6 @@ def describe(cx: Context, lowered: Function, function: Node) -> None:
         lowered.duty, lowered.overrides = Duty.DESTROY, ()
     elif function.cpp.has_this and function.name == "operator=":
         lowered.duty = Duty.ASSIGN
-    elif function.cpp.has_this and function.cpp.is_public and not function.cpp.owner.cpp.is_closure:
-        lowered.duty = Duty.KEEP
+    elif function.cpp.has_this:
+        is_open = function.cpp.is_public and not function.cpp.owner.cpp.is_closure
+        lowered.duty = Duty.KEEP if is_open else Duty.ASSIST

@@ -22,6 +22,7 @@ from ownership.spec.vocabulary import (
     Overwrite,
     Path,
     Set,
+    Step,
     Take,
 )
 
@@ -110,6 +111,9 @@ def _take(state: State, application: Application, effect: Take, before: dict[Pat
     event = application.event(Verb.FREE_BLOCK if effect.shallow else Verb.RELEASE, path=path)._replace(
         family=effect.family
     )
+    holder = application.resolve(state, results.address_of(path)) if path.steps[-1:] == (Step.LOAD,) else None
+    if isinstance(holder, Ref) and stores.is_interior(holder, value):
+        return  # whoever releases a buffer knows the one inside the object
     if replaced and path.steps[:-1] and isinstance(value, Ref) and value.symbol.origin in (Origin.STATIC, Origin.STACK):
         event = event._replace(verb=Verb.OFFER, family=None)  # a function that grows a buffer knows its first one
     elif isinstance(effect.share, str):

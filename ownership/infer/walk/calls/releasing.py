@@ -3,9 +3,9 @@
 from ownership.infer.walk.calls.application import Invocation
 from ownership.infer.walk.frame import Frame
 from ownership.infer.walk.ledger import Priority, Reason, Rule
-from ownership.infer.walk.memory import lifetime, stores
+from ownership.infer.walk.memory import lifetime, references, stores
 from ownership.infer.walk.observations import Release
-from ownership.infer.walk.state import Account, State, releases
+from ownership.infer.walk.state import State, releases
 from ownership.infer.walk.values import Event, Origin, Ref, Symbol, Value, Verb
 from ownership.ir.types import Type, TypeKind, plain_name
 from ownership.ir.units import Duty
@@ -42,8 +42,11 @@ def release(state: State, value: Value, amount: Linear, event: Event, pointee: T
         frame.seen.freed_blindly[symbol.slot] = event.family
     if final:
         _mark_freed(state, symbol, event)
-    if account.counted_down and account.tests and _is_counter(state, account):
-        return  # the reference was given up when the count went down
+    if references.is_given_up(state, symbol):
+        if symbol in frame.seen.counted_down:
+            _note_evidence(frame, symbol, event, replaced)
+        frame.seen.freed.add(symbol)
+        return
     if symbol.path and symbol.path.steps and frame.function.duty is not Duty.NONE:
         frame.seen.sites.setdefault(symbol.path, event.inner or event.at)
     state.move(value, ZERO.minus(amount), event)
@@ -93,14 +96,6 @@ def drop_unforeseen(state: State, value: Value, emptied: frozenset[str], event: 
             stores.drop(state, cell, held, event._replace(verb=Verb.FREE_HOLDER, subject=cell.label, slot=slot))
 
 
-def _is_counter(state: State, account: Account) -> bool:
-    """A number that is counted down and tested just before its object is released is a reference count."""
-    knowledge, field = state.frame.knowledge, account.counted_down
-    if field and not knowledge.is_final and (len(state.frame.function.parameters) == 1 or "ref" in field.name.lower()):
-        knowledge.counters.add(field)
-    return field in knowledge.counters
-
-
 def _note_evidence(frame: Frame, symbol: Symbol, event: Event, replaced: bool) -> None:
     knowledge = frame.knowledge
     cell = symbol.address
@@ -111,6 +106,8 @@ def _note_evidence(frame: Frame, symbol: Symbol, event: Event, replaced: bool) -
         frame.seen.note_release(symbol.slot, Release.REPLACED if replaced else Release.PLAIN)
         if frame.function.duty is not Duty.NONE:
             knowledge.releasers[symbol.slot].add(class_of(frame.function))
+        if frame.function.duty is Duty.DESTROY:
+            knowledge.destroyed.add(symbol.slot)
         if not replaced:
             knowledge.releases.setdefault(symbol.slot, event._replace(subject=plain_name(frame.function.name)))
 

@@ -8,8 +8,8 @@ from ownership.infer.structure.shapes import Shape, Slot
 from ownership.infer.walk.calls.application import Application, Invocation, element_variables, is_pointer
 from ownership.infer.walk.conditions import assume
 from ownership.infer.walk.ledger import Priority, Reason, Rule
-from ownership.infer.walk.memory import elements, stores
-from ownership.infer.walk.ranges import ANY, NULL, POINTER
+from ownership.infer.walk.memory import elements, references, stores
+from ownership.infer.walk.ranges import ANY, NONZERO, NULL, POINTER, POSITIVE
 from ownership.infer.walk.state import Account, State
 from ownership.infer.walk.values import Event, Origin, Ref, Symbol, Value, Verb
 from ownership.ir.types import TypeKind
@@ -71,7 +71,7 @@ def _new_result(state: State, application: Application, new: New) -> Value:
         and not application.inferred
         and all(list(application.containers(name)) == [RETURN] for name in variables)
     ):
-        new = New(new.share, new.family, blank=not _is_filled(application, variables))
+        new = replace(new, blank=not _is_filled(application, variables))
     value = create(
         state, invocation, "result", new, application.amount(state, new.share), invocation.shape, application.name
     )
@@ -111,6 +111,8 @@ def create(
         ledger.require(
             ONE.minus(amount), Priority.UNKNOWN, Reason(Rule.RESULT_OWNED, Event(Verb.IGNORE, at, callee=maker), symbol)
         )
+    if new.nonnull:
+        state.facts[symbol] = POSITIVE if pointer else NONZERO
     if amount != ZERO or new.blank:
         state.accounts[symbol] = Account(amount, blank=new.blank, lost=Event(Verb.IGNORE, at, callee=maker))
     return Ref(symbol)
@@ -138,6 +140,8 @@ def assign(
         value = before[source] if source in before else application.resolve(state, source, returned)
     else:
         value = source
+    if not pointer:
+        references.start(state, address, value, invocation.at)
     callee = frame.program.functions.get(application.signature.name)
     fresh = callee is not None and callee.duty is Duty.CONSTRUCT and cell.root == 0
     stores.store(state, address, value, pointer, application.event(Verb.OVERWRITE, path=effect.target), fresh)

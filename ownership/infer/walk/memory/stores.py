@@ -38,7 +38,7 @@ def store(state: State, address: Value, value: Value, pointer: bool, event: Even
     if address in state.cells or not fresh:
         _vacate(state, address, value, held, pointer, event)
     state.cells[address] = value
-    if symbol is None or not isinstance(value, Ref):
+    if symbol is None or not isinstance(value, Ref) or is_interior(address, value):
         return
     if _is_link_inside(state, value):
         state.cast_doubt(value, event._replace(verb=Verb.HIDE))
@@ -49,6 +49,11 @@ def store(state: State, address: Value, value: Value, pointer: bool, event: Even
         if not (symbol.label or value.steps) and symbol.origin is not Origin.STATIC:
             symbol.name = address.label
         _note_stored(state, address, value, held, pointer, event)
+
+
+def is_interior(cell: Ref, value: Value) -> bool:
+    """Whether a member points into its own object, as to a small buffer that saves an allocation."""
+    return isinstance(value, Ref) and value.symbol is cell.symbol and bool(value.fields) and bool(cell.fields)
 
 
 def is_tracked(state: State, value: Value) -> bool:
@@ -140,7 +145,7 @@ def drop(state: State, cell: Ref, held: Linear, event: Event) -> None:
     """A cell ceases to hold its content."""
     value = state.cells.pop(cell)
     symbol = state.object_of(value)
-    if symbol is None or symbol.origin is Origin.NOTHING or _is_link_inside(state, value):
+    if symbol is None or symbol.origin is Origin.NOTHING or _is_link_inside(state, value) or is_interior(cell, value):
         return
     state.move(value, held, event)
     account = state.account(symbol)

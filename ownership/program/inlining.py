@@ -1,0 +1,182 @@
+"""Put small methods in the place of their calls, where a signature would lose what they say.
+
+An accessor, a test or a count moves no ownership, but its caller's next branch may depend on just what it did. So may
+a destructor that asks a flag, where the object is a local variable whose flags are known.
+"""
+
+from itertools import count
+from typing import Any
+
+from msgspec.structs import asdict, replace
+
+from ownership.ir.operations import (
+    Argument,
+    Assign,
+    Branch,
+    Call,
+    Change,
+    Copy,
+    End,
+    FunctionAddress,
+    Items,
+    Jump,
+    Load,
+    Local,
+    Method,
+    Operation,
+    Return,
+    Store,
+    Terminator,
+    operands_of,
+    successors_of,
+)
+from ownership.ir.simplify import simplify
+from ownership.ir.types import Location
+from ownership.ir.units import RESULT, Block, Duty, Function
+from ownership.program.link import Program
+
+_LARGEST = 24  # operations
+_OPERANDS = (
+    "result",
+    "source",
+    "base",
+    "index",
+    "address",
+    "target",
+    "callee",
+    "into",
+    "items",
+    "left",
+    "right",
+    "value",
+    "raised",
+)
+
+
+def inline_methods(program: Program) -> None:
+    if any(function.duty is not Duty.NONE for function in program.functions.values()):
+        inliner = _Inliner(program)
+        for _ in range(3):  # an accessor may use another
+            for function in program.functions.values():
+                inliner.expand(function)
+
+
+def _operations(function: Function) -> list[Operation]:
+    """Leaving out what leads straight to a failed assertion."""
+    return [each for block in function.blocks if not _is_dead_end(block) for each in block.operations]
+
+
+def _is_dead_end(block: Block) -> bool:
+    return isinstance(block.terminator, Jump) and not block.terminator.targets
+
+
+def _is_small(function: Function) -> bool:
+    """Blocks are in reverse postorder, so only a loop jumps back."""
+    loops = any(
+        target <= number for number, block in enumerate(function.blocks) for target in successors_of(block.terminator)
+    )
+    raises = any(isinstance(block.terminator, Return) and block.terminator.raises for block in function.blocks)
+    return not (loops or raises or function.variadic) and len(_operations(function)) <= _LARGEST
+
+
+def _moves_nothing(operation: Operation) -> bool:
+    if isinstance(operation, Items):
+        return operation.change is Change.FIND
+    return not (isinstance(operation, Call | Copy) or (isinstance(operation, Store) and operation.pointer))
+
+
+def _asks_a_flag(function: Function) -> bool:
+    flags = {each.result for each in _operations(function) if isinstance(each, Load) and not each.pointer}
+    return any(isinstance(block.terminator, Branch) and block.terminator.left in flags for block in function.blocks)
+
+
+class _Inliner:
+    def __init__(self, program: Program) -> None:
+        self._program = program
+        self._copies = count(1)
+
+    def _callee(self, caller: Function, call: Operation) -> Function | None:
+        if not isinstance(call, Call) or not isinstance(call.callee, FunctionAddress | Method) or call.raised:
+            return None
+        names = self._program.hierarchy.targets(call.callee) if isinstance(call.callee, Method) else [call.callee.name]
+        callee = self._program.functions.get(self._program.resolve(names[0], caller)) if len(names) == 1 else None
+        if (
+            callee is None
+            or callee is caller
+            or self._program.spec(callee.name)
+            or len(call.arguments) != len(callee.parameters)
+        ):
+            return None
+        if callee.duty is Duty.DESTROY and isinstance(call.arguments[0].value, Local):
+            return callee if _is_small(callee) and _asks_a_flag(callee) else None
+        wanted = callee.duty in (Duty.KEEP, Duty.ASSIST) and all(map(_moves_nothing, _operations(callee)))
+        return callee if wanted and _is_small(callee) else None
+
+    def expand(self, function: Function) -> None:
+        blocks, changed = function.blocks, False
+        for block in list(blocks):
+            operations, block.operations = block.operations, []
+            for operation in operations:
+                if isinstance(operation, Call) and (callee := self._callee(function, operation)):
+                    block, changed = self._splice(function, block, operation, callee), True
+                    self._program.inlined[callee.name] += 1
+                else:
+                    block.operations.append(operation)
+        if changed:
+            function.blocks = simplify(blocks)
+
+    def _splice(self, caller: Function, block: Block, call: Call, callee: Function) -> Block:
+        """Gives the block in which the caller goes on."""
+        blocks, at = caller.blocks, call.at
+        renaming = _Renaming(f"%{next(self._copies)}.", at)
+        start, after = len(blocks), len(blocks) + len(callee.blocks)
+        rest, block.terminator = block.terminator, Jump(at, (start,))
+        bound = [
+            *zip(callee.parameters, (argument.value for argument in call.arguments), strict=True),
+            (RESULT, call.into),
+        ]
+        block.operations += (Assign(at, renaming.name(name), value) for name, value in bound if value is not None)
+        operands = (operand for each in _operations(callee) for operand in operands_of(each))
+        in_memory = {each.name: callee.variables[each.name] for each in operands if isinstance(each, Local)}
+        caller.variables |= {renaming.name(name): held for name, held in in_memory.items()}
+        for inner in callee.blocks:
+            operations = [] if _is_dead_end(inner) else [renaming.of(each) for each in inner.operations]
+            last = renaming.of(inner.terminator)
+            if isinstance(last, Return):
+                operations += [End(at, tuple(map(renaming.name, in_memory)))] if in_memory else []
+                operations += [Assign(at, call.result, 0 if last.value is None else last.value)] if call.result else []
+            blocks.append(Block(operations, Jump(at, (after,)) if isinstance(last, Return) else _shifted(last, start)))
+        blocks.append(Block([], rest))
+        return blocks[-1]
+
+
+def _shifted(terminator: Terminator, by: int) -> Terminator:
+    if isinstance(terminator, Branch):
+        return replace(terminator, then=terminator.then + by, otherwise=terminator.otherwise + by)
+    return Jump(terminator.at, tuple(target + by for target in successors_of(terminator)))
+
+
+class _Renaming:
+    """One copy of a function's steps. Its variables become temporaries, and all of it happens at the call."""
+
+    def __init__(self, prefix: str, at: Location) -> None:
+        self._prefix = prefix
+        self._at = at
+
+    def name(self, name: str) -> str:
+        return self._prefix + name
+
+    def of(self, step: Any) -> Any:
+        fields = asdict(step)
+        changes = {key: self._operand(fields[key]) for key in _OPERANDS if key in fields}
+        changes |= {
+            key: tuple(map(self._operand, fields[key])) for key in ("operands", "names", "arguments") if key in fields
+        }
+        return replace(step, at=self._at, **changes)
+
+    def _operand(self, operand: Any) -> Any:
+        if isinstance(operand, Argument):
+            return Argument(self._operand(operand.value), operand.type)
+        if isinstance(operand, Local):
+            return Local(self.name(operand.name))
+        return self.name(operand) if isinstance(operand, str) else operand
