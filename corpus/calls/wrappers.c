@@ -16,7 +16,7 @@ static char *make_indirectly(void)
 static void consume(char *p)
 {
     if (p)
-        free(p);
+        free(p); // also
 }
 
 static void consume_indirectly(char *p)
@@ -53,7 +53,7 @@ void given_after_freeing(void)
 static void consume_both(char *a, char *b)
 {
     free(a);
-    free(b);
+    free(b); // also
 }
 
 void given_twice_in_one_call(void)

@@ -43,7 +43,7 @@ void keys_are_not_released(void)
 
 void value_is_freed_again(void)
 {
-    cache *pages = cache_new(free);
+    cache *pages = cache_new(free); // also
     char *page = xstrdup("page");
     cache_put(pages, "a", page);
     cache_free(pages);

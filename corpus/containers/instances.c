@@ -43,8 +43,8 @@ void both_free_the_element(void)
     char *word = xstrdup("a");
     bag_put(first, word);
     bag_put(second, word); // expect: double-free
-    bag_free_all(first, free);
-    bag_free_all(second, free);
+    bag_free_all(first, free); // also
+    bag_free_all(second, free); // also
 }
 
 void element_is_freed_again(void)
@@ -52,7 +52,7 @@ void element_is_freed_again(void)
     bag *words = bag_new();
     char *word = xstrdup("a");
     bag_put(words, word);
-    bag_free_all(words, free);
+    bag_free_all(words, free); // also
     free(word); // expect: double-free
 }
 

@@ -30,7 +30,7 @@ static DIR *open_here(void)
 
 static void dispose(void *block)
 {
-    free(block);
+    free(block); // also
 }
 
 void mismatched_through_wrappers(void)

@@ -5,7 +5,7 @@ static char shared[16];
 
 static void consume(char *p)
 {
-    free(p);
+    free(p); // also
 }
 
 void stack_array(void)

@@ -19,9 +19,9 @@ static int session_init(struct session *session, int valid)
 
 static void session_free(struct session *session)
 {
-    free(session->user);
+    free(session->user); // also
     free(session->token);
-    free(session);
+    free(session); // also
 }
 
 void frees_the_shell(int valid)

@@ -14,8 +14,8 @@ static struct file *file_new(char *path)
 
 static void file_free(struct file *file)
 {
-    free(file->path);
-    free(file);
+    free(file->path); // also
+    free(file); // also
 }
 
 static char *file_path(struct file *file)

@@ -8,7 +8,7 @@ struct matrix {
 
 void matrix_free(struct matrix *m)
 {
-    free(m->cells);
+    free(m->cells); // also
     free(m->pivots);
     free(m);
 }

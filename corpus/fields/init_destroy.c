@@ -15,7 +15,7 @@ static int text_init(struct text *text)
 
 static void text_destroy(struct text *text)
 {
-    free(text->data);
+    free(text->data); // also
 }
 
 static void text_clear(struct text *text)

@@ -20,7 +20,7 @@ void user_free(struct user *user)
 {
     free(user->name);
     free(user->mail);
-    free(user);
+    free(user); // also
 }
 
 void user_rename(struct user *user, const char *name)

@@ -76,7 +76,7 @@ void tree_has_no_functions(void)
 
 void key_is_freed_again(void)
 {
-    GTree *tree = g_tree_new_full(compare, NULL, g_free, NULL);
+    GTree *tree = g_tree_new_full(compare, NULL, g_free, NULL); // also
     gchar *key = g_strdup("a");
     g_tree_insert(tree, key, NULL);
     g_tree_destroy(tree);

@@ -3,7 +3,7 @@
 
 static void free_at(void *place)
 {
-    free(*(void **)place);
+    free(*(void **)place); // also
 }
 
 static void close_at(FILE **place)

@@ -48,7 +48,7 @@ static void *sized_new(size_t size)
 
 static void sized_free(void *block)
 {
-    free((size_t *)block - 1);
+    free((size_t *)block - 1); // also
 }
 
 void hidden_header(void)

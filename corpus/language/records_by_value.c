@@ -18,7 +18,7 @@ static void span_show(struct span span)
 
 static void span_free(struct span span)
 {
-    free(span.data);
+    free(span.data); // also
 }
 
 void balanced(void)

@@ -19,7 +19,7 @@ static void list_free(struct node *head)
     while (head) {
         struct node *next = head->next;
         free(head->word);
-        free(head);
+        free(head); // also
         head = next;
     }
 }

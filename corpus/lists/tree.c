@@ -32,7 +32,7 @@ static void tree_free(struct tree *tree)
         return;
     tree_free(tree->left);
     tree_free(tree->right);
-    free(tree);
+    free(tree); // also
 }
 
 void balanced(int count)

@@ -41,6 +41,6 @@ void frees_the_shelf_again(void)
 {
     pile *shelf = pile_alloc(), *shop = pile_alloc();
     pile_push(shop, shelf);
-    pile_free_all(shop, (release)pile_free);
+    pile_free_all(shop, (release)pile_free); // also
     pile_free(shelf); // expect: double-free
 }

@@ -29,6 +29,7 @@ from ownership.program.link import Program
 from ownership.spec.vocabulary import Signature
 
 SWEEPS = 3
+MOST_BALLOTS = 3
 
 
 @dataclass
@@ -48,8 +49,12 @@ def infer(program: Program, progress: Callable[[int, int], None] | None = None, 
     knowledge = Knowledge(Structure(program, graph))
     sweep = Sweep(knowledge, lambda done: progress(done, SWEEPS * len(graph.callees)) if progress else None)
     sweep.run()
-    knowledge.candidates = fields.candidates(knowledge)
-    ballots = [fields.votes(solved) for solved in sweep.run()]
+    for _ in range(MOST_BALLOTS):  # a field that might own can show that another might
+        knowledge.candidates |= fields.candidates(knowledge)
+        ballots = [fields.votes(solved) for solved in sweep.run()]
+        if knowledge.releases.keys() <= knowledge.candidates:
+            break
+        sweep.take_back()
     decisions = knowledge.decided = fields.decide(ballots, knowledge.rings | knowledge.shared)
 
     inference = Inference(unknown=sorted({plain_name(name) for name in graph.unknown}))

@@ -15,7 +15,7 @@ from ownership.infer.structure.inference import FunctionShapes
 from ownership.infer.walk.calls import releasing
 from ownership.infer.walk.frame import Frame
 from ownership.infer.walk.ledger import Entry, Priority
-from ownership.infer.walk.memory import lengths, references
+from ownership.infer.walk.memory import elements, lengths, references
 from ownership.infer.walk.walker import Exit, Walker
 from ownership.solver.linear import Constraint
 from ownership.solver.solve import Solution, solve
@@ -45,6 +45,7 @@ def analyse(knowledge: Knowledge, own: FunctionShapes) -> Solved:
         close_balances(draft)
         draft.effects += map(Pending, element_effects(frame, draft.case))
     lengths.require_no_loss(frame)
+    elements.note_optional(frame)
     references.require_last_released(frame)
     releasing.require_families(frame)
 

@@ -23,7 +23,7 @@ class Summary:
     emptied: frozenset[str] = frozenset()  # records whose members it checks as it frees them
     allocations: dict[Path, Location] = field(default_factory=dict, compare=False)  # of what it hands back
     shrunk: frozenset[str] = frozenset()  # the type variables of the containers that it takes elements out of
-    sites: dict[Path, Location] = field(default_factory=dict, compare=False)  # where a method releases or sets a member
+    sites: dict[Path, Location] = field(default_factory=dict, compare=False)  # where it releases or overwrites each
     typed: frozenset[Path] = field(
         default=frozenset(), compare=False
     )  # the outputs that it makes, and not just obtains
@@ -56,7 +56,8 @@ class Knowledge:
     guessed: set[Slot] = field(default_factory=set)  # released by a function of which only the name says so
     allocations: dict[Slot, Location] = field(default_factory=dict)  # for each slot, one that reaches it
     releases: dict[Slot, Event] = field(default_factory=dict)  # likewise; the subject is the function
-    destroyed: set[Slot] = field(default_factory=set)  # released by a destructor
+    endings: dict[Slot, dict[Location, Event]] = field(default_factory=lambda: defaultdict(dict))  # all the releases
+    destroyed: dict[Slot, Location] = field(default_factory=dict)  # where a destructor releases it
     releasers: dict[Slot, set[str]] = field(default_factory=lambda: defaultdict(set))  # the classes whose methods do
     moves: dict[Slot, set[Slot]] = field(default_factory=lambda: defaultdict(set))  # where its pointers are copied
     families: dict[Slot, set[str]] = field(default_factory=lambda: defaultdict(set))  # of all that do

@@ -44,6 +44,10 @@ class Sweep:
             self._progress(self._done)
         return results
 
+    def take_back(self) -> None:
+        """The latest pass does not count as progress, since it is to be repeated."""
+        self._done -= len(self._graph.callees)
+
     def _fixpoint(self, group: list[str]) -> list[Solved]:
         """Functions that call each other start out as never returning, and are revisited until nothing changes."""
         knowledge = self._knowledge

@@ -11,7 +11,7 @@ class _Value(Struct, frozen=True):
 
 
 class Pattern(_Value, frozen=True):
-    """A template's parameter: `T`, `T[]`, `T...`, or `A<T>` for an instance of any template."""
+    """A template's parameter: `T`, `T[]`, `T...`, or `A<T>` for an instance of any template. `ns::A<T>` is of that one."""
 
     name: str
     inner: "tuple[Pattern, ...]" = ()
@@ -39,7 +39,16 @@ class Formal(_Value, frozen=True):
 SORTS = ("number", "pointer", "iterator", "null", "self")
 CONSTRUCTOR, DESTRUCTOR, ANY_METHOD = "constructor", "destructor", "*"
 
-INTRINSICS = {"move": 1, "construct": None, "destroy": 1, "member": 2, "entry": 1, "discard": 1, "identify": 2}
+INTRINSICS = {
+    "move": 1,
+    "construct": None,
+    "destroy": 1,
+    "vacant": 1,
+    "member": 2,
+    "entry": 1,
+    "discard": 1,
+    "identify": 2,
+}
 """The functions that a model can call, with how many arguments each takes if that is fixed."""
 ITEM_OPERATIONS = {
     "size": 0,
@@ -80,7 +89,7 @@ class Part(_Value, frozen=True):
 
 
 class ClassModel(_Value, frozen=True):
-    """With no patterns and no parts, it only adds methods to other models of the same name."""
+    """With no parts, it only adds methods to other models of the same name."""
 
     patterns: tuple[Pattern, ...]
     parts: tuple[Part, ...]

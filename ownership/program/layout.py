@@ -73,6 +73,9 @@ class Layout:
     def is_tidy(self, record: str) -> bool:
         return record in self.records and self.records[record].tidy
 
+    def is_modelled(self, field: Field | None) -> bool:
+        return field is not None and field.record in self.records and bool(self.records[field.record].template)
+
     def is_container(self, record: str) -> bool:
         """Whether a record is an instance of a modelled container."""
         return record in self.records and ITEMS in self.records[record].members

@@ -16,6 +16,7 @@ class Form(NamedTuple):
     is_global: bool  # `::new`, which passes over the class's own allocator
     is_array: bool
     placement: int = 0  # how many arguments stand before the type
+    is_bare: bool = False  # nothing follows the type
 
 
 def tokens(node: Node) -> list[str]:
@@ -37,11 +38,11 @@ def new_form(node: Node) -> Form:
         if rest and (rest[0] == "::" or rest[0][0].isidentifier()):
             words, placement = rest, _count(inside)
         else:  # the type is in parentheses
-            words = inside
+            words = inside + rest
     while words and (words[0] == "<" or _IN_A_TYPE.fullmatch(words[0])):
         takes_group = words[0] == "decltype"
         words = _group(words[takes_group:])[1] if takes_group or words[0] == "<" else words[1:]
-    return Form(is_global, words[:1] == ["["], placement)
+    return Form(is_global, words[:1] == ["["], placement, is_bare=words[:1] not in (["["], ["("], ["{"]))
 
 
 def _group(words: list[str]) -> tuple[list[str], list[str]]:

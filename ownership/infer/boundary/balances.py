@@ -145,4 +145,6 @@ def _require(draft: Draft, index: int, symbol: Symbol, remainder: Linear) -> Non
     tests = account.excuses
     if symbol.path and not tests:
         tests = state.account(symbol.address.symbol if symbol.address else symbol).tests
+        if symbol.address and draft.frame.function.duty is Duty.DESTROY:  # a guard's flag says whether it acts at all
+            tests = tests or state.account(draft.frame.parameters[0]).tests
     lifetime.require_balance(state, symbol, remainder, lost or Event(Verb.THROW if raised else Verb.RETURN, at), tests)

@@ -13,7 +13,7 @@ from ownership.infer.walk.frame import Frame
 from ownership.infer.walk.memory.stores import is_tracked
 from ownership.infer.walk.merging import partition
 from ownership.infer.walk.ranges import ANY, POINTER, WIDEST_EXACT, Range
-from ownership.infer.walk.values import Ref, Symbol
+from ownership.infer.walk.values import Ref, Symbol, Value
 from ownership.infer.walk.walker import Exit
 from ownership.ir.operations import Comparison
 from ownership.ir.types import TypeKind
@@ -21,6 +21,7 @@ from ownership.solver.linear import ONE, ZERO
 from ownership.spec.vocabulary import RETURN, New, Path, Set, Step, Test
 
 MOST_FLAGS = 3
+MOST_CODES = 4
 
 
 class Case(NamedTuple):
@@ -86,12 +87,19 @@ def _by_member(frame: Frame, exits: list[Exit]) -> list[Case]:
     if not 0 < len(leaves) <= MOST_FLAGS or len(_behaviours(exits)) < 2 or frame.result is None:
         return []
     for leaf in (leaf for leaf in leaves if leaf.always and (leaf.tidy or leaf.type.kind is TypeKind.NUMBER)):
-        cell = Ref(frame.result, leaf.fields)
+        cell, target = Ref(frame.result, leaf.fields), Path(RETURN, (*leaf.fields, Step.LOAD))
+        codes: dict[Value | None, list[Exit]] = {}
+        for each in exits:
+            codes.setdefault(each.state.recalled.get(cell), []).append(each)
+        if 1 < len(codes) <= MOST_CODES and all(isinstance(code, int) for code in codes):
+            return [
+                Case(group, ANY, flags=(Set(target, code),)) for code, group in codes.items() if isinstance(code, int)
+            ]
         zero, other = (
             [narrowed for each in exits if (narrowed := _with_member(each, cell, sign))] for sign in ("==", "!=")
         )
         if zero and other and _behaviours(zero) != _behaviours(other):
-            target, is_number = Path(RETURN, (*leaf.fields, Step.LOAD)), leaf.type.kind is TypeKind.NUMBER
+            is_number = leaf.type.kind is TypeKind.NUMBER
             flags = [(Set(target, 0),), (Set(target, New(False, nonnull=True)),)] if is_number else [(), ()]
             return [Case(zero, ANY, flags=flags[0]), Case(other, ANY, flags=flags[1])]
     return []

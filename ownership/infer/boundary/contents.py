@@ -5,7 +5,7 @@ from ownership.infer.structure.shapes import Slot
 from ownership.infer.walk.frame import Frame
 from ownership.infer.walk.ledger import Priority, Reason, Rule
 from ownership.infer.walk.state import Mark
-from ownership.infer.walk.values import Event, Symbol, Verb
+from ownership.infer.walk.values import Event, Origin, Symbol, Verb
 from ownership.ir.units import Duty
 from ownership.solver.linear import ONE, ZERO
 from ownership.spec.vocabulary import Action, Effect, Elements, Escape, Path
@@ -25,9 +25,9 @@ def element_effects(frame: Frame, case: Case) -> list[Effect]:
         effects += _marked(frame, case, symbol, slot, mark, (symbol, slot) in postponed)
     for each in case.exits:
         for (symbol, slot), mark in each.state.marks.items():
-            if mark.partial and not mark.gone and mark.taken == ONE:
+            if mark.partial and not mark.gone and (mark.taken == ONE or mark.exact):
                 _left_in_place(frame, symbol, slot, mark)
-                effects += [Escape(symbol.path)] if symbol.path and not slot.name else []
+                effects += [Escape(symbol.path)] if symbol.path and not (slot.name or mark.exact) else []
         for symbol, account in each.state.accounts.items():
             for slot in account.filled if symbol.path and not account.freed else ():
                 if symbol.path and (symbol, slot) not in each.state.marks and (name := scheme.name_of(slot)):
@@ -60,6 +60,9 @@ def _marked(frame: Frame, case: Case, container: Symbol, slot: Slot, mark: Mark,
 def _left_in_place(frame: Frame, container: Symbol, slot: Slot, mark: Mark) -> None:
     reason = Reason(Rule.SLOT_REMOVED, mark.event._replace(slot=slot), container)
     sure = (
-        mark.exact and mark.partial and mark.taken == ONE and frame.function.duty is not Duty.DESTROY and container.path
+        mark.exact
+        and mark.partial
+        and frame.function.duty is not Duty.DESTROY
+        and container.origin in (Origin.ENTRY, Origin.STATIC)
     )
     frame.ledger.require(ZERO.minus(mark.taken), Priority.FLOW if sure else Priority.UNKNOWN, reason)

@@ -169,6 +169,7 @@ def _cell(draft: Draft, cell: Ref, pointer: bool) -> None:
     if output.member and held == ZERO:
         # A caller forgets a member that does not own. It is told only that an argument, or the result, is there.
         passed_on = all(isinstance(value, Ref) and value.symbol in frame.parameters for value in finals.values())
+        passed_on |= frame.function.duty is Duty.CONSTRUCT and _alias(finals) is not None
         if not unchanged and (passed_on or _is_result(draft, finals)) and _objects(draft, finals):
             _describe(draft, output)
         return
@@ -308,7 +309,11 @@ def _is_result(draft: Draft, finals: dict[int, Value]) -> bool:
 def _new(draft: Draft, output: _Output, objects: dict[int, Ref]) -> tuple[New, Linear]:
     """An object that the caller has not seen, and how much ownership comes with it."""
     accounts = {index: draft.account(index, value.symbol) for index, value in objects.items()}
-    families = {value.symbol.family for value in objects.values()}
+    families = {
+        value.symbol.family
+        for value in objects.values()
+        if value.symbol.family or not (value.symbol.slot and value.symbol.slot.listed)
+    }
     blank = all(
         _is_blank(draft.state(index), value.symbol, output.target == RESULT) for index, value in objects.items()
     )

@@ -4,7 +4,7 @@ from collections.abc import Hashable, Iterator
 
 import rustworkx
 
-from ownership.findings.warning import Note, Warning
+from ownership.findings.warning import Kind, Note, Rank, Warning
 from ownership.infer.diagnostics import wording
 from ownership.infer.diagnostics.causes import Traced
 from ownership.infer.diagnostics.violations import Violation, is_speculative, sources, spendings, violations_of
@@ -14,6 +14,7 @@ from ownership.infer.walk.values import Origin, Verb
 from ownership.ir.types import plain_name
 
 MOST_WITNESSES = 2
+MOST_ENDINGS = 4  # a slot that is released in more places than this says little of any one object
 _ABOUT_ONE_OBJECT = (
     Rule.BALANCE,
     Rule.WHOLE_OBJECT,
@@ -60,7 +61,7 @@ def _warning(solved: Solved, group: list[Violation]) -> Warning:
         for note in _further(solved, violation)
         if note.at not in {each.at for each in notes}
     )
-    notes += sorted(set(elsewhere), key=lambda note: (note.at, note.message))
+    notes += sorted({note.at: note for note in reversed(list(elsewhere))}.values(), key=lambda note: note.at)
     origin = next((note for violation in (lead, *group) if (note := _origin(solved, violation))), None)
     explained = {note.at for note in (*notes, origin) if note}
     return Warning(
@@ -76,12 +77,35 @@ def _warning(solved: Solved, group: list[Violation]) -> Warning:
 
 
 def _further(solved: Solved, violation: Violation) -> Iterator[Note]:
-    """Where in a method the violation happens, and where an owning member was copied."""
-    if inner := violation.culprit.inner:
+    """The other statements at which a likely defect shows: inside a callee, or where the other release is."""
+    reason, inner = violation.reason, violation.culprit.inner
+    if violation.rank is not Rank.LIKELY:
+        return
+    if inner and (violation.culprit.verb is Verb.OVERWRITE or not violation.is_leak):
         yield Note(inner, wording.inside(violation))
-    stores = [event for event in violation.reason.history if event.verb is Verb.STORE and event.slot]
-    if not violation.is_leak and stores and violation.reason.rule is Rule.BALANCE and (inner or stores[-1].slot.always):
+    if violation.kind is not Kind.DOUBLE_FREE:
+        return
+    stores = [event for event in reason.history if event.verb is Verb.STORE and event.slot]
+    if (
+        stores
+        and reason.rule is Rule.BALANCE
+        and stores[-1].slot
+        and (stores[-1].slot.always or stores[-1].slot in solved.frame.knowledge.destroyed)
+    ):
         yield Note(stores[-1].at, wording.second_owner(stores[-1]))
+    slots = (reason.event.slot, reason.symbol and reason.symbol.slot, *(event.slot for event in reason.history))
+    for slot in {slot.find(): None for slot in slots if slot}:
+        knowledge = solved.frame.knowledge
+        endings = knowledge.endings.get(slot, {})
+        few = len(endings) <= (MOST_ENDINGS if slot.listed or slot.always else 1)
+        for at in (
+            [knowledge.destroyed[slot]]
+            if slot in knowledge.destroyed and not slot.always
+            else sorted(endings)
+            if few
+            else ()
+        ):
+            yield Note(at, wording.ending(slot))
 
 
 def _origin(solved: Solved, violation: Violation) -> Note | None:

@@ -1,6 +1,6 @@
 """The words of a warning. They are the programmer's, never the solver's."""
 
-from ownership.findings.warning import Kind, Note
+from ownership.findings.warning import Kind, Note, Rank
 from ownership.infer.diagnostics.violations import Violation, sources, spendings
 from ownership.infer.structure.shapes import Slot
 from ownership.infer.walk.ledger import Reason, Rule
@@ -72,7 +72,9 @@ def message(violation: Violation) -> str:
         case Rule.SLOT_EMPTY:
             return f"overwriting {place if event.subject else 'this pointer'} leaks what it held, unless it was empty"
         case _:
-            return f"an element of {what} is released, and may stay in the container"
+            holder = f"'{event.slot.label}'" if event.slot and event.slot.label else what
+            deed = "is given to a second owner" if event.verb is Verb.STORE else "is released"
+            return f"an element of {holder} {deed}, and {'stays' if violation.rank is Rank.LIKELY else 'may stay'} in the container"
 
 
 def _callee(event: Event) -> str:
@@ -142,6 +144,8 @@ def _overspent(violation: Violation, what: str) -> str:
 def _dropped(violation: Violation, place: str) -> str:
     event = violation.reason.event
     inner = f" ('{event.slot.label}')" if event.slot and event.slot.label and event.verb is Verb.FREE_HOLDER else ""
+    if not violation.is_leak and not event.callee:
+        return f"the elements of {place} have two owners, and are released twice"
     if not violation.is_leak:
         return f"{_callee(event)} releases elements that {place} does not own, or that were already released"
     if event.verb is Verb.REMOVE:
@@ -160,7 +164,11 @@ def _dropped(violation: Violation, place: str) -> str:
 
 def inside(violation: Violation) -> str:
     """What a callee does, at the place where it does it."""
-    return f"{subject(violation)} is {'overwritten' if violation.is_leak else 'released again'} here"
+    return f"{_callee(violation.culprit)} {'overwrites' if violation.is_leak else 'releases'} it here"
+
+
+def ending(slot: Slot) -> str:
+    return f"what '{slot.label}' holds is released here" if slot.label else "the container's elements are released here"
 
 
 def second_owner(store: Event) -> str:

@@ -127,6 +127,7 @@ class _Unifier:
         self._shapes = structure.shapes
         self._own = own
         self._registers: dict[str, Shape] = {}
+        self._reserved: set[Operand | None] = set()  # the registers that point to an element in the making
         self._callbacks = [
             shape
             for position, shape in enumerate(own.parameters)
@@ -185,6 +186,7 @@ class _Unifier:
                 return shapes.element(self._of(operation.address)).target
             case Store(pointer=True):
                 slot = shapes.element(self._of(operation.address))
+                slot.overwritten |= operation.address not in self._reserved
                 slot.padded |= operation.source == 0
                 shapes.unify(slot.target, self._of(operation.source))
             case Opaque():
@@ -212,6 +214,8 @@ class _Unifier:
                 sources = shapes.loose_slots(self._of(operation.operands[0]), operation.element)
                 for slot, source in zip(slots, sources, strict=True):
                     shapes.unify(slot.target, source.target)
+            case Change.RESERVE:
+                self._reserved.add(operation.result)
             case Change.IDENTIFY:
                 shapes.unify(slots[0].target, self._of(operation.operands[0]))
             case Change.PAD | Change.RESIZE:

@@ -11,7 +11,7 @@ from functools import reduce
 from itertools import count
 from typing import Self
 
-from ownership.ir.types import Field, Type, TypeKind, plain_name
+from ownership.ir.types import ITEMS, Field, Type, TypeKind, plain_name
 from ownership.program.layout import Layout, Role
 from ownership.spec.vocabulary import Variable
 
@@ -62,7 +62,20 @@ class Shape(_Mergeable):
 
 
 class Slot(_Mergeable):
-    __slots__ = ("_target", "always", "direct", "generic", "label", "link", "name", "padded", "rearmed", "variable")
+    __slots__ = (
+        "_target",
+        "always",
+        "direct",
+        "generic",
+        "label",
+        "link",
+        "listed",
+        "name",
+        "overwritten",
+        "padded",
+        "rearmed",
+        "variable",
+    )
 
     def __init__(self, variable: int, target: Shape) -> None:
         super().__init__()
@@ -73,6 +86,8 @@ class Slot(_Mergeable):
         self.direct = False  # that field or global itself, not the elements of what it points to
         self.rearmed = False  # its container is given a destroyer after it was made
         self.always = False  # a spec says that it owns
+        self.listed = False  # among the elements of a modelled container
+        self.overwritten = False  # stored to, other than to make a new element
         self.padded = False  # null is put in it somewhere, to be filled in later
         self.link = False  # a field that points to its own kind of record
         self.generic = False  # reached through a `void *`, so its users may not agree on what it holds
@@ -175,6 +190,9 @@ class Shapes:
             shape.find().records |= {pointee.record}
             self.contents(shape, pointee.record)
             self.parts(shape, pointee.record)
+            if items := self.layout.type_of(field := Field(pointee.record, ITEMS)):
+                for slot in self.loose_slots(self.member(shape, field), items.innermost):
+                    slot.listed |= not slot.direct
         elif pointee and pointee.is_data_pointer:
             self.declare(self.element(shape).target, pointee.target)
 
@@ -209,6 +227,8 @@ class Shapes:
             kept.link |= gone.link
             kept.always |= gone.always
             kept.padded |= gone.padded
+            kept.listed |= gone.listed
+            kept.overwritten |= gone.overwritten
             kept.rearmed |= gone.rearmed
         return kept._target, gone._target
 

@@ -203,6 +203,10 @@ def _note_test(state: State, number: Symbol, at: Location) -> None:
     pending = [number]
     while pending:
         symbol = pending.pop()
-        if symbol.address is not None and symbol.address.symbol in state.accounts and not _is_size(state, Ref(symbol)):
+        if (
+            symbol.address is not None
+            and symbol.address.symbol in state.accounts
+            and not state.frame.layout.is_modelled(symbol.address.field)
+        ):
             state.amend(symbol.address.symbol, tests=frozenset([at]))
         pending += symbol.operands

@@ -22,8 +22,13 @@ def new_expression(cx: Context, node: Node) -> Operand:
     placement = [terms.of(cx, each) for each in written[: form.placement]]
     # An initialiser has the type of what is made. Anything else is a length, or an argument of the type's template.
     rest = written[form.placement :]
-    is_array = form.is_array or any(
-        each.type.shape is Shape.ARRAY and type_.shape is not Shape.ARRAY for each in rest[-1:]
+    named_array = form.is_bare and any(
+        each.kind is Kind.INTEGER and not each.first_token[:1].isdigit() for each in rest
+    )  # by a typedef
+    is_array = (
+        form.is_array
+        or named_array
+        or any(each.type.shape is Shape.ARRAY and type_.shape is not Shape.ARRAY for each in rest[-1:])
     )
     initial = (
         rest.pop() if rest and (rest[-1].type.is_aggregate or rest[-1].kind is Kind.IMPLIED or not is_array) else None

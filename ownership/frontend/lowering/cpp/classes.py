@@ -33,10 +33,10 @@ class Class:
         self.bindings: Bindings = {}
         self._models: list[ClassModel] = []
         for model in library.classes.get(self.node.cpp.qualified_name, ()):
-            if not (model.patterns or model.parts):
-                self._models.append(model)
-            elif self._layout is None and (bindings := match(model.patterns, type_.arguments)) is not None:
-                self._layout, self.bindings = model, bindings
+            bindings = match(model.patterns, type_.arguments)
+            if bindings is not None and not (model.parts and self._layout):
+                self._layout = model if model.parts else self._layout
+                self.bindings |= bindings
                 self._models.append(model)
         self.is_modelled = bool(self._models)
         self.is_hidden = self.is_modelled or self.node.cpp.in_library  # its real members are not looked at
@@ -101,9 +101,14 @@ class Class:
 
     # Methods
 
-    def routines(self, name: str) -> list[Routine]:
+    def routines(self, name: str, *, exactly: bool = False) -> list[Routine]:
         """The overloads that its models give for a method."""
-        return [each for key in (name, ANY_METHOD) for model in self._models for each in model.methods.get(key, ())]
+        return [
+            each
+            for key in (name, ANY_METHOD)[: 2 - exactly]
+            for model in self._models
+            for each in model.methods.get(key, ())
+        ]
 
     def methods(self, kind: Kind, name: str = "") -> list[Node]:
         """Its own, or else those that it inherits under that name."""

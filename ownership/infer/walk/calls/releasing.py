@@ -47,8 +47,8 @@ def release(state: State, value: Value, amount: Linear, event: Event, pointee: T
             _note_evidence(frame, symbol, event, replaced)
         frame.seen.freed.add(symbol)
         return
-    if symbol.path and symbol.path.steps and frame.function.duty is not Duty.NONE:
-        frame.seen.sites.setdefault(symbol.path, event.inner or event.at)
+    if symbol.path and event.verb is not Verb.STORE:
+        frame.seen.sites.setdefault(symbol.path, event.inner if event.inner and symbol.path.steps else event.at)
     state.move(value, ZERO.minus(amount), event)
     frame.seen.released.update(symbol.alternatives)
     if amount == ONE and not account.was_retained:
@@ -74,7 +74,13 @@ def require_families(frame: Frame) -> None:
     """A container is often given its destroyer before anything is put in it."""
     for symbol, event in list(frame.seen.unmatched.items()):
         others = frame.knowledge.families[symbol.slot] - {event.family} if symbol.slot else set()
-        every = symbol.origin is Origin.HANDED  # so that one element of another family is enough
+        # Where all go the same way, one of another family is enough.
+        alike = (
+            symbol.slot
+            and (symbol.slot.always or symbol.slot.listed)
+            and all(each.family == event.family for each in frame.knowledge.endings[symbol.slot].values())
+        )
+        every = symbol.origin is Origin.HANDED or alike
         symbol.family = min(others) if every and others else frame.knowledge.family_in(symbol.slot)
         _require_family(frame, symbol, event)
 
@@ -104,10 +110,12 @@ def _note_evidence(frame: Frame, symbol: Symbol, event: Event, replaced: bool) -
         knowledge.handles.add(symbol.slot)
     if symbol.slot:
         frame.seen.note_release(symbol.slot, Release.REPLACED if replaced else Release.PLAIN)
+        if event.verb is not Verb.STORE:
+            knowledge.endings[symbol.slot].setdefault(event.inner or event.at, event)
         if frame.function.duty is not Duty.NONE:
             knowledge.releasers[symbol.slot].add(class_of(frame.function))
         if frame.function.duty is Duty.DESTROY:
-            knowledge.destroyed.add(symbol.slot)
+            knowledge.destroyed.setdefault(symbol.slot, event.inner or event.at)
         if not replaced:
             knowledge.releases.setdefault(symbol.slot, event._replace(subject=plain_name(frame.function.name)))
 

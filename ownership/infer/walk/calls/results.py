@@ -155,6 +155,8 @@ def _new_content(state: State, application: Application, cell: Path, address: Re
     target = Path(cell.root, (*cell.steps, Step.LOAD))
     value.symbol.allocated_at = application.allocation(state, target)
     value.symbol.typed = target in application.summary.typed
+    if (slot := frame.slot_at(address)).always:
+        value.symbol.slot = slot
     if value.symbol.address is None:
         value.symbol.locate(address)
     if new.share is False and application.inferred and address.field and frame.held_at(address, pointer) == ONE:

@@ -6,9 +6,9 @@ from ownership.infer.walk.calls import releasing, results
 from ownership.infer.walk.calls.application import Invocation, Result
 from ownership.infer.walk.memory import aliasing, stores
 from ownership.infer.walk.state import State
-from ownership.infer.walk.values import Event, Origin, Ref, Verb
+from ownership.infer.walk.values import Event, Origin, Ref, Symbol, Verb
 from ownership.ir.operations import Global
-from ownership.ir.types import Location
+from ownership.ir.types import Location, TypeKind
 from ownership.solver.linear import ONE, ZERO
 from ownership.spec.vocabulary import (
     New,
@@ -98,20 +98,33 @@ def forget_written(state: State, names: list[str], invocation: Invocation) -> No
     if foreign:
         _forget_null_outputs(state, names, given, invocation.at)
     writes = [footprint.writes for footprint in footprints if footprint]
-    for cell, value in list(state.cells.items()):
+    untouched = _only_read(invocation, given)
+    for cell, value in [(cell, value) for cell, value in state.cells.items() if cell.symbol not in untouched]:
         stale = cell.field and any(cell.field in written for written in writes) and frame.held_at(cell, True) == ZERO
         if stale and not (isinstance(value, Ref) and state.account(value.symbol).balance != ZERO):
             del state.cells[cell]
     opaque = foreign and not (names and all(map(frame.program.spec, names)))
     anywhere = opaque or any(None in written for written in writes)
     reached = aliasing.reachable(state, list(given)) if opaque else []
-    for cell in list(state.recalled):
+    for cell in [cell for cell in state.recalled if cell.symbol not in untouched]:
         if place := cell.field or frame.global_of(cell.symbol):
             stale = any(place in written for written in writes) or (opaque and isinstance(place, Global))
         else:
             stale = anywhere and (cell.symbol in frame.seen.published or cell.symbol.depth > 0)
         if stale or cell.symbol in reached or ((foreign or anywhere) and _is_given(cell, given, foreign)):
             del state.recalled[cell]
+
+
+def _only_read(invocation: Invocation, given: list[Ref]) -> set[Symbol]:
+    """The temporary records that are passed by value or as constants, and in no other way."""
+    by_value = [
+        value
+        for value, held in zip(invocation.arguments, invocation.types, strict=False)
+        if held.kind is TypeKind.RECORD
+    ]
+    written = {value.symbol for value in given if value not in by_value}
+    passed = {value.symbol for value in invocation.arguments if isinstance(value, Ref) and not value.steps}
+    return {symbol for symbol in passed - written if symbol.origin is Origin.STACK and not symbol.name}
 
 
 def _is_given(cell: Ref, given: list[Ref], foreign: bool) -> bool:

@@ -84,6 +84,7 @@ def take(
         return
     earlier = state.marks.get((container, slot))
     if earlier and earlier.gone and not earlier.partial:
+        sweep(state, slot)
         return
     reason = Reason(Rule.ELEMENTS_OWNED, event._replace(slot=slot), container)
     if amount == ONE:
@@ -91,8 +92,8 @@ def take(
     elif not _is_callers_affair(state, container, slot, amount):
         left = frame.ledger.variable((event.at, slot, amount))
         frame.ledger.require(owns.minus(amount).minus(left), Priority.SIGNATURE, reason)
-    exact = place is not None and place.container is not None
-    open_ = place.nesting if place and (exact or not every) else int(not every)
+    exact = slot.listed or (place is not None and place.container is not None)
+    open_ = place.nesting if place and (place.container or not every) else int(not every)
     if earlier and not earlier.gone and earlier.event.at != event.at:
         # An array in a record has a length somewhere, which the first release may have set to zero.
         doubtful = (earlier.partial and not (every and frame.is_specified(container))) or (
@@ -109,7 +110,6 @@ def take(
             amount = earlier.taken.plus(amount) if earlier.taken.terms else earlier.taken
     if every or not earlier or earlier.partial or earlier.event.at != event.at:
         partial = bool(open_ or not every) and not (earlier and not earlier.partial)
-        exact = exact or bool(earlier and earlier.exact and every)
         state.marks[container, slot] = Mark(amount, event, False, partial, max(open_, 1), exact, bool(frame.loops))
     sweep(state, slot)
 
@@ -321,6 +321,21 @@ def _require_released(state: State, container: Symbol, amount: Linear, mark: Mar
         state.frame.ledger.require(amount, Priority.UNKNOWN, reason._replace(assumed=True))
     else:
         state.frame.ledger.require(amount.minus(mark.taken) if mark else amount, Priority.FLOW, reason)
+
+
+def note_optional(frame: Frame) -> None:
+    """Note the containers whose elements the function releases only if a flag beside them says so."""
+    for _, reason in frame.ledger.entries:
+        slot = reason.event.slot
+        if (
+            reason.rule is Rule.ELEMENTS_RELEASED
+            and reason.tests
+            and slot
+            and slot.name
+            and slot.listed
+            and slot in frame.seen.released_from
+        ):
+            frame.knowledge.optional.add(slot)
 
 
 def _is_callers_affair(state: State, container: Symbol, slot: Slot, taken: Linear = ZERO) -> bool:

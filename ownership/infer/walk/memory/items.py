@@ -7,7 +7,7 @@ from ownership.infer.structure.shapes import Slot
 from ownership.infer.walk import conditions
 from ownership.infer.walk.ledger import Priority, Reason, Rule
 from ownership.infer.walk.memory import elements, lifetime, loads, naming, stores
-from ownership.infer.walk.state import BLANK, State
+from ownership.infer.walk.state import BLANK, State, releases
 from ownership.infer.walk.values import Event, Index, Origin, Ref, Value, Verb
 from ownership.ir.operations import Change, Items
 from ownership.ir.types import SIZE, Field
@@ -179,6 +179,9 @@ class _Container:
                     if self._are_opposite_ends(other, cell)
                 ]
                 elements.remove(state, cell, slot, False, event, excluded=elsewhere)
+        for cell in state.cells_in(position):  # what the element's destructor has just released
+            if (symbol := state.object_of(state.cells[cell])) and releases(state.account(symbol).history):
+                stores.drop(state, cell, self._frame.held_at(cell, symbol.pointer), event)
         loads.forget_all(state, self._items)
 
     def _are_opposite_ends(self, one: Ref, other: Ref) -> bool:
@@ -206,7 +209,10 @@ class _Container:
                 and isinstance(size, Ref)
                 and size.symbol in count.symbol.operands
             )
-            self._drop_some(sure=smaller or not conditions.may_hold(state, count, ">", size))
+            unfilled = not any(
+                slot.overwritten or (self._symbol.path and not slot.name) for slot in self._slots()
+            )  # so gaps would be of no use
+            self._drop_some(sure=smaller or unfilled or not conditions.may_hold(state, count, ">", size))
 
     def _drop_some(self, sure: bool) -> None:
         lifetime.gather(self._state, self._items)

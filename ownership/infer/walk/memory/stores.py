@@ -68,6 +68,8 @@ def _is_notable(state: State, value: Value, pointer: bool) -> bool:
         return is_tracked(state, value)
     if isinstance(value, Ref) and value.indexed:
         return False
+    if symbol.path and state.frame.function.duty is Duty.CONSTRUCT:
+        return True
     return (
         symbol.origin is Origin.ALLOCATED or state.account(symbol).balance != ZERO or symbol in state.frame.parameters
     )

@@ -45,7 +45,7 @@ def evaluate(on: interpreter.Activation, code: Code) -> terms.Term | items.Eleme
         case "arithmetic":
             return _arithmetic(on, code)
         case "call":
-            return _call(on, code.parts[0], code.parts[1:])
+            return call(on, code.parts[0], code.parts[1:])
     return _allocate(on, code)
 
 
@@ -147,7 +147,10 @@ def _allocate(on: interpreter.Activation, code: Code) -> terms.Term:
     return terms.Term(type_.pointer, value=allocation.create(cx, at, type_, build, form))
 
 
-def _call(on: interpreter.Activation, callee: Code, parts: Sequence[Code]) -> terms.Term:
+def call(
+    on: interpreter.Activation, callee: Code, parts: Sequence[Code], wanted: interpreter.Result | None = None
+) -> terms.Term:
+    """A method of the same model builds what is `wanted` itself."""
     cx, at, name = on.cx, on.at, callee.word
     if callee.form == "select":
         whole = evaluate(on, callee.parts[0])
@@ -165,7 +168,7 @@ def _call(on: interpreter.Activation, callee: Code, parts: Sequence[Code]) -> te
         return _intrinsic(on, name, arguments)
     if (
         on.this
-        and (result := calls.method(cx, at, on.this, name, arguments)) is not None
+        and (result := calls.method(cx, at, on.this, name, arguments, wanted)) is not None
         and not (interpreter.is_nothing(result) and "::" in name)
     ):
         return result
@@ -224,14 +227,28 @@ def _intrinsic(on: interpreter.Activation, name: str, arguments: list[terms.Term
             objects.construct(cx, at, first, arguments[1:])
         case "destroy":
             _end_life(on, first)
+        case "vacant":
+            _assume_vacant(on, first)
         case "discard" if not first.is_class:
-            items.change(cx, at, Change.REMOVE, terms.read(cx, at, first), first.type.target, _method_name(on))
+            items.remove(cx, at, terms.followed(cx, at, first), _method_name(on))
         case "identify" if (
             not first.is_class and first.type.target.is_data_pointer and arguments[1].type.is_data_pointer
         ):
             values = [terms.read(cx, at, each) for each in arguments]
             items.change(cx, at, Change.IDENTIFY, values[0], first.type.target, _method_name(on), values[1])
     return terms.Term(cx.symbols.tree.void)
+
+
+def _assume_vacant(on: interpreter.Activation, target: terms.Term) -> None:
+    """Go on only where every pointer in an object is null."""
+    cx, at = on.cx, on.at
+    if target.type.is_data_pointer:
+        vacant, impossible = cx.builder.new_block(), cx.builder.new_block()
+        conditions.compare(cx, at, terms.read(cx, at, target), "==", 0, vacant, impossible)
+        cx.builder.current = vacant
+    elif target.is_class and not (class_ := terms.class_of(cx, target)).is_tidy:
+        for part in (each for each in class_.parts if not each.many):
+            _assume_vacant(on, terms.slot(cx, at, target, part))
 
 
 def _end_life(on: interpreter.Activation, target: terms.Term) -> None:

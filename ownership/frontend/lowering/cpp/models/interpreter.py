@@ -64,7 +64,7 @@ def run(
         cx.builder.fall_into(at, activation.exit)
     cx.cpp.depth -= 1
     result = activation.result
-    if result and wanted and wanted.type.is_aggregate and wanted.into is None:
+    if result and (built := activation.wanted) and built.type.is_aggregate and built.into is None:
         terms.destroy_later(cx, result)
     return result or terms.Term(cx.symbols.tree.void)
 
@@ -92,6 +92,9 @@ def _execute(on: Activation, code: Code, last: bool = False) -> None:
                 else terms.fetched(cx, at, initial)
             )
             on.names[code.word] = replace(made, movable=False)
+        case "result" if last and on.exit is None and _is_tail_call(on, code.parts[0]):
+            on.result = evaluation.call(on, code.parts[0].parts[0], code.parts[0].parts[1:], on.wanted)
+            on.wanted = None
         case "result":
             _return(on, evaluation.term(on, code.parts[0]), last)
         case "choice":
@@ -104,6 +107,17 @@ def _execute(on: Activation, code: Code, last: bool = False) -> None:
             allocation.delete(
                 cx, at, evaluation.term(on, code.parts[0]), spelled.Form(False, code.form == "delete_array")
             )
+
+
+def _is_tail_call(on: Activation, returned: Code) -> bool:
+    """Whether an object that is to be returned comes from another of the class's own models."""
+    if (
+        returned.form != "call"
+        or returned.parts[0].form != "name"
+        or not (on.this and on.wanted and on.wanted.type.is_aggregate)
+    ):
+        return False
+    return bool(terms.class_of(on.cx, on.this).routines(returned.parts[0].word, exactly=True))
 
 
 def _assignable(on: Activation, code: Code) -> terms.Term:

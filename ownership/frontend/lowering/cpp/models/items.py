@@ -46,7 +46,7 @@ def apply(
         case "find" | "lacks" | "ensure", _:
             return _look_up(cx, at, elements, Change(operation), given[0])
         case "remove", _:
-            change(cx, at, Change.REMOVE, terms.read(cx, at, given[0]), elements.type, elements.method)
+            remove(cx, at, terms.at_address(terms.read(cx, at, given[0]), elements.type), elements.method)
             _resize(cx, at, elements, by=-1)
         case "copy" | "move", [Elements() as source]:
             _change(cx, at, elements, Change(operation), start(cx, at, source))
@@ -55,6 +55,11 @@ def apply(
         case _:
             _change(cx, at, elements, Change(operation), *(terms.read(cx, at, each) for each in given))
     return terms.number(cx, 0)
+
+
+def remove(cx: Context, at: Location, element: terms.Term, method: str) -> None:
+    objects.destroy(cx, at, element)
+    change(cx, at, Change.REMOVE, terms.address(cx, at, element), element.type, method)
 
 
 def begin(cx: Context, at: Location, elements: Elements, *, padded: bool) -> None:

@@ -9,6 +9,10 @@ Argument = SourceType | int | None
 Bindings = dict[str, Argument | list[Argument]]
 
 
+def _is_named(instance: Argument, name: str) -> bool:
+    return "::" not in name or (isinstance(instance, SourceType) and instance.declaration.cpp.qualified_name == name)
+
+
 def match(patterns: Sequence[Pattern], arguments: Sequence[Argument]) -> Bindings | None:
     """Arguments beyond the patterns, such as a defaulted allocator, are ignored."""
     bindings: Bindings = {}
@@ -24,7 +28,7 @@ def match(patterns: Sequence[Pattern], arguments: Sequence[Argument]) -> Binding
             argument = argument.target
         if pattern.inner:
             inner = match(pattern.inner, argument.arguments) if isinstance(argument, SourceType) else None
-            if inner is None:
+            if inner is None or not _is_named(argument, pattern.name):
                 return None
             bindings |= inner
         bindings[pattern.name] = argument
