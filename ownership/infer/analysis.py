@@ -18,7 +18,7 @@ from ownership.infer.boundary.spelling import as_written
 from ownership.infer.diagnostics.blame import warnings_of
 from ownership.infer.diagnostics.causes import by_cause
 from ownership.infer.diagnostics.listing import constraint_lines
-from ownership.infer.diagnostics.violations import tagged_slots
+from ownership.infer.diagnostics.violations import flagged_members, tagged_slots
 from ownership.infer.knowledge import Knowledge
 from ownership.infer.structure.inference import Structure
 from ownership.infer.sweep import Sweep
@@ -51,11 +51,14 @@ def infer(program: Program, progress: Callable[[int, int], None] | None = None, 
     sweep.run()
     for _ in range(MOST_BALLOTS):  # a field that might own can show that another might
         knowledge.candidates |= fields.candidates(knowledge)
-        ballots = [fields.votes(solved) for solved in sweep.run()]
+        results = sweep.run()
         if knowledge.releases.keys() <= knowledge.candidates:
             break
         sweep.take_back()
-    decisions = knowledge.decided = fields.decide(ballots, knowledge.rings | knowledge.shared)
+    decisions = knowledge.decided = fields.decide(list(map(fields.votes, results)), knowledge.rings | knowledge.shared)
+    knowledge.optional |= {
+        slot for solved in results for slot in flagged_members(solved) if knowledge.is_contested(slot)
+    }
 
     inference = Inference(unknown=sorted({plain_name(name) for name in graph.unknown}))
     results = sweep.run()

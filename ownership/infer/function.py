@@ -12,7 +12,7 @@ from ownership.infer.boundary.signature import Boundary, signature_of
 from ownership.infer.knowledge import Knowledge, Summary
 from ownership.infer.skipping import TooComplexError
 from ownership.infer.structure.inference import FunctionShapes
-from ownership.infer.walk.calls import releasing
+from ownership.infer.walk.calls import hazards, releasing
 from ownership.infer.walk.frame import Frame
 from ownership.infer.walk.ledger import Entry, Priority
 from ownership.infer.walk.memory import elements, lengths, references
@@ -55,17 +55,23 @@ def analyse(knowledge: Knowledge, own: FunctionShapes) -> Solved:
     boundary, seen = Boundary(frame, drafts, constraints, solution), frame.seen
     signature = signature_of(frame, drafts, boundary)
     shrunk = frozenset(name for slot in seen.removed_from if (name := own.scheme.name_of(slot)))
+    remainders = _remainders(constraints, solution, boundary)
+    leaks = (index for index, remainder in remainders.items() if remainder > 0)
+    deferred = {index: each for index in leaks if (each := hazards.left_to_callers(frame, entries[index].reason))}
     summary = Summary(
         signature,
         frozenset(seen.stirred),
         frozenset(seen.emptied),
         seen.handed_back,
         shrunk,
+        tuple({each.slot: each for each in deferred.values()}.values()),
         seen.sites,
         frozenset(seen.typed),
     )
     frame.close()
-    return Solved(summary, frame, entries, solution, _remainders(constraints, solution, boundary))
+    return Solved(
+        summary, frame, entries, solution, {index: each for index, each in remainders.items() if index not in deferred}
+    )
 
 
 def _walk(knowledge: Knowledge, own: FunctionShapes) -> tuple[Frame, list[Exit]]:

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from ownership.infer.structure.inference import Structure
 from ownership.infer.structure.shapes import Slot
@@ -14,6 +15,13 @@ Count = Field | Slot
 """A number that may count references: a member, or else what a slot points to."""
 
 
+class Hazard(NamedTuple):
+    """Elements that a destructor drops, unless there are none."""
+
+    slot: Slot
+    at: Location
+
+
 @dataclass(frozen=True)
 class Summary:
     """What a caller needs of a function."""
@@ -23,6 +31,7 @@ class Summary:
     emptied: frozenset[str] = frozenset()  # records whose members it checks as it frees them
     allocations: dict[Path, Location] = field(default_factory=dict, compare=False)  # of what it hands back
     shrunk: frozenset[str] = frozenset()  # the type variables of the containers that it takes elements out of
+    hazards: tuple[Hazard, ...] = ()
     sites: dict[Path, Location] = field(default_factory=dict, compare=False)  # where it releases or overwrites each
     typed: frozenset[Path] = field(
         default=frozenset(), compare=False
@@ -58,6 +67,7 @@ class Knowledge:
     releases: dict[Slot, Event] = field(default_factory=dict)  # likewise; the subject is the function
     endings: dict[Slot, dict[Location, Event]] = field(default_factory=lambda: defaultdict(dict))  # all the releases
     destroyed: dict[Slot, Location] = field(default_factory=dict)  # where a destructor releases it
+    dispensers: set[str] = field(default_factory=set)  # classes with a method that takes a pointer out and returns it
     releasers: dict[Slot, set[str]] = field(default_factory=lambda: defaultdict(set))  # the classes whose methods do
     moves: dict[Slot, set[Slot]] = field(default_factory=lambda: defaultdict(set))  # where its pointers are copied
     families: dict[Slot, set[str]] = field(default_factory=lambda: defaultdict(set))  # of all that do

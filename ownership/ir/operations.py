@@ -172,7 +172,7 @@ class Change(Enum):
     """What `Items` does. `items` is the address of a container's elements, unless it says otherwise."""
 
     RESERVE = "reserve"  # gives blank memory in which to make an element
-    ADD = "add"  # moves in the element that was made at the operand
+    ADD = "add"  # moves in the element that was made at the first operand; a second is its key
     FIND = "find"  # gives the position of a key, which may be the end
     LACKS = "lacks"  # gives 1 if a key is not there, else 0
     ENSURE = "ensure"  # gives the position of a key, with a null element added if need be

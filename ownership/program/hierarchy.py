@@ -34,6 +34,9 @@ class Hierarchy:
         self.implementations = cache(self._implementations)
         calls = (each for function in functions.values() for block in function.blocks for each in block.operations)
         methods = dict.fromkeys(each.callee for each in calls if isinstance(each, Call))
+        for name in [each for method, names in self.overriders.items() for each in (method, *names)]:
+            if name in functions and _passes_pointers(functions[name]):  # to compare them, even if nothing calls them
+                self._way_in(name)
         self._targets = {method: self._resolve(method) for method in methods if isinstance(method, Method)}
 
     def targets(self, method: Method) -> list[str]:
@@ -74,6 +77,11 @@ class Hierarchy:
                 title, target.at, target.parameters, types, target.returns, body, system=True, duty=Duty.DISPATCH
             )
         return title
+
+
+def _passes_pointers(method: Function) -> bool:
+    types = (method.returns, *map(method.variables.__getitem__, method.parameters[1:]))
+    return any(each.is_data_pointer and not each.reference for each in types)
 
 
 def way_in(name: str) -> str:

@@ -80,6 +80,11 @@ class Layout:
         """Whether a record is an instance of a modelled container."""
         return record in self.records and ITEMS in self.records[record].members
 
+    def is_view(self, field: Field) -> bool:
+        """Whether a member points to a constant container, so that it may see owning ones and others alike."""
+        target = held.target if (held := self.type_of(field)) else None
+        return target is not None and target.const and self.is_container(target.record)
+
     @staticmethod
     def is_items(place: object) -> bool:
         return isinstance(place, Field) and place.name == ITEMS

@@ -2,6 +2,7 @@
 
 import functools
 import os
+import re
 import shlex
 import subprocess
 from pathlib import Path
@@ -13,7 +14,7 @@ import ownership
 
 ROOT = Path(__file__).resolve().parents[2]
 CORPUS = ROOT / "corpus"
-PROGRAMS = sorted(path for path in CORPUS.glob("*/*") if path.suffix == ".c" or path.is_dir())
+PROGRAMS = sorted(path for path in CORPUS.glob("*/*") if path.suffix in (".c", ".cpp") or path.is_dir())
 
 
 def files_of(program, *suffixes):
@@ -36,11 +37,12 @@ def test_the_corpus_is_found():
 
 @pytest.mark.parametrize("program", PROGRAMS, ids=lambda path: path.relative_to(CORPUS).as_posix())
 def test_program(program):
-    sources = files_of(program, ".c", ".h")
+    sources = files_of(program, ".c", ".cpp", ".h")
     expected = expectations.read(sources)
-    flags = glib_flags() if any("#include <glib" in source.read_text() for source in sources) else []
+    text = "".join(source.read_text() for source in sources)
+    flags = [*(glib_flags() if "#include <glib" in text else []), *re.findall(r"^// flags: (\S+)", text, re.M)]
 
-    result = ownership.check(files_of(program, ".c"), specs=files_of(program, ".own"), flags=flags, all=True, jobs=1)
+    result = ownership.check(files_of(program, ".c", ".cpp"), specs=files_of(program, ".own"), flags=flags, all=True, jobs=1)
 
     problems = [f"{failed.file}: failed: {failed.reason}" for failed in result.coverage.files_failed]
     problems += [f"{each.at.file}:{each.at.line}: skipped: {each.reason}" for each in result.coverage.functions_skipped]

@@ -37,7 +37,7 @@ def branch(cx: Context, node: Node, then: int, otherwise: int) -> None:
     elif symbol == ",":
         expressions.effect(cx, operands[0])
         branch(cx, operands[1], then, otherwise)
-    elif symbol in ("==", "!=") and _is_zero(cx, operands[1]):
+    elif symbol in ("==", "!=") and is_zero(cx, operands[1]):
         branch(cx, operands[0], *((otherwise, then) if symbol == "==" else (then, otherwise)))
     elif symbol in COMPARISONS:
         left, right = expressions.values(cx, operands)
@@ -173,6 +173,6 @@ def _keeps_truth(conversion: Node) -> bool:
     return target.bits >= source.bits
 
 
-def _is_zero(cx: Context, node: Node) -> bool:
+def is_zero(cx: Context, node: Node) -> bool:
     literal = cx.uncast(node)
     return literal.kind is Kind.NULLPTR or (literal.kind in (Kind.INTEGER, Kind.BOOLEAN) and literal.constant == 0)

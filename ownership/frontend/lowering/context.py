@@ -52,6 +52,7 @@ class CppState:
     captures: "dict[str, Term]" = field(default_factory=dict)  # the closure, for each name that a lambda captures
     returned: Node | None = None  # the variable that is built in the result's place
     keys: dict[tuple[object, ...], Operand] = field(default_factory=dict)  # what parts of temporaries were made from
+    lacking: tuple[Operand, ...] = ()  # the key that a model has just found missing, and so is about to add
     tries: list[Try] = field(default_factory=list)
     caught: list[tuple[str, ...]] = field(default_factory=list)  # the types of each open handler
     propagates: bool = True  # whether an exception can leave the function

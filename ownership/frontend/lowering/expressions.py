@@ -116,7 +116,17 @@ def _name(cx: Context, node: Node) -> Operand:
     fixed = declaration not in cx.variables and type_.is_number and type_.is_const and not type_.is_volatile
     if fixed and node.constant is not None:
         return node.constant
+    if type_.is_data_pointer and type_.is_const and declaration.has_static_storage and _is_set_to_null(cx, declaration):
+        return 0
     return places.read(cx, node.at, places.named(cx, declaration))
+
+
+def _is_set_to_null(cx: Context, variable: Node) -> bool:
+    definition = variable.definition
+    if definition is None or not definition.has_initialiser:
+        return False
+    definition.tree.expand(definition)
+    return conditions.is_zero(cx, definition.children[-1])
 
 
 def _cast(cx: Context, node: Node) -> Operand:

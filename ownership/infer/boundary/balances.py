@@ -26,7 +26,8 @@ def close_balances(draft: Draft) -> None:
         for index, remainder in remainders.items():
             _require(draft, index, symbol, remainder.minus(change))
         member = symbol.address is not None and symbol.address.field is not None
-        lost_sight = any(draft.account(index, symbol).doubt for index in remainders)
+        accounts = [draft.account(index, symbol) for index in remainders]
+        lost_sight = any(account.doubt for account in accounts) or _mixed_slot(draft, accounts) is not None
         if lost_sight and symbol.pointer and symbol.path and symbol.path.root != RETURN and not member:
             draft.effects.append(Pending(Escape(symbol.path)))
 
@@ -61,18 +62,18 @@ def _change(draft: Draft, symbol: Symbol, path: Path, remainders: dict[int, Line
     last = [events[-1] if (events := releases(account.history)) else None for account in accounts]
     shallow = all(event and event.verb is Verb.FREE_BLOCK for event in last) and symbol not in draft.replaced
     family = _only({event.family if event else None for event in last})
-    # Callers are told when it goes to a container that may not own, so that they can doubt it too.
-    slots = (
-        event.slot.find()
-        for account in accounts
-        for event in account.history
-        if event.slot and event.verb is Verb.STORE
-    )
-    mixed = next((slot.name for slot in slots if draft.frame.knowledge.is_mixed(slot)), None)
+    mixed = _mixed_slot(draft, accounts)  # named, so that callers can doubt it too
     draft.effects.append(Pending(Take(path, mixed or True, family, shallow), amount))
     if symbol not in draft.replaced and _is_retagged(draft, symbol):
         draft.effects.append(Pending(Set(path, 0)))
     return ZERO.minus(amount)
+
+
+def _mixed_slot(draft: Draft, accounts: list[Account]) -> str | None:
+    """The name of a slot that an object went to, and that only some of its users make own."""
+    stores = (event for account in accounts for event in account.history if event.verb is Verb.STORE)
+    slots = (event.slot.find() for event in stores if event.slot)
+    return next((slot.name for slot in slots if draft.frame.knowledge.is_mixed(slot)), None)
 
 
 def _is_retagged(draft: Draft, symbol: Symbol) -> bool:

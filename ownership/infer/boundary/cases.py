@@ -12,7 +12,7 @@ from ownership.infer.walk.conditions import assume
 from ownership.infer.walk.frame import Frame
 from ownership.infer.walk.memory.stores import is_tracked
 from ownership.infer.walk.merging import partition
-from ownership.infer.walk.ranges import ANY, POINTER, WIDEST_EXACT, Range
+from ownership.infer.walk.ranges import ANY, NULL, POINTER, POSITIVE, WIDEST_EXACT, Range
 from ownership.infer.walk.values import Ref, Symbol, Value
 from ownership.infer.walk.walker import Exit
 from ownership.ir.operations import Comparison
@@ -44,9 +44,21 @@ def cases(frame: Frame, exits: list[Exit]) -> list[Case]:
 def _returning(frame: Frame, exits: list[Exit]) -> list[Case]:
     signs = _by_member(frame, exits) or _by_result(frame, exits)
     found = [part for sign in signs for case in _by_code(sign) for part in _by_flags(frame, case)]
-    found = [part for case in found for part in _by_identity(frame, case)]
-    flags = {test.left.root for case in found for test in case.guard}
+    found = _with_statuses(frame, [part for case in found for part in _by_identity(frame, case)])
+    flags = {test.left.root for case in found for test in case.guard if not test.left.steps}
     return [piece for case in found for piece in _by_missing_argument(frame, _with_flags(frame, case, flags))]
+
+
+def _with_statuses(frame: Frame, found: list[Case]) -> list[Case]:
+    """Where the result follows from whether an argument's owning member is null, callers can tell which case is theirs."""
+    members = {each: None for case in found for each in case.exits[0].state.facts if each.path and each.depth == 1}
+    for member in members if len(found) == 2 else ():
+        tidy = member.address and member.address.field and frame.layout.is_tidy(member.address.field.record)
+        nulls = [{each.state.range_of(Ref(member)) for each in case.exits} for case in found]
+        if tidy and member.path and nulls in ([{NULL}, {POSITIVE}], [{POSITIVE}, {NULL}]):
+            tests = (Test(member.path, "==" if known == {NULL} else "!=", 0) for known in nulls)
+            return [case._replace(guard=(*case.guard, test)) for case, test in zip(found, tests, strict=True)]
+    return found
 
 
 def _by_identity(frame: Frame, case: Case) -> list[Case]:

@@ -14,7 +14,7 @@ from ownership.spec.vocabulary import Action, Effect, Elements, Escape, Path
 def element_effects(frame: Frame, case: Case) -> list[Effect]:
     scheme = frame.own.scheme
     effects: list[Effect] = []
-    whole = ((key, mark) for each in case.exits for key, mark in each.state.marks.items() if not mark.partial)
+    whole = ((key, mark) for each in case.exits for key, mark in each.state.marks.items() if _covers_all(frame, mark))
     marks = dict(sorted(whole, key=lambda entry: entry[1].taken != ZERO))  # what was done says more than what was found
     deferred = {entry for each in case.exits for entry in each.state.deferred}
     for action, container, slot in deferred:
@@ -25,7 +25,7 @@ def element_effects(frame: Frame, case: Case) -> list[Effect]:
         effects += _marked(frame, case, symbol, slot, mark, (symbol, slot) in postponed)
     for each in case.exits:
         for (symbol, slot), mark in each.state.marks.items():
-            if mark.partial and not mark.gone and (mark.taken == ONE or mark.exact):
+            if mark.partial and not mark.gone and (mark.taken == ONE or mark.exact) and symbol not in frame.seen.freed:
                 _left_in_place(frame, symbol, slot, mark)
                 effects += [Escape(symbol.path)] if symbol.path and not (slot.name or mark.exact) else []
         for symbol, account in each.state.accounts.items():
@@ -35,10 +35,16 @@ def element_effects(frame: Frame, case: Case) -> list[Effect]:
     return sorted(set(effects), key=repr)
 
 
+def _covers_all(frame: Frame, mark: Mark) -> bool:
+    """A destructor that releases elements one by one is taken to know how many there are."""
+    counted_out = frame.function.duty is Duty.DESTROY and mark.exact and not (mark.looped or mark.gone)
+    return counted_out or not mark.partial
+
+
 def _marked(frame: Frame, case: Case, container: Symbol, slot: Slot, mark: Mark, postponed: bool) -> list[Elements]:
     name, path, share = frame.own.scheme.name_of(slot), container.path, frame.share_of(mark.taken)
     if path is None or name is None or share is None:
-        if not mark.gone:
+        if not mark.gone and not (mark.exact and container in frame.seen.freed):
             _left_in_place(frame, container, slot, mark)
         return []
     if postponed:
@@ -46,7 +52,13 @@ def _marked(frame: Frame, case: Case, container: Symbol, slot: Slot, mark: Mark,
     states = [each for each in case.exits if not each.state.is_void(container)]
     if all(each.state.account(container).freed for each in states if (container, slot) in each.state.marks):
         return []
-    unmarked = [each for each in states if (other := each.state.marks.get((container, slot))) is None or other.partial]
+    unmarked = [
+        each
+        for each in states
+        if (other := each.state.marks.get((container, slot))) is None or not _covers_all(frame, other)
+    ]
+    if mark.exact and mark.gone and unmarked and frame.function.duty is not Duty.DESTROY:
+        return []  # nothing dangles, and on the other paths the container is as its type says
     for each in unmarked:
         if mark.exact and slot.name and each.state.account(container).tests:
             frame.knowledge.optional.add(slot)

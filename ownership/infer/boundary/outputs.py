@@ -14,6 +14,7 @@ from ownership.infer.walk.state import Account, State, releases
 from ownership.infer.walk.values import Event, Index, Origin, Ref, Symbol, Value, Verb
 from ownership.ir.types import Field, TypeKind
 from ownership.ir.units import Duty
+from ownership.program.hierarchy import class_of
 from ownership.solver.linear import ONE, ZERO, Linear
 from ownership.spec.vocabulary import RESULT, RETURN, Action, Elements, New, Path, Set, Step, Take, Test
 
@@ -83,6 +84,9 @@ def _result(draft: Draft) -> None:
             if stores.is_tracked(draft.state(index), value) and not value.symbol.path
         }
     objects = _objects(draft, finals)
+    stored = any(source.slot and source.origin is not Origin.ALLOCATED for source in _sources(objects))
+    if stored and draft.frame.function.duty is Duty.KEEP and draft.frame.seen.written:
+        draft.frame.knowledge.dispensers.add(class_of(draft.frame.function))
     if objects and (element := _element(draft, objects)):
         draft.effects.append(element)
     elif objects:

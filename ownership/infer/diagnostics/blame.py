@@ -11,7 +11,7 @@ from ownership.infer.diagnostics.violations import Violation, is_speculative, so
 from ownership.infer.function import Solved
 from ownership.infer.walk.ledger import Priority, Rule, slot_behind
 from ownership.infer.walk.values import Origin, Verb
-from ownership.ir.types import plain_name
+from ownership.ir.types import Field, plain_name
 
 MOST_WITNESSES = 2
 MOST_ENDINGS = 4  # a slot that is released in more places than this says little of any one object
@@ -28,12 +28,17 @@ _ABOUT_ONE_OBJECT = (
 def warnings_of(solved: Solved) -> list[Traced]:
     speculative = is_speculative(solved.frame)
     return [
-        Traced(_warning(solved, group), group[0].forgotten, group[0].virtual, speculative)
-        for group in _partition(violations_of(solved))
+        Traced(_warning(solved, group), _forgotten(solved, group[0]), group[0].virtual, speculative)
+        for group in _partition(solved, violations_of(solved))
     ]
 
 
-def _partition(violations: list[Violation]) -> list[list[Violation]]:
+def _forgotten(solved: Solved, violation: Violation) -> Field | None:
+    """A member that its destructor does release was lost because that never ran."""
+    return None if slot_behind(violation.reason) in solved.frame.knowledge.destroyed else violation.forgotten
+
+
+def _partition(solved: Solved, violations: list[Violation]) -> list[list[Violation]]:
     graph: rustworkx.PyGraph[Violation, None] = rustworkx.PyGraph()
     graph.add_nodes_from(violations)
     first: dict[Hashable, int] = {}
@@ -41,19 +46,28 @@ def _partition(violations: list[Violation]) -> list[list[Violation]]:
         reason = violation.reason
         ties: list[Hashable] = [violation.component, (reason.rule, violation.places[0], wording.subject(violation))]
         ties += sources(reason.symbol) if reason.rule in _ABOUT_ONE_OBJECT else ()
+        ties += (
+            [violation.places[0]]
+            if reason.event.verb is Verb.FREE_HOLDER and violation.is_leak and _is_sliced(solved, violation)
+            else ()
+        )
         if reason.event.verb is Verb.FREE_HOLDER or (reason.symbol and reason.symbol.origin is not Origin.ALLOCATED):
             ties.append((reason.rule, violation.places[0]))
         if reason.symbol and reason.symbol.address and reason.symbol.address.steps:  # members of one object
             ties.append((reason.symbol.address.symbol, violation.places[0]))
         for tie in ties:
-            sort = (violation.kind, violation.rank, violation.forgotten)
+            sort = (violation.kind, violation.rank, _forgotten(solved, violation))
             graph.add_edge(index, first.setdefault((sort, tie), index), None)
     return [[violations[index] for index in sorted(group)] for group in rustworkx.connected_components(graph)]
 
 
+def _is_sliced(solved: Solved, violation: Violation) -> bool:
+    return any(each.rule is Rule.WHOLE_OBJECT and each.event.at == violation.places[0] for _, each in solved.entries)
+
+
 def _warning(solved: Solved, group: list[Violation]) -> Warning:
     said = {Note(at, wording.message(violation)): violation for violation in group for at in violation.places}
-    notes = sorted(said, key=lambda note: (note.at, note.message))
+    notes = sorted(said, key=lambda note: (note.at, said[note].reason.rule is not Rule.WHOLE_OBJECT, note.message))
     lead = said[notes[0]]
     elsewhere = (
         note
@@ -81,7 +95,9 @@ def _further(solved: Solved, violation: Violation) -> Iterator[Note]:
     reason, inner = violation.reason, violation.culprit.inner
     if violation.rank is not Rank.LIKELY:
         return
-    if inner and (violation.culprit.verb is Verb.OVERWRITE or not violation.is_leak):
+    if inner and (
+        violation.culprit.verb is Verb.OVERWRITE or reason.rule is Rule.ELEMENTS_RELEASED or not violation.is_leak
+    ):
         yield Note(inner, wording.inside(violation))
     if violation.kind is not Kind.DOUBLE_FREE:
         return

@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 from ownership.infer.knowledge import Knowledge
 from ownership.infer.walk.ranges import ANY, Range
-from ownership.ir.units import Duty, Function
+from ownership.ir.units import Function
+from ownership.program.hierarchy import way_in
 from ownership.spec.vocabulary import RESULT, RETURN, Escape, New, Outcome, Path, Set, Take
 
 
@@ -21,10 +22,10 @@ def disputes(knowledge: Knowledge) -> Iterator[Dispute]:
     program = knowledge.structure.program
     inner = {name for names in program.hierarchy.overriders.values() for name in names}
     for method, names in program.hierarchy.overriders.items():
-        bodies = [program.functions[name] for name in (method, *names) if name in knowledge.summaries]
-        if method in inner or len(bodies) < 2 or bodies[0].duty is Duty.DELETE:
+        bodies = [program.functions[name] for name in (method, *names) if way_in(name) in knowledge.summaries]
+        if method in inner or len(bodies) < 2:
             continue
-        outcomes = {body.name: knowledge.summaries[body.name].signature.outcomes for body in bodies}
+        outcomes = {body.name: knowledge.summaries[way_in(body.name)].signature.outcomes for body in bodies}
         for position in (RETURN, *range(1, len(bodies[0].parameters))):
             pairs = (
                 pair for pair in permutations(bodies, 2) if disagree(*(outcomes[each.name] for each in pair), position)
@@ -54,8 +55,7 @@ def _lends(outcome: Outcome, position: int) -> bool:
         return not unsure and all(test.left != Path(position) for test in outcome.guard)
     results = [each.source for each in outcome.effects if isinstance(each, Set) and each.target == RESULT]
     given = any(isinstance(each, New) and each.share is not False for each in results)
-    moved = any(isinstance(each, Path) for each in results) and len(outcome.effects) > 1  # a member that it lets go of
-    return not (given or moved) and _results(outcome).where("!=", 0) is not None
+    return not given and _results(outcome).where("!=", 0) is not None
 
 
 def _look_alike(one: Outcome, other: Outcome) -> bool:

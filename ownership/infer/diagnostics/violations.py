@@ -113,6 +113,11 @@ def tagged_slots(solved: Solved) -> set[Slot]:
     return {slot for reason in excused if (slot := slot_behind(reason))}
 
 
+def flagged_members(solved: Solved) -> set[Slot]:
+    """Those of them that a destructor releases, so that a flag in the object says whether it owns."""
+    return tagged_slots(solved) if solved.frame.function.duty is Duty.DESTROY else set()
+
+
 def _culprit(frame: Frame, reason: Reason, lost: bool) -> Event:
     """A double free happens where ownership is last spent, and a leak where the last reference goes.
 

@@ -164,7 +164,8 @@ def _dropped(violation: Violation, place: str) -> str:
 
 def inside(violation: Violation) -> str:
     """What a callee does, at the place where it does it."""
-    return f"{_callee(violation.culprit)} {'overwrites' if violation.is_leak else 'releases'} it here"
+    deed = "overwrites" if violation.culprit.verb is Verb.OVERWRITE else "drops" if violation.is_leak else "releases"
+    return f"{_callee(violation.culprit)} {deed} it here"
 
 
 def ending(slot: Slot) -> str:

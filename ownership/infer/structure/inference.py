@@ -127,6 +127,7 @@ class _Unifier:
         self._shapes = structure.shapes
         self._own = own
         self._registers: dict[str, Shape] = {}
+        self._views: set[Operand] = set()  # the registers that point to a member which only looks at containers
         self._reserved: set[Operand | None] = set()  # the registers that point to an element in the making
         self._callbacks = [
             shape
@@ -177,6 +178,8 @@ class _Unifier:
             case Member():
                 base = self._of(operation.base).find()
                 base.records |= {operation.field.record}
+                if shapes.layout.is_view(operation.field):
+                    self._views.add(operation.result)
                 return shapes.member(base, operation.field)
             case Offset():
                 base = self._of(operation.base).find()
@@ -188,7 +191,8 @@ class _Unifier:
                 slot = shapes.element(self._of(operation.address))
                 slot.overwritten |= operation.address not in self._reserved
                 slot.padded |= operation.source == 0
-                shapes.unify(slot.target, self._of(operation.source))
+                if operation.address not in self._views:
+                    shapes.unify(slot.target, self._of(operation.source))
             case Opaque():
                 return self._own.results.setdefault((id(operation),), Shape())
             case Items():

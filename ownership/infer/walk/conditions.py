@@ -9,6 +9,7 @@ from ownership.infer.walk.state import PLAIN, State
 from ownership.infer.walk.values import Event, Index, Origin, Ref, Symbol, Value, Verb
 from ownership.ir.operations import Comparison, FunctionAddress
 from ownership.ir.types import SIZE, Location
+from ownership.ir.units import Duty
 from ownership.solver.linear import ONE, ZERO
 from ownership.spec.vocabulary import Test
 
@@ -57,8 +58,8 @@ def assume(state: State, left: Value, comparison: Comparison, right: Value, at: 
         right = int(known.low)
     if isinstance(right, int):
         holds = _assume_constant(state, left, comparison, right, at)
-        if holds and isinstance(left, Ref) and _is_size(state, left) and state.is_void(left.symbol):
-            elements.note_emptied(state, left.symbol.address or left, Event(Verb.REMOVE, left.symbol.at))
+        for size in _sizes_equal_to(state, left) if holds and state.range_of(left).high <= 0 else ():
+            elements.note_emptied(state, size, Event(Verb.REMOVE, at or state.frame.function.at))
         return holds
     if (known := state.range_of(left)).low == known.high:
         return _assume_constant(state, right, MIRRORED[comparison], int(known.low), at)
@@ -76,6 +77,7 @@ def assume(state: State, left: Value, comparison: Comparison, right: Value, at: 
     if comparison == "==" and isinstance(left, Ref) and isinstance(right, Ref):
         _note_missing(state, left, right)
         _note_not_found(state, left, right)
+        _note_already_held(state, left, right, at)
         _identify(state, left, right)
     return True
 
@@ -91,12 +93,13 @@ def may_hold(state: State, left: Value, comparison: Comparison, right: Value) ->
     )
 
 
-def _is_size(state: State, number: Ref) -> bool:
-    """Whether a number is the present size of a modelled container."""
-    cell = number.symbol.address
-    return (
-        cell is not None and cell.field is not None and cell.field.name == SIZE and state.recalled.get(cell) == number
-    )
+def _sizes_equal_to(state: State, number: Value) -> list[Ref]:
+    """Where a number is the present size of a modelled container."""
+    if not isinstance(number, Ref) or number.symbol.pointer:
+        return []
+    return [
+        cell for cell, value in state.recalled.items() if value == number and cell.field and cell.field.name == SIZE
+    ]
 
 
 def missed(state: State, items: Ref, size: Value) -> Symbol:
@@ -187,6 +190,16 @@ def _note_null(state: State, value: Ref) -> None:
         elements.note_empty(state, *source, Event(Verb.REMOVE, value.symbol.at))
     if container := state.account(value.symbol).element_of:
         elements.note_null(state, *container, Event(Verb.REMOVE, value.symbol.at))
+
+
+def _note_already_held(state: State, left: Ref, right: Ref, at: Location | None) -> None:
+    """A method that is given what its object holds already has nothing to take over."""
+    for given, held in ((left.symbol, right.symbol), (right.symbol, left.symbol)):
+        is_member = held.address is not None and state.frame.is_own_object(
+            held.address.symbol, Duty.KEEP, Duty.ASSIST, Duty.ASSIGN
+        )
+        if at and is_member and given in state.frame.parameters:
+            state.amend(given, tests=frozenset([at]))
 
 
 def _note_missing(state: State, left: Ref, right: Ref | int) -> None:

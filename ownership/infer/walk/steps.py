@@ -72,10 +72,9 @@ def step(state: State, operation: Operation) -> list[State]:
                 at,
             )
         case End():
-            for name in operation.names:
-                lifetime.end_variable(
-                    state, name, Event(Verb.THROW if operation.raises else Verb.LEAVE_SCOPE, at, visible_name(name))
-                )
+            lifetime.end_variables(
+                state, operation.names, Event(Verb.THROW if operation.raises else Verb.LEAVE_SCOPE, at)
+            )
         case Copy():
             source = None if operation.source is None else state.value(operation.source)
             copies.copy_record(state, state.value(operation.target), source, operation.type, Event(Verb.OVERWRITE, at))

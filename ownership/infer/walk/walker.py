@@ -18,7 +18,7 @@ from ownership.infer.walk.ranges import NEGATED, POSITIVE
 from ownership.infer.walk.state import BLANK, PLAIN, Account, Mark, State
 from ownership.infer.walk.steps import step
 from ownership.infer.walk.values import Event, Origin, Ref, Symbol, Value, Verb, visible_name
-from ownership.ir.operations import Branch, Compute, Global, Jump, Local, Return, operands_of, result_of
+from ownership.ir.operations import Branch, Compute, Global, Jump, Return, operands_of, result_of
 from ownership.ir.types import Location, TypeKind
 from ownership.ir.units import RESULT, Duty
 from ownership.spec.vocabulary import RETURN, Path
@@ -132,7 +132,7 @@ class Walker:
         loop.whole = swept if loop.whole is None else loop.whole & swept
         for key, mark in elements.marks_of_turn(state, swept).items():
             if key in state.marks or key not in loop.marks:  # what was done says more than what was found null
-                loop.marks[key] = mark
+                loop.marks[key] = elements.either_turn(state, loop.marks.get(key), mark, key)
         state.swept = frozenset(sweep for sweep in state.swept if sweep[0] != head)
 
     def _leave(self, state: State, head: int, source: int) -> None:
@@ -169,6 +169,8 @@ class Walker:
                 return False
             block = flow.predecessors[block][0]
             test = self._blocks[block].terminator
+            if len(flow.successors[block]) > 1 and isinstance(test, Jump):
+                return False
             if isinstance(test, Branch) and not (self._is_null_test(block) and test.left in self._unchanged):
                 return False
         return True
@@ -254,9 +256,7 @@ class Walker:
         event = Event(Verb.THROW if leave.raises else Verb.RETURN, leave.at)
         for symbol in self._unfinished(state) if leave.raises else ():
             lifetime.abandon(state, symbol, event)
-        for name in self._frame.function.variables:
-            if name in state.registers or Local(name) in self._frame.symbols:
-                lifetime.end_variable(state, name, event._replace(subject=visible_name(name)))
+        lifetime.end_variables(state, self._frame.function.variables, event)
         for position, parameter in enumerate(self._frame.parameters):
             if parameter_type(self._frame.function, position).kind is TypeKind.RECORD:
                 copies.discard(state, parameter, event)

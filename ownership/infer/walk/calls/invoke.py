@@ -5,7 +5,7 @@ from dataclasses import replace
 from ownership.infer.knowledge import Summary
 from ownership.infer.structure.schemes import instantiate
 from ownership.infer.structure.shapes import CALLBACK, Shape, Slot
-from ownership.infer.walk.calls import demands, dispatch, effects, releasing, results, unknown
+from ownership.infer.walk.calls import demands, dispatch, effects, hazards, releasing, results, unknown
 from ownership.infer.walk.calls.application import Application, Invocation, Result
 from ownership.infer.walk.ledger import Priority, Reason, Rule
 from ownership.infer.walk.memory import handles
@@ -85,6 +85,7 @@ def _apply(state: State, name: str, summary: Summary, invocation: Invocation, em
         invocation, signature, summary, instances[name], plain_name(name), frame.program.spec(name) is None, emptied
     )
     demands.require(state, application, _invoke)
+    hazards.check(state, application)
     footprint = frame.knowledge.structure.graph.footprints.get(name)
     if footprint and signature.variadic and footprint.reads_variadic_pointers:
         for value in invocation.arguments[len(signature.parameters) :]:

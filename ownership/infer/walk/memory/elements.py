@@ -80,7 +80,8 @@ def take(
     """
     frame, owns = state.frame, state.frame.owns(slot)
     frame.seen.looked_into.add(slot)
-    if amount == ZERO or (every and state.holds_nothing(container, slot) and not state.cells_in(Ref(container))):
+    known = (cell for cell in state.cells_in(Ref(container)) if frame.slot_at(cell) is slot or not slot.listed)
+    if amount == ZERO or (every and state.holds_nothing(container, slot) and not any(known)):
         return
     earlier = state.marks.get((container, slot))
     if earlier and earlier.gone and not earlier.partial:
@@ -168,6 +169,15 @@ def marks_of_turn(state: State, swept: set[Slot]) -> dict[tuple[Symbol, Slot], M
         for key in nulls
         if key[1] in unmarked and (key[0] in state.accounts or key[0].path)
     }
+
+
+def either_turn(state: State, one: Mark | None, other: Mark, key: tuple[Symbol, Slot]) -> Mark:
+    """Turns that deal with an element in different ways must take as much of it, as by a delete and a move."""
+    if one is None or one.gone or other.gone or one.taken == other.taken or not other.exact:
+        return other
+    reason = Reason(Rule.ELEMENTS_OWNED, other.event._replace(slot=key[1]), key[0])
+    state.frame.ledger.require(one.taken.minus(other.taken), Priority.SIGNATURE, reason)
+    return one if one.taken == ONE else other
 
 
 def sweep(state: State, slot: Slot) -> None:
@@ -359,7 +369,12 @@ def finish_loop(state: State, head: int, marks: dict[tuple[Symbol, Slot], Mark],
     may have left some.
     """
     for (container, slot), mark in marks.items():
-        if slot in whole and not state.is_void(container):
+        stale = (
+            mark.exact
+            and container not in state.accounts
+            and any(each is slot and other in state.accounts for other, each in marks)
+        )
+        if slot in whole and not stale and not state.is_void(container):
             present = state.marks.get((container, slot))
             if present is None or present.partial:
                 late = _starts_late(state.frame.seen.indices.get((head, slot), []))

@@ -3,6 +3,8 @@
 Only their *loose* pointers need watching. What an element's own destructor looks after is safe wherever it goes.
 """
 
+from msgspec.structs import replace
+
 from ownership.infer.structure.shapes import Slot
 from ownership.infer.walk import conditions
 from ownership.infer.walk.ledger import Priority, Reason, Rule
@@ -11,7 +13,7 @@ from ownership.infer.walk.state import BLANK, State, releases
 from ownership.infer.walk.values import Event, Index, Origin, Ref, Value, Verb
 from ownership.ir.operations import Change, Items
 from ownership.ir.types import SIZE, Field
-from ownership.solver.linear import ZERO
+from ownership.solver.linear import ONE, ZERO
 
 
 def apply(state: State, operation: Items) -> list[tuple[State, Value]]:
@@ -28,8 +30,8 @@ def apply(state: State, operation: Items) -> list[tuple[State, Value]]:
             return container.lacks()
         case Change.ENSURE, [key]:
             return [(state, container.ensure(key))]
-        case Change.ADD, [Ref() as made]:
-            container.add(made)
+        case Change.ADD, [Ref() as made, *keys]:
+            container.add(made, keys)
         case Change.IDENTIFY, [value] if state.object_of(value):
             state.cells.setdefault(state.frame.normal(items), value)
         case Change.REMOVE, _:
@@ -82,10 +84,12 @@ class _Container:
         self._state.accounts[made] = BLANK
         return Ref(made, self._items.steps[-1:])
 
-    def add(self, made: Ref) -> None:
+    def add(self, made: Ref, keys: list[Value]) -> None:
         state = self._state
         loads.forget_all(state, self._items)
         for cell in state.cells_in(made):
+            for key in keys if state.object_of(state.cells[cell]) is None else ():  # a gap, which is soon to be filled
+                state.cells[Ref(self._symbol, (*self.position_of(key).steps, *cell.steps[1:]))] = 0
             loads.forget(state, cell)
         for slot in state.account(made.symbol).filled:
             elements.fill(state, self._symbol, slot)
@@ -105,6 +109,12 @@ class _Container:
                     state.cast_doubt(source._items, self._event(Verb.PASS_UNKNOWN))
                 continue
             event = self._event(Verb.STORE)._replace(slot=mine)
+            spent = state.marks.get((source._symbol, theirs))
+            if moving and spent and not spent.partial and (spent.looped or spent.taken == ONE):
+                elements.clear(state, source._items, theirs, False, source._event(Verb.EMPTY))
+                elements.fill(state, self._symbol, mine)
+                state.marks[self._symbol, mine] = replace(spent, taken=self._frame.owns(mine), looped=True)
+                continue
             elements.take(state, source._symbol, theirs, self._frame.owns(mine), event, every=True, place=source._items)
             if moving:
                 elements.clear(state, source._items, theirs, False, source._event(Verb.EMPTY))
@@ -195,14 +205,14 @@ class _Container:
         start, end = (Ref(self._symbol, (*self._items.steps, Index(index))) for index in (0, self._size()))
         if (first, last) == (start, end):
             self.clear()
-        elif first not in (last, end):
+        elif first not in (last, end) or self._has_spent_range():
             self._drop_some(sure=True)
 
     def resize(self, count: Value) -> None:
         state, size = self._state, self._size()
         if count == 0:
             self.clear()
-        elif conditions.may_hold(state, count, "<", size):
+        elif self._has_spent_range() or conditions.may_hold(state, count, "<", size):
             smaller = (
                 isinstance(count, Ref)
                 and count.symbol in self._frame.reductions
@@ -213,6 +223,10 @@ class _Container:
                 slot.overwritten or (self._symbol.path and not slot.name) for slot in self._slots()
             )  # so gaps would be of no use
             self._drop_some(sure=smaller or unfilled or not conditions.may_hold(state, count, ">", size))
+
+    def _has_spent_range(self) -> bool:
+        marks = (self._state.marks.get((self._symbol, slot)) for slot in self._slots())
+        return any(mark and mark.looped and not (mark.gone or mark.partial) for mark in marks)
 
     def _drop_some(self, sure: bool) -> None:
         lifetime.gather(self._state, self._items)

@@ -54,7 +54,7 @@ def require_no_loss(frame: Frame) -> None:
     """
     for symbol, event in frame.seen.passed_over.items():
         plain = symbol.address is not None and not frame.is_specified(symbol.address.symbol)
-        if plain and symbol in frame.seen.released and event.slot:
+        if plain and symbol in frame.seen.released and event.slot and not event.slot.listed:
             frame.ledger.require(frame.owns(event.slot), Priority.UNKNOWN, Reason(Rule.TAKEN_ALIKE, event, symbol))
     for length, event in frame.seen.shortened.items():
         if length in frame.knowledge.lengths:

@@ -1,11 +1,13 @@
 """The end of an object: freed, out of scope, or no longer referred to."""
 
+from collections.abc import Iterable
+
 from ownership.infer.structure.shapes import ARRAY
 from ownership.infer.walk.ledger import WEIGHTY, Priority, Reason, Rule
 from ownership.infer.walk.memory import elements, lengths, loads, naming, stores
 from ownership.infer.walk.observations import Release
 from ownership.infer.walk.state import BLANK, State, releases
-from ownership.infer.walk.values import Event, Origin, Ref, Symbol, Verb
+from ownership.infer.walk.values import Event, Origin, Ref, Symbol, Verb, visible_name
 from ownership.ir.operations import Local
 from ownership.ir.types import Field, Location, TypeKind
 from ownership.solver.linear import ONE, ZERO, Linear
@@ -34,7 +36,7 @@ def empty(state: State, symbol: Symbol, record: str | None, event: Event) -> Non
                     outermost,
                     frame.slot_at(address),
                     False,
-                    event._replace(subject=address.label, member=_member(state, address)),
+                    event._replace(subject=address.label, member=_member(state, address), inner=None),
                 )
             elif leaf.repeated or base.indexed:
                 _clear_array(state, address, event)
@@ -117,13 +119,18 @@ def _empty_container(state: State, address: Ref, record: str, event: Event) -> N
         )
 
 
-def end_variable(state: State, name: str, event: Event) -> None:
-    """A variable goes out of scope."""
-    state.lose(state.registers.pop(name, None), event)
-    symbol = state.frame.symbols.get(Local(name))
-    if symbol in state.accounts and symbol is not None:
-        empty(state, symbol, state.frame.function.variables[name].innermost.record or None, event)
-        settle(state, symbol, event)
+def end_variables(state: State, names: Iterable[str], event: Event) -> None:
+    """Variables go out of scope together, so one may still point to another."""
+    ended = []
+    for name in names:
+        ending = event._replace(subject=visible_name(name))
+        state.lose(state.registers.pop(name, None), ending)
+        symbol = state.frame.symbols.get(Local(name))
+        if symbol in state.accounts and symbol is not None:
+            empty(state, symbol, state.frame.function.variables[name].innermost.record or None, ending)
+            ended.append((symbol, ending))
+    for symbol, ending in ended:
+        settle(state, symbol, ending)
         state.accounts[symbol] = BLANK
 
 

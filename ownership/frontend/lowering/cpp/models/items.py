@@ -75,9 +75,10 @@ def add(cx: Context, at: Location, elements: Elements, arguments: Sequence[terms
         return
     if elements.type.shape is Shape.RECORD:
         implicit.instantiate(cx.symbols, cx.types.class_of(elements.type))
+    keys, cx.cpp.lacking = cx.cpp.lacking, ()
     made = change(cx, at, Change.RESERVE, start(cx, at, elements), elements.type, elements.method)
     objects.construct(cx, at, terms.at_address(made, elements.type), arguments)
-    _change(cx, at, elements, Change.ADD, made)
+    _change(cx, at, elements, Change.ADD, made, *keys)
 
 
 def _look_up(cx: Context, at: Location, elements: Elements, how: Change, key: terms.Term) -> terms.Term:
@@ -91,6 +92,7 @@ def _look_up(cx: Context, at: Location, elements: Elements, how: Change, key: te
     identity = terms.key_of(cx, key)
     identity = terms.read(cx, at, key) if identity is None else identity
     found = change(cx, at, how, start(cx, at, elements), elements.type, elements.method, identity)
+    cx.cpp.lacking = (identity,) if how is Change.LACKS else ()
     if how is Change.ENSURE:
         _resize(cx, at, elements)
     return terms.number(cx, found) if how is Change.LACKS else _position(elements, found)

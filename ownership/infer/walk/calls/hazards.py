@@ -1,0 +1,43 @@
+"""A home-made container's destructor drops whatever is still in it. That is a leak only where it may not be empty."""
+
+from ownership.infer.knowledge import Hazard
+from ownership.infer.walk.calls.application import Application
+from ownership.infer.walk.frame import Frame
+from ownership.infer.walk.ledger import Priority, Reason, Rule, slot_behind
+from ownership.infer.walk.state import State
+from ownership.infer.walk.values import Ref, Verb
+from ownership.ir.units import Duty
+from ownership.program.hierarchy import class_of
+from ownership.solver.linear import ONE
+
+
+def left_to_callers(frame: Frame, reason: Reason) -> Hazard | None:
+    """What a destructor's leak becomes, if it is of elements that the destructor never releases, and others take out."""
+    knowledge, slot, event = frame.knowledge, slot_behind(reason), reason.event
+    is_called = knowledge.structure.graph.called[frame.function.name] > 1  # once by its class's deleter
+    if frame.function.duty is not Duty.DESTROY or not is_called or event.verb is not Verb.FREE_HOLDER or slot is None:
+        return None
+    if slot in frame.seen.released_from or slot.link or class_of(frame.function) not in knowledge.dispensers:
+        return None
+    return Hazard(slot, event.at)
+
+
+def check(state: State, application: Application) -> None:
+    container = application.invocation.arguments[0] if application.summary.hazards else None
+    if not isinstance(container, Ref) or not state.object_of(container) or _looks_empty(state, container):
+        return
+    for slot, at in application.summary.hazards:
+        subject = container.label if container.steps else container.symbol.label
+        event = application.event(Verb.FREE_HOLDER, subject)._replace(slot=slot, inner=at)
+        state.frame.ledger.require(ONE, Priority.FLOW, Reason(Rule.ELEMENTS_RELEASED, event, container.symbol))
+
+
+def _looks_empty(state: State, container: Ref) -> bool:
+    """Its first node is null, or its length is zero."""
+    lengths = (
+        value
+        for cell, value in state.recalled.items()
+        if cell.within(container) and cell.field in state.frame.knowledge.lengths
+    )
+    heads = (state.cells[cell] for cell in state.cells_in(container))
+    return any(state.range_of(value).high <= 0 for value in (*lengths, *heads))
