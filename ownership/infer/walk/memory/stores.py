@@ -204,6 +204,8 @@ def note_allocation(state: State, slot: Slot, value: Value) -> None:
 def _may_own_unseen(state: State, address: Ref, pointer: bool) -> bool:
     """Whether a place that is not known to own might, for all the model can tell."""
     frame, field = state.frame, address.field
+    if frame.function.duty is Duty.CONSTRUCT and address.symbol.origin is Origin.STATIC:
+        return True  # what a static variable starts out with may stay until the program ends
     if not pointer:
         return field is not None or address.indexed
     if field and frame.layout.role(field):
