@@ -55,7 +55,7 @@ public:
     ~Careless() { for (T *t : all_) delete t; }
     void add() { all_.push_back(new T); }
     void prune() { all_.erase(std::remove_if(all_.begin(), all_.end(), [](T *t) { return t->id; }), all_.end()); } // expect: leak
-    void swap_and_pop(size_t i) { all_[i] = all_.back(); all_.pop_back(); } // expect: leak, leak escape
+    void swap_and_pop(size_t i) { all_[i] = all_.back(); all_.pop_back(); } // expect: leak
     void replace(size_t i, T *t) { all_[i] = t; } // expect: leak
     void halve() { all_.resize(all_.size() / 2); } // expect: leak
     void cut(size_t n) { all_.erase(all_.begin() + n, all_.end()); } // expect: leak

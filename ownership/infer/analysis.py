@@ -56,9 +56,7 @@ def infer(program: Program, progress: Callable[[int, int], None] | None = None, 
             break
         sweep.take_back()
     decisions = knowledge.decided = fields.decide(list(map(fields.votes, results)), knowledge.rings | knowledge.shared)
-    knowledge.optional |= {
-        slot for solved in results for slot in flagged_members(solved) if knowledge.is_contested(slot)
-    }
+    knowledge.optional |= {slot for solved in results for slot in flagged_members(solved)}
 
     inference = Inference(unknown=sorted({plain_name(name) for name in graph.unknown}))
     results = sweep.run()

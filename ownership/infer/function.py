@@ -9,7 +9,7 @@ from ownership.infer.boundary.contents import element_effects
 from ownership.infer.boundary.draft import Draft, Pending
 from ownership.infer.boundary.outputs import describe_outputs
 from ownership.infer.boundary.signature import Boundary, signature_of
-from ownership.infer.knowledge import Knowledge, Summary
+from ownership.infer.knowledge import Knowledge, Objection, Summary
 from ownership.infer.skipping import TooComplexError
 from ownership.infer.structure.inference import FunctionShapes
 from ownership.infer.walk.calls import hazards, releasing
@@ -64,6 +64,7 @@ def analyse(knowledge: Knowledge, own: FunctionShapes) -> Solved:
         frozenset(seen.emptied),
         seen.handed_back,
         shrunk,
+        _objections(frame, entries, solution),
         tuple({each.slot: each for each in deferred.values()}.values()),
         seen.sites,
         frozenset(seen.typed),
@@ -81,6 +82,21 @@ def _walk(knowledge: Knowledge, own: FunctionShapes) -> tuple[Frame, list[Exit]]
         with suppress(TooComplexError):
             return frame, Walker(frame, most, budget if most > MOST_STATES[-1] else 10 * budget).run()
     raise TooComplexError("it has too many paths")
+
+
+def _objections(frame: Frame, entries: list[Entry], solution: Solution) -> dict[str, Objection]:
+    names = {slot.variable: name for slot, name in frame.own.scheme.names.items() if slot.listed}
+    found: dict[str, Objection] = {}
+    for (expression, priority, _), reason in entries:
+        for variable, factor in expression.terms if priority < Priority.UNKNOWN else ():
+            if (
+                variable in names
+                and not solution.values[variable]
+                and len(expression.terms) == 1
+                and not expression.constant
+            ):
+                found.setdefault(names[variable], Objection(factor > 0, reason.event.inner or reason.event.at))
+    return found
 
 
 def _remainders(constraints: list[Constraint], solution: Solution, boundary: Boundary) -> dict[int, int]:

@@ -15,6 +15,13 @@ Count = Field | Slot
 """A number that may count references: a member, or else what a slot points to."""
 
 
+class Objection(NamedTuple):
+    """Why a function needs elements that do not own: what would go wrong if they did, and where."""
+
+    is_leak: bool
+    at: Location
+
+
 class Hazard(NamedTuple):
     """Elements that a destructor drops, unless there are none."""
 
@@ -31,6 +38,7 @@ class Summary:
     emptied: frozenset[str] = frozenset()  # records whose members it checks as it frees them
     allocations: dict[Path, Location] = field(default_factory=dict, compare=False)  # of what it hands back
     shrunk: frozenset[str] = frozenset()  # the type variables of the containers that it takes elements out of
+    objections: dict[str, Objection] = field(default_factory=dict, compare=False)  # by type variable
     hazards: tuple[Hazard, ...] = ()
     sites: dict[Path, Location] = field(default_factory=dict, compare=False)  # where it releases or overwrites each
     typed: frozenset[Path] = field(
@@ -67,6 +75,10 @@ class Knowledge:
     releases: dict[Slot, Event] = field(default_factory=dict)  # likewise; the subject is the function
     endings: dict[Slot, dict[Location, Event]] = field(default_factory=lambda: defaultdict(dict))  # all the releases
     destroyed: dict[Slot, Location] = field(default_factory=dict)  # where a destructor releases it
+    users: dict[Slot, list[Slot]] = field(
+        default_factory=lambda: defaultdict(list)
+    )  # what callers put for a type variable
+    arguments: dict[tuple[str, int], Location] = field(default_factory=dict)  # where one that is taken is allocated
     dispensers: set[str] = field(default_factory=set)  # classes with a method that takes a pointer out and returns it
     releasers: dict[Slot, set[str]] = field(default_factory=lambda: defaultdict(set))  # the classes whose methods do
     moves: dict[Slot, set[Slot]] = field(default_factory=lambda: defaultdict(set))  # where its pointers are copied

@@ -44,6 +44,7 @@ INTRINSICS = {
     "construct": None,
     "destroy": 1,
     "vacant": 1,
+    "is_used": 0,
     "member": 2,
     "entry": 1,
     "discard": 1,

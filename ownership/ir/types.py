@@ -38,7 +38,7 @@ class Type(Struct, frozen=True, array_like=True):
     target: "Type | None" = None  # what a pointer points to, or an array holds
     record: str = ""  # a record's name
     const: bool = False
-    reference: bool = False  # a pointer that only ever lends: a reference or an iterator
+    reference: bool = False  # a pointer that is never null: a reference, an iterator or `this`
 
     @property
     def innermost(self) -> "Type":

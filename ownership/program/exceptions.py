@@ -12,7 +12,7 @@ from msgspec.structs import replace
 
 from ownership.ir.operations import Branch, Call, End, Jump, Operation, Return, Stage, Throw, unwind_of
 from ownership.ir.simplify import simplify
-from ownership.ir.types import Location
+from ownership.ir.types import Location, plain_name
 from ownership.ir.units import Block, Function
 from ownership.program.link import Program
 from ownership.program.targets import Targets
@@ -101,6 +101,8 @@ def _rewrite(function: Function, thrown: _Thrown) -> None:
             ways = []
             if isinstance(operation, Call | Throw):
                 found = {_destination(operation.unwind, each) for each in thrown.by(function, operation)}
+                if plain_name(function.name) == "main":  # an exception that leaves it ends the program
+                    found = {each for each in found if each and each[1] is not None}
                 ways = [_landing(blocks, operation, *each) for each in sorted(filter(None, found), key=str)]
             block = _append(blocks, block, operation, ways)
     function.blocks = simplify(blocks)

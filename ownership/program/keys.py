@@ -12,6 +12,7 @@ from msgspec.structs import replace
 from ownership.ir.flow import Flow
 from ownership.ir.operations import (
     Assign,
+    Branch,
     Call,
     Change,
     Compute,
@@ -23,6 +24,7 @@ from ownership.ir.operations import (
     Operand,
     Operation,
     Store,
+    operands_of,
     result_of,
 )
 from ownership.ir.units import Function
@@ -57,21 +59,22 @@ class _Keys:
     def __init__(self, program: Program) -> None:
         self._program = program
         self._callers: dict[str, list[tuple[Function, int, Call]]] = defaultdict(list)
-        self._callees: dict[str, set[str]] = defaultdict(set)
+        self._asked: dict[str, set[str]] = defaultdict(set)
         targets = Targets(program)
         for function in program.functions.values():
             for number, block in enumerate(function.blocks):
                 for call in (each for each in block.operations if isinstance(each, Call)):
                     for name in targets.of(function, call.callee, len(call.arguments)):
                         self._callers[name].append((function, number, call))
-                        self._callees[function.name].add(name)
+                        if isinstance(block.terminator, Branch) and block.terminator.left == call.result:
+                            self._asked[function.name].add(name)
         self._body = cache(lambda name: _Body(program.functions[name]))
 
     def asks_first(self, function: Function, insertion: Items) -> bool:
-        """Whether the function, or each of its callers, has another function search or thin out such a container."""
+        """Whether the function, or each of its callers, branches on what another function finds in such a container."""
 
         def asks(name: str) -> bool:
-            callees = (each for each in self._callees[name] - {function.name} if each in self._program.functions)
+            callees = (each for each in self._asked[name] - {function.name} if each in self._program.functions)
             return any(insertion.element.record in self._body(each).searched for each in callees)
 
         callers = [caller.name for caller, _, _ in self._callers[function.name]]
@@ -97,7 +100,12 @@ class _Keys:
         return found * (1 + body.in_loop(block))
 
 
-_COUNTER = "a counter"
+_COUNTER, _STEP = "a counter", "a step"
+
+
+def _cycle(trail: tuple[object, ...], start: object) -> str | None:
+    """A value that comes from itself counts, if there is arithmetic on the way."""
+    return _COUNTER if _STEP in trail[trail.index(start) :] else None
 
 
 class _Body:
@@ -123,23 +131,23 @@ class _Body:
     def in_loop(self, block: int) -> bool:
         return bool(self._flow.loops_of[block])
 
-    def root_of(self, value: Operand, seen: tuple[Operand, ...] = ()) -> Operand | None:
+    def root_of(self, value: Operand, seen: tuple[object, ...] = ()) -> Operand | None:
         """The constant, parameter or counter that a value follows one to one."""
         if value in seen:
-            return _COUNTER
+            return _cycle(seen, value)
         definitions = self._definitions.get(value, [])
         if not definitions:
             return value if isinstance(value, int) or value in self._function.parameters else self._content(value, seen)
         roots = [self._root_of_result(each, (*seen, value)) for each in definitions]
         return _COUNTER if _COUNTER in roots else roots[0] if len(roots) == 1 else None
 
-    def _root_of_result(self, operation: Operation, seen: tuple[Operand, ...]) -> Operand | None:
+    def _root_of_result(self, operation: Operation, seen: tuple[object, ...]) -> Operand | None:
         match operation:
             case Assign():
                 return self.root_of(operation.source, seen)
             case Compute(operator=symbol, operands=(left, right)) if symbol in _ONE_TO_ONE:
                 varying = [each for each in (left, right) if not isinstance(each, int)]
-                return self.root_of(varying[0], seen) if len(varying) == 1 else None
+                return self.root_of(varying[0], (*seen, _STEP)) if len(varying) == 1 else None
             case Load():
                 return self._content(operation.address, seen)
             case Member():  # part of a key that is passed in, such as its `id`
@@ -148,23 +156,30 @@ class _Body:
                 return _COUNTER if self._is_table(operation.base) else None
         return None
 
-    def _content(self, address: Operand, seen: tuple[Operand, ...]) -> Operand | None:
+    def _content(self, address: Operand, seen: tuple[object, ...]) -> Operand | None:
         place = place_of(address, self._places)
         if place is None:
             return self.root_of(address, seen) if address in self._definitions else None
         if place in seen:
-            return _COUNTER
-        roots = [self.root_of(each, (*seen, place)) for each in self._stored[place]]  # type: ignore[arg-type]
+            return _cycle(seen, place)
+        roots = [self.root_of(each, (*seen, place)) for each in self._stored[place]]
         if _COUNTER in roots:
             return _COUNTER
         if not roots and address in self._definitions:
             return self.root_of(address, seen)
         return roots[0] if len(roots) == 1 else None
 
-    def _identity(self, holder: Operand, seen: tuple[Operand, ...]) -> Operand | None:
+    def _identity(self, holder: Operand, seen: tuple[object, ...]) -> Operand | None:
         return _COUNTER if self.root_of(holder, seen) is _COUNTER else None
 
-    def _is_table(self, base: Operand) -> bool:
-        while len(definitions := self._definitions.get(base, [])) == 1 and isinstance(definitions[0], Assign):
-            base = definitions[0].source
-        return isinstance(base, Local) and self._function.variables[base.name].innermost.const
+    def _is_table(self, base: Operand, depth: int = 0) -> bool:
+        """Whether this points into a constant array or a list in braces."""
+        if isinstance(base, Local):
+            held = self._function.variables[base.name]
+            return held.innermost.const or base.name.startswith("%")
+        sources = (
+            operands_of(each)[0]
+            for each in self._definitions.get(base, [])
+            if isinstance(each, Assign | Member | Offset)
+        )
+        return depth < _DEEPEST * 2 and any(each is not None and self._is_table(each, depth + 1) for each in sources)

@@ -80,6 +80,12 @@ class Layout:
         """Whether a record is an instance of a modelled container."""
         return record in self.records and ITEMS in self.records[record].members
 
+    def is_array_of_pointers(self, field: Field) -> bool:
+        held = self.type_of(field)
+        return (
+            held is not None and held.kind is TypeKind.ARRAY and held.innermost.is_data_pointer and field.name != ITEMS
+        )
+
     def is_view(self, field: Field) -> bool:
         """Whether a member points to a constant container, so that it may see owning ones and others alike."""
         target = held.target if (held := self.type_of(field)) else None

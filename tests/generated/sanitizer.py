@@ -17,7 +17,7 @@ COMPILER = ["gcc", "-fsanitize=address", "-O0", "-w"]
 
 # A program has returned before leaks are sought, so a pointer on the stack or in a register is stale.
 OPTIONS = {
-    "ASAN_OPTIONS": "detect_leaks=1:symbolize=0:malloc_context_size=2:print_legend=0",
+    "ASAN_OPTIONS": "detect_leaks=1:new_delete_type_mismatch=0:symbolize=0:malloc_context_size=2:print_legend=0",
     "LSAN_OPTIONS": "use_stacks=0:use_registers=0",
 }
 SIGNS = {"attempting double-free": Kind.DOUBLE_FREE, "detected memory leaks": Kind.LEAK}
@@ -42,7 +42,7 @@ def why_unusable():
     ]
     with tempfile.TemporaryDirectory() as folder:
         try:
-            clean, leaky = _execute(Path(folder) / "probe.c", sources, ["clean", "leaky"])
+            clean, leaky = _execute(Path(folder) / "probe.cpp", sources, ["clean", "leaky"])
         except (OSError, RuntimeError) as error:
             return str(error)
     return "" if clean.status == 0 and leaky.shown is Kind.LEAK else f"LeakSanitizer does not work: {clean.report}"
@@ -59,10 +59,11 @@ def run_all(programs, folder):
 
 
 def _execute(source, parts, entries):
-    table = f"int (*const programs[])(unsigned) = {{ {', '.join(entries)}, 0 }};\n"
+    linkage = 'extern "C" ' if source.suffix == ".cpp" else ""
+    table = f"{linkage}int (*const programs[])(unsigned) = {{ {', '.join(entries)}, 0 }};\n"
     source.write_text("\n".join([*parts, table]))
     binary, runtime = source.with_suffix(""), sorted(RUNTIME.glob("*.c"))
-    _call([*COMPILER, f"-I{RUNTIME}", f"-DINPUTS={1 << INPUT_BITS}", source, *runtime, "-o", binary])
+    _call([*COMPILER, f"-I{RUNTIME}", f"-DINPUTS={1 << INPUT_BITS}", source, *runtime, "-lstdc++", "-o", binary])
     *pieces, _ = re.split(r"^@@ status (\d+)$", _call([binary]), flags=re.MULTILINE)
     return [Run(int(status), report.strip()) for report, status in zip(pieces[::2], pieces[1::2], strict=True)]
 

@@ -14,7 +14,7 @@ from random import Random
 
 import pytest
 import sanitizer
-from generator import c
+from generator import c, cpp
 
 import ownership
 from ownership import Kind, Rank
@@ -23,7 +23,7 @@ FIRST_SEED = int(os.environ.get("GENERATED_SEED", "0"))
 PROGRAMS = int(os.environ.get("GENERATED_PROGRAMS", "30"))
 MUTANTS = int(os.environ.get("GENERATED_MUTANTS", "6"))  # of each program
 BATCH = 10
-LANGUAGES = {"c": c.generate}
+LANGUAGES = {"c": c.generate, "cpp": cpp.generate}
 
 SEEDS = range(FIRST_SEED, FIRST_SEED + PROGRAMS)
 BATCHES = [(language, SEEDS[start : start + BATCH]) for language in LANGUAGES for start in range(0, PROGRAMS, BATCH)]

@@ -164,6 +164,7 @@ _PROTOTYPES: dict[str, tuple[Any, ...]] = {
     "CXXMethod_isStatic": (c_uint, Cursor),
     "CXXMethod_isVirtual": (c_uint, Cursor),
     "CXXRecord_isAbstract": (c_uint, Cursor),
+    "isVirtualBase": (c_uint, Cursor),
     "isPODType": (c_uint, RawType),
     "Type_getNumTemplateArguments": (c_int, RawType),
     "Type_getTemplateArgumentAsType": (RawType, RawType, c_uint),

@@ -187,9 +187,13 @@ class SourceType:
         return list(map(self._tree.node, visit_type(clang.visitCXXMethods, self._canonical)))
 
     @cached_property
-    def bases(self) -> list[SourceType]:
+    def bases(self) -> dict[SourceType, bool]:
+        """Each with whether it is virtual."""
         specifiers = visit_type(clang.visitCXXBaseClasses, self._canonical)
-        return [self._tree.type(clang.getCursorType(specifier)).unqualified for specifier in specifiers]
+        return {
+            self._tree.type(clang.getCursorType(each)).unqualified: bool(clang.isVirtualBase(each))
+            for each in specifiers
+        }
 
     @cached_property
     def arguments(self) -> list[SourceType | None]:

@@ -58,7 +58,9 @@ class Types:
 
     def this(self, method: Node) -> Type:
         target = self.convert(method.cpp.owner.type)
-        return Type(TypeKind.POINTER, f"{target.spelling} *", replace(target, const=method.cpp.is_const))
+        return Type(
+            TypeKind.POINTER, f"{target.spelling} *", replace(target, const=method.cpp.is_const), reference=True
+        )
 
     def passed(self, parameter: SourceType) -> Type:
         """How a parameter arrives. An object that cannot be copied bit by bit stays with the caller, who destroys it."""
@@ -69,7 +71,7 @@ class Types:
             and parameter.declaration.tree.is_cpp
             and not self.class_of(parameter).is_plain
         ):
-            return self.pointer_to(parameter.unqualified)
+            return replace(self.pointer_to(parameter.unqualified), reference=True)
         return self.convert(parameter)
 
     def pointer_to(self, source: SourceType) -> Type:

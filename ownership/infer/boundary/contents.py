@@ -57,7 +57,7 @@ def _marked(frame: Frame, case: Case, container: Symbol, slot: Slot, mark: Mark,
         for each in states
         if (other := each.state.marks.get((container, slot))) is None or not _covers_all(frame, other)
     ]
-    if mark.exact and mark.gone and unmarked and frame.function.duty is not Duty.DESTROY:
+    if slot.listed and mark.gone and unmarked and frame.function.duty is not Duty.DESTROY:
         return []  # nothing dangles, and on the other paths the container is as its type says
     for each in unmarked:
         if mark.exact and slot.name and each.state.account(container).tests:
@@ -69,10 +69,18 @@ def _marked(frame: Frame, case: Case, container: Symbol, slot: Slot, mark: Mark,
     return [*drained, Elements(Action.EMPTY, path, name)] if mark.gone and (share or not unmarked) else drained
 
 
+def _keeps_length(frame: Frame, slot: Slot) -> bool:
+    """Whether this is an array whose length is known, in a method that does not change that."""
+    knowledge = frame.knowledge
+    lengths = {field for field, (counted, _) in knowledge.lengths.items() if counted is slot}
+    writes = knowledge.structure.graph.footprints[frame.function.name].writes
+    return frame.function.duty is Duty.KEEP and bool(lengths) and lengths.isdisjoint(writes)
+
+
 def _left_in_place(frame: Frame, container: Symbol, slot: Slot, mark: Mark) -> None:
     reason = Reason(Rule.SLOT_REMOVED, mark.event._replace(slot=slot), container)
     sure = (
-        mark.exact
+        (mark.exact or _keeps_length(frame, slot))
         and mark.partial
         and frame.function.duty is not Duty.DESTROY
         and container.origin in (Origin.ENTRY, Origin.STATIC)

@@ -96,7 +96,9 @@ def _further(solved: Solved, violation: Violation) -> Iterator[Note]:
     if violation.rank is not Rank.LIKELY:
         return
     if inner and (
-        violation.culprit.verb is Verb.OVERWRITE or reason.rule is Rule.ELEMENTS_RELEASED or not violation.is_leak
+        violation.culprit.verb is Verb.OVERWRITE
+        or reason.rule in (Rule.ELEMENTS_RELEASED, Rule.ELEMENT_TYPE)
+        or not violation.is_leak
     ):
         yield Note(inner, wording.inside(violation))
     if violation.kind is not Kind.DOUBLE_FREE:
@@ -109,7 +111,22 @@ def _further(solved: Solved, violation: Violation) -> Iterator[Note]:
         and (stores[-1].slot.always or stores[-1].slot in solved.frame.knowledge.destroyed)
     ):
         yield Note(stores[-1].at, wording.second_owner(stores[-1]))
-    slots = (reason.event.slot, reason.symbol and reason.symbol.slot, *(event.slot for event in reason.history))
+    involved = (
+        each
+        for index, (_, each) in enumerate(solved.entries)
+        if solved.solution.component[index] == violation.component
+    )
+    rivals = (
+        each.event.slot
+        for each in involved
+        if each.rule is Rule.ELEMENTS_OWNED and each.event.slot and each.event.slot.listed
+    )
+    slots = (
+        reason.event.slot,
+        reason.symbol and reason.symbol.slot,
+        *(event.slot for event in reason.history),
+        *rivals,
+    )
     for slot in {slot.find(): None for slot in slots if slot}:
         knowledge = solved.frame.knowledge
         endings = knowledge.endings.get(slot, {})
@@ -136,8 +153,13 @@ def _origin(solved: Solved, violation: Violation) -> Note | None:
     if retained := [event for event in reason.history if event.verb is Verb.RETAIN]:
         return Note(retained[-1].at, wording.step(retained[-1]))
     slot = slot_behind(reason)
-    if slot and (at := solved.frame.knowledge.allocations.get(slot)):
-        return Note(at, wording.owned_by(slot, violation))
+    knowledge = solved.frame.knowledge
+    for each in (slot, *(user.find() for user in knowledge.users.get(slot, ()))) if slot else ():
+        if slot and (at := knowledge.allocations.get(each)):
+            return Note(at, wording.owned_by(slot, violation))
+    path = reason.symbol.path if reason.symbol else None
+    if path and not path.steps and (at := knowledge.arguments.get((solved.frame.function.name, path.root))):
+        return Note(at, "a caller's argument is allocated here")
     return None
 
 

@@ -32,7 +32,9 @@ class Violation(NamedTuple):
     @property
     def forgotten(self) -> Field | None:
         """The member of a class that still owned this when its object ended."""
-        untouched = self.is_leak and not self.excused and not self.reason.assumed
+        untouched = (
+            self.is_leak and self.culprit.verb is not Verb.THROW and not self.excused and not self.reason.assumed
+        )
         return (
             self.culprit.member
             if untouched and not (self.reason.rule is Rule.ELEMENTS_RELEASED and self.reason.history)
@@ -133,9 +135,16 @@ def _culprit(frame: Frame, reason: Reason, lost: bool) -> Event:
         and not reason.event.member
         and not reason.doubt
         and frame.seen.released.isdisjoint(sources(reason.symbol))
+        and not _is_kept_elsewhere(frame, reason)
     ):
         return detached[-1]
     return reason.doubt or reason.event
+
+
+def _is_kept_elsewhere(frame: Frame, reason: Reason) -> bool:
+    """Whether an element that was taken out of its container is stored on some other path."""
+    symbol = reason.symbol
+    return symbol is not None and symbol.slot is not None and symbol.slot.listed and symbol in frame.seen.published
 
 
 def _kind(frame: Frame, reason: Reason, lost: bool) -> Kind:
@@ -175,6 +184,10 @@ def _is_doubtful(frame: Frame, reason: Reason, lost: bool) -> bool:
     mixed = any(
         each and frame.knowledge.is_mixed(each.find()) for each in (slot, *(event.slot for event in reason.history))
     )
+    if reason.rule is Rule.FREED_ONCE:  # sure enough, if the flags that decide it were known
+        mixed &= bool(reason.tests) or any(event.inner for event in (reason.event, *reason.history))
+    elif reason.rule is Rule.SAME_FAMILY:
+        mixed &= bool(slot and slot.listed)
     if reason.assumed or mixed or (slot and (frame.knowledge.is_unmanaged(slot) or slot in frame.knowledge.guessed)):
         return True
     if reason.rule is not Rule.BALANCE:
@@ -216,6 +229,8 @@ def _is_surely_overspent(frame: Frame, reason: Reason) -> bool:
     if origins == {Origin.ALLOCATED}:
         return reason.doubt is None
     holder = symbol.address.symbol if symbol.address else None
+    if reason.event.verb is Verb.HAND_BACK and symbol.path and symbol.slot in frame.knowledge.destroyed:
+        return True
     if released and symbol.slot and must_keep_order(frame, symbol):
         return True
     return bool(released) and (len(spendings(reason)) > 1 or holder in frame.seen.freed)

@@ -55,6 +55,8 @@ def message(violation: Violation) -> str:
             return f"{_callee(event)} treats as owned the elements of a container that does not own them"
         case Rule.ELEMENTS_ADDED if violation.is_leak:
             return f"{_callee(event)} puts owning pointers in a container that never releases its elements"
+        case Rule.ELEMENTS_ADDED if event.inner:
+            return f"{_callee(event)} gives up elements that stay in their container, which releases them too"
         case Rule.ELEMENTS_ADDED:
             return f"{_callee(event)} puts borrowed pointers in a container that releases its elements"
         case Rule.ELEMENTS_OWNED if reason.history:

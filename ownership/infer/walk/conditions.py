@@ -65,6 +65,8 @@ def assume(state: State, left: Value, comparison: Comparison, right: Value, at: 
         return _assume_constant(state, right, MIRRORED[comparison], int(known.low), at)
     if left == right:
         return comparison in ("==", "<=", ">=")
+    if comparison in ("==", "!=") and _are_neighbours(state, left, right):
+        return comparison == "!="
     if comparison in ("==", "!=") and _are_distinct(state, left, right):
         return comparison == "!=" or (assume(state, left, "==", 0) and assume(state, right, "==", 0))
     for side in (left, right) if at else ():
@@ -165,6 +167,17 @@ def _identify(state: State, left: Ref, right: Ref) -> None:
         for place, value in list(places.items()):
             if isinstance(value, Ref) and value.symbol is gone:
                 places[place] = Ref(kept, value.steps)  # type: ignore[index]
+
+
+def _are_neighbours(state: State, left: Value, right: Value) -> bool:
+    """Whether one number is the other counted up or down by one."""
+    known = state.frame.symbols
+    pairs = ((left, right), (right, left))
+    return any(
+        isinstance(one, Ref) and known.get(("+", (other, step))) is one.symbol
+        for one, other in pairs
+        for step in (1, -1)
+    )
 
 
 def _are_distinct(state: State, left: Value, right: Value) -> bool:

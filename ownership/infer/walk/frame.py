@@ -171,6 +171,9 @@ class Frame:
     def normal(self, address: Ref) -> Ref:
         """In an array, `*p` is `p[0]`."""
         symbol, steps = address
+        if steps and isinstance(last := steps[-1], Field) and self.layout.is_array_of_pointers(last):
+            steps = (*steps, Index(0))
+            address = Ref(symbol, steps)
         if (steps and isinstance(steps[0], Index)) or not symbol.shape.is_array:
             return address
         if symbol.origin in (Origin.STACK, Origin.STATIC) and symbol not in self._arrays:

@@ -54,7 +54,10 @@ class Mark(Struct, frozen=True):
     partial: bool = False  # perhaps only some of them
     open: int = 1  # if partial, how many indices are yet to be run through: 2 for one element of an inner container
     exact: bool = False  # the container is modelled, so no length is hidden that could have changed unseen
-    looped: bool = False
+    looped: bool = False  # a loop did it, so that any element that it passed over was meant to be
+    loop: int | None = None  # the outermost one
+    before: "Mark | None" = None  # what was done to some of the elements before that loop
+    ranged: bool = False  # partial only because its loop ran over part of the container
 
 
 class State:

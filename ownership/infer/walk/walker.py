@@ -2,7 +2,7 @@
 
 import heapq
 from collections import defaultdict
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -21,6 +21,7 @@ from ownership.infer.walk.values import Event, Origin, Ref, Symbol, Value, Verb,
 from ownership.ir.operations import Branch, Compute, Global, Jump, Return, operands_of, result_of
 from ownership.ir.types import Location, TypeKind
 from ownership.ir.units import RESULT, Duty
+from ownership.program.hierarchy import class_of
 from ownership.spec.vocabulary import RETURN, Path
 
 
@@ -77,6 +78,8 @@ class Walker:
                 Origin.ENTRY, function.at, shape, pointer, visible_name(name), path=Path(position), read=True
             )
             state.registers[name], state.accounts[symbol] = Ref(symbol), PLAIN
+            if held.reference:
+                state.facts[symbol] = POSITIVE
             frame.parameters.append(symbol)
         if function.duty is Duty.CONSTRUCT:
             for symbol in frame.parameters[:1] or self._statics_written():
@@ -254,8 +257,8 @@ class Walker:
         self._frame.loops = ()
         value = None if leave.value is None else state.value(leave.value)
         event = Event(Verb.THROW if leave.raises else Verb.RETURN, leave.at)
-        for symbol in self._unfinished(state) if leave.raises else ():
-            lifetime.abandon(state, symbol, event)
+        for symbol, record in self._unfinished() if leave.raises else ():
+            lifetime.empty(state, symbol, record, event)
         lifetime.end_variables(state, self._frame.function.variables, event)
         for position, parameter in enumerate(self._frame.parameters):
             if parameter_type(self._frame.function, position).kind is TypeKind.RECORD:
@@ -265,7 +268,10 @@ class Walker:
         collection.collect(state, (), event, () if value is None else (value,))
         self._exits.append(Exit(state, value, leave.at, leave.raises))
 
-    def _unfinished(self, state: State) -> list[Symbol]:
-        """The objects that the function was making, which no destructor will see."""
+    def _unfinished(self) -> Iterator[tuple[Symbol, str]]:
+        """The objects that the function was making, which no destructor will see, and their records."""
         frame = self._frame
-        return [*filter(None, [frame.result]), *(frame.parameters[:1] if frame.function.duty is Duty.CONSTRUCT else ())]
+        if frame.result:
+            yield frame.result, frame.function.returns.record
+        if frame.function.duty is Duty.CONSTRUCT and frame.parameters:
+            yield frame.parameters[0], class_of(frame.function)

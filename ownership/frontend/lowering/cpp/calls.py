@@ -75,7 +75,7 @@ def call(cx: Context, node: Node, *, into: terms.Term | None = None, used: bool 
     if function.kind is Kind.FUNCTION and allocation.is_standard(function):
         return allocation.call_directly(cx, written)
     this = _object(cx, written)
-    if (modelled := models.call(cx, written, this, into)) is not None:
+    if (modelled := models.call(cx, written, this, into, used)) is not None:
         return modelled
     if this and (special := _special(cx, written, this)):
         return special

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Callable, Iterator
 from functools import cached_property
 from typing import NamedTuple
@@ -54,6 +55,21 @@ class Class:
         return (
             [] if self.is_hidden else [self._class_of(base) for base in self.type.bases if base.shape is Shape.RECORD]
         )
+
+    @cached_property
+    def shared_bases(self) -> list[Class]:
+        """The virtual bases that it reaches by several ways. Each way builds and destroys them anew."""
+        ways = Counter(
+            each
+            for base in self.bases
+            for each in {*base.virtual_bases, *([base] if base in self.virtual_bases else [])}
+        )
+        return [each for each in self.virtual_bases if ways[each] > 1]
+
+    @cached_property
+    def virtual_bases(self) -> list[Class]:
+        own = (base for base in self.bases if self.type.bases.get(base.type))
+        return list(dict.fromkeys([*own, *(each for base in self.bases for each in base.virtual_bases)]))
 
     @cached_property
     def lineage(self) -> list[Class]:

@@ -77,6 +77,8 @@ def construct_parts(cx: Context, at: Location, this: terms.Term, given: dict[Nod
         _construct_part(cx, at, this, given[class_.node])
         return
     for base in class_.bases:
+        for shared in objects.shared_with_earlier(class_, base):
+            objects.destroy(cx, at, terms.as_base(this, shared))
         if base.node in given or base.needs_constructing:
             _construct_part(cx, at, terms.as_base(this, base), given.get(base.node, []))
         else:

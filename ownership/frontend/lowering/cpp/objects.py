@@ -220,3 +220,16 @@ def destroy_parts(cx: Context, at: Location, target: terms.Term) -> None:
             destroy(cx, at, terms.slot(cx, at, target, part))
     for base in reversed(class_.bases):
         destroy(cx, at, terms.as_base(target, base))
+        for shared in shared_with_earlier(class_, base):
+            cx.builder.emit(Copy(at, terms.address(cx, at, target), None, cx.types.convert(shared.type)))
+
+
+def shared_with_earlier(class_: Class, base: Class) -> list[Class]:
+    """The virtual bases that this base has in common with one before it.
+
+    A class's functions treat a virtual base like any other, so it is ended between the two ways that lead to it.
+    """
+    earlier = class_.bases[: class_.bases.index(base)]
+    return [
+        each for each in class_.shared_bases if each in base.lineage and any(each in other.lineage for other in earlier)
+    ]

@@ -118,10 +118,10 @@ class Application:
         values = (arguments[position] for position in self.containers(variable) if 0 <= position < len(arguments))
         return [value for value in values if isinstance(value, Ref) and state.object_of(value)]
 
-    def fills(self, variable: str) -> bool:
+    def changes(self, variable: str, action: Action) -> bool:
         effects = (effect for outcome in self.signature.outcomes for effect in outcome.effects)
         return any(
-            isinstance(each, Elements) and (each.action, each.variable) == (Action.FILL, variable) for each in effects
+            isinstance(each, Elements) and (each.action, each.variable) == (action, variable) for each in effects
         )
 
     def drops(self, variable: str) -> bool:

@@ -42,6 +42,11 @@ def require(state: State, application: Application, invoke: Invoke) -> None:
         slot = instance.slot(clause.variable)
         match clause:
             case Owns(owns=owns) if owns or not application.drops(clause.variable):
+                if owns and slot.listed and not application.changes(clause.variable, Action.DRAIN):
+                    for holder in application.holders(state, clause.variable):
+                        elements.hand_over(
+                            state, holder.symbol, slot, application.event(Verb.RELEASE, holder.symbol.label)
+                        )
                 _equate(state, application, slot, frame.owns(slot), ONE if owns else ZERO)
             case SameOwnership(other=other):
                 _equate(state, application, slot, frame.owns(slot), frame.owns(instance.slot(other)))
@@ -71,6 +76,7 @@ def _inherit_origins(state: State, application: Application) -> None:
     knowledge = state.frame.knowledge
     callee = knowledge.structure.functions.get(application.signature.name) if application.inferred else None
     for inner, name in callee.scheme.names.items() if callee else ():
+        knowledge.users[inner].append(application.instance.slot(name))
         for at, ending in list(knowledge.endings.get(inner, {}).items()):
             _inherit_ending(state, application, application.instance.slot(name), ending._replace(inner=at))
         if inner in knowledge.allocations:
@@ -99,7 +105,16 @@ def _equate(
     if actual == demanded:
         return
     event = application.event(Verb.CALL_BACK)._replace(slot=slot.find())
-    if not of_destroyer and _fills(state, application, slot.find()):
+    objections = (
+        each for name, each in application.summary.objections.items() if application.instance.slot(name) is slot.find()
+    )
+    if objection := next(objections, None) if demanded == ZERO and not of_destroyer else None:
+        rule = Rule.ELEMENT_TYPE if objection.is_leak else Rule.ELEMENTS_ADDED
+        reason, remainder = (
+            Reason(rule, event._replace(inner=objection.at)),
+            actual if objection.is_leak else ZERO.minus(actual),
+        )
+    elif not of_destroyer and _fills(state, application, slot.find()):
         # Elements that own, put in a container that does not, are lost.
         reason, remainder = Reason(Rule.ELEMENTS_ADDED, event), demanded.minus(actual)
     else:

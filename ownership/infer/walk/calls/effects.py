@@ -119,7 +119,12 @@ def _take(state: State, application: Application, effect: Take, before: dict[Pat
     elif isinstance(effect.share, str):
         slot = application.instance.slot(effect.share)
         holders = application.holders(state, effect.share)
-        if holders or RETURN in application.containers(effect.share) or slot.name or application.fills(effect.share):
+        if (
+            holders
+            or RETURN in application.containers(effect.share)
+            or slot.name
+            or application.changes(effect.share, Action.FILL)
+        ):
             subject = holders[0].symbol.label if holders else slot.label
             event = event._replace(verb=Verb.STORE, subject=subject, slot=slot)
             stores.note_allocation(state, slot, value)
@@ -129,6 +134,11 @@ def _take(state: State, application: Application, effect: Take, before: dict[Pat
             elements.fill(state, container.symbol, slot)
     if (symbol := state.object_of(value)) and not path.steps and not effect.shallow and effect.share is True:
         containers.hand_over(state, application, Ref(symbol), path.root)
+    if symbol and not path.steps and application.inferred:
+        knowledge = state.frame.knowledge
+        made = next((each.allocated_at or each.at for each in symbol.alternatives if each.typed), None)
+        if made := made or (knowledge.allocations.get(symbol.slot) if symbol.slot else None):
+            knowledge.arguments.setdefault((application.signature.name, path.root), made)
     pointee = None if path.steps else invocation.pointee(path.root)
     if effect.family and not effect.shallow:
         releasing.drop_unforeseen(state, value, application.emptied, event)

@@ -7,7 +7,7 @@ from ownership.infer.walk.memory import lifetime, references, stores
 from ownership.infer.walk.observations import Release
 from ownership.infer.walk.state import State, releases
 from ownership.infer.walk.values import Event, Origin, Ref, Symbol, Value, Verb
-from ownership.ir.types import Type, TypeKind, plain_name
+from ownership.ir.types import Location, Type, TypeKind, plain_name
 from ownership.ir.units import Duty
 from ownership.program.hierarchy import class_of
 from ownership.solver.linear import ONE, ZERO, Linear
@@ -28,7 +28,8 @@ def release(state: State, value: Value, amount: Linear, event: Event, pointee: T
         state.cast_doubt(value, event._replace(verb=Verb.SPLIT))  # the nodes before this one may be lost
         return
     if final and account.freed:
-        reason = Reason(Rule.FREED_ONCE, event, symbol, (account.freed,), assumed=None in state.nulls)
+        tests = account.excuses | _holders_tests(state, symbol)
+        reason = Reason(Rule.FREED_ONCE, event, symbol, (account.freed,), tests=tests, assumed=None in state.nulls)
         frame.ledger.require(ZERO.minus(ONE), Priority.SPEC, reason)
         return
     if final and account.doubt and account.doubt.verb is Verb.KEEP:
@@ -47,7 +48,7 @@ def release(state: State, value: Value, amount: Linear, event: Event, pointee: T
             _note_evidence(frame, symbol, event, replaced)
         frame.seen.freed.add(symbol)
         return
-    if symbol.path and event.verb is not Verb.STORE:
+    if symbol.path and event.verb is not Verb.STORE and not frame.function.system:
         frame.seen.sites.setdefault(symbol.path, event.inner if event.inner and symbol.path.steps else event.at)
     state.move(value, ZERO.minus(amount), event)
     frame.seen.released.update(symbol.alternatives)
@@ -77,7 +78,7 @@ def require_families(frame: Frame) -> None:
         # Where all go the same way, one of another family is enough.
         alike = (
             symbol.slot
-            and (symbol.slot.always or symbol.slot.listed)
+            and (symbol.slot.always or symbol.slot.listed or symbol.slot in frame.knowledge.destroyed)
             and all(each.family == event.family for each in frame.knowledge.endings[symbol.slot].values())
         )
         every = symbol.origin is Origin.HANDED or alike
@@ -85,8 +86,15 @@ def require_families(frame: Frame) -> None:
         _require_family(frame, symbol, event)
 
 
+def _holders_tests(state: State, symbol: Symbol) -> frozenset[Location]:
+    """Where a flag was asked that says whether its holder owns it."""
+    cells = (cell for cell, held in state.cells.items() if held == Ref(symbol))
+    flagged = (cell.symbol for cell in cells if state.frame.slot_at(cell) in state.frame.knowledge.optional)
+    return frozenset(at for holder in flagged for at in state.account(holder).tests)
+
+
 def _mark_freed(state: State, symbol: Symbol, event: Event) -> None:
-    state.amend(symbol, freed=event)
+    state.amend(symbol, freed=event, excuses=state.account(symbol).excuses | _holders_tests(state, symbol))
     state.frame.seen.freed.add(symbol)
     for cell in state.cells_in(Ref(symbol)):
         if (member := state.object_of(state.cells[cell])) and releases(state.account(member).history):
@@ -110,7 +118,7 @@ def _note_evidence(frame: Frame, symbol: Symbol, event: Event, replaced: bool) -
         knowledge.handles.add(symbol.slot)
     if symbol.slot:
         frame.seen.note_release(symbol.slot, Release.REPLACED if replaced else Release.PLAIN)
-        if event.verb is not Verb.STORE:
+        if event.verb is not Verb.STORE and not frame.function.system:
             knowledge.endings[symbol.slot].setdefault(event.inner or event.at, event)
         if frame.function.duty is not Duty.NONE:
             knowledge.releasers[symbol.slot].add(class_of(frame.function))

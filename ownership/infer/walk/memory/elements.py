@@ -27,10 +27,22 @@ def fill(state: State, container: Symbol, slot: Slot, known: bool = False) -> No
     elif not (known and account.blank):
         state.amend(container, filled=account.filled | {slot})
     mark = state.marks.get((container, slot))
-    if mark and (mark.gone or not mark.partial):
+    if mark and mark.gone and mark.taken != ZERO:
+        _check_cleared(state, container, slot, mark)
+    if mark and mark.exact and not (known or mark.gone):  # those that were given up are still there
+        state.marks[container, slot] = replace(mark, partial=True, looped=True)
+    elif mark and (mark.gone or not mark.partial):
         del state.marks[container, slot]
         if not any(marked is slot for _, marked in state.marks):
             state.swept = frozenset(each for each in state.swept if each[1] is not slot)
+
+
+def _check_cleared(state: State, container: Symbol, slot: Slot, mark: Mark) -> None:
+    """A container that was drained and cleared is refilled, so its mark goes, and callers cannot be left to judge."""
+    postponed = {each for each in state.deferred if each[1].symbol is container and each[2] is slot}
+    if postponed:
+        state.deferred -= postponed
+        _require_released(state, container, state.frame.owns(slot), mark, mark.event)
 
 
 def copy_all(state: State, source: Ref, target: Ref, event: Event) -> None:
@@ -57,12 +69,22 @@ def has_destroyer(frame: Frame, container: Ref, slot: Slot) -> bool:
 def refill(state: State, slots: frozenset[Slot]) -> None:
     """A callee may add to any container of these slots."""
     for key in [key for key, mark in state.marks.items() if key[1] in slots and (mark.gone or not mark.partial)]:
-        del state.marks[key]
+        if not state.marks[key].exact or state.marks[key].gone:
+            del state.marks[key]
+        else:
+            state.marks[key] = replace(state.marks[key], partial=True, looped=True)
 
 
 def is_spent(state: State, container: Symbol, slot: Slot) -> bool:
     mark = state.marks.get((container, slot))
     return mark is not None and not mark.partial and (mark.gone or mark.taken == ONE)
+
+
+def share_left(state: State, container: Symbol, slot: Slot) -> Linear:
+    """How much of each element its container still owns."""
+    mark = state.marks.get((container, slot))
+    spent = mark is not None and mark.exact and not (mark.partial or mark.gone)
+    return state.frame.owns(slot).minus(mark.taken) if mark and spent else state.frame.owns(slot)
 
 
 def take(
@@ -83,9 +105,9 @@ def take(
     known = (cell for cell in state.cells_in(Ref(container)) if frame.slot_at(cell) is slot or not slot.listed)
     if amount == ZERO or (every and state.holds_nothing(container, slot) and not any(known)):
         return
+    sweep(state, slot)
     earlier = state.marks.get((container, slot))
     if earlier and earlier.gone and not earlier.partial:
-        sweep(state, slot)
         return
     reason = Reason(Rule.ELEMENTS_OWNED, event._replace(slot=slot), container)
     if amount == ONE:
@@ -93,26 +115,44 @@ def take(
     elif not _is_callers_affair(state, container, slot, amount):
         left = frame.ledger.variable((event.at, slot, amount))
         frame.ledger.require(owns.minus(amount).minus(left), Priority.SIGNATURE, reason)
-    exact = slot.listed or (place is not None and place.container is not None)
-    open_ = place.nesting if place and (place.container or not every) else int(not every)
-    if earlier and not earlier.gone and earlier.event.at != event.at:
-        # An array in a record has a length somewhere, which the first release may have set to zero.
-        doubtful = (earlier.partial and not (every and frame.is_specified(container))) or (
-            bool(slot.name) and not frame.is_specified(container)
-        )
-        if earlier.exact:
-            doubtful = earlier.partial and not (every or frame.loops)
-        reason = reason._replace(history=(earlier.event,), assumed=doubtful)
-        if amount == earlier.taken == ONE:
-            frame.ledger.require(ZERO.minus(ONE), Priority.UNKNOWN if doubtful else Priority.SPEC, reason)
-        elif not earlier.partial:
-            left = frame.ledger.variable((event.at, slot, amount, earlier.taken))
-            frame.ledger.require(owns.minus(earlier.taken).minus(amount).minus(left), Priority.FLOW, reason)
-            amount = earlier.taken.plus(amount) if earlier.taken.terms else earlier.taken
+    is_again = earlier is not None and not earlier.gone and earlier.event.at != event.at
+    before = earlier.before if earlier and not earlier.gone else None
+    if earlier and is_again and earlier.exact and earlier.partial and frame.loops and not every:
+        before = before if earlier.loop in frame.loops else earlier  # judged when this loop turns out to take all
+    elif earlier and is_again:
+        amount = _take_again(state, container, slot, earlier, amount, reason, every)
     if every or not earlier or earlier.partial or earlier.event.at != event.at:
-        partial = bool(open_ or not every) and not (earlier and not earlier.partial)
-        state.marks[container, slot] = Mark(amount, event, False, partial, max(open_, 1), exact, bool(frame.loops))
-    sweep(state, slot)
+        nesting = place.nesting if place and (place.container or not every) else 0
+        state.marks[container, slot] = Mark(
+            amount,
+            event,
+            partial=bool(nesting or not every) and not (earlier and not earlier.partial),
+            open=max(nesting, 1),
+            exact=slot.listed or (place is not None and place.container is not None),
+            looped=bool(frame.loops) and before is None,
+            loop=frame.loops[0] if frame.loops else None,
+            before=before,
+        )
+
+
+def _take_again(
+    state: State, container: Symbol, slot: Slot, earlier: Mark, amount: Linear, reason: Reason, every: bool
+) -> Linear:
+    """Check against what was taken before. Gives what has now left in all."""
+    frame = state.frame
+    # An array in a record has a length somewhere, which the first release may have set to zero.
+    measured = earlier.exact or frame.is_specified(container)
+    doubtful = (earlier.partial and not (every and measured)) or (bool(slot.name) and not measured)
+    reason = reason._replace(history=(earlier.event,), assumed=doubtful)
+    if amount == earlier.taken == ONE:
+        frame.ledger.require(ZERO.minus(ONE), Priority.UNKNOWN if doubtful else Priority.SPEC, reason)
+    elif not earlier.partial:
+        left = frame.ledger.variable((reason.event.at, slot, amount, earlier.taken))
+        frame.ledger.require(frame.owns(slot).minus(earlier.taken).minus(amount).minus(left), Priority.FLOW, reason)
+        return earlier.taken.plus(amount) if earlier.taken.terms else earlier.taken
+    elif amount == ONE and earlier.exact and not doubtful:
+        frame.ledger.require(ZERO.minus(earlier.taken), Priority.FLOW, reason)
+    return amount
 
 
 def note_empty(state: State, container: Symbol, slot: Slot, event: Event) -> None:
@@ -195,7 +235,7 @@ def remove(
     mark = state.marks.get((container.symbol, slot))
     if candidates := [symbol for symbol in peeked(state, slot) if symbol not in excluded]:
         symbol = max(reversed(candidates), key=lambda symbol: state.account(symbol).balance != ZERO)
-        state.move(Ref(symbol), amount, event)
+        state.move(Ref(symbol), amount.minus(frame.owns(slot)).plus(share_left(state, container.symbol, slot)), event)
         detach(state, symbol, event)
     elif mark and mark.exact and mark.partial and not mark.gone:  # it was looked at, and forgotten since
         _require_released(
@@ -218,7 +258,10 @@ def drop_some(state: State, container: Symbol, slot: Slot, event: Event, sure: b
     event, owns = event._replace(slot=slot), state.frame.owns(slot)
     state.frame.seen.removed_from.add(slot)
     mark = state.marks.get((container, slot))
-    if mark and not mark.gone:
+    if mark and not mark.gone and mark.partial and not mark.ranged and (sure or mark.looped):
+        _require_released(state, container, owns, None, event)
+        del state.marks[container, slot]
+    elif mark and not mark.gone:
         _require_released(state, container, owns, replace(state.marks.pop((container, slot)), partial=False), event)
     elif sure:
         _require_released(state, container, owns, None, event)
@@ -378,7 +421,11 @@ def finish_loop(state: State, head: int, marks: dict[tuple[Symbol, Slot], Mark],
             present = state.marks.get((container, slot))
             if present is None or present.partial:
                 late = _starts_late(state.frame.seen.indices.get((head, slot), []))
+                partial, ranged = short or late or mark.open > 1, short or late
                 state.marks[container, slot] = replace(
-                    mark, partial=short or late or mark.open > 1, open=max(mark.open - 1, 1)
+                    mark, partial=partial, open=max(mark.open - 1, 1), ranged=ranged, looped=True
                 )
+                if mark.before and not partial:
+                    reason = Reason(Rule.ELEMENTS_OWNED, mark.event._replace(slot=slot), container)
+                    _take_again(state, container, slot, mark.before, mark.taken, reason, every=True)
             sweep(state, slot)

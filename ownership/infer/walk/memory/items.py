@@ -180,7 +180,7 @@ class _Container:
                 lifetime.gather(state, cell)
                 elements.clear(state, cell, slot, False, event)
             elif cell in state.cells:
-                stores.drop(state, cell, self._frame.owns(slot), event._replace(slot=slot))
+                stores.drop(state, cell, elements.share_left(state, self._symbol, slot), event._replace(slot=slot))
                 elements.note_removed(state, self._symbol, slot, event, cell)
             elif not self._is_bare(slot):
                 elsewhere = [

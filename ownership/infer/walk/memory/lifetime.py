@@ -16,7 +16,7 @@ from ownership.solver.linear import ONE, ZERO, Linear
 def empty(state: State, symbol: Symbol, record: str | None, event: Event) -> None:
     """An object ends, and with it its hold on every pointer inside."""
     frame, whole = state.frame, Ref(symbol)
-    if record and symbol.origin is not Origin.STACK:
+    if record and event.verb is Verb.FREE_HOLDER:
         frame.seen.emptied.add(record)
     base = frame.normal(whole)
     for items in {cell.container: None for cell in state.cells_in(whole)}:
@@ -72,16 +72,6 @@ def _member(state: State, cell: Ref) -> Field | None:
     """The innermost member of a class that has constructors or a destructor to look after it."""
     deleters = state.frame.program.hierarchy.deleters
     return next((field for field in reversed(cell.fields) if field.record in deleters), None)
-
-
-def abandon(state: State, symbol: Symbol, event: Event) -> None:
-    """An exception ends an object that was still being made. Only what this function put in it is lost."""
-    for slot in state.account(symbol).filled:
-        if slot.name and not slot.always:
-            elements.clear(state, Ref(symbol), slot, False, event._replace(subject=slot.label))
-    for cell in [cell for cell in state.cells_in(Ref(symbol)) if not cell.container]:
-        stores.drop(state, cell, state.frame.held_at(cell, True), event._replace(subject=cell.label))
-    state.amend(symbol, filled=frozenset())
 
 
 def gather(state: State, items: Ref) -> None:

@@ -75,7 +75,9 @@ def _is_beside(symbol: Symbol, holder: Symbol) -> bool:
 
 
 def require_last_released(frame: Frame) -> None:
-    """A destructor that gives up a reference must release the object if that was the last."""
-    for symbol, event in frame.seen.counted_down.items() if frame.function.duty is Duty.DESTROY else ():
+    """A destructor or an assignment that gives up a reference must release the object if that was the last."""
+    for symbol, event in frame.seen.counted_down.items() if frame.function.duty in (Duty.DESTROY, Duty.ASSIGN) else ():
         if symbol not in frame.seen.freed and symbol not in frame.seen.released:
-            frame.ledger.require(ONE, Priority.SPEC, Reason(Rule.LAST_RELEASED, event, symbol))
+            frame.ledger.require(
+                ONE, Priority.SPEC, Reason(Rule.LAST_RELEASED, event._replace(slot=symbol.slot), symbol)
+            )

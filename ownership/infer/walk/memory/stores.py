@@ -5,8 +5,11 @@ from ownership.infer.walk.ledger import Priority, Reason, Rule
 from ownership.infer.walk.memory import aliasing, elements, handles, lengths, loads, naming
 from ownership.infer.walk.state import State
 from ownership.infer.walk.values import Event, Index, Origin, Ref, Value, Verb
+from ownership.ir.operations import Change, Items
 from ownership.ir.units import Duty
 from ownership.solver.linear import ZERO, Linear
+
+MOST_RECALLED = 128
 
 
 def store(state: State, address: Value, value: Value, pointer: bool, event: Event, fresh: bool = False) -> None:
@@ -31,7 +34,11 @@ def store(state: State, address: Value, value: Value, pointer: bool, event: Even
     held = frame.held_at(address, pointer)
     event = event._replace(subject=address.label, slot=None if frame.is_plain_local(address) else slot)
     symbol = state.object_of(value)
-    if address not in state.cells and symbol and state.account(symbol).element_of == (address.symbol, slot):
+    moves = symbol and state.account(symbol).element_of == (address.symbol, slot)
+    if moves and slot.listed and frame.loops and _is_compacting(state):
+        elements.take(state, address.symbol, slot, held, event._replace(verb=Verb.STORE), place=address)
+        return
+    if moves and address not in state.cells and (frame.loops or not slot.listed):
         # An element moves along its own array, over one that may or may not have moved on.
         frame.ledger.require(held, Priority.UNKNOWN, Reason(Rule.SLOT_EMPTY, event))
         return
@@ -49,6 +56,12 @@ def store(state: State, address: Value, value: Value, pointer: bool, event: Even
         if not (symbol.label or value.steps) and symbol.origin is not Origin.STATIC:
             symbol.name = address.label
         _note_stored(state, address, value, held, pointer, event)
+
+
+def _is_compacting(state: State) -> bool:
+    """Whether elements that are kept move to the front of their container, whose tail is then cut off."""
+    operations = (each for block in state.frame.function.blocks for each in block.operations)
+    return any(isinstance(each, Items) and each.change in (Change.RESIZE, Change.TRUNCATE) for each in operations)
 
 
 def is_interior(cell: Ref, value: Value) -> bool:
@@ -78,6 +91,8 @@ def _is_notable(state: State, value: Value, pointer: bool) -> bool:
 def _recall(state: State, address: Ref, value: Value, pointer: bool, event: Event) -> None:
     if address in state.cells:
         drop(state, address, ZERO, event._replace(subject=address.label))
+    if len(state.recalled) >= MOST_RECALLED:  # as a large table is filled, or every store would search all the others
+        state.recalled = dict(list(state.recalled.items())[MOST_RECALLED // 2 :])
     state.recalled[address] = value
     if pointer and isinstance(value, Ref):
         knowledge, slot = state.frame.knowledge, state.frame.slot_at(address)
@@ -151,7 +166,11 @@ def drop(state: State, cell: Ref, held: Linear, event: Event) -> None:
         return
     state.move(value, held, event)
     account = state.account(symbol)
-    state.amend(symbol, lost=event, excuses=state.account(cell.symbol).tests)
+    state.amend(
+        symbol,
+        lost=event,
+        excuses=state.account(cell.symbol).tests or (account.excuses if account.freed else frozenset()),
+    )
     if account.element_of and account.element_of[0] is cell.symbol:
         state.amend(symbol, element_of=None)
         if event.verb is Verb.OVERWRITE:

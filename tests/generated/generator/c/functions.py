@@ -9,14 +9,14 @@ HELPER_STATEMENTS = 2
 
 
 class Library:
-    def __init__(self, unit, kinds):
-        self.unit, self.kinds = unit, kinds
+    def __init__(self, unit, kinds, body=Body):
+        self.unit, self.kinds, self._new_body = unit, kinds, body
         self._written = {}
         self._begun = 0
 
     def write_entry(self):
         with self.unit.definition("int run(unsigned bits)") as out:
-            body = Body(self, out, ENTRY_STATEMENTS, bail="return 0;")
+            body = self._new_body(self, out, ENTRY_STATEMENTS, bail="return 0;")
             for kind in self.kinds[-2:]:
                 body.acquire(kind)
             body.statements(ENTRY_STATEMENTS)
@@ -32,7 +32,7 @@ class Library:
         return self._written.get((role, kind))
 
     def _body(self, out, bail, *parameters):
-        body = Body(self, out, HELPER_STATEMENTS, bail)
+        body = self._new_body(self, out, HELPER_STATEMENTS, bail)
         body.variables += parameters
         body.statements(HELPER_STATEMENTS)
         return body
@@ -56,13 +56,13 @@ class Library:
 
     def _produce(self, name, kind):
         with self.unit.definition(f"static {kind.type}{name}(unsigned bits)") as out:
-            body = Body(self, out, HELPER_STATEMENTS, f"return {kind.make};")
+            body = self._new_body(self, out, HELPER_STATEMENTS, f"return {kind.make};")
             out.line(f"return {self._result(body, kind)};")
 
     def _fetch(self, name, kind):
         """Fills its out-parameter only if it returns 0."""
         with self.unit.definition(f"static int {name}({kind.type}*out, unsigned bits)") as out:
-            body = Body(self, out, HELPER_STATEMENTS, "return -1;")
+            body = self._new_body(self, out, HELPER_STATEMENTS, "return -1;")
             body.maybe_leave()
             out.line(f"*out = {self._result(body, kind)};")
             out.line("return 0;", wrong_status="return -1;")

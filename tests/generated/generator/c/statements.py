@@ -30,15 +30,18 @@ class Body:
             if not choices or (self.budget > 0 and self.out.depth < DEEPEST):
                 choices += [self.acquire, self.acquire, self.maybe_leave]
             if self.budget > 0 and self.out.depth < DEEPEST:
-                choices += [self._branch, self._loop, self._loop, self._switch, self._cleanup]
+                choices += self._nesting_statements()
             self.budget -= 1
             self.random.choice(choices)()
+
+    def _nesting_statements(self):
+        return [self._branch, self._loop, self._loop, self._switch, self._cleanup]
 
     def _room_for_a_fault(self):
         faults = {}
         for jump, outliving in self.jumps.items():
             if any(variable.owns for variable in self.variables[outliving:]):
-                faults[f"early_{jump.split()[0].rstrip(';')}"] = f"if ({self._condition()}) {jump}"
+                faults[f"early_{jump.split()[0].rstrip('();')}"] = f"if ({self._condition()}) {jump}"
         if victim := self._pick(each for each in self.variables if each.movable):
             faults["overwritten_owner"] = f"{victim.pointer} = {victim.kind.make};"
             faults["released_on_one_path"] = f"if ({self._condition()}) {victim.kind.destroy}({victim.pointer});"

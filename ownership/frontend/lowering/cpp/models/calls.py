@@ -25,14 +25,16 @@ def covers(symbols: Symbols, function: Node) -> bool:
     return function.cpp.in_library or symbols.types.class_of(function.cpp.owner.type).is_modelled
 
 
-def call(cx: Context, written: calls.Written, this: terms.Term | None, into: terms.Term | None) -> terms.Term | None:
+def call(
+    cx: Context, written: calls.Written, this: terms.Term | None, into: terms.Term | None, used: bool
+) -> terms.Term | None:
     """None if the function is the program's own."""
     function, at = written.function, written.node.at
     if not covers(cx.symbols, function):
         return None
     arguments = operands(cx, written)
     cx.cpp.modelled.append(function)
-    wanted = interpreter.Result(function.type.result, into)
+    wanted = interpreter.Result(function.type.result, into, used)
     if this is None:
         result = run_function(cx, at, function.cpp.qualified_name, arguments, function.cpp.arguments, wanted)
     else:

@@ -161,6 +161,8 @@ def call(
     is_member = class_ is not None and any(part.word == name for part in class_.parts)
     if callee.form != "name" or name in on.names or is_member:
         return _call_object(on, term(on, callee), _terms(on, parts))
+    if name == "is_used":
+        return terms.number(cx, int(on.wanted is not None and on.wanted.used))
     if name == "member":
         return _nth_member(on, term(on, parts[0]), on.types.get(parts[1].word))
     arguments = _terms(on, parts)

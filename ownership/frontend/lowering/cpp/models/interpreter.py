@@ -26,6 +26,7 @@ class Result(NamedTuple):
 
     type: SourceType
     into: terms.Term | None
+    used: bool = True
 
 
 @dataclass
