@@ -21,7 +21,8 @@ from pathlib import Path
 from ownership.driver.pool import lower_all
 from ownership.driver.settings import quiet
 from ownership.frontend.commands import find_inputs
-lower_all(find_inputs([], Path(sys.argv[1]), []).commands, None, quiet)
+from ownership.spec.loader import load
+lower_all(find_inputs([], Path(sys.argv[1]), []).commands, load().library, None, quiet)
 """
 COLUMNS = ("project", "files", "failed", "functions", "skipped", "likely", "escape", "seconds", "x lowering", "MB")
 

@@ -11,7 +11,7 @@ class _Value(Struct, frozen=True):
 
 
 class Pattern(_Value, frozen=True):
-    """A template's parameter: `T`, `T[]`, `T...`, or `A<T>` for an instance of any template. `ns::A<T>` is of that one."""
+    """A template's parameter: `T`, `T[]`, `T...`, `A<T>` for any template's instance, `ns::A<T>` for that one's."""
 
     name: str
     inner: "tuple[Pattern, ...]" = ()

@@ -92,9 +92,11 @@ class _Keys:
         found: list[int] = []
         position = function.parameters.index(str(root))
         for caller, number, call in self._callers[function.name]:
-            argument = call.arguments[position] if position < len(call.arguments) else None
-            given = argument and (argument.value if argument.key is None else argument.key)
-            if given is None or (more := self.sources(caller, number, given, depth + 1)) is None:
+            if position >= len(call.arguments):
+                return None
+            argument = call.arguments[position]
+            given = argument.value if argument.key is None else argument.key
+            if (more := self.sources(caller, number, given, depth + 1)) is None:
                 return None
             found += more
         return found * (1 + body.in_loop(block))

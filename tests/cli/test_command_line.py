@@ -185,7 +185,7 @@ def test_version(run):
 
 
 def test_an_internal_error_shows_no_traceback_unless_asked(run, monkeypatch):
-    monkeypatch.setattr("ownership.driver.pipeline.link", lambda units, specs: 1 // 0)
+    monkeypatch.setattr("ownership.driver.pipeline.assemble", lambda *arguments: 1 // 0)
     status, _, errors = run("check", "clean.c")
     assert status == 2
     assert "internal error: ZeroDivisionError" in errors

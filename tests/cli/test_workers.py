@@ -11,6 +11,7 @@ from ownership import FailedFile
 from ownership.driver.pipeline import read_inputs
 from ownership.driver.pool import lower_all
 from ownership.driver.settings import Settings, quiet
+from ownership.ir.models import Library
 
 
 class Fatal:
@@ -30,16 +31,16 @@ def commands(tmp_path):
 
 
 def test_a_crash_costs_only_its_file(commands):
-    lowered = lower_all([Fatal(), commands[0], Fatal(), *commands[1:]], 2, quiet)
+    lowered = lower_all([Fatal(), commands[0], Fatal(), *commands[1:]], Library(), 2, quiet)
     assert [each.file for each in lowered if isinstance(each, FailedFile)] == ["fatal.c", "fatal.c"]
     assert "crashed" in lowered[0].reason
-    assert [each for each in lowered if not isinstance(each, FailedFile)] == lower_all(commands, 1, quiet)
+    assert [each for each in lowered if not isinstance(each, FailedFile)] == lower_all(commands, Library(), 1, quiet)
 
 
 def test_a_fault_in_the_front_end_costs_only_its_file(commands, monkeypatch):
     monkeypatch.delenv("OWNERSHIP_DEBUG", raising=False)
-    monkeypatch.setattr("ownership.frontend.unit.lower", lambda command: 1 // 0)
-    assert all("internal error: ZeroDivisionError" in each.reason for each in lower_all(commands, 1, quiet))
+    monkeypatch.setattr("ownership.frontend.unit.lower", lambda command, library: 1 // 0)
+    assert all("internal error: ZeroDivisionError" in each.reason for each in lower_all(commands, Library(), 1, quiet))
 
 
 def test_an_interrupt_leaves_nothing_behind(tmp_path):

@@ -42,7 +42,9 @@ def test_program(program):
     text = "".join(source.read_text() for source in sources)
     flags = [*(glib_flags() if "#include <glib" in text else []), *re.findall(r"^// flags: (\S+)", text, re.M)]
 
-    result = ownership.check(files_of(program, ".c", ".cpp"), specs=files_of(program, ".own"), flags=flags, all=True, jobs=1)
+    result = ownership.check(
+        files_of(program, ".c", ".cpp"), specs=files_of(program, ".own"), flags=flags, all=True, jobs=1
+    )
 
     problems = [f"{failed.file}: failed: {failed.reason}" for failed in result.coverage.files_failed]
     problems += [f"{each.at.file}:{each.at.line}: skipped: {each.reason}" for each in result.coverage.functions_skipped]

@@ -206,7 +206,7 @@ def test_a_build_folder_that_is_gone(tmp_path):
         ("a.c", "int f(void) {\n  return 1 +;\n}", "a.c:2:13: expected expression", "-p BUILD"),
         ("a.c", '#include "absent.h"', "a.c:1:10: 'absent.h' file not found", "-I DIR"),
         ("a.c", "void f(void) { void g(void) {} }", "not allowed here", "nested functions"),
-        ("a.cpp", "int n;", "C++ is not supported yet", "C files"),
+        ("a.cpp", "struct A { A(int); } a;", "no matching constructor", "-p BUILD"),
         ("a.c", None, "does not exist", "generated"),
     ],
 )

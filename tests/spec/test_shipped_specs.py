@@ -61,7 +61,7 @@ def prototypes(tmp_path_factory):
 
 
 def test_every_function_exists(prototypes):
-    names = [name for name in load().signatures if "*" not in name]
+    names = [name for name in load().signatures if name.isidentifier()]
     assert [name for name in names if name not in prototypes and not MAY_BE_ABSENT.fullmatch(name)] == []
 
 

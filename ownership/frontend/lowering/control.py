@@ -47,10 +47,14 @@ def loop(cx: Context, node: Node) -> None:
         else:
             cx.builder.jump(node.at, inside)
 
+    def advance() -> None:
+        if step:
+            statements.full_expression(cx, step)
+
     cx.scopes.open(block=True)
     if start:
         statements.statement(cx, start)
-    repeat(cx, node, test, lambda: _substatement(cx, body), lambda: step and statements.full_expression(cx, step))
+    repeat(cx, node, test, lambda: _substatement(cx, body), advance)
     _close(cx, node)
 
 

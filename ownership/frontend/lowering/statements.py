@@ -24,7 +24,7 @@ def statement(cx: Context, node: Node) -> None:
             cx.scopes.close(node.end)
         case Kind.DECLARATIONS:
             for variable in node.children:
-                if variable.kind in (Kind.VARIABLE, Kind.UNEXPOSED_DECLARATION):
+                if variable.kind is Kind.VARIABLE or (cx.is_cpp and variable.kind is Kind.UNEXPOSED_DECLARATION):
                     declare(cx, variable)
         case Kind.IF:
             control.if_statement(cx, node)

@@ -63,7 +63,7 @@ class Types:
         )
 
     def passed(self, parameter: SourceType) -> Type:
-        """How a parameter arrives. An object that cannot be copied bit by bit stays with the caller, who destroys it."""
+        """How a parameter arrives. An object that cannot be copied bit by bit is the caller's to destroy."""
         if is_passed_as_value(parameter):
             return self.convert(parameter.target)
         if (

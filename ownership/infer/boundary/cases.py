@@ -50,7 +50,7 @@ def _returning(frame: Frame, exits: list[Exit]) -> list[Case]:
 
 
 def _with_statuses(frame: Frame, found: list[Case]) -> list[Case]:
-    """Where the result follows from whether an argument's owning member is null, callers can tell which case is theirs."""
+    """Where the result follows from whether an argument's owning member is null, callers can tell their case."""
     members = {each: None for case in found for each in case.exits[0].state.facts if each.path and each.depth == 1}
     for member in members if len(found) == 2 else ():
         tidy = member.address and member.address.field and frame.layout.is_tidy(member.address.field.record)

@@ -27,11 +27,10 @@ def disputes(knowledge: Knowledge) -> Iterator[Dispute]:
             continue
         outcomes = {body.name: knowledge.summaries[way_in(body.name)].signature.outcomes for body in bodies}
         for position in (RETURN, *range(1, len(bodies[0].parameters))):
-            pairs = (
-                pair for pair in permutations(bodies, 2) if disagree(*(outcomes[each.name] for each in pair), position)
-            )
-            if pair := next(pairs, None):
-                yield Dispute(method, position, *pair)
+            for owner, lender in permutations(bodies, 2):
+                if disagree(outcomes[owner.name], outcomes[lender.name], position):
+                    yield Dispute(method, position, owner, lender)
+                    break
 
 
 def disagree(owner: tuple[Outcome, ...], lender: tuple[Outcome, ...], position: int) -> bool:

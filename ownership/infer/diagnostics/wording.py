@@ -42,7 +42,8 @@ def message(violation: Violation) -> str:
             family = reason.symbol.family if reason.symbol else ""
             return f"{what} is of family '{family}', but {_callee(event)} releases family '{event.family}'"
         case Rule.WHOLE_OBJECT:
-            return f"{what} may be a '{event.subject}', whose destructor is skipped: that of '{event.callee}' is not virtual"
+            why = f"that of '{event.callee}' is not virtual"
+            return f"{what} may be a '{event.subject}', whose destructor is skipped: {why}"
         case Rule.LAST_RELEASED:
             return f"{what} leaks when its count runs out here"
         case Rule.RESULT_OWNED:
@@ -76,7 +77,8 @@ def message(violation: Violation) -> str:
         case _:
             holder = f"'{event.slot.label}'" if event.slot and event.slot.label else what
             deed = "is given to a second owner" if event.verb is Verb.STORE else "is released"
-            return f"an element of {holder} {deed}, and {'stays' if violation.rank is Rank.LIKELY else 'may stay'} in the container"
+            stays = "stays" if violation.rank is Rank.LIKELY else "may stay"
+            return f"an element of {holder} {deed}, and {stays} in the container"
 
 
 def _callee(event: Event) -> str:

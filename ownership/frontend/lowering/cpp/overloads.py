@@ -80,7 +80,7 @@ def _converts(cx: Context, wanted: SourceType, argument: terms.Term) -> bool:
 
 
 def _instance(cx: Context, class_: Class, kind: Kind, name: str, arguments: Sequence[terms.Term]) -> Node | None:
-    """A class does not list the instances of its templates, such as a generic lambda's. The library's code names them."""
+    """A class does not list its templates' instances, such as a generic lambda's. The library's code names them."""
     pending, seen = deque(cx.cpp.modelled[-1:]), set(cx.cpp.modelled[-1:])
     while pending and len(seen) < _MOST_SEARCHED:
         if (body := pending.popleft().definition) is None:

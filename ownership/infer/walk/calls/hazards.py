@@ -12,7 +12,7 @@ from ownership.solver.linear import ONE
 
 
 def left_to_callers(frame: Frame, reason: Reason) -> Hazard | None:
-    """What a destructor's leak becomes, if it is of elements that the destructor never releases, and others take out."""
+    """What a destructor's leak becomes, if it is of elements that it never releases, and that others take out."""
     knowledge, slot, event = frame.knowledge, slot_behind(reason), reason.event
     is_called = knowledge.structure.graph.called[frame.function.name] > 1  # once by its class's deleter
     if frame.function.duty is not Duty.DESTROY or not is_called or event.verb is not Verb.FREE_HOLDER or slot is None:

@@ -48,12 +48,19 @@ def release(state: State, value: Value, amount: Linear, event: Event, pointee: T
             _note_evidence(frame, symbol, event, replaced)
         frame.seen.freed.add(symbol)
         return
-    if symbol.path and event.verb is not Verb.STORE and not frame.function.system:
-        frame.seen.sites.setdefault(symbol.path, event.inner if event.inner and symbol.path.steps else event.at)
+    if symbol.path and event.verb is not Verb.STORE and (site := _site(frame, symbol, event)):
+        frame.seen.sites.setdefault(symbol.path, site)
     state.move(value, ZERO.minus(amount), event)
     frame.seen.released.update(symbol.alternatives)
     if amount == ONE and not account.was_retained:
         _note_evidence(frame, symbol, event, replaced)
+
+
+def _site(frame: Frame, symbol: Symbol, event: Event) -> Location | None:
+    """Where a caller is shown that it is released. A member is followed all the way in, but no library is."""
+    if frame.function.system:
+        return event.inner
+    return event.inner if event.inner and symbol.address else event.at
 
 
 def require_whole(state: State, invocation: Invocation, derived: str) -> None:

@@ -40,10 +40,11 @@ def start(state: State, number: Ref, value: Value, at: Location) -> None:
     """A new object's count is set. If that is to zero, whoever made it holds no reference, but may still delete it."""
     symbol, count = number.symbol, _name_of(number)
     old = state.recalled.get(number, 1)
-    if symbol.origin is Origin.ALLOCATED and state.frame.knowledge.counters.get(count) is False:
-        if value in (0, 1) and isinstance(value, int) and old in (0, 1) and isinstance(old, int) and value != old:
-            state.amend(symbol, balance=state.account(symbol).balance.plus(Linear(value - old)))
-            state.amend(symbol, counted_down=None if value else count, tests=frozenset([at]))
+    if symbol.origin is not Origin.ALLOCATED or not count or state.frame.knowledge.counters.get(count) is not False:
+        return
+    if isinstance(value, int) and isinstance(old, int) and {value, old} == {0, 1}:
+        state.amend(symbol, balance=state.account(symbol).balance.plus(Linear(value - old)))
+        state.amend(symbol, counted_down=None if value else count, tests=frozenset([at]))
 
 
 def is_given_up(state: State, symbol: Symbol) -> bool:

@@ -128,9 +128,9 @@ def _arithmetic(on: interpreter.Activation, code: Code) -> terms.Term:
     left, right = _terms(on, code.parts)
     if left.is_class:  # one of the program's own iterators, of which one position is as good as another
         return left
-    values = (terms.read(on.cx, on.at, each) for each in (left, right))
+    first, second = (terms.read(on.cx, on.at, each) for each in (left, right))
     type_ = left.type.decayed
-    return terms.Term(type_, value=expressions.arithmetic(on.cx, on.at, code.word, *values, type_))
+    return terms.Term(type_, value=expressions.arithmetic(on.cx, on.at, code.word, first, second, type_))
 
 
 def _allocate(on: interpreter.Activation, code: Code) -> terms.Term:
