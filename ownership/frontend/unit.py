@@ -8,10 +8,11 @@ from collections.abc import Iterator
 from contextlib import closing, contextmanager
 
 from msgspec import Struct
+from msgspec.structs import replace
 
 from ownership.frontend.commands import CompileCommand
 from ownership.frontend.languages import language_of
-from ownership.frontend.libclang.api import LIBRARY_VARIABLE, LibraryError
+from ownership.frontend.libclang.api import LIBRARY_VARIABLE, LibraryError, cpp_headers
 from ownership.frontend.libclang.tree import Diagnostic, ParseError, Tree
 from ownership.frontend.lowering.units import lower_unit
 from ownership.ir.models import Library
@@ -27,6 +28,7 @@ _OWN_FLAGS = (
     "-D_FORTIFY_SOURCE=0",
 )
 _IGNORED_FLAG = re.compile(r"unknown argument|unsupported (option|argument)")
+_MISSING = re.compile(r"'(.*)' file not found")
 _CONFLICT = re.compile(r"conflicting types for '(\w+)'")
 _USUAL_HINT = "if the file compiles, give the build's flags with -p BUILD, or after --"
 _HINTS = {
@@ -70,9 +72,19 @@ def _parse_and_lower(command: CompileCommand, library: Library) -> Unit | Failed
         if isinstance(outcome, Unit):
             return outcome
         first_error = first_error or next(iter(outcome), None)
-        if first_error and "file not found" in first_error.message:
+        if first_error and (missing := _MISSING.match(first_error.message)):
+            if cpp and (library_flags := _own_standard_library(missing[1], command.flags)):
+                return _parse_and_lower(replace(command, flags=(*command.flags, *library_flags)), library)
             break
     return _failure(command.file, first_error or Diagnostic(None, "Clang crashed, or rejected the compiler flags"))
+
+
+def _own_standard_library(header: str, flags: tuple[str, ...]) -> tuple[str, ...]:
+    """Flags for the libc++ that comes with libclang, where the system lacks a standard header such as `<vector>`."""
+    folder = cpp_headers()
+    if folder is None or "." in header or str(folder) in flags or not (folder / header).is_file():
+        return ()
+    return "-nostdinc++", "-isystem", str(folder)
 
 
 def _try(

@@ -22,6 +22,10 @@ def files_of(program, *suffixes):
     return sorted(path for path in candidates if path.suffix in suffixes and path.exists())
 
 
+def name_of(program):
+    return program.relative_to(CORPUS).as_posix()
+
+
 @functools.cache
 def glib_flags():
     try:
@@ -35,12 +39,21 @@ def test_the_corpus_is_found():
     assert PROGRAMS
 
 
-@pytest.mark.parametrize("program", PROGRAMS, ids=lambda path: path.relative_to(CORPUS).as_posix())
+@pytest.mark.parametrize("program", PROGRAMS, ids=name_of)
 def test_program(program):
+    check(program)
+
+
+@pytest.mark.parametrize("program", [each for each in PROGRAMS if files_of(each, ".cpp")], ids=name_of)
+def test_with_the_other_standard_library(program):
+    check(program, "-stdlib=libc++")
+
+
+def check(program, *given):
     sources = files_of(program, ".c", ".cpp", ".h")
     expected = expectations.read(sources)
     text = "".join(source.read_text() for source in sources)
-    flags = [*(glib_flags() if "#include <glib" in text else []), *re.findall(r"^// flags: (\S+)", text, re.M)]
+    flags = [*(glib_flags() if "#include <glib" in text else []), *re.findall(r"^// flags: (\S+)", text, re.M), *given]
 
     result = ownership.check(
         files_of(program, ".c", ".cpp"), specs=files_of(program, ".own"), flags=flags, all=True, jobs=1

@@ -222,6 +222,11 @@ def builtin_headers() -> Path | None:
     return None if os.environ.get(LIBRARY_VARIABLE) else _wheel() / "resource"
 
 
+def cpp_headers() -> Path | None:
+    """The wheel's copy of libc++."""
+    return None if os.environ.get(LIBRARY_VARIABLE) else _wheel() / "libcxx"
+
+
 def _wheel() -> Path:
     package = find_spec("clang")
     if package is None or not package.submodule_search_locations:
