@@ -12,7 +12,7 @@ struct Shape {
 
 struct Circle : Shape {
     Item *item = nullptr;
-    ~Circle() override { delete item; } // also
+    ~Circle() override { delete item; }
     Shape *clone() const override { return new Circle; }
     void adopt(Item *other) override { delete item; item = other; }
 };

@@ -209,4 +209,4 @@ def _field(first: Token, second: Token | None) -> Field:
     if second is not None:
         return Field(unquote(first), unquote(second))
     record, _, name = ("", "", unquote(first)) if first.startswith("`") else first.rpartition("::")
-    return Field(record, name)
+    return Field(record, str(name))

@@ -105,7 +105,8 @@ def _place(root: str, address: _Steps) -> str:
     base, last = address[:-1], address[-1]
     if not isinstance(last, Field):
         return f"{_operand(_value(root, base))}[{'' if last is Step.INSIDE else last}]"
-    member = f"{quote(last.record)}::{quote(last.name)}" if last.record else quote(last.name)
+    name = quote(last.name, reserved=[last.name] if "::" in last.name else ())  # or it would read as a record's
+    member = f"{quote(last.record)}::{name}" if last.record else name
     if base and base[-1] is not Step.LOAD:
         return f"{_place(root, base)}.{member}"
     return f"{_operand(_value(root, base))}->{member}"

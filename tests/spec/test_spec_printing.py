@@ -16,6 +16,18 @@ from ownership.spec.shorthand import canonical
 WORDS = ["p", "void", "own", "ref", "unknown", "blank", "free", "type", "when", "where", "by", "from", "return", "NULL"]
 WORDS += ["array", "const", "struct", "int", "unsigned long", "destroyer", "version", "noreturn", "T", "U", "é", "9"]
 WORDS += ["$1", "$node.next", "outer.member", "helper@/a b/x.c", "back`quote", "C:\\x", "/* x", "#1"]
+WORDS += [
+    "throws",
+    "nonnull",
+    "class",
+    "model",
+    "namespace",
+    "library",
+    "a::b",
+    "a::~a",
+    "a::operator()",
+    "operator new[]",
+]
 
 
 class Generator(random.Random):
@@ -56,7 +68,7 @@ class Generator(random.Random):
         return self.choice([0, -1, 2**64, self.path()])
 
     def new(self):
-        return v.New(self.choice([None, self.share()]), self.family(), self.random() < 0.2)
+        return v.New(self.choice([None, self.share()]), self.family(), self.random() < 0.2, self.random() < 0.2)
 
     def target(self):
         path = self.path()
@@ -90,7 +102,9 @@ class Generator(random.Random):
         self.arity = len(names)
         parameters = tuple(v.Parameter(name, self.type(nested=False)) for name in names)
         common = self.some(self.effect, 4)  # what modes can abbreviate
-        outcomes = self.some(lambda: v.Outcome(self.some(self.test, 2), common + self.some(self.effect, 2)))
+        outcomes = self.some(
+            lambda: v.Outcome(self.some(self.test, 2), common + self.some(self.effect, 2), self.random() < 0.1)
+        )
         result, where = self.type(nested=False), self.some(self.clause, 2)
         return canonical(v.Signature(name, parameters, result, outcomes, where, self.random() < 0.2))
 

@@ -11,10 +11,12 @@ from ownership.infer.diagnostics.violations import Violation, is_speculative, so
 from ownership.infer.function import Solved
 from ownership.infer.walk.ledger import Priority, Rule, slot_behind
 from ownership.infer.walk.values import Origin, Verb
-from ownership.ir.types import Field, plain_name
+from ownership.ir.types import Field, Location, plain_name
+from ownership.ir.units import Duty
 
 MOST_WITNESSES = 2
 MOST_ENDINGS = 4  # a slot that is released in more places than this says little of any one object
+_ABOUT_ELEMENTS = (Rule.ELEMENTS_RELEASED, Rule.ELEMENT_TYPE)
 _ABOUT_ONE_OBJECT = (
     Rule.BALANCE,
     Rule.WHOLE_OBJECT,
@@ -95,11 +97,8 @@ def _further(solved: Solved, violation: Violation) -> Iterator[Note]:
     reason, inner = violation.reason, violation.culprit.inner
     if violation.rank is not Rank.LIKELY:
         return
-    if inner and (
-        violation.culprit.verb is Verb.OVERWRITE
-        or reason.rule in (Rule.ELEMENTS_RELEASED, Rule.ELEMENT_TYPE)
-        or not violation.is_leak
-    ):
+    shows_inside = violation.culprit.verb is Verb.OVERWRITE or reason.rule in _ABOUT_ELEMENTS or not violation.is_leak
+    if inner and shows_inside and _is_written(solved, inner):
         yield Note(inner, wording.inside(violation))
     if violation.kind is not Kind.DOUBLE_FREE:
         return
@@ -139,6 +138,12 @@ def _further(solved: Solved, violation: Violation) -> Iterator[Note]:
             else ()
         ):
             yield Note(at, wording.ending(slot))
+
+
+def _is_written(solved: Solved, at: Location) -> bool:
+    """Whether a place is a statement of the program's, and not a class for which the front end wrote a function."""
+    functions = solved.frame.knowledge.structure.program.functions.values()
+    return not any(each.duty is Duty.DELETE and each.at == at for each in functions)
 
 
 def _origin(solved: Solved, violation: Violation) -> Note | None:
