@@ -81,3 +81,13 @@ void captured_this() { Holder h; }
 static T *global = make();
 static std::string *name() { static std::string *text = new std::string("x"); return text; }
 int statics() { return global->id + name()->size(); }
+
+// A function that releases its argument on only some paths still says how.
+static int *renewed(int *old, bool keep) {
+    if (keep || *old > 0)
+        return old;
+    delete old; // also
+    return new int(1);
+}
+void renews_new(bool keep) { delete renewed(new int(0), keep); }
+void renews_an_array(bool keep) { delete renewed(new int[2](), keep); } // expect: mismatched-free

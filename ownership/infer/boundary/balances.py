@@ -61,7 +61,7 @@ def _change(draft: Draft, symbol: Symbol, path: Path, remainders: dict[int, Line
         return ZERO
     last = [events[-1] if (events := releases(account.history)) else None for account in accounts]
     shallow = all(event and event.verb is Verb.FREE_BLOCK for event in last) and symbol not in draft.replaced
-    family = _only({event.family if event else None for event in last})
+    family = _only({event.family for event in last if event})
     mixed = _mixed_slot(draft, accounts)  # named, so that callers can doubt it too
     draft.effects.append(Pending(Take(path, mixed or True, family, shallow), amount))
     if symbol not in draft.replaced and _is_retagged(draft, symbol):
