@@ -7,8 +7,9 @@ BIN := $(VENV)/bin
 test: $(VENV)/.tools
 	$(BIN)/pytest -q -n auto
 
-# The example has a leak, so success is exit status 1.
+# Each example has a leak, so success is exit status 1.
 demo: $(VENV)/.package
+	$(BIN)/ownership check examples/scene; test $$? -eq 1
 	$(BIN)/ownership check examples/stack --spec examples/stack/stack.own; test $$? -eq 1
 
 lint: $(VENV)/.tools

@@ -1,4 +1,4 @@
-"""A whole-program checker for leaks and double frees in C.
+"""A whole-program checker for leaks and double frees in C and C++.
 
     import ownership
 

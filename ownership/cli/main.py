@@ -53,7 +53,7 @@ def _root(
         bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version and exit.")
     ] = False,
 ) -> None:
-    """Find leaks and double frees in a whole C program, containers included."""
+    """Find leaks and double frees in a whole C or C++ program, containers included."""
 
 
 def main() -> None:

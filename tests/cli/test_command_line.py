@@ -156,6 +156,11 @@ def test_the_example_shows_its_one_leak():
     assert (warning.kind, warning.function) == ("leak", "print_last_copy")
 
 
+def test_the_cpp_example_shows_a_leak_out_of_a_vector():
+    (warning,) = ownership.check(EXAMPLE.with_name("scene"), jobs=1).warnings
+    assert (warning.kind, warning.function) == ("leak", "Scene::prune")
+
+
 def test_signatures_are_a_spec_file(run):
     assert run("signatures", EXAMPLE, "--spec", EXAMPLE / "stack.own", "-j1", "-o", "inferred.own")[0] == 0
     assert "copies_of" in load([Path("inferred.own")]).signatures

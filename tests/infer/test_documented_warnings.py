@@ -1,4 +1,4 @@
-"""Each example in docs/warnings.md draws the warning that it is marked with, and nothing else."""
+"""Each example in the docs draws the warning that it is marked with, and nothing else."""
 
 import re
 from pathlib import Path
@@ -7,7 +7,8 @@ import pytest
 
 import ownership
 
-PAGE = (Path(__file__).resolve().parents[2] / "docs" / "warnings.md").read_text()
+DOCS = Path(__file__).resolve().parents[2] / "docs"
+PAGE = (DOCS / "warnings.md").read_text()
 EXAMPLES = dict(re.findall(r"### `([\w-]+)`.*?```c\n(.*?)```", PAGE, re.S))
 HEADERS = "".join(f"#include <{name}.h>\n" for name in ("stdio", "stdlib", "string", "unistd"))
 
@@ -21,3 +22,11 @@ def test_example(tmp_path, kind):
     assert [(each.kind, each.rank, each.function, each.at.line) for each in warnings] == [
         (kind, "likely", "wrong", marked)
     ]
+
+
+def test_the_cpp_example(tmp_path):
+    [example] = re.findall(r"```cpp\n(.*?)```", (DOCS / "cpp.md").read_text(), re.S)
+    source = "#include <map>\n#include <vector>\nstruct Item {};\n" + example
+    (tmp_path / "example.cpp").write_text(source)
+    [marked] = [number for number, line in enumerate(source.splitlines(), 1) if line.endswith("// leak")]
+    assert [(each.kind, each.at.line) for each in ownership.check(tmp_path).warnings] == [("leak", marked)]

@@ -166,9 +166,11 @@ def test_a_printed_file_declares_what_it_uses():
     assert again.containers["GQueue"] == load().containers["GQueue"]
 
 
-def test_the_examples_in_the_manual_parse():
-    manual = (FilePath(__file__).parents[2] / "docs" / "spec-language.md").read_text(encoding="utf-8")
+@pytest.mark.parametrize("page", ["spec-language.md", "spec-models.md"])
+def test_the_examples_in_the_manual_parse(page):
+    manual = (FilePath(__file__).parents[2] / "docs" / page).read_text(encoding="utf-8")
     examples = re.findall(r"```own\n(.*?)```", manual, re.DOTALL)
     assert examples
     for example in examples:
-        assert parse(example, "spec-language.md", load()).signatures
+        specs = parse(example, page, load())
+        assert specs.signatures or specs.library.classes
