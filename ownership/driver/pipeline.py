@@ -17,15 +17,19 @@ from ownership.infer.analysis import Inference, infer
 from ownership.ir.types import plain_name
 from ownership.ir.units import Skipped, Unit
 from ownership.program.assembly import assemble
+from ownership.program.calls import CallGraph
 from ownership.program.link import Program
 from ownership.spec.errors import SpecError
 from ownership.spec.loader import load
 from ownership.spec.vocabulary import Specs
+from ownership.valueflow.ranking import judged
+from ownership.valueflow.world import World
 
 
 class Analysis(NamedTuple):
     program: Program
     inference: Inference
+    world: World
     coverage: Coverage
     report_under: Sequence[str]
 
@@ -37,7 +41,8 @@ def analyse(settings: Settings, progress: Progress = quiet, explain: bool = Fals
     lowered = lower_all(inputs.commands, specs.library, settings.jobs, progress)
     units = [each for each in lowered if isinstance(each, Unit)]
     program = assemble(units, specs)
-    inference = infer(program, partial(progress, "Analysing"), explain)
+    calls = CallGraph(program)
+    inference = infer(program, calls, partial(progress, "Analysing"), explain)
     coverage = Coverage(
         files=len(units),
         files_failed=tuple(each for each in lowered if isinstance(each, FailedFile)),
@@ -46,11 +51,12 @@ def analyse(settings: Settings, progress: Progress = quiet, explain: bool = Fals
         functions_specified=_plain_names(inference.specified),
         functions_unknown=_plain_names(inference.unknown),
     )
-    return Analysis(program, inference, coverage, inputs.report_under)
+    return Analysis(program, inference, World(program, calls, inference.beliefs), coverage, inputs.report_under)
 
 
 def conclude(analysis: Analysis, all_ranks: bool) -> Result:
-    warnings = identified(replace(each, function=plain_name(each.function)) for each in analysis.inference.warnings)
+    ranked = judged(analysis.inference.suspects, analysis.world, thorough=all_ranks)
+    warnings = identified(replace(each, function=plain_name(each.function)) for each in ranked)
     wanted = [warning for warning in warnings if touches(warning, analysis.report_under)]
     shown = [warning for warning in wanted if all_ranks or warning.rank in SHOWN_BY_DEFAULT]
     return Result(ordered(shown), analysis.coverage, hidden=len(wanted) - len(shown))

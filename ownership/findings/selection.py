@@ -5,7 +5,7 @@ from pathlib import PurePath
 
 from ownership.findings.warning import Kind, Rank, Warning
 
-SHOWN_BY_DEFAULT = frozenset({Rank.LIKELY})
+SHOWN_BY_DEFAULT = frozenset({Rank.CONFIRMED, Rank.LIKELY})
 
 
 def ordered(warnings: Iterable[Warning]) -> list[Warning]:

@@ -21,8 +21,10 @@ class Kind(StrEnum):
 class Rank(StrEnum):
     """How strong the evidence is, the strongest first."""
 
+    CONFIRMED = "confirmed"
     LIKELY = "likely"
     ESCAPE = "escape"
+    REFUTED = "refuted"
 
 
 class Note(Struct, frozen=True):

@@ -12,8 +12,9 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
-from ownership.findings.warning import Warning
+from ownership.findings.claims import Suspect
 from ownership.infer import fields
+from ownership.infer.beliefs import beliefs_of
 from ownership.infer.boundary.spelling import as_written
 from ownership.infer.diagnostics.blame import warnings_of
 from ownership.infer.diagnostics.causes import by_cause
@@ -24,6 +25,7 @@ from ownership.infer.structure.inference import Structure
 from ownership.infer.sweep import Sweep
 from ownership.ir.types import plain_name
 from ownership.ir.units import Duty, Skipped
+from ownership.program.beliefs import Beliefs
 from ownership.program.calls import CallGraph
 from ownership.program.link import Program
 from ownership.spec.vocabulary import Signature
@@ -34,7 +36,8 @@ MOST_BALLOTS = 3
 
 @dataclass
 class Inference:
-    warnings: list[Warning] = field(default_factory=list)
+    suspects: list[Suspect] = field(default_factory=list)
+    beliefs: Beliefs = field(default_factory=Beliefs)
     signatures: dict[str, Signature] = field(default_factory=dict)
     owning: list[str] = field(default_factory=list)  # the fields and globals that own
     analysed: int = 0
@@ -44,8 +47,9 @@ class Inference:
     constraints: dict[str, list[str]] = field(default_factory=dict)
 
 
-def infer(program: Program, progress: Callable[[int, int], None] | None = None, explain: bool = False) -> Inference:
-    graph = CallGraph(program)
+def infer(
+    program: Program, graph: CallGraph, progress: Callable[[int, int], None] | None = None, explain: bool = False
+) -> Inference:
     knowledge = Knowledge(Structure(program, graph))
     sweep = Sweep(knowledge, lambda done: progress(done, SWEEPS * len(graph.callees)) if progress else None)
     sweep.run()
@@ -71,7 +75,8 @@ def infer(program: Program, progress: Callable[[int, int], None] | None = None, 
             inference.signatures[function.name] = as_written(solved.summary.signature, function, program.layout)
             if explain:
                 inference.constraints[function.name] = constraint_lines(solved)
-    inference.warnings = by_cause(traced, knowledge)
+    inference.suspects = by_cause(traced, knowledge)
+    inference.beliefs = beliefs_of(results)
     inference.skipped = [skipped for skipped in sweep.skipped.values() if not program.functions[skipped.name].system]
     inference.specified = [name for name, body in program.functions.items() if not body.system and program.spec(name)]
     owning = (slot for slot in knowledge.structure.shapes.named.values() if slot.find().variable in decisions.owning)

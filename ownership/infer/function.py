@@ -41,9 +41,12 @@ def analyse(knowledge: Knowledge, own: FunctionShapes) -> Solved:
     frame, exits = _walk(knowledge, own)
     drafts = [Draft(frame, case, number, exits) for number, case in enumerate(cases(frame, exits))]
     for draft in drafts:
+        frame.ledger.way = draft.trails
         describe_outputs(draft)
         close_balances(draft)
+        frame.ledger.way = draft.trails
         draft.effects += map(Pending, element_effects(frame, draft.case))
+    frame.ledger.way = {}
     lengths.require_no_loss(frame)
     elements.note_optional(frame)
     references.require_last_released(frame)

@@ -1,5 +1,7 @@
 """The shape of a function's control flow: the order of its blocks, its loops, and which registers are live."""
 
+from functools import cached_property
+
 import rustworkx
 
 from ownership.ir.operations import Call, operands_of, result_of, successors_of
@@ -21,6 +23,23 @@ class Flow:
         self.position = {block: position for position, block in enumerate(self.order)}
         self.loop_end = {head: self.position[block] for block in self.order for head in self.loops_of[block]}
         self.live = self._liveness(function)
+
+    @cached_property
+    def edge_bit(self) -> dict[tuple[int, int], int]:
+        """A set of edges is the sum of their bits."""
+        edges = ((source, target) for source, targets in enumerate(self.successors) for target in targets)
+        return {edge: 1 << number for number, edge in enumerate(edges)}
+
+    def edges_in(self, bits: int) -> frozenset[tuple[int, int]]:
+        return frozenset(edge for edge, bit in self.edge_bit.items() if bits & bit)
+
+    @cached_property
+    def edges_of_loop(self) -> dict[int, int]:
+        found = dict.fromkeys(self.loop_end, 0)
+        for (source, target), bit in self.edge_bit.items():
+            for head in set(self.loops_of[source]).intersection(self.loops_of[target]):
+                found[head] |= bit
+        return found
 
     def _arrange(self) -> None:
         """Split into strongly connected components, and each of those again once its head is taken out."""

@@ -227,6 +227,7 @@ COMPARISONS: dict[Comparison, Callable[[int, int], bool]] = {
     ">": operator.gt,
     ">=": operator.ge,
 }
+NEGATED: dict[Comparison, Comparison] = {"==": "!=", "!=": "==", "<": ">=", ">=": "<", ">": "<=", "<=": ">"}
 
 
 class Jump(_Value, frozen=True):

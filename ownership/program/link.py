@@ -36,6 +36,10 @@ class Program:
         files = {rival: self.functions[rival].at.file for rival in self.rivals[name]}
         return max(files, key=lambda rival: len(commonpath([files[rival], caller.at.file])))
 
+    def is_public(self, name: str) -> bool:
+        """Whether code that is not in the program may call a function."""
+        return "main" not in self.functions and not name.endswith(f"@{self.functions[name].at.file}")
+
     def spec(self, name: str) -> Signature | None:
         """The written signature of a function, which overrules its body."""
         if name not in self._specs:

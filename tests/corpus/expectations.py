@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from ownership import Kind, Rank
 
+HIDDEN = (Rank.ESCAPE, Rank.REFUTED)
 MARKER = re.compile(r"//\s*(expect|also|known miss|known false|escapes)\b:?\s*(.*)")
 
 
@@ -22,10 +23,10 @@ class Place(NamedTuple):
 class Finding(NamedTuple):
     place: Place
     kind: Kind
-    escape: bool
+    hidden: str  # its rank, unless it is shown by default
 
     def __str__(self):
-        return f"{self.place}: {self.kind}{' escape' if self.escape else ''}"
+        return f"{self.place}: {self.kind} {self.hidden}".rstrip()
 
 
 @dataclass
@@ -64,10 +65,10 @@ def _add(found, place, marker, text):
 
 def _finding(place, text, with_reason):
     words = text.split()
-    escape = words[1:2] == ["escape"]
-    if not words or words[0] not in list(Kind) or bool(words[1 + escape :]) != with_reason:
+    hidden = words[1] if words[1:] and words[1] in HIDDEN else ""
+    if not words or words[0] not in list(Kind) or bool(words[1 + bool(hidden) :]) != with_reason:
         raise ValueError(f"{place}: expected 'KIND [escape]{' REASON' if with_reason else ''}', not '{text.strip()}'")
-    return Finding(place, Kind(words[0]), escape)
+    return Finding(place, Kind(words[0]), hidden)
 
 
 def differences(expectations, warnings):
@@ -75,7 +76,7 @@ def differences(expectations, warnings):
     problems, further = [], set()
     wanted = expectations.expected + expectations.known_false
     for warning in warnings:
-        finding = Finding(_place(warning), warning.kind, warning.rank is Rank.ESCAPE)
+        finding = Finding(_place(warning), warning.kind, str(warning.rank) if warning.rank in HIDDEN else "")
         others = {_place(note) for note in warning.violations} - {finding.place}
         further |= others
         if wanted[finding]:
@@ -83,7 +84,7 @@ def differences(expectations, warnings):
             problems += [f"{place}: unmarked violation of {finding}" for place in others - expectations.also]
         elif finding in expectations.known_misses:
             problems.append(f"{finding} is no longer missed: make it an 'expect'")
-        elif not (finding.escape and finding.place.file in expectations.unchecked):
+        elif not (finding.hidden and finding.place.file in expectations.unchecked):
             problems.append(f"{finding} is unexpected, in '{warning.function}': {warning.message}")
     for finding in wanted.elements():
         mended = finding in expectations.known_false

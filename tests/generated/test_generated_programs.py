@@ -18,6 +18,7 @@ from generator import c, cpp
 
 import ownership
 from ownership import Kind, Rank
+from ownership.findings.selection import SHOWN_BY_DEFAULT
 
 FIRST_SEED = int(os.environ.get("GENERATED_SEED", "0"))
 PROGRAMS = int(os.environ.get("GENERATED_PROGRAMS", "30"))
@@ -103,7 +104,7 @@ def test_everything_is_analysed(trials):
 
 
 def test_correct_programs_draw_no_default_warning(trials):
-    require_none([trial for trial in correct(trials) if any(each.rank is not Rank.ESCAPE for each in trial.warnings)])
+    require_none([trial for trial in correct(trials) if any(each.rank in SHOWN_BY_DEFAULT for each in trial.warnings)])
 
 
 def test_enough_faults_are_shown(trials):
@@ -118,6 +119,14 @@ def test_enough_faults_are_shown(trials):
 
 def test_every_fault_that_is_shown_is_reported(trials):
     require_none([trial for trial in shown_faulty(trials) if not trial.reported(trial.run.shown)])
+
+
+def test_no_fault_that_is_shown_is_refuted(trials):
+    def is_refuted(trial):
+        new = trial.reported(trial.run.shown) - trial.original.reported(trial.run.shown)
+        return {rank for rank, _, _ in new} == {Rank.REFUTED}
+
+    require_none(list(filter(is_refuted, shown_faulty(trials))))
 
 
 def test_no_fault_hides_behind_an_escape_of_the_correct_program(trials):

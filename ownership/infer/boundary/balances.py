@@ -21,6 +21,7 @@ def close_balances(draft: Draft) -> None:
         if account.balance != ZERO or account.doubt
     ]
     for symbol in dict.fromkeys([*unsettled, *(symbol for _, symbol in draft.adjustments)]):
+        draft.frame.ledger.way = draft.trails
         remainders = _remainders(draft, symbol)
         change = _change(draft, symbol, symbol.path, remainders) if symbol.path else ZERO
         for index, remainder in remainders.items():
@@ -138,6 +139,7 @@ def must_keep_order(frame: Frame, member: Symbol) -> bool:
 def _require(draft: Draft, index: int, symbol: Symbol, remainder: Linear) -> None:
     state, _, at, raised = draft.exits[index]
     account = state.account(symbol)
+    draft.frame.ledger.way = {state.block: state.trail}
     lost = account.lost
     if symbol.path and lost and not (lost.slot and lost.verb in (Verb.FREE_HOLDER, Verb.OVERWRITE, Verb.REMOVE)):
         lost = None  # the caller can still name it

@@ -2,10 +2,12 @@
 
 from collections import defaultdict
 from dataclasses import dataclass, field
+from functools import reduce
 from typing import NamedTuple
 
 from ownership.infer.boundary.cases import Case
 from ownership.infer.walk.frame import Frame
+from ownership.infer.walk.ledger import Trails, joined
 from ownership.infer.walk.state import Account, State
 from ownership.infer.walk.values import Symbol
 from ownership.infer.walk.walker import Exit
@@ -42,6 +44,10 @@ class Draft:
     @property
     def exits(self) -> list[Exit]:
         return self.case.exits
+
+    @property
+    def trails(self) -> Trails:
+        return reduce(joined, ({each.state.block: each.state.trail} for each in self.exits), {})
 
     def state(self, index: int) -> State:
         return self.exits[index].state

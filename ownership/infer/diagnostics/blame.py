@@ -4,9 +4,11 @@ from collections.abc import Hashable, Iterator
 
 import rustworkx
 
+from ownership.findings.claims import Claim
 from ownership.findings.warning import Kind, Note, Rank, Warning
 from ownership.infer.diagnostics import wording
 from ownership.infer.diagnostics.causes import Traced
+from ownership.infer.diagnostics.claims import claim_of
 from ownership.infer.diagnostics.violations import Violation, is_speculative, sources, spendings, violations_of
 from ownership.infer.function import Solved
 from ownership.infer.walk.ledger import Priority, Rule, slot_behind
@@ -30,9 +32,16 @@ _ABOUT_ONE_OBJECT = (
 def warnings_of(solved: Solved) -> list[Traced]:
     speculative = is_speculative(solved.frame)
     return [
-        Traced(_warning(solved, group), _forgotten(solved, group[0]), group[0].virtual, speculative)
+        Traced(
+            _warning(solved, group), _claims(solved, group), _forgotten(solved, group[0]), group[0].virtual, speculative
+        )
         for group in _partition(solved, violations_of(solved))
     ]
+
+
+def _claims(solved: Solved, group: list[Violation]) -> tuple[Claim, ...]:
+    claims = (claim_of(solved, each, Note(at, wording.message(each))) for each in group for at in each.places)
+    return tuple(sorted(claims, key=lambda claim: claim.note.at))
 
 
 def _forgotten(solved: Solved, violation: Violation) -> Field | None:

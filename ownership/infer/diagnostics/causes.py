@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from msgspec.structs import replace
 
+from ownership.findings.claims import Claim, Suspect
 from ownership.findings.warning import Kind, Note, Rank, Warning
 from ownership.infer.diagnostics import wording
 from ownership.infer.diagnostics.overriders import Dispute, disputes
@@ -20,12 +21,13 @@ class Traced(NamedTuple):
     """A warning, with what outside its function may be behind it."""
 
     warning: Warning
+    claims: tuple[Claim, ...]
     forgotten: Field | None = None  # a member that was still owned when its object ended
     virtual: tuple[str, int] | None = None  # a virtual function, and the parameter that the object went through
     speculative: bool = False  # it is about a deletion that the program never makes
 
 
-def by_cause(traced: list[Traced], knowledge: Knowledge) -> list[Warning]:
+def by_cause(traced: list[Traced], knowledge: Knowledge) -> list[Suspect]:
     program = knowledge.structure.program
     disputed = {(each.method, each.position): each for each in disputes(knowledge)}
     groups: dict[Field | Dispute | None, list[Traced]] = defaultdict(list)
@@ -35,16 +37,25 @@ def by_cause(traced: list[Traced], knowledge: Knowledge) -> list[Warning]:
             keys[key].append(each)
         else:
             groups[each.forgotten].append(each)
-    warnings = [each.warning for each in groups.pop(None, ())]
+    suspects = [Suspect(each.warning, each.claims) for each in groups.pop(None, ())]
     for member, group in groups.items():
         assert isinstance(member, Field)
-        warnings += _forgotten(member, group, program.hierarchy.destructors.get(member.record))
-    return list(_distinct(warnings)) + [_disputed(disputed[key], group, knowledge) for key, group in keys.items()]
+        suspects += _forgotten(member, group, program.hierarchy.destructors.get(member.record))
+    suspects += (Suspect(_disputed(disputed[key], group, knowledge), _claims(group)) for key, group in keys.items())
+    return _distinct(suspects)
 
 
-def _distinct(warnings: list[Warning]) -> Iterable[Warning]:
+def _claims(group: Iterable[Traced | Suspect]) -> tuple[Claim, ...]:
+    return tuple(claim for each in group for claim in each.claims)
+
+
+def _distinct(suspects: list[Suspect]) -> list[Suspect]:
     """The instances of a template all draw the same warning."""
-    return {(each.at, each.kind, each.rank, each.function, each.message): each for each in reversed(warnings)}.values()
+    alike: dict[object, list[Suspect]] = defaultdict(list)
+    for suspect in suspects:
+        each = suspect.warning
+        alike[each.at, each.kind, each.rank, each.function, each.message].append(suspect)
+    return [Suspect(group[0].warning, _claims(group)) for group in alike.values()]
 
 
 def _first_declaration(method: str, knowledge: Knowledge) -> str:
@@ -52,13 +63,14 @@ def _first_declaration(method: str, knowledge: Knowledge) -> str:
     return body.overrides[-1] if body and body.overrides else method
 
 
-def _forgotten(member: Field, group: list[Traced], destructor: Function | None) -> Iterator[Warning]:
-    real = [each.warning for each in group if not each.speculative]
+def _forgotten(member: Field, group: list[Traced], destructor: Function | None) -> Iterator[Suspect]:
+    real = [each for each in group if not each.speculative]
+    shown = real or group[:1]
     if destructor is None:
-        yield from real or [group[0].warning]
+        yield from (Suspect(each.warning, each.claims) for each in shown)
     else:
         note = Note(destructor.at, wording.forgets(destructor, member))
-        yield _merged(note, destructor, real or [group[0].warning], keep_places=bool(real))
+        yield Suspect(_merged(note, destructor, [each.warning for each in shown], bool(real)), _claims(shown))
 
 
 def _disputed(dispute: Dispute, group: list[Traced], knowledge: Knowledge) -> Warning:

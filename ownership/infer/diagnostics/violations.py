@@ -24,6 +24,7 @@ class Violation(NamedTuple):
     component: int
     excused: bool  # a tag or a flag in the object seems to decide whether it is released
     culprit: Event
+    entry: int  # its number in the ledger
 
     @property
     def is_leak(self) -> bool:
@@ -80,6 +81,7 @@ def violations_of(solved: Solved) -> list[Violation]:
                 solved.solution.component[index],
                 excused,
                 _culprit(solved.frame, reason, lost),
+                index,
             )
         )
     sure = {(each.kind, each.places[0]) for each in found if each.rank is Rank.LIKELY}

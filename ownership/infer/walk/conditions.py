@@ -4,10 +4,10 @@ import operator
 from collections.abc import Callable
 
 from ownership.infer.walk.memory import elements
-from ownership.infer.walk.ranges import MIRRORED, NEGATED, POINTER, POSITIVE, Range
+from ownership.infer.walk.ranges import MIRRORED, POINTER, POSITIVE, Range
 from ownership.infer.walk.state import PLAIN, State
 from ownership.infer.walk.values import Event, Index, Origin, Ref, Symbol, Value, Verb
-from ownership.ir.operations import Comparison, FunctionAddress
+from ownership.ir.operations import NEGATED, Comparison, FunctionAddress
 from ownership.ir.types import SIZE, Location
 from ownership.ir.units import Duty
 from ownership.solver.linear import ONE, ZERO

@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable
 from enum import Enum, IntEnum, auto
+from itertools import islice
 from typing import NamedTuple
 
 from ownership.infer.structure.shapes import Slot
@@ -57,6 +58,14 @@ class Reason(NamedTuple):
     assumed: bool = False  # the path rests on a null argument, or on a loop that may not see every element
 
 
+Trails = dict[int, int]
+"""For each of some blocks, the edges by which it was reached."""
+
+
+def joined(one: Trails, other: Trails) -> Trails:
+    return one | {block: one.get(block, 0) | edges for block, edges in other.items()}
+
+
 class Entry(NamedTuple):
     constraint: Constraint
     reason: Reason
@@ -66,6 +75,8 @@ class Ledger:
     def __init__(self) -> None:
         self._entries: dict[Hashable, Entry] = {}
         self._variables: dict[Hashable, int] = {}
+        self._trails: dict[Hashable, Trails | None] = {}
+        self.way: Trails = {}  # to where the next constraints arise; empty if that is no one place
 
     def variable(self, key: Hashable) -> Linear:
         """A variable of this function alone. They count down, and those of slots count up."""
@@ -76,6 +87,12 @@ class Ledger:
         if expression != ZERO:
             key = (expression, priority, reason.rule, reason.event, reason.symbol, reason.tests, reason.assumed)
             self._entries.setdefault(key, Entry(Constraint(expression, priority, weight), reason))
+            known = self._trails.setdefault(key, {})
+            self._trails[key] = joined(known, self.way) if known is not None and self.way else None
+
+    def trails(self, entry: int) -> Trails:
+        """All the ways to a constraint; none if some are not known."""
+        return next(islice(self._trails.values(), entry, None)) or {}
 
     @property
     def entries(self) -> list[Entry]:

@@ -6,6 +6,7 @@ from enum import IntEnum
 from ownership.infer.structure.shapes import Slot
 from ownership.infer.walk.values import Event, Ref, Symbol
 from ownership.ir.types import Field, Location
+from ownership.solver.linear import Linear
 from ownership.spec.vocabulary import Path
 
 
@@ -33,6 +34,7 @@ class Observations:
     passed_over: dict[Symbol, Event] = field(default_factory=dict)  # elements that it names, and leaves in place
     found_null: dict[tuple[Symbol, Slot], Event] = field(default_factory=dict)  # containers with a null element
     indices: dict[tuple[int, Slot], list[int]] = field(default_factory=dict)  # constant ones, read in each loop
+    stores: set[tuple[Location, Linear]] = field(default_factory=set)  # and what each does to its object's balance
     written: set[Field] = field(default_factory=set)
     stirred: set[Slot] = field(default_factory=set)  # slots that it fills where its signature cannot say
     shortened: dict[Field, Event] = field(default_factory=dict)  # numbers that it reduces, which may be lengths

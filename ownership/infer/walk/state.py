@@ -63,6 +63,7 @@ class Mark(Struct, frozen=True):
 class State:
     __slots__ = (
         "accounts",
+        "block",
         "cells",
         "deferred",
         "facts",
@@ -73,6 +74,7 @@ class State:
         "recalled",
         "registers",
         "swept",
+        "trail",
     )
 
     def __init__(self, frame: Frame) -> None:
@@ -87,6 +89,8 @@ class State:
         self.deferred: frozenset[tuple[Action, Ref, Slot]] = frozenset()  # left for callers to check
         # Each path here passed one of these tests for a missing argument. None is one that a callee made.
         self.nulls: frozenset[Test | None] = frozenset()
+        self.trail = 0  # the edges that these paths took, one bit for each
+        self.block = 0  # where it returned, once it has
         self.raised = False  # whether the call just made threw
 
     def fork(self) -> "State":
@@ -132,6 +136,8 @@ class State:
         if amount != ZERO and (symbol := self.object_of(value)):
             self.amend(symbol, balance=self.account(symbol).balance.plus(amount))
             self.note(symbol, event)
+            if event.verb is Verb.STORE:
+                self.frame.seen.stores.add((event.at, amount))
 
     def note(self, symbol: Symbol, event: Event) -> None:
         if event not in (history := self.account(symbol).history):

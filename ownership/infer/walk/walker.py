@@ -14,11 +14,11 @@ from ownership.infer.walk.frame import Frame
 from ownership.infer.walk.memory import copies, elements, lifetime
 from ownership.infer.walk.merging import collection, partition
 from ownership.infer.walk.merging.join import join
-from ownership.infer.walk.ranges import NEGATED, POSITIVE
+from ownership.infer.walk.ranges import POSITIVE
 from ownership.infer.walk.state import BLANK, PLAIN, Account, Mark, State
 from ownership.infer.walk.steps import step
 from ownership.infer.walk.values import Event, Origin, Ref, Symbol, Value, Verb, visible_name
-from ownership.ir.operations import Branch, Compute, Global, Jump, Return, operands_of, result_of
+from ownership.ir.operations import NEGATED, Branch, Compute, Global, Jump, Return, operands_of, result_of
 from ownership.ir.types import Location, TypeKind
 from ownership.ir.units import RESULT, Duty
 from ownership.program.hierarchy import class_of
@@ -52,6 +52,7 @@ class Walker:
         self._queue: list[tuple[int, int, int]] = []
         self._waiting: dict[tuple[int, int, int], list[tuple[State, int]]] = {}
         self._loops: dict[int, _Loop] = defaultdict(_Loop)
+        self._loops_trails: dict[int, int] = {}
         self._exits: list[Exit] = []
 
     def run(self) -> list[Exit]:
@@ -66,6 +67,7 @@ class Walker:
             # A loop's first turn is walked as it is. After that, even a new way in is compared with what has been seen.
             revisit = again or (block in self._loops and bool(self._loops[block].seen))
             self._walk(block, self._news(states, block) if revisit else states)
+        self._frame.ledger.way = {}
         return self._exits
 
     def _entry(self) -> State:
@@ -98,6 +100,7 @@ class Walker:
     def _send(self, state: State, source: int, target: int) -> None:
         """A way back into a loop waits for the rest of that loop's body, and a way out for the whole loop."""
         flow = self._flow
+        state.trail |= flow.edge_bit[source, target]
         if target in flow.loops_of[source]:
             turn = (flow.loop_end[target], len(flow.order) - flow.position[target], target)
         elif flow.position[target] <= flow.position[source]:
@@ -111,6 +114,10 @@ class Walker:
     def _arrive(self, state: State, source: int, block: int, again: bool) -> State:
         frame, flow = self._frame, self._flow
         inside, previous = flow.loops_of[block], self._blocks[source]
+        if block in inside:  # a state that a loop has seen already goes no further, so each must speak for all
+            loop = self._loops_trails[block] = self._loops_trails.get(block, flow.edges_of_loop[block]) | state.trail
+            state.trail |= loop if again else 0
+        frame.ledger.way = {block: state.trail}
         ran_off = previous.operations and isinstance(previous.terminator, Jump)
         at = previous.operations[-1].at if ran_off else previous.terminator.at
         for depth, head in reversed(list(enumerate(flow.loops_of[source]))):
@@ -221,11 +228,15 @@ class Walker:
         self._frame.loops = self._flow.loops_of[number]
         self._spend(len(states) * (len(block.operations) + 2))
         for position, operation in enumerate(block.operations):
-            states = [after for state in states for after in step(state, operation)]
+            states = [after for state in states for after in step(self._at(state, number), operation)]
             if len(states) > 2 * self._most:
                 states = self._reduce_within(states, number, position)
         for state in states:
-            self._finish(state, number)
+            self._finish(self._at(state, number), number)
+
+    def _at(self, state: State, block: int) -> State:
+        self._frame.ledger.way = {block: state.trail}
+        return state
 
     def _reduce_within(self, states: list[State], number: int, position: int) -> list[State]:
         """Calls with several outcomes multiply the states even where no paths meet."""
@@ -234,7 +245,7 @@ class Walker:
         live = {operand for each in rest for operand in operands_of(each) if isinstance(operand, str)}
         live.update(*(self._flow.live[target] for target in self._flow.successors[number]))
         for state in states:
-            collection.collect(state, live, Event(Verb.ABANDON, block.operations[position].at))
+            collection.collect(self._at(state, number), live, Event(Verb.ABANDON, block.operations[position].at))
         return self._reduce(states, number)
 
     def _finish(self, state: State, number: int) -> None:
@@ -251,9 +262,9 @@ class Walker:
             for target in targets:
                 self._send(state if target == targets[-1] else state.fork(), number, target)
         else:
-            self._return(state, terminator)
+            self._return(state, terminator, number)
 
-    def _return(self, state: State, leave: Return) -> None:
+    def _return(self, state: State, leave: Return, block: int) -> None:
         self._frame.loops = ()
         value = None if leave.value is None else state.value(leave.value)
         event = Event(Verb.THROW if leave.raises else Verb.RETURN, leave.at)
@@ -266,6 +277,7 @@ class Walker:
         state.registers.clear()
         collection.forget_elements(state)
         collection.collect(state, (), event, () if value is None else (value,))
+        state.block = block
         self._exits.append(Exit(state, value, leave.at, leave.raises))
 
     def _unfinished(self) -> Iterator[tuple[Symbol, str]]:

@@ -22,9 +22,11 @@ End = tuple[Side, Symbol]
 
 def join(first: State, second: State, block: int, at: Location, widen: bool = False) -> State:
     """Both states must have been collected, and are used up. With `widen`, the first is a loop's earlier turn."""
+    first.frame.ledger.way = {block: first.trail | second.trail}
     pairing = Pairing(first, second, block, at, widen)
     pairing.run()
     result = pairing.result
+    result.trail = first.trail | second.trail
     _join_accounts(pairing, at, widen)
     _join_marks(pairing)
     result.swept, result.deferred = first.swept & second.swept, first.deferred | second.deferred

@@ -1,0 +1,49 @@
+"""What inference asserts of a warning, in terms that another analysis can test."""
+
+from typing import NamedTuple
+
+from ownership.findings.warning import Note, Warning
+from ownership.ir.types import Field, Location
+
+Edge = tuple[int, int]
+"""From one block of a function to another."""
+
+
+class Route(NamedTuple):
+    """Every path that shows a violation comes to `block` by these edges alone."""
+
+    block: int
+    edges: frozenset[Edge]
+
+
+class Made(NamedTuple):
+    """What a call at one of these places hands to the function."""
+
+    places: frozenset[Location]
+
+
+class Passed(NamedTuple):
+    position: int
+
+
+class Found(NamedTuple):
+    """What a field holds just before it is overwritten, or its holder is released."""
+
+    field: Field
+
+
+class Claim(NamedTuple):
+    """One violation. With no routes, nothing is known of its paths, and with no subject, of its object."""
+
+    function: str
+    note: Note
+    routes: tuple[Route, ...] = ()
+    subject: Made | Passed | Found | None = None
+    lost: bool = True  # as opposed to spent twice, or in the wrong way
+    open: bool = False  # a path would settle it: nothing that it rests on is in doubt
+    plain: Note | None = None  # how to say it once there is a path, if `note` speaks of a doubt
+
+
+class Suspect(NamedTuple):
+    warning: Warning
+    claims: tuple[Claim, ...] = ()

@@ -1,0 +1,21 @@
+"""What other analyses may build on."""
+
+from collections import defaultdict
+
+from ownership.findings.warning import Rank
+from ownership.infer.diagnostics.violations import violations_of
+from ownership.infer.function import Solved
+from ownership.program.beliefs import Beliefs
+
+
+def beliefs_of(results: list[Solved]) -> Beliefs:
+    beliefs = Beliefs()
+    for solved in results:
+        frame = solved.frame
+        beliefs.signatures[frame.function.name] = solved.summary.signature
+        owning = (at for at, amount in frame.seen.stores if amount.value(defaultdict(int, solved.solution.values)) < 0)
+        beliefs.handovers.update(owning)
+        unkept = (each.reason.symbol for each in violations_of(solved) if each.rank is Rank.LIKELY or each.excused)
+        if any(symbol and symbol.path for symbol in unkept):
+            beliefs.doubted.add(frame.function.name)
+    return beliefs

@@ -1,0 +1,33 @@
+"""The global numbers that nothing writes."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+
+from ownership.ir.operations import Global, Load, Operation, Store, Terminator, operands_of
+from ownership.ir.types import TypeKind
+from ownership.ir.units import Function
+from ownership.program.link import Program
+
+
+def constant_globals(program: Program) -> dict[str, int]:
+    """One whose address is used for anything but a load may change. So may one that is defined elsewhere."""
+    initial: dict[str, set[int | None]] = defaultdict(set)
+    changing: list[Operation | Terminator] = list(_steps(program.functions.values()))
+    for step in _steps(program.initialisers):
+        if isinstance(step, Store) and isinstance(step.address, Global) and isinstance(step.source, int):
+            initial[step.address.name].add(step.source)
+        else:
+            changing.append(step)
+    for operand in (each for step in changing if not isinstance(step, Load) for each in operands_of(step)):
+        if isinstance(operand, Global):
+            initial[operand.name].add(None)
+    return {
+        name: value
+        for name, (value, *others) in initial.items()
+        if value is not None and not others and (held := program.globals.get(name))
+        if held.kind is TypeKind.NUMBER and "volatile" not in held.spelling
+    }
+
+
+def _steps(functions: Iterable[Function]) -> Iterator[Operation | Terminator]:
+    return (step for each in functions for block in each.blocks for step in (*block.operations, block.terminator))

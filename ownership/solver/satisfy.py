@@ -1,0 +1,92 @@
+"""Decide a condition, by Z3."""
+
+import operator
+from collections.abc import Callable, Iterator
+from enum import Enum
+from typing import Any
+
+from ownership.solver.formulas import CHOICE, FLAG, RELATIONS, VARIABLE, Condition, Term, terms_in
+
+MOST_EFFORT = 2_000_000
+"""In Z3's own units of work. Unlike a timeout, that gives the same answer on every machine."""
+
+_MEANINGS: dict[str, Callable[..., int]] = {
+    "and": lambda one, other: one and other,
+    "or": lambda one, other: one or other,
+    "not": operator.not_,
+    "=": operator.eq,
+    "<": operator.lt,
+    "+": operator.add,
+    "-": operator.sub,
+    "*": operator.mul,
+    CHOICE: lambda test, then, otherwise: then if test else otherwise,
+}
+
+
+class Failure(Enum):
+    IMPOSSIBLE = "impossible"
+    UNDECIDED = "undecided"
+
+
+class Witness:
+    """Values for which a condition holds. A variable that it does not mention is as near to 1 as it may be."""
+
+    def __init__(self, values: dict[Term, int]) -> None:
+        self._values = values
+
+    def holds(self, condition: Condition) -> bool:
+        pending = [condition] if isinstance(condition, Term) else []
+        while pending:
+            term = pending[-1]
+            if missing := [each for each in term.operands if isinstance(each, Term) and each not in self._values]:
+                pending += missing
+            elif pending.pop() not in self._values:
+                self._values[term] = self._value(term)
+        return bool(self._values[condition]) if isinstance(condition, Term) else condition
+
+    def _value(self, term: Term) -> int:
+        operands: list[Any] = [self._values[each] if isinstance(each, Term) else each for each in term.operands]
+        if term.operator == VARIABLE:
+            low, high = (1 if bound is None else bound for bound in operands)
+            return int(low if low > 1 else min(high, 1))
+        return term.operator == FLAG or _MEANINGS[term.operator](*operands)
+
+
+def satisfy(condition: Condition) -> Witness | Failure:
+    if isinstance(condition, bool):
+        return Witness({}) if condition else Failure.IMPOSSIBLE
+    if (guess := Witness({})).holds(condition):
+        return guess
+    import z3  # slow to import, and often not needed
+
+    terms = list(terms_in([condition]))
+    solver = z3.SimpleSolver(z3.Context())
+    solver.set("rlimit", MOST_EFFORT)
+    solver.from_string(
+        "\n".join([*(line for term in terms for line in _declared(term)), f"(assert {_name(condition)})"])
+    )
+    answer = solver.check()
+    if answer != z3.sat:
+        return Failure.IMPOSSIBLE if answer == z3.unsat else Failure.UNDECIDED
+    model, named = solver.model(), {_name(term): term for term in terms if term.operator in (VARIABLE, FLAG)}
+    values = ((named[each.name()], model[each]) for each in model.decls() if each.name() in named)
+    return Witness({term: z3.is_true(value) if term.operator == FLAG else value.as_long() for term, value in values})
+
+
+def _declared(term: Term) -> Iterator[str]:
+    """In SMT-LIB, which Z3 reads far faster than its Python interface builds terms."""
+    name, sort = _name(term), "Bool" if term.operator in RELATIONS else "Int"
+    if term.operator in (VARIABLE, FLAG):
+        yield f"(declare-const {name} {sort})"
+        for relation, bound in zip((">=", "<="), term.operands, strict=False):
+            if bound is not None:
+                yield f"(assert ({relation} {name} {_name(bound)}))"
+    else:
+        yield f"(declare-const {name} {sort})"
+        yield f"(assert (= {name} ({term.operator} {' '.join(map(_name, term.operands))})))"
+
+
+def _name(operand: Term | int | None) -> str:
+    if isinstance(operand, Term):
+        return f"t{operand.number}"
+    return f"(- {-operand})" if operand and operand < 0 else str(operand)

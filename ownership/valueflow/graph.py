@@ -1,0 +1,189 @@
+"""The sparse value-flow graph: an edge from each definition of a value to each place that copies or consumes it.
+
+A function's edges are found when it is first asked about. Memory is a few regions: one for each field, global and
+local variable, and one for everything else of each type.
+"""
+
+from collections import defaultdict
+from collections.abc import Hashable, Iterator
+from enum import Enum
+from functools import cached_property
+from typing import NamedTuple
+
+from ownership.ir.operations import (
+    Assign,
+    Call,
+    Compute,
+    Load,
+    Local,
+    Member,
+    Offset,
+    Opaque,
+    Operation,
+    Return,
+    Store,
+    Terminator,
+    operands_of,
+    result_of,
+    successors_of,
+)
+from ownership.ir.units import Function
+from ownership.program.link import Program
+from ownership.program.targets import place_of, places
+
+ENTRY = -1
+
+
+class Node(NamedTuple):
+    """A step of a function. In the block `ENTRY`, the position is a parameter's."""
+
+    function: str
+    block: int
+    position: int
+
+
+class Way(Enum):
+    """What a step does with a value."""
+
+    COPY = "copy"  # its result is the value, or points into it
+    STORE = "store"
+    PASS = "pass"
+    RETURN = "return"
+    HIDE = "hide"
+
+
+class Use(NamedTuple):
+    node: Node
+    way: Way
+    argument: int = 0
+
+
+Region = Hashable
+_Reaching = dict[str, frozenset[Node]]
+
+
+class Graph:
+    def __init__(self, program: Program) -> None:
+        self._program = program
+        self._uses: dict[str, dict[Node, list[Use]]] = {}
+        self._regions: dict[str, dict[Node, Region]] = {}
+
+    def step(self, node: Node) -> Operation | Terminator:
+        block = self._program.functions[node.function].blocks[node.block]
+        return block.operations[node.position] if node.position < len(block.operations) else block.terminator
+
+    def uses(self, definition: Node) -> list[Use]:
+        if definition.function not in self._uses:
+            self._uses[definition.function] = _uses(self._program.functions[definition.function])
+        return self._uses[definition.function].get(definition, [])
+
+    def region(self, access: Node) -> Region:
+        """Of a load or a store; for a call, of the memory that it is given the address of."""
+        return self._regions_in(access.function).get(access)
+
+    def loads(self, region: Region, function: str) -> list[Node]:
+        if is_private(region):
+            accesses = self._regions_in(function).items()
+            return [node for node, each in accesses if each == region and isinstance(self.step(node), Load)]
+        return self._loads.get(region, [])
+
+    def region_of_argument(self, call: Node, position: int) -> Region:
+        function, step = self._program.functions[call.function], self.step(call)
+        assert isinstance(step, Call)
+        return _region(function, place_of(step.arguments[position].value, places(function)))
+
+    @cached_property
+    def _loads(self) -> dict[Region, list[Node]]:
+        found = defaultdict(list)
+        for name in self._program.functions:
+            for node, region in self._regions_in(name).items():
+                if isinstance(self.step(node), Load):
+                    found[region].append(node)
+        return found
+
+    def _regions_in(self, name: str) -> dict[Node, Region]:
+        if name not in self._regions:
+            function = self._program.functions[name]
+            known = places(function)
+            self._regions[name] = {
+                node: _region(function, place_of(step.address, known))
+                for node, step in steps_of(function)
+                if isinstance(step, Load | Store)
+            }
+        return self._regions[name]
+
+
+class _Private(NamedTuple):
+    function: str
+    variable: Local
+
+
+def _region(function: Function, place: Hashable) -> Region:
+    """None for memory that is reached through a bare pointer."""
+    return _Private(function.name, place) if isinstance(place, Local) else place
+
+
+def is_private(region: Region) -> bool:
+    return isinstance(region, _Private)
+
+
+def steps_of(function: Function) -> Iterator[tuple[Node, Operation | Terminator]]:
+    for number, block in enumerate(function.blocks):
+        for position, step in enumerate((*block.operations, block.terminator)):
+            yield Node(function.name, number, position), step
+
+
+def _uses(function: Function) -> dict[Node, list[Use]]:
+    uses: dict[Node, list[Use]] = defaultdict(list)
+    for number, reaching in _reaching_definitions(function).items():
+        block = function.blocks[number]
+        for position, step in enumerate((*block.operations, block.terminator)):
+            node = Node(function.name, number, position)
+            for operand, use in _reads(node, step):
+                for definition in sorted(reaching.get(operand, ())) if isinstance(operand, str) else ():
+                    uses[definition].append(use)
+            if position < len(block.operations) and (result := result_of(block.operations[position])):
+                reaching[result] = frozenset([node])
+    return uses
+
+
+def _reads(node: Node, step: Operation | Terminator) -> Iterator[tuple[object, Use]]:
+    match step:
+        case Assign():
+            yield step.source, Use(node, Way.COPY)
+        case Member() | Offset():
+            yield step.base, Use(node, Way.COPY)
+        case Store():
+            yield step.source, Use(node, Way.STORE)
+        case Call():
+            yield from ((each.value, Use(node, Way.PASS, number)) for number, each in enumerate(step.arguments))
+        case Return():
+            yield step.value, Use(node, Way.RETURN)
+        case Opaque() | Compute() if not isinstance(step, Compute) or step.operator != "distance":
+            yield from ((each, Use(node, Way.HIDE)) for each in operands_of(step))
+
+
+def _reaching_definitions(function: Function) -> dict[int, _Reaching]:
+    """At the start of each block, for the registers that are read outside the block that assigns them."""
+    assigned: list[_Reaching] = []
+    shared: set[object] = set()
+    for number, block in enumerate(function.blocks):
+        own: _Reaching = {}
+        for position, step in enumerate((*block.operations, block.terminator)):
+            shared.update(each for each in operands_of(step) if each not in own)
+            if position < len(block.operations) and (result := result_of(block.operations[position])):
+                own[result] = frozenset([Node(function.name, number, position)])
+        assigned.append(own)
+    parameters = enumerate(function.parameters)
+    starts = {0: {name: frozenset([Node(function.name, ENTRY, position)]) for position, name in parameters}}
+    pending = {0}
+    while pending:
+        pending.remove(number := min(pending))
+        leaving = starts[number] | {name: nodes for name, nodes in assigned[number].items() if name in shared}
+        for target in successors_of(function.blocks[number].terminator):
+            known = starts.get(target)
+            merged = {name: nodes | (known or {}).get(name, nodes) for name, nodes in leaving.items()}
+            if (merged := (known or {}) | merged) != known:
+                starts[target] = merged
+                pending.add(target)
+    return starts

@@ -1,0 +1,1 @@
+"""One function, with what it needs of its callees, as conditions on its inputs."""

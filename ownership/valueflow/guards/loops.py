@@ -1,0 +1,57 @@
+"""What is still known after any number of turns of a loop."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from ownership.ir.operations import Call, Copy, Global, Items, Local, Operand, Store, result_of
+from ownership.ir.types import ITEMS, Field
+from ownership.program.targets import place_of, places
+from ownership.valueflow.guards import steps
+from ownership.valueflow.guards.memory import Address, Forget
+from ownership.valueflow.guards.record import Activation, Deed, Point
+
+if TYPE_CHECKING:
+    from ownership.valueflow.guards.unfolding import Unfolding
+
+
+def generalise(unfolding: Unfolding, activation: Activation, point: Point, head: int) -> None:
+    """An object that is held where the loop writes can no longer be followed."""
+    function, world = activation.function, unfolding.world
+    inside = (
+        function.blocks[number] for number, loops in enumerate(world.flow(function.name).loops_of) if head in loops
+    )
+    operations = [each for block in inside for each in block.operations]
+    at, known = function.blocks[head].terminator.at, places(function)
+    names: set[str | None] = set()
+    pointers: list[Operand | None] = []  # through which anything may be written
+    statics = False
+    for operation in operations:
+        match operation:
+            case Store() if isinstance(place := place_of(operation.address, known), Local):
+                pointers.append(place)
+            case Store():
+                names.add(place.name if isinstance(place, Field | Global) else None)
+            case Copy():
+                pointers.append(operation.target)
+                names.update(leaf.fields[-1].name for leaf in world.program.layout.leaves(operation.type.record))
+            case Items():
+                names.add(ITEMS)
+            case Call():
+                callees = world.targets(function, operation)
+                statics |= not (callees and all(map(world.signature, callees)))
+                names.update(*(world.written(each) for each in callees if world.body(each)))
+                given = [each.value for each in operation.arguments if steps.is_writable(each.type)]
+                names.update(each.name for value in given if isinstance(each := known.get(value), Field))
+                foreign = not (callees and all(map(world.body, callees)))
+                pointers += [operation.into, *(each for each in given if foreign or isinstance(each, Local))]
+    visible = (each for each in pointers if each is not None and (not isinstance(each, str) or each in point.registers))
+    bases = {base for each in visible for base in unfolding.bases(steps.value(unfolding, activation, point, each))}
+    for base, contents in unfolding.stack.items():
+        for held in contents:
+            if base in bases or held.member in names:
+                unfolding.note(point, Deed.HIDE, held.value, at)
+    point.memory = Forget(point.memory, names, list(map(Address, bases)), statics)
+    for name in sorted(point.registers.keys() & {result_of(each) or "" for each in operations}):
+        unfolding.note(point, Deed.HIDE, point.registers[name], at)
+        point.registers[name] = unfolding.formulas.variable()

@@ -1,0 +1,215 @@
+"""Addresses, and memory as the history of what was written to it. A load searches that history."""
+
+from __future__ import annotations
+
+from collections.abc import Collection
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from ownership.solver.formulas import CHOICE, Condition, Formulas, Number, Term, arms_of
+
+FIRST_OBJECT = 1 << 48
+"""Variables and allocations lie at distinct addresses from here up. What a function is given lies below."""
+_STRIDE = 1 << 32
+_MOST_ALTERNATIVES = 6
+
+Step = str | Number
+"""A member's name, or an index."""
+
+
+class Address(NamedTuple):
+    base: Number
+    steps: tuple[Step, ...] = ()
+
+    @property
+    def members(self) -> tuple[str, ...]:
+        return tuple(step for step in self.steps if isinstance(step, str))
+
+
+@dataclass(eq=False, slots=True)
+class Write:
+    before: Memory
+    address: Address
+    value: Number
+
+
+@dataclass(eq=False, slots=True)
+class Overwrite:
+    """A record is replaced by the one at `source`, or by zeros."""
+
+    before: Memory
+    target: Address
+    source: Address | None
+
+
+@dataclass(eq=False, slots=True)
+class Forget:
+    """These members and globals change in unknown ways, and so does all that lies within `given`."""
+
+    before: Memory
+    names: Collection[str | None]
+    given: Collection[Address] = ()
+    statics: bool = False  # and every global
+    private: Collection[Number] = ()  # the objects that stay as they are
+    spared: Collection[Number] = ()  # a pointer to one of these stays, since a signature would have said otherwise
+
+
+@dataclass(eq=False, slots=True)
+class Merge:
+    test: Condition
+    then: Memory
+    otherwise: Memory
+
+
+Memory = Write | Overwrite | Forget | Merge | None
+"""None is the memory with which the function starts."""
+
+
+class Space:
+    """The objects of one unfolding, and the addresses within them."""
+
+    def __init__(self, formulas: Formulas) -> None:
+        self._formulas = formulas
+        self._objects: dict[object, int] = {}
+        self._addresses: dict[Term, Address] = {}
+        self._read: dict[tuple[Memory, Address], Number] = {}
+        self._alternatives: dict[Term, dict[Address, Condition]] = {}
+        self.statics: dict[Number, str] = {}
+
+    def __len__(self) -> int:
+        return len(self._read)
+
+    def object(self, key: object) -> int:
+        return self._objects.setdefault(key, FIRST_OBJECT + _STRIDE * len(self._objects))
+
+    def within(self, pointer: Number, step: Step) -> Number:
+        """The address of a member or an element."""
+        base, steps = self.address(pointer)
+        if not isinstance(step, str) and steps and not isinstance(last := steps[-1], str):
+            steps, step = steps[:-1], self._formulas.compute("+", last, step)
+        address = Address(base, steps if step == 0 else (*steps, step))
+        if not address.steps:
+            return base
+        inside = self._formulas.variable(address, low=1)
+        self._addresses[inside] = address
+        return inside
+
+    def address(self, pointer: Number) -> Address:
+        return (isinstance(pointer, Term) and self._addresses.get(pointer)) or Address(pointer)
+
+    def alternatives(self, pointer: Number) -> dict[Address, Condition]:
+        """What a pointer may be, other than null, and on which condition."""
+        if isinstance(pointer, int):
+            return {Address(pointer): True} if pointer else {}
+        if pointer not in self._alternatives:
+            self._alternatives[pointer] = self._find_alternatives(pointer)
+        return self._alternatives[pointer]
+
+    def _find_alternatives(self, pointer: Term) -> dict[Address, Condition]:
+        formulas = self._formulas
+        if outer := self._addresses.get(pointer):
+            inner = self.alternatives(outer.base).items()
+            return {Address(base, (*steps, *outer.steps)): condition for (base, steps), condition in inner}
+        if pointer.operator != CHOICE:
+            return {Address(pointer): True}
+        test, then, otherwise = arms_of(pointer)
+        found: dict[Address, Condition] = {}
+        for side, arm in ((test, then), (formulas.negation(test), otherwise)):
+            for address, condition in self.alternatives(arm).items():
+                found[address] = formulas.either([found.get(address, False), formulas.both(side, condition)])
+        return found
+
+    def points_into(self, pointer: Number, base: Number) -> Condition:
+        return self._formulas.either(
+            each for address, each in self.alternatives(pointer).items() if address.base == base
+        )
+
+    def target(self, pointer: Number) -> Address:
+        """Where a pointer leads, given that it is followed and so not null."""
+        choices = self.alternatives(pointer)
+        return next(iter(choices)) if len(choices) == 1 else self.address(pointer)
+
+    def write(self, memory: Memory, pointer: Number, value: Number) -> Memory:
+        return Write(memory, self.target(pointer), value)
+
+    def read(self, memory: Memory, pointer: Number) -> Number:
+        choices = list(self.alternatives(pointer).items())
+        if not 1 < len(choices) <= _MOST_ALTERNATIVES:
+            return self._content(memory, self.target(pointer))
+        value = self._content(memory, choices.pop()[0])
+        for address, condition in choices:
+            value = self._formulas.choice(condition, self._content(memory, address), value)
+        return value
+
+    def _content(self, memory: Memory, address: Address) -> Number:
+        while memory and (memory, address) not in self._read and self._is_untouched(memory, address):
+            memory = memory.before  # type: ignore[union-attr]
+        if (memory, address) not in self._read:
+            self._read[memory, address] = self._latest(memory, address)
+        return self._read[memory, address]
+
+    def _is_untouched(self, memory: Memory, address: Address) -> bool:
+        match memory:
+            case Write():
+                return self._same(memory.address, address) is False
+            case Overwrite():
+                return not _is_within(address, memory.target)
+            case Forget():
+                members, static = address.members, self.statics.get(address.base)
+                if any(_is_within(address, each) for each in memory.given) or (static and memory.statics):
+                    return False
+                return address.base in memory.private or (members[-1] if members else static) not in memory.names
+        return False
+
+    def _latest(self, memory: Memory, address: Address) -> Number:
+        formulas = self._formulas
+        match memory:
+            case Write() if (same := self._same(memory.address, address)) is not True:
+                return formulas.choice(same, memory.value, self._content(memory.before, address))
+            case Write():
+                return memory.value
+            case Overwrite(source=None):
+                return 0
+            case Overwrite(source=Address(base, steps)):
+                return self._content(memory.before, Address(base, steps + address.steps[len(memory.target.steps) :]))
+            case Forget() if memory.spared:
+                earlier = self._content(memory.before, address)
+                if any(each.base in memory.spared for each in self.alternatives(earlier)):
+                    return earlier
+            case Merge():
+                return formulas.choice(
+                    memory.test, self._content(memory.then, address), self._content(memory.otherwise, address)
+                )
+        return formulas.variable((memory, address), high=None if memory else FIRST_OBJECT - 1)
+
+    def _same(self, one: Address, other: Address) -> Condition:
+        if one == other:
+            return True
+        if one.members != other.members:
+            return False
+        compare = self._formulas.compare
+        indices = zip(_indices(one), _indices(other), strict=True)
+        same_object = self._same_object(one.base, other.base)
+        return same_object and self._formulas.both(same_object, *(compare(i, "==", j) for i, j in indices))
+
+    def _same_object(self, one: Number, other: Number) -> Condition:
+        """Two pointers of which nothing is known may be equal. Neither is taken to be a known object."""
+        if isinstance(one, int) or isinstance(other, int):
+            known, unknown = (one, other) if isinstance(one, int) else (other, one)
+            return self.points_into(unknown, known)
+        return self._formulas.compare(one, "==", other)
+
+
+def _is_within(address: Address, outer: Address) -> bool:
+    return address.base == outer.base and address.members[: len(outer.members)] == outer.members
+
+
+def _indices(address: Address) -> list[Number]:
+    """One before each member, and one after the last."""
+    indices: list[Number] = [0]
+    for step in address.steps:
+        if isinstance(step, str):
+            indices.append(0)
+        else:
+            indices[-1] = step
+    return indices

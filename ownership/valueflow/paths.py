@@ -1,0 +1,61 @@
+"""The few branches of a path that matter: those that could have gone another way and avoided the defect."""
+
+from ownership.findings.claims import Claim
+from ownership.findings.warning import Note
+from ownership.ir.operations import Branch, Return
+from ownership.ir.types import plain_name
+from ownership.solver.formulas import Number
+from ownership.solver.satisfy import Witness
+from ownership.spec.vocabulary import RESULT, Path, Take
+from ownership.valueflow.guards.record import Activation, Ended, Turned
+from ownership.valueflow.guards.unfolding import Unfolding
+from ownership.valueflow.spelling import spelled_test
+
+MOST_STEPS = 4
+
+
+def steps_of_path(
+    unfolding: Unfolding, witness: Witness, activation: Activation, claim: Claim, subject: Number | None
+) -> tuple[Note, ...]:
+    """The latest ones, since they are nearest to the defect."""
+    function = activation.function
+    edges = {edge for route in claim.routes for edge in route.edges}
+    notes: list[Note] = []
+    for event in unfolding.events:
+        if isinstance(event, Turned) and event.activation is activation and witness.holds(event.when):
+            if (event.source, event.target) not in edges:
+                break
+            test = function.blocks[event.source].terminator
+            if isinstance(test, Branch) and not {(event.source, test.then), (event.source, test.otherwise)} <= edges:
+                other = test.otherwise if event.target == test.then else test.then
+                if _can_return(unfolding, activation, other) and not _is_existence(unfolding, event, subject):
+                    notes += filter(None, [spelled_test(function, event.source, event.target == test.then)])
+        elif isinstance(event, Ended) and subject is not None and witness.holds(event.when):
+            notes += _declined(unfolding, event, subject)
+    return tuple(list(dict.fromkeys(notes))[-MOST_STEPS:])
+
+
+def _can_return(unfolding: Unfolding, activation: Activation, block: int) -> bool:
+    """A branch that only avoids a failed assertion is no condition worth stating."""
+    successors = unfolding.world.flow(activation.function.name).successors
+    return bool(successors[block]) or isinstance(activation.function.blocks[block].terminator, Return)
+
+
+def _is_existence(unfolding: Unfolding, turn: Turned, subject: Number | None) -> bool:
+    return subject is not None and subject in unfolding.bases(turn.tested)
+
+
+def _declined(unfolding: Unfolding, end: Ended, subject: Number) -> list[Note]:
+    """A call that takes the object in other outcomes than this."""
+    signature = unfolding.world.signature(end.callee)
+    given = {Path(position) for position, each in enumerate(end.arguments) if subject in unfolding.bases(each)}
+    taking = [
+        outcome
+        for outcome in (signature.outcomes if signature else ())
+        if any(isinstance(each, Take) and each.path in given for each in outcome.effects)
+    ]
+    if not taking or end.outcome in taking:
+        return []
+    codes = [each.right for each in end.outcome.guard if (each.left, each.comparison) == (RESULT, "==")]
+    how = "throws" if end.outcome.throws else f"returns {codes[0]}" if codes else "fails"
+    return [Note(end.call.at, f"when '{plain_name(end.callee)}' {how}, and so does not take it")]

@@ -1,0 +1,111 @@
+"""A branch's test, put back into the programmer's words."""
+
+from ownership.findings.warning import Note
+from ownership.ir.operations import (
+    NEGATED,
+    Assign,
+    Branch,
+    Call,
+    Compute,
+    FunctionAddress,
+    Global,
+    Load,
+    Local,
+    Member,
+    Method,
+    Offset,
+    Operand,
+    Operation,
+    result_of,
+)
+from ownership.ir.types import SIZE, plain_name
+from ownership.ir.units import Function
+
+_DEEPEST = 8
+
+
+class _Unspeakable(Exception):
+    """The source has no name for a value."""
+
+
+def spelled_test(function: Function, block: int, holds: bool) -> Note | None:
+    test = function.blocks[block].terminator
+    assert isinstance(test, Branch)
+    comparison = test.comparison if holds else NEGATED[test.comparison]
+    speller = _Speller(function)
+    calls = (each for each in function.blocks[block].operations if isinstance(each, Call))
+    try:
+        if thrower := next((each for each in calls if each.raised and each.raised == test.left), None):
+            return Note(test.at, f"when '{speller.value(thrower.callee)}' throws") if comparison == "!=" else None
+        left, right = speller.value(test.left), speller.value(test.right)
+    except _Unspeakable:
+        return Note(test.at, f"when this test is {'true' if holds else 'false'}") if not _is_made_up(test) else None
+    if test.right == 0 and comparison in ("==", "!=") and speller.is_pointer(test.left):
+        return Note(test.at, f"when '{left}' is {'null' if comparison == '==' else 'not null'}")
+    return Note(test.at, f"when '{left} {comparison} {right}'")
+
+
+def _is_made_up(test: Branch) -> bool:
+    return isinstance(test.left, str) and "." in test.left
+
+
+class _Speller:
+    def __init__(self, function: Function) -> None:
+        self._function = function
+        self._made: dict[Operand, Operation | None] = {}  # the temporaries that are assigned once
+        for operation in (each for block in function.blocks for each in block.operations):
+            if (result := result_of(operation)) and result.startswith("%"):
+                self._made[result] = None if result in self._made else operation
+
+    def is_pointer(self, operand: Operand) -> bool:
+        match self._made.get(operand):
+            case Load() as load:
+                return load.pointer
+            case Call() as call:
+                return call.returns.target is not None
+        held = self._function.variables.get(operand) if isinstance(operand, str) else None
+        return held is not None and held.target is not None
+
+    def value(self, operand: Operand, depth: int = 0) -> str:
+        if isinstance(operand, int):
+            return str(operand)
+        if isinstance(operand, FunctionAddress | Method):
+            return plain_name(operand.name)
+        if isinstance(operand, str) and not operand.startswith("%"):
+            return _named(operand)
+        match self._made.get(operand) if depth < _DEEPEST else None:
+            case Assign(source=source):
+                return self.value(source, depth + 1)
+            case Load(address=address):
+                return self._place(address, depth + 1)
+            case Call() as call:
+                return f"{self.value(call.callee, depth + 1)}({'...' * bool(call.arguments)})"
+            case Compute(operator=operator, operands=(left, right)) if operator != "?":
+                sign = "-" if operator == "distance" else operator
+                return f"({self.value(left, depth + 1)} {sign} {self.value(right, depth + 1)})"
+            case Compute(operator="-" | "~" as operator, operands=(only,)):
+                return operator + self.value(only, depth + 1)
+            case Offset(base=base, index=index):
+                return f"({self.value(base, depth + 1)} + {self.value(index, depth + 1)})"
+        raise _Unspeakable
+
+    def _place(self, address: Operand, depth: int) -> str:
+        if isinstance(address, Local | Global):
+            return _named(address.name)
+        match self._made.get(address):
+            case Member(base=base, field=field):
+                whole = isinstance(base, Local | Global) or isinstance(self._made.get(base), Member | Offset)
+                holder = self._place(base, depth + 1) if whole else self.value(base, depth + 1)
+                name = "size()" if field.name == SIZE else field.name
+                return holder if name.startswith("$") else f"{holder}{'.' if whole else '->'}{name}"
+            case Offset(base=base, index=index):
+                whole = isinstance(base, Local | Global) or isinstance(self._made.get(base), Member)
+                holder = self._place(base, depth + 1) if whole else self.value(base, depth + 1)
+                return f"{holder}[{self.value(index, depth + 1)}]"
+        return f"*{self.value(address, depth + 1)}"
+
+
+def _named(name: str) -> str:
+    if name.startswith(("%", "$", "__")):
+        raise _Unspeakable
+    return plain_name(name)

@@ -1,0 +1,51 @@
+"""What value flow takes as given: the program, its constants, and what inference believes."""
+
+from collections import defaultdict
+from functools import cache, cached_property
+
+from ownership.ir.flow import Flow
+from ownership.ir.operations import Call
+from ownership.ir.units import Function
+from ownership.program.beliefs import Beliefs
+from ownership.program.calls import CallGraph
+from ownership.program.constants import constant_globals
+from ownership.program.link import Program
+from ownership.spec.vocabulary import Signature
+from ownership.valueflow.graph import Graph, Node, steps_of
+
+
+class World:
+    def __init__(self, program: Program, calls: CallGraph, beliefs: Beliefs) -> None:
+        self.program = program
+        self.calls = calls
+        self.beliefs = beliefs
+        self.graph = Graph(program)
+        self.flow = cache(lambda name: Flow(program.functions[name]))
+        self.written = cache(self._written)
+
+    @cached_property
+    def constants(self) -> dict[str, int]:
+        return constant_globals(self.program)
+
+    def signature(self, name: str) -> Signature | None:
+        return self.program.spec(name) or self.beliefs.signatures.get(name)
+
+    def body(self, name: str) -> Function | None:
+        return self.program.functions[name] if name in self.calls.callees else None
+
+    def targets(self, caller: Function, call: Call) -> list[str]:
+        return self.calls.targets.of(caller, call.callee, len(call.arguments))
+
+    @cached_property
+    def sites(self) -> dict[str, list[Node]]:
+        """The calls that may reach each function."""
+        found = defaultdict(list)
+        for function in map(self.program.functions.__getitem__, self.calls.callees):
+            for node, step in steps_of(function):
+                for name in self.targets(function, step) if isinstance(step, Call) else ():
+                    found[name].append(node)
+        return found
+
+    def _written(self, name: str) -> frozenset[str | None]:
+        """The names of the fields and globals that a call may write. None is through a bare pointer."""
+        return frozenset(place.name if place else None for place in self.calls.footprints[name].writes)
