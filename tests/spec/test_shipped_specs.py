@@ -4,6 +4,7 @@ import os
 import re
 import subprocess
 from collections import Counter
+from typing import NamedTuple
 
 import pytest
 
@@ -23,6 +24,8 @@ HEADERS = """
     uchar.h unistd.h utime.h wchar.h wctype.h wordexp.h
     glib.h glib-unix.h glib/gprintf.h glib/gstdio.h gmodule.h gio/gio.h
 """
+GTK_HEADERS = "gtk/gtk.h cairo-pdf.h cairo-ps.h cairo-svg.h"
+GTK_PREFIXES = ("gtk_", "gdk_", "pango_", "cairo_")
 FLAGS = ["-D_GNU_SOURCE", "-D_FORTIFY_SOURCE=2", "-O1", "-DG_STDIO_WRAP_ON_UNIX"]
 
 # What only other systems, or versions other than glibc 2.36 and GLib 2.74, declare.
@@ -35,23 +38,45 @@ MAY_BE_ABSENT = re.compile(
 )
 
 
+class Library(NamedTuple):
+    package: str
+    headers: str
+    silent_about_errors: set[str]
+
+
+GIO = Library("gio-2.0", HEADERS, {"g_prefix_error", "g_prefix_error_literal", "g_key_file_to_data"})
+GTK = Library("gtk+-3.0", GTK_HEADERS, set())
+
+
 def run(*command):
     return subprocess.run(command, capture_output=True, text=True, check=True).stdout
 
 
+@pytest.fixture(scope="module", params=[GIO, GTK], ids=lambda library: library.package)
+def library(request):
+    return request.param
+
+
 @pytest.fixture(scope="module")
-def prototypes(tmp_path_factory):
+def signatures(library):
+    """The shipped specs that the library's headers should declare. Those of the C library go with GIO."""
+    shipped = load().signatures.items()
+    return {name: each for name, each in shipped if library is (GTK if name.startswith(GTK_PREFIXES) else GIO)}
+
+
+@pytest.fixture(scope="module")
+def prototypes(library, tmp_path_factory):
     """Each function's result type and parameter types, as GCC prints them."""
     folder = tmp_path_factory.mktemp("headers")
     source, listing = folder / "all.c", folder / "all.txt"
-    source.write_text("".join(f"#include <{header}>\n" for header in HEADERS.split()))
+    source.write_text("".join(f"#include <{header}>\n" for header in library.headers.split()))
     try:
-        includes = run("pkg-config", "--cflags", "gio-2.0").split()
+        includes = run("pkg-config", "--cflags", library.package).split()
         run("gcc", "-fsyntax-only", "-aux-info", listing, *FLAGS, *includes, source)
     except (OSError, subprocess.CalledProcessError):
         if "CI" in os.environ:
             raise
-        pytest.skip("needs GCC and the headers of glibc and GIO")
+        pytest.skip(f"needs GCC and the headers of glibc and {library.package}")
     found = {}
     for result, name, parameters in re.findall(r"\*/ (.*?)(\w+) \((?!\*)(.*?)\);", listing.read_text()):
         while "(" in parameters:
@@ -60,12 +85,12 @@ def prototypes(tmp_path_factory):
     return found
 
 
-def test_every_function_exists(prototypes):
-    names = [name for name in load().signatures if name.isidentifier()]
+def test_every_function_exists(signatures, prototypes):
+    names = [name for name in signatures if name.isidentifier()]
     assert [name for name in names if name not in prototypes and not MAY_BE_ABSENT.fullmatch(name)] == []
 
 
-def test_parameters_match_the_headers(prototypes):
+def test_parameters_match_the_headers(signatures, prototypes):
     def matches(signature, real):
         count = len(signature.parameters)
         if count > len(real) or (count < len(real) and not signature.variadic):
@@ -73,18 +98,18 @@ def test_parameters_match_the_headers(prototypes):
         errors = [parameter.type == Pointer(Pointer(Named("GError"))) for parameter in signature.parameters]
         return errors == ["GError **" in parameter for parameter in real[:count]]
 
-    signatures = [each for each in load().signatures.values() if each.name in prototypes]
-    assert [each.name for each in signatures if not matches(each, prototypes[each.name][1])] == []
+    declared = [each for each in signatures.values() if each.name in prototypes]
+    assert [each.name for each in declared if not matches(each, prototypes[each.name][1])] == []
 
 
-def test_functions_that_report_errors_say_so(prototypes):
+def test_functions_that_report_errors_say_so(library, signatures, prototypes):
     silent = {
         name
-        for name, signature in load().signatures.items()
+        for name, signature in signatures.items()
         if name in prototypes and any("GError **" in each for each in prototypes[name][1])
         if "gerror" not in families_in(signature)
     }
-    assert silent == {"g_prefix_error", "g_prefix_error_literal", "g_key_file_to_data"}
+    assert silent == library.silent_about_errors
 
 
 def test_no_name_is_declared_in_two_files():
