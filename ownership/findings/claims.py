@@ -1,5 +1,6 @@
 """What inference asserts of a warning, in terms that another analysis can test."""
 
+from collections.abc import Hashable
 from typing import NamedTuple
 
 from ownership.findings.warning import Note, Warning
@@ -32,16 +33,24 @@ class Found(NamedTuple):
     field: Field
 
 
+class Spent(NamedTuple):
+    """Whatever is released at the place of the claim."""
+
+
+Subject = Made | Passed | Found | Spent
+
+
 class Claim(NamedTuple):
     """One violation. With no routes, nothing is known of its paths, and with no subject, of its object."""
 
     function: str
     note: Note
     routes: tuple[Route, ...] = ()
-    subject: Made | Passed | Found | None = None
+    subject: Subject | None = None
     lost: bool = True  # as opposed to spent twice, or in the wrong way
     open: bool = False  # a path would settle it: nothing that it rests on is in doubt
     plain: Note | None = None  # how to say it once there is a path, if `note` speaks of a doubt
+    cause: Hashable = None  # what it shares with the other claims that one change would mend
 
 
 class Suspect(NamedTuple):

@@ -19,6 +19,7 @@ from ownership.infer.boundary.spelling import as_written
 from ownership.infer.diagnostics.blame import warnings_of
 from ownership.infer.diagnostics.causes import by_cause
 from ownership.infer.diagnostics.listing import constraint_lines
+from ownership.infer.diagnostics.premises import reconsidered
 from ownership.infer.diagnostics.violations import flagged_members, tagged_slots
 from ownership.infer.knowledge import Knowledge
 from ownership.infer.structure.inference import Structure
@@ -61,10 +62,11 @@ def infer(
         sweep.take_back()
     decisions = knowledge.decided = fields.decide(list(map(fields.votes, results)), knowledge.rings | knowledge.shared)
     knowledge.optional |= {slot for solved in results for slot in flagged_members(solved)}
+    knowledge.tagged = {slot for solved in results for slot in tagged_slots(solved)}
 
     inference = Inference(unknown=sorted({plain_name(name) for name in graph.unknown}))
     results = sweep.run()
-    knowledge.tagged = {slot for solved in results for slot in tagged_slots(solved)}
+    knowledge.tagged |= {slot for solved in results for slot in tagged_slots(solved)}
     traced = []
     for solved in results:
         function = solved.frame.function
@@ -75,7 +77,7 @@ def infer(
             inference.signatures[function.name] = as_written(solved.summary.signature, function, program.layout)
             if explain:
                 inference.constraints[function.name] = constraint_lines(solved)
-    inference.suspects = by_cause(traced, knowledge)
+    inference.suspects = by_cause(list(reconsidered(traced, graph.called)), knowledge)
     inference.beliefs = beliefs_of(results)
     inference.skipped = [skipped for skipped in sweep.skipped.values() if not program.functions[skipped.name].system]
     inference.specified = [name for name, body in program.functions.items() if not body.system and program.spec(name)]

@@ -12,7 +12,7 @@ from ownership.infer.walk.frame import Frame
 from ownership.infer.walk.ledger import Priority, Reason, Rule
 from ownership.infer.walk.observations import Release
 from ownership.infer.walk.state import releases
-from ownership.infer.walk.values import Origin, Verb
+from ownership.infer.walk.values import Origin, Sharing, Verb
 from ownership.ir.units import Duty
 from ownership.solver.linear import HARD, ONE, Constraint, Linear
 from ownership.solver.solve import solve
@@ -92,6 +92,8 @@ def _weight(reason: Reason, equation: Linear, frame: Frame) -> int:
         return DEMANDED_BY_CALLEE
     if symbol and symbol.origin in (Origin.STACK, Origin.STATIC) and reason.rule is Rule.BALANCE:
         return NOT_HEAP
+    if symbol and symbol.shared is Sharing.LODGED and not releases(reason.history):
+        return 0  # it may belong where its maker left it
     if equation.constant or releases(reason.history):
         return OTHER if reason.doubt else ALLOCATED
     if symbol and symbol.address and layout.in_union(symbol.address.fields):

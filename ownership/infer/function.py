@@ -19,6 +19,7 @@ from ownership.infer.walk.memory import elements, lengths, references
 from ownership.infer.walk.walker import Exit, Walker
 from ownership.solver.linear import Constraint
 from ownership.solver.solve import Solution, solve
+from ownership.spec.vocabulary import Escape
 
 MOST_STATES = (16, 4, 1)
 """How many states may stay apart at one point. A function that runs out of budget is tried with the next.
@@ -46,6 +47,8 @@ def analyse(knowledge: Knowledge, own: FunctionShapes) -> Solved:
         close_balances(draft)
         frame.ledger.way = draft.trails
         draft.effects += map(Pending, element_effects(frame, draft.case))
+    for draft in drafts:
+        draft.effects += (Pending(Escape(path)) for path in sorted(frame.seen.unevenly_drained, key=repr))
     frame.ledger.way = {}
     lengths.require_no_loss(frame)
     elements.note_optional(frame)
@@ -71,6 +74,8 @@ def analyse(knowledge: Knowledge, own: FunctionShapes) -> Solved:
         tuple({each.slot: each for each in deferred.values()}.values()),
         seen.sites,
         frozenset(seen.typed),
+        seen.shared,
+        seen.picks and bool(own.scheme.names),
     )
     frame.close()
     return Solved(

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from ownership.infer.structure.inference import Structure
 from ownership.infer.structure.shapes import Slot
-from ownership.infer.walk.values import Event
+from ownership.infer.walk.values import Event, Sharing
 from ownership.ir.types import Field, Location
 from ownership.solver.linear import ONE, ZERO, Linear
 from ownership.spec.vocabulary import Path, Signature
@@ -41,9 +41,9 @@ class Summary:
     objections: dict[str, Objection] = field(default_factory=dict, compare=False)  # by type variable
     hazards: tuple[Hazard, ...] = ()
     sites: dict[Path, Location] = field(default_factory=dict, compare=False)  # where it releases or overwrites each
-    typed: frozenset[Path] = field(
-        default=frozenset(), compare=False
-    )  # the outputs that it makes, and not just obtains
+    typed: frozenset[Path] = field(default=frozenset(), compare=False)  # the outputs that it makes, not just obtains
+    shared: dict[Path, Sharing] = field(default_factory=dict, compare=False)
+    picks: bool = False  # it releases one element of a container that is passed by value
 
 
 @dataclass(frozen=True)
@@ -79,6 +79,7 @@ class Knowledge:
         default_factory=lambda: defaultdict(list)
     )  # what callers put for a type variable
     arguments: dict[tuple[str, int], Location] = field(default_factory=dict)  # where one that is taken is allocated
+    dangling: set[str] = field(default_factory=set)  # functions that hand back an object that they have released
     dispensers: set[str] = field(default_factory=set)  # classes with a method that takes a pointer out and returns it
     releasers: dict[Slot, set[str]] = field(default_factory=lambda: defaultdict(set))  # the classes whose methods do
     moves: dict[Slot, set[Slot]] = field(default_factory=lambda: defaultdict(set))  # where its pointers are copied

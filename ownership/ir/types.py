@@ -39,6 +39,7 @@ class Type(Struct, frozen=True, array_like=True):
     record: str = ""  # a record's name
     const: bool = False
     reference: bool = False  # a pointer that is never null: a reference, an iterator or `this`
+    copy: bool = False  # a parameter that points to the copy which its caller makes of an object
 
     @property
     def innermost(self) -> "Type":

@@ -6,20 +6,20 @@
 """
 
 from collections.abc import Iterator
+from contextlib import suppress
 from enum import Enum
 from typing import NamedTuple
 
-from ownership.findings.claims import Claim, Found, Made, Passed
-from ownership.findings.warning import Note
+from ownership.findings.claims import Claim, Found, Made, Passed, Spent
 from ownership.ir.operations import Store
 from ownership.ir.types import Field
 from ownership.ir.units import Duty, Function
 from ownership.solver.formulas import Condition, Number
 from ownership.solver.satisfy import Failure, Witness, satisfy
 from ownership.valueflow.guards import questions, steps
-from ownership.valueflow.guards.record import Activation, Born, Touched
-from ownership.valueflow.guards.unfolding import LimitError, Unfolding
-from ownership.valueflow.paths import steps_of_path
+from ownership.valueflow.guards.record import Activation, Born, Deed, Done, Entered, Touched
+from ownership.valueflow.guards.unfolding import LimitError, Scope, Unfolding
+from ownership.valueflow.paths import NO_PATH, Path, path_of
 from ownership.valueflow.slices import Slicer
 from ownership.valueflow.world import World
 
@@ -29,19 +29,21 @@ MOST_CALLERS = 4
 class Answer(Enum):
     CONFIRMED = "confirmed"
     UNDECIDED = "undecided"
+    UNFOUNDED = "unfounded"  # on every path it rests on a callee that is in doubt, and too large to look into
     REFUTED = "refuted"
 
 
 class Verdict(NamedTuple):
     answer: Answer
-    path: tuple[Note, ...] = ()
+    path: Path = NO_PATH
 
 
 class _Case(NamedTuple):
     """One object, on one run of the claim's function."""
 
     possible: Condition  # nothing rules the claim out
-    plain: Condition  # and nothing is in doubt
+    founded: Condition  # and it rests on no callee that is in doubt
+    plain: Condition  # and the object is in sight all the way
     subject: Number | None = None
 
 
@@ -49,16 +51,21 @@ class Judge:
     def __init__(self, world: World) -> None:
         self._world = world
         self._slicer = Slicer(world)
-        self._latest: dict[tuple[str, str], Unfolding | None] = {}
+        self._latest: dict[tuple[str, Scope], Unfolding | None] = {}
+        self._function = ""
 
     def verdict(self, claim: Claim) -> Verdict:
         function = self._world.body(claim.function)
         if function is None or not claim.routes:
             return Verdict(Answer.UNDECIDED)
-        if self._latest and (claim.function, "") not in self._latest:  # claims come function by function
+        if self._function != claim.function:  # claims come function by function
+            self._function = claim.function
             self._latest.clear()
         alone = self._within(function, claim)
-        if alone.answer is Answer.REFUTED or (callers := self._callers(function, claim)) is None:
+        unconditional = (
+            alone.answer is Answer.CONFIRMED and not alone.path.notes and not isinstance(claim.subject, Made)
+        )
+        if alone.answer is Answer.REFUTED or unconditional or (callers := self._callers(function, claim)) is None:
             return alone
         answers = set()
         for caller in callers:
@@ -66,7 +73,15 @@ class Judge:
             if verdict.answer is Answer.CONFIRMED:
                 return alone if alone.answer is Answer.CONFIRMED else verdict
             answers.add(verdict.answer)
-        return Verdict(Answer.REFUTED) if answers == {Answer.REFUTED} else alone
+        return (
+            Verdict(Answer.REFUTED)
+            if answers == {Answer.REFUTED} and not (self._is_open(claim) and isinstance(claim.subject, Spent))
+            else alone
+        )
+
+    def _is_open(self, claim: Claim) -> bool:
+        """Whether callers that are not in the program may pass the function anything."""
+        return self._world.program.is_public(claim.function)
 
     def _callers(self, function: Function, claim: Claim) -> list[Function] | None:
         """None unless every way into the function is a plain call from one of a few others."""
@@ -78,22 +93,23 @@ class Judge:
         callers = [world.program.functions[name] for name in names]
         return callers if callers and all(each.duty is not Duty.DISPATCH for each in callers) else None
 
-    def _unfolding(self, root: Function, focus: str) -> Unfolding | None:
-        key = (root.name, "" if focus == root.name else focus)
-        if key not in self._latest:
-            is_open = self._world.program.is_public(focus)  # its unseen callers may pass anything
-            try:
-                self._latest[key] = Unfolding(self._world, self._slicer, root, key[1], any_arguments=is_open)
-            except (LimitError, RecursionError):
-                self._latest[key] = None
-        return self._latest[key]
-
     def _within(self, root: Function, claim: Claim) -> Verdict:
-        unfolding = self._unfolding(root, claim.function)
-        try:
-            return _decide(unfolding, claim) if unfolding else Verdict(Answer.UNDECIDED)
-        except RecursionError:
-            return Verdict(Answer.UNDECIDED)
+        """The wrapper that made the object is looked into as well, if there is room."""
+        name = claim.function
+        scope = (
+            Scope()
+            if root.name == name
+            else Scope(name, any_arguments=self._is_open(claim) and not isinstance(claim.subject, Spent))
+        )
+        origins = claim.subject.places if isinstance(claim.subject, Made) and claim.open else frozenset()
+        for each in dict.fromkeys([scope._replace(origins=origins), scope]):
+            with suppress(LimitError, RecursionError):
+                if (root.name, each) not in self._latest:
+                    self._latest[root.name, each] = None
+                    self._latest[root.name, each] = Unfolding(self._world, self._slicer, root, each)
+                if unfolding := self._latest[root.name, each]:
+                    return _decide(unfolding, claim)
+        return Verdict(Answer.UNDECIDED)
 
 
 def _decide(unfolding: Unfolding, claim: Claim) -> Verdict:
@@ -106,9 +122,11 @@ def _decide(unfolding: Unfolding, claim: Claim) -> Verdict:
     witness = satisfy(formulas.either(case.plain for _, case in cases))
     if isinstance(witness, Witness):
         activation, case = next(each for each in cases if witness.holds(each[1].plain))
-        return Verdict(Answer.CONFIRMED, steps_of_path(unfolding, witness, activation, claim, case.subject))
+        return Verdict(Answer.CONFIRMED, path_of(unfolding, witness, activation, claim, case.subject))
+    if satisfy(formulas.either(case.founded for _, case in cases)) is not Failure.IMPOSSIBLE:
+        return Verdict(Answer.UNDECIDED)
     impossible = satisfy(formulas.either(case.possible for _, case in cases)) is Failure.IMPOSSIBLE
-    return Verdict(Answer.REFUTED if impossible else Answer.UNDECIDED)
+    return Verdict(Answer.REFUTED if impossible else Answer.UNFOUNDED)
 
 
 def _cases(unfolding: Unfolding, activation: Activation, claim: Claim) -> Iterator[_Case]:
@@ -116,39 +134,50 @@ def _cases(unfolding: Unfolding, activation: Activation, claim: Claim) -> Iterat
     taken = questions.takes(unfolding, activation, claim.routes)
     subjects = list(_subjects(unfolding, activation, claim))
     if not subjects:  # all that can be tested is its path
-        yield _Case(taken, not isinstance(claim.subject, Made) and taken)
-    for exists, subject, since, whole_life in subjects:
+        never_made = isinstance(claim.subject, Made) and _is_unfolded(unfolding, activation, claim.subject)
+        path = not never_made and taken
+        yield _Case(path, path, not isinstance(claim.subject, Made | Spent) and path)
+    for exists, subject, since in subjects:
         fate, present = questions.fate(unfolding, subject, since), formulas.both(taken, exists)
-        once_only = formulas.negation(fate.retained)
+        uncounted, whole_life = formulas.negation(fate.retained), isinstance(claim.subject, Made)
         if claim.lost:
-            seen_to = formulas.both(fate.released, once_only) if whole_life else False
+            possible = formulas.both(present, formulas.negation(formulas.both(fate.released, uncounted)))
             others = formulas.either([fate.released, fate.handed_over, fate.out_of_sight])
             plain = formulas.both(present, formulas.negation(others), unfolding.root.returns)
-            yield _Case(formulas.both(present, formulas.negation(seen_to)), plain, subject)
         else:
-            spent = formulas.both(fate.released, fate.handed_over)
-            plain = formulas.both(present, once_only, formulas.either([fate.spent_twice, spent]))
-            in_doubt = formulas.either([fate.spent_twice, fate.handed_over, fate.out_of_sight]) if whole_life else True
-            yield _Case(formulas.both(present, in_doubt), plain, subject)
+            unsure = not whole_life or formulas.either([fate.spent_twice, fate.handed_over, fate.out_of_sight])
+            possible = formulas.both(present, unsure)
+            shared = not isinstance(claim.subject, Spent) and formulas.both(fate.released, fate.handed_over)
+            plain = formulas.both(present, uncounted, formulas.either([fate.spent_twice, shared]))
+        yield _Case(possible, formulas.both(possible, formulas.negation(fate.in_doubt)), plain, subject)
+    if isinstance(claim.subject, Spent):  # it may be about an object that was not seen to be born
+        yield _Case(taken, taken, False)
 
 
-def _subjects(
-    unfolding: Unfolding, activation: Activation, claim: Claim
-) -> Iterator[tuple[Condition, Number, int, bool]]:
-    """Each value that a claim may be about: when it exists, from which event on, and whether that is its birth."""
+def _is_unfolded(unfolding: Unfolding, activation: Activation, made: Made) -> bool:
+    """Whether each call that was to make an object has been looked into, so that it is known to make none."""
+    runs = (each.activation for each in unfolding.events if isinstance(each, Entered) and each.block == 0)
+    return made.places <= unfolding.origins & {each.called_at for each in runs if each.caller is activation}
+
+
+def _subjects(unfolding: Unfolding, activation: Activation, claim: Claim) -> Iterator[tuple[Condition, Number, int]]:
+    """Each value that a claim may be about: when it exists, and the event from which on it is followed."""
     formulas, subject = unfolding.formulas, claim.subject
     if isinstance(subject, Passed) and subject.position < len(activation.arguments):
         value = activation.arguments[subject.position]
-        yield formulas.compare(value, "!=", 0), _object(unfolding, value), 0, False
+        yield formulas.compare(value, "!=", 0), _object(unfolding, value), 0
     for position, event in enumerate(unfolding.events):
-        if isinstance(subject, Made) and isinstance(event, Born):
-            if event.activation is activation and event.call.at in subject.places:
-                yield event.when, event.value, position, True
-        elif isinstance(subject, Found) and isinstance(event, Touched):
-            if event.activation is activation and event.step.at == claim.note.at:
-                for cell in _cells(unfolding, event, subject.field):
+        match subject, event:
+            case Made(places), Born() if event.activation is activation and event.call.at in places:
+                yield event.when, event.value, 0
+            case Spent(), Done(deed=Deed.RELEASE) if event.at == claim.note.at:
+                for address, condition in unfolding.space.alternatives(event.value).items():
+                    if address.base in unfolding.owned:
+                        yield formulas.both(event.when, condition), address.base, 0
+            case Found(field), Touched() if event.activation is activation and event.step.at == claim.note.at:
+                for cell in _cells(unfolding, event, field):
                     old = unfolding.space.read(event.memory, cell)
-                    yield formulas.both(event.when, formulas.compare(old, "!=", 0)), old, position + 1, False
+                    yield formulas.both(event.when, formulas.compare(old, "!=", 0)), old, position + 1
 
 
 def _object(unfolding: Unfolding, pointer: Number) -> Number:
@@ -158,7 +187,7 @@ def _object(unfolding: Unfolding, pointer: Number) -> Number:
 def _cells(unfolding: Unfolding, event: Touched, field: Field) -> Iterator[Number]:
     """The addresses of a field that a store or a call may empty."""
     if isinstance(event.step, Store):
-        if unfolding.space.address(event.pointers[0]).steps[-1:] == (steps.member_name(unfolding, field),):
+        if unfolding.space.address(event.pointers[0]).steps[-1:] == (unfolding.world.name_of(field),):
             yield event.pointers[0]
         return
     for pointer, argument in zip(event.pointers, event.step.arguments, strict=True):

@@ -1,12 +1,15 @@
 """The few branches of a path that matter: those that could have gone another way and avoided the defect."""
 
+from typing import NamedTuple
+
 from ownership.findings.claims import Claim
 from ownership.findings.warning import Note
 from ownership.ir.operations import Branch, Return
 from ownership.ir.types import plain_name
 from ownership.solver.formulas import Number
 from ownership.solver.satisfy import Witness
-from ownership.spec.vocabulary import RESULT, Path, Take
+from ownership.spec import vocabulary
+from ownership.spec.vocabulary import RESULT, Take
 from ownership.valueflow.guards.record import Activation, Ended, Turned
 from ownership.valueflow.guards.unfolding import Unfolding
 from ownership.valueflow.spelling import spelled_test
@@ -14,13 +17,22 @@ from ownership.valueflow.spelling import spelled_test
 MOST_STEPS = 4
 
 
-def steps_of_path(
+class Path(NamedTuple):
+    notes: tuple[Note, ...] = ()
+    ignored: str | None = None  # a callee that was to take the object and did not, which the caller never asks
+
+
+NO_PATH = Path()
+
+
+def path_of(
     unfolding: Unfolding, witness: Witness, activation: Activation, claim: Claim, subject: Number | None
-) -> tuple[Note, ...]:
+) -> Path:
     """The latest ones, since they are nearest to the defect."""
     function = activation.function
     edges = {edge for route in claim.routes for edge in route.edges}
     notes: list[Note] = []
+    ignored = None
     for event in unfolding.events:
         if isinstance(event, Turned) and event.activation is activation and witness.holds(event.when):
             if (event.source, event.target) not in edges:
@@ -31,8 +43,9 @@ def steps_of_path(
                 if _can_return(unfolding, activation, other) and not _is_existence(unfolding, event, subject):
                     notes += filter(None, [spelled_test(function, event.source, event.target == test.then)])
         elif isinstance(event, Ended) and subject is not None and witness.holds(event.when):
-            notes += _declined(unfolding, event, subject)
-    return tuple(list(dict.fromkeys(notes))[-MOST_STEPS:])
+            notes += (declined := _declined(unfolding, event, subject))
+            ignored = event.callee if declined and event.call.result is None else ignored
+    return Path(tuple(list(dict.fromkeys(notes))[-MOST_STEPS:]), ignored)
 
 
 def _can_return(unfolding: Unfolding, activation: Activation, block: int) -> bool:
@@ -48,7 +61,9 @@ def _is_existence(unfolding: Unfolding, turn: Turned, subject: Number | None) ->
 def _declined(unfolding: Unfolding, end: Ended, subject: Number) -> list[Note]:
     """A call that takes the object in other outcomes than this."""
     signature = unfolding.world.signature(end.callee)
-    given = {Path(position) for position, each in enumerate(end.arguments) if subject in unfolding.bases(each)}
+    given = {
+        vocabulary.Path(position) for position, each in enumerate(end.arguments) if subject in unfolding.bases(each)
+    }
     taking = [
         outcome
         for outcome in (signature.outcomes if signature else ())

@@ -1,10 +1,12 @@
 """Rank each warning by the verdicts on its claims."""
 
-from collections.abc import Iterable
+from collections.abc import Hashable, Iterable, Iterator
 
 from msgspec.structs import replace
 
 from ownership.findings.claims import Claim, Suspect
+from ownership.findings.grouping import grouped
+from ownership.findings.selection import SHOWN_BY_DEFAULT
 from ownership.findings.warning import Note, Rank, Warning
 from ownership.valueflow.judge import Answer, Judge, Verdict
 from ownership.valueflow.world import World
@@ -12,38 +14,50 @@ from ownership.valueflow.world import World
 MOST_CLAIMS = 12
 """Of one warning. The rest stay undecided."""
 
+_Judged = tuple[Claim, Verdict]
+
 
 def judged(suspects: Iterable[Suspect], world: World, thorough: bool) -> list[Warning]:
     """An escape is hidden whether or not it is refuted, so only a `thorough` run tries that."""
     judge = Judge(world)
-    return [_ranked(each, judge, thorough) for each in suspects]
+    ranked = [_ranked(each.warning, list(_verdicts(each, judge, thorough))) for each in suspects]
+    return _distinct(
+        grouped((warning, cause if warning.rank in SHOWN_BY_DEFAULT else None) for warning, cause in ranked)
+    )
 
 
-def _ranked(suspect: Suspect, judge: Judge, thorough: bool) -> Warning:
-    warning, escape = suspect.warning, suspect.warning.rank is Rank.ESCAPE
-    verdicts = [
-        (
-            claim,
-            judge.verdict(claim) if number < MOST_CLAIMS and (thorough or claim.open) else Verdict(Answer.UNDECIDED),
-        )
-        for number, claim in enumerate(suspect.claims)
-    ]
+def _verdicts(suspect: Suspect, judge: Judge, thorough: bool) -> Iterator[_Judged]:
+    for number, claim in enumerate(suspect.claims):
+        wanted = number < MOST_CLAIMS and (thorough or claim.open)
+        yield claim, judge.verdict(claim) if wanted else Verdict(Answer.UNDECIDED)
+
+
+def _ranked(warning: Warning, verdicts: list[_Judged]) -> tuple[Warning, Hashable]:
+    """The warning, and its cause if others may share it."""
     standing = [(claim, verdict) for claim, verdict in verdicts if verdict.answer is not Answer.REFUTED]
-    if verdicts and not standing:
-        return replace(warning, rank=Rank.REFUTED)
     shown = [(claim, verdict) for claim, verdict in standing if verdict.answer is Answer.CONFIRMED and claim.open]
-    if escape and not shown:
-        return warning
-    gone = {claim.note for claim, _ in verdicts} - {claim.note for claim, _ in (shown if escape else standing)}
-    notes = [note for note in warning.violations if note not in gone]
+    if verdicts and not standing:
+        return replace(warning, rank=Rank.REFUTED), None
+    if verdicts and all(verdict.answer is Answer.UNFOUNDED for _, verdict in standing):
+        return replace(warning, rank=Rank.ESCAPE), None
+    if warning.rank is Rank.ESCAPE and not shown:
+        return warning, None
+    refuted = {claim.note for claim, _ in verdicts} - {claim.note for claim, _ in standing}
+    notes = [note for note in warning.violations if note not in refuted]
     if not shown:
-        return _led_by(warning, notes)
-    claim, verdict = shown[0]
-    if escape:  # its words spoke of a doubt that is now settled
-        return replace(_led_by(warning, [_plainly(each) for each, _ in shown]), rank=Rank.CONFIRMED, path=verdict.path)
-    if notes[0] in {each.note for each, _ in standing}:
-        notes = [claim.note, *(note for note in notes if note != claim.note)]
-    return replace(_led_by(warning, notes), rank=Rank.CONFIRMED, path=(*verdict.path, *warning.path))
+        return _led_by(warning, notes), standing[0][0].cause if standing else None
+    claim, (_, path) = shown[0]
+    if warning.rank is Rank.ESCAPE:  # its words spoke of a doubt that is now settled
+        warning, notes = replace(warning, path=()), [_plainly(each) for each, _ in shown]
+    elif any(notes[0] == each.note for each, _ in standing):
+        notes = [claim.note, *notes]
+    confirmed = replace(_led_by(warning, notes), rank=Rank.CONFIRMED, path=(*path.notes, *warning.path))
+    return confirmed, claim.cause or path.ignored
+
+
+def _distinct(warnings: list[Warning]) -> list[Warning]:
+    """An escape that is confirmed may turn out to say what another warning does."""
+    return list({(each.at, each.kind, each.rank, each.function, each.message): each for each in warnings}.values())
 
 
 def _plainly(claim: Claim) -> Note:

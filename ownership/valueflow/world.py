@@ -4,7 +4,8 @@ from collections import defaultdict
 from functools import cache, cached_property
 
 from ownership.ir.flow import Flow
-from ownership.ir.operations import Call
+from ownership.ir.operations import Call, Global
+from ownership.ir.types import Field
 from ownership.ir.units import Function
 from ownership.program.beliefs import Beliefs
 from ownership.program.calls import CallGraph
@@ -48,4 +49,10 @@ class World:
 
     def _written(self, name: str) -> frozenset[str | None]:
         """The names of the fields and globals that a call may write. None is through a bare pointer."""
-        return frozenset(place.name if place else None for place in self.calls.footprints[name].writes)
+        return frozenset(map(self.name_of, self.calls.footprints[name].writes))
+
+    def name_of(self, place: Field | Global | None) -> str | None:
+        """What memory calls a place. All the members of a union are one."""
+        if isinstance(place, Field) and self.program.layout.in_union((place,)):
+            return "$union"
+        return place.name if place else None

@@ -24,3 +24,8 @@ def signature(inference, name):
     """On one line."""
     [found] = [each for linked, each in inference.signatures.items() if plain_name(linked) == name]
     return " ".join(format_signature(found).split())
+
+
+def warnings(inference):
+    """As inference ranks them, before any is judged."""
+    return [each.warning for each in inference.suspects]

@@ -20,7 +20,7 @@ def test_example(tmp_path, kind):
     [marked] = [number for number, line in enumerate(source.splitlines(), 1) if line.endswith(f"// {kind}")]
     warnings = ownership.check(tmp_path, all=True).warnings
     assert [(each.kind, each.rank, each.function, each.at.line) for each in warnings] == [
-        (kind, "likely", "wrong", marked)
+        (kind, "confirmed", "wrong", marked)
     ]
 
 

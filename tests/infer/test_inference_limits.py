@@ -1,7 +1,7 @@
 """Large and awkward functions end, and one that cannot be handled costs only itself."""
 
 import pytest
-from inferred import analysed
+from inferred import analysed, warnings
 
 from ownership.findings.warning import Kind, Rank
 from ownership.infer import function, sweep
@@ -9,7 +9,7 @@ from ownership.infer.structure import inference as structure
 
 
 def likely(inference):
-    return [(warning.kind, warning.function) for warning in inference.warnings if warning.rank is Rank.LIKELY]
+    return [(warning.kind, warning.function) for warning in warnings(inference) if warning.rank is Rank.LIKELY]
 
 
 def test_many_optional_allocations_do_not_multiply(tmp_path):
@@ -18,7 +18,7 @@ def test_many_optional_allocations_do_not_multiply(tmp_path):
     release = "".join(f"if (p{n}) free(p{n});\n" for n in range(count) if n != 17)
     inference = analysed(tmp_path, f"void f(int *wanted) {{ {allocate} {release} }}")
     assert not inference.skipped
-    assert [(each.kind, each.message) for each in inference.warnings] == [(Kind.LEAK, "'p17' leaks at this return")]
+    assert [(each.kind, each.message) for each in warnings(inference)] == [(Kind.LEAK, "'p17' leaks at this return")]
 
 
 def test_paths_that_must_be_merged_are_not_passed_over_in_silence(tmp_path):
@@ -27,7 +27,7 @@ def test_paths_that_must_be_merged_are_not_passed_over_in_silence(tmp_path):
     early = "".join(f"if (rand()) free(p{n});\n" for n in range(count))
     use = "".join(f"puts(p{n});\n" for n in range(count))
     inference = analysed(tmp_path, f"void f(void) {{ {allocate} {early} {use} }}")
-    said = " ".join(note.message for warning in inference.warnings for note in warning.violations)
+    said = " ".join(note.message for warning in warnings(inference) for note in warning.violations)
     assert all(f"'p{n}'" in said for n in range(count))
 
 
@@ -72,4 +72,4 @@ def test_a_fault_in_one_function_spares_the_rest(tmp_path, monkeypatch, stage):
     monkeypatch.setattr(owner, name, failing)
     inference = analysed(tmp_path, TWO)
     assert [(each.name, each.reason) for each in inference.skipped] == [("hard", "internal error: KeyError: 'planted'")]
-    assert sorted(warning.rank for warning in inference.warnings) == [Rank.ESCAPE, Rank.LIKELY]
+    assert sorted(warning.rank for warning in warnings(inference)) == [Rank.ESCAPE, Rank.LIKELY]

@@ -1,7 +1,7 @@
 """What is inferred of functions and fields, as the spec language says it."""
 
 import pytest
-from inferred import analysed, signature
+from inferred import analysed, signature, warnings
 
 from ownership.spec.loader import load
 from ownership.spec.parser import parse
@@ -94,4 +94,4 @@ def test_a_faulty_function_keeps_its_best_signature(tmp_path):
         void caller(void) { finish(fopen("a", "r")); }"""
     inference = analysed(tmp_path, source)
     assert signature(inference, "finish") == "void finish(own(stream) _IO_FILE *file);"
-    assert [warning.function for warning in inference.warnings] == ["finish"]
+    assert [warning.function for warning in warnings(inference)] == ["finish"]

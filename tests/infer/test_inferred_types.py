@@ -53,4 +53,4 @@ def test_one_variable_may_hold_containers_of_both_kinds_in_turn(tmp_path):
             pile_push(p, strdup(borrowed));
             pile_free_all(p, free);
         }"""
-    assert analysed(tmp_path, PILE + source, SPEC).warnings == []
+    assert analysed(tmp_path, PILE + source, SPEC).suspects == []

@@ -12,6 +12,7 @@ from ownership.ir.types import Location
 
 _TESTS = frozenset({"!", "&&", "||", *COMPARISONS})
 _MIRRORED: dict[Comparison, Comparison] = {"==": "==", "!=": "!=", "<": ">", "<=": ">=", ">": "<", ">=": "<="}
+_UNSIGNED_TESTS: dict[tuple[str, int], Comparison] = {(">", 0): "!=", (">=", 1): "!=", ("<=", 0): "==", ("<", 1): "=="}
 
 Test = Callable[[int, int], None]
 """Emits a test that ends in the first block if it holds, else in the second."""
@@ -41,7 +42,10 @@ def branch(cx: Context, node: Node, then: int, otherwise: int) -> None:
         branch(cx, operands[0], *((otherwise, then) if symbol == "==" else (then, otherwise)))
     elif symbol in COMPARISONS:
         left, right = expressions.values(cx, operands)
-        compare(cx, node.at, left, symbol, right, then, otherwise)
+        if operands[0].type.is_unsigned and isinstance(right, int) and (symbol, right) in _UNSIGNED_TESTS:
+            compare(cx, node.at, left, _UNSIGNED_TESTS[symbol, right], 0, then, otherwise)
+        else:
+            compare(cx, node.at, left, symbol, right, then, otherwise)
     elif node.kind is Kind.CONDITIONAL:
         for block, arm in zip(fork(cx, test_of(cx, operands[0])), operands[1:], strict=True):
             if enter(cx, block):

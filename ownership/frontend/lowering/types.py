@@ -71,7 +71,7 @@ class Types:
             and parameter.declaration.tree.is_cpp
             and not self.class_of(parameter).is_plain
         ):
-            return replace(self.pointer_to(parameter.unqualified), reference=True)
+            return replace(self.pointer_to(parameter.unqualified), reference=True, copy=True)
         return self.convert(parameter)
 
     def pointer_to(self, source: SourceType) -> Type:

@@ -1,6 +1,7 @@
 """Close the books at each exit. What a caller can name may be taken or given; all else must come to nothing."""
 
 from ownership.infer.boundary.draft import Draft, Pending
+from ownership.infer.structure.shapes import Slot
 from ownership.infer.walk.frame import Frame
 from ownership.infer.walk.memory import lifetime
 from ownership.infer.walk.state import Account, releases
@@ -28,7 +29,8 @@ def close_balances(draft: Draft) -> None:
             _require(draft, index, symbol, remainder.minus(change))
         member = symbol.address is not None and symbol.address.field is not None
         accounts = [draft.account(index, symbol) for index in remainders]
-        lost_sight = any(account.doubt for account in accounts) or _mixed_slot(draft, accounts) is not None
+        mixed = any(map(draft.frame.knowledge.is_mixed, _homes(accounts)))
+        lost_sight = mixed or any(account.doubt for account in accounts)
         if lost_sight and symbol.pointer and symbol.path and symbol.path.root != RETURN and not member:
             draft.effects.append(Pending(Escape(symbol.path)))
 
@@ -72,9 +74,13 @@ def _change(draft: Draft, symbol: Symbol, path: Path, remainders: dict[int, Line
 
 def _mixed_slot(draft: Draft, accounts: list[Account]) -> str | None:
     """The name of a slot that an object went to, and that only some of its users make own."""
+    knowledge = draft.frame.knowledge
+    return next((slot.name for slot in _homes(accounts) if knowledge.is_mixed(slot) or slot in knowledge.tagged), None)
+
+
+def _homes(accounts: list[Account]) -> list[Slot]:
     stores = (event for account in accounts for event in account.history if event.verb is Verb.STORE)
-    slots = (event.slot.find() for event in stores if event.slot)
-    return next((slot.name for slot in slots if draft.frame.knowledge.is_mixed(slot)), None)
+    return [event.slot.find() for event in stores if event.slot]
 
 
 def _is_retagged(draft: Draft, symbol: Symbol) -> bool:

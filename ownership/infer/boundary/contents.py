@@ -65,6 +65,7 @@ def _marked(frame: Frame, case: Case, container: Symbol, slot: Slot, mark: Mark,
         event = Event(Verb.RETURN, each.at, container.label, slot=slot)
         reason = Reason(Rule.ELEMENTS_RELEASED, event, container, (mark.event,), assumed=True)
         frame.ledger.require(mark.taken, Priority.UNKNOWN, reason)
+        frame.seen.unevenly_drained.update([path] if share is True and not slot.name else ())
     drained = [Elements(Action.DRAIN, path, name, share)] if share else []
     return [*drained, Elements(Action.EMPTY, path, name)] if mark.gone and (share or not unmarked) else drained
 

@@ -4,15 +4,15 @@ A caller replays each such store, so the store is taken back here: the cell's sh
 returns from its old content to its new. What is left on each is what the signature must explain.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from ownership.infer.boundary.draft import Draft, Pending
 from ownership.infer.walk.ledger import Priority, Reason, Rule
 from ownership.infer.walk.memory import lengths, naming, stores
 from ownership.infer.walk.state import Account, State, releases
-from ownership.infer.walk.values import Event, Index, Origin, Ref, Symbol, Value, Verb
-from ownership.ir.types import Field, TypeKind
+from ownership.infer.walk.values import Event, Index, Origin, Ref, Sharing, Symbol, Value, Verb
+from ownership.ir.types import Field, TypeKind, plain_name
 from ownership.ir.units import Duty
 from ownership.program.hierarchy import class_of
 from ownership.solver.linear import ONE, ZERO, Linear
@@ -327,8 +327,11 @@ def _new(draft: Draft, output: _Output, objects: dict[int, Ref]) -> tuple[New, L
     last = output.target.steps[-2:-1]
     telling = any(isinstance(field, Field) and draft.frame.layout.is_tidy(field.record) for field in last)
     new = New(True, families.pop() if len(families) == 1 else None, blank, present and telling)
+    if not output.member and any(each.freed for each in accounts.values()):
+        draft.frame.knowledge.dangling.add(plain_name(draft.frame.function.name))
     if allocated := next((source for source in _sources(objects) if source.origin is Origin.ALLOCATED), None):
         draft.frame.seen.handed_back.setdefault(output.target, allocated.allocated_at or allocated.at)
+        draft.frame.seen.shared[output.target] = _sharing(draft, allocated, accounts.values())
         draft.frame.seen.typed.update([output.target] if allocated.typed else ())
     if output.member:
         if all(_dangles(each, output.held) for each in accounts.values()):
@@ -346,6 +349,12 @@ def _new(draft: Draft, output: _Output, objects: dict[int, Ref]) -> tuple[New, L
         reason = Reason(Rule.PREFERENCE, Event(Verb.HAND_BACK, draft.frame.function.at))
         draft.frame.ledger.require(amount, Priority.PREFERENCE, reason, reluctance)
     return New(None, new.family) if _only_shrinks(output.target, objects) and output.target != RESULT else new, amount
+
+
+def _sharing(draft: Draft, made: Symbol, accounts: Iterable[Account]) -> Sharing:
+    if made in draft.frame.seen.lodged:
+        return Sharing.LODGED
+    return max(made.shared, Sharing.UNSEEN if any(each.doubt for each in accounts) else Sharing.NONE)
 
 
 def _dangles(account: Account, held: Linear) -> bool:

@@ -9,9 +9,10 @@ from ownership.findings.warning import Kind, Note, Rank, Warning
 from ownership.infer.diagnostics import wording
 from ownership.infer.diagnostics.causes import Traced
 from ownership.infer.diagnostics.claims import claim_of
-from ownership.infer.diagnostics.violations import Violation, is_speculative, sources, spendings, violations_of
+from ownership.infer.diagnostics.violations import Violation, is_speculative, violations_of
 from ownership.infer.function import Solved
-from ownership.infer.walk.ledger import Priority, Rule, slot_behind
+from ownership.infer.structure.shapes import Slot
+from ownership.infer.walk.ledger import Priority, Rule, slot_behind, sources, spendings
 from ownership.infer.walk.values import Origin, Verb
 from ownership.ir.types import Field, Location, plain_name
 from ownership.ir.units import Duty
@@ -33,7 +34,13 @@ def warnings_of(solved: Solved) -> list[Traced]:
     speculative = is_speculative(solved.frame)
     return [
         Traced(
-            _warning(solved, group), _claims(solved, group), _forgotten(solved, group[0]), group[0].virtual, speculative
+            _warning(solved, group),
+            _claims(solved, group),
+            _forgotten(solved, group[0]),
+            group[0].virtual,
+            speculative,
+            _premise(solved, group[0]),
+            group[0].culprit.callee,
         )
         for group in _partition(solved, violations_of(solved))
     ]
@@ -42,6 +49,13 @@ def warnings_of(solved: Solved) -> list[Traced]:
 def _claims(solved: Solved, group: list[Violation]) -> tuple[Claim, ...]:
     claims = (claim_of(solved, each, Note(at, wording.message(each))) for each in group for at in each.places)
     return tuple(sorted(claims, key=lambda claim: claim.note.at))
+
+
+def _premise(solved: Solved, violation: Violation) -> Slot | None:
+    """What a destructor releases is no mere belief."""
+    slot = slot_behind(violation.reason)
+    firm = slot in solved.frame.knowledge.destroyed
+    return slot if slot and slot.name and not firm and violation.reason.rule is not Rule.FREED_ONCE else None
 
 
 def _forgotten(solved: Solved, violation: Violation) -> Field | None:

@@ -1,12 +1,15 @@
 """A violation as a claim that value flow can test."""
 
-from ownership.findings.claims import Claim, Found, Made, Passed, Route
-from ownership.findings.warning import Note, Rank
+from collections.abc import Hashable
+
+from ownership.findings.claims import Claim, Found, Made, Passed, Route, Spent, Subject
+from ownership.findings.warning import Kind, Note, Rank
 from ownership.infer.diagnostics import wording
-from ownership.infer.diagnostics.violations import Violation, sources
+from ownership.infer.diagnostics.violations import Violation
 from ownership.infer.function import Solved
-from ownership.infer.walk.ledger import Rule
+from ownership.infer.walk.ledger import Rule, sources
 from ownership.infer.walk.values import Origin, Verb
+from ownership.ir.units import Duty
 
 _EMPTYING = (Verb.OVERWRITE, Verb.FREE_HOLDER)
 
@@ -16,11 +19,37 @@ def claim_of(solved: Solved, violation: Violation, note: Note) -> Claim:
     trails = frame.ledger.trails(violation.entry)
     routes = tuple(Route(block, frame.own.flow.edges_in(trail)) for block, trail in trails.items())
     subject = _subject(violation)
-    claim = Claim(frame.function.name, note, routes, subject, violation.is_leak, open=violation.rank is Rank.LIKELY)
+    claim = Claim(
+        frame.function.name,
+        note,
+        routes,
+        subject,
+        violation.is_leak,
+        open=violation.rank is Rank.LIKELY,
+        cause=_cause(violation),
+    )
     if violation.rank is Rank.ESCAPE and isinstance(subject, Made) and _lost_only_sight(violation):
         sure = violation._replace(reason=reason._replace(doubt=None), culprit=reason.event)
         return claim._replace(open=True, plain=Note(reason.event.at, wording.message(sure)))
+    if violation.rank is Rank.ESCAPE and _is_unexplained_release(solved, violation):
+        return claim._replace(subject=Spent(), open=True, plain=Note(note.at, wording.released_again(violation)))
     return claim
+
+
+def _cause(violation: Violation) -> Hashable:
+    """A callee that overwrites a member leaks it at every call, and is better mended once."""
+    culprit = violation.culprit
+    return culprit.slot.find() if culprit.verb is Verb.OVERWRITE and culprit.callee and culprit.slot else None
+
+
+def _is_unexplained_release(solved: Solved, violation: Violation) -> bool:
+    """Whether what is released came from a callee that may have released it, or from a caller's plain array."""
+    reason, knowledge = violation.reason, solved.frame.knowledge
+    if violation.kind is not Kind.DOUBLE_FREE or reason.assumed or reason.doubt or reason.symbol is None:
+        return False
+    if reason.rule is Rule.SLOT_REMOVED:
+        return reason.symbol in solved.frame.parameters and solved.frame.function.duty is Duty.NONE
+    return reason.rule is Rule.BALANCE and any(each.maker in knowledge.dangling for each in sources(reason.symbol))
 
 
 def _lost_only_sight(violation: Violation) -> bool:
@@ -29,12 +58,12 @@ def _lost_only_sight(violation: Violation) -> bool:
     return violation.is_leak and reason.doubt is not None and not (reason.assumed or violation.excused)
 
 
-def _subject(violation: Violation) -> Made | Passed | Found | None:
+def _subject(violation: Violation) -> Subject | None:
     reason, symbol = violation.reason, violation.reason.symbol
     counted = any(event.verb is Verb.RETAIN for event in reason.history)
     if symbol is None or counted or reason.rule not in (Rule.BALANCE, Rule.FREED_ONCE):
         return None
-    if all(each.origin is Origin.ALLOCATED and not each.address for each in sources(symbol)):
+    if all(each.origin is Origin.ALLOCATED and not (each.address and each.address.steps) for each in sources(symbol)):
         return Made(frozenset(each.at for each in sources(symbol)))
     if symbol.path and not symbol.path.steps:
         return Passed(symbol.path.root)

@@ -3,18 +3,15 @@
 from typing import NamedTuple
 
 from ownership.findings.warning import Kind, Rank
-from ownership.infer.boundary.balances import must_keep_order
+from ownership.infer.diagnostics.doubts import is_doubtful, is_excused
 from ownership.infer.function import Solved
 from ownership.infer.structure.shapes import Slot
 from ownership.infer.walk.frame import Frame
-from ownership.infer.walk.ledger import Priority, Reason, Rule, slot_behind
-from ownership.infer.walk.state import releases
-from ownership.infer.walk.values import Event, Origin, Symbol, Verb
+from ownership.infer.walk.ledger import Priority, Reason, Rule, slot_behind, sources, spendings
+from ownership.infer.walk.values import NOT_HEAP, Event, Verb
 from ownership.ir.types import Field, Location
 from ownership.ir.units import Duty
 from ownership.program.hierarchy import class_of
-
-_NOT_HEAP = (Origin.STACK, Origin.STATIC)
 
 
 class Violation(NamedTuple):
@@ -52,15 +49,6 @@ class Violation(NamedTuple):
         return sorted(self.reason.tests) if self.excused and self.reason.tests else [self.culprit.at]
 
 
-def spendings(reason: Reason) -> list[Event]:
-    spent = [event for event in reason.history if event.verb in (Verb.RELEASE, Verb.FREE_BLOCK, Verb.STORE, Verb.OFFER)]
-    return [*spent, reason.event] if reason.event.verb is Verb.HAND_BACK else spent
-
-
-def sources(symbol: Symbol | None) -> tuple[Symbol, ...]:
-    return symbol.alternatives if symbol else ()
-
-
 def violations_of(solved: Solved) -> list[Violation]:
     found = []
     for index, remainder in solved.remainders.items():
@@ -70,8 +58,8 @@ def violations_of(solved: Solved) -> list[Violation]:
         lost = remainder > 0
         if _is_anothers_affair(solved.frame, reason):
             continue
-        excused = lost and _is_excused(solved.frame, reason)
-        doubtful = constraint.priority == Priority.UNKNOWN or excused or _is_doubtful(solved.frame, reason, lost)
+        excused = lost and is_excused(solved.frame, reason)
+        doubtful = constraint.priority == Priority.UNKNOWN or excused or is_doubtful(solved.frame, reason, lost)
         rank = Rank.ESCAPE if doubtful else Rank.LIKELY
         found.append(
             Violation(
@@ -163,76 +151,6 @@ def _kind(frame: Frame, reason: Reason, lost: bool) -> Kind:
     resource = all(family.resource for family in families) if families else handle
     if lost:
         return Kind.RESOURCE_LEAK if resource else Kind.LEAK
-    if reason.rule in (Rule.BALANCE, Rule.FREED_ONCE) and symbol and symbol.origin in _NOT_HEAP:
+    if reason.rule in (Rule.BALANCE, Rule.FREED_ONCE) and symbol and symbol.origin in NOT_HEAP:
         return Kind.INVALID_FREE
     return Kind.RESOURCE_STATE if resource else Kind.DOUBLE_FREE
-
-
-def _is_excused(frame: Frame, reason: Reason) -> bool:
-    """Whether the function does release this on another path, and tells the paths apart by the object's own state."""
-    symbol = reason.symbol
-    if symbol is None or reason.rule not in (Rule.BALANCE, Rule.ELEMENTS_RELEASED):
-        return False
-    if reason.rule is Rule.BALANCE and symbol.path and not symbol.path.steps:
-        return bool(reason.tests)
-    released = reason.rule is Rule.BALANCE and not frame.seen.released.isdisjoint(sources(symbol))
-    if not released and slot_behind(reason) not in frame.seen.released_from:
-        return False
-    return bool(reason.tests) or (symbol.address is not None and frame.layout.in_union(symbol.address.fields))
-
-
-def _is_doubtful(frame: Frame, reason: Reason, lost: bool) -> bool:
-    slot = slot_behind(reason)
-    mixed = any(
-        each and frame.knowledge.is_mixed(each.find()) for each in (slot, *(event.slot for event in reason.history))
-    )
-    if reason.rule is Rule.FREED_ONCE:  # sure enough, if the flags that decide it were known
-        mixed &= bool(reason.tests) or any(event.inner for event in (reason.event, *reason.history))
-    elif reason.rule is Rule.SAME_FAMILY:
-        mixed &= bool(slot and slot.listed)
-    if reason.assumed or mixed or (slot and (frame.knowledge.is_unmanaged(slot) or slot in frame.knowledge.guessed)):
-        return True
-    if reason.rule is not Rule.BALANCE:
-        return lost and reason.doubt is not None and reason.rule is Rule.ELEMENTS_RELEASED
-    if slot in frame.knowledge.tagged and reason.tests and reason.event.verb is Verb.OVERWRITE:
-        return True
-    if not lost:
-        return not _is_surely_overspent(frame, reason)
-    return reason.doubt is not None or any(_may_be_absent(frame, source, reason) for source in sources(reason.symbol))
-
-
-def _may_be_absent(frame: Frame, symbol: Symbol, reason: Reason) -> bool:
-    """Whether what seems to be lost may never have been there, or may be held under another name."""
-    address = symbol.address
-    if address is None:
-        return False
-    if frame.layout.in_union(address.fields) and symbol.origin is not Origin.ALLOCATED:
-        # Another member may be the one in use, unless this is a destroyer that asks which is.
-        return not (reason.event.verb is Verb.FREE_HOLDER and reason.tests)
-    retained = any(event.verb is Verb.RETAIN for event in reason.history)
-    relinked = reason.event.verb is Verb.OVERWRITE and symbol.origin is not Origin.ALLOCATED
-    return (relinked and address.field is not None and frame.layout.is_link(address.field)) or (
-        retained and address.indexed
-    )
-
-
-def _is_surely_overspent(frame: Frame, reason: Reason) -> bool:
-    """A pointer that was only found in memory may have been detached from its owner in a way that the model missed."""
-    symbol, released = reason.symbol, releases(reason.history)
-    if symbol is None:
-        return False
-    origins = {source.origin for source in sources(symbol)}
-    if len(released) > 1 or origins == {Origin.HANDED}:
-        return True
-    if origins <= set(_NOT_HEAP):
-        return bool(released)
-    if origins == {Origin.BORROWED}:
-        return bool(released) and frame.program.spec(symbol.maker) is not None
-    if origins == {Origin.ALLOCATED}:
-        return reason.doubt is None
-    holder = symbol.address.symbol if symbol.address else None
-    if reason.event.verb is Verb.HAND_BACK and symbol.path and symbol.slot in frame.knowledge.destroyed:
-        return True
-    if released and symbol.slot and must_keep_order(frame, symbol):
-        return True
-    return bool(released) and (len(spendings(reason)) > 1 or holder in frame.seen.freed)

@@ -1,9 +1,9 @@
 """The words of a warning. They are the programmer's, never the solver's."""
 
 from ownership.findings.warning import Kind, Note, Rank
-from ownership.infer.diagnostics.violations import Violation, sources, spendings
+from ownership.infer.diagnostics.violations import Violation
 from ownership.infer.structure.shapes import Slot
-from ownership.infer.walk.ledger import Reason, Rule
+from ownership.infer.walk.ledger import Reason, Rule, sources, spendings
 from ownership.infer.walk.values import Event, Origin, Symbol, Verb
 from ownership.ir.types import Field, plain_name
 from ownership.ir.units import Function
@@ -79,6 +79,11 @@ def message(violation: Violation) -> str:
             deed = "is given to a second owner" if event.verb is Verb.STORE else "is released"
             stays = "stays" if violation.rank is Rank.LIKELY else "may stay"
             return f"an element of {holder} {deed}, and {stays} in the container"
+
+
+def released_again(violation: Violation) -> str:
+    what = subject(violation)
+    return f"{what if violation.reason.rule is Rule.BALANCE else f'an element of {what}'} is released twice"
 
 
 def _callee(event: Event) -> str:

@@ -148,6 +148,8 @@ def _assume_constant(state: State, value: Value, comparison: Comparison, number:
             state.facts[symbol] = narrowed
             if narrowed.high == 0:
                 _note_null(state, value)
+        if at:
+            state.frame.seen.tested.add(value.symbol)
         if at and not value.symbol.pointer:
             _note_test(state, value.symbol, at)
     return True

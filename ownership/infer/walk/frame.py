@@ -76,6 +76,11 @@ class Frame:
         """Whether this is the object of a method with one of these duties."""
         return self.function.duty in duties and symbol in self.parameters[:1]
 
+    def is_copy(self, symbol: Symbol) -> bool:
+        """Whether this is an object that is passed by value."""
+        names = (name for name, each in zip(self.function.parameters, self.parameters, strict=False) if each is symbol)
+        return any(name in self.function.variables and self.function.variables[name].copy for name in names)
+
     def global_of(self, symbol: Symbol) -> Global | None:
         return self._globals.get(symbol)
 
@@ -175,6 +180,8 @@ class Frame:
             steps = (*steps, Index(0))
             address = Ref(symbol, steps)
         if (steps and isinstance(steps[0], Index)) or not symbol.shape.is_array:
+            return address
+        if self.function.duty is not Duty.NONE and symbol in self.parameters[:1]:  # a method has one object
             return address
         if symbol.origin in (Origin.STACK, Origin.STATIC) and symbol not in self._arrays:
             return address

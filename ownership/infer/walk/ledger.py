@@ -6,7 +6,7 @@ from itertools import islice
 from typing import NamedTuple
 
 from ownership.infer.structure.shapes import Slot
-from ownership.infer.walk.values import Event, Symbol
+from ownership.infer.walk.values import Event, Symbol, Verb
 from ownership.ir.types import Location
 from ownership.solver.linear import ZERO, Constraint, Linear
 
@@ -56,6 +56,7 @@ class Reason(NamedTuple):
     doubt: Event | None = None  # where the model lost sight of the object
     tests: frozenset[Location] = frozenset()  # of a tag or flag on which its ownership may depend
     assumed: bool = False  # the path rests on a null argument, or on a loop that may not see every element
+    guarded: bool = False  # another member of its holder, or of itself, was found null
 
 
 Trails = dict[int, int]
@@ -85,7 +86,7 @@ class Ledger:
     def require(self, expression: Linear, priority: Priority, reason: Reason, weight: int = 1) -> None:
         """Ask that `expression` be zero."""
         if expression != ZERO:
-            key = (expression, priority, reason.rule, reason.event, reason.symbol, reason.tests, reason.assumed)
+            key = (expression, priority, reason.rule, reason.event, reason.symbol, *reason[-3:])
             self._entries.setdefault(key, Entry(Constraint(expression, priority, weight), reason))
             known = self._trails.setdefault(key, {})
             self._trails[key] = joined(known, self.way) if known is not None and self.way else None
@@ -104,3 +105,12 @@ def slot_behind(reason: Reason) -> Slot | None:
     slots = [event.slot for event in (reason.event, *reversed(reason.history))]
     slot = next((slot for slot in slots if slot), reason.symbol.slot if reason.symbol else None)
     return slot.find() if slot else None
+
+
+def spendings(reason: Reason) -> list[Event]:
+    spent = [event for event in reason.history if event.verb in (Verb.RELEASE, Verb.FREE_BLOCK, Verb.STORE, Verb.OFFER)]
+    return [*spent, reason.event] if reason.event.verb is Verb.HAND_BACK else spent
+
+
+def sources(symbol: Symbol | None) -> tuple[Symbol, ...]:
+    return symbol.alternatives if symbol else ()

@@ -35,6 +35,7 @@ class Account(Struct, frozen=True):
     tests: frozenset[Location] = frozenset()  # the latest branch on a number inside it
     excuses: frozenset[Location] = frozenset()  # the same for its holder, when that let go of it
     counted_down: Count | None = None
+    guarded: bool = False  # its holder let go of it with another member found null
 
     @property
     def was_retained(self) -> bool:
@@ -137,7 +138,7 @@ class State:
             self.amend(symbol, balance=self.account(symbol).balance.plus(amount))
             self.note(symbol, event)
             if event.verb is Verb.STORE:
-                self.frame.seen.stores.add((event.at, amount))
+                self.frame.seen.note_store(symbol, event, amount)
 
     def note(self, symbol: Symbol, event: Event) -> None:
         if event not in (history := self.account(symbol).history):
@@ -184,6 +185,16 @@ class State:
 
     def is_null(self, value: Value) -> bool:
         return self.range_of(value) == NULL
+
+    def has_null_member(self, holder: Symbol) -> bool:
+        """Whether a test has found one of an object's pointers to be null."""
+        held = {
+            value for cells in (self.cells, self.recalled) for cell, value in cells.items() if cell.symbol is holder
+        }
+        nulls = (each for each, known in self.facts.items() if known == NULL and each in self.frame.seen.tested)
+        return any(
+            each.pointer and (Ref(each) in held or (each.address and each.address.symbol is holder)) for each in nulls
+        )
 
     def cells_in(self, address: Ref) -> list[Ref]:
         return [cell for cell in self.cells if cell.symbol is address.symbol and cell.within(address)]

@@ -1,7 +1,7 @@
 """Symbolic values, and the events that explain what became of them."""
 
 from dataclasses import dataclass
-from enum import Enum, auto
+from enum import Enum, IntEnum, auto
 from typing import NamedTuple
 
 from ownership.infer.structure.shapes import Shape, Slot
@@ -24,6 +24,15 @@ class Origin(Enum):
     COMPUTED = auto()
 
 
+class Sharing(IntEnum):
+    """Where else an object's maker has left it."""
+
+    NONE = 0
+    UNSEEN = 1  # with something that cannot be followed
+    LODGED = 2  # in a field or a global
+
+
+NOT_HEAP = (Origin.STACK, Origin.STATIC)
 FIXED = (Origin.ENTRY, Origin.STACK, Origin.STATIC)
 """Symbols that exist on every path, whether or not it has met them."""
 
@@ -50,6 +59,7 @@ class Symbol:
     original: bool = False  # what its cell held when the function began
     exact: str = ""  # the record that it was made as, if that is known
     typed: bool = False  # whoever allocated it said what it is, unlike a helper that gives out plain blocks
+    shared: Sharing = Sharing.NONE
     depth: int = 0  # how many loads lead to it
     _place: str = ""
 

@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 SMALL, LARGE = 40, 600
 """The most operations in a callee that is unfolded for its conditions, and in one that is for a doubt about it."""
 DEEPEST = 4
-MOST_WORK = 8_000
+MOST_WORK = 2_500
 """Once this many operations are unfolded, no further callee is."""
 MOST_TARGETS = 6
 
@@ -58,6 +58,7 @@ class _Site:
     arguments: list[Number]
     into: Number
     before: Memory
+    inferred: bool = False  # whether the signature that is being applied is
     made: dict[Path, Number] = field(default_factory=dict)  # each output is the same object in every outcome
 
     def ends(self, name: str, start: Point) -> list[Point]:
@@ -66,8 +67,11 @@ class _Site:
         if body and self._is_unfolded(body, signature):
             anything = name == unfolding.focus and unfolding.any_arguments
             arguments = [unfolding.anything() if anything else each for each in self.arguments]
-            end = unfolding.run(Activation(body, arguments, self.activation), start, self.into)
+            end = unfolding.run(Activation(body, arguments, self.activation, self.call.at), start, self.into)
+            if end and signature:
+                self._note_births(signature, end)
             return [end] if end else []
+        self.inferred = body is not None
         self._lend(name, signature, start)
         if signature is None:
             raised = unfolding.formulas.variable(low=0, high=1) if self.call.raised else 0
@@ -81,24 +85,33 @@ class _Site:
                 unfolding.events.append(Ended(end.when, self.activation, self.call, self.arguments, name, outcome))
         return ends
 
+    def _note_births(self, signature: Signature, end: Point) -> None:
+        """What an unfolded wrapper hands back is born at this call too."""
+        unfolding, space = self.unfolding, self.unfolding.space
+        for target in allocations(signature):
+            cell = self._value(Path(target.root), 0)
+            value = end.registers[RESULT] if target.root == RETURN else space.read(end.memory, cell)
+            given = {base for each in self.arguments for base in unfolding.bases(each)}
+            old = given if target.root == RETURN else unfolding.bases(space.read(self.before, cell))
+            for address, condition in space.alternatives(value).items():
+                if address.base not in old and not (isinstance(address.base, int) and address.base < 0):
+                    exists = unfolding.formulas.both(end.when, condition, unfolding.formulas.compare(value, ">", 0))
+                    unfolding.events.append(Born(exists, address.base, self.activation, self.call, target))
+
     def _is_unfolded(self, body: Function, signature: Signature | None) -> bool:
         unfolding, chain = self.unfolding, self.activation.chain
         if body.name in chain or len(self.arguments) < len(body.parameters):
             return False
         if body.name == unfolding.focus:
             return True
-        # An allocator's wrapper is where its object starts.
-        if (
-            not signature
-            or allocations(signature)
-            or body.variadic
-            or len(chain) > DEEPEST
-            or unfolding.work > MOST_WORK
-        ):
+        if not signature or body.variadic or len(chain) > DEEPEST or unfolding.work > MOST_WORK:
             return False
         size = sum(len(block.operations) for block in body.blocks)
-        given = any(map(self._leads_to_object, self.arguments))
-        if given and body.name in unfolding.world.beliefs.doubted:
+        if made := allocations(signature):  # a wrapper is where its object starts, unless that is in question
+            return self.call.at in unfolding.origins and size <= LARGE and len(made) == 1
+        if body.name in unfolding.world.beliefs.dangling:
+            return size <= LARGE
+        if body.name in unfolding.world.beliefs.doubted and any(map(self._leads_to_object, self.arguments)):
             return size <= LARGE
         moves = any(not isinstance(each, Set) for outcome in signature.outcomes for each in outcome.effects)
         return size <= SMALL and not moves
@@ -119,7 +132,9 @@ class _Site:
         for position, value in enumerate(self.arguments):
             if not self._leads_to_object(value):
                 continue
-            if (signature is None and not _is_constant(self.call, position)) or name in world.beliefs.doubted:
+            if name in world.beliefs.doubted:
+                unfolding.note(point, Deed.DOUBT, value, at)
+            elif signature is None and not _is_constant(self.call, position):
                 unfolding.note(point, Deed.HIDE, value, at)
             elif body and position < len(body.parameters):
                 if unfolding.slicer.ends_of_argument(name, position) & {End.KEPT} and not _takes(signature, position):
@@ -175,9 +190,11 @@ class _Site:
                 for base in unfolding.bases(self._value(path, result)):
                     for held in unfolding.stack.get(base, ()):
                         unfolding.note(point, Deed.HIDE, held.value, at)
-            case vocabulary.Overwrite(source=Path() as source):
-                for held in unfolding.stack.get(unfolding.space.target(self._value(source, result)).base, ()):
-                    unfolding.note(point, Deed.KEEP, held.value, at)
+            case vocabulary.Overwrite(target, source):
+                point.memory = Forget(point.memory, (), [unfolding.space.target(self._value(target, result))])
+                for base in unfolding.bases(self._value(source or 0, result)):
+                    for held in unfolding.stack.get(base, ()):
+                        unfolding.note(point, Deed.KEEP, held.value, at)
             case Set():
                 self._set(effect, point, result)
 
@@ -196,6 +213,8 @@ class _Site:
 
     def _source(self, effect: Set, result: Number) -> Number:
         formulas, new = self.unfolding.formulas, effect.source
+        if new == 0 and effect.target.steps and self.inferred:  # which is also how it says "nothing that owns"
+            return formulas.variable()
         if not isinstance(new, New):
             return self._value(new, result)
         if new.share is not True:

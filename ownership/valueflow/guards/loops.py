@@ -31,10 +31,12 @@ def generalise(unfolding: Unfolding, activation: Activation, point: Point, head:
             case Store() if isinstance(place := place_of(operation.address, known), Local):
                 pointers.append(place)
             case Store():
-                names.add(place.name if isinstance(place, Field | Global) else None)
+                names.add(world.name_of(place) if isinstance(place, Field | Global) else None)
             case Copy():
                 pointers.append(operation.target)
-                names.update(leaf.fields[-1].name for leaf in world.program.layout.leaves(operation.type.record))
+                names.update(
+                    world.name_of(leaf.fields[-1]) for leaf in world.program.layout.leaves(operation.type.record)
+                )
             case Items():
                 names.add(ITEMS)
             case Call():
@@ -42,7 +44,7 @@ def generalise(unfolding: Unfolding, activation: Activation, point: Point, head:
                 statics |= not (callees and all(map(world.signature, callees)))
                 names.update(*(world.written(each) for each in callees if world.body(each)))
                 given = [each.value for each in operation.arguments if steps.is_writable(each.type)]
-                names.update(each.name for value in given if isinstance(each := known.get(value), Field))
+                names.update(world.name_of(each) for value in given if isinstance(each := known.get(value), Field))
                 foreign = not (callees and all(map(world.body, callees)))
                 pointers += [operation.into, *(each for each in given if foreign or isinstance(each, Local))]
     visible = (each for each in pointers if each is not None and (not isinstance(each, str) or each in point.registers))

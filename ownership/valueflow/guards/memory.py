@@ -164,6 +164,8 @@ class Space:
     def _latest(self, memory: Memory, address: Address) -> Number:
         formulas = self._formulas
         match memory:
+            case Write() if memory.address.base != address.base:
+                pass  # it may be the same object under another name
             case Write() if (same := self._same(memory.address, address)) is not True:
                 return formulas.choice(same, memory.value, self._content(memory.before, address))
             case Write():

@@ -19,6 +19,7 @@ class Fate(NamedTuple):
     out_of_sight: Condition  # it is kept by something else, hidden, or counted once more
     spent_twice: Condition
     retained: Condition
+    in_doubt: Condition
 
 
 def activations(unfolding: Unfolding, function: str) -> list[Activation]:
@@ -44,10 +45,10 @@ def _arrivals(unfolding: Unfolding, activation: Activation, route: Route) -> Ite
 
 
 def deeds(unfolding: Unfolding, subject: Number, since: int = 0) -> Iterator[tuple[Done, Condition]]:
-    """What is done to an object from an event on, each with the condition that it is done, and to that object."""
+    """What is done to an object, and on which condition. Where it was put before the event `since` is no matter."""
     formulas, space = unfolding.formulas, unfolding.space
-    for event in unfolding.events[since:]:
-        if isinstance(event, Done):
+    for position, event in enumerate(unfolding.events):
+        if isinstance(event, Done) and (position >= since or event.deed in (Deed.RELEASE, Deed.RETAIN)):
             same = event.value == subject or space.points_into(event.value, subject)
             if (when := formulas.both(event.when, same)) is not False:
                 yield event, when
@@ -71,4 +72,5 @@ def fate(unfolding: Unfolding, subject: Number, since: int = 0) -> Fate:
         out_of_sight=when(lambda deed: deed not in SPENDING),
         spent_twice=twice,
         retained=when(lambda deed: deed is Deed.RETAIN),
+        in_doubt=when(lambda deed: deed is Deed.DOUBT),
     )

@@ -22,6 +22,7 @@ class Activation:
     function: Function
     arguments: list[Number]
     caller: "Activation | None" = None
+    called_at: Location | None = None
     returns: Condition = False
 
     @property
@@ -35,6 +36,7 @@ class Deed(Enum):
     HAND_OVER = auto()  # to a field or an element that owns, or to the caller
     KEEP = auto()  # in memory that does not own
     HIDE = auto()
+    DOUBT = auto()  # it goes to a callee that does not keep to its signature
 
 
 class Done(NamedTuple):

@@ -53,12 +53,7 @@ def is_writable(argument: Type) -> bool:
 
 
 def member(unfolding: Unfolding, pointer: Number, field: Field) -> Number:
-    """All the members of a union are in one place."""
-    return unfolding.space.within(pointer, member_name(unfolding, field))
-
-
-def member_name(unfolding: Unfolding, field: Field) -> str:
-    return "$union" if unfolding.world.program.layout.in_union((field,)) else field.name
+    return unfolding.space.within(pointer, unfolding.world.name_of(field) or "")
 
 
 def apply(unfolding: Unfolding, activation: Activation, point: Point, operation: Operation) -> None:

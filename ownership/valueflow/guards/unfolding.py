@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import heapq
 from collections.abc import Callable
+from typing import NamedTuple
 
 from ownership.ir.operations import Branch, Jump, Return
 from ownership.ir.types import Location
@@ -19,7 +20,7 @@ from ownership.valueflow.guards.record import RAISED, Activation, Deed, Done, En
 from ownership.valueflow.slices import Slicer
 from ownership.valueflow.world import World
 
-BUDGET = 60_000
+BUDGET = 30_000
 """The most operations, terms and cells in one unfolding."""
 EXACT_TURNS = (2, 1)
 """For an outermost loop, and for one inside it. Those further in have none."""
@@ -32,10 +33,18 @@ class LimitError(Exception):
     """The function is too large to unfold."""
 
 
+class Scope(NamedTuple):
+    """What is to be unfolded besides the root, and the callees that are small or in doubt."""
+
+    focus: str = ""  # every call to this function
+    any_arguments: bool = False  # as if it could be given anything
+    origins: frozenset[Location] = frozenset()  # the wrappers of allocators that are called at these places
+
+
 class Unfolding:
-    def __init__(self, world: World, slicer: Slicer, root: Function, focus: str = "", any_arguments: bool = False):
-        """Calls to `focus` are unfolded too: with the arguments that they pass, or else with `any_arguments`."""
-        self.world, self.slicer, self.focus, self.any_arguments = world, slicer, focus, any_arguments
+    def __init__(self, world: World, slicer: Slicer, root: Function, scope: Scope) -> None:
+        self.world, self.slicer = world, slicer
+        self.focus, self.any_arguments, self.origins = scope
         self.formulas = Formulas()
         self.space = Space(self.formulas)
         self.events: list[Event] = []
@@ -62,7 +71,7 @@ class Unfolding:
             if (value := pending.pop()) != 0 and value not in seen:
                 seen.add(value)
                 self.events.append(Done(self.formulas.both(point.when, when), deed, value, at))
-                if deed in (Deed.KEEP, Deed.HIDE, Deed.HAND_OVER):
+                if deed in (Deed.KEEP, Deed.HIDE, Deed.DOUBT, Deed.HAND_OVER):
                     self.exposed.update(bases := self.bases(value))
                     pending += (held.value for base in bases for held in self.stack.get(base, ()))
                     deed = Deed.KEEP if deed is Deed.HAND_OVER else deed

@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator
 
+from msgspec.structs import replace
+
 from ownership.infer.structure.shapes import Slot
 from ownership.infer.walk.calls import containers, releasing, results
 from ownership.infer.walk.calls.application import Application
@@ -47,6 +49,7 @@ def admits(state: State, application: Application, outcome: Outcome) -> bool:
 
 def apply(state: State, application: Application, outcome: Outcome, stirred: frozenset[Slot]) -> Value | None:
     """Every path is read before anything is changed, as a signature speaks of the values at the call."""
+    outcome = _with_unread_member_as_new(state, application, outcome)
     effects = outcome.effects
     elements.refill(state, stirred)
     before = {path: application.resolve(state, path) for path in _paths(outcome) if path.root != RETURN}
@@ -83,6 +86,17 @@ def apply(state: State, application: Application, outcome: Outcome, stirred: fro
     return result
 
 
+def _with_unread_member_as_new(state: State, application: Application, outcome: Outcome) -> Outcome:
+    """A library hands over a member of its own as the result. To a caller that never looked, that is a new object."""
+    for given in (each for each in outcome.effects if isinstance(each, Give) and not application.inferred):
+        if given.path.steps and (returned := Set(RESULT, given.path)) in outcome.effects:
+            cell = application.resolve(state, results.address_of(given.path))
+            if cell not in state.cells and cell not in state.recalled:
+                rest = (each for each in outcome.effects if each not in (given, returned))
+                return replace(outcome, effects=(*rest, Set(RESULT, New(given.share, given.family))))
+    return outcome
+
+
 def _paths(outcome: Outcome) -> Iterator[Path]:
     for effect in outcome.effects:
         if isinstance(effect, Set):
@@ -114,6 +128,8 @@ def _take(state: State, application: Application, effect: Take, before: dict[Pat
     holder = application.resolve(state, results.address_of(path)) if path.steps[-1:] == (Step.LOAD,) else None
     if isinstance(holder, Ref) and stores.is_interior(holder, value):
         return  # whoever releases a buffer knows the one inside the object
+    if isinstance(effect.share, str) and _is_inner_array(state, value):
+        return  # as a key, it is a view of its object
     if replaced and path.steps[:-1] and isinstance(value, Ref) and value.symbol.origin in (Origin.STATIC, Origin.STACK):
         event = event._replace(verb=Verb.OFFER, family=None)  # a function that grows a buffer knows its first one
     elif isinstance(effect.share, str):
@@ -139,12 +155,19 @@ def _take(state: State, application: Application, effect: Take, before: dict[Pat
         made = next((each.allocated_at or each.at for each in symbol.alternatives if each.typed), None)
         if made := made or (knowledge.allocations.get(symbol.slot) if symbol.slot else None):
             knowledge.arguments.setdefault((application.signature.name, path.root), made)
+    if symbol and not path.steps and effect.share is True and effect.family:
+        state.frame.seen.given_up.add(symbol)
     pointee = None if path.steps else invocation.pointee(path.root)
     if effect.family and not effect.shallow:
         releasing.drop_unforeseen(state, value, application.emptied, event)
     releasing.release(
         state, value, application.amount(state, effect.share), event, pointee, replaced and bool(path.steps[:-1])
     )
+
+
+def _is_inner_array(state: State, value: Value) -> bool:
+    held = state.frame.layout.type_of(value.field) if isinstance(value, Ref) and value.field else None
+    return held is not None and held.kind is TypeKind.ARRAY and held.innermost.kind is TypeKind.NUMBER
 
 
 def _overwrite(state: State, application: Application, effect: Overwrite, before: dict[Path, Value]) -> None:

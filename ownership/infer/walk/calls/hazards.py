@@ -1,4 +1,7 @@
-"""A home-made container's destructor drops whatever is still in it. That is a leak only where it may not be empty."""
+"""What a callee does to a container's elements that is wrong only with some of its callers.
+
+A home-made container's destructor drops whatever is still in it, which is a leak only where it may not be empty.
+"""
 
 from ownership.infer.knowledge import Hazard
 from ownership.infer.walk.calls.application import Application
@@ -8,7 +11,7 @@ from ownership.infer.walk.state import State
 from ownership.infer.walk.values import Ref, Verb
 from ownership.ir.units import Duty
 from ownership.program.hierarchy import class_of
-from ownership.solver.linear import ONE
+from ownership.solver.linear import ONE, ZERO
 
 
 def left_to_callers(frame: Frame, reason: Reason) -> Hazard | None:
@@ -30,6 +33,14 @@ def check(state: State, application: Application) -> None:
         subject = container.label if container.steps else container.symbol.label
         event = application.event(Verb.FREE_HOLDER, subject)._replace(slot=slot, inner=at)
         state.frame.ledger.require(ONE, Priority.FLOW, Reason(Rule.ELEMENTS_RELEASED, event, container.symbol))
+
+
+def check_pick(state: State, application: Application) -> None:
+    """A callee releases one element of a copy. If every pointer that was put in is released already, so is that one."""
+    stored = [each for each, homes in state.frame.seen.homes.items() if any(slot.listed for slot in homes)]
+    if application.summary.picks and len(stored) == 1 and (freed := state.account(stored[0]).freed):
+        reason = Reason(Rule.FREED_ONCE, application.event(Verb.RELEASE), stored[0], (freed,))
+        state.frame.ledger.require(ZERO.minus(ONE), Priority.SPEC, reason)
 
 
 def _looks_empty(state: State, container: Ref) -> bool:

@@ -86,6 +86,7 @@ def _apply(state: State, name: str, summary: Summary, invocation: Invocation, em
     )
     demands.require(state, application, _invoke)
     hazards.check(state, application)
+    hazards.check_pick(state, application)
     footprint = frame.knowledge.structure.graph.footprints.get(name)
     if footprint and signature.variadic and footprint.reads_variadic_pointers:
         for value in invocation.arguments[len(signature.parameters) :]:
@@ -105,6 +106,7 @@ def _apply(state: State, name: str, summary: Summary, invocation: Invocation, em
         if (result := effects.apply(branch, application, outcome, summary.stirred)) is not None:
             ends.append((branch, result))
     frame.seen.stirred |= summary.stirred
+    frame.seen.picks |= summary.picks
     return ends
 
 

@@ -52,6 +52,8 @@ def release(state: State, value: Value, amount: Linear, event: Event, pointee: T
         frame.seen.sites.setdefault(symbol.path, site)
     state.move(value, ZERO.minus(amount), event)
     frame.seen.released.update(symbol.alternatives)
+    if symbol.address and Ref(symbol) != state.cells.get(symbol.address, Ref(symbol)):
+        frame.seen.released_late.add(symbol)
     if amount == ONE and not account.was_retained:
         _note_evidence(frame, symbol, event, replaced)
 
@@ -72,7 +74,7 @@ def require_whole(state: State, invocation: Invocation, derived: str) -> None:
 
 
 def _require_family(frame: Frame, symbol: Symbol, event: Event) -> None:
-    if symbol.family is None and symbol.slot:
+    if symbol.family is None and symbol.slot and (not symbol.slot.direct or frame.owns(symbol.slot) != ZERO):
         frame.seen.unmatched.setdefault(symbol, event)
     elif symbol.family not in (None, event.family):
         frame.ledger.require(ONE, Priority.SPEC, Reason(Rule.SAME_FAMILY, event, symbol))

@@ -11,7 +11,7 @@ from ownership.infer.walk.ledger import Priority, Reason, Rule
 from ownership.infer.walk.memory import elements, references, stores
 from ownership.infer.walk.ranges import ANY, NONZERO, NULL, POINTER, POSITIVE
 from ownership.infer.walk.state import Account, State
-from ownership.infer.walk.values import Event, Origin, Ref, Symbol, Value, Verb
+from ownership.infer.walk.values import Event, Origin, Ref, Sharing, Symbol, Value, Verb
 from ownership.ir.types import TypeKind
 from ownership.ir.units import Duty
 from ownership.solver.linear import ONE, ZERO, Linear
@@ -77,6 +77,7 @@ def _new_result(state: State, application: Application, new: New) -> Value:
     )
     value.symbol.allocated_at = application.allocation(state, RESULT)
     value.symbol.typed = RESULT in application.summary.typed
+    value.symbol.shared = application.summary.shared.get(RESULT, Sharing.NONE)
     made = invocation.returns.target if invocation.returns and new.blank and not application.inferred else None
     if made and made.kind is not TypeKind.VOID and held == Pointer(VOID):  # an allocator, called with a type
         value.symbol.exact, value.symbol.typed = made.record, True

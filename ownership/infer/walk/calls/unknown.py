@@ -11,6 +11,7 @@ from ownership.ir.operations import Global
 from ownership.ir.types import Location, TypeKind
 from ownership.solver.linear import ONE, ZERO
 from ownership.spec.vocabulary import (
+    Give,
     New,
     Path,
     Take,
@@ -98,7 +99,7 @@ def forget_written(state: State, names: list[str], invocation: Invocation) -> No
     if foreign:
         _forget_null_outputs(state, names, given, invocation.at)
     writes = [footprint.writes for footprint in footprints if footprint]
-    untouched = _only_read(invocation, given)
+    untouched = _only_read(invocation, given) | _consumed(state, names, invocation)
     for cell, value in [(cell, value) for cell, value in state.cells.items() if cell.symbol not in untouched]:
         stale = cell.field and any(cell.field in written for written in writes) and frame.held_at(cell, True) == ZERO
         if stale and not (isinstance(value, Ref) and state.account(value.symbol).balance != ZERO):
@@ -113,6 +114,18 @@ def forget_written(state: State, names: list[str], invocation: Invocation) -> No
             stale = anywhere and (cell.symbol in frame.seen.published or cell.symbol.depth > 0)
         if stale or cell.symbol in reached or ((foreign or anywhere) and _is_given(cell, given, foreign)):
             del state.recalled[cell]
+
+
+def _consumed(state: State, names: list[str], invocation: Invocation) -> set[Symbol]:
+    """The arguments of which a spec hands back a member. Their members are read as they were."""
+    specs = filter(None, map(state.frame.program.spec, names))
+    effects = (each for spec in specs for outcome in spec.outcomes for each in outcome.effects)
+    positions = {each.path.root for each in effects if isinstance(each, Give) and each.path.steps}
+    return {
+        value.symbol
+        for number, value in enumerate(invocation.arguments)
+        if number in positions and isinstance(value, Ref)
+    }
 
 
 def _only_read(invocation: Invocation, given: list[Ref]) -> set[Symbol]:

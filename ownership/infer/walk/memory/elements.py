@@ -106,6 +106,7 @@ def take(
     if amount == ZERO or (every and state.holds_nothing(container, slot) and not any(known)):
         return
     sweep(state, slot)
+    frame.seen.picks |= not (every or frame.loops) and frame.is_copy(container)
     earlier = state.marks.get((container, slot))
     if earlier and earlier.gone and not earlier.partial:
         return

@@ -150,6 +150,10 @@ def settle_element(state: State, symbol: Symbol) -> None:
         state.amend(symbol, balance=account.balance.plus(amount), element_of=None)
 
 
+def _has_tested_member(state: State, holder: Symbol) -> bool:
+    return any(each.address and each.address.symbol is holder for each in state.frame.seen.tested)
+
+
 def require_balance(
     state: State, symbol: Symbol, remainder: Linear, event: Event, tests: frozenset[Location] = frozenset()
 ) -> None:
@@ -168,5 +172,8 @@ def require_balance(
         priority = Priority.SIGNATURE if symbol.origin is Origin.HANDED else Priority.FLOW
     weighty = symbol.origin is Origin.HANDED or (event.verb is Verb.HAND_BACK and remainder.constant > 0)
     assumed = None in state.nulls or (symbol.origin is Origin.ENTRY and bool(state.nulls))
-    reason = Reason(Rule.BALANCE, event, symbol, account.history, account.doubt, tests or account.excuses, assumed)
+    guarded = account.guarded or (symbol in state.frame.parameters and _has_tested_member(state, symbol))
+    guarded |= bool(symbol.path and symbol.address and state.has_null_member(symbol.address.symbol))
+    tests = tests or account.excuses
+    reason = Reason(Rule.BALANCE, event, symbol, account.history, account.doubt, tests, assumed, guarded)
     state.frame.ledger.require(remainder, priority, reason, WEIGHTY if weighty else 1)

@@ -130,7 +130,8 @@ def _found_at(state: State, address: Ref, at: Location, slot: Slot | None, point
     """The symbol for what a cell held at first. It is named after the cell, unless the cell has changed since."""
     symbols, key = state.frame.symbols, (address, pointer)
     shape = slot.target if slot else Shape()
-    family = state.frame.knowledge.family_in(slot)
+    is_view = slot is not None and slot.direct and state.frame.knowledge.is_final and state.frame.owns(slot) == ZERO
+    family = None if is_view else state.frame.knowledge.family_in(slot)
     known: dict[str, Any] = {"pointer": pointer, "address": address, "slot": slot, "family": family}
     if address.symbol.depth > naming.DEEPEST_PATH + 1:
         return state.fresh((at, address.fields, pointer), Origin.LOADED, at, shape, **known)

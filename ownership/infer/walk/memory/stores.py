@@ -4,7 +4,7 @@ from ownership.infer.structure.shapes import Slot
 from ownership.infer.walk.ledger import Priority, Reason, Rule
 from ownership.infer.walk.memory import aliasing, elements, handles, lengths, loads, naming
 from ownership.infer.walk.state import State
-from ownership.infer.walk.values import Event, Index, Origin, Ref, Value, Verb
+from ownership.infer.walk.values import Event, Index, Origin, Ref, Sharing, Value, Verb
 from ownership.ir.operations import Change, Items
 from ownership.ir.units import Duty
 from ownership.solver.linear import ZERO, Linear
@@ -25,6 +25,8 @@ def store(state: State, address: Value, value: Value, pointer: bool, event: Even
         frame.seen.written.add(address.field)
     if pointer and isinstance(value, Ref):
         frame.seen.published.add(value.symbol)
+        if address.symbol.origin not in (Origin.STACK, Origin.ALLOCATED) and (address.field or not address.symbol.path):
+            frame.seen.lodged.add(value.symbol)
         if value == Ref(address.symbol, address.steps[:-1]) and address.field and frame.layout.is_link(address.field):
             frame.knowledge.rings.add(frame.slot_at(address))
     if not (loads.bears_on_ownership(state, address, pointer) or _is_notable(state, value, pointer)):
@@ -169,6 +171,7 @@ def drop(state: State, cell: Ref, held: Linear, event: Event) -> None:
     state.amend(
         symbol,
         lost=event,
+        guarded=symbol.address is not None and account.balance != ZERO and state.has_null_member(cell.symbol),
         excuses=state.account(cell.symbol).tests or (account.excuses if account.freed else frozenset()),
     )
     if account.element_of and account.element_of[0] is cell.symbol:
@@ -214,7 +217,11 @@ def _note_stored(state: State, address: Ref, value: Ref, held: Linear, pointer: 
 def note_allocation(state: State, slot: Slot, value: Value) -> None:
     """Remember what is put in a slot, to name its origin and to check the family of what later comes out."""
     symbol = state.object_of(value) if isinstance(value, Ref) and not value.indexed else None
-    if symbol and symbol.origin is Origin.ALLOCATED:
+    if (
+        symbol
+        and symbol.origin is Origin.ALLOCATED
+        and (state.frame.knowledge.is_final or symbol.shared < Sharing.LODGED)
+    ):
         state.frame.knowledge.allocations.setdefault(slot, symbol.allocated_at or symbol.at)
         if symbol.family:
             state.frame.knowledge.families[slot].add(symbol.family)

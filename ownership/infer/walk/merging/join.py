@@ -75,6 +75,7 @@ def _either(one: Account, other: Account, balance: Linear, doubt: Event | None) 
         element_of=one.element_of if one.element_of == other.element_of else None,
         tests=one.tests | other.tests if one.tests and other.tests else frozenset(),
         excuses=one.excuses | other.excuses if one.excuses and other.excuses else frozenset(),
+        guarded=one.guarded and other.guarded,
         counted_down=one.counted_down if other.counted_down else None,
     )
     return PLAIN if joined == PLAIN else BLANK if joined == BLANK else joined

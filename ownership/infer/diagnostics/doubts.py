@@ -1,0 +1,226 @@
+"""Reasons not to believe a violation. Each is a way in which right code is known to break the model.
+
+A violation that has one is an escape: shown on request, or if value flow finds a path that settles it.
+"""
+
+from ownership.infer.boundary.balances import must_keep_order
+from ownership.infer.structure.shapes import Slot
+from ownership.infer.walk.frame import Frame
+from ownership.infer.walk.ledger import Reason, Rule, slot_behind, sources, spendings
+from ownership.infer.walk.state import releases
+from ownership.infer.walk.values import NOT_HEAP, Origin, Symbol, Verb
+from ownership.ir.types import TypeKind
+from ownership.ir.units import Duty
+
+
+def is_excused(frame: Frame, reason: Reason) -> bool:
+    """Whether the function does release this on another path, and tells the paths apart by the object's own state."""
+    symbol = reason.symbol
+    if symbol is None or reason.rule not in (Rule.BALANCE, Rule.ELEMENTS_RELEASED):
+        return False
+    if reason.rule is Rule.BALANCE and _is_argument(symbol):
+        return bool(reason.tests)
+    if symbol in frame.seen.released_late:  # so the test that came before is not what decides
+        return False
+    released = reason.rule is Rule.BALANCE and not frame.seen.released.isdisjoint(sources(symbol))
+    if not released and slot_behind(reason) not in frame.seen.released_from:
+        return False
+    return bool(reason.tests) or (symbol.address is not None and frame.layout.in_union(symbol.address.fields))
+
+
+def is_doubtful(frame: Frame, reason: Reason, lost: bool) -> bool:
+    if (
+        _rests_on_misuse(frame, reason, lost)
+        or _rests_on_mixed_slot(frame, reason, lost)
+        or _is_picked_from_copy(frame, reason)
+    ):
+        return True
+    if lost and (_is_unlinked_for_caller(frame, reason) or _is_untold_argument(frame, reason)):
+        return True
+    if reason.rule is not Rule.BALANCE:
+        return lost and reason.doubt is not None and reason.rule is Rule.ELEMENTS_RELEASED
+    if not lost:
+        return _is_scratch(frame, reason) or not _is_surely_overspent(frame, reason)
+    return (
+        reason.doubt is not None
+        or _goes_with_another_member(frame, reason)
+        or _is_handle_to_shared(reason)
+        or _was_lent(frame, reason)
+        or _is_released_as_another_type(frame, reason)
+        or _is_remote(reason)
+        or _is_from_table_of_constants(reason)
+        or any(_may_be_absent(frame, source, reason) for source in sources(reason.symbol))
+    )
+
+
+def _is_argument(symbol: Symbol | None) -> bool:
+    return symbol is not None and symbol.path is not None and not symbol.path.steps
+
+
+def _rests_on_misuse(frame: Frame, reason: Reason, lost: bool) -> bool:
+    """A null argument need not be cleaned up after, unless the function reports other failures so, and cleans up."""
+    tidy = frame.function.returns.kind is not TypeKind.VOID and reason.symbol in frame.seen.given_up
+    return reason.assumed and not (lost and tidy and _is_argument(reason.symbol) and reason.event.verb is Verb.RETURN)
+
+
+def _rests_on_mixed_slot(frame: Frame, reason: Reason, lost: bool) -> bool:
+    """Whether a slot that it turns on owns in some objects and not in others, or follows no ownership at all."""
+    knowledge, slot = frame.knowledge, slot_behind(reason)
+    slots = [each.find() for each in (slot, *(event.slot for event in reason.history)) if each]
+    mixed = any(map(knowledge.is_mixed, slots))
+    if reason.rule is Rule.FREED_ONCE:  # sure enough, if the flags that decide it were known
+        mixed &= bool(reason.tests) or any(event.inner for event in (reason.event, *reason.history))
+    elif reason.rule is Rule.SAME_FAMILY:
+        mixed &= bool(slot and slot.listed)
+    elif reason.rule is Rule.ELEMENTS_OWNED and slot and not reason.history:  # objects of one template may differ
+        mixed |= "<" in slot.label and knowledge.is_contested(slot)
+    if mixed or (slot and (knowledge.is_unmanaged(slot) or slot in knowledge.guessed)):
+        return True
+    if reason.rule is not Rule.BALANCE:
+        return False
+    if lost:
+        return slot in knowledge.tagged and bool(reason.tests) and reason.event.verb is Verb.OVERWRITE
+    stores = (event.slot.find() for event in reason.history if event.slot and event.verb is Verb.STORE)
+    return not releases(reason.history) and not knowledge.tagged.isdisjoint(stores)
+
+
+def _is_picked_from_copy(frame: Frame, reason: Reason) -> bool:
+    """A callee that releases one element of its own copy of a container cannot take it out of the original."""
+    slot = slot_behind(reason)
+    return frame.seen.picks and slot is not None and slot.listed and not slot.name and not releases(reason.history)
+
+
+def _is_untold_argument(frame: Frame, reason: Reason) -> bool:
+    """Whether an argument is believed to be owned only because other paths store it.
+
+    That proves little of a link, which may be stored only for show, or where no caller is seen to pass an allocation.
+    """
+    symbol, knowledge = reason.symbol, frame.knowledge
+    if symbol is None or symbol.path is None or reason.rule is not Rule.BALANCE or releases(reason.history):
+        return False
+    if not _is_argument(symbol) or any(event.verb is Verb.RETAIN for event in reason.history):
+        return False
+    homes = set() if symbol in frame.seen.given_up else frame.seen.homes.get(symbol, set())
+    if any(each.link or each in knowledge.tagged or each in frame.seen.removed_from for each in homes):
+        return True
+    if (frame.function.name, symbol.path.root) in knowledge.arguments:
+        return False
+    is_callback = frame.function.name in knowledge.structure.graph.targets.address_taken
+    return bool(homes) or frame.function.duty is Duty.CONSTRUCT or (is_callback and reason.guarded)
+
+
+def _is_unlinked_for_caller(frame: Frame, reason: Reason) -> bool:
+    """Whether what leaves a container may well be one of the arguments, which the caller still has."""
+    slot, symbol = slot_behind(reason), reason.symbol
+    removed = any(event.verb is Verb.REMOVE for event in (reason.event, *reason.history))
+    if (
+        removed
+        and reason.rule is Rule.BALANCE
+        and symbol
+        and (_is_argument(symbol) or (symbol.path and slot and slot.link))
+    ):
+        return True
+    if slot is None or slot.listed or slot.direct or reason.rule not in (Rule.BALANCE, Rule.ELEMENTS_RELEASED):
+        return False
+    holders = {symbol, symbol and symbol.address and symbol.address.symbol}
+    others = [each for each in frame.parameters if each not in holders and each.pointer]
+    if removed and slot.target.records:
+        return any(each.shape.find().records == slot.target.records for each in others)
+    return reason.rule is Rule.ELEMENTS_RELEASED and any(_holds(each, slot) for each in others)
+
+
+def _holds(container: Symbol, slot: Slot) -> bool:
+    return any(each.find() is slot for slots in container.shape.find().views.values() for each in slots)
+
+
+def _goes_with_another_member(frame: Frame, reason: Reason) -> bool:
+    """Members that are made together are often tested by just one of them."""
+    symbol = reason.symbol
+    if not reason.guarded or symbol is None or symbol.address is None:
+        return False
+    return reason.event.verb is Verb.OVERWRITE or symbol.slot in frame.seen.released_from
+
+
+def _is_from_table_of_constants(reason: Reason) -> bool:
+    origins = {each.origin for each in sources(reason.symbol)}
+    return Origin.STATIC in origins and origins <= {Origin.STATIC, Origin.LOADED, Origin.NOTHING}
+
+
+def _is_remote(reason: Reason) -> bool:
+    """Whether other paths release something two pointers from an argument, which this path may not even have."""
+    symbol = reason.symbol
+    return symbol is not None and symbol.path is not None and symbol.depth > 1 and reason.event.verb is Verb.RETURN
+
+
+def _is_released_as_another_type(frame: Frame, reason: Reason) -> bool:
+    """Whether the same member is released by way of a cast to a record that contains its holder, or that it starts."""
+    cell = reason.symbol.address if reason.symbol else None
+    others = (
+        each.address for each in frame.seen.released if cell and each.address and each.address.symbol is cell.symbol
+    )
+    pairs = (sorted((each.fields, cell.fields), key=len) for each in others if cell)
+    return any(0 < len(short) < len(long) and long[-len(short) :] == short for short, long in pairs)
+
+
+def _is_scratch(frame: Frame, reason: Reason) -> bool:
+    """Whether a static record is filled, used and emptied in one call. It dangles, but nothing else releases it."""
+    symbol = reason.symbol
+    if symbol is None or symbol.origin is not Origin.ALLOCATED or symbol.address is None or symbol.slot is None:
+        return False
+    once = len(releases(reason.history)) == 1 and reason.history[-1] in releases(reason.history)
+    return once and symbol.address.symbol.origin is Origin.STATIC and len(frame.knowledge.endings[symbol.slot]) <= 2
+
+
+def _was_lent(frame: Frame, reason: Reason) -> bool:
+    """Whether a local record's member, which a callee may replace, started out as an argument that no caller allocates."""
+    symbol = reason.symbol
+    if symbol is None or symbol.address is None or symbol.address.symbol.origin is not Origin.STACK:
+        return False
+    lent = (
+        each
+        for number, each in enumerate(frame.parameters)
+        if (frame.function.name, number) not in frame.knowledge.arguments
+    )
+    return any(slot_behind(reason) in frame.seen.homes.get(each, ()) for each in lent)
+
+
+def _is_handle_to_shared(reason: Reason) -> bool:
+    """A result that its maker has also left somewhere else may be only a handle, which callers are free to ignore."""
+    return reason.event.verb is Verb.IGNORE and all(each.shared for each in sources(reason.symbol))
+
+
+def _may_be_absent(frame: Frame, symbol: Symbol, reason: Reason) -> bool:
+    """Whether what seems to be lost may never have been there, or may be held under another name."""
+    address = symbol.address
+    if address is None:
+        return False
+    if frame.layout.in_union(address.fields) and symbol.origin is not Origin.ALLOCATED:
+        # Another member may be the one in use, unless this is a destroyer that asks which is.
+        return not (reason.event.verb is Verb.FREE_HOLDER and reason.tests)
+    retained = any(event.verb is Verb.RETAIN for event in reason.history)
+    relinked = reason.event.verb is Verb.OVERWRITE and symbol.origin is not Origin.ALLOCATED
+    return (relinked and address.field is not None and frame.layout.is_link(address.field)) or (
+        retained and address.indexed
+    )
+
+
+def _is_surely_overspent(frame: Frame, reason: Reason) -> bool:
+    """A pointer that was only found in memory may have been detached from its owner in a way that the model missed."""
+    symbol, released = reason.symbol, releases(reason.history)
+    if symbol is None:
+        return False
+    origins = {source.origin for source in sources(symbol)}
+    if len(released) > 1 or origins == {Origin.HANDED}:
+        return True
+    if origins <= set(NOT_HEAP):
+        return bool(released)
+    if origins == {Origin.BORROWED}:
+        return bool(released) and frame.program.spec(symbol.maker) is not None
+    if origins == {Origin.ALLOCATED}:
+        return reason.doubt is None
+    holder = symbol.address.symbol if symbol.address else None
+    if reason.event.verb is Verb.HAND_BACK and symbol.path and symbol.slot in frame.knowledge.destroyed:
+        return True
+    if released and symbol.slot and must_keep_order(frame, symbol):
+        return True
+    return bool(released) and (len(spendings(reason)) > 1 or holder in frame.seen.freed)
