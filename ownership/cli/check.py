@@ -1,21 +1,15 @@
 """`ownership check`."""
 
 import sys
-from enum import StrEnum
 from typing import Annotated
 
 import typer
 
-from ownership.cli.options import Build, Jobs, Output, Paths, SpecFiles
+from ownership.cli.options import Build, Format, Jobs, Output, OutputFormat, Paths, SpecFiles
 from ownership.cli.output import Destination
 from ownership.cli.status import Status
 from ownership.cli.terminal import has_colour, progress_bar, tell
 from ownership.driver.settings import Settings
-
-
-class Format(StrEnum):
-    TEXT = "text"
-    JSON = "json"
 
 
 def check(
@@ -23,12 +17,8 @@ def check(
     paths: Paths = None,
     build: Build = None,
     specs: SpecFiles = None,
-    all_ranks: Annotated[
-        bool, typer.Option("--all", help="Also show where ownership leaves what can be followed.")
-    ] = False,
-    output_format: Annotated[
-        Format, typer.Option("--format", metavar="text|json", help="How to write the warnings.")
-    ] = Format.TEXT,
+    all_ranks: Annotated[bool, typer.Option("--all", help="Also show the ranks escape and refuted.")] = False,
+    output_format: OutputFormat = Format.TEXT,
     output: Output = None,
     jobs: Jobs = None,
     no_cache: Annotated[bool, typer.Option("--no-cache", help="Has no effect: there is no cache yet.")] = False,

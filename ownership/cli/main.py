@@ -10,6 +10,7 @@ import typer
 from typer.core import TyperCommand
 
 from ownership import __version__
+from ownership.cli.census import census
 from ownership.cli.check import check
 from ownership.cli.debug import debug
 from ownership.cli.output import Destination
@@ -21,7 +22,7 @@ from ownership.frontend.commands import ignored_flags
 from ownership.report.display import Style, harmless, shown_path, styled
 
 _COMPILER_FLAG = re.compile(r"-[DIU].*|-std=.*|-(include|isystem|iquote)")
-_OUR_OPTION = re.compile(r"--(all|build|exit-zero|format|function|jobs|no-cache|output|spec)(=.*)?")
+_OUR_OPTION = re.compile(r"--(all|build|exit-zero|format|function|jobs|no-cache|output|slice|spec)(=.*)?")
 
 
 class _Command(TyperCommand):
@@ -37,7 +38,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for command in (check, signatures, debug):
+for command in (check, census, signatures, debug):
     app.command(cls=_Command)(command)
 
 

@@ -1,9 +1,16 @@
 """The arguments that several commands share."""
 
+from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
 
 import typer
+
+
+class Format(StrEnum):
+    TEXT = "text"
+    JSON = "json"
+
 
 # Each command describes its arguments itself, because Typer would list them with their Python types.
 Paths = Annotated[list[Path] | None, typer.Argument(metavar="[PATH...]", hidden=True)]
@@ -22,4 +29,5 @@ Jobs = Annotated[
 Output = Annotated[
     Path | None, typer.Option("-o", "--output", metavar="FILE", help="Write to FILE instead of standard output.")
 ]
+OutputFormat = Annotated[Format, typer.Option("--format", metavar="text|json", help="How to write the results.")]
 FunctionName = Annotated[str | None, typer.Option("--function", metavar="NAME", help="Show only this function.")]

@@ -9,9 +9,14 @@ SHOWN_BY_DEFAULT = frozenset({Rank.CONFIRMED, Rank.LIKELY})
 
 
 def ordered(warnings: Iterable[Warning]) -> list[Warning]:
-    """By rank, then severity, then place."""
+    """By rank, then severity, then strength of evidence. A leak at exit is the last of those shown by default."""
     ranks, kinds = list(Rank), list(Kind)
-    return sorted(warnings, key=lambda each: (ranks.index(each.rank), kinds.index(each.kind), each.at, each.message))
+
+    def key(each: Warning) -> tuple[object, ...]:
+        importance = each.rank not in SHOWN_BY_DEFAULT, each.at_exit, ranks.index(each.rank), kinds.index(each.kind)
+        return *importance, each.origin is None, each.conditions, each.at, each.message
+
+    return sorted(warnings, key=key)
 
 
 def is_under(file: str, roots: Sequence[str]) -> bool:

@@ -9,7 +9,11 @@ from ownership.report.display import shown_path
 
 
 def render(result: Result) -> str:
-    report = {"version": 1, "warnings": list(map(_warning, result.warnings)), "coverage": _coverage(result.coverage)}
+    report = {
+        "version": 1,
+        "warnings": list(map(_warning, result.warnings)),
+        "coverage": coverage_fields(result.coverage),
+    }
     return json.dumps(report, indent=2) + "\n"
 
 
@@ -28,7 +32,7 @@ def _warning(warning: Warning) -> dict[str, object]:
     }
 
 
-def _coverage(coverage: Coverage) -> dict[str, object]:
+def coverage_fields(coverage: Coverage) -> dict[str, object]:
     return {
         "files": coverage.files,
         "files_failed": [

@@ -144,6 +144,8 @@ def _cases(unfolding: Unfolding, activation: Activation, claim: Claim) -> Iterat
             possible = formulas.both(present, formulas.negation(formulas.both(fate.released, uncounted)))
             others = formulas.either([fate.released, fate.handed_over, fate.out_of_sight])
             plain = formulas.both(present, formulas.negation(others), unfolding.root.returns)
+            if claim.plain and _may_be_hidden_by_callee(unfolding, activation, subject, present):
+                plain = False
         else:
             unsure = not whole_life or formulas.either([fate.spent_twice, fate.handed_over, fate.out_of_sight])
             possible = formulas.both(present, unsure)
@@ -152,6 +154,12 @@ def _cases(unfolding: Unfolding, activation: Activation, claim: Claim) -> Iterat
         yield _Case(possible, formulas.both(possible, formulas.negation(fate.in_doubt)), plain, subject)
     if isinstance(claim.subject, Spent):  # it may be about an object that was not seen to be born
         yield _Case(taken, taken, False)
+
+
+def _may_be_hidden_by_callee(unfolding: Unfolding, caller: Activation, subject: Number, when: Condition) -> bool:
+    """A callee that keeps an object on all but its odd paths is no reason to confirm an escape."""
+    inside = (each for event, each in questions.deeds(unfolding, subject) if event.activation is not caller)
+    return satisfy(unfolding.formulas.both(when, unfolding.formulas.either(inside))) is not Failure.IMPOSSIBLE
 
 
 def _is_unfolded(unfolding: Unfolding, activation: Activation, made: Made) -> bool:

@@ -52,7 +52,7 @@ def _ranked(warning: Warning, verdicts: list[_Judged]) -> tuple[Warning, Hashabl
     elif any(notes[0] == each.note for each, _ in standing):
         notes = [claim.note, *notes]
     confirmed = replace(_led_by(warning, notes), rank=Rank.CONFIRMED, path=(*path.notes, *warning.path))
-    return confirmed, claim.cause or path.ignored
+    return replace(confirmed, conditions=len(path.notes)), claim.cause or path.ignored
 
 
 def _distinct(warnings: list[Warning]) -> list[Warning]:

@@ -37,6 +37,13 @@ class Slice:
     edges: dict[tuple[Node, Node], None] = field(default_factory=dict)
     ends: dict[Node, End] = field(default_factory=dict)
 
+    def relevant_edges(self) -> list[tuple[Node, Node]]:
+        """Those that lead to an end. A value that is only looked at goes nowhere."""
+        leading = set(self.ends)
+        while more := {source for source, target in self.edges if target in leading} - leading:
+            leading |= more
+        return [edge for edge in self.edges if edge[1] in leading]
+
 
 def allocations(signature: Signature) -> list[Path]:
     """Where a function puts the new objects that its caller owns."""
@@ -56,6 +63,10 @@ class Slicer:
 
     def of(self, source: Source) -> Slice:
         found = Slice()
+        signature = self._world.signature(source.callee)
+        effects = (each for outcome in (signature.outcomes if signature else ()) for each in outcome.effects)
+        if any(isinstance(each, Set) and each.source == source.target for each in effects):  # it is stored as well
+            self._after_store(source.node, None, found)
         if source.target == RESULT:
             self._follow(source.node, found, into_callees=True)
         else:
@@ -63,6 +74,30 @@ class Slicer:
                 found.edges[source.node, load] = None
                 self._follow(load, found, into_callees=True)
         return found
+
+    def may_reach_release(self, found: Slice) -> bool:
+        """Whether anything may release an object, however far it goes through fields and globals."""
+        if End.RETURNED in found.ends.values():
+            return True
+        seen: set[object] = set()
+        pending = list(found.ends.items())
+        while pending:
+            node, end = pending.pop()
+            region = self._graph.region(node)
+            if end is End.RETURNED:
+                starts = self._world.sites.get(node.function, [])
+                if self._world.program.is_public(node.function):
+                    return True
+            elif region is None:  # a release, a container, an array or an unknown callee
+                return True
+            else:
+                starts = self._graph.loads(region, node.function) if region not in seen else []
+                seen.add(region)
+            for start in (each for each in starts if each not in seen):
+                seen.add(start)
+                self._follow(start, onward := Slice(), into_callees=False)
+                pending += onward.ends.items()
+        return False
 
     def ends_of_argument(self, function: str, position: int) -> set[End]:
         return set(self._of_parameter(Node(function, ENTRY, position)).ends.values())

@@ -1,5 +1,7 @@
 """A branch's test, put back into the programmer's words."""
 
+from contextlib import suppress
+
 from ownership.findings.warning import Note
 from ownership.ir.operations import (
     NEGATED,
@@ -16,6 +18,8 @@ from ownership.ir.operations import (
     Offset,
     Operand,
     Operation,
+    Store,
+    Terminator,
     result_of,
 )
 from ownership.ir.types import SIZE, plain_name
@@ -43,6 +47,24 @@ def spelled_test(function: Function, block: int, holds: bool) -> Note | None:
     if test.right == 0 and comparison in ("==", "!=") and speller.is_pointer(test.left):
         return Note(test.at, f"when '{left}' is {'null' if comparison == '==' else 'not null'}")
     return Note(test.at, f"when '{left} {comparison} {right}'")
+
+
+def spelled_step(function: Function, step: Operation | Terminator) -> str:
+    speller = _Speller(function)
+    with suppress(_Unspeakable):
+        match step:
+            case Store():
+                return f"{speller.place(step.address)} ="
+            case Load():
+                return speller.place(step.address)
+            case Call():
+                assigned = f"{plain_name(step.result)} = " if step.result and not step.result.startswith("%") else ""
+                return f"{assigned}{speller.value(step.callee)}()"
+            case Assign():
+                return f"{_named(step.result)} ="
+            case Member():
+                return f"&{speller.place(step.result)}"
+    return type(step).__name__.lower()
 
 
 def _is_made_up(test: Branch) -> bool:
@@ -77,7 +99,7 @@ class _Speller:
             case Assign(source=source):
                 return self.value(source, depth + 1)
             case Load(address=address):
-                return self._place(address, depth + 1)
+                return self.place(address, depth + 1)
             case Call() as call:
                 return f"{self.value(call.callee, depth + 1)}({'...' * bool(call.arguments)})"
             case Compute(operator=operator, operands=(left, right)) if operator != "?":
@@ -89,18 +111,18 @@ class _Speller:
                 return f"({self.value(base, depth + 1)} + {self.value(index, depth + 1)})"
         raise _Unspeakable
 
-    def _place(self, address: Operand, depth: int) -> str:
+    def place(self, address: Operand, depth: int = 0) -> str:
         if isinstance(address, Local | Global):
             return _named(address.name)
         match self._made.get(address):
             case Member(base=base, field=field):
                 whole = isinstance(base, Local | Global) or isinstance(self._made.get(base), Member | Offset)
-                holder = self._place(base, depth + 1) if whole else self.value(base, depth + 1)
+                holder = self.place(base, depth + 1) if whole else self.value(base, depth + 1)
                 name = "size()" if field.name == SIZE else field.name
                 return holder if name.startswith("$") else f"{holder}{'.' if whole else '->'}{name}"
             case Offset(base=base, index=index):
                 whole = isinstance(base, Local | Global) or isinstance(self._made.get(base), Member)
-                holder = self._place(base, depth + 1) if whole else self.value(base, depth + 1)
+                holder = self.place(base, depth + 1) if whole else self.value(base, depth + 1)
                 return f"{holder}[{self.value(index, depth + 1)}]"
         return f"*{self.value(address, depth + 1)}"
 

@@ -110,9 +110,16 @@ def _warning(solved: Solved, group: list[Violation]) -> Warning:
         at=notes[0].at,
         function=plain_name(solved.frame.function.name),
         origin=origin,
+        at_exit=all(_is_at_exit(solved, each) for each in group),
         violations=tuple(notes),
         path=tuple(note for note in dict.fromkeys(_path(solved, lead)) if note.at not in explained),
     )
+
+
+def _is_at_exit(solved: Solved, violation: Violation) -> bool:
+    frame = solved.frame
+    repeated = any(frame.own.flow.loops_of[block] for block in frame.ledger.trails(violation.entry))
+    return violation.is_leak and plain_name(frame.function.name) == "main" and not repeated
 
 
 def _further(solved: Solved, violation: Violation) -> Iterator[Note]:

@@ -12,6 +12,8 @@ from ownership.spec.vocabulary import RETURN
 
 def subject(violation: Violation) -> str:
     symbol, event = violation.reason.symbol, violation.reason.event
+    if symbol and symbol.maker and event.verb is Verb.IGNORE and not symbol.address:
+        return f"the result of '{symbol.maker}'"
     if symbol and symbol.label and symbol.origin is not Origin.HANDED:
         return f"'{symbol.label}'"
     if event.verb in (Verb.FREE_HOLDER, Verb.OVERWRITE) and event.subject:

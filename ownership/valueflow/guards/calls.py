@@ -111,9 +111,9 @@ class _Site:
             return self.call.at in unfolding.origins and size <= LARGE and len(made) == 1
         if body.name in unfolding.world.beliefs.dangling:
             return size <= LARGE
-        if body.name in unfolding.world.beliefs.doubted and any(map(self._leads_to_object, self.arguments)):
+        if body.name in unfolding.doubted and any(map(self._leads_to_object, self.arguments)):
             return size <= LARGE
-        moves = any(not isinstance(each, Set) for outcome in signature.outcomes for each in outcome.effects)
+        moves = any(not isinstance(each, Set | Escape) for outcome in signature.outcomes for each in outcome.effects)
         return size <= SMALL and not moves
 
     def _leads_to_object(self, pointer: Number) -> bool:
@@ -132,7 +132,7 @@ class _Site:
         for position, value in enumerate(self.arguments):
             if not self._leads_to_object(value):
                 continue
-            if name in world.beliefs.doubted:
+            if name in unfolding.doubted:
                 unfolding.note(point, Deed.DOUBT, value, at)
             elif signature is None and not _is_constant(self.call, position):
                 unfolding.note(point, Deed.HIDE, value, at)

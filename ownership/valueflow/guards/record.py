@@ -44,6 +44,7 @@ class Done(NamedTuple):
     deed: Deed
     value: Number
     at: Location
+    activation: Activation
 
 
 class Born(NamedTuple):

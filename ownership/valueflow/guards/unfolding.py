@@ -39,12 +39,14 @@ class Scope(NamedTuple):
     focus: str = ""  # every call to this function
     any_arguments: bool = False  # as if it could be given anything
     origins: frozenset[Location] = frozenset()  # the wrappers of allocators that are called at these places
+    trusting: bool = False  # and not even those that are in doubt
 
 
 class Unfolding:
     def __init__(self, world: World, slicer: Slicer, root: Function, scope: Scope) -> None:
         self.world, self.slicer = world, slicer
-        self.focus, self.any_arguments, self.origins = scope
+        self.focus, self.any_arguments, self.origins, trusting = scope
+        self.doubted = frozenset[str]() if trusting else world.beliefs.doubted
         self.formulas = Formulas()
         self.space = Space(self.formulas)
         self.events: list[Event] = []
@@ -53,6 +55,7 @@ class Unfolding:
         self.exposed: set[Number] = set()  # the objects that a callee may reach without being given them
         self.work = 0
         self.root = Activation(root, [self.anything() for _ in root.parameters])
+        self._current = self.root
         end = self.run(self.root, Point(True, None), self.anything())
         if end:
             self.note(end, Deed.HAND_OVER, end.registers.get(RESULT, 0), root.at)
@@ -70,7 +73,7 @@ class Unfolding:
         while pending:
             if (value := pending.pop()) != 0 and value not in seen:
                 seen.add(value)
-                self.events.append(Done(self.formulas.both(point.when, when), deed, value, at))
+                self.events.append(Done(self.formulas.both(point.when, when), deed, value, at, self._current))
                 if deed in (Deed.KEEP, Deed.HIDE, Deed.DOUBT, Deed.HAND_OVER):
                     self.exposed.update(bases := self.bases(value))
                     pending += (held.value for base in bases for held in self.stack.get(base, ()))
@@ -79,8 +82,10 @@ class Unfolding:
     def run(self, activation: Activation, start: Point, into: Number) -> Point | None:
         """How things stand when it returns, with its result in `RESULT` and whether it threw in `RAISED`."""
         registers = dict(zip(activation.function.parameters, activation.arguments, strict=False))
+        self._current = activation
         exits = _Run(self, activation).through(Point(start.when, start.memory, registers | {RESULT: into}))
         end = self.merge(exits, lambda _: True) if exits else None
+        self._current = activation.caller or activation
         activation.returns = end.when if end else False
         return end
 

@@ -1,0 +1,75 @@
+// Tests of related values at different places.
+#include "../support.h"
+
+void same_test_spelled_otherwise(int n) {
+    char *p = NULL;
+    int half = n - 10;
+    if (half > 0)
+        p = malloc(1);
+    if (n > 10)
+        free(p);
+} // expect: leak refuted
+
+void off_by_one(int n) {
+    char *p = NULL;
+    int half = n - 10;
+    if (half >= 0)
+        p = malloc(1);
+    if (n > 10)
+        free(p);
+} // expect: leak
+
+void order_is_transitive(int a, int b, int c) {
+    char *p = malloc(1);
+    if (a < b && b < c && c < a)
+        return; // expect: leak refuted
+    free(p);
+}
+
+int error_code_is_scaled(int failed) {
+    char *p = malloc(1);
+    int code = 0;
+    if (failed) {
+        free(p);
+        code = failed < 0 ? -200 : 300;
+    }
+    if (code * 2 == 0)
+        free(p); // expect: double-free refuted
+    return code;
+}
+
+static int is_long(int length) { return length > 64; }
+
+void predicate_agrees_with_a_test(int length) {
+    char *p = length >= 65 ? malloc(length) : NULL;
+    if (is_long(length))
+        free(p);
+} // expect: leak refuted
+
+void late_turn_of_a_loop(void) {
+    for (int i = 0; i < 100; i++) {
+        char *p = malloc(1);
+        if (i == 50)
+            continue; // expect: leak
+        free(p);
+    }
+}
+
+struct job { int state; };
+void advance(struct job *job) { job->state++; }
+
+void member_changes_in_between(struct job *job) {
+    char *p = job->state - 1 == 0 ? malloc(1) : NULL;
+    advance(job);
+    if (job->state == 1)
+        free(p);
+} // expect: leak
+
+void member_changes_under_another_name(struct job *job, struct job *other) {
+    char *p = malloc(1);
+    job->state = 0;
+    other->state = 1;
+    if (job->state + 1 == 2)
+        return; // expect: leak
+    free(p);
+}

@@ -1,0 +1,49 @@
+"""`ownership census`."""
+
+import sys
+from typing import Annotated
+
+import typer
+
+from ownership.cli.options import Build, Format, Jobs, Output, OutputFormat, Paths, SpecFiles
+from ownership.cli.output import Destination
+from ownership.cli.status import Status
+from ownership.cli.terminal import has_colour, progress_bar, tell
+from ownership.driver.settings import Settings
+
+
+def census(
+    context: typer.Context,
+    paths: Paths = None,
+    build: Build = None,
+    specs: SpecFiles = None,
+    output_format: OutputFormat = Format.TEXT,
+    place: Annotated[
+        str | None,
+        typer.Option("--slice", metavar="FILE:LINE", help="Instead, draw where one allocation flows, as Graphviz dot."),
+    ] = None,
+    output: Output = None,
+    jobs: Jobs = None,
+) -> None:
+    """List every allocation site by what becomes of it.
+
+    The classes are never freed, conditionally freed, unknown and always freed. PATHs are as for check.
+
+    Exit status: 0 done, 2 could not run, 3 some code was not analysed.
+    """
+    from ownership.driver import census, pipeline
+    from ownership.report import census as report
+    from ownership.report import summary
+
+    destination, wanted = Destination(output, specs or ()), place and census.place_of(place)
+    with progress_bar() as progress:
+        analysis = pipeline.analyse(Settings(paths or (), build, specs or (), context.obj, jobs), progress)
+    if wanted:
+        destination.write(report.as_dot(census.slices(analysis, *wanted)))
+    elif output_format is Format.JSON:
+        destination.write(report.as_json(census.sites(analysis), analysis.coverage))
+    else:
+        destination.write(report.as_text(census.sites(analysis)))
+    tell(summary.render_coverage(analysis.coverage, has_colour(sys.stderr)))
+    if not analysis.coverage.complete:
+        raise typer.Exit(Status.INCOMPLETE)
