@@ -4,15 +4,14 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 
 from ownership.findings.census import Class, Picture, Site, Step
-from ownership.ir.operations import Call
 from ownership.ir.types import Location, plain_name
 from ownership.ir.units import Duty, Function
 from ownership.solver.satisfy import Failure, Witness, satisfy
-from ownership.valueflow.graph import ENTRY, Node, steps_of
+from ownership.valueflow.graph import ENTRY, Node
 from ownership.valueflow.guards import questions
 from ownership.valueflow.guards.record import Born
 from ownership.valueflow.guards.unfolding import LimitError, Scope, Unfolding
-from ownership.valueflow.slices import End, Slicer, Source, allocations
+from ownership.valueflow.slices import End, Slicer, Source
 from ownership.valueflow.spelling import spelled_step
 from ownership.valueflow.world import World
 
@@ -41,20 +40,9 @@ class Census:
         world = self._world
         for function in map(world.program.functions.__getitem__, world.calls.callees):
             written = not function.system and function.duty not in (Duty.DELETE, Duty.DISPATCH)
-            calls = ((node, step) for node, step in steps_of(function) if isinstance(step, Call) and wanted(step.at))
-            if sources := [each for node, call in calls if written for each in self._sources_at(function, node, call)]:
-                yield function, sources
-
-    def _sources_at(self, function: Function, node: Node, call: Call) -> list[Source]:
-        """One for each output, whichever of the call's targets makes it."""
-        signatures = ((name, self._world.signature(name)) for name in reversed(self._world.targets(function, call)))
-        outputs = {target: name for name, each in signatures if each for target in allocations(each)}
-        given = range(len(call.arguments))
-        return [
-            Source(node, name, target)
-            for target, name in outputs.items()
-            if not target.steps or (target.root in given and call.arguments[target.root].value != 0)
-        ]
+            sources = self._slicer.sources(function) if written else ()
+            if chosen := [each for each in sources if wanted(world.graph.step(each.node).at)]:
+                yield function, chosen
 
     def _classify(self, source: Source, unfolding: Unfolding | None) -> tuple[Class, str]:
         found = self._slicer.of(source)

@@ -29,7 +29,7 @@ MOST_CALLERS = 4
 class Answer(Enum):
     CONFIRMED = "confirmed"
     UNDECIDED = "undecided"
-    UNFOUNDED = "unfounded"  # on every path it rests on a callee that is in doubt, and too large to look into
+    UNFOUNDED = "unfounded"  # on every path, something else keeps the object or may release it
     REFUTED = "refuted"
 
 
@@ -42,7 +42,7 @@ class _Case(NamedTuple):
     """One object, on one run of the claim's function."""
 
     possible: Condition  # nothing rules the claim out
-    founded: Condition  # and it rests on no callee that is in doubt
+    founded: Condition  # and nothing else keeps the object
     plain: Condition  # and the object is in sight all the way
     subject: Number | None = None
 
@@ -62,6 +62,8 @@ class Judge:
             self._function = claim.function
             self._latest.clear()
         alone = self._within(function, claim)
+        if alone.answer is Answer.UNFOUNDED and self._is_never_freed(function, claim):
+            return Verdict(Answer.UNDECIDED)
         unconditional = (
             alone.answer is Answer.CONFIRMED and not alone.path.notes and not isinstance(claim.subject, Made)
         )
@@ -78,6 +80,12 @@ class Judge:
             if answers == {Answer.REFUTED} and not (self._is_open(claim) and isinstance(claim.subject, Spent))
             else alone
         )
+
+    def _is_never_freed(self, function: Function, claim: Claim) -> bool:
+        """Whatever keeps such an object is no excuse."""
+        places = claim.subject.places if isinstance(claim.subject, Made) else ()
+        sources = [each for each in self._slicer.sources(function) if self._world.graph.step(each.node).at in places]
+        return bool(sources) and not any(self._slicer.may_reach_release(self._slicer.of(each)) for each in sources)
 
     def _is_open(self, claim: Claim) -> bool:
         """Whether callers that are not in the program may pass the function anything."""
@@ -151,13 +159,19 @@ def _cases(unfolding: Unfolding, activation: Activation, claim: Claim) -> Iterat
             possible = formulas.both(present, unsure)
             shared = not isinstance(claim.subject, Spent) and formulas.both(fate.released, fate.handed_over)
             plain = formulas.both(present, uncounted, formulas.either([fate.spent_twice, shared]))
-        yield _Case(possible, formulas.both(possible, formulas.negation(fate.in_doubt)), plain, subject)
+        yield _Case(possible, formulas.both(possible, formulas.negation(claim.lost and fate.in_doubt)), plain, subject)
     if isinstance(claim.subject, Spent):  # it may be about an object that was not seen to be born
         yield _Case(taken, taken, False)
 
 
 def _may_be_hidden_by_callee(unfolding: Unfolding, caller: Activation, subject: Number, when: Condition) -> bool:
-    """A callee that keeps an object on all but its odd paths is no reason to confirm an escape."""
+    """A callee that keeps an object on all but its odd paths is no reason to confirm an escape.
+
+    Nor is a member of a local record, which a callee may release in a way that its signature does not tell.
+    """
+    members = (each for contents in unfolding.stack.values() for each in contents if each.member)
+    if any(subject in unfolding.bases(each.value) for each in members):
+        return True
     inside = (each for event, each in questions.deeds(unfolding, subject) if event.activation is not caller)
     return satisfy(unfolding.formulas.both(when, unfolding.formulas.either(inside))) is not Failure.IMPOSSIBLE
 

@@ -6,8 +6,9 @@ from enum import Enum
 from typing import NamedTuple
 
 from ownership.ir.operations import Call
+from ownership.ir.units import Function
 from ownership.spec.vocabulary import RESULT, RETURN, Escape, New, Path, Set, Signature, Take
-from ownership.valueflow.graph import ENTRY, Node, Use, Way, is_private
+from ownership.valueflow.graph import ENTRY, Node, Use, Way, is_private, steps_of
 from ownership.valueflow.world import World
 
 DEEPEST = 40
@@ -60,6 +61,14 @@ class Slicer:
         self._graph = world.graph
         self._inside: dict[Node, Slice] = {}
         self._depth = 0
+
+    def sources(self, function: Function) -> Iterator[Source]:
+        """One for each output of a call, whichever of its targets makes that."""
+        for node, call in ((node, step) for node, step in steps_of(function) if isinstance(step, Call)):
+            signatures = ((name, self._world.signature(name)) for name in reversed(self._world.targets(function, call)))
+            outputs = {target: name for name, each in signatures if each for target in allocations(each)}
+            given = {position for position, each in enumerate(call.arguments) if each.value != 0}
+            yield from (Source(node, name, path) for path, name in outputs.items() if path.root in (RETURN, *given))
 
     def of(self, source: Source) -> Slice:
         found = Slice()

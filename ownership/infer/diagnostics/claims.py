@@ -11,7 +11,7 @@ from ownership.infer.walk.ledger import Rule, sources
 from ownership.infer.walk.values import Origin, Verb
 from ownership.ir.units import Duty
 
-_EMPTYING = (Verb.OVERWRITE, Verb.FREE_HOLDER)
+_EMPTYING = (Verb.OVERWRITE, Verb.FREE_HOLDER, Verb.REMOVE)
 
 
 def claim_of(solved: Solved, violation: Violation, note: Note) -> Claim:
@@ -63,7 +63,10 @@ def _subject(violation: Violation) -> Subject | None:
     counted = any(event.verb is Verb.RETAIN for event in reason.history)
     if symbol is None or counted or reason.rule not in (Rule.BALANCE, Rule.FREED_ONCE):
         return None
-    if all(each.origin is Origin.ALLOCATED and not (each.address and each.address.steps) for each in sources(symbol)):
+    taken_back = violation.is_leak and any(event.slot and event.verb in _EMPTYING for event in reason.history)
+    if not taken_back and all(
+        each.origin is Origin.ALLOCATED and not (each.address and each.address.steps) for each in sources(symbol)
+    ):
         return Made(frozenset(each.at for each in sources(symbol)))
     if symbol.path and not symbol.path.steps:
         return Passed(symbol.path.root)

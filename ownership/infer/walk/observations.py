@@ -23,7 +23,9 @@ class Observations:
     released: set[Symbol] = field(default_factory=set)
     freed: set[Symbol] = field(default_factory=set)  # those of them that are then gone
     given_up: set[Symbol] = field(default_factory=set)  # those that it passes to be released, rather than stored
-    released_late: set[Symbol] = field(default_factory=set)  # those that it releases after they have left their cells
+    released_late: set[Symbol] = field(
+        default_factory=set
+    )  # those that it releases after a callee has taken them from their cells
     released_from: dict[Slot, Release] = field(default_factory=dict)
     unmatched: dict[Symbol, Event] = field(default_factory=dict)  # released before their slot's family was known
     freed_blindly: dict[Slot, str] = field(default_factory=dict)  # as blocks of a family, their type unknown

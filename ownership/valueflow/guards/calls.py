@@ -180,7 +180,7 @@ class _Site:
             case Take(path, True):
                 unfolding.note(point, Deed.RELEASE, self._value(path, result), at)
             case Take(path, str()):
-                deed = Deed.HAND_OVER if at in unfolding.world.beliefs.handovers else Deed.KEEP
+                deed = Deed.HAND_OVER if at in unfolding.world.beliefs.handovers else Deed.HIDE
                 unfolding.note(point, deed, self._value(path, result), at)
             case Give(path):
                 unfolding.note(point, Deed.RETAIN, self._value(path, result), at)

@@ -19,7 +19,7 @@ class Fate(NamedTuple):
     out_of_sight: Condition  # it is kept by something else, hidden, or counted once more
     spent_twice: Condition
     retained: Condition
-    in_doubt: Condition
+    in_doubt: Condition  # something else keeps it, or it goes to a callee that is in doubt
 
 
 def activations(unfolding: Unfolding, function: str) -> list[Activation]:
@@ -72,5 +72,5 @@ def fate(unfolding: Unfolding, subject: Number, since: int = 0) -> Fate:
         out_of_sight=when(lambda deed: deed not in SPENDING),
         spent_twice=twice,
         retained=when(lambda deed: deed is Deed.RETAIN),
-        in_doubt=when(lambda deed: deed is Deed.DOUBT),
+        in_doubt=when(lambda deed: deed in (Deed.DOUBT, Deed.KEEP)),
     )

@@ -102,7 +102,7 @@ def store(unfolding: Unfolding, point: Point, pointer: Number, stored: Number, a
     if target.base in unfolding.stack and ITEMS not in target.steps:
         unfolding.stack[target.base].append(Held(target.members[-1] if target.members else None, stored))
         if target.base in unfolding.exposed or len(target.members) < len(target.steps):  # or in an array
-            unfolding.note(point, Deed.KEEP, stored, at)
+            unfolding.note(point, Deed.HIDE, stored, at)
     else:
         is_output = target.base in unfolding.root.arguments and not target.steps
         owns = is_output or at in unfolding.world.beliefs.handovers

@@ -52,7 +52,7 @@ def release(state: State, value: Value, amount: Linear, event: Event, pointee: T
         frame.seen.sites.setdefault(symbol.path, site)
     state.move(value, ZERO.minus(amount), event)
     frame.seen.released.update(symbol.alternatives)
-    if any(each.verb is Verb.OVERWRITE for each in account.history):
+    if any(each.verb is Verb.OVERWRITE and each.callee for each in account.history):
         frame.seen.released_late.add(symbol)
     if amount == ONE and not account.was_retained:
         _note_evidence(frame, symbol, event, replaced)
