@@ -29,7 +29,7 @@ void an_unrelated_test_does_not(struct index *index, int thorough) {
 // Every caller releases the member first.
 struct file { char *name; };
 
-static void file_drop(struct file *file) { free(file); } // expect: leak escape // also
+static void file_drop(struct file *file) { free(file); } // expect: leak refuted // also
 
 struct file *file_open(void) {
     struct file *file = xmalloc(sizeof *file);

@@ -41,7 +41,7 @@ class World:
     def sites(self) -> dict[str, list[Node]]:
         """The calls that may reach each function."""
         found = defaultdict(list)
-        for function in map(self.program.functions.__getitem__, self.calls.callees):
+        for function in self.program.functions.values():
             for node, step in steps_of(function):
                 for name in self.targets(function, step) if isinstance(step, Call) else ():
                     found[name].append(node)
