@@ -94,7 +94,7 @@ class Judge:
                 if (root.name, each) not in self._latest:
                     self._latest[root.name, each] = None
                     self._latest[root.name, each] = Unfolding(self._world, self._slicer, root, each)
-                if unfolding := self._latest[root.name, each]:
+                if (unfolding := self._latest[root.name, each]) and not unfolding.missed_focus:
                     return _decide(unfolding, claim)
         return Verdict(Answer.UNDECIDED)
 

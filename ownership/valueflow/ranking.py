@@ -1,5 +1,6 @@
 """Rank each warning by the verdicts on its claims."""
 
+import os
 from collections.abc import Hashable, Iterable, Iterator
 
 from msgspec.structs import replace
@@ -29,7 +30,13 @@ def judged(suspects: Iterable[Suspect], world: World, thorough: bool) -> list[Wa
 def _verdicts(suspect: Suspect, judge: Judge, thorough: bool) -> Iterator[_Judged]:
     for number, claim in enumerate(suspect.claims):
         wanted = number < MOST_CLAIMS and (thorough or claim.open)
-        yield claim, judge.verdict(claim) if wanted else Verdict(Answer.UNDECIDED)
+        try:
+            verdict = judge.verdict(claim) if wanted else Verdict(Answer.UNDECIDED)
+        except Exception:  # a fault here must not cost the warning, or the run
+            if os.environ.get("OWNERSHIP_DEBUG", "0") not in ("", "0"):
+                raise
+            verdict = Verdict(Answer.UNDECIDED)
+        yield claim, verdict
 
 
 def _ranked(warning: Warning, verdicts: list[_Judged]) -> tuple[Warning, Hashable]:

@@ -5,7 +5,7 @@ from functools import cache, cached_property
 
 from ownership.ir.flow import Flow
 from ownership.ir.operations import Call, Global
-from ownership.ir.types import Field
+from ownership.ir.types import ITEMS, Field
 from ownership.ir.units import Function
 from ownership.program.beliefs import Beliefs
 from ownership.program.calls import CallGraph
@@ -53,6 +53,6 @@ class World:
 
     def name_of(self, place: Field | Global | None) -> str | None:
         """What memory calls a place. All the members of a union are one."""
-        if isinstance(place, Field) and self.program.layout.in_union((place,)):
-            return "$union"
+        if isinstance(place, Field) and place.name != ITEMS:
+            return place.record if self.program.layout.in_union((place,)) else f"{place.record}.{place.name}"
         return place.name if place else None

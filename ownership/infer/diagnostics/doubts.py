@@ -11,6 +11,7 @@ from ownership.infer.walk.state import releases
 from ownership.infer.walk.values import NOT_HEAP, Origin, Symbol, Verb
 from ownership.ir.types import TypeKind
 from ownership.ir.units import Duty
+from ownership.solver.linear import ZERO
 
 
 def is_excused(frame: Frame, reason: Reason) -> bool:
@@ -136,7 +137,7 @@ def _holds(container: Symbol, slot: Slot) -> bool:
 def _goes_with_another_member(frame: Frame, reason: Reason) -> bool:
     """Members that are made together are often tested by just one of them."""
     symbol = reason.symbol
-    if not reason.guarded or symbol is None or symbol.address is None:
+    if not reason.guarded or symbol is None or _is_argument(symbol):
         return False
     return reason.event.verb is Verb.OVERWRITE or symbol.slot in frame.seen.released_from
 
@@ -163,12 +164,14 @@ def _is_released_as_another_type(frame: Frame, reason: Reason) -> bool:
 
 
 def _is_scratch(frame: Frame, reason: Reason) -> bool:
-    """Whether a static record is filled, used and emptied in one call. It dangles, but nothing else releases it."""
-    symbol = reason.symbol
-    if symbol is None or symbol.origin is not Origin.ALLOCATED or symbol.address is None or symbol.slot is None:
+    """Whether a static record is filled, used and emptied in one call. It dangles, but the next call never looks."""
+    released, slot = releases(reason.history), slot_behind(reason)
+    if reason.symbol is None or len(released) != 1 or reason.history[-1] not in released:
         return False
-    once = len(releases(reason.history)) == 1 and reason.history[-1] in releases(reason.history)
-    return once and symbol.address.symbol.origin is Origin.STATIC and len(frame.knowledge.endings[symbol.slot]) <= 2
+    blind = (each.reason for each in frame.ledger.entries if each.reason.rule is Rule.SLOT_EMPTY)
+    return not frame.seen.in_statics.isdisjoint(sources(reason.symbol)) and any(
+        slot_behind(each) is slot for each in blind
+    )
 
 
 def _was_lent(frame: Frame, reason: Reason) -> bool:
@@ -223,4 +226,6 @@ def _is_surely_overspent(frame: Frame, reason: Reason) -> bool:
         return True
     if released and symbol.slot and must_keep_order(frame, symbol):
         return True
-    return bool(released) and (len(spendings(reason)) > 1 or holder in frame.seen.freed)
+    # A member that goes with its holder would have been believed to own, had that been seen in time to vote.
+    outvoted = symbol.slot is None or frame.owns(symbol.slot) != ZERO or frame.knowledge.is_contested(symbol.slot)
+    return bool(released) and (len(spendings(reason)) > 1 or (holder in frame.seen.freed and outvoted))

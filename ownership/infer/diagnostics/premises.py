@@ -39,6 +39,6 @@ def _are_contradictory(group: list[Traced]) -> bool:
 
 
 def _is_left_to_callers(group: list[Traced], calls: dict[str, int]) -> bool:
-    """One function frees a holder without its member, and every caller has just released that."""
+    """One function frees a holder without its member, and at least half of its callers have just released that."""
     leaks = [each.warning.function for each in group if each.warning.kind in (Kind.LEAK, Kind.RESOURCE_LEAK)]
-    return len(leaks) == 1 and sum(each.callee == leaks[0] for each in group) >= calls.get(leaks[0], 0) > 0
+    return len(leaks) == 1 and 2 * sum(each.callee == leaks[0] for each in group) >= calls.get(leaks[0], 0) > 0

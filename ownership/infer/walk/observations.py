@@ -33,6 +33,7 @@ class Observations:
     examined: set[Symbol] = field(default_factory=set)  # objects of which it reads some part
     published: set[Symbol] = field(default_factory=set)  # objects whose address it puts in memory
     lodged: set[Symbol] = field(default_factory=set)  # those that it puts in a field or global that was there before
+    in_statics: set[Symbol] = field(default_factory=set)  # those that it puts in a member of a static variable
     looked_into: set[Slot] = field(default_factory=set)  # slots of which it reads an element
     popped: dict[Ref, Event] = field(default_factory=dict)  # places that an end pointer has stepped back over
     removed_from: set[Slot] = field(default_factory=set)  # slots of which it takes an element out

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
 from ownership.ir.operations import Call
-from ownership.ir.types import Field, TypeKind
+from ownership.ir.types import Field, Type, TypeKind
 from ownership.ir.units import RESULT, Function
 from ownership.solver.formulas import Number
 from ownership.spec import vocabulary
@@ -35,6 +35,7 @@ def call(unfolding: Unfolding, activation: Activation, point: Point, operation: 
     site = _Site(unfolding, activation, operation, arguments, into, point.memory)
     formulas, rest = unfolding.formulas, point.when
     ends: list[Point] = []
+    unfolding.missed_focus |= unfolding.focus in names and len(names) > MOST_TARGETS
     for position, name in enumerate(names if 0 < len(names) <= MOST_TARGETS else [""], 1):
         chosen = position == len(names) or not name or formulas.flag()
         ends += site.ends(name, Point(formulas.both(rest, chosen), point.memory))
@@ -71,6 +72,7 @@ class _Site:
             if end and signature:
                 self._note_births(signature, end)
             return [end] if end else []
+        unfolding.missed_focus |= bool(name) and name == unfolding.focus
         self.inferred = body is not None
         self._lend(name, signature, start)
         if signature is None:
@@ -227,10 +229,16 @@ class _Site:
     def _is_handle(self, target: Path) -> bool:
         if target == vocabulary.RESULT:
             return not self.call.returns.is_data_pointer
-        held = self.call.arguments[target.root].type.target if 0 <= target.root < len(self.arguments) else None
+        held = self._pointee(target.root)
         if fields := [each for each in target.steps if isinstance(each, Field)]:
             held = self.unfolding.world.program.layout.type_of(fields[-1])
         return held is not None and held.innermost.kind is TypeKind.NUMBER
+
+    def _pointee(self, root: int) -> Type | None:
+        if root >= len(self.arguments):
+            return None
+        held = self.call.returns if root == RETURN else self.call.arguments[root].type
+        return held.target or held
 
     def _value(self, path: int | Path, result: Number) -> Number:
         """As it was when the call began."""
@@ -241,11 +249,14 @@ class _Site:
             value = result if self.into == 0 else self.into
         else:
             value = self.arguments[path.root] if path.root < len(self.arguments) else 0
+        layout, held = self.unfolding.world.program.layout, self._pointee(path.root)
         for step in path.steps:
             if step is Step.LOAD:
-                value = space.read(self.before, value)
-            elif isinstance(step, Field):
-                value = steps.member(self.unfolding, value, step)
+                value, held = space.read(self.before, value), held and held.innermost.target
+            elif isinstance(step, Field):  # a spec need not say of which record
+                record = step.record or (held.innermost.record if held else "")
+                member = Field(layout.record_named(record) or record, step.name)
+                value, held = steps.member(self.unfolding, value, member), layout.type_of(member)
             else:
                 value = space.within(value, self.unfolding.formulas.variable() if step is Step.INSIDE else step)
         return value

@@ -54,6 +54,7 @@ class Unfolding:
         self.stack: dict[Number, list[Held]] = {}  # the variables in memory, with all that was ever put in each
         self.exposed: set[Number] = set()  # the objects that a callee may reach without being given them
         self.work = 0
+        self.missed_focus = False  # whether some call to it could not be unfolded
         self.root = Activation(root, [self.anything() for _ in root.parameters])
         self._current = self.root
         end = self.run(self.root, Point(True, None), self.anything())

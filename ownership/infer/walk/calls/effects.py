@@ -81,7 +81,12 @@ def apply(state: State, application: Application, outcome: Outcome, stirred: fro
                 elements.fill(state, filled, application.instance.slot(effect.variable))
     if stirred:
         statics = [Ref(symbol) for symbol in state.accounts if symbol.origin is Origin.STATIC]
-        holders = aliasing.reachable(state, [*application.invocation.arguments, *statics])
+        passed = list(zip(application.invocation.arguments, application.invocation.types, strict=False))
+        copies_made = {
+            value.symbol for value, held in passed if held.kind is TypeKind.RECORD and isinstance(value, Ref)
+        }
+        reached = aliasing.reachable(state, [*application.invocation.arguments, *statics])
+        holders = [each for each in reached if each not in copies_made]
         aliasing.stir(state, stirred, holders, application.invocation.at, spare=assigned)
     return result
 

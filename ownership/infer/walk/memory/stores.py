@@ -27,6 +27,8 @@ def store(state: State, address: Value, value: Value, pointer: bool, event: Even
         frame.seen.published.add(value.symbol)
         if address.symbol.origin not in (Origin.STACK, Origin.ALLOCATED) and (address.field or not address.symbol.path):
             frame.seen.lodged.add(value.symbol)
+        if address.symbol.origin is Origin.STATIC and address.field:
+            frame.seen.in_statics.add(value.symbol)
         if value == Ref(address.symbol, address.steps[:-1]) and address.field and frame.layout.is_link(address.field):
             frame.knowledge.rings.add(frame.slot_at(address))
     if not (loads.bears_on_ownership(state, address, pointer) or _is_notable(state, value, pointer)):
@@ -171,7 +173,7 @@ def drop(state: State, cell: Ref, held: Linear, event: Event) -> None:
     state.amend(
         symbol,
         lost=event,
-        guarded=symbol.address is not None and account.balance != ZERO and state.has_null_member(cell.symbol),
+        guarded=bool(symbol.address or event.callee) and account.balance != ZERO and state.has_null_member(cell.symbol),
         excuses=state.account(cell.symbol).tests or (account.excuses if account.freed else frozenset()),
     )
     if account.element_of and account.element_of[0] is cell.symbol:
