@@ -69,3 +69,47 @@ void *must_resize(void *block, size_t size) {
         abort();
     return moved;
 }
+
+// A code whose sign is not known reports a failure, and then the argument stays with the caller.
+struct holder { char *text; };
+extern int last_error;
+
+int holder_adopt(struct holder *holder, char *text) {
+    if (holder->text)
+        return -1;
+    if (rand())
+        return -last_error; // expect: leak escape
+    holder->text = text;
+    return 0;
+}
+
+void holder_fill(struct holder *holder) {
+    char *text = xmalloc(8);
+    if (holder_adopt(holder, text))
+        free(text);
+}
+
+void holder_clear(struct holder *holder) {
+    free(holder->text);
+    holder->text = NULL;
+}
+
+// An empty buffer points to a placeholder, which nobody owns.
+struct buffer { char *bytes; int size; };
+static char nothing[1];
+
+static void buffer_init(struct buffer *buffer) {
+    buffer->bytes = nothing; // expect: invalid-free escape
+    buffer->size = 0;
+}
+
+static void buffer_free(struct buffer *buffer) {
+    if (buffer->size) // expect: leak refuted
+        free(buffer->bytes);
+    buffer_init(buffer);
+}
+
+void buffer_use(void) {
+    struct buffer buffer = {xmalloc(8), 8};
+    buffer_free(&buffer); // expect: leak escape
+}

@@ -52,7 +52,9 @@ class Judge:
         if alone.answer is Answer.UNFOUNDED and self._is_never_freed(function, claim):
             return Verdict(Answer.UNDECIDED)
         unconditional = alone.answer is Answer.CONFIRMED and not alone.path.notes and claim.subject is None
-        return alone if alone.answer is Answer.REFUTED or unconditional else self._among_callers(function, claim, alone)
+        still_escapes = claim.plain is not None and claim.lost and alone.answer is not Answer.CONFIRMED
+        settled = alone.answer is Answer.REFUTED or unconditional or still_escapes
+        return alone if settled else self._among_callers(function, claim, alone)
 
     def _among_callers(self, function: Function, claim: Claim, alone: Verdict) -> Verdict:
         answers = set()

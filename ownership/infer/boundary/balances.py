@@ -31,7 +31,8 @@ def close_balances(draft: Draft) -> None:
         accounts = [draft.account(index, symbol) for index in remainders]
         mixed = any(map(draft.frame.knowledge.is_mixed, _homes(accounts)))
         lost_sight = mixed or any(account.doubt for account in accounts)
-        if lost_sight and symbol.pointer and symbol.path and symbol.path.root != RETURN and not member:
+        followed = symbol.pointer or any(each.doubt and each.doubt.verb is Verb.KEEP for each in accounts)
+        if lost_sight and followed and symbol.path and symbol.path.root != RETURN and not member:
             draft.effects.append(Pending(Escape(symbol.path)))
 
 

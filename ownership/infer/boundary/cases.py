@@ -147,6 +147,7 @@ def _narrowed(whole: Exit, sign: Comparison) -> Exit | None:
     if part is None or part == known:
         return whole if part else None
     state = whole.state.fork()
+    state.frame.seen.vague_exits.add(whole.at)
     assume(state, whole.value, sign, 0)
     return whole._replace(state=state)
 

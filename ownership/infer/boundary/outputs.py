@@ -336,7 +336,7 @@ def _new(draft: Draft, output: _Output, objects: dict[int, Ref]) -> tuple[New, L
     if output.member:
         if all(_dangles(each, output.held) for each in accounts.values()):
             return New(False), ZERO
-        unsure = output.held == ONE and (_only_shrinks(output.target, objects) or _is_placeholder(objects))
+        unsure = output.held == ONE and (_only_shrinks(output.target, objects) or _is_reset(output.target, objects))
         return New(None, new.family) if unsure else new, output.held
     unknown = [index for index, each in accounts.items() if any(variable < 0 for variable, _ in each.balance.terms)]
     if unknown and not any(each.balance.constant > 0 for each in accounts.values()):
@@ -368,6 +368,12 @@ def _only_shrinks(target: Path, objects: dict[int, Ref]) -> bool:
     return bool(later) and all(
         source.slot and source.slot.link and source.origin is not Origin.ALLOCATED for source in later
     )
+
+
+def _is_reset(target: Path, objects: dict[int, Ref]) -> bool:
+    """Whether a member is left as it was, or else given what may be a placeholder, and never a new allocation."""
+    others = [source for source in _sources(objects) if source.path != target]
+    return bool(others) and all(source.origin in (Origin.STATIC, Origin.UNKNOWN) for source in others)
 
 
 def _is_placeholder(objects: dict[int, Ref]) -> bool:

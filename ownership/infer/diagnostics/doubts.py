@@ -12,6 +12,7 @@ from ownership.infer.walk.values import NOT_HEAP, Origin, Symbol, Verb
 from ownership.ir.types import TypeKind
 from ownership.ir.units import Duty
 from ownership.solver.linear import ZERO
+from ownership.spec.vocabulary import RESULT, Set, Signature, Take
 
 
 def is_excused(frame: Frame, reason: Reason) -> bool:
@@ -49,6 +50,7 @@ def is_doubtful(frame: Frame, reason: Reason, lost: bool) -> bool:
         or _was_lent(frame, reason)
         or _is_released_as_another_type(frame, reason)
         or _is_remote(reason)
+        or _is_overwritten_afar(reason)
         or _is_from_table_of_constants(reason)
         or any(_may_be_absent(frame, source, reason) for source in sources(reason.symbol))
     )
@@ -145,6 +147,31 @@ def _goes_with_another_member(frame: Frame, reason: Reason) -> bool:
 def _is_from_table_of_constants(reason: Reason) -> bool:
     origins = {each.origin for each in sources(reason.symbol)}
     return Origin.STATIC in origins and origins <= {Origin.STATIC, Origin.LOADED, Origin.NOTHING}
+
+
+def may_report_failure(frame: Frame, reason: Reason, signature: Signature) -> bool:
+    """Whether a function that keeps its argument only on success returns a code, such as `-errno`, of unknown sign."""
+    path = reason.symbol.path if reason.symbol and _is_argument(reason.symbol) else None
+    if path is None or reason.event.at not in frame.seen.vague_exits or frame.function.returns.is_data_pointer:
+        return False
+    moves = (
+        any(
+            (isinstance(each, Take) and each.path == path) or (isinstance(each, Set) and each.source == path)
+            for each in outcome.effects
+        )
+        for outcome in signature.outcomes
+        if any(test.left == RESULT for test in outcome.guard) and all(test.left == RESULT for test in outcome.guard)
+    )
+    return not all(moves)
+
+
+def _is_overwritten_afar(reason: Reason) -> bool:
+    """Whether a callee overwrites what this function never saw, in an object that is distant or has several types."""
+    symbol = reason.symbol
+    if symbol is None or symbol.address is None or reason.event.verb is not Verb.OVERWRITE or not reason.event.callee:
+        return False
+    unseen = symbol.origin in (Origin.ENTRY, Origin.LOADED) and not symbol.name
+    return unseen and (symbol.depth > 1 or len(symbol.address.symbol.shape.find().records) > 1)
 
 
 def _is_remote(reason: Reason) -> bool:

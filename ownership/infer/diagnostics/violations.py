@@ -3,7 +3,8 @@
 from typing import NamedTuple
 
 from ownership.findings.warning import Kind, Rank
-from ownership.infer.diagnostics.doubts import is_doubtful, is_excused
+from ownership.infer.diagnostics.company import discredited
+from ownership.infer.diagnostics.doubts import is_doubtful, is_excused, may_report_failure
 from ownership.infer.function import Solved
 from ownership.infer.structure.shapes import Slot
 from ownership.infer.walk.frame import Frame
@@ -60,6 +61,7 @@ def violations_of(solved: Solved) -> list[Violation]:
             continue
         excused = lost and is_excused(solved.frame, reason)
         doubtful = constraint.priority == Priority.UNKNOWN or excused or is_doubtful(solved.frame, reason, lost)
+        doubtful |= lost and may_report_failure(solved.frame, reason, solved.summary.signature)
         rank = Rank.ESCAPE if doubtful else Rank.LIKELY
         found.append(
             Violation(
@@ -72,6 +74,8 @@ def violations_of(solved: Solved) -> list[Violation]:
                 index,
             )
         )
+    unsound = discredited(solved.frame, [(each.reason, each.is_leak) for each in found if each.rank is Rank.LIKELY])
+    found = [each._replace(rank=Rank.ESCAPE) if each.reason in unsound else each for each in found]
     sure = {(each.kind, each.places[0]) for each in found if each.rank is Rank.LIKELY}
     return [each for each in found if each.rank is Rank.LIKELY or (each.kind, each.places[0]) not in sure]
 

@@ -45,6 +45,7 @@ class Observations:
     tested: set[Symbol] = field(default_factory=set)  # values that it compares with a constant
     shared: dict[Path, Sharing] = field(default_factory=dict)  # the new outputs that it also leaves somewhere else
     unevenly_drained: set[Path] = field(default_factory=set)  # containers that only some paths of one case drain
+    vague_exits: set[Location] = field(default_factory=set)  # returns of a value whose sign is not known
     picks: bool = False  # whether it, or a callee, releases one element of a container that is passed by value
     written: set[Field] = field(default_factory=set)
     stirred: set[Slot] = field(default_factory=set)  # slots that it fills where its signature cannot say

@@ -59,6 +59,7 @@ def apply(state: State, application: Application, outcome: Outcome, stirred: fro
             case Give(path) if path in before:
                 _give(state, application, effect, before[path])
             case Escape(path) if path in before:
+                _note_number_escapes(state, application, before[path])
                 for symbol in aliasing.reachable(state, [before[path]]):
                     state.cast_doubt(
                         Ref(symbol), application.event(Verb.PASS_UNKNOWN if application.inferred else Verb.KEEP)
@@ -110,6 +111,12 @@ def _paths(outcome: Outcome) -> Iterator[Path]:
             yield effect.target if isinstance(effect, Overwrite) else effect.path
         if isinstance(effect, Set | Overwrite) and isinstance(effect.source, Path):
             yield effect.source
+
+
+def _note_number_escapes(state: State, application: Application, value: Value) -> None:
+    """A number that the function was given may be its caller's handle."""
+    if isinstance(value, Ref) and not value.symbol.pointer and value.symbol in state.frame.parameters:
+        state.amend(value.symbol, doubt=application.event(Verb.KEEP))
 
 
 def _give(state: State, application: Application, effect: Give, value: Value) -> None:
