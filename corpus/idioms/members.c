@@ -113,3 +113,20 @@ void buffer_use(void) {
     struct buffer buffer = {xmalloc(8), 8};
     buffer_free(&buffer); // expect: leak escape
 }
+
+// What is made on first use is not made for a caller that has it already.
+static void ensure(char **table) {
+    if (!*table)
+        *table = xmalloc(8);
+    use(*table);
+}
+
+void has_one(char *table) {
+    if (table)
+        ensure(&table);
+}
+
+void has_none(void) {
+    char *table = NULL;
+    ensure(&table);
+} // expect: leak

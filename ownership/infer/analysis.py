@@ -67,6 +67,7 @@ def infer(
     inference = Inference(unknown=sorted({plain_name(name) for name in graph.unknown}))
     results = sweep.run()
     knowledge.tagged |= {slot for solved in results for slot in tagged_slots(solved)}
+    knowledge.final_families = {each for solved in results for each in solved.frame.seen.families}
     traced = []
     for solved in results:
         function = solved.frame.function

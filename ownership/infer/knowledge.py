@@ -84,6 +84,7 @@ class Knowledge:
     releasers: dict[Slot, set[str]] = field(default_factory=lambda: defaultdict(set))  # the classes whose methods do
     moves: dict[Slot, set[Slot]] = field(default_factory=lambda: defaultdict(set))  # where its pointers are copied
     families: dict[Slot, set[str]] = field(default_factory=lambda: defaultdict(set))  # of all that do
+    final_families: set[tuple[Slot, str]] = field(default_factory=set)  # those that the last sweep still sees
 
     @property
     def is_final(self) -> bool:

@@ -45,6 +45,7 @@ def _returning(frame: Frame, exits: list[Exit]) -> list[Case]:
     signs = _by_member(frame, exits) or _by_result(frame, exits)
     found = [part for sign in signs for case in _by_code(sign) for part in _by_flags(frame, case)]
     found = _with_statuses(frame, [part for case in found for part in _by_identity(frame, case)])
+    found = [part for case in found for part in _by_emptiness(frame, case)]
     flags = {test.left.root for case in found for test in case.guard if not test.left.steps}
     return [piece for case in found for piece in _by_missing_argument(frame, _with_flags(frame, case, flags))]
 
@@ -59,6 +60,21 @@ def _with_statuses(frame: Frame, found: list[Case]) -> list[Case]:
             tests = (Test(member.path, "==" if known == {NULL} else "!=", 0) for known in nulls)
             return [case._replace(guard=(*case.guard, test)) for case, test in zip(found, tests, strict=True)]
     return found
+
+
+def _by_emptiness(frame: Frame, case: Case) -> list[Case]:
+    """A function may fill the pointer that it is given the address of only if that is null, and else leave it."""
+    for old in (each for each in case.exits[0].state.facts if each.path and each.path.steps == (Step.LOAD,)):
+        empty = [each for each in case.exits if each.state.is_null(Ref(old))]
+        full = [each for each in case.exits if each.state.range_of(Ref(old)) == POSITIVE]
+        if old.path and old.address and old.pointer and empty and full and len(empty) + len(full) == len(case.exits):
+            kept = all(each.state.cells.get(old.address, Ref(old)) == Ref(old) for each in full)
+            if kept and any(each.state.object_of(each.state.cells.get(old.address)) for each in empty):
+                parts: tuple[tuple[list[Exit], Comparison], ...] = ((empty, "=="), (full, "!="))
+                return [
+                    case._replace(exits=exits, guard=(*case.guard, Test(old.path, sign, 0))) for exits, sign in parts
+                ]
+    return [case]
 
 
 def _by_identity(frame: Frame, case: Case) -> list[Case]:

@@ -39,6 +39,8 @@ def is_doubtful(frame: Frame, reason: Reason, lost: bool) -> bool:
         return True
     if lost and (_is_unlinked_for_caller(frame, reason) or _is_untold_argument(frame, reason)):
         return True
+    if reason.rule is Rule.SAME_FAMILY:
+        return _is_stale_family(frame, reason)
     if reason.rule is not Rule.BALANCE:
         return lost and reason.doubt is not None and reason.rule is Rule.ELEMENTS_RELEASED
     if not lost:
@@ -50,6 +52,8 @@ def is_doubtful(frame: Frame, reason: Reason, lost: bool) -> bool:
         or _was_lent(frame, reason)
         or _is_released_as_another_type(frame, reason)
         or _is_remote(reason)
+        or _is_opted_out(frame, reason)
+        or _is_offered_nothing(frame, reason)
         or _is_overwritten_afar(reason)
         or _is_from_table_of_constants(reason)
         or any(_may_be_absent(frame, source, reason) for source in sources(reason.symbol))
@@ -62,7 +66,7 @@ def _is_argument(symbol: Symbol | None) -> bool:
 
 def _rests_on_misuse(frame: Frame, reason: Reason, lost: bool) -> bool:
     """A null argument need not be cleaned up after, unless the function reports other failures so, and cleans up."""
-    tidy = frame.function.returns.kind is not TypeKind.VOID and reason.symbol in frame.seen.given_up
+    tidy = frame.function.returns.kind is TypeKind.NUMBER and reason.symbol in frame.seen.given_up
     return reason.assumed and not (lost and tidy and _is_argument(reason.symbol) and reason.event.verb is Verb.RETURN)
 
 
@@ -76,15 +80,17 @@ def _rests_on_mixed_slot(frame: Frame, reason: Reason, lost: bool) -> bool:
     elif reason.rule is Rule.SAME_FAMILY:
         mixed &= bool(slot and slot.listed)
     elif reason.rule is Rule.ELEMENTS_OWNED and slot and not reason.history:  # objects of one template may differ
-        mixed |= "<" in slot.label and knowledge.is_contested(slot)
+        mixed |= "<" in slot.label and len(knowledge.endings[slot]) > 1
     if mixed or (slot and (knowledge.is_unmanaged(slot) or slot in knowledge.guessed)):
         return True
+    if reason.rule is Rule.FREED_ONCE and reason.symbol and reason.symbol not in frame.seen.given_up:
+        return not knowledge.tagged.isdisjoint(frame.seen.homes.get(reason.symbol, ()))
     if reason.rule is not Rule.BALANCE:
         return False
     if lost:
         return slot in knowledge.tagged and bool(reason.tests) and reason.event.verb is Verb.OVERWRITE
     stores = (event.slot.find() for event in reason.history if event.slot and event.verb is Verb.STORE)
-    return not releases(reason.history) and not knowledge.tagged.isdisjoint(stores)
+    return reason.symbol not in frame.seen.given_up and not knowledge.tagged.isdisjoint((slot, *stores))
 
 
 def _is_picked_from_copy(frame: Frame, reason: Reason) -> bool:
@@ -172,6 +178,36 @@ def _is_overwritten_afar(reason: Reason) -> bool:
         return False
     unseen = symbol.origin in (Origin.ENTRY, Origin.LOADED) and not symbol.name
     return unseen and (symbol.depth > 1 or len(symbol.address.symbol.shape.find().records) > 1)
+
+
+def _is_stale_family(frame: Frame, reason: Reason) -> bool:
+    """Whether a field's family comes only from an early sweep, in which some other field was taken to own."""
+    symbol, knowledge = reason.symbol, frame.knowledge
+    if symbol is None or not symbol.original or symbol.slot is None or not symbol.slot.direct or symbol.slot.listed:
+        return False
+    return (symbol.slot, symbol.family) not in knowledge.final_families and not symbol.slot.always
+
+
+def _is_opted_out(frame: Frame, reason: Reason) -> bool:
+    """Whether a member is released unless a `bool` parameter says that the caller sees to it."""
+    types = (frame.function.variables.get(name) for name in frame.function.parameters)
+    flags = (
+        each
+        for each, held in zip(frame.parameters, types, strict=True)
+        if held and held.spelling.lower().endswith("bool")
+    )
+    is_member = reason.symbol is not None and reason.symbol.address is not None and reason.symbol in frame.seen.released
+    return is_member and reason.event.verb is Verb.OVERWRITE and not frame.seen.tested.isdisjoint(flags)
+
+
+def _is_offered_nothing(frame: Frame, reason: Reason) -> bool:
+    """Whether a callback that releases on some paths fails to on others, and no allocation is seen to reach it."""
+    slot = slot_behind(reason)
+    return (
+        reason.event.verb is Verb.CALL_BACK
+        and reason.symbol in frame.seen.released
+        and slot not in frame.knowledge.allocations
+    )
 
 
 def _is_remote(reason: Reason) -> bool:

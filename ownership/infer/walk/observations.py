@@ -46,6 +46,7 @@ class Observations:
     shared: dict[Path, Sharing] = field(default_factory=dict)  # the new outputs that it also leaves somewhere else
     unevenly_drained: set[Path] = field(default_factory=set)  # containers that only some paths of one case drain
     vague_exits: set[Location] = field(default_factory=set)  # returns of a value whose sign is not known
+    families: set[tuple[Slot, str]] = field(default_factory=set)  # of the allocations that it puts in each slot
     picks: bool = False  # whether it, or a callee, releases one element of a container that is passed by value
     written: set[Field] = field(default_factory=set)
     stirred: set[Slot] = field(default_factory=set)  # slots that it fills where its signature cannot say

@@ -367,7 +367,8 @@ def _is_held(state: State, container: Symbol) -> bool:
 
 def _require_released(state: State, container: Symbol, amount: Linear, mark: Mark | None, event: Event) -> None:
     reason = Reason(Rule.ELEMENTS_RELEASED, event, container, (mark.event,) if mark else ())
-    owner = container.address.symbol if container.address else container
+    holders = (cell.symbol for cell, value in state.cells.items() if value == Ref(container) and cell.field)
+    owner = container.address.symbol if container.address else next(holders, container)
     reason = reason._replace(doubt=state.account(container).doubt, tests=state.account(owner).tests)
     if mark and mark.partial and mark.exact and (mark.gone or (mark.looped and mark.taken == ONE)):
         state.frame.ledger.require(amount, Priority.FLOW, reason)

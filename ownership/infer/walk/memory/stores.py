@@ -227,6 +227,7 @@ def note_allocation(state: State, slot: Slot, value: Value) -> None:
         state.frame.knowledge.allocations.setdefault(slot, symbol.allocated_at or symbol.at)
         if symbol.family:
             state.frame.knowledge.families[slot].add(symbol.family)
+            state.frame.seen.families.add((slot, symbol.family))
 
 
 def _may_own_unseen(state: State, address: Ref, pointer: bool) -> bool:
