@@ -18,8 +18,8 @@ from ownership.infer.beliefs import beliefs_of
 from ownership.infer.boundary.spelling import as_written
 from ownership.infer.diagnostics.blame import warnings_of
 from ownership.infer.diagnostics.causes import by_cause
+from ownership.infer.diagnostics.doubts.premises import reconsidered
 from ownership.infer.diagnostics.listing import constraint_lines
-from ownership.infer.diagnostics.premises import reconsidered
 from ownership.infer.diagnostics.violations import flagged_members, tagged_slots
 from ownership.infer.knowledge import Knowledge
 from ownership.infer.structure.inference import Structure

@@ -208,6 +208,13 @@ class Overwrite(_Value, frozen=True):
 Effect = Take | Give | Set | Escape | Elements | Overwrite
 
 
+def moved_by(effect: Effect) -> Path | None:
+    """What an effect takes from the caller, or stores."""
+    if isinstance(effect, Set):
+        return effect.source if isinstance(effect.source, Path) else None
+    return effect.path if isinstance(effect, Take) else None
+
+
 class Test(_Value, frozen=True):
     """`return != 0`, `flag == 0`, `p == q`."""
 

@@ -9,7 +9,7 @@ from ownership.ir.types import plain_name
 from ownership.solver.formulas import Number
 from ownership.solver.satisfy import Witness
 from ownership.spec import vocabulary
-from ownership.spec.vocabulary import RESULT, Effect, Set, Take
+from ownership.spec.vocabulary import RESULT, moved_by
 from ownership.valueflow.guards.record import Activation, Ended, Turned
 from ownership.valueflow.guards.unfolding import Unfolding
 from ownership.valueflow.spelling import spelled_test
@@ -58,10 +58,6 @@ def _is_existence(unfolding: Unfolding, turn: Turned, subject: Number | None) ->
     return subject is not None and subject in unfolding.bases(turn.tested)
 
 
-def _moved(effect: Effect) -> object:
-    return effect.path if isinstance(effect, Take) else effect.source if isinstance(effect, Set) else None
-
-
 def _declined(unfolding: Unfolding, end: Ended, subject: Number) -> list[Note]:
     """A call that takes the object in other outcomes than this."""
     signature = unfolding.world.signature(end.callee)
@@ -71,7 +67,7 @@ def _declined(unfolding: Unfolding, end: Ended, subject: Number) -> list[Note]:
     taking = [
         outcome
         for outcome in (signature.outcomes if signature else ())
-        if any(_moved(each) in given for each in outcome.effects)
+        if any(moved_by(each) in given for each in outcome.effects)
     ]
     if not taking or end.outcome in taking:
         return []

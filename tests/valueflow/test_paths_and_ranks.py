@@ -48,7 +48,9 @@ def test_only_the_branches_that_matter_are_shown(check):
     ],
 )
 def test_conditions_are_in_the_words_of_the_source(check, test, spelled):
-    source = f"extern struct {{ int high; }} limit;\nvoid f(int n, int *v) {{ char *p = malloc(1); if ({test}) return; free(p); }}"
+    source = f"""
+        extern struct {{ int high; }} limit;
+        void f(int n, int *v) {{ char *p = malloc(1); if ({test}) return; free(p); }}"""
     assert steps(*check(source).warnings) == [f"when '{spelled}'"]
 
 

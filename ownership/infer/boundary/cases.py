@@ -22,6 +22,7 @@ from ownership.spec.vocabulary import RETURN, New, Path, Set, Step, Test
 
 MOST_FLAGS = 3
 MOST_CODES = 4
+_OUT = (Step.LOAD,)
 
 
 class Case(NamedTuple):
@@ -64,16 +65,18 @@ def _with_statuses(frame: Frame, found: list[Case]) -> list[Case]:
 
 def _by_emptiness(frame: Frame, case: Case) -> list[Case]:
     """A function may fill the pointer that it is given the address of only if that is null, and else leave it."""
-    for old in (each for each in case.exits[0].state.facts if each.path and each.path.steps == (Step.LOAD,)):
+    for old in {each: None for end in case.exits for each in end.state.facts if each.path and each.path.steps == _OUT}:
+        if not (old.path and old.address and old.pointer):
+            continue
         empty = [each for each in case.exits if each.state.is_null(Ref(old))]
-        full = [each for each in case.exits if each.state.range_of(Ref(old)) == POSITIVE]
-        if old.path and old.address and old.pointer and empty and full and len(empty) + len(full) == len(case.exits):
-            kept = all(each.state.cells.get(old.address, Ref(old)) == Ref(old) for each in full)
-            if kept and any(each.state.object_of(each.state.cells.get(old.address)) for each in empty):
-                parts: tuple[tuple[list[Exit], Comparison], ...] = ((empty, "=="), (full, "!="))
-                return [
-                    case._replace(exits=exits, guard=(*case.guard, Test(old.path, sign, 0))) for exits, sign in parts
-                ]
+        rest = [each for each in case.exits if not each.state.is_null(Ref(old))]
+        tested = all(each.state.range_of(Ref(old)) == POSITIVE or each.state.is_void(old) for each in rest)
+        kept = all(each.state.cells.get(old.address, Ref(old)) == Ref(old) for each in rest)
+        if rest and tested and kept and any(each.state.object_of(each.state.cells.get(old.address)) for each in empty):
+            return [
+                case._replace(exits=empty, guard=(*case.guard, Test(old.path, "==", 0))),
+                case._replace(exits=rest, guard=(*case.guard, Test(old.path, "!=", 0))),
+            ]
     return [case]
 
 

@@ -223,7 +223,7 @@ def _replace(draft: Draft, output: _Output, old: Symbol, unchanged: list[int], h
     if output.member:
         draft.replaced[old] = output.held
     elif old.path and all(draft.state(index).is_void(old) for index in exits):
-        draft.guard.append(Test(old.path, "==", 0))
+        draft.guard += {Test(old.path, "==", 0)}.difference(draft.case.guard)
     # Where a tag decides whether a member is released and cleared, the other exits are taken to have none.
     cleared = output.member and _is_placeholder(_objects(draft, output.finals))
     output.finals.update(

@@ -3,8 +3,9 @@
 from typing import NamedTuple
 
 from ownership.findings.warning import Kind, Rank
-from ownership.infer.diagnostics.company import discredited
-from ownership.infer.diagnostics.doubts import is_doubtful, is_excused, may_report_failure
+from ownership.infer.diagnostics.doubts.company import discredited
+from ownership.infer.diagnostics.doubts.members import is_excused
+from ownership.infer.diagnostics.doubts.rules import is_doubtful
 from ownership.infer.function import Solved
 from ownership.infer.structure.shapes import Slot
 from ownership.infer.walk.frame import Frame
@@ -60,8 +61,11 @@ def violations_of(solved: Solved) -> list[Violation]:
         if _is_anothers_affair(solved.frame, reason):
             continue
         excused = lost and is_excused(solved.frame, reason)
-        doubtful = constraint.priority == Priority.UNKNOWN or excused or is_doubtful(solved.frame, reason, lost)
-        doubtful |= lost and may_report_failure(solved.frame, reason, solved.summary.signature)
+        doubtful = (
+            constraint.priority == Priority.UNKNOWN
+            or excused
+            or is_doubtful(solved.frame, solved.summary.signature, reason, lost)
+        )
         rank = Rank.ESCAPE if doubtful else Rank.LIKELY
         found.append(
             Violation(

@@ -1,4 +1,4 @@
-"""A call is unfolded in its place where that tells more than its signature does. Otherwise it has one of its outcomes."""
+"""A call is unfolded where that tells more than its signature does. Otherwise it has one of its outcomes."""
 
 from __future__ import annotations
 
@@ -129,7 +129,7 @@ class _Site:
     def _lend(self, name: str, signature: Signature | None, point: Point) -> None:
         """What a callee may do to its arguments, and to memory, that its outcomes do not say."""
         unfolding, world, at = self.unfolding, self.unfolding.world, self.call.at
-        body = world.body(name)
+        body, ends_of = world.body(name), unfolding.slicer.ends_of_argument
         writable = [steps.is_writable(each.type) for each in self.call.arguments]
         for position, value in enumerate(self.arguments):
             if not self._leads_to_object(value):
@@ -138,9 +138,8 @@ class _Site:
                 unfolding.note(point, Deed.DOUBT, value, at)
             elif signature is None and not _is_constant(self.call, position):
                 unfolding.note(point, Deed.HIDE, value, at)
-            elif body and position < len(body.parameters):
-                if unfolding.slicer.ends_of_argument(name, position) & {End.KEPT} and not _takes(signature, position):
-                    unfolding.note(point, Deed.KEEP, value, at)
+            elif body and not _takes(signature, position) and End.KEPT in ends_of(name, position):
+                unfolding.note(point, Deed.KEEP, value, at)
         given = [unfolding.space.target(value) for value, flag in zip(self.arguments, writable, strict=True) if flag]
         reached = {each.base for each in given}
         if body:  # it writes members by name, and through a bare pointer only what that points to

@@ -1,0 +1,4 @@
+"""Reasons not to believe a violation. Each is a way in which right code is known to break the model.
+
+A violation that has one is an escape: shown on request, or if value flow finds a path that settles it.
+"""

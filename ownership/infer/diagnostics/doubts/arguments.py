@@ -1,0 +1,91 @@
+"""Doubts that an argument was the function's to release."""
+
+from ownership.infer.structure.shapes import Slot
+from ownership.infer.walk.frame import Frame
+from ownership.infer.walk.ledger import Reason, Rule, slot_behind
+from ownership.infer.walk.state import releases
+from ownership.infer.walk.values import Origin, Symbol, Verb
+from ownership.ir.types import TypeKind
+from ownership.ir.units import Duty
+from ownership.spec.vocabulary import RESULT, Signature, moved_by
+
+
+def is_argument(symbol: Symbol | None) -> bool:
+    return symbol is not None and symbol.path is not None and not symbol.path.steps
+
+
+def rests_on_misuse(frame: Frame, reason: Reason, lost: bool) -> bool:
+    """A null argument need not be cleaned up after, unless the function reports other failures so, and cleans up."""
+    tidy = frame.function.returns.kind is TypeKind.NUMBER and reason.symbol in frame.seen.given_up
+    return reason.assumed and not (lost and tidy and is_argument(reason.symbol) and reason.event.verb is Verb.RETURN)
+
+
+def is_untold_argument(frame: Frame, reason: Reason) -> bool:
+    """Whether an argument is believed to be owned only because other paths store it.
+
+    That proves little of a link, which may be stored only for show, or where no caller is seen to pass an allocation.
+    """
+    symbol, knowledge = reason.symbol, frame.knowledge
+    if symbol is None or symbol.path is None or reason.rule is not Rule.BALANCE or releases(reason.history):
+        return False
+    if not is_argument(symbol) or any(event.verb is Verb.RETAIN for event in reason.history):
+        return False
+    homes = set() if symbol in frame.seen.given_up else frame.seen.homes.get(symbol, set())
+    if any(each.link or each in knowledge.tagged or each in frame.seen.removed_from for each in homes):
+        return True
+    if (frame.function.name, symbol.path.root) in knowledge.arguments:
+        return False
+    is_callback = frame.function.name in knowledge.structure.graph.targets.address_taken
+    return bool(homes) or frame.function.duty is Duty.CONSTRUCT or (is_callback and reason.guarded)
+
+
+def may_report_failure(frame: Frame, reason: Reason, signature: Signature) -> bool:
+    """Whether a function that keeps its argument only on success returns a code, such as `-errno`, of unknown sign."""
+    path = reason.symbol.path if reason.symbol and is_argument(reason.symbol) else None
+    if path is None or reason.event.at not in frame.seen.vague_exits or frame.function.returns.is_data_pointer:
+        return False
+    by_result = (each for each in signature.outcomes if {test.left for test in each.guard} == {RESULT})
+    return not all(path in map(moved_by, each.effects) for each in by_result)
+
+
+def is_unlinked_for_caller(frame: Frame, reason: Reason) -> bool:
+    """Whether what leaves a container may well be one of the arguments, which the caller still has."""
+    slot, symbol = slot_behind(reason), reason.symbol
+    removed = any(event.verb is Verb.REMOVE for event in (reason.event, *reason.history))
+    is_callers = is_argument(symbol) or bool(symbol and symbol.path and slot and slot.link)
+    if removed and is_callers and reason.rule is Rule.BALANCE:
+        return True
+    if slot is None or slot.listed or slot.direct or reason.rule not in (Rule.BALANCE, Rule.ELEMENTS_RELEASED):
+        return False
+    holders = {symbol, symbol and symbol.address and symbol.address.symbol}
+    others = [each for each in frame.parameters if each not in holders and each.pointer]
+    if removed and slot.target.records:
+        return any(each.shape.find().records == slot.target.records for each in others)
+    return reason.rule is Rule.ELEMENTS_RELEASED and any(_holds(each, slot) for each in others)
+
+
+def was_lent(frame: Frame, reason: Reason) -> bool:
+    """Whether a local record's member started out as an argument that no caller allocates."""
+    symbol = reason.symbol
+    if symbol is None or symbol.address is None or symbol.address.symbol.origin is not Origin.STACK:
+        return False
+    lent = (
+        each
+        for number, each in enumerate(frame.parameters)
+        if (frame.function.name, number) not in frame.knowledge.arguments
+    )
+    return any(slot_behind(reason) in frame.seen.homes.get(each, ()) for each in lent)
+
+
+def is_offered_nothing(frame: Frame, reason: Reason) -> bool:
+    """Whether a callback that releases on some paths fails to on others, and no allocation is seen to reach it."""
+    slot = slot_behind(reason)
+    return (
+        reason.event.verb is Verb.CALL_BACK
+        and reason.symbol in frame.seen.released
+        and slot not in frame.knowledge.allocations
+    )
+
+
+def _holds(container: Symbol, slot: Slot) -> bool:
+    return any(each.find() is slot for slots in container.shape.find().views.values() for each in slots)

@@ -1,0 +1,91 @@
+"""Doubts that a member which seems lost held anything, or that nothing else sees to it."""
+
+from ownership.infer.diagnostics.doubts.arguments import is_argument
+from ownership.infer.walk.frame import Frame
+from ownership.infer.walk.ledger import Reason, Rule, slot_behind, sources
+from ownership.infer.walk.values import Origin, Symbol, Verb
+
+
+def is_excused(frame: Frame, reason: Reason) -> bool:
+    """Whether the function does release this on another path, and tells the paths apart by the object's own state."""
+    symbol = reason.symbol
+    if symbol is None or reason.rule not in (Rule.BALANCE, Rule.ELEMENTS_RELEASED):
+        return False
+    if reason.rule is Rule.BALANCE and is_argument(symbol):
+        return bool(reason.tests)
+    if symbol in frame.seen.released_late:  # so the test that came before is not what decides
+        return False
+    released = reason.rule is Rule.BALANCE and not frame.seen.released.isdisjoint(sources(symbol))
+    if not released and slot_behind(reason) not in frame.seen.released_from:
+        return False
+    return bool(reason.tests) or (symbol.address is not None and frame.layout.in_union(symbol.address.fields))
+
+
+def goes_with_another_member(frame: Frame, reason: Reason) -> bool:
+    """Members that are made together are often tested by just one of them."""
+    symbol = reason.symbol
+    if not reason.guarded or symbol is None or is_argument(symbol):
+        return False
+    return reason.event.verb is Verb.OVERWRITE or symbol.slot in frame.seen.released_from
+
+
+def is_opted_out(frame: Frame, reason: Reason) -> bool:
+    """Whether a member is released unless a `bool` parameter says that the caller sees to it."""
+    types = (frame.function.variables.get(name) for name in frame.function.parameters)
+    flags = (
+        each
+        for each, held in zip(frame.parameters, types, strict=True)
+        if held and held.spelling.lower().endswith("bool")
+    )
+    is_member = reason.symbol is not None and reason.symbol.address is not None and reason.symbol in frame.seen.released
+    return is_member and reason.event.verb is Verb.OVERWRITE and not frame.seen.tested.isdisjoint(flags)
+
+
+def is_remote(frame: Frame, reason: Reason) -> bool:
+    """Whether other paths release something two pointers from an argument, which this path may not even have."""
+    symbol = reason.symbol
+    return symbol is not None and symbol.path is not None and symbol.depth > 1 and reason.event.verb is Verb.RETURN
+
+
+def is_overwritten_afar(frame: Frame, reason: Reason) -> bool:
+    """Whether a callee overwrites what this function never saw, in an object that is distant or has several types."""
+    symbol = reason.symbol
+    if symbol is None or symbol.address is None or reason.event.verb is not Verb.OVERWRITE or not reason.event.callee:
+        return False
+    unseen = symbol.origin in (Origin.ENTRY, Origin.LOADED) and not symbol.name
+    return unseen and (symbol.depth > 1 or len(symbol.address.symbol.shape.find().records) > 1)
+
+
+def is_released_as_another_type(frame: Frame, reason: Reason) -> bool:
+    """Whether the same member is released by way of a cast to a record that contains its holder, or that it starts."""
+    cell = reason.symbol.address if reason.symbol else None
+    others = (
+        each.address for each in frame.seen.released if cell and each.address and each.address.symbol is cell.symbol
+    )
+    pairs = (sorted((each.fields, cell.fields), key=len) for each in others if cell)
+    return any(0 < len(short) < len(long) and long[-len(short) :] == short for short, long in pairs)
+
+
+def is_from_table_of_constants(frame: Frame, reason: Reason) -> bool:
+    origins = {each.origin for each in sources(reason.symbol)}
+    return Origin.STATIC in origins and origins <= {Origin.STATIC, Origin.LOADED, Origin.NOTHING}
+
+
+def is_handle_to_shared(frame: Frame, reason: Reason) -> bool:
+    """A result that its maker has also left somewhere else may be only a handle, which callers are free to ignore."""
+    return reason.event.verb is Verb.IGNORE and all(each.shared for each in sources(reason.symbol))
+
+
+def may_be_absent(frame: Frame, symbol: Symbol, reason: Reason) -> bool:
+    """Whether what seems to be lost may never have been there, or may be held under another name."""
+    address = symbol.address
+    if address is None:
+        return False
+    if frame.layout.in_union(address.fields) and symbol.origin is not Origin.ALLOCATED:
+        # Another member may be the one in use, unless this is a destroyer that asks which is.
+        return not (reason.event.verb is Verb.FREE_HOLDER and reason.tests)
+    retained = any(event.verb is Verb.RETAIN for event in reason.history)
+    relinked = reason.event.verb is Verb.OVERWRITE and symbol.origin is not Origin.ALLOCATED
+    return (relinked and address.field is not None and frame.layout.is_link(address.field)) or (
+        retained and address.indexed
+    )

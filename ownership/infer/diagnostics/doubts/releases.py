@@ -1,0 +1,43 @@
+"""Doubts that a release is one too many."""
+
+from ownership.infer.boundary.balances import must_keep_order
+from ownership.infer.walk.frame import Frame
+from ownership.infer.walk.ledger import Reason, Rule, slot_behind, sources, spendings
+from ownership.infer.walk.state import releases
+from ownership.infer.walk.values import NOT_HEAP, Origin, Verb
+from ownership.solver.linear import ZERO
+
+
+def is_scratch(frame: Frame, reason: Reason) -> bool:
+    """Whether a static record is filled, used and emptied in one call. It dangles, but the next call never looks."""
+    released, slot = releases(reason.history), slot_behind(reason)
+    if reason.symbol is None or len(released) != 1 or reason.history[-1] not in released:
+        return False
+    blind = (each.reason for each in frame.ledger.entries if each.reason.rule is Rule.SLOT_EMPTY)
+    return not frame.seen.in_statics.isdisjoint(sources(reason.symbol)) and any(
+        slot_behind(each) is slot for each in blind
+    )
+
+
+def is_surely_overspent(frame: Frame, reason: Reason) -> bool:
+    """A pointer that was only found in memory may have been detached from its owner in a way that the model missed."""
+    symbol, released = reason.symbol, releases(reason.history)
+    if symbol is None:
+        return False
+    origins = {source.origin for source in sources(symbol)}
+    if len(released) > 1 or origins == {Origin.HANDED}:
+        return True
+    if origins <= set(NOT_HEAP):
+        return bool(released)
+    if origins == {Origin.BORROWED}:
+        return bool(released) and frame.program.spec(symbol.maker) is not None
+    if origins == {Origin.ALLOCATED}:
+        return reason.doubt is None
+    holder = symbol.address.symbol if symbol.address else None
+    if reason.event.verb is Verb.HAND_BACK and symbol.path and symbol.slot in frame.knowledge.destroyed:
+        return True
+    if released and symbol.slot and must_keep_order(frame, symbol):
+        return True
+    # A member that goes with its holder would have been believed to own, had that been seen in time to vote.
+    outvoted = symbol.slot is None or frame.owns(symbol.slot) != ZERO or frame.knowledge.is_contested(symbol.slot)
+    return bool(released) and (len(spendings(reason)) > 1 or (holder in frame.seen.freed and outvoted))

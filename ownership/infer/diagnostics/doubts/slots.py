@@ -1,0 +1,43 @@
+"""Doubts about what a field or a container is believed to own."""
+
+from ownership.infer.walk.frame import Frame
+from ownership.infer.walk.ledger import Reason, Rule, slot_behind, sources
+from ownership.infer.walk.state import releases
+from ownership.infer.walk.values import Origin, Verb
+
+
+def rests_on_mixed_slot(frame: Frame, reason: Reason, lost: bool) -> bool:
+    """Whether a slot that it turns on owns in some objects and not in others, or follows no ownership at all."""
+    knowledge, slot = frame.knowledge, slot_behind(reason)
+    slots = [each.find() for each in (slot, *(event.slot for event in reason.history)) if each]
+    mixed = any(map(knowledge.is_mixed, slots))
+    if reason.rule is Rule.FREED_ONCE:  # sure enough, if the flags that decide it were known
+        mixed &= bool(reason.tests) or any(event.inner for event in (reason.event, *reason.history))
+    elif reason.rule is Rule.SAME_FAMILY:
+        mixed &= bool(slot and slot.listed)
+    elif reason.rule is Rule.ELEMENTS_OWNED and slot and not reason.history:  # an iterator of unknown origin
+        mixed |= any(each.origin is Origin.BORROWED for each in sources(reason.symbol)) and slot.listed
+    if mixed or (slot and (knowledge.is_unmanaged(slot) or slot in knowledge.guessed)):
+        return True
+    if reason.rule is Rule.FREED_ONCE and reason.symbol and reason.symbol not in frame.seen.given_up:
+        return not knowledge.tagged.isdisjoint(frame.seen.homes.get(reason.symbol, ()))
+    if reason.rule is not Rule.BALANCE:
+        return False
+    if lost:
+        return slot in knowledge.tagged and bool(reason.tests) and reason.event.verb is Verb.OVERWRITE
+    stores = (event.slot.find() for event in reason.history if event.slot and event.verb is Verb.STORE)
+    return reason.symbol not in frame.seen.given_up and not knowledge.tagged.isdisjoint((slot, *stores))
+
+
+def is_picked_from_copy(frame: Frame, reason: Reason) -> bool:
+    """A callee that releases one element of its own copy of a container cannot take it out of the original."""
+    slot = slot_behind(reason)
+    return frame.seen.picks and slot is not None and slot.listed and not slot.name and not releases(reason.history)
+
+
+def is_stale_family(frame: Frame, reason: Reason) -> bool:
+    """Whether a field's family comes only from an early sweep, in which some other field was taken to own."""
+    symbol, knowledge = reason.symbol, frame.knowledge
+    if symbol is None or not symbol.original or symbol.slot is None or not symbol.slot.direct or symbol.slot.listed:
+        return False
+    return (symbol.slot, symbol.family) not in knowledge.final_families and not symbol.slot.always
