@@ -73,3 +73,29 @@ void member_changes_under_another_name(struct job *job, struct job *other) {
         return; // expect: leak
     free(p);
 }
+
+void unsigned_sums_wrap(size_t size) {
+    char *p = malloc(1);
+    if (size + 8 < size)
+        return; // expect: leak
+    free(p);
+}
+
+void the_largest_size_is_a_number_too(size_t size) {
+    char *p = malloc(1);
+    if (size > 5 && size == (size_t)-1)
+        return; // expect: leak
+    free(p);
+}
+
+static int compared;
+static int compare(const void *a, const void *b) { return compared++, a < b; }
+
+void a_callback_changes_a_global(int *numbers) {
+    char *p = malloc(1);
+    int before = compared - 1;
+    qsort(numbers, 2, sizeof *numbers, compare);
+    if (compared - before != 1)
+        return; // expect: leak
+    free(p);
+}

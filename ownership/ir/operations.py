@@ -71,6 +71,7 @@ class Compute(_Value, frozen=True):
     result: str
     operator: str
     operands: tuple[Operand, ...]
+    wraps_at: int = 0  # the width in bits, if the type is unsigned
 
 
 class Member(_Value, frozen=True):

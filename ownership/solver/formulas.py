@@ -143,6 +143,11 @@ class Formulas:
             return self.variable((operator, left, right), 1 - right, right - 1)
         return self.variable((operator, left, right))
 
+    def wrapped(self, number: Number, modulus: int) -> Number:
+        """A sum or a difference of unsigned numbers, which is out of range by one modulus at most."""
+        high = self.choice(self.compare(number, "<", modulus), number, self.compute("-", number, modulus))
+        return self.choice(self.compare(number, "<", 0), self.compute("+", number, modulus), high)
+
     def _over_choice(
         self, apply: Callable[[Number, Number], _T], operator: str, left: Number, right: Number
     ) -> tuple[Term, _T, _T] | None:

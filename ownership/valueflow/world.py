@@ -4,7 +4,7 @@ from collections import defaultdict
 from functools import cache, cached_property
 
 from ownership.ir.flow import Flow
-from ownership.ir.operations import Call, Global
+from ownership.ir.operations import Call, Global, operands_of
 from ownership.ir.types import ITEMS, Field
 from ownership.ir.units import Function
 from ownership.program.beliefs import Beliefs
@@ -22,7 +22,7 @@ class World:
         self.beliefs = beliefs
         self.graph = Graph(program)
         self.flow = cache(lambda name: Flow(program.functions[name]))
-        self.written = cache(self._written)
+        self._written = cache(self._find_written)
 
     @cached_property
     def constants(self) -> dict[str, int]:
@@ -47,8 +47,21 @@ class World:
                     found[name].append(node)
         return found
 
-    def _written(self, name: str) -> frozenset[str | None]:
-        """The names of the fields and globals that a call may write. None is through a bare pointer."""
+    def written_by_call(self, caller: Function, call: Call, callee: str) -> frozenset[str | None]:
+        """The names of the fields and globals that a call may write. None is through a bare pointer.
+
+        A library may run the callbacks that it is given, and write the globals that the program does not define.
+        """
+        callbacks = (name for each in call.arguments for name in self.calls.targets.of(caller, each.value))
+        return self._external.union(*(self._written(name) for name in (callee, *callbacks) if self.body(name)))
+
+    @cached_property
+    def _external(self) -> frozenset[str | None]:
+        steps = (step for each in self.program.initialisers for _, step in steps_of(each))
+        defined = {operand.name for step in steps for operand in operands_of(step) if isinstance(operand, Global)}
+        return frozenset(self.program.globals.keys() - defined)
+
+    def _find_written(self, name: str) -> frozenset[str | None]:
         return frozenset(map(self.name_of, self.calls.footprints[name].writes))
 
     def name_of(self, place: Field | Global | None) -> str | None:

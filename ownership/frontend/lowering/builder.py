@@ -93,8 +93,8 @@ class Builder:
     def hold(self, at: Location, value: Operand) -> "Held":
         return Held(self, at, value)
 
-    def compute(self, at: Location, operator: str, *operands: Operand) -> str:
-        self.emit(Compute(at, result := self.temporary(), operator, operands))
+    def compute(self, at: Location, operator: str, *operands: Operand, wraps_at: int = 0) -> str:
+        self.emit(Compute(at, result := self.temporary(), operator, operands, wraps_at))
         return result
 
     def unknown(self, at: Location) -> str:

@@ -95,7 +95,7 @@ def arithmetic(cx: Context, at: Location, symbol: str, left: Operand, right: Ope
         folded = constants.fold(symbol, left, right, type_)
         if folded is not None:
             return folded
-    return cx.builder.compute(at, symbol, left, right)
+    return cx.builder.compute(at, symbol, left, right, wraps_at=type_.bits if type_.is_unsigned else 0)
 
 
 def _negated(cx: Context, at: Location, index: Operand) -> Operand:

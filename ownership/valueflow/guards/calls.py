@@ -2,17 +2,15 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
 from ownership.ir.operations import Call
-from ownership.ir.types import Field, Type, TypeKind
 from ownership.ir.units import RESULT, Function
 from ownership.solver.formulas import Number
-from ownership.spec import vocabulary
-from ownership.spec.vocabulary import RETURN, Elements, Escape, Give, New, Outcome, Path, Set, Signature, Step, Take
+from ownership.spec.vocabulary import RETURN, Escape, Path, Set, Signature, Take
 from ownership.valueflow.guards import steps
-from ownership.valueflow.guards.memory import Forget, Memory
+from ownership.valueflow.guards.memory import Forget
+from ownership.valueflow.guards.outcomes import Site
 from ownership.valueflow.guards.record import RAISED, Activation, Born, Deed, Ended, Point, Touched
 from ownership.valueflow.slices import End, allocations
 
@@ -32,7 +30,7 @@ def call(unfolding: Unfolding, activation: Activation, point: Point, operation: 
     into = 0 if operation.into is None else steps.value(unfolding, activation, point, operation.into)
     unfolding.events.append(Touched(point.when, activation, operation, arguments, point.memory))
     names = unfolding.world.targets(activation.function, operation)
-    site = _Site(unfolding, activation, operation, arguments, into, point.memory)
+    site = _Call(unfolding, activation, operation, arguments, into, point.memory)
     formulas, rest = unfolding.formulas, point.when
     ends: list[Point] = []
     unfolding.missed_focus |= unfolding.focus in names and len(names) > MOST_TARGETS
@@ -51,17 +49,7 @@ def call(unfolding: Unfolding, activation: Activation, point: Point, operation: 
         point.registers[operation.result] = end.registers[RESULT]
 
 
-@dataclass
-class _Site:
-    unfolding: Unfolding
-    activation: Activation
-    call: Call
-    arguments: list[Number]
-    into: Number
-    before: Memory
-    inferred: bool = False  # whether the signature that is being applied is
-    made: dict[Path, Number] = field(default_factory=dict)  # each output is the same object in every outcome
-
+class _Call(Site):
     def ends(self, name: str, start: Point) -> list[Point]:
         unfolding = self.unfolding
         signature, body = unfolding.world.signature(name), unfolding.world.body(name)
@@ -81,7 +69,7 @@ class _Site:
         formulas, rest, ends = unfolding.formulas, start.when, []
         for position, outcome in enumerate(signature.outcomes, 1):
             chosen = position == len(signature.outcomes) or formulas.flag()
-            ends.append(end := self._outcome(outcome, Point(formulas.both(rest, chosen), start.memory)))
+            ends.append(end := self.outcome(outcome, Point(formulas.both(rest, chosen), start.memory)))
             rest = formulas.both(rest, formulas.negation(chosen))
             if len(signature.outcomes) > 1:
                 unfolding.events.append(Ended(end.when, self.activation, self.call, self.arguments, name, outcome))
@@ -91,7 +79,7 @@ class _Site:
         """What an unfolded wrapper hands back is born at this call too."""
         unfolding, space = self.unfolding, self.unfolding.space
         for target in allocations(signature):
-            cell = self._value(Path(target.root), 0)
+            cell = self.value_of(Path(target.root), 0)
             value = end.registers[RESULT] if target.root == RETURN else space.read(end.memory, cell)
             given = {base for each in self.arguments for base in unfolding.bases(each)}
             old = given if target.root == RETURN else unfolding.bases(space.read(self.before, cell))
@@ -142,123 +130,15 @@ class _Site:
                 unfolding.note(point, Deed.KEEP, value, at)
         given = [unfolding.space.target(value) for value, flag in zip(self.arguments, writable, strict=True) if flag]
         reached = {each.base for each in given}
-        if body:  # it writes members by name, and through a bare pointer only what that points to
-            given = [each for each in given if None in world.written(name) and not self._is_record(each.base)]
+        names = world.written_by_call(self.activation.function, self.call, name)
+        if body and None not in names:  # all that it writes has a name
+            given = []
         given += [unfolding.space.target(self.into)] if self.into != 0 else []
         private = unfolding.stack.keys() - unfolding.exposed - reached
         for base in reached & unfolding.stack.keys():
             private -= {each for held in unfolding.stack[base] for each in unfolding.bases(held.value)}
-        names = world.written(name) if body else ()
         if names or given or signature is None:
             point.memory = Forget(point.memory, names, given, signature is None, private, unfolding.owned)
-
-    def _is_record(self, base: Number) -> bool:
-        arguments = zip(self.arguments, self.call.arguments, strict=True)
-        return any(value == base and each.type.target and each.type.target.record for value, each in arguments)
-
-    def _outcome(self, outcome: Outcome, point: Point) -> Point:
-        formulas = self.unfolding.formulas
-        sets = [each for each in outcome.effects if isinstance(each, Set)]
-        returned = next((each for each in sets if each.target == vocabulary.RESULT), None)
-        result = self._source(returned, 0) if returned else self._unknown_result(outcome)
-        tests = (
-            formulas.compare(self._value(each.left, result), each.comparison, self._value(each.right, result))
-            for each in outcome.guard
-        )
-        point.when = formulas.both(point.when, *tests)
-        point.registers = {RESULT: result, RAISED: int(outcome.throws)}
-        for effect in outcome.effects:
-            self._apply(effect, point, result)
-        return point
-
-    def _unknown_result(self, outcome: Outcome) -> Number:
-        exact = (each.right for each in outcome.guard if (each.left, each.comparison) == (vocabulary.RESULT, "=="))
-        return next((each for each in exact if isinstance(each, int)), self.unfolding.formulas.variable())
-
-    def _apply(self, effect: vocabulary.Effect, point: Point, result: Number) -> None:
-        unfolding, at = self.unfolding, self.call.at
-        match effect:
-            case Take(path, True):
-                unfolding.note(point, Deed.RELEASE, self._value(path, result), at)
-            case Take(path, str()):
-                deed = Deed.HAND_OVER if at in unfolding.world.beliefs.handovers else Deed.HIDE
-                unfolding.note(point, deed, self._value(path, result), at)
-            case Give(path):
-                unfolding.note(point, Deed.RETAIN, self._value(path, result), at)
-            case Escape(path):
-                unfolding.note(point, Deed.HIDE, self._value(path, result), at)
-            case Elements(path=path):
-                for base in unfolding.bases(self._value(path, result)):
-                    for held in unfolding.stack.get(base, ()):
-                        unfolding.note(point, Deed.HIDE, held.value, at)
-            case vocabulary.Overwrite(target, source):
-                point.memory = Forget(point.memory, (), [unfolding.space.target(self._value(target, result))])
-                for base in unfolding.bases(self._value(source or 0, result)):
-                    for held in unfolding.stack.get(base, ()):
-                        unfolding.note(point, Deed.KEEP, held.value, at)
-            case Set():
-                self._set(effect, point, result)
-
-    def _set(self, effect: Set, point: Point, result: Number) -> None:
-        unfolding, formulas, target = self.unfolding, self.unfolding.formulas, effect.target
-        value = result if target == vocabulary.RESULT else self._source(effect, result)
-        is_new = isinstance(effect.source, New)
-        if is_new and effect.source.share is True and (target == vocabulary.RESULT or target.root != RETURN):  # type: ignore[union-attr]
-            made = self.made[target]
-            unfolding.owned.add(made)
-            exists = formulas.both(point.when, formulas.compare(value, ">", 0))
-            unfolding.events.append(Born(exists, made, self.activation, self.call, target))
-        if target != vocabulary.RESULT:
-            address = self._value(Path(target.root, target.steps[:-1]), result)
-            steps.store(unfolding, point, address, value, self.call.at)
-
-    def _source(self, effect: Set, result: Number) -> Number:
-        formulas, new = self.unfolding.formulas, effect.source
-        if new == 0 and effect.target.steps and self.inferred:  # which is also how it says "nothing that owns"
-            return formulas.variable()
-        if not isinstance(new, New):
-            return self._value(new, result)
-        if new.share is not True:
-            return formulas.variable(low=1 if new.nonnull else None)
-        if self._is_handle(effect.target):
-            return self.made.setdefault(effect.target, formulas.variable())
-        made = self.made.setdefault(effect.target, self.unfolding.space.object((formulas.variable(), "made")))
-        return made if new.nonnull else formulas.choice(formulas.flag(), made, 0)
-
-    def _is_handle(self, target: Path) -> bool:
-        if target == vocabulary.RESULT:
-            return not self.call.returns.is_data_pointer
-        held = self._pointee(target.root)
-        if fields := [each for each in target.steps if isinstance(each, Field)]:
-            held = self.unfolding.world.program.layout.type_of(fields[-1])
-        return held is not None and held.innermost.kind is TypeKind.NUMBER
-
-    def _pointee(self, root: int) -> Type | None:
-        if root >= len(self.arguments):
-            return None
-        held = self.call.returns if root == RETURN else self.call.arguments[root].type
-        return held.target or held
-
-    def _value(self, path: int | Path, result: Number) -> Number:
-        """As it was when the call began."""
-        if isinstance(path, int):
-            return path
-        space = self.unfolding.space
-        if path.root == RETURN:
-            value = result if self.into == 0 else self.into
-        else:
-            value = self.arguments[path.root] if path.root < len(self.arguments) else 0
-        layout, held = self.unfolding.world.program.layout, self._pointee(path.root)
-        for step in path.steps:
-            if step is Step.LOAD:
-                value, held = space.read(self.before, value), held and held.innermost.target
-            elif isinstance(step, Field):  # a spec need not say of which record
-                record = step.record or (held.innermost.record if held else "")
-                member = Field(layout.record_named(record) or record, step.name)
-                value, held = steps.member(self.unfolding, value, member), layout.type_of(member)
-            else:
-                value = space.within(value, self.unfolding.formulas.variable() if step is Step.INSIDE else step)
-        return value
 
 
 def _is_constant(call: Call, position: int) -> bool:

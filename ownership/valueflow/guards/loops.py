@@ -42,11 +42,11 @@ def generalise(unfolding: Unfolding, activation: Activation, point: Point, head:
             case Call():
                 callees = world.targets(function, operation)
                 statics |= not (callees and all(map(world.signature, callees)))
-                names.update(*(world.written(each) for each in callees if world.body(each)))
+                names.update(*(world.written_by_call(function, operation, each) for each in callees or [""]))
                 given = [each.value for each in operation.arguments if steps.is_writable(each.type)]
                 names.update(world.name_of(each) for value in given if isinstance(each := known.get(value), Field))
-                foreign = not (callees and all(map(world.body, callees)))
-                pointers += [operation.into, *(each for each in given if foreign or isinstance(each, Local))]
+                unnamed = None in names or not (callees and all(map(world.body, callees)))
+                pointers += [operation.into, *(each for each in given if unnamed or isinstance(each, Local))]
     visible = (each for each in pointers if each is not None and (not isinstance(each, str) or each in point.registers))
     bases = {base for each in visible for base in unfolding.bases(steps.value(unfolding, activation, point, each))}
     for base, contents in unfolding.stack.items():

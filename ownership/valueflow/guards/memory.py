@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 from ownership.solver.formulas import CHOICE, Condition, Formulas, Number, Term, arms_of
 
-FIRST_OBJECT = 1 << 48
-"""Variables and allocations lie at distinct addresses from here up. What a function is given lies below."""
+FIRST_OBJECT = 1 << 70
+"""Variables and allocations lie at distinct addresses from here up, above any number that a function is given."""
 _STRIDE = 1 << 32
 _MOST_ALTERNATIVES = 6
 

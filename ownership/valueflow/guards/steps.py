@@ -131,6 +131,8 @@ def _compute(unfolding: Unfolding, point: Point, operation: Compute, operands: l
             return formulas.compute("-", 0, only)
         case "~", [only]:
             return formulas.compute("-", -1, only)
+        case "+" | "-" as operator, [left, right] if operation.wraps_at:
+            return formulas.wrapped(formulas.compute(operator, left, right), 1 << operation.wraps_at)
         case operator, [left, right] if operator != "?":
             return formulas.compute(operator, left, right)
     return formulas.variable()
