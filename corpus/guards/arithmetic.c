@@ -99,3 +99,54 @@ void a_callback_changes_a_global(int *numbers) {
         return; // expect: leak
     free(p);
 }
+
+static int is_within(int offset, size_t limit) { return offset < limit; }
+
+void a_negative_number_is_a_large_size(int offset) {
+    char *p = offset <= 63 ? malloc(1) : NULL;
+    if (is_within(offset, 64))
+        free(p);
+} // expect: leak
+
+void a_narrow_type_loses_bits(int n) {
+    char *p = malloc(1);
+    if (n - 1 > 300 && (unsigned char)(n + 1) < 9)
+        return; // expect: leak
+    free(p);
+}
+
+void odd_is_odd(int n) {
+    char *p = n % 2 ? malloc(1) : NULL;
+    if (n & 1)
+        free(p);
+} // expect: leak refuted
+
+void members_of_a_union_overlap(int retries) {
+    union { int word; struct { char code, retries; } part; } status;
+    char *p = malloc(1);
+    status.word = 0;
+    status.part.retries = retries;
+    if (status.word + 1 != 1)
+        return; // expect: leak
+    free(p);
+}
+
+static volatile int interrupted;
+void interrupt(void) { interrupted = 1; }
+
+void a_volatile_flag_changes_by_itself(void) {
+    char *p = malloc(1);
+    interrupted = 0;
+    if (interrupted)
+        return; // expect: leak
+    free(p);
+}
+
+void a_callback_sets_a_flag(int *numbers) {
+    char *p = malloc(1);
+    compared = 0;
+    qsort(numbers, 2, sizeof *numbers, compare);
+    if (compared)
+        return; // expect: leak
+    free(p);
+}

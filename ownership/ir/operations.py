@@ -4,7 +4,7 @@ A register holds one number or pointer and has no address. It may be assigned ma
 variable whose address is never taken is the register of its own name; temporaries are `%1`, `%2`...
 Everything else (a variable whose address is taken, a struct, an array) lives in memory.
 
-Casts leave no trace: a pointer cast to an integer, or to another pointer type, is the same value.
+Casts leave next to no trace: a pointer cast to an integer, or to another pointer type, is the same value.
 """
 
 import operator
@@ -58,6 +58,7 @@ class Assign(_Value, frozen=True):
     at: Location
     result: str
     source: Operand
+    fits: tuple[int, int] | None = None  # the range of a narrow type, outside of which the value changes
 
 
 class Compute(_Value, frozen=True):
@@ -247,6 +248,7 @@ class Branch(_Value, frozen=True):
     right: Operand
     then: int
     otherwise: int
+    unsigned: bool = False  # a negative operand counts as a large one
 
 
 class Return(_Value, frozen=True):

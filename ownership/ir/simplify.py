@@ -101,7 +101,7 @@ def _retarget(terminator: Terminator, new: Callable[[int], int]) -> Terminator:
         then, otherwise = new(terminator.then), new(terminator.otherwise)
         if then == otherwise:
             return Jump(terminator.at, (then,))
-        return Branch(terminator.at, terminator.left, terminator.comparison, terminator.right, then, otherwise)
+        return replace(terminator, then=then, otherwise=otherwise)
     return terminator
 
 

@@ -25,7 +25,7 @@ def constant_globals(program: Program) -> dict[str, int]:
         name: value
         for name, (value, *others) in initial.items()
         if value is not None and not others and (held := program.globals.get(name))
-        if held.kind is TypeKind.NUMBER and "volatile" not in held.spelling
+        if held.kind is TypeKind.NUMBER and not program.is_volatile(name)
     }
 
 

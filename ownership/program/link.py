@@ -9,7 +9,7 @@ from os.path import commonpath
 
 from msgspec.structs import replace
 
-from ownership.ir.types import Record, Type, plain_name
+from ownership.ir.types import Record, Type, TypeKind, plain_name
 from ownership.ir.units import Declaration, Duty, Function, Unit
 from ownership.program.hierarchy import Hierarchy
 from ownership.program.layout import Layout
@@ -39,6 +39,11 @@ class Program:
     def is_public(self, name: str) -> bool:
         """Whether code that is not in the program may call a function."""
         return "main" not in self.functions and not name.endswith(f"@{self.functions[name].at.file}")
+
+    def is_volatile(self, name: str) -> bool:
+        """Whether a global number may change at any time."""
+        held = self.globals.get(name)
+        return held is not None and held.kind is TypeKind.NUMBER and "volatile" in held.spelling
 
     def spec(self, name: str) -> Signature | None:
         """The written signature of a function, which overrules its body."""

@@ -138,15 +138,28 @@ class Formulas:
         if parts := self._over_choice(lambda one, other: self.compute(operator, one, other), operator, left, right):
             return self.choice(*parts)
         if operator == "&" and isinstance(right, int) and right >= 0:
-            return self.variable((operator, left, right), 0, right)
+            low_bits = right & (right + 1) == 0
+            return self._modulo(left, right + 1) if low_bits else self.variable((operator, left, right), 0, right)
         if operator == "%" and isinstance(right, int) and right > 0:
-            return self.variable((operator, left, right), 1 - right, right - 1)
+            below_zero = self.compute("-", 0, self._modulo(self.compute("-", 0, left), right))
+            return self.choice(self.compare(left, "<", 0), below_zero, self._modulo(left, right))
         return self.variable((operator, left, right))
 
     def wrapped(self, number: Number, modulus: int) -> Number:
         """A sum or a difference of unsigned numbers, which is out of range by one modulus at most."""
         high = self.choice(self.compare(number, "<", modulus), number, self.compute("-", number, modulus))
         return self.choice(self.compare(number, "<", 0), self.compute("+", number, modulus), high)
+
+    def unsigned(self, number: Number) -> Number:
+        return self.choice(self.compare(number, "<", 0), self.compute("+", number, 1 << _WIDEST_SHIFT), number)
+
+    def narrowed(self, number: Number, low: int, high: int) -> Number:
+        """As converted to a type of this range."""
+        return self.compute("+", self._modulo(self.compute("-", number, low), high - low + 1), low)
+
+    def _modulo(self, number: Number, modulus: int) -> Number:
+        """Never negative."""
+        return number % modulus if isinstance(number, int) else self._term("mod", number, modulus)
 
     def _over_choice(
         self, apply: Callable[[Number, Number], _T], operator: str, left: Number, right: Number

@@ -19,6 +19,7 @@ _MEANINGS: dict[str, Callable[..., int]] = {
     "+": operator.add,
     "-": operator.sub,
     "*": operator.mul,
+    "mod": operator.mod,
     CHOICE: lambda test, then, otherwise: then if test else otherwise,
 }
 

@@ -13,6 +13,7 @@ from ownership.program.constants import constant_globals
 from ownership.program.link import Program
 from ownership.spec.vocabulary import Signature
 from ownership.valueflow.graph import Graph, Node, steps_of
+from ownership.valueflow.guards.memory import UNION
 
 
 class World:
@@ -67,5 +68,5 @@ class World:
     def name_of(self, place: Field | Global | None) -> str | None:
         """What memory calls a place. All the members of a union are one."""
         if isinstance(place, Field) and place.name != ITEMS:
-            return place.record if self.program.layout.in_union((place,)) else f"{place.record}.{place.name}"
+            return UNION + place.record if self.program.layout.in_union((place,)) else f"{place.record}.{place.name}"
         return place.name if place else None

@@ -1,6 +1,7 @@
 """Simplified formulas, and Z3's answers, against brute force."""
 
 import itertools
+import math
 import operator
 import random
 
@@ -72,6 +73,19 @@ def test_what_is_not_linear_is_equal_to_itself():
     a, b = formulas.variable(), formulas.variable()
     assert formulas.compare(formulas.compute("*", a, b), "!=", formulas.compute("*", a, b)) is False
     assert satisfy(formulas.compare(formulas.compute("&", a, 7), ">", 7)) is Failure.IMPOSSIBLE
+
+
+@pytest.mark.parametrize("number", [-257, -129, -3, 0, 5, 127, 128, 255, 256, 1000])
+def test_remainders_and_narrow_types(number):
+    formulas = Formulas()
+    x = formulas.variable()
+    expected = {
+        formulas.compute("%", x, 7): int(math.fmod(number, 7)),
+        formulas.compute("&", x, 7): number & 7,
+        formulas.narrowed(x, -128, 127): int.from_bytes([number & 255], signed=True),
+    }
+    wrong = formulas.either(formulas.compare(term, "!=", value) for term, value in expected.items())
+    assert satisfy(formulas.both(formulas.compare(x, "==", number), wrong)) is Failure.IMPOSSIBLE
 
 
 def test_too_much_effort_decides_nothing(monkeypatch):

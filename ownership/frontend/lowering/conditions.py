@@ -45,7 +45,7 @@ def branch(cx: Context, node: Node, then: int, otherwise: int) -> None:
         if operands[0].type.is_unsigned and isinstance(right, int) and (symbol, right) in _UNSIGNED_TESTS:
             compare(cx, node.at, left, _UNSIGNED_TESTS[symbol, right], 0, then, otherwise)
         else:
-            compare(cx, node.at, left, symbol, right, then, otherwise)
+            compare(cx, node.at, left, symbol, right, then, otherwise, operands[0].type.is_unsigned)
     elif node.kind is Kind.CONDITIONAL:
         for block, arm in zip(fork(cx, test_of(cx, operands[0])), operands[1:], strict=True):
             if enter(cx, block):
@@ -71,7 +71,14 @@ def branch_and_close(cx: Context, node: Node, then: int, otherwise: int, at: Loc
 
 
 def compare(
-    cx: Context, at: Location, left: Operand, comparison: Comparison, right: Operand, then: int, otherwise: int
+    cx: Context,
+    at: Location,
+    left: Operand,
+    comparison: Comparison,
+    right: Operand,
+    then: int,
+    otherwise: int,
+    unsigned: bool = False,
 ) -> None:
     if isinstance(left, int) and not isinstance(right, int):
         left, comparison, right = right, _MIRRORED[comparison], left
@@ -80,7 +87,7 @@ def compare(
     if isinstance(left, int) and isinstance(right, int):
         cx.builder.jump(at, then if COMPARISONS[comparison](left, right) else otherwise)
     else:
-        cx.builder.terminate(Branch(at, left, comparison, right, then, otherwise))
+        cx.builder.terminate(Branch(at, left, comparison, right, then, otherwise, unsigned))
 
 
 def truth(cx: Context, node: Node) -> Operand:

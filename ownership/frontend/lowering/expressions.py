@@ -9,9 +9,10 @@ from ownership.frontend.libclang.types import Shape, SourceType
 from ownership.frontend.lowering import atomics, calls, conditions, constants, places, statements
 from ownership.frontend.lowering.context import Context
 from ownership.frontend.lowering.cpp import expressions as cpp_expressions
-from ownership.ir.operations import Opaque, Operand, Text
+from ownership.ir.operations import Assign, Opaque, Operand, Text
 from ownership.ir.types import Location
 
+_NARROW = 16  # bits; a conversion to a wider type is taken to lose nothing
 _STEPS = {"x++": "+", "++x": "+", "x--": "-", "--x": "-"}
 
 
@@ -147,6 +148,12 @@ def _cast(cx: Context, node: Node) -> Operand:
     result = value(cx, operand)
     if isinstance(result, int) and target.shape in (Shape.INTEGER, Shape.POINTER):
         return _known(cx, node.at, constants.wrap(result, target))
+    if source.shape is target.shape is Shape.INTEGER and source.bits > target.bits <= _NARROW:
+        low = 0 if target.is_unsigned else -(1 << target.bits - 1)
+        cx.builder.emit(
+            Assign(node.at, narrowed := cx.builder.temporary(), result, (low, low + (1 << target.bits) - 1))
+        )
+        return narrowed
     return result
 
 

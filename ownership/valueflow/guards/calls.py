@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from ownership.ir.operations import Call
+from ownership.ir.operations import Call, Global
 from ownership.ir.units import RESULT, Function
 from ownership.solver.formulas import Number
 from ownership.spec.vocabulary import RETURN, Escape, Path, Set, Signature, Take
@@ -104,7 +104,8 @@ class _Call(Site):
         if body.name in unfolding.doubted and any(map(self._leads_to_object, self.arguments)):
             return size <= LARGE
         moves = any(not isinstance(each, Set | Escape) for outcome in signature.outcomes for each in outcome.effects)
-        return size <= SMALL and not moves
+        sets_flag = any(isinstance(each, Global) for each in unfolding.world.calls.footprints[body.name].writes)
+        return size <= SMALL and (sets_flag or not moves)
 
     def _leads_to_object(self, pointer: Number) -> bool:
         unfolding = self.unfolding

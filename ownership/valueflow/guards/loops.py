@@ -54,6 +54,8 @@ def generalise(unfolding: Unfolding, activation: Activation, point: Point, head:
             if base in bases or held.member in names:
                 unfolding.note(point, Deed.HIDE, held.value, at)
     point.memory = Forget(point.memory, names, list(map(Address, bases)), statics)
-    for name in sorted(point.registers.keys() & {result_of(each) or "" for each in operations}):
+    for name in sorted(
+        point.registers.keys() & world.flow(function.name).live[head] & {result_of(each) or "" for each in operations}
+    ):
         unfolding.note(point, Deed.HIDE, point.registers[name], at)
         point.registers[name] = unfolding.formulas.variable()

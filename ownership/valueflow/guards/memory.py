@@ -4,12 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Collection
 from dataclasses import dataclass
+from itertools import takewhile
 from typing import NamedTuple
 
 from ownership.solver.formulas import CHOICE, Condition, Formulas, Number, Term, arms_of
 
 FIRST_OBJECT = 1 << 70
 """Variables and allocations lie at distinct addresses from here up, above any number that a function is given."""
+UNION = "|"
+"""What the name of a union's members starts with."""
 _STRIDE = 1 << 32
 _MOST_ALTERNATIVES = 6
 
@@ -151,7 +154,7 @@ class Space:
     def _is_untouched(self, memory: Memory, address: Address) -> bool:
         match memory:
             case Write():
-                return self._same(memory.address, address) is False
+                return self._same(memory.address, address) is False and not _overlap(memory.address, address)
             case Overwrite():
                 return not _is_within(address, memory.target)
             case Forget():
@@ -164,8 +167,8 @@ class Space:
     def _latest(self, memory: Memory, address: Address) -> Number:
         formulas = self._formulas
         match memory:
-            case Write() if memory.address.base != address.base:
-                pass  # it may be the same object under another name
+            case Write() if memory.address.base != address.base or _overlap(memory.address, address):
+                pass  # it may be the same memory under another name
             case Write() if (same := self._same(memory.address, address)) is not True:
                 return formulas.choice(same, memory.value, self._content(memory.before, address))
             case Write():
@@ -200,6 +203,15 @@ class Space:
             known, unknown = (one, other) if isinstance(one, int) else (other, one)
             return self.points_into(unknown, known)
         return self._formulas.compare(one, "==", other)
+
+
+def _overlap(one: Address, other: Address) -> bool:
+    """Whether two addresses lead into one union by different members, and not just to different parts of one."""
+    shared = list(takewhile(lambda pair: pair[0] == pair[1], zip(one.members, other.members, strict=False)))
+    if one.base != other.base or one.members == other.members or not (shared and shared[-1][0].startswith(UNION)):
+        return False
+    records = [[name.rpartition(".")[0] for name in each.members[len(shared) :][:1]] for each in (one, other)]
+    return records[0] != records[1]
 
 
 def _is_within(address: Address, outer: Address) -> bool:

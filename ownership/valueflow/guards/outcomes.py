@@ -86,7 +86,8 @@ class Site:
             unfolding.events.append(Born(exists, made, self.activation, self.call, target))
         if target != vocabulary.RESULT:
             address = self.value_of(Path(target.root, target.steps[:-1]), result)
-            steps.store(unfolding, point, address, value, self.call.at)
+            if address != 0:
+                steps.store(unfolding, point, address, value, self.call.at)
 
     def _source(self, effect: Set, result: Number) -> Number:
         formulas, new = self.unfolding.formulas, effect.source

@@ -22,7 +22,7 @@ from ownership.ir.operations import (
     Store,
 )
 from ownership.ir.types import ITEMS, Field, Location, Type
-from ownership.solver.formulas import Number
+from ownership.solver.formulas import Number, Term
 from ownership.valueflow.guards import calls
 from ownership.valueflow.guards.memory import Forget, Overwrite
 from ownership.valueflow.guards.record import Activation, Deed, Held, Point, Touched
@@ -63,6 +63,8 @@ def apply(unfolding: Unfolding, activation: Activation, point: Point, operation:
         return value(unfolding, activation, point, operand)
 
     match operation:
+        case Assign(fits=(low, high)):
+            registers[operation.result] = unfolding.formulas.narrowed(read(operation.source), low, high)
         case Assign():
             registers[operation.result] = read(operation.source)
         case Member():
@@ -71,6 +73,8 @@ def apply(unfolding: Unfolding, activation: Activation, point: Point, operation:
             registers[operation.result] = space.within(read(operation.base), read(operation.index))
         case Load(address=Global(name)) if name in unfolding.world.constants:
             registers[operation.result] = unfolding.world.constants[name]
+        case Load(address=Global(name)) if unfolding.world.program.is_volatile(name):
+            registers[operation.result] = unfolding.formulas.variable()
         case Load():
             registers[operation.result] = space.read(point.memory, read(operation.address))
         case Store():
@@ -132,7 +136,11 @@ def _compute(unfolding: Unfolding, point: Point, operation: Compute, operands: l
         case "~", [only]:
             return formulas.compute("-", -1, only)
         case "+" | "-" as operator, [left, right] if operation.wraps_at:
-            return formulas.wrapped(formulas.compute(operator, left, right), 1 << operation.wraps_at)
+            modulus = 1 << operation.wraps_at
+            for each in (each for each in operands if isinstance(each, Term)):  # it may have been signed
+                fits = formulas.compare(each, "<", modulus), formulas.compare(each, ">=", -modulus // 2)
+                point.when = formulas.both(point.when, *fits)
+            return formulas.wrapped(formulas.compute(operator, left, right), modulus)
         case operator, [left, right] if operator != "?":
             return formulas.compute(operator, left, right)
     return formulas.variable()

@@ -144,7 +144,8 @@ class _Run:
         match last := block.terminator:
             case Branch():
                 left, right = (steps.value(unfolding, activation, point, each) for each in (last.left, last.right))
-                test = formulas.compare(left, last.comparison, right)
+                sides = (formulas.unsigned(each) if last.unsigned else each for each in (left, right))
+                test = formulas.compare(next(sides), last.comparison, next(sides))
                 self._send(copy, last.then, point, test, left)
                 self._send(copy, last.otherwise, point, formulas.negation(test), left)
             case Jump():

@@ -7,7 +7,7 @@ from ownership.infer.walk.calls.application import Invocation, Result
 from ownership.infer.walk.memory import aliasing, stores
 from ownership.infer.walk.state import State
 from ownership.infer.walk.values import Event, Origin, Ref, Symbol, Verb
-from ownership.ir.operations import Global
+from ownership.ir.operations import FunctionAddress, Global
 from ownership.ir.types import Location, TypeKind
 from ownership.solver.linear import ONE, ZERO
 from ownership.spec.vocabulary import (
@@ -98,6 +98,8 @@ def forget_written(state: State, names: list[str], invocation: Invocation) -> No
     ]
     if foreign:
         _forget_null_outputs(state, names, given, invocation.at)
+    callbacks = (each.name for each in invocation.arguments if foreign and isinstance(each, FunctionAddress))
+    footprints += (frame.knowledge.structure.graph.footprints.get(name) for name in callbacks)
     writes = [footprint.writes for footprint in footprints if footprint]
     untouched = _only_read(invocation, given) | _consumed(state, names, invocation)
     for cell, value in [(cell, value) for cell, value in state.cells.items() if cell.symbol not in untouched]:

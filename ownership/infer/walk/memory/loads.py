@@ -24,6 +24,8 @@ def load(state: State, address: Value, pointer: bool, at: Location) -> Value:
     if field and frame.layout.is_bare_node(field.record):
         return Ref(state.fresh((at, field), Origin.LOADED, at, frame.slot_at(address).target))
     address = frame.normal(address)
+    if not pointer and (variable := frame.global_of(address.symbol)) and frame.program.is_volatile(variable.name):
+        state.recalled.pop(address, None)
     value = state.cells.get(address)
     if value is None:
         value = state.recalled.get(address)
