@@ -24,7 +24,7 @@ from ownership.frontend.commands import find_inputs
 from ownership.spec.loader import load
 lower_all(find_inputs([], Path(sys.argv[1]), []).commands, load().library, None, quiet)
 """
-COLUMNS = ("project", "files", "failed", "functions", "skipped", "likely", "escape", "seconds", "x lowering", "MB")
+COLUMNS = ("project", "files", "failed", "functions", "skipped", "default", "hidden", "seconds", "x lowering", "MB")
 
 
 def timed(*arguments: str) -> tuple[float, float]:
@@ -51,8 +51,8 @@ def row(build: Path) -> tuple[object, ...]:
         len(coverage["files_failed"]),
         coverage["functions"],
         len(coverage["functions_skipped"]),
-        ranks["likely"],
-        ranks["escape"],
+        ranks["confirmed"] + ranks["likely"],
+        ranks["escape"] + ranks["refuted"],
         f"{seconds:.0f}",
         f"{seconds / floor:.1f}",
         f"{memory:.0f}",

@@ -63,3 +63,13 @@ void perhaps_kept(int wanted) {
     char *p = malloc(1);
     maybe_register(p, wanted); // expect: leak escape
 }
+
+// A global that keeps a pointer is no excuse once it is overwritten.
+static char *latest;
+
+void overwrites_a_global(void) {
+    latest = malloc(1);
+    latest = malloc(1); // expect: leak
+    free(latest);
+    latest = NULL;
+}

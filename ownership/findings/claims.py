@@ -11,8 +11,9 @@ Edge = tuple[int, int]
 
 
 class Route(NamedTuple):
-    """Every path that shows a violation comes to `block` by these edges alone."""
+    """Every path that shows a violation comes to `block` by these edges alone, and last from any `source`."""
 
+    source: int | None
     block: int
     edges: frozenset[Edge]
 
@@ -46,6 +47,7 @@ class Claim(NamedTuple):
     function: str
     note: Note
     routes: tuple[Route, ...] = ()
+    shortest: frozenset[Edge] = frozenset()  # the edges of just some of those paths, which say more of what matters
     subject: Subject | None = None
     lost: bool = True  # as opposed to spent twice, or in the wrong way
     open: bool = False  # a path would settle it: nothing that it rests on is in doubt

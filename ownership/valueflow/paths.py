@@ -38,9 +38,11 @@ def path_of(
             if (event.source, event.target) not in edges:
                 break
             test = function.blocks[event.source].terminator
-            if isinstance(test, Branch) and not {(event.source, test.then), (event.source, test.otherwise)} <= edges:
+            if isinstance(test, Branch):
                 other = test.otherwise if event.target == test.then else test.then
-                if _can_return(unfolding, activation, other) and not _is_existence(unfolding, event, subject):
+                usual = claim.shortest if (event.source, event.target) in claim.shortest else edges
+                matters = (event.source, other) not in usual and _can_return(unfolding, activation, other)
+                if matters and not _is_existence(unfolding, event, subject):
                     notes += filter(None, [spelled_test(function, event.source, event.target == test.then)])
         elif isinstance(event, Ended) and subject is not None and witness.holds(event.when):
             notes += (declined := _declined(unfolding, event, subject))

@@ -43,7 +43,7 @@ def spelled_test(function: Function, block: int, holds: bool) -> Note | None:
             return Note(test.at, f"when '{speller.value(thrower.callee)}' throws") if comparison == "!=" else None
         left, right = speller.value(test.left), speller.value(test.right)
     except _Unspeakable:
-        return Note(test.at, f"when this test is {'true' if holds else 'false'}") if not _is_made_up(test) else None
+        return None
     if test.right == 0 and comparison in ("==", "!=") and speller.is_pointer(test.left):
         return Note(test.at, f"when '{left}' is {'null' if comparison == '==' else 'not null'}")
     return Note(test.at, f"when '{left} {comparison} {right}'")
@@ -65,10 +65,6 @@ def spelled_step(function: Function, step: Operation | Terminator) -> str:
             case Member():
                 return f"&{speller.place(step.result)}"
     return type(step).__name__.lower()
-
-
-def _is_made_up(test: Branch) -> bool:
-    return isinstance(test.left, str) and "." in test.left
 
 
 class _Speller:
@@ -118,6 +114,7 @@ class _Speller:
             case Member(base=base, field=field):
                 whole = isinstance(base, Local | Global) or isinstance(self._made.get(base), Member | Offset)
                 holder = self.place(base, depth + 1) if whole else self.value(base, depth + 1)
+                holder = f"({holder})" if holder.startswith("*") else holder
                 name = "size()" if field.name == SIZE else field.name
                 return holder if name.startswith("$") else f"{holder}{'.' if whole else '->'}{name}"
             case Offset(base=base, index=index):

@@ -83,7 +83,7 @@ def test_exit_status(run, arguments, status):
 def test_results_and_summary_go_to_different_streams(run):
     _, output, errors = run("check", "-j1", "leak.c", "escape.c")
     assert output.startswith("leak.c:")
-    assert "[leak, likely]" in output
+    assert "[leak, confirmed]" in output
     assert "Analysed 3 functions in 2 files." in errors
     assert errors.endswith("1 warning shown; --all would show 1 more.\n")
     assert "\x1b" not in output + errors
@@ -159,6 +159,7 @@ def test_the_example_shows_its_one_leak():
 def test_the_cpp_example_shows_a_leak_out_of_a_vector():
     (warning,) = ownership.check(EXAMPLE.with_name("scene"), jobs=1).warnings
     assert (warning.kind, warning.function) == ("leak", "Scene::prune")
+    assert warning.path[0].message == "when '(*it)->visible == 0'"
 
 
 def test_signatures_are_a_spec_file(run):

@@ -75,9 +75,8 @@ def test_past_a_limit_a_warning_stays_likely(check, monkeypatch):
 
 def test_order(check):
     warnings = check("""
-        char *last;
         int main(void) { char *p = malloc(1); return 0; }
-        void unsure(void) { last = malloc(1); last = malloc(1); free(last); last = 0; }
+        void unsure(int n) { char *v[2] = {malloc(1), malloc(1)}; free(v[0]); }
         void sometimes(int a) { char *p = malloc(1); if (ask(a)) return; free(p); }
         void always(void) { malloc(1); }
         void severe(void) { char *p = malloc(1); free(p); if (ask(0) && ask(1)) free(p); }""").warnings
@@ -88,3 +87,9 @@ def test_order(check):
 def test_a_leak_in_a_loop_of_main_is_not_at_exit(check):
     [warning] = check("\nint main(void) { while (ask(0)) malloc(1); }").warnings
     assert not warning.at_exit
+
+
+def test_a_fault_in_the_judge_costs_no_warning(check, monkeypatch):
+    monkeypatch.delenv("OWNERSHIP_DEBUG", raising=False)
+    monkeypatch.setattr("ownership.valueflow.judge.cases_of", lambda *arguments: 1 // 0)
+    assert [each.rank for each in check("\nvoid f(void) { malloc(1); }").warnings] == ["likely"]

@@ -146,7 +146,7 @@ def must_keep_order(frame: Frame, member: Symbol) -> bool:
 def _require(draft: Draft, index: int, symbol: Symbol, remainder: Linear) -> None:
     state, _, at, raised = draft.exits[index]
     account = state.account(symbol)
-    draft.frame.ledger.way = {state.block: state.trail}
+    draft.frame.ledger.way = {(None, state.block): state.trail}
     lost = account.lost
     if symbol.path and lost and not (lost.slot and lost.verb in (Verb.FREE_HOLDER, Verb.OVERWRITE, Verb.REMOVE)):
         lost = None  # the caller can still name it

@@ -47,7 +47,8 @@ class Draft:
 
     @property
     def trails(self) -> Trails:
-        return reduce(joined, ({each.state.block: each.state.trail} for each in self.exits), {})
+        ways: list[Trails] = [{(None, each.state.block): each.state.trail} for each in self.exits]
+        return reduce(joined, ways, {})
 
     def state(self, index: int) -> State:
         return self.exits[index].state

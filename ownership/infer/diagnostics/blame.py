@@ -118,7 +118,7 @@ def _warning(solved: Solved, group: list[Violation]) -> Warning:
 
 def _is_at_exit(solved: Solved, violation: Violation) -> bool:
     frame = solved.frame
-    repeated = any(frame.own.flow.loops_of[block] for block in frame.ledger.trails(violation.entry))
+    repeated = any(frame.own.flow.loops_of[block] for _, block in frame.ledger.trails(violation.entry))
     return violation.is_leak and plain_name(frame.function.name) == "main" and not repeated
 
 

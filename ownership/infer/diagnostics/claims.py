@@ -17,12 +17,13 @@ _EMPTYING = (Verb.OVERWRITE, Verb.FREE_HOLDER, Verb.REMOVE)
 def claim_of(solved: Solved, violation: Violation, note: Note) -> Claim:
     frame, reason = solved.frame, violation.reason
     trails = frame.ledger.trails(violation.entry)
-    routes = tuple(Route(block, frame.own.flow.edges_in(trail)) for block, trail in trails.items())
-    subject = _subject(violation)
+    routes = tuple(Route(*end, frame.own.flow.edges_in(trail)) for end, trail in trails.items())
+    subject, shortest = _subject(violation), frame.own.flow.edges_in(frame.ledger.first_trail(violation.entry))
     claim = Claim(
         frame.function.name,
         note,
         routes,
+        shortest,
         subject,
         violation.is_leak,
         open=violation.rank is Rank.LIKELY,
@@ -63,7 +64,9 @@ def _subject(violation: Violation) -> Subject | None:
     counted = any(event.verb is Verb.RETAIN for event in reason.history)
     if symbol is None or counted or reason.rule not in (Rule.BALANCE, Rule.FREED_ONCE):
         return None
-    taken_back = violation.is_leak and any(event.slot and event.verb in _EMPTYING for event in reason.history)
+    taken_back = violation.is_leak and any(
+        event.slot and event.verb in _EMPTYING for event in (reason.event, *reason.history)
+    )
     if not taken_back and all(
         each.origin is Origin.ALLOCATED and not (each.address and each.address.steps) for each in sources(symbol)
     ):

@@ -59,8 +59,8 @@ class Reason(NamedTuple):
     guarded: bool = False  # another member of its holder, or of itself, was found null
 
 
-Trails = dict[int, int]
-"""For each of some blocks, the edges by which it was reached."""
+Trails = dict[tuple[int | None, int], int]
+"""For each of some blocks, the edges by which it was reached. The key is the last edge, or None and the block."""
 
 
 def joined(one: Trails, other: Trails) -> Trails:
@@ -77,6 +77,7 @@ class Ledger:
         self._entries: dict[Hashable, Entry] = {}
         self._variables: dict[Hashable, int] = {}
         self._trails: dict[Hashable, Trails | None] = {}
+        self._first: dict[Hashable, int] = {}
         self.way: Trails = {}  # to where the next constraints arise; empty if that is no one place
 
     def variable(self, key: Hashable) -> Linear:
@@ -88,12 +89,17 @@ class Ledger:
         if expression != ZERO:
             key = (expression, priority, reason.rule, reason.event, reason.symbol, *reason[-3:])
             self._entries.setdefault(key, Entry(Constraint(expression, priority, weight), reason))
+            self._first.setdefault(key, min(self.way.values(), default=0))
             known = self._trails.setdefault(key, {})
             self._trails[key] = joined(known, self.way) if known is not None and self.way else None
 
     def trails(self, entry: int) -> Trails:
         """All the ways to a constraint; none if some are not known."""
         return next(islice(self._trails.values(), entry, None)) or {}
+
+    def first_trail(self, entry: int) -> int:
+        """The edges of the way that was found first, which goes round no loop needlessly."""
+        return next(islice(self._first.values(), entry, None))
 
     @property
     def entries(self) -> list[Entry]:

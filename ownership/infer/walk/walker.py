@@ -114,10 +114,7 @@ class Walker:
     def _arrive(self, state: State, source: int, block: int, again: bool) -> State:
         frame, flow = self._frame, self._flow
         inside, previous = flow.loops_of[block], self._blocks[source]
-        if block in inside:  # a state that a loop has seen already goes no further, so each must speak for all
-            loop = self._loops_trails[block] = self._loops_trails.get(block, flow.edges_of_loop[block]) | state.trail
-            state.trail |= loop if again else 0
-        frame.ledger.way = {block: state.trail}
+        frame.ledger.way = {(source, block): state.trail}
         ran_off = previous.operations and isinstance(previous.terminator, Jump)
         at = previous.operations[-1].at if ran_off else previous.terminator.at
         for depth, head in reversed(list(enumerate(flow.loops_of[source]))):
@@ -134,6 +131,9 @@ class Walker:
             collection.collect(state, flow.live[block], Event(Verb.ABANDON, at))
         if again and block in inside:
             self._come_round(state, block)
+        if block in inside:  # a state that a loop has seen already goes no further, so each must speak for all
+            loop = self._loops_trails[block] = self._loops_trails.get(block, flow.edges_of_loop[block]) | state.trail
+            state.trail |= loop if again else 0
         return state
 
     def _come_round(self, state: State, head: int) -> None:
@@ -235,7 +235,7 @@ class Walker:
             self._finish(self._at(state, number), number)
 
     def _at(self, state: State, block: int) -> State:
-        self._frame.ledger.way = {block: state.trail}
+        self._frame.ledger.way = {(None, block): state.trail}
         return state
 
     def _reduce_within(self, states: list[State], number: int, position: int) -> list[State]:

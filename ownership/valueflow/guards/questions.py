@@ -33,14 +33,16 @@ def takes(unfolding: Unfolding, activation: Activation, routes: Collection[Route
 
 
 def _arrivals(unfolding: Unfolding, activation: Activation, route: Route) -> Iterator[Condition]:
-    """Follow the route's edges alone. Each pass of a block is reached by the turns into it since its last pass."""
+    """Each way of coming to the route's end without having left its edges."""
     formulas = unfolding.formulas
     strayed: Condition = False
     for event in unfolding.events:
         if isinstance(event, Turned) and event.activation is activation:
             if (event.source, event.target) not in route.edges:
                 strayed = formulas.either([strayed, event.when])
-        elif isinstance(event, Entered) and event.activation is activation and event.block == route.block:
+            elif (event.source, event.target) == route[:2]:
+                yield formulas.both(event.when, formulas.negation(strayed))
+        elif isinstance(event, Entered) and event.activation is activation and (None, event.block) == route[:2]:
             yield formulas.both(event.when, formulas.negation(strayed))
 
 

@@ -110,7 +110,8 @@ def store(unfolding: Unfolding, point: Point, pointer: Number, stored: Number, a
     else:
         is_output = target.base in unfolding.root.arguments and not target.steps
         owns = is_output or at in unfolding.world.beliefs.handovers
-        unfolding.note(point, Deed.HAND_OVER if owns else Deed.KEEP, stored, at)
+        has_name = target.base in unfolding.space.statics or (target.members and ITEMS not in target.steps)
+        unfolding.note(point, Deed.HAND_OVER if owns else Deed.KEEP if has_name else Deed.HIDE, stored, at)
 
 
 def overwrite(unfolding: Unfolding, point: Point, pointer: Number, source: Number | None, at: Location) -> None:

@@ -32,7 +32,15 @@ def rests_on_mixed_slot(frame: Frame, reason: Reason, lost: bool) -> bool:
 def is_picked_from_copy(frame: Frame, reason: Reason) -> bool:
     """A callee that releases one element of its own copy of a container cannot take it out of the original."""
     slot = slot_behind(reason)
-    return frame.seen.picks and slot is not None and slot.listed and not slot.name and not releases(reason.history)
+    is_count = reason.rule is not Rule.SAME_FAMILY
+    return (
+        is_count
+        and frame.seen.picks
+        and slot is not None
+        and slot.listed
+        and not slot.name
+        and not releases(reason.history)
+    )
 
 
 def is_stale_family(frame: Frame, reason: Reason) -> bool:

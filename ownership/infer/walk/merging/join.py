@@ -22,7 +22,7 @@ End = tuple[Side, Symbol]
 
 def join(first: State, second: State, block: int, at: Location, widen: bool = False) -> State:
     """Both states must have been collected, and are used up. With `widen`, the first is a loop's earlier turn."""
-    first.frame.ledger.way = {block: first.trail | second.trail}
+    first.frame.ledger.way = {(None, block): first.trail | second.trail}
     pairing = Pairing(first, second, block, at, widen)
     pairing.run()
     result = pairing.result
