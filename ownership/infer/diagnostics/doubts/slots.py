@@ -16,7 +16,7 @@ def rests_on_mixed_slot(frame: Frame, reason: Reason, lost: bool) -> bool:
     elif reason.rule is Rule.SAME_FAMILY:
         mixed &= bool(slot and slot.listed)
     elif reason.rule is Rule.ELEMENTS_OWNED and slot and not reason.history:  # an iterator of unknown origin
-        mixed |= any(each.origin is Origin.BORROWED for each in sources(reason.symbol)) and slot.listed
+        mixed |= any(each.origin is Origin.BORROWED for each in sources(reason.symbol))
     if mixed or (slot and (knowledge.is_unmanaged(slot) or slot in knowledge.guessed)):
         return True
     if reason.rule is Rule.FREED_ONCE and reason.symbol and reason.symbol not in frame.seen.given_up:
