@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from msgspec.structs import replace
 
+from ownership.containers.drafts import Drafts
 from ownership.driver.errors import Error
 from ownership.driver.pool import lower_all
 from ownership.driver.settings import Progress, Settings, quiet
@@ -41,6 +42,9 @@ def analyse(settings: Settings, progress: Progress = quiet, explain: bool = Fals
     lowered = lower_all(inputs.commands, specs.library, settings.jobs, progress)
     units = [each for each in lowered if isinstance(each, Unit)]
     program = assemble(units, specs)
+    if settings.drafts:
+        drafts = Drafts(program)
+        drafts.apply([each for each in drafts.found if each.is_confident])
     calls = CallGraph(program)
     inference = infer(program, calls, partial(progress, "Analysing"), explain)
     coverage = Coverage(

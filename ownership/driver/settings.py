@@ -18,3 +18,4 @@ class Settings(NamedTuple):
     specs: Sequence[Path] = ()
     flags: Sequence[str] = ()
     jobs: int | None = None  # by default, one for each core
+    drafts: bool = True  # whether to draft specs for the program's own containers

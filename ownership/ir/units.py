@@ -44,6 +44,10 @@ class Function(Struct, array_like=True):
     overrides: tuple[str, ...] = ()  # the virtual functions that it stands in for, however far up
     abstract: bool = False  # no object is of its class alone, so an overrider runs in its place
 
+    @property
+    def parameter_types(self) -> list[Type]:
+        return [self.variables.get(name) or self.variables[name.removesuffix("@0")] for name in self.parameters]
+
 
 class Declaration(Struct, frozen=True, array_like=True):
     """A function's prototype."""

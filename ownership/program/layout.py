@@ -33,6 +33,13 @@ class Role(Enum):
     PRIVATE = "private"
 
 
+class Holder(NamedTuple):
+    """A container that has a draft. Unlike a written spec, that does not hide its members."""
+
+    name: str
+    links: tuple[tuple[Field, ...], ...]  # the members that lead to its nodes
+
+
 class Layout:
     def __init__(self, records: dict[str, Record], aliases: dict[str, str], containers: dict[str, Container]) -> None:
         self.records = records
@@ -40,6 +47,7 @@ class Layout:
         counts = Counter(map(plain_name, records))
         self._private = {plain_name(name): name for name in records if counts[plain_name(name)] == 1}
         self._containers = containers | {aliases[name]: spec for name, spec in containers.items() if name in aliases}
+        self.drafted: dict[str, Holder] = {}  # by record
         self.leaves = cache(self._leaves)
         self.loose = cache(self._loose)
         self.lineage = cache(self._lineage)
@@ -64,6 +72,18 @@ class Layout:
 
     def container(self, record: str) -> Container | None:
         return self._containers.get(record) or self._containers.get(plain_name(record))
+
+    def drafted_in(self, record: str) -> list[tuple[tuple[Field, ...], Holder]]:
+        """The drafted containers that a record is or embeds, each with the way to it."""
+        if record in self.drafted:
+            return [((), self.drafted[record])]
+        found = {
+            leaf.fields[:depth]: self.drafted[field.record]
+            for leaf in (self.leaves(record) if self.drafted else ())
+            for depth, field in enumerate(leaf.fields)
+            if field.record in self.drafted and not leaf.optional
+        }
+        return list(found.items())
 
     def _lineage(self, record: str) -> tuple[str, ...]:
         """A record and all that it derives from, nearest first."""

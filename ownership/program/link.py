@@ -13,7 +13,7 @@ from ownership.ir.types import Record, Type, TypeKind, plain_name
 from ownership.ir.units import Declaration, Duty, Function, Unit
 from ownership.program.hierarchy import Hierarchy
 from ownership.program.layout import Layout
-from ownership.spec.vocabulary import Callback, Named, Pointer, Signature, Specs, SpecType, Variable
+from ownership.spec.vocabulary import Callback, Container, Named, Pointer, Signature, Specs, SpecType, Variable
 
 
 @dataclass
@@ -35,6 +35,11 @@ class Program:
             return name
         files = {rival: self.functions[rival].at.file for rival in self.rivals[name]}
         return max(files, key=lambda rival: len(commonpath([files[rival], caller.at.file])))
+
+    def add_drafts(self, signatures: dict[str, Signature], containers: dict[str, Container]) -> None:
+        self._specs.clear()
+        specs = self.specs
+        self.specs = replace(specs, signatures=specs.signatures | signatures, containers=specs.containers | containers)
 
     def is_public(self, name: str) -> bool:
         """Whether code that is not in the program may call a function."""

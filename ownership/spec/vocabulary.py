@@ -182,6 +182,7 @@ class Action(Enum):
     STEAL = "steal"  # one element is dropped, and no destroyer runs
     DISPLACE = "displace"  # as REMOVE, but only if the key being added is there already
     CLEAR = "clear"  # all are dropped, through the destroyer if there is one
+    ABANDON = "abandon"  # all are dropped, and no destroyer runs
     EMPTY = "empty"  # there are none
     DRAIN = "drain"  # all stay in place, but `by` takes their ownership
 

@@ -20,7 +20,7 @@ def element_effects(frame: Frame, case: Case) -> list[Effect]:
     for action, container, slot in deferred:
         if (path := container.symbol.path) and (name := scheme.name_of(slot)):
             effects.append(Elements(action, Path(path.root, (*path.steps, *container.fields)), name))
-    postponed = {(container.symbol, slot) for action, container, slot in deferred if action is Action.CLEAR}
+    postponed = {(container.symbol, slot) for action, container, slot in deferred if action is not Action.DISPLACE}
     for (symbol, slot), mark in marks.items():
         effects += _marked(frame, case, symbol, slot, mark, (symbol, slot) in postponed)
     for each in case.exits:

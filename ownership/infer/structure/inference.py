@@ -59,7 +59,7 @@ class Structure:
     def __init__(self, program: Program, graph: CallGraph) -> None:
         self.program = program
         self.graph = graph
-        self.shapes = Shapes(program.layout)
+        self.shapes = Shapes(program.layout, program.specs.containers)
         self.functions: dict[str, FunctionShapes] = {}
         self.skipped: dict[str, Skipped] = {}
         self._group: set[str] = set()
@@ -242,6 +242,8 @@ class _Unifier:
                 continue
             instances[name] = instance
             shapes.unify(result, instance.result)
+            for slot, position in instance.arming:
+                slot.find().rearmed |= operands[position : position + 1] != [0]
             for position, (actual, formal) in enumerate(zip(arguments, instance.parameters, strict=False)):
                 if (slots := formal.find().views.get(CALLBACK, [])) and position < len(operands):
                     passed = [slot.target for slot in slots]

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 
 from ownership.infer.structure.shapes import ARRAY, CALLBACK, Shape, Shapes, Slot
 from ownership.ir.types import Type, TypeKind
+from ownership.program.written import as_written
 from ownership.spec.vocabulary import (
     Callback,
     Clause,
@@ -25,6 +26,7 @@ class Instance:
     shapes: Shapes
     slots: dict[str, Slot] = field(default_factory=dict)
     demands: list[tuple[Slot, bool]] = field(default_factory=list)  # from `own` and `ref` on elements
+    arming: list[tuple[Slot, int]] = field(default_factory=list)  # the parameters that become destroyers
     parameters: list[Shape] = field(default_factory=list)
     result: Shape = field(default_factory=Shape)
 
@@ -43,7 +45,7 @@ def instantiate(signature: Signature, shapes: Shapes) -> Instance:
         if isinstance(clause, SameType):
             shapes.unify(instance.slot(clause.variable).target, _shape(clause.type, instance))
         elif isinstance(clause, Destroyer) and isinstance(clause.by, Path) and not instance.result.find().views:
-            instance.slot(clause.variable).rearmed = True
+            instance.arming.append((instance.slot(clause.variable), clause.by.root))
     return instance
 
 
@@ -57,6 +59,7 @@ def _shape(held: SpecType, instance: Instance) -> Shape:
             shape.views[CALLBACK] = [_slot(part, instance) for part in (result, *parameters)]
         case Pointer(Named(name, arguments)) if arguments:
             shape.views[name] = [_slot(argument, instance) for argument in arguments]
+            instance.shapes.note_destroyed(name, shape.views[name])
         case Pointer(Named(name)):
             if record := instance.shapes.layout.record_named(name):
                 shape.records = frozenset([record])
@@ -91,13 +94,14 @@ class Scheme:
         layout = self._shapes.layout
         target = declared if layout.template(declared.record) else declared.target
         if target is None or target.kind is TypeKind.NUMBER:
-            return _as_written(declared)
-        if target.kind is TypeKind.RECORD and not (layout.container(target.record) or layout.template(target.record)):
-            return _as_written(declared)
+            return as_written(declared)
+        is_known = layout.container(target.record) or layout.template(target.record)
+        if target.kind is TypeKind.RECORD and not is_known and shape.views.keys() <= {ARRAY, CALLBACK}:
+            return as_written(declared)
         if described := self._structure(shape):
             return described
         if target.kind is not TypeKind.VOID:
-            return _as_written(declared)
+            return as_written(declared)
         if shape not in self._stand_ins:
             self._stand_ins[shape] = self._shapes.slot(shape)
         return self._variable(self._stand_ins[shape])
@@ -122,16 +126,3 @@ class Scheme:
             elif described := self._structure(slot.target):
                 self.clauses.append(SameType(name, described))
         return Variable(name)
-
-
-def _as_written(declared: Type) -> SpecType:
-    if declared.kind is TypeKind.RECORD:
-        return Named(declared.record)
-    if declared.target is None:
-        return Named(" ".join(word for word in declared.spelling.split() if word not in _NOISE) or "int")
-    if declared.target.kind is TypeKind.FUNCTION:
-        return Pointer(Named("void"))
-    return Pointer(_as_written(declared.target))
-
-
-_NOISE = {"const", "volatile", "restrict", "enum"}

@@ -13,7 +13,7 @@ from typing import Self
 
 from ownership.ir.types import ITEMS, Field, Type, TypeKind, plain_name
 from ownership.program.layout import Layout, Role
-from ownership.spec.vocabulary import Variable
+from ownership.spec.vocabulary import Container, Variable
 
 ARRAY = "array"
 """The view of anything that holds pointers directly: `T *`, whether one or many."""
@@ -65,6 +65,7 @@ class Slot(_Mergeable):
     __slots__ = (
         "_target",
         "always",
+        "destroyed",
         "direct",
         "generic",
         "label",
@@ -84,6 +85,7 @@ class Slot(_Mergeable):
         self.name = ""  # set if the slot is the same in every function
         self.label = ""  # the field or global behind that name, in the programmer's words
         self.direct = False  # that field or global itself, not the elements of what it points to
+        self.destroyed = False  # its container may have a destroyer
         self.rearmed = False  # its container is given a destroyer after it was made
         self.always = False  # a spec says that it owns
         self.listed = False  # among the elements of a modelled container
@@ -100,8 +102,9 @@ class Slot(_Mergeable):
 class Shapes:
     """All the shapes of one program."""
 
-    def __init__(self, layout: Layout) -> None:
+    def __init__(self, layout: Layout, containers: dict[str, Container]) -> None:
         self.layout = layout
+        self.containers = containers
         self.named: dict[str, Slot] = {}
         self._variables = count(0, 2)
 
@@ -114,8 +117,14 @@ class Shapes:
         slots = shape.views.setdefault(kind, [])
         if len(slots) < size:
             slots += [self.slot() for _ in range(size - len(slots))]
+            self.note_destroyed(kind, slots)
             self._publish(shape)
         return slots
+
+    def note_destroyed(self, kind: str, slots: list[Slot]) -> None:
+        if container := self.containers.get(kind):
+            for variable, slot in zip(container.variables, slots, strict=False):
+                slot.find().destroyed |= variable in container.destroyed
 
     def element(self, shape: Shape) -> Slot:
         return self.view(shape, ARRAY, 1)[0].find()
@@ -229,6 +238,7 @@ class Shapes:
             kept.padded |= gone.padded
             kept.listed |= gone.listed
             kept.overwritten |= gone.overwritten
+            kept.destroyed |= gone.destroyed
             kept.rearmed |= gone.rearmed
         return kept._target, gone._target
 

@@ -22,7 +22,7 @@ def change_elements(state: State, application: Application, outcome: Outcome, be
         if not isinstance(container, Ref) or not state.object_of(container):
             continue
         subject = container.label if container.steps else container.symbol.label
-        destroyed = effect.action is not Action.STEAL and elements.has_destroyer(state.frame, container, slot)
+        destroyed = effect.action not in (Action.STEAL, Action.ABANDON) and slot.destroyed
         if effect.action is Action.DRAIN and not isinstance(effect.by, Path):
             event = application.event(Verb.RELEASE, subject)
             _flush(state, container, slot)
@@ -34,7 +34,7 @@ def change_elements(state: State, application: Application, outcome: Outcome, be
         elif effect.action is Action.EMPTY:
             _flush(state, container, slot)
             elements.note_empty(state, container.symbol, slot, application.event(Verb.REMOVE, subject))
-        elif effect.action is Action.CLEAR:
+        elif effect.action in (Action.CLEAR, Action.ABANDON):
             _flush(state, container, slot)
             elements.clear(state, container, slot, destroyed, application.event(Verb.FREE_HOLDER, subject))
     for clause in application.signature.where:

@@ -5,13 +5,14 @@ from collections.abc import Callable, Hashable
 from ownership.infer.structure.shapes import CALLBACK, Shape, Slot
 from ownership.infer.walk.calls import releasing
 from ownership.infer.walk.calls.application import Application, Invocation, Result
+from ownership.infer.walk.calls.effects import admits
 from ownership.infer.walk.ledger import WEIGHTY, Priority, Reason, Rule
 from ownership.infer.walk.memory import elements, lifetime
 from ownership.infer.walk.ranges import POSITIVE
 from ownership.infer.walk.state import State
 from ownership.infer.walk.values import Event, Origin, Ref, Symbol, Value, Verb
 from ownership.ir.operations import FunctionAddress, Operand
-from ownership.ir.types import plain_name
+from ownership.ir.types import TypeKind, plain_name
 from ownership.solver.linear import ONE, ZERO, Linear
 from ownership.spec.vocabulary import (
     Action,
@@ -50,13 +51,13 @@ def require(state: State, application: Application, invoke: Invoke) -> None:
                 _equate(state, application, slot, frame.owns(slot), ONE if owns else ZERO)
             case SameOwnership(other=other):
                 _equate(state, application, slot, frame.owns(slot), frame.owns(instance.slot(other)))
-            case Freed(family=family):
-                trial, event = state.fork(), application.event(Verb.FREE_BLOCK)._replace(family=family)
+            case Freed() if not _is_ruled_out(state, application, clause.variable):
+                trial, event = state.fork(), application.event(Verb.FREE_BLOCK)._replace(family=clause.family)
                 element = _stand_in(trial, (application.invocation.site, clause), slot, ONE, event)
                 releasing.release(trial, Ref(element), ONE, event, None, replaced=False)
                 _settle_trial(state, trial, event)
-            case Destroyer(by=Path(root)):
-                _try_callback(state, application, root, {0: (slot, frame.destroys(slot))}, invoke)
+            case Destroyer(by=Path() as path):
+                _arm(state, application, slot, path, invoke)
             case Destroyer(by=bool(releases)) if releases or not slot.rearmed:
                 _equate(state, application, slot, frame.destroys(slot), ONE if releases else ZERO, of_destroyer=True)
     for position, (parameter, shape) in enumerate(
@@ -69,6 +70,34 @@ def require(state: State, application: Application, invoke: Invoke) -> None:
             }
             if handed:
                 _try_callback(state, application, position, handed, invoke)
+
+
+def _is_ruled_out(state: State, application: Application, variable: str) -> bool:
+    """Whether only some outcomes release these elements, and the arguments fit none of them."""
+    releasing = [
+        outcome
+        for outcome in application.signature.outcomes
+        if any(
+            isinstance(each, Elements) and each.variable == variable and each.action in (Action.DRAIN, Action.REMOVE)
+            for each in outcome.effects
+        )
+    ]
+    return bool(releasing) and not any(admits(state.fork(), application, outcome) for outcome in releasing)
+
+
+def _arm(state: State, application: Application, slot: Slot, destroyer: Path, invoke: Invoke) -> None:
+    """The destroyer is a function, or a flag that says whether to release. Null gives way to one that is set later."""
+    value, destroys = application.resolve(state, destroyer), state.frame.destroys(slot)
+    if value == 0 and slot.rearmed:
+        return
+    if not _is_number(application, destroyer.root):
+        _try_callback(state, application, destroyer.root, {0: (slot, destroys)}, invoke)
+    elif isinstance(value, int):
+        _equate(state, application, slot, destroys, ONE if value else ZERO, of_destroyer=True)
+
+
+def _is_number(application: Application, position: int) -> bool:
+    return [held.kind for held in application.invocation.types[position : position + 1]] == [TypeKind.NUMBER]
 
 
 def _inherit_origins(state: State, application: Application) -> None:

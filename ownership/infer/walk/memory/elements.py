@@ -56,16 +56,6 @@ def copy_all(state: State, source: Ref, target: Ref, event: Event) -> None:
         state.cast_doubt(source, event._replace(verb=Verb.PASS_UNKNOWN))
 
 
-def has_destroyer(frame: Frame, container: Ref, slot: Slot) -> bool:
-    containers = frame.program.specs.containers
-    return any(
-        variable in containers[kind].destroyed and held.find() is slot
-        for kind, slots in frame.shape_at(container).views.items()
-        if kind in containers
-        for variable, held in zip(containers[kind].variables, slots, strict=False)
-    )
-
-
 def refill(state: State, slots: frozenset[Slot]) -> None:
     """A callee may add to any container of these slots."""
     for key in [key for key, mark in state.marks.items() if key[1] in slots and (mark.gone or not mark.partial)]:
@@ -306,7 +296,7 @@ def clear(state: State, container: Ref, slot: Slot, destroyed: bool, event: Even
     if unused or (mark and mark.gone and not mark.partial):
         pass
     elif _is_callers_affair(state, symbol, slot, mark.taken if mark else ZERO) and not (mark and mark.partial):
-        state.deferred |= {(Action.CLEAR, container, slot)}
+        state.deferred |= {(Action.ABANDON if slot.destroyed and not destroyed else Action.CLEAR, container, slot)}
     else:
         amount = frame.owns(slot).minus(frame.destroys(slot)) if destroyed else frame.owns(slot)
         _require_released(state, symbol, amount, mark, event)

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from ownership.infer.structure.shapes import ARRAY
 from ownership.infer.walk.ledger import WEIGHTY, Priority, Reason, Rule
-from ownership.infer.walk.memory import elements, lengths, loads, naming, stores
+from ownership.infer.walk.memory import drafted, elements, lengths, loads, naming, stores
 from ownership.infer.walk.observations import Release
 from ownership.infer.walk.state import BLANK, State, releases
 from ownership.infer.walk.values import Event, Origin, Ref, Symbol, Verb, visible_name
@@ -22,7 +22,10 @@ def empty(state: State, symbol: Symbol, record: str | None, event: Event) -> Non
     for items in {cell.container: None for cell in state.cells_in(whole)}:
         if items:
             gather(state, items)
-    for leaf in frame.layout.leaves(record) if record else ():
+    unlinked = drafted.end(state, base, record, event) if record else set()
+    for cell in [cell for cell in state.cells_in(whole) if cell.fields in unlinked]:
+        del state.cells[cell]
+    for leaf in (leaf for leaf in frame.layout.leaves(record or "") if leaf.fields not in unlinked):
         address = naming.leaf_address(base, leaf)
         pointer = leaf.type.is_data_pointer
         if leaf.type.kind is TypeKind.RECORD:
@@ -104,7 +107,7 @@ def _empty_container(state: State, address: Ref, record: str, event: Event) -> N
             state,
             address,
             slot,
-            elements.has_destroyer(state.frame, address, slot),
+            slot.destroyed,
             event._replace(subject=address.label),
         )
 

@@ -1,0 +1,1 @@
+"""Find a program's own containers, draft their specs from the routines' bodies, and put the drafts in force."""

@@ -1,0 +1,1 @@
+"""From what was seen on each way through a routine, to its signature."""

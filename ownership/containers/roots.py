@@ -1,0 +1,23 @@
+"""Which of a routine's parameters, its result and its own allocations are one container."""
+
+from collections.abc import Iterable
+
+from ownership.containers.tracing.facts import Exit, Saw
+from ownership.containers.tracing.values import Cell, Inner, Root
+from ownership.spec.vocabulary import RETURN
+
+
+def links(exits: Iterable[Exit]) -> set[tuple[Root, Root]]:
+    found = set()
+    for each in exits:
+        found |= {(fact.root, fact.detail) for fact in each.of(Saw.LINK) if isinstance(fact.detail, int)}
+        if isinstance(each.result, Inner | Cell):
+            found.add((RETURN, each.result.root))
+    return found
+
+
+def joined(root: Root, pairs: set[tuple[Root, Root]]) -> frozenset[Root]:
+    group = {root}
+    while more := {each for pair in pairs if not group.isdisjoint(pair) for each in pair} - group:
+        group |= more
+    return frozenset(group)

@@ -1,0 +1,113 @@
+"""What the search for containers asks of a program: who mentions a field, who calls whom, where members lead."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from functools import cached_property
+
+from ownership.ir.operations import Call, FunctionAddress, Member, Operation
+from ownership.ir.types import Field, Type, TypeKind
+from ownership.ir.units import Function
+from ownership.program.link import Program
+from ownership.program.targets import Targets
+
+_NUMBER = Type(TypeKind.NUMBER, "int")
+
+
+def operations(function: Function) -> Iterator[Operation]:
+    return (operation for block in function.blocks for operation in block.operations)
+
+
+def destination(held: Type) -> Type:
+    """What is left of a type without its pointers and arrays."""
+    while held.target is not None:
+        held = held.target
+    return held
+
+
+def is_untyped(held: Type) -> bool:
+    """Whether this is `void *`."""
+    return held.kind is TypeKind.POINTER and held.target is not None and held.target.kind is TypeKind.VOID
+
+
+def is_callback(held: Type) -> bool:
+    return held.kind is TypeKind.POINTER and not held.is_data_pointer
+
+
+def is_indirect(held: Type) -> bool:
+    """Whether a member points to an array of elements, rather than holding them."""
+    return held.kind is TypeKind.POINTER and held.target is not None and held.target.is_data_pointer
+
+
+def is_single(held: Type) -> bool:
+    """Whether a member is one element, as in a node or an entry."""
+    return held.is_data_pointer and not is_indirect(held)
+
+
+class Source:
+    """Covers the functions that have a body and no spec."""
+
+    def __init__(self, program: Program) -> None:
+        self.program = program
+        self.layout = program.layout
+        self.functions = {name: each for name, each in program.functions.items() if not program.spec(name)}
+        self.mentions: dict[Field, set[str]] = defaultdict(set)
+        self.callers: dict[str, set[str]] = defaultdict(set)
+        for name, function in self.functions.items():
+            for operation in operations(function):
+                if isinstance(operation, Member):
+                    self.mentions[operation.field].add(name)
+                elif isinstance(operation, Call) and isinstance(operation.callee, FunctionAddress):
+                    self.callers[program.resolve(operation.callee.name, function)].add(name)
+
+    @cached_property
+    def targets(self) -> Targets:
+        return Targets(self.program)
+
+    def fields(self, record: str) -> dict[Field, Type]:
+        members = self.layout.records[record].members if record in self.layout.records else {}
+        return {Field(record, name): held for name, held in members.items()}
+
+    def type_of(self, field: Field) -> Type:
+        return self.layout.type_of(field) or _NUMBER
+
+    @cached_property
+    def referrers(self) -> dict[str, list[Field]]:
+        """For each record, the members that hold it or point to it."""
+        found = defaultdict(list)
+        for record in self.layout.records:
+            for field, held in self.fields(record).items():
+                found[destination(held).record].append(field)
+        return found
+
+    def leading_to(self, record: str) -> set[str]:
+        """The records from which one can be reached, directly or by the links that it embeds."""
+        found = {record, *self._embedded_links(record)}
+        pending = list(found)
+        while pending:
+            more = {field.record for field in self.referrers.get(pending.pop(), ())} - found
+            found |= more
+            pending += more
+        return found
+
+    def mentioning(self, fields: Iterable[Field]) -> set[str]:
+        return {name for field in fields for name in self.mentions.get(field, ())}
+
+    def with_callers(self, names: Iterable[str]) -> set[str]:
+        """These functions, and all that lead to them."""
+        found = set(names)
+        pending = list(found)
+        while pending:
+            more = self.callers.get(pending.pop(), set()) - found
+            found |= more
+            pending += more
+        return found
+
+    def is_linked(self, record: str) -> bool:
+        """Whether a record is a node: it points to its own kind, or embeds links that do."""
+        return bool(self.layout.links(record) or self._embedded_links(record))
+
+    def _embedded_links(self, record: str) -> list[str]:
+        embedded = (held.record for held in self.fields(record).values() if held.kind is TypeKind.RECORD)
+        return [
+            each for each in embedded if self.layout.links(each) and all(h.target for h in self.fields(each).values())
+        ]

@@ -1,0 +1,188 @@
+"""Follow every way through a function, and through the functions that it calls to work on the container."""
+
+from collections.abc import Iterator
+from functools import cache
+
+from ownership.containers.fates import Fates
+from ownership.containers.source import Source, destination, is_untyped
+from ownership.containers.tracing import conditions, memory
+from ownership.containers.tracing.calls import call_out
+from ownership.containers.tracing.facts import Exit, Trace
+from ownership.containers.tracing.values import Cell, Given, Inner, Vague, Value
+from ownership.containers.tracing.way import Way
+from ownership.ir.flow import Flow
+from ownership.ir.operations import (
+    Assign,
+    Branch,
+    Call,
+    Compute,
+    Copy,
+    FunctionAddress,
+    Load,
+    Member,
+    Offset,
+    Operation,
+    Return,
+    Store,
+    result_of,
+    successors_of,
+)
+from ownership.ir.types import Field, Type, TypeKind
+from ownership.ir.units import RESULT, Function
+from ownership.spec.vocabulary import RETURN
+
+_BUDGET = 40_000  # blocks, for one function with all that it calls
+_DEEPEST = 8  # calls
+
+
+class TooIntricateError(Exception):
+    pass
+
+
+class Tracer:
+    """Traces functions on the assumption that `elements` are the members that hold other people's pointers."""
+
+    def __init__(self, source: Source, fates: Fates, elements: frozenset[Field]) -> None:
+        self._source, self._fates, self._elements = source, fates, elements
+        self._reaching = source.with_callers(source.mentioning(elements))
+        self._typed = {destination(source.type_of(field)).record for field in elements}
+        self.leading = source.leading_to(min(elements).record)
+        self._flow = cache(lambda name: Flow(source.functions[name]))
+        self._stack: list[str] = []
+        self._spent = 0
+        self.trace = cache(self._trace)
+
+    def _trace(self, name: str) -> Trace | None:
+        """None if there are too many ways."""
+        function, trace = self._source.functions[name], Trace()
+        arguments: list[Value] = []
+        for position, held in enumerate(function.parameter_types):
+            record = destination(held).record
+            is_element = record in self._typed and held.target is destination(held)
+            arguments.append(Inner(position, whole=True) if record and not is_element else Given(position))
+            trace.records.update({position: record} if record and not is_element else {})
+        self._stack, self._spent = [], 0
+        start = Way(self._source, self._elements, trace, function, {}, {}, frozenset())
+        try:
+            ends = self._run(start, function, arguments, Inner(RETURN))
+        except TooIntricateError:
+            return None
+        exits = (Exit(result, way.facts) for way, result in ends if result is not Vague.PENDING)
+        trace.exits = list(dict.fromkeys(exits))
+        return trace
+
+    def _run(
+        self, caller: Way, function: Function, arguments: list[Value], into: Value
+    ) -> list[tuple[Way, Value | None]]:
+        flow, start = self._flow(function.name), caller.fork()
+        start.function = function
+        start.registers = dict(zip(function.parameters, arguments, strict=False)) | {RESULT: into}
+        repeated = caller.repeated or function.name in self._source.callers.get(function.name, ())
+        self._stack.append(function.name)
+        pending, seen = [(0, start)], set()
+        ends: dict[object, tuple[Way, Value | None]] = {}
+        while pending:
+            number, way = pending.pop()
+            way.registers = {name: value for name, value in way.registers.items() if name in flow.live[number]}
+            key = (number, frozenset(way.registers.items()), frozenset(way.memory.items()), way.facts)
+            if key in seen:
+                continue
+            seen.add(key)
+            self._spend()
+            way.repeated = repeated or bool(flow.loops_of[number])
+            block, ways = function.blocks[number], [way]
+            for operation in block.operations:
+                ways = [after for each in ways for after in self._step(each, operation)]
+            for each in ways:
+                if isinstance(block.terminator, Return):
+                    result = None if block.terminator.value is None else each.value(block.terminator.value)
+                    ends[result, each.facts, frozenset(each.memory.items())] = each, result
+                else:
+                    pending += _onward(each, flow, number)
+        self._stack.pop()
+        return list(ends.values())
+
+    def _spend(self) -> None:
+        self._spent += 1
+        if self._spent > _BUDGET or len(self._stack) > _DEEPEST:
+            raise TooIntricateError
+
+    def _step(self, way: Way, operation: Operation) -> list[Way]:
+        value: Value = Vague.UNKNOWN
+        match operation:
+            case Assign():
+                value = way.value(operation.source)
+            case Compute():
+                value = conditions.compute(way, operation)
+            case Member():
+                value = memory.member(way, operation)
+            case Offset():
+                value = memory.offset(way, operation)
+            case Load():
+                value = memory.load(way, operation)
+            case Store():
+                memory.store(way, operation)
+            case Copy():
+                source = None if operation.source is None else way.value(operation.source)
+                memory.copy(way, operation.at, way.value(operation.target), source)
+            case Call() if callee := self._part_of_container(way, operation):
+                return list(self._enter(way, operation, callee))
+            case Call() if self._never_returns(way, operation):
+                return []
+            case Call():
+                value = call_out(way, operation, self._fates)
+        if (result := result_of(operation)) is not None:
+            way.registers[result] = value
+        return [way]
+
+    def _never_returns(self, way: Way, call: Call) -> bool:
+        spec = self._source.program.spec(call.callee.name) if isinstance(call.callee, FunctionAddress) else None
+        return spec is not None and not spec.outcomes
+
+    def _part_of_container(self, way: Way, call: Call) -> Function | None:
+        """The callee, if it handles elements or is given the container's memory as what it is."""
+        named = way.value(call.callee) if isinstance(call.callee, FunctionAddress) else None
+        callee = self._source.functions.get(named.name) if isinstance(named, FunctionAddress) else None
+        if callee is None or callee.name in self._reaching:
+            return callee
+        pairs = zip(call.arguments, callee.parameter_types, strict=False)
+        passed = ((way.value(argument.value), held) for argument, held in pairs if not is_untyped(held))
+        inside = any(
+            isinstance(value, Cell) or (isinstance(value, Inner) and self._may_lead_to_elements(destination(held)))
+            for value, held in passed
+        )
+        return callee if inside else None
+
+    def _may_lead_to_elements(self, held: Type) -> bool:
+        return held.kind is TypeKind.VOID or held.record in self.leading
+
+    def _enter(self, way: Way, call: Call, callee: Function) -> Iterator[Way]:
+        arguments = [way.value(argument.value) for argument in call.arguments]
+        ends: list[tuple[Way, Value | None]]
+        if callee.name in self._stack:
+            roots = (Inner(each.root) for each in arguments if isinstance(each, Inner))
+            ends = [(way, next(roots, Vague.PENDING) if destination(call.returns).record else Vague.PENDING)]
+        else:
+            way.trace.entered.add(callee.name)
+            ends = self._run(way, callee, arguments, way.value(call.into))
+        for end, result in ends:
+            after = way.fork()
+            after.facts, after.memory = (
+                end.facts,
+                {at: each for at, each in end.memory.items() if at.function in self._stack},
+            )
+            if call.result:
+                after.registers[call.result] = Vague.UNKNOWN if result is None else result
+            if call.raised:
+                after.registers[call.raised] = 0
+            yield after
+
+
+def _onward(way: Way, flow: Flow, number: int) -> list[tuple[int, Way]]:
+    terminator = way.function.blocks[number].terminator
+    targets = successors_of(terminator)
+    if not isinstance(terminator, Branch):
+        return [(target, way.fork()) for target in targets]
+    leaves_loop = any(len(flow.loops_of[target]) < len(flow.loops_of[number]) for target in targets)
+    forks = [(target, way.fork(), taken) for target, taken in zip(targets, (True, False), strict=True)]
+    return [(target, each) for target, each, taken in forks if conditions.follow(each, terminator, taken, leaves_loop)]

@@ -1,0 +1,28 @@
+"""The end of a container that has a draft. Its members are followed like any record's, and its elements by the draft."""
+
+from ownership.infer.structure.shapes import Slot
+from ownership.infer.walk.memory import elements
+from ownership.infer.walk.state import State
+from ownership.infer.walk.values import Event, Ref
+from ownership.ir.types import Field
+
+
+def end(state: State, whole: Ref, record: str, event: Event) -> set[tuple[Field, ...]]:
+    """Drop the elements of each such container in an object. Gives the members that lead to no node any more.
+
+    Inference cannot tell that a loop has unlinked every node, but a node goes with its element.
+    """
+    frame, emptied = state.frame, set()
+    for fields, holder in frame.layout.drafted_in(record):
+        address = Ref(whole.symbol, (*whole.steps, *fields))
+        slots = [slot.find() for slot in frame.shape_at(address).views.get(holder.name, ())]
+        if slots and all(_is_empty(state, address, slot) for slot in slots):
+            emptied |= {(*fields, *link) for link in holder.links}
+        for slot in slots:
+            elements.clear(state, address, slot, False, event._replace(subject=address.label))
+    return emptied
+
+
+def _is_empty(state: State, container: Ref, slot: Slot) -> bool:
+    mark = state.marks.get((container.symbol, slot))
+    return state.holds_nothing(container.symbol, slot) or (mark is not None and mark.gone and not mark.partial)
