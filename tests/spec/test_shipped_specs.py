@@ -26,6 +26,10 @@ HEADERS = """
 """
 GTK_HEADERS = "gtk/gtk.h cairo-pdf.h cairo-ps.h cairo-svg.h"
 GTK_PREFIXES = ("gtk_", "gdk_", "pango_", "cairo_")
+OPENSSL_HEADERS = """
+    openssl/ssl.h openssl/cmac.h openssl/cms.h openssl/decoder.h openssl/encoder.h openssl/err.h openssl/kdf.h
+    openssl/ocsp.h openssl/param_build.h openssl/pkcs12.h openssl/provider.h openssl/rand.h openssl/store.h
+"""
 FLAGS = ["-D_GNU_SOURCE", "-D_FORTIFY_SOURCE=2", "-O1", "-DG_STDIO_WRAP_ON_UNIX"]
 
 # What only other systems, or versions other than glibc 2.36 and GLib 2.74, declare.
@@ -46,13 +50,14 @@ class Library(NamedTuple):
 
 GIO = Library("gio-2.0", HEADERS, {"g_prefix_error", "g_prefix_error_literal", "g_key_file_to_data"})
 GTK = Library("gtk+-3.0", GTK_HEADERS, set())
+OPENSSL = Library("openssl", OPENSSL_HEADERS, set())
 
 
 def run(*command):
     return subprocess.run(command, capture_output=True, text=True, check=True).stdout
 
 
-@pytest.fixture(scope="module", params=[GIO, GTK], ids=lambda library: library.package)
+@pytest.fixture(scope="module", params=[GIO, GTK, OPENSSL], ids=lambda library: library.package)
 def library(request):
     return request.param
 
@@ -60,8 +65,14 @@ def library(request):
 @pytest.fixture(scope="module")
 def signatures(library):
     """The shipped specs that the library's headers should declare. Those of the C library go with GIO."""
-    shipped = load().signatures.items()
-    return {name: each for name, each in shipped if library is (GTK if name.startswith(GTK_PREFIXES) else GIO)}
+    files = [file for file in shipped_files() if file.name.startswith("openssl") == (library is OPENSSL)]
+    shipped = [parse(file.read_text(encoding="utf-8"), file.name, load()).signatures for file in files]
+    return {
+        name: each
+        for signatures in shipped
+        for name, each in signatures.items()
+        if name.startswith(GTK_PREFIXES) == (library is GTK)
+    }
 
 
 @pytest.fixture(scope="module")
@@ -79,8 +90,8 @@ def prototypes(library, tmp_path_factory):
         pytest.skip(f"needs GCC and the headers of glibc and {library.package}")
     found = {}
     for result, name, parameters in re.findall(r"\*/ (.*?)(\w+) \((?!\*)(.*?)\);", listing.read_text()):
-        while "(" in parameters:
-            parameters = re.sub(r"\([^()]*\)", "", parameters)
+        while inner := re.search(r"\([^()]*\)", parameters):
+            parameters = parameters.replace(inner[0], "")
         found.setdefault(name, (result, [] if parameters == "void" else parameters.split(", ")))
     return found
 
