@@ -15,6 +15,7 @@ import ownership
 ROOT = Path(__file__).resolve().parents[2]
 CORPUS = ROOT / "corpus"
 PROGRAMS = sorted(path for path in CORPUS.glob("*/*") if path.suffix in (".c", ".cpp") or path.is_dir())
+PACKAGES = {"glib": "gobject-2.0", "openssl/": "openssl"}  # by how the name of an included header starts
 
 
 def files_of(program, *suffixes):
@@ -27,12 +28,12 @@ def name_of(program):
 
 
 @functools.cache
-def glib_flags():
+def flags_of(package):
     try:
-        return shlex.split(subprocess.check_output(["pkg-config", "--cflags", "gobject-2.0"], text=True))
+        return shlex.split(subprocess.check_output(["pkg-config", "--cflags", package], text=True))
     except (OSError, subprocess.CalledProcessError):
         give_up = pytest.fail if os.environ.get("CI") else pytest.skip
-        give_up("pkg-config cannot find GLib")
+        give_up(f"pkg-config cannot find {package}")
 
 
 def test_the_corpus_is_found():
@@ -53,7 +54,8 @@ def check(program, *given):
     sources = files_of(program, ".c", ".cpp", ".h")
     expected = expectations.read(sources)
     text = "".join(source.read_text() for source in sources)
-    flags = [*(glib_flags() if "#include <glib" in text else []), *re.findall(r"^// flags: (\S+)", text, re.M), *given]
+    flags = [flag for start, package in PACKAGES.items() if f"#include <{start}" in text for flag in flags_of(package)]
+    flags += [*re.findall(r"^// flags: (\S+)", text, re.M), *given]
 
     result = ownership.check(
         files_of(program, ".c", ".cpp"), specs=files_of(program, ".own"), flags=flags, all=True, jobs=1
