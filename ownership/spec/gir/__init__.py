@@ -1,0 +1,1 @@
+"""Specs from GObject-introspection files. `importer.py` lists the steps."""
