@@ -22,7 +22,7 @@ def candidates(source: Source, typed: bool) -> Iterator[frozenset[Field]]:
             continue
         found = [field for field in pointers if field in untyped or typed if not is_single(pointers[field])]
         if not found and _is_one_of_many(source, record):
-            found = [field for field in pointers if field in untyped or _is_given_only(source, field)]
+            found = [field for field in pointers if field in untyped or is_given_only(source, field)]
         if found := [field for field in found if not _leads_back(source, field)]:
             yield frozenset(found)
 
@@ -31,13 +31,17 @@ def _leads_back(source: Source, field: Field) -> bool:
     """A link, or a pointer to the node's holder."""
     target = destination(source.type_of(field)).record
     members = (destination(held).record for held in source.fields(target).values())
-    return target == field.record or (field.record in members and is_single(source.type_of(field)) and bool(target))
+    return (
+        target == field.record
+        or source.is_links(target)
+        or (field.record in members and is_single(source.type_of(field)) and bool(target))
+    )
 
 
 def _is_one_of_many(source: Source, record: str) -> bool:
     """Whether a record is a node, or an entry of an array."""
     referrers = [source.type_of(field) for field in source.referrers.get(record, ())]
-    if source.is_linked(record) or any(held.kind is TypeKind.ARRAY or is_indirect(held) for held in referrers):
+    if source.nodes_of(record) or any(held.kind is TypeKind.ARRAY for held in referrers):
         return True
     users = source.mentioning(source.fields(record)) if any(held.target for held in referrers) else ()
     return any(_indexes(source, name, record) for name in users)
@@ -53,10 +57,10 @@ def _indexes(source: Source, name: str, record: str) -> bool:
     return False
 
 
-def _is_given_only(source: Source, field: Field) -> bool:
+def is_given_only(source: Source, field: Field) -> bool:
     """Whether a typed member is set from parameters, and never to a copy of the container's own making."""
     given = False
-    for function in (source.functions[name] for name in source.mentions[field]):
+    for function in (source.functions[name] for name in source.mentions.get(field, ())):
         addresses: set[Operand] = set()
         made: set[Operand | None] = set()
         for operation in operations(function):

@@ -10,10 +10,11 @@ from ownership.ir.types import Field
 class Design:
     variables: dict[Field, str]  # the members that hold elements, with their type variables
     generic: bool  # one of them is a `void *`
-    has_nodes: bool  # each entry is a block of its own
+    nodes: set[str]  # the records of which there is one block for each element; none if they lie in an array
     holders: list[str]  # the records through which elements are put in; the first gives the container its name
     core: set[str]  # every record on the way from a holder to an element
     records: set[str]  # those, and the iterators
+    shared_by: set[Field]  # the members of other records through which any kind of element passes
     routines: dict[str, Trace] = field(default_factory=dict)
     helpers: set[str] = field(default_factory=set)  # called by routines, with no container among their parameters
     doubts: list[str] = field(default_factory=list)  # why its drafts are not to be trusted unread

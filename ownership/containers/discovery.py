@@ -8,7 +8,7 @@
 from collections import defaultdict
 from collections.abc import Iterator
 
-from ownership.containers.candidates import candidates
+from ownership.containers.candidates import candidates, is_given_only
 from ownership.containers.design import Design
 from ownership.containers.fates import Fates
 from ownership.containers.roots import joined, links
@@ -21,6 +21,7 @@ from ownership.ir.types import Field, Type, TypeKind, plain_name
 from ownership.ir.units import Function
 from ownership.spec.vocabulary import RETURN
 
+_LARGEST_SHELL = 12  # members
 _MOVES = (Saw.STORE, Saw.OUTPUT, Saw.CALL, Saw.LOSS)
 
 
@@ -62,6 +63,8 @@ class _Search:
         if filled != self._elements:  # the others are the container's own
             return _Search(source, self._fates, frozenset(filled)).run()
         design = self._outline(puts, gets)
+        if not design.holders:
+            return None
         self._add_routines(design)
         return design
 
@@ -94,7 +97,9 @@ class _Search:
 
     def _insertions(self, each: Exit) -> Iterator[tuple[Field, Root]]:
         """A node that is only filled in is no container yet: it must be new, and go into one or link to others."""
-        is_node = self._source.is_linked(self._entry) and all(map(is_single, map(self._source.type_of, self._elements)))
+        is_node = any(map(self._source.is_linked, self._source.nodes_of(self._entry))) and all(
+            map(is_single, map(self._source.type_of, self._elements))
+        )
         joins = any(FRESH in (fact.root, fact.detail) for fact in each.of(Saw.LINK))
         for fact in each.of(Saw.STORE):
             if isinstance(fact.detail, Given) and fact.field and (joins or not is_node):
@@ -102,39 +107,51 @@ class _Search:
 
     def _outline(self, puts: dict[str, set[str]], gets: dict[str, set[str]]) -> Design:
         source, entry = self._source, self._entry
-        records: set[str] = {entry}
-        handles: list[str] = []
+        nodes = source.nodes_of(entry) if all(is_single(source.type_of(each)) for each in self._elements) else set()
         reach = {record: reached | {record} for record, reached in (gets | puts).items()}
+        records, handles = {entry}, dict[str, None]()
         for record in sorted(reach, key=lambda record: (record not in puts, len(reach[record]), record)):
-            wraps = not reach[record].isdisjoint(set(handles) - {entry})
-            if not wraps or all(
-                self._is_shell(each, records | reach[record], handles) for each in reach[record] - records
-            ):
-                handles.append(record)
-                records |= reach[record]
-        holders = sorted((record for record in handles if record in puts), key=lambda record: record == entry)
-        declared = [source.type_of(field) for field in self._elements]
-        pointed_to = any(_is_pointer_array(source.type_of(field)) for field in source.referrers.get(entry, ()))
+            inner, known = handles.keys() - nodes, records | reach[record]
+            if inner.isdisjoint(reach[record]) or all(self._is_shell(each, known, inner) for each in known - records):
+                handles[record], records = None, known
+        holders = [each for each in handles if each in puts and not self._is_iterator(each, handles.keys() - nodes)]
         return Design(
             _variables([field for field in source.fields(entry) if field in self._elements]),
-            generic=any(destination(held).kind is TypeKind.VOID for held in declared),
-            has_nodes=all(map(is_single, declared)) and (source.is_linked(entry) or pointed_to),
-            holders=holders,
+            generic=any(destination(source.type_of(field)).kind is TypeKind.VOID for field in self._elements),
+            nodes=nodes,
+            holders=sorted(holders, key=lambda record: record in nodes),
             core={entry}.union(*(reach[record] for record in holders)),
             records=records,
+            shared_by={field for record in reach.keys() - records for field in self._leading_members(record, records)},
         )
 
-    def _is_shell(self, record: str, records: set[str], handles: list[str]) -> bool:
-        """Whether a record wraps one container and holds nothing else, unlike an object that merely has one."""
-        held = (each for each in self._source.fields(record).values() if not is_callback(each))
-        inside = [destination(each).record for each in held if each.innermost.kind is not TypeKind.NUMBER]
-        return records.issuperset(inside) and sum(each in handles and each != self._entry for each in inside) <= 1
+    def _leading_members(self, record: str, records: set[str]) -> list[Field]:
+        return [field for field, held in self._source.fields(record).items() if destination(held).record in records]
+
+    def _is_shell(self, record: str, records: set[str], handles: set[str]) -> bool:
+        """Whether a record wraps one container, perhaps with a lock or a name, unlike an object that merely has one."""
+        members = self._source.fields(record).values()
+        pointees = {destination(held).record for held in members if held.target} - {""}
+        wrapped = [held for held in members if destination(held).record in handles]
+        return records >= pointees and len(wrapped) <= 1 and len(members) <= _LARGEST_SHELL
+
+    def _is_iterator(self, record: str, handles: set[str]) -> bool:
+        """Elements may be added through one, but its container is one that it was given."""
+        members = {
+            field: held for field, held in self._source.fields(record).items() if destination(held).record in handles
+        }
+        return any(
+            self._is_iterator(held.record, handles) if held.record else is_given_only(self._source, field)
+            for field, held in members.items()
+        )
 
     def _add_routines(self, design: Design) -> None:
         source = self._source
         members = [field for record in design.records for field in source.fields(record)]
         traces = dict(self._generic_traces())
         makers = {name for name, function in source.functions.items() if self._only_allocates(function, design)}
+        callers = {caller for name in traces for caller in source.callers.get(name, ())}
+        makers |= {name for name in callers if self._only_frees(name, design)}
         for name in sorted(source.mentioning(members) | makers):
             function = source.functions[name]
             if (name in makers or _is_insider(source, function, design)) and self._has_container(function):
@@ -175,10 +192,20 @@ class _Search:
             if (body := self._source.functions.get(name))
         )
 
+    def _only_frees(self, name: str, design: Design) -> bool:
+        """Likewise, a holder may be emptied by its own routines and then freed."""
+        declared = self._source.functions[name].parameter_types
+        if len(declared) != 1 or destination(declared[0]).record not in design.holders:
+            return False
+        trace = self._tracer.trace(name)
+        own = (each.at for each in operations(self._source.functions[name]))
+        freeing = {trace.places[fact] for fact in trace.of(Saw.FREE)} if trace and not trace.of(Saw.CALL) else set()
+        return not freeing.isdisjoint(own)
+
     def _is_only_insider(self, function: Function, design: Design) -> bool:
         """One with a container of its own is a user, however much it knows."""
         own = (held for name, held in function.variables.items() if not name.startswith("%"))
-        has_own = any(held.record in design.holders and held.record != design.entry for held in own)
+        has_own = any(held.record in design.holders and held.record not in design.nodes for held in own)
         return _is_insider(self._source, function, design) and not has_own
 
     def _is_routine(self, name: str, trace: Trace, design: Design) -> bool:
@@ -229,10 +256,6 @@ def _is_insider(source: Source, function: Function, design: Design) -> bool:
         for each in operations(function)
         if isinstance(each, Member) and each.field.record in design.records
     )
-
-
-def _is_pointer_array(held: Type) -> bool:
-    return is_indirect(held) or (held.kind is TypeKind.ARRAY and held.innermost.is_data_pointer)
 
 
 def _variables(fields: list[Field]) -> dict[Field, str]:

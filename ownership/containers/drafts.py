@@ -11,14 +11,14 @@ from ownership.containers.design import Design
 from ownership.containers.discovery import discover
 from ownership.containers.drafting.habits import Habits
 from ownership.containers.drafting.signature import Draft, draft
-from ownership.containers.fates import Fates
+from ownership.containers.fates import Fates, effects_of
 from ownership.containers.source import Source, operations
 from ownership.ir.operations import Assign, Call, FunctionAddress, Operand, Operation, Store
 from ownership.ir.types import Field, plain_name
 from ownership.ir.units import Function
 from ownership.program.layout import Holder
 from ownership.program.link import Program
-from ownership.spec.vocabulary import Container
+from ownership.spec.vocabulary import RETURN, Action, Container, Elements
 
 
 class Drafted(NamedTuple):
@@ -29,6 +29,14 @@ class Drafted(NamedTuple):
     @property
     def is_confident(self) -> bool:
         return self.design.generic and not self.design.doubts
+
+
+def _relinked(draft: Draft) -> list[str]:
+    removes = any(
+        isinstance(each, Elements) and each.action in (Action.REMOVE, Action.STEAL)
+        for each in effects_of(draft.signature)
+    )
+    return [draft.containers[RETURN]] if removes and RETURN in draft.containers else []
 
 
 class Drafts:
@@ -67,13 +75,15 @@ class Drafts:
             inside = [program.functions[name] for name in (*design.routines, *design.helpers)]
             erase_elements(inside, list(design.routines.values()))
             for name, one in each.drafts.items():
-                erase_parameters(program.functions[name], design.routines[name], one)
+                erase_parameters(program.functions[name], one)
         for each in chosen:
             self._rewrite_users(each, emit)
             destroyed = tuple(name for field, name in each.design.variables.items() if field in each.habits.destroyed)
             for record in map(program.layout.short_name, sorted(each.design.records)):
                 containers[record] = Container(record, tuple(each.design.variables.values()), (), destroyed)
             program.layout.drafted |= self._holders(each.design)
+            program.layout.generic |= each.design.shared_by
+            program.layout.relinked |= {record for one in each.drafts.values() for record in _relinked(one)}
         program.add_drafts(emit.signatures, containers)
 
     def _holders(self, design: Design) -> dict[str, Holder]:
@@ -81,10 +91,10 @@ class Drafts:
         layout = self._program.layout
 
         def links(record: str) -> tuple[tuple[Field, ...], ...]:
-            leaves = layout.leaves(record) if design.has_nodes else ()
-            return tuple(leaf.fields for leaf in leaves if leaf.type.target and leaf.type.target.record == design.entry)
+            leaves = layout.leaves(record)
+            return tuple(leaf.fields for leaf in leaves if leaf.type.target and leaf.type.target.record in design.nodes)
 
-        records = (record for record in design.holders if record != design.entry or not design.has_nodes)
+        records = (record for record in design.holders if record not in design.nodes)
         return {record: Holder(layout.short_name(record), links(record)) for record in records}
 
     def _rewrite_users(self, drafted: Drafted, emit: Emitter) -> None:

@@ -106,8 +106,22 @@ class Source:
         """Whether a record is a node: it points to its own kind, or embeds links that do."""
         return bool(self.layout.links(record) or self._embedded_links(record))
 
+    def nodes_of(self, entry: str) -> set[str]:
+        """An entry and the node that embeds it, if each is a block of its own. Nothing, if they lie in an array."""
+        referrers = {field: self.type_of(field) for field in self.referrers.get(entry, ())}
+        outer = {field.record for field, held in referrers.items() if held.record and self.is_linked(field.record)}
+        in_table = any(held.target and held.target.is_data_pointer for held in referrers.values())
+        return {entry, *outer} if outer or in_table or self.is_linked(entry) else set()
+
+    def is_links(self, record: str) -> bool:
+        """Whether a record is nothing but links, to be embedded in what it chains."""
+        return bool(self.layout.links(record)) and all(map(self._is_chain, self.fields(record)))
+
+    def _is_chain(self, field: Field) -> bool:
+        return self.layout.is_link(field) or (
+            is_indirect(held := self.type_of(field)) and bool(destination(held).record)
+        )
+
     def _embedded_links(self, record: str) -> list[str]:
         embedded = (held.record for held in self.fields(record).values() if held.kind is TypeKind.RECORD)
-        return [
-            each for each in embedded if self.layout.links(each) and all(h.target for h in self.fields(each).values())
-        ]
+        return [each for each in embedded if self.is_links(each)]

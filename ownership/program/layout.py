@@ -48,6 +48,8 @@ class Layout:
         self._private = {plain_name(name): name for name in records if counts[plain_name(name)] == 1}
         self._containers = containers | {aliases[name]: spec for name, spec in containers.items() if name in aliases}
         self.drafted: dict[str, Holder] = {}  # by record
+        self.relinked: set[str] = set()  # drafted nodes, of which a routine removes one and returns another
+        self.generic: set[Field] = set()  # hold a drafted container for users who may not agree on its elements
         self.leaves = cache(self._leaves)
         self.loose = cache(self._loose)
         self.lineage = cache(self._lineage)

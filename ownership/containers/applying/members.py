@@ -154,7 +154,7 @@ class MemberUses:
             clause = Destroyer(variables[hooks[field]], Path(1))
             declared = Callback((Variable(clause.variable, False),), VOID) if held.target else Named("int")
             self._out.append(self._primitive(at, place, [], (Argument(store.source, held), declared), where=(clause,)))
-        elif field in self._habits.counters and self._sizes.get(store.source) != 1 and not self._design.has_nodes:
+        elif field in self._habits.counters and self._sizes.get(store.source) != 1 and not self._design.nodes:
             if store.source != 0:
                 self._act(at, place, Escape(_IT))
         elif record := self._target(place) if store.pointer and not isinstance(store.source, int) else None:
@@ -222,9 +222,9 @@ class MemberUses:
             place = Place(Anchor(argument.value, record), min(design.variables))
         if place is None or not (place.field in design.variables or self._target(place)):
             return
-        if design.has_nodes and record == design.entry:
+        if record in design.nodes:
             self._act(call.at, place, *self._each(Action.STEAL))
-        elif not design.has_nodes and place.loaded:
+        elif not design.nodes and place.loaded:
             self._act(call.at, place, *self._each(Action.ABANDON))
 
     def _typed(self, at: Location, value: Operand) -> Operand:

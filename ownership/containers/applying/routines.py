@@ -12,6 +12,7 @@ from ownership.containers.applying.emitter import Emitter
 from ownership.containers.drafting.signature import Draft
 from ownership.containers.source import destination, is_indirect
 from ownership.containers.tracing.facts import Saw, Trace
+from ownership.containers.tracing.values import Given
 from ownership.ir.operations import Argument, Assign, Call, Compute, FunctionAddress, Load, Operation, Return, Text
 from ownership.ir.types import Location, Type, TypeKind
 from ownership.ir.units import RESULT as INTO
@@ -35,10 +36,13 @@ from ownership.spec.vocabulary import (
 
 
 def erase_elements(functions: Iterable[Function], traces: list[Trace]) -> None:
-    loads, tested, stores = (
-        set().union(*(getattr(each, name) for each in traces)) for name in ("loads", "tested", "stores")
-    )
-    arguments = set().union(*(each.arguments for each in traces))
+    loads = {each for trace in traces for each in trace.loads}
+    tested = {each for trace in traces for each in trace.tested}
+    stores = {each for trace in traces for each in trace.stores}
+    arguments = {each for trace in traces for each in trace.arguments}
+    for trace in traces:
+        stored = {fact.detail.position for fact in trace.of(Saw.STORE) if isinstance(fact.detail, Given)}
+        arguments |= {(call, place) for call, place, position in trace.passed_on if position in stored}
 
     def erased(operation: Operation) -> Operation:
         if isinstance(operation, Load) and id(operation) in loads:
@@ -54,7 +58,7 @@ def erase_elements(functions: Iterable[Function], traces: list[Trace]) -> None:
             block.operations = [erased(each) for each in block.operations if id(each) not in stores]
 
 
-def erase_parameters(function: Function, trace: Trace, draft: Draft) -> None:
+def erase_parameters(function: Function, draft: Draft) -> None:
     function.blocks[0].operations[:0] = [
         _stand_in(function.at, function.parameters[position], may_be_null=True) for position in sorted(draft.taken_in)
     ]

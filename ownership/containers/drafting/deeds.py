@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from enum import Enum
+from itertools import permutations
 from typing import NamedTuple
 
 from ownership.containers.design import Design
@@ -10,7 +11,7 @@ from ownership.containers.drafting.habits import Habits, inserts, receiver
 from ownership.containers.fates import Fate
 from ownership.containers.roots import joined, links
 from ownership.containers.tracing.facts import Exit, Fact, Receiver, Saw
-from ownership.containers.tracing.values import FRESH, LOCAL, Cell, Element, Given, Inner, Root, Vague
+from ownership.containers.tracing.values import FRESH, LOCAL, SEVERAL, Cell, Element, Given, Inner, Root, Vague
 from ownership.ir.types import Field
 from ownership.spec.vocabulary import RETURN
 
@@ -66,6 +67,15 @@ class Reader:
         for root in sorted(set(leaders.values())):
             facts = frozenset(fact for fact in each.facts if leaders.get(fact.root) == root)
             found |= _Container(self, root, leaders, Exit(each.result, facts), each, is_bounded).deeds()
+        if FRESH not in leaders and joined(FRESH, pairs) - {FRESH, LOCAL}:  # they are handed out in a plain array
+            copied = (fact for fact in each.of(Saw.STORE) if fact.root == FRESH)
+            cells = ((fact.detail.cell, fact) for fact in copied if isinstance(fact.detail, Element))
+            found |= {
+                Deed(Does.LOSE, leaders[cell.root], cell.field): fact for cell, fact in cells if cell.root in leaders
+            }
+        for fact in each.of(Saw.LINK):  # some record that is no known iterator now leads to the elements
+            if fact.root >= 0 and fact.root not in self.containers and fact.detail in self.containers:
+                found |= {Deed(Does.LOSE, leaders[fact.detail], field): fact for field in self.design.variables}
         for fact in each.of(Saw.OFFER):
             if isinstance(fact.detail, int) and fact.detail in self.taken_in:
                 found[Deed(Does.CONSUME, LOCAL, min(self.design.variables), fact.detail)] = fact
@@ -115,57 +125,50 @@ class _Container:
                 yield Deed(Does.COPY if self._is_every(fact) else Does.SELECT, self.root, field, other), fact
 
     def _start(self) -> Fact | None:
-        """A routine that sets a container up looks at nothing that was there."""
-        own, habits = self.own, self.reader.habits
-        links_in = [
-            fact for fact in own.of(Saw.LINK) if fact.detail not in (FRESH, LOCAL) or fact.root in (FRESH, LOCAL)
-        ]
-        if own.of(Saw.READ) or any(min(fact.root, _root(fact)) >= 0 or _root(fact) >= 0 for fact in links_in):
+        """A routine that sets a container up looks at nothing that was there, and is given no part of it."""
+        own, reader = self.own, self.reader
+        given = [root for root in reader.containers if root != RETURN and self.leaders[root] == self.root]
+        if own.of(Saw.READ) or len(given) > 1 or reader.containers[self.root] not in reader.design.holders:
             return None
-        if self.root == RETURN:
+        if not given:
             return Fact(Saw.LINK, RETURN)
-        if self.reader.containers[self.root] not in self.reader.design.holders or inserts(own) or own.of(Saw.FREE):
-            return None
-        zeroed = self._zeroed() if habits.is_inline else []
-        return next(iter([*own.of(Saw.WIPE), *own.of(Saw.RELINK), *own.of(Saw.LINK), *zeroed]), None)
+        zeroed = self._zeroed() if reader.habits.is_inline else []
+        signs = [*own.of(Saw.WIPE), *own.of(Saw.RELINK), *own.of(Saw.LINK), *zeroed]
+        return signs[0] if signs and not (inserts(own) or own.of(Saw.FREE)) else None
 
     def _handovers(self) -> Deeds:
         """One holder's nodes are linked into another, and it is left empty or freed."""
-        design, containers = self.reader.design, self.reader.containers
-        holders = {root for root, record in containers.items() if root >= 0 and record in design.holders}
-        emptied = [*self._zeroed(), *self.own.of(Saw.WIPE), *self.own.of(Saw.FREE), *self.own.of(Saw.RELINK)]
+        own, design = self.own, self.reader.design
+        kinds = set(design.holders) - design.nodes
+        holders = {root for root, record in self.reader.containers.items() if root != RETURN and record in kinds}
+        emptied = {fact.root for fact in (*self._zeroed(), *own.of(Saw.WIPE), *own.of(Saw.FREE), *own.of(Saw.RELINK))}
+        moves = {(fact.root, fact.detail): fact for fact in own.of(Saw.LINK)}
+        zeroed = {fact.root for fact in self._zeroed()}
         return {
-            Deed(Does.GIVE_UP, _root(link), field, link.root): link
-            for link in self.own.of(Saw.LINK)
-            if {link.root, _root(link)} <= holders and containers[link.root] != design.entry
-            if any(fact.root == _root(link) for fact in emptied)
-            and Fact(Saw.LINK, _root(link), None, link.root) not in self.own.facts
+            Deed(Does.GIVE_UP, source, field, target): moves[target, source]
+            for target, source in permutations(holders, 2)
+            if (target, source) in moves and source in (zeroed if (source, target) in moves else emptied)
             for field in design.variables
         }
 
     def _departures(self, field: Field, removal: tuple[Fact, bool] | None) -> Iterator[tuple[Deed, Fact]]:
-        overwritten = self._overwritten(field)
-        leaves = overwritten or (removal and removal[0])
-        outputs = list(self._outputs(field))
+        overwritten, outputs = self._overwritten(field), list(self._outputs(field))
+        leaves, every = removal or (overwritten, False)
+        same = next((fact.detail for fact in self.own.of(Saw.IDENTITY) if fact.field == field), None)
         for target, fact in outputs:
-            identities = (each.detail for each in self.own.of(Saw.IDENTITY) if each.field == field)
-            if not (leaves and target == RETURN and any(isinstance(each, int) for each in identities)):
-                yield Deed(Does.TAKE if leaves else Does.PEEK, self.root, field, target), leaves or fact
-            else:
-                outputs = []
-        if not leaves or (outputs and not (removal and removal[1])):
+            yield Deed(Does.TAKE if leaves else Does.PEEK, self.root, field, target), leaves or fact
+        if leaves is None:
             return
-        same = next((each.detail for each in self.own.of(Saw.IDENTITY) if each.field == field), None)
-        if removal and removal[1]:
+        if every:
             yield Deed(Does.DROP_ALL, self.root, field), leaves
-        elif overwritten and (overwritten.chosen or not self.reader.habits.counters):
-            yield Deed(Does.OVERWRITE, self.root, field), leaves
-        else:
-            yield Deed(Does.DROP, self.root, field), leaves
-            if isinstance(same, int):
-                yield Deed(Does.RETURN_TO, self.root, field, same), leaves
-            if removal and removal[0].repeated and not removal[0].chosen and Fact(Saw.BOUND) in self.whole.facts:
-                yield Deed(Does.LOSE, self.root, field), leaves  # it may be all of them
+        elif removal and isinstance(same, int):
+            yield Deed(Does.RETURN_TO, self.root, field, same), leaves
+        elif not outputs:
+            is_maybe = overwritten and (overwritten.chosen or not self.reader.habits.counters)
+            yield Deed(Does.OVERWRITE if is_maybe else Does.DROP, self.root, field), leaves
+        is_range = leaves.repeated and not leaves.chosen and Fact(Saw.BOUND) in self.whole.facts
+        if not every and (is_range or (leaves.saw is Saw.STEP and leaves.detail == -SEVERAL)):
+            yield Deed(Does.LOSE, self.root, field), leaves  # it may be all of them
 
     def _outputs(self, field: Field) -> Iterator[tuple[Root, Fact]]:
         result = self.own.result
@@ -179,103 +182,90 @@ class _Container:
             if fact.field == field and isinstance(fact.detail, tuple):
                 yield fact.detail[0], fact
 
+    @property
+    def _hands_out(self) -> bool:
+        return any(any(self._outputs(field)) for field in self.reader.design.variables)
+
+    @property
+    def _grows(self) -> bool:
+        return any(fact.detail == FRESH for fact in self.own.of(Saw.LINK))
+
     def _overwritten(self, field: Field) -> Fact | None:
-        """A parameter is stored, and nothing shows that it went into a new place."""
+        """A parameter is stored, and the old element is dealt with, or nothing shows that the place is new."""
         own = self.own
         stores = [fact for fact in own.of(Saw.STORE) if fact.field == field and isinstance(fact.detail, Given)]
         released = any(fact.field == field and not receiver(fact).answers for fact in own.of(Saw.CALL))
-        is_new = own.of(Saw.STEP) or own.of(Saw.VACANCY) or FRESH in {each for pair in links([own]) for each in pair}
-        in_place = any(fact.root != FRESH for fact in stores) and (any(self._outputs(field)) or released or not is_new)
-        evicts = (released or any(self._outputs(field))) and any(fact.root != FRESH for fact in own.of(Saw.FREE))
-        return stores[0] if stores and (in_place or evicts) else None
+        is_new = own.of(Saw.STEP) or own.of(Saw.VACANCY) or any(FRESH in pair for pair in links([own]))
+        in_place = any(fact.root != FRESH for fact in stores)
+        evicts = in_place or any(fact.root != FRESH for fact in own.of(Saw.FREE))
+        is_replaced = ((released or any(self._outputs(field))) and evicts) or (in_place and not is_new)
+        return stores[0] if stores and is_replaced else None
 
     def _removal(self) -> tuple[Fact, bool] | None:
         """What shows that entries leave, and whether all do."""
-        own, design, habits = self.own, self.reader.design, self.reader.habits
-        if inserts(own) or self._rebuilds():
+        if inserts(self.own) or self._rebuilds():
             return None
-        if ended := self._frees_storage() or next(iter([*self._zeroed(), *self._wiped()]), None):
+        if ended := self._frees_storage() or next(iter(self._zeroed() or self._wiped()), None):
             return ended, True
-        signs = [
-            fact for fact in own.of(Saw.FREE) if fact.root != FRESH and fact.detail == design.entry and design.has_nodes
-        ]
-        if not signs and self._hands_out_node():
-            return None
+        signs = sorted(self._signs_of_removal(), key=lambda fact: (not self._is_every(fact), not fact.repeated))
+        return (signs[0], self._is_every(signs[0])) if signs else None
+
+    def _signs_of_removal(self) -> list[Fact]:
+        own, design, habits = self.own, self.reader.design, self.reader.habits
+        signs = [fact for fact in own.of(Saw.FREE) if fact.root != FRESH and fact.detail in design.nodes]
+        if not signs and self._hands_out_entry():
+            return []
         signs += [fact for fact in own.of(Saw.STEP) if self._shrinks(fact)]
-        signs += [
-            fact for fact in own.of(Saw.STORE) if isinstance(fact.detail, int) and fact.root not in (FRESH, LOCAL)
+        signs += [fact for fact in own.of(Saw.STORE) if isinstance(fact.detail, int) and fact.root >= 0]
+        signs += [fact for fact in own.of(Saw.ASSIGN) if fact.field in habits.sizes and isinstance(fact.detail, Given)]
+        if signs or habits.sizes or not self._hands_out:
+            return signs
+        # With no size to go by, a node that is relinked as its element is handed out is being kept for reuse.
+        return [
+            fact for fact in own.of(Saw.RELINK) if fact.field and fact.field.record in design.nodes and not fact.chosen
         ]
-        if not signs and design.has_nodes and any(any(self._outputs(field)) for field in design.variables):
-            recycled = (fact for fact in own.of(Saw.RELINK) if fact.field and fact.field.record == design.entry)
-            signs = [fact for fact in recycled if not fact.chosen and not habits.sizes]
-        signs += [
-            fact for fact in own.of(Saw.ASSIGN) if fact.field in habits.counters and isinstance(fact.detail, Given)
-        ]
-        every = next((fact for fact in signs if self._is_every(fact)), None)
-        return (every, True) if every else (min(signs, key=lambda fact: not fact.repeated), False) if signs else None
 
     def _shrinks(self, step: Fact) -> bool:
+        """The size falls, or a ring's head moves past the element that is handed out."""
         design, habits = self.reader.design, self.reader.habits
         if step.field is None or step.field.record not in design.core:
             return False
-        if step.detail == -1:
+        if step.detail in (-1, -SEVERAL):
             return step.field in (habits.sizes or habits.counters)
-        indices = {
-            fact.detail[1]
-            for field in design.variables
-            for _, fact in self._outputs(field)
-            if isinstance(fact.detail, tuple)
-        }
-        return step.field in indices - habits.rewound
-
-    def _frees_storage(self) -> Fact | None:
-        design = self.reader.design
-        storage = {"*", *design.core} - ({design.entry} if design.has_nodes else set())
-        regrown = any(fact.detail == FRESH for fact in self.own.of(Saw.LINK))
-        freed = (fact for fact in self.own.of(Saw.FREE) if fact.root != FRESH and fact.detail in storage)
-        return None if regrown else next(freed, None)
-
-    def _zeroed(self) -> list[Fact]:
-        counters = self.reader.habits.counters
-        zeroed = [fact for fact in self.own.of(Saw.ASSIGN) if fact.field in counters and fact.detail == 0]
-        # A ring goes back to its start as its last element leaves.
-        others = self.own.of(Saw.STEP) or any(any(self._outputs(field)) for field in self.reader.design.variables)
-        return [] if others or self._hands_out_node() else [fact for fact in zeroed if fact.root >= 0]
-
-    def _wiped(self) -> list[Fact]:
-        return [
-            fact
-            for fact in self.own.of(Saw.WIPE)
-            if fact.root >= 0
-            and not self.reader.design.has_nodes
-            and self.reader.containers.get(fact.root) in self.reader.design.holders
-            and self.reader.design.entry in self.reader.design.holders
-        ]
-
-    def _rebuilds(self) -> bool:
-        """Its own elements move to new storage."""
-        moved = (fact for fact in self.own.of(Saw.STORE) if isinstance(fact.detail, Element))
-        regrown = any(fact.detail == FRESH for fact in self.own.of(Saw.LINK))
-        return (
-            regrown
-            and (any(moved) or not self.own.of(Saw.CALL))
-            and not any(any(self._outputs(f)) for f in self.reader.design.variables)
-            and not any(fact.detail == -1 for fact in self.own.of(Saw.STEP))
+        outputs = (fact.detail for field in design.variables for _, fact in self._outputs(field))
+        return step.field not in habits.rewound and any(
+            isinstance(each, tuple) and each[1] == step.field for each in outputs
         )
 
-    def _hands_out_node(self) -> bool:
-        """An entry that is unlinked and returned keeps its element."""
+    def _frees_storage(self) -> Fact | None:
+        storage = {"*", *self.reader.design.core} - self.reader.design.nodes
+        freed = (fact for fact in self.own.of(Saw.FREE) if fact.root != FRESH and fact.detail in storage)
+        return None if self._grows else next(freed, None)
+
+    def _zeroed(self) -> list[Fact]:
+        """A ring also goes back to its start as its last element leaves."""
+        counters, own = self.reader.habits.counters, self.own
+        zeroed = [fact for fact in own.of(Saw.ASSIGN) if fact.field in counters and fact.detail == 0 and fact.root >= 0]
+        return [] if own.of(Saw.STEP) or self._hands_out or self._hands_out_entry() else zeroed
+
+    def _wiped(self) -> list[Fact]:
+        """Zeros over an entry drop one element, so only a holder that is its own entry counts."""
+        design = self.reader.design
+        return [] if design.nodes or design.entry not in design.holders else self.own.of(Saw.WIPE)
+
+    def _rebuilds(self) -> bool:
+        """What it frees is the old storage of elements that stay, or a copy that it could not finish."""
+        own = self.own
+        copies = any(isinstance(fact.detail, Element) and fact.root == FRESH for fact in self.whole.of(Saw.STORE))
+        shrinks = self._hands_out or any(fact.detail in (-1, -SEVERAL) for fact in own.of(Saw.STEP)) or self._zeroed()
+        return (copies or (self._grows and not own.of(Saw.CALL))) and not shrinks
+
+    def _hands_out_entry(self) -> bool:
+        """An entry that is unlinked and returned, or copied out, keeps its element."""
         design, containers, result = self.reader.design, self.reader.containers, self.own.result
-        returned = isinstance(result, Inner | Cell) and not (isinstance(result, Inner) and result.whole)
-        copied = any(containers.get(fact.root) == design.entry and _root(fact) >= 0 for fact in self.own.of(Saw.LINK))
-        return (
-            returned
-            and containers.get(RETURN) not in design.holders[:1]
-            or returned
-            and design.holders[0] == design.entry
-        ) or (copied and design.entry not in design.holders)
-
-
-def _root(link: Fact) -> Root:
-    assert isinstance(link.detail, int)
-    return link.detail
+        entries = {design.entry, *design.nodes}
+        is_returned = isinstance(result, Inner) and not result.whole and containers.get(RETURN) in entries
+        copied = (fact for fact in self.own.of(Saw.LINK) if isinstance(fact.detail, int) and fact.detail >= 0)
+        return is_returned or any(
+            containers.get(fact.root) in entries - set(design.holders) and not design.nodes for fact in copied
+        )

@@ -41,7 +41,7 @@ from ownership.spec.vocabulary import (
     Variable,
 )
 
-_LEAVES = (Does.DROP, Does.DROP_ALL, Does.OVERWRITE, Does.TAKE)
+_LEAVES = (Does.RETURN_TO, Does.DROP, Does.DROP_ALL, Does.OVERWRITE, Does.TAKE)
 _ARRIVES = (Does.PUT, Does.COPY, Does.SELECT, Does.DUPLICATE)
 
 
@@ -135,7 +135,9 @@ class Writer:
 
     @cached_property
     def _exact_callbacks(self) -> set[object]:
-        dropped = {(deed.root, deed.field) for deed in self.deeds if deed.does in (Does.DROP, Does.OVERWRITE)}
+        dropped = {
+            (deed.root, deed.field) for deed in self.deeds if deed.does in (Does.DROP, Does.OVERWRITE, Does.RETURN_TO)
+        }
         return {
             deed.other.who
             for deed in self.deeds
@@ -231,27 +233,23 @@ class Writer:
                 yield Elements(Action.DRAIN, path, name, Path(who))
         targets = {deed.other: deed.does for deed in deeds if deed.does is Does.PEEK}
         targets |= {deed.other: deed.does for deed in deeds if deed.does is Does.TAKE}
+        same = next((deed.other for deed in deeds if deed.does is Does.RETURN_TO and isinstance(deed.other, int)), None)
         if Does.DROP_ALL in does or any(deed.does is Does.CALL_ALL and who == hook for deed, who in receivers):
             yield Elements(Action.EMPTY if settled else Action.ABANDON if keeps else Action.CLEAR, path, name)
+        elif same is not None and not (destroys or settled):
+            yield Give(Path(same), name)
         elif settled or Does.TAKE in does:
             pass
-        elif (
-            same := next((deed.other for deed in deeds if deed.does is Does.RETURN_TO), None)
-        ) is not None and not destroys:
-            assert isinstance(same, int)
-            yield Give(Path(same), name)
-            yield from [Set(RESULT, Path(same))] if self._outputs(RETURN) else ()
         elif Does.OVERWRITE in does or (Does.DROP in does and Does.PUT in does and not self.habits.counters):
             yield Elements(Action.DISPLACE, path, name)
-        elif Does.DROP in does:
+        elif Does.DROP in does or same is not None:
             yield Elements(Action.STEAL if keeps else Action.REMOVE, path, name)
         elif not does and not case.deeds and self._pops(root, field):
             yield Elements(Action.EMPTY, path, name)
         for target, how in targets.items():
             if isinstance(target, int):
-                yield Set(
-                    RESULT if target == RETURN else Path(target, (Step.LOAD,)), New(name if how is Does.TAKE else False)
-                )
+                source = New(name if how is Does.TAKE else False) if same is None or destroys else Path(same)
+                yield Set(RESULT if target == RETURN else Path(target, (Step.LOAD,)), source)
 
     def _pops(self, root: Root, field: Field) -> bool:
         """Whether the routine takes whichever element comes next, so that it fails only if there is none."""

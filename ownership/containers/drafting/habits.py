@@ -22,15 +22,17 @@ class Habits:
         self._source, self._design = source, design
         exits = [each for trace in design.routines.values() for each in trace.exits]
         steps = [(fact, inserts(each)) for each in exits for fact in each.of(Saw.STEP)]
+        steps = [(fact, inserting) for fact, inserting in steps if fact.field and fact.field.record in design.core]
         self._stepped = {fact.field for fact, _ in steps}
         self.counters = {fact.field for fact, inserting in steps if inserting}  # what moves when an element is added
         raised = {fact.field for fact, inserting in steps if inserting and fact.detail == 1}
         self.sizes = raised & {fact.field for fact, inserting in steps if not inserting and fact.detail == -1}
+        self.sizes = self.sizes or (raised if len(raised) == 1 else set())
         self.rewound = {field for each in exits for field in _zeroed_alone(each)} - self.counters
         self.is_inline = all(source.type_of(field).kind is TypeKind.ARRAY for field in design.variables) or any(
             source.type_of(field).innermost.record == design.entry and field.record in design.core
             for field in source.referrers.get(design.entry, ())
-            if not design.has_nodes
+            if not design.nodes
         )
         self._given = {fact.field for each in exits for fact in each.of(Saw.ASSIGN) if isinstance(fact.detail, Given)}
         self.switches: dict[Field, Field] = {}  # for a kind of element, the flag that says whether it is released
@@ -39,6 +41,7 @@ class Habits:
         self.hooks: dict[Field, Field] = {}  # and the member that holds its destroyer
         for each in exits:
             self._find_hooks(each)
+            self._find_sharing(each)
         # A routine that itself releases one element as it leaves is the container's destroyer too.
         single = (fact for each in exits for fact in each.of(Saw.CALL) if not fact.repeated or fact.chosen)
         releasing = {fact.field for fact in single if isinstance(receiver(fact).who, Fate)}
@@ -53,6 +56,13 @@ class Habits:
             elif isinstance(who, Field) and fact.field and drops and not receiver(fact).answers:
                 if self.hooks.setdefault(fact.field, who) != who:
                     self._doubt(f"both '{who.name}' and '{self.hooks[fact.field].name}' may destroy the elements")
+
+    def _find_sharing(self, each: Exit) -> None:
+        """A node that counts its users may outlive its container."""
+        tested = {fact.field for fact in each.of(Saw.GATE)}
+        for fact in each.of(Saw.STEP) if each.of(Saw.FREE) else ():
+            if fact.field and fact.field.record in self._design.nodes and fact.field in tested:
+                self._doubt(f"'{fact.field.name}' decides when a node is freed")
 
     def _find_switches(self, exits: list[Exit]) -> None:
         """A number that is the same on every way to a release, and that no routine counts with."""

@@ -31,7 +31,7 @@ class Case(NamedTuple):
 
 
 def cases(endings: list[Ending], returns_pointer: bool, taken_in: set[int]) -> list[Case]:
-    flags = _flags(endings, taken_in)
+    flags = _flags(endings)
     found = []
     for choice in product((True, False), repeat=len(flags)):
         tests = [(position, constant, equal) for (position, constant), equal in zip(flags, choice, strict=True)]
@@ -46,10 +46,10 @@ def _admits(ending: Ending, position: int, constant: int, equal: bool) -> bool:
     return (position, constant, not equal) not in ending.tests and not (equal and any(True for _ in others))
 
 
-def _flags(endings: list[Ending], taken_in: set[int]) -> list[tuple[int, int]]:
+def _flags(endings: list[Ending]) -> list[tuple[int, int]]:
     """The tests of parameters that change what is done. A null callback takes nothing, so it needs no case."""
     found: dict[int, int] = {}
-    for position, constant in sorted({test[:2] for each in endings for test in each.tests if test[0] not in taken_in}):
+    for position, constant in sorted({test[:2] for each in endings for test in each.tests}):
         sides = [[each for each in endings if _admits(each, position, constant, equal)] for equal in (True, False)]
         one, other = ({deed for deed in _united(side) if not _is_call_to(deed, position)} for side in sides)
         if all(sides) and one != other:

@@ -32,12 +32,15 @@ class Draft(NamedTuple):
 def draft(source: Source, fates: Fates, design: Design, habits: Habits, name: str) -> Draft:
     function, trace = source.functions[name], design.routines[name]
     containers = containers_of(function, trace, design.records)
-    if is_untyped(function.returns) and any(isinstance(each.result, Inner) for each in trace.exits):
+    results = (each.result.field for each in trace.exits if isinstance(each.result, Inner))
+    if is_untyped(function.returns) and any(not each or source.type_of(each).record for each in results):
         containers[RETURN] = design.entry  # an iterator in disguise
     stored = {fact.detail.position: fact.field for fact in trace.of(Saw.STORE) if isinstance(fact.detail, Given)}
     leaders = _leaders(design, containers, trace)
     reader = Reader(design, habits, containers, leaders, set(stored))
-    endings = list(_endings(reader, trace))
+    outputs = {fact.detail[0] for fact in trace.of(Saw.OUTPUT) if isinstance(fact.detail, tuple)}
+    flags = outputs | {position for position, held in enumerate(function.parameter_types) if not held.is_data_pointer}
+    endings = list(_endings(reader, trace, flags))
     deeds: Deeds = {deed: fact for each in endings for deed, fact in each.deeds.items()}
     writer = Writer(source, design, habits, function, containers, leaders, stored, frozenset(deeds))
     found = cases(endings, function.returns.is_data_pointer, set(stored))
@@ -57,23 +60,16 @@ def draft(source: Source, fates: Fates, design: Design, habits: Habits, name: st
 def _leaders(design: Design, containers: dict[Root, str], trace: Trace) -> dict[Root, Root]:
     """A node or an iterator that comes with a holder is one of its own. The holder stands for them all."""
     pairs = {pair for pair in links(trace.exits) if {*containers, FRESH, LOCAL}.issuperset(pair)}
-    ranked = sorted(containers, key=lambda root: (root == RETURN, containers[root] != design.holders[0], root))
-    copied = {fact.root for fact in trace.of(Saw.STORE)} if len(ranked) > 1 else set()
-    for root in ranked[1:]:
-        is_cursor = containers[root] == design.entry or containers[root] not in design.holders
-        if (
-            root != RETURN
-            and is_cursor
-            and (design.has_nodes or root not in copied)
-            and containers[root] != containers[ranked[0]]
-            or (root != RETURN and design.has_nodes and containers[root] == design.entry)
-        ):
-            pairs.add((ranked[0], root))
+    holders = [record for record in design.holders if record not in design.nodes]
+    ranked = sorted(containers, key=lambda root: (root == RETURN, containers[root] not in holders, root))
+    pairs |= {(ranked[0], root) for root in ranked[1:] if root != RETURN and containers[root] not in holders}
+    if RETURN in containers and containers[RETURN] not in design.holders:
+        pairs.add((ranked[0], RETURN))
     groups = {root: joined(root, pairs) for root in (*containers, FRESH, LOCAL)}
     return {root: leader for root, group in groups.items() for leader in [each for each in ranked if each in group][:1]}
 
 
-def _endings(reader: Reader, trace: Trace) -> Iterator[Ending]:
+def _endings(reader: Reader, trace: Trace, flags: set[int]) -> Iterator[Ending]:
     """A routine that leaves so many elements has two cases: for none, it deals with them all."""
     bounds = {fact.detail for fact in trace.of(Saw.BOUND)}
     bounds |= {
@@ -84,6 +80,7 @@ def _endings(reader: Reader, trace: Trace) -> Iterator[Ending]:
     limit = next(iter(bounds)) if len(bounds) == 1 else None
     for each in trace.exits:
         tests = frozenset(fact.detail for fact in each.of(Saw.TEST) if isinstance(fact.detail, tuple))
+        tests = frozenset(test for test in tests if test[0] in flags)
         if isinstance(each.result, Cell):  # the caller may store anything there
             each = Exit(each.result, each.facts | {Fact(Saw.LOSS, each.result.root, each.result.field)})
         if isinstance(limit, int):

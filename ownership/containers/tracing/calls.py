@@ -16,6 +16,8 @@ def call_out(way: Way, call: Call, fates: Fates) -> Value:
     for place, value in enumerate(arguments):
         if isinstance(value, Element):
             way.trace.arguments.add((id(call), place))
+        elif isinstance(value, Given):
+            way.trace.passed_on.add((id(call), place, value.position))
         elif isinstance(value, Variable):
             way.memory.pop(value, None)
     carries = any(isinstance(value, Element) for value in arguments)

@@ -1,7 +1,9 @@
 """Numbers, and what a branch tells about the way that is taken."""
 
+from msgspec.structs import replace
+
 from ownership.containers.tracing.facts import Saw
-from ownership.containers.tracing.values import Count, Element, Given, Inner, Vague, Value
+from ownership.containers.tracing.values import FRESH, SEVERAL, Count, Element, Given, Inner, Vague, Value
 from ownership.containers.tracing.way import Way
 from ownership.ir.operations import COMPARISONS, NEGATED, Branch, Comparison, Compute
 
@@ -11,7 +13,7 @@ def compute(way: Way, operation: Compute) -> Value:
     first, *others = values = [way.value(operand) for operand in operation.operands] or [Vague.UNKNOWN]
     if isinstance(first, Count) and others and operation.operator in ("+", "-"):
         backwards = (operation.operator == "-") != (isinstance(others[0], int) and others[0] < 0)
-        return Count(first.field, -1 if backwards else 1)
+        return Count(first.field, (-1 if backwards else 1) * (1 if others[0] in (1, -1) else SEVERAL))
     if isinstance(first, Count) and operation.operator in ("%", "&"):
         return first
     if Vague.VERDICT in values:
@@ -49,9 +51,10 @@ def _against_constant(way: Way, branch: Branch, value: Value, comparison: Compar
         way.trace.tested.update([value.site] if _is_loaded_here(way, value) else ())
         if equal:
             way.note(branch.at, Saw.VACANCY, value.cell.root, value.cell.field)
-    if equal and isinstance(branch.left, str) and isinstance(value, Element | Inner):
-        same = [name for name, each in way.registers.items() if each == value] if isinstance(value, Element) else []
-        way.registers.update(dict.fromkeys([branch.left, *same], constant))
+            way.registers.update({name: constant for name, each in way.registers.items() if each == value})
+    elif isinstance(value, Inner) and value.root == FRESH and isinstance(branch.left, str) and constant == 0:
+        way.registers[branch.left] = 0 if equal else replace(value, nonnull=True)
+        return not (equal and value.nonnull)
     return True
 
 

@@ -21,7 +21,7 @@ class Saw(Enum):
     LOSS = "loss"  # an element goes where it cannot be followed
     LINK = "link"  # some of another root's memory becomes this one's: that root
     FREE = "free"  # some of the container's memory is released: its record
-    STEP = "step"  # a counter moves: 1 or -1
+    STEP = "step"  # a counter moves: by one or `SEVERAL`, either way
     ASSIGN = "assign"  # a member is set: the value
     RELINK = "relink"  # a member that points to the container's memory is set
     WIPE = "wipe"  # a record is filled with zeros
@@ -67,6 +67,7 @@ class Trace:
     exits: list[Exit] = field(default_factory=list)
     places: dict[Fact, Location] = field(default_factory=dict)
     records: dict[Root, str] = field(default_factory=dict)  # what each root was first seen as
+    untyped: set[int] = field(default_factory=set)  # the parameters that are `void *`
     touched: set[str] = field(default_factory=set)  # every record that was reached from a root
     entered: set[str] = field(default_factory=set)  # the functions that it calls to work on the container
     concrete: bool = False  # it knows what the elements are, or which container it works on
@@ -74,7 +75,10 @@ class Trace:
     loads: set[int] = field(default_factory=set)
     tested: set[int] = field(default_factory=set)  # the loads that may give null
     stores: set[int] = field(default_factory=set)
-    arguments: set[tuple[int, int]] = field(default_factory=set)
+    arguments: set[tuple[int, int]] = field(default_factory=set)  # a call, and a position among its arguments
+    passed_on: set[tuple[int, int, int]] = field(
+        default_factory=set
+    )  # likewise, and the parameter that is passed there
 
     def of(self, saw: Saw) -> list[Fact]:
         return [fact for fact in self.places if fact.saw is saw]

@@ -24,7 +24,7 @@ from ownership.ir.types import Field, Location
 
 def member(way: Way, operation: Member) -> Value:
     base, field, trace = way.value(operation.base), operation.field, way.trace
-    if isinstance(base, Given):  # a container passed as `void *`, or else a typed element
+    if isinstance(base, Given) and base.position in trace.untyped:
         base = Inner(base.position, whole=True)
     if not isinstance(base, Inner):
         trace.concrete |= field in way.elements or (isinstance(base, Element) and way.is_generic(base.cell.field))
@@ -39,7 +39,7 @@ def member(way: Way, operation: Member) -> Value:
 
 def offset(way: Way, operation: Offset) -> Value:
     base, index = way.value(operation.base), way.value(operation.index)
-    if isinstance(base, Given) and isinstance(index, int):  # from a link to the node around it
+    if isinstance(base, Given) and base.position in way.trace.untyped and isinstance(index, int):  # from a link to the node around it
         return Inner(base.position, whole=True)
     if isinstance(base, Cell | Inner):
         return replace(base, index=index.field) if isinstance(index, Count) else base

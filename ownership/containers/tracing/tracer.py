@@ -1,6 +1,6 @@
 """Follow every way through a function, and through the functions that it calls to work on the container."""
 
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator
 from functools import cache
 
 from ownership.containers.fates import Fates
@@ -8,7 +8,7 @@ from ownership.containers.source import Source, destination, is_untyped
 from ownership.containers.tracing import conditions, memory
 from ownership.containers.tracing.calls import call_out
 from ownership.containers.tracing.facts import Exit, Trace
-from ownership.containers.tracing.values import Cell, Given, Inner, Vague, Value
+from ownership.containers.tracing.values import Cell, Element, Given, Inner, Vague, Value, Variable
 from ownership.containers.tracing.way import Way
 from ownership.ir.flow import Flow
 from ownership.ir.operations import (
@@ -31,8 +31,11 @@ from ownership.ir.types import Field, Type, TypeKind
 from ownership.ir.units import RESULT, Function
 from ownership.spec.vocabulary import RETURN
 
-_BUDGET = 40_000  # blocks, for one function with all that it calls
+_BUDGET = 10_000  # blocks, for one function with all that it calls
 _DEEPEST = 8  # calls
+
+
+Ends = list[tuple[Way, Value | None]]
 
 
 class TooIntricateError(Exception):
@@ -50,55 +53,58 @@ class Tracer:
         self._flow = cache(lambda name: Flow(source.functions[name]))
         self._stack: list[str] = []
         self._spent = 0
+        self._ends: dict[Hashable, Ends] = {}  # of each call, by all that they depend on
         self.trace = cache(self._trace)
 
     def _trace(self, name: str) -> Trace | None:
         """None if there are too many ways."""
         function, trace = self._source.functions[name], Trace()
+        trace.untyped = {position for position, held in enumerate(function.parameter_types) if is_untyped(held)}
         arguments: list[Value] = []
         for position, held in enumerate(function.parameter_types):
             record = destination(held).record
             is_element = record in self._typed and held.target is destination(held)
             arguments.append(Inner(position, whole=True) if record and not is_element else Given(position))
             trace.records.update({position: record} if record and not is_element else {})
-        self._stack, self._spent = [], 0
-        start = Way(self._source, self._elements, trace, function, {}, {}, frozenset())
+        self._stack, self._spent, self._ends = [], 0, {}
+        start = Way(self._source, self._elements, trace, function, {}, {})
         try:
             ends = self._run(start, function, arguments, Inner(RETURN))
         except TooIntricateError:
             return None
-        exits = (Exit(result, way.facts) for way, result in ends if result is not Vague.PENDING)
+        exits = (
+            Exit(result, way.facts | way.asides | way.gates) for way, result in ends if result is not Vague.PENDING
+        )
         trace.exits = list(dict.fromkeys(exits))
         return trace
 
-    def _run(
-        self, caller: Way, function: Function, arguments: list[Value], into: Value
-    ) -> list[tuple[Way, Value | None]]:
+    def _run(self, caller: Way, function: Function, arguments: list[Value], into: Value) -> Ends:
         flow, start = self._flow(function.name), caller.fork()
-        start.function = function
+        start.function, start.asides, start.gates = function, frozenset(), frozenset()
         start.registers = dict(zip(function.parameters, arguments, strict=False)) | {RESULT: into}
         repeated = caller.repeated or function.name in self._source.callers.get(function.name, ())
         self._stack.append(function.name)
-        pending, seen = [(0, start)], set()
-        ends: dict[object, tuple[Way, Value | None]] = {}
+        seen: dict[Hashable, Way] = {}
+        ends: dict[Hashable, tuple[Way, Value | None]] = {}
+        pending = [(0, start)]
         while pending:
             number, way = pending.pop()
             way.registers = {name: value for name, value in way.registers.items() if name in flow.live[number]}
-            key = (number, frozenset(way.registers.items()), frozenset(way.memory.items()), way.facts)
-            if key in seen:
+            known = seen.setdefault((number, frozenset(way.registers.items()), *_state(way)), way)
+            if known is not way and not known.absorb(way):
                 continue
-            seen.add(key)
             self._spend()
-            way.repeated = repeated or bool(flow.loops_of[number])
-            block, ways = function.blocks[number], [way]
+            block, ways = function.blocks[number], [known.fork()]
+            ways[0].repeated = repeated or bool(flow.loops_of[number])
             for operation in block.operations:
                 ways = [after for each in ways for after in self._step(each, operation)]
             for each in ways:
                 if isinstance(block.terminator, Return):
                     result = None if block.terminator.value is None else each.value(block.terminator.value)
-                    ends[result, each.facts, frozenset(each.memory.items())] = each, result
+                    ends.setdefault((result, *_state(each)), (each, result))[0].absorb(each)
                 else:
                     pending += _onward(each, flow, number)
+            pending.sort(key=lambda entry: -flow.position[entry[0]])  # so that ways meet before they go on
         self._stack.pop()
         return list(ends.values())
 
@@ -143,12 +149,15 @@ class Tracer:
         """The callee, if it handles elements or is given the container's memory as what it is."""
         named = way.value(call.callee) if isinstance(call.callee, FunctionAddress) else None
         callee = self._source.functions.get(named.name) if isinstance(named, FunctionAddress) else None
-        if callee is None or callee.name in self._reaching:
+        kinds = {type(way.value(argument.value)) for argument in call.arguments}
+        if callee is None or (Element in kinds and kinds.isdisjoint((Inner, Cell))):
+            return None  # an element's destructor may use containers of its own
+        if callee.name in self._reaching:
             return callee
         pairs = zip(call.arguments, callee.parameter_types, strict=False)
         passed = ((way.value(argument.value), held) for argument, held in pairs if not is_untyped(held))
         inside = any(
-            isinstance(value, Cell) or (isinstance(value, Inner) and self._may_lead_to_elements(destination(held)))
+            isinstance(value, Cell) or (isinstance(value, Inner | Variable) and self._may_lead_to_elements(destination(held)))
             for value, held in passed
         )
         return callee if inside else None
@@ -158,24 +167,29 @@ class Tracer:
 
     def _enter(self, way: Way, call: Call, callee: Function) -> Iterator[Way]:
         arguments = [way.value(argument.value) for argument in call.arguments]
-        ends: list[tuple[Way, Value | None]]
+        ends: Ends
         if callee.name in self._stack:
             roots = (Inner(each.root) for each in arguments if isinstance(each, Inner))
             ends = [(way, next(roots, Vague.PENDING) if destination(call.returns).record else Vague.PENDING)]
         else:
             way.trace.entered.add(callee.name)
-            ends = self._run(way, callee, arguments, way.value(call.into))
+            key = (callee.name, *arguments, way.value(call.into), way.repeated, *_state(way))
+            if key not in self._ends:
+                self._ends[key] = self._run(way, callee, arguments, way.value(call.into))
+            ends = self._ends[key]
         for end, result in ends:
             after = way.fork()
-            after.facts, after.memory = (
-                end.facts,
-                {at: each for at, each in end.memory.items() if at.function in self._stack},
-            )
+            after.facts, after.asides, after.gates = end.facts, way.asides | end.asides, way.gates | end.gates
+            after.memory = {at: each for at, each in end.memory.items() if at.function in self._stack}
             if call.result:
                 after.registers[call.result] = Vague.UNKNOWN if result is None else result
             if call.raised:
                 after.registers[call.raised] = 0
             yield after
+
+
+def _state(way: Way) -> tuple[Hashable, ...]:
+    return way.facts, frozenset(way.memory.items())
 
 
 def _onward(way: Way, flow: Flow, number: int) -> list[tuple[int, Way]]:

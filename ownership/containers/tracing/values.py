@@ -14,6 +14,9 @@ FRESH = -2  # whatever the routine allocates
 LOCAL = -3  # its own records and arrays
 
 
+SEVERAL = 2  # a step that is not known to be of one
+
+
 class _Value(Struct, frozen=True):
     pass
 
@@ -31,6 +34,7 @@ class Inner(_Value, frozen=True):
     field: Field | None = None
     index: Field | None = None  # the counter that chose this entry of an array
     whole: bool = False  # it is the parameter itself
+    nonnull: bool = False
 
 
 class Cell(_Value, frozen=True):

@@ -1,10 +1,10 @@
 """One way through a routine, as far as it has been followed."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from ownership.containers.source import Source, destination, is_single
 from ownership.containers.tracing.facts import Fact, Saw, Trace
-from ownership.containers.tracing.values import LOCAL, Inner, Root, Vague, Value, Variable
+from ownership.containers.tracing.values import FRESH, LOCAL, Inner, Root, Vague, Value, Variable
 from ownership.ir.operations import FunctionAddress, Global, Local, Operand
 from ownership.ir.types import Field, Location, TypeKind
 from ownership.ir.units import Function
@@ -15,17 +15,27 @@ _PLACED = (Saw.STORE, Saw.CALL, Saw.FREE, Saw.STEP, Saw.OUTPUT, Saw.RELINK)  # l
 
 @dataclass
 class Way:
+    """Ways that differ only in their `asides` and `gates` go on as one, or balancing a tree would have thousands."""
+
     source: Source
     elements: frozenset[Field]
     trace: Trace
     function: Function
     registers: dict[str, Value]
     memory: dict[Variable, Value]
-    facts: frozenset[Fact]
+    facts: frozenset[Fact] = frozenset()
+    asides: frozenset[Fact] = frozenset()  # what holds on some of the ways that it stands for
+    gates: frozenset[Fact] = frozenset()  # and on all of them
     repeated: bool = False
 
     def fork(self) -> "Way":
-        return Way(**vars(self) | {"registers": dict(self.registers), "memory": dict(self.memory)})
+        return replace(self, registers=dict(self.registers), memory=dict(self.memory))
+
+    def absorb(self, other: "Way") -> bool:
+        """Stand for another way too, and say whether that is news."""
+        before = self.asides, self.gates
+        self.asides, self.gates = self.asides | other.asides, self.gates & other.gates
+        return before != (self.asides, self.gates)
 
     def value(self, operand: Operand | None) -> Value:
         match operand:
@@ -49,7 +59,15 @@ class Way:
         placed = saw in _PLACED
         fact = Fact(saw, root, field, detail, placed and self.repeated, placed and _MATCHED in self.facts)
         self.trace.places.setdefault(fact, at)
-        self.facts |= {fact}
+        if saw is Saw.GATE:
+            self.gates |= {fact}
+        elif saw in (Saw.RELINK, Saw.BOUND, Saw.LOSS) or (saw is Saw.LINK and (root, detail).count(FRESH) == 0):
+            self.asides |= {fact}
+        else:
+            self.facts |= {fact}
+
+    def has(self, saw: Saw, root: Root = LOCAL, field: Field | None = None, detail: object = None) -> bool:
+        return Fact(saw, root, field, detail) in self.facts
 
     def is_generic(self, element: Field) -> bool:
         return destination(self.source.type_of(element)).kind is TypeKind.VOID
@@ -57,6 +75,3 @@ class Way:
     def is_of_entry(self, field: Field) -> bool:
         """Whether each element has one of this member beside it."""
         return any(each.record == field.record and is_single(self.source.type_of(each)) for each in self.elements)
-
-    def has(self, saw: Saw, root: Root = LOCAL, field: Field | None = None, detail: object = None) -> bool:
-        return Fact(saw, root, field, detail) in self.facts

@@ -25,7 +25,13 @@ def element_effects(frame: Frame, case: Case) -> list[Effect]:
         effects += _marked(frame, case, symbol, slot, mark, (symbol, slot) in postponed)
     for each in case.exits:
         for (symbol, slot), mark in each.state.marks.items():
-            if mark.partial and not mark.gone and (mark.taken == ONE or mark.exact) and symbol not in frame.seen.freed:
+            if not mark.partial or mark.gone or symbol in frame.seen.freed:
+                continue
+            if mark.taken.terms and not mark.exact and frame.is_specified(symbol):
+                # Some elements are in a second container too, which can then be only a view.
+                reason = Reason(Rule.SLOT_REMOVED, mark.event._replace(slot=slot), symbol)
+                frame.ledger.require(ZERO.minus(mark.taken), Priority.FLOW, reason)
+            elif mark.taken == ONE or mark.exact:
                 _left_in_place(frame, symbol, slot, mark)
                 effects += [Escape(symbol.path)] if symbol.path and not (slot.name or mark.exact) else []
         for symbol, account in each.state.accounts.items():

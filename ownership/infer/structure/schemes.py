@@ -10,11 +10,14 @@ from ownership.spec.vocabulary import (
     Clause,
     Destroyer,
     Named,
+    New,
     Path,
     Pointer,
     SameType,
+    Set,
     Signature,
     SpecType,
+    Step,
     Variable,
 )
 
@@ -41,12 +44,26 @@ def instantiate(signature: Signature, shapes: Shapes) -> Instance:
     instance = Instance(shapes)
     instance.parameters = [_shape(parameter.type, instance) for parameter in signature.parameters]
     instance.result = _shape(signature.result, instance)
+    for position, name in _outputs(signature):  # one variable may receive from an owning container, and from a view
+        instance.parameters[position] = shapes.holding(shapes.slot(instance.slot(name).target))
     for clause in signature.where:
         if isinstance(clause, SameType):
             shapes.unify(instance.slot(clause.variable).target, _shape(clause.type, instance))
         elif isinstance(clause, Destroyer) and isinstance(clause.by, Path) and not instance.result.find().views:
             instance.arming.append((instance.slot(clause.variable), clause.by.root))
     return instance
+
+
+def _outputs(signature: Signature) -> set[tuple[int, str]]:
+    """The parameters `T *out` through which an element is only handed out."""
+    effects = (effect for outcome in signature.outcomes for effect in outcome.effects)
+    targets = {each.target for each in effects if isinstance(each, Set) and isinstance(each.source, New)}
+    return {
+        (position, parameter.type.target.name)
+        for position, parameter in enumerate(signature.parameters)
+        if isinstance(parameter.type, Pointer) and isinstance(parameter.type.target, Variable)
+        if Path(position, (Step.LOAD,)) in targets
+    }
 
 
 def _shape(held: SpecType, instance: Instance) -> Shape:

@@ -140,7 +140,7 @@ class Shapes:
         role = self.layout.role(field)
         if role is None:
             label = f"{plain_name(field.record)}.{field.name}"
-            address = self._place(f"{field.record}.{field.name}", label, self.layout.type_of(field))
+            address = self._place(f"{field.record}.{field.name}", label, self.layout.type_of(field), field)
             if self.layout.always_owns(field):
                 self.element(address).always = True
             if self.layout.is_link(field):
@@ -242,11 +242,11 @@ class Shapes:
             kept.rearmed |= gone.rearmed
         return kept._target, gone._target
 
-    def _place(self, name: str, label: str, held: Type | None) -> Shape:
+    def _place(self, name: str, label: str, held: Type | None, field: Field | None = None) -> Shape:
         if (address := self.named.get(f"$&{name}")) is None:
             address = self.named[f"$&{name}"] = self.slot()
             address.name, address.label, address.target.holder = f"$&{name}", label, address
-            address.generic = held is not None and _is_untyped(held)
+            address.generic = field in self.layout.generic or (held is not None and _is_untyped(held))
             self.declare(address.target, held)
         return address.target
 

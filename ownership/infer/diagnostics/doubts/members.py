@@ -76,6 +76,12 @@ def is_handle_to_shared(frame: Frame, reason: Reason) -> bool:
     return reason.event.verb is Verb.IGNORE and all(each.shared for each in sources(reason.symbol))
 
 
+def is_relinked_by_routine(frame: Frame, reason: Reason) -> bool:
+    """A list with no holder gets a new head from its routines, of which a draft tells only the elements."""
+    nodes = (each for each in sources(reason.symbol) if each.shape.record in frame.layout.relinked)
+    return reason.event.verb is Verb.OVERWRITE and any(nodes)
+
+
 def may_be_absent(frame: Frame, symbol: Symbol, reason: Reason) -> bool:
     """Whether what seems to be lost may never have been there, or may be held under another name."""
     address = symbol.address

@@ -16,6 +16,7 @@ _OF_A_LOST_OBJECT = (
     members.is_released_as_another_type,
     members.is_from_table_of_constants,
     members.is_handle_to_shared,
+    members.is_relinked_by_routine,
 )
 
 

@@ -15,6 +15,7 @@ from ownership.ir.operations import FunctionAddress, Operand
 from ownership.ir.types import TypeKind, plain_name
 from ownership.solver.linear import ONE, ZERO, Linear
 from ownership.spec.vocabulary import (
+    RETURN,
     Action,
     Callback,
     Destroyer,
@@ -58,7 +59,9 @@ def require(state: State, application: Application, invoke: Invoke) -> None:
                 _settle_trial(state, trial, event)
             case Destroyer(by=Path() as path):
                 _arm(state, application, slot, path, invoke)
-            case Destroyer(by=bool(releases)) if releases or not slot.rearmed:
+            case Destroyer(by=bool(releases)) if releases or not (
+                slot.rearmed and _starts(application, clause.variable)
+            ):
                 _equate(state, application, slot, frame.destroys(slot), ONE if releases else ZERO, of_destroyer=True)
     for position, (parameter, shape) in enumerate(
         zip(application.signature.parameters, instance.parameters, strict=False)
@@ -70,6 +73,12 @@ def require(state: State, application: Application, invoke: Invoke) -> None:
             }
             if handed:
                 _try_callback(state, application, position, handed, invoke)
+
+
+def _starts(application: Application, variable: str) -> bool:
+    """Whether a callee may be the one that sets a container up, as opposed to one that relies on how it is."""
+    given = [position for position in application.containers(variable) if position != RETURN]
+    return not (application.inferred and given) or application.changes(variable, Action.EMPTY)
 
 
 def _is_ruled_out(state: State, application: Application, variable: str) -> bool:
@@ -146,6 +155,17 @@ def _equate(
     elif not of_destroyer and _fills(state, application, slot.find()):
         # Elements that own, put in a container that does not, are lost.
         reason, remainder = Reason(Rule.ELEMENTS_ADDED, event), demanded.minus(actual)
+    elif (
+        of_destroyer
+        and application.inferred
+        and not any(
+            _starts(application, name)
+            for name, each in application.instance.slots.items()
+            if each.find() is slot.find()
+        )
+    ):
+        # The callee releases just what the destroyer would not.
+        reason, remainder = Reason(Rule.ELEMENT_TYPE, event), demanded.minus(actual)
     else:
         reason, remainder = Reason(Rule.ELEMENT_TYPE, event), actual.minus(demanded)
     state.frame.ledger.require(

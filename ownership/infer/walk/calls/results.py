@@ -64,6 +64,8 @@ def _new_result(state: State, application: Application, new: New) -> Value:
         if not invocation.used:
             elements.remove(state, containers[0], slot, False, event)
             return 0
+        if (spent := elements.remove_spent(state, containers[0], slot, event)) is not None:
+            return spent
         elements.note_removed(state, containers[0].symbol, slot, event)
     variables = element_variables(held)
     if (
@@ -91,6 +93,7 @@ def _came_from(state: State, element: Symbol, container: Ref, slot: Slot, peeked
     if peeked:
         state.amend(element, element_of=(container.symbol, slot))
     else:
+        element.allocated_at = state.frame.knowledge.allocations.get(slot)
         element.popped_from = (container.symbol, slot)
 
 

@@ -238,6 +238,18 @@ def remove(
     note_removed(state, container.symbol, slot, event, container)
 
 
+def remove_spent(state: State, container: Ref, slot: Slot, event: Event) -> Ref | None:
+    """An element was looked at and released, so that is the one which is taken out next."""
+    spent = (each for each in peeked(state, slot) if state.account(each).balance == ZERO.minus(ONE))
+    if (symbol := next(spent, None)) is None:
+        mark = state.marks.get((container.symbol, slot))
+        if mark and mark.partial and mark.taken == ONE and not (mark.gone or mark.looped):
+            hand_over(state, container.symbol, slot, event._replace(verb=Verb.RELEASE))
+        return None
+    remove(state, container, slot, False, event, excluded=set(peeked(state, slot)) - {symbol})
+    return Ref(symbol)
+
+
 def peeked(state: State, slot: Slot) -> list[Symbol]:
     """The elements that have been looked at, and are still in their containers."""
     inside = (symbol for symbol, each in state.accounts.items() if each.element_of and each.element_of[1] is slot)

@@ -127,4 +127,6 @@ def _join_marks(pairing: Pairing) -> None:
         else:
             unmarked = pairing.right if key in first else pairing.left
             partial = unmarked.has(key[0]) and not unmarked.state.holds_nothing(*key)
+            if mark.gone and mark.partial and not mark.exact and key[1] in unmarked.state.account(key[0]).filled:
+                continue  # one side has only added, so there may well be some left
         pairing.result.marks[key] = replace(mark, partial=True, exact=mark.exact and mark.partial) if partial else mark
