@@ -13,16 +13,22 @@ class SpecError(Exception):
         self.line = line
         self.column = column
         self.message = message
+        self.further: tuple[SpecError, ...] = ()  # the other mistakes that were found with it
 
     def __str__(self) -> str:
         return f"{self.file}:{self.line}:{self.column}: error: {self.message}"
 
 
-def suggestion(word: str, choices: Iterable[str]) -> str:
+def suggestion(word: str, choices: Iterable[str], cutoff: float = 0.65) -> str:
     """The end of a message that offers the nearest choice, or nothing if none is near."""
     by_lower_case = {choice.lower(): choice for choice in sorted(choices)}
-    nearest = get_close_matches(word.lower(), by_lower_case, n=1, cutoff=0.65)
+    nearest = get_close_matches(word.lower(), by_lower_case, n=1, cutoff=cutoff)
     return f"; did you mean '{by_lower_case[nearest[0]]}'?" if nearest else ""
+
+
+def near_miss(word: str, choices: Iterable[str]) -> str:
+    """The same for the thousands of names in a library, of which some is always fairly near."""
+    return suggestion(word, (choice for choice in choices if abs(len(choice) - len(word)) <= 4), cutoff=0.8)
 
 
 def one_of(choices: Iterable[str]) -> str:

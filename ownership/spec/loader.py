@@ -36,7 +36,7 @@ def _shipped() -> Specs:
 
 
 def _extended(base: Specs, files: Iterable[Path]) -> Specs:
-    added = parse_together([Source(_read(file), str(file)) for file in files], base)
+    added = parse_together([Source(read_text(file), str(file)) for file in files], base)
     replaced = set(map(plain_name, added.signatures.keys() & base.signatures.keys()))
     # A name is replaced with all of its overloads.
     kept = {name: each for name, each in base.signatures.items() if not (is_overload(name) and each.name in replaced)}
@@ -46,10 +46,13 @@ def _extended(base: Specs, files: Iterable[Path]) -> Specs:
         base.families | added.families,
         base.shipped - added.signatures.keys(),
         added.library.over(base.library),
+        base.fields | {name: each.over(base.fields.get(name)) for name, each in added.fields.items()},
+        added.inferred | (base.inferred - added.signatures.keys()),
+        base.places + added.places,
     )
 
 
-def _read(file: Path) -> str:
+def read_text(file: Path) -> str:
     try:
         text = _decode(file.read_bytes())
     except OSError as error:

@@ -21,18 +21,20 @@ from ownership.spec.vocabulary import (
 
 
 def variables_in(value: object) -> set[str]:
-    return {name for part in _parts(value) for name in _variable_slots(part) if isinstance(name, str)}
+    return {name for part in parts_of(value) for name in _variable_slots(part) if isinstance(name, str)}
 
 
 def families_in(value: object) -> set[str]:
     return {
-        part.family for part in _parts(value) if isinstance(part, Take | Give | New | Freed) and part.family is not None
+        part.family
+        for part in parts_of(value)
+        if isinstance(part, Take | Give | New | Freed) and part.family is not None
     }
 
 
 def containers_in(value: object) -> set[tuple[str, int]]:
     """Each with the number of its element types."""
-    return {(part.name, len(part.arguments)) for part in _parts(value) if isinstance(part, Named) and part.arguments}
+    return {(part.name, len(part.arguments)) for part in parts_of(value) if isinstance(part, Named) and part.arguments}
 
 
 def _variable_slots(part: Struct) -> tuple[object, ...]:
@@ -52,10 +54,11 @@ def _variable_slots(part: Struct) -> tuple[object, ...]:
     return ()
 
 
-def _parts(value: object) -> Iterator[Struct]:
+def parts_of(value: object) -> Iterator[Struct]:
+    """The value itself, and every one inside it."""
     if isinstance(value, Struct):
         yield value
         value = astuple(value)
     if isinstance(value, tuple | list):
         for item in value:
-            yield from _parts(item)
+            yield from parts_of(item)

@@ -10,7 +10,7 @@ _C_WORDS = SCALAR_WORDS | {"const", "volatile", "restrict", "__restrict", "exter
 
 TYPE_KEYWORDS = frozenset(
     {"own", "ref", "unknown", "blank", "nonnull", "noreturn", "version", "type", "family", "container", "borrows"}
-    | {"destroyer", "when", "throws", "namespace", "library", "model", "class"}
+    | {"destroyer", "when", "throws", "namespace", "library", "model", "class", "fields", "inferred"}
 )
 """The words that mean something else where a type may start."""
 
@@ -42,3 +42,8 @@ def looks_like_a_variable(name: str) -> bool:
 def is_overload(name: str) -> bool:
     """Whether this is the key of a name's second or later signature."""
     return name.partition("@")[2].isdigit()
+
+
+def is_pattern(name: str) -> bool:
+    """Whether a function's name stands for all that match it."""
+    return "*" in name and "operator" not in name

@@ -1,16 +1,20 @@
 """The text of spec files to the values that they declare. Names are gathered first, so order does not matter."""
 
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from itertools import dropwhile
 from typing import NamedTuple
 
 from lark import Token
 from msgspec.structs import replace
 
 from ownership.spec import syntax
-from ownership.spec.errors import element_types, suggestion
+from ownership.spec.errors import SpecError, element_types, suggestion
 from ownership.spec.names import unquote
+from ownership.spec.places import places_in
 from ownership.spec.read_behaviour import BehaviourReader
+from ownership.spec.read_fields import read_fields
 from ownership.spec.read_models import check_names, read_library
 from ownership.spec.read_types import Declared, read_declared, read_parameter, read_parameters, with_mode
 from ownership.spec.scope import Scope
@@ -37,26 +41,51 @@ def parse_together(sources: Sequence[Source], known: Specs) -> Specs:
     families = dict(known.families)
     arities = {name: len(container.variables) for name, container in known.containers.items()}
     files = []
+    errors: list[SpecError] = []
     for source in sources:
-        nodes = syntax.declarations(*source)
-        variables = frozenset(unquote(name) for node in _all("variables", nodes) for name in node.children)
-        scope = Scope(source.file, variables, families, arities)
-        _check_names(nodes, scope)
-        specs.families |= {family.name: family for family in (_family(node, scope) for node in _all("family", nodes))}
-        families |= specs.families
-        arities |= (_arity(node, scope) for node in _all("container", nodes))
-        files.append((nodes, scope))
+        with _noting(errors):
+            nodes = syntax.declarations(*source)
+            variables = frozenset(unquote(name) for node in _all("variables", nodes) for name in node.children)
+            scope = Scope(source.file, variables, families, arities)
+            _check_names(nodes, scope)
+            specs.families |= {each.name: each for each in (_family(node, scope) for node in _all("family", nodes))}
+            families |= specs.families
+            arities |= (_arity(node, scope) for node in _all("container", nodes))
+            files.append((nodes, scope))
+    _raise_any(errors)  # the names of an unread file would be missed everywhere
     for nodes, scope in files:
         overloads: Counter[str] = Counter()
         for node in nodes:
-            try:
-                _declare(node, scope, specs, overloads)
-            except RecursionError:
-                raise scope.error(node, "this declaration is nested too deeply") from None
-        specs.library = read_library(nodes, scope).over(specs.library)
+            with _noting(errors):
+                try:
+                    _declare(node, scope, specs, overloads)
+                except RecursionError:
+                    raise scope.error(node, "this declaration is nested too deeply") from None
+        with _noting(errors):
+            specs.library = read_library(nodes, scope).over(specs.library)
+        marked = dropwhile(lambda node: node.data != "inferred", nodes)
+        specs.inferred = specs.inferred.difference(overloads).union(name for node in marked for name in _declared(node))
+    _raise_any(errors)
     for nodes, scope in files:
-        check_names(nodes, scope, specs.library.over(known.library), {*known.signatures, *specs.signatures})
+        with _noting(errors):
+            check_names(nodes, scope, specs.library.over(known.library), {*known.signatures, *specs.signatures})
+        specs.places += tuple(places_in(nodes, scope.file))
+    _raise_any(errors)
     return specs
+
+
+@contextmanager
+def _noting(errors: list[SpecError]) -> Iterator[None]:
+    try:
+        yield
+    except SpecError as error:
+        errors.append(error)
+
+
+def _raise_any(errors: list[SpecError]) -> None:
+    if errors:
+        errors[0].further = tuple(errors[1:])
+        raise errors[0]
 
 
 def _all(kind: str, nodes: list[Node]) -> list[Node]:
@@ -67,11 +96,27 @@ def _declare(node: Node, scope: Scope, specs: Specs, overloads: Counter[str]) ->
     if node.data == "container":
         container = _container(node, scope)
         specs.containers[container.name] = container
+    elif node.data == "fields":
+        fields = read_fields(node, scope)
+        specs.fields[fields.name] = fields.over(specs.fields.get(fields.name))
     elif node.data in ("function", "borrows"):
         shared = _function(node, scope) if node.data == "function" else borrower("")
-        for name in (unquote(token).removeprefix("::") for token in _function_names(node)):
+        for name in _declared(node):
             overloads[name] += 1
+            if overloads[name] == 1:
+                _forget_overloads(name, specs)
             specs.signatures[name if overloads[name] == 1 else f"{name}@{overloads[name]}"] = replace(shared, name=name)
+
+
+def _forget_overloads(name: str, specs: Specs) -> None:
+    """Those of an earlier file."""
+    number = 2
+    while specs.signatures.pop(f"{name}@{number}", None):
+        number += 1
+
+
+def _declared(node: Node) -> list[str]:
+    return [unquote(token).removeprefix("::") for token in _function_names(node)]
 
 
 def _function_names(node: Node) -> list[Token]:
@@ -160,6 +205,7 @@ def _function(node: Node, scope: Scope) -> Signature:
         outcomes=() if noreturn else tuple(map(reader.outcome, body)) or (Outcome(),),
         where=tuple(map(reader.clause, where.children)) if where else (),
         variadic=variadic,
+        rest_escapes="unknown" in written_parameters.children,
     )
     return expand(Abbreviated(signature, [parameter.mode for parameter in parameters], result.mode))
 

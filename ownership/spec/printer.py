@@ -3,12 +3,14 @@
 from collections.abc import Iterator, Sequence
 from collections.abc import Set as AbstractSet
 
+from msgspec.structs import replace
+
 from ownership.spec.loader import load
 from ownership.spec.mentions import containers_in, families_in, variables_in
 from ownership.spec.names import TYPE_KEYWORDS, is_program_wide, quote
 from ownership.spec.shorthand import abbreviate, borrower
 from ownership.spec.syntax import VERSION
-from ownership.spec.vocabulary import Container, Family, Signature, Specs, SpecType
+from ownership.spec.vocabulary import Container, Family, Fields, Member, Signature, Specs, SpecType
 from ownership.spec.write_behaviour import BehaviourWriter
 from ownership.spec.write_types import TypeWriter, variable_name
 
@@ -25,32 +27,51 @@ def format_signature(signature: Signature) -> str:
     return _signature(signature, variables_in(signature))
 
 
+def format_declaration(value: Signature | Container | Fields | Family) -> str:
+    """By itself, without the names that it needs."""
+    match value:
+        case Signature():
+            return format_signature(value)
+        case Container():
+            return _container(value, variables_in(value))
+        case Fields():
+            return _fields(value, variables_in(value))
+    return _family(value)
+
+
 def format_specs(specs: Specs) -> str:
     """A file that stands alone: it also declares the families and containers that `specs` use but lack."""
     specs = _completed(specs)
-    variables = variables_in([*specs.signatures.values(), *specs.containers.values()])
+    variables = variables_in([*specs.signatures.values(), *specs.containers.values(), *specs.fields.values()])
     declared = [variable_name(name) for name in sorted(variables) if not is_program_wide(name)]
+    overloaded = {each.name for key, each in specs.signatures.items() if key != each.name}
+    functions: dict[bool, list[str]] = {False: [], True: []}
+    for each in specs.signatures.values():
+        functions[each.name in specs.inferred].append(_signature(each, variables, each.name in overloaded))
     paragraphs = [
         [f"version {VERSION};", *([f"type {', '.join(declared)};"] if declared else [])],
         [_family(family) for family in specs.families.values()],
         [_container(container, variables) for container in specs.containers.values()],
-        [_signature(signature, variables) for signature in specs.signatures.values()],
+        [_fields(fields, variables) for fields in specs.fields.values()],
+        functions[False],
+        ["inferred;"] if functions[True] else [],
+        functions[True],
     ]
     return "\n\n".join("\n".join(lines) for lines in paragraphs if lines) + "\n"
 
 
 def _completed(specs: Specs) -> Specs:
     """A shipped declaration is copied, since a bare one would replace it when the file is loaded."""
-    signatures = list(specs.signatures.values())
+    users = [*specs.signatures.values(), *specs.fields.values()]
     containers, families = dict(specs.containers), dict(specs.families)
     while missing := sorted(
-        (name, arity) for name, arity in containers_in([*signatures, *containers.values()]) if name not in containers
+        (name, arity) for name, arity in containers_in([*users, *containers.values()]) if name not in containers
     ):
         name, arity = missing[0]
         containers[name] = load().containers.get(name) or Container(name, tuple(f"T{n + 1}" for n in range(arity)))
-    for name in sorted(families_in(signatures) - families.keys()):
+    for name in sorted(families_in(users) - families.keys()):
         families[name] = load().families.get(name) or Family(name)
-    return Specs(specs.signatures, containers, families)
+    return replace(specs, containers=containers, families=families)
 
 
 def _family(family: Family) -> str:
@@ -67,16 +88,30 @@ def _container(container: Container, variables: AbstractSet[str]) -> str:
     return f"{head} {_block(body, '', len(head))};" if body else f"{head};"
 
 
-def _signature(signature: Signature, variables: AbstractSet[str]) -> str:
+def _fields(fields: Fields, variables: AbstractSet[str]) -> str:
+    head = " ".join(["fields", *([quote(fields.name)] if fields.name else []), *["union"] * fields.union])
+    return f"{head} {_block([_member(each, TypeWriter(variables)) for each in fields.members], '', len(head))};"
+
+
+def _member(member: Member, types: TypeWriter) -> str:
+    declared = types.declaration(member.type, quote(member.name), member.mode) + "[]" * member.array
+    return f"{declared} : {', '.join(member.traits)}" if member.traits else declared
+
+
+def _signature(signature: Signature, variables: AbstractSet[str], overloaded: bool = False) -> str:
+    name = quote(signature.name)
+    if overloaded and "::" not in name:  # only a qualified name may be declared twice
+        name = f"::{name}" if name == signature.name and name[0] != "$" else quote(f"::{signature.name}")
     if signature == borrower(signature.name):
-        return f"borrows {quote(signature.name)};"
+        return f"borrows {name};"
     written, parameter_modes, result_mode = abbreviate(signature)
     types = TypeWriter(variables)
     parameters = [
         types.declaration(parameter.type, parameter.name and quote(parameter.name), mode)
         for parameter, mode in zip(written.parameters, parameter_modes, strict=True)
     ]
-    prototype = types.prototype(written.result, quote(written.name), parameters, written.variadic, result_mode)
+    rest = ["unknown ..." if written.rest_escapes else "..."] * written.variadic
+    prototype = types.prototype(written.result, name, parameters + rest, result_mode)
     head = prototype if written.outcomes else f"noreturn {prototype}"
     parts = list(_parts(written, BehaviourWriter(types, [parameter.name for parameter in written.parameters])))
     line = " ".join([head, *parts])

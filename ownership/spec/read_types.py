@@ -86,7 +86,7 @@ def _base(base: Node | Token, depth: int, scope: Scope) -> SpecType:
     if base.data == "scalar":
         return Named(" ".join(base.children))
     if base.data == "tagged":
-        return Named(unquote(base.children[0]))
+        return Named(unquote(base.children[-1]))
     token, *written = base.children
     arguments = tuple(read_type(argument, scope) for argument in written)
     if token == "array":

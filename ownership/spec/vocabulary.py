@@ -5,13 +5,13 @@ what happens to ownership. `own` on a parameter or a result is shorthand for an 
 outcome, so it does not appear in the types here.
 """
 
-from enum import Enum
+from enum import Enum, StrEnum
 
 from msgspec import Struct, field
 
 from ownership.ir.models import Library
 from ownership.ir.operations import Comparison
-from ownership.ir.types import Field
+from ownership.ir.types import Field, Location
 
 
 class _Value(Struct, frozen=True):
@@ -237,7 +237,7 @@ class Parameter(_Value, frozen=True):
 
 
 class Signature(_Value, frozen=True):
-    """A function with no outcomes never returns. Variadic arguments are borrowed."""
+    """A function with no outcomes never returns. Variadic arguments are borrowed, unless they escape."""
 
     name: str
     parameters: tuple[Parameter, ...]
@@ -245,6 +245,7 @@ class Signature(_Value, frozen=True):
     outcomes: tuple[Outcome, ...]
     where: tuple[Clause, ...] = ()
     variadic: bool = False
+    rest_escapes: bool = False  # `unknown ...`
 
 
 class Container(_Value, frozen=True):
@@ -264,6 +265,68 @@ class Family(_Value, frozen=True):
     counted: bool = False
 
 
+class Trait(StrEnum):
+    """What else is known of a member."""
+
+    COUNTER = "counter"  # it counts the references to its object
+    TAGGED = "tagged"  # it owns only when a tag or a flag beside it says so
+    MIXED = "mixed"  # what it holds is released in some objects and not in others
+    DOUBTFUL = "doubtful"  # some code treats it otherwise
+
+
+class Member(_Value, frozen=True):
+    """Without a mode, whether it owns is inferred."""
+
+    name: str
+    type: SpecType
+    mode: New | None = None
+    array: bool = False  # the record holds several in a row
+    traits: tuple[Trait, ...] = ()
+
+
+class Fields(_Value, frozen=True):
+    """What the members of a record own, the same in every object. With no name, the members are globals."""
+
+    name: str
+    members: tuple[Member, ...] = ()
+    union: bool = False
+
+    def over(self, base: "Fields | None") -> "Fields":
+        """With the members that only an earlier declaration has."""
+        members = {each.name: each for each in (*(base.members if base else ()), *self.members)}
+        return Fields(self.name, tuple(members.values()), self.union)
+
+
+class Topic(StrEnum):
+    """What a declaration is about."""
+
+    FUNCTION = "function"
+    CONTAINER = "container"
+    FIELDS = "fields"
+    FAMILY = "family"
+    CLASS = "class"
+    METHOD = "method"
+    MODEL = "model"
+
+
+class Place(_Value, frozen=True):
+    """Where one name is declared. The file is as it was given, and columns count characters."""
+
+    topic: Topic
+    name: str
+    at: Location
+    overload: int = 1
+    parts: dict[str, Location] = field(default_factory=dict)  # `return`, `#1`, and `.member` where first named
+
+    @property
+    def key(self) -> str:
+        """Of a function, in `Specs.signatures`."""
+        return self.name if self.overload == 1 else f"{self.name}@{self.overload}"
+
+    def of(self, part: str) -> Location:
+        return self.parts.get(part, self.at)
+
+
 class Specs(Struct):
     """Everything that a set of spec files declares, by name. A name's second overload is `name@2`."""
 
@@ -272,3 +335,17 @@ class Specs(Struct):
     families: dict[str, Family] = field(default_factory=dict)
     shipped: frozenset[str] = frozenset()  # the functions whose signatures no user's file gave
     library: Library = field(default_factory=Library)
+    fields: dict[str, Fields] = field(default_factory=dict)
+    inferred: frozenset[str] = frozenset()  # the functions whose signatures follow `inferred;` in their file
+    places: tuple[Place, ...] = ()  # in the order of loading, with those that were replaced
+
+    def declared_at(self, place: Place) -> Signature | Container | Fields | Family | None:
+        """What is in force under a place's name. None for a model."""
+        match place.topic:
+            case Topic.FUNCTION:
+                return self.signatures.get(place.key)
+            case Topic.CONTAINER:
+                return self.containers.get(place.name)
+            case Topic.FIELDS:
+                return self.fields.get(place.name)
+        return self.families.get(place.name) if place.topic is Topic.FAMILY else None

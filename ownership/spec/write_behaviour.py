@@ -53,34 +53,34 @@ class BehaviourWriter:
                 return f"destroyer({variable}, {self._by(clause.by)})"
 
     def test(self, test: Test) -> str:
-        return f"{self._source(test.left)} {test.comparison} {self._source(test.right)}"
+        return f"{self.source(test.left)} {test.comparison} {self.source(test.right)}"
 
     def effect(self, effect: Effect) -> str:
         match effect:
             case Take():
                 verb = "free" if effect.shallow else "take"
-                return f"{qualified(verb, effect.share, effect.family)} {self._source(effect.path)}"
+                return f"{qualified(verb, effect.share, effect.family)} {self.source(effect.path)}"
             case Give():
-                return f"{qualified('give', effect.share, effect.family)} {self._source(effect.path)}"
+                return f"{qualified('give', effect.share, effect.family)} {self.source(effect.path)}"
             case Set():
-                return f"{self._source(effect.target)} = {self._source(effect.source)}"
+                return f"{self.source(effect.target)} = {self.source(effect.source)}"
             case Escape():
-                return f"escape {self._source(effect.path)}"
+                return f"escape {self.source(effect.path)}"
             case Overwrite():
-                origin = f" from {self._source(effect.source)}" if effect.source else ""
-                return f"overwrite {self._source(effect.target)}{origin}"
+                origin = f" from {self.source(effect.source)}" if effect.source else ""
+                return f"overwrite {self.source(effect.target)}{origin}"
             case Elements():
                 by = "" if effect.by is True else f" by {self._by(effect.by)}"
-                return f"{qualified(effect.action.value, effect.variable, None)} {self._source(effect.path)}{by}"
+                return f"{qualified(effect.action.value, effect.variable, None)} {self.source(effect.path)}{by}"
 
     def _by(self, by: Share | Path) -> str:
         if isinstance(by, Path):
-            return self._source(by)
+            return self.source(by)
         if isinstance(by, str) and by not in self.parameters and by not in _NOT_PARAMETERS:
             return variable_name(by)
         return format_mode(New(by))
 
-    def _source(self, source: int | Path | New) -> str:
+    def source(self, source: int | Path | New) -> str:
         if isinstance(source, Path):
             return _value(self._root(source.root), source.steps)
         return format_mode(source) if isinstance(source, New) else str(int(source))

@@ -40,9 +40,8 @@ class TypeWriter:
         text = _join(self._without_mode(type), name)
         return f"{format_mode(mode)} {text}" if mode else text
 
-    def prototype(self, result: SpecType, name: str, parameters: list[str], variadic: bool, mode: New | None) -> str:
-        listed = _parameter_list([*parameters, "..."] if variadic else parameters)
-        return _join(self.declaration(result, mode=mode), f"{name}({listed})")
+    def prototype(self, result: SpecType, name: str, parameters: list[str], mode: New | None) -> str:
+        return _join(self.declaration(result, mode=mode), f"{name}({_parameter_list(parameters)})")
 
     def _without_mode(self, type: Named | Variable | Pointer) -> str:
         if isinstance(type, Variable):

@@ -11,7 +11,7 @@ from ownership.spec import vocabulary as v
 from ownership.spec.loader import load
 from ownership.spec.parser import parse
 from ownership.spec.printer import format_signature, format_specs, format_type
-from ownership.spec.shorthand import canonical
+from ownership.spec.shorthand import borrower, canonical
 
 WORDS = ["p", "void", "own", "ref", "unknown", "blank", "free", "type", "when", "where", "by", "from", "return", "NULL"]
 WORDS += ["array", "const", "struct", "int", "unsigned long", "destroyer", "version", "noreturn", "T", "U", "é", "9"]
@@ -27,6 +27,18 @@ WORDS += [
     "a::~a",
     "a::operator()",
     "operator new[]",
+    "operator()",
+    "operator<",
+    "a::operator bool",
+    "~a",
+    "a<int *>::b",
+    "a::b@0badf00d",
+    "fields",
+    "inferred",
+    "union",
+    "a:b",
+    " ",
+    "...",
 ]
 
 
@@ -53,7 +65,7 @@ class Generator(random.Random):
         return self.any_of(*simple, *compound * (depth > 0))
 
     def step(self):
-        return self.choice([*v.Step, Field("", self.name()), Field(self.name(), self.name())])
+        return self.choice([*v.Step, self.randint(-1, 2), Field("", self.name()), Field(self.name(), self.name())])
 
     def path(self):
         return v.Path(self.randrange(v.RETURN, self.arity), self.some(self.step, self.choice([0, 4])))
@@ -103,24 +115,42 @@ class Generator(random.Random):
         parameters = tuple(v.Parameter(name, self.type(nested=False)) for name in names)
         common = self.some(self.effect, 4)  # what modes can abbreviate
         outcomes = self.some(
-            lambda: v.Outcome(self.some(self.test, 2), common + self.some(self.effect, 2), self.random() < 0.1)
+            lambda: v.Outcome(self.some(self.test, 2), common + self.some(self.effect, 2), self.random() < 0.25)
         )
         result, where = self.type(nested=False), self.some(self.clause, 2)
-        return canonical(v.Signature(name, parameters, result, outcomes, where, self.random() < 0.2))
+        variadic, rest_escapes = self.choice([(False, False)] * 4 + [(True, False), (True, True)])
+        return canonical(v.Signature(name, parameters, result, outcomes, where, variadic, rest_escapes))
+
+    def overloads(self, name):
+        keys = [name, f"{name}@2", f"{name}@3"][: self.choice([1, 1, 2, 3])]
+        return {key: self.signature(name) if self.random() < 0.9 else borrower(name) for key in keys}
+
+    def member(self, name):
+        type_, traits = self.type(nested=False), tuple(self.sample([*v.Trait], self.randint(0, 2)))
+        if isinstance(type_, v.Callback):
+            return v.Member(name, type_, traits=traits)
+        mode = self.choice([None, v.New(None), v.New(False), v.New(True, self.family())])
+        return v.Member(name, type_, mode, self.random() < 0.2, traits)
+
+    def fields(self, name):
+        return v.Fields(name, tuple(map(self.member, self.sample(WORDS, self.randint(0, 3)))), self.random() < 0.2)
 
     def specs(self):
         self.box = self.name()
         variables = tuple(self.sample(WORDS, 2))
         members = tuple(v.Parameter(name, self.type()) for name in self.sample(WORDS, self.randint(0, 3)))
+        names = self.sample(WORDS, 4)
         return v.Specs(
-            {name: self.signature(name) for name in self.sample(WORDS, 5)},
+            {key: each for name in names for key, each in self.overloads(name).items()},
             {self.box: v.Container(self.box, variables, members, variables[: self.randint(0, 2)])},
             {name: v.Family(name, self.random() < 0.5, self.random() < 0.5) for name in WORDS},
+            fields={name: self.fields(name) for name in self.sample([*WORDS, "", ""], 2)},
+            inferred=frozenset(names[: self.randint(0, 4)]),
         )
 
 
 def declared(specs):
-    return specs.signatures, specs.containers, specs.families
+    return specs.signatures, specs.containers, specs.families, specs.fields, specs.inferred
 
 
 def test_random_specs_parse_back():
