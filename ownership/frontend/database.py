@@ -17,6 +17,7 @@ class CompileCommand(Struct, frozen=True):
     file: str  # absolute, with symbolic links resolved
     directory: str
     flags: tuple[str, ...]
+    listed: frozenset[str] | None = None  # asks for a catalogue of the declarations, which describes these names
 
 
 def read_database(path: Path) -> list[CompileCommand]:

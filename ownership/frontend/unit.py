@@ -10,6 +10,7 @@ from contextlib import closing, contextmanager
 from msgspec import Struct
 from msgspec.structs import replace
 
+from ownership.frontend.catalogue import catalogue_of
 from ownership.frontend.commands import CompileCommand
 from ownership.frontend.languages import language_of
 from ownership.frontend.libclang.api import LIBRARY_VARIABLE, LibraryError, cpp_headers
@@ -99,7 +100,11 @@ def _try(
         return []
     with closing(tree), _room_for_trees():
         errors = [error for error in tree.errors() if error.at or not _IGNORED_FLAG.match(error.message)]
-        return errors or lower_unit(tree, library or Library(), exceptions)
+        if errors:
+            return errors
+        unit = lower_unit(tree, library or Library(), exceptions)
+        unit.catalogue = None if command.listed is None else catalogue_of(tree, command.listed)
+        return unit
 
 
 def _early_declarations(errors: list[Diagnostic]) -> str:

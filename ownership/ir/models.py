@@ -37,7 +37,7 @@ class Formal(_Value, frozen=True):
 
 
 SORTS = ("number", "pointer", "iterator", "null", "self")
-CONSTRUCTOR, DESTRUCTOR, ANY_METHOD = "constructor", "destructor", "*"
+CONSTRUCTOR, DESTRUCTOR, CONVERSION, ANY_METHOD = "constructor", "destructor", "conversion", "*"
 
 INTRINSICS = {
     "move": 1,

@@ -4,6 +4,7 @@ from enum import Enum
 
 from msgspec import Struct
 
+from ownership.ir.catalogue import Catalogue
 from ownership.ir.operations import Operation, Terminator
 from ownership.ir.types import Location, Record, Type
 
@@ -73,3 +74,4 @@ class Unit(Struct, array_like=True):
     records: dict[str, Record]  # every record that its types hold by value, point to or take a member of
     aliases: dict[str, str]  # typedef name -> record name
     skipped: list[Skipped]
+    catalogue: Catalogue | None = None  # if its command asks for one

@@ -83,7 +83,7 @@ class Tree:
 
     def definitions(self) -> list[Node]:
         """The functions and variables that are defined at file scope, tentatively too."""
-        defined = map(self.node, self._defined_in(self._top_level))
+        defined = map(self.node, self._defined_in(self.top_level))
         return [node for node in defined if node.is_function or not node.is_extern or node.has_initialiser]
 
     def _defined_in(self, cursors: list[Cursor]) -> Iterator[Cursor]:
@@ -95,7 +95,7 @@ class Tree:
             elif cursor.kind in FUNCTIONS or cursor.kind == Kind.VARIABLE:
                 yield from [cursor] if clang.isCursorDefinition(cursor) else ()
             elif self.is_cpp and KINDS.get(cursor.kind) in _SCOPES:
-                inside = _children(cursor)
+                inside = children_of(cursor)
                 if KINDS[cursor.kind] in RECORDS and self.node(cursor).cpp.is_instance:  # `template class List<int>;`
                     inside += [method.cursor for method in self.node(cursor).type.methods]
                 yield from self._defined_in(inside)
@@ -107,16 +107,16 @@ class Tree:
 
     def overloads(self, name: str) -> list[Node]:
         """The functions of one name at file scope."""
-        functions = (self.node(cursor) for cursor in self._top_level if cursor.kind == Kind.FUNCTION)
+        functions = (self.node(cursor) for cursor in self.top_level if cursor.kind == Kind.FUNCTION)
         return [function for function in functions if function.name == name and not function.in_system_header]
 
     @cached_property
-    def _top_level(self) -> list[Cursor]:
-        return _children(clang.getTranslationUnitCursor(self._unit))
+    def top_level(self) -> list[Cursor]:
+        return children_of(clang.getTranslationUnitCursor(self._unit))
 
     @cached_property
     def _by_name(self) -> dict[tuple[int, str], Cursor]:
-        return {(cursor.kind, text(clang.getCursorSpelling(cursor))): cursor for cursor in self._top_level}
+        return {(cursor.kind, text(clang.getCursorSpelling(cursor))): cursor for cursor in self.top_level}
 
     def node(self, cursor: Cursor) -> Node:
         if cursor.kind not in DECLARATIONS:
@@ -146,7 +146,7 @@ class Tree:
         return integer
 
     def attributes(self, declaration: Node) -> list[Node]:
-        return [Node(self, cursor) for cursor in _children(declaration.cursor) if cursor.kind == Kind.ATTRIBUTE]
+        return [Node(self, cursor) for cursor in children_of(declaration.cursor) if cursor.kind == Kind.ATTRIBUTE]
 
     def expand(self, root: Node) -> None:
         """Fill in the children of a function or variable, all the way down, in one visit."""
@@ -253,7 +253,7 @@ def _is_in_a_file(location: RawLocation) -> bool:
     return file.value is not None
 
 
-def _children(parent: Cursor) -> list[Cursor]:
+def children_of(parent: Cursor) -> list[Cursor]:
     children: list[Cursor] = []
 
     def collect(cursor: Cursor, _parent: Cursor, _: None) -> int:

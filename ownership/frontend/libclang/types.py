@@ -218,6 +218,10 @@ class SourceType:
         return [self._tree.type(clang.getArgType(self._raw, index)).decayed for index in range(count)]
 
     @property
+    def has_prototype(self) -> bool:
+        return bool(self._canonical.kind == _PROTOTYPE)
+
+    @property
     def is_variadic(self) -> bool:
         return self._canonical.kind == _PROTOTYPE and bool(clang.isFunctionTypeVariadic(self._canonical))
 

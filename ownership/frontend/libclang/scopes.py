@@ -1,0 +1,50 @@
+"""What files, namespaces and classes declare, templates included."""
+
+from collections.abc import Iterator
+
+from ownership.frontend.libclang.api import clang
+from ownership.frontend.libclang.kinds import DECLARATIONS, RECORDS, Kind
+from ownership.frontend.libclang.nodes import Node
+from ownership.frontend.libclang.tree import Tree, children_of
+
+_ENUM, _FUNCTION_TEMPLATE, _CLASS_TEMPLATE, _PARTIAL, _USING, _ALIAS = 5, 30, 31, 32, 35, 36
+_BASE = 44
+
+
+def declarations(tree: Tree, scope: Node | None = None) -> Iterator[Node]:
+    """All of them outside functions, however deep."""
+    for cursor in children_of(scope.cursor) if scope else tree.top_level:
+        if cursor.kind in DECLARATIONS or cursor.kind == Kind.FRIEND:
+            yield (node := tree.node(cursor))
+            if is_class(node) or node.kind in (Kind.NAMESPACE, Kind.LINKAGE, Kind.FRIEND):
+                yield from declarations(tree, node)
+
+
+def is_class(node: Node) -> bool:
+    return node.kind in RECORDS or node.cursor.kind in (_CLASS_TEMPLATE, _PARTIAL)
+
+
+def is_type_name(node: Node) -> bool:
+    return node.kind in RECORDS or node.cursor.kind in (Kind.TYPEDEF, _ALIAS, _ENUM)
+
+
+def is_callable(node: Node) -> bool:
+    return node.is_function or node.cursor.kind == _FUNCTION_TEMPLATE
+
+
+def is_template(function: Node) -> bool:
+    scopes = (function, *function.cpp.scopes)
+    return any(each.cursor.kind in (_FUNCTION_TEMPLATE, _CLASS_TEMPLATE, _PARTIAL) for each in scopes)
+
+
+def is_imported(node: Node) -> bool:
+    """`using Base::name;`"""
+    return bool(node.cursor.kind == _USING)
+
+
+def bases(class_: Node) -> Iterator[Node | None]:
+    """None for one that only an instance would know."""
+    for specifier in (each for each in children_of(class_.cursor) if each.kind == _BASE):
+        declared = clang.getTypeDeclaration(clang.getCanonicalType(clang.getCursorType(specifier)))
+        node = class_.tree.node(declared)
+        yield node if is_class(node) else None
