@@ -13,7 +13,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 
 from ownership.findings.claims import Suspect
-from ownership.infer import fields
+from ownership.infer import fields, stated
 from ownership.infer.beliefs import beliefs_of
 from ownership.infer.boundary.spelling import as_written
 from ownership.infer.diagnostics.blame import warnings_of
@@ -46,12 +46,14 @@ class Inference:
     specified: list[str] = field(default_factory=list)  # have a body, which a spec stands in for
     unknown: list[str] = field(default_factory=list)  # are called, and have neither
     constraints: dict[str, list[str]] = field(default_factory=dict)
+    knowledge: Knowledge | None = None  # for those that ask more of it than warnings
 
 
 def infer(
     program: Program, graph: CallGraph, progress: Callable[[int, int], None] | None = None, explain: bool = False
 ) -> Inference:
     knowledge = Knowledge(Structure(program, graph))
+    stated.learn(knowledge)
     sweep = Sweep(knowledge, lambda done: progress(done, SWEEPS * len(graph.callees)) if progress else None)
     sweep.run()
     for _ in range(MOST_BALLOTS):  # a field that might own can show that another might
@@ -60,14 +62,16 @@ def infer(
         if knowledge.releases.keys() <= knowledge.candidates:
             break
         sweep.take_back()
-    decisions = knowledge.decided = fields.decide(list(map(fields.votes, results)), knowledge.rings | knowledge.shared)
+    decisions = fields.decide(list(map(fields.votes, results)), knowledge.rings | knowledge.shared)
+    decisions = knowledge.decided = stated.over(decisions, knowledge)
     knowledge.optional |= {slot for solved in results for slot in flagged_members(solved)}
-    knowledge.tagged = {slot for solved in results for slot in tagged_slots(solved)}
+    knowledge.tagged = {slot for solved in results for slot in tagged_slots(solved)} | stated.tagged(knowledge)
 
-    inference = Inference(unknown=sorted({plain_name(name) for name in graph.unknown}))
+    inference = Inference(unknown=sorted({plain_name(name) for name in graph.unknown}), knowledge=knowledge)
     results = sweep.run()
     knowledge.tagged |= {slot for solved in results for slot in tagged_slots(solved)}
     knowledge.final_families = {each for solved in results for each in solved.frame.seen.families}
+    knowledge.final_families |= stated.families(knowledge)
     traced = []
     for solved in results:
         function = solved.frame.function

@@ -53,7 +53,7 @@ def candidates(knowledge: Knowledge) -> set[Slot]:
     reached = {*knowledge.allocations, *(slot for slot in slots if node[slot] in between)}
     # A link's pointer is often moved to a variable before it is released, which leaves no other trace.
     links = {slot for slot in knowledge.structure.shapes.named.values() if slot.link}
-    return ((reached | links) - knowledge.cursors) | knowledge.releases.keys()
+    return ((reached | links) - knowledge.cursors - knowledge.lent) | knowledge.releases.keys()
 
 
 def votes(solved: Solved) -> set[Vote]:

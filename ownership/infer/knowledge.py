@@ -61,6 +61,9 @@ class Knowledge:
     summaries: dict[str, Summary] = field(default_factory=dict)
     decided: Decisions | None = None  # None while evidence is gathered
     candidates: set[Slot] = field(default_factory=set)  # the fields and globals that may turn out to own
+    stated: dict[Slot, bool] = field(default_factory=dict)  # whether each owns, by a spec
+    lent: set[Slot] = field(default_factory=set)  # by a spec; these own only if the program releases from them
+    open: frozenset[Slot] = frozenset()  # left undecided, for a library's users
     counters: dict[Count, bool] = field(default_factory=dict)  # reference counts, and whether each is in a block apart
     shared: set[Slot] = field(default_factory=set)  # released when a count beside them runs out
     optional: set[Slot] = field(default_factory=set)  # elements that are released only if a flag says so
@@ -94,6 +97,10 @@ class Knowledge:
         """What is known of one of the two variables of a program-wide slot."""
         if slot.always and not offset:
             return ONE
+        if slot in self.stated and not offset:
+            return ONE if self.stated[slot] else ZERO
+        if slot in self.open:
+            return Linear.of(slot.variable + offset)
         if self.decided is not None:
             return ONE if slot.variable + offset in self.decided.owning else ZERO
         return ZERO if slot.direct and slot not in self.candidates else Linear.of(slot.variable + offset)

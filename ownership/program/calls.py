@@ -1,6 +1,7 @@
 """The call graph, and what each function may change through the functions that it calls."""
 
 from collections import Counter
+from collections.abc import Container
 from dataclasses import dataclass, field
 
 import rustworkx
@@ -11,6 +12,7 @@ from ownership.ir.units import Duty, Function
 from ownership.program.link import Program
 from ownership.program.slicing import sliced_objects
 from ownership.program.targets import Targets, place_of, places
+from ownership.spec.vocabulary import Signature
 
 
 @dataclass
@@ -28,12 +30,12 @@ def _is_output(argument: Argument, caller: Function) -> bool:
 
 
 class CallGraph:
-    """Covers the functions that have a body and no spec."""
+    """Covers the functions that have a body and no spec. Calls to those that it covers `also` still go by the spec."""
 
-    def __init__(self, program: Program) -> None:
+    def __init__(self, program: Program, also: Container[str] = ()) -> None:
         self._program = program
         self.targets = Targets(program)
-        functions = {name: function for name, function in program.functions.items() if not program.spec(name)}
+        functions = {name: each for name, each in program.functions.items() if name in also or not program.spec(name)}
         self.callees: dict[str, list[str]] = {}
         self.unknown: set[str] = set()  # called, with neither body nor spec
         self.called = Counter(program.inlined)  # how many calls there are from other functions
@@ -46,6 +48,11 @@ class CallGraph:
         self.footprints: dict[str, Footprint] = {}
         for group in self.groups:
             self._measure(group)
+
+    def rest_escapes(self, name: str, signature: Signature) -> bool:
+        """Whether the pointers among a function's variadic arguments may go anywhere."""
+        footprint = self.footprints.get(name)
+        return signature.rest_escapes or bool(signature.variadic and footprint and footprint.reads_variadic_pointers)
 
     def _called_by(self, function: Function) -> list[str]:
         """A function passed as an argument counts, since the callee may run it."""

@@ -13,6 +13,8 @@ from ownership.ir.types import Record, Type, TypeKind, plain_name
 from ownership.ir.units import Declaration, Duty, Function, Unit
 from ownership.program.hierarchy import Hierarchy
 from ownership.program.layout import Layout
+from ownership.program.stated import stated_records
+from ownership.spec.names import is_pattern
 from ownership.spec.vocabulary import Callback, Named, Pointer, Signature, Specs, SpecType, Variable
 
 
@@ -51,13 +53,27 @@ class Program:
             self._specs[name] = self._find_spec(name)
         return self._specs[name]
 
+    def written(self, name: str) -> Signature | None:
+        """The spec that matches a function, even if its body counts for more."""
+        return self.specs.signatures.get(name) or self._in_file(name) or self._overload(name)
+
+    def is_inferred(self, name: str) -> bool:
+        """Whether a function's signature comes from its body, in this run or in an earlier one."""
+        spec = self.spec(name)
+        return spec is None or spec.name in self.specs.inferred
+
+    def _in_file(self, name: str) -> Signature | None:
+        """A spec may name a private function by the end of its file's path, as in `push@src/stack.c`."""
+        plain, _, file = name.partition("@/")
+        tails = (file.split("/", count)[-1] for count in range(file.count("/") + 1)) if file else ()
+        return next(filter(None, (self.specs.signatures.get(f"{plain}@{tail}") for tail in tails)), None)
+
     def _find_spec(self, name: str) -> Signature | None:
-        signature = self.specs.signatures.get(name) or self._overload(name)
-        body = self.functions.get(name)
+        signature, body = self.written(name), self.functions.get(name)
         if signature is None or body is None or body.system:
             return signature
         # A program's own `error` or `remove` is not the library's, whose spec it only shares a name with.
-        return None if signature.name in self.specs.shipped else signature
+        return None if signature.name in self.specs.shipped or signature.name in self.specs.inferred else signature
 
     def _overload(self, name: str) -> Signature | None:
         """Of the specs that share a function's plain name, the one whose parameters are most like its own."""
@@ -76,7 +92,7 @@ class Program:
 
     @cached_property
     def _conventions(self) -> list[Signature]:
-        return [each for name, each in self.specs.signatures.items() if "*" in name and "operator" not in name]
+        return [each for name, each in self.specs.signatures.items() if is_pattern(name)]
 
 
 def _takes_as_many(signature: Signature, declared: Declaration) -> bool:
@@ -106,6 +122,7 @@ def link(units: list[Unit], specs: Specs) -> Program:
             known = records.setdefault(name, record)
             if known.members.keys() != record.members.keys():
                 records[name] = replace(known, members=record.members | known.members)
+    records |= stated_records(specs.fields, records, aliases)
     program = Program(specs, Layout(records, aliases, specs.containers))
     for unit in units:
         program.initialisers.append(unit.initialiser)

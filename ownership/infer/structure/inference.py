@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 from ownership.infer.skipping import skipping
 from ownership.infer.structure.schemes import Instance, Scheme, instantiate
 from ownership.infer.structure.shapes import CALLBACK, Shape, Shapes
+from ownership.infer.structure.stated import stated_slots
 from ownership.ir.flow import Flow
 from ownership.ir.operations import (
     Assign,
@@ -60,6 +61,7 @@ class Structure:
         self.program = program
         self.graph = graph
         self.shapes = Shapes(program.layout)
+        self.stated = list(stated_slots(program, self.shapes))
         self.functions: dict[str, FunctionShapes] = {}
         self.skipped: dict[str, Skipped] = {}
         self._group: set[str] = set()

@@ -91,13 +91,13 @@ class Scheme:
         layout = self._shapes.layout
         target = declared if layout.template(declared.record) else declared.target
         if target is None or target.kind is TypeKind.NUMBER:
-            return _as_written(declared)
+            return type_as_written(declared)
         if target.kind is TypeKind.RECORD and not (layout.container(target.record) or layout.template(target.record)):
-            return _as_written(declared)
+            return type_as_written(declared)
         if described := self._structure(shape):
             return described
         if target.kind is not TypeKind.VOID:
-            return _as_written(declared)
+            return type_as_written(declared)
         if shape not in self._stand_ins:
             self._stand_ins[shape] = self._shapes.slot(shape)
         return self._variable(self._stand_ins[shape])
@@ -124,14 +124,14 @@ class Scheme:
         return Variable(name)
 
 
-def _as_written(declared: Type) -> SpecType:
+def type_as_written(declared: Type) -> SpecType:
     if declared.kind is TypeKind.RECORD:
         return Named(declared.record)
     if declared.target is None:
         return Named(" ".join(word for word in declared.spelling.split() if word not in _NOISE) or "int")
     if declared.target.kind is TypeKind.FUNCTION:
         return Pointer(Named("void"))
-    return Pointer(_as_written(declared.target))
+    return Pointer(type_as_written(declared.target))
 
 
 _NOISE = {"const", "volatile", "restrict", "enum"}

@@ -61,7 +61,7 @@ class _Call(Site):
                 self._note_births(signature, end)
             return [end] if end else []
         unfolding.missed_focus |= bool(name) and name == unfolding.focus
-        self.inferred = body is not None
+        self.inferred = signature is not None and unfolding.world.program.is_inferred(name)
         self._lend(name, signature, start)
         if signature is None:
             raised = unfolding.formulas.variable(low=0, high=1) if self.call.raised else 0
@@ -120,12 +120,14 @@ class _Call(Site):
         unfolding, world, at = self.unfolding, self.unfolding.world, self.call.at
         body, ends_of = world.body(name), unfolding.slicer.ends_of_argument
         writable = [steps.is_writable(each.type) for each in self.call.arguments]
+        is_open = signature is not None and world.calls.rest_escapes(name, signature)
+        escaping = len(signature.parameters if signature and is_open else self.arguments)
         for position, value in enumerate(self.arguments):
             if not self._leads_to_object(value):
                 continue
             if name in unfolding.doubted:
                 unfolding.note(point, Deed.DOUBT, value, at)
-            elif signature is None and not _is_constant(self.call, position):
+            elif position >= escaping or (signature is None and not _is_constant(self.call, position)):
                 unfolding.note(point, Deed.HIDE, value, at)
             elif body and not _takes(signature, position) and End.KEPT in ends_of(name, position):
                 unfolding.note(point, Deed.KEEP, value, at)

@@ -84,6 +84,8 @@ class Application:
         arguments = invocation.arguments
         value = result if path.root == RETURN else arguments[path.root] if path.root < len(arguments) else 0
         held = invocation.pointee(path.root)  # the type of the memory at `value`
+        if path.root == RETURN and invocation.returns and invocation.returns.kind is TypeKind.RECORD:
+            held = invocation.returns
         for step in path.steps:
             if not isinstance(value, Ref) or state.is_null(value):
                 return 0

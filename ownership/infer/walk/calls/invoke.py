@@ -82,13 +82,12 @@ def _apply(state: State, name: str, summary: Summary, invocation: Invocation, em
     if name not in instances:
         instances[name] = instantiate(signature, frame.shapes)
     application = Application(
-        invocation, signature, summary, instances[name], plain_name(name), frame.program.spec(name) is None, emptied
+        invocation, signature, summary, instances[name], plain_name(name), frame.program.is_inferred(name), emptied
     )
     demands.require(state, application, _invoke)
     hazards.check(state, application)
     hazards.check_pick(state, application)
-    footprint = frame.knowledge.structure.graph.footprints.get(name)
-    if footprint and signature.variadic and footprint.reads_variadic_pointers:
+    if frame.knowledge.structure.graph.rest_escapes(name, signature):
         for value in invocation.arguments[len(signature.parameters) :]:
             state.cast_doubt(value, application.event(Verb.PASS_UNKNOWN))
     ends = []

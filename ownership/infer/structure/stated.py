@@ -1,0 +1,36 @@
+"""The slots of the members and globals that specs describe."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from ownership.infer.structure.schemes import instantiate
+from ownership.infer.structure.shapes import Shapes, Slot
+from ownership.ir.types import Field
+from ownership.program.link import Program
+from ownership.program.stated import member_type
+from ownership.spec.shorthand import VOID
+from ownership.spec.vocabulary import Member, Parameter, Pointer, Signature
+
+
+class Stated(NamedTuple):
+    field: Field
+    member: Member
+    slot: Slot | None  # its own, if the spec says anything of that
+    elements: list[tuple[Slot, bool]]  # whether each owns, where the type says
+
+
+def stated_slots(program: Program, shapes: Shapes) -> Iterator[Stated]:
+    """They are made before any function's, so that a signature finds them by name."""
+    layout = program.layout
+    for fields in program.specs.fields.values():
+        record = fields.name and (layout.record_named(fields.name) or fields.name)
+        for member in fields.members if not layout.container(record) else ():
+            field = Field(record, member.name)
+            if record:
+                address = shapes.member(shapes.slot().target, field)
+            else:
+                held = program.globals.get(member.name) or member_type(member, layout.records)
+                address = shapes.variable(member.name, held)
+            instance = instantiate(Signature("", (Parameter("", Pointer(member.type)),), VOID, ()), shapes)
+            shapes.unify(address, instance.parameters[0])
+            yield Stated(field, member, shapes.element(address) if member.mode else None, instance.demands)
