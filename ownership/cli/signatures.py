@@ -22,17 +22,18 @@ def signatures(
 ) -> None:
     """Print what was inferred of each function, as a spec file.
 
-    The fields and globals that own what they point to are listed in comments. PATHs are as for check.
+    It has the functions that other files can call, and the members that own. A library's users can load it with --spec
+    in place of the source. PATHs are as for check.
 
     Exit status: 0 done, 2 could not run, 3 some code was not analysed.
     """
-    from ownership.driver import listings, pipeline
+    from ownership.driver import library, pipeline
     from ownership.report import summary
 
     destination = Destination(output, specs or ())
     with progress_bar() as progress:
         analysis = pipeline.analyse(Settings(paths or (), build, specs or (), context.obj, jobs), progress)
-    destination.write(listings.signatures(analysis, function))
+    destination.write(library.signatures(analysis, function))
     tell(summary.render_coverage(analysis.coverage, has_colour(sys.stderr)))
     if not analysis.coverage.complete:
         raise typer.Exit(Status.INCOMPLETE)

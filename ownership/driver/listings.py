@@ -1,10 +1,6 @@
-"""What the analysis saw and concluded, as text: inferred signatures, constraints and IR."""
+"""What the analysis saw and concluded, as text: constraints and IR."""
 
-from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
-from typing import TypeVar
-
-from msgspec.structs import replace
+from collections.abc import Iterable, Sequence
 
 from ownership.driver.errors import Error
 from ownership.driver.pipeline import Analysis, read_inputs, read_specs, skipped_in
@@ -17,29 +13,6 @@ from ownership.ir.types import plain_name
 from ownership.ir.units import Function, Unit
 from ownership.report.display import harmless, shown_place
 from ownership.spec.errors import suggestion
-from ownership.spec.loader import load
-from ownership.spec.printer import format_specs
-from ownership.spec.vocabulary import Specs
-
-_T = TypeVar("_T")
-
-
-def signatures(analysis: Analysis, name: str | None) -> str:
-    """A spec file. It repeats the containers and families of the user's specs, so that it loads without them."""
-    inferred, specs, shipped = analysis.inference.signatures, analysis.program.specs, load()
-    # A plain name reads best, but a spec under it would apply to every function that shares it.
-    bearers = Counter([*map(plain_name, analysis.program.functions), *shipped.signatures])
-    titles = {
-        each.name: plain_name(each.name) if bearers[plain_name(each.name)] == 1 else each.name
-        for each in _chosen(analysis, inferred, name)
-    }
-    listed = Specs(
-        {title: replace(inferred[linked], name=title) for linked, title in titles.items()},
-        _beyond(specs.containers, shipped.containers),
-        _beyond(specs.families, shipped.families),
-    )
-    owning = "".join(f"// {harmless(field)} owns\n" for field in sorted(analysis.inference.owning) if name is None)
-    return "\n".join(part for part in (owning, format_specs(listed)) if part)
 
 
 def constraints(analysis: Analysis, name: str | None) -> str:
@@ -47,7 +20,7 @@ def constraints(analysis: Analysis, name: str | None) -> str:
     return "\n".join(
         f"{harmless(plain_name(function.name))} at {shown_place(function.at)}\n"
         + "".join(f"  {harmless(line)}\n" for line in explained[function.name])
-        for function in _chosen(analysis, explained, name)
+        for function in chosen(analysis, explained, name)
     )
 
 
@@ -69,7 +42,7 @@ def intermediate_form(settings: Settings, name: str | None) -> tuple[str, Covera
     return "\n".join(text.rstrip("\n") + "\n" for text in texts), coverage
 
 
-def _chosen(analysis: Analysis, among: Iterable[str], name: str | None) -> list[Function]:
+def chosen(analysis: Analysis, among: Iterable[str], name: str | None) -> list[Function]:
     """The user's own functions under the given paths, in the order of the source."""
     defined = analysis.program.functions
     functions = sorted((defined[each] for each in among if each in defined), key=lambda each: (each.at, each.name))
@@ -86,7 +59,3 @@ def _named(functions: Sequence[Function], name: str, coverage: Coverage) -> list
         raise Error(f"'{name}' was not analysed, because a spec covers it")
     nearest = suggestion(name, (plain_name(function.name) for function in functions))
     raise Error(f"no function named '{name}' is defined there{nearest}")
-
-
-def _beyond(declared: Mapping[str, _T], shipped: Mapping[str, _T]) -> dict[str, _T]:
-    return {name: value for name, value in declared.items() if shipped.get(name) != value}

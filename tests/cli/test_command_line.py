@@ -164,7 +164,9 @@ def test_the_cpp_example_shows_a_leak_out_of_a_vector():
 
 def test_signatures_are_a_spec_file(run):
     assert run("signatures", EXAMPLE, "--spec", EXAMPLE / "stack.own", "-j1", "-o", "inferred.own")[0] == 0
-    assert "copies_of" in load([Path("inferred.own")]).signatures
+    signatures = load([Path("inferred.own")]).signatures
+    assert "stack_push" in signatures
+    assert "copies_of" not in signatures  # it is static
 
 
 def test_signatures_of_one_function(run):

@@ -1,0 +1,1 @@
+"""What a library's users need of its analysis, as specs."""

@@ -1,0 +1,162 @@
+"""What was decided of members and globals, in the words of a spec."""
+
+from collections.abc import Iterator, Sequence
+
+from ownership.infer.knowledge import Knowledge
+from ownership.infer.structure.schemes import type_as_written
+from ownership.infer.structure.shapes import ARRAY, CALLBACK, Shape, Slot
+from ownership.ir.types import Field, Type, TypeKind
+from ownership.spec.mentions import parts_of, variables_in
+from ownership.spec.shorthand import VOID
+from ownership.spec.vocabulary import Callback, Fields, Member, Named, New, Path, Pointer, Signature, SpecType, Trait
+
+_DEEPEST = 4  # containers of containers; a recursive type has no end
+
+
+def owning_fields(knowledge: Knowledge) -> frozenset[Field]:
+    records, named = knowledge.structure.program.layout.records, knowledge.structure.shapes.named
+    fields = (Field(record.name, name) for record in records.values() for name in record.members)
+    slots = ((field, named.get(f"${_stem(field)}")) for field in fields)
+    return frozenset(field for field, slot in slots if slot and knowledge.amount(slot.find(), 0).constant)
+
+
+class Members:
+    def __init__(self, knowledge: Knowledge) -> None:
+        self._knowledge = knowledge
+        self._program = knowledge.structure.program
+        self._layout = self._program.layout
+        self._named = knowledge.structure.shapes.named
+        freed = {record for summary in knowledge.summaries.values() for record in summary.emptied}
+        self._freed = {leaf.fields[-1] for record in freed for leaf in self._layout.leaves(record)}
+
+    def behind(self, signatures: Sequence[Signature]) -> dict[str, Fields]:
+        """Of the records that signatures lead to, and the globals that they or other files can name."""
+        parts = list(parts_of(list(signatures)))
+        used = {step for each in parts if isinstance(each, Path) for step in each.steps if isinstance(step, Field)}
+        used |= self._roots(variables_in(list(signatures)))
+        types = (each.name for each in parts if isinstance(each, Named))
+        records = self._reached([*types, *(field.record for field in used)])
+        found = {"": self._globals(used)} | {record: self._members(record, used) for record in sorted(records)}
+        # A record that is held by value is listed only if there is something to say of it.
+        while idle := [
+            (name, each) for name in found for each in found[name] if self._is_idle(name, each, found, used)
+        ]:
+            for name, member in idle:
+                found[name].remove(member)
+        return {
+            name: Fields(name, tuple(members), bool(name) and self._layout.records[name].union)
+            for name, members in found.items()
+            if members
+        }
+
+    def _roots(self, variables: set[str]) -> set[Field]:
+        """The members and globals that these program-wide variables are, or are the elements of."""
+        stems = {name.lstrip("$&") for name in variables}
+        stems |= {stem[:index] for stem in stems for index, letter in enumerate(stem) if letter == "."}
+        members = (Field(record.name, name) for record in self._layout.records.values() for name in record.members)
+        fields = (*members, *(Field("", name) for name in self._program.globals))
+        return {field for field in fields if _stem(field) in stems}
+
+    def _reached(self, names: list[str]) -> set[str]:
+        records, found = self._layout.records, set()
+        while names:
+            if (name := names.pop()) in records and name not in found:
+                found.add(name)
+                names += (*records[name].bases, *map(_record_behind, records[name].members.values()))
+        return {name for name in found if not (records[name].template or self._layout.container(name))}
+
+    def _globals(self, used: set[Field]) -> list[Member]:
+        found = []
+        for name, held in sorted(self._program.globals.items()):
+            member = self._member(field := Field("", name), held)
+            if field in used or ("@" not in name and _owns_any(member)):
+                found.append(member)
+        return found
+
+    def _members(self, record: str, used: set[Field]) -> list[Member]:
+        found = []
+        for name, held in self._layout.records[record].members.items():
+            member = self._member(field := Field(record, name), held)
+            if field in used or member.mode or member.traits or _owns_any(member) or held.innermost.record:
+                found.append(member)
+        return found
+
+    def _is_idle(self, record: str, member: Member, found: dict[str, list[Member]], used: set[Field]) -> bool:
+        if Field(record, member.name) in used or member.mode or member.traits or _owns_any(member):
+            return False
+        return not (isinstance(member.type, Named) and found.get(member.type.name))
+
+    def _member(self, field: Field, declared: Type) -> Member:
+        held, array = declared.innermost, declared.kind is TypeKind.ARRAY
+        counts = (Trait.COUNTER,) if self._knowledge.counters.get(field) is False else ()
+        if held.target and held.target.kind is TypeKind.FUNCTION:
+            return Member(field.name, Callback((), VOID))
+        address = self._named.get(f"$&{_stem(field)}")
+        if address and held.kind is TypeKind.RECORD:
+            inner = self._pointee(address.target, held, _DEEPEST)
+            return Member(field.name, inner, None, array, tuple(self._element_traits(address.target)))
+        slots = address.target.views.get(ARRAY) if address else None
+        if not slots or not (held.is_data_pointer or slots[0].find() in self._knowledge.handles):
+            return Member(field.name, type_as_written(held), None, array, counts)
+        slot = slots[0].find()
+        type_ = Pointer(self._pointee(slot.target, held.target, _DEEPEST)) if held.target else type_as_written(held)
+        mode = self._mode(field, slot)
+        traits = [Trait.TAGGED] if slot in self._knowledge.tagged and mode else []
+        traits += self._element_traits(slot.target) if _owns_any(type_) else self._doubts(slot) if mode else ()
+        return Member(field.name, type_, mode, array, tuple(traits))
+
+    def _mode(self, field: Field, slot: Slot) -> New | None:
+        """That a member does not own is known only where the library frees its holder."""
+        knowledge = self._knowledge
+        if knowledge.is_unmanaged(slot) or slot in knowledge.guessed:
+            return New(None)
+        if self._owns(slot):
+            family = knowledge.family_in(slot)
+            return New(True, family if (slot, family) in knowledge.final_families else None)
+        return New(False) if field in self._freed and slot not in knowledge.open else None
+
+    def _owns(self, slot: Slot) -> bool:
+        return bool(self._knowledge.amount(slot, 0).constant)
+
+    def _pointee(self, shape: Shape, declared: Type | None, depth: int) -> SpecType:
+        """The declared type, with the elements that its shape is seen to have."""
+        kind = self._view(shape, declared) if depth else None
+        if kind is None:
+            return type_as_written(declared) if declared else VOID
+        inner = declared.target if declared and kind == ARRAY else None
+        slots = (slot.find() for slot in shape.find().views[kind])
+        parts = tuple(Pointer(self._pointee(each.target, inner, depth - 1), self._owns(each) or None) for each in slots)
+        return parts[0] if kind == ARRAY else Named(kind, parts)
+
+    def _view(self, shape: Shape, declared: Type | None) -> str | None:
+        kinds = sorted(
+            (kind for kind in shape.find().views if kind != CALLBACK), key=lambda kind: (kind == ARRAY, kind)
+        )
+        if declared and declared.kind is TypeKind.RECORD:
+            is_container = self._layout.container(declared.record) or self._layout.template(declared.record)
+            return next((kind for kind in kinds if kind != ARRAY and is_container), None)
+        return next(iter(kinds), None) if not declared or declared.kind is not TypeKind.NUMBER else None
+
+    def _element_traits(self, shape: Shape) -> list[Trait]:
+        slots = [slot.find() for slots in shape.find().views.values() for slot in slots]
+        return sorted({trait for slot in slots if self._owns(slot) for trait in self._doubts(slot)})
+
+    def _doubts(self, slot: Slot) -> Iterator[Trait]:
+        if self._knowledge.is_mixed(slot):
+            yield Trait.MIXED
+        elif self._knowledge.is_contested(slot):
+            yield Trait.DOUBTFUL
+
+
+def _stem(field: Field) -> str:
+    return f"{field.record}.{field.name}" if field.record else field.name
+
+
+def _record_behind(held: Type) -> str:
+    return _record_behind(held.target) if held.target else held.record
+
+
+def _owns_any(value: Member | SpecType) -> bool:
+    return any(
+        (isinstance(each, Pointer) and each.owns) or (isinstance(each, New) and each.share) for each in parts_of(value)
+    )
