@@ -33,7 +33,7 @@ class Sources:
         if at.file not in self._lines:
             self._lines[at.file] = _read_lines(Path(at.file))
         lines = self._lines[at.file]
-        return _excerpt(lines[at.line - 1], max(at.column - 1, 0)) if 0 < at.line <= len(lines) else None
+        return excerpt_of(lines[at.line - 1], max(at.column - 1, 0)) if 0 < at.line <= len(lines) else None
 
 
 def _read_lines(file: Path) -> list[bytes]:
@@ -43,7 +43,7 @@ def _read_lines(file: Path) -> list[bytes]:
         return []
 
 
-def _excerpt(line: bytes, offset: int) -> Excerpt:
+def excerpt_of(line: bytes, offset: int) -> Excerpt:
     """Columns count bytes, so the line is cut before it is decoded."""
     before = line[:offset].removeprefix(BOM_UTF8).decode(errors="replace")
     rest = line[offset:].decode(errors="replace").rstrip()

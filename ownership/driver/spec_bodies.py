@@ -1,0 +1,58 @@
+"""Analyse the bodies that specs stand in for. Each is read by itself, with the specs of its callees taken as true."""
+
+from collections.abc import Sequence
+from functools import partial
+
+from msgspec.structs import replace
+
+from ownership.driver.settings import Progress
+from ownership.findings.warning import Rank
+from ownership.infer.analysis import Inference, infer
+from ownership.infer.export.members import owning_fields
+from ownership.infer.structure.inference import parameter_type
+from ownership.ir.types import Field, plain_name
+from ownership.ir.units import Function
+from ownership.program.calls import CallGraph
+from ownership.program.link import Program
+from ownership.program.retention import Retention
+from ownership.spec.checking.bodies import Trial
+from ownership.spec.checking.stances import Body
+from ownership.spec.vocabulary import RESULT, Path, Place, Topic
+
+
+def trials_of(places: Sequence[Place], program: Program, progress: Progress) -> tuple[list[Trial], Inference]:
+    """A body of which inference is unsure is left out."""
+    signatures = program.specs.signatures
+    place_of = {id(signatures[place.key]): place for place in places if place.topic is Topic.FUNCTION}
+    own = (name for name, function in program.functions.items() if not function.system)
+    tried = {name: place for name in own if (place := place_of.get(id(program.written(name))))}
+    if not tried:
+        return [], Inference()
+    graph = CallGraph(program, also=tried)
+    inference = infer(program, graph, partial(progress, "Analysing"))
+    escapes = {each.warning.function for each in inference.suspects if each.warning.rank is Rank.ESCAPE}
+    sure = inference.signatures.keys() - inference.beliefs.doubted - escapes
+    assert inference.knowledge is not None
+    retention, owning = Retention(program, graph), owning_fields(inference.knowledge)
+    trials = [
+        Trial(place, signatures[place.key], _body(program.functions[name], inference, retention, owning))
+        for name, place in tried.items()
+        if name in sure
+    ]
+    return trials, inference
+
+
+def _body(function: Function, inference: Inference, retention: Retention, owning: frozenset[Field]) -> Body:
+    name, positions = function.name, range(len(function.parameters))
+    types = {RESULT: function.returns} | {Path(each): parameter_type(function, each) for each in positions}
+    return Body(
+        function.at,
+        inference.beliefs.signatures[name],
+        shown=replace(inference.signatures[name], name=plain_name(name)),
+        pointers=frozenset(path for path, held in types.items() if held.is_data_pointer),
+        kept=frozenset(Path(each) for each in positions if retention.may_keep(name, each)),
+        owning=owning,
+        unlinks=retention.may_unlink(name),
+        may_stop=retention.calls_unknown(name),
+        recursive=retention.is_recursive(name),
+    )

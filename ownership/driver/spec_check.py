@@ -1,0 +1,100 @@
+"""Check specs: that they load, that they fit the declarations, and that the bodies bear them out."""
+
+import os
+from collections.abc import Sequence
+from fnmatch import fnmatchcase
+from pathlib import Path
+
+from msgspec.structs import replace
+
+from ownership.driver.errors import Error
+from ownership.driver.pipeline import read_inputs, skipped_in
+from ownership.driver.pool import lower_all
+from ownership.driver.settings import Progress, Settings, quiet
+from ownership.driver.spec_bodies import trials_of
+from ownership.findings.result import Coverage, FailedFile
+from ownership.ir.catalogue import Catalogue
+from ownership.ir.types import Location, plain_name
+from ownership.ir.units import Unit
+from ownership.program.assembly import assemble
+from ownership.report.problems import Checked
+from ownership.spec.checking.bodies import body_problems
+from ownership.spec.checking.declarations import declaration_problems, wanted_names
+from ownership.spec.checking.problems import Fault, Problem
+from ownership.spec.errors import SpecError, suggestion
+from ownership.spec.loader import load, shipped_files
+from ownership.spec.places import in_force
+from ownership.spec.vocabulary import Place, Specs, Topic
+
+
+def check_specs(
+    files: Sequence[Path], shipped: Sequence[str], settings: Settings, progress: Progress = quiet
+) -> Checked:
+    """The specs of `settings` load first. They are checked only if no others are named."""
+    if settings.jobs is not None and settings.jobs < 1:
+        raise Error(f"jobs must be at least 1, not {settings.jobs}")
+    loaded = _each_once([*settings.specs, *files])
+    named = [*files, *(file for name in shipped for file in _shipped(name))] or loaded
+    if not named:
+        raise Error("no spec to check; name a .own file, or a shipped one with --shipped")
+    try:
+        specs = load(loaded)
+    except SpecError as error:
+        return Checked(_ordered([_invalid(each) for each in (error, *error.further)]))
+    chosen = set(map(os.path.realpath, named))
+    chosen = {file for file in {place.at.file for place in specs.places} if os.path.realpath(file) in chosen}
+    places = [place for place in in_force(specs.places) if place.at.file in chosen]
+    if not settings.paths and settings.build is None:
+        return Checked([], _count(places))
+    return _against_code(places, specs, settings, progress)
+
+
+def _against_code(places: list[Place], specs: Specs, settings: Settings, progress: Progress) -> Checked:
+    wanted = wanted_names(places, specs)
+    commands = [replace(each, listed=wanted) for each in read_inputs(settings).commands]
+    lowered = lower_all(commands, specs.library, settings.jobs, progress)
+    units = [each for each in lowered if isinstance(each, Unit)]
+    failed = tuple(each for each in lowered if isinstance(each, FailedFile))
+    catalogue = Catalogue()
+    for unit in units:
+        catalogue.add(unit.catalogue or Catalogue())
+    problems = list(declaration_problems(places, specs, catalogue))
+    if failed:  # what seems to be missing may be declared there
+        problems = [each for each in problems if each.fault is not Fault.UNDECLARED or each.notes]
+    # The parameters of a spec that does not fit are not those of the body.
+    misfits = {each.name for each in problems}
+    fitting = [place for place in places if plain_name(place.name) not in misfits]
+    trials, inference = trials_of(fitting, assemble(units, specs), progress)
+    problems += body_problems(trials, specs, load().families)
+    skipped = tuple(each for each in skipped_in(units, inference.skipped) if each.name in wanted)
+    coverage = Coverage(files=len(units), files_failed=failed, functions=len(trials), functions_skipped=skipped)
+    return Checked(_ordered(problems), _count(places), coverage)
+
+
+def _each_once(files: Sequence[Path]) -> list[Path]:
+    for file in files:
+        if not file.exists() or file.is_dir() or not os.access(file, os.R_OK):
+            raise Error(f"{file}: {'cannot read this spec file' if file.exists() else 'no such file'}")
+    return list({os.path.realpath(file): file for file in files}.values())
+
+
+def _shipped(name: str) -> list[Path]:
+    """`glib` is one file, and `glib*` several."""
+    files = shipped_files()
+    if found := [file for file in files if fnmatchcase(file.stem, name.removesuffix(".own"))]:
+        return found
+    names = [file.stem for file in files]
+    advice = suggestion(name, names) or f"; there are {', '.join(names)}"
+    raise Error(f"no shipped spec is named '{name}'{advice}")
+
+
+def _invalid(error: SpecError) -> Problem:
+    return Problem(Fault.INVALID, "", Location(error.file, error.line, error.column), error.message)
+
+
+def _count(places: list[Place]) -> int:
+    return sum(place.topic is not Topic.METHOD for place in places)
+
+
+def _ordered(problems: list[Problem]) -> list[Problem]:
+    return sorted(set(problems), key=lambda each: (each.at, each.message, each.notes))
