@@ -3,9 +3,9 @@
 from collections.abc import Iterator, Sequence
 
 from ownership.infer.knowledge import Knowledge
-from ownership.infer.structure.schemes import type_as_written
 from ownership.infer.structure.shapes import ARRAY, CALLBACK, Shape, Slot
 from ownership.ir.types import Field, Type, TypeKind
+from ownership.program.written import as_written
 from ownership.spec.mentions import parts_of, variables_in
 from ownership.spec.shorthand import VOID
 from ownership.spec.vocabulary import Callback, Fields, Member, Named, New, Path, Pointer, Signature, SpecType, Trait
@@ -97,9 +97,9 @@ class Members:
             return Member(field.name, inner, None, array, tuple(self._element_traits(address.target)))
         slots = address.target.views.get(ARRAY) if address else None
         if not slots or not (held.is_data_pointer or slots[0].find() in self._knowledge.handles):
-            return Member(field.name, type_as_written(held), None, array, counts)
+            return Member(field.name, as_written(held), None, array, counts)
         slot = slots[0].find()
-        type_ = Pointer(self._pointee(slot.target, held.target, _DEEPEST)) if held.target else type_as_written(held)
+        type_ = Pointer(self._pointee(slot.target, held.target, _DEEPEST)) if held.target else as_written(held)
         mode = self._mode(field, slot)
         traits = [Trait.TAGGED] if slot in self._knowledge.tagged and mode else []
         traits += self._element_traits(slot.target) if _owns_any(type_) else self._doubts(slot) if mode else ()
@@ -122,7 +122,7 @@ class Members:
         """The declared type, with the elements that its shape is seen to have."""
         kind = self._view(shape, declared) if depth else None
         if kind is None:
-            return type_as_written(declared) if declared else VOID
+            return as_written(declared) if declared else VOID
         inner = declared.target if declared and kind == ARRAY else None
         slots = (slot.find() for slot in shape.find().views[kind])
         parts = tuple(Pointer(self._pointee(each.target, inner, depth - 1), self._owns(each) or None) for each in slots)
