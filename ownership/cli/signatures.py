@@ -31,8 +31,10 @@ def signatures(
     from ownership.report import summary
 
     destination = Destination(output, specs or ())
+    # A draft takes the elements out of its functions' bodies, and what is left would mislead the library's users.
+    settings = Settings(paths or (), build, specs or (), context.obj, jobs, drafts=False)
     with progress_bar() as progress:
-        analysis = pipeline.analyse(Settings(paths or (), build, specs or (), context.obj, jobs), progress)
+        analysis = pipeline.analyse(settings, progress)
     destination.write(library.signatures(analysis, function))
     tell(summary.render_coverage(analysis.coverage, has_colour(sys.stderr)))
     if not analysis.coverage.complete:

@@ -5,6 +5,8 @@ from pathlib import Path
 import pytest
 
 import ownership
+from ownership.driver.pipeline import analyse, conclude
+from ownership.driver.settings import Settings
 
 HEADERS = "#include <stdarg.h>\n#include <stdio.h>\n#include <stdlib.h>\n#include <string.h>\n#include <unistd.h>\n"
 
@@ -112,8 +114,9 @@ LIBRARIES = {
 }
 
 
-def warnings(user, *others, specs=()):
-    result = ownership.check([user, *others], specs=specs, jobs=1)
+def warnings(user, *others, specs=""):
+    settings = Settings(list(map(Path, (user, *others))), specs=[Path(specs)] if specs else (), jobs=1, drafts=False)
+    result = conclude(analyse(settings), all_ranks=False)
     assert result.coverage.complete
     return {(each.at.line, each.kind) for each in result.warnings if Path(each.at.file).name == user}
 
