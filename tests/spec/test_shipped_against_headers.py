@@ -5,7 +5,7 @@ import subprocess
 from pathlib import Path
 
 import pytest
-from test_shipped_specs import FLAGS, GTK_HEADERS, HEADERS, MAY_BE_ABSENT
+from test_shipped_specs import FLAGS, GTK_HEADERS, HEADERS, MAY_BE_ABSENT, OPENSSL_HEADERS
 
 from ownership.driver.settings import Settings
 from ownership.driver.spec_check import check_specs
@@ -21,6 +21,7 @@ LIBRARIES = {
     "glibc": ("c posix", "all.c", C_HEADERS, None),
     "GLib": ("glib* gobject gio", "all.c", HEADERS, "gio-2.0"),
     "GTK": ("gtk* gdk", "all.c", GTK_HEADERS, "gtk+-3.0"),
+    "OpenSSL": ("openssl*", "all.c", OPENSSL_HEADERS, "openssl"),
     "libstdc++": ("cpp std-*", "all.cpp", CPP_HEADERS, None),
 }
 

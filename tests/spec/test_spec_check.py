@@ -50,7 +50,7 @@ def test_prototypes_that_differ(expect):
         void few(int, int), many(int), dots(const char *, ...), number(int), pointer(ap), record(struct a *);
         void typo(struct a *), depth(char **), variable(int), value(struct a), data(char *);
         void more(void (*)(void *)), inner(void (*)(int, void *), void *);
-        char *result(void); void nothing(void);"""
+        char *result(void); void nothing(void); struct box; struct bag; void other(struct bag *);"""
     spec = """
         type T;
         void few(int);                    // 'few' has 2 parameters, but its spec has 1
@@ -66,6 +66,8 @@ def test_prototypes_that_differ(expect):
         void data(void (*f)(T));          // is 'char *'
         void more(void (*f)(T, T));       // is 'void (*)(void *)'
         void inner(void (*f)(T), T p);    // is 'void (*)(int, void *)'
+        container box<T>; container bag<K, V>;
+        void other(box<T> *p);            // is 'struct bag *'
         void result(void);                // 'result' returns 'char *', but its spec has 'void'
         own char *nothing(void);          // returns 'void'
     """
@@ -79,12 +81,14 @@ def test_prototypes_that_differ_harmlessly(expect):
         long numbers(unsigned char, double); int rest(char *, int, int); int ignored(void);
         void untyped(void *, base_t *, any); void aliases(struct base *, base_t *, text, char *);
         void first(struct derived *); void arrays(int[2], char *[], va_list); void old(); void extra(int, ...);
-        void each(visitor *, visitor, void (*)(void));"""
+        void each(visitor *, visitor, void (*)(void));
+        struct box; struct box_of_int; void typed(struct box_of_int *);"""
     spec = """
         type T;
         size_t numbers(bool, uint64_t);
         int rest(char *, ...);
         void ignored(void);
+        container box<T>; void typed(box<T> *);
         void untyped(base *, void *, T);
         void aliases(base_t *, struct base *, char *, text);
         void first(base_t *);

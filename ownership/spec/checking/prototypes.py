@@ -11,8 +11,8 @@ from ownership.spec.checking.types import Fitter
 from ownership.spec.errors import near_miss
 from ownership.spec.mentions import parts_of
 from ownership.spec.printer import format_type
-from ownership.spec.shorthand import VOID, borrower
-from ownership.spec.vocabulary import Place, Signature, Specs, Variable
+from ownership.spec.shorthand import borrower
+from ownership.spec.vocabulary import Named, Place, Signature, Specs, Variable
 
 
 def function_problems(place: Place, signature: Signature, specs: Specs, catalogue: Catalogue) -> list[Problem]:
@@ -58,7 +58,8 @@ class _Comparison:
         self._paths = Paths(catalogue, specs.containers, place)
         types = parts_of((signature.parameters, signature.result))
         uses = Counter(each.name for each in types if isinstance(each, Variable))
-        self._fitter = Fitter(catalogue, place.name, [name for name, count in uses.items() if count == 1])
+        idle = [name for name, count in uses.items() if count == 1]
+        self._fitter = Fitter(catalogue, place.name, idle, specs.containers)
 
     def against(self, real: Prototype) -> Iterator[Problem]:
         if real.type is None or self._signature == borrower(self._signature.name):
@@ -88,8 +89,9 @@ class _Comparison:
 
     def _types(self, real: RealType) -> Iterator[tuple[str, str]]:
         signature, result = self._signature, real.target
-        # A number that is returned has no bearing on ownership, so a spec may leave it out.
-        ignored = result is None or (signature.result == VOID and result.kind is TypeKind.NUMBER)
+        # A number that is returned has no bearing on ownership, so either side may leave it out.
+        meant = self._fitter.meaning(signature.result.name) if isinstance(signature.result, Named) else None
+        ignored = meant and result and {meant.kind, result.kind} <= {TypeKind.VOID, TypeKind.NUMBER}
         if result and not ignored and not self._fitter.fits(signature.result, result):
             written = format_type(signature.result)
             yield "return", f"'{self._name}' returns '{result.spelling}', but its spec has '{written}'"

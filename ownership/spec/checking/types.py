@@ -1,11 +1,13 @@
 """Whether a spec's type fits a real one. Only differences that could mislead the analysis count."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
+
+from msgspec.structs import replace
 
 from ownership.ir.catalogue import Catalogue, RealType
 from ownership.ir.types import TypeKind, plain_name
 from ownership.spec.names import SCALAR_WORDS
-from ownership.spec.vocabulary import Callback, Named, Pointer, SpecType, Variable
+from ownership.spec.vocabulary import Callback, Container, Named, Pointer, SpecType, Variable
 
 _NUMBER = RealType(TypeKind.NUMBER, "int")
 _VOID = RealType(TypeKind.VOID, "void")
@@ -13,11 +15,18 @@ _ADDRESSES = (TypeKind.POINTER, TypeKind.ARRAY, TypeKind.FUNCTION)
 
 
 class Fitter:
-    def __init__(self, catalogue: Catalogue, scope: str = "", idle: Collection[str] = ()) -> None:
+    def __init__(
+        self,
+        catalogue: Catalogue,
+        scope: str = "",
+        idle: Collection[str] = (),
+        containers: Mapping[str, Container] | None = None,
+    ) -> None:
         """`scope` is the qualified name that the types stand in. An `idle` variable links nothing to anything."""
         self._catalogue = catalogue
         self._scope = scope
         self._idle = idle
+        self._containers = containers or {}
 
     def fits(self, written: SpecType, real: RealType) -> bool:
         """Of a parameter, a result or a member. C++ passes some references as values, and some values by address."""
@@ -48,12 +57,19 @@ class Fitter:
                 return self._fits_callback(written, real)
             case Pointer(target):
                 return real.kind in _ADDRESSES and self._fits_target(target, _target(real))
-        if _is_called(written.name, real):
+        if _is_called(written.name, real) or self._is_mere_name(real, self._containers.get(written.name)):
             return True
         if meant := self.meaning(written.name):
             return self._alike(meant, real)
         # An undeclared name may be any typedef, but where a record is meant it is another record's.
         return real.kind is not TypeKind.RECORD and not written.arguments
+
+    def _is_mere_name(self, real: RealType, container: Container | None) -> bool:
+        """C gives a generic container a type for each use by declaring records that it never defines."""
+        if container is None or real.kind is not TypeKind.RECORD or self._catalogue.members(real.record) is not None:
+            return False
+        others = (self._containers[name] for name in real.names if name in self._containers)
+        return all(replace(other, name=container.name) == container for other in others)
 
     def _fits_target(self, written: SpecType, real: RealType) -> bool:
         if real.kind is TypeKind.VOID or (isinstance(written, Named) and self.meaning(written.name) is _VOID):
