@@ -1,4 +1,4 @@
-/* Stacks and hash tables of the program's own types. own_types.own declares two of them. */
+/* Stacks and hash tables of the program's own types. */
 #include <openssl/crypto.h>
 #include <openssl/lhash.h>
 
@@ -74,4 +74,4 @@ void undeclared_stack(void)
     if (!sk_UNDECLARED_push(items, item))
         undeclared_free(item);
     sk_UNDECLARED_pop_free(items, undeclared_free);
-} // known false: leak a wrapper that casts its parameter to a container loses track of the elements
+}

@@ -9,7 +9,7 @@ from ownership.cli.options import Build, Format, Jobs, Output, OutputFormat, Pat
 from ownership.cli.output import Destination
 from ownership.cli.status import Status
 from ownership.cli.terminal import has_colour, progress_bar, tell
-from ownership.driver.settings import Settings
+from ownership.driver.settings import Drafting, Settings
 
 
 def check(
@@ -22,6 +22,9 @@ def check(
     output: Output = None,
     jobs: Jobs = None,
     no_cache: Annotated[bool, typer.Option("--no-cache", help="Has no effect: there is no cache yet.")] = False,
+    no_drafts: Annotated[
+        bool, typer.Option("--no-drafts", help="Do not draft specs for the program's own containers.")
+    ] = False,
     exit_zero: Annotated[
         bool, typer.Option("--exit-zero", help="Exit with 0 despite warnings or code that was not analysed.")
     ] = False,
@@ -38,8 +41,10 @@ def check(
     from ownership.report import json, summary, text
 
     destination = Destination(output, specs or ())
+    drafting = Drafting.OFF if no_drafts else Drafting.APPLY
+    settings = Settings(paths or (), build, specs or (), context.obj, jobs, drafting)
     with progress_bar() as progress:
-        result = conclude(analyse(Settings(paths or (), build, specs or (), context.obj, jobs), progress), all_ranks)
+        result = conclude(analyse(settings, progress), all_ranks)
     destination.write(json.render(result) if output_format is Format.JSON else text.render(result, destination.colour))
     tell(summary.render(result, has_colour(sys.stderr)))
     if not exit_zero and (result.warnings or not result.coverage.complete):

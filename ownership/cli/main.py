@@ -15,6 +15,10 @@ from ownership.cli.check import check
 from ownership.cli.debug import debug
 from ownership.cli.output import Destination
 from ownership.cli.signatures import signatures
+from ownership.cli.spec.check import check as check_specs
+from ownership.cli.spec.importing import import_
+from ownership.cli.spec.show import show
+from ownership.cli.spec.suggest import suggest
 from ownership.cli.status import Status
 from ownership.cli.terminal import has_colour, tell
 from ownership.driver.errors import DEBUG_HINT, Error, debugging, described
@@ -22,7 +26,9 @@ from ownership.frontend.commands import ignored_flags
 from ownership.report.display import Style, harmless, shown_path, styled
 
 _COMPILER_FLAG = re.compile(r"-[DIU].*|-std=.*|-(include|isystem|iquote)")
-_OUR_OPTION = re.compile(r"--(all|build|exit-zero|format|function|jobs|no-cache|output|slice|spec)(=.*)?")
+_OUR_OPTION = re.compile(
+    r"--(all|build|exit-zero|format|function|jobs|no-cache|no-drafts|output|shipped|slice|spec)(=.*)?"
+)
 
 
 class _Command(TyperCommand):
@@ -40,6 +46,11 @@ app = typer.Typer(
 )
 for command in (check, census, signatures, debug):
     app.command(cls=_Command)(command)
+_spec = typer.Typer(help="Draft, check, show and import specs.", no_args_is_help=True, rich_markup_mode=None)
+for command in (suggest, check_specs, show):
+    _spec.command(cls=_Command)(command)
+_spec.command("import")(import_)
+app.add_typer(_spec, name="spec")
 
 
 def _show_version(asked: bool) -> None:

@@ -27,14 +27,12 @@ def signatures(
 
     Exit status: 0 done, 2 could not run, 3 some code was not analysed.
     """
-    from ownership.driver import library, pipeline
+    from ownership.driver import library
     from ownership.report import summary
 
     destination = Destination(output, specs or ())
-    # A draft takes the elements out of its functions' bodies, and what is left would mislead the library's users.
-    settings = Settings(paths or (), build, specs or (), context.obj, jobs, drafts=False)
     with progress_bar() as progress:
-        analysis = pipeline.analyse(settings, progress)
+        analysis = library.analysed(Settings(paths or (), build, specs or (), context.obj, jobs), progress)
     destination.write(library.signatures(analysis, function))
     tell(summary.render_coverage(analysis.coverage, has_colour(sys.stderr)))
     if not analysis.coverage.complete:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from ownership.containers.source import Source, destination, is_indirect, is_single, operations
+from ownership.containers.source import Source, destination, is_single, operations
 from ownership.ir.operations import Assign, Call, Member, Offset, Operand, Store
 from ownership.ir.types import Field, TypeKind
 

@@ -12,12 +12,12 @@ from ownership.containers.candidates import candidates, is_given_only
 from ownership.containers.design import Design
 from ownership.containers.fates import Fates
 from ownership.containers.roots import joined, links
-from ownership.containers.source import Source, destination, is_callback, is_indirect, is_single, is_untyped, operations
+from ownership.containers.source import Source, destination, is_callback, is_single, is_untyped, operations
 from ownership.containers.tracing.facts import Exit, Receiver, Saw, Trace
 from ownership.containers.tracing.tracer import Tracer
 from ownership.containers.tracing.values import FRESH, LOCAL, Element, Given, Root
 from ownership.ir.operations import Call, FunctionAddress, Member, Store
-from ownership.ir.types import Field, Type, TypeKind, plain_name
+from ownership.ir.types import Field, TypeKind, plain_name
 from ownership.ir.units import Function
 from ownership.spec.vocabulary import RETURN
 

@@ -13,10 +13,10 @@ from ownership.containers.drafting.habits import Habits
 from ownership.containers.drafting.signature import Draft, draft
 from ownership.containers.fates import Fates, effects_of
 from ownership.containers.source import Source, operations
-from ownership.ir.operations import Assign, Call, FunctionAddress, Operand, Operation, Store
+from ownership.ir.operations import Assign, Call, FunctionAddress, Member, Operand, Operation, Store
 from ownership.ir.types import Field, plain_name
 from ownership.ir.units import Function
-from ownership.program.layout import Holder
+from ownership.program.layout import Holder, Layout
 from ownership.program.link import Program
 from ownership.spec.vocabulary import RETURN, Action, Container, Elements
 
@@ -25,6 +25,16 @@ class Drafted(NamedTuple):
     design: Design
     habits: Habits
     drafts: dict[str, Draft]
+    uses: set[tuple[str, int]]  # the lines that call a routine, or use an element's member
+
+    @property
+    def name(self) -> str:
+        return plain_name(self.design.holders[0])
+
+    def container(self, record: str, layout: Layout) -> Container:
+        variables = self.design.variables
+        destroyed = tuple(name for field, name in variables.items() if field in self.habits.destroyed)
+        return Container(layout.short_name(record), tuple(variables.values()), (), destroyed)
 
     @property
     def is_confident(self) -> bool:
@@ -51,8 +61,23 @@ class Drafts:
             habits = Habits(source, design)
             drafts = {name: draft(source, self._fates, design, habits, name) for name in design.routines}
             self._check_inside(design, claimed)
-            self.found.append(Drafted(design, habits, drafts))
+            self.found.append(Drafted(design, habits, drafts, self._uses(design)))
             claimed |= {*design.routines, *design.helpers} if self.found[-1].is_confident else set()
+
+    def _uses(self, design: Design) -> set[tuple[str, int]]:
+        source = self._source
+        users = source.mentioning(design.variables).union(*(source.callers.get(name, ()) for name in design.routines))
+        return {
+            each.at[:2]
+            for name in users
+            for each in operations(source.functions[name])
+            if (isinstance(each, Member) and each.field in design.variables)
+            or (
+                isinstance(each, Call)
+                and isinstance(each.callee, FunctionAddress)
+                and each.callee.name in design.routines
+            )
+        }
 
     def _check_inside(self, design: Design, claimed: set[str]) -> None:
         """The bodies that lose their elements must be reached only through drafts."""
@@ -78,9 +103,8 @@ class Drafts:
                 erase_parameters(program.functions[name], one)
         for each in chosen:
             self._rewrite_users(each, emit)
-            destroyed = tuple(name for field, name in each.design.variables.items() if field in each.habits.destroyed)
-            for record in map(program.layout.short_name, sorted(each.design.records)):
-                containers[record] = Container(record, tuple(each.design.variables.values()), (), destroyed)
+            declared = (each.container(record, program.layout) for record in sorted(each.design.records))
+            containers |= {container.name: container for container in declared}
             program.layout.drafted |= self._holders(each.design)
             program.layout.generic |= each.design.shared_by
             program.layout.relinked |= {record for one in each.drafts.values() for record in _relinked(one)}

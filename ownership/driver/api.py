@@ -7,7 +7,7 @@ from pathlib import Path
 
 from ownership.driver.errors import Error
 from ownership.driver.pipeline import analyse, conclude
-from ownership.driver.settings import Settings
+from ownership.driver.settings import Drafting, Settings
 from ownership.findings.result import Result
 
 AnyPath = str | os.PathLike[str]
@@ -21,13 +21,15 @@ def check(
     flags: str | Iterable[AnyPath] = (),
     all: bool = False,
     jobs: int | None = None,
+    drafts: bool = True,
 ) -> Result:
     """Do what `ownership check` does, and print nothing. The files in the result are absolute.
 
     Raises `Error` if nothing can be checked. A file that does not parse is no such error: it is
     listed in the result's coverage, so look at `coverage.complete` before trusting an empty result.
     """
-    settings = Settings(_paths(paths), None if build is None else Path(build), _paths(specs), _words(flags), jobs)
+    database, drafting = None if build is None else Path(build), Drafting.APPLY if drafts else Drafting.OFF
+    settings = Settings(_paths(paths), database, _paths(specs), _words(flags), jobs, drafting)
     return conclude(analyse(settings), all)
 
 

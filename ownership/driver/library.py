@@ -1,17 +1,16 @@
 """Inferred signatures as a spec file, with which a library's users need not have its source."""
 
-import re
-from collections import Counter
 from collections.abc import Mapping
-from typing import Any, TypeVar
+from typing import TypeVar
 
-from msgspec import Struct
-from msgspec.structs import astuple, replace
+from msgspec.structs import replace
 
 from ownership.driver.listings import chosen
-from ownership.driver.pipeline import Analysis
+from ownership.driver.pipeline import Analysis, analyse
+from ownership.driver.settings import Drafting, Progress, Settings
+from ownership.driver.spec_suggest import drafts_as_specs
+from ownership.driver.titles import portable, titled
 from ownership.infer.export.library import interface
-from ownership.ir.types import Field, plain_name
 from ownership.ir.units import Duty, Function
 from ownership.program.link import Program
 from ownership.spec.loader import load
@@ -19,7 +18,22 @@ from ownership.spec.printer import format_specs
 from ownership.spec.vocabulary import Specs
 
 _T = TypeVar("_T")
-_FOLDERS = re.compile(r"(?<=[@ ])/.*/")
+
+
+def analysed(settings: Settings, progress: Progress) -> Analysis:
+    """A library's users have no bodies to draft from, so its containers are analysed as if their drafts were written."""
+    analysis = analyse(settings._replace(drafting=Drafting.FIND), progress)
+    trusted = [each for each in analysis.containers if each.is_confident]
+    if not trusted:
+        return analysis
+    specs, drafts = analysis.program.specs, drafts_as_specs(analysis, trusted)
+    specs = replace(
+        specs,
+        signatures=specs.signatures | drafts.signatures,
+        containers=specs.containers | drafts.containers,
+        shipped=specs.shipped - drafts.signatures.keys(),
+    )
+    return analyse(settings._replace(drafting=Drafting.OFF), progress, specs=specs)
 
 
 def signatures(analysis: Analysis, name: str | None) -> str:
@@ -36,14 +50,12 @@ def signatures(analysis: Analysis, name: str | None) -> str:
         everything = chosen(analysis, [*inference.signatures, *inference.specified], None)
         functions = [each for each in everything if _is_exported(each, program)]
         inferred, fields = interface(inference.knowledge, [each.name for each in functions])
-        specs.fields = {each.name: each for each in _portable(tuple(fields.values()))}
-    bearers = Counter(map(plain_name, program.functions.keys() | program.declarations.keys()))
-    for function in functions:
-        if signature := program.spec(function.name) or inferred.get(function.name):
-            title = _title(function.name, bearers)
-            specs.signatures[title] = replace(_portable(signature), name=title)
-            if name is None and function.name in inferred:  # one that is asked for by name is there to be edited
-                specs.inferred |= {title}
+        specs.fields = {each.name: each for each in portable(tuple(fields.values()))}
+    known = {each.name: found for each in functions if (found := program.spec(each.name) or inferred.get(each.name))}
+    for linked, signature in titled(known, program).items():
+        specs.signatures[signature.name] = signature
+        if name is None and linked in inferred:  # one that is asked for by name is there to be edited
+            specs.inferred |= {signature.name}
     return format_specs(specs)
 
 
@@ -51,20 +63,6 @@ def _is_exported(function: Function, program: Program) -> bool:
     """A name with several definitions is not the library's, but that of the programs in its build."""
     is_private = "@/" in function.name or function.name in program.rivals or function.name == "main"
     return not is_private and function.duty is not Duty.DISPATCH
-
-
-def _title(name: str, bearers: Counter[str]) -> str:
-    """A plain name reads best, but a spec under it would apply to every function that shares it."""
-    return plain_name(name) if bearers[plain_name(name)] == 1 else _FOLDERS.sub("", name)
-
-
-def _portable(value: Any) -> Any:
-    """With every file named without its folder, so that the text is the same wherever the library was built."""
-    if isinstance(value, Struct):
-        return type(value)(*map(_portable, astuple(value)))
-    if isinstance(value, tuple):
-        return Field(*map(_portable, value)) if isinstance(value, Field) else tuple(map(_portable, value))
-    return _FOLDERS.sub("", value) if type(value) is str else value
 
 
 def _beyond(declared: Mapping[str, _T], shipped: Mapping[str, _T]) -> dict[str, _T]:

@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 from msgspec.structs import replace
 
-from ownership.containers.drafts import Drafts
+from ownership.containers.drafts import Drafted, Drafts
 from ownership.driver.errors import Error
 from ownership.driver.pool import lower_all
-from ownership.driver.settings import Progress, Settings, quiet
+from ownership.driver.settings import Drafting, Progress, Settings, quiet
 from ownership.findings.identity import identified
 from ownership.findings.result import Coverage, FailedFile, Result
 from ownership.findings.selection import SHOWN_BY_DEFAULT, ordered, touches
@@ -33,18 +33,20 @@ class Analysis(NamedTuple):
     world: World
     coverage: Coverage
     report_under: Sequence[str]
+    containers: list[Drafted]
 
 
-def analyse(settings: Settings, progress: Progress = quiet, explain: bool = False) -> Analysis:
+def analyse(
+    settings: Settings, progress: Progress = quiet, explain: bool = False, specs: Specs | None = None
+) -> Analysis:
+    """`specs` stand in for those that the settings name."""
     if settings.jobs is not None and settings.jobs < 1:
         raise Error(f"jobs must be at least 1, not {settings.jobs}")
-    inputs, specs = read_inputs(settings), read_specs(settings)
+    inputs, specs = read_inputs(settings), specs or read_specs(settings)
     lowered = lower_all(inputs.commands, specs.library, settings.jobs, progress)
     units = [each for each in lowered if isinstance(each, Unit)]
     program = assemble(units, specs)
-    if settings.drafts:
-        drafts = Drafts(program)
-        drafts.apply([each for each in drafts.found if each.is_confident])
+    containers = _containers(program, settings.drafting)
     calls = CallGraph(program)
     inference = infer(program, calls, partial(progress, "Analysing"), explain)
     coverage = Coverage(
@@ -54,8 +56,21 @@ def analyse(settings: Settings, progress: Progress = quiet, explain: bool = Fals
         functions_skipped=skipped_in(units, inference.skipped),
         functions_specified=_plain_names(inference.specified),
         functions_unknown=_plain_names(inference.unknown),
+        containers_drafted=_plain_names(each.name for each in containers if settings.drafting is Drafting.APPLY),
     )
-    return Analysis(program, inference, World(program, calls, inference.beliefs), coverage, inputs.report_under)
+    world = World(program, calls, inference.beliefs)
+    return Analysis(program, inference, world, coverage, inputs.report_under, containers)
+
+
+def _containers(program: Program, drafting: Drafting) -> list[Drafted]:
+    if drafting is Drafting.OFF:
+        return []
+    drafts = Drafts(program, typed=drafting is Drafting.FIND)
+    if drafting is Drafting.FIND:
+        return drafts.found
+    trusted = [each for each in drafts.found if each.is_confident]
+    drafts.apply(trusted)
+    return trusted
 
 
 def conclude(analysis: Analysis, all_ranks: bool) -> Result:

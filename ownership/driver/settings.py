@@ -1,6 +1,7 @@
 """What to analyse, and how to tell of progress."""
 
 from collections.abc import Callable, Sequence
+from enum import Enum
 from pathlib import Path
 from typing import NamedTuple
 
@@ -12,10 +13,18 @@ def quiet(stage: str, done: int, total: int) -> None:
     """Progress that nobody watches."""
 
 
+class Drafting(Enum):
+    """What to do about the program's own containers."""
+
+    OFF = "off"
+    FIND = "find"  # all of them, and analyse as if they had not been found
+    APPLY = "apply"  # the drafts that can be trusted
+
+
 class Settings(NamedTuple):
     paths: Sequence[Path] = ()
     build: Path | None = None
     specs: Sequence[Path] = ()
     flags: Sequence[str] = ()
     jobs: int | None = None  # by default, one for each core
-    drafts: bool = True  # whether to draft specs for the program's own containers
+    drafting: Drafting = Drafting.APPLY

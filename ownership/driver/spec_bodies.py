@@ -1,10 +1,11 @@
 """Analyse the bodies that specs stand in for. Each is read by itself, with the specs of its callees taken as true."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import partial
 
 from msgspec.structs import replace
 
+from ownership.containers.drafts import Drafts
 from ownership.driver.settings import Progress
 from ownership.findings.warning import Rank
 from ownership.infer.analysis import Inference, infer
@@ -16,16 +17,17 @@ from ownership.program.calls import CallGraph
 from ownership.program.link import Program
 from ownership.program.retention import Retention
 from ownership.spec.checking.bodies import Trial
+from ownership.spec.checking.elements import element_problems
+from ownership.spec.checking.problems import Problem
 from ownership.spec.checking.stances import Body
+from ownership.spec.loader import load
+from ownership.spec.mentions import containers_in
 from ownership.spec.vocabulary import RESULT, Path, Place, Topic
 
 
 def trials_of(places: Sequence[Place], program: Program, progress: Progress) -> tuple[list[Trial], Inference]:
     """A body of which inference is unsure is left out."""
-    signatures = program.specs.signatures
-    place_of = {id(signatures[place.key]): place for place in places if place.topic is Topic.FUNCTION}
-    own = (name for name, function in program.functions.items() if not function.system)
-    tried = {name: place for name in own if (place := place_of.get(id(program.written(name))))}
+    signatures, tried = program.specs.signatures, _with_bodies(places, program)
     if not tried:
         return [], Inference()
     graph = CallGraph(program, also=tried)
@@ -40,6 +42,24 @@ def trials_of(places: Sequence[Place], program: Program, progress: Progress) -> 
         if name in sure
     ]
     return trials, inference
+
+
+def problems_with_elements(places: Sequence[Place], program: Program) -> Iterator[Problem]:
+    """Inference takes a container's spec as true, so its routines are compared with the drafts that they would get."""
+    tried, signatures = _with_bodies(places, program), program.specs.signatures
+    if not any(containers_in(signatures[place.key]) for place in tried.values()):
+        return
+    for container in Drafts(program.with_only(load()), typed=True).found:
+        for name in tried.keys() & container.drafts.keys() if not container.design.doubts else ():
+            written, drafted = signatures[tried[name].key], container.drafts[name].signature
+            yield from element_problems(tried[name], written, drafted, program.functions[name].at)
+
+
+def _with_bodies(places: Sequence[Place], program: Program) -> dict[str, Place]:
+    signatures = program.specs.signatures
+    place_of = {id(signatures[place.key]): place for place in places if place.topic is Topic.FUNCTION}
+    own = (name for name, function in program.functions.items() if not function.system)
+    return {name: place for name in own if (place := place_of.get(id(program.written(name))))}
 
 
 def _body(function: Function, inference: Inference, retention: Retention, owning: frozenset[Field]) -> Body:

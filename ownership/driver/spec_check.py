@@ -11,7 +11,7 @@ from ownership.driver.errors import Error
 from ownership.driver.pipeline import read_inputs, skipped_in
 from ownership.driver.pool import lower_all
 from ownership.driver.settings import Progress, Settings, quiet
-from ownership.driver.spec_bodies import trials_of
+from ownership.driver.spec_bodies import problems_with_elements, trials_of
 from ownership.findings.result import Coverage, FailedFile
 from ownership.ir.catalogue import Catalogue
 from ownership.ir.types import Location, plain_name
@@ -64,7 +64,9 @@ def _against_code(places: list[Place], specs: Specs, settings: Settings, progres
     # The parameters of a spec that does not fit are not those of the body.
     misfits = {each.name for each in problems}
     fitting = [place for place in places if plain_name(place.name) not in misfits]
-    trials, inference = trials_of(fitting, assemble(units, specs), progress)
+    program = assemble(units, specs)
+    trials, inference = trials_of(fitting, program, progress)
+    problems += problems_with_elements(fitting, program)
     problems += body_problems(trials, specs, load().families)
     skipped = tuple(each for each in skipped_in(units, inference.skipped) if each.name in wanted)
     coverage = Coverage(files=len(units), files_failed=failed, functions=len(trials), functions_skipped=skipped)

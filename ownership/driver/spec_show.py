@@ -7,6 +7,7 @@ from msgspec.structs import replace
 
 from ownership.driver.pipeline import Analysis, analyse, read_specs
 from ownership.driver.settings import Progress, Settings, quiet
+from ownership.driver.spec_suggest import drafts_as_specs
 from ownership.findings.result import Coverage
 from ownership.infer.boundary.spelling import as_written
 from ownership.ir.types import plain_name
@@ -25,7 +26,7 @@ def look_up(name: str, settings: Settings, progress: Progress = quiet) -> tuple[
     """At least one entry. A name may be several things: overloads, or a record and a function."""
     analysis = analyse(settings, progress) if settings.paths or settings.build else None
     look = _LookUp(name.removeprefix("::"), analysis.program.specs if analysis else read_specs(settings), analysis)
-    entries = [*look.written(), *look.inferred()] or [*look.guessed()] or [look.unknown()]
+    entries = [*look.written(), *([*look.drafted()] or look.inferred())] or [*look.guessed()] or [look.unknown()]
     return entries, analysis.coverage if analysis else Coverage()
 
 
@@ -49,6 +50,19 @@ class _LookUp:
                 source = Source.SHIPPED if place.at.file in self._shipped else Source.USER
                 text = format_declaration(value) if value else quoted(place)
                 yield Entry(self._name, source, place.at, text, tuple(notes))
+
+    def drafted(self) -> Iterator[Entry]:
+        analysis = self._analysis
+        for container in analysis.containers if analysis else ():
+            assert analysis is not None
+            specs, functions = drafts_as_specs(analysis, [container]), analysis.program.functions
+            for name in filter(self._is_named, specs.signatures):
+                text = format_declaration(replace(specs.signatures[name], name=plain_name(name)))
+                notes = tuple(f"{line_of(at)}: {why}" for at, why in container.drafts[name].evidence)
+                yield Entry(self._name, Source.DRAFTED, functions[name].at, text, notes)
+            for name in filter(self._is_named, specs.containers):
+                at = min(functions[each].at for each in container.drafts)
+                yield Entry(self._name, Source.DRAFTED, at, format_declaration(specs.containers[name]))
 
     def inferred(self) -> Iterator[Entry]:
         if self._analysis is None:

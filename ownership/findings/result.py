@@ -23,6 +23,7 @@ class Coverage(Struct, frozen=True, kw_only=True):
     functions_skipped: tuple[Skipped, ...] = ()
     functions_specified: tuple[str, ...] = ()  # their bodies were not checked, because a spec is trusted instead
     functions_unknown: tuple[str, ...] = ()  # called, with neither a body nor a spec
+    containers_drafted: tuple[str, ...] = ()  # followed by specs that were drafted from their routines
 
     @property
     def complete(self) -> bool:

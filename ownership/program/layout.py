@@ -64,6 +64,9 @@ class Layout:
         self.is_link = cache(self._is_link)
         self.role = cache(self._role)
 
+    def with_containers(self, containers: dict[str, Container]) -> "Layout":
+        return Layout(self.records, self._aliases, containers)
+
     def record_named(self, name: str) -> str | None:
         """The record that a spec means by a tag or a typedef name."""
         return name if name in self.records else self._aliases.get(name) or self._private.get(name)

@@ -1,6 +1,7 @@
 """Join translation units into one program."""
 
 from collections import Counter
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from fnmatch import fnmatchcase
 from functools import cached_property
@@ -14,6 +15,7 @@ from ownership.ir.units import Declaration, Duty, Function, Unit
 from ownership.program.hierarchy import Hierarchy
 from ownership.program.layout import Layout
 from ownership.program.stated import stated_records
+from ownership.spec.mentions import containers_in
 from ownership.spec.names import is_pattern
 from ownership.spec.vocabulary import Callback, Container, Named, Pointer, Signature, Specs, SpecType, Variable
 
@@ -42,6 +44,14 @@ class Program:
         self._specs.clear()
         specs = self.specs
         self.specs = replace(specs, signatures=specs.signatures | signatures, containers=specs.containers | containers)
+
+    def with_only(self, specs: Specs) -> "Program":
+        """The same code under other specs."""
+        specs = _without_implemented(specs, self.functions.values())
+        other = Program(specs, self.layout.with_containers(specs.containers), self.functions, self.initialisers)
+        other.declarations, other.globals, other.rivals = self.declarations, self.globals, self.rivals
+        other.hierarchy = self.hierarchy
+        return other
 
     def is_public(self, name: str) -> bool:
         """Whether code that is not in the program may call a function."""
@@ -118,7 +128,19 @@ def _is_like(written: SpecType, held: Type) -> bool:
     return f"::{name}".endswith(f"::{written.name}")
 
 
+def _without_implemented(specs: Specs, functions: Iterable[Function]) -> Specs:
+    """A shipped container is not for the library that implements it, which defines most of its routines."""
+    defined = specs.shipped.intersection(each.name for each in functions if not each.system)
+    own = Counter(name for each in defined for name, _ in containers_in(specs.signatures[each]))
+    if not own:
+        return specs
+    known = Counter(name for each in specs.signatures.values() for name, _ in containers_in(each))
+    mine = {name for name in own if 2 * own[name] > known[name]}
+    return replace(specs, containers={name: each for name, each in specs.containers.items() if name not in mine})
+
+
 def link(units: list[Unit], specs: Specs) -> Program:
+    specs = _without_implemented(specs, (function for unit in units for function in unit.functions))
     records: dict[str, Record] = {}
     aliases: dict[str, str] = {}
     for unit in units:

@@ -46,6 +46,7 @@ def coverage_fields(coverage: Coverage) -> dict[str, object]:
         ],
         "functions_specified": coverage.functions_specified,
         "functions_unknown": coverage.functions_unknown,
+        "containers_drafted": coverage.containers_drafted,
     }
 
 

@@ -6,7 +6,7 @@ from ownership.findings.result import Coverage, Result
 from ownership.report.display import Style, counted, harmless, shown_path, shown_place, styled
 
 _MOST_SKIPPED = 20
-_MOST_UNKNOWN = 5
+_MOST_NAMES = 5
 
 
 def render(result: Result, colour: bool = False) -> str:
@@ -48,5 +48,11 @@ def _totals(coverage: Coverage) -> Iterator[str]:
         clauses.append(f"{counted(len(coverage.functions_specified), 'function')} covered by specs")
     yield "; ".join(clauses) + "."
     if unknown := coverage.functions_unknown:
-        names = ", ".join(map(harmless, unknown[:_MOST_UNKNOWN])) + (", ..." if len(unknown) > _MOST_UNKNOWN else ".")
-        yield f"No body or spec for {counted(len(unknown), 'called function')}: {names}"
+        yield f"No body or spec for {counted(len(unknown), 'called function')}: {_some(unknown)}"
+    if drafted := coverage.containers_drafted:
+        yield f"Used a drafted spec for {counted(len(drafted), 'container')}: {_some(drafted)}"
+        yield "'ownership spec suggest' prints the drafts, and --no-drafts turns them off."
+
+
+def _some(names: tuple[str, ...]) -> str:
+    return ", ".join(map(harmless, names[:_MOST_NAMES])) + (", ..." if len(names) > _MOST_NAMES else ".")

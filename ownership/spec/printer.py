@@ -39,17 +39,22 @@ def format_declaration(value: Signature | Container | Fields | Family) -> str:
     return _family(value)
 
 
+def format_preamble(variables: AbstractSet[str]) -> str:
+    """What a file that uses these variables starts with."""
+    declared = [variable_name(name) for name in sorted(variables) if not is_program_wide(name)]
+    return f"version {VERSION};" + (f"\ntype {', '.join(declared)};" if declared else "")
+
+
 def format_specs(specs: Specs) -> str:
     """A file that stands alone: it also declares the families and containers that `specs` use but lack."""
     specs = _completed(specs)
     variables = variables_in([*specs.signatures.values(), *specs.containers.values(), *specs.fields.values()])
-    declared = [variable_name(name) for name in sorted(variables) if not is_program_wide(name)]
     overloaded = {each.name for key, each in specs.signatures.items() if key != each.name}
     functions: dict[bool, list[str]] = {False: [], True: []}
     for each in specs.signatures.values():
         functions[each.name in specs.inferred].append(_signature(each, variables, each.name in overloaded))
     paragraphs = [
-        [f"version {VERSION};", *([f"type {', '.join(declared)};"] if declared else [])],
+        [format_preamble(variables)],
         [_family(family) for family in specs.families.values()],
         [_container(container, variables) for container in specs.containers.values()],
         [_fields(fields, variables) for fields in specs.fields.values()],

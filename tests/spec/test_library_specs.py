@@ -115,7 +115,7 @@ LIBRARIES = {
 
 
 def warnings(user, *others, specs=""):
-    settings = Settings(list(map(Path, (user, *others))), specs=[Path(specs)] if specs else (), jobs=1, drafts=False)
+    settings = Settings(list(map(Path, (user, *others))), specs=[Path(specs)] if specs else (), jobs=1)
     result = conclude(analyse(settings), all_ranks=False)
     assert result.coverage.complete
     return {(each.at.line, each.kind) for each in result.warnings if Path(each.at.file).name == user}

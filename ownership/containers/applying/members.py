@@ -16,7 +16,6 @@ from ownership.ir.operations import (
     Call,
     Compute,
     Copy,
-    End,
     Load,
     Local,
     Member,
@@ -26,7 +25,7 @@ from ownership.ir.operations import (
     Return,
     Store,
 )
-from ownership.ir.types import Field, Location, Type, TypeKind, plain_name
+from ownership.ir.types import Field, Location, Type, TypeKind
 from ownership.ir.units import Function
 from ownership.spec.shorthand import VOID
 from ownership.spec.vocabulary import (

@@ -8,10 +8,9 @@ from typing import NamedTuple
 
 from ownership.containers.design import Design
 from ownership.containers.drafting.habits import Habits, inserts, receiver
-from ownership.containers.fates import Fate
 from ownership.containers.roots import joined, links
 from ownership.containers.tracing.facts import Exit, Fact, Receiver, Saw
-from ownership.containers.tracing.values import FRESH, LOCAL, SEVERAL, Cell, Element, Given, Inner, Root, Vague
+from ownership.containers.tracing.values import FRESH, LOCAL, SEVERAL, Element, Given, Inner, Root, Vague
 from ownership.ir.types import Field
 from ownership.spec.vocabulary import RETURN
 

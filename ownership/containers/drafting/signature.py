@@ -5,20 +5,19 @@ from typing import NamedTuple
 
 from ownership.containers.design import Design
 from ownership.containers.discovery import containers_of
-from ownership.containers.drafting.deeds import Deed, Deeds, Does, Reader
+from ownership.containers.drafting.deeds import Deeds, Does, Reader
 from ownership.containers.drafting.effects import Writer
 from ownership.containers.drafting.evidence import Evidence, evidence
 from ownership.containers.drafting.habits import Habits
 from ownership.containers.drafting.outcomes import Ending, cases
 from ownership.containers.fates import Fates, Use
 from ownership.containers.roots import joined, links
-from ownership.containers.source import Source, destination, is_untyped
+from ownership.containers.source import Source, is_untyped
 from ownership.containers.tracing.facts import Exit, Fact, Saw, Trace
 from ownership.containers.tracing.values import FRESH, LOCAL, Cell, Given, Inner, Root
 from ownership.ir.operations import FunctionAddress
 from ownership.ir.types import plain_name
-from ownership.ir.units import Function
-from ownership.spec.vocabulary import RETURN, Clause, Destroyer, Parameter, Path, Signature
+from ownership.spec.vocabulary import RETURN, Destroyer, Parameter, Path, Signature
 
 
 class Draft(NamedTuple):

@@ -39,7 +39,9 @@ def member(way: Way, operation: Member) -> Value:
 
 def offset(way: Way, operation: Offset) -> Value:
     base, index = way.value(operation.base), way.value(operation.index)
-    if isinstance(base, Given) and base.position in way.trace.untyped and isinstance(index, int):  # from a link to the node around it
+    if (
+        isinstance(base, Given) and base.position in way.trace.untyped and isinstance(index, int)
+    ):  # from a link to the node around it
         return Inner(base.position, whole=True)
     if isinstance(base, Cell | Inner):
         return replace(base, index=index.field) if isinstance(index, Count) else base

@@ -157,7 +157,8 @@ class Tracer:
         pairs = zip(call.arguments, callee.parameter_types, strict=False)
         passed = ((way.value(argument.value), held) for argument, held in pairs if not is_untyped(held))
         inside = any(
-            isinstance(value, Cell) or (isinstance(value, Inner | Variable) and self._may_lead_to_elements(destination(held)))
+            isinstance(value, Cell)
+            or (isinstance(value, Inner | Variable) and self._may_lead_to_elements(destination(held)))
             for value, held in passed
         )
         return callee if inside else None

@@ -113,12 +113,17 @@ class Scheme:
         if target is None or target.kind is TypeKind.NUMBER:
             return as_written(declared)
         is_known = layout.container(target.record) or layout.template(target.record)
+        if shape.holder is None and len(shape.records) > 1 and not shape.records.isdisjoint(layout.drafted):
+            return self._structure(shape) or self._stand_in(shape)  # a cast to or from a container keeps its elements
         if target.kind is TypeKind.RECORD and not is_known and shape.views.keys() <= {ARRAY, CALLBACK}:
             return as_written(declared)
         if described := self._structure(shape):
             return described
         if target.kind is not TypeKind.VOID:
             return as_written(declared)
+        return self._stand_in(shape)
+
+    def _stand_in(self, shape: Shape) -> Variable:
         if shape not in self._stand_ins:
             self._stand_ins[shape] = self._shapes.slot(shape)
         return self._variable(self._stand_ins[shape])

@@ -1,0 +1,41 @@
+"""`ownership spec suggest`."""
+
+import sys
+
+import typer
+
+from ownership.cli.options import Build, Jobs, Output, Paths, SpecFiles
+from ownership.cli.output import Destination
+from ownership.cli.status import Status
+from ownership.cli.terminal import has_colour, progress_bar, tell
+from ownership.driver.settings import Drafting, Settings
+
+
+def suggest(
+    context: typer.Context,
+    paths: Paths = None,
+    build: Build = None,
+    specs: SpecFiles = None,
+    output: Output = None,
+    jobs: Jobs = None,
+) -> None:
+    """Find the program's own containers, and print a draft spec for them.
+
+    The container that most warnings turn on comes first, and each line has its evidence as a comment. PATHs are as
+    for check.
+
+    Exit status: 0 done, 2 could not run, 3 some code was not analysed.
+    """
+    from ownership.driver import pipeline, spec_suggest
+    from ownership.report import suggestions, summary
+
+    destination = Destination(output, specs or ())
+    with progress_bar() as progress:
+        analysis = pipeline.analyse(
+            Settings(paths or (), build, specs or (), context.obj, jobs, Drafting.FIND), progress
+        )
+    preamble, found = spec_suggest.suggestions(analysis)
+    destination.write(suggestions.render(preamble, found))
+    tell(summary.render_coverage(analysis.coverage, has_colour(sys.stderr)) + suggestions.render_list(found))
+    if not analysis.coverage.complete:
+        raise typer.Exit(Status.INCOMPLETE)

@@ -1,0 +1,58 @@
+"""A program's own containers with their drafts, the one that most warnings turn on first."""
+
+from collections.abc import Iterable
+
+from ownership.containers import written
+from ownership.containers.drafts import Drafted
+from ownership.driver.pipeline import Analysis
+from ownership.driver.titles import titled
+from ownership.findings.selection import is_under
+from ownership.findings.warning import Warning
+from ownership.report.suggestions import Routine, Suggestion
+from ownership.spec.mentions import variables_in
+from ownership.spec.printer import format_declaration, format_preamble
+from ownership.spec.vocabulary import Specs
+
+
+def suggestions(analysis: Analysis) -> tuple[str, list[Suggestion]]:
+    """What a file of them starts with, and each one. The analysis must be one in which no draft was applied."""
+    functions = analysis.program.functions
+    found = [
+        each
+        for each in analysis.containers
+        if any(is_under(functions[name].at.file, analysis.report_under) for name in each.drafts)
+    ]
+    everything = drafts_as_specs(analysis, found)
+    ranked = sorted((_suggestion(analysis, each) for each in found), key=lambda each: (-each.warnings, each.name))
+    return format_preamble(variables_in([*everything.signatures.values(), *everything.containers.values()])), ranked
+
+
+def drafts_as_specs(analysis: Analysis, chosen: Iterable[Drafted]) -> Specs:
+    program, specs = analysis.program, Specs()
+    for each in chosen:
+        specs.containers |= {container.name: container for container in written.containers(each, program.layout)}
+        specs.signatures |= written.signatures(each, analysis.inference.signatures, program.layout)
+    return specs
+
+
+def _suggestion(analysis: Analysis, drafted: Drafted) -> Suggestion:
+    specs = drafts_as_specs(analysis, [drafted])
+    signatures = titled(specs.signatures, analysis.program)
+    routines = [
+        Routine(
+            format_declaration(signature), draft.evidence or [(analysis.program.functions[name].at, "moves no element")]
+        )
+        for signature, (name, draft) in zip(signatures.values(), drafted.drafts.items(), strict=True)
+    ]
+    doubts = (
+        drafted.design.doubts if drafted.design.generic else ["its elements have one type, and inference follows them"]
+    )
+    warnings = sum(_turns_on(each.warning, drafted) for each in analysis.inference.suspects)
+    declarations = list(map(format_declaration, specs.containers.values()))
+    return Suggestion(drafted.name, warnings, drafted.is_confident, doubts, declarations, routines)
+
+
+def _turns_on(warning: Warning, drafted: Drafted) -> bool:
+    """Whether it is in one of the container's routines, or something happens to its object where they are used."""
+    places = (warning.at, *(note.at for note in (*warning.violations, *warning.path)))
+    return warning.function in drafted.drafts or any(at[:2] in drafted.uses for at in places)
