@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from ownership.containers.source import Source, destination, is_single, operations
+from ownership.containers.source import LARGEST, Source, destination, is_single, operations
 from ownership.ir.operations import Assign, Call, Member, Offset, Operand, Store
 from ownership.ir.types import Field, TypeKind
 
@@ -10,7 +10,12 @@ from ownership.ir.types import Field, TypeKind
 def candidates(source: Source, typed: bool) -> Iterator[frozenset[Field]]:
     """One set for each record. With `typed`, even where none of them is a `void *`."""
     for record, definition in source.layout.records.items():
-        if definition.union or definition.template or source.layout.container(record):
+        if (
+            definition.union
+            or definition.template
+            or source.layout.container(record)
+            or len(definition.members) > LARGEST
+        ):
             continue
         pointers = {
             field: held

@@ -6,7 +6,7 @@
 """
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 from ownership.containers.candidates import candidates, is_given_only
 from ownership.containers.design import Design
@@ -15,19 +15,18 @@ from ownership.containers.roots import joined, links
 from ownership.containers.source import Source, destination, is_callback, is_single, is_untyped, operations
 from ownership.containers.tracing.facts import Exit, Receiver, Saw, Trace
 from ownership.containers.tracing.tracer import Tracer
-from ownership.containers.tracing.values import FRESH, LOCAL, Element, Given, Root
+from ownership.containers.tracing.values import FRESH, LOCAL, Element, Given, Inner, Root
 from ownership.ir.operations import Call, FunctionAddress, Member, Store
 from ownership.ir.types import Field, TypeKind, plain_name
 from ownership.ir.units import Function
 from ownership.spec.vocabulary import RETURN
 
-_LARGEST_SHELL = 12  # members
 _MOVES = (Saw.STORE, Saw.OUTPUT, Saw.CALL, Saw.LOSS)
 
 
-def discover(source: Source, fates: Fates, typed: bool) -> list[Design]:
-    found = (_Search(source, fates, elements).run() for elements in candidates(source, typed))
-    return [design for design in found if design]
+def discover(source: Source, fates: Fates, typed: bool) -> Iterator[Design]:
+    """With `typed`, containers of one type of element are found too."""
+    return filter(None, (_Search(source, fates, elements).run() for elements in candidates(source, typed)))
 
 
 def containers_of(function: Function, trace: Trace, records: set[str]) -> dict[Root, str]:
@@ -40,6 +39,9 @@ class _Search:
     def __init__(self, source: Source, fates: Fates, elements: frozenset[Field]) -> None:
         self._source, self._fates, self._elements = source, fates, elements
         self._entry = min(elements).record
+        are_single = all(is_single(source.type_of(each)) for each in elements)
+        self._nodes = source.nodes_of(self._entry) if are_single else set()
+        self._is_plain = are_single and not self._nodes  # the entries lie in an array
         self._tracer = Tracer(source, fates, elements)
 
     def run(self) -> Design | None:
@@ -47,12 +49,12 @@ class _Search:
         puts: dict[str, set[str]] = defaultdict(set)
         gets: dict[str, set[str]] = defaultdict(set)
         filled: set[Field] = set()
-        for name, trace in self._generic_traces():
+        for name, trace in self._generic_traces(self._may_transfer):
             function = source.functions[name]
             roots = containers_of(function, trace, self._tracer.leading)
             reached = trace.touched & self._tracer.leading
             for each in trace.exits:
-                for field, root in self._insertions(each):
+                for field, root in self._insertions(each, rebuilds=list(roots.values()).count(self._entry) > 1):
                     filled.add(field)
                     for record in (roots[other] for other in joined(root, links([each])) if other in roots):
                         puts[record] |= reached
@@ -68,14 +70,14 @@ class _Search:
         self._add_routines(design)
         return design
 
-    def _generic_traces(self) -> Iterator[tuple[str, Trace]]:
+    def _generic_traces(self, is_wanted: Callable[[Function], bool]) -> Iterator[tuple[str, Trace]]:
         """Of the functions that mention an element, and of the callers that only pass one on."""
         source = self._source
         pending = sorted(source.mentioning(self._elements))
         seen = set(pending)
         while pending:
             name = pending.pop()
-            trace = self._tracer.trace(name) if self._has_container(source.functions[name]) else None
+            trace = self._tracer.trace(name) if is_wanted(source.functions[name]) else None
             if trace and not trace.concrete:
                 yield name, trace
             if trace is None or not trace.concrete:
@@ -87,6 +89,12 @@ class _Search:
         declared = (*function.parameter_types, function.returns)
         return any(destination(held).record in self._tracer.leading or is_untyped(held) for held in declared)
 
+    def _may_transfer(self, function: Function) -> bool:
+        """A plain array of records is no container, so an entry that is not a node needs a holder."""
+        handles = self._tracer.leading - ({self._entry} if self._is_plain else set())
+        declared = (*function.parameter_types, function.returns)
+        return self._looks_generic(function) and any(destination(held).record in handles for held in declared)
+
     def _looks_generic(self, function: Function) -> bool:
         kinds = {destination(self._source.type_of(field)).record for field in self._elements} - {""}
         return self._has_container(function) and any(
@@ -95,19 +103,22 @@ class _Search:
             for held in (*function.parameter_types, function.returns)
         )
 
-    def _insertions(self, each: Exit) -> Iterator[tuple[Field, Root]]:
-        """A node that is only filled in is no container yet: it must be new, and go into one or link to others."""
-        is_node = any(map(self._source.is_linked, self._source.nodes_of(self._entry))) and all(
-            map(is_single, map(self._source.type_of, self._elements))
+    def _insertions(self, each: Exit, rebuilds: bool) -> Iterator[tuple[Field, Root]]:
+        """A node that is only filled in is no container yet: it must be new, and go into one or link to others.
+
+        A routine that `rebuilds` takes a node and returns one, so its caller does the linking.
+        """
+        is_node = any(map(self._source.is_linked, self._nodes))
+        joins = (rebuilds and isinstance(each.result, Inner) and each.result.root == FRESH) or any(
+            FRESH in (fact.root, fact.detail) for fact in each.of(Saw.LINK)
         )
-        joins = any(FRESH in (fact.root, fact.detail) for fact in each.of(Saw.LINK))
         for fact in each.of(Saw.STORE):
             if isinstance(fact.detail, Given) and fact.field and (joins or not is_node):
                 yield fact.field, fact.root
 
     def _outline(self, puts: dict[str, set[str]], gets: dict[str, set[str]]) -> Design:
         source, entry = self._source, self._entry
-        nodes = source.nodes_of(entry) if all(is_single(source.type_of(each)) for each in self._elements) else set()
+        nodes = self._nodes
         reach = {record: reached | {record} for record, reached in (gets | puts).items()}
         records, handles = {entry}, dict[str, None]()
         for record in sorted(reach, key=lambda record: (record not in puts, len(reach[record]), record)):
@@ -133,7 +144,7 @@ class _Search:
         members = self._source.fields(record).values()
         pointees = {destination(held).record for held in members if held.target} - {""}
         wrapped = [held for held in members if destination(held).record in handles]
-        return records >= pointees and len(wrapped) <= 1 and len(members) <= _LARGEST_SHELL
+        return records >= pointees and len(wrapped) <= 1
 
     def _is_iterator(self, record: str, handles: set[str]) -> bool:
         """Elements may be added through one, but its container is one that it was given."""
@@ -148,7 +159,7 @@ class _Search:
     def _add_routines(self, design: Design) -> None:
         source = self._source
         members = [field for record in design.records for field in source.fields(record)]
-        traces = dict(self._generic_traces())
+        traces = dict(self._generic_traces(self._has_container))
         makers = {name for name, function in source.functions.items() if self._only_allocates(function, design)}
         callers = {caller for name in traces for caller in source.callers.get(name, ())}
         makers |= {name for name in callers if self._only_frees(name, design)}

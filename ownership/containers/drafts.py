@@ -105,7 +105,8 @@ class Drafts:
             self._rewrite_users(each, emit)
             declared = (each.container(record, program.layout) for record in sorted(each.design.records))
             containers |= {container.name: container for container in declared}
-            program.layout.drafted |= self._holders(each.design)
+            program.layout.drafted |= self._holders(each.design) if each.design.nodes or each.habits.is_inline else {}
+            program.layout.casts |= each.design.records
             program.layout.generic |= each.design.shared_by
             program.layout.relinked |= {record for one in each.drafts.values() for record in _relinked(one)}
         program.add_drafts(emit.signatures, containers)

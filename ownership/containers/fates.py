@@ -62,8 +62,8 @@ class Fates:
             if isinstance(operation, Store) and operation.source in copies and not isinstance(operation.address, Local):
                 fates.append(KEPT)
             elif isinstance(operation, Call):
-                callees = self._source.targets.of(function, operation.callee)
                 places = [place for place, argument in enumerate(operation.arguments) if argument.value in copies]
+                callees = self._source.callees(function, operation) if places else ()
                 fates += [self.of(callee, place, depth + 1) for callee in callees for place in places]
         # A function that looks inside what it frees is a destructor, and no plain release.
         looks = any(isinstance(each, Member) and each.base in copies for each in operations(function))
@@ -82,7 +82,7 @@ class Fates:
             for call in operations(function)
             if isinstance(call, Call) and call.result and call.returns.is_data_pointer
             if not returned.isdisjoint(_copies(function, call.result))
-            for callee in self._source.targets.of(function, call.callee)
+            for callee in self._source.callees(function, call)
         )
 
 

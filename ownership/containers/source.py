@@ -10,6 +10,8 @@ from ownership.ir.units import Function
 from ownership.program.link import Program
 from ownership.program.targets import Targets
 
+LARGEST = 16  # members; a record with more is an object that has a container, and is not one
+_MOST_CALLEES = 6
 _NUMBER = Type(TypeKind.NUMBER, "int")
 
 
@@ -60,8 +62,15 @@ class Source:
                     self.callers[program.resolve(operation.callee.name, function)].add(name)
 
     @cached_property
-    def targets(self) -> Targets:
+    def _targets(self) -> Targets:
         return Targets(self.program)
+
+    def callees(self, caller: Function, call: Call) -> list[str]:
+        """Nothing, if there are too many to say anything of."""
+        if isinstance(call.callee, FunctionAddress):
+            return [self.program.resolve(call.callee.name, caller)]
+        names = self._targets.of(caller, call.callee, len(call.arguments))
+        return names if len(names) <= _MOST_CALLEES else []
 
     def fields(self, record: str) -> dict[Field, Type]:
         members = self.layout.records[record].members if record in self.layout.records else {}
@@ -80,27 +89,18 @@ class Source:
         return found
 
     def leading_to(self, record: str) -> set[str]:
-        """The records from which one can be reached, directly or by the links that it embeds."""
+        """The small records from which one can be reached, directly or by the links that it embeds."""
         found = {record, *self._embedded_links(record)}
         pending = list(found)
         while pending:
             more = {field.record for field in self.referrers.get(pending.pop(), ())} - found
+            more = {each for each in more if len(self.fields(each)) <= LARGEST}
             found |= more
             pending += more
         return found
 
     def mentioning(self, fields: Iterable[Field]) -> set[str]:
         return {name for field in fields for name in self.mentions.get(field, ())}
-
-    def with_callers(self, names: Iterable[str]) -> set[str]:
-        """These functions, and all that lead to them."""
-        found = set(names)
-        pending = list(found)
-        while pending:
-            more = self.callers.get(pending.pop(), set()) - found
-            found |= more
-            pending += more
-        return found
 
     def is_linked(self, record: str) -> bool:
         """Whether a record is a node: it points to its own kind, or embeds links that do."""

@@ -50,6 +50,7 @@ class Layout:
         self.drafted: dict[str, Holder] = {}  # by record
         self.relinked: set[str] = set()  # drafted nodes, of which a routine removes one and returns another
         self.generic: set[Field] = set()  # hold a drafted container for users who may not agree on its elements
+        self.casts: set[str] = set()
         self.leaves = cache(self._leaves)
         self.loose = cache(self._loose)
         self.lineage = cache(self._lineage)

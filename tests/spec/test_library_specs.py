@@ -67,7 +67,7 @@ LIBRARIES = {
         void *kept(void) { void *p = last; last = NULL; return p; }""",
         """void fill(struct table *t) { put(t, 0, strdup("")); }
         void drain(struct table *t) { free(take(t, 0)); }
-        void lost(struct table *t) { puts(take(t, 0)); }  // leak
+        void lost(struct table *t) { fill(t); puts(take(t, 0)); }  // leak
         void stash(void) { keep(strdup("")); }
         void unstash(void) { free(kept()); }""",
     ),

@@ -13,6 +13,7 @@ from ownership.ir.flow import Flow
 from ownership.ir.operations import (
     Argument,
     Assign,
+    Branch,
     Call,
     Compute,
     Copy,
@@ -47,6 +48,7 @@ from ownership.spec.vocabulary import (
     Signature,
     SpecType,
     Take,
+    Test,
     Variable,
 )
 
@@ -83,11 +85,11 @@ class MemberUses:
         self._function = function
         for number in Flow(function).order:
             block, self._out = function.blocks[number], []
-            for position, operation in enumerate(block.operations):
-                self._rest = block.operations[position + 1 :]
+            self._terminator = block.terminator
+            for operation in block.operations:
                 self._operation(operation)
             if isinstance(end := block.terminator, Return):
-                block.terminator = replace(end, value=None if end.value is None else self._typed(end.at, end.value))
+                block.terminator = replace(end, value=None if end.value is None else self._let_go(end.at, end.value))
             block.operations = self._out
 
     def _operation(self, operation: Operation) -> None:
@@ -107,7 +109,7 @@ class MemberUses:
             case Store() if place := self._places.get(operation.address):
                 return self._store(operation, place)
             case Store():
-                operation = replace(operation, source=self._typed(operation.at, operation.source))
+                operation = replace(operation, source=self._let_go(operation.at, operation.source))
             case Copy(source=None) if operation.type.record in self._design.holders:
                 self._disarm(operation)
             case Copy() if operation.type.record in self._design.records and operation.source is not None:
@@ -136,11 +138,30 @@ class MemberUses:
             elif load.pointer and (place.field in self._design.variables or self._target(place)):
                 self._places[load.result] = Place(place.anchor, place.field, loaded=True)
             self._out.append(load)
+            self._note_if_empty(load, place)
             return
         name = self._design.variables[place.field]
         call = self._primitive(load.at, place, [Set(RESULT, New(False))], result=Variable(name))
         self._out.append(replace(call, result=load.result, returns=_POINTER))
         self._peeked.add(load.result)
+
+    def _note_if_empty(self, load: Load, place: Place) -> None:
+        """A size or a first node is about to be compared with zero."""
+        test = self._terminator
+        if (
+            isinstance(test, Branch)
+            and (test.left, test.right) == (load.result, 0)
+            and self._habits.is_measure(place.field)
+        ):
+            outcomes = (
+                Outcome((Test(Path(1), "==", 0),), tuple(self._each(Action.EMPTY))),
+                Outcome((Test(Path(1), "!=" if load.pointer else ">", 0),)),
+            )
+            anchor, held = self._anchor(place.anchor)
+            signature = Signature("", (Parameter("", held), Parameter("", UNTYPED)), VOID, outcomes)
+            self._out.append(
+                self._emit.call(load.at, signature, [anchor, Argument(load.result, self._source.type_of(place.field))])
+            )
 
     def _store(self, store: Store, place: Place) -> None:
         at, field, variables = store.at, place.field, self._design.variables
@@ -154,6 +175,8 @@ class MemberUses:
             declared = Callback((Variable(clause.variable, False),), VOID) if held.target else Named("int")
             self._out.append(self._primitive(at, place, [], (Argument(store.source, held), declared), where=(clause,)))
         elif field in self._habits.counters and self._sizes.get(store.source) != 1 and not self._design.nodes:
+            if store.source != 0 and self._sizes.get(store.source) != -1:  # what is left is anyone's guess
+                self._act(at, place, *self._each(Action.EMPTY), *self._each(Action.FILL))
             if store.source != 0:
                 self._act(at, place, Escape(_IT))
         elif record := self._target(place) if store.pointer and not isinstance(store.source, int) else None:
@@ -195,7 +218,7 @@ class MemberUses:
         self._out.append(self._primitive(copy.at, place, [*self._each(Action.FILL), Escape(Path(1))], source))
 
     def _call(self, call: Call) -> Call:
-        names = self._source.targets.of(self._function, call.callee)
+        names = self._source.callees(self._function, call)
         if call.returns.is_data_pointer and any(map(self._fates.allocates, names)):
             self._fresh.add(call.result)
         outsiders = [name for name in names if name not in self._design.routines]
@@ -225,6 +248,12 @@ class MemberUses:
             self._act(call.at, place, *self._each(Action.STEAL))
         elif not design.nodes and place.loaded:
             self._act(call.at, place, *self._each(Action.ABANDON))
+
+    def _let_go(self, at: Location, value: Operand) -> Operand:
+        """A value is stored or returned. If it is the array, the elements go with it."""
+        if (place := self._places.get(value)) and self._is_cell(place):
+            self._act(at, place, *self._each(Action.EMPTY), Escape(_IT))
+        return self._typed(at, value)
 
     def _typed(self, at: Location, value: Operand) -> Operand:
         """A pointer into the container shares its type variables, from where it leaves the expression."""

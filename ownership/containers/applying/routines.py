@@ -17,6 +17,7 @@ from ownership.ir.operations import Argument, Assign, Call, Compute, FunctionAdd
 from ownership.ir.types import Location, Type, TypeKind
 from ownership.ir.units import RESULT as INTO
 from ownership.ir.units import Block, Function
+from ownership.spec.checking.guards import can_hold
 from ownership.spec.shorthand import VOID
 from ownership.spec.vocabulary import (
     RESULT,
@@ -25,6 +26,8 @@ from ownership.spec.vocabulary import (
     Effect,
     Elements,
     Escape,
+    Give,
+    New,
     Outcome,
     Parameter,
     Path,
@@ -38,7 +41,7 @@ from ownership.spec.vocabulary import (
 def erase_elements(functions: Iterable[Function], traces: list[Trace]) -> None:
     loads = {each for trace in traces for each in trace.loads}
     tested = {each for trace in traces for each in trace.tested}
-    stores = {each for trace in traces for each in trace.stores}
+    dropped = {each for trace in traces for each in trace.stores | trace.hooks}
     arguments = {each for trace in traces for each in trace.arguments}
     for trace in traces:
         stored = {fact.detail.position for fact in trace.of(Saw.STORE) if isinstance(fact.detail, Given)}
@@ -55,7 +58,7 @@ def erase_elements(functions: Iterable[Function], traces: list[Trace]) -> None:
 
     for function in functions:
         for block in function.blocks:
-            block.operations = [erased(each) for each in block.operations if id(each) not in stores]
+            block.operations = [erased(each) for each in block.operations if id(each) not in dropped]
 
 
 def erase_parameters(function: Function, draft: Draft) -> None:
@@ -96,6 +99,7 @@ def elements_half(draft: Draft) -> Signature:
 
 def split(call: Call, draft: Draft, body: Function, emit: Emitter) -> list[Operation]:
     declared = body.parameter_types
+    draft = draft if call.result else _succeeding(draft)
     missing = [Argument(0, held) for held in declared[len(call.arguments) :]]
     arguments = [*call.arguments[: len(declared)], *missing]
     before: list[Operation] = []
@@ -117,6 +121,27 @@ def split(call: Call, draft: Draft, body: Function, emit: Emitter) -> list[Opera
     else:
         after += [last, *([Assign(call.at, call.result, told.value)] if call.result else [])]
     return [*before, first, *after]
+
+
+def _succeeding(draft: Draft) -> Draft:
+    """A caller that removes an element, and does not ask whether it was there, knows that it was."""
+    outcomes = draft.signature.outcomes
+    if any(isinstance(effect, Take) for each in outcomes for effect in each.effects):
+        return draft
+    removing = [each for each in outcomes if any(map(_takes_one_out, each.effects))]
+    sure = [replace(each, guard=tuple(test for test in each.guard if test.left != RESULT)) for each in removing]
+    others = [
+        each
+        for each in outcomes
+        if each not in removing and not any(can_hold((*each.guard, *one.guard)) for one in sure)
+    ]
+    return draft._replace(signature=replace(draft.signature, outcomes=(*dict.fromkeys(sure), *others)))
+
+
+def _takes_one_out(effect: Effect) -> bool:
+    if isinstance(effect, Set):
+        return isinstance(effect.source, New) and effect.source.share is not False
+    return isinstance(effect, Give) or (isinstance(effect, Elements) and effect.action in (Action.REMOVE, Action.STEAL))
 
 
 def _is_shared(held: Type) -> bool:

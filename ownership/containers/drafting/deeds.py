@@ -19,6 +19,7 @@ class Does(Enum):
     """The comments say what a deed's `other` is."""
 
     START = "start"  # it holds nothing yet
+    FIND_EMPTY = "find empty"
     PUT = "put"  # the parameter
     CONSUME = "consume"  # the parameter, which is released since it cannot be put
     COPY = "copy"  # the container that all of the elements come from
@@ -142,7 +143,9 @@ class _Container:
         holders = {root for root, record in self.reader.containers.items() if root != RETURN and record in kinds}
         emptied = {fact.root for fact in (*self._zeroed(), *own.of(Saw.WIPE), *own.of(Saw.FREE), *own.of(Saw.RELINK))}
         moves = {(fact.root, fact.detail): fact for fact in own.of(Saw.LINK)}
-        zeroed = {fact.root for fact in self._zeroed()}
+        zeroed = {
+            fact.root for fact in own.of(Saw.ASSIGN) if fact.field in self.reader.habits.counters and fact.detail == 0
+        }
         return {
             Deed(Does.GIVE_UP, source, field, target): moves[target, source]
             for target, source in permutations(holders, 2)

@@ -131,6 +131,10 @@ class Writer:
         answers = any(isinstance(receiver, Receiver) and receiver.answers for _, receiver in calls)
         if destroyed := next((each.variable for each in self.arming if each.by == Path(position)), None):
             parameters = [Variable(destroyed, False)]
+        copies = [self.variable(deed.root, deed.field) for deed in self.deeds if deed.does is Does.DUPLICATE]
+        if answers and len(copies) == len(calls) == 1:
+            parameters[0] = Variable(self.variable(calls[0][0].root, calls[0][0].field), False)
+            return Callback(tuple(parameters), Variable(copies[0]))
         return Callback(tuple(parameters), Named("int") if answers else VOID)
 
     @cached_property
@@ -204,6 +208,8 @@ class Writer:
         name, path = self.variable(root, field), self._path(root)
         for deed in deeds:
             if deed.does is Does.START and not any(each.does in _ARRIVES and each.root == root for each in self.deeds):
+                yield Elements(Action.EMPTY, path, name)
+            elif deed.does is Does.FIND_EMPTY:
                 yield Elements(Action.EMPTY, path, name)
             elif deed.does is Does.PUT and isinstance(deed.other, int):
                 yield Take(Path(deed.other), name)

@@ -19,6 +19,7 @@ class Evidence(NamedTuple):
 
 _WORDS = {
     Does.START: "starts with nothing in '{field}'",
+    Does.FIND_EMPTY: "can tell that there is no '{field}'",
     Does.PUT: "stores {other} in '{field}'",
     Does.CONSUME: "releases {other} instead of storing it",
     Does.COPY: "copies every '{field}' of {other}",

@@ -2,9 +2,9 @@
 
 from ownership.containers.design import Design
 from ownership.containers.fates import Fate
-from ownership.containers.source import Source, is_single
+from ownership.containers.source import Source, is_callback, is_single
 from ownership.containers.tracing.facts import Exit, Fact, Receiver, Saw
-from ownership.containers.tracing.values import Given
+from ownership.containers.tracing.values import FRESH, Given
 from ownership.ir.types import Field, TypeKind
 
 
@@ -26,8 +26,10 @@ class Habits:
         self._stepped = {fact.field for fact, _ in steps}
         self.counters = {fact.field for fact, inserting in steps if inserting}  # what moves when an element is added
         raised = {fact.field for fact, inserting in steps if inserting and fact.detail == 1}
-        self.sizes = raised & {fact.field for fact, inserting in steps if not inserting and fact.detail == -1}
+        lowered = {fact.field for fact, inserting in steps if not inserting and fact.detail == -1}
+        self.sizes = (raised.intersection(*map(_raised, filter(self._adds, exits))) or raised) & lowered
         self.sizes = self.sizes or (raised if len(raised) == 1 else set())
+        self._moving = {fact.field for fact, _ in steps if fact.detail in (1, -1)}
         self.rewound = {field for each in exits for field in _zeroed_alone(each)} - self.counters
         self.is_inline = all(source.type_of(field).kind is TypeKind.ARRAY for field in design.variables) or any(
             source.type_of(field).innermost.record == design.entry and field.record in design.core
@@ -35,6 +37,9 @@ class Habits:
             if not design.nodes
         )
         self._given = {fact.field for each in exits for fact in each.of(Saw.ASSIGN) if isinstance(fact.detail, Given)}
+        for field, held in source.fields(design.entry).items():
+            if is_callback(held) and self._is_per_entry(field):
+                self._doubt(f"each element has a function of its own, in '{field.name}'")
         self.switches: dict[Field, Field] = {}  # for a kind of element, the flag that says whether it is released
         for trace in design.routines.values():
             self._find_switches(trace.exits)
@@ -47,13 +52,33 @@ class Habits:
         releasing = {fact.field for fact in single if isinstance(receiver(fact).who, Fate)}
         self.destroyed = {*self.hooks, *self.switches, *releasing}
 
+    def _adds(self, each: Exit) -> bool:
+        is_new = any(fact.root == FRESH for fact in each.of(Saw.STORE)) if self._design.nodes else bool(each.of(Saw.STEP))
+        return inserts(each) and is_new
+
+    def is_measure(self, field: Field) -> bool:
+        """Whether a member is zero or null just when there is no element."""
+        target, nodes = self._source.type_of(field).target, self._design.nodes
+        is_head = target is not None and target.record in nodes and field.record in set(self._design.holders) - nodes
+        return is_head or (field in self.sizes and (len(self._moving) == 1 or self._is_total(field)))
+
+    def _is_total(self, field: Field) -> bool:
+        """It falls whichever end an element leaves by."""
+        exits = (each for trace in self._design.routines.values() for each in trace.exits if not inserts(each))
+        moves = ({fact.field for fact in each.of(Saw.STEP)} & self._moving for each in exits)
+        return all(field in moved for moved in moves if moved)
+
+    def shows_empty(self, gate: Fact) -> bool:
+        """A ring is also empty when its two ends meet."""
+        if isinstance(gate.detail, Field):
+            return self._moving == {gate.field, gate.detail}
+        return gate.field is not None and not gate.detail and self.is_measure(gate.field)
+
     def _find_hooks(self, each: Exit) -> None:
         drops = each.of(Saw.FREE) or each.of(Saw.STEP) or each.of(Saw.STORE) or each.of(Saw.ASSIGN)
         for fact in each.of(Saw.CALL):
             who = receiver(fact).who
-            if isinstance(who, Field) and fact.field and self._is_per_entry(who):
-                self._doubt(f"each element has a function of its own, in '{who.name}'")
-            elif isinstance(who, Field) and fact.field and drops and not receiver(fact).answers:
+            if isinstance(who, Field) and fact.field and drops and not receiver(fact).answers:
                 if self.hooks.setdefault(fact.field, who) != who:
                     self._doubt(f"both '{who.name}' and '{self.hooks[fact.field].name}' may destroy the elements")
 
@@ -68,7 +93,10 @@ class Habits:
         """A number that is the same on every way to a release, and that no routine counts with."""
         for element in self._design.variables:
             releasing = [each for each in exits if any(_is_release(fact, element) for fact in each.of(Saw.CALL))]
-            gates = [{(fact.field, fact.detail) for fact in each.of(Saw.GATE)} for each in releasing]
+            gates = [
+                {(fact.field, fact.detail) for fact in each.of(Saw.GATE) if isinstance(fact.detail, bool)}
+                for each in releasing
+            ]
             for field, is_set in sorted(set.intersection(*gates), key=repr) if gates else ():
                 if field is None or field in self._stepped or not self._is_setting(field):
                     continue
@@ -91,6 +119,10 @@ class Habits:
     def _doubt(self, reason: str) -> None:
         if reason not in self._design.doubts:
             self._design.doubts.append(reason)
+
+
+def _raised(each: Exit) -> set[Field | None]:
+    return {fact.field for fact in each.of(Saw.STEP) if fact.detail == 1}
 
 
 def _is_release(fact: Fact, element: Field) -> bool:

@@ -11,7 +11,7 @@ from typing import NamedTuple
 from ownership.containers.drafting.deeds import Deed, Deeds, Does
 from ownership.containers.tracing.facts import Receiver
 from ownership.containers.tracing.values import Count, Given, Value
-from ownership.spec.vocabulary import RESULT, Path, Test
+from ownership.spec.vocabulary import RESULT, RETURN, Path, Test
 
 _MOST_FLAGS = 2
 _MOST_CODES = 6
@@ -75,6 +75,14 @@ def _by_result(endings: list[Ending], returns_pointer: bool, taken_in: set[int])
         classes[result if isinstance(result, int | Given) and (is_code or is_own) else None].append(each)
     deeds = {key: _united(members) for key, members in classes.items()}
     alike = len(set(deeds.values())) <= 1 or all(deed.does in _WHOLESALE for deed in everything)
+    # A result that is only looked at may be null without a case for that.
+    alike |= (
+        all(
+            (deed.does, deed.other) == (Does.PEEK, RETURN) or deed.does is Does.CALL_ALL or deed.does is Does.CALL
+            for deed in everything
+        )
+        and returns_pointer
+    )
     if alike and not any(isinstance(key, Given) for key in classes):
         yield from [Case((), everything)] if endings else ()
         return

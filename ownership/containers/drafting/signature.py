@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from ownership.containers.design import Design
 from ownership.containers.discovery import containers_of
-from ownership.containers.drafting.deeds import Deeds, Does, Reader
+from ownership.containers.drafting.deeds import Deed, Deeds, Does, Reader
 from ownership.containers.drafting.effects import Writer
 from ownership.containers.drafting.evidence import Evidence, evidence
 from ownership.containers.drafting.habits import Habits
@@ -14,9 +14,9 @@ from ownership.containers.fates import Fates, Use
 from ownership.containers.roots import joined, links
 from ownership.containers.source import Source, is_untyped
 from ownership.containers.tracing.facts import Exit, Fact, Saw, Trace
-from ownership.containers.tracing.values import FRESH, LOCAL, Cell, Given, Inner, Root
+from ownership.containers.tracing.values import FRESH, LOCAL, Cell, Count, Given, Inner, Root
 from ownership.ir.operations import FunctionAddress
-from ownership.ir.types import plain_name
+from ownership.ir.types import TypeKind, plain_name
 from ownership.spec.vocabulary import RETURN, Destroyer, Parameter, Path, Signature
 
 
@@ -40,6 +40,12 @@ def draft(source: Source, fates: Fates, design: Design, habits: Habits, name: st
     outputs = {fact.detail[0] for fact in trace.of(Saw.OUTPUT) if isinstance(fact.detail, tuple)}
     flags = outputs | {position for position, held in enumerate(function.parameter_types) if not held.is_data_pointer}
     endings = list(_endings(reader, trace, flags))
+    if (
+        len(function.parameters) == 1
+        and function.returns.kind is TypeKind.NUMBER
+        and not any(each.deeds for each in endings)
+    ):
+        endings = _answers(reader, trace) or endings
     deeds: Deeds = {deed: fact for each in endings for deed, fact in each.deeds.items()}
     writer = Writer(source, design, habits, function, containers, leaders, stored, frozenset(deeds))
     found = cases(endings, function.returns.is_data_pointer, set(stored))
@@ -87,6 +93,21 @@ def _endings(reader: Reader, trace: Trace, flags: set[int]) -> Iterator[Ending]:
             yield Ending(tests | {(limit, 0, False)}, each.result, reader.deeds(each, is_bounded=True))
         else:
             yield Ending(tests, each.result, reader.deeds(each, is_bounded=bool(each.of(Saw.BOUND))))
+
+
+def _answers(reader: Reader, trace: Trace) -> list[Ending]:
+    """The endings of a routine that gives the size, or tells whether there is any element."""
+    habits, found = reader.habits, []
+    if reader.containers.get(0) not in reader.design.holders:
+        return []
+    for each in trace.exits:
+        sign = next(filter(habits.shows_empty, each.of(Saw.GATE)), None)
+        if isinstance(each.result, Count) and not each.result.step and habits.is_measure(each.result.field):
+            found.append(Ending(frozenset(), each.result, {}))
+            each, sign = each._replace(result=0), Fact(Saw.READ, 0)
+        deeds = {Deed(Does.FIND_EMPTY, 0, field): sign for field in reader.design.variables if sign}
+        found.append(Ending(frozenset(), each.result, deeds))
+    return found
 
 
 def _arming(

@@ -21,7 +21,7 @@ def call_out(way: Way, call: Call, fates: Fates) -> Value:
         elif isinstance(value, Variable):
             way.memory.pop(value, None)
     carries = any(isinstance(value, Element) for value in arguments)
-    names = [callee.name] if isinstance(callee, FunctionAddress) else way.source.targets.of(way.function, call.callee)
+    names = [callee.name] if isinstance(callee, FunctionAddress) else way.source.callees(way.function, call)
     if isinstance(callee, Given) or (isinstance(callee, Hook) and (carries or _is_offer(call, arguments))):
         _call_back(way, call, callee.position if isinstance(callee, Given) else callee.field, arguments)
         if call.returns.is_data_pointer and (carries or _is_offer(call, arguments)):
@@ -32,7 +32,9 @@ def call_out(way: Way, call: Call, fates: Fates) -> Value:
             return moved
     if call.returns.is_data_pointer:
         return Inner(FRESH) if any(map(fates.allocates, names)) or (not names and not carries) else Vague.UNKNOWN
-    keyed = any(isinstance(each, Inner) for each in arguments) and any(isinstance(each, Given) for each in arguments)
+    keyed = any(isinstance(each, Inner) or each is Vague.PRIVATE for each in arguments) and any(
+        isinstance(each, Given) for each in arguments
+    )
     if carries or keyed:
         return Vague.VERDICT
     return Vague.DERIVED if any(isinstance(each, Given) for each in arguments) else Vague.UNKNOWN
@@ -45,6 +47,8 @@ def _is_offer(call: Call, arguments: list[Value]) -> bool:
 
 def _call_back(way: Way, call: Call, who: int | Field, arguments: list[Value]) -> None:
     answers = call.returns.kind is not TypeKind.VOID and call.result is not None
+    if isinstance(who, Field) and call.result is None and call.raised is None:
+        way.trace.hooks.add(id(call))
     cells = [value.cell.field for value in arguments if isinstance(value, Element)]
     for place, value in enumerate(arguments):
         if isinstance(value, Element) and cells.count(value.cell.field) == 1:  # two of a kind are being compared

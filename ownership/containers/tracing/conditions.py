@@ -31,6 +31,8 @@ def follow(way: Way, branch: Branch, taken: bool, leaves_loop: bool) -> bool:
         way.note(branch.at, Saw.MATCH)
     elif leaves_loop:
         _note_bound(way, branch, left, right)
+    if comparison == "==" and isinstance(left, Count) and isinstance(right, Count) and not (left.step or right.step):
+        way.note(branch.at, Saw.GATE, field=left.field, detail=right.field)
     for one, other in ((left, right), (right, left)):
         if comparison == "==" and isinstance(one, Element) and isinstance(other, Given):
             way.note(branch.at, Saw.IDENTITY, one.cell.root, one.cell.field, other.position)
@@ -38,6 +40,8 @@ def follow(way: Way, branch: Branch, taken: bool, leaves_loop: bool) -> bool:
 
 
 def _against_constant(way: Way, branch: Branch, value: Value, comparison: Comparison, constant: int) -> bool:
+    if isinstance(value, Count) and (comparison, constant) in (("<=", 0), ("<", 1)):
+        comparison, constant = "==", 0
     if comparison not in ("==", "!="):
         return True
     equal = comparison == "=="
@@ -45,8 +49,10 @@ def _against_constant(way: Way, branch: Branch, value: Value, comparison: Compar
         if way.has(Saw.TEST, detail=(value.position, constant, not equal)):
             return False
         way.note(branch.at, Saw.TEST, detail=(value.position, constant, equal))
-    elif isinstance(value, Count):
+    elif isinstance(value, Count) and (equal or not constant):
         way.note(branch.at, Saw.GATE, field=value.field, detail=equal == (constant != 0))
+    elif isinstance(value, Inner) and value.origin and equal:
+        way.note(branch.at, Saw.GATE, field=value.origin, detail=False)
     elif isinstance(value, Element):
         way.trace.tested.update([value.site] if _is_loaded_here(way, value) else ())
         if equal:
@@ -70,7 +76,7 @@ def _is_match(way: Way, one: Value, other: Value) -> bool:
     """Whether a comparison picks out some elements: by a verdict, a key, or the node that the caller named."""
     if isinstance(one, Inner) and isinstance(other, Inner):
         return one.root != other.root and min(one.root, other.root) >= 0
-    is_key = isinstance(one, Element) or (isinstance(one, Count) and way.is_of_entry(one.field))
+    is_key = isinstance(one, Element) or one is Vague.PRIVATE or (isinstance(one, Count) and way.is_of_entry(one.field))
     return one is Vague.VERDICT or (is_key and _is_from_parameter(other))
 
 

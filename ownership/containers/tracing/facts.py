@@ -20,6 +20,7 @@ class Saw(Enum):
     IDENTITY = "identity"  # an element is found to be a parameter: its position
     LOSS = "loss"  # an element goes where it cannot be followed
     LINK = "link"  # some of another root's memory becomes this one's: that root
+    CLONE = "clone"  # a new record starts as a copy of a parameter: that root
     FREE = "free"  # some of the container's memory is released: its record
     STEP = "step"  # a counter moves: by one or `SEVERAL`, either way
     ASSIGN = "assign"  # a member is set: the value
@@ -28,7 +29,7 @@ class Saw(Enum):
     READ = "read"  # what the container held at the call is looked at
     WRITE = "write"  # a member is written before that
     TEST = "test"  # a parameter is compared with a constant: its position, the constant, and whether they are equal
-    GATE = "gate"  # a number in the container is tested: whether it is set
+    GATE = "gate"  # a member is tested: whether it is set, or the member that it equals
     MATCH = "match"  # a key or a predicate has chosen the way
     BOUND = "bound"  # a parameter ends a loop: its position if it is the size to leave, else None
 
@@ -76,6 +77,7 @@ class Trace:
     tested: set[int] = field(default_factory=set)  # the loads that may give null
     stores: set[int] = field(default_factory=set)
     arguments: set[tuple[int, int]] = field(default_factory=set)  # a call, and a position among its arguments
+    hooks: set[int] = field(default_factory=set)  # the calls to a stored function that only take an element
     passed_on: set[tuple[int, int, int]] = field(
         default_factory=set
     )  # likewise, and the parameter that is passed there

@@ -34,7 +34,7 @@ def member(way: Way, operation: Member) -> Value:
     trace.touched.add(field.record)
     if field in way.elements and not is_indirect(way.source.type_of(field)):
         return Cell(base.root, field, base.index)
-    return Inner(base.root, field, base.index)
+    return Inner(base.root, field, base.index, origin=field if base.whole and way.is_query else None)
 
 
 def offset(way: Way, operation: Offset) -> Value:
@@ -43,7 +43,10 @@ def offset(way: Way, operation: Offset) -> Value:
         isinstance(base, Given) and base.position in way.trace.untyped and isinstance(index, int)
     ):  # from a link to the node around it
         return Inner(base.position, whole=True)
+    if isinstance(base, Cell) and isinstance(index, Given):
+        return replace(base, index=index)
     if isinstance(base, Cell | Inner):
+        base = replace(base, origin=None) if isinstance(base, Inner) else base
         return replace(base, index=index.field) if isinstance(index, Count) else base
     return Vague.UNKNOWN
 
@@ -59,9 +62,11 @@ def load(way: Way, operation: Load) -> Value:
         way.note(operation.at, Saw.READ, root)
     if isinstance(address, Cell):
         way.trace.loads.add(id(operation))
-        return Element(address, id(operation))
+        return way.memory.get(address) or Element(address, id(operation))
+    if operation.pointer and way.is_private(field):
+        return Vague.PRIVATE
     if operation.pointer:
-        return Cell(root, field) if field and field in way.elements else Inner(root)
+        return Cell(root, field) if field and field in way.elements else Inner(root, origin=address.origin)
     if field is None or (held := way.source.type_of(field)) is None:
         return Vague.UNKNOWN
     return Hook(root, field) if is_callback(held) else Count(field)
@@ -78,6 +83,8 @@ def store(way: Way, operation: Store) -> None:
     elif isinstance(address, Cell):
         way.trace.stores.add(id(operation))
         put(way, at, address, value)
+        if isinstance(address.index, Given) and isinstance(value, Given):  # only such a cell is known again
+            way.memory[address] = value
     elif isinstance(value, Element):
         way.trace.stores.add(id(operation))
         if isinstance(address, Given):
@@ -110,6 +117,8 @@ def put(way: Way, at: Location, cell: Cell, value: Value) -> None:
 
 def _set_member(way: Way, operation: Store, address: Inner, value: Value) -> None:
     root, field, at = address.root, address.field, operation.at
+    if operation.pointer and way.is_private(field) and not isinstance(value, Cell):
+        return
     if isinstance(value, Cell | Inner):
         if value.root != root:
             way.note(at, Saw.LINK, root, detail=value.root)
@@ -142,6 +151,6 @@ def copy(way: Way, at: Location, target: Value, source: Value | None) -> None:
     elif isinstance(target, Inner) and source is None:
         way.note(at, Saw.WIPE, target.root)
     elif isinstance(target, Inner) and isinstance(source, Inner) and source.root != target.root:
-        way.note(at, Saw.LINK, target.root, detail=source.root)
+        way.note(at, Saw.CLONE if (target.root, source.whole) == (FRESH, True) else Saw.LINK, target.root, detail=source.root)
         if source.root >= 0:
             way.note(at, Saw.READ, source.root)

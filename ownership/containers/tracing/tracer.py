@@ -2,13 +2,15 @@
 
 from collections.abc import Hashable, Iterator
 from functools import cache
+from heapq import heappop, heappush
+from itertools import count
 
 from ownership.containers.fates import Fates
-from ownership.containers.source import Source, destination, is_untyped
+from ownership.containers.source import Source, destination, is_indirect, is_untyped
 from ownership.containers.tracing import conditions, memory
 from ownership.containers.tracing.calls import call_out
-from ownership.containers.tracing.facts import Exit, Trace
-from ownership.containers.tracing.values import Cell, Element, Given, Inner, Vague, Value, Variable
+from ownership.containers.tracing.facts import Exit, Saw, Trace
+from ownership.containers.tracing.values import FRESH, Cell, Given, Inner, Vague, Value, Variable
 from ownership.containers.tracing.way import Way
 from ownership.ir.flow import Flow
 from ownership.ir.operations import (
@@ -27,11 +29,11 @@ from ownership.ir.operations import (
     result_of,
     successors_of,
 )
-from ownership.ir.types import Field, Type, TypeKind
+from ownership.ir.types import Field
 from ownership.ir.units import RESULT, Function
 from ownership.spec.vocabulary import RETURN
 
-_BUDGET = 10_000  # blocks, for one function with all that it calls
+_BUDGET = 6_000  # blocks, for one function with all that it calls
 _DEEPEST = 8  # calls
 
 
@@ -47,12 +49,12 @@ class Tracer:
 
     def __init__(self, source: Source, fates: Fates, elements: frozenset[Field]) -> None:
         self._source, self._fates, self._elements = source, fates, elements
-        self._reaching = source.with_callers(source.mentioning(elements))
         self._typed = {destination(source.type_of(field)).record for field in elements}
         self.leading = source.leading_to(min(elements).record)
+        self._insiders = source.mentioning(field for record in self.leading for field in source.fields(record))
         self._flow = cache(lambda name: Flow(source.functions[name]))
         self._stack: list[str] = []
-        self._spent = 0
+        self._spent, self._tickets = 0, count(1)
         self._ends: dict[Hashable, Ends] = {}  # of each call, by all that they depend on
         self.trace = cache(self._trace)
 
@@ -67,7 +69,7 @@ class Tracer:
             arguments.append(Inner(position, whole=True) if record and not is_element else Given(position))
             trace.records.update({position: record} if record and not is_element else {})
         self._stack, self._spent, self._ends = [], 0, {}
-        start = Way(self._source, self._elements, trace, function, {}, {})
+        start = Way(self._source, self._elements, self.leading, trace, function, {}, {})
         try:
             ends = self._run(start, function, arguments, Inner(RETURN))
         except TooIntricateError:
@@ -75,7 +77,7 @@ class Tracer:
         exits = (
             Exit(result, way.facts | way.asides | way.gates) for way, result in ends if result is not Vague.PENDING
         )
-        trace.exits = list(dict.fromkeys(exits))
+        trace.exits = list(dict.fromkeys(_with_clones_linked(each, trace) for each in exits))
         return trace
 
     def _run(self, caller: Way, function: Function, arguments: list[Value], into: Value) -> Ends:
@@ -86,9 +88,10 @@ class Tracer:
         self._stack.append(function.name)
         seen: dict[Hashable, Way] = {}
         ends: dict[Hashable, tuple[Way, Value | None]] = {}
-        pending = [(0, start)]
+        pending = [(0, 0, start)]  # by position, so that ways meet before they go on
         while pending:
-            number, way = pending.pop()
+            position, _, way = heappop(pending)
+            number = flow.order[position]
             way.registers = {name: value for name, value in way.registers.items() if name in flow.live[number]}
             known = seen.setdefault((number, frozenset(way.registers.items()), *_state(way)), way)
             if known is not way and not known.absorb(way):
@@ -103,8 +106,8 @@ class Tracer:
                     result = None if block.terminator.value is None else each.value(block.terminator.value)
                     ends.setdefault((result, *_state(each)), (each, result))[0].absorb(each)
                 else:
-                    pending += _onward(each, flow, number)
-            pending.sort(key=lambda entry: -flow.position[entry[0]])  # so that ways meet before they go on
+                    for target, onward in _onward(each, flow, number):
+                        heappush(pending, (flow.position[target], next(self._tickets), onward))
         self._stack.pop()
         return list(ends.values())
 
@@ -146,25 +149,24 @@ class Tracer:
         return spec is not None and not spec.outcomes
 
     def _part_of_container(self, way: Way, call: Call) -> Function | None:
-        """The callee, if it handles elements or is given the container's memory as what it is."""
+        """The callee, if it is given the container's memory as what it is, makes some, or handles its members."""
         named = way.value(call.callee) if isinstance(call.callee, FunctionAddress) else None
         callee = self._source.functions.get(named.name) if isinstance(named, FunctionAddress) else None
-        kinds = {type(way.value(argument.value)) for argument in call.arguments}
-        if callee is None or (Element in kinds and kinds.isdisjoint((Inner, Cell))):
-            return None  # an element's destructor may use containers of its own
-        if callee.name in self._reaching:
+        if callee is None or destination(callee.returns).record in self.leading:
             return callee
-        pairs = zip(call.arguments, callee.parameter_types, strict=False)
-        passed = ((way.value(argument.value), held) for argument, held in pairs if not is_untyped(held))
-        inside = any(
+        passed = list(zip((way.value(each.value) for each in call.arguments), callee.parameter_types, strict=False))
+        is_typed = any(
             isinstance(value, Cell)
-            or (isinstance(value, Inner | Variable) and self._may_lead_to_elements(destination(held)))
+            or (isinstance(value, Inner | Variable) and destination(held).record in self.leading)
             for value, held in passed
+            if not is_untyped(held)
         )
-        return callee if inside else None
-
-    def _may_lead_to_elements(self, held: Type) -> bool:
-        return held.kind is TypeKind.VOID or held.record in self.leading
+        # Not for an element alone: its destructor may use containers of its own.
+        is_disguised = callee.name in self._insiders and any(isinstance(value, Inner | Given) for value, _ in passed)
+        is_output = any(
+            isinstance(value, Inner) and is_indirect(held) and not destination(held).record for value, held in passed
+        )
+        return callee if is_typed or is_disguised or is_output else None
 
     def _enter(self, way: Way, call: Call, callee: Function) -> Iterator[Way]:
         arguments = [way.value(argument.value) for argument in call.arguments]
@@ -181,12 +183,19 @@ class Tracer:
         for end, result in ends:
             after = way.fork()
             after.facts, after.asides, after.gates = end.facts, way.asides | end.asides, way.gates | end.gates
-            after.memory = {at: each for at, each in end.memory.items() if at.function in self._stack}
+            after.memory = {at: each for at, each in end.memory.items() if isinstance(at, Cell) or at.function in self._stack}
             if call.result:
                 after.registers[call.result] = Vague.UNKNOWN if result is None else result
             if call.raised:
                 after.registers[call.raised] = 0
             yield after
+
+
+def _with_clones_linked(each: Exit, trace: Trace) -> Exit:
+    """A copy of a holder shares its storage, unless the routine goes on to give it elements of its own."""
+    if any(fact.root == FRESH for fact in trace.of(Saw.STORE)):
+        return each
+    return each._replace(facts=each.facts | {fact._replace(saw=Saw.LINK) for fact in each.of(Saw.CLONE)})
 
 
 def _state(way: Way) -> tuple[Hashable, ...]:

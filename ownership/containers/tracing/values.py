@@ -35,6 +35,7 @@ class Inner(_Value, frozen=True):
     index: Field | None = None  # the counter that chose this entry of an array
     whole: bool = False  # it is the parameter itself
     nonnull: bool = False
+    origin: Field | None = None  # the parameter's own member that it is in, or was loaded from
 
 
 class Cell(_Value, frozen=True):
@@ -42,7 +43,7 @@ class Cell(_Value, frozen=True):
 
     root: Root
     field: Field
-    index: Field | None = None
+    index: Field | Given | None = None
 
 
 class Element(_Value, frozen=True):
@@ -76,6 +77,7 @@ class Vague(Enum):
     DERIVED = "derived"  # computed from a parameter
     VERDICT = "verdict"  # what some function made of an element or a key
     DUPLICATE = "duplicate"  # what a callback returned for an element
+    PRIVATE = "private"  # a pointer that the container keeps for itself, such as a copied key
     PENDING = "pending"  # the result of a recursive call
 
 

@@ -1,10 +1,12 @@
 """One way through a routine, as far as it has been followed."""
 
-from dataclasses import dataclass, replace
+from copy import copy
+
+from msgspec import Struct
 
 from ownership.containers.source import Source, destination, is_single
 from ownership.containers.tracing.facts import Fact, Saw, Trace
-from ownership.containers.tracing.values import FRESH, LOCAL, Inner, Root, Vague, Value, Variable
+from ownership.containers.tracing.values import FRESH, LOCAL, Cell, Inner, Root, Vague, Value, Variable
 from ownership.ir.operations import FunctionAddress, Global, Local, Operand
 from ownership.ir.types import Field, Location, TypeKind
 from ownership.ir.units import Function
@@ -13,23 +15,25 @@ _MATCHED = Fact(Saw.MATCH)
 _PLACED = (Saw.STORE, Saw.CALL, Saw.FREE, Saw.STEP, Saw.OUTPUT, Saw.RELINK)  # loops and matches change their meaning
 
 
-@dataclass
-class Way:
+class Way(Struct):
     """Ways that differ only in their `asides` and `gates` go on as one, or balancing a tree would have thousands."""
 
     source: Source
     elements: frozenset[Field]
+    leading: set[str]  # the records from which they can be reached
     trace: Trace
     function: Function
     registers: dict[str, Value]
-    memory: dict[Variable, Value]
+    memory: dict[Variable | Cell, Value]
     facts: frozenset[Fact] = frozenset()
     asides: frozenset[Fact] = frozenset()  # what holds on some of the ways that it stands for
     gates: frozenset[Fact] = frozenset()  # and on all of them
     repeated: bool = False
 
     def fork(self) -> "Way":
-        return replace(self, registers=dict(self.registers), memory=dict(self.memory))
+        twin = copy(self)
+        twin.registers, twin.memory = dict(self.registers), dict(self.memory)
+        return twin
 
     def absorb(self, other: "Way") -> bool:
         """Stand for another way too, and say whether that is news."""
@@ -68,6 +72,19 @@ class Way:
 
     def has(self, saw: Saw, root: Root = LOCAL, field: Field | None = None, detail: object = None) -> bool:
         return Fact(saw, root, field, detail) in self.facts
+
+    @property
+    def is_query(self) -> bool:
+        """Whether the function might be one that only tells if its container is empty."""
+        return len(self.function.parameters) == 1 and self.function.returns.kind is TypeKind.NUMBER
+
+    def is_private(self, field: Field | None) -> bool:
+        """Whether a member has nothing to do with where the elements are."""
+        return (
+            field is not None
+            and field not in self.elements
+            and destination(self.source.type_of(field)).record not in self.leading
+        )
 
     def is_generic(self, element: Field) -> bool:
         return destination(self.source.type_of(element)).kind is TypeKind.VOID

@@ -25,17 +25,17 @@ def change_elements(state: State, application: Application, outcome: Outcome, be
         destroyed = effect.action not in (Action.STEAL, Action.ABANDON) and slot.destroyed
         if effect.action is Action.DRAIN and not isinstance(effect.by, Path):
             event = application.event(Verb.RELEASE, subject)
-            _flush(state, container, slot)
+            flush(state, container, slot)
             elements.take(state, container.symbol, slot, application.amount(state, effect.by), event, True, container)
         elif effect.action in (Action.REMOVE, Action.STEAL):
             elements.remove(state, container, slot, destroyed, application.event(Verb.REMOVE, subject))
         elif effect.action is Action.DISPLACE:
             elements.displace(state, container, slot, destroyed, application.event(Verb.REMOVE, subject))
         elif effect.action is Action.EMPTY:
-            _flush(state, container, slot)
+            flush(state, container, slot)
             elements.note_empty(state, container.symbol, slot, application.event(Verb.REMOVE, subject))
         elif effect.action in (Action.CLEAR, Action.ABANDON):
-            _flush(state, container, slot)
+            flush(state, container, slot)
             elements.clear(state, container, slot, destroyed, application.event(Verb.FREE_HOLDER, subject))
     for clause in application.signature.where:
         if isinstance(clause, Owns) and not clause.owns and application.drops(clause.variable):
@@ -45,11 +45,11 @@ def change_elements(state: State, application: Application, outcome: Outcome, be
                 if state.account(container.symbol).was_retained:
                     elements.remove(state, container, slot, False, event)  # it is one node, split off from the rest
                 else:
-                    _flush(state, container, slot)
+                    flush(state, container, slot)
                     elements.clear(state, container, slot, False, event)
 
 
-def _flush(state: State, container: Ref, slot: Slot) -> None:
+def flush(state: State, container: Ref, slot: Slot) -> None:
     """A callee deals with all the elements, so those tracked one by one rejoin the rest."""
     for cell in state.cells_in(Ref(container.symbol)):
         if state.frame.is_element(cell) and state.frame.slot_at(cell) is slot:
@@ -65,7 +65,7 @@ def hand_over(state: State, application: Application, container: Ref, position: 
         return
     for kind, slots in application.instance.parameters[position].find().views.items():
         for slot in slots if kind != ARRAY or not application.inferred else ():
-            _flush(state, container, slot.find())
+            flush(state, container, slot.find())
             elements.hand_over(
                 state, container.symbol, slot.find(), application.event(Verb.RELEASE, container.symbol.label)
             )

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Hashable
 
 from ownership.infer.structure.shapes import CALLBACK, Shape, Slot
-from ownership.infer.walk.calls import releasing
+from ownership.infer.walk.calls import containers, releasing
 from ownership.infer.walk.calls.application import Application, Invocation, Result
 from ownership.infer.walk.calls.effects import admits
 from ownership.infer.walk.ledger import WEIGHTY, Priority, Reason, Rule
@@ -143,6 +143,8 @@ def _equate(
     if actual == demanded:
         return
     event = application.event(Verb.CALL_BACK)._replace(slot=slot.find())
+    names = (name for name, each in application.instance.slots.items() if each.find() is slot.find())
+    arms = of_destroyer and any(_starts(application, name) for name in names)  # a fact, and no conclusion
     objections = (
         each for name, each in application.summary.objections.items() if application.instance.slot(name) is slot.find()
     )
@@ -155,21 +157,13 @@ def _equate(
     elif not of_destroyer and _fills(state, application, slot.find()):
         # Elements that own, put in a container that does not, are lost.
         reason, remainder = Reason(Rule.ELEMENTS_ADDED, event), demanded.minus(actual)
-    elif (
-        of_destroyer
-        and application.inferred
-        and not any(
-            _starts(application, name)
-            for name, each in application.instance.slots.items()
-            if each.find() is slot.find()
-        )
-    ):
+    elif of_destroyer and not arms:
         # The callee releases just what the destroyer would not.
         reason, remainder = Reason(Rule.ELEMENT_TYPE, event), demanded.minus(actual)
     else:
         reason, remainder = Reason(Rule.ELEMENT_TYPE, event), actual.minus(demanded)
     state.frame.ledger.require(
-        remainder, Priority.SIGNATURE if application.inferred else Priority.SPEC, reason, WEIGHTY
+        remainder, Priority.SIGNATURE if application.inferred and not arms else Priority.SPEC, reason, WEIGHTY
     )
 
 
@@ -197,6 +191,7 @@ def visit(state: State, application: Application, effect: Elements, position: in
     place = names.index(effect.variable) if effect.variable in names else 0
     spent = _try_callback(state, application, position, {place: (slot, ZERO)}, invoke, measure=True)
     if spent - {ZERO}:
+        containers.flush(state, Ref(container), slot)
         event = application.event(Verb.RELEASE, container.label)
         elements.take(state, container, slot, max(spent - {ZERO}), event, every=len(spent) == 1)
 

@@ -12,6 +12,7 @@ from ownership.infer.walk.memory import elements, references, stores
 from ownership.infer.walk.ranges import ANY, NONZERO, NULL, POINTER, POSITIVE
 from ownership.infer.walk.state import Account, State
 from ownership.infer.walk.values import Event, Origin, Ref, Sharing, Symbol, Value, Verb
+from ownership.ir.operations import Text
 from ownership.ir.types import TypeKind
 from ownership.ir.units import Duty
 from ownership.solver.linear import ONE, ZERO, Linear
@@ -60,13 +61,11 @@ def _new_result(state: State, application: Application, new: New) -> Value:
     containers = application.holders(state, variable)
     slot = application.instance.slot(variable) if containers else None
     if slot and isinstance(new.share, str):
-        event = application.event(Verb.REMOVE, containers[0].symbol.label)
         if not invocation.used:
-            elements.remove(state, containers[0], slot, False, event)
+            _drop(state, application, containers[0], variable)
             return 0
-        if (spent := elements.remove_spent(state, containers[0], slot, event)) is not None:
+        if (spent := _take_out(state, application, containers[0], variable)) is not None:
             return spent
-        elements.note_removed(state, containers[0].symbol, slot, event)
     variables = element_variables(held)
     if (
         variables
@@ -88,9 +87,31 @@ def _new_result(state: State, application: Application, new: New) -> Value:
     return value
 
 
+def _take_out(state: State, application: Application, container: Ref, variable: str) -> Ref | None:
+    """An element is handed over. Gives it, if the caller knows it already."""
+    slot, event = application.instance.slot(variable), application.event(Verb.REMOVE, container.symbol.label)
+    spent = elements.remove_spent(state, container, slot, event)
+    if spent is None:
+        elements.note_removed(state, container.symbol, slot, event)
+    return spent
+
+
+def _drop(state: State, application: Application, container: Ref, variable: str) -> None:
+    """An element is handed over, and ignored.
+
+    One that an insertion would displace may well not be there, if its key was just looked up or is a constant.
+    """
+    slot, event = application.instance.slot(variable), application.event(Verb.REMOVE, container.symbol.label)
+    is_constant = any(isinstance(each, Text | int) and each != 0 for each in application.invocation.operands)
+    is_new = (container.symbol, slot) in state.frame.seen.looked_up or (is_constant and not state.frame.loops)
+    may_be_absent = is_new and _is_filled(application, [variable])
+    (elements.displace if may_be_absent else elements.remove)(state, container, slot, False, event)
+
+
 def _came_from(state: State, element: Symbol, container: Ref, slot: Slot, peeked: bool) -> None:
     element.slot, element.family = slot, state.frame.knowledge.family_in(slot)
     if peeked:
+        state.frame.seen.looked_up.add((container.symbol, slot))
         state.amend(element, element_of=(container.symbol, slot))
     else:
         element.allocated_at = state.frame.knowledge.allocations.get(slot)
@@ -154,6 +175,12 @@ def assign(
 
 def _new_content(state: State, application: Application, cell: Path, address: Ref, new: New, pointer: bool) -> Ref:
     frame, shape = state.frame, state.frame.slot_at(address).target
+    declared = application.signature.parameters[cell.root].type if cell.root != RETURN and not cell.steps else None
+    variable = declared.target.name if isinstance(declared, Pointer) and isinstance(declared.target, Variable) else ""
+    containers = application.holders(state, variable)[:1]
+    for container in containers if isinstance(new.share, str) else ():
+        if (spent := _take_out(state, application, container, variable)) is not None:
+            return spent
     invocation = replace(application.invocation, returns_pointer=pointer)
     value = create(state, invocation, cell, new, application.amount(state, new.share), shape, application.name)
     target = Path(cell.root, (*cell.steps, Step.LOAD))
@@ -165,8 +192,6 @@ def _new_content(state: State, application: Application, cell: Path, address: Re
         value.symbol.locate(address)
     if new.share is False and application.inferred and address.field and frame.held_at(address, pointer) == ONE:
         state.note(value.symbol, application.event(Verb.RELEASE))  # it was left dangling
-    declared = application.signature.parameters[cell.root].type if cell.root != RETURN and not cell.steps else None
-    if isinstance(declared, Pointer) and isinstance(element := declared.target, Variable):
-        for container in application.holders(state, element.name)[:1]:
-            _came_from(state, value.symbol, container, application.instance.slot(element.name), new.share is False)
+    for container in containers:
+        _came_from(state, value.symbol, container, application.instance.slot(variable), new.share is False)
     return value
