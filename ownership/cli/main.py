@@ -47,8 +47,8 @@ app = typer.Typer(
 for command in (check, census, signatures, debug):
     app.command(cls=_Command)(command)
 _spec = typer.Typer(help="Draft, check, show and import specs.", no_args_is_help=True, rich_markup_mode=None)
-for command in (suggest, check_specs, show):
-    _spec.command(cls=_Command)(command)
+for subcommand in (suggest, check_specs, show):
+    _spec.command(cls=_Command)(subcommand)
 _spec.command("import")(import_)
 app.add_typer(_spec, name="spec")
 

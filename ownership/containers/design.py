@@ -20,6 +20,11 @@ class Design:
     doubts: list[str] = field(default_factory=list)  # why its drafts are not to be trusted unread
 
     @property
+    def inside(self) -> set[str]:
+        """The functions that implement it."""
+        return {*self.routines, *self.helpers}
+
+    @property
     def entry(self) -> str:
         """The record that holds the elements."""
         return min(self.variables).record

@@ -2,9 +2,17 @@
 
 from collections.abc import Iterable
 
-from ownership.containers.tracing.facts import Exit, Saw
+from ownership.containers.source import destination
+from ownership.containers.tracing.facts import Exit, Saw, Trace
 from ownership.containers.tracing.values import Cell, Inner, Root
+from ownership.ir.units import Function
 from ownership.spec.vocabulary import RETURN
+
+
+def containers_of(function: Function, trace: Trace, records: set[str]) -> dict[Root, str]:
+    """The parameters, and the result, that are one of `records`."""
+    declared = trace.records | {RETURN: destination(function.returns).record}
+    return {root: record for root, record in sorted(declared.items()) if record in records}
 
 
 def links(exits: Iterable[Exit]) -> set[tuple[Root, Root]]:

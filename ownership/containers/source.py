@@ -102,6 +102,9 @@ class Source:
     def mentioning(self, fields: Iterable[Field]) -> set[str]:
         return {name for field in fields for name in self.mentions.get(field, ())}
 
+    def calling(self, names: Iterable[str]) -> set[str]:
+        return {caller for name in names for caller in self.callers.get(name, ())}
+
     def is_linked(self, record: str) -> bool:
         """Whether a record is a node: it points to its own kind, or embeds links that do."""
         return bool(self.layout.links(record) or self._embedded_links(record))

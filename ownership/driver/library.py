@@ -21,7 +21,7 @@ _T = TypeVar("_T")
 
 
 def analysed(settings: Settings, progress: Progress) -> Analysis:
-    """A library's users have no bodies to draft from, so its containers are analysed as if their drafts were written."""
+    """A library's users have no bodies to draft from, so its drafts are taken as if they had been written."""
     analysis = analyse(settings._replace(drafting=Drafting.FIND), progress)
     trusted = [each for each in analysis.containers if each.is_confident]
     if not trusted:

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from msgspec.structs import replace
 
+from ownership.containers.applying.program import apply
 from ownership.containers.drafts import Drafted, Drafts
 from ownership.driver.errors import Error
 from ownership.driver.pool import lower_all
@@ -69,7 +70,7 @@ def _containers(program: Program, drafting: Drafting) -> list[Drafted]:
     if drafting is Drafting.FIND:
         return drafts.found
     trusted = [each for each in drafts.found if each.is_confident]
-    drafts.apply(trusted)
+    apply(drafts, trusted)
     return trusted
 
 

@@ -6,6 +6,7 @@ from functools import cache
 from typing import NamedTuple
 
 from ownership.ir.types import ITEMS, Field, Record, Type, TypeKind, plain_name
+from ownership.program.drafted import DraftedRecords, Holder
 from ownership.spec.vocabulary import Container, Named, Pointer, Variable
 
 
@@ -33,13 +34,6 @@ class Role(Enum):
     PRIVATE = "private"
 
 
-class Holder(NamedTuple):
-    """A container that has a draft. Unlike a written spec, that does not hide its members."""
-
-    name: str
-    links: tuple[tuple[Field, ...], ...]  # the members that lead to its nodes
-
-
 class Layout:
     def __init__(self, records: dict[str, Record], aliases: dict[str, str], containers: dict[str, Container]) -> None:
         self.records = records
@@ -47,10 +41,7 @@ class Layout:
         counts = Counter(map(plain_name, records))
         self._private = {plain_name(name): name for name in records if counts[plain_name(name)] == 1}
         self._containers = containers | {aliases[name]: spec for name, spec in containers.items() if name in aliases}
-        self.drafted: dict[str, Holder] = {}  # by record
-        self.relinked: set[str] = set()  # drafted nodes, of which a routine removes one and returns another
-        self.generic: set[Field] = set()  # hold a drafted container for users who may not agree on its elements
-        self.casts: set[str] = set()
+        self.drafted = DraftedRecords()
         self.leaves = cache(self._leaves)
         self.loose = cache(self._loose)
         self.lineage = cache(self._lineage)
@@ -81,13 +72,14 @@ class Layout:
 
     def drafted_in(self, record: str) -> list[tuple[tuple[Field, ...], Holder]]:
         """The drafted containers that a record is or embeds, each with the way to it."""
-        if record in self.drafted:
-            return [((), self.drafted[record])]
+        holders = self.drafted.holders
+        if record in holders:
+            return [((), holders[record])]
         found = {
-            leaf.fields[:depth]: self.drafted[field.record]
-            for leaf in (self.leaves(record) if self.drafted else ())
+            leaf.fields[:depth]: holders[field.record]
+            for leaf in (self.leaves(record) if holders else ())
             for depth, field in enumerate(leaf.fields)
-            if field.record in self.drafted and not leaf.optional
+            if field.record in holders and not leaf.optional
         }
         return list(found.items())
 

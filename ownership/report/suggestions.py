@@ -36,7 +36,8 @@ def render_list(suggestions: Sequence[Suggestion]) -> str:
 
 def _headline(suggestion: Suggestion) -> str:
     use = "check applies this draft" if suggestion.applied else "check does not apply this draft"
-    return f"{suggestion.name}: {counted(suggestion.warnings, 'warning')}, {counted(len(suggestion.routines), 'routine')}; {use}"
+    counts = f"{counted(suggestion.warnings, 'warning')}, {counted(len(suggestion.routines), 'routine')}"
+    return f"{suggestion.name}: {counts}; {use}"
 
 
 def _suggestion(suggestion: Suggestion) -> Iterator[str]:

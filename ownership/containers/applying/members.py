@@ -4,10 +4,11 @@ from typing import NamedTuple
 
 from msgspec.structs import replace
 
-from ownership.containers.applying.emitter import UNTYPED, Emitter
+from ownership.containers.applying.emitter import Emitter
+from ownership.containers.applying.primitives import Anchor, Primitives
 from ownership.containers.design import Design
 from ownership.containers.drafting.habits import Habits
-from ownership.containers.fates import Fates, Use
+from ownership.containers.fates import BORROWED, Fates, Use
 from ownership.containers.source import Source, destination, is_indirect
 from ownership.ir.flow import Flow
 from ownership.ir.operations import (
@@ -25,102 +26,71 @@ from ownership.ir.operations import (
     Operation,
     Return,
     Store,
+    Terminator,
 )
-from ownership.ir.types import Field, Location, Type, TypeKind
+from ownership.ir.types import Field, Location
 from ownership.ir.units import Function
-from ownership.spec.shorthand import VOID
-from ownership.spec.vocabulary import (
-    RESULT,
-    Action,
-    Callback,
-    Clause,
-    Destroyer,
-    Effect,
-    Elements,
-    Escape,
-    Named,
-    New,
-    Outcome,
-    Parameter,
-    Path,
-    Pointer,
-    Set,
-    Signature,
-    SpecType,
-    Take,
-    Test,
-    Variable,
-)
-
-_POINTER = Type(TypeKind.POINTER, "void *", Type(TypeKind.VOID, "void"))
-_IT = Path(0)
-
-
-class Anchor(NamedTuple):
-    """The outermost pointer in an expression that is the container, or one of its nodes."""
-
-    value: Operand
-    record: str
+from ownership.spec.vocabulary import Action
 
 
 class Place(NamedTuple):
     anchor: Anchor
     field: Field
     loaded: bool = False  # it is the member's value, and not its address
-    step: int | None = None  # how the size that indexes it has just moved; 0 if it is the size itself
+    step: int | None = None  # how far its index is from the size
 
 
 class MemberUses:
     """Rewrites one function."""
 
-    def __init__(self, source: Source, fates: Fates, design: Design, habits: Habits, emit: Emitter) -> None:
-        self._source, self._fates, self._design, self._habits, self._emit = source, fates, design, habits, emit
+    def __init__(
+        self, function: Function, source: Source, fates: Fates, design: Design, habits: Habits, emit: Emitter
+    ) -> None:
+        self._function, self._source, self._fates, self._design, self._habits = function, source, fates, design, habits
+        self._say = Primitives(design, source.layout, emit)
         self._places: dict[Operand | None, Place] = {}
-        self._sizes: dict[Operand, int] = {}  # the registers that hold a counter, or one more or less
+        self._sizes: dict[Operand, int] = {}  # the registers that hold the size, and how far they are from it
         self._fresh: set[Operand | None] = set()
-        self._peeked: set[Operand] = set()
-        self._out: list[Operation] = []
+        self._peeked: set[Operand | None] = set()
 
-    def rewrite(self, function: Function) -> None:
-        self._function = function
-        for number in Flow(function).order:
-            block, self._out = function.blocks[number], []
-            self._terminator = block.terminator
+    def rewrite(self) -> None:
+        for number in Flow(self._function).order:
+            block, self._say.out = self._function.blocks[number], []
             for operation in block.operations:
-                self._operation(operation)
-            if isinstance(end := block.terminator, Return):
-                block.terminator = replace(end, value=None if end.value is None else self._let_go(end.at, end.value))
-            block.operations = self._out
+                if kept := self._rewritten(operation, block.terminator):
+                    self._say.out.append(kept)
+            if isinstance(end := block.terminator, Return) and end.value is not None:
+                block.terminator = replace(end, value=self._let_go(end.at, end.value))
+            block.operations = self._say.out
 
-    def _operation(self, operation: Operation) -> None:
+    def _rewritten(self, operation: Operation, terminator: Terminator) -> Operation | None:
+        """What is left of an operation, after the calls that it gives."""
         match operation:
             case Member() if operation.field.record in self._design.records:
                 outer = self._places.get(operation.base) if _is_temporary(operation.base) else None
                 anchor = outer.anchor if outer else Anchor(operation.base, operation.field.record)
-                self._places[operation.result] = Place(anchor, operation.field, step=outer and outer.step)
+                self._places[operation.result] = Place(anchor, operation.field, step=outer.step if outer else None)
             case Offset() if place := self._places.get(operation.base):
                 self._places[operation.result] = place._replace(step=self._sizes.get(operation.index))
             case Compute(operator="+" | "-", operands=(first, int(amount))) if first in self._sizes:
                 self._sizes[operation.result] = amount if operation.operator == "+" else -amount
             case Assign():
-                operation = self._assign(operation)
+                return self._assign(operation)
             case Load() if place := self._places.get(operation.address):
-                return self._load(operation, place)
+                self._load(operation, place, terminator)
+                return None
             case Store() if place := self._places.get(operation.address):
-                return self._store(operation, place)
+                if not self._is_cell(place):
+                    return self._set(operation, place)
+                self._put(operation, place)
+                return None
             case Store():
-                operation = replace(operation, source=self._let_go(operation.at, operation.source))
-            case Copy(source=None) if operation.type.record in self._design.holders:
-                self._disarm(operation)
-            case Copy() if operation.type.record in self._design.records and operation.source is not None:
+                return replace(operation, source=self._let_go(operation.at, operation.source))
+            case Copy() if operation.type.record in self._design.records:
                 self._copy(operation)
             case Call():
-                operation = self._call(operation)
-        self._out.append(operation)
-        return None
-
-    def _is_cell(self, place: Place) -> bool:
-        return place.field in self._design.variables and place.loaded == is_indirect(self._source.type_of(place.field))
+                return self._call(operation)
+        return operation
 
     def _assign(self, operation: Assign) -> Assign:
         if (place := self._places.get(operation.source)) and self._is_cell(place):
@@ -131,179 +101,102 @@ class MemberUses:
             self._sizes[operation.result] = self._sizes[operation.source]
         return replace(operation, source=self._typed(operation.at, operation.source))
 
-    def _load(self, load: Load, place: Place) -> None:
-        if not self._is_cell(place):
-            if place.field in self._habits.counters:
-                self._sizes[load.result] = 0
-            elif load.pointer and (place.field in self._design.variables or self._target(place)):
-                self._places[load.result] = Place(place.anchor, place.field, loaded=True)
-            self._out.append(load)
-            self._note_if_empty(load, place)
-            return
-        name = self._design.variables[place.field]
-        call = self._primitive(load.at, place, [Set(RESULT, New(False))], result=Variable(name))
-        self._out.append(replace(call, result=load.result, returns=_POINTER))
-        self._peeked.add(load.result)
-
-    def _note_if_empty(self, load: Load, place: Place) -> None:
-        """A size or a first node is about to be compared with zero."""
-        test = self._terminator
-        if (
-            isinstance(test, Branch)
-            and (test.left, test.right) == (load.result, 0)
-            and self._habits.is_measure(place.field)
-        ):
-            outcomes = (
-                Outcome((Test(Path(1), "==", 0),), tuple(self._each(Action.EMPTY))),
-                Outcome((Test(Path(1), "!=" if load.pointer else ">", 0),)),
-            )
-            anchor, held = self._anchor(place.anchor)
-            signature = Signature("", (Parameter("", held), Parameter("", UNTYPED)), VOID, outcomes)
-            self._out.append(
-                self._emit.call(load.at, signature, [anchor, Argument(load.result, self._source.type_of(place.field))])
-            )
-
-    def _store(self, store: Store, place: Place) -> None:
-        at, field, variables = store.at, place.field, self._design.variables
-        hooks = {hook: element for element, hook in (self._habits.switches | self._habits.hooks).items()}
+    def _load(self, load: Load, place: Place, terminator: Terminator) -> None:
         if self._is_cell(place):
-            self._put(store, place)
+            self._say.peek(load, place.anchor, place.field)
+            self._peeked.add(load.result)
             return
-        if field in hooks:
-            held = self._source.type_of(field)
-            clause = Destroyer(variables[hooks[field]], Path(1))
-            declared = Callback((Variable(clause.variable, False),), VOID) if held.target else Named("int")
-            self._out.append(self._primitive(at, place, [], (Argument(store.source, held), declared), where=(clause,)))
-        elif field in self._habits.counters and self._sizes.get(store.source) != 1 and not self._design.nodes:
-            if store.source != 0 and self._sizes.get(store.source) != -1:  # what is left is anyone's guess
-                self._act(at, place, *self._each(Action.EMPTY), *self._each(Action.FILL))
-            if store.source != 0:
-                self._act(at, place, Escape(_IT))
-        elif record := self._target(place) if store.pointer and not isinstance(store.source, int) else None:
-            value, anchor = Argument(self._typed(at, store.source), _POINTER), self._anchor(place.anchor)
-            store = replace(
-                store, source=self._emit.retyped(self._out, at, value, (self._type(record), UNTYPED), anchor)
-            )
-            if store.source in self._fresh:
-                self._act(at, place, *self._each(Action.FILL))
-        self._out.append(store)
+        self._say.out.append(load)
+        if place.field in self._habits.counters:
+            self._sizes[load.result] = 0
+        elif load.pointer and (place.field in self._design.variables or self._target(place)):
+            self._places[load.result] = Place(place.anchor, place.field, loaded=True)
+        is_tested = isinstance(terminator, Branch) and (terminator.left, terminator.right) == (load.result, 0)
+        if is_tested and self._habits.is_measure(place.field):
+            self._say.measure(load, place.anchor, self._source.type_of(place.field))
 
     def _put(self, store: Store, place: Place) -> None:
-        name = self._design.variables[place.field]
         is_new = place.step == 0 or place.anchor.value in self._fresh or isinstance(place.anchor.value, Local)
-        effects: list[Effect] = [] if is_new else [Elements(Action.DISPLACE, _IT, name)]
-        if store.source in self._peeked and not is_new:  # elements change places
-            self._act(store.at, place, Escape(_IT))
-        elif store.source != 0:
-            given = (Argument(store.source, _POINTER), Variable(name))
-            self._out.append(self._primitive(store.at, place, [*effects, Take(Path(1), name)], given))
-        elif effects:
-            self._act(store.at, place, *effects)
+        if store.source in self._peeked and place.step != 0 and place.anchor.value not in self._fresh:
+            self._say.lose(store.at, place.anchor)  # elements change places
+        elif store.source != 0 or not is_new:
+            self._say.put(store.at, place.anchor, place.field, store.source, is_new)
 
-    def _disarm(self, wipe: Copy) -> None:
-        for field, hook in (self._habits.switches | self._habits.hooks).items():
-            place = Place(Anchor(wipe.target, wipe.type.record), hook)
-            self._out.append(
-                self._primitive(wipe.at, place, [], where=(Destroyer(self._design.variables[field], False),))
-            )
+    def _set(self, store: Store, place: Place) -> Store:
+        at, anchor, value = store.at, place.anchor, store.source
+        if element := next((each for each, hook in self._habits.destroyers.items() if hook == place.field), None):
+            self._say.arm(at, anchor, element, Argument(value, self._source.type_of(place.field)))
+        elif place.field in self._habits.sizes and not self._design.nodes:
+            self._resize(at, anchor, value)
+        elif store.pointer and not isinstance(value, int) and (record := self._target(place)):
+            if value in self._fresh:
+                self._say.change(at, anchor, Action.FILL)
+            return replace(store, source=self._say.linked(at, anchor, self._typed(at, value), record))
+        return store
+
+    def _resize(self, at: Location, anchor: Anchor, size: Operand) -> None:
+        """Zero may be how a container starts, unless the function has been using it."""
+        if size == 0 and (self._peeked or self._sizes):
+            self._say.change(at, anchor, Action.ABANDON)
+        elif self._sizes.get(size) == -1:
+            self._say.lose(at, anchor)
+        elif size != 0 and self._sizes.get(size) != 1:  # what is left is anyone's guess
+            self._say.lose(at, anchor, Action.EMPTY, Action.FILL)
 
     def _copy(self, copy: Copy) -> None:
-        """Both records now lead to the same elements, and either may be the one that goes on."""
-        assert copy.source is not None
-        record = copy.type.record
-        target, source = (
-            self._anchor(Anchor(self._typed(copy.at, each), record)) for each in (copy.target, copy.source)
-        )
-        place = Place(Anchor(target[0].value, record), min(self._design.variables))
-        self._out.append(self._primitive(copy.at, place, [*self._each(Action.FILL), Escape(Path(1))], source))
+        target = Anchor(self._typed(copy.at, copy.target), copy.type.record)
+        if copy.source is not None:
+            self._say.copy(copy.at, target, target._replace(value=self._typed(copy.at, copy.source)))
+        elif target.record in self._design.holders:
+            for element, hook in self._habits.destroyers.items():
+                self._say.arm(copy.at, target, element, Argument(0, self._source.type_of(hook)))
 
     def _call(self, call: Call) -> Call:
         names = self._source.callees(self._function, call)
         if call.returns.is_data_pointer and any(map(self._fates.allocates, names)):
             self._fresh.add(call.result)
         outsiders = [name for name in names if name not in self._design.routines]
+        is_specified = bool(names) and all(map(self._source.program.spec, names))
         for position, argument in enumerate(call.arguments):
-            use = max((self._fates.of(name, position).use for name in outsiders), default=Use.BORROWS)
-            if use is Use.RELEASES and not call.returns.is_data_pointer:
-                self._free(call, argument, all(self._fates.of(name, position).family for name in outsiders))
-            elif (
-                (place := self._places.get(argument.value))
-                and self._is_cell(place)
-                and not all(map(self._source.program.spec, names))
-            ):
-                self._act(call.at, place, Escape(_IT))
+            place = self._places.get(argument.value)
+            record = argument.type.target.record if argument.type.target else ""
+            if place is None and record not in self._design.core:
+                continue
+            fate = max((self._fates.of(name, position) for name in outsiders), default=BORROWED)
+            if fate.use is Use.RELEASES and fate.family and not call.returns.is_data_pointer:
+                self._free(call.at, place.anchor if place else Anchor(argument.value, record), place, record)
+            elif place and self._is_cell(place) and not is_specified:
+                self._say.lose(call.at, place.anchor)
         arguments = (replace(each, value=self._typed(call.at, each.value)) for each in call.arguments)
         return replace(call, arguments=tuple(arguments))
 
-    def _free(self, call: Call, argument: Argument, is_plain: bool) -> None:
-        design, place = self._design, self._places.get(argument.value)
-        record = argument.type.target.record if argument.type.target else ""
-        if not is_plain:
-            return
-        if place is None and record in design.core:
-            place = Place(Anchor(argument.value, record), min(design.variables))
-        if place is None or not (place.field in design.variables or self._target(place)):
-            return
-        if record in design.nodes:
-            self._act(call.at, place, *self._each(Action.STEAL))
-        elif not design.nodes and place.loaded:
-            self._act(call.at, place, *self._each(Action.ABANDON))
+    def _free(self, at: Location, anchor: Anchor, place: Place | None, record: str) -> None:
+        if record in self._design.nodes:
+            self._say.change(at, anchor, Action.STEAL)
+        elif place and place.loaded and not self._design.nodes:
+            self._say.change(at, anchor, Action.ABANDON)
 
     def _let_go(self, at: Location, value: Operand) -> Operand:
         """A value is stored or returned. If it is the array, the elements go with it."""
         if (place := self._places.get(value)) and self._is_cell(place):
-            self._act(at, place, *self._each(Action.EMPTY), Escape(_IT))
+            self._say.lose(at, place.anchor, Action.EMPTY)
         return self._typed(at, value)
 
     def _typed(self, at: Location, value: Operand) -> Operand:
         """A pointer into the container shares its type variables, from where it leaves the expression."""
         place = self._places.get(value) if _is_temporary(value) else None
-        record = self._target(place) if place else None
-        if place is None or record is None:
+        if place is None or (record := self._target(place)) is None:
             return value
-        held = self._source.type_of(place.field)
-        is_address = not place.loaded and held.innermost.target is not None
-        declared = (
-            Pointer(self._type(record))
-            if is_address or (place.loaded and is_indirect(held) and False)
-            else self._type(record)
-        )
-        return self._emit.retyped(
-            self._out, at, Argument(value, _POINTER), (UNTYPED, declared), self._anchor(place.anchor)
-        )
+        is_address = not place.loaded and self._source.type_of(place.field).innermost.target is not None
+        return self._say.typed(at, place.anchor, value, record, is_address)
+
+    def _is_cell(self, place: Place) -> bool:
+        return place.field in self._design.variables and place.loaded == is_indirect(self._source.type_of(place.field))
 
     def _target(self, place: Place) -> str | None:
         """The container's own record to which a member leads."""
         record = destination(self._source.type_of(place.field)).record
         return record if record in self._design.records and place.field not in self._design.variables else None
-
-    def _each(self, action: Action) -> list[Effect]:
-        return [Elements(action, _IT, name) for name in self._design.variables.values()]
-
-    def _act(self, at: Location, place: Place, *effects: Effect) -> None:
-        self._out.append(self._primitive(at, place, list(effects)))
-
-    def _type(self, record: str) -> SpecType:
-        return Pointer(
-            Named(self._source.layout.short_name(record), tuple(map(Variable, self._design.variables.values())))
-        )
-
-    def _anchor(self, anchor: Anchor) -> tuple[Argument, SpecType]:
-        return Argument(anchor.value, _POINTER), self._type(anchor.record)
-
-    def _primitive(
-        self,
-        at: Location,
-        place: Place,
-        effects: list[Effect],
-        *others: tuple[Argument, SpecType],
-        result: SpecType = VOID,
-        where: tuple[Clause, ...] = (),
-    ) -> Call:
-        passed = [self._anchor(place.anchor), *others]
-        parameters = tuple(Parameter("", held) for _, held in passed)
-        signature = Signature("", parameters, result, (Outcome((), tuple(effects)),), where)
-        return self._emit.call(at, signature, [argument for argument, _ in passed])
 
 
 def _is_temporary(operand: Operand | None) -> bool:

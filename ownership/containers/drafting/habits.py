@@ -43,18 +43,19 @@ class Habits:
         self.switches: dict[Field, Field] = {}  # for a kind of element, the flag that says whether it is released
         for trace in design.routines.values():
             self._find_switches(trace.exits)
-        self.hooks: dict[Field, Field] = {}  # and the member that holds its destroyer
+        self._hooks: dict[Field, Field] = {}  # and the member that holds its destroyer
         for each in exits:
             self._find_hooks(each)
             self._find_sharing(each)
         # A routine that itself releases one element as it leaves is the container's destroyer too.
         single = (fact for each in exits for fact in each.of(Saw.CALL) if not fact.repeated or fact.chosen)
         releasing = {fact.field for fact in single if isinstance(receiver(fact).who, Fate)}
-        self.destroyed = {*self.hooks, *self.switches, *releasing}
+        self.destroyers = self.switches | self._hooks
+        self.destroyed = {*self.destroyers, *releasing}
 
     def _adds(self, each: Exit) -> bool:
-        is_new = any(fact.root == FRESH for fact in each.of(Saw.STORE)) if self._design.nodes else bool(each.of(Saw.STEP))
-        return inserts(each) and is_new
+        in_new_node = any(fact.root == FRESH for fact in each.of(Saw.STORE))
+        return inserts(each) and (in_new_node if self._design.nodes else bool(each.of(Saw.STEP)))
 
     def is_measure(self, field: Field) -> bool:
         """Whether a member is zero or null just when there is no element."""
@@ -78,9 +79,10 @@ class Habits:
         drops = each.of(Saw.FREE) or each.of(Saw.STEP) or each.of(Saw.STORE) or each.of(Saw.ASSIGN)
         for fact in each.of(Saw.CALL):
             who = receiver(fact).who
-            if isinstance(who, Field) and fact.field and drops and not receiver(fact).answers:
-                if self.hooks.setdefault(fact.field, who) != who:
-                    self._doubt(f"both '{who.name}' and '{self.hooks[fact.field].name}' may destroy the elements")
+            if not (isinstance(who, Field) and fact.field and drops) or receiver(fact).answers:
+                continue
+            if (first := self._hooks.setdefault(fact.field, who)) != who:
+                self._doubt(f"both '{who.name}' and '{first.name}' may destroy the elements")
 
     def _find_sharing(self, each: Exit) -> None:
         """A node that counts its users may outlive its container."""

@@ -1,4 +1,4 @@
-"""Sort a routine's exits into the cases that a caller can tell apart: by flags, by outputs that may be null, by the result.
+"""Sort a routine's exits into the cases that a caller can tell apart: by flags, by null outputs and by the result.
 
 Within a case the deeds are united. So a loop that may make no turn still counts as dealing with every element.
 """

@@ -4,14 +4,14 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from ownership.containers.design import Design
-from ownership.containers.discovery import containers_of
-from ownership.containers.drafting.deeds import Deed, Deeds, Does, Reader
+from ownership.containers.drafting.deeds import Deed, Deeds, Does
 from ownership.containers.drafting.effects import Writer
 from ownership.containers.drafting.evidence import Evidence, evidence
 from ownership.containers.drafting.habits import Habits
 from ownership.containers.drafting.outcomes import Ending, cases
+from ownership.containers.drafting.reading import Reader
 from ownership.containers.fates import Fates, Use
-from ownership.containers.roots import joined, links
+from ownership.containers.roots import containers_of, joined, links
 from ownership.containers.source import Source, is_untyped
 from ownership.containers.tracing.facts import Exit, Fact, Saw, Trace
 from ownership.containers.tracing.values import FRESH, LOCAL, Cell, Count, Given, Inner, Root
@@ -47,9 +47,9 @@ def draft(source: Source, fates: Fates, design: Design, habits: Habits, name: st
     ):
         endings = _answers(reader, trace) or endings
     deeds: Deeds = {deed: fact for each in endings for deed, fact in each.deeds.items()}
-    writer = Writer(source, design, habits, function, containers, leaders, stored, frozenset(deeds))
+    writer = Writer(source, design, habits, function, containers, leaders, frozenset(deeds))
     found = cases(endings, function.returns.is_data_pointer, set(stored))
-    writer.arming = arming = dict(_arming(fates, design, habits, trace, writer, deeds))
+    writer.arming = arming = dict(_arming(fates, habits, trace, writer, deeds))
     signature = Signature(
         name,
         tuple(map(Parameter, map(plain_name, function.parameters), writer.parameter_types())),
@@ -104,17 +104,17 @@ def _answers(reader: Reader, trace: Trace) -> list[Ending]:
         sign = next(filter(habits.shows_empty, each.of(Saw.GATE)), None)
         if isinstance(each.result, Count) and not each.result.step and habits.is_measure(each.result.field):
             found.append(Ending(frozenset(), each.result, {}))
-            each, sign = each._replace(result=0), Fact(Saw.READ, 0)
+            each, sign = Exit(0, each.facts), Fact(Saw.READ, 0)
         deeds = {Deed(Does.FIND_EMPTY, 0, field): sign for field in reader.design.variables if sign}
         found.append(Ending(frozenset(), each.result, deeds))
     return found
 
 
 def _arming(
-    fates: Fates, design: Design, habits: Habits, trace: Trace, writer: Writer, deeds: Deeds
+    fates: Fates, habits: Habits, trace: Trace, writer: Writer, deeds: Deeds
 ) -> Iterator[tuple[Destroyer, Fact]]:
     """How the routine sets the container's destroyer. One that starts a container and sets none leaves it without."""
-    for field, hook in (habits.switches | habits.hooks).items():
+    for field, hook in habits.destroyers.items():
         settings = [fact for fact in trace.of(Saw.ASSIGN) if fact.field == hook and fact.root in writer.leaders]
         given = next((fact for fact in settings if isinstance(fact.detail, Given)), None)
         started = (deed for deed in deeds if deed.does is Does.START and deed.field == field)

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 from enum import Enum
+from functools import cached_property
 from typing import NamedTuple
 
 from ownership.containers.fates import Fate
@@ -53,12 +54,19 @@ class Fact(NamedTuple):
     chosen: bool = False  # after a match
 
 
-class Exit(NamedTuple):
+@dataclass(frozen=True)
+class Exit:
     result: Value | None
     facts: frozenset[Fact]
 
+    @cached_property
+    def _by_kind(self) -> dict[Saw, list[Fact]]:
+        """In a fixed order, so that drafts are the same in every run."""
+        ordered = sorted(self.facts, key=repr)
+        return {saw: [fact for fact in ordered if fact.saw is saw] for saw in {fact.saw for fact in ordered}}
+
     def of(self, saw: Saw) -> list[Fact]:
-        return [fact for fact in self.facts if fact.saw is saw]
+        return list(self._by_kind.get(saw, ()))
 
 
 @dataclass

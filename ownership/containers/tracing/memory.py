@@ -151,6 +151,8 @@ def copy(way: Way, at: Location, target: Value, source: Value | None) -> None:
     elif isinstance(target, Inner) and source is None:
         way.note(at, Saw.WIPE, target.root)
     elif isinstance(target, Inner) and isinstance(source, Inner) and source.root != target.root:
-        way.note(at, Saw.CLONE if (target.root, source.whole) == (FRESH, True) else Saw.LINK, target.root, detail=source.root)
+        way.note(
+            at, Saw.CLONE if (target.root, source.whole) == (FRESH, True) else Saw.LINK, target.root, detail=source.root
+        )
         if source.root >= 0:
             way.note(at, Saw.READ, source.root)

@@ -183,7 +183,9 @@ class Tracer:
         for end, result in ends:
             after = way.fork()
             after.facts, after.asides, after.gates = end.facts, way.asides | end.asides, way.gates | end.gates
-            after.memory = {at: each for at, each in end.memory.items() if isinstance(at, Cell) or at.function in self._stack}
+            after.memory = {
+                at: each for at, each in end.memory.items() if isinstance(at, Cell) or at.function in self._stack
+            }
             if call.result:
                 after.registers[call.result] = Vague.UNKNOWN if result is None else result
             if call.raised:
@@ -195,7 +197,7 @@ def _with_clones_linked(each: Exit, trace: Trace) -> Exit:
     """A copy of a holder shares its storage, unless the routine goes on to give it elements of its own."""
     if any(fact.root == FRESH for fact in trace.of(Saw.STORE)):
         return each
-    return each._replace(facts=each.facts | {fact._replace(saw=Saw.LINK) for fact in each.of(Saw.CLONE)})
+    return Exit(each.result, each.facts | {fact._replace(saw=Saw.LINK) for fact in each.of(Saw.CLONE)})
 
 
 def _state(way: Way) -> tuple[Hashable, ...]:

@@ -192,7 +192,9 @@ def _origin(solved: Solved, violation: Violation) -> Note | None:
     for each in (slot, *(user.find() for user in knowledge.users.get(slot, ()))) if slot else ():
         if slot and (at := knowledge.allocations.get(each)):
             return Note(at, wording.owned_by(slot, violation))
-    for owner, at in knowledge.allocations.items() if slot and reason.rule is Rule.ELEMENT_TYPE else ():
+    for owner, at in (
+        knowledge.allocations.items() if slot and reason.rule in (Rule.ELEMENT_TYPE, Rule.ELEMENTS_ADDED) else ()
+    ):
         if slot and owner.target is slot.target:  # a view has the shape of the elements that it shows
             return Note(at, wording.owned_by(owner, violation))
     path = reason.symbol.path if reason.symbol else None

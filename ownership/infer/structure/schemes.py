@@ -113,7 +113,7 @@ class Scheme:
         if target is None or target.kind is TypeKind.NUMBER:
             return as_written(declared)
         is_known = layout.container(target.record) or layout.template(target.record)
-        if shape.holder is None and len(shape.records) > 1 and not shape.records.isdisjoint(layout.casts):
+        if shape.holder is None and len(shape.records) > 1 and not shape.records.isdisjoint(layout.drafted.records):
             return self._structure(shape) or self._stand_in(shape)  # a cast to or from a container keeps its elements
         if target.kind is TypeKind.RECORD and not is_known and shape.views.keys() <= {ARRAY, CALLBACK}:
             return as_written(declared)

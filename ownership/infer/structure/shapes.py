@@ -246,7 +246,7 @@ class Shapes:
         if (address := self.named.get(f"$&{name}")) is None:
             address = self.named[f"$&{name}"] = self.slot()
             address.name, address.label, address.target.holder = f"$&{name}", label, address
-            address.generic = field in self.layout.generic or (held is not None and _is_untyped(held))
+            address.generic = field in self.layout.drafted.generic or (held is not None and _is_untyped(held))
             self.declare(address.target, held)
         return address.target
 

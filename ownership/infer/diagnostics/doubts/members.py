@@ -78,7 +78,7 @@ def is_handle_to_shared(frame: Frame, reason: Reason) -> bool:
 
 def is_relinked_by_routine(frame: Frame, reason: Reason) -> bool:
     """A list with no holder gets a new head from its routines, of which a draft tells only the elements."""
-    nodes = (each for each in sources(reason.symbol) if each.shape.record in frame.layout.relinked)
+    nodes = (each for each in sources(reason.symbol) if each.shape.record in frame.layout.drafted.relinked)
     return reason.event.verb is Verb.OVERWRITE and any(nodes)
 
 

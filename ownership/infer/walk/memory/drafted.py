@@ -1,4 +1,4 @@
-"""The end of a container that has a draft. Its members are followed like any record's, and its elements by the draft."""
+"""The end of a container that has a draft. Its members are followed like those of any record."""
 
 from ownership.infer.structure.shapes import Slot
 from ownership.infer.walk.memory import elements
