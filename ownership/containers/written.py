@@ -28,6 +28,7 @@ from ownership.spec.vocabulary import (
     Set,
     Signature,
     SpecType,
+    Step,
     Take,
     Test,
     Variable,
@@ -55,14 +56,18 @@ def _members(drafted: Drafted, record: str, layout: Layout) -> Iterator[Paramete
 
 def signatures(drafted: Drafted, inferred: Mapping[str, Signature], layout: Layout) -> dict[str, Signature]:
     """`inferred` has what the routines' bodies do."""
-    return {name: _completed(draft, inferred.get(name), layout) for name, draft in drafted.drafts.items()}
+    bare = drafted.design.nodes.intersection(drafted.design.holders)
+    return {name: _completed(draft, inferred.get(name), layout, bare) for name, draft in drafted.drafts.items()}
 
 
-def _completed(draft: Draft, body: Signature | None, layout: Layout) -> Signature:
+def _completed(draft: Draft, body: Signature | None, layout: Layout, bare: set[str]) -> Signature:
+    """`bare` are the nodes by which a container is known, with no record to hold them."""
     signature = draft.signature
     if body is None:
         return canonical(signature)
     halves = [Outcome(tuple(filter(_is_plain, each.guard)), tuple(_own_effects(draft, each))) for each in body.outcomes]
+    if relinking := _relinking(draft, body, bare):
+        halves = [Outcome((), relinking)]
     always = {effect for each in halves for effect in each.effects if not _is_output(effect)}
     outputs = [replace(each, effects=tuple(filter(_is_output, each.effects))) for each in halves]
     if len({each.effects for each in outputs}) == 1:
@@ -90,8 +95,24 @@ def _completed(draft: Draft, body: Signature | None, layout: Layout) -> Signatur
     )
 
 
+def _relinking(draft: Draft, body: Signature, bare: set[str]) -> tuple[Effect, ...]:
+    """A routine that adds or removes a node takes the whole list, and gives it back, perhaps under another head."""
+    heads = [root for root, record in draft.containers.items() if record in bare and root != RETURN]
+    parts = list(parts_of(draft.signature.outcomes))
+    moves = any(isinstance(each, Take | New) and isinstance(each.share, str) for each in parts)
+    moves |= any(isinstance(each, Elements) and each.action in (Action.REMOVE, Action.STEAL) for each in parts)
+    if not heads or not moves:
+        return ()
+    family = min((each.family for each in parts_of(body) if isinstance(each, Take | New) and each.family), default=None)
+    held = draft.signature.parameters[heads[0]].type
+    if isinstance(held, Pointer) and isinstance(held.target, Pointer):
+        head = Path(heads[0], (Step.LOAD,))
+        return Take(head, True, family), Set(head, New(True, family))
+    return (Take(Path(heads[0]), True, family), Set(RESULT, New(True, family))) if RETURN in draft.containers else ()
+
+
 def _own_effects(draft: Draft, outcome: Outcome) -> Iterator[Effect]:
-    """What happens to whole objects that are not elements. A node that the result links to goes with it."""
+    """What happens to whole objects that are not elements."""
     types = {RETURN: draft.signature.result} | dict(enumerate(each.type for each in draft.signature.parameters))
     elements = {root for root, held in types.items() if _is_element(held)}
     for effect in outcome.effects:
@@ -101,16 +122,10 @@ def _own_effects(draft: Draft, outcome: Outcome) -> Iterator[Effect]:
             source = effect.source
             if _is_whole(effect.target) and isinstance(source, New) and source.share is True:
                 yield replace(effect, source=New(True, source.family))
-            elif effect.target.root == RETURN and isinstance(source, Path) and _is_linked(draft, source):
-                yield from [Take(source)] if effect.target.steps else ()
 
 
 def _is_element(held: SpecType) -> bool:
     return isinstance(held, Variable) or (isinstance(held, Pointer) and isinstance(held.target, Variable))
-
-
-def _is_linked(draft: Draft, source: Path) -> bool:
-    return not source.steps and draft.containers.get(source.root, "") == draft.containers.get(RETURN)
 
 
 def _is_whole(path: Path) -> bool:

@@ -131,10 +131,10 @@ def _is_like(written: SpecType, held: Type) -> bool:
 def _without_implemented(specs: Specs, functions: Iterable[Function]) -> Specs:
     """A shipped container is not for the library that implements it, which defines most of its routines."""
     defined = specs.shipped.intersection(each.name for each in functions if not each.system)
-    own = Counter(name for each in defined for name, _ in containers_in(specs.signatures[each]))
+    own = Counter(name for each in defined for name, _ in containers_in(specs.signatures[each].parameters[:1]))
     if not own:
         return specs
-    known = Counter(name for each in specs.signatures.values() for name, _ in containers_in(each))
+    known = Counter(name for each in specs.signatures.values() for name, _ in containers_in(each.parameters[:1]))
     mine = {name for name in own if 2 * own[name] > known[name]}
     return replace(specs, containers={name: each for name, each in specs.containers.items() if name not in mine})
 

@@ -10,6 +10,8 @@ from ownership.containers.tracing.values import Element, Root
 from ownership.ir.types import Field, TypeKind
 from ownership.ir.units import Function
 
+_UNTYPED = (TypeKind.VOID, "")
+
 
 class Survey:
     def __init__(self, source: Source, fates: Fates, elements: frozenset[Field]) -> None:
@@ -36,10 +38,13 @@ class Survey:
         return any(destination(held).record in self.tracer.leading or is_untyped(held) for held in declared)
 
     def looks_generic(self, function: Function) -> bool:
-        kinds = {destination(self.source.type_of(field)).record for field in self.elements} - {""}
+        """Whether a container and an element, or a callback, are among its parameters and result."""
+        elements = (destination(self.source.type_of(field)) for field in self.elements)
+        kinds = {(held.kind, held.record) for held in elements}
+        kinds = {_UNTYPED} if _UNTYPED in kinds else {_UNTYPED, *kinds}
         return self.has_container(function) and any(
             is_callback(held)
-            or (held.target and (destination(held).kind is TypeKind.VOID or held.target.record in kinds))
+            or (held.target is not None and (destination(held).kind, destination(held).record) in kinds)
             for held in (*function.parameter_types, function.returns)
         )
 

@@ -18,23 +18,23 @@ class Evidence(NamedTuple):
 
 
 _WORDS = {
-    Does.START: "starts with nothing in '{field}'",
-    Does.FIND_EMPTY: "can tell that there is no '{field}'",
-    Does.PUT: "stores {other} in '{field}'",
+    Does.START: "starts with no {element}",
+    Does.FIND_EMPTY: "can tell that there is no {element}",
+    Does.PUT: "stores {other} as an {element}",
     Does.CONSUME: "releases {other} instead of storing it",
-    Does.COPY: "copies every '{field}' of {other}",
-    Does.SELECT: "copies some '{field}' of {other}",
-    Does.DUPLICATE: "stores what a callback returns in '{field}'",
-    Does.PEEK: "hands out '{field}' in {other}, and leaves it in place",
-    Does.TAKE: "hands out '{field}' in {other}, and {sign}",
-    Does.RETURN_TO: "removes the '{field}' that equals {other}",
-    Does.OVERWRITE: "may overwrite '{field}'",
-    Does.DROP: "drops one '{field}': it {sign}",
-    Does.DROP_ALL: "drops every '{field}': it {sign}",
+    Does.COPY: "copies every {element} of {other}",
+    Does.SELECT: "copies some {element} of {other}",
+    Does.DUPLICATE: "stores what a callback returns as an {element}",
+    Does.PEEK: "hands out an {element} through {other}, and leaves it in place",
+    Does.TAKE: "hands out an {element} through {other}, and {sign}",
+    Does.RETURN_TO: "removes the {element} that equals {other}",
+    Does.OVERWRITE: "may overwrite an {element}",
+    Does.DROP: "drops one {element}, as it {sign}",
+    Does.DROP_ALL: "drops every {element}, as it {sign}",
     Does.GIVE_UP: "links all its nodes into {other}",
-    Does.CALL: "passes one '{field}' to {other}",
-    Does.CALL_ALL: "passes every '{field}' to {other}",
-    Does.LOSE: "lets '{field}' go where it cannot be followed",
+    Does.CALL: "passes one {element} to {other}",
+    Does.CALL_ALL: "passes every {element} to {other}",
+    Does.LOSE: "lets an {element} go where it cannot be followed",
 }
 _SIGNS = {
     Saw.FREE: "frees the memory that held it",
@@ -58,7 +58,7 @@ def evidence(function: Function, trace: Trace, deeds: Deeds, arming: Iterable[Fa
 def _words(function: Function, deed: Deed, fact: Fact) -> str:
     sign = _SIGNS.get(fact.saw, "").format(member=fact.field.name if fact.field else "")
     other = deed.other.who if isinstance(deed.other, Receiver) else deed.other
-    return _WORDS[deed.does].format(field=deed.field.name, other=_name(function, other), sign=sign)
+    return _WORDS[deed.does].format(element=f"element in '{deed.field.name}'", other=_name(function, other), sign=sign)
 
 
 def _name(function: Function, other: int | Field | Fate | None) -> str:

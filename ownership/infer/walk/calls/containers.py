@@ -31,7 +31,7 @@ def change_elements(state: State, application: Application, outcome: Outcome, be
             elements.remove(state, container, slot, destroyed, application.event(Verb.REMOVE, subject))
         elif effect.action is Action.DISPLACE:
             elements.displace(state, container, slot, destroyed, application.event(Verb.REMOVE, subject))
-        elif effect.action is Action.EMPTY:
+        elif effect.action is Action.EMPTY and not state.holds_nothing(container.symbol, slot):
             flush(state, container, slot)
             elements.note_empty(state, container.symbol, slot, application.event(Verb.REMOVE, subject))
         elif effect.action in (Action.CLEAR, Action.ABANDON):

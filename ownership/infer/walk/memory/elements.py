@@ -92,7 +92,8 @@ def take(
     """
     frame, owns = state.frame, state.frame.owns(slot)
     frame.seen.looked_into.add(slot)
-    known = (cell for cell in state.cells_in(Ref(container)) if frame.slot_at(cell) is slot or not slot.listed)
+    is_exact = slot.listed or frame.is_specified(container)
+    known = (cell for cell in state.cells_in(Ref(container)) if frame.slot_at(cell) is slot or not is_exact)
     if amount == ZERO or (every and state.holds_nothing(container, slot) and not any(known)):
         return
     sweep(state, slot)
