@@ -62,7 +62,8 @@ def infer(
         if knowledge.releases.keys() <= knowledge.candidates:
             break
         sweep.take_back()
-    decisions = fields.decide(list(map(fields.votes, results)), knowledge.rings | knowledge.shared)
+    ballots = list(map(fields.votes, results))
+    decisions = fields.decide(ballots, knowledge.rings | knowledge.shared, fields.rival_lists(knowledge))
     decisions = knowledge.decided = stated.over(decisions, knowledge)
     knowledge.optional |= {slot for solved in results for slot in flagged_members(solved)}
     knowledge.tagged = {slot for solved in results for slot in tagged_slots(solved)} | stated.tagged(knowledge)

@@ -1,7 +1,8 @@
 """Decide which fields, globals and their elements own, all together, from the evidence of every function."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator
+from functools import reduce
 
 import rustworkx
 
@@ -27,6 +28,7 @@ RELEASED = 6
 ALLOCATED = 4
 LEFT_BY_DESTROYER = 3
 NOT_HEAP = 2
+ONE_LIST_OWNS = 2  # of those that a node is on
 DROPPED_WITH_VIEW = -1  # weighs the square of its count, since nothing owns that is copied and dropped everywhere
 OTHER = 1
 
@@ -101,19 +103,34 @@ def _weight(reason: Reason, equation: Linear, frame: Frame) -> int:
     if (member := reason.event.member) and frame.function.duty is not Duty.DELETE:
         # A class has one destructor, however often that is called. One that has none may be a mere view.
         return 0 if layout.is_tidy(member.record) else DROPPED_WITH_VIEW
-    if reason.event.verb is not Verb.FREE_HOLDER:
+    if reason.event.slot and reason.event.slot.queued and not reason.doubt:
+        return LEFT_BY_DESTROYER if reason.event.verb in (Verb.FREE_HOLDER, Verb.REMOVE) else OTHER
+    if reason.event.verb is not Verb.FREE_HOLDER or (reason.event.slot and reason.event.slot.queued):
         return OTHER
     return LINK_LEFT_BY_DESTROYER if reason.event.slot and reason.event.slot.link else LEFT_BY_DESTROYER
 
 
-def decide(ballots: list[set[Vote]], unownable: set[Slot]) -> Decisions:
+def rival_lists(knowledge: Knowledge) -> list[set[int]]:
+    """For each kind of node, the variables of the intrusive lists that it can be on at once."""
+    found: dict[frozenset[str], set[int]] = defaultdict(set)
+    for slot in (each.find() for each in knowledge.structure.shapes.named.values()):
+        if slot.queued:
+            found[slot.target.records].add(slot.variable)
+    return list(found.values())
+
+
+def decide(ballots: list[set[Vote]], unownable: set[Slot], rivals: list[set[int]]) -> Decisions:
     """No node of a ring can own the next, and nothing owns alone what a count beside it shares."""
     counts = Counter(vote for ballot in ballots for vote in ballot)
     unmanaged = _unmanaged(counts)
     ordered = sorted(counts)
     constraints = [Constraint(equation, 1, _total(weight, counts[equation, weight])) for equation, weight in ordered]
-    solution = solve([*constraints, *(Constraint(Linear.of(variable), HARD) for variable in sorted(unmanaged))])
-    overruled = (ordered[index][0] for index in solution.dropped if ordered[index][1] > OTHER)
+    constraints += (Constraint(Linear.of(variable), HARD) for variable in sorted(unmanaged))
+    solution = solve(constraints)
+    owners = (sorted(each for each in group if solution.values.get(each)) for group in rivals)
+    if several := [reduce(Linear.plus, map(Linear.of, group)) for group in owners if len(group) > 1]:
+        solution = solve([*constraints, *(Constraint(each.minus(ONE), 1, ONE_LIST_OWNS) for each in several)])
+    overruled = (ordered[index][0] for index in solution.dropped if index < len(ordered) and ordered[index][1] > OTHER)
     owning = frozenset(variable for variable, value in solution.values.items() if value)
     cyclic = owning.intersection(slot.variable for slot in unownable)
     return Decisions(

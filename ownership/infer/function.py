@@ -8,6 +8,7 @@ from ownership.infer.boundary.cases import cases
 from ownership.infer.boundary.contents import element_effects
 from ownership.infer.boundary.draft import Draft, Pending
 from ownership.infer.boundary.outputs import describe_outputs
+from ownership.infer.boundary.queues import describe_lists
 from ownership.infer.boundary.signature import Boundary, signature_of
 from ownership.infer.knowledge import Knowledge, Objection, Summary
 from ownership.infer.skipping import TooComplexError
@@ -44,6 +45,7 @@ def analyse(knowledge: Knowledge, own: FunctionShapes) -> Solved:
     for draft in drafts:
         frame.ledger.way = draft.trails
         describe_outputs(draft)
+        describe_lists(draft)
         close_balances(draft)
         frame.ledger.way = draft.trails
         draft.effects += map(Pending, element_effects(frame, draft.case))
@@ -76,6 +78,7 @@ def analyse(knowledge: Knowledge, own: FunctionShapes) -> Solved:
         frozenset(seen.typed),
         seen.shared,
         seen.picks and bool(own.scheme.names),
+        frozenset(seen.unlinked),
     )
     frame.close()
     return Solved(

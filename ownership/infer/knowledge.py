@@ -44,6 +44,7 @@ class Summary:
     typed: frozenset[Path] = field(default=frozenset(), compare=False)  # the outputs that it makes, not just obtains
     shared: dict[Path, Sharing] = field(default_factory=dict, compare=False)
     picks: bool = False  # it releases one element of a container that is passed by value
+    unlinked: frozenset[Slot] = frozenset()  # the kinds of intrusive list that it takes nodes off
 
 
 @dataclass(frozen=True)

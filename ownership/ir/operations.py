@@ -186,6 +186,9 @@ class Change(Enum):
     PAD = "pad"  # adds null elements
     COPY = "copy"  # adds the elements of the operand
     MOVE = "move"  # likewise, and the operand loses them
+    # Of an intrusive list. `items` is a link of its kind. The operands are the node and, if it is known, the head.
+    LINK = "link"
+    UNLINK = "unlink"
 
 
 class Items(_Value, frozen=True):

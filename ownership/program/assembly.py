@@ -5,6 +5,7 @@ from ownership.program.exceptions import lower_exceptions
 from ownership.program.inlining import inline_methods
 from ownership.program.keys import mark_new_keys
 from ownership.program.link import Program, link
+from ownership.program.queues.rewriting import rewrite_lists
 from ownership.spec.vocabulary import Specs
 
 
@@ -12,6 +13,7 @@ def assemble(units: list[Unit], specs: Specs) -> Program:
     """Link the units, and then finish what no one of them could know. Their functions are changed in place."""
     program = link(units, specs)
     lower_exceptions(program)
+    rewrite_lists(program)
     mark_new_keys(program)
     inline_methods(program)
     return program

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 import rustworkx
 
-from ownership.ir.operations import Argument, Call, Copy, FunctionAddress, Global, Local, Opaque, Store
+from ownership.ir.operations import Argument, Call, Change, Copy, FunctionAddress, Global, Items, Local, Opaque, Store
 from ownership.ir.types import Field
 from ownership.ir.units import Duty, Function
 from ownership.program.link import Program
@@ -118,5 +118,7 @@ class CallGraph:
                         footprint.writes.update(place for place in given if isinstance(place, Field | Global))
                         if any(_is_output(argument, function) for argument in operation.arguments):
                             footprint.writes.add(None)
+                    case Items(change=Change.LINK | Change.UNLINK):
+                        footprint.writes |= layout.listed
                     case Opaque(what="va_arg"):
                         footprint.reads_variadic_pointers |= operation.result is not None

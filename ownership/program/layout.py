@@ -50,6 +50,9 @@ class Layout:
         self.drafted: dict[str, Holder] = {}  # by record
         self.relinked: set[str] = set()  # drafted nodes, of which a routine removes one and returns another
         self.generic: set[Field] = set()  # hold a drafted container for users who may not agree on its elements
+        self.list_heads: set[Field] = set()  # point to the first node of an intrusive list
+        self.list_links: set[Field] = set()  # and to the next
+        self.listed: set[Field] = set()  # both, and the pointers that lead back
         self.leaves = cache(self._leaves)
         self.loose = cache(self._loose)
         self.lineage = cache(self._lineage)
@@ -65,7 +68,9 @@ class Layout:
         self.role = cache(self._role)
 
     def with_containers(self, containers: dict[str, Container]) -> "Layout":
-        return Layout(self.records, self._aliases, containers)
+        other = Layout(self.records, self._aliases, containers)
+        other.list_heads, other.list_links, other.listed = self.list_heads, self.list_links, self.listed
+        return other
 
     def record_named(self, name: str) -> str | None:
         """The record that a spec means by a tag or a typedef name."""

@@ -13,7 +13,9 @@ from typing import NamedTuple
 from ownership.ir.operations import (
     Assign,
     Call,
+    Change,
     Compute,
+    Items,
     Load,
     Local,
     Member,
@@ -155,6 +157,8 @@ def _reads(node: Node, step: Operation | Terminator) -> Iterator[tuple[object, U
             yield step.base, Use(node, Way.COPY)
         case Store():
             yield step.source, Use(node, Way.STORE)
+        case Items(change=Change.LINK):
+            yield step.operands[0], Use(node, Way.HIDE)
         case Call():
             yield from ((each.value, Use(node, Way.PASS, number)) for number, each in enumerate(step.arguments))
         case Return():

@@ -1,5 +1,6 @@
 """Close the books at each exit. What a caller can name may be taken or given; all else must come to nothing."""
 
+from ownership.infer.boundary import queues
 from ownership.infer.boundary.draft import Draft, Pending
 from ownership.infer.structure.shapes import Slot
 from ownership.infer.walk.frame import Frame
@@ -66,6 +67,8 @@ def _change(draft: Draft, symbol: Symbol, path: Path, remainders: dict[int, Line
     last = [events[-1] if (events := releases(account.history)) else None for account in accounts]
     shallow = all(event and event.verb is Verb.FREE_BLOCK for event in last) and symbol not in draft.replaced
     family = _only({event.family for event in last if event})
+    if queues.is_only_shortened(draft, symbol):
+        family = None
     mixed = _mixed_slot(draft, accounts)  # named, so that callers can doubt it too
     draft.effects.append(Pending(Take(path, mixed or True, family, shallow), amount))
     if symbol not in draft.replaced and _is_retagged(draft, symbol):
@@ -127,6 +130,8 @@ def _may_be_taken(draft: Draft, symbol: Symbol, remainders: dict[int, Linear]) -
         return False
     if must_keep_order(draft.frame, symbol) and not _is_retagged(draft, symbol):
         return False
+    if symbol.address.field in draft.frame.layout.list_heads and not draft.frame.seen.drains:
+        return len(set(remainders.values())) == 1  # one node that is freed where it stands is not the whole list
     released = any(releases(draft.account(index, symbol).history) for index in remainders)
     return released or len(set(remainders.values())) == 1
 

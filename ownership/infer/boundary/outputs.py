@@ -366,7 +366,8 @@ def _only_shrinks(target: Path, objects: dict[int, Ref]) -> bool:
     """Whether the head of a list only moves along it, so that what is left may well be nothing."""
     later = [source for source in _sources(objects) if source.path != target]
     return bool(later) and all(
-        source.slot and source.slot.link and source.origin is not Origin.ALLOCATED for source in later
+        source.slot and source.slot.link and not source.slot.queued and source.origin is not Origin.ALLOCATED
+        for source in later
     )
 
 

@@ -110,7 +110,7 @@ def _is_anothers_affair(frame: Frame, reason: Reason) -> bool:
 def tagged_slots(solved: Solved) -> set[Slot]:
     """The slots that this function releases on only one side of a test."""
     excused = (each.reason for each in violations_of(solved) if each.excused and each.reason.tests)
-    return {slot for reason in excused if (slot := slot_behind(reason))}
+    return {slot for reason in excused if (slot := slot_behind(reason)) and not slot.queued}
 
 
 def flagged_members(solved: Solved) -> set[Slot]:
@@ -136,7 +136,7 @@ def _culprit(frame: Frame, reason: Reason, lost: bool) -> Event:
         and not _is_kept_elsewhere(frame, reason)
     ):
         return detached[-1]
-    return reason.doubt or reason.event
+    return reason.doubt if reason.doubt and reason.doubt.verb is not Verb.REMOVE else reason.event
 
 
 def _is_kept_elsewhere(frame: Frame, reason: Reason) -> bool:

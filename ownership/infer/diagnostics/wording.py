@@ -101,6 +101,8 @@ def _leak(violation: Violation, what: str) -> str:
         return f"{what} leaks unless {_callee(doubt)} takes it over"
     if doubt and doubt.verb is Verb.SPLIT:
         return f"{what} may leak: {_callee(doubt)} is given a node that may not be its first"
+    if doubt and doubt.verb is Verb.REMOVE:
+        return f"{what} leaks here, unless its list is empty by now"
     if doubt and doubt.verb is Verb.HIDE:
         where = f"stored in '{doubt.subject}', which is not known to own it" if doubt.subject else "hidden in a number"
         return f"{what} may leak: it is {where}"

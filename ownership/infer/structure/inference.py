@@ -197,6 +197,8 @@ class _Unifier:
                     shapes.unify(slot.target, self._of(operation.source))
             case Opaque():
                 return self._own.results.setdefault((id(operation),), Shape())
+            case Items(change=Change.LINK | Change.UNLINK):
+                self._relink(operation)
             case Items():
                 return self._items(operation)
             case Call():
@@ -211,6 +213,14 @@ class _Unifier:
                 self._call((id(operation),), operation.callee, arguments, result, operands)
                 return result
         return None
+
+    def _relink(self, operation: Items) -> None:
+        shapes, (node, *heads) = self._shapes, operation.operands
+        slot = shapes.element(self._of(operation.items))
+        slot.queued = slot.link = True
+        shapes.unify(slot.target, self._of(node))
+        for head in heads:
+            shapes.unify_slots(slot, shapes.element(self._of(head)))
 
     def _items(self, operation: Items) -> Shape | None:
         shapes, element = self._shapes, self._of(operation.items)

@@ -74,6 +74,7 @@ class Slot(_Mergeable):
         "name",
         "overwritten",
         "padded",
+        "queued",
         "rearmed",
         "variable",
     )
@@ -92,6 +93,7 @@ class Slot(_Mergeable):
         self.overwritten = False  # stored to, other than to make a new element
         self.padded = False  # null is put in it somewhere, to be filled in later
         self.link = False  # a field that points to its own kind of record
+        self.queued = False  # the heads and links of an intrusive list
         self.generic = False  # reached through a `void *`, so its users may not agree on what it holds
 
     @property
@@ -234,6 +236,7 @@ class Shapes:
             gone._merged = kept
             kept.generic |= gone.generic
             kept.link |= gone.link
+            kept.queued |= gone.queued
             kept.always |= gone.always
             kept.padded |= gone.padded
             kept.listed |= gone.listed

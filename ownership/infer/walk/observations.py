@@ -50,6 +50,10 @@ class Observations:
     picks: bool = False  # whether it, or a callee, releases one element of a container that is passed by value
     written: set[Field] = field(default_factory=set)
     stirred: set[Slot] = field(default_factory=set)  # slots that it fills where its signature cannot say
+    unlinked: set[Slot] = field(default_factory=set)  # intrusive lists that it, or a callee, takes a node off
+    shortened_lists: dict[int, dict[Ref, Location]] = field(default_factory=dict)  # their heads, for each loop
+    drains: bool = False  # whether it frees nodes where they stand in a list, having read their links
+    unlinks_afar: bool = False  # whether a callee takes nodes off a list
     shortened: dict[Field, Event] = field(default_factory=dict)  # numbers that it reduces, which may be lengths
     handed_back: dict[Path, Location] = field(default_factory=dict)  # where each new output is allocated
     counted_down: dict[Symbol, Event] = field(default_factory=dict)  # members of which it gives up a reference

@@ -4,13 +4,25 @@ from ownership.infer.structure.shapes import Shape
 from ownership.infer.walk.calls import invoke, results
 from ownership.infer.walk.calls.application import Invocation
 from ownership.infer.walk.conditions import compute, offset
-from ownership.infer.walk.memory import aliasing, copies, elements, items, lengths, lifetime, loads, references, stores
+from ownership.infer.walk.memory import (
+    aliasing,
+    copies,
+    elements,
+    items,
+    lengths,
+    lifetime,
+    loads,
+    queues,
+    references,
+    stores,
+)
 from ownership.infer.walk.ranges import NULL
 from ownership.infer.walk.state import State
 from ownership.infer.walk.values import Event, Origin, Ref, Value, Verb, visible_name
 from ownership.ir.operations import (
     Assign,
     Call,
+    Change,
     Compute,
     Copy,
     End,
@@ -54,6 +66,8 @@ def step(state: State, operation: Operation) -> list[State]:
             for after, _ in ends if operation.raised else ():
                 after.registers[operation.raised or ""], after.raised = int(after.raised), False
             return [after for after, _ in ends]
+        case Items(change=Change.LINK | Change.UNLINK):
+            queues.apply(state, operation)
         case Items():
             ends = items.apply(state, operation)
             for after, value in ends if operation.result else ():

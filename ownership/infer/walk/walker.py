@@ -11,7 +11,7 @@ from ownership.infer.structure.inference import parameter_type
 from ownership.infer.structure.shapes import Slot
 from ownership.infer.walk.conditions import assume
 from ownership.infer.walk.frame import Frame
-from ownership.infer.walk.memory import copies, elements, lifetime
+from ownership.infer.walk.memory import copies, elements, lifetime, queues
 from ownership.infer.walk.merging import collection, partition
 from ownership.infer.walk.merging.join import join
 from ownership.infer.walk.ranges import POSITIVE
@@ -151,6 +151,7 @@ class Walker:
         state.swept = frozenset(sweep for sweep in state.swept if sweep[0] != head)
         if loop.whole and (at_null or self._is_loop_test(source, head)):
             elements.finish_loop(state, head, loop.marks, loop.whole, self._stops_short(source))
+            queues.leave_loop(state, head, loop.whole)
 
     def _stops_short(self, block: int) -> bool:
         """Whether a test is like `i < count - 1`."""

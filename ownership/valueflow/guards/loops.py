@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from ownership.ir.operations import Call, Copy, Global, Items, Local, Operand, Store, result_of
+from ownership.ir.operations import Call, Change, Copy, Global, Items, Local, Operand, Store, result_of
 from ownership.ir.types import ITEMS, Field
 from ownership.program.targets import place_of, places
 from ownership.valueflow.guards import steps
@@ -37,6 +37,8 @@ def generalise(unfolding: Unfolding, activation: Activation, point: Point, head:
                 names.update(
                     world.name_of(leaf.fields[-1]) for leaf in world.program.layout.leaves(operation.type.record)
                 )
+            case Items(change=Change.LINK | Change.UNLINK):
+                names.update(map(world.name_of, world.program.layout.listed))
             case Items():
                 names.add(ITEMS)
             case Call():

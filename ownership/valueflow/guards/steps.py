@@ -88,6 +88,13 @@ def apply(unfolding: Unfolding, activation: Activation, point: Point, operation:
             overwrite(unfolding, point, read(operation.target), source, operation.at)
         case Call():
             calls.call(unfolding, activation, point, operation)
+        case Items(change=Change.LINK | Change.UNLINK):
+            if operation.change is Change.LINK:
+                owns = operation.at in unfolding.world.beliefs.handovers
+                unfolding.note(point, Deed.HAND_OVER if owns else Deed.KEEP, read(operation.operands[0]), operation.at)
+            point.memory = Forget(
+                point.memory, set(map(unfolding.world.name_of, unfolding.world.program.layout.listed))
+            )
         case Opaque() | Items():
             operands = list(map(read, operation.operands))
             for each in operands:

@@ -53,6 +53,8 @@ def is_unlinked_for_caller(frame: Frame, reason: Reason) -> bool:
     slot, symbol = slot_behind(reason), reason.symbol
     removed = any(event.verb is Verb.REMOVE for event in (reason.event, *reason.history))
     is_callers = is_argument(symbol) or bool(symbol and symbol.path and slot and slot.link)
+    if symbol and symbol.name and symbol.slot and symbol.slot.queued:
+        return False  # the function found it on the list for itself
     if removed and is_callers and reason.rule is Rule.BALANCE:
         return True
     if slot is None or slot.listed or slot.direct or reason.rule not in (Rule.BALANCE, Rule.ELEMENTS_RELEASED):

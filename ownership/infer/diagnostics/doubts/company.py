@@ -26,7 +26,7 @@ def _surgery(frame: Frame, findings: list[Finding]) -> Iterator[Reason]:
     for reason, lost in findings:
         slot = slot_behind(reason)
         record = slot.target.record if slot else None
-        if record and frame.layout.links(record) and len(releases(reason.history)) < 2:
+        if slot and record and (slot.queued or frame.layout.links(record)) and len(releases(reason.history)) < 2:
             by_record[record].append((reason, lost))
     for group in by_record.values():
         if len({lost for _, lost in group}) == 2:

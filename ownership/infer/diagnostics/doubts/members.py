@@ -16,7 +16,7 @@ def is_excused(frame: Frame, reason: Reason) -> bool:
     if symbol in frame.seen.released_late:  # so the test that came before is not what decides
         return False
     released = reason.rule is Rule.BALANCE and not frame.seen.released.isdisjoint(sources(symbol))
-    if not released and slot_behind(reason) not in frame.seen.released_from:
+    if not released and slot_behind(reason) not in {*frame.seen.released_from, *frame.seen.unlinked}:
         return False
     return bool(reason.tests) or (symbol.address is not None and frame.layout.in_union(symbol.address.fields))
 

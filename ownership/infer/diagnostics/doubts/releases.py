@@ -1,10 +1,11 @@
 """Doubts that a release is one too many."""
 
 from ownership.infer.boundary.balances import must_keep_order
+from ownership.infer.structure.shapes import Shape
 from ownership.infer.walk.frame import Frame
 from ownership.infer.walk.ledger import Reason, Rule, slot_behind, sources, spendings
 from ownership.infer.walk.state import releases
-from ownership.infer.walk.values import NOT_HEAP, Origin, Verb
+from ownership.infer.walk.values import NOT_HEAP, Origin, Symbol, Verb
 from ownership.solver.linear import ZERO
 
 
@@ -19,6 +20,14 @@ def is_scratch(frame: Frame, reason: Reason) -> bool:
     )
 
 
+def _is_from_list(frame: Frame, symbol: Symbol) -> bool:
+    """Whether a node was found on an intrusive list, or lent by a callee, and lists of its kind own."""
+    if not (symbol.origin is Origin.BORROWED or (symbol.slot and symbol.slot.find().queued)):
+        return False
+    slots = (frame.shapes.element(frame.shapes.member(Shape(), link)) for link in frame.layout.list_links)
+    return any(each.target.records & symbol.shape.find().records and frame.owns(each) != ZERO for each in slots)
+
+
 def is_surely_overspent(frame: Frame, reason: Reason) -> bool:
     """A pointer that was only found in memory may have been detached from its owner in a way that the model missed."""
     symbol, released = reason.symbol, releases(reason.history)
@@ -29,6 +38,8 @@ def is_surely_overspent(frame: Frame, reason: Reason) -> bool:
         return True
     if origins <= set(NOT_HEAP):
         return bool(released)
+    if released and all(_is_from_list(frame, each) for each in sources(symbol)):
+        return not (frame.seen.drains or frame.seen.unlinks_afar)  # it is still on its list, which is still in use
     if origins == {Origin.BORROWED}:
         return bool(released) and frame.program.spec(symbol.maker) is not None
     if origins == {Origin.ALLOCATED}:

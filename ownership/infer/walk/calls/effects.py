@@ -8,7 +8,7 @@ from ownership.infer.structure.shapes import Slot
 from ownership.infer.walk.calls import containers, releasing, results
 from ownership.infer.walk.calls.application import Application
 from ownership.infer.walk.conditions import assume
-from ownership.infer.walk.memory import aliasing, copies, elements, naming, stores
+from ownership.infer.walk.memory import aliasing, copies, elements, naming, queues, stores
 from ownership.infer.walk.state import State
 from ownership.infer.walk.values import Origin, Ref, Value, Verb
 from ownership.ir.types import Type, TypeKind
@@ -80,7 +80,7 @@ def apply(state: State, application: Application, outcome: Outcome, stirred: fro
             container = before.get(effect.path, result)
             if filled := state.object_of(container):
                 elements.fill(state, filled, application.instance.slot(effect.variable))
-    if stirred:
+    if stirred or application.summary.unlinked:
         statics = [Ref(symbol) for symbol in state.accounts if symbol.origin is Origin.STATIC]
         passed = list(zip(application.invocation.arguments, application.invocation.types, strict=False))
         copies_made = {
@@ -89,6 +89,8 @@ def apply(state: State, application: Application, outcome: Outcome, stirred: fro
         reached = aliasing.reachable(state, [*application.invocation.arguments, *statics])
         holders = [each for each in reached if each not in copies_made]
         aliasing.stir(state, stirred, holders, application.invocation.at, spare=assigned)
+        unlinked, invocation = application.summary.unlinked, application.invocation
+        queues.note_unlinked(state, unlinked, invocation.arguments, holders, invocation.at)
     return result
 
 
@@ -121,6 +123,9 @@ def _note_number_escapes(state: State, application: Application, value: Value) -
 
 def _give(state: State, application: Application, effect: Give, value: Value) -> None:
     """To give the caller a container's share of an element is to remove that element."""
+    if isinstance(effect.share, str) and (slot := application.instance.slot(effect.share)).queued:
+        queues.give(state, value, slot, application.event(Verb.REMOVE))
+        return
     event = application.event(Verb.REMOVE if effect.path.steps else Verb.RETAIN)._replace(family=effect.family)
     symbol = state.object_of(value)
     place = state.account(symbol).element_of if symbol else None
@@ -138,6 +143,8 @@ def _take(state: State, application: Application, effect: Take, before: dict[Pat
         family=effect.family
     )
     holder = application.resolve(state, results.address_of(path)) if path.steps[-1:] == (Step.LOAD,) else None
+    if replaced and isinstance(holder, Ref) and holder.field in state.frame.layout.list_heads:
+        value = state.cells.get(holder, value)  # the first node may be an argument, which has been unlinked since
     if isinstance(holder, Ref) and stores.is_interior(holder, value):
         return  # whoever releases a buffer knows the one inside the object
     if isinstance(effect.share, str) and _is_inner_array(state, value):

@@ -105,6 +105,8 @@ def _apply(state: State, name: str, summary: Summary, invocation: Invocation, em
         if (result := effects.apply(branch, application, outcome, summary.stirred)) is not None:
             ends.append((branch, result))
     frame.seen.stirred |= summary.stirred
+    frame.seen.unlinked |= summary.unlinked
+    frame.seen.unlinks_afar |= bool(summary.unlinked)
     frame.seen.picks |= summary.picks
     return ends
 

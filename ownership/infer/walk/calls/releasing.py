@@ -3,7 +3,7 @@
 from ownership.infer.walk.calls.application import Invocation
 from ownership.infer.walk.frame import Frame
 from ownership.infer.walk.ledger import Priority, Reason, Rule
-from ownership.infer.walk.memory import lifetime, references, stores
+from ownership.infer.walk.memory import lifetime, queues, references, stores
 from ownership.infer.walk.observations import Release
 from ownership.infer.walk.state import State, releases
 from ownership.infer.walk.values import Event, Origin, Ref, Symbol, Value, Verb
@@ -37,6 +37,10 @@ def release(state: State, value: Value, amount: Linear, event: Event, pointee: T
         frame.ledger.require(ZERO.minus(ONE), Priority.UNKNOWN, reason)
     if family:
         _require_family(frame, symbol, event)
+    if final and not replaced:
+        queues.abandon(state, symbol, event)
+    if not replaced:
+        queues.pass_on(state, symbol, event)
     if event.verb is Verb.FREE_BLOCK and _empty_block(state, symbol, pointee, event):
         event = event._replace(verb=Verb.RELEASE)
     elif event.verb is Verb.FREE_BLOCK and symbol.slot and event.family and not symbol.path:
@@ -54,7 +58,8 @@ def release(state: State, value: Value, amount: Linear, event: Event, pointee: T
     frame.seen.released.update(symbol.alternatives)
     if any(each.verb is Verb.OVERWRITE and each.callee for each in account.history):
         frame.seen.released_late.add(symbol)
-    if amount == ONE and not account.was_retained:
+    # A node that was unlinked is the function's, whichever of its lists it was found on.
+    if amount == ONE and not account.was_retained and not queues.lists_left(account):
         _note_evidence(frame, symbol, event, replaced)
 
 

@@ -4,7 +4,7 @@ from collections.abc import Collection, Container, Set
 
 from ownership.infer.structure.shapes import Slot
 from ownership.infer.walk.state import State
-from ownership.infer.walk.values import Index, Origin, Ref, Symbol, Value
+from ownership.infer.walk.values import Event, Index, Origin, Ref, Symbol, Value, Verb
 from ownership.ir.types import Location
 
 
@@ -61,7 +61,10 @@ def stir(
 
 def _blur(state: State, cell: Ref, slot: Slot, at: Location) -> None:
     """A cell that was empty may now hold a pointer."""
-    state.cells[cell] = Ref(state.fresh((at, cell.fields), Origin.LOADED, at, slot.target, address=cell, slot=slot))
+    symbol = state.fresh((at, cell.fields), Origin.LOADED, at, slot.target, address=cell, slot=slot)
+    state.cells[cell] = Ref(symbol)
+    if slot.queued:  # all lists of a kind are one slot, and it may have been another that was filled
+        state.amend(symbol, doubt=Event(Verb.REMOVE, at, slot=slot))
 
 
 def reachable(state: State, values: list[Value]) -> list[Symbol]:

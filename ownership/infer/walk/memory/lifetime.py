@@ -23,6 +23,8 @@ def empty(state: State, symbol: Symbol, record: str | None, event: Event) -> Non
         if items:
             gather(state, items)
     unlinked = drafted.end(state, base, record, event) if record else set()
+    links = frame.layout.list_links
+    unlinked |= {leaf.fields for leaf in frame.layout.leaves(record or "") if leaf.fields[-1] in links}
     for cell in [cell for cell in state.cells_in(whole) if cell.fields in unlinked]:
         del state.cells[cell]
     for leaf in (leaf for leaf in frame.layout.leaves(record or "") if leaf.fields not in unlinked):

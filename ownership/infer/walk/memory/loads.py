@@ -144,6 +144,10 @@ def _found_at(state: State, address: Ref, at: Location, slot: Slot | None, point
     # A tracked cell that callers can name is never forgotten once it has changed. Of other pointers that
     # callers can name, it matters only that one which was null may no longer be.
     unchanged = symbol.path and (bears_on_ownership(state, address, pointer) or (pointer and not state.is_void(symbol)))
+    if address.field in state.frame.layout.listed and (
+        address.field not in state.frame.layout.list_heads or not bears_on_ownership(state, address, pointer)
+    ):
+        unchanged = False  # any node that joins or leaves a list may change these
     if symbol in state.accounts and not unchanged:
         return state.fresh(key, Origin.LOADED, at, shape, **known)
     state.accounts.setdefault(symbol, PLAIN)

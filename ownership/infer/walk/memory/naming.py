@@ -35,7 +35,8 @@ def is_visible(state: State, cell: Ref) -> bool:
     """Whether a signature tells of a store to this cell. Of links, it tells only those of its parameters."""
     if path_to(state, cell) is None:
         return False
-    return cell.symbol.address is None or not state.frame.slot_at(cell).link
+    is_head = cell.field in state.frame.layout.list_heads
+    return cell.symbol.address is None or is_head or not state.frame.slot_at(cell).link
 
 
 def leaf_address(base: Ref, leaf: Leaf) -> Ref:

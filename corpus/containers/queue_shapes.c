@@ -1,0 +1,67 @@
+/* It is the shape of a list that counts, not the names of the macros. */
+#include "../support.h"
+
+struct timer {
+    int due;
+    struct timer *after, **slot;
+};
+
+struct wheel {
+    struct timer *first;
+};
+
+void start(struct wheel *wheel, int due)
+{
+    struct timer *timer = xmalloc(sizeof *timer);
+    timer->due = due;
+    timer->after = wheel->first;
+    if (timer->after)
+        timer->after->slot = &timer->after;
+    wheel->first = timer;
+    timer->slot = &wheel->first;
+}
+
+static void stop(struct timer *timer)
+{
+    *timer->slot = timer->after;
+    if (timer->after)
+        timer->after->slot = timer->slot;
+}
+
+void wheel_free(struct wheel *wheel)
+{
+    while (wheel->first) {
+        struct timer *timer = wheel->first;
+        stop(timer);
+        free(timer);
+    }
+    free(wheel);
+}
+
+void postpone(struct wheel *wheel)
+{
+    struct timer *old = wheel->first, *timer = xmalloc(sizeof *timer);
+    timer->due = old->due + 1;
+    if ((timer->after = old->after))
+        timer->after->slot = &timer->after;
+    timer->slot = old->slot;
+    *timer->slot = timer;
+    free(old);
+}
+
+void expire(struct wheel *wheel, int now)
+{
+    struct timer *timer = wheel->first;
+    if (timer && timer->due <= now)
+        stop(timer); // expect: leak
+}
+
+/* The same records, but the back pointer is read into a variable. */
+void stop_first(struct wheel *wheel)
+{
+    struct timer *timer = wheel->first, *after = timer->after, **slot = timer->slot;
+    *slot = after;
+    if (after)
+        after->slot = slot;
+    free(timer);
+}
