@@ -67,3 +67,12 @@ void wrong_deallocator(int value)
     if (!check(value, &error))
         g_free(error); // expect: mismatched-free
 }
+
+void mystery(char *text);
+
+/* With no place for an error, none is made. */
+void hands_on_unchecked(void)
+{
+    char *target = g_file_read_link("a", NULL);
+    mystery(target); // expect: leak escape
+}

@@ -79,15 +79,15 @@ class Site:
         unfolding, formulas, target = self.unfolding, self.unfolding.formulas, effect.target
         value = result if target == vocabulary.RESULT else self._source(effect, result)
         is_owned = isinstance(effect.source, New) and effect.source.share is True
-        if is_owned and (target == vocabulary.RESULT or target.root != RETURN):
+        address = None if target == vocabulary.RESULT else self.value_of(Path(target.root, target.steps[:-1]), result)
+        if is_owned and (address is None or target.root != RETURN):
             made = self.made[target]
             unfolding.owned.add(made)
-            exists = formulas.both(point.when, formulas.compare(value, ">", 0))
+            wanted = address is None or formulas.compare(address, "!=", 0)  # nothing is made for a null out-parameter
+            exists = formulas.both(point.when, wanted, formulas.compare(value, ">", 0))
             unfolding.events.append(Born(exists, made, self.activation, self.call, target))
-        if target != vocabulary.RESULT:
-            address = self.value_of(Path(target.root, target.steps[:-1]), result)
-            if address != 0:
-                steps.store(unfolding, point, address, value, self.call.at)
+        if address is not None and address != 0:
+            steps.store(unfolding, point, address, value, self.call.at)
 
     def _source(self, effect: Set, result: Number) -> Number:
         formulas, new = self.unfolding.formulas, effect.source
