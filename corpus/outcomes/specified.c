@@ -37,3 +37,23 @@ void frees_either_way(struct mailbox *box)
         puts("posted");
     free(letter); // expect: double-free
 }
+
+struct mailbox *mailbox_open(const char *name);
+struct mailbox *mailbox_reopen(struct mailbox *old);
+
+void fails_with_minus_one(void)
+{
+    struct mailbox *box = mailbox_open("a");
+    if (box == (struct mailbox *)-1)
+        return;
+    free(box);
+}
+
+void keeps_the_old_one(void)
+{
+    struct mailbox *box = xmalloc(1);
+    struct mailbox *again = mailbox_reopen(box);
+    if (again == (struct mailbox *)-1)
+        return; // expect: leak
+    free(again);
+}

@@ -5,6 +5,8 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
+from msgspec.structs import replace
+
 from ownership.ir.operations import Call
 from ownership.ir.types import Field, Type, TypeKind
 from ownership.ir.units import RESULT
@@ -36,7 +38,11 @@ class Site:
         formulas = self.unfolding.formulas
         sets = [each for each in outcome.effects if isinstance(each, Set)]
         returned = next((each for each in sets if each.target == vocabulary.RESULT), None)
-        result = self._source(returned, 0) if returned else self._unknown_result(outcome)
+        result = self._unknown_result(outcome)
+        if self.call.returns.is_data_pointer and isinstance(result, int) and result < 0:  # a sentinel is no object
+            outcome = replace(outcome, effects=tuple(each for each in outcome.effects if each is not returned))
+        elif returned:
+            result = self._source(returned, 0)
         tests = (
             formulas.compare(self.value_of(each.left, result), each.comparison, self.value_of(each.right, result))
             for each in outcome.guard

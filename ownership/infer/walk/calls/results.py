@@ -38,6 +38,8 @@ def result(state: State, application: Application, outcome: Outcome, before: dic
     known = POINTER if invocation.returns_pointer else ANY
     for test in outcome.guard:
         if test.left == RESULT and isinstance(test.right, int):
+            if invocation.returns_pointer and test.comparison == "==" and test.right < 0:
+                return test.right  # a sentinel, which is no object
             known = known.where(test.comparison, test.right) or known
     source = next((each.source for each in outcome.effects if isinstance(each, Set) and each.target == RESULT), None)
     if isinstance(source, int):
