@@ -57,3 +57,12 @@ void keeps_the_old_one(void)
         return; // expect: leak
     free(again);
 }
+
+void mailbox_adopt(void *inbox, void *outbox);
+
+void one_for_both(void)
+{
+    char *both = xmalloc(1);
+    mailbox_adopt(both, both);
+    free(both); // expect: double-free
+}

@@ -35,9 +35,8 @@ def admits(state: State, application: Application, outcome: Outcome) -> bool:
         if test.left.root != RETURN:
             left = application.resolve(state, test.left)
             right = test.right if isinstance(test.right, int) else application.resolve(state, test.right)
-            guessed = (
-                test.comparison == "==" and isinstance(left, Ref) and left.symbol.pointer and not state.is_null(left)
-            )
+            is_open = isinstance(left, Ref) and left.symbol.pointer and left != right and not state.is_null(left)
+            guessed = test.comparison == "==" and is_open
             if not assume(state, left, test.comparison, right):
                 return False
             if guessed and not any(
