@@ -10,7 +10,7 @@ from ownership.infer.walk.counting import unit_steps
 from ownership.infer.walk.ledger import Ledger
 from ownership.infer.walk.observations import Observations
 from ownership.infer.walk.values import Index, Origin, Ref, Symbol, Value, symbols_in, visible_name
-from ownership.ir.operations import Global, Local, Member
+from ownership.ir.operations import Branch, Global, Local, Member, Operand
 from ownership.ir.types import Field, TypeKind
 from ownership.ir.units import Duty
 from ownership.program.layout import Role
@@ -165,6 +165,12 @@ class Frame:
         """The records whose links the function mentions."""
         members = (each for block in self.function.blocks for each in block.operations if isinstance(each, Member))
         return {member.field.record for member in members if self.layout.is_link(member.field)}
+
+    @cached_property
+    def compared(self) -> set[Operand]:
+        """What the function's branches compare, before or after the point that the walk has reached."""
+        ends = (block.terminator for block in self.function.blocks)
+        return {each for end in ends if isinstance(end, Branch) for each in (end.left, end.right)}
 
     def is_specified(self, container: Symbol) -> bool:
         """Whether an object is a container that has a spec."""

@@ -39,11 +39,15 @@ def admits(state: State, application: Application, outcome: Outcome) -> bool:
             guessed = test.comparison == "==" and is_open
             if not assume(state, left, test.comparison, right):
                 return False
-            if guessed and not any(
-                isinstance(effect, Set) and isinstance(effect.source, New) for effect in outcome.effects
-            ):
-                state.nulls |= set() if test.left.steps else {None}
+            if guessed and not test.left.steps and not _is_foreseen(state, application, outcome, test.left.root):
+                state.nulls |= {None}
     return True
+
+
+def _is_foreseen(state: State, application: Application, outcome: Outcome, position: int) -> bool:
+    """Whether a callee allocates for want of an argument, which the caller's own test shows may be missing."""
+    allocates = any(isinstance(effect, Set) and isinstance(effect.source, New) for effect in outcome.effects)
+    return allocates and not state.frame.compared.isdisjoint(application.invocation.operands[position : position + 1])
 
 
 def apply(state: State, application: Application, outcome: Outcome, stirred: frozenset[Slot]) -> Value | None:
