@@ -151,3 +151,12 @@ void run_one(struct worker *worker)
     if (job)
         free(job); // expect: leak
 }
+
+void watch_on_trial(int id)
+{
+    struct watch *watch = xmalloc(sizeof *watch);
+    watch->id = id;
+    SLIST_INSERT_HEAD(&watches, watch, link);
+    SLIST_REMOVE_HEAD(&watches, link); // expect: leak escape
+    free(watch); // expect: double-free escape
+}

@@ -65,3 +65,42 @@ void stop_first(struct wheel *wheel)
         after->slot = slot;
     free(timer);
 }
+
+/* A link that is poisoned after its node has left is overwritten with nothing lost. */
+static void stop_and_poison(struct timer *timer)
+{
+    *timer->slot = timer->after;
+    timer->after = (void *)-1;
+}
+
+void cancel_first(struct wheel *wheel)
+{
+    struct timer *timer = wheel->first;
+    stop_and_poison(timer);
+    free(timer);
+}
+
+/* The head is a plain pointer, so this is followed store by store. */
+struct hook {
+    struct hook *next, **slot;
+};
+
+static struct hook *hooks;
+
+void hook_add(void)
+{
+    struct hook *hook = xmalloc(sizeof *hook);
+    if ((hook->next = hooks))
+        hooks->slot = &hook->next;
+    hooks = hook;
+    hook->slot = &hooks;
+}
+
+void hooks_clear(void)
+{
+    while (hooks) {
+        struct hook *hook = hooks;
+        hooks = hook->next;
+        free(hook);
+    }
+}

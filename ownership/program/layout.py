@@ -50,7 +50,7 @@ class Layout:
         self.drafted: dict[str, Holder] = {}  # by record
         self.relinked: set[str] = set()  # drafted nodes, of which a routine removes one and returns another
         self.generic: set[Field] = set()  # hold a drafted container for users who may not agree on its elements
-        self.list_heads: set[Field] = set()  # point to the first node of an intrusive list
+        self.list_heads: dict[Field, set[Field]] = {}  # point to the first node of an intrusive list; with its links
         self.list_links: set[Field] = set()  # and to the next
         self.listed: set[Field] = set()  # both, and the pointers that lead back
         self.leaves = cache(self._leaves)

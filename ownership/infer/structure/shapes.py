@@ -147,6 +147,8 @@ class Shapes:
                 self.element(address).always = True
             if self.layout.is_link(field):
                 self.element(address).link = True
+            if len(links := self.layout.list_heads.get(field, ())) == 1:
+                self.unify_slots(self.element(self.member(shape, min(links))), self.element(address))
             return address
         if role[0] is Role.ELEMENT:
             return self.holding(self.contents(shape, field.record)[role[1]])

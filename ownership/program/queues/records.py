@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
-from ownership.ir.operations import Operand
+from ownership.ir.operations import Global, Local, Operand
 from ownership.ir.types import Field, Record, Type
 from ownership.program.layout import Layout
 from ownership.program.queues.body import Body, Site
@@ -18,7 +18,7 @@ class Lists:
     back: dict[Field, Field] = field(default_factory=dict)  # with the forward pointer beside it
     rings: set[str] = field(default_factory=set)  # of lists whose head stands in for null at both ends
     links: set[Field] = field(default_factory=set)
-    heads: dict[Field, set[Field]] = field(default_factory=lambda: defaultdict(set))  # with the links that follow
+    heads: dict[Field, set[Field]] = field(default_factory=dict)  # with the links that follow
 
     def is_place(self, member: Field | None) -> bool:
         return member in self.links or member in self.heads
@@ -65,23 +65,50 @@ def candidates(layout: Layout) -> Lists:
 
 
 def discover(layout: Layout, bodies: Iterable[Body]) -> Lists:
-    """Keep the candidates that some function uses as a list."""
+    """Keep the candidates that some function uses as a list, and of which the heads are known."""
     lists, sites = candidates(layout), [(body, site) for body in bodies for site in body.stores()]
     for body, site in sites:
         _note_ring(lists, layout, body, site)
+    followers: dict[Field, set[Field]] = defaultdict(set)
+    strays = set()
     for body, site in sites:
-        address = site.store.address
-        place = lists.through_back(body, address) or body.field(address)
-        if (earlier := lists.preparation(body, site)) and (link := body.field(earlier.store.address)) and place:
+        address, source = site.store.address, site.store.source
+        member, through_back = body.field(address), lists.through_back(body, address)
+        place = through_back or member
+        if place and (earlier := lists.preparation(body, site)) and (link := body.field(earlier.store.address)):
             lists.links.add(link)
-            lists.heads[place].add(link)
-        elif place and place != body.field(address) and place == body.field(body.source(site.store.source)):
-            lists.links.update([place] if body.node(body.source(site.store.source)) else ())
+            followers[place].add(link)
+        elif through_back and through_back == body.field(body.source(source)) and body.node(body.source(source)):
+            lists.links.add(through_back)
+        elif member in lists.back and member and member.record not in lists.rings and _is_stray(lists, body, source):
+            strays.add(lists.back[member])
+    heads = _heads(lists, followers)
+    lists.links = {link for links in heads.values() for link in links} - strays
     nodes = {lists.forward[link] for link in lists.links}
-    ends = (each for each in lists.back.values() if lists.forward[each] in nodes - {each.record})
-    lists.heads = {each: lists.heads[each] for each in (*lists.heads, *ends) if each not in lists.links}
+    lists.heads = {
+        head: links for head, links in heads.items() if lists.forward[head] in nodes and links <= lists.links
+    }
     lists.back = {back: forward for back, forward in lists.back.items() if lists.is_place(forward)}
     return lists
+
+
+def _is_stray(lists: Lists, body: Body, address: Operand) -> bool:
+    """Whether a back pointer is given the address of a plain pointer, which makes that a head that is not followed."""
+    member = body.field(address)
+    return isinstance(address, Global | Local) or (member is not None and member not in lists.forward)
+
+
+def _heads(lists: Lists, followers: dict[Field, set[Field]]) -> dict[Field, set[Field]]:
+    """Each head with the links that follow it. Where nothing is seen to go in, the node's only link must."""
+    heads = {place: links for place, links in followers.items() if place not in lists.links}
+    filled = {link for links in heads.values() for link in links}
+    for member, node in lists.forward.items():
+        links = {link for link in lists.links if lists.forward[link] == node}
+        if not links or member.record == node or member in lists.links or member in heads:
+            continue
+        if member in lists.back.values() or not links <= filled:  # otherwise a lone pointer is more likely a cursor
+            heads[member] = links if len(links) == 1 else set()
+    return heads
 
 
 def _note_ring(lists: Lists, layout: Layout, body: Body, site: Site) -> None:

@@ -16,7 +16,7 @@ def rewrite_lists(program: Program) -> None:
     lists = discover(program.layout, bodies)
     if not lists.links:
         return
-    program.layout.list_links, program.layout.list_heads = lists.links, set(lists.heads)
+    program.layout.list_links, program.layout.list_heads = lists.links, lists.heads
     program.layout.listed = {*lists.links, *lists.heads, *lists.back}
     sharing.part_heads(program.layout, lists)
     for body in bodies:
@@ -67,6 +67,8 @@ class _Rewriter:
             self._edits[site[:2]] = []
         elif not (through_back or lists.is_place(place)):
             return
+        elif isinstance(store.source, int) and self._follows_unlinking(site):
+            self._edits[site[:2]] = []  # a stale link is cleared or poisoned
         elif lists.is_ring_head(body, store.source):
             self._edits[site[:2]] = [replace(store, source=0)]
         elif origin and body.field(origin) in lists.links and (node := body.node(origin)):
@@ -74,6 +76,12 @@ class _Rewriter:
             self._edits[site[:2]] = self._relink(site, Change.UNLINK, origin, known)
         elif origin and through_back and body.field(origin) in lists.heads:  # a whole list is appended
             self._edits[site[:2]] = self._relink(site, Change.LINK, origin, store.source)
+
+    def _follows_unlinking(self, site: Site) -> bool:
+        body = self._body
+        edits = (each for earlier in body.before(site) for each in self._edits.get(earlier[:2], ()))
+        unlinked = (each.items for each in edits if isinstance(each, Items) and each.change is Change.UNLINK)
+        return any(body.is_same(link, site.store.address) for link in unlinked)
 
     def _relink(self, site: Site, change: Change, link: Operand, node: Operand) -> list[Operation]:
         """The operation, and before it whatever gives the address of the list's head, if the store names that."""

@@ -17,7 +17,7 @@ Finding = tuple[Reason, bool]
 
 def discredited(frame: Frame, findings: Sequence[Finding]) -> set[Reason]:
     balances = [(reason, lost) for reason, lost in findings if reason.rule is Rule.BALANCE and reason.symbol]
-    return {*_surgery(frame, balances), *_initialisation(frame, balances)}
+    return {*_surgery(frame, balances), *_freed_by_name(frame, balances), *_initialisation(frame, balances)}
 
 
 def _surgery(frame: Frame, findings: list[Finding]) -> Iterator[Reason]:
@@ -31,6 +31,15 @@ def _surgery(frame: Frame, findings: list[Finding]) -> Iterator[Reason]:
     for group in by_record.values():
         if len({lost for _, lost in group}) == 2:
             yield from (reason for reason, _ in group)
+
+
+def _freed_by_name(frame: Frame, findings: list[Finding]) -> Iterator[Reason]:
+    """A node that is popped unseen may be one that the function put on that list, and frees by its own name."""
+    homes = {slot for each in frame.seen.given_up for slot in frame.seen.homes.get(each, ()) if slot.queued}
+    for reason, lost in findings:
+        is_unseen = reason.symbol is not None and not reason.symbol.name
+        if lost and is_unseen and reason.event.verb is Verb.REMOVE and slot_behind(reason) in homes:
+            yield reason
 
 
 def _initialisation(frame: Frame, findings: list[Finding]) -> Iterator[Reason]:
