@@ -178,7 +178,10 @@ def _is_written(solved: Solved, at: Location) -> bool:
 
 def _origin(solved: Solved, violation: Violation) -> Note | None:
     reason = violation.reason
+    slot, knowledge = slot_behind(reason), solved.frame.knowledge
     for source in sources(reason.symbol) if reason.rule in _ABOUT_ONE_OBJECT else ():
+        if source.origin is Origin.BORROWED and slot and slot.queued and slot in knowledge.allocations:
+            continue  # a search only found it on the list that it was taken off
         if source.origin in (Origin.ALLOCATED, Origin.UNKNOWN, Origin.BORROWED):
             return (
                 Note(source.allocated_at, "it is allocated here")
@@ -187,8 +190,6 @@ def _origin(solved: Solved, violation: Violation) -> Note | None:
             )
     if retained := [event for event in reason.history if event.verb is Verb.RETAIN]:
         return Note(retained[-1].at, wording.step(retained[-1]))
-    slot = slot_behind(reason)
-    knowledge = solved.frame.knowledge
     for each in (slot, *(user.find() for user in knowledge.users.get(slot, ()))) if slot else ():
         if slot and (at := knowledge.allocations.get(each)):
             return Note(at, wording.owned_by(slot, violation))
