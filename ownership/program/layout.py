@@ -42,6 +42,9 @@ class Layout:
         self._private = {plain_name(name): name for name in records if counts[plain_name(name)] == 1}
         self._containers = containers | {aliases[name]: spec for name, spec in containers.items() if name in aliases}
         self.drafted = DraftedRecords()
+        self.list_heads: dict[Field, set[Field]] = {}  # point to the first node of an intrusive list; with its links
+        self.list_links: set[Field] = set()  # and to the next
+        self.listed: set[Field] = set()  # both, and the pointers that lead back
         self.leaves = cache(self._leaves)
         self.loose = cache(self._loose)
         self.lineage = cache(self._lineage)
@@ -57,7 +60,9 @@ class Layout:
         self.role = cache(self._role)
 
     def with_containers(self, containers: dict[str, Container]) -> "Layout":
-        return Layout(self.records, self._aliases, containers)
+        other = Layout(self.records, self._aliases, containers)
+        other.list_heads, other.list_links, other.listed = self.list_heads, self.list_links, self.listed
+        return other
 
     def record_named(self, name: str) -> str | None:
         """The record that a spec means by a tag or a typedef name."""

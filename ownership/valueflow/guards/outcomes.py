@@ -5,6 +5,8 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
+from msgspec.structs import replace
+
 from ownership.ir.operations import Call
 from ownership.ir.types import Field, Type, TypeKind
 from ownership.ir.units import RESULT
@@ -36,7 +38,11 @@ class Site:
         formulas = self.unfolding.formulas
         sets = [each for each in outcome.effects if isinstance(each, Set)]
         returned = next((each for each in sets if each.target == vocabulary.RESULT), None)
-        result = self._source(returned, 0) if returned else self._unknown_result(outcome)
+        result = self._unknown_result(outcome)
+        if self.call.returns.is_data_pointer and isinstance(result, int) and result < 0:  # a sentinel is no object
+            outcome = replace(outcome, effects=tuple(each for each in outcome.effects if each is not returned))
+        elif returned:
+            result = self._source(returned, 0)
         tests = (
             formulas.compare(self.value_of(each.left, result), each.comparison, self.value_of(each.right, result))
             for each in outcome.guard
@@ -79,15 +85,15 @@ class Site:
         unfolding, formulas, target = self.unfolding, self.unfolding.formulas, effect.target
         value = result if target == vocabulary.RESULT else self._source(effect, result)
         is_owned = isinstance(effect.source, New) and effect.source.share is True
-        if is_owned and (target == vocabulary.RESULT or target.root != RETURN):
+        address = None if target == vocabulary.RESULT else self.value_of(Path(target.root, target.steps[:-1]), result)
+        if is_owned and (address is None or target.root != RETURN):
             made = self.made[target]
             unfolding.owned.add(made)
-            exists = formulas.both(point.when, formulas.compare(value, ">", 0))
+            wanted = address is None or formulas.compare(address, "!=", 0)  # nothing is made for a null out-parameter
+            exists = formulas.both(point.when, wanted, formulas.compare(value, ">", 0))
             unfolding.events.append(Born(exists, made, self.activation, self.call, target))
-        if target != vocabulary.RESULT:
-            address = self.value_of(Path(target.root, target.steps[:-1]), result)
-            if address != 0:
-                steps.store(unfolding, point, address, value, self.call.at)
+        if address is not None and address != 0:
+            steps.store(unfolding, point, address, value, self.call.at)
 
     def _source(self, effect: Set, result: Number) -> Number:
         formulas, new = self.unfolding.formulas, effect.source
