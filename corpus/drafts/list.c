@@ -220,8 +220,8 @@ void freed_and_deleted(char **names)
     list *users = users_named(names);
     node *n = list_find(users, "root", has_name);
     if (n) {
-        user_free(n->data);
-        list_delete(users, n); // expect: double-free
+        user_free(n->data); // expect: double-free
+        list_delete(users, n);
     }
     list_free(users);
 }

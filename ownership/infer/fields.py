@@ -8,7 +8,7 @@ import rustworkx
 
 from ownership.infer.function import Solved
 from ownership.infer.knowledge import Decisions, Knowledge
-from ownership.infer.structure.shapes import Slot
+from ownership.infer.structure.shapes import Shape, Slot
 from ownership.infer.walk.frame import Frame
 from ownership.infer.walk.ledger import Priority, Reason, Rule
 from ownership.infer.walk.observations import Release
@@ -54,8 +54,10 @@ def candidates(knowledge: Knowledge) -> set[Slot]:
     between = rustworkx.descendants(graph, source) & rustworkx.ancestors(graph, sink)
     reached = {*knowledge.allocations, *(slot for slot in slots if node[slot] in between)}
     # A link's pointer is often moved to a variable before it is released, which leaves no other trace.
-    links = {slot for slot in knowledge.structure.shapes.named.values() if slot.link}
-    return ((reached | links) - knowledge.cursors - knowledge.lent) | knowledge.releases.keys()
+    shapes = knowledge.structure.shapes
+    links = {slot for slot in shapes.named.values() if slot.link}
+    iterators = {shapes.element(shapes.member(Shape(), field)) for field in shapes.layout.drafted.cursors}
+    return (((reached | links) - knowledge.cursors - knowledge.lent) | knowledge.releases.keys()) - iterators
 
 
 def votes(solved: Solved) -> set[Vote]:

@@ -8,7 +8,10 @@ from ownership.containers.applying.routines import erase_elements, erase_paramet
 from ownership.containers.drafting.signature import Draft
 from ownership.containers.drafts import Drafted, Drafts
 from ownership.containers.fates import effects_of
+from ownership.containers.source import destination
+from ownership.containers.tracing.facts import Saw
 from ownership.ir.operations import Assign, Call, FunctionAddress, Operand, Operation, Store
+from ownership.ir.types import Field, plain_name
 from ownership.ir.units import Function
 from ownership.program.drafted import Holder
 from ownership.program.layout import Layout
@@ -74,11 +77,24 @@ def _describe(drafted: Drafted, layout: Layout) -> None:
     """A holder that loses an array of its own draws a warning for that, which needs no second for the elements."""
     design, known = drafted.design, layout.drafted
     known.records |= design.records
+    known.nodes |= design.nodes
+    known.surgeons |= {plain_name(name) for name in drafted.drafts if _is_surgeon(drafted, name)}
+    known.cursors |= {
+        Field(record, name)
+        for record in design.records - design.core
+        for name, held in layout.records[record].members.items()
+        if destination(held).record in design.records
+    }
     known.generic |= design.shared_by
     known.relinked |= {draft.containers[RETURN] for draft in drafted.drafts.values() if _relinks(draft)}
     for record in set(design.holders) - design.nodes if design.nodes or drafted.habits.is_inline else ():
         links = (leaf for leaf in layout.leaves(record) if leaf.type.target and leaf.type.target.record in design.nodes)
         known.holders[record] = Holder(layout.short_name(record), tuple(leaf.fields for leaf in links))
+
+
+def _is_surgeon(drafted: Drafted, name: str) -> bool:
+    frees = any(fact.detail in drafted.design.nodes for fact in drafted.design.routines[name].of(Saw.FREE))
+    return frees or not effects_of(drafted.drafts[name].signature)
 
 
 def _relinks(draft: Draft) -> bool:

@@ -17,8 +17,8 @@ from ownership.ir.operations import Argument, Assign, Call, Compute, FunctionAdd
 from ownership.ir.types import Location, Type, TypeKind
 from ownership.ir.units import RESULT as INTO
 from ownership.ir.units import Block, Function
-from ownership.spec.checking.guards import can_hold
 from ownership.spec.shorthand import VOID
+from ownership.spec.success import succeeding
 from ownership.spec.vocabulary import (
     RESULT,
     RETURN,
@@ -26,8 +26,6 @@ from ownership.spec.vocabulary import (
     Effect,
     Elements,
     Escape,
-    Give,
-    New,
     Outcome,
     Parameter,
     Path,
@@ -99,7 +97,8 @@ def elements_half(draft: Draft) -> Signature:
 
 def split(call: Call, draft: Draft, body: Function, emit: Emitter) -> list[Operation]:
     declared = body.parameter_types
-    draft = draft if call.result else _succeeding(draft)
+    if not call.result:
+        draft = draft._replace(signature=replace(draft.signature, outcomes=succeeding(draft.signature.outcomes)))
     missing = [Argument(0, held) for held in declared[len(call.arguments) :]]
     arguments = [*call.arguments[: len(declared)], *missing]
     before: list[Operation] = []
@@ -121,27 +120,6 @@ def split(call: Call, draft: Draft, body: Function, emit: Emitter) -> list[Opera
     else:
         after += [last, *([Assign(call.at, call.result, told.value)] if call.result else [])]
     return [*before, first, *after]
-
-
-def _succeeding(draft: Draft) -> Draft:
-    """A caller that removes an element, and does not ask whether it was there, knows that it was."""
-    outcomes = draft.signature.outcomes
-    if any(isinstance(effect, Take) for each in outcomes for effect in each.effects):
-        return draft
-    removing = [each for each in outcomes if any(map(_takes_one_out, each.effects))]
-    sure = [replace(each, guard=tuple(test for test in each.guard if test.left != RESULT)) for each in removing]
-    others = [
-        each
-        for each in outcomes
-        if each not in removing and not any(can_hold((*each.guard, *one.guard)) for one in sure)
-    ]
-    return draft._replace(signature=replace(draft.signature, outcomes=(*dict.fromkeys(sure), *others)))
-
-
-def _takes_one_out(effect: Effect) -> bool:
-    if isinstance(effect, Set):
-        return isinstance(effect.source, New) and effect.source.share is not False
-    return isinstance(effect, Give) or (isinstance(effect, Elements) and effect.action in (Action.REMOVE, Action.STEAL))
 
 
 def _is_shared(held: Type) -> bool:

@@ -129,7 +129,9 @@ def _releases_twice(each: Exit) -> bool:
 
 
 def _is_insider(source: Source, function: Function, design: Design) -> bool:
-    """Whether a function does more with a container's members than read its size."""
+    """Whether a function does more with a container's members than read its size, or does nothing but that."""
+    if len(function.parameters) == 1 and not any(isinstance(each, Call) for each in operations(function)):
+        return True
     written = {each.address for each in operations(function) if isinstance(each, Store)}
     return any(
         each.result in written or source.type_of(each.field).kind is not TypeKind.NUMBER

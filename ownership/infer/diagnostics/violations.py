@@ -78,7 +78,8 @@ def violations_of(solved: Solved) -> list[Violation]:
                 index,
             )
         )
-    unsound = discredited(solved.frame, [(each.reason, each.is_leak) for each in found if each.rank is Rank.LIKELY])
+    believed = [(each.reason, each.is_leak) for each in found if each.rank is Rank.LIKELY]
+    unsound = discredited(solved.frame, believed, [(each.reason, each.is_leak) for each in found])
     found = [each._replace(rank=Rank.ESCAPE) if each.reason in unsound else each for each in found]
     sure = {(each.kind, each.places[0]) for each in found if each.rank is Rank.LIKELY}
     return [each for each in found if each.rank is Rank.LIKELY or (each.kind, each.places[0]) not in sure]

@@ -22,6 +22,8 @@ def subject(violation: Violation) -> str:
         return "each element"
     if symbol and symbol.origin is Origin.STATIC:
         return "a string literal"
+    if symbol and symbol.slot and symbol.origin is Origin.BORROWED:
+        return "an element"
     return f"the result of '{symbol.maker}'" if symbol and symbol.maker else "an object"
 
 

@@ -39,6 +39,7 @@ class Observations:
     removed_from: set[Slot] = field(default_factory=set)  # slots of which it takes an element out
     passed_over: dict[Symbol, Event] = field(default_factory=dict)  # elements that it names, and leaves in place
     found_null: dict[tuple[Symbol, Slot], Event] = field(default_factory=dict)  # containers with a null element
+    shrunk: set[Slot] = field(default_factory=set)  # a callee takes elements out
     looked_up: set[tuple[Symbol, Slot]] = field(default_factory=set)  # the containers that a callee peeked into
     indices: dict[tuple[int, Slot], list[int]] = field(default_factory=dict)  # constant ones, read in each loop
     stores: set[tuple[Location, Linear]] = field(default_factory=set)  # and what each does to its object's balance

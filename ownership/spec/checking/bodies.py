@@ -14,6 +14,7 @@ from ownership.spec.checking import stances
 from ownership.spec.checking.guards import can_hold
 from ownership.spec.checking.problems import Fault, Problem, Remark
 from ownership.spec.checking.stances import Body, Stance
+from ownership.spec.mentions import containers_in
 from ownership.spec.printer import format_signature
 from ownership.spec.vocabulary import RESULT, Outcome, Path, Place, Set, Signature, Specs, Take
 from ownership.spec.write_behaviour import BehaviourWriter
@@ -150,10 +151,18 @@ def _returning(trial: Trial, families: Families) -> Iterator[Contradiction]:
 
 def _parameters(trial: Trial, families: Families) -> Iterator[Contradiction]:
     for path, read in trial.parameters():
+        if _is_cursor(trial, path):
+            continue
         if conflict := trial.conflict(read, partial(_moves_differ, families)):
             says, does = ("takes", "only borrows") if conflict.written.moves else ("borrows", "takes")
             subject = f"{trial.label(path)}{conflict.when}"
             yield _part(path), f"the spec says that '{trial.name}' {says} {subject}, but its body {does} it"
+
+
+def _is_cursor(trial: Trial, path: Path) -> bool:
+    """A node that comes after its container is the container's, whatever the body does with it."""
+    kinds = [containers_in(each.type) for each in trial.spec.parameters]
+    return any(kinds[path.root :][:1]) and any(kinds[: path.root])
 
 
 def _outputs(trial: Trial, families: Families) -> Iterator[Contradiction]:

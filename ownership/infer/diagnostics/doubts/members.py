@@ -4,6 +4,7 @@ from ownership.infer.diagnostics.doubts.arguments import is_argument
 from ownership.infer.walk.frame import Frame
 from ownership.infer.walk.ledger import Reason, Rule, slot_behind, sources
 from ownership.infer.walk.values import Origin, Symbol, Verb
+from ownership.ir.types import plain_name
 
 
 def is_excused(frame: Frame, reason: Reason) -> bool:
@@ -77,9 +78,20 @@ def is_handle_to_shared(frame: Frame, reason: Reason) -> bool:
 
 
 def is_relinked_by_routine(frame: Frame, reason: Reason) -> bool:
-    """A list with no holder gets a new head from its routines, of which a draft tells only the elements."""
-    nodes = (each for each in sources(reason.symbol) if each.shape.record in frame.layout.drafted.relinked)
-    return reason.event.verb is Verb.OVERWRITE and any(nodes)
+    """Whether a node of a drafted container seems lost where a routine has dealt with it under another name.
+
+    A list with no holder gets a new head from its routines, of which a draft tells only the elements.
+    """
+    drafted, event = frame.layout.drafted, reason.event
+    records = {each.shape.record for each in sources(reason.symbol)}
+    by_surgeon = not drafted.surgeons.isdisjoint((plain_name(frame.function.name), event.callee))
+    return event.verb is Verb.OVERWRITE and not records.isdisjoint(drafted.nodes if by_surgeon else drafted.relinked)
+
+
+def was_removed_by_callee(frame: Frame, reason: Reason) -> bool:
+    """Whether the element that seems to be overwritten may be one that a callee has taken out."""
+    slot = reason.event.slot
+    return reason.event.verb is Verb.OVERWRITE and slot is not None and slot.listed and slot.find() in frame.seen.shrunk
 
 
 def may_be_absent(frame: Frame, symbol: Symbol, reason: Reason) -> bool:

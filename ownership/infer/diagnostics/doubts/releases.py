@@ -41,7 +41,7 @@ def is_surely_overspent(frame: Frame, reason: Reason) -> bool:
     if released and all(_is_from_list(frame, each) for each in sources(symbol)):
         return not (frame.seen.drains or frame.seen.unlinks_afar)  # it is still on its list, which is still in use
     if origins == {Origin.BORROWED}:
-        return bool(released) and frame.program.spec(symbol.maker) is not None
+        return bool(released) and (symbol.slot is not None or frame.program.spec(symbol.maker) is not None)
     if origins == {Origin.ALLOCATED}:
         return reason.doubt is None
     holder = symbol.address.symbol if symbol.address else None

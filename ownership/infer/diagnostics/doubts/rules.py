@@ -17,6 +17,7 @@ _OF_A_LOST_OBJECT = (
     members.is_from_table_of_constants,
     members.is_handle_to_shared,
     members.is_relinked_by_routine,
+    members.was_removed_by_callee,
 )
 
 

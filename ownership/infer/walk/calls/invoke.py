@@ -14,6 +14,8 @@ from ownership.infer.walk.values import Event, Origin, Ref, Verb
 from ownership.ir.operations import Call, FunctionAddress, Method, Operand
 from ownership.ir.types import plain_name
 from ownership.solver.linear import ZERO, Linear
+from ownership.spec.shorthand import VOID
+from ownership.spec.success import succeeding
 from ownership.spec.vocabulary import (
     Action,
     Elements,
@@ -91,8 +93,10 @@ def _apply(state: State, name: str, summary: Summary, invocation: Invocation, em
         for value in invocation.arguments[len(signature.parameters) :]:
             state.cast_doubt(value, application.event(Verb.PASS_UNKNOWN))
     ends = []
-    for position, outcome in enumerate(signature.outcomes, 1):
-        branch = state if position == len(signature.outcomes) else state.fork()
+    asks = invocation.used or application.inferred or signature.result == VOID
+    outcomes = signature.outcomes if asks else succeeding(signature.outcomes)
+    for position, outcome in enumerate(outcomes, 1):
+        branch = state if position == len(outcomes) else state.fork()
         if (outcome.throws and not invocation.may_raise) or not effects.admits(branch, application, outcome):
             continue
         branch.raised = outcome.throws
@@ -107,6 +111,7 @@ def _apply(state: State, name: str, summary: Summary, invocation: Invocation, em
     frame.seen.stirred |= summary.stirred
     frame.seen.unlinked |= summary.unlinked
     frame.seen.unlinks_afar |= bool(summary.unlinked)
+    frame.seen.shrunk.update(map(application.instance.slot, summary.shrunk))
     frame.seen.picks |= summary.picks
     return ends
 

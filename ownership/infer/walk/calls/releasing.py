@@ -3,13 +3,14 @@
 from ownership.infer.walk.calls.application import Invocation
 from ownership.infer.walk.frame import Frame
 from ownership.infer.walk.ledger import Priority, Reason, Rule
-from ownership.infer.walk.memory import lifetime, queues, references, stores
+from ownership.infer.walk.memory import elements, lifetime, queues, references, stores
 from ownership.infer.walk.observations import Release
 from ownership.infer.walk.state import State, releases
 from ownership.infer.walk.values import Event, Origin, Ref, Symbol, Value, Verb
 from ownership.ir.types import Location, Type, TypeKind, plain_name
 from ownership.ir.units import Duty
 from ownership.program.hierarchy import class_of
+from ownership.program.layout import Role
 from ownership.solver.linear import ONE, ZERO, Linear
 
 
@@ -24,6 +25,13 @@ def release(state: State, value: Value, amount: Linear, event: Event, pointee: T
     frame, account = state.frame, state.account(symbol)
     family = frame.program.specs.families.get(event.family or "") if amount == ONE else None
     final = family is not None and not family.counted and not account.was_retained
+    if (
+        (role := value.field and frame.layout.role(value.field))
+        and role[0] is Role.ELEMENTS
+        and value.steps[-1] == value.field
+    ):
+        _free_elements(state, value, event)
+        return
     if final and value.indexed and frame.is_specified(symbol):
         state.cast_doubt(value, event._replace(verb=Verb.SPLIT))  # the nodes before this one may be lost
         return
@@ -61,6 +69,15 @@ def release(state: State, value: Value, amount: Linear, event: Event, pointee: T
     # A node that was unlinked is the function's, whichever of its lists it was found on.
     if amount == ONE and not account.was_retained and not queues.lists_left(account):
         _note_evidence(frame, symbol, event, replaced)
+
+
+def _free_elements(state: State, array: Ref, event: Event) -> None:
+    """The array of a specified container is not the container. One that is resized keeps its elements."""
+    if event.verb is Verb.FREE_BLOCK:
+        container = Ref(array.symbol, array.steps[:-1])
+        lifetime.gather(state, container)
+        event = event._replace(verb=Verb.FREE_HOLDER, subject=array.label)
+        elements.clear(state, container, state.frame.slot_at(array), False, event)
 
 
 def _site(frame: Frame, symbol: Symbol, event: Event) -> Location | None:
