@@ -121,7 +121,7 @@ static void user_free(void *data)
     struct user *user = data;
     list_free(user->tags);
     free(user->name);
-    free(user);
+    free(user); // also
 }
 
 static int has_name(const void *user, const void *name) { return strcmp(((const struct user *)user)->name, name); }

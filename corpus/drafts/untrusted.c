@@ -57,3 +57,38 @@ void each_has_its_own_flag(void)
     message_add(&m, "literal", 0);
     message_end(&m);
 }
+
+struct image { int references; };
+struct album { struct { struct image *image; void *note; } pages[8]; int count; };
+
+static void image_retain(struct image *image) { image->references++; }
+
+static void image_release(struct image *image)
+{
+    if (--image->references == 0)
+        free(image);
+}
+
+static void album_add(struct album *a, struct image *image, void *note)
+{
+    image_retain(image);
+    a->pages[a->count].image = image;
+    a->pages[a->count++].note = note;
+}
+
+void the_container_adds_a_reference(struct album *a)
+{
+    struct image *image = xmalloc(sizeof *image);
+    image->references = 1;
+    album_add(a, image, NULL);
+    image_release(image);
+}
+
+void album_end(struct album *a)
+{
+    while (a->count > 0) {
+        struct image *image = a->pages[--a->count].image;
+        if (--image->references == 0)
+            free(image);
+    }
+}

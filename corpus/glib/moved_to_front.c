@@ -1,4 +1,4 @@
-/* An element that seems lost, but has only gone on under another name. */
+/* An element is taken out under one name, and put back under another. */
 #include <glib-object.h>
 #include <string.h>
 
@@ -24,7 +24,7 @@ void history_promote(struct history *h, const char *name)
     }
     if (link && link->prev) {
         h->entries = g_list_remove_link(h->entries, link);
-        g_list_free_1(link); // expect: leak escape
-        h->entries = g_list_prepend(h->entries, entry); // expect: double-free escape
+        g_list_free_1(link);
+        h->entries = g_list_prepend(h->entries, entry);
     }
 }

@@ -40,3 +40,14 @@ void grown(int fd) {
     else
         munmap(larger, 8192);
 }
+
+struct converter { iconv_t state; };
+
+void converter_open(struct converter *c) { c->state = iconv_open("UTF-8", "LATIN1"); }
+
+void converter_free(struct converter *c)
+{
+    if (c->state != (iconv_t)-1)
+        iconv_close(c->state);
+    free(c);
+}

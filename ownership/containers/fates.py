@@ -4,9 +4,9 @@ from enum import IntEnum
 from typing import NamedTuple
 
 from ownership.containers.source import Source, operations
-from ownership.ir.operations import Assign, Call, Local, Member, Offset, Operand, Return, Store
+from ownership.ir.operations import Assign, Call, Compute, Local, Member, Offset, Operand, Return, Store
 from ownership.ir.units import Function
-from ownership.spec.vocabulary import RESULT, Effect, Escape, New, Path, Set, Signature, Take
+from ownership.spec.vocabulary import RESULT, Effect, Escape, Give, New, Path, Set, Signature, Take
 
 _DEEPEST = 6  # calls
 
@@ -14,7 +14,8 @@ _DEEPEST = 6  # calls
 class Use(IntEnum):
     BORROWS = 0
     KEEPS = 1
-    RELEASES = 2
+    RETAINS = 2  # it adds a reference
+    RELEASES = 3
 
 
 class Fate(NamedTuple):
@@ -66,8 +67,9 @@ class Fates:
                 callees = self._source.callees(function, operation) if places else ()
                 fates += [self.of(callee, place, depth + 1) for callee in callees for place in places]
         # A function that looks inside what it frees is a destructor, and no plain release.
-        looks = any(isinstance(each, Member) and each.base in copies for each in operations(function))
-        return max(fates)._replace(family="") if looks else max(fates)
+        members = {each.result for each in operations(function) if isinstance(each, Member) and each.base in copies}
+        fates += [Fate(Use.RETAINS)] if _counts_up(function, members) else []
+        return max(fates)._replace(family="") if members else max(fates)
 
     def _returns_new(self, name: str, depth: int) -> bool:
         if spec := self._source.program.spec(name):
@@ -91,9 +93,22 @@ def _specified(spec: Signature, path: Path) -> Fate:
     for effect in effects_of(spec):
         if isinstance(effect, Take) and effect.path == path and effect.share is True:
             fates.append(Fate(Use.RELEASES, (effect.family or "") if effect.shallow else ""))
+        elif isinstance(effect, Give) and effect.path == path:
+            fates.append(Fate(Use.RETAINS))
         elif isinstance(effect, Take | Escape) and effect.path == path:
             fates.append(KEPT)
     return max(fates)
+
+
+def _counts_up(function: Function, members: set[str]) -> bool:
+    """Whether all that a function writes is one more in one of these members."""
+    raised = {
+        each.result
+        for each in operations(function)
+        if isinstance(each, Compute) and (each.operator, *each.operands[1:]) == ("+", 1)
+    }
+    stores = [each for each in operations(function) if isinstance(each, Store)]
+    return len(stores) == 1 and stores[0].address in members and stores[0].source in raised
 
 
 def _copies(function: Function, register: str) -> set[Operand | None]:

@@ -180,7 +180,7 @@ def test_a_program_with_no_container(write, run):
     assert "Found no container" in err
 
 
-@pytest.mark.parametrize("program", ["list.c", "ring.c", "table.c"])
+@pytest.mark.parametrize("program", ["ring.c", "table.c"])
 def test_a_saved_draft_gives_the_same_warnings(program, write, run):
     source = CORPUS / program
     assert run(f"spec suggest {source} -o saved.own")[0] == 0

@@ -10,10 +10,10 @@ from ownership.containers.design import Design
 from ownership.containers.discovery.candidates import is_given_only
 from ownership.containers.discovery.routines import Routines
 from ownership.containers.discovery.survey import Survey, extractions
-from ownership.containers.fates import Fates
+from ownership.containers.fates import Fate, Fates
 from ownership.containers.roots import containers_of, joined, links
 from ownership.containers.source import Source, destination, is_single
-from ownership.containers.tracing.facts import Exit, Saw
+from ownership.containers.tracing.facts import Exit, Receiver, Saw
 from ownership.containers.tracing.values import FRESH, Given, Inner, Root
 from ownership.ir.types import Field, TypeKind
 from ownership.ir.units import Function
@@ -56,7 +56,18 @@ class _Search:
         if not design.holders:
             return None
         Routines(self._survey).add(design)
+        if design.generic and (settled := self._always_released(design)):
+            return _Search(source, self._fates, self._elements - settled).run()
         return design
+
+    def _always_released(self, design: Design) -> set[Field]:
+        """The typed members that the routines release by name. Those are the same in every instance."""
+        calls = (fact for trace in design.routines.values() for fact in trace.of(Saw.CALL))
+        released = {
+            fact.field for fact in calls if isinstance(fact.detail, Receiver) and isinstance(fact.detail.who, Fate)
+        }
+        typed = (each for each in self._elements if destination(self._source.type_of(each)).kind is not TypeKind.VOID)
+        return {each for each in typed if each in released}
 
     def _may_transfer(self, function: Function) -> bool:
         """A plain array of records is no container, so an entry that is not a node needs a holder."""

@@ -5,7 +5,7 @@ from ownership.containers.fates import Fate
 from ownership.containers.source import Source, is_callback, is_single
 from ownership.containers.tracing.facts import Exit, Fact, Receiver, Saw
 from ownership.containers.tracing.values import FRESH, Given
-from ownership.ir.types import Field, TypeKind
+from ownership.ir.types import Field, TypeKind, plain_name
 
 
 def receiver(fact: Fact) -> Receiver:
@@ -40,6 +40,12 @@ class Habits:
         for field, held in source.fields(design.entry).items():
             if is_callback(held) and self._is_per_entry(field):
                 self._doubt(f"each element has a function of its own, in '{field.name}'")
+        if self.is_inline and not (self.counters or any(each.of(Saw.VACANCY) for each in exits)):
+            self._doubt("nothing tells which of its entries are in use")
+        for name, trace in design.routines.items():
+            stored = {fact.detail.position for fact in trace.of(Saw.STORE) if isinstance(fact.detail, Given)}
+            if any(fact.detail in stored for fact in trace.of(Saw.RETAIN)):
+                self._doubt(f"'{plain_name(name)}' adds a reference to what it stores")
         self.switches: dict[Field, Field] = {}  # for a kind of element, the flag that says whether it is released
         for trace in design.routines.values():
             self._find_switches(trace.exits)

@@ -8,7 +8,7 @@ from ownership.containers.tracing.values import FRESH, Cell, Element, Given, Hoo
 from ownership.containers.tracing.way import Way
 from ownership.ir.operations import Call, FunctionAddress
 from ownership.ir.types import Field, TypeKind
-from ownership.spec.vocabulary import Overwrite
+from ownership.spec.vocabulary import RESULT, Overwrite, Path, Set
 
 
 def call_out(way: Way, call: Call, fates: Fates) -> Value:
@@ -74,6 +74,8 @@ def _call_named(way: Way, call: Call, names: list[str], arguments: list[Value], 
         fate = max((fates.of(name, place) for name in names), default=BORROWED)
         if isinstance(value, Element):
             _pass_element(way, call, names, value.cell, place, fate)
+        elif fate.use is Use.RETAINS and isinstance(value, Given):
+            way.note(call.at, Saw.RETAIN, detail=value.position)
         elif fate.use is not Use.RELEASES:
             continue
         elif isinstance(value, Given):
@@ -84,11 +86,20 @@ def _call_named(way: Way, call: Call, names: list[str], arguments: list[Value], 
         else:
             freed = value.field.record if isinstance(value, Cell) else _record_of(call, place)
             way.note(call.at, Saw.FREE, value.root, value.field if isinstance(value, Cell) else None, freed)
+    return _passed_through(way, names, arguments)
+
+
+def _passed_through(way: Way, names: list[str], arguments: list[Value]) -> Value | None:
+    """The result of a function that only hands back its argument, as a checked cast does."""
+    effects = (effect for spec in filter(None, map(way.source.program.spec, names)) for effect in effects_of(spec))
+    match [each.source for each in effects if isinstance(each, Set) and each.target == RESULT]:
+        case [Path(root, ())] if root < len(arguments) and isinstance(arguments[root], Element | Given):
+            return arguments[root]
     return None
 
 
 def _pass_element(way: Way, call: Call, names: list[str], cell: Cell, place: int, fate: Fate) -> None:
-    if fate.use is Use.KEEPS or not names:
+    if fate.use in (Use.KEEPS, Use.RETAINS) or not names:
         way.note(call.at, Saw.LOSS, cell.root, cell.field)
     elif fate.use is Use.RELEASES:
         way.note(call.at, Saw.CALL, cell.root, cell.field, Receiver(fate, place, len(call.arguments), call.at))

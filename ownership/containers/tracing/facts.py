@@ -17,6 +17,7 @@ class Saw(Enum):
     OUTPUT = "output"  # an element is written through a parameter: its position, and the counter that chose the element
     CALL = "call"  # an element is passed to what may release it: a `Receiver`
     OFFER = "offer"  # a parameter is passed to a hook, or released: its position
+    RETAIN = "retain"  # a reference to a parameter is added: its position
     VACANCY = "vacancy"  # a cell is found to be null
     IDENTITY = "identity"  # an element is found to be a parameter: its position
     LOSS = "loss"  # an element goes where it cannot be followed

@@ -134,7 +134,7 @@ def _assume_constant(state: State, value: Value, comparison: Comparison, number:
         # A pointer is compared with a sentinel such as -1, which owns no more than null does.
         if comparison != "==":
             return True
-        if value.symbol.origin is Origin.ALLOCATED:
+        if value.symbol.origin is Origin.ALLOCATED or (number == -1 and value.symbol.address):
             known, number = POINTER, 0
         else:
             return True

@@ -17,7 +17,7 @@ Finding = tuple[Reason, bool]
 
 def discredited(frame: Frame, believed: Sequence[Finding], everything: Sequence[Finding]) -> set[Reason]:
     balances = [(reason, lost) for reason, lost in believed if reason.rule is Rule.BALANCE and reason.symbol]
-    return {*_surgery(frame, balances), *_initialisation(frame, balances), *_moved(everything), *_parked(everything)}
+    return {*_surgery(frame, balances), *_initialisation(frame, balances), *_parked(everything)}
 
 
 def _surgery(frame: Frame, findings: list[Finding]) -> Iterator[Reason]:
@@ -42,23 +42,9 @@ def _freed_by_name(frame: Frame, findings: list[Finding]) -> Iterator[Reason]:
             yield reason
 
 
-def _moved(findings: Sequence[Finding]) -> Iterator[Reason]:
-    """One element is removed and lost, and one that was looked at is put back: they are the same."""
-    put_back = {
-        reason.event.slot
-        for reason, lost in findings
-        if not lost and reason.event.verb is Verb.STORE and reason.rule is Rule.SLOT_REMOVED
-    }
-    yield from (
-        reason
-        for reason, lost in findings
-        if lost and reason.event.verb is Verb.REMOVE and reason.event.slot in put_back
-    )
-
-
 def _parked(findings: Sequence[Finding]) -> Iterator[Reason]:
     """A reference is added to one object, and one that was not taken is given up: calls pass them on to each other."""
-    spent = {each.family for reason, lost in findings if not lost for each in releases(reason.history)}
+    spent = {each.family for reason, lost in findings if not lost for each in releases((*reason.history, reason.event))}
     for reason, lost in findings:
         added = {each.family for each in reason.history if each.verb is Verb.RETAIN}
         if lost and reason.symbol and reason.symbol.origin is Origin.BORROWED and (added & spent) - {None}:

@@ -226,7 +226,8 @@ def remove(
     event = event._replace(verb=Verb.REMOVE, slot=slot)
     mark = state.marks.get((container.symbol, slot))
     if candidates := [symbol for symbol in peeked(state, slot) if symbol not in excluded]:
-        symbol = max(reversed(candidates), key=lambda symbol: state.account(symbol).balance != ZERO)
+        named = {value.symbol for value in state.registers.values() if isinstance(value, Ref)}
+        symbol = max(reversed(candidates), key=lambda each: (state.account(each).balance != ZERO, each in named))
         state.move(Ref(symbol), amount.minus(frame.owns(slot)).plus(share_left(state, container.symbol, slot)), event)
         detach(state, symbol, event)
     elif mark and mark.exact and mark.partial and not mark.gone:  # it was looked at, and forgotten since
