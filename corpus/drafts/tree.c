@@ -139,3 +139,25 @@ void dropped(int n)
         push(&list, xstrdup("word"));
     drop(list); // expect: leak
 }
+
+static struct cell *select_some(struct cell *list, int (*wanted)(const void *))
+{
+    struct cell *chosen = NULL;
+    for (; list; list = list->next)
+        if (wanted(list->data))
+            push(&chosen, list->data);
+    return chosen;
+}
+
+static void visit(struct cell *list, void (*each)(void *))
+{
+    for (; list; list = list->next)
+        each(list->data);
+}
+
+void a_selection_is_a_view(struct cell *all, int (*wanted)(const void *))
+{
+    struct cell *some = select_some(all, wanted);
+    visit(some, free); // expect: double-free
+    drop(some);
+}

@@ -77,6 +77,7 @@ def _describe(drafted: Drafted, layout: Layout) -> None:
     """A holder that loses an array of its own draws a warning for that, which needs no second for the elements."""
     design, known = drafted.design, layout.drafted
     known.records |= design.records
+    known.elements.update(design.variables)
     known.nodes |= design.nodes
     known.surgeons |= {plain_name(name) for name in drafted.drafts if _is_surgeon(drafted, name)}
     known.cursors |= {

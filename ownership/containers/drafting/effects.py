@@ -23,6 +23,7 @@ from ownership.spec.vocabulary import (
     Give,
     New,
     Outcome,
+    Owns,
     Path,
     SameType,
     Set,
@@ -42,8 +43,14 @@ class Writer(Types):
                 name = self.variable(deed.root, deed.field)
                 yield from [Freed(name, who.family)] if who.family else ()
                 yield from [Destroyer(name, True)] if deed.does is Does.CALL else ()
-            elif deed.does is Does.COPY and isinstance(deed.other, int) and deed.other not in self.moved_to:
-                yield SameType(self.variable(deed.root, deed.field), Variable(self.variable(deed.other, deed.field)))
+            elif (
+                deed.does in (Does.COPY, Does.SELECT)
+                and isinstance(deed.other, int)
+                and deed.other not in self.moved_to
+            ):
+                name = self.variable(deed.root, deed.field)
+                yield SameType(name, Variable(self.variable(deed.other, deed.field)))
+                yield from [Owns(name, False)] if deed.does is Does.SELECT else ()  # the rest stay with their owner
 
     def outcomes(self, cases: list[Case]) -> tuple[Outcome, ...]:
         outcomes = [Outcome(each.guard, tuple(dict.fromkeys(self._effects(each)))) for each in cases]
@@ -79,11 +86,7 @@ class Writer(Types):
             elif deed.does is Does.LOSE:
                 yield Escape(path)
             is_implied = deed.does is Does.PUT and not path.steps and not any(each.does is Does.TAKE for each in deeds)
-            if (
-                deed.does in _ARRIVES
-                and not is_implied
-                and not (deed.does is Does.SELECT and deed.other not in self.moved_to)
-            ):
+            if deed.does in _ARRIVES and not is_implied:
                 yield Elements(Action.FILL, path, name)
 
     def _leaving(self, root: Root, field: Field, deeds: list[Deed], case: Case) -> Iterator[Effect]:

@@ -89,15 +89,7 @@ class Types:
         return {deed.other: self.variable(deed.root, deed.field) for deed in deeds if isinstance(deed.other, int)}
 
     def _container(self, root: Root, held: Type) -> SpecType:
-        selected = {
-            deed.field: deed for deed in self.deeds if deed.does is Does.SELECT and deed.root == self.leaders[root]
-        }
-        arguments = tuple(
-            Variable(self.variable(view.other, field), owns=False)
-            if (view := selected.get(field)) and isinstance(view.other, int) and view.other not in self.moved_to
-            else Variable(self.variable(root, field))
-            for field in self.design.variables
-        )
+        arguments = tuple(Variable(self.variable(root, field)) for field in self.design.variables)
         pointer = Pointer(Named(self.source.layout.short_name(self.containers[root]), arguments))
         return Pointer(pointer) if is_indirect(held) else pointer
 

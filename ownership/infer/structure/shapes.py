@@ -251,7 +251,8 @@ class Shapes:
         if (address := self.named.get(f"$&{name}")) is None:
             address = self.named[f"$&{name}"] = self.slot()
             address.name, address.label, address.target.holder = f"$&{name}", label, address
-            address.generic = field in self.layout.drafted.generic or (held is not None and _is_untyped(held))
+            is_untyped = held is not None and _is_untyped(held) and field not in self.layout.drafted.elements
+            address.generic = is_untyped or field in self.layout.drafted.generic
             self.declare(address.target, held)
         return address.target
 
