@@ -211,3 +211,47 @@ void keys_are_not_freed(void)
         free(key);
     map_end(&m);
 } // expect: leak
+
+enum state { EMPTY, LIVE, DELETED };
+struct seat { enum state state; int id; void *guest; };
+struct hall { struct seat seats[16]; };
+
+static int hall_seat(struct hall *h, int id, void *guest)
+{
+    for (int i = 0; i < 16; i++)
+        if (h->seats[i].state != LIVE) {
+            h->seats[i] = (struct seat){LIVE, id, guest};
+            return 1;
+        }
+    return 0;
+}
+
+static void *hall_dismiss(struct hall *h, int id)
+{
+    for (int i = 0; i < 16; i++)
+        if (h->seats[i].state == LIVE && h->seats[i].id == id) {
+            h->seats[i].state = DELETED;
+            return h->seats[i].guest;
+        }
+    return NULL;
+}
+
+static void hall_close(struct hall *h, void (*release)(void *))
+{
+    for (int i = 0; i < 16; i++)
+        if (h->seats[i].state == LIVE) {
+            h->seats[i].state = EMPTY;
+            release(h->seats[i].guest);
+        }
+}
+
+void a_tombstone_takes_it_out(void)
+{
+    struct hall h = {0};
+    char *guest = xstrdup("guest");
+    if (!hall_seat(&h, 1, guest))
+        free(guest);
+    free(hall_dismiss(&h, 1));
+    hall_dismiss(&h, 2); // expect: leak
+    hall_close(&h, free);
+}

@@ -157,7 +157,7 @@ static void visit(struct cell *list, void (*each)(void *))
 
 void a_selection_is_a_view(struct cell *all, int (*wanted)(const void *))
 {
-    struct cell *some = select_some(all, wanted);
-    visit(some, free); // expect: double-free
+    struct cell *some = select_some(all, wanted); // expect: double-free
+    visit(some, free);
     drop(some);
 }

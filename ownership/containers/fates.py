@@ -49,6 +49,21 @@ class Fates:
             self._allocators[name] = self._returns_new(name, depth)
         return self._allocators[name]
 
+    def handed_back(self, name: str) -> int | None:
+        """The parameter that a function always returns, as a checked cast or a test for null does."""
+        if spec := self._source.program.spec(name):
+            results = [each.source for each in effects_of(spec) if isinstance(each, Set) and each.target == RESULT]
+            return (
+                results[0].root if len(results) == 1 and isinstance(results[0], Path) and not results[0].steps else None
+            )
+        function = self._source.functions.get(name)
+        if function is None or any(
+            isinstance(each, Assign) and each.result in function.parameters for each in operations(function)
+        ):
+            return None
+        returned = {block.terminator.value for block in function.blocks if isinstance(block.terminator, Return)}
+        return next((position for position, each in enumerate(function.parameters) if returned == {each}), None)
+
     def _find(self, name: str, position: int, depth: int) -> Fate:
         if spec := self._source.program.spec(name):
             return _specified(spec, Path(position))

@@ -17,6 +17,7 @@ class DraftedRecords:
     holders: dict[str, Holder] = field(default_factory=dict)  # those that drop their elements as they end
     elements: set[Field] = field(default_factory=set)
     nodes: set[str] = field(default_factory=set)
+    routines: set[str] = field(default_factory=set)
     surgeons: set[str] = field(default_factory=set)  # the routines that free a node, or only rearrange them
     cursors: set[Field] = field(default_factory=set)  # the members by which an iterator points into its container
     relinked: set[str] = field(default_factory=set)  # nodes, of which a routine removes one and returns another

@@ -6,10 +6,9 @@ from msgspec.structs import replace
 
 from ownership.containers.applying.emitter import Emitter
 from ownership.containers.applying.primitives import Anchor, Primitives
-from ownership.containers.design import Design
-from ownership.containers.drafting.habits import Habits
-from ownership.containers.fates import BORROWED, Fates, Use
-from ownership.containers.source import Source, destination, is_indirect
+from ownership.containers.drafts import Drafted, Drafts
+from ownership.containers.fates import BORROWED, Use, effects_of
+from ownership.containers.source import destination, is_indirect
 from ownership.ir.flow import Flow
 from ownership.ir.operations import (
     Argument,
@@ -30,7 +29,7 @@ from ownership.ir.operations import (
 )
 from ownership.ir.types import Field, Location
 from ownership.ir.units import Function
-from ownership.spec.vocabulary import Action
+from ownership.spec.vocabulary import Action, Elements
 
 
 class Place(NamedTuple):
@@ -43,11 +42,10 @@ class Place(NamedTuple):
 class MemberUses:
     """Rewrites one function."""
 
-    def __init__(
-        self, function: Function, source: Source, fates: Fates, design: Design, habits: Habits, emit: Emitter
-    ) -> None:
-        self._function, self._source, self._fates, self._design, self._habits = function, source, fates, design, habits
-        self._say = Primitives(design, source.layout, emit)
+    def __init__(self, function: Function, found: Drafts, drafted: Drafted, emit: Emitter) -> None:
+        self._function, self._source, self._fates = function, found.source, found.fates
+        self._design, self._habits, self._drafts = drafted.design, drafted.habits, drafted.drafts
+        self._say = Primitives(self._design, self._source.layout, emit)
         self._places: dict[Operand | None, Place] = {}
         self._sizes: dict[Operand, int] = {}  # the registers that hold the size, and how far they are from it
         self._fresh: set[Operand | None] = set()
@@ -89,7 +87,9 @@ class MemberUses:
             case Copy() if operation.type.record in self._design.records:
                 self._copy(operation)
             case Call():
-                return self._call(operation)
+                self._say.out.append(self._call(operation))
+                self._note_cleared(operation)
+                return None
         return operation
 
     def _assign(self, operation: Assign) -> Assign:
@@ -153,7 +153,9 @@ class MemberUses:
 
     def _call(self, call: Call) -> Call:
         names = self._source.callees(self._function, call)
-        if call.returns.is_data_pointer and any(map(self._fates.allocates, names)):
+        if call.returns.is_data_pointer and (
+            any(map(self._fates.allocates, names)) or any(each.value in self._fresh for each in call.arguments)
+        ):
             self._fresh.add(call.result)
         outsiders = [name for name in names if name not in self._design.routines]
         is_specified = bool(names) and all(map(self._source.program.spec, names))
@@ -169,6 +171,15 @@ class MemberUses:
                 self._say.lose(call.at, place.anchor)
         arguments = (replace(each, value=self._typed(call.at, each.value)) for each in call.arguments)
         return replace(call, arguments=tuple(arguments))
+
+    def _note_cleared(self, call: Call) -> None:
+        """A routine that drops all that a node leads to is given the first, so the holder has nothing left."""
+        drafts = (self._drafts.get(name) for name in self._source.callees(self._function, call))
+        for effect in (effect for draft in drafts if draft for effect in effects_of(draft.signature)):
+            if isinstance(effect, Elements) and effect.action in (Action.CLEAR, Action.ABANDON):
+                for argument in call.arguments[effect.path.root :][:1]:
+                    if (place := self._places.get(argument.value)) and self._habits.is_measure(place.field):
+                        self._say.change(call.at, place.anchor, Action.EMPTY)
 
     def _free(self, at: Location, anchor: Anchor, place: Place | None, record: str) -> None:
         if record in self._design.nodes:

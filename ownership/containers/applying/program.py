@@ -42,7 +42,7 @@ def _rewrite_users(drafts: Drafts, drafted: Drafted, emit: Emitter) -> None:
     members = [field for record in design.records for field in source.fields(record)]
     users = (source.mentioning(members) | source.calling(design.routines)) - design.inside
     for function in (program.functions[name] for name in sorted({*users, *stand_ins})):
-        MemberUses(function, source, drafts.fates, design, drafted.habits, emit).rewrite()
+        MemberUses(function, drafts, drafted, emit).rewrite()
         for block in function.blocks:
             parts = (_split(program, function, each, drafted, emit) for each in block.operations)
             block.operations = [part for each in parts for part in each]
@@ -78,6 +78,7 @@ def _describe(drafted: Drafted, layout: Layout) -> None:
     design, known = drafted.design, layout.drafted
     known.records |= design.records
     known.elements.update(design.variables)
+    known.routines.update(design.routines)
     known.nodes |= design.nodes
     known.surgeons |= {plain_name(name) for name in drafted.drafts if _is_surgeon(drafted, name)}
     known.cursors |= {

@@ -83,9 +83,14 @@ class Routines:
         if len(declared) != 1 or destination(declared[0]).record not in design.holders:
             return False
         trace = self._survey.tracer.trace(name)
-        own = (each.at for each in operations(self._source.functions[name]))
-        freeing = {trace.places[fact] for fact in trace.of(Saw.FREE)} if trace and not trace.of(Saw.CALL) else set()
-        return not freeing.isdisjoint(own)
+        return (
+            trace is not None
+            and not trace.of(Saw.CALL)
+            and any(
+                each.repeated or each.detail in design.holders and each.detail not in design.nodes
+                for each in trace.of(Saw.FREE)
+            )
+        )
 
     def _is_only_insider(self, function: Function, design: Design) -> bool:
         """One with a container of its own is a user, however much it knows."""

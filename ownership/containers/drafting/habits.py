@@ -31,6 +31,7 @@ class Habits:
         self.sizes = self.sizes or (raised if len(raised) == 1 else set())
         self._moving = {fact.field for fact, _ in steps if fact.detail in (1, -1)}
         self.rewound = {field for each in exits for field in _zeroed_alone(each)} - self.counters
+        self._occupied = self._states(exits)
         self.is_inline = all(source.type_of(field).kind is TypeKind.ARRAY for field in design.variables) or any(
             source.type_of(field).innermost.record == design.entry and field.record in design.core
             for field in source.referrers.get(design.entry, ())
@@ -40,7 +41,7 @@ class Habits:
         for field, held in source.fields(design.entry).items():
             if is_callback(held) and self._is_per_entry(field):
                 self._doubt(f"each element has a function of its own, in '{field.name}'")
-        if self.is_inline and not (self.counters or any(each.of(Saw.VACANCY) for each in exits)):
+        if self.is_inline and not (self.counters or self._occupied or any(each.of(Saw.VACANCY) for each in exits)):
             self._doubt("nothing tells which of its entries are in use")
         for name, trace in design.routines.items():
             stored = {fact.detail.position for fact in trace.of(Saw.STORE) if isinstance(fact.detail, Given)}
@@ -62,6 +63,27 @@ class Habits:
     def _adds(self, each: Exit) -> bool:
         in_new_node = any(fact.root == FRESH for fact in each.of(Saw.STORE))
         return inserts(each) and (in_new_node if self._design.nodes else bool(each.of(Saw.STEP)))
+
+    def _states(self, exits: list[Exit]) -> dict[Field, object]:
+        """The members that say whether an entry is in use, with the value that an insertion gives them."""
+        tested = {fact.field for each in exits for fact in each.of(Saw.GATE)}
+        marks = (
+            fact for each in exits if inserts(each) for fact in each.of(Saw.ASSIGN) if isinstance(fact.detail, int)
+        )
+        return {
+            fact.field: fact.detail
+            for fact in marks
+            if fact.field and fact.field in tested and self._is_per_entry(fact.field)
+        }
+
+    def vacates(self, fact: Fact) -> bool:
+        """Whether an assignment marks an entry as no longer in use."""
+        return (
+            fact.field in self._occupied and isinstance(fact.detail, int) and fact.detail != self._occupied[fact.field]
+        )
+
+    def occupies(self, fact: Fact) -> bool:
+        return fact.field in self._occupied and fact.detail == self._occupied[fact.field]
 
     def is_measure(self, field: Field) -> bool:
         """Whether a member is zero or null just when there is no element."""

@@ -52,6 +52,7 @@ class Removals:
         stores = [fact for fact in own.of(Saw.STORE) if fact.field == field and isinstance(fact.detail, Given)]
         released = any(fact.field == field and not receiver(fact).answers for fact in own.of(Saw.CALL))
         is_new = own.of(Saw.STEP) or own.of(Saw.VACANCY) or any(FRESH in pair for pair in links([own]))
+        is_new = is_new or any(map(self.habits.occupies, own.of(Saw.ASSIGN)))
         in_place = any(fact.root != FRESH for fact in stores)
         evicts = in_place or any(fact.root != FRESH for fact in own.of(Saw.FREE))
         is_replaced = ((released or any(self.outputs(field))) and evicts) or (in_place and not is_new)
@@ -74,6 +75,7 @@ class Removals:
         signs += [fact for fact in own.of(Saw.STEP) if self._shrinks(fact)]
         signs += [fact for fact in own.of(Saw.STORE) if isinstance(fact.detail, int) and fact.root >= 0]
         signs += [fact for fact in own.of(Saw.ASSIGN) if fact.field in habits.sizes and isinstance(fact.detail, Given)]
+        signs += [fact for fact in own.of(Saw.ASSIGN) if fact.root >= 0 and habits.vacates(fact)]
         if signs or habits.sizes or not self._hands_out:
             return signs
         # With no size to go by, a node that is relinked as its element is handed out is being kept for reuse.

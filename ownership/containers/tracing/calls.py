@@ -8,7 +8,7 @@ from ownership.containers.tracing.values import FRESH, Cell, Element, Given, Hoo
 from ownership.containers.tracing.way import Way
 from ownership.ir.operations import Call, FunctionAddress
 from ownership.ir.types import Field, TypeKind
-from ownership.spec.vocabulary import RESULT, Overwrite, Path, Set
+from ownership.spec.vocabulary import Overwrite
 
 
 def call_out(way: Way, call: Call, fates: Fates) -> Value:
@@ -61,7 +61,7 @@ def _call_back(way: Way, call: Call, who: int | Field, arguments: list[Value]) -
 
 
 def _call_named(way: Way, call: Call, names: list[str], arguments: list[Value], fates: Fates) -> Value | None:
-    """Gives the result, if the call moves or copies a block."""
+    """Gives the result, if it is one of the arguments."""
     for spec in filter(None, map(way.source.program.spec, names)):
         for effect in effects_of(spec):
             if isinstance(effect, Overwrite) and max(effect.target.root, 0) < len(arguments):
@@ -86,16 +86,8 @@ def _call_named(way: Way, call: Call, names: list[str], arguments: list[Value], 
         else:
             freed = value.field.record if isinstance(value, Cell) else _record_of(call, place)
             way.note(call.at, Saw.FREE, value.root, value.field if isinstance(value, Cell) else None, freed)
-    return _passed_through(way, names, arguments)
-
-
-def _passed_through(way: Way, names: list[str], arguments: list[Value]) -> Value | None:
-    """The result of a function that only hands back its argument, as a checked cast does."""
-    effects = (effect for spec in filter(None, map(way.source.program.spec, names)) for effect in effects_of(spec))
-    match [each.source for each in effects if isinstance(each, Set) and each.target == RESULT]:
-        case [Path(root, ())] if root < len(arguments) and isinstance(arguments[root], Element | Given):
-            return arguments[root]
-    return None
+    back = fates.handed_back(names[0]) if len(names) == 1 else None
+    return arguments[back] if back is not None and back < len(arguments) else None
 
 
 def _pass_element(way: Way, call: Call, names: list[str], cell: Cell, place: int, fate: Fate) -> None:

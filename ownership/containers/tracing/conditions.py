@@ -49,7 +49,7 @@ def _against_constant(way: Way, branch: Branch, value: Value, comparison: Compar
         if way.has(Saw.TEST, detail=(value.position, constant, not equal)):
             return False
         way.note(branch.at, Saw.TEST, detail=(value.position, constant, equal))
-    elif isinstance(value, Count) and (equal or not constant):
+    elif isinstance(value, Count) and (equal or not constant or way.is_of_entry(value.field)):
         way.note(branch.at, Saw.GATE, field=value.field, detail=equal == (constant != 0))
     elif isinstance(value, Inner) and value.origin and equal:
         way.note(branch.at, Saw.GATE, field=value.origin, detail=False)

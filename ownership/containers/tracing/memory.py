@@ -134,8 +134,8 @@ def _set_member(way: Way, operation: Store, address: Inner, value: Value) -> Non
         way.note(at, Saw.STEP, root, field, value.step)
     elif isinstance(value, Given | FunctionAddress | Hook):
         way.note(at, Saw.ASSIGN, root, field, value)
-    elif isinstance(value, int) and not way.is_of_entry(field):
-        way.note(at, Saw.ASSIGN, root, field, int(value != 0))
+    elif isinstance(value, int) and not way.source.is_linked(field.record):
+        way.note(at, Saw.ASSIGN, root, field, value)
 
 
 def copy(way: Way, at: Location, target: Value, source: Value | None) -> None:

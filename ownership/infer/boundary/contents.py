@@ -84,10 +84,16 @@ def _keeps_length(frame: Frame, slot: Slot) -> bool:
     return frame.function.duty is Duty.KEEP and bool(lengths) and lengths.isdisjoint(writes)
 
 
+def _was_peeked(frame: Frame, container: Symbol, slot: Slot, mark: Mark) -> bool:
+    """Whether the function chose one element itself. Of a node that it is given, its caller may know what to do."""
+    is_node = any(map(frame.layout.links, container.shape.find().records))
+    return (container, slot) in frame.seen.looked_up and not (mark.looped or is_node or slot in frame.seen.removed_from)
+
+
 def _left_in_place(frame: Frame, container: Symbol, slot: Slot, mark: Mark) -> None:
     reason = Reason(Rule.SLOT_REMOVED, mark.event._replace(slot=slot), container)
     sure = (
-        (mark.exact or _keeps_length(frame, slot))
+        (mark.exact or _keeps_length(frame, slot) or _was_peeked(frame, container, slot, mark))
         and mark.partial
         and frame.function.duty is not Duty.DESTROY
         and container.origin in (Origin.ENTRY, Origin.STATIC)

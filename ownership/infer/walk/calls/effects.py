@@ -63,7 +63,12 @@ def apply(state: State, application: Application, outcome: Outcome, stirred: fro
                 _give(state, application, effect, before[path])
             case Escape(path) if path in before:
                 _note_number_escapes(state, application, before[path])
-                for symbol in aliasing.reachable(state, [before[path]]):
+                reached = aliasing.reachable(state, [before[path]])
+                # A ring's nodes point at their holder. That is no reason to doubt it, or the elements.
+                is_routine = application.signature.name in state.frame.layout.drafted.routines
+                held = application.invocation.pointee(path.root)
+                is_holder = is_routine and not path.steps and held and held.record in state.frame.layout.drafted.holders
+                for symbol in reached[1:] if is_holder else reached:
                     state.cast_doubt(
                         Ref(symbol), application.event(Verb.PASS_UNKNOWN if application.inferred else Verb.KEEP)
                     )

@@ -26,7 +26,8 @@ def empty(state: State, symbol: Symbol, record: str | None, event: Event) -> Non
     links = frame.layout.list_links
     unlinked |= {leaf.fields for leaf in frame.layout.leaves(record or "") if leaf.fields[-1] in links}
     for cell in [cell for cell in state.cells_in(whole) if cell.fields in unlinked]:
-        del state.cells[cell]
+        if not (node := state.object_of(state.cells[cell])) or state.account(node).balance == ZERO:
+            del state.cells[cell]
     for leaf in (leaf for leaf in frame.layout.leaves(record or "") if leaf.fields not in unlinked):
         address = naming.leaf_address(base, leaf)
         pointer = leaf.type.is_data_pointer
