@@ -158,6 +158,6 @@ static void visit(struct cell *list, void (*each)(void *))
 void a_selection_is_a_view(struct cell *all, int (*wanted)(const void *))
 {
     struct cell *some = select_some(all, wanted); // expect: double-free
-    visit(some, free);
+    visit(some, free); // also
     drop(some);
 }

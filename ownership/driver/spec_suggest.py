@@ -49,7 +49,9 @@ def _suggestion(analysis: Analysis, drafted: Drafted) -> Suggestion:
     )
     warnings = sum(_turns_on(each.warning, drafted) for each in analysis.inference.suspects)
     declarations = list(map(format_declaration, specs.containers.values()))
-    return Suggestion(drafted.name, warnings, drafted.is_confident, doubts, declarations, routines)
+    typedefs = ", ".join(analysis.program.layout.typedefs(drafted.design.holders[0]))
+    title = f"{drafted.name} ({typedefs})" if typedefs else drafted.name
+    return Suggestion(title, warnings, drafted.is_confident, doubts, declarations, routines)
 
 
 def _turns_on(warning: Warning, drafted: Drafted) -> bool:

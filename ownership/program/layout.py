@@ -68,6 +68,9 @@ class Layout:
         """The record that a spec means by a tag or a typedef name."""
         return name if name in self.records else self._aliases.get(name) or self._private.get(name)
 
+    def typedefs(self, record: str) -> list[str]:
+        return sorted(name for name, meant in self._aliases.items() if meant == record and name != plain_name(record))
+
     def short_name(self, record: str) -> str:
         """A record's name without its file, unless that would mean another."""
         return plain_name(record) if self.record_named(plain_name(record)) == record else record

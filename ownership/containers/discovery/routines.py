@@ -83,14 +83,8 @@ class Routines:
         if len(declared) != 1 or destination(declared[0]).record not in design.holders:
             return False
         trace = self._survey.tracer.trace(name)
-        return (
-            trace is not None
-            and not trace.of(Saw.CALL)
-            and any(
-                each.repeated or each.detail in design.holders and each.detail not in design.nodes
-                for each in trace.of(Saw.FREE)
-            )
-        )
+        freed = trace.of(Saw.FREE) if trace and not trace.of(Saw.CALL) else []
+        return any(each.repeated or each.detail in set(design.holders) - design.nodes for each in freed)
 
     def _is_only_insider(self, function: Function, design: Design) -> bool:
         """One with a container of its own is a user, however much it knows."""

@@ -117,6 +117,7 @@ def put(way: Way, at: Location, cell: Cell, value: Value) -> None:
 
 def _set_member(way: Way, operation: Store, address: Inner, value: Value) -> None:
     root, field, at = address.root, address.field, operation.at
+    is_node = field is not None and way.source.is_linked(field.record)  # its colour or height tells nothing
     if operation.pointer and way.is_private(field) and not isinstance(value, Cell):
         return
     if isinstance(value, Cell | Inner):
@@ -132,9 +133,7 @@ def _set_member(way: Way, operation: Store, address: Inner, value: Value) -> Non
         return
     elif isinstance(value, Count) and value.field == field and value.step:
         way.note(at, Saw.STEP, root, field, value.step)
-    elif isinstance(value, Given | FunctionAddress | Hook):
-        way.note(at, Saw.ASSIGN, root, field, value)
-    elif isinstance(value, int) and not way.source.is_linked(field.record):
+    elif isinstance(value, Given | FunctionAddress | Hook) or (isinstance(value, int) and not is_node):
         way.note(at, Saw.ASSIGN, root, field, value)
 
 
