@@ -209,6 +209,14 @@ void array_left(char **words)
         vec_push(&v, *words++);
 } // expect: leak
 
+void popped_and_only_used(int n)
+{
+    struct vec v = {0};
+    fill(&v, n + 1);
+    use(vec_pop(&v)); // expect: leak
+    free_words(&v);
+}
+
 void erased_without_free(int n)
 {
     struct vec v = {0};

@@ -48,7 +48,9 @@ def test_an_interrupt_leaves_nothing_behind(tmp_path):
     (tmp_path / "a.c").write_text('#include "never.h"\n')
     (tmp_path / "b.c").write_text("int b;\n")
     command = [sys.executable, "-m", "ownership", "check", "a.c", "b.c", "-j2", "-o", "out.txt"]
+    inherited = signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job would pass on "ignore"
     run = subprocess.Popen(command, cwd=tmp_path, stderr=subprocess.PIPE, start_new_session=True)
+    signal.signal(signal.SIGINT, inherited)
     with (tmp_path / "never.h").open("w"):  # opens once a worker is reading it
         os.killpg(run.pid, signal.SIGINT)
         _, errors = run.communicate()

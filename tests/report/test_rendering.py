@@ -127,6 +127,7 @@ def test_json(warning, coverage):
             "functions_skipped": [{"function": "odd", "file": "a.c", "line": 3, "reason": "too large"}],
             "functions_specified": [],
             "functions_unknown": ["mystery"],
+            "containers_drafted": [],
         },
     }
 

@@ -64,6 +64,8 @@ def _subject(violation: Violation) -> Subject | None:
     counted = any(event.verb is Verb.RETAIN for event in reason.history)
     if symbol is None or counted or reason.rule not in (Rule.BALANCE, Rule.FREED_ONCE):
         return None
+    if any(each.popped_from for each in sources(symbol)):  # value flow sees no element being born
+        return None
     taken_back = violation.is_leak and any(
         event.slot and event.verb in _EMPTYING for event in (reason.event, *reason.history)
     )
