@@ -10,7 +10,6 @@ from ownership.driver.settings import Progress
 from ownership.findings.warning import Rank
 from ownership.infer.analysis import Inference, infer
 from ownership.infer.export.members import owning_fields
-from ownership.infer.structure.inference import parameter_type
 from ownership.ir.types import Field, plain_name
 from ownership.ir.units import Function
 from ownership.program.calls import CallGraph
@@ -64,7 +63,7 @@ def _with_bodies(places: Sequence[Place], program: Program) -> dict[str, Place]:
 
 def _body(function: Function, inference: Inference, retention: Retention, owning: frozenset[Field]) -> Body:
     name, positions = function.name, range(len(function.parameters))
-    types = {RESULT: function.returns} | {Path(each): parameter_type(function, each) for each in positions}
+    types = {RESULT: function.returns} | {Path(each): function.parameter_types[each] for each in positions}
     return Body(
         function.at,
         inference.beliefs.signatures[name],

@@ -95,7 +95,7 @@ def _describe(drafted: Drafted, layout: Layout) -> None:
 
 
 def _is_surgeon(drafted: Drafted, name: str) -> bool:
-    frees = any(fact.detail in drafted.design.nodes for fact in drafted.design.routines[name].of(Saw.FREE))
+    frees = any(fact.detail in drafted.design.nodes for fact in drafted.design.routines[name].of(Saw.RELEASE))
     return frees or not effects_of(drafted.drafts[name].signature)
 
 

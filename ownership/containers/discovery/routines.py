@@ -83,7 +83,7 @@ class Routines:
         if len(declared) != 1 or destination(declared[0]).record not in design.holders:
             return False
         trace = self._survey.tracer.trace(name)
-        freed = trace.of(Saw.FREE) if trace and not trace.of(Saw.CALL) else []
+        freed = trace.of(Saw.RELEASE) if trace and not trace.of(Saw.CALL) else []
         return any(each.repeated or each.detail in set(design.holders) - design.nodes for each in freed)
 
     def _is_only_insider(self, function: Function, design: Design) -> bool:

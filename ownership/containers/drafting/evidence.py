@@ -37,7 +37,7 @@ _WORDS = {
     Does.LOSE: "lets an {element} go where it cannot be followed",
 }
 _SIGNS = {
-    Saw.FREE: "frees the memory that held it",
+    Saw.RELEASE: "frees the memory that held it",
     Saw.STEP: "moves '{member}' past it",
     Saw.STORE: "overwrites it",
     Saw.ASSIGN: "sets '{member}'",

@@ -104,7 +104,7 @@ class Habits:
         return gate.field is not None and not gate.detail and self.is_measure(gate.field)
 
     def _find_hooks(self, each: Exit) -> None:
-        drops = each.of(Saw.FREE) or each.of(Saw.STEP) or each.of(Saw.STORE) or each.of(Saw.ASSIGN)
+        drops = each.of(Saw.RELEASE) or each.of(Saw.STEP) or each.of(Saw.STORE) or each.of(Saw.ASSIGN)
         for fact in each.of(Saw.CALL):
             who = receiver(fact).who
             if not (isinstance(who, Field) and fact.field and drops) or receiver(fact).answers:
@@ -115,7 +115,7 @@ class Habits:
     def _find_sharing(self, each: Exit) -> None:
         """A node that counts its users may outlive its container."""
         tested = {fact.field for fact in each.of(Saw.GATE)}
-        for fact in each.of(Saw.STEP) if each.of(Saw.FREE) else ():
+        for fact in each.of(Saw.STEP) if each.of(Saw.RELEASE) else ():
             if fact.field and fact.field.record in self._design.nodes and fact.field in tested:
                 self._doubt(f"'{fact.field.name}' decides when a node is freed")
 

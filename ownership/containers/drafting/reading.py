@@ -91,14 +91,14 @@ class _Container(Removals):
             return Fact(Saw.LINK, RETURN)
         zeroed = self.zeroed() if self.habits.is_inline else []
         signs = [*own.of(Saw.WIPE), *own.of(Saw.RELINK), *own.of(Saw.LINK), *zeroed]
-        return signs[0] if signs and not (inserts(own) or own.of(Saw.FREE)) else None
+        return signs[0] if signs and not (inserts(own) or own.of(Saw.RELEASE)) else None
 
     def _handovers(self) -> Deeds:
         """One holder's nodes are linked into another, and it is left empty or freed."""
         own, design = self.own, self.design
         kinds = set(design.holders) - design.nodes
         holders = {root for root, record in self.containers.items() if root != RETURN and record in kinds}
-        emptied = {fact.root for fact in (*self.zeroed(), *own.of(Saw.WIPE), *own.of(Saw.FREE), *own.of(Saw.RELINK))}
+        emptied = {fact.root for fact in (*self.zeroed(), *own.of(Saw.WIPE), *own.of(Saw.RELEASE), *own.of(Saw.RELINK))}
         moves = {(fact.root, fact.detail): fact for fact in own.of(Saw.LINK)}
         zeroed = {fact.root for fact in own.of(Saw.ASSIGN) if fact.field in self.habits.counters and fact.detail == 0}
         return {

@@ -54,7 +54,7 @@ class Removals:
         is_new = own.of(Saw.STEP) or own.of(Saw.VACANCY) or any(FRESH in pair for pair in links([own]))
         is_new = is_new or any(map(self.habits.occupies, own.of(Saw.ASSIGN)))
         in_place = any(fact.root != FRESH for fact in stores)
-        evicts = in_place or any(fact.root != FRESH for fact in own.of(Saw.FREE))
+        evicts = in_place or any(fact.root != FRESH for fact in own.of(Saw.RELEASE))
         is_replaced = ((released or any(self.outputs(field))) and evicts) or (in_place and not is_new)
         return stores[0] if stores and is_replaced else None
 
@@ -69,7 +69,7 @@ class Removals:
 
     def _signs_of_removal(self) -> list[Fact]:
         own, design, habits = self.own, self.design, self.habits
-        signs = [fact for fact in own.of(Saw.FREE) if fact.root != FRESH and fact.detail in design.nodes]
+        signs = [fact for fact in own.of(Saw.RELEASE) if fact.root != FRESH and fact.detail in design.nodes]
         if not signs and self._hands_out_entry():
             return []
         signs += [fact for fact in own.of(Saw.STEP) if self._shrinks(fact)]
@@ -97,7 +97,7 @@ class Removals:
 
     def _frees_storage(self) -> Fact | None:
         storage = {"*", *self.design.core} - self.design.nodes
-        freed = (fact for fact in self.own.of(Saw.FREE) if fact.root != FRESH and fact.detail in storage)
+        freed = (fact for fact in self.own.of(Saw.RELEASE) if fact.root != FRESH and fact.detail in storage)
         return None if self._grows else next(freed, None)
 
     def zeroed(self) -> list[Fact]:

@@ -85,7 +85,7 @@ def _call_named(way: Way, call: Call, names: list[str], arguments: list[Value], 
             return value  # a block that grows is still the same to its elements
         else:
             freed = value.field.record if isinstance(value, Cell) else _record_of(call, place)
-            way.note(call.at, Saw.FREE, value.root, value.field if isinstance(value, Cell) else None, freed)
+            way.note(call.at, Saw.RELEASE, value.root, value.field if isinstance(value, Cell) else None, freed)
     back = fates.handed_back(names[0]) if len(names) == 1 else None
     return arguments[back] if back is not None and back < len(arguments) else None
 

@@ -23,7 +23,7 @@ class Saw(Enum):
     LOSS = "loss"  # an element goes where it cannot be followed
     LINK = "link"  # some of another root's memory becomes this one's: that root
     CLONE = "clone"  # a new record starts as a copy of a parameter: that root
-    FREE = "free"  # some of the container's memory is released: its record
+    RELEASE = "release"  # some of the container's memory is released: its record
     STEP = "step"  # a counter moves: by one or `SEVERAL`, either way
     ASSIGN = "assign"  # a member is set: the value
     RELINK = "relink"  # a member that points to the container's memory is set
@@ -86,10 +86,8 @@ class Trace:
     tested: set[int] = field(default_factory=set)  # the loads that may give null
     stores: set[int] = field(default_factory=set)
     arguments: set[tuple[int, int]] = field(default_factory=set)  # a call, and a position among its arguments
+    passed_on: set[tuple[int, int, int]] = field(default_factory=set)  # likewise, and the parameter that goes there
     hooks: set[int] = field(default_factory=set)  # the calls to a stored function that only take an element
-    passed_on: set[tuple[int, int, int]] = field(
-        default_factory=set
-    )  # likewise, and the parameter that is passed there
 
     def of(self, saw: Saw) -> list[Fact]:
         return [fact for fact in self.places if fact.saw is saw]

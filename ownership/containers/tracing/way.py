@@ -12,7 +12,7 @@ from ownership.ir.types import Field, Location, TypeKind
 from ownership.ir.units import Function
 
 _MATCHED = Fact(Saw.MATCH)
-_PLACED = (Saw.STORE, Saw.CALL, Saw.FREE, Saw.STEP, Saw.OUTPUT, Saw.RELINK)  # loops and matches change their meaning
+_PLACED = (Saw.STORE, Saw.CALL, Saw.RELEASE, Saw.STEP, Saw.OUTPUT, Saw.RELINK)  # loops and matches change their meaning
 
 
 class Way(Struct):

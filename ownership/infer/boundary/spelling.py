@@ -7,7 +7,6 @@ from typing import Any
 from msgspec import Struct
 from msgspec.structs import asdict, replace
 
-from ownership.infer.structure.inference import parameter_type
 from ownership.ir.types import Field, Type, TypeKind
 from ownership.ir.units import Function
 from ownership.program.layout import Layout
@@ -20,7 +19,7 @@ def as_written(signature: Signature, function: Function, layout: Layout, abroad:
 
     def respell(value: Any) -> Any:
         if isinstance(value, Path):
-            root = function.returns if value.root == RETURN else parameter_type(function, value.root)
+            root = function.returns if value.root == RETURN else function.parameter_types[value.root]
             return _unqualified(value, root if root.kind is TypeKind.RECORD else root.target, layout, short_name)
         if isinstance(value, Named) and not value.arguments:
             return Named(short_name(value.name))

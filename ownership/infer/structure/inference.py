@@ -51,11 +51,6 @@ class FunctionShapes:
     signature: Signature = field(init=False)  # types only
 
 
-def parameter_type(function: Function, position: int) -> Type:
-    name = function.parameters[position]
-    return function.variables.get(name) or function.variables[name.removesuffix("@0")]
-
-
 class Structure:
     def __init__(self, program: Program, graph: CallGraph) -> None:
         self.program = program
@@ -88,7 +83,7 @@ class Structure:
             function, Flow(function), [Shape() for _ in function.parameters]
         )
         for position, shape in enumerate(own.parameters):
-            self.declare(shape, parameter_type(function, position))
+            self.declare(shape, function.parameter_types[position])
         self.declare(own.result, function.returns)
 
     def _unify(self, function: Function) -> None:
@@ -100,7 +95,7 @@ class Structure:
 
     def _generalise(self, function: Function) -> None:
         own = self.functions[function.name]
-        declared = [parameter_type(function, position) for position in range(len(function.parameters))]
+        declared = function.parameter_types
         boundary = [*zip(own.parameters, declared, strict=True), (own.result, function.returns)]
         own.scheme = Scheme(self.shapes, boundary)
         *types, result = own.scheme.types
@@ -134,7 +129,7 @@ class _Unifier:
         self._callbacks = [
             shape
             for position, shape in enumerate(own.parameters)
-            if (target := parameter_type(own.function, position).target) and target.kind is TypeKind.FUNCTION
+            if (target := own.function.parameter_types[position].target) and target.kind is TypeKind.FUNCTION
         ]
 
     def run(self) -> None:

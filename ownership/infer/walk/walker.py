@@ -7,7 +7,6 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from ownership.infer.skipping import TooComplexError
-from ownership.infer.structure.inference import parameter_type
 from ownership.infer.structure.shapes import Slot
 from ownership.infer.walk.conditions import assume
 from ownership.infer.walk.frame import Frame
@@ -74,7 +73,7 @@ class Walker:
         frame, function = self._frame, self._frame.function
         state = State(frame)
         for position, name in enumerate(function.parameters):
-            held, shape = parameter_type(function, position), frame.own.parameters[position]
+            held, shape = function.parameter_types[position], frame.own.parameters[position]
             pointer = held.is_data_pointer or held.kind is TypeKind.RECORD
             symbol = Symbol(
                 Origin.ENTRY, function.at, shape, pointer, visible_name(name), path=Path(position), read=True
@@ -273,7 +272,7 @@ class Walker:
             lifetime.empty(state, symbol, record, event)
         lifetime.end_variables(state, self._frame.function.variables, event)
         for position, parameter in enumerate(self._frame.parameters):
-            if parameter_type(self._frame.function, position).kind is TypeKind.RECORD:
+            if self._frame.function.parameter_types[position].kind is TypeKind.RECORD:
                 copies.discard(state, parameter, event)
         state.registers.clear()
         collection.forget_elements(state)
