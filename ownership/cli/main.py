@@ -21,13 +21,15 @@ from ownership.cli.spec.show import show
 from ownership.cli.spec.suggest import suggest
 from ownership.cli.status import Status
 from ownership.cli.terminal import has_colour, tell
-from ownership.driver.errors import DEBUG_HINT, Error, debugging, described
+from ownership.driver.errors import DEBUG_HINT, Error, described
 from ownership.frontend.commands import ignored_flags
+from ownership.ir.debugging import debugging
 from ownership.report.display import Style, harmless, shown_path, styled
 
 _COMPILER_FLAG = re.compile(r"-[DIU].*|-std=.*|-(include|isystem|iquote)")
 _OUR_OPTION = re.compile(
-    r"--(all|build|exit-zero|format|function|jobs|no-cache|no-drafts|output|shipped|slice|spec)(=.*)?"
+    r"--(all|build|disable|enable|exit-zero|format|function|implicit-annotations|jobs|max-paths|no-cache|no-drafts"
+    r"|output|shipped|slice|spec|unchecked-allocation)(=.*)?"
 )
 
 

@@ -1,6 +1,5 @@
 """The containers of a program, each with its drafts."""
 
-import os
 from typing import NamedTuple
 
 from ownership.containers.design import Design
@@ -10,6 +9,7 @@ from ownership.containers.drafting.habits import Habits
 from ownership.containers.drafting.signature import Draft, draft
 from ownership.containers.fates import Fates
 from ownership.containers.source import Source, operations
+from ownership.ir.debugging import debugging
 from ownership.ir.operations import Call, FunctionAddress, Member, Operation
 from ownership.ir.types import Field, plain_name
 from ownership.program.layout import Layout
@@ -47,7 +47,7 @@ class Drafts:
             try:
                 self._draft(elements)
             except Exception:  # with no draft, its elements are followed like any member, and escape if need be
-                if os.environ.get("OWNERSHIP_DEBUG", "0") not in ("", "0"):
+                if debugging():
                     raise
 
     def _draft(self, elements: frozenset[Field]) -> None:

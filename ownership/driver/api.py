@@ -5,9 +5,10 @@ import shlex
 from collections.abc import Iterable
 from pathlib import Path
 
+from ownership.driver.checking import run_check
 from ownership.driver.errors import Error
-from ownership.driver.pipeline import analyse, conclude
-from ownership.driver.settings import Drafting, Settings
+from ownership.driver.kinds import chosen_kinds
+from ownership.driver.settings import MAX_PATHS, Drafting, Settings
 from ownership.findings.result import Result
 
 AnyPath = str | os.PathLike[str]
@@ -22,6 +23,11 @@ def check(
     all: bool = False,
     jobs: int | None = None,
     drafts: bool = True,
+    enable: str | Iterable[str] = (),
+    disable: str | Iterable[str] = (),
+    unchecked_allocation: bool = False,
+    implicit_annotations: bool = False,
+    max_paths: int = MAX_PATHS,
 ) -> Result:
     """Do what `ownership check` does, and print nothing. The files in the result are absolute.
 
@@ -29,8 +35,20 @@ def check(
     listed in the result's coverage, so look at `coverage.complete` before trusting an empty result.
     """
     database, drafting = None if build is None else Path(build), Drafting.APPLY if drafts else Drafting.OFF
-    settings = Settings(_paths(paths), database, _paths(specs), _words(flags), jobs, drafting)
-    return conclude(analyse(settings), all)
+    kinds = chosen_kinds(*([given] if isinstance(given, str) else given for given in (enable, disable)))
+    settings = Settings(
+        _paths(paths),
+        database,
+        _paths(specs),
+        _words(flags),
+        jobs,
+        drafting,
+        kinds,
+        unchecked_allocation,
+        implicit_annotations,
+        max_paths,
+    )
+    return run_check(settings, all)
 
 
 def _paths(given: AnyPath | Iterable[AnyPath]) -> list[Path]:

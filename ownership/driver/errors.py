@@ -1,7 +1,5 @@
 """How a run fails."""
 
-import os
-
 
 class Error(Exception):
     """Bad input: nothing could be checked. The message is one for the user, with the place if there is one."""
@@ -16,11 +14,6 @@ class Error(Exception):
 
 
 DEBUG_HINT = "this is a bug in ownership; set OWNERSHIP_DEBUG=1 to see where"
-
-
-def debugging() -> bool:
-    """Whether an internal error should show its traceback."""
-    return os.environ.get("OWNERSHIP_DEBUG", "") not in ("", "0")
 
 
 def described(error: Exception) -> str:

@@ -1,4 +1,4 @@
-"""The steps of a run: find the inputs, lower them, link, infer, and choose what to report."""
+"""The steps of a run: find the inputs, lower them, link, and infer."""
 
 from collections.abc import Iterable, Sequence
 from functools import partial
@@ -11,21 +11,24 @@ from ownership.containers.drafts import Drafted, Drafts
 from ownership.driver.errors import Error
 from ownership.driver.pool import lower_all
 from ownership.driver.settings import Drafting, Progress, Settings, quiet
-from ownership.findings.identity import identified
-from ownership.findings.result import Coverage, FailedFile, Result
-from ownership.findings.selection import SHOWN_BY_DEFAULT, ordered, touches
+from ownership.findings.result import Coverage, FailedFile
 from ownership.frontend.commands import InputError, Inputs, find_inputs
 from ownership.infer.analysis import Inference, infer
 from ownership.ir.types import plain_name
 from ownership.ir.units import Skipped, Unit
-from ownership.program.assembly import assemble
+from ownership.program.assembly import assemble, prepare
 from ownership.program.calls import CallGraph
 from ownership.program.link import Program
 from ownership.spec.errors import SpecError
 from ownership.spec.loader import load
 from ownership.spec.vocabulary import Specs
-from ownership.valueflow.ranking import judged
 from ownership.valueflow.world import World
+
+
+class Linked(NamedTuple):
+    program: Program
+    coverage: Coverage  # so far: of files, and of the functions that could not be lowered
+    report_under: Sequence[str]
 
 
 class Analysis(NamedTuple):
@@ -41,26 +44,36 @@ def analyse(
     settings: Settings, progress: Progress = quiet, explain: bool = False, specs: Specs | None = None
 ) -> Analysis:
     """`specs` stand in for those that the settings name."""
+    return inferred(linked(settings, progress, specs), settings, progress, explain)
+
+
+def linked(settings: Settings, progress: Progress, specs: Specs | None = None) -> Linked:
     if settings.jobs is not None and settings.jobs < 1:
         raise Error(f"jobs must be at least 1, not {settings.jobs}")
     inputs, specs = read_inputs(settings), specs or read_specs(settings)
     lowered = lower_all(inputs.commands, specs.library, settings.jobs, progress)
     units = [each for each in lowered if isinstance(each, Unit)]
-    program = assemble(units, specs)
+    failed = tuple(each for each in lowered if isinstance(each, FailedFile))
+    coverage = Coverage(files=len(units), files_failed=failed, functions_skipped=skipped_in(units))
+    return Linked(assemble(units, specs), coverage, inputs.report_under)
+
+
+def inferred(whole: Linked, settings: Settings, progress: Progress, explain: bool = False) -> Analysis:
+    """This rewrites the program."""
+    program = prepare(whole.program)
     containers = _containers(program, settings.drafting)
     calls = CallGraph(program)
     inference = infer(program, calls, partial(progress, "Analysing"), explain)
-    coverage = Coverage(
-        files=len(units),
-        files_failed=tuple(each for each in lowered if isinstance(each, FailedFile)),
+    coverage = replace(
+        whole.coverage,
         functions=inference.analysed,
-        functions_skipped=skipped_in(units, inference.skipped),
+        functions_skipped=skipped_in((), [*whole.coverage.functions_skipped, *inference.skipped]),
         functions_specified=_plain_names(inference.specified),
         functions_unknown=_plain_names(inference.unknown),
         containers_drafted=_plain_names(each.name for each in containers if settings.drafting is Drafting.APPLY),
     )
     world = World(program, calls, inference.beliefs)
-    return Analysis(program, inference, world, coverage, inputs.report_under, containers)
+    return Analysis(program, inference, world, coverage, whole.report_under, containers)
 
 
 def _containers(program: Program, drafting: Drafting) -> list[Drafted]:
@@ -72,14 +85,6 @@ def _containers(program: Program, drafting: Drafting) -> list[Drafted]:
     trusted = [each for each in drafts.found if each.is_confident]
     apply(drafts, trusted)
     return trusted
-
-
-def conclude(analysis: Analysis, all_ranks: bool) -> Result:
-    ranked = judged(analysis.inference.suspects, analysis.world, thorough=all_ranks)
-    warnings = identified(replace(each, function=plain_name(each.function)) for each in ranked)
-    wanted = [warning for warning in warnings if touches(warning, analysis.report_under)]
-    shown = [warning for warning in wanted if all_ranks or warning.rank in SHOWN_BY_DEFAULT]
-    return Result(ordered(shown), analysis.coverage, hidden=len(wanted) - len(shown))
 
 
 def read_inputs(settings: Settings) -> Inputs:

@@ -13,10 +13,10 @@ from contextlib import ExitStack, closing, suppress
 from multiprocessing.connection import Pipe, wait
 
 from ownership.driver import worker
-from ownership.driver.errors import debugging
 from ownership.driver.settings import Progress
 from ownership.findings.result import FailedFile
 from ownership.frontend.commands import CompileCommand
+from ownership.ir.debugging import debugging
 from ownership.ir.models import Library
 
 

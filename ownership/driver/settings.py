@@ -5,6 +5,11 @@ from enum import Enum
 from pathlib import Path
 from typing import NamedTuple
 
+from ownership.findings.warning import Kind
+
+MAX_PATHS = 50
+"""How many paths the simulation keeps apart at any point of a function."""
+
 Progress = Callable[[str, int, int], None]
 """Called with the stage's name, how much of it is done, and how much there is."""
 
@@ -28,3 +33,7 @@ class Settings(NamedTuple):
     flags: Sequence[str] = ()
     jobs: int | None = None  # by default, one for each core
     drafting: Drafting = Drafting.APPLY
+    kinds: frozenset[Kind] = frozenset(Kind)
+    unchecked_allocation: bool = False
+    implicit_annotations: bool = False
+    max_paths: int = MAX_PATHS

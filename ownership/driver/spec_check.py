@@ -16,7 +16,7 @@ from ownership.findings.result import Coverage, FailedFile
 from ownership.ir.catalogue import Catalogue
 from ownership.ir.types import Location, plain_name
 from ownership.ir.units import Unit
-from ownership.program.assembly import assemble
+from ownership.program.assembly import assemble, prepare
 from ownership.report.problems import Checked
 from ownership.spec.checking.bodies import body_problems
 from ownership.spec.checking.declarations import declaration_problems, wanted_names
@@ -64,7 +64,7 @@ def _against_code(places: list[Place], specs: Specs, settings: Settings, progres
     # The parameters of a spec that does not fit are not those of the body.
     misfits = {each.name for each in problems}
     fitting = [place for place in places if plain_name(place.name) not in misfits]
-    program = assemble(units, specs)
+    program = prepare(assemble(units, specs))
     trials, inference = trials_of(fitting, program, progress)
     problems += problems_with_elements(fitting, program)
     problems += body_problems(trials, specs, load().families)

@@ -7,9 +7,10 @@ from contextlib import suppress
 from multiprocessing.connection import Connection
 from threading import Lock
 
-from ownership.driver.errors import DEBUG_HINT, debugging, described
+from ownership.driver.errors import DEBUG_HINT, described
 from ownership.findings.result import FailedFile
 from ownership.frontend.commands import CompileCommand
+from ownership.ir.debugging import debugging
 from ownership.ir.models import Library
 from ownership.ir.units import Unit
 

@@ -11,11 +11,18 @@ class Kind(StrEnum):
     """What is wrong, the most severe first."""
 
     DOUBLE_FREE = "double-free"
+    USE_AFTER_FREE = "use-after-free"
     INVALID_FREE = "invalid-free"
     MISMATCHED_FREE = "mismatched-free"
+    STACK_ESCAPE = "stack-escape"
     RESOURCE_STATE = "resource-state"
+    NULL_DEREFERENCE = "null-dereference"
+    UNINITIALIZED = "uninitialized"
+    DIVIDE_BY_ZERO = "divide-by-zero"
+    INVALID_ARGUMENT = "invalid-argument"
     LEAK = "leak"
     RESOURCE_LEAK = "resource-leak"
+    ANNOTATION = "annotation"
 
 
 class Rank(StrEnum):

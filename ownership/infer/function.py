@@ -11,13 +11,13 @@ from ownership.infer.boundary.outputs import describe_outputs
 from ownership.infer.boundary.queues import describe_lists
 from ownership.infer.boundary.signature import Boundary, signature_of
 from ownership.infer.knowledge import Knowledge, Objection, Summary
-from ownership.infer.skipping import TooComplexError
 from ownership.infer.structure.inference import FunctionShapes
 from ownership.infer.walk.calls import hazards, releasing
 from ownership.infer.walk.frame import Frame
 from ownership.infer.walk.ledger import Entry, Priority
 from ownership.infer.walk.memory import elements, lengths, references
 from ownership.infer.walk.walker import Exit, Walker
+from ownership.program.skipping import TooComplexError
 from ownership.solver.linear import Constraint
 from ownership.solver.solve import Solution, solve
 from ownership.spec.vocabulary import Escape

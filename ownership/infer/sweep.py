@@ -7,8 +7,8 @@ from msgspec.structs import replace
 
 from ownership.infer.function import Solved, analyse
 from ownership.infer.knowledge import Knowledge, Summary
-from ownership.infer.skipping import skipping
 from ownership.ir.units import Skipped
+from ownership.program.skipping import skipping
 
 MOST_VISITS = 5
 """How often a recursive function is analysed before its latest signature is taken as final."""

@@ -13,6 +13,11 @@ def assemble(units: list[Unit], specs: Specs) -> Program:
     """Link the units, and then finish what no one of them could know. Their functions are changed in place."""
     program = link(units, specs)
     lower_exceptions(program)
+    return program
+
+
+def prepare(program: Program) -> Program:
+    """Rewrite a program for inference. It then keeps track of ownership, but no longer of every value."""
     rewrite_lists(program)
     mark_new_keys(program)
     inline_methods(program)

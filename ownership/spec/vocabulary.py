@@ -224,12 +224,34 @@ class Test(_Value, frozen=True):
     right: int | Path
 
 
+class Quality(StrEnum):
+    """The states that need no declaration. Each is said of a pointer, and most are about what it points to."""
+
+    DEFINED = "defined"  # it has been given a value
+    UNDEFINED = "undefined"
+    ZEROED = "zeroed"
+    STACK = "stack"  # it ends when the caller returns
+    FREED = "freed"
+    KEPT = "kept"  # though it was taken, the caller may go on using it
+    NULLABLE = "nullable"  # it must be tested before it is used
+    UNIQUE = "unique"  # no other argument, and no global, leads to it
+    READONLY = "readonly"
+
+
+class State(_Value, frozen=True):
+    """`p is open`, or as a requirement `p is open | idle`. A name is a `Quality`, or a state of a family."""
+
+    path: Path
+    names: tuple[str, ...]
+
+
 class Outcome(_Value, frozen=True):
     """One way for a call to end. Paths from parameters mean the values they had when the call began."""
 
     guard: tuple[Test, ...] = ()
     effects: tuple[Effect, ...] = ()
     throws: bool = False  # it ends in an exception, and has no result
+    states: tuple[State, ...] = ()  # what holds afterwards
 
 
 class Parameter(_Value, frozen=True):
@@ -247,6 +269,7 @@ class Signature(_Value, frozen=True):
     where: tuple[Clause, ...] = ()
     variadic: bool = False
     rest_escapes: bool = False  # `unknown ...`
+    requires: tuple[Test | State, ...] = ()  # of every call
 
 
 class Container(_Value, frozen=True):
@@ -264,6 +287,7 @@ class Family(_Value, frozen=True):
     name: str
     resource: bool = False  # something other than memory
     counted: bool = False
+    states: tuple[str, ...] = ()  # a new one is in the first, unless its outcome says otherwise
 
 
 class Trait(StrEnum):

@@ -1,6 +1,5 @@
 """Rank each warning by the verdicts on its claims."""
 
-import os
 from collections.abc import Hashable, Iterable, Iterator
 
 from msgspec.structs import replace
@@ -9,6 +8,7 @@ from ownership.findings.claims import Claim, Suspect
 from ownership.findings.grouping import grouped
 from ownership.findings.selection import SHOWN_BY_DEFAULT
 from ownership.findings.warning import Note, Rank, Warning
+from ownership.ir.debugging import debugging
 from ownership.valueflow.judge import Answer, Judge, Verdict
 from ownership.valueflow.world import World
 
@@ -33,7 +33,7 @@ def _verdicts(suspect: Suspect, judge: Judge, thorough: bool) -> Iterator[_Judge
         try:
             verdict = judge.verdict(claim) if wanted else Verdict(Answer.UNDECIDED)
         except Exception:  # a fault here must not cost the warning, or the run
-            if os.environ.get("OWNERSHIP_DEBUG", "0") not in ("", "0"):
+            if debugging():
                 raise
             verdict = Verdict(Answer.UNDECIDED)
         yield claim, verdict

@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 import ownership
-from ownership.driver.pipeline import analyse, conclude
+from ownership.driver.checking import run_check
 from ownership.driver.settings import Settings
 
 HEADERS = "#include <stdarg.h>\n#include <stdio.h>\n#include <stdlib.h>\n#include <string.h>\n#include <unistd.h>\n"
@@ -116,7 +116,7 @@ LIBRARIES = {
 
 def warnings(user, *others, specs=""):
     settings = Settings(list(map(Path, (user, *others))), specs=[Path(specs)] if specs else (), jobs=1)
-    result = conclude(analyse(settings), all_ranks=False)
+    result = run_check(settings)
     assert result.coverage.complete
     return {(each.at.line, each.kind) for each in result.warnings if Path(each.at.file).name == user}
 

@@ -6,7 +6,6 @@ new shape each time it is assigned, so one cursor may walk an owning list and th
 
 from dataclasses import dataclass, field
 
-from ownership.infer.skipping import skipping
 from ownership.infer.structure.schemes import Instance, Scheme, instantiate
 from ownership.infer.structure.shapes import CALLBACK, Shape, Shapes
 from ownership.infer.structure.stated import stated_slots
@@ -32,6 +31,7 @@ from ownership.ir.types import Type, TypeKind, plain_name
 from ownership.ir.units import RESULT, Function, Skipped
 from ownership.program.calls import CallGraph
 from ownership.program.link import Program
+from ownership.program.skipping import skipping
 from ownership.spec.vocabulary import Parameter, Signature
 
 Site = tuple[int, ...]

@@ -6,7 +6,6 @@ from collections.abc import Hashable, Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from ownership.infer.skipping import TooComplexError
 from ownership.infer.structure.shapes import Slot
 from ownership.infer.walk.conditions import assume
 from ownership.infer.walk.frame import Frame
@@ -21,6 +20,7 @@ from ownership.ir.operations import NEGATED, Branch, Compute, Global, Jump, Retu
 from ownership.ir.types import Location, TypeKind
 from ownership.ir.units import RESULT, Duty
 from ownership.program.hierarchy import class_of
+from ownership.program.skipping import TooComplexError
 from ownership.spec.vocabulary import RETURN, Path
 
 

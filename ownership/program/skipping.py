@@ -1,9 +1,9 @@
 """A function that cannot be handled is listed, and the run goes on without it."""
 
-import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+from ownership.ir.debugging import debugging
 from ownership.ir.units import Function, Skipped
 
 
@@ -18,7 +18,7 @@ def skipping(function: Function, skipped: dict[str, Skipped]) -> Iterator[None]:
     except TooComplexError as error:
         skipped[function.name] = Skipped(function.name, function.at, str(error))
     except Exception as error:
-        if os.environ.get("OWNERSHIP_DEBUG", "0") not in ("", "0"):
+        if debugging():
             raise
         reason = f"internal error: {type(error).__name__}: {error}"
         skipped[function.name] = Skipped(function.name, function.at, reason)
