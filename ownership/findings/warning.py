@@ -4,6 +4,7 @@ from enum import StrEnum
 
 from msgspec import Struct
 
+from ownership.findings.review import Review
 from ownership.ir.types import Location
 
 
@@ -43,6 +44,7 @@ class Warning(Struct, frozen=True, kw_only=True):
     """One cause, with every violated constraint that follows from it."""
 
     id: str = ""
+    review: Review | None = None  # if the run was compared with a baseline
     kind: Kind
     rank: Rank
     message: str

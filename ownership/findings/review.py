@@ -1,0 +1,22 @@
+"""What a baseline says of a warning."""
+
+from enum import StrEnum
+
+from msgspec import Struct
+
+
+class State(StrEnum):
+    NEW = "new"
+    KNOWN = "known"  # the baseline lists it
+
+
+class Verdict(StrEnum):
+    FALSE_POSITIVE = "false-positive"
+    INTENDED = "intended"
+    BUG = "bug"
+
+
+class Review(Struct, frozen=True):
+    state: State
+    verdict: Verdict | None = None  # only a known warning has one, and only once it is triaged
+    note: str = ""
