@@ -38,6 +38,13 @@ class Expectations:
     unchecked: set = field(default_factory=set)  # the files that may draw any escape
 
 
+def options(text):
+    """The keyword arguments of `ownership.check` that `// options: --a-switch --a-number=3` comments ask for."""
+    words = (word for line in re.findall(r"^// options: (.*)", text, re.M) for word in line.split())
+    pairs = (word.removeprefix("--").partition("=") for word in words)
+    return {name.replace("-", "_"): int(value) if value.isdigit() else value or True for name, _, value in pairs}
+
+
 def read(files):
     found = Expectations()
     for file in files:

@@ -56,9 +56,10 @@ def check(program, *given):
     text = "".join(source.read_text() for source in sources)
     flags = [flag for start, package in PACKAGES.items() if f"#include <{start}" in text for flag in flags_of(package)]
     flags += [*re.findall(r"^// flags: (\S+)", text, re.M), *given]
+    options = expectations.options(text)
 
     result = ownership.check(
-        files_of(program, ".c", ".cpp"), specs=files_of(program, ".own"), flags=flags, all=True, jobs=1
+        files_of(program, ".c", ".cpp"), specs=files_of(program, ".own"), flags=flags, all=True, jobs=1, **options
     )
 
     problems = [f"{failed.file}: failed: {failed.reason}" for failed in result.coverage.files_failed]

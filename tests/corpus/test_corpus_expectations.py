@@ -58,3 +58,8 @@ def test_disagreement(tmp_path, text, reported, complaint):
 def test_a_misspelt_expectation_is_an_error(tmp_path, text):
     with pytest.raises(ValueError, match=r"a\.c:1"):
         compare(tmp_path, text, [])
+
+
+def test_options_become_keyword_arguments():
+    text = "// options: --implicit-annotations --max-paths=4\nint x;\n// options: --disable=leak,annotation\n"
+    assert expectations.options(text) == {"implicit_annotations": True, "max_paths": 4, "disable": "leak,annotation"}
