@@ -14,15 +14,15 @@ from ownership.spec.errors import SpecError, element_types, suggestion
 from ownership.spec.names import unquote
 from ownership.spec.places import places_in
 from ownership.spec.read_behaviour import BehaviourReader
+from ownership.spec.read_families import read_family
 from ownership.spec.read_fields import read_fields
 from ownership.spec.read_models import check_names, read_library
+from ownership.spec.read_states import StateReader
 from ownership.spec.read_types import Declared, read_declared, read_parameter, read_parameters, with_mode
 from ownership.spec.scope import Scope
 from ownership.spec.shorthand import VOID, Abbreviated, borrower, expand
 from ownership.spec.syntax import Node
-from ownership.spec.vocabulary import Container, Family, Outcome, Parameter, Signature, Specs
-
-_TRAITS = ("resource", "counted")
+from ownership.spec.vocabulary import Container, Outcome, Parameter, Signature, Specs
 
 
 class Source(NamedTuple):
@@ -48,7 +48,7 @@ def parse_together(sources: Sequence[Source], known: Specs) -> Specs:
             variables = frozenset(unquote(name) for node in _all("variables", nodes) for name in node.children)
             scope = Scope(source.file, variables, families, arities)
             _check_names(nodes, scope)
-            specs.families |= {each.name: each for each in (_family(node, scope) for node in _all("family", nodes))}
+            specs.families |= {each.name: each for each in (read_family(node, scope) for node in _all("family", nodes))}
             families |= specs.families
             arities |= (_arity(node, scope) for node in _all("container", nodes))
             files.append((nodes, scope))
@@ -159,15 +159,6 @@ def _reject_repeated(declared: list[Declared], kind: str, scope: Scope) -> None:
         seen.add(each.name)
 
 
-def _family(node: Node, scope: Scope) -> Family:
-    name, *traits = node.children
-    for trait in traits:
-        if trait not in _TRAITS:
-            message = f"expected 'resource', 'counted' or ';', found '{trait}'"
-            raise scope.error(trait, message + suggestion(trait, _TRAITS))
-    return Family(unquote(name), resource="resource" in traits, counted="counted" in traits)
-
-
 def _container(node: Node, scope: Scope) -> Container:
     name, written_variables, *body = node.children
     _reject_duplicates(written_variables.children, "type variable", scope)
@@ -189,7 +180,7 @@ def _container(node: Node, scope: Scope) -> Container:
 
 def _function(node: Node, scope: Scope) -> Signature:
     """What the functions of one declaration share: all but the name."""
-    noreturn, written_result, _, written_parameters, where, *body = node.children
+    noreturn, written_result, _, written_parameters, where, requires, *body = node.children
     result = read_declared(written_result, scope)
     parameters, variadic = read_parameters(written_parameters, scope)
     _check_modes(parameters, result, scope)
@@ -207,7 +198,8 @@ def _function(node: Node, scope: Scope) -> Signature:
         variadic=variadic,
         rest_escapes="unknown" in written_parameters.children,
     )
-    return expand(Abbreviated(signature, [parameter.mode for parameter in parameters], result.mode))
+    signature = expand(Abbreviated(signature, [parameter.mode for parameter in parameters], result.mode))
+    return StateReader(reader).added(signature, requires, body)
 
 
 def _check_modes(parameters: list[Declared], result: Declared, scope: Scope) -> None:

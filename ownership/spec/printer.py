@@ -10,7 +10,7 @@ from ownership.spec.mentions import containers_in, families_in, variables_in
 from ownership.spec.names import TYPE_KEYWORDS, is_program_wide, quote
 from ownership.spec.shorthand import abbreviate, borrower
 from ownership.spec.syntax import VERSION
-from ownership.spec.vocabulary import Container, Family, Fields, Member, Signature, Specs, SpecType
+from ownership.spec.vocabulary import Container, Family, Fields, Member, Outcome, Signature, Specs, SpecType
 from ownership.spec.write_behaviour import BehaviourWriter
 from ownership.spec.write_types import TypeWriter, variable_name
 
@@ -80,7 +80,8 @@ def _completed(specs: Specs) -> Specs:
 
 
 def _family(family: Family) -> str:
-    return f"family {quote(family.name)}{' resource' * family.resource}{' counted' * family.counted};"
+    states = f" states({', '.join(map(quote, family.states))})" if family.states else ""
+    return f"family {quote(family.name)}{' resource' * family.resource}{' counted' * family.counted}{states};"
 
 
 def _container(container: Container, variables: AbstractSet[str]) -> str:
@@ -122,7 +123,7 @@ def _signature(signature: Signature, variables: AbstractSet[str], overloaded: bo
     line = " ".join([head, *parts])
     if len(written.outcomes) > 1 or len(line) >= _WIDTH or "\n" in line:
         line = f"\n{_INDENT}".join([head, *parts])
-    ends_in_block = len(written.outcomes) > 1 or any(each.effects or each.throws for each in written.outcomes)
+    ends_in_block = len(written.outcomes) > 1 or any(map(_needs_block, written.outcomes))
     return line if ends_in_block else f"{line};"
 
 
@@ -130,15 +131,22 @@ def _parts(signature: Signature, writer: BehaviourWriter) -> Iterator[str]:
     """What follows the prototype."""
     if signature.where:
         yield f"where {{ {', '.join(map(writer.clause, signature.where))} }}"
+    if signature.requires:
+        yield f"requires ({' && '.join(map(writer.requirement, signature.requires))})"
     several = len(signature.outcomes) > 1
     for outcome in signature.outcomes:
         guard = f"when ({' && '.join(map(writer.test, outcome.guard))})" if outcome.guard or several else ""
         if outcome.throws:
             guard = f"throws {guard}" if outcome.guard else "throws"
-        if outcome.effects or several or outcome.throws:
-            yield f"{guard} {_block([*map(writer.effect, outcome.effects)], _INDENT, len(guard))}".lstrip()
+        if several or _needs_block(outcome):
+            statements = [*map(writer.effect, outcome.effects), *map(writer.state, outcome.states)]
+            yield f"{guard} {_block(statements, _INDENT, len(guard))}".lstrip()
         elif guard:
             yield guard
+
+
+def _needs_block(outcome: Outcome) -> bool:
+    return bool(outcome.effects or outcome.states or outcome.throws)
 
 
 def _block(statements: Sequence[str], indent: str, column: int) -> str:

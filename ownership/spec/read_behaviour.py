@@ -66,17 +66,19 @@ class BehaviourReader:
         if word == "freed" and isinstance(second, Token) and (family := self.scope.family(second)):
             return Freed(variable, family)
         if word == "destroyer" and second is not None:
-            return Destroyer(variable, second == "own" if second in ("own", "ref") else self._path(second))
+            return Destroyer(variable, second == "own" if second in ("own", "ref") else self.path(second))
         raise self.scope.error(word, f"expected the form '{_PREDICATES[word]}'")
 
     def outcome(self, node: Node) -> Outcome:
-        throws, guard, *effects = (None, node) if node.data == "guard" else node.children
-        tests = tuple(self._test(test) for test in guard.children) if guard else ()
+        """Without its states, which are read once the modes are written out."""
+        throws, guard, *statements = (None, node) if node.data == "guard" else node.children
+        effects = (each for each in statements if each.data != "state")
+        tests = tuple(self.test(test) for test in guard.children) if guard else ()
         return Outcome(tests, tuple(self._effect(effect) for effect in effects), throws is not None)
 
-    def _test(self, node: Node) -> Test:
+    def test(self, node: Node) -> Test:
         left, comparison, right = node.children
-        return Test(self._path(left), comparison.children[0].value, self._operand(right))
+        return Test(self.path(left), comparison.children[0].value, self._operand(right))
 
     # Effects
 
@@ -94,11 +96,11 @@ class BehaviourReader:
             expected = f"'{allowed}' or ';'" if allowed else "';'"
             raise self.scope.error(preposition, f"expected {expected}, found '{preposition}'")
 
-        path = self._path(subject)
+        path = self.path(subject)
         if verb == "escape":
             return Escape(path)
         if verb == "overwrite":
-            return Overwrite(path, self._path(complement) if complement else None)
+            return Overwrite(path, self.path(complement) if complement else None)
         if verb == "give":
             return Give(path, self.scope.share(share), self._family(group))
         if verb in _TRANSFERS:
@@ -108,7 +110,7 @@ class BehaviourReader:
         return Elements(_ACTIONS[verb], path, self.scope.variable(share), self._by(complement) if complement else True)
 
     def _assignment(self, target: Node | Token, source: Node | Token) -> Set:
-        path = self._path(target)
+        path = self.path(target)
         if path != Path(RETURN) and path.steps[-1:] != (Step.LOAD,):
             raise self.scope.error(target, "expected 'return' or a place that the caller can see, such as '*p'")
         return Set(path, self._mode(source) or self._operand(source))
@@ -133,7 +135,7 @@ class BehaviourReader:
             name = unquote(word)
             if name not in self.parameters and self.scope.is_variable(name):
                 return name
-        return self._path(node)
+        return self.path(node)
 
     def _require_word(self, word: Token, kind: str, choices: Sequence[str]) -> None:
         if word not in choices:
@@ -146,7 +148,7 @@ class BehaviourReader:
         word = self._bare(node)
         if isinstance(word, Token) and word.type == "NUMBER":
             return _number(word)
-        return 0 if word == "NULL" else self._path(word)
+        return 0 if word == "NULL" else self.path(word)
 
     def _bare(self, node: Node | Token) -> Node | Token:
         """After `=`, the grammar reads any lone name as a possible `own`."""
@@ -157,7 +159,7 @@ class BehaviourReader:
             self._require_word(word, "mode", _MODES)
         return word
 
-    def _path(self, node: Node | Token) -> Path:
+    def path(self, node: Node | Token) -> Path:
         """The value of an expression."""
         path, is_place = self._expression(self._bare(node))
         return _then(path, Step.LOAD) if is_place else path
@@ -170,11 +172,11 @@ class BehaviourReader:
             case "group", [inner]:
                 return self._expression(inner)
             case "load", [_, inner]:
-                return self._path(inner), True
+                return self.path(inner), True
             case "inside", [inner, index]:
-                return _then(self._path(inner), Step.INSIDE if index is None else _number(index)), True
+                return _then(self.path(inner), Step.INSIDE if index is None else _number(index)), True
             case "arrow", [inner, first, second]:
-                return _then(self._path(inner), _field(first, second)), True
+                return _then(self.path(inner), _field(first, second)), True
             case "dot", [inner, first, second]:
                 # A record passed by value is known by its address, so `.` also works on a parameter.
                 return _then(self._expression(inner)[0], _field(first, second)), True

@@ -16,7 +16,7 @@ VERSION = 1
 _VERSION_LINE = re.compile(r"(?:\s+|//[^\n]*|/\*.*?\*/)*+version(?:\s+|/\*.*?\*/)++(-?\w+)", re.DOTALL)
 _WORD = re.compile(r"[\w$]+|.", re.DOTALL)
 _TERMINALS = {"NAME": "a name", "NUMBER": "a number", "$END": "the end of the file"}
-_TERMINALS |= {"REFERENCE": "'&'", "EQUALITY": "a comparison", "SIGN": "'+' or '-'"}
+_TERMINALS |= {"REFERENCE": "'&'", "EQUALITY": "a comparison", "SIGN": "'+' or '-'", "_IS": "'is'"}
 
 
 class Node(Tree[Token]):
@@ -91,7 +91,7 @@ def _hint(text: str, offset: int, found: str) -> str:
         return "; spec files are not preprocessed"
     # A misspelt keyword reads as the name of a type, so the error shows a word or two later.
     start = max(text.rfind(mark, 0, offset) for mark in "\n;,({}") + 1
-    keywords = TYPE_KEYWORDS | {"where"}
+    keywords = TYPE_KEYWORDS | {"where", "requires"}
     words = [found, *re.findall(r"\w+", text[start:offset])[:1]]
     return next(filter(None, (suggestion(word, keywords) for word in words if word not in keywords)), "")
 

@@ -22,13 +22,14 @@ from ownership.spec.vocabulary import (
     SameType,
     Set,
     Share,
+    State,
     Step,
     Take,
     Test,
 )
 from ownership.spec.write_types import TypeWriter, format_mode, qualified, variable_name
 
-_NOT_PARAMETERS = frozenset({"return", "own", "ref", "unknown", "NULL"})
+_NOT_PARAMETERS = frozenset({"return", "own", "ref", "unknown", "NULL", "is"})
 
 _Steps = tuple[Field | Step | int, ...]
 
@@ -54,6 +55,12 @@ class BehaviourWriter:
 
     def test(self, test: Test) -> str:
         return f"{self.source(test.left)} {test.comparison} {self.source(test.right)}"
+
+    def state(self, state: State) -> str:
+        return f"{self.source(state.path)} is {' | '.join(map(quote, state.names))}"
+
+    def requirement(self, requirement: Test | State) -> str:
+        return self.test(requirement) if isinstance(requirement, Test) else self.state(requirement)
 
     def effect(self, effect: Effect) -> str:
         match effect:

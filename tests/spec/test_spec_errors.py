@@ -7,7 +7,7 @@ import pytest
 from ownership.spec.errors import SpecError
 from ownership.spec.parser import parse
 
-PRELUDE = "type T, Item; family heap; container bag<T>;\n"
+PRELUDE = "type T, Item; family heap; container bag<T>; family txn states(open, done); family lock states(held);\n"
 
 
 def error_of(text):
@@ -21,7 +21,7 @@ def error_of(text):
     ("marked", "message"),
     [
         ("void f(int a)@", "found the end of the file"),
-        ("void f(int a) @void g();", "expected '{', 'where', 'when', 'throws' or ';', found 'void'"),
+        ("void f(int a) @void g();", "expected '{', 'where', 'when', 'throws', 'requires' or ';', found 'void'"),
         ("void f(int a) @wher { };", "did you mean 'where'?"),
         ("void f(int a,@);", "expected a type or '...', found ')'"),
         ("void f(onw char @*p);", "found '*'; did you mean 'own'?"),
@@ -55,6 +55,27 @@ def error_of(text):
         ("borrows f; void @f();", "function 'f' is already declared on line 2"),
         ("family @heap;", "family 'heap' is already declared on line 1"),
         ("family file @resorce;", "did you mean 'resource'?"),
+        ("family f @stats(a);", "did you mean 'states'?"),
+        ("family f @states;", "expected the form 'states(first, second)'"),
+        ("family f @counted(a);", "only 'states' is followed by names"),
+        ("family f states(a, @a);", "already a state named 'a'"),
+        ("family f states(@freed);", "'freed' is a built-in state"),
+        ("void f(int a) @require (a > 0);", "did you mean 'requires'?"),
+        ("void f(int a) requires (@);", "expected a path, found ')'"),
+        ("void f(int a) requires (a > 0) @where { };", "found 'where'"),
+        ("void f(int *p) requires (p@);", "'is'"),
+        ("void f(int *p) requires (p is @opne);", "unknown state 'opne'; did you mean 'open'?"),
+        ("void f(int *p) { p is @zerod; }", "did you mean 'zeroed'?"),
+        ("void f(int *p) { p is @busy; }", "declare it in a family, with 'states(busy)'"),
+        ("void f(int *p) { p is open | @done; }", "'|' is only for 'requires'"),
+        ("int *f(int a) requires (@return is defined);", "cannot name 'return'"),
+        ("int *f(int a) requires (a < *@return);", "cannot name 'return'"),
+        ("void f(int *p) requires (p is @zeroed);", "'zeroed' cannot be required"),
+        ("void f(int *p) { p is @unique; }", "'unique' can only be required"),
+        ("void f(own int *p) { p is freed; p is @kept; }", "cannot be both 'freed' and 'kept'"),
+        ("void f(int *p) { p is open; p is @done; }", "cannot be both 'open' and 'done'"),
+        ("own(txn) int *f() { return is @held; }", "'held' is a state of the family 'lock', but this is in 'txn'"),
+        ("void f(own(heap) int *p) requires (p is defined | @open);", "but this is in 'heap'"),
         ("container box<T> { destroyer(@Item); };", "not an element type of 'box'"),
     ],
 )
@@ -81,9 +102,12 @@ def test_errors_cross_processes():
 
 
 def test_damaged_text_parses_or_gives_a_spec_error():
-    text = """version 1; type T; family heap counted; container bag<T> { T a[2]; ref bag<T> *b; destroyer(T); };
+    text = """version 1; type T; family heap counted states(s, t);
+        container bag<T> { T a[2]; ref bag<T> *b; destroyer(T); };
         own(heap) blank bag<own char *> *{f, g}(T p, void (*q)(ref T), ...) where { destroyer(T, q), T == int * }
+        requires (p is s | t && *q > 0)
         when (return != 0 && *p == q) { take<T>(heap) (*p)->a.b; drain<T> p by q; *p = own<T>; overwrite p from &q[]; }
+        when () { return is zeroed; }
         noreturn void h(void); borrows i, `j k`;"""
     parse(text, "good.own")
     words = re.findall(r"`[^`]*`|\w+|[=!]=|->|&&|\.\.\.|\S", text)

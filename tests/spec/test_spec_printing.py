@@ -9,6 +9,7 @@ from ownership.ir.operations import Comparison
 from ownership.ir.types import Field
 from ownership.spec import vocabulary as v
 from ownership.spec.loader import load
+from ownership.spec.mentions import families_in, parts_of
 from ownership.spec.parser import parse
 from ownership.spec.printer import format_signature, format_specs, format_type
 from ownership.spec.shorthand import borrower, canonical
@@ -39,7 +40,12 @@ WORDS += [
     "a:b",
     " ",
     "...",
+    "is",
+    "requires",
+    "states",
 ]
+REQUIRED = ["defined", "undefined", "nullable", "unique"]
+RESULTING = [each for each in v.Quality if each != "unique"]
 
 
 class Generator(random.Random):
@@ -109,17 +115,34 @@ class Generator(random.Random):
         any_test = v.Test(self.path(), self.choice(get_args(Comparison)), self.operand())
         return self.choice([any_test, v.Test(v.Path(v.RETURN), "==", 0)])
 
+    def state(self, path, effects, qualities, most):
+        """Of the family in which the effects make or take the path. `most` is how many names it may have."""
+        moves = [each for each in effects if isinstance(each, v.Take | v.Give) and each.path == path]
+        moves += [each.source for each in effects if isinstance(each, v.Set) and each.target == path]
+        families = sorted(families_in(moves)) or WORDS
+        declared = self.families[self.choice(families)].states
+        return v.State(path, tuple(self.choices([*qualities, *declared * 3], k=self.randint(1, most))))
+
+    def outcome(self, common):
+        effects, paths = common + self.some(self.effect, 2), dict.fromkeys(self.some(self.path, 2))
+        states = tuple(self.state(path, effects, RESULTING, 1) for path in paths)
+        return v.Outcome(self.some(self.test, 2), effects, self.random() < 0.25, states)
+
+    def requires(self, outcomes):
+        effects = [each for outcome in outcomes for each in outcome.effects if not isinstance(each, v.Set)]
+        found = self.some(lambda: self.choice([self.test(), self.state(self.path(), effects, REQUIRED, 3)]), 4)
+        return tuple(each for each in found if all(getattr(part, "root", 0) != v.RETURN for part in parts_of(each)))
+
     def signature(self, name):
         names = [self.choice([name, name, ""]) for name in self.sample(WORDS, self.randint(0, 3))]
         self.arity = len(names)
         parameters = tuple(v.Parameter(name, self.type(nested=False)) for name in names)
         common = self.some(self.effect, 4)  # what modes can abbreviate
-        outcomes = self.some(
-            lambda: v.Outcome(self.some(self.test, 2), common + self.some(self.effect, 2), self.random() < 0.25)
-        )
+        outcomes = self.some(lambda: self.outcome(common))
         result, where = self.type(nested=False), self.some(self.clause, 2)
         variadic, rest_escapes = self.choice([(False, False)] * 4 + [(True, False), (True, True)])
-        return canonical(v.Signature(name, parameters, result, outcomes, where, variadic, rest_escapes))
+        requires = self.requires(outcomes)
+        return canonical(v.Signature(name, parameters, result, outcomes, where, variadic, rest_escapes, requires))
 
     def overloads(self, name):
         keys = [name, f"{name}@2", f"{name}@3"][: self.choice([1, 1, 2, 3])]
@@ -137,13 +160,17 @@ class Generator(random.Random):
 
     def specs(self):
         self.box = self.name()
+        self.families = {
+            name: v.Family(name, self.random() < 0.5, self.random() < 0.5, tuple(self.sample(WORDS, self.randrange(3))))
+            for name in WORDS
+        }
         variables = tuple(self.sample(WORDS, 2))
         members = tuple(v.Parameter(name, self.type()) for name in self.sample(WORDS, self.randint(0, 3)))
         names = self.sample(WORDS, 4)
         return v.Specs(
             {key: each for name in names for key, each in self.overloads(name).items()},
             {self.box: v.Container(self.box, variables, members, variables[: self.randint(0, 2)])},
-            {name: v.Family(name, self.random() < 0.5, self.random() < 0.5) for name in WORDS},
+            self.families,
             fields={name: self.fields(name) for name in self.sample([*WORDS, "", ""], 2)},
             inferred=frozenset(names[: self.randint(0, 4)]),
         )
@@ -169,6 +196,9 @@ def test_shipped_specs_parse_back():
         "borrows f;",
         "noreturn void f(int status);",
         "own(heap) blank void *f(size_t size) when (return != 0);",
+        "int f(char *format, ...) requires (format != 0 && format is defined | nullable);",
+        "noreturn void f(int n) requires (n >= 0);",
+        "own(heap) blank void *f(size_t size) { return is undefined; }",
         "void free(void *p) { free(heap) p; }",
         "ref T f(GList<T> *list, T, void (*type)(ref T), ...) where { ref_type(T) };",
         "own array<own char *> *`f@a.c`(own(descriptor) int fd, node *) { *#2 = &(*#2)->a.b; }",
@@ -178,6 +208,15 @@ def test_shipped_specs_parse_back():
 def test_what_is_printed_is_what_one_would_write(text):
     (signature,) = parse(f"type T; {text}", "test.own", load()).signatures.values()
     assert format_signature(signature) == text
+
+
+def test_the_words_of_states_are_names_elsewhere():
+    text = """family states states(is, requires);
+        requires *is(int *is, int *requires) requires (is is is | requires && is->is != 0)
+        { take is; requires is is; }"""
+    signature = parse(text, "test.own").signatures["is"]
+    assert signature.requires[0] == v.State(v.Path(0), ("is", "requires"))
+    assert signature.outcomes == (v.Outcome((), (v.Take(v.Path(0)),), states=(v.State(v.Path(1), ("is",)),)),)
 
 
 def test_types_print_alone():

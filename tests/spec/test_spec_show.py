@@ -39,7 +39,11 @@ def _project(write):
 @pytest.mark.parametrize(
     ("arguments", "status", "expected"),
     [
-        ("malloc", 0, "// malloc: shipped, at ...c.own:...\nown(heap) blank void *malloc(size_t size);"),
+        (
+            "malloc",
+            0,
+            "// malloc: shipped, at ...c.own:...\nown(heap) blank void *malloc(size_t size) { return is undefined; }",
+        ),
         ("GList", 0, "// GList: shipped, at ...\ncontainer GList<T> {..."),
         ("mine --spec a.own", 0, "// mine: from your spec, at a.own:1\nfamily mine resource;"),
         (

@@ -60,9 +60,11 @@ def _invoke(state: State, callee: Operand, invocation: Invocation) -> list[Resul
     behaviours: dict[object, tuple[str, Summary]] = {}
     for name in names:
         if summary := frame.knowledge.summary(name):
-            first, kept = behaviours.setdefault(summary.signature.outcomes, (name, summary))
+            # States have no bearing on ownership, so they do not tell two behaviours apart.
+            key = tuple((each.guard, each.effects, each.throws) for each in summary.signature.outcomes)
+            first, kept = behaviours.setdefault(key, (name, summary))
             if not summary.stirred <= kept.stirred:
-                behaviours[summary.signature.outcomes] = first, replace(kept, stirred=kept.stirred | summary.stirred)
+                behaviours[key] = first, replace(kept, stirred=kept.stirred | summary.stirred)
     if not behaviours or len(behaviours) > (MOST_OVERRIDERS if isinstance(callee, Method) else MOST_TARGETS):
         known = plain_name(names[0]) if len(names) == 1 else ""
         unknown.forget_written(state, names, invocation)
