@@ -5,8 +5,8 @@ from collections.abc import Iterable, Sequence
 from functools import cache
 from pathlib import Path
 
+from ownership.data import data_path
 from ownership.ir.types import plain_name
-from ownership.spec.data import data_path
 from ownership.spec.errors import SpecError
 from ownership.spec.names import is_overload
 from ownership.spec.parser import Source, parse_together

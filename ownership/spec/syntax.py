@@ -7,7 +7,7 @@ from typing import Any
 
 from lark import Lark, Token, Tree, UnexpectedCharacters, UnexpectedToken
 
-from ownership.spec.data import data_path
+from ownership.data import data_path
 from ownership.spec.errors import SpecError, one_of, suggestion
 from ownership.spec.names import SCALAR_WORDS, TYPE_KEYWORDS, quote, unquote
 

@@ -7,10 +7,12 @@ from pathlib import Path
 
 import pytest
 
+from ownership import Kind
+
 ROOT = Path(__file__).parents[2]
 
 
-def test_the_wheel_carries_the_specs_and_the_grammar(tmp_path):
+def test_the_wheel_carries_its_data(tmp_path):
     build = [sys.executable, "-m", "build", "--wheel", "--no-isolation", "--outdir", tmp_path, ROOT]
     subprocess.run(build, check=True, capture_output=True)
     with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:
@@ -18,6 +20,7 @@ def test_the_wheel_carries_the_specs_and_the_grammar(tmp_path):
     specs = {f"ownership/specs/{spec.name}" for spec in ROOT.glob("specs/*.own")}
     assert specs
     assert {*specs, "ownership/spec_grammar.lark", "ownership/py.typed", "ownership/cli/main.py"} <= names
+    assert {f"ownership/docs/kinds/{kind}.md" for kind in Kind} <= names
     assert all(name.startswith("ownership") for name in names)
 
 

@@ -7,7 +7,7 @@ from functools import cache
 
 import msgspec
 
-from ownership.spec.data import data_path
+from ownership.data import data_path
 
 
 class _Table(msgspec.Struct, frozen=True, forbid_unknown_fields=True):

@@ -1,8 +1,8 @@
-"""Where the grammar and the shipped specs are."""
+"""Where the grammar, the shipped specs and the pages of the kinds are."""
 
 from pathlib import Path
 
-_PACKAGE = Path(__file__).resolve().parent.parent
+_PACKAGE = Path(__file__).resolve().parent
 
 
 def data_path(name: str) -> Path:
