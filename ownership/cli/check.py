@@ -5,11 +5,12 @@ from typing import Annotated
 
 import typer
 
-from ownership.cli.options import Build, Format, Jobs, Output, OutputFormat, Paths, SpecFiles
+from ownership.cli.options import Build, Jobs, Output, Paths, ReportFormat, SpecFiles
 from ownership.cli.output import Destination
 from ownership.cli.status import Status
 from ownership.cli.terminal import has_colour, progress_bar, tell
 from ownership.driver.settings import MAX_PATHS, Drafting, Settings
+from ownership.report.formats import Format, render
 
 
 def check(
@@ -33,7 +34,7 @@ def check(
     max_paths: Annotated[
         int, typer.Option("--max-paths", metavar="N", help="How many paths to keep apart in a function.")
     ] = MAX_PATHS,
-    output_format: OutputFormat = Format.TEXT,
+    output_format: ReportFormat = Format.TEXT,
     output: Output = None,
     jobs: Jobs = None,
     no_cache: Annotated[bool, typer.Option("--no-cache", help="Has no effect: there is no cache yet.")] = False,
@@ -54,7 +55,7 @@ def check(
     """
     from ownership.driver.checking import run_check
     from ownership.driver.kinds import chosen_kinds
-    from ownership.report import json, summary, text
+    from ownership.report import summary
 
     destination = Destination(output, specs or ())
     drafting = Drafting.OFF if no_drafts else Drafting.APPLY
@@ -73,7 +74,7 @@ def check(
     )
     with progress_bar() as progress:
         result = run_check(settings, all_ranks, progress)
-    destination.write(json.render(result) if output_format is Format.JSON else text.render(result, destination.colour))
+    destination.write(render(result, output_format, destination.colour))
     tell(summary.render(result, has_colour(sys.stderr)))
     if not exit_zero and (result.warnings or not result.coverage.complete):
         raise typer.Exit(Status.WARNINGS if result.warnings else Status.INCOMPLETE)

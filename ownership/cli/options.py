@@ -6,6 +6,8 @@ from typing import Annotated
 
 import typer
 
+from ownership.report import formats
+
 
 class Format(StrEnum):
     TEXT = "text"
@@ -30,4 +32,7 @@ Output = Annotated[
     Path | None, typer.Option("-o", "--output", metavar="FILE", help="Write to FILE instead of standard output.")
 ]
 OutputFormat = Annotated[Format, typer.Option("--format", metavar="text|json", help="How to write the results.")]
+ReportFormat = Annotated[
+    formats.Format, typer.Option("--format", metavar="|".join(formats.Format), help="How to write the warnings.")
+]
 FunctionName = Annotated[str | None, typer.Option("--function", metavar="NAME", help="Show only this function.")]

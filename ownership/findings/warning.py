@@ -4,6 +4,7 @@ from enum import StrEnum
 
 from msgspec import Struct
 
+from ownership.findings.evidence import Evidence
 from ownership.findings.review import Review
 from ownership.ir.types import Location
 
@@ -55,3 +56,4 @@ class Warning(Struct, frozen=True, kw_only=True):
     path: tuple[Note, ...] = ()  # the steps that explain it
     conditions: int = 0  # how many branches must go its way, if it is confirmed
     at_exit: bool = False  # a leak that happens once, as the program ends
+    evidence: Evidence = Evidence()

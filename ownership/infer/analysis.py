@@ -19,6 +19,7 @@ from ownership.infer.boundary.spelling import as_written
 from ownership.infer.diagnostics.blame import warnings_of
 from ownership.infer.diagnostics.causes import by_cause
 from ownership.infer.diagnostics.doubts.premises import reconsidered
+from ownership.infer.diagnostics.evidence.signatures import Premises
 from ownership.infer.diagnostics.listing import constraint_lines
 from ownership.infer.diagnostics.violations import flagged_members, tagged_slots
 from ownership.infer.knowledge import Knowledge
@@ -73,11 +74,11 @@ def infer(
     knowledge.tagged |= {slot for solved in results for slot in tagged_slots(solved)}
     knowledge.final_families = {each for solved in results for each in solved.frame.seen.families}
     knowledge.final_families |= stated.families(knowledge)
-    traced = []
+    traced, premises = [], Premises(knowledge)
     for solved in results:
         function = solved.frame.function
         if not function.system:
-            traced += warnings_of(solved)
+            traced += warnings_of(solved, premises)
         if not function.system and function.duty is not Duty.DELETE:
             inference.analysed += 1
             inference.signatures[function.name] = as_written(solved.summary.signature, function, program.layout)

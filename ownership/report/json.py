@@ -2,6 +2,7 @@
 
 import json
 
+from ownership.findings.evidence import Constraint, Premise
 from ownership.findings.result import Coverage, Result
 from ownership.findings.warning import Note, Warning
 from ownership.ir.types import Location
@@ -29,6 +30,9 @@ def _warning(warning: Warning) -> dict[str, object]:
         "origin": _place(warning.origin.at) if warning.origin else None,
         "violations": list(map(_note, warning.violations)),
         "path": list(map(_note, warning.path)),
+        "container": warning.evidence.container or None,
+        "signatures": list(map(_signature, warning.evidence.signatures)),
+        "constraints": list(map(_constraint, warning.evidence.constraints)),
     }
 
 
@@ -48,6 +52,15 @@ def coverage_fields(coverage: Coverage) -> dict[str, object]:
         "functions_unknown": coverage.functions_unknown,
         "containers_drafted": coverage.containers_drafted,
     }
+
+
+def _signature(premise: Premise) -> dict[str, object]:
+    place = _place(premise.at) if premise.at else {"file": None, "line": None}
+    return {"name": premise.name, "source": premise.source, **place, "text": premise.text}
+
+
+def _constraint(each: Constraint) -> dict[str, object]:
+    return {**_place(each.at), "reason": each.reason, "priority": each.priority, "dropped": each.dropped}
 
 
 def _note(note: Note) -> dict[str, object]:

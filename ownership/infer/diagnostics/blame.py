@@ -9,6 +9,8 @@ from ownership.findings.warning import Kind, Note, Rank, Warning
 from ownership.infer.diagnostics import wording
 from ownership.infer.diagnostics.causes import Traced
 from ownership.infer.diagnostics.claims import claim_of
+from ownership.infer.diagnostics.evidence.gathering import evidence_of
+from ownership.infer.diagnostics.evidence.signatures import Premises
 from ownership.infer.diagnostics.violations import Violation, is_speculative, violations_of
 from ownership.infer.function import Solved
 from ownership.infer.structure.shapes import Slot
@@ -30,11 +32,11 @@ _ABOUT_ONE_OBJECT = (
 )
 
 
-def warnings_of(solved: Solved) -> list[Traced]:
+def warnings_of(solved: Solved, premises: Premises) -> list[Traced]:
     speculative = is_speculative(solved.frame)
     return [
         Traced(
-            _warning(solved, group),
+            _warning(solved, group, premises),
             _claims(solved, group),
             _forgotten(solved, group[0]),
             group[0].virtual,
@@ -90,7 +92,7 @@ def _is_sliced(solved: Solved, violation: Violation) -> bool:
     return any(each.rule is Rule.WHOLE_OBJECT and each.event.at == violation.places[0] for _, each in solved.entries)
 
 
-def _warning(solved: Solved, group: list[Violation]) -> Warning:
+def _warning(solved: Solved, group: list[Violation], premises: Premises) -> Warning:
     said = {Note(at, wording.message(violation)): violation for violation in group for at in violation.places}
     notes = sorted(said, key=lambda note: (note.at, said[note].reason.rule is not Rule.WHOLE_OBJECT, note.message))
     lead = said[notes[0]]
@@ -113,6 +115,7 @@ def _warning(solved: Solved, group: list[Violation]) -> Warning:
         at_exit=all(_is_at_exit(solved, each) for each in group),
         violations=tuple(notes),
         path=tuple(note for note in dict.fromkeys(_path(solved, lead)) if note.at not in explained),
+        evidence=evidence_of(solved, lead, group, origin, premises),
     )
 
 

@@ -63,6 +63,7 @@ class Observations:
     sites: dict[Path, Location] = field(default_factory=dict)  # where it releases or sets each member of its object
     typed: set[Path] = field(default_factory=set)  # the new outputs whose types it chose
     named: dict[str, Symbol] = field(default_factory=dict)  # the first object that each variable holds
+    calls: dict[tuple[Location, str], set[Symbol]] = field(default_factory=dict)  # what each callee is given
 
     def note_store(self, symbol: Symbol, event: Event, amount: Linear) -> None:
         self.stores.add((event.at, amount))

@@ -88,6 +88,8 @@ def _apply(state: State, name: str, summary: Summary, invocation: Invocation, em
     application = Application(
         invocation, signature, summary, instances[name], plain_name(name), frame.program.is_inferred(name), emptied
     )
+    given = (each.symbol for each in invocation.arguments if isinstance(each, Ref) and not each.steps)
+    frame.seen.calls.setdefault((invocation.at, name), set()).update(given)
     demands.require(state, application, _invoke)
     hazards.check(state, application)
     hazards.check_pick(state, application)

@@ -1,0 +1,59 @@
+"""What a warning rests on, for a reviewer who doubts it."""
+
+from enum import StrEnum
+
+from msgspec import Struct
+
+from ownership.ir.types import Location
+
+
+class Source(StrEnum):
+    """Where a signature comes from."""
+
+    SHIPPED = "shipped"
+    USER = "user"  # a spec file of the user's
+    DRAFTED = "drafted"
+    INFERRED = "inferred"
+
+
+class Premise(Struct, frozen=True):
+    """A signature that was taken as true."""
+
+    name: str
+    source: Source
+    text: str  # in the spec language
+    at: Location | None = None  # the user's spec, or the body that it was read from
+
+
+class Constraint(Struct, frozen=True):
+    at: Location
+    reason: str
+    priority: str  # spec, field, signature, flow or unknown; of two in conflict, the later in this list is dropped
+    dropped: bool = False
+
+
+class Action(StrEnum):
+    """What happens to an object's ownership, and so who the party to it is."""
+
+    ALLOCATED = "allocated"  # by a function
+    BORROWED = "borrowed"  # from a function
+    HELD = "held"  # by a variable, a field or a container
+    RETAINED = "retained"  # by a function
+    PASSED = "passed"  # to a function, or to the caller
+    RELEASED = "released"  # by a function
+    REMOVED = "removed"  # from a field or a container
+    ESCAPED = "escaped"  # to a function or a place that cannot be followed
+    LOST = "lost"
+
+
+class Move(Struct, frozen=True):
+    at: Location
+    action: Action
+    party: str = ""
+
+
+class Evidence(Struct, frozen=True, kw_only=True, omit_defaults=True):
+    container: str = ""  # the one whose elements the warning is about
+    signatures: tuple[Premise, ...] = ()
+    constraints: tuple[Constraint, ...] = ()  # those in conflict, the dropped ones first
+    flow: tuple[Move, ...] = ()  # of the object's ownership, in order

@@ -1,0 +1,61 @@
+"""The signatures of the functions that made a warning's object, or were given it."""
+
+from collections.abc import Iterator, Sequence
+from os.path import realpath
+
+from msgspec.structs import replace
+
+from ownership.findings.evidence import Premise, Source
+from ownership.infer.boundary.spelling import as_written
+from ownership.infer.knowledge import Knowledge
+from ownership.infer.walk.frame import Frame
+from ownership.infer.walk.ledger import Reason, sources
+from ownership.ir.types import plain_name
+from ownership.spec.printer import format_signature
+from ownership.spec.vocabulary import Signature, Topic
+
+MOST_SIGNATURES = 8
+
+
+class Premises:
+    """Prints each signature once, however many warnings rest on it."""
+
+    def __init__(self, knowledge: Knowledge) -> None:
+        self._knowledge = knowledge
+        self._program = knowledge.structure.program
+        self._places = {each.key: each.at for each in self._program.specs.places if each.topic is Topic.FUNCTION}
+        self._known: dict[str, Premise | None] = {}
+
+    def behind(self, frame: Frame, reasons: Sequence[Reason]) -> tuple[Premise, ...]:
+        names = dict.fromkeys(_callees(frame, reasons))
+        for name in names.keys() - self._known.keys():
+            self._known[name] = self._premise(name)
+        return tuple(dict.fromkeys(filter(None, map(self._known.get, names))))[:MOST_SIGNATURES]
+
+    def _premise(self, name: str) -> Premise | None:
+        program, summary, plain = self._program, self._knowledge.summary(name), plain_name(name)
+        if summary is None or not plain:
+            return None
+        signature, body = summary.signature, program.functions.get(name)
+        if body and not program.spec(name):
+            return Premise(plain, Source.INFERRED, _text(as_written(signature, body, program.layout), plain), body.at)
+        if signature.name in program.specs.shipped:
+            return Premise(plain, Source.SHIPPED, _text(signature, plain))
+        if at := self._places.get(signature.name):
+            return Premise(plain, Source.USER, _text(signature, plain), at._replace(file=realpath(at.file)))
+        return Premise(plain, Source.DRAFTED, _text(signature, plain))
+
+
+def _text(signature: Signature, name: str) -> str:
+    return format_signature(replace(signature, name=name))
+
+
+def _callees(frame: Frame, reasons: Sequence[Reason]) -> Iterator[str]:
+    """Those that did something to the object, and then those that it was only shown to."""
+    calls = frame.seen.calls
+    for reason in reasons:
+        deeds = [(each.at, each.maker) for each in sources(reason.symbol)]
+        deeds += [(each.at, each.callee) for each in (*reason.history, reason.doubt, reason.event) if each]
+        yield from (name for deed in deeds for at, name in calls if (at, plain_name(name)) == deed)
+    objects = {each for reason in reasons for each in (reason.symbol, *sources(reason.symbol))}
+    yield from (name for (_, name), given in calls.items() if not objects.isdisjoint(given))

@@ -1,0 +1,23 @@
+"""A result in any format."""
+
+from enum import StrEnum
+
+from ownership.findings.result import Result
+
+
+class Format(StrEnum):
+    TEXT = "text"
+    JSON = "json"
+
+
+def render(result: Result, format: Format, colour: bool = False) -> str:
+    """Only text has colour. Each format is imported when it is asked for, since some are slow to load."""
+    match format:
+        case Format.TEXT:
+            from ownership.report import text
+
+            return text.render(result, colour)
+        case Format.JSON:
+            from ownership.report import json
+
+            return json.render(result)
