@@ -1,7 +1,7 @@
 """Many warnings that one change would mend are shown as one."""
 
 from collections import defaultdict
-from collections.abc import Hashable, Iterable
+from collections.abc import Callable, Hashable, Iterable
 
 from msgspec.structs import replace
 
@@ -19,8 +19,24 @@ def grouped(warnings: Iterable[tuple[Warning, Hashable]]) -> list[Warning]:
     return [each for group in groups.values() for each in (group if len(group) < FEWEST else [_as_one(group)])]
 
 
+def members(warnings: Iterable[Warning]) -> list[Warning]:
+    """With each group taken apart."""
+    return [member for each in warnings for member in each.members or (each,)]
+
+
+def each_member(warnings: Iterable[Warning], change: Callable[[Warning], Warning | None]) -> list[Warning]:
+    """Change or drop each warning of a group by itself. Those that are left, and reviewed alike, stay together."""
+    return grouped(
+        (changed, (number, changed.review and replace(changed.review, entry="")))
+        for number, warning in enumerate(warnings)
+        for member in members([warning])
+        if (changed := change(member))
+    )
+
+
 def _as_one(group: list[Warning]) -> Warning:
     ranks = list(Rank)
     lead, *others = sorted(group, key=lambda each: (ranks.index(each.rank), each.at))
     notes: list[Note] = [*lead.violations, *(note for each in others for note in each.violations)]
-    return replace(lead, violations=tuple(dict.fromkeys(notes)))
+    least = min(each.id for each in group)  # the lead changes as functions move
+    return replace(lead, id=least, violations=tuple(dict.fromkeys(notes)), members=(lead, *others))

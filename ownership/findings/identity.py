@@ -1,25 +1,96 @@
-"""Ids that stay the same when code moves within its file, or the checkout moves."""
+"""Ids that depend on what the code says, and not on where it stands or how it is laid out.
 
-from collections import Counter
-from collections.abc import Iterable
+Nor do they depend on the other warnings, unless those agree in everything that goes into an id.
+"""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
 from hashlib import sha256
 from pathlib import PurePath
 
 from msgspec.structs import replace
 
-from ownership.findings.warning import Warning
+from ownership.findings.code import Code, Definition
+from ownership.findings.outline import Statement
+from ownership.findings.selection import SHOWN_BY_DEFAULT
+from ownership.findings.warning import Kind, Warning
+
+_PLACES = re.compile(r"@[^']*|(?<=[( ])at /.*?:\d+:\d+|\blines? \d+")
+_QUOTED = re.compile(r"'([^']*)'")
+_LEAKS = (Kind.LEAK, Kind.RESOURCE_LEAK)
 
 
-def identified(warnings: Iterable[Warning]) -> list[Warning]:
-    """Warnings that read alike are told apart by their order in the source.
+def identified(warnings: Sequence[Warning], code: Code) -> list[Warning]:
+    """Give this all of a program's warnings, so that an id does not depend on which are shown."""
+    twins: dict[tuple[str, ...], list[int]] = defaultdict(list)
+    for number, warning in enumerate(warnings):
+        twins[_traits(warning, code)].append(number)
+    ids: dict[int, str] = {}
+    for traits, numbers in twins.items():
+        numbers.sort(key=lambda number: _seniority(warnings[number], code))
+        ids |= {number: _digest((*traits, str(turn))) for turn, number in enumerate(numbers)}
+    return [replace(warning, id=ids[number]) for number, warning in enumerate(warnings)]
 
-    Give this all of a program's warnings, so that an id does not depend on which are shown.
-    """
-    seen: Counter[tuple[str, ...]] = Counter()
-    named = []
-    for warning in sorted(warnings, key=lambda warning: (warning.at, warning.rank)):
-        key = (warning.kind.value, PurePath(warning.at.file).name, warning.function, warning.message)
-        seen[key] += 1
-        fingerprint = "\0".join([*key, str(seen[key])]).encode(errors="surrogatepass")
-        named.append(replace(warning, id=sha256(fingerprint).hexdigest()[:12]))
-    return named
+
+def placeless(text: str) -> str:
+    """Without the paths and line numbers that private names, unnamed types and messages may carry."""
+    return _PLACES.sub("", text)
+
+
+def subject(message: str) -> str:
+    """What a message is about. Its other words change with the rank."""
+    quoted = _QUOTED.search(placeless(message))
+    return quoted[1] if quoted else ""
+
+
+def _traits(warning: Warning, code: Code) -> tuple[str, ...]:
+    function = _function(warning, code)
+    file = "" if function and not function.private else PurePath(warning.at.file).name
+    anchor = _anchor(warning, function, code)
+    text = (_spelled(anchor.guard), _spelled(anchor.tokens)) if anchor else ()
+    return warning.kind, file, placeless(warning.function), subject(warning.message), *text
+
+
+def _function(warning: Warning, code: Code) -> Definition | None:
+    return max((each for each in code.named(warning.at.file, warning.function) if each.at <= warning.at), default=None)
+
+
+def _anchor(warning: Warning, function: Definition | None, code: Code) -> Statement | None:
+    """The statement to know a warning by. A leak is placed at a mere `}` or `return`, so its assignment is better."""
+    outline = code.outline(warning.at.file)
+    last = outline.index(warning.at)
+    if last < 0:
+        return None
+    if function and warning.kind in _LEAKS:
+        before = outline.statements[max(outline.index(function.at), 0) : last + 1]
+        return _assignment(subject(warning.message), before) or before[-1]
+    return outline.statements[last]
+
+
+def _assignment(name: str, statements: list[Statement]) -> Statement | None:
+    """The last one to a variable, leaving out blocks that are closed by the end."""
+    assigns = re.compile(rf"(?<!^\* )(?<!\. )(?<!- > )\b{re.escape(name)} = (?!=)")  # not `*p =`, `s.p =` or `s->p =`
+    depth = statements[-1].depth
+    for each in reversed(statements):
+        depth = min(depth, each.depth)
+        if each.depth == depth and assigns.search(" ".join(each.tokens)):
+            return each
+    return None
+
+
+def _seniority(warning: Warning, code: Code) -> tuple[object, ...]:
+    """Twins are numbered from the bottom up. Overloads go by their parameters, so that they may change places."""
+    function, outline = _function(warning, code), code.outline(warning.at.file)
+    head = outline.statements[outline.index(function.at)].tokens if function and outline.statements else ()
+    at = warning.at
+    return at.file, head, -at.line, -at.column, warning.rank not in SHOWN_BY_DEFAULT, placeless(warning.message)
+
+
+def _spelled(tokens: Iterable[str]) -> str:
+    """A formatter may split a string literal in two."""
+    return "".join(tokens).replace('""', "")
+
+
+def _digest(parts: Iterable[str]) -> str:
+    return sha256("\0".join(parts).encode(errors="surrogatepass")).hexdigest()[:12]

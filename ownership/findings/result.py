@@ -34,3 +34,4 @@ class Result(Struct, frozen=True):
     warnings: list[Warning]  # the most important first
     coverage: Coverage
     hidden: int = 0  # how many more there are in the ranks that were not asked for
+    sources: dict[str, bytes] = {}  # the text of files as they were analysed; a report reads any other from the disk

@@ -20,3 +20,4 @@ class Review(Struct, frozen=True):
     state: State
     verdict: Verdict | None = None  # only a known warning has one, and only once it is triaged
     note: str = ""
+    entry: str = ""  # the id under which the baseline lists it, which differs if its code was edited

@@ -3,9 +3,16 @@
 from collections.abc import Iterable, Sequence
 from pathlib import PurePath
 
+from ownership.findings.result import Coverage, Result
 from ownership.findings.warning import Kind, Rank, Warning
+from ownership.ir.types import Location
 
 SHOWN_BY_DEFAULT = frozenset({Rank.CONFIRMED, Rank.LIKELY})
+
+
+def result_of(warnings: Sequence[Warning], coverage: Coverage, all_ranks: bool) -> Result:
+    shown = [each for each in warnings if all_ranks or each.rank in SHOWN_BY_DEFAULT]
+    return Result(ordered(shown), coverage, hidden=len(warnings) - len(shown))
 
 
 def ordered(warnings: Iterable[Warning]) -> list[Warning]:
@@ -26,5 +33,8 @@ def is_under(file: str, roots: Sequence[str]) -> bool:
 
 def touches(warning: Warning, roots: Sequence[str]) -> bool:
     """Whether any of the warning's places is under `roots`."""
-    notes = (warning, warning.origin, *warning.violations, *warning.path)
-    return any(is_under(note.at.file, roots) for note in notes if note)
+    return any(is_under(at.file, roots) for at in places(warning))
+
+
+def places(warning: Warning) -> list[Location]:
+    return [note.at for note in (warning, warning.origin, *warning.violations, *warning.path) if note]

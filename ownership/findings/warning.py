@@ -57,3 +57,4 @@ class Warning(Struct, frozen=True, kw_only=True):
     conditions: int = 0  # how many branches must go its way, if it is confirmed
     at_exit: bool = False  # a leak that happens once, as the program ends
     evidence: Evidence = Evidence()
+    members: tuple["Warning", ...] = ()  # the warnings that it stands for, if it is a group

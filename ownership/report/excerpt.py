@@ -2,10 +2,11 @@
 
 import re
 from codecs import BOM_UTF8
-from pathlib import Path
+from collections.abc import Mapping
 from typing import NamedTuple
 from unicodedata import combining, east_asian_width
 
+from ownership.findings.code import read_source
 from ownership.ir.types import Location
 from ownership.report.display import harmless
 
@@ -23,24 +24,21 @@ class Excerpt(NamedTuple):
 
 
 class Sources:
-    """Reads each file once."""
+    """Reads each file once. Give it a result's `sources`, so that an old run shows the text that was analysed."""
 
-    def __init__(self) -> None:
+    def __init__(self, kept: Mapping[str, bytes] | None = None) -> None:
+        self._kept = kept or {}
         self._lines: dict[str, list[bytes]] = {}
 
     def excerpt(self, at: Location) -> Excerpt | None:
         """None if the file is gone, or has no such line."""
-        if at.file not in self._lines:
-            self._lines[at.file] = _read_lines(Path(at.file))
-        lines = self._lines[at.file]
+        lines = self.lines(at.file)
         return excerpt_of(lines[at.line - 1], max(at.column - 1, 0)) if 0 < at.line <= len(lines) else None
 
-
-def _read_lines(file: Path) -> list[bytes]:
-    try:
-        return file.read_bytes().splitlines() if file.is_file() else []
-    except OSError:
-        return []
+    def lines(self, file: str) -> list[bytes]:
+        if file not in self._lines:
+            self._lines[file] = (self._kept[file] if file in self._kept else read_source(file)).splitlines()
+        return self._lines[file]
 
 
 def excerpt_of(line: bytes, offset: int) -> Excerpt:

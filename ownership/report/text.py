@@ -9,7 +9,7 @@ from ownership.report.excerpt import Sources
 
 
 def render(result: Result, colour: bool = False) -> str:
-    sources = Sources()
+    sources = Sources(result.sources)
     return "".join(f"{line}\n" for warning in result.warnings for line in _lines(warning, sources, colour))
 
 
@@ -24,6 +24,15 @@ def _lines(warning: Warning, sources: Sources, colour: bool) -> Iterator[str]:
     for note in _notes(warning):
         place = styled(f"{shown_place(note.at)}:", Style.STRONG, colour)
         yield f"{place} {styled('note:', Style.NOTE, colour)} {harmless(note.message)}"
+    yield f"      = {standing(warning)}"
+
+
+def standing(warning: Warning) -> str:
+    """Its id, and what the baseline says of it."""
+    if not (review := warning.review):
+        return f"id {warning.id}"
+    words = ", ".join(filter(None, (f"id {warning.id}", review.state, review.verdict)))
+    return f"{words}: {harmless(review.note)}" if review.note else words
 
 
 def _notes(warning: Warning) -> list[Note]:

@@ -43,6 +43,7 @@ def test_text_reads_like_a_compiler(warning):
         "scene.c:41:21: note: one is allocated here",
         "/elsewhere/b.c:9:1: note: and here",
         "scene.c:86:9: note: when 'dirty' is true",
+        "      = id 3f9c1a7e02b4",
     ]
 
 

@@ -1,0 +1,73 @@
+"""What the analyses found, made ready to report: named, and less what comments silence."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from functools import cache
+from typing import NamedTuple
+
+from msgspec.structs import replace
+
+from ownership.driver.pipeline import Linked
+from ownership.driver.settings import Settings
+from ownership.findings.code import Code, Definition
+from ownership.findings.grouping import each_member, members
+from ownership.findings.identity import identified
+from ownership.findings.ignores import Ignore, Ignores
+from ownership.findings.result import Coverage
+from ownership.findings.selection import SHOWN_BY_DEFAULT, touches
+from ownership.findings.warning import Warning
+from ownership.ir.types import plain_name
+from ownership.ir.units import Function
+from ownership.program.link import Program
+
+
+class Findings(NamedTuple):
+    warnings: list[Warning]  # of every rank, but only of the kinds and under the paths that were asked for
+    others: list[Warning]  # of other kinds, or under other paths
+    ignored: list[Warning]  # silenced by comments
+    coverage: Coverage
+    code: Code
+    report_under: Sequence[str]
+
+
+def findings_of(found: Iterable[Warning], whole: Linked, coverage: Coverage, settings: Settings) -> Findings:
+    program = whole.program
+    code = Code(_definitions(program, coverage), (each.at.file for each in program.initialisers))
+    named = each_member(found, lambda each: replace(each, function=plain_name(each.function)))
+    ignores, lines = Ignores(code), cache(lambda: _lines_with_code(program))
+
+    def was_analysed(comment: Ignore) -> bool:
+        """A file that failed may hold the cause of a warning, and a header or an `#if` may hold code that is unused."""
+        function = code.around(comment.at)
+        if coverage.files_failed or (function and not function.analysed):
+            return False
+        return (comment.at.file in code.units and not comment.conditional) or (comment.at.file, comment.line) in lines()
+
+    named += ignores.problems(members(named), settings.kinds, was_analysed)
+    with_ids = iter(identified(members(named), code))
+    wanted: list[Warning] = []
+    others: list[Warning] = []
+    for warning in each_member(named, lambda _: next(with_ids)):
+        (wanted if warning.kind in settings.kinds and touches(warning, whole.report_under) else others).append(warning)
+    ignored = [each for each in members(wanted) if each.rank in SHOWN_BY_DEFAULT and ignores.covers(each)]
+    kept = each_member(wanted, lambda each: None if ignores.covers(each) else each)
+    return Findings(kept, others, ignored, coverage, code, whole.report_under)
+
+
+def _definitions(program: Program, coverage: Coverage) -> Iterator[Definition]:
+    """One skipped instance of a template stands for them all."""
+    skipped = {(each.at, each.name) for each in coverage.functions_skipped}
+    specified = set(coverage.functions_specified)
+    for function in _written(program):
+        name = plain_name(function.name)
+        private = name == "main" or function.name in program.rivals or function.name.endswith(f"@{function.at.file}")
+        yield Definition(function.at, name, private, (function.at, name) not in skipped and name not in specified)
+    yield from (Definition(at, name, private=True, analysed=False) for at, name in skipped)
+
+
+def _lines_with_code(program: Program) -> set[tuple[str, int]]:
+    blocks = (block for function in _written(program) for block in function.blocks)
+    return {step.at[:2] for block in blocks for step in (*block.operations, block.terminator)}
+
+
+def _written(program: Program) -> Iterator[Function]:
+    return (each for each in program.functions.values() if not each.system)
