@@ -11,7 +11,7 @@ import pytest
 from ownership.spec.loader import load, shipped_files
 from ownership.spec.mentions import families_in
 from ownership.spec.parser import parse
-from ownership.spec.vocabulary import Give, Named, Pointer, Set, Take
+from ownership.spec.vocabulary import Give, Named, Pointer, Quality, Set, Take
 
 HEADERS = """
     alloca.h arpa/inet.h assert.h ctype.h dirent.h dlfcn.h err.h errno.h error.h execinfo.h fcntl.h fenv.h fnmatch.h
@@ -135,3 +135,15 @@ def test_every_family_is_both_acquired_and_released():
     acquired = families_in([effect for effect in effects if isinstance(effect, Set | Give)])
     released = families_in([effect for effect in effects if isinstance(effect, Take)])
     assert acquired == released == load().families.keys()
+
+
+def test_no_state_makes_a_false_alarm_by_itself():
+    """A counted object may outlive any one release, and no library's result must always be tested."""
+    specs = load()
+    for signature in specs.signatures.values():
+        for outcome in signature.outcomes:
+            takes = (each for each in outcome.effects if isinstance(each, Take) and each.family)
+            counted = {each.path for each in takes if specs.families[each.family].counted}
+            for state in outcome.states:
+                assert state.names != (Quality.NULLABLE,), signature.name
+                assert state.names != (Quality.FREED,) or state.path not in counted, signature.name

@@ -58,7 +58,7 @@ def _project(write):
             "// make: from your spec, at a.own:2\n// overrules the body at a.c:2\nown(mine)...",
         ),
         ("error a.c", 0, "// error: inferred from the body at a.c:3\n// the spec at ... gives way to a body\nint..."),
-        ("widget_free", 0, "// widget_free: a guess from its name, by ...\n// ...\nvoid `*_free`(own void *p);"),
+        ("widget_free", 0, "// widget_free: a guess from its name, by ...\n// ...\nvoid `*_free`(own void *p) ..."),
         ("pair_free a.c", 1, "// pair_free: unknown\n// it is called, but has neither a spec nor a body"),
         ("mallco", 1, "// mallco: unknown\n// ...\n// did you mean 'malloc'?"),
         ("mak a.c", 1, "// mak: unknown\n// ...\n// did you mean 'make'?"),
