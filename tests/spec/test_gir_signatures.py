@@ -10,7 +10,7 @@ from ownership.spec.parser import parse
 from ownership.spec.printer import format_signature
 
 SHOP = Path(__file__).with_name("gir") / "Shop-1.0.gir"
-FAILS = "take *error; *error = own(gerror);"
+FAILS = "take *error; *error = own(gerror); *error is kept;"
 
 
 @pytest.fixture(scope="module")
@@ -43,7 +43,7 @@ EXPECTED = [
     "own(ghashtable) GHashTable<T1, T2> *shop_index(void)"
     " where { ref_type(T1), destroyer(T1, ref), ref_type(T2), destroyer(T2, ref) }"
     " { fill<T1> return; fill<T2> return; }",
-    "void shop_adopt(own(glist) GList<own ShopCart *> *carts);",
+    "void shop_adopt(own(glist) GList<own ShopCart *> *carts) { carts is kept; }",
     # Releases, which are all marked `none`
     "void shop_tag_free(own(ShopTag) ShopTag *tag);",
     "ShopTill *shop_till_ref(ShopTill *till) { give(ShopTill) till; return = till; }",
@@ -62,13 +62,13 @@ EXPECTED = [
     " when (return == 0) { *name = unknown(heap); }",
     "void shop_peek(char **name, int *count) { *name = ref; }",
     "borrows shop_locate;",
-    "void shop_swap(ShopTag **tag) { take(ShopTag) *tag; *tag = own(ShopTag); }",
+    "void shop_swap(ShopTag **tag) { take(ShopTag) *tag; *tag = own(ShopTag); *tag is kept; }",
     "void shop_init(char ***argv) { escape *argv; *argv = unknown; }",
     # Errors
     f"own(heap) char *shop_read(GError **error) when (return != 0) {{ }} when (return == 0) {{ {FAILS} }}",
     f"gssize shop_write(GError **error) when (return >= 0) {{ }} when (return < 0) {{ {FAILS} }}",
-    "int shop_count(GError **error) { take *error; *error = unknown(gerror); }",
-    "void shop_open(GError **error) when () { } when () { take *error; *error = own(gerror) nonnull; }",
+    "int shop_count(GError **error) { take *error; *error = unknown(gerror); *error is kept; }",
+    "void shop_open(GError **error) when () { } when () { take *error; *error = own(gerror) nonnull; *error is kept; }",
     f"gboolean shop_save(GError **error, ...) when (return != 0) {{ }} when (return == 0) {{ {FAILS} }}",
     # Duplicates
     "own(ShopTag) ShopTag *shop_tag_parse(void);",

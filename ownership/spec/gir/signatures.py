@@ -2,6 +2,8 @@
 
 from collections.abc import Sequence
 
+from msgspec.structs import replace
+
 from ownership.spec.gir.arguments import Fate, fate
 from ownership.spec.gir.catalogue import Catalogue, Held
 from ownership.spec.gir.families import Families
@@ -25,10 +27,12 @@ from ownership.spec.vocabulary import (
     Parameter,
     Path,
     Pointer,
+    Quality,
     Set,
     Signature,
     Specs,
     SpecType,
+    State,
     Step,
     Take,
 )
@@ -44,6 +48,12 @@ class Translator:
     def signature(self, function: Function) -> Signature:
         signature = _Draft(self, function).signature()
         return borrower(function.name) if signature.outcomes == (Outcome(),) else canonical(signature)
+
+
+def _handing_over(outcome: Outcome) -> Outcome:
+    """To take the first argument would read as releasing it, but a transfer says only that it changes hands."""
+    taken = (each.path for each in outcome.effects if isinstance(each, Take) and each.path.root == 0)
+    return replace(outcome, states=tuple(State(path, (Quality.KEPT,)) for path in taken))
 
 
 class _Draft:
@@ -65,13 +75,14 @@ class _Draft:
             names.append("error")
         held = self._catalogue.held(function.result)
         result = self._result(held)
+        ends = outcomes(self._behaviour, function.result, held.depth > 0, held.c_name in self._containers)
         return Signature(
             function.name,
             tuple(
                 Parameter(name if names.count(name) == 1 else "", type) for name, type in zip(names, types, strict=True)
             ),
             result,
-            outcomes(self._behaviour, function.result, held.depth > 0, held.c_name in self._containers),
+            ends if self._role is Role.RELEASE else tuple(map(_handing_over, ends)),
             tuple(self._types.where),
             function.variadic,
         )
