@@ -38,7 +38,7 @@ class Action(StrEnum):
     ALLOCATED = "allocated"  # by a function
     BORROWED = "borrowed"  # from a function
     HELD = "held"  # by a variable, a field or a container
-    RETAINED = "retained"  # by a function
+    ACQUIRED = "acquired"  # from a function that adds a reference, or takes it out of its container
     PASSED = "passed"  # to a function, or to the caller
     RELEASED = "released"  # by a function
     REMOVED = "removed"  # from a field or a container

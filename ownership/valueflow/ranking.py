@@ -5,6 +5,7 @@ from collections.abc import Hashable, Iterable, Iterator
 from msgspec.structs import replace
 
 from ownership.findings.claims import Claim, Suspect
+from ownership.findings.evidence import Action, Move
 from ownership.findings.grouping import grouped
 from ownership.findings.selection import SHOWN_BY_DEFAULT
 from ownership.findings.warning import Note, Rank, Warning
@@ -55,7 +56,7 @@ def _ranked(warning: Warning, verdicts: list[_Judged]) -> tuple[Warning, Hashabl
         return _led_by(warning, notes), standing[0][0].cause if standing else None
     claim, (_, path) = shown[0]
     if warning.rank is Rank.ESCAPE:  # its words spoke of a doubt that is now settled
-        warning, notes = replace(warning, path=()), [_plainly(each) for each, _ in shown]
+        warning, notes = _settled(warning, claim), [_plainly(each) for each, _ in shown]
     elif any(notes[0] == each.note for each, _ in standing):
         notes = [claim.note, *notes]
     confirmed = replace(_led_by(warning, notes), rank=Rank.CONFIRMED, path=(*path.notes, *warning.path))
@@ -65,6 +66,14 @@ def _ranked(warning: Warning, verdicts: list[_Judged]) -> tuple[Warning, Hashabl
 def _distinct(warnings: list[Warning]) -> list[Warning]:
     """An escape that is confirmed may turn out to say what another warning does."""
     return list({(each.at, each.kind, each.rank, each.function, each.message): each for each in warnings}.values())
+
+
+def _settled(warning: Warning, claim: Claim) -> Warning:
+    """Without the doubt: an object that seemed to escape is simply lost."""
+    flow = tuple(each for each in warning.evidence.flow if each.action is not Action.ESCAPED)
+    if claim.lost:
+        flow = (*(each for each in flow if each.action is not Action.LOST), Move(_plainly(claim).at, Action.LOST))
+    return replace(warning, path=(), evidence=replace(warning.evidence, flow=flow))
 
 
 def _plainly(claim: Claim) -> Note:

@@ -1,6 +1,7 @@
 """Who held a warning's object, from its allocation to the violation."""
 
 from collections.abc import Iterator
+from itertools import groupby
 
 from ownership.findings.evidence import Action, Move
 from ownership.findings.warning import Note
@@ -16,11 +17,12 @@ _OF_ALL_ELEMENTS = (
     Rule.ELEMENTS_OWNED,
     Rule.ELEMENTS_RELEASED,
     Rule.KEY_IS_NEW,
+    Rule.SLOT_REMOVED,
 )
 _ACTIONS = {
     Verb.RELEASE: Action.RELEASED,
     Verb.FREE_BLOCK: Action.RELEASED,
-    Verb.RETAIN: Action.RETAINED,
+    Verb.RETAIN: Action.ACQUIRED,
     Verb.STORE: Action.HELD,
     Verb.OFFER: Action.PASSED,
     Verb.DISPATCH: Action.PASSED,
@@ -55,7 +57,8 @@ def flow_of(frame: Frame, violation: Violation, origin: Note | None, container: 
     last = _move(culprit)
     if violation.is_leak and last.action is not Action.ESCAPED:
         last = Move(culprit.at, Action.LOST, culprit.callee if culprit.verb is not Verb.IGNORE else "")
-    return (*dict.fromkeys([*_start(frame, reason, origin, container), *map(_move, earlier)]), last)
+    moves = [*_start(frame, reason, origin, container), *map(_move, earlier)]
+    return (*(next(alike) for _, alike in groupby(moves, lambda each: (each.at.line, each.action, each.party))), last)
 
 
 def _start(frame: Frame, reason: Reason, origin: Note | None, container: str) -> Iterator[Move]:
