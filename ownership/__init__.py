@@ -11,6 +11,8 @@ The names in `__all__` are the whole API. Every module below this one is private
 from importlib import import_module
 from typing import TYPE_CHECKING
 
+from ownership.version import __version__ as __version__
+
 if TYPE_CHECKING:
     from ownership.driver.api import check
     from ownership.driver.errors import Error
@@ -19,7 +21,6 @@ if TYPE_CHECKING:
     from ownership.ir.types import Location
     from ownership.ir.units import Skipped
 
-__version__ = "0.1.0"
 __all__ = [
     "Coverage",
     "Error",

@@ -30,20 +30,42 @@ class Sources:
         self._kept = kept or {}
         self._lines: dict[str, list[bytes]] = {}
 
-    def excerpt(self, at: Location) -> Excerpt | None:
-        """None if the file is gone, or has no such line."""
-        lines = self.lines(at.file)
-        return excerpt_of(lines[at.line - 1], max(at.column - 1, 0)) if 0 < at.line <= len(lines) else None
-
     def lines(self, file: str) -> list[bytes]:
+        """Empty if the file is gone."""
         if file not in self._lines:
             self._lines[file] = (self._kept[file] if file in self._kept else read_source(file)).splitlines()
         return self._lines[file]
 
+    def excerpt(self, at: Location) -> Excerpt | None:
+        """None if the file is gone, or has no such line."""
+        line = self._line(at)
+        return None if line is None else excerpt_of(line, max(at.column - 1, 0))
+
+    def span(self, at: Location) -> tuple[int, int]:
+        """Where in its line the underlined stretch starts and ends, from 0, in the UTF-16 units that browsers count."""
+        line, offset = self._line(at), max(at.column - 1, 0)
+        if line is None:
+            return offset, offset + 1
+        rest = decoded(line[offset : offset + _LONGEST_PART]).rstrip()
+        start = _units(decoded(line[:offset]))
+        return start, start + max(_units(rest[: _extent(rest)]), 1)
+
+    def _line(self, at: Location) -> bytes | None:
+        lines = self.lines(at.file)
+        return lines[at.line - 1] if 0 < at.line <= len(lines) else None
+
+
+def decoded(line: bytes) -> str:
+    return line.removeprefix(BOM_UTF8).decode(errors="replace")
+
+
+def _units(text: str) -> int:
+    return len(text.encode("utf-16-le")) // 2
+
 
 def excerpt_of(line: bytes, offset: int) -> Excerpt:
     """Columns count bytes, so the line is cut before it is decoded."""
-    before = line[:offset].removeprefix(BOM_UTF8).decode(errors="replace")
+    before = decoded(line[:offset])
     rest = line[offset:].decode(errors="replace").rstrip()
     if len(before) > _LONGEST_PART:
         before = "..." + before[-_LONGEST_PART // 4 :]

@@ -8,6 +8,9 @@ from ownership.findings.result import Result
 class Format(StrEnum):
     TEXT = "text"
     JSON = "json"
+    HTML = "html"
+    SARIF = "sarif"
+    GITLAB = "gitlab"
 
 
 def render(result: Result, format: Format, colour: bool = False) -> str:
@@ -21,3 +24,15 @@ def render(result: Result, format: Format, colour: bool = False) -> str:
             from ownership.report import json
 
             return json.render(result)
+        case Format.HTML:
+            from ownership.report.html import page
+
+            return page.render(result)
+        case Format.SARIF:
+            from ownership.report import sarif
+
+            return sarif.render(result)
+        case Format.GITLAB:
+            from ownership.report import gitlab
+
+            return gitlab.render(result)

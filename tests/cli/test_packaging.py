@@ -21,6 +21,8 @@ def test_the_wheel_carries_its_data(tmp_path):
     assert specs
     assert {*specs, "ownership/spec_grammar.lark", "ownership/py.typed", "ownership/cli/main.py"} <= names
     assert {f"ownership/docs/kinds/{kind}.md" for kind in Kind} <= names
+    assets = {file.relative_to(ROOT).as_posix() for file in ROOT.glob("ownership/report/html/assets/*")}
+    assert assets and assets <= names
     assert all(name.startswith("ownership") for name in names)
 
 

@@ -1,0 +1,1 @@
+"""One page that needs no other file: the result as data, and the script that shows it."""

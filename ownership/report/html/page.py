@@ -1,0 +1,35 @@
+"""Put the page together. Other people's text is only ever in its data, and the browser runs only our script."""
+
+import json
+from base64 import b64encode
+from hashlib import sha256
+from importlib.resources import files
+from string import Template
+
+from ownership.findings.result import Result
+from ownership.report.html.content import content_of
+
+_SCRIPTS = ("elements", "highlight", "filters", "list", "source", "evidence", "detail", "coverage", "main")
+"""They share one scope, and each uses only those before it."""
+_STYLES = ("page", "list", "detail", "source", "screens")
+
+
+def render(result: Result) -> str:
+    script = "\n".join(_asset(f"{name}.js") for name in _SCRIPTS)
+    style = "\n".join(_asset(f"{name}.css") for name in _STYLES)
+    # With no `<`, nothing in the data can end its element.
+    data = json.dumps(content_of(result), separators=(",", ":")).replace("<", "\\u003c")
+    policy = (
+        f"default-src 'none'; script-src {_digest(script)}; style-src {_digest(style)}; img-src data:; "
+        "base-uri 'none'; form-action 'none'; require-trusted-types-for 'script'"
+    )
+    return Template(_asset("page.html")).substitute(policy=policy, style=style, data=data, script=script)
+
+
+def _asset(name: str) -> str:
+    """In ASCII, so that no encoding of standard output can change what the policy's digests cover."""
+    return (files(__package__) / "assets" / name).read_text(encoding="ascii")
+
+
+def _digest(text: str) -> str:
+    return f"'sha256-{b64encode(sha256(text.encode()).digest()).decode()}'"
