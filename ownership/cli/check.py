@@ -1,16 +1,46 @@
 """`ownership check`."""
 
 import sys
+import time
+from functools import partial
+from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from ownership.cli.options import Build, Jobs, Output, Paths, ReportFormat, SpecFiles
+from ownership.cli.options import (
+    BASE_FOLDERS,
+    AllRanks,
+    Build,
+    ExitZero,
+    Jobs,
+    Output,
+    Paths,
+    ReportFormat,
+    Runs,
+    Section,
+    SpecFiles,
+    option,
+)
 from ownership.cli.output import Destination
-from ownership.cli.status import Status
-from ownership.cli.terminal import has_colour, progress_bar, tell
+from ownership.cli.terminal import note, progress_bar, tell
+from ownership.driver.errors import Error
 from ownership.driver.settings import MAX_PATHS, Drafting, Settings
-from ownership.report.formats import Format, render
+from ownership.report.display import shown_path
+from ownership.report.formats import Format
+
+KEEP_RUNS = 20
+EXAMPLES = """\b
+Examples:
+  ownership check src/ -- -Iinclude -DNDEBUG
+  ownership check -p build/ --write-baseline baseline.json
+  ownership check -p build/ --baseline baseline.json
+  ownership check --diff origin/main --exclude third_party/
+"""
+
+_analysis = partial(option, Section.ANALYSIS)
+_selection = partial(option, Section.SELECTION)
+_review = partial(option, Section.REVIEW)
 
 
 def check(
@@ -18,63 +48,101 @@ def check(
     paths: Paths = None,
     build: Build = None,
     specs: SpecFiles = None,
-    all_ranks: Annotated[bool, typer.Option("--all", help="Also show the ranks escape and refuted.")] = False,
-    enable: Annotated[
-        list[str] | None, typer.Option("--enable", metavar="KIND,...", help="Look only for these kinds of warning.")
-    ] = None,
-    disable: Annotated[
-        list[str] | None, typer.Option("--disable", metavar="KIND,...", help="Do not look for these kinds.")
-    ] = None,
+    jobs: Jobs = None,
+    enable: Annotated[list[str] | None, _analysis("--enable", "Look only for these kinds.", "KIND,...")] = None,
+    disable: Annotated[list[str] | None, _analysis("--disable", "Do not look for these kinds.", "KIND,...")] = None,
     unchecked_allocation: Annotated[
-        bool, typer.Option("--unchecked-allocation", help="Report an allocation that is used with no test for null.")
+        bool,
+        _analysis(
+            "--unchecked-allocation/--no-unchecked-allocation",
+            "Report an allocation that is used with no test for null.",
+        ),
     ] = False,
     implicit_annotations: Annotated[
-        bool, typer.Option("--implicit-annotations", help="Give LCLint's defaults to what is not annotated.")
+        bool,
+        _analysis(
+            "--implicit-annotations/--no-implicit-annotations", "Give LCLint's defaults to what is not annotated."
+        ),
     ] = False,
-    max_paths: Annotated[
-        int, typer.Option("--max-paths", metavar="N", help="How many paths to keep apart in a function.")
-    ] = MAX_PATHS,
+    max_paths: Annotated[int, _analysis("--max-paths", "How many paths to keep apart in a function.", "N")] = MAX_PATHS,
+    drafts: Annotated[
+        bool, _analysis("--drafts/--no-drafts", "Draft specs for the program's own containers, as by default.")
+    ] = True,
+    cache: Annotated[bool, _analysis("--cache/--no-cache", "Has no effect: there is no cache yet.")] = True,
+    all_ranks: AllRanks = False,
+    include: Annotated[
+        list[str] | None,
+        _selection("--include", "Only files that match, as in .gitignore.", "PATTERN"),
+    ] = None,
+    exclude: Annotated[
+        list[str] | None, _selection("--exclude", "No files that match; they are still analysed.", "PATTERN")
+    ] = None,
+    diff: Annotated[
+        str | None, _selection("--diff", "Only warnings that touch what has changed since a Git revision.", "REV")
+    ] = None,
+    baseline: Annotated[Path | None, _review("--baseline", "Show only warnings that FILE lacks.", "FILE")] = None,
+    write_baseline: Annotated[
+        Path | None, _review("--write-baseline", "Record the warnings in FILE as known. Verdicts are kept.", "FILE")
+    ] = None,
+    runs: Runs = None,
+    keep_runs: Annotated[int, _review("--keep-runs", "How many runs to keep. 0 leaves this one out.", "N")] = KEEP_RUNS,
     output_format: ReportFormat = Format.TEXT,
     output: Output = None,
-    jobs: Jobs = None,
-    no_cache: Annotated[bool, typer.Option("--no-cache", help="Has no effect: there is no cache yet.")] = False,
-    no_drafts: Annotated[
-        bool, typer.Option("--no-drafts", help="Do not draft specs for the program's own containers.")
-    ] = False,
-    exit_zero: Annotated[
-        bool, typer.Option("--exit-zero", help="Exit with 0 despite warnings or code that was not analysed.")
-    ] = False,
+    exit_zero: ExitZero = False,
 ) -> None:
     """Find leaks, double frees and other misuse of memory.
 
     Each PATH is a file or a folder; the default is the current folder. Together they form one program, which needs no
     main. With a compile_commands.json, given with -p or found nearby, the program is all that it lists, and the PATHs
-    narrow what is reported.
+    narrow what is reported. Any option may be set in ownership.toml.
 
     Exit status: 0 clean, 1 warnings shown, 2 could not run, 3 no warnings but some code was not analysed.
     """
-    from ownership.driver.checking import run_check
+    from ownership.cli.showing import show
+    from ownership.driver.checking import examine
     from ownership.driver.kinds import chosen_kinds
     from ownership.report import summary
+    from ownership.review.changes import Changes
+    from ownership.review.files import edited_since
+    from ownership.review.filters import Filters
+    from ownership.review.outcome import Baselines, Outcome
+    from ownership.review.patterns import Patterns
+    from ownership.review.scope import Narrowing, Scope
+    from ownership.review.store import FOLDER, Store
 
-    destination = Destination(output, specs or ())
-    drafting = Drafting.OFF if no_drafts else Drafting.APPLY
-    kinds = chosen_kinds(enable or (), disable or ())
+    if keep_runs < 0:
+        raise Error(f"the number of runs to keep cannot be {keep_runs}")
+    destination = Destination(output, [*(specs or ()), *filter(None, (baseline, write_baseline))])
     settings = Settings(
         paths or (),
         build,
         specs or (),
         context.obj,
         jobs,
-        drafting,
-        kinds,
+        Drafting.APPLY if drafts else Drafting.OFF,
+        chosen_kinds(enable or (), disable or ()),
         unchecked_allocation,
         implicit_annotations,
         max_paths,
     )
+    folders = context.meta.get(BASE_FOLDERS, {})
+    narrowing = Narrowing(
+        Patterns(include or (), folders.get("include", Path())),
+        Patterns(exclude or (), folders.get("exclude", Path())),
+        None if diff is None else Changes(diff, paths[0] if paths else Path()),
+    )
+    baselines = Baselines.opened(baseline, write_baseline)
+    started = time.time()
     with progress_bar() as progress:
-        result = run_check(settings, all_ranks, progress)
-    destination.write(render(result, output_format, destination.colour))
-    tell(summary.render(result, has_colour(sys.stderr)))
-    if not exit_zero and (result.warnings or not result.coverage.complete):
-        raise typer.Exit(Status.WARNINGS if result.warnings else Status.INCOMPLETE)
+        findings = examine(settings, all_ranks, progress)
+    run, written = Outcome(Scope(findings, settings, all_ranks, narrowing)).settle(baselines)
+    for file in edited_since(started, run.sources):
+        note(f"{shown_path(file)} changed during the run, so its warnings may quote the wrong lines")
+    if written:
+        tell(summary.render_written(written))
+    if keep_runs:
+        try:
+            Store(runs or Path(FOLDER)).add(run, ["ownership", *sys.argv[1:]], keep_runs)
+        except Error as error:
+            note(f"this run was not kept: {error}")
+    show(run, Filters(), output_format, destination, exit_zero)

@@ -4,14 +4,16 @@ import gc
 import re
 import sys
 import traceback
+from collections.abc import Iterator
+from itertools import pairwise
 from typing import Annotated, Any
 
 import typer
-from typer.core import TyperCommand
 
 from ownership import __version__
+from ownership.cli import check, explain, report, triage
 from ownership.cli.census import census
-from ownership.cli.check import check
+from ownership.cli.command import Command
 from ownership.cli.debug import debug
 from ownership.cli.output import Destination
 from ownership.cli.signatures import signatures
@@ -22,35 +24,35 @@ from ownership.cli.spec.suggest import suggest
 from ownership.cli.status import Status
 from ownership.cli.terminal import has_colour, tell
 from ownership.driver.errors import DEBUG_HINT, Error, described
-from ownership.frontend.commands import ignored_flags
 from ownership.ir.debugging import debugging
 from ownership.report.display import Style, harmless, shown_path, styled
 
 _COMPILER_FLAG = re.compile(r"-[DIU].*|-std=.*|-(include|isystem|iquote)")
-_OUR_OPTION = re.compile(
-    r"--(all|build|disable|enable|exit-zero|format|function|implicit-annotations|jobs|max-paths|no-cache|no-drafts"
-    r"|output|shipped|slice|spec|unchecked-allocation)(=.*)?"
-)
-
-
-class _Command(TyperCommand):
-    def collect_usage_pieces(self, ctx: Any) -> list[str]:  # the context's class differs between Typer's versions
-        arguments = [str(each.metavar) for each in self.params if each.param_type_name == "argument"]
-        return ["[OPTIONS]", *arguments, "[-- COMPILER_FLAGS]"]
-
+_ALSO_THE_COMPILERS = {"--config", "--include", "--version"}
+_EXAMPLES = """\b
+To start:
+  ownership check -p build/         find warnings
+  ownership explain ID              see why one appears
+  ownership check --help            see every option
+"""
 
 app = typer.Typer(
     add_completion=False,
     context_settings={"help_option_names": ["-h", "--help"]},
+    epilog=_EXAMPLES,
     no_args_is_help=True,
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for command in (check, census, signatures, debug):
-    app.command(cls=_Command)(command)
+app.command(cls=Command, epilog=check.EXAMPLES)(check.check)
+app.command(cls=Command, epilog=report.EXAMPLES)(report.report)
+app.command(cls=Command, epilog=explain.EXAMPLES)(explain.explain)
+app.command(cls=Command, epilog=triage.EXAMPLES)(triage.triage)
+for command in (census, signatures, debug):
+    app.command(cls=Command)(command)
 _spec = typer.Typer(help="Draft, check, show and import specs.", no_args_is_help=True, rich_markup_mode=None)
 for subcommand in (suggest, check_specs, show):
-    _spec.command(cls=_Command)(subcommand)
+    _spec.command(cls=Command)(subcommand)
 _spec.command("import")(import_)
 app.add_typer(_spec, name="spec")
 
@@ -74,7 +76,6 @@ def main() -> None:
     gc.set_threshold(100_000)  # a run keeps most of what it makes, so frequent collections only waste time
     try:
         arguments, flags = _split_at_dashes(sys.argv[1:])
-        _note_ignored(flags)
         app(arguments, prog_name="ownership", obj=flags)
     except Error as error:
         _fail(shown_path(error.place) or "ownership", error.message)
@@ -88,19 +89,20 @@ def _split_at_dashes(words: list[str]) -> tuple[list[str], list[str]]:
     """Our arguments and the compiler's, which the parser would take for more paths."""
     dashes = words.index("--") if "--" in words else len(words)
     ours, flags = words[:dashes], words[dashes + 1 :]
-    if misplaced := next(filter(_COMPILER_FLAG.fullmatch, ours), None):
+    bare = (word for before, word in pairwise(["", *ours]) if before != "--note")
+    if misplaced := next(filter(_COMPILER_FLAG.fullmatch, bare), None):
         raise Error(f"{misplaced} is a compiler flag; put it last, after --")
-    if misplaced := next(filter(_OUR_OPTION.fullmatch, flags), None):
+    options = set(_long_options(typer.main.get_command(app))) - _ALSO_THE_COMPILERS if flags else set()
+    if misplaced := next((flag for flag in flags if flag.partition("=")[0] in options), None):
         raise Error(f"{misplaced} is not a compiler flag; put it before --")
     return ours, flags
 
 
-def _note_ignored(flags: list[str]) -> None:
-    if ignored := ignored_flags(flags):
-        note = styled("note:", Style.NOTE, has_colour(sys.stderr))
-        tell(
-            f"ownership: {note} ignoring {harmless(' '.join(ignored))}; if a flag defines a macro, give that with -D\n"
-        )
+def _long_options(command: Any) -> Iterator[str]:
+    names = (name for each in command.params for name in (*each.opts, *each.secondary_opts))
+    yield from (name for name in names if name.startswith("--"))
+    for each in getattr(command, "commands", {}).values():
+        yield from _long_options(each)
 
 
 def _fail(place: str, message: str) -> None:

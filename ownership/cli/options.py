@@ -2,7 +2,7 @@
 
 from enum import StrEnum
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -14,25 +14,56 @@ class Format(StrEnum):
     JSON = "json"
 
 
+class Section(StrEnum):
+    """Of a command's help."""
+
+    INPUT = "What to read"
+    ANALYSIS = "What to look for"
+    SELECTION = "What to show"
+    REVIEW = "Baselines and runs"
+    OUTPUT = "Output"
+
+
+BASE_FOLDERS = "ownership.base_folders"
+"""The key in a context's `meta` for the options that came from `ownership.toml`, each with that file's folder."""
+
+
+def option(section: Section, names: str, help: str, metavar: str | None = None, **more: Any) -> Any:
+    more["show_default"] = "/" not in names  # a switch is off, unless its help says otherwise
+    return typer.Option(*names.split(), metavar=metavar, help=help, rich_help_panel=section, **more)
+
+
 # Each command describes its arguments itself, because Typer would list them with their Python types.
 Paths = Annotated[list[Path] | None, typer.Argument(metavar="[PATH...]", hidden=True)]
+WarningId = Annotated[str, typer.Argument(metavar="ID", hidden=True)]
 Build = Annotated[
-    Path | None,
-    typer.Option("-p", "--build", metavar="BUILD", help="A compile_commands.json, or the folder that holds one."),
+    Path | None, option(Section.INPUT, "-p --build", "A compile_commands.json, or the folder that holds one.", "BUILD")
 ]
 SpecFiles = Annotated[
     list[Path] | None,
-    typer.Option("--spec", metavar="FILE", help="A spec file to load after the shipped ones. May be repeated."),
+    option(Section.INPUT, "--spec", "A spec file to load after the shipped ones. May be repeated.", "FILE"),
 ]
 Jobs = Annotated[
-    int | None,
-    typer.Option("-j", "--jobs", metavar="N", help="How many files to parse at once. By default, one a core."),
+    int | None, option(Section.INPUT, "-j --jobs", "How many files to parse at once. By default, one a core.", "N")
+]
+AllRanks = Annotated[bool, option(Section.SELECTION, "--all/--no-all", "Also show the ranks escape and refuted.")]
+FunctionName = Annotated[str | None, option(Section.SELECTION, "--function", "Show only this function.", "NAME")]
+Runs = Annotated[
+    Path | None,
+    option(Section.REVIEW, "--runs", "Where runs are kept. By default, .ownership.", "FOLDER", envvar="OWNERSHIP_RUNS"),
+]
+RunNumber = Annotated[int | None, option(Section.REVIEW, "--run", "Use run N instead of the last.", "N")]
+Verdicts = Annotated[
+    Path | None, option(Section.REVIEW, "--baseline", "Take states and verdicts from FILE, not the run's own.", "FILE")
 ]
 Output = Annotated[
-    Path | None, typer.Option("-o", "--output", metavar="FILE", help="Write to FILE instead of standard output.")
+    Path | None, option(Section.OUTPUT, "-o --output", "Write to FILE instead of standard output.", "FILE")
 ]
-OutputFormat = Annotated[Format, typer.Option("--format", metavar="text|json", help="How to write the results.")]
+OutputFormat = Annotated[Format, option(Section.OUTPUT, "--format", "How to write the results.", "text|json")]
 ReportFormat = Annotated[
-    formats.Format, typer.Option("--format", metavar="|".join(formats.Format), help="How to write the warnings.")
+    formats.Format, option(Section.OUTPUT, "--format", "How to write the warnings.", "|".join(formats.Format))
 ]
-FunctionName = Annotated[str | None, typer.Option("--function", metavar="NAME", help="Show only this function.")]
+ExitZero = Annotated[
+    bool,
+    option(Section.OUTPUT, "--exit-zero/--no-exit-zero", "Exit with 0 despite warnings or code that was not analysed."),
+]

@@ -1,7 +1,6 @@
 """Where results go: standard output, or a file that is replaced whole or not at all."""
 
 import os
-import shutil
 import sys
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -11,21 +10,21 @@ from ownership.cli.status import Status
 from ownership.cli.terminal import has_colour, silence
 from ownership.driver.errors import Error
 from ownership.frontend.languages import language_of
+from ownership.review.files import cause, replace_file, try_replacing
 
 
 class Destination:
-    def __init__(self, file: Path | None = None, specs: Sequence[Path] = ()) -> None:
+    def __init__(self, file: Path | None = None, inputs: Sequence[Path] = ()) -> None:
         """Refuses a file that cannot be written now, rather than after a long analysis."""
         self._file = None if file == Path("-") else file
         self.colour = self._file is None and has_colour(sys.stdout)
         with self._reporting_failure():
             if self._file and self._file.is_dir():
                 raise Error(f"cannot write {self._file}: it is a folder")
-            if self._file and _is_input(self._file, specs):
-                raise Error(f"will not overwrite {self._file}: it is source code, or a spec that this run reads")
+            if self._file and _is_input(self._file, inputs):
+                raise Error(f"will not overwrite {self._file}: it is source code, or a file that this run uses")
             if self._file and not _is_stream(self._file):
-                with _draft_of(self._file) as draft:
-                    draft.touch(exist_ok=False)
+                try_replacing(self._file)
 
     def write(self, text: str) -> None:
         with self._reporting_failure():
@@ -35,7 +34,7 @@ class Destination:
                 with self._file.open("ab") as stream:
                     stream.write(text.encode(errors="backslashreplace"))
             else:
-                _replace(self._file, text.encode(errors="backslashreplace"))
+                replace_file(self._file, text.encode(errors="backslashreplace"))
 
     @contextmanager
     def _reporting_failure(self) -> Iterator[None]:
@@ -44,8 +43,7 @@ class Destination:
         except BrokenPipeError:
             sys.exit(Status.PIPE_CLOSED)
         except OSError as error:
-            cause = (error.strerror or str(error)).lower()
-            raise Error(f"cannot write {self._file or 'the output'}: {cause}") from None
+            raise Error(f"cannot write {self._file or 'the output'}: {cause(error)}") from None
 
 
 def _print(text: str) -> None:
@@ -59,31 +57,12 @@ def _print(text: str) -> None:
         raise
 
 
-def _is_input(file: Path, specs: Sequence[Path]) -> bool:
+def _is_input(file: Path, inputs: Sequence[Path]) -> bool:
     """`-o *.c` is an easy slip."""
     real = os.path.realpath(file)
-    return file.is_file() and (language_of(real) is not None or real in map(os.path.realpath, specs))
+    return (file.is_file() and language_of(real) is not None) or real in map(os.path.realpath, inputs)
 
 
 def _is_stream(file: Path) -> bool:
     """A device, a pipe or an open descriptor must be written to, never replaced."""
     return file.exists() and (not file.is_file() or str(file.parent) in ("/dev", "/dev/fd"))
-
-
-def _replace(file: Path, content: bytes) -> None:
-    with _draft_of(file) as draft:
-        with draft.open("xb") as stream:
-            stream.write(content)
-        if file.exists():
-            shutil.copymode(file, draft)
-        draft.replace(os.path.realpath(file))
-
-
-@contextmanager
-def _draft_of(file: Path) -> Iterator[Path]:
-    """A fresh name beside the file, or beside the file that it links to, of which nothing is left afterwards."""
-    draft = Path(os.path.realpath(file)).with_name(f".ownership-{os.urandom(6).hex()}.tmp")
-    try:
-        yield draft
-    finally:
-        draft.unlink(missing_ok=True)

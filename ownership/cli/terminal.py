@@ -7,6 +7,7 @@ from contextlib import contextmanager, suppress
 from typing import TextIO
 
 from ownership.driver.settings import Progress, quiet
+from ownership.report.display import Style, harmless, styled
 
 
 def has_colour(stream: TextIO | None) -> bool:
@@ -21,6 +22,10 @@ def tell(text: str) -> None:
             sys.stderr.flush()
         except OSError:
             silence(sys.stderr)
+
+
+def note(text: str) -> None:
+    tell(f"ownership: {styled('note:', Style.NOTE, has_colour(sys.stderr))} {harmless(text)}\n")
 
 
 def silence(stream: TextIO) -> None:

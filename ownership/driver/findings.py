@@ -13,7 +13,7 @@ from ownership.findings.grouping import each_member, members
 from ownership.findings.identity import identified
 from ownership.findings.ignores import Ignore, Ignores
 from ownership.findings.result import Coverage
-from ownership.findings.selection import SHOWN_BY_DEFAULT, touches
+from ownership.findings.selection import touches
 from ownership.findings.warning import Warning
 from ownership.ir.types import plain_name
 from ownership.ir.units import Function
@@ -48,7 +48,7 @@ def findings_of(found: Iterable[Warning], whole: Linked, coverage: Coverage, set
     others: list[Warning] = []
     for warning in each_member(named, lambda _: next(with_ids)):
         (wanted if warning.kind in settings.kinds and touches(warning, whole.report_under) else others).append(warning)
-    ignored = [each for each in members(wanted) if each.rank in SHOWN_BY_DEFAULT and ignores.covers(each)]
+    ignored = list(filter(ignores.covers, members(wanted)))
     kept = each_member(wanted, lambda each: None if ignores.covers(each) else each)
     return Findings(kept, others, ignored, coverage, code, whole.report_under)
 

@@ -1,6 +1,6 @@
 """Which kinds of warning a run looks for."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 
 from ownership.driver.errors import Error
 from ownership.findings.warning import Kind
@@ -10,8 +10,8 @@ _ALL = "all"
 
 
 def chosen_kinds(enable: Iterable[str], disable: Iterable[str]) -> frozenset[Kind]:
-    """Those enabled, or else all, less those disabled. Each word may list several, with commas."""
-    wanted, unwanted = _names(enable), _names(disable)
+    """Those enabled, or else all, less those disabled."""
+    wanted, unwanted = (listed("kind", words, [*Kind, _ALL]) for words in (enable, disable))
     if not wanted and _ALL in unwanted:
         unwanted = list(Kind)
     kinds = frozenset(
@@ -22,9 +22,11 @@ def chosen_kinds(enable: Iterable[str], disable: Iterable[str]) -> frozenset[Kin
     return kinds
 
 
-def _names(words: Iterable[str]) -> list[str]:
-    names, known = [name.strip() for word in words for name in word.split(",")], [*Kind, _ALL]
+def listed(noun: str, words: Iterable[str], known: Collection[str]) -> list[str]:
+    """Each word may list several names, with commas."""
+    names = [name.strip() for word in words for name in word.split(",")]
     for name in names:
         if name not in known:
-            raise Error(f"unknown kind '{name}'" + (suggestion(name, known) or f"; the kinds are {', '.join(Kind)}"))
+            advice = suggestion(name, known) or f"; the {noun}s are {', '.join(known)}"
+            raise Error(f"unknown {noun} '{name}'{advice}")
     return names

@@ -1,5 +1,7 @@
 """What a check found, and how much of the program it saw."""
 
+from typing import NamedTuple
+
 from msgspec import Struct
 
 from ownership.findings.warning import Warning
@@ -35,3 +37,34 @@ class Result(Struct, frozen=True):
     coverage: Coverage
     hidden: int = 0  # how many more there are in the ranks that were not asked for
     sources: dict[str, bytes] = {}  # the text of files as they were analysed; a report reads any other from the disk
+
+
+class Fixed(NamedTuple):
+    """A warning of the baseline that is gone."""
+
+    file: str
+    function: str
+    message: str
+
+
+class Tally(Struct, frozen=True, kw_only=True):
+    """How a run compares with its baseline, and how many warnings were left out of it."""
+
+    baseline: str = ""
+    new: int = 0
+    known: int = 0
+    fixed: tuple[Fixed, ...] = ()
+    unchecked: int = 0  # in the baseline, and beyond what the run looked at
+    ignored: int = 0  # by comments
+    excluded: int = 0  # by patterns
+    unchanged: int = 0  # outside the diff
+    filtered: int = 0  # by the options of `report`
+
+
+class Written(NamedTuple):
+    """What became of a baseline."""
+
+    file: str
+    entries: int
+    added: int
+    dropped: int

@@ -4,6 +4,7 @@ import json
 
 from ownership.findings.evidence import Constraint, Premise
 from ownership.findings.result import Coverage, Result
+from ownership.findings.review import Review
 from ownership.findings.warning import Note, Warning
 from ownership.ir.types import Location
 from ownership.report.display import shown_path
@@ -33,6 +34,7 @@ def _warning(warning: Warning) -> dict[str, object]:
         "container": warning.evidence.container or None,
         "signatures": list(map(_signature, warning.evidence.signatures)),
         "constraints": list(map(_constraint, warning.evidence.constraints)),
+        **({"review": _review(warning.review)} if warning.review else {}),
     }
 
 
@@ -52,6 +54,10 @@ def coverage_fields(coverage: Coverage) -> dict[str, object]:
         "functions_unknown": coverage.functions_unknown,
         "containers_drafted": coverage.containers_drafted,
     }
+
+
+def _review(review: Review) -> dict[str, object]:
+    return {"state": review.state, "verdict": review.verdict, "note": review.note}
 
 
 def _signature(premise: Premise) -> dict[str, object]:

@@ -2,19 +2,27 @@
 
 from collections.abc import Iterator
 
-from ownership.findings.result import Coverage, Result
+from ownership.findings.result import Coverage, Result, Tally, Written
 from ownership.report.display import Style, counted, harmless, shown_path, shown_place, styled
 
-_MOST_SKIPPED = 20
+_MOST_SKIPPED = _MOST_FIXED = 20
 _MOST_NAMES = 5
 
 
-def render(result: Result, colour: bool = False) -> str:
-    found = f"{counted(len(result.warnings), 'warning')} shown" if result.warnings else "No warnings"
+def render(result: Result, colour: bool = False, tally: Tally | None = None) -> str:
+    tally = tally or Tally()
+    none = "No new warnings" if tally.baseline and not tally.new else "No warnings"
+    found = f"{counted(len(result.warnings), 'warning')} shown" if result.warnings else none
     if not result.warnings and not result.coverage.complete:
         found += ", but some code was not analysed"
     more = f"; --all would show {result.hidden:,} more" if result.hidden else ""
-    return render_coverage(result.coverage, colour) + styled(f"{found}{more}.", Style.STRONG, colour) + "\n"
+    lines = (*_left_out(tally), *_comparison(tally, colour), styled(f"{found}{more}.", Style.STRONG, colour))
+    return render_coverage(result.coverage, colour) + "".join(f"{line}\n" for line in lines)
+
+
+def render_written(written: Written) -> str:
+    changes = f"{written.added:,} added, {written.dropped:,} dropped as fixed"
+    return f"Wrote {counted(written.entries, 'warning')} to {harmless(shown_path(written.file))}: {changes}.\n"
 
 
 def render_coverage(coverage: Coverage, colour: bool = False) -> str:
@@ -52,6 +60,30 @@ def _totals(coverage: Coverage) -> Iterator[str]:
     if drafted := coverage.containers_drafted:
         yield f"Used a drafted spec for {counted(len(drafted), 'container')}: {_some(drafted)}"
         yield "'ownership spec suggest' prints the drafts, and --no-drafts turns them off."
+
+
+def _left_out(tally: Tally) -> Iterator[str]:
+    causes = {
+        "by comments": tally.ignored,
+        "by patterns": tally.excluded,
+        "outside the diff": tally.unchanged,
+        "by filters": tally.filtered,
+    }
+    if clauses := [f"{count:,} {cause}" for cause, count in causes.items() if count]:
+        yield f"Left out: {', '.join(clauses)}."
+
+
+def _comparison(tally: Tally, colour: bool) -> Iterator[str]:
+    note = styled("note:", Style.NOTE, colour)
+    for each in tally.fixed[:_MOST_FIXED]:
+        where = f" in '{each.function}'" if each.function else ""
+        yield f"{harmless(shown_path(each.file))}: {note} {harmless(f'fixed{where}: {each.message}')}"
+    if (more := len(tally.fixed) - _MOST_FIXED) > 0:
+        yield f"... and {more:,} more fixed"
+    if tally.baseline:
+        counts = f"{tally.new:,} new, {tally.known:,} known, {len(tally.fixed):,} fixed"
+        unchecked = f"; {tally.unchecked:,} not checked by this run" if tally.unchecked else ""
+        yield f"Against {harmless(shown_path(tally.baseline))}: {counts}{unchecked}."
 
 
 def _some(names: tuple[str, ...]) -> str:

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from ownership.findings.result import Result
 from ownership.findings.warning import Note, Warning
+from ownership.ir.types import Location
 from ownership.report.display import Style, harmless, shown_place, styled
 from ownership.report.excerpt import Sources
 
@@ -13,21 +14,29 @@ def render(result: Result, colour: bool = False) -> str:
     return "".join(f"{line}\n" for warning in result.warnings for line in _lines(warning, sources, colour))
 
 
-def _lines(warning: Warning, sources: Sources, colour: bool) -> Iterator[str]:
+def headline(warning: Warning, colour: bool) -> str:
     place = styled(f"{shown_place(warning.at)}:", Style.STRONG, colour)
     message = styled(harmless(warning.message), Style.STRONG, colour)
-    yield f"{place} {styled('warning:', Style.WARNING, colour)} {message} [{warning.kind}, {warning.rank}]"
-    if excerpt := sources.excerpt(warning.at):
-        gutter = f"{warning.at.line:5}"
+    return f"{place} {styled('warning:', Style.WARNING, colour)} {message} [{warning.kind}, {warning.rank}]"
+
+
+def quotation(at: Location, sources: Sources, colour: bool) -> Iterator[str]:
+    if excerpt := sources.excerpt(at):
+        gutter = f"{at.line:5}"
         yield f"{gutter} | {excerpt.text}"
         yield f"{' ' * len(gutter)} | {styled(excerpt.underline, Style.CARET, colour)}"
+
+
+def _lines(warning: Warning, sources: Sources, colour: bool) -> Iterator[str]:
+    yield headline(warning, colour)
+    yield from quotation(warning.at, sources, colour)
     for note in _notes(warning):
         place = styled(f"{shown_place(note.at)}:", Style.STRONG, colour)
         yield f"{place} {styled('note:', Style.NOTE, colour)} {harmless(note.message)}"
-    yield f"      = {standing(warning)}"
+    yield f"      = {_standing(warning)}"
 
 
-def standing(warning: Warning) -> str:
+def _standing(warning: Warning) -> str:
     """Its id, and what the baseline says of it."""
     if not (review := warning.review):
         return f"id {warning.id}"

@@ -11,7 +11,6 @@ from pathlib import Path
 import pytest
 
 import ownership
-from ownership.cli.main import main
 from ownership.spec.loader import load
 
 COMMAND = [sys.executable, "-m", "ownership"]
@@ -34,21 +33,6 @@ def _project(tmp_path, monkeypatch):
     monkeypatch.setenv("TERM", "xterm")
     for name in ("NO_COLOR", "OWNERSHIP_DEBUG"):
         monkeypatch.delenv(name, raising=False)
-
-
-@pytest.fixture
-def run(monkeypatch, capsys):
-    """In process, for speed. Gives the exit status, standard output and standard error."""
-
-    def run(*arguments):
-        monkeypatch.setattr(sys, "argv", ["ownership", *map(str, arguments)])
-        monkeypatch.setattr(sys, "excepthook", sys.excepthook)
-        monkeypatch.setattr("gc.set_threshold", lambda threshold: None)
-        with pytest.raises(SystemExit) as stop:
-            main()
-        return (stop.value.code, *capsys.readouterr())
-
-    return run
 
 
 @pytest.mark.parametrize(

@@ -19,7 +19,7 @@ def test_the_wheel_carries_its_data(tmp_path):
         names = set(wheel.namelist())
     specs = {f"ownership/specs/{spec.name}" for spec in ROOT.glob("specs/*.own")}
     assert specs
-    assert {*specs, "ownership/spec_grammar.lark", "ownership/py.typed", "ownership/cli/main.py"} <= names
+    assert {*specs, "ownership/spec_grammar.lark", "ownership/py.typed", "ownership/review/schema.sql"} <= names
     assert {f"ownership/docs/kinds/{kind}.md" for kind in Kind} <= names
     assets = {file.relative_to(ROOT).as_posix() for file in ROOT.glob("ownership/report/html/assets/*")}
     assert assets and assets <= names

@@ -26,11 +26,6 @@ static void first(int a, int b) {
 SECOND = "void second(void) {\n    *(char *)malloc(3) = 0;\n}\n"
 
 
-@pytest.fixture(autouse=True)
-def _in_a_temporary_folder(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-
-
 def warnings(source, file="a.c", **options):
     Path(file).parent.mkdir(exist_ok=True)
     Path(file).write_bytes((PRELUDE + source).encode())

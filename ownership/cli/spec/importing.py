@@ -1,6 +1,5 @@
 """`ownership spec import`."""
 
-import sys
 from pathlib import Path
 from typing import Annotated
 
@@ -8,9 +7,8 @@ import typer
 
 from ownership.cli.options import Output
 from ownership.cli.output import Destination
-from ownership.cli.terminal import has_colour, tell
+from ownership.cli.terminal import note, tell
 from ownership.driver.errors import Error
-from ownership.report.display import Style, harmless, styled
 
 GirFile = Annotated[Path, typer.Argument(metavar="FILE.gir", hidden=True, readable=False)]
 IncludeShipped = Annotated[
@@ -36,9 +34,8 @@ def import_(file: GirFile, output: Output = None, include_shipped: IncludeShippe
     except GirError as error:
         raise Error(error.message, error.place) from None
     destination.write(imported.text())
-    label = styled("note:", Style.NOTE, has_colour(sys.stderr))
-    for note in imported.notes:
-        tell(f"ownership: {label} {harmless(note)}\n")
+    for each in imported.notes:
+        note(each)
     count = len(imported.specs.signatures)
     covered = f"; left {imported.covered} to the shipped specs" if imported.covered else ""
     tell(f"Imported {count} function{'s' * (count != 1)} of {imported.title}{covered}.\n")

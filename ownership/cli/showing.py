@@ -1,0 +1,36 @@
+"""What `check` and the commands that look back at it have in common."""
+
+import sys
+from pathlib import Path
+
+import typer
+
+from ownership.cli.output import Destination
+from ownership.cli.status import Status
+from ownership.cli.terminal import has_colour, tell
+from ownership.report import summary
+from ownership.report.formats import Format, render
+from ownership.review import baseline
+from ownership.review.filters import Filters
+from ownership.review.run import Run
+from ownership.review.store import Listing, Store
+
+
+def show(run: Run, filters: Filters, output_format: Format, destination: Destination, exit_zero: bool) -> None:
+    """Write the warnings and the summary, and exit."""
+    result, tally = filters.apply(run)
+    destination.write(render(result, output_format, destination.colour))
+    tell(summary.render(result, has_colour(sys.stderr), tally))
+    if not exit_zero and (result.warnings or not result.coverage.complete):
+        raise typer.Exit(Status.WARNINGS if result.warnings else Status.INCOMPLETE)
+
+
+def store_in(folder: Path | None) -> Store:
+    return Store(folder) if folder else Store.nearest()
+
+
+def recalled(store: Store, number: int | None, file: Path | None) -> tuple[Listing, Run]:
+    """With today's verdicts, from the baseline that is named or else the run's own."""
+    listing, run = store.get(number)
+    file = file or (run.baseline if run.baseline and run.baseline.exists() else None)
+    return listing, run.against(baseline.read(file), file) if file else run

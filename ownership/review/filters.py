@@ -1,0 +1,59 @@
+"""Which of a run's warnings a report shows."""
+
+from collections import Counter
+from collections.abc import Collection
+from fnmatch import fnmatchcase
+from typing import NamedTuple
+
+from msgspec.structs import replace
+
+from ownership.findings.grouping import each_member, members
+from ownership.findings.result import Result, Tally
+from ownership.findings.review import State, Verdict
+from ownership.findings.selection import result_of
+from ownership.findings.warning import Kind, Rank, Warning
+from ownership.review.patterns import Patterns
+from ownership.review.run import Run
+
+STATES = (*State, "untriaged", *Verdict, "all")
+
+
+class Filters(NamedTuple):
+    """A warning must pass each. One that is empty passes all."""
+
+    kinds: Collection[str] = ()
+    ranks: Collection[str] = ()
+    files: Patterns = Patterns()
+    containers: Collection[str] = ()
+    states: Collection[str] = (State.NEW,)
+    all_ranks: bool = False
+
+    def apply(self, run: Run) -> tuple[Result, Tally]:
+        all_ranks = self.all_ranks or run.all_ranks or bool(self.ranks)
+        passed = each_member(run.warnings, lambda each: each if self._passes(each) else None)
+        wanted = [each for each in passed if _states(each).intersection(self.states)]
+        visible = result_of(run.warnings, run.coverage, all_ranks).warnings
+        states = Counter(state for each in visible for state in _states(each))
+        tally = replace(
+            run.tally,
+            baseline=str(run.baseline or ""),
+            new=states[State.NEW],
+            known=states[State.KNOWN],
+            filtered=sum(not self._passes(each) for each in members(visible)),
+        )
+        return replace(result_of(wanted, run.coverage, all_ranks), sources=run.sources), tally
+
+    def _passes(self, warning: Warning) -> bool:
+        container = warning.evidence.container
+        named = (container == each or fnmatchcase(container, each) for each in self.containers)
+        return (
+            warning.kind in (self.kinds or list(Kind))
+            and warning.rank in (self.ranks or list(Rank))
+            and self.files.admit(warning.at.file)
+            and (not self.containers or (bool(container) and any(named)))
+        )
+
+
+def _states(warning: Warning) -> set[str]:
+    review = warning.review
+    return {"all", review.state if review else State.NEW, (review and review.verdict) or "untriaged"}

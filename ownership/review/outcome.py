@@ -1,0 +1,98 @@
+"""From findings to a run: narrow them, compare them with one baseline, and record them in another."""
+
+from pathlib import Path
+from typing import NamedTuple
+
+from msgspec.structs import replace
+
+from ownership.driver.errors import Error
+from ownership.findings.grouping import each_member, members
+from ownership.findings.result import Fixed, Tally, Written
+from ownership.findings.selection import is_under, ordered, places
+from ownership.findings.warning import Warning
+from ownership.review.baseline import Baseline, check_writable, editing, read
+from ownership.review.comparison import Comparison
+from ownership.review.files import is_same
+from ownership.review.run import Run
+from ownership.review.scope import Scope
+
+
+class Baselines(NamedTuple):
+    compared: Path | None
+    content: Baseline | None
+    target: Path | None
+
+    @classmethod
+    def opened(cls, compared: Path | None, target: Path | None) -> "Baselines":
+        """Refuses a bad file now, rather than after a long analysis."""
+        if target:
+            check_writable(target)
+        if target and is_same(compared, target) and not target.exists():
+            compared = None  # the settings name a baseline, and this is the run that makes it
+        return cls(compared, read(compared) if compared else None, target)
+
+
+class Outcome:
+    def __init__(self, scope: Scope) -> None:
+        _refuse_empty(scope)
+        self._scope = scope
+        admits = scope.narrowing.admits
+        self._admitted = each_member(scope.findings.warnings, lambda each: each if admits(each.at.file) else None)
+        self._selected = each_member(self._admitted, lambda each: each if scope.is_in_diff(each) else None)
+
+    def settle(self, baselines: Baselines) -> tuple[Run, Written | None]:
+        """With no other baseline to compare with, what was just recorded is known."""
+        compared, content, target = baselines
+        if not target:
+            return self._run(content, compared), None
+        recorded, written = self._record(target, None if is_same(compared, target) else content)
+        return self._run(content or recorded, compared or target), written
+
+    def _run(self, baseline: Baseline | None, file: Path | None) -> Run:
+        findings, warnings, tally = self._scope.findings, self._selected, self._tally()
+        if baseline:
+            comparison = Comparison(self._scope, baseline)
+            warnings = each_member(warnings, comparison.reviewed)
+            fixed = sorted(Fixed(each.file, each.function, each.message) for each in comparison.fixed)
+            tally = replace(tally, fixed=tuple(fixed), unchecked=comparison.unchecked)
+        return Run(
+            warnings=ordered(warnings),
+            coverage=findings.coverage,
+            all_ranks=self._scope.all_ranks,
+            tally=tally,
+            sources={file: findings.code.text(file) for each in members(warnings) for file in _files(each)},
+            baseline=file,
+        )
+
+    def _record(self, file: Path, other: Baseline | None) -> tuple[Baseline, Written]:
+        with editing(file) as baseline:
+            if other:
+                baseline.absorb(other)
+            comparison, before = Comparison(self._scope, baseline), len(baseline.warnings)
+            baseline.warnings = comparison.updated(list(filter(self._scope.shows, members(self._selected))))
+            baseline.options = tuple(sorted(self._scope.options.union(baseline.options)))
+        after, dropped = len(baseline.warnings), len(comparison.fixed)
+        return baseline, Written(str(file), after, added=after - before + dropped, dropped=dropped)
+
+    def _tally(self) -> Tally:
+        findings = self._scope.findings
+        ignored, found, admitted, selected = (
+            sum(map(self._scope.shows, members(each)))
+            for each in (findings.ignored, findings.warnings, self._admitted, self._selected)
+        )
+        return Tally(ignored=ignored, excluded=found - admitted, unchanged=admitted - selected)
+
+
+def _files(warning: Warning) -> set[str]:
+    evidence = warning.evidence
+    others = [each.at for each in evidence.constraints] + [each.at for each in evidence.flow]
+    return {at.file for at in (*places(warning), *others)}
+
+
+def _refuse_empty(scope: Scope) -> None:
+    """A slip in the options must not pass for a clean run."""
+    files, narrowing = scope.findings.code.files, scope.narrowing
+    if not scope.findings.coverage.files_failed and files and not any(map(narrowing.admits, files)):
+        raise Error("the patterns of include and exclude leave none of the files that were analysed")
+    if narrowing.changes and files and not any(is_under(each, [str(narrowing.changes.root)]) for each in files):
+        raise Error(f"--diff: none of the files that were analysed is in the repository {narrowing.changes.root}")
