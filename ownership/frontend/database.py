@@ -18,6 +18,7 @@ class CompileCommand(Struct, frozen=True):
     directory: str
     flags: tuple[str, ...]
     listed: frozenset[str] | None = None  # asks for a catalogue of the declarations, which describes these names
+    unmarked: bool = False  # asks for the declarations that have no annotation too
 
 
 def read_database(path: Path) -> list[CompileCommand]:

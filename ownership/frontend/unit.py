@@ -10,11 +10,13 @@ from contextlib import closing, contextmanager
 from msgspec import Struct
 from msgspec.structs import replace
 
+from ownership.frontend.annotations.collection import annotations_of
 from ownership.frontend.catalogue import catalogue_of
 from ownership.frontend.commands import CompileCommand
 from ownership.frontend.languages import language_of
 from ownership.frontend.libclang.api import LIBRARY_VARIABLE, LibraryError, cpp_headers
 from ownership.frontend.libclang.tree import Diagnostic, ParseError, Tree
+from ownership.frontend.lowering.symbols import Symbols
 from ownership.frontend.lowering.units import lower_unit
 from ownership.ir.models import Library
 from ownership.ir.units import Unit
@@ -102,7 +104,9 @@ def _try(
         errors = [error for error in tree.errors() if error.at or not _IGNORED_FLAG.match(error.message)]
         if errors:
             return errors
-        unit = lower_unit(tree, library or Library(), exceptions)
+        symbols = Symbols(tree, library or Library(), exceptions)
+        unit = lower_unit(symbols)
+        unit.annotations = annotations_of(symbols, unit, command.unmarked)
         unit.catalogue = None if command.listed is None else catalogue_of(tree, command.listed)
         return unit
 

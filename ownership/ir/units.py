@@ -2,8 +2,9 @@
 
 from enum import Enum
 
-from msgspec import Struct
+from msgspec import Struct, field
 
+from ownership.ir.annotations import Annotations
 from ownership.ir.catalogue import Catalogue
 from ownership.ir.operations import Operation, Terminator
 from ownership.ir.types import Location, Record, Type
@@ -79,3 +80,4 @@ class Unit(Struct, array_like=True):
     aliases: dict[str, str]  # typedef name -> record name
     skipped: list[Skipped]
     catalogue: Catalogue | None = None  # if its command asks for one
+    annotations: Annotations = field(default_factory=Annotations)

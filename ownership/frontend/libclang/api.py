@@ -64,6 +64,7 @@ class UnsavedFile(Structure):
 
 ChildVisitor = CFUNCTYPE(c_int, Cursor, Cursor, c_void_p)
 FieldVisitor = CFUNCTYPE(c_int, Cursor, c_void_p)
+InclusionVisitor = CFUNCTYPE(None, c_void_p, c_void_p, c_uint, c_void_p)
 NEXT_SIBLING, DESCEND = 1, 2
 
 _NUMBER_OUT = POINTER(c_uint)
@@ -85,8 +86,12 @@ _PROTOTYPES: dict[str, tuple[Any, ...]] = {
     "getCursorLocation": (RawLocation, Cursor),
     "getCursorExtent": (RawRange, Cursor),
     "getRange": (RawRange, RawLocation, RawLocation),
+    "getRangeStart": (RawLocation, RawRange),
     "getRangeEnd": (RawLocation, RawRange),
     "getExpansionLocation": (None, RawLocation, POINTER(c_void_p), _NUMBER_OUT, _NUMBER_OUT, _NUMBER_OUT),
+    "getFileLocation": (None, RawLocation, POINTER(c_void_p), _NUMBER_OUT, _NUMBER_OUT, _NUMBER_OUT),
+    "getLocationForOffset": (RawLocation, c_void_p, c_void_p, c_uint),
+    "getInclusions": (None, c_void_p, InclusionVisitor, c_void_p),
     "Location_isInSystemHeader": (c_int, RawLocation),
     "getFileName": (RawString, c_void_p),
     "tokenize": (None, c_void_p, RawRange, POINTER(POINTER(Token)), _NUMBER_OUT),
@@ -109,6 +114,7 @@ _PROTOTYPES: dict[str, tuple[Any, ...]] = {
     "Cursor_getNumArguments": (c_int, Cursor),
     "Cursor_getArgument": (Cursor, Cursor, c_uint),
     "Cursor_isFunctionInlined": (c_uint, Cursor),
+    "Cursor_hasAttrs": (c_uint, Cursor),
     "Cursor_isAnonymous": (c_uint, Cursor),
     "Cursor_isBitField": (c_uint, Cursor),
     "Cursor_Evaluate": (c_void_p, Cursor),

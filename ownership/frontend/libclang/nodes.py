@@ -27,7 +27,6 @@ _INVALID = range(70, 74)
 _EXTERN = 2
 _NO_LINKAGE, _EXTERNAL_LINKAGE = 1, 4
 _INTEGER_RESULT = 1
-_SYSTEM_FOLDERS = ("/usr/include/", "/usr/local/include/", "/usr/lib/", "/usr/lib64/", "/opt/homebrew/")
 _NEVER_ARRAYS = frozenset(
     {Kind.PARAMETER, Kind.IMPLICIT_CAST, Kind.CAST, Kind.BINARY, Kind.COMPOUND_ASSIGNMENT, Kind.CONDITIONAL}
     | {Kind.OR_ELSE, Kind.STATEMENT_EXPRESSION, Kind.VA_ARG, Kind.ATOMIC}
@@ -103,11 +102,7 @@ class Node:
 
     @cached_property
     def in_system_header(self) -> bool:
-        """Installed libraries count too, though `pkg-config` names their folders with a plain `-I`."""
-        file = self.at.file
-        if file == self.tree.file or file.startswith(self.tree.late_folders):
-            return False
-        return file.startswith(_SYSTEM_FOLDERS) or bool(clang.Location_isInSystemHeader(self.raw_location))
+        return self.tree.is_in_system_header(self.raw_location, self.at.file)
 
     # Expressions
 
@@ -204,6 +199,10 @@ class Node:
     @property
     def has_static_storage(self) -> bool:
         return bool(clang.Cursor_hasVarDeclGlobalStorage(self.cursor) == 1)
+
+    @property
+    def has_attributes(self) -> bool:
+        return bool(clang.Cursor_hasAttrs(self.cursor))
 
     @property
     def has_initialiser(self) -> bool:

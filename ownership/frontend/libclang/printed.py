@@ -8,7 +8,7 @@ from ownership.frontend.libclang.kinds import Kind
 from ownership.frontend.libclang.nodes import Node
 from ownership.frontend.libclang.types import SourceType
 
-_SUPPRESS_INITIALISERS = 6
+_SUPPRESS_INITIALISERS, _TERSE = 6, 17
 _TOKEN = re.compile(r""""(?:\\.|[^"\\])*"|'(?:\\.|[^'\\])*'|[\w$]+|\S""")
 _CLEANUP = re.compile(r"(?:\(\(|gnu::)cleanup\(([\w$]+)\)")
 _QUALIFIERS = frozenset({"const", "volatile", "restrict"})
@@ -29,6 +29,11 @@ def cleanup_function(variable: Node) -> Node | None:
     if function is None:
         raise Unsupported(f"the cleanup function '{named[1]}' is not declared at file scope")
     return function
+
+
+def heading(declaration: Node) -> str:
+    """A declaration without its body or initialiser."""
+    return _print(declaration, initialisers=False, body=False)
 
 
 class Printed:
@@ -106,9 +111,10 @@ def _unqualified(words: list[str]) -> tuple[str, ...]:
     return (*words[:outermost], *(word for word in words[outermost:] if word not in _QUALIFIERS))
 
 
-def _print(declaration: Node, *, initialisers: bool) -> str:
+def _print(declaration: Node, *, initialisers: bool, body: bool = True) -> str:
     policy = clang.getCursorPrintingPolicy(declaration.cursor)
     clang.PrintingPolicy_setProperty(policy, _SUPPRESS_INITIALISERS, not initialisers)
+    clang.PrintingPolicy_setProperty(policy, _TERSE, not body)
     printed = text(clang.getCursorPrettyPrinted(declaration.cursor, policy))
     clang.PrintingPolicy_dispose(policy)
     return printed

@@ -8,7 +8,7 @@ from ownership.frontend.libclang.nodes import Node
 from ownership.frontend.libclang.tree import Tree, children_of
 
 _ENUM, _FUNCTION_TEMPLATE, _CLASS_TEMPLATE, _PARTIAL, _USING, _ALIAS = 5, 30, 31, 32, 35, 36
-_BASE = 44
+_TYPE_NAME, _BASE, _TEMPLATE_NAME, _ALIAS_TEMPLATE = 43, 44, 45, 601
 
 
 def declarations(tree: Tree, scope: Node | None = None) -> Iterator[Node]:
@@ -26,6 +26,26 @@ def is_class(node: Node) -> bool:
 
 def is_type_name(node: Node) -> bool:
     return node.kind in RECORDS or node.cursor.kind in (Kind.TYPEDEF, _ALIAS, _ENUM)
+
+
+def is_typedef(node: Node) -> bool:
+    return node.cursor.kind in (Kind.TYPEDEF, _ALIAS)
+
+
+def typedef_in(declaration: Node) -> Node | None:
+    """The one that its type, or its result's, is written with. libclang's types forget one that has an attribute."""
+    names = (each for each in children_of(declaration.cursor) if each.kind == _TYPE_NAME)
+    return next(filter(is_typedef, (declaration.tree.node(each).referenced for each in names)), None)
+
+
+def alias_template_of(declaration: Node) -> str:
+    """The qualified name of the alias template that makes its type, or its result's, if that is a pointer."""
+    type_ = declaration.type.result if declaration.is_function else declaration.type
+    if not (type_.is_named_pointer or is_typedef(declaration)):
+        return ""
+    first = next((each for each in children_of(declaration.cursor) if each.kind in (_TYPE_NAME, _TEMPLATE_NAME)), None)
+    named = declaration.tree.node(first).referenced if first else None
+    return named.cpp.qualified_name if named and named.cursor.kind == _ALIAS_TEMPLATE else ""
 
 
 def is_callable(node: Node) -> bool:

@@ -35,6 +35,7 @@ _PRELUDE = "/ownership-prelude.h"  # only ever in memory
 _LEAVES = frozenset({Kind.FIELD_NAME, Kind.LABEL_NAME, Kind.CAPTURE, Kind.ATTRIBUTE})
 _VARIABLES = frozenset({Kind.VARIABLE, Kind.UNEXPOSED_DECLARATION})
 _SCOPES = frozenset({Kind.NAMESPACE, Kind.LINKAGE, Kind.FRIEND, *RECORDS})
+_SYSTEM_FOLDERS = ("/usr/include/", "/usr/local/include/", "/usr/lib/", "/usr/lib64/", "/opt/homebrew/")
 _LONGEST_EXCERPT = 600
 _KEYWORDS = {"__builtin_va_arg": Kind.VA_ARG, "__builtin_offsetof": Kind.OFFSETOF, "__builtin_choose_expr": Kind.CHOOSE}
 
@@ -65,15 +66,15 @@ class Tree:
         self._declarations: dict[int, Node] = {}
         self._types: dict[int, SourceType] = {}
         self._paths: dict[int | None, str] = {None: self.file}
-        self._unit = _parse(file, directory, flags, prelude.encode())
+        self.handle = _parse(file, directory, flags, prelude.encode())
 
     def close(self) -> None:
-        clang.disposeTranslationUnit(self._unit)
+        clang.disposeTranslationUnit(self.handle)
 
     def errors(self) -> list[Diagnostic]:
         errors = []
-        for index in range(clang.getNumDiagnostics(self._unit)):
-            diagnostic = clang.getDiagnostic(self._unit, index)
+        for index in range(clang.getNumDiagnostics(self.handle)):
+            diagnostic = clang.getDiagnostic(self.handle, index)
             if clang.getDiagnosticSeverity(diagnostic) >= _ERROR:
                 location = clang.getDiagnosticLocation(diagnostic)
                 at = self.locate(location) if _is_in_a_file(location) else None
@@ -112,7 +113,7 @@ class Tree:
 
     @cached_property
     def top_level(self) -> list[Cursor]:
-        return children_of(clang.getTranslationUnitCursor(self._unit))
+        return children_of(clang.getTranslationUnitCursor(self.handle))
 
     @cached_property
     def _by_name(self) -> dict[tuple[int, str], Cursor]:
@@ -134,13 +135,13 @@ class Tree:
 
     @cached_property
     def void(self) -> SourceType:
-        void = SourceType(self, RawType(_VOID, 0, self._unit))
+        void = SourceType(self, RawType(_VOID, 0, self.handle))
         void.shape, void.is_number, void.spelling = Shape.VOID, False, "void"
         return void
 
     @cached_property
     def integer(self) -> SourceType:
-        integer = SourceType(self, RawType(_VOID, 0, self._unit))
+        integer = SourceType(self, RawType(_VOID, 0, self.handle))
         integer.shape, integer.is_number, integer.spelling = Shape.INTEGER, True, "int"
         integer.bits, integer.is_unsigned = 32, False
         return integer
@@ -198,20 +199,27 @@ class Tree:
             path = self._paths[file.value] = os.path.realpath(self._directory / name)
         return Location(path, line.value, column.value)
 
+    def is_in_system_header(self, location: RawLocation, file: str = "") -> bool:
+        """Installed libraries count too, though `pkg-config` names their folders with a plain `-I`."""
+        file = file or self.locate(location).file
+        if file == self.file or file.startswith(self.late_folders):
+            return False
+        return file.startswith(_SYSTEM_FOLDERS) or bool(clang.Location_isInSystemHeader(location))
+
     def token_at(self, location: RawLocation) -> str:
         """The token as it is spelled, even if that is inside a macro."""
         tokens, count = POINTER(Token)(), c_uint()
-        clang.tokenize(self._unit, clang.getRange(location, location), tokens, count)
-        spelling = text(clang.getTokenSpelling(self._unit, tokens[0])) if count.value else ""
-        clang.disposeTokens(self._unit, tokens, count)
+        clang.tokenize(self.handle, clang.getRange(location, location), tokens, count)
+        spelling = text(clang.getTokenSpelling(self.handle, tokens[0])) if count.value else ""
+        clang.disposeTokens(self.handle, tokens, count)
         return spelling
 
     def text_from(self, location: RawLocation) -> str:
         """The source from a token on. Where that is in a macro, what follows the macro's use comes after it."""
         tokens, count = POINTER(Token)(), c_uint()
-        clang.tokenize(self._unit, clang.getRange(location, location), tokens, count)
-        spelled = clang.getTokenLocation(self._unit, tokens[0]) if count.value else location
-        clang.disposeTokens(self._unit, tokens, count)
+        clang.tokenize(self.handle, clang.getRange(location, location), tokens, count)
+        spelled = clang.getTokenLocation(self.handle, tokens[0]) if count.value else location
+        clang.disposeTokens(self.handle, tokens, count)
         written = self._excerpt(spelled)
         if spelled.position == location.position:
             return written
@@ -221,7 +229,7 @@ class Tree:
     def _excerpt(self, location: RawLocation) -> str:
         file, offset, size = c_void_p(), c_uint(), c_size_t()
         clang.getExpansionLocation(location, file, None, None, offset)
-        contents = clang.getFileContents(self._unit, file, size) if file.value else None
+        contents = clang.getFileContents(self.handle, file, size) if file.value else None
         length = min(_LONGEST_EXCERPT, size.value - offset.value)
         return string_at(contents + offset.value, length).decode("latin-1") if contents and length > 0 else ""
 

@@ -145,6 +145,11 @@ class SourceType:
     def is_data_pointer(self) -> bool:
         return self.shape is Shape.POINTER and self.target.shape is not Shape.FUNCTION
 
+    @property
+    def is_named_pointer(self) -> bool:
+        """Whether it is a pointer that is written as a typedef or an alias."""
+        return self._canonical.kind == _POINTER and self._raw.kind != _POINTER
+
     @cached_property
     def is_byte_pointer(self) -> bool:
         """Whether it points to `void` or to some `char`, and so says nothing about what is there."""

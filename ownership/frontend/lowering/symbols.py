@@ -36,7 +36,7 @@ class Symbols:
         self.wanted: list[FunctionAddress] = []  # to be lowered though no operation names them, as overriders are
 
     def function(self, declared: Node, name: str | None = None) -> FunctionAddress:
-        name = name or self._name(declared)
+        name = name or self.name_of(declared)
         self.functions.setdefault(name, declared.definition or declared)
         return FunctionAddress(name)
 
@@ -46,20 +46,20 @@ class Symbols:
         return FunctionAddress(name)
 
     def variable(self, declared: Node) -> Global:
-        name = self._name(declared)
+        name = self.name_of(declared)
         self.variables.setdefault(name, declared.definition or declared)
         return Global(name)
 
     def define(self, variable: Node) -> Global:
         """Prefer a tentative definition to any mere declaration, whose type may be incomplete."""
-        name = self._name(variable)
+        name = self.name_of(variable)
         self.variables[name] = variable.definition or variable
         return Global(name)
 
     def static_local(self, variable: Node, function: Node) -> Global:
         if variable in self._names:
             return self.variable(variable)
-        owner = function.name if function.kind is Kind.FUNCTION and not self.tree.is_cpp else self._name(function)
+        owner = function.name if function.kind is Kind.FUNCTION and not self.tree.is_cpp else self.name_of(function)
         name = stem = f"{variable.name}@{function.at.file}:{owner}"
         count = 1
         while name in self.variables:
@@ -84,7 +84,7 @@ class Symbols:
     def global_type(self, name: str) -> Type:
         return self.literals.get(name) or self.types.convert(self.variables[name].type)
 
-    def _name(self, declared: Node) -> str:
+    def name_of(self, declared: Node) -> str:
         if declared not in self._names:
             private = (
                 ""

@@ -84,6 +84,9 @@ class Types:
             self._members[record] = {member: Field(name, own) for member, own in _member_names(record).items()}
         return self._members[record]
 
+    def definition(self, name: str) -> Node:
+        return self._definitions[name]
+
     def path(self, record: Node, member: Node) -> list[Node]:
         """The way to a member, through any anonymous members that hold it. Empty if it is not there."""
         if (record, member) not in self._paths:

@@ -9,7 +9,6 @@ from ownership.frontend.languages import is_source
 from ownership.frontend.libclang.kinds import Kind
 from ownership.frontend.libclang.nodes import Node
 from ownership.frontend.libclang.printed import Unsupported
-from ownership.frontend.libclang.tree import Tree
 from ownership.frontend.lowering import initialisers, places
 from ownership.frontend.lowering.context import Context
 from ownership.frontend.lowering.cpp import implicit
@@ -17,14 +16,13 @@ from ownership.frontend.lowering.cpp.models import calls as models
 from ownership.frontend.lowering.functions import lower_function
 from ownership.frontend.lowering.symbols import Implicit, Symbols
 from ownership.frontend.lowering.types import VOID
-from ownership.ir.models import Library
 from ownership.ir.operations import Call, Copy, FunctionAddress, Global, Member, Method, Return, operands_of, unwind_of
 from ownership.ir.types import Location, Type
 from ownership.ir.units import Block, Function, Skipped, Unit
 
 
-def lower_unit(tree: Tree, library: Library, exceptions: bool) -> Unit:
-    return _UnitLowering(Symbols(tree, library, exceptions)).run()
+def lower_unit(symbols: Symbols) -> Unit:
+    return _UnitLowering(symbols).run()
 
 
 class _UnitLowering:

@@ -1,0 +1,1 @@
+"""Collect the comments and attributes that declarations are marked with."""

@@ -1,0 +1,115 @@
+"""Gather the marks of what a unit uses, and of everything that a file with annotation comments declares."""
+
+from collections.abc import Iterator
+
+from ownership.frontend.annotations.attributes import attributes, mentions_nullability, nullability
+from ownership.frontend.annotations.comments import Comments
+from ownership.frontend.libclang import scopes
+from ownership.frontend.libclang.kinds import RECORDS, Kind
+from ownership.frontend.libclang.nodes import Node
+from ownership.frontend.libclang.sources import sources
+from ownership.frontend.libclang.types import Shape, SourceType
+from ownership.frontend.lowering.symbols import Symbols
+from ownership.ir.annotations import Annotations, Mark, Marked, Prototype
+from ownership.ir.types import Field, Type
+from ownership.ir.units import Unit
+
+
+def annotations_of(symbols: Symbols, unit: Unit, unmarked: bool) -> Annotations:
+    """With `unmarked`, the program's own declarations are listed even if they have no mark."""
+    return _Collector(symbols, unmarked).run(unit)
+
+
+class _Collector:
+    def __init__(self, symbols: Symbols, unmarked: bool) -> None:
+        self._symbols = symbols
+        self._tree = symbols.tree
+        self._unmarked = unmarked
+        texts = sources(self._tree)
+        self._comments = Comments(self._tree, texts)
+        self._qualified = any(map(mentions_nullability, texts.values()))
+        # Most units have neither, and then only attributes and alias templates can mark anything.
+        self._thorough = unmarked or self._qualified or bool(self._comments)
+        self._typedefs: dict[Node, tuple[Mark, ...]] = {}
+        self._found = Annotations()
+
+    def run(self, unit: Unit) -> Annotations:
+        found = self._found
+        for node in dict.fromkeys([*self._commented(), *self._used(unit)]):
+            if node.is_function:
+                self._function(node)
+            elif node.kind in RECORDS:
+                for member, field in self._symbols.types.members(node).items():
+                    self._member(field, member, node)
+            elif node.kind is Kind.VARIABLE:
+                self._member(Field("", self._symbols.name_of(node)), node)
+            elif scopes.is_typedef(node) and (marks := tuple(self._comments.on(node))):
+                type_ = self._symbols.types.convert(node.type)
+                found.typedefs.append(Marked(node.name, type_, marks, system=node.in_system_header))
+        found.comments, found.strays = self._comments.written(), self._comments.strays()
+        return found
+
+    def _commented(self) -> Iterator[Node]:
+        for node in scopes.declarations(self._tree) if self._comments else ():
+            if self._comments.may_mark(node) and not (self._tree.is_cpp and scopes.is_template(node)):
+                yield node
+
+    def _used(self, unit: Unit) -> Iterator[Node]:
+        symbols, is_cpp = self._symbols, self._tree.is_cpp
+        nodes = [symbols.functions[name] for name in unit.declarations]
+        if self._thorough or is_cpp:
+            nodes += (symbols.variables[name] for name in unit.globals if name in symbols.variables)
+            nodes += map(symbols.types.definition, unit.records)
+        for node in nodes:
+            if not (is_cpp and node.cpp.in_library):
+                yield from (node.first, node) if node.kind not in RECORDS and node.has_linkage else (node,)
+
+    def _function(self, function: Node) -> None:
+        types, parameters = self._symbols.types, function.parameters
+        marks = (*attributes(function), *self._comments.after(function))
+        hidden = any(self._may_be_marked(each.type) or each.has_attributes for each in parameters)
+        if not (marks or hidden or self._may_be_marked(function.type.result)):
+            return
+        this = [Marked("this", types.this(function))] if self._tree.is_cpp and function.cpp.has_this else []
+        passed = (*this, *(self._marked(each, each.type, types.passed(each.type), function) for each in parameters))
+        result = self._marked(function, function.type.result, types.convert(function.type.result))
+        if marks or self._is_wanted(function, result, *passed):
+            name, variadic = self._symbols.name_of(function), function.type.is_variadic
+            self._found.functions.append(Prototype(name, function.at, passed, result, marks, variadic, result.system))
+
+    def _member(self, field: Field, member: Node, record: Node | None = None) -> None:
+        if self._may_be_marked(member.type):
+            marked = self._marked(member, member.type, self._symbols.types.convert(member.type), record)
+            self._found.members += [(field, marked)] if self._is_wanted(member, marked) else []
+
+    def _may_be_marked(self, type_: SourceType) -> bool:
+        return self._thorough or (self._tree.is_cpp and type_.is_named_pointer)
+
+    def _is_wanted(self, declaration: Node, *parts: Marked) -> bool:
+        has_marks = any(each.marks or each.inherited or each.inner for each in parts)
+        return has_marks or (self._unmarked and not declaration.in_system_header)
+
+    def _marked(self, declaration: Node, written: SourceType, type_: Type, holder: Node | None = None) -> Marked:
+        marks = self._own(declaration, holder)
+        marks += attributes(declaration) if declaration.kind is Kind.PARAMETER else ()
+        inherited = inner = tuple[Mark, ...]()
+        if typedef := self._may_be_marked(written) and scopes.typedef_in(declaration):
+            if typedef.type.unqualified is written.unqualified:
+                inherited = self._of_typedef(typedef)
+            elif written.shape in (Shape.POINTER, Shape.ARRAY) and typedef.type.unqualified is written.target.unqualified:
+                inner = self._of_typedef(typedef)
+        return Marked(declaration.name, type_, tuple(marks), inherited, inner, declaration.in_system_header)
+
+    def _own(self, declaration: Node, holder: Node | None = None) -> list[Mark]:
+        marks = self._comments.on(declaration, holder) + (nullability(declaration) if self._qualified else [])
+        if alias := self._tree.is_cpp and scopes.alias_template_of(declaration):
+            marks.append(Mark(alias, declaration.at, comment=False))
+        return marks
+
+    def _of_typedef(self, typedef: Node) -> tuple[Mark, ...]:
+        if typedef not in self._typedefs:
+            self._typedefs[typedef] = own = tuple(self._own(typedef))
+            base = scopes.typedef_in(typedef)
+            if base and base.type.unqualified is typedef.type.unqualified:
+                self._typedefs[typedef] = (*own, *self._of_typedef(base))
+        return self._typedefs[typedef]
