@@ -51,11 +51,12 @@ def linked(settings: Settings, progress: Progress, specs: Specs | None = None) -
     if settings.jobs is not None and settings.jobs < 1:
         raise Error(f"jobs must be at least 1, not {settings.jobs}")
     inputs, specs = read_inputs(settings), specs or read_specs(settings)
-    lowered = lower_all(inputs.commands, specs.library, settings.jobs, progress)
+    commands = [replace(each, unmarked=settings.implicit_annotations) for each in inputs.commands]
+    lowered = lower_all(commands, specs.library, settings.jobs, progress)
     units = [each for each in lowered if isinstance(each, Unit)]
     failed = tuple(each for each in lowered if isinstance(each, FailedFile))
     coverage = Coverage(files=len(units), files_failed=failed, functions_skipped=skipped_in(units))
-    return Linked(assemble(units, specs), coverage, inputs.report_under)
+    return Linked(assemble(units, specs, settings.implicit_annotations), coverage, inputs.report_under)
 
 
 def inferred(whole: Linked, settings: Settings, progress: Progress, explain: bool = False) -> Analysis:
@@ -82,7 +83,8 @@ def _containers(program: Program, drafting: Drafting) -> list[Drafted]:
     drafts = Drafts(program, typed=drafting is Drafting.FIND)
     if drafting is Drafting.FIND:
         return drafts.found
-    trusted = [each for each in drafts.found if each.is_confident]
+    confident = (each for each in drafts.found if each.is_confident)
+    trusted = [each for each in confident if not any(map(program.states_ownership, each.design.inside))]
     apply(drafts, trusted)
     return trusted
 

@@ -10,7 +10,7 @@ from ownership.driver.settings import Progress, Settings, quiet
 from ownership.driver.spec_suggest import drafts_as_specs
 from ownership.findings.result import Coverage
 from ownership.infer.boundary.spelling import as_written
-from ownership.ir.types import plain_name
+from ownership.ir.types import Field, plain_name
 from ownership.ir.units import Function
 from ownership.report.entries import Entry, Source, line_of
 from ownership.spec.errors import near_miss
@@ -19,14 +19,15 @@ from ownership.spec.names import is_pattern
 from ownership.spec.places import in_force
 from ownership.spec.printer import format_declaration
 from ownership.spec.quoting import quoted
-from ownership.spec.vocabulary import Place, Specs, Topic
+from ownership.spec.vocabulary import Fields, Place, Specs, Topic
 
 
 def look_up(name: str, settings: Settings, progress: Progress = quiet) -> tuple[list[Entry], Coverage]:
     """At least one entry. A name may be several things: overloads, or a record and a function."""
     analysis = analyse(settings, progress) if settings.paths or settings.build else None
     look = _LookUp(name.removeprefix("::"), analysis.program.specs if analysis else read_specs(settings), analysis)
-    entries = [*look.written(), *([*look.drafted()] or look.inferred())] or [*look.guessed()] or [look.unknown()]
+    entries = [*look.written(), *look.annotated(), *([*look.drafted()] or look.inferred())]
+    entries = entries or [*look.guessed()] or [look.unknown()]
     return entries, analysis.coverage if analysis else Coverage()
 
 
@@ -51,6 +52,28 @@ class _LookUp:
                 text = format_declaration(value) if value else quoted(place)
                 yield Entry(self._name, source, place.at, text, tuple(notes))
 
+    def annotated(self) -> Iterator[Entry]:
+        if self._analysis is None:
+            return
+        program, inferred = self._analysis.program, self._analysis.inference.beliefs.signatures
+        for name in filter(self._is_named, program.annotated.contracts):
+            if contract := program.contract(name):
+                signature, notes = contract.signature(), [f"the global '{each}' is 'undef'" for each in contract.undefined]
+                if name in inferred:
+                    body = program.functions[name]
+                    signature = contract.over(as_written(inferred[name], body, program.layout))
+                    notes.append(f"the rest is inferred from the body at {line_of(body.at)}")
+                text = format_declaration(replace(signature, name=plain_name(name)))
+                yield Entry(self._name, Source.ANNOTATED, contract.prototype.result.at, text, tuple(notes))
+        for record, fields in program.annotated.fields.items():
+            is_named = record and (self._is_named(record) or record == program.layout.record_named(self._name))
+            wanted = (each for each in fields.members if is_named or (not record and self._is_named(each.name)))
+            terms = {each: program.annotated.on(Field(record, each.name)) for each in wanted}
+            if places := [said.at for each in terms.values() for said in each.said]:
+                members = tuple(replace(each, name=plain_name(each.name)) for each in terms)
+                text = format_declaration(Fields(program.layout.short_name(record), members))
+                yield Entry(self._name, Source.ANNOTATED, min(places), text)
+
     def drafted(self) -> Iterator[Entry]:
         analysis = self._analysis
         for container in analysis.containers if analysis else ():
@@ -68,7 +91,7 @@ class _LookUp:
         if self._analysis is None:
             return
         program, signatures = self._analysis.program, self._analysis.inference.beliefs.signatures
-        for body in (each for each in self._bodies if each.name in signatures):
+        for body in (each for each in self._bodies if each.name in signatures and not program.contract(each.name)):
             signature = replace(as_written(signatures[body.name], body, program.layout), name=plain_name(body.name))
             ignored = (place for place in self._places if self._matches(body, place))
             notes = tuple(f"the spec at {line_of(place.at)} gives way to a body" for place in ignored)

@@ -12,6 +12,7 @@ class Source(StrEnum):
 
     SHIPPED = "shipped"
     USER = "user"  # a spec file of the user's
+    ANNOTATED = "annotated"  # in the source
     DRAFTED = "drafted"
     INFERRED = "inferred"
 

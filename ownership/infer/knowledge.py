@@ -9,6 +9,7 @@ from ownership.infer.structure.shapes import Slot
 from ownership.infer.walk.values import Event, Sharing
 from ownership.ir.types import Field, Location
 from ownership.solver.linear import ONE, ZERO, Linear
+from ownership.spec.annotations.words import Said
 from ownership.spec.vocabulary import Path, Signature
 
 Count = Field | Slot
@@ -63,6 +64,7 @@ class Knowledge:
     decided: Decisions | None = None  # None while evidence is gathered
     candidates: set[Slot] = field(default_factory=set)  # the fields and globals that may turn out to own
     stated: dict[Slot, bool] = field(default_factory=dict)  # whether each owns, by a spec
+    annotated: dict[Slot, Said] = field(default_factory=dict)  # those of them that the source itself speaks of
     lent: set[Slot] = field(default_factory=set)  # by a spec; these own only if the program releases from them
     open: frozenset[Slot] = frozenset()  # left undecided, for a library's users
     counters: dict[Count, bool] = field(default_factory=dict)  # reference counts, and whether each is in a block apart

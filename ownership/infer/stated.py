@@ -17,7 +17,9 @@ def learn(knowledge: Knowledge) -> None:
         if own is None or member.mode is None:
             continue
         slot, mode = own.find(), member.mode
-        if mode.share is False:
+        if said := knowledge.structure.program.annotated.on(field).stance:
+            knowledge.annotated[slot] = said
+        if mode.share is False and not said:
             knowledge.lent.add(slot)
         else:
             knowledge.stated[slot] = bool(mode.share)

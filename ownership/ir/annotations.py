@@ -18,6 +18,7 @@ class Marked(Struct, frozen=True, array_like=True):
     """A parameter, a result, a member, a global or a typedef."""
 
     name: str
+    at: Location
     type: Type
     marks: tuple[Mark, ...] = ()
     inherited: tuple[Mark, ...] = ()  # from its typedefs, the outermost first
@@ -29,12 +30,10 @@ class Prototype(Struct, frozen=True, array_like=True):
     """One declaration of a function. A method's first parameter is its object."""
 
     name: str
-    at: Location
     parameters: tuple[Marked, ...]
     result: Marked
     marks: tuple[Mark, ...] = ()  # its attributes, and the comments after its parameters
     variadic: bool = False
-    system: bool = False
 
 
 class Annotations(Struct, array_like=True):

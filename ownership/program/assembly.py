@@ -1,6 +1,7 @@
 """From translation units to a program that is ready to analyse."""
 
 from ownership.ir.units import Unit
+from ownership.program.annotations import annotate
 from ownership.program.exceptions import lower_exceptions
 from ownership.program.inlining import inline_methods
 from ownership.program.keys import mark_new_keys
@@ -9,9 +10,10 @@ from ownership.program.queues.rewriting import rewrite_lists
 from ownership.spec.vocabulary import Specs
 
 
-def assemble(units: list[Unit], specs: Specs) -> Program:
+def assemble(units: list[Unit], specs: Specs, implicit_annotations: bool = False) -> Program:
     """Link the units, and then finish what no one of them could know. Their functions are changed in place."""
     program = link(units, specs)
+    annotate(program, units, implicit_annotations)
     lower_exceptions(program)
     return program
 

@@ -104,6 +104,7 @@ class _Inliner:
             callee is None
             or callee is caller
             or self._program.spec(callee.name)
+            or self._program.states_ownership(callee.name)
             or len(call.arguments) != len(callee.parameters)
         ):
             return None

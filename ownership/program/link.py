@@ -15,6 +15,8 @@ from ownership.ir.units import Declaration, Duty, Function, Unit
 from ownership.program.hierarchy import Hierarchy
 from ownership.program.layout import Layout
 from ownership.program.stated import stated_records
+from ownership.spec.annotations.contracts import Contract
+from ownership.spec.annotations.reader import Annotated
 from ownership.spec.mentions import containers_in
 from ownership.spec.names import is_pattern
 from ownership.spec.vocabulary import Callback, Container, Named, Pointer, Signature, Specs, SpecType, Variable
@@ -31,6 +33,7 @@ class Program:
     hierarchy: Hierarchy = field(init=False)
     rivals: dict[str, list[str]] = field(default_factory=dict)  # the definitions of a name that has several
     inlined: Counter[str] = field(default_factory=Counter)  # how many calls to each function were replaced by its body
+    annotated: Annotated = field(default_factory=Annotated)
     _specs: dict[str, Signature | None] = field(default_factory=dict)
 
     def resolve(self, name: str, caller: Function) -> str:
@@ -63,10 +66,19 @@ class Program:
         return held is not None and held.kind is TypeKind.NUMBER and "volatile" in held.spelling
 
     def spec(self, name: str) -> Signature | None:
-        """The written signature of a function, which overrules its body."""
+        """The written signature of a function, which overrules its body. With neither, annotations may give one."""
         if name not in self._specs:
             self._specs[name] = self._find_spec(name)
         return self._specs[name]
+
+    def contract(self, name: str) -> Contract | None:
+        """What a function's annotations say, unless a spec overrules them."""
+        contract = self.annotated.contracts.get(name)
+        return None if contract is None or self._ruling(name) else contract
+
+    def states_ownership(self, name: str) -> bool:
+        contract = self.contract(name)
+        return contract is not None and contract.speaks_of_ownership
 
     def written(self, name: str) -> Signature | None:
         """The spec that matches a function, even if its body counts for more."""
@@ -84,6 +96,14 @@ class Program:
         return next(filter(None, (self.specs.signatures.get(f"{plain}@{tail}") for tail in tails)), None)
 
     def _find_spec(self, name: str) -> Signature | None:
+        spec, contract = self._ruling(name), self.annotated.contracts.get(name)
+        if contract is None or name in self.functions:
+            return spec
+        if spec is None:
+            return contract.signature() if contract.speaks_of_ownership else None
+        return spec if spec.requires else replace(spec, requires=contract.requires)
+
+    def _ruling(self, name: str) -> Signature | None:
         signature, body = self.written(name), self.functions.get(name)
         if signature is None or body is None or body.system:
             return signature

@@ -14,6 +14,7 @@ class Source(Enum):
     SHIPPED = "shipped, at {at}"
     USER = "from your spec, at {at}"
     CONVENTION = "a guess from its name, by the pattern at {at}"
+    ANNOTATED = "from its annotations, at {at}"
     DRAFTED = "drafted from the body at {at}"
     INFERRED = "inferred from the body at {at}"
     UNKNOWN = "unknown"

@@ -297,6 +297,10 @@ class Trait(StrEnum):
     TAGGED = "tagged"  # it owns only when a tag or a flag beside it says so
     MIXED = "mixed"  # what it holds is released in some objects and not in others
     DOUBTFUL = "doubtful"  # some code treats it otherwise
+    NULLABLE = "nullable"  # it must be tested before it is used
+    NONNULL = "nonnull"  # between calls
+    PARTIAL = "partial"  # it need not be defined
+    READONLY = "readonly"  # what it points to
 
 
 class Member(_Value, frozen=True):

@@ -14,7 +14,7 @@ from ownership.containers.tracing.facts import Receiver
 from ownership.containers.tracing.values import Root
 from ownership.ir.types import Field, Type, TypeKind
 from ownership.ir.units import Function
-from ownership.program.written import as_written
+from ownership.spec.written import as_written
 from ownership.spec.shorthand import VOID
 from ownership.spec.vocabulary import (
     RETURN,

@@ -45,7 +45,7 @@ class _Collector:
                 self._member(Field("", self._symbols.name_of(node)), node)
             elif scopes.is_typedef(node) and (marks := tuple(self._comments.on(node))):
                 type_ = self._symbols.types.convert(node.type)
-                found.typedefs.append(Marked(node.name, type_, marks, system=node.in_system_header))
+                found.typedefs.append(Marked(node.name, node.at, type_, marks, system=node.in_system_header))
         found.comments, found.strays = self._comments.written(), self._comments.strays()
         return found
 
@@ -70,24 +70,24 @@ class _Collector:
         hidden = any(self._may_be_marked(each.type) or each.has_attributes for each in parameters)
         if not (marks or hidden or self._may_be_marked(function.type.result)):
             return
-        this = [Marked("this", types.this(function))] if self._tree.is_cpp and function.cpp.has_this else []
+        this = [Marked("this", function.at, types.this(function))] if self._tree.is_cpp and function.cpp.has_this else []
         passed = (*this, *(self._marked(each, each.type, types.passed(each.type), function) for each in parameters))
         result = self._marked(function, function.type.result, types.convert(function.type.result))
-        if marks or self._is_wanted(function, result, *passed):
-            name, variadic = self._symbols.name_of(function), function.type.is_variadic
-            self._found.functions.append(Prototype(name, function.at, passed, result, marks, variadic, result.system))
+        if marks or self._is_wanted(result, *passed):
+            name = self._symbols.name_of(function)
+            self._found.functions.append(Prototype(name, passed, result, marks, function.type.is_variadic))
 
     def _member(self, field: Field, member: Node, record: Node | None = None) -> None:
         if self._may_be_marked(member.type):
             marked = self._marked(member, member.type, self._symbols.types.convert(member.type), record)
-            self._found.members += [(field, marked)] if self._is_wanted(member, marked) else []
+            self._found.members += [(field, marked)] if self._is_wanted(marked) else []
 
     def _may_be_marked(self, type_: SourceType) -> bool:
         return self._thorough or (self._tree.is_cpp and type_.is_named_pointer)
 
-    def _is_wanted(self, declaration: Node, *parts: Marked) -> bool:
+    def _is_wanted(self, *parts: Marked) -> bool:
         has_marks = any(each.marks or each.inherited or each.inner for each in parts)
-        return has_marks or (self._unmarked and not declaration.in_system_header)
+        return has_marks or (self._unmarked and not parts[0].system)
 
     def _marked(self, declaration: Node, written: SourceType, type_: Type, holder: Node | None = None) -> Marked:
         marks = self._own(declaration, holder)
@@ -98,7 +98,8 @@ class _Collector:
                 inherited = self._of_typedef(typedef)
             elif written.shape in (Shape.POINTER, Shape.ARRAY) and typedef.type.unqualified is written.target.unqualified:
                 inner = self._of_typedef(typedef)
-        return Marked(declaration.name, type_, tuple(marks), inherited, inner, declaration.in_system_header)
+        system = declaration.in_system_header
+        return Marked(declaration.name, declaration.at, type_, tuple(marks), inherited, inner, system)
 
     def _own(self, declaration: Node, holder: Node | None = None) -> list[Mark]:
         marks = self._comments.on(declaration, holder) + (nullability(declaration) if self._qualified else [])

@@ -3,12 +3,14 @@
 from ownership.infer.boundary import queues
 from ownership.infer.boundary.draft import Draft, Pending
 from ownership.infer.structure.shapes import Slot
+from ownership.infer.walk import annotated
 from ownership.infer.walk.frame import Frame
 from ownership.infer.walk.memory import lifetime
 from ownership.infer.walk.state import Account, releases
 from ownership.infer.walk.values import Event, Origin, Symbol, Verb
 from ownership.ir.units import Duty
-from ownership.solver.linear import ZERO, Linear
+from ownership.solver.linear import ONE, ZERO, Linear
+from ownership.spec.annotations.words import Word
 from ownership.spec.vocabulary import RETURN, Escape, Give, Path, Set, Take
 
 DEEPEST_RELEASE = 2
@@ -22,7 +24,8 @@ def close_balances(draft: Draft) -> None:
         for symbol, account in each.state.accounts.items()
         if account.balance != ZERO or account.doubt
     ]
-    for symbol in dict.fromkeys([*unsettled, *(symbol for _, symbol in draft.adjustments)]):
+    stated = (each for each in draft.frame.parameters if annotated.argument(draft.frame, each).stance)
+    for symbol in dict.fromkeys([*unsettled, *stated, *(symbol for _, symbol in draft.adjustments)]):
         draft.frame.ledger.way = draft.trails
         remainders = _remainders(draft, symbol)
         change = _change(draft, symbol, symbol.path, remainders) if symbol.path else ZERO
@@ -33,6 +36,8 @@ def close_balances(draft: Draft) -> None:
         mixed = any(map(draft.frame.knowledge.is_mixed, _homes(accounts)))
         lost_sight = mixed or any(account.doubt for account in accounts)
         followed = symbol.pointer or any(each.doubt and each.doubt.verb is Verb.KEEP for each in accounts)
+        if stance := annotated.argument(draft.frame, symbol).stance:
+            lost_sight = stance.word is Word.SHARED
         if lost_sight and followed and symbol.path and symbol.path.root != RETURN and not member:
             draft.effects.append(Pending(Escape(symbol.path)))
 
@@ -52,9 +57,12 @@ def _remainders(draft: Draft, symbol: Symbol) -> dict[int, Linear]:
 def _change(draft: Draft, symbol: Symbol, path: Path, remainders: dict[int, Linear]) -> Linear:
     """What the signature says becomes of a value that the caller can name: it is taken, given, or left alone."""
     accounts = [draft.account(index, symbol) for index in remainders]
-    if symbol in draft.hidden:
+    stance = annotated.argument(draft.frame, symbol).stance
+    if symbol in draft.hidden or (stance and not stance.owns):
         return ZERO
-    if symbol in draft.replaced and symbol not in draft.aliased:
+    if stance:
+        amount = ONE
+    elif symbol in draft.replaced and symbol not in draft.aliased:
         amount = draft.replaced[symbol]
     elif _may_be_given(draft, symbol, accounts, list(remainders.values())):
         families = {event.family for account in accounts for event in account.history if event.verb is Verb.RETAIN}
@@ -66,10 +74,10 @@ def _change(draft: Draft, symbol: Symbol, path: Path, remainders: dict[int, Line
         return ZERO
     last = [events[-1] if (events := releases(account.history)) else None for account in accounts]
     shallow = all(event and event.verb is Verb.FREE_BLOCK for event in last) and symbol not in draft.replaced
-    family = _only({event.family for event in last if event})
+    family = (stance and stance.family) or _only({event.family for event in last if event})
     if queues.is_only_shortened(draft, symbol):
         family = None
-    mixed = _mixed_slot(draft, accounts)  # named, so that callers can doubt it too
+    mixed = None if stance else _mixed_slot(draft, accounts)  # named, so that callers can doubt it too
     draft.effects.append(Pending(Take(path, mixed or True, family, shallow), amount))
     if symbol not in draft.replaced and _is_retagged(draft, symbol):
         draft.effects.append(Pending(Set(path, 0)))
@@ -124,6 +132,8 @@ def _may_be_taken(draft: Draft, symbol: Symbol, remainders: dict[int, Linear]) -
         return False
     if symbol.address is None:
         return True
+    if symbol in draft.frame.seen.promised:
+        return False
     if symbol.depth > DEEPEST_RELEASE or (symbol.slot and draft.frame.owns(symbol.slot) == ZERO):
         return False
     if any(draft.account(index, symbol.address.symbol).freed for index in remainders):

@@ -7,7 +7,10 @@ returns from its old content to its new. What is left on each is what the signat
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
+from msgspec.structs import replace
+
 from ownership.infer.boundary.draft import Draft, Pending
+from ownership.infer.walk import annotated
 from ownership.infer.walk.ledger import Priority, Reason, Rule
 from ownership.infer.walk.memory import lengths, naming, stores
 from ownership.infer.walk.state import Account, State, releases
@@ -16,6 +19,7 @@ from ownership.ir.types import Field, TypeKind, plain_name
 from ownership.ir.units import Duty
 from ownership.program.hierarchy import class_of
 from ownership.solver.linear import ONE, ZERO, Linear
+from ownership.spec.annotations.words import Word
 from ownership.spec.vocabulary import RESULT, RETURN, Action, Elements, New, Path, Set, Step, Take, Test
 
 
@@ -87,7 +91,8 @@ def _result(draft: Draft) -> None:
     stored = any(source.slot and source.origin is not Origin.ALLOCATED for source in _sources(objects))
     if stored and draft.frame.function.duty is Duty.KEEP and draft.frame.seen.written:
         draft.frame.knowledge.dispensers.add(class_of(draft.frame.function))
-    if objects and (element := _element(draft, objects)):
+    element, stance = _element(draft, objects) if objects else None, annotated.output(draft.frame, RESULT)
+    if element and (element.amount or not (stance and stance.owns)):
         draft.effects.append(element)
     elif objects:
         source = _describe(draft, _Output(RESULT, finals))
@@ -238,7 +243,7 @@ def _overwrite_unread(draft: Draft, output: _Output, old: Symbol, unchanged: lis
     draft.unchecked.update((index, old) for index in (*output.finals, *unchanged))
     if losses and old.path and frame.function.duty is not Duty.NONE:
         frame.seen.sites.setdefault(old.path, losses[0].inner or losses[0].at)
-    if output.member and frame.is_own_object(cell.symbol, Duty.ASSIGN):
+    if output.member and (frame.is_own_object(cell.symbol, Duty.ASSIGN) or annotated.is_occupied(frame, cell)):
         draft.effects += [Pending(Take(old.path), output.held)] if old.path else []
         for lost in losses:
             frame.ledger.require(output.held, Priority.FLOW, Reason(Rule.BALANCE, lost, old))
@@ -272,6 +277,8 @@ def _describe(draft: Draft, output: _Output) -> Path | New:
     alias = _alias(output.finals) or (RESULT if _is_result(draft, output.finals) else None)
     if output.member and draft.frame.function.duty is not Duty.NONE and _are_new_references(draft, objects):
         alias = None
+    if alias and alias != RESULT and _must_move(draft, output, objects):
+        alias = None
     source, amount = (alias, ZERO) if alias else _new(draft, output, objects)
     for index, value in objects.items():
         draft.adjust(index, value.symbol, output.held.minus(amount))
@@ -283,6 +290,15 @@ def _describe(draft: Draft, output: _Output) -> Path | New:
         Pending(Set(output.target, source), amount if isinstance(source, New) and source.share else None)
     )
     return source
+
+
+def _must_move(draft: Draft, output: _Output, objects: dict[int, Ref]) -> bool:
+    """Whether an annotation fixes what an output gets of an object, so that callers cannot be left to work that out."""
+    frame, stance = draft.frame, annotated.output(draft.frame, output.target)
+    if stance and (stance.owns or any(draft.account(index, each.symbol).balance != ZERO for index, each in objects.items())):
+        return True
+    arguments = (annotated.argument(frame, each.symbol).stance for each in objects.values())
+    return any(each.owns or output.held != ZERO for each in arguments if each)
 
 
 def _are_new_references(draft: Draft, objects: dict[int, Ref]) -> bool:
@@ -339,6 +355,11 @@ def _new(draft: Draft, output: _Output, objects: dict[int, Ref]) -> tuple[New, L
         unsure = output.held == ONE and (_only_shrinks(output.target, objects) or _is_reset(output.target, objects))
         return New(None, new.family) if unsure else new, output.held
     unknown = [index for index, each in accounts.items() if any(variable < 0 for variable, _ in each.balance.terms)]
+    if stance := annotated.output(draft.frame, output.target):
+        draft.frame.seen.promised.update({each.symbol: (output.target, stance) for each in objects.values()})
+        unchecked = objects if stance.word is Word.SHARED else () if stance.owns else unknown
+        draft.unchecked.update((index, objects[index].symbol) for index in unchecked)
+        return replace(new, family=stance.family or new.family), ONE if stance.owns else ZERO
     if unknown and not any(each.balance.constant > 0 for each in accounts.values()):
         draft.unchecked.update((index, objects[index].symbol) for index in unknown)
         return New(None, new.family, blank), ZERO

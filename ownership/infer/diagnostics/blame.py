@@ -7,6 +7,7 @@ import rustworkx
 from ownership.findings.claims import Claim
 from ownership.findings.warning import Kind, Note, Rank, Warning
 from ownership.infer.diagnostics import wording
+from ownership.infer.diagnostics.breaches import declared
 from ownership.infer.diagnostics.causes import Traced
 from ownership.infer.diagnostics.claims import claim_of
 from ownership.infer.diagnostics.evidence.gathering import evidence_of
@@ -54,9 +55,10 @@ def _claims(solved: Solved, group: list[Violation]) -> tuple[Claim, ...]:
 
 
 def _premise(solved: Solved, violation: Violation) -> Slot | None:
-    """What a destructor releases is no mere belief."""
+    """What a destructor releases, or an annotation says, is no mere belief."""
     slot = slot_behind(violation.reason)
-    firm = slot in solved.frame.knowledge.destroyed
+    knowledge = solved.frame.knowledge
+    firm = slot in knowledge.destroyed or slot in knowledge.annotated or violation.breach
     return slot if slot and slot.name and not firm and violation.reason.rule is not Rule.FREED_ONCE else None
 
 
@@ -216,7 +218,9 @@ def _path(solved: Solved, violation: Violation) -> list[Note]:
     if reason.doubt:
         notes.append(Note(reason.doubt.at, wording.step(reason.doubt)))
     slot = slot_behind(reason)
-    if slot and slot.name and solved.frame.owns(slot).constant and (release := knowledge.releases.get(slot)):
+    if annotation := violation.breach or declared(solved.frame, reason):
+        notes.append(annotation.note)
+    elif slot and slot.name and solved.frame.owns(slot).constant and (release := knowledge.releases.get(slot)):
         notes.append(Note(release.at, wording.released_by(slot, release)))
     dropped = set(solved.solution.dropped)
     witnesses = [

@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 from ownership.findings.warning import Kind, Rank
+from ownership.infer.diagnostics.breaches import Breach, breach_of
 from ownership.infer.diagnostics.doubts.company import discredited
 from ownership.infer.diagnostics.doubts.members import is_excused
 from ownership.infer.diagnostics.doubts.rules import is_doubtful
@@ -24,6 +25,7 @@ class Violation(NamedTuple):
     excused: bool  # a tag or a flag in the object seems to decide whether it is released
     culprit: Event
     entry: int  # its number in the ledger
+    breach: Breach | None = None
 
     @property
     def is_leak(self) -> bool:
@@ -60,27 +62,29 @@ def violations_of(solved: Solved) -> list[Violation]:
         lost = remainder > 0
         if _is_anothers_affair(solved.frame, reason):
             continue
-        excused = lost and is_excused(solved.frame, reason)
+        breach = breach_of(solved.frame, reason, lost)
+        excused = lost and not breach and is_excused(solved.frame, reason)
         doubtful = (
             constraint.priority == Priority.UNKNOWN
             or excused
-            or is_doubtful(solved.frame, solved.summary.signature, reason, lost)
+            or (not breach and is_doubtful(solved.frame, solved.summary.signature, reason, lost))
         )
         rank = Rank.ESCAPE if doubtful else Rank.LIKELY
         found.append(
             Violation(
                 reason,
-                _kind(solved.frame, reason, lost),
+                Kind.ANNOTATION if breach and not lost else _kind(solved.frame, reason, lost),
                 rank,
                 solved.solution.component[index],
                 excused,
                 _culprit(solved.frame, reason, lost),
                 index,
+                breach,
             )
         )
-    believed = [(each.reason, each.is_leak) for each in found if each.rank is Rank.LIKELY]
+    believed = [(each.reason, each.is_leak) for each in found if each.rank is Rank.LIKELY and not each.breach]
     unsound = discredited(solved.frame, believed, [(each.reason, each.is_leak) for each in found])
-    found = [each._replace(rank=Rank.ESCAPE) if each.reason in unsound else each for each in found]
+    found = [each._replace(rank=Rank.ESCAPE) if each.reason in unsound and not each.breach else each for each in found]
     sure = {(each.kind, each.places[0]) for each in found if each.rank is Rank.LIKELY}
     return [each for each in found if each.rank is Rank.LIKELY or (each.kind, each.places[0]) not in sure]
 

@@ -1,6 +1,7 @@
 """The words of a warning. They are the programmer's, never the solver's."""
 
 from ownership.findings.warning import Kind, Note, Rank
+from ownership.infer.diagnostics.breaches import Breach
 from ownership.infer.diagnostics.violations import Violation
 from ownership.infer.structure.shapes import Slot
 from ownership.infer.walk.ledger import Reason, Rule, sources, spendings
@@ -34,6 +35,8 @@ def message(violation: Violation) -> str:
         f"'{event.subject}'" if event.subject else what if reason.symbol and reason.symbol.label else "the container"
     )
     match reason.rule:
+        case Rule.BALANCE if violation.breach:
+            return _breach(violation, violation.breach, what)
         case Rule.BALANCE if violation.is_leak:
             return _leak(violation, what)
         case Rule.BALANCE:
@@ -92,6 +95,22 @@ def released_again(violation: Violation) -> str:
 
 def _callee(event: Event) -> str:
     return f"'{event.callee}'" if event.callee else "the function called here"
+
+
+def _breach(violation: Violation, breach: Breach, what: str) -> str:
+    event = violation.culprit
+    if violation.is_leak:
+        return f"{what} leaks {'when an exception is thrown here' if event.verb is Verb.THROW else 'at this return'}: {breach.claim}"
+    if event.verb is Verb.STORE:
+        deed = f"is stored in '{event.subject}'" if event.subject else "is handed to an owner"
+    elif event.verb is Verb.HAND_BACK:
+        deed = "is handed to the caller"
+    else:
+        deed = f"is given up to '{event.callee}'" if event.callee else "is released"
+    if breach.itself:
+        owner = {Verb.STORE: ", which owns it", Verb.HAND_BACK: " as its own"}.get(event.verb, "")
+        return f"{what} {deed}{owner}, but {breach.claim}"
+    return f"{what} {deed} without being owned here, but {breach.claim}"
 
 
 def _leak(violation: Violation, what: str) -> str:

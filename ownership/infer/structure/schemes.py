@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 from ownership.infer.structure.shapes import ARRAY, CALLBACK, Shape, Shapes, Slot
 from ownership.ir.types import Type, TypeKind
-from ownership.program.written import as_written
+from ownership.spec.written import as_written
 from ownership.spec.vocabulary import (
     Callback,
     Clause,

@@ -24,6 +24,7 @@ class Frame:
         self.own = own
         self.function = own.function
         self.program = knowledge.structure.program
+        self.contract = self.program.contract(own.function.name)
         self.layout = self.program.layout
         self.shapes = knowledge.structure.shapes
         self.ledger = Ledger()

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from ownership.infer.structure.shapes import Slot
+from ownership.infer.walk import annotated
 from ownership.infer.walk.conditions import assume
 from ownership.infer.walk.frame import Frame
 from ownership.infer.walk.memory import copies, elements, lifetime, queues
@@ -21,6 +22,7 @@ from ownership.ir.types import Location, TypeKind
 from ownership.ir.units import RESULT, Duty
 from ownership.program.hierarchy import class_of
 from ownership.program.skipping import TooComplexError
+from ownership.spec.annotations.words import Word
 from ownership.spec.vocabulary import RETURN, Path
 
 
@@ -82,6 +84,8 @@ class Walker:
             if held.reference:
                 state.facts[symbol] = POSITIVE
             frame.parameters.append(symbol)
+            if annotated.argument(frame, symbol).find(Word.OUT):
+                state.accounts[symbol] = BLANK
         if function.duty is Duty.CONSTRUCT:
             for symbol in frame.parameters[:1] or self._statics_written():
                 state.accounts[symbol] = BLANK

@@ -41,6 +41,8 @@ class Premises:
             return Premise(plain, Source.INFERRED, _text(as_written(signature, body, program.layout), plain), body.at)
         if signature.name in program.specs.shipped:
             return Premise(plain, Source.SHIPPED, _text(signature, plain))
+        if contract := program.contract(name):
+            return Premise(plain, Source.ANNOTATED, _text(signature, plain), contract.prototype.result.at)
         if at := self._places.get(signature.name):
             return Premise(plain, Source.USER, _text(signature, plain), at._replace(file=realpath(at.file)))
         return Premise(plain, Source.DRAFTED, _text(signature, plain))

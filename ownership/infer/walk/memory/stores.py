@@ -1,6 +1,7 @@
 """Write memory. The cell gives back its share of the old content, and takes its share of the new."""
 
 from ownership.infer.structure.shapes import Slot
+from ownership.infer.walk import annotated
 from ownership.infer.walk.ledger import Priority, Reason, Rule
 from ownership.infer.walk.memory import aliasing, elements, handles, lengths, loads, naming
 from ownership.infer.walk.state import State
@@ -114,7 +115,8 @@ def _vacate(state: State, address: Ref, successor: Value, held: Linear, pointer:
             return
         if held != ZERO and _unlink(state, address, successor, held, event):
             return
-        if not (naming.is_visible(state, address) or _is_in_use(state, address) or _is_occupied(state, address)):
+        is_full = _is_in_use(state, address) or _is_occupied(state, address) or annotated.is_occupied(frame, address)
+        if not (naming.is_visible(state, address) or is_full):
             if not elements.is_spent(state, address.symbol, slot):
                 frame.ledger.require(held, Priority.UNKNOWN, Reason(Rule.SLOT_EMPTY, event))
             return
@@ -221,7 +223,7 @@ def note_allocation(state: State, slot: Slot, value: Value) -> None:
     symbol = state.object_of(value) if isinstance(value, Ref) and not value.indexed else None
     if (
         symbol
-        and symbol.origin is Origin.ALLOCATED
+        and (symbol.origin is Origin.ALLOCATED or annotated.is_taken(state.frame, symbol))
         and (state.frame.knowledge.is_final or symbol.shared < Sharing.LODGED)
     ):
         state.frame.knowledge.allocations.setdefault(slot, symbol.allocated_at or symbol.at)
@@ -243,4 +245,4 @@ def _may_own_unseen(state: State, address: Ref, pointer: bool) -> bool:
     if slot.link and frame.knowledge.is_contested(slot):
         links = (Ref(address.symbol, (link,)) for link in frame.layout.links(field.record)) if field else ()
         return all(frame.held_at(link, True) == ZERO for link in links)
-    return slot.generic or frame.knowledge.is_unmanaged(slot)
+    return (slot.generic and slot not in frame.knowledge.annotated) or frame.knowledge.is_unmanaged(slot)

@@ -1,0 +1,37 @@
+"""What annotations say of a function's boundary. These amounts are given, and not solved for."""
+
+from ownership.infer.walk.frame import Frame
+from ownership.infer.walk.values import Ref, Symbol
+from ownership.ir.types import plain_name
+from ownership.ir.units import Duty
+from ownership.spec.annotations.words import NOTHING, Said, Terms, Word
+from ownership.spec.vocabulary import Path
+
+
+def output(frame: Frame, target: Path) -> Said | None:
+    """Whether the result owns, or what is left in an `out` parameter."""
+    return frame.contract.stance(target) if frame.contract else None
+
+
+def argument(frame: Frame, symbol: Symbol) -> Terms:
+    return frame.contract.on(symbol.path) if frame.contract and symbol.path and symbol in frame.parameters else NOTHING
+
+
+def is_taken(frame: Frame, symbol: Symbol) -> bool:
+    stance = argument(frame, symbol).stance
+    return stance is not None and stance.owns
+
+
+def is_occupied(frame: Frame, cell: Ref) -> bool:
+    """Whether a member or a global that is annotated as an owner may be taken to hold something on entry."""
+    stance = frame.knowledge.annotated.get(frame.slot_at(cell).find())
+    if stance is None or not stance.owns or cell.indexed or frame.function.duty is Duty.CONSTRUCT:
+        return False
+    if (variable := frame.global_of(cell.symbol)) is None:
+        terms = argument(frame, cell.symbol)
+        return bool(terms.find(Word.IN, Word.TEMP)) and not terms.find(Word.OUT, Word.PARTIAL, Word.RELDEF)
+    name, graph = frame.function.name, frame.knowledge.structure.graph
+    if name == "main" or (frame.contract and plain_name(variable.name) in frame.contract.undefined):
+        return False
+    # No signature tells of a global, so a callee that writes it may have emptied it.
+    return not any((cell.field or variable) in graph.footprints[callee].writes for callee in graph.callees[name])
