@@ -1,5 +1,6 @@
 """A whole check: run the analyses that the enabled kinds need, and choose what to report."""
 
+from ownership.driver.complaints import complaints
 from ownership.driver.errors import Error
 from ownership.driver.findings import Findings, findings_of
 from ownership.driver.pipeline import inferred, linked
@@ -20,4 +21,4 @@ def examine(settings: Settings, all_ranks: bool, progress: Progress) -> Findings
     whole = linked(settings, progress)
     analysis = inferred(whole, settings, progress)
     found = judged(analysis.inference.suspects, analysis.world, thorough=all_ranks)
-    return findings_of(found, whole, analysis.coverage, settings)
+    return findings_of([*found, *complaints(whole.program)], whole, analysis.coverage, settings)

@@ -58,7 +58,10 @@ class _LookUp:
         program, inferred = self._analysis.program, self._analysis.inference.beliefs.signatures
         for name in filter(self._is_named, program.annotated.contracts):
             if contract := program.contract(name):
-                signature, notes = contract.signature(), [f"the global '{each}' is 'undef'" for each in contract.undefined]
+                signature, notes = (
+                    contract.signature(),
+                    [f"the global '{each}' is 'undef'" for each in contract.undefined],
+                )
                 if name in inferred:
                     body = program.functions[name]
                     signature = contract.over(as_written(inferred[name], body, program.layout))

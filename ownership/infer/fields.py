@@ -52,7 +52,7 @@ def candidates(knowledge: Knowledge) -> set[Slot]:
     graph.add_edges_from_no_data([(source, node[slot]) for slot in knowledge.allocations])
     graph.add_edges_from_no_data([(node[slot], sink) for slot in knowledge.releases])
     between = rustworkx.descendants(graph, source) & rustworkx.ancestors(graph, sink)
-    reached = {*knowledge.allocations, *(slot for slot in slots if node[slot] in between)}
+    reached = {*knowledge.allocations, *knowledge.entrusted, *(slot for slot in slots if node[slot] in between)}
     # A link's pointer is often moved to a variable before it is released, which leaves no other trace.
     shapes = knowledge.structure.shapes
     links = {slot for slot in shapes.named.values() if slot.link}

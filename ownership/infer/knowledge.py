@@ -78,6 +78,7 @@ class Knowledge:
     tagged: set[Slot] = field(default_factory=set)  # own only when a tag or a flag beside them says so
     guessed: set[Slot] = field(default_factory=set)  # released by a function of which only the name says so
     allocations: dict[Slot, Location] = field(default_factory=dict)  # for each slot, one that reaches it
+    entrusted: set[Slot] = field(default_factory=set)  # given a parameter that is annotated as an owner
     releases: dict[Slot, Event] = field(default_factory=dict)  # likewise; the subject is the function
     endings: dict[Slot, dict[Location, Event]] = field(default_factory=lambda: defaultdict(dict))  # all the releases
     destroyed: dict[Slot, Location] = field(default_factory=dict)  # where a destructor releases it

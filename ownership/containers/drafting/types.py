@@ -14,7 +14,6 @@ from ownership.containers.tracing.facts import Receiver
 from ownership.containers.tracing.values import Root
 from ownership.ir.types import Field, Type, TypeKind
 from ownership.ir.units import Function
-from ownership.spec.written import as_written
 from ownership.spec.shorthand import VOID
 from ownership.spec.vocabulary import (
     RETURN,
@@ -26,6 +25,7 @@ from ownership.spec.vocabulary import (
     SpecType,
     Variable,
 )
+from ownership.spec.written import as_written
 
 _LEAVES = (Does.RETURN_TO, Does.DROP, Does.DROP_ALL, Does.OVERWRITE, Does.TAKE)
 

@@ -1,13 +1,16 @@
-"""Gather the marks of what a unit uses, and of everything that a file with annotation comments declares."""
+"""Gather the marks of what a unit uses, and of everything that a file with annotation comments declares.
 
-from collections.abc import Iterator
+A system header is searched only if it declares a function that the unit uses.
+"""
+
+from collections.abc import Iterable, Iterator
 
 from ownership.frontend.annotations.attributes import attributes, mentions_nullability, nullability
 from ownership.frontend.annotations.comments import Comments
 from ownership.frontend.libclang import scopes
 from ownership.frontend.libclang.kinds import RECORDS, Kind
 from ownership.frontend.libclang.nodes import Node
-from ownership.frontend.libclang.sources import sources
+from ownership.frontend.libclang.sources import contents_of, file_of, own_files
 from ownership.frontend.libclang.types import Shape, SourceType
 from ownership.frontend.lowering.symbols import Symbols
 from ownership.ir.annotations import Annotations, Mark, Marked, Prototype
@@ -17,25 +20,28 @@ from ownership.ir.units import Unit
 
 def annotations_of(symbols: Symbols, unit: Unit, unmarked: bool) -> Annotations:
     """With `unmarked`, the program's own declarations are listed even if they have no mark."""
-    return _Collector(symbols, unmarked).run(unit)
+    return _Collector(symbols, unit, unmarked).run()
 
 
 class _Collector:
-    def __init__(self, symbols: Symbols, unmarked: bool) -> None:
+    def __init__(self, symbols: Symbols, unit: Unit, unmarked: bool) -> None:
         self._symbols = symbols
         self._tree = symbols.tree
         self._unmarked = unmarked
-        texts = sources(self._tree)
-        self._comments = Comments(self._tree, texts)
+        self._unit = unit
+        self._functions = list(self._declarations(symbols.functions[name] for name in unit.declarations))
+        own = dict.fromkeys(own_files(self._tree))
+        texts = {file: contents_of(self._tree, file) for file in own | dict.fromkeys(map(file_of, self._functions))}
+        self._comments = Comments(self._tree, texts, own)
         self._qualified = any(map(mentions_nullability, texts.values()))
         # Most units have neither, and then only attributes and alias templates can mark anything.
         self._thorough = unmarked or self._qualified or bool(self._comments)
         self._typedefs: dict[Node, tuple[Mark, ...]] = {}
         self._found = Annotations()
 
-    def run(self, unit: Unit) -> Annotations:
+    def run(self) -> Annotations:
         found = self._found
-        for node in dict.fromkeys([*self._commented(), *self._used(unit)]):
+        for node in dict.fromkeys([*self._commented(), *self._functions, *self._used_data()]):
             if node.is_function:
                 self._function(node)
             elif node.kind in RECORDS:
@@ -54,15 +60,18 @@ class _Collector:
             if self._comments.may_mark(node) and not (self._tree.is_cpp and scopes.is_template(node)):
                 yield node
 
-    def _used(self, unit: Unit) -> Iterator[Node]:
-        symbols, is_cpp = self._symbols, self._tree.is_cpp
-        nodes = [symbols.functions[name] for name in unit.declarations]
-        if self._thorough or is_cpp:
-            nodes += (symbols.variables[name] for name in unit.globals if name in symbols.variables)
-            nodes += map(symbols.types.definition, unit.records)
-        for node in nodes:
-            if not (is_cpp and node.cpp.in_library):
-                yield from (node.first, node) if node.kind not in RECORDS and node.has_linkage else (node,)
+    def _used_data(self) -> Iterator[Node]:
+        symbols, unit = self._symbols, self._unit
+        if self._thorough or self._tree.is_cpp:
+            yield from self._declarations(symbols.variables[name] for name in unit.globals if name in symbols.variables)
+            yield from filter(self._is_readable, map(symbols.types.definition, unit.records))
+
+    def _declarations(self, nodes: Iterable[Node]) -> Iterator[Node]:
+        """A prototype has marks that the definition lacks."""
+        return (each for node in filter(self._is_readable, nodes) for each in dict.fromkeys((node.first, node)))
+
+    def _is_readable(self, declaration: Node) -> bool:
+        return not (self._tree.is_cpp and declaration.cpp.in_library)
 
     def _function(self, function: Node) -> None:
         types, parameters = self._symbols.types, function.parameters
@@ -70,7 +79,9 @@ class _Collector:
         hidden = any(self._may_be_marked(each.type) or each.has_attributes for each in parameters)
         if not (marks or hidden or self._may_be_marked(function.type.result)):
             return
-        this = [Marked("this", function.at, types.this(function))] if self._tree.is_cpp and function.cpp.has_this else []
+        this = (
+            [Marked("this", function.at, types.this(function))] if self._tree.is_cpp and function.cpp.has_this else []
+        )
         passed = (*this, *(self._marked(each, each.type, types.passed(each.type), function) for each in parameters))
         result = self._marked(function, function.type.result, types.convert(function.type.result))
         if marks or self._is_wanted(result, *passed):
@@ -96,7 +107,9 @@ class _Collector:
         if typedef := self._may_be_marked(written) and scopes.typedef_in(declaration):
             if typedef.type.unqualified is written.unqualified:
                 inherited = self._of_typedef(typedef)
-            elif written.shape in (Shape.POINTER, Shape.ARRAY) and typedef.type.unqualified is written.target.unqualified:
+            elif (
+                written.shape in (Shape.POINTER, Shape.ARRAY) and typedef.type.unqualified is written.target.unqualified
+            ):
                 inner = self._of_typedef(typedef)
         system = declaration.in_system_header
         return Marked(declaration.name, declaration.at, type_, tuple(marks), inherited, inner, system)

@@ -1,6 +1,6 @@
-"""The annotation comments of all the files of a unit."""
+"""The annotation comments of the files of a unit."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Container, Mapping
 
 from ownership.frontend.annotations.landmarks import Comment, Landmarks, has_comments, macros_in
 from ownership.frontend.libclang.nodes import Node
@@ -10,7 +10,7 @@ from ownership.ir.annotations import Mark
 
 
 class Comments:
-    def __init__(self, tree: Tree, sources: Mapping[File, bytes]) -> None:
+    def __init__(self, tree: Tree, sources: Mapping[File, bytes], own: Container[File]) -> None:
         self._tree = tree
         commented = {file for file, source in sources.items() if has_comments(source)}
         macros = macros_in(source for file, source in sources.items() if file in commented)
@@ -19,6 +19,7 @@ class Comments:
             for file, source in sources.items()
             if file in commented or any(name in source for name in macros)
         }
+        self._own = {file: found for file, found in self._files.items() if file in own}
         self._claimed: set[tuple[File, Comment]] = set()
 
     def __bool__(self) -> bool:
@@ -43,16 +44,12 @@ class Comments:
         return [self._mark(file, comment) for comment in self._files[file].after_parameters(name)]
 
     def written(self) -> list[Mark]:
-        return [self._mark(file, comment) for file, found in self._own_files() for comment in found.written]
+        return [self._mark(file, comment) for file, found in self._own.items() for comment in found.written]
 
     def strays(self) -> list[Mark]:
         """Ask this once every declaration has claimed its own."""
-        dangling = ((file, comment) for file, found in self._own_files() for comment in found.dangling())
+        dangling = ((file, comment) for file, found in self._own.items() for comment in found.dangling())
         return [self._mark(*each) for each in dangling if each not in self._claimed]
-
-    def _own_files(self) -> Iterator[tuple[File, Landmarks]]:
-        tree = self._tree
-        return (each for each in self._files.items() if not tree.is_in_system_header(location_in(tree, each[0], 0)))
 
     def _mark(self, file: File, comment: Comment) -> Mark:
         return Mark(comment.text, self._tree.locate(location_in(self._tree, file, comment.offset)))

@@ -102,7 +102,7 @@ class Node:
 
     @cached_property
     def in_system_header(self) -> bool:
-        return self.tree.is_in_system_header(self.raw_location, self.at.file)
+        return self.tree.is_system(self.at.file, lambda: self.raw_location)
 
     # Expressions
 

@@ -1,9 +1,10 @@
 """The text of the files that a tree was parsed from, and where declarations stand in it."""
 
 from ctypes import c_size_t, c_uint, c_void_p, string_at
+from functools import partial
 from typing import NamedTuple
 
-from ownership.frontend.libclang.api import InclusionVisitor, RawLocation, clang
+from ownership.frontend.libclang.api import InclusionVisitor, RawLocation, clang, file_name
 from ownership.frontend.libclang.nodes import Node
 from ownership.frontend.libclang.tree import Tree
 
@@ -19,10 +20,18 @@ class Span(NamedTuple):
     name: int
 
 
-def sources(tree: Tree) -> dict[File, bytes]:
+def own_files(tree: Tree) -> list[File]:
+    """All but the system's headers, of which there may be a thousand."""
     files: dict[File, None] = {}
     clang.getInclusions(tree.handle, InclusionVisitor(lambda file, *_: files.setdefault(file)), None)
-    return {file: _contents(tree, file) for file in files}
+    names = ((file, file_name(clang.getFileName(file))) for file in files)
+    return [file for file, name in names if not tree.is_system(name, partial(location_in, tree, file, 0))]
+
+
+def contents_of(tree: Tree, file: File) -> bytes:
+    size = c_size_t()
+    contents = clang.getFileContents(tree.handle, file, size) if file else None
+    return string_at(contents, size.value) if contents else b""
 
 
 def location_in(tree: Tree, file: File, offset: int) -> RawLocation:
@@ -44,9 +53,3 @@ def _offset(location: RawLocation) -> tuple[File, int]:
     file, offset = c_void_p(), c_uint()
     clang.getFileLocation(location, file, None, None, offset)
     return file.value or 0, offset.value
-
-
-def _contents(tree: Tree, file: File) -> bytes:
-    size = c_size_t()
-    contents = clang.getFileContents(tree.handle, file, size)
-    return string_at(contents, size.value) if contents else b""

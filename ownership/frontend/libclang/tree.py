@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from ctypes import POINTER, byref, c_char_p, c_size_t, c_uint, c_void_p, string_at
 from functools import cache, cached_property
 from itertools import pairwise
@@ -199,12 +199,11 @@ class Tree:
             path = self._paths[file.value] = os.path.realpath(self._directory / name)
         return Location(path, line.value, column.value)
 
-    def is_in_system_header(self, location: RawLocation, file: str = "") -> bool:
+    def is_system(self, file: str, inside: Callable[[], RawLocation]) -> bool:
         """Installed libraries count too, though `pkg-config` names their folders with a plain `-I`."""
-        file = file or self.locate(location).file
         if file == self.file or file.startswith(self.late_folders):
             return False
-        return file.startswith(_SYSTEM_FOLDERS) or bool(clang.Location_isInSystemHeader(location))
+        return file.startswith(_SYSTEM_FOLDERS) or bool(clang.Location_isInSystemHeader(inside()))
 
     def token_at(self, location: RawLocation) -> str:
         """The token as it is spelled, even if that is inside a macro."""

@@ -148,7 +148,7 @@ class SourceType:
     @property
     def is_named_pointer(self) -> bool:
         """Whether it is a pointer that is written as a typedef or an alias."""
-        return self._canonical.kind == _POINTER and self._raw.kind != _POINTER
+        return bool(self._canonical.kind == _POINTER and self._raw.kind != _POINTER)
 
     @cached_property
     def is_byte_pointer(self) -> bool:

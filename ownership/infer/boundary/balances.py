@@ -58,9 +58,9 @@ def _change(draft: Draft, symbol: Symbol, path: Path, remainders: dict[int, Line
     """What the signature says becomes of a value that the caller can name: it is taken, given, or left alone."""
     accounts = [draft.account(index, symbol) for index in remainders]
     stance = annotated.argument(draft.frame, symbol).stance
-    if symbol in draft.hidden or (stance and not stance.owns):
+    if symbol in draft.hidden or (stance and not stance.owns and stance.word is not Word.TEMPREF):
         return ZERO
-    if stance:
+    if stance and stance.owns:
         amount = ONE
     elif symbol in draft.replaced and symbol not in draft.aliased:
         amount = draft.replaced[symbol]
@@ -68,7 +68,7 @@ def _change(draft: Draft, symbol: Symbol, path: Path, remainders: dict[int, Line
         families = {event.family for account in accounts for event in account.history if event.verb is Verb.RETAIN}
         draft.effects.append(Pending(Give(path, True, _only(families)), draft.variable(symbol)))
         return draft.variable(symbol)
-    elif _may_be_taken(draft, symbol, remainders):
+    elif not stance and _may_be_taken(draft, symbol, remainders):
         amount = draft.variable(symbol)
     else:
         return ZERO

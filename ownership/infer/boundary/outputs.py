@@ -295,7 +295,9 @@ def _describe(draft: Draft, output: _Output) -> Path | New:
 def _must_move(draft: Draft, output: _Output, objects: dict[int, Ref]) -> bool:
     """Whether an annotation fixes what an output gets of an object, so that callers cannot be left to work that out."""
     frame, stance = draft.frame, annotated.output(draft.frame, output.target)
-    if stance and (stance.owns or any(draft.account(index, each.symbol).balance != ZERO for index, each in objects.items())):
+    if stance and (
+        stance.owns or any(draft.account(index, each.symbol).balance != ZERO for index, each in objects.items())
+    ):
         return True
     arguments = (annotated.argument(frame, each.symbol).stance for each in objects.values())
     return any(each.owns or output.held != ZERO for each in arguments if each)

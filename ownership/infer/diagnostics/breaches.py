@@ -8,7 +8,7 @@ from ownership.infer.walk.frame import Frame
 from ownership.infer.walk.ledger import Reason, Rule, slot_behind, sources, spendings
 from ownership.infer.walk.values import Event, Origin, Symbol, Verb
 from ownership.ir.types import plain_name
-from ownership.spec.annotations.words import Said
+from ownership.spec.annotations.words import Said, Word
 from ownership.spec.vocabulary import RESULT
 
 
@@ -19,26 +19,35 @@ class Breach(NamedTuple):
 
     @property
     def claim(self) -> str:
-        return f"{'it' if self.itself else self.subject} is {self.said.quoted}"
+        return f"{'it' if self.itself else self.subject} is {self.said.declared}"
 
     @property
     def note(self) -> Note:
-        return Note(self.said.at, f"{self.subject} is {'' if self.said.implicit else 'declared '}{self.said.quoted} here")
+        return Note(self.said.at, f"{self.subject} is {self.said.declared} here")
 
 
 def breach_of(frame: Frame, reason: Reason, lost: bool) -> Breach | None:
     if reason.rule is not Rule.BALANCE or reason.symbol is None or (lost and reason.doubt):
         return None
-    spent = spendings(reason)
-    destination = _destination(frame, reason.symbol, spent[-1]) if spent else None
-    homes = list(filter(None, (_source(frame, each) for each in sources(reason.symbol))))
-    if lost:
-        if destination and not destination.said.owns and reason.event.verb is Verb.HAND_BACK:
-            return destination
-        return homes[0] if annotated.is_taken(frame, reason.symbol) else None
-    if lender := next((each for each in homes if not each.said.owns), None):
-        return lender
-    return destination if destination and destination.said.owns and len(spent) == 1 else None
+    return (_of_loss if lost else _of_excess)(frame, reason, reason.symbol)
+
+
+def _of_loss(frame: Frame, reason: Reason, symbol: Symbol) -> Breach | None:
+    destination = _destination(frame, symbol, reason.event)
+    if destination and not destination.said.owns and destination.said.word is not Word.SHARED:
+        return destination
+    return _source(frame, symbol) if annotated.is_taken(frame, symbol) else None
+
+
+def _of_excess(frame: Frame, reason: Reason, symbol: Symbol) -> Breach | None:
+    """What was owned, and is spent twice, is an ordinary double free."""
+    for home in (_source(frame, each) for each in sources(symbol)):
+        if home and not home.said.owns:
+            return home
+    # The cell of an out-parameter only passes it on.
+    spent = [each for each in spendings(reason) if each.verb is not Verb.STORE or (each.slot and each.slot.find().name)]
+    destination = _destination(frame, symbol, spent[0]) if len(spent) == 1 else None
+    return destination if destination and destination.said.owns else None
 
 
 def declared(frame: Frame, reason: Reason) -> Breach | None:

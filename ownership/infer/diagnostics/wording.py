@@ -100,13 +100,14 @@ def _callee(event: Event) -> str:
 def _breach(violation: Violation, breach: Breach, what: str) -> str:
     event = violation.culprit
     if violation.is_leak:
-        return f"{what} leaks {'when an exception is thrown here' if event.verb is Verb.THROW else 'at this return'}: {breach.claim}"
+        when = {Verb.THROW: "when an exception is thrown here", Verb.STORE: "here"}.get(event.verb, "at this return")
+        return f"{what} leaks {when}: {breach.claim}"
     if event.verb is Verb.STORE:
         deed = f"is stored in '{event.subject}'" if event.subject else "is handed to an owner"
     elif event.verb is Verb.HAND_BACK:
         deed = "is handed to the caller"
     else:
-        deed = f"is given up to '{event.callee}'" if event.callee else "is released"
+        deed = f"is released by '{event.callee}'" if event.callee else "is released"
     if breach.itself:
         owner = {Verb.STORE: ", which owns it", Verb.HAND_BACK: " as its own"}.get(event.verb, "")
         return f"{what} {deed}{owner}, but {breach.claim}"

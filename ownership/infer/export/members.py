@@ -5,10 +5,10 @@ from collections.abc import Iterator, Sequence
 from ownership.infer.knowledge import Knowledge
 from ownership.infer.structure.shapes import ARRAY, CALLBACK, Shape, Slot
 from ownership.ir.types import Field, Type, TypeKind
-from ownership.spec.written import as_written
 from ownership.spec.mentions import parts_of, variables_in
 from ownership.spec.shorthand import VOID
 from ownership.spec.vocabulary import Callback, Fields, Member, Named, New, Path, Pointer, Signature, SpecType, Trait
+from ownership.spec.written import as_written
 
 _DEEPEST = 4  # containers of containers; a recursive type has no end
 

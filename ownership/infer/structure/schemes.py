@@ -4,7 +4,6 @@ from dataclasses import dataclass, field
 
 from ownership.infer.structure.shapes import ARRAY, CALLBACK, Shape, Shapes, Slot
 from ownership.ir.types import Type, TypeKind
-from ownership.spec.written import as_written
 from ownership.spec.vocabulary import (
     Callback,
     Clause,
@@ -20,6 +19,7 @@ from ownership.spec.vocabulary import (
     Step,
     Variable,
 )
+from ownership.spec.written import as_written
 
 
 @dataclass

@@ -7,6 +7,7 @@ from ownership.infer.structure.shapes import Slot
 from ownership.infer.walk.values import Event, Ref, Sharing, Symbol
 from ownership.ir.types import Field, Location
 from ownership.solver.linear import Linear
+from ownership.spec.annotations.words import Said
 from ownership.spec.vocabulary import Path
 
 
@@ -63,6 +64,7 @@ class Observations:
     sites: dict[Path, Location] = field(default_factory=dict)  # where it releases or sets each member of its object
     typed: set[Path] = field(default_factory=set)  # the new outputs whose types it chose
     named: dict[str, Symbol] = field(default_factory=dict)  # the first object that each variable holds
+    promised: dict[Symbol, tuple[Path, Said]] = field(default_factory=dict)  # what goes to an annotated output
     calls: dict[tuple[Location, str], set[Symbol]] = field(default_factory=dict)  # what each callee is given
 
     def note_store(self, symbol: Symbol, event: Event, amount: Linear) -> None:

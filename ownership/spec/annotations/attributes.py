@@ -59,7 +59,9 @@ class Attributes:
         family = next(filter(None, known), None)
         for mark, name in zip(marks, names, strict=True):
             self._families.setdefault(name, family or names[0])
-            said = Said(Word.ONLY, mark.at, f"{mark.text}({name})", self._families[name], system=allocator.result.system)
+            said = Said(
+                Word.ONLY, mark.at, f"{mark.text}({name})", self._families[name], system=allocator.result.system
+            )
             self._releases[name].append((int(mark.arguments[-1]) - 1 if mark.arguments[1:] else 0, said))
 
     def _specified(self, name: str) -> str | None:

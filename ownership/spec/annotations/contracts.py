@@ -66,7 +66,7 @@ class Contract(Struct, frozen=True):
 
     @property
     def speaks_of_ownership(self) -> bool:
-        return any(each.stance or each.find(Word.RETURNED, Word.REFCOUNTED) for each in self.terms.values())
+        return any(each.stance or each.find(Word.RETURNED) for each in self.terms.values())
 
     @property
     def requires(self) -> tuple[Test | State, ...]:
@@ -108,14 +108,16 @@ class Contract(Struct, frozen=True):
             yield from [Escape(path)] if type_.kind is TypeKind.RECORD else ()
         elif stance and stance.owns:
             # Nothing can be done with an untyped block that need not be defined, but to release it.
-            plain = target.kind is TypeKind.VOID and stance.word is Word.ONLY and (terms.find(Word.OUT) or stance.family)
+            plain = (
+                target.kind is TypeKind.VOID and stance.word is Word.ONLY and (terms.find(Word.OUT) or stance.family)
+            )
             yield Take(path, True, stance.family, shallow=bool(plain))
         elif output := self.stance(pointee(position)):
             yield Set(pointee(position), New(output.owns, output.family))
         elif target.is_data_pointer and not target.const and (terms.find(Word.OUT) or not stance):
             yield from () if terms.find(Word.OUT) else [Escape(pointee(position))]
             yield Set(pointee(position), New(None))
-        elif terms.find(Word.SHARED) or not (stance or target.const or terms.find(Word.RETURNED, Word.REFCOUNTED)):
+        elif terms.find(Word.SHARED) or not (stance or target.const or terms.find(Word.RETURNED)):
             yield Escape(path)
 
     def _outcomes(self) -> list[Outcome]:

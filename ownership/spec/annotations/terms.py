@@ -65,6 +65,8 @@ class TermReader:
     def _agreed(self, subject: str, said: list[Said]) -> Terms:
         """Neither side of a conflict counts, so that no other warning follows from it."""
         said = sorted(set(said), key=lambda each: (each.family is None, each.at, each.spelling))
+        if any(each.owns for each in said):  # then it is no matter that others have seen it
+            said = [each for each in said if each.word is not Word.EXPOSED]
         disputed: set[Word] = set()
         for one, other in combinations(said, 2):
             if exclude(one.word, other.word) and not {one.word, other.word} <= disputed:
@@ -80,8 +82,9 @@ class TermReader:
         if counted and only and role is Role.PARAMETER:
             self.complain(only, f"{only.quoted} cannot mark a parameter of a counted type; did you mean 'killref'?")
             return Terms((counted,))
-        if counted and role is Role.RESULT:
-            terms = terms.over(replace(counted, word=Word.NEWREF))
+        if counted and role in (Role.RESULT, Role.PARAMETER) and not terms.stance:
+            word = Word.NEWREF if role is Role.RESULT else Word.TEMPREF
+            terms = terms.over(Said(word, counted.at, word.value, implicit=True))
         family = f"{plain_name(type_.target.record) if type_.target else ''}_reference"
         return Terms(tuple(replace(each, family=family) if each.owns else each for each in terms.said))
 

@@ -87,7 +87,11 @@ class Said(Struct, frozen=True):
 
     @property
     def quoted(self) -> str:
-        return f"{'implicitly ' * self.implicit}'{self.spelling}'"
+        return f"'{self.spelling}'"
+
+    @property
+    def declared(self) -> str:
+        return f"{'implicitly' if self.implicit else 'declared'} {self.quoted}"
 
 
 class Terms(Struct, frozen=True):

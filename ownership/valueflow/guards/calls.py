@@ -97,13 +97,15 @@ class _Call(Site):
         if not signature or body.variadic or len(chain) > DEEPEST or unfolding.work > MOST_WORK:
             return False
         size = sum(len(block.operations) for block in body.blocks)
+        moves = any(not isinstance(each, Set | Escape) for outcome in signature.outcomes for each in outcome.effects)
+        if unfolding.world.program.states_ownership(body.name):  # callers go by that, whatever the body does
+            return size <= SMALL and not (moves or allocations(signature) or body.name in unfolding.doubted)
         if made := allocations(signature):  # a wrapper is where its object starts, unless that is in question
             return self.call.at in unfolding.origins and size <= LARGE and len(made) == 1
         if body.name in unfolding.world.beliefs.dangling:
             return size <= LARGE
         if body.name in unfolding.doubted and any(map(self._leads_to_object, self.arguments)):
             return size <= LARGE
-        moves = any(not isinstance(each, Set | Escape) for outcome in signature.outcomes for each in outcome.effects)
         sets_flag = any(isinstance(each, Global) for each in unfolding.world.calls.footprints[body.name].writes)
         return size <= SMALL and (sets_flag or not moves)
 

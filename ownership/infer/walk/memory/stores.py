@@ -221,9 +221,11 @@ def _note_stored(state: State, address: Ref, value: Ref, held: Linear, pointer: 
 def note_allocation(state: State, slot: Slot, value: Value) -> None:
     """Remember what is put in a slot, to name its origin and to check the family of what later comes out."""
     symbol = state.object_of(value) if isinstance(value, Ref) and not value.indexed else None
+    if symbol and annotated.is_taken(state.frame, symbol):
+        state.frame.knowledge.entrusted.add(slot)
     if (
         symbol
-        and (symbol.origin is Origin.ALLOCATED or annotated.is_taken(state.frame, symbol))
+        and symbol.origin is Origin.ALLOCATED
         and (state.frame.knowledge.is_final or symbol.shared < Sharing.LODGED)
     ):
         state.frame.knowledge.allocations.setdefault(slot, symbol.allocated_at or symbol.at)
