@@ -39,3 +39,16 @@ void wrong_for_the_annotated_one(void)
 {
     file_under(copy("a"), "b"); // expect: leak
 }
+
+// Other paths show that the parameter is only borrowed, so it is the result that is wrong.
+static /*@only@*/ char *wrong_sometimes_a_copy(char *text)
+{
+    if (text[0] == '\0')
+        return text; // expect: annotation
+    return copy(text);
+}
+
+void right_caller_lends(void)
+{
+    free(wrong_sometimes_a_copy("a"));
+}

@@ -64,7 +64,7 @@ class _LookUp:
                 )
                 if name in inferred:
                     body = program.functions[name]
-                    signature = contract.over(as_written(inferred[name], body, program.layout))
+                    signature = as_written(inferred[name], body, program.layout)
                     notes.append(f"the rest is inferred from the body at {line_of(body.at)}")
                 text = format_declaration(replace(signature, name=plain_name(name)))
                 yield Entry(self._name, Source.ANNOTATED, contract.prototype.result.at, text, tuple(notes))

@@ -62,6 +62,7 @@ def analyse(knowledge: Knowledge, own: FunctionShapes) -> Solved:
     solution = solve(constraints)
     boundary, seen = Boundary(frame, drafts, constraints, solution), frame.seen
     signature = signature_of(frame, drafts, boundary)
+    signature = frame.contract.over(signature) if frame.contract else signature
     shrunk = frozenset(name for slot in seen.removed_from if (name := own.scheme.name_of(slot)))
     remainders = _remainders(constraints, solution, boundary)
     leaks = (index for index, remainder in remainders.items() if remainder > 0)

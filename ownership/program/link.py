@@ -85,8 +85,8 @@ class Program:
         return self.specs.signatures.get(name) or self._in_file(name) or self._overload(name)
 
     def is_inferred(self, name: str) -> bool:
-        """Whether a function's signature comes from its body, in this run or in an earlier one."""
-        spec = self.spec(name)
+        """Whether a function's signature comes from its source, in this run or in an earlier one."""
+        spec = self._ruling(name) if name in self.annotated.contracts else self.spec(name)
         return spec is None or spec.name in self.specs.inferred
 
     def _in_file(self, name: str) -> Signature | None:
@@ -96,12 +96,9 @@ class Program:
         return next(filter(None, (self.specs.signatures.get(f"{plain}@{tail}") for tail in tails)), None)
 
     def _find_spec(self, name: str) -> Signature | None:
-        spec, contract = self._ruling(name), self.annotated.contracts.get(name)
-        if contract is None or name in self.functions:
-            return spec
-        if spec is None:
-            return contract.signature() if contract.speaks_of_ownership else None
-        return spec if spec.requires else replace(spec, requires=contract.requires)
+        if name not in self.functions and self.states_ownership(name):
+            return self.annotated.contracts[name].signature()
+        return self._ruling(name)
 
     def _ruling(self, name: str) -> Signature | None:
         signature, body = self.written(name), self.functions.get(name)

@@ -32,8 +32,8 @@ class Comments:
         """Where one macro writes both a declaration and its `holder`, what precedes that is the holder's."""
         if not self or not self.may_mark(declaration):
             return []
-        file, start, name = span = span_of(declaration)
-        comments = [] if holder and span_of(holder).name == span.name else self._files[file].before(start, name)
+        file, start, name = span_of(declaration)
+        comments = [] if holder and span_of(holder).name >= name else self._files[file].before(start, name)
         self._claimed.update((file, comment) for comment in comments)
         return [self._mark(file, comment) for comment in comments]
 

@@ -11,7 +11,7 @@ from ownership.infer.walk.values import Event, Origin, Symbol, Verb
 from ownership.ir.units import Duty
 from ownership.solver.linear import ONE, ZERO, Linear
 from ownership.spec.annotations.words import Word
-from ownership.spec.vocabulary import RETURN, Escape, Give, Path, Set, Take
+from ownership.spec.vocabulary import RESULT, RETURN, Escape, Give, Path, Set, Take
 
 DEEPEST_RELEASE = 2
 """How far from a parameter a function may release a member and leave it for its caller to replace."""
@@ -130,10 +130,10 @@ def _may_be_taken(draft: Draft, symbol: Symbol, remainders: dict[int, Linear]) -
     """An argument may be. A member may be if it owns, and if its holder is still there to be cleaned up."""
     if not any(each.lowest < 0 for each in remainders.values()):
         return False
+    if _breaks_promise(draft, symbol):
+        return False
     if symbol.address is None:
         return True
-    if symbol in draft.frame.seen.promised:
-        return False
     if symbol.depth > DEEPEST_RELEASE or (symbol.slot and draft.frame.owns(symbol.slot) == ZERO):
         return False
     if any(draft.account(index, symbol.address.symbol).freed for index in remainders):
@@ -144,6 +144,14 @@ def _may_be_taken(draft: Draft, symbol: Symbol, remainders: dict[int, Linear]) -
         return len(set(remainders.values())) == 1  # one node that is freed where it stands is not the whole list
     released = any(releases(draft.account(index, symbol).history) for index in remainders)
     return released or len(set(remainders.values())) == 1
+
+
+def _breaks_promise(draft: Draft, symbol: Symbol) -> bool:
+    """Whether an annotated result is a member that stays put, or an argument where other paths leave that alone."""
+    results = {each.state.object_of(each.value) for each in draft.all_exits if not each.state.is_void(symbol)}
+    is_spent = any(each.state.account(symbol).history for each in draft.all_exits)
+    is_promised = annotated.output(draft.frame, RESULT) is not None and symbol in results
+    return is_promised and (symbol.address is not None or (len(results - {None}) > 1 and not is_spent))
 
 
 def must_keep_order(frame: Frame, member: Symbol) -> bool:

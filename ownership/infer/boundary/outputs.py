@@ -357,7 +357,7 @@ def _new(draft: Draft, output: _Output, objects: dict[int, Ref]) -> tuple[New, L
         unsure = output.held == ONE and (_only_shrinks(output.target, objects) or _is_reset(output.target, objects))
         return New(None, new.family) if unsure else new, output.held
     unknown = [index for index, each in accounts.items() if any(variable < 0 for variable, _ in each.balance.terms)]
-    if stance := annotated.output(draft.frame, output.target):
+    if (stance := annotated.output(draft.frame, output.target)) and annotated.covers(draft.frame, stance, new.family):
         draft.frame.seen.promised.update({each.symbol: (output.target, stance) for each in objects.values()})
         unchecked = objects if stance.word is Word.SHARED else () if stance.owns else unknown
         draft.unchecked.update((index, objects[index].symbol) for index in unchecked)

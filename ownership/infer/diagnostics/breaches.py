@@ -42,7 +42,11 @@ def _of_loss(frame: Frame, reason: Reason, symbol: Symbol) -> Breach | None:
 def _of_excess(frame: Frame, reason: Reason, symbol: Symbol) -> Breach | None:
     """What was owned, and is spent twice, is an ordinary double free."""
     for home in (_source(frame, each) for each in sources(symbol)):
-        if home and not home.said.owns:
+        if (
+            home
+            and not home.said.owns
+            and all(annotated.covers(frame, home.said, each.family) for each in reason.history)
+        ):
             return home
     # The cell of an out-parameter only passes it on.
     spent = [each for each in spendings(reason) if each.verb is not Verb.STORE or (each.slot and each.slot.find().name)]

@@ -61,8 +61,9 @@ def _lost_only_sight(violation: Violation) -> bool:
 
 def _subject(violation: Violation) -> Subject | None:
     reason, symbol = violation.reason, violation.reason.symbol
+    is_misplaced = violation.breach and not (violation.is_leak and violation.breach.itself)  # wherever it ends up
     counted = any(event.verb is Verb.RETAIN for event in reason.history)
-    if symbol is None or counted or violation.breach or reason.rule not in (Rule.BALANCE, Rule.FREED_ONCE):
+    if symbol is None or counted or is_misplaced or reason.rule not in (Rule.BALANCE, Rule.FREED_ONCE):
         return None
     if any(each.popped_from for each in sources(symbol)):  # value flow sees no element being born
         return None

@@ -13,6 +13,12 @@ def output(frame: Frame, target: Path) -> Said | None:
     return frame.contract.stance(target) if frame.contract else None
 
 
+def covers(frame: Frame, stance: Said, family: str | None) -> bool:
+    """Splint's own library calls every stream `dependent`, so that word says nothing of who closes one."""
+    known = frame.program.specs.families.get(family or "")
+    return not (stance.word is Word.DEPENDENT and known and known.resource)
+
+
 def argument(frame: Frame, symbol: Symbol) -> Terms:
     return frame.contract.on(symbol.path) if frame.contract and symbol.path and symbol in frame.parameters else NOTHING
 

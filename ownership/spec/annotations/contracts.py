@@ -7,7 +7,7 @@ from msgspec.structs import replace
 
 from ownership.ir.annotations import Prototype
 from ownership.ir.types import Type, TypeKind
-from ownership.spec.annotations.words import NOTHING, Said, Terms, Word
+from ownership.spec.annotations.words import NOTHING, PREDICATES, Said, Terms, Word
 from ownership.spec.shorthand import canonical
 from ownership.spec.vocabulary import (
     RESULT,
@@ -39,6 +39,10 @@ _REQUIRED = {
 _OF_ARGUMENTS = {Word.OUT: Quality.DEFINED, Word.ONLY: Quality.FREED, Word.KEEP: Quality.KEPT, Word.OWNED: Quality.KEPT}
 _OF_RESULTS = {Word.NULL: Quality.NULLABLE, Word.OUT: Quality.UNDEFINED, Word.OBSERVER: Quality.READONLY}
 _IS_NULL, _IS_NOT_NULL = Test(RESULT, "==", 0), Test(RESULT, "!=", 0)
+_GUARDS = {
+    Word.TRUENULL: ((_IS_NOT_NULL, Test(Path(0), "==", 0)), (_IS_NULL, Test(Path(0), "!=", 0))),
+    Word.FALSENULL: ((_IS_NOT_NULL, Test(Path(0), "!=", 0)), (_IS_NULL,)),
+}
 
 
 def pointee(position: int) -> Path:
@@ -66,7 +70,7 @@ class Contract(Struct, frozen=True):
 
     @property
     def speaks_of_ownership(self) -> bool:
-        return any(each.stance or each.find(Word.RETURNED) for each in self.terms.values())
+        return any(each.stance or each.find(Word.RETURNED, *PREDICATES) for each in self.terms.values())
 
     @property
     def requires(self) -> tuple[Test | State, ...]:
@@ -76,9 +80,15 @@ class Contract(Struct, frozen=True):
     def over(self, signature: Signature) -> Signature:
         """Add all but ownership, which is in a signature from the start."""
         results = tuple(State(RESULT, (name,)) for word, name in _OF_RESULTS.items() if self.on(RESULT).find(word))
-        states, outcomes = (*self._states(_OF_ARGUMENTS), *results), signature.outcomes
+        arguments = {state.path: state for state in self._states(_OF_ARGUMENTS)}  # to be freed is the last word
+        states, outcomes = (*arguments.values(), *results), signature.outcomes
         if self.on(RESULT).find(Word.NOTNULL):
-            outcomes = tuple(_guarded(each, _IS_NOT_NULL) for each in outcomes if _IS_NULL not in each.guard)
+            outcomes = (
+                tuple(_guarded(each, _IS_NOT_NULL) for each in outcomes if _IS_NULL not in each.guard) or outcomes
+            )
+        are_alike = len({(each.effects, each.throws) for each in outcomes}) == 1
+        if (predicate := self.on(RESULT).find(*PREDICATES)) and are_alike:
+            outcomes = tuple(Outcome(guard, outcomes[0].effects) for guard in _GUARDS[predicate.word])
         outcomes = tuple(each if each.throws else replace(each, states=states) for each in outcomes)
         return replace(signature, outcomes=outcomes, requires=self.requires)
 
@@ -117,15 +127,16 @@ class Contract(Struct, frozen=True):
         elif target.is_data_pointer and not target.const and (terms.find(Word.OUT) or not stance):
             yield from () if terms.find(Word.OUT) else [Escape(pointee(position))]
             yield Set(pointee(position), New(None))
-        elif terms.find(Word.SHARED) or not (stance or target.const or terms.find(Word.RETURNED)):
+        elif terms.find(Word.SHARED) or not (stance or target.const or self._only_looks_at(position)):
             yield Escape(path)
 
+    def _only_looks_at(self, position: int) -> bool:
+        return bool(
+            self.on(Path(position)).find(Word.RETURNED) or (position == 0 and self.on(RESULT).find(*PREDICATES))
+        )
+
     def _outcomes(self) -> list[Outcome]:
-        terms, first = self.on(RESULT), Path(0)
-        if terms.find(Word.TRUENULL):
-            return [Outcome((_IS_NOT_NULL, Test(first, "==", 0))), Outcome((_IS_NULL, Test(first, "!=", 0)))]
-        if terms.find(Word.FALSENULL):
-            return [Outcome((_IS_NOT_NULL, Test(first, "!=", 0))), Outcome((_IS_NULL,))]
+        terms = self.on(RESULT)
         target, stance = self.prototype.result.type.target, terms.stance
         if target is None or not self.prototype.result.type.is_data_pointer:
             return [Outcome()]

@@ -31,8 +31,7 @@ class _Lexicon(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
         return bool(self.meaning(spelling)) or spelling.rstrip("0123456789") in self.passed_over
 
     def advice(self, spelling: str) -> str:
-        ours = suggestion(spelling, [*Word, *self.synonyms], _NEAR)
-        return ours or suggestion(spelling, self.passed_over | self.clauses, _NEAR)
+        return suggestion(spelling, [*Word, *self.synonyms, *self.passed_over, *self.clauses], _NEAR)
 
 
 @cache

@@ -15,6 +15,7 @@ const CAPTIONS = {
 const SOURCES = {
   shipped: "shipped spec",
   user: "your spec",
+  annotated: "from its annotations",
   drafted: "drafted from its body",
   inferred: "inferred from its body",
 };
