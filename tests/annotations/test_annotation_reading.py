@@ -49,7 +49,7 @@ MEANINGS = {
     "void f(/*@keep@*/ char *p);": "void f(own char *p) { p is kept; }",
     "void f(/*@temp@*/ /*@null@*/ char *p);": "void f(char *p) requires (p is nullable);",
     "void f(/*@out@*/ /*@only@*/ void *p);": "void f(void *p) requires (p is undefined) { free p; p is freed; }",
-    "void f(/*@shared@*/ char *p, char *q, const char *r);": "void f(char *p, char *q, char *r) { escape p; escape q; }",
+    "void f(/*@shared@*/ char *p, char *q, const int *r);": "void f(char *p, char *q, int *r) { escape p; escape q; }",
     "/*@only@*/ /*@notnull@*/ char *f(void);": "own char *f(void) when (return != 0);",
     "/*@observer@*/ /*@null@*/ char *f(void);": "char *f(void) { return is nullable; return is readonly; }",
     "char *f(/*@returned@*/ /*@unique@*/ char *p);": "char *f(char *p) requires (p is unique) { return = p; }",
