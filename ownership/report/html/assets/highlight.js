@@ -16,7 +16,7 @@ const TOKEN = new RegExp(
     /(?<directive>^[ \t]*#[ \t]*(?:include[ \t]*<.*?>|\w+))/,
     /(?<number>\d[\w.']*)/,
     /(?<name>[\p{L}_$][\p{L}\p{N}_$]*)/u,
-    /\s+|[^]/,
+    /[ \t]+|[^]/,
   ]
     .map((part) => part.source)
     .join("|"),
