@@ -19,11 +19,13 @@ _RANKS = {
 _SOURCES = {
     Source.SHIPPED: "from a shipped spec",
     Source.USER: "from your spec",
+    Source.ANNOTATED: "from its annotations",
     Source.DRAFTED: "drafted from its body",
     Source.INFERRED: "inferred from its body",
 }
 _PREPOSITIONS = {
     Action.BORROWED: "from",
+    Action.ACQUIRED: "from",
     Action.REMOVED: "from",
     Action.PASSED: "to",
     Action.ESCAPED: "to",
