@@ -12,7 +12,7 @@ from ownership.valueflow.guards import questions
 from ownership.valueflow.guards.record import Born
 from ownership.valueflow.guards.unfolding import LimitError, Scope, Unfolding
 from ownership.valueflow.slices import End, Slicer, Source
-from ownership.valueflow.spelling import spelled_step
+from ownership.program.spelling import spelled_step
 from ownership.valueflow.world import World
 
 

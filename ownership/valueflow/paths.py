@@ -12,7 +12,7 @@ from ownership.spec import vocabulary
 from ownership.spec.vocabulary import RESULT, moved_by
 from ownership.valueflow.guards.record import Activation, Ended, Turned
 from ownership.valueflow.guards.unfolding import Unfolding
-from ownership.valueflow.spelling import spelled_test
+from ownership.program.spelling import spelled_test
 
 MOST_STEPS = 4
 

@@ -1,0 +1,65 @@
+"""Find out what a call calls."""
+
+from ownership.ir.operations import Call, FunctionAddress, Method
+from ownership.ir.units import Duty
+from ownership.simulate.calls.modelled import apply_model
+from ownership.simulate.calls.site import Site
+from ownership.simulate.calls.specified import apply_spec
+from ownership.simulate.calls.unknown import assume_harmless
+from ownership.simulate.machine.lifetime import mark_here, set_mark
+from ownership.simulate.machine.rules import require, zero_of
+from ownership.simulate.machine.run import Run
+from ownership.simulate.machine.state import FREEABLE, FREED, VALID, State
+from ownership.simulate.machine.terms import Sort, Term, Value
+
+
+def call(run: Run, state: State, step: Call) -> list[State]:
+    arguments = [run.kept(state, each.value) for each in step.arguments]
+    into = None if step.into is None else run.value(state, step.into)
+    if step.raised:
+        state.registers[step.raised] = 0
+    names = _callees(run, state, step, arguments)
+    if names is None:
+        return []
+    site = Site(step, names[0] if len(names) == 1 else "", arguments, into)
+    duties = {run.world.program.functions[name].duty if name in run.world.program.functions else None for name in names}
+    destroys = bool(duties) and duties <= {Duty.DESTROY, Duty.DELETE}
+    if destroys and zero_of(state, arguments[0]) is not None:  # the IR has no test for null before `delete`
+        return [state]
+    if isinstance(step.callee, Method) and not destroys:
+        if not require(run, state, arguments[0], VALID, step.arguments[0].value):
+            return []
+    if len(names) == 1:
+        return call_named(run, state, site._replace(nullable_object=destroys))
+    if duties == {Duty.DELETE}:
+        require(run, state, arguments[0], FREEABLE, step.arguments[0].value)
+        set_mark(run, state, arguments[0], mark_here(run, FREED, "it is deleted here"))
+    return assume_harmless(run, state, site, names)
+
+
+def call_named(run: Run, state: State, site: Site) -> list[State]:
+    if signature := run.world.program.spec(site.callee):
+        return apply_spec(run, state, site, signature)
+    if model := run.world.models.get(site.callee):
+        return apply_model(run, state, site, model)
+    return assume_harmless(run, state, site, [site.callee])
+
+
+def _callees(run: Run, state: State, step: Call, arguments: list[Value]) -> list[str] | None:
+    """Those that it may be, if they are known. None if the path ends."""
+    program = run.world.program
+    if isinstance(step.callee, FunctionAddress):
+        return [program.resolve(step.callee.name, run.function)]
+    if isinstance(step.callee, Method):
+        names, receiver = program.hierarchy.implementations(step.callee), arguments[0]
+        record = receiver.birth.record if isinstance(receiver, Term) and not receiver.steps else ""
+        exact = step.callee.record in program.layout.lineage(record) and program.hierarchy.overrider_in(record, names)
+        return [exact] if exact else names
+    pointer = run.value(state, step.callee)
+    if not require(run, state, pointer, VALID, step.callee):
+        return None
+    if isinstance(pointer, Term) and pointer.sort is Sort.FUNCTION:
+        return [str(pointer.name)]
+    names = run.world.calls.targets.of(run.function, step.callee, len(step.arguments))
+    # Where the one function that is known is the program's own, its users may well supply another.
+    return names if len(names) != 1 or "main" in program.functions or program.spec(names[0]) else [*names, ""]

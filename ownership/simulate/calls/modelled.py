@@ -1,0 +1,147 @@
+"""Emulate a model: test its demands, and then follow each outcome whose guard may hold."""
+
+from copy import copy
+
+from ownership.findings.warning import Note
+from ownership.simulate.calls.site import Site, turn
+from ownership.simulate.calls.translation import Translation
+from ownership.simulate.containers.dropping import drop_all
+from ownership.simulate.machine import memory
+from ownership.simulate.machine.arithmetic import linear
+from ownership.simulate.machine.conditions import Test, assume, decide
+from ownership.simulate.machine.lifetime import set_mark
+from ownership.simulate.machine.rules import breach, defer, is_callers, is_settled, rely, report, subject_of
+from ownership.simulate.machine.run import Run
+from ownership.simulate.machine.state import COUNTED, LIVE, RAISED, RETURNED, VALID, Mark, Need, State
+from ownership.simulate.machine.terms import Sort, Term, Value, Zero, is_free
+from ownership.simulate.model import Culprit, Demand, Guard, Model, Use
+
+_Met = dict[tuple[Term, Need], tuple[Term | None, Need, Culprit | None]]
+"""What each of the callee's needs comes to in the caller."""
+
+
+def apply_model(run: Run, state: State, site: Site, model: Model) -> list[State]:
+    run.work += (len(model.demands) + 4 * len(model.outcomes)) // 4
+    words = Translation(run, state, site)
+    met = {key: _meet(run, state, site, words, *key, demands) for key, demands in model.demands.items()}
+    possible = [
+        (number, outcome, tests)
+        for number, outcome in enumerate(model.outcomes)
+        if (site.step.raised or RAISED not in outcome.registers)
+        and (tests := _open_tests(state, words, outcome.facts)) is not None
+    ]
+    # All are translated first, since the last outcome changes the state that the translation reads.
+    ways = [(state.fork() if each is not possible[-1] else state, *each) for each in possible]
+    if not ways and not any(culprit for _, _, culprit in met.values()):
+        run.stopped |= state.edges
+    going = []
+    for taken, number, outcome, tests in ways:
+        if not all(assume(taken, test) for test in tests):
+            continue
+        if len(ways) > 1:
+            _record_turn(run, taken, site, number, outcome, tests)
+        if all(rely(taken, *met[key]) for key in outcome.used):
+            _apply(run, taken, site, words, outcome)
+            going.append(taken)
+    return going
+
+
+def _open_tests(state: State, words: Translation, guard: Guard) -> list[Test] | None:
+    """Those that the path has yet to assume. None if one is false."""
+    tests = []
+    for term, allowed in guard.items():
+        known = decide(state, test := words.test(term, allowed))
+        if known is False:
+            return None
+        if known is None:
+            tests.append(test)
+    return tests
+
+
+def _meet(
+    run: Run, state: State, site: Site, words: Translation, term: Term, need: Need, demands: list[Demand]
+) -> tuple[Term | None, Need, Culprit | None]:
+    is_argument = term.sort is Sort.PARAMETER
+    if site.nullable_object and is_argument and term.name == 0 and need is VALID:
+        need = LIVE
+    value = words.value(term)
+    culprit, subject = breach(run, state, value, need), subject_of(value, need)
+    passes_on = subject is not None and is_callers(state, subject, need) and not is_settled(run, state, subject, need)
+    for demand in demands if culprit or passes_on else ():
+        tests = _open_tests(state, words, demand.guard)
+        trial = copy(state)
+        trial.facts = state.facts.copy()
+        if tests is None or not all(assume(trial, test) for test in tests):
+            continue
+        operand = site.operand(term.name) if is_argument and isinstance(term.name, int) else None
+        use = Use(run.function, site.step, operand, state.trail, site.title, demand.use)
+        if passes_on and subject is not None:
+            defer(run, trial, subject, need, use, demand.certain)
+        if culprit and (still := breach(run, trial, value, need)):
+            report(run, trial, still, need, use, demand.certain and all(is_free(each) for each, _ in tests))
+            if demand.certain and not tests:
+                state.edges = 0
+            return subject, need, culprit
+    return subject, need, None
+
+
+def _record_turn(run: Run, state: State, site: Site, number: int, outcome: State, tests: list[Test]) -> None:
+    result = outcome.registers.get(RETURNED)
+    how = "throws" if RAISED in outcome.registers else f"returns {result}" if isinstance(result, int) else ""
+    if result == 0 and site.step.returns.target:
+        how = "returns null"
+    subjects = [linear(value)[0] for value, _ in tests if isinstance(value, Term)]
+    own = [each for each in outcome.trail if not each.subject or each.subject.atoms]
+    free = not outcome.vague and all(each.free for each in own) and all(map(is_free, subjects))
+    subject = subjects[0] if subjects and not own and not outcome.vague else None
+    turn(run, state, number, how and f"when '{site.title}' {how}", outcome.trail, subject, free)
+
+
+def _apply(run: Run, state: State, site: Site, words: Translation, outcome: State) -> None:
+    cells = [(words.value(cell), words.value(value)) for cell, value in outcome.cells.items()]
+    fills = [(words.value(cell), fill) for cell, fill in outcome.fills.items()]
+    marks = [(words.value(term), _seen_from(site, term, mark)) for term, mark in outcome.marks.items()]
+    cleared = [(words.value(each.items), each) for each in outcome.cleared]
+    escaped = [words.value(term) for term in outcome.escaped if term in outcome.fills]
+    shuffled = [words.value(term) for term in outcome.shuffled]
+    result = outcome.registers.get(RETURNED)
+    result = run.unknown() if result is None else words.value(result)
+
+    for items, each in cleared:
+        if isinstance(items, Term):
+            drop_all(run, state, items, each.element, each.birth.through(_through(site))._replace(cause=site.step.at))
+    for value in site.arguments:  # the callee may have added a reference
+        if isinstance(value, Term) and (mark := state.marks.get(value)) and mark.state == COUNTED and outcome.stray:
+            del state.marks[value]
+    if outcome.stray:
+        memory.clobber(state, outcome.stray, also=_given(site))
+    for address, fill in sorted(fills, key=lambda each: len(each[0].steps) if isinstance(each[0], Term) else 0):
+        if isinstance(address, Term):
+            if not isinstance(fill, Zero):
+                memory.forget_reachable(run, state, address, shallow_too=False)
+            memory.forget(run, state, address, fill)
+    for address, value in cells:
+        if isinstance(address, Term):
+            memory.store(run, state, address, value, isinstance(value, Term) and address.sort is Sort.INITIAL)
+    for value, mark in marks:
+        set_mark(run, state, value, mark)
+    if escaped:
+        memory.expose(state, escaped)
+    state.shuffled = state.shuffled.union(each for each in shuffled if isinstance(each, Term))
+    state.exhausted |= outcome.exhausted
+    site.finish(state, result, RAISED in outcome.registers)
+
+
+def _given(site: Site) -> list[Term]:
+    values: list[Value | None] = [*site.arguments, site.into]
+    return [each for each in values if isinstance(each, Term)]
+
+
+def _through(site: Site) -> Note:
+    return Note(site.step.at, f"by way of this call to '{site.title}'")
+
+
+def _seen_from(site: Site, term: Term, mark: Mark) -> Mark:
+    """To release what one was given is no fault, so that is put down to the call."""
+    birth = mark.birth.through(_through(site))
+    return mark._replace(birth=birth if term.atoms else birth._replace(cause=site.step.at))

@@ -1,0 +1,47 @@
+"""A call on one path."""
+
+from typing import NamedTuple
+
+from ownership.findings.warning import Note
+from ownership.ir.operations import Call, Operand
+from ownership.ir.types import Type, plain_name
+from ownership.simulate.machine.run import Run
+from ownership.simulate.machine.state import State, Turn
+from ownership.simulate.machine.terms import Term, Value
+
+
+class Site(NamedTuple):
+    step: Call
+    callee: str  # empty if it is not known
+    arguments: list[Value]
+    into: Value | None = None
+    nullable_object: bool = False  # the call does nothing if its first argument is null
+
+    @property
+    def title(self) -> str:
+        return plain_name(self.callee)
+
+    def operand(self, position: int) -> Operand | None:
+        return self.step.arguments[position].value if 0 <= position < len(self.step.arguments) else None
+
+    def declared(self, run: Run) -> list[Type | None]:
+        """The parameter that each argument is for. None for one of `...`."""
+        declaration = run.world.program.declarations.get(self.callee)
+        if declaration is None:
+            return [each.type for each in self.step.arguments]
+        parameters = declaration.parameters
+        return [parameters[number] if number < len(parameters) else None for number in range(len(self.arguments))]
+
+    def finish(self, state: State, result: Value, raises: bool = False) -> None:
+        if self.step.result:
+            state.registers[self.step.result] = result
+        if self.step.raised:
+            state.registers[self.step.raised] = int(raises)
+
+
+def turn(run: Run, state: State, number: int, words: str, inner: tuple[Turn, ...], subject: Term | None, free: bool) -> None:
+    """Record that a call, which could end in several ways, ended in this one."""
+    edge, at = run.edge((id(run.step), number)), run.step.at
+    run.calls |= edge
+    state.edges |= edge
+    state.trail += (Turn(edge, at, run.function, subject, notes=(Note(at, words),) if words else (), inner=inner, free=free),)

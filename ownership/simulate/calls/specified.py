@@ -1,0 +1,244 @@
+"""Apply a spec: test what it requires, and follow each outcome whose guard may hold."""
+
+from ownership.ir.types import Field, Type, TypeKind
+from ownership.simulate.calls.reading import Reading, reading_of
+from ownership.simulate.calls.site import Site, turn
+from ownership.simulate.calls.unknown import is_read_only, pass_on
+from ownership.simulate.containers.routines import Routine
+from ownership.simulate.machine import arithmetic, memory
+from ownership.simulate.machine.conditions import Test, assume, compare, decide, range_of
+from ownership.simulate.machine.lifetime import mark_here, set_mark
+from ownership.simulate.machine.ranges import AGAINST_ZERO, NONZERO, ZERO
+from ownership.simulate.machine.rules import require
+from ownership.simulate.machine.run import Run
+from ownership.simulate.machine.state import (
+    CLOSED,
+    DEFINED,
+    FREEABLE,
+    FREED,
+    VALID,
+    Blank,
+    Need,
+    Rule,
+    State,
+)
+from ownership.simulate.machine.terms import Birth, Sort, Source, Term, Value, Zero, born
+from ownership.spec import vocabulary as spec
+from ownership.spec.vocabulary import RESULT, RETURN, Path, Quality, Signature
+from ownership.spec.write_behaviour import spelled_requirement
+
+_QUALITIES = frozenset(Quality)
+
+
+def apply_spec(run: Run, state: State, site: Site, signature: Signature) -> list[State]:
+    run.work += 2
+    reading = reading_of(run.world, signature)
+    call = _Call(run, state, site, signature, reading)
+    if not all(map(call.require, signature.requires)):
+        return []
+    call.pass_arguments()
+    possible = [
+        number
+        for number, outcome in enumerate(signature.outcomes)
+        if (site.step.raised or not outcome.throws) and call.may_take(outcome)
+    ]
+    if not possible:
+        run.stopped |= state.edges
+    going = []
+    for number in possible:
+        taken = state if number == possible[-1] else state.fork()
+        if _Call(run, taken, site, signature, reading).follow(number, among_several=len(possible) > 1):
+            going.append(taken)
+    return going
+
+
+class _Call:
+    def __init__(self, run: Run, state: State, site: Site, signature: Signature, reading: Reading) -> None:
+        self._run, self._state, self._site, self._signature, self._reading = run, state, site, signature, reading
+        self._result: Value = 0
+
+    def _value(self, source: Path | int) -> Value:
+        run, arguments = self._run, self._site.arguments
+        if isinstance(source, int):
+            return source
+        if source.root >= len(arguments):
+            return run.unknown(source)
+        value = self._result if source.root == RETURN else arguments[source.root]
+        held = self._type_of(source.root)
+        for step in source.steps:
+            if not isinstance(value, Term):
+                return value if step is not spec.Step.LOAD and value == 0 else run.unknown(source)
+            if isinstance(step, Field):
+                field = step if step.record or not (held and held.target) else Field(held.target.record, step.name)
+                value, member = arithmetic.member(run.layout, value, field), run.layout.type_of(field)
+                held = member and Type(TypeKind.POINTER, "", member)
+            elif step is spec.Step.LOAD:
+                value, held = memory.load(run, self._state, value), held and held.target
+            else:
+                index = step if isinstance(step, int) else run.unknown((source, "inside"))
+                value = arithmetic.offset(run.terms, value, index, 1)
+        return value
+
+    def _type_of(self, root: int) -> Type | None:
+        return self._site.step.returns if root == RETURN else self._site.step.arguments[root].type
+
+    def _require(self, path: Path, value: Value, need: Need) -> bool:
+        operand = None if path.steps else self._site.operand(path.root)
+        return require(self._run, self._state, value, need, operand, self._site.title)
+
+    def require(self, requirement: spec.Test | spec.State) -> bool:
+        run, state = self._run, self._state
+        path = requirement.left if isinstance(requirement, spec.Test) else requirement.path
+        if path.root >= len(self._site.arguments):
+            return True
+        value, held = self._value(path), self._type_of(path.root)
+        if isinstance(requirement, spec.State):
+            if Quality.DEFINED in requirement.names and isinstance(value, Term) and not state.is_released(value):
+                return self._require(path, memory.load(run, state, value), DEFINED._replace(words="*"))
+            names = tuple(each for each in requirement.names if each not in _QUALITIES)
+            return not names or self._require(path, value, Need(Rule.STATE, states=names))
+        if (requirement.comparison, requirement.right) == ("!=", 0) and (path.steps or (held and held.target)):
+            return self._has_nothing_to_do() or self._require(path, value, VALID)
+        gap = arithmetic.compute(run.terms, "-", (value, self._value(requirement.right)))
+        words, allowed = spelled_requirement(self._signature, requirement), AGAINST_ZERO[requirement.comparison]
+        if isinstance(requirement.right, int):
+            gap, allowed = value, allowed.shifted(requirement.right)
+        return self._require(path, gap, Need(Rule.WITHIN, allowed, words=words))
+
+    def _has_nothing_to_do(self) -> bool:
+        """Working code hands null to a function on bytes when their number is zero."""
+        last = len(self._signature.parameters) - 1
+        if not self._reading.on_bytes or last >= len(self._site.arguments):
+            return False
+        return range_of(self._state, self._site.arguments[last]) == ZERO
+
+    def pass_arguments(self) -> None:
+        for position, declared in enumerate(self._site.declared(self._run)):
+            if position in self._reading.unused:
+                self._require(Path(position), self._site.arguments[position], DEFINED)
+            elif position not in self._reading.released:
+                pass_on(self._run, self._state, self._site, position, declared)
+
+    def _test(self, test: spec.Test) -> Test:
+        return compare(self._run.terms, self._state, self._value(test.left), test.comparison, self._value(test.right))
+
+    def may_take(self, outcome: spec.Outcome) -> bool:
+        return all(decide(self._state, self._test(test)) is not False for test in outcome.guard if not _on_result(test))
+
+    def follow(self, number: int, among_several: bool) -> bool:
+        """False if the path cannot be taken."""
+        run, state, site, outcome = self._run, self._state, self._site, self._signature.outcomes[number]
+        if not all(assume(state, self._test(test)) for test in outcome.guard if not _on_result(test)):
+            return False
+        routine = Routine(run, state, site, self._signature, outcome) if self._reading.has_containers else None
+        self._result = self._make_result(outcome)
+        self._result = routine.result(self._result) if routine else self._result
+        if not all(assume(state, self._test(test)) for test in outcome.guard if _on_result(test)):
+            return False
+        if among_several:
+            turn(run, state, number, self._how(outcome), (), None, free=True)
+        # Paths from parameters mean the values that they had when the call began.
+        released = [(path, self._value(path), name) for path, name in self._reading.releases[number]]
+        handed = [self._value(path) for path in self._reading.handed_over[number]]
+        stores = [
+            (self._value(Path(each.target.root, each.target.steps[:-1])), self._source(each, outcome))
+            for each in outcome.effects
+            if isinstance(each, spec.Set) and each.target != RESULT
+        ]
+        for path, value, _ in released:
+            self._require(path, value, FREEABLE)
+        if routine:
+            routine.apply(self._result)
+        self._write_arguments(outcome, routine is not None)
+        for value in handed:
+            if not routine:
+                memory.forget_reachable(run, state, value)
+            memory.expose(state, [value])
+        for address, value in stores:
+            if isinstance(address, Term) and range_of(state, address) != ZERO:
+                memory.store(run, state, address, value)
+        for _, value, name in released:
+            verb = "closed" if name == CLOSED else "deleted" if site.title.startswith("operator ") else "freed"
+            set_mark(run, state, value, mark_here(run, name, f"it is {verb} here"))
+        for each in outcome.states:
+            self._enter(self._value(each.path), each.names[0])
+        site.finish(state, self._result, outcome.throws)
+        return True
+
+    def _how(self, outcome: spec.Outcome) -> str:
+        if outcome.throws or range_of(self._state, self._result) == ZERO:
+            how = "throws" if outcome.throws else "returns null" if self._site.step.returns.target else "returns 0"
+            return f"when '{self._site.title}' {how}"
+        return ""
+
+    def _make_result(self, outcome: spec.Outcome) -> Value:
+        run, site = self._run, self._site
+        given = next((each for each in outcome.effects if isinstance(each, spec.Set) and each.target == RESULT), None)
+        says_null = spec.Test(RESULT, "==", 0) in outcome.guard or (given is not None and given.source == 0)
+        if says_null and self._reading.allocates and any(map(_on_result, outcome.guard)):
+            self._state.exhausted = True
+            return Zero(Source.EXHAUSTED, born(site.step.at, f"'{site.title}' may fail", site.title))
+        return self._source(given or spec.Set(RESULT, spec.New(None)), outcome)
+
+    def _source(self, effect: spec.Set, outcome: spec.Outcome) -> Value:
+        run, site, source = self._run, self._site, effect.source
+        if not isinstance(source, spec.New):
+            if source == 0:
+                return Zero(Source.RETURNED, born(site.step.at, f"it comes from '{site.title}'", site.callee))
+            return self._value(source)
+        said = {each.names[0] for each in outcome.states if each.path == effect.target}
+        target = site.step.returns.target if effect.target == RESULT else None
+        is_new = source.share is True and not self._reading.is_shared(source) or Quality.UNDEFINED in said
+        sort = Sort.LOCAL if Quality.STACK in said else Sort.NEW if is_new or Quality.ZEROED in said else Sort.UNKNOWN
+        words = "it is allocated here" if sort is not Sort.UNKNOWN else f"it comes from '{site.title}'"
+        birth = born(site.step.at, words, site.title)._replace(
+            record=target.record if target and source.blank else "",
+            family=source.family,
+            nullable=Quality.NULLABLE in said,
+            arbitrary=Quality.ARBITRARY in said,
+        )
+        made = run.fresh(sort, birth, effect.target)
+        if sort is not Sort.UNKNOWN:
+            self._state.fills[made] = Blank.UNKNOWN
+        if source.nonnull:
+            assume(self._state, (made, NONZERO))
+        family = run.world.program.specs.families.get(source.family or "")
+        if family and family.states:
+            set_mark(run, self._state, made, mark_here(run, family.states[0], f"it starts as '{family.states[0]}' here"))
+        return made
+
+    def _write_arguments(self, outcome: spec.Outcome, keeps_containers: bool) -> None:
+        run, state, site = self._run, self._state, self._site
+        for position, (value, declared) in enumerate(zip(site.arguments, site.declared(run), strict=True)):
+            given = site.step.arguments[position].type
+            if isinstance(value, Term) and given.target and given.target.kind is TypeKind.FUNCTION:
+                name = str(value.name) if value.sort is Sort.FUNCTION else ""
+                if not keeps_containers or position not in self._reading.destroyers:
+                    memory.clobber(state, run.world.writes(name), also=[each for each in site.arguments if isinstance(each, Term)])
+            elif position in self._reading.untouched or given.kind is TypeKind.NUMBER:
+                continue
+            elif not (given.target and run.layout.container(given.target.record)):
+                memory.forget_reachable(run, state, value, shallow_too=not is_read_only(declared or given))
+        for effect in outcome.effects:
+            if isinstance(effect, spec.Overwrite) and isinstance(target := self._value(effect.target), Term):
+                if state.fills.get(target.base, Blank.UNDEFINED) is Blank.UNDEFINED and target.private:
+                    state.fills[target.base] = Blank.UNKNOWN  # it may go on past the member that it starts at
+                if effect.source:
+                    memory.expose(state, [self._value(effect.source)])
+        if isinstance(site.into, Term):
+            memory.forget(run, state, site.into)
+
+    def _enter(self, value: Value, name: str) -> None:
+        run, state = self._run, self._state
+        if not isinstance(value, Term):
+            return
+        if name in (Quality.DEFINED, Quality.UNDEFINED):
+            memory.forget(run, state, value, Blank.UNKNOWN if name == Quality.DEFINED else Blank.UNDEFINED)
+        elif name == Quality.ZEROED:
+            memory.forget(run, state, value, Zero(Source.ASSIGNED, born(run.step.at, "it is filled with zeros here")))
+        elif name not in _QUALITIES:
+            set_mark(run, state, value, mark_here(run, name, f"it becomes '{name}' here"))
+
+
+def _on_result(test: spec.Test) -> bool:
+    return test.left.root == RETURN or (isinstance(test.right, Path) and test.right.root == RETURN)

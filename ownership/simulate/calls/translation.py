@@ -1,0 +1,87 @@
+"""A callee's terms in the words of one path of its caller."""
+
+from ownership.findings.warning import Note
+from ownership.ir.types import Field
+from ownership.simulate.calls.site import Site
+from ownership.simulate.containers import members
+from ownership.simulate.machine import arithmetic, memory
+from ownership.simulate.machine.conditions import GAP, Test, as_unsigned, gap_in, resolved
+from ownership.simulate.machine.ranges import Range
+from ownership.simulate.machine.run import Run
+from ownership.simulate.machine.state import State
+from ownership.simulate.machine.terms import Sort, Source, Term, Value, Zero
+from ownership.simulate.model import RESULT_POSITION
+
+_DEEPEST = 5
+
+
+class Translation:
+    """Use it before the call changes anything, since it reads the path's memory."""
+
+    def __init__(self, run: Run, state: State, site: Site) -> None:
+        self._run, self._state, self._site = run, state, site
+        self._known: dict[Term, Value] = {}
+
+    def value(self, value: Value) -> Value:
+        if isinstance(value, int):
+            return self._zero(value) if isinstance(value, Zero) else value
+        known = self._known.get(value)
+        if known is None:
+            known = self._known[value] = self._step(value) if value.steps else self._symbol(value)
+        return known
+
+    def test(self, term: Term, allowed: Range) -> Test:
+        if term.sort is Sort.COMPUTED and term.name == GAP and not term.steps:
+            left, right = map(self._defined, term.parts)
+            return gap_in(self._run.terms, self._state, left, right, allowed)
+        return self._defined(term), allowed
+
+    def _defined(self, value: Value) -> Value:
+        known = self.value(value)
+        return self._run.unknown(value) if isinstance(known, Term) and known.sort is Sort.UNDEFINED else known
+
+    def _zero(self, zero: Zero) -> Zero:
+        if zero.birth.cause is None:
+            return zero
+        at, source = self._site.step.at, zero.source if zero.source is Source.EXHAUSTED else Source.RETURNED
+        birth = zero.birth.through(Note(at, f"it comes from '{self._site.title}'"))
+        return Zero(source, birth._replace(cause=at, name=self._site.callee))
+
+    def _step(self, term: Term) -> Value:
+        base, step, run = self.value(term.parent), term.step, self._run
+        if isinstance(step, Field):
+            return arithmetic.member(run.layout, base, step)
+        assert step is not None
+        if not step.stride:
+            return arithmetic.plus(base, step.constant)
+        index = arithmetic.plus(self._defined(step.symbol) if step.symbol else 0, step.constant)
+        return arithmetic.offset(run.terms, base, resolved(self._state, index), step.stride)
+
+    def _symbol(self, term: Term) -> Value:
+        run, site, sort = self._run, self._site, term.sort
+        if sort is Sort.PARAMETER:
+            assert isinstance(term.name, int)
+            given = site.into if term.name == RESULT_POSITION else next(iter(site.arguments[term.name :]), None)
+            return run.unknown(term) if given is None else given
+        if sort is Sort.INITIAL:
+            address = self.value(term.parts[0])
+            if not isinstance(address, Term) or address.sort is Sort.UNDEFINED or self._state.is_released(address):
+                return run.unknown(term)
+            value = members.load(run, self._state, address)
+            return memory.load(run, self._state, address) if value is None else value
+        if sort is Sort.COMPUTED:
+            return self._computed(term)
+        if sort in (Sort.GLOBAL, Sort.FUNCTION, Sort.LITERAL):
+            return run.terms.symbol(sort, term.name)
+        birth = term.birth
+        if sort is Sort.NEW or birth.nullable or birth.arbitrary:
+            birth = birth.through(Note(site.step.at, f"it comes from '{site.title}'"))._replace(cause=site.step.at)
+        return run.fresh(Sort.ENDED if sort is Sort.LOCAL else sort, birth, term)
+
+    def _computed(self, term: Term) -> Value:
+        parts = tuple(resolved(self._state, self._defined(part)) for part in term.parts)
+        if any(isinstance(part, Term) and part.depth >= _DEEPEST for part in parts):
+            return self._run.unknown(term)
+        if term.name == "unsigned" and isinstance(parts[0], int):
+            return as_unsigned(self._run.terms, self._state, parts[0])
+        return arithmetic.compute(self._run.terms, str(term.name), parts)

@@ -1,0 +1,113 @@
+"""Values made from others: sums, members, elements and C's operators."""
+
+import operator
+from collections.abc import Callable
+
+from ownership.ir.types import Field, TypeKind
+from ownership.program.layout import Layout
+from ownership.simulate.machine.terms import Index, Sort, Term, Terms, Value
+
+_LARGEST = 1 << 64
+_OPERATORS: dict[str, Callable[[int, int], int]] = {
+    "+": operator.add,
+    "-": operator.sub,
+    "distance": operator.sub,
+    "*": operator.mul,
+    "/": lambda left, right: abs(left) // abs(right) * (1 if (left < 0) == (right < 0) else -1),
+    "%": lambda left, right: abs(left) % abs(right) * (-1 if left < 0 else 1),
+    "&": operator.and_,
+    "|": operator.or_,
+    "^": operator.xor,
+    "<<": operator.lshift,
+    ">>": operator.rshift,
+}
+
+
+def linear(term: Term) -> tuple[Term, int]:
+    """A number as a symbol and a constant."""
+    step = term.step
+    return (term.parent, step.constant) if isinstance(step, Index) and not step.stride else (term, 0)
+
+
+def plus(value: Value, constant: int) -> Value:
+    if isinstance(value, int):
+        return value + constant
+    symbol, more = linear(value)
+    return symbol.at(Index(None, constant + more, 0)) if constant + more else symbol
+
+
+def index_of(address: Term) -> Value:
+    step = address.step
+    if not isinstance(step, Index):
+        return 0
+    return plus(step.symbol, step.constant) if step.symbol else step.constant
+
+
+def offset(terms: Terms, base: Value, index: Value, stride: int) -> Value:
+    """Null stays null, so that the load which follows is seen to go through it."""
+    if isinstance(base, int):
+        return base if base == 0 else compute(terms, "offset", (base, index))
+    if isinstance(base.step, Index) and base.step.stride == stride:
+        base, index = base.parent, compute(terms, "+", (index_of(base), index))
+    symbol, constant = (None, index) if isinstance(index, int) else linear(index)
+    return base.at(Index(symbol, constant, stride)) if symbol or constant else base
+
+
+def member(layout: Layout, base: Value, field: Field) -> Value:
+    if isinstance(base, int):
+        return base
+    if base.steps:
+        base = _holder(layout, base, field.record)
+    return base if layout.is_at_start(field) else base.at(field)
+
+
+def _holder(layout: Layout, address: Term, record: str) -> Term:
+    """The IR goes from a member back to its record without a word, as `container_of` does with a subtraction."""
+    inner = address
+    while isinstance(step := inner.step, Field):
+        if step.record == record:
+            held = layout.type_of(step)
+            return inner.parent if held is None or held.kind is not TypeKind.ARRAY else address
+        inner = inner.parent
+    return address
+
+
+def compute(terms: Terms, symbol: str, operands: tuple[Value, ...], wraps_at: int = 0) -> Value:
+    match operands:
+        case (int(only),) if symbol in ("-", "~"):
+            return _wrapped(-only if symbol == "-" else ~only, wraps_at)
+        case (int(left), int(right)) if _is_defined(symbol, right):
+            return _wrapped(_OPERATORS[symbol](left, right), wraps_at)
+        case (Term() as left, int(right)) if symbol in ("+", "-"):
+            return plus(left, right if symbol == "+" else -right)
+        case (int(left), Term() as right) if symbol in ("+", "*", "&", "|"):
+            return compute(terms, symbol, (right, left), wraps_at)
+        case (Term() as left, int(right)) if (simpler := _by_constant(terms, symbol, left, right)) is not None:
+            return simpler
+        case (Term() as left, Term() as right) if symbol in ("-", "distance") and left.array is right.array:
+            return compute(terms, "-", (index_of(left), index_of(right)), wraps_at)
+    return terms.symbol(Sort.COMPUTED, symbol, operands)
+
+
+def _is_defined(symbol: str, right: int) -> bool:
+    if symbol in ("<<", ">>"):
+        return 0 <= right < 64
+    return symbol in _OPERATORS and (right != 0 or symbol not in ("/", "%"))
+
+
+def _wrapped(number: int, bits: int) -> int:
+    return number % (1 << bits) if bits else number if abs(number) < _LARGEST else number % _LARGEST
+
+
+def _by_constant(terms: Terms, symbol: str, left: Term, right: int) -> Value | None:
+    """Enough of the rules of bits to follow a flag that is set or cleared, and then tested."""
+    if right == 0 and symbol in ("*", "&"):
+        return 0
+    if (right == 1 and symbol in ("*", "/")) or (right == 0 and symbol in ("|", "^", "<<", ">>")):
+        return left
+    if symbol == "&" and left.sort is Sort.COMPUTED and not left.steps and left.name in ("&", "|"):
+        inner, bits = left.parts
+        if isinstance(bits, int) and bits & right in (0, right):
+            untouched = (bits & right == 0) == (left.name == "|")
+            return compute(terms, "&", (inner, right)) if untouched else bits & right
+    return None

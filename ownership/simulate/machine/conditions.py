@@ -1,0 +1,128 @@
+"""Testing and assuming. Every comparison becomes a range on one term, which for two symbols is their gap."""
+
+from ownership.ir.operations import Comparison
+from ownership.ir.types import Field
+from ownership.simulate.machine.arithmetic import index_of, linear, plus
+from ownership.simulate.machine.ranges import AGAINST_ZERO, ALL, NATURAL, NONZERO, Range
+from ownership.simulate.machine.state import VALID, State
+from ownership.simulate.machine.terms import Sort, Term, Terms, Value
+
+GAP = "gap"
+_ADDRESSES = frozenset({Sort.LOCAL, Sort.ENDED, Sort.GLOBAL, Sort.FUNCTION, Sort.LITERAL})
+_OBJECTS = frozenset({Sort.LOCAL, Sort.NEW, Sort.GLOBAL, Sort.FUNCTION})
+
+Test = tuple[Value, Range]
+"""It holds if the value is in the range."""
+
+
+def range_of(state: State, value: Value) -> Range:
+    if isinstance(value, int):
+        return Range(value, value)
+    if value.sort in _ADDRESSES:
+        return NONZERO
+    if value.steps:
+        symbol, constant = linear(value)
+        return range_of(state, symbol).shifted(constant) if constant else state.facts.get(value, NONZERO)
+    known = state.facts.get(value, ALL)
+    if value.sort is Sort.COMPUTED:
+        return known.meet(_by_operator(state, value)) or known
+    return (known.meet(NONZERO) or known) if (value, VALID) in state.used else known
+
+
+def _by_operator(state: State, term: Term) -> Range:
+    match term.name, term.parts:
+        case "&", (_, int(bits)) if bits >= 0:
+            return Range(0, bits)
+        case "|", (_, int(bits)) if bits:
+            return NONZERO
+        case "%", (dividend, int(divisor)) if divisor > 0:
+            return Range(0 if range_of(state, dividend).low >= 0 else 1 - divisor, divisor - 1)
+        case "*" | "<<", (factor, int(by)) if by > 0 and range_of(state, factor).low >= 0:
+            return Range(low=min(range_of(state, factor).low, 1))
+        case "+", (left, right):
+            one, other = range_of(state, left), range_of(state, right)
+            return Range(one.low + other.low, one.high + other.high)
+        case "gap", (left, right):
+            one, other = range_of(state, left), range_of(state, right)
+            return Range(one.low - other.high, one.high - other.low)
+    return ALL
+
+
+def resolved(state: State, value: Value) -> Value:
+    """The constant that a number is known to be, if any."""
+    if isinstance(value, Term) and (known := state.facts.get(linear(value)[0])) and known.low == known.high:
+        return int(known.low) + linear(value)[1]
+    return value
+
+
+def assume(state: State, test: Test) -> bool:
+    """False if the path cannot be taken."""
+    value, allowed = test
+    known = range_of(state, value)
+    if known.is_within(allowed):
+        return True
+    if isinstance(value, int) or (narrowed := known.meet(allowed)) is None:
+        return False
+    symbol, constant = linear(value)
+    state.facts[symbol] = narrowed.shifted(-constant)
+    if symbol.name == GAP and symbol.sort is Sort.COMPUTED:
+        return _pass_on(state, symbol)
+    return True
+
+
+def _pass_on(state: State, gap: Term) -> bool:
+    """From `a < b` and `a >= 0` follows `b > 0`, and from `p == q` that both are null or neither is."""
+    (left, right), between = gap.parts, state.facts[gap]
+    one, other = range_of(state, left), range_of(state, right)
+    if between.low == between.high == 0:
+        return assume(state, (left, other)) and assume(state, (right, one))
+    lefts = Range(other.low + between.low, other.high + between.high)
+    rights = Range(one.low - between.high, one.high - between.low)
+    return assume(state, (left, lefts)) and assume(state, (right, rights))
+
+
+def decide(state: State, test: Test) -> bool | None:
+    known = range_of(state, test[0])
+    return True if known.is_within(test[1]) else None if known.meet(test[1]) else False
+
+
+def compare(terms: Terms, state: State, left: Value, comparison: Comparison, right: Value) -> Test:
+    return gap_in(terms, state, left, right, AGAINST_ZERO[comparison])
+
+
+def gap_in(terms: Terms, state: State, left: Value, right: Value, allowed: Range) -> Test:
+    """The test that `left - right` is in a range."""
+    if isinstance(right := resolved(state, right), int):
+        return left, allowed.shifted(right)
+    if isinstance(left := resolved(state, left), int):
+        return right, allowed.negated().shifted(left)
+    if left.array is right.array:
+        return gap_in(terms, state, index_of(left), index_of(right), allowed)
+    if _are_apart(left, right):
+        return terms.symbol(Sort.COMPUTED, "|", (left, 1)), allowed  # some number that is not zero
+    (one, more), (other, less) = linear(left), linear(right)
+    allowed = allowed.shifted(less - more)
+    if (one.serial, len(one.steps)) > (other.serial, len(other.steps)):
+        one, other, allowed = other, one, allowed.negated()
+    return terms.symbol(Sort.COMPUTED, GAP, (one, other)), allowed
+
+
+def _are_apart(one: Term, other: Term) -> bool:
+    if one.base is other.base:
+        return one.parent is other.parent and isinstance(one.step, Field) and isinstance(other.step, Field)
+    if one.sort in _OBJECTS and other.sort in _OBJECTS:
+        return True
+    return (one.private and not other.atoms) or (other.private and not one.atoms)
+
+
+def as_unsigned(terms: Terms, state: State, value: Value) -> Value:
+    """Conversions leave no trace in the IR, so this is where a negative number turns into a large one."""
+    if isinstance(value, int):
+        return value + (1 << 64) if value < 0 else value
+    known = range_of(state, value)
+    if known.low < 0 and (value.sort not in _ADDRESSES and not isinstance(value.step, Field)):
+        symbol, constant = linear(value)
+        if constant < 0 or known.high < 0:
+            value = terms.symbol(Sort.COMPUTED, "unsigned", (value,))
+        assume(state, (symbol if value is plus(symbol, constant) else value, NATURAL))
+    return value

@@ -1,0 +1,216 @@
+"""Reading, writing and forgetting. Where two names may mean one place, a write by either forgets the other."""
+
+from collections.abc import Iterable, Iterator
+
+from ownership.ir.types import Field, Type, TypeKind
+from ownership.simulate.machine.arithmetic import member
+from ownership.simulate.machine.run import Run
+from ownership.simulate.machine.state import Blank, Fill, State
+from ownership.simulate.machine.terms import ANYTHING, Index, Sort, Step, Term, Value
+
+_DEEPEST = 5  # loads from the parameters, past which a value is just unknown
+_MOST_COPIED = 24  # members of one record
+
+
+def load(run: Run, state: State, address: Term) -> Value:
+    value = state.cells.get(address)
+    if value is not None:
+        return value
+    if (value := state.seen.get(address)) is not None:
+        return value
+    if address.sort is Sort.GLOBAL and not address.steps:
+        if (constant := run.world.constants.get(str(address.name))) is not None:
+            return constant
+        if run.world.program.is_volatile(str(address.name)):
+            return run.unknown(address)
+    fill = fill_at(run, state, address)
+    if fill is None:
+        return run.terms.symbol(Sort.INITIAL, None, (address,))
+    if fill is Blank.UNKNOWN:
+        state.seen[address] = value = run.unknown(address)
+        return value
+    return run.undefined(address) if fill is Blank.UNDEFINED else fill
+
+
+def fill_at(run: Run, state: State, address: Term) -> Fill | None:
+    """What an address holds that no cell has. None is what it held when the function began."""
+    whole = address
+    while (fill := state.fills.get(whole)) is None and whole.steps:
+        whole = whole.parent
+    if fill is None and address.private:
+        fill = Blank.UNDEFINED if address.sort is Sort.LOCAL and address.birth.name else Blank.UNKNOWN
+    if fill is Blank.UNKNOWN or address.depth >= _DEEPEST or address.sort in (Sort.LITERAL, Sort.ENDED):
+        return Blank.UNKNOWN
+    changed = state.clobbered if not address.private else state.stray if address.base in state.escaped else 0
+    if address.mask & changed & ~ANYTHING or changed & ANYTHING:
+        return Blank.UNKNOWN
+    written = (cell for cell in (*state.cells, *state.fills) if cell.base is address.base and cell is not whole)
+    if any(_may_overlap(run, cell.steps, address.steps) and not _holds(state, cell, whole) for cell in written):
+        return Blank.UNKNOWN
+    if fill is not None and _is_part_of_number(run, address):
+        return Blank.UNKNOWN
+    is_modelled = isinstance(address.step, Field) and run.layout.is_modelled(address.step)
+    return Blank.UNKNOWN if is_modelled and fill is Blank.UNDEFINED else fill
+
+
+def _is_part_of_number(run: Run, address: Term) -> bool:
+    """Whether an address is that of a byte of a variable or a member that is no array."""
+    if not isinstance(address.step, Index):
+        return False
+    step, name = address.parent.step, address.name
+    held = run.layout.type_of(step) if isinstance(step, Field) else run.function.variables.get(str(name))
+    return held is not None and held.kind is not TypeKind.ARRAY
+
+
+def _holds(state: State, outer: Term, inner: Term) -> bool:
+    """Whether a fill was laid over a wider one."""
+    return outer in state.fills and outer not in state.cells and inner.is_within(outer)
+
+
+def _may_overlap(run: Run, one: tuple[Step, ...], other: tuple[Step, ...]) -> bool:
+    """Casts are not in the IR, so places are apart only if both are reached by the same types."""
+    for position in range(max(len(one), len(other))):
+        left, right = one[position : position + 1], other[position : position + 1]
+        if left == right:
+            continue
+        match (*left, *right):
+            case Field(record), Field(rival):
+                return not run.layout.are_side_by_side(record, rival)
+            case Index(symbol, _, stride), Index(rival_symbol, _, rival_stride):
+                return symbol is not rival_symbol or stride != rival_stride
+        indexed, plain = (one, other) if left and isinstance(left[0], Index) else (other, one)
+        step = indexed[position] if position < len(indexed) else None
+        if not isinstance(step, Index) or step.symbol:
+            return True
+        # The other is in element 0, whose index is left out.
+        return _is_record(indexed[position + 1 :]) != _is_record(plain[position:])
+    return True
+
+
+def _is_record(steps: tuple[Step, ...]) -> bool:
+    return bool(steps) and isinstance(steps[0], Field)
+
+
+def store(run: Run, state: State, address: Term, value: Value, pointer: bool = False) -> None:
+    base, cells = address.base, state.cells
+    run.written.add(address)
+    mask = _aliases_of(address, pointer)
+    if mask & ANYTHING or (mask and base.atoms):
+        clobber(state, mask)
+    elif mask:
+        state.clobbered |= mask
+    for table in (cells, state.seen):
+        for cell in [
+            cell
+            for cell in table
+            if (cell.mask & mask and not cell.private if cell.base is not base else cell is not address)
+            and (cell.base is not base or _may_overlap(run, cell.steps, address.steps))
+        ]:
+            if table is cells:
+                _lose(state, cell)
+            else:
+                del table[cell]
+    state.seen.pop(address, None)
+    cells[address] = value
+    if isinstance(value, Term) and value.private and (not base.private or base in state.escaped):
+        expose(state, [value])
+
+
+def _aliases_of(address: Term, pointer: bool) -> int:
+    """The places in other objects that a write may reach."""
+    if address.private or address.sort is Sort.GLOBAL:
+        return 0
+    if any(isinstance(step, Field) for step in address.steps):
+        return address.mask & ~ANYTHING
+    if pointer and not address.steps and address.sort is not Sort.PARAMETER:
+        return address.mask  # a pointer to a link, which may be any member
+    return address.mask & ~ANYTHING if address.base.atoms else 0
+
+
+def _lose(state: State, cell: Term) -> None:
+    """A caller must still learn that the cell was written."""
+    lost = state.cells.pop(cell)
+    state.fills[cell] = Blank.UNKNOWN
+    if isinstance(lost, Term) and lost.private:
+        expose(state, [lost])
+
+
+def clobber(state: State, mask: int, also: Iterable[Term] = ()) -> None:
+    """Something wrote these places, in any object that it could reach or in those given.
+
+    A write that could be to anything spares dangling pointers, or one call to a logger would hide them all.
+    """
+    state.clobbered |= mask
+    state.stray |= mask
+    if also:
+        expose(state, also)
+    named = mask & ~ANYTHING
+    for table in (state.cells, state.seen):
+        reached = [each for each in table.items() if each[0].mask & mask]
+        for cell, value in reached:
+            dangles = not cell.mask & named and isinstance(value, Term) and state.is_released(value)
+            if not dangles and (not cell.private or cell.base in state.escaped):
+                del table[cell]
+                if table is state.cells and not cell.private:
+                    state.fills[cell] = Blank.UNKNOWN
+
+
+def reachable(state: State, values: Iterable[Value]) -> Iterator[Term]:
+    """The objects that these lead to, by the cells that were written."""
+    pending = [each.base for each in values if isinstance(each, Term)]
+    found = set(pending)
+    while pending:
+        yield (base := pending.pop())
+        for cell, value in state.cells.items():
+            if cell.base is base and isinstance(value, Term) and value.base not in found:
+                found.add(value.base)
+                pending.append(value.base)
+
+
+def expose(state: State, values: Iterable[Value]) -> None:
+    """From now on, pointers that are not followed may reach these objects."""
+    state.escaped = state.escaped.union(each for each in reachable(state, values) if each.private)
+
+
+def forget(run: Run, state: State, address: Term, fill: Fill = Blank.UNKNOWN) -> None:
+    """The record or the array at an address is overwritten."""
+    whole = address.array if fill is Blank.UNKNOWN else address
+    run.filled.add(whole)
+    for table in (state.cells, state.seen, state.fills):
+        for cell in [cell for cell in table if cell.base is whole.base and cell.is_within(whole)]:
+            del table[cell]
+    state.fills[whole] = fill
+
+
+def forget_reachable(run: Run, state: State, value: Value, shallow_too: bool = True) -> None:
+    """Something that is not followed got a pointer, and may have written all that it leads to."""
+    if not isinstance(value, Term) or value.sort in (Sort.LITERAL, Sort.FUNCTION):
+        return
+    held = [each for cell, each in state.cells.items() if cell.base is value.base and cell.is_within(value.array)]
+    for base in list(reachable(state, held)) if held else ():
+        if base.private and base is not value.base:
+            forget(run, state, base)
+    if shallow_too:
+        forget(run, state, value)
+
+
+def copy(run: Run, state: State, target: Term, source: Value, type_: Type) -> None:
+    leaves = run.layout.leaves(type_.record) if type_.kind is TypeKind.RECORD else ()
+    paths = [leaf.fields for leaf in leaves if leaf.always and leaf.type.kind is not TypeKind.RECORD]
+    values = []
+    if isinstance(source, Term):
+        if len(paths) != len(leaves) or not 0 < len(paths) <= _MOST_COPIED:
+            expose(state, [each for cell, each in state.cells.items() if cell.is_within(source)])
+        values = [(path, load(run, state, reach(run, source, path))) for path in paths[:_MOST_COPIED]]
+    if len(values) != len(leaves) or not values:
+        forget(run, state, target)
+    for path, value in values:
+        store(run, state, reach(run, target, path), value)
+
+
+def reach(run: Run, address: Term, fields: Iterable[Field]) -> Term:
+    for field in fields:
+        reached = member(run.layout, address, field)
+        assert isinstance(reached, Term)
+        address = reached
+    return address

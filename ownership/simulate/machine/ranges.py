@@ -1,0 +1,65 @@
+"""Sets of integers: an interval, less a few points."""
+
+from __future__ import annotations
+
+from math import inf
+from typing import NamedTuple
+
+from ownership.ir.operations import Comparison
+
+_WIDEST_GAP = 12  # between two ranges that are united exactly
+
+
+class Range(NamedTuple):
+    low: float = -inf
+    high: float = inf
+    holes: frozenset[float] = frozenset()  # all strictly inside
+
+    def has(self, number: float) -> bool:
+        return self.low <= number <= self.high and number not in self.holes
+
+    def shifted(self, by: int) -> Range:
+        return Range(self.low + by, self.high + by, frozenset(each + by for each in self.holes)) if by else self
+
+    def negated(self) -> Range:
+        return Range(-self.high, -self.low, frozenset(-each for each in self.holes))
+
+    def is_within(self, other: Range) -> bool:
+        return other.low <= self.low and self.high <= other.high and not any(map(self.has, other.holes))
+
+    def meet(self, other: Range) -> Range | None:
+        """None if they have nothing in common."""
+        low, high, holes = max(self.low, other.low), min(self.high, other.high), self.holes | other.holes
+        if holes:
+            while low in holes:
+                low += 1
+            while high in holes:
+                high -= 1
+            holes = frozenset(each for each in holes if low < each < high)
+        return Range(low, high, holes) if low <= high else None
+
+    def join(self, other: Range) -> Range:
+        """Their union, and what lies between if that is too much to leave out."""
+        low, high = self._between(other)
+        between = range(int(low), int(high)) if 0 < high - low <= _WIDEST_GAP else ()
+        holes = (each for each in (*self.holes, *other.holes, *between) if not (self.has(each) or other.has(each)))
+        return Range(min(self.low, other.low), max(self.high, other.high), frozenset(holes))
+
+    def joins_exactly(self, other: Range) -> bool:
+        low, high = self._between(other)
+        return high - low <= _WIDEST_GAP
+
+    def _between(self, other: Range) -> tuple[float, float]:
+        return min(self.high, other.high) + 1, max(self.low, other.low)
+
+
+ALL, ZERO, NONZERO, NATURAL = Range(), Range(0, 0), Range(holes=frozenset({0})), Range(low=0)
+
+AGAINST_ZERO: dict[Comparison, Range] = {
+    "==": ZERO,
+    "!=": NONZERO,
+    "<": Range(high=-1),
+    "<=": Range(high=0),
+    ">": Range(low=1),
+    ">=": NATURAL,
+}

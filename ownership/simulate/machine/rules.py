@@ -1,0 +1,177 @@
+"""The consistency rules. A value that breaks one is a fault; one that comes from the caller is left to the caller."""
+
+from ownership.ir.operations import Operand
+from ownership.ir.types import Field
+from ownership.simulate.machine.arithmetic import index_of, linear
+from ownership.simulate.machine.conditions import range_of
+from ownership.simulate.machine.ranges import ZERO
+from ownership.simulate.machine.run import Run
+from ownership.simulate.machine.state import CLOSED, COUNTED, DEFINED, FREED, RELEASED, Mark, Need, Rule, State
+from ownership.simulate.machine.terms import Birth, Index, Sort, Source, Term, Value, Zero
+from ownership.simulate.model import Breach, Culprit, Demand, Fault, Guard, Use
+
+_OF_POINTERS = frozenset({Rule.LIVE, Rule.VALID, Rule.FREEABLE, Rule.STATE})
+_FROM_CALLERS = frozenset({Sort.PARAMETER, Sort.INITIAL, Sort.COMPUTED})
+_NOT_HEAP = {Sort.LOCAL: "on the stack", Sort.ENDED: "on the stack", Sort.GLOBAL: "static", Sort.LITERAL: "a literal"}
+_FATAL = frozenset({Breach.NULL, Breach.ZERO})
+_MOST_GUARDS = 3  # under which one need is recorded
+_DEEPEST = 2
+
+
+def require(run: Run, state: State, value: Value, need: Need, operand: Operand | None, callee: str = "") -> bool:
+    """False if the path ends here."""
+    culprit = breach(run, state, value, need)
+    subject = subject_of(value, need)
+    if culprit is None and (subject is None or (subject, need) in state.used):
+        return True
+    use = Use(run.function, run.step, operand, state.trail, callee)
+    if subject is not None and (subject, need) not in state.used and is_callers(state, subject, need):
+        defer(run, state, subject, need, use)
+    if culprit is not None:
+        report(run, state, culprit, need, use)
+    return rely(state, subject, need, culprit)
+
+
+def rely(state: State, subject: Term | None, need: Need, culprit: Culprit | None) -> bool:
+    """A path goes on as if the need were met, if it can."""
+    if culprit is not None:
+        if culprit.breach in _FATAL:
+            return False
+        state.edges = 0
+    if subject is not None:
+        state.used.add((subject, need))
+    return True
+
+
+def subject_of(value: Value, need: Need) -> Term | None:
+    """What there is to remember of a need."""
+    if isinstance(value, int):
+        return None
+    if value.sort in _FROM_CALLERS:
+        return value if need.rule in (Rule.FREEABLE, Rule.DIVISOR, Rule.WITHIN) else value.base
+    return value.base if need.rule is Rule.VALID and value.sort in (Sort.NEW, Sort.UNKNOWN) else None
+
+
+def is_callers(state: State, subject: Term, need: Need) -> bool:
+    if subject.atoms or subject.depth > _DEEPEST or subject.base in state.marks:
+        return False
+    if subject.sort is Sort.COMPUTED:
+        return need.rule in (Rule.DIVISOR, Rule.WITHIN)
+    if need is DEFINED and subject.parts:  # a global always has a value
+        return isinstance(address := subject.parts[0], Term) and address.sort is not Sort.GLOBAL
+    return True
+
+
+def guard_of(state: State) -> Guard:
+    return {term: known for term, known in state.facts.items() if not term.atoms}
+
+
+def defer(run: Run, state: State, subject: Term, need: Need, use: Use, certain: bool = True) -> None:
+    demands = run.demands.setdefault((subject, need), [])
+    if len(demands) == _MOST_GUARDS or any(_implies(state.facts, each.guard) for each in demands):
+        return
+    certain = certain and not state.vague and all(turn.subject and not turn.subject.atoms for turn in state.trail)
+    demands.append(Demand(guard_of(state), use, certain))
+
+
+def _implies(facts: Guard, guard: Guard) -> bool:
+    return all(term in facts and facts[term].is_within(known) for term, known in guard.items())
+
+
+def report(run: Run, state: State, culprit: Culprit, need: Need | None, use: Use, free: bool = True) -> None:
+    if culprit.birth.cause is None:  # nothing says that the path is ever taken
+        run.safe |= state.edges
+        return
+    trails = [each.trail for each in run.batch]
+    shared = next(
+        (count for count, turn in enumerate(state.trail) if any(each[count : count + 1] != (turn,) for each in trails)),
+        len(state.trail),
+    )
+    run.faults.append(Fault(culprit, need, use, state.edges, shared, free and not state.vague, guard_of(state)))
+
+
+def breach(run: Run, state: State, value: Value, need: Need) -> Culprit | None:
+    rule = need.rule
+    if isinstance(value, Term):
+        if value.sort is Sort.UNDEFINED:
+            return Culprit(Breach.UNDEFINED, value.birth, value.birth)
+        if rule is Rule.DEFINED:
+            return None
+        if rule in _OF_POINTERS and (mark := state.marks.get(value.base)) and mark.state != COUNTED:
+            if culprit := _by_mark(state, value, need, mark):
+                return culprit
+        elif value.sort is Sort.ENDED and rule is not Rule.FREEABLE:
+            return Culprit(Breach.ENDED, value.birth)
+    if rule is Rule.VALID:
+        return _null(run, state, value if isinstance(value, int) else value.base)
+    if rule is Rule.FREEABLE and isinstance(value, Term):
+        return _not_a_block(run, state, value)
+    if rule is Rule.DIVISOR:
+        return _zero(run, state, value)
+    if need.allowed and not (known := range_of(state, value)).meet(need.allowed):
+        number = str(int(known.low)) if known.low == known.high else ""
+        return Culprit(Breach.OUT_OF_RANGE, Birth(run.step.at), detail=number)
+    return None
+
+
+def _by_mark(state: State, value: Term, need: Need, mark: Mark) -> Culprit | None:
+    if mark.state not in RELEASED:
+        wrong = need.states and mark.state not in need.states
+        return Culprit(Breach.WRONG_STATE, mark.birth, value.birth, mark.state) if wrong else None
+    known = range_of(state, value.base)
+    if known == ZERO or (mark.state == CLOSED and known.high < 0):  # there was nothing to release
+        return None
+    again = need.rule is Rule.FREEABLE
+    if mark.state == FREED:
+        which = Breach.FREED_AGAIN if again else Breach.FREED
+    else:
+        which = Breach.CLOSED_AGAIN if again else Breach.CLOSED
+    guessed = value.base in state.shuffled and not all(map(state.is_released, state.shuffled))
+    return Culprit(which, mark.birth, value.birth, doubtful=guessed)
+
+
+def _null(run: Run, state: State, pointer: Value) -> Culprit | None:
+    if isinstance(pointer, Term) and pointer.sort in (Sort.LOCAL, Sort.GLOBAL):
+        return None
+    if (zero := zero_of(state, pointer)) is not None:
+        exhausted = zero.source is Source.EXHAUSTED or (state.exhausted and zero.source is Source.RETURNED)
+        wanted = not exhausted or run.world.options.unchecked_allocation
+        return Culprit(Breach.NULL, zero.birth if wanted else Birth(), source=zero.source)
+    if isinstance(pointer, Term) and (pointer.sort is Sort.NEW or pointer.birth.nullable):
+        wanted = pointer.birth.nullable or run.world.options.unchecked_allocation
+        if wanted and range_of(state, pointer).has(0):
+            return Culprit(Breach.UNTESTED, pointer.birth, pointer.birth)
+    return None
+
+
+def _zero(run: Run, state: State, divisor: Value) -> Culprit | None:
+    if (zero := zero_of(state, divisor)) is not None:
+        birth = zero.birth if isinstance(divisor, Zero | Term) else Birth(run.step.at)
+        return Culprit(Breach.ZERO, birth, source=zero.source)
+    if isinstance(divisor, Term) and divisor.birth.arbitrary and range_of(state, divisor).has(0):
+        return Culprit(Breach.MAY_BE_ZERO, divisor.birth)
+    return None
+
+
+def zero_of(state: State, value: Value) -> Zero | None:
+    """A value that is known to be zero, with the reason. One that only a callee's test made so has no cause."""
+    if isinstance(value, int):
+        return value if isinstance(value, Zero) else None if value else Zero(Source.ASSIGNED, Birth())
+    symbol, constant = linear(value)
+    known = state.facts.get(symbol)
+    if known is None or not known.low == known.high == -constant:
+        return None
+    turn = next((each for each in reversed(state.trail) if each.subject is symbol and each.block is not None), None)
+    if turn:
+        return Zero(Source.TESTED, Birth(turn.at))
+    return Zero(Source.EXHAUSTED, value.birth) if value.sort is Sort.NEW else Zero(Source.TESTED, Birth())
+
+
+def _not_a_block(run: Run, state: State, address: Term) -> Culprit | None:
+    here = Birth((run.step.at, address.name))
+    if where := _NOT_HEAP.get(address.sort):
+        return Culprit(Breach.NOT_HEAP, here, detail=where)
+    if address.sort is not Sort.NEW or len(address.steps) != 1 or isinstance(address.step, Field):
+        return None
+    moved = isinstance(address.step, Index) and address.step.stride and not range_of(state, index_of(address)).has(0)
+    return Culprit(Breach.INSIDE, here, address.birth) if moved else None

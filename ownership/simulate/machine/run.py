@@ -1,0 +1,87 @@
+"""What all the paths of one function share."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable
+
+from ownership.ir.operations import FunctionAddress, Global, Local, Operand, Operation, Terminator
+from ownership.ir.types import TypeKind, plain_name
+from ownership.ir.units import Function
+from ownership.simulate.machine.state import Need, State
+from ownership.simulate.machine.terms import Birth, Sort, Source, Term, Terms, Value, Zero, born
+from ownership.simulate.model import Demand, Fault
+from ownership.simulate.world import World
+
+
+class Run:
+    def __init__(self, world: World, function: Function) -> None:
+        self.world = world
+        self.layout = world.program.layout
+        self.function = function
+        self.terms = Terms()
+        self.step: Operation | Terminator = function.blocks[0].terminator
+        self.batch: list[State] = []  # the paths that are at that step
+        self.tick = 0  # counts steps. Paths that take one together get the same new symbols, and so can merge.
+        self.work = 0
+        self.written: set[Term] = set()  # in the innermost loop
+        self.filled: set[Term] = set()
+        self.demands: dict[tuple[Term, Need], list[Demand]] = {}
+        self.faults: list[Fault] = []
+        self.safe = 0  # the edges after which some path came to no harm
+        self.weak = 0  # the edges that a programmer may well know are never taken
+        self._edges: dict[Hashable, int] = {}
+        self._locals: dict[str, Term] = {}
+
+    def begin(self, step: Operation | Terminator, batch: list[State]) -> None:
+        self.step, self.batch = step, batch
+        self.tick += 1
+        self.work += len(batch)
+
+    def edge(self, name: Hashable) -> int:
+        return self._edges.setdefault(name, 2 << len(self._edges))
+
+    def value(self, state: State, operand: Operand) -> Value:
+        if isinstance(operand, str):
+            value = state.registers.get(operand)
+            return self._unassigned(operand) if value is None else value
+        match operand:
+            case int():
+                return operand
+            case Local(name):
+                return self.local(name)
+            case Global(name):
+                return self.terms.symbol(Sort.GLOBAL, name)
+            case FunctionAddress(name):
+                return self.terms.symbol(Sort.FUNCTION, self.world.program.resolve(name, self.function))
+        return self.terms.symbol(Sort.LITERAL, operand)
+
+    def kept(self, state: State, operand: Operand) -> Value:
+        """A value that goes somewhere. A zero remembers that it was written here."""
+        return self.zero() if operand == 0 else self.value(state, operand)
+
+    def zero(self) -> Zero:
+        return Zero(Source.ASSIGNED, born(self.step.at, ""))
+
+    def local(self, name: str) -> Term:
+        if name not in self._locals:
+            held = self.function.variables.get(name)
+            record = held.record if held and held.kind is TypeKind.RECORD else ""
+            self._locals[name] = self.terms.symbol(Sort.LOCAL, name, birth=self._variable(name)._replace(record=record))
+        return self._locals[name]
+
+    def unknown(self, which: Hashable = None) -> Term:
+        return self.terms.symbol(Sort.UNKNOWN, (self.tick, which))
+
+    def fresh(self, sort: Sort, birth: Birth, which: Hashable = None) -> Term:
+        return self.terms.symbol(sort, (self.tick, which), birth=birth)
+
+    def undefined(self, address: Term) -> Term:
+        return self.terms.symbol(Sort.UNDEFINED, address, birth=address.birth)
+
+    def _unassigned(self, register: str) -> Term:
+        birth = self._variable(register)
+        return self.terms.symbol(Sort.UNDEFINED if birth.name else Sort.UNKNOWN, register, birth=birth)
+
+    def _variable(self, name: str) -> Birth:
+        """A temporary has no name."""
+        return Birth((self.function.name, name), name="" if name.startswith(("%", "$")) else plain_name(name))

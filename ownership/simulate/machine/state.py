@@ -1,0 +1,127 @@
+"""What one path knows at one point."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from enum import Enum
+from typing import NamedTuple
+
+from ownership.findings.warning import Note
+from ownership.ir.types import Location, Type
+from ownership.ir.units import Function
+from ownership.simulate.machine.ranges import Range
+from ownership.simulate.machine.terms import Birth, Term, Value, Zero
+
+RETURNED, RAISED = "%returned", "%raising"
+"""The registers of a path that has left its function."""
+
+
+class Rule(Enum):
+    """What a step asks of a value. Each of the first four includes those before it."""
+
+    DEFINED = "defined"
+    LIVE = "live"  # not released
+    VALID = "valid"  # not null
+    FREEABLE = "freeable"  # but it may be null
+    DIVISOR = "divisor"
+    WITHIN = "within"
+    STATE = "state"
+
+    __hash__ = object.__hash__
+
+
+class Need(NamedTuple):
+    rule: Rule
+    allowed: Range | None = None
+    states: tuple[str, ...] = ()
+    words: str = ""  # the requirement, as its spec has it
+
+
+DEFINED, LIVE, VALID, FREEABLE, DIVISOR = map(Need, (Rule.DEFINED, Rule.LIVE, Rule.VALID, Rule.FREEABLE, Rule.DIVISOR))
+
+FREED, CLOSED, COUNTED = "$freed", "$closed", "$counted"
+RELEASED = frozenset({FREED, CLOSED})
+
+
+class Mark(NamedTuple):
+    """The state of an object: one of the above, or one that its family names."""
+
+    state: str
+    birth: Birth = Birth()
+    references: int = 0  # if it is `COUNTED`
+
+
+class Blank(Enum):
+    """What memory holds that has not been written since."""
+
+    UNDEFINED = "undefined"
+    UNKNOWN = "unknown"
+
+
+Fill = Blank | Zero
+
+
+class Turn(NamedTuple):
+    """An assumption: the way that a branch went, or the way that a call ended."""
+
+    edge: int  # its bit
+    at: Location
+    function: Function
+    subject: Term | None = None  # what it is about
+    block: int | None = None  # whose branch it is, and whether that held
+    holds: bool = True
+    notes: tuple[Note, ...] = ()  # of a call
+    inner: tuple[Turn, ...] = ()  # the callee's own
+    free: bool = False  # nothing in the program can stand in its way
+
+
+class Cleared(NamedTuple):
+    """A caller's container has dropped all its elements, also those that only the caller knows of."""
+
+    items: Term
+    element: Type | int  # a type with a destructor, or the position of a spec's type variable
+    birth: Birth
+
+
+@dataclass(slots=True)
+class State:
+    registers: dict[str, Value] = field(default_factory=dict)  # one that is missing has no value
+    cells: dict[Term, Value] = field(default_factory=dict)  # what was written, by address
+    seen: dict[Term, Value] = field(default_factory=dict)  # what was read from memory whose history is lost
+    fills: dict[Term, Fill] = field(default_factory=dict)
+    marks: dict[Term, Mark] = field(default_factory=dict)
+    facts: dict[Term, Range] = field(default_factory=dict)
+    used: set[tuple[Term, Need]] = field(default_factory=set)  # what the path has relied on
+    escaped: frozenset[Term] = frozenset()  # the objects that pointers which are not followed may reach
+    shuffled: frozenset[Term] = frozenset()  # the elements whose order in their container is a guess
+    cleared: tuple[Cleared, ...] = ()
+    clobbered: int = 0  # the places that may have changed under another name
+    stray: int = 0  # those of them that were written through a pointer that is not followed
+    edges: int = 1  # those that some path to here took, since its last fault; the first is the entry
+    trail: tuple[Turn, ...] = ()  # what every path to here assumed
+    exhausted: bool = False  # an allocation has failed
+    vague: bool = False  # it also stands for paths that cannot be taken
+
+    def fork(self) -> State:
+        return State(
+            self.registers.copy(),
+            self.cells.copy(),
+            self.seen.copy(),
+            self.fills.copy(),
+            self.marks.copy(),
+            self.facts.copy(),
+            self.used.copy(),
+            self.escaped,
+            self.shuffled,
+            self.cleared,
+            self.clobbered,
+            self.stray,
+            self.edges,
+            self.trail,
+            self.exhausted,
+            self.vague,
+        )
+
+    def is_released(self, term: Term) -> bool:
+        mark = self.marks.get(term.base)
+        return mark is not None and mark.state in RELEASED

@@ -1,0 +1,109 @@
+"""What the simulation of a function yields: a model for its callers, and the faults that it ran into."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from enum import Enum
+from typing import NamedTuple
+
+from ownership.findings.warning import Kind
+from ownership.ir.operations import Operand, Operation, Terminator
+from ownership.ir.units import Function
+from ownership.simulate.machine.ranges import Range
+from ownership.simulate.machine.state import Need, State, Turn
+from ownership.simulate.machine.terms import Birth, Source, Term
+
+Guard = dict[Term, Range]
+
+
+class Use(NamedTuple):
+    """A step that relies on a value, itself or by calling `callee`."""
+
+    function: Function
+    step: Operation | Terminator
+    operand: Operand | None  # None if the value is somewhere behind the arguments
+    trail: tuple[Turn, ...] = ()
+    callee: str = ""
+    inner: Use | None = None  # in the callee, if it has a body
+
+
+class Demand(NamedTuple):
+    """A test that a function leaves to its callers: PREfix's constraint."""
+
+    guard: Guard
+    use: Use
+    certain: bool  # nothing but the guard decides whether the step is reached
+
+
+class Breach(Enum):
+    """What is wrong with a value."""
+
+    UNDEFINED = "undefined"
+    NULL = "null"
+    UNTESTED = "untested"  # it may be null
+    FREED = "freed"
+    FREED_AGAIN = "freed again"
+    CLOSED = "closed"
+    CLOSED_AGAIN = "closed again"
+    WRONG_STATE = "wrong state"
+    ENDED = "ended"
+    NOT_HEAP = "not heap"
+    INSIDE = "inside"
+    ZERO = "zero"
+    MAY_BE_ZERO = "may be zero"
+    OUT_OF_RANGE = "out of range"
+    RETURNS_FREED = "returns freed"
+    RETURNS_LOCAL = "returns local"
+    LEAVES_LOCAL = "leaves local"
+
+
+KINDS = {
+    Breach.UNDEFINED: Kind.UNINITIALIZED,
+    Breach.NULL: Kind.NULL_DEREFERENCE,
+    Breach.UNTESTED: Kind.NULL_DEREFERENCE,
+    Breach.FREED: Kind.USE_AFTER_FREE,
+    Breach.FREED_AGAIN: Kind.DOUBLE_FREE,
+    Breach.CLOSED: Kind.RESOURCE_STATE,
+    Breach.CLOSED_AGAIN: Kind.RESOURCE_STATE,
+    Breach.WRONG_STATE: Kind.RESOURCE_STATE,
+    Breach.ENDED: Kind.STACK_ESCAPE,
+    Breach.NOT_HEAP: Kind.INVALID_FREE,
+    Breach.INSIDE: Kind.INVALID_FREE,
+    Breach.ZERO: Kind.DIVIDE_BY_ZERO,
+    Breach.MAY_BE_ZERO: Kind.DIVIDE_BY_ZERO,
+    Breach.OUT_OF_RANGE: Kind.INVALID_ARGUMENT,
+    Breach.RETURNS_FREED: Kind.USE_AFTER_FREE,
+    Breach.RETURNS_LOCAL: Kind.STACK_ESCAPE,
+    Breach.LEAVES_LOCAL: Kind.STACK_ESCAPE,
+}
+
+
+class Culprit(NamedTuple):
+    """A bad value."""
+
+    breach: Breach
+    birth: Birth  # of what makes it bad: the release, the assignment of null
+    origin: Birth | None = None  # the allocation
+    detail: str = ""
+    source: Source | None = None  # of a zero
+    doubtful: bool = False  # it may well be harmless, however sure the path
+
+
+class Fault(NamedTuple):
+    """One path's breach of one rule."""
+
+    culprit: Culprit
+    need: Need | None
+    use: Use
+    edges: int
+    shared: int  # how many of its turns every path to the step took
+    free: bool  # nothing is known to stand in the way of what happens inside the callee
+    guard: Guard  # what the path assumed of the function's inputs
+
+
+@dataclass
+class Model:
+    """Terms in it are the function's own, and stand for values as they were when it began."""
+
+    outcomes: list[State]
+    demands: dict[tuple[Term, Need], list[Demand]] = field(default_factory=dict)

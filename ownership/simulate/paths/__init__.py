@@ -1,0 +1,1 @@
+"""Which paths are followed, and how they come together again."""

@@ -1,0 +1,158 @@
+"""Take all of a function's paths forward together, block by block, so that every one that can be reached is."""
+
+from collections import defaultdict
+
+from ownership.ir.flow import Flow
+from ownership.ir.operations import Branch, Call, Jump, Return
+from ownership.program.skipping import TooComplexError
+from ownership.simulate.containers import items
+from ownership.simulate.machine.run import Run
+from ownership.simulate.machine.state import State, Turn
+from ownership.simulate.paths.branches import branch, choose
+from ownership.simulate.paths.exits import leave
+from ownership.simulate.paths.loops import Loop, loop_at, widen
+from ownership.simulate.paths.merging import join, tidy
+from ownership.simulate.steps import take_step
+
+_WORK_A_PATH = 100  # steps. Each time that a function has used up so many, it keeps half as many paths.
+_FEWEST_PATHS = 2
+_MOST_WORK = 2_000_000
+_MOST_FORCED_TURNS = 16
+_SMALL_LOOP = 40
+
+
+class Explorer:
+    def __init__(self, run: Run) -> None:
+        self._run = run
+        self._flow = Flow(run.function)
+        self._loops = {head: loop_at(run.function, self._flow, head) for head in self._flow.loop_end}
+        self._waiting: dict[int, list[State]] = defaultdict(list)
+        self._exits: list[State] = []
+        self._stopped = 0  # the edges of the paths that never return
+        self._departures = 0  # how many paths have left a loop
+        self._budget = _WORK_A_PATH * run.world.options.max_paths
+
+    def explore(self, entry: State) -> list[State]:
+        """The paths that return."""
+        self._waiting[0].append(entry)
+        self._visit_all(self._flow.order)
+        if not self._exits:  # otherwise a failed assertion is no way to come to no harm
+            self._run.safe |= self._stopped
+        return self._exits
+
+    @property
+    def _limit(self) -> int:
+        most = self._run.world.options.max_paths
+        return max(most >> min(self._run.work // self._budget, most.bit_length()), min(most, _FEWEST_PATHS))
+
+    def _visit_all(self, blocks: list[int], head: int | None = None) -> None:
+        position = 0
+        while position < len(blocks):
+            block = blocks[position]
+            if block != head and (loop := self._loops.get(block)):
+                self._go_round(loop)
+                position += len(loop.blocks)
+            else:
+                self._visit(block)
+                position += 1
+
+    def _go_round(self, loop: Loop) -> None:
+        """A few turns as they are, more while there is no way out, and then one that stands for the rest."""
+        run, head = self._run, loop.blocks[0]
+        outer, run.written, run.filled = (run.written, run.filled), set(), set()
+        exact, turns = self._exact_turns(loop), 0
+        while exact > 0 and any(block in self._waiting for block in loop.blocks):
+            before, entering = self._departures, len(self._waiting.get(head, ()))
+            self._visit_all(loop.blocks, head)
+            turns += 1
+            forced = before == self._departures and len(self._waiting.get(head, ())) <= entering
+            exact -= not (forced and turns < _MOST_FORCED_TURNS and run.work < self._budget)
+            exact = min(exact, _MOST_FORCED_TURNS - turns)
+        for _ in range(2):
+            if head not in self._waiting:
+                break
+            known = len({each.mask for each in run.written | run.filled})
+            run.tick += 1
+            for state in self._waiting[head]:
+                widen(run, state, loop)
+            self._visit_all(loop.blocks, head)
+            if known == len({each.mask for each in run.written | run.filled}):
+                break
+        for state in self._waiting.pop(head, ()):
+            run.safe |= state.edges
+        run.written, run.filled = outer[0] | run.written, outer[1] | run.filled
+
+    def _exact_turns(self, loop: Loop) -> int:
+        depth = len(self._flow.loops_of[loop.blocks[0]])
+        if depth > 2 or self._run.work > 2 * self._budget:
+            return 1
+        return 3 if depth == 1 and loop.size <= _SMALL_LOOP else 2
+
+    def _visit(self, number: int) -> None:
+        states = self._waiting.pop(number, None)
+        if not states:
+            return
+        run, block = self._run, self._run.function.blocks[number]
+        if run.work > _MOST_WORK:
+            raise TooComplexError("it has too many steps to simulate")
+        if len(states) > 1 and (len(self._flow.predecessors[number]) > 1 or len(states) > self._limit):
+            states = self._join(states, self._flow.live[number])
+        for operation in block.operations:
+            before, states = states, take_step(run, states, operation)
+            if isinstance(operation, Call):
+                if len(states) > max(self._limit, len(before)):
+                    states = self._join(states, None)
+                self._stopped |= run.stopped
+            if not states:
+                return
+        run.begin(block.terminator, states)
+        for state in states:
+            self._finish(number, state)
+
+    def _join(self, states: list[State], live: set[str] | None) -> list[State]:
+        for state in states:
+            tidy(state, live)
+        self._run.work += len(states)
+        return join(self._run, states, self._limit)
+
+    def _finish(self, number: int, state: State) -> None:
+        run = self._run
+        match step := run.step:
+            case Branch():
+                for target, taken in branch(run, state, number, step):
+                    self._go(number, target, taken, target == step.then)
+            case Return():
+                leave(run, state, step)
+                self._exits.append(state)
+            case Jump(targets=()):
+                self._stopped |= state.edges
+            case Jump(targets=(target,)):
+                self._go(number, target, state, None)
+            case Jump(targets=targets):
+                self._go_any(number, targets, state)
+
+    def _go_any(self, number: int, targets: tuple[int, ...], state: State) -> None:
+        run, loop = self._run, self._loops.get(number)
+        if loop and (tests := items.more_to_come(run, state, loop.rising)):
+            for holds, taken in choose(run, state, number, tests):
+                self._go(number, targets[not holds], taken, holds)
+            return
+        for target in targets:
+            taken, edge = state.fork(), run.edge((number, target, None))
+            taken.edges |= edge
+            taken.trail += (Turn(edge, run.step.at, run.function),)
+            run.weak |= edge
+            self._go(number, target, taken, None)
+
+    def _go(self, source: int, target: int, state: State, holds: bool | None) -> None:
+        loops = self._flow.loops_of[source]
+        if loops and loops[-1] not in self._flow.loops_of[target]:
+            self._departures += 1
+            if holds is not None and self._is_loop_test(source, loops[-1]):
+                self._run.weak |= self._run.edge((source, holds))
+        self._waiting[target].append(state)
+
+    def _is_loop_test(self, block: int, head: int) -> bool:
+        """Whether a block is part of a loop's own condition, which is on the line of its head."""
+        blocks = self._run.function.blocks
+        return blocks[block].terminator.at.line == blocks[head].terminator.at.line or head in self._flow.successors[block]

@@ -1,0 +1,66 @@
+"""What a loop changes, and the one turn that stands for all those that are not followed exactly."""
+
+from typing import NamedTuple
+
+from ownership.ir.flow import Flow
+from ownership.ir.operations import Assign, Compute, Offset, result_of
+from ownership.ir.units import Function
+from ownership.simulate.machine import memory
+from ownership.simulate.machine.arithmetic import index_of, offset
+from ownership.simulate.machine.conditions import assume, range_of
+from ownership.simulate.machine.ranges import Range
+from ownership.simulate.machine.run import Run
+from ownership.simulate.machine.state import State
+from ownership.simulate.machine.terms import ANYTHING, Index, Term, Value
+
+
+class Loop(NamedTuple):
+    blocks: list[int]
+    size: int  # in operations
+    assigned: list[str]
+    rising: list[str]  # the registers among those that only ever go up
+
+
+def loop_at(function: Function, flow: Flow, head: int) -> Loop:
+    blocks = flow.order[flow.position[head] : flow.loop_end[head] + 1]
+    operations = [each for block in blocks for each in function.blocks[block].operations]
+    raised: dict[str, object] = {}  # the temporaries that hold a register plus something
+    rises: dict[str, bool] = {}
+    for operation in operations:
+        match operation:
+            case Offset(base=base, index=int(by)) | Compute(operator="+", operands=(base, int(by))) if by > 0:
+                raised[operation.result] = base
+        if name := result_of(operation):
+            rising = isinstance(operation, Assign) and raised.get(str(operation.source)) == name
+            rises[name] = rises.get(name, True) and rising
+    assigned = [name for name in rises if name in flow.live[head]]
+    return Loop(blocks, len(operations), assigned, [name for name in assigned if rises[name]])
+
+
+def widen(run: Run, state: State, loop: Loop) -> None:
+    """Forget all that any turn so far has written, on any path."""
+    for name in loop.assigned:
+        state.registers[name] = _later(run, state, name, state.registers.get(name), name in loop.rising)
+    for address in sorted(run.written | run.filled, key=lambda each: (each.serial, len(each.steps))):
+        whole = address
+        while any(isinstance(step, Index) for step in whole.steps):
+            whole = whole.parent
+        memory.expose(state, [value for cell, value in state.cells.items() if cell.is_within(whole)])
+        if address.private or not address.depth:
+            memory.forget(run, state, whole)
+        if not address.private and address.base.parts + address.steps:  # later turns reach further nodes
+            memory.clobber(state, address.mask & ~ANYTHING)
+    state.vague = True
+
+
+def _later(run: Run, state: State, name: str, value: Value | None, rising: bool) -> Value:
+    unknown = run.unknown(name)
+    if isinstance(value, Term) and isinstance(value.step, Index) and value.step.stride:
+        if rising:
+            assume(state, (unknown, Range(low=range_of(state, index_of(value)).low)))
+        return offset(run.terms, value.parent, unknown, value.step.stride)
+    if value is not None:
+        memory.expose(state, [value])
+        if rising and isinstance(value, int):
+            assume(state, (unknown, Range(low=value)))
+    return unknown

@@ -1,0 +1,149 @@
+"""What each operation does to a path. Calls and containers have packages of their own."""
+
+from collections.abc import Callable
+from typing import Any
+
+from ownership.ir import operations as ir
+from ownership.simulate.calls.dispatch import call
+from ownership.simulate.containers import items, members
+from ownership.simulate.machine import arithmetic, memory
+from ownership.simulate.machine.conditions import range_of, resolved
+from ownership.simulate.machine.lifetime import end_variables
+from ownership.simulate.machine.ranges import Range
+from ownership.simulate.machine.rules import require
+from ownership.simulate.machine.run import Run
+from ownership.simulate.machine.state import DEFINED, DIVISOR, VALID, State
+from ownership.simulate.machine.terms import Sort, Term, Value
+
+_DEEPEST = 4  # of a computed term
+
+
+def take_step(run: Run, states: list[State], operation: ir.Operation) -> list[State]:
+    """The paths that go on."""
+    run.begin(operation, states)
+    if simple := _SIMPLE.get(type(operation)):
+        return [state for state in states if simple(run, state, operation)]
+    forking = _FORKING[type(operation)]
+    return [each for state in states for each in forking(run, state, operation)]
+
+
+def _assign(run: Run, state: State, step: ir.Assign) -> bool:
+    value = run.kept(state, step.source)
+    if step.fits and not range_of(state, value).is_within(Range(*step.fits)):
+        require(run, state, value, DEFINED, step.source)
+        low, high = step.fits
+        value = (value - low) % (high - low + 1) + low if isinstance(value, int) else run.unknown()
+    state.registers[step.result] = value
+    return True
+
+
+def _compute(run: Run, state: State, step: ir.Compute) -> bool:
+    values = [run.value(state, operand) for operand in step.operands]
+    for value, operand in zip(values, step.operands, strict=True):
+        require(run, state, value, DEFINED, operand)
+    if step.operator in ("/", "%") and not require(run, state, values[1], DIVISOR, step.operands[1]):
+        return False
+    terms = [each for each in values if isinstance(each, Term)]
+    if step.operator == "?" or any(each.sort is Sort.UNDEFINED or each.depth >= _DEEPEST for each in terms):
+        memory.expose(state, terms)
+        state.registers[step.result] = run.unknown()
+        return True
+    result = arithmetic.compute(run.terms, step.operator, tuple(resolved(state, each) for each in values), step.wraps_at)
+    if isinstance(result, Term) and result.sort is Sort.COMPUTED and step.operator != "distance":
+        memory.expose(state, [each for each in terms if each.private])
+    state.registers[step.result] = run.zero() if result == 0 else result
+    return True
+
+
+def _member(run: Run, state: State, step: ir.Member) -> bool:
+    state.registers[step.result] = arithmetic.member(run.layout, run.kept(state, step.base), step.field)
+    return True
+
+
+def _offset(run: Run, state: State, step: ir.Offset) -> bool:
+    base, index = run.value(state, step.base), run.value(state, step.index)
+    require(run, state, index, DEFINED, step.index)
+    state.registers[step.result] = arithmetic.offset(run.terms, base, resolved(state, index), step.stride)
+    return True
+
+
+def _place(run: Run, state: State, operand: ir.Operand) -> Term | None:
+    """The address that a step goes through, unless the path ends."""
+    address: Value = run.kept(state, operand)
+    if not require(run, state, address, VALID, operand):
+        return None
+    return address if isinstance(address, Term) else run.unknown(address)
+
+
+def _load(run: Run, state: State, step: ir.Load) -> bool:
+    address = _place(run, state, step.address)
+    if address is None:
+        return False
+    if state.is_released(address):
+        state.registers[step.result] = run.unknown()
+    else:
+        value = members.load(run, state, address)
+        state.registers[step.result] = memory.load(run, state, address) if value is None else value
+    return True
+
+
+def _store(run: Run, state: State, step: ir.Store) -> bool:
+    address, value = _place(run, state, step.address), run.kept(state, step.source)
+    if address is None:
+        return False
+    if isinstance(value, Term) and value.sort is Sort.UNDEFINED and isinstance(value.name, str):
+        # A record may be copied with a member that has no value, but a variable is stored for its value.
+        require(run, state, value, DEFINED, step.source)
+        value = run.unknown()
+    members.before_store(run, state, address)
+    memory.store(run, state, address, value, step.pointer)
+    return True
+
+
+def _copy(run: Run, state: State, step: ir.Copy) -> bool:
+    target = _place(run, state, step.target)
+    source = 0 if step.source is None else _place(run, state, step.source)
+    if target is None or source is None:
+        return False
+    if step.source is None and _is_exact(run, step):
+        memory.forget(run, state, target, run.zero())
+    else:
+        memory.copy(run, state, target, source, step.type)
+    return True
+
+
+def _is_exact(run: Run, step: ir.Copy) -> bool:
+    """The IR leaves out the constants in an initialiser's tables of numbers."""
+    inner = step.type.innermost
+    if inner.record:
+        leaves = run.layout.leaves(inner.record)
+        return inner is step.type and not any(leaf.repeated and not leaf.type.target for leaf in leaves)
+    return inner.target is not None
+
+
+def _opaque(run: Run, state: State, step: ir.Opaque) -> bool:
+    for operand in step.operands:
+        memory.forget_reachable(run, state, value := run.value(state, operand))
+        memory.expose(state, [value])
+    if step.result:
+        state.registers[step.result] = run.unknown()
+    return True
+
+
+def _end(run: Run, state: State, step: ir.End) -> bool:
+    end_variables(run, state, step.names)
+    return True
+
+
+_SIMPLE: dict[type, Callable[[Run, State, Any], bool]] = {
+    ir.Assign: _assign,
+    ir.Compute: _compute,
+    ir.Member: _member,
+    ir.Offset: _offset,
+    ir.Load: _load,
+    ir.Store: _store,
+    ir.Copy: _copy,
+    ir.Opaque: _opaque,
+    ir.End: _end,
+}
+_FORKING: dict[type, Callable[[Run, State, Any], list[State]]] = {ir.Call: call, ir.Items: items.change}

@@ -1,0 +1,1 @@
+"""From the faults that paths ran into, to ranked warnings."""
