@@ -1,12 +1,20 @@
 """A whole check: run the analyses that the enabled kinds need, and choose what to report."""
 
 from ownership.driver.complaints import complaints
+from functools import partial
+
+from msgspec.structs import replace
+
 from ownership.driver.errors import Error
 from ownership.driver.findings import Findings, findings_of
-from ownership.driver.pipeline import inferred, linked
+from ownership.driver.pipeline import Linked, inferred, linked, skipped_in
 from ownership.driver.settings import Progress, Settings, quiet
-from ownership.findings.result import Result
+from ownership.findings.overlap import INFERRED, SIMULATED, reconciled
+from ownership.findings.result import Coverage, Result
 from ownership.findings.selection import result_of
+from ownership.findings.warning import Warning
+from ownership.simulate.analysis import simulate
+from ownership.simulate.world import Options
 from ownership.valueflow.ranking import judged
 
 
@@ -19,6 +27,16 @@ def examine(settings: Settings, all_ranks: bool, progress: Progress) -> Findings
     if settings.max_paths < 1:
         raise Error(f"the limit on paths must be at least 1, not {settings.max_paths}")
     whole = linked(settings, progress)
-    analysis = inferred(whole, settings, progress)
-    found = judged(analysis.inference.suspects, analysis.world, thorough=all_ranks)
-    return findings_of([*found, *complaints(whole.program)], whole, analysis.coverage, settings)
+    simulated, coverage = _simulated(whole, settings, progress) if settings.kinds & SIMULATED else ([], whole.coverage)
+    found = []
+    if settings.kinds & INFERRED:  # second, since it rewrites the program
+        analysis = inferred(whole._replace(coverage=coverage), settings, progress)
+        found, coverage = judged(analysis.inference.suspects, analysis.world, thorough=all_ranks), analysis.coverage
+    return findings_of([*reconciled(found, simulated), *complaints(whole.program)], whole, coverage, settings)
+
+
+def _simulated(whole: Linked, settings: Settings, progress: Progress) -> tuple[list[Warning], Coverage]:
+    options = Options(settings.max_paths, settings.unchecked_allocation)
+    simulation = simulate(whole.program, options, partial(progress, "Simulating"))
+    skipped = skipped_in((), [*whole.coverage.functions_skipped, *simulation.skipped])
+    return simulation.warnings, replace(whole.coverage, functions=simulation.simulated, functions_skipped=skipped)

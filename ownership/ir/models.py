@@ -49,6 +49,7 @@ INTRINSICS = {
     "entry": 1,
     "discard": 1,
     "identify": 2,
+    "inside": 1,
 }
 """The functions that a model can call, with how many arguments each takes if that is fixed."""
 ITEM_OPERATIONS = {
@@ -57,6 +58,7 @@ ITEM_OPERATIONS = {
     "clear": 0,
     "pad": 0,
     "add": None,
+    "append": None,
     "reject": None,
     "resize": 1,
     "find": 1,

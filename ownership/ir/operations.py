@@ -47,6 +47,8 @@ class Method(_Value, frozen=True):
 class Text(_Value, frozen=True):
     """The address of a string literal, or of other constant data."""
 
+    digest: int | None = None  # of a literal's text
+
 
 Operand = int | str | Local | Global | FunctionAddress | Method | Text
 """An `int` is a constant, with null as 0. A `str` names a register."""
@@ -91,6 +93,7 @@ class Offset(_Value, frozen=True):
     result: str
     base: Operand
     index: Operand
+    stride: int = 0  # the size of an element, if it is a number
 
 
 class Load(_Value, frozen=True):
@@ -202,6 +205,7 @@ class Items(_Value, frozen=True):
     operands: tuple[Operand, ...] = ()
     name: str = ""  # of the method that does it
     new_key: bool = False  # the keys that come here are plainly all different
+    last: bool = False  # what is added goes after the others
 
 
 class Opaque(_Value, frozen=True):
@@ -221,7 +225,27 @@ class End(_Value, frozen=True):
     raises: bool = False  # by an exception
 
 
-Operation = Assign | Compute | Member | Offset | Load | Store | Copy | Call | Throw | Items | Opaque | End
+class Access(Enum):
+    """What a `Remark` says of the memory at its address."""
+
+    READS = "reads"
+    WRITES = "writes"
+    VIEWS = "views"  # the result points into it
+    DROPS = "drops"  # it is a container's elements, each of which is destroyed
+
+
+class Remark(_Value, frozen=True):
+    """What a library or the language does with memory, though no ownership moves. Only the simulation sees these."""
+
+    at: Location
+    result: str | None
+    access: Access
+    address: Operand
+    name: str = ""  # of the function. For `DROPS`, the register in which `steps` get an element's address.
+    steps: "tuple[Operation, ...]" = ()
+
+
+Operation = Assign | Compute | Member | Offset | Load | Store | Copy | Call | Throw | Items | Opaque | Remark | End
 
 Comparison = Literal["==", "!=", "<", "<=", ">", ">="]
 COMPARISONS: dict[Comparison, Callable[[int, int], bool]] = {
@@ -271,7 +295,7 @@ def result_of(operation: Operation) -> str | None:
 def operands_of(step: Operation | Terminator) -> tuple[Operand | None, ...]:
     """Everything that an operation or terminator reads."""
     match step:
-        case Load():
+        case Load() | Remark():
             return (step.address,)
         case Member():
             return (step.base,)

@@ -22,6 +22,7 @@ from ownership.ir.operations import (
     Opaque,
     Operand,
     Operation,
+    Remark,
     Return,
     Stage,
     Store,
@@ -88,6 +89,8 @@ def format_step(step: Operation | Terminator) -> str:
             return f"{_assigned(step.result)}{step.change.value} {_operands((step.items, *step.operands))}"
         case Opaque():
             return f"{_assigned(step.result)}opaque {step.what}({_operands(step.operands)})"
+        case Remark():
+            return f"{_assigned(step.result)}{step.access.value} {_operand(step.address)}"
         case End():
             return f"end {', '.join(step.names)}"
         case Jump():

@@ -1,7 +1,9 @@
 """From translation units to a program that is ready to analyse."""
 
-from ownership.ir.units import Unit
 from ownership.program.annotations import annotate
+from ownership.ir.operations import Remark
+from ownership.ir.simplify import simplify
+from ownership.ir.units import Function, Unit
 from ownership.program.exceptions import lower_exceptions
 from ownership.program.inlining import inline_methods
 from ownership.program.keys import mark_new_keys
@@ -20,7 +22,16 @@ def assemble(units: list[Unit], specs: Specs, implicit_annotations: bool = False
 
 def prepare(program: Program) -> Program:
     """Rewrite a program for inference. It then keeps track of ownership, but no longer of every value."""
+    for function in (*program.functions.values(), *program.initialisers):
+        _drop_remarks(function)
     rewrite_lists(program)
     mark_new_keys(program)
     inline_methods(program)
     return program
+
+
+def _drop_remarks(function: Function) -> None:
+    if any(isinstance(each, Remark) for block in function.blocks for each in block.operations):
+        for block in function.blocks:
+            block.operations = [each for each in block.operations if not isinstance(each, Remark)]
+        function.blocks = simplify(function.blocks)

@@ -49,6 +49,8 @@ class Layout:
         self.loose = cache(self._loose)
         self.lineage = cache(self._lineage)
         self.part = cache(self._part)
+        self.is_at_start = cache(self._is_at_start)
+        self.are_side_by_side = cache(self._are_side_by_side)
         self._open: set[str] = set()  # the records whose leaves are being listed
         embedded = {held.innermost.record for record in records.values() for held in record.members.values()}
         self._bare_nodes = {
@@ -161,6 +163,36 @@ class Layout:
     def type_of(self, field: Field) -> Type | None:
         record = self.records.get(field.record)
         return record.members.get(field.name) if record else None
+
+    def _is_at_start(self, field: Field) -> bool:
+        """Whether a member is no place of its own: it is a record that its holder starts with, or a union's pointer."""
+        record, held = self.records.get(field.record), self.type_of(field)
+        if record is None or held is None or record.template or self.container(field.record):
+            return False
+        inner = self.records.get(held.record) if held.kind is TypeKind.RECORD else None
+        is_plain = (
+            inner is not None
+            and bool(inner.members)
+            and not (inner.template or inner.union or self.container(inner.name))
+        )
+        if record.union:
+            return is_plain or held.kind is TypeKind.POINTER
+        return is_plain and not record.bases and field.name == next(iter(record.members))
+
+    def _are_side_by_side(self, one: str, other: str) -> bool:
+        """Whether different members of these records, at one address, never share any bytes."""
+        if one == other:
+            return one not in self.records or not self.records[one].union
+        return one in self._starts(other) or other in self._starts(one)
+
+    def _starts(self, record: str) -> list[str]:
+        """The records that are at the same address as this one, as its bases or its first member."""
+        found = list(self.lineage(record))
+        for each in found:  # it grows
+            if (known := self.records.get(each)) and known.members and not known.union:
+                name, held = next(iter(known.members.items()))
+                found += [held.record] if self.is_at_start(Field(each, name)) and held.record not in found else []
+        return found
 
     def _is_link(self, field: Field) -> bool:
         """Whether a member points to its own kind of record, as in a list or a tree."""

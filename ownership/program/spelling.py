@@ -1,4 +1,4 @@
-"""A branch's test, put back into the programmer's words."""
+"""Tests, steps and values, put back into the programmer's words."""
 
 from contextlib import suppress
 
@@ -34,7 +34,8 @@ class _Unspeakable(Exception):
 
 def spelled_test(function: Function, block: int, holds: bool) -> Note | None:
     test = function.blocks[block].terminator
-    assert isinstance(test, Branch)
+    if not isinstance(test, Branch):
+        return None
     comparison = test.comparison if holds else NEGATED[test.comparison]
     speller = _Speller(function)
     calls = (each for each in function.blocks[block].operations if isinstance(each, Call))
@@ -47,6 +48,17 @@ def spelled_test(function: Function, block: int, holds: bool) -> Note | None:
     if test.right == 0 and comparison in ("==", "!=") and speller.is_pointer(test.left):
         return Note(test.at, f"when '{left}' is {'null' if comparison == '==' else 'not null'}")
     return Note(test.at, f"when '{left} {comparison} {right}'")
+
+
+def spelled_operand(function: Function, operand: Operand) -> str | None:
+    """A value. The address of a member or of an element is named by the pointer that it goes through."""
+    speller = _Speller(function)
+    with suppress(_Unspeakable):
+        operand = speller.pointer_behind(operand)
+        if isinstance(operand, Local | Global):
+            return _named(operand.name)
+        return None if isinstance(operand, int) else speller.value(operand)
+    return None
 
 
 def spelled_step(function: Function, step: Operation | Terminator) -> str:
@@ -74,6 +86,11 @@ class _Speller:
         for operation in (each for block in function.blocks for each in block.operations):
             if (result := result_of(operation)) and result.startswith("%"):
                 self._made[result] = None if result in self._made else operation
+
+    def pointer_behind(self, operand: Operand) -> Operand:
+        while isinstance(made := self._made.get(operand), Member | Offset):
+            operand = made.base
+        return operand
 
     def is_pointer(self, operand: Operand) -> bool:
         match self._made.get(operand):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Hashable
 from dataclasses import dataclass, field
 from enum import Enum
 from typing import NamedTuple
@@ -9,9 +10,12 @@ from typing import NamedTuple
 from ownership.findings.warning import Kind
 from ownership.ir.operations import Operand, Operation, Terminator
 from ownership.ir.units import Function
-from ownership.simulate.machine.ranges import Range
+from ownership.simulate.machine.ranges import ZERO, Range
 from ownership.simulate.machine.state import Need, State, Turn
-from ownership.simulate.machine.terms import Birth, Source, Term
+from ownership.simulate.machine.terms import Birth, Sort, Source, Term
+
+RESULT_POSITION = -1
+"""The parameter that says where a record is returned to."""
 
 Guard = dict[Term, Range]
 
@@ -87,6 +91,7 @@ class Culprit(NamedTuple):
     detail: str = ""
     source: Source | None = None  # of a zero
     doubtful: bool = False  # it may well be harmless, however sure the path
+    premise: Term | None = None  # it is bad only if some caller makes this input other than zero
 
 
 class Fault(NamedTuple):
@@ -98,7 +103,11 @@ class Fault(NamedTuple):
     edges: int
     shared: int  # how many of its turns every path to the step took
     free: bool  # nothing is known to stand in the way of what happens inside the callee
-    guard: Guard  # what the path assumed of the function's inputs
+    harmed: bool  # the path had met another
+
+    @property
+    def cause(self) -> Hashable:
+        return KINDS[self.culprit.breach], self.culprit.birth.cause
 
 
 @dataclass
@@ -107,3 +116,17 @@ class Model:
 
     outcomes: list[State]
     demands: dict[tuple[Term, Need], list[Demand]] = field(default_factory=dict)
+    premises: dict[Term, set[Hashable]] = field(default_factory=dict)
+
+    def always_frees(self, position: int) -> bool:
+        """Unless that argument is null."""
+
+        def is_it(term: Term) -> bool:
+            return term.sort is Sort.PARAMETER and term.name == position
+
+        given = [
+            each
+            for each in self.outcomes
+            if not any(is_it(term) and known == ZERO for term, known in each.facts.items())
+        ]
+        return bool(given) and all(any(is_it(term) and each.is_released(term) for term in each.marks) for each in given)

@@ -6,14 +6,15 @@ from typing import Any
 from ownership.ir import operations as ir
 from ownership.simulate.calls.dispatch import call
 from ownership.simulate.containers import items, members
+from ownership.simulate.containers.dropping import drop_all
 from ownership.simulate.machine import arithmetic, memory
 from ownership.simulate.machine.conditions import range_of, resolved
 from ownership.simulate.machine.lifetime import end_variables
 from ownership.simulate.machine.ranges import Range
 from ownership.simulate.machine.rules import require
 from ownership.simulate.machine.run import Run
-from ownership.simulate.machine.state import DEFINED, DIVISOR, VALID, State
-from ownership.simulate.machine.terms import Sort, Term, Value
+from ownership.simulate.machine.state import DEFINED, DIVISOR, LIVE, VALID, State
+from ownership.simulate.machine.terms import Sort, Term, Value, born
 
 _DEEPEST = 4  # of a computed term
 
@@ -21,10 +22,10 @@ _DEEPEST = 4  # of a computed term
 def take_step(run: Run, states: list[State], operation: ir.Operation) -> list[State]:
     """The paths that go on."""
     run.begin(operation, states)
-    if simple := _SIMPLE.get(type(operation)):
-        return [state for state in states if simple(run, state, operation)]
-    forking = _FORKING[type(operation)]
-    return [each for state in states for each in forking(run, state, operation)]
+    if isinstance(operation, ir.Call):
+        return [each for state in states for each in call(run, state, operation)]
+    perform = _STEPS[type(operation)]
+    return [state for state in states if perform(run, state, operation)]
 
 
 def _assign(run: Run, state: State, step: ir.Assign) -> bool:
@@ -48,7 +49,9 @@ def _compute(run: Run, state: State, step: ir.Compute) -> bool:
         memory.expose(state, terms)
         state.registers[step.result] = run.unknown()
         return True
-    result = arithmetic.compute(run.terms, step.operator, tuple(resolved(state, each) for each in values), step.wraps_at)
+    result = arithmetic.compute(
+        run.terms, step.operator, tuple(resolved(state, each) for each in values), step.wraps_at
+    )
     if isinstance(result, Term) and result.sort is Sort.COMPUTED and step.operator != "distance":
         memory.expose(state, [each for each in terms if each.private])
     state.registers[step.result] = run.zero() if result == 0 else result
@@ -63,7 +66,9 @@ def _member(run: Run, state: State, step: ir.Member) -> bool:
 def _offset(run: Run, state: State, step: ir.Offset) -> bool:
     base, index = run.value(state, step.base), run.value(state, step.index)
     require(run, state, index, DEFINED, step.index)
-    state.registers[step.result] = arithmetic.offset(run.terms, base, resolved(state, index), step.stride)
+    state.registers[step.result] = arithmetic.offset(
+        run.terms, base, resolved(state, index), step.stride or arithmetic.WHOLE
+    )
     return True
 
 
@@ -79,11 +84,7 @@ def _load(run: Run, state: State, step: ir.Load) -> bool:
     address = _place(run, state, step.address)
     if address is None:
         return False
-    if state.is_released(address):
-        state.registers[step.result] = run.unknown()
-    else:
-        value = members.load(run, state, address)
-        state.registers[step.result] = memory.load(run, state, address) if value is None else value
+    state.registers[step.result] = run.unknown() if state.is_released(address) else members.load(run, state, address)
     return True
 
 
@@ -130,12 +131,26 @@ def _opaque(run: Run, state: State, step: ir.Opaque) -> bool:
     return True
 
 
+def _remark(run: Run, state: State, step: ir.Remark) -> bool:
+    address = run.value(state, step.address)
+    if step.access is ir.Access.DROPS:
+        if isinstance(address, Term):
+            drop_all(run, state, address, step, born(step.at, "its container destroys it here"))
+        return True
+    require(run, state, address, LIVE, step.address, step.name)
+    if isinstance(address, Term) and step.access is not ir.Access.READS:
+        memory.forget_reachable(run, state, address)
+        if step.result:
+            state.registers[step.result] = arithmetic.offset(run.terms, address, run.unknown(), 1)
+    return True
+
+
 def _end(run: Run, state: State, step: ir.End) -> bool:
     end_variables(run, state, step.names)
     return True
 
 
-_SIMPLE: dict[type, Callable[[Run, State, Any], bool]] = {
+_STEPS: dict[type, Callable[[Run, State, Any], bool]] = {
     ir.Assign: _assign,
     ir.Compute: _compute,
     ir.Member: _member,
@@ -144,6 +159,7 @@ _SIMPLE: dict[type, Callable[[Run, State, Any], bool]] = {
     ir.Store: _store,
     ir.Copy: _copy,
     ir.Opaque: _opaque,
+    ir.Items: items.change,
+    ir.Remark: _remark,
     ir.End: _end,
 }
-_FORKING: dict[type, Callable[[Run, State, Any], list[State]]] = {ir.Call: call, ir.Items: items.change}

@@ -1,14 +1,17 @@
 """What the simulation of every function shares."""
 
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from ownership.ir.operations import Global
+from ownership.ir.operations import Global, Operation
 from ownership.program.calls import CallGraph
 from ownership.program.constants import constant_globals
 from ownership.program.link import Program
+from ownership.simulate.machine.state import State
 from ownership.simulate.machine.terms import ANYTHING, BARE, place_mask
-from ownership.simulate.model import Model
+from ownership.simulate.model import Fault, Model
+from ownership.spec.vocabulary import Signature
 
 
 class Options(NamedTuple):
@@ -20,12 +23,18 @@ class Options(NamedTuple):
 class World:
     program: Program
     options: Options
+    take_step: Callable[[Any, list[State], Operation], list[State]]  # for steps that hold others
     models: dict[str, Model] = field(default_factory=dict)
+    readings: dict[int, tuple[Signature, object]] = field(default_factory=dict)
+    witnessed: set[Hashable] = field(default_factory=set)  # the faults whose premise some caller makes true
 
     def __post_init__(self) -> None:
         self.calls = CallGraph(self.program)
         self.constants = constant_globals(self.program)
         self._writes: dict[int, int] = {}
+
+    def premise_holds(self, fault: Fault) -> bool:
+        return fault.culprit.premise is None or fault.cause in self.witnessed
 
     def writes(self, name: str) -> int:
         """The places that a function may write, however deep."""

@@ -234,6 +234,7 @@ class Quality(StrEnum):
     FREED = "freed"
     KEPT = "kept"  # though it was taken, the caller may go on using it
     NULLABLE = "nullable"  # it must be tested before it is used
+    ARBITRARY = "arbitrary"  # of a number: it comes from outside the program, and may be anything
     UNIQUE = "unique"  # no other argument, and no global, leads to it
     READONLY = "readonly"
 

@@ -22,6 +22,7 @@ from ownership.spec.vocabulary import (
     SameType,
     Set,
     Share,
+    Signature,
     State,
     Step,
     Take,
@@ -97,6 +98,15 @@ class BehaviourWriter:
             return "return"
         name = self.parameters[root]
         return quote(name, _NOT_PARAMETERS) if name else f"#{root + 1}"
+
+
+def spelled_requirement(signature: Signature, test: Test) -> str:
+    def spelled(side: int | Path) -> str:
+        if isinstance(side, int):
+            return str(side)
+        return _value(signature.parameters[side.root].name or f"#{side.root + 1}", side.steps)
+
+    return f"{spelled(test.left)} {test.comparison} {spelled(test.right)}"
 
 
 def _value(root: str, steps: _Steps) -> str:

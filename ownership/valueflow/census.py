@@ -6,13 +6,13 @@ from contextlib import suppress
 from ownership.findings.census import Class, Picture, Site, Step
 from ownership.ir.types import Location, plain_name
 from ownership.ir.units import Duty, Function
+from ownership.program.spelling import spelled_step
 from ownership.solver.satisfy import Failure, Witness, satisfy
 from ownership.valueflow.graph import ENTRY, Node
 from ownership.valueflow.guards import questions
 from ownership.valueflow.guards.record import Born
 from ownership.valueflow.guards.unfolding import LimitError, Scope, Unfolding
 from ownership.valueflow.slices import End, Slicer, Source
-from ownership.program.spelling import spelled_step
 from ownership.valueflow.world import World
 
 

@@ -6,13 +6,13 @@ from ownership.findings.claims import Claim
 from ownership.findings.warning import Note
 from ownership.ir.operations import Branch, Return
 from ownership.ir.types import plain_name
+from ownership.program.spelling import spelled_test
 from ownership.solver.formulas import Number
 from ownership.solver.satisfy import Witness
 from ownership.spec import vocabulary
 from ownership.spec.vocabulary import RESULT, moved_by
 from ownership.valueflow.guards.record import Activation, Ended, Turned
 from ownership.valueflow.guards.unfolding import Unfolding
-from ownership.program.spelling import spelled_test
 
 MOST_STEPS = 4
 

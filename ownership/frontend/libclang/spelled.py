@@ -39,10 +39,23 @@ def new_form(node: Node) -> Form:
             words, placement = rest, _count(inside)
         else:  # the type is in parentheses
             words = inside + rest
+    words = _after_type(words)
+    return Form(is_global, words[:1] == ["["], placement, is_bare=words[:1] not in (["["], ["("], ["{"]))
+
+
+def has_brackets(construction: Node) -> bool:
+    """Whether it is `T()` or `T{}`, which zero what a plain `T` leaves without a value."""
+    words = _after_type(tokens(construction))
+    while words[:1] == ["["] and "]" in words:
+        words = words[words.index("]") + 1 :]
+    return words[:1] in (["("], ["{"])
+
+
+def _after_type(words: list[str]) -> list[str]:
     while words and (words[0] == "<" or _IN_A_TYPE.fullmatch(words[0])):
         takes_group = words[0] == "decltype"
         words = _group(words[takes_group:])[1] if takes_group or words[0] == "<" else words[1:]
-    return Form(is_global, words[:1] == ["["], placement, is_bare=words[:1] not in (["["], ["("], ["{"]))
+    return words
 
 
 def _group(words: list[str]) -> tuple[list[str], list[str]]:

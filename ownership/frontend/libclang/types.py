@@ -85,6 +85,11 @@ class SourceType:
         return 8 * int(clang.Type_getSizeOf(self._canonical))
 
     @cached_property
+    def stride(self) -> int:
+        """The bytes in a number, and 0 for any other type. Arithmetic on `void *` counts bytes."""
+        return self.bits // 8 if self.is_number else int(self.shape is Shape.VOID)
+
+    @cached_property
     def is_unsigned(self) -> bool:
         if self._canonical.kind == _ENUM:
             return self._tree.type(clang.getEnumDeclIntegerType(self.declaration.cursor)).is_unsigned

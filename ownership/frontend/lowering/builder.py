@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Callable
 
 from ownership.ir.operations import (
+    Access,
     Assign,
     Compute,
     Jump,
@@ -13,6 +14,7 @@ from ownership.ir.operations import (
     Opaque,
     Operand,
     Operation,
+    Remark,
     Terminator,
     successors_of,
 )
@@ -50,6 +52,11 @@ class Builder:
         emit()
         straight, self.current = self.current == start, resume
         return self._blocks[start].operations if straight else None
+
+    @property
+    def position(self) -> tuple[int, int]:
+        """It changes when anything is emitted."""
+        return self.current, len(self._blocks[self.current].operations)
 
     # Control
 
@@ -105,12 +112,15 @@ class Builder:
         self.emit(Opaque(at, result := self.temporary(), (), what))
         return result
 
+    def remark(self, at: Location, access: Access, address: Operand, name: str = "") -> None:
+        self.emit(Remark(at, None, access, address, name))
+
     def member(self, at: Location, base: Operand, field: Field) -> str:
         self.emit(Member(at, result := self.temporary(), base, field))
         return result
 
-    def offset(self, at: Location, base: Operand, index: Operand) -> str:
-        self.emit(Offset(at, result := self.temporary(), base, index))
+    def offset(self, at: Location, base: Operand, index: Operand, stride: int = 0) -> str:
+        self.emit(Offset(at, result := self.temporary(), base, index, stride))
         return result
 
     def load(self, at: Location, address: Operand, pointer: bool) -> str:

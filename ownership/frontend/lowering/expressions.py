@@ -1,6 +1,7 @@
 """Expressions, for their value or only for their effects. The value of a record or an array is its address."""
 
 from collections.abc import Callable, Sequence
+from zlib import crc32
 
 from ownership.frontend.libclang.kinds import Kind
 from ownership.frontend.libclang.nodes import Node
@@ -39,7 +40,9 @@ def value(cx: Context, node: Node) -> Operand:
             return _unary(cx, node)
         case Kind.COMPOUND_ASSIGNMENT:
             return _update(cx, node, node.operator[:-1], value(cx, node.children[1]))
-        case Kind.STRING | Kind.LABEL_ADDRESS:
+        case Kind.STRING:
+            return Text(crc32(node.name.encode(errors="replace")))
+        case Kind.LABEL_ADDRESS:
             return Text()
         case Kind.NULLPTR:
             return 0
@@ -89,7 +92,7 @@ def arithmetic(cx: Context, at: Location, symbol: str, left: Operand, right: Ope
     if type_.shape is Shape.POINTER:
         if symbol == "-":
             right = _negated(cx, at, right)
-        return cx.builder.offset(at, left, right)
+        return cx.builder.offset(at, left, right, type_.target.stride)
     if type_.shape is Shape.INEXACT:
         return cx.builder.unknown(at)
     if isinstance(left, int) and isinstance(right, int):

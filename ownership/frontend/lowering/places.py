@@ -118,7 +118,7 @@ def _element(cx: Context, node: Node) -> Place:
     base, index = expressions.values(cx, node.children)
     if left.type.is_number:  # `2[array]`
         base, index = index, base
-    return Memory(cx.builder.offset(node.at, base, index), node.type)
+    return Memory(cx.builder.offset(node.at, base, index, node.type.stride), node.type)
 
 
 def _part_of_number(cx: Context, node: Node) -> Register:

@@ -26,9 +26,9 @@ def call(run: Run, state: State, step: Call) -> list[State]:
     destroys = bool(duties) and duties <= {Duty.DESTROY, Duty.DELETE}
     if destroys and zero_of(state, arguments[0]) is not None:  # the IR has no test for null before `delete`
         return [state]
-    if isinstance(step.callee, Method) and not destroys:
-        if not require(run, state, arguments[0], VALID, step.arguments[0].value):
-            return []
+    dispatches = isinstance(step.callee, Method) and not destroys
+    if dispatches and not require(run, state, arguments[0], VALID, step.arguments[0].value):
+        return []
     if len(names) == 1:
         return call_named(run, state, site._replace(nullable_object=destroys))
     if duties == {Duty.DELETE}:

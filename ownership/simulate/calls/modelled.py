@@ -24,6 +24,11 @@ def apply_model(run: Run, state: State, site: Site, model: Model) -> list[State]
     run.work += (len(model.demands) + 4 * len(model.outcomes)) // 4
     words = Translation(run, state, site)
     met = {key: _meet(run, state, site, words, *key, demands) for key, demands in model.demands.items()}
+    for premise, causes in model.premises.items():
+        if (value := words.value(premise)) == 1:
+            run.world.witnessed |= causes
+        elif isinstance(value, Term) and not value.atoms:
+            run.premises.setdefault(value, set()).update(causes)
     possible = [
         (number, outcome, tests)
         for number, outcome in enumerate(model.outcomes)
@@ -40,7 +45,7 @@ def apply_model(run: Run, state: State, site: Site, model: Model) -> list[State]
             continue
         if len(ways) > 1:
             _record_turn(run, taken, site, number, outcome, tests)
-        if all(rely(taken, *met[key]) for key in outcome.used):
+        if all(rely(run, taken, *met[key]) for key in outcome.used):
             _apply(run, taken, site, words, outcome)
             going.append(taken)
     return going
@@ -80,7 +85,7 @@ def _meet(
         if culprit and (still := breach(run, trial, value, need)):
             report(run, trial, still, need, use, demand.certain and all(is_free(each) for each, _ in tests))
             if demand.certain and not tests:
-                state.edges = 0
+                run.harm(state)
             return subject, need, culprit
     return subject, need, None
 
@@ -100,7 +105,7 @@ def _record_turn(run: Run, state: State, site: Site, number: int, outcome: State
 def _apply(run: Run, state: State, site: Site, words: Translation, outcome: State) -> None:
     cells = [(words.value(cell), words.value(value)) for cell, value in outcome.cells.items()]
     fills = [(words.value(cell), fill) for cell, fill in outcome.fills.items()]
-    marks = [(words.value(term), _seen_from(site, term, mark)) for term, mark in outcome.marks.items()]
+    marks = [(words.value(term), _seen_from(site, words, term, mark)) for term, mark in outcome.marks.items()]
     cleared = [(words.value(each.items), each) for each in outcome.cleared]
     escaped = [words.value(term) for term in outcome.escaped if term in outcome.fills]
     shuffled = [words.value(term) for term in outcome.shuffled]
@@ -124,7 +129,8 @@ def _apply(run: Run, state: State, site: Site, words: Translation, outcome: Stat
         if isinstance(address, Term):
             memory.store(run, state, address, value, isinstance(value, Term) and address.sort is Sort.INITIAL)
     for value, mark in marks:
-        set_mark(run, state, value, mark)
+        if mark:
+            set_mark(run, state, value, mark)
     if escaped:
         memory.expose(state, escaped)
     state.shuffled = state.shuffled.union(each for each in shuffled if isinstance(each, Term))
@@ -141,7 +147,11 @@ def _through(site: Site) -> Note:
     return Note(site.step.at, f"by way of this call to '{site.title}'")
 
 
-def _seen_from(site: Site, term: Term, mark: Mark) -> Mark:
+def _seen_from(site: Site, words: Translation, term: Term, mark: Mark) -> Mark | None:
     """To release what one was given is no fault, so that is put down to the call."""
+    premise = 1 if mark.premise is None else words.value(mark.premise)
+    if premise != 1 and (isinstance(premise, int) or premise.atoms):
+        return None
+    mark = mark._replace(premise=premise if isinstance(premise, Term) else None)
     birth = mark.birth.through(_through(site))
     return mark._replace(birth=birth if term.atoms else birth._replace(cause=site.step.at))

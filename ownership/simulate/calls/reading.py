@@ -42,7 +42,11 @@ class Reading(NamedTuple):
     def is_shared(self, new: New) -> bool:
         """Whether an owned result may be an object that the caller already knows."""
         family = self.families.get(new.family or "")
-        return family is None or (family.counted and not self.has_containers) or (self.has_containers and bool(self.handed_over[0]))
+        return (
+            family is None
+            or (family.counted and not self.has_containers)
+            or (self.has_containers and bool(self.handed_over[0]))
+        )
 
 
 def reading_of(world: World, signature: Signature) -> Reading:
@@ -63,23 +67,21 @@ def _read(world: World, signature: Signature) -> Reading:
     released = frozenset(path.root for each in releases for path, _ in each if not path.steps)
     has_containers = bool(containers_in([*types, signature.result]))
     opaque = frozenset(number for number, held in enumerate(types) if isinstance(held, Variable) or held == _ANY)
-    results = [each.source for outcome in signature.outcomes for each in outcome.effects if _sets_result(each)]
+    results = [each.source for outcome in signature.outcomes for each in outcome.effects if isinstance(each, Set) and each.target == RESULT]
     return Reading(
         releases,
         handed_over,
         released,
         opaque - released,
         released | (opaque if has_containers else frozenset()),
-        frozenset(each.by.root for each in signature.where if isinstance(each, Destroyer) and isinstance(each.by, Path)),
+        frozenset(
+            each.by.root for each in signature.where if isinstance(each, Destroyer) and isinstance(each.by, Path)
+        ),
         any(isinstance(each, New) and each.share is True for each in results),
-        _ANY in types and isinstance(types[-1], Named),
+        _ANY in types and isinstance(types[-1], Named) and not signature.variadic,
         has_containers,
         specs.families,
     )
-
-
-def _sets_result(effect: object) -> bool:
-    return isinstance(effect, Set) and effect.target == RESULT
 
 
 def _releases(world: World, signature: Signature, outcome: Outcome) -> list[tuple[Path, str]]:
@@ -101,7 +103,8 @@ def _only_releases(world: World, signature: Signature, outcome: Outcome, take: T
     if family is None or family.counted or take.share is not True or take.path.root != 0:
         return False
     keeps = any(
-        isinstance(each, Set) and (each.source == take.path or (isinstance(each.source, New) and _sets_result(each) and each.source.share))
+        isinstance(each, Set)
+        and (each.source == take.path or (isinstance(each.source, New) and each.target == RESULT and each.source.share))
         for each in outcome.effects
     )
     others = any(_is_data(each.type) for each in signature.parameters[1:])

@@ -39,9 +39,13 @@ class Site(NamedTuple):
             state.registers[self.step.raised] = int(raises)
 
 
-def turn(run: Run, state: State, number: int, words: str, inner: tuple[Turn, ...], subject: Term | None, free: bool) -> None:
+def turn(
+    run: Run, state: State, number: int, words: str, inner: tuple[Turn, ...], subject: Term | None, free: bool
+) -> None:
     """Record that a call, which could end in several ways, ended in this one."""
     edge, at = run.edge((id(run.step), number)), run.step.at
     run.calls |= edge
     state.edges |= edge
-    state.trail += (Turn(edge, at, run.function, subject, notes=(Note(at, words),) if words else (), inner=inner, free=free),)
+    state.trail += (
+        Turn(edge, at, run.function, subject, notes=(Note(at, words),) if words else (), inner=inner, free=free),
+    )

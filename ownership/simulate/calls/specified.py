@@ -15,14 +15,13 @@ from ownership.simulate.machine.state import (
     CLOSED,
     DEFINED,
     FREEABLE,
-    FREED,
     VALID,
     Blank,
     Need,
     Rule,
     State,
 )
-from ownership.simulate.machine.terms import Birth, Sort, Source, Term, Value, Zero, born
+from ownership.simulate.machine.terms import Sort, Source, Term, Value, Zero, born
 from ownership.spec import vocabulary as spec
 from ownership.spec.vocabulary import RESULT, RETURN, Path, Quality, Signature
 from ownership.spec.write_behaviour import spelled_requirement
@@ -172,7 +171,7 @@ class _Call:
         return ""
 
     def _make_result(self, outcome: spec.Outcome) -> Value:
-        run, site = self._run, self._site
+        site = self._site
         given = next((each for each in outcome.effects if isinstance(each, spec.Set) and each.target == RESULT), None)
         says_null = spec.Test(RESULT, "==", 0) in outcome.guard or (given is not None and given.source == 0)
         if says_null and self._reading.allocates and any(map(_on_result, outcome.guard)):
@@ -188,7 +187,7 @@ class _Call:
             return self._value(source)
         said = {each.names[0] for each in outcome.states if each.path == effect.target}
         target = site.step.returns.target if effect.target == RESULT else None
-        is_new = source.share is True and not self._reading.is_shared(source) or Quality.UNDEFINED in said
+        is_new = (source.share is True and not self._reading.is_shared(source)) or Quality.UNDEFINED in said
         sort = Sort.LOCAL if Quality.STACK in said else Sort.NEW if is_new or Quality.ZEROED in said else Sort.UNKNOWN
         words = "it is allocated here" if sort is not Sort.UNKNOWN else f"it comes from '{site.title}'"
         birth = born(site.step.at, words, site.title)._replace(
@@ -204,7 +203,9 @@ class _Call:
             assume(self._state, (made, NONZERO))
         family = run.world.program.specs.families.get(source.family or "")
         if family and family.states:
-            set_mark(run, self._state, made, mark_here(run, family.states[0], f"it starts as '{family.states[0]}' here"))
+            set_mark(
+                run, self._state, made, mark_here(run, family.states[0], f"it starts as '{family.states[0]}' here")
+            )
         return made
 
     def _write_arguments(self, outcome: spec.Outcome, keeps_containers: bool) -> None:
@@ -214,7 +215,9 @@ class _Call:
             if isinstance(value, Term) and given.target and given.target.kind is TypeKind.FUNCTION:
                 name = str(value.name) if value.sort is Sort.FUNCTION else ""
                 if not keeps_containers or position not in self._reading.destroyers:
-                    memory.clobber(state, run.world.writes(name), also=[each for each in site.arguments if isinstance(each, Term)])
+                    memory.clobber(
+                        state, run.world.writes(name), also=[each for each in site.arguments if isinstance(each, Term)]
+                    )
             elif position in self._reading.untouched or given.kind is TypeKind.NUMBER:
                 continue
             elif not (given.target and run.layout.container(given.target.record)):

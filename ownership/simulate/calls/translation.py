@@ -4,7 +4,7 @@ from ownership.findings.warning import Note
 from ownership.ir.types import Field
 from ownership.simulate.calls.site import Site
 from ownership.simulate.containers import members
-from ownership.simulate.machine import arithmetic, memory
+from ownership.simulate.machine import arithmetic
 from ownership.simulate.machine.conditions import GAP, Test, as_unsigned, gap_in, resolved
 from ownership.simulate.machine.ranges import Range
 from ownership.simulate.machine.run import Run
@@ -67,8 +67,7 @@ class Translation:
             address = self.value(term.parts[0])
             if not isinstance(address, Term) or address.sort is Sort.UNDEFINED or self._state.is_released(address):
                 return run.unknown(term)
-            value = members.load(run, self._state, address)
-            return memory.load(run, self._state, address) if value is None else value
+            return members.load(run, self._state, address)
         if sort is Sort.COMPUTED:
             return self._computed(term)
         if sort in (Sort.GLOBAL, Sort.FUNCTION, Sort.LITERAL):

@@ -5,7 +5,7 @@ from ownership.simulate.calls.site import Site, turn
 from ownership.simulate.machine import memory
 from ownership.simulate.machine.rules import require
 from ownership.simulate.machine.run import Run
-from ownership.simulate.machine.state import COUNTED, DEFINED, LIVE, RELEASED, State
+from ownership.simulate.machine.state import DEFINED, LIVE, RELEASED, State
 from ownership.simulate.machine.terms import ANYTHING, Birth, Sort, Term
 
 
@@ -18,10 +18,12 @@ def assume_harmless(run: Run, state: State, site: Site, names: list[str]) -> lis
         if not has_body:
             pass_on(run, state, site, position, declared)
         value = site.arguments[position]
-        if isinstance(value, Term) and (mark := state.marks.get(value.base)) and mark.state not in RELEASED:
-            if mark.state == COUNTED or not is_read_only(declared):
-                del state.marks[value.base]
-        if site.step.arguments[position].type.kind is not TypeKind.NUMBER or (isinstance(value, Term) and value.private):
+        mark = state.marks.get(value) if isinstance(value, Term) else None
+        if isinstance(value, Term) and mark and mark.state not in RELEASED and not is_read_only(declared):
+            del state.marks[value]  # it may change the state, or add a reference
+        if site.step.arguments[position].type.kind is not TypeKind.NUMBER or (
+            isinstance(value, Term) and value.private
+        ):
             memory.forget_reachable(run, state, value, shallow_too=not is_read_only(declared))
             memory.expose(state, [] if is_read_only(declared) else [value])
     if isinstance(site.into, Term):

@@ -7,6 +7,9 @@ from ownership.ir.types import Field, TypeKind
 from ownership.program.layout import Layout
 from ownership.simulate.machine.terms import Index, Sort, Term, Terms, Value
 
+WHOLE, BY_KEY = -1, -2
+"""The strides of records and pointers, whose size is not known, and of the entries of a map."""
+
 _LARGEST = 1 << 64
 _OPERATORS: dict[str, Callable[[int, int], int]] = {
     "+": operator.add,
@@ -41,6 +44,11 @@ def index_of(address: Term) -> Value:
     if not isinstance(step, Index):
         return 0
     return plus(step.symbol, step.constant) if step.symbol else step.constant
+
+
+def are_in_one_array(one: Term, other: Term) -> bool:
+    strides = {each.step.stride for each in (one, other) if isinstance(each.step, Index)}
+    return one.array is other.array and len(strides) < 2 and BY_KEY not in strides
 
 
 def offset(terms: Terms, base: Value, index: Value, stride: int) -> Value:
@@ -84,7 +92,7 @@ def compute(terms: Terms, symbol: str, operands: tuple[Value, ...], wraps_at: in
             return compute(terms, symbol, (right, left), wraps_at)
         case (Term() as left, int(right)) if (simpler := _by_constant(terms, symbol, left, right)) is not None:
             return simpler
-        case (Term() as left, Term() as right) if symbol in ("-", "distance") and left.array is right.array:
+        case (Term() as left, Term() as right) if symbol in ("-", "distance") and are_in_one_array(left, right):
             return compute(terms, "-", (index_of(left), index_of(right)), wraps_at)
     return terms.symbol(Sort.COMPUTED, symbol, operands)
 

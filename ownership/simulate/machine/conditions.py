@@ -2,7 +2,7 @@
 
 from ownership.ir.operations import Comparison
 from ownership.ir.types import Field
-from ownership.simulate.machine.arithmetic import index_of, linear, plus
+from ownership.simulate.machine.arithmetic import are_in_one_array, index_of, linear, plus
 from ownership.simulate.machine.ranges import AGAINST_ZERO, ALL, NATURAL, NONZERO, Range
 from ownership.simulate.machine.state import VALID, State
 from ownership.simulate.machine.terms import Sort, Term, Terms, Value
@@ -96,7 +96,7 @@ def gap_in(terms: Terms, state: State, left: Value, right: Value, allowed: Range
         return left, allowed.shifted(right)
     if isinstance(left := resolved(state, left), int):
         return right, allowed.negated().shifted(left)
-    if left.array is right.array:
+    if are_in_one_array(left, right):
         return gap_in(terms, state, index_of(left), index_of(right), allowed)
     if _are_apart(left, right):
         return terms.symbol(Sort.COMPUTED, "|", (left, 1)), allowed  # some number that is not zero

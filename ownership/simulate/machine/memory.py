@@ -49,7 +49,7 @@ def fill_at(run: Run, state: State, address: Term) -> Fill | None:
         return Blank.UNKNOWN
     if fill is not None and _is_part_of_number(run, address):
         return Blank.UNKNOWN
-    is_modelled = isinstance(address.step, Field) and run.layout.is_modelled(address.step)
+    is_modelled = any(isinstance(step, Field) and run.layout.is_modelled(step) for step in address.steps)
     return Blank.UNKNOWN if is_modelled and fill is Blank.UNDEFINED else fill
 
 

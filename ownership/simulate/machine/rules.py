@@ -29,15 +29,15 @@ def require(run: Run, state: State, value: Value, need: Need, operand: Operand |
         defer(run, state, subject, need, use)
     if culprit is not None:
         report(run, state, culprit, need, use)
-    return rely(state, subject, need, culprit)
+    return rely(run, state, subject, need, culprit)
 
 
-def rely(state: State, subject: Term | None, need: Need, culprit: Culprit | None) -> bool:
+def rely(run: Run, state: State, subject: Term | None, need: Need, culprit: Culprit | None) -> bool:
     """A path goes on as if the need were met, if it can."""
     if culprit is not None:
         if culprit.breach in _FATAL:
             return False
-        state.edges = 0
+        run.harm(state)
     if subject is not None:
         state.used.add((subject, need))
     return True
@@ -67,11 +67,16 @@ def guard_of(state: State) -> Guard:
 
 
 def defer(run: Run, state: State, subject: Term, need: Need, use: Use, certain: bool = True) -> None:
-    demands = run.demands.setdefault((subject, need), [])
-    if len(demands) == _MOST_GUARDS or any(_implies(state.facts, each.guard) for each in demands):
+    if is_settled(run, state, subject, need):
         return
     certain = certain and not state.vague and all(turn.subject and not turn.subject.atoms for turn in state.trail)
-    demands.append(Demand(guard_of(state), use, certain))
+    run.demands.setdefault((subject, need), []).append(Demand(guard_of(state), use, certain))
+
+
+def is_settled(run: Run, state: State, subject: Term, need: Need) -> bool:
+    """Whether the callers are told enough of a need already."""
+    demands = run.demands.get((subject, need), ())
+    return len(demands) == _MOST_GUARDS or any(_implies(state.facts, each.guard) for each in demands)
 
 
 def _implies(facts: Guard, guard: Guard) -> bool:
@@ -80,14 +85,16 @@ def _implies(facts: Guard, guard: Guard) -> bool:
 
 def report(run: Run, state: State, culprit: Culprit, need: Need | None, use: Use, free: bool = True) -> None:
     if culprit.birth.cause is None:  # nothing says that the path is ever taken
-        run.safe |= state.edges
+        run.credit(state)
         return
     trails = [each.trail for each in run.batch]
     shared = next(
         (count for count, turn in enumerate(state.trail) if any(each[count : count + 1] != (turn,) for each in trails)),
         len(state.trail),
     )
-    run.faults.append(Fault(culprit, need, use, state.edges, shared, free and not state.vague, guard_of(state)))
+    run.faults.append(fault := Fault(culprit, need, use, state.edges, shared, free and not state.vague, state.harmed))
+    if culprit.premise:
+        run.premises.setdefault(culprit.premise, set()).add(fault.cause)
 
 
 def breach(run: Run, state: State, value: Value, need: Need) -> Culprit | None:
@@ -127,7 +134,7 @@ def _by_mark(state: State, value: Term, need: Need, mark: Mark) -> Culprit | Non
     else:
         which = Breach.CLOSED_AGAIN if again else Breach.CLOSED
     guessed = value.base in state.shuffled and not all(map(state.is_released, state.shuffled))
-    return Culprit(which, mark.birth, value.birth, doubtful=guessed)
+    return Culprit(which, mark.birth, value.birth, doubtful=guessed, premise=mark.premise)
 
 
 def _null(run: Run, state: State, pointer: Value) -> Culprit | None:

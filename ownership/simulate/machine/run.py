@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Hashable
 
-from ownership.ir.operations import FunctionAddress, Global, Local, Operand, Operation, Terminator
+from ownership.ir.operations import FunctionAddress, Global, Local, Operand, Operation, Terminator, Text
 from ownership.ir.types import TypeKind, plain_name
 from ownership.ir.units import Function
 from ownership.simulate.machine.state import Need, State
@@ -28,6 +28,10 @@ class Run:
         self.demands: dict[tuple[Term, Need], list[Demand]] = {}
         self.faults: list[Fault] = []
         self.safe = 0  # the edges after which some path came to no harm
+        self.safe_since_harm = 0  # or to no further harm
+        self.stopped = 0  # those of the paths that never return
+        self.calls = 0  # the edges that are ways for a call to end
+        self.premises: dict[Term, set[Hashable]] = {}  # the faults that are real if an input is not zero
         self.weak = 0  # the edges that a programmer may well know are never taken
         self._edges: dict[Hashable, int] = {}
         self._locals: dict[str, Term] = {}
@@ -39,6 +43,19 @@ class Run:
 
     def edge(self, name: Hashable) -> int:
         return self._edges.setdefault(name, 2 << len(self._edges))
+
+    def credit(self, state: State) -> None:
+        """A path is followed no further, and has met no fault since its edges began."""
+        if state.harmed:
+            self.safe_since_harm |= state.edges
+        else:
+            self.safe |= state.edges
+
+    def harm(self, state: State) -> None:
+        state.harmed, state.edges = True, self.edge(id(self.step))
+
+    def has_local(self, name: str) -> bool:
+        return name in self._locals
 
     def value(self, state: State, operand: Operand) -> Value:
         if isinstance(operand, str):
@@ -53,7 +70,8 @@ class Run:
                 return self.terms.symbol(Sort.GLOBAL, name)
             case FunctionAddress(name):
                 return self.terms.symbol(Sort.FUNCTION, self.world.program.resolve(name, self.function))
-        return self.terms.symbol(Sort.LITERAL, operand)
+        digest = operand.digest if isinstance(operand, Text) else None
+        return self.terms.symbol(Sort.LITERAL, self.step.at if digest is None else digest)
 
     def kept(self, state: State, operand: Operand) -> Value:
         """A value that goes somewhere. A zero remembers that it was written here."""
@@ -84,4 +102,8 @@ class Run:
 
     def _variable(self, name: str) -> Birth:
         """A temporary has no name."""
-        return Birth((self.function.name, name), name="" if name.startswith(("%", "$")) else plain_name(name))
+        return Birth(
+            (self.function.name, name),
+            name="" if name.startswith(("%", "$")) else plain_name(name),
+            owner=self.function.name,
+        )

@@ -7,7 +7,8 @@ from enum import Enum
 from typing import NamedTuple
 
 from ownership.findings.warning import Note
-from ownership.ir.types import Location, Type
+from ownership.ir.operations import Remark
+from ownership.ir.types import Location
 from ownership.ir.units import Function
 from ownership.simulate.machine.ranges import Range
 from ownership.simulate.machine.terms import Birth, Term, Value, Zero
@@ -49,6 +50,7 @@ class Mark(NamedTuple):
     state: str
     birth: Birth = Birth()
     references: int = 0  # if it is `COUNTED`
+    premise: Term | None = None  # it holds only if this input is not zero
 
 
 class Blank(Enum):
@@ -79,7 +81,7 @@ class Cleared(NamedTuple):
     """A caller's container has dropped all its elements, also those that only the caller knows of."""
 
     items: Term
-    element: Type | int  # a type with a destructor, or the position of a spec's type variable
+    element: Remark | int  # how one is destroyed, or the position of a spec's type variable
     birth: Birth
 
 
@@ -94,11 +96,13 @@ class State:
     used: set[tuple[Term, Need]] = field(default_factory=set)  # what the path has relied on
     escaped: frozenset[Term] = frozenset()  # the objects that pointers which are not followed may reach
     shuffled: frozenset[Term] = frozenset()  # the elements whose order in their container is a guess
+    suspects: frozenset[tuple[Term, int]] = frozenset()  # found to be zero; each with the last block that uses it
     cleared: tuple[Cleared, ...] = ()
     clobbered: int = 0  # the places that may have changed under another name
     stray: int = 0  # those of them that were written through a pointer that is not followed
     edges: int = 1  # those that some path to here took, since its last fault; the first is the entry
     trail: tuple[Turn, ...] = ()  # what every path to here assumed
+    harmed: bool = False  # it has met a fault
     exhausted: bool = False  # an allocation has failed
     vague: bool = False  # it also stands for paths that cannot be taken
 
@@ -113,11 +117,13 @@ class State:
             self.used.copy(),
             self.escaped,
             self.shuffled,
+            self.suspects,
             self.cleared,
             self.clobbered,
             self.stray,
             self.edges,
             self.trail,
+            self.harmed,
             self.exhausted,
             self.vague,
         )

@@ -42,6 +42,7 @@ class Birth(NamedTuple):
     cause: Hashable = None  # the same for all the faults that one change would mend
     notes: tuple[Note, ...] = ()
     name: str = ""  # of the variable, or of the function that gave it
+    owner: str = ""  # the function whose variable it is
     record: str = ""  # the class of the object
     family: str | None = None
     nullable: bool = False  # it must be tested for null
@@ -120,7 +121,9 @@ class Term:
         return self.base is whole.base and self.steps[: len(whole.steps)] == whole.steps
 
     def __repr__(self) -> str:
-        steps = (f".{each.name}" if isinstance(each, Field) else f"[{each.symbol}+{each.constant}]" for each in self.steps)
+        steps = (
+            f".{each.name}" if isinstance(each, Field) else f"[{each.symbol}+{each.constant}]" for each in self.steps
+        )
         return f"{self.sort.value}({self.name if self.name is not None else ''}{self.parts or ''}){''.join(steps)}"
 
 
@@ -170,7 +173,9 @@ class Terms:
             term.mask = place_mask(str(name)) if sort is Sort.GLOBAL else ANYTHING | BARE
             inner = [each for each in parts if isinstance(each, Term)]
             term.depth = max((each.depth + 1 for each in inner), default=0)
-            term.atoms = frozenset().union(*(each.atoms for each in inner)) if sort in _OF_THE_CALLER else frozenset([term])
+            term.atoms = (
+                frozenset().union(*(each.atoms for each in inner)) if sort in _OF_THE_CALLER else frozenset([term])
+            )
         return term
 
 

@@ -1,7 +1,7 @@
 """The end of a path: what it hands back is checked, and what its caller can see becomes an outcome."""
 
 from ownership.ir.operations import Return
-from ownership.ir.types import Field
+from ownership.ir.types import Field, plain_name
 from ownership.simulate.machine import memory
 from ownership.simulate.machine.lifetime import ended
 from ownership.simulate.machine.rules import breach, report, require, zero_of
@@ -30,7 +30,7 @@ def leave(run: Run, state: State, step: Return) -> None:
         if isinstance(held, Term) and held.sort in (Sort.LOCAL, Sort.ENDED) and not _is_dead(state, cell):
             _left_behind(run, state, cell, held)
             state.cells[cell] = held if held.sort is Sort.ENDED else ended(run, held.base)
-    run.safe |= state.edges
+    run.credit(state)
 
 
 def _is_dead(state: State, cell: Term) -> bool:
@@ -54,17 +54,29 @@ def _checked_result(run: Run, state: State, value: Term, step: Return) -> Value:
 
 def _left_behind(run: Run, state: State, cell: Term, local: Term) -> None:
     """A stale pointer in a member is common and mostly harmless, unless the record is what the caller asked for."""
-    if local.birth.cause[0:1] != (run.function.name,) or run.function.name == "main":  # type: ignore[index]
+    if local.birth.owner != run.function.name or run.function.name == "main":
         return
     is_result = cell.sort is Sort.NEW or (cell.sort is Sort.PARAMETER and cell.name == RESULT_POSITION)
     doubtful = not is_result and (cell.depth > 0 or any(isinstance(step, Field) for step in cell.steps))
-    culprit = Culprit(Breach.LEAVES_LOCAL, local.birth, detail=run.spelled(cell), doubtful=doubtful)
+    culprit = Culprit(Breach.LEAVES_LOCAL, local.birth, detail=_spelled(run, cell), doubtful=doubtful)
     _fault(run, state, culprit, Use(run.function, run.step, None, state.trail))
+
+
+def _spelled(run: Run, cell: Term) -> str:
+    """A global, or a place that a parameter points to. Any other has no name here."""
+    names = [step.name for step in cell.steps if isinstance(step, Field) and not step.name.startswith("$")]
+    if cell.sort is Sort.GLOBAL:
+        return ".".join([plain_name(str(cell.name)).rpartition("::")[2], *names])
+    if cell.sort is not Sort.PARAMETER or not isinstance(cell.name, int) or cell.name == RESULT_POSITION:
+        return ""
+    parameter = plain_name(run.function.parameters[cell.name])
+    return f"{parameter}->{'.'.join(names)}" if names else f"*{parameter}"
 
 
 def _fault(run: Run, state: State, culprit: Culprit, use: Use) -> None:
     report(run, state, culprit, None, use)
-    state.edges = state.edges if culprit.doubtful else 0
+    if not culprit.doubtful:
+        run.harm(state)
 
 
 def model_of(run: Run, exits: list[State]) -> Model:
@@ -75,14 +87,14 @@ def model_of(run: Run, exits: list[State]) -> Model:
     for state in outcomes:
         _summarise(run, state)
         state.used.intersection_update(nearest)
-    return Model(outcomes, {key: run.demands[key] for key in nearest})
+    return Model(outcomes, {key: run.demands[key] for key in nearest}, run.premises)
 
 
 def _summarise(run: Run, state: State) -> None:
     """Keep what is near the parameters. A write that is left out is still known to have happened."""
     for name, value in state.registers.items():
         state.registers[name] = _explained(state, value)
-    state.seen = {}
+    state.seen, state.suspects = {}, frozenset()
     cells = sorted(state.cells, key=lambda cell: cell.depth)
     for number, cell in enumerate(cells):
         if number < _MOST_CELLS and _is_plain(cell):

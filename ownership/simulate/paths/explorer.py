@@ -3,7 +3,7 @@
 from collections import defaultdict
 
 from ownership.ir.flow import Flow
-from ownership.ir.operations import Branch, Call, Jump, Return
+from ownership.ir.operations import Branch, Jump, Return
 from ownership.program.skipping import TooComplexError
 from ownership.simulate.containers import items
 from ownership.simulate.machine.run import Run
@@ -12,6 +12,7 @@ from ownership.simulate.paths.branches import branch, choose
 from ownership.simulate.paths.exits import leave
 from ownership.simulate.paths.loops import Loop, loop_at, widen
 from ownership.simulate.paths.merging import join, tidy
+from ownership.simulate.paths.suspicion import Suspicion
 from ownership.simulate.steps import take_step
 
 _WORK_A_PATH = 100  # steps. Each time that a function has used up so many, it keeps half as many paths.
@@ -26,9 +27,9 @@ class Explorer:
         self._run = run
         self._flow = Flow(run.function)
         self._loops = {head: loop_at(run.function, self._flow, head) for head in self._flow.loop_end}
+        self._suspicion = Suspicion(run.function, self._flow)
         self._waiting: dict[int, list[State]] = defaultdict(list)
         self._exits: list[State] = []
-        self._stopped = 0  # the edges of the paths that never return
         self._departures = 0  # how many paths have left a loop
         self._budget = _WORK_A_PATH * run.world.options.max_paths
 
@@ -37,7 +38,7 @@ class Explorer:
         self._waiting[0].append(entry)
         self._visit_all(self._flow.order)
         if not self._exits:  # otherwise a failed assertion is no way to come to no harm
-            self._run.safe |= self._stopped
+            self._run.safe |= self._run.stopped
         return self._exits
 
     @property
@@ -79,7 +80,7 @@ class Explorer:
             if known == len({each.mask for each in run.written | run.filled}):
                 break
         for state in self._waiting.pop(head, ()):
-            run.safe |= state.edges
+            run.credit(state)
         run.written, run.filled = outer[0] | run.written, outer[1] | run.filled
 
     def _exact_turns(self, loop: Loop) -> int:
@@ -99,10 +100,8 @@ class Explorer:
             states = self._join(states, self._flow.live[number])
         for operation in block.operations:
             before, states = states, take_step(run, states, operation)
-            if isinstance(operation, Call):
-                if len(states) > max(self._limit, len(before)):
-                    states = self._join(states, None)
-                self._stopped |= run.stopped
+            if len(states) > max(self._limit, len(before)):
+                states = self._join(states, None)
             if not states:
                 return
         run.begin(block.terminator, states)
@@ -120,12 +119,13 @@ class Explorer:
         match step := run.step:
             case Branch():
                 for target, taken in branch(run, state, number, step):
+                    self._suspicion.note(run, taken, step, target)
                     self._go(number, target, taken, target == step.then)
             case Return():
                 leave(run, state, step)
                 self._exits.append(state)
             case Jump(targets=()):
-                self._stopped |= state.edges
+                run.stopped |= state.edges
             case Jump(targets=(target,)):
                 self._go(number, target, state, None)
             case Jump(targets=targets):
@@ -150,9 +150,12 @@ class Explorer:
             self._departures += 1
             if holds is not None and self._is_loop_test(source, loops[-1]):
                 self._run.weak |= self._run.edge((source, holds))
+        self._suspicion.expire(state, target)
         self._waiting[target].append(state)
 
     def _is_loop_test(self, block: int, head: int) -> bool:
         """Whether a block is part of a loop's own condition, which is on the line of its head."""
         blocks = self._run.function.blocks
-        return blocks[block].terminator.at.line == blocks[head].terminator.at.line or head in self._flow.successors[block]
+        return (
+            blocks[block].terminator.at.line == blocks[head].terminator.at.line or head in self._flow.successors[block]
+        )

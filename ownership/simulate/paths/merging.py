@@ -35,7 +35,9 @@ def tidy(state: State, live: Container[str] | None, locals_live: bool = True) ->
     atoms = {atom for value in state.registers.values() if isinstance(value, Term) for atom in value.atoms}
 
     def is_live(term: Term) -> bool:
-        return term.atoms <= atoms or all(each in atoms or (locals_live and each.sort is Sort.LOCAL) for each in term.atoms)
+        return term.atoms <= atoms or all(
+            each in atoms or (locals_live and each.sort is Sort.LOCAL) for each in term.atoms
+        )
 
     pending = [*state.cells.items(), *(state.seen.items() if locals_live else ())]
     while pending:
@@ -66,6 +68,7 @@ def _contents(state: State) -> Hashable:
         frozenset([(cell, told(value)) for cell, value in state.cells.items()]),
         frozenset([each for each in state.fills.items() if each[0].private]),
         frozenset([(term, mark.state, mark.references) for term, mark in state.marks.items()]),
+        state.suspects,
         len(state.cleared),
     )
 
@@ -149,10 +152,15 @@ def blend(run: Run, one: State, other: State) -> State:
         facts[unknown := run.unknown((left, right, run.work))] = range_of(one, left).join(range_of(other, right))
         return unknown
 
-    registers = {name: either(one.registers.get(name), other.registers.get(name), name) for name in one.registers | other.registers}
+    registers = {
+        name: either(one.registers.get(name), other.registers.get(name), name)
+        for name in one.registers | other.registers
+    }
     cells = {cell: either(one.cells.get(cell), other.cells.get(cell), cell) for cell in one.cells | other.cells}
     fills = one.fills | other.fills
-    one.fills = {cell: fill if one.fills.get(cell) == other.fills.get(cell) else Blank.UNKNOWN for cell, fill in fills.items()}
+    one.fills = {
+        cell: fill if one.fills.get(cell) == other.fills.get(cell) else Blank.UNKNOWN for cell, fill in fills.items()
+    }
     one.registers, one.cells = registers, cells
     one.facts = {term: known for term, known in facts.items() if known != ALL}
     one.seen = {cell: value for cell, value in one.seen.items() if other.seen.get(cell) is value}
@@ -164,10 +172,14 @@ def blend(run: Run, one: State, other: State) -> State:
     one.used &= other.used
     one.escaped |= other.escaped
     one.shuffled |= other.shuffled
+    one.suspects &= other.suspects
     one.cleared = tuple(each for each in one.cleared if each in other.cleared)
     one.clobbered |= other.clobbered
     one.stray |= other.stray
-    one.edges |= other.edges
+    if one.harmed == other.harmed:
+        one.edges |= other.edges
+    elif one.harmed:
+        one.harmed, one.edges = False, other.edges
     taken = {turn.edge for turn in other.trail}
     one.trail = tuple(turn for turn in one.trail if turn.edge in taken)
     one.exhausted &= other.exhausted

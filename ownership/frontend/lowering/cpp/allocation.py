@@ -39,6 +39,8 @@ def new_expression(cx: Context, node: Node) -> Operand:
     def build(made: terms.Term) -> None:
         if initial and not (is_array and type_.is_number):
             objects.initialise(cx, at, made, initial)
+        elif initial:
+            objects.give_value(cx, at, made)
 
     return create(cx, at, type_, build, form._replace(is_array=is_array), placement)
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import NamedTuple
 
+from ownership.frontend.libclang import spelled
 from ownership.frontend.libclang.kinds import Kind
 from ownership.frontend.libclang.nodes import Node
 from ownership.frontend.libclang.types import Shape
@@ -156,6 +157,8 @@ def _special(cx: Context, written: Written, this: terms.Term) -> terms.Term | No
 
 def _construct(cx: Context, written: Written, into: terms.Term) -> None:
     function, at = written.function, written.node.at
+    if not (function.cpp.is_provided or written.arguments) and spelled.has_brackets(written.node):
+        objects.give_value(cx, at, into)
     if into.type.shape is Shape.ARRAY:
         if terms.class_of(cx, replace(into, type=into.type.innermost)).needs_constructing:
             aggregates.each(cx, at, into, lambda element: _construct(cx, written, element))

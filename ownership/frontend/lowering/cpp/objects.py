@@ -15,7 +15,7 @@ from ownership.frontend.lowering.cpp.classes import Class
 from ownership.frontend.lowering.cpp.models import calls as models
 from ownership.frontend.lowering.cpp.models import items
 from ownership.ir.models import CONSTRUCTOR, DESTRUCTOR
-from ownership.ir.operations import Copy
+from ownership.ir.operations import Access, Copy
 from ownership.ir.types import Location
 
 
@@ -84,6 +84,12 @@ def construct(cx: Context, at: Location, target: terms.Term, arguments: Sequence
         _construct_class(cx, at, target, [terms.force(cx, each) for each in arguments])
 
 
+def give_value(cx: Context, at: Location, target: terms.Term) -> None:
+    """An object is filled with numbers that the IR does not spell out."""
+    if isinstance(target.place, places.Memory):
+        cx.builder.remark(at, Access.WRITES, target.place.address)
+
+
 def _set_scalar(cx: Context, at: Location, target: terms.Term, source: terms.Term | None) -> None:
     assert target.place is not None
     if source is None:
@@ -99,6 +105,7 @@ def _set_scalar(cx: Context, at: Location, target: terms.Term, source: terms.Ter
 def _construct_array(cx: Context, at: Location, target: terms.Term, source: terms.Term | None) -> None:
     element = target.type.innermost
     if element.shape is Shape.RECORD and source is None:
+        give_value(cx, at, target)
         if cx.types.class_of(element).needs_constructing:
             aggregates.each(cx, at, target, lambda each: construct(cx, at, each, []))
     else:
@@ -119,6 +126,8 @@ def _construct_class(cx: Context, at: Location, target: terms.Term, arguments: l
     else:
         if not class_.is_inert and class_.is_plain:
             cx.builder.emit(Copy(at, terms.address(cx, at, target), None, cx.types.convert(target.type)))
+        else:
+            give_value(cx, at, target)
         implicit.construct(cx, at, target)
 
 
@@ -209,6 +218,8 @@ def destroy(cx: Context, at: Location, target: terms.Term) -> None:
         implicit.destroy(cx, at, target)
     else:
         models.method(cx, at, target, DESTRUCTOR, [])
+        if part := terms.class_of(cx, target).items:
+            items.destroy_all(cx, at, items.Elements(target, part, DESTRUCTOR))
         destroy_parts(cx, at, target)
     cx.cpp.cleaning = cleaning
 

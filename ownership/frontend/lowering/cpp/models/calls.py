@@ -15,6 +15,7 @@ from ownership.frontend.lowering.cpp.models import interpreter
 from ownership.frontend.lowering.cpp.models.patterns import Argument, Bindings, match
 from ownership.frontend.lowering.symbols import Symbols
 from ownership.ir.models import Formal, Routine
+from ownership.ir.operations import Access, Local
 from ownership.ir.types import Location
 
 
@@ -34,6 +35,7 @@ def call(
         return None
     arguments = operands(cx, written)
     cx.cpp.modelled.append(function)
+    before = cx.builder.position
     wanted = interpreter.Result(function.type.result, into, used)
     if this is None:
         result = run_function(cx, at, function.cpp.qualified_name, arguments, function.cpp.arguments, wanted)
@@ -42,7 +44,30 @@ def call(
     cx.cpp.modelled.pop()
     if result is None and _may_matter(cx, written, [*filter(None, [this]), *arguments]):
         return invocation.invoke(cx, at, function, this, arguments, into=into)
-    return unknown_result(cx, written, arguments, into) if result is None or interpreter.is_nothing(result) else result
+    if result is None or interpreter.is_nothing(result):
+        if result is None or cx.builder.position == before:
+            _remark_on(cx, written, this, arguments)
+        return unknown_result(cx, written, arguments, into)
+    return result
+
+
+def _remark_on(cx: Context, written: calls.Written, this: terms.Term | None, arguments: list[terms.Term]) -> None:
+    """A function that only borrows still reads what it is given, and may write what is not constant."""
+    at, name = written.node.at, written.function.name
+    if this and isinstance(this.place, places.Memory) and not isinstance(this.place.address, Local):
+        cx.builder.remark(at, Access.READS, this.place.address, name)
+    for parameter, argument in zip(written.function.parameters, arguments, strict=False):
+        held, place = parameter.type, argument.place
+        if argument.type.is_aggregate and isinstance(place, places.Memory):
+            address = place.address
+        elif argument.type.is_data_pointer and not isinstance(place, places.Memory):
+            address, held = place.name if place else argument.value, argument.type
+        else:
+            continue
+        if held.decayed.shape is Shape.POINTER and not held.decayed.target.is_const:
+            cx.builder.remark(at, Access.WRITES, address, name)
+        elif not (parameter.type.is_data_pointer and parameter.type.target.shape is Shape.VOID):
+            cx.builder.remark(at, Access.READS, address, name)
 
 
 def _call_method(

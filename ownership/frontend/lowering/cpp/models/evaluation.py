@@ -12,7 +12,7 @@ from ownership.frontend.lowering import conditions, expressions, initialisers, p
 from ownership.frontend.lowering.cpp import allocation, invocation, lambdas, objects, overloads, terms
 from ownership.frontend.lowering.cpp.models import calls, interpreter, items
 from ownership.ir.models import INTRINSICS, Code
-from ownership.ir.operations import Argument, Change, Comparison, FunctionAddress
+from ownership.ir.operations import Access, Argument, Change, Comparison, FunctionAddress, Remark
 
 
 def evaluate(on: interpreter.Activation, code: Code) -> terms.Term | items.Elements | list[terms.Term]:
@@ -143,6 +143,8 @@ def _allocate(on: interpreter.Activation, code: Code) -> terms.Term:
     def build(made: terms.Term) -> None:
         if not (form.is_array and type_.is_number):
             objects.construct(cx, at, made, arguments)
+        else:
+            objects.give_value(cx, at, made)
 
     return terms.Term(type_.pointer, value=allocation.create(cx, at, type_, build, form))
 
@@ -225,6 +227,10 @@ def _intrinsic(on: interpreter.Activation, name: str, arguments: list[terms.Term
         case "entry":
             address = lambdas.entry(cx, at, first) if first.is_class else terms.read(cx, at, first)
             return terms.Term(cx.symbols.tree.integer, value=address)
+        case "inside":
+            pointer = cx.builder.borrowed(at, _method_name(on))
+            cx.builder.emit(Remark(at, pointer, Access.VIEWS, terms.address(cx, at, first)))
+            return terms.Term(cx.symbols.tree.void.pointer, value=pointer)
         case "construct":
             objects.construct(cx, at, first, arguments[1:])
         case "destroy":

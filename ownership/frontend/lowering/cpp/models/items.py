@@ -9,8 +9,10 @@ from ownership.frontend.libclang.types import Shape, SourceType
 from ownership.frontend.lowering.context import Context
 from ownership.frontend.lowering.cpp import implicit, invocation, objects, terms
 from ownership.frontend.lowering.cpp.classes import Part
-from ownership.ir.operations import Change, Items, Operand, Store
+from ownership.ir.operations import Access, Change, Items, Operand, Remark, Store
 from ownership.ir.types import SIZE, Field, Location
+
+_DEEPEST = 4  # of containers within containers
 
 
 class Elements(NamedTuple):
@@ -38,8 +40,8 @@ def apply(
             return terms.number(cx, _size(cx, at, elements))
         case "end", _:
             return _position(elements, cx.builder.offset(at, start(cx, at, elements), _size(cx, at, elements)))
-        case "add", _:
-            add(cx, at, elements, given)
+        case "add" | "append", _:
+            add(cx, at, elements, given, last=operation == "append")
         case "reject", _:
             if not is_inert(cx, elements.type):
                 terms.build(cx, at, elements.type, given)
@@ -53,6 +55,8 @@ def apply(
             if operation == "move":
                 _resize(cx, at, source, to=0)
         case _:
+            if operation == "clear":
+                destroy_all(cx, at, elements)
             _change(cx, at, elements, Change(operation), *(terms.read(cx, at, each) for each in given))
     return terms.number(cx, 0)
 
@@ -62,13 +66,24 @@ def remove(cx: Context, at: Location, element: terms.Term, method: str) -> None:
     change(cx, at, Change.REMOVE, terms.address(cx, at, element), element.type, method)
 
 
+def destroy_all(cx: Context, at: Location, elements: Elements) -> None:
+    """Inference knows that an element's destructor looks after it. The simulation must see what that frees."""
+    if not is_inert(cx, elements.type) and objects.needs_destroying(cx, elements.type) and cx.cpp.depth < _DEEPEST:
+        each = cx.builder.temporary()
+        cx.cpp.depth += 1
+        steps = cx.builder.capture(lambda: objects.destroy(cx, at, terms.at_address(each, elements.type)))
+        cx.cpp.depth -= 1
+        if steps:
+            cx.builder.emit(Remark(at, None, Access.DROPS, start(cx, at, elements), each, tuple(steps)))
+
+
 def begin(cx: Context, at: Location, elements: Elements, *, padded: bool) -> None:
     _resize(cx, at, elements, to=0)
     if padded:
         _change(cx, at, elements, Change.PAD)
 
 
-def add(cx: Context, at: Location, elements: Elements, arguments: Sequence[terms.Term]) -> None:
+def add(cx: Context, at: Location, elements: Elements, arguments: Sequence[terms.Term], last: bool = False) -> None:
     if is_inert(cx, elements.type):
         if any(each.pending or invocation.may_carry(cx, each) for each in arguments):
             terms.build(cx, at, elements.type, list(arguments))
@@ -78,7 +93,7 @@ def add(cx: Context, at: Location, elements: Elements, arguments: Sequence[terms
     keys, cx.cpp.lacking = cx.cpp.lacking, ()
     made = change(cx, at, Change.RESERVE, start(cx, at, elements), elements.type, elements.method)
     objects.construct(cx, at, terms.at_address(made, elements.type), arguments)
-    _change(cx, at, elements, Change.ADD, made, *keys)
+    _change(cx, at, elements, Change.ADD, made, *keys, last=last)
 
 
 def _look_up(cx: Context, at: Location, elements: Elements, how: Change, key: terms.Term) -> terms.Term:
@@ -108,18 +123,27 @@ def is_inert(cx: Context, element: SourceType) -> bool:
 
 
 def change(
-    cx: Context, at: Location, how: Change, items: Operand, element: SourceType, method: str, *operands: Operand
+    cx: Context,
+    at: Location,
+    how: Change,
+    items: Operand,
+    element: SourceType,
+    method: str,
+    *operands: Operand,
+    last: bool = False,
 ) -> str:
     result = cx.builder.temporary()
     gives = how in (Change.RESERVE, Change.FIND, Change.LACKS, Change.ENSURE)
     if not is_inert(cx, element):
-        cx.builder.emit(Items(at, result if gives else None, how, items, cx.types.convert(element), operands, method))
+        cx.builder.emit(
+            Items(at, result if gives else None, how, items, cx.types.convert(element), operands, method, last=last)
+        )
     return result
 
 
-def _change(cx: Context, at: Location, elements: Elements, how: Change, *operands: Operand) -> None:
+def _change(cx: Context, at: Location, elements: Elements, how: Change, *operands: Operand, last: bool = False) -> None:
     if not is_inert(cx, elements.type):
-        change(cx, at, how, start(cx, at, elements), elements.type, elements.method, *operands)
+        change(cx, at, how, start(cx, at, elements), elements.type, elements.method, *operands, last=last)
         _resize(cx, at, elements, to=0 if how is Change.CLEAR else None, by=1 if how is Change.ADD else None)
 
 

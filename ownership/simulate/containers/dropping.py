@@ -1,0 +1,56 @@
+"""Elements that their container destroys."""
+
+from collections.abc import Callable
+
+from ownership.ir.operations import Operation, Remark
+from ownership.ir.types import Field
+from ownership.simulate.containers import rows
+from ownership.simulate.machine import memory
+from ownership.simulate.machine.lifetime import set_mark
+from ownership.simulate.machine.run import Run
+from ownership.simulate.machine.state import FREED, RELEASED, Cleared, Mark, State
+from ownership.simulate.machine.terms import Birth, Term, Value
+
+_MOST_CLEARED = 4
+_MOST_DESTROYED = 4
+
+
+def hidden(container: Term, what: str, variable: int | str = "") -> Term:
+    """A member that the simulation gives to a container which has a spec."""
+    return container.at(Field("", f"${what}{variable}"))
+
+
+def drop_all(run: Run, state: State, holder: Term, how: Remark | int, birth: Birth) -> None:
+    """`how` is what destroys an element of a modelled container, or the position of a spec's type variable."""
+    if isinstance(how, int):
+        for row in (hidden(holder, "row", how), hidden(holder, "found", how)):
+            for element in rows.elements(state, row).values():
+                destroy(run, state, holder, how, element.get((), 0), birth)
+            memory.forget(run, state, row)
+    else:
+        for address in list(rows.elements(state, holder))[:_MOST_DESTROYED]:
+            _run_destructor(run, state, address, how, birth)
+    if not holder.atoms and len(state.cleared) < _MOST_CLEARED:
+        state.cleared += (Cleared(holder, how, birth),)
+
+
+def destroy(run: Run, state: State, container: Term, variable: int, element: Value, birth: Birth) -> None:
+    """Only a caller may know whether the container has a destroyer."""
+    destroyer = memory.load(run, state, hidden(container, "destroyer", variable))
+    if destroyer == 1 or (isinstance(destroyer, Term) and not destroyer.atoms):
+        set_mark(run, state, element, Mark(FREED, birth, premise=destroyer if isinstance(destroyer, Term) else None))
+
+
+def _run_destructor(run: Run, state: State, address: Term, how: Remark, birth: Birth) -> None:
+    """Only what it frees on every path is kept."""
+    perform: Callable[[Run, list[State], Operation], list[State]] = run.world.take_step
+    trial, step, batch, faults = state.fork(), run.step, run.batch, len(run.faults)
+    trial.registers = {how.name: address}
+    trials = [trial]
+    for operation in how.steps:
+        trials = perform(run, trials, operation)
+    run.step, run.batch = step, batch
+    del run.faults[faults:]
+    for term, mark in trials[0].marks.items() if trials else ():
+        if mark.state in RELEASED and all(each.is_released(term) for each in trials):
+            set_mark(run, state, term, mark._replace(birth=birth))

@@ -1,0 +1,112 @@
+"""A fault in the programmer's words."""
+
+from collections.abc import Iterator
+
+from ownership.findings.warning import Note
+from ownership.ir.operations import Call
+from ownership.program.spelling import spelled_operand, spelled_test
+from ownership.simulate.machine.state import DEFINED, Rule, Turn
+from ownership.simulate.machine.terms import Source
+from ownership.simulate.model import Breach, Fault, Use
+
+_MOST_CONDITIONS = 6  # in one function; the last are the nearest to the fault
+_MOST_INNER = 3
+
+# What a step does itself, and what a callee does.
+_MESSAGES = {
+    Breach.UNDEFINED: ("{it} is used before it has a value", "{callee} uses {it} before it has a value"),
+    Breach.NULL: ("{it} is dereferenced, but is null", "{callee} dereferences {it}, which is null"),
+    Breach.UNTESTED: ("{it} is dereferenced, but may be null", "{callee} dereferences {it}, which may be null"),
+    Breach.FREED: ("{it} is used after it is freed", "{callee} uses {it} after it is freed"),
+    Breach.FREED_AGAIN: ("{it} is freed twice", "{callee} frees {it}, which is freed already"),
+    Breach.CLOSED: ("{it} is used after it is closed", "{callee} uses {it} after it is closed"),
+    Breach.CLOSED_AGAIN: ("{it} is closed twice", "{callee} closes {it}, which is closed already"),
+    Breach.WRONG_STATE: (
+        "{it} must be {wanted}, but is '{detail}'",
+        "{callee} needs {it} to be {wanted}, but it is '{detail}'",
+    ),
+    Breach.ENDED: (
+        "{it} is used after the life of {local} has ended",
+        "{callee} uses {it} after the life of {local} has ended",
+    ),
+    Breach.NOT_HEAP: ("{it} is freed, but is {detail}", "{callee} frees {it}, which is {detail}"),
+    Breach.INSIDE: ("{it} is freed, but points inside its block", "{callee} frees {it}, which points inside its block"),
+    Breach.ZERO: ("division by {it}, which is zero", "{callee} divides by {it}, which is zero"),
+    Breach.MAY_BE_ZERO: ("division by {it}, which may be zero", "{callee} divides by {it}, which may be zero"),
+    Breach.OUT_OF_RANGE: ("'{rule}' does not hold", "{callee} needs '{rule}', but {it} {value}"),
+    Breach.RETURNS_FREED: ("{it} is returned after it is freed", ""),
+    Breach.RETURNS_LOCAL: ("a pointer into {local} is returned, and outlives it", ""),
+    Breach.LEAVES_LOCAL: ("{holder} still points into {local} when the function returns", ""),
+}
+_AT_THE_END = {Rule.VALID: "dereferenced", Rule.FREEABLE: "released", Rule.DIVISOR: "divided by"}
+
+
+def message(fault: Fault) -> str:
+    use, culprit, need = fault.use, fault.culprit, fault.need or DEFINED
+    direct, by_callee = _MESSAGES[culprit.breach]
+    is_operator = use.callee.startswith("operator ") and use.inner is None
+    template = by_callee if use.callee and not is_operator else direct
+    if culprit.breach is Breach.OUT_OF_RANGE and use.inner:
+        template = "{callee} passes {it} on to where '{rule}' must hold, but it {value}"
+    name = _name(use, need.rule is not Rule.DEFINED or culprit.breach is not Breach.UNDEFINED)
+    it = f"'{name}'" if name else "a pointer" if need.rule in (Rule.VALID, Rule.LIVE, Rule.FREEABLE) else "a value"
+    return template.format(
+        it=f"what {it} points to" if need.words == "*" else it,
+        callee=f"'{use.callee}'",
+        detail=culprit.detail,
+        wanted=" or ".join(f"'{each}'" for each in need.states),
+        local=f"'{culprit.birth.name}'" if culprit.birth.name else "a temporary",
+        holder=f"'{culprit.detail}'" if culprit.detail else "memory that outlives the call",
+        rule=need.words,
+        value=f"is {culprit.detail}" if culprit.detail else "is out of that range",
+    ).replace("uses what", "reads what")
+
+
+def _name(use: Use | None, whole: bool) -> str | None:
+    """As the nearest function that has a name for it writes it."""
+    while use:
+        if use.operand is not None and (name := spelled_operand(use.function, use.operand)):
+            return name
+        use = use.inner
+    return None
+
+
+def innermost(fault: Fault) -> Note | None:
+    """The step in a callee that relies on the value."""
+    use = fault.use
+    while use.inner:
+        use = use.inner
+    if use is fault.use:
+        return None
+    name = _name(use, whole=True)
+    it, verb = f"'{name}'" if name else "it", _AT_THE_END.get((fault.need or DEFINED).rule, "used")
+    return Note(use.step.at, f"{it} is passed to '{use.callee}' here" if use.callee else f"{it} is {verb} here")
+
+
+def path(fault: Fault, turns: tuple[Turn, ...]) -> tuple[Note, ...]:
+    """How the value went bad, under what conditions, and the calls that lead on to its use."""
+    culprit = fault.culprit
+    what = "null" if culprit.breach is Breach.NULL else "zero"
+    skipped = culprit.origin.notes if culprit.origin and culprit.origin is not culprit.birth else ()
+    story = [Note(each.at, each.message or f"it is {what} here") for each in culprit.birth.notes if each not in skipped]
+    if culprit.source is Source.TESTED and not story:
+        turns = tuple(each for each in fault.use.trail if each in turns or each.at == culprit.birth.cause)
+    groups = [list(_conditions(turn, _MOST_INNER)) for turn in turns[-_MOST_CONDITIONS:]]
+    lines = [turn.at.line for turn in turns[-_MOST_CONDITIONS:]]
+    before = sum(line <= story[-1].at.line for line in lines) if story else 0
+    notes = [note for group in (*groups[:before], story, *groups[before:]) for note in group]
+    use = fault.use
+    while use.inner:
+        if use is not fault.use and isinstance(use.step, Call):
+            notes.append(Note(use.step.at, f"it goes on to '{use.callee}'"))
+        use = use.inner
+        notes += (note for turn in use.trail[-_MOST_INNER:] for note in _conditions(turn, 0))
+    return tuple(dict.fromkeys(notes))
+
+
+def _conditions(turn: Turn, inner: int) -> Iterator[Note]:
+    for each in turn.inner[-inner:] if inner else ():
+        yield from _conditions(each, inner - 1)
+    yield from turn.notes
+    if turn.block is not None and (note := spelled_test(turn.function, turn.block, turn.holds)):
+        yield note
