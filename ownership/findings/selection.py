@@ -10,6 +10,24 @@ from ownership.ir.types import Location
 SHOWN_BY_DEFAULT = frozenset({Rank.CONFIRMED, Rank.LIKELY})
 
 
+_ONLY_IF_CONFIRMED = frozenset(
+    {
+        Kind.USE_AFTER_FREE,
+        Kind.STACK_ESCAPE,
+        Kind.NULL_DEREFERENCE,
+        Kind.UNINITIALIZED,
+        Kind.DIVIDE_BY_ZERO,
+        Kind.INVALID_ARGUMENT,
+    }
+)
+"""In working code, most paths to these that rest on an assumption are ruled out by an invariant."""
+
+
+def is_shown(warning: Warning) -> bool:
+    """By default."""
+    return warning.rank is Rank.CONFIRMED or (warning.rank is Rank.LIKELY and warning.kind not in _ONLY_IF_CONFIRMED)
+
+
 def result_of(warnings: Sequence[Warning], coverage: Coverage, all_ranks: bool) -> Result:
     shown = [each for each in warnings if all_ranks or each.rank in SHOWN_BY_DEFAULT]
     return Result(ordered(shown), coverage, hidden=len(warnings) - len(shown))

@@ -101,6 +101,8 @@ class Fault(NamedTuple):
     need: Need | None
     use: Use
     edges: int
+    last_edge: int
+    guard: Guard  # what the path assumed of the function's inputs
     shared: int  # how many of its turns every path to the step took
     free: bool  # nothing is known to stand in the way of what happens inside the callee
     harmed: bool  # the path had met another
@@ -110,13 +112,20 @@ class Fault(NamedTuple):
         return KINDS[self.culprit.breach], self.culprit.birth.cause
 
 
+class Premise(NamedTuple):
+    """A fault that is real if some caller makes a guard true."""
+
+    cause: Hashable
+    guard: Guard
+
+
 @dataclass
 class Model:
     """Terms in it are the function's own, and stand for values as they were when it began."""
 
     outcomes: list[State]
     demands: dict[tuple[Term, Need], list[Demand]] = field(default_factory=dict)
-    premises: dict[Term, set[Hashable]] = field(default_factory=dict)
+    premises: list[Premise] = field(default_factory=list)
 
     def always_frees(self, position: int) -> bool:
         """Unless that argument is null."""

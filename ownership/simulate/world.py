@@ -10,7 +10,7 @@ from ownership.program.constants import constant_globals
 from ownership.program.link import Program
 from ownership.simulate.machine.state import State
 from ownership.simulate.machine.terms import ANYTHING, BARE, place_mask
-from ownership.simulate.model import Fault, Model
+from ownership.simulate.model import Model
 from ownership.spec.vocabulary import Signature
 
 
@@ -33,8 +33,8 @@ class World:
         self.constants = constant_globals(self.program)
         self._writes: dict[int, int] = {}
 
-    def premise_holds(self, fault: Fault) -> bool:
-        return fault.culprit.premise is None or fault.cause in self.witnessed
+    def is_called(self, name: str) -> bool:
+        return bool(self.calls.called[name])
 
     def writes(self, name: str) -> int:
         """The places that a function may write, however deep."""

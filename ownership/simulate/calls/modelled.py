@@ -10,11 +10,11 @@ from ownership.simulate.machine import memory
 from ownership.simulate.machine.arithmetic import linear
 from ownership.simulate.machine.conditions import Test, assume, decide
 from ownership.simulate.machine.lifetime import set_mark
-from ownership.simulate.machine.rules import breach, defer, is_callers, is_settled, rely, report, subject_of
+from ownership.simulate.machine.rules import breach, defer, guard_of, is_callers, is_settled, rely, report, subject_of
 from ownership.simulate.machine.run import Run
 from ownership.simulate.machine.state import COUNTED, LIVE, RAISED, RETURNED, VALID, Mark, Need, State
 from ownership.simulate.machine.terms import Sort, Term, Value, Zero, is_free
-from ownership.simulate.model import Culprit, Demand, Guard, Model, Use
+from ownership.simulate.model import Culprit, Demand, Guard, Model, Premise, Use
 
 _Met = dict[tuple[Term, Need], tuple[Term | None, Need, Culprit | None]]
 """What each of the callee's needs comes to in the caller."""
@@ -24,11 +24,8 @@ def apply_model(run: Run, state: State, site: Site, model: Model) -> list[State]
     run.work += (len(model.demands) + 4 * len(model.outcomes)) // 4
     words = Translation(run, state, site)
     met = {key: _meet(run, state, site, words, *key, demands) for key, demands in model.demands.items()}
-    for premise, causes in model.premises.items():
-        if (value := words.value(premise)) == 1:
-            run.world.witnessed |= causes
-        elif isinstance(value, Term) and not value.atoms:
-            run.premises.setdefault(value, set()).update(causes)
+    for premise in model.premises:
+        _weigh(run, state, words, premise)
     possible = [
         (number, outcome, tests)
         for number, outcome in enumerate(model.outcomes)
@@ -38,14 +35,14 @@ def apply_model(run: Run, state: State, site: Site, model: Model) -> list[State]
     # All are translated first, since the last outcome changes the state that the translation reads.
     ways = [(state.fork() if each is not possible[-1] else state, *each) for each in possible]
     if not ways and not any(culprit for _, _, culprit in met.values()):
-        run.stopped |= state.edges
+        run.stopped.append(state.edges)
     going = []
     for taken, number, outcome, tests in ways:
         if not all(assume(taken, test) for test in tests):
             continue
         if len(ways) > 1:
             _record_turn(run, taken, site, number, outcome, tests)
-        if all(rely(run, taken, *met[key]) for key in outcome.used):
+        if all(rely(taken, *met[key]) for key in outcome.used):
             _apply(run, taken, site, words, outcome)
             going.append(taken)
     return going
@@ -63,6 +60,28 @@ def _open_tests(state: State, words: Translation, guard: Guard) -> list[Test] | 
     return tests
 
 
+def _weigh(run: Run, state: State, words: Translation, premise: Premise) -> None:
+    """See whether this call brings about a fault in the callee, or leaves that to its own callers."""
+    tests = None if premise.cause in run.world.witnessed else _open_tests(state, words, premise.guard)
+    if tests is None or (trial := _assuming(state, tests)) is None:
+        return
+    values = [value for value, _ in tests if isinstance(value, Term)]
+    inputs = [each for each in values if not each.atoms] if run.world.is_called(run.function.name) else []
+    if not all(is_free(each) for each in values if each not in inputs):
+        return
+    if inputs:
+        run.premises.append(Premise(premise.cause, guard_of(trial)))
+    else:
+        run.world.witnessed.add(premise.cause)
+
+
+def _assuming(state: State, tests: list[Test]) -> State | None:
+    """A view of the path with more facts. It shares all else."""
+    trial = copy(state)
+    trial.facts = state.facts.copy()
+    return trial if all(assume(trial, test) for test in tests) else None
+
+
 def _meet(
     run: Run, state: State, site: Site, words: Translation, term: Term, need: Need, demands: list[Demand]
 ) -> tuple[Term | None, Need, Culprit | None]:
@@ -74,9 +93,7 @@ def _meet(
     passes_on = subject is not None and is_callers(state, subject, need) and not is_settled(run, state, subject, need)
     for demand in demands if culprit or passes_on else ():
         tests = _open_tests(state, words, demand.guard)
-        trial = copy(state)
-        trial.facts = state.facts.copy()
-        if tests is None or not all(assume(trial, test) for test in tests):
+        if tests is None or (trial := _assuming(state, tests)) is None:
             continue
         operand = site.operand(term.name) if is_argument and isinstance(term.name, int) else None
         use = Use(run.function, site.step, operand, state.trail, site.title, demand.use)
@@ -85,7 +102,7 @@ def _meet(
         if culprit and (still := breach(run, trial, value, need)):
             report(run, trial, still, need, use, demand.certain and all(is_free(each) for each, _ in tests))
             if demand.certain and not tests:
-                run.harm(state)
+                state.harmed = True
             return subject, need, culprit
     return subject, need, None
 

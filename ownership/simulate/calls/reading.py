@@ -67,7 +67,12 @@ def _read(world: World, signature: Signature) -> Reading:
     released = frozenset(path.root for each in releases for path, _ in each if not path.steps)
     has_containers = bool(containers_in([*types, signature.result]))
     opaque = frozenset(number for number, held in enumerate(types) if isinstance(held, Variable) or held == _ANY)
-    results = [each.source for outcome in signature.outcomes for each in outcome.effects if isinstance(each, Set) and each.target == RESULT]
+    results = [
+        each.source
+        for outcome in signature.outcomes
+        for each in outcome.effects
+        if isinstance(each, Set) and each.target == RESULT
+    ]
     return Reading(
         releases,
         handed_over,

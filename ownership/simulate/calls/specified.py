@@ -42,7 +42,7 @@ def apply_spec(run: Run, state: State, site: Site, signature: Signature) -> list
         if (site.step.raised or not outcome.throws) and call.may_take(outcome)
     ]
     if not possible:
-        run.stopped |= state.edges
+        run.stopped.append(state.edges)
     going = []
     for number in possible:
         taken = state if number == possible[-1] else state.fork()

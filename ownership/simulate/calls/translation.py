@@ -45,7 +45,7 @@ class Translation:
             return zero
         at, source = self._site.step.at, zero.source if zero.source is Source.EXHAUSTED else Source.RETURNED
         birth = zero.birth.through(Note(at, f"it comes from '{self._site.title}'"))
-        return Zero(source, birth._replace(cause=at, name=self._site.callee))
+        return Zero(source, birth._replace(cause=at, name=self._site.callee), zero.is_pointer)
 
     def _step(self, term: Term) -> Value:
         base, step, run = self.value(term.parent), term.step, self._run

@@ -42,10 +42,12 @@ def fill_at(run: Run, state: State, address: Term) -> Fill | None:
     if fill is Blank.UNKNOWN or address.depth >= _DEEPEST or address.sort in (Sort.LITERAL, Sort.ENDED):
         return Blank.UNKNOWN
     changed = state.clobbered if not address.private else state.stray if address.base in state.escaped else 0
-    if address.mask & changed & ~ANYTHING or changed & ANYTHING:
+    if address.mask & changed:
         return Blank.UNKNOWN
-    written = (cell for cell in (*state.cells, *state.fills) if cell.base is address.base and cell is not whole)
-    if any(_may_overlap(run, cell.steps, address.steps) and not _holds(state, cell, whole) for cell in written):
+    base = address.base
+    written = [cell for cell in state.cells if cell.base is base]
+    written += [cell for cell in state.fills if cell.base is base and not whole.is_within(cell)]
+    if any(_may_overlap(run, cell.steps, address.steps) for cell in written):
         return Blank.UNKNOWN
     if fill is not None and _is_part_of_number(run, address):
         return Blank.UNKNOWN
@@ -60,11 +62,6 @@ def _is_part_of_number(run: Run, address: Term) -> bool:
     step, name = address.parent.step, address.name
     held = run.layout.type_of(step) if isinstance(step, Field) else run.function.variables.get(str(name))
     return held is not None and held.kind is not TypeKind.ARRAY
-
-
-def _holds(state: State, outer: Term, inner: Term) -> bool:
-    """Whether a fill was laid over a wider one."""
-    return outer in state.fills and outer not in state.cells and inner.is_within(outer)
 
 
 def _may_overlap(run: Run, one: tuple[Step, ...], other: tuple[Step, ...]) -> bool:
@@ -130,7 +127,11 @@ def _aliases_of(address: Term, pointer: bool) -> int:
 def _lose(state: State, cell: Term) -> None:
     """A caller must still learn that the cell was written."""
     lost = state.cells.pop(cell)
-    state.fills[cell] = Blank.UNKNOWN
+    if cell.private or isinstance(cell.step, Index):
+        state.fills[cell.array] = Blank.UNKNOWN
+    else:
+        state.stray |= cell.mask & ~ANYTHING
+        state.clobbered |= cell.mask & ~ANYTHING
     if isinstance(lost, Term) and lost.private:
         expose(state, [lost])
 
@@ -151,8 +152,6 @@ def clobber(state: State, mask: int, also: Iterable[Term] = ()) -> None:
             dangles = not cell.mask & named and isinstance(value, Term) and state.is_released(value)
             if not dangles and (not cell.private or cell.base in state.escaped):
                 del table[cell]
-                if table is state.cells and not cell.private:
-                    state.fills[cell] = Blank.UNKNOWN
 
 
 def reachable(state: State, values: Iterable[Value]) -> Iterator[Term]:
@@ -175,7 +174,7 @@ def expose(state: State, values: Iterable[Value]) -> None:
 def forget(run: Run, state: State, address: Term, fill: Fill = Blank.UNKNOWN) -> None:
     """The record or the array at an address is overwritten."""
     whole = address.array if fill is Blank.UNKNOWN else address
-    run.filled.add(whole)
+    run.written.add(whole)
     for table in (state.cells, state.seen, state.fills):
         for cell in [cell for cell in table if cell.base is whole.base and cell.is_within(whole)]:
             del table[cell]

@@ -29,15 +29,15 @@ def require(run: Run, state: State, value: Value, need: Need, operand: Operand |
         defer(run, state, subject, need, use)
     if culprit is not None:
         report(run, state, culprit, need, use)
-    return rely(run, state, subject, need, culprit)
+    return rely(state, subject, need, culprit)
 
 
-def rely(run: Run, state: State, subject: Term | None, need: Need, culprit: Culprit | None) -> bool:
+def rely(state: State, subject: Term | None, need: Need, culprit: Culprit | None) -> bool:
     """A path goes on as if the need were met, if it can."""
     if culprit is not None:
         if culprit.breach in _FATAL:
             return False
-        run.harm(state)
+        state.harmed = True
     if subject is not None:
         state.used.add((subject, need))
     return True
@@ -92,9 +92,10 @@ def report(run: Run, state: State, culprit: Culprit, need: Need | None, use: Use
         (count for count, turn in enumerate(state.trail) if any(each[count : count + 1] != (turn,) for each in trails)),
         len(state.trail),
     )
-    run.faults.append(fault := Fault(culprit, need, use, state.edges, shared, free and not state.vague, state.harmed))
-    if culprit.premise:
-        run.premises.setdefault(culprit.premise, set()).add(fault.cause)
+    free = free and not state.vague
+    run.faults.append(
+        Fault(culprit, need, use, state.edges, state.last_edge, guard_of(state), shared, free, state.harmed)
+    )
 
 
 def breach(run: Run, state: State, value: Value, need: Need) -> Culprit | None:

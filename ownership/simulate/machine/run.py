@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Hashable
 
-from ownership.ir.operations import FunctionAddress, Global, Local, Operand, Operation, Terminator, Text
+from ownership.ir.operations import FunctionAddress, Global, Local, Operand, Operation, Store, Terminator, Text
 from ownership.ir.types import TypeKind, plain_name
 from ownership.ir.units import Function
 from ownership.simulate.machine.state import Need, State
 from ownership.simulate.machine.terms import Birth, Sort, Source, Term, Terms, Value, Zero, born
-from ownership.simulate.model import Demand, Fault
+from ownership.simulate.model import Demand, Fault, Premise
 from ownership.simulate.world import World
 
 
@@ -24,14 +24,13 @@ class Run:
         self.tick = 0  # counts steps. Paths that take one together get the same new symbols, and so can merge.
         self.work = 0
         self.written: set[Term] = set()  # in the innermost loop
-        self.filled: set[Term] = set()
         self.demands: dict[tuple[Term, Need], list[Demand]] = {}
         self.faults: list[Fault] = []
         self.safe = 0  # the edges after which some path came to no harm
         self.safe_since_harm = 0  # or to no further harm
-        self.stopped = 0  # those of the paths that never return
+        self.stopped: list[int] = []  # those of each path that never returns
         self.calls = 0  # the edges that are ways for a call to end
-        self.premises: dict[Term, set[Hashable]] = {}  # the faults that are real if an input is not zero
+        self.premises: list[Premise] = []
         self.weak = 0  # the edges that a programmer may well know are never taken
         self._edges: dict[Hashable, int] = {}
         self._locals: dict[str, Term] = {}
@@ -45,14 +44,11 @@ class Run:
         return self._edges.setdefault(name, 2 << len(self._edges))
 
     def credit(self, state: State) -> None:
-        """A path is followed no further, and has met no fault since its edges began."""
+        """A path is followed no further, and has come to no harm, or to no more."""
         if state.harmed:
             self.safe_since_harm |= state.edges
         else:
             self.safe |= state.edges
-
-    def harm(self, state: State) -> None:
-        state.harmed, state.edges = True, self.edge(id(self.step))
 
     def has_local(self, name: str) -> bool:
         return name in self._locals
@@ -78,7 +74,7 @@ class Run:
         return self.zero() if operand == 0 else self.value(state, operand)
 
     def zero(self) -> Zero:
-        return Zero(Source.ASSIGNED, born(self.step.at, ""))
+        return Zero(Source.ASSIGNED, born(self.step.at, ""), isinstance(self.step, Store) and self.step.pointer)
 
     def local(self, name: str) -> Term:
         if name not in self._locals:

@@ -100,7 +100,8 @@ class State:
     cleared: tuple[Cleared, ...] = ()
     clobbered: int = 0  # the places that may have changed under another name
     stray: int = 0  # those of them that were written through a pointer that is not followed
-    edges: int = 1  # those that some path to here took, since its last fault; the first is the entry
+    edges: int = 1  # those that some path to here took; the first is the entry
+    last_edge: int = 1  # of a branch
     trail: tuple[Turn, ...] = ()  # what every path to here assumed
     harmed: bool = False  # it has met a fault
     exhausted: bool = False  # an allocation has failed
@@ -122,11 +123,16 @@ class State:
             self.clobbered,
             self.stray,
             self.edges,
+            self.last_edge,
             self.trail,
             self.harmed,
             self.exhausted,
             self.vague,
         )
+
+    def take(self, edge: int) -> None:
+        self.edges |= edge
+        self.last_edge = edge
 
     def is_released(self, term: Term) -> bool:
         mark = self.marks.get(term.base)

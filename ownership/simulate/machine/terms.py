@@ -144,10 +144,11 @@ class Zero(int):
 
     source: Source
     birth: Birth
+    is_pointer: bool  # it was stored as one
 
-    def __new__(cls, source: Source, birth: Birth) -> Zero:
+    def __new__(cls, source: Source, birth: Birth, is_pointer: bool = False) -> Zero:
         zero = super().__new__(cls, 0)
-        zero.source, zero.birth = source, birth
+        zero.source, zero.birth, zero.is_pointer = source, birth, is_pointer
         return zero
 
 

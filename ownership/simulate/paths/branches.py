@@ -40,7 +40,7 @@ def choose(run: Run, state: State, block: int, tests: list[Test]) -> Iterator[tu
     """`tests` are a condition and its opposite."""
     known = decide(state, tests[0])
     if known is not None:
-        state.edges |= run.edge((block, known))
+        state.take(run.edge((block, known)))
         yield known, state
         return
     assert isinstance(tests[0][0], Term)
@@ -48,7 +48,7 @@ def choose(run: Run, state: State, block: int, tests: list[Test]) -> Iterator[tu
     for holds, test, taken in ((True, tests[0], state.fork()), (False, tests[1], state)):
         if assume(taken, test):
             edge, now = run.edge((block, holds)), range_of(taken, subject)
-            taken.edges |= edge
+            taken.take(edge)
             taken.trail += (Turn(edge, run.step.at, run.function, subject, block, holds, free=is_free(subject)),)
             taken.exhausted |= subject.sort is Sort.NEW and (now == ZERO or now.high < 0)
             if len(test[1].holes) == 1 and _is_last_of_several(state.trail, subject, edge):

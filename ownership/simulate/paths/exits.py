@@ -7,14 +7,15 @@ from ownership.simulate.machine.lifetime import ended
 from ownership.simulate.machine.rules import breach, report, require, zero_of
 from ownership.simulate.machine.run import Run
 from ownership.simulate.machine.state import DEFINED, LIVE, RAISED, RETURNED, Blank, State
-from ownership.simulate.machine.terms import ANYTHING, Sort, Term, Value
+from ownership.simulate.machine.terms import ANYTHING, Index, Sort, Term, Value
 from ownership.simulate.model import RESULT_POSITION, Breach, Culprit, Model, Use
 from ownership.simulate.paths.merging import join, tidy
 
-_MOST_OUTCOMES = 6
-_MOST_CELLS = 24
-_MOST_FACTS = 12
-_MOST_DEMANDS = 40
+_MOST_OUTCOMES = 5
+_MOST_CELLS = 16
+_MOST_FACTS = 8
+_MOST_DEMANDS = 24
+_MOST_PREMISES = 4
 _DEEPEST = 2
 
 
@@ -76,7 +77,7 @@ def _spelled(run: Run, cell: Term) -> str:
 def _fault(run: Run, state: State, culprit: Culprit, use: Use) -> None:
     report(run, state, culprit, None, use)
     if not culprit.doubtful:
-        run.harm(state)
+        state.harmed = True
 
 
 def model_of(run: Run, exits: list[State]) -> Model:
@@ -87,7 +88,7 @@ def model_of(run: Run, exits: list[State]) -> Model:
     for state in outcomes:
         _summarise(run, state)
         state.used.intersection_update(nearest)
-    return Model(outcomes, {key: run.demands[key] for key in nearest}, run.premises)
+    return Model(outcomes, {key: run.demands[key] for key in nearest}, run.premises[:_MOST_PREMISES])
 
 
 def _summarise(run: Run, state: State) -> None:
@@ -97,7 +98,7 @@ def _summarise(run: Run, state: State) -> None:
     state.seen, state.suspects = {}, frozenset()
     cells = sorted(state.cells, key=lambda cell: cell.depth)
     for number, cell in enumerate(cells):
-        if number < _MOST_CELLS and _is_plain(cell):
+        if number < _MOST_CELLS and _is_plain(cell) and not _is_data(cell):
             state.cells[cell] = _explained(state, state.cells[cell])
         else:
             memory.expose(state, [state.cells.pop(cell)])
@@ -117,8 +118,13 @@ def _is_plain(cell: Term) -> bool:
     return cell.depth <= _DEEPEST and cell.atoms == cell.base.atoms and (cell.private or not cell.atoms)
 
 
+def _is_data(cell: Term) -> bool:
+    """Whether a cell is a number in the caller's array, such as a character."""
+    return not cell.private and isinstance(cell.step, Index) and cell.step.stride > 0
+
+
 def _lose(state: State, cell: Term) -> None:
-    whole = cell
+    whole = cell.array
     while whole.atoms != whole.base.atoms:
         whole = whole.parent
     if cell.private or (whole is not cell and _is_plain(whole)):

@@ -8,18 +8,25 @@ from ownership.program.skipping import TooComplexError
 from ownership.simulate.containers import items
 from ownership.simulate.machine.run import Run
 from ownership.simulate.machine.state import State, Turn
+from ownership.simulate.machine.terms import Term
 from ownership.simulate.paths.branches import branch, choose
 from ownership.simulate.paths.exits import leave
-from ownership.simulate.paths.loops import Loop, loop_at, widen
+from ownership.simulate.paths.loops import Loop, carries_hazard, loop_at, widen
 from ownership.simulate.paths.merging import join, tidy
 from ownership.simulate.paths.suspicion import Suspicion
 from ownership.simulate.steps import take_step
 
-_WORK_A_PATH = 100  # steps. Each time that a function has used up so many, it keeps half as many paths.
+_WORK_A_PATH = 30  # steps. Each time that a function has used up so many, it keeps half as many paths.
 _FEWEST_PATHS = 2
 _MOST_WORK = 2_000_000
-_MOST_FORCED_TURNS = 16
-_SMALL_LOOP = 40
+_MOST_FORCED_TURNS = 12
+_MOST_TURNS = 3
+_LARGE_LOOP = 400  # operations
+_DEEPEST_LOOP = 3
+
+
+def _marked(states: list[State]) -> set[Term]:
+    return {term for state in states for term in state.marks}
 
 
 class Explorer:
@@ -37,8 +44,6 @@ class Explorer:
         """The paths that return."""
         self._waiting[0].append(entry)
         self._visit_all(self._flow.order)
-        if not self._exits:  # otherwise a failed assertion is no way to come to no harm
-            self._run.safe |= self._run.stopped
         return self._exits
 
     @property
@@ -58,36 +63,39 @@ class Explorer:
                 position += 1
 
     def _go_round(self, loop: Loop) -> None:
-        """A few turns as they are, more while there is no way out, and then one that stands for the rest."""
+        """A few turns as they are, and then one that stands for the rest."""
         run, head = self._run, loop.blocks[0]
-        outer, run.written, run.filled = (run.written, run.filled), set(), set()
-        exact, turns = self._exact_turns(loop), 0
-        while exact > 0 and any(block in self._waiting for block in loop.blocks):
-            before, entering = self._departures, len(self._waiting.get(head, ()))
-            self._visit_all(loop.blocks, head)
-            turns += 1
-            forced = before == self._departures and len(self._waiting.get(head, ())) <= entering
-            exact -= not (forced and turns < _MOST_FORCED_TURNS and run.work < self._budget)
-            exact = min(exact, _MOST_FORCED_TURNS - turns)
-        for _ in range(2):
-            if head not in self._waiting:
-                break
-            known = len({each.mask for each in run.written | run.filled})
-            run.tick += 1
-            for state in self._waiting[head]:
-                widen(run, state, loop)
-            self._visit_all(loop.blocks, head)
-            if known == len({each.mask for each in run.written | run.filled}):
-                break
+        outer, run.written = run.written, set()
+        if loop.depth > _DEEPEST_LOOP or loop.size > _LARGE_LOOP or (loop.depth > 1 and run.work > 4 * self._budget):
+            self._widened_turn(loop, blindly=True)
+        else:
+            self._exact_turns(loop)
+            written = {each.mask for each in run.written}
+            self._widened_turn(loop, blindly=False)
+            if written != {each.mask for each in run.written}:  # such as in the last turn of a counted loop
+                self._widened_turn(loop, blindly=False)
         for state in self._waiting.pop(head, ()):
             run.credit(state)
-        run.written, run.filled = outer[0] | run.written, outer[1] | run.filled
+        run.written |= outer
 
-    def _exact_turns(self, loop: Loop) -> int:
-        depth = len(self._flow.loops_of[loop.blocks[0]])
-        if depth > 2 or self._run.work > 2 * self._budget:
-            return 1
-        return 3 if depth == 1 and loop.size <= _SMALL_LOOP else 2
+    def _exact_turns(self, loop: Loop) -> None:
+        """More than one only while there is no way out, or while the turns leave something to trip over."""
+        run, head = self._run, loop.blocks[0]
+        for turns in range(1, _MOST_FORCED_TURNS):
+            entering = self._waiting.get(head, [])
+            departures, marked, count = self._departures, _marked(entering), len(entering)
+            self._visit_all(loop.blocks, head)
+            going = self._waiting.get(head, [])
+            forced = departures == self._departures and len(going) <= count
+            matters = bool(_marked(going) - marked) or any(carries_hazard(each, loop) for each in going)
+            if not going or run.work > self._budget or not (forced or (matters and turns + loop.depth <= _MOST_TURNS)):
+                break
+
+    def _widened_turn(self, loop: Loop, blindly: bool) -> None:
+        self._run.tick += 1
+        for state in (each for block in loop.blocks for each in self._waiting.get(block, ())):
+            widen(self._run, state, loop, blindly)
+        self._visit_all(loop.blocks, loop.blocks[0])
 
     def _visit(self, number: int) -> None:
         states = self._waiting.pop(number, None)
@@ -125,7 +133,7 @@ class Explorer:
                 leave(run, state, step)
                 self._exits.append(state)
             case Jump(targets=()):
-                run.stopped |= state.edges
+                run.stopped.append(state.edges)
             case Jump(targets=(target,)):
                 self._go(number, target, state, None)
             case Jump(targets=targets):
@@ -139,7 +147,7 @@ class Explorer:
             return
         for target in targets:
             taken, edge = state.fork(), run.edge((number, target, None))
-            taken.edges |= edge
+            taken.take(edge)
             taken.trail += (Turn(edge, run.step.at, run.function),)
             run.weak |= edge
             self._go(number, target, taken, None)

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from ownership.ir.flow import Flow
-from ownership.ir.operations import Assign, Compute, Offset, result_of
+from ownership.ir.operations import Assign, Compute, Local, Offset, operands_of, result_of
 from ownership.ir.units import Function
 from ownership.simulate.machine import memory
 from ownership.simulate.machine.arithmetic import index_of, offset
@@ -11,12 +11,14 @@ from ownership.simulate.machine.conditions import assume, range_of
 from ownership.simulate.machine.ranges import Range
 from ownership.simulate.machine.run import Run
 from ownership.simulate.machine.state import State
-from ownership.simulate.machine.terms import ANYTHING, Index, Term, Value
+from ownership.simulate.machine.terms import ANYTHING, Index, Sort, Term, Value, Zero
 
 
 class Loop(NamedTuple):
     blocks: list[int]
     size: int  # in operations
+    depth: int
+    variables: list[str]  # those in memory that it mentions
     assigned: list[str]
     rising: list[str]  # the registers among those that only ever go up
 
@@ -34,23 +36,52 @@ def loop_at(function: Function, flow: Flow, head: int) -> Loop:
             rising = isinstance(operation, Assign) and raised.get(str(operation.source)) == name
             rises[name] = rises.get(name, True) and rising
     assigned = [name for name in rises if name in flow.live[head]]
-    return Loop(blocks, len(operations), assigned, [name for name in assigned if rises[name]])
+    variables = dict.fromkeys(
+        operand.name for each in operations for operand in operands_of(each) if isinstance(operand, Local)
+    )
+    return Loop(
+        blocks,
+        len(operations),
+        len(flow.loops_of[head]),
+        list(variables),
+        assigned,
+        [name for name in assigned if rises[name]],
+    )
 
 
-def widen(run: Run, state: State, loop: Loop) -> None:
-    """Forget all that any turn so far has written, on any path."""
+def carries_hazard(state: State, loop: Loop) -> bool:
+    """Whether the next turn starts with a value that it would be a loss to forget."""
+    values = [state.registers.get(name) for name in loop.assigned if name not in loop.rising]
+    return any(
+        isinstance(each, Zero) or (isinstance(each, Term) and (each.sort is Sort.ENDED or state.is_released(each)))
+        for each in values
+    )
+
+
+def widen(run: Run, state: State, loop: Loop, blindly: bool) -> None:
+    """Forget all that any turn so far has written, on any path. Before the first, forget `blindly` all that one might."""
+    if blindly:
+        memory.expose(state, [*state.registers.values(), *map(run.local, loop.variables)])
+        memory.clobber(state, run.world.writes(run.function.name))
     for name in loop.assigned:
         state.registers[name] = _later(run, state, name, state.registers.get(name), name in loop.rising)
-    for address in sorted(run.written | run.filled, key=lambda each: (each.serial, len(each.steps))):
-        whole = address
-        while any(isinstance(step, Index) for step in whole.steps):
-            whole = whole.parent
-        memory.expose(state, [value for cell, value in state.cells.items() if cell.is_within(whole)])
-        if address.private or not address.depth:
-            memory.forget(run, state, whole)
-        if not address.private and address.base.parts + address.steps:  # later turns reach further nodes
+    for address in _outermost(run.written):
+        memory.expose(state, [value for cell, value in state.cells.items() if cell.is_within(address)])
+        if address.private or not (address.depth or address.atoms):
+            memory.forget(run, state, address)
+        if not address.private and (address.depth or address.atoms):  # later turns reach further nodes
             memory.clobber(state, address.mask & ~ANYTHING)
     state.vague = True
+
+
+def _outermost(addresses: set[Term]) -> list[Term]:
+    """An element stands for its whole array."""
+    wholes = set()
+    for address in addresses:
+        while any(isinstance(step, Index) for step in address.steps):
+            address = address.parent
+        wholes.add(address)
+    return sorted(wholes, key=lambda each: (each.serial, len(each.steps), each.mask))
 
 
 def _later(run: Run, state: State, name: str, value: Value | None, rising: bool) -> Value:

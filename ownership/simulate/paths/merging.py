@@ -9,23 +9,41 @@ from functools import partial, reduce
 
 from ownership.simulate.machine.conditions import range_of
 from ownership.simulate.machine.memory import expose
-from ownership.simulate.machine.ranges import ALL
+from ownership.simulate.machine.ranges import ALL, ZERO
 from ownership.simulate.machine.run import Run
 from ownership.simulate.machine.state import RAISED, Blank, State
-from ownership.simulate.machine.terms import Sort, Term, Value
+from ownership.simulate.machine.terms import Index, Sort, Term, Value, Zero
+
+_FEW = 4  # paths, which are never blended unless the limit is lower
 
 
 def join(run: Run, states: list[State], limit: int) -> list[State]:
     run.tick += 1
+    alike = _grouped(states, _hazards)
+    states = [
+        each for group in alike for each in (_merged(run, group) if len(group) <= 2 * _FEW else [_blended(run, group)])
+    ]
+    for profile in _PROFILES:
+        if len(states) > (min(_FEW, limit) if profile is _hazards else limit):
+            states = _blend_alike(run, states, min(_FEW, limit) if profile is _hazards else limit, profile)
+    return states
+
+
+def _grouped(states: list[State], key: Callable[[State], Hashable]) -> list[list[State]]:
     groups: dict[Hashable, list[State]] = defaultdict(list)
     for state in states:
-        _add(run, groups[_contents(state)], state)
-    states = [state for group in groups.values() for state in group]
-    for profile in _PROFILES:
-        if len(states) <= limit:
-            break
-        states = _blend_alike(run, states, limit, profile)
-    return states
+        groups[key(state)].append(state)
+    return list(groups.values())
+
+
+def _merged(run: Run, states: list[State]) -> list[State]:
+    merged: list[State] = []
+    for same in _grouped(states, _contents) if len(states) > 1 else [states]:
+        group: list[State] = []
+        for state in same:
+            _add(run, group, state)
+        merged += group
+    return merged
 
 
 def tidy(state: State, live: Container[str] | None, locals_live: bool = True) -> None:
@@ -68,8 +86,6 @@ def _contents(state: State) -> Hashable:
         frozenset([(cell, told(value)) for cell, value in state.cells.items()]),
         frozenset([each for each in state.fills.items() if each[0].private]),
         frozenset([(term, mark.state, mark.references) for term, mark in state.marks.items()]),
-        state.suspects,
-        len(state.cleared),
     )
 
 
@@ -92,29 +108,49 @@ def _lose_nothing(one: State, other: State) -> bool:
 
 def _sign(state: State, value: Value) -> Hashable:
     if isinstance(value, int):
-        return value
-    known = range_of(state, value)
-    return value.sort is Sort.UNDEFINED, known.has(0), known.low >= 0, known.high <= 0
+        return (value > 0) - (value < 0)
+    if value.sort is Sort.UNDEFINED or value.sort is Sort.ENDED:
+        return value.sort
+    if value.private or value.base in state.marks:
+        return value.base
+    known = state.facts.get(value) if value.atoms else None
+    return (
+        None
+        if known is None or known.has(0) and known != ZERO
+        else (known.low > 0) - (known.high < 0)
+        if known != ZERO
+        else 0
+    )
 
 
 def _marks(state: State) -> Hashable:
-    return frozenset((term, mark.state) for term, mark in state.marks.items()), state.registers.get(RAISED)
+    return frozenset([(term, mark.state) for term, mark in state.marks.items()]), state.registers.get(RAISED)
 
 
 def _zeros(state: State) -> Hashable:
-    return frozenset((name, _sign(state, value) == 0) for name, value in state.registers.items()), _marks(state)
+    return frozenset([name for name, value in state.registers.items() if _sign(state, value) == 0]), _marks(state)
 
 
 def _signs(state: State) -> Hashable:
-    return frozenset((name, _sign(state, value)) for name, value in state.registers.items()), _marks(state)
+    return frozenset([(name, _sign(state, value)) for name, value in state.registers.items()]), _marks(state)
 
 
-def _written(state: State) -> Hashable:
-    return _signs(state), frozenset((cell, value == 0) for cell, value in state.cells.items()), state.exhausted
+def _hazards(state: State) -> Hashable:
+    """What a rule could object to, and the flags that may tell of it."""
+    cells = [
+        (cell, isinstance(value, int) and value == 0)
+        for cell, value in state.cells.items()
+        if not isinstance(cell.step, Index) and (cell.private or not (cell.depth or cell.steps) or _is_null(value))
+    ]
+    return _signs(state), frozenset(cells), state.suspects, state.exhausted, len(state.cleared)
+
+
+def _is_null(value: Value) -> bool:
+    return isinstance(value, Zero) and value.is_pointer
 
 
 _PROFILES: tuple[Callable[[State], Hashable], ...] = (
-    _written,
+    _hazards,
     _signs,
     _zeros,
     _marks,
@@ -123,22 +159,28 @@ _PROFILES: tuple[Callable[[State], Hashable], ...] = (
 
 
 def _blend_alike(run: Run, states: list[State], limit: int, profile: Callable[[State], Hashable]) -> list[State]:
-    groups: dict[Hashable, list[State]] = defaultdict(list)
-    for state in states:
-        groups[profile(state)].append(state)
-    excess = len(states) - limit
-    for group in sorted(groups.values(), key=len, reverse=True):
+    groups, excess = _grouped(states, profile), len(states) - limit
+    for group in sorted(groups, key=len, reverse=True):
         if excess > 0 and len(group) > 1:
             excess -= len(group) - 1
-            group[:] = [reduce(partial(blend, run), group)]
-            group[0].vague = True
-    return [state for group in groups.values() for state in group]
+            group[:] = [_blended(run, group)]
+    return [state for group in groups for state in group]
+
+
+def _blended(run: Run, states: list[State]) -> State:
+    state = reduce(partial(blend, run), states)
+    state.vague = True
+    return state
 
 
 def blend(run: Run, one: State, other: State) -> State:
     """Reuses the first."""
     run.work += 2
-    facts = {term: known.join(other.facts[term]) for term, known in one.facts.items() if term in other.facts}
+    facts = {
+        term: known if known == rival else known.join(rival)
+        for term, known in one.facts.items()
+        if (rival := other.facts.get(term))
+    }
 
     def either(left: Value | None, right: Value | None, place: Hashable) -> Value:
         if left is right or (left is not None and left == right):
@@ -149,7 +191,9 @@ def blend(run: Run, one: State, other: State) -> State:
                 expose(state, [value])
         if left is None or right is None:
             return run.unknown((place, run.work))
-        facts[unknown := run.unknown((left, right, run.work))] = range_of(one, left).join(range_of(other, right))
+        unknown = run.unknown((left, right, run.work))
+        if (known := range_of(one, left)) is not ALL and (rival := range_of(other, right)) is not ALL:
+            facts[unknown] = known.join(rival)
         return unknown
 
     registers = {
@@ -167,7 +211,7 @@ def blend(run: Run, one: State, other: State) -> State:
     one.marks = {
         term: mark
         for term, mark in one.marks.items()
-        if (rival := other.marks.get(term)) and (rival.state, rival.references) == (mark.state, mark.references)
+        if (twin := other.marks.get(term)) and (twin.state, twin.references) == (mark.state, mark.references)
     }
     one.used &= other.used
     one.escaped |= other.escaped
@@ -180,6 +224,7 @@ def blend(run: Run, one: State, other: State) -> State:
         one.edges |= other.edges
     elif one.harmed:
         one.harmed, one.edges = False, other.edges
+    one.last_edge |= other.last_edge
     taken = {turn.edge for turn in other.trail}
     one.trail = tuple(turn for turn in one.trail if turn.edge in taken)
     one.exhausted &= other.exhausted

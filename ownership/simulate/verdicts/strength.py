@@ -5,21 +5,37 @@ fault is confirmed on one of two grounds:
 
 1. Some branch of the programmer's own is *doomed*: every path that takes it meets the fault. Then the fault is real,
    or that branch is dead code.
-2. The path assumes only things of parameters and of results from outside, which any caller can bring about.
+2. The path assumes only things of results from outside, and of inputs. If the program has calls to the function, one of
+   them must be seen to bring those about. If it has none, any caller can choose the parameters.
 """
 
+from ownership.simulate.machine.ranges import NONZERO
 from ownership.simulate.machine.run import Run
 from ownership.simulate.machine.state import Turn
-from ownership.simulate.model import Fault
+from ownership.simulate.model import Fault, Premise
 
 
 def is_confirmed(run: Run, fault: Fault, safe: int) -> bool:
-    """`safe` are the edges after which some path does not meet this fault."""
-    if fault.culprit.doubtful:
+    """As far as the function alone can tell. `safe` are the edges after which some path does not meet this fault."""
+    culprit, turns = fault.culprit, deciding_turns(fault)
+    if culprit.doubtful:
         return False
-    if fault.edges & ~(safe | run.weak | run.calls):
+    doomed = bool(fault.edges & ~(safe | run.weak | run.calls))
+    if culprit.premise:
+        run.premises += [Premise(fault.cause, {culprit.premise: NONZERO})] * doomed
+        return False
+    if doomed or not fault.free:
+        return doomed
+    free = all(turn.free and not turn.edge & run.weak for turn in turns)
+    if free and not (run.world.is_called(run.function.name) and any(map(_is_of_inputs, turns))):
         return True
-    return fault.free and all(turn.free and not turn.edge & run.weak for turn in deciding_turns(fault))
+    if all(_is_of_inputs(turn) or (turn.free and not turn.edge & run.weak) for turn in turns):
+        run.premises.append(Premise(fault.cause, fault.guard))
+    return False
+
+
+def _is_of_inputs(turn: Turn) -> bool:
+    return turn.subject is not None and not turn.subject.atoms
 
 
 def deciding_turns(fault: Fault) -> tuple[Turn, ...]:
@@ -28,8 +44,13 @@ def deciding_turns(fault: Fault) -> tuple[Turn, ...]:
 
 
 def safe_edges(run: Run, fault: Fault) -> int:
-    """A path that ends in another defect says nothing against its own edges."""
+    """A path that ends in another defect says nothing against its own edges.
+
+    Nor does one that never returns, if it got as far as the fault. If not, it is a failed assertion on the way.
+    """
     safe = run.safe | (run.safe_since_harm if fault.harmed else 0)
+    for edges in run.stopped:
+        safe |= edges if edges & fault.last_edge else 0
     for other in run.faults:
         if other.cause != fault.cause and (fault.harmed or not other.harmed):
             safe |= other.edges

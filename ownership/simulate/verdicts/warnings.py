@@ -16,6 +16,7 @@ _MOST_VIOLATIONS = 8
 class Verdict(NamedTuple):
     fault: Fault
     confirmed: bool
+    awaits_caller: bool
 
 
 def verdicts_on(run: Run) -> list[Verdict]:
@@ -23,11 +24,15 @@ def verdicts_on(run: Run) -> list[Verdict]:
     best: dict[Hashable, Verdict] = {}
     safe: dict[Hashable, int] = {}
     for fault in run.faults:
-        if (group := (fault.cause, fault.harmed)) not in safe:
+        if (group := (fault.cause, fault.harmed, fault.last_edge)) not in safe:
             safe[group] = safe_edges(run, fault)
-        verdict, key = Verdict(fault, is_confirmed(run, fault, safe[group])), (fault.cause, fault.use.step.at)
+        premises = len(run.premises)
+        confirmed = is_confirmed(run, fault, safe[group])
+        verdict, key = Verdict(fault, confirmed, len(run.premises) > premises), (fault.cause, fault.use.step.at)
         best[key] = min(
-            best.get(key, verdict), verdict, key=lambda each: (not each.confirmed, len(each.fault.use.trail))
+            best.get(key, verdict),
+            verdict,
+            key=lambda each: (not each.confirmed, not each.awaits_caller, len(each.fault.use.trail)),
         )
     return list(best.values())
 
@@ -49,7 +54,7 @@ def _order(verdict: Verdict) -> tuple[bool, bool, object]:
 
 
 def _warning(group: list[Verdict]) -> Warning:
-    fault, confirmed = group[0]
+    fault, confirmed, _ = group[0]
     culprit, turns = fault.culprit, deciding_turns(fault)
     first, *others = (
         Note(each.fault.use.step.at, wording.message(each.fault)) for each in group if each.confirmed == confirmed
