@@ -1,10 +1,10 @@
 """A whole check: run the analyses that the enabled kinds need, and choose what to report."""
 
-from ownership.driver.complaints import complaints
 from functools import partial
 
 from msgspec.structs import replace
 
+from ownership.driver.complaints import complaints
 from ownership.driver.errors import Error
 from ownership.driver.findings import Findings, findings_of
 from ownership.driver.pipeline import Linked, inferred, linked, skipped_in

@@ -13,7 +13,7 @@ from msgspec.structs import replace
 
 from ownership.findings.code import Code, Definition
 from ownership.findings.outline import Statement
-from ownership.findings.selection import SHOWN_BY_DEFAULT
+from ownership.findings.selection import is_shown
 from ownership.findings.warning import Kind, Warning
 
 _PLACES = re.compile(r"@[^']*|(?<=[( ])at /.*?:\d+:\d+|\blines? \d+")
@@ -84,7 +84,7 @@ def _seniority(warning: Warning, code: Code) -> tuple[object, ...]:
     function, outline = _function(warning, code), code.outline(warning.at.file)
     head = outline.statements[outline.index(function.at)].tokens if function and outline.statements else ()
     at = warning.at
-    return at.file, head, -at.line, -at.column, warning.rank not in SHOWN_BY_DEFAULT, placeless(warning.message)
+    return at.file, head, -at.line, -at.column, not is_shown(warning), placeless(warning.message)
 
 
 def _spelled(tokens: Iterable[str]) -> str:

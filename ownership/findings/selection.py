@@ -7,9 +7,6 @@ from ownership.findings.result import Coverage, Result
 from ownership.findings.warning import Kind, Rank, Warning
 from ownership.ir.types import Location
 
-SHOWN_BY_DEFAULT = frozenset({Rank.CONFIRMED, Rank.LIKELY})
-
-
 _ONLY_IF_CONFIRMED = frozenset(
     {
         Kind.USE_AFTER_FREE,
@@ -29,7 +26,7 @@ def is_shown(warning: Warning) -> bool:
 
 
 def result_of(warnings: Sequence[Warning], coverage: Coverage, all_ranks: bool) -> Result:
-    shown = [each for each in warnings if all_ranks or each.rank in SHOWN_BY_DEFAULT]
+    shown = [each for each in warnings if all_ranks or is_shown(each)]
     return Result(ordered(shown), coverage, hidden=len(warnings) - len(shown))
 
 
@@ -38,7 +35,7 @@ def ordered(warnings: Iterable[Warning]) -> list[Warning]:
     ranks, kinds = list(Rank), list(Kind)
 
     def key(each: Warning) -> tuple[object, ...]:
-        importance = each.rank not in SHOWN_BY_DEFAULT, each.at_exit, ranks.index(each.rank), kinds.index(each.kind)
+        importance = not is_shown(each), each.at_exit, ranks.index(each.rank), kinds.index(each.kind)
         return *importance, each.origin is None, each.conditions, each.at, each.message
 
     return sorted(warnings, key=key)

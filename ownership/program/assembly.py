@@ -1,9 +1,9 @@
 """From translation units to a program that is ready to analyse."""
 
-from ownership.program.annotations import annotate
 from ownership.ir.operations import Remark
 from ownership.ir.simplify import simplify
 from ownership.ir.units import Function, Unit
+from ownership.program.annotations import annotate
 from ownership.program.exceptions import lower_exceptions
 from ownership.program.inlining import inline_methods
 from ownership.program.keys import mark_new_keys

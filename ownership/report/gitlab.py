@@ -5,7 +5,7 @@ from pathlib import Path
 
 from ownership.findings.catalogue import Severity, described
 from ownership.findings.result import Result
-from ownership.findings.selection import SHOWN_BY_DEFAULT
+from ownership.findings.selection import is_shown
 from ownership.findings.warning import Warning
 from ownership.report.display import harmless
 from ownership.report.repository import relative, root_of
@@ -24,6 +24,6 @@ def _issue(warning: Warning, root: Path) -> dict[str, object]:
         "description": harmless(warning.message),
         "check_name": warning.kind,
         "fingerprint": warning.id,
-        "severity": _SEVERITIES[described(warning.kind).severity] if warning.rank in SHOWN_BY_DEFAULT else "info",
+        "severity": _SEVERITIES[described(warning.kind).severity] if is_shown(warning) else "info",
         "location": {"path": harmless(relative(file, root) or file), "lines": {"begin": warning.at.line}},
     }

@@ -9,7 +9,7 @@ from urllib.parse import quote
 from ownership.findings.catalogue import Severity, described
 from ownership.findings.result import Coverage, Result
 from ownership.findings.review import Review, State, Verdict
-from ownership.findings.selection import SHOWN_BY_DEFAULT
+from ownership.findings.selection import is_shown
 from ownership.findings.warning import Kind, Note, Warning
 from ownership.ir.types import Location
 from ownership.report.display import harmless
@@ -84,7 +84,7 @@ def _result(warning: Warning, places: _Places) -> _Object:
     return {
         "ruleId": warning.kind,
         "ruleIndex": list(Kind).index(warning.kind),
-        "level": _LEVELS[described(warning.kind).severity] if warning.rank in SHOWN_BY_DEFAULT else "note",
+        "level": _LEVELS[described(warning.kind).severity] if is_shown(warning) else "note",
         "message": _message(warning.message),
         "locations": [places.location(warning.at) | (function if warning.function else {})],
         # GitHub matches alerts by the second key alone.

@@ -13,6 +13,7 @@ CREATE TABLE warnings (
     id        TEXT NOT NULL,
     kind      TEXT NOT NULL,
     rank      TEXT NOT NULL,
+    shown     INTEGER NOT NULL, -- 1 if it is shown without --all
     file      TEXT NOT NULL,    -- absolute
     line      INTEGER NOT NULL,
     function  TEXT NOT NULL,

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from ownership.driver.findings import Findings
 from ownership.driver.settings import Settings
-from ownership.findings.selection import SHOWN_BY_DEFAULT, is_under
+from ownership.findings.selection import is_shown, is_under
 from ownership.findings.warning import Warning
 from ownership.frontend.languages import is_source
 from ownership.review.baseline import Baseline, Entry
@@ -43,7 +43,7 @@ class Scope(NamedTuple):
         return {name for name, on in values.items() if on}
 
     def shows(self, warning: Warning | Entry) -> bool:
-        return self.all_ranks or warning.rank in SHOWN_BY_DEFAULT
+        return self.all_ranks or is_shown(warning)
 
     def is_in_diff(self, warning: Warning) -> bool:
         return self.narrowing.changes is None or self.narrowing.changes.touch(warning, self.findings.code)

@@ -18,7 +18,7 @@ from msgspec import Struct
 from ownership import __version__
 from ownership.driver.errors import Error
 from ownership.findings.result import Coverage, Tally
-from ownership.findings.selection import SHOWN_BY_DEFAULT
+from ownership.findings.selection import is_shown
 from ownership.findings.warning import Warning
 from ownership.review.files import cause
 from ownership.review.run import Run
@@ -74,10 +74,10 @@ class Store:
 
     def listing(self) -> list[Listing]:
         """The latest first."""
-        count = "SELECT count(*) FROM warnings WHERE run = number AND (all_ranks OR rank IN (?, ?))"
+        count = "SELECT count(*) FROM warnings WHERE run = number AND (all_ranks OR shown)"
         query = f"SELECT number, finished, ({count}), command FROM runs ORDER BY number DESC"
         with self._opened() as database:
-            return [Listing(*row) for row in database.execute(query, list(SHOWN_BY_DEFAULT))]
+            return [Listing(*row) for row in database.execute(query)]
 
     def get(self, number: int | None = None) -> tuple[Listing, Run]:
         """By default, the latest."""
@@ -152,7 +152,7 @@ def _insert(database: sqlite3.Connection, table: str, *values: object) -> int:
 def _columns(each: Warning) -> tuple[object, ...]:
     review = (each.review.state, each.review.verdict) if each.review else (None, None)
     place = (each.at.file, each.at.line, each.function)
-    return each.id, each.kind, each.rank, *place, each.message, each.evidence.container or None, *review
+    return each.id, each.kind, each.rank, is_shown(each), *place, each.message, each.evidence.container or None, *review
 
 
 def _json(value: object) -> str:

@@ -7,7 +7,7 @@ from msgspec.structs import replace
 from ownership.findings.claims import Claim, Suspect
 from ownership.findings.evidence import Action, Move
 from ownership.findings.grouping import grouped
-from ownership.findings.selection import SHOWN_BY_DEFAULT
+from ownership.findings.selection import is_shown
 from ownership.findings.warning import Note, Rank, Warning
 from ownership.ir.debugging import debugging
 from ownership.valueflow.judge import Answer, Judge, Verdict
@@ -23,9 +23,7 @@ def judged(suspects: Iterable[Suspect], world: World, thorough: bool) -> list[Wa
     """An escape is hidden whether or not it is refuted, so only a `thorough` run tries that."""
     judge = Judge(world)
     ranked = [_ranked(each.warning, list(_verdicts(each, judge, thorough))) for each in suspects]
-    return _distinct(
-        grouped((warning, cause if warning.rank in SHOWN_BY_DEFAULT else None) for warning, cause in ranked)
-    )
+    return _distinct(grouped((warning, cause if is_shown(warning) else None) for warning, cause in ranked))
 
 
 def _verdicts(suspect: Suspect, judge: Judge, thorough: bool) -> Iterator[_Judged]:

@@ -7,8 +7,9 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ownership import Kind, Rank
+from ownership.findings.selection import is_shown
 
-HIDDEN = (Rank.ESCAPE, Rank.REFUTED)
+HIDDEN = (Rank.LIKELY, Rank.ESCAPE, Rank.REFUTED)
 MARKER = re.compile(r"//\s*(expect|also|known miss|known false|escapes)\b:?\s*(.*)")
 
 
@@ -83,7 +84,7 @@ def differences(expectations, warnings):
     problems, further = [], set()
     wanted = expectations.expected + expectations.known_false
     for warning in warnings:
-        finding = Finding(_place(warning), warning.kind, str(warning.rank) if warning.rank in HIDDEN else "")
+        finding = Finding(_place(warning), warning.kind, "" if is_shown(warning) else str(warning.rank))
         others = {_place(note) for note in warning.violations} - {finding.place}
         further |= others
         if wanted[finding]:

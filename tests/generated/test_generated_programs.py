@@ -18,7 +18,7 @@ from generator import c, cpp
 
 import ownership
 from ownership import Kind, Rank
-from ownership.findings.selection import SHOWN_BY_DEFAULT
+from ownership.findings.selection import is_shown
 
 FIRST_SEED = int(os.environ.get("GENERATED_SEED", "0"))
 PROGRAMS = int(os.environ.get("GENERATED_PROGRAMS", "30"))
@@ -104,7 +104,7 @@ def test_everything_is_analysed(trials):
 
 
 def test_correct_programs_draw_no_default_warning(trials):
-    require_none([trial for trial in correct(trials) if any(each.rank in SHOWN_BY_DEFAULT for each in trial.warnings)])
+    require_none([trial for trial in correct(trials) if any(is_shown(each) for each in trial.warnings)])
 
 
 def test_enough_faults_are_shown(trials):

@@ -116,7 +116,7 @@ def _sign(state: State, value: Value) -> Hashable:
     known = state.facts.get(value) if value.atoms else None
     return (
         None
-        if known is None or known.has(0) and known != ZERO
+        if known is None or (known.has(0) and known != ZERO)
         else (known.low > 0) - (known.high < 0)
         if known != ZERO
         else 0

@@ -161,6 +161,7 @@ def _construct(cx: Context, written: Written, into: terms.Term) -> None:
         objects.give_value(cx, at, into)
     if into.type.shape is Shape.ARRAY:
         if terms.class_of(cx, replace(into, type=into.type.innermost)).needs_constructing:
+            objects.give_value(cx, at, into)  # the loop below may seem to stop early
             aggregates.each(cx, at, into, lambda element: _construct(cx, written, element))
     elif terms.class_of(cx, into).is_hidden:
         cx.cpp.modelled.append(function)
