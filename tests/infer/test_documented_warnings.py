@@ -8,20 +8,25 @@ import pytest
 import ownership
 
 DOCS = Path(__file__).resolve().parents[2] / "docs"
-PAGE = (DOCS / "warnings.md").read_text()
-EXAMPLES = dict(re.findall(r"### `([\w-]+)`.*?```c\n(.*?)```", PAGE, re.S))
 HEADERS = "".join(f"#include <{name}.h>\n" for name in ("stdio", "stdlib", "string", "unistd"))
 
 
 @pytest.mark.parametrize("kind", ownership.Kind)
 def test_example(tmp_path, kind):
-    source = HEADERS + EXAMPLES[kind]
+    page, spec = (DOCS / "kinds" / f"{kind}.md").read_text(), tmp_path / "example.own"
+    spec.write_text("".join(re.findall(r"```own\n(.*?)```", page, re.S)))
+    [example] = re.findall(r"```c\n(.*?)```", page, re.S)
+    source = HEADERS + example
     (tmp_path / "example.c").write_text(source)
     [marked] = [number for number, line in enumerate(source.splitlines(), 1) if line.endswith(f"// {kind}")]
-    warnings = ownership.check(tmp_path, all=True).warnings
+    warnings = ownership.check(tmp_path, specs=spec, all=True).warnings
     assert [(each.kind, each.rank, each.function, each.at.line) for each in warnings] == [
         (kind, "confirmed", "wrong", marked)
     ]
+
+
+def test_the_kinds_are_listed_in_their_order():
+    assert re.findall(r"\d\. \[.*\]\(kinds/(.*)\.md\)", (DOCS / "warnings.md").read_text()) == list(ownership.Kind)
 
 
 def test_the_cpp_example(tmp_path):
