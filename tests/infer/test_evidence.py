@@ -53,6 +53,21 @@ def test_a_double_free_flows_through_both_releases(tmp_path):
     ]
 
 
+def test_the_flow_of_an_escape_that_a_path_confirms_ends_in_a_loss(tmp_path):
+    source = """
+        #include <stdlib.h>
+        void mystery(void *);
+        void run(int shown) {
+            char *p = malloc(1);
+            for (int i = 0; i < shown; i++)
+                mystery(p);
+        }
+    """
+    (tmp_path / "a.c").write_text(source)
+    [warning] = ownership.check(tmp_path).warnings
+    assert flow(warning.evidence) == [("allocated", "malloc"), ("held", "p"), ("lost", "")]
+
+
 def test_an_element_names_its_container_and_the_belief_about_it():
     [warning] = json.loads(render(ownership.check(EXAMPLES / "scene", jobs=1), Format.JSON))["warnings"]
     assert warning["container"] == "Scene.sprites"
@@ -63,7 +78,8 @@ def test_an_element_names_its_container_and_the_belief_about_it():
 
 def test_a_draft_is_told_from_a_written_spec():
     def sources(**options):
-        [warning] = ownership.check(EXAMPLES / "stack", jobs=1, **options).warnings
+        found = ownership.check(EXAMPLES / "stack", jobs=1, **options).warnings
+        [warning] = (each for each in found if each.kind == "leak")
         return {each.source for each in warning.evidence.signatures if each.name == "stack_free"}
 
     assert sources() == {"drafted", "inferred"}  # the draft moves the elements, and the body frees the stack

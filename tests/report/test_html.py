@@ -160,6 +160,16 @@ def test_the_evidence_of_a_real_warning(opened):
     expect(page.get_by_text("CWE-401")).to_be_visible()
 
 
+def test_the_object_is_marked_and_its_uses_are_not_folded_away(opened):
+    lines = ["make(p);", *["idle();"] * 50, "use(p);", *["idle();"] * 50, "drop (p);"]
+    file = source("one.c", "\n".join(lines))
+    origin = Note(Location(file, 1, 1), "it is allocated here")
+    page = opened(Result([warning("a", file, len(lines), message="'drop' frees 'p'", origin=origin)], Coverage()))
+    assert page.locator(".line:has(.same)").all_text_contents() == ["make(p);", "use(p);", "drop (p);"]
+    assert page.locator(".same").all_text_contents() == ["p"] * 3
+    assert page.locator("button.fold").count() == 2
+
+
 def test_markup_stays_text(opened):
     name, line = '<img src=x onerror="alert(1)">\u202e.c', f'puts("{MARKUP}"); // {MARKUP}'
     file = source(name, line)

@@ -7,8 +7,13 @@ const RANKS = {
   refuted: "No path that would show it can be taken.",
 };
 
-/** The last word of the first name that a message quotes, which is mostly the variable that it is about. */
-const subjectOf = (message) => message.match(QUOTED)?.[1].match(/(\w+)\W*$/)?.[1] ?? "";
+/** The variable or member that a warning is about: the first name in its message that its line does not call. */
+function subjectOf({ message, at: [file, line] }) {
+  const quoted = message.split(QUOTED).filter((_, n) => n % 2);
+  const words = quoted.map((name) => name.match(/(\w+)\W*$/)?.[1]).filter(Boolean);
+  const code = report.files[file].lines[line - 1] ?? "";
+  return words.find((word) => !new RegExp(`\\b${word}\\s*\\(`).test(code)) ?? "";
+}
 
 class Detail {
   #steps;
@@ -21,7 +26,7 @@ class Detail {
     const steps = [...warning.steps.map((note) => ({ ...note, sort: "step" })), { at, message, sort: "fault" }];
     const others = warning.others.map((note) => ({ ...note, sort: "other", label: "+" }));
     this.#steps = steps.map((note, n) => ({ ...note, label: String(n + 1) }));
-    this.#source = new SourceView([...this.#steps, ...others], subjectOf(message));
+    this.#source = new SourceView([...this.#steps, ...others], subjectOf(warning));
     const visit = (target) => this.#visit(target);
     const side = element(
       "div.side",
