@@ -1,6 +1,5 @@
 """`ownership check`."""
 
-import sys
 import time
 from functools import partial
 from pathlib import Path
@@ -98,7 +97,7 @@ def check(
 
     Exit status: 0 clean, 1 warnings shown, 2 could not run, 3 no warnings but some code was not analysed.
     """
-    from ownership.cli.showing import show
+    from ownership.cli.showing import keep, show
     from ownership.driver.checking import examine
     from ownership.driver.kinds import chosen_kinds
     from ownership.report import summary
@@ -108,7 +107,6 @@ def check(
     from ownership.review.outcome import Baselines, Outcome
     from ownership.review.patterns import Patterns
     from ownership.review.scope import Narrowing, Scope
-    from ownership.review.store import FOLDER, Store
 
     if keep_runs < 0:
         raise Error(f"the number of runs to keep cannot be {keep_runs}")
@@ -138,11 +136,7 @@ def check(
     run, written = Outcome(Scope(findings, settings, all_ranks, narrowing)).settle(baselines)
     for file in edited_since(started, run.sources):
         note(f"{shown_path(file)} changed during the run, so its warnings may quote the wrong lines")
+    kept = keep_runs > 0 and keep(run, runs, keep_runs)
     if written:
-        tell(summary.render_written(written))
-    if keep_runs:
-        try:
-            Store(runs or Path(FOLDER)).add(run, ["ownership", *sys.argv[1:]], keep_runs)
-        except Error as error:
-            note(f"this run was not kept: {error}")
+        tell(summary.render_written(written, kept))
     show(run, Filters(), output_format, destination, exit_zero)

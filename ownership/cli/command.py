@@ -13,7 +13,7 @@ from typer.core import TyperCommand
 
 from ownership.cli import config
 from ownership.cli.check import check
-from ownership.cli.options import BASE_FOLDERS
+from ownership.cli.options import BASE_FOLDERS, RUNS_FOLDER
 from ownership.cli.terminal import note
 from ownership.driver.errors import Error
 from ownership.frontend.commands import InputError, ignored_flags
@@ -75,7 +75,7 @@ class Command(TyperCommand):
 
     def _apply(self, settings: config.Config, ctx: Any) -> None:
         left_out = {_key(each): each.name for each in self.params if _is_left_out(each.name, ctx)}
-        values = {"runs": settings.folder / ".ownership", **settings.values}
+        values = {"runs": settings.folder / RUNS_FOLDER, **settings.values}
         if "enable" not in left_out:  # what the command line enables, the file must not disable
             values.pop("disable", None)
         for key, value in values.items():

@@ -13,7 +13,7 @@ import msgspec
 
 from ownership.driver.errors import Error
 from ownership.driver.kinds import chosen_kinds
-from ownership.review.files import cause
+from ownership.review.files import cause, native
 from ownership.spec.errors import one_of, suggestion
 
 NAME = "ownership.toml"
@@ -44,7 +44,7 @@ def read(file: Path, types: Mapping[str, Any]) -> Config:
         if unknown := [key for key in table if key not in (*types, "flags")]:
             raise Error("\n".join(_unknown(key, table[key], [*types, "flags", "version"]) for key in unknown))
         flags = table.pop("flags", [])
-        flags = _split(flags) if isinstance(flags, str) else _value("flags", flags, list[str], folder)
+        flags = _split(native(flags)) if isinstance(flags, str) else _value("flags", flags, list[str], folder)
         values = {key: _value(key, value, types[key], folder) for key, value in table.items()}
         chosen_kinds(values.get("enable", ()), values.get("disable", ()))
     except Error as error:
@@ -67,7 +67,7 @@ def _parsed(file: Path) -> dict[str, Any]:
 
 def _check_version(version: object) -> None:
     if type(version) is not int or version < 1:
-        raise Error(f"'version' must be {VERSION}")
+        raise Error(f"'version' must be the number {VERSION}")
     if version > VERSION:
         raise Error(f"it has version {version}, and this ownership reads up to {VERSION}; upgrade ownership")
 
@@ -91,9 +91,9 @@ def _value(key: str, value: object, type_: Any, folder: Path) -> Any:
     except msgspec.ValidationError:
         wanted = one_of(f"'{each.value}'" for each in type_) if issubclass(type_, Enum) else _WANTED[type_]
         raise Error(f"'{key}' needs {wanted}, not {json.dumps(value, default=str, ensure_ascii=False)}") from None
-    if type_ is not Path:
-        return converted
-    return Path(converted if converted == "-" else os.path.relpath(folder / os.path.expanduser(converted)))
+    if type_ is Path:
+        return Path("-" if converted == "-" else os.path.relpath(folder / os.path.expanduser(native(converted))))
+    return native(converted) if type_ is str else converted
 
 
 def _split(flags: str) -> list[str]:

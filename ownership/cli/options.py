@@ -24,6 +24,7 @@ class Section(StrEnum):
     OUTPUT = "Output"
 
 
+RUNS_FOLDER = ".ownership"
 BASE_FOLDERS = "ownership.base_folders"
 """The key in a context's `meta` for the options that came from `ownership.toml`, each with that file's folder."""
 
@@ -50,7 +51,9 @@ AllRanks = Annotated[bool, option(Section.SELECTION, "--all/--no-all", "Also sho
 FunctionName = Annotated[str | None, option(Section.SELECTION, "--function", "Show only this function.", "NAME")]
 Runs = Annotated[
     Path | None,
-    option(Section.REVIEW, "--runs", "Where runs are kept. By default, .ownership.", "FOLDER", envvar="OWNERSHIP_RUNS"),
+    option(
+        Section.REVIEW, "--runs", f"Where runs are kept. By default, {RUNS_FOLDER}.", "FOLDER", envvar="OWNERSHIP_RUNS"
+    ),
 ]
 RunNumber = Annotated[int | None, option(Section.REVIEW, "--run", "Use run N instead of the last.", "N")]
 Verdicts = Annotated[

@@ -5,9 +5,11 @@ from pathlib import Path
 
 import typer
 
+from ownership.cli.options import RUNS_FOLDER
 from ownership.cli.output import Destination
 from ownership.cli.status import Status
-from ownership.cli.terminal import has_colour, tell
+from ownership.cli.terminal import has_colour, note, tell
+from ownership.driver.errors import Error
 from ownership.report import summary
 from ownership.report.formats import Format, render
 from ownership.review import baseline
@@ -25,8 +27,18 @@ def show(run: Run, filters: Filters, output_format: Format, destination: Destina
         raise typer.Exit(Status.WARNINGS if result.warnings else Status.INCOMPLETE)
 
 
+def keep(run: Run, folder: Path | None, most: int) -> bool:
+    """That a run cannot be kept is no reason to withhold its results."""
+    try:
+        Store(folder or Path(RUNS_FOLDER)).add(run, ["ownership", *sys.argv[1:]], most)
+    except Error as error:
+        note(f"this run was not kept: {error}")
+        return False
+    return True
+
+
 def store_in(folder: Path | None) -> Store:
-    return Store(folder) if folder else Store.nearest()
+    return Store(folder) if folder else Store.nearest(RUNS_FOLDER)
 
 
 def recalled(store: Store, number: int | None, file: Path | None) -> tuple[Listing, Run]:

@@ -33,7 +33,7 @@ def findings_of(found: Iterable[Warning], whole: Linked, coverage: Coverage, set
     program = whole.program
     code = Code(_definitions(program, coverage), (each.at.file for each in program.initialisers))
     named = each_member(found, lambda each: replace(each, function=plain_name(each.function)))
-    ignores, lines = Ignores(code), cache(lambda: _lines_with_code(program))
+    ignores, lines = Ignores(code, members(named)), cache(lambda: _lines_with_code(program))
 
     def was_analysed(comment: Ignore) -> bool:
         """A file that failed may hold the cause of a warning, and a header or an `#if` may hold code that is unused."""
@@ -42,7 +42,7 @@ def findings_of(found: Iterable[Warning], whole: Linked, coverage: Coverage, set
             return False
         return (comment.at.file in code.units and not comment.conditional) or (comment.at.file, comment.line) in lines()
 
-    named += ignores.problems(members(named), settings.kinds, was_analysed)
+    named += ignores.problems(settings.kinds, was_analysed)
     with_ids = iter(identified(members(named), code))
     wanted: list[Warning] = []
     others: list[Warning] = []

@@ -33,6 +33,10 @@ class Code:
     def named(self, file: str, name: str) -> list[Definition]:
         return [each for each in self._definitions.get(file, ()) if each.name == name]
 
+    def analyses(self, name: str) -> bool:
+        """Whether a function of that name was analysed, in any file."""
+        return any(each.analysed for file in self._definitions for each in self.named(file, name))
+
     def around(self, at: Location) -> Definition | None:
         """The innermost function whose lines include a place."""
         earlier = (each for each in reversed(self._definitions.get(at.file, ())) if each.at <= at)

@@ -16,7 +16,7 @@ from ownership.findings.outline import Statement
 from ownership.findings.selection import is_shown
 from ownership.findings.warning import Kind, Warning
 
-_PLACES = re.compile(r"@[^']*|(?<=[( ])at /.*?:\d+:\d+|\blines? \d+")
+_PLACES = re.compile(r"@(?:/|[0-9a-f]+\b)[^']*|(?<=[( ])at /.*?:\d+:\d+|\blines? \d+")
 _QUOTED = re.compile(r"'([^']*)'")
 _LEAKS = (Kind.LEAK, Kind.RESOURCE_LEAK)
 
@@ -62,9 +62,9 @@ def _anchor(warning: Warning, function: Definition | None, code: Code) -> Statem
     last = outline.index(warning.at)
     if last < 0:
         return None
-    if function and warning.kind in _LEAKS:
+    if function and warning.kind in _LEAKS and (name := subject(warning.message)).isidentifier():
         before = outline.statements[max(outline.index(function.at), 0) : last + 1]
-        return _assignment(subject(warning.message), before) or before[-1]
+        return _assignment(name, before) or before[-1]
     return outline.statements[last]
 
 
@@ -88,8 +88,8 @@ def _seniority(warning: Warning, code: Code) -> tuple[object, ...]:
 
 
 def _spelled(tokens: Iterable[str]) -> str:
-    """A formatter may split a string literal in two."""
-    return "".join(tokens).replace('""', "")
+    """A formatter may split a string literal in two, and an editor may save its accents in another encoding."""
+    return "".join(tokens).replace('""', "").encode("ascii", "ignore").decode()
 
 
 def _digest(parts: Iterable[str]) -> str:

@@ -29,18 +29,18 @@ class Ignore(NamedTuple):
 
 
 class Ignores:
-    def __init__(self, code: Code) -> None:
-        self._code = code
-        self._ignores = {file: list(_ignores_in(file, code)) for file in sorted(code.files)}
+    def __init__(self, code: Code, warnings: Sequence[Warning]) -> None:
+        """`warnings` are of every rank. One may be about a prototype, in a header that defines no function."""
+        files = code.files.union(each.at.file for each in warnings)
+        self._code, self._warnings = code, warnings
+        self._ignores = {file: list(_ignores_in(file, code)) for file in sorted(files)}
 
     def covers(self, warning: Warning) -> bool:
         return any(self._covering(warning))
 
-    def problems(
-        self, warnings: Sequence[Warning], sought: Collection[Kind], was_analysed: Callable[[Ignore], bool]
-    ) -> Iterator[Warning]:
-        """A comment is unused only if the run could have found what it names. `warnings` are of every rank."""
-        used = {(each, warning.kind) for warning in warnings for each in self._covering(warning)}
+    def problems(self, sought: Collection[Kind], was_analysed: Callable[[Ignore], bool]) -> Iterator[Warning]:
+        """A comment is unused only if the run could have found what it names."""
+        used = {(each, warning.kind) for warning in self._warnings for each in self._covering(warning)}
         for each in (each for ignores in self._ignores.values() for each in ignores):
             unused = [kind for kind in each.kinds if kind in sought and (each, kind) not in used and was_analysed(each)]
             for message in (*each.mistakes, *(f"'{KEYWORD}[{kind}]' silences no warning" for kind in unused)):
@@ -77,7 +77,7 @@ def _attempts(text: str) -> Iterator[re.Match[str]]:
     start = 0
     while found := _ATTEMPT.search(text, start):
         start = found.end("word")
-        if SequenceMatcher(None, found["word"].lower(), KEYWORD).ratio() >= 0.8:
+        if SequenceMatcher(None, found["word"].lower(), KEYWORD).ratio() >= 0.85:
             yield found
 
 

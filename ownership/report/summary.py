@@ -20,9 +20,10 @@ def render(result: Result, colour: bool = False, tally: Tally | None = None) -> 
     return render_coverage(result.coverage, colour) + "".join(f"{line}\n" for line in lines)
 
 
-def render_written(written: Written) -> str:
-    changes = f"{written.added:,} added, {written.dropped:,} dropped as fixed"
-    return f"Wrote {counted(written.entries, 'warning')} to {harmless(shown_path(written.file))}: {changes}.\n"
+def render_written(written: Written, run_is_kept: bool) -> str:
+    what = f"{counted(written.entries, 'warning')} to {harmless(shown_path(written.file))}"
+    advice = "'ownership report --state known' shows them.\n" if written.added and run_is_kept else ""
+    return f"Wrote {what}: {written.added:,} added, {written.dropped:,} dropped as fixed.\n{advice}"
 
 
 def render_coverage(coverage: Coverage, colour: bool = False) -> str:

@@ -4,6 +4,7 @@ import json
 import os
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 
 import msgspec
@@ -17,7 +18,7 @@ from ownership.findings.review import Review, State, Verdict
 from ownership.findings.selection import places
 from ownership.findings.warning import Kind, Rank, Warning
 from ownership.frontend.languages import is_source
-from ownership.review.files import cause, replace_file, taking_turns, try_replacing
+from ownership.review.files import cause, native, replace_file, taking_turns, try_replacing
 
 VERSION = 1
 
@@ -91,9 +92,9 @@ def read(file: Path) -> Baseline:
         raise Error(f"cannot read the baseline {file}: {cause(error)}") from None
     try:
         baseline = _parsed(content)
+        entries = [_with_paths(each, partial(_absolute, _folder(file))) for each in baseline.warnings]
     except (ValueError, RecursionError, msgspec.ValidationError) as error:
         raise Error(f"cannot use {file} as a baseline: {error}\nthe file was left as it is") from None
-    entries = [_with_paths(each, lambda path: os.path.realpath(_folder(file) / path)) for each in baseline.warnings]
     return replace(baseline, warnings=_distinct(entries))  # a merge may have listed an id twice
 
 
@@ -110,7 +111,7 @@ def editing(file: Path) -> Iterator[Baseline]:
     with _reporting_failure(file), taking_turns(file):
         baseline = _read_to_replace(file) if file.exists() else Baseline(version=VERSION, warnings=[])
         yield baseline
-        entries = [_with_paths(each, lambda path: os.path.relpath(path, _folder(file))) for each in baseline.warnings]
+        entries = [_with_paths(each, partial(_relative, _folder(file))) for each in baseline.warnings]
         entries.sort(key=lambda each: (each.file, each.function, each.id))
         text = json.dumps(msgspec.to_builtins(replace(baseline, warnings=entries)), indent=2, ensure_ascii=False)
         replace_file(file, f"{text}\n".encode(errors="backslashreplace"))
@@ -135,7 +136,7 @@ def _parsed(content: bytes) -> Baseline:
         line = content.count(b"\n", 0, error.start) + 1
         raise ValueError(f"line {line} is not in UTF-8; save it in that encoding") from None
     if not isinstance(data, dict) or not isinstance(version := data.get("version"), int) or version < 1:
-        raise ValueError("it has no version number")
+        raise ValueError("its 'version' is missing, or is not a whole number")
     if version > VERSION:
         raise ValueError(f"it has version {version}, and this ownership reads up to {VERSION}; upgrade ownership")
     if "coverage" in data:
@@ -150,6 +151,14 @@ def _distinct(entries: list[Entry]) -> list[Entry]:
 
 def _with_paths(entry: Entry, change: Callable[[str], str]) -> Entry:
     return replace(entry, file=change(entry.file), related=tuple(sorted(map(change, entry.related))))
+
+
+def _absolute(folder: Path, path: str) -> str:
+    return os.path.realpath(folder / native(path))
+
+
+def _relative(folder: Path, path: str) -> str:
+    return os.fsencode(os.path.relpath(path, folder)).decode(errors="surrogateescape")
 
 
 def _folder(file: Path) -> Path:

@@ -119,6 +119,8 @@ def _asked(root: Path, *arguments: str) -> str:
 
 def _git(folder: Path, *arguments: str, may_fail: bool = False) -> bytes:
     environment = {name: value for name, value in os.environ.items() if name != "GIT_DIFF_OPTS"}
+    if "GIT_WORK_TREE" not in environment:  # as in a hook; Git would take `folder` for the top of the tree
+        environment.pop("GIT_DIR", None)
     try:
         done = subprocess.run(["git", "-C", folder, *arguments], capture_output=True, env=environment)
     except OSError as error:

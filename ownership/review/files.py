@@ -46,6 +46,11 @@ def edited_since(moment: float, files: Iterable[str]) -> Iterator[str]:
                 yield file
 
 
+def native(text: str) -> str:
+    """A path or a flag that was written in UTF-8, with those bytes whatever the locale."""
+    return os.fsdecode(text.encode(errors="surrogateescape"))
+
+
 def is_same(one: Path | None, other: Path) -> bool:
     return one is not None and os.path.realpath(one) == os.path.realpath(other)
 

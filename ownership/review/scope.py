@@ -9,7 +9,7 @@ from typing import NamedTuple
 from ownership.driver.findings import Findings
 from ownership.driver.settings import Settings
 from ownership.findings.selection import is_shown, is_under
-from ownership.findings.warning import Warning
+from ownership.findings.warning import Kind, Warning
 from ownership.frontend.languages import is_source
 from ownership.review.baseline import Baseline, Entry
 from ownership.review.changes import Changes
@@ -74,6 +74,8 @@ class Scope(NamedTuple):
             return all(each.analysed for each in functions)
         if self.findings.coverage.files_failed:  # it may have moved into one of those
             return False
+        if entry.kind is Kind.ANNOTATION and code.analyses(entry.function):  # it was at a prototype
+            return True
         if entry.file in code.files:
             return not entry.function or self.has_left(entry)
         emptied = not is_source(entry.file) and is_under(entry.file, self._roots) and self.has_left(entry)

@@ -23,7 +23,6 @@ from ownership.findings.warning import Warning
 from ownership.review.files import cause
 from ownership.review.run import Run
 
-FOLDER = ".ownership"
 VERSION = 1
 APPLICATION_ID = int.from_bytes(b"ownr")
 _NAME = "runs.sqlite"
@@ -49,10 +48,10 @@ class Store:
         self.file = folder / _NAME
 
     @classmethod
-    def nearest(cls) -> "Store":
-        """In the current folder, or else the first above it."""
-        folders = (each / FOLDER for each in (Path(), *Path.cwd().parents))
-        return cls(next((each for each in folders if os.path.isfile(each / _NAME)), Path(FOLDER)))
+    def nearest(cls, name: str) -> "Store":
+        """The folder of that name in the current folder, or else the first above it."""
+        folders = (each / name for each in (Path(), *Path.cwd().parents))
+        return cls(next((each for each in folders if os.path.isfile(each / _NAME)), Path(name)))
 
     def add(self, run: Run, command: Sequence[str], keep: int) -> None:
         """All at once or not at all. Only the last `keep` runs stay."""

@@ -135,6 +135,20 @@ def test_a_warning_is_not_fixed_by_leaving_out_an_option(write, shown, option):
     assert "0 fixed" not in shown.summary
 
 
+def test_annotated_code_can_be_silenced_and_fixed(write, shown):
+    header, prototype = Path("a.h"), "void f(/*@only@*/ {} char *p);{}\n"
+    header.write_text(prototype.format("/*@temp@*/", ""))
+    write("a.c", '#include "a.h"', "void f(char *p) { free(p); }", "void g(/*@only@*/ char *p) {}")
+    assert shown("check") == ["f", "g"]
+    shown(*RECORD)
+    header.write_text(prototype.format("/*@temp@*/", " // ownership-ignore[annotation] why"))
+    assert shown("check") == ["g"]
+    header.write_text(prototype.format("", ""))
+    write("a.c", '#include "a.h"', "void f(char *p) { free(p); }", "void g(/*@only@*/ char *p) { free(p); }")
+    shown(*COMPARE)
+    assert "0 new, 0 known, 2 fixed." in shown.summary
+
+
 def test_rewriting_drops_what_is_fixed_and_keeps_verdicts(recorded, write, shown, run):
     note = "-Ignore: it's «fine»\n\"; DROP TABLE runs"
     assert run("triage", entries()["one"]["id"][:5].upper(), "--as", "false-positive", "--note", note)[0] == 0
@@ -194,7 +208,7 @@ def test_verdicts_given_at_once_are_all_kept(recorded):
         (b"", "it is empty"),
         (b'{"version": 1,\n "warnings": [', "not JSON at line 2"),
         (b"<<<<<<< HEAD\n{}", "unresolved merge"),
-        (b"[]", "no version"),
+        (b"[]", "'version' is missing"),
         (b'{"version": 2, "entries": {}}', "it has version 2"),
         (b'{"version": 1, "warnings": [], "coverage": {}}', "it is a report"),
         (b'{"version": 1, "warnings": [{"verdit": "bug"}]}', "verdit"),

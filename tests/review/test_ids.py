@@ -26,9 +26,9 @@ static void first(int a, int b) {
 SECOND = "void second(void) {\n    *(char *)malloc(3) = 0;\n}\n"
 
 
-def warnings(source, file="a.c", **options):
+def warnings(source, file="a.c", encoding="utf-8", **options):
     Path(file).parent.mkdir(exist_ok=True)
-    Path(file).write_bytes((PRELUDE + source).encode())
+    Path(file).write_bytes((PRELUDE + source).encode(encoding))
     result = ownership.check(file, jobs=1, **options)
     assert result.coverage.complete
     return result.warnings
@@ -56,6 +56,11 @@ def test_ids_survive(source, file):
     assert len(before) == 3
     assert all(re.fullmatch("[0-9a-f]{12}", each) for each in before)
     assert ids(source, file) == before
+
+
+def test_ids_survive_another_encoding():
+    source = 'void f(void) { char *p = malloc(sizeof "é"); }'
+    assert ids(source) == ids(source, encoding="cp1252")
 
 
 def test_only_a_private_function_is_known_by_its_file():
@@ -113,6 +118,7 @@ def test_neither_rank_nor_places_in_a_message_count():
 
     assert id_of("'p' leaks unless 'g' takes it over", Rank.ESCAPE) == id_of("'p' leaks at this return")
     assert id_of("'n@/one/a.c:f' leaks") == id_of("'n@/two words/a.c:f' leaks") != id_of("'m' leaks")
+    assert id_of("'/*@only@*/' is misplaced") != id_of("'/*@temp@*/' is misplaced")
     assert id_of("'B<(lambda at /one/a.cc:1:2)>.p' leaks") == id_of("'B<(lambda at /two/a.cc:3:4)>.p' leaks")
 
 

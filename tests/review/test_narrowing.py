@@ -87,6 +87,14 @@ def test_neither_a_rename_nor_another_branch_counts(write, shown, commit, git, m
     assert shown("check", "--diff", "main") == ["added"]
 
 
+def test_in_a_hook_with_a_path(write, shown, commit, project, monkeypatch):
+    write("src/a.c", "old")
+    commit()
+    write("src/a.c", "old", "added")
+    monkeypatch.setenv("GIT_DIR", str(project / ".git"))
+    assert shown("check", "src", "--diff", "HEAD") == ["added"]
+
+
 def test_a_baseline_keeps_what_is_outside_the_diff(write, shown, commit):
     write("a.c", "one")
     write("b.c", "two")

@@ -1,6 +1,9 @@
 """`ownership.toml`."""
 
+import os
 import re
+import subprocess
+import sys
 import tomllib
 from pathlib import Path
 
@@ -87,6 +90,18 @@ def test_a_file_saved_on_windows_is_read(write, shown, encoding):
     write("a.c", "one")
     FILE.write_text('disable = ["leak"]\n', encoding=encoding, newline="\r\n")
     assert shown("check") == []
+
+
+def test_accents_in_an_ascii_locale(write, shown):
+    write("é/a.c", "one")
+    FILE.write_text('paths = "é"\nflags = "-DNAME=é"\nbaseline = "b.json"', encoding="utf-8")
+    shown("check", "--write-baseline", "b.json")
+    before = Path("b.json").read_bytes()
+    ascii_only = os.environ | {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}
+    subprocess.run(
+        [sys.executable, "-m", "ownership", "check", "--write-baseline", "b.json"], env=ascii_only, check=True
+    )
+    assert Path("b.json").read_bytes() == before
 
 
 def test_every_option_is_refused_after_the_dashes(run):
