@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from pathlib import PurePath
+from typing import Protocol
 
 from ownership.findings.result import Coverage, Result
 from ownership.findings.warning import Kind, Rank, Warning
@@ -20,7 +21,16 @@ _ONLY_IF_CONFIRMED = frozenset(
 """In working code, most paths to these that rest on an assumption are ruled out by an invariant."""
 
 
-def is_shown(warning: Warning) -> bool:
+class Classified(Protocol):
+    """A warning, or a baseline's record of one."""
+
+    @property
+    def kind(self) -> Kind: ...
+    @property
+    def rank(self) -> Rank: ...
+
+
+def is_shown(warning: Classified) -> bool:
     """By default."""
     return warning.rank is Rank.CONFIRMED or (warning.rank is Rank.LIKELY and warning.kind not in _ONLY_IF_CONFIRMED)
 

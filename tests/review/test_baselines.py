@@ -99,6 +99,7 @@ def test_a_warning_that_joins_a_group_is_new_by_itself(write, shown, run):
         ("void three(void) {}", "--include src/"),
         ("void three(void) {}", "--spec three.own"),
         ("void three(void) { char *p = malloc(1); mystery(p); }", ""),
+        ("void three(void) { char *p = malloc(2); mystery(p); }", ""),
         (None, "src"),
     ],
 )

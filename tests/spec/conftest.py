@@ -1,9 +1,6 @@
-import sys
 import textwrap
 
 import pytest
-
-from ownership.cli.main import main
 
 
 @pytest.fixture
@@ -19,15 +16,6 @@ def write(tmp_path, monkeypatch):
 
 
 @pytest.fixture
-def run(monkeypatch, capsys):
-    """The command, in process. Gives the exit status, standard output and standard error."""
-
-    def run(line):
-        monkeypatch.setattr(sys, "argv", ["ownership", *line.split()])
-        monkeypatch.setattr(sys, "excepthook", sys.excepthook)
-        monkeypatch.setattr("gc.set_threshold", lambda threshold: None)
-        with pytest.raises(SystemExit) as stop:
-            main()
-        return (stop.value.code, *capsys.readouterr())
-
-    return run
+def run(run):
+    """The command, given as one line."""
+    return lambda line: run(*line.split())
