@@ -47,7 +47,9 @@ SpecFiles = Annotated[
 Jobs = Annotated[
     int | None, option(Section.INPUT, "-j --jobs", "How many files to parse at once. By default, one a core.", "N")
 ]
-AllRanks = Annotated[bool, option(Section.SELECTION, "--all/--no-all", "Also show the ranks escape and refuted.")]
+AllRanks = Annotated[
+    bool, option(Section.SELECTION, "--all/--no-all", "Also show the ranks that are hidden by default.")
+]
 FunctionName = Annotated[str | None, option(Section.SELECTION, "--function", "Show only this function.", "NAME")]
 Runs = Annotated[
     Path | None,

@@ -70,9 +70,10 @@ class Outline:
     def last_line(self, function: Location) -> int:
         """Of the body of the function whose name is at a place."""
         first, statements = max(self.index(function), 0), self.statements
-        for index in range(first, len(statements) - 1):
+        for index in range(first, len(statements)):
             closes = statements[index].tokens[-1] == "}" and statements[index].depth == statements[first].depth + 1
-            if closes and statements[index + 1].tokens[0] not in (",", "{", "catch"):  # as in `T() : a{1} {`
+            following = statements[index + 1].tokens[0] if index + 1 < len(statements) else ""
+            if closes and following not in (",", "{", "catch"):  # as in `T() : a{1} {`
                 return self.line_and_column(statements[index].start)[0]
         return len(self._line_starts)
 

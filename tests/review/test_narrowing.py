@@ -42,7 +42,7 @@ def test_added_lines(write, shown, commit, git, file):
 
 @pytest.mark.parametrize("instead", ["", "    // free(p);\n", "    if (a)\n    free(p);\n"])
 def test_a_dropped_release(write, shown, commit, instead):
-    write("a.c", "before", TIDY, "void gone(void) {}", "after")
+    write("a.c", "before", TIDY, "void gone(void) {}", "after", "void last(void) {}")
     commit()
     write("a.c", "before", TIDY.replace("    free(p);\n", instead), "after")
     assert shown("check", "--diff", "HEAD") == ["tidy"]
