@@ -17,6 +17,7 @@ from ownership.program.layout import Layout
 from ownership.program.stated import stated_records
 from ownership.spec.annotations.contracts import Contract
 from ownership.spec.annotations.reader import Annotated
+from ownership.spec.annotations.words import Said, Word
 from ownership.spec.mentions import containers_in
 from ownership.spec.names import is_pattern
 from ownership.spec.vocabulary import Callback, Container, Named, Pointer, Signature, Specs, SpecType, Variable
@@ -79,6 +80,21 @@ class Program:
     def states_ownership(self, name: str) -> bool:
         contract = self.contract(name)
         return contract is not None and contract.speaks_of_ownership
+
+    def nonnull(self, name: str) -> list[int]:
+        """The parameters that are annotated so. These count beside a shipped spec that requires nothing itself."""
+        contract = self.annotated.contracts.get(name)
+        spec = contract and self._ruling(name)
+        if contract is None or (spec and (spec.requires or spec.name not in self.specs.shipped)):
+            return []
+        return [position for position, _ in contract.marked(Word.NOTNULL)]
+
+    def undefined_globals(self, function: Function) -> dict[str, Said]:
+        """Those that its list marks `undef`, by their linked names."""
+        contract = self.contract(function.name)
+        listed = contract.undefined.items() if contract else ()
+        choices = ((said, (f"{name}@{function.at.file}", f"{name}@{said.at.file}", name)) for name, said in listed)
+        return {linked: said for said, names in choices if (linked := next(filter(self.globals.get, names), None))}
 
     def written(self, name: str) -> Signature | None:
         """The spec that matches a function, even if its body counts for more."""

@@ -13,6 +13,9 @@ from ownership.findings.warning import Warning
 from ownership.ir.units import RESULT, Function, Skipped
 from ownership.program.link import Program
 from ownership.program.skipping import skipping
+from ownership.simulate.interfaces.entry import assume_annotations
+from ownership.simulate.interfaces.exits import withdraw_demands
+from ownership.simulate.interfaces.observers import Observers
 from ownership.simulate.machine.run import Run
 from ownership.simulate.machine.state import State
 from ownership.simulate.machine.terms import Sort
@@ -49,13 +52,15 @@ def simulate(program: Program, options: Options, progress: Callable[[int, int], 
         for each in found
     )
     standing = (each for each in weighed if each.confirmed or not each.fault.culprit.premise)
-    return Simulation(warnings_of(standing), len(written), list(skipped.values()))
+    warnings = [*warnings_of(standing), *Observers(program, world.members).warnings()]
+    return Simulation(warnings, len(written), list(skipped.values()))
 
 
 def _simulate(world: World, function: Function) -> list[Verdict]:
     run = Run(world, function)
     exits = Explorer(run).explore(_entry(run))
     verdicts = verdicts_on(run)
+    withdraw_demands(run)
     if exits or not run.faults:  # a function that always fails must not hide its callers' code
         world.models[function.name] = model_of(run, exits)
     return verdicts
@@ -65,4 +70,5 @@ def _entry(run: Run) -> State:
     state = State(registers={RESULT: run.terms.symbol(Sort.PARAMETER, RESULT_POSITION)})
     for position, name in enumerate(run.function.parameters):
         state.registers[name] = run.terms.symbol(Sort.PARAMETER, position)
+    assume_annotations(run, state)
     return state

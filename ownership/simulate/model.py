@@ -59,6 +59,8 @@ class Breach(Enum):
     RETURNS_FREED = "returns freed"
     RETURNS_LOCAL = "returns local"
     LEAVES_LOCAL = "leaves local"
+    INCOMPLETE = "incomplete"  # an annotation says that it is completely defined
+    PROMISE = "promise"  # it goes against an annotation in some other way
 
 
 KINDS = {
@@ -79,6 +81,8 @@ KINDS = {
     Breach.RETURNS_FREED: Kind.USE_AFTER_FREE,
     Breach.RETURNS_LOCAL: Kind.STACK_ESCAPE,
     Breach.LEAVES_LOCAL: Kind.STACK_ESCAPE,
+    Breach.INCOMPLETE: Kind.UNINITIALIZED,
+    Breach.PROMISE: Kind.ANNOTATION,
 }
 
 

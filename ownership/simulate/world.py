@@ -8,6 +8,7 @@ from ownership.ir.operations import Global, Operation
 from ownership.program.calls import CallGraph
 from ownership.program.constants import constant_globals
 from ownership.program.link import Program
+from ownership.simulate.interfaces.members import Members
 from ownership.simulate.machine.state import State
 from ownership.simulate.machine.terms import ANYTHING, BARE, place_mask
 from ownership.simulate.model import Model
@@ -31,6 +32,7 @@ class World:
     def __post_init__(self) -> None:
         self.calls = CallGraph(self.program)
         self.constants = constant_globals(self.program)
+        self.members = Members(self.program)
         self._writes: dict[int, int] = {}
 
     def is_called(self, name: str) -> bool:

@@ -2,7 +2,7 @@
 
 from ownership.infer.walk.frame import Frame
 from ownership.infer.walk.values import Ref, Symbol
-from ownership.ir.types import plain_name
+from ownership.ir.operations import Global
 from ownership.ir.units import Duty
 from ownership.spec.annotations.words import NOTHING, Said, Terms, Word
 from ownership.spec.vocabulary import Path
@@ -28,6 +28,10 @@ def is_taken(frame: Frame, symbol: Symbol) -> bool:
     return stance is not None and stance.owns
 
 
+def undefined_globals(frame: Frame) -> list[Symbol]:
+    return [frame.variable(Global(name)) for name in frame.program.undefined_globals(frame.function)]
+
+
 def is_occupied(frame: Frame, cell: Ref) -> bool:
     """Whether a member or a global that is annotated as an owner may be taken to hold something on entry."""
     stance = frame.knowledge.annotated.get(frame.slot_at(cell).find())
@@ -37,7 +41,7 @@ def is_occupied(frame: Frame, cell: Ref) -> bool:
         terms = argument(frame, cell.symbol)
         return bool(terms.find(Word.IN, Word.TEMP)) and not terms.find(Word.OUT, Word.PARTIAL, Word.RELDEF)
     name, graph = frame.function.name, frame.knowledge.structure.graph
-    if name == "main" or (frame.contract and plain_name(variable.name) in frame.contract.undefined):
+    if name == "main":
         return False
     # No signature tells of a global, so a callee that writes it may have emptied it.
     return not any((cell.field or variable) in graph.footprints[callee].writes for callee in graph.callees[name])

@@ -86,6 +86,7 @@ class Walker:
             frame.parameters.append(symbol)
             if annotated.argument(frame, symbol).find(Word.OUT):
                 state.accounts[symbol] = BLANK
+        state.accounts.update(dict.fromkeys(annotated.undefined_globals(frame), BLANK))
         if function.duty is Duty.CONSTRUCT:
             for symbol in frame.parameters[:1] or self._statics_written():
                 state.accounts[symbol] = BLANK

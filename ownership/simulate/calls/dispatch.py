@@ -6,6 +6,7 @@ from ownership.simulate.calls.modelled import apply_model
 from ownership.simulate.calls.site import Site
 from ownership.simulate.calls.specified import apply_spec
 from ownership.simulate.calls.unknown import assume_harmless
+from ownership.simulate.interfaces.calls import by_annotations
 from ownership.simulate.machine.lifetime import mark_here, set_mark
 from ownership.simulate.machine.rules import require, zero_of
 from ownership.simulate.machine.run import Run
@@ -30,11 +31,11 @@ def call(run: Run, state: State, step: Call) -> list[State]:
     if dispatches and not require(run, state, arguments[0], VALID, step.arguments[0].value):
         return []
     if len(names) == 1:
-        return call_named(run, state, site._replace(nullable_object=destroys))
+        return by_annotations(run, state, site, lambda: call_named(run, state, site._replace(nullable_object=destroys)))
     if duties == {Duty.DELETE}:
         require(run, state, arguments[0], FREEABLE, step.arguments[0].value)
         set_mark(run, state, arguments[0], mark_here(run, FREED, "it is deleted here"))
-    return assume_harmless(run, state, site, names)
+    return by_annotations(run, state, site, lambda: assume_harmless(run, state, site, names))
 
 
 def call_named(run: Run, state: State, site: Site) -> list[State]:

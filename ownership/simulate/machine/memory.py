@@ -25,7 +25,7 @@ def load(run: Run, state: State, address: Term) -> Value:
             return run.unknown(address)
     fill = fill_at(run, state, address)
     if fill is None:
-        return run.terms.symbol(Sort.INITIAL, None, (address,))
+        return run.terms.symbol(Sort.INITIAL, None, (address,), run.world.members.first_content(run.function, address))
     if fill is Blank.UNKNOWN:
         state.seen[address] = value = run.unknown(address)
         return value

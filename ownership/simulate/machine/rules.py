@@ -172,6 +172,8 @@ def zero_of(state: State, value: Value) -> Zero | None:
     turn = next((each for each in reversed(state.trail) if each.subject is symbol and each.block is not None), None)
     if turn:
         return Zero(Source.TESTED, Birth(turn.at))
+    if value.birth.nullable and value.birth.annotated:
+        return Zero(Source.RETURNED, value.birth)
     return Zero(Source.EXHAUSTED, value.birth) if value.sort is Sort.NEW else Zero(Source.TESTED, Birth())
 
 

@@ -18,6 +18,7 @@ class Run:
         self.world = world
         self.layout = world.program.layout
         self.function = function
+        self.contract = world.program.contract(function.name)
         self.terms = Terms()
         self.step: Operation | Terminator = function.blocks[0].terminator
         self.batch: list[State] = []  # the paths that are at that step

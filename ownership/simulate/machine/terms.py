@@ -46,13 +46,14 @@ class Birth(NamedTuple):
     record: str = ""  # the class of the object
     family: str | None = None
     nullable: bool = False  # it must be tested for null
+    annotated: bool = False  # the programmer has said so, for every input
     arbitrary: bool = False  # it comes from outside the program, and may be any number
 
     def through(self, note: Note) -> Birth:
         return self._replace(notes=(*self.notes, note))
 
 
-_NO_BIRTH = Birth()
+NO_BIRTH = Birth()
 
 
 class Index(NamedTuple):
@@ -164,7 +165,7 @@ class Terms:
     def __init__(self) -> None:
         self._symbols: dict[Hashable, Term] = {}
 
-    def symbol(self, sort: Sort, name: Hashable, parts: tuple[Value, ...] = (), birth: Birth = _NO_BIRTH) -> Term:
+    def symbol(self, sort: Sort, name: Hashable, parts: tuple[Value, ...] = (), birth: Birth = NO_BIRTH) -> Term:
         term = self._symbols.get(key := (sort, name, parts))
         if term is None:
             term = self._symbols[key] = Term()

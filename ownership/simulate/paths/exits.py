@@ -2,6 +2,7 @@
 
 from ownership.ir.operations import Return
 from ownership.ir.types import Field, plain_name
+from ownership.simulate.interfaces.exits import check_exit
 from ownership.simulate.machine import memory
 from ownership.simulate.machine.lifetime import ended
 from ownership.simulate.machine.rules import breach, report, require, zero_of
@@ -27,6 +28,7 @@ def leave(run: Run, state: State, step: Return) -> None:
     if value is not None:
         state.registers[RETURNED] = value
     tidy(state, None, locals_live=False)
+    check_exit(run, state, step)
     for cell, held in state.cells.items():
         if isinstance(held, Term) and held.sort in (Sort.LOCAL, Sort.ENDED) and not _is_dead(state, cell):
             _left_behind(run, state, cell, held)

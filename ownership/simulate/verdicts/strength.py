@@ -7,6 +7,7 @@ fault is confirmed on one of two grounds:
    or that branch is dead code.
 2. The path assumes only things of results from outside, and of inputs. If the program has calls to the function, one of
    them must be seen to bring those about. If it has none, any caller can choose the parameters.
+   An annotation holds for every input.
 """
 
 from ownership.simulate.machine.ranges import NONZERO
@@ -28,6 +29,8 @@ def is_confirmed(run: Run, fault: Fault, safe: int) -> bool:
         return doomed
     free = all(turn.free and not turn.edge & run.weak for turn in turns)
     if free and not (run.world.is_called(run.function.name) and any(map(_is_of_inputs, turns))):
+        return True
+    if culprit.birth.annotated and all(_is_of_inputs(turn) or turn.free for turn in turns):
         return True
     if all(_is_of_inputs(turn) or (turn.free and not turn.edge & run.weak) for turn in turns):
         run.premises.append(Premise(fault.cause, fault.guard))

@@ -37,6 +37,8 @@ _MESSAGES = {
     Breach.RETURNS_FREED: ("{it} is returned after it is freed", ""),
     Breach.RETURNS_LOCAL: ("a pointer into {local} is returned, and outlives it", ""),
     Breach.LEAVES_LOCAL: ("{holder} still points into {local} when the function returns", ""),
+    Breach.INCOMPLETE: ("{detail}", ""),
+    Breach.PROMISE: ("{detail}", ""),
 }
 _AT_THE_END = {Rule.VALID: "dereferenced", Rule.FREEABLE: "released", Rule.DIVISOR: "divided by"}
 

@@ -74,7 +74,7 @@ class _Reader:
         results = [each.result for each in prototypes]
         result = self._with_subject(fullest, reader.terms(Role.RESULT, results, attributes[RETURN]))
         default = None if any(each.find(Word.RETURNED) for each in terms.values()) else Word.ONLY
-        terms[RESULT] = reader.with_defaults(result, fullest.result, default)
+        terms[RESULT] = _complete(reader.with_defaults(result, fullest.result, default), fullest.result)
         terms[pointee(RETURN)] = reader.inner(results)
         lists = (undefined_globals(mark) for each in prototypes for mark in each.marks)
         undefined = {name: said for each in lists for name, said in each.items()}
@@ -125,6 +125,15 @@ class _Reader:
             if terms.stance and (name := terms.stance.family):
                 counted = terms.find(Word.REFCOUNTED, Word.KILLREF, Word.NEWREF) is not None
                 self._found.families[name] = Family(name, counted=counted)
+
+
+def _complete(terms: Terms, result: Marked) -> Terms:
+    """LCLint's `only` hands over a whole record, unless it is `out` or `partial`. A compiler's attribute may not."""
+    only, target = terms.find(Word.ONLY), result.type.target
+    is_record = target is not None and target.kind is TypeKind.RECORD
+    if only and only.spelling == Word.ONLY and is_record:
+        return terms.over(Said(Word.IN, only.at, Word.IN.value, implicit=True))
+    return terms
 
 
 def _unmarked(declared: Declaration) -> Prototype:

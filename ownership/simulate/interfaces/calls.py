@@ -1,0 +1,121 @@
+"""A call to a function with annotations: what the caller owes, and what it may then assume."""
+
+from collections.abc import Callable
+
+from ownership.findings.warning import Note
+from ownership.ir.operations import Global, Local, Method
+from ownership.ir.types import Type
+from ownership.program.spelling import spelled_operand
+from ownership.simulate.calls.site import Site
+from ownership.simulate.calls.specified import apply_spec
+from ownership.simulate.interfaces.aliasing import check_unique
+from ownership.simulate.interfaces.definition import first_undefined
+from ownership.simulate.interfaces.faults import blame, declaration
+from ownership.simulate.machine import memory
+from ownership.simulate.machine.conditions import assume, range_of
+from ownership.simulate.machine.lifetime import mark_here, set_mark
+from ownership.simulate.machine.ranges import NONZERO, ZERO
+from ownership.simulate.machine.rules import require
+from ownership.simulate.machine.run import Run
+from ownership.simulate.machine.state import FREED, VALID, Blank, State
+from ownership.simulate.machine.terms import Birth, Sort, Term, Value
+from ownership.simulate.model import Breach
+from ownership.spec.annotations.contracts import Contract
+from ownership.spec.annotations.words import PREDICATES, Said, Word
+from ownership.spec.vocabulary import RESULT
+
+
+def by_annotations(run: Run, state: State, site: Site, proceed: Callable[[], list[State]]) -> list[State]:
+    """`proceed` makes the call as if there were none."""
+    program = run.world.program
+    name = site.step.callee.name if isinstance(site.step.callee, Method) else site.callee
+    site, contract = site._replace(callee=name), program.contract(name)
+    check_unique(run, state, site)
+    if not all(_is_passed(run, state, site, position) for position in program.nonnull(name)):
+        return []
+    if contract is None:
+        return proceed()
+    for position, said in contract.marked(Word.IN):
+        _check_defined(run, state, site, position, said)
+    if contract.on(RESULT).find(*PREDICATES):
+        return apply_spec(run, state, site, contract.signature())
+    before = state.cells.copy()
+    going = proceed()
+    may_fail = any(range_of(each, _result(each, site, 1)) == ZERO for each in going)
+    for each in going:
+        for position, said in contract.marked(Word.ONLY, Word.KILLREF):
+            if position < len(site.arguments) and isinstance(argument := site.arguments[position], Term):
+                _give_up(run, each, site, argument, said, before)
+        if site.step.result and not program.spec(name):  # a spec has said as much
+            _assume_result(run, each, site, contract, may_fail)
+    return going
+
+
+def _is_passed(run: Run, state: State, site: Site, position: int) -> bool:
+    """Working code hands null to a library's function on bytes when their number is zero."""
+    sizes = (value for value, held in zip(site.arguments, site.declared(run), strict=True) if held and _is_size(held))
+    is_idle = run.world.program.written(site.callee) and any(range_of(state, each) == ZERO for each in sizes)
+    if position >= len(site.arguments) or is_idle:
+        return True
+    return require(run, state, site.arguments[position], VALID, site.operand(position), site.title)
+
+
+def _is_size(held: Type) -> bool:
+    return held.spelling == "size_t"
+
+
+def _check_defined(run: Run, state: State, site: Site, position: int, said: Said) -> None:
+    operand = site.operand(position)
+    if operand is None:
+        return
+    name = spelled_operand(run.function, operand) or "argument"
+    name = f"&{name.removeprefix('&')}" if isinstance(operand, Local | Global) else name
+    if missing := first_undefined(
+        run, state, site.arguments[position], site.step.arguments[position].type.target, name
+    ):
+        message = f"'{missing}' has no value, but '{site.title}' needs its argument completely defined"
+        blame(run, state, Breach.INCOMPLETE, message, declaration("the parameter", said))
+        memory.forget_reachable(run, state, site.arguments[position])  # so that the callee's use is not blamed too
+
+
+def _result(state: State, site: Site, otherwise: Value) -> Value:
+    return state.registers.get(site.step.result or "", otherwise)
+
+
+def _give_up(run: Run, state: State, site: Site, argument: Term, said: Said, before: dict[Term, Value]) -> None:
+    """The caller's pointers to it are dead. Those that the callee made are the new owner's, and get a new name."""
+
+    def is_alias(value: Value) -> bool:
+        return isinstance(value, Term) and value.base is argument.base
+
+    is_shared = said.word is Word.KILLREF and any(
+        is_alias(each) for cell, each in before.items() if cell.steps or not cell.private
+    )
+    if state.is_released(argument) or argument.steps or is_shared:
+        return
+    heir = run.unknown(("heir", argument))
+    assume(state, (heir, range_of(state, argument)))
+    for cell, value in state.cells.items():
+        if is_alias(value) and before.get(cell) is not value:
+            state.cells[cell] = heir
+    if site.step.result and is_alias(_result(state, site, 0)):
+        state.registers[site.step.result] = heir
+    memory.expose(state, [argument])
+    set_mark(run, state, argument, mark_here(run, FREED, f"'{site.title}' takes it as {said.quoted} here"))
+
+
+def _assume_result(run: Run, state: State, site: Site, contract: Contract, may_fail: bool) -> None:
+    """Where the body shows when the result is null, that says more than the annotation."""
+    assert site.step.result
+    terms, result = contract.on(RESULT), _result(state, site, 0)
+    nullable, undefined = None if may_fail else terms.find(Word.NULL), terms.find(Word.OUT)
+    if isinstance(result, Term) and (nullable or (undefined and not result.private)):
+        said = (declaration(f"the result of '{site.title}'", each) for each in (nullable, undefined) if each)
+        notes = (Note(site.step.at, f"it comes from '{site.title}'"), *said)
+        memory.expose(state, [result])
+        birth = Birth(site.step.at, notes, site.title, nullable=bool(nullable), annotated=True)
+        state.registers[site.step.result] = result = run.fresh(Sort.UNKNOWN, birth, "annotated")
+    if isinstance(result, Term) and undefined:
+        memory.forget(run, state, result, Blank.UNDEFINED)
+    if terms.find(Word.NOTNULL):
+        assume(state, (result, NONZERO))
