@@ -43,7 +43,7 @@ void one_caller(Sink &sink) { sink.put(new Item); } // also
 void another(Sink *sink) { sink->put(new Item); } // also
 void known_class() { Sink *sink = new Taker; sink->put(new Item); delete sink; }
 
-struct Base { int id; };
+struct Base { int id = 0; };
 struct Named : Base { std::string name; };
 struct Plain : Base { int more; };
 struct Root { ~Root() {} };

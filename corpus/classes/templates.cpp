@@ -2,7 +2,7 @@
 #include <cstddef>
 #include <utility>
 
-struct T { int id; };
+struct T { int id = 0; };
 struct U { int id; };
 
 template <class P> class Scoped {

@@ -73,7 +73,7 @@ void deletes_twice() {
 }
 
 int scoped() {
-    kit::Scoped<Item> item(new Item);
+    kit::Scoped<Item> item(new Item());
     return item->weight;
 }
 

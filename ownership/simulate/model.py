@@ -110,6 +110,7 @@ class Fault(NamedTuple):
     shared: int  # how many of its turns every path to the step took
     free: bool  # nothing is known to stand in the way of what happens inside the callee
     harmed: bool  # the path had met another
+    exhausted: bool
 
     @property
     def cause(self) -> Hashable:
@@ -121,6 +122,7 @@ class Premise(NamedTuple):
 
     cause: Hashable
     guard: Guard
+    strict: bool = False  # it is not enough that a caller could
 
 
 @dataclass

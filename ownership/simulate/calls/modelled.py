@@ -67,10 +67,10 @@ def _weigh(run: Run, state: State, words: Translation, premise: Premise) -> None
         return
     values = [value for value, _ in tests if isinstance(value, Term)]
     inputs = [each for each in values if not each.atoms] if run.world.is_called(run.function.name) else []
-    if not all(is_free(each) for each in values if each not in inputs):
+    if not all(is_free(each) and not premise.strict for each in values if each not in inputs):
         return
     if inputs:
-        run.premises.append(Premise(premise.cause, guard_of(trial)))
+        run.premises.append(premise._replace(guard=guard_of(trial)))
     else:
         run.world.witnessed.add(premise.cause)
 
@@ -89,7 +89,7 @@ def _meet(
     if site.nullable_object and is_argument and term.name == 0 and need is VALID:
         need = LIVE
     value = words.value(term)
-    culprit, subject = breach(run, state, value, need), subject_of(value, need)
+    culprit, subject = breach(run, state, value, need), subject_of(state, value, need)
     passes_on = subject is not None and is_callers(state, subject, need) and not is_settled(run, state, subject, need)
     for demand in demands if culprit or passes_on else ():
         tests = _open_tests(state, words, demand.guard)

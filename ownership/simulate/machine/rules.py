@@ -6,7 +6,7 @@ from ownership.simulate.machine.arithmetic import index_of, linear
 from ownership.simulate.machine.conditions import range_of
 from ownership.simulate.machine.ranges import ZERO
 from ownership.simulate.machine.run import Run
-from ownership.simulate.machine.state import CLOSED, COUNTED, DEFINED, FREED, RELEASED, Mark, Need, Rule, State
+from ownership.simulate.machine.state import CLOSED, COUNTED, DEFINED, FREEABLE, FREED, RELEASED, Mark, Need, Rule, State
 from ownership.simulate.machine.terms import Birth, Index, Sort, Source, Term, Value, Zero
 from ownership.simulate.model import Breach, Culprit, Demand, Fault, Guard, Use
 
@@ -21,7 +21,7 @@ _DEEPEST = 2
 def require(run: Run, state: State, value: Value, need: Need, operand: Operand | None, callee: str = "") -> bool:
     """False if the path ends here."""
     culprit = breach(run, state, value, need)
-    subject = subject_of(value, need)
+    subject = subject_of(state, value, need)
     if culprit is None and (subject is None or (subject, need) in state.used):
         return True
     use = Use(run.function, run.step, operand, state.trail, callee)
@@ -43,11 +43,14 @@ def rely(state: State, subject: Term | None, need: Need, culprit: Culprit | None
     return True
 
 
-def subject_of(value: Value, need: Need) -> Term | None:
+def subject_of(state: State, value: Value, need: Need) -> Term | None:
     """What there is to remember of a need."""
     if isinstance(value, int):
         return None
     if value.sort in _FROM_CALLERS:
+        if need is FREEABLE and value.atoms and isinstance(step := value.step, Index):
+            least = range_of(state, index_of(value)).low  # of a pointer that a loop has moved
+            return value.parent.at(Index(None, int(least), step.stride)) if least > 0 else None
         return value if need.rule in (Rule.FREEABLE, Rule.DIVISOR, Rule.WITHIN) else value.base
     return value.base if need.rule is Rule.VALID and value.sort in (Sort.NEW, Sort.UNKNOWN) else None
 
@@ -94,7 +97,7 @@ def report(run: Run, state: State, culprit: Culprit, need: Need | None, use: Use
     )
     free = free and not state.vague
     run.faults.append(
-        Fault(culprit, need, use, state.edges, state.last_edge, guard_of(state), shared, free, state.harmed)
+        Fault(culprit, need, use, state.edges, state.last_edge, guard_of(state), shared, free, state.harmed, state.exhausted)
     )
 
 

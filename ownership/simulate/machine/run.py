@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Hashable
 
 from ownership.ir.operations import FunctionAddress, Global, Local, Operand, Operation, Store, Terminator, Text
@@ -27,8 +28,7 @@ class Run:
         self.written: set[Term] = set()  # in the innermost loop
         self.demands: dict[tuple[Term, Need], list[Demand]] = {}
         self.faults: list[Fault] = []
-        self.safe = 0  # the edges after which some path came to no harm
-        self.safe_since_harm = 0  # or to no further harm
+        self.safe: dict[tuple[bool, bool], int] = defaultdict(int)  # edges, by whether harmed and exhausted
         self.stopped: list[int] = []  # those of each path that never returns
         self.calls = 0  # the edges that are ways for a call to end
         self.premises: list[Premise] = []
@@ -44,12 +44,9 @@ class Run:
     def edge(self, name: Hashable) -> int:
         return self._edges.setdefault(name, 2 << len(self._edges))
 
-    def credit(self, state: State) -> None:
+    def credit(self, state: State, but: int = 0) -> None:
         """A path is followed no further, and has come to no harm, or to no more."""
-        if state.harmed:
-            self.safe_since_harm |= state.edges
-        else:
-            self.safe |= state.edges
+        self.safe[state.harmed, state.exhausted] |= state.edges & ~but
 
     def has_local(self, name: str) -> bool:
         return name in self._locals

@@ -74,8 +74,7 @@ class Explorer:
             self._widened_turn(loop, blindly=False)
             if written != {each.mask for each in run.written}:  # such as in the last turn of a counted loop
                 self._widened_turn(loop, blindly=False)
-        for state in self._waiting.pop(head, ()):
-            run.credit(state)
+        self._waiting.pop(head, None)
         run.written |= outer
 
     def _exact_turns(self, loop: Loop) -> None:
@@ -92,10 +91,15 @@ class Explorer:
                 break
 
     def _widened_turn(self, loop: Loop, blindly: bool) -> None:
+        """A path that comes round again is one of those that it began with. Only its edges in this turn are news."""
         self._run.tick += 1
+        earlier = 0
         for state in (each for block in loop.blocks for each in self._waiting.get(block, ())):
             widen(self._run, state, loop, blindly)
+            earlier |= state.edges
         self._visit_all(loop.blocks, loop.blocks[0])
+        for state in self._waiting.get(loop.blocks[0], ()):
+            self._run.credit(state, but=earlier)
 
     def _visit(self, number: int) -> None:
         states = self._waiting.pop(number, None)

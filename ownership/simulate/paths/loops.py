@@ -59,7 +59,7 @@ def carries_hazard(state: State, loop: Loop) -> bool:
 
 
 def widen(run: Run, state: State, loop: Loop, blindly: bool) -> None:
-    """Forget all that any turn so far has written, on any path. Before the first, `blindly` all that one might."""
+    """Forget all that any path has written in the loop so far, or `blindly` all that one might."""
     if blindly:
         memory.expose(state, [*state.registers.values(), *map(run.local, loop.variables)])
         memory.clobber(state, run.world.writes(run.function.name))

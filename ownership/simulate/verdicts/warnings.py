@@ -24,7 +24,7 @@ def verdicts_on(run: Run) -> list[Verdict]:
     best: dict[Hashable, Verdict] = {}
     safe: dict[Hashable, int] = {}
     for fault in run.faults:
-        if (group := (fault.cause, fault.harmed, fault.last_edge)) not in safe:
+        if (group := (fault.cause, fault.harmed, fault.exhausted, fault.last_edge)) not in safe:
             safe[group] = safe_edges(run, fault)
         premises = len(run.premises)
         confirmed = is_confirmed(run, fault, safe[group])
