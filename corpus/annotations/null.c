@@ -72,3 +72,20 @@ void wrong_global(void)
 {
     latest[0] = 'a'; // expect: null-dereference
 }
+
+// An allocation need not be tested, unless its wrapper says so.
+static /*@null@*/ /*@only@*/ char *try_word(void)
+{
+    char *word = malloc(8);
+    if (word == NULL)
+        return NULL;
+    word[0] = '\0';
+    return word;
+}
+
+void wrong_result_of_a_wrapper(void)
+{
+    char *word = try_word();
+    word[0] = 'a'; // expect: null-dereference
+    free(word);
+}

@@ -54,3 +54,12 @@ void right_release(/*@only@*/ /*@null@*/ char *name)
     if (!right_truenull_body(name))
         free(name);
 }
+
+bool is_listed(/*@null@*/ /*@temp@*/ const char *name);
+
+/*@falsewhennull@*/ bool right_by_another_function(/*@null@*/ const char *name)
+{
+    if (is_listed(name))
+        return true;
+    return false;
+}

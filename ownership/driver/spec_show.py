@@ -59,7 +59,7 @@ class _LookUp:
         for name in filter(self._is_named, program.annotated.contracts):
             if contract := program.contract(name):
                 signature, notes = (
-                    contract.signature(),
+                    contract.signature,
                     [f"the global '{each}' is 'undef'" for each in contract.undefined],
                 )
                 if name in inferred:

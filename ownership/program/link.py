@@ -113,7 +113,7 @@ class Program:
 
     def _find_spec(self, name: str) -> Signature | None:
         if name not in self.functions and self.states_ownership(name):
-            return self.annotated.contracts[name].signature()
+            return self.annotated.contracts[name].signature
         return self._ruling(name)
 
     def _ruling(self, name: str) -> Signature | None:

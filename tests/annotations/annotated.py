@@ -25,4 +25,4 @@ def words_of(program, name="f"):
 
 
 def signature_of(program, name="f"):
-    return " ".join(format_signature(program.annotated.contracts[name].signature()).split())
+    return " ".join(format_signature(program.annotated.contracts[name].signature).split())

@@ -18,10 +18,9 @@ from ownership.simulate.machine.ranges import NONZERO, ZERO
 from ownership.simulate.machine.rules import require
 from ownership.simulate.machine.run import Run
 from ownership.simulate.machine.state import FREED, VALID, Blank, State
-from ownership.simulate.machine.terms import Birth, Sort, Term, Value
+from ownership.simulate.machine.terms import Birth, Sort, Source, Term, Value, Zero
 from ownership.simulate.model import Breach
-from ownership.spec.annotations.contracts import Contract
-from ownership.spec.annotations.words import PREDICATES, Said, Word
+from ownership.spec.annotations.words import PREDICATES, Said, Terms, Word
 from ownership.spec.vocabulary import RESULT
 
 
@@ -38,7 +37,7 @@ def by_annotations(run: Run, state: State, site: Site, proceed: Callable[[], lis
     for position, said in contract.marked(Word.IN):
         _check_defined(run, state, site, position, said)
     if contract.on(RESULT).find(*PREDICATES):
-        return apply_spec(run, state, site, contract.signature())
+        return apply_spec(run, state, site, contract.signature)
     before = state.cells.copy()
     going = proceed()
     may_fail = any(range_of(each, _result(each, site, 1)) == ZERO for each in going)
@@ -47,7 +46,7 @@ def by_annotations(run: Run, state: State, site: Site, proceed: Callable[[], lis
             if position < len(site.arguments) and isinstance(argument := site.arguments[position], Term):
                 _give_up(run, each, site, argument, said, before)
         if site.step.result and not program.spec(name):  # a spec has said as much
-            _assume_result(run, each, site, contract, may_fail)
+            _assume_result(run, each, site, contract.on(RESULT), may_fail)
     return going
 
 
@@ -104,16 +103,19 @@ def _give_up(run: Run, state: State, site: Site, argument: Term, said: Said, bef
     set_mark(run, state, argument, mark_here(run, FREED, f"'{site.title}' takes it as {said.quoted} here"))
 
 
-def _assume_result(run: Run, state: State, site: Site, contract: Contract, may_fail: bool) -> None:
+def _assume_result(run: Run, state: State, site: Site, terms: Terms, may_fail: bool) -> None:
     """Where the body shows when the result is null, that says more than the annotation."""
     assert site.step.result
-    terms, result = contract.on(RESULT), _result(state, site, 0)
-    nullable, undefined = None if may_fail else terms.find(Word.NULL), terms.find(Word.OUT)
-    if isinstance(result, Term) and (nullable or (undefined and not result.private)):
-        said = (declaration(f"the result of '{site.title}'", each) for each in (nullable, undefined) if each)
-        notes = (Note(site.step.at, f"it comes from '{site.title}'"), *said)
+    result, nullable, undefined = _result(state, site, 0), terms.find(Word.NULL), terms.find(Word.OUT)
+    said = (declaration(f"the result of '{site.title}'", each) for each in (nullable, undefined) if each)
+    notes = (Note(site.step.at, f"it comes from '{site.title}'"), *said)
+    birth = Birth(site.step.at, notes, site.title, nullable=bool(nullable) and not may_fail, annotated=True)
+    if nullable and range_of(state, result) == ZERO:  # callers must expect it, even for want of memory
+        state.registers[site.step.result] = Zero(Source.ASSIGNED, birth)
+        state.trail = tuple(each._replace(free=True) if each.at == site.step.at else each for each in state.trail)
+        return
+    if isinstance(result, Term) and (birth.nullable or (undefined and not result.private)):
         memory.expose(state, [result])
-        birth = Birth(site.step.at, notes, site.title, nullable=bool(nullable), annotated=True)
         state.registers[site.step.result] = result = run.fresh(Sort.UNKNOWN, birth, "annotated")
     if isinstance(result, Term) and undefined:
         memory.forget(run, state, result, Blank.UNDEFINED)

@@ -80,7 +80,9 @@ def _check_result(run: Run, state: State, terms: Terms) -> None:
 
 
 def _check_predicate(run: Run, state: State, result: Value, said: Said) -> None:
-    """Only what the path has settled counts, since the answer may come from something that is not followed."""
+    """An answer that comes from something which is not followed is taken to be right."""
+    if state.vague or any(turn.subject is None or turn.subject.atoms for turn in state.trail):
+        return
     argument, name = run.terms.symbol(Sort.PARAMETER, 0), plain_name(run.function.parameters[0])
     wrong: list[tuple[Range, Range]] = (
         [(NONZERO, NONZERO), (ZERO, ZERO)] if said.word is Word.TRUENULL else [(NONZERO, ZERO)]

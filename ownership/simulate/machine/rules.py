@@ -6,7 +6,18 @@ from ownership.simulate.machine.arithmetic import index_of, linear
 from ownership.simulate.machine.conditions import range_of
 from ownership.simulate.machine.ranges import ZERO
 from ownership.simulate.machine.run import Run
-from ownership.simulate.machine.state import CLOSED, COUNTED, DEFINED, FREEABLE, FREED, RELEASED, Mark, Need, Rule, State
+from ownership.simulate.machine.state import (
+    CLOSED,
+    COUNTED,
+    DEFINED,
+    FREEABLE,
+    FREED,
+    RELEASED,
+    Mark,
+    Need,
+    Rule,
+    State,
+)
 from ownership.simulate.machine.terms import Birth, Index, Sort, Source, Term, Value, Zero
 from ownership.simulate.model import Breach, Culprit, Demand, Fault, Guard, Use
 
@@ -97,7 +108,18 @@ def report(run: Run, state: State, culprit: Culprit, need: Need | None, use: Use
     )
     free = free and not state.vague
     run.faults.append(
-        Fault(culprit, need, use, state.edges, state.last_edge, guard_of(state), shared, free, state.harmed, state.exhausted)
+        Fault(
+            culprit,
+            need,
+            use,
+            state.edges,
+            state.last_edge,
+            guard_of(state),
+            shared,
+            free,
+            state.harmed,
+            state.exhausted,
+        )
     )
 
 

@@ -1,6 +1,7 @@
 """What the annotations of one function come to, and how they read as a signature."""
 
 from collections.abc import Iterator
+from functools import cached_property
 
 from msgspec import Struct, field
 from msgspec.structs import replace
@@ -49,7 +50,7 @@ def pointee(position: int) -> Path:
     return Path(position, (Step.LOAD,))
 
 
-class Contract(Struct, frozen=True):
+class Contract(Struct, frozen=True, dict=True):
     prototype: Prototype
     terms: dict[Path, Terms]  # of the result, the parameters, and the pointers that those point to
     undefined: dict[str, Said] = field(default_factory=dict)  # the globals that it need not find defined
@@ -68,11 +69,11 @@ class Contract(Struct, frozen=True):
             if said := self.on(Path(position)).find(*words):
                 yield position, said
 
-    @property
+    @cached_property
     def speaks_of_ownership(self) -> bool:
         return any(each.stance or each.find(Word.RETURNED, *PREDICATES) for each in self.terms.values())
 
-    @property
+    @cached_property
     def requires(self) -> tuple[Test | State, ...]:
         tests = [Test(Path(position), "!=", 0) for position, _ in self.marked(Word.NOTNULL)]
         return tuple(sorted([*tests, *self._states(_REQUIRED)], key=_position))
@@ -92,6 +93,7 @@ class Contract(Struct, frozen=True):
         outcomes = tuple(each if each.throws else replace(each, states=states) for each in outcomes)
         return replace(signature, outcomes=outcomes, requires=self.requires)
 
+    @cached_property
     def signature(self) -> Signature:
         """Of a function with no body. What is not annotated is unknown."""
         prototype = self.prototype
