@@ -1,5 +1,6 @@
 """Where `ownership` and `python -m ownership` start."""
 
+import signal
 import sys
 
 from ownership.cli.status import Status
@@ -7,6 +8,7 @@ from ownership.cli.status import Status
 
 def start() -> None:
     """The imports take long enough for Ctrl-C to land among them."""
+    signal.signal(signal.SIGTERM, lambda *_: sys.exit(Status.TERMINATED))  # so that the terminal and files are tidied
     try:
         from ownership.cli.main import main
 

@@ -9,4 +9,5 @@ class Status(IntEnum):
     COULD_NOT_RUN = 2
     INCOMPLETE = 3  # no warnings, but some code was not analysed
     INTERRUPTED = 130  # as a shell reports SIGINT
-    PIPE_CLOSED = 141  # and SIGPIPE
+    PIPE_CLOSED = 141  # SIGPIPE
+    TERMINATED = 143  # and SIGTERM

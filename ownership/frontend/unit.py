@@ -79,7 +79,7 @@ def _parse_and_lower(command: CompileCommand, library: Library) -> Unit | Failed
             if cpp and (library_flags := _own_standard_library(missing[1], command.flags)):
                 return _parse_and_lower(replace(command, flags=(*command.flags, *library_flags)), library)
             break
-    return _failure(command.file, first_error or Diagnostic(None, "Clang crashed, or rejected the compiler flags"))
+    return _failure(command.file, first_error or Diagnostic(None, "Clang rejected the compiler flags"))
 
 
 def _own_standard_library(header: str, flags: tuple[str, ...]) -> tuple[str, ...]:

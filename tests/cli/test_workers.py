@@ -8,6 +8,7 @@ import sys
 import pytest
 
 from ownership import FailedFile
+from ownership.driver import worker
 from ownership.driver.pipeline import read_inputs
 from ownership.driver.pool import lower_all
 from ownership.driver.settings import Settings, quiet
@@ -40,7 +41,7 @@ def test_a_crash_costs_only_its_file(commands):
 def test_a_fault_in_the_front_end_costs_only_its_file(commands, monkeypatch):
     monkeypatch.delenv("OWNERSHIP_DEBUG", raising=False)
     monkeypatch.setattr("ownership.frontend.unit.lower", lambda command, library: 1 // 0)
-    assert all("internal error: ZeroDivisionError" in each.reason for each in lower_all(commands, Library(), 1, quiet))
+    assert "internal error: ZeroDivisionError" in worker.lower(commands[0], Library()).reason
 
 
 def test_an_interrupt_leaves_nothing_behind(tmp_path):

@@ -36,6 +36,8 @@ _LEAVES = frozenset({Kind.FIELD_NAME, Kind.LABEL_NAME, Kind.CAPTURE, Kind.ATTRIB
 _VARIABLES = frozenset({Kind.VARIABLE, Kind.UNEXPOSED_DECLARATION})
 _SCOPES = frozenset({Kind.NAMESPACE, Kind.LINKAGE, Kind.FRIEND, *RECORDS})
 _SYSTEM_FOLDERS = ("/usr/include/", "/usr/local/include/", "/usr/lib/", "/usr/lib64/", "/opt/homebrew/")
+# Clang's own thread has too small a stack, and a process that it has rescued from a crash is not to be trusted.
+_UNSHIELDED = {"LIBCLANG_NOTHREADS": "1", "LIBCLANG_DISABLE_CRASH_RECOVERY": "1"}
 _LONGEST_EXCERPT = 600
 _KEYWORDS = {"__builtin_va_arg": Kind.VA_ARG, "__builtin_offsetof": Kind.OFFSETOF, "__builtin_choose_expr": Kind.CHOOSE}
 
@@ -242,6 +244,7 @@ def _parse(file: str, directory: str, flags: Sequence[str], prelude: bytes) -> i
         flags += ["-resource-dir", str(headers)]
     arguments = (c_char_p * len(flags))(*map(os.fsencode, flags))
     unsaved = byref(UnsavedFile(_PRELUDE.encode(), prelude, len(prelude)))
+    os.environ.update(_UNSHIELDED)
     unit = clang.parseTranslationUnit(_index(), os.fsencode(file), arguments, len(flags), unsaved, bool(prelude), 0)
     if not unit:
         raise ParseError
