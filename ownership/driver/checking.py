@@ -32,7 +32,9 @@ def examine(settings: Settings, all_ranks: bool, progress: Progress) -> Findings
     if settings.kinds & INFERRED:  # second, since it rewrites the program
         analysis = inferred(whole._replace(coverage=coverage), settings, progress)
         found, coverage = judged(analysis.inference.suspects, analysis.world, thorough=all_ranks), analysis.coverage
-    return findings_of([*reconciled(found, simulated), *complaints(whole.program)], whole, coverage, settings)
+    return findings_of(
+        [*reconciled(found, simulated, settings.kinds), *complaints(whole.program)], whole, coverage, settings
+    )
 
 
 def _simulated(whole: Linked, settings: Settings, progress: Progress) -> tuple[list[Warning], Coverage]:

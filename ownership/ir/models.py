@@ -59,6 +59,8 @@ ITEM_OPERATIONS = {
     "pad": 0,
     "add": None,
     "append": None,
+    "relocate": 0,
+    "reserve": 0,
     "reject": None,
     "resize": 1,
     "find": 1,

@@ -231,6 +231,8 @@ class Access(Enum):
     READS = "reads"
     WRITES = "writes"
     VIEWS = "views"  # the result points into it
+    MOVES = "moves"  # it is a container's elements, which may go elsewhere unless they have room
+    RESERVES = "reserves"  # they have room from now on
     DROPS = "drops"  # it is a container's elements, each of which is destroyed
 
 

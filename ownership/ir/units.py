@@ -45,6 +45,7 @@ class Function(Struct, array_like=True):
     duty: Duty = Duty.NONE
     overrides: tuple[str, ...] = ()  # the virtual functions that it stands in for, however far up
     abstract: bool = False  # no object is of its class alone, so an overrider runs in its place
+    declared: dict[str, Location] = {}  # where the local variables are
 
     @property
     def parameter_types(self) -> list[Type]:

@@ -1,10 +1,21 @@
-"""The global numbers that nothing writes."""
+"""The global values that nothing writes."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 
-from ownership.ir.operations import Global, Load, Operation, Store, Terminator, operands_of
-from ownership.ir.types import TypeKind
+from ownership.ir.operations import (
+    FunctionAddress,
+    Global,
+    Load,
+    Member,
+    Offset,
+    Operand,
+    Operation,
+    Store,
+    Terminator,
+    operands_of,
+)
+from ownership.ir.types import Field, TypeKind
 from ownership.ir.units import Function
 from ownership.program.link import Program
 
@@ -31,3 +42,20 @@ def constant_globals(program: Program) -> dict[str, int]:
 
 def _steps(functions: Iterable[Function]) -> Iterator[Operation | Terminator]:
     return (step for each in functions for block in each.blocks for step in (*block.operations, block.terminator))
+
+
+def constant_tables(program: Program) -> dict[tuple[str, tuple[Field | int, ...]], Operand]:
+    """The members of records and arrays that are declared constant, by the variable and the way to each."""
+    found: dict[tuple[str, tuple[Field | int, ...]], Operand] = {}
+    for initialiser in program.initialisers:
+        places: dict[Operand, tuple[str, tuple[Field | int, ...]]] = {}
+        for step in _steps([initialiser]):
+            match step:
+                case Member(base=base, field=way) | Offset(base=base, index=int(way)):
+                    held = program.globals.get(base.name) if isinstance(base, Global) else None
+                    is_constant = isinstance(base, Global) and held and (held.const or held.innermost.const)
+                    if place := ((base.name, ()) if is_constant and isinstance(base, Global) else places.get(base)):
+                        places[step.result] = place[0], (*place[1], way)
+                case Store(source=int() | FunctionAddress() | Global() as source) if step.address in places:
+                    found[places[step.address]] = source
+    return found

@@ -46,13 +46,8 @@ def simulate(program: Program, options: Options, progress: Callable[[int, int], 
                 verdicts[name] = _simulate(world, program.functions[name])
         progress(len(verdicts), len(world.calls.callees))
     written = [name for name in verdicts if not program.functions[name].system]
-    found = (each for name in written for each in verdicts[name])
-    weighed = (
-        each._replace(confirmed=True) if each.fault.cause in world.witnessed and each.awaits_caller else each
-        for each in found
-    )
-    standing = (each for each in weighed if each.confirmed or not each.fault.culprit.premise)
-    warnings = [*warnings_of(standing), *Observers(program, world.members).warnings()]
+    found = warnings_of((each for name in written for each in verdicts[name]), world.witnessed)
+    warnings = [*found, *Observers(program, world.members).warnings()]
     return Simulation(warnings, len(written), list(skipped.values()))
 
 

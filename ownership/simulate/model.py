@@ -114,7 +114,9 @@ class Fault(NamedTuple):
 
     @property
     def cause(self) -> Hashable:
-        return KINDS[self.culprit.breach], self.culprit.birth.cause
+        """What follows from one release is one defect, be it a use or another release."""
+        breach = Breach.FREED if self.culprit.breach is Breach.FREED_AGAIN else self.culprit.breach
+        return KINDS[breach], self.culprit.birth.cause
 
 
 class Premise(NamedTuple):
@@ -122,7 +124,7 @@ class Premise(NamedTuple):
 
     cause: Hashable
     guard: Guard
-    strict: bool = False  # it is not enough that a caller could
+    strict: frozenset[Term]  # of these, it is not enough that a caller could
 
 
 @dataclass

@@ -4,9 +4,10 @@ from collections.abc import Callable
 from typing import Any
 
 from ownership.ir import operations as ir
+from ownership.ir.types import Field, TypeKind
 from ownership.simulate.calls.dispatch import call
 from ownership.simulate.containers import items, members
-from ownership.simulate.containers.dropping import drop_all
+from ownership.simulate.containers.dropping import drop_all, reserve
 from ownership.simulate.machine import arithmetic, memory
 from ownership.simulate.machine.conditions import range_of, resolved
 from ownership.simulate.machine.lifetime import end_variables
@@ -133,16 +134,28 @@ def _opaque(run: Run, state: State, step: ir.Opaque) -> bool:
 
 def _remark(run: Run, state: State, step: ir.Remark) -> bool:
     address = run.value(state, step.address)
-    if step.access is ir.Access.DROPS:
-        if isinstance(address, Term):
-            drop_all(run, state, address, step, born(step.at, "its container destroys it here"))
+    if step.access in (ir.Access.DROPS, ir.Access.MOVES, ir.Access.RESERVES):
+        if isinstance(address, Term) and step.access is ir.Access.RESERVES:
+            reserve(state, address)
+        elif isinstance(address, Term):
+            words = "its container destroys it" if step.access is ir.Access.DROPS else f"'{step.name}' may move it"
+            drop_all(run, state, address, step, born(step.at, f"{words} here"))
         return True
+    if isinstance(address, Term) and step.access is ir.Access.READS:  # a view is read for what it points to
+        for value in [each for cell, each in state.cells.items() if cell.parent is address and _is_text(run, cell)]:
+            require(run, state, value, LIVE, step.address, step.name)
     require(run, state, address, LIVE, step.address, step.name)
     if isinstance(address, Term) and step.access is not ir.Access.READS:
         memory.forget_reachable(run, state, address)
         if step.result:
             state.registers[step.result] = arithmetic.offset(run.terms, address, run.unknown(), 1)
     return True
+
+
+def _is_text(run: Run, cell: Term) -> bool:
+    field = cell.step if isinstance(cell.step, Field) and run.layout.is_modelled(cell.step) else None
+    target = held.target if field and (held := run.layout.type_of(field)) else None
+    return target is not None and target.kind is TypeKind.NUMBER
 
 
 def _end(run: Run, state: State, step: ir.End) -> bool:

@@ -5,13 +5,16 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from ownership.ir.operations import Global, Operation
+from ownership.ir.types import Field
 from ownership.program.calls import CallGraph
-from ownership.program.constants import constant_globals
+from ownership.program.constants import constant_globals, constant_tables
 from ownership.program.link import Program
 from ownership.simulate.interfaces.members import Members
+from ownership.simulate.machine.arithmetic import WHOLE
 from ownership.simulate.machine.state import State
-from ownership.simulate.machine.terms import ANYTHING, BARE, place_mask
+from ownership.simulate.machine.terms import ANYTHING, BARE, Index, Step, place_mask
 from ownership.simulate.model import Model
+from ownership.simulate.verdicts.habits import Habits
 from ownership.spec.vocabulary import Signature
 
 
@@ -33,7 +36,15 @@ class World:
         self.calls = CallGraph(self.program)
         self.constants = constant_globals(self.program)
         self.members = Members(self.program)
+        self.habits = Habits(self.program)
+        self.tables = {(name, self._steps(way)): value for (name, way), value in constant_tables(self.program).items()}
         self._writes: dict[int, int] = {}
+
+    def _steps(self, way: tuple[Field | int, ...]) -> tuple[Step, ...]:
+        steps = (
+            each for each in way if (each != 0 if isinstance(each, int) else not self.program.layout.is_at_start(each))
+        )
+        return tuple(Index(None, each, WHOLE) if isinstance(each, int) else each for each in steps)
 
     def is_called(self, name: str) -> bool:
         return bool(self.calls.called[name])

@@ -49,6 +49,7 @@ def _lower(cx: Context, name: str, definition: Node) -> Function:
         cx.builder.finish(),
         variadic=definition.type.is_variadic,
         system=definition.in_system_header,
+        declared=cx.scopes.declared,
     )
     if cx.is_cpp:
         methods.describe(cx, function, definition)

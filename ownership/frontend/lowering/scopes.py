@@ -29,6 +29,7 @@ class Scopes:
         self._open: list[Scope] = []
         self._uses: Counter[str] = Counter()
         self.types: dict[str, Type] = {}
+        self.declared: dict[str, Location] = {}
 
     @property
     def depth(self) -> int:
@@ -48,9 +49,11 @@ class Scopes:
     def close(self, at: Location) -> None:
         self.end(at, self.abandon())
 
-    def declare(self, name: str, type_: Type, *, in_memory: bool) -> Variable:
+    def declare(self, name: str, type_: Type, *, in_memory: bool, at: Location | None = None) -> Variable:
         self._uses[name] += 1
         unique = name if self._uses[name] == 1 else f"{name}@{self._uses[name]}"
+        if at:
+            self.declared[unique] = at
         return self._add(Variable(unique, in_memory), type_, block=True)
 
     def temporary(self, type_: Type, *, block: bool = False) -> Local:

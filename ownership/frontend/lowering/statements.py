@@ -123,7 +123,9 @@ def declare(cx: Context, node: Node) -> None:
             full_expression(cx, length)
     cleanup = cleanup_function(node)
     in_memory = node.type.is_aggregate or node in cx.addressed or cleanup is not None
-    variable = cx.variables[node] = cx.scopes.declare(node.name, cx.types.convert(node.type), in_memory=in_memory)
+    variable = cx.variables[node] = cx.scopes.declare(
+        node.name, cx.types.convert(node.type), in_memory=in_memory, at=node.at
+    )
     if initial:
         cx.scopes.open(block=False)
         initialisers.initialise(cx, node.at, places.named(cx, node), initial)

@@ -8,13 +8,14 @@ from ownership.simulate.calls.translation import Translation
 from ownership.simulate.containers.dropping import drop_all
 from ownership.simulate.machine import memory
 from ownership.simulate.machine.arithmetic import linear
-from ownership.simulate.machine.conditions import Test, assume, decide
+from ownership.simulate.machine.conditions import Test, assume, decide, range_of
 from ownership.simulate.machine.lifetime import set_mark
+from ownership.simulate.machine.ranges import ZERO
 from ownership.simulate.machine.rules import breach, defer, guard_of, is_callers, is_settled, rely, report, subject_of
 from ownership.simulate.machine.run import Run
 from ownership.simulate.machine.state import COUNTED, LIVE, RAISED, RETURNED, VALID, Mark, Need, State
 from ownership.simulate.machine.terms import Sort, Term, Value, Zero, is_free
-from ownership.simulate.model import Culprit, Demand, Guard, Model, Premise, Use
+from ownership.simulate.model import Breach, Culprit, Demand, Guard, Model, Premise, Use
 
 _Met = dict[tuple[Term, Need], tuple[Term | None, Need, Culprit | None]]
 """What each of the callee's needs comes to in the caller."""
@@ -42,6 +43,7 @@ def apply_model(run: Run, state: State, site: Site, model: Model) -> list[State]
             continue
         if len(ways) > 1:
             _record_turn(run, taken, site, number, outcome, tests)
+            run.warned |= taken.trail[-1].edge * _is_announced(outcome, [each for _, each, _ in possible])
         if all(rely(taken, *met[key]) for key in outcome.used):
             _apply(run, taken, site, words, outcome)
             going.append(taken)
@@ -66,11 +68,12 @@ def _weigh(run: Run, state: State, words: Translation, premise: Premise) -> None
     if tests is None or (trial := _assuming(state, tests)) is None:
         return
     values = [value for value, _ in tests if isinstance(value, Term)]
+    strict = {linear(value)[0] for term in premise.strict if isinstance(value := words.value(term), Term)}
     inputs = [each for each in values if not each.atoms] if run.world.is_called(run.function.name) else []
-    if not all(is_free(each) and not premise.strict for each in values if each not in inputs):
+    if not all(is_free(each) and linear(each)[0] not in strict for each in values if each not in inputs):
         return
     if inputs:
-        run.premises.append(premise._replace(guard=guard_of(trial)))
+        run.premises.append(Premise(premise.cause, guard_of(trial), frozenset(strict)))
     else:
         run.world.witnessed.add(premise.cause)
 
@@ -89,14 +92,16 @@ def _meet(
     if site.nullable_object and is_argument and term.name == 0 and need is VALID:
         need = LIVE
     value = words.value(term)
+    if need.after:
+        _meet_aliasing(run, state, site, words, term, need, demands[0])
+        return None, need, None
     culprit, subject = breach(run, state, value, need), subject_of(state, value, need)
     passes_on = subject is not None and is_callers(state, subject, need) and not is_settled(run, state, subject, need)
     for demand in demands if culprit or passes_on else ():
         tests = _open_tests(state, words, demand.guard)
         if tests is None or (trial := _assuming(state, tests)) is None:
             continue
-        operand = site.operand(term.name) if is_argument and isinstance(term.name, int) else None
-        use = Use(run.function, site.step, operand, state.trail, site.title, demand.use)
+        use = _use(run, state, site, term, demand)
         if passes_on and subject is not None:
             defer(run, trial, subject, need, use, demand.certain)
         if culprit and (still := breach(run, trial, value, need)):
@@ -107,16 +112,49 @@ def _meet(
     return subject, need, None
 
 
+def _meet_aliasing(
+    run: Run, state: State, site: Site, words: Translation, term: Term, need: Need, demand: Demand
+) -> None:
+    value, released = words.value(term), words.value(need.after or 0)
+    if not (isinstance(value, Term) and isinstance(released, Term) and value.base is released.base and need.released):
+        return
+    if (tests := _open_tests(state, words, demand.guard)) is not None and not state.is_released(value):
+        culprit = Culprit(Breach.FREED, need.released._replace(cause=site.step.at), value.birth)
+        report(run, state, culprit, need, _use(run, state, site, term, demand), free=demand.certain and not tests)
+        state.harmed |= demand.certain and not tests
+
+
+def _use(run: Run, state: State, site: Site, term: Term, demand: Demand) -> Use:
+    operand = site.operand(term.name) if term.sort is Sort.PARAMETER and isinstance(term.name, int) else None
+    return Use(run.function, site.step, operand, state.trail, site.title, demand.use)
+
+
+def _is_announced(outcome: State, others: list[State]) -> bool:
+    """Whether it releases an input, and its caller can tell that by the result, or must know it of a moving block."""
+    released = [term for term in outcome.marks if not term.atoms and outcome.is_released(term)]
+    if any(outcome.marks[term].moved for term in released):
+        return True
+    result = outcome.registers.get(RETURNED)
+    sparing = [each for each in others if not all(map(each.is_released, released))]
+    return (
+        isinstance(result, int)
+        and bool(sparing)
+        and not any(range_of(each, each.registers.get(RETURNED, result)).has(result) for each in sparing)
+    )
+
+
 def _record_turn(run: Run, state: State, site: Site, number: int, outcome: State, tests: list[Test]) -> None:
     result = outcome.registers.get(RETURNED)
     how = "throws" if RAISED in outcome.registers else f"returns {result}" if isinstance(result, int) else ""
     if result == 0 and site.step.returns.target:
         how = "returns null"
     subjects = [linear(value)[0] for value, _ in tests if isinstance(value, Term)]
-    own = [each for each in outcome.trail if not each.subject or each.subject.atoms]
+    own = [each for each in outcome.trail if not each.of_inputs]
     free = not outcome.vague and all(each.free for each in own) and all(map(is_free, subjects))
     subject = subjects[0] if subjects and not own and not outcome.vague else None
     turn(run, state, number, how and f"when '{site.title}' {how}", outcome.trail, subject, free)
+    if how == "returns null" and not any(allowed == ZERO and isinstance(value, Term) for value, allowed in tests):
+        run.null_results |= state.trail[-1].edge
 
 
 def _apply(run: Run, state: State, site: Site, words: Translation, outcome: State) -> None:

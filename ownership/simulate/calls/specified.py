@@ -15,8 +15,10 @@ from ownership.simulate.machine.state import (
     CLOSED,
     DEFINED,
     FREEABLE,
+    RENEWED,
     VALID,
     Blank,
+    Mark,
     Need,
     Rule,
     State,
@@ -27,6 +29,7 @@ from ownership.spec.vocabulary import RESULT, RETURN, Path, Quality, Signature
 from ownership.spec.write_behaviour import spelled_requirement
 
 _QUALITIES = frozenset(Quality)
+_MOST_ZEROED = 16  # members
 
 
 def apply_spec(run: Run, state: State, site: Site, signature: Signature) -> list[State]:
@@ -158,9 +161,11 @@ class _Call:
                 memory.store(run, state, address, value)
         for _, value, name in released:
             verb = "closed" if name == CLOSED else "deleted" if site.title.startswith("operator ") else "freed"
-            set_mark(run, state, value, mark_here(run, name, f"it is {verb} here"))
+            set_mark(
+                run, state, value, mark_here(run, name, f"it is {verb} here")._replace(moved=self._reading.allocates)
+            )
         for each in outcome.states:
-            self._enter(self._value(each.path), each.names[0])
+            self._enter(each.path, each.names[0])
         site.finish(state, self._result, outcome.throws)
         return True
 
@@ -231,16 +236,31 @@ class _Call:
         if isinstance(site.into, Term):
             memory.forget(run, state, site.into)
 
-    def _enter(self, value: Value, name: str) -> None:
-        run, state = self._run, self._state
+    def _enter(self, path: Path, name: str) -> None:
+        run, state, value = self._run, self._state, self._value(path)
         if not isinstance(value, Term):
             return
-        if name in (Quality.DEFINED, Quality.UNDEFINED):
-            memory.forget(run, state, value, Blank.UNKNOWN if name == Quality.DEFINED else Blank.UNDEFINED)
+        zero = Zero(Source.ASSIGNED, born(run.step.at, "it is filled with zeros here"), is_pointer=True)
+        if name == Quality.DEFINED:
+            memory.forget(run, state, value)
+            if value.sort is Sort.INITIAL and ((mark := state.marks.get(value)) is None or mark.state == CLOSED):
+                state.marks[value] = Mark(RENEWED)
+        elif name == Quality.UNDEFINED:
+            memory.forget(run, state, value, Blank.UNDEFINED)
+        elif name == Quality.ZEROED and (path.root == RETURN or path.steps):
+            memory.forget(run, state, value, zero)
         elif name == Quality.ZEROED:
-            memory.forget(run, state, value, Zero(Source.ASSIGNED, born(run.step.at, "it is filled with zeros here")))
+            self._zero_record(path.root, value, zero)
         elif name not in _QUALITIES:
             set_mark(run, state, value, mark_here(run, name, f"it becomes '{name}' here"))
+
+    def _zero_record(self, position: int, address: Term, zero: Zero) -> None:
+        """Of an argument, only one record is taken to be filled, and only if any number of bytes is a constant."""
+        run, held = self._run, self._type_of(position)
+        leaves = run.layout.leaves(held.target.record) if held and held.target else ()
+        if len(leaves) <= _MOST_ZEROED and (not self._reading.on_bytes or isinstance(self._site.arguments[-1], int)):
+            for leaf in (each for each in leaves if each.always and each.type.kind is not TypeKind.RECORD):
+                memory.store(run, self._state, memory.reach(run, address, leaf.fields), zero)
 
 
 def _on_result(test: spec.Test) -> bool:

@@ -1,15 +1,16 @@
-"""Elements that their container destroys."""
+"""Elements that their container destroys, or moves."""
 
 from collections.abc import Callable
 
-from ownership.ir.operations import Operation, Remark
+from ownership.ir.operations import Access, Operation, Remark
 from ownership.ir.types import Field
 from ownership.simulate.containers import rows
 from ownership.simulate.machine import memory
 from ownership.simulate.machine.lifetime import set_mark
+from ownership.simulate.machine.ranges import NONZERO
 from ownership.simulate.machine.run import Run
 from ownership.simulate.machine.state import FREED, RELEASED, Cleared, Mark, State
-from ownership.simulate.machine.terms import Birth, Term, Value
+from ownership.simulate.machine.terms import NO_BIRTH, Birth, Sort, Term, Value
 
 _MOST_CLEARED = 4
 _MOST_DESTROYED = 4
@@ -21,17 +22,38 @@ def hidden(container: Term, what: str, variable: int | str = "") -> Term:
 
 
 def drop_all(run: Run, state: State, holder: Term, how: Remark | int, birth: Birth) -> None:
-    """`how` is what destroys an element of a modelled container, or the position of a spec's type variable."""
+    """`how` is what happens to those of a modelled container, or the position of a spec's type variable."""
     if isinstance(how, int):
         for row in (hidden(holder, "row", how), hidden(holder, "found", how)):
             for element in rows.elements(state, row).values():
                 destroy(run, state, holder, how, element.get((), 0), birth)
             memory.forget(run, state, row)
+    elif how.access is Access.MOVES:
+        if state.cells.get(_reserved(holder)) == 1:
+            return
+        _relocate(run, state, holder, birth)
     else:
         for address in list(rows.elements(state, holder))[:_MOST_DESTROYED]:
             _run_destructor(run, state, address, how, birth)
     if not holder.atoms and len(state.cleared) < _MOST_CLEARED:
         state.cleared += (Cleared(holder, how, birth),)
+
+
+def reserve(state: State, row: Term) -> None:
+    state.cells[_reserved(row)] = 1
+
+
+def _reserved(row: Term) -> Term:
+    return row.parent.at(Field(row.step.record if isinstance(row.step, Field) else "", "$reserved"))
+
+
+def _relocate(run: Run, state: State, row: Term, birth: Birth) -> None:
+    """The variables that point at an element now point into a block that is freed."""
+    stale = run.fresh(Sort.UNKNOWN, NO_BIRTH, row)
+    for name, value in state.registers.items():
+        if isinstance(value, Term) and value.is_within(row) and not name.startswith("%"):
+            state.registers[name] = stale
+            state.marks[stale], state.facts[stale] = Mark(FREED, birth), NONZERO
 
 
 def destroy(run: Run, state: State, container: Term, variable: int, element: Value, birth: Birth) -> None:

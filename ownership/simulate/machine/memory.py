@@ -2,11 +2,24 @@
 
 from collections.abc import Iterable, Iterator
 
-from ownership.ir.types import Field, Type, TypeKind
+from ownership.ir.types import Field, Type, TypeKind, plain_name
 from ownership.simulate.machine.arithmetic import member
 from ownership.simulate.machine.run import Run
 from ownership.simulate.machine.state import Blank, Fill, State
-from ownership.simulate.machine.terms import ANYTHING, Index, Sort, Step, Term, Value
+from ownership.simulate.machine.terms import (
+    ANYTHING,
+    DATA,
+    NO_BIRTH,
+    Index,
+    Sort,
+    Source,
+    Step,
+    Term,
+    Value,
+    Zero,
+    born,
+    is_data,
+)
 
 _DEEPEST = 5  # loads from the parameters, past which a value is just unknown
 _MOST_COPIED = 24  # members of one record
@@ -18,18 +31,29 @@ def load(run: Run, state: State, address: Term) -> Value:
         return value
     if (value := state.seen.get(address)) is not None:
         return value
-    if address.sort is Sort.GLOBAL and not address.steps:
-        if (constant := run.world.constants.get(str(address.name))) is not None:
-            return constant
-        if run.world.program.is_volatile(str(address.name)):
-            return run.unknown(address)
+    if address.sort is Sort.GLOBAL and (value := _of_global(run, state, str(address.name), address.steps)) is not None:
+        return value
     fill = fill_at(run, state, address)
     if fill is None:
         return run.terms.symbol(Sort.INITIAL, None, (address,), run.world.members.first_content(run.function, address))
     if fill is Blank.UNKNOWN:
-        state.seen[address] = value = run.unknown(address)
+        state.seen[address] = value = run.fresh(Sort.UNKNOWN, DATA if is_data(address) else NO_BIRTH, address)
         return value
     return run.undefined(address) if fill is Blank.UNDEFINED else fill
+
+
+def _of_global(run: Run, state: State, name: str, steps: tuple[Step, ...]) -> Value | None:
+    """What is known without regard to the path."""
+    world = run.world
+    if (operand := world.tables.get((name, steps))) is not None:
+        return (
+            run.value(state, operand)
+            if operand != 0
+            else Zero(Source.ASSIGNED, born(run.step.at, f"it is null in '{plain_name(name)}'"))
+        )
+    if steps:
+        return None
+    return run.unknown(name) if world.program.is_volatile(name) else world.constants.get(name)
 
 
 def fill_at(run: Run, state: State, address: Term) -> Fill | None:
@@ -41,7 +65,10 @@ def fill_at(run: Run, state: State, address: Term) -> Fill | None:
         fill = Blank.UNDEFINED if address.sort is Sort.LOCAL and address.birth.name else Blank.UNKNOWN
     if fill is Blank.UNKNOWN or address.depth >= _DEEPEST or address.sort in (Sort.LITERAL, Sort.ENDED):
         return Blank.UNKNOWN
-    changed = state.clobbered if not address.private else state.stray if address.base in state.escaped else 0
+    if address.private:
+        changed = state.stray if address.base in state.escaped else 0
+    else:
+        changed = state.stray | state.near if _is_near(address) else state.clobbered
     if address.mask & changed:
         return Blank.UNKNOWN
     base = address.base
@@ -92,17 +119,19 @@ def store(run: Run, state: State, address: Term, value: Value, pointer: bool = F
     base, cells = address.base, state.cells
     run.written.add(address)
     mask = _aliases_of(address, pointer)
-    if mask & ANYTHING or (mask and base.atoms):
+    if mask and not _is_near(address) and (mask & ANYTHING or base.atoms):
         clobber(state, mask)
     elif mask:
         state.clobbered |= mask
+        state.near |= 0 if _is_near(address) else mask
+
+    def is_other_name(cell: Term) -> bool:
+        if cell.base is base:
+            return cell is not address and _may_overlap(run, cell.steps, address.steps)
+        return not cell.private and not (_is_near(cell) and _is_near(address))
+
     for table in (cells, state.seen):
-        for cell in [
-            cell
-            for cell in table
-            if (cell.mask & mask and not cell.private if cell.base is not base else cell is not address)
-            and (cell.base is not base or _may_overlap(run, cell.steps, address.steps))
-        ]:
+        for cell in [cell for cell in table if (cell.base is base or cell.mask & mask) and is_other_name(cell)]:
             if table is cells:
                 _lose(state, cell)
             else:
@@ -111,6 +140,11 @@ def store(run: Run, state: State, address: Term, value: Value, pointer: bool = F
     cells[address] = value
     if isinstance(value, Term) and value.private and (not base.private or base in state.escaped):
         expose(state, [value])
+
+
+def _is_near(address: Term) -> bool:
+    """Two parameters are taken to point to different objects."""
+    return address.sort is Sort.PARAMETER
 
 
 def _aliases_of(address: Term, pointer: bool) -> int:

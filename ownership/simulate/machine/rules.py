@@ -13,6 +13,7 @@ from ownership.simulate.machine.state import (
     FREEABLE,
     FREED,
     RELEASED,
+    RENEWED,
     Mark,
     Need,
     Rule,
@@ -33,6 +34,8 @@ def require(run: Run, state: State, value: Value, need: Need, operand: Operand |
     """False if the path ends here."""
     culprit = breach(run, state, value, need)
     subject = subject_of(state, value, need)
+    if state.marks and subject is not None and need.rule in (Rule.LIVE, Rule.VALID) and culprit is None:
+        _defer_aliasing(run, state, subject, operand, callee)
     if culprit is None and (subject is None or (subject, need) in state.used):
         return True
     use = Use(run.function, run.step, operand, state.trail, callee)
@@ -41,6 +44,21 @@ def require(run: Run, state: State, value: Value, need: Need, operand: Operand |
     if culprit is not None:
         report(run, state, culprit, need, use)
     return rely(state, subject, need, culprit)
+
+
+def _defer_aliasing(run: Run, state: State, subject: Term, operand: Operand | None, callee: str) -> None:
+    """A caller may pass the very thing that a function frees by another name, as in `set_name(p, p->name)`."""
+    if subject.atoms or subject.depth > 1 or (root := _root(subject)).sort is not Sort.PARAMETER:
+        return
+    for term, mark in state.marks.items():
+        if mark.state == FREED and not term.atoms and term.depth == 1 and _root(term) is not root:
+            use = Use(run.function, run.step, operand, state.trail, callee)
+            defer(run, state, subject, Need(Rule.LIVE, after=term, released=mark.birth), use)
+
+
+def _root(term: Term) -> Term:
+    address = term.parts[0] if term.sort is Sort.INITIAL else None
+    return _root(address) if isinstance(address, Term) else term.base
 
 
 def rely(state: State, subject: Term | None, need: Need, culprit: Culprit | None) -> bool:
@@ -83,7 +101,7 @@ def guard_of(state: State) -> Guard:
 def defer(run: Run, state: State, subject: Term, need: Need, use: Use, certain: bool = True) -> None:
     if is_settled(run, state, subject, need):
         return
-    certain = certain and not state.vague and all(turn.subject and not turn.subject.atoms for turn in state.trail)
+    certain = certain and not state.vague and all(turn.of_inputs for turn in state.trail)
     run.demands.setdefault((subject, need), []).append(Demand(guard_of(state), use, certain))
 
 
@@ -134,7 +152,7 @@ def breach(run: Run, state: State, value: Value, need: Need) -> Culprit | None:
             if culprit := _by_mark(state, value, need, mark):
                 return culprit
         elif value.sort is Sort.ENDED and rule is not Rule.FREEABLE:
-            return Culprit(Breach.ENDED, value.birth)
+            return Culprit(Breach.ENDED, value.birth, value.birth)
     if rule is Rule.VALID:
         return _null(run, state, value if isinstance(value, int) else value.base)
     if rule is Rule.FREEABLE and isinstance(value, Term):
@@ -149,7 +167,7 @@ def breach(run: Run, state: State, value: Value, need: Need) -> Culprit | None:
 
 def _by_mark(state: State, value: Term, need: Need, mark: Mark) -> Culprit | None:
     if mark.state not in RELEASED:
-        wrong = need.states and mark.state not in need.states
+        wrong = need.states and mark.state not in (*need.states, RENEWED)
         return Culprit(Breach.WRONG_STATE, mark.birth, value.birth, mark.state) if wrong else None
     known = range_of(state, value.base)
     if known == ZERO or (mark.state == CLOSED and known.high < 0):  # there was nothing to release
@@ -205,7 +223,7 @@ def zero_of(state: State, value: Value) -> Zero | None:
 def _not_a_block(run: Run, state: State, address: Term) -> Culprit | None:
     here = Birth((run.step.at, address.name))
     if where := _NOT_HEAP.get(address.sort):
-        return Culprit(Breach.NOT_HEAP, here, detail=where)
+        return Culprit(Breach.NOT_HEAP, here, address.birth, detail=where)
     if address.sort is not Sort.NEW or len(address.steps) != 1 or isinstance(address.step, Field):
         return None
     moved = isinstance(address.step, Index) and address.step.stride and not range_of(state, index_of(address)).has(0)

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Hashable
 
+from ownership.findings.warning import Note
 from ownership.ir.operations import FunctionAddress, Global, Local, Operand, Operation, Store, Terminator, Text
 from ownership.ir.types import TypeKind, plain_name
 from ownership.ir.units import Function
@@ -31,6 +32,8 @@ class Run:
         self.safe: dict[tuple[bool, bool], int] = defaultdict(int)  # edges, by whether harmed and exhausted
         self.stopped: list[int] = []  # those of each path that never returns
         self.calls = 0  # the edges that are ways for a call to end
+        self.warned = 0  # those of them that release something, and let the caller know
+        self.null_results = 0  # those that give null, though no argument is
         self.premises: list[Premise] = []
         self.weak = 0  # the edges that a programmer may well know are never taken
         self._edges: dict[Hashable, int] = {}
@@ -96,8 +99,6 @@ class Run:
 
     def _variable(self, name: str) -> Birth:
         """A temporary has no name."""
-        return Birth(
-            (self.function.name, name),
-            name="" if name.startswith(("%", "$")) else plain_name(name),
-            owner=self.function.name,
-        )
+        at, plain = self.function.declared.get(name), "" if name.startswith(("%", "$")) else plain_name(name)
+        notes = (Note(at, f"'{plain}' is declared here"),) if at and plain else ()
+        return Birth((self.function.name, name), notes, plain, owner=self.function.name)

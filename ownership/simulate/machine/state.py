@@ -36,11 +36,13 @@ class Need(NamedTuple):
     allowed: Range | None = None
     states: tuple[str, ...] = ()
     words: str = ""  # the requirement, as its spec has it
+    after: Term | None = None  # an input that the path has released, and that the value must not be
+    released: Birth | None = None  # where
 
 
 DEFINED, LIVE, VALID, FREEABLE, DIVISOR = map(Need, (Rule.DEFINED, Rule.LIVE, Rule.VALID, Rule.FREEABLE, Rule.DIVISOR))
 
-FREED, CLOSED, COUNTED = "$freed", "$closed", "$counted"
+FREED, CLOSED, COUNTED, RENEWED = "$freed", "$closed", "$counted", "$renewed"
 RELEASED = frozenset({FREED, CLOSED})
 
 
@@ -50,6 +52,7 @@ class Mark(NamedTuple):
     state: str
     birth: Birth = Birth()
     references: int = 0  # if it is `COUNTED`
+    moved: bool = False  # its contents went to a new block
     premise: Term | None = None  # it holds only if this input is not zero
 
 
@@ -76,6 +79,10 @@ class Turn(NamedTuple):
     inner: tuple[Turn, ...] = ()  # the callee's own
     free: bool = False  # nothing in the program can stand in its way
 
+    @property
+    def of_inputs(self) -> bool:
+        return self.subject is not None and not self.subject.atoms
+
 
 class Cleared(NamedTuple):
     """A caller's container has dropped all its elements, also those that only the caller knows of."""
@@ -99,6 +106,7 @@ class State:
     suspects: frozenset[tuple[Term, int]] = frozenset()  # found to be zero; each with the last block that uses it
     cleared: tuple[Cleared, ...] = ()
     clobbered: int = 0  # the places that may have changed under another name
+    near: int = 0  # those of them that may be in what a parameter points to
     stray: int = 0  # those of them that were written through a pointer that is not followed
     edges: int = 1  # those that some path to here took; the first is the entry
     last_edge: int = 1  # of a branch
@@ -121,6 +129,7 @@ class State:
             self.suspects,
             self.cleared,
             self.clobbered,
+            self.near,
             self.stray,
             self.edges,
             self.last_edge,

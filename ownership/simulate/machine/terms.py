@@ -53,7 +53,7 @@ class Birth(NamedTuple):
         return self._replace(notes=(*self.notes, note))
 
 
-NO_BIRTH = Birth()
+NO_BIRTH, DATA = Birth(), Birth(name="data")
 
 
 class Index(NamedTuple):
@@ -185,10 +185,19 @@ def born(at: Location, message: str, name: str = "") -> Birth:
     return Birth(at, (Note(at, message),), name)
 
 
+def is_data(address: Term) -> bool:
+    """Whether an address may be that of a number in a buffer, such as a character, and is no member or variable."""
+    if isinstance(address.step, Index):
+        return address.step.stride > 0
+    return not address.steps and address.sort not in (Sort.GLOBAL, Sort.LOCAL, Sort.LITERAL)
+
+
 def is_free(value: Value) -> bool:
-    """Whether a value is made of parameters and of results from outside, which nothing in memory ties together."""
+    """Whether a value is made of parameters, data and results from outside, which no invariant ties together."""
     if isinstance(value, int):
         return True
     if value.sort is Sort.COMPUTED:
         return all(map(is_free, value.parts))
+    if value.sort is Sort.INITIAL:
+        return isinstance(address := value.parts[0], Term) and is_data(address) and is_free(address)
     return value.sort in (Sort.PARAMETER, Sort.NEW) or (value.sort is Sort.UNKNOWN and bool(value.birth.name))

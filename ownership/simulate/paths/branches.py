@@ -6,7 +6,7 @@ from ownership.ir.operations import NEGATED, Branch
 from ownership.simulate.machine.arithmetic import linear
 from ownership.simulate.machine.conditions import Test, as_unsigned, assume, compare, decide, range_of
 from ownership.simulate.machine.ranges import ZERO
-from ownership.simulate.machine.rules import require
+from ownership.simulate.machine.rules import require, zero_of
 from ownership.simulate.machine.run import Run
 from ownership.simulate.machine.state import DEFINED, State, Turn
 from ownership.simulate.machine.terms import Sort, Term, Value, is_free
@@ -40,7 +40,11 @@ def choose(run: Run, state: State, block: int, tests: list[Test]) -> Iterator[tu
     """`tests` are a condition and its opposite."""
     known = decide(state, tests[0])
     if known is not None:
-        state.take(run.edge((block, known)))
+        state.take(edge := run.edge((block, known)))
+        value = tests[0][0]
+        if isinstance(value, Term) and (zero := zero_of(state, value)) is not None and zero.birth.cause is None:
+            # So far only a callee had said that it may be zero. Now the programmer does.
+            state.trail += (Turn(edge, run.step.at, run.function, value, block, known, free=is_free(value)),)
         yield known, state
         return
     assert isinstance(tests[0][0], Term)

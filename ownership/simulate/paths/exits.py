@@ -48,7 +48,7 @@ def _checked_result(run: Run, state: State, value: Term, step: Return) -> Value:
     if run.function.returns.target is None:
         return run.unknown() if value.sort in (Sort.LOCAL, Sort.ENDED) else value
     if value.sort in (Sort.LOCAL, Sort.ENDED):
-        _fault(run, state, Culprit(Breach.RETURNS_LOCAL, value.birth), use)
+        _fault(run, state, Culprit(Breach.RETURNS_LOCAL, value.birth, value.birth), use)
         return value if value.sort is Sort.ENDED else ended(run, value.base)
     if (culprit := breach(run, state, value, LIVE)) and culprit.breach is Breach.FREED:
         _fault(run, state, culprit._replace(breach=Breach.RETURNS_FREED), use)
@@ -61,7 +61,7 @@ def _left_behind(run: Run, state: State, cell: Term, local: Term) -> None:
         return
     is_result = cell.sort is Sort.NEW or (cell.sort is Sort.PARAMETER and cell.name == RESULT_POSITION)
     doubtful = not is_result and (cell.depth > 0 or any(isinstance(step, Field) for step in cell.steps))
-    culprit = Culprit(Breach.LEAVES_LOCAL, local.birth, detail=_spelled(run, cell), doubtful=doubtful)
+    culprit = Culprit(Breach.LEAVES_LOCAL, local.birth, local.birth, detail=_spelled(run, cell), doubtful=doubtful)
     _fault(run, state, culprit, Use(run.function, run.step, None, state.trail))
 
 

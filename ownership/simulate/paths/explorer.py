@@ -4,11 +4,12 @@ from collections import defaultdict
 
 from ownership.ir.flow import Flow
 from ownership.ir.operations import Branch, Jump, Return
+from ownership.ir.types import ITEMS, Field
 from ownership.program.skipping import TooComplexError
 from ownership.simulate.containers import items
 from ownership.simulate.machine.run import Run
-from ownership.simulate.machine.state import State, Turn
-from ownership.simulate.machine.terms import Term
+from ownership.simulate.machine.state import VALID, State, Turn
+from ownership.simulate.machine.terms import Sort, Term
 from ownership.simulate.paths.branches import branch, choose
 from ownership.simulate.paths.exits import leave
 from ownership.simulate.paths.loops import Loop, carries_hazard, loop_at, widen
@@ -18,6 +19,7 @@ from ownership.simulate.steps import take_step
 
 _WORK_A_PATH = 30  # steps. Each time that a function has used up so many, it keeps half as many paths.
 _FEWEST_PATHS = 2
+_FEW_PATHS = 4
 _MOST_WORK = 2_000_000
 _MOST_FORCED_TURNS = 12
 _MOST_TURNS = 3
@@ -83,12 +85,21 @@ class Explorer:
         for turns in range(1, _MOST_FORCED_TURNS):
             entering = self._waiting.get(head, [])
             departures, marked, count = self._departures, _marked(entering), len(entering)
+            reached = self._reached()
             self._visit_all(loop.blocks, head)
             going = self._waiting.get(head, [])
-            forced = departures == self._departures and len(going) <= count
+            forced = departures == self._departures and len(going) <= max(count, _FEW_PATHS)
             matters = bool(_marked(going) - marked) or any(carries_hazard(each, loop) for each in going)
+            matters |= self._reached() > reached
             if not going or run.work > self._budget or not (forced or (matters and turns + loop.depth <= _MOST_TURNS)):
                 break
+
+    def _reached(self) -> int:
+        """How many of the pointers in its callers' arrays the function is known to follow."""
+        loaded = (term.parts[0] for term, need in self._run.demands if term.sort is Sort.INITIAL and need is VALID)
+        return sum(
+            isinstance(each, Term) and (not isinstance(each.step, Field) or each.step.name == ITEMS) for each in loaded
+        )
 
     def _widened_turn(self, loop: Loop, blindly: bool) -> None:
         """A path that comes round again is one of those that it began with. Only its edges in this turn are news."""

@@ -112,7 +112,7 @@ def _sign(state: State, value: Value) -> Hashable:
     if value.sort is Sort.UNDEFINED or value.sort is Sort.ENDED:
         return value.sort
     if value.private or value.base in state.marks:
-        return value.base
+        return value.base, bool(value.steps)
     known = state.facts.get(value) if value.atoms else None
     return (
         None
@@ -219,6 +219,7 @@ def blend(run: Run, one: State, other: State) -> State:
     one.suspects &= other.suspects
     one.cleared = tuple(each for each in one.cleared if each in other.cleared)
     one.clobbered |= other.clobbered
+    one.near |= other.near
     one.stray |= other.stray
     if one.harmed == other.harmed:
         one.edges |= other.edges

@@ -1,44 +1,52 @@
 """How sure it is that a fault can happen.
 
 A path may rest on assumptions that the program's invariants rule out, and no simulation of one function can know. So a
-fault is confirmed on one of two grounds:
+fault is confirmed only on one of these grounds:
 
-1. Some branch of the programmer's own is *doomed*: every path that takes it meets the fault. Then the fault is real,
-   or that branch is dead code.
-2. The path assumes only things of results from outside, and of inputs. If the program has calls to the function, one of
-   them must be seen to bring those about. If it has none, any caller can choose the parameters.
-   An annotation holds for every input.
+1. A branch of the programmer's own is *doomed*: every path that takes it meets the fault. Then the fault is real, or
+   that branch is dead code.
+2. A way for a call to end is doomed, and the caller was told: it frees an argument and says so by its result, it moves
+   a block, or it returns a null that most other callers test for.
+3. The path assumes only things of results from outside, and of inputs. If the program has calls to the function, one of
+   them must be seen to bring those about. If it has none, any caller can choose the parameters. An annotation holds for
+   every input.
 """
 
 from ownership.simulate.machine.ranges import NONZERO
 from ownership.simulate.machine.run import Run
 from ownership.simulate.machine.state import Turn
-from ownership.simulate.model import Fault, Premise
+from ownership.simulate.machine.terms import Source
+from ownership.simulate.model import Breach, Fault, Premise
 
 
-def is_confirmed(run: Run, fault: Fault, safe: int) -> bool:
-    """As far as the function alone can tell. `safe` are the edges after which some path does not meet this fault."""
-    culprit, turns = fault.culprit, deciding_turns(fault)
+def grounds(run: Run, fault: Fault, safe: int) -> bool | Premise:
+    """Whether it is confirmed, or what a caller must bring about. After the `safe` edges, some path avoids it."""
+    culprit, doomed = fault.culprit, fault.edges & ~safe
     if culprit.doubtful:
         return False
-    doomed = bool(fault.edges & ~(safe | run.weak | run.calls))
+    is_doomed = bool(doomed & ~(run.weak | run.calls))
     if culprit.premise:
-        run.premises += [Premise(fault.cause, {culprit.premise: NONZERO})] * doomed
-        return False
-    if doomed or not fault.free:
-        return doomed
-    free = all(turn.free and not turn.edge & run.weak for turn in turns)
-    if free and not (run.world.is_called(run.function.name) and any(map(_is_of_inputs, turns))):
+        return is_doomed and Premise(fault.cause, {culprit.premise: NONZERO}, frozenset([culprit.premise]))
+    if is_doomed or (doomed & run.warned and culprit.breach in (Breach.FREED, Breach.FREED_AGAIN, Breach.CLOSED)):
         return True
-    if culprit.birth.annotated and all(_is_of_inputs(turn) or turn.free for turn in turns):
-        return True
-    if all(_is_of_inputs(turn) or (turn.free and not turn.edge & run.weak) for turn in turns):
-        run.premises.append(Premise(fault.cause, fault.guard, strict=any(turn.edge & run.weak for turn in turns)))
-    return False
+    if culprit.source is Source.RETURNED and culprit.breach is Breach.NULL and not culprit.birth.annotated:
+        results, habits = doomed & run.null_results, run.world.habits
+        if results and habits.is_mostly_tested(culprit.birth.name):
+            return True
+        if results and habits.is_often_trusted(culprit.birth.name):
+            return _for_callers(run, fault, strictly=True)
+    return _for_callers(run, fault, strictly=False)
 
 
-def _is_of_inputs(turn: Turn) -> bool:
-    return turn.subject is not None and not turn.subject.atoms
+def _for_callers(run: Run, fault: Fault, strictly: bool) -> bool | Premise:
+    turns = deciding_turns(fault)
+    weak = [turn for turn in turns if strictly or turn.edge & run.weak]
+    if not fault.free or not all(turn.of_inputs or (turn.free and turn not in weak) for turn in turns):
+        return fault.free and fault.culprit.birth.annotated and all(turn.of_inputs or turn.free for turn in turns)
+    is_open = not run.world.is_called(run.function.name) and not weak and all(turn.free for turn in turns)
+    if is_open or fault.culprit.birth.annotated or not any(turn.of_inputs for turn in turns):
+        return True
+    return Premise(fault.cause, fault.guard, frozenset(turn.subject for turn in weak if turn.subject))
 
 
 def deciding_turns(fault: Fault) -> tuple[Turn, ...]:

@@ -1,73 +1,82 @@
 """One warning for each bad value, however many paths and steps run into it."""
 
 from collections import defaultdict
-from collections.abc import Hashable, Iterable
+from collections.abc import Container, Hashable, Iterable
 from typing import NamedTuple
 
-from ownership.findings.warning import Note, Rank, Warning
+from ownership.findings.warning import Kind, Note, Rank, Warning
 from ownership.simulate.machine.run import Run
-from ownership.simulate.model import KINDS, Breach, Fault
+from ownership.simulate.model import KINDS, Breach, Fault, Premise
 from ownership.simulate.verdicts import wording
-from ownership.simulate.verdicts.strength import deciding_turns, is_confirmed, safe_edges
+from ownership.simulate.verdicts.strength import deciding_turns, grounds, safe_edges
 
 _MOST_VIOLATIONS = 8
+_SHOWN_IF_LIKELY = frozenset({Kind.INVALID_FREE, Kind.RESOURCE_STATE})
 
 
 class Verdict(NamedTuple):
     fault: Fault
     confirmed: bool
-    awaits_caller: bool
+    awaits_caller: bool = False
 
 
 def verdicts_on(run: Run) -> list[Verdict]:
     """The best for each step: confirmed if any is, and then with the fewest conditions."""
-    best: dict[Hashable, Verdict] = {}
+    on_step: dict[Hashable, list[Verdict]] = defaultdict(list)
     safe: dict[Hashable, int] = {}
     for fault in run.faults:
         if (group := (fault.cause, fault.harmed, fault.exhausted, fault.last_edge)) not in safe:
             safe[group] = safe_edges(run, fault)
-        premises = len(run.premises)
-        confirmed = is_confirmed(run, fault, safe[group])
-        verdict, key = Verdict(fault, confirmed, len(run.premises) > premises), (fault.cause, fault.use.step.at)
-        best[key] = min(
-            best.get(key, verdict),
-            verdict,
-            key=lambda each: (not each.confirmed, not each.awaits_caller, len(each.fault.use.trail)),
-        )
-    return list(best.values())
+        found = grounds(run, fault, safe[group])
+        if isinstance(found, Premise):
+            run.premises.append(found)
+        on_step[fault.cause, fault.use.step.at].append(Verdict(fault, found is True, isinstance(found, Premise)))
+    return [min(each, key=_weakness) for each in on_step.values()]
 
 
-def warnings_of(verdicts: Iterable[Verdict]) -> list[Warning]:
+def _weakness(verdict: Verdict) -> tuple[bool, bool, int]:
+    return not verdict.confirmed, not verdict.awaits_caller, len(verdict.fault.use.trail)
+
+
+def warnings_of(verdicts: Iterable[Verdict], witnessed: Container[Hashable]) -> list[Warning]:
     """Several values that fail at one step are one defect too."""
     by_cause: dict[Hashable, list[Verdict]] = defaultdict(list)
-    for verdict in verdicts:
-        by_cause[verdict.fault.cause].append(verdict)
+    for fault, confirmed, awaits_caller in verdicts:
+        verdict = Verdict(fault, confirmed or (awaits_caller and fault.cause in witnessed))
+        if verdict.confirmed or _is_worth_a_mention(fault):
+            by_cause[fault.cause].append(verdict)
     by_step: dict[Hashable, Warning] = {}
     for group in sorted((sorted(each, key=_order) for each in by_cause.values()), key=lambda each: _order(each[0])):
-        warning = _warning(group)
+        warning = _warning([each.fault for each in group if each.confirmed == group[0].confirmed], group[0].confirmed)
         by_step.setdefault((warning.kind, warning.at), warning)
     return list(by_step.values())
 
 
-def _order(verdict: Verdict) -> tuple[bool, bool, object]:
-    return not verdict.confirmed, verdict.fault.culprit.breach is Breach.RETURNS_FREED, verdict.fault.use.step.at
+def _is_worth_a_mention(fault: Fault) -> bool:
+    """Of a fault that is not confirmed. Where that would be shown by default, its path must at least be exact."""
+    return not fault.culprit.premise and (fault.free or KINDS[fault.culprit.breach] not in _SHOWN_IF_LIKELY)
 
 
-def _warning(group: list[Verdict]) -> Warning:
-    fault, confirmed, _ = group[0]
-    culprit, turns = fault.culprit, deciding_turns(fault)
-    first, *others = (
-        Note(each.fault.use.step.at, wording.message(each.fault)) for each in group if each.confirmed == confirmed
-    )
-    origin = culprit.origin.notes[0] if culprit.origin and culprit.origin.notes else None
+def _order(verdict: Verdict) -> tuple[bool, bool, bool, object]:
+    fault = verdict.fault
+    return not verdict.confirmed, fault.culprit.breach is Breach.RETURNS_FREED, fault.harmed, fault.use.step.at
+
+
+def _warning(faults: list[Fault], confirmed: bool) -> Warning:
+    lead, turns = faults[0], deciding_turns(faults[0])
+    notes = [
+        note for each in faults for note in (Note(each.use.step.at, wording.message(each)), wording.innermost(each))
+    ]
+    violations = tuple(dict.fromkeys(filter(None, notes)))[:_MOST_VIOLATIONS]
+    origin = next(iter(lead.culprit.origin.notes), None) if lead.culprit.origin else None
     return Warning(
-        kind=KINDS[culprit.breach],
+        kind=KINDS[lead.culprit.breach],
         rank=Rank.CONFIRMED if confirmed else Rank.LIKELY,
-        message=first.message,
-        at=first.at,
-        function=fault.use.function.name,
+        message=violations[0].message,
+        at=violations[0].at,
+        function=lead.use.function.name,
         origin=origin,
-        violations=tuple(dict.fromkeys(filter(None, (first, wording.innermost(fault), *others))))[:_MOST_VIOLATIONS],
-        path=tuple(note for note in wording.path(fault, turns) if note != origin),
+        violations=violations,
+        path=tuple(note for note in wording.path(lead, turns) if note != origin),
         conditions=len(turns) if confirmed else 0,
     )

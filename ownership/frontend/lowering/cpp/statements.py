@@ -60,7 +60,7 @@ def _declare_object(cx: Context, node: Node, name: str, initial: Node | None) ->
     if node is cx.cpp.returned:
         variable, declared = cx.scopes.defer(block=True), terms.at_address(RESULT, node.type)
     else:
-        variable = cx.scopes.declare(name, cx.types.convert(node.type), in_memory=node.type.is_aggregate)
+        variable = cx.scopes.declare(name, cx.types.convert(node.type), in_memory=node.type.is_aggregate, at=node.at)
         place = places.Memory(Local(variable.name), node.type) if variable.in_memory else places.Register(variable.name)
         declared = terms.Term(node.type, place)
     assert declared.place is not None

@@ -54,7 +54,11 @@ def call(
 def _remark_on(cx: Context, written: calls.Written, this: terms.Term | None, arguments: list[terms.Term]) -> None:
     """A function that only borrows still reads what it is given, and may write what is not constant."""
     at, name = written.node.at, written.function.name
-    if this and isinstance(this.place, places.Memory) and not isinstance(this.place.address, Local):
+    if (
+        this
+        and isinstance(this.place, places.Memory)
+        and (not isinstance(this.place.address, Local) or terms.class_of(cx, this).parts)
+    ):
         cx.builder.remark(at, Access.READS, this.place.address, name)
     for parameter, argument in zip(written.function.parameters, arguments, strict=False):
         held, place = parameter.type, argument.place

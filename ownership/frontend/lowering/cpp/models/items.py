@@ -42,6 +42,9 @@ def apply(
             return _position(elements, cx.builder.offset(at, start(cx, at, elements), _size(cx, at, elements)))
         case "add" | "append", _:
             add(cx, at, elements, given, last=operation == "append")
+        case "relocate" | "reserve", _:
+            access = Access.MOVES if operation == "relocate" else Access.RESERVES
+            cx.builder.remark(at, access, start(cx, at, elements), elements.method)
         case "reject", _:
             if not is_inert(cx, elements.type):
                 terms.build(cx, at, elements.type, given)
