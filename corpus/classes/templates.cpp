@@ -37,7 +37,7 @@ public:
 void numbers() { List<int> list; list.push(1); list.push(2); list.pop(); }
 void borrowed(T *t) { List<T *> list; list.push(t); list.pop(); }
 void owned(int n) { List<U *> list; while (n--) list.push(new U); while (!list.empty()) delete list.pop(); }
-void not_emptied(int n) { List<U *> list; while (n--) list.push(new U); delete list.pop(); } // expect: leak
+void not_emptied(int n) { List<U *> list; while (n--) list.push(new U); delete list.pop(); } // expect: leak, null-dereference likely
 
 template <class V> class Array {
 public:
@@ -52,7 +52,7 @@ private:
     size_t size_ = 0;
 };
 
-int array() { Array<T> a; a.add(new T); int n = 0; for (T *t : a) n += t->id; return n; }
+int array() { Array<T> a; a.add(new T); int n = 0; for (T *t : a) n += t->id; return n; } // known false: uninitialized likely the end of the range is not tested
 void array_deleted() { Array<U> a; U *u = new U; a.add(u); delete u; } // expect: double-free
 
 template <class P> class Counted {

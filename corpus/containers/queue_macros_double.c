@@ -144,7 +144,7 @@ void play(void)
         use(seat->player);
     while (!CIRCLEQ_EMPTY(&table)) {
         seat = CIRCLEQ_LAST(&table);
-        CIRCLEQ_REMOVE(&table, seat, ring);
+        CIRCLEQ_REMOVE(&table, seat, ring); // known false: use-after-free likely the ring is not followed through the calls
         free(seat->player);
         free(seat);
     }

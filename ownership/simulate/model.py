@@ -110,7 +110,6 @@ class Fault(NamedTuple):
     shared: int  # how many of its turns every path to the step took
     free: bool  # nothing is known to stand in the way of what happens inside the callee
     harmed: bool  # the path had met another
-    exhausted: bool
 
     @property
     def cause(self) -> Hashable:

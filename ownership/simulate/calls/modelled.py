@@ -103,13 +103,17 @@ def _meet(
             continue
         use = _use(run, state, site, term, demand)
         if passes_on and subject is not None:
-            defer(run, trial, subject, need, use, demand.certain)
+            defer(run, trial, subject, need, use, demand.certain and not any(_is_own(each) for each, _ in tests))
         if culprit and (still := breach(run, trial, value, need)):
             report(run, trial, still, need, use, demand.certain and all(is_free(each) for each, _ in tests))
             if demand.certain and not tests:
                 state.harmed = True
             return subject, need, culprit
     return subject, need, None
+
+
+def _is_own(value: Value) -> bool:
+    return isinstance(value, Term) and bool(value.atoms)
 
 
 def _meet_aliasing(
@@ -160,7 +164,10 @@ def _record_turn(run: Run, state: State, site: Site, number: int, outcome: State
 def _apply(run: Run, state: State, site: Site, words: Translation, outcome: State) -> None:
     cells = [(words.value(cell), words.value(value)) for cell, value in outcome.cells.items()]
     fills = [(words.value(cell), fill) for cell, fill in outcome.fills.items()]
-    marks = [(words.value(term), _seen_from(site, words, term, mark)) for term, mark in outcome.marks.items()]
+    marks = [
+        (words.value(term), _seen_from(site, words, mark, bool(term.atoms) or outcome.harmed))
+        for term, mark in outcome.marks.items()
+    ]
     cleared = [(words.value(each.items), each) for each in outcome.cleared]
     escaped = [words.value(term) for term in outcome.escaped if term in outcome.fills]
     shuffled = [words.value(term) for term in outcome.shuffled]
@@ -202,11 +209,11 @@ def _through(site: Site) -> Note:
     return Note(site.step.at, f"by way of this call to '{site.title}'")
 
 
-def _seen_from(site: Site, words: Translation, term: Term, mark: Mark) -> Mark | None:
+def _seen_from(site: Site, words: Translation, mark: Mark, is_callees: bool) -> Mark | None:
     """To release what one was given is no fault, so that is put down to the call."""
     premise = 1 if mark.premise is None else words.value(mark.premise)
     if premise != 1 and (isinstance(premise, int) or premise.atoms):
         return None
     mark = mark._replace(premise=premise if isinstance(premise, Term) else None)
     birth = mark.birth.through(_through(site))
-    return mark._replace(birth=birth if term.atoms else birth._replace(cause=site.step.at))
+    return mark._replace(birth=birth if is_callees else birth._replace(cause=site.step.at))

@@ -11,6 +11,8 @@ from ownership.simulate.machine.state import State
 from ownership.simulate.machine.terms import Term, Value
 from ownership.spec.vocabulary import Named, Pointer
 
+MOST_VARIABLES = 2  # of a container, that are followed
+
 
 def load(run: Run, state: State, address: Term) -> Value:
     """Any load, of such a member or not."""
@@ -65,7 +67,7 @@ def before_store(run: Run, state: State, address: Term) -> None:
 def lose(run: Run, state: State, container: Term) -> None:
     """Its elements are changed in a way that is not followed."""
     container = _place_of(state, container)[0]
-    for cell in [each for each in (*state.cells, *state.seen) if each.is_within(container) and each is not container]:
-        step = cell.steps[len(container.steps)]
-        if isinstance(step, Field) and step.name.startswith(("$row", "$found", "$size")):
-            memory.forget(run, state, container.at(step))
+    for variable in range(MOST_VARIABLES):
+        memory.forget(run, state, hidden(container, "row", variable))
+        memory.forget(run, state, hidden(container, "found", variable))
+    memory.forget(run, state, hidden(container, "size"))

@@ -88,7 +88,7 @@ class Routine:
         elif container is not None and self._is_beyond_reach(result):
             self._lose_all()
             container = container if len(self._containers) == 1 else None
-        if container is None:
+        if container is None or len(self._variables) > members.MOST_VARIABLES:
             return
         for clause in self._signature.where:
             if isinstance(clause, spec.Destroyer) and clause.variable in self._variables:

@@ -136,7 +136,6 @@ def report(run: Run, state: State, culprit: Culprit, need: Need | None, use: Use
             shared,
             free,
             state.harmed,
-            state.exhausted,
         )
     )
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
 from collections.abc import Hashable
 
 from ownership.findings.warning import Note
@@ -29,7 +28,8 @@ class Run:
         self.written: set[Term] = set()  # in the innermost loop
         self.demands: dict[tuple[Term, Need], list[Demand]] = {}
         self.faults: list[Fault] = []
-        self.safe: dict[tuple[bool, bool], int] = defaultdict(int)  # edges, by whether harmed and exhausted
+        self.safe = 0  # the edges after which some path came to no harm
+        self.safe_since_harm = 0  # or to no further harm
         self.stopped: list[int] = []  # those of each path that never returns
         self.calls = 0  # the edges that are ways for a call to end
         self.warned = 0  # those of them that release something, and let the caller know
@@ -49,7 +49,10 @@ class Run:
 
     def credit(self, state: State, but: int = 0) -> None:
         """A path is followed no further, and has come to no harm, or to no more."""
-        self.safe[state.harmed, state.exhausted] |= state.edges & ~but
+        if state.harmed:
+            self.safe_since_harm |= state.edges & ~but
+        else:
+            self.safe |= state.edges & ~but
 
     def has_local(self, name: str) -> bool:
         return name in self._locals

@@ -199,5 +199,6 @@ def is_free(value: Value) -> bool:
     if value.sort is Sort.COMPUTED:
         return all(map(is_free, value.parts))
     if value.sort is Sort.INITIAL:
-        return isinstance(address := value.parts[0], Term) and is_data(address) and is_free(address)
+        address = value.parts[0]
+        return isinstance(address, Term) and is_free(address) and all(isinstance(each, Index) for each in address.steps)
     return value.sort in (Sort.PARAMETER, Sort.NEW) or (value.sort is Sort.UNKNOWN and bool(value.birth.name))

@@ -58,11 +58,8 @@ def safe_edges(run: Run, fault: Fault) -> int:
     """A path that ends in another defect says nothing against its own edges.
 
     Nor does one that never returns, if it got as far as the fault. If not, it is a failed assertion on the way.
-    To run out of memory first is no way to avoid a fault.
     """
-    safe = 0
-    for (harmed, exhausted), edges in run.safe.items():
-        safe |= edges if harmed <= fault.harmed and exhausted <= fault.exhausted else 0
+    safe = run.safe | (run.safe_since_harm if fault.harmed else 0)
     for edges in run.stopped:
         safe |= edges if edges & fault.last_edge else 0
     for other in run.faults:

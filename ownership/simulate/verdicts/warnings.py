@@ -25,7 +25,7 @@ def verdicts_on(run: Run) -> list[Verdict]:
     on_step: dict[Hashable, list[Verdict]] = defaultdict(list)
     safe: dict[Hashable, int] = {}
     for fault in run.faults:
-        if (group := (fault.cause, fault.harmed, fault.exhausted, fault.last_edge)) not in safe:
+        if (group := (fault.cause, fault.harmed, fault.last_edge)) not in safe:
             safe[group] = safe_edges(run, fault)
         found = grounds(run, fault, safe[group])
         if isinstance(found, Premise):
@@ -53,8 +53,14 @@ def warnings_of(verdicts: Iterable[Verdict], witnessed: Container[Hashable]) -> 
 
 
 def _is_worth_a_mention(fault: Fault) -> bool:
-    """Of a fault that is not confirmed. Where that would be shown by default, its path must at least be exact."""
-    return not fault.culprit.premise and (fault.free or KINDS[fault.culprit.breach] not in _SHOWN_IF_LIKELY)
+    """Of a fault that is not confirmed. Where that would be shown by default, its path must at least be exact.
+
+    It takes a loop to move a pointer inside its block, and no path through that is.
+    """
+    breach = fault.culprit.breach
+    return not fault.culprit.premise and (
+        fault.free or breach is Breach.INSIDE or KINDS[breach] not in _SHOWN_IF_LIKELY
+    )
 
 
 def _order(verdict: Verdict) -> tuple[bool, bool, bool, object]:
