@@ -7,7 +7,14 @@ from ownership.ir.operations import Call, Operand
 from ownership.ir.types import Type, plain_name
 from ownership.simulate.machine.run import Run
 from ownership.simulate.machine.state import State, Turn
-from ownership.simulate.machine.terms import Term, Value
+from ownership.simulate.machine.terms import Sort, Term, Value, is_free
+
+
+def _is_from_memory(value: Value) -> bool:
+    if not isinstance(value, Term) or value.sort not in (Sort.INITIAL, Sort.UNKNOWN, Sort.COMPUTED):
+        return False
+    address = value.parts[0] if value.sort is Sort.INITIAL else None
+    return not (isinstance(address, Term) and address.sort is Sort.GLOBAL and not address.steps)  # such as a stream
 
 
 class Site(NamedTuple):
@@ -20,6 +27,11 @@ class Site(NamedTuple):
     @property
     def title(self) -> str:
         return plain_name(self.callee)
+
+    @property
+    def is_free(self) -> bool:
+        """Whether a library's answer owes nothing to the program's own data structures."""
+        return all(is_free(each) or not _is_from_memory(each) for each in self.arguments)
 
     def operand(self, position: int) -> Operand | None:
         return self.step.arguments[position].value if 0 <= position < len(self.step.arguments) else None
@@ -41,11 +53,12 @@ class Site(NamedTuple):
 
 def turn(
     run: Run, state: State, number: int, words: str, inner: tuple[Turn, ...], subject: Term | None, free: bool
-) -> None:
-    """Record that a call, which could end in several ways, ended in this one."""
+) -> int:
+    """Record that a call, which could end in several ways, ended in this one. Gives its edge."""
     edge, at = run.edge((id(run.step), number)), run.step.at
     run.calls |= edge
     state.edges |= edge
     state.trail += (
         Turn(edge, at, run.function, subject, notes=(Note(at, words),) if words else (), inner=inner, free=free),
     )
+    return edge

@@ -138,7 +138,7 @@ class _Call:
         if not all(assume(state, self._test(test)) for test in outcome.guard if _on_result(test)):
             return False
         if among_several:
-            turn(run, state, number, self._how(outcome), (), None, free=True)
+            turn(run, state, number, self._how(outcome), (), None, free=site.is_free or self._reading.allocates)
         # Paths from parameters mean the values that they had when the call began.
         released = [(path, self._value(path), name) for path, name in self._reading.releases[number]]
         handed = [self._value(path) for path in self._reading.handed_over[number]]
@@ -198,6 +198,7 @@ class _Call:
         birth = born(site.step.at, words, site.title)._replace(
             record=target.record if target and source.blank else "",
             family=source.family,
+            free=site.is_free or Quality.ARBITRARY in said,
             nullable=Quality.NULLABLE in said,
             arbitrary=Quality.ARBITRARY in said,
         )
@@ -243,8 +244,8 @@ class _Call:
         zero = Zero(Source.ASSIGNED, born(run.step.at, "it is filled with zeros here"), is_pointer=True)
         if name == Quality.DEFINED:
             memory.forget(run, state, value)
-            if value.sort is Sort.INITIAL and ((mark := state.marks.get(value)) is None or mark.state == CLOSED):
-                state.marks[value] = Mark(RENEWED)
+            if value.sort is Sort.INITIAL and (value not in state.marks or state.marks[value].state == CLOSED):
+                set_mark(run, state, value, Mark(RENEWED))
         elif name == Quality.UNDEFINED:
             memory.forget(run, state, value, Blank.UNDEFINED)
         elif name == Quality.ZEROED and (path.root == RETURN or path.steps):

@@ -5,12 +5,12 @@ from ownership.ir.types import Field
 from ownership.simulate.calls.site import Site
 from ownership.simulate.containers import members
 from ownership.simulate.machine import arithmetic
-from ownership.simulate.machine.conditions import GAP, Test, as_unsigned, gap_in, resolved
+from ownership.simulate.machine.conditions import GAP, Test, as_unsigned, decide, gap_in, resolved
 from ownership.simulate.machine.ranges import Range
 from ownership.simulate.machine.run import Run
 from ownership.simulate.machine.state import State
 from ownership.simulate.machine.terms import Sort, Source, Term, Value, Zero
-from ownership.simulate.model import RESULT_POSITION
+from ownership.simulate.model import RESULT_POSITION, Guard
 
 _DEEPEST = 5
 
@@ -30,7 +30,18 @@ class Translation:
             known = self._known[value] = self._step(value) if value.steps else self._symbol(value)
         return known
 
-    def test(self, term: Term, allowed: Range) -> Test:
+    def open_tests(self, guard: Guard) -> list[Test] | None:
+        """Those that the path has yet to assume. None if one is false."""
+        tests = []
+        for term, allowed in guard.items():
+            known = decide(self._state, test := self._test(term, allowed))
+            if known is False:
+                return None
+            if known is None:
+                tests.append(test)
+        return tests
+
+    def _test(self, term: Term, allowed: Range) -> Test:
         if term.sort is Sort.COMPUTED and term.name == GAP and not term.steps:
             left, right = map(self._defined, term.parts)
             return gap_in(self._run.terms, self._state, left, right, allowed)

@@ -29,7 +29,7 @@ def assume_harmless(run: Run, state: State, site: Site, names: list[str]) -> lis
     if isinstance(site.into, Term):
         memory.forget(run, state, site.into)
     memory.clobber(state, mask)
-    result = run.fresh(Sort.UNKNOWN, Birth(name="" if has_body else site.title))
+    result = run.fresh(Sort.UNKNOWN, Birth(free=not has_body and site.is_free))
     site.finish(state, result)
     if not site.step.raised:
         return [state]

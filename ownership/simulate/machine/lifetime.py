@@ -5,7 +5,7 @@ from ownership.simulate.machine.conditions import range_of
 from ownership.simulate.machine.memory import fill_at
 from ownership.simulate.machine.ranges import ZERO
 from ownership.simulate.machine.run import Run
-from ownership.simulate.machine.state import Mark, State
+from ownership.simulate.machine.state import RENEWED, Mark, State
 from ownership.simulate.machine.terms import Sort, Term, Value, born
 
 _RELEASABLE = frozenset({Sort.NEW, Sort.PARAMETER, Sort.INITIAL, Sort.UNKNOWN})
@@ -17,7 +17,9 @@ def mark_here(run: Run, state_name: str, words: str) -> Mark:
 
 def set_mark(run: Run, state: State, value: Value, mark: Mark) -> None:
     """Nothing happens to null, or to what is released already."""
-    if not isinstance(value, Term) or state.is_released(value) or range_of(state, value.base) == ZERO:
+    if not isinstance(value, Term) or range_of(state, value.base) == ZERO:
+        return
+    if state.is_released(value) and mark.state != RENEWED:
         return
     base = value.base
     if base.sort not in _RELEASABLE and mark.state.startswith("$"):

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 
 from ownership.ir.types import Field, Type, TypeKind, plain_name
-from ownership.simulate.machine.arithmetic import member
+from ownership.simulate.machine.arithmetic import are_in_one_array, index_of, linear, member
 from ownership.simulate.machine.run import Run
 from ownership.simulate.machine.state import Blank, Fill, State
 from ownership.simulate.machine.terms import (
@@ -117,7 +117,7 @@ def _is_record(steps: tuple[Step, ...]) -> bool:
 
 def store(run: Run, state: State, address: Term, value: Value, pointer: bool = False) -> None:
     base, cells = address.base, state.cells
-    run.written.add(address)
+    run.written[address] = run.written.get(address, True) and _is_further(value, cells.get(address))
     mask = _aliases_of(address, pointer)
     if mask and not _is_near(address) and (mask & ANYTHING or base.atoms):
         clobber(state, mask)
@@ -140,6 +140,14 @@ def store(run: Run, state: State, address: Term, value: Value, pointer: bool = F
     cells[address] = value
     if isinstance(value, Term) and value.private and (not base.private or base in state.escaped):
         expose(state, [value])
+
+
+def _is_further(new: Value, old: Value | None) -> bool:
+    if isinstance(new, Term) and isinstance(old, Term) and are_in_one_array(new, old):
+        new, old = index_of(new), index_of(old)
+    if isinstance(new, Term) and isinstance(old, Term) and linear(new)[0] is linear(old)[0]:
+        new, old = linear(new)[1], linear(old)[1]
+    return isinstance(new, int) and isinstance(old, int) and new > old
 
 
 def _is_near(address: Term) -> bool:
@@ -208,7 +216,7 @@ def expose(state: State, values: Iterable[Value]) -> None:
 def forget(run: Run, state: State, address: Term, fill: Fill = Blank.UNKNOWN) -> None:
     """The record or the array at an address is overwritten."""
     whole = address.array if fill is Blank.UNKNOWN else address
-    run.written.add(whole)
+    run.written[whole] = False
     for table in (state.cells, state.seen, state.fills):
         for cell in [cell for cell in table if cell.base is whole.base and cell.is_within(whole)]:
             del table[cell]

@@ -25,7 +25,7 @@ class Run:
         self.batch: list[State] = []  # the paths that are at that step
         self.tick = 0  # counts steps. Paths that take one together get the same new symbols, and so can merge.
         self.work = 0
-        self.written: set[Term] = set()  # in the innermost loop
+        self.written: dict[Term, bool] = {}  # in the innermost loop; true if each write only added to what was there
         self.demands: dict[tuple[Term, Need], list[Demand]] = {}
         self.faults: list[Fault] = []
         self.safe = 0  # the edges after which some path came to no harm

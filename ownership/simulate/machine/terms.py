@@ -47,13 +47,14 @@ class Birth(NamedTuple):
     family: str | None = None
     nullable: bool = False  # it must be tested for null
     annotated: bool = False  # the programmer has said so, for every input
+    free: bool = False  # nothing that the program keeps in memory decides it
     arbitrary: bool = False  # it comes from outside the program, and may be any number
 
     def through(self, note: Note) -> Birth:
         return self._replace(notes=(*self.notes, note))
 
 
-NO_BIRTH, DATA = Birth(), Birth(name="data")
+NO_BIRTH, DATA = Birth(), Birth(free=True)
 
 
 class Index(NamedTuple):
@@ -201,4 +202,4 @@ def is_free(value: Value) -> bool:
     if value.sort is Sort.INITIAL:
         address = value.parts[0]
         return isinstance(address, Term) and is_free(address) and all(isinstance(each, Index) for each in address.steps)
-    return value.sort in (Sort.PARAMETER, Sort.NEW) or (value.sort is Sort.UNKNOWN and bool(value.birth.name))
+    return value.sort in (Sort.PARAMETER, Sort.NEW) or (value.sort is Sort.UNKNOWN and value.birth.free)

@@ -67,7 +67,7 @@ class Explorer:
     def _go_round(self, loop: Loop) -> None:
         """A few turns as they are, and then one that stands for the rest."""
         run, head = self._run, loop.blocks[0]
-        outer, run.written = run.written, set()
+        outer, run.written = run.written, {}
         if loop.depth > _DEEPEST_LOOP or loop.size > _LARGE_LOOP or (loop.depth > 1 and run.work > 4 * self._budget):
             self._widened_turn(loop, blindly=True)
         else:
@@ -77,7 +77,7 @@ class Explorer:
             if written != {each.mask for each in run.written}:  # such as in the last turn of a counted loop
                 self._widened_turn(loop, blindly=False)
         self._waiting.pop(head, None)
-        run.written |= outer
+        run.written |= {address: rises and run.written.get(address, True) for address, rises in outer.items()}
 
     def _exact_turns(self, loop: Loop) -> None:
         """More than one only while there is no way out, or while the turns leave something to trip over."""

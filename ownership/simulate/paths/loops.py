@@ -1,5 +1,6 @@
 """What a loop changes, and the one turn that stands for all those that are not followed exactly."""
 
+from collections.abc import Hashable, Iterable
 from typing import NamedTuple
 
 from ownership.ir.flow import Flow
@@ -65,16 +66,23 @@ def widen(run: Run, state: State, loop: Loop, blindly: bool) -> None:
         memory.clobber(state, run.world.writes(run.function.name))
     for name in loop.assigned:
         state.registers[name] = _later(run, state, name, state.registers.get(name), name in loop.rising)
+    counters = {
+        each: state.cells[each] for each, rises in run.written.items() if rises and each.private and each in state.cells
+    }
     for address in _outermost(run.written):
-        memory.expose(state, [value for cell, value in state.cells.items() if cell.is_within(address)])
+        memory.expose(
+            state, [each for cell, each in state.cells.items() if cell.is_within(address) and cell not in counters]
+        )
         if address.private or not (address.depth or address.atoms):
             memory.forget(run, state, address)
         if not address.private and (address.depth or address.atoms):  # later turns reach further nodes
             memory.clobber(state, address.mask & ~ANYTHING)
+    for address, value in counters.items():
+        state.cells[address] = _later(run, state, address, value, rising=True)
     state.vague = True
 
 
-def _outermost(addresses: set[Term]) -> list[Term]:
+def _outermost(addresses: Iterable[Term]) -> list[Term]:
     """An element stands for its whole array."""
     wholes = set()
     for address in addresses:
@@ -84,7 +92,7 @@ def _outermost(addresses: set[Term]) -> list[Term]:
     return sorted(wholes, key=lambda each: (each.serial, len(each.steps), each.mask))
 
 
-def _later(run: Run, state: State, name: str, value: Value | None, rising: bool) -> Value:
+def _later(run: Run, state: State, name: Hashable, value: Value | None, rising: bool) -> Value:
     unknown = run.unknown(name)
     if isinstance(value, Term) and isinstance(value.step, Index) and value.step.stride:
         if rising:

@@ -113,6 +113,8 @@ def _sign(state: State, value: Value) -> Hashable:
         return value.sort
     if value.private or value.base in state.marks:
         return value.base, bool(value.steps)
+    if _has_moved(value):
+        return Index
     known = state.facts.get(value) if value.atoms else None
     return (
         None
@@ -138,11 +140,15 @@ def _signs(state: State) -> Hashable:
 def _hazards(state: State) -> Hashable:
     """What a rule could object to, and the flags that may tell of it."""
     cells = [
-        (cell, isinstance(value, int) and value == 0)
+        (cell, value == 0, _has_moved(value))
         for cell, value in state.cells.items()
         if not isinstance(cell.step, Index) and (cell.private or not (cell.depth or cell.steps) or _is_null(value))
     ]
     return _signs(state), frozenset(cells), state.suspects, state.exhausted, len(state.cleared)
+
+
+def _has_moved(value: Value) -> bool:
+    return isinstance(value, Term) and isinstance(value.step, Index) and value.step.stride > 0
 
 
 def _is_null(value: Value) -> bool:
