@@ -234,6 +234,7 @@ class Access(Enum):
     MOVES = "moves"  # it is a container's elements, which may go elsewhere unless they have room
     RESERVES = "reserves"  # they have room from now on
     DROPS = "drops"  # it is a container's elements, each of which is destroyed
+    HOLDS = "holds"  # likewise, but not until the container ends
 
 
 class Remark(_Value, frozen=True):
@@ -243,7 +244,7 @@ class Remark(_Value, frozen=True):
     result: str | None
     access: Access
     address: Operand
-    name: str = ""  # of the function. For `DROPS`, the register in which `steps` get an element's address.
+    name: str = ""  # of the function. Or the register in which `steps` get an element's address.
     steps: "tuple[Operation, ...]" = ()
 
 

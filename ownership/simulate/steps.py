@@ -6,8 +6,7 @@ from typing import Any
 from ownership.ir import operations as ir
 from ownership.ir.types import Field, TypeKind
 from ownership.simulate.calls.dispatch import call
-from ownership.simulate.containers import items, members
-from ownership.simulate.containers.dropping import drop_all, reserve
+from ownership.simulate.containers import dropping, items, members
 from ownership.simulate.machine import arithmetic, memory
 from ownership.simulate.machine.conditions import range_of, resolved
 from ownership.simulate.machine.lifetime import end_variables
@@ -15,7 +14,7 @@ from ownership.simulate.machine.ranges import Range
 from ownership.simulate.machine.rules import require
 from ownership.simulate.machine.run import Run
 from ownership.simulate.machine.state import DEFINED, DIVISOR, LIVE, VALID, State
-from ownership.simulate.machine.terms import Sort, Term, Value, born
+from ownership.simulate.machine.terms import Sort, Term, Value
 
 _DEEPEST = 4  # of a computed term
 
@@ -134,12 +133,9 @@ def _opaque(run: Run, state: State, step: ir.Opaque) -> bool:
 
 def _remark(run: Run, state: State, step: ir.Remark) -> bool:
     address = run.value(state, step.address)
-    if step.access in (ir.Access.DROPS, ir.Access.MOVES, ir.Access.RESERVES):
-        if isinstance(address, Term) and step.access is ir.Access.RESERVES:
-            reserve(state, address)
-        elif isinstance(address, Term):
-            words = "its container destroys it" if step.access is ir.Access.DROPS else f"'{step.name}' may move it"
-            drop_all(run, state, address, step, born(step.at, f"{words} here"))
+    if step.access not in (ir.Access.READS, ir.Access.WRITES, ir.Access.VIEWS):
+        if isinstance(address, Term):
+            dropping.remark(run, state, address, step)
         return True
     if isinstance(address, Term) and step.access is ir.Access.READS:  # a view is read for what it points to
         for value in [each for cell, each in state.cells.items() if cell.parent is address and _is_text(run, cell)]:
@@ -159,6 +155,8 @@ def _is_text(run: Run, cell: Term) -> bool:
 
 
 def _end(run: Run, state: State, step: ir.End) -> bool:
+    for name in filter(run.has_local, step.names):
+        dropping.end_containers(run, state, run.local(name))
     end_variables(run, state, step.names)
     return True
 

@@ -22,6 +22,15 @@ class Options(NamedTuple):
     max_paths: int
     unchecked_allocation: bool = False
 
+    @property
+    def few(self) -> int:
+        """How many paths stay apart though none of them holds anything that the others do not."""
+        return max(4, self.max_paths // 12)
+
+    @property
+    def max_outcomes(self) -> int:
+        return min(self.max_paths, max(5, self.max_paths // 10))
+
 
 @dataclass
 class World:

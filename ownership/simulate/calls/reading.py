@@ -37,16 +37,6 @@ class Reading(NamedTuple):
     allocates: bool
     on_bytes: bool  # its last parameter counts the bytes that it works on
     has_containers: bool
-    families: dict[str, Family]
-
-    def is_shared(self, new: New) -> bool:
-        """Whether an owned result may be an object that the caller already knows."""
-        family = self.families.get(new.family or "")
-        return (
-            family is None
-            or (family.counted and not self.has_containers)
-            or (self.has_containers and bool(self.handed_over[0]))
-        )
 
 
 def reading_of(world: World, signature: Signature) -> Reading:
@@ -58,7 +48,7 @@ def reading_of(world: World, signature: Signature) -> Reading:
 
 
 def _read(world: World, signature: Signature) -> Reading:
-    specs, types = world.program.specs, [each.type for each in signature.parameters]
+    types = [each.type for each in signature.parameters]
     releases = [_releases(world, signature, outcome) for outcome in signature.outcomes]
     handed_over = [
         [each.path for each in outcome.effects if isinstance(each, Take | Escape) and each.path not in dict(released)]
@@ -85,7 +75,6 @@ def _read(world: World, signature: Signature) -> Reading:
         any(isinstance(each, New) and each.share is True for each in results),
         _ANY in types and isinstance(types[-1], Named) and not signature.variadic,
         has_containers,
-        specs.families,
     )
 
 

@@ -3,11 +3,11 @@
 from ownership.findings.warning import Note
 from ownership.simulate.calls.site import Site
 from ownership.simulate.calls.translation import Translation
-from ownership.simulate.containers.dropping import drop_all
+from ownership.simulate.containers.dropping import drop_all, end_containers
 from ownership.simulate.machine import memory
 from ownership.simulate.machine.lifetime import set_mark
 from ownership.simulate.machine.run import Run
-from ownership.simulate.machine.state import COUNTED, RAISED, RETURNED, Mark, State
+from ownership.simulate.machine.state import COUNTED, FREED, RAISED, RETURNED, Mark, State
 from ownership.simulate.machine.terms import Birth, Sort, Term, Zero
 
 
@@ -38,6 +38,8 @@ def apply_results(run: Run, state: State, site: Site, words: Translation, outcom
             memory.store(run, state, cell, value, isinstance(value, Term) and cell.sort is Sort.INITIAL)
     for value, mark in marks:
         if mark:
+            if mark.state == FREED and not mark.moved:
+                end_containers(run, state, value)
             set_mark(run, state, value, mark)
     if escaped:
         memory.expose(state, escaped)

@@ -4,6 +4,7 @@ from ownership.ir.types import Field, Type, TypeKind
 from ownership.simulate.calls.reading import Reading, reading_of
 from ownership.simulate.calls.site import Site, turn
 from ownership.simulate.calls.unknown import is_read_only, pass_on
+from ownership.simulate.containers.dropping import end_containers
 from ownership.simulate.containers.routines import Routine
 from ownership.simulate.machine import arithmetic, memory
 from ownership.simulate.machine.conditions import Test, assume, compare, decide, range_of
@@ -160,6 +161,8 @@ class _Call:
             if isinstance(address, Term) and range_of(state, address) != ZERO:
                 memory.store(run, state, address, value)
         for _, value, name in released:
+            if not self._reading.allocates:
+                end_containers(run, state, value)
             verb = "closed" if name == CLOSED else "deleted" if site.title.startswith("operator ") else "freed"
             set_mark(
                 run, state, value, mark_here(run, name, f"it is {verb} here")._replace(moved=self._reading.allocates)
@@ -192,7 +195,7 @@ class _Call:
             return self._value(source)
         said = {each.names[0] for each in outcome.states if each.path == effect.target}
         target = site.step.returns.target if effect.target == RESULT else None
-        is_new = (source.share is True and not self._reading.is_shared(source)) or Quality.UNDEFINED in said
+        is_new = (source.share is True and not self._may_be_known(source)) or Quality.UNDEFINED in said
         sort = Sort.LOCAL if Quality.STACK in said else Sort.NEW if is_new or Quality.ZEROED in said else Sort.UNKNOWN
         words = "it is allocated here" if sort is not Sort.UNKNOWN else f"it comes from '{site.title}'"
         birth = born(site.step.at, words, site.title)._replace(
@@ -213,6 +216,14 @@ class _Call:
                 run, self._state, made, mark_here(run, family.states[0], f"it starts as '{family.states[0]}' here")
             )
         return made
+
+    def _may_be_known(self, new: spec.New) -> bool:
+        """Whether an owned result may be an object that the caller has already: a counted one, or a list that it gave."""
+        family = self._run.world.program.specs.families.get(new.family or "")
+        if family is None or not self._reading.has_containers:
+            return family is None or family.counted
+        given = (self._value(path) for paths in self._reading.handed_over for path in paths if path == Path(0))
+        return any(range_of(self._state, each) != ZERO for each in given)
 
     def _write_arguments(self, outcome: spec.Outcome, keeps_containers: bool) -> None:
         run, state, site = self._run, self._state, self._site

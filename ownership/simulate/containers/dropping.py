@@ -3,15 +3,16 @@
 from collections.abc import Callable
 
 from ownership.ir.operations import Access, Operation, Remark
-from ownership.ir.types import Field
+from ownership.ir.types import ITEMS, Field
 from ownership.simulate.containers import rows
 from ownership.simulate.machine import memory
 from ownership.simulate.machine.lifetime import set_mark
 from ownership.simulate.machine.ranges import NONZERO
 from ownership.simulate.machine.run import Run
 from ownership.simulate.machine.state import FREED, RELEASED, Cleared, Mark, State
-from ownership.simulate.machine.terms import NO_BIRTH, Birth, Sort, Term, Value
+from ownership.simulate.machine.terms import NO_BIRTH, Birth, Sort, Term, Value, born
 
+_RESERVED, _DESTRUCTOR = "$reserved", "$destructor"
 _MOST_CLEARED = 4
 _MOST_DESTROYED = 4
 
@@ -29,7 +30,7 @@ def drop_all(run: Run, state: State, holder: Term, how: Remark | int, birth: Bir
                 destroy(run, state, holder, how, element.get((), 0), birth)
             memory.forget(run, state, row)
     elif how.access is Access.MOVES:
-        if state.cells.get(_reserved(holder)) == 1:
+        if state.cells.get(_beside(holder, _RESERVED)) == 1:
             return
         _relocate(run, state, holder, birth)
     else:
@@ -39,12 +40,31 @@ def drop_all(run: Run, state: State, holder: Term, how: Remark | int, birth: Bir
         state.cleared += (Cleared(holder, how, birth),)
 
 
-def reserve(state: State, row: Term) -> None:
-    state.cells[_reserved(row)] = 1
+def remark(run: Run, state: State, row: Term, step: Remark) -> None:
+    match step.access:
+        case Access.RESERVES:
+            state.cells[_beside(row, _RESERVED)] = 1
+        case Access.HOLDS:
+            state.cells[_beside(row, _DESTRUCTOR)] = run.terms.symbol(Sort.LITERAL, step)
+        case Access.MOVES:
+            drop_all(run, state, row, step, born(step.at, f"'{step.name}' may move it here"))
+        case Access.DROPS:
+            drop_all(run, state, row, step, born(step.at, "its container destroys it here"))
 
 
-def _reserved(row: Term) -> Term:
-    return row.parent.at(Field(row.step.record if isinstance(row.step, Field) else "", "$reserved"))
+def end_containers(run: Run, state: State, whole: Value) -> None:
+    """An object ends, and with it the containers that it is or has as members."""
+    ending = [each for each in state.cells.items() if isinstance(whole, Term) and each[0].base is whole.base]
+    for cell, how in ending:
+        if isinstance(step := cell.step, Field) and step.name == _DESTRUCTOR and isinstance(how, Term):
+            del state.cells[cell]
+            if isinstance(how.name, Remark):
+                birth = born(run.step.at, "its container ends here, and destroys it")
+                drop_all(run, state, cell.parent.at(Field(step.record, ITEMS)), how.name, birth)
+
+
+def _beside(row: Term, name: str) -> Term:
+    return row.parent.at(Field(row.step.record if isinstance(row.step, Field) else "", name))
 
 
 def _relocate(run: Run, state: State, row: Term, birth: Birth) -> None:

@@ -55,11 +55,16 @@ def choose(run: Run, state: State, block: int, tests: list[Test]) -> Iterator[tu
             taken.take(edge)
             taken.trail += (Turn(edge, run.step.at, run.function, subject, block, holds, free=is_free(subject)),)
             taken.exhausted |= subject.sort is Sort.NEW and (now == ZERO or now.high < 0)
-            if len(test[1].holes) == 1 and _is_last_of_several(state.trail, subject, edge):
+            if len(test[1].holes) == 1 and _is_last_of_several(taken.trail[:-1], subject):
                 run.weak |= edge
             yield holds, taken
 
 
-def _is_last_of_several(trail: tuple[Turn, ...], subject: Term, edge: int) -> bool:
+def _is_last_of_several(trail: tuple[Turn, ...], subject: Term) -> bool:
     """Whether a value has now been found to be none of several constants, as at the end of a `switch`."""
-    return any(turn.subject is subject and turn.edge != edge for turn in trail)
+    tests = (
+        each.function.blocks[each.block].terminator
+        for each in trail
+        if each.subject is subject and each.block is not None
+    )
+    return any(isinstance(each, Branch) and each.comparison in ("==", "!=") for each in tests)

@@ -12,7 +12,6 @@ from ownership.simulate.machine.terms import ANYTHING, Index, Sort, Term, Value
 from ownership.simulate.model import RESULT_POSITION, Breach, Culprit, Model, Use
 from ownership.simulate.paths.merging import join, tidy
 
-_MOST_OUTCOMES = 5
 _MOST_CELLS = 16
 _MOST_FACTS = 8
 _MOST_DEMANDS = 24
@@ -85,7 +84,7 @@ def _fault(run: Run, state: State, culprit: Culprit, use: Use) -> None:
 def model_of(run: Run, exits: list[State]) -> Model:
     for state in exits:
         _summarise(run, state)
-    outcomes = join(run, exits, min(_MOST_OUTCOMES, run.world.options.max_paths))
+    outcomes = join(run, exits, run.world.options.max_outcomes)
     nearest = sorted(run.demands, key=lambda each: each[0].depth)[:_MOST_DEMANDS]
     for state in outcomes:
         _summarise(run, state)

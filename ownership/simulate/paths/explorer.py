@@ -19,7 +19,6 @@ from ownership.simulate.steps import take_step
 
 _WORK_A_PATH = 30  # steps. Each time that a function has used up so many, it keeps half as many paths.
 _FEWEST_PATHS = 2
-_FEW_PATHS = 4
 _MOST_WORK = 2_000_000
 _MOST_FORCED_TURNS = 12
 _MOST_TURNS = 3
@@ -88,7 +87,7 @@ class Explorer:
             reached = self._reached()
             self._visit_all(loop.blocks, head)
             going = self._waiting.get(head, [])
-            forced = departures == self._departures and len(going) <= max(count, _FEW_PATHS)
+            forced = departures == self._departures and len(going) <= max(count, run.world.options.few)
             matters = bool(_marked(going) - marked) or any(carries_hazard(each, loop) for each in going)
             matters |= self._reached() > reached
             if not going or run.work > self._budget or not (forced or (matters and turns + loop.depth <= _MOST_TURNS)):

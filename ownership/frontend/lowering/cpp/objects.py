@@ -218,8 +218,6 @@ def destroy(cx: Context, at: Location, target: terms.Term) -> None:
         implicit.destroy(cx, at, target)
     else:
         models.method(cx, at, target, DESTRUCTOR, [])
-        if part := terms.class_of(cx, target).items:
-            items.destroy_all(cx, at, items.Elements(target, part, DESTRUCTOR))
         destroy_parts(cx, at, target)
     cx.cpp.cleaning = cleaning
 

@@ -59,7 +59,7 @@ def apply(
                 _resize(cx, at, source, to=0)
         case _:
             if operation == "clear":
-                destroy_all(cx, at, elements)
+                _remark_on_destructor(cx, at, elements, Access.DROPS)
             _change(cx, at, elements, Change(operation), *(terms.read(cx, at, each) for each in given))
     return terms.number(cx, 0)
 
@@ -69,7 +69,7 @@ def remove(cx: Context, at: Location, element: terms.Term, method: str) -> None:
     change(cx, at, Change.REMOVE, terms.address(cx, at, element), element.type, method)
 
 
-def destroy_all(cx: Context, at: Location, elements: Elements) -> None:
+def _remark_on_destructor(cx: Context, at: Location, elements: Elements, access: Access) -> None:
     """Inference knows that an element's destructor looks after it. The simulation must see what that frees."""
     if not is_inert(cx, elements.type) and objects.needs_destroying(cx, elements.type) and cx.cpp.depth < _DEEPEST:
         each = cx.builder.temporary()
@@ -77,7 +77,7 @@ def destroy_all(cx: Context, at: Location, elements: Elements) -> None:
         steps = cx.builder.capture(lambda: objects.destroy(cx, at, terms.at_address(each, elements.type)))
         cx.cpp.depth -= 1
         if steps:
-            cx.builder.emit(Remark(at, None, Access.DROPS, start(cx, at, elements), each, tuple(steps)))
+            cx.builder.emit(Remark(at, None, access, start(cx, at, elements), each, tuple(steps)))
 
 
 def begin(cx: Context, at: Location, elements: Elements, *, padded: bool) -> None:
@@ -97,6 +97,7 @@ def add(cx: Context, at: Location, elements: Elements, arguments: Sequence[terms
     made = change(cx, at, Change.RESERVE, start(cx, at, elements), elements.type, elements.method)
     objects.construct(cx, at, terms.at_address(made, elements.type), arguments)
     _change(cx, at, elements, Change.ADD, made, *keys, last=last)
+    _remark_on_destructor(cx, at, elements, Access.HOLDS)
 
 
 def _look_up(cx: Context, at: Location, elements: Elements, how: Change, key: terms.Term) -> terms.Term:
@@ -113,6 +114,7 @@ def _look_up(cx: Context, at: Location, elements: Elements, how: Change, key: te
     cx.cpp.lacking = (identity,) if how is Change.LACKS else ()
     if how is Change.ENSURE:
         _resize(cx, at, elements)
+        _remark_on_destructor(cx, at, elements, Access.HOLDS)
     return terms.number(cx, found) if how is Change.LACKS else _position(elements, found)
 
 

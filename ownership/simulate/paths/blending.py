@@ -1,0 +1,75 @@
+"""One path that stands for two. It keeps what they agree on, and the rest is unknown, which breaks no rule."""
+
+from collections.abc import Hashable
+
+from ownership.simulate.machine.arithmetic import are_in_one_array, index_of, offset
+from ownership.simulate.machine.conditions import range_of
+from ownership.simulate.machine.memory import expose
+from ownership.simulate.machine.ranges import ALL
+from ownership.simulate.machine.run import Run
+from ownership.simulate.machine.state import Blank, State
+from ownership.simulate.machine.terms import Index, Term, Value
+
+
+def blend(run: Run, one: State, other: State) -> State:
+    """Reuses the first."""
+    run.work += 2
+    facts = {
+        term: known if known == rival else known.join(rival)
+        for term, known in one.facts.items()
+        if (rival := other.facts.get(term))
+    }
+
+    def either(left: Value | None, right: Value | None, place: Hashable) -> Value:
+        if left is right or (left is not None and left == right):
+            assert left is not None
+            return left
+        if isinstance(left, Term) and isinstance(right, Term) and are_in_one_array(left, right):
+            step = left.step if isinstance(left.step, Index) else right.step
+            if isinstance(step, Index) and step.stride:
+                return offset(run.terms, left.array, either(index_of(left), index_of(right), place), step.stride)
+        for state, value in ((one, left), (other, right)):
+            if isinstance(value, Term) and value.private:
+                expose(state, [value])
+        if left is None or right is None:
+            return run.unknown((place, run.work))
+        unknown = run.unknown((left, right, run.work))
+        if (known := range_of(one, left)) is not ALL and (rival := range_of(other, right)) is not ALL:
+            facts[unknown] = known.join(rival)
+        return unknown
+
+    registers = {
+        name: either(one.registers.get(name), other.registers.get(name), name)
+        for name in one.registers | other.registers
+    }
+    cells = {cell: either(one.cells.get(cell), other.cells.get(cell), cell) for cell in one.cells | other.cells}
+    fills = one.fills | other.fills
+    one.fills = {
+        cell: fill if one.fills.get(cell) == other.fills.get(cell) else Blank.UNKNOWN for cell, fill in fills.items()
+    }
+    one.registers, one.cells = registers, cells
+    one.facts = {term: known for term, known in facts.items() if known != ALL}
+    one.seen = {cell: value for cell, value in one.seen.items() if other.seen.get(cell) is value}
+    one.marks = {
+        term: mark
+        for term, mark in one.marks.items()
+        if (twin := other.marks.get(term)) and (twin.state, twin.references) == (mark.state, mark.references)
+    }
+    one.used &= other.used
+    one.escaped |= other.escaped
+    one.shuffled |= other.shuffled
+    one.suspects &= other.suspects
+    one.cleared = tuple(each for each in one.cleared if each in other.cleared)
+    one.clobbered |= other.clobbered
+    one.near |= other.near
+    one.stray |= other.stray
+    if one.harmed == other.harmed:
+        one.edges |= other.edges
+    elif one.harmed:
+        one.harmed, one.edges = False, other.edges
+    one.last_edge |= other.last_edge
+    taken = {turn.edge for turn in other.trail}
+    one.trail = tuple(turn for turn in one.trail if turn.edge in taken)
+    one.exhausted &= other.exhausted
+    one.vague |= other.vague
+    return one
