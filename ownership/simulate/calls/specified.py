@@ -218,7 +218,7 @@ class _Call:
         return made
 
     def _may_be_known(self, new: spec.New) -> bool:
-        """Whether an owned result may be an object that the caller has already: a counted one, or a list that it gave."""
+        """Whether an owned result may be one that the caller has already: a counted one, or a list that it gave."""
         family = self._run.world.program.specs.families.get(new.family or "")
         if family is None or not self._reading.has_containers:
             return family is None or family.counted
