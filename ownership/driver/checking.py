@@ -28,10 +28,12 @@ def examine(settings: Settings, all_ranks: bool, progress: Progress) -> Findings
         raise Error(f"the limit on paths must be at least 1, not {settings.max_paths}")
     whole = linked(settings, progress)
     simulated, coverage = _simulated(whole, settings, progress) if settings.kinds & SIMULATED else ([], whole.coverage)
-    found = []
+    found: list[Warning] = []
     if settings.kinds & INFERRED:  # second, since it rewrites the program
         analysis = inferred(whole._replace(coverage=coverage), settings, progress)
-        found, coverage = judged(analysis.inference.suspects, analysis.world, thorough=all_ranks), analysis.coverage
+        found, unjudged = judged(analysis.inference.suspects, analysis.world, thorough=all_ranks)
+        skipped = skipped_in((), [*analysis.coverage.functions_skipped, *unjudged])
+        coverage = replace(analysis.coverage, functions_skipped=skipped)
     return findings_of(
         [*reconciled(found, simulated, settings.kinds), *complaints(whole.program)], whole, coverage, settings
     )

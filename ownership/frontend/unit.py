@@ -1,6 +1,7 @@
 """From one compile command to one unit of IR."""
 
 import gc
+import json
 import os
 import re
 import sys
@@ -16,12 +17,13 @@ from ownership.frontend.commands import CompileCommand
 from ownership.frontend.languages import language_of
 from ownership.frontend.libclang.api import LIBRARY_VARIABLE, LibraryError, cpp_headers
 from ownership.frontend.libclang.tree import Diagnostic, ParseError, Tree
+from ownership.frontend.limits import MOST_FILE_BYTES, MOST_NESTING
 from ownership.frontend.lowering.symbols import Symbols
 from ownership.frontend.lowering.units import lower_unit
 from ownership.ir.models import Library
 from ownership.ir.units import Unit
 
-_RECURSION_LIMIT = 6000  # a chain of `else if` costs three frames a link
+_RECURSION_LIMIT = 10 * MOST_NESTING  # a level takes several frames
 _OWN_FLAGS = (
     "-Wno-everything",  # also what Clang makes an error by default and GCC does not, such as implicit declarations
     "-fno-spell-checking",
@@ -38,6 +40,7 @@ _HINTS = {
     "file not found": "name the header's folder with -- -I DIR, or the build's compile_commands.json with -p BUILD; "
     "a generated header needs a build first, and a library's needs its development package",
     "encoding is not supported": "save it as UTF-8",
+    "bracket nesting level": "that is the limit; take the innermost part out into a function or a variable",
     "function definition is not allowed here": "Clang does not support nested functions; a '}' may also be missing",
 }
 
@@ -58,6 +61,8 @@ def lower(command: CompileCommand, library: Library | None = None) -> Unit | Fai
         return FailedFile(file, "the file does not exist", hint)
     if not os.access(file, os.R_OK):
         return FailedFile(file, "the file cannot be read", "check its permissions")
+    if os.path.getsize(file) > MOST_FILE_BYTES:
+        return FailedFile(file, f"the file is larger than {MOST_FILE_BYTES >> 20} MB", "split it, or leave it out")
     try:
         return _parse_and_lower(command, library or Library())
     except LibraryError as error:
@@ -132,11 +137,21 @@ def _attempts(flags: tuple[str, ...], cpp: bool) -> Iterator[list[str]]:
 
 
 def _failure(file: str, error: Diagnostic) -> FailedFile:
+    if _is_utf16(culprit := error.at.file if error.at else file):
+        return FailedFile(file, f"{culprit} is in UTF-16, which Clang cannot read", "save it as UTF-8")
     place = f"{error.at.file}:{error.at.line}:{error.at.column}: " if error.at else ""
     hint = next((hint for symptom, hint in _HINTS.items() if symptom in error.message), _USUAL_HINT)
     if file.endswith((".C", ".H")) and hint == _USUAL_HINT:
         hint = "an upper-case extension means C++; if it is C, add: -- -x c"
     return FailedFile(file, place + error.message, hint)
+
+
+def _is_utf16(file: str) -> bool:
+    """With no byte order mark, Clang skips the zero bytes and complains of the letters between them."""
+    if not os.path.isfile(file):
+        return False
+    with open(file, "rb") as stream:
+        return json.detect_encoding(stream.read(4)).startswith("utf-16")
 
 
 @contextmanager

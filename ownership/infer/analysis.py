@@ -22,11 +22,13 @@ from ownership.infer.diagnostics.doubts.premises import reconsidered
 from ownership.infer.diagnostics.evidence.signatures import Premises
 from ownership.infer.diagnostics.listing import constraint_lines
 from ownership.infer.diagnostics.violations import flagged_members, tagged_slots
-from ownership.infer.knowledge import Knowledge
+from ownership.infer.function import Solved
+from ownership.infer.knowledge import Decisions, Knowledge
 from ownership.infer.structure.inference import Structure
 from ownership.infer.sweep import Sweep
 from ownership.ir.types import plain_name
 from ownership.ir.units import Duty, Skipped
+from ownership.isolation.errors import WorkerError
 from ownership.program.beliefs import Beliefs
 from ownership.program.calls import CallGraph
 from ownership.program.link import Program
@@ -63,8 +65,7 @@ def infer(
         if knowledge.releases.keys() <= knowledge.candidates:
             break
         sweep.take_back()
-    ballots = list(map(fields.votes, results))
-    decisions = fields.decide(ballots, knowledge.rings | knowledge.shared, fields.rival_lists(knowledge))
+    decisions, undecided = _election(results, knowledge)
     decisions = knowledge.decided = stated.over(decisions, knowledge)
     knowledge.optional |= {slot for solved in results for slot in flagged_members(solved)}
     knowledge.tagged = {slot for solved in results for slot in tagged_slots(solved)} | stated.tagged(knowledge)
@@ -86,8 +87,21 @@ def infer(
                 inference.constraints[function.name] = constraint_lines(solved)
     inference.suspects = by_cause(list(reconsidered(traced, graph.called)), knowledge)
     inference.beliefs = beliefs_of(results)
-    inference.skipped = [skipped for skipped in sweep.skipped.values() if not program.functions[skipped.name].system]
+    skipped = (*sweep.skipped.values(), *undecided)
+    inference.skipped = [each for each in skipped if not program.functions[each.name].system]
     inference.specified = [name for name, body in program.functions.items() if not body.system and program.spec(name)]
     owning = (slot for slot in knowledge.structure.shapes.named.values() if slot.find().variable in decisions.owning)
     inference.owning = sorted({slot.label if slot.direct else f"each element of {slot.label}" for slot in owning})
     return inference
+
+
+def _election(results: list[Solved], knowledge: Knowledge) -> tuple[Decisions, list[Skipped]]:
+    """Should the solver fail, what goes into a field escapes, and the functions that had a say are listed."""
+    ballots = list(map(fields.votes, results))
+    try:
+        return fields.decide(ballots, knowledge.rings | knowledge.shared, fields.rival_lists(knowledge)), []
+    except WorkerError as error:
+        slots = frozenset(variable for ballot in ballots for equation, _ in ballot for variable, _ in equation.terms)
+        voters = (solved.frame.function for solved, ballot in zip(results, ballots, strict=True) if ballot)
+        reason = f"the solver {error} while deciding which fields own"
+        return Decisions(frozenset(), frozenset(), slots), [Skipped(each.name, each.at, reason) for each in voters]

@@ -5,6 +5,7 @@ from contextlib import contextmanager
 
 from ownership.ir.debugging import debugging
 from ownership.ir.units import Function, Skipped
+from ownership.isolation.errors import WorkerError
 
 
 class TooComplexError(Exception):
@@ -17,6 +18,10 @@ def skipping(function: Function, skipped: dict[str, Skipped]) -> Iterator[None]:
         yield
     except TooComplexError as error:
         skipped[function.name] = Skipped(function.name, function.at, str(error))
+    except WorkerError as error:
+        skipped[function.name] = Skipped(function.name, function.at, f"the solver {error}")
+    except MemoryError:
+        skipped[function.name] = Skipped(function.name, function.at, "analysing it ran out of memory")
     except Exception as error:
         if debugging():
             raise

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator
 from enum import Enum
 from typing import Any
 
+from ownership.isolation.calls import isolated
 from ownership.solver.formulas import CHOICE, FLAG, RELATIONS, VARIABLE, Condition, Term, terms_in
 
 MOST_EFFORT = 2_000_000
@@ -54,24 +55,31 @@ class Witness:
 
 
 def satisfy(condition: Condition) -> Witness | Failure:
+    """Raises `WorkerError` if Z3 crashes or hangs."""
     if isinstance(condition, bool):
         return Witness({}) if condition else Failure.IMPOSSIBLE
     if (guess := Witness({})).holds(condition):
         return guess
-    import z3  # slow to import, and often not needed
-
     terms = list(terms_in([condition]))
+    script = "\n".join([*(line for term in terms for line in _declared(term)), f"(assert {_name(condition)})"])
+    named = {_name(term): term for term in terms if term.operator in (VARIABLE, FLAG)}
+    answer = isolated(_ask_z3, (script, set(named), MOST_EFFORT))
+    return answer if isinstance(answer, Failure) else Witness({named[name]: value for name, value in answer.items()})
+
+
+def _ask_z3(question: tuple[str, set[str], int]) -> dict[str, int] | Failure:
+    import z3  # slow to import, and only a worker needs it
+
+    script, wanted, effort = question
     solver = z3.SimpleSolver(z3.Context())
-    solver.set("rlimit", MOST_EFFORT)
-    solver.from_string(
-        "\n".join([*(line for term in terms for line in _declared(term)), f"(assert {_name(condition)})"])
-    )
+    solver.set("rlimit", effort)
+    solver.from_string(script)
     answer = solver.check()
     if answer != z3.sat:
         return Failure.IMPOSSIBLE if answer == z3.unsat else Failure.UNDECIDED
-    model, named = solver.model(), {_name(term): term for term in terms if term.operator in (VARIABLE, FLAG)}
-    values = ((named[each.name()], model[each]) for each in model.decls() if each.name() in named)
-    return Witness({term: z3.is_true(value) if term.operator == FLAG else value.as_long() for term, value in values})
+    model = solver.model()
+    values = ((each.name(), model[each]) for each in model.decls() if each.name() in wanted)
+    return {name: z3.is_true(value) if z3.is_bool(value) else value.as_long() for name, value in values}
 
 
 def _declared(term: Term) -> Iterator[str]:

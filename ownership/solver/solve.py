@@ -15,6 +15,7 @@ from collections.abc import Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
+from ownership.isolation.calls import isolated
 from ownership.solver import enumeration
 from ownership.solver.costs import Costs, dominant, merged, price
 from ownership.solver.linear import HARD, Constraint
@@ -33,7 +34,7 @@ class Infeasible(Exception):
 
 
 def solve(constraints: Sequence[Constraint]) -> Solution:
-    """Weights must be positive."""
+    """Weights must be positive. Raises `WorkerError` if HiGHS crashes or hangs."""
     expressions = [constraint.expression for constraint in constraints]
     solution = Solution({}, [], [0] * len(constraints))
     for component, members in enumerate(components(expressions)):
@@ -89,12 +90,16 @@ def _cheapest(costs: Costs, units: Sequence[int], assumed: Substitution) -> dict
             settled.assume(certain)
             pending += _parts(part, settled)
         else:
-            from ownership.solver import ilp  # PuLP is slow to import, and seldom needed
-
-            values |= ilp.cheapest(part, units)
+            values |= isolated(_ask_highs, (part, units))
     for substitution in (settled, assumed):
         values |= {variable: image.value(values) for variable, image in substitution.bound.items()}
     return values
+
+
+def _ask_highs(question: tuple[Costs, Sequence[int]]) -> dict[int, int]:
+    from ownership.solver import ilp  # PuLP is slow to import, and only a worker needs it
+
+    return ilp.cheapest(*question)
 
 
 def _parts(costs: Costs, substitution: Substitution) -> list[Costs]:

@@ -6,6 +6,7 @@ from contextlib import suppress
 from ownership.findings.census import Class, Picture, Site, Step
 from ownership.ir.types import Location, plain_name
 from ownership.ir.units import Duty, Function
+from ownership.isolation.errors import WorkerError
 from ownership.program.spelling import spelled_step
 from ownership.solver.satisfy import Failure, Witness, satisfy
 from ownership.valueflow.graph import ENTRY, Node
@@ -30,7 +31,11 @@ class Census:
                 unfolding = Unfolding(self._world, self._slicer, function, Scope(trusting=True))
             for source in sources:
                 at, name = self._world.graph.step(source.node).at, plain_name(function.name)
-                found.append(Site(at, name, plain_name(source.callee), *self._classify(source, unfolding)))
+                try:
+                    class_, detail = self._classify(source, unfolding)
+                except WorkerError as error:
+                    class_, detail = Class.UNKNOWN, f"the solver {error}"
+                found.append(Site(at, name, plain_name(source.callee), class_, detail))
         return sorted(set(found), key=lambda each: (each.at, each.function, each.allocator, each.class_, each.detail))
 
     def pictures(self, wanted: Callable[[Location], bool]) -> list[Picture]:

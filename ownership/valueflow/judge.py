@@ -10,7 +10,8 @@ from enum import Enum
 from typing import NamedTuple
 
 from ownership.findings.claims import Claim, Made, Spent
-from ownership.ir.units import Duty, Function
+from ownership.ir.units import Duty, Function, Skipped
+from ownership.isolation.errors import WorkerError
 from ownership.solver.satisfy import Failure, Witness, satisfy
 from ownership.valueflow.cases import cases_of
 from ownership.valueflow.guards import questions
@@ -40,11 +41,20 @@ class Judge:
         self._slicer = Slicer(world)
         self._latest: dict[tuple[str, Scope], Unfolding | None] = {}
         self._function = ""
+        self.skipped: dict[str, Skipped] = {}
 
     def verdict(self, claim: Claim) -> Verdict:
         function = self._world.body(claim.function)
-        if function is None or not claim.routes:
+        if function is None or not claim.routes or function.name in self.skipped:
             return Verdict(Answer.UNDECIDED)
+        try:
+            return self._verdict(function, claim)
+        except WorkerError as error:
+            reason = f"the solver {error}, so its warnings are neither confirmed nor refuted"
+            self.skipped[function.name] = Skipped(function.name, function.at, reason)
+            return Verdict(Answer.UNDECIDED)
+
+    def _verdict(self, function: Function, claim: Claim) -> Verdict:
         if self._function != claim.function:  # claims come function by function
             self._function = claim.function
             self._latest.clear()

@@ -10,6 +10,7 @@ from ownership.findings.grouping import grouped
 from ownership.findings.selection import is_shown
 from ownership.findings.warning import Note, Rank, Warning
 from ownership.ir.debugging import debugging
+from ownership.ir.units import Skipped
 from ownership.valueflow.judge import Answer, Judge, Verdict
 from ownership.valueflow.world import World
 
@@ -19,11 +20,12 @@ MOST_CLAIMS = 12
 _Judged = tuple[Claim, Verdict]
 
 
-def judged(suspects: Iterable[Suspect], world: World, thorough: bool) -> list[Warning]:
+def judged(suspects: Iterable[Suspect], world: World, thorough: bool) -> tuple[list[Warning], list[Skipped]]:
     """An escape is hidden whether or not it is refuted, so only a `thorough` run tries that."""
     judge = Judge(world)
     ranked = [_ranked(each.warning, list(_verdicts(each, judge, thorough))) for each in suspects]
-    return _distinct(grouped((warning, cause if is_shown(warning) else None) for warning, cause in ranked))
+    warnings = grouped((warning, cause if is_shown(warning) else None) for warning, cause in ranked)
+    return _distinct(warnings), list(judge.skipped.values())
 
 
 def _verdicts(suspect: Suspect, judge: Judge, thorough: bool) -> Iterator[_Judged]:

@@ -176,9 +176,18 @@ def test_long_chains():
     assert not lower_source(f"void f(int n) {{ {chain} switch (n) {{ {cases} test(0); }} }}").skipped
 
 
-def test_a_function_that_cannot_be_lowered_is_skipped():
-    unit = lower_source(f"int deep(int n) {{ return n{' + n' * 4000}; }}\nvoid fine(void) {{}}")
-    assert [(skipped.name, skipped.reason) for skipped in unit.skipped] == [("deep", "it is nested too deeply")]
+@pytest.mark.parametrize(
+    ("limit", "reason"),
+    [
+        ("libclang.tree.MOST_NESTING", "it is nested more than 50 deep"),
+        ("libclang.tree.MOST_NODES", "it has more than 50 statements and expressions"),
+        ("lowering.units.MOST_BLOCKS", "it has more than 50 basic blocks"),
+    ],
+)
+def test_a_function_past_a_limit_is_skipped(monkeypatch, limit, reason):
+    monkeypatch.setattr(f"ownership.frontend.{limit}", 50)
+    unit = lower_source(f"void deep(int n) {{ {'if (test(n)) test(0); else ' * 60}; }}\nvoid fine(void) {{}}")
+    assert [(skipped.name, skipped.reason) for skipped in unit.skipped] == [("deep", reason)]
     assert [function.name for function in unit.functions] == ["fine"]
 
 

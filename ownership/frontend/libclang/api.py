@@ -65,7 +65,7 @@ class UnsavedFile(Structure):
 ChildVisitor = CFUNCTYPE(c_int, Cursor, Cursor, c_void_p)
 FieldVisitor = CFUNCTYPE(c_int, Cursor, c_void_p)
 InclusionVisitor = CFUNCTYPE(None, c_void_p, c_void_p, c_uint, c_void_p)
-NEXT_SIBLING, DESCEND = 1, 2
+STOP, NEXT_SIBLING, DESCEND = 0, 1, 2
 
 _NUMBER_OUT = POINTER(c_uint)
 

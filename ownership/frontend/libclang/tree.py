@@ -1,5 +1,6 @@
 """One parsed file."""
 
+import math
 import os
 import re
 from collections.abc import Callable, Iterator, Sequence
@@ -12,6 +13,7 @@ from typing import NamedTuple
 from ownership.frontend.libclang.api import (
     DESCEND,
     NEXT_SIBLING,
+    STOP,
     ChildVisitor,
     Cursor,
     RawLocation,
@@ -27,6 +29,7 @@ from ownership.frontend.libclang.iterators import Iterators
 from ownership.frontend.libclang.kinds import CODE, DECLARATIONS, FUNCTIONS, KINDS, RECORDS, Kind
 from ownership.frontend.libclang.nodes import Node
 from ownership.frontend.libclang.types import Shape, SourceType
+from ownership.frontend.limits import MOST_NESTING, MOST_NODES, TooLargeError
 from ownership.ir.types import Location
 
 _ERROR = 3
@@ -158,8 +161,10 @@ class Tree:
         ancestors = [(root.cursor.statement if root.is_expression else root.cursor.declaration, root)]
         lambdas: list[Node] = []  # some of their children name a parent that is never shown
         unexposed: list[tuple[Node, Node]] = []
+        room = MOST_NODES if root.is_function else math.inf  # a table costs little, however long
 
         def visit(cursor: Cursor, parent: Cursor, _: None) -> int:
+            nonlocal room
             kind = cursor.kind
             if kind not in CODE and kind not in _VARIABLES and kind not in _LEAVES:
                 return NEXT_SIBLING
@@ -182,9 +187,16 @@ class Tree:
             if kind == Kind.UNEXPOSED:
                 unexposed.append((node, ancestors[-1][1]))
             ancestors.append((identity, node))
-            return DESCEND
+            room -= 1
+            return DESCEND if room >= 0 and len(ancestors) <= MOST_NESTING else STOP
 
-        clang.visitChildren(root.cursor, ChildVisitor(visit), None)
+        if clang.visitChildren(root.cursor, ChildVisitor(visit), None):
+            root.children = []
+            raise TooLargeError(
+                f"it has more than {MOST_NODES:,} statements and expressions"
+                if room < 0
+                else f"it is nested more than {MOST_NESTING:,} deep"
+            )
         for node in lambdas:
             self.expand(node)
         for node, parent in reversed(unexposed):

@@ -9,6 +9,7 @@ from ownership.frontend.languages import is_source
 from ownership.frontend.libclang.kinds import Kind
 from ownership.frontend.libclang.nodes import Node
 from ownership.frontend.libclang.printed import Unsupported
+from ownership.frontend.limits import MOST_BLOCKS, TooLargeError
 from ownership.frontend.lowering import initialisers, places
 from ownership.frontend.lowering.context import Context
 from ownership.frontend.lowering.cpp import implicit
@@ -92,7 +93,7 @@ class _UnitLowering:
             elif source.definition and not self._is_left_to_specs(source):
                 self._add(lower_function(self._symbols, symbol.name, source))
         except Exception as error:  # one function must never stop the run
-            if os.environ.get("OWNERSHIP_DEBUG") == "2":
+            if os.environ.get("OWNERSHIP_DEBUG") == "2" or isinstance(error, MemoryError):
                 raise
             self._skipped.append(Skipped(symbol.name, source.at if source else self._start, _explain(error)))
 
@@ -100,6 +101,8 @@ class _UnitLowering:
         return _is_library_wrapper(function) or (self._tree.is_cpp and models.covers(self._symbols, function))
 
     def _add(self, function: Function) -> None:
+        if len(function.blocks) > MOST_BLOCKS:
+            raise TooLargeError(f"it has more than {MOST_BLOCKS:,} basic blocks")
         self._functions.append(function)
         self._note_types(function.variables.values())
         self._note_uses(function.blocks)
@@ -165,4 +168,8 @@ def _is_library_wrapper(function: Node) -> bool:
 def _explain(error: Exception) -> str:
     if isinstance(error, RecursionError):
         return "it is nested too deeply"
-    return str(error) if isinstance(error, Unsupported) else f"internal error: {type(error).__name__}: {error}"
+    return (
+        str(error)
+        if isinstance(error, Unsupported | TooLargeError)
+        else f"internal error: {type(error).__name__}: {error}"
+    )
