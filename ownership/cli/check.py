@@ -133,7 +133,12 @@ def check(
     started = time.time()
     with progress_bar() as progress:
         findings = examine(settings, all_ranks, progress)
-    run, written = Outcome(Scope(findings, settings, all_ranks, narrowing)).settle(baselines)
+    outcome = Outcome(Scope(findings, settings, all_ranks, narrowing))
+    try:
+        run, written = outcome.settle(baselines)
+    except Error:  # a baseline that cannot be written is no reason to withhold the results
+        show(outcome.settle(baselines._replace(target=None))[0], Filters(), output_format, destination, exit_zero=True)
+        raise
     for file in edited_since(started, run.sources):
         note(f"{shown_path(file)} changed during the run, so its warnings may quote the wrong lines")
     kept = keep_runs > 0 and keep(run, runs, keep_runs)

@@ -9,10 +9,10 @@ from pathlib import Path
 from typing import Annotated, Any, get_type_hints
 
 import typer
-from typer.core import TyperCommand
 
 from ownership.cli import config
 from ownership.cli.check import check
+from ownership.cli.helping import HelpfulCommand
 from ownership.cli.options import BASE_FOLDERS, RUNS_FOLDER
 from ownership.cli.terminal import note
 from ownership.driver.errors import Error
@@ -44,7 +44,7 @@ def _settings(
     """The options that every command gets."""
 
 
-class Command(TyperCommand):
+class Command(HelpfulCommand):
     def __init__(self, *arguments: Any, **options: Any) -> None:
         super().__init__(*arguments, **options)
         self.params += _parameters(_settings)

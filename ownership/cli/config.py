@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import shlex
 import tomllib
 from collections.abc import Mapping
@@ -53,14 +54,17 @@ def read(file: Path, types: Mapping[str, Any]) -> Config:
 
 
 def _parsed(file: Path) -> dict[str, Any]:
+    """Bytes that are not UTF-8 do no harm in a comment, and in a path they name the file that has those bytes."""
     try:
         content = file.read_bytes()
-        return tomllib.loads(content.decode(json.detect_encoding(content)))  # which knows UTF-16 and byte order marks
+        encoding = json.detect_encoding(content)  # which knows UTF-16 and byte order marks
+        return tomllib.loads(re.sub(r"\r\n?", "\n", content.decode(encoding, "surrogateescape")))
     except OSError as error:
         raise Error(f"cannot read it: {cause(error)}") from None
-    except UnicodeDecodeError as error:
-        line = content.count(b"\n", 0, error.start) + 1
-        raise Error(f"line {line} is not in UTF-8; save the file in that encoding") from None
+    except UnicodeDecodeError:
+        raise Error(f"it is not valid {encoding.upper()}; save it as UTF-8") from None
+    except RecursionError:
+        raise Error("it is nested too deeply") from None
     except tomllib.TOMLDecodeError as error:
         raise Error(f"it is not valid TOML: {error}") from None
 

@@ -15,6 +15,7 @@ from ownership.cli import check, explain, report, triage
 from ownership.cli.census import census
 from ownership.cli.command import Command
 from ownership.cli.debug import debug
+from ownership.cli.helping import HelpfulCommand, HelpfulGroup
 from ownership.cli.output import Destination
 from ownership.cli.signatures import signatures
 from ownership.cli.spec.check import check as check_specs
@@ -37,6 +38,7 @@ To start:
 """
 
 app = typer.Typer(
+    cls=HelpfulGroup,
     add_completion=False,
     context_settings={"help_option_names": ["-h", "--help"]},
     epilog=_EXAMPLES,
@@ -50,10 +52,12 @@ app.command(cls=Command, epilog=explain.EXAMPLES)(explain.explain)
 app.command(cls=Command, epilog=triage.EXAMPLES)(triage.triage)
 for command in (census, signatures, debug):
     app.command(cls=Command)(command)
-_spec = typer.Typer(help="Draft, check, show and import specs.", no_args_is_help=True, rich_markup_mode=None)
+_spec = typer.Typer(
+    cls=HelpfulGroup, help="Draft, check, show and import specs.", no_args_is_help=True, rich_markup_mode=None
+)
 for subcommand in (suggest, check_specs, show):
     _spec.command(cls=Command)(subcommand)
-_spec.command("import")(import_)
+_spec.command("import", cls=HelpfulCommand)(import_)
 app.add_typer(_spec, name="spec")
 
 
@@ -79,6 +83,8 @@ def main() -> None:
         app(arguments, prog_name="ownership", obj=flags)
     except Error as error:
         _fail(shown_path(error.place) or "ownership", error.message)
+    except MemoryError:
+        _fail("ownership", "ran out of memory")
     except Exception as error:
         if debugging():
             tell(traceback.format_exc())

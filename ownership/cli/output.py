@@ -3,7 +3,7 @@
 import os
 import sys
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from ownership.cli.status import Status
@@ -27,14 +27,20 @@ class Destination:
                 try_replacing(self._file)
 
     def write(self, text: str) -> None:
-        with self._reporting_failure():
+        """What a file does not take after all, as when the disk is full, is printed before the error is raised."""
+        try:
+            with self._reporting_failure():
+                if self._file is None:
+                    _print(text)
+                else:
+                    _save(text, self._file)
+        except Error as error:
             if self._file is None:
+                raise
+            with suppress(OSError):
                 _print(text)
-            elif _is_stream(self._file):
-                with self._file.open("ab") as stream:
-                    stream.write(text.encode(errors="backslashreplace"))
-            else:
-                replace_file(self._file, text.encode(errors="backslashreplace"))
+                error = Error(f"{error}; the results went to standard output instead")
+            raise error from None
 
     @contextmanager
     def _reporting_failure(self) -> Iterator[None]:
@@ -44,6 +50,15 @@ class Destination:
             sys.exit(Status.PIPE_CLOSED)
         except OSError as error:
             raise Error(f"cannot write {self._file or 'the output'}: {cause(error)}") from None
+
+
+def _save(text: str, file: Path) -> None:
+    content = text.encode(errors="backslashreplace")
+    if _is_stream(file):
+        with file.open("ab") as stream:
+            stream.write(content)
+    else:
+        replace_file(file, content)
 
 
 def _print(text: str) -> None:

@@ -7,10 +7,11 @@ from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from ownership.ir.types import Location
+from ownership.shift_jis import without_false_backslashes
 
 _LINE_END = re.compile(r"\r\n?|\n")
 _TOKEN = re.compile(
-    r"""(?P<comment> //(?:\\\r?\n|[^\r\n])* | /\*.*?(?:\*/|\Z) )
+    r"""(?P<comment> //(?:\\(?:\r\n?|\n)|[^\r\n])* | /\*.*?(?:\*/|\Z) )
       | (?P<splice> \\[ \t]*(?:\r\n?|\n) )
       | (?P<newline> [\r\n]+ )
       | (?:u8|[uUL])?R"(?P<fence>[^\s()\\]{0,16})\(.*?\)(?P=fence)"
@@ -47,7 +48,7 @@ class Outline:
     """Offsets count bytes, as columns do."""
 
     def __init__(self, content: bytes) -> None:
-        text = content.replace(BOM_UTF8, b"   ", 1).decode("latin-1")
+        text = without_false_backslashes(content).replace(BOM_UTF8, b"   ", 1).decode("latin-1")
         self._line_starts = [0, *(each.end() for each in _LINE_END.finditer(text))]
         self.comments: list[Comment] = []
         self.code_lines: list[int] = []  # those on which code starts

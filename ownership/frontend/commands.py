@@ -7,7 +7,7 @@ from pathlib import Path
 from msgspec import Struct
 from msgspec.structs import replace
 
-from ownership.frontend.database import DATABASE_NAME, CompileCommand, read_database
+from ownership.frontend.database import DATABASE_NAME, CompileCommand, command_for, read_database
 from ownership.frontend.errors import InputError
 from ownership.frontend.flags import clean, ignored, operands
 from ownership.frontend.languages import is_header, is_source, language_of
@@ -48,7 +48,8 @@ def _find(paths: Sequence[Path], build: Path | None, flags: tuple[str, ...]) -> 
         build = next(_databases_in(Path.cwd()), None)
     database = _named_database(build) if build else _nearby_database(resolved)
     if database is None:
-        return Inputs(_without_database(resolved or [Path.cwd()], flags))
+        named = [path.resolve() if path.is_dir() else path.parent.resolve() / path.name for path in paths]
+        return Inputs(_without_database(named or [Path.cwd()], flags))
     commands = database + _missing_from(database, resolved)
     report_under = (*map(str, resolved), *(file for path in resolved for file in _linked_files(path)))
     return Inputs([replace(each, flags=each.flags + flags) for each in commands], report_under)
@@ -111,27 +112,27 @@ def _missing_from(database: list[CompileCommand], paths: list[Path]) -> list[Com
             sources = _sources(path)
             if not sources and not _has_headers(path):  # an empty report would pass for a clean one
                 raise InputError(f"no C or C++ files in {path}")
-            missing |= {file: _like_nearest(database, file) for file in sources}
+            missing |= {os.path.realpath(name): _like_nearest(database, name) for name in sources}
     return list(missing.values())
 
 
 def _like_nearest(database: list[CompileCommand], file: str) -> CompileCommand:
     peers = [each for each in database if language_of(each.file, each.flags) == language_of(file)]
     if not peers:
-        return CompileCommand(file, str(Path(file).parent), ())
+        return command_for(file, str(Path(file).parent), ())
     nearest = max(peers, key=lambda each: len(os.path.commonpath([each.file, file])))
-    return CompileCommand(file, nearest.directory, nearest.flags)
+    return command_for(file, nearest.directory, nearest.flags)
 
 
 def _without_database(paths: list[Path], flags: tuple[str, ...]) -> list[CompileCommand]:
-    files = dict.fromkeys(file for path in paths for file in _sources(path))
+    files = {os.path.realpath(name): name for path in paths for name in _sources(path)}
     if not files:
         advice = "; to check headers by themselves, name each one" if any(map(_has_headers, paths)) else ""
         raise InputError(f"no C or C++ source files in {', '.join(map(str, paths))}{advice}")
     folders = dict.fromkeys(folder for path in paths for folder in _header_folders(path))
     guessed = [folder for folder in folders if str(folder) not in flags]
     flags += tuple(word for folder in guessed for word in _guess_search(folder, cautious="-I" in flags))
-    return [CompileCommand(file, str(Path(file).parent), flags) for file in files]
+    return [command_for(name, os.path.dirname(file), flags) for file, name in files.items()]
 
 
 def _header_folders(path: Path) -> list[Path]:
@@ -153,7 +154,7 @@ def _guess_search(folder: Path, *, cautious: bool) -> tuple[str, ...]:
 def _sources(path: Path) -> list[str]:
     if not path.is_dir():
         return [str(path)]
-    return [os.path.realpath(folder / name) for folder, names in _walk(path) for name in names if is_source(name)]
+    return [str(folder / name) for folder, names in _walk(path) for name in names if is_source(name)]
 
 
 def _has_headers(root: Path) -> bool:

@@ -21,6 +21,14 @@ class CompileCommand(Struct, frozen=True):
     unmarked: bool = False  # asks for the declarations that have no annotation too
 
 
+def command_for(name: str, directory: str, given: tuple[str, ...]) -> CompileCommand:
+    """Of a symbolic link, a compiler takes the language from the link's name, and looks for headers beside the link."""
+    file, folder = os.path.realpath(name), os.path.realpath(os.path.dirname(name))
+    if (language := language_of(name, given)) and language != language_of(file, given):
+        given += ("-x", language)
+    return CompileCommand(file, directory, given if folder == os.path.dirname(file) else ("-iquote", folder, *given))
+
+
 def read_database(path: Path) -> list[CompileCommand]:
     """The first command for each C or C++ source file."""
     try:
@@ -44,14 +52,14 @@ def _command(entry: object, folder: Path) -> CompileCommand | None:
     if not isinstance(entry, dict):
         raise InputError("expected an object with 'directory', 'file' and 'arguments' or 'command'")
     directory = os.path.realpath(folder / _string(entry, "directory"))
-    file = os.path.realpath(Path(directory, _string(entry, "file")))
+    file = os.path.join(directory, _string(entry, "file"))
     if file.endswith((".s", ".S", ".sx", ".asm")) or is_header(file):
         return None
     arguments = _arguments(entry)
     if not arguments:
         raise InputError("its command is empty")
-    cleaned = flags.from_command_line(arguments, directory)
-    return CompileCommand(file, directory, cleaned) if language_of(file, cleaned) else None
+    command = command_for(file, directory, flags.from_command_line(arguments, directory))
+    return command if language_of(command.file, command.flags) else None
 
 
 def _arguments(entry: dict[str, object]) -> list[str]:

@@ -4,6 +4,7 @@ Everything else is dropped: warnings, optimisation, outputs, dependency files, p
 """
 
 import codecs
+import json
 import os
 import re
 import shlex
@@ -45,10 +46,8 @@ def read_text(path: Path) -> str:
         data = path.read_bytes()
     except OSError as error:
         raise InputError(f"cannot read {path}: {error.strerror}") from None
-    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        data = data.decode("utf-16", errors="replace").encode()
-    elif b"\0" in data[:2]:
-        data = data.decode("utf-16-le" if data[0] else "utf-16-be", errors="replace").encode()
+    if not (encoding := json.detect_encoding(data)).startswith("utf-8"):
+        data = data.decode(encoding, errors="replace").encode()
     return os.fsdecode(data.removeprefix(codecs.BOM_UTF8))  # its paths must keep their bytes, whatever the locale
 
 

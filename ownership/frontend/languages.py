@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from itertools import pairwise
 
-_CPP_SOURCES = frozenset({".cc", ".cpp", ".cxx", ".c++", ".cp", ".C", ".CC", ".CPP", ".cppm", ".ixx", ".ii"})
+_CPP_SOURCES = frozenset({".cc", ".cpp", ".cxx", ".c++", ".cp", ".C", ".cppm", ".ixx", ".ii"})
 _CPP_HEADERS = frozenset({".hh", ".hpp", ".hxx", ".h++", ".H", ".tcc", ".ipp"})
 
 
@@ -27,5 +27,12 @@ def language_of(file: str, flags: Sequence[str] = ()) -> str | None:
     return "c++" if _suffix(file) in _CPP_SOURCES | _CPP_HEADERS else None
 
 
+def may_be_c(file: str, flags: Sequence[str]) -> bool:
+    """Whether only the case of its extension makes it C++. Files from DOS and its heirs are named so in C too."""
+    return _suffix(file) in (".C", ".H") and "-x" not in flags
+
+
 def _suffix(file: str) -> str:
-    return file[file.rfind(".") :]
+    """Case matters only in `.C` and `.H`, which compilers take for C++."""
+    suffix = file[file.rfind(".") :]
+    return suffix if len(suffix) == 2 else suffix.lower()

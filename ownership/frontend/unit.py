@@ -14,7 +14,7 @@ from msgspec.structs import replace
 from ownership.frontend.annotations.collection import annotations_of
 from ownership.frontend.catalogue import catalogue_of
 from ownership.frontend.commands import CompileCommand
-from ownership.frontend.languages import language_of
+from ownership.frontend.languages import language_of, may_be_c
 from ownership.frontend.libclang.api import LIBRARY_VARIABLE, LibraryError, cpp_headers
 from ownership.frontend.libclang.tree import Diagnostic, ParseError, Tree
 from ownership.frontend.limits import MOST_FILE_BYTES, MOST_NESTING
@@ -84,6 +84,10 @@ def _parse_and_lower(command: CompileCommand, library: Library) -> Unit | Failed
             if cpp and (library_flags := _own_standard_library(missing[1], command.flags)):
                 return _parse_and_lower(replace(command, flags=(*command.flags, *library_flags)), library)
             break
+    if may_be_c(command.file, command.flags):
+        as_c = _parse_and_lower(replace(command, flags=(*command.flags, "-x", "c")), library)
+        if isinstance(as_c, Unit):
+            return as_c
     return _failure(command.file, first_error or Diagnostic(None, "Clang rejected the compiler flags"))
 
 
@@ -142,7 +146,7 @@ def _failure(file: str, error: Diagnostic) -> FailedFile:
     place = f"{error.at.file}:{error.at.line}:{error.at.column}: " if error.at else ""
     hint = next((hint for symptom, hint in _HINTS.items() if symptom in error.message), _USUAL_HINT)
     if file.endswith((".C", ".H")) and hint == _USUAL_HINT:
-        hint = "an upper-case extension means C++; if it is C, add: -- -x c"
+        hint = "that is its error as C++, which an upper-case extension means; for its error as C, add: -- -x c"
     return FailedFile(file, place + error.message, hint)
 
 

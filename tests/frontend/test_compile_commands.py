@@ -204,7 +204,7 @@ def test_a_folder_reports_on_the_files_that_it_links_to():
 @pytest.mark.parametrize(
     ("name", "content", "hint"),
     [
-        ("OLD.C", b"int class;", "-- -x c"),
+        ("OLD.C", b"int class; oops", "-- -x c"),
         ("wide.c", "int n;".encode("utf-16"), "save it as UTF-8"),
         ("needy.c", b'#include "config.h"', "a generated header"),
     ],

@@ -74,7 +74,7 @@ def test_the_documented_example_has_a_key_for_every_option(run):
         (b'disable = "leek"', "did you mean 'leak'?"),
         (b'flags = "\'"', "cannot split 'flags'"),
         (b"\nall = yes", "line 2"),
-        (b"\n# caf\xe9", "line 2 is not in UTF-8"),
+        (b"\xff\xfea\x00b", "not valid UTF-16"),
     ],
 )
 def test_a_mistake_is_named(run, content, message):

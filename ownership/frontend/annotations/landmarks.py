@@ -12,8 +12,12 @@ OPENING = b"/*@"
 
 _COMMENT = rb"/\*.*?\*/"
 _LITERAL = rb""""(?:\\.|[^"\\\r\n])*"|'(?:\\.|[^'\\\r\n])*'"""
-_LINE_COMMENT = rb"//(?:\\\r?\n|[^\r\n])*"
-_DIRECTIVE = rb"(?<![^\r\n])(?:\xef\xbb\xbf)?[ \t]*#(?:%b|%b|%b|\\\r?\n|[^\r\n])*" % (_COMMENT, _LITERAL, _LINE_COMMENT)
+_LINE_COMMENT = rb"//(?:\\(?:\r\n?|\n)|[^\r\n])*"
+_DIRECTIVE = rb"(?<![^\r\n])(?:\xef\xbb\xbf)?[ \t]*#(?:%b|%b|%b|\\(?:\r\n?|\n)|[^\r\n])*" % (
+    _COMMENT,
+    _LITERAL,
+    _LINE_COMMENT,
+)
 _INSIDE_DIRECTIVE = re.compile(rb"%b|%b|%b|\w+" % (_COMMENT, _LITERAL, _LINE_COMMENT), re.S)
 _TOKEN = re.compile(rb"(?P<directive>%b)|%b|[;,(){}]" % (_DIRECTIVE, _INSIDE_DIRECTIVE.pattern), re.S)
 _DEFINITION = re.compile(rb"[^#]*#\s*define\s+(\w+)(?![\w(])")

@@ -4,7 +4,7 @@ import math
 import os
 import re
 from collections.abc import Callable, Iterator, Sequence
-from ctypes import POINTER, byref, c_char_p, c_size_t, c_uint, c_void_p, string_at
+from ctypes import POINTER, c_char_p, c_size_t, c_uint, c_void_p, string_at
 from functools import cache, cached_property
 from itertools import pairwise
 from pathlib import Path
@@ -16,6 +16,7 @@ from ownership.frontend.libclang.api import (
     STOP,
     ChildVisitor,
     Cursor,
+    InclusionVisitor,
     RawLocation,
     RawType,
     Token,
@@ -31,6 +32,7 @@ from ownership.frontend.libclang.nodes import Node
 from ownership.frontend.libclang.types import Shape, SourceType
 from ownership.frontend.limits import MOST_NESTING, MOST_NODES, TooLargeError
 from ownership.ir.types import Location
+from ownership.shift_jis import without_false_backslashes
 
 _ERROR = 3
 _VOID = 2
@@ -71,7 +73,12 @@ class Tree:
         self._declarations: dict[int, Node] = {}
         self._types: dict[int, SourceType] = {}
         self._paths: dict[int | None, str] = {None: self.file}
-        self.handle = _parse(file, directory, flags, prelude.encode())
+        texts = {os.fsencode(_PRELUDE): prelude.encode()} if prelude else {}
+        self.handle = _parse(file, directory, flags, texts)
+        while misread := dict(_misread(self.handle)).items() - texts.items():  # a hidden line may include more
+            self.close()
+            texts.update(misread)
+            self.handle = _parse(file, directory, flags, texts)
 
     def close(self) -> None:
         clang.disposeTranslationUnit(self.handle)
@@ -237,7 +244,7 @@ class Tree:
         if spelled.position == location.position:
             return written
         after_use = re.sub(r"^\w+", "", self._excerpt(location))
-        return re.split(r"(?<!\\)\r?\n", written)[0] + after_use
+        return re.split(r"(?<![\\\r])\n|(?<!\\)\r", written)[0] + after_use
 
     def _excerpt(self, location: RawLocation) -> str:
         file, offset, size = c_void_p(), c_uint(), c_size_t()
@@ -247,20 +254,33 @@ class Tree:
         return string_at(contents + offset.value, length).decode("latin-1") if contents and length > 0 else ""
 
 
-def _parse(file: str, directory: str, flags: Sequence[str], prelude: bytes) -> int:
+def _parse(file: str, directory: str, flags: Sequence[str], texts: dict[bytes, bytes]) -> int:
+    """`texts` stand in for the files of those names."""
     # Given to the driver, the first would move the whole process to that directory.
     flags = [*flags, "-Xclang", f"-working-directory={directory}"]
-    if prelude:
+    if os.fsencode(_PRELUDE) in texts:
         flags += ["-include", _PRELUDE]
     if headers := builtin_headers():
         flags += ["-resource-dir", str(headers)]
     arguments = (c_char_p * len(flags))(*map(os.fsencode, flags))
-    unsaved = byref(UnsavedFile(_PRELUDE.encode(), prelude, len(prelude)))
+    unsaved = (UnsavedFile * len(texts))(*((name, content, len(content)) for name, content in texts.items()))
     os.environ.update(_UNSHIELDED)
-    unit = clang.parseTranslationUnit(_index(), os.fsencode(file), arguments, len(flags), unsaved, bool(prelude), 0)
+    unit = clang.parseTranslationUnit(_index(), os.fsencode(file), arguments, len(flags), unsaved, len(texts), 0)
     if not unit:
         raise ParseError
     return int(unit)
+
+
+def _misread(handle: int) -> Iterator[tuple[bytes, bytes]]:
+    """The name of each file in which Clang saw a backslash that is none, with a text that it will read rightly."""
+    files: set[int] = set()
+    clang.getInclusions(handle, InclusionVisitor(lambda file, *_: files.add(file)), None)
+    for file in files:
+        size = c_size_t()
+        if contents := clang.getFileContents(handle, file, size):
+            source = string_at(contents, size.value)
+            if (mended := without_false_backslashes(source)) != source:
+                yield os.fsencode(file_name(clang.getFileName(file))), mended
 
 
 @cache

@@ -10,6 +10,8 @@ MIRRORED: dict[Comparison, Comparison] = {"==": "==", "!=": "!=", "<": ">", ">":
 
 WIDEST_EXACT = 16
 """A hull of nearby numbers, such as status codes, remembers which of them cannot occur."""
+MOST_HOLES = 256
+"""Further ones are forgotten, or the cost of a long `switch` would be quadratic."""
 
 
 class Range(NamedTuple):
@@ -24,6 +26,8 @@ class Range(NamedTuple):
         """The part that passes a test, if any does."""
         low, high, holes = self
         if comparison == "!=":
+            if len(holes) >= MOST_HOLES and low < number < high:
+                return self
             holes |= {number}
         if comparison in ("==", ">=", ">"):
             low = max(low, number + (comparison == ">"))

@@ -21,7 +21,7 @@ from ownership.valueflow.slices import Slicer
 from ownership.valueflow.world import World
 
 BUDGET = 30_000
-"""The most operations, terms and cells in one unfolding."""
+"""The most operations, terms and cells in one unfolding; for a huge function, in each thousand of its blocks."""
 EXACT_TURNS = (2, 1)
 """For an outermost loop, and for one inside it. Those further in have none."""
 
@@ -54,6 +54,7 @@ class Unfolding:
         self.stack: dict[Number, list[Held]] = {}  # the variables in memory, with all that was ever put in each
         self.exposed: set[Number] = set()  # the objects that a callee may reach without being given them
         self.work = 0
+        self._budget = BUDGET * max(1, len(root.blocks) // 1000)
         self.missed_focus = False  # whether some call to it could not be unfolded
         self.root = Activation(root, [self.anything() for _ in root.parameters])
         self._current = self.root
@@ -106,7 +107,7 @@ class Unfolding:
 
     def spend(self, work: int) -> None:
         self.work += work
-        if self.work + len(self.formulas) + len(self.space) > BUDGET:
+        if self.work + len(self.formulas) + len(self.space) > self._budget:
             raise LimitError
 
 
