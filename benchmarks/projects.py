@@ -41,7 +41,7 @@ def row(build: Path) -> tuple[object, ...]:
     floor, _ = timed("-c", LOWER_ONLY, str(build))
     with tempfile.TemporaryDirectory() as folder:
         output = Path(folder, "report.json")
-        options = ("--all", "--exit-zero", "--format", "json", "-o", str(output))
+        options = ("--no-cache", "--all", "--exit-zero", "--format", "json", "-o", str(output))
         seconds, memory = timed("-m", "ownership", "check", "-p", str(build), *options)
         report = json.loads(output.read_text())
     coverage, ranks = report["coverage"], Counter(warning["rank"] for warning in report["warnings"])

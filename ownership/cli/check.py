@@ -9,6 +9,7 @@ import typer
 
 from ownership.cli.options import (
     BASE_FOLDERS,
+    RUNS_FOLDER,
     AllRanks,
     Build,
     ExitZero,
@@ -22,7 +23,7 @@ from ownership.cli.options import (
     option,
 )
 from ownership.cli.output import Destination
-from ownership.cli.terminal import note, progress_bar, tell
+from ownership.cli.terminal import note, tell
 from ownership.driver.errors import Error
 from ownership.driver.settings import MAX_PATHS, Drafting, Settings
 from ownership.report.display import shown_path
@@ -67,7 +68,7 @@ def check(
     drafts: Annotated[
         bool, _analysis("--drafts/--no-drafts", "Draft specs for the program's own containers, as by default.")
     ] = True,
-    cache: Annotated[bool, _analysis("--cache/--no-cache", "Has no effect: there is no cache yet.")] = True,
+    cache: Annotated[bool, _analysis("--cache/--no-cache", "Reuse the work of earlier runs, as by default.")] = True,
     all_ranks: AllRanks = False,
     include: Annotated[
         list[str] | None,
@@ -97,8 +98,8 @@ def check(
 
     Exit status: 0 clean, 1 warnings shown, 2 could not run, 3 no warnings but some code was not analysed.
     """
+    from ownership.cli.examining import examine
     from ownership.cli.showing import keep, show
-    from ownership.driver.checking import examine
     from ownership.driver.kinds import chosen_kinds
     from ownership.report import summary
     from ownership.review.changes import Changes
@@ -131,8 +132,7 @@ def check(
     )
     baselines = Baselines.opened(baseline, write_baseline)
     started = time.time()
-    with progress_bar() as progress:
-        findings = examine(settings, all_ranks, progress)
+    findings = examine(settings, all_ranks, (runs or Path(RUNS_FOLDER)) if cache else None)
     outcome = Outcome(Scope(findings, settings, all_ranks, narrowing))
     try:
         run, written = outcome.settle(baselines)

@@ -54,7 +54,11 @@ FunctionName = Annotated[str | None, option(Section.SELECTION, "--function", "Sh
 Runs = Annotated[
     Path | None,
     option(
-        Section.REVIEW, "--runs", f"Where runs are kept. By default, {RUNS_FOLDER}.", "FOLDER", envvar="OWNERSHIP_RUNS"
+        Section.REVIEW,
+        "--runs",
+        f"Where runs and the cache are kept. By default, {RUNS_FOLDER}.",
+        "FOLDER",
+        envvar="OWNERSHIP_RUNS",
     ),
 ]
 RunNumber = Annotated[int | None, option(Section.REVIEW, "--run", "Use run N instead of the last.", "N")]

@@ -5,7 +5,6 @@ from functools import partial
 from msgspec.structs import replace
 
 from ownership.driver.complaints import complaints
-from ownership.driver.errors import Error
 from ownership.driver.findings import Findings, findings_of
 from ownership.driver.pipeline import Linked, inferred, linked, skipped_in
 from ownership.driver.settings import Progress, Settings, quiet
@@ -24,9 +23,10 @@ def run_check(settings: Settings, all_ranks: bool = False, progress: Progress = 
 
 
 def examine(settings: Settings, all_ranks: bool, progress: Progress) -> Findings:
-    if settings.max_paths < 1:
-        raise Error(f"the limit on paths must be at least 1, not {settings.max_paths}")
-    whole = linked(settings, progress)
+    return examine_linked(linked(settings, progress), settings, all_ranks, progress)
+
+
+def examine_linked(whole: Linked, settings: Settings, all_ranks: bool, progress: Progress) -> Findings:
     simulated, coverage = _simulated(whole, settings, progress) if settings.kinds & SIMULATED else ([], whole.coverage)
     found: list[Warning] = []
     if settings.kinds & INFERRED:  # second, since it rewrites the program

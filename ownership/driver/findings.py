@@ -1,12 +1,13 @@
 """What the analyses found, made ready to report: named, and less what comments silence."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cache
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from msgspec.structs import replace
 
-from ownership.driver.pipeline import Linked
 from ownership.driver.settings import Settings
 from ownership.findings.code import Code, Definition
 from ownership.findings.grouping import each_member, members
@@ -17,7 +18,10 @@ from ownership.findings.selection import touches
 from ownership.findings.warning import Warning
 from ownership.ir.types import plain_name
 from ownership.ir.units import Function
-from ownership.program.link import Program
+
+if TYPE_CHECKING:  # a cached run does not import the analyses
+    from ownership.driver.pipeline import Linked
+    from ownership.program.link import Program
 
 
 class Findings(NamedTuple):

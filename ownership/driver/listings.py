@@ -3,7 +3,8 @@
 from collections.abc import Iterable, Sequence
 
 from ownership.driver.errors import Error
-from ownership.driver.pipeline import Analysis, read_inputs, read_specs, skipped_in
+from ownership.driver.inputs import read_inputs, read_specs
+from ownership.driver.pipeline import Analysis, skipped_in
 from ownership.driver.pool import lower_all
 from ownership.driver.settings import Settings, quiet
 from ownership.findings.result import Coverage, FailedFile

@@ -8,19 +8,18 @@ from msgspec.structs import replace
 
 from ownership.containers.applying.program import apply
 from ownership.containers.drafts import Drafted, Drafts
-from ownership.driver.errors import Error
+from ownership.driver.inputs import read_inputs, read_specs
 from ownership.driver.pool import lower_all
 from ownership.driver.settings import Drafting, Progress, Settings, quiet
+from ownership.driver.worker import Lowered
 from ownership.findings.result import Coverage, FailedFile
-from ownership.frontend.commands import InputError, Inputs, find_inputs
+from ownership.frontend.commands import Inputs
 from ownership.infer.analysis import Inference, infer
 from ownership.ir.types import plain_name
 from ownership.ir.units import Skipped, Unit
 from ownership.program.assembly import assemble, prepare
 from ownership.program.calls import CallGraph
 from ownership.program.link import Program
-from ownership.spec.errors import SpecError
-from ownership.spec.loader import load
 from ownership.spec.vocabulary import Specs
 from ownership.valueflow.world import World
 
@@ -48,11 +47,12 @@ def analyse(
 
 
 def linked(settings: Settings, progress: Progress, specs: Specs | None = None) -> Linked:
-    if settings.jobs is not None and settings.jobs < 1:
-        raise Error(f"jobs must be at least 1, not {settings.jobs}")
+    settings.validate()
     inputs, specs = read_inputs(settings), specs or read_specs(settings)
-    commands = [replace(each, unmarked=settings.implicit_annotations) for each in inputs.commands]
-    lowered = lower_all(commands, specs.library, settings.jobs, progress)
+    return link(lower_all(inputs.commands, specs.library, settings.jobs, progress), specs, inputs, settings)
+
+
+def link(lowered: Sequence[Lowered], specs: Specs, inputs: Inputs, settings: Settings) -> Linked:
     units = [each for each in lowered if isinstance(each, Unit)]
     failed = tuple(each for each in lowered if isinstance(each, FailedFile))
     coverage = Coverage(files=len(units), files_failed=failed, functions_skipped=skipped_in(units))
@@ -89,25 +89,11 @@ def _containers(program: Program, drafting: Drafting) -> list[Drafted]:
     return trusted
 
 
-def read_inputs(settings: Settings) -> Inputs:
-    try:
-        return find_inputs(settings.paths, settings.build, settings.flags)
-    except InputError as error:
-        raise Error(str(error)) from None
-
-
 def skipped_in(units: Iterable[Unit], others: Iterable[Skipped] = ()) -> tuple[Skipped, ...]:
     """Each once, though a header's function is skipped by every file that uses it."""
     skipped = [*(each for unit in units for each in unit.skipped), *others]
     distinct = {replace(each, name=plain_name(each.name)) for each in skipped}
     return tuple(sorted(distinct, key=lambda each: (each.at, each.name, each.reason)))
-
-
-def read_specs(settings: Settings) -> Specs:
-    try:
-        return load(settings.specs)
-    except SpecError as error:
-        raise Error(error.message, f"{error.file}:{error.line}:{error.column}") from None
 
 
 def _plain_names(names: Iterable[str]) -> tuple[str, ...]:

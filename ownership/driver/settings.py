@@ -5,6 +5,7 @@ from enum import Enum
 from pathlib import Path
 from typing import NamedTuple
 
+from ownership.driver.errors import Error
 from ownership.findings.warning import Kind
 
 MAX_PATHS = 50
@@ -37,3 +38,9 @@ class Settings(NamedTuple):
     unchecked_allocation: bool = False
     implicit_annotations: bool = False
     max_paths: int = MAX_PATHS
+
+    def validate(self) -> None:
+        if self.jobs is not None and self.jobs < 1:
+            raise Error(f"jobs must be at least 1, not {self.jobs}")
+        if self.max_paths < 1:
+            raise Error(f"the limit on paths must be at least 1, not {self.max_paths}")

@@ -8,7 +8,8 @@ from pathlib import Path
 from msgspec.structs import replace
 
 from ownership.driver.errors import Error
-from ownership.driver.pipeline import read_inputs, skipped_in
+from ownership.driver.inputs import read_inputs
+from ownership.driver.pipeline import skipped_in
 from ownership.driver.pool import lower_all
 from ownership.driver.settings import Progress, Settings, quiet
 from ownership.driver.spec_bodies import problems_with_elements, trials_of

@@ -5,7 +5,8 @@ from fnmatch import fnmatchcase
 
 from msgspec.structs import replace
 
-from ownership.driver.pipeline import Analysis, analyse, read_specs
+from ownership.driver.inputs import read_specs
+from ownership.driver.pipeline import Analysis, analyse
 from ownership.driver.settings import Progress, Settings, quiet
 from ownership.driver.spec_suggest import drafts_as_specs
 from ownership.findings.result import Coverage

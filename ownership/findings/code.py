@@ -22,24 +22,25 @@ class Code:
 
     def __init__(self, definitions: Iterable[Definition] = (), units: Iterable[str] = ()) -> None:
         self.units = frozenset(units)  # the files that were compiled
-        self._definitions: dict[str, list[Definition]] = defaultdict(list)
-        for each in sorted(set(definitions)):
-            self._definitions[each.at.file].append(each)
-        self.files = self.units.union(self._definitions)
+        self.definitions = sorted(set(definitions))
+        self._by_file: dict[str, list[Definition]] = defaultdict(list)
+        for each in self.definitions:
+            self._by_file[each.at.file].append(each)
+        self.files = self.units.union(self._by_file)
         self.text = cache(read_source)
         self.outline = cache(lambda file: Outline(self.text(file)))
         self.lines = cache(self._lines)
 
     def named(self, file: str, name: str) -> list[Definition]:
-        return [each for each in self._definitions.get(file, ()) if each.name == name]
+        return [each for each in self._by_file.get(file, ()) if each.name == name]
 
     def analyses(self, name: str) -> bool:
         """Whether a function of that name was analysed, in any file."""
-        return any(each.analysed for file in self._definitions for each in self.named(file, name))
+        return any(each.analysed for file in self._by_file for each in self.named(file, name))
 
     def around(self, at: Location) -> Definition | None:
         """The innermost function whose lines include a place."""
-        earlier = (each for each in reversed(self._definitions.get(at.file, ())) if each.at <= at)
+        earlier = (each for each in reversed(self._by_file.get(at.file, ())) if each.at <= at)
         return next((each for each in earlier if at.line in self.lines(each)), None)
 
     def _lines(self, function: Definition) -> range:

@@ -64,25 +64,26 @@ def lower(command: CompileCommand, library: Library | None = None) -> Unit | Fai
     if os.path.getsize(file) > MOST_FILE_BYTES:
         return FailedFile(file, f"the file is larger than {MOST_FILE_BYTES >> 20} MB", "split it, or leave it out")
     try:
-        return _parse_and_lower(command, library or Library())
+        return _parse_and_lower(command, library or Library(), read={})
     except LibraryError as error:
         return FailedFile(file, str(error), f"install libclang-ng, or set {LIBRARY_VARIABLE} to a libclang library")
 
 
-def _parse_and_lower(command: CompileCommand, library: Library) -> Unit | FailedFile:
+def _parse_and_lower(command: CompileCommand, library: Library, read: dict[str, None]) -> Unit | FailedFile:
+    """`read` gathers the files of every attempt, since those that failed led to the last."""
     cpp = language_of(command.file, command.flags) == "c++"
     first_error = None
     for flags in _attempts(command.flags, cpp):
-        outcome = _try(command, flags, library if cpp else None)
+        outcome = _try(command, flags, library if cpp else None, read)
         if isinstance(outcome, list) and not cpp and (prelude := _early_declarations(outcome)):
             first_error = first_error or outcome[0]
-            outcome = _try(command, flags, None, prelude)
+            outcome = _try(command, flags, None, read, prelude)
         if isinstance(outcome, Unit):
             return outcome
         first_error = first_error or next(iter(outcome), None)
         if first_error and (missing := _MISSING.match(first_error.message)):
             if cpp and (library_flags := _own_standard_library(missing[1], command.flags)):
-                return _parse_and_lower(replace(command, flags=(*command.flags, *library_flags)), library)
+                return _parse_and_lower(replace(command, flags=(*command.flags, *library_flags)), library, read)
             break
     if may_be_c(command.file, command.flags):
         as_c = _parse_and_lower(replace(command, flags=(*command.flags, "-x", "c")), library)
@@ -100,7 +101,7 @@ def _own_standard_library(header: str, flags: tuple[str, ...]) -> tuple[str, ...
 
 
 def _try(
-    command: CompileCommand, flags: list[str], library: Library | None, prelude: str = ""
+    command: CompileCommand, flags: list[str], library: Library | None, read: dict[str, None], prelude: str = ""
 ) -> Unit | list[Diagnostic]:
     """Only C++ has a `library`."""
     language, namespaces = ("c++", library.namespaces) if library else ("c", None)
@@ -110,6 +111,7 @@ def _try(
     except ParseError:
         return []
     with closing(tree), _room_for_trees():
+        read |= dict.fromkeys(tree.paths_read())
         errors = [error for error in tree.errors() if error.at or not _IGNORED_FLAG.match(error.message)]
         if errors:
             return errors
@@ -117,6 +119,7 @@ def _try(
         unit = lower_unit(symbols)
         unit.annotations = annotations_of(symbols, unit, command.unmarked)
         unit.catalogue = None if command.listed is None else catalogue_of(tree, command.listed)
+        unit.read = tuple(read)
         return unit
 
 

@@ -82,3 +82,4 @@ class Unit(Struct, array_like=True):
     skipped: list[Skipped]
     catalogue: Catalogue | None = None  # if its command asks for one
     annotations: Annotations = field(default_factory=Annotations)
+    read: tuple[str, ...] = ()  # the files that Clang read for it, by the paths under which it found them

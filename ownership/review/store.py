@@ -16,6 +16,7 @@ import msgspec
 from msgspec import Struct
 
 from ownership import __version__
+from ownership.driver.cache.entries import CACHE_FOLDER
 from ownership.driver.errors import Error
 from ownership.findings.result import Coverage, Tally
 from ownership.findings.selection import is_shown
@@ -122,7 +123,7 @@ class Store:
 
     def _make_folder(self) -> None:
         self._folder.mkdir(parents=True, exist_ok=True)
-        if not any(self._folder.iterdir()):  # a folder that has other things in it is not ours to hide
+        if set(os.listdir(self._folder)) <= {CACHE_FOLDER}:  # a folder that has other things in it is not ours to hide
             (self._folder / ".gitignore").write_text("*\n")
 
     def _check_schema(self, database: sqlite3.Connection, create: bool) -> None:

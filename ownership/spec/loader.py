@@ -21,7 +21,7 @@ _MARKED_ENCODINGS = {
 
 def load(files: Sequence[Path] = (), shipped: bool = True) -> Specs:
     """The shipped specs, then each file in turn. A later declaration replaces an earlier one of the same name."""
-    return _extended(_shipped() if shipped else Specs(), files)
+    return extended(_shipped() if shipped else Specs(), files)
 
 
 def shipped_files() -> list[Path]:
@@ -30,12 +30,12 @@ def shipped_files() -> list[Path]:
 
 @cache
 def _shipped() -> Specs:
-    specs = _extended(Specs(), shipped_files())
+    specs = extended(Specs(), shipped_files())
     specs.shipped = frozenset(specs.signatures)
     return specs
 
 
-def _extended(base: Specs, files: Iterable[Path]) -> Specs:
+def extended(base: Specs, files: Iterable[Path]) -> Specs:
     added = parse_together([Source(read_text(file), str(file)) for file in files], base)
     replaced = set(map(plain_name, added.signatures.keys() & base.signatures.keys()))
     # A name is replaced with all of its overloads.

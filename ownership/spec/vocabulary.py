@@ -14,7 +14,7 @@ from ownership.ir.operations import Comparison
 from ownership.ir.types import Field, Location
 
 
-class _Value(Struct, frozen=True):
+class _Value(Struct, frozen=True, array_like=True, tag=True, tag_field="is"):
     pass
 
 

@@ -9,7 +9,7 @@ import pytest
 
 from ownership import FailedFile
 from ownership.driver import worker
-from ownership.driver.pipeline import read_inputs
+from ownership.driver.inputs import read_inputs
 from ownership.driver.pool import lower_all
 from ownership.driver.settings import Settings, quiet
 from ownership.ir.models import Library

@@ -12,7 +12,7 @@ from pathlib import Path
 import pytest
 
 import ownership
-from ownership.driver import checking
+from ownership.cli import examining
 from ownership.report.formats import Format
 from ownership.review.store import Store
 
@@ -101,7 +101,7 @@ def test_only_the_command_leaves_anything_and_that_ignores_itself(write, shown, 
     shown("check")
     assert Path(".ownership/.gitignore").read_text() == "*\n"
     shown("check", "--runs", ".")
-    assert sorted(os.listdir()) == [".ownership", "a.c", "runs.sqlite"]
+    assert sorted(os.listdir()) == [".ownership", "a.c", "cache", "runs.sqlite"]
 
 
 def test_runs_at_once_are_all_kept(write, shown):
@@ -142,13 +142,13 @@ def test_an_unfit_database_is_named_and_left(write, shown, run, damage, cause):
 
 
 def test_a_file_that_changes_during_the_run_is_named(write, shown, monkeypatch):
-    def examine_and_edit(*arguments, examine=checking.examine):
+    def examine_and_edit(*arguments, examine=examining.examine):
         findings = examine(*arguments)
         write("a.c", "\n", "one")
         return findings
 
     write("a.c", "one")
-    monkeypatch.setattr(checking, "examine", examine_and_edit)
+    monkeypatch.setattr(examining, "examine", examine_and_edit)
     shown("check")
     assert "a.c changed during the run" in shown.summary
 

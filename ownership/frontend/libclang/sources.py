@@ -4,7 +4,7 @@ from ctypes import c_size_t, c_uint, c_void_p, string_at
 from functools import partial
 from typing import NamedTuple
 
-from ownership.frontend.libclang.api import InclusionVisitor, RawLocation, clang, file_name
+from ownership.frontend.libclang.api import RawLocation, clang
 from ownership.frontend.libclang.nodes import Node
 from ownership.frontend.libclang.tree import Tree
 
@@ -22,10 +22,7 @@ class Span(NamedTuple):
 
 def own_files(tree: Tree) -> list[File]:
     """All but the system's headers, of which there may be a thousand."""
-    files: dict[File, None] = {}
-    clang.getInclusions(tree.handle, InclusionVisitor(lambda file, *_: files.setdefault(file)), None)
-    names = ((file, file_name(clang.getFileName(file))) for file in files)
-    return [file for file, name in names if not tree.is_system(name, partial(location_in, tree, file, 0))]
+    return [file for file, name in tree.files.items() if not tree.is_system(name, partial(location_in, tree, file, 0))]
 
 
 def contents_of(tree: Tree, file: File) -> bytes:

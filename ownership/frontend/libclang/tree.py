@@ -124,6 +124,16 @@ class Tree:
         return [function for function in functions if function.name == name and not function.in_system_header]
 
     @cached_property
+    def files(self) -> dict[int, str]:
+        """All that were read: libclang's handle for each, and the path under which it was found."""
+        handles: dict[int, None] = {}
+        clang.getInclusions(self.handle, InclusionVisitor(lambda file, *_: handles.setdefault(file)), None)
+        return {file: file_name(clang.getFileName(file)) for file in handles}
+
+    def paths_read(self) -> list[str]:
+        return [os.path.join(self._directory, name) for name in self.files.values() if name != _PRELUDE]
+
+    @cached_property
     def top_level(self) -> list[Cursor]:
         return children_of(clang.getTranslationUnitCursor(self.handle))
 

@@ -1,0 +1,26 @@
+"""Run the check, with a progress bar, and through the cache if there is one."""
+
+from pathlib import Path
+
+from ownership.cli.terminal import note, progress_bar
+from ownership.driver.cache.entries import CACHE_FOLDER, Cache
+from ownership.driver.cache.results import examine_with
+from ownership.driver.findings import Findings
+from ownership.driver.settings import Settings
+from ownership.review.files import cause
+
+
+def examine(settings: Settings, all_ranks: bool, runs: Path | None) -> Findings:
+    """The cache is in the folder of `runs`. That it cannot be written is no reason to withhold the results."""
+    if runs is None:
+        from ownership.driver import checking
+
+        with progress_bar() as progress:
+            return checking.examine(settings, all_ranks, progress)
+    cache = Cache(runs / CACHE_FOLDER)
+    with progress_bar() as progress:
+        findings = examine_with(cache, settings, all_ranks, progress)
+    cache.trim()
+    if cache.failure:
+        note(f"cannot write the cache in {cache.folder}: {cause(cache.failure)}")
+    return findings

@@ -1,0 +1,57 @@
+"""A whole check, of which only what the cache lacks is done. The analyses are imported only if they must run."""
+
+from msgspec import Struct
+
+from ownership.driver.cache.disk import Disk
+from ownership.driver.cache.entries import Cache
+from ownership.driver.cache.faults import has_faults
+from ownership.driver.cache.keys import key_of
+from ownership.driver.cache.specs import cached_specs
+from ownership.driver.cache.units import Units
+from ownership.driver.findings import Findings
+from ownership.driver.inputs import read_inputs
+from ownership.driver.settings import Progress, Settings
+from ownership.findings.code import Code, Definition
+from ownership.findings.result import Coverage
+from ownership.findings.warning import Warning
+
+
+class _Kept(Struct, array_like=True):
+    """`Findings`, as plain values."""
+
+    warnings: list[Warning]
+    others: list[Warning]
+    ignored: list[Warning]
+    coverage: Coverage
+    definitions: list[Definition]
+    units: list[str]
+
+
+def examine_with(cache: Cache, settings: Settings, all_ranks: bool, progress: Progress) -> Findings:
+    """Gives what `examine` would."""
+    settings.validate()
+    disk, inputs = Disk(), read_inputs(settings)
+    specs, specs_key = cached_specs(settings, cache, disk)
+    units = Units(inputs.commands, specs.library, cache, disk, settings.jobs, progress)
+    units_key = units.key
+    key = key_of("result", specs_key, units_key, _options(settings), all_ranks, inputs.report_under)
+    if kept := cache.get(key, _Kept):
+        code = Code(kept.definitions, kept.units)
+        return Findings(kept.warnings, kept.others, kept.ignored, kept.coverage, code, inputs.report_under)
+
+    from ownership.driver.checking import examine_linked
+    from ownership.driver.pipeline import link
+
+    found = examine_linked(link(units.take(), specs, inputs, settings), settings, all_ranks, progress)
+    is_known = specs_key and units_key and units_key == units.key and disk.is_steady(units.files)
+    if is_known and not has_faults(found.coverage.functions_skipped):
+        definitions, files = found.code.definitions, sorted(found.code.units)
+        cache.put(key, _Kept(found.warnings, found.others, found.ignored, found.coverage, definitions, files))
+    return found
+
+
+def _options(settings: Settings) -> dict[str, object]:
+    """Every setting counts, but for the jobs, and for those that count through the inputs which they lead to."""
+    return settings._replace(paths=(), build=None, specs=(), flags=(), jobs=None)._asdict() | {
+        "kinds": sorted(settings.kinds)
+    }

@@ -1,0 +1,108 @@
+"""Lowered files.
+
+Which headers a file reads is known only once it is parsed. So a command has two entries: one lists the files that it
+read last time, and the key of the other, the unit, rests on what is in those files now.
+"""
+
+from collections.abc import Sequence
+
+import msgspec
+
+from ownership.driver.cache.disk import Disk
+from ownership.driver.cache.entries import Cache
+from ownership.driver.cache.faults import has_faults
+from ownership.driver.cache.headers import Headers
+from ownership.driver.cache.keys import Key, key_of
+from ownership.driver.pool import lower_all
+from ownership.driver.settings import Progress
+from ownership.driver.worker import Lowered
+from ownership.findings.result import FailedFile
+from ownership.frontend.commands import CompileCommand
+from ownership.frontend.languages import language_of
+from ownership.frontend.search import Question, Search, searches
+from ownership.ir.models import Library
+from ownership.ir.units import Unit
+from ownership.isolation.calls import isolated
+from ownership.isolation.errors import SetupError, WorkerError
+
+
+class Units:
+    """Making this lowers the files that the cache lacks. The others are read from it only if they are asked for."""
+
+    def __init__(
+        self,
+        commands: Sequence[CompileCommand],
+        library: Library,
+        cache: Cache,
+        disk: Disk,
+        jobs: int | None,
+        progress: Progress,
+    ) -> None:
+        self._commands, self._library, self._jobs, self._progress = commands, library, jobs, progress
+        self._cache, self._disk, self._headers = cache, disk, Headers(disk)
+        self._models = key_of(msgspec.to_builtins(library, order="deterministic"))
+        self._searches = _searches_of(commands)
+        self._keys: dict[CompileCommand, Key] = {}
+        self._lowered: dict[CompileCommand, Lowered] = {}
+        self.files: set[str] = set()  # all that the keys rest on
+        for command in self._searches:
+            read = cache.get(self._command_key(command), tuple[str, ...])
+            if read and cache.has(key := self._unit_key(command, read)):
+                self._keys[command] = key
+                self.files |= self._files(command, read)
+        self._lower([each for each in commands if each not in self._keys])
+
+    @property
+    def key(self) -> Key | None:
+        """Of them all, if each has one. A file that fails is tried in every run, and its failure stands for it."""
+        parts = [self._keys.get(each) or self._lowered[each] for each in self._commands]
+        return None if any(isinstance(each, Unit) for each in parts) else key_of(parts)
+
+    def take(self) -> list[Lowered]:
+        """In the order of the commands. Entries that turn out to be damaged or gone are made again."""
+        for command, key in self._keys.items():
+            if command not in self._lowered and (unit := self._cache.get(key, Unit)):
+                self._lowered[command] = unit
+        self._lower([each for each in self._commands if each not in self._lowered])
+        return [self._lowered[each] for each in self._commands]
+
+    def _lower(self, commands: Sequence[CompileCommand]) -> None:
+        results = lower_all(commands, self._library, self._jobs, self._progress) if commands else []
+        for command, lowered in zip(commands, results, strict=True):
+            self._lowered[command] = lowered
+            self._keys.pop(command, None)
+            if not isinstance(lowered, FailedFile):
+                self._keep(command, lowered)
+
+    def _keep(self, command: CompileCommand, unit: Unit) -> None:
+        read, unit.read = unit.read, ()
+        if command not in self._searches or has_faults(unit.skipped):
+            return
+        key, files = self._unit_key(command, read), self._files(command, read)
+        if self._disk.is_steady(files):
+            self._cache.put(key, unit)
+            self._cache.put(self._command_key(command), read)
+            self._keys[command] = key
+            self.files |= files
+
+    def _command_key(self, command: CompileCommand) -> Key:
+        models = self._models if language_of(command.file, command.flags) == "c++" else None
+        return key_of("read", command, self._searches[command], models)
+
+    def _unit_key(self, command: CompileCommand, read: Sequence[str]) -> Key:
+        headers = self._headers.key(command, self._searches[command].folders, read)
+        return key_of("unit", self._command_key(command), headers)
+
+    def _files(self, command: CompileCommand, read: Sequence[str]) -> set[str]:
+        return self._headers.files(command, self._searches[command].folders, read)
+
+
+def _searches_of(commands: Sequence[CompileCommand]) -> dict[CompileCommand, Search]:
+    """A command that is left out cannot be cached. If something is wrong, lowering it will say what."""
+    questions = {each: Question.of(each) for each in commands}
+    distinct = list(dict.fromkeys(questions.values()))
+    try:
+        answers = dict(zip(distinct, isolated(searches, distinct), strict=True))
+    except (SetupError, WorkerError, OSError):
+        return {}
+    return {command: search for command, question in questions.items() if (search := answers[question])}
