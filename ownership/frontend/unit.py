@@ -86,7 +86,7 @@ def _parse_and_lower(command: CompileCommand, library: Library, read: dict[str, 
                 return _parse_and_lower(replace(command, flags=(*command.flags, *library_flags)), library, read)
             break
     if may_be_c(command.file, command.flags):
-        as_c = _parse_and_lower(replace(command, flags=(*command.flags, "-x", "c")), library)
+        as_c = _parse_and_lower(replace(command, flags=(*command.flags, "-x", "c")), library, read)
         if isinstance(as_c, Unit):
             return as_c
     return _failure(command.file, first_error or Diagnostic(None, "Clang rejected the compiler flags"))
