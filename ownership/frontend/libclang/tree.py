@@ -273,7 +273,7 @@ def _parse(file: str, directory: str, flags: Sequence[str], texts: dict[bytes, b
     if headers := builtin_headers():
         flags += ["-resource-dir", str(headers)]
     arguments = (c_char_p * len(flags))(*map(os.fsencode, flags))
-    unsaved = (UnsavedFile * len(texts))(*((name, content, len(content)) for name, content in texts.items()))
+    unsaved = (UnsavedFile * len(texts))(*(UnsavedFile(name, content, len(content)) for name, content in texts.items()))
     os.environ.update(_UNSHIELDED)
     unit = clang.parseTranslationUnit(_index(), os.fsencode(file), arguments, len(flags), unsaved, len(texts), 0)
     if not unit:
