@@ -31,7 +31,7 @@ public:
     ~List() { while (head_) { Node *next = head_->next; delete head_; head_ = next; } } // also
     bool empty() const { return !head_; }
     void push(const V &value) { head_ = new Node{value, head_}; }
-    V pop() { Node *node = head_; V value = node->value; head_ = node->next; delete node; return value; }
+    V pop() { Node *node = head_; V value = node->value; head_ = node->next; delete node; return value; } // also
 };
 
 void numbers() { List<int> list; list.push(1); list.push(2); list.pop(); }

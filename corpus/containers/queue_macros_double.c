@@ -144,9 +144,9 @@ void play(void)
         use(seat->player);
     while (!CIRCLEQ_EMPTY(&table)) {
         seat = CIRCLEQ_LAST(&table);
-        CIRCLEQ_REMOVE(&table, seat, ring); // known false: use-after-free likely the ring is not followed through the calls
-        free(seat->player);
-        free(seat);
+        CIRCLEQ_REMOVE(&table, seat, ring); // known false: use-after-free likely the ring's shape is lost in `rotate`
+        free(seat->player); // also
+        free(seat); // also
     }
 }
 
