@@ -25,6 +25,18 @@ void wrong_printed(char *text)
     printf("%s\n", text); // expect: use-after-free
 }
 
+void wrong_printed_as_text(void *data)
+{
+    free(data);
+    printf("%s\n", (char *)data); // expect: use-after-free
+}
+
+void right_printed_as_address(char *text)
+{
+    free(text);
+    printf("%p\n", (void *)text);
+}
+
 char *wrong_old_block(char *text)
 {
     char *larger = realloc(text, 64);

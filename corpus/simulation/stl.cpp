@@ -1,4 +1,5 @@
 // Elements that their container destroys or moves, and views that outlive what they show.
+#include <cstdio>
 #include <map>
 #include <memory>
 #include <sstream>
@@ -89,6 +90,11 @@ char wrong_view_of_temporary(const std::string &name) {
 char right_view(const std::string &name) {
     std::string_view view = name;
     return view[0];
+}
+
+void right_printed_as_address(char *text) {
+    delete[] text;
+    std::printf("%p\n", static_cast<void *>(text));
 }
 
 int wrong_moved_from(std::unique_ptr<Shape> &to) {

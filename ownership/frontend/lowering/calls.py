@@ -27,9 +27,10 @@ def call(cx: Context, node: Node, *, used: bool = True, into: Operand | None = N
         values = expressions.values(cx, written, _argument)
     else:
         callee, *values = expressions.values(cx, [node.children[0], *written], _argument)
+    fixed = len(function.type.parameters) if function and function.type.is_variadic else len(written)
     arguments = [
-        Argument(value, cx.types.convert(telling_type(cx, argument)))
-        for value, argument in zip(values, written, strict=True)
+        Argument(value, cx.types.convert(telling_type(cx, argument, variadic=position >= fixed)))
+        for position, (value, argument) in enumerate(zip(values, written, strict=True))
     ]
     if into is None and node.type.is_aggregate:
         into = places.temporary(cx, node.type).address
@@ -78,8 +79,11 @@ def _argument(cx: Context, node: Node) -> Operand:
     return copy.address
 
 
-def telling_type(cx: Context, argument: Node) -> SourceType:
-    """An argument's type before it was converted to one that says less, such as `void *` or a pointer to const."""
+def telling_type(cx: Context, argument: Node, *, variadic: bool) -> SourceType:
+    """An argument's type before it was converted to one that says less, such as `void *` or a pointer to const.
+
+    In `...`, a cast between `char *` and `void *` counts, since nothing else tells a string from a mere address.
+    """
     node = cx.unwrap(argument)
     types = [node.type]
     while node.kind in (Kind.IMPLICIT_CAST, Kind.CAST) and node.type.shape is Shape.POINTER:
@@ -88,7 +92,8 @@ def telling_type(cx: Context, argument: Node) -> SourceType:
             break
         types.append(node.type)
     if types[0].is_byte_pointer:
-        return next((type_ for type_ in reversed(types) if not type_.is_byte_pointer), types[-1])
+        is_recast = variadic and types[0].target.shape is not types[-1].target.shape
+        return next((type_ for type_ in reversed(types) if not type_.is_byte_pointer), types[0 if is_recast else -1])
     return next(type_ for type_ in reversed(types) if type_ is types[0] or _same_target(type_, types[0]))
 
 

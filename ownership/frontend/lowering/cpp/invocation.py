@@ -100,12 +100,13 @@ def pass_all(
     """Evaluate arguments from left to right. Those beyond the parameters go as their own types."""
     held = [(each, cx.builder.hold(at, each.value)) for each in first]
     for position, argument in enumerate(arguments):
-        passed = _pass(cx, at, argument, parameters[position] if position < len(parameters) else argument.type.decayed)
+        variadic = position >= len(parameters)
+        passed = _pass(cx, at, argument, argument.type.decayed if variadic else parameters[position], variadic)
         held.append((passed, cx.builder.hold(at, passed.value)))
     return [Argument(value.release(), each.type, each.key) for each, value in reversed(held)][::-1]
 
 
-def _pass(cx: Context, at: Location, argument: terms.Term, parameter: SourceType) -> Argument:
+def _pass(cx: Context, at: Location, argument: terms.Term, parameter: SourceType, variadic: bool) -> Argument:
     type_ = cx.types.passed(parameter)
     if parameter.is_reference and not is_passed_as_value(parameter):
         argument = _as(cx, at, argument, parameter.target)
@@ -114,7 +115,7 @@ def _pass(cx: Context, at: Location, argument: terms.Term, parameter: SourceType
         copy = terms.build(cx, at, parameter.unqualified, [argument])
         return Argument(terms.address(cx, at, copy), type_, terms.key_of(cx, copy))
     if argument.pending and argument.type.shape is Shape.POINTER and not argument.type.is_null:
-        type_ = cx.types.convert(calls.telling_type(cx, argument.pending))
+        type_ = cx.types.convert(calls.telling_type(cx, argument.pending, variadic=variadic))
     elif argument.type.shape is Shape.POINTER and parameter.referent.is_byte_pointer:
         type_ = cx.types.convert(argument.type)
     key = terms.literal_key(cx, argument.pending) if argument.pending else argument.key
