@@ -46,8 +46,12 @@ def spelled_test(function: Function, block: int, holds: bool) -> Note | None:
     except _Unspeakable:
         return None
     if test.right == 0 and comparison in ("==", "!=") and speller.is_pointer(test.left):
-        return Note(test.at, f"when '{left}' is {'null' if comparison == '==' else 'not null'}")
+        return Note(test.at, spelled_nullness(left, is_null=comparison == "=="))
     return Note(test.at, f"when '{left} {comparison} {right}'")
+
+
+def spelled_nullness(pointer: str, is_null: bool) -> str:
+    return f"when '{pointer}' is {'null' if is_null else 'not null'}"
 
 
 def spelled_operand(function: Function, operand: Operand) -> str | None:

@@ -189,9 +189,9 @@ def _origin(solved: Solved, violation: Violation) -> Note | None:
             continue  # a search only found it on the list that it was taken off
         if source.origin in (Origin.ALLOCATED, Origin.UNKNOWN, Origin.BORROWED):
             return (
-                Note(source.allocated_at, "it is allocated here")
+                Note(source.allocated_at, wording.made_here("it", violation))
                 if source.allocated_at
-                else Note(source.at, wording.made(source))
+                else Note(source.at, wording.made(source, violation))
             )
     if retained := [event for event in reason.history if event.verb is Verb.RETAIN]:
         return Note(retained[-1].at, wording.step(retained[-1]))
@@ -205,7 +205,7 @@ def _origin(solved: Solved, violation: Violation) -> Note | None:
             return Note(at, wording.owned_by(owner, violation))
     path = reason.symbol.path if reason.symbol else None
     if path and not path.steps and (at := knowledge.arguments.get((solved.frame.function.name, path.root))):
-        return Note(at, "a caller's argument is allocated here")
+        return Note(at, wording.made_here("a caller's argument", violation))
     return None
 
 

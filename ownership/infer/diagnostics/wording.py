@@ -227,9 +227,14 @@ def disagrees(culprit: Function, other: Function, position: int, owns: bool) -> 
     return f"'{one}' {deeds[not owns]}, but '{two}', which a virtual call may reach instead, {deeds[owns]}"
 
 
-def made(symbol: Symbol) -> str:
+def made_here(subject: str, violation: Violation) -> str:
+    is_resource = violation.kind in (Kind.RESOURCE_LEAK, Kind.RESOURCE_STATE)
+    return f"{subject} is {'opened' if is_resource else 'allocated'} here"
+
+
+def made(symbol: Symbol, violation: Violation) -> str:
     if symbol.origin is Origin.ALLOCATED:
-        return f"it is allocated here, by '{symbol.maker}'" if symbol.maker else "it is allocated here"
+        return made_here("it", violation) + (f", by '{symbol.maker}'" if symbol.maker else "")
     source = f"'{symbol.maker}'" if symbol.maker else "a function"
     return f"it is borrowed from {source} here" if symbol.origin is Origin.BORROWED else f"it comes from {source} here"
 
@@ -240,8 +245,8 @@ def handed_back(symbol: Symbol) -> str:
 
 def owned_by(slot: Slot, violation: Violation) -> str:
     if violation.reason.rule in (Rule.BALANCE, Rule.SLOT_EMPTY, Rule.FREED_ONCE, Rule.SAME_FAMILY) and slot.label:
-        return f"what '{slot.label}' holds is allocated here"
-    return "one of the elements is allocated here"
+        return made_here(f"what '{slot.label}' holds", violation)
+    return made_here("one of the elements", violation)
 
 
 def released_by(slot: Slot, release: Event) -> str:

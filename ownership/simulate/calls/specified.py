@@ -197,7 +197,9 @@ class _Call:
         target = site.step.returns.target if effect.target == RESULT else None
         is_new = (source.share is True and not self._may_be_known(source)) or Quality.UNDEFINED in said
         sort = Sort.LOCAL if Quality.STACK in said else Sort.NEW if is_new or Quality.ZEROED in said else Sort.UNKNOWN
-        words = "it is allocated here" if sort is not Sort.UNKNOWN else f"it comes from '{site.title}'"
+        family = run.world.program.specs.families.get(source.family or "")
+        verb = "opened" if family and family.resource else "allocated"
+        words = f"it is {verb} here" if sort is not Sort.UNKNOWN else f"it comes from '{site.title}'"
         birth = born(site.step.at, words, site.title)._replace(
             record=target.record if target and source.blank else "",
             family=source.family,
@@ -210,7 +212,6 @@ class _Call:
             self._state.fills[made] = Blank.UNKNOWN
         if source.nonnull:
             assume(self._state, (made, NONZERO))
-        family = run.world.program.specs.families.get(source.family or "")
         if family and family.states:
             set_mark(
                 run, self._state, made, mark_here(run, family.states[0], f"it starts as '{family.states[0]}' here")

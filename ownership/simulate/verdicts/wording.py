@@ -1,16 +1,18 @@
 """A fault in the programmer's words."""
 
+import re
 from collections.abc import Iterator
 
-from ownership.findings.warning import Note
+from ownership.findings.warning import Kind, Note
 from ownership.ir.operations import Call
-from ownership.program.spelling import spelled_operand, spelled_test
+from ownership.program.spelling import spelled_nullness, spelled_operand, spelled_test
 from ownership.simulate.machine.state import DEFINED, Rule, Turn
 from ownership.simulate.machine.terms import Source
-from ownership.simulate.model import Breach, Fault, Use
+from ownership.simulate.model import KINDS, Breach, Fault, Use
 
 _MOST_CONDITIONS = 6  # in one function; the last are the nearest to the fault
 _MOST_INNER = 3
+_OF_THE_TARGET = frozenset({Kind.USE_AFTER_FREE, Kind.RESOURCE_STATE, Kind.UNINITIALIZED})
 
 # What a step does itself, and what a callee does.
 _MESSAGES = {
@@ -50,7 +52,7 @@ def message(fault: Fault) -> str:
     template = by_callee if use.callee and not is_operator else direct
     if culprit.breach is Breach.OUT_OF_RANGE and use.inner:
         template = "{callee} passes {it} on to where '{rule}' must hold, but it {value}"
-    name = _name(use, need.rule is not Rule.DEFINED or culprit.breach is not Breach.UNDEFINED)
+    name = _name(use)
     it = f"'{name}'" if name else "a pointer" if need.rule in (Rule.VALID, Rule.LIVE, Rule.FREEABLE) else "a value"
     return template.format(
         it=f"what {it} points to" if need.words == "*" else it,
@@ -64,7 +66,7 @@ def message(fault: Fault) -> str:
     ).replace("uses what", "reads what")
 
 
-def _name(use: Use | None, whole: bool) -> str | None:
+def _name(use: Use | None) -> str | None:
     """As the nearest function that has a name for it writes it."""
     while use:
         if use.operand is not None and (name := spelled_operand(use.function, use.operand)):
@@ -80,7 +82,7 @@ def innermost(fault: Fault) -> Note | None:
         use = use.inner
     if use is fault.use:
         return None
-    name = _name(use, whole=True)
+    name = _name(use)
     it, verb = f"'{name}'" if name else "it", _AT_THE_END.get((fault.need or DEFINED).rule, "used")
     return Note(use.step.at, f"{it} is passed to '{use.callee}' here" if use.callee else f"{it} is {verb} here")
 
@@ -90,7 +92,9 @@ def path(fault: Fault, turns: tuple[Turn, ...]) -> tuple[Note, ...]:
     culprit = fault.culprit
     what = "null" if culprit.breach is Breach.NULL else "zero"
     skipped = culprit.origin.notes if culprit.origin and culprit.origin is not culprit.birth else ()
-    story = [Note(each.at, each.message or f"it is {what} here") for each in culprit.birth.notes if each not in skipped]
+    story = [
+        Note(each.at, each.message or f"it becomes {what} here") for each in culprit.birth.notes if each not in skipped
+    ]
     if culprit.source is Source.TESTED and not story:
         turns = tuple(each for each in fault.use.trail if each in turns or each.at == culprit.birth.cause)
     groups = [list(_conditions(turn, _MOST_INNER)) for turn in turns[-_MOST_CONDITIONS:]]
@@ -103,7 +107,18 @@ def path(fault: Fault, turns: tuple[Turn, ...]) -> tuple[Note, ...]:
             notes.append(Note(use.step.at, f"it goes on to '{use.callee}'"))
         use = use.inner
         notes += (note for turn in use.trail[-_MOST_INNER:] for note in _conditions(turn, 0))
-    return tuple(dict.fromkeys(notes))
+    obvious = set(_obvious(fault))
+    return tuple(dict.fromkeys(note for note in notes if note.message not in obvious))
+
+
+def _obvious(fault: Fault) -> Iterator[str]:
+    """That a pointer is not null goes without saying, where the fault is in what it points to."""
+    use = fault.use if KINDS[fault.culprit.breach] in _OF_THE_TARGET else None
+    while use:
+        if name := _name(use):
+            pointer = re.sub(r"^\*|\[.*", "", name)  # `*p` and `p[i]` go through `p`
+            yield spelled_nullness(pointer, is_null=False)
+        use = use.inner
 
 
 def _conditions(turn: Turn, inner: int) -> Iterator[Note]:
