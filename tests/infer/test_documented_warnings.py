@@ -29,6 +29,14 @@ def test_the_kinds_are_listed_in_their_order():
     assert re.findall(r"\d\. \[.*\]\(kinds/(.*)\.md\)", (DOCS / "warnings.md").read_text()) == list(ownership.Kind)
 
 
+def test_the_example_of_simulation(tmp_path):
+    [example] = re.findall(r"```c\n(.*?)```", (DOCS / "simulation.md").read_text(), re.S)
+    source = HEADERS + example
+    (tmp_path / "example.c").write_text(source)
+    [marked] = [number for number, line in enumerate(source.splitlines(), 1) if line.endswith("// use-after-free")]
+    assert [(each.kind, each.at.line) for each in ownership.check(tmp_path).warnings] == [("use-after-free", marked)]
+
+
 def test_the_cpp_example(tmp_path):
     [example] = re.findall(r"```cpp\n(.*?)```", (DOCS / "cpp.md").read_text(), re.S)
     source = "#include <map>\n#include <vector>\nstruct Item {};\n" + example
