@@ -74,6 +74,16 @@ def container_calls(size: int) -> str:
     return f"{HEAD}{stack}{links}int f(int x) {{\n{start}stack_free(s);\nif (x) return 1;\nfree(p);\nreturn *p;\n}}\n"
 
 
+def repeated(before: str, part: str, after: str, closing: str = "") -> Callable[[int], str]:
+    return lambda size: f"{HEAD}{before}{part * size}{closing * size}{after}\n"
+
+
+def doubling_macros(size: int) -> str:
+    """A few lines that Clang would expand for ever."""
+    macros = "".join(f"#define M{n + 1} M{n} M{n}\n" for n in range(size))
+    return f"{HEAD}#define M0 note(0);\n{macros}void f(void) {{ M{size} }}\n"
+
+
 CASES = {
     "ifs": Case(branching("", "if (v[{n}]) {{ {arm} }}\n", ""), 5000),
     "ifs-on-one-value": Case(branching("", "if (x == {n}) {{ {arm} }}\n", ""), 5000),
@@ -82,6 +92,15 @@ CASES = {
     "switch-in-a-loop": Case(branching("while (x--) switch (v[x]) {\n", "case {n}: {arm} break;\n", "}\n"), 5000),
     "calls": Case(calls, 10_000),
     "container-calls": Case(container_calls, 10_000),
+    "too-long-a-file": Case(repeated("", "// a line\n", ""), 8_000_000, "larger than"),
+    "too-many-brackets": Case(repeated("void f(void) ", "{", "", "}"), 100_000, "bracket nesting"),
+    "too-long-a-sum": Case(repeated("int f(int x) { return x", " + x", "; }"), 100_000, "nested more than"),
+    "too-many-else-ifs": Case(
+        repeated("void f(int x) {", "if (x--) note(0); else\n", "; }"), 30_000, "nested more than"
+    ),
+    "too-many-branches": Case(repeated("void f(int x) {", "if (x--) note(0);\n", "}"), 20_000, "basic blocks"),
+    "too-many-statements": Case(repeated("void f(void) {", "note(0);\n", "}"), 1_000_000, "statements and"),
+    "doubling-macros": Case(doubling_macros, 40, "the process that was parsing it"),
 }
 
 

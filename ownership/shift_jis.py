@@ -9,12 +9,12 @@ _NOT_LATIN = re.compile(rb"[\x81-\x9f][\x80-\xfc]")  # as in most kana and commo
 
 def without_false_backslashes(source: bytes) -> bytes:
     """Each becomes another character, so that offsets hold. Any other encoding is left as it is."""
-    if source.isascii() or not _ENDS_IN_BACKSLASH.search(source) or not _is_shift_jis(source):
+    if source.isascii() or not _ENDS_IN_BACKSLASH.search(source) or not is_shift_jis(source):
         return source
     return _CHARACTER.sub(lambda each: each[1] + each[2].replace(b"\\", b"_"), source)
 
 
-def _is_shift_jis(source: bytes) -> bool:
+def is_shift_jis(source: bytes) -> bool:
     return not _decodes(source, "utf-8") and _decodes(source, "cp932") and _NOT_LATIN.search(source) is not None
 
 

@@ -58,7 +58,8 @@ def _parsed(file: Path) -> dict[str, Any]:
     try:
         content = file.read_bytes()
         encoding = json.detect_encoding(content)  # which knows UTF-16 and byte order marks
-        return tomllib.loads(re.sub(r"\r\n?", "\n", content.decode(encoding, "surrogateescape")))
+        text = re.sub(r"\r\n?", "\n", content.decode(encoding, "surrogateescape"))
+        return tomllib.loads(text)
     except OSError as error:
         raise Error(f"cannot read it: {cause(error)}") from None
     except UnicodeDecodeError:
@@ -66,7 +67,13 @@ def _parsed(file: Path) -> dict[str, Any]:
     except RecursionError:
         raise Error("it is nested too deeply") from None
     except tomllib.TOMLDecodeError as error:
-        raise Error(f"it is not valid TOML: {error}") from None
+        raise Error(f"it is not valid TOML: {error}{_unseen_cause(text, error)}") from None
+
+
+def _unseen_cause(text: str, error: tomllib.TOMLDecodeError) -> str:
+    """Text that is copied from a web page may have these."""
+    line = re.search(r"at line (\d+)", str(error))
+    return "; that line has a no-break space" if line and "\xa0" in text.split("\n")[int(line[1]) - 1] else ""
 
 
 def _check_version(version: object) -> None:

@@ -31,8 +31,10 @@ def command_for(name: str, directory: str, given: tuple[str, ...]) -> CompileCom
 
 def read_database(path: Path) -> list[CompileCommand]:
     """The first command for each C or C++ source file."""
+    if not (text := flags.read_text(path)).strip():
+        raise InputError(f"{path} is empty; make it again")
     try:
-        entries = json.loads(flags.read_text(path))
+        entries = json.loads(text)
     except json.JSONDecodeError as error:
         raise InputError(f"{path}:{error.lineno}:{error.colno}: not valid JSON: {error.msg}") from None
     if not isinstance(entries, list):

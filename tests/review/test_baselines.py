@@ -213,7 +213,7 @@ def test_verdicts_given_at_once_are_all_kept(recorded):
         (b'{"version": 2, "entries": {}}', "it has version 2"),
         (b'{"version": 1, "warnings": [], "coverage": {}}', "it is a report"),
         (b'{"version": 1, "warnings": [{"verdit": "bug"}]}', "verdit"),
-        (b'{"version": 1,\n "warnings": ["caf\xe9"]}', "line 2 is not in UTF-8"),
+        (b"\xff\xfe{\x00}", "not valid UTF-16"),
     ],
 )
 @pytest.mark.parametrize("command", [COMPARE, RECORD, ("triage", "a", "--as", "bug", "--baseline", FILE)])

@@ -74,6 +74,7 @@ def test_the_documented_example_has_a_key_for_every_option(run):
         (b'disable = "leek"', "did you mean 'leak'?"),
         (b'flags = "\'"', "cannot split 'flags'"),
         (b"\nall = yes", "line 2"),
+        (b"\nall =\xc2\xa0true", "that line has a no-break space"),
         (b"\xff\xfea\x00b", "not valid UTF-16"),
     ],
 )

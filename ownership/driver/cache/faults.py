@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from ownership.ir.units import Skipped
 
-_FAULTS = ("internal error", "the process ")
+_FAULTS = ("internal error", "the solver ", "ran out of memory")
 
 
 def has_faults(skipped: Iterable[Skipped]) -> bool:
