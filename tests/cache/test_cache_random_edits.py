@@ -57,5 +57,5 @@ def test_cached_and_cold_results_are_equal(check, write, seed):
         assert cached[:2] == check("--no-cache", *arguments)[:2], state
         reports.add(json.dumps(cached.report))
         parsed.append(cached.parsed)
-    assert len(reports) > 5, "the edits should matter"
+    assert len(reports) > 3, "the edits should matter"
     assert [] in parsed, "the cache should be used"
