@@ -2,12 +2,15 @@
 
 import os
 import sys
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import TextIO
 
 from ownership.driver.settings import Progress, quiet
 from ownership.report.display import Style, harmless, styled
+
+_REDRAW_SECONDS = 0.1
 
 
 def has_colour(stream: TextIO | None) -> bool:
@@ -44,9 +47,18 @@ def progress_bar() -> Iterator[Progress]:
     from rich.console import Console
 
     columns = ("{task.description}", progress.BarColumn(), progress.MofNCompleteColumn())
-    with progress.Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:
+    # A thread that drew it would keep the analyses from forking.
+    console, drawn = Console(stderr=True), 0.0
+    with progress.Progress(*columns, console=console, auto_refresh=False, transient=True, redirect_stdout=False) as bar:
         task = bar.add_task("Starting", total=None)
-        yield lambda stage, done, total: bar.update(task, description=stage, completed=done, total=total)
+
+        def show(stage: str, done: int, total: int) -> None:
+            nonlocal drawn
+            if done in (0, total) or time.monotonic() > drawn + _REDRAW_SECONDS:
+                bar.update(task, description=stage, completed=done, total=total, refresh=True)
+                drawn = time.monotonic()
+
+        yield show
 
 
 def _is_terminal(stream: TextIO | None) -> bool:

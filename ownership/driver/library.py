@@ -46,10 +46,10 @@ def signatures(analysis: Analysis, name: str | None) -> str:
     if name is not None:
         functions, inferred = chosen(analysis, inference.signatures, name), inference.signatures
     else:
-        assert inference.knowledge is not None
+        assert inference.inferrer is not None
         everything = chosen(analysis, [*inference.signatures, *inference.specified], None)
         functions = [each for each in everything if _is_exported(each, program)]
-        inferred, fields = interface(inference.knowledge, [each.name for each in functions])
+        inferred, fields = interface(inference.inferrer, [each.name for each in functions])
         specs.fields = {each.name: each for each in portable(tuple(fields.values()))}
     known = {each.name: found for each in functions if (found := program.spec(each.name) or inferred.get(each.name))}
     for linked, signature in titled(known, program).items():

@@ -20,6 +20,7 @@ from ownership.ir.units import Skipped, Unit
 from ownership.program.assembly import assemble, prepare
 from ownership.program.calls import CallGraph
 from ownership.program.link import Program
+from ownership.schedule.resources import Resources
 from ownership.spec.vocabulary import Specs
 from ownership.valueflow.world import World
 
@@ -43,7 +44,7 @@ def analyse(
     settings: Settings, progress: Progress = quiet, explain: bool = False, specs: Specs | None = None
 ) -> Analysis:
     """`specs` stand in for those that the settings name."""
-    return inferred(linked(settings, progress, specs), settings, progress, explain)
+    return inferred(linked(settings, progress, specs), settings, Resources(settings.cores), progress, explain)
 
 
 def linked(settings: Settings, progress: Progress, specs: Specs | None = None) -> Linked:
@@ -59,15 +60,17 @@ def link(lowered: Sequence[Lowered], specs: Specs, inputs: Inputs, settings: Set
     return Linked(assemble(units, specs, settings.implicit_annotations), coverage, inputs.report_under)
 
 
-def inferred(whole: Linked, settings: Settings, progress: Progress, explain: bool = False) -> Analysis:
+def inferred(
+    whole: Linked, settings: Settings, resources: Resources, progress: Progress, explain: bool = False
+) -> Analysis:
     """This rewrites the program."""
     program = prepare(whole.program)
     containers = _containers(program, settings.drafting)
     calls = CallGraph(program)
-    inference = infer(program, calls, partial(progress, "Analysing"), explain)
+    inference = infer(program, calls, resources, partial(progress, "Analysing"), explain)
     coverage = replace(
         whole.coverage,
-        functions=inference.analysed,
+        functions=len(inference.analysed),
         functions_skipped=skipped_in((), [*whole.coverage.functions_skipped, *inference.skipped]),
         functions_specified=_plain_names(inference.specified),
         functions_unknown=_plain_names(inference.unknown),

@@ -1,12 +1,11 @@
 """Lower files in worker processes, even one file, so that a crash or a hang in libclang costs only that file."""
 
-import os
 from collections.abc import Sequence
 from contextlib import closing
 from functools import partial
 
 from ownership.driver.errors import Error
-from ownership.driver.settings import Progress
+from ownership.driver.settings import Progress, available_cores
 from ownership.driver.worker import Lowered, lower
 from ownership.findings.result import FailedFile
 from ownership.frontend.commands import CompileCommand
@@ -22,17 +21,13 @@ def lower_all(
     results: dict[int, Lowered] = {}
     progress("Parsing", 0, len(commands))
     try:
-        with closing(each_isolated(partial(lower, library=library), commands, jobs or _cores())) as answers:
+        with closing(each_isolated(partial(lower, library=library), commands, jobs or available_cores())) as answers:
             for index, answer in answers:
                 results[index] = _failure(commands[index], answer) if isinstance(answer, WorkerError) else answer
                 progress("Parsing", len(results), len(commands))
     except SetupError as error:
         raise Error(str(error)) from None
     return [results[index] for index in range(len(commands))]
-
-
-def _cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def _failure(command: CompileCommand, error: WorkerError) -> FailedFile:

@@ -1,5 +1,6 @@
 """What to analyse, and how to tell of progress."""
 
+import os
 from collections.abc import Callable, Sequence
 from enum import Enum
 from pathlib import Path
@@ -17,6 +18,10 @@ Progress = Callable[[str, int, int], None]
 
 def quiet(stage: str, done: int, total: int) -> None:
     """Progress that nobody watches."""
+
+
+def available_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 class Drafting(Enum):
@@ -38,6 +43,10 @@ class Settings(NamedTuple):
     unchecked_allocation: bool = False
     implicit_annotations: bool = False
     max_paths: int = MAX_PATHS
+
+    @property
+    def cores(self) -> int:
+        return self.jobs or available_cores()
 
     def validate(self) -> None:
         if self.jobs is not None and self.jobs < 1:

@@ -11,10 +11,11 @@ from ownership.findings.warning import Rank
 from ownership.infer.analysis import Inference, infer
 from ownership.infer.export.members import owning_fields
 from ownership.ir.types import Field, plain_name
-from ownership.ir.units import Function
+from ownership.ir.units import Function, Skipped
 from ownership.program.calls import CallGraph
 from ownership.program.link import Program
 from ownership.program.retention import Retention
+from ownership.schedule.resources import ALONE
 from ownership.spec.checking.bodies import Trial
 from ownership.spec.checking.elements import element_problems
 from ownership.spec.checking.problems import Problem
@@ -24,23 +25,22 @@ from ownership.spec.mentions import containers_in
 from ownership.spec.vocabulary import RESULT, Path, Place, Topic
 
 
-def trials_of(places: Sequence[Place], program: Program, progress: Progress) -> tuple[list[Trial], Inference]:
-    """A body of which inference is unsure is left out."""
+def trials_of(places: Sequence[Place], program: Program, progress: Progress) -> tuple[list[Trial], list[Skipped]]:
+    """A body of which inference is unsure is left out. Also gives the functions that were skipped."""
     signatures, tried = program.specs.signatures, _with_bodies(places, program)
     if not tried:
-        return [], Inference()
+        return [], []
     graph = CallGraph(program, also=tried)
-    inference = infer(program, graph, partial(progress, "Analysing"))
+    inference = infer(program, graph, ALONE, partial(progress, "Analysing"))
     escapes = {each.warning.function for each in inference.suspects if each.warning.rank is Rank.ESCAPE}
     sure = inference.signatures.keys() - inference.beliefs.doubted - escapes
-    assert inference.knowledge is not None
-    retention, owning = Retention(program, graph), owning_fields(inference.knowledge)
+    retention, owning = Retention(program, graph), owning_fields(inference.inferrer.knowledge)
     trials = [
         Trial(place, signatures[place.key], _body(program.functions[name], inference, retention, owning))
         for name, place in tried.items()
         if name in sure
     ]
-    return trials, inference
+    return trials, inference.skipped
 
 
 def problems_with_elements(places: Sequence[Place], program: Program) -> Iterator[Problem]:

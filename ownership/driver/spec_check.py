@@ -66,10 +66,10 @@ def _against_code(places: list[Place], specs: Specs, settings: Settings, progres
     misfits = {each.name for each in problems}
     fitting = [place for place in places if plain_name(place.name) not in misfits]
     program = prepare(assemble(units, specs))
-    trials, inference = trials_of(fitting, program, progress)
+    trials, unanalysed = trials_of(fitting, program, progress)
     problems += problems_with_elements(fitting, program)
     problems += body_problems(trials, specs, load().families)
-    skipped = tuple(each for each in skipped_in(units, inference.skipped) if each.name in wanted)
+    skipped = tuple(each for each in skipped_in(units, unanalysed) if each.name in wanted)
     coverage = Coverage(files=len(units), files_failed=failed, functions=len(trials), functions_skipped=skipped)
     return Checked(_ordered(problems), _count(places), coverage)
 

@@ -1,7 +1,8 @@
 """What inference asserts of a warning, in terms that another analysis can test."""
 
-from collections.abc import Hashable
 from typing import NamedTuple
+
+from msgspec import Struct
 
 from ownership.findings.warning import Note, Warning
 from ownership.ir.types import Field, Location
@@ -15,26 +16,30 @@ class Route(NamedTuple):
 
     source: int | None
     block: int
-    edges: frozenset[Edge]
+    edges: tuple[Edge, ...]
 
 
-class Made(NamedTuple):
+class _Subject(Struct, frozen=True, tag=True):
+    pass
+
+
+class Made(_Subject, frozen=True):
     """What a call at one of these places hands to the function."""
 
-    places: frozenset[Location]
+    places: tuple[Location, ...]
 
 
-class Passed(NamedTuple):
+class Passed(_Subject, frozen=True):
     position: int
 
 
-class Found(NamedTuple):
+class Found(_Subject, frozen=True):
     """What a field holds just before it is overwritten, or its holder is released."""
 
     field: Field
 
 
-class Spent(NamedTuple):
+class Spent(_Subject, frozen=True):
     """Whatever is released at the place of the claim."""
 
 
@@ -47,12 +52,12 @@ class Claim(NamedTuple):
     function: str
     note: Note
     routes: tuple[Route, ...] = ()
-    shortest: frozenset[Edge] = frozenset()  # the edges of just some of those paths, which say more of what matters
+    shortest: tuple[Edge, ...] = ()  # the edges of just some of those paths, which say more of what matters
     subject: Subject | None = None
     lost: bool = True  # as opposed to spent twice, or in the wrong way
     open: bool = False  # a path would settle it: nothing that it rests on is in doubt
     plain: Note | None = None  # how to say it once there is a path, if `note` speaks of a doubt
-    cause: Hashable = None  # what it shares with the other claims that one change would mend
+    cause: int | None = None  # what it shares with the other claims that one change would mend
 
 
 class Suspect(NamedTuple):

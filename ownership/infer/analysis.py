@@ -6,32 +6,32 @@
 3. Analyse them again with the ownership of those fields left open, to gather evidence.
 4. Decide all the fields together.
 5. Analyse them with the fields fixed. The constraints that a function's solution drops are its violations.
-6. Rank the violations, and group them into warnings.
+6. Rank the violations by all that is then known, and group them into warnings.
+
+A step repeats a function's analysis only if something that it read has changed.
 """
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import cached_property
 
 from ownership.findings.claims import Suspect
 from ownership.infer import fields, stated
-from ownership.infer.beliefs import beliefs_of
 from ownership.infer.boundary.spelling import as_written
-from ownership.infer.diagnostics.blame import warnings_of
 from ownership.infer.diagnostics.causes import by_cause
 from ownership.infer.diagnostics.doubts.premises import reconsidered
-from ownership.infer.diagnostics.evidence.signatures import Premises
-from ownership.infer.diagnostics.listing import constraint_lines
-from ownership.infer.diagnostics.violations import flagged_members, tagged_slots
-from ownership.infer.function import Solved
-from ownership.infer.knowledge import Decisions, Knowledge
-from ownership.infer.structure.inference import Structure
-from ownership.infer.sweep import Sweep
+from ownership.infer.inferrer import Inferrer, Report
+from ownership.infer.knowledge import Decisions
+from ownership.infer.sweep import sweep, visit
 from ownership.ir.types import plain_name
 from ownership.ir.units import Duty, Skipped
 from ownership.isolation.errors import WorkerError
 from ownership.program.beliefs import Beliefs
 from ownership.program.calls import CallGraph
 from ownership.program.link import Program
+from ownership.schedule.resources import Resources
+from ownership.schedule.runner import Runner
+from ownership.schedule.waves import Meter
 from ownership.spec.vocabulary import Signature
 
 SWEEPS = 3
@@ -40,68 +40,112 @@ MOST_BALLOTS = 3
 
 @dataclass
 class Inference:
-    suspects: list[Suspect] = field(default_factory=list)
-    beliefs: Beliefs = field(default_factory=Beliefs)
-    signatures: dict[str, Signature] = field(default_factory=dict)
-    owning: list[str] = field(default_factory=list)  # the fields and globals that own
-    analysed: int = 0
-    skipped: list[Skipped] = field(default_factory=list)
-    specified: list[str] = field(default_factory=list)  # have a body, which a spec stands in for
-    unknown: list[str] = field(default_factory=list)  # are called, and have neither
+    inferrer: Inferrer  # for those that ask more of it than warnings
+    suspects: list[Suspect]
+    beliefs: Beliefs
+    analysed: list[str]  # of the functions that the program itself writes
+    skipped: list[Skipped]
+    specified: list[str]  # have a body, which a spec stands in for
+    unknown: list[str]  # are called, and have neither
     constraints: dict[str, list[str]] = field(default_factory=dict)
-    knowledge: Knowledge | None = None  # for those that ask more of it than warnings
+
+    @cached_property
+    def signatures(self) -> dict[str, Signature]:
+        program, inferred = self.inferrer.program, self.beliefs.signatures
+        return {name: as_written(inferred[name], program.functions[name], program.layout) for name in self.analysed}
+
+    @cached_property
+    def owning(self) -> list[str]:
+        """The fields and globals that own."""
+        knowledge = self.inferrer.knowledge
+        variables = knowledge.decisions.owning
+        slots = (slot for slot in knowledge.structure.shapes.named.values() if slot.find().variable in variables)
+        return sorted({slot.label if slot.direct else f"each element of {slot.label}" for slot in slots})
 
 
 def infer(
-    program: Program, graph: CallGraph, progress: Callable[[int, int], None] | None = None, explain: bool = False
+    program: Program,
+    graph: CallGraph,
+    resources: Resources,
+    progress: Callable[[int, int], None],
+    explain: bool = False,
 ) -> Inference:
-    knowledge = Knowledge(Structure(program, graph))
-    stated.learn(knowledge)
-    sweep = Sweep(knowledge, lambda done: progress(done, SWEEPS * len(graph.callees)) if progress else None)
-    sweep.run()
-    for _ in range(MOST_BALLOTS):  # a field that might own can show that another might
-        knowledge.candidates |= fields.candidates(knowledge)
-        results = sweep.run()
-        if knowledge.releases.keys() <= knowledge.candidates:
+    inferrer = Inferrer(program, graph, explain)
+    knowledge, meter = inferrer.knowledge, Meter(progress, SWEEPS * len(graph.callees))
+    with Runner(inferrer, resources) as runner:
+        _gather_evidence(inferrer, runner, meter)
+        undecided = _decide(inferrer)
+        sweep(knowledge, runner, meter.advance)
+        reports = _reports(inferrer)
+        _learn(inferrer, reports)
+        visit(knowledge, runner, [name for name, each in reports.items() if each.has_violations])
+    reports = _reports(inferrer)
+    written = [name for name in reports if not program.functions[name].system]
+    analysed = [name for name in written if program.functions[name].duty is not Duty.DELETE]
+    traced = [each for name in written for each in reports[name].warnings]
+    skipped = (*knowledge.structure.skipped.values(), *runner.skipped.values(), *undecided)
+    return Inference(
+        inferrer,
+        suspects=by_cause(list(reconsidered(traced, graph.called)), knowledge),
+        beliefs=_beliefs(inferrer, reports),
+        analysed=analysed,
+        skipped=[each for each in skipped if not program.functions[each.name].system],
+        specified=[name for name, body in program.functions.items() if not body.system and program.spec(name)],
+        unknown=sorted({plain_name(name) for name in graph.unknown}),
+        constraints={name: reports[name].constraints for name in analysed if explain},
+    )
+
+
+def _gather_evidence(inferrer: Inferrer, runner: Runner, meter: Meter) -> None:
+    knowledge = inferrer.knowledge
+    sweep(knowledge, runner, meter.advance)
+    for ballot in range(MOST_BALLOTS):  # a field that might own can show that another might
+        meter.expected += len(knowledge.structure.graph.callees) if ballot else 0
+        knowledge.advance(candidates=knowledge.standing.candidates | fields.candidates(knowledge))
+        sweep(knowledge, runner, meter.advance)
+        if knowledge.standing.candidates.issuperset(knowledge.releases.posted_keys()):
             break
-        sweep.take_back()
-    decisions, undecided = _election(results, knowledge)
-    decisions = knowledge.decided = stated.over(decisions, knowledge)
-    knowledge.optional |= {slot for solved in results for slot in flagged_members(solved)}
-    knowledge.tagged = {slot for solved in results for slot in tagged_slots(solved)} | stated.tagged(knowledge)
-
-    inference = Inference(unknown=sorted({plain_name(name) for name in graph.unknown}), knowledge=knowledge)
-    results = sweep.run()
-    knowledge.tagged |= {slot for solved in results for slot in tagged_slots(solved)}
-    knowledge.final_families = {each for solved in results for each in solved.frame.seen.families}
-    knowledge.final_families |= stated.families(knowledge)
-    traced, premises = [], Premises(knowledge)
-    for solved in results:
-        function = solved.frame.function
-        if not function.system:
-            traced += warnings_of(solved, premises)
-        if not function.system and function.duty is not Duty.DELETE:
-            inference.analysed += 1
-            inference.signatures[function.name] = as_written(solved.summary.signature, function, program.layout)
-            if explain:
-                inference.constraints[function.name] = constraint_lines(solved)
-    inference.suspects = by_cause(list(reconsidered(traced, graph.called)), knowledge)
-    inference.beliefs = beliefs_of(results)
-    skipped = (*sweep.skipped.values(), *undecided)
-    inference.skipped = [each for each in skipped if not program.functions[each.name].system]
-    inference.specified = [name for name, body in program.functions.items() if not body.system and program.spec(name)]
-    owning = (slot for slot in knowledge.structure.shapes.named.values() if slot.find().variable in decisions.owning)
-    inference.owning = sorted({slot.label if slot.direct else f"each element of {slot.label}" for slot in owning})
-    return inference
 
 
-def _election(results: list[Solved], knowledge: Knowledge) -> tuple[Decisions, list[Skipped]]:
+def _decide(inferrer: Inferrer) -> list[Skipped]:
     """Should the solver fail, what goes into a field escapes, and the functions that had a say are listed."""
-    ballots = list(map(fields.votes, results))
+    knowledge, functions, reports = inferrer.knowledge, inferrer.program.functions, _reports(inferrer)
+    ballots = {name: each.votes for name, each in reports.items() if each.votes}
     try:
-        return fields.decide(ballots, knowledge.rings | knowledge.shared, fields.rival_lists(knowledge)), []
+        decisions, undecided = fields.decide(list(ballots.values()), knowledge), []
     except WorkerError as error:
-        slots = frozenset(variable for ballot in ballots for equation, _ in ballot for variable, _ in equation.terms)
-        voters = (solved.frame.function for solved, ballot in zip(results, ballots, strict=True) if ballot)
+        slots = frozenset(each for ballot in ballots.values() for equation, _ in ballot for each, _ in equation.terms)
         reason = f"the solver {error} while deciding which fields own"
-        return Decisions(frozenset(), frozenset(), slots), [Skipped(each.name, each.at, reason) for each in voters]
+        decisions = Decisions(unmanaged=slots)
+        undecided = [Skipped(name, functions[name].at, reason) for name in ballots]
+    knowledge.advance(decided=stated.over(decisions, knowledge))
+    # Where a destructor releases a member on only one side of a test, a flag in the object says whether it owns.
+    destructors = (each for name, each in reports.items() if functions[name].duty is Duty.DESTROY)
+    knowledge.optional.update(slot for each in destructors for slot in each.tagged)
+    _learn(inferrer, reports)
+    return undecided
+
+
+def _learn(inferrer: Inferrer, reports: dict[str, Report]) -> None:
+    """What only a whole sweep can tell."""
+    knowledge = inferrer.knowledge
+    knowledge.tagged.update([*stated.tagged(knowledge), *(slot for each in reports.values() for slot in each.tagged)])
+    families = (pair for each in reports.values() for pair in each.families)
+    knowledge.advance(families=frozenset([*stated.families(knowledge), *families]))
+
+
+def _reports(inferrer: Inferrer) -> dict[str, Report]:
+    """Callees first, and of no function that was skipped."""
+    knowledge = inferrer.knowledge
+    names = (name for group in knowledge.structure.graph.groups for name in group if name in knowledge.summaries)
+    return dict(inferrer.reports.items(names))
+
+
+def _beliefs(inferrer: Inferrer, reports: dict[str, Report]) -> Beliefs:
+    knowledge = inferrer.knowledge
+    return Beliefs(
+        signatures={name: each.signature for name, each in knowledge.summaries.items(reports)},
+        handovers={at for each in reports.values() for at in each.handovers},
+        doubted={name for name, each in reports.items() if each.is_doubted},
+        dangling={name for name in reports if plain_name(name) in knowledge.dangling},
+    )

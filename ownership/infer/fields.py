@@ -3,12 +3,13 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 from functools import reduce
+from itertools import chain
 
 import rustworkx
 
 from ownership.infer.function import Solved
 from ownership.infer.knowledge import Decisions, Knowledge
-from ownership.infer.structure.shapes import Shape, Slot
+from ownership.infer.structure.shapes import Shape
 from ownership.infer.walk.frame import Frame
 from ownership.infer.walk.ledger import Priority, Reason, Rule
 from ownership.infer.walk.observations import Release
@@ -36,37 +37,37 @@ MOST_REPEATS = 3
 """The same vote from further functions adds nothing, so that a destroyer is not shouted down by its callers."""
 
 
-def candidates(knowledge: Knowledge) -> set[Slot]:
+def candidates(knowledge: Knowledge) -> set[int]:
     """The slots that an allocation is put in or a pointer is released from, and those on the way between.
 
     A cursor starts at the allocation too, but is none of its owner.
     """
-    graph: rustworkx.PyDiGraph[Slot | None, None] = rustworkx.PyDiGraph()
-    ends = {*knowledge.allocations, *knowledge.releases}
-    slots = {*ends, *knowledge.moves, *(slot for targets in knowledge.moves.values() for slot in targets)}
-    node = {slot: graph.add_node(slot) for slot in slots}
+    allocated, released = knowledge.allocations.posted_keys(), knowledge.releases.posted_keys()
+    moves = [(one, other) for one in knowledge.moves.posted_keys() for other in knowledge.moves[one]]
+    graph: rustworkx.PyDiGraph[int | None, None] = rustworkx.PyDiGraph()
+    node = {slot: graph.add_node(slot) for slot in {*allocated, *released, *chain.from_iterable(moves)}}
     source, sink = graph.add_nodes_from([None, None])
-    graph.add_edges_from_no_data(
-        [(node[one], node[other]) for one in knowledge.moves for other in knowledge.moves[one]]
-    )
-    graph.add_edges_from_no_data([(source, node[slot]) for slot in knowledge.allocations])
-    graph.add_edges_from_no_data([(node[slot], sink) for slot in knowledge.releases])
+    graph.add_edges_from_no_data([(node[one], node[other]) for one, other in moves])
+    graph.add_edges_from_no_data([(source, node[slot]) for slot in allocated])
+    graph.add_edges_from_no_data([(node[slot], sink) for slot in released])
     between = rustworkx.descendants(graph, source) & rustworkx.ancestors(graph, sink)
-    reached = {*knowledge.allocations, *knowledge.entrusted, *(slot for slot in slots if node[slot] in between)}
+    reached = {*allocated, *knowledge.entrusted.posted_keys(), *(slot for slot in node if node[slot] in between)}
     # A link's pointer is often moved to a variable before it is released, which leaves no other trace.
     shapes = knowledge.structure.shapes
-    links = {slot for slot in shapes.named.values() if slot.link}
-    iterators = {shapes.element(shapes.member(Shape(), field)) for field in shapes.layout.drafted.cursors}
-    return (((reached | links) - knowledge.cursors - knowledge.lent) | knowledge.releases.keys()) - iterators
+    links = {slot.variable for slot in shapes.named.values() if slot.link}
+    with shapes.trial():
+        iterators = {shapes.element(shapes.member(Shape(), each)).variable for each in shapes.layout.drafted.cursors}
+    lenders = {*knowledge.cursors.posted_keys(), *(slot.variable for slot in knowledge.lent)}
+    return ((reached | links) - lenders).union(released) - iterators
 
 
-def votes(solved: Solved) -> set[Vote]:
+def votes(solved: Solved) -> list[Vote]:
     found = {
         (Linear.of(slot.variable).minus(ONE), RELEASED_WITH_HOLDER if kind is Release.WITH_HOLDER else RELEASED)
         for slot, kind in solved.frame.seen.released_from.items()
         if slot.name and kind is not Release.REPLACED
     }
-    return found | set(_equations(solved))
+    return sorted(found.union(_equations(solved)))
 
 
 def _equations(solved: Solved) -> Iterator[Vote]:
@@ -112,7 +113,7 @@ def _weight(reason: Reason, equation: Linear, frame: Frame) -> int:
     return LINK_LEFT_BY_DESTROYER if reason.event.slot and reason.event.slot.link else LEFT_BY_DESTROYER
 
 
-def rival_lists(knowledge: Knowledge) -> list[set[int]]:
+def _rival_lists(knowledge: Knowledge) -> list[set[int]]:
     """For each kind of node, the variables of the intrusive lists that it can be on at once."""
     found: dict[frozenset[str], set[int]] = defaultdict(set)
     for slot in (each.find() for each in knowledge.structure.shapes.named.values()):
@@ -121,25 +122,34 @@ def rival_lists(knowledge: Knowledge) -> list[set[int]]:
     return list(found.values())
 
 
-def decide(ballots: list[set[Vote]], unownable: set[Slot], rivals: list[set[int]]) -> Decisions:
+def decide(ballots: list[list[Vote]], knowledge: Knowledge) -> Decisions:
     """No node of a ring can own the next, and nothing owns alone what a count beside it shares."""
     counts = Counter(vote for ballot in ballots for vote in ballot)
     unmanaged = _unmanaged(counts)
-    ordered = sorted(counts)
-    constraints = [Constraint(equation, 1, _total(weight, counts[equation, weight])) for equation, weight in ordered]
-    constraints += (Constraint(Linear.of(variable), HARD) for variable in sorted(unmanaged))
+    # Of two slots with equal claims, the one that callers are the first to name owns.
+    voted = {variable for equation, _ in counts for variable, _ in equation.terms}
+    variables = sorted(voted, key=lambda each: (knowledge.structure.shapes.slot_numbered(each - each % 2).serial, each))
+    number = {variable: position for position, variable in enumerate(variables)}
+    ordered = sorted((_renumbered(equation, number), weight, count) for (equation, weight), count in counts.items())
+    constraints = [Constraint(equation, 1, _total(weight, count)) for equation, weight, count in ordered]
+    constraints += (Constraint(Linear.of(number[variable]), HARD) for variable in sorted(unmanaged))
     solution = solve(constraints)
-    owners = (sorted(each for each in group if solution.values.get(each)) for group in rivals)
+    rivals = (sorted(number[each] for each in group & voted) for group in _rival_lists(knowledge))
+    owners = ([each for each in group if solution.values[each]] for group in rivals)
     if several := [reduce(Linear.plus, map(Linear.of, group)) for group in owners if len(group) > 1]:
         solution = solve([*constraints, *(Constraint(each.minus(ONE), 1, ONE_LIST_OWNS) for each in several)])
     overruled = (ordered[index][0] for index in solution.dropped if index < len(ordered) and ordered[index][1] > OTHER)
-    owning = frozenset(variable for variable, value in solution.values.items() if value)
-    cyclic = owning.intersection(slot.variable for slot in unownable)
+    owning = frozenset(variables[each] for each, value in solution.values.items() if value)
+    cyclic = owning.intersection([*knowledge.rings.posted_keys(), *knowledge.shared.posted_keys()])
     return Decisions(
         owning=owning - cyclic,
-        contested=frozenset(variable for equation in overruled for variable, _ in equation.terms),
+        contested=frozenset(variables[each] for equation in overruled for each, _ in equation.terms),
         unmanaged=unmanaged | cyclic,
     )
+
+
+def _renumbered(equation: Linear, number: dict[int, int]) -> Linear:
+    return Linear(equation.constant, tuple(sorted((number[variable], factor) for variable, factor in equation.terms)))
 
 
 def _total(weight: int, count: int) -> int:

@@ -10,8 +10,10 @@ from ownership.infer.boundary.draft import Draft, Pending
 from ownership.infer.boundary.outputs import describe_outputs
 from ownership.infer.boundary.queues import describe_lists
 from ownership.infer.boundary.signature import Boundary, signature_of
-from ownership.infer.knowledge import Knowledge, Objection, Summary
+from ownership.infer.knowledge import Knowledge
 from ownership.infer.structure.inference import FunctionShapes
+from ownership.infer.structure.shapes import Slot
+from ownership.infer.summary import Objection, Summary
 from ownership.infer.walk.calls import hazards, releasing
 from ownership.infer.walk.frame import Frame
 from ownership.infer.walk.ledger import Entry, Priority
@@ -69,7 +71,7 @@ def analyse(knowledge: Knowledge, own: FunctionShapes) -> Solved:
     deferred = {index: each for index in leaks if (each := hazards.left_to_callers(frame, entries[index].reason))}
     summary = Summary(
         signature,
-        frozenset(seen.stirred),
+        _known_abroad(frame, seen.stirred),
         frozenset(seen.emptied),
         seen.handed_back,
         shrunk,
@@ -79,9 +81,8 @@ def analyse(knowledge: Knowledge, own: FunctionShapes) -> Solved:
         frozenset(seen.typed),
         seen.shared,
         seen.picks and bool(own.scheme.names),
-        frozenset(seen.unlinked),
+        _known_abroad(frame, seen.unlinked),
     )
-    frame.close()
     return Solved(
         summary, frame, entries, solution, {index: each for index, each in remainders.items() if index not in deferred}
     )
@@ -89,11 +90,21 @@ def analyse(knowledge: Knowledge, own: FunctionShapes) -> Solved:
 
 def _walk(knowledge: Knowledge, own: FunctionShapes) -> tuple[Frame, list[Exit]]:
     budget = LEAST_BUDGET + BUDGET_PER_OPERATION * sum(len(block.operations) + 2 for block in own.function.blocks)
-    for most in MOST_STATES if knowledge.is_final else MOST_STATES[1:]:
+    for most in MOST_STATES if knowledge.standing.decided else MOST_STATES[1:]:
         frame = Frame(knowledge, own)
         with suppress(TooComplexError):
-            return frame, Walker(frame, most, budget if most > MOST_STATES[-1] else 10 * budget).run()
+            exits = Walker(frame, most, budget if most > MOST_STATES[-1] else 10 * budget).run()
+            if frame.most_apart > MOST_STATES[1]:
+                knowledge.rest_on_stage()
+            return frame, exits
+        knowledge.rest_on_stage()
     raise TooComplexError("it has too many paths")
+
+
+def _known_abroad(frame: Frame, slots: set[Slot]) -> frozenset[Slot]:
+    """Those that a caller has too."""
+    numbered, generic = frame.shapes.slot_numbered, frame.own.scheme.names
+    return frozenset([each for each in slots if each in generic or (each.name and numbered(each.variable) is each)])
 
 
 def _objections(frame: Frame, entries: list[Entry], solution: Solution) -> dict[str, Objection]:

@@ -11,7 +11,7 @@ def learn(knowledge: Knowledge) -> None:
         for slot, owns in elements:
             knowledge.stated[slot.find()] = owns
         if Trait.COUNTER in member.traits:
-            knowledge.counters[field] = False
+            knowledge.counters.add(field, False)
         if Trait.MIXED in member.traits:
             knowledge.optional.update(_innermost(own, elements))
         if own is None or member.mode is None:
@@ -31,7 +31,7 @@ def learn(knowledge: Knowledge) -> None:
         ):
             knowledge.handles.add(slot)
         if mode.family:
-            knowledge.families[slot].add(mode.family)
+            knowledge.families.add(slot, mode.family)
 
 
 def tagged(knowledge: Knowledge) -> set[Slot]:
@@ -39,9 +39,9 @@ def tagged(knowledge: Knowledge) -> set[Slot]:
     return {each.slot.find() for each in stated if each.slot and Trait.TAGGED in each.member.traits}
 
 
-def families(knowledge: Knowledge) -> set[tuple[Slot, str]]:
+def families(knowledge: Knowledge) -> set[tuple[int, str]]:
     modes = ((each.slot, each.member.mode) for each in knowledge.structure.stated)
-    return {(slot.find(), mode.family) for slot, mode in modes if slot and mode and mode.family}
+    return {(slot.find().variable, mode.family) for slot, mode in modes if slot and mode and mode.family}
 
 
 def over(decisions: Decisions, knowledge: Knowledge) -> Decisions:

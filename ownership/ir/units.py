@@ -12,6 +12,8 @@ from ownership.ir.types import Location, Record, Type
 RESULT = "return"
 """The register that holds the address to which a function writes a record that it returns by value."""
 
+_FAULTS = ("internal error", "the solver ", "the process ", "ran out of memory")
+
 
 class Block(Struct, array_like=True):
     operations: list[Operation]
@@ -67,6 +69,11 @@ class Skipped(Struct, frozen=True, array_like=True):
     name: str
     at: Location
     reason: str
+
+    @property
+    def is_fault(self) -> bool:
+        """A function that is too complex will be so again. One that met a crash, or lacked memory or time, may not."""
+        return any(fault in self.reason for fault in _FAULTS)
 
 
 class Unit(Struct, array_like=True):

@@ -58,7 +58,7 @@ class Worker:
         except (EOFError, OSError):
             status = self._process.wait()
             self.close()
-            raise _post_mortem(status) from None
+            raise post_mortem(status) from None
         self.busy = False
         if isinstance(answer, Exception):
             raise answer
@@ -92,7 +92,7 @@ def _spawn(descriptor: int) -> subprocess.Popen[bytes]:
     )
 
 
-def _post_mortem(status: int) -> WorkerError:
+def post_mortem(status: int) -> WorkerError:
     if status == service.OUT_OF_MEMORY:
         return WorkerError("ran out of memory", f"it may take {MEMORY.amount} MB; {MEMORY.variable} sets that limit")
     cause = signal.strsignal(-status) if status < 0 else f"exit status {status}"

@@ -66,6 +66,13 @@ class Layout:
         other.list_heads, other.list_links, other.listed = self.list_heads, self.list_links, self.listed
         return other
 
+    def description(self) -> object:
+        """All that it rests on, in an order that does not depend on how the code uses it."""
+        drafted = [sorted(each.items() if isinstance(each, dict) else each) for each in vars(self.drafted).values()]
+        lists = sorted((head, sorted(links)) for head, links in self.list_heads.items())
+        named = (sorted(each.items()) for each in (self.records, self._aliases, self._containers))
+        return *named, drafted, lists, sorted(self.list_links), sorted(self.listed)
+
     def record_named(self, name: str) -> str | None:
         """The record that a spec means by a tag or a typedef name."""
         return name if name in self.records else self._aliases.get(name) or self._private.get(name)

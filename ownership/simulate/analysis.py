@@ -6,13 +6,19 @@
 4. Rank the faults that its paths ran into, and put them into words (`verdicts/`).
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from functools import partial
 from typing import NamedTuple
 
 from ownership.findings.warning import Warning
 from ownership.ir.units import RESULT, Function, Skipped
+from ownership.program.calls import CallGraph
 from ownership.program.link import Program
-from ownership.program.skipping import skipping
+from ownership.schedule.packing import Unpacked
+from ownership.schedule.resources import Resources
+from ownership.schedule.runner import Runner
+from ownership.schedule.tasks import Analysis
+from ownership.schedule.waves import Meter, bottom_up, in_levels
 from ownership.simulate.interfaces.entry import assume_annotations
 from ownership.simulate.interfaces.exits import withdraw_demands
 from ownership.simulate.interfaces.observers import Observers
@@ -20,10 +26,11 @@ from ownership.simulate.machine.run import Run
 from ownership.simulate.machine.state import State
 from ownership.simulate.machine.terms import Sort
 from ownership.simulate.model import RESULT_POSITION
+from ownership.simulate.packing import Graphs
 from ownership.simulate.paths.exits import model_of
 from ownership.simulate.paths.explorer import Explorer
 from ownership.simulate.steps import take_step
-from ownership.simulate.verdicts.warnings import Verdict, verdicts_on, warnings_of
+from ownership.simulate.verdicts.warnings import verdicts_on, warnings_of
 from ownership.simulate.world import Options, World
 
 _SMALL_CYCLE = 6  # functions that call each other, and are simulated twice
@@ -35,30 +42,44 @@ class Simulation(NamedTuple):
     skipped: list[Skipped]
 
 
-def simulate(program: Program, options: Options, progress: Callable[[int, int], None]) -> Simulation:
-    world = World(program, options, take_step)
-    verdicts: dict[str, list[Verdict]] = {}
-    skipped: dict[str, Skipped] = {}
-    for group in world.calls.groups:
-        is_cycle = len(group) > 1 or group[0] in world.calls.callees[group[0]]
-        for name in group * (2 if is_cycle and len(group) <= _SMALL_CYCLE else 1):
-            with skipping(program.functions[name], skipped):
-                verdicts[name] = _simulate(world, program.functions[name])
-        progress(len(verdicts), len(world.calls.callees))
-    written = [name for name in verdicts if not program.functions[name].system]
-    found = warnings_of((each for name in written for each in verdicts[name]), world.witnessed)
+def simulate(
+    program: Program, options: Options, resources: Resources, progress: Callable[[int, int], None]
+) -> Simulation:
+    simulator = Simulator(program, options, resources.is_self_contained)
+    world, meter = simulator.world, Meter(progress, len(simulator.world.calls.callees))
+    with Runner(simulator, resources, revisits=False) as runner:
+        for wave in bottom_up(world.calls, partial(_visits, world.calls), meter.advance):
+            runner.run(wave)
+    names = (name for group in world.calls.groups for name in group)
+    written = [name for name in names if name not in runner.skipped and not program.functions[name].system]
+    found = warnings_of((each for _, verdicts in world.verdicts.items(written) for each in verdicts), world.witnessed)
     warnings = [*found, *Observers(program, world.members).warnings()]
-    return Simulation(warnings, len(written), list(skipped.values()))
+    return Simulation(warnings, len(written), list(runner.skipped.values()))
 
 
-def _simulate(world: World, function: Function) -> list[Verdict]:
-    run = Run(world, function)
-    exits = Explorer(run).explore(_entry(run))
-    verdicts = verdicts_on(run)
-    withdraw_demands(run)
-    if exits or not run.faults:  # a function that always fails must not hide its callers' code
-        world.models[function.name] = model_of(run, exits)
-    return verdicts
+def _visits(calls: CallGraph, group: list[str]) -> Iterator[list[str]]:
+    is_cycle = len(group) > 1 or group[0] in calls.callees[group[0]]
+    yield from in_levels(calls, group) * (2 if is_cycle and len(group) <= _SMALL_CYCLE else 1)
+
+
+class Simulator(Analysis):
+    def __init__(self, program: Program, options: Options, is_self_contained: bool = False) -> None:
+        self.world = World(program, options, take_step, Unpacked() if is_self_contained else Graphs(program.functions))
+        self.program, self.board, self.facts = program, self.world.board, self.world.facts
+
+    def work(self, function: Function) -> None:
+        run = Run(self.world, function)
+        exits = Explorer(run).explore(_entry(run))
+        self.world.verdicts[function.name] = verdicts_on(run) or None
+        withdraw_demands(run)
+        if exits or not run.faults:  # a function that always fails must not hide its callers' code
+            self.world.models[function.name] = model_of(run, exits)
+
+    def grounds(self) -> object:
+        return self.world.options, self.world.tables
+
+    def recipe(self) -> Callable[[], Analysis]:
+        return partial(Simulator, self.program, self.world.options)
 
 
 def _entry(run: Run) -> State:

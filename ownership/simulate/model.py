@@ -8,7 +8,8 @@ from enum import Enum
 from typing import NamedTuple
 
 from ownership.findings.warning import Kind
-from ownership.ir.operations import Operand, Operation, Terminator
+from ownership.ir.operations import Operand
+from ownership.ir.types import Location
 from ownership.ir.units import Function
 from ownership.simulate.machine.ranges import ZERO, Range
 from ownership.simulate.machine.state import Need, State, Turn
@@ -17,6 +18,9 @@ from ownership.simulate.machine.terms import Birth, Sort, Source, Term
 RESULT_POSITION = -1
 """The parameter that says where a record is returned to."""
 
+MOST_INNER = 3
+"""How many of a callee's turns a warning tells. Of its callees', it tells one fewer."""
+
 Guard = dict[Term, Range]
 
 
@@ -24,11 +28,12 @@ class Use(NamedTuple):
     """A step that relies on a value, itself or by calling `callee`."""
 
     function: Function
-    step: Operation | Terminator
+    at: Location
     operand: Operand | None  # None if the value is somewhere behind the arguments
     trail: tuple[Turn, ...] = ()
     callee: str = ""
     inner: Use | None = None  # in the callee, if it has a body
+    depth: int = 0  # how many are within it
 
 
 class Demand(NamedTuple):
@@ -116,6 +121,12 @@ class Fault(NamedTuple):
         """What follows from one release is one defect, be it a use or another release."""
         breach = Breach.FREED if self.culprit.breach is Breach.FREED_AGAIN else self.culprit.breach
         return KINDS[breach], self.culprit.birth.cause
+
+
+class Verdict(NamedTuple):
+    fault: Fault
+    confirmed: bool
+    awaits_caller: bool = False
 
 
 class Premise(NamedTuple):

@@ -1,7 +1,6 @@
 """What the simulation of every function shares."""
 
 from collections.abc import Callable, Hashable
-from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from ownership.ir.operations import Global, Operation
@@ -9,11 +8,15 @@ from ownership.ir.types import Field
 from ownership.program.calls import CallGraph
 from ownership.program.constants import constant_globals, constant_tables
 from ownership.program.link import Program
+from ownership.schedule.board import Board
+from ownership.schedule.facts import Facts
+from ownership.schedule.packing import Codec
+from ownership.schedule.tables import Flags, Latest
 from ownership.simulate.interfaces.members import Members
 from ownership.simulate.machine.arithmetic import WHOLE
 from ownership.simulate.machine.state import State
 from ownership.simulate.machine.terms import ANYTHING, BARE, Index, Step, place_mask
-from ownership.simulate.model import Model
+from ownership.simulate.model import Model, Verdict
 from ownership.simulate.verdicts.habits import Habits
 from ownership.spec.vocabulary import Signature
 
@@ -32,22 +35,28 @@ class Options(NamedTuple):
         return min(self.max_paths, max(5, self.max_paths // 10))
 
 
-@dataclass
 class World:
-    program: Program
-    options: Options
-    take_step: Callable[[Any, list[State], Operation], list[State]]  # for steps that hold others
-    models: dict[str, Model] = field(default_factory=dict)
-    readings: dict[int, tuple[Signature, object]] = field(default_factory=dict)
-    witnessed: set[Hashable] = field(default_factory=set)  # the faults whose premise some caller makes true
-
-    def __post_init__(self) -> None:
-        self.calls = CallGraph(self.program)
-        self.constants = constant_globals(self.program)
-        self.members = Members(self.program)
-        self.habits = Habits(self.program)
-        self.tables = {(name, self._steps(way)): value for (name, way), value in constant_tables(self.program).items()}
+    def __init__(
+        self,
+        program: Program,
+        options: Options,
+        take_step: Callable[[Any, list[State], Operation], list[State]],  # for steps that hold others
+        codec: Codec[Any],
+    ) -> None:
+        self.program, self.options, self.take_step = program, options, take_step
+        self.calls = CallGraph(program)
+        self.constants = constant_globals(program)
+        self.members = Members(program)
+        self.habits = Habits(program)
+        self.tables = {(name, self._steps(way)): value for (name, way), value in constant_tables(program).items()}
+        self.readings: dict[int, tuple[Signature, object]] = {}
         self._writes: dict[int, int] = {}
+
+        self.board = Board()
+        self.facts = Facts(self.board, program, self.calls, outside=self.habits.of)
+        self.models: Latest[str, Model] = Latest(self.board, codec)
+        self.verdicts: Latest[str, list[Verdict]] = Latest(self.board, codec)
+        self.witnessed: Flags[Hashable] = Flags(self.board, ascii)  # the faults whose premise some caller makes true
 
     def _steps(self, way: tuple[Field | int, ...]) -> tuple[Step, ...]:
         steps = (
@@ -60,6 +69,7 @@ class World:
 
     def writes(self, name: str) -> int:
         """The places that a function may write, however deep."""
+        self.facts.interfaces.consult(name)
         footprint = self.calls.footprints.get(name)
         if footprint is None:
             return ANYTHING

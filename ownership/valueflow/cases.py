@@ -29,7 +29,7 @@ def cases_of(unfolding: Unfolding, activation: Activation, claim: Claim) -> Iter
         judged = _lost if claim.lost else _spent_twice
         yield judged(unfolding, activation, claim, formulas.both(taken, exists), value, since)
     # Of an object that is not among those, all that can be tested is the path.
-    if isinstance(subject, Spent) or (isinstance(subject, Made) and subject.places - _seen(unfolding, activation)):
+    if isinstance(subject, Spent) or (isinstance(subject, Made) and set(subject.places) - _seen(unfolding, activation)):
         yield Case(activation, taken, taken, False)
     elif not subjects and not isinstance(subject, Made):
         yield Case(activation, taken, taken, taken)

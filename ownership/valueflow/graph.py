@@ -5,7 +5,7 @@ local variable, and one for everything else of each type.
 """
 
 from collections import defaultdict
-from collections.abc import Hashable, Iterator
+from collections.abc import Callable, Hashable, Iterator
 from enum import Enum
 from functools import cached_property
 from typing import NamedTuple
@@ -15,6 +15,7 @@ from ownership.ir.operations import (
     Call,
     Change,
     Compute,
+    Global,
     Items,
     Load,
     Local,
@@ -29,6 +30,7 @@ from ownership.ir.operations import (
     result_of,
     successors_of,
 )
+from ownership.ir.types import Field
 from ownership.ir.units import Function
 from ownership.program.link import Program
 from ownership.program.targets import place_of, places
@@ -65,29 +67,32 @@ _Reaching = dict[str, frozenset[Node]]
 
 
 class Graph:
-    def __init__(self, program: Program) -> None:
-        self._program = program
+    def __init__(self, program: Program, consult: Callable[[str], None]) -> None:
+        """`consult` is told of each function that an answer rests on."""
+        self._program, self._consult = program, consult
         self._uses: dict[str, dict[Node, list[Use]]] = {}
         self._regions: dict[str, dict[Node, Region]] = {}
 
     def step(self, node: Node) -> Operation | Terminator:
+        self._consult(node.function)
         block = self._program.functions[node.function].blocks[node.block]
         return block.operations[node.position] if node.position < len(block.operations) else block.terminator
 
     def uses(self, definition: Node) -> list[Use]:
+        self._consult(definition.function)
         if definition.function not in self._uses:
             self._uses[definition.function] = _uses(self._program.functions[definition.function])
         return self._uses[definition.function].get(definition, [])
 
     def region(self, access: Node) -> Region:
         """Of a load or a store; for a call, of the memory that it is given the address of."""
+        self._consult(access.function)
         return self._regions_in(access.function).get(access)
 
     def loads(self, region: Region, function: str) -> list[Node]:
-        if is_private(region):
-            accesses = self._regions_in(function).items()
-            return [node for node, each in accesses if each == region and isinstance(self.step(node), Load)]
-        return self._loads.get(region, [])
+        """Of a variable that is private to `function`."""
+        accesses = self._regions_in(function).items()
+        return [node for node, each in accesses if each == region and isinstance(self.step(node), Load)]
 
     def region_of_argument(self, call: Node, position: int) -> Region:
         function, step = self._program.functions[call.function], self.step(call)
@@ -95,13 +100,15 @@ class Graph:
         return _region(function, place_of(step.arguments[position].value, places(function)))
 
     @cached_property
-    def _loads(self) -> dict[Region, list[Node]]:
+    def shared_loads(self) -> dict[str, list[Node]]:
+        """Of each field and global, by the name that `ascii` gives its region."""
         found = defaultdict(list)
-        for name in self._program.functions:
-            for node, region in self._regions_in(name).items():
-                if isinstance(self.step(node), Load):
-                    found[region].append(node)
-        return found
+        for function in self._program.functions.values():
+            known = places(function)
+            for node, step in steps_of(function):
+                if isinstance(step, Load) and isinstance(place := place_of(step.address, known), (Field, Global)):
+                    found[place].append(node)
+        return {ascii(region): nodes for region, nodes in found.items()}
 
     def _regions_in(self, name: str) -> dict[Node, Region]:
         if name not in self._regions:

@@ -10,8 +10,7 @@ from enum import Enum
 from typing import NamedTuple
 
 from ownership.findings.claims import Claim, Made, Spent
-from ownership.ir.units import Duty, Function, Skipped
-from ownership.isolation.errors import WorkerError
+from ownership.ir.units import Duty, Function
 from ownership.solver.satisfy import Failure, Witness, satisfy
 from ownership.valueflow.cases import cases_of
 from ownership.valueflow.guards import questions
@@ -35,32 +34,23 @@ class Verdict(NamedTuple):
     path: Path = NO_PATH
 
 
+UNDECIDED = Verdict(Answer.UNDECIDED)
+
+
 class Judge:
-    def __init__(self, world: World) -> None:
-        self._world = world
+    """Of one function's claims."""
+
+    def __init__(self, world: World, function: Function) -> None:
+        self._world, self._function = world, function
         self._slicer = Slicer(world)
         self._latest: dict[tuple[str, Scope], Unfolding | None] = {}
-        self._function = ""
-        self.skipped: dict[str, Skipped] = {}
 
     def verdict(self, claim: Claim) -> Verdict:
-        function = self._world.body(claim.function)
-        if function is None or not claim.routes or function.name in self.skipped:
-            return Verdict(Answer.UNDECIDED)
-        try:
-            return self._verdict(function, claim)
-        except WorkerError as error:
-            reason = f"the solver {error}, so its warnings are neither confirmed nor refuted"
-            self.skipped[function.name] = Skipped(function.name, function.at, reason)
-            return Verdict(Answer.UNDECIDED)
-
-    def _verdict(self, function: Function, claim: Claim) -> Verdict:
-        if self._function != claim.function:  # claims come function by function
-            self._function = claim.function
-            self._latest.clear()
+        """Raises `WorkerError` if the solver fails."""
+        function = self._function
         alone = self._within(function, claim)
         if alone.answer is Answer.UNFOUNDED and self._is_never_freed(function, claim):
-            return Verdict(Answer.UNDECIDED)
+            return UNDECIDED
         unconditional = alone.answer is Answer.CONFIRMED and not alone.path.notes and claim.subject is None
         still_escapes = claim.plain is not None and claim.lost and alone.answer is not Answer.CONFIRMED
         settled = alone.answer is Answer.REFUTED or unconditional or still_escapes
@@ -89,18 +79,18 @@ class Judge:
     def _callers(self, function: Function) -> list[Function]:
         """Empty unless every way into the function is a plain call from one of a few others."""
         world = self._world
-        names = dict.fromkeys(node.function for node in world.sites.get(function.name, ()))
+        names = dict.fromkeys(node.function for node in world.sites(function.name))
         indirect = function.name in world.calls.targets.address_taken or function.overrides
         if indirect or world.program.inlined[function.name] or function.name in names or len(names) > MOST_CALLERS:
             return []
-        callers = [world.program.functions[name] for name in names]
+        callers = [world.function(name) for name in names]
         return callers if all(each.duty is not Duty.DISPATCH for each in callers) else []
 
     def _within(self, root: Function, claim: Claim) -> Verdict:
         """The wrapper that made the object is looked into as well, if there is room."""
         name = claim.function
         scope = Scope() if root.name == name else Scope(name, self._needs_any_arguments(claim))
-        origins = claim.subject.places if isinstance(claim.subject, Made) and claim.open else frozenset()
+        origins = frozenset(claim.subject.places if isinstance(claim.subject, Made) and claim.open else ())
         for each in dict.fromkeys([scope._replace(origins=origins), scope]):
             with suppress(LimitError, RecursionError):
                 if (root.name, each) not in self._latest:
@@ -108,7 +98,7 @@ class Judge:
                     self._latest[root.name, each] = Unfolding(self._world, self._slicer, root, each)
                 if (unfolding := self._latest[root.name, each]) and not unfolding.missed_focus:
                     return _decide(unfolding, claim)
-        return Verdict(Answer.UNDECIDED)
+        return UNDECIDED
 
 
 def _decide(unfolding: Unfolding, claim: Claim) -> Verdict:
@@ -119,6 +109,6 @@ def _decide(unfolding: Unfolding, claim: Claim) -> Verdict:
         case = next(each for each in cases if witness.holds(each.plain))
         return Verdict(Answer.CONFIRMED, path_of(unfolding, witness, case.activation, claim, case.subject))
     if satisfy(either(each.founded for each in cases)) is not Failure.IMPOSSIBLE:
-        return Verdict(Answer.UNDECIDED)
+        return UNDECIDED
     impossible = satisfy(either(each.possible for each in cases)) is Failure.IMPOSSIBLE
     return Verdict(Answer.REFUTED if impossible else Answer.UNFOUNDED)

@@ -1,6 +1,6 @@
 """Rank each warning by the verdicts on its claims."""
 
-from collections.abc import Hashable, Iterable, Iterator
+from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 
 from msgspec.structs import replace
 
@@ -9,9 +9,10 @@ from ownership.findings.evidence import Action, Move
 from ownership.findings.grouping import grouped
 from ownership.findings.selection import is_shown
 from ownership.findings.warning import Note, Rank, Warning
-from ownership.ir.debugging import debugging
 from ownership.ir.units import Skipped
-from ownership.valueflow.judge import Answer, Judge, Verdict
+from ownership.schedule.resources import Resources
+from ownership.valueflow.hearings import verdicts_on
+from ownership.valueflow.judge import UNDECIDED, Answer, Verdict
 from ownership.valueflow.world import World
 
 MOST_CLAIMS = 12
@@ -20,24 +21,24 @@ MOST_CLAIMS = 12
 _Judged = tuple[Claim, Verdict]
 
 
-def judged(suspects: Iterable[Suspect], world: World, thorough: bool) -> tuple[list[Warning], list[Skipped]]:
+def judged(
+    suspects: Sequence[Suspect],
+    world: World,
+    thorough: bool,
+    resources: Resources,
+    progress: Callable[[int, int], None],
+) -> tuple[list[Warning], list[Skipped]]:
     """An escape is hidden whether or not it is refuted, so only a `thorough` run tries that."""
-    judge = Judge(world)
-    ranked = [_ranked(each.warning, list(_verdicts(each, judge, thorough))) for each in suspects]
+    wanted = (claim for each in suspects for claim in each.claims[:MOST_CLAIMS] if thorough or claim.open)
+    verdicts, skipped = verdicts_on(list(wanted), world, resources, progress)
+    ranked = [_ranked(each.warning, list(_with_verdicts(each, verdicts))) for each in suspects]
     warnings = grouped((warning, cause if is_shown(warning) else None) for warning, cause in ranked)
-    return _distinct(warnings), list(judge.skipped.values())
+    return _distinct(warnings), skipped
 
 
-def _verdicts(suspect: Suspect, judge: Judge, thorough: bool) -> Iterator[_Judged]:
+def _with_verdicts(suspect: Suspect, verdicts: Mapping[Claim, Verdict]) -> Iterator[_Judged]:
     for number, claim in enumerate(suspect.claims):
-        wanted = number < MOST_CLAIMS and (thorough or claim.open)
-        try:
-            verdict = judge.verdict(claim) if wanted else Verdict(Answer.UNDECIDED)
-        except Exception:  # a fault here must not cost the warning, or the run
-            if debugging():
-                raise
-            verdict = Verdict(Answer.UNDECIDED)
-        yield claim, verdict
+        yield claim, verdicts.get(claim, UNDECIDED) if number < MOST_CLAIMS else UNDECIDED
 
 
 def _ranked(warning: Warning, verdicts: list[_Judged]) -> tuple[Warning, Hashable]:
@@ -60,7 +61,7 @@ def _ranked(warning: Warning, verdicts: list[_Judged]) -> tuple[Warning, Hashabl
     elif any(notes[0] == each.note for each, _ in standing):
         notes = [claim.note, *notes]
     confirmed = replace(_led_by(warning, notes), rank=Rank.CONFIRMED, path=(*path.notes, *warning.path))
-    return replace(confirmed, conditions=len(path.notes)), claim.cause or path.ignored
+    return replace(confirmed, conditions=len(path.notes)), path.ignored if claim.cause is None else claim.cause
 
 
 def _distinct(warnings: list[Warning]) -> list[Warning]:

@@ -94,13 +94,13 @@ class Slicer:
             node, end = pending.pop()
             region = self._graph.region(node)
             if end is End.RETURNED:
-                starts = self._world.sites.get(node.function, [])
+                starts = self._world.sites(node.function)
                 if self._world.program.is_public(node.function):
                     return True
             elif region is None:  # a release, a container, an array or an unknown callee
                 return True
             else:
-                starts = self._graph.loads(region, node.function) if region not in seen else []
+                starts = self._world.loads(region, node.function) if region not in seen else []
                 seen.add(region)
             for start in (each for each in starts if each not in seen):
                 seen.add(start)

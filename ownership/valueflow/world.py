@@ -11,8 +11,11 @@ from ownership.program.beliefs import Beliefs
 from ownership.program.calls import CallGraph
 from ownership.program.constants import constant_globals
 from ownership.program.link import Program
+from ownership.schedule.board import Board
+from ownership.schedule.facts import Facts
+from ownership.schedule.tables import Given
 from ownership.spec.vocabulary import Signature
-from ownership.valueflow.graph import Graph, Node, steps_of
+from ownership.valueflow.graph import Graph, Node, Region, is_private, steps_of
 from ownership.valueflow.guards.memory import UNION
 
 
@@ -21,7 +24,11 @@ class World:
         self.program = program
         self.calls = calls
         self.beliefs = beliefs
-        self.graph = Graph(program)
+        self.board = Board()
+        self.facts = Facts(self.board, program, calls, self._handovers_in, self._beliefs_about)
+        self.graph = Graph(program, self.facts.bodies.consult)
+        self._sites_of = Given(self.board, self._ways_into)
+        self._loads_of = Given(self.board, lambda region: self.graph.shared_loads.get(region))
         self.flow = cache(lambda name: Flow(program.functions[name]))
         self._written = cache(self._find_written)
 
@@ -30,17 +37,34 @@ class World:
         return constant_globals(self.program)
 
     def signature(self, name: str) -> Signature | None:
+        self.facts.interfaces.consult(name)
         return self.program.spec(name) or self.beliefs.signatures.get(name)
 
+    def function(self, name: str) -> Function:
+        self.facts.bodies.consult(name)
+        return self.program.functions[name]
+
     def body(self, name: str) -> Function | None:
-        return self.program.functions[name] if name in self.calls.callees else None
+        self.facts.interfaces.consult(name)
+        return self.function(name) if name in self.calls.callees else None
 
     def targets(self, caller: Function, call: Call) -> list[str]:
         return self.calls.targets.of(caller, call.callee, len(call.arguments))
 
+    def sites(self, name: str) -> list[Node]:
+        """The calls that may reach a function."""
+        self._sites_of.consult(name)
+        return self._sites.get(name, [])
+
+    def loads(self, region: Region, function: str) -> list[Node]:
+        """Of what `function` stores to."""
+        if is_private(region):
+            return self.graph.loads(region, function)
+        self._loads_of.consult(key := ascii(region))
+        return self.graph.shared_loads.get(key, [])
+
     @cached_property
-    def sites(self) -> dict[str, list[Node]]:
-        """The calls that may reach each function."""
+    def _sites(self) -> dict[str, list[Node]]:
         found = defaultdict(list)
         for function in self.program.functions.values():
             for node, step in steps_of(function):
@@ -48,16 +72,32 @@ class World:
                     found[name].append(node)
         return found
 
+    def _ways_into(self, name: str) -> object:
+        return self._sites.get(name), bool(self.program.inlined[name])
+
+    def _handovers_in(self, name: str) -> object:
+        handovers = self.beliefs.handovers
+        return [
+            step.at
+            for block in self.program.functions[name].blocks
+            for step in block.operations
+            if step.at in handovers
+        ]
+
+    def _beliefs_about(self, name: str) -> object:
+        return self.beliefs.signatures.get(name), name in self.beliefs.doubted, name in self.beliefs.dangling
+
     def written_by_call(self, caller: Function, call: Call, callee: str) -> frozenset[str | None]:
         """The names of the fields and globals that a call may write. None is through a bare pointer.
 
         A library may run the callbacks that it is given, and write the globals that the program does not define.
         """
         callbacks = (name for each in call.arguments for name in self.calls.targets.of(caller, each.value))
-        return self._external.union(*(self._written(name) for name in (callee, *callbacks) if self.body(name)))
+        return self.external.union(*(self._written(name) for name in (callee, *callbacks) if self.body(name)))
 
     @cached_property
-    def _external(self) -> frozenset[str | None]:
+    def external(self) -> frozenset[str | None]:
+        """The globals that the program does not define."""
         steps = (step for each in self.program.initialisers for _, step in steps_of(each))
         defined = {operand.name for step in steps for operand in operands_of(step) if isinstance(operand, Global)}
         return frozenset(self.program.globals.keys() - defined)

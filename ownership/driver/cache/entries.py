@@ -80,3 +80,16 @@ class Cache:
         if not self.folder.is_dir():
             self.folder.mkdir(parents=True, exist_ok=True)
             (self.folder / ".gitignore").write_text("*\n")
+
+
+class Shelf:
+    """The entries that rest on one thing besides their own keys."""
+
+    def __init__(self, cache: Cache, grounds: Key) -> None:
+        self._cache, self._grounds = cache, grounds
+
+    def get(self, key: str, type_: type[Value]) -> Value | None:
+        return self._cache.get(key_of(self._grounds, key), type_)
+
+    def put(self, key: str, value: object) -> None:
+        self._cache.put(key_of(self._grounds, key), value)

@@ -3,8 +3,7 @@
 from msgspec import Struct
 
 from ownership.driver.cache.disk import Disk
-from ownership.driver.cache.entries import Cache
-from ownership.driver.cache.faults import has_faults
+from ownership.driver.cache.entries import Cache, Shelf
 from ownership.driver.cache.keys import key_of
 from ownership.driver.cache.specs import cached_specs
 from ownership.driver.cache.units import Units
@@ -42,9 +41,10 @@ def examine_with(cache: Cache, settings: Settings, all_ranks: bool, progress: Pr
     from ownership.driver.checking import examine_linked
     from ownership.driver.pipeline import link
 
-    found = examine_linked(link(units.take(), specs, inputs, settings), settings, all_ranks, progress)
+    archive = Shelf(cache, specs_key) if specs_key else None
+    found = examine_linked(link(units.take(), specs, inputs, settings), settings, all_ranks, progress, archive)
     is_known = specs_key and units_key and units_key == units.key and disk.is_steady(units.files)
-    if is_known and not has_faults(found.coverage.functions_skipped):
+    if is_known and not any(each.is_fault for each in found.coverage.functions_skipped):
         definitions, files = found.code.definitions, sorted(found.code.units)
         cache.put(key, _Kept(found.warnings, found.others, found.ignored, found.coverage, definitions, files))
     return found

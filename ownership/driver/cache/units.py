@@ -10,7 +10,6 @@ import msgspec
 
 from ownership.driver.cache.disk import Disk
 from ownership.driver.cache.entries import Cache
-from ownership.driver.cache.faults import has_faults
 from ownership.driver.cache.headers import Headers
 from ownership.driver.cache.keys import Key, key_of
 from ownership.driver.pool import lower_all
@@ -76,7 +75,7 @@ class Units:
 
     def _keep(self, command: CompileCommand, unit: Unit) -> None:
         read, unit.read = unit.read, ()
-        if command not in self._searches or has_faults(unit.skipped):
+        if command not in self._searches or any(each.is_fault for each in unit.skipped):
             return
         key, files = self._unit_key(command, read), self._files(command, read)
         if self._disk.is_steady(files):

@@ -79,7 +79,7 @@ def _marked(frame: Frame, case: Case, container: Symbol, slot: Slot, mark: Mark,
 def _keeps_length(frame: Frame, slot: Slot) -> bool:
     """Whether this is an array whose length is known, in a method that does not change that."""
     knowledge = frame.knowledge
-    lengths = {field for field, (counted, _) in knowledge.lengths.items() if counted is slot}
+    lengths = {each for each in knowledge.measures[slot] if knowledge.is_length_of(each, slot)}
     writes = knowledge.structure.graph.footprints[frame.function.name].writes
     return frame.function.duty is Duty.KEEP and bool(lengths) and lengths.isdisjoint(writes)
 

@@ -12,13 +12,12 @@ from ownership.infer.diagnostics.causes import Traced
 from ownership.infer.diagnostics.claims import claim_of
 from ownership.infer.diagnostics.evidence.gathering import evidence_of
 from ownership.infer.diagnostics.evidence.signatures import Premises
-from ownership.infer.diagnostics.violations import Violation, is_speculative, violations_of
+from ownership.infer.diagnostics.violations import Violation, is_speculative
 from ownership.infer.function import Solved
 from ownership.infer.structure.shapes import Slot
 from ownership.infer.walk.ledger import Priority, Rule, slot_behind, sources, spendings
 from ownership.infer.walk.values import Origin, Verb
-from ownership.ir.types import Field, Location, plain_name
-from ownership.ir.units import Duty
+from ownership.ir.types import Field, plain_name
 
 MOST_WITNESSES = 2
 MOST_ENDINGS = 4  # a slot that is released in more places than this says little of any one object
@@ -33,7 +32,7 @@ _ABOUT_ONE_OBJECT = (
 )
 
 
-def warnings_of(solved: Solved, premises: Premises) -> list[Traced]:
+def warnings_of(solved: Solved, violations: list[Violation], premises: Premises) -> list[Traced]:
     speculative = is_speculative(solved.frame)
     return [
         Traced(
@@ -45,7 +44,7 @@ def warnings_of(solved: Solved, premises: Premises) -> list[Traced]:
             _premise(solved, group[0]),
             group[0].culprit.callee,
         )
-        for group in _partition(solved, violations_of(solved))
+        for group in _partition(solved, violations)
     ]
 
 
@@ -54,12 +53,12 @@ def _claims(solved: Solved, group: list[Violation]) -> tuple[Claim, ...]:
     return tuple(sorted(claims, key=lambda claim: claim.note.at))
 
 
-def _premise(solved: Solved, violation: Violation) -> Slot | None:
+def _premise(solved: Solved, violation: Violation) -> int | None:
     """What a destructor releases, or an annotation says, is no mere belief."""
     slot = slot_behind(violation.reason)
     knowledge = solved.frame.knowledge
     firm = slot in knowledge.destroyed or slot in knowledge.annotated or violation.breach
-    return slot if slot and slot.name and not firm and violation.reason.rule is not Rule.FREED_ONCE else None
+    return slot.variable if slot and slot.name and not firm and violation.reason.rule is not Rule.FREED_ONCE else None
 
 
 def _forgotten(solved: Solved, violation: Violation) -> Field | None:
@@ -133,7 +132,7 @@ def _further(solved: Solved, violation: Violation) -> Iterator[Note]:
     if violation.rank is not Rank.LIKELY:
         return
     shows_inside = violation.culprit.verb is Verb.OVERWRITE or reason.rule in _ABOUT_ELEMENTS or not violation.is_leak
-    if inner and shows_inside and _is_written(solved, inner):
+    if inner and shows_inside and solved.frame.knowledge.is_written(inner):
         yield Note(inner, wording.inside(violation))
     if violation.kind is not Kind.DOUBLE_FREE:
         return
@@ -163,22 +162,10 @@ def _further(solved: Solved, violation: Violation) -> Iterator[Note]:
     )
     for slot in {slot.find(): None for slot in slots if slot}:
         knowledge = solved.frame.knowledge
-        endings = knowledge.endings.get(slot, {})
+        endings, destroyed = sorted(at for at, _ in knowledge.endings[slot]), knowledge.destroyed.get(slot)
         few = len(endings) <= (MOST_ENDINGS if slot.listed or slot.always else 1)
-        for at in (
-            [knowledge.destroyed[slot]]
-            if slot in knowledge.destroyed and not slot.always
-            else sorted(endings)
-            if few
-            else ()
-        ):
+        for at in [destroyed] if destroyed and not slot.always else endings if few else ():
             yield Note(at, wording.ending(slot))
-
-
-def _is_written(solved: Solved, at: Location) -> bool:
-    """Whether a place is a statement of the program's, and not a class for which the front end wrote a function."""
-    functions = solved.frame.knowledge.structure.program.functions.values()
-    return not any(each.duty is Duty.DELETE and each.at == at for each in functions)
 
 
 def _origin(solved: Solved, violation: Violation) -> Note | None:
@@ -195,14 +182,13 @@ def _origin(solved: Solved, violation: Violation) -> Note | None:
             )
     if retained := [event for event in reason.history if event.verb is Verb.RETAIN]:
         return Note(retained[-1].at, wording.step(retained[-1]))
-    for each in (slot, *(user.find() for user in knowledge.users.get(slot, ()))) if slot else ():
+    holders: list[Slot | int] = [slot, *knowledge.users[slot]] if slot else []
+    for each in holders:
         if slot and (at := knowledge.allocations.get(each)):
             return Note(at, wording.owned_by(slot, violation))
-    for owner, at in (
-        knowledge.allocations.items() if slot and reason.rule in (Rule.ELEMENT_TYPE, Rule.ELEMENTS_ADDED) else ()
-    ):
-        if slot and owner.target is slot.target:  # a view has the shape of the elements that it shows
-            return Note(at, wording.owned_by(owner, violation))
+    is_about_type = reason.rule in (Rule.ELEMENT_TYPE, Rule.ELEMENTS_ADDED)
+    if slot and is_about_type and (owner := knowledge.owners.get(slot.target)):  # a view has its elements' shape
+        return Note(owner[1], wording.owned_by(owner[0], violation))
     path = reason.symbol.path if reason.symbol else None
     if path and not path.steps and (at := knowledge.arguments.get((solved.frame.function.name, path.root))):
         return Note(at, wording.made_here("a caller's argument", violation))

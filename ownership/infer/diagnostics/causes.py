@@ -11,7 +11,6 @@ from ownership.findings.warning import Kind, Note, Rank, Warning
 from ownership.infer.diagnostics import wording
 from ownership.infer.diagnostics.overriders import Dispute, disputes
 from ownership.infer.knowledge import Knowledge
-from ownership.infer.structure.shapes import Slot
 from ownership.ir.operations import Call, Method
 from ownership.ir.types import Field, plain_name
 from ownership.ir.units import Function
@@ -26,7 +25,7 @@ class Traced(NamedTuple):
     forgotten: Field | None = None  # a member that was still owned when its object ended
     virtual: tuple[str, int] | None = None  # a virtual function, and the parameter that the object went through
     speculative: bool = False  # it is about a deletion that the program never makes
-    premise: Slot | None = None  # the field whose ownership it turns on
+    premise: int | None = None  # the variable of the field whose ownership it turns on
     callee: str = ""  # the function at whose call it shows
 
 

@@ -1,12 +1,11 @@
 """A violation as a claim that value flow can test."""
 
-from collections.abc import Hashable
-
 from ownership.findings.claims import Claim, Found, Made, Passed, Route, Spent, Subject
 from ownership.findings.warning import Kind, Note, Rank
 from ownership.infer.diagnostics import wording
 from ownership.infer.diagnostics.violations import Violation
 from ownership.infer.function import Solved
+from ownership.infer.structure import variables
 from ownership.infer.walk.ledger import Rule, sources
 from ownership.infer.walk.values import Origin, Verb
 from ownership.ir.units import Duty
@@ -17,13 +16,13 @@ _EMPTYING = (Verb.OVERWRITE, Verb.FREE_HOLDER, Verb.REMOVE)
 def claim_of(solved: Solved, violation: Violation, note: Note) -> Claim:
     frame, reason = solved.frame, violation.reason
     trails = frame.ledger.trails(violation.entry)
-    routes = tuple(Route(*end, frame.own.flow.edges_in(trail)) for end, trail in trails.items())
+    routes = tuple(Route(*end, tuple(sorted(frame.own.flow.edges_in(trail)))) for end, trail in trails.items())
     subject, shortest = _subject(violation), frame.own.flow.edges_in(frame.ledger.first_trail(violation.entry))
     claim = Claim(
         frame.function.name,
         note,
         routes,
-        shortest,
+        tuple(sorted(shortest)),
         subject,
         violation.is_leak,
         open=violation.rank is Rank.LIKELY,
@@ -37,10 +36,11 @@ def claim_of(solved: Solved, violation: Violation, note: Note) -> Claim:
     return claim
 
 
-def _cause(violation: Violation) -> Hashable:
+def _cause(violation: Violation) -> int | None:
     """A callee that overwrites a member leaks it at every call, and is better mended once."""
     culprit = violation.culprit
-    return culprit.slot.find() if culprit.verb is Verb.OVERWRITE and culprit.callee and culprit.slot else None
+    slot = culprit.slot.find() if culprit.verb is Verb.OVERWRITE and culprit.callee and culprit.slot else None
+    return slot.variable if slot and variables.is_lasting(slot.variable) else None
 
 
 def _is_unexplained_release(solved: Solved, violation: Violation) -> bool:
@@ -73,7 +73,7 @@ def _subject(violation: Violation) -> Subject | None:
     if not taken_back and all(
         each.origin is Origin.ALLOCATED and not (each.address and each.address.steps) for each in sources(symbol)
     ):
-        return Made(frozenset(each.at for each in sources(symbol)))
+        return Made(tuple(sorted({each.at for each in sources(symbol)})))
     if symbol.path and not symbol.path.steps:
         return Passed(symbol.path.root)
     field = symbol.address.steps[-1] if symbol.address and symbol.address.steps else None

@@ -11,6 +11,8 @@ from ownership.solver.linear import Linear
 
 def constraint_lines(solved: Solved) -> list[str]:
     names = {slot.variable: name for slot, name in solved.frame.own.scheme.names.items()}
+    slots = sorted({each - each % 2 for each in solved.solution.values if each >= 0} - names.keys())
+    names |= {variable: f"slot{number}" for number, variable in enumerate(slots, 1)}
     dropped, lines = solved.remainders, []
     for index, (constraint, reason) in enumerate(solved.entries):
         at, about = reason.event.at, reason.symbol.label if reason.symbol else reason.event.subject
@@ -53,7 +55,7 @@ def _name(variable: int, names: dict[int, str]) -> str:
     if variable < 0:
         return f"v{-variable}"
     slot = variable - variable % 2
-    return f"{'destroys' if variable % 2 else 'own'}({names.get(slot, f'slot{slot // 2}')})"
+    return f"{'destroys' if variable % 2 else 'own'}({names[slot]})"
 
 
 def _sum(expression: Linear, names: dict[int, str]) -> str:

@@ -22,10 +22,11 @@ def disputes(knowledge: Knowledge) -> Iterator[Dispute]:
     program = knowledge.structure.program
     inner = {name for names in program.hierarchy.overriders.values() for name in names}
     for method, names in program.hierarchy.overriders.items():
-        bodies = [program.functions[name] for name in (method, *names) if way_in(name) in knowledge.summaries]
+        summaries = ((name, knowledge.summaries.get(way_in(name))) for name in (method, *names))
+        outcomes = {name: summary.signature.outcomes for name, summary in summaries if summary}
+        bodies = [program.functions[name] for name in outcomes]
         if method in inner or len(bodies) < 2:
             continue
-        outcomes = {body.name: knowledge.summaries[way_in(body.name)].signature.outcomes for body in bodies}
         for position in (RETURN, *range(1, len(bodies[0].parameters))):
             for owner, lender in permutations(bodies, 2):
                 if disagree(outcomes[owner.name], outcomes[lender.name], position):

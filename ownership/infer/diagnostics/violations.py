@@ -100,7 +100,7 @@ def _is_anothers_affair(frame: Frame, reason: Reason) -> bool:
     if frame.function.duty is not Duty.DELETE:
         return False
     own = class_of(frame.function)
-    if slot and any(own in frame.layout.lineage(other)[1:] for other in knowledge.releasers.get(slot, ())):
+    if slot and any(own in frame.layout.lineage(other)[1:] for other in knowledge.releasers[slot]):
         return not any(other in frame.layout.lineage(own) for other in knowledge.releasers[slot])
     if not is_speculative(frame):
         return False
@@ -109,18 +109,13 @@ def _is_anothers_affair(frame: Frame, reason: Reason) -> bool:
         return True
     destructor = frame.program.hierarchy.destructors.get(own)
     only_here = destructor is not None and knowledge.structure.graph.called[destructor.name] == 1
-    return slot in knowledge.releasers.keys() | knowledge.releases.keys() and not only_here
+    return (slot in knowledge.releasers or slot in knowledge.releases) and not only_here
 
 
-def tagged_slots(solved: Solved) -> set[Slot]:
-    """The slots that this function releases on only one side of a test."""
-    excused = (each.reason for each in violations_of(solved) if each.excused and each.reason.tests)
+def tagged_slots(violations: list[Violation]) -> set[Slot]:
+    """The slots that a function releases on only one side of a test."""
+    excused = (each.reason for each in violations if each.excused and each.reason.tests)
     return {slot for reason in excused if (slot := slot_behind(reason)) and not slot.queued}
-
-
-def flagged_members(solved: Solved) -> set[Slot]:
-    """Those of them that a destructor releases, so that a flag in the object says whether it owns."""
-    return tagged_slots(solved) if solved.frame.function.duty is Duty.DESTROY else set()
 
 
 def _culprit(frame: Frame, reason: Reason, lost: bool) -> Event:
@@ -158,7 +153,7 @@ def _kind(frame: Frame, reason: Reason, lost: bool) -> Kind:
     if reason.rule in (Rule.BALANCE, Rule.FREED_ONCE, Rule.PATHS_AGREE) and symbol:
         names.add(symbol.family)
     elif slot:
-        names = set(frame.knowledge.families.get(slot, ()))
+        names = set(frame.knowledge.families[slot])
     families = [family for name in names if (family := frame.program.specs.families.get(name or ""))]
     handle = symbol is not None and not symbol.pointer and reason.rule is Rule.BALANCE
     resource = all(family.resource for family in families) if families else handle

@@ -6,23 +6,24 @@
 """
 
 from collections.abc import Collection
-from dataclasses import replace as changed
 
 from msgspec.structs import replace
 
 from ownership.infer.boundary.spelling import as_written
 from ownership.infer.export.members import Members
-from ownership.infer.knowledge import Knowledge
+from ownership.infer.inferrer import Inferrer
 from ownership.infer.structure.shapes import Shapes, Slot
-from ownership.infer.sweep import Sweep
+from ownership.infer.sweep import sweep
+from ownership.schedule.resources import ALONE
+from ownership.schedule.runner import Runner
 from ownership.spec.vocabulary import Fields, Owns, SameOwnership, SameType, Signature, Take, Variable
 
 
-def interface(knowledge: Knowledge, names: Collection[str]) -> tuple[dict[str, Signature], dict[str, Fields]]:
-    knowledge = _opened(knowledge)
-    structure = knowledge.structure
-    open_, summaries = {slot.name for slot in knowledge.open}, knowledge.summaries
-    inferred = {name: _with_releaser(summaries[name].signature, open_) for name in names if name in summaries}
+def interface(inferrer: Inferrer, names: Collection[str]) -> tuple[dict[str, Signature], dict[str, Fields]]:
+    """This changes what `inferrer` knows."""
+    knowledge, structure = inferrer.knowledge, inferrer.knowledge.structure
+    open_ = {slot.name for slot in _open(inferrer)}
+    inferred = {name: _with_releaser(each.signature, open_) for name, each in knowledge.summaries.items(names)}
     signatures = {}
     for name, signature in inferred.items():
         written = as_written(signature, structure.program.functions[name], structure.program.layout, abroad=True)
@@ -52,17 +53,17 @@ def _with_releaser(signature: Signature, open_: Collection[str]) -> Signature:
     return replace(signature, where=tuple(where))
 
 
-def _opened(knowledge: Knowledge) -> Knowledge:
-    decided = knowledge.decided
-    assert decided is not None
+def _open(inferrer: Inferrer) -> list[Slot]:
+    knowledge = inferrer.knowledge
+    decided, shapes = knowledge.decisions, knowledge.structure.shapes
     settled = decided.owning | decided.unmanaged | decided.contested
-    slots = {slot.find() for slot in knowledge.structure.shapes.named.values()} - knowledge.stated.keys()
-    unsettled = (slot for slot in slots - knowledge.cursors if slot.variable not in settled)
-    if not (open_ := {slot for slot in unsettled if _is_for_users(slot, knowledge.structure.shapes)}):
-        return knowledge
-    opened = changed(knowledge, summaries={}, open=frozenset(open_))
-    Sweep(opened, lambda done: None).run()
-    return opened
+    slots = {slot.find() for slot in shapes.named.values()} - knowledge.stated.keys()
+    unsettled = (slot for slot in slots if slot.variable not in settled and slot not in knowledge.cursors)
+    if open_ := [slot for slot in unsettled if _is_for_users(slot, shapes)]:
+        knowledge.advance(open=frozenset(slot.variable for slot in open_))
+        with Runner(inferrer, ALONE) as runner:
+            sweep(knowledge, runner, lambda done: None)
+    return open_
 
 
 def _is_for_users(slot: Slot, shapes: Shapes) -> bool:

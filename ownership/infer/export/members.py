@@ -26,7 +26,9 @@ class Members:
         self._program = knowledge.structure.program
         self._layout = self._program.layout
         self._named = knowledge.structure.shapes.named
-        freed = {record for summary in knowledge.summaries.values() for record in summary.emptied}
+        freed = {
+            record for _, summary in knowledge.summaries.items(self._program.functions) for record in summary.emptied
+        }
         self._freed = {leaf.fields[-1] for record in freed for leaf in self._layout.leaves(record)}
 
     def behind(self, signatures: Sequence[Signature]) -> dict[str, Fields]:
@@ -88,7 +90,7 @@ class Members:
 
     def _member(self, field: Field, declared: Type) -> Member:
         held, array = declared.innermost, declared.kind is TypeKind.ARRAY
-        counts = (Trait.COUNTER,) if self._knowledge.counters.get(field) is False else ()
+        counts = (Trait.COUNTER,) if self._knowledge.is_counted_apart(field) is False else ()
         if held.target and held.target.kind is TypeKind.FUNCTION:
             return Member(field.name, Callback((), VOID))
         address = self._named.get(f"$&{_stem(field)}")
@@ -112,8 +114,8 @@ class Members:
             return New(None)
         if self._owns(slot):
             family = knowledge.family_in(slot)
-            return New(True, family if (slot, family) in knowledge.final_families else None)
-        return New(False) if field in self._freed and slot not in knowledge.open else None
+            return New(True, family if knowledge.is_still_seen(slot, family) else None)
+        return New(False) if field in self._freed and slot.variable not in knowledge.standing.open else None
 
     def _owns(self, slot: Slot) -> bool:
         return bool(self._knowledge.amount(slot, 0).constant)

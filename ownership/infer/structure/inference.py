@@ -5,7 +5,9 @@ new shape each time it is assigned, so one cursor may walk an owning list and th
 """
 
 from dataclasses import dataclass, field
+from functools import cached_property
 
+from ownership.infer.structure.counting import unit_steps
 from ownership.infer.structure.schemes import Instance, Scheme, instantiate
 from ownership.infer.structure.shapes import CALLBACK, Shape, Shapes
 from ownership.infer.structure.stated import stated_slots
@@ -50,6 +52,10 @@ class FunctionShapes:
     scheme: Scheme = field(init=False)
     signature: Signature = field(init=False)  # types only
 
+    @cached_property
+    def counts(self) -> dict[int, int]:
+        return unit_steps(self.function)
+
 
 class Structure:
     def __init__(self, program: Program, graph: CallGraph) -> None:
@@ -60,12 +66,21 @@ class Structure:
         self.functions: dict[str, FunctionShapes] = {}
         self.skipped: dict[str, Skipped] = {}
         self._group: set[str] = set()
+        self._numbers: dict[Shape, None] = {}  # the addresses at which numbers are stored
         self._recursive: list[tuple[Instance, str]] = []  # calls within the group
         for group in graph.groups:
             self._infer(group)
+        self.shapes.begin_group("$numbers")
+        for address in self._numbers:  # one may turn out to be a handle, which every function must then know
+            if address.find().holder:
+                self.shapes.element(address)
+
+    def note_number(self, address: Shape) -> None:
+        self._numbers[address] = None
 
     def _infer(self, group: list[str]) -> None:
         self._group = set(group)
+        self.shapes.begin_group(min(group))
         for stage in (self._begin, self._unify, self._generalise):
             for name in group:
                 if name not in self.skipped:
@@ -190,6 +205,8 @@ class _Unifier:
                 slot.padded |= operation.source == 0
                 if operation.address not in self._views:
                     shapes.unify(slot.target, self._of(operation.source))
+            case Store() if not isinstance(operation.source, int):
+                self._structure.note_number(self._of(operation.address))
             case Opaque():
                 return self._own.results.setdefault((id(operation),), Shape())
             case Items(change=Change.LINK | Change.UNLINK):

@@ -33,6 +33,10 @@ class Instance:
     parameters: list[Shape] = field(default_factory=list)
     result: Shape = field(default_factory=Shape)
 
+    def copy(self) -> "Instance":
+        """For a walk to add to."""
+        return Instance(self.shapes, dict(self.slots), self.demands, self.arming, self.parameters, self.result)
+
     def slot(self, name: str) -> Slot:
         if name not in self.slots:
             self.slots[name] = self.shapes.named.get(name) or self.shapes.slot()

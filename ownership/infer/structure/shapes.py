@@ -7,10 +7,12 @@ A shape may be seen as several things at once, an array here and a list there. T
 side by side, so unification never fails, and it ends on recursive types because nothing is copied.
 """
 
-from functools import reduce
-from itertools import count
-from typing import Self
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import partial, reduce
+from typing import Self, TypeVar
 
+from ownership.infer.structure import variables
 from ownership.ir.types import ITEMS, Field, Type, TypeKind, plain_name
 from ownership.program.layout import Layout, Role
 from ownership.spec.vocabulary import Container, Variable
@@ -24,16 +26,19 @@ CALLBACK = "()"
 class _Mergeable:
     """A member of a union-find structure."""
 
-    __slots__ = ("_merged",)
+    __slots__ = ("_merged", "on_trial")
 
     def __init__(self) -> None:
         self._merged: Self | None = None
+        self.on_trial = False  # it has changed, and will be put back
 
     def find(self) -> Self:
-        root = self
+        root = self._merged
+        if root is None:
+            return self
         while root._merged is not None:
             root = root._merged
-        if root is not self:
+        if not (root.on_trial or self.on_trial):
             self._merged = root
         return root
 
@@ -76,11 +81,13 @@ class Slot(_Mergeable):
         "padded",
         "queued",
         "rearmed",
+        "serial",
         "variable",
     )
 
-    def __init__(self, variable: int, target: Shape) -> None:
+    def __init__(self, variable: int, target: Shape, serial: int = 0) -> None:
         super().__init__()
+        self.serial = serial  # how many were made before it
         self._target = target
         self.variable = variable  # whether it owns; the next number is whether its destroyer releases
         self.name = ""  # set if the slot is the same in every function
@@ -100,6 +107,12 @@ class Slot(_Mergeable):
     def target(self) -> Shape:
         return self.find()._target.find()
 
+    def __repr__(self) -> str:
+        return f"Slot({self.variable})"
+
+
+_Part = TypeVar("_Part", Shape, Slot)
+
 
 class Shapes:
     """All the shapes of one program."""
@@ -108,16 +121,64 @@ class Shapes:
         self.layout = layout
         self.containers = containers
         self.named: dict[str, Slot] = {}
-        self._variables = count(0, 2)
+        self._lasting: dict[int, Slot] = {}
+        self._variables = variables.of_group("")
+        self._undo: list[Callable[[], object]] | None = None
+
+    def begin_group(self, name: str) -> None:
+        """The slots that follow are of the functions that call each other with this one."""
+        self._variables = variables.of_group(name)
+
+    @contextmanager
+    def trial(self) -> Iterator[None]:
+        """What a function's walk adds or merges is undone, so that no other walk depends on whether it came first."""
+        usual, self._variables = self._variables, variables.of_trial()
+        undo: list[Callable[[], object]] = []
+        self._undo = undo
+        try:
+            yield
+        finally:
+            self._variables, self._undo = usual, None
+            for step in reversed(undo):
+                step()
 
     def slot(self, target: Shape | None = None) -> Slot:
-        return Slot(next(self._variables), target or Shape())
+        slot = Slot(next(self._variables), target or Shape(), len(self._lasting))
+        if self._undo is None:
+            self._lasting[slot.variable] = slot
+        return slot
+
+    def slot_numbered(self, variable: int) -> Slot:
+        """A blank one stands for any that was made in a trial."""
+        return self._lasting.get(variable) or Slot(variable, Shape(), len(self._lasting))
+
+    def _changing(self, part: _Part) -> _Part:
+        if self._undo is not None and not part.on_trial:
+            names = (*_Mergeable.__slots__, *(Shape if isinstance(part, Shape) else Slot).__slots__)
+            self._undo.append(partial(_restore, part, {name: getattr(part, name) for name in names}))
+            part.on_trial = True
+            if isinstance(part, Shape):
+                part.views = {kind: list(slots) for kind, slots in part.views.items()}
+        return part
+
+    def _name(self, slot: Slot, name: str, label: str) -> None:
+        """Its variable is then the same in every run, and in every trial that makes it."""
+        self._changing(slot).name, slot.label, self.named[name] = name, label, slot
+        if self._undo is None:
+            del self._lasting[slot.variable]
+            self._lasting[variables.of_name(name, label)] = slot
+        else:
+            self._undo.append(partial(self.named.pop, name, None))
+        slot.variable = variables.of_name(name, label)
+        if slot.target.holder is None:
+            self._changing(slot.target).holder = slot
 
     def view(self, shape: Shape, kind: str, size: int) -> list[Slot]:
         """The slots of `shape` seen as an array, a callback or the container named `kind`."""
         shape = shape.find()
-        slots = shape.views.setdefault(kind, [])
-        if len(slots) < size:
+        slots = shape.views.get(kind)
+        if slots is None or len(slots) < size:
+            slots = self._changing(shape).views.setdefault(kind, [])
             slots += [self.slot() for _ in range(size - len(slots))]
             self.note_destroyed(kind, slots)
             self._publish(shape)
@@ -126,7 +187,8 @@ class Shapes:
     def note_destroyed(self, kind: str, slots: list[Slot]) -> None:
         if container := self.containers.get(kind):
             for variable, slot in zip(container.variables, slots, strict=False):
-                slot.find().destroyed |= variable in container.destroyed
+                if variable in container.destroyed:
+                    self._changing(slot.find()).destroyed = True
 
     def element(self, shape: Shape) -> Slot:
         return self.view(shape, ARRAY, 1)[0].find()
@@ -143,10 +205,10 @@ class Shapes:
         if role is None:
             label = f"{plain_name(field.record)}.{field.name}"
             address = self._place(f"{field.record}.{field.name}", label, self.layout.type_of(field), field)
-            if self.layout.always_owns(field):
-                self.element(address).always = True
-            if self.layout.is_link(field):
-                self.element(address).link = True
+            if self.layout.always_owns(field) and not self.element(address).always:
+                self._changing(self.element(address)).always = True
+            if self.layout.is_link(field) and not self.element(address).link:
+                self._changing(self.element(address)).link = True
             if len(links := self.layout.list_heads.get(field, ())) == 1:
                 self.unify_slots(self.element(self.member(shape, min(links))), self.element(address))
             return address
@@ -169,7 +231,8 @@ class Shapes:
         held = self.layout.type_of(field)
         if held is None or held.innermost.kind is not TypeKind.RECORD:
             return self.holding(slot)
-        slot.target.contained |= self.layout.is_items(field)
+        if self.layout.is_items(field) and not slot.target.contained:
+            self._changing(slot.target).contained = True
         self.declare(slot.target, held)
         return slot.target
 
@@ -200,12 +263,14 @@ class Shapes:
         """Note what the source's type says that a shape is."""
         pointee = pointee.innermost if pointee else None
         if pointee and pointee.kind is TypeKind.RECORD:
-            shape.find().records |= {pointee.record}
+            if pointee.record not in shape.find().records:
+                self._changing(shape.find()).records |= {pointee.record}
             self.contents(shape, pointee.record)
             self.parts(shape, pointee.record)
             if items := self.layout.type_of(field := Field(pointee.record, ITEMS)):
                 for slot in self.loose_slots(self.member(shape, field), items.innermost):
-                    slot.listed |= not slot.direct
+                    if not (slot.listed or slot.direct):
+                        self._changing(slot).listed = True
         elif pointee and pointee.is_data_pointer:
             self.declare(self.element(shape).target, pointee.target)
 
@@ -215,7 +280,7 @@ class Shapes:
             kept, gone = (shape.find() for shape in pending.pop())
             if kept is gone:
                 continue
-            gone._merged = kept
+            self._changing(gone)._merged = self._changing(kept)
             kept.records |= gone.records
             kept.indexed |= gone.indexed
             kept.contained |= gone.contained
@@ -235,7 +300,7 @@ class Shapes:
         if gone.name and not kept.name:
             kept, gone = gone, kept
         if kept is not gone:
-            gone._merged = kept
+            self._changing(gone)._merged = self._changing(kept)
             kept.generic |= gone.generic
             kept.link |= gone.link
             kept.queued |= gone.queued
@@ -249,8 +314,7 @@ class Shapes:
 
     def _place(self, name: str, label: str, held: Type | None, field: Field | None = None) -> Shape:
         if (address := self.named.get(f"$&{name}")) is None:
-            address = self.named[f"$&{name}"] = self.slot()
-            address.name, address.label, address.target.holder = f"$&{name}", label, address
+            self._name(address := self.slot(), f"$&{name}", label)
             is_untyped = held is not None and _is_untyped(held) and field not in self.layout.drafted.elements
             address.generic = is_untyped or field in self.layout.drafted.generic
             self.declare(address.target, held)
@@ -268,11 +332,14 @@ class Shapes:
                     if not slot.name:
                         direct = kind == ARRAY and holder.name.startswith("$&")
                         stem = holder.name.replace("$&", "$", 1)
-                        slot.name = stem if direct else f"{stem}.{kind}{position}"
-                        slot.label, slot.generic, slot.direct = holder.label, holder.generic, direct
-                        self.named[slot.name] = slot
-                        slot.target.holder = slot.target.holder or slot
+                        self._name(slot, stem if direct else f"{stem}.{kind}{position}", holder.label)
+                        slot.generic, slot.direct = holder.generic, direct
                         pending.append(slot.target)
+
+
+def _restore(part: _Mergeable, values: dict[str, object]) -> None:
+    for name, value in values.items():
+        setattr(part, name, value)
 
 
 def _is_untyped(held: Type) -> bool:

@@ -4,9 +4,9 @@ from collections.abc import Hashable
 from functools import cached_property
 
 from ownership.infer.knowledge import Knowledge
-from ownership.infer.structure.inference import FunctionShapes
+from ownership.infer.structure.inference import FunctionShapes, Site
+from ownership.infer.structure.schemes import Instance, instantiate
 from ownership.infer.structure.shapes import Shape, Slot
-from ownership.infer.walk.counting import unit_steps
 from ownership.infer.walk.ledger import Ledger
 from ownership.infer.walk.observations import Observations
 from ownership.infer.walk.values import Index, Origin, Ref, Symbol, Value, symbols_in, visible_name
@@ -15,7 +15,7 @@ from ownership.ir.types import Field, TypeKind
 from ownership.ir.units import Duty
 from ownership.program.layout import Role
 from ownership.solver.linear import ONE, ZERO, Linear
-from ownership.spec.vocabulary import Share
+from ownership.spec.vocabulary import Share, Signature
 
 
 class Frame:
@@ -29,31 +29,25 @@ class Frame:
         self.shapes = knowledge.structure.shapes
         self.ledger = Ledger()
         self.seen = Observations()
-        self.counts = unit_steps(own.function)
         self.parameters: list[Symbol] = []
         self.result: Symbol | None = None  # where a record that it returns is written
         self.symbols: dict[Hashable, Symbol] = {}
         self.loops: tuple[int, ...] = ()  # around the block being walked
         self.ruled_out: set[int] = set()  # variables that a constraint has already shown to be 0
-        self.consulted: dict[tuple[Slot, int], Linear] = {}  # what it was told of program-wide slots
-        self.hurried = False  # whether it merged states that the final analysis might keep apart
+        self.most_apart = 0  # the least limit on states under which it would have merged none for want of room
         self.undecided: dict[int, Slot] = {}  # the program-wide variables that its constraints mention
         self.reductions: set[Symbol] = set()  # computed numbers that are less than their operand
+        self._amounts: dict[int, Linear] = {}  # what it was told of program-wide variables
+        self._instances: dict[tuple[Site, str], Instance] = {}
         self._globals: dict[Symbol, Global] = {}
         self._arrays: set[Symbol] = set()
         self._slots: dict[tuple[Symbol, tuple[Field, ...]], Slot] = {}
 
-    @property
-    def is_current(self) -> bool:
-        """Whether the slots that it consulted still read the same, and it was as careful as is now called for."""
-        if self.hurried and self.knowledge.is_final:
-            return False
-        return all(self.knowledge.amount(*key) == amount for key, amount in self.consulted.items())
-
-    def close(self) -> None:
-        """Free what only the walk needed."""
-        self.symbols.clear()
-        self._slots.clear()
+    def instance(self, site: Site, callee: str, signature: Signature) -> Instance:
+        if (site, callee) not in self._instances:
+            known = self.own.instances.get(site, {}).get(callee)
+            self._instances[site, callee] = known.copy() if known else instantiate(signature, self.shapes)
+        return self._instances[site, callee]
 
     def variable(self, operand: Local | Global) -> Symbol:
         """The object that is a variable in memory."""
@@ -123,9 +117,10 @@ class Frame:
         variable = slot.variable + offset
         if not slot.name:
             return ZERO if variable in self.ruled_out else Linear.of(variable)
-        amount = self.consulted[slot, offset] = self.knowledge.amount(slot, offset)
-        if amount.terms:
-            self.undecided[variable] = slot
+        if (amount := self._amounts.get(variable)) is None:
+            amount = self._amounts[variable] = self.knowledge.amount(slot, offset)
+            if amount.terms:
+                self.undecided[variable] = slot
         return amount
 
     def share_of(self, amount: Linear) -> Share | None:

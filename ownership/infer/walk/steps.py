@@ -147,7 +147,7 @@ def _store(state: State, operation: Store) -> None:
         if value == 0:
             elements.note_emptied(state, address, Event(Verb.REMOVE, operation.at))
     elif isinstance(address, Ref):
-        change = state.frame.counts.get(id(operation))
+        change = state.frame.own.counts.get(id(operation))
         lengths.note_store(state, address, value, change, operation.at)
         if change:
             references.step(state, address, change, operation.at)

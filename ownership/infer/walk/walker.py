@@ -193,9 +193,15 @@ class Walker:
     def _reduce(self, states: list[State], block: int) -> list[State]:
         at = self._start_of(block)
         self._spend(sum(len(state.accounts) for state in states))
-        spare = max(1, self._most // (2 + 2 * len(self._flow.loops_of[block])))
-        self._frame.hurried |= len(states) > spare and not self._frame.knowledge.is_final
+        share = 2 + 2 * len(self._flow.loops_of[block])
+        spare = max(1, self._most // share)
+        self._needs_room(len(states), share)
         return partition.reduce(states, self._most, spare, lambda one, other: join(one, other, block, at))
+
+    def _needs_room(self, states: int, share: int) -> None:
+        """So many are to stay apart, where one in `share` of the limit may."""
+        if states > 1:
+            self._frame.most_apart = max(self._frame.most_apart, states * share)
 
     def _start_of(self, block: int) -> Location:
         operations = self._blocks[block].operations
@@ -208,8 +214,8 @@ class Walker:
         for state in states:
             owners = partition.turn_key(state)
             index = loop.by_view.get(owners)
+            self._needs_room(len(seen) + (index is None), share=2)
             if index is None and len(seen) >= max(1, self._most // 2):
-                self._frame.hurried |= not self._frame.knowledge.is_final
                 index = partition.closest(seen, state)
             loop.by_view[owners] = len(seen) if index is None else index
             if index is None:
@@ -234,6 +240,8 @@ class Walker:
         self._spend(len(states) * (len(block.operations) + 2))
         for position, operation in enumerate(block.operations):
             states = [after for state in states for after in step(self._at(state, number), operation)]
+            if len(states) > 2:
+                self._needs_room((len(states) + 1) // 2, share=1)
             if len(states) > 2 * self._most:
                 states = self._reduce_within(states, number, position)
         for state in states:

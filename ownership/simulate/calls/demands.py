@@ -13,6 +13,8 @@ from ownership.simulate.machine.state import LIVE, VALID, Need, State
 from ownership.simulate.machine.terms import Sort, Term, is_free
 from ownership.simulate.model import Breach, Culprit, Demand, Premise, Use
 
+_MOST_CALLS = 12  # on the way to a use. A longer way is told without its middle.
+
 
 class Met(NamedTuple):
     """What a callee's need comes to in the caller."""
@@ -92,4 +94,5 @@ class Demands:
     def _use(self, term: Term, demand: Demand) -> Use:
         site = self._site
         operand = site.operand(term.name) if term.sort is Sort.PARAMETER and isinstance(term.name, int) else None
-        return Use(self._run.function, site.step, operand, self._state.trail, site.title, demand.use)
+        inner = demand.use.inner if demand.use.inner and demand.use.depth >= _MOST_CALLS else demand.use
+        return Use(self._run.function, site.step.at, operand, self._state.trail, site.title, inner, inner.depth + 1)

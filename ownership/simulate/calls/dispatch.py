@@ -22,6 +22,8 @@ def call(run: Run, state: State, step: Call) -> list[State]:
     names = _callees(run, state, step, arguments)
     if names is None:
         return []
+    for name in names:
+        run.world.facts.interfaces.consult(name)
     site = Site(step, names[0] if len(names) == 1 else "", arguments, into)
     duties = {run.world.program.functions[name].duty if name in run.world.program.functions else None for name in names}
     destroys = bool(duties) and duties <= {Duty.DESTROY, Duty.DELETE}

@@ -58,7 +58,6 @@ def turn(
     edge, at = run.edge((id(run.step), number)), run.step.at
     run.calls |= edge
     state.edges |= edge
-    state.trail += (
-        Turn(edge, at, run.function, subject, notes=(Note(at, words),) if words else (), inner=inner, free=free),
-    )
+    notes = (Note(at, words),) if words else ()
+    state.trail += (Turn(edge, at, run.function, subject, notes=notes, inner=inner, free=free),)
     return edge

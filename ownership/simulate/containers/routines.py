@@ -183,6 +183,7 @@ class Routine:
         if isinstance(destroyer, int) or destroyer.sort is not Sort.FUNCTION:
             return isinstance(destroyer, int) and destroyer != 0
         world, name = self._run.world, str(destroyer.name)
+        world.facts.interfaces.consult(name)
         if signature := world.program.spec(name):
             return 0 in reading_of(world, signature).released
         model = world.models.get(name)

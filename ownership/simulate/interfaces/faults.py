@@ -17,7 +17,7 @@ def blame(run: Run, state: State, which: Breach, message: str, *notes: Note, ste
         Birth((run.function.name, notes[-1].at if notes else message, (step or run.step).at), notes, annotated=True),
         detail=message,
     )
-    report(run, state, culprit, None, Use(run.function, step or run.step, None, state.trail))
+    report(run, state, culprit, None, Use(run.function, (step or run.step).at, None, state.trail))
     state.harmed = True
 
 

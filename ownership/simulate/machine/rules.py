@@ -38,7 +38,7 @@ def require(run: Run, state: State, value: Value, need: Need, operand: Operand |
         _defer_aliasing(run, state, subject, operand, callee)
     if culprit is None and (subject is None or (subject, need) in state.used):
         return True
-    use = Use(run.function, run.step, operand, state.trail, callee)
+    use = Use(run.function, run.step.at, operand, state.trail, callee)
     if subject is not None and (subject, need) not in state.used and is_callers(state, subject, need):
         defer(run, state, subject, need, use)
     if culprit is not None:
@@ -52,7 +52,7 @@ def _defer_aliasing(run: Run, state: State, subject: Term, operand: Operand | No
         return
     for term, mark in state.marks.items():
         if mark.state == FREED and not term.atoms and term.depth == 1 and _root(term) is not root:
-            use = Use(run.function, run.step, operand, state.trail, callee)
+            use = Use(run.function, run.step.at, operand, state.trail, callee)
             defer(run, state, subject, Need(Rule.LIVE, after=term, released=mark.birth), use)
 
 

@@ -41,6 +41,8 @@ class Need(NamedTuple):
 
 
 DEFINED, LIVE, VALID, FREEABLE, DIVISOR = map(Need, (Rule.DEFINED, Rule.LIVE, Rule.VALID, Rule.FREEABLE, Rule.DIVISOR))
+PLAIN_NEEDS = {each: each for each in (DEFINED, LIVE, VALID, FREEABLE, DIVISOR)}
+"""They are compared by identity."""
 
 FREED, CLOSED, COUNTED, RENEWED = "$freed", "$closed", "$counted", "$renewed"
 RELEASED = frozenset({FREED, CLOSED})

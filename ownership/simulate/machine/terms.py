@@ -15,6 +15,7 @@ ANYTHING, BARE = 1, 2
 """A set of places is a mask. Every place has the first bit, and one that is no member or global has the second."""
 
 _PLACE_BITS = 1021
+_MOST_NOTES = 16  # of one value. Those of a longer way skip to its last call.
 
 
 class Sort(Enum):
@@ -33,7 +34,7 @@ class Sort(Enum):
     __hash__ = object.__hash__  # the default is written in Python
 
 
-_OF_THE_CALLER = frozenset({Sort.PARAMETER, Sort.INITIAL, Sort.COMPUTED, Sort.GLOBAL, Sort.FUNCTION, Sort.LITERAL})
+OF_THE_CALLER = frozenset({Sort.PARAMETER, Sort.INITIAL, Sort.COMPUTED, Sort.GLOBAL, Sort.FUNCTION, Sort.LITERAL})
 
 
 class Birth(NamedTuple):
@@ -51,7 +52,8 @@ class Birth(NamedTuple):
     arbitrary: bool = False  # it comes from outside the program, and may be any number
 
     def through(self, note: Note) -> Birth:
-        return self._replace(notes=(*self.notes, note))
+        cause, notes, *rest = self
+        return Birth(cause, (*notes[: _MOST_NOTES - 1], note), *rest)  # type: ignore[arg-type]
 
 
 NO_BIRTH, DATA = Birth(), Birth(free=True)
@@ -130,6 +132,7 @@ class Term:
 
 
 Value = int | Term
+_NO_ATOMS: frozenset[Term] = frozenset()
 
 
 class Source(Enum):
@@ -169,17 +172,23 @@ class Terms:
     def symbol(self, sort: Sort, name: Hashable, parts: tuple[Value, ...] = (), birth: Birth = NO_BIRTH) -> Term:
         term = self._symbols.get(key := (sort, name, parts))
         if term is None:
-            term = self._symbols[key] = Term()
-            term.base, term.parent, term.step, term.steps, term._children = term, term, None, (), {}
-            term.sort, term.name, term.parts, term.birth, term.serial = sort, name, parts, birth, len(self._symbols)
-            term.private = sort is Sort.LOCAL or sort is Sort.NEW
-            term.mask = place_mask(str(name)) if sort is Sort.GLOBAL else ANYTHING | BARE
-            inner = [each for each in parts if isinstance(each, Term)]
-            term.depth = max((each.depth + 1 for each in inner), default=0)
-            term.atoms = (
-                frozenset().union(*(each.atoms for each in inner)) if sort in _OF_THE_CALLER else frozenset([term])
-            )
+            term = self._symbols[key] = new_symbol(sort, name, parts, birth, len(self._symbols) + 1)
         return term
+
+
+def new_symbol(sort: Sort, name: Hashable, parts: tuple[Value, ...], birth: Birth, serial: int = 0) -> Term:
+    term = Term()
+    term.base, term.parent, term.step, term.steps, term._children = term, term, None, (), {}
+    term.sort, term.name, term.parts, term.birth, term.serial = sort, name, parts, birth, serial
+    term.private = sort is Sort.LOCAL or sort is Sort.NEW
+    term.mask = place_mask(str(name)) if sort is Sort.GLOBAL else ANYTHING | BARE
+    term.depth, term.atoms = 0, _NO_ATOMS if sort in OF_THE_CALLER else frozenset([term])
+    for part in parts:
+        if isinstance(part, Term):
+            term.depth = max(term.depth, part.depth + 1)
+            if part.atoms and sort in OF_THE_CALLER:
+                term.atoms |= part.atoms
+    return term
 
 
 def born(at: Location, message: str, name: str = "") -> Birth:

@@ -7,9 +7,9 @@ from ownership.simulate.machine import memory
 from ownership.simulate.machine.lifetime import ended
 from ownership.simulate.machine.rules import breach, report, require, zero_of
 from ownership.simulate.machine.run import Run
-from ownership.simulate.machine.state import DEFINED, LIVE, RAISED, RETURNED, Blank, State
+from ownership.simulate.machine.state import DEFINED, LIVE, RAISED, RETURNED, Blank, State, Turn
 from ownership.simulate.machine.terms import ANYTHING, Index, Sort, Term, Value
-from ownership.simulate.model import RESULT_POSITION, Breach, Culprit, Model, Use
+from ownership.simulate.model import MOST_INNER, RESULT_POSITION, Breach, Culprit, Demand, Model, Use
 from ownership.simulate.paths.merging import join, tidy
 
 _MOST_CELLS = 16
@@ -40,7 +40,7 @@ def _is_dead(state: State, cell: Term) -> bool:
 
 
 def _checked_result(run: Run, state: State, value: Term, step: Return) -> Value:
-    use = Use(run.function, step, step.value, state.trail)
+    use = Use(run.function, step.at, step.value, state.trail)
     require(run, state, value, DEFINED, step.value)
     if value.sort is Sort.UNDEFINED:
         return run.unknown()
@@ -61,7 +61,7 @@ def _left_behind(run: Run, state: State, cell: Term, local: Term) -> None:
     is_result = cell.sort is Sort.NEW or (cell.sort is Sort.PARAMETER and cell.name == RESULT_POSITION)
     doubtful = not is_result and (cell.depth > 0 or any(isinstance(step, Field) for step in cell.steps))
     culprit = Culprit(Breach.LEAVES_LOCAL, local.birth, local.birth, detail=_spelled(run, cell), doubtful=doubtful)
-    _fault(run, state, culprit, Use(run.function, run.step, None, state.trail))
+    _fault(run, state, culprit, Use(run.function, run.step.at, None, state.trail))
 
 
 def _spelled(run: Run, cell: Term) -> str:
@@ -89,7 +89,24 @@ def model_of(run: Run, exits: list[State]) -> Model:
     for state in outcomes:
         _summarise(run, state)
         state.used.intersection_update(nearest)
-    return Model(outcomes, {key: run.demands[key] for key in nearest}, run.premises[:_MOST_PREMISES])
+        state.trail = tuple(
+            [_retold(each, MOST_INNER - 1, each.subject if each.of_inputs else None) for each in state.trail]
+        )
+        state.edges = state.last_edge = 1
+    demands = {key: list(map(_for_callers, run.demands[key])) for key in nearest}
+    return Model(outcomes, demands, run.premises[:_MOST_PREMISES])
+
+
+def _for_callers(demand: Demand) -> Demand:
+    function, at, operand, trail, callee, inner, depth = demand.use
+    use = Use(function, at, operand, tuple([_retold(each, 0) for each in trail[-MOST_INNER:]]), callee, inner, depth)
+    return Demand(demand.guard, use, demand.certain)
+
+
+def _retold(turn: Turn, inner: int, subject: Term | None = None) -> Turn:
+    """As much of it as a caller's warning may tell, so that a model does not grow with the depth of its calls."""
+    within = tuple([_retold(each, inner - 1) for each in turn.inner[-inner:]]) if inner and turn.inner else ()
+    return Turn(0, turn.at, turn.function, subject, turn.block, turn.holds, turn.notes, within, turn.free)
 
 
 def _summarise(run: Run, state: State) -> None:

@@ -25,6 +25,9 @@ class Habits:
                 for number, name in enumerate(callees):
                     (self._tested if number == tested else self._untested)[name] += 1
 
+    def of(self, name: str) -> tuple[bool, bool]:
+        return self.is_mostly_tested(name), self.is_often_trusted(name)
+
     def is_mostly_tested(self, name: str) -> bool:
         return self._tested[name] >= 2 * self._untested[name] > 0
 

@@ -31,6 +31,7 @@ def grounds(run: Run, fault: Fault, safe: int) -> bool | Premise:
         return True
     if culprit.source is Source.RETURNED and culprit.breach is Breach.NULL and not culprit.birth.annotated:
         results, habits = doomed & run.null_results, run.world.habits
+        run.world.facts.interfaces.consult(culprit.birth.name)
         if results and habits.is_mostly_tested(culprit.birth.name):
             return True
         if results and habits.is_often_trusted(culprit.birth.name):

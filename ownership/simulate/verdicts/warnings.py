@@ -2,22 +2,15 @@
 
 from collections import defaultdict
 from collections.abc import Container, Hashable, Iterable
-from typing import NamedTuple
 
 from ownership.findings.warning import Kind, Note, Rank, Warning
 from ownership.simulate.machine.run import Run
-from ownership.simulate.model import KINDS, Breach, Fault, Premise
+from ownership.simulate.model import KINDS, Breach, Fault, Premise, Verdict
 from ownership.simulate.verdicts import wording
 from ownership.simulate.verdicts.strength import deciding_turns, grounds, safe_edges
 
 _MOST_VIOLATIONS = 8
 _SHOWN_IF_LIKELY = frozenset({Kind.INVALID_FREE, Kind.RESOURCE_STATE})
-
-
-class Verdict(NamedTuple):
-    fault: Fault
-    confirmed: bool
-    awaits_caller: bool = False
 
 
 def verdicts_on(run: Run) -> list[Verdict]:
@@ -30,7 +23,7 @@ def verdicts_on(run: Run) -> list[Verdict]:
         found = grounds(run, fault, safe[group])
         if isinstance(found, Premise):
             run.premises.append(found)
-        on_step[fault.cause, fault.use.step.at].append(Verdict(fault, found is True, isinstance(found, Premise)))
+        on_step[fault.cause, fault.use.at].append(Verdict(fault, found is True, isinstance(found, Premise)))
     return [min(each, key=_weakness) for each in on_step.values()]
 
 
@@ -65,14 +58,12 @@ def _is_worth_a_mention(fault: Fault) -> bool:
 
 def _order(verdict: Verdict) -> tuple[bool, bool, bool, object]:
     fault = verdict.fault
-    return not verdict.confirmed, fault.culprit.breach is Breach.RETURNS_FREED, fault.harmed, fault.use.step.at
+    return not verdict.confirmed, fault.culprit.breach is Breach.RETURNS_FREED, fault.harmed, fault.use.at
 
 
 def _warning(faults: list[Fault], confirmed: bool) -> Warning:
     lead, turns = faults[0], deciding_turns(faults[0])
-    notes = [
-        note for each in faults for note in (Note(each.use.step.at, wording.message(each)), wording.innermost(each))
-    ]
+    notes = [note for each in faults for note in (Note(each.use.at, wording.message(each)), wording.innermost(each))]
     violations = tuple(dict.fromkeys(filter(None, notes)))[:_MOST_VIOLATIONS]
     origin = next(iter(lead.culprit.origin.notes), None) if lead.culprit.origin else None
     return Warning(

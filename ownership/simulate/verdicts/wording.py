@@ -4,14 +4,12 @@ import re
 from collections.abc import Iterator
 
 from ownership.findings.warning import Kind, Note
-from ownership.ir.operations import Call
 from ownership.program.spelling import spelled_nullness, spelled_operand, spelled_test
 from ownership.simulate.machine.state import DEFINED, Rule, Turn
 from ownership.simulate.machine.terms import Source
-from ownership.simulate.model import KINDS, Breach, Fault, Use
+from ownership.simulate.model import KINDS, MOST_INNER, Breach, Fault, Use
 
 _MOST_CONDITIONS = 6  # in one function; the last are the nearest to the fault
-_MOST_INNER = 3
 _OF_THE_TARGET = frozenset({Kind.USE_AFTER_FREE, Kind.RESOURCE_STATE, Kind.UNINITIALIZED})
 
 # What a step does itself, and what a callee does.
@@ -84,29 +82,29 @@ def innermost(fault: Fault) -> Note | None:
         return None
     name = _name(use)
     it, verb = f"'{name}'" if name else "it", _AT_THE_END.get((fault.need or DEFINED).rule, "used")
-    return Note(use.step.at, f"{it} is passed to '{use.callee}' here" if use.callee else f"{it} is {verb} here")
+    return Note(use.at, f"{it} is passed to '{use.callee}' here" if use.callee else f"{it} is {verb} here")
 
 
 def path(fault: Fault, turns: tuple[Turn, ...]) -> tuple[Note, ...]:
     """How the value went bad, under what conditions, and the calls that lead on to its use."""
     culprit = fault.culprit
     what = "null" if culprit.breach is Breach.NULL else "zero"
-    skipped = culprit.origin.notes if culprit.origin and culprit.origin is not culprit.birth else ()
+    skipped = culprit.origin.notes if culprit.origin and culprit.origin != culprit.birth else ()
     story = [
         Note(each.at, each.message or f"it becomes {what} here") for each in culprit.birth.notes if each not in skipped
     ]
     if culprit.source is Source.TESTED and not story:
         turns = tuple(each for each in fault.use.trail if each in turns or each.at == culprit.birth.cause)
-    groups = [list(_conditions(turn, _MOST_INNER)) for turn in turns[-_MOST_CONDITIONS:]]
+    groups = [list(_conditions(turn, MOST_INNER)) for turn in turns[-_MOST_CONDITIONS:]]
     lines = [turn.at.line for turn in turns[-_MOST_CONDITIONS:]]
     before = sum(line <= story[-1].at.line for line in lines) if story else 0
     notes = [note for group in (*groups[:before], story, *groups[before:]) for note in group]
     use = fault.use
     while use.inner:
-        if use is not fault.use and isinstance(use.step, Call):
-            notes.append(Note(use.step.at, f"it goes on to '{use.callee}'"))
+        if use is not fault.use:
+            notes.append(Note(use.at, f"it goes on to '{use.callee}'"))
         use = use.inner
-        notes += (note for turn in use.trail[-_MOST_INNER:] for note in _conditions(turn, 0))
+        notes += (note for turn in use.trail[-MOST_INNER:] for note in _conditions(turn, 0))
     obvious = set(_obvious(fault))
     return tuple(dict.fromkeys(note for note in notes if note.message not in obvious))
 

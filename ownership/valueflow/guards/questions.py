@@ -34,11 +34,11 @@ def takes(unfolding: Unfolding, activation: Activation, routes: Collection[Route
 
 def _arrivals(unfolding: Unfolding, activation: Activation, route: Route) -> Iterator[Condition]:
     """Each way of coming to the route's end without having left its edges."""
-    formulas = unfolding.formulas
+    formulas, edges = unfolding.formulas, set(route.edges)
     strayed: Condition = False
     for event in unfolding.events:
         if isinstance(event, Turned) and event.activation is activation:
-            if (event.source, event.target) not in route.edges:
+            if (event.source, event.target) not in edges:
                 strayed = formulas.either([strayed, event.when])
             elif (event.source, event.target) == route[:2]:
                 yield formulas.both(event.when, formulas.negation(strayed))

@@ -33,15 +33,6 @@ def _surgery(frame: Frame, findings: list[Finding]) -> Iterator[Reason]:
             yield from (reason for reason, _ in group)
 
 
-def _freed_by_name(frame: Frame, findings: list[Finding]) -> Iterator[Reason]:
-    """A node that is popped unseen may be one that the function put on that list, and frees by its own name."""
-    homes = {slot for each in frame.seen.given_up for slot in frame.seen.homes.get(each, ()) if slot.queued}
-    for reason, lost in findings:
-        is_unseen = reason.symbol is not None and not reason.symbol.name
-        if lost and is_unseen and reason.event.verb is Verb.REMOVE and slot_behind(reason) in homes:
-            yield reason
-
-
 def _parked(findings: Sequence[Finding]) -> Iterator[Reason]:
     """A reference is added to one object, and one that was not taken is given up: calls pass them on to each other."""
     spent = {each.family for reason, lost in findings if not lost for each in releases((*reason.history, reason.event))}

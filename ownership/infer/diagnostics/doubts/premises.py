@@ -7,7 +7,6 @@ from msgspec.structs import replace
 
 from ownership.findings.warning import Kind, Rank
 from ownership.infer.diagnostics.causes import Traced
-from ownership.infer.structure.shapes import Slot
 from ownership.ir.types import plain_name
 
 MOST_FUNCTIONS = 3
@@ -15,7 +14,7 @@ MOST_FUNCTIONS = 3
 
 
 def reconsidered(traced: list[Traced], called: Counter[str]) -> Iterator[Traced]:
-    resting: dict[Slot, list[Traced]] = defaultdict(list)
+    resting: dict[int, list[Traced]] = defaultdict(list)
     for each in traced:
         if each.premise and each.warning.rank is Rank.LIKELY:
             resting[each.premise].append(each)

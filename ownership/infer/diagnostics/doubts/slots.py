@@ -48,4 +48,4 @@ def is_stale_family(frame: Frame, reason: Reason) -> bool:
     symbol, knowledge = reason.symbol, frame.knowledge
     if symbol is None or not symbol.original or symbol.slot is None or not symbol.slot.direct or symbol.slot.listed:
         return False
-    return (symbol.slot, symbol.family) not in knowledge.final_families and not symbol.slot.always
+    return not knowledge.is_still_seen(symbol.slot, symbol.family) and not symbol.slot.always

@@ -18,19 +18,14 @@ MOST_SIGNATURES = 8
 
 
 class Premises:
-    """Prints each signature once, however many warnings rest on it."""
-
     def __init__(self, knowledge: Knowledge) -> None:
         self._knowledge = knowledge
         self._program = knowledge.structure.program
         self._places = {each.key: each.at for each in self._program.specs.places if each.topic is Topic.FUNCTION}
-        self._known: dict[str, Premise | None] = {}
 
     def behind(self, frame: Frame, reasons: Sequence[Reason]) -> tuple[Premise, ...]:
         names = dict.fromkeys(_callees(frame, reasons))
-        for name in names.keys() - self._known.keys():
-            self._known[name] = self._premise(name)
-        return tuple(dict.fromkeys(filter(None, map(self._known.get, names))))[:MOST_SIGNATURES]
+        return tuple(dict.fromkeys(filter(None, map(self._premise, names))))[:MOST_SIGNATURES]
 
     def _premise(self, name: str) -> Premise | None:
         program, summary, plain = self._program, self._knowledge.summary(name), plain_name(name)

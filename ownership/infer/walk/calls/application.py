@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 from msgspec import Struct
 
-from ownership.infer.knowledge import Summary
 from ownership.infer.structure.inference import Site
 from ownership.infer.structure.schemes import Instance
 from ownership.infer.structure.shapes import Shape
+from ownership.infer.summary import Summary
 from ownership.infer.walk.conditions import offset
 from ownership.infer.walk.memory import loads
 from ownership.infer.walk.state import State

@@ -114,20 +114,18 @@ def _inherit_origins(state: State, application: Application) -> None:
     knowledge = state.frame.knowledge
     callee = knowledge.structure.functions.get(application.signature.name) if application.inferred else None
     for inner, name in callee.scheme.names.items() if callee else ():
-        knowledge.users[inner].append(application.instance.slot(name))
-        for at, ending in list(knowledge.endings.get(inner, {}).items()):
+        knowledge.users.add(inner, application.instance.slot(name).variable)
+        for at, ending in knowledge.endings[inner]:
             _inherit_ending(state, application, application.instance.slot(name), ending._replace(inner=at))
-        if inner in knowledge.allocations:
-            slot = application.instance.slot(name)
-            knowledge.allocations.setdefault(slot, knowledge.allocations[inner])
-            knowledge.families[slot] |= knowledge.families[inner]
+        if allocated := knowledge.allocations.get(inner):
+            knowledge.note_allocation(application.instance.slot(name), allocated, *knowledge.families[inner])
 
 
 def _inherit_ending(state: State, application: Application, slot: Slot, ending: Event) -> None:
     """A callee releases some of this caller's elements, which must then be of the family that it expects."""
     frame, at = state.frame, application.invocation.at
     event = ending._replace(at=at, callee=application.name)
-    frame.knowledge.endings[slot].setdefault(ending.inner or at, event)
+    frame.knowledge.endings.add(slot, (ending.inner or at, event))
     if slot.listed and ending.family:
         element = frame.symbols.setdefault((event, slot), Symbol(Origin.HANDED, at, slot.target, slot=slot))
         frame.seen.unmatched.setdefault(element, event)

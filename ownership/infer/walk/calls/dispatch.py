@@ -1,6 +1,6 @@
 """Virtual calls."""
 
-from ownership.infer.knowledge import Summary
+from ownership.infer.summary import Summary
 from ownership.infer.walk.calls.application import Invocation, Result
 from ownership.infer.walk.state import State
 from ownership.infer.walk.values import Event, Ref, Verb

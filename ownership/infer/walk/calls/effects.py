@@ -181,7 +181,7 @@ def _take(state: State, application: Application, effect: Take, before: dict[Pat
         knowledge = state.frame.knowledge
         made = next((each.allocated_at or each.at for each in symbol.alternatives if each.typed), None)
         if made := made or (knowledge.allocations.get(symbol.slot) if symbol.slot else None):
-            knowledge.arguments.setdefault((application.signature.name, path.root), made)
+            knowledge.arguments.add((application.signature.name, path.root), made)
     if symbol and not path.steps and effect.share is True:
         state.frame.seen.given_up.add(symbol)
     pointee = None if path.steps else invocation.pointee(path.root)

@@ -3,7 +3,7 @@
 A home-made container's destructor drops whatever is still in it, which is a leak only where it may not be empty.
 """
 
-from ownership.infer.knowledge import Hazard
+from ownership.infer.summary import Hazard
 from ownership.infer.walk.calls.application import Application
 from ownership.infer.walk.frame import Frame
 from ownership.infer.walk.ledger import Priority, Reason, Rule, slot_behind

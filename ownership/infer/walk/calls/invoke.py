@@ -2,9 +2,8 @@
 
 from dataclasses import replace
 
-from ownership.infer.knowledge import Summary
-from ownership.infer.structure.schemes import instantiate
 from ownership.infer.structure.shapes import CALLBACK, Shape, Slot
+from ownership.infer.summary import Summary
 from ownership.infer.walk.calls import demands, dispatch, effects, hazards, releasing, results, unknown
 from ownership.infer.walk.calls.application import Application, Invocation, Result
 from ownership.infer.walk.ledger import Priority, Reason, Rule
@@ -82,11 +81,9 @@ def _invoke(state: State, callee: Operand, invocation: Invocation) -> list[Resul
 
 def _apply(state: State, name: str, summary: Summary, invocation: Invocation, emptied: frozenset[str]) -> list[Result]:
     frame, signature = state.frame, summary.signature
-    instances = frame.own.instances.setdefault(invocation.site, {})
-    if name not in instances:
-        instances[name] = instantiate(signature, frame.shapes)
+    instance = frame.instance(invocation.site, name, signature)
     application = Application(
-        invocation, signature, summary, instances[name], plain_name(name), frame.program.is_inferred(name), emptied
+        invocation, signature, summary, instance, plain_name(name), frame.program.is_inferred(name), emptied
     )
     given = (each.symbol for each in invocation.arguments if isinstance(each, Ref) and not each.steps)
     frame.seen.calls.setdefault((invocation.at, name), set()).update(given)

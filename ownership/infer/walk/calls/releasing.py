@@ -105,12 +105,12 @@ def _require_family(frame: Frame, symbol: Symbol, event: Event) -> None:
 def require_families(frame: Frame) -> None:
     """A container is often given its destroyer before anything is put in it."""
     for symbol, event in list(frame.seen.unmatched.items()):
-        others = frame.knowledge.families[symbol.slot] - {event.family} if symbol.slot else set()
+        others = set(frame.knowledge.families[symbol.slot]) - {event.family} if symbol.slot else set()
         # Where all go the same way, one of another family is enough.
         alike = (
             symbol.slot
             and (symbol.slot.always or symbol.slot.listed or symbol.slot in frame.knowledge.destroyed)
-            and all(each.family == event.family for each in frame.knowledge.endings[symbol.slot].values())
+            and all(each.family == event.family for _, each in frame.knowledge.endings[symbol.slot])
         )
         every = symbol.origin is Origin.HANDED or alike
         symbol.family = min(others) if every and others else frame.knowledge.family_in(symbol.slot)
@@ -150,13 +150,13 @@ def _note_evidence(frame: Frame, symbol: Symbol, event: Event, replaced: bool) -
     if symbol.slot:
         frame.seen.note_release(symbol.slot, Release.REPLACED if replaced else Release.PLAIN)
         if event.verb is not Verb.STORE and not frame.function.system:
-            knowledge.endings[symbol.slot].setdefault(event.inner or event.at, event)
+            knowledge.endings.add(symbol.slot, (event.inner or event.at, event))
         if frame.function.duty is not Duty.NONE:
-            knowledge.releasers[symbol.slot].add(class_of(frame.function))
+            knowledge.releasers.add(symbol.slot, class_of(frame.function))
         if frame.function.duty is Duty.DESTROY:
-            knowledge.destroyed.setdefault(symbol.slot, event.inner or event.at)
+            knowledge.destroyed.add(symbol.slot, event.inner or event.at)
         if not replaced:
-            knowledge.releases.setdefault(symbol.slot, event._replace(subject=plain_name(frame.function.name)))
+            knowledge.releases.add(symbol.slot, event._replace(subject=plain_name(frame.function.name)))
 
 
 def _empty_block(state: State, symbol: Symbol, pointee: Type | None, event: Event) -> bool:

@@ -119,9 +119,9 @@ class _Container:
             if moving:
                 elements.clear(state, source._items, theirs, False, source._event(Verb.EMPTY))
             elements.fill(state, self._symbol, mine)
-            knowledge.families[mine] |= knowledge.families[theirs]
-            if theirs in knowledge.allocations:
-                knowledge.allocations.setdefault(mine, knowledge.allocations[theirs])
+            knowledge.families.add(mine, *knowledge.families[theirs])
+            if allocated := knowledge.allocations.get(theirs):
+                knowledge.note_allocation(mine, allocated)
 
     # Keys
 

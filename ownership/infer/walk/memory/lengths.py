@@ -15,7 +15,7 @@ def note_append(state: State, element: Ref, slot: Slot) -> None:
     embedded = element.steps and not isinstance(element.steps[0], Index)
     array = Ref(element.symbol, element.steps[:1]) if embedded else element.symbol.address
     if length and array and length.field and array.field and length.field.record == array.field.record:
-        state.frame.knowledge.lengths.setdefault(length.field, (slot, array.field))
+        state.frame.knowledge.note_length(length.field, slot, array.field)
 
 
 def note_store(state: State, address: Ref, value: Value, step: int | None, at: Location) -> None:
@@ -43,8 +43,7 @@ def require_popped_taken(state: State, element: Symbol) -> None:
 
 
 def is_shortened(frame: Frame, slot: Slot) -> bool:
-    lengths = frame.knowledge.lengths
-    return any(length in lengths and lengths[length][0] is slot for length in frame.seen.shortened)
+    return any(frame.knowledge.is_length_of(length, slot) for length in frame.seen.shortened)
 
 
 def require_no_loss(frame: Frame) -> None:
@@ -57,8 +56,8 @@ def require_no_loss(frame: Frame) -> None:
         if plain and symbol in frame.seen.released and event.slot and not event.slot.listed:
             frame.ledger.require(frame.owns(event.slot), Priority.UNKNOWN, Reason(Rule.TAKEN_ALIKE, event, symbol))
     for length, event in frame.seen.shortened.items():
-        if length in frame.knowledge.lengths:
-            slot, array = frame.knowledge.lengths[length]
+        if counted := frame.knowledge.lengths.get(length):
+            slot, array = counted
             if slot not in frame.seen.looked_into and array not in frame.seen.written:
                 reason = Reason(Rule.LENGTH_KEPT, event._replace(slot=slot))
                 frame.ledger.require(frame.owns(slot), Priority.UNKNOWN, reason)

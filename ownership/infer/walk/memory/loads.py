@@ -132,8 +132,9 @@ def _found_at(state: State, address: Ref, at: Location, slot: Slot | None, point
     """The symbol for what a cell held at first. It is named after the cell, unless the cell has changed since."""
     symbols, key = state.frame.symbols, (address, pointer)
     shape = slot.target if slot else Shape()
-    is_view = slot is not None and slot.direct and state.frame.knowledge.is_final and state.frame.owns(slot) == ZERO
-    family = None if is_view else state.frame.knowledge.family_in(slot)
+    family = state.frame.knowledge.family_in(slot)
+    if family and slot and slot.direct and state.frame.owns(slot) == ZERO and state.frame.knowledge.is_final:
+        family = None  # it is only a view
     known: dict[str, Any] = {"pointer": pointer, "address": address, "slot": slot, "family": family}
     if address.symbol.depth > naming.DEEPEST_PATH + 1:
         return state.fresh((at, address.fields, pointer), Origin.LOADED, at, shape, **known)

@@ -26,7 +26,7 @@ def step(state: State, number: Ref, change: int, at: Location) -> None:
     frame, count = state.frame, _name_of(number)
     if count is None:
         return
-    counted = _parent(number.symbol) if frame.knowledge.counters.get(count) else number.symbol
+    counted = _parent(number.symbol) if frame.knowledge.is_counted_apart(count) else number.symbol
     if counted and count in frame.knowledge.counters:
         event = Event(Verb.RETAIN if change > 0 else Verb.RELEASE, at)
         state.move(Ref(counted), Linear(change), event)
@@ -40,7 +40,7 @@ def start(state: State, number: Ref, value: Value, at: Location) -> None:
     """A new object's count is set. If that is to zero, whoever made it holds no reference, but may still delete it."""
     symbol, count = number.symbol, _name_of(number)
     old = state.recalled.get(number, 1)
-    if symbol.origin is not Origin.ALLOCATED or not count or state.frame.knowledge.counters.get(count) is not False:
+    if symbol.origin is not Origin.ALLOCATED or not count or state.frame.knowledge.is_counted_apart(count) is not False:
         return
     if isinstance(value, int) and isinstance(old, int) and {value, old} == {0, 1}:
         state.amend(symbol, balance=state.account(symbol).balance.plus(Linear(value - old)))
@@ -56,11 +56,10 @@ def is_given_up(state: State, symbol: Symbol) -> bool:
         assert count is not None
         is_outer = symbol is _parent(holder) and frame.function.duty is not Duty.NONE and symbol not in frame.parameters
         if symbol is holder or is_outer:
-            if not knowledge.is_final and (
-                len(frame.function.parameters) == 1 or "ref" in getattr(count, "name", "").lower()
-            ):
-                knowledge.counters[count] = knowledge.counters.get(count, False) or is_outer
-            if knowledge.counters.get(count) == is_outer:
+            is_telling = len(frame.function.parameters) == 1 or "ref" in count.name.lower()
+            if is_telling and not knowledge.is_final:
+                knowledge.counters.add(count, is_outer)
+            if knowledge.is_counted_apart(count) == is_outer:
                 return True
         elif symbol.slot and frame.function.duty is not Duty.NONE and _is_beside(symbol, holder):
             knowledge.shared.add(symbol.slot)

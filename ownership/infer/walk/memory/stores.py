@@ -104,7 +104,7 @@ def _recall(state: State, address: Ref, value: Value, pointer: bool, event: Even
         if value.indexed:
             knowledge.cursors.add(slot)
         elif value.symbol.slot:
-            knowledge.moves[value.symbol.slot].add(slot)
+            knowledge.moves.add(value.symbol.slot, slot.variable)
 
 
 def _vacate(state: State, address: Ref, successor: Value, held: Linear, pointer: bool, event: Event) -> None:
@@ -144,7 +144,7 @@ def _is_in_use(state: State, cell: Ref) -> bool:
     if not field or cell.indexed or frame.layout.is_link(field) or frame.layout.in_union(cell.fields):
         return False
     found = cell.symbol in frame.seen.examined and cell.symbol.origin is not Origin.ALLOCATED
-    return found and frame.knowledge.is_final and frame.slot_at(cell) in frame.knowledge.constructed
+    return found and frame.slot_at(cell) in frame.knowledge.constructed and frame.knowledge.is_final
 
 
 def _unlink(state: State, address: Ref, successor: Value, held: Linear, event: Event) -> bool:
@@ -199,7 +199,7 @@ def _note_stored(state: State, address: Ref, value: Ref, held: Linear, pointer: 
     ) and not event.callee:
         knowledge.constructed.add(slot)
     if symbol.slot and slot.name and not value.indexed:
-        knowledge.moves[symbol.slot].add(slot)
+        knowledge.moves.add(symbol.slot, slot.variable)
     if not pointer and not handles.has_fixed_index(address):
         state.cast_doubt(value, event._replace(verb=Verb.HIDE))
     if not (pointer or symbol.pointer or address.indexed) and symbol.family and slot.name and not knowledge.is_final:
@@ -226,11 +226,11 @@ def note_allocation(state: State, slot: Slot, value: Value) -> None:
     if (
         symbol
         and symbol.origin is Origin.ALLOCATED
-        and (state.frame.knowledge.is_final or symbol.shared < Sharing.LODGED)
+        and (symbol.shared < Sharing.LODGED or state.frame.knowledge.is_final)
     ):
-        state.frame.knowledge.allocations.setdefault(slot, symbol.allocated_at or symbol.at)
+        state.frame.knowledge.note_allocation(slot, symbol.allocated_at or symbol.at)
         if symbol.family:
-            state.frame.knowledge.families[slot].add(symbol.family)
+            state.frame.knowledge.families.add(slot, symbol.family)
             state.frame.seen.families.add((slot, symbol.family))
 
 

@@ -1,0 +1,70 @@
+"""A crew on this machine. Each member starts as a copy of this process, and is then sent what is new on the board."""
+
+from collections import Counter, deque
+from collections.abc import Sequence
+
+from ownership.ir.units import Skipped
+from ownership.isolation.errors import SetupError, WorkerError
+from ownership.isolation.forks import Fork, answered
+from ownership.schedule.board import Note
+from ownership.schedule.tasks import Analysis, Trace
+
+MOST_TRIES = 2
+"""Of a function that was alone with a process when that died."""
+
+
+class ForkedCrew:
+    def __init__(self, analysis: Analysis, jobs: int) -> None:
+        self._analysis, self._jobs = analysis, jobs
+        self._informed: dict[Fork, int] = {}  # how much of the log each has
+        self._deaths: Counter[str] = Counter()
+
+    def perform(self, batches: Sequence[list[str]]) -> dict[str, Trace]:
+        waiting, log = deque(batches), self._analysis.board.log
+        busy: dict[Fork, list[str]] = {}
+        traces: dict[str, Trace] = {}
+        while waiting or busy:
+            while waiting and (
+                member := next((each for each in self._informed if each not in busy), None) or self._new()
+            ):
+                busy[member] = waiting.popleft()
+                member.start((log[self._informed[member] :], busy[member]))
+                self._informed[member] = len(log)
+            if not busy:
+                traces |= self._work(([], waiting.popleft()))
+            for member in answered(busy) if busy else ():
+                batch = busy.pop(member)
+                try:
+                    traces |= member.result()
+                except WorkerError as error:
+                    del self._informed[member]
+                    self._deaths.update(batch if len(batch) == 1 else ())
+                    waiting += ([name] for name in batch if self._deaths[name] < MOST_TRIES)
+                    traces |= {name: lost(self._analysis, name, error) for name in batch}  # unless a try ends well
+        return traces
+
+    def close(self) -> None:
+        while self._informed:
+            self._informed.popitem()[0].close()
+
+    def _new(self) -> Fork | None:
+        """If the system has no more processes to give, fewer will do."""
+        if len(self._informed) >= self._jobs:
+            return None
+        try:
+            member = Fork(self._work)
+        except SetupError:
+            self._jobs = len(self._informed)
+            return None
+        self._informed[member] = len(self._analysis.board.log)
+        return member
+
+    def _work(self, order: tuple[list[Note], list[str]]) -> dict[str, Trace]:
+        news, names = order
+        self._analysis.board.post(news)
+        return {name: self._analysis.perform(name) for name in names}
+
+
+def lost(analysis: Analysis, name: str, cause: object) -> Trace:
+    reason = f"the process that was analysing it {cause}"
+    return Trace([], [], Skipped(name, analysis.program.functions[name].at, reason))

@@ -1,0 +1,76 @@
+"""Run one wave of tasks: replay those whose traces hold, and share out the rest."""
+
+from collections.abc import Iterator, Sequence
+from types import TracebackType
+from typing import Self
+
+from ownership.ir.units import Function, Skipped
+from ownership.isolation.forks import can_fork
+from ownership.schedule.forked import ForkedCrew
+from ownership.schedule.resources import Crew, Resources
+from ownership.schedule.tasks import Analysis, Trace
+from ownership.schedule.traces import Traces
+
+WORTH_A_CREW = 1000
+"""The steps in a wave from which it pays to start processes. Once they run, a twentieth is enough."""
+_BATCHES_A_JOB = 6  # more would even the load out further, but each costs a round trip
+
+
+def size_of(function: Function) -> int:
+    return sum(len(block.operations) + 1 for block in function.blocks)
+
+
+class Runner:
+    def __init__(self, analysis: Analysis, resources: Resources, revisits: bool = True) -> None:
+        """Traces are of use within a run only if it `revisits` functions."""
+        self._analysis, self._resources = analysis, resources
+        self._traces = Traces(analysis, resources.archive) if revisits or resources.archive else None
+        self._crew: Crew | None = None
+        self.skipped: dict[str, Skipped] = {}  # by the latest task for each
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, kind: type | None, error: BaseException | None, where: TracebackType | None) -> None:
+        if self._crew:
+            self._crew.close()
+        if self._traces and error is None:
+            self._traces.save()
+
+    def run(self, names: Sequence[str]) -> None:
+        traces = {name: trace for name in names if self._traces and (trace := self._traces.recall(name))}
+        for name, trace in self._performed([name for name in names if name not in traces]).items():
+            traces[name] = trace
+            if self._traces:
+                self._traces.keep(name, trace)
+        for name in names:
+            self._analysis.board.post(traces[name].notes)
+            self.skipped.pop(name, None)
+            if skipped := traces[name].skipped:
+                self.skipped[name] = skipped
+
+    def _performed(self, names: list[str]) -> dict[str, Trace]:
+        jobs, functions = self._resources.jobs, self._analysis.program.functions
+        if len(names) > 1 and (jobs > 1 or self._resources.hire):
+            sizes = {name: self._analysis.effort * size_of(functions[name]) for name in names}
+            if sum(sizes.values()) >= WORTH_A_CREW // (20 if self._crew else 1) and (crew := self._hired()):
+                return crew.perform(list(_batches(sizes, jobs * _BATCHES_A_JOB)))
+        return {name: self._analysis.perform(name) for name in names}
+
+    def _hired(self) -> Crew | None:
+        if self._crew is None and self._resources.hire:
+            self._crew = self._resources.hire(self._analysis)
+        elif self._crew is None and can_fork():
+            self._crew = ForkedCrew(self._analysis, self._resources.jobs)
+        return self._crew
+
+
+def _batches(sizes: dict[str, int], count: int) -> Iterator[list[str]]:
+    """The largest functions go first, and the batches shrink, so that all end at about the same time."""
+    batch, size, left = [], 0, sum(sizes.values())
+    for name in sorted(sizes, key=sizes.__getitem__, reverse=True):
+        batch.append(name)
+        size += sizes[name]
+        if size >= max(left // count, WORTH_A_CREW // 40) or size == left:
+            yield batch
+            batch, size, left = [], 0, left - size

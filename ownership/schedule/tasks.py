@@ -1,0 +1,50 @@
+"""What an analysis provides, and what one task leaves behind."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+
+from msgspec import Struct
+
+from ownership.ir.units import Function, Skipped
+from ownership.program.link import Program
+from ownership.program.skipping import skipping
+from ownership.schedule.board import Board, Note, Read
+from ownership.schedule.facts import Facts
+
+
+class Trace(Struct, array_like=True):
+    """A task would note the same again, if all that it read were the same."""
+
+    reads: list[Read]
+    notes: list[Note]
+    skipped: Skipped | None = None
+    fingerprint: bytes = b""  # of what it read
+
+
+class Analysis(ABC):
+    """A task may change nothing but the board, and caches of what follows from the program."""
+
+    program: Program
+    board: Board
+    facts: Facts
+    effort = 1  # what a step of a function costs it, roughly, beside other analyses
+
+    @abstractmethod
+    def work(self, function: Function) -> None:
+        """The task."""
+
+    @abstractmethod
+    def grounds(self) -> object:
+        """What its tasks rest on besides the board and the program's facts, such as its options."""
+
+    @abstractmethod
+    def recipe(self) -> Callable[[], "Analysis"]:
+        """Makes its like, with a new board, on another machine."""
+
+    def perform(self, name: str) -> Trace:
+        function = self.program.functions[name]
+        skipped: dict[str, Skipped] = {}
+        with self.board.recording() as record, skipping(function, skipped):
+            self.facts.bodies.consult(name)
+            self.work(function)
+        return Trace(record.reads, record.notes, skipped.get(name))

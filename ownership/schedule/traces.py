@@ -1,0 +1,52 @@
+"""The traces of this run and the last. The archive has an entry for each source file, so an edit rewrites few."""
+
+from collections import defaultdict
+
+from ownership.schedule.packing import digest_of
+from ownership.schedule.resources import Archive
+from ownership.schedule.tasks import Analysis, Trace
+
+_Entry = dict[str, list[Trace]]
+
+
+class Traces:
+    def __init__(self, analysis: Analysis, archive: Archive | None) -> None:
+        self._analysis, self._archive = analysis, archive
+        analysis.board.is_archived = archive is not None
+        self._key = archive and digest_of((type(analysis).__name__, analysis.facts.whole(), analysis.grounds())).hex()
+        self._earlier: dict[str, _Entry] = {}
+        self._used: dict[str, _Entry] = defaultdict(lambda: defaultdict(list))
+        self._changed: set[str] = set()
+
+    def recall(self, name: str) -> Trace | None:
+        """One that holds on the board as it now stands."""
+        file, fingerprint = self._file(name), self._analysis.board.fingerprint
+        used, earlier = self._used[file][name], self._archived(file).get(name, [])
+        for trace in reversed(used):
+            if fingerprint(trace.reads) == trace.fingerprint:
+                return trace
+        for position, trace in enumerate(earlier):
+            if fingerprint(trace.reads) == trace.fingerprint:
+                used.append(earlier.pop(position))
+                return trace
+        return None
+
+    def keep(self, name: str, trace: Trace) -> None:
+        """Before its wave is posted."""
+        if not (trace.skipped and trace.skipped.is_fault):
+            trace.fingerprint = self._analysis.board.fingerprint(trace.reads)
+            self._used[file := self._file(name)][name].append(trace)
+            self._changed.add(file)
+
+    def save(self) -> None:
+        for file in self._changed:
+            if self._archive:
+                self._archive.put(f"{self._key} {file}", self._used[file])
+
+    def _archived(self, file: str) -> _Entry:
+        if file not in self._earlier:
+            self._earlier[file] = (self._archive and self._archive.get(f"{self._key} {file}", _Entry)) or {}
+        return self._earlier[file]
+
+    def _file(self, name: str) -> str:
+        return self._analysis.program.functions[name].at.file

@@ -1,0 +1,126 @@
+"""Models and verdicts as bytes. They are graphs, so each part is written once, as a row that names earlier rows.
+
+Unpacking makes only the classes that are listed here.
+"""
+
+import json
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import fields, is_dataclass
+from enum import Enum
+from functools import partial
+from itertools import chain
+from operator import attrgetter
+from typing import Any, NamedTuple
+
+from msgspec import Struct
+from msgspec.structs import astuple
+
+from ownership.findings import warning
+from ownership.ir import operations, types
+from ownership.ir.units import Function
+from ownership.simulate import model
+from ownership.simulate.machine import ranges, state, terms
+from ownership.simulate.machine.state import PLAIN_NEEDS, Need
+from ownership.simulate.machine.terms import OF_THE_CALLER, Term, Zero, new_symbol
+
+_MODULES = (warning, operations, types, model, ranges, state, terms)
+_SCALARS = frozenset({type(None), bool, int, float, str})
+
+
+class _Form(NamedTuple):
+    parts: Callable[[Any], Iterable[object]]
+    made_of: Callable[[list[Any]], object]
+
+
+class Graphs:
+    def __init__(self, functions: Mapping[str, Function]) -> None:
+        forms = dict(_plain_forms()) | {
+            tuple: _Form(iter, tuple),
+            list: _Form(iter, list),
+            set: _Form(_in_order, set),
+            frozenset: _Form(_in_order, frozenset),
+            dict: _Form(lambda each: chain(each, each.values()), _dictionary),
+            Function: _Form(lambda each: [each.name], lambda parts: functions[parts[0]]),
+            Need: _Form(iter, lambda parts: PLAIN_NEEDS.get(need := Need(*parts), need)),
+            Term: _Form(_parts_of_term, _term),
+            Zero: _Form(attrgetter("source", "birth", "is_pointer"), lambda parts: Zero(*parts)),
+        }
+        self._writers = {kind: (tag, form.parts) for tag, (kind, form) in enumerate(forms.items())}
+        self._makers = [form.made_of for form in forms.values()]
+
+    def pack(self, value: object) -> bytes:
+        """Equal parts share a row, so the bytes do not depend on which of them were one object."""
+        writers = self._writers
+        rows: list[object] = []
+        by_content: dict[object, int] = {}
+        by_identity: dict[int, int] = {}
+        alive = []  # or their identities could be used again
+
+        def row_of(part: object) -> int:
+            if (number := by_identity.get(id(part))) is not None:
+                return number
+            content: object
+            if (kind := type(part)) in _SCALARS:
+                row, content = part, (kind, part)
+            else:
+                tag, parts = writers[kind]
+                row = (tag, *map(row_of, parts(part)))
+                content = (kind, part) if kind is Term else row
+            number = by_identity[id(part)] = by_content.setdefault(content, len(rows))
+            alive.append(part)
+            if number == len(rows):
+                rows.append(row)
+            return number
+
+        row_of(value)
+        return json.dumps(rows, separators=(",", ":"), check_circular=False).encode()
+
+    def unpack(self, data: bytes) -> Any:
+        makers = self._makers
+        values: list[object] = []
+        for row in json.loads(data):
+            values.append(makers[row[0]]([values[each] for each in row[1:]]) if type(row) is list else row)
+        return values[-1]
+
+
+def _plain_forms() -> Iterator[tuple[type, _Form]]:
+    classes = (each for module in _MODULES for each in vars(module).values() if isinstance(each, type))
+    for kind in (each for each in classes if each.__module__.startswith("ownership.")):
+        if issubclass(kind, Enum):
+            yield kind, _Form(lambda each: [each.value], partial(_called, kind))
+        elif issubclass(kind, tuple):
+            yield kind, _Form(iter, partial(tuple.__new__, kind))
+        elif issubclass(kind, Struct):
+            yield kind, _Form(astuple, partial(_called, kind))
+        elif is_dataclass(kind):
+            yield kind, _Form(attrgetter(*(each.name for each in fields(kind))), partial(_called, kind))
+
+
+def _called(kind: type, parts: list[Any]) -> object:
+    return kind(*parts)
+
+
+def _in_order(members: set[object]) -> Iterable[object]:
+    return sorted(members, key=_rank) if len(members) > 1 else members
+
+
+def _rank(member: object) -> Any:
+    """Of what a model has sets of."""
+    if isinstance(member, Term):
+        return member.serial, repr(member.steps)
+    return (_rank(member[0]), repr(member[1:])) if isinstance(member, tuple) else member
+
+
+def _dictionary(parts: list[Any]) -> dict[Any, Any]:
+    return dict(zip(parts, parts[len(parts) // 2 :], strict=False))
+
+
+def _parts_of_term(term: Term) -> tuple[object, ...]:
+    """A name that means nothing to a caller only tells its symbol from others, as a row of its own does."""
+    if term.steps:
+        return term.parent, term.step
+    return term.sort, term.name if term.sort in OF_THE_CALLER else None, term.parts, term.birth
+
+
+def _term(parts: list[Any]) -> Term:
+    return parts[0].at(parts[1]) if isinstance(parts[0], Term) else new_symbol(*parts)
