@@ -2,11 +2,10 @@
 
 from collections.abc import Sequence
 from contextlib import closing
-from functools import partial
 
 from ownership.driver.errors import Error
 from ownership.driver.settings import Progress, available_cores
-from ownership.driver.worker import Lowered, lower
+from ownership.driver.worker import Lowered, Lowering
 from ownership.findings.result import FailedFile
 from ownership.frontend.commands import CompileCommand
 from ownership.ir.models import Library
@@ -21,7 +20,7 @@ def lower_all(
     results: dict[int, Lowered] = {}
     progress("Parsing", 0, len(commands))
     try:
-        with closing(each_isolated(partial(lower, library=library), commands, jobs or available_cores())) as answers:
+        with closing(each_isolated(Lowering(library), commands, jobs or available_cores())) as answers:
             for index, answer in answers:
                 results[index] = _failure(commands[index], answer) if isinstance(answer, WorkerError) else answer
                 progress("Parsing", len(results), len(commands))

@@ -1,5 +1,8 @@
 """What a worker process does with one file."""
 
+from functools import cached_property
+from typing import TYPE_CHECKING
+
 from ownership.driver.errors import DEBUG_HINT, described
 from ownership.findings.result import FailedFile
 from ownership.frontend.commands import CompileCommand
@@ -7,17 +10,32 @@ from ownership.ir.debugging import debugging
 from ownership.ir.models import Library
 from ownership.ir.units import Unit
 
+if TYPE_CHECKING:
+    from ownership.frontend.preambles import Preambles
+
 Lowered = Unit | FailedFile
 
 
-def lower(command: CompileCommand, library: Library) -> Lowered:
-    """A fault in the front end costs only this file."""
-    from ownership.frontend import unit  # slow to import, and the parent never needs it
+class Lowering:
+    """Each worker gets a copy for the length of a run."""
 
-    try:
-        lowered = unit.lower(command, library)
-    except Exception as error:
-        if debugging() or isinstance(error, MemoryError):
-            raise
-        return FailedFile(command.file, described(error), DEBUG_HINT)
-    return lowered if isinstance(lowered, Unit) else FailedFile(lowered.file, lowered.reason, lowered.hint)
+    def __init__(self, library: Library) -> None:
+        self._library = library
+
+    def __call__(self, command: CompileCommand) -> Lowered:
+        """A fault in the front end costs only this file."""
+        from ownership.frontend import unit  # slow to import, and the parent never needs it
+
+        try:
+            lowered = unit.lower(command, self._library, self._preambles)
+        except Exception as error:
+            if debugging() or isinstance(error, MemoryError):
+                raise
+            return FailedFile(command.file, described(error), DEBUG_HINT)
+        return lowered if isinstance(lowered, Unit) else FailedFile(lowered.file, lowered.reason, lowered.hint)
+
+    @cached_property
+    def _preambles(self) -> "Preambles":
+        from ownership.frontend.preambles import Preambles
+
+        return Preambles()

@@ -16,10 +16,11 @@ from ownership.frontend.catalogue import catalogue_of
 from ownership.frontend.commands import CompileCommand
 from ownership.frontend.languages import language_of, may_be_c
 from ownership.frontend.libclang.api import LIBRARY_VARIABLE, LibraryError, cpp_headers
-from ownership.frontend.libclang.tree import Diagnostic, ParseError, Tree
+from ownership.frontend.libclang.tree import Diagnostic, ParseError, Preamble, Tree
 from ownership.frontend.limits import MOST_FILE_BYTES, MOST_NESTING
 from ownership.frontend.lowering.symbols import Symbols
 from ownership.frontend.lowering.units import lower_unit
+from ownership.frontend.preambles import Preambles
 from ownership.ir.models import Library
 from ownership.ir.units import Unit
 
@@ -53,7 +54,9 @@ class FailedFile(Struct, frozen=True):
     hint: str
 
 
-def lower(command: CompileCommand, library: Library | None = None) -> Unit | FailedFile:
+def lower(
+    command: CompileCommand, library: Library | None = None, preambles: Preambles | None = None
+) -> Unit | FailedFile:
     """`library` has the models that stand in for C++ templates."""
     file = command.file
     if not os.access(file, os.F_OK):
@@ -64,9 +67,26 @@ def lower(command: CompileCommand, library: Library | None = None) -> Unit | Fai
     if os.path.getsize(file) > MOST_FILE_BYTES:
         return FailedFile(file, f"the file is larger than {MOST_FILE_BYTES >> 20} MB", "split it, or leave it out")
     try:
-        return _parse_and_lower(command, library or Library(), read={})
+        library = library or Library()
+        return _quickly(command, library, preambles) or _parse_and_lower(command, library, read={})
     except LibraryError as error:
         return FailedFile(file, str(error), f"install libclang-ng, or set {LIBRARY_VARIABLE} to a libclang library")
+
+
+def _quickly(command: CompileCommand, library: Library, preambles: Preambles | None) -> Unit | None:
+    """With a header that is parsed already, and without the bodies of templates that are never used."""
+    cpp = language_of(command.file, command.flags) == "c++"
+    flags = [*next(_attempts(command.flags, cpp)), *(["-fdelayed-template-parsing"] if cpp else [])]
+    as_header = _in_full(flags, "c++-header" if cpp else "c-header")
+    preamble = preambles.of(command.file, command.directory, as_header) if preambles else None
+    if command.listed is not None or not (cpp or preamble):
+        return None
+    outcome = _try(command, flags, library if cpp else None, {}, preamble=preamble)
+    return outcome if isinstance(outcome, Unit) else None
+
+
+def _in_full(flags: list[str], language: str) -> list[str]:
+    return [*flags, "-x", language, *_OWN_FLAGS]
 
 
 def _parse_and_lower(command: CompileCommand, library: Library, read: dict[str, None]) -> Unit | FailedFile:
@@ -101,13 +121,18 @@ def _own_standard_library(header: str, flags: tuple[str, ...]) -> tuple[str, ...
 
 
 def _try(
-    command: CompileCommand, flags: list[str], library: Library | None, read: dict[str, None], prelude: str = ""
+    command: CompileCommand,
+    flags: list[str],
+    library: Library | None,
+    read: dict[str, None],
+    prelude: str = "",
+    preamble: Preamble | None = None,
 ) -> Unit | list[Diagnostic]:
     """Only C++ has a `library`."""
     language, namespaces = ("c++", library.namespaces) if library else ("c", None)
     exceptions = [flag for flag in flags if flag.endswith("exceptions")][-1:] != ["-fno-exceptions"]
     try:
-        tree = Tree(command.file, command.directory, [*flags, "-x", language, *_OWN_FLAGS], prelude, namespaces)
+        tree = Tree(command.file, command.directory, _in_full(flags, language), prelude, namespaces, preamble)
     except ParseError:
         return []
     with closing(tree), _room_for_trees():
@@ -120,7 +145,7 @@ def _try(
         unit.annotations = annotations_of(symbols, unit, command.unmarked)
         unit.catalogue = None if command.listed is None else catalogue_of(tree, command.listed)
         unit.read = tuple(read)
-        return unit
+        return [] if tree.has_missed else unit
 
 
 def _early_declarations(errors: list[Diagnostic]) -> str:

@@ -206,7 +206,8 @@ class Knowledge:
         return self._specified[name] or self.summaries.get(name)
 
     def _shapes_in(self, name: str) -> object:
-        return outline.of_function(self.structure.functions[name])
+        own = self.structure.functions.get(name)
+        return own and outline.of_function(own)
 
     def _slots_of(self, name: str) -> object:
         own = self.structure.functions.get(name)

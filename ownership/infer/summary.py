@@ -1,13 +1,15 @@
 """What a caller needs of a function."""
 
-from dataclasses import dataclass, field
+from collections import defaultdict
+from dataclasses import dataclass, field, fields
+from functools import cached_property
 from typing import Any, NamedTuple
 
 from ownership.infer.structure.shapes import Slot
 from ownership.infer.walk.values import Sharing
 from ownership.ir.types import Location
-from ownership.schedule.packing import Typed
-from ownership.spec.vocabulary import Path, Signature
+from ownership.schedule.packing import Typed, digest_of
+from ownership.spec.vocabulary import Named, Path, Pointer, Signature, SpecType, Variable
 
 
 class Objection(NamedTuple):
@@ -39,10 +41,33 @@ class Summary:
     picks: bool = False  # it releases one element of a container that is passed by value
     unlinked: frozenset[Slot] = frozenset()  # the kinds of intrusive list that it takes nodes off
 
+    @cached_property
+    def containers(self) -> dict[str, list[int]]:
+        """For each type variable, the parameters that are containers of it, and RETURN if the result is one."""
+        found = defaultdict(list)
+        for position, held in enumerate(
+            (self.signature.result, *(each.type for each in self.signature.parameters)), -1
+        ):
+            for variable in dict.fromkeys(element_variables(held)):
+                found[variable].append(position)
+        return found
+
+    @cached_property
+    def behaviour(self) -> bytes:
+        """States have no bearing on ownership, so they do not tell two behaviours apart."""
+        return digest_of([(each.guard, each.effects, each.throws) for each in self.signature.outcomes])
+
+
+def element_variables(held: SpecType) -> list[str]:
+    match held:
+        case Pointer(Named(arguments=arguments)):
+            return [argument.name for argument in arguments if isinstance(argument, Variable) and argument.owns is None]
+    return []
+
 
 class Summaries(Typed[Any]):
     """Equal summaries must pack alike, or their callers would be analysed again for nothing."""
 
     def pack(self, value: Summary) -> bytes:
-        parts = vars(value).items()
+        parts = ((each.name, getattr(value, each.name)) for each in fields(value))
         return super().pack({name: sorted(each, key=repr) if type(each) is frozenset else each for name, each in parts})

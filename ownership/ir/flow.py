@@ -43,19 +43,25 @@ class Flow:
 
     def _arrange(self) -> None:
         """Split into strongly connected components, and each of those again once its head is taken out."""
+        if len(self.successors) == 1:
+            self.order.append(0)
+            return
         pending: list[tuple[list[int], tuple[int, ...]]] = [
             (component, ()) for component in self._components(list(range(len(self.successors))))
         ]
         while pending:
             component, loops = pending.pop()
+            if len(component) == 1 and component[0] not in self.successors[component[0]]:
+                self.order.append(component[0])
+                self.loops_of[component[0]] = loops
+                continue
             inside = set(component)
             head = min(
                 (block for block in component if any(source not in inside for source in self.predecessors[block])),
                 default=min(component),
             )
-            if len(component) > 1 or head in self.successors[head]:
-                loops = (*loops, head)
-                pending += [(inner, loops) for inner in self._components(sorted(inside - {head}))]
+            loops = (*loops, head)
+            pending += [(inner, loops) for inner in self._components(sorted(inside - {head}))]
             self.order.append(head)
             self.loops_of[head] = loops
 
@@ -83,7 +89,7 @@ class Flow:
                 if isinstance(operation, Call) and operation.raised:
                     reads.discard(operation.raised)
                     writes.add(operation.raised)
-                reads.update(operand for operand in operands_of(operation) if isinstance(operand, str))
+                reads.update([operand for operand in operands_of(operation) if type(operand) is str])
             live.append(reads)
             assigned.append(writes)
         pending = list(self.order)

@@ -10,7 +10,7 @@ Casts leave next to no trace: a pointer cast to an integer, or to another pointe
 import operator
 from collections.abc import Callable
 from enum import Enum
-from typing import Literal
+from typing import Any, Literal
 
 from msgspec import Struct
 
@@ -290,38 +290,38 @@ class Return(_Value, frozen=True):
 Terminator = Jump | Branch | Return
 
 
+_WITHOUT_RESULT = frozenset({Store, Copy, Throw, End})
+
+
 def result_of(operation: Operation) -> str | None:
     """The register that an operation assigns."""
-    return None if isinstance(operation, Store | Copy | Throw | End) else operation.result
+    return None if type(operation) in _WITHOUT_RESULT else operation.result  # type: ignore[union-attr]
+
+
+_OPERANDS: dict[type, Callable[[Any], tuple[Operand | None, ...]]] = {
+    Assign: lambda step: (step.source,),
+    Branch: lambda step: (step.left, step.right),
+    Call: lambda step: (step.callee, step.into, *[argument.value for argument in step.arguments]),
+    Compute: lambda step: step.operands,
+    Copy: lambda step: (step.target, step.source),
+    End: lambda step: (),
+    Items: lambda step: (step.items, *step.operands),
+    Jump: lambda step: (),
+    Load: lambda step: (step.address,),
+    Member: lambda step: (step.base,),
+    Offset: lambda step: (step.base, step.index),
+    Opaque: lambda step: step.operands,
+    Remark: lambda step: (step.address,),
+    Return: lambda step: (step.value,),
+    Store: lambda step: (step.address, step.source),
+    Throw: lambda step: (),
+}
+"""A table, since `match` takes several times as long."""
 
 
 def operands_of(step: Operation | Terminator) -> tuple[Operand | None, ...]:
     """Everything that an operation or terminator reads."""
-    match step:
-        case Load() | Remark():
-            return (step.address,)
-        case Member():
-            return (step.base,)
-        case Assign():
-            return (step.source,)
-        case Branch():
-            return (step.left, step.right)
-        case Call():
-            return (step.callee, step.into, *(argument.value for argument in step.arguments))
-        case Store():
-            return (step.address, step.source)
-        case Compute() | Opaque():
-            return step.operands
-        case Offset():
-            return (step.base, step.index)
-        case Copy():
-            return (step.target, step.source)
-        case Return():
-            return (step.value,)
-        case Items():
-            return (step.items, *step.operands)
-        case End() | Throw() | Jump():
-            return ()
+    return _OPERANDS[type(step)](step)
 
 
 def unwind_of(operation: Operation) -> tuple[Stage, ...]:

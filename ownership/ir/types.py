@@ -44,11 +44,11 @@ class Type(Struct, frozen=True, array_like=True):
     @property
     def innermost(self) -> "Type":
         """The element type of an array of any rank; any other type is its own."""
-        return self.target.innermost if self.kind is TypeKind.ARRAY and self.target else self
+        return self.target.innermost if self.target and self.kind is TypeKind.ARRAY else self
 
     @property
     def is_data_pointer(self) -> bool:
-        return self.kind is TypeKind.POINTER and self.target is not None and self.target.kind is not TypeKind.FUNCTION
+        return self.target is not None and self.kind is TypeKind.POINTER and self.target.kind is not TypeKind.FUNCTION
 
 
 class Record(Struct, frozen=True, array_like=True):

@@ -93,13 +93,18 @@ class CallGraph:
         return order
 
     def _measure(self, group: list[str]) -> None:
-        footprint = Footprint()
+        """Most functions add nothing to their widest callee's, and share that."""
+        own = Footprint()
         for name in group:
-            self._add_own(self._program.functions[name], footprint)
-            for callee in self.callees[name]:
-                if inner := self.footprints.get(callee):
-                    footprint.writes |= inner.writes
-                    footprint.reads_variadic_pointers |= inner.reads_variadic_pointers
+            self._add_own(self._program.functions[name], own)
+        inner = (self.footprints.get(callee) for name in group for callee in self.callees[name])
+        *others, footprint = sorted(
+            {id(each): each for each in (own, *inner) if each}.values(), key=lambda each: len(each.writes)
+        )
+        reads = any(each.reads_variadic_pointers for each in others)
+        if reads > footprint.reads_variadic_pointers or not all(each.writes <= footprint.writes for each in others):
+            writes = footprint.writes.union(*(each.writes for each in others))
+            footprint = Footprint(writes, reads or footprint.reads_variadic_pointers)
         self.footprints.update(dict.fromkeys(group, footprint))
 
     def _add_own(self, function: Function, footprint: Footprint) -> None:

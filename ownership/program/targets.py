@@ -50,17 +50,24 @@ class Targets:
         self._held: dict[Hashable, set[str]] = defaultdict(set)
         self._flows: dict[Hashable, set[Hashable]] = defaultdict(set)
         self._calls: dict[Hashable, list[tuple[Function, Call]]] = defaultdict(list)
-        self._pending: list[tuple[Hashable, str]] = []
+        self._pending: dict[Hashable, set[str]] = defaultdict(set)
         self.address_taken: set[str] = set()
         for function in (*program.functions.values(), *program.initialisers):
             self._scan(function)
         while self._pending:
-            holder, name = self._pending.pop()
-            if name not in self._held[holder]:
-                self._held[holder].add(name)
-                self._pending += [(target, name) for target in self._flows[holder]]
-                for caller, call in self._calls[holder]:
-                    self._bind(caller, call, name)
+            self._spread()
+
+    def _spread(self) -> None:
+        """A round at a time, so that the names which come to one holder go on together."""
+        arrived, self._pending = self._pending, defaultdict(set)
+        for holder, names in arrived.items():
+            if new := names - self._held[holder]:
+                self._held[holder] |= new
+                for target in self._flows.get(holder, ()):
+                    self._pending[target] |= new
+                for caller, call in self._calls.get(holder, ()):
+                    for name in new:
+                        self._bind(caller, call, name)
 
     def of(self, function: Function, operand: Operand, arity: int | None = None) -> list[str]:
         """The functions that `operand` may be, of those that can be called with `arity` arguments."""
@@ -68,8 +75,8 @@ class Targets:
             return [self._program.resolve(operand.name, function)]
         if isinstance(operand, Method):
             return self._program.hierarchy.targets(operand)
-        names = sorted(self._held.get((function.name, operand), ()))
-        return [name for name in names if arity is None or self._accepts(name, arity)]
+        names = self._held.get((function.name, operand))
+        return [name for name in sorted(names) if arity is None or self._accepts(name, arity)] if names else []
 
     def _accepts(self, name: str, arity: int) -> bool:
         declared = self._program.functions.get(name) or self._program.declarations.get(name)
@@ -118,10 +125,12 @@ class Targets:
             name = self._program.resolve(source.name, function)
             self.address_taken.add(name)
             if target:
-                self._pending.append((target, name))
+                self._pending[target].add(name)
         elif isinstance(source, str) and target:
             self._connect((function.name, source), target)
 
     def _connect(self, source: Hashable, target: Hashable) -> None:
-        self._flows[source].add(target)
-        self._pending += [(target, name) for name in self._held.get(source, ())]
+        if target not in self._flows[source]:
+            self._flows[source].add(target)
+            if source in self._held:
+                self._pending[target] |= self._held[source]

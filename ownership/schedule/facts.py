@@ -31,7 +31,7 @@ class Facts:
         self._inside, self._outside = inside, outside
         self.bodies = Given(board, self._body)  # each with the interfaces of all that it may call
         self.interfaces = Given(board, self._interface)
-        self._footprints: dict[int, object] = {}  # functions that call each other share one
+        self._footprints: dict[int, object] = {}  # many functions share one
         self._place_number = cache(lambda place: int.from_bytes(digest_of(place)))
 
     def whole(self) -> object:
@@ -53,7 +53,7 @@ class Facts:
     def _body(self, name: str) -> object:
         function = self._program.functions.get(name)
         if function is None:
-            return self.interfaces.fingerprint(name), self._inside(name)
+            return None
         callees = list(self._callees(function))
         named = dict.fromkeys([name, *(each for names in callees for each in names)])
         calls = (each for block in function.blocks for each in block.operations if isinstance(each, Call))

@@ -73,7 +73,7 @@ class World:
         footprint = self.calls.footprints.get(name)
         if footprint is None:
             return ANYTHING
-        if id(footprint) not in self._writes:  # functions that call each other share one
+        if id(footprint) not in self._writes:  # many functions share one
             mask = ANYTHING
             for place in footprint.writes:
                 mask |= BARE if place is None else place_mask(place.name if isinstance(place, Global) else place)

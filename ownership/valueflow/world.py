@@ -1,7 +1,7 @@
 """What value flow takes as given: the program, its constants, and what inference believes."""
 
 from collections import defaultdict
-from functools import cache, cached_property
+from functools import cache, cached_property, lru_cache
 
 from ownership.ir.flow import Flow
 from ownership.ir.operations import Call, Global, operands_of
@@ -18,6 +18,8 @@ from ownership.spec.vocabulary import Signature
 from ownership.valueflow.graph import Graph, Node, Region, is_private, steps_of
 from ownership.valueflow.guards.memory import UNION
 
+_MOST_REMEMBERED = 256  # sets of names, of which a large program's have thousands
+
 
 class World:
     def __init__(self, program: Program, calls: CallGraph, beliefs: Beliefs) -> None:
@@ -30,7 +32,8 @@ class World:
         self._sites_of = Given(self.board, self._ways_into)
         self._loads_of = Given(self.board, lambda region: self.graph.shared_loads.get(region))
         self.flow = cache(lambda name: Flow(program.functions[name]))
-        self._written = cache(self._find_written)
+        self._written = lru_cache(_MOST_REMEMBERED)(self._find_written)
+        self._name_of = cache(self.name_of)
 
     @cached_property
     def constants(self) -> dict[str, int]:
@@ -93,7 +96,7 @@ class World:
         A library may run the callbacks that it is given, and write the globals that the program does not define.
         """
         callbacks = (name for each in call.arguments for name in self.calls.targets.of(caller, each.value))
-        return self.external.union(*(self._written(name) for name in (callee, *callbacks) if self.body(name)))
+        return self._written(*(name for name in (callee, *callbacks) if self.body(name)))
 
     @cached_property
     def external(self) -> frozenset[str | None]:
@@ -102,8 +105,8 @@ class World:
         defined = {operand.name for step in steps for operand in operands_of(step) if isinstance(operand, Global)}
         return frozenset(self.program.globals.keys() - defined)
 
-    def _find_written(self, name: str) -> frozenset[str | None]:
-        return frozenset(map(self.name_of, self.calls.footprints[name].writes))
+    def _find_written(self, *names: str) -> frozenset[str | None]:
+        return self.external.union(*(map(self._name_of, self.calls.footprints[name].writes) for name in names))
 
     def name_of(self, place: Field | Global | None) -> str | None:
         """What memory calls a place. All the members of a union are one."""

@@ -51,6 +51,7 @@ def check(run, monkeypatch):
     def check(*arguments):
         del parsed[:], analysed[:]
         _, output, errors = run("check", "--format", "json", *arguments)
+        assert output, errors
         return Checked(json.loads(output), errors, sorted(parsed), bool(analysed))
 
     monkeypatch.setattr(units, "lower_all", lower_all)

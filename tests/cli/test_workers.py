@@ -40,8 +40,8 @@ def test_a_crash_costs_only_its_file(commands):
 
 def test_a_fault_in_the_front_end_costs_only_its_file(commands, monkeypatch):
     monkeypatch.delenv("OWNERSHIP_DEBUG", raising=False)
-    monkeypatch.setattr("ownership.frontend.unit.lower", lambda command, library: 1 // 0)
-    assert "internal error: ZeroDivisionError" in worker.lower(commands[0], Library()).reason
+    monkeypatch.setattr("ownership.frontend.unit.lower", lambda *_: 1 // 0)
+    assert "internal error: ZeroDivisionError" in worker.Lowering(Library())(commands[0]).reason
 
 
 def test_an_interrupt_leaves_nothing_behind(tmp_path):

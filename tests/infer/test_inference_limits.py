@@ -4,7 +4,7 @@ import pytest
 from inferred import analysed, warnings
 
 from ownership.findings.warning import Kind, Rank
-from ownership.infer import function, sweep
+from ownership.infer import function, inferrer
 from ownership.infer.structure import inference as structure
 
 
@@ -60,7 +60,7 @@ def test_a_function_over_budget_is_listed(tmp_path, monkeypatch):
 
 @pytest.mark.parametrize("stage", ["structure", "ownership"])
 def test_a_fault_in_one_function_spares_the_rest(tmp_path, monkeypatch, stage):
-    owner, name = (structure, "Flow") if stage == "structure" else (sweep, "analyse")
+    owner, name = (structure, "Flow") if stage == "structure" else (inferrer, "analyse")
     working = getattr(owner, name)
 
     def failing(*arguments):

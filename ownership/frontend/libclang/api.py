@@ -73,6 +73,7 @@ _NUMBER_OUT = POINTER(c_uint)
 _PROTOTYPES: dict[str, tuple[Any, ...]] = {
     "createIndex": (c_void_p, c_int, c_int),
     "parseTranslationUnit": (c_void_p, c_void_p, c_char_p, POINTER(c_char_p), c_int, c_void_p, c_uint, c_uint),
+    "saveTranslationUnit": (c_int, c_void_p, c_char_p, c_uint),
     "disposeTranslationUnit": (None, c_void_p),
     "getTranslationUnitCursor": (Cursor, c_void_p),
     "getNumDiagnostics": (c_uint, c_void_p),

@@ -6,10 +6,11 @@ import re
 from collections.abc import Callable, Iterator, Sequence
 from ctypes import POINTER, c_char_p, c_size_t, c_uint, c_void_p, string_at
 from functools import cache, cached_property
-from itertools import pairwise
+from itertools import filterfalse, pairwise
 from pathlib import Path
 from typing import NamedTuple
 
+from ownership.frontend.languages import is_source
 from ownership.frontend.libclang.api import (
     DESCEND,
     NEXT_SIBLING,
@@ -36,6 +37,8 @@ from ownership.shift_jis import without_false_backslashes
 
 _ERROR = 3
 _VOID = 2
+_FOR_SAVING = 0x12  # incomplete, and for serialisation
+_INTERNAL_LINKAGE = 2
 _PRELUDE = "/ownership-prelude.h"  # only ever in memory
 _LEAVES = frozenset({Kind.FIELD_NAME, Kind.LABEL_NAME, Kind.CAPTURE, Kind.ATTRIBUTE})
 _VARIABLES = frozenset({Kind.VARIABLE, Kind.UNEXPOSED_DECLARATION})
@@ -56,13 +59,32 @@ class ParseError(Exception):
     """Clang gave no tree at all."""
 
 
+class Preamble(NamedTuple):
+    """The first header of a file, parsed already."""
+
+    path: str
+    read: list[str]
+    rest: bytes  # the file, with blanks for the line that includes it
+    only_declares: bool  # so that its thousands of declarations need not be listed
+
+
 class Tree:
     """Nodes and types are valid until `close`."""
 
     def __init__(
-        self, file: str, directory: str, flags: Sequence[str], prelude: str = "", library: frozenset[str] | None = None
+        self,
+        file: str,
+        directory: str,
+        flags: Sequence[str],
+        prelude: str = "",
+        library: frozenset[str] | None = None,
+        preamble: Preamble | None = None,
+        header: bytes = b"",
     ) -> None:
-        """`prelude` is read as if it stood at the top of the file. C++ has a `library`: the namespaces not to read."""
+        """`prelude` is read as if it stood at the top of the file. C++ has a `library`: the namespaces not to read.
+
+        With a `header`, that is the file's text, and the tree is only for saving as a preamble.
+        """
         self.file = file
         self.is_cpp = library is not None
         self.library = library or frozenset()
@@ -74,11 +96,22 @@ class Tree:
         self._types: dict[int, SourceType] = {}
         self._paths: dict[int | None, str] = {None: self.file}
         texts = {os.fsencode(_PRELUDE): prelude.encode()} if prelude else {}
-        self.handle = _parse(file, directory, flags, texts)
+        self._read_before, options = preamble.read if preamble else [], _FOR_SAVING if header else 0
+        self._is_partly_listed = preamble is not None and preamble.only_declares
+        self.has_missed = False  # whether it was asked for a declaration that it might have listed otherwise
+        index = _index(self._is_partly_listed)
+        if preamble or header:
+            texts[os.fsencode(file)] = preamble.rest if preamble else header
+            flags = [*flags, "-Xclang", "-include-pch", "-Xclang", preamble.path] if preamble else flags
+        self.handle = _parse(index, file, directory, flags, texts, options)
         while misread := dict(_misread(self.handle)).items() - texts.items():  # a hidden line may include more
             self.close()
             texts.update(misread)
-            self.handle = _parse(file, directory, flags, texts)
+            self.handle = _parse(index, file, directory, flags, texts, options)
+
+    def save(self, path: str) -> None:
+        if clang.saveTranslationUnit(self.handle, os.fsencode(path), 0):
+            raise ParseError
 
     def close(self) -> None:
         clang.disposeTranslationUnit(self.handle)
@@ -95,9 +128,16 @@ class Tree:
         return errors
 
     def definitions(self) -> list[Node]:
-        """The functions and variables that are defined at file scope, tentatively too."""
-        defined = map(self.node, self._defined_in(self.top_level))
+        """The functions and variables defined at file scope, tentatively too, but no C header's `static` function."""
+        defined = map(self.node, filterfalse(self._is_headers_own, self._defined_in(self.top_level)))
         return [node for node in defined if node.is_function or not node.is_extern or node.has_initialiser]
+
+    def _is_headers_own(self, cursor: Cursor) -> bool:
+        """A C library's headers may have thousands."""
+        if self.is_cpp or cursor.kind != Kind.FUNCTION or clang.getCursorLinkage(cursor) != _INTERNAL_LINKAGE:
+            return False
+        file = self.locate(clang.getCursorLocation(cursor)).file
+        return file != self.file and not is_source(file)
 
     def _defined_in(self, cursors: list[Cursor]) -> Iterator[Cursor]:
         for cursor in cursors:
@@ -116,6 +156,7 @@ class Tree:
     def find(self, kind: Kind, name: str) -> Node | None:
         """The last declaration of a name at file scope."""
         cursor = self._by_name.get((kind, name))
+        self.has_missed |= cursor is None and self._is_partly_listed
         return None if cursor is None else self.node(cursor)
 
     def overloads(self, name: str) -> list[Node]:
@@ -131,7 +172,8 @@ class Tree:
         return {file: file_name(clang.getFileName(file)) for file in handles}
 
     def paths_read(self) -> list[str]:
-        return [os.path.join(self._directory, name) for name in self.files.values() if name != _PRELUDE]
+        paths = [os.path.join(self._directory, name) for name in self.files.values() if name != _PRELUDE]
+        return [*paths[:1], *self._read_before, *paths[1:]]
 
     @cached_property
     def top_level(self) -> list[Cursor]:
@@ -264,7 +306,7 @@ class Tree:
         return string_at(contents + offset.value, length).decode("latin-1") if contents and length > 0 else ""
 
 
-def _parse(file: str, directory: str, flags: Sequence[str], texts: dict[bytes, bytes]) -> int:
+def _parse(index: int, file: str, directory: str, flags: Sequence[str], texts: dict[bytes, bytes], options: int) -> int:
     """`texts` stand in for the files of those names."""
     # Given to the driver, the first would move the whole process to that directory.
     flags = [*flags, "-Xclang", f"-working-directory={directory}"]
@@ -275,7 +317,7 @@ def _parse(file: str, directory: str, flags: Sequence[str], texts: dict[bytes, b
     arguments = (c_char_p * len(flags))(*map(os.fsencode, flags))
     unsaved = (UnsavedFile * len(texts))(*(UnsavedFile(name, content, len(content)) for name, content in texts.items()))
     os.environ.update(_UNSHIELDED)
-    unit = clang.parseTranslationUnit(_index(), os.fsencode(file), arguments, len(flags), unsaved, len(texts), 0)
+    unit = clang.parseTranslationUnit(index, os.fsencode(file), arguments, len(flags), unsaved, len(texts), options)
     if not unit:
         raise ParseError
     return int(unit)
@@ -294,8 +336,8 @@ def _misread(handle: int) -> Iterator[tuple[bytes, bytes]]:
 
 
 @cache
-def _index() -> int:
-    return int(clang.createIndex(0, 0))
+def _index(without_preamble: bool) -> int:
+    return int(clang.createIndex(without_preamble, 0))
 
 
 def _is_in_a_file(location: RawLocation) -> bool:

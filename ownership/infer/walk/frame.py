@@ -7,15 +7,18 @@ from ownership.infer.knowledge import Knowledge
 from ownership.infer.structure.inference import FunctionShapes, Site
 from ownership.infer.structure.schemes import Instance, instantiate
 from ownership.infer.structure.shapes import Shape, Slot
+from ownership.infer.summary import Summary
 from ownership.infer.walk.ledger import Ledger
 from ownership.infer.walk.observations import Observations
-from ownership.infer.walk.values import Index, Origin, Ref, Symbol, Value, symbols_in, visible_name
+from ownership.infer.walk.values import Index, Origin, Ref, Steps, Symbol, Value, symbols_in, visible_name
 from ownership.ir.operations import Branch, Global, Local, Member, Operand
 from ownership.ir.types import Field, TypeKind
 from ownership.ir.units import Duty
 from ownership.program.layout import Role
 from ownership.solver.linear import ONE, ZERO, Linear
 from ownership.spec.vocabulary import Share, Signature
+
+Behaviours = tuple[list[tuple[str, Summary]], frozenset[str]]
 
 
 class Frame:
@@ -37,11 +40,12 @@ class Frame:
         self.most_apart = 0  # the least limit on states under which it would have merged none for want of room
         self.undecided: dict[int, Slot] = {}  # the program-wide variables that its constraints mention
         self.reductions: set[Symbol] = set()  # computed numbers that are less than their operand
+        self.behaviours: dict[tuple[str, ...], Behaviours] = {}  # of the functions that a call may reach
         self._amounts: dict[int, Linear] = {}  # what it was told of program-wide variables
         self._instances: dict[tuple[Site, str], Instance] = {}
         self._globals: dict[Symbol, Global] = {}
         self._arrays: set[Symbol] = set()
-        self._slots: dict[tuple[Symbol, tuple[Field, ...]], Slot] = {}
+        self._slots: dict[tuple[Symbol, Steps], Slot] = {}
 
     def instance(self, site: Site, callee: str, signature: Signature) -> Instance:
         if (site, callee) not in self._instances:
@@ -88,7 +92,7 @@ class Frame:
         return Ref(self.symbols[key])
 
     def slot_at(self, address: Ref) -> Slot:
-        key = (address.symbol, address.fields)
+        key = (address.symbol, address.fields if address.indexed else address.steps)
         if key not in self._slots:
             field = address.field
             role = self.layout.role(field) if field else None
@@ -138,7 +142,7 @@ class Frame:
 
     @staticmethod
     def is_plain_local(address: Ref) -> bool:
-        return address.symbol.origin is Origin.STACK and not address.steps
+        return not address.steps and address.symbol.origin is Origin.STACK
 
     def is_element(self, address: Ref) -> bool:
         """Whether this is one of many places that the model cannot tell apart."""

@@ -1,5 +1,6 @@
 """What is known of a number. A pointer is a number that is never negative."""
 
+from functools import lru_cache
 from math import inf
 from typing import NamedTuple
 
@@ -25,19 +26,23 @@ class Range(NamedTuple):
     def where(self, comparison: Comparison, number: int) -> "Range | None":
         """The part that passes a test, if any does."""
         low, high, holes = self
+        if comparison == "==":
+            return Range(number, number) if low <= number <= high and number not in holes else None
         if comparison == "!=":
             if len(holes) >= MOST_HOLES and low < number < high:
                 return self
             holes |= {number}
-        if comparison in ("==", ">=", ">"):
+        if comparison in (">=", ">"):
             low = max(low, number + (comparison == ">"))
-        if comparison in ("==", "<=", "<"):
+        if comparison in ("<=", "<"):
             high = min(high, number - (comparison == "<"))
         while low in holes:
             low += 1
         while high in holes:
             high -= 1
-        return Range(low, high, frozenset(hole for hole in holes if low < hole < high)) if low <= high else None
+        if holes and not low < min(holes) <= max(holes) < high:
+            holes = frozenset([hole for hole in holes if low < hole < high])
+        return Range(low, high, holes) if low <= high else None
 
     def hull(self, other: "Range") -> "Range":
         if self == other:
@@ -58,6 +63,7 @@ class Range(NamedTuple):
         return Range(low, high, holes)
 
 
+@lru_cache(maxsize=1024)
 def exactly(number: int) -> Range:
     return Range(number, number)
 

@@ -1,8 +1,6 @@
 """What holds at one point, on the paths that agree about ownership there."""
 
 from collections.abc import Hashable
-from copy import copy
-from itertools import count
 from typing import Any
 
 from msgspec import Struct
@@ -12,7 +10,7 @@ from ownership.infer.knowledge import Count
 from ownership.infer.structure.shapes import Shape, Slot
 from ownership.infer.walk.frame import Frame
 from ownership.infer.walk.ranges import ANY, NULL, POINTER, POSITIVE, Range, exactly
-from ownership.infer.walk.values import Event, Origin, Ref, Symbol, Value, Verb
+from ownership.infer.walk.values import NOT_HEAP, Event, Origin, Ref, Symbol, Value, Verb
 from ownership.ir.operations import FunctionAddress, Method, Operand, Text
 from ownership.ir.types import Location
 from ownership.solver.linear import ZERO, Linear
@@ -95,7 +93,9 @@ class State:
         self.raised = False  # whether the call just made threw
 
     def fork(self) -> "State":
-        other = copy(self)
+        other = object.__new__(State)
+        other.frame, other.swept, other.deferred, other.nulls = self.frame, self.swept, self.deferred, self.nulls
+        other.trail, other.block, other.raised = self.trail, self.block, self.raised
         other.registers, other.cells, other.recalled = self.registers.copy(), self.cells.copy(), self.recalled.copy()
         other.accounts, other.facts, other.marks = self.accounts.copy(), self.facts.copy(), self.marks.copy()
         return other
@@ -105,7 +105,7 @@ class State:
             if operand not in self.registers:  # uninitialised
                 self.registers[operand] = Ref(self.fresh(operand, Origin.NOTHING, self.frame.function.at))
             return self.registers[operand]
-        if isinstance(operand, int | FunctionAddress):
+        if isinstance(operand, (int, FunctionAddress)):
             return operand
         if isinstance(operand, Method):
             return 0
@@ -119,12 +119,13 @@ class State:
 
     def fresh(self, key: Hashable, origin: Origin, at: Location, shape: Shape | None = None, **known: Any) -> Symbol:
         """A symbol for what `key` makes, distinct from any that it made before and that is still about."""
-        symbols = self.frame.symbols
-        name = next(name for turn in count() if symbols.get(name := (key, origin, turn)) not in self.accounts)
-        if name not in symbols:
-            symbols[name] = Symbol(origin, at, shape or Shape(), **known)
-        self.accounts[symbols[name]] = PLAIN
-        return symbols[name]
+        symbols, turn = self.frame.symbols, 0
+        while (symbol := symbols.get((key, origin, turn))) in self.accounts:
+            turn += 1
+        if symbol is None:
+            symbol = symbols[key, origin, turn] = Symbol(origin, at, shape or Shape(), **known)
+        self.accounts[symbol] = PLAIN
+        return symbol
 
     def account(self, symbol: Symbol) -> Account:
         return self.accounts.get(symbol) or (BLANK if symbol.origin is Origin.STACK else PLAIN)
@@ -168,14 +169,14 @@ class State:
         """Null, or a handle that is not valid, or what lies behind either: it counts as owning or not, as suits."""
         if (known := self.facts.get(symbol)) and known.high <= 0:
             return True
-        return symbol.origin is Origin.ENTRY and symbol.address is not None and self.is_void(symbol.address.symbol)
+        return symbol.address is not None and symbol.origin is Origin.ENTRY and self.is_void(symbol.address.symbol)
 
     def range_of(self, value: Value) -> Range:
         if isinstance(value, int):
             return exactly(value)
-        if not isinstance(value, Ref) or value.symbol.origin in (Origin.STACK, Origin.STATIC):
+        if not isinstance(value, Ref) or value.symbol.origin in NOT_HEAP:
             return POSITIVE
-        symbol = self.tested_symbol(value)
+        symbol = self.tested_symbol(value) if value.steps else value.symbol
         return self.facts.get(symbol) or (POINTER if value.symbol.pointer else ANY)
 
     def tested_symbol(self, value: Ref) -> Symbol:

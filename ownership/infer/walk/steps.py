@@ -1,8 +1,11 @@
 """What each operation does to a state."""
 
+from collections.abc import Callable
+from typing import Any
+
 from ownership.infer.structure.shapes import Shape
 from ownership.infer.walk.calls import invoke, results
-from ownership.infer.walk.calls.application import Invocation
+from ownership.infer.walk.calls.application import Invocation, Result
 from ownership.infer.walk.conditions import compute, offset
 from ownership.infer.walk.memory import (
     aliasing,
@@ -41,60 +44,61 @@ from ownership.spec.vocabulary import New
 
 def step(state: State, operation: Operation) -> list[State]:
     """The states after an operation, which uses up `state`. A call may end in several ways, or in none."""
-    at = operation.at
-    match operation:
-        case Load():
-            if state.frame.loops and _is_in_null_array(state, state.value(operation.address)):
-                return []  # an array that is null has no elements, so a loop over it makes no turn
-            _assign(
-                state, operation.result, loads.load(state, state.value(operation.address), operation.pointer, at), at
-            )
-        case Member():
-            base = _pointer(state, operation)
-            _assign(
-                state,
-                operation.result,
-                base.member(operation.field) if isinstance(base, Ref) else _unknown(state, operation),
-                at,
-            )
-        case Assign():
-            _assign(state, operation.result, state.value(operation.source), at)
-        case Call():
-            ends = invoke.call(state, operation)
-            for after, value in ends if operation.result else ():
-                _assign(after, operation.result or "", value, at)
-            for after, _ in ends if operation.raised else ():
-                after.registers[operation.raised or ""], after.raised = int(after.raised), False
-            return [after for after, _ in ends]
-        case Items(change=Change.LINK | Change.UNLINK):
-            queues.apply(state, operation)
-        case Items():
-            ends = items.apply(state, operation)
-            for after, value in ends if operation.result else ():
-                _assign(after, operation.result or "", value, at)
-            return [after for after, _ in ends]
-        case Store():
-            _store(state, operation)
-        case Compute():
-            _assign(state, operation.result, _compute(state, operation), at)
-        case Offset():
-            base, index = _pointer(state, operation), state.value(operation.index)
-            _assign(
-                state,
-                operation.result,
-                offset(state, base, index) if isinstance(base, Ref) else _unknown(state, operation),
-                at,
-            )
-        case End():
-            lifetime.end_variables(
-                state, operation.names, Event(Verb.THROW if operation.raises else Verb.LEAVE_SCOPE, at)
-            )
-        case Copy():
-            source = None if operation.source is None else state.value(operation.source)
-            copies.copy_record(state, state.value(operation.target), source, operation.type, Event(Verb.OVERWRITE, at))
-        case Opaque():
-            _opaque(state, operation)
-    return [state]
+    ends = _STEPS[type(operation)](state, operation)
+    return [state] if ends is None else ends
+
+
+def _load(state: State, operation: Load) -> list[State] | None:
+    address = state.value(operation.address)
+    if state.frame.loops and _is_in_null_array(state, address):
+        return []  # an array that is null has no elements, so a loop over it makes no turn
+    _assign(state, operation.result, loads.load(state, address, operation.pointer, operation.at), operation.at)
+    return None
+
+
+def _member(state: State, operation: Member) -> None:
+    base = _pointer(state, operation)
+    value = base.member(operation.field) if isinstance(base, Ref) else _unknown(state, operation)
+    _assign(state, operation.result, value, operation.at)
+
+
+def _offset(state: State, operation: Offset) -> None:
+    base, index = _pointer(state, operation), state.value(operation.index)
+    value = offset(state, base, index) if isinstance(base, Ref) else _unknown(state, operation)
+    _assign(state, operation.result, value, operation.at)
+
+
+def _call(state: State, operation: Call) -> list[State]:
+    ends = _with_results(invoke.call(state, operation), operation)
+    if operation.raised:
+        for after in ends:
+            after.registers[operation.raised], after.raised = int(after.raised), False
+    return ends
+
+
+def _items(state: State, operation: Items) -> list[State]:
+    if operation.change in (Change.LINK, Change.UNLINK):
+        queues.apply(state, operation)
+        return [state]
+    return _with_results(items.apply(state, operation), operation)
+
+
+def _with_results(ends: list[Result], operation: Call | Items) -> list[State]:
+    if operation.result:
+        for after, value in ends:
+            _assign(after, operation.result, value, operation.at)
+    return [after for after, _ in ends]
+
+
+def _end(state: State, operation: End) -> None:
+    verb = Verb.THROW if operation.raises else Verb.LEAVE_SCOPE
+    lifetime.end_variables(state, operation.names, Event(verb, operation.at))
+
+
+def _copy(state: State, operation: Copy) -> None:
+    source = None if operation.source is None else state.value(operation.source)
+    event = Event(Verb.OVERWRITE, operation.at)
+    copies.copy_record(state, state.value(operation.target), source, operation.type, event)
 
 
 def _pointer(state: State, operation: Member | Offset) -> Value:
@@ -115,7 +119,7 @@ def _is_in_null_array(state: State, address: Value) -> bool:
 def _assign(state: State, register: str, value: Value, at: Location) -> None:
     if register[0] != "%":
         name = visible_name(register)
-        if (old := state.registers.get(register)) != value:
+        if (old := state.registers.get(register)) is not None and old != value:
             state.lose(old, Event(Verb.OVERWRITE, at, name))
         _christen(state, value, name)
         if isinstance(value, Ref) and state.account(value.symbol).lost:
@@ -173,3 +177,19 @@ def _opaque(state: State, operation: Opaque) -> None:
         source = Invocation((id(operation),), operation.at, [], [], [], shape, True, True)
         value = results.create(state, source, "result", New(False), ZERO, source.shape, operation.what)
         _assign(state, operation.result, value, operation.at)
+
+
+_STEPS: dict[type, Callable[[State, Any], list[State] | None]] = {
+    Assign: lambda state, each: _assign(state, each.result, state.value(each.source), each.at),
+    Call: _call,
+    Compute: lambda state, each: _assign(state, each.result, _compute(state, each), each.at),
+    Copy: _copy,
+    End: _end,
+    Items: _items,
+    Load: _load,
+    Member: _member,
+    Offset: _offset,
+    Opaque: _opaque,
+    Store: _store,
+}
+"""One that gives nothing has changed the state in place."""

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from enum import Enum, IntEnum, auto
+from functools import cache
 from typing import NamedTuple
 
 from ownership.infer.structure.shapes import Shape, Slot
@@ -22,6 +23,8 @@ class Origin(Enum):
     HANDED = auto()  # an element that its container gives to a callback
     MERGED = auto()  # one value on some paths and another on others
     COMPUTED = auto()
+
+    __hash__ = object.__hash__  # the default is written in Python
 
 
 class Sharing(IntEnum):
@@ -126,27 +129,32 @@ class Ref(NamedTuple):
 
     @property
     def field(self) -> Field | None:
-        for step in reversed(self.steps):
-            if isinstance(step, Field):
+        for step in self.steps[::-1]:
+            if type(step) is Field:
                 return step
         return None
 
     @property
     def fields(self) -> tuple[Field, ...]:
-        return tuple([step for step in self.steps if isinstance(step, Field)])
+        return tuple([step for step in self.steps if type(step) is Field]) if self.steps else ()
 
     @property
     def indexed(self) -> bool:
-        return Index in map(type, self.steps)
+        for step in self.steps:  # noqa: SIM110 (`any` takes three times as long)
+            if type(step) is Index:
+                return True
+        return False
 
     def member(self, field: Field) -> "Ref":
         """A record cannot contain itself, so meeting it again means that a cast led back out to it."""
-        for position in reversed(range(len(self.steps))):
-            if isinstance(step := self.steps[position], Field) and step.name == ITEMS:
-                break
-            if isinstance(step, Field) and step.record == field.record:
-                return Ref(self.symbol, (*self.steps[:position], field))
-        return Ref(self.symbol, (*self.steps, field))
+        symbol, steps = self
+        for position in reversed(range(len(steps))) if steps else ():
+            if type(step := steps[position]) is Field:
+                if step.name == ITEMS:
+                    break
+                if step.record == field.record:
+                    return Ref(symbol, (*steps[:position], field))
+        return Ref(symbol, (*steps, field))
 
     def within(self, other: "Ref") -> bool:
         return self.symbol is other.symbol and self.steps[: len(other.steps)] == other.steps
@@ -158,10 +166,14 @@ Value = int | Ref | FunctionAddress
 def symbols_in(value: Value) -> list[Symbol]:
     if not isinstance(value, Ref):
         return []
-    indices = (symbol for step in value.steps if isinstance(step, Index) for symbol in symbols_in(step.value))
-    return [value.symbol, *indices] if value.steps else [value.symbol]
+    symbols = [value.symbol]
+    for step in value.steps:
+        if type(step) is Index:
+            symbols += symbols_in(step.value)
+    return symbols
 
 
+@cache
 def visible_name(name: str) -> str:
     """A variable's name, or nothing for a temporary."""
     return "" if name.startswith("%") else plain_name(name)
@@ -194,6 +206,8 @@ class Verb(Enum):
     MERGE = auto()
     # What only explains.
     DISPATCH = auto()  # it goes through a virtual call whose targets treat it differently
+
+    __hash__ = object.__hash__
 
 
 class Event(NamedTuple):

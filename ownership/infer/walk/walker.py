@@ -4,6 +4,7 @@ import heapq
 from collections import defaultdict
 from collections.abc import Hashable, Iterator
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import NamedTuple
 
 from ownership.infer.structure.shapes import Slot
@@ -46,8 +47,6 @@ class Walker:
         self._frame = frame
         self._flow = frame.own.flow
         self._blocks = frame.function.blocks
-        assigned = {result_of(operation) for block in self._blocks for operation in block.operations}
-        self._unchanged = set(frame.function.parameters) - assigned
         self._most = most_states
         self._budget = budget
         self._queue: list[tuple[int, int, int]] = []
@@ -121,7 +120,7 @@ class Walker:
         frame.ledger.way = {(source, block): state.trail}
         ran_off = previous.operations and isinstance(previous.terminator, Jump)
         at = previous.operations[-1].at if ran_off else previous.terminator.at
-        for depth, head in reversed(list(enumerate(flow.loops_of[source]))):
+        for depth, head in reversed(list(enumerate(flow.loops_of[source]))) if flow.loops_of[source] != inside else ():
             if head not in inside:
                 frame.loops = flow.loops_of[source][:depth]
                 self._leave(state, head, source)
@@ -190,6 +189,11 @@ class Walker:
                 return False
         return True
 
+    @cached_property
+    def _unchanged(self) -> set[str]:
+        assigned = {result_of(operation) for block in self._blocks for operation in block.operations}
+        return {name for name in self._frame.function.parameters if name not in assigned}
+
     def _reduce(self, states: list[State], block: int) -> list[State]:
         at = self._start_of(block)
         self._spend(sum(len(state.accounts) for state in states))
@@ -238,8 +242,12 @@ class Walker:
         block = self._blocks[number]
         self._frame.loops = self._flow.loops_of[number]
         self._spend(len(states) * (len(block.operations) + 2))
+        ledger = self._frame.ledger
         for position, operation in enumerate(block.operations):
-            states = [after for state in states for after in step(self._at(state, number), operation)]
+            before, states = states, []
+            for state in before:
+                ledger.way = {(None, number): state.trail}
+                states += step(state, operation)
             if len(states) > 2:
                 self._needs_room((len(states) + 1) // 2, share=1)
             if len(states) > 2 * self._most:

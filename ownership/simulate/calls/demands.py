@@ -1,7 +1,8 @@
 """A callee's demands, at one call: each is met, is a fault, or becomes a demand of the caller's own."""
 
-from copy import copy
 from typing import NamedTuple
+
+from msgspec.structs import replace
 
 from ownership.simulate.calls.site import Site
 from ownership.simulate.calls.translation import Translation
@@ -87,8 +88,7 @@ class Demands:
         """A view of the path with more facts. It shares all else."""
         if not tests:
             return self._state
-        trial = copy(self._state)
-        trial.facts = trial.facts.copy()
+        trial = replace(self._state, facts=self._state.facts.copy())
         return trial if all(assume(trial, test) for test in tests) else None
 
     def _use(self, term: Term, demand: Demand) -> Use:

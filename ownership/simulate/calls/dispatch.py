@@ -13,6 +13,8 @@ from ownership.simulate.machine.run import Run
 from ownership.simulate.machine.state import FREEABLE, FREED, VALID, State
 from ownership.simulate.machine.terms import Sort, Term, Value
 
+_DESTROYING = frozenset({Duty.DESTROY, Duty.DELETE})
+
 
 def call(run: Run, state: State, step: Call) -> list[State]:
     arguments = [run.kept(state, each.value) for each in step.arguments]
@@ -26,14 +28,15 @@ def call(run: Run, state: State, step: Call) -> list[State]:
         run.world.facts.interfaces.consult(name)
     site = Site(step, names[0] if len(names) == 1 else "", arguments, into)
     duties = {run.world.program.functions[name].duty if name in run.world.program.functions else None for name in names}
-    destroys = bool(duties) and duties <= {Duty.DESTROY, Duty.DELETE}
+    destroys = bool(duties) and duties <= _DESTROYING
     if destroys and zero_of(state, arguments[0]) is not None:  # the IR has no test for null before `delete`
         return [state]
     dispatches = isinstance(step.callee, Method) and not destroys
     if dispatches and not require(run, state, arguments[0], VALID, step.arguments[0].value):
         return []
     if len(names) == 1:
-        return by_annotations(run, state, site, lambda: call_named(run, state, site._replace(nullable_object=destroys)))
+        named = site._replace(nullable_object=True) if destroys else site
+        return by_annotations(run, state, site, lambda: call_named(run, state, named))
     if duties == {Duty.DELETE}:
         require(run, state, arguments[0], FREEABLE, step.arguments[0].value)
         set_mark(run, state, arguments[0], mark_here(run, FREED, "it is deleted here"))

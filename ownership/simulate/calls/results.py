@@ -16,9 +16,9 @@ def apply_results(run: Run, state: State, site: Site, words: Translation, outcom
     cells = [(words.value(cell), words.value(value)) for cell, value in outcome.cells.items()]
     fills = [(address, fill) for cell, fill in outcome.fills.items() if isinstance(address := words.value(cell), Term)]
     marks = [(words.value(term), _seen_from(site, words, outcome, term)) for term in outcome.marks]
-    cleared = [(words.value(each.items), each) for each in outcome.cleared]
-    escaped = [words.value(term) for term in outcome.escaped if term in outcome.fills]
-    shuffled = [words.value(term) for term in outcome.shuffled]
+    cleared = [(words.value(each.items), each) for each in outcome.cleared] if outcome.cleared else ()
+    escaped = [words.value(term) for term in outcome.fills if term in outcome.escaped] if fills else ()
+    shuffled = [words.value(term) for term in outcome.shuffled] if outcome.shuffled else ()
     result = words.value(outcome.registers[RETURNED]) if RETURNED in outcome.registers else run.unknown()
 
     for items, each in cleared:
@@ -29,7 +29,7 @@ def apply_results(run: Run, state: State, site: Site, words: Translation, outcom
         for counted in (each for each in given if each in state.marks and state.marks[each].state == COUNTED):
             del state.marks[counted]  # the callee may have added a reference
         memory.clobber(state, outcome.stray, also=given)
-    for address, fill in sorted(fills, key=lambda each: len(each[0].steps)):
+    for address, fill in sorted(fills, key=lambda each: len(each[0].steps)) if fills else ():
         if not isinstance(fill, Zero):
             memory.forget_reachable(run, state, address, shallow_too=False)
         memory.forget(run, state, address, fill)

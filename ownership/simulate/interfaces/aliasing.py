@@ -22,7 +22,9 @@ from ownership.spec.vocabulary import Path, Quality
 def check_unique(run: Run, state: State, site: Site) -> None:
     contract = run.world.program.contract(site.callee)
     stated = contract or run.world.program.spec(site.callee)
-    states = (each for each in stated.requires if isinstance(each, spec.State)) if stated else ()
+    if stated is None:
+        return
+    states = (each for each in stated.requires if isinstance(each, spec.State))
     for position in (each.path.root for each in states if Quality.UNIQUE in each.names and not each.path.steps):
         value = site.arguments[position] if position < len(site.arguments) else 0
         if not isinstance(value, Term) or range_of(state, value) == ZERO:

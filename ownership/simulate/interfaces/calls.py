@@ -28,8 +28,11 @@ def by_annotations(run: Run, state: State, site: Site, proceed: Callable[[], lis
     """`proceed` makes the call as if there were none."""
     program = run.world.program
     name = site.step.callee.name if isinstance(site.step.callee, Method) else site.callee
-    site, contract = site._replace(callee=name), program.contract(name)
+    site = site if name == site.callee else site._replace(callee=name)
     check_unique(run, state, site)
+    if name not in program.annotated.contracts:
+        return proceed()
+    contract = program.contract(name)
     if not all(_is_passed(run, state, site, position) for position in program.nonnull(name)):
         return []
     if contract is None:

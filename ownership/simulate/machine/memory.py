@@ -74,12 +74,13 @@ def fill_at(run: Run, state: State, address: Term) -> Fill | None:
     base = address.base
     written = [cell for cell in state.cells if cell.base is base]
     written += [cell for cell in state.fills if cell.base is base and not whole.is_within(cell)]
-    if any(_may_overlap(run, cell.steps, address.steps) for cell in written):
-        return Blank.UNKNOWN
-    if fill is not None and _is_part_of_number(run, address):
-        return Blank.UNKNOWN
+    for cell in written:
+        if _may_overlap(run, cell.steps, address.steps):
+            return Blank.UNKNOWN
+    if fill is None:
+        return None
     is_modelled = any(isinstance(step, Field) and run.layout.is_modelled(step) for step in address.steps)
-    return Blank.UNKNOWN if is_modelled and fill is Blank.UNDEFINED else fill
+    return Blank.UNKNOWN if _is_part_of_number(run, address) or (is_modelled and fill is Blank.UNDEFINED) else fill
 
 
 def _is_part_of_number(run: Run, address: Term) -> bool:
@@ -93,6 +94,8 @@ def _is_part_of_number(run: Run, address: Term) -> bool:
 
 def _may_overlap(run: Run, one: tuple[Step, ...], other: tuple[Step, ...]) -> bool:
     """Casts are not in the IR, so places are apart only if both are reached by the same types."""
+    if one and other and type(first := one[0]) is Field and type(second := other[0]) is Field and first != second:
+        return not run.layout.are_side_by_side(first.record, second.record)  # by far the most common case
     for position in range(max(len(one), len(other))):
         left, right = one[position : position + 1], other[position : position + 1]
         if left == right:
@@ -131,7 +134,9 @@ def store(run: Run, state: State, address: Term, value: Value, pointer: bool = F
         return not cell.private and not (_is_near(cell) and _is_near(address))
 
     for table in (cells, state.seen):
-        for cell in [cell for cell in table if (cell.base is base or cell.mask & mask) and is_other_name(cell)]:
+        for cell in (
+            [each for each in table if (each.base is base or each.mask & mask) and is_other_name(each)] if table else ()
+        ):
             if table is cells:
                 _lose(state, cell)
             else:
@@ -210,15 +215,17 @@ def reachable(state: State, values: Iterable[Value]) -> Iterator[Term]:
 
 def expose(state: State, values: Iterable[Value]) -> None:
     """From now on, pointers that are not followed may reach these objects."""
-    state.escaped = state.escaped.union(each for each in reachable(state, values) if each.private)
+    if more := [each for each in reachable(state, values) if each.private and each not in state.escaped]:
+        state.escaped = state.escaped.union(more)
 
 
 def forget(run: Run, state: State, address: Term, fill: Fill = Blank.UNKNOWN) -> None:
     """The record or the array at an address is overwritten."""
     whole = address.array if fill is Blank.UNKNOWN else address
     run.written[whole] = False
+    base = whole.base
     for table in (state.cells, state.seen, state.fills):
-        for cell in [cell for cell in table if cell.base is whole.base and cell.is_within(whole)]:
+        for cell in [cell for cell in table if cell.base is base and cell.is_within(whole)] if table else ():
             del table[cell]
     state.fills[whole] = fill
 

@@ -19,23 +19,27 @@ class Range(NamedTuple):
         return self.low <= number <= self.high and number not in self.holes
 
     def shifted(self, by: int) -> Range:
-        return Range(self.low + by, self.high + by, frozenset(each + by for each in self.holes)) if by else self
+        return Range(self.low + by, self.high + by, frozenset([each + by for each in self.holes])) if by else self
 
     def negated(self) -> Range:
         return Range(-self.high, -self.low, frozenset(-each for each in self.holes))
 
     def is_within(self, other: Range) -> bool:
-        return other.low <= self.low and self.high <= other.high and not any(map(self.has, other.holes))
+        is_between = other.low <= self.low and self.high <= other.high
+        return is_between and (other.holes <= self.holes or not any(map(self.has, other.holes)))
 
     def meet(self, other: Range) -> Range | None:
         """None if they have nothing in common."""
+        if self is ALL or other is ALL:
+            return other if self is ALL else self
         low, high, holes = max(self.low, other.low), min(self.high, other.high), self.holes | other.holes
         if holes:
             while low in holes:
                 low += 1
             while high in holes:
                 high -= 1
-            holes = frozenset(each for each in holes if low < each < high)
+            if not low < min(holes) <= max(holes) < high:
+                holes = frozenset([each for each in holes if low < each < high])
         return Range(low, high, holes) if low <= high else None
 
     def join(self, other: Range) -> Range:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterable
 
 from ownership.findings.warning import Note
 from ownership.ir.operations import FunctionAddress, Global, Local, Operand, Operation, Store, Terminator, Text
@@ -53,6 +53,11 @@ class Run:
             self.safe_since_harm |= state.edges & ~but
         else:
             self.safe |= state.edges & ~but
+
+    @property
+    def variables(self) -> Iterable[Term]:
+        """Those in memory."""
+        return self._locals.values()
 
     def has_local(self, name: str) -> bool:
         return name in self._locals

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
 from enum import Enum
 from typing import NamedTuple
+
+from msgspec import Struct
 
 from ownership.findings.warning import Note
 from ownership.ir.operations import Remark
@@ -94,15 +95,14 @@ class Cleared(NamedTuple):
     birth: Birth
 
 
-@dataclass(slots=True)
-class State:
-    registers: dict[str, Value] = field(default_factory=dict)  # one that is missing has no value
-    cells: dict[Term, Value] = field(default_factory=dict)  # what was written, by address
-    seen: dict[Term, Value] = field(default_factory=dict)  # what was read from memory whose history is lost
-    fills: dict[Term, Fill] = field(default_factory=dict)
-    marks: dict[Term, Mark] = field(default_factory=dict)
-    facts: dict[Term, Range] = field(default_factory=dict)
-    used: set[tuple[Term, Need]] = field(default_factory=set)  # what the path has relied on
+class State(Struct, eq=False):
+    registers: dict[str, Value] = {}  # one that is missing has no value
+    cells: dict[Term, Value] = {}  # what was written, by address
+    seen: dict[Term, Value] = {}  # what was read from memory whose history is lost
+    fills: dict[Term, Fill] = {}
+    marks: dict[Term, Mark] = {}
+    facts: dict[Term, Range] = {}
+    used: set[tuple[Term, Need]] = set()  # what the path has relied on
     escaped: frozenset[Term] = frozenset()  # the objects that pointers which are not followed may reach
     shuffled: frozenset[Term] = frozenset()  # the elements whose order in their container is a guess
     suspects: frozenset[tuple[Term, int]] = frozenset()  # found to be zero; each with the last block that uses it

@@ -35,6 +35,7 @@ class Sort(Enum):
 
 
 OF_THE_CALLER = frozenset({Sort.PARAMETER, Sort.INITIAL, Sort.COMPUTED, Sort.GLOBAL, Sort.FUNCTION, Sort.LITERAL})
+_PRIVATE = frozenset({Sort.LOCAL, Sort.NEW})
 
 
 class Birth(NamedTuple):
@@ -180,7 +181,7 @@ def new_symbol(sort: Sort, name: Hashable, parts: tuple[Value, ...], birth: Birt
     term = Term()
     term.base, term.parent, term.step, term.steps, term._children = term, term, None, (), {}
     term.sort, term.name, term.parts, term.birth, term.serial = sort, name, parts, birth, serial
-    term.private = sort is Sort.LOCAL or sort is Sort.NEW
+    term.private = sort in _PRIVATE
     term.mask = place_mask(str(name)) if sort is Sort.GLOBAL else ANYTHING | BARE
     term.depth, term.atoms = 0, _NO_ATOMS if sort in OF_THE_CALLER else frozenset([term])
     for part in parts:

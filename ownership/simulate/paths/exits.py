@@ -26,7 +26,7 @@ def leave(run: Run, state: State, step: Return) -> None:
         value = _checked_result(run, state, value, step)
     if value is not None:
         state.registers[RETURNED] = value
-    tidy(state, None, locals_live=False)
+    tidy(state, None)
     check_exit(run, state, step)
     for cell, held in state.cells.items():
         if isinstance(held, Term) and held.sort in (Sort.LOCAL, Sort.ENDED) and not _is_dead(state, cell):
@@ -93,6 +93,7 @@ def model_of(run: Run, exits: list[State]) -> Model:
             [_retold(each, MOST_INNER - 1, each.subject if each.of_inputs else None) for each in state.trail]
         )
         state.edges = state.last_edge = 1
+        state.escaped = state.escaped.intersection(state.fills)
     demands = {key: list(map(_for_callers, run.demands[key])) for key in nearest}
     return Model(outcomes, demands, run.premises[:_MOST_PREMISES])
 
@@ -125,7 +126,7 @@ def _summarise(run: Run, state: State) -> None:
         if not cell.private and (number >= _MOST_CELLS or not _is_plain(cell)):
             del state.fills[cell]
             _lose(state, cell)
-    tidy(state, None, locals_live=False)
+    tidy(state, None)
     near = [term for term in state.facts if term.depth <= _DEEPEST + 1]
     kept = {*(each for each in near if each.atoms), *sorted(near, key=lambda term: term.depth)[:_MOST_FACTS]}
     state.vague |= len(kept) < len(state.facts)

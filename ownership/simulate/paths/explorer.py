@@ -132,7 +132,7 @@ class Explorer:
 
     def _join(self, states: list[State], live: set[str] | None) -> list[State]:
         for state in states:
-            tidy(state, live)
+            tidy(state, live, self._run.variables)
         self._run.work += len(states)
         return join(self._run, states, self._limit)
 

@@ -1,7 +1,7 @@
 """Where paths meet. They merge if nothing is lost, and beyond the limit are blended, the most alike first."""
 
 from collections import defaultdict
-from collections.abc import Callable, Container, Hashable
+from collections.abc import Callable, Container, Hashable, Iterable
 from functools import partial, reduce
 
 from ownership.simulate.machine.ranges import ALL, ZERO
@@ -10,31 +10,39 @@ from ownership.simulate.machine.state import RAISED, State
 from ownership.simulate.machine.terms import Index, Sort, Term, Value, Zero
 from ownership.simulate.paths.blending import blend
 
+_UNUSABLE = frozenset({Sort.UNDEFINED, Sort.ENDED})
+
 
 def join(run: Run, states: list[State], limit: int) -> list[State]:
     """Paths that are alike in all that a rule could object to are blended sooner, once there are more than a few."""
     run.tick += 1
     few = min(run.world.options.few, limit)
-    alike = _grouped(states, _hazards)
-    states = [
-        each for group in alike for each in (_merged(run, group) if len(group) <= 2 * few else [_blended(run, group)])
-    ]
+    if len(states) < 2:
+        return states
+    hazards: dict[int, Hashable] = {}  # of the paths that stay as they are
+    alike, states = _grouped(states, _hazards), []
+    for key, group in alike.items():
+        merged = _merged(run, group) if len(group) <= 2 * few else [_blended(run, group)]
+        hazards |= dict.fromkeys(map(id, merged) if len(merged) == len(group) else (), key)
+        states += merged
+    if len(states) > few:
+        states = _blend_alike(run, states, few, lambda state: hazards.get(id(state)) or _hazards(state))
     for profile in _PROFILES:
-        if len(states) > (most := few if profile is _hazards else limit):
-            states = _blend_alike(run, states, most, profile)
+        if len(states) > limit:
+            states = _blend_alike(run, states, limit, profile)
     return states
 
 
-def _grouped(states: list[State], key: Callable[[State], Hashable]) -> list[list[State]]:
+def _grouped(states: list[State], key: Callable[[State], Hashable]) -> dict[Hashable, list[State]]:
     groups: dict[Hashable, list[State]] = defaultdict(list)
     for state in states:
         groups[key(state)].append(state)
-    return list(groups.values())
+    return groups
 
 
 def _merged(run: Run, states: list[State]) -> list[State]:
     merged: list[State] = []
-    for same in _grouped(states, _contents) if len(states) > 1 else [states]:
+    for same in _grouped(states, _contents).values() if len(states) > 1 else [states]:
         group: list[State] = []
         for state in same:
             _add(run, group, state)
@@ -42,31 +50,27 @@ def _merged(run: Run, states: list[State]) -> list[State]:
     return merged
 
 
-def tidy(state: State, live: Container[str] | None, locals_live: bool = True) -> None:
-    """Drop what nothing refers to any more, since it would keep paths apart."""
+def tidy(state: State, live: Container[str] | None, variables: Iterable[Term] | None = None) -> None:
+    """Drop what nothing refers to any more, since it would keep paths apart. At an exit there are no `variables`."""
     if live is not None:
         state.registers = {name: value for name, value in state.registers.items() if name in live}
     atoms = {atom for value in state.registers.values() if isinstance(value, Term) for atom in value.atoms}
 
-    def is_live(term: Term) -> bool:
-        return term.atoms <= atoms or all(
-            each in atoms or (locals_live and each.sort is Sort.LOCAL) for each in term.atoms
-        )
-
-    pending = [*state.cells.items(), *(state.seen.items() if locals_live else ())]
+    atoms.update(variables or ())
+    pending = [*state.cells.items(), *(state.seen.items() if variables is not None else ())]
     while pending:
         count, waiting = len(atoms), []
         for cell, value in pending:
-            if not is_live(cell.base):
+            if not cell.base.atoms <= atoms:
                 waiting.append((cell, value))
             elif isinstance(value, Term):
                 atoms |= value.atoms
         pending = waiting if len(atoms) > count else []
-    state.cells = {cell: value for cell, value in state.cells.items() if is_live(cell.base)}
-    state.seen = {cell: value for cell, value in state.seen.items() if is_live(cell)}
-    state.fills = {cell: fill for cell, fill in state.fills.items() if is_live(cell.base)}
-    state.marks = {term: mark for term, mark in state.marks.items() if is_live(term)}
-    state.facts = {term: known for term, known in state.facts.items() if is_live(term)}
+    state.cells = {cell: value for cell, value in state.cells.items() if cell.base.atoms <= atoms}
+    state.seen = {cell: value for cell, value in state.seen.items() if cell.atoms <= atoms}
+    state.fills = {cell: fill for cell, fill in state.fills.items() if cell.base.atoms <= atoms}
+    state.marks = {term: mark for term, mark in state.marks.items() if term.atoms <= atoms}
+    state.facts = {term: known for term, known in state.facts.items() if term.atoms <= atoms}
 
 
 def _contents(state: State) -> Hashable:
@@ -105,20 +109,16 @@ def _lose_nothing(one: State, other: State) -> bool:
 def _sign(state: State, value: Value) -> Hashable:
     if isinstance(value, int):
         return (value > 0) - (value < 0)
-    if value.sort is Sort.UNDEFINED or value.sort is Sort.ENDED:
+    if value.sort in _UNUSABLE:
         return value.sort
     if value.private or value.base in state.marks:
         return value.base, bool(value.steps)
-    if _has_moved(value):
+    if value.steps and _has_moved(value):
         return Index
     known = state.facts.get(value) if value.atoms else None
-    return (
-        None
-        if known is None or (known.has(0) and known != ZERO)
-        else (known.low > 0) - (known.high < 0)
-        if known != ZERO
-        else 0
-    )
+    if known is None or (known.has(0) and known != ZERO):
+        return None
+    return (known.low > 0) - (known.high < 0)
 
 
 def _marks(state: State) -> Hashable:
@@ -136,9 +136,9 @@ def _signs(state: State) -> Hashable:
 def _hazards(state: State) -> Hashable:
     """What a rule could object to, and the flags that may tell of it."""
     cells = [
-        (cell, value == 0, _has_moved(value))
+        (cell, value == 0, type(value) is Term and type(value.step) is Index and value.step.stride > 0)
         for cell, value in state.cells.items()
-        if not isinstance(cell.step, Index) and (cell.private or not (cell.depth or cell.steps) or _is_null(value))
+        if type(cell.step) is not Index and (cell.private or not (cell.depth or cell.steps) or _is_null(value))
     ]
     return _signs(state), frozenset(cells), state.suspects, state.exhausted, len(state.cleared)
 
@@ -152,7 +152,6 @@ def _is_null(value: Value) -> bool:
 
 
 _PROFILES: tuple[Callable[[State], Hashable], ...] = (
-    _hazards,
     _signs,
     _zeros,
     _marks,
@@ -161,7 +160,7 @@ _PROFILES: tuple[Callable[[State], Hashable], ...] = (
 
 
 def _blend_alike(run: Run, states: list[State], limit: int, profile: Callable[[State], Hashable]) -> list[State]:
-    groups, excess = _grouped(states, profile), len(states) - limit
+    groups, excess = _grouped(states, profile).values(), len(states) - limit
     for group in sorted(groups, key=len, reverse=True):
         if excess > 0 and len(group) > 1:
             excess -= len(group) - 1

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Collection
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import takewhile
 from typing import NamedTuple
 
@@ -26,7 +27,12 @@ class Address(NamedTuple):
 
     @property
     def members(self) -> tuple[str, ...]:
-        return tuple(step for step in self.steps if isinstance(step, str))
+        return _members(self.steps)
+
+
+@lru_cache(maxsize=1 << 12)
+def _members(steps: tuple[Step, ...]) -> tuple[str, ...]:
+    return tuple([step for step in steps if isinstance(step, str)])
 
 
 @dataclass(eq=False, slots=True)
@@ -75,12 +81,13 @@ class Space:
         self._formulas = formulas
         self._objects: dict[object, int] = {}
         self._addresses: dict[Term, Address] = {}
-        self._read: dict[tuple[Memory, Address], Number] = {}
+        self._read: dict[Address, dict[Memory, Number]] = {}
+        self._reads = 0
         self._alternatives: dict[Term, dict[Address, Condition]] = {}
         self.statics: dict[Number, str] = {}
 
     def __len__(self) -> int:
-        return len(self._read)
+        return self._reads
 
     def object(self, key: object) -> int:
         return self._objects.setdefault(key, FIRST_OBJECT + _STRIDE * len(self._objects))
@@ -145,24 +152,28 @@ class Space:
         return value
 
     def _content(self, memory: Memory, address: Address) -> Number:
-        while memory and (memory, address) not in self._read and self._is_untouched(memory, address):
+        known, members = self._read.setdefault(address, {}), address.members
+        while memory and memory not in known and self._is_untouched(memory, address, members):
             memory = memory.before  # type: ignore[union-attr]
-        if (memory, address) not in self._read:
-            self._read[memory, address] = self._latest(memory, address)
-        return self._read[memory, address]
+        if memory not in known:
+            known[memory] = self._latest(memory, address)
+            self._reads += 1
+        return known[memory]
 
-    def _is_untouched(self, memory: Memory, address: Address) -> bool:
-        match memory:
-            case Write():
-                return self._same(memory.address, address) is False and not _overlap(memory.address, address)
-            case Overwrite():
-                return not _is_within(address, memory.target)
-            case Forget():
-                members, static = address.members, self.statics.get(address.base)
-                if any(_is_within(address, each) for each in memory.given) or (static and memory.statics):
+    def _is_untouched(self, memory: Memory, address: Address, members: tuple[str, ...]) -> bool:
+        if type(memory) is Forget:
+            base, static = address.base, self.statics.get(address.base)
+            if static and memory.statics:
+                return False
+            for each in memory.given:
+                if each.base == base and _is_within(address, each):
                     return False
-                return address.base in memory.private or (members[-1] if members else static) not in memory.names
-        return False
+            return base in memory.private or (members[-1] if members else static) not in memory.names
+        if type(memory) is Write:
+            if memory.address.members != members:
+                return not _overlap(memory.address, address)
+            return self._same(memory.address, address) is False
+        return type(memory) is Overwrite and not _is_within(address, memory.target)
 
     def _latest(self, memory: Memory, address: Address) -> Number:
         formulas = self._formulas
@@ -207,8 +218,10 @@ class Space:
 
 def _overlap(one: Address, other: Address) -> bool:
     """Whether two addresses lead into one union by different members, and not just to different parts of one."""
+    if one.base != other.base:
+        return False
     shared = list(takewhile(lambda pair: pair[0] == pair[1], zip(one.members, other.members, strict=False)))
-    if one.base != other.base or one.members == other.members or not (shared and shared[-1][0].startswith(UNION)):
+    if one.members == other.members or not (shared and shared[-1][0].startswith(UNION)):
         return False
     records = [[name.rpartition(".")[0] for name in each.members[len(shared) :][:1]] for each in (one, other)]
     return records[0] != records[1]

@@ -1,6 +1,6 @@
 """A call, and a signature applied to it."""
 
-from collections.abc import Iterator
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from msgspec import Struct
@@ -20,15 +20,11 @@ from ownership.spec.vocabulary import (
     RETURN,
     Action,
     Elements,
-    Named,
     Path,
-    Pointer,
     Share,
     Signature,
-    SpecType,
     Step,
     Take,
-    Variable,
 )
 
 Result = tuple[State, Value]
@@ -103,10 +99,9 @@ class Application:
                 value, held = value.member(field), layout.type_of(field)
         return value
 
-    def containers(self, variable: str) -> Iterator[int]:
+    def containers(self, variable: str) -> Sequence[int]:
         """The parameters that are containers of `variable`, and RETURN if the result is one."""
-        types = enumerate((self.signature.result, *(parameter.type for parameter in self.signature.parameters)), -1)
-        return (position for position, held in types if variable in element_variables(held))
+        return self.summary.containers.get(variable, ())
 
     def allocation(self, state: State, target: Path) -> Location | None:
         """Where the callee allocates an output. Of a plain block from a shared helper, this call says more."""
@@ -136,10 +131,3 @@ class Application:
 
 def is_pointer(held: Type) -> bool:
     return held.innermost.is_data_pointer or held.innermost.kind in (TypeKind.VOID, TypeKind.RECORD)
-
-
-def element_variables(held: SpecType) -> list[str]:
-    match held:
-        case Pointer(Named(arguments=arguments)):
-            return [argument.name for argument in arguments if isinstance(argument, Variable) and argument.owns is None]
-    return []

@@ -16,8 +16,8 @@ from ownership.spec.vocabulary import (
 
 def change_elements(state: State, application: Application, outcome: Outcome, before: dict[Path, Value]) -> None:
     instance = application.instance
-    changes = [effect for effect in outcome.effects if isinstance(effect, Elements) and effect.path in before]
-    for effect in sorted(changes, key=lambda effect: effect.action is not Action.DRAIN):
+    changes = [effect for effect in outcome.effects if type(effect) is Elements and effect.path in before]
+    for effect in sorted(changes, key=lambda effect: effect.action is not Action.DRAIN) if changes else ():
         container, slot = before[effect.path], instance.slot(effect.variable)
         if not isinstance(container, Ref) or not state.object_of(container):
             continue

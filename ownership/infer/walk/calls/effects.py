@@ -52,13 +52,20 @@ def _is_foreseen(state: State, application: Application, outcome: Outcome, posit
 
 def apply(state: State, application: Application, outcome: Outcome, stirred: frozenset[Slot]) -> Value | None:
     """Every path is read before anything is changed, as a signature speaks of the values at the call."""
-    outcome = _with_unread_member_as_new(state, application, outcome)
+    if outcome.effects and not application.inferred:
+        outcome = _with_unread_member_as_new(state, application, outcome)
     effects = outcome.effects
     elements.refill(state, stirred)
     before = {path: application.resolve(state, path) for path in _paths(outcome) if path.root != RETURN}
     containers.change_elements(state, application, outcome, before)
+    writes: list[Set] = []
+    takes: list[Take] = []
     for effect in effects:
         match effect:
+            case Set():
+                writes.append(effect)
+            case Take():
+                takes.append(effect)
             case Give(path) if path in before:
                 _give(state, application, effect, before[path])
             case Escape(path) if path in before:
@@ -74,17 +81,16 @@ def apply(state: State, application: Application, outcome: Outcome, stirred: fro
                     )
             case Overwrite():
                 _overwrite(state, application, effect, before)
-    written = {effect.target for effect in effects if isinstance(effect, Set)}
     # A member goes before its holder, which would otherwise seem to leak it.
-    for effect in sorted((each for each in effects if isinstance(each, Take)), key=lambda take: -len(take.path.steps)):
-        _take(state, application, effect, before, application.inferred and effect.path in written)
+    for take in sorted(takes, key=lambda each: -len(each.path.steps)) if takes else ():
+        is_replaced = application.inferred and any(each.target == take.path for each in writes)
+        _take(state, application, take, before, is_replaced)
     result = 0 if outcome.throws else results.result(state, application, outcome, before)
     if result is None:
         return None
-    writes = [effect for effect in effects if isinstance(effect, Set) and effect.target != RESULT]
-    assigned = {results.assign(state, application, effect, before, result) for effect in writes}
+    assigned = {results.assign(state, application, each, before, result) for each in writes if each.target != RESULT}
     for effect in effects:
-        if isinstance(effect, Elements) and effect.action is Action.FILL:
+        if type(effect) is Elements and effect.action is Action.FILL:
             container = before.get(effect.path, result)
             if filled := state.object_of(container):
                 elements.fill(state, filled, application.instance.slot(effect.variable))
@@ -104,7 +110,7 @@ def apply(state: State, application: Application, outcome: Outcome, stirred: fro
 
 def _with_unread_member_as_new(state: State, application: Application, outcome: Outcome) -> Outcome:
     """A library hands over a member of its own as the result. To a caller that never looked, that is a new object."""
-    for given in (each for each in outcome.effects if isinstance(each, Give) and not application.inferred):
+    for given in (each for each in outcome.effects if isinstance(each, Give)):
         if given.path.steps and (returned := Set(RESULT, given.path)) in outcome.effects:
             cell = application.resolve(state, results.address_of(given.path))
             if cell not in state.cells and cell not in state.recalled:
@@ -119,7 +125,7 @@ def _paths(outcome: Outcome) -> Iterator[Path]:
             yield results.address_of(effect.target)
         else:
             yield effect.target if isinstance(effect, Overwrite) else effect.path
-        if isinstance(effect, Set | Overwrite) and isinstance(effect.source, Path):
+        if isinstance(effect, (Set, Overwrite)) and isinstance(effect.source, Path):
             yield effect.source
 
 

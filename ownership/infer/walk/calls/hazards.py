@@ -37,8 +37,10 @@ def check(state: State, application: Application) -> None:
 
 def check_pick(state: State, application: Application) -> None:
     """A callee releases one element of a copy. If every pointer that was put in is released already, so is that one."""
+    if not application.summary.picks:
+        return
     stored = [each for each, homes in state.frame.seen.homes.items() if any(slot.listed for slot in homes)]
-    if application.summary.picks and len(stored) == 1 and (freed := state.account(stored[0]).freed):
+    if len(stored) == 1 and (freed := state.account(stored[0]).freed):
         reason = Reason(Rule.FREED_ONCE, application.event(Verb.RELEASE), stored[0], (freed,))
         state.frame.ledger.require(ZERO.minus(ONE), Priority.SPEC, reason)
 

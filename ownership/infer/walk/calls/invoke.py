@@ -6,6 +6,7 @@ from ownership.infer.structure.shapes import CALLBACK, Shape, Slot
 from ownership.infer.summary import Summary
 from ownership.infer.walk.calls import demands, dispatch, effects, hazards, releasing, results, unknown
 from ownership.infer.walk.calls.application import Application, Invocation, Result
+from ownership.infer.walk.frame import Behaviours, Frame
 from ownership.infer.walk.ledger import Priority, Reason, Rule
 from ownership.infer.walk.memory import handles
 from ownership.infer.walk.state import State
@@ -56,27 +57,35 @@ def _invoke(state: State, callee: Operand, invocation: Invocation) -> list[Resul
     else:
         names = list(frame.own.instances.get(invocation.site, ()))
         names = dispatch.narrowed(state, callee, names, invocation) if isinstance(callee, Method) else names
-    behaviours: dict[object, tuple[str, Summary]] = {}
-    for name in names:
-        if summary := frame.knowledge.summary(name):
-            # States have no bearing on ownership, so they do not tell two behaviours apart.
-            key = tuple((each.guard, each.effects, each.throws) for each in summary.signature.outcomes)
-            first, kept = behaviours.setdefault(key, (name, summary))
-            if not summary.stirred <= kept.stirred:
-                behaviours[key] = first, replace(kept, stirred=kept.stirred | summary.stirred)
+    behaviours, emptied = _behaviours(frame, names)
     if not behaviours or len(behaviours) > (MOST_OVERRIDERS if isinstance(callee, Method) else MOST_TARGETS):
         known = plain_name(names[0]) if len(names) == 1 else ""
         unknown.forget_written(state, names, invocation)
         return [unknown.call_unknown(state, known, invocation)]
     unknown.forget_written(state, names, invocation)
-    emptied = frozenset().union(*(each.emptied for name in names if (each := frame.knowledge.summaries.get(name))))
     frame.seen.emptied |= emptied
     ends = []
-    for position, (name, summary) in enumerate(behaviours.values(), 1):
+    for position, (name, summary) in enumerate(behaviours, 1):
         ends += _apply(state if position == len(behaviours) else state.fork(), name, summary, invocation, emptied)
     if isinstance(callee, Method) and len(behaviours) > 1:
-        dispatch.note_differences(callee, [summary for _, summary in behaviours.values()], invocation, ends)
+        dispatch.note_differences(callee, [summary for _, summary in behaviours], invocation, ends)
     return ends
+
+
+def _behaviours(frame: Frame, names: list[str]) -> Behaviours:
+    """One callee for each way in which they behave, and the records that any of them empties."""
+    if (key := tuple(names)) not in frame.behaviours:
+        found: dict[object, tuple[str, Summary]] = {}
+        emptied: set[str] = set()
+        for name in names:
+            if summary := frame.knowledge.summary(name):
+                first, kept = found.setdefault(len(names) > 1 and summary.behaviour, (name, summary))
+                if kept is not summary and not summary.stirred <= kept.stirred:
+                    found[summary.behaviour] = first, replace(kept, stirred=kept.stirred | summary.stirred)
+            if inferred := frame.knowledge.summaries.get(name):
+                emptied |= inferred.emptied
+        frame.behaviours[key] = list(found.values()), frozenset(emptied)
+    return frame.behaviours[key]
 
 
 def _apply(state: State, name: str, summary: Summary, invocation: Invocation, emptied: frozenset[str]) -> list[Result]:
@@ -85,7 +94,7 @@ def _apply(state: State, name: str, summary: Summary, invocation: Invocation, em
     application = Application(
         invocation, signature, summary, instance, plain_name(name), frame.program.is_inferred(name), emptied
     )
-    given = (each.symbol for each in invocation.arguments if isinstance(each, Ref) and not each.steps)
+    given = [each.symbol for each in invocation.arguments if isinstance(each, Ref) and not each.steps]
     frame.seen.calls.setdefault((invocation.at, name), set()).update(given)
     demands.require(state, application, _invoke)
     hazards.check(state, application)
@@ -101,8 +110,8 @@ def _apply(state: State, name: str, summary: Summary, invocation: Invocation, em
         if (outcome.throws and not invocation.may_raise) or not effects.admits(branch, application, outcome):
             continue
         branch.raised = outcome.throws
-        visits = [each for each in outcome.effects if isinstance(each, Elements) and each.action is Action.DRAIN]
-        callbacks = {effect: effect.by.root for effect in visits if isinstance(effect.by, Path)}
+        visits = [each for each in outcome.effects if type(each) is Elements and each.action is Action.DRAIN]
+        callbacks = {effect: effect.by.root for effect in visits if isinstance(effect.by, Path)} if visits else {}
         for effect, callback in callbacks.items():
             demands.visit(branch, application, effect, callback, _invoke)
         if callbacks and not application.inferred:
@@ -112,7 +121,7 @@ def _apply(state: State, name: str, summary: Summary, invocation: Invocation, em
     frame.seen.stirred |= summary.stirred
     frame.seen.unlinked |= summary.unlinked
     frame.seen.unlinks_afar |= bool(summary.unlinked)
-    frame.seen.shrunk.update(map(application.instance.slot, summary.shrunk))
+    frame.seen.shrunk.update(map(instance.slot, sorted(summary.shrunk)))
     frame.seen.picks |= summary.picks
     return ends
 

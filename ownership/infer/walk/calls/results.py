@@ -5,7 +5,8 @@ from collections.abc import Hashable
 from msgspec.structs import replace
 
 from ownership.infer.structure.shapes import Shape, Slot
-from ownership.infer.walk.calls.application import Application, Invocation, element_variables, is_pointer
+from ownership.infer.summary import element_variables
+from ownership.infer.walk.calls.application import Application, Invocation, is_pointer
 from ownership.infer.walk.conditions import assume
 from ownership.infer.walk.ledger import Priority, Reason, Rule
 from ownership.infer.walk.memory import elements, references, stores

@@ -1,5 +1,7 @@
 """Callees of which nothing is known, and what any callee may overwrite unseen."""
 
+from typing import Any
+
 from msgspec.structs import replace
 
 from ownership.infer.walk.calls import releasing, results
@@ -84,8 +86,17 @@ def _returns_const(state: State, name: str) -> bool:
     return returns is not None and returns.target is not None and (returns.target.const or returns.reference)
 
 
+class _AnyOf(list[set[Any]]):
+    """Stands for the union of sets that are too large to unite at each call."""
+
+    def __contains__(self, member: object) -> bool:
+        return any(member in each for each in self)
+
+
 def forget_written(state: State, names: list[str], invocation: Invocation) -> None:
     """Forget the memory that does not own, and that any of these callees may have changed."""
+    if not (state.cells or state.recalled):
+        return
     frame = state.frame
     footprints = [frame.knowledge.structure.graph.footprints.get(name) for name in names]
     foreign = not footprints or None in footprints
@@ -101,20 +112,27 @@ def forget_written(state: State, names: list[str], invocation: Invocation) -> No
     callbacks = (each.name for each in invocation.arguments if foreign and isinstance(each, FunctionAddress))
     footprints += (frame.knowledge.structure.graph.footprints.get(name) for name in callbacks)
     writes = [footprint.writes for footprint in footprints if footprint]
+    written = writes[0] if len(writes) == 1 else _AnyOf(writes) if writes else set()
+    stale = [
+        (cell, value) for cell, value in state.cells.items() if cell.steps and cell.field in written and cell.field
+    ]
+    if not (stale or state.recalled):
+        return
     untouched = _only_read(invocation, given) | _consumed(state, names, invocation)
-    for cell, value in [(cell, value) for cell, value in state.cells.items() if cell.symbol not in untouched]:
-        stale = cell.field and any(cell.field in written for written in writes) and frame.held_at(cell, True) == ZERO
-        if stale and not (isinstance(value, Ref) and state.account(value.symbol).balance != ZERO):
+    for cell, value in stale:
+        is_lent = cell.symbol not in untouched and frame.held_at(cell, True) == ZERO
+        if is_lent and not (isinstance(value, Ref) and state.account(value.symbol).balance != ZERO):
             del state.cells[cell]
     opaque = foreign and not (names and all(map(frame.program.spec, names)))
-    anywhere = opaque or any(None in written for written in writes)
+    anywhere = opaque or None in written
     reached = aliasing.reachable(state, list(given)) if opaque else []
+    handed = [value.symbol for value in given] if foreign or anywhere else []
     for cell in [cell for cell in state.recalled if cell.symbol not in untouched]:
         if place := cell.field or frame.global_of(cell.symbol):
-            stale = any(place in written for written in writes) or (opaque and isinstance(place, Global))
+            is_stale = place in written or (opaque and isinstance(place, Global))
         else:
-            stale = anywhere and (cell.symbol in frame.seen.published or cell.symbol.depth > 0)
-        if stale or cell.symbol in reached or ((foreign or anywhere) and _is_given(cell, given, foreign)):
+            is_stale = anywhere and (cell.symbol in frame.seen.published or cell.symbol.depth > 0)
+        if is_stale or cell.symbol in reached or (cell.symbol in handed and _is_given(cell, given, foreign)):
             del state.recalled[cell]
 
 

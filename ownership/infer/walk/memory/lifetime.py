@@ -119,9 +119,11 @@ def end_variables(state: State, names: Iterable[str], event: Event) -> None:
     """Variables go out of scope together, so one may still point to another."""
     ended = []
     for name in names:
+        value, symbol = state.registers.pop(name, None), state.frame.symbols.get(Local(name))
+        if value is None and symbol not in state.accounts:
+            continue
         ending = event._replace(subject=visible_name(name))
-        state.lose(state.registers.pop(name, None), ending)
-        symbol = state.frame.symbols.get(Local(name))
+        state.lose(value, ending)
         if symbol in state.accounts and symbol is not None:
             empty(state, symbol, state.frame.function.variables[name].innermost.record or None, ending)
             ended.append((symbol, ending))

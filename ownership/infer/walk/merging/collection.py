@@ -5,7 +5,7 @@ from collections.abc import Container, Iterable
 from ownership.infer.walk.memory import handles, loads
 from ownership.infer.walk.memory.lifetime import settle, settle_element
 from ownership.infer.walk.state import BLANK, PLAIN, State
-from ownership.infer.walk.values import FIXED, Event, Origin, Ref, Symbol, Value, symbols_in, visible_name
+from ownership.infer.walk.values import FIXED, Event, Index, Origin, Ref, Symbol, Value, symbols_in, visible_name
 from ownership.solver.linear import ONE, ZERO
 
 
@@ -42,18 +42,21 @@ def collect(state: State, live: Container[str], event: Event, more: Iterable[Val
     """
     registers = {name: value for name, value in state.registers.items() if name in live}
     roots = [symbol for value in (*registers.values(), *more) for symbol in symbols_in(value)]
-    _prune(state, set(roots))
+    if state.cells or state.recalled:
+        _prune(state, set(roots))
     alive = _alive(state, roots)
     owners = {
         name: value
         for name, value in state.registers.items()
-        if isinstance(value, Ref) and name not in registers and name[0] != "%" and _surely_owns(state, value.symbol)
+        if name[0] != "%" and name not in registers and isinstance(value, Ref) and _surely_owns(state, value.symbol)
         if value.symbol not in alive or value.symbol.name == visible_name(name)
     }
-    if any(value.symbol not in alive for value in owners.values()):
+    if owners and any(value.symbol not in alive for value in owners.values()):
         alive = _alive(state, [*roots, *(symbol for value in owners.values() for symbol in symbols_in(value))])
     state.registers = registers | owners
     dead = [symbol for symbol in state.accounts if symbol not in alive]
+    if not dead:
+        return
     spent = {symbol for symbol in dead if state.accounts[symbol].freed}
     for symbol in dead:
         settle(state, symbol, event)
@@ -62,17 +65,14 @@ def collect(state: State, live: Container[str], event: Event, more: Iterable[Val
         if not (symbol.operands and symbol in state.facts and alive.issuperset(symbol.operands)):
             del state.accounts[symbol]
             state.facts.pop(symbol, None)
-    if dead:
-        state.marks = {key: mark for key, mark in state.marks.items() if not (key[0] in spent and mark.gone)}
-        state.cells = {cell: value for cell, value in state.cells.items() if cell.symbol in alive}
-        state.recalled = {cell: value for cell, value in state.recalled.items() if cell.symbol in alive}
+    state.marks = {key: mark for key, mark in state.marks.items() if not (key[0] in spent and mark.gone)}
+    state.cells = {cell: value for cell, value in state.cells.items() if cell.symbol in alive}
+    state.recalled = {cell: value for cell, value in state.recalled.items() if cell.symbol in alive}
 
 
 def _prune(state: State, used: set[Symbol]) -> None:
     """Drop the cells that hold what they always did, and of whose content nothing is known."""
-    for symbol in state.facts:
-        used.add(symbol)
-        used.update(symbol.operands)
+    used.update(state.facts, *[symbol.operands for symbol in state.facts if symbol.operands])
     for cells in (state.recalled, state.cells):
         for cell, value in cells.items():
             if isinstance(value, Ref) and (value.steps or value.symbol.address != cell):
@@ -102,9 +102,11 @@ def _alive(state: State, roots: list[Symbol]) -> set[Symbol]:
     for cells in (state.cells, state.recalled):
         for cell, value in cells.items():
             held = contents.setdefault(cell.symbol, [])
-            held += symbols_in(value)
-            if cell.indexed:
-                held += symbols_in(cell)
+            if type(value) is Ref:
+                held += symbols_in(value) if value.steps else value[:1]
+            for step in cell.steps:
+                if type(step) is Index:
+                    held += symbols_in(step.value)
     pending = roots + [
         symbol for symbol in state.accounts if symbol.origin in FIXED and _is_root(state, symbol, contents)
     ]
