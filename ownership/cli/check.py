@@ -49,6 +49,9 @@ def check(
     build: Build = None,
     specs: SpecFiles = None,
     jobs: Jobs = None,
+    scheduler: Annotated[
+        str | None, option(Section.INPUT, "--scheduler", "Work on a Dask cluster that you trust.", "ADDRESS")
+    ] = None,
     enable: Annotated[list[str] | None, _analysis("--enable", "Look only for these kinds.", "KIND,...")] = None,
     disable: Annotated[list[str] | None, _analysis("--disable", "Do not look for these kinds.", "KIND,...")] = None,
     unchecked_allocation: Annotated[
@@ -94,7 +97,7 @@ def check(
 
     Each PATH is a file or a folder; the default is the current folder. Together they form one program, which needs no
     main. With a compile_commands.json, given with -p or found nearby, the program is all that it lists, and the PATHs
-    narrow what is reported. Any option may be set in ownership.toml.
+    narrow what is reported. Any option but --scheduler may be set in ownership.toml.
 
     Exit status: 0 clean, 1 warnings shown, 2 could not run, 3 no warnings but some code was not analysed.
     """
@@ -123,6 +126,7 @@ def check(
         unchecked_allocation,
         implicit_annotations,
         max_paths,
+        scheduler,
     )
     folders = context.meta.get(BASE_FOLDERS, {})
     narrowing = Narrowing(

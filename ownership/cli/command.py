@@ -69,8 +69,9 @@ class Command(HelpfulCommand):
         _note_ignored(ignored_flags(ctx.obj))
         named, refused = ctx.params.pop("config_file"), ctx.params.pop("no_config")
         if not refused and (file := named or config.nearest()):
-            types = get_type_hints(check)
-            self._apply(config.read(Path(file), {_key(each): types[each.name] for each in _parameters(check)}), ctx)
+            hints = get_type_hints(check)
+            types = {_key(each): hints[each.name] for each in _parameters(check) if _key(each) not in config.UNSAFE}
+            self._apply(config.read(Path(file), types), ctx)
         return super().invoke(ctx)
 
     def _apply(self, settings: config.Config, ctx: Any) -> None:

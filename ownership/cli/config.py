@@ -19,6 +19,8 @@ from ownership.spec.errors import one_of, suggestion
 
 NAME = "ownership.toml"
 VERSION = 1
+UNSAFE = ("scheduler",)
+"""A cluster can run code here, so a checkout must not be able to choose one."""
 _WANTED = {bool: "true or false", int: "a whole number", str: "a string", Path: "a path in quotes"}
 
 
@@ -84,6 +86,8 @@ def _check_version(version: object) -> None:
 
 
 def _unknown(key: str, value: object, keys: list[str]) -> str:
+    if key in UNSAFE:
+        return f"'{key}' is taken only from the command line, as --{key}"
     if isinstance(value, dict):
         return f"unknown table '{key}'; put the keys at the top, under no heading"
     if (positive := key.removeprefix("no-")) in keys:

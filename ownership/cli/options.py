@@ -44,9 +44,7 @@ SpecFiles = Annotated[
     list[Path] | None,
     option(Section.INPUT, "--spec", "A spec file to load after the shipped ones. May be repeated.", "FILE"),
 ]
-Jobs = Annotated[
-    int | None, option(Section.INPUT, "-j --jobs", "How many files to parse at once. By default, one a core.", "N")
-]
+Jobs = Annotated[int | None, option(Section.INPUT, "-j --jobs", "How many cores to use. By default, all.", "N")]
 AllRanks = Annotated[
     bool, option(Section.SELECTION, "--all/--no-all", "Also show the ranks that are hidden by default.")
 ]

@@ -50,7 +50,8 @@ def analyse(
 def linked(settings: Settings, progress: Progress, specs: Specs | None = None) -> Linked:
     settings.validate()
     inputs, specs = read_inputs(settings), specs or read_specs(settings)
-    return link(lower_all(inputs.commands, specs.library, settings.jobs, progress), specs, inputs, settings)
+    lowered = lower_all(inputs.commands, specs.library, settings.jobs, progress, settings.scheduler)
+    return link(lowered, specs, inputs, settings)
 
 
 def link(lowered: Sequence[Lowered], specs: Specs, inputs: Inputs, settings: Settings) -> Linked:

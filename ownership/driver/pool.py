@@ -1,6 +1,6 @@
 """Lower files in worker processes, even one file, so that a crash or a hang in libclang costs only that file."""
 
-from collections.abc import Sequence
+from collections.abc import Generator, Sequence
 from contextlib import closing
 
 from ownership.driver.errors import Error
@@ -14,19 +14,33 @@ from ownership.isolation.errors import SetupError, WorkerError
 
 
 def lower_all(
-    commands: Sequence[CompileCommand], library: Library, jobs: int | None, progress: Progress
+    commands: Sequence[CompileCommand],
+    library: Library,
+    jobs: int | None,
+    progress: Progress,
+    scheduler: str | None = None,
 ) -> list[Lowered]:
     """The results are in the order of the commands, however many jobs there are."""
     results: dict[int, Lowered] = {}
     progress("Parsing", 0, len(commands))
     try:
-        with closing(each_isolated(Lowering(library), commands, jobs or available_cores())) as answers:
+        with closing(_answers(Lowering(library), commands, jobs, scheduler)) as answers:
             for index, answer in answers:
                 results[index] = _failure(commands[index], answer) if isinstance(answer, WorkerError) else answer
                 progress("Parsing", len(results), len(commands))
     except SetupError as error:
         raise Error(str(error)) from None
     return [results[index] for index in range(len(commands))]
+
+
+def _answers(
+    lowering: Lowering, commands: Sequence[CompileCommand], jobs: int | None, scheduler: str | None
+) -> Generator[tuple[int, Lowered | WorkerError], None, None]:
+    if scheduler is None:
+        return each_isolated(lowering, commands, jobs or available_cores())
+    from ownership.driver.cluster.parsing import each_on_cluster
+
+    return each_on_cluster(lowering, commands, scheduler)
 
 
 def _failure(command: CompileCommand, error: WorkerError) -> FailedFile:

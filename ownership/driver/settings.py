@@ -43,6 +43,7 @@ class Settings(NamedTuple):
     unchecked_allocation: bool = False
     implicit_annotations: bool = False
     max_paths: int = MAX_PATHS
+    scheduler: str | None = None  # the address of a Dask cluster that does the work
 
     @property
     def cores(self) -> int:

@@ -7,6 +7,7 @@ from ownership.ir.operations import Argument, Call, FunctionAddress, Method, Ret
 from ownership.ir.types import TypeKind
 from ownership.ir.units import RESULT, Block, Duty, Function
 from ownership.program.layout import Layout
+from ownership.program.remembering import Remembering
 
 
 def class_of(function: Function) -> str:
@@ -15,7 +16,7 @@ def class_of(function: Function) -> str:
     return target.record if target else ""
 
 
-class Hierarchy:
+class Hierarchy(Remembering):
     """Any class of the program may be behind a pointer to its base."""
 
     def __init__(self, functions: dict[str, Function], layout: Layout) -> None:
@@ -31,13 +32,16 @@ class Hierarchy:
                 self.deleters[class_of(function)] = function
             elif function.duty is Duty.DESTROY and layout.is_tidy(class_of(function)):
                 self.destructors[class_of(function)] = function
-        self.implementations = cache(self._implementations)
+        self._start_caches()
         calls = (each for function in functions.values() for block in function.blocks for each in block.operations)
         methods = dict.fromkeys(each.callee for each in calls if isinstance(each, Call))
         for name in [each for method, names in self.overriders.items() for each in (method, *names)]:
             if name in functions and _passes_pointers(functions[name]):  # to compare them, even if nothing calls them
                 self._way_in(name)
         self._targets = {method: self._resolve(method) for method in methods if isinstance(method, Method)}
+
+    def _start_caches(self) -> None:
+        self.implementations = cache(self._implementations)
 
     def targets(self, method: Method) -> list[str]:
         """The functions that a virtual call enters. With several, each is entered by its way in."""

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from ownership.ir.types import ITEMS, Field, Record, Type, TypeKind, plain_name
 from ownership.program.drafted import DraftedRecords, Holder
+from ownership.program.remembering import Remembering
 from ownership.spec.vocabulary import Container, Named, Pointer, Variable
 
 
@@ -34,7 +35,7 @@ class Role(Enum):
     PRIVATE = "private"
 
 
-class Layout:
+class Layout(Remembering):
     def __init__(self, records: dict[str, Record], aliases: dict[str, str], containers: dict[str, Container]) -> None:
         self.records = records
         self._aliases = aliases
@@ -45,12 +46,6 @@ class Layout:
         self.list_heads: dict[Field, set[Field]] = {}  # point to the first node of an intrusive list; with its links
         self.list_links: set[Field] = set()  # and to the next
         self.listed: set[Field] = set()  # both, and the pointers that lead back
-        self.leaves = cache(self._leaves)
-        self.loose = cache(self._loose)
-        self.lineage = cache(self._lineage)
-        self.part = cache(self._part)
-        self.is_at_start = cache(self._is_at_start)
-        self.are_side_by_side = cache(self._are_side_by_side)
         self._open: set[str] = set()  # the records whose leaves are being listed
         embedded = {held.innermost.record for record in records.values() for held in record.members.values()}
         self._bare_nodes = {
@@ -58,6 +53,15 @@ class Layout:
             for name in embedded & records.keys()
             if all(held.target and held.target.record == name for held in records[name].members.values())
         }
+        self._start_caches()
+
+    def _start_caches(self) -> None:
+        self.leaves = cache(self._leaves)
+        self.loose = cache(self._loose)
+        self.lineage = cache(self._lineage)
+        self.part = cache(self._part)
+        self.is_at_start = cache(self._is_at_start)
+        self.are_side_by_side = cache(self._are_side_by_side)
         self.is_link = cache(self._is_link)
         self.role = cache(self._role)
 

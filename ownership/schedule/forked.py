@@ -1,9 +1,8 @@
 """A crew on this machine. Each member starts as a copy of this process, and is then sent what is new on the board."""
 
 from collections import Counter, deque
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 
-from ownership.ir.units import Skipped
 from ownership.isolation.errors import SetupError, WorkerError
 from ownership.isolation.forks import Fork, answered
 from ownership.schedule.board import Note
@@ -24,9 +23,7 @@ class ForkedCrew:
         busy: dict[Fork, list[str]] = {}
         traces: dict[str, Trace] = {}
         while waiting or busy:
-            while waiting and (
-                member := next((each for each in self._informed if each not in busy), None) or self._new()
-            ):
+            while waiting and (member := self._idle(busy) or self._new()):
                 busy[member] = waiting.popleft()
                 member.start((log[self._informed[member] :], busy[member]))
                 self._informed[member] = len(log)
@@ -40,12 +37,15 @@ class ForkedCrew:
                     del self._informed[member]
                     self._deaths.update(batch if len(batch) == 1 else ())
                     waiting += ([name] for name in batch if self._deaths[name] < MOST_TRIES)
-                    traces |= {name: lost(self._analysis, name, error) for name in batch}  # unless a try ends well
+                    traces |= {name: self._analysis.lost(name, str(error)) for name in batch}  # unless a try ends well
         return traces
 
     def close(self) -> None:
         while self._informed:
             self._informed.popitem()[0].close()
+
+    def _idle(self, busy: Container[Fork]) -> Fork | None:
+        return next((each for each in self._informed if each not in busy), None)
 
     def _new(self) -> Fork | None:
         """If the system has no more processes to give, fewer will do."""
@@ -63,8 +63,3 @@ class ForkedCrew:
         news, names = order
         self._analysis.board.post(news)
         return {name: self._analysis.perform(name) for name in names}
-
-
-def lost(analysis: Analysis, name: str, cause: object) -> Trace:
-    reason = f"the process that was analysing it {cause}"
-    return Trace([], [], Skipped(name, analysis.program.functions[name].at, reason))

@@ -48,3 +48,9 @@ class Analysis(ABC):
             self.facts.bodies.consult(name)
             self.work(function)
         return Trace(record.reads, record.notes, skipped.get(name))
+
+    def lost(self, name: str, cause: str) -> Trace:
+        """In place of the trace of a task whose process is gone."""
+        return Trace(
+            [], [], Skipped(name, self.program.functions[name].at, f"the process that was analysing it {cause}")
+        )

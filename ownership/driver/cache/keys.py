@@ -27,12 +27,16 @@ def build_key() -> Key:
 
 
 @cache
-def _code_key() -> Key:
+def source_key() -> Key:
     """Our version would not do, since that stays the same as a checkout is edited."""
     package = Path(ownership.__file__).parent
     files = [*sorted(package.rglob("*.py")), *sorted(data_path("specs").glob("*.*")), data_path("spec_grammar.lark")]
-    contents = [(file.name, sha256(file.read_bytes()).digest()) for file in files if file.is_file()]
-    return key_of(contents, sorted(set(_installed())), sys.version, sys.getfilesystemencoding())
+    return key_of([(file.name, sha256(file.read_bytes()).digest()) for file in files if file.is_file()])
+
+
+@cache
+def _code_key() -> Key:
+    return key_of(source_key(), sorted(set(_installed())), sys.version, sys.getfilesystemencoding())
 
 
 def _installed() -> Iterator[str]:

@@ -31,7 +31,7 @@ def examine_with(cache: Cache, settings: Settings, all_ranks: bool, progress: Pr
     settings.validate()
     disk, inputs = Disk(), read_inputs(settings)
     specs, specs_key = cached_specs(settings, cache, disk)
-    units = Units(inputs.commands, specs.library, cache, disk, settings.jobs, progress)
+    units = Units(inputs.commands, specs.library, cache, disk, settings, progress)
     units_key = units.key
     key = key_of("result", specs_key, units_key, _options(settings), all_ranks, inputs.report_under)
     if kept := cache.get(key, _Kept):
@@ -51,7 +51,7 @@ def examine_with(cache: Cache, settings: Settings, all_ranks: bool, progress: Pr
 
 
 def _options(settings: Settings) -> dict[str, object]:
-    """Every setting counts, but for the jobs, and for those that count through the inputs which they lead to."""
-    return settings._replace(paths=(), build=None, specs=(), flags=(), jobs=None)._asdict() | {
+    """Every setting counts, but for who does the work, and for those that count through the inputs which they lead to."""
+    return settings._replace(paths=(), build=None, specs=(), flags=(), jobs=None, scheduler=None)._asdict() | {
         "kinds": sorted(settings.kinds)
     }

@@ -13,7 +13,7 @@ from ownership.driver.cache.entries import Cache
 from ownership.driver.cache.headers import Headers
 from ownership.driver.cache.keys import Key, key_of
 from ownership.driver.pool import lower_all
-from ownership.driver.settings import Progress
+from ownership.driver.settings import Progress, Settings
 from ownership.driver.worker import Lowered
 from ownership.findings.result import FailedFile
 from ownership.frontend.commands import CompileCommand
@@ -34,10 +34,10 @@ class Units:
         library: Library,
         cache: Cache,
         disk: Disk,
-        jobs: int | None,
+        settings: Settings,
         progress: Progress,
     ) -> None:
-        self._commands, self._library, self._jobs, self._progress = commands, library, jobs, progress
+        self._commands, self._library, self._settings, self._progress = commands, library, settings, progress
         self._cache, self._disk, self._headers = cache, disk, Headers(disk)
         self._models = key_of(msgspec.to_builtins(library, order="deterministic"))
         self._searches = _searches_of(commands)
@@ -66,7 +66,8 @@ class Units:
         return [self._lowered[each] for each in self._commands]
 
     def _lower(self, commands: Sequence[CompileCommand]) -> None:
-        results = lower_all(commands, self._library, self._jobs, self._progress) if commands else []
+        jobs, scheduler = self._settings.jobs, self._settings.scheduler
+        results = lower_all(commands, self._library, jobs, self._progress, scheduler) if commands else []
         for command, lowered in zip(commands, results, strict=True):
             self._lowered[command] = lowered
             self._keys.pop(command, None)
