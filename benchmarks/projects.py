@@ -7,13 +7,11 @@ and lowering alone, measured in the same run, which carries over to other machin
 """
 
 import json
-import os
-import subprocess
 import sys
 import tempfile
-import time
-from collections import Counter
 from pathlib import Path
+
+from usage import usage_of
 
 LOWER_ONLY = """
 import sys
@@ -24,35 +22,24 @@ from ownership.frontend.commands import find_inputs
 from ownership.spec.loader import load
 lower_all(find_inputs([], Path(sys.argv[1]), []).commands, load().library, None, quiet)
 """
-COLUMNS = ("project", "files", "failed", "functions", "skipped", "default", "hidden", "seconds", "x lowering", "MB")
-
-
-def timed(*arguments: str) -> tuple[float, float]:
-    """Wall time, and the peak memory of the largest process in megabytes."""
-    start = time.perf_counter()
-    process = subprocess.Popen([sys.executable, *arguments], stderr=subprocess.DEVNULL)
-    _, status, usage = os.wait4(process.pid, 0)
-    if os.waitstatus_to_exitcode(status) != 0:
-        raise SystemExit(f"failed: {' '.join(arguments)}")
-    return time.perf_counter() - start, usage.ru_maxrss / 1024
+COLUMNS = ("project", "files", "failed", "functions", "skipped", "warnings", "seconds", "x lowering", "MB")
 
 
 def row(build: Path) -> tuple[object, ...]:
-    floor, _ = timed("-c", LOWER_ONLY, str(build))
+    floor, _ = usage_of("-c", LOWER_ONLY, str(build))
     with tempfile.TemporaryDirectory() as folder:
         output = Path(folder, "report.json")
-        options = ("--no-cache", "--all", "--exit-zero", "--format", "json", "-o", str(output))
-        seconds, memory = timed("-m", "ownership", "check", "-p", str(build), *options)
+        options = ("--no-cache", "--keep-runs=0", "--exit-zero", "--format", "json", "-o", str(output))
+        seconds, memory = usage_of("-m", "ownership", "check", "-p", str(build), *options)
         report = json.loads(output.read_text())
-    coverage, ranks = report["coverage"], Counter(warning["rank"] for warning in report["warnings"])
+    coverage = report["coverage"]
     return (
         build.name,
         coverage["files"],
         len(coverage["files_failed"]),
         coverage["functions"],
         len(coverage["functions_skipped"]),
-        ranks["confirmed"] + ranks["likely"],
-        ranks["escape"] + ranks["refuted"],
+        len(report["warnings"]),
         f"{seconds:.0f}",
         f"{seconds / floor:.1f}",
         f"{memory:.0f}",

@@ -20,8 +20,15 @@ def wanted_by(text: bytes) -> Wanted:
     directives = _DIRECTIVE.findall(text)
     computed = any(word not in _CONDITIONS_AND_MACROS and not _NAME.match(rest) for word, rest in directives)
     embeds = any(word == b"embed" for word, _ in directives)
-    return Wanted(names_in(b"\n".join(rest for _, rest in directives)), computed, embeds)
+    in_macros = names_in_macros(b"\n".join(rest for word, rest in directives if word == b"define"))
+    others = _names_in(b"\n".join(rest for word, rest in directives if word != b"define"))
+    return Wanted(tuple(dict.fromkeys((*others, *in_macros))), computed, embeds)
 
 
-def names_in(text: bytes) -> tuple[str, ...]:
+def names_in_macros(text: bytes) -> tuple[str, ...]:
+    """An absolute path there is of what the program opens as it runs, such as `/proc/mounts`."""
+    return tuple(name for name in _names_in(text) if not os.path.isabs(name))
+
+
+def _names_in(text: bytes) -> tuple[str, ...]:
     return tuple(dict.fromkeys(os.fsdecode(quoted or angled) for quoted, angled in _NAME.findall(text)))

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from ownership.driver import checking
+from ownership.driver import simulating
 from ownership.driver.cache import keys, units
 from ownership.ir.units import Skipped
 
@@ -105,7 +105,8 @@ def test_an_embedded_file_counts(check, write):
 
 def test_a_change_to_our_own_code_empties_it(project, check, write, monkeypatch):
     monkeypatch.setattr("ownership.__file__", os.path.abspath("ours/__init__.py"))
-    monkeypatch.setattr(keys, "_code_key", keys._code_key.__wrapped__)
+    for name in ("source_key", "_code_key"):
+        monkeypatch.setattr(keys, name, getattr(keys, name).__wrapped__)
     for version in ("one", "two"):
         write("ours/deep/module.py", version)
         assert check().parsed == ["a.c", "b.c"]
@@ -121,14 +122,14 @@ def test_a_file_that_fails_is_tried_and_reported_every_time(project, check, writ
 
 
 def test_a_fault_in_the_analysis_is_not_kept(project, check, monkeypatch):
-    def simulate(program, *rest, real=checking.simulate):
+    def simulate(program, *rest, real=simulating.simulate):
         simulation = real(program, *rest)
         function = program.functions["use"]
         simulation.skipped.append(Skipped(function.name, function.at, "internal error: MemoryError"))
         return simulation
 
     with monkeypatch.context() as patch:
-        patch.setattr(checking, "simulate", simulate)
+        patch.setattr(simulating, "simulate", simulate)
         assert check().report["coverage"]["functions_skipped"]
     assert not check().report["coverage"]["functions_skipped"]
 
@@ -162,3 +163,9 @@ def test_a_cached_run_imports_no_analysis(project, check):
     done = subprocess.run([sys.executable, "-P", "-c", script, "check"], capture_output=True, text=True)
     assert "[leak, confirmed]" in done.stdout
     assert not {"lark", "z3", "pulp", "rustworkx", "ownership.infer", "ownership.simulate"} & {*done.stdout.split()}
+
+
+def test_a_path_that_the_program_opens_is_no_header(check, write):
+    write("a.c", '#define MOUNTS "/proc/mounts"\nconst char *mounts(void) { return MOUNTS; }\n')
+    check()
+    assert not check().analysed

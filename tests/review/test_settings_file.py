@@ -53,7 +53,7 @@ def test_the_documented_example_has_a_key_for_every_option(run):
     (example,) = re.findall(r"```toml\n(.*?)```", (ROOT / "docs/usage.md").read_text(), re.DOTALL)
     example = re.sub(r"^# (?=[\w-]+ = )", "", example, flags=re.MULTILINE)
     options = set(re.findall(r"^  (?:-\w, )?--([\w-]+)", run("check", "--help")[1], re.MULTILINE))
-    keys = {*options, "paths", "flags", "version"} - {"config", "no-config", "help"}
+    keys = {*options, "paths", "flags", "version"} - {"config", "no-config", "help", "scheduler"}
     assert tomllib.loads(example).keys() == keys
     FILE.write_text(example)
     assert FILE.name not in run("check")[2]

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from ownership.driver.cache.disk import Disk
 from ownership.driver.cache.keys import Key, key_of
 from ownership.frontend.commands import CompileCommand
-from ownership.frontend.directives import names_in
+from ownership.frontend.directives import names_in_macros
 
 Folders = tuple[str, ...]
 
@@ -36,7 +36,7 @@ class Headers:
         computing = (file for file in read if self._disk.content(file).wanted.computed)
         folders = tuple(dict.fromkeys((*folders, *map(os.path.dirname, computing))))
         yield from (self._file(folders, file) for file in read)
-        names = names_in(os.fsencode("\n".join(command.flags)))
+        names = names_in_macros(os.fsencode("\n".join(command.flags)))
         found = tuple(file for name in names for file in self._disk.find(folders, name))
         yield Seen(key_of(found), found)
 

@@ -51,7 +51,7 @@ def examine_with(cache: Cache, settings: Settings, all_ranks: bool, progress: Pr
 
 
 def _options(settings: Settings) -> dict[str, object]:
-    """Every setting counts, but for who does the work, and for those that count through the inputs which they lead to."""
+    """Every setting counts, but for who does the work, and for those that count through the inputs they lead to."""
     return settings._replace(paths=(), build=None, specs=(), flags=(), jobs=None, scheduler=None)._asdict() | {
         "kinds": sorted(settings.kinds)
     }

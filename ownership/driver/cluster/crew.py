@@ -47,7 +47,8 @@ class ClusterCrew:
 
     def perform(self, batches: Sequence[list[str]]) -> dict[str, Trace]:
         """Each worker has one task a wave, since the scheduler takes longer over one than most functions do."""
-        workers, traces = self._cluster.workers(), {}
+        workers = self._cluster.workers()
+        traces: dict[str, Trace] = {}
         shares = ([name for batch in batches[turn :: len(workers)] for name in batch] for turn in range(len(workers)))
         waiting = {self._submit(names, worker): names for worker, names in zip(workers, shares, strict=True) if names}
         while waiting:
