@@ -9,8 +9,10 @@ from ownership.driver.worker import Lowered, Lowering
 from ownership.findings.result import FailedFile
 from ownership.frontend.commands import CompileCommand
 from ownership.ir.models import Library
-from ownership.isolation.calls import each_isolated
+from ownership.isolation.calls import dismiss_spares, each_isolated
 from ownership.isolation.errors import SetupError, WorkerError
+
+_MANY_FILES = 50  # after which a worker holds too much memory to be kept as a spare
 
 
 def lower_all(
@@ -30,6 +32,8 @@ def lower_all(
                 progress("Parsing", len(results), len(commands))
     except SetupError as error:
         raise Error(str(error)) from None
+    if len(commands) >= _MANY_FILES:
+        dismiss_spares()
     return [results[index] for index in range(len(commands))]
 
 

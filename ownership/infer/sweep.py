@@ -16,6 +16,8 @@ LARGE = 400
 """The number of blocks from which each such visit counts threefold."""
 LARGE_GROUP = 20
 """From this many functions that call each other, two visits are enough to gather evidence."""
+HUGE_GROUP = 1000
+"""From this many, a sweep goes on from the signatures of the last. One visit gathers evidence, and two are final."""
 
 
 def sweep(knowledge: Knowledge, runner: Runner, advance: Callable[[int], None]) -> None:
@@ -43,14 +45,18 @@ def _fixpoint(knowledge: Knowledge, group: list[str]) -> Iterator[list[str]]:
     """Functions that call each other start out as never returning, and are revisited until nothing changes."""
     structure, summaries = knowledge.structure, knowledge.summaries
     callers: dict[str, list[str]] = {name: [] for name in group}
+    goes_on = len(group) >= HUGE_GROUP and any(name in summaries for name in group)
     for name in group:
-        summaries[name] = Summary(replace(structure.functions[name].signature, outcomes=()))
+        if not goes_on:
+            summaries[name] = Summary(replace(structure.functions[name].signature, outcomes=()))
         for callee in callers.keys() & structure.graph.callees[name]:
             callers[callee].append(name)
     large = {name for name in group if len(structure.program.functions[name].blocks) > LARGE}
     visits = dict.fromkeys(group, 0)
     stale = set(group)
     most = MOST_VISITS if knowledge.is_final or len(group) < LARGE_GROUP else 2
+    if len(group) >= HUGE_GROUP:
+        most = 2 if knowledge.is_final else 1
     while pending := [name for name in group if name in stale and visits[name] < most]:
         # A large function waits for the small ones to settle, so that it is seldom analysed again.
         for level in in_levels(structure.graph, [name for name in pending if name not in large] or pending):

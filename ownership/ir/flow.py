@@ -75,7 +75,7 @@ class Flow:
         )
         return [[blocks[node] for node in component] for component in rustworkx.strongly_connected_components(graph)]
 
-    def _liveness(self, function: Function) -> list[set[str]]:
+    def _liveness(self, function: Function) -> list[frozenset[str]]:
         """The registers that may be read, before being assigned, from the start of each block."""
         live: list[set[str]] = []
         assigned: list[set[str]] = []
@@ -99,4 +99,5 @@ class Flow:
                 if more := live[target] - assigned[source] - live[source]:
                     live[source] |= more
                     pending.append(source)
-        return live
+        shared: dict[frozenset[str], frozenset[str]] = {}  # most blocks have the same as some other
+        return [shared.setdefault(each, each) for each in map(frozenset, live)]

@@ -62,7 +62,8 @@ class CallGraph:
                 if isinstance(call, Call):
                     targets = self.targets.of(function, call.callee, len(call.arguments))
                     if function.duty is not Duty.DISPATCH:
-                        self.called.update(target for target in targets if target != function.name)
+                        every = targets or self.targets.every(function, call.callee, len(call.arguments))
+                        self.called.update([target for target in every if target != function.name])
                     called += targets
                     for argument in call.arguments:
                         if isinstance(argument.value, FunctionAddress) or argument.value not in function.parameters:

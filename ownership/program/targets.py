@@ -27,6 +27,9 @@ from ownership.program.link import Program
 
 Place = Field | Global | Local
 
+MOST_FOLLOWED = 256
+"""Targets of one pointer. With more, it has been through a table of functions of every type."""
+
 
 def places(function: Function) -> dict[Operand, Place]:
     """For each temporary that holds the address of a member or of a variable's element: which one."""
@@ -70,6 +73,11 @@ class Targets:
                         self._bind(caller, call, name)
 
     def of(self, function: Function, operand: Operand, arity: int | None = None) -> list[str]:
+        """As `every`, but none for a pointer that may be almost anything. It then leads to an unknown function."""
+        is_crowded = isinstance(operand, str) and len(self._held.get((function.name, operand), ())) > MOST_FOLLOWED
+        return [] if is_crowded else self.every(function, operand, arity)
+
+    def every(self, function: Function, operand: Operand, arity: int | None = None) -> list[str]:
         """The functions that `operand` may be, of those that can be called with `arity` arguments."""
         if isinstance(operand, FunctionAddress):
             return [self._program.resolve(operand.name, function)]

@@ -10,12 +10,15 @@ from ownership.program.link import Program
 from ownership.program.skipping import skipping
 from ownership.schedule.board import Board, Note, Read
 from ownership.schedule.facts import Facts
+from ownership.schedule.packing import Typed
+
+READS: Typed[list[Read]] = Typed(list[Read])
 
 
 class Trace(Struct, array_like=True):
     """A task would note the same again, if all that it read were the same."""
 
-    reads: list[Read]
+    reads: bytes  # packed, since a large program has millions
     notes: list[Note]
     skipped: Skipped | None = None
     fingerprint: bytes = b""  # of what it read
@@ -47,10 +50,12 @@ class Analysis(ABC):
         with self.board.recording() as record, skipping(function, skipped):
             self.facts.bodies.consult(name)
             self.work(function)
-        return Trace(record.reads, record.notes, skipped.get(name))
+        return Trace(READS.pack(record.reads), record.notes, skipped.get(name))
 
     def lost(self, name: str, cause: str) -> Trace:
         """In place of the trace of a task whose process is gone."""
         return Trace(
-            [], [], Skipped(name, self.program.functions[name].at, f"the process that was analysing it {cause}")
+            READS.pack([]),
+            [],
+            Skipped(name, self.program.functions[name].at, f"the process that was analysing it {cause}"),
         )

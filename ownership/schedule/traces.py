@@ -4,7 +4,7 @@ from collections import defaultdict
 
 from ownership.schedule.packing import digest_of
 from ownership.schedule.resources import Archive
-from ownership.schedule.tasks import Analysis, Trace
+from ownership.schedule.tasks import READS, Analysis, Trace
 
 _Entry = dict[str, list[Trace]]
 
@@ -20,13 +20,13 @@ class Traces:
 
     def recall(self, name: str) -> Trace | None:
         """One that holds on the board as it now stands."""
-        file, fingerprint = self._file(name), self._analysis.board.fingerprint
+        file = self._file(name)
         used, earlier = self._used[file][name], self._archived(file).get(name, [])
         for trace in reversed(used):
-            if fingerprint(trace.reads) == trace.fingerprint:
+            if self._fingerprint(trace) == trace.fingerprint:
                 return trace
         for position, trace in enumerate(earlier):
-            if fingerprint(trace.reads) == trace.fingerprint:
+            if self._fingerprint(trace) == trace.fingerprint:
                 used.append(earlier.pop(position))
                 return trace
         return None
@@ -34,7 +34,7 @@ class Traces:
     def keep(self, name: str, trace: Trace) -> None:
         """Before its wave is posted."""
         if not (trace.skipped and trace.skipped.is_fault):
-            trace.fingerprint = self._analysis.board.fingerprint(trace.reads)
+            trace.fingerprint = self._fingerprint(trace)
             self._used[file := self._file(name)][name].append(trace)
             self._changed.add(file)
 
@@ -42,6 +42,9 @@ class Traces:
         for file in self._changed:
             if self._archive:
                 self._archive.put(f"{self._key} {file}", self._used[file])
+
+    def _fingerprint(self, trace: Trace) -> bytes:
+        return self._analysis.board.fingerprint(READS.unpack(trace.reads))
 
     def _archived(self, file: str) -> _Entry:
         if file not in self._earlier:

@@ -9,7 +9,7 @@ from functools import cached_property
 
 from ownership.infer.structure.counting import unit_steps
 from ownership.infer.structure.schemes import Instance, Scheme, instantiate
-from ownership.infer.structure.shapes import CALLBACK, Shape, Shapes
+from ownership.infer.structure.shapes import CALLBACK, Shape, Shapes, only
 from ownership.infer.structure.stated import stated_slots
 from ownership.ir.flow import Flow
 from ownership.ir.operations import (
@@ -189,7 +189,7 @@ class _Unifier:
                 return self._of(operation.source)
             case Member():
                 base = self._of(operation.base).find()
-                base.records |= {operation.field.record}
+                base.add_records(only(operation.field.record))
                 if shapes.layout.is_view(operation.field):
                     self._views.add(operation.result)
                 return shapes.member(base, operation.field)

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from ownership.infer.structure.shapes import ARRAY, CALLBACK, Shape, Shapes, Slot
+from ownership.infer.structure.shapes import ARRAY, CALLBACK, Shape, Shapes, Slot, only
 from ownership.ir.types import Type, TypeKind
 from ownership.spec.vocabulary import (
     Callback,
@@ -83,7 +83,7 @@ def _shape(held: SpecType, instance: Instance) -> Shape:
             instance.shapes.note_destroyed(name, shape.views[name])
         case Pointer(Named(name)):
             if record := instance.shapes.layout.record_named(name):
-                shape.records = frozenset([record])
+                shape.records = only(record)
         case Pointer(target):
             shape.views[ARRAY] = [_slot(target, instance)]
     return shape

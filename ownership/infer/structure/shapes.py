@@ -9,7 +9,7 @@ side by side, so unification never fails, and it ends on recursive types because
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from functools import partial, reduce
+from functools import lru_cache, partial, reduce
 from typing import Self, TypeVar
 
 from ownership.infer.structure import variables
@@ -21,6 +21,8 @@ ARRAY = "array"
 """The view of anything that holds pointers directly: `T *`, whether one or many."""
 CALLBACK = "()"
 """The view of a function: its result, then its parameters."""
+
+_NO_RECORDS: frozenset[str] = frozenset()  # each empty set would take more room than its shape
 
 
 class _Mergeable:
@@ -49,10 +51,14 @@ class Shape(_Mergeable):
     def __init__(self) -> None:
         super().__init__()
         self.views: dict[str, list[Slot]] = {}
-        self.records: frozenset[str] = frozenset()  # the records it is known to be
+        self.records = _NO_RECORDS  # the records it is known to be
         self.indexed = False  # whether pointer arithmetic moves over it
         self.contained = False  # whether it is an element of a modelled container, over which iterators move
         self.holder: Slot | None = None  # a program-wide slot that points here
+
+    def add_records(self, records: frozenset[str]) -> None:
+        if not records <= self.records:
+            self.records = records if self.records <= records else self.records | records
 
     @property
     def is_array(self) -> bool:
@@ -64,6 +70,12 @@ class Shape(_Mergeable):
     def record(self) -> str | None:
         records = self.find().records
         return next(iter(records)) if len(records) == 1 else None
+
+
+@lru_cache(maxsize=1 << 14)
+def only(record: str) -> frozenset[str]:
+    """One set for all the shapes that are this record."""
+    return frozenset([record])
 
 
 class Slot(_Mergeable):
@@ -264,7 +276,7 @@ class Shapes:
         pointee = pointee.innermost if pointee else None
         if pointee and pointee.kind is TypeKind.RECORD:
             if pointee.record not in shape.find().records:
-                self._changing(shape.find()).records |= {pointee.record}
+                self._changing(shape.find()).add_records(only(pointee.record))
             self.contents(shape, pointee.record)
             self.parts(shape, pointee.record)
             if items := self.layout.type_of(field := Field(pointee.record, ITEMS)):
@@ -281,7 +293,7 @@ class Shapes:
             if kept is gone:
                 continue
             self._changing(gone)._merged = self._changing(kept)
-            kept.records |= gone.records
+            kept.add_records(gone.records)
             kept.indexed |= gone.indexed
             kept.contained |= gone.contained
             kept.holder = kept.holder or gone.holder

@@ -130,7 +130,7 @@ class Explorer:
         for state in states:
             self._finish(number, state)
 
-    def _join(self, states: list[State], live: set[str] | None) -> list[State]:
+    def _join(self, states: list[State], live: frozenset[str] | None) -> list[State]:
         for state in states:
             tidy(state, live, self._run.variables)
         self._run.work += len(states)
