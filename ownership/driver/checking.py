@@ -1,7 +1,7 @@
 """A whole check: run the analyses that the enabled kinds need, and choose what to report."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from functools import partial
 
 from msgspec.structs import replace
@@ -12,7 +12,7 @@ from ownership.driver.complaints import complaints
 from ownership.driver.findings import Findings, findings_of
 from ownership.driver.pipeline import Linked, inferred, linked, skipped_in
 from ownership.driver.settings import Progress, Settings, quiet
-from ownership.driver.simulating import simulating
+from ownership.driver.simulating import Simulating
 from ownership.findings.overlap import INFERRED, reconciled
 from ownership.findings.result import Coverage, Result
 from ownership.findings.selection import result_of
@@ -38,14 +38,14 @@ def examine_linked(
     found: list[Warning] = []
     with (
         _resources(settings, archive) as resources,
-        simulating(whole.program, settings, resources, progress) as simulation,
+        closing(Simulating(whole.program, settings, resources, progress)) as simulating,
     ):
         if settings.kinds & INFERRED:
-            analysis = inferred(whole, settings, resources, progress)
+            analysis = inferred(whole, settings, resources, simulating.progress)
             suspects, judging = analysis.inference.suspects, partial(progress, "Finding paths")
             found, unjudged = judged(suspects, analysis.world, all_ranks, resources, judging)
             coverage = _without(analysis.coverage, unjudged)
-        simulated = simulation()
+        simulated = simulating.result()
     coverage = _without(coverage, simulated.skipped)
     if not settings.kinds & INFERRED:
         coverage = replace(coverage, functions=simulated.simulated)

@@ -1,7 +1,6 @@
 """Inference rewrites the program. So the simulation goes first, or beside it in a copy of this process."""
 
-from collections.abc import Callable, Iterator
-from contextlib import closing, contextmanager, suppress
+from contextlib import suppress
 from functools import partial
 
 from ownership.driver.settings import Progress, Settings, quiet
@@ -16,35 +15,46 @@ from ownership.simulate.analysis import Simulation, simulate
 from ownership.simulate.world import Options
 
 
-@contextmanager
-def simulating(
-    program: Program, settings: Settings, resources: Resources, progress: Progress
-) -> Iterator[Callable[[], Simulation]]:
-    """Gives a function that waits for the result."""
-    if not settings.kinds & SIMULATED:
-        yield lambda: Simulation([], 0, [])
-        return
-    run = partial(simulate, program, Options(settings.max_paths, settings.unchecked_allocation))
-    is_large = sum(map(size_of, program.functions.values())) >= WORTH_A_CREW
-    fork = None
-    if settings.kinds & INFERRED and is_large and resources.jobs > 1 and not resources.hire and can_fork():
-        with suppress(SetupError):
-            fork = Fork(lambda jobs: run(resources._replace(jobs=jobs), partial(quiet, "")))
-    if fork is None:
-        simulation = run(resources, partial(progress, "Simulating"))
-        yield lambda: simulation
-        return
-    with closing(fork):
-        fork.start(resources.jobs // 2)
-        yield partial(_awaited, fork, program, progress)
+class Simulating:
+    """Once this is made, the program may be changed."""
 
+    def __init__(self, program: Program, settings: Settings, resources: Resources, progress: Progress) -> None:
+        self._program, self._progress = program, progress
+        self._fork: Fork | None = None
+        self._result = Simulation([], 0, [])
+        if not settings.kinds & SIMULATED:
+            return
+        run = partial(simulate, program, Options(settings.max_paths, settings.unchecked_allocation))
+        is_large = sum(map(size_of, program.functions.values())) >= WORTH_A_CREW
+        if settings.kinds & INFERRED and is_large and resources.jobs > 1 and not resources.hire and can_fork():
+            with suppress(SetupError):
+                self._fork = Fork(lambda jobs: run(resources._replace(jobs=jobs), partial(quiet, "")))
+                self._fork.start(resources.jobs // 2)
+        if self._fork is None:
+            self._result = run(resources, partial(progress, "Simulating"))
 
-def _awaited(fork: Fork, program: Program, progress: Progress) -> Simulation:
-    progress("Simulating", 0, 1)
-    try:
-        simulation: Simulation = fork.result()
-    except WorkerError as error:
-        reason = f"the process that was simulating it {error}"
-        written = (each for each in program.functions.values() if not each.system)
-        return Simulation([], 0, [Skipped(each.name, each.at, reason) for each in written])
-    return simulation
+    def progress(self, stage: str, done: int, total: int) -> None:
+        """For what runs beside it. A copy that has finished is let go at once, since it holds much memory."""
+        self._progress(stage, done, total)
+        if self._fork and self._fork.connection.poll():
+            self._collect(self._fork)
+
+    def result(self) -> Simulation:
+        if self._fork:
+            self._progress("Simulating", 0, 1)
+            self._collect(self._fork)
+        return self._result
+
+    def close(self) -> None:
+        if self._fork:
+            self._fork.close()
+        self._fork = None
+
+    def _collect(self, fork: Fork) -> None:
+        try:
+            self._result = fork.result()
+        except WorkerError as error:
+            reason = f"the process that was simulating it {error}"
+            written = (each for each in self._program.functions.values() if not each.system)
+            self._result = Simulation([], 0, [Skipped(each.name, each.at, reason) for each in written])
+        self.close()

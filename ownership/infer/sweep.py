@@ -17,7 +17,7 @@ LARGE = 400
 LARGE_GROUP = 20
 """From this many functions that call each other, two visits are enough to gather evidence."""
 HUGE_GROUP = 1000
-"""From this many, a sweep goes on from the signatures of the last. One visit gathers evidence, and two are final."""
+"""From this many, a sweep goes on from the signatures of the last, and visits each function once."""
 
 
 def sweep(knowledge: Knowledge, runner: Runner, advance: Callable[[int], None]) -> None:
@@ -55,8 +55,7 @@ def _fixpoint(knowledge: Knowledge, group: list[str]) -> Iterator[list[str]]:
     visits = dict.fromkeys(group, 0)
     stale = set(group)
     most = MOST_VISITS if knowledge.is_final or len(group) < LARGE_GROUP else 2
-    if len(group) >= HUGE_GROUP:
-        most = 2 if knowledge.is_final else 1
+    most = 1 if len(group) >= HUGE_GROUP else most
     while pending := [name for name in group if name in stale and visits[name] < most]:
         # A large function waits for the small ones to settle, so that it is seldom analysed again.
         for level in in_levels(structure.graph, [name for name in pending if name not in large] or pending):

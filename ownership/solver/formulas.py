@@ -68,9 +68,10 @@ class Formulas:
             return not condition
         return _first(condition) if condition.operator == "not" else self._term("not", condition)
 
-    def both(self, *conditions: Condition) -> Condition:
-        always: Condition = True
-        return reduce(self._both, conditions, always)
+    def both(self, first: Condition = True, *others: Condition) -> Condition:
+        for other in others:
+            first = self._both(first, other)
+        return first
 
     def _both(self, one: Condition, other: Condition) -> Condition:
         if isinstance(one, bool):

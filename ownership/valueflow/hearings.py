@@ -21,6 +21,8 @@ from ownership.schedule.tasks import Analysis
 from ownership.valueflow.judge import UNDECIDED, Judge, Verdict
 from ownership.valueflow.world import World
 
+_WAVE_A_JOB = 100  # functions. None waits for another, so waves are only for showing progress.
+
 
 def verdicts_on(
     claims: list[Claim], world: World, resources: Resources, progress: Callable[[int, int], None]
@@ -34,9 +36,11 @@ def verdicts_on(
     hearings = Hearings(world)
     for name, own in by_function.items():
         hearings.claims[name] = own
-    progress(0, len(by_function))
+    names, wave = list(by_function), _WAVE_A_JOB * resources.jobs
     with Runner(hearings, resources, revisits=False) as runner:
-        runner.run(list(by_function))
+        for start in range(0, len(names), wave):
+            progress(start, len(names))
+            runner.run(names[start : start + wave])
     heard = (zip(by_function[name], verdicts, strict=True) for name, verdicts in hearings.verdicts.items(by_function))
     consequence = ", so its warnings are neither confirmed nor refuted"
     skipped = [replace(each, reason=each.reason + consequence) for each in runner.skipped.values()]

@@ -91,6 +91,8 @@ class Judge:
         name = claim.function
         scope = Scope() if root.name == name else Scope(name, self._needs_any_arguments(claim))
         origins = frozenset(claim.subject.places if isinstance(claim.subject, Made) and claim.open else ())
+        if self._latest.get((root.name, scope), True) is None:  # too large even without it
+            return UNDECIDED
         for each in dict.fromkeys([scope._replace(origins=origins), scope]):
             with suppress(LimitError, RecursionError):
                 if (root.name, each) not in self._latest:

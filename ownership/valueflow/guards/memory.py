@@ -84,6 +84,7 @@ class Space:
         self._read: dict[Address, dict[Memory, Number]] = {}
         self._reads = 0
         self._alternatives: dict[Term, dict[Address, Condition]] = {}
+        self._bases: dict[Term, frozenset[Number]] = {}
         self.statics: dict[Number, str] = {}
 
     def __len__(self) -> int:
@@ -129,21 +130,37 @@ class Space:
                 found[address] = formulas.either([found.get(address, False), formulas.both(side, condition)])
         return found
 
+    def bases(self, pointer: Number) -> frozenset[Number]:
+        """Those of its alternatives, whose conditions take far longer to find."""
+        if isinstance(pointer, int):
+            return frozenset([pointer] if pointer else [])
+        if pointer not in self._bases:
+            if outer := self._addresses.get(pointer):
+                self._bases[pointer] = self.bases(outer.base)
+            elif pointer.operator == CHOICE:
+                _, then, otherwise = arms_of(pointer)
+                self._bases[pointer] = self.bases(then) | self.bases(otherwise)
+            else:
+                self._bases[pointer] = frozenset([pointer])
+        return self._bases[pointer]
+
     def points_into(self, pointer: Number, base: Number) -> Condition:
+        if base not in self.bases(pointer):
+            return False
         return self._formulas.either(
             each for address, each in self.alternatives(pointer).items() if address.base == base
         )
 
     def target(self, pointer: Number) -> Address:
         """Where a pointer leads, given that it is followed and so not null."""
-        choices = self.alternatives(pointer)
+        choices = self.alternatives(pointer) if len(self.bases(pointer)) == 1 else {}
         return next(iter(choices)) if len(choices) == 1 else self.address(pointer)
 
     def write(self, memory: Memory, pointer: Number, value: Number) -> Memory:
         return Write(memory, self.target(pointer), value)
 
     def read(self, memory: Memory, pointer: Number) -> Number:
-        choices = list(self.alternatives(pointer).items())
+        choices = list(self.alternatives(pointer).items()) if len(self.bases(pointer)) <= _MOST_ALTERNATIVES else []
         if not 1 < len(choices) <= _MOST_ALTERNATIVES:
             return self._content(memory, self.target(pointer))
         value = self._content(memory, choices.pop()[0])
@@ -190,7 +207,7 @@ class Space:
                 return self._content(memory.before, Address(base, steps + address.steps[len(memory.target.steps) :]))
             case Forget() if memory.spared:
                 earlier = self._content(memory.before, address)
-                if any(each.base in memory.spared for each in self.alternatives(earlier)):
+                if not self.bases(earlier).isdisjoint(memory.spared):
                     return earlier
             case Merge():
                 return formulas.choice(

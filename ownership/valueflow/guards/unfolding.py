@@ -66,8 +66,8 @@ class Unfolding:
         """A value from before the function began."""
         return self.formulas.variable(high=FIRST_OBJECT - 1)
 
-    def bases(self, pointer: Number) -> set[Number]:
-        return {address.base for address in self.space.alternatives(pointer)}
+    def bases(self, pointer: Number) -> frozenset[Number]:
+        return self.space.bases(pointer)
 
     def note(self, point: Point, deed: Deed, value: Number, at: Location, when: Condition = True) -> None:
         """Where a variable goes, so goes what it holds."""
