@@ -12,6 +12,7 @@ SCRIPT = """
 import os, signal, sys, time
 from ownership.schedule import runner, tasks
 runner.WORTH_A_CREW = 1
+signal.signal(signal.SIGINT, signal.default_int_handler)  # a job in the background inherits it ignored
 {before}
 from ownership.__main__ import start
 start()

@@ -3,12 +3,10 @@
 import json
 import subprocess
 import sys
-import time
 from contextlib import ExitStack
 from pathlib import Path
 
 import pytest
-from distributed import Client
 
 # The first worker to be given a task of this kind dies in it.
 MORTAL = """
@@ -28,6 +26,14 @@ def dying(real, kind):
 
 parsing.isolated = dying(parsing.isolated, "parsing")
 crew._Replica.carry_out = dying(crew._Replica.carry_out, "analysing")
+"""
+
+# Not in this process, where importing Dask would change how every exception is pickled.
+AWAIT_WORKERS = """
+import sys, time, distributed
+with distributed.Client(scheduler_file="s.json", timeout=120) as client:
+    while len(client.nthreads()) < int(sys.argv[1]):
+        time.sleep(0.1)
 """
 
 
@@ -51,9 +57,7 @@ def cluster():
             launch("dask_scheduler", "--port=0")
             for _ in range(count):
                 launch("dask_worker", "--no-nanny", "--nthreads=1", "--local-directory=.", "--preload=mortal.py")
-            with Client(scheduler_file="s.json", timeout=120, set_as_default=False) as client:
-                while len(client.nthreads()) < count:
-                    time.sleep(0.1)
+            subprocess.run([sys.executable, "-c", AWAIT_WORKERS, str(count)], check=True, timeout=120)
             return json.loads(Path("s.json").read_text())["address"]
 
         yield with_workers
@@ -70,6 +74,7 @@ def test_the_report_is_the_same_though_workers_are_killed(report, program, clust
 @pytest.mark.parametrize(
     ("before", "workers", "cause"),
     [
+        ("", None, "cannot reach the scheduler at nonsense://"),
         ("sys.modules['distributed'] = None", None, "--scheduler needs Dask Distributed"),
         ("from ownership.driver.cluster import connection as c; c._PATIENCE_SECONDS = 3", 0, "has no workers"),
         (
@@ -81,17 +86,10 @@ def test_the_report_is_the_same_though_workers_are_killed(report, program, clust
 )
 def test_a_cluster_that_cannot_be_used_is_an_error(start, cluster, before, workers, cause):
     Path("a.c").write_text("void f(void) {}")
-    process = start("--scheduler", "nowhere" if workers is None else cluster(workers), before=before)
+    process = start("--scheduler", "nonsense://" if workers is None else cluster(workers), before=before)
     output, errors = process.communicate()
     assert (process.returncode, output) == (2, "")
     assert cause in errors
-
-
-def test_an_address_that_is_none(run):
-    Path("a.c").write_text("void f(void) {}")
-    status, _, errors = run("check", "--no-cache", "--scheduler", "nonsense://")
-    assert status == 2
-    assert "cannot reach the scheduler at nonsense://" in errors
 
 
 def test_a_checkout_cannot_choose_the_cluster(run):

@@ -71,7 +71,10 @@ def test_no_process_is_left_behind(start, analysis, number, status):
         Path("busy").read_text()
         family = psutil.Process(process.pid).children(recursive=True)
         (os.killpg if number == signal.SIGINT else os.kill)(process.pid, number)
-        assert (process.wait(), "Traceback" in process.stderr.read()) == (status, False)
+        try:
+            assert (process.wait(60), "Traceback" in process.stderr.read()) == (status, False)
+        finally:
+            process.kill()
     deadline = time.monotonic() + 60
     while any(map(is_alive, family)):
         assert time.monotonic() < deadline

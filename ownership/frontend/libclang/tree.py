@@ -99,15 +99,14 @@ class Tree:
         self._read_before, options = preamble.read if preamble else [], _FOR_SAVING if header else 0
         self._is_partly_listed = preamble is not None and preamble.only_declares
         self.has_missed = False  # whether it was asked for a declaration that it might have listed otherwise
-        index = _index(self._is_partly_listed)
         if preamble or header:
             texts[os.fsencode(file)] = preamble.rest if preamble else header
             flags = [*flags, "-Xclang", "-include-pch", "-Xclang", preamble.path] if preamble else flags
-        self.handle = _parse(index, file, directory, flags, texts, options)
+        self.handle = _parse(file, directory, flags, texts, options, self._is_partly_listed)
         while misread := dict(_misread(self.handle)).items() - texts.items():  # a hidden line may include more
             self.close()
             texts.update(misread)
-            self.handle = _parse(index, file, directory, flags, texts, options)
+            self.handle = _parse(file, directory, flags, texts, options, self._is_partly_listed)
 
     def save(self, path: str) -> None:
         if clang.saveTranslationUnit(self.handle, os.fsencode(path), 0):
@@ -306,7 +305,9 @@ class Tree:
         return string_at(contents + offset.value, length).decode("latin-1") if contents and length > 0 else ""
 
 
-def _parse(index: int, file: str, directory: str, flags: Sequence[str], texts: dict[bytes, bytes], options: int) -> int:
+def _parse(
+    file: str, directory: str, flags: Sequence[str], texts: dict[bytes, bytes], options: int, without_preamble: bool
+) -> int:
     """`texts` stand in for the files of those names."""
     # Given to the driver, the first would move the whole process to that directory.
     flags = [*flags, "-Xclang", f"-working-directory={directory}"]
@@ -317,6 +318,7 @@ def _parse(index: int, file: str, directory: str, flags: Sequence[str], texts: d
     arguments = (c_char_p * len(flags))(*map(os.fsencode, flags))
     unsaved = (UnsavedFile * len(texts))(*(UnsavedFile(name, content, len(content)) for name, content in texts.items()))
     os.environ.update(_UNSHIELDED)
+    index = _index(without_preamble)
     unit = clang.parseTranslationUnit(index, os.fsencode(file), arguments, len(flags), unsaved, len(texts), options)
     if not unit:
         raise ParseError
