@@ -67,7 +67,7 @@ class Facts:
             yield targets.of(function, step.callee, len(step.arguments))
             yield from (targets.of(function, each) for each in operands_of(step)[1:] if each is not None)
             if isinstance(step.callee, Method):
-                yield self._program.hierarchy.implementations(step.callee)
+                yield [step.callee.name, *self._program.hierarchy.implementations(step.callee)]
             elif not isinstance(step.callee, FunctionAddress):
                 yield targets.of(function, step.callee)
 
