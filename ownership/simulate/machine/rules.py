@@ -220,7 +220,7 @@ def zero_of(state: State, value: Value) -> Zero | None:
 
 
 def _not_a_block(run: Run, state: State, address: Term) -> Culprit | None:
-    here = Birth((run.step.at, address.name))
+    here = Birth((run.step.at, address.name if isinstance(address.name, str) else address.serial))
     if where := _NOT_HEAP.get(address.sort):
         return Culprit(Breach.NOT_HEAP, here, address.birth, detail=where)
     if address.sort is not Sort.NEW or len(address.steps) != 1 or isinstance(address.step, Field):
