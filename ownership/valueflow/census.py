@@ -9,7 +9,8 @@ from ownership.ir.units import Duty, Function
 from ownership.isolation.errors import WorkerError
 from ownership.program.spelling import spelled_step
 from ownership.solver.satisfy import Failure, Witness, satisfy
-from ownership.valueflow.graph import ENTRY, Node
+from ownership.valueflow.definitions import ENTRY
+from ownership.valueflow.graph import Node
 from ownership.valueflow.guards import questions
 from ownership.valueflow.guards.record import Born
 from ownership.valueflow.guards.unfolding import LimitError, Scope, Unfolding

@@ -28,18 +28,16 @@ from ownership.ir.operations import (
     Terminator,
     operands_of,
     result_of,
-    successors_of,
 )
 from ownership.ir.types import Field
 from ownership.ir.units import Function
 from ownership.program.link import Program
 from ownership.program.targets import place_of, places
-
-ENTRY = -1
+from ownership.valueflow.definitions import Definitions
 
 
 class Node(NamedTuple):
-    """A step of a function. In the block `ENTRY`, the position is a parameter's."""
+    """A step of a function. In the block `definitions.ENTRY`, the position is a parameter's."""
 
     function: str
     block: int
@@ -63,7 +61,6 @@ class Use(NamedTuple):
 
 
 Region = Hashable
-_Reaching = dict[str, frozenset[Node]]
 
 
 class Graph:
@@ -144,15 +141,17 @@ def steps_of(function: Function) -> Iterator[tuple[Node, Operation | Terminator]
 
 def _uses(function: Function) -> dict[Node, list[Use]]:
     uses: dict[Node, list[Use]] = defaultdict(list)
-    for number, reaching in _reaching_definitions(function).items():
+    definitions = Definitions(function)
+    for number, reaching in definitions.at_starts().items():
         block = function.blocks[number]
+        own: dict[str, list[tuple[int, int]]] = {}
         for position, step in enumerate((*block.operations, block.terminator)):
-            node = Node(function.name, number, position)
-            for operand, use in _reads(node, step):
-                for definition in sorted(reaching.get(operand, ())) if isinstance(operand, str) else ():
-                    uses[definition].append(use)
+            for operand, use in _reads(Node(function.name, number, position), step):
+                if isinstance(operand, str):
+                    for place in own.get(operand) or definitions.of(operand, reaching):
+                        uses[Node(function.name, *place)].append(use)
             if position < len(block.operations) and (result := result_of(block.operations[position])):
-                reaching[result] = frozenset([node])
+                own[result] = [(number, position)]
     return uses
 
 
@@ -172,29 +171,3 @@ def _reads(node: Node, step: Operation | Terminator) -> Iterator[tuple[object, U
             yield step.value, Use(node, Way.RETURN)
         case Opaque() | Compute() if not isinstance(step, Compute) or step.operator != "distance":
             yield from ((each, Use(node, Way.HIDE)) for each in operands_of(step))
-
-
-def _reaching_definitions(function: Function) -> dict[int, _Reaching]:
-    """At the start of each block, for the registers that are read outside the block that assigns them."""
-    assigned: list[_Reaching] = []
-    shared: set[object] = set()
-    for number, block in enumerate(function.blocks):
-        own: _Reaching = {}
-        for position, step in enumerate((*block.operations, block.terminator)):
-            shared.update(each for each in operands_of(step) if each not in own)
-            if position < len(block.operations) and (result := result_of(block.operations[position])):
-                own[result] = frozenset([Node(function.name, number, position)])
-        assigned.append(own)
-    parameters = enumerate(function.parameters)
-    starts = {0: {name: frozenset([Node(function.name, ENTRY, position)]) for position, name in parameters}}
-    pending = {0}
-    while pending:
-        pending.remove(number := min(pending))
-        leaving = starts[number] | {name: nodes for name, nodes in assigned[number].items() if name in shared}
-        for target in successors_of(function.blocks[number].terminator):
-            known = starts.get(target)
-            merged = {name: nodes | (known or {}).get(name, nodes) for name, nodes in leaving.items()}
-            if (merged := (known or {}) | merged) != known:
-                starts[target] = merged
-                pending.add(target)
-    return starts

@@ -8,7 +8,8 @@ from typing import NamedTuple
 from ownership.ir.operations import Call
 from ownership.ir.units import Function
 from ownership.spec.vocabulary import RESULT, RETURN, Escape, New, Path, Set, Signature, Take
-from ownership.valueflow.graph import ENTRY, Node, Use, Way, is_private, steps_of
+from ownership.valueflow.definitions import ENTRY
+from ownership.valueflow.graph import Node, Use, Way, is_private, steps_of
 from ownership.valueflow.world import World
 
 DEEPEST = 40
