@@ -5,7 +5,7 @@ from ownership.ir.simplify import simplify
 from ownership.ir.units import Function, Unit
 from ownership.program.annotations import annotate
 from ownership.program.exceptions import lower_exceptions
-from ownership.program.inlining import inline_methods
+from ownership.program.inlining import inline_helpers
 from ownership.program.keys import mark_new_keys
 from ownership.program.link import Program, link
 from ownership.program.queues.rewriting import rewrite_lists
@@ -26,7 +26,7 @@ def prepare(program: Program) -> Program:
         _drop_remarks(function)
     rewrite_lists(program)
     mark_new_keys(program)
-    inline_methods(program)
+    inline_helpers(program)
     return program
 
 

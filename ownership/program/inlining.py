@@ -1,7 +1,8 @@
-"""Put small methods in the place of their calls, where a signature would lose what they say.
+"""Put small functions in the place of their calls, where a signature would lose what they say.
 
 An accessor, a test or a count moves no ownership, but its caller's next branch may depend on just what it did. So may
-a destructor that asks a flag, where the object is a local variable whose flags are known.
+a destructor that asks a flag, where the object is a local variable whose flags are known. And a helper that counts
+a number up or down does not know whose references it counts.
 """
 
 from itertools import count
@@ -15,6 +16,7 @@ from ownership.ir.operations import (
     Branch,
     Call,
     Change,
+    Compute,
     Copy,
     End,
     FunctionAddress,
@@ -31,7 +33,7 @@ from ownership.ir.operations import (
     successors_of,
 )
 from ownership.ir.simplify import simplify
-from ownership.ir.types import Location
+from ownership.ir.types import Location, TypeKind
 from ownership.ir.units import RESULT, Block, Duty, Function
 from ownership.program.link import Program
 
@@ -53,12 +55,11 @@ _OPERANDS = (
 )
 
 
-def inline_methods(program: Program) -> None:
-    if any(function.duty is not Duty.NONE for function in program.functions.values()):
-        inliner = _Inliner(program)
-        for _ in range(3):  # an accessor may use another
-            for function in program.functions.values():
-                inliner.expand(function)
+def inline_helpers(program: Program) -> None:
+    inliner = _Inliner(program)
+    for _ in range(3):  # one may use another
+        for function in program.functions.values():
+            inliner.expand(function)
 
 
 def _operations(function: Function) -> list[Operation]:
@@ -90,6 +91,14 @@ def _asks_a_flag(function: Function) -> bool:
     return any(isinstance(block.terminator, Branch) and block.terminator.left in flags for block in function.blocks)
 
 
+def _counts(function: Function) -> bool:
+    operations = _operations(function) if len(function.blocks) <= _LARGEST else []
+    loaded = {each.result for each in operations if isinstance(each, Load)}
+    steps = (each for each in operations if isinstance(each, Compute) and each.operator in ("+", "-"))
+    sums = {each.result for each in steps if each.operands[0] in loaded}
+    return any(isinstance(each, Store) and each.source in sums for each in operations)
+
+
 class _Inliner:
     def __init__(self, program: Program) -> None:
         self._program = program
@@ -110,8 +119,14 @@ class _Inliner:
             return None
         if callee.duty is Duty.DESTROY and isinstance(call.arguments[0].value, Local):
             return callee if _is_small(callee) and _asks_a_flag(callee) else None
-        wanted = callee.duty in (Duty.KEEP, Duty.ASSIST) and all(map(_moves_nothing, _operations(callee)))
-        return callee if wanted and _is_small(callee) else None
+        wanted = callee.duty in (Duty.KEEP, Duty.ASSIST) or (self._passes_a_number(call) and _counts(callee))
+        return callee if wanted and all(map(_moves_nothing, _operations(callee))) and _is_small(callee) else None
+
+    def _passes_a_number(self, call: Call) -> bool:
+        """By its address, which may be within an object."""
+        targets = (each.type.target for each in call.arguments if not isinstance(each.value, Local))
+        is_wrapper = self._program.layout.wraps_a_number
+        return any(each.kind is TypeKind.NUMBER or is_wrapper(each.record) for each in targets if each)
 
     def expand(self, function: Function) -> None:
         blocks, changed = function.blocks, False

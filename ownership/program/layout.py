@@ -223,6 +223,11 @@ class Layout(Remembering):
         """Whether a record is nothing but links, embedded in the objects that it chains."""
         return record in self._bare_nodes
 
+    def wraps_a_number(self, record: str) -> bool:
+        """Whether a record is nothing but one number, as an atomic counter is."""
+        leaves = self.leaves(record)
+        return len(leaves) == 1 and leaves[0].type.kind is TypeKind.NUMBER
+
     def in_union(self, fields: tuple[Field, ...]) -> bool:
         return any(field.record in self.records and self.records[field.record].union for field in fields)
 

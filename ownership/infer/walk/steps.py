@@ -154,7 +154,7 @@ def _store(state: State, operation: Store) -> None:
         change = state.frame.own.counts.get(id(operation))
         lengths.note_store(state, address, value, change, operation.at)
         if change:
-            references.step(state, address, change, operation.at)
+            references.step(state, address, change, value, operation.at)
         else:
             references.start(state, address, value, operation.at)
     stores.store(state, address, value, operation.pointer, Event(Verb.OVERWRITE, operation.at))

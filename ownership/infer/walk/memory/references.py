@@ -8,28 +8,40 @@ from ownership.infer.walk.frame import Frame
 from ownership.infer.walk.ledger import Priority, Reason, Rule
 from ownership.infer.walk.state import State
 from ownership.infer.walk.values import Event, Origin, Ref, Symbol, Value, Verb
-from ownership.ir.types import Location
+from ownership.ir.types import Field, Location
 from ownership.ir.units import Duty
 from ownership.solver.linear import ONE, Linear
+from ownership.spec.vocabulary import Trait
 
 
-def _name_of(number: Ref) -> Count | None:
+def _name_of(frame: Frame, number: Ref) -> Count | None:
+    """One type of wrapper serves for all sorts of counts, so the member that has that type names it."""
+    members = [each for each in number.fields if not frame.layout.wraps_a_number(each.record)]
+    if members and members[-1] != number.field and not _is_stated(frame, number.field):
+        return members[-1]
     return number.field or number.symbol.slot
+
+
+def _is_stated(frame: Frame, count: Field | None) -> bool:
+    stated = frame.knowledge.structure.stated
+    return any(field == count and Trait.COUNTER in member.traits for field, member, *_ in stated)
 
 
 def _parent(symbol: Symbol) -> Symbol | None:
     return symbol.address.symbol if symbol.address else None
 
 
-def step(state: State, number: Ref, change: int, at: Location) -> None:
-    """A number is counted up or down by one."""
-    frame, count = state.frame, _name_of(number)
+def step(state: State, number: Ref, change: int, value: Value, at: Location) -> None:
+    """A number is counted up or down by one, to `value`."""
+    frame, count = state.frame, _name_of(state.frame, number)
     if count is None:
         return
     counted = _parent(number.symbol) if frame.knowledge.is_counted_apart(count) else number.symbol
     if counted and count in frame.knowledge.counters:
         event = Event(Verb.RETAIN if change > 0 else Verb.RELEASE, at)
         state.move(Ref(counted), Linear(change), event)
+        if change > 0 and isinstance(value, Ref) and (shared := state.range_of(value).where(">", 1)):
+            state.facts[state.tested_symbol(value)] = shared  # whoever lent the object holds a reference too
         if change < 0 and counted.slot:
             frame.seen.counted_down.setdefault(counted, event)
     if change < 0 or state.account(number.symbol).counted_down:
@@ -38,7 +50,7 @@ def step(state: State, number: Ref, change: int, at: Location) -> None:
 
 def start(state: State, number: Ref, value: Value, at: Location) -> None:
     """A new object's count is set. If that is to zero, whoever made it holds no reference, but may still delete it."""
-    symbol, count = number.symbol, _name_of(number)
+    symbol, count = number.symbol, _name_of(state.frame, number)
     old = state.recalled.get(number, 1)
     if symbol.origin is not Origin.ALLOCATED or not count or state.frame.knowledge.is_counted_apart(count) is not False:
         return
