@@ -9,7 +9,7 @@ import rustworkx
 
 from ownership.infer.function import Solved
 from ownership.infer.knowledge import Decisions, Knowledge
-from ownership.infer.structure.shapes import Shape
+from ownership.infer.structure.shapes import Shape, Shapes
 from ownership.infer.walk.frame import Frame
 from ownership.infer.walk.ledger import Priority, Reason, Rule
 from ownership.infer.walk.observations import Release
@@ -125,14 +125,14 @@ def _rival_lists(knowledge: Knowledge) -> list[set[int]]:
 def decide(ballots: list[list[Vote]], knowledge: Knowledge) -> Decisions:
     """No node of a ring can own the next, and nothing owns alone what a count beside it shares."""
     counts = Counter(vote for ballot in ballots for vote in ballot)
-    unmanaged = _unmanaged(counts)
+    unmanaged = _unmanaged(counts) | _collapsed(knowledge.structure.shapes)
     # Of two slots with equal claims, the one that callers are the first to name owns.
     voted = {variable for equation, _ in counts for variable, _ in equation.terms}
     variables = sorted(voted, key=lambda each: (knowledge.structure.shapes.slot_numbered(each - each % 2).serial, each))
     number = {variable: position for position, variable in enumerate(variables)}
     ordered = sorted((_renumbered(equation, number), weight, count) for (equation, weight), count in counts.items())
     constraints = [Constraint(equation, 1, _total(weight, count)) for equation, weight, count in ordered]
-    constraints += (Constraint(Linear.of(number[variable]), HARD) for variable in sorted(unmanaged))
+    constraints += (Constraint(Linear.of(number[variable]), HARD) for variable in sorted(unmanaged & voted))
     solution = solve(constraints)
     rivals = (sorted(number[each] for each in group & voted) for group in _rival_lists(knowledge))
     owners = ([each for each in group if solution.values[each]] for group in rivals)
@@ -154,6 +154,12 @@ def _renumbered(equation: Linear, number: dict[int, int]) -> Linear:
 
 def _total(weight: int, count: int) -> int:
     return count * count if weight == DROPPED_WITH_VIEW else weight * min(count, MOST_REPEATS)
+
+
+def _collapsed(shapes: Shapes) -> set[int]:
+    """Each slot within a collapsed shape stands for many unrelated places."""
+    collapsed = filter(shapes.is_collapsed, {slot.target for slot in shapes.named.values()})
+    return {slot.find().variable for shape in collapsed for slots in shape.views.values() for slot in slots}
 
 
 def _unmanaged(counts: Counter[Vote]) -> frozenset[int]:

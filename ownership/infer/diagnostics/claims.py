@@ -6,7 +6,7 @@ from ownership.infer.diagnostics import wording
 from ownership.infer.diagnostics.violations import Violation
 from ownership.infer.function import Solved
 from ownership.infer.structure import variables
-from ownership.infer.walk.ledger import Rule, sources
+from ownership.infer.walk.ledger import Rule, slot_behind, sources
 from ownership.infer.walk.values import Origin, Verb
 from ownership.ir.units import Duty
 
@@ -28,7 +28,7 @@ def claim_of(solved: Solved, violation: Violation, note: Note) -> Claim:
         open=violation.rank is Rank.LIKELY,
         cause=_cause(violation),
     )
-    if violation.rank is Rank.ESCAPE and isinstance(subject, Made) and _lost_only_sight(violation):
+    if violation.rank is Rank.ESCAPE and isinstance(subject, Made) and _lost_only_sight(solved, violation):
         sure = violation._replace(reason=reason._replace(doubt=None), culprit=reason.event)
         return claim._replace(open=True, plain=Note(reason.event.at, wording.message(sure)))
     if violation.rank is Rank.ESCAPE and _is_unexplained_release(solved, violation):
@@ -53,9 +53,11 @@ def _is_unexplained_release(solved: Solved, violation: Violation) -> bool:
     return reason.rule is Rule.BALANCE and any(each.maker in knowledge.dangling for each in sources(reason.symbol))
 
 
-def _lost_only_sight(violation: Violation) -> bool:
+def _lost_only_sight(solved: Solved, violation: Violation) -> bool:
     """Whether an object may have gone elsewhere on some paths, and nothing else is in doubt."""
-    reason = violation.reason
+    reason, slot = violation.reason, slot_behind(violation.reason)
+    if slot and reason.symbol and reason.symbol.address and solved.frame.knowledge.is_unmanaged(slot):
+        return False  # a callee left it where no ownership is followed
     return violation.is_leak and reason.doubt is not None and not (reason.assumed or violation.excused)
 
 

@@ -22,6 +22,7 @@ ARRAY = "array"
 CALLBACK = "()"
 """The view of a function: its result, then its parameters."""
 
+_MOST_KINDS = 40  # of unrelated record in one shape
 _NO_RECORDS: frozenset[str] = frozenset()  # each empty set would take more room than its shape
 
 
@@ -265,6 +266,11 @@ class Shapes:
         """The element slots of a specified container; none for any other record."""
         container = self.layout.container(record)
         return [slot.find() for slot in self.view(shape, container.name, len(container.variables))] if container else []
+
+    def is_collapsed(self, shape: Shape) -> bool:
+        """Whether casts have made one shape of so many kinds of record that it stands for any pointer at all."""
+        records = shape.find().records
+        return len(records) > _MOST_KINDS and len({self.layout.lineage(each)[-1] for each in records}) > _MOST_KINDS
 
     def holding(self, slot: Slot) -> Shape:
         shape = Shape()

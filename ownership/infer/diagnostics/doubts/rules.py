@@ -29,6 +29,8 @@ def is_doubtful(frame: Frame, signature: Signature, reason: Reason, lost: bool) 
     match reason.rule:
         case Rule.SAME_FAMILY:
             return slots.is_stale_family(frame, reason)
+        case Rule.ELEMENT_TYPE | Rule.ELEMENTS_ADDED:
+            return slots.has_collapsed_elements(frame, reason)
         case Rule.ELEMENTS_RELEASED:
             return lost and reason.doubt is not None
         case Rule.BALANCE if lost:

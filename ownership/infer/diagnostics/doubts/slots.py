@@ -29,6 +29,12 @@ def rests_on_mixed_slot(frame: Frame, reason: Reason, lost: bool) -> bool:
     return reason.symbol not in frame.seen.given_up and not knowledge.tagged.isdisjoint((slot, *stores))
 
 
+def has_collapsed_elements(frame: Frame, reason: Reason) -> bool:
+    """What a callee asks of such elements may have come from any other container."""
+    slot = slot_behind(reason)
+    return slot is not None and frame.knowledge.structure.shapes.is_collapsed(slot.target)
+
+
 def is_picked_from_copy(frame: Frame, reason: Reason) -> bool:
     """A callee that releases one element of its own copy of a container cannot take it out of the original."""
     slot = slot_behind(reason)
