@@ -27,11 +27,9 @@ def unit_steps(function: Function) -> dict[int, int]:
                 case Load():
                     loaded[operation.result] = meant.get(operation.address)
                 case Compute(operator="+" | "-", operands=(old, amount)) if loaded.get(old):
-                    if (unit := meant.get(amount, amount)) in (1, -1):
-                        stepped[operation.result] = (
-                            loaded[old],
-                            1 if (unit == 1) == (operation.operator == "+") else -1,
-                        )
+                    unit = meant.get(amount, amount)
+                    if isinstance(unit, int) and abs(unit) == 1:
+                        stepped[operation.result] = (loaded[old], unit if operation.operator == "+" else -unit)
                 case Store() if operation.source in stepped:
                     place, change = stepped[operation.source]
                     if place == meant.get(operation.address):
