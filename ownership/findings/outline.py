@@ -11,7 +11,8 @@ from ownership.shift_jis import without_false_backslashes
 
 _LINE_END = re.compile(r"\r\n?|\n")
 _TOKEN = re.compile(
-    r"""(?P<comment> //(?:\\(?:\r\n?|\n)|[^\r\n])* | /\*.*?(?:\*/|\Z) )
+    r"""(?!(?:u8|[uUL])?R")[A-Za-z_$][\w$]*
+      | (?P<comment> //(?:\\(?:\r\n?|\n)|[^\r\n])* | /\*.*?(?:\*/|\Z) )
       | (?P<splice> \\[ \t]*(?:\r\n?|\n) )
       | (?P<newline> [\r\n]+ )
       | (?:u8|[uUL])?R"(?P<fence>[^\s()\\]{0,16})\(.*?\)(?P=fence)"
@@ -22,6 +23,7 @@ _TOKEN = re.compile(
 _TESTS = frozenset({"if", "for", "while", "switch", "catch"})
 _BARE_HEADS = frozenset({"else", "do", "try"})
 _LABELS = frozenset({"case", "default"})
+_TELLING = _BARE_HEADS | frozenset("(){};:")  # no other token bears on where a statement ends
 
 
 class Statement(NamedTuple):
@@ -39,9 +41,8 @@ class Comment(NamedTuple):
     conditional: bool  # between `#if` and `#endif`
 
 
-class _Token(NamedTuple):
-    start: int
-    text: str
+_Token = tuple[int, str]
+"""Its offset and its text."""
 
 
 class Outline:
@@ -80,22 +81,24 @@ class Outline:
 
     def _tokens(self, text: str) -> Iterator[_Token]:
         """Comments are set aside. Of a directive only the name is left, as `#if`."""
-        nesting = 0
-        before: list[str] = []  # on this line
+        nesting = count = 0  # the tokens so far on this line
+        is_directive = False
         for match in _TOKEN.finditer(text):
-            if match.lastgroup == "comment":
-                self.comments.append(Comment(match.start(), match[0], nesting > 0))
-            elif match.lastgroup == "newline":
-                before = []
-            elif match.lastgroup != "splice":
-                if not before:
-                    self.code_lines.append(self.line_and_column(match.start())[0])
-                if before == ["#"]:
-                    nesting += match[0].startswith("if") - (match[0] == "endif")
-                    yield _Token(match.start(), f"#{match[0]}")
-                before.append(match[0])
-                if before[0] != "#":
-                    yield _Token(match.start(), match[0])
+            kind, word = match.lastgroup, match[0]
+            if kind == "newline":
+                count = 0
+            elif kind == "comment":
+                self.comments.append(Comment(match.start(), word, nesting > 0))
+            elif kind != "splice":
+                if not count:
+                    self.code_lines.append(bisect_right(self._line_starts, match.start()))
+                    is_directive = word == "#"
+                if not is_directive:
+                    yield match.start(), word
+                elif count == 1:
+                    nesting += word.startswith("if") - (word == "endif")
+                    yield match.start(), f"#{word}"
+                count += 1
 
 
 def _statements(tokens: Iterable[_Token]) -> Iterator[Statement]:
@@ -127,11 +130,13 @@ def _pieces(tokens: Iterable[_Token]) -> Iterator[tuple[int, tuple[str, ...]]]:
     words: list[str] = []
     start = parentheses = 0
     for offset, word in tokens:
-        if word.startswith("#"):
+        if word[0] == "#":
             yield offset, (word,)
             continue
         start = start if words else offset
         words.append(word)
+        if word not in _TELLING:
+            continue
         parentheses += (word == "(") - (word == ")")
         ends_head = (word == ")" and words[0] in _TESTS) or (word == ":" and words[0] in _LABELS)
         if word in ("{", "}") or words[0] in _BARE_HEADS or (parentheses <= 0 and (word == ";" or ends_head)):

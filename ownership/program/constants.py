@@ -1,7 +1,7 @@
 """The global values that nothing writes."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 
 from ownership.ir.operations import (
     FunctionAddress,
@@ -23,15 +23,16 @@ from ownership.program.link import Program
 def constant_globals(program: Program) -> dict[str, int]:
     """One whose address is used for anything but a load may change. So may one that is defined elsewhere."""
     initial: dict[str, set[int | None]] = defaultdict(set)
-    changing: list[Operation | Terminator] = list(_steps(program.functions.values()))
+    changing = _steps(program.functions.values())
     for step in _steps(program.initialisers):
         if isinstance(step, Store) and isinstance(step.address, Global) and isinstance(step.source, int):
             initial[step.address.name].add(step.source)
         else:
             changing.append(step)
-    for operand in (each for step in changing if not isinstance(step, Load) for each in operands_of(step)):
-        if isinstance(operand, Global):
-            initial[operand.name].add(None)
+    for name in [
+        each.name for step in changing if type(step) is not Load for each in operands_of(step) if type(each) is Global
+    ]:
+        initial[name].add(None)
     return {
         name: value
         for name, (value, *others) in initial.items()
@@ -40,8 +41,8 @@ def constant_globals(program: Program) -> dict[str, int]:
     }
 
 
-def _steps(functions: Iterable[Function]) -> Iterator[Operation | Terminator]:
-    return (step for each in functions for block in each.blocks for step in (*block.operations, block.terminator))
+def _steps(functions: Iterable[Function]) -> list[Operation | Terminator]:
+    return [step for each in functions for block in each.blocks for step in (*block.operations, block.terminator)]
 
 
 def constant_tables(program: Program) -> dict[tuple[str, tuple[Field | int, ...]], Operand]:

@@ -63,7 +63,12 @@ class Layout(Remembering):
         self.is_at_start = cache(self._is_at_start)
         self.are_side_by_side = cache(self._are_side_by_side)
         self.is_link = cache(self._is_link)
+        self.links = cache(self._links)
         self.role = cache(self._role)
+        self.template = cache(self._template)
+        self.type_of = cache(self._type_of)
+        self.is_array_of_pointers = cache(self._is_array_of_pointers)
+        self.last_fields = cache(lambda record: frozenset(leaf.fields[-1] for leaf in self.leaves(record)))
 
     def with_containers(self, containers: dict[str, Container]) -> "Layout":
         other = Layout(self.records, self._aliases, containers)
@@ -119,7 +124,7 @@ class Layout(Remembering):
         """Whether a record is an instance of a modelled container."""
         return record in self.records and ITEMS in self.records[record].members
 
-    def is_array_of_pointers(self, field: Field) -> bool:
+    def _is_array_of_pointers(self, field: Field) -> bool:
         held = self.type_of(field)
         return (
             held is not None and held.kind is TypeKind.ARRAY and held.innermost.is_data_pointer and field.name != ITEMS
@@ -134,7 +139,7 @@ class Layout(Remembering):
     def is_items(place: object) -> bool:
         return isinstance(place, Field) and place.name == ITEMS
 
-    def template(self, record: str) -> Record | None:
+    def _template(self, record: str) -> Record | None:
         """The modelled class that a record is or derives from, if its objects choose for themselves what owns."""
         found = (self.records.get(each) for each in self.lineage(record))
         return next(
@@ -171,7 +176,7 @@ class Layout(Remembering):
         held = next((each.type for each in container.members if each.name == field.name), None) if container else None
         return held.target if isinstance(held, Pointer) and isinstance(held.target, Named) else None
 
-    def type_of(self, field: Field) -> Type | None:
+    def _type_of(self, field: Field) -> Type | None:
         record = self.records.get(field.record)
         return record.members.get(field.name) if record else None
 
@@ -215,9 +220,9 @@ class Layout(Remembering):
         inner = any(leaf.fields[-1] == field for leaf in self.leaves(target.record))
         return inner and "." in plain_name(field.record)
 
-    def links(self, record: str) -> list[Field]:
+    def _links(self, record: str) -> tuple[Field, ...]:
         members = self.records[record].members if record in self.records else {}
-        return [field for name in members if self.is_link(field := Field(record, name))]
+        return tuple(field for name in members if self.is_link(field := Field(record, name)))
 
     def is_bare_node(self, record: str) -> bool:
         """Whether a record is nothing but links, embedded in the objects that it chains."""
@@ -229,7 +234,10 @@ class Layout(Remembering):
         return len(leaves) == 1 and leaves[0].type.kind is TypeKind.NUMBER
 
     def in_union(self, fields: tuple[Field, ...]) -> bool:
-        return any(field.record in self.records and self.records[field.record].union for field in fields)
+        return any(self.is_union(field.record) for field in fields)
+
+    def is_union(self, record: str) -> bool:
+        return record in self.records and self.records[record].union
 
     def _leaves(self, record: str) -> tuple[Leaf, ...]:
         definition = self.records.get(record)

@@ -55,7 +55,7 @@ class Retention:
 
     def may_unlink(self, name: str) -> bool:
         """Whether it writes anything that a container may be made of, or has a container's spec do so."""
-        written = self._graph.footprints[name].writes
+        written = self._graph.footprints.writes(name)
         specs = filter(None, map(self._program.spec, self._reached(name)[1:]))
         effects = (effect for spec in specs for outcome in spec.outcomes for effect in outcome.effects)
         return not all(map(self._is_text, written)) or any(

@@ -36,15 +36,15 @@ def places(function: Function) -> dict[Operand, Place]:
     found: dict[Operand, Place] = {}
     for block in function.blocks:
         for operation in block.operations:
-            if isinstance(operation, Member):
+            if type(operation) is Member:
                 found[operation.result] = operation.field
-            elif isinstance(operation, Offset) and (base := place_of(operation.base, found)):
+            elif type(operation) is Offset and (base := place_of(operation.base, found)):
                 found[operation.result] = base
     return found
 
 
 def place_of(address: Operand, known: dict[Operand, Place]) -> Place | None:
-    return address if isinstance(address, Global | Local) else known.get(address)
+    return address if type(address) is Global or type(address) is Local else known.get(address)
 
 
 class Targets:
@@ -79,9 +79,9 @@ class Targets:
 
     def every(self, function: Function, operand: Operand, arity: int | None = None) -> list[str]:
         """The functions that `operand` may be, of those that can be called with `arity` arguments."""
-        if isinstance(operand, FunctionAddress):
+        if type(operand) is FunctionAddress:
             return [self._program.resolve(operand.name, function)]
-        if isinstance(operand, Method):
+        if type(operand) is Method:
             return self._program.hierarchy.targets(operand)
         names = self._held.get((function.name, operand))
         return [name for name in sorted(names) if arity is None or self._accepts(name, arity)] if names else []
@@ -99,15 +99,14 @@ class Targets:
 
         for block in function.blocks:
             for operation in block.operations:
-                match operation:
-                    case Assign():
-                        self._flow(function, operation.source, (function.name, operation.result))
-                    case Load(pointer=False) if source := memory(operation.address):
-                        self._connect(source, (function.name, operation.result))
-                    case Store():
-                        self._flow(function, operation.source, memory(operation.address))
-                    case Call():
-                        self._scan_call(function, operation)
+                if type(operation) is Assign:
+                    self._flow(function, operation.source, (function.name, operation.result))
+                elif type(operation) is Load and not operation.pointer and (source := memory(operation.address)):
+                    self._connect(source, (function.name, operation.result))
+                elif type(operation) is Store:
+                    self._flow(function, operation.source, memory(operation.address))
+                elif type(operation) is Call:
+                    self._scan_call(function, operation)
             if isinstance(block.terminator, Return):
                 self._flow(function, block.terminator.value, (function.name, RESULT))
 
@@ -129,7 +128,7 @@ class Targets:
                 self._connect((name, RESULT), (caller.name, call.result))
 
     def _flow(self, function: Function, source: Operand | None, target: Hashable) -> None:
-        if isinstance(source, FunctionAddress):
+        if type(source) is FunctionAddress:
             name = self._program.resolve(source.name, function)
             self.address_taken.add(name)
             if target:

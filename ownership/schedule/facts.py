@@ -31,7 +31,7 @@ class Facts:
         self._inside, self._outside = inside, outside
         self.bodies = Given(board, self._body)  # each with the interfaces of all that it may call
         self.interfaces = Given(board, self._interface)
-        self._footprints: dict[int, object] = {}  # many functions share one
+        self._footprints: dict[int, int] = {}  # many functions share one
         self._place_number = cache(lambda place: int.from_bytes(digest_of(place)))
 
     def whole(self) -> object:
@@ -87,11 +87,12 @@ class Facts:
         return min(self._graph.called[name], 2)
 
     def _footprint(self, name: str) -> object:
-        footprint = self._graph.footprints.get(name)
-        if footprint and id(footprint) not in self._footprints:
-            writes = sum(map(self._place_number, footprint.writes))
-            self._footprints[id(footprint)] = writes, footprint.reads_variadic_pointers
-        return self._footprints.get(id(footprint))
+        """Not its bits, which mean other places in the next run."""
+        writes = self._graph.footprints.writes(name)
+        if writes.bits not in self._footprints:
+            self._footprints[writes.bits] = sum(map(self._place_number, writes))
+        is_covered = name in self._graph.callees
+        return is_covered, self._footprints[writes.bits], self._graph.footprints.reads_variadic_pointers(name)
 
 
 def _code(function: Function) -> bytes:

@@ -7,6 +7,7 @@ from ownership.ir.operations import Global, Operation
 from ownership.ir.types import Field
 from ownership.program.calls import CallGraph
 from ownership.program.constants import constant_globals, constant_tables
+from ownership.program.footprints import Written
 from ownership.program.link import Program
 from ownership.schedule.board import Board
 from ownership.schedule.facts import Facts
@@ -50,7 +51,7 @@ class World:
         self.habits = Habits(program)
         self.tables = {(name, self._steps(way)): value for (name, way), value in constant_tables(program).items()}
         self.readings: dict[int, tuple[Signature, object]] = {}
-        self._writes: dict[int, int] = {}
+        self._writes = self.calls.footprints.masks(_mask_of)
 
         self.board = Board()
         self.facts = Facts(self.board, program, self.calls, outside=self.habits.of)
@@ -70,12 +71,8 @@ class World:
     def writes(self, name: str) -> int:
         """The places that a function may write, however deep."""
         self.facts.interfaces.consult(name)
-        footprint = self.calls.footprints.get(name)
-        if footprint is None:
-            return ANYTHING
-        if id(footprint) not in self._writes:  # many functions share one
-            mask = ANYTHING
-            for place in footprint.writes:
-                mask |= BARE if place is None else place_mask(place.name if isinstance(place, Global) else place)
-            self._writes[id(footprint)] = mask
-        return self._writes[id(footprint)]
+        return ANYTHING | self._writes.get(name, 0)
+
+
+def _mask_of(place: Written) -> int:
+    return BARE if place is None else place_mask(place.name if isinstance(place, Global) else place)

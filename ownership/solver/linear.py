@@ -19,10 +19,12 @@ class Linear(NamedTuple):
         constant = self.constant + times * other.constant
         if not other.terms:
             return Linear(constant, self.terms)
+        if not self.terms and times:
+            return Linear(constant, tuple([(variable, times * coefficient) for variable, coefficient in other.terms]))
         terms = dict(self.terms)
         for variable, coefficient in other.terms:
             terms[variable] = terms.get(variable, 0) + times * coefficient
-        return Linear(constant, tuple(sorted(term for term in terms.items() if term[1])))
+        return Linear(constant, tuple(sorted([term for term in terms.items() if term[1]])))
 
     def minus(self, other: "Linear") -> "Linear":
         return self.plus(other, -1)

@@ -1,7 +1,8 @@
 """What value flow takes as given: the program, its constants, and what inference believes."""
 
 from collections import defaultdict
-from functools import cache, cached_property, lru_cache
+from functools import cache, cached_property, reduce
+from operator import or_
 
 from ownership.ir.flow import Flow
 from ownership.ir.operations import Call, Global, operands_of
@@ -11,14 +12,13 @@ from ownership.program.beliefs import Beliefs
 from ownership.program.calls import CallGraph
 from ownership.program.constants import constant_globals
 from ownership.program.link import Program
+from ownership.program.subsets import Stock, Subset
 from ownership.schedule.board import Board
 from ownership.schedule.facts import Facts
 from ownership.schedule.tables import Given
 from ownership.spec.vocabulary import Signature
 from ownership.valueflow.graph import Graph, Node, Region, is_private, steps_of
 from ownership.valueflow.guards.memory import UNION
-
-_MOST_REMEMBERED = 256  # sets of names, of which a large program's have thousands
 
 
 class World:
@@ -32,8 +32,8 @@ class World:
         self._sites_of = Given(self.board, self._ways_into)
         self._loads_of = Given(self.board, lambda region: self.graph.shared_loads.get(region))
         self.flow = cache(lambda name: Flow(program.functions[name]))
-        self._written = lru_cache(_MOST_REMEMBERED)(self._find_written)
-        self._name_of = cache(self.name_of)
+        self.name_of = cache(self._name_of)
+        self.names: Stock[str | None] = Stock()  # of places
 
     @cached_property
     def constants(self) -> dict[str, int]:
@@ -90,13 +90,17 @@ class World:
     def _beliefs_about(self, name: str) -> object:
         return self.beliefs.signatures.get(name), name in self.beliefs.doubted, name in self.beliefs.dangling
 
-    def written_by_call(self, caller: Function, call: Call, callee: str) -> frozenset[str | None]:
+    def written_by_call(self, caller: Function, call: Call, callee: str) -> Subset[str | None]:
         """The names of the fields and globals that a call may write. None is through a bare pointer.
 
         A library may run the callbacks that it is given, and write the globals that the program does not define.
         """
         callbacks = (name for each in call.arguments for name in self.calls.targets.of(caller, each.value))
-        return self._written(*(name for name in (callee, *callbacks) if self.body(name)))
+        masks = [self._written[name] for name in (callee, *callbacks) if self.body(name)]
+        return Subset(self.names, reduce(or_, masks, self._external.bits))
+
+    def writes_global(self, name: str) -> bool:
+        return bool(self._writes_global[name])
 
     @cached_property
     def external(self) -> frozenset[str | None]:
@@ -105,10 +109,19 @@ class World:
         defined = {operand.name for step in steps for operand in operands_of(step) if isinstance(operand, Global)}
         return frozenset(self.program.globals.keys() - defined)
 
-    def _find_written(self, *names: str) -> frozenset[str | None]:
-        return self.external.union(*(map(self._name_of, self.calls.footprints[name].writes) for name in names))
+    @cached_property
+    def _external(self) -> Subset[str | None]:
+        return self.names.subset(self.external)
 
-    def name_of(self, place: Field | Global | None) -> str | None:
+    @cached_property
+    def _written(self) -> dict[str, int]:
+        return self.calls.footprints.masks(lambda place: self.names.bit(self.name_of(place)))
+
+    @cached_property
+    def _writes_global(self) -> dict[str, int]:
+        return self.calls.footprints.masks(lambda place: isinstance(place, Global))
+
+    def _name_of(self, place: Field | Global | None) -> str | None:
         """What memory calls a place. All the members of a union are one."""
         if isinstance(place, Field) and place.name != ITEMS:
             return UNION + place.record if self.program.layout.in_union((place,)) else f"{place.record}.{place.name}"

@@ -80,8 +80,8 @@ def _keeps_length(frame: Frame, slot: Slot) -> bool:
     """Whether this is an array whose length is known, in a method that does not change that."""
     knowledge = frame.knowledge
     lengths = {each for each in knowledge.measures[slot] if knowledge.is_length_of(each, slot)}
-    writes = knowledge.structure.graph.footprints[frame.function.name].writes
-    return frame.function.duty is Duty.KEEP and bool(lengths) and lengths.isdisjoint(writes)
+    writes = knowledge.structure.graph.footprints.writes(frame.function.name)
+    return frame.function.duty is Duty.KEEP and bool(lengths) and not any(each in writes for each in lengths)
 
 
 def _was_peeked(frame: Frame, container: Symbol, slot: Slot, mark: Mark) -> bool:

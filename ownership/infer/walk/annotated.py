@@ -44,4 +44,4 @@ def is_occupied(frame: Frame, cell: Ref) -> bool:
     if name == "main":
         return False
     # No signature tells of a global, so a callee that writes it may have emptied it.
-    return not any((cell.field or variable) in graph.footprints[callee].writes for callee in graph.callees[name])
+    return (cell.field or variable) not in graph.footprints.writes(*graph.callees[name])

@@ -92,7 +92,7 @@ class Frame:
         return Ref(self.symbols[key])
 
     def slot_at(self, address: Ref) -> Slot:
-        key = (address.symbol, address.fields if address.indexed else address.steps)
+        key = (address.symbol, address.fields)
         if key not in self._slots:
             field = address.field
             role = self.layout.role(field) if field else None
@@ -146,7 +146,7 @@ class Frame:
 
     def is_element(self, address: Ref) -> bool:
         """Whether this is one of many places that the model cannot tell apart."""
-        return address.indexed or any(self.layout.role(field) for field in address.fields)
+        return address.indexed or any(map(self.layout.role, address.steps))
 
     def leaves_to_caller(self, symbol: Symbol) -> bool:
         """Whether this is the next node after a parameter, in a function that frees one node and knows of no list."""

@@ -17,6 +17,7 @@ from ownership.solver.linear import ZERO, Linear
 from ownership.spec.vocabulary import Action, Test
 
 LONGEST_HISTORY = 8
+_ENTRY, _STACK = Origin.ENTRY, Origin.STACK  # an enumeration is slow to look into, and these are in inner loops
 
 
 class Account(Struct, frozen=True):
@@ -110,7 +111,8 @@ class State:
         if isinstance(operand, Method):
             return 0
         if isinstance(operand, Text):
-            symbol = self.frame.symbols.setdefault(operand, Symbol(Origin.STATIC, self.frame.function.at, Shape()))
+            if (symbol := self.frame.symbols.get(operand)) is None:
+                symbol = self.frame.symbols[operand] = Symbol(Origin.STATIC, self.frame.function.at, Shape())
         else:
             symbol = self.frame.variable(operand)
         if symbol not in self.accounts:
@@ -128,7 +130,7 @@ class State:
         return symbol
 
     def account(self, symbol: Symbol) -> Account:
-        return self.accounts.get(symbol) or (BLANK if symbol.origin is Origin.STACK else PLAIN)
+        return self.accounts.get(symbol) or (BLANK if symbol.origin is _STACK else PLAIN)
 
     def amend(self, symbol: Symbol, **changes: Any) -> None:
         self.accounts[symbol] = replace(self.account(symbol), **changes)
@@ -169,7 +171,7 @@ class State:
         """Null, or a handle that is not valid, or what lies behind either: it counts as owning or not, as suits."""
         if (known := self.facts.get(symbol)) and known.high <= 0:
             return True
-        return symbol.address is not None and symbol.origin is Origin.ENTRY and self.is_void(symbol.address.symbol)
+        return symbol.address is not None and symbol.origin is _ENTRY and self.is_void(symbol.address.symbol)
 
     def range_of(self, value: Value) -> Range:
         if isinstance(value, int):
@@ -198,7 +200,8 @@ class State:
         )
 
     def cells_in(self, address: Ref) -> list[Ref]:
-        return [cell for cell in self.cells if cell.symbol is address.symbol and cell.within(address)]
+        symbol, steps = address
+        return [cell for cell in self.cells if cell.symbol is symbol and (not steps or cell.within(address))]
 
     def holds_nothing(self, symbol: Symbol, slot: Slot) -> bool:
         """Whether no pointer is in `slot` of this object, other than in its known cells."""

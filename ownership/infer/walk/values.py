@@ -35,8 +35,8 @@ class Sharing(IntEnum):
     LODGED = 2  # in a field or a global
 
 
-NOT_HEAP = (Origin.STACK, Origin.STATIC)
-FIXED = (Origin.ENTRY, Origin.STACK, Origin.STATIC)
+NOT_HEAP = frozenset({Origin.STACK, Origin.STATIC})
+FIXED = frozenset({Origin.ENTRY, Origin.STACK, Origin.STATIC})
 """Symbols that exist on every path, whether or not it has met them."""
 
 
@@ -129,14 +129,18 @@ class Ref(NamedTuple):
 
     @property
     def field(self) -> Field | None:
-        for step in self.steps[::-1]:
+        field = None
+        for step in self.steps:
             if type(step) is Field:
-                return step
-        return None
+                field = step
+        return field
 
     @property
     def fields(self) -> tuple[Field, ...]:
-        return tuple([step for step in self.steps if type(step) is Field]) if self.steps else ()
+        for step in self.steps:
+            if type(step) is Index:
+                return tuple([step for step in self.steps if type(step) is Field])
+        return self.steps  # type: ignore[return-value]
 
     @property
     def indexed(self) -> bool:
@@ -148,8 +152,9 @@ class Ref(NamedTuple):
     def member(self, field: Field) -> "Ref":
         """A record cannot contain itself, so meeting it again means that a cast led back out to it."""
         symbol, steps = self
-        for position in reversed(range(len(steps))) if steps else ():
-            if type(step := steps[position]) is Field:
+        position = len(steps)
+        while position:
+            if type(step := steps[position := position - 1]) is Field:
                 if step.name == ITEMS:
                     break
                 if step.record == field.record:

@@ -12,3 +12,4 @@ def part_heads(layout: Layout, lists: Lists) -> None:
         if len(links) > 1:
             layout.records[head.record] = replace(layout.records[head.record], template=head.record)
     layout.part.cache_clear()
+    layout.template.cache_clear()

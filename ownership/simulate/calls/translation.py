@@ -23,8 +23,8 @@ class Translation:
         self._known: dict[Term, Value] = {}
 
     def value(self, value: Value) -> Value:
-        if isinstance(value, int):
-            return self._zero(value) if isinstance(value, Zero) else value
+        if type(value) is not Term:
+            return self._zero(value) if type(value) is Zero else value
         known = self._known.get(value)
         if known is None:
             known = self._known[value] = self._step(value) if value.steps else self._symbol(value)

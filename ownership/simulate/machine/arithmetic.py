@@ -47,6 +47,8 @@ def index_of(address: Term) -> Value:
 
 
 def are_in_one_array(one: Term, other: Term) -> bool:
+    if one.base is not other.base:
+        return False
     strides = {each.step.stride for each in (one, other) if isinstance(each.step, Index)}
     return one.array is other.array and len(strides) < 2 and BY_KEY not in strides
 

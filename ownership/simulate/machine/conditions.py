@@ -3,7 +3,7 @@
 from ownership.ir.operations import Comparison
 from ownership.ir.types import Field
 from ownership.simulate.machine.arithmetic import are_in_one_array, index_of, linear, plus
-from ownership.simulate.machine.ranges import AGAINST_ZERO, ALL, NATURAL, NONZERO, Range
+from ownership.simulate.machine.ranges import AGAINST_ZERO, ALL, NATURAL, NONZERO, Range, exactly
 from ownership.simulate.machine.state import VALID, State
 from ownership.simulate.machine.terms import Sort, Term, Terms, Value
 
@@ -17,14 +17,14 @@ Test = tuple[Value, Range]
 
 def range_of(state: State, value: Value) -> Range:
     if isinstance(value, int):
-        return Range(value, value)
+        return exactly(value)
     if value.sort in _ADDRESSES:
         return NONZERO
     if value.steps:
         symbol, constant = linear(value)
         return range_of(state, symbol).shifted(constant) if constant else state.facts.get(value, NONZERO)
     known = state.facts.get(value, ALL)
-    if value.sort is Sort.COMPUTED:
+    if value.parts and value.sort is Sort.COMPUTED:
         return known.meet(_by_operator(state, value)) or known
     return (known.meet(NONZERO) or known) if (value, VALID) in state.used else known
 

@@ -164,7 +164,7 @@ def _aliases_of(address: Term, pointer: bool) -> int:
     """The places in other objects that a write may reach."""
     if address.private or address.sort is Sort.GLOBAL:
         return 0
-    if any(isinstance(step, Field) for step in address.steps):
+    if Field in map(type, address.steps):
         return address.mask & ~ANYTHING
     if pointer and not address.steps and address.sort is not Sort.PARAMETER:
         return address.mask  # a pointer to a link, which may be any member
@@ -194,10 +194,8 @@ def clobber(state: State, mask: int, also: Iterable[Term] = ()) -> None:
         expose(state, also)
     named = mask & ~ANYTHING
     for table in (state.cells, state.seen):
-        reached = [each for each in table.items() if each[0].mask & mask]
-        for cell, value in reached:
-            dangles = not cell.mask & named and isinstance(value, Term) and state.is_released(value)
-            if not dangles and (not cell.private or cell.base in state.escaped):
+        for cell in [each for each in table if (not each.private or each.base in state.escaped) and each.mask & mask]:
+            if cell.mask & named or not (isinstance(value := table[cell], Term) and state.is_released(value)):
                 del table[cell]
 
 

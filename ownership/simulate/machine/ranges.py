@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import lru_cache
 from math import inf
 from typing import NamedTuple
 
@@ -46,7 +47,7 @@ class Range(NamedTuple):
         """Their union, and what lies between if that is too much to leave out."""
         low, high = self._between(other)
         between = range(int(low), int(high)) if 0 < high - low <= _WIDEST_GAP else ()
-        holes = (each for each in (*self.holes, *other.holes, *between) if not (self.has(each) or other.has(each)))
+        holes = [each for each in (*self.holes, *other.holes, *between) if not (self.has(each) or other.has(each))]
         return Range(min(self.low, other.low), max(self.high, other.high), frozenset(holes))
 
     def joins_exactly(self, other: Range) -> bool:
@@ -55,6 +56,11 @@ class Range(NamedTuple):
 
     def _between(self, other: Range) -> tuple[float, float]:
         return min(self.high, other.high) + 1, max(self.low, other.low)
+
+
+@lru_cache(maxsize=1024)
+def exactly(number: int) -> Range:
+    return Range(int(number), int(number))  # without the history of a `Zero`
 
 
 ALL, ZERO, NONZERO, NATURAL = Range(), Range(0, 0), Range(holes=frozenset({0})), Range(low=0)

@@ -1,6 +1,7 @@
 """One path that stands for two. It keeps what they agree on, and the rest is unknown, which breaks no rule."""
 
 from collections.abc import Hashable
+from typing import TypeVar
 
 from ownership.simulate.machine.arithmetic import are_in_one_array, index_of, offset
 from ownership.simulate.machine.conditions import range_of
@@ -9,6 +10,8 @@ from ownership.simulate.machine.ranges import ALL
 from ownership.simulate.machine.run import Run
 from ownership.simulate.machine.state import Blank, State
 from ownership.simulate.machine.terms import Index, Term, Value
+
+Place = TypeVar("Place", str, Term)
 
 
 def blend(run: Run, one: State, other: State) -> State:
@@ -38,16 +41,22 @@ def blend(run: Run, one: State, other: State) -> State:
             facts[unknown] = known.join(rival)
         return unknown
 
-    registers = {
-        name: either(one.registers.get(name), other.registers.get(name), name)
-        for name in one.registers | other.registers
-    }
-    cells = {cell: either(one.cells.get(cell), other.cells.get(cell), cell) for cell in one.cells | other.cells}
-    fills = one.fills | other.fills
-    one.fills = {
-        cell: fill if one.fills.get(cell) == other.fills.get(cell) else Blank.UNKNOWN for cell, fill in fills.items()
-    }
-    one.registers, one.cells = registers, cells
+    def blended(lefts: dict[Place, Value], rights: dict[Place, Value]) -> dict[Place, Value]:
+        return {
+            place: value
+            if value is lefts.get(place) is rights.get(place)
+            else either(lefts.get(place), rights.get(place), place)
+            for place, value in (lefts | rights).items()
+        }
+
+    one.registers, one.cells = blended(one.registers, other.registers), blended(one.cells, other.cells)
+    if one.fills != other.fills:
+        one.fills = {
+            cell: fill if one.fills.get(cell) == other.fills.get(cell) else Blank.UNKNOWN
+            for cell, fill in (one.fills | other.fills).items()
+        }
+    else:
+        one.fills |= other.fills
     one.facts = {term: known for term, known in facts.items() if known != ALL}
     one.seen = {cell: value for cell, value in one.seen.items() if other.seen.get(cell) is value}
     one.marks = {
@@ -59,7 +68,7 @@ def blend(run: Run, one: State, other: State) -> State:
     one.escaped |= other.escaped
     one.shuffled |= other.shuffled
     one.suspects &= other.suspects
-    one.cleared = tuple(each for each in one.cleared if each in other.cleared)
+    one.cleared = one.cleared and tuple(each for each in one.cleared if each in other.cleared)
     one.clobbered |= other.clobbered
     one.near |= other.near
     one.stray |= other.stray
@@ -69,7 +78,7 @@ def blend(run: Run, one: State, other: State) -> State:
         one.harmed, one.edges = False, other.edges
     one.last_edge |= other.last_edge
     taken = {turn.edge for turn in other.trail}
-    one.trail = tuple(turn for turn in one.trail if turn.edge in taken)
+    one.trail = tuple([turn for turn in one.trail if turn.edge in taken])
     one.exhausted &= other.exhausted
     one.vague |= other.vague
     return one

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from ownership.ir.operations import Call, Global
+from ownership.ir.operations import Call
 from ownership.ir.units import RESULT, Function
 from ownership.solver.formulas import Number
 from ownership.spec.vocabulary import RETURN, Escape, Path, Set, Signature, Take
@@ -96,18 +96,18 @@ class _Call(Site):
             return True
         if not signature or body.variadic or len(chain) > DEEPEST or unfolding.work > MOST_WORK:
             return False
-        size = sum(len(block.operations) for block in body.blocks)
+        if (size := sum([len(block.operations) for block in body.blocks])) > LARGE:
+            return False
         moves = any(not isinstance(each, Set | Escape) for outcome in signature.outcomes for each in outcome.effects)
         if unfolding.world.program.states_ownership(body.name):  # callers go by that, whatever the body does
             return size <= SMALL and not (moves or allocations(signature) or body.name in unfolding.doubted)
         if made := allocations(signature):  # a wrapper is where its object starts, unless that is in question
-            return self.call.at in unfolding.origins and size <= LARGE and len(made) == 1
+            return self.call.at in unfolding.origins and len(made) == 1
         if body.name in unfolding.world.beliefs.dangling:
-            return size <= LARGE
+            return True
         if body.name in unfolding.doubted and any(map(self._leads_to_object, self.arguments)):
-            return size <= LARGE
-        sets_flag = any(isinstance(each, Global) for each in unfolding.world.calls.footprints[body.name].writes)
-        return size <= SMALL and (sets_flag or not moves)
+            return True
+        return size <= SMALL and (not moves or unfolding.world.writes_global(body.name))  # which may be a flag
 
     def _leads_to_object(self, pointer: Number) -> bool:
         unfolding = self.unfolding

@@ -23,7 +23,8 @@ def generalise(unfolding: Unfolding, activation: Activation, point: Point, head:
     )
     operations = [each for block in inside for each in block.operations]
     at, known = function.blocks[head].terminator.at, places(function)
-    names: set[str | None] = set()
+    own: set[str | None] = set()
+    called = world.names.subset()
     pointers: list[Operand | None] = []  # through which anything may be written
     statics = False
     for operation in operations:
@@ -31,24 +32,26 @@ def generalise(unfolding: Unfolding, activation: Activation, point: Point, head:
             case Store() if isinstance(place := place_of(operation.address, known), Local):
                 pointers.append(place)
             case Store():
-                names.add(world.name_of(place) if isinstance(place, Field | Global) else None)
+                own.add(world.name_of(place) if isinstance(place, Field | Global) else None)
             case Copy():
                 pointers.append(operation.target)
-                names.update(
+                own.update(
                     world.name_of(leaf.fields[-1]) for leaf in world.program.layout.leaves(operation.type.record)
                 )
             case Items(change=Change.LINK | Change.UNLINK):
-                names.update(map(world.name_of, world.program.layout.listed))
+                own.update(map(world.name_of, world.program.layout.listed))
             case Items():
-                names.add(ITEMS)
+                own.add(ITEMS)
             case Call():
                 callees = world.targets(function, operation)
                 statics |= not (callees and all(map(world.signature, callees)))
-                names.update(*(world.written_by_call(function, operation, each) for each in callees or [""]))
+                for callee in callees or [""]:
+                    called |= world.written_by_call(function, operation, callee)
                 given = [each.value for each in operation.arguments if steps.is_writable(each.type)]
-                names.update(world.name_of(each) for value in given if isinstance(each := known.get(value), Field))
-                unnamed = None in names or not (callees and all(map(world.body, callees)))
+                own.update(world.name_of(each) for value in given if isinstance(each := known.get(value), Field))
+                unnamed = None in own or None in called or not (callees and all(map(world.body, callees)))
                 pointers += [operation.into, *(each for each in given if unnamed or isinstance(each, Local))]
+    names = called | world.names.subset(own)
     visible = (each for each in pointers if each is not None and (not isinstance(each, str) or each in point.registers))
     bases = {base for each in visible for base in unfolding.bases(steps.value(unfolding, activation, point, each))}
     for base, contents in unfolding.stack.items():

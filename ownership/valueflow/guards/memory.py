@@ -39,6 +39,7 @@ def _members(steps: tuple[Step, ...]) -> tuple[str, ...]:
 class Write:
     before: Memory
     address: Address
+    members: tuple[str, ...]  # of the address, by which nearly all loads can tell that this is not theirs
     value: Number
 
 
@@ -74,6 +75,16 @@ Memory = Write | Overwrite | Forget | Merge | None
 """None is the memory with which the function starts."""
 
 
+class _Cell(NamedTuple):
+    """An address that has been read."""
+
+    address: Address
+    members: tuple[str, ...]
+    name: str | None
+    is_static: bool
+    known: dict[Memory, Number]  # what it holds after each step that may change it
+
+
 class Space:
     """The objects of one unfolding, and the addresses within them."""
 
@@ -81,7 +92,7 @@ class Space:
         self._formulas = formulas
         self._objects: dict[object, int] = {}
         self._addresses: dict[Term, Address] = {}
-        self._read: dict[Address, dict[Memory, Number]] = {}
+        self._cells: dict[Address, _Cell] = {}
         self._reads = 0
         self._alternatives: dict[Term, dict[Address, Condition]] = {}
         self._bases: dict[Term, frozenset[Number]] = {}
@@ -157,7 +168,8 @@ class Space:
         return next(iter(choices)) if len(choices) == 1 else self.address(pointer)
 
     def write(self, memory: Memory, pointer: Number, value: Number) -> Memory:
-        return Write(memory, self.target(pointer), value)
+        address = self.target(pointer)
+        return Write(memory, address, address.members, value)
 
     def read(self, memory: Memory, pointer: Number) -> Number:
         choices = list(self.alternatives(pointer).items()) if len(self.bases(pointer)) <= _MOST_ALTERNATIVES else []
@@ -169,50 +181,52 @@ class Space:
         return value
 
     def _content(self, memory: Memory, address: Address) -> Number:
-        known, members = self._read.setdefault(address, {}), address.members
-        while memory and memory not in known and self._is_untouched(memory, address, members):
-            memory = memory.before  # type: ignore[union-attr]
-        if memory not in known:
-            known[memory] = self._latest(memory, address)
-            self._reads += 1
+        if address not in self._cells:
+            members, static = address.members, self.statics.get(address.base)
+            self._cells[address] = _Cell(address, members, members[-1] if members else static, bool(static), {})
+        return self._held(memory, self._cells[address])
+
+    def _held(self, memory: Memory, cell: _Cell) -> Number:
+        """Most of an unfolding's time goes into this search."""
+        address, members, name, is_static, known = cell
+        base = address.base
+        while memory not in known:
+            if type(memory) is Forget:
+                touches = (name in memory.names and base not in memory.private) or (is_static and memory.statics)
+                for each in memory.given:
+                    touches = touches or (each.base == base and _is_within(address, each))
+            elif type(memory) is not Write:
+                touches = type(memory) is not Overwrite or _is_within(address, memory.target)
+            elif memory.members == members:
+                touches = self._same(memory.address, address) is not False
+            else:
+                touches = memory.address.base == base and _overlap(memory.address, address)
+            if touches:
+                known[memory] = self._latest(memory, cell)
+                self._reads += 1
+            else:
+                memory = memory.before  # type: ignore[union-attr]
         return known[memory]
 
-    def _is_untouched(self, memory: Memory, address: Address, members: tuple[str, ...]) -> bool:
-        if type(memory) is Forget:
-            base, static = address.base, self.statics.get(address.base)
-            if static and memory.statics:
-                return False
-            for each in memory.given:
-                if each.base == base and _is_within(address, each):
-                    return False
-            return base in memory.private or (members[-1] if members else static) not in memory.names
-        if type(memory) is Write:
-            if memory.address.members != members:
-                return not _overlap(memory.address, address)
-            return self._same(memory.address, address) is False
-        return type(memory) is Overwrite and not _is_within(address, memory.target)
-
-    def _latest(self, memory: Memory, address: Address) -> Number:
-        formulas = self._formulas
+    def _latest(self, memory: Memory, cell: _Cell) -> Number:
+        formulas, address = self._formulas, cell.address
         match memory:
+            case Merge():
+                return formulas.choice(memory.test, self._held(memory.then, cell), self._held(memory.otherwise, cell))
+            case Forget():
+                earlier = self._held(memory.before, cell) if memory.spared else 0
+                if not self.bases(earlier).isdisjoint(memory.spared):
+                    return earlier
             case Write() if memory.address.base != address.base or _overlap(memory.address, address):
                 pass  # it may be the same memory under another name
             case Write() if (same := self._same(memory.address, address)) is not True:
-                return formulas.choice(same, memory.value, self._content(memory.before, address))
+                return formulas.choice(same, memory.value, self._held(memory.before, cell))
             case Write():
                 return memory.value
             case Overwrite(source=None):
                 return 0
             case Overwrite(source=Address(base, steps)):
                 return self._content(memory.before, Address(base, steps + address.steps[len(memory.target.steps) :]))
-            case Forget() if memory.spared:
-                earlier = self._content(memory.before, address)
-                if not self.bases(earlier).isdisjoint(memory.spared):
-                    return earlier
-            case Merge():
-                return formulas.choice(
-                    memory.test, self._content(memory.then, address), self._content(memory.otherwise, address)
-                )
         return formulas.variable((memory, address), high=None if memory else FIRST_OBJECT - 1)
 
     def _same(self, one: Address, other: Address) -> Condition:

@@ -134,9 +134,9 @@ def _mark_freed(state: State, symbol: Symbol, event: Event) -> None:
 
 def drop_unforeseen(state: State, value: Value, emptied: frozenset[str], event: Event) -> None:
     """A callee that frees an object as its first member's type lets go of the other members unawares."""
-    symbol, leaves = state.object_of(value), state.frame.layout.leaves
+    symbol, last_fields = state.object_of(value), state.frame.layout.last_fields
     for cell in state.cells_in(Ref(symbol)) if symbol and emptied else ():
-        if cell.field and not any(leaf.fields[-1] == cell.field for each in emptied for leaf in leaves(each)):
+        if (field := cell.field) and not any(field in last_fields(each) for each in emptied):
             slot, held = state.frame.slot_at(cell), state.frame.held_at(cell, True)
             stores.drop(state, cell, held, event._replace(verb=Verb.FREE_HOLDER, subject=cell.label, slot=slot))
 

@@ -1,7 +1,5 @@
 """Callees of which nothing is known, and what any callee may overwrite unseen."""
 
-from typing import Any
-
 from msgspec.structs import replace
 
 from ownership.infer.walk.calls import releasing, results
@@ -86,20 +84,12 @@ def _returns_const(state: State, name: str) -> bool:
     return returns is not None and returns.target is not None and (returns.target.const or returns.reference)
 
 
-class _AnyOf(list[set[Any]]):
-    """Stands for the union of sets that are too large to unite at each call."""
-
-    def __contains__(self, member: object) -> bool:
-        return any(member in each for each in self)
-
-
 def forget_written(state: State, names: list[str], invocation: Invocation) -> None:
     """Forget the memory that does not own, and that any of these callees may have changed."""
     if not (state.cells or state.recalled):
         return
-    frame = state.frame
-    footprints = [frame.knowledge.structure.graph.footprints.get(name) for name in names]
-    foreign = not footprints or None in footprints
+    frame, graph = state.frame, state.frame.knowledge.structure.graph
+    foreign = not (names and all(map(graph.callees.__contains__, names)))
     given = [
         value
         for position, value in enumerate(invocation.arguments)
@@ -109,13 +99,10 @@ def forget_written(state: State, names: list[str], invocation: Invocation) -> No
     ]
     if foreign:
         _forget_null_outputs(state, names, given, invocation.at)
-    callbacks = (each.name for each in invocation.arguments if foreign and isinstance(each, FunctionAddress))
-    footprints += (frame.knowledge.structure.graph.footprints.get(name) for name in callbacks)
-    writes = [footprint.writes for footprint in footprints if footprint]
-    written = writes[0] if len(writes) == 1 else _AnyOf(writes) if writes else set()
-    stale = [
-        (cell, value) for cell, value in state.cells.items() if cell.steps and cell.field in written and cell.field
-    ]
+    callbacks = [each.name for each in invocation.arguments if type(each) is FunctionAddress] if foreign else ()
+    written = graph.footprints.writes(*names, *callbacks)
+    cells = state.cells.items() if written.bits else ()
+    stale = [(cell, value) for cell, value in cells if cell.steps and (field := cell.field) and field in written]
     if not (stale or state.recalled):
         return
     untouched = _only_read(invocation, given) | _consumed(state, names, invocation)

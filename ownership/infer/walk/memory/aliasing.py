@@ -7,13 +7,21 @@ from ownership.infer.walk.state import State
 from ownership.infer.walk.values import Event, Index, Origin, Ref, Symbol, Value, Verb
 from ownership.ir.types import Location
 
+_PRIVATE = (Origin.STACK, Origin.ALLOCATED, Origin.STATIC)
+
 
 def forget_aliases(state: State, address: Ref) -> None:
     """Forget what is recalled of the memory that a store to `address` may change, under any name."""
-    field, private = address.field, (Origin.STACK, Origin.ALLOCATED, Origin.STATIC)
-    for other in [other for other in state.recalled if other.field == field or _overlaps(state, other, address)]:
+    if not state.recalled:
+        return
+    symbol, field = address.symbol, address.field
+    for other in [
+        other
+        for other in state.recalled
+        if other.field == field or (other.symbol is symbol and _overlaps(state, other, address))
+    ]:
         apart = all(
-            each.origin in private or (field is None and each in state.frame.parameters)
+            each.origin in _PRIVATE or (field is None and each in state.frame.parameters)
             for each in (other.symbol, address.symbol)
         )
         if not (_differ_in_index(other, address) if other.symbol is address.symbol else apart):
@@ -27,11 +35,11 @@ def _differ_in_index(one: Ref, other: Ref) -> bool:
 
 
 def _overlaps(state: State, one: Ref, other: Ref) -> bool:
-    """Whether two cells are in different members of one union."""
-    if one.symbol is not other.symbol:
-        return False
-    parting = next((first for first, second in zip(one.fields, other.fields, strict=False) if first != second), None)
-    return parting is not None and state.frame.layout.in_union((parting,))
+    """Whether two cells of one object are in different members of a union."""
+    for first, second in zip(one.fields, other.fields, strict=False):
+        if first != second:
+            return state.frame.layout.is_union(first.record)
+    return False
 
 
 def aliases_of(state: State, merged: Symbol) -> list[Symbol]:

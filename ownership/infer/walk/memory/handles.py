@@ -16,6 +16,7 @@ def is_in_array(state: State, cell: Ref) -> bool:
 
 def lose_sight(state: State, array: Value, at: Location) -> None:
     """Any handle in an array may be reached in a way that is not followed."""
-    for cell in state.cells_in(Ref(array.symbol)) if isinstance(array, Ref) else ():
-        if is_in_array(state, cell):
+    symbol = array.symbol if isinstance(array, Ref) else None
+    for cell in state.cells if symbol else ():
+        if cell.symbol is symbol and is_in_array(state, cell):
             state.cast_doubt(state.cells[cell], Event(Verb.HIDE, at, cell.label))

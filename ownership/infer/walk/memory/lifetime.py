@@ -6,7 +6,7 @@ from ownership.infer.structure.shapes import ARRAY
 from ownership.infer.walk.ledger import WEIGHTY, Priority, Reason, Rule
 from ownership.infer.walk.memory import drafted, elements, lengths, loads, naming, stores
 from ownership.infer.walk.observations import Release
-from ownership.infer.walk.state import BLANK, State, releases
+from ownership.infer.walk.state import BLANK, PLAIN, State, releases
 from ownership.infer.walk.values import Event, Origin, Ref, Symbol, Verb, visible_name
 from ownership.ir.operations import Local
 from ownership.ir.types import Field, Location, TypeKind
@@ -23,17 +23,19 @@ def empty(state: State, symbol: Symbol, record: str | None, event: Event) -> Non
         if items:
             gather(state, items)
     unlinked = drafted.end(state, base, record, event) if record else set()
-    links = frame.layout.list_links
-    unlinked |= {leaf.fields for leaf in frame.layout.leaves(record or "") if leaf.fields[-1] in links}
-    for cell in [cell for cell in state.cells_in(whole) if cell.fields in unlinked]:
+    links, leaves = frame.layout.list_links, frame.layout.leaves(record or "")
+    unlinked |= {leaf.fields for leaf in leaves if leaf.fields[-1] in links} if links else set()
+    for cell in [cell for cell in state.cells_in(whole) if cell.fields in unlinked] if unlinked else ():
         if not (node := state.object_of(state.cells[cell])) or state.account(node).balance == ZERO:
             del state.cells[cell]
-    for leaf in (leaf for leaf in frame.layout.leaves(record or "") if leaf.fields not in unlinked):
+    for leaf in leaves:
+        is_record, pointer = leaf.type.kind is TypeKind.RECORD, leaf.type.is_data_pointer
+        if leaf.fields in unlinked or not (is_record or pointer or frame.knowledge.handles):
+            continue
         address = naming.leaf_address(base, leaf)
-        pointer = leaf.type.is_data_pointer
-        if leaf.type.kind is TypeKind.RECORD:
+        if is_record:
             _empty_container(state, address, leaf.type.record, event)
-        elif (pointer or frame.knowledge.handles) and frame.held_at(address, pointer) != ZERO:
+        elif frame.held_at(address, pointer) != ZERO:
             if address.container:
                 gather(state, address)
                 outermost = Ref(symbol, address.fields)
@@ -120,7 +122,9 @@ def end_variables(state: State, names: Iterable[str], event: Event) -> None:
     ended = []
     for name in names:
         value, symbol = state.registers.pop(name, None), state.frame.symbols.get(Local(name))
-        if value is None and symbol not in state.accounts:
+        if symbol not in state.accounts and not (
+            isinstance(value, Ref) and state.account(value.symbol).balance != ZERO
+        ):
             continue
         ending = event._replace(subject=visible_name(name))
         state.lose(value, ending)
@@ -134,7 +138,8 @@ def end_variables(state: State, names: Iterable[str], event: Event) -> None:
 
 def settle(state: State, symbol: Symbol, event: Event) -> None:
     """Ask that the function hold no ownership of an object that it can no longer reach."""
-    account = state.account(symbol)
+    if (account := state.account(symbol)) is PLAIN:
+        return
     if account.element_of and symbol.name and not account.history and not state.is_void(symbol):
         state.frame.seen.passed_over.setdefault(symbol, event._replace(slot=account.element_of[1]))
     if account.element_of and account.balance == ZERO and not state.is_void(symbol):

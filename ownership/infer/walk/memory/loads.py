@@ -47,7 +47,7 @@ def load(state: State, address: Value, pointer: bool, at: Location) -> Value:
 def _punned(state: State, address: Ref) -> Value | None:
     """The pointer that was stored as another member of the same union."""
     field = address.steps[-1] if address.steps else None
-    if not isinstance(field, Field) or not state.frame.layout.in_union((field,)):
+    if not isinstance(field, Field) or not state.frame.layout.is_union(field.record):
         return None
     siblings = (
         cell

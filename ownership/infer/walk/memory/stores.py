@@ -15,22 +15,22 @@ MOST_RECALLED = 128
 
 def store(state: State, address: Value, value: Value, pointer: bool, event: Event, fresh: bool = False) -> None:
     """`event` says how the old content goes. Memory that is `fresh` has none, unless it is known to."""
-    frame = state.frame
-    if not isinstance(address, Ref) or (address.field and frame.layout.is_bare_node(address.field.record)):
+    frame, field = state.frame, address.field if isinstance(address, Ref) else None
+    if not isinstance(address, Ref) or (field and frame.layout.is_bare_node(field.record)):
         subject = address.label if isinstance(address, Ref) else ""
         state.cast_doubt(value, event._replace(verb=Verb.HIDE, subject=subject))
         return
     address = frame.normal(address)
     aliasing.forget_aliases(state, address)
-    if address.field:
-        frame.seen.written.add(address.field)
+    if field:
+        frame.seen.written.add(field)
     if pointer and isinstance(value, Ref):
         frame.seen.published.add(value.symbol)
-        if address.symbol.origin not in (Origin.STACK, Origin.ALLOCATED) and (address.field or not address.symbol.path):
+        if address.symbol.origin not in (Origin.STACK, Origin.ALLOCATED) and (field or not address.symbol.path):
             frame.seen.lodged.add(value.symbol)
-        if address.symbol.origin is Origin.STATIC and address.field:
+        if address.symbol.origin is Origin.STATIC and field:
             frame.seen.in_statics.add(value.symbol)
-        if value == Ref(address.symbol, address.steps[:-1]) and address.field and frame.layout.is_link(address.field):
+        if field and frame.layout.is_link(field) and value == Ref(address.symbol, address.steps[:-1]):
             frame.knowledge.rings.add(frame.slot_at(address))
     if not (loads.bears_on_ownership(state, address, pointer) or _is_notable(state, value, pointer)):
         _recall(state, address, value, pointer, event)
@@ -55,9 +55,10 @@ def store(state: State, address: Value, value: Value, pointer: bool, event: Even
     if _is_link_inside(state, value):
         state.cast_doubt(value, event._replace(verb=Verb.HIDE))
         return
-    state.move(value, ZERO.minus(held), event._replace(verb=Verb.STORE))
+    stored = event._replace(verb=Verb.STORE)
+    state.move(value, ZERO.minus(held), stored)
     if not frame.is_plain_local(address):
-        state.lose(value, event._replace(verb=Verb.STORE))
+        state.lose(value, stored)
         if not (symbol.label or value.steps) and symbol.origin is not Origin.STATIC:
             symbol.name = address.label
         _note_stored(state, address, value, held, pointer, event)

@@ -75,12 +75,11 @@ def _prune(state: State, used: set[Symbol]) -> None:
     used.update(state.facts, *[symbol.operands for symbol in state.facts if symbol.operands])
     for cells in (state.recalled, state.cells):
         for cell, value in cells.items():
-            if isinstance(value, Ref) and (value.steps or value.symbol.address != cell):
-                used.update(symbols_in(value))
-                used.update(value.symbol.operands)
+            if type(value) is Ref and (value.steps or value.symbol.address != cell):
+                used.update(symbols_in(value) if value.steps else value[:1], value.symbol.operands)
     for cells in (state.recalled, state.cells):
         for cell, value in reversed(list(cells.items())):
-            if isinstance(value, Ref) and value.symbol not in used and _is_untouched(state, value.symbol):
+            if type(value) is Ref and value.symbol not in used and _is_untouched(state, value.symbol):
                 del cells[cell]
             else:
                 used.add(cell.symbol)
@@ -102,21 +101,24 @@ def _alive(state: State, roots: list[Symbol]) -> set[Symbol]:
     for cells in (state.cells, state.recalled):
         for cell, value in cells.items():
             held = contents.setdefault(cell.symbol, [])
-            if type(value) is Ref:
-                held += symbols_in(value) if value.steps else value[:1]
+            if type(value) is Ref and value.steps:
+                held += symbols_in(value)
+            elif type(value) is Ref:
+                held.append(value.symbol)
             for step in cell.steps:
                 if type(step) is Index:
                     held += symbols_in(step.value)
+    alive: set[Symbol] = set()
     pending = roots + [
         symbol for symbol in state.accounts if symbol.origin in FIXED and _is_root(state, symbol, contents)
     ]
-    alive: set[Symbol] = set()
-    while pending:
-        symbol = pending.pop()
+    for symbol in pending:  # which grows
         if symbol not in alive:
             alive.add(symbol)
-            pending += symbol.operands
-            pending += contents.get(symbol, ())
+            if symbol.operands:
+                pending += symbol.operands
+            if symbol in contents:
+                pending += contents[symbol]
     return alive
 
 

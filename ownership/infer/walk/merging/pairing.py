@@ -7,7 +7,7 @@ from ownership.infer.structure.shapes import Slot
 from ownership.infer.walk.memory import loads
 from ownership.infer.walk.ranges import ANY, NULL, Range
 from ownership.infer.walk.state import PLAIN, State
-from ownership.infer.walk.values import FIXED, Index, Origin, Ref, Steps, Symbol, Value, visible_name
+from ownership.infer.walk.values import FIXED, NOT_HEAP, Index, Origin, Ref, Steps, Symbol, Value, visible_name
 from ownership.ir.types import Location
 from ownership.solver.linear import ZERO
 
@@ -75,8 +75,11 @@ class Pairing:
         return self.left.state.account(symbol).balance != ZERO or self.right.state.account(symbol).balance != ZERO
 
     def _value(self, one: Value | None, other: Value | None, place: Hashable) -> Value:
-        if one == other and not (isinstance(one, Ref) and one.steps and one.indexed):
-            return Ref(self._same(one.symbol), one.steps) if isinstance(one, Ref) else one or 0
+        if one == other and type(one) is not Ref:
+            return one or 0
+        if one == other and type(one) is Ref and not (one.steps and one.indexed):
+            symbol = self.pairs.get((one.symbol, one.symbol)) or self._same(one.symbol)
+            return one if symbol is one.symbol else Ref(symbol, one.steps)
         left, right = self.left.symbol_of(one), self.right.symbol_of(other)
         refs = [value for value, symbol in ((one, left), (other, right)) if symbol and isinstance(value, Ref)]
         if not refs:
@@ -178,19 +181,23 @@ class Pairing:
         )
 
     def _learn(self, symbol: Symbol, one: Range, other: Range) -> None:
-        known = one.widened(other) if self._widen else one.hull(other)
+        known = one if one is other else one.widened(other) if self._widen else one.hull(other)
         if known == ANY or (symbol.pointer and known.admits(0) and known != NULL):
             self.result.facts.pop(symbol, None)
-        elif symbol.origin not in (Origin.STACK, Origin.STATIC):
+        elif symbol.origin not in NOT_HEAP:
             self.result.facts[symbol] = known
 
     def _cells(self, pair: Pair, symbol: Symbol) -> None:
-        sides = [(side, each) for side, each in zip((self.left, self.right), pair, strict=True)]
-        present = [(side.state, each) if each and side.has(each) else None for side, each in sides]
-        known = (cell.steps for side, each in sides if each and side.has(each) for cell in side.cells.get(each, ()))
-        for steps in dict.fromkeys(known):
+        (left, right), result = pair, self.result
+        present = [(side, each) for side, each in ((self.left, left), (self.right, right)) if each and side.has(each)]
+        is_unmerged = len(present) == 2 and left is right is symbol and not (self._widen and self._depth > 1)
+        for steps, cell in {cell.steps: cell for side, each in present for cell in side.cells.get(each, ())}.items():
+            one, other = self.left.state.cells.get(cell), self.right.state.cells.get(cell)
+            if is_unmerged and one is not None and other is not None and not cell.indexed:  # by far the most common
+                result.cells[cell] = self._value(one, other, cell)
+                continue
             target = Ref(symbol, steps)
-            cells = [(holder[0], Ref(holder[1], steps)) for holder in present if holder]
+            cells = [(side.state, Ref(each, steps)) for side, each in present]
             values = [state.cells.get(cell) for state, cell in cells]
             if not self._is_worth_keeping(pair[0] is symbol, target, cells, values):
                 held = [state.object_of(value) for (state, _), value in zip(cells, values, strict=True)]
@@ -203,9 +210,8 @@ class Pairing:
                     loads.peek(state, cell, self._at, pointer) if value is None else value
                     for (state, cell), value in zip(cells, values, strict=True)
                 ]
-            self.result.cells[target] = self._value(
-                values[0] if present[0] else None, values[-1] if present[1] else None, target
-            )
+            by_side = {side: value for (side, _), value in zip(present, values, strict=True)}
+            result.cells[target] = self._value(by_side.get(self.left), by_side.get(self.right), target)
             for step in steps:
                 if isinstance(step, Index):
                     self._value(step.value, step.value, step)
@@ -225,13 +231,16 @@ class Pairing:
         return owing or (None not in values and not any(symbol for _, symbol in held))
 
     def _numbers(self) -> None:
+        if not (self.left.state.recalled and self.right.state.recalled):
+            return
         partners: dict[Symbol | None, list[tuple[Symbol | None, Symbol]]] = defaultdict(list)
         for (left, right), symbol in self.pairs.items():
             partners[left].append((right, symbol))
         for cell, one in self.left.state.recalled.items():
             for right, symbol in partners.get(cell.symbol, ()) if not cell.indexed else ():
-                if right and (other := self.right.state.recalled.get(Ref(right, cell.steps))) is not None:
-                    target = Ref(symbol, cell.steps)
+                twin = cell if right is cell.symbol else right and Ref(right, cell.steps)
+                if twin and (other := self.right.state.recalled.get(twin)) is not None:
+                    target = cell if symbol is cell.symbol else Ref(symbol, cell.steps)
                     value = self.result.recalled[target] = self._value(one, other, target)
-                    if isinstance(value, Ref) and value.symbol.origin is Origin.MERGED and one != other:
+                    if one != other and isinstance(value, Ref) and value.symbol.origin is Origin.MERGED:
                         value.symbol.locate(target)

@@ -6,7 +6,7 @@ code that goes with a release is not lost. As the states grow many, less and les
 
 from collections.abc import Callable, Hashable
 
-from ownership.infer.walk.state import State
+from ownership.infer.walk.state import PLAIN, State
 from ownership.infer.walk.values import FIXED, Origin, Ref, Value
 from ownership.solver.linear import ZERO
 from ownership.spec.vocabulary import Action
@@ -20,7 +20,10 @@ def view(state: State) -> View:
     owing = {
         symbol: (account.balance, symbol.origin is Origin.ALLOCATED and account.doubt is None)
         for symbol, account in state.accounts.items()
-        if account.balance != ZERO and symbol.origin is not Origin.NOTHING and not state.is_void(symbol)
+        if account is not PLAIN
+        and account.balance != ZERO
+        and symbol.origin is not Origin.NOTHING
+        and not state.is_void(symbol)
     }
     places: View = {}
     if owing:

@@ -1,0 +1,85 @@
+"""What each function may change, itself and through the functions that it calls."""
+
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from functools import cache, reduce
+from operator import or_
+
+from ownership.ir.operations import Argument, Call, Change, Copy, FunctionAddress, Global, Items, Local, Opaque, Store
+from ownership.ir.types import Field
+from ownership.ir.units import Function
+from ownership.program.link import Program
+from ownership.program.subsets import Stock, Subset
+from ownership.program.targets import place_of, places
+
+Written = Field | Global | None
+"""None is through a bare pointer."""
+
+
+class Footprints:
+    def __init__(self, program: Program, callees: Mapping[str, list[str]], groups: Sequence[list[str]]) -> None:
+        """`groups` call each other, and come after their callees."""
+        self._program, self._callees, self._groups = program, callees, groups
+        self._own = {name: dict.fromkeys(self._written_by(program.functions[name])) for name in callees}
+        self._stock: Stock[Written] = Stock()
+        self._writes = self.masks(self._stock.bit)
+        self._variadic = self._gathered(lambda name: _reads_variadic_pointer(program.functions[name]))
+
+    def writes(self, *names: str) -> Subset[Written]:
+        """What any of these may write, however deep. One that the call graph does not cover adds nothing."""
+        bits = 0
+        for name in names:
+            bits |= self._writes.get(name, 0)
+        return Subset(self._stock, bits)
+
+    def reads_variadic_pointers(self, name: str) -> bool:
+        return bool(self._variadic.get(name))
+
+    def masks(self, mask_of: Callable[[Written], int]) -> dict[str, int]:
+        """For each function, the union of the masks of all that it may write."""
+        known = cache(mask_of)
+        return self._gathered(lambda name: _union(map(known, self._own[name])))
+
+    def _gathered(self, own: Callable[[str], int]) -> dict[str, int]:
+        found: dict[str, int] = {}
+        shared: dict[int, int] = {}  # most functions add nothing to their widest callee's
+        for group in self._groups:
+            inner = (found.get(callee, 0) for name in group for callee in self._callees[name])
+            mask = _union(map(own, group)) | _union(inner)
+            found |= dict.fromkeys(group, shared.setdefault(mask, mask))
+        return found
+
+    def _written_by(self, function: Function) -> Iterator[Written]:
+        known, layout = places(function), self._program.layout
+        for block in function.blocks:
+            for operation in block.operations:
+                if type(operation) is Store:
+                    if not isinstance(place := place_of(operation.address, known), Local):
+                        yield place
+                elif type(operation) is Copy and type(operation.target) is not Local:
+                    yield from (leaf.fields[-1] for leaf in layout.leaves(operation.type.record))
+                elif type(operation) is Call and self._is_foreign(operation):
+                    # A library function may write whatever it is given the address of.
+                    given = (place_of(argument.value, known) for argument in operation.arguments)
+                    yield from (place for place in given if place and not isinstance(place, Local))
+                    if any(_is_output(argument, function) for argument in operation.arguments):
+                        yield None
+                elif type(operation) is Items and operation.change in (Change.LINK, Change.UNLINK):
+                    yield from layout.listed
+
+    def _is_foreign(self, call: Call) -> bool:
+        return type(call.callee) is FunctionAddress and call.callee.name not in self._callees
+
+
+def _union(masks: Iterable[int]) -> int:
+    return reduce(or_, masks, 0)
+
+
+def _is_output(argument: Argument, caller: Function) -> bool:
+    """Whether a function passes on a pointer through which its own caller's number may be written."""
+    target = argument.type.target
+    return argument.value in caller.parameters and target is not None and not target.const
+
+
+def _reads_variadic_pointer(function: Function) -> bool:
+    opaque = [each for block in function.blocks for each in block.operations if type(each) is Opaque]
+    return any(each.what == "va_arg" and each.result is not None for each in opaque)
