@@ -1,6 +1,7 @@
 """Decide a condition, by Z3."""
 
 import operator
+import re
 from collections.abc import Callable, Iterator
 from enum import Enum
 from typing import Any
@@ -23,6 +24,8 @@ _MEANINGS: dict[str, Callable[..., int]] = {
     "mod": operator.mod,
     CHOICE: lambda test, then, otherwise: then if test else otherwise,
 }
+_DEFINITION = re.compile(r"\(define-fun (\w+) \(\) \w+\s+\(?(-?)\s*(\w+)")
+_TRUTHS = {"false": 0, "true": 1}
 
 
 class Failure(Enum):
@@ -77,9 +80,10 @@ def _ask_z3(question: tuple[str, set[str], int]) -> dict[str, int] | Failure:
     answer = solver.check()
     if answer != z3.sat:
         return Failure.IMPOSSIBLE if answer == z3.unsat else Failure.UNDECIDED
-    model = solver.model()
-    values = ((each.name(), model[each]) for each in model.decls() if each.name() in wanted)
-    return {name: z3.is_true(value) if z3.is_bool(value) else value.as_long() for name, value in values}
+    values = _DEFINITION.findall(solver.model().sexpr())  # as text too, for the same reason as the question
+    return {
+        name: _TRUTHS[word] if word in _TRUTHS else int(sign + word) for name, sign, word in values if name in wanted
+    }
 
 
 def _declared(term: Term) -> Iterator[str]:

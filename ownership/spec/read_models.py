@@ -91,13 +91,13 @@ def check_names(nodes: list[Node], scope: Scope, library: Library, functions: Co
     known = {*INTRINSICS, *functions, *library.functions}
     for node in nodes:
         if node.data == "model":
-            _check_routine(node.children[0], scope, known, set())
+            _check_routine(node.children[0], scope, known, set(), set())
         for name in map(unquote, node.children[0].children) if node.data == "class_model" else ():
             models = library.classes[name]
             inside = {"this", *(word for model in models for word in _declared_in(model))}
             items = {part.name for model in models for part in model.parts if part.many}
             for routine in node.find_data("routine"):
-                _check_routine(routine, scope, known | inside, items)  # type: ignore[arg-type]
+                _check_routine(routine, scope, known, inside, items)  # type: ignore[arg-type]
 
 
 def _declared_in(model: ClassModel) -> Iterator[str]:
@@ -109,14 +109,14 @@ def _declared_in(model: ClassModel) -> Iterator[str]:
         pending += pattern.inner
 
 
-def _check_routine(routine: Node, scope: Scope, outer: set[str], items: set[str]) -> None:
+def _check_routine(routine: Node, scope: Scope, known: set[str], inside: set[str], items: set[str]) -> None:
     declaring = (each for each in routine.iter_subtrees() if each.data in ("pattern", "formal", "local", "loop"))
-    known = outer | {unquote(token) for each in declaring for token in each.children if isinstance(token, Token)}
+    own = inside | {unquote(token) for each in declaring for token in each.children if isinstance(token, Token)}
     for node in routine.iter_subtrees():
         token = node.children[0] if node.children else None
         if node.data in ("name", "allocate", "allocate_array") and isinstance(token, Token):
-            if unquote(token) not in known:
-                raise scope.error(token, f"unknown name '{unquote(token)}'{suggestion(token, known)}")
+            if (name := unquote(token)) not in own and name not in known:
+                raise scope.error(token, f"unknown name '{name}'{suggestion(token, known | own)}")
         elif node.data == "call":
             _check_call(node, scope, items)  # type: ignore[arg-type]
 
