@@ -40,6 +40,7 @@ class Type(Struct, frozen=True, array_like=True):
     const: bool = False
     reference: bool = False  # a pointer that is never null: a reference, an iterator or `this`
     copy: bool = False  # a parameter that points to the copy which its caller makes of an object
+    unsigned: bool = False
 
     @property
     def innermost(self) -> "Type":

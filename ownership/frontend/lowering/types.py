@@ -45,9 +45,12 @@ class Types:
             if record:
                 self.aliases.update(dict.fromkeys(source.typedefs, record))
             kind = _KINDS.get(source.shape, TypeKind.NUMBER)
-            known = self._converted[source] = Type(
-                kind, source.spelling, target, record, source.is_const, source.is_reference or source.is_iterator
+            reference, unsigned = (
+                source.is_reference or source.is_iterator,
+                kind is TypeKind.NUMBER and source.is_unsigned,
             )
+            known = Type(kind, source.spelling, target, record, source.is_const, reference, unsigned=unsigned)
+            self._converted[source] = known
         return known
 
     def class_of(self, source: SourceType) -> Class:

@@ -13,7 +13,8 @@ from ownership.infer.walk.frame import Frame
 from ownership.infer.walk.memory.stores import is_tracked
 from ownership.infer.walk.merging import partition
 from ownership.infer.walk.ranges import ANY, NULL, POINTER, POSITIVE, WIDEST_EXACT, Range
-from ownership.infer.walk.values import Ref, Symbol, Value
+from ownership.infer.walk.state import PLAIN
+from ownership.infer.walk.values import Origin, Ref, Symbol, Value
 from ownership.infer.walk.walker import Exit
 from ownership.ir.operations import Comparison
 from ownership.ir.types import TypeKind
@@ -43,7 +44,7 @@ def cases(frame: Frame, exits: list[Exit]) -> list[Case]:
 
 
 def _returning(frame: Frame, exits: list[Exit]) -> list[Case]:
-    signs = _by_member(frame, exits) or _by_result(frame, exits)
+    signs = _by_member(frame, exits) or _by_result(frame, _with_lengths(exits))
     found = [part for sign in signs for case in _by_code(sign) for part in _by_flags(frame, case)]
     found = _with_statuses(frame, [part for case in found for part in _by_identity(frame, case)])
     found = [part for case in found for part in _by_emptiness(frame, case)]
@@ -70,14 +71,22 @@ def _by_emptiness(frame: Frame, case: Case) -> list[Case]:
             continue
         empty = [each for each in case.exits if each.state.is_null(Ref(old))]
         rest = [each for each in case.exits if not each.state.is_null(Ref(old))]
-        tested = all(each.state.range_of(Ref(old)) == POSITIVE or each.state.is_void(old) for each in rest)
+        untested = [each for each in rest if each.state.range_of(Ref(old)) != POSITIVE and not each.state.is_void(old)]
         kept = all(each.state.cells.get(old.address, Ref(old)) == Ref(old) for each in rest)
-        if rest and tested and kept and any(each.state.object_of(each.state.cells.get(old.address)) for each in empty):
+        if rest and kept and any(each.state.object_of(each.state.cells.get(old.address)) for each in empty):
+            empty += (_with_null(each, old) for each in untested)  # such as one that fails before it looks
             return [
                 case._replace(exits=empty, guard=(*case.guard, Test(old.path, "==", 0))),
                 case._replace(exits=rest, guard=(*case.guard, Test(old.path, "!=", 0))),
             ]
     return [case]
+
+
+def _with_null(whole: Exit, pointer: Symbol) -> Exit:
+    state = whole.state.fork()
+    state.accounts.setdefault(pointer, PLAIN)
+    state.facts[pointer] = NULL
+    return whole._replace(state=state)
 
 
 def _by_identity(frame: Frame, case: Case) -> list[Case]:
@@ -97,6 +106,26 @@ def _with_flags(frame: Frame, case: Case, flags: set[int]) -> Case:
         if len(parts := _by_argument(case, position, frame.parameters[position])) == 1:
             case = parts[0]
     return case
+
+
+def _with_lengths(exits: list[Exit]) -> list[Exit]:
+    """Where a negative result means that nothing was handed out, the length of what is handed out is not negative."""
+    failures = [each for each in exits if each.value is not None and each.state.range_of(each.value).high < 0]
+    if not failures or any(map(_hands_out, failures)):
+        return exits
+    return [(_is_length(each) and _hands_out(each) and _narrowed(each, ">=")) or each for each in exits]
+
+
+def _is_length(end: Exit) -> bool:
+    """As opposed to a callee's status, which is passed on."""
+    return isinstance(end.value, Ref) and end.state.frame.seen.statuses.isdisjoint(end.value.symbol.alternatives)
+
+
+def _hands_out(end: Exit) -> bool:
+    """Whether it leaves a new object in an out-parameter."""
+    state = end.state
+    outputs = (state.object_of(state.cells.get(Ref(each))) for each in state.frame.parameters)
+    return any(each.origin is Origin.ALLOCATED for output in outputs if output for each in output.alternatives)
 
 
 def _by_result(frame: Frame, exits: list[Exit]) -> Iterator[Case]:

@@ -48,6 +48,7 @@ class Observations:
     tested: set[Symbol] = field(default_factory=set)  # values that it compares with a constant
     shared: dict[Path, Sharing] = field(default_factory=dict)  # the new outputs that it also leaves somewhere else
     unevenly_drained: set[Path] = field(default_factory=set)  # containers that only some paths of one case drain
+    statuses: set[Symbol] = field(default_factory=set)  # the signed numbers that calls gave
     vague_exits: set[Location] = field(default_factory=set)  # returns of a value whose sign is not known
     families: set[tuple[Slot, str]] = field(default_factory=set)  # of the allocations that it puts in each slot
     picks: bool = False  # whether it, or a callee, releases one element of a container that is passed by value

@@ -139,6 +139,8 @@ def create(
         ledger.require(
             ONE.minus(amount), Priority.UNKNOWN, Reason(Rule.RESULT_OWNED, Event(Verb.IGNORE, at, callee=maker), symbol)
         )
+    if not (pointer or (invocation.returns and invocation.returns.unsigned)):
+        state.frame.seen.statuses.add(symbol)
     if new.nonnull:
         state.facts[symbol] = POSITIVE if pointer else NONZERO
     if amount != ZERO or new.blank:
