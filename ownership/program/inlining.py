@@ -58,8 +58,11 @@ _OPERANDS = (
 def inline_helpers(program: Program) -> None:
     inliner = _Inliner(program)
     for _ in range(3):  # one may use another
+        before = program.inlined.total()
         for function in program.functions.values():
             inliner.expand(function)
+        if program.inlined.total() == before:
+            break
 
 
 def _operations(function: Function) -> list[Operation]:
@@ -104,8 +107,8 @@ class _Inliner:
         self._program = program
         self._copies = count(1)
 
-    def _callee(self, caller: Function, call: Operation) -> Function | None:
-        if not isinstance(call, Call) or not isinstance(call.callee, FunctionAddress | Method) or call.raised:
+    def _callee(self, caller: Function, call: Call) -> Function | None:
+        if not isinstance(call.callee, FunctionAddress | Method) or call.raised:
             return None
         names = self._program.hierarchy.targets(call.callee) if isinstance(call.callee, Method) else [call.callee.name]
         callee = self._program.functions.get(self._program.resolve(names[0], caller)) if len(names) == 1 else None
@@ -133,7 +136,7 @@ class _Inliner:
         for block in list(blocks):
             operations, block.operations = block.operations, []
             for operation in operations:
-                if isinstance(operation, Call) and (callee := self._callee(function, operation)):
+                if type(operation) is Call and (callee := self._callee(function, operation)):
                     block, changed = self._splice(function, block, operation, callee), True
                     self._program.inlined[callee.name] += 1
                 else:
