@@ -1,0 +1,72 @@
+import random
+
+import pytest
+
+from ownership.driver.pipeline import linked
+from ownership.driver.settings import Settings, quiet
+from ownership.ir.operations import Global
+from ownership.ir.types import plain_name
+from ownership.program.calls import CallGraph
+from ownership.program.subsets import Stock
+
+SOURCE = """
+#include <stdarg.h>
+struct point { int x, y; };
+int calls;
+int scan(int *into);
+void odd(struct point *p, int n);
+void set_x(struct point *p) { p->x = 1; }
+void even(struct point *p, int n) { calls++; if (n) odd(p, n - 1); }
+void odd(struct point *p, int n) { set_x(p); if (n) even(p, n - 1); }
+void read_y(struct point *p) { scan(&p->y); }
+void through(int *number) { *number = 0; }
+int only_reads(struct point *p) { int copy[1]; copy[0] = p->x; return copy[0]; }
+char *next(va_list rest) { return va_arg(rest, char *); }
+char *first(int n, ...) { va_list rest; va_start(rest, n); char *s = next(rest); va_end(rest); return s; }
+"""
+
+
+@pytest.fixture(scope="module")
+def footprints(tmp_path_factory):
+    file = tmp_path_factory.mktemp("footprints") / "a.c"
+    file.write_text(SOURCE)
+    return CallGraph(linked(Settings([file], jobs=1), quiet).program).footprints
+
+
+@pytest.mark.parametrize(
+    ("functions", "written"),
+    [
+        (["set_x"], {"x"}),
+        (["even"], {"x", "calls"}),
+        (["odd"], {"x", "calls"}),
+        (["read_y"], {"y"}),
+        (["through"], {None}),
+        (["only_reads"], set()),
+        (["scan"], set()),
+        (["set_x", "read_y"], {"x", "y"}),
+    ],
+)
+def test_a_footprint_has_what_callees_write(footprints, functions, written):
+    assert {place and plain_name(place.name) for place in footprints.writes(*functions)} == written
+
+
+def test_masks_are_gathered_as_writes_are(footprints):
+    masks = footprints.masks(lambda place: 1 if isinstance(place, Global) else 2)
+    assert [masks[name] for name in ("only_reads", "set_x", "odd")] == [0, 2, 3]
+
+
+def test_a_callee_may_read_the_variadic_pointers(footprints):
+    assert footprints.reads_variadic_pointers("first")
+    assert not footprints.reads_variadic_pointers("odd")
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_subsets_agree_with_sets(seed):
+    choices, stock = random.Random(seed), Stock()
+    one, other = (choices.choices(range(300), k=choices.randrange(200)) for _ in "ab")
+    both = stock.subset(one) | stock.subset(other)
+    stock.subset(range(400))
+    expected = sorted({*one, *other})
+    assert sorted(both) == [each for each in range(500) if each in both] == expected
+    assert len(both) == len(expected)
+    assert not list(stock.subset())
