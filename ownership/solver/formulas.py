@@ -4,7 +4,7 @@ What is plainly true or false never becomes a term, so most questions are answer
 """
 
 import operator
-from collections.abc import Callable, Hashable, Iterable, Iterator
+from collections.abc import Callable, Container, Hashable, Iterable, Iterator
 from functools import reduce
 from typing import TypeVar
 
@@ -196,12 +196,12 @@ def _are_opposite(one: Term, other: Term) -> bool:
     return (one.operator == "not" and _first(one) is other) or (other.operator == "not" and _first(other) is one)
 
 
-def terms_in(roots: Iterable[Term | int | None]) -> Iterator[Term]:
-    """All that the roots are made of, each after its operands."""
+def terms_in(roots: Iterable[Term | int | None], known: Container[Term] = ()) -> Iterator[Term]:
+    """All that the roots are made of, each after its operands. What is `known` is not looked into."""
     found: set[Term] = set()
     pending = list(roots)
     while pending:
-        if isinstance(term := pending.pop(), Term) and term not in found:
+        if isinstance(term := pending.pop(), Term) and term not in found and term not in known:
             found.add(term)
             pending += term.operands
-    return iter(sorted(found, key=lambda term: term.number))
+    return iter(sorted(found, key=operator.attrgetter("number")))

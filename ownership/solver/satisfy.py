@@ -40,14 +40,11 @@ class Witness:
         self._values = values
 
     def holds(self, condition: Condition) -> bool:
-        pending = [condition] if isinstance(condition, Term) else []
-        while pending:
-            term = pending[-1]
-            if missing := [each for each in term.operands if isinstance(each, Term) and each not in self._values]:
-                pending += missing
-            elif pending.pop() not in self._values:
-                self._values[term] = self._value(term)
-        return bool(self._values[condition]) if isinstance(condition, Term) else condition
+        if isinstance(condition, bool):
+            return condition
+        for term in terms_in([condition], known=self._values):
+            self._values[term] = self._value(term)
+        return bool(self._values[condition])
 
     def _value(self, term: Term) -> int:
         operands: list[Any] = [self._values[each] if isinstance(each, Term) else each for each in term.operands]
@@ -59,13 +56,22 @@ class Witness:
 
 def satisfy(condition: Condition) -> Witness | Failure:
     """Raises `WorkerError` if Z3 crashes or hangs."""
+    return _solve(condition, reads_values=True)
+
+
+def is_impossible(condition: Condition) -> bool:
+    """Likewise."""
+    return _solve(condition, reads_values=False) is Failure.IMPOSSIBLE
+
+
+def _solve(condition: Condition, reads_values: bool) -> Witness | Failure:
     if isinstance(condition, bool):
         return Witness({}) if condition else Failure.IMPOSSIBLE
     if (guess := Witness({})).holds(condition):
         return guess
     terms = list(terms_in([condition]))
     script = "\n".join([*(line for term in terms for line in _declared(term)), f"(assert {_name(condition)})"])
-    named = {_name(term): term for term in terms if term.operator in (VARIABLE, FLAG)}
+    named = {_name(term): term for term in terms if reads_values and term.operator in (VARIABLE, FLAG)}
     answer = isolated(_ask_z3, (script, set(named), MOST_EFFORT))
     return answer if isinstance(answer, Failure) else Witness({named[name]: value for name, value in answer.items()})
 
@@ -80,7 +86,7 @@ def _ask_z3(question: tuple[str, set[str], int]) -> dict[str, int] | Failure:
     answer = solver.check()
     if answer != z3.sat:
         return Failure.IMPOSSIBLE if answer == z3.unsat else Failure.UNDECIDED
-    values = _DEFINITION.findall(solver.model().sexpr())  # as text too, for the same reason as the question
+    values = _DEFINITION.findall(solver.model().sexpr()) if wanted else []  # text is far faster to read, too
     return {
         name: _TRUTHS[word] if word in _TRUTHS else int(sign + word) for name, sign, word in values if name in wanted
     }

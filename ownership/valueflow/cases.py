@@ -7,7 +7,7 @@ from ownership.findings.claims import Claim, Found, Made, Passed, Spent
 from ownership.ir.operations import Store
 from ownership.ir.types import Field, Location
 from ownership.solver.formulas import Condition, Number
-from ownership.solver.satisfy import Failure, satisfy
+from ownership.solver.satisfy import is_impossible
 from ownership.valueflow.guards import questions, steps
 from ownership.valueflow.guards.record import Activation, Born, Deed, Done, Entered, Touched
 from ownership.valueflow.guards.unfolding import Unfolding
@@ -66,7 +66,7 @@ def _may_be_hidden_by_callee(unfolding: Unfolding, caller: Activation, subject: 
     if any(subject in unfolding.bases(each.value) for each in members):
         return True
     inside = (each for event, each in questions.deeds(unfolding, subject) if event.activation is not caller)
-    return satisfy(unfolding.formulas.both(when, unfolding.formulas.either(inside))) is not Failure.IMPOSSIBLE
+    return not is_impossible(unfolding.formulas.both(when, unfolding.formulas.either(inside)))
 
 
 def _seen(unfolding: Unfolding, activation: Activation) -> set[Location | None]:

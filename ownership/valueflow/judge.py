@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from ownership.findings.claims import Claim, Made, Spent
 from ownership.ir.units import Duty, Function
-from ownership.solver.satisfy import Failure, Witness, satisfy
+from ownership.solver.satisfy import Witness, is_impossible, satisfy
 from ownership.valueflow.cases import cases_of
 from ownership.valueflow.guards import questions
 from ownership.valueflow.guards.unfolding import LimitError, Scope, Unfolding
@@ -60,8 +60,10 @@ class Judge:
         answers = set()
         for caller in self._callers(function):
             verdict = self._within(caller, claim)
+            if alone.answer is Answer.CONFIRMED and verdict.answer is not Answer.REFUTED:
+                return alone
             if verdict.answer is Answer.CONFIRMED:
-                return alone if alone.answer is Answer.CONFIRMED else verdict
+                return verdict
             answers.add(verdict.answer)
         covers_all = self._needs_any_arguments(claim) or not self._world.program.is_public(function.name)
         return Verdict(Answer.REFUTED) if covers_all and answers == {Answer.REFUTED} else alone
@@ -110,7 +112,7 @@ def _decide(unfolding: Unfolding, claim: Claim) -> Verdict:
     if isinstance(witness, Witness):
         case = next(each for each in cases if witness.holds(each.plain))
         return Verdict(Answer.CONFIRMED, path_of(unfolding, witness, case.activation, claim, case.subject))
-    if satisfy(either(each.founded for each in cases)) is not Failure.IMPOSSIBLE:
+    if not is_impossible(either(each.founded for each in cases)):
         return UNDECIDED
-    impossible = satisfy(either(each.possible for each in cases)) is Failure.IMPOSSIBLE
+    impossible = is_impossible(either(each.possible for each in cases))
     return Verdict(Answer.REFUTED if impossible else Answer.UNFOUNDED)

@@ -19,6 +19,8 @@ if TYPE_CHECKING:
 
 SMALL, LARGE = 40, 600
 """The most operations in a callee that is unfolded for its conditions, and in one that is for a doubt about it."""
+FAR_REACHING = 500
+"""A callee that may write more places is not small, however short. Its own callees would use up the budget."""
 DEEPEST = 4
 MOST_WORK = 2_500
 """Once this many operations are unfolded, no further callee is."""
@@ -107,7 +109,9 @@ class _Call(Site):
             return True
         if body.name in unfolding.doubted and any(map(self._leads_to_object, self.arguments)):
             return True
-        return size <= SMALL and (not moves or unfolding.world.writes_global(body.name))  # which may be a flag
+        if size > SMALL or len(unfolding.world.calls.footprints.writes(body.name)) > FAR_REACHING:
+            return False
+        return not moves or unfolding.world.writes_global(body.name)  # which may be a flag
 
     def _leads_to_object(self, pointer: Number) -> bool:
         unfolding = self.unfolding
