@@ -59,7 +59,7 @@ def analyse(knowledge: Knowledge, own: FunctionShapes) -> Solved:
     references.require_last_released(frame)
     releasing.require_families(frame)
 
-    entries = frame.ledger.entries
+    entries = frame.ledger.entries.copy()
     constraints = [entry.constraint for entry in entries]
     solution = solve(constraints)
     boundary, seen = Boundary(frame, drafts, constraints, solution), frame.seen

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from dataclasses import dataclass, field
-from functools import reduce
+from functools import cached_property, reduce
 from typing import NamedTuple
 
 from ownership.infer.boundary.cases import Case
@@ -45,7 +45,7 @@ class Draft:
     def exits(self) -> list[Exit]:
         return self.case.exits
 
-    @property
+    @cached_property
     def trails(self) -> Trails:
         ways: list[Trails] = [{(None, each.state.block): each.state.trail} for each in self.exits]
         return reduce(joined, ways, {})

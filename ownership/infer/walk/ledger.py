@@ -2,7 +2,6 @@
 
 from collections.abc import Hashable
 from enum import Enum, IntEnum, auto
-from itertools import islice
 from typing import NamedTuple
 
 from ownership.infer.structure.shapes import Slot
@@ -74,10 +73,11 @@ class Entry(NamedTuple):
 
 class Ledger:
     def __init__(self) -> None:
-        self._entries: dict[Hashable, Entry] = {}
+        self.entries: list[Entry] = []
+        self._numbers: dict[Hashable, int] = {}  # of the entries
         self._variables: dict[Hashable, int] = {}
-        self._trails: dict[Hashable, Trails | None] = {}
-        self._first: dict[Hashable, int] = {}
+        self._trails: list[Trails] = []
+        self._first: list[int] = []
         self.way: Trails = {}  # to where the next constraints arise; empty if that is no one place
 
     def variable(self, key: Hashable) -> Linear:
@@ -88,22 +88,21 @@ class Ledger:
         """Ask that `expression` be zero."""
         if expression != ZERO:
             key = (expression, priority, reason.rule, reason.event, reason.symbol, *reason[-3:])
-            self._entries.setdefault(key, Entry(Constraint(expression, priority, weight), reason))
-            self._first.setdefault(key, min(self.way.values(), default=0))
-            known = self._trails.setdefault(key, {})
-            self._trails[key] = joined(known, self.way) if known is not None and self.way else None
+            number = self._numbers.setdefault(key, len(self.entries))
+            if number == len(self.entries):
+                self.entries.append(Entry(Constraint(expression, priority, weight), reason))
+                self._first.append(min(self.way.values(), default=0))
+                self._trails.append(self.way)
+            elif (known := self._trails[number]) and known != self.way:
+                self._trails[number] = self.way and joined(known, self.way)
 
     def trails(self, entry: int) -> Trails:
         """All the ways to a constraint; none if some are not known."""
-        return next(islice(self._trails.values(), entry, None)) or {}
+        return self._trails[entry]
 
     def first_trail(self, entry: int) -> int:
         """The edges of the way that was found first, which goes round no loop needlessly."""
-        return next(islice(self._first.values(), entry, None))
-
-    @property
-    def entries(self) -> list[Entry]:
-        return list(self._entries.values())
+        return self._first[entry]
 
 
 def slot_behind(reason: Reason) -> Slot | None:
