@@ -128,3 +128,32 @@ void right_delete_null() {
     Owner *none = nullptr;
     delete none;
 }
+
+static int last_sides(std::vector<Shape *> copy) {
+    return copy.back()->sides; // also
+}
+
+int wrong_last_of_a_copy(Shape *kept) {
+    std::vector<Shape *> view;
+    view.push_back(kept);
+    view.push_back(nullptr);
+    return last_sides(view); // expect: null-dereference
+}
+
+int right_last_of_a_copy(Shape *kept) {
+    std::vector<Shape *> view;
+    view.push_back(nullptr);
+    view.push_back(kept);
+    return last_sides(view);
+}
+
+int wrong_last_of_a_braced_list(Shape *kept) {
+    std::vector<Shape *> view{kept, nullptr};
+    return view.back()->sides; // expect: null-dereference
+}
+
+int right_last_after_a_move(Shape *kept) {
+    std::vector<Shape *> view{nullptr, kept};
+    std::vector<Shape *> moved = std::move(view);
+    return moved.back()->sides;
+}

@@ -54,14 +54,20 @@ def apply(
             remove(cx, at, terms.at_address(terms.read(cx, at, given[0]), elements.type), elements.method)
             _resize(cx, at, elements, by=-1)
         case "copy" | "move", [Elements() as source]:
-            _change(cx, at, elements, Change(operation), start(cx, at, source))
-            if operation == "move":
-                _resize(cx, at, source, to=0)
+            _take_from(cx, at, elements, Change(operation), source)
         case _:
             if operation == "clear":
                 _remark_on_destructor(cx, at, elements, Access.DROPS)
             _change(cx, at, elements, Change(operation), *(terms.read(cx, at, each) for each in given))
     return terms.number(cx, 0)
+
+
+def _take_from(cx: Context, at: Location, elements: Elements, how: Change, source: Elements) -> None:
+    if not is_inert(cx, elements.type):
+        change(cx, at, how, start(cx, at, elements), elements.type, elements.method, start(cx, at, source))
+        _resize(cx, at, elements, by=_size(cx, at, source))
+    if how is Change.MOVE:
+        _resize(cx, at, source, to=0)
 
 
 def remove(cx: Context, at: Location, element: terms.Term, method: str) -> None:
@@ -162,7 +168,7 @@ def _size(cx: Context, at: Location, elements: Elements) -> Operand:
     return cx.builder.load(at, _size_cell(cx, at, elements), pointer=False)
 
 
-def _resize(cx: Context, at: Location, elements: Elements, *, to: int | None = None, by: int | None = None) -> None:
+def _resize(cx: Context, at: Location, elements: Elements, *, to: int | None = None, by: Operand | None = None) -> None:
     """With neither, the size is no longer known."""
     if not is_inert(cx, elements.type):
         size = cx.builder.compute(at, "+", _size(cx, at, elements), by) if by else to
