@@ -115,20 +115,26 @@ def _inherit_origins(state: State, application: Application) -> None:
     callee = knowledge.structure.functions.get(application.signature.name) if application.inferred else None
     for inner, name in callee.scheme.names.items() if callee else ():
         knowledge.users.add(inner, application.instance.slot(name).variable)
-        for at, ending in knowledge.endings[inner]:
-            _inherit_ending(state, application, application.instance.slot(name), ending._replace(inner=at))
+        endings = [ending._replace(inner=at) for at, ending in knowledge.endings[inner]]
+        _inherit_endings(state, application, application.instance.slot(name), endings)
         if allocated := knowledge.allocations.get(inner):
             knowledge.note_allocation(application.instance.slot(name), allocated, *knowledge.families[inner])
 
 
-def _inherit_ending(state: State, application: Application, slot: Slot, ending: Event) -> None:
-    """A callee releases some of this caller's elements, which must then be of the family that it expects."""
+def _inherit_endings(state: State, application: Application, slot: Slot, endings: list[Event]) -> None:
+    """A callee releases some of this caller's elements, which must then be of a family that it expects."""
+    if not endings:
+        return
     frame, at = state.frame, application.invocation.at
-    event = ending._replace(at=at, callee=application.name)
-    frame.knowledge.endings.add(slot, (ending.inner or at, event))
-    if slot.listed and ending.family:
-        element = frame.symbols.setdefault((event, slot), Symbol(Origin.HANDED, at, slot.target, slot=slot))
-        frame.seen.unmatched.setdefault(element, event)
+    expected, held = {each.family for each in endings if each.family}, set(frame.knowledge.families[slot])
+    # A callee that knows several families chooses among them, and a plain array may be released by position.
+    is_checked = (slot.listed and len(expected) == 1) or (bool(held) and expected.isdisjoint(held))
+    for ending in endings:
+        event = ending._replace(at=at, callee=application.name)
+        frame.knowledge.endings.add(slot, (ending.inner or at, event))
+        if is_checked and ending.family:
+            element = frame.symbols.setdefault((event, slot), Symbol(Origin.HANDED, at, slot.target, slot=slot))
+            frame.seen.unmatched.setdefault(element, event)
 
 
 def _may_own(held: SpecType) -> bool:
