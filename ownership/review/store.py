@@ -108,7 +108,7 @@ class Store:
                 self._make_folder()
             elif not self.file.exists():
                 raise Error(f"no run is kept in {self.file}; run 'ownership check' first")
-            with closing(sqlite3.connect(self.file.absolute(), _PATIENCE, isolation_level=None)) as database:
+            with closing(sqlite3.connect(self.file.absolute(), timeout=_PATIENCE, isolation_level=None)) as database:
                 database.execute("PRAGMA foreign_keys = ON")
                 database.execute("BEGIN IMMEDIATE" if create else "BEGIN")
                 self._check_schema(database, create)
