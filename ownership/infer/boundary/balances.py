@@ -1,6 +1,6 @@
 """Close the books at each exit. What a caller can name may be taken or given; all else must come to nothing."""
 
-from ownership.infer.boundary import queues
+from ownership.infer.boundary import commands, queues
 from ownership.infer.boundary.draft import Draft, Pending
 from ownership.infer.structure.shapes import Slot
 from ownership.infer.walk import annotated
@@ -24,8 +24,11 @@ def close_balances(draft: Draft) -> None:
         for symbol, account in each.state.accounts.items()
         if account.balance != ZERO or account.doubt
     ]
-    stated = (each for each in draft.frame.parameters if annotated.argument(draft.frame, each).stance)
+    stated = [each for each in draft.frame.parameters if annotated.argument(draft.frame, each).stance]
     for symbol in dict.fromkeys([*unsettled, *stated, *(symbol for _, symbol in draft.adjustments)]):
+        if symbol.path and symbol not in stated and commands.is_beyond_telling(draft.frame, draft.exits, symbol):
+            draft.effects.append(Pending(Escape(symbol.path)))
+            continue
         draft.frame.ledger.way = draft.trails
         remainders = _remainders(draft, symbol)
         change = _change(draft, symbol, symbol.path, remainders) if symbol.path else ZERO

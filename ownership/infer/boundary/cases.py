@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from functools import reduce
 from typing import NamedTuple
 
+from ownership.infer.boundary import commands
 from ownership.infer.walk.conditions import assume
 from ownership.infer.walk.frame import Frame
 from ownership.infer.walk.memory.stores import is_tracked
@@ -45,7 +46,8 @@ def cases(frame: Frame, exits: list[Exit]) -> list[Case]:
 
 def _returning(frame: Frame, exits: list[Exit]) -> list[Case]:
     signs = _by_member(frame, exits) or _by_result(frame, _with_lengths(exits))
-    found = [part for sign in signs for case in _by_code(sign) for part in _by_flags(frame, case)]
+    found = [part for sign in signs for case in _by_code(sign) for part in _by_command(frame, case)]
+    found = [part for case in found for part in _by_flags(frame, case)]
     found = _with_statuses(frame, [part for case in found for part in _by_identity(frame, case)])
     found = [part for case in found for part in _by_emptiness(frame, case)]
     flags = {test.left.root for case in found for test in case.guard if not test.left.steps}
@@ -219,8 +221,27 @@ def _behaviours(exits: list[Exit]) -> set[object]:
     return {(frozenset(partition.view(each.state).items()), _result(each)) for each in exits}
 
 
+def _by_command(frame: Frame, case: Case) -> list[Case]:
+    """An exit that may be another command's is left to the others, as merged paths forget which commands they had."""
+    if (found := commands.taking(frame, case.exits)) is None:
+        return [case]
+    position, codes = found
+    own: dict[int, list[Exit]] = {code: [] for code in codes}
+    rest = []
+    for each in case.exits:
+        possible = commands.codes_in(each.state.range_of(Ref(frame.parameters[position])))
+        if possible and possible <= own.keys():
+            for code in possible:
+                own[code].append(each)
+        else:
+            rest.append(each)
+    parts = [(exits, [Test(Path(position), "==", code)]) for code, exits in own.items()]
+    parts.append((rest, [Test(Path(position), "!=", code) for code in codes]))
+    return [case._replace(exits=exits, guard=(*case.guard, *tests)) for exits, tests in parts if exits]
+
+
 def _by_flags(frame: Frame, case: Case) -> list[Case]:
-    if len(case.guard) + len(case.flags) < MOST_FLAGS and len(_behaviours(case.exits)) > 1:
+    if len({test.left for test in case.guard}) + len(case.flags) < MOST_FLAGS and len(_behaviours(case.exits)) > 1:
         for position, parameter in enumerate(frame.parameters):
             parts = _by_argument(case, position, parameter) or _by_output(case, position, parameter)
             if len(parts) == 2 and _behaviours(parts[0].exits) != _behaviours(parts[1].exits):
