@@ -6,6 +6,7 @@ from inferred import analysed, warnings
 from ownership.findings.warning import Kind, Rank
 from ownership.infer import function, inferrer
 from ownership.infer.structure import inference as structure
+from ownership.infer.sweep import HUGE_GROUP
 
 
 def likely(inference):
@@ -35,6 +36,18 @@ def test_a_long_chain_of_calls(tmp_path):
     chain = "".join(f"char *f{n}(void) {{ return f{n - 1}(); }}\n" for n in range(1, 1500))
     source = f"char *f0(void) {{ return malloc(1); }}\n{chain} void top(void) {{ f1499(); }}"
     assert likely(analysed(tmp_path, source)) == [(Kind.LEAK, "top")]
+
+
+def test_a_huge_ring_of_calls(tmp_path):
+    declarations = "".join(f"char *f{n}(char *p, int n);\n" for n in range(HUGE_GROUP))
+    ring = "".join(f"char *f{n}(char *p, int n) {{ return f{n - 1}(p, n); }}\n" for n in range(1, HUGE_GROUP))
+    source = f"""{declarations}{ring}
+        char *f0(char *p, int n) {{ if (n) return f{HUGE_GROUP - 1}(p, n - 1); free(p); return malloc(1); }}
+        void right(int n) {{ free(f7(malloc(1), n)); }}
+        void forgets(int n) {{ f7(malloc(1), n); }}
+        void repeats(int n) {{ char *p = malloc(1); free(f7(p, n)); free(p); }}"""
+    found = {(each.kind, each.function) for each in warnings(analysed(tmp_path, source))}
+    assert found == {(Kind.LEAK, "forgets"), (Kind.DOUBLE_FREE, "repeats")}
 
 
 def test_a_jump_into_a_loop(tmp_path):
