@@ -36,7 +36,7 @@ def visit(knowledge: Knowledge, runner: Runner, names: list[str]) -> None:
 def _visits(knowledge: Knowledge, group: list[str]) -> Iterator[list[str]]:
     structure = knowledge.structure
     group = [name for name in group if name not in structure.skipped]
-    if len(group) > 1 or any(name in structure.graph.callees[name] for name in group):
+    if not structure.graph.recursive.isdisjoint(group):
         return _fixpoint(knowledge, group)
     return iter([group])
 

@@ -58,7 +58,8 @@ class Facts:
         named = dict.fromkeys([name, *(each for names in callees for each in names)])
         calls = (each for block in function.blocks for each in block.operations if isinstance(each, Call))
         sliced = [self._graph.sliced.get(id(each)) for each in calls]
-        return _code(function), callees, sliced, list(map(self.interfaces.fingerprint, named)), self._inside(name)
+        interfaces = list(map(self.interfaces.fingerprint, named))
+        return _code(function), callees, sliced, interfaces, name in self._graph.recursive, self._inside(name)
 
     def _callees(self, function: Function) -> Iterator[list[str]]:
         """For each operand that may be a function, which."""

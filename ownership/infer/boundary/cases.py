@@ -51,7 +51,21 @@ def _returning(frame: Frame, exits: list[Exit]) -> list[Case]:
     found = _with_statuses(frame, [part for case in found for part in _by_identity(frame, case)])
     found = [part for case in found for part in _by_emptiness(frame, case)]
     flags = {test.left.root for case in found for test in case.guard if not test.left.steps}
+    flags |= _flags_of_base_case(frame, exits)
     return [piece for case in found for piece in _by_missing_argument(frame, _with_flags(frame, case, flags))]
+
+
+def _flags_of_base_case(frame: Frame, exits: list[Exit]) -> set[int]:
+    """At first only the base case of a recursion returns. What it does for one flag must not be believed of the other.
+
+    The functions that call each other would pass that belief round, and so keep it after its source is gone.
+    """
+    if frame.function.name not in frame.knowledge.structure.graph.recursive:
+        return set()
+    if all(account.balance == ZERO for each in exits for account in each.state.accounts.values()):
+        return set()
+    numbers = ((position, each) for position, each in enumerate(frame.parameters) if not each.pointer)
+    return {position for position, each in numbers if len(_by_argument(Case(exits, ANY), position, each)) == 1}
 
 
 def _with_statuses(frame: Frame, found: list[Case]) -> list[Case]:
