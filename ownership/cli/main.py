@@ -1,6 +1,5 @@
 """The `ownership` command."""
 
-import gc
 import re
 import sys
 import traceback
@@ -77,7 +76,6 @@ def _root(
 
 
 def main() -> None:
-    gc.set_threshold(100_000)  # a run keeps most of what it makes, so frequent collections only waste time
     try:
         arguments, flags = _split_at_dashes(sys.argv[1:])
         app(arguments, prog_name="ownership", obj=flags)

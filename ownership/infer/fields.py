@@ -80,7 +80,7 @@ def _equations(solved: Solved) -> Iterator[Vote]:
         if len(terms := entry.constraint.expression.terms) == 1 and index not in dropped
     }
     for _, (constraint, reason) in firm:
-        constant, terms = constraint.expression
+        constant, terms = constraint.expression.constant, constraint.expression.terms
         shared = tuple(term for term in terms if term[0] in solved.frame.undecided)
         private = [term for term in terms if term not in shared]
         if shared and all(variable in settled for variable, _ in private):

@@ -1,6 +1,5 @@
 """What a worker process runs: one thread answers calls, and the other ends the process if it must."""
 
-import gc
 import os
 import resource
 import select
@@ -12,6 +11,8 @@ from collections import deque
 from collections.abc import Callable
 from multiprocessing.connection import Connection
 from typing import Any, NamedTuple
+
+from ownership.tuning import between_steps, tune
 
 OUT_OF_MEMORY = 70  # an exit status
 _STACK_BYTES = 256 << 20  # Clang recurses once for each `else if`
@@ -41,6 +42,7 @@ def _serve(connection: Connection, latest: deque[Task]) -> None:
                 latest.append(message)
             else:
                 connection.send(_answer(latest[0], message))
+                between_steps()
     except MemoryError:
         os._exit(OUT_OF_MEMORY)
     except (EOFError, ConnectionError):
@@ -83,7 +85,7 @@ def _peak_megabytes() -> int:
 def main() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent decides when to stop
     resource.setrlimit(resource.RLIMIT_CORE, (0, 0))  # a crash is reported, and must not litter the project
-    gc.set_threshold(100_000)
+    tune()
     threading.stack_size(_STACK_BYTES)
     latest: deque[Task] = deque(maxlen=1)
     threading.Thread(target=_serve, args=[Connection(int(sys.argv[1])), latest], daemon=True).start()

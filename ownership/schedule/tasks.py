@@ -11,6 +11,7 @@ from ownership.program.skipping import skipping
 from ownership.schedule.board import Board, Note, Read
 from ownership.schedule.facts import Facts
 from ownership.schedule.packing import Typed
+from ownership.tuning import between_steps
 
 READS: Typed[list[Read]] = Typed(list[Read])
 
@@ -45,6 +46,7 @@ class Analysis(ABC):
         """Makes its like, with a new board, on another machine."""
 
     def perform(self, name: str) -> Trace:
+        between_steps()
         function = self.program.functions[name]
         skipped: dict[str, Skipped] = {}
         with self.board.recording() as record, skipping(function, skipped):

@@ -7,6 +7,8 @@ from dataclasses import dataclass, field
 from enum import Enum
 from typing import NamedTuple
 
+from msgspec import Struct
+
 from ownership.findings.warning import Kind
 from ownership.ir.operations import Operand
 from ownership.ir.types import Location
@@ -24,7 +26,7 @@ MOST_INNER = 3
 Guard = dict[Term, Range]
 
 
-class Use(NamedTuple):
+class Use(Struct, frozen=True):
     """A step that relies on a value, itself or by calling `callee`."""
 
     function: Function
@@ -36,7 +38,7 @@ class Use(NamedTuple):
     depth: int = 0  # how many are within it
 
 
-class Demand(NamedTuple):
+class Demand(Struct, frozen=True):
     """A test that a function leaves to its callers: PREfix's constraint."""
 
     guard: Guard
@@ -91,7 +93,7 @@ KINDS = {
 }
 
 
-class Culprit(NamedTuple):
+class Culprit(Struct, frozen=True):
     """A bad value."""
 
     breach: Breach

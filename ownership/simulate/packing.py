@@ -41,7 +41,7 @@ class Graphs:
             frozenset: _Form(_in_order, frozenset),
             dict: _Form(lambda each: chain(each, each.values()), _dictionary),
             Function: _Form(lambda each: [each.name], lambda parts: functions[parts[0]]),
-            Need: _Form(iter, lambda parts: PLAIN_NEEDS.get(need := Need(*parts), need)),
+            Need: _Form(astuple, lambda parts: PLAIN_NEEDS.get(need := Need(*parts), need)),
             Term: _Form(_parts_of_term, _term),
             Zero: _Form(attrgetter("source", "birth", "is_pointer"), lambda parts: Zero(*parts)),
         }

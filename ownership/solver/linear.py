@@ -3,8 +3,10 @@
 from collections.abc import Mapping
 from typing import NamedTuple
 
+from msgspec import Struct
 
-class Linear(NamedTuple):
+
+class Linear(Struct, frozen=True, order=True, array_like=True, gc=False):
     """`constant + sum(coefficient * variable)`. Terms are sorted and never zero, so equal sums are equal values."""
 
     constant: int = 0

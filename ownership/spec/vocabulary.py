@@ -108,12 +108,14 @@ class Step(Enum):
     LOAD = "*"  # the value stored at this address
     INSIDE = "[]"  # some address within the same block
 
+    __hash__ = object.__hash__  # the default is written in Python
+
 
 RETURN = -1
 """The root of a path that starts at the result."""
 
 
-class Path(_Value, frozen=True):
+class Path(_Value, frozen=True, cache_hash=True):
     """A value reached from a parameter, given by its position, or from the result.
 
     A `Field` step gives the member's address: `&p->f` is `(f,)`, `p->f` is `(f, LOAD)`, `p->f.g` is

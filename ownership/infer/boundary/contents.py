@@ -1,5 +1,7 @@
 """What one case does to the elements of the containers that its caller can name."""
 
+from msgspec.structs import replace
+
 from ownership.infer.boundary.cases import Case
 from ownership.infer.structure.shapes import Slot
 from ownership.infer.walk.frame import Frame
@@ -29,7 +31,7 @@ def element_effects(frame: Frame, case: Case) -> list[Effect]:
                 continue
             if mark.taken.terms and not mark.exact and frame.is_specified(symbol):
                 # Some elements are in a second container too, which can then be only a view.
-                reason = Reason(Rule.SLOT_REMOVED, mark.event._replace(slot=slot), symbol)
+                reason = Reason(Rule.SLOT_REMOVED, replace(mark.event, slot=slot), symbol)
                 frame.ledger.require(ZERO.minus(mark.taken), Priority.FLOW, reason)
             elif mark.taken == ONE or mark.exact:
                 _left_in_place(frame, symbol, slot, mark)
@@ -91,7 +93,7 @@ def _was_peeked(frame: Frame, container: Symbol, slot: Slot, mark: Mark) -> bool
 
 
 def _left_in_place(frame: Frame, container: Symbol, slot: Slot, mark: Mark) -> None:
-    reason = Reason(Rule.SLOT_REMOVED, mark.event._replace(slot=slot), container)
+    reason = Reason(Rule.SLOT_REMOVED, replace(mark.event, slot=slot), container)
     sure = (
         (mark.exact or _keeps_length(frame, slot) or _was_peeked(frame, container, slot, mark))
         and mark.partial

@@ -1,5 +1,7 @@
 """A violation as a claim that value flow can test."""
 
+from msgspec.structs import replace
+
 from ownership.findings.claims import Claim, Found, Made, Passed, Route, Spent, Subject
 from ownership.findings.warning import Kind, Note, Rank
 from ownership.infer.diagnostics import wording
@@ -29,7 +31,7 @@ def claim_of(solved: Solved, violation: Violation, note: Note) -> Claim:
         cause=_cause(violation),
     )
     if violation.rank is Rank.ESCAPE and isinstance(subject, Made) and _lost_only_sight(solved, violation):
-        sure = violation._replace(reason=reason._replace(doubt=None), culprit=reason.event)
+        sure = violation._replace(reason=replace(reason, doubt=None), culprit=reason.event)
         return claim._replace(open=True, plain=Note(reason.event.at, wording.message(sure)))
     if violation.rank is Rank.ESCAPE and _is_unexplained_release(solved, violation):
         return claim._replace(subject=Spent(), open=True, plain=Note(note.at, wording.released_again(violation)))

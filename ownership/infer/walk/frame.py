@@ -181,7 +181,7 @@ class Frame:
 
     def normal(self, address: Ref) -> Ref:
         """In an array, `*p` is `p[0]`."""
-        symbol, steps = address
+        symbol, steps = address.symbol, address.steps
         if steps and isinstance(last := steps[-1], Field) and self.layout.is_array_of_pointers(last):
             steps = (*steps, Index(0))
             address = Ref(symbol, steps)

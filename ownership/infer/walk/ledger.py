@@ -4,6 +4,8 @@ from collections.abc import Hashable
 from enum import Enum, IntEnum, auto
 from typing import NamedTuple
 
+from msgspec import Struct
+
 from ownership.infer.structure.shapes import Slot
 from ownership.infer.walk.values import Event, Symbol, Verb
 from ownership.ir.types import Location
@@ -47,7 +49,7 @@ class Rule(Enum):
     PREFERENCE = auto()
 
 
-class Reason(NamedTuple):
+class Reason(Struct, frozen=True):
     rule: Rule
     event: Event
     symbol: Symbol | None = None
@@ -87,7 +89,16 @@ class Ledger:
     def require(self, expression: Linear, priority: Priority, reason: Reason, weight: int = 1) -> None:
         """Ask that `expression` be zero."""
         if expression != ZERO:
-            key = (expression, priority, reason.rule, reason.event, reason.symbol, *reason[-3:])
+            key = (
+                expression,
+                priority,
+                reason.rule,
+                reason.event,
+                reason.symbol,
+                reason.tests,
+                reason.assumed,
+                reason.guarded,
+            )
             number = self._numbers.setdefault(key, len(self.entries))
             if number == len(self.entries):
                 self.entries.append(Entry(Constraint(expression, priority, weight), reason))

@@ -2,7 +2,8 @@
 
 from functools import lru_cache
 from math import inf
-from typing import NamedTuple
+
+from msgspec import Struct
 
 from ownership.ir.operations import Comparison
 
@@ -15,7 +16,7 @@ MOST_HOLES = 256
 """Further ones are forgotten, or the cost of a long `switch` would be quadratic."""
 
 
-class Range(NamedTuple):
+class Range(Struct, frozen=True, gc=False):
     low: float = -inf
     high: float = inf
     holes: frozenset[int] = frozenset()  # strictly between the two
@@ -25,7 +26,7 @@ class Range(NamedTuple):
 
     def where(self, comparison: Comparison, number: int) -> "Range | None":
         """The part that passes a test, if any does."""
-        low, high, holes = self
+        low, high, holes = self.low, self.high, self.holes
         if comparison == "==":
             return Range(number, number) if low <= number <= high and number not in holes else None
         if comparison == "!=":
@@ -55,12 +56,13 @@ class Range(NamedTuple):
 
     def widened(self, other: "Range") -> "Range":
         """A hull whose moving ends keep only their sign, so that a loop cannot move them for ever."""
-        low, high, holes = self.hull(other)
+        hull = self.hull(other)
+        low, high = hull.low, hull.high
         if low < self.low:
             low = -inf if low < 0 else min(low, 1)
         if high > self.high:
             high = inf if high > 0 else max(high, -1)
-        return Range(low, high, holes)
+        return Range(low, high, hull.holes)
 
 
 @lru_cache(maxsize=1024)

@@ -200,7 +200,7 @@ class State:
         )
 
     def cells_in(self, address: Ref) -> list[Ref]:
-        symbol, steps = address
+        symbol, steps = address.symbol, address.steps
         return [cell for cell in self.cells if cell.symbol is symbol and (not steps or cell.within(address))]
 
     def holds_nothing(self, symbol: Symbol, slot: Slot) -> bool:

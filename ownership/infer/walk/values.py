@@ -1,9 +1,9 @@
 """Symbolic values, and the events that explain what became of them."""
 
-from dataclasses import dataclass
 from enum import Enum, IntEnum, auto
 from functools import cache
-from typing import NamedTuple
+
+from msgspec import Struct
 
 from ownership.infer.structure.shapes import Shape, Slot
 from ownership.ir.operations import FunctionAddress
@@ -40,8 +40,7 @@ FIXED = frozenset({Origin.ENTRY, Origin.STACK, Origin.STATIC})
 """Symbols that exist on every path, whether or not it has met them."""
 
 
-@dataclass(eq=False, slots=True)
-class Symbol:
+class Symbol(Struct, eq=False):
     """An object or a number. It is named by how it came to be, so every path calls it the same."""
 
     origin: Origin
@@ -84,14 +83,14 @@ class Symbol:
         return self._place if self._place and not (self.name and self._place.count("->") > 1) else self.name
 
 
-class Index(NamedTuple):
+class Index(Struct, frozen=True):
     value: "Value"
 
 
 Steps = tuple[Field | Index, ...]
 
 
-class Ref(NamedTuple):
+class Ref(Struct, frozen=True, cache_hash=True):
     """A symbol itself, or the address of a part of the object that it points to."""
 
     symbol: Symbol
@@ -151,7 +150,7 @@ class Ref(NamedTuple):
 
     def member(self, field: Field) -> "Ref":
         """A record cannot contain itself, so meeting it again means that a cast led back out to it."""
-        symbol, steps = self
+        symbol, steps = self.symbol, self.steps
         position = len(steps)
         while position:
             if type(step := steps[position := position - 1]) is Field:
@@ -215,7 +214,7 @@ class Verb(Enum):
     __hash__ = object.__hash__
 
 
-class Event(NamedTuple):
+class Event(Struct, frozen=True, array_like=True):
     verb: Verb
     at: Location
     subject: str = ""  # the variable, field or container concerned

@@ -1,7 +1,6 @@
 """A callee's demands, at one call: each is met, is a fault, or becomes a demand of the caller's own."""
 
-from typing import NamedTuple
-
+from msgspec import Struct
 from msgspec.structs import replace
 
 from ownership.simulate.calls.site import Site
@@ -17,7 +16,7 @@ from ownership.simulate.model import Breach, Culprit, Demand, Premise, Use
 _MOST_CALLS = 12  # on the way to a use. A longer way is told without its middle.
 
 
-class Met(NamedTuple):
+class Met(Struct, frozen=True):
     """What a callee's need comes to in the caller."""
 
     subject: Term | None
@@ -64,7 +63,7 @@ class Demands:
             and not state.is_released(value)
             and (tests := self._words.open_tests(demand.guard)) is not None
         ):
-            culprit = Culprit(Breach.FREED, need.released._replace(cause=self._site.step.at), value.birth)
+            culprit = Culprit(Breach.FREED, replace(need.released, cause=self._site.step.at), value.birth)
             report(self._run, state, culprit, need, self._use(term, demand), free=demand.certain and not tests)
             state.harmed |= demand.certain and not tests
 

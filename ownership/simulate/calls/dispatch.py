@@ -1,5 +1,7 @@
 """Find out what a call calls."""
 
+from msgspec.structs import replace
+
 from ownership.ir.operations import Call, FunctionAddress, Method
 from ownership.ir.units import Duty
 from ownership.simulate.calls.modelled import apply_model
@@ -35,7 +37,7 @@ def call(run: Run, state: State, step: Call) -> list[State]:
     if dispatches and not require(run, state, arguments[0], VALID, step.arguments[0].value):
         return []
     if len(names) == 1:
-        named = site._replace(nullable_object=True) if destroys else site
+        named = replace(site, nullable_object=True) if destroys else site
         return by_annotations(run, state, site, lambda: call_named(run, state, named))
     if duties == {Duty.DELETE}:
         require(run, state, arguments[0], FREEABLE, step.arguments[0].value)

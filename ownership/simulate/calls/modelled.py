@@ -1,8 +1,10 @@
 """Emulate a model: test its demands, and then follow each outcome whose guard may hold."""
 
-from typing import NamedTuple
+from collections.abc import Iterable
 
-from ownership.simulate.calls.demands import Demands
+from msgspec import Struct
+
+from ownership.simulate.calls.demands import Demands, Met
 from ownership.simulate.calls.results import apply_results
 from ownership.simulate.calls.site import Site, turn
 from ownership.simulate.calls.translation import Translation
@@ -16,7 +18,7 @@ from ownership.simulate.machine.terms import Term, is_free
 from ownership.simulate.model import Model
 
 
-class _Way(NamedTuple):
+class _Way(Struct, frozen=True):
     number: int
     outcome: State
     tests: list[Test]  # what the caller has yet to assume
@@ -49,10 +51,17 @@ def apply_model(run: Run, state: State, site: Site, model: Model) -> list[State]
             continue
         if len(ways) > 1:
             _record_turn(run, taken, site, way, ways)
-        if all(rely(taken, *met[key]) for key in way.outcome.used):
+        if _relies(taken, map(met.__getitem__, way.outcome.used)):
             apply_results(run, taken, site, words, way.outcome)
             going.append(taken)
     return going
+
+
+def _relies(state: State, needs: Iterable[Met]) -> bool:
+    for each in needs:
+        if (each.subject or each.culprit) and not rely(state, each.subject, each.need, each.culprit):
+            return False
+    return True
 
 
 def _released(outcome: State) -> list[Term]:

@@ -1,5 +1,7 @@
 """What one outcome of a model does to the caller's memory."""
 
+from msgspec.structs import replace
+
 from ownership.findings.warning import Note
 from ownership.simulate.calls.site import Site
 from ownership.simulate.calls.translation import Translation
@@ -55,10 +57,10 @@ def _seen_from(site: Site, words: Translation, outcome: State, term: Term) -> Ma
     if premise != 1 and (isinstance(premise, int) or premise.atoms):
         return None
     birth = _through(site, mark.birth, is_callees=bool(term.atoms) or outcome.harmed)
-    return mark._replace(birth=birth, premise=premise if isinstance(premise, Term) else None)
+    return replace(mark, birth=birth, premise=premise if isinstance(premise, Term) else None)
 
 
 def _through(site: Site, birth: Birth, is_callees: bool) -> Birth:
     """To release what one was given is no fault, so that is put down to the call."""
     birth = birth.through(Note(site.step.at, f"by way of this call to '{site.title}'"))
-    return birth if is_callees else birth._replace(cause=site.step.at)
+    return birth if is_callees else replace(birth, cause=site.step.at)

@@ -1,6 +1,6 @@
 """A call on one path."""
 
-from typing import NamedTuple
+from msgspec import Struct
 
 from ownership.findings.warning import Note
 from ownership.ir.operations import Call, Operand
@@ -17,7 +17,7 @@ def _is_from_memory(value: Value) -> bool:
     return not (isinstance(address, Term) and address.sort is Sort.GLOBAL and not address.steps)  # such as a stream
 
 
-class Site(NamedTuple):
+class Site(Struct, frozen=True):
     step: Call
     callee: str  # empty if it is not known
     arguments: list[Value]

@@ -1,5 +1,7 @@
 """Apply a spec: test what it requires, and follow each outcome whose guard may hold."""
 
+from msgspec.structs import replace
+
 from ownership.ir.types import Field, Type, TypeKind
 from ownership.simulate.calls.reading import Reading, reading_of
 from ownership.simulate.calls.site import Site, turn
@@ -97,7 +99,7 @@ class _Call:
         value, held = self._value(path), self._type_of(path.root)
         if isinstance(requirement, spec.State):
             if Quality.DEFINED in requirement.names and isinstance(value, Term) and not state.is_released(value):
-                return self._require(path, memory.load(run, state, value), DEFINED._replace(words="*"))
+                return self._require(path, memory.load(run, state, value), replace(DEFINED, words="*"))
             names = tuple(each for each in requirement.names if each not in _QUALITIES)
             return not names or self._require(path, value, Need(Rule.STATE, states=names))
         if (requirement.comparison, requirement.right) == ("!=", 0) and (path.steps or (held and held.target)):
@@ -165,7 +167,7 @@ class _Call:
                 end_containers(run, state, value)
             verb = "closed" if name == CLOSED else "deleted" if site.title.startswith("operator ") else "freed"
             set_mark(
-                run, state, value, mark_here(run, name, f"it is {verb} here")._replace(moved=self._reading.allocates)
+                run, state, value, replace(mark_here(run, name, f"it is {verb} here"), moved=self._reading.allocates)
             )
         for each in outcome.states:
             self._enter(each.path, each.names[0])
@@ -200,7 +202,8 @@ class _Call:
         family = run.world.program.specs.families.get(source.family or "")
         verb = "opened" if family and family.resource else "allocated"
         words = f"it is {verb} here" if sort is not Sort.UNKNOWN else f"it comes from '{site.title}'"
-        birth = born(site.step.at, words, site.title)._replace(
+        birth = replace(
+            born(site.step.at, words, site.title),
             record=target.record if target and source.blank else "",
             family=source.family,
             free=site.is_free or Quality.ARBITRARY in said,

@@ -1,5 +1,7 @@
 """A callee's terms in the words of one path of its caller."""
 
+from msgspec.structs import replace
+
 from ownership.findings.warning import Note
 from ownership.ir.types import Field
 from ownership.simulate.calls.site import Site
@@ -56,7 +58,7 @@ class Translation:
             return zero
         at, source = self._site.step.at, zero.source if zero.source is Source.EXHAUSTED else Source.RETURNED
         birth = zero.birth.through(Note(at, f"it comes from '{self._site.title}'"))
-        return Zero(source, birth._replace(cause=at, name=self._site.callee), zero.is_pointer)
+        return Zero(source, replace(birth, cause=at, name=self._site.callee), zero.is_pointer)
 
     def _step(self, term: Term) -> Value:
         base, step, run = self.value(term.parent), term.step, self._run
@@ -85,7 +87,7 @@ class Translation:
             return run.terms.symbol(sort, term.name)
         birth = term.birth
         if sort is Sort.NEW or birth.nullable or birth.arbitrary:
-            birth = birth.through(Note(site.step.at, f"it comes from '{site.title}'"))._replace(cause=site.step.at)
+            birth = replace(birth.through(Note(site.step.at, f"it comes from '{site.title}'")), cause=site.step.at)
         return run.fresh(Sort.ENDED if sort is Sort.LOCAL else sort, birth, term)
 
     def _computed(self, term: Term) -> Value:

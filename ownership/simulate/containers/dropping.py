@@ -2,6 +2,8 @@
 
 from collections.abc import Callable
 
+from msgspec.structs import replace
+
 from ownership.ir.operations import Access, Operation, Remark
 from ownership.ir.types import ITEMS, Field
 from ownership.simulate.containers import rows
@@ -95,4 +97,4 @@ def _run_destructor(run: Run, state: State, address: Term, how: Remark, birth: B
     del run.faults[faults:]
     for term, mark in trials[0].marks.items() if trials else ():
         if mark.state in RELEASED and all(each.is_released(term) for each in trials):
-            set_mark(run, state, term, mark._replace(birth=birth))
+            set_mark(run, state, term, replace(mark, birth=birth))

@@ -1,5 +1,7 @@
 """What a routine's spec does to the elements that the path has seen. Where the spec leaves that open, they are lost."""
 
+from msgspec.structs import replace
+
 from ownership.ir.types import TypeKind
 from ownership.simulate.calls.reading import reading_of
 from ownership.simulate.calls.site import Site
@@ -133,7 +135,7 @@ class Routine:
             if takes:
                 self._lose_all()
             return not takes
-        state.marks[container] = mark = mark._replace(references=mark.references + gives - takes)
+        state.marks[container] = mark = replace(mark, references=mark.references + gives - takes)
         if not mark.references:
             del state.marks[container]
             if self._actions:

@@ -2,6 +2,8 @@
 
 from collections.abc import Callable
 
+from msgspec.structs import replace
+
 from ownership.findings.warning import Note
 from ownership.ir.operations import Global, Local, Method
 from ownership.ir.types import Type
@@ -28,7 +30,7 @@ def by_annotations(run: Run, state: State, site: Site, proceed: Callable[[], lis
     """`proceed` makes the call as if there were none."""
     program = run.world.program
     name = site.step.callee.name if isinstance(site.step.callee, Method) else site.callee
-    site = site if name == site.callee else site._replace(callee=name)
+    site = site if name == site.callee else replace(site, callee=name)
     check_unique(run, state, site)
     if name not in program.annotated.contracts:
         return proceed()
@@ -115,7 +117,7 @@ def _assume_result(run: Run, state: State, site: Site, terms: Terms, may_fail: b
     birth = Birth(site.step.at, notes, site.title, nullable=bool(nullable) and not may_fail, annotated=True)
     if nullable and range_of(state, result) == ZERO:  # callers must expect it, even for want of memory
         state.registers[site.step.result] = Zero(Source.ASSIGNED, birth)
-        state.trail = tuple(each._replace(free=True) if each.at == site.step.at else each for each in state.trail)
+        state.trail = tuple(replace(each, free=True) if each.at == site.step.at else each for each in state.trail)
         return
     if isinstance(result, Term) and (birth.nullable or (undefined and not result.private)):
         memory.expose(state, [result])

@@ -4,14 +4,15 @@ from __future__ import annotations
 
 from functools import lru_cache
 from math import inf
-from typing import NamedTuple
+
+from msgspec import Struct
 
 from ownership.ir.operations import Comparison
 
 _WIDEST_GAP = 12  # between two ranges that are united exactly
 
 
-class Range(NamedTuple):
+class Range(Struct, frozen=True, gc=False):
     low: float = -inf
     high: float = inf
     holes: frozenset[float] = frozenset()  # all strictly inside

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Hashable, Iterable
 
+from msgspec.structs import replace
+
 from ownership.findings.warning import Note
 from ownership.ir.operations import FunctionAddress, Global, Local, Operand, Operation, Store, Terminator, Text
 from ownership.ir.types import TypeKind, plain_name
@@ -89,7 +91,7 @@ class Run:
         if name not in self._locals:
             held = self.function.variables.get(name)
             record = held.record if held and held.kind is TypeKind.RECORD else ""
-            self._locals[name] = self.terms.symbol(Sort.LOCAL, name, birth=self._variable(name)._replace(record=record))
+            self._locals[name] = self.terms.symbol(Sort.LOCAL, name, birth=replace(self._variable(name), record=record))
         return self._locals[name]
 
     def unknown(self, which: Hashable = None) -> Term:

@@ -32,7 +32,7 @@ class Rule(Enum):
     __hash__ = object.__hash__
 
 
-class Need(NamedTuple):
+class Need(Struct, frozen=True, cache_hash=True):
     rule: Rule
     allowed: Range | None = None
     states: tuple[str, ...] = ()
@@ -49,7 +49,7 @@ FREED, CLOSED, COUNTED, RENEWED = "$freed", "$closed", "$counted", "$renewed"
 RELEASED = frozenset({FREED, CLOSED})
 
 
-class Mark(NamedTuple):
+class Mark(Struct, frozen=True):
     """The state of an object: one of the above, or one that its family names."""
 
     state: str
@@ -69,7 +69,7 @@ class Blank(Enum):
 Fill = Blank | Zero
 
 
-class Turn(NamedTuple):
+class Turn(Struct, frozen=True):
     """An assumption: the way that a branch went, or the way that a call ended."""
 
     edge: int  # its bit

@@ -5,8 +5,10 @@ from __future__ import annotations
 from collections.abc import Hashable
 from enum import Enum
 from functools import cache
-from typing import NamedTuple
 from zlib import crc32
+
+from msgspec import Struct
+from msgspec.structs import replace
 
 from ownership.findings.warning import Note
 from ownership.ir.types import Field, Location
@@ -38,7 +40,7 @@ OF_THE_CALLER = frozenset({Sort.PARAMETER, Sort.INITIAL, Sort.COMPUTED, Sort.GLO
 _PRIVATE = frozenset({Sort.LOCAL, Sort.NEW})
 
 
-class Birth(NamedTuple):
+class Birth(Struct, frozen=True):
     """Where a value came from."""
 
     cause: Hashable = None  # the same for all the faults that one change would mend
@@ -53,14 +55,13 @@ class Birth(NamedTuple):
     arbitrary: bool = False  # it comes from outside the program, and may be any number
 
     def through(self, note: Note) -> Birth:
-        cause, notes, *rest = self
-        return Birth(cause, (*notes[: _MOST_NOTES - 1], note), *rest)  # type: ignore[arg-type]
+        return replace(self, notes=(*self.notes[: _MOST_NOTES - 1], note))
 
 
 NO_BIRTH, DATA = Birth(), Birth(free=True)
 
 
-class Index(NamedTuple):
+class Index(Struct, frozen=True):
     """So many elements further on. A number's stride is 0, and `x + 1` is a step from `x`."""
 
     symbol: Term | None

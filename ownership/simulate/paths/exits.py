@@ -1,5 +1,7 @@
 """The end of a path: what it hands back is checked, and what its caller can see becomes an outcome."""
 
+from msgspec.structs import replace
+
 from ownership.ir.operations import Return
 from ownership.ir.types import Field, plain_name
 from ownership.simulate.interfaces.exits import check_exit
@@ -50,7 +52,7 @@ def _checked_result(run: Run, state: State, value: Term, step: Return) -> Value:
         _fault(run, state, Culprit(Breach.RETURNS_LOCAL, value.birth, value.birth), use)
         return value if value.sort is Sort.ENDED else ended(run, value.base)
     if (culprit := breach(run, state, value, LIVE)) and culprit.breach is Breach.FREED:
-        _fault(run, state, culprit._replace(breach=Breach.RETURNS_FREED), use)
+        _fault(run, state, replace(culprit, breach=Breach.RETURNS_FREED), use)
     return value
 
 
@@ -99,8 +101,7 @@ def model_of(run: Run, exits: list[State]) -> Model:
 
 
 def _for_callers(demand: Demand) -> Demand:
-    function, at, operand, trail, callee, inner, depth = demand.use
-    use = Use(function, at, operand, tuple([_retold(each, 0) for each in trail[-MOST_INNER:]]), callee, inner, depth)
+    use = replace(demand.use, trail=tuple([_retold(each, 0) for each in demand.use.trail[-MOST_INNER:]]))
     return Demand(demand.guard, use, demand.certain)
 
 

@@ -1,7 +1,6 @@
 """A call, and a signature applied to it."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 from msgspec import Struct
 
@@ -52,8 +51,7 @@ class Invocation(Struct):
         return held if held.kind is TypeKind.RECORD else held.target
 
 
-@dataclass
-class Application:
+class Application(Struct):
     """A signature at a call."""
 
     invocation: Invocation

@@ -2,6 +2,8 @@
 
 from collections.abc import Callable, Hashable
 
+from msgspec.structs import replace
+
 from ownership.infer.structure.shapes import CALLBACK, Shape, Slot
 from ownership.infer.walk.calls import containers, releasing
 from ownership.infer.walk.calls.application import Application, Invocation, Result
@@ -53,7 +55,7 @@ def require(state: State, application: Application, invoke: Invoke) -> None:
             case SameOwnership(other=other):
                 _equate(state, application, slot, frame.owns(slot), frame.owns(instance.slot(other)))
             case Freed() if not _is_ruled_out(state, application, clause.variable):
-                trial, event = state.fork(), application.event(Verb.FREE_BLOCK)._replace(family=clause.family)
+                trial, event = state.fork(), replace(application.event(Verb.FREE_BLOCK), family=clause.family)
                 element = _stand_in(trial, (application.invocation.site, clause), slot, ONE, event)
                 releasing.release(trial, Ref(element), ONE, event, None, replaced=False)
                 _settle_trial(state, trial, event)
@@ -115,7 +117,7 @@ def _inherit_origins(state: State, application: Application) -> None:
     callee = knowledge.structure.functions.get(application.signature.name) if application.inferred else None
     for inner, name in callee.scheme.names.items() if callee else ():
         knowledge.users.add(inner, application.instance.slot(name).variable)
-        endings = [ending._replace(inner=at) for at, ending in knowledge.endings[inner]]
+        endings = [replace(ending, inner=at) for at, ending in knowledge.endings[inner]]
         _inherit_endings(state, application, application.instance.slot(name), endings)
         if allocated := knowledge.allocations.get(inner):
             knowledge.note_allocation(application.instance.slot(name), allocated, *knowledge.families[inner])
@@ -130,7 +132,7 @@ def _inherit_endings(state: State, application: Application, slot: Slot, endings
     # A callee that knows several families chooses among them, and a plain array may be released by position.
     is_checked = (slot.listed and len(expected) == 1) or (bool(held) and expected.isdisjoint(held))
     for ending in endings:
-        event = ending._replace(at=at, callee=application.name)
+        event = replace(ending, at=at, callee=application.name)
         frame.knowledge.endings.add(slot, (ending.inner or at, event))
         if is_checked and ending.family:
             element = frame.symbols.setdefault((event, slot), Symbol(Origin.HANDED, at, slot.target, slot=slot))
@@ -146,7 +148,7 @@ def _equate(
 ) -> None:
     if actual == demanded:
         return
-    event = application.event(Verb.CALL_BACK)._replace(slot=slot.find())
+    event = replace(application.event(Verb.CALL_BACK), slot=slot.find())
     names = (name for name, each in application.instance.slots.items() if each.find() is slot.find())
     arms = of_destroyer and any(_starts(application, name) for name in names)  # a fact, and no conclusion
     objections = (
@@ -155,7 +157,7 @@ def _equate(
     if objection := next(objections, None) if demanded == ZERO and not of_destroyer else None:
         rule = Rule.ELEMENT_TYPE if objection.is_leak else Rule.ELEMENTS_ADDED
         reason, remainder = (
-            Reason(rule, event._replace(inner=objection.at)),
+            Reason(rule, replace(event, inner=objection.at)),
             actual if objection.is_leak else ZERO.minus(actual),
         )
     elif not of_destroyer and _fills(state, application, slot.find()):
@@ -228,7 +230,7 @@ def _try_callback(
     spent = set()
     for after, result in ends:
         if -1 in handed:
-            after.move(result, ZERO.minus(handed[-1][1]), event._replace(verb=Verb.STORE, slot=handed[-1][0]))
+            after.move(result, ZERO.minus(handed[-1][1]), replace(event, verb=Verb.STORE, slot=handed[-1][0]))
         for symbol in stand_ins.values() if measure else ():
             balance = after.account(symbol).balance
             spent.add(ZERO.minus(balance) if balance.highest <= 0 else ZERO)
@@ -245,6 +247,6 @@ def _settle_trial(state: State, trial: State, event: Event) -> None:
 def _stand_in(state: State, key: Hashable, slot: Slot, owned: Linear, event: Event) -> Symbol:
     family = state.frame.knowledge.family_in(slot)
     symbol = state.fresh((key, slot), Origin.HANDED, event.at, slot.target, family=family, slot=slot, name="element")
-    state.amend(symbol, balance=owned, lost=event._replace(slot=slot))
+    state.amend(symbol, balance=owned, lost=replace(event, slot=slot))
     state.facts[symbol] = POSITIVE
     return symbol

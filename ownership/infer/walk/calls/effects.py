@@ -140,11 +140,11 @@ def _give(state: State, application: Application, effect: Give, value: Value) ->
     if isinstance(effect.share, str) and (slot := application.instance.slot(effect.share)).queued:
         queues.give(state, value, slot, application.event(Verb.REMOVE))
         return
-    event = application.event(Verb.REMOVE if effect.path.steps else Verb.RETAIN)._replace(family=effect.family)
+    event = replace(application.event(Verb.REMOVE if effect.path.steps else Verb.RETAIN), family=effect.family)
     symbol = state.object_of(value)
     place = state.account(symbol).element_of if symbol else None
     if symbol and place and isinstance(effect.share, str) and application.instance.slot(effect.share) is place[1]:
-        event = event._replace(verb=Verb.REMOVE, subject=place[0].label, slot=place[1])
+        event = replace(event, verb=Verb.REMOVE, subject=place[0].label, slot=place[1])
         elements.detach(state, symbol, event)
         elements.note_removed(state, *place, event)
     state.move(value, application.amount(state, effect.share), event)
@@ -153,8 +153,8 @@ def _give(state: State, application: Application, effect: Give, value: Value) ->
 def _take(state: State, application: Application, effect: Take, before: dict[Path, Value], replaced: bool) -> None:
     path, invocation = effect.path, application.invocation
     value = before.get(path, 0)
-    event = application.event(Verb.FREE_BLOCK if effect.shallow else Verb.RELEASE, path=path)._replace(
-        family=effect.family
+    event = replace(
+        application.event(Verb.FREE_BLOCK if effect.shallow else Verb.RELEASE, path=path), family=effect.family
     )
     holder = application.resolve(state, results.address_of(path)) if path.steps[-1:] == (Step.LOAD,) else None
     if replaced and isinstance(holder, Ref) and holder.field in state.frame.layout.list_heads:
@@ -164,7 +164,7 @@ def _take(state: State, application: Application, effect: Take, before: dict[Pat
     if isinstance(effect.share, str) and _is_inner_array(state, value):
         return  # as a key, it is a view of its object
     if replaced and path.steps[:-1] and isinstance(value, Ref) and value.symbol.origin in (Origin.STATIC, Origin.STACK):
-        event = event._replace(verb=Verb.OFFER, family=None)  # a function that grows a buffer knows its first one
+        event = replace(event, verb=Verb.OFFER, family=None)  # a function that grows a buffer knows its first one
     elif isinstance(effect.share, str):
         slot = application.instance.slot(effect.share)
         holders = application.holders(state, effect.share)
@@ -175,10 +175,10 @@ def _take(state: State, application: Application, effect: Take, before: dict[Pat
             or application.changes(effect.share, Action.FILL)
         ):
             subject = holders[0].symbol.label if holders else slot.label
-            event = event._replace(verb=Verb.STORE, subject=subject, slot=slot)
+            event = replace(event, verb=Verb.STORE, subject=subject, slot=slot)
             stores.note_allocation(state, slot, value)
         else:
-            event = event._replace(verb=Verb.OFFER)
+            event = replace(event, verb=Verb.OFFER)
         for container in holders:
             elements.fill(state, container.symbol, slot)
     if (symbol := state.object_of(value)) and not path.steps and not effect.shallow and effect.share is True:
@@ -229,4 +229,4 @@ def _overwrite(state: State, application: Application, effect: Overwrite, before
         elements.copy_all(state, source, target, event)
     elif isinstance(source, Ref) and isinstance(alike, Type) and alike.kind is not TypeKind.NUMBER:
         for symbol in aliasing.reachable(state, [source])[1:]:  # pointers are copied as plain bytes
-            state.cast_doubt(Ref(symbol), event._replace(verb=Verb.HIDE))
+            state.cast_doubt(Ref(symbol), replace(event, verb=Verb.HIDE))

@@ -3,6 +3,8 @@
 A home-made container's destructor drops whatever is still in it, which is a leak only where it may not be empty.
 """
 
+from msgspec.structs import replace
+
 from ownership.infer.summary import Hazard
 from ownership.infer.walk.calls.application import Application
 from ownership.infer.walk.frame import Frame
@@ -31,7 +33,7 @@ def check(state: State, application: Application) -> None:
         return
     for slot, at in application.summary.hazards:
         subject = container.label if container.steps else container.symbol.label
-        event = application.event(Verb.FREE_HOLDER, subject)._replace(slot=slot, inner=at)
+        event = replace(application.event(Verb.FREE_HOLDER, subject), slot=slot, inner=at)
         state.frame.ledger.require(ONE, Priority.FLOW, Reason(Rule.ELEMENTS_RELEASED, event, container.symbol))
 
 

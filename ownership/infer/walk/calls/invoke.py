@@ -1,6 +1,8 @@
 """Each outcome of each function that a call may reach gives one state."""
 
-from dataclasses import replace
+import dataclasses
+
+from msgspec.structs import replace
 
 from ownership.infer.structure.shapes import CALLBACK, Shape, Slot
 from ownership.infer.summary import Summary
@@ -81,7 +83,7 @@ def _behaviours(frame: Frame, names: list[str]) -> Behaviours:
             if summary := frame.knowledge.summary(name):
                 first, kept = found.setdefault(len(names) > 1 and summary.behaviour, (name, summary))
                 if kept is not summary and not summary.stirred <= kept.stirred:
-                    found[summary.behaviour] = first, replace(kept, stirred=kept.stirred | summary.stirred)
+                    found[summary.behaviour] = first, dataclasses.replace(kept, stirred=kept.stirred | summary.stirred)
             if inferred := frame.knowledge.summaries.get(name):
                 emptied |= inferred.emptied
         frame.behaviours[key] = list(found.values()), frozenset(emptied)
@@ -144,7 +146,7 @@ def _pass_to_callback(state: State, value: Ref, slot: Slot, event: Event) -> Non
     """A callback that is given the same pointer twice cannot be one that takes it."""
     frame, taken = state.frame, state.frame.owns(slot)
     if (slot.variable, -1) in state.account(value.symbol).balance.terms:
-        frame.ledger.require(taken, Priority.SPEC, Reason(Rule.ELEMENT_TYPE, event._replace(slot=slot)))
+        frame.ledger.require(taken, Priority.SPEC, Reason(Rule.ELEMENT_TYPE, replace(event, slot=slot)))
         frame.ruled_out.add(slot.variable)
         state.amend(value.symbol, balance=state.account(value.symbol).balance.plus(Linear.of(slot.variable)))
     else:

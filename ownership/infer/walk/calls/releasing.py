@@ -1,5 +1,7 @@
 """A callee takes an object: the checks on that, and the evidence that it gives."""
 
+from msgspec.structs import replace
+
 from ownership.infer.walk.calls.application import Invocation
 from ownership.infer.walk.frame import Frame
 from ownership.infer.walk.ledger import Priority, Reason, Rule
@@ -33,7 +35,7 @@ def release(state: State, value: Value, amount: Linear, event: Event, pointee: T
         _free_elements(state, value, event)
         return
     if final and value.indexed and frame.is_specified(symbol):
-        state.cast_doubt(value, event._replace(verb=Verb.SPLIT))  # the nodes before this one may be lost
+        state.cast_doubt(value, replace(event, verb=Verb.SPLIT))  # the nodes before this one may be lost
         return
     if final and account.freed:
         tests = account.excuses | _holders_tests(state, symbol)
@@ -50,7 +52,7 @@ def release(state: State, value: Value, amount: Linear, event: Event, pointee: T
     if not replaced:
         queues.pass_on(state, symbol, event)
     if event.verb is Verb.FREE_BLOCK and _empty_block(state, symbol, pointee, event):
-        event = event._replace(verb=Verb.RELEASE)
+        event = replace(event, verb=Verb.RELEASE)
     elif event.verb is Verb.FREE_BLOCK and symbol.slot and event.family and not symbol.path:
         frame.seen.freed_blindly[symbol.slot] = event.family
     if final:
@@ -76,7 +78,7 @@ def _free_elements(state: State, array: Ref, event: Event) -> None:
     if event.verb is Verb.FREE_BLOCK:
         container = Ref(array.symbol, array.steps[:-1])
         lifetime.gather(state, container)
-        event = event._replace(verb=Verb.FREE_HOLDER, subject=array.label)
+        event = replace(event, verb=Verb.FREE_HOLDER, subject=array.label)
         elements.clear(state, container, state.frame.slot_at(array), False, event)
 
 
@@ -138,7 +140,7 @@ def drop_unforeseen(state: State, value: Value, emptied: frozenset[str], event: 
     for cell in state.cells_in(Ref(symbol)) if symbol and emptied else ():
         if (field := cell.field) and not any(field in last_fields(each) for each in emptied):
             slot, held = state.frame.slot_at(cell), state.frame.held_at(cell, True)
-            stores.drop(state, cell, held, event._replace(verb=Verb.FREE_HOLDER, subject=cell.label, slot=slot))
+            stores.drop(state, cell, held, replace(event, verb=Verb.FREE_HOLDER, subject=cell.label, slot=slot))
 
 
 def _note_evidence(frame: Frame, symbol: Symbol, event: Event, replaced: bool) -> None:
@@ -156,7 +158,7 @@ def _note_evidence(frame: Frame, symbol: Symbol, event: Event, replaced: bool) -
         if frame.function.duty is Duty.DESTROY:
             knowledge.destroyed.add(symbol.slot, event.inner or event.at)
         if not replaced:
-            knowledge.releases.add(symbol.slot, event._replace(subject=plain_name(frame.function.name)))
+            knowledge.releases.add(symbol.slot, replace(event, subject=plain_name(frame.function.name)))
 
 
 def _empty_block(state: State, symbol: Symbol, pointee: Type | None, event: Event) -> bool:
@@ -165,5 +167,5 @@ def _empty_block(state: State, symbol: Symbol, pointee: Type | None, event: Even
     record = pointee.record if pointee and typed else symbol.shape.record
     if not (typed or record or symbol.shape.find().views or state.cells_in(Ref(symbol))):
         return False
-    lifetime.empty(state, symbol, record, event._replace(verb=Verb.FREE_HOLDER))
+    lifetime.empty(state, symbol, record, replace(event, verb=Verb.FREE_HOLDER))
     return True

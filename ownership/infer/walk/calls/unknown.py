@@ -24,7 +24,7 @@ def call_unknown(state: State, name: str, invocation: Invocation) -> Result:
     for position, value in enumerate(invocation.arguments):
         pointee = invocation.pointee(position)
         if _is_released_by_convention(state, name, invocation, position):
-            releasing.release(state, value, ONE, event._replace(verb=Verb.RELEASE), None, replaced=False)
+            releasing.release(state, value, ONE, replace(event, verb=Verb.RELEASE), None, replaced=False)
             continue
         if not isinstance(value, Ref) or (pointee and pointee.const) or _is_declared_const(state, name, position):
             continue
@@ -59,7 +59,7 @@ def _replace_unknown(state: State, address: Ref, const: bool, invocation: Invoca
     shape = state.frame.slot_at(address).target
     pointers = replace(invocation, returns_pointer=True)
     new = results.create(state, pointers, address, New(False if const else None), ZERO, shape, event.callee)
-    stores.store(state, address, new, True, event._replace(verb=Verb.OVERWRITE))
+    stores.store(state, address, new, True, replace(event, verb=Verb.OVERWRITE))
 
 
 def fill_callback_data(state: State, name: str, invocation: Invocation, position: int) -> None:

@@ -1,5 +1,7 @@
 """Overwrite whole records and arrays."""
 
+from msgspec.structs import replace
+
 from ownership.infer.walk.ledger import Priority, Reason, Rule
 from ownership.infer.walk.memory import elements, loads, naming, stores
 from ownership.infer.walk.state import State
@@ -52,7 +54,7 @@ def discard(state: State, parameter: Symbol, event: Event) -> None:
         for pointer in (True, False):
             original = state.frame.symbols.get((cell, pointer))
             if original and original.path and state.cells[cell] != Ref(original):
-                stores.drop(state, cell, state.frame.held_at(cell, pointer), event._replace(subject=cell.label))
+                stores.drop(state, cell, state.frame.held_at(cell, pointer), replace(event, subject=cell.label))
                 state.cells[cell] = Ref(original)
                 account = state.account(original)
                 state.amend(original, balance=account.balance.minus(state.frame.held_at(cell, pointer)), lost=None)
@@ -62,9 +64,9 @@ def wipe(state: State, array: Ref, event: Event) -> None:
     """Overwrite some or all of an array of pointers."""
     frame, slot = state.frame, state.frame.slot_at(array)
     for cell in state.cells_in(array):
-        stores.drop(state, cell, frame.held_at(cell, True), event._replace(subject=cell.label))
+        stores.drop(state, cell, frame.held_at(cell, True), replace(event, subject=cell.label))
     if not (state.holds_nothing(array.symbol, slot) or elements.is_spent(state, array.symbol, slot)):
-        event = event._replace(subject=array.label, slot=slot)
+        event = replace(event, subject=array.label, slot=slot)
         frame.ledger.require(frame.held_at(array, True), Priority.UNKNOWN, Reason(Rule.SLOT_EMPTY, event))
 
 

@@ -1,5 +1,7 @@
 """The end of a container that has a draft. Its members are followed like those of any record."""
 
+from msgspec.structs import replace
+
 from ownership.infer.structure.shapes import Slot
 from ownership.infer.walk.memory import elements
 from ownership.infer.walk.state import State
@@ -19,7 +21,7 @@ def end(state: State, whole: Ref, record: str, event: Event) -> set[tuple[Field,
         if slots and all(_is_empty(state, address, slot) for slot in slots):
             emptied |= {(*fields, *link) for link in holder.links}
         for slot in slots:
-            elements.clear(state, address, slot, False, event._replace(subject=address.label))
+            elements.clear(state, address, slot, False, replace(event, subject=address.label))
     return emptied
 
 

@@ -53,7 +53,7 @@ def copy_all(state: State, source: Ref, target: Ref, event: Event) -> None:
         return
     fill(state, target.symbol, frame.slot_at(target))
     if source.symbol is not target.symbol and frame.owns(slot) != ZERO:
-        state.cast_doubt(source, event._replace(verb=Verb.PASS_UNKNOWN))
+        state.cast_doubt(source, replace(event, verb=Verb.PASS_UNKNOWN))
 
 
 def refill(state: State, slots: frozenset[Slot]) -> None:
@@ -101,7 +101,7 @@ def take(
     earlier = state.marks.get((container, slot))
     if earlier and earlier.gone and not earlier.partial:
         return
-    reason = Reason(Rule.ELEMENTS_OWNED, event._replace(slot=slot), container)
+    reason = Reason(Rule.ELEMENTS_OWNED, replace(event, slot=slot), container)
     if amount == ONE:
         frame.ledger.require(owns.minus(ONE), Priority.SPEC, reason, WEIGHTY)
     elif not _is_callers_affair(state, container, slot, amount):
@@ -135,7 +135,7 @@ def _take_again(
     # An array in a record has a length somewhere, which the first release may have set to zero.
     measured = earlier.exact or frame.is_specified(container)
     doubtful = (earlier.partial and not (every and measured)) or (bool(slot.name) and not measured)
-    reason = reason._replace(history=(earlier.event,), assumed=doubtful)
+    reason = replace(reason, history=(earlier.event,), assumed=doubtful)
     if amount == earlier.taken == ONE:
         frame.ledger.require(ZERO.minus(ONE), Priority.UNKNOWN if doubtful else Priority.SPEC, reason)
     elif not earlier.partial:
@@ -207,7 +207,7 @@ def either_turn(state: State, one: Mark | None, other: Mark, key: tuple[Symbol, 
     """Turns that deal with an element in different ways must take as much of it, as by a delete and a move."""
     if one is None or one.gone or other.gone or one.taken == other.taken or not other.exact:
         return other
-    reason = Reason(Rule.ELEMENTS_OWNED, other.event._replace(slot=key[1]), key[0])
+    reason = Reason(Rule.ELEMENTS_OWNED, replace(other.event, slot=key[1]), key[0])
     state.frame.ledger.require(one.taken.minus(other.taken), Priority.SIGNATURE, reason)
     return one if one.taken == ONE else other
 
@@ -223,7 +223,7 @@ def remove(
     """One element is dropped. It is the one last looked at, if any was that is not `excluded`."""
     frame = state.frame
     amount = frame.owns(slot).minus(frame.destroys(slot)) if destroyed else frame.owns(slot)
-    event = event._replace(verb=Verb.REMOVE, slot=slot)
+    event = replace(event, verb=Verb.REMOVE, slot=slot)
     mark = state.marks.get((container.symbol, slot))
     if candidates := [symbol for symbol in peeked(state, slot) if symbol not in excluded]:
         named = {value.symbol for value in state.registers.values() if isinstance(value, Ref)}
@@ -246,7 +246,7 @@ def remove_spent(state: State, container: Ref, slot: Slot, event: Event) -> Ref 
     if (symbol := next(spent, None)) is None:
         mark = state.marks.get((container.symbol, slot))
         if mark and mark.partial and mark.taken == ONE and not (mark.gone or mark.looped):
-            hand_over(state, container.symbol, slot, event._replace(verb=Verb.RELEASE))
+            hand_over(state, container.symbol, slot, replace(event, verb=Verb.RELEASE))
         return None
     remove(state, container, slot, False, event, excluded=set(peeked(state, slot)) - {symbol})
     return Ref(symbol)
@@ -260,7 +260,7 @@ def peeked(state: State, slot: Slot) -> list[Symbol]:
 
 def drop_some(state: State, container: Symbol, slot: Slot, event: Event, sure: bool) -> None:
     """A range of elements is dropped. If a loop has just released elements, it is taken to be that range."""
-    event, owns = event._replace(slot=slot), state.frame.owns(slot)
+    event, owns = replace(event, slot=slot), state.frame.owns(slot)
     state.frame.seen.removed_from.add(slot)
     mark = state.marks.get((container, slot))
     if mark and not mark.gone and mark.partial and not mark.ranged and (sure or mark.looped):
@@ -295,13 +295,13 @@ def displace(state: State, container: Ref, slot: Slot, destroyed: bool, event: E
         state.deferred |= {(Action.DISPLACE, container, slot)}
     else:
         amount = frame.owns(slot).minus(frame.destroys(slot)) if destroyed else frame.owns(slot)
-        frame.ledger.require(amount, Priority.UNKNOWN, Reason(Rule.KEY_IS_NEW, event._replace(slot=slot)))
+        frame.ledger.require(amount, Priority.UNKNOWN, Reason(Rule.KEY_IS_NEW, replace(event, slot=slot)))
 
 
 def clear(state: State, container: Ref, slot: Slot, destroyed: bool, event: Event) -> None:
     """Every element that is not in a known cell is dropped, by way of the container's destroyer if `destroyed`."""
     frame, symbol = state.frame, container.symbol
-    event = event._replace(slot=slot)
+    event = replace(event, slot=slot)
     unused = state.holds_nothing(symbol, slot)
     mark = None if unused else _mark_of(state, symbol, slot)
     if nesting := container.nesting if container.container else 0:
@@ -339,7 +339,7 @@ def hand_over(state: State, container: Symbol, slot: Slot, event: Event) -> None
     if (mark := state.marks.get((container, slot))) and not mark.gone:
         # An element may have left a plain array by way of its length, unless the array was just made.
         doubtful = mark.partial and not state.frame.is_specified(container) and container.origin is not Origin.ALLOCATED
-        reason = Reason(Rule.ELEMENTS_OWNED, event._replace(slot=slot), container, (mark.event,), assumed=doubtful)
+        reason = Reason(Rule.ELEMENTS_OWNED, replace(event, slot=slot), container, (mark.event,), assumed=doubtful)
         state.frame.ledger.require(ZERO.minus(mark.taken), Priority.UNKNOWN if doubtful else Priority.FLOW, reason)
         del state.marks[container, slot]
 
@@ -373,11 +373,11 @@ def _require_released(state: State, container: Symbol, amount: Linear, mark: Mar
     reason = Reason(Rule.ELEMENTS_RELEASED, event, container, (mark.event,) if mark else ())
     holders = (cell.symbol for cell, value in state.cells.items() if value == Ref(container) and cell.field)
     owner = container.address.symbol if container.address else next(holders, container)
-    reason = reason._replace(doubt=state.account(container).doubt, tests=state.account(owner).tests)
+    reason = replace(reason, doubt=state.account(container).doubt, tests=state.account(owner).tests)
     if mark and mark.partial and mark.exact and (mark.gone or (mark.looped and mark.taken == ONE)):
         state.frame.ledger.require(amount, Priority.FLOW, reason)
     elif mark and mark.partial and (mark.gone or mark.taken == ONE):
-        state.frame.ledger.require(amount, Priority.UNKNOWN, reason._replace(assumed=True))
+        state.frame.ledger.require(amount, Priority.UNKNOWN, replace(reason, assumed=True))
     else:
         state.frame.ledger.require(amount.minus(mark.taken) if mark else amount, Priority.FLOW, reason)
 
@@ -432,6 +432,6 @@ def finish_loop(state: State, head: int, marks: dict[tuple[Symbol, Slot], Mark],
                     mark, partial=partial, open=max(mark.open - 1, 1), ranged=ranged, looped=True
                 )
                 if mark.before and not partial:
-                    reason = Reason(Rule.ELEMENTS_OWNED, mark.event._replace(slot=slot), container)
+                    reason = Reason(Rule.ELEMENTS_OWNED, replace(mark.event, slot=slot), container)
                     _take_again(state, container, slot, mark.before, mark.taken, reason, every=True)
             sweep(state, slot)

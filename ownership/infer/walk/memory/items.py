@@ -108,7 +108,7 @@ class _Container:
                 if self._frame.owns(mine) != ZERO:
                     state.cast_doubt(source._items, self._event(Verb.PASS_UNKNOWN))
                 continue
-            event = self._event(Verb.STORE)._replace(slot=mine)
+            event = replace(self._event(Verb.STORE), slot=mine)
             spent = state.marks.get((source._symbol, theirs))
             if moving and spent and not spent.partial and (spent.looped or spent.taken == ONE):
                 elements.clear(state, source._items, theirs, False, source._event(Verb.EMPTY))
@@ -140,7 +140,7 @@ class _Container:
             return [(state, 1)]
         if self._operation.new_key and self._leaves:
             for slot in self._slots():
-                reason = Reason(Rule.KEY_IS_NEW, self._event(Verb.REMOVE)._replace(slot=slot))
+                reason = Reason(Rule.KEY_IS_NEW, replace(self._event(Verb.REMOVE), slot=slot))
                 self._frame.ledger.require(self._frame.owns(slot), Priority.UNKNOWN, reason)
             return [(state, 1)]
         self._frame.seen.removed_from.update(self._slots())
@@ -180,7 +180,7 @@ class _Container:
                 lifetime.gather(state, cell)
                 elements.clear(state, cell, slot, False, event)
             elif cell in state.cells:
-                stores.drop(state, cell, elements.share_left(state, self._symbol, slot), event._replace(slot=slot))
+                stores.drop(state, cell, elements.share_left(state, self._symbol, slot), replace(event, slot=slot))
                 elements.note_removed(state, self._symbol, slot, event, cell)
             elif not self._is_bare(slot):
                 elsewhere = [

@@ -1,5 +1,7 @@
 """An array in a record has its length in another member, and shortening it drops elements without touching them."""
 
+from msgspec.structs import replace
+
 from ownership.infer.structure.shapes import Slot
 from ownership.infer.walk.frame import Frame
 from ownership.infer.walk.ledger import Priority, Reason, Rule
@@ -38,7 +40,7 @@ def require_popped_taken(state: State, element: Symbol) -> None:
         and element.slot
         and (event := state.frame.seen.popped.get(Ref(cell.symbol, cell.steps[:1])))
     ):
-        reason = Reason(Rule.LENGTH_KEPT, event._replace(slot=element.slot))
+        reason = Reason(Rule.LENGTH_KEPT, replace(event, slot=element.slot))
         state.frame.ledger.require(state.frame.owns(element.slot), Priority.UNKNOWN, reason)
 
 
@@ -59,5 +61,5 @@ def require_no_loss(frame: Frame) -> None:
         if counted := frame.knowledge.lengths.get(length):
             slot, array = counted
             if slot not in frame.seen.looked_into and array not in frame.seen.written:
-                reason = Reason(Rule.LENGTH_KEPT, event._replace(slot=slot))
+                reason = Reason(Rule.LENGTH_KEPT, replace(event, slot=slot))
                 frame.ledger.require(frame.owns(slot), Priority.UNKNOWN, reason)

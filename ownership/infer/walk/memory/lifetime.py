@@ -2,6 +2,8 @@
 
 from collections.abc import Iterable
 
+from msgspec.structs import replace
+
 from ownership.infer.structure.shapes import ARRAY
 from ownership.infer.walk.ledger import WEIGHTY, Priority, Reason, Rule
 from ownership.infer.walk.memory import drafted, elements, lengths, loads, naming, stores
@@ -44,7 +46,7 @@ def empty(state: State, symbol: Symbol, record: str | None, event: Event) -> Non
                     outermost,
                     frame.slot_at(address),
                     False,
-                    event._replace(subject=address.label, member=_member(state, address), inner=None),
+                    replace(event, subject=address.label, member=_member(state, address), inner=None),
                 )
             elif leaf.repeated or base.indexed:
                 _clear_array(state, address, event)
@@ -69,7 +71,7 @@ def empty(state: State, symbol: Symbol, record: str | None, event: Event) -> Non
             state,
             cell,
             held,
-            event._replace(subject=cell.label, slot=slot if cell.steps else None, member=_member(state, cell)),
+            replace(event, subject=cell.label, slot=slot if cell.steps else None, member=_member(state, cell)),
         )
     for cell in [cell for cell in state.recalled if cell.symbol is symbol]:
         del state.recalled[cell]
@@ -103,7 +105,7 @@ def _clear_array(state: State, address: Ref, event: Event) -> None:
         if symbol and state.account(symbol).element_of == (address.symbol, slot):
             settle_element(state, symbol)
             del state.cells[cell]
-    elements.clear(state, Ref(address.symbol), slot, False, event._replace(subject=address.symbol.label))
+    elements.clear(state, Ref(address.symbol), slot, False, replace(event, subject=address.symbol.label))
 
 
 def _empty_container(state: State, address: Ref, record: str, event: Event) -> None:
@@ -113,7 +115,7 @@ def _empty_container(state: State, address: Ref, record: str, event: Event) -> N
             address,
             slot,
             slot.destroyed,
-            event._replace(subject=address.label),
+            replace(event, subject=address.label),
         )
 
 
@@ -126,7 +128,7 @@ def end_variables(state: State, names: Iterable[str], event: Event) -> None:
             isinstance(value, Ref) and state.account(value.symbol).balance != ZERO
         ):
             continue
-        ending = event._replace(subject=visible_name(name))
+        ending = replace(event, subject=visible_name(name))
         state.lose(value, ending)
         if symbol in state.accounts and symbol is not None:
             empty(state, symbol, state.frame.function.variables[name].innermost.record or None, ending)
@@ -141,7 +143,7 @@ def settle(state: State, symbol: Symbol, event: Event) -> None:
     if (account := state.account(symbol)) is PLAIN:
         return
     if account.element_of and symbol.name and not account.history and not state.is_void(symbol):
-        state.frame.seen.passed_over.setdefault(symbol, event._replace(slot=account.element_of[1]))
+        state.frame.seen.passed_over.setdefault(symbol, replace(event, slot=account.element_of[1]))
     if account.element_of and account.balance == ZERO and not state.is_void(symbol):
         lengths.require_popped_taken(state, symbol)
     if account.balance == ZERO or state.is_void(symbol):

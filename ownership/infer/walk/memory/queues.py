@@ -6,6 +6,8 @@ holds some node or none, and a link counts only if it is read before its node go
 
 from collections.abc import Container, Iterable
 
+from msgspec.structs import replace
+
 from ownership.infer.structure.shapes import Slot
 from ownership.infer.walk.memory import elements, loads, naming
 from ownership.infer.walk.ranges import POSITIVE
@@ -79,7 +81,7 @@ def unlink(state: State, node: Value, slot: Slot, event: Event, head: Ref | None
     for cell in homes or _heads(state, slot):
         _shorten(state, cell, slot, event.at)
     _forget(state, slot, symbol)
-    event = event._replace(slot=slot)
+    event = replace(event, slot=slot)
     state.move(node, state.frame.owns(slot), event)
     state.note(symbol, event)
     state.lose(node, event)
@@ -122,7 +124,7 @@ def abandon(state: State, node: Symbol, event: Event) -> None:
     for head in heads if all(state.cells[each] != Ref(node) for each in heads) else ():
         slot = state.frame.slot_at(head).find()
         if head.symbol.origin in _LOCAL and state.object_of(state.cells[head]) and _is_of(node, slot):
-            unlink(state, Ref(node), slot, event._replace(verb=Verb.REMOVE), head)
+            unlink(state, Ref(node), slot, replace(event, verb=Verb.REMOVE), head)
             return
 
 
@@ -146,7 +148,7 @@ def pass_on(state: State, node: Symbol, event: Event, only: Slot | None = None) 
             state.move(Ref(following), frame.owns(slot), loss)
             state.lose(Ref(following), loss)
             if node.slot is None:  # an argument may be on no list
-                state.cast_doubt(Ref(following), loss._replace(verb=Verb.REMOVE))
+                state.cast_doubt(Ref(following), replace(loss, verb=Verb.REMOVE))
 
 
 def lists_left(account: Account) -> list[Slot]:

@@ -3,6 +3,8 @@
 Each reference that it counts is an owner. The count may be in the object, or in a block that the object points to.
 """
 
+from msgspec.structs import replace
+
 from ownership.infer.knowledge import Count
 from ownership.infer.walk.frame import Frame
 from ownership.infer.walk.ledger import Priority, Reason, Rule
@@ -91,5 +93,5 @@ def require_last_released(frame: Frame) -> None:
     for symbol, event in frame.seen.counted_down.items() if frame.function.duty in (Duty.DESTROY, Duty.ASSIGN) else ():
         if symbol not in frame.seen.freed and symbol not in frame.seen.released:
             frame.ledger.require(
-                ONE, Priority.SPEC, Reason(Rule.LAST_RELEASED, event._replace(slot=symbol.slot), symbol)
+                ONE, Priority.SPEC, Reason(Rule.LAST_RELEASED, replace(event, slot=symbol.slot), symbol)
             )

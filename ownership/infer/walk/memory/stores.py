@@ -1,5 +1,7 @@
 """Write memory. The cell gives back its share of the old content, and takes its share of the new."""
 
+from msgspec.structs import replace
+
 from ownership.infer.structure.shapes import Slot
 from ownership.infer.walk import annotated
 from ownership.infer.walk.ledger import Priority, Reason, Rule
@@ -18,7 +20,7 @@ def store(state: State, address: Value, value: Value, pointer: bool, event: Even
     frame, field = state.frame, address.field if isinstance(address, Ref) else None
     if not isinstance(address, Ref) or (field and frame.layout.is_bare_node(field.record)):
         subject = address.label if isinstance(address, Ref) else ""
-        state.cast_doubt(value, event._replace(verb=Verb.HIDE, subject=subject))
+        state.cast_doubt(value, replace(event, verb=Verb.HIDE, subject=subject))
         return
     address = frame.normal(address)
     aliasing.forget_aliases(state, address)
@@ -37,11 +39,11 @@ def store(state: State, address: Value, value: Value, pointer: bool, event: Even
         return
     slot = frame.slot_at(address)
     held = frame.held_at(address, pointer)
-    event = event._replace(subject=address.label, slot=None if frame.is_plain_local(address) else slot)
+    event = replace(event, subject=address.label, slot=None if frame.is_plain_local(address) else slot)
     symbol = state.object_of(value)
     moves = symbol and state.account(symbol).element_of == (address.symbol, slot)
     if moves and slot.listed and frame.loops and _is_compacting(state):
-        elements.take(state, address.symbol, slot, held, event._replace(verb=Verb.STORE), place=address)
+        elements.take(state, address.symbol, slot, held, replace(event, verb=Verb.STORE), place=address)
         return
     if moves and address not in state.cells and (frame.loops or not slot.listed):
         # An element moves along its own array, over one that may or may not have moved on.
@@ -53,9 +55,9 @@ def store(state: State, address: Value, value: Value, pointer: bool, event: Even
     if symbol is None or not isinstance(value, Ref) or is_interior(address, value):
         return
     if _is_link_inside(state, value):
-        state.cast_doubt(value, event._replace(verb=Verb.HIDE))
+        state.cast_doubt(value, replace(event, verb=Verb.HIDE))
         return
-    stored = event._replace(verb=Verb.STORE)
+    stored = replace(event, verb=Verb.STORE)
     state.move(value, ZERO.minus(held), stored)
     if not frame.is_plain_local(address):
         state.lose(value, stored)
@@ -96,7 +98,7 @@ def _is_notable(state: State, value: Value, pointer: bool) -> bool:
 
 def _recall(state: State, address: Ref, value: Value, pointer: bool, event: Event) -> None:
     if address in state.cells:
-        drop(state, address, ZERO, event._replace(subject=address.label))
+        drop(state, address, ZERO, replace(event, subject=address.label))
     if len(state.recalled) >= MOST_RECALLED:  # as a large table is filled, or every store would search all the others
         state.recalled = dict(list(state.recalled.items())[MOST_RECALLED // 2 :])
     state.recalled[address] = value
@@ -161,7 +163,7 @@ def _unlink(state: State, address: Ref, successor: Value, held: Linear, event: E
         state.cells[link] = successor  # the same link, under another name
     if naming.is_visible(state, address):
         loads.materialise(state, address, event.at).symbol.read = True
-    state.move(node, held, event._replace(verb=Verb.REMOVE))
+    state.move(node, held, replace(event, verb=Verb.REMOVE))
     return True
 
 
@@ -202,7 +204,7 @@ def _note_stored(state: State, address: Ref, value: Ref, held: Linear, pointer: 
     if symbol.slot and slot.name and not value.indexed:
         knowledge.moves.add(symbol.slot, slot.variable)
     if not pointer and not handles.has_fixed_index(address):
-        state.cast_doubt(value, event._replace(verb=Verb.HIDE))
+        state.cast_doubt(value, replace(event, verb=Verb.HIDE))
     if not (pointer or symbol.pointer or address.indexed) and symbol.family and slot.name and not knowledge.is_final:
         knowledge.handles.add(slot)
     if frame.is_element(address):
@@ -216,7 +218,7 @@ def _note_stored(state: State, address: Ref, value: Ref, held: Linear, pointer: 
             state, {slot}, [each for each in aliasing.aliases_of(state, address.symbol) if each is not symbol], event.at
         )
     if held == ZERO and address.symbol.origin is not Origin.STACK and _may_own_unseen(state, address, pointer):
-        state.cast_doubt(value, event._replace(verb=Verb.HIDE))
+        state.cast_doubt(value, replace(event, verb=Verb.HIDE))
 
 
 def note_allocation(state: State, slot: Slot, value: Value) -> None:

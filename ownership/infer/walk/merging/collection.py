@@ -76,7 +76,7 @@ def _prune(state: State, used: set[Symbol]) -> None:
     for cells in (state.recalled, state.cells):
         for cell, value in cells.items():
             if type(value) is Ref and (value.steps or value.symbol.address != cell):
-                used.update(symbols_in(value) if value.steps else value[:1], value.symbol.operands)
+                used.update(symbols_in(value) if value.steps else (value.symbol,), value.symbol.operands)
     for cells in (state.recalled, state.cells):
         for cell, value in reversed(list(cells.items())):
             if type(value) is Ref and value.symbol not in used and _is_untouched(state, value.symbol):
