@@ -110,7 +110,7 @@ def _specified(spec: Signature, path: Path) -> Fate:
             fates.append(Fate(Use.RELEASES, (effect.family or "") if effect.shallow else ""))
         elif isinstance(effect, Give) and effect.path == path:
             fates.append(Fate(Use.RETAINS))
-        elif isinstance(effect, Take | Escape) and effect.path == path:
+        elif isinstance(effect, (Take, Escape)) and effect.path == path:
             fates.append(KEPT)
     return max(fates)
 
@@ -133,7 +133,7 @@ def _copies(function: Function, register: str) -> set[Operand | None]:
     while size < len(copies):
         size = len(copies)
         for operation in operations(function):
-            if isinstance(operation, Assign | Offset) and (
+            if isinstance(operation, (Assign, Offset)) and (
                 (operation.source if isinstance(operation, Assign) else operation.base) in copies
             ):
                 copies.add(operation.result)

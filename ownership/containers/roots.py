@@ -19,7 +19,7 @@ def links(exits: Iterable[Exit]) -> set[tuple[Root, Root]]:
     found = set()
     for each in exits:
         found |= {(fact.root, fact.detail) for fact in each.of(Saw.LINK) if isinstance(fact.detail, int)}
-        if isinstance(each.result, Inner | Cell):
+        if isinstance(each.result, (Inner, Cell)):
             found.add((RETURN, each.result.root))
     return found
 

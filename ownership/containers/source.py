@@ -55,11 +55,11 @@ class Source:
         self.mentions: dict[Field, set[str]] = defaultdict(set)
         self.callers: dict[str, set[str]] = defaultdict(set)
         for name, function in self.functions.items():
-            for operation in operations(function):
-                if isinstance(operation, Member):
-                    self.mentions[operation.field].add(name)
-                elif isinstance(operation, Call) and isinstance(operation.callee, FunctionAddress):
-                    self.callers[program.resolve(operation.callee.name, function)].add(name)
+            for member in function.every(Member):
+                self.mentions[member.field].add(name)
+            for call in function.every(Call):
+                if isinstance(call.callee, FunctionAddress):
+                    self.callers[program.resolve(call.callee.name, function)].add(name)
 
     @cached_property
     def _targets(self) -> Targets:

@@ -99,11 +99,13 @@ def _relinking(draft: Draft, body: Signature, bare: set[str]) -> tuple[Effect, .
     """A routine that adds or removes a node takes the whole list, and gives it back, perhaps under another head."""
     heads = [root for root, record in draft.containers.items() if record in bare and root != RETURN]
     parts = list(parts_of(draft.signature.outcomes))
-    moves = any(isinstance(each, Take | New) and isinstance(each.share, str) for each in parts)
+    moves = any(isinstance(each, (Take, New)) and isinstance(each.share, str) for each in parts)
     moves |= any(isinstance(each, Elements) and each.action in (Action.REMOVE, Action.STEAL) for each in parts)
     if not heads or not moves:
         return ()
-    family = min((each.family for each in parts_of(body) if isinstance(each, Take | New) and each.family), default=None)
+    family = min(
+        (each.family for each in parts_of(body) if isinstance(each, (Take, New)) and each.family), default=None
+    )
     held = draft.signature.parameters[heads[0]].type
     if isinstance(held, Pointer) and isinstance(held.target, Pointer):
         head = Path(heads[0], (Step.LOAD,))

@@ -86,10 +86,12 @@ class Flow:
                 if (result := result_of(operation)) is not None:
                     reads.discard(result)
                     writes.add(result)
-                if isinstance(operation, Call) and operation.raised:
+                if type(operation) is Call and operation.raised:
                     reads.discard(operation.raised)
                     writes.add(operation.raised)
-                reads.update([operand for operand in operands_of(operation) if type(operand) is str])
+                for operand in operands_of(operation):
+                    if type(operand) is str:
+                        reads.add(operand)
             live.append(reads)
             assigned.append(writes)
         pending = list(self.order)

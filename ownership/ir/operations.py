@@ -10,7 +10,7 @@ Casts leave next to no trace: a pointer cast to an integer, or to another pointe
 import operator
 from collections.abc import Callable
 from enum import Enum
-from typing import Any, Literal
+from typing import Any, Literal, final
 
 from msgspec import Struct
 
@@ -21,22 +21,26 @@ class _Value(Struct, frozen=True, array_like=True, tag=True, tag_field="op"):
     pass
 
 
+@final
 class Local(_Value, frozen=True):
     """The address of one of the function's variables in memory."""
 
     name: str
 
 
+@final
 class Global(_Value, frozen=True):
     """The address of a variable with static storage."""
 
     name: str
 
 
+@final
 class FunctionAddress(_Value, frozen=True):
     name: str
 
 
+@final
 class Method(_Value, frozen=True):
     """Whichever function overrides `name` in the object that is the call's first argument, which is a `record`."""
 
@@ -44,6 +48,7 @@ class Method(_Value, frozen=True):
     record: str
 
 
+@final
 class Text(_Value, frozen=True):
     """The address of a string literal, or of other constant data."""
 
@@ -325,7 +330,7 @@ def operands_of(step: Operation | Terminator) -> tuple[Operand | None, ...]:
 
 
 def unwind_of(operation: Operation) -> tuple[Stage, ...]:
-    return operation.unwind if isinstance(operation, Call | Throw) else ()
+    return operation.unwind if type(operation) is Call or type(operation) is Throw else ()
 
 
 def successors_of(terminator: Terminator) -> tuple[int, ...]:

@@ -35,7 +35,7 @@ def simplify(blocks: list[Block]) -> list[Block]:
 
 
 def _renumber(operation: Operation, numbers: dict[int, int]) -> Operation:
-    if not any(stage.handlers for stage in unwind_of(operation)):
+    if not (unwind_of(operation) and any(stage.handlers for stage in unwind_of(operation))):
         return operation
     stages = (
         Stage(stage.cleanup, tuple(Handler(each.type, numbers[each.block]) for each in stage.handlers))
@@ -46,8 +46,10 @@ def _renumber(operation: Operation, numbers: dict[int, int]) -> Operation:
 
 def _exits(block: Block) -> tuple[int, ...]:
     """A block's successors, and the handlers that its exceptions may reach."""
-    stages = (stage for operation in block.operations for stage in unwind_of(operation))
-    return (*successors_of(block.terminator), *(handler.block for stage in stages for handler in stage.handlers))
+    exits = successors_of(block.terminator)
+    for stages in filter(None, map(unwind_of, block.operations)):
+        exits += tuple([handler.block for stage in stages for handler in stage.handlers])
+    return exits
 
 
 def _only_successor(block: Block) -> int | None:

@@ -1,6 +1,7 @@
 """Functions, and the translation units that hold them."""
 
 from enum import Enum
+from typing import TypeVar
 
 from msgspec import Struct, field
 
@@ -12,6 +13,7 @@ from ownership.ir.types import Location, Record, Type
 RESULT = "return"
 """The register that holds the address to which a function writes a record that it returns by value."""
 
+_Kind = TypeVar("_Kind")
 _FAULTS = ("internal error", "the solver ", "the process ", "ran out of memory")
 
 
@@ -48,6 +50,10 @@ class Function(Struct, array_like=True):
     overrides: tuple[str, ...] = ()  # the virtual functions that it stands in for, however far up
     abstract: bool = False  # no object is of its class alone, so an overrider runs in its place
     declared: dict[str, Location] = {}  # where the local variables are
+
+    def every(self, kind: type[_Kind]) -> list[_Kind]:
+        """Its operations of one kind. `isinstance` would take four times as long."""
+        return [each for block in self.blocks for each in block.operations if type(each) is kind]
 
     @property
     def parameter_types(self) -> list[Type]:

@@ -66,7 +66,7 @@ def _redirect_addresses(program: Program, function: Function, drafted: Drafted, 
 
     for block in function.blocks:
         for position, each in enumerate(block.operations):
-            if isinstance(each, Assign | Store) and isinstance(each.source, FunctionAddress):
+            if isinstance(each, (Assign, Store)) and isinstance(each.source, FunctionAddress):
                 block.operations[position] = replace(each, source=redirected(each.source))
             elif isinstance(each, Call) and any(isinstance(one.value, FunctionAddress) for one in each.arguments):
                 arguments = tuple(replace(one, value=redirected(one.value)) for one in each.arguments)

@@ -78,7 +78,7 @@ def elements_half(draft: Draft) -> Signature:
         return replace(path, root=told) if path.root == RETURN else path
 
     def effect(each: Effect) -> Effect:
-        return replace(each, path=moved(each.path)) if isinstance(each, Elements | Escape) else each
+        return replace(each, path=moved(each.path)) if isinstance(each, (Elements, Escape)) else each
 
     def outcome(each: Outcome) -> Outcome:
         tests = [replace(test, left=moved(test.left)) for test in each.guard]
@@ -136,7 +136,7 @@ def _needs_result(draft: Draft) -> bool:
         adds
         or draft.returns_element
         or RETURN in draft.containers
-        or any(isinstance(each, Set | Take) for each in effects)
+        or any(isinstance(each, (Set, Take)) for each in effects)
         or any(test.left == RESULT for each in outcomes for test in each.guard)
     )
 

@@ -122,7 +122,7 @@ def _releases_twice(each: Exit) -> bool:
     calls = {
         (fact.field, fact.detail.at)
         for fact in each.of(Saw.CALL)
-        if isinstance(fact.detail, Receiver) and not isinstance(fact.detail.who, int | Field)
+        if isinstance(fact.detail, Receiver) and not isinstance(fact.detail.who, (int, Field))
     }
     return len(calls) > len({field for field, _ in calls})
 

@@ -72,7 +72,7 @@ def _by_result(endings: list[Ending], returns_pointer: bool, taken_in: set[int])
         result = each.result
         is_code = isinstance(result, int) and not (returns_pointer and result)
         is_own = isinstance(result, Given) and result.position in taken_in
-        classes[result if isinstance(result, int | Given) and (is_code or is_own) else None].append(each)
+        classes[result if isinstance(result, (int, Given)) and (is_code or is_own) else None].append(each)
     deeds = {key: _united(members) for key, members in classes.items()}
     alike = len(set(deeds.values())) <= 1 or all(deed.does in _WHOLESALE for deed in everything)
     # A result that is only looked at may be null without a case for that.

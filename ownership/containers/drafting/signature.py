@@ -120,7 +120,7 @@ def _arming(
         started = (deed for deed in deeds if deed.does is Does.START and deed.field == field)
         if given and isinstance(given.detail, Given):
             yield Destroyer(writer.variable(given.root, field), Path(given.detail.position)), given
-        elif len(settings) == 1 and isinstance(value := settings[0].detail, int | FunctionAddress):
+        elif len(settings) == 1 and isinstance(value := settings[0].detail, (int, FunctionAddress)):
             releases = bool(value) if isinstance(value, int) else fates.of(value.name, 0).use is Use.RELEASES
             yield Destroyer(writer.variable(settings[0].root, field), releases), settings[0]
         elif not settings and (start := next(started, None)):

@@ -69,7 +69,7 @@ def _call_named(way: Way, call: Call, names: list[str], arguments: list[Value], 
                 memory.copy(way, call.at, target, arguments[effect.source.root] if effect.source else None)
                 return target
     for place, value in enumerate(arguments):
-        if not isinstance(value, Element | Given | Inner | Cell) or not call.arguments[place].type.is_data_pointer:
+        if not isinstance(value, (Element, Given, Inner, Cell)) or not call.arguments[place].type.is_data_pointer:
             continue
         fate = max((fates.of(name, place) for name in names), default=BORROWED)
         if isinstance(value, Element):

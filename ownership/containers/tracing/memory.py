@@ -45,7 +45,7 @@ def offset(way: Way, operation: Offset) -> Value:
         return Inner(base.position, whole=True)
     if isinstance(base, Cell) and isinstance(index, Given):
         return replace(base, index=index)
-    if isinstance(base, Cell | Inner):
+    if isinstance(base, (Cell, Inner)):
         base = replace(base, origin=None) if isinstance(base, Inner) else base
         return replace(base, index=index.field) if isinstance(index, Count) else base
     return Vague.UNKNOWN
@@ -55,7 +55,7 @@ def load(way: Way, operation: Load) -> Value:
     address = way.value(operation.address)
     if isinstance(address, Variable):
         return way.memory.get(address, Vague.UNKNOWN)
-    if not isinstance(address, Cell | Inner):
+    if not isinstance(address, (Cell, Inner)):
         return Vague.DERIVED if isinstance(address, Given) and not operation.pointer else Vague.UNKNOWN
     root, field = address.root, address.field
     if root >= 0 and not way.has(Saw.WRITE, root, field) and not way.has(Saw.WIPE, root):
@@ -76,7 +76,7 @@ def store(way: Way, operation: Store) -> None:
     address, value, at = way.value(operation.address), way.value(operation.source), operation.at
     if isinstance(address, Inner) and address.field is None and address.root == FRESH and operation.pointer:
         address = as_cell(way, address, value)
-    if isinstance(address, Cell | Inner) and address.root >= 0 and not way.has(Saw.READ, address.root):
+    if isinstance(address, (Cell, Inner)) and address.root >= 0 and not way.has(Saw.READ, address.root):
         way.note(at, Saw.WRITE, address.root, address.field)
     if isinstance(address, Variable):
         way.memory[address] = value
@@ -110,7 +110,7 @@ def as_cell(way: Way, address: Inner, value: Value) -> Cell | Inner:
 def put(way: Way, at: Location, cell: Cell, value: Value) -> None:
     if isinstance(value, Element):  # where it was loaded does not matter, and would only multiply the ways
         value = Element(Cell(value.cell.root, value.cell.field), 0)
-    elif not isinstance(value, int | Given) and value is not Vague.DUPLICATE:
+    elif not isinstance(value, (int, Given)) and value is not Vague.DUPLICATE:
         way.trace.concrete, value = True, Vague.UNKNOWN
     way.note(at, Saw.STORE, cell.root, cell.field, value)
 
@@ -120,7 +120,7 @@ def _set_member(way: Way, operation: Store, address: Inner, value: Value) -> Non
     is_node = field is not None and way.source.is_linked(field.record)  # its colour or height tells nothing
     if operation.pointer and way.is_private(field) and not isinstance(value, Cell):
         return
-    if isinstance(value, Cell | Inner):
+    if isinstance(value, (Cell, Inner)):
         if value.root != root:
             way.note(at, Saw.LINK, root, detail=value.root)
         if isinstance(value, Cell) and value.field != field:
@@ -133,7 +133,7 @@ def _set_member(way: Way, operation: Store, address: Inner, value: Value) -> Non
         return
     elif isinstance(value, Count) and value.field == field and value.step:
         way.note(at, Saw.STEP, root, field, value.step)
-    elif isinstance(value, Given | FunctionAddress | Hook) or (isinstance(value, int) and not is_node):
+    elif isinstance(value, (Given, FunctionAddress, Hook)) or (isinstance(value, int) and not is_node):
         way.note(at, Saw.ASSIGN, root, field, value)
 
 

@@ -157,12 +157,12 @@ class Tracer:
         passed = list(zip((way.value(each.value) for each in call.arguments), callee.parameter_types, strict=False))
         is_typed = any(
             isinstance(value, Cell)
-            or (isinstance(value, Inner | Variable) and destination(held).record in self.leading)
+            or (isinstance(value, (Inner, Variable)) and destination(held).record in self.leading)
             for value, held in passed
             if not is_untyped(held)
         )
         # Not for an element alone: its destructor may use containers of its own.
-        is_disguised = callee.name in self._insiders and any(isinstance(value, Inner | Given) for value, _ in passed)
+        is_disguised = callee.name in self._insiders and any(isinstance(value, (Inner, Given)) for value, _ in passed)
         is_output = any(
             isinstance(value, Inner) and is_indirect(held) and not destination(held).record for value, held in passed
         )

@@ -51,7 +51,7 @@ def _read(world: World, signature: Signature) -> Reading:
     types = [each.type for each in signature.parameters]
     releases = [_releases(world, signature, outcome) for outcome in signature.outcomes]
     handed_over = [
-        [each.path for each in outcome.effects if isinstance(each, Take | Escape) and each.path not in dict(released)]
+        [each.path for each in outcome.effects if isinstance(each, (Take, Escape)) and each.path not in dict(released)]
         for outcome, released in zip(signature.outcomes, releases, strict=True)
     ]
     released = frozenset(path.root for each in releases for path, _ in each if not path.steps)
@@ -106,4 +106,4 @@ def _only_releases(world: World, signature: Signature, outcome: Outcome, take: T
 
 
 def _is_data(held: SpecType) -> bool:
-    return not isinstance(held, Callback | Named)
+    return not isinstance(held, (Callback, Named))

@@ -11,7 +11,7 @@ from ownership.simulate.machine.conditions import GAP, Test, as_unsigned, decide
 from ownership.simulate.machine.ranges import Range
 from ownership.simulate.machine.run import Run
 from ownership.simulate.machine.state import State
-from ownership.simulate.machine.terms import Sort, Source, Term, Value, Zero
+from ownership.simulate.machine.terms import OF_THE_CALLER, Sort, Source, Term, Value, Zero
 from ownership.simulate.model import RESULT_POSITION, Guard
 
 _DEEPEST = 5
@@ -74,8 +74,9 @@ class Translation:
         run, site, sort = self._run, self._site, term.sort
         if sort is Sort.PARAMETER:
             assert isinstance(term.name, int)
-            given = site.into if term.name == RESULT_POSITION else next(iter(site.arguments[term.name :]), None)
-            return run.unknown(term) if given is None else given
+            if 0 <= term.name < len(site.arguments):
+                return site.arguments[term.name]
+            return site.into if term.name == RESULT_POSITION and site.into is not None else run.unknown(term)
         if sort is Sort.INITIAL:
             address = self.value(term.parts[0])
             if not isinstance(address, Term) or address.sort is Sort.UNDEFINED or self._state.is_released(address):
@@ -83,7 +84,7 @@ class Translation:
             return members.load(run, self._state, address)
         if sort is Sort.COMPUTED:
             return self._computed(term)
-        if sort in (Sort.GLOBAL, Sort.FUNCTION, Sort.LITERAL):
+        if sort in OF_THE_CALLER:
             return run.terms.symbol(sort, term.name)
         birth = term.birth
         if sort is Sort.NEW or birth.nullable or birth.arbitrary:
@@ -91,9 +92,10 @@ class Translation:
         return run.fresh(Sort.ENDED if sort is Sort.LOCAL else sort, birth, term)
 
     def _computed(self, term: Term) -> Value:
-        parts = tuple(resolved(self._state, self._defined(part)) for part in term.parts)
-        if any(isinstance(part, Term) and part.depth >= _DEEPEST for part in parts):
-            return self._run.unknown(term)
+        parts = tuple([resolved(self._state, self._defined(part)) for part in term.parts])
+        for part in parts:
+            if type(part) is Term and part.depth >= _DEEPEST:
+                return self._run.unknown(term)
         if term.name == "unsigned" and isinstance(parts[0], int):
             return as_unsigned(self._run.terms, self._state, parts[0])
         return arithmetic.compute(self._run.terms, str(term.name), parts)

@@ -35,7 +35,7 @@ def elements(state: State, row: Term) -> dict[Term, Element]:
     for cell, value in (*state.seen.items(), *state.cells.items()):
         if cell.is_within(row):
             steps = cell.steps[len(row.steps) :]
-            indexed = bool(steps) and isinstance(steps[0], Index)
+            indexed = bool(steps) and type(steps[0]) is Index
             found.setdefault(row.at(steps[0]) if indexed else row, {})[steps[indexed:]] = value
     return found
 
@@ -64,6 +64,6 @@ def remove(run: Run, state: State, address: Term) -> None:
 
 def _number(address: Term) -> int | None:
     step = address.step
-    if not isinstance(step, Index):
+    if type(step) is not Index:
         return 0
     return None if step.symbol or step.stride != WHOLE else step.constant

@@ -73,7 +73,7 @@ def _check_defined(run: Run, state: State, site: Site, position: int, said: Said
     if operand is None:
         return
     name = spelled_operand(run.function, operand) or "argument"
-    name = f"&{name.removeprefix('&')}" if isinstance(operand, Local | Global) else name
+    name = f"&{name.removeprefix('&')}" if isinstance(operand, (Local, Global)) else name
     if missing := first_undefined(
         run, state, site.arguments[position], site.step.arguments[position].type.target, name
     ):

@@ -53,7 +53,7 @@ def first_undefined(run: Run, state: State, pointer: Value, held: Type | None, n
 
 def _is_filled_by_index(run: Run, state: State, array: Term) -> bool:
     """No annotation says how many elements must be set, and a loop may have had none to set."""
-    return any(each.base is array.base and isinstance(each.step, Index) for each in (*run.written, *state.cells))
+    return any(each.base is array.base and type(each.step) is Index for each in (*run.written, *state.cells))
 
 
 def _pointee(name: str) -> str:

@@ -95,7 +95,7 @@ class Observers:
         return list(found.values())
 
     def _source(self, step: ir.Operation, known: dict[ir.Operand, Place]) -> _View | None:
-        if isinstance(step, ir.Call) and isinstance(step.callee, ir.FunctionAddress | ir.Method):
+        if isinstance(step, ir.Call) and isinstance(step.callee, (ir.FunctionAddress, ir.Method)):
             return self._results.get(step.callee.name)
         place = place_of(step.address, known) if isinstance(step, ir.Load) else None
         member = Field("", place.name) if isinstance(place, ir.Global) else place

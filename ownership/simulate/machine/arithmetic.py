@@ -29,7 +29,7 @@ _OPERATORS: dict[str, Callable[[int, int], int]] = {
 def linear(term: Term) -> tuple[Term, int]:
     """A number as a symbol and a constant."""
     step = term.step
-    return (term.parent, step.constant) if isinstance(step, Index) and not step.stride else (term, 0)
+    return (term.parent, step.constant) if type(step) is Index and not step.stride else (term, 0)
 
 
 def plus(value: Value, constant: int) -> Value:
@@ -41,7 +41,7 @@ def plus(value: Value, constant: int) -> Value:
 
 def index_of(address: Term) -> Value:
     step = address.step
-    if not isinstance(step, Index):
+    if type(step) is not Index:
         return 0
     return plus(step.symbol, step.constant) if step.symbol else step.constant
 
@@ -49,15 +49,17 @@ def index_of(address: Term) -> Value:
 def are_in_one_array(one: Term, other: Term) -> bool:
     if one.base is not other.base:
         return False
-    strides = {each.step.stride for each in (one, other) if isinstance(each.step, Index)}
-    return one.array is other.array and len(strides) < 2 and BY_KEY not in strides
+    if type(one.step) is Index and type(other.step) is Index:
+        return one.parent is other.parent and one.step.stride == other.step.stride != BY_KEY
+    step = one.step if type(one.step) is Index else other.step
+    return one.array is other.array and not (type(step) is Index and step.stride == BY_KEY)
 
 
 def offset(terms: Terms, base: Value, index: Value, stride: int) -> Value:
     """Null stays null, so that the load which follows is seen to go through it."""
     if isinstance(base, int):
         return base if base == 0 else compute(terms, "offset", (base, index))
-    if isinstance(base.step, Index) and base.step.stride == stride:
+    if type(base.step) is Index and base.step.stride == stride:
         base, index = base.parent, compute(terms, "+", (index_of(base), index))
     symbol, constant = (None, index) if isinstance(index, int) else linear(index)
     return base.at(Index(symbol, constant, stride)) if symbol or constant else base
@@ -83,20 +85,26 @@ def _holder(layout: Layout, address: Term, record: str) -> Term:
 
 
 def compute(terms: Terms, symbol: str, operands: tuple[Value, ...], wraps_at: int = 0) -> Value:
-    match operands:
-        case (int(only),) if symbol in ("-", "~"):
-            return _wrapped(-only if symbol == "-" else ~only, wraps_at)
-        case (int(left), int(right)) if _is_defined(symbol, right):
-            return _wrapped(_OPERATORS[symbol](left, right), wraps_at)
-        case (Term() as left, int(right)) if symbol in ("+", "-"):
-            return plus(left, right if symbol == "+" else -right)
-        case (int(left), Term() as right) if symbol in ("+", "*", "&", "|"):
-            return compute(terms, symbol, (right, left), wraps_at)
-        case (Term() as left, int(right)) if (simpler := _by_constant(terms, symbol, left, right)) is not None:
-            return simpler
-        case (Term() as left, Term() as right) if symbol in ("-", "distance") and are_in_one_array(left, right):
-            return compute(terms, "-", (index_of(left), index_of(right)), wraps_at)
+    left, right = operands[0] if operands else 0, operands[-1] if operands else 0
+    if len(operands) == 1 and isinstance(left, int) and symbol in ("-", "~"):
+        return _wrapped(-left if symbol == "-" else ~left, wraps_at)
+    if len(operands) == 2 and (simpler := _simplified(terms, symbol, left, right, wraps_at)) is not None:
+        return simpler
     return terms.symbol(Sort.COMPUTED, symbol, operands)
+
+
+def _simplified(terms: Terms, symbol: str, left: Value, right: Value, wraps_at: int) -> Value | None:
+    if isinstance(left, int):
+        if isinstance(right, int):
+            return _wrapped(_OPERATORS[symbol](left, right), wraps_at) if _is_defined(symbol, right) else None
+        return compute(terms, symbol, (right, left), wraps_at) if symbol in ("+", "*", "&", "|") else None
+    if isinstance(right, int):
+        if symbol in ("+", "-"):
+            return plus(left, right if symbol == "+" else -right)
+        return _by_constant(terms, symbol, left, right)
+    if symbol in ("-", "distance") and are_in_one_array(left, right):
+        return compute(terms, "-", (index_of(left), index_of(right)), wraps_at)
+    return None
 
 
 def _is_defined(symbol: str, right: int) -> bool:

@@ -26,32 +26,39 @@ def range_of(state: State, value: Value) -> Range:
     known = state.facts.get(value, ALL)
     if value.parts and value.sort is Sort.COMPUTED:
         return known.meet(_by_operator(state, value)) or known
-    return (known.meet(NONZERO) or known) if (value, VALID) in state.used else known
+    if known is NONZERO or (value, VALID) not in state.used:
+        return known
+    return NONZERO if known is ALL else known.meet(NONZERO) or known
 
 
 def _by_operator(state: State, term: Term) -> Range:
-    match term.name, term.parts:
-        case "&", (_, int(bits)) if bits >= 0:
-            return Range(0, bits)
-        case "|", (_, int(bits)) if bits:
+    if len(term.parts) != 2:
+        return ALL
+    operator, (left, right) = term.name, term.parts
+    if operator == GAP:
+        one, other = range_of(state, left), range_of(state, right)
+        return Range(one.low - other.high, one.high - other.low)
+    if operator == "+":
+        one, other = range_of(state, left), range_of(state, right)
+        return Range(one.low + other.low, one.high + other.high)
+    if isinstance(right, int):
+        if operator == "&" and right >= 0:
+            return Range(0, right)
+        if operator == "|" and right:
             return NONZERO
-        case "%", (dividend, int(divisor)) if divisor > 0:
-            return Range(0 if range_of(state, dividend).low >= 0 else 1 - divisor, divisor - 1)
-        case "*" | "<<", (factor, int(by)) if by > 0 and range_of(state, factor).low >= 0:
-            return Range(low=min(range_of(state, factor).low, 1))
-        case "+", (left, right):
-            one, other = range_of(state, left), range_of(state, right)
-            return Range(one.low + other.low, one.high + other.high)
-        case "gap", (left, right):
-            one, other = range_of(state, left), range_of(state, right)
-            return Range(one.low - other.high, one.high - other.low)
+        if operator == "%" and right > 0:
+            return Range(0 if range_of(state, left).low >= 0 else 1 - right, right - 1)
+        if operator in ("*", "<<") and right > 0 and (least := range_of(state, left).low) >= 0:
+            return Range(low=min(least, 1))
     return ALL
 
 
 def resolved(state: State, value: Value) -> Value:
     """The constant that a number is known to be, if any."""
-    if isinstance(value, Term) and (known := state.facts.get(linear(value)[0])) and known.low == known.high:
-        return int(known.low) + linear(value)[1]
+    if type(value) is Term:
+        symbol, constant = linear(value) if value.steps else (value, 0)
+        if (known := state.facts.get(symbol)) and known.low == known.high:
+            return int(known.low) + constant
     return value
 
 
@@ -82,8 +89,10 @@ def _pass_on(state: State, gap: Term) -> bool:
 
 
 def decide(state: State, test: Test) -> bool | None:
-    known = range_of(state, test[0])
-    return True if known.is_within(test[1]) else None if known.meet(test[1]) else False
+    known, allowed = range_of(state, test[0]), test[1]
+    if known is allowed or known.is_within(allowed):
+        return True
+    return None if known is ALL or known.meet(allowed) else False
 
 
 def compare(terms: Terms, state: State, left: Value, comparison: Comparison, right: Value) -> Test:

@@ -71,11 +71,12 @@ def fill_at(run: Run, state: State, address: Term) -> Fill | None:
         changed = state.stray | state.near if _is_near(address) else state.clobbered
     if address.mask & changed:
         return Blank.UNKNOWN
-    base = address.base
-    written = [cell for cell in state.cells if cell.base is base]
-    written += [cell for cell in state.fills if cell.base is base and not whole.is_within(cell)]
-    for cell in written:
-        if _may_overlap(run, cell.steps, address.steps):
+    base, steps = address.base, address.steps
+    for cell in state.cells:
+        if cell.base is base and _may_overlap(run, cell.steps, steps):
+            return Blank.UNKNOWN
+    for cell in state.fills:
+        if cell.base is base and not whole.is_within(cell) and _may_overlap(run, cell.steps, steps):
             return Blank.UNKNOWN
     if fill is None:
         return None
@@ -85,7 +86,7 @@ def fill_at(run: Run, state: State, address: Term) -> Fill | None:
 
 def _is_part_of_number(run: Run, address: Term) -> bool:
     """Whether an address is that of a byte of a variable or a member that is no array."""
-    if not isinstance(address.step, Index):
+    if type(address.step) is not Index:
         return False
     step, name = address.parent.step, address.name
     held = run.layout.type_of(step) if isinstance(step, Field) else run.function.variables.get(str(name))
@@ -100,14 +101,15 @@ def _may_overlap(run: Run, one: tuple[Step, ...], other: tuple[Step, ...]) -> bo
         left, right = one[position : position + 1], other[position : position + 1]
         if left == right:
             continue
-        match (*left, *right):
-            case Field(record), Field(rival):
-                return not run.layout.are_side_by_side(record, rival)
-            case Index(symbol, _, stride), Index(rival_symbol, _, rival_stride):
-                return symbol is not rival_symbol or stride != rival_stride
-        indexed, plain = (one, other) if left and isinstance(left[0], Index) else (other, one)
+        if left and right:
+            mine, rival = left[0], right[0]
+            if type(mine) is Field and type(rival) is Field:
+                return not run.layout.are_side_by_side(mine.record, rival.record)
+            if type(mine) is Index and type(rival) is Index:
+                return mine.symbol is not rival.symbol or mine.stride != rival.stride
+        indexed, plain = (one, other) if left and type(left[0]) is Index else (other, one)
         step = indexed[position] if position < len(indexed) else None
-        if not isinstance(step, Index) or step.symbol:
+        if type(step) is not Index or step.symbol:
             return True
         # The other is in element 0, whose index is left out.
         return _is_record(indexed[position + 1 :]) != _is_record(plain[position:])
@@ -120,34 +122,37 @@ def _is_record(steps: tuple[Step, ...]) -> bool:
 
 def store(run: Run, state: State, address: Term, value: Value, pointer: bool = False) -> None:
     base, cells = address.base, state.cells
-    run.written[address] = run.written.get(address, True) and _is_further(value, cells.get(address))
+    old = cells.get(address)
+    run.written[address] = old is not None and run.written.get(address, True) and _is_further(value, old)
     mask = _aliases_of(address, pointer)
     if mask and not _is_near(address) and (mask & ANYTHING or base.atoms):
         clobber(state, mask)
     elif mask:
         state.clobbered |= mask
         state.near |= 0 if _is_near(address) else mask
-
-    def is_other_name(cell: Term) -> bool:
-        if cell.base is base:
-            return cell is not address and _may_overlap(run, cell.steps, address.steps)
-        return not cell.private and not (_is_near(cell) and _is_near(address))
-
-    for table in (cells, state.seen):
-        for cell in (
-            [each for each in table if (each.base is base or each.mask & mask) and is_other_name(each)] if table else ()
-        ):
-            if table is cells:
-                _lose(state, cell)
-            else:
-                del table[cell]
+    for cell in _other_names(run, cells, address, mask) if cells else ():
+        _lose(state, cell)
+    for cell in _other_names(run, state.seen, address, mask) if state.seen else ():
+        del state.seen[cell]
     state.seen.pop(address, None)
     cells[address] = value
     if isinstance(value, Term) and value.private and (not base.private or base in state.escaped):
         expose(state, [value])
 
 
-def _is_further(new: Value, old: Value | None) -> bool:
+def _other_names(run: Run, cells: Iterable[Term], address: Term, mask: int) -> list[Term]:
+    """Those that a write to an address may change, if it may reach the places of `mask` in other objects."""
+    base, found = address.base, []
+    for cell in cells:
+        if cell.base is base:
+            if cell is not address and _may_overlap(run, cell.steps, address.steps):
+                found.append(cell)
+        elif mask and not cell.private and cell.mask & mask and not (_is_near(cell) and _is_near(address)):
+            found.append(cell)
+    return found
+
+
+def _is_further(new: Value, old: Value) -> bool:
     if isinstance(new, Term) and isinstance(old, Term) and are_in_one_array(new, old):
         new, old = index_of(new), index_of(old)
     if isinstance(new, Term) and isinstance(old, Term) and linear(new)[0] is linear(old)[0]:
@@ -174,7 +179,7 @@ def _aliases_of(address: Term, pointer: bool) -> int:
 def _lose(state: State, cell: Term) -> None:
     """A caller must still learn that the cell was written."""
     lost = state.cells.pop(cell)
-    if cell.private or isinstance(cell.step, Index):
+    if cell.private or type(cell.step) is Index:
         state.fills[cell.array] = Blank.UNKNOWN
     else:
         state.stray |= cell.mask & ~ANYTHING
@@ -193,7 +198,7 @@ def clobber(state: State, mask: int, also: Iterable[Term] = ()) -> None:
     if also:
         expose(state, also)
     named = mask & ~ANYTHING
-    for table in (state.cells, state.seen):
+    for table in filter(None, (state.cells, state.seen)):
         for cell in [each for each in table if (not each.private or each.base in state.escaped) and each.mask & mask]:
             if cell.mask & named or not (isinstance(value := table[cell], Term) and state.is_released(value)):
                 del table[cell]
@@ -213,17 +218,24 @@ def reachable(state: State, values: Iterable[Value]) -> Iterator[Term]:
 
 def expose(state: State, values: Iterable[Value]) -> None:
     """From now on, pointers that are not followed may reach these objects."""
-    if more := [each for each in reachable(state, values) if each.private and each not in state.escaped]:
-        state.escaped = state.escaped.union(more)
+    found = {each.base for each in values if type(each) is Term}
+    known = 0
+    while known < len(found):
+        known = len(found)
+        for cell, value in state.cells.items():
+            if cell.base in found and type(value) is Term:
+                found.add(value.base)
+    for each in found:
+        if each.private and each not in state.escaped:
+            state.escaped |= {each}
 
 
 def forget(run: Run, state: State, address: Term, fill: Fill = Blank.UNKNOWN) -> None:
     """The record or the array at an address is overwritten."""
     whole = address.array if fill is Blank.UNKNOWN else address
     run.written[whole] = False
-    base = whole.base
     for table in (state.cells, state.seen, state.fills):
-        for cell in [cell for cell in table if cell.base is base and cell.is_within(whole)] if table else ():
+        for cell in whole.parts_among(table) if table else ():
             del table[cell]
     state.fills[whole] = fill
 
@@ -232,7 +244,7 @@ def forget_reachable(run: Run, state: State, value: Value, shallow_too: bool = T
     """Something that is not followed got a pointer, and may have written all that it leads to."""
     if not isinstance(value, Term) or value.sort in (Sort.LITERAL, Sort.FUNCTION):
         return
-    held = [each for cell, each in state.cells.items() if cell.base is value.base and cell.is_within(value.array)]
+    held = list(map(state.cells.__getitem__, value.array.parts_among(state.cells)))
     for base in list(reachable(state, held)) if held else ():
         if base.private and base is not value.base:
             forget(run, state, base)

@@ -21,20 +21,25 @@ class Range(Struct, frozen=True, gc=False):
         return self.low <= number <= self.high and number not in self.holes
 
     def shifted(self, by: int) -> Range:
-        return Range(self.low + by, self.high + by, frozenset([each + by for each in self.holes])) if by else self
+        if not by:
+            return self
+        return Range(self.low + by, self.high + by, self.holes and frozenset([each + by for each in self.holes]))
 
     def negated(self) -> Range:
-        return Range(-self.high, -self.low, frozenset(-each for each in self.holes))
+        return Range(-self.high, -self.low, self.holes and frozenset([-each for each in self.holes]))
 
     def is_within(self, other: Range) -> bool:
-        is_between = other.low <= self.low and self.high <= other.high
-        return is_between and (other.holes <= self.holes or not any(map(self.has, other.holes)))
+        if self.low < other.low or other.high < self.high:
+            return False
+        return other.holes <= self.holes or not any(map(self.has, other.holes))
 
     def meet(self, other: Range) -> Range | None:
         """None if they have nothing in common."""
         if self is ALL or other is ALL:
             return other if self is ALL else self
-        low, high, holes = max(self.low, other.low), min(self.high, other.high), self.holes | other.holes
+        low = other.low if other.low > self.low else self.low  # `max` takes five times as long
+        high = other.high if other.high < self.high else self.high
+        holes = self.holes | other.holes if self.holes and other.holes else self.holes or other.holes
         if holes:
             while low in holes:
                 low += 1

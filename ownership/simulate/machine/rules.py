@@ -1,10 +1,12 @@
 """The consistency rules. A value that breaks one is a fault; one that comes from the caller is left to the caller."""
 
+from functools import partial
+
 from ownership.ir.operations import Operand
 from ownership.ir.types import Field
 from ownership.simulate.machine.arithmetic import index_of, linear
 from ownership.simulate.machine.conditions import range_of
-from ownership.simulate.machine.ranges import ZERO
+from ownership.simulate.machine.ranges import ZERO, Range
 from ownership.simulate.machine.run import Run
 from ownership.simulate.machine.state import (
     CLOSED,
@@ -23,6 +25,7 @@ from ownership.simulate.machine.terms import Birth, Index, Sort, Source, Term, V
 from ownership.simulate.model import Breach, Culprit, Demand, Fault, Guard, Use
 
 _OF_POINTERS = frozenset({Rule.LIVE, Rule.VALID, Rule.FREEABLE, Rule.STATE})
+_OF_THE_VALUE = frozenset({Rule.FREEABLE, Rule.DIVISOR, Rule.WITHIN})  # and not of the object that it points into
 _FROM_CALLERS = frozenset({Sort.PARAMETER, Sort.INITIAL, Sort.COMPUTED})
 _NOT_HEAP = {Sort.LOCAL: "on the stack", Sort.ENDED: "on the stack", Sort.GLOBAL: "static", Sort.LITERAL: "a literal"}
 _FATAL = frozenset({Breach.NULL, Breach.ZERO})
@@ -32,6 +35,8 @@ _DEEPEST = 2
 
 def require(run: Run, state: State, value: Value, need: Need, operand: Operand | None, callee: str = "") -> bool:
     """False if the path ends here."""
+    if need is DEFINED and (type(value) is not Term or (value.base, need) in state.used):  # by far the most common
+        return True
     culprit = breach(run, state, value, need)
     subject = subject_of(state, value, need)
     if state.marks and subject is not None and need.rule in (Rule.LIVE, Rule.VALID) and culprit is None:
@@ -80,7 +85,7 @@ def subject_of(state: State, value: Value, need: Need) -> Term | None:
         if need is FREEABLE and value.atoms and isinstance(step := value.step, Index):
             least = range_of(state, index_of(value)).low  # of a pointer that a loop has moved
             return value.parent.at(Index(None, int(least), step.stride)) if least > 0 else None
-        return value if need.rule in (Rule.FREEABLE, Rule.DIVISOR, Rule.WITHIN) else value.base
+        return value if need.rule in _OF_THE_VALUE else value.base
     return value.base if need.rule is Rule.VALID and value.sort in (Sort.NEW, Sort.UNKNOWN) else None
 
 
@@ -108,11 +113,12 @@ def defer(run: Run, state: State, subject: Term, need: Need, use: Use, certain: 
 def is_settled(run: Run, state: State, subject: Term, need: Need) -> bool:
     """Whether the callers are told enough of a need already."""
     demands = run.demands.get((subject, need), ())
-    return len(demands) == _MOST_GUARDS or any(_implies(state.facts, each.guard) for each in demands)
+    return len(demands) == _MOST_GUARDS or any(map(partial(_implies, state.facts), demands))
 
 
-def _implies(facts: Guard, guard: Guard) -> bool:
-    return all(term in facts and facts[term].is_within(known) for term, known in guard.items())
+def _implies(facts: Guard, demand: Demand) -> bool:
+    guard = demand.guard
+    return guard.keys() <= facts.keys() and all(map(Range.is_within, map(facts.__getitem__, guard), guard.values()))
 
 
 def report(run: Run, state: State, culprit: Culprit, need: Need | None, use: Use, free: bool = True) -> None:
@@ -181,8 +187,10 @@ def _by_mark(state: State, value: Term, need: Need, mark: Mark) -> Culprit | Non
 
 
 def _null(run: Run, state: State, pointer: Value) -> Culprit | None:
-    if isinstance(pointer, Term) and pointer.sort in (Sort.LOCAL, Sort.GLOBAL):
-        return None
+    if type(pointer) is Term:
+        is_plain = pointer not in state.facts and pointer.sort is not Sort.NEW and not pointer.birth.nullable
+        if is_plain or pointer.sort in (Sort.LOCAL, Sort.GLOBAL):
+            return None
     if (zero := zero_of(state, pointer)) is not None:
         exhausted = zero.source is Source.EXHAUSTED or (state.exhausted and zero.source is Source.RETURNED)
         wanted = not exhausted or run.world.options.unchecked_allocation
@@ -196,7 +204,7 @@ def _null(run: Run, state: State, pointer: Value) -> Culprit | None:
 
 def _zero(run: Run, state: State, divisor: Value) -> Culprit | None:
     if (zero := zero_of(state, divisor)) is not None:
-        birth = zero.birth if isinstance(divisor, Zero | Term) else Birth(run.step.at)
+        birth = zero.birth if isinstance(divisor, (Zero, Term)) else Birth(run.step.at)
         return Culprit(Breach.ZERO, birth, source=zero.source)
     if isinstance(divisor, Term) and divisor.birth.arbitrary and range_of(state, divisor).has(0):
         return Culprit(Breach.MAY_BE_ZERO, divisor.birth)
@@ -225,5 +233,5 @@ def _not_a_block(run: Run, state: State, address: Term) -> Culprit | None:
         return Culprit(Breach.NOT_HEAP, here, address.birth, detail=where)
     if address.sort is not Sort.NEW or len(address.steps) != 1 or isinstance(address.step, Field):
         return None
-    moved = isinstance(address.step, Index) and address.step.stride and not range_of(state, index_of(address)).has(0)
+    moved = type(address.step) is Index and address.step.stride and not range_of(state, index_of(address)).has(0)
     return Culprit(Breach.INSIDE, here, address.birth) if moved else None

@@ -47,7 +47,7 @@ class Run:
         self.work += len(batch)
 
     def edge(self, name: Hashable) -> int:
-        return self._edges.setdefault(name, 2 << len(self._edges))
+        return self._edges.get(name) or self._edges.setdefault(name, 2 << len(self._edges))
 
     def credit(self, state: State, but: int = 0) -> None:
         """A path is followed no further, and has come to no harm, or to no more."""
@@ -68,15 +68,14 @@ class Run:
         if isinstance(operand, str):
             value = state.registers.get(operand)
             return self._unassigned(operand) if value is None else value
-        match operand:
-            case int():
-                return operand
-            case Local(name):
-                return self.local(name)
-            case Global(name):
-                return self.terms.symbol(Sort.GLOBAL, name)
-            case FunctionAddress(name):
-                return self.terms.symbol(Sort.FUNCTION, self.world.program.resolve(name, self.function))
+        if isinstance(operand, int):
+            return operand
+        if type(operand) is Local:
+            return self._locals.get(operand.name) or self.local(operand.name)
+        if type(operand) is Global:
+            return self.terms.symbol(Sort.GLOBAL, operand.name)
+        if type(operand) is FunctionAddress:
+            return self.terms.symbol(Sort.FUNCTION, self.world.program.resolve(operand.name, self.function))
         digest = operand.digest if isinstance(operand, Text) else None
         return self.terms.symbol(Sort.LITERAL, self.step.at if digest is None else digest)
 
@@ -98,7 +97,7 @@ class Run:
         return self.terms.symbol(Sort.UNKNOWN, (self.tick, which))
 
     def fresh(self, sort: Sort, birth: Birth, which: Hashable = None) -> Term:
-        return self.terms.symbol(sort, (self.tick, which), birth=birth)
+        return self.terms.symbol(sort, (self.tick, which), (), birth)
 
     def undefined(self, address: Term) -> Term:
         return self.terms.symbol(Sort.UNDEFINED, address, birth=address.birth)

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterable
 from enum import Enum
 from functools import cache
+from typing import final
 from zlib import crc32
 
 from msgspec import Struct
@@ -16,6 +17,7 @@ from ownership.ir.types import Field, Location
 ANYTHING, BARE = 1, 2
 """A set of places is a mask. Every place has the first bit, and one that is no member or global has the second."""
 
+_UNNAMED = ANYTHING | BARE
 _PLACE_BITS = 1021
 _MOST_NOTES = 16  # of one value. Those of a longer way skip to its last call.
 
@@ -61,6 +63,7 @@ class Birth(Struct, frozen=True):
 NO_BIRTH, DATA = Birth(), Birth(free=True)
 
 
+@final
 class Index(Struct, frozen=True):
     """So many elements further on. A number's stride is 0, and `x + 1` is a step from `x`."""
 
@@ -72,6 +75,7 @@ class Index(Struct, frozen=True):
 Step = Field | Index
 
 
+@final
 class Term:
     """A symbol, or the address that some steps lead to from one."""
 
@@ -114,17 +118,25 @@ class Term:
             child.sort, child.name, child.parts, child.birth = self.sort, self.name, self.parts, self.birth
             child.private, child.depth, child.serial, child._children = self.private, self.depth, self.serial, {}
             child.atoms, child.mask = self.atoms, place_mask(step) if isinstance(step, Field) else self.mask
-            if isinstance(step, Index) and step.symbol:
+            if type(step) is Index and step.symbol:
                 child.atoms = self.atoms | step.symbol.atoms
         return child
 
     @property
     def array(self) -> Term:
         """Where its last index counts from."""
-        return self.parent if isinstance(self.step, Index) else self
+        return self.parent if type(self.step) is Index else self
 
     def is_within(self, whole: Term) -> bool:
         return self.base is whole.base and self.steps[: len(whole.steps)] == whole.steps
+
+    def parts_among(self, cells: Iterable[Term]) -> list[Term]:
+        """Those that are within it."""
+        base, steps, found = self.base, self.steps, []
+        for cell in cells:
+            if cell.base is base and (not steps or cell.steps[: len(steps)] == steps):
+                found.append(cell)
+        return found
 
     def __repr__(self) -> str:
         steps = (
@@ -183,11 +195,12 @@ def new_symbol(sort: Sort, name: Hashable, parts: tuple[Value, ...], birth: Birt
     term.base, term.parent, term.step, term.steps, term._children = term, term, None, (), {}
     term.sort, term.name, term.parts, term.birth, term.serial = sort, name, parts, birth, serial
     term.private = sort in _PRIVATE
-    term.mask = place_mask(str(name)) if sort is Sort.GLOBAL else ANYTHING | BARE
+    term.mask = place_mask(str(name)) if sort is Sort.GLOBAL else _UNNAMED
     term.depth, term.atoms = 0, _NO_ATOMS if sort in OF_THE_CALLER else frozenset([term])
     for part in parts:
         if isinstance(part, Term):
-            term.depth = max(term.depth, part.depth + 1)
+            if part.depth >= term.depth:
+                term.depth = part.depth + 1
             if part.atoms and sort in OF_THE_CALLER:
                 term.atoms |= part.atoms
     return term
@@ -199,7 +212,7 @@ def born(at: Location, message: str, name: str = "") -> Birth:
 
 def is_data(address: Term) -> bool:
     """Whether an address may be that of a number in a buffer, such as a character, and is no member or variable."""
-    if isinstance(address.step, Index):
+    if type(address.step) is Index:
         return address.step.stride > 0
     return not address.steps and address.sort not in (Sort.GLOBAL, Sort.LOCAL, Sort.LITERAL)
 
@@ -212,5 +225,5 @@ def is_free(value: Value) -> bool:
         return all(map(is_free, value.parts))
     if value.sort is Sort.INITIAL:
         address = value.parts[0]
-        return isinstance(address, Term) and is_free(address) and all(isinstance(each, Index) for each in address.steps)
+        return isinstance(address, Term) and is_free(address) and all(type(each) is Index for each in address.steps)
     return value.sort in (Sort.PARAMETER, Sort.NEW) or (value.sort is Sort.UNKNOWN and value.birth.free)

@@ -28,12 +28,13 @@ def blend(run: Run, one: State, other: State) -> State:
             assert left is not None
             return left
         if isinstance(left, Term) and isinstance(right, Term) and are_in_one_array(left, right):
-            step = left.step if isinstance(left.step, Index) else right.step
-            if isinstance(step, Index) and step.stride:
+            step = left.step if type(left.step) is Index else right.step
+            if type(step) is Index and step.stride:
                 return offset(run.terms, left.array, either(index_of(left), index_of(right), place), step.stride)
-        for state, value in ((one, left), (other, right)):
-            if isinstance(value, Term) and value.private:
-                expose(state, [value])
+        if type(left) is Term and left.private:
+            expose(one, [left])
+        if type(right) is Term and right.private:
+            expose(other, [right])
         if left is None or right is None:
             return run.unknown((place, run.work))
         unknown = run.unknown((left, right, run.work))
@@ -42,12 +43,11 @@ def blend(run: Run, one: State, other: State) -> State:
         return unknown
 
     def blended(lefts: dict[Place, Value], rights: dict[Place, Value]) -> dict[Place, Value]:
-        return {
-            place: value
-            if value is lefts.get(place) is rights.get(place)
-            else either(lefts.get(place), rights.get(place), place)
-            for place, value in (lefts | rights).items()
-        }
+        both = lefts | rights
+        for place, value in both.items():
+            if value is not (left := lefts.get(place)) or place not in rights:
+                both[place] = either(left, rights.get(place), place)
+        return both
 
     one.registers, one.cells = blended(one.registers, other.registers), blended(one.cells, other.cells)
     if one.fills != other.fills:
@@ -58,8 +58,8 @@ def blend(run: Run, one: State, other: State) -> State:
     else:
         one.fills |= other.fills
     one.facts = {term: known for term, known in facts.items() if known != ALL}
-    one.seen = {cell: value for cell, value in one.seen.items() if other.seen.get(cell) is value}
-    one.marks = {
+    one.seen = one.seen and {cell: value for cell, value in one.seen.items() if other.seen.get(cell) is value}
+    one.marks = one.marks and {
         term: mark
         for term, mark in one.marks.items()
         if (twin := other.marks.get(term)) and (twin.state, twin.references) == (mark.state, mark.references)

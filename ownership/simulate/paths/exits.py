@@ -140,7 +140,7 @@ def _is_plain(cell: Term) -> bool:
 
 def _is_data(cell: Term) -> bool:
     """Whether a cell is a number in the caller's array, such as a character."""
-    return not cell.private and isinstance(cell.step, Index) and cell.step.stride > 0
+    return not cell.private and type(cell.step) is Index and cell.step.stride > 0
 
 
 def _lose(state: State, cell: Term) -> None:

@@ -86,7 +86,7 @@ def _outermost(addresses: Iterable[Term]) -> list[Term]:
     """An element stands for its whole array."""
     wholes = set()
     for address in addresses:
-        while any(isinstance(step, Index) for step in address.steps):
+        while any(type(step) is Index for step in address.steps):
             address = address.parent
         wholes.add(address)
     return sorted(wholes, key=lambda each: (each.serial, len(each.steps), each.mask))
@@ -94,7 +94,7 @@ def _outermost(addresses: Iterable[Term]) -> list[Term]:
 
 def _later(run: Run, state: State, name: Hashable, value: Value | None, rising: bool) -> Value:
     unknown = run.unknown(name)
-    if isinstance(value, Term) and isinstance(value.step, Index) and value.step.stride:
+    if isinstance(value, Term) and type(value.step) is Index and value.step.stride:
         if rising:
             assume(state, (unknown, Range(low=range_of(state, index_of(value)).low)))
         return offset(run.terms, value.parent, unknown, value.step.stride)

@@ -54,9 +54,10 @@ def tidy(state: State, live: Container[str] | None, variables: Iterable[Term] | 
     """Drop what nothing refers to any more, since it would keep paths apart. At an exit there are no `variables`."""
     if live is not None:
         state.registers = {name: value for name, value in state.registers.items() if name in live}
-    atoms = {atom for value in state.registers.values() if isinstance(value, Term) for atom in value.atoms}
-
-    atoms.update(variables or ())
+    atoms = set(variables or ())
+    for value in state.registers.values():
+        if type(value) is Term and value.atoms:
+            atoms |= value.atoms
     pending = [*state.cells.items(), *(state.seen.items() if variables is not None else ())]
     while pending:
         count, waiting = len(atoms), []
@@ -66,11 +67,13 @@ def tidy(state: State, live: Container[str] | None, variables: Iterable[Term] | 
             elif isinstance(value, Term):
                 atoms |= value.atoms
         pending = waiting if len(atoms) > count else []
-    state.cells = {cell: value for cell, value in state.cells.items() if cell.base.atoms <= atoms}
-    state.seen = {cell: value for cell, value in state.seen.items() if cell.atoms <= atoms}
-    state.fills = {cell: fill for cell, fill in state.fills.items() if cell.base.atoms <= atoms}
-    state.marks = {term: mark for term, mark in state.marks.items() if term.atoms <= atoms}
-    state.facts = {term: known for term, known in state.facts.items() if term.atoms <= atoms}
+    if state.cells:
+        state.cells = {cell: value for cell, value in state.cells.items() if cell.base.atoms <= atoms}
+    if state.fills:
+        state.fills = {cell: fill for cell, fill in state.fills.items() if cell.base.atoms <= atoms}
+    for table in (state.seen, state.marks, state.facts):
+        for term in [term for term in table if not term.atoms <= atoms] if table else ():
+            del table[term]
 
 
 def _contents(state: State) -> Hashable:
@@ -107,7 +110,7 @@ def _lose_nothing(one: State, other: State) -> bool:
 
 
 def _sign(state: State, value: Value) -> Hashable:
-    if isinstance(value, int):
+    if type(value) is not Term:
         return (value > 0) - (value < 0)
     if value.sort in _UNUSABLE:
         return value.sort
@@ -122,7 +125,8 @@ def _sign(state: State, value: Value) -> Hashable:
 
 
 def _marks(state: State) -> Hashable:
-    return frozenset([(term, mark.state) for term, mark in state.marks.items()]), state.registers.get(RAISED)
+    marks = frozenset([(term, mark.state) for term, mark in state.marks.items()]) if state.marks else None
+    return marks, state.registers.get(RAISED)
 
 
 def _zeros(state: State) -> Hashable:
@@ -144,7 +148,7 @@ def _hazards(state: State) -> Hashable:
 
 
 def _has_moved(value: Value) -> bool:
-    return isinstance(value, Term) and isinstance(value.step, Index) and value.step.stride > 0
+    return isinstance(value, Term) and type(value.step) is Index and value.step.stride > 0
 
 
 def _is_null(value: Value) -> bool:
