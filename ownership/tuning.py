@@ -24,3 +24,9 @@ def between_steps() -> None:
     if _is_ours and gc.get_count()[0] > _YOUNG:
         gc.collect()
         gc.freeze()
+
+
+def keep_all() -> None:
+    """What has been made so far is the program and facts about it, so the collector need not even look."""
+    if _is_ours:
+        gc.freeze()

@@ -12,6 +12,7 @@ from ownership.infer.structure.inference import Structure
 from ownership.infer.structure.shapes import Shape, Slot
 from ownership.infer.summary import Summaries, Summary
 from ownership.infer.walk.values import Event
+from ownership.ir.operations import Call
 from ownership.ir.types import Field, Location
 from ownership.ir.units import Duty
 from ownership.schedule.board import Board
@@ -207,7 +208,8 @@ class Knowledge:
 
     def _shapes_in(self, name: str) -> object:
         own = self.structure.functions.get(name)
-        return own and outline.of_function(own)
+        sliced = self.structure.sliced
+        return own and (outline.of_function(own), [sliced.get(id(each)) for each in own.function.every(Call)])
 
     def _slots_of(self, name: str) -> object:
         own = self.structure.functions.get(name)

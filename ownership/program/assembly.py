@@ -31,7 +31,7 @@ def prepare(program: Program) -> Program:
 
 
 def _drop_remarks(function: Function) -> None:
-    if any(isinstance(each, Remark) for block in function.blocks for each in block.operations):
+    if function.every(Remark):
         for block in function.blocks:
             block.operations = [each for each in block.operations if not isinstance(each, Remark)]
         function.blocks = simplify(function.blocks)

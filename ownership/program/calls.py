@@ -9,7 +9,6 @@ from ownership.ir.operations import Call, FunctionAddress
 from ownership.ir.units import Duty, Function
 from ownership.program.footprints import Footprints
 from ownership.program.link import Program
-from ownership.program.slicing import sliced_objects
 from ownership.program.targets import Targets
 from ownership.spec.vocabulary import Signature
 
@@ -27,7 +26,6 @@ class CallGraph:
             called = self._called_by(function)
             self.callees[name] = [callee for callee in called if callee in functions]
             self.unknown.update(callee for callee in called if callee not in functions and not program.spec(callee))
-        self.sliced = sliced_objects(program, self.targets)
         self.groups = self._bottom_up()
         self.recursive = {name for group in self.groups for name in group if group[1:] or name in self.callees[name]}
         self.footprints = Footprints(program, self.callees, self.groups)
@@ -39,17 +37,16 @@ class CallGraph:
     def _called_by(self, function: Function) -> list[str]:
         """A function passed as an argument counts, since the callee may run it."""
         called: list[str] = []
-        for block in function.blocks:
-            for call in block.operations:
-                if type(call) is Call:
-                    targets = self.targets.of(function, call.callee, len(call.arguments))
-                    if function.duty is not Duty.DISPATCH:
-                        every = targets or self.targets.every(function, call.callee, len(call.arguments))
-                        self.called.update([target for target in every if target != function.name])
-                    called += targets
-                    for argument in call.arguments:
-                        if isinstance(argument.value, FunctionAddress) or argument.value not in function.parameters:
-                            called += self.targets.of(function, argument.value)
+        for call in function.every(Call):
+            targets = self.targets.of(function, call.callee, len(call.arguments))
+            if function.duty is not Duty.DISPATCH:
+                for target in targets or self.targets.every(function, call.callee, len(call.arguments)):
+                    if target != function.name:
+                        self.called[target] += 1
+            called += targets
+            for argument in call.arguments:
+                if type(argument.value) is FunctionAddress or argument.value not in function.parameters:
+                    called += self.targets.of(function, argument.value)
         return list(dict.fromkeys(called))
 
     def _bottom_up(self) -> list[list[str]]:

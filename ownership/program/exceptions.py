@@ -6,7 +6,6 @@
 """
 
 from collections import defaultdict
-from collections.abc import Iterator
 
 from msgspec.structs import replace
 
@@ -24,16 +23,15 @@ _UNTYPED: Thrown = ("",)
 
 
 def lower_exceptions(program: Program) -> None:
-    functions = [each for each in program.functions.values() if any(_raisers(each))]
+    functions = [each for each in program.functions.values() if _raisers(each)]
     if functions:
         thrown = _Thrown(program, functions)
         for function in functions:
             _rewrite(function, thrown)
 
 
-def _raisers(function: Function) -> Iterator[Call | Throw]:
-    operations = (operation for block in function.blocks for operation in block.operations)
-    return (each for each in operations if isinstance(each, Throw) or (isinstance(each, Call) and each.unwind))
+def _raisers(function: Function) -> list[Call | Throw]:
+    return [*function.every(Throw), *[each for each in function.every(Call) if each.unwind]]
 
 
 def _destination(stages: tuple[Stage, ...], thrown: Thrown) -> tuple[int, int | None] | None:
@@ -51,13 +49,14 @@ class _Thrown:
     def __init__(self, program: Program, functions: list[Function]) -> None:
         self._program = program
         self._targets = Targets(program)
-        stages = (stage for function in functions for each in _raisers(function) for stage in each.unwind)
+        self._raisers = {each.name: _raisers(each) for each in functions}
+        stages = (stage for raisers in self._raisers.values() for each in raisers for stage in each.unwind)
         self._caught = {handler.type for stage in stages for handler in stage.handlers}
         self._leaving: dict[str, set[Thrown]] = defaultdict(set)
         self._held: dict[str, set[Thrown]] = defaultdict(set)  # by a function's handlers of everything
         callers: dict[str, list[Function]] = defaultdict(list)
         for function in functions:
-            for call in (each for each in _raisers(function) if isinstance(each, Call)):
+            for call in (each for each in self._raisers[function.name] if isinstance(each, Call)):
                 for name in self._callees(function, call):
                     callers[name].append(function)
         pending = {function.name: function for function in functions}
@@ -72,7 +71,7 @@ class _Thrown:
         return self._targets.of(function, call.callee, len(call.arguments))
 
     def _propagate(self, function: Function) -> None:
-        for raiser in _raisers(function):
+        for raiser in self._raisers[function.name]:
             for thrown in self.by(function, raiser):
                 if destination := _destination(raiser.unwind, thrown):
                     (self._leaving if destination[1] is None else self._held)[function.name].add(thrown)
@@ -98,12 +97,13 @@ def _rewrite(function: Function, thrown: _Thrown) -> None:
     for block in list(blocks):
         operations, block.operations = block.operations, []
         for operation in operations:
-            ways = []
-            if isinstance(operation, Call | Throw):
-                found = {_destination(operation.unwind, each) for each in thrown.by(function, operation)}
-                if plain_name(function.name) == "main":  # an exception that leaves it ends the program
-                    found = {each for each in found if each and each[1] is not None}
-                ways = [_landing(blocks, operation, *each) for each in sorted(filter(None, found), key=str)]
+            if type(operation) is not Call and type(operation) is not Throw:
+                block.operations.append(operation)
+                continue
+            found = {_destination(operation.unwind, each) for each in thrown.by(function, operation)}
+            if found and plain_name(function.name) == "main":  # an exception that leaves it ends the program
+                found = {each for each in found if each and each[1] is not None}
+            ways = [_landing(blocks, operation, *each) for each in sorted(filter(None, found), key=str)]
             block = _append(blocks, block, operation, ways)
     function.blocks = simplify(blocks)
 
@@ -121,7 +121,7 @@ def _at(operation: Operation, at: Location) -> Operation:
     return replace(operation, at=at, raises=True) if isinstance(operation, End) else replace(operation, at=at)
 
 
-def _append(blocks: list[Block], block: Block, operation: Operation, ways: list[int]) -> Block:
+def _append(blocks: list[Block], block: Block, operation: Call | Throw, ways: list[int]) -> Block:
     """Add an operation that may throw to any of `ways`, and give the block in which to go on."""
     if isinstance(operation, Call) and unwind_of(operation):
         operation = replace(operation, unwind=(), raised="%raised" if ways else None)

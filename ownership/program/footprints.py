@@ -81,5 +81,4 @@ def _is_output(argument: Argument, caller: Function) -> bool:
 
 
 def _reads_variadic_pointer(function: Function) -> bool:
-    opaque = [each for block in function.blocks for each in block.operations if type(each) is Opaque]
-    return any(each.what == "va_arg" and each.result is not None for each in opaque)
+    return any(each.what == "va_arg" and each.result is not None for each in function.every(Opaque))

@@ -33,8 +33,7 @@ class Hierarchy(Remembering):
             elif function.duty is Duty.DESTROY and layout.is_tidy(class_of(function)):
                 self.destructors[class_of(function)] = function
         self._start_caches()
-        calls = (each for function in functions.values() for block in function.blocks for each in block.operations)
-        methods = dict.fromkeys(each.callee for each in calls if isinstance(each, Call))
+        methods = dict.fromkeys(call.callee for function in functions.values() for call in function.every(Call))
         for name in [each for method, names in self.overriders.items() for each in (method, *names)]:
             if name in functions and _passes_pointers(functions[name]):  # to compare them, even if nothing calls them
                 self._way_in(name)

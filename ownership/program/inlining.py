@@ -86,7 +86,7 @@ def _is_small(function: Function) -> bool:
 def _moves_nothing(operation: Operation) -> bool:
     if isinstance(operation, Items):
         return operation.change is Change.FIND
-    return not (isinstance(operation, Call | Copy) or (isinstance(operation, Store) and operation.pointer))
+    return not (isinstance(operation, (Call, Copy)) or (isinstance(operation, Store) and operation.pointer))
 
 
 def _asks_a_flag(function: Function) -> bool:
@@ -106,9 +106,10 @@ class _Inliner:
     def __init__(self, program: Program) -> None:
         self._program = program
         self._copies = count(1)
+        self._slight: dict[str, bool] = {}
 
     def _callee(self, caller: Function, call: Call) -> Function | None:
-        if not isinstance(call.callee, FunctionAddress | Method) or call.raised:
+        if not isinstance(call.callee, (FunctionAddress, Method)) or call.raised:
             return None
         names = self._program.hierarchy.targets(call.callee) if isinstance(call.callee, Method) else [call.callee.name]
         callee = self._program.functions.get(self._program.resolve(names[0], caller)) if len(names) == 1 else None
@@ -122,8 +123,15 @@ class _Inliner:
             return None
         if callee.duty is Duty.DESTROY and isinstance(call.arguments[0].value, Local):
             return callee if _is_small(callee) and _asks_a_flag(callee) else None
+        if not self._is_slight(callee):
+            return None
         wanted = callee.duty in (Duty.KEEP, Duty.ASSIST) or (self._passes_a_number(call) and _counts(callee))
-        return callee if wanted and all(map(_moves_nothing, _operations(callee))) and _is_small(callee) else None
+        return callee if wanted else None
+
+    def _is_slight(self, function: Function) -> bool:
+        if function.name not in self._slight:
+            self._slight[function.name] = all(map(_moves_nothing, _operations(function))) and _is_small(function)
+        return self._slight[function.name]
 
     def _passes_a_number(self, call: Call) -> bool:
         """By its address, which may be within an object."""
@@ -143,6 +151,7 @@ class _Inliner:
                     block.operations.append(operation)
         if changed:
             function.blocks = simplify(blocks)
+            self._slight.pop(function.name, None)
 
     def _splice(self, caller: Function, block: Block, call: Call, callee: Function) -> Block:
         """Gives the block in which the caller goes on."""

@@ -44,7 +44,7 @@ def mark_new_keys(program: Program) -> None:
         for function in program.functions.values()
         for number, block in enumerate(function.blocks)
         for position, operation in enumerate(block.operations)
-        if isinstance(operation, Items) and operation.change in (Change.LACKS, Change.ENSURE)
+        if type(operation) is Items and operation.change in (Change.LACKS, Change.ENSURE)
     ]
     if not sites:
         return
@@ -63,7 +63,7 @@ class _Keys:
         targets = Targets(program)
         for function in program.functions.values():
             for number, block in enumerate(function.blocks):
-                for call in (each for each in block.operations if isinstance(each, Call)):
+                for call in [each for each in block.operations if type(each) is Call]:
                     for name in targets.of(function, call.callee, len(call.arguments)):
                         self._callers[name].append((function, number, call))
                         if isinstance(block.terminator, Branch) and block.terminator.left == call.result:
@@ -182,6 +182,6 @@ class _Body:
         sources = (
             operands_of(each)[0]
             for each in self._definitions.get(base, [])
-            if isinstance(each, Assign | Member | Offset)
+            if isinstance(each, (Assign, Member, Offset))
         )
         return depth < _DEEPEST * 2 and any(each is not None and self._is_table(each, depth + 1) for each in sources)

@@ -67,6 +67,7 @@ class Layout(Remembering):
         self.role = cache(self._role)
         self.template = cache(self._template)
         self.type_of = cache(self._type_of)
+        self.in_union = cache(self._in_union)
         self.is_array_of_pointers = cache(self._is_array_of_pointers)
         self.last_fields = cache(lambda record: frozenset(leaf.fields[-1] for leaf in self.leaves(record)))
 
@@ -233,7 +234,7 @@ class Layout(Remembering):
         leaves = self.leaves(record)
         return len(leaves) == 1 and leaves[0].type.kind is TypeKind.NUMBER
 
-    def in_union(self, fields: tuple[Field, ...]) -> bool:
+    def _in_union(self, fields: tuple[Field, ...]) -> bool:
         return any(self.is_union(field.record) for field in fields)
 
     def is_union(self, record: str) -> bool:

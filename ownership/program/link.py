@@ -156,7 +156,7 @@ def _is_like(written: SpecType, held: Type) -> bool:
     if isinstance(written, Pointer) and held.target:
         return _is_like(written.target, held.target)
     if not isinstance(written, Named) or held.target:
-        return isinstance(written, Variable | Callback) and held.target is not None
+        return isinstance(written, (Variable, Callback)) and held.target is not None
     name = plain_name(held.record).partition("<")[0] or held.spelling.removeprefix("const ")
     return f"::{name}".endswith(f"::{written.name}")
 

@@ -100,7 +100,7 @@ def _operations(function: Function) -> Iterator[Operation]:
 def _aliases(function: Function, register: str) -> set[Operand]:
     """The registers that may point into the same block, on any path."""
     aliases: set[Operand] = {register}
-    moves = [each for each in _operations(function) if isinstance(each, Assign | Member | Offset | Compute)]
+    moves = [each for each in _operations(function) if isinstance(each, (Assign, Member, Offset, Compute))]
     while more := {each.result for each in moves if not aliases.isdisjoint(operands_of(each))} - aliases:
         aliases |= more
     return aliases

@@ -72,15 +72,14 @@ class _Flow:
 
         for block in function.blocks:
             for operation in block.operations:
-                match operation:
-                    case Assign():
-                        self._edges[name, operation.source].add((name, operation.result))
-                    case Load(pointer=True):
-                        self._edges[memory(operation.address)].add((name, operation.result))
-                    case Store(pointer=True):
-                        self._edges[name, operation.source].add(memory(operation.address))
-                    case Call():
-                        self._scan_call(function, operation)
+                if type(operation) is Assign:
+                    self._edges[name, operation.source].add((name, operation.result))
+                elif type(operation) is Load and operation.pointer:
+                    self._edges[memory(operation.address)].add((name, operation.result))
+                elif type(operation) is Store and operation.pointer:
+                    self._edges[name, operation.source].add(memory(operation.address))
+                elif type(operation) is Call:
+                    self._scan_call(function, operation)
             if isinstance(block.terminator, Return):
                 self._edges[name, block.terminator.value].add((name, RESULT))
 

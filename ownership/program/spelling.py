@@ -59,7 +59,7 @@ def spelled_operand(function: Function, operand: Operand) -> str | None:
     speller = _Speller(function)
     with suppress(_Unspeakable):
         operand = speller.pointer_behind(operand)
-        if isinstance(operand, Local | Global):
+        if isinstance(operand, (Local, Global)):
             return _named(operand.name)
         return None if isinstance(operand, int) else speller.value(operand)
     return None
@@ -108,7 +108,7 @@ class _Speller:
     def value(self, operand: Operand, depth: int = 0) -> str:
         if isinstance(operand, int):
             return str(operand)
-        if isinstance(operand, FunctionAddress | Method):
+        if isinstance(operand, (FunctionAddress, Method)):
             return plain_name(operand.name)
         if isinstance(operand, str) and not operand.startswith("%"):
             return _named(operand)
@@ -129,17 +129,17 @@ class _Speller:
         raise _Unspeakable
 
     def place(self, address: Operand, depth: int = 0) -> str:
-        if isinstance(address, Local | Global):
+        if isinstance(address, (Local, Global)):
             return _named(address.name)
         match self._made.get(address):
             case Member(base=base, field=field):
-                whole = isinstance(base, Local | Global) or isinstance(self._made.get(base), Member | Offset)
+                whole = isinstance(base, (Local, Global)) or isinstance(self._made.get(base), Member | Offset)
                 holder = self.place(base, depth + 1) if whole else self.value(base, depth + 1)
                 holder = f"({holder})" if holder.startswith("*") else holder
                 name = "size()" if field.name == SIZE else field.name
                 return holder if name.startswith("$") else f"{holder}{'.' if whole else '->'}{name}"
             case Offset(base=base, index=index):
-                whole = isinstance(base, Local | Global) or isinstance(self._made.get(base), Member)
+                whole = isinstance(base, (Local, Global)) or isinstance(self._made.get(base), Member)
                 holder = self.place(base, depth + 1) if whole else self.value(base, depth + 1)
                 return f"{holder}[{self.value(index, depth + 1)}]"
         return f"*{self.value(address, depth + 1)}"

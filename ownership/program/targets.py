@@ -74,8 +74,9 @@ class Targets:
 
     def of(self, function: Function, operand: Operand, arity: int | None = None) -> list[str]:
         """As `every`, but none for a pointer that may be almost anything. It then leads to an unknown function."""
-        is_crowded = isinstance(operand, str) and len(self._held.get((function.name, operand), ())) > MOST_FOLLOWED
-        return [] if is_crowded else self.every(function, operand, arity)
+        if type(operand) is str and not 0 < len(self._held.get((function.name, operand), ())) <= MOST_FOLLOWED:
+            return []
+        return [] if type(operand) is int else self.every(function, operand, arity)
 
     def every(self, function: Function, operand: Operand, arity: int | None = None) -> list[str]:
         """The functions that `operand` may be, of those that can be called with `arity` arguments."""
@@ -113,7 +114,7 @@ class Targets:
     def _scan_call(self, function: Function, call: Call) -> None:
         for argument in call.arguments:
             self._flow(function, argument.value, None)
-        if isinstance(call.callee, FunctionAddress | Method):
+        if isinstance(call.callee, (FunctionAddress, Method)):
             for name in self.of(function, call.callee):
                 self._bind(function, call, name)
         else:

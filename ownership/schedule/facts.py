@@ -1,9 +1,10 @@
 """What a task may rest on in the program, described so that a later run can tell whether it is still so."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from functools import cache
+from weakref import WeakKeyDictionary
 
-from ownership.ir.operations import Call, FunctionAddress, Method, operands_of
+from ownership.ir.operations import Call, FunctionAddress, Method
 from ownership.ir.units import Function
 from ownership.program.calls import CallGraph
 from ownership.program.constants import constant_globals
@@ -17,6 +18,8 @@ Aspect = Callable[[str], object]
 """What one analysis alone knows of a function."""
 
 _BODIES: Typed[Function] = Typed(Function)
+_BY_GRAPH: WeakKeyDictionary[CallGraph, dict[str, tuple[bytes, list[str]]]] = WeakKeyDictionary()
+"""What is the same for all the analyses of one program."""
 
 
 def _nothing(name: str) -> None:
@@ -31,6 +34,7 @@ class Facts:
         self._inside, self._outside = inside, outside
         self.bodies = Given(board, self._body)  # each with the interfaces of all that it may call
         self.interfaces = Given(board, self._interface)
+        self._shared = _BY_GRAPH.setdefault(graph, {})
         self._footprints: dict[int, int] = {}  # many functions share one
         self._place_number = cache(lambda place: int.from_bytes(digest_of(place)))
 
@@ -54,23 +58,26 @@ class Facts:
         function = self._program.functions.get(name)
         if function is None:
             return None
-        callees = list(self._callees(function))
-        named = dict.fromkeys([name, *(each for names in callees for each in names)])
-        calls = (each for block in function.blocks for each in block.operations if isinstance(each, Call))
-        sliced = [self._graph.sliced.get(id(each)) for each in calls]
-        interfaces = list(map(self.interfaces.fingerprint, named))
-        return _code(function), callees, sliced, interfaces, name in self._graph.recursive, self._inside(name)
+        if name not in self._shared:
+            self._shared[name] = self._code_and_callees(function)
+        code, named = self._shared[name]
+        return code, digest(b"".join(map(self.interfaces.fingerprint, named))), self._inside(name)
 
-    def _callees(self, function: Function) -> Iterator[list[str]]:
+    def _code_and_callees(self, function: Function) -> tuple[bytes, list[str]]:
+        callees = [self._callees(function, each) for each in function.every(Call)]
+        named = dict.fromkeys([function.name, *(each for call in callees for names in call for each in names)])
+        return digest_of((_code(function), callees, function.name in self._graph.recursive)), list(named)
+
+    def _callees(self, function: Function, call: Call) -> list[list[str]]:
         """For each operand that may be a function, which."""
         targets = self._graph.targets
-        for step in (each for block in function.blocks for each in block.operations if isinstance(each, Call)):
-            yield targets.of(function, step.callee, len(step.arguments))
-            yield from (targets.of(function, each) for each in operands_of(step)[1:] if each is not None)
-            if isinstance(step.callee, Method):
-                yield [step.callee.name, *self._program.hierarchy.implementations(step.callee)]
-            elif not isinstance(step.callee, FunctionAddress):
-                yield targets.of(function, step.callee)
+        found = [targets.of(function, call.callee, len(call.arguments))]
+        found += [targets.of(function, each.value) for each in call.arguments]
+        if isinstance(call.callee, Method):
+            found.append([call.callee.name, *self._program.hierarchy.implementations(call.callee)])
+        elif type(call.callee) is not FunctionAddress:
+            found.append(targets.of(function, call.callee))
+        return found
 
     def _interface(self, name: str) -> object:
         program, body = self._program, self._program.functions.get(name)

@@ -10,6 +10,7 @@ from ownership.schedule.forked import ForkedCrew
 from ownership.schedule.resources import Crew, Resources
 from ownership.schedule.tasks import Analysis, Trace
 from ownership.schedule.traces import Traces
+from ownership.tuning import keep_all
 
 WORTH_A_CREW = 1000
 """The steps in a wave from which it pays to start processes. Once they run, a twentieth is enough."""
@@ -25,6 +26,7 @@ class Runner:
         """Traces are of use within a run only if it `revisits` functions."""
         self._analysis, self._resources = analysis, resources
         self._traces = Traces(analysis, resources.archive) if revisits or resources.archive else None
+        keep_all()
         self._crew: Crew | None = None
         self.skipped: dict[str, Skipped] = {}  # by the latest task for each
 

@@ -1,11 +1,14 @@
 """A caller that removes an element, and does not ask whether it was there, knows that it was."""
 
+from functools import lru_cache
+
 from msgspec.structs import replace
 
 from ownership.spec.checking.guards import can_hold
 from ownership.spec.vocabulary import RESULT, Action, Effect, Elements, Give, New, Outcome, Set, Take
 
 
+@lru_cache(maxsize=1024)
 def succeeding(outcomes: tuple[Outcome, ...]) -> tuple[Outcome, ...]:
     """The outcomes that are left for a call whose result is ignored."""
     if len(outcomes) < 2 or any(isinstance(effect, Take) for each in outcomes for effect in each.effects):

@@ -248,7 +248,7 @@ class State(_Value, frozen=True):
     names: tuple[str, ...]
 
 
-class Outcome(_Value, frozen=True):
+class Outcome(_Value, frozen=True, cache_hash=True):
     """One way for a call to end. Paths from parameters mean the values they had when the call began."""
 
     guard: tuple[Test, ...] = ()

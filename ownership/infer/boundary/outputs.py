@@ -313,7 +313,7 @@ def _alias(finals: dict[int, Value]) -> Path | None:
     refs = [value for value in finals.values() if isinstance(value, Ref)]
     if not refs or len(refs) < len(finals) or any(value.symbol is not refs[0].symbol for value in refs):
         return None
-    ways = {tuple(Step.INSIDE if isinstance(step, Index) else step for step in value.steps) for value in refs}
+    ways = {tuple(Step.INSIDE if type(step) is Index else step for step in value.steps) for value in refs}
     steps: tuple[Field | Step, ...] = ways.pop() if len(ways) == 1 else (Step.INSIDE,)
     path = refs[0].symbol.path
     return Path(path.root, (*path.steps, *steps)) if path else None

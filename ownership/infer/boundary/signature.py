@@ -133,7 +133,7 @@ def _effects(pending: list[Pending], boundary: Boundary) -> tuple[Effect, ...]:
     effects: list[Effect] = []
     for effect, amount in pending:
         share = True if amount is None else boundary.share(amount)
-        if isinstance(effect, Take | Give):
+        if isinstance(effect, (Take, Give)):
             effects += [effect if share is True else replace(effect, share=share)] if share else []
         elif isinstance(effect, Set) and isinstance(effect.source, New) and amount is not None:
             new = replace(effect.source, share=share, family=effect.source.family if share else None)

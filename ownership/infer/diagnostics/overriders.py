@@ -51,7 +51,7 @@ def _moves(outcome: Outcome, position: int) -> bool:
 
 def _lends(outcome: Outcome, position: int) -> bool:
     if position != RETURN:
-        unsure = any(isinstance(each, Take | Escape) and each.path == Path(position) for each in outcome.effects)
+        unsure = any(isinstance(each, (Take, Escape)) and each.path == Path(position) for each in outcome.effects)
         return not unsure and all(test.left != Path(position) for test in outcome.guard)
     results = [each.source for each in outcome.effects if isinstance(each, Set) and each.target == RESULT]
     given = any(isinstance(each, New) and each.share is not False for each in results)

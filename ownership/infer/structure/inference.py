@@ -34,6 +34,7 @@ from ownership.ir.units import RESULT, Function, Skipped
 from ownership.program.calls import CallGraph
 from ownership.program.link import Program
 from ownership.program.skipping import skipping
+from ownership.program.slicing import sliced_objects
 from ownership.spec.vocabulary import Parameter, Signature
 
 Site = tuple[int, ...]
@@ -61,6 +62,7 @@ class Structure:
     def __init__(self, program: Program, graph: CallGraph) -> None:
         self.program = program
         self.graph = graph
+        self.sliced = sliced_objects(program, graph.targets)
         self.shapes = Shapes(program.layout, program.specs.containers)
         self.stated = list(stated_slots(program, self.shapes))
         self.functions: dict[str, FunctionShapes] = {}
@@ -106,7 +108,8 @@ class Structure:
 
     def declare(self, shape: Shape, value: Type) -> None:
         """A record passed by value is handled by its address."""
-        self.shapes.declare(shape, value if value.kind is TypeKind.RECORD else value.target)
+        if pointee := value if value.kind is TypeKind.RECORD else value.target:
+            self.shapes.declare(shape, pointee)
 
     def _generalise(self, function: Function) -> None:
         own = self.functions[function.name]
@@ -160,7 +163,7 @@ class _Unifier:
                 shape = self._apply(operation)
                 if (result := result_of(operation)) is not None:
                     self._registers[result] = shape or Shape()
-                if isinstance(operation, Call) and operation.raised:
+                if type(operation) is Call and operation.raised:
                     self._registers[operation.raised] = Shape()
             if isinstance(block.terminator, Return) and block.terminator.value is not None:
                 self._shapes.unify(self._own.result, self._of(block.terminator.value))
@@ -170,61 +173,66 @@ class _Unifier:
                     self._shapes.unify(known.setdefault(name, self._registers[name]), self._registers[name])
 
     def _of(self, operand: Operand) -> Shape:
-        match operand:
-            case str():
-                return self._registers[operand]
-            case Global(name):
-                return self._shapes.variable(name, self._structure.program.globals.get(name))
-            case Local(name):
-                if name not in self._own.locals:
-                    self._own.locals[name] = Shape()
-                    self._shapes.declare(self._own.locals[name], self._own.function.variables[name])
-                return self._own.locals[name]
-        return Shape()
+        if type(operand) is str:
+            return self._registers[operand]
+        if type(operand) is Global:
+            return self._shapes.variable(operand.name, self._structure.program.globals.get(operand.name))
+        if type(operand) is not Local:
+            return Shape()
+        if (name := operand.name) not in self._own.locals:
+            self._own.locals[name] = Shape()
+            self._shapes.declare(self._own.locals[name], self._own.function.variables[name])
+        return self._own.locals[name]
 
     def _apply(self, operation: Operation) -> Shape | None:
         shapes = self._shapes
-        match operation:
-            case Assign():
-                return self._of(operation.source)
-            case Member():
-                base = self._of(operation.base).find()
-                base.add_records(only(operation.field.record))
-                if shapes.layout.is_view(operation.field):
-                    self._views.add(operation.result)
-                return shapes.member(base, operation.field)
-            case Offset():
-                base = self._of(operation.base).find()
-                base.indexed = True
-                return base
-            case Load(pointer=True):
-                return shapes.element(self._of(operation.address)).target
-            case Store(pointer=True):
-                slot = shapes.element(self._of(operation.address))
-                slot.overwritten |= operation.address not in self._reserved
-                slot.padded |= operation.source == 0
-                if operation.address not in self._views:
-                    shapes.unify(slot.target, self._of(operation.source))
-            case Store() if not isinstance(operation.source, int):
-                self._structure.note_number(self._of(operation.address))
-            case Opaque():
-                return self._own.results.setdefault((id(operation),), Shape())
-            case Items(change=Change.LINK | Change.UNLINK):
-                self._relink(operation)
-            case Items():
-                return self._items(operation)
-            case Call():
-                arguments = [self._of(argument.value) for argument in operation.arguments]
-                for shape, argument in zip(arguments, operation.arguments, strict=True):
-                    self._structure.declare(shape, argument.type)
-                result = self._own.results[id(operation),] = Shape()
-                self._structure.declare(result, operation.returns)
-                if operation.into is not None and shapes.layout.template(operation.returns.record):
-                    shapes.unify(result, self._of(operation.into))
-                operands = [argument.value for argument in operation.arguments]
-                self._call((id(operation),), operation.callee, arguments, result, operands)
-                return result
+        if type(operation) is Member:
+            base = self._of(operation.base).find()
+            base.add_records(only(operation.field.record))
+            if shapes.layout.is_view(operation.field):
+                self._views.add(operation.result)
+            return shapes.member(base, operation.field)
+        if type(operation) is Load:
+            return shapes.element(self._of(operation.address)).target if operation.pointer else None
+        if type(operation) is Call:
+            return self._result(operation)
+        if type(operation) is Assign:
+            return self._of(operation.source)
+        if type(operation) is Offset:
+            base = self._of(operation.base).find()
+            base.indexed = True
+            return base
+        if type(operation) is Store:
+            self._store(operation)
+        elif type(operation) is Opaque:
+            return self._own.results.setdefault((id(operation),), Shape())
+        elif type(operation) is Items and operation.change in (Change.LINK, Change.UNLINK):
+            self._relink(operation)
+        elif type(operation) is Items:
+            return self._items(operation)
         return None
+
+    def _store(self, operation: Store) -> None:
+        if operation.pointer:
+            slot = self._shapes.element(self._of(operation.address))
+            slot.overwritten |= operation.address not in self._reserved
+            slot.padded |= operation.source == 0
+            if operation.address not in self._views:
+                self._shapes.unify(slot.target, self._of(operation.source))
+        elif not isinstance(operation.source, int):
+            self._structure.note_number(self._of(operation.address))
+
+    def _result(self, call: Call) -> Shape:
+        operands = [argument.value for argument in call.arguments]
+        arguments = list(map(self._of, operands))
+        for shape, argument in zip(arguments, call.arguments, strict=True):
+            self._structure.declare(shape, argument.type)
+        result = self._own.results[id(call),] = Shape()
+        self._structure.declare(result, call.returns)
+        if call.into is not None and self._shapes.layout.template(call.returns.record):
+            self._shapes.unify(result, self._of(call.into))
+        self._call((id(call),), call.callee, arguments, result, operands)
+        return result
 
     def _relink(self, operation: Items) -> None:
         shapes, (node, *heads) = self._shapes, operation.operands
@@ -255,7 +263,7 @@ class _Unifier:
         self, site: Site, callee: Operand, arguments: list[Shape], result: Shape, operands: list[Operand]
     ) -> None:
         shapes, pointer = self._shapes, self._of(callee).find()
-        if any(pointer is callback.find() for callback in self._callbacks):
+        if pointer in map(Shape.find, self._callbacks):
             slots = shapes.view(pointer, CALLBACK, len(arguments) + 1)
             for slot, shape in zip(slots, (result, *arguments), strict=False):
                 shapes.unify(slot.target, shape)

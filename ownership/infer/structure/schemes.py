@@ -60,6 +60,8 @@ def instantiate(signature: Signature, shapes: Shapes) -> Instance:
 
 def _outputs(signature: Signature) -> set[tuple[int, str]]:
     """The parameters `T *out` through which an element is only handed out."""
+    if not signature.outcomes:
+        return set()
     effects = (effect for outcome in signature.outcomes for effect in outcome.effects)
     targets = {each.target for each in effects if isinstance(each, Set) and isinstance(each.source, New)}
     return {
@@ -93,7 +95,7 @@ def _slot(held: SpecType, instance: Instance) -> Slot:
     if isinstance(held, Variable) and held.owns is None:
         return instance.slot(held.name)
     slot = instance.shapes.slot(_shape(held, instance))
-    if isinstance(held, Variable | Pointer) and held.owns is not None:
+    if isinstance(held, (Variable, Pointer)) and held.owns is not None:
         instance.demands.append((slot, held.owns))
     return slot
 

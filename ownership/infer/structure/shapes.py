@@ -50,7 +50,7 @@ class Shape(_Mergeable):
     __slots__ = ("contained", "holder", "indexed", "records", "views")
 
     def __init__(self) -> None:
-        super().__init__()
+        self._merged, self.on_trial = None, False  # `super()` would double the cost, and there are millions
         self.views: dict[str, list[Slot]] = {}
         self.records = _NO_RECORDS  # the records it is known to be
         self.indexed = False  # whether pointer arithmetic moves over it
@@ -204,7 +204,7 @@ class Shapes:
                     self._changing(slot.find()).destroyed = True
 
     def element(self, shape: Shape) -> Slot:
-        return self.view(shape, ARRAY, 1)[0].find()
+        return (shape.find().views.get(ARRAY) or self.view(shape, ARRAY, 1))[0].find()
 
     def variable(self, name: str, held: Type | None) -> Shape:
         """The shape of the address of a global."""
@@ -295,7 +295,7 @@ class Shapes:
     def unify(self, first: Shape, second: Shape) -> None:
         pending = [(first, second)]
         while pending:
-            kept, gone = (shape.find() for shape in pending.pop())
+            kept, gone = map(Shape.find, pending.pop())
             if kept is gone:
                 continue
             self._changing(gone)._merged = self._changing(kept)
@@ -307,7 +307,8 @@ class Shapes:
                 mine = kept.views.setdefault(kind, [])
                 pending += [self._merge(one, other) for one, other in zip(mine, slots, strict=False)]
                 mine += slots[len(mine) :]
-            self._publish(kept)
+            if kept.holder:
+                self._publish(kept)
 
     def unify_slots(self, first: Slot, second: Slot) -> None:
         self.unify(*self._merge(first, second))

@@ -118,8 +118,8 @@ def _note_not_found(state: State, left: Ref, right: Ref) -> None:
         ):
             key, size = position.steps[-1], end.steps[-1]
             if (
-                isinstance(key, Index)
-                and isinstance(size, Index)
+                type(key) is Index
+                and type(size) is Index
                 and isinstance(key.value, Ref)
                 and key.value.symbol in state.frame.seen.keys
             ):

@@ -10,7 +10,7 @@ from ownership.infer.structure.shapes import Shape, Slot
 from ownership.infer.summary import Summary
 from ownership.infer.walk.ledger import Ledger
 from ownership.infer.walk.observations import Observations
-from ownership.infer.walk.values import Index, Origin, Ref, Steps, Symbol, Value, symbols_in, visible_name
+from ownership.infer.walk.values import Index, Origin, Ref, Symbol, Value, symbols_in, visible_name
 from ownership.ir.operations import Branch, Global, Local, Member, Operand
 from ownership.ir.types import Field, TypeKind
 from ownership.ir.units import Duty
@@ -45,13 +45,13 @@ class Frame:
         self._instances: dict[tuple[Site, str], Instance] = {}
         self._globals: dict[Symbol, Global] = {}
         self._arrays: set[Symbol] = set()
-        self._slots: dict[tuple[Symbol, Steps], Slot] = {}
+        self._slots: dict[Ref, Slot] = {}
 
     def instance(self, site: Site, callee: str, signature: Signature) -> Instance:
-        if (site, callee) not in self._instances:
+        if (instance := self._instances.get(key := (site, callee))) is None:
             known = self.own.instances.get(site, {}).get(callee)
-            self._instances[site, callee] = known.copy() if known else instantiate(signature, self.shapes)
-        return self._instances[site, callee]
+            instance = self._instances[key] = known.copy() if known else instantiate(signature, self.shapes)
+        return instance
 
     def variable(self, operand: Local | Global) -> Symbol:
         """The object that is a variable in memory."""
@@ -85,23 +85,23 @@ class Frame:
 
     def derived(self, operator: str, operands: tuple[Value, ...]) -> Ref:
         """The same operator on the same values gives the same symbol, so two tests of it agree."""
-        key = (operator, operands)
-        if key not in self.symbols:
-            parts = tuple(symbol for operand in operands for symbol in symbols_in(operand))
-            self.symbols[key] = Symbol(Origin.COMPUTED, self.function.at, Shape(), pointer=False, operands=parts)
-        return Ref(self.symbols[key])
+        if (made := self.symbols.get(key := (operator, operands))) is None:
+            parts = tuple([symbol for operand in operands for symbol in symbols_in(operand)])
+            made = self.symbols[key] = Symbol(Origin.COMPUTED, self.function.at, Shape(), False, operands=parts)
+        return Ref(made)
 
     def slot_at(self, address: Ref) -> Slot:
-        key = (address.symbol, address.fields)
-        if key not in self._slots:
-            field = address.field
-            role = self.layout.role(field) if field else None
-            if field and role and role[0] is Role.ELEMENTS:
-                holder = self.shape_at(Ref(address.symbol, address.fields[:-1]))
-                self._slots[key] = self.shapes.contents(holder, field.record)[role[1]]
-            else:
-                self._slots[key] = self.shapes.element(self.shape_at(address))
-        return self._slots[key]
+        return self._slots.get(address) or self._slots.setdefault(address, self._find_slot(address))
+
+    def _find_slot(self, address: Ref) -> Slot:
+        if address.indexed:
+            return self.slot_at(Ref(address.symbol, address.fields))
+        field = address.field
+        role = self.layout.role(field) if field else None
+        if field and role and role[0] is Role.ELEMENTS:
+            holder = self.shape_at(Ref(address.symbol, address.steps[:-1]))
+            return self.shapes.contents(holder, field.record)[role[1]]
+        return self.shapes.element(self.shape_at(address))
 
     def shape_at(self, address: Ref) -> Shape:
         shape = address.symbol.shape
@@ -185,7 +185,7 @@ class Frame:
         if steps and isinstance(last := steps[-1], Field) and self.layout.is_array_of_pointers(last):
             steps = (*steps, Index(0))
             address = Ref(symbol, steps)
-        if (steps and isinstance(steps[0], Index)) or not symbol.shape.is_array:
+        if (steps and type(steps[0]) is Index) or not symbol.shape.is_array:
             return address
         if self.function.duty is not Duty.NONE and symbol in self.parameters[:1]:  # a method has one object
             return address

@@ -17,7 +17,6 @@ from ownership.solver.linear import ZERO, Linear
 from ownership.spec.vocabulary import Action, Test
 
 LONGEST_HISTORY = 8
-_ENTRY, _STACK = Origin.ENTRY, Origin.STACK  # an enumeration is slow to look into, and these are in inner loops
 
 
 class Account(Struct, frozen=True):
@@ -103,14 +102,14 @@ class State:
 
     def value(self, operand: Operand) -> Value:
         if isinstance(operand, str):
-            if operand not in self.registers:  # uninitialised
-                self.registers[operand] = Ref(self.fresh(operand, Origin.NOTHING, self.frame.function.at))
-            return self.registers[operand]
-        if isinstance(operand, (int, FunctionAddress)):
+            if (value := self.registers.get(operand)) is None:  # uninitialised
+                value = self.registers[operand] = Ref(self.fresh(operand, Origin.NOTHING, self.frame.function.at))
+            return value
+        if isinstance(operand, int) or type(operand) is FunctionAddress:
             return operand
-        if isinstance(operand, Method):
+        if type(operand) is Method:
             return 0
-        if isinstance(operand, Text):
+        if type(operand) is Text:
             if (symbol := self.frame.symbols.get(operand)) is None:
                 symbol = self.frame.symbols[operand] = Symbol(Origin.STATIC, self.frame.function.at, Shape())
         else:
@@ -130,7 +129,7 @@ class State:
         return symbol
 
     def account(self, symbol: Symbol) -> Account:
-        return self.accounts.get(symbol) or (BLANK if symbol.origin is _STACK else PLAIN)
+        return self.accounts.get(symbol) or (BLANK if symbol.origin is Origin.STACK else PLAIN)
 
     def amend(self, symbol: Symbol, **changes: Any) -> None:
         self.accounts[symbol] = replace(self.account(symbol), **changes)
@@ -138,7 +137,8 @@ class State:
     def move(self, value: Value, amount: Linear, event: Event) -> None:
         """Add `amount` to the balance of the object that `value` points to."""
         if amount != ZERO and (symbol := self.object_of(value)):
-            self.amend(symbol, balance=self.account(symbol).balance.plus(amount))
+            account = self.account(symbol)
+            self.accounts[symbol] = replace(account, balance=account.balance.plus(amount))
             self.note(symbol, event)
             if event.verb is Verb.STORE:
                 self.frame.seen.note_store(symbol, event, amount)
@@ -169,9 +169,11 @@ class State:
 
     def is_void(self, symbol: Symbol) -> bool:
         """Null, or a handle that is not valid, or what lies behind either: it counts as owning or not, as suits."""
-        if (known := self.facts.get(symbol)) and known.high <= 0:
-            return True
-        return symbol.address is not None and symbol.origin is _ENTRY and self.is_void(symbol.address.symbol)
+        while not ((known := self.facts.get(symbol)) and known.high <= 0):
+            if symbol.address is None or symbol.origin is not Origin.ENTRY:
+                return False
+            symbol = symbol.address.symbol
+        return True
 
     def range_of(self, value: Value) -> Range:
         if isinstance(value, int):

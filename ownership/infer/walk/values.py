@@ -2,6 +2,7 @@
 
 from enum import Enum, IntEnum, auto
 from functools import cache
+from typing import final
 
 from msgspec import Struct
 
@@ -83,6 +84,7 @@ class Symbol(Struct, eq=False):
         return self._place if self._place and not (self.name and self._place.count("->") > 1) else self.name
 
 
+@final
 class Index(Struct, frozen=True):
     value: "Value"
 
@@ -90,6 +92,7 @@ class Index(Struct, frozen=True):
 Steps = tuple[Field | Index, ...]
 
 
+@final
 class Ref(Struct, frozen=True, cache_hash=True):
     """A symbol itself, or the address of a part of the object that it points to."""
 
@@ -105,7 +108,7 @@ class Ref(Struct, frozen=True, cache_hash=True):
             return ""
         whole = symbol.origin in (Origin.STACK, Origin.STATIC)  # the name is of the object, not of a pointer to it
         for step in self.steps:
-            if isinstance(step, Index):
+            if type(step) is Index:
                 text, whole = f"{text}[]", True
             elif not step.name.startswith("$"):
                 text, whole = f"{text}{'.' if whole else '->'}{step.name}", True
@@ -123,16 +126,15 @@ class Ref(Struct, frozen=True, cache_hash=True):
     @property
     def nesting(self) -> int:
         """How many indices lead to it, in or to a modelled container. Plain arrays count as one, however deep."""
-        count = sum(isinstance(step, Index) for step in self.steps)
+        count = sum(type(step) is Index for step in self.steps)
         return count if self.container else min(count, 1)
 
     @property
     def field(self) -> Field | None:
-        field = None
-        for step in self.steps:
-            if type(step) is Field:
-                field = step
-        return field
+        steps = self.steps
+        if steps and type(last := steps[-1]) is Field:
+            return last
+        return fields[-1] if steps and (fields := self.fields) else None
 
     @property
     def fields(self) -> tuple[Field, ...]:

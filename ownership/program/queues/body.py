@@ -38,16 +38,17 @@ class Body:
     def __init__(self, program: Program, function: Function) -> None:
         self.function = function
         self._program = program
-        operations = [each for block in function.blocks for each in block.operations]
+
+    @cached_property
+    def _definitions(self) -> dict[Operand, Operation]:
+        operations = [each for block in self.function.blocks for each in block.operations]
         counts = Counter(map(result_of, operations))
-        self._definitions: dict[Operand, Operation] = {
-            name: each for each in operations if (name := result_of(each)) and name[0] == "%" and counts[name] == 1
-        }
+        return {name: each for each in operations if (name := result_of(each)) and name[0] == "%" and counts[name] == 1}
 
     def stores(self) -> Iterator[Site]:
         for number, block in enumerate(self.function.blocks):
             for position, operation in enumerate(block.operations):
-                if isinstance(operation, Store) and operation.pointer:
+                if type(operation) is Store and operation.pointer:
                     yield Site(number, position, operation)
 
     def member(self, address: Operand | None) -> Member | None:

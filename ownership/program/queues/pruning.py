@@ -16,4 +16,4 @@ def prune(function: Function) -> None:
 
 
 def _is_idle(operation: Operation, read: set[Operand | None]) -> bool:
-    return isinstance(operation, Load | Member | Offset) and operation.result[0] == "%" and operation.result not in read
+    return isinstance(operation, (Load, Member, Offset)) and operation.result[0] == "%" and operation.result not in read

@@ -95,7 +95,7 @@ def discover(layout: Layout, bodies: Iterable[Body]) -> Lists:
 def _is_stray(lists: Lists, body: Body, address: Operand) -> bool:
     """Whether a back pointer is given the address of a plain pointer, which makes that a head that is not followed."""
     member = body.field(address)
-    return isinstance(address, Global | Local) or (member is not None and member not in lists.forward)
+    return isinstance(address, (Global, Local)) or (member is not None and member not in lists.forward)
 
 
 def _heads(lists: Lists, followers: dict[Field, set[Field]]) -> dict[Field, set[Field]]:

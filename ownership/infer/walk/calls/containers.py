@@ -8,16 +8,14 @@ from ownership.infer.walk.values import Ref, Value, Verb
 from ownership.spec.vocabulary import (
     Action,
     Elements,
-    Outcome,
     Owns,
     Path,
 )
 
 
-def change_elements(state: State, application: Application, outcome: Outcome, before: dict[Path, Value]) -> None:
+def change_elements(state: State, application: Application, changes: list[Elements], before: dict[Path, Value]) -> None:
     instance = application.instance
-    changes = [effect for effect in outcome.effects if type(effect) is Elements and effect.path in before]
-    for effect in sorted(changes, key=lambda effect: effect.action is not Action.DRAIN) if changes else ():
+    for effect in changes:
         container, slot = before[effect.path], instance.slot(effect.variable)
         if not isinstance(container, Ref) or not state.object_of(container):
             continue

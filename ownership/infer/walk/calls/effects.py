@@ -1,12 +1,11 @@
 """One outcome of a signature, played out in the caller."""
 
-from collections.abc import Iterator
-
 from msgspec.structs import replace
 
 from ownership.infer.structure.shapes import Slot
 from ownership.infer.walk.calls import containers, releasing, results
 from ownership.infer.walk.calls.application import Application
+from ownership.infer.walk.calls.order import address_of, in_order
 from ownership.infer.walk.conditions import assume
 from ownership.infer.walk.memory import aliasing, copies, elements, naming, queues, stores
 from ownership.infer.walk.state import State
@@ -16,7 +15,6 @@ from ownership.spec.vocabulary import (
     RESULT,
     RETURN,
     Action,
-    Elements,
     Escape,
     Give,
     New,
@@ -52,20 +50,16 @@ def _is_foreseen(state: State, application: Application, outcome: Outcome, posit
 
 def apply(state: State, application: Application, outcome: Outcome, stirred: frozenset[Slot]) -> Value | None:
     """Every path is read before anything is changed, as a signature speaks of the values at the call."""
-    if outcome.effects and not application.inferred:
-        outcome = _with_unread_member_as_new(state, application, outcome)
-    effects = outcome.effects
-    elements.refill(state, stirred)
-    before = {path: application.resolve(state, path) for path in _paths(outcome) if path.root != RETURN}
-    containers.change_elements(state, application, outcome, before)
-    writes: list[Set] = []
-    takes: list[Take] = []
-    for effect in effects:
+    steps = in_order(outcome)
+    if steps.others and not application.inferred:
+        steps = in_order(outcome := _with_unread_member_as_new(state, application, outcome))
+    if state.marks:
+        elements.refill(state, stirred)
+    before = {path: application.resolve(state, path) for path in steps.paths} if steps.paths else {}
+    if steps.changes or application.signature.where:
+        containers.change_elements(state, application, steps.changes, before)
+    for effect in steps.others:
         match effect:
-            case Set():
-                writes.append(effect)
-            case Take():
-                takes.append(effect)
             case Give(path) if path in before:
                 _give(state, application, effect, before[path])
             case Escape(path) if path in before:
@@ -81,19 +75,17 @@ def apply(state: State, application: Application, outcome: Outcome, stirred: fro
                     )
             case Overwrite():
                 _overwrite(state, application, effect, before)
-    # A member goes before its holder, which would otherwise seem to leak it.
-    for take in sorted(takes, key=lambda each: -len(each.path.steps)) if takes else ():
-        is_replaced = application.inferred and any(each.target == take.path for each in writes)
-        _take(state, application, take, before, is_replaced)
+    for take, is_replaced in steps.takes:
+        _take(state, application, take, before, is_replaced and application.inferred)
     result = 0 if outcome.throws else results.result(state, application, outcome, before)
     if result is None:
         return None
-    assigned = {results.assign(state, application, each, before, result) for each in writes if each.target != RESULT}
-    for effect in effects:
-        if type(effect) is Elements and effect.action is Action.FILL:
-            container = before.get(effect.path, result)
-            if filled := state.object_of(container):
-                elements.fill(state, filled, application.instance.slot(effect.variable))
+    assigned: set[Ref | None] = set()
+    for write in steps.writes:
+        assigned.add(results.assign(state, application, write, before, result))
+    for fill in steps.fills:
+        if filled := state.object_of(before.get(fill.path, result)):
+            elements.fill(state, filled, application.instance.slot(fill.variable))
     if stirred or application.summary.unlinked:
         statics = [Ref(symbol) for symbol in state.accounts if symbol.origin is Origin.STATIC]
         passed = list(zip(application.invocation.arguments, application.invocation.types, strict=False))
@@ -112,21 +104,11 @@ def _with_unread_member_as_new(state: State, application: Application, outcome: 
     """A library hands over a member of its own as the result. To a caller that never looked, that is a new object."""
     for given in (each for each in outcome.effects if isinstance(each, Give)):
         if given.path.steps and (returned := Set(RESULT, given.path)) in outcome.effects:
-            cell = application.resolve(state, results.address_of(given.path))
+            cell = application.resolve(state, address_of(given.path))
             if cell not in state.cells and cell not in state.recalled:
                 rest = (each for each in outcome.effects if each not in (given, returned))
                 return replace(outcome, effects=(*rest, Set(RESULT, New(given.share, given.family))))
     return outcome
-
-
-def _paths(outcome: Outcome) -> Iterator[Path]:
-    for effect in outcome.effects:
-        if isinstance(effect, Set):
-            yield results.address_of(effect.target)
-        else:
-            yield effect.target if isinstance(effect, Overwrite) else effect.path
-        if isinstance(effect, (Set, Overwrite)) and isinstance(effect.source, Path):
-            yield effect.source
 
 
 def _note_number_escapes(state: State, application: Application, value: Value) -> None:
@@ -156,7 +138,7 @@ def _take(state: State, application: Application, effect: Take, before: dict[Pat
     event = replace(
         application.event(Verb.FREE_BLOCK if effect.shallow else Verb.RELEASE, path=path), family=effect.family
     )
-    holder = application.resolve(state, results.address_of(path)) if path.steps[-1:] == (Step.LOAD,) else None
+    holder = application.resolve(state, address_of(path)) if path.steps[-1:] == (Step.LOAD,) else None
     if replaced and isinstance(holder, Ref) and holder.field in state.frame.layout.list_heads:
         value = state.cells.get(holder, value)  # the first node may be an argument, which has been unlinked since
     if isinstance(holder, Ref) and stores.is_interior(holder, value):

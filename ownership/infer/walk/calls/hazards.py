@@ -28,7 +28,7 @@ def left_to_callers(frame: Frame, reason: Reason) -> Hazard | None:
 
 
 def check(state: State, application: Application) -> None:
-    container = application.invocation.arguments[0] if application.summary.hazards else None
+    container = application.invocation.arguments[0]
     if not isinstance(container, Ref) or not state.object_of(container) or _looks_empty(state, container):
         return
     for slot, at in application.summary.hazards:
@@ -39,8 +39,6 @@ def check(state: State, application: Application) -> None:
 
 def check_pick(state: State, application: Application) -> None:
     """A callee releases one element of a copy. If every pointer that was put in is released already, so is that one."""
-    if not application.summary.picks:
-        return
     stored = [each for each, homes in state.frame.seen.homes.items() if any(slot.listed for slot in homes)]
     if len(stored) == 1 and (freed := state.account(stored[0]).freed):
         reason = Reason(Rule.FREED_ONCE, application.event(Verb.RELEASE), stored[0], (freed,))

@@ -1,6 +1,7 @@
 """Each outcome of each function that a call may reach gives one state."""
 
 import dataclasses
+from operator import attrgetter
 
 from msgspec.structs import replace
 
@@ -8,6 +9,7 @@ from ownership.infer.structure.shapes import CALLBACK, Shape, Slot
 from ownership.infer.summary import Summary
 from ownership.infer.walk.calls import demands, dispatch, effects, hazards, releasing, results, unknown
 from ownership.infer.walk.calls.application import Application, Invocation, Result
+from ownership.infer.walk.calls.order import in_order
 from ownership.infer.walk.frame import Behaviours, Frame
 from ownership.infer.walk.ledger import Priority, Reason, Rule
 from ownership.infer.walk.memory import handles
@@ -19,33 +21,33 @@ from ownership.solver.linear import ZERO, Linear
 from ownership.spec.shorthand import VOID
 from ownership.spec.success import succeeding
 from ownership.spec.vocabulary import (
-    Action,
-    Elements,
     New,
-    Path,
 )
 
 MOST_TARGETS, MOST_OVERRIDERS = 6, 24
 """A call that may behave in more ways than this is treated as unknown."""
 
+_VALUE, _TYPE = attrgetter("value"), attrgetter("type")
+
 
 def call(state: State, operation: Call) -> list[Result]:
+    site, operands = (id(operation),), list(map(_VALUE, operation.arguments))
     invocation = Invocation(
-        site=(id(operation),),
+        site=site,
         at=operation.at,
-        operands=[argument.value for argument in operation.arguments],
-        arguments=[state.value(argument.value) for argument in operation.arguments],
-        types=[argument.type for argument in operation.arguments],
-        shape=state.frame.own.results.get((id(operation),)) or Shape(),
+        operands=operands,
+        arguments=list(map(state.value, operands)),
+        types=list(map(_TYPE, operation.arguments)),
+        shape=state.frame.own.results.get(site) or Shape(),
         returns_pointer=operation.returns.is_data_pointer,
         used=operation.result is not None,
         into=None if operation.into is None else state.value(operation.into),
         may_raise=operation.raised is not None,
         returns=operation.returns,
     )
-    if derived := state.frame.knowledge.structure.graph.sliced.get(id(operation)):
+    if derived := state.frame.knowledge.structure.sliced.get(id(operation)):
         releasing.require_whole(state, invocation, derived)
-    for argument in invocation.arguments:
+    for argument in invocation.arguments if state.cells else ():
         handles.lose_sight(state, argument, operation.at)
     return _invoke(state, operation.callee, invocation)
 
@@ -99,8 +101,10 @@ def _apply(state: State, name: str, summary: Summary, invocation: Invocation, em
     given = [each.symbol for each in invocation.arguments if isinstance(each, Ref) and not each.steps]
     frame.seen.calls.setdefault((invocation.at, name), set()).update(given)
     demands.require(state, application, _invoke)
-    hazards.check(state, application)
-    hazards.check_pick(state, application)
+    if summary.hazards:
+        hazards.check(state, application)
+    if summary.picks:
+        hazards.check_pick(state, application)
     if frame.knowledge.structure.graph.rest_escapes(name, signature):
         for value in invocation.arguments[len(signature.parameters) :]:
             state.cast_doubt(value, application.event(Verb.PASS_UNKNOWN))
@@ -112,8 +116,7 @@ def _apply(state: State, name: str, summary: Summary, invocation: Invocation, em
         if (outcome.throws and not invocation.may_raise) or not effects.admits(branch, application, outcome):
             continue
         branch.raised = outcome.throws
-        visits = [each for each in outcome.effects if type(each) is Elements and each.action is Action.DRAIN]
-        callbacks = {effect: effect.by.root for effect in visits if isinstance(effect.by, Path)} if visits else {}
+        callbacks = in_order(outcome).drains
         for effect, callback in callbacks.items():
             demands.visit(branch, application, effect, callback, _invoke)
         if callbacks and not application.inferred:
@@ -123,7 +126,8 @@ def _apply(state: State, name: str, summary: Summary, invocation: Invocation, em
     frame.seen.stirred |= summary.stirred
     frame.seen.unlinked |= summary.unlinked
     frame.seen.unlinks_afar |= bool(summary.unlinked)
-    frame.seen.shrunk.update(map(instance.slot, sorted(summary.shrunk)))
+    if summary.shrunk:
+        frame.seen.shrunk.update(map(instance.slot, sorted(summary.shrunk)))
     frame.seen.picks |= summary.picks
     return ends
 

@@ -7,6 +7,7 @@ from msgspec.structs import replace
 from ownership.infer.structure.shapes import Shape, Slot
 from ownership.infer.summary import element_variables
 from ownership.infer.walk.calls.application import Application, Invocation, is_pointer
+from ownership.infer.walk.calls.order import address_of, in_order
 from ownership.infer.walk.conditions import assume
 from ownership.infer.walk.ledger import Priority, Reason, Rule
 from ownership.infer.walk.memory import elements, references, stores
@@ -43,7 +44,7 @@ def result(state: State, application: Application, outcome: Outcome, before: dic
             if invocation.returns_pointer and test.comparison == "==" and test.right < 0:
                 return test.right  # a sentinel, which is no object
             known = known.where(test.comparison, test.right) or known
-    source = next((each.source for each in outcome.effects if isinstance(each, Set) and each.target == RESULT), None)
+    source = in_order(outcome).result
     if isinstance(source, int):
         return source
     if isinstance(source, Path):
@@ -105,7 +106,7 @@ def _drop(state: State, application: Application, container: Ref, variable: str)
     One that an insertion would displace may well not be there, if its key was just looked up or is a constant.
     """
     slot, event = application.instance.slot(variable), application.event(Verb.REMOVE, container.symbol.label)
-    is_constant = any(isinstance(each, Text | int) and each != 0 for each in application.invocation.operands)
+    is_constant = any(isinstance(each, (Text, int)) and each != 0 for each in application.invocation.operands)
     is_new = (container.symbol, slot) in state.frame.seen.looked_up or (is_constant and not state.frame.loops)
     may_be_absent = is_new and _is_filled(application, [variable])
     (elements.displace if may_be_absent else elements.remove)(state, container, slot, False, event)
@@ -146,10 +147,6 @@ def create(
     if amount != ZERO or new.blank:
         state.accounts[symbol] = Account(amount, blank=new.blank, lost=Event(Verb.IGNORE, at, callee=maker))
     return Ref(symbol)
-
-
-def address_of(cell: Path) -> Path:
-    return Path(cell.root, cell.steps[:-1])
 
 
 def assign(

@@ -90,6 +90,8 @@ def forget_written(state: State, names: list[str], invocation: Invocation) -> No
         return
     frame, graph = state.frame, state.frame.knowledge.structure.graph
     foreign = not (names and all(map(graph.callees.__contains__, names)))
+    if not (foreign or graph.footprints.writes(*names).bits):
+        return
     given = [
         value
         for position, value in enumerate(invocation.arguments)
@@ -125,7 +127,8 @@ def forget_written(state: State, names: list[str], invocation: Invocation) -> No
 
 def _consumed(state: State, names: list[str], invocation: Invocation) -> set[Symbol]:
     """The arguments of which a spec hands back a member. Their members are read as they were."""
-    specs = filter(None, map(state.frame.program.spec, names))
+    if not (specs := list(filter(None, map(state.frame.program.spec, names)))):
+        return set()
     effects = (each for spec in specs for outcome in spec.outcomes for each in outcome.effects)
     positions = {each.path.root for each in effects if isinstance(each, Give) and each.path.steps}
     return {
@@ -137,14 +140,19 @@ def _consumed(state: State, names: list[str], invocation: Invocation) -> set[Sym
 
 def _only_read(invocation: Invocation, given: list[Ref]) -> set[Symbol]:
     """The temporary records that are passed by value or as constants, and in no other way."""
+    passed = {
+        value.symbol
+        for value in invocation.arguments
+        if type(value) is Ref and value.symbol.origin is Origin.STACK and not (value.steps or value.symbol.name)
+    }
+    if not passed:
+        return passed
     by_value = [
         value
         for value, held in zip(invocation.arguments, invocation.types, strict=False)
         if held.kind is TypeKind.RECORD
     ]
-    written = {value.symbol for value in given if value not in by_value}
-    passed = {value.symbol for value in invocation.arguments if isinstance(value, Ref) and not value.steps}
-    return {symbol for symbol in passed - written if symbol.origin is Origin.STACK and not symbol.name}
+    return passed - {value.symbol for value in given if value not in by_value}
 
 
 def _is_given(cell: Ref, given: list[Ref], foreign: bool) -> bool:

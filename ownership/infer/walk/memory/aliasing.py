@@ -31,7 +31,7 @@ def forget_aliases(state: State, address: Ref) -> None:
 def _differ_in_index(one: Ref, other: Ref) -> bool:
     """Whether two cells of one object are at different constant positions of an array."""
     parting = next((pair for pair in zip(one.steps, other.steps, strict=False) if pair[0] != pair[1]), ())
-    return bool(parting) and all(isinstance(step, Index) and isinstance(step.value, int) for step in parting)
+    return bool(parting) and all(type(step) is Index and isinstance(step.value, int) for step in parting)
 
 
 def _overlaps(state: State, one: Ref, other: Ref) -> bool:

@@ -6,7 +6,7 @@ from ownership.ir.types import Location
 
 
 def has_fixed_index(cell: Ref) -> bool:
-    return all(isinstance(step.value, int) for step in cell.steps if isinstance(step, Index))
+    return all(isinstance(step.value, int) for step in cell.steps if type(step) is Index)
 
 
 def is_in_array(state: State, cell: Ref) -> bool:

@@ -12,9 +12,9 @@ from ownership.ir.types import Location
 
 def note_append(state: State, element: Ref, slot: Slot) -> None:
     """In `list->items[list->count] = item`, `count` is the length of `items`."""
-    indices = [step.value for step in element.steps if isinstance(step, Index) and isinstance(step.value, Ref)]
+    indices = [step.value for step in element.steps if type(step) is Index and isinstance(step.value, Ref)]
     length = indices[0].symbol.address if indices and isinstance(indices[0], Ref) else None
-    embedded = element.steps and not isinstance(element.steps[0], Index)
+    embedded = element.steps and type(element.steps[0]) is not Index
     array = Ref(element.symbol, element.steps[:1]) if embedded else element.symbol.address
     if length and array and length.field and array.field and length.field.record == array.field.record:
         state.frame.knowledge.note_length(length.field, slot, array.field)

@@ -65,7 +65,7 @@ def bears_on_ownership(state: State, address: Ref, pointer: bool) -> bool:
     frame = state.frame
     if not pointer:
         return bool(frame.knowledge.handles) and frame.slot_at(address) in frame.knowledge.handles
-    if address.steps and isinstance(address.steps[-1], Index):
+    if address.steps and type(address.steps[-1]) is Index:
         return True
     return not frame.slot_at(address).direct or frame.is_plain_local(address) or frame.held_at(address, True) != ZERO
 
@@ -89,7 +89,7 @@ def materialise(state: State, address: Ref, at: Location, pointer: bool = True) 
         value = Ref(_found_at(state, address, at, slot, pointer))
         if element:
             frame.seen.looked_into.add(slot)
-            for index in [step.value for step in address.steps if isinstance(step, Index)][-1:]:
+            for index in [step.value for step in address.steps if type(step) is Index][-1:]:
                 if frame.loops and isinstance(index, int):
                     frame.seen.indices.setdefault((frame.loops[-1], slot), []).append(index)
             state.amend(value.symbol, element_of=(address.symbol, slot))

@@ -27,7 +27,7 @@ def path_to(state: State, address: Ref) -> Path | None:
 def element_path(cell: Ref) -> Path | None:
     """How a caller names an element like the one in this cell."""
     path = cell.symbol.path
-    steps = (Step.INSIDE if isinstance(step, Index) else step for step in cell.steps)
+    steps = (Step.INSIDE if type(step) is Index else step for step in cell.steps)
     return Path(path.root, (*path.steps, *steps, Step.LOAD)) if path and cell.indexed else None
 
 

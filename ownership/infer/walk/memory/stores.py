@@ -131,7 +131,7 @@ def _is_occupied(state: State, cell: Ref) -> bool:
     """Whether an element of a modelled container is likely to be there, as opposed to a gap that waits for one."""
     frame, slot, items = state.frame, state.frame.slot_at(cell), cell.container
     step = cell.steps[len(items.steps)] if items and len(cell.steps) > len(items.steps) else None
-    if not isinstance(step, Index) or slot.direct or elements.is_spent(state, cell.symbol, slot):
+    if type(step) is not Index or slot.direct or elements.is_spent(state, cell.symbol, slot):
         return False
     index = step.value.symbol if isinstance(step.value, Ref) else None
     if index in frame.seen.keys and index:

@@ -1,12 +1,15 @@
 """Keep states small: forget what can be found again, and settle the accounts of what cannot be reached."""
 
 from collections.abc import Container, Iterable
+from operator import attrgetter
 
 from ownership.infer.walk.memory import handles, loads
 from ownership.infer.walk.memory.lifetime import settle, settle_element
-from ownership.infer.walk.state import BLANK, PLAIN, State
+from ownership.infer.walk.state import BLANK, PLAIN, Account, State
 from ownership.infer.walk.values import FIXED, Event, Index, Origin, Ref, Symbol, Value, symbols_in, visible_name
 from ownership.solver.linear import ONE, ZERO
+
+_OPERANDS = attrgetter("operands")
 
 
 def forget_elements(state: State) -> None:
@@ -40,43 +43,54 @@ def collect(state: State, live: Container[str], event: Event, more: Iterable[Val
 
     A variable that is dead but certainly owns is kept, so that its leak is shown where it goes out of scope.
     """
-    registers = {name: value for name, value in state.registers.items() if name in live}
-    roots = [symbol for value in (*registers.values(), *more) for symbol in symbols_in(value)]
+    registers: dict[str, Value] = {}
+    owners: dict[str, Ref] = {}
+    roots = [symbol for value in more for symbol in symbols_in(value)] if more else []
+    for name, value in state.registers.items():
+        if name in live:
+            registers[name] = value
+            if type(value) is Ref:
+                roots += symbols_in(value) if value.steps else (value.symbol,)
+        elif name[0] != "%" and type(value) is Ref and _surely_owns(state, value.symbol):
+            owners[name] = value
     if state.cells or state.recalled:
         _prune(state, set(roots))
     alive = _alive(state, roots)
-    owners = {
-        name: value
-        for name, value in state.registers.items()
-        if name[0] != "%" and name not in registers and isinstance(value, Ref) and _surely_owns(state, value.symbol)
-        if value.symbol not in alive or value.symbol.name == visible_name(name)
-    }
+    for name, value in list(owners.items()):
+        if value.symbol in alive and value.symbol.name != visible_name(name):
+            del owners[name]
     if owners and any(value.symbol not in alive for value in owners.values()):
         alive = _alive(state, [*roots, *(symbol for value in owners.values() for symbol in symbols_in(value))])
-    state.registers = registers | owners
+    state.registers = registers | owners if owners else registers
     dead = [symbol for symbol in state.accounts if symbol not in alive]
     if not dead:
         return
-    spent = {symbol for symbol in dead if state.accounts[symbol].freed}
+    spent = {symbol for symbol in dead if state.accounts[symbol].freed} if state.marks else ()
     for symbol in dead:
-        settle(state, symbol, event)
+        if state.accounts[symbol] is not PLAIN:
+            settle(state, symbol, event)
     for symbol in dead:
         # A fact about a computed number lasts while that can be computed, and tested, again.
         if not (symbol.operands and symbol in state.facts and alive.issuperset(symbol.operands)):
             del state.accounts[symbol]
             state.facts.pop(symbol, None)
-    state.marks = {key: mark for key, mark in state.marks.items() if not (key[0] in spent and mark.gone)}
-    state.cells = {cell: value for cell, value in state.cells.items() if cell.symbol in alive}
-    state.recalled = {cell: value for cell, value in state.recalled.items() if cell.symbol in alive}
+    if spent:
+        state.marks = {key: mark for key, mark in state.marks.items() if not (key[0] in spent and mark.gone)}
+    for cells in (state.cells, state.recalled):
+        for cell in [cell for cell in cells if cell.symbol not in alive] if cells else ():
+            del cells[cell]
 
 
 def _prune(state: State, used: set[Symbol]) -> None:
     """Drop the cells that hold what they always did, and of whose content nothing is known."""
-    used.update(state.facts, *[symbol.operands for symbol in state.facts if symbol.operands])
+    used.update(state.facts, *map(_OPERANDS, state.facts))
     for cells in (state.recalled, state.cells):
         for cell, value in cells.items():
-            if type(value) is Ref and (value.steps or value.symbol.address != cell):
-                used.update(symbols_in(value) if value.steps else (value.symbol,), value.symbol.operands)
+            if type(value) is Ref and value.steps:
+                used.update(symbols_in(value), value.symbol.operands)
+            elif type(value) is Ref and (symbol := value.symbol).address is not cell and symbol.address != cell:
+                used.add(symbol)
+                used.update(symbol.operands)
     for cells in (state.recalled, state.cells):
         for cell, value in reversed(list(cells.items())):
             if type(value) is Ref and value.symbol not in used and _is_untouched(state, value.symbol):
@@ -92,8 +106,8 @@ def _is_untouched(state: State, symbol: Symbol) -> bool:
 
 
 def _surely_owns(state: State, symbol: Symbol) -> bool:
-    account = state.account(symbol)
-    return account.balance == ONE and account.doubt is None and not state.is_void(symbol)
+    account = state.accounts.get(symbol, PLAIN)
+    return account is not PLAIN and account.balance == ONE and account.doubt is None and not state.is_void(symbol)
 
 
 def _alive(state: State, roots: list[Symbol]) -> set[Symbol]:
@@ -109,9 +123,10 @@ def _alive(state: State, roots: list[Symbol]) -> set[Symbol]:
                 if type(step) is Index:
                     held += symbols_in(step.value)
     alive: set[Symbol] = set()
-    pending = roots + [
-        symbol for symbol in state.accounts if symbol.origin in FIXED and _is_root(state, symbol, contents)
-    ]
+    pending = roots.copy()
+    for symbol, account in state.accounts.items():
+        if symbol.origin in FIXED and _is_root(state, symbol, account, contents):
+            pending.append(symbol)
     for symbol in pending:  # which grows
         if symbol not in alive:
             alive.add(symbol)
@@ -122,12 +137,11 @@ def _alive(state: State, roots: list[Symbol]) -> set[Symbol]:
     return alive
 
 
-def _is_root(state: State, symbol: Symbol, contents: dict[Symbol, list[Symbol]]) -> bool:
+def _is_root(state: State, symbol: Symbol, account: Account, contents: dict[Symbol, list[Symbol]]) -> bool:
     """What became of the values that a caller can name matters until the exit, unless their holder was freed."""
-    account = state.account(symbol)
     if symbol.address is None:
         return symbol.origin is Origin.ENTRY or symbol in contents or account not in (PLAIN, BLANK)
-    if state.account(symbol.address.symbol).freed:
+    if state.accounts.get(symbol.address.symbol, PLAIN).freed:
         return state.frame.leaves_to_caller(symbol)
     if not symbol.pointer:
         return account.balance != ZERO

@@ -5,6 +5,8 @@ part of, and whatever cannot be placed is a disagreement between the paths.
 """
 
 from collections import defaultdict
+from itertools import filterfalse
+from operator import itemgetter
 
 from msgspec.structs import replace
 
@@ -28,7 +30,8 @@ def join(first: State, second: State, block: int, at: Location, widen: bool = Fa
     result = pairing.result
     result.trail = first.trail | second.trail
     _join_accounts(pairing, at, widen)
-    _join_marks(pairing)
+    if first.marks or second.marks:
+        _join_marks(pairing)
     result.swept, result.deferred = first.swept & second.swept, first.deferred | second.deferred
     if first.nulls and second.nulls:
         result.nulls = (first.nulls | second.nulls) - ({None} - (first.nulls & second.nulls))
@@ -38,19 +41,20 @@ def join(first: State, second: State, block: int, at: Location, widen: bool = Fa
 def _join_accounts(pairing: Pairing, at: Location, widen: bool) -> None:
     sides, result = (pairing.left, pairing.right), pairing.result
     first, second = pairing.left.state.accounts, pairing.right.state.accounts
-    mixed = {each for (left, right) in pairing.pairs if left is not right for each in (left, right)}
+    mixed = {each for pair in pairing.pairs if pair[0] is not pair[1] for each in pair}
     ends: dict[Pair, list[End]] = {}
     for pair, symbol in pairing.pairs.items():
-        account = first.get(symbol)
-        if account and symbol not in mixed and pair[0] is symbol and account == second.get(symbol):
+        account, rival = first.get(symbol), second.get(symbol)
+        if account and (account is rival or account == rival) and pair[0] is symbol and symbol not in mixed:
             result.accounts[symbol] = account
         else:
             ends[pair] = [(side, each) for side, each in zip(sides, pair, strict=True) if each and side.has(each)]
-    paired = [{pair[0] for pair in pairing.pairs}, {pair[1] for pair in pairing.pairs}]
-    for side, kept in zip(sides, paired, strict=True):
-        for symbol in [symbol for symbol in side.state.accounts if symbol not in kept]:
-            lifetime.settle(side.state, symbol, Event(Verb.ABANDON, at))
-    balances, left_over = _share_out(ends, widen)
+    for number, side in enumerate(sides):
+        kept = set(map(itemgetter(number), pairing.pairs))
+        for symbol in list(filterfalse(kept.__contains__, side.state.accounts)):
+            if side.state.accounts[symbol] is not PLAIN:
+                lifetime.settle(side.state, symbol, Event(Verb.ABANDON, at))
+    balances, left_over = _share_out(ends, widen) if ends else ({}, {})
     for pair, parts in ends.items():
         symbol = pairing.pairs[pair]
         accounts = [side.state.account(each) for side, each in parts]

@@ -39,7 +39,7 @@ class Side:
         """Whether a symbol from the other side can keep its name, having no part to play on this one."""
         if symbol.pointer and self.state.is_void(symbol):
             return True
-        return symbol.origin not in (*FIXED, Origin.COMPUTED) and symbol not in self.state.accounts
+        return symbol.origin not in FIXED and symbol.origin is not Origin.COMPUTED and symbol not in self.state.accounts
 
 
 class Pairing:
@@ -72,14 +72,16 @@ class Pairing:
                 self._learn(symbol, known, second.facts[symbol])
 
     def _owes(self, symbol: Symbol) -> bool:
-        return self.left.state.account(symbol).balance != ZERO or self.right.state.account(symbol).balance != ZERO
+        one, other = self.left.state.accounts.get(symbol, PLAIN), self.right.state.accounts.get(symbol, PLAIN)
+        return not (one is other is PLAIN or one.balance == other.balance == ZERO)
 
     def _value(self, one: Value | None, other: Value | None, place: Hashable) -> Value:
-        if one == other and type(one) is not Ref:
-            return one or 0
-        if one == other and type(one) is Ref and not (one.steps and one.indexed):
-            symbol = self.pairs.get((one.symbol, one.symbol)) or self._same(one.symbol)
-            return one if symbol is one.symbol else Ref(symbol, one.steps)
+        if one is other or one == other:
+            if type(one) is not Ref:
+                return one or 0
+            if not (one.steps and one.indexed):
+                symbol = self.pairs.get((one.symbol, one.symbol)) or self._same(one.symbol)
+                return one if symbol is one.symbol else Ref(symbol, one.steps)
         left, right = self.left.symbol_of(one), self.right.symbol_of(other)
         refs = [value for value, symbol in ((one, left), (other, right)) if symbol and isinstance(value, Ref)]
         if not refs:
@@ -120,13 +122,12 @@ class Pairing:
         if (known := self.pairs.get((symbol, symbol))) is not None:
             return known
         merged = self._paired((symbol, symbol), symbol)
-        one, other = self.left.state.facts.get(symbol), self.right.state.facts.get(symbol)
-        if one and other:
+        if (one := self.left.state.facts.get(symbol)) and (other := self.right.state.facts.get(symbol)):
             self._learn(merged, one, other)
         return merged
 
     def _paired(self, pair: Pair, place: Hashable) -> Symbol:
-        if pair not in self.pairs:
+        if (symbol := self.pairs.get(pair)) is None:
             left, right = pair
             if left is not None and left is right and left not in self.result.accounts:
                 symbol = left
@@ -136,7 +137,7 @@ class Pairing:
             self.pairs[pair] = symbol
             if left in self.left.cells or right in self.right.cells:
                 self._pending.append((pair, symbol, 0 if symbol.origin in FIXED else self._depth + 1))
-        return self.pairs[pair]
+        return symbol
 
     def _merged(self, parts: list[Symbol], place: Hashable) -> Symbol:
         model = max(parts, key=lambda symbol: (symbol.pointer, symbol.origin is Origin.ALLOCATED))
@@ -173,9 +174,9 @@ class Pairing:
         steps = max(one.steps, other.steps, key=len) if one.fields == other.fields else (Index(0),)
         return tuple(
             Index(self._value(step.value, step.value, place))
-            if isinstance(step, Index) and one.steps == other.steps
+            if type(step) is Index and one.steps == other.steps
             else Index(Ref(self._named((place, position), Origin.MERGED)))
-            if isinstance(step, Index)
+            if type(step) is Index
             else step
             for position, step in enumerate(steps)
         )
@@ -213,7 +214,7 @@ class Pairing:
             by_side = {side: value for (side, _), value in zip(present, values, strict=True)}
             result.cells[target] = self._value(by_side.get(self.left), by_side.get(self.right), target)
             for step in steps:
-                if isinstance(step, Index):
+                if type(step) is Index:
                     self._value(step.value, step.value, step)
 
     def _is_worth_keeping(
@@ -233,14 +234,16 @@ class Pairing:
     def _numbers(self) -> None:
         if not (self.left.state.recalled and self.right.state.recalled):
             return
+        holders = {cell.symbol for cell in self.left.state.recalled}
         partners: dict[Symbol | None, list[tuple[Symbol | None, Symbol]]] = defaultdict(list)
         for (left, right), symbol in self.pairs.items():
-            partners[left].append((right, symbol))
+            if left in holders:
+                partners[left].append((right, symbol))
         for cell, one in self.left.state.recalled.items():
             for right, symbol in partners.get(cell.symbol, ()) if not cell.indexed else ():
                 twin = cell if right is cell.symbol else right and Ref(right, cell.steps)
                 if twin and (other := self.right.state.recalled.get(twin)) is not None:
                     target = cell if symbol is cell.symbol else Ref(symbol, cell.steps)
                     value = self.result.recalled[target] = self._value(one, other, target)
-                    if one != other and isinstance(value, Ref) and value.symbol.origin is Origin.MERGED:
+                    if type(value) is Ref and value.symbol.origin is Origin.MERGED and one != other:
                         value.symbol.locate(target)

@@ -52,24 +52,24 @@ def turn_key(state: State) -> Hashable:
     return frozenset(view(state).items()), frozenset(held)
 
 
-def _variables(state: State) -> list[tuple[Hashable, Value]]:
-    stack = ((cell, value) for cell, value in state.cells.items() if state.frame.is_plain_local(cell))
-    return [*state.registers.items(), *stack]
-
-
 def _constants(state: State) -> Hashable:
-    return frozenset((place, value) for place, value in state.registers.items() if not isinstance(value, Ref))
+    return frozenset([each for each in state.registers.items() if type(each[1]) is not Ref])
 
 
 def _identities(state: State) -> Hashable:
-    emptied = frozenset(
-        cell for cell, value in state.cells.items() if cell.symbol.path and state.object_of(value) is None
-    )
-    return emptied, frozenset(
-        (place, value.symbol if isinstance(value, Ref) else value)
-        for place, value in _variables(state)
-        if not isinstance(value, Ref) or value.symbol.pointer
-    )
+    emptied: list[Ref] = []
+    variables: list[tuple[Hashable, Value]] = list(state.registers.items())
+    for cell, value in state.cells.items():
+        if cell.symbol.path and state.object_of(value) is None:
+            emptied.append(cell)
+        if not cell.steps and state.frame.is_plain_local(cell):
+            variables.append((cell, value))
+    held = [
+        (place, value.symbol if type(value) is Ref else value)
+        for place, value in variables
+        if type(value) is not Ref or value.symbol.pointer
+    ]
+    return frozenset(emptied), frozenset(held)
 
 
 def _is_null_at(state: State, place: Hashable) -> bool:
@@ -95,13 +95,8 @@ def reduce(states: list[State], most: int, spare: int, join: Joiner) -> list[Sta
     """Merge `states` until at most `most` are left. Up to `spare` may differ in less than ownership."""
     if len(states) < 2:
         return states
-    views = [frozenset(view(state).items()) for state in states]
-    fine = [(owners, _identities(state)) for state, owners in zip(states, views, strict=True)]
-    keys: list[Hashable] = list(fine)
-    if len(set(fine)) > spare:
-        keys = [(owners, _constants(state)) for state, owners in zip(states, views, strict=True)]
-        if len(set(keys)) > spare and len(set(views)) <= most:
-            keys = list(views)
+    views: list[Hashable] = [frozenset(view(state).items()) for state in states]
+    keys = _keys(states, views, most, spare)
     groups: dict[Hashable, State] = {}
     for key, state in zip(keys, states, strict=True):
         groups[key] = join(groups[key], state) if key in groups else state
@@ -115,6 +110,18 @@ def reduce(states: list[State], most: int, spare: int, join: Joiner) -> list[Sta
         nearest = closest(states, last)
         states[nearest] = join(states[nearest], last)
     return states
+
+
+def _keys(states: list[State], views: list[Hashable], most: int, spare: int) -> list[Hashable]:
+    """The finest by which few enough stay apart."""
+    if (kinds := len(set(views))) == len(states) or spare < kinds <= most:
+        return views
+    if kinds <= spare:
+        fine: list[Hashable] = list(zip(views, map(_identities, states), strict=True))
+        if len(set(fine)) <= spare:
+            return fine
+    keys: list[Hashable] = list(zip(views, map(_constants, states), strict=True))
+    return keys if len(set(keys)) <= spare or kinds > most else views
 
 
 def closest(states: list[State], state: State) -> int:
