@@ -201,7 +201,7 @@ def terms_in(roots: Iterable[Term | int | None], known: Container[Term] = ()) ->
     found: set[Term] = set()
     pending = list(roots)
     while pending:
-        if isinstance(term := pending.pop(), Term) and term not in found and term not in known:
+        if type(term := pending.pop()) is Term and term not in found and term not in known:
             found.add(term)
             pending += term.operands
     return iter(sorted(found, key=operator.attrgetter("number")))

@@ -2,7 +2,7 @@
 
 import operator
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from enum import Enum
 from typing import Any
 
@@ -70,7 +70,7 @@ def _solve(condition: Condition, reads_values: bool) -> Witness | Failure:
     if (guess := Witness({})).holds(condition):
         return guess
     terms = list(terms_in([condition]))
-    script = "\n".join([*(line for term in terms for line in _declared(term)), f"(assert {_name(condition)})"])
+    script = "\n".join([*map(_declared, terms), f"(assert {_name(condition)})"])
     named = {_name(term): term for term in terms if reads_values and term.operator in (VARIABLE, FLAG)}
     answer = isolated(_ask_z3, (script, set(named), MOST_EFFORT))
     return answer if isinstance(answer, Failure) else Witness({named[name]: value for name, value in answer.items()})
@@ -92,17 +92,16 @@ def _ask_z3(question: tuple[str, set[str], int]) -> dict[str, int] | Failure:
     }
 
 
-def _declared(term: Term) -> Iterator[str]:
+def _declared(term: Term) -> str:
     """In SMT-LIB, which Z3 reads far faster than its Python interface builds terms."""
-    name, sort = _name(term), "Bool" if term.operator in RELATIONS else "Int"
-    if term.operator in (VARIABLE, FLAG):
-        yield f"(declare-const {name} {sort})"
-        for relation, bound in zip((">=", "<="), term.operands, strict=False):
-            if bound is not None:
-                yield f"(assert ({relation} {name} {_name(bound)}))"
-    else:
-        yield f"(declare-const {name} {sort})"
-        yield f"(assert (= {name} ({term.operator} {' '.join(map(_name, term.operands))})))"
+    name = f"t{term.number}"
+    text = f"(declare-const {name} {'Bool' if term.operator in RELATIONS else 'Int'})"
+    if term.operator not in (VARIABLE, FLAG):
+        return f"{text}(assert (= {name} ({term.operator} {' '.join(map(_name, term.operands))})))"
+    for relation, bound in zip((">=", "<="), term.operands, strict=False):
+        if bound is not None:
+            text += f"(assert ({relation} {name} {_name(bound)}))"
+    return text
 
 
 def _name(operand: Term | int | None) -> str:

@@ -114,7 +114,7 @@ class Graph:
             self._regions[name] = {
                 node: _region(function, place_of(step.address, known))
                 for node, step in steps_of(function)
-                if isinstance(step, Load | Store)
+                if isinstance(step, (Load, Store))
             }
         return self._regions[name]
 

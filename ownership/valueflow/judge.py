@@ -5,6 +5,7 @@
 3. Ask again within each caller, if all the callers are known.
 """
 
+from collections.abc import Callable
 from contextlib import suppress
 from enum import Enum
 from typing import NamedTuple
@@ -12,7 +13,7 @@ from typing import NamedTuple
 from ownership.findings.claims import Claim, Made, Spent
 from ownership.ir.units import Duty, Function
 from ownership.solver.satisfy import Witness, is_impossible, satisfy
-from ownership.valueflow.cases import cases_of
+from ownership.valueflow.cases import Case, cases_of
 from ownership.valueflow.guards import questions
 from ownership.valueflow.guards.unfolding import LimitError, Scope, Unfolding
 from ownership.valueflow.paths import NO_PATH, Path, path_of
@@ -34,7 +35,7 @@ class Verdict(NamedTuple):
     path: Path = NO_PATH
 
 
-UNDECIDED = Verdict(Answer.UNDECIDED)
+UNDECIDED, REFUTED = Verdict(Answer.UNDECIDED), Verdict(Answer.REFUTED)
 
 
 class Judge:
@@ -48,7 +49,7 @@ class Judge:
     def verdict(self, claim: Claim) -> Verdict:
         """Raises `WorkerError` if the solver fails."""
         function = self._function
-        alone = self._within(function, claim)
+        alone = self._within(function, claim, _decide)
         if alone.answer is Answer.UNFOUNDED and self._is_never_freed(function, claim):
             return UNDECIDED
         unconditional = alone.answer is Answer.CONFIRMED and not alone.path.notes and claim.subject is None
@@ -57,16 +58,18 @@ class Judge:
         return alone if settled else self._among_callers(function, claim, alone)
 
     def _among_callers(self, function: Function, claim: Claim, alone: Verdict) -> Verdict:
+        covers_all = self._needs_any_arguments(claim) or not self._world.program.is_public(function.name)
+        if alone.answer is Answer.CONFIRMED:  # it has its path, so all that a caller can do is to rule it out
+            callers = self._callers(function) if covers_all else []
+            is_refuted = bool(callers) and all(self._within(each, claim, _refute) == REFUTED for each in callers)
+            return REFUTED if is_refuted else alone
         answers = set()
         for caller in self._callers(function):
-            verdict = self._within(caller, claim)
-            if alone.answer is Answer.CONFIRMED and verdict.answer is not Answer.REFUTED:
-                return alone
+            verdict = self._within(caller, claim, _decide)
             if verdict.answer is Answer.CONFIRMED:
                 return verdict
             answers.add(verdict.answer)
-        covers_all = self._needs_any_arguments(claim) or not self._world.program.is_public(function.name)
-        return Verdict(Answer.REFUTED) if covers_all and answers == {Answer.REFUTED} else alone
+        return REFUTED if covers_all and answers == {Answer.REFUTED} else alone
 
     def _is_never_freed(self, function: Function, claim: Claim) -> bool:
         """Whatever keeps such an object is no excuse."""
@@ -88,7 +91,7 @@ class Judge:
         callers = [world.function(name) for name in names]
         return callers if all(each.duty is not Duty.DISPATCH for each in callers) else []
 
-    def _within(self, root: Function, claim: Claim) -> Verdict:
+    def _within(self, root: Function, claim: Claim, ask: Callable[[Unfolding, Claim], Verdict]) -> Verdict:
         """The wrapper that made the object is looked into as well, if there is room."""
         name = claim.function
         scope = Scope() if root.name == name else Scope(name, self._needs_any_arguments(claim))
@@ -101,13 +104,23 @@ class Judge:
                     self._latest[root.name, each] = None
                     self._latest[root.name, each] = Unfolding(self._world, self._slicer, root, each)
                 if (unfolding := self._latest[root.name, each]) and not unfolding.missed_focus:
-                    return _decide(unfolding, claim)
+                    return ask(unfolding, claim)
         return UNDECIDED
 
 
+def _cases(unfolding: Unfolding, claim: Claim) -> list[Case]:
+    return [
+        case for run in questions.activations(unfolding, claim.function) for case in cases_of(unfolding, run, claim)
+    ]
+
+
+def _refute(unfolding: Unfolding, claim: Claim) -> Verdict:
+    possible = unfolding.formulas.either(each.possible for each in _cases(unfolding, claim))
+    return REFUTED if is_impossible(possible) else UNDECIDED
+
+
 def _decide(unfolding: Unfolding, claim: Claim) -> Verdict:
-    either, runs = unfolding.formulas.either, questions.activations(unfolding, claim.function)
-    cases = [case for run in runs for case in cases_of(unfolding, run, claim)]
+    either, cases = unfolding.formulas.either, _cases(unfolding, claim)
     witness = satisfy(either(each.plain for each in cases))
     if isinstance(witness, Witness):
         case = next(each for each in cases if witness.holds(each.plain))

@@ -100,7 +100,7 @@ class _Call(Site):
             return False
         if (size := sum([len(block.operations) for block in body.blocks])) > LARGE:
             return False
-        moves = any(not isinstance(each, Set | Escape) for outcome in signature.outcomes for each in outcome.effects)
+        moves = any(not isinstance(each, (Set, Escape)) for outcome in signature.outcomes for each in outcome.effects)
         if unfolding.world.program.states_ownership(body.name):  # callers go by that, whatever the body does
             return size <= SMALL and not (moves or allocations(signature) or body.name in unfolding.doubted)
         if made := allocations(signature):  # a wrapper is where its object starts, unless that is in question

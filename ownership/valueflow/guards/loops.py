@@ -32,7 +32,7 @@ def generalise(unfolding: Unfolding, activation: Activation, point: Point, head:
             case Store() if isinstance(place := place_of(operation.address, known), Local):
                 pointers.append(place)
             case Store():
-                own.add(world.name_of(place) if isinstance(place, Field | Global) else None)
+                own.add(world.name_of(place) if isinstance(place, (Field, Global)) else None)
             case Copy():
                 pointers.append(operation.target)
                 own.update(

@@ -8,6 +8,7 @@ from functools import lru_cache
 from itertools import takewhile
 from typing import NamedTuple
 
+from ownership.program.subsets import Stock, Subset
 from ownership.solver.formulas import CHOICE, Condition, Formulas, Number, Term, arms_of
 
 FIRST_OBJECT = 1 << 70
@@ -57,7 +58,7 @@ class Forget:
     """These members and globals change in unknown ways, and so does all that lies within `given`."""
 
     before: Memory
-    names: Collection[str | None]
+    names: Subset[str | None]
     given: Collection[Address] = ()
     statics: bool = False  # and every global
     private: Collection[Number] = ()  # the objects that stay as they are
@@ -80,16 +81,16 @@ class _Cell(NamedTuple):
 
     address: Address
     members: tuple[str, ...]
-    name: str | None
+    bit: int  # of its name
     is_static: bool
-    known: dict[Memory, Number]  # what it holds after each step that may change it
+    known: dict[Memory, Number]  # what it holds after the steps that may change it, and those at which it was read
 
 
 class Space:
     """The objects of one unfolding, and the addresses within them."""
 
-    def __init__(self, formulas: Formulas) -> None:
-        self._formulas = formulas
+    def __init__(self, formulas: Formulas, names: Stock[str | None]) -> None:
+        self._formulas, self._names = formulas, names
         self._objects: dict[object, int] = {}
         self._addresses: dict[Term, Address] = {}
         self._cells: dict[Address, _Cell] = {}
@@ -183,16 +184,18 @@ class Space:
     def _content(self, memory: Memory, address: Address) -> Number:
         if address not in self._cells:
             members, static = address.members, self.statics.get(address.base)
-            self._cells[address] = _Cell(address, members, members[-1] if members else static, bool(static), {})
+            bit = self._names.bit(members[-1] if members else static)
+            self._cells[address] = _Cell(address, members, bit, bool(static), {})
         return self._held(memory, self._cells[address])
 
     def _held(self, memory: Memory, cell: _Cell) -> Number:
         """Most of an unfolding's time goes into this search."""
-        address, members, name, is_static, known = cell
-        base = address.base
+        address, members, bit, is_static, known = cell
+        base, start = address.base, memory
         while memory not in known:
             if type(memory) is Forget:
-                touches = (name in memory.names and base not in memory.private) or (is_static and memory.statics)
+                is_named = bit & memory.names.bits != 0
+                touches = (is_named and base not in memory.private) or (is_static and memory.statics)
                 for each in memory.given:
                     touches = touches or (each.base == base and _is_within(address, each))
             elif type(memory) is not Write:
@@ -206,27 +209,31 @@ class Space:
                 self._reads += 1
             else:
                 memory = memory.before  # type: ignore[union-attr]
+        known[start] = known[memory]
         return known[memory]
 
     def _latest(self, memory: Memory, cell: _Cell) -> Number:
         formulas, address = self._formulas, cell.address
-        match memory:
-            case Merge():
-                return formulas.choice(memory.test, self._held(memory.then, cell), self._held(memory.otherwise, cell))
-            case Forget():
-                earlier = self._held(memory.before, cell) if memory.spared else 0
-                if not self.bases(earlier).isdisjoint(memory.spared):
-                    return earlier
-            case Write() if memory.address.base != address.base or _overlap(memory.address, address):
-                pass  # it may be the same memory under another name
-            case Write() if (same := self._same(memory.address, address)) is not True:
-                return formulas.choice(same, memory.value, self._held(memory.before, cell))
-            case Write():
-                return memory.value
-            case Overwrite(source=None):
+        if type(memory) is Merge:
+            return formulas.choice(memory.test, self._held(memory.then, cell), self._held(memory.otherwise, cell))
+        if type(memory) is Forget and memory.spared:
+            if not self.bases(earlier := self._held(memory.before, cell)).isdisjoint(memory.spared):
+                return earlier
+        elif type(memory) is Write:
+            # Otherwise it may be the same memory under another name.
+            if memory.address.base == address.base and not _overlap(memory.address, address):
+                same = self._same(memory.address, address)
+                return (
+                    memory.value
+                    if same is True
+                    else formulas.choice(same, memory.value, self._held(memory.before, cell))
+                )
+        elif type(memory) is Overwrite:
+            if (source := memory.source) is None:
                 return 0
-            case Overwrite(source=Address(base, steps)):
-                return self._content(memory.before, Address(base, steps + address.steps[len(memory.target.steps) :]))
+            return self._content(
+                memory.before, Address(source.base, source.steps + address.steps[len(memory.target.steps) :])
+            )
         return formulas.variable((memory, address), high=None if memory else FIRST_OBJECT - 1)
 
     def _same(self, one: Address, other: Address) -> Condition:

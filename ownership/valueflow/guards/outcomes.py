@@ -74,7 +74,8 @@ class Site:
                     for held in unfolding.stack.get(base, ()):
                         unfolding.note(point, Deed.HIDE, held.value, at)
             case vocabulary.Overwrite(target, source):
-                point.memory = Forget(point.memory, (), [unfolding.space.target(self.value_of(target, result))])
+                given = [unfolding.space.target(self.value_of(target, result))]
+                point.memory = Forget(point.memory, unfolding.world.names.subset(), given)
                 for base in unfolding.bases(self.value_of(source or 0, result)):
                     for held in unfolding.stack.get(base, ()):
                         unfolding.note(point, Deed.KEEP, held.value, at)

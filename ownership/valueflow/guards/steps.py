@@ -57,7 +57,7 @@ def member(unfolding: Unfolding, pointer: Number, field: Field) -> Number:
 
 
 def apply(unfolding: Unfolding, activation: Activation, point: Point, operation: Operation) -> None:
-    space, registers = unfolding.space, point.registers
+    space, registers, names = unfolding.space, point.registers, unfolding.world.names
 
     def read(operand: Operand) -> Number:
         return value(unfolding, activation, point, operand)
@@ -93,16 +93,16 @@ def apply(unfolding: Unfolding, activation: Activation, point: Point, operation:
                 owns = operation.at in unfolding.world.beliefs.handovers
                 unfolding.note(point, Deed.HAND_OVER if owns else Deed.KEEP, read(operation.operands[0]), operation.at)
             point.memory = Forget(
-                point.memory, set(map(unfolding.world.name_of, unfolding.world.program.layout.listed))
+                point.memory, names.subset(map(unfolding.world.name_of, unfolding.world.program.layout.listed))
             )
         case Opaque() | Items():
             operands = list(map(read, operation.operands))
             for each in operands:
                 unfolding.note(point, Deed.HIDE, each, operation.at)
             if isinstance(operation, Opaque):
-                point.memory = Forget(point.memory, (), list(map(space.target, operands)))
+                point.memory = Forget(point.memory, names.subset(), list(map(space.target, operands)))
             elif operation.change not in (Change.FIND, Change.LACKS, Change.RESERVE, Change.IDENTIFY):
-                point.memory = Forget(point.memory, (ITEMS,), [space.target(read(operation.items))])
+                point.memory = Forget(point.memory, names.subset([ITEMS]), [space.target(read(operation.items))])
             if operation.result:
                 registers[operation.result] = unfolding.formulas.variable()
 

@@ -10,6 +10,7 @@ import heapq
 from collections.abc import Callable
 from typing import NamedTuple
 
+from ownership.ir.flow import Flow
 from ownership.ir.operations import Branch, Jump, Return
 from ownership.ir.types import Location
 from ownership.ir.units import RESULT, Function
@@ -48,7 +49,7 @@ class Unfolding:
         self.focus, self.any_arguments, self.origins, trusting = scope
         self.doubted = frozenset[str]() if trusting else world.beliefs.doubted
         self.formulas = Formulas()
-        self.space = Space(self.formulas)
+        self.space = Space(self.formulas, world.names)
         self.events: list[Event] = []
         self.owned: set[Number] = set()  # the objects that were born
         self.stack: dict[Number, list[Held]] = {}  # the variables in memory, with all that was ever put in each
@@ -164,17 +165,21 @@ class _Run:
         if (when := unfolding.formulas.both(point.when, test)) is False:
             return
         unfolding.events.append(Turned(when, self._activation, source[0], target, tested))
-        so_far = dict(zip(flow.loops_of[source[0]], source[1], strict=True))
-        if target in so_far:
-            so_far[target] += 1
-        turns = tuple(so_far.get(head, 0) for head in flow.loops_of[target])
+        turns = _turns_at(flow, source, target) if flow.loops_of[target] else ()
         if turns and turns[-1] > _last_turn(len(turns) - 1):
             return
         if (copy := (target, turns)) not in self._waiting:
             around = zip(flow.loops_of[target], turns, strict=True)
-            order = [number for head, turn in around for number in (flow.position[head], turn)]
+            order = [number for head, turn in around for number in (flow.position[head], turn)] if turns else []
             heapq.heappush(self._queue, ([*order, flow.position[target]], copy))
         self._waiting.setdefault(copy, []).append(Point(when, point.memory, dict(point.registers)))
+
+
+def _turns_at(flow: Flow, source: _Copy, target: int) -> tuple[int, ...]:
+    so_far = dict(zip(flow.loops_of[source[0]], source[1], strict=True))
+    if target in so_far:
+        so_far[target] += 1
+    return tuple([so_far.get(head, 0) for head in flow.loops_of[target]])
 
 
 def _last_turn(depth: int) -> int:
