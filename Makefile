@@ -4,7 +4,9 @@ BIN := $(VENV)/bin
 
 .PHONY: test demo lint clean
 
+# The tests start hundreds of processes, which would each compile the package if PYTHONDONTWRITEBYTECODE is set.
 test: $(VENV)/.tools
+	$(BIN)/python -m compileall -q ownership
 	$(BIN)/pytest -q -n auto
 
 # Each example has a leak, so success is exit status 1.

@@ -9,7 +9,7 @@ from msgspec.structs import replace
 from ownership.containers.applying.program import apply
 from ownership.containers.drafts import Drafted, Drafts
 from ownership.driver.inputs import read_inputs, read_specs
-from ownership.driver.pool import lower_all
+from ownership.driver.pool import lower_all, start_early
 from ownership.driver.settings import Drafting, Progress, Settings, quiet
 from ownership.driver.worker import Lowered
 from ownership.findings.result import Coverage, FailedFile
@@ -49,7 +49,9 @@ def analyse(
 
 def linked(settings: Settings, progress: Progress, specs: Specs | None = None) -> Linked:
     settings.validate()
-    inputs, specs = read_inputs(settings), specs or read_specs(settings)
+    inputs = read_inputs(settings)
+    start_early(len(inputs.commands), settings)
+    specs = specs or read_specs(settings)
     lowered = lower_all(inputs.commands, specs.library, settings.jobs, progress, settings.scheduler)
     return link(lowered, specs, inputs, settings)
 

@@ -6,12 +6,13 @@ from typing import TYPE_CHECKING
 from ownership.driver.errors import DEBUG_HINT, described
 from ownership.findings.result import FailedFile
 from ownership.frontend.commands import CompileCommand
+from ownership.frontend.preambles.planning import Plan
 from ownership.ir.debugging import debugging
 from ownership.ir.models import Library
 from ownership.ir.units import Unit
 
 if TYPE_CHECKING:
-    from ownership.frontend.preambles import Preambles
+    from ownership.frontend.preambles.keeping import Preambles
 
 Lowered = Unit | FailedFile
 
@@ -19,8 +20,8 @@ Lowered = Unit | FailedFile
 class Lowering:
     """Each worker gets a copy for the length of a run."""
 
-    def __init__(self, library: Library) -> None:
-        self._library = library
+    def __init__(self, library: Library, plan: Plan | None = None) -> None:
+        self._library, self._plan = library, plan
 
     def __call__(self, command: CompileCommand) -> Lowered:
         """A fault in the front end costs only this file."""
@@ -36,6 +37,6 @@ class Lowering:
 
     @cached_property
     def _preambles(self) -> "Preambles":
-        from ownership.frontend.preambles import Preambles
+        from ownership.frontend.preambles.keeping import Preambles
 
-        return Preambles()
+        return Preambles(self._plan)

@@ -2,6 +2,7 @@
 
 import json
 import os
+from functools import cache
 from pathlib import Path
 
 from msgspec import Struct
@@ -40,9 +41,10 @@ def read_database(path: Path) -> list[CompileCommand]:
     if not isinstance(entries, list):
         raise InputError(f"{path}: expected a list of compile commands")
     commands: dict[str, CompileCommand] = {}
+    real = cache(os.path.realpath)  # most commands name the same folders
     for number, entry in enumerate(entries, start=1):
         try:
-            command = _command(entry, path.parent)
+            command = _command(entry, path.parent, real)
         except InputError as error:
             raise InputError(f"{path}: entry {number}: {error}") from None
         if command:
@@ -50,7 +52,7 @@ def read_database(path: Path) -> list[CompileCommand]:
     return list(commands.values())
 
 
-def _command(entry: object, folder: Path) -> CompileCommand | None:
+def _command(entry: object, folder: Path, real: flags.RealPath) -> CompileCommand | None:
     if not isinstance(entry, dict):
         raise InputError("expected an object with 'directory', 'file' and 'arguments' or 'command'")
     directory = os.path.realpath(folder / _string(entry, "directory"))
@@ -60,7 +62,7 @@ def _command(entry: object, folder: Path) -> CompileCommand | None:
     arguments = _arguments(entry)
     if not arguments:
         raise InputError("its command is empty")
-    command = command_for(file, directory, flags.from_command_line(arguments, directory))
+    command = command_for(file, directory, flags.from_command_line(arguments, directory, real))
     return command if language_of(command.file, command.flags) else None
 
 

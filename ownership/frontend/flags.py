@@ -8,10 +8,12 @@ import json
 import os
 import re
 import shlex
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from pathlib import Path
 
 from ownership.frontend.errors import InputError
+
+RealPath = Callable[[str], str]
 
 _LAUNCHERS = frozenset({"ccache", "sccache", "distcc", "icecc", "buildcache", "gomacc", "env", "time", "nice"})
 _PATH_FLAGS = ("-isystem", "-iquote", "-idirafter", "-isysroot", "-iframework", "--sysroot", "-I", "-F")
@@ -37,6 +39,7 @@ _KEPT = re.compile(
     r"|char8_t|coroutines|operator-names|sized-deallocation|access-control|pic|PIC|pie|PIE|fast-math)"
 )
 _OF_NO_CONSEQUENCE = re.compile(r"-[WglLM].*|-(c|w|pipe|pedantic.*|shared|static|rdynamic)|[^-].*")
+_QUOTING, _WORD = re.compile(r"[\"'\\]"), re.compile(r"[^ \t\r\n]+")
 _DEEPEST_RESPONSE_FILE = 16
 
 
@@ -52,17 +55,19 @@ def read_text(path: Path) -> str:
 
 
 def split(command: str, source: str) -> list[str]:
+    if not _QUOTING.search(command):  # `shlex` is slow
+        return _WORD.findall(command)
     try:
         return shlex.split(command)
     except ValueError as error:
         raise InputError(f"{source} cannot be split into arguments: {str(error).lower()}") from None
 
 
-def from_command_line(arguments: Sequence[str], directory: str) -> tuple[str, ...]:
+def from_command_line(arguments: Sequence[str], directory: str, real: RealPath = os.path.realpath) -> tuple[str, ...]:
     """The flags of a whole command, which starts with the compiler or with a launcher."""
     programs = (Path(word).stem for word in arguments if "=" not in word)
     compiler = next((program for program in programs if program not in _LAUNCHERS), "")
-    return clean(["-x", "c++", *arguments] if "++" in compiler else arguments, directory)
+    return _sort(["-x", "c++", *arguments] if "++" in compiler else arguments, directory, real)[0]
 
 
 def clean(arguments: Sequence[str], directory: str) -> tuple[str, ...]:
@@ -80,7 +85,9 @@ def operands(arguments: Sequence[str], directory: str) -> list[str]:
     return [word for word in _sort(arguments, directory)[1] if not word.startswith("-")]
 
 
-def _sort(arguments: Sequence[str], directory: str) -> tuple[tuple[str, ...], list[str]]:
+def _sort(
+    arguments: Sequence[str], directory: str, real: RealPath = os.path.realpath
+) -> tuple[tuple[str, ...], list[str]]:
     """The flags that are kept, and the words that are not known."""
     flags: list[str] = []
     others: list[str] = []
@@ -95,18 +102,14 @@ def _sort(arguments: Sequence[str], directory: str) -> tuple[tuple[str, ...], li
         elif flag := next((flag for flag in _PATH_FLAGS + _VALUE_FLAGS if word.startswith(flag)), None):
             value = word.removeprefix(flag) or next(words, "")
             if flag in _PATH_FLAGS and not value.startswith(("=", "$SYSROOT")):
-                value = value and _absolute(directory, value)
+                value = value and real(os.path.join(directory, value))
             elif flag in ("-include", "-imacros") and os.access(Path(directory, value), os.F_OK):
-                value = _absolute(directory, value)
+                value = real(os.path.join(directory, value))
             if value and not value.startswith("_FORTIFY_SOURCE"):
                 flags += [flag, value]
         else:
             others.append(word)
     return tuple(flags), others
-
-
-def _absolute(directory: str, path: str) -> str:
-    return os.path.realpath(Path(directory, path))
 
 
 def _expand(arguments: Iterable[str], directory: str, depth: int) -> Iterator[str]:

@@ -20,7 +20,7 @@ from ownership.frontend.libclang.tree import Diagnostic, ParseError, Preamble, T
 from ownership.frontend.limits import MOST_FILE_BYTES, MOST_NESTING
 from ownership.frontend.lowering.symbols import Symbols
 from ownership.frontend.lowering.units import lower_unit
-from ownership.frontend.preambles import Preambles
+from ownership.frontend.preambles.keeping import Preambles
 from ownership.ir.models import Library
 from ownership.ir.units import Unit
 
@@ -74,15 +74,17 @@ def lower(
 
 
 def _quickly(command: CompileCommand, library: Library, preambles: Preambles | None) -> Unit | None:
-    """With a header that is parsed already, and without the bodies of templates that are never used."""
+    """With headers that are parsed already, and without the bodies of templates that are never used."""
     cpp = language_of(command.file, command.flags) == "c++"
     flags = [*next(_attempts(command.flags, cpp)), *(["-fdelayed-template-parsing"] if cpp else [])]
     as_header = _in_full(flags, "c++-header" if cpp else "c-header")
-    preamble = preambles.of(command.file, command.directory, as_header) if preambles else None
+    preamble = preambles.of(command, as_header) if preambles else None
     if command.listed is not None or not (cpp or preamble):
         return None
     outcome = _try(command, flags, library if cpp else None, {}, preamble=preamble)
-    return outcome if isinstance(outcome, Unit) else None
+    if not isinstance(outcome, Unit):
+        return None
+    return None if preambles and preamble and not preambles.was_right(command, preamble, outcome.read) else outcome
 
 
 def _in_full(flags: list[str], language: str) -> list[str]:

@@ -7,7 +7,7 @@ from collections.abc import Callable, Generator, Sequence
 from contextlib import closing, suppress
 from typing import TypeVar
 
-from ownership.isolation.errors import WorkerError
+from ownership.isolation.errors import SetupError, WorkerError
 from ownership.isolation.process import Worker, finished
 
 Argument = TypeVar("Argument")
@@ -15,6 +15,13 @@ Answer = TypeVar("Answer")
 
 MOST_SPARES = 2
 _spares: list[Worker] = []
+
+
+def start_spares(count: int, module: str) -> None:
+    """They import a module while this process does something else. If they cannot start, a later call will say why."""
+    with suppress(SetupError):
+        while len(_spares) < count:
+            _spares.append(Worker(module))
 
 
 def isolated(function: Callable[[Argument], Answer], argument: Argument) -> Answer:
@@ -27,9 +34,15 @@ def isolated(function: Callable[[Argument], Answer], argument: Argument) -> Answ
 
 
 def each_isolated(
-    function: Callable[[Argument], Answer], arguments: Sequence[Argument], jobs: int
+    function: Callable[[Argument], Answer],
+    arguments: Sequence[Argument],
+    jobs: int,
+    meanwhile: Callable[[], object] | None = None,
 ) -> Generator[tuple[int, Answer | WorkerError], None, None]:
-    """Each argument's index with its answer, as they come. Closing the generator stops the calls under way."""
+    """Each argument's index with its answer, as they come. Closing the generator stops the calls under way.
+
+    `meanwhile` runs here, once the first calls have begun.
+    """
     waiting = deque(enumerate(arguments))
     idle: list[Worker] = []
     busy: dict[Worker, int] = {}
@@ -39,6 +52,9 @@ def each_isolated(
                 worker = _ready_among(idle) or _ready_among(_spares) or Worker()
                 busy[worker], argument = waiting.popleft()
                 worker.start(function, argument)
+            if meanwhile:
+                meanwhile()
+                meanwhile = None
             for worker in finished(busy):
                 idle.append(worker)
                 index = busy.pop(worker)

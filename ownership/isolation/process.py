@@ -23,14 +23,15 @@ _TICK_SECONDS = 0.5
 
 
 class Worker:
-    def __init__(self) -> None:
+    def __init__(self, *modules: str) -> None:
+        """It imports the `modules` at once."""
         self.seconds_left = 0.0
         self.busy = False
         self._function: Callable[[Any], object] | None = None
         try:
             self.connection, theirs = Pipe()
             with theirs:
-                self._process = _spawn(theirs.fileno())
+                self._process = _spawn(theirs.fileno(), modules)
         except OSError as error:
             raise SetupError(f"cannot start a worker process: {os.strerror(error.errno or 0).lower()}") from None
 
@@ -81,9 +82,9 @@ def finished(workers: Collection[Worker]) -> list[Worker]:
     return late
 
 
-def _spawn(descriptor: int) -> subprocess.Popen[bytes]:
+def _spawn(descriptor: int, modules: tuple[str, ...]) -> subprocess.Popen[bytes]:
     return subprocess.Popen(
-        [sys.executable, "-P", "-c", f"from {service.__name__} import main; main()", str(descriptor)],
+        [sys.executable, "-P", "-c", f"from {service.__name__} import main; main()", str(descriptor), *modules],
         env=os.environ | {"PYTHONPATH": os.pathsep.join(map(str, sys.path))},  # to import what we do
         pass_fds=[descriptor],
         stdin=subprocess.PIPE,

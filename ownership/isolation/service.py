@@ -9,6 +9,8 @@ import threading
 import traceback
 from collections import deque
 from collections.abc import Callable
+from contextlib import suppress
+from importlib import import_module
 from multiprocessing.connection import Connection
 from typing import Any, NamedTuple
 
@@ -35,6 +37,9 @@ def _serve(connection: Connection, latest: deque[Task]) -> None:
     file names that are not UTF-8.
     """
     try:
+        for module in sys.argv[2:]:
+            with suppress(ImportError):  # the call that needs it will say so
+                import_module(module)
         while True:
             message = connection.recv()
             if isinstance(message, Task):

@@ -18,7 +18,7 @@ from ownership.ir.models import Library
 class Fatal:
     """A command that kills the worker that reads it."""
 
-    file = "fatal.c"
+    file, flags = "fatal.c", ()
 
     def __reduce__(self):
         return signal.raise_signal, (signal.SIGKILL,)

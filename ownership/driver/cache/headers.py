@@ -1,8 +1,9 @@
 """A digest of all that one parse takes from the disk: the files that it reads, and those that it might find."""
 
 import os
-from collections.abc import Iterator, Sequence
-from functools import cache
+from collections.abc import Collection, Sequence
+from functools import cache, partial
+from itertools import chain
 from typing import NamedTuple
 
 from ownership.driver.cache.disk import Disk
@@ -15,7 +16,7 @@ Folders = tuple[str, ...]
 
 class Seen(NamedTuple):
     key: Key
-    files: tuple[str, ...]  # that it rests on
+    files: Collection[str]  # that it rests on
 
 
 class Headers:
@@ -23,22 +24,16 @@ class Headers:
 
     def __init__(self, disk: Disk) -> None:
         self._disk = disk
-        self._file = cache(self._look_at)
+        self._files_under = cache(lambda folders: cache(partial(self._look_at, folders)))
 
-    def key(self, command: CompileCommand, folders: Folders, read: Sequence[str]) -> Key:
-        return key_of("".join(each.key for each in self._seen(command, folders, read)))
-
-    def files(self, command: CompileCommand, folders: Folders, read: Sequence[str]) -> set[str]:
-        """Those that the key rests on."""
-        return {file for each in self._seen(command, folders, read) for file in each.files}
-
-    def _seen(self, command: CompileCommand, folders: Folders, read: Sequence[str]) -> Iterator[Seen]:
-        computing = (file for file in read if self._disk.content(file).wanted.computed)
+    def seen(self, command: CompileCommand, folders: Folders, read: Sequence[str]) -> Seen:
+        contents = map(self._disk.content, read)
+        computing = (file for file, content in zip(read, contents, strict=True) if content.wanted.computed)
         folders = tuple(dict.fromkeys((*folders, *map(os.path.dirname, computing))))
-        yield from (self._file(folders, file) for file in read)
         names = names_in_macros(os.fsencode("\n".join(command.flags)))
         found = tuple(file for name in names for file in self._disk.find(folders, name))
-        yield Seen(key_of(found), found)
+        keys, files = zip(*map(self._files_under(folders), read), Seen(key_of(found), found), strict=True)
+        return Seen(key_of("".join(keys)), frozenset(chain.from_iterable(files)))
 
     def _look_at(self, folders: Folders, file: str) -> Seen:
         content, find = self._disk.content(file), self._disk.find

@@ -9,6 +9,7 @@ from ownership.driver.cache.specs import cached_specs
 from ownership.driver.cache.units import Units
 from ownership.driver.findings import Findings
 from ownership.driver.inputs import read_inputs
+from ownership.driver.pool import start_early
 from ownership.driver.settings import Progress, Settings
 from ownership.findings.code import Code, Definition
 from ownership.findings.result import Coverage
@@ -29,6 +30,7 @@ class _Kept(Struct, array_like=True):
 def examine_with(cache: Cache, settings: Settings, all_ranks: bool, progress: Progress) -> Findings:
     """Gives what `examine` would."""
     settings.validate()
+    start_early(1, settings)
     disk, inputs = Disk(), read_inputs(settings)
     specs, specs_key = cached_specs(settings, cache, disk)
     units = Units(inputs.commands, specs.library, cache, disk, settings, progress)

@@ -5,12 +5,13 @@ read last time, and the key of the other, the unit, rests on what is in those fi
 """
 
 from collections.abc import Sequence
+from importlib import import_module
 
 import msgspec
 
 from ownership.driver.cache.disk import Disk
 from ownership.driver.cache.entries import Cache
-from ownership.driver.cache.headers import Headers
+from ownership.driver.cache.headers import Headers, Seen
 from ownership.driver.cache.keys import Key, key_of
 from ownership.driver.pool import lower_all
 from ownership.driver.settings import Progress, Settings
@@ -46,9 +47,9 @@ class Units:
         self.files: set[str] = set()  # all that the keys rest on
         for command in self._searches:
             read = cache.get(self._command_key(command), tuple[str, ...])
-            if read and cache.has(key := self._unit_key(command, read)):
-                self._keys[command] = key
-                self.files |= self._files(command, read)
+            if read and cache.has((seen := self._seen(command, read)).key):
+                self._keys[command] = seen.key
+                self.files.update(seen.files)
         self._lower([each for each in commands if each not in self._keys])
 
     @property
@@ -59,15 +60,25 @@ class Units:
 
     def take(self) -> list[Lowered]:
         """In the order of the commands. Entries that turn out to be damaged or gone are made again."""
-        for command, key in self._keys.items():
-            if command not in self._lowered and (unit := self._cache.get(key, Unit)):
-                self._lowered[command] = unit
+        self._load()
         self._lower([each for each in self._commands if each not in self._lowered])
         return [self._lowered[each] for each in self._commands]
 
+    def _load(self) -> None:
+        for command, key in self._keys.items():
+            if command not in self._lowered and (unit := self._cache.get(key, Unit)):
+                self._lowered[command] = unit
+
+    def _get_ready(self) -> None:
+        """A file that has changed means that the analyses will run, on all the units."""
+        import_module("ownership.driver.checking")
+        self._load()
+
     def _lower(self, commands: Sequence[CompileCommand]) -> None:
+        if not commands:
+            return
         jobs, scheduler = self._settings.jobs, self._settings.scheduler
-        results = lower_all(commands, self._library, jobs, self._progress, scheduler) if commands else []
+        results = lower_all(commands, self._library, jobs, self._progress, scheduler, self._get_ready)
         for command, lowered in zip(commands, results, strict=True):
             self._lowered[command] = lowered
             self._keys.pop(command, None)
@@ -78,23 +89,21 @@ class Units:
         read, unit.read = unit.read, ()
         if command not in self._searches or any(each.is_fault for each in unit.skipped):
             return
-        key, files = self._unit_key(command, read), self._files(command, read)
+        key, files = self._seen(command, read)
         if self._disk.is_steady(files):
             self._cache.put(key, unit)
             self._cache.put(self._command_key(command), read)
             self._keys[command] = key
-            self.files |= files
+            self.files.update(files)
 
     def _command_key(self, command: CompileCommand) -> Key:
         models = self._models if language_of(command.file, command.flags) == "c++" else None
         return key_of("read", command, self._searches[command], models)
 
-    def _unit_key(self, command: CompileCommand, read: Sequence[str]) -> Key:
-        headers = self._headers.key(command, self._searches[command].folders, read)
-        return key_of("unit", self._command_key(command), headers)
-
-    def _files(self, command: CompileCommand, read: Sequence[str]) -> set[str]:
-        return self._headers.files(command, self._searches[command].folders, read)
+    def _seen(self, command: CompileCommand, read: Sequence[str]) -> Seen:
+        """The unit's key, and the files that it rests on."""
+        headers = self._headers.seen(command, self._searches[command].folders, read)
+        return Seen(key_of("unit", self._command_key(command), headers.key), headers.files)
 
 
 def _searches_of(commands: Sequence[CompileCommand]) -> dict[CompileCommand, Search]:

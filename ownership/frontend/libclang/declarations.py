@@ -5,11 +5,11 @@ from __future__ import annotations
 import re
 import zlib
 from ctypes import POINTER, c_uint
-from functools import cached_property
 from typing import TYPE_CHECKING
 
 from ownership.frontend.libclang.api import Cursor, clang, text
 from ownership.frontend.libclang.kinds import DECLARATIONS, RECORDS, Kind
+from ownership.frontend.libclang.lazy import lazy
 
 if TYPE_CHECKING:
     from ownership.frontend.libclang.nodes import Node
@@ -28,7 +28,7 @@ class Declared:
 
     # Names and scopes
 
-    @cached_property
+    @lazy
     def scopes(self) -> list[Node]:
         """The namespaces, classes and functions that it belongs to, outermost first."""
         cursor = clang.getCursorSemanticParent(self._cursor)
@@ -42,7 +42,7 @@ class Declared:
         """The class of a member."""
         return self.scopes[-1]
 
-    @cached_property
+    @lazy
     def simple_name(self) -> str:
         """Without template arguments."""
         name = self._node.name
@@ -50,17 +50,17 @@ class Declared:
             return "lambda"
         return name if name.startswith("operator") else name.partition("<")[0]
 
-    @cached_property
+    @lazy
     def qualified_name(self) -> str:
         """As a program would write it, and so without the inline namespaces in which libraries keep their versions."""
         shown = (each for each in self.scopes if each.name and not clang.Cursor_isInlineNamespace(each.cursor))
         return "::".join(each.cpp.simple_name for each in (*shown, self._node))
 
-    @cached_property
+    @lazy
     def _reference(self) -> str:
         return text(clang.getCursorUSR(self._cursor))
 
-    @cached_property
+    @lazy
     def checksum(self) -> str:
         """The same for every declaration of one thing, in any file that can name it."""
         node = self._node
@@ -80,7 +80,7 @@ class Declared:
             return not self.scopes
         return self._node.kind is Kind.FUNCTION and ("#" not in self._reference or self.qualified_name == "main")
 
-    @cached_property
+    @lazy
     def in_library(self) -> bool:
         """Whether it is the implementation's, or in a namespace that a spec calls a library."""
         if not self.scopes or self.scopes[0].kind is not Kind.NAMESPACE or not self._node.in_system_header:
@@ -98,7 +98,7 @@ class Declared:
     def is_abstract(self) -> bool:
         return bool(clang.CXXRecord_isAbstract(self._cursor))
 
-    @cached_property
+    @lazy
     def is_closure(self) -> bool:
         return re.match(r"\(lambda at ", self._node.name) is not None
 
@@ -134,7 +134,7 @@ class Declared:
 
     # Methods
 
-    @cached_property
+    @lazy
     def has_this(self) -> bool:
         return self._node.is_function and self._node.kind is not Kind.FUNCTION and not self._is("Static")
 
@@ -154,7 +154,7 @@ class Declared:
     def is_deleted(self) -> bool:
         return self._is("Deleted")
 
-    @cached_property
+    @lazy
     def is_provided(self) -> bool:
         """Whether the program defines it somewhere, as opposed to leaving it to the compiler."""
         return not self._node.first.cpp.is_defaulted
@@ -171,12 +171,12 @@ class Declared:
     def moves(self) -> bool:
         return bool(clang.CXXConstructor_isMoveConstructor(self._cursor)) or self._is("MoveAssignmentOperator")
 
-    @cached_property
+    @lazy
     def throws_nothing(self) -> bool:
         declared = clang.getCursorExceptionSpecificationType(self._cursor) in _THROWS_NOTHING
         return declared or self._node.kind is Kind.DESTRUCTOR
 
-    @cached_property
+    @lazy
     def overridden(self) -> list[Node]:
         """The methods that it overrides, however far up."""
         cursors, count = POINTER(Cursor)(), c_uint()

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from functools import cached_property
 from typing import TYPE_CHECKING
 
 from ownership.frontend.libclang.api import Cursor, RawLocation, clang, text
@@ -17,6 +16,7 @@ from ownership.frontend.libclang.kinds import (
     UNARY_OPERATORS,
     Kind,
 )
+from ownership.frontend.libclang.lazy import lazy
 from ownership.frontend.libclang.types import Shape, SourceType
 from ownership.ir.types import Location
 
@@ -50,12 +50,12 @@ class Node:
             yield node
             pending += reversed(node.children)
 
-    @cached_property
+    @lazy
     def name(self) -> str:
         name = text(clang.getCursorSpelling(self.cursor))
         return "" if self.kind is Kind.FIELD and "(" in name else name  # Clang describes an anonymous member
 
-    @cached_property
+    @lazy
     def type(self) -> SourceType:
         shown = self.tree.type(clang.getCursorType(self.cursor))
         return self._actual(shown) if shown.shape is Shape.ARRAY or shown.shape is Shape.FUNCTION else shown
@@ -80,27 +80,27 @@ class Node:
 
     # Places in the source
 
-    @cached_property
+    @lazy
     def raw_location(self) -> RawLocation:
         location: RawLocation = clang.getCursorLocation(self.cursor)
         return location
 
-    @cached_property
+    @lazy
     def at(self) -> Location:
         """Where it starts; for a declaration or a member access, where the name is."""
         return self.tree.locate(self.raw_location)
 
-    @cached_property
+    @lazy
     def end(self) -> Location:
         """Where its last character is."""
         file, line, column = self.tree.locate(clang.getRangeEnd(clang.getCursorExtent(self.cursor)))
         return max(self.at, Location(file, line, column - 1)) if file == self.at.file else self.at
 
-    @cached_property
+    @lazy
     def first_token(self) -> str:
         return self.tree.token_at(self.raw_location)
 
-    @cached_property
+    @lazy
     def in_system_header(self) -> bool:
         return self.tree.is_system(self.at.file, lambda: self.raw_location)
 
@@ -110,7 +110,7 @@ class Node:
     def is_expression(self) -> bool:
         return self.cursor.kind in EXPRESSIONS
 
-    @cached_property
+    @lazy
     def operator(self) -> str:
         """The operator of a unary or binary expression, else nothing."""
         if self.kind is Kind.UNARY:
@@ -119,7 +119,7 @@ class Node:
             return BINARY_OPERATORS[int(clang.getCursorBinaryOperatorKind(self.cursor))]
         return ""
 
-    @cached_property
+    @lazy
     def referenced(self) -> Node:
         return self.tree.node(clang.getCursorReferenced(self.cursor))
 
@@ -132,7 +132,7 @@ class Node:
         """Whether a call goes by the class of its object."""
         return bool(clang.Cursor_isDynamicCall(self.cursor))
 
-    @cached_property
+    @lazy
     def constant(self) -> int | None:
         """The integer that Clang folds this to. Side effects are ignored."""
         result = clang.Cursor_Evaluate(self.cursor)
@@ -151,16 +151,16 @@ class Node:
     def is_function(self) -> bool:
         return self.kind in FUNCTIONS
 
-    @cached_property
+    @lazy
     def cpp(self) -> Declared:
         return Declared(self)
 
-    @cached_property
+    @lazy
     def definition(self) -> Node | None:
         cursor = clang.getCursorDefinition(self.cursor)
         return None if cursor.kind in _INVALID else self.tree.node(cursor)
 
-    @cached_property
+    @lazy
     def first(self) -> Node:
         """The first declaration of the same thing."""
         return self.tree.node(clang.getCanonicalCursor(self.cursor))
@@ -208,12 +208,12 @@ class Node:
     def has_initialiser(self) -> bool:
         return clang.Cursor_getVarDeclInitializer(self.cursor).kind not in _INVALID
 
-    @cached_property
+    @lazy
     def parameters(self) -> list[Node]:
         count = clang.Cursor_getNumArguments(self.cursor)
         return [self.tree.node(clang.Cursor_getArgument(self.cursor, index)) for index in range(count)]
 
-    @cached_property
+    @lazy
     def never_returns(self) -> bool:
         """Whether a function is marked so by C11 or C23. The GNU attribute is part of its type instead."""
         attributes = self.tree.attributes(self)

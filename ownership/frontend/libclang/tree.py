@@ -60,12 +60,13 @@ class ParseError(Exception):
 
 
 class Preamble(NamedTuple):
-    """The first header of a file, parsed already."""
+    """Headers with which a file begins, parsed already."""
 
     path: str
     read: list[str]
-    rest: bytes  # the file, with blanks for the line that includes it
-    only_declares: bool  # so that its thousands of declarations need not be listed
+    rest: bytes  # the file, with blanks for a line that has been dealt with
+    only_declares: bool = False  # so that its thousands of declarations need not be listed
+    library: tuple[str, ...] = ()  # the headers, if they are read ahead of their turn
 
 
 class Tree:
@@ -95,6 +96,8 @@ class Tree:
         self._declarations: dict[int, Node] = {}
         self._types: dict[int, SourceType] = {}
         self._paths: dict[int | None, str] = {None: self.file}
+        self._locations: dict[int, Location] = {}
+        self._answers = c_void_p(), c_uint(), c_uint()
         texts = {os.fsencode(_PRELUDE): prelude.encode()} if prelude else {}
         self._read_before, options = preamble.read if preamble else [], _FOR_SAVING if header else 0
         self._is_partly_listed = preamble is not None and preamble.only_declares
@@ -114,6 +117,8 @@ class Tree:
 
     def close(self) -> None:
         clang.disposeTranslationUnit(self.handle)
+        for node in self._declarations.values():  # so that few are left for the collector to search
+            node.children = []
 
     def errors(self) -> list[Diagnostic]:
         errors = []
@@ -263,13 +268,16 @@ class Tree:
                 parent.children[parent.children.index(node)] = node.children[0]  # it only marks temporaries
 
     def locate(self, location: RawLocation) -> Location:
-        file, line, column = c_void_p(), c_uint(), c_uint()
+        if (known := self._locations.get(location.position)) is not None:
+            return known
+        file, line, column = self._answers
         clang.getExpansionLocation(location, file, line, column, None)
         path = self._paths.get(file.value)
         if path is None:
             name = file_name(clang.getFileName(file))
             path = self._paths[file.value] = os.path.realpath(self._directory / name)
-        return Location(path, line.value, column.value)
+        known = self._locations[location.position] = Location(path, line.value, column.value)
+        return known
 
     def is_system(self, file: str, inside: Callable[[], RawLocation]) -> bool:
         """Installed libraries count too, though `pkg-config` names their folders with a plain `-I`."""

@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from enum import Enum, auto
-from functools import cached_property
 from typing import TYPE_CHECKING
 
 from ownership.frontend.libclang.api import RawType, clang, text, visit_type
+from ownership.frontend.libclang.lazy import lazy
 
 if TYPE_CHECKING:
     from ownership.frontend.libclang.nodes import Node
@@ -60,49 +60,49 @@ class SourceType:
         self.is_aggregate = self.shape in (Shape.ARRAY, Shape.RECORD)
         self.is_number = self.shape in (Shape.BOOLEAN, Shape.INTEGER, Shape.INEXACT)
 
-    @cached_property
+    @lazy
     def spelling(self) -> str:
         return text(clang.getTypeSpelling(self._raw))
 
-    @cached_property
+    @lazy
     def canonical(self) -> SourceType:
         return self._tree.type(self._canonical)
 
-    @cached_property
+    @lazy
     def unqualified(self) -> SourceType:
         return self._tree.type(clang.getUnqualifiedType(self._canonical)) if self._raw.identity else self
 
-    @cached_property
+    @lazy
     def is_const(self) -> bool:
         return bool(clang.isConstQualifiedType(self._canonical))
 
-    @cached_property
+    @lazy
     def is_volatile(self) -> bool:
         return bool(clang.isVolatileQualifiedType(self._canonical))
 
-    @cached_property
+    @lazy
     def bits(self) -> int:
         return 8 * int(clang.Type_getSizeOf(self._canonical))
 
-    @cached_property
+    @lazy
     def stride(self) -> int:
         """The bytes in a number, and 0 for any other type. Arithmetic on `void *` counts bytes."""
         return self.bits // 8 if self.is_number else int(self.shape is Shape.VOID)
 
-    @cached_property
+    @lazy
     def is_unsigned(self) -> bool:
         if self._canonical.kind == _ENUM:
             return self._tree.type(clang.getEnumDeclIntegerType(self.declaration.cursor)).is_unsigned
         return self._canonical.kind in _UNSIGNED or self.canonical.spelling.startswith("unsigned")
 
-    @cached_property
+    @lazy
     def typedefs(self) -> list[str]:
         """The typedef names that lead to this type, outermost first."""
         if self._raw.kind == _TYPEDEF:
             return [self._tree.node(clang.getTypeDeclaration(self._raw)).name, *self._desugared.typedefs]
         return self._desugared.typedefs if self._raw.kind == _ELABORATED else []
 
-    @cached_property
+    @lazy
     def _desugared(self) -> SourceType:
         if self._raw.kind == _TYPEDEF:
             return self._tree.type(clang.getTypedefDeclUnderlyingType(clang.getTypeDeclaration(self._raw)))
@@ -110,7 +110,7 @@ class SourceType:
 
     # Pointers and arrays
 
-    @cached_property
+    @lazy
     def target(self) -> SourceType:
         """What a pointer points to, or an array holds."""
         if self._canonical.kind == _NULLPTR:
@@ -129,24 +129,24 @@ class SourceType:
         """What a reference stands for; any other type is its own."""
         return self.target if self.is_reference else self
 
-    @cached_property
+    @lazy
     def pointer(self) -> SourceType:
         """The type of a pointer to this."""
         return _Pointer(self, self)
 
-    @cached_property
+    @lazy
     def array(self) -> SourceType:
         """The type of an array of these, of unknown length."""
         return _Array(self)
 
-    @cached_property
+    @lazy
     def decayed(self) -> SourceType:
         """The type of a parameter that is declared with this type."""
         if self.shape is Shape.ARRAY:
             return _Pointer(self, self.target)
         return self.pointer if self.shape is Shape.FUNCTION else self
 
-    @cached_property
+    @lazy
     def is_data_pointer(self) -> bool:
         return self.shape is Shape.POINTER and self.target.shape is not Shape.FUNCTION
 
@@ -155,14 +155,14 @@ class SourceType:
         """Whether it is a pointer that is written as a typedef or an alias."""
         return bool(self._canonical.kind == _POINTER and self._raw.kind != _POINTER)
 
-    @cached_property
+    @lazy
     def is_byte_pointer(self) -> bool:
         """Whether it points to `void` or to some `char`, and so says nothing about what is there."""
         if self.shape is not Shape.POINTER:
             return False
         return self.target.shape is Shape.VOID or (self.target.shape is Shape.INTEGER and self.target.bits == 8)
 
-    @cached_property
+    @lazy
     def length(self) -> int | None:
         length = int(clang.getArraySize(self._canonical))
         return length if length >= 0 else None
@@ -179,24 +179,24 @@ class SourceType:
 
     # Records
 
-    @cached_property
+    @lazy
     def declaration(self) -> Node:
         """A record's or enumeration's definition if there is one, else its first declaration."""
         declared = self._tree.node(clang.getTypeDeclaration(self._canonical))
         return declared.definition or declared.first
 
-    @cached_property
+    @lazy
     def fields(self) -> list[Node]:
         """A record's members, without the unnamed bit-fields that only pad it."""
         fields = map(self._tree.node, visit_type(clang.Type_visitFields, self._canonical))
         return [field for field in fields if field.name or not clang.Cursor_isBitField(field.cursor)]
 
-    @cached_property
+    @lazy
     def methods(self) -> list[Node]:
         """A class's own, with the implicit ones that Clang has had reason to declare. Templates are left out."""
         return list(map(self._tree.node, visit_type(clang.visitCXXMethods, self._canonical)))
 
-    @cached_property
+    @lazy
     def bases(self) -> dict[SourceType, bool]:
         """Each with whether it is virtual."""
         specifiers = visit_type(clang.visitCXXBaseClasses, self._canonical)
@@ -205,7 +205,7 @@ class SourceType:
             for each in specifiers
         }
 
-    @cached_property
+    @lazy
     def arguments(self) -> list[SourceType | None]:
         """A class's template arguments, with packs expanded. None stands for one that is no type."""
         count = clang.Type_getNumTemplateArguments(self._canonical)
@@ -218,11 +218,11 @@ class SourceType:
 
     # Functions
 
-    @cached_property
+    @lazy
     def result(self) -> SourceType:
         return self._tree.type(clang.getResultType(self._raw))
 
-    @cached_property
+    @lazy
     def parameters(self) -> list[SourceType]:
         count = clang.getNumArgTypes(self._raw)
         return [self._tree.type(clang.getArgType(self._raw, index)).decayed for index in range(count)]
@@ -235,7 +235,7 @@ class SourceType:
     def is_variadic(self) -> bool:
         return self._canonical.kind == _PROTOTYPE and bool(clang.isFunctionTypeVariadic(self._canonical))
 
-    @cached_property
+    @lazy
     def never_returns(self) -> bool:
         mark = "__attribute__((noreturn))"
         return self.canonical.spelling.endswith(mark) and not self.result.canonical.spelling.endswith(mark)

@@ -82,7 +82,7 @@ def compare(
 ) -> None:
     if isinstance(left, int) and not isinstance(right, int):
         left, comparison, right = right, _MIRRORED[comparison], left
-    if isinstance(left, Local | Text) and right == 0:
+    if isinstance(left, (Local, Text)) and right == 0:
         left = 1  # never null; a function or a global may be, if it is weak
     if isinstance(left, int) and isinstance(right, int):
         cx.builder.jump(at, then if COMPARISONS[comparison](left, right) else otherwise)

@@ -170,6 +170,6 @@ def _explain(error: Exception) -> str:
         return "it is nested too deeply"
     return (
         str(error)
-        if isinstance(error, Unsupported | TooLargeError)
+        if isinstance(error, (Unsupported, TooLargeError))
         else f"internal error: {type(error).__name__}: {error}"
     )

@@ -1,0 +1,1 @@
+"""Headers that many files share, parsed once for all of them."""

@@ -1,0 +1,92 @@
+"""Parse some `#include` lines, and save the tree for other parses to begin with."""
+
+import os
+import re
+import string
+import weakref
+from collections.abc import Callable
+from contextlib import closing, suppress
+from functools import lru_cache
+from tempfile import TemporaryDirectory
+from typing import NamedTuple
+
+from ownership.frontend.annotations.attributes import mentions_nullability
+from ownership.frontend.libclang.sources import contents_of, own_files
+from ownership.frontend.libclang.tree import ParseError, Tree
+from ownership.frontend.preambles.scanning import without_comments
+
+_FEWEST_FILES = 100  # that a first header must read, to be worth it
+_FEWEST_OF_LIBRARY = 40
+_DEFINITION = re.compile(rb"#[ \t]*define[ \t]+(\w+)")
+_INCLUDE = re.compile(rb"#[ \t]*include[ \t]*<.*")
+_IN_WORDS = f"{string.ascii_letters}{string.digits}_".encode()
+_ONLY_WORDS = bytes(each if each in _IN_WORDS else ord(" ") for each in range(256))
+
+
+class Opening(NamedTuple):
+    """All that decides what the lines come to."""
+
+    lines: bytes
+    folder: str
+    directory: str
+    flags: tuple[str, ...]
+
+
+class Built:
+    """Its file has no name, so that nothing is left behind however the process ends."""
+
+    def __init__(self, tree: Tree) -> None:
+        with TemporaryDirectory() as folder:
+            tree.save(path := os.path.join(folder, "preamble"))
+            descriptor = os.open(path, os.O_RDONLY)
+        weakref.finalize(self, os.close, descriptor)
+        self.path = f"/dev/fd/{descriptor}"
+        self.read = [each for each in tree.paths_read() if each != tree.file]
+        self.only_declares = False
+        self.words: set[bytes] = set()  # of the library's text
+        self.macros: set[bytes] = set()  # that it may define
+
+
+def build_first_header(opening: Opening) -> Built | None:
+    def finish(tree: Tree) -> Built | None:
+        if len(tree.files) < _FEWEST_FILES or _may_be_annotated(tree):
+            return None
+        built = Built(tree)
+        built.only_declares = "c-header" in opening.flags and not tree.definitions()
+        return built
+
+    return _build(opening, finish)
+
+
+def build_library(opening: Opening) -> Built | None:
+    def finish(tree: Tree) -> Built | None:
+        if len(tree.files) < _FEWEST_OF_LIBRARY:
+            return None
+        built = Built(tree)
+        for file in tree.files:
+            words, macros = _words_and_macros(contents_of(tree, file))
+            built.words |= words
+            built.macros |= macros
+        return built
+
+    return _build(opening, finish, "-fpch-instantiate-templates")
+
+
+def _build(opening: Opening, finish: Callable[[Tree], Built | None], *more: str) -> Built | None:
+    name = os.path.join(opening.folder, "ownership-preamble.h")  # only ever in memory
+    flags = [*opening.flags, *more]
+    with suppress(OSError, ParseError), closing(Tree(name, opening.directory, flags, header=opening.lines)) as tree:
+        return None if tree.errors() else finish(tree)
+    return None
+
+
+@lru_cache(maxsize=1024)
+def _words_and_macros(text: bytes) -> tuple[frozenset[bytes], frozenset[bytes]]:
+    code = _INCLUDE.sub(b"", without_comments(text))
+    return frozenset(code.translate(_ONLY_WORDS).split()), frozenset(_DEFINITION.findall(code))
+
+
+def _may_be_annotated(tree: Tree) -> bool:
+    """Annotations are sought only in the files that a tree reads itself."""
+    texts = (contents_of(tree, file) for file in own_files(tree))
+    return any(b"/*@" in text or mentions_nullability(text) for text in texts)
