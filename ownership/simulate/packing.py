@@ -49,31 +49,9 @@ class Graphs:
         self._makers = [form.made_of for form in forms.values()]
 
     def pack(self, value: object) -> bytes:
-        """Equal parts share a row, so the bytes do not depend on which of them were one object."""
-        writers = self._writers
-        rows: list[object] = []
-        by_content: dict[object, int] = {}
-        by_identity: dict[int, int] = {}
-        alive = []  # or their identities could be used again
-
-        def row_of(part: object) -> int:
-            if (number := by_identity.get(id(part))) is not None:
-                return number
-            content: object
-            if (kind := type(part)) in _SCALARS:
-                row, content = part, (kind, part)
-            else:
-                tag, parts = writers[kind]
-                row = (tag, *map(row_of, parts(part)))
-                content = (kind, part) if kind is Term else row
-            number = by_identity[id(part)] = by_content.setdefault(content, len(rows))
-            alive.append(part)
-            if number == len(rows):
-                rows.append(row)
-            return number
-
-        row_of(value)
-        return json.dumps(rows, separators=(",", ":"), check_circular=False).encode()
+        rows = _Rows(self._writers)
+        rows.number_of(value)
+        return json.dumps(rows.written, separators=(",", ":"), check_circular=False).encode()
 
     def unpack(self, data: bytes) -> Any:
         makers = self._makers
@@ -81,6 +59,33 @@ class Graphs:
         for row in json.loads(data):
             values.append(makers[row[0]]([values[each] for each in row[1:]]) if type(row) is list else row)
         return values[-1]
+
+
+class _Rows:
+    """Equal parts share a row, so the bytes do not depend on which of them were one object."""
+
+    def __init__(self, writers: Mapping[Any, tuple[int, Callable[[Any], Iterable[object]]]]) -> None:
+        self.written: list[object] = []
+        self._writers = writers
+        self._by_content: dict[object, int] = {}
+        self._by_identity: dict[int, int] = {}
+        self._alive: list[object] = []  # or their identities could be used again
+
+    def number_of(self, part: object) -> int:
+        if (number := self._by_identity.get(id(part))) is not None:
+            return number
+        content: object
+        if (kind := type(part)) in _SCALARS:
+            row, content = part, (kind, part)
+        else:
+            tag, parts = self._writers[kind]
+            row = (tag, *map(self.number_of, parts(part)))
+            content = (kind, part) if kind is Term else row
+        number = self._by_identity[id(part)] = self._by_content.setdefault(content, len(self.written))
+        self._alive.append(part)
+        if number == len(self.written):
+            self.written.append(row)
+        return number
 
 
 def _plain_forms() -> Iterator[tuple[type, _Form]]:

@@ -14,42 +14,49 @@ from ownership.simulate.machine.terms import Index, Term, Value
 Place = TypeVar("Place", str, Term)
 
 
-def blend(run: Run, one: State, other: State) -> State:
-    """Reuses the first."""
-    run.work += 2
-    facts = {
-        term: known if known == rival else known.join(rival)
-        for term, known in one.facts.items()
-        if (rival := other.facts.get(term))
-    }
+class _Values:
+    """What stands for the two paths' values. A closure that called itself would keep both paths until a collection."""
 
-    def either(left: Value | None, right: Value | None, place: Hashable) -> Value:
-        if left is right or (left is not None and left == right):
-            assert left is not None
-            return left
-        if isinstance(left, Term) and isinstance(right, Term) and are_in_one_array(left, right):
-            step = left.step if type(left.step) is Index else right.step
-            if type(step) is Index and step.stride:
-                return offset(run.terms, left.array, either(index_of(left), index_of(right), place), step.stride)
-        if type(left) is Term and left.private:
-            expose(one, [left])
-        if type(right) is Term and right.private:
-            expose(other, [right])
-        if left is None or right is None:
-            return run.unknown((place, run.work))
-        unknown = run.unknown((left, right, run.work))
-        if (known := range_of(one, left)) is not ALL and (rival := range_of(other, right)) is not ALL:
-            facts[unknown] = known.join(rival)
-        return unknown
+    def __init__(self, run: Run, one: State, other: State) -> None:
+        self._run, self._one, self._other = run, one, other
+        self.facts = {
+            term: known if known == rival else known.join(rival)
+            for term, known in one.facts.items()
+            if (rival := other.facts.get(term))
+        }
 
-    def blended(lefts: dict[Place, Value], rights: dict[Place, Value]) -> dict[Place, Value]:
+    def blended(self, lefts: dict[Place, Value], rights: dict[Place, Value]) -> dict[Place, Value]:
         both = lefts | rights
         for place, value in both.items():
             if value is not (left := lefts.get(place)) or place not in rights:
-                both[place] = either(left, rights.get(place), place)
+                both[place] = self._either(left, rights.get(place), place)
         return both
 
-    one.registers, one.cells = blended(one.registers, other.registers), blended(one.cells, other.cells)
+    def _either(self, left: Value | None, right: Value | None, place: Hashable) -> Value:
+        run = self._run
+        if left is not None and left == right:
+            return left
+        if type(left) is Term and type(right) is Term and are_in_one_array(left, right):
+            step = left.step if type(left.step) is Index else right.step
+            if type(step) is Index and step.stride:
+                return offset(run.terms, left.array, self._either(index_of(left), index_of(right), place), step.stride)
+        if type(left) is Term and left.private:
+            expose(self._one, [left])
+        if type(right) is Term and right.private:
+            expose(self._other, [right])
+        if left is None or right is None:
+            return run.unknown((place, run.work))
+        unknown = run.unknown((left, right, run.work))
+        if (known := range_of(self._one, left)) is not ALL and (rival := range_of(self._other, right)) is not ALL:
+            self.facts[unknown] = known.join(rival)
+        return unknown
+
+
+def blend(run: Run, one: State, other: State) -> State:
+    """Reuses the first."""
+    run.work += 2
+    values = _Values(run, one, other)
+    one.registers, one.cells = values.blended(one.registers, other.registers), values.blended(one.cells, other.cells)
     if one.fills != other.fills:
         one.fills = {
             cell: fill if one.fills.get(cell) == other.fills.get(cell) else Blank.UNKNOWN
@@ -57,7 +64,7 @@ def blend(run: Run, one: State, other: State) -> State:
         }
     else:
         one.fills |= other.fills
-    one.facts = {term: known for term, known in facts.items() if known != ALL}
+    one.facts = {term: known for term, known in values.facts.items() if known != ALL}
     one.seen = one.seen and {cell: value for cell, value in one.seen.items() if other.seen.get(cell) is value}
     one.marks = one.marks and {
         term: mark

@@ -10,8 +10,8 @@ from ownership.spec.vocabulary import RESULT, RETURN, Action, Effect, Elements, 
 
 class Steps(Struct):
     paths: list[Path]  # that are read before anything changes
-    changes: list[Elements]
-    others: list[Effect]
+    changes: list[Elements]  # to the arguments' elements
+    others: list[Effect]  # gifts, escapes and overwrites
     takes: list[tuple[Take, bool]]  # and whether something is put in its place
     result: Path | New | int | None
     writes: list[Set]
