@@ -132,6 +132,8 @@ def main() -> int:
     parser.add_argument("--keep", type=Path, metavar="FOLDER", help="leave the programs there")
     arguments = parser.parse_args()
     print("| program | size | outcome | as expected | CPU seconds | MB |\n" + "|---" * 6 + "|")
+    if arguments.keep:
+        arguments.keep.mkdir(parents=True, exist_ok=True)
     failures = 0
     with tempfile.TemporaryDirectory() as scratch:
         for name in arguments.names or CASES:
