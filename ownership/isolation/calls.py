@@ -20,7 +20,7 @@ _spares: list[Worker] = []
 def start_spares(count: int, module: str) -> None:
     """They import a module while this process does something else. If they cannot start, a later call will say why."""
     with suppress(SetupError):
-        while len(_spares) < count:
+        while len(_spares) < min(count, MOST_SPARES):
             _spares.append(Worker(module))
 
 
