@@ -121,6 +121,14 @@ def test_a_file_that_fails_is_tried_and_reported_every_time(project, check, writ
     assert not check().report["coverage"]["files_failed"]
 
 
+def test_a_file_that_fails_does_not_have_the_other_units_loaded(project, check, write, monkeypatch):
+    write("c.c", '#include "generated.h"\n')
+    check()
+    loads = []
+    monkeypatch.setattr("ownership.driver.cache.units.Units._load", loads.append)
+    assert (check().parsed, loads) == (["c.c"], [])
+
+
 def test_a_fault_in_the_analysis_is_not_kept(project, check, monkeypatch):
     def simulate(program, *rest, real=simulating.simulate):
         simulation = real(program, *rest)

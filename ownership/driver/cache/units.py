@@ -4,7 +4,7 @@ Which headers a file reads is known only once it is parsed. So a command has two
 read last time, and the key of the other, the unit, rests on what is in those files now.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from importlib import import_module
 
 import msgspec
@@ -45,12 +45,15 @@ class Units:
         self._keys: dict[CompileCommand, Key] = {}
         self._lowered: dict[CompileCommand, Lowered] = {}
         self.files: set[str] = set()  # all that the keys rest on
+        is_edited = False  # as opposed to a file that fails in every run, whose result may well be kept
         for command in self._searches:
             read = cache.get(self._command_key(command), tuple[str, ...])
             if read and cache.has((seen := self._seen(command, read)).key):
                 self._keys[command] = seen.key
                 self.files.update(seen.files)
-        self._lower([each for each in commands if each not in self._keys])
+            elif read:
+                is_edited = True
+        self._lower([each for each in commands if each not in self._keys], self._get_ready if is_edited else None)
 
     @property
     def key(self) -> Key | None:
@@ -74,11 +77,11 @@ class Units:
         import_module("ownership.driver.checking")
         self._load()
 
-    def _lower(self, commands: Sequence[CompileCommand]) -> None:
+    def _lower(self, commands: Sequence[CompileCommand], meanwhile: Callable[[], None] | None = None) -> None:
         if not commands:
             return
         jobs, scheduler = self._settings.jobs, self._settings.scheduler
-        results = lower_all(commands, self._library, jobs, self._progress, scheduler, self._get_ready)
+        results = lower_all(commands, self._library, jobs, self._progress, scheduler, meanwhile)
         for command, lowered in zip(commands, results, strict=True):
             self._lowered[command] = lowered
             self._keys.pop(command, None)
