@@ -163,7 +163,7 @@ class Frame:
     @cached_property
     def _linked(self) -> set[str]:
         """The records whose links the function mentions."""
-        members = (each for block in self.function.blocks for each in block.operations if isinstance(each, Member))
+        members = self.function.every(Member)
         return {member.field.record for member in members if self.layout.is_link(member.field)}
 
     @cached_property

@@ -14,7 +14,7 @@ from ownership.program.queues.records import Lists
 
 def mirror(lists: Lists, body: Body) -> bool:
     """Says whether anything changed."""
-    loads = [each for block in body.function.blocks for each in block.operations if isinstance(each, Load)]
+    loads = body.function.every(Load)
     backward = {each.result: back for each in loads if (back := _back_pointer(lists, body, each))}
     if not backward:
         return False

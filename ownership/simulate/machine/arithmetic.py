@@ -85,10 +85,9 @@ def _holder(layout: Layout, address: Term, record: str) -> Term:
 
 
 def compute(terms: Terms, symbol: str, operands: tuple[Value, ...], wraps_at: int = 0) -> Value:
-    left, right = operands[0] if operands else 0, operands[-1] if operands else 0
-    if len(operands) == 1 and isinstance(left, int) and symbol in ("-", "~"):
-        return _wrapped(-left if symbol == "-" else ~left, wraps_at)
-    if len(operands) == 2 and (simpler := _simplified(terms, symbol, left, right, wraps_at)) is not None:
+    if len(operands) == 1 and isinstance(only := operands[0], int) and symbol in ("-", "~"):
+        return _wrapped(-only if symbol == "-" else ~only, wraps_at)
+    if len(operands) == 2 and (simpler := _simplified(terms, symbol, operands[0], operands[1], wraps_at)) is not None:
         return simpler
     return terms.symbol(Sort.COMPUTED, symbol, operands)
 

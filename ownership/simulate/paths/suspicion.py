@@ -15,7 +15,7 @@ from ownership.simulate.machine.terms import Term
 class Suspicion:
     def __init__(self, function: Function, flow: Flow) -> None:
         self._flow, known = flow, places(function)
-        loads = (each for block in function.blocks for each in block.operations if isinstance(each, Load))
+        loads = function.every(Load)
         self._read_from: dict[Operand, Hashable] = {each.result: place_of(each.address, known) for each in loads}
         self._last_use: dict[Hashable, int] = {}  # of a variable or a member, as a position among the blocks
         for position, block in enumerate(flow.order):
