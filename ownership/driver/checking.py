@@ -7,7 +7,7 @@ from functools import partial
 from msgspec.structs import replace
 
 from ownership.driver.cluster.connection import connected
-from ownership.driver.cluster.crew import ClusterCrew
+from ownership.driver.cluster.pool import ClusterPool
 from ownership.driver.complaints import complaints
 from ownership.driver.findings import Findings, findings_of
 from ownership.driver.pipeline import Linked, inferred, linked, skipped_in
@@ -59,7 +59,7 @@ def _resources(settings: Settings, archive: Archive | None) -> Iterator[Resource
         yield Resources(settings.cores, archive)
         return
     with connected(settings.scheduler) as cluster:
-        yield Resources(len(cluster.workers()), archive, partial(ClusterCrew, cluster))
+        yield Resources(len(cluster.workers()), archive, partial(ClusterPool, cluster))
 
 
 def _without(coverage: Coverage, skipped: list[Skipped]) -> Coverage:

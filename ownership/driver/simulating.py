@@ -10,7 +10,7 @@ from ownership.isolation.errors import SetupError, WorkerError
 from ownership.isolation.forks import Fork, can_fork
 from ownership.program.link import Program
 from ownership.schedule.resources import Resources
-from ownership.schedule.runner import WORTH_A_CREW, size_of
+from ownership.schedule.runner import WORTH_A_POOL, size_of
 from ownership.simulate.analysis import Simulation, simulate
 from ownership.simulate.world import Options
 
@@ -25,8 +25,8 @@ class Simulating:
         if not settings.kinds & SIMULATED:
             return
         run = partial(simulate, program, Options(settings.max_paths, settings.unchecked_allocation))
-        is_large = sum(map(size_of, program.functions.values())) >= WORTH_A_CREW
-        if settings.kinds & INFERRED and is_large and resources.jobs > 1 and not resources.hire and can_fork():
+        is_large = sum(map(size_of, program.functions.values())) >= WORTH_A_POOL
+        if settings.kinds & INFERRED and is_large and resources.jobs > 1 and not resources.start_pool and can_fork():
             with suppress(SetupError):
                 self._fork = Fork(lambda jobs: run(resources._replace(jobs=jobs), partial(quiet, "")))
                 self._fork.start(resources.jobs // 2)

@@ -43,8 +43,8 @@ class Report(Struct, array_like=True):
 class Inferrer(Analysis):
     def __init__(self, program: Program, graph: CallGraph | None = None, explain: bool = False) -> None:
         self.knowledge = Knowledge(Structure(program, graph or CallGraph(program)))
-        self.program, self.board, self.facts = program, self.knowledge.board, self.knowledge.facts
-        self.reports: Latest[str, Report] = Latest(self.board, Typed(Report))
+        self.program, self.store, self.facts = program, self.knowledge.store, self.knowledge.facts
+        self.reports: Latest[str, Report] = Latest(self.store, Typed(Report))
         self._premises, self._explain = Premises(self.knowledge), explain
         stated.learn(self.knowledge)
 

@@ -1,4 +1,4 @@
-"""What inference has learnt of the whole program so far. It is on a board, where a slot is known by its variable."""
+"""What inference has learnt of the whole program so far. It is on a store, where a slot is known by its variable."""
 
 from collections.abc import Hashable
 from operator import attrgetter, itemgetter
@@ -15,9 +15,9 @@ from ownership.infer.walk.values import Event
 from ownership.ir.operations import Call
 from ownership.ir.types import Field, Location
 from ownership.ir.units import Duty
-from ownership.schedule.board import Board
 from ownership.schedule.facts import Facts
 from ownership.schedule.packing import Typed
+from ownership.schedule.store import ResultStore
 from ownership.schedule.tables import Derived, Firsts, Flags, Latest, Lists
 from ownership.solver.linear import ONE, ZERO, Linear
 from ownership.spec.annotations.words import Said
@@ -65,20 +65,20 @@ class Knowledge:
         self._specified: dict[str, Summary | None] = {}
         self._generated = {ascii(each.at) for each in structure.program.functions.values() if each.duty is Duty.DELETE}
 
-        self.board = board = Board()
-        self.facts = Facts(board, structure.program, structure.graph, self._shapes_in, self._slots_of)
+        self.store = store = ResultStore()
+        self.facts = Facts(store, structure.program, structure.graph, self._shapes_in, self._slots_of)
         slots = attrgetter("variable"), structure.shapes.slot_numbered
 
         def flags() -> Flags[Any]:
-            return Flags(board, _key)
+            return Flags(store, _key)
 
         def firsts(type_: object) -> Firsts[Any, Any]:
-            return Firsts(board, Typed(type_, *slots), _key)
+            return Firsts(store, Typed(type_, *slots), _key)
 
         def lists(type_: object) -> Lists[Any, Any]:
-            return Lists(board, Typed(type_, *slots), _key)
+            return Lists(store, Typed(type_, *slots), _key)
 
-        self.summaries: Latest[str, Summary] = Latest(board, Summaries(Summary, *slots))
+        self.summaries: Latest[str, Summary] = Latest(store, Summaries(Summary, *slots))
         self.shared: Flags[_Slot] = flags()  # released when a count beside them runs out
         self.optional: Flags[_Slot] = flags()  # elements that are released only if a flag says so
         self.handles: Flags[_Slot] = flags()  # hold numbers that own, such as descriptors
@@ -102,21 +102,21 @@ class Knowledge:
         self.moves: Lists[_Slot, int] = lists(int)  # where its pointers are copied
         self.families: Lists[_Slot, str] = lists(str)  # of all the allocations that reach it
         self.endings: Lists[Slot, tuple[Location, Event]] = Lists(  # all the releases
-            board, Typed(tuple[Location, Event], *slots), _key, identity=itemgetter(0)
+            store, Typed(tuple[Location, Event], *slots), _key, identity=itemgetter(0)
         )
         self.owners: Firsts[Shape, tuple[Slot, Location]] = Firsts(  # a slot that is given such an allocation
-            board, Typed(tuple[Slot, Location], *slots), _key_of_shape
+            store, Typed(tuple[Slot, Location], *slots), _key_of_shape
         )
 
-        self._standing: Latest[str, Standing] = Latest(board, Typed(Standing))
+        self._standing: Latest[str, Standing] = Latest(store, Typed(Standing))
         self._standing[_NOW] = Standing()
-        self._is_final = Derived(board, lambda _: self.standing.decided is not None)
-        self._of_member = Derived(board, lambda variable: self._owns(variable, is_member=True))
-        self._of_elements = Derived(board, lambda variable: self._owns(variable, is_member=False))
-        self._unmanaged = Derived(board, lambda variable: variable in self.decisions.unmanaged)
-        self._contested = Derived(board, lambda variable: variable in self.decisions.contested)
-        self._still_seen = Derived(board, self._is_among_families)
-        self._is_generated = Derived(board, self._generated.__contains__)
+        self._is_final = Derived(store, lambda _: self.standing.decided is not None)
+        self._of_member = Derived(store, lambda variable: self._owns(variable, is_member=True))
+        self._of_elements = Derived(store, lambda variable: self._owns(variable, is_member=False))
+        self._unmanaged = Derived(store, lambda variable: variable in self.decisions.unmanaged)
+        self._contested = Derived(store, lambda variable: variable in self.decisions.contested)
+        self._still_seen = Derived(store, self._is_among_families)
+        self._is_generated = Derived(store, self._generated.__contains__)
 
     @property
     def standing(self) -> Standing:

@@ -265,6 +265,7 @@ COMPARISONS: dict[Comparison, Callable[[int, int], bool]] = {
     ">=": operator.ge,
 }
 NEGATED: dict[Comparison, Comparison] = {"==": "!=", "!=": "==", "<": ">=", ">=": "<", ">": "<=", "<=": ">"}
+MIRRORED: dict[Comparison, Comparison] = {"==": "==", "!=": "!=", "<": ">", ">": "<", "<=": ">=", ">=": "<="}
 
 
 class Jump(_Value, frozen=True):

@@ -10,8 +10,8 @@ from ownership.program.calls import CallGraph
 from ownership.program.constants import constant_globals
 from ownership.program.hierarchy import class_of
 from ownership.program.link import Program
-from ownership.schedule.board import Board
 from ownership.schedule.packing import Typed, digest, digest_of
+from ownership.schedule.store import ResultStore
 from ownership.schedule.tables import Given
 
 Aspect = Callable[[str], object]
@@ -28,12 +28,17 @@ def _nothing(name: str) -> None:
 
 class Facts:
     def __init__(
-        self, board: Board, program: Program, graph: CallGraph, inside: Aspect = _nothing, outside: Aspect = _nothing
+        self,
+        store: ResultStore,
+        program: Program,
+        graph: CallGraph,
+        inside: Aspect = _nothing,
+        outside: Aspect = _nothing,
     ) -> None:
         self._program, self._graph = program, graph
         self._inside, self._outside = inside, outside
-        self.bodies = Given(board, self._body)  # each with the interfaces of all that it may call
-        self.interfaces = Given(board, self._interface)
+        self.bodies = Given(store, self._body)  # each with the interfaces of all that it may call
+        self.interfaces = Given(store, self._interface)
         self._shared = _BY_GRAPH.setdefault(graph, {})
         self._footprints: dict[int, int] = {}  # many functions share one
         self._place_number = cache(lambda place: int.from_bytes(digest_of(place)))

@@ -1,25 +1,25 @@
-"""A crew on this machine. Each member starts as a copy of this process, and is then sent what is new on the board."""
+"""A pool on this machine. Each member starts as a copy of this process, and is then sent what is new on the store."""
 
 from collections import Counter, deque
 from collections.abc import Container, Sequence
 
 from ownership.isolation.errors import SetupError, WorkerError
 from ownership.isolation.forks import Fork, answered
-from ownership.schedule.board import Note
+from ownership.schedule.store import Note
 from ownership.schedule.tasks import Analysis, Trace
 
 MOST_TRIES = 2
 """Of a function that was alone with a process when that died."""
 
 
-class ForkedCrew:
+class ForkedPool:
     def __init__(self, analysis: Analysis, jobs: int) -> None:
         self._analysis, self._jobs = analysis, jobs
         self._informed: dict[Fork, int] = {}  # how much of the log each has
         self._deaths: Counter[str] = Counter()
 
     def perform(self, batches: Sequence[list[str]]) -> dict[str, Trace]:
-        waiting, log = deque(batches), self._analysis.board.log
+        waiting, log = deque(batches), self._analysis.store.log
         busy: dict[Fork, list[str]] = {}
         traces: dict[str, Trace] = {}
         while waiting or busy:
@@ -56,10 +56,10 @@ class ForkedCrew:
         except SetupError:
             self._jobs = len(self._informed)
             return None
-        self._informed[member] = len(self._analysis.board.log)
+        self._informed[member] = len(self._analysis.store.log)
         return member
 
     def _work(self, order: tuple[list[Note], list[str]]) -> dict[str, Trace]:
         news, names = order
-        self._analysis.board.post(news)
+        self._analysis.store.post(news)
         return {name: self._analysis.perform(name) for name in names}

@@ -16,11 +16,11 @@ class Archive(Protocol):
     def put(self, key: str, value: object) -> None: ...
 
 
-class Crew(Protocol):
+class WorkerPool(Protocol):
     """Processes that each have a copy of one analysis."""
 
     def perform(self, batches: Sequence[list[str]]) -> dict[str, Trace]:
-        """On the board as it now stands."""
+        """On the store as it now stands."""
 
     def close(self) -> None: ...
 
@@ -28,12 +28,12 @@ class Crew(Protocol):
 class Resources(NamedTuple):
     jobs: int = 1
     archive: Archive | None = None
-    hire: Callable[[Analysis], Crew] | None = None  # in place of this machine's cores
+    start_pool: Callable[[Analysis], WorkerPool] | None = None  # in place of this machine's cores
 
     @property
     def is_self_contained(self) -> bool:
         """Whether nothing need leave this process."""
-        return self.jobs == 1 and self.archive is None and self.hire is None
+        return self.jobs == 1 and self.archive is None and self.start_pool is None
 
 
 ALONE = Resources()

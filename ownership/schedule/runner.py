@@ -6,13 +6,13 @@ from typing import Self
 
 from ownership.ir.units import Function, Skipped
 from ownership.isolation.forks import can_fork
-from ownership.schedule.forked import ForkedCrew
-from ownership.schedule.resources import Crew, Resources
+from ownership.schedule.forked import ForkedPool
+from ownership.schedule.resources import Resources, WorkerPool
 from ownership.schedule.tasks import Analysis, Trace
 from ownership.schedule.traces import Traces
 from ownership.tuning import keep_all
 
-WORTH_A_CREW = 1000
+WORTH_A_POOL = 1000
 """The steps in a wave from which it pays to start processes. Once they run, a twentieth is enough."""
 _BATCHES_A_JOB = 6  # more would even the load out further, but each costs a round trip
 
@@ -27,15 +27,15 @@ class Runner:
         self._analysis, self._resources = analysis, resources
         self._traces = Traces(analysis, resources.archive) if revisits or resources.archive else None
         keep_all()
-        self._crew: Crew | None = None
+        self._pool: WorkerPool | None = None
         self.skipped: dict[str, Skipped] = {}  # by the latest task for each
 
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, kind: type | None, error: BaseException | None, where: TracebackType | None) -> None:
-        if self._crew:
-            self._crew.close()
+        if self._pool:
+            self._pool.close()
         if self._traces and error is None:
             self._traces.save()
 
@@ -46,25 +46,25 @@ class Runner:
             if self._traces:
                 self._traces.keep(name, trace)
         for name in names:
-            self._analysis.board.post(traces[name].notes)
+            self._analysis.store.post(traces[name].notes)
             self.skipped.pop(name, None)
             if skipped := traces[name].skipped:
                 self.skipped[name] = skipped
 
     def _performed(self, names: list[str]) -> dict[str, Trace]:
         jobs, functions = self._resources.jobs, self._analysis.program.functions
-        if len(names) > 1 and (jobs > 1 or self._resources.hire):
+        if len(names) > 1 and (jobs > 1 or self._resources.start_pool):
             sizes = {name: self._analysis.effort * size_of(functions[name]) for name in names}
-            if sum(sizes.values()) >= WORTH_A_CREW // (20 if self._crew else 1) and (crew := self._hired()):
-                return crew.perform(list(_batches(sizes, jobs * _BATCHES_A_JOB)))
+            if sum(sizes.values()) >= WORTH_A_POOL // (20 if self._pool else 1) and (pool := self._started_pool()):
+                return pool.perform(list(_batches(sizes, jobs * _BATCHES_A_JOB)))
         return {name: self._analysis.perform(name) for name in names}
 
-    def _hired(self) -> Crew | None:
-        if self._crew is None and self._resources.hire:
-            self._crew = self._resources.hire(self._analysis)
-        elif self._crew is None and can_fork():
-            self._crew = ForkedCrew(self._analysis, self._resources.jobs)
-        return self._crew
+    def _started_pool(self) -> WorkerPool | None:
+        if self._pool is None and self._resources.start_pool:
+            self._pool = self._resources.start_pool(self._analysis)
+        elif self._pool is None and can_fork():
+            self._pool = ForkedPool(self._analysis, self._resources.jobs)
+        return self._pool
 
 
 def _batches(sizes: dict[str, int], count: int) -> Iterator[list[str]]:
@@ -73,6 +73,6 @@ def _batches(sizes: dict[str, int], count: int) -> Iterator[list[str]]:
     for name in sorted(sizes, key=sizes.__getitem__, reverse=True):
         batch.append(name)
         size += sizes[name]
-        if size >= max(left // count, WORTH_A_CREW // 40) or size == left:
+        if size >= max(left // count, WORTH_A_POOL // 40) or size == left:
             yield batch
             batch, size, left = [], 0, left - size

@@ -1,10 +1,10 @@
-"""The kinds of table on a board. They differ in what becomes of a second note under one key."""
+"""The kinds of table on a store. They differ in what becomes of a second note under one key."""
 
 from collections.abc import Callable, Hashable, Iterable, Iterator
 from typing import Any, Generic, TypeVar
 
-from ownership.schedule.board import Board, Key, Table
 from ownership.schedule.packing import Codec, digest, digest_of
+from ownership.schedule.store import Key, ResultStore, Table
 
 Subject = TypeVar("Subject")
 Value = TypeVar("Value")
@@ -17,8 +17,8 @@ def _itself(value: Any) -> Any:
 
 
 class _Noted(Table, Generic[Subject]):
-    def __init__(self, board: Board, key: Callable[[Subject], Hashable]) -> None:
-        super().__init__(board)
+    def __init__(self, store: ResultStore, key: Callable[[Subject], Hashable]) -> None:
+        super().__init__(store)
         self._key = key
         self._posted: dict[Any, Any] = {}
         self._own: dict[Hashable, Any] = {}  # the notes of the task under way
@@ -29,7 +29,7 @@ class _Noted(Table, Generic[Subject]):
 
     def posted_keys(self) -> list[Any]:
         """Not for a task, which could not tell that it rests on the keys that are missing."""
-        assert self._board.under_way is None
+        assert self._store.under_way is None
         return [key for key in self._posted if key != _ANY]
 
     def _ask(self, subject: Subject) -> Hashable:
@@ -40,18 +40,18 @@ class _Noted(Table, Generic[Subject]):
         """Outside a task, it is posted at once."""
         if not isinstance(key, (int, str)):
             return
-        if record := self._board.under_way:
+        if record := self._store.under_way:
             record.notes.append((self._number, key, data))
         else:
-            self._board.post([(self._number, key, data)])
+            self._store.post([(self._number, key, data)])
             self._own.clear()
 
 
 class Flags(_Noted[Subject]):
     """A set that only grows."""
 
-    def __init__(self, board: Board, key: Callable[[Subject], Hashable] = _itself) -> None:
-        super().__init__(board, key)
+    def __init__(self, store: ResultStore, key: Callable[[Subject], Hashable] = _itself) -> None:
+        super().__init__(store, key)
 
     def __contains__(self, subject: Subject) -> bool:
         self.asked[key := self._key(subject)] = None
@@ -87,12 +87,12 @@ class Lists(_Noted[Subject], Generic[Subject, Value]):
 
     def __init__(
         self,
-        board: Board,
+        store: ResultStore,
         codec: Codec[Value],
         key: Callable[[Subject], Hashable] = _itself,
         identity: Callable[[Value], Hashable] = _itself,
     ) -> None:
-        super().__init__(board, key)
+        super().__init__(store, key)
         self._codec, self._identity = codec, identity
         self._fingerprints: dict[Key, bytes] = {}
 
@@ -129,8 +129,8 @@ class Lists(_Noted[Subject], Generic[Subject, Value]):
 class Firsts(Lists[Subject, Value]):
     """Under each key, the first value that was noted."""
 
-    def __init__(self, board: Board, codec: Codec[Value], key: Callable[[Subject], Hashable] = _itself) -> None:
-        super().__init__(board, codec, key, identity=lambda _: None)
+    def __init__(self, store: ResultStore, codec: Codec[Value], key: Callable[[Subject], Hashable] = _itself) -> None:
+        super().__init__(store, codec, key, identity=lambda _: None)
 
     def get(self, subject: Subject) -> Value | None:
         key = self._ask(subject)
@@ -144,8 +144,8 @@ class Firsts(Lists[Subject, Value]):
 class Latest(_Noted[Subject], Generic[Subject, Value]):
     """Under each key, the last value that was posted. Not even its own task sees one before that."""
 
-    def __init__(self, board: Board, codec: Codec[Value], key: Callable[[Subject], Hashable] = _itself) -> None:
-        super().__init__(board, key)
+    def __init__(self, store: ResultStore, codec: Codec[Value], key: Callable[[Subject], Hashable] = _itself) -> None:
+        super().__init__(store, key)
         self._codec = codec
         self._values: dict[Hashable, Value] = {}  # those that have been unpacked
         self._fingerprints: dict[Key, bytes] = {}
@@ -187,8 +187,8 @@ class Latest(_Noted[Subject], Generic[Subject, Value]):
 class Derived(Table, Generic[Value]):
     """Small answers that are worked out each time. A task rests on the answer, and not on what that came from."""
 
-    def __init__(self, board: Board, answer: Callable[[Any], Value]) -> None:
-        super().__init__(board)
+    def __init__(self, store: ResultStore, answer: Callable[[Any], Value]) -> None:
+        super().__init__(store)
         self._answer = answer
 
     def __getitem__(self, key: Key) -> Value:
@@ -202,8 +202,8 @@ class Derived(Table, Generic[Value]):
 class Given(Table):
     """Parts of the program. Tasks read them directly, and only say so here. They change only between runs."""
 
-    def __init__(self, board: Board, describe: Callable[[str], object]) -> None:
-        super().__init__(board)
+    def __init__(self, store: ResultStore, describe: Callable[[str], object]) -> None:
+        super().__init__(store)
         self._describe = describe
         self._fingerprints: dict[Key, bytes] = {}
 
@@ -211,7 +211,7 @@ class Given(Table):
         self.asked[key] = None
 
     def fingerprint(self, key: Key) -> bytes:
-        if not self._board.is_archived:
+        if not self._store.is_archived:
             return b""
         if key not in self._fingerprints:
             self._fingerprints[key] = digest_of(self._describe(str(key)))

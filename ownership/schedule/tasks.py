@@ -8,9 +8,9 @@ from msgspec import Struct
 from ownership.ir.units import Function, Skipped
 from ownership.program.link import Program
 from ownership.program.skipping import skipping
-from ownership.schedule.board import Board, Note, Read
 from ownership.schedule.facts import Facts
 from ownership.schedule.packing import Typed
+from ownership.schedule.store import Note, Read, ResultStore
 from ownership.tuning import between_steps
 
 READS: Typed[list[Read]] = Typed(list[Read])
@@ -26,10 +26,10 @@ class Trace(Struct, array_like=True):
 
 
 class Analysis(ABC):
-    """A task may change nothing but the board, and caches of what follows from the program."""
+    """A task may change nothing but the store, and caches of what follows from the program."""
 
     program: Program
-    board: Board
+    store: ResultStore
     facts: Facts
     effort = 1  # what a step of a function costs it, roughly, beside other analyses
 
@@ -39,17 +39,17 @@ class Analysis(ABC):
 
     @abstractmethod
     def grounds(self) -> object:
-        """What its tasks rest on besides the board and the program's facts, such as its options."""
+        """What its tasks rest on besides the store and the program's facts, such as its options."""
 
     @abstractmethod
     def recipe(self) -> Callable[[], "Analysis"]:
-        """Makes its like, with a new board, on another machine."""
+        """Makes its like, with a new store, on another machine."""
 
     def perform(self, name: str) -> Trace:
         between_steps()
         function = self.program.functions[name]
         skipped: dict[str, Skipped] = {}
-        with self.board.recording() as record, skipping(function, skipped):
+        with self.store.recording() as record, skipping(function, skipped):
             self.facts.bodies.consult(name)
             self.work(function)
         return Trace(READS.pack(record.reads), record.notes, skipped.get(name))

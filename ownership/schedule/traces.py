@@ -12,14 +12,14 @@ _Entry = dict[str, list[Trace]]
 class Traces:
     def __init__(self, analysis: Analysis, archive: Archive | None) -> None:
         self._analysis, self._archive = analysis, archive
-        analysis.board.is_archived = archive is not None
+        analysis.store.is_archived = archive is not None
         self._key = archive and digest_of((type(analysis).__name__, analysis.facts.whole(), analysis.grounds())).hex()
         self._earlier: dict[str, _Entry] = {}
         self._used: dict[str, _Entry] = defaultdict(lambda: defaultdict(list))
         self._changed: set[str] = set()
 
     def recall(self, name: str) -> Trace | None:
-        """One that holds on the board as it now stands."""
+        """One that holds on the store as it now stands."""
         file = self._file(name)
         used, earlier = self._used[file][name], self._archived(file).get(name, [])
         for trace in reversed(used):
@@ -44,7 +44,7 @@ class Traces:
                 self._archive.put(f"{self._key} {file}", self._used[file])
 
     def _fingerprint(self, trace: Trace) -> bytes:
-        return self._analysis.board.fingerprint(READS.unpack(trace.reads))
+        return self._analysis.store.fingerprint(READS.unpack(trace.reads))
 
     def _archived(self, file: str) -> _Entry:
         if file not in self._earlier:

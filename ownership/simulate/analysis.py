@@ -11,7 +11,7 @@ from functools import partial
 from typing import NamedTuple
 
 from ownership.findings.warning import Warning
-from ownership.ir.units import RESULT, Function, Skipped
+from ownership.ir.units import Function, Skipped
 from ownership.program.calls import CallGraph
 from ownership.program.link import Program
 from ownership.schedule.packing import Unpacked
@@ -19,19 +19,13 @@ from ownership.schedule.resources import Resources
 from ownership.schedule.runner import Runner
 from ownership.schedule.tasks import Analysis
 from ownership.schedule.waves import Meter, bottom_up, in_levels
-from ownership.simulate.interfaces.entry import assume_annotations
-from ownership.simulate.interfaces.exits import withdraw_demands
-from ownership.simulate.interfaces.observers import Observers
-from ownership.simulate.machine.run import Run
-from ownership.simulate.machine.state import State
-from ownership.simulate.machine.terms import Sort
-from ownership.simulate.model import RESULT_POSITION
+from ownership.simulate.explorer import BlendingExplorer, ModelledRun
+from ownership.simulate.observers import Observers
 from ownership.simulate.packing import Graphs
-from ownership.simulate.paths.exits import model_of
-from ownership.simulate.paths.explorer import Explorer
-from ownership.simulate.steps import take_step
+from ownership.simulate.summary import model_of
 from ownership.simulate.verdicts.warnings import verdicts_on, warnings_of
-from ownership.simulate.world import Options, World
+from ownership.simulate.world import Options, SimulationWorld
+from ownership.symbolic.contracts.entry import entry_state
 
 _SMALL_CYCLE = 6  # functions that call each other, and are simulated twice
 
@@ -64,14 +58,14 @@ def _visits(calls: CallGraph, group: list[str]) -> Iterator[list[str]]:
 
 class Simulator(Analysis):
     def __init__(self, program: Program, options: Options, is_self_contained: bool = False) -> None:
-        self.world = World(program, options, take_step, Unpacked() if is_self_contained else Graphs(program.functions))
-        self.program, self.board, self.facts = program, self.world.board, self.world.facts
+        codec = Unpacked() if is_self_contained else Graphs(program.functions)
+        self.world = SimulationWorld(program, CallGraph(program), options, codec)
+        self.program, self.store, self.facts = program, self.world.store, self.world.facts
 
     def work(self, function: Function) -> None:
-        run = Run(self.world, function)
-        exits = Explorer(run).explore(_entry(run))
+        run = ModelledRun(self.world, function)
+        exits = BlendingExplorer(run).explore([entry_state(run)])
         self.world.verdicts[function.name] = verdicts_on(run) or None
-        withdraw_demands(run)
         if exits or not run.faults:  # a function that always fails must not hide its callers' code
             self.world.models[function.name] = model_of(run, exits)
 
@@ -80,11 +74,3 @@ class Simulator(Analysis):
 
     def recipe(self) -> Callable[[], Analysis]:
         return partial(Simulator, self.program, self.world.options)
-
-
-def _entry(run: Run) -> State:
-    state = State(registers={RESULT: run.terms.symbol(Sort.PARAMETER, RESULT_POSITION)})
-    for position, name in enumerate(run.function.parameters):
-        state.registers[name] = run.terms.symbol(Sort.PARAMETER, position)
-    assume_annotations(run, state)
-    return state

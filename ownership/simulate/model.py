@@ -4,38 +4,19 @@ from __future__ import annotations
 
 from collections.abc import Hashable
 from dataclasses import dataclass, field
-from enum import Enum
 from typing import NamedTuple
 
 from msgspec import Struct
 
-from ownership.findings.warning import Kind
-from ownership.ir.operations import Operand
-from ownership.ir.types import Location
-from ownership.ir.units import Function
-from ownership.simulate.machine.ranges import ZERO, Range
-from ownership.simulate.machine.state import Need, State, Turn
-from ownership.simulate.machine.terms import Birth, Sort, Source, Term
-
-RESULT_POSITION = -1
-"""The parameter that says where a record is returned to."""
+from ownership.symbolic.faults import KINDS, Breach, Culprit, Use
+from ownership.symbolic.ranges import ZERO, Range
+from ownership.symbolic.state import Need, State
+from ownership.symbolic.terms import Sort, Term
 
 MOST_INNER = 3
-"""How many of a callee's turns a warning tells. Of its callees', it tells one fewer."""
+"""How many of a callee's assumptions a warning tells. Of its callees', it tells one fewer."""
 
 Guard = dict[Term, Range]
-
-
-class Use(Struct, frozen=True):
-    """A step that relies on a value, itself or by calling `callee`."""
-
-    function: Function
-    at: Location
-    operand: Operand | None  # None if the value is somewhere behind the arguments
-    trail: tuple[Turn, ...] = ()
-    callee: str = ""
-    inner: Use | None = None  # in the callee, if it has a body
-    depth: int = 0  # how many are within it
 
 
 class Demand(Struct, frozen=True):
@@ -44,65 +25,6 @@ class Demand(Struct, frozen=True):
     guard: Guard
     use: Use
     certain: bool  # nothing but the guard decides whether the step is reached
-
-
-class Breach(Enum):
-    """What is wrong with a value."""
-
-    UNDEFINED = "undefined"
-    NULL = "null"
-    UNTESTED = "untested"  # it may be null
-    FREED = "freed"
-    FREED_AGAIN = "freed again"
-    CLOSED = "closed"
-    CLOSED_AGAIN = "closed again"
-    WRONG_STATE = "wrong state"
-    ENDED = "ended"
-    NOT_HEAP = "not heap"
-    INSIDE = "inside"
-    ZERO = "zero"
-    MAY_BE_ZERO = "may be zero"
-    OUT_OF_RANGE = "out of range"
-    RETURNS_FREED = "returns freed"
-    RETURNS_LOCAL = "returns local"
-    LEAVES_LOCAL = "leaves local"
-    INCOMPLETE = "incomplete"  # an annotation says that it is completely defined
-    PROMISE = "promise"  # it goes against an annotation in some other way
-
-
-KINDS = {
-    Breach.UNDEFINED: Kind.UNINITIALIZED,
-    Breach.NULL: Kind.NULL_DEREFERENCE,
-    Breach.UNTESTED: Kind.NULL_DEREFERENCE,
-    Breach.FREED: Kind.USE_AFTER_FREE,
-    Breach.FREED_AGAIN: Kind.DOUBLE_FREE,
-    Breach.CLOSED: Kind.RESOURCE_STATE,
-    Breach.CLOSED_AGAIN: Kind.RESOURCE_STATE,
-    Breach.WRONG_STATE: Kind.RESOURCE_STATE,
-    Breach.ENDED: Kind.STACK_ESCAPE,
-    Breach.NOT_HEAP: Kind.INVALID_FREE,
-    Breach.INSIDE: Kind.INVALID_FREE,
-    Breach.ZERO: Kind.DIVIDE_BY_ZERO,
-    Breach.MAY_BE_ZERO: Kind.DIVIDE_BY_ZERO,
-    Breach.OUT_OF_RANGE: Kind.INVALID_ARGUMENT,
-    Breach.RETURNS_FREED: Kind.USE_AFTER_FREE,
-    Breach.RETURNS_LOCAL: Kind.STACK_ESCAPE,
-    Breach.LEAVES_LOCAL: Kind.STACK_ESCAPE,
-    Breach.INCOMPLETE: Kind.UNINITIALIZED,
-    Breach.PROMISE: Kind.ANNOTATION,
-}
-
-
-class Culprit(Struct, frozen=True):
-    """A bad value."""
-
-    breach: Breach
-    birth: Birth  # of what makes it bad: the release, the assignment of null
-    origin: Birth | None = None  # the allocation
-    detail: str = ""
-    source: Source | None = None  # of a zero
-    doubtful: bool = False  # it may well be harmless, however sure the path
-    premise: Term | None = None  # it is bad only if some caller makes this input other than zero
 
 
 class Fault(NamedTuple):
@@ -114,7 +36,7 @@ class Fault(NamedTuple):
     edges: int
     last_edge: int
     guard: Guard  # what the path assumed of the function's inputs
-    shared: int  # how many of its turns every path to the step took
+    shared: int  # how many of its assumptions every path to the step took
     free: bool  # nothing is known to stand in the way of what happens inside the callee
     harmed: bool  # the path had met another
 

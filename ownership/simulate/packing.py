@@ -19,11 +19,11 @@ from ownership.findings import warning
 from ownership.ir import operations, types
 from ownership.ir.units import Function
 from ownership.simulate import model
-from ownership.simulate.machine import ranges, state, terms
-from ownership.simulate.machine.state import PLAIN_NEEDS, Need
-from ownership.simulate.machine.terms import OF_THE_CALLER, Term, Zero, new_symbol
+from ownership.symbolic import faults, ranges, state, terms
+from ownership.symbolic.state import PLAIN_NEEDS, Need
+from ownership.symbolic.terms import OF_THE_CALLER, Term, Zero, new_symbol
 
-_MODULES = (warning, operations, types, model, ranges, state, terms)
+_MODULES = (warning, operations, types, model, faults, ranges, state, terms)
 _SCALARS = frozenset({type(None), bool, int, float, str})
 
 

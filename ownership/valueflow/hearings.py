@@ -52,9 +52,9 @@ class Hearings(Analysis):
 
     def __init__(self, world: World) -> None:
         self._world = world
-        self.program, self.board, self.facts = world.program, world.board, world.facts
-        self.claims: Latest[str, list[Claim]] = Latest(self.board, Typed(list[Claim]))
-        self.verdicts: Latest[str, list[Verdict]] = Latest(self.board, Typed(list[Verdict]))
+        self.program, self.store, self.facts = world.program, world.store, world.facts
+        self.claims: Latest[str, list[Claim]] = Latest(self.store, Typed(list[Claim]))
+        self.verdicts: Latest[str, list[Verdict]] = Latest(self.store, Typed(list[Verdict]))
 
     def work(self, function: Function) -> None:
         judge = Judge(self._world, function)

@@ -13,8 +13,8 @@ from ownership.program.calls import CallGraph
 from ownership.program.constants import constant_globals
 from ownership.program.link import Program
 from ownership.program.subsets import Stock, Subset
-from ownership.schedule.board import Board
 from ownership.schedule.facts import Facts
+from ownership.schedule.store import ResultStore
 from ownership.schedule.tables import Given
 from ownership.spec.vocabulary import Signature
 from ownership.valueflow.graph import Graph, Node, Region, is_private, steps_of
@@ -26,11 +26,11 @@ class World:
         self.program = program
         self.calls = calls
         self.beliefs = beliefs
-        self.board = Board()
-        self.facts = Facts(self.board, program, calls, self._handovers_in, self._beliefs_about)
+        self.store = ResultStore()
+        self.facts = Facts(self.store, program, calls, self._handovers_in, self._beliefs_about)
         self.graph = Graph(program, self.facts.bodies.consult)
-        self._sites_of = Given(self.board, self._ways_into)
-        self._loads_of = Given(self.board, lambda region: self.graph.shared_loads.get(region))
+        self._sites_of = Given(self.store, self._ways_into)
+        self._loads_of = Given(self.store, lambda region: self.graph.shared_loads.get(region))
         self.flow = cache(lambda name: Flow(program.functions[name]))
         self.name_of = cache(self._name_of)
         self.names: Stock[str | None] = Stock()  # of places

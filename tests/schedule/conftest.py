@@ -11,7 +11,7 @@ CORPUS = Path(__file__).resolve().parents[2] / "corpus"
 SCRIPT = """
 import os, signal, sys, time
 from ownership.schedule import runner, tasks
-runner.WORTH_A_CREW = 1
+runner.WORTH_A_POOL = 1
 signal.signal(signal.SIGINT, signal.default_int_handler)  # a job in the background inherits it ignored
 {before}
 from ownership.__main__ import start

@@ -11,7 +11,7 @@ import pytest
 # The first worker to be given a task of this kind dies in it.
 MORTAL = """
 import os, signal
-from ownership.driver.cluster import crew, parsing
+from ownership.driver.cluster import pool, parsing
 
 def dying(real, kind):
     def call(*arguments):
@@ -25,7 +25,7 @@ def dying(real, kind):
     return call
 
 parsing.isolated = dying(parsing.isolated, "parsing")
-crew._Replica.carry_out = dying(crew._Replica.carry_out, "analysing")
+pool._Replica.carry_out = dying(pool._Replica.carry_out, "analysing")
 """
 
 # Not in this process, where importing Dask would change how every exception is pickled.

@@ -5,8 +5,8 @@ import gc
 from ownership.driver.pipeline import linked
 from ownership.driver.settings import Settings, quiet
 from ownership.simulate.analysis import Simulator
-from ownership.simulate.machine.state import State
 from ownership.simulate.world import Options
+from ownership.symbolic.state import State
 
 
 def test_no_path_is_left_in_a_cycle(tmp_path):

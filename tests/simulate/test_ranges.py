@@ -7,7 +7,7 @@ from math import inf
 import pytest
 
 from ownership.ir.operations import COMPARISONS
-from ownership.simulate.machine.ranges import AGAINST_ZERO, Range
+from ownership.symbolic.ranges import AGAINST_ZERO, Range
 
 NUMBERS = range(-30, 31)  # well beyond every finite end below
 

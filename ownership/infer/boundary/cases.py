@@ -13,7 +13,6 @@ from ownership.infer.walk.conditions import assume
 from ownership.infer.walk.frame import Frame
 from ownership.infer.walk.memory.stores import is_tracked
 from ownership.infer.walk.merging import partition
-from ownership.infer.walk.ranges import ANY, NULL, POINTER, POSITIVE, WIDEST_EXACT, Range
 from ownership.infer.walk.state import PLAIN
 from ownership.infer.walk.values import Origin, Ref, Symbol, Value
 from ownership.infer.walk.walker import Exit
@@ -21,6 +20,7 @@ from ownership.ir.operations import Comparison
 from ownership.ir.types import TypeKind
 from ownership.solver.linear import ONE, ZERO
 from ownership.spec.vocabulary import RETURN, New, Path, Set, Step, Test
+from ownership.symbolic.ranges import ALL, NATURAL, NULL, POSITIVE, WIDEST_EXACT, Range
 
 MOST_FLAGS = 3
 MOST_CODES = 4
@@ -41,7 +41,7 @@ class Case(NamedTuple):
 def cases(frame: Frame, exits: list[Exit]) -> list[Case]:
     thrown = [each for each in exits if each.raised]
     returning = _returning(frame, [each for each in exits if not each.raised])
-    return returning + (_by_flags(frame, Case(thrown, ANY)) if thrown else [])
+    return returning + (_by_flags(frame, Case(thrown, ALL)) if thrown else [])
 
 
 def _returning(frame: Frame, exits: list[Exit]) -> list[Case]:
@@ -65,7 +65,7 @@ def _flags_of_base_case(frame: Frame, exits: list[Exit]) -> set[int]:
     if all(account.balance == ZERO for each in exits for account in each.state.accounts.values()):
         return set()
     numbers = ((position, each) for position, each in enumerate(frame.parameters) if not each.pointer)
-    return {position for position, each in numbers if len(_by_argument(Case(exits, ANY), position, each)) == 1}
+    return {position for position, each in numbers if len(_by_argument(Case(exits, ALL), position, each)) == 1}
 
 
 def _with_statuses(frame: Frame, found: list[Case]) -> list[Case]:
@@ -146,15 +146,15 @@ def _hands_out(end: Exit) -> bool:
 
 def _by_result(frame: Frame, exits: list[Exit]) -> Iterator[Case]:
     if exits and all(each.value is None for each in exits):
-        yield Case(exits, ANY)
+        yield Case(exits, ALL)
         return
-    whole = POINTER if frame.function.returns.is_data_pointer else ANY
+    whole = NATURAL if frame.function.returns.is_data_pointer else ALL
     signs: tuple[Comparison, ...] = ("<", "==", ">")
     for sign in signs:
         part = whole.where(sign, 0)
         if part and (members := [narrowed for each in exits if (narrowed := _narrowed(each, sign))]):
             ranges = [part if each.value is None else each.state.range_of(each.value) for each in members]
-            yield Case(members, reduce(Range.hull, ranges))
+            yield Case(members, reduce(Range.join, ranges))
 
 
 def _by_member(frame: Frame, exits: list[Exit]) -> list[Case]:
@@ -169,7 +169,7 @@ def _by_member(frame: Frame, exits: list[Exit]) -> list[Case]:
             codes.setdefault(each.state.recalled.get(cell), []).append(each)
         if 1 < len(codes) <= MOST_CODES and all(isinstance(code, int) for code in codes):
             return [
-                Case(group, ANY, flags=(Set(target, code),)) for code, group in codes.items() if isinstance(code, int)
+                Case(group, ALL, flags=(Set(target, code),)) for code, group in codes.items() if isinstance(code, int)
             ]
         zero, other = (
             [narrowed for each in exits if (narrowed := _with_member(each, cell, sign))] for sign in ("==", "!=")
@@ -177,7 +177,7 @@ def _by_member(frame: Frame, exits: list[Exit]) -> list[Case]:
         if zero and other and _behaviours(zero) != _behaviours(other):
             is_number = leaf.type.kind is TypeKind.NUMBER
             flags = [(Set(target, 0),), (Set(target, New(False, nonnull=True)),)] if is_number else [(), ()]
-            return [Case(zero, ANY, flags=flags[0]), Case(other, ANY, flags=flags[1])]
+            return [Case(zero, ALL, flags=flags[0]), Case(other, ALL, flags=flags[1])]
     return []
 
 
@@ -193,7 +193,7 @@ def _by_code(case: Case) -> list[Case]:
     """Status codes of one sign may differ in what they hand out, though not in what they take."""
     groups: dict[Range, list[Exit]] = {}
     for each in case.exits:
-        groups.setdefault(ANY if each.value is None else each.state.range_of(each.value), []).append(each)
+        groups.setdefault(ALL if each.value is None else each.state.range_of(each.value), []).append(each)
     outputs = {
         frozenset(place for each in exits for place in partition.view(each.state) if isinstance(place, Ref))
         for exits in groups.values()
@@ -267,7 +267,7 @@ def _by_argument(case: Case, position: int, parameter: Symbol) -> list[Case]:
     if not _is_flag(parameter, case) or any(test.left == Path(position) for test in case.guard):
         return []
     # A size is as often tested with `> 0`.
-    by_size = any(each.state.range_of(Ref(parameter)) == ANY.where("<=", 0) for each in case.exits)
+    by_size = any(each.state.range_of(Ref(parameter)) == ALL.where("<=", 0) for each in case.exits)
     signs: tuple[Comparison, ...] = ("<=", ">") if by_size else ("==", "!=")
     return [
         case._replace(exits=exits, guard=(*case.guard, Test(Path(position), sign, 0)))

@@ -4,10 +4,10 @@ from collections.abc import Iterator
 from math import inf
 
 from ownership.infer.walk.frame import Frame
-from ownership.infer.walk.ranges import Range
 from ownership.infer.walk.values import Ref, Symbol
 from ownership.infer.walk.walker import Exit
 from ownership.ir.types import TypeKind
+from ownership.symbolic.ranges import Range
 
 MOST_COMMANDS = 8
 """That take an argument, and get an outcome each. With more, an untyped argument escapes."""
@@ -35,7 +35,7 @@ def codes_in(known: Range) -> set[int] | None:
     """None if there are too many."""
     if known.high - known.low - len(known.holes) >= MOST_COMMANDS:
         return None
-    return set(filter(known.admits, range(int(known.low), int(known.high) + 1)))
+    return set(filter(known.has, range(int(known.low), int(known.high) + 1)))
 
 
 def _commands(frame: Frame, exits: list[Exit], argument: Symbol) -> Iterator[tuple[int, set[Range]]]:

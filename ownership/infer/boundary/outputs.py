@@ -340,7 +340,7 @@ def _new(draft: Draft, output: _Output, objects: dict[int, Ref]) -> tuple[New, L
         _is_blank(draft.state(index), value.symbol, output.target == RESULT) for index, value in objects.items()
     )
     present = len(objects) == len(output.finals) and not any(
-        draft.state(index).range_of(value).admits(0) for index, value in objects.items()
+        draft.state(index).range_of(value).has(0) for index, value in objects.items()
     )
     last = output.target.steps[-2:-1]
     telling = any(isinstance(field, Field) and draft.frame.layout.is_tidy(field.record) for field in last)

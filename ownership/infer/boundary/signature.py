@@ -8,7 +8,6 @@ from ownership.infer.boundary.draft import Draft, Pending
 from ownership.infer.structure.shapes import CALLBACK
 from ownership.infer.walk.frame import Frame
 from ownership.infer.walk.ledger import Priority
-from ownership.infer.walk.ranges import ANY, NULL, POINTER, Range
 from ownership.solver.linear import ZERO, Constraint, Linear
 from ownership.solver.project import project
 from ownership.solver.solve import Solution
@@ -35,6 +34,7 @@ from ownership.spec.vocabulary import (
     Take,
     Test,
 )
+from ownership.symbolic.ranges import ALL, NATURAL, NULL, Range
 
 
 class Boundary:
@@ -113,7 +113,7 @@ class Boundary:
 def signature_of(frame: Frame, drafts: list[Draft], boundary: Boundary) -> Signature:
     finished = []
     for throws in (False, True):
-        whole = POINTER if frame.function.returns.is_data_pointer and not throws else ANY
+        whole = NATURAL if frame.function.returns.is_data_pointer and not throws else ALL
         sketches = [
             (
                 (*draft.case.guard, *draft.guard),
@@ -156,7 +156,7 @@ def _coalesced(sketches: list[Sketch], whole: Range) -> list[Sketch]:
             if (effects := _common_effects(sketch, other, whole)) is not None:
                 guard = tuple(test for test in other[0] if test in sketch[0])
                 if _is_safe(guard, sketch, other, sketches, whole):
-                    kept[index] = (guard, other[1].hull(sketch[1]), effects)
+                    kept[index] = (guard, other[1].join(sketch[1]), effects)
                     break
         else:
             kept.append(sketch)
@@ -186,7 +186,7 @@ def _common_effects(one: Sketch, other: Sketch, whole: Range) -> tuple[Effect, .
     for first, second in ((one, other), (other, one)):
         firm = [tuple(effect for effect in side[2] if not isinstance(effect, Escape)) for side in (first, second)]
         rest = tuple(effect for effect in firm[1] if not _describes_new_result(effect))
-        if firm[0] == firm[1] or (whole == POINTER and first[1] == NULL and firm[0] == rest):
+        if firm[0] == firm[1] or (whole == NATURAL and first[1] == NULL and firm[0] == rest):
             return tuple(sorted((*firm[1], *escapes), key=repr))
     return None
 
@@ -200,8 +200,8 @@ def _describes_new_result(effect: Effect) -> bool:
 def _tests(result: Range, whole: Range) -> list[Test]:
     if result.low == result.high:
         return [Test(RESULT, "==", int(result.low))]
-    if whole == POINTER:
-        return [] if result.admits(0) else [Test(RESULT, "!=", 0)]
+    if whole == NATURAL:
+        return [] if result.has(0) else [Test(RESULT, "!=", 0)]
     tests = [Test(RESULT, ">=", int(result.low))] if result.low > -inf else []
     tests += [Test(RESULT, "<=", int(result.high))] if result.high < inf else []
     return tests + [Test(RESULT, "!=", hole) for hole in sorted(result.holes)]

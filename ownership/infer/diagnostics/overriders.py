@@ -5,10 +5,10 @@ from itertools import permutations
 from typing import NamedTuple
 
 from ownership.infer.knowledge import Knowledge
-from ownership.infer.walk.ranges import ANY, Range
 from ownership.ir.units import Function
 from ownership.program.hierarchy import way_in
 from ownership.spec.vocabulary import RESULT, RETURN, Escape, New, Outcome, Path, Set, Take
+from ownership.symbolic.ranges import ALL, Range
 
 
 class Dispute(NamedTuple):
@@ -61,12 +61,12 @@ def _lends(outcome: Outcome, position: int) -> bool:
 def _look_alike(one: Outcome, other: Outcome) -> bool:
     first, second = _results(one), _results(other)
     low, high = max(first.low, second.low), min(first.high, second.high)
-    shared = low < high or (low == high and first.admits(int(low)) and second.admits(int(low)))
+    shared = low < high or (low == high and first.has(int(low)) and second.has(int(low)))
     return one.throws == other.throws and shared
 
 
 def _results(outcome: Outcome) -> Range:
-    known = ANY
+    known = ALL
     for test in outcome.guard:
         if test.left == RESULT and isinstance(test.right, int):
             known = known.where(test.comparison, test.right) or known

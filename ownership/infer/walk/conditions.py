@@ -4,14 +4,14 @@ import operator
 from collections.abc import Callable
 
 from ownership.infer.walk.memory import elements
-from ownership.infer.walk.ranges import MIRRORED, POINTER, POSITIVE, Range
 from ownership.infer.walk.state import PLAIN, State
 from ownership.infer.walk.values import Event, Index, Origin, Ref, Symbol, Value, Verb
-from ownership.ir.operations import NEGATED, Comparison, FunctionAddress
+from ownership.ir.operations import MIRRORED, NEGATED, Comparison, FunctionAddress
 from ownership.ir.types import SIZE, Location
 from ownership.ir.units import Duty
 from ownership.solver.linear import ONE, ZERO
 from ownership.spec.vocabulary import Test
+from ownership.symbolic.ranges import NATURAL, POSITIVE, Range
 
 _FOLDED: dict[str, Callable[[int, int], int]] = {
     "+": operator.add,
@@ -135,7 +135,7 @@ def _assume_constant(state: State, value: Value, comparison: Comparison, number:
         if comparison != "==":
             return True
         if value.symbol.origin is Origin.ALLOCATED or (number == -1 and value.symbol.address):
-            known, number = POINTER, 0
+            known, number = NATURAL, 0
         else:
             return True
     narrowed = known.where(comparison, number)
@@ -163,7 +163,7 @@ def _identify(state: State, left: Ref, right: Ref) -> None:
     account = state.account(gone)
     if gone.address is None or account.balance != ZERO or account.element_of or not state.object_of(Ref(kept)):
         return
-    if not state.range_of(Ref(gone)).admits(0) and not assume(state, Ref(kept), "!=", 0):
+    if not state.range_of(Ref(gone)).has(0) and not assume(state, Ref(kept), "!=", 0):
         return
     for places in (state.registers, state.cells, state.recalled):
         for place, value in list(places.items()):

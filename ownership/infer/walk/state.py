@@ -9,12 +9,12 @@ from msgspec.structs import replace
 from ownership.infer.knowledge import Count
 from ownership.infer.structure.shapes import Shape, Slot
 from ownership.infer.walk.frame import Frame
-from ownership.infer.walk.ranges import ANY, NULL, POINTER, POSITIVE, Range, exactly
 from ownership.infer.walk.values import NOT_HEAP, Event, Origin, Ref, Symbol, Value, Verb
 from ownership.ir.operations import FunctionAddress, Method, Operand, Text
 from ownership.ir.types import Location
 from ownership.solver.linear import ZERO, Linear
 from ownership.spec.vocabulary import Action, Test
+from ownership.symbolic.ranges import ALL, NATURAL, NULL, POSITIVE, Range, exactly
 
 LONGEST_HISTORY = 8
 
@@ -181,7 +181,7 @@ class State:
         if not isinstance(value, Ref) or value.symbol.origin in NOT_HEAP:
             return POSITIVE
         symbol = self.tested_symbol(value) if value.steps else value.symbol
-        return self.facts.get(symbol) or (POINTER if value.symbol.pointer else ANY)
+        return self.facts.get(symbol) or (NATURAL if value.symbol.pointer else ALL)
 
     def tested_symbol(self, value: Ref) -> Symbol:
         """The symbol that bears the facts about a value. A cursor may be null though its container is not."""

@@ -19,7 +19,6 @@ from ownership.infer.walk.memory import (
     references,
     stores,
 )
-from ownership.infer.walk.ranges import NULL
 from ownership.infer.walk.state import State
 from ownership.infer.walk.values import Event, Origin, Ref, Value, Verb, visible_name
 from ownership.ir.operations import (
@@ -40,6 +39,7 @@ from ownership.ir.operations import (
 from ownership.ir.types import SIZE, Location
 from ownership.solver.linear import ZERO
 from ownership.spec.vocabulary import New
+from ownership.symbolic.ranges import NULL
 
 
 def step(state: State, operation: Operation) -> list[State]:

@@ -4,7 +4,6 @@ import heapq
 from collections import defaultdict
 from collections.abc import Hashable, Iterator
 from dataclasses import dataclass, field
-from functools import cached_property
 from typing import NamedTuple
 
 from ownership.infer.structure.shapes import Slot
@@ -14,17 +13,18 @@ from ownership.infer.walk.frame import Frame
 from ownership.infer.walk.memory import copies, elements, lifetime, queues
 from ownership.infer.walk.merging import collection, partition
 from ownership.infer.walk.merging.join import join
-from ownership.infer.walk.ranges import POSITIVE
 from ownership.infer.walk.state import BLANK, PLAIN, Account, Mark, State
 from ownership.infer.walk.steps import step
 from ownership.infer.walk.values import Event, Origin, Ref, Symbol, Value, Verb, visible_name
-from ownership.ir.operations import NEGATED, Branch, Compute, Global, Jump, Return, operands_of, result_of
+from ownership.ir.operations import NEGATED, Branch, Compute, Global, Jump, Return, operands_of
 from ownership.ir.types import Location, TypeKind
 from ownership.ir.units import RESULT, Duty
 from ownership.program.hierarchy import class_of
 from ownership.program.skipping import TooComplexError
 from ownership.spec.annotations.words import Word
 from ownership.spec.vocabulary import RETURN, Path
+from ownership.symbolic.loops import is_loop_test, is_null_test
+from ownership.symbolic.ranges import POSITIVE
 
 
 class Exit(NamedTuple):
@@ -150,9 +150,9 @@ class Walker:
 
     def _leave(self, state: State, head: int, source: int) -> None:
         loop = self._loops[head]
-        at_null = any(owner == head for owner, _ in state.swept) and self._is_null_test(source)
+        at_null = any(owner == head for owner, _ in state.swept) and is_null_test(self._blocks[source].terminator)
         state.swept = frozenset(sweep for sweep in state.swept if sweep[0] != head)
-        if loop.whole and (at_null or self._is_loop_test(source, head)):
+        if loop.whole and (at_null or is_loop_test(self._frame.function, self._flow, source, head)):
             elements.finish_loop(state, head, loop.marks, loop.whole, self._stops_short(source))
             queues.leave_loop(state, head, loop.whole)
 
@@ -165,34 +165,6 @@ class Walker:
             and test.comparison == "<"
             and any(each.result == test.right and isinstance(each.operands[-1], int) for each in bounds)
         )
-
-    def _is_null_test(self, block: int) -> bool:
-        test = self._blocks[block].terminator
-        return isinstance(test, Branch) and test.right == 0 and test.comparison in ("==", "!=")
-
-    def _is_loop_test(self, block: int, head: int) -> bool:
-        """Whether leaving from `block` ends a loop in due course, as opposed to breaking it off.
-
-        The loop's own test is at the bottom, or else is the first, not counting a guard such as `destroy &&`.
-        """
-        flow = self._flow
-        if head in flow.successors[block]:
-            return True
-        while block != head:
-            if len(flow.predecessors[block]) != 1:
-                return False
-            block = flow.predecessors[block][0]
-            test = self._blocks[block].terminator
-            if len(flow.successors[block]) > 1 and isinstance(test, Jump):
-                return False
-            if isinstance(test, Branch) and not (self._is_null_test(block) and test.left in self._unchanged):
-                return False
-        return True
-
-    @cached_property
-    def _unchanged(self) -> set[str]:
-        assigned = {result_of(operation) for block in self._blocks for operation in block.operations}
-        return {name for name in self._frame.function.parameters if name not in assigned}
 
     def _reduce(self, states: list[State], block: int) -> list[State]:
         at = self._start_of(block)

@@ -1,1 +1,1 @@
-"""What a call does: by the callee's model, by its spec, or by the harmless guess."""
+"""A call to a function that has a model."""

@@ -3,15 +3,16 @@
 from msgspec import Struct
 from msgspec.structs import replace
 
-from ownership.simulate.calls.site import Site
 from ownership.simulate.calls.translation import Translation
-from ownership.simulate.machine.arithmetic import linear
-from ownership.simulate.machine.conditions import Test, assume
-from ownership.simulate.machine.rules import breach, defer, guard_of, is_callers, is_settled, report, subject_of
-from ownership.simulate.machine.run import Run
-from ownership.simulate.machine.state import LIVE, VALID, Need, State
-from ownership.simulate.machine.terms import Sort, Term, is_free
-from ownership.simulate.model import Breach, Culprit, Demand, Premise, Use
+from ownership.simulate.model import Demand, Premise
+from ownership.simulate.run import Recording, guard_of
+from ownership.symbolic.arithmetic import linear
+from ownership.symbolic.calls.site import Site
+from ownership.symbolic.conditions import Test, assume
+from ownership.symbolic.faults import Breach, Culprit, Use
+from ownership.symbolic.rules import breach, is_callers, subject_of
+from ownership.symbolic.state import LIVE, VALID, Need, State
+from ownership.symbolic.terms import Sort, Term, is_free
 
 _MOST_CALLS = 12  # on the way to a use. A longer way is told without its middle.
 
@@ -25,7 +26,7 @@ class Met(Struct, frozen=True):
 
 
 class Demands:
-    def __init__(self, run: Run, state: State, site: Site, words: Translation) -> None:
+    def __init__(self, run: Recording, state: State, site: Site, words: Translation) -> None:
         self._run, self._state, self._site, self._words = run, state, site, words
 
     def meet(self, term: Term, need: Need, demands: list[Demand]) -> Met:
@@ -40,16 +41,16 @@ class Demands:
         if subject is not None and (subject, need) in state.used and subject not in state.marks:
             return Met(None, need)
         culprit = breach(run, state, value, need)
-        passes_on = subject and is_callers(state, subject, need) and not is_settled(run, state, subject, need)
+        passes_on = subject and is_callers(state, subject, need) and not run.is_settled(state, subject, need)
         for demand in demands if culprit or passes_on else ():
             tests = self._words.open_tests(demand.guard)
             if tests is None or (trial := self._assuming(tests)) is None:
                 continue
             use, assumed = self._use(term, demand), [each for each, _ in tests if isinstance(each, Term)]
             if subject and passes_on:
-                defer(run, trial, subject, need, use, demand.certain and not any(each.atoms for each in assumed))
+                run.defer(trial, subject, need, use, demand.certain and not any(each.atoms for each in assumed))
             if culprit and (still := breach(run, trial, value, need)):
-                report(run, trial, still, need, use, demand.certain and all(map(is_free, assumed)))
+                run.report(trial, still, need, use, demand.certain and all(map(is_free, assumed)))
                 state.harmed |= demand.certain and not tests
                 return Met(subject, need, culprit)
         return Met(subject, need)
@@ -64,7 +65,7 @@ class Demands:
             and (tests := self._words.open_tests(demand.guard)) is not None
         ):
             culprit = Culprit(Breach.FREED, replace(need.released, cause=self._site.step.at), value.birth)
-            report(self._run, state, culprit, need, self._use(term, demand), free=demand.certain and not tests)
+            self._run.report(state, culprit, need, self._use(term, demand), free=demand.certain and not tests)
             state.harmed |= demand.certain and not tests
 
     def weigh(self, premise: Premise) -> None:
@@ -94,4 +95,6 @@ class Demands:
         site = self._site
         operand = site.operand(term.name) if term.sort is Sort.PARAMETER and isinstance(term.name, int) else None
         inner = demand.use.inner if demand.use.inner and demand.use.depth >= _MOST_CALLS else demand.use
-        return Use(self._run.function, site.step.at, operand, self._state.trail, site.title, inner, inner.depth + 1)
+        return Use(
+            self._run.function, site.step.at, operand, self._state.assumptions, site.title, inner, inner.depth + 1
+        )

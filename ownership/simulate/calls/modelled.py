@@ -6,16 +6,16 @@ from msgspec import Struct
 
 from ownership.simulate.calls.demands import Demands, Met
 from ownership.simulate.calls.results import apply_results
-from ownership.simulate.calls.site import Site, turn
 from ownership.simulate.calls.translation import Translation
-from ownership.simulate.machine.arithmetic import linear
-from ownership.simulate.machine.conditions import Test, assume, range_of
-from ownership.simulate.machine.ranges import ZERO
-from ownership.simulate.machine.rules import rely
-from ownership.simulate.machine.run import Run
-from ownership.simulate.machine.state import RAISED, RETURNED, State
-from ownership.simulate.machine.terms import Term, is_free
 from ownership.simulate.model import Model
+from ownership.simulate.run import Recording
+from ownership.symbolic.arithmetic import linear
+from ownership.symbolic.calls.site import Site, record_outcome
+from ownership.symbolic.conditions import Test, assume, range_of
+from ownership.symbolic.ranges import ZERO
+from ownership.symbolic.rules import rely
+from ownership.symbolic.state import RAISED, RETURNED, State
+from ownership.symbolic.terms import Term, is_free
 
 
 class _Way(Struct, frozen=True):
@@ -28,7 +28,7 @@ class _Way(Struct, frozen=True):
         return [linear(value)[0] for value, _ in self.tests if isinstance(value, Term)]
 
 
-def apply_model(run: Run, state: State, site: Site, model: Model) -> list[State]:
+def apply_model(run: Recording, state: State, site: Site, model: Model) -> list[State]:
     run.work += len(model.demands) // 4 + len(model.outcomes)
     words = Translation(run, state, site)
     demands = Demands(run, state, site, words)
@@ -50,7 +50,7 @@ def apply_model(run: Run, state: State, site: Site, model: Model) -> list[State]
         if not all(assume(taken, test) for test in way.tests):
             continue
         if len(ways) > 1:
-            _record_turn(run, taken, site, way, ways)
+            _record_outcome(run, taken, site, way, ways)
         if _relies(taken, map(met.__getitem__, way.outcome.used)):
             apply_results(run, taken, site, words, way.outcome)
             going.append(taken)
@@ -92,16 +92,16 @@ def _is_a_guess(way: _Way, ways: list[_Way]) -> bool:
     return not is_moved and any(set(_released(each)) < set(released) for each in alike)
 
 
-def _record_turn(run: Run, state: State, site: Site, way: _Way, ways: list[_Way]) -> None:
+def _record_outcome(run: Recording, state: State, site: Site, way: _Way, ways: list[_Way]) -> None:
     outcome, subjects = way.outcome, way.subjects
     result = outcome.registers.get(RETURNED)
     is_null = result == 0 and site.step.returns.target is not None
     how = "throws" if RAISED in outcome.registers else f"returns {result}" if isinstance(result, int) else ""
-    own = [each for each in outcome.trail if not each.of_inputs]
+    own = [each for each in outcome.assumptions if not each.of_inputs]
     free = not outcome.vague and all(each.free for each in own) and all(map(is_free, subjects))
     subject = subjects[0] if subjects and not own and not outcome.vague else None
     words = how and f"when '{site.title}' {'returns null' if is_null else how}"
-    edge = turn(run, state, way.number, words, outcome.trail, subject, free)
+    edge = record_outcome(run, state, way.number, words, outcome.assumptions, subject, free)
     if outcome.marks and _is_announced(way, ways):
         run.warned |= edge
     if is_null and not any(allowed == ZERO for _, allowed in way.tests):

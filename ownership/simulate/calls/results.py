@@ -3,14 +3,14 @@
 from msgspec.structs import replace
 
 from ownership.findings.warning import Note
-from ownership.simulate.calls.site import Site
 from ownership.simulate.calls.translation import Translation
-from ownership.simulate.containers.dropping import drop_all, end_containers
-from ownership.simulate.machine import memory
-from ownership.simulate.machine.lifetime import set_mark
-from ownership.simulate.machine.run import Run
-from ownership.simulate.machine.state import COUNTED, FREED, RAISED, RETURNED, Mark, State
-from ownership.simulate.machine.terms import Birth, Sort, Term, Zero
+from ownership.symbolic import memory
+from ownership.symbolic.calls.site import Site
+from ownership.symbolic.containers.dropping import drop_all, end_containers
+from ownership.symbolic.lifetime import set_mark
+from ownership.symbolic.run import Run
+from ownership.symbolic.state import COUNTED, FREED, RAISED, RETURNED, Mark, State
+from ownership.symbolic.terms import Birth, Sort, Term, Zero
 
 
 def apply_results(run: Run, state: State, site: Site, words: Translation, outcome: State) -> None:

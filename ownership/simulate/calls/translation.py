@@ -4,15 +4,15 @@ from msgspec.structs import replace
 
 from ownership.findings.warning import Note
 from ownership.ir.types import Field
-from ownership.simulate.calls.site import Site
-from ownership.simulate.containers import members
-from ownership.simulate.machine import arithmetic
-from ownership.simulate.machine.conditions import GAP, Test, as_unsigned, decide, gap_in, resolved
-from ownership.simulate.machine.ranges import Range
-from ownership.simulate.machine.run import Run
-from ownership.simulate.machine.state import State
-from ownership.simulate.machine.terms import OF_THE_CALLER, Sort, Source, Term, Value, Zero
-from ownership.simulate.model import RESULT_POSITION, Guard
+from ownership.simulate.model import Guard
+from ownership.symbolic import arithmetic
+from ownership.symbolic.calls.site import Site
+from ownership.symbolic.conditions import GAP, Test, as_unsigned, decide, gap_in, resolved
+from ownership.symbolic.containers import members
+from ownership.symbolic.ranges import Range
+from ownership.symbolic.run import Run
+from ownership.symbolic.state import State
+from ownership.symbolic.terms import OF_THE_CALLER, RESULT_POSITION, Sort, Source, Term, Value, Zero
 
 _DEEPEST = 5
 

@@ -12,14 +12,15 @@ fault is confirmed only on one of these grounds:
    every input.
 """
 
-from ownership.simulate.machine.ranges import NONZERO
-from ownership.simulate.machine.run import Run
-from ownership.simulate.machine.state import Turn
-from ownership.simulate.machine.terms import Source
-from ownership.simulate.model import Breach, Fault, Premise
+from ownership.simulate.model import Fault, Premise
+from ownership.simulate.run import Recording
+from ownership.symbolic.faults import Breach
+from ownership.symbolic.ranges import NONZERO
+from ownership.symbolic.state import Assumption
+from ownership.symbolic.terms import Source
 
 
-def grounds(run: Run, fault: Fault, safe: int) -> bool | Premise:
+def grounds(run: Recording, fault: Fault, safe: int) -> bool | Premise:
     """Whether it is confirmed, or what a caller must bring about. After the `safe` edges, some path avoids it."""
     culprit, doomed = fault.culprit, fault.edges & ~safe
     if culprit.doubtful:
@@ -30,32 +31,32 @@ def grounds(run: Run, fault: Fault, safe: int) -> bool | Premise:
     if is_doomed or (doomed & run.warned and culprit.breach in (Breach.FREED, Breach.FREED_AGAIN, Breach.CLOSED)):
         return True
     if culprit.source is Source.RETURNED and culprit.breach is Breach.NULL and not culprit.birth.annotated:
-        results, habits = doomed & run.null_results, run.world.habits
+        results, statistics = doomed & run.null_results, run.world.statistics
         run.world.facts.interfaces.consult(culprit.birth.name)
-        if results and habits.is_mostly_tested(culprit.birth.name):
+        if results and statistics.is_mostly_tested(culprit.birth.name):
             return True
-        if results and habits.is_often_trusted(culprit.birth.name):
+        if results and statistics.is_often_trusted(culprit.birth.name):
             return _for_callers(run, fault, strictly=True)
     return _for_callers(run, fault, strictly=False)
 
 
-def _for_callers(run: Run, fault: Fault, strictly: bool) -> bool | Premise:
-    turns = deciding_turns(fault)
-    weak = [turn for turn in turns if strictly or turn.edge & run.weak]
-    if not fault.free or not all(turn.of_inputs or (turn.free and turn not in weak) for turn in turns):
-        return fault.free and fault.culprit.birth.annotated and all(turn.of_inputs or turn.free for turn in turns)
-    is_open = not run.world.is_called(run.function.name) and not weak and all(turn.free for turn in turns)
-    if is_open or fault.culprit.birth.annotated or not any(turn.of_inputs for turn in turns):
+def _for_callers(run: Recording, fault: Fault, strictly: bool) -> bool | Premise:
+    deciding = deciding_assumptions(fault)
+    weak = [each for each in deciding if strictly or each.edge & run.weak]
+    if not fault.free or not all(each.of_inputs or (each.free and each not in weak) for each in deciding):
+        return fault.free and fault.culprit.birth.annotated and all(each.of_inputs or each.free for each in deciding)
+    is_open = not run.world.is_called(run.function.name) and not weak and all(each.free for each in deciding)
+    if is_open or fault.culprit.birth.annotated or not any(each.of_inputs for each in deciding):
         return True
-    return Premise(fault.cause, fault.guard, frozenset(turn.subject for turn in weak if turn.subject))
+    return Premise(fault.cause, fault.guard, frozenset(each.subject for each in weak if each.subject))
 
 
-def deciding_turns(fault: Fault) -> tuple[Turn, ...]:
+def deciding_assumptions(fault: Fault) -> tuple[Assumption, ...]:
     """Those that tell this path from the others that reach the step, or else all that lead there."""
-    return fault.use.trail[fault.shared :] or fault.use.trail
+    return fault.use.assumptions[fault.shared :] or fault.use.assumptions
 
 
-def safe_edges(run: Run, fault: Fault) -> int:
+def safe_edges(run: Recording, fault: Fault) -> int:
     """A path that ends in another defect says nothing against its own edges.
 
     Nor does one that never returns, if it got as far as the fault. If not, it is a failed assertion on the way.

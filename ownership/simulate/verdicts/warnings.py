@@ -4,16 +4,17 @@ from collections import defaultdict
 from collections.abc import Container, Hashable, Iterable
 
 from ownership.findings.warning import Kind, Note, Rank, Warning
-from ownership.simulate.machine.run import Run
-from ownership.simulate.model import KINDS, Breach, Fault, Premise, Verdict
+from ownership.simulate.model import Fault, Premise, Verdict
+from ownership.simulate.run import Recording
 from ownership.simulate.verdicts import wording
-from ownership.simulate.verdicts.strength import deciding_turns, grounds, safe_edges
+from ownership.simulate.verdicts.strength import deciding_assumptions, grounds, safe_edges
+from ownership.symbolic.faults import KINDS, Breach
 
 _MOST_VIOLATIONS = 8
 _SHOWN_IF_LIKELY = frozenset({Kind.INVALID_FREE, Kind.RESOURCE_STATE})
 
 
-def verdicts_on(run: Run) -> list[Verdict]:
+def verdicts_on(run: Recording) -> list[Verdict]:
     """The best for each step: confirmed if any is, and then with the fewest conditions."""
     on_step: dict[Hashable, list[Verdict]] = defaultdict(list)
     safe: dict[Hashable, int] = {}
@@ -28,7 +29,7 @@ def verdicts_on(run: Run) -> list[Verdict]:
 
 
 def _weakness(verdict: Verdict) -> tuple[bool, bool, int]:
-    return not verdict.confirmed, not verdict.awaits_caller, len(verdict.fault.use.trail)
+    return not verdict.confirmed, not verdict.awaits_caller, len(verdict.fault.use.assumptions)
 
 
 def warnings_of(verdicts: Iterable[Verdict], witnessed: Container[Hashable]) -> list[Warning]:
@@ -62,7 +63,7 @@ def _order(verdict: Verdict) -> tuple[bool, bool, bool, object]:
 
 
 def _warning(faults: list[Fault], confirmed: bool) -> Warning:
-    lead, turns = faults[0], deciding_turns(faults[0])
+    lead, deciding = faults[0], deciding_assumptions(faults[0])
     notes = [note for each in faults for note in (Note(each.use.at, wording.message(each)), wording.innermost(each))]
     violations = tuple(dict.fromkeys(filter(None, notes)))[:_MOST_VIOLATIONS]
     origin = next(iter(lead.culprit.origin.notes), None) if lead.culprit.origin else None
@@ -74,6 +75,6 @@ def _warning(faults: list[Fault], confirmed: bool) -> Warning:
         function=lead.use.function.name,
         origin=origin,
         violations=violations,
-        path=tuple(note for note in wording.path(lead, turns) if note != origin),
-        conditions=len(turns) if confirmed else 0,
+        path=tuple(note for note in wording.path(lead, deciding) if note != origin),
+        conditions=len(deciding) if confirmed else 0,
     )

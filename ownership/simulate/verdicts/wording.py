@@ -5,9 +5,10 @@ from collections.abc import Iterator
 
 from ownership.findings.warning import Kind, Note
 from ownership.program.spelling import spelled_nullness, spelled_operand, spelled_test
-from ownership.simulate.machine.state import DEFINED, Rule, Turn
-from ownership.simulate.machine.terms import Source
-from ownership.simulate.model import KINDS, MOST_INNER, Breach, Fault, Use
+from ownership.simulate.model import MOST_INNER, Fault
+from ownership.symbolic.faults import KINDS, Breach, Use
+from ownership.symbolic.state import DEFINED, Assumption, Rule
+from ownership.symbolic.terms import Source
 
 _MOST_CONDITIONS = 6  # in one function; the last are the nearest to the fault
 _OF_THE_TARGET = frozenset({Kind.USE_AFTER_FREE, Kind.RESOURCE_STATE, Kind.UNINITIALIZED})
@@ -85,7 +86,7 @@ def innermost(fault: Fault) -> Note | None:
     return Note(use.at, f"{it} is passed to '{use.callee}' here" if use.callee else f"{it} is {verb} here")
 
 
-def path(fault: Fault, turns: tuple[Turn, ...]) -> tuple[Note, ...]:
+def path(fault: Fault, deciding: tuple[Assumption, ...]) -> tuple[Note, ...]:
     """How the value went bad, under what conditions, and the calls that lead on to its use."""
     culprit = fault.culprit
     what = "null" if culprit.breach is Breach.NULL else "zero"
@@ -94,9 +95,9 @@ def path(fault: Fault, turns: tuple[Turn, ...]) -> tuple[Note, ...]:
         Note(each.at, each.message or f"it becomes {what} here") for each in culprit.birth.notes if each not in skipped
     ]
     if culprit.source is Source.TESTED and not story:
-        turns = tuple(each for each in fault.use.trail if each in turns or each.at == culprit.birth.cause)
-    groups = [list(_conditions(turn, MOST_INNER)) for turn in turns[-_MOST_CONDITIONS:]]
-    lines = [turn.at.line for turn in turns[-_MOST_CONDITIONS:]]
+        deciding = tuple(each for each in fault.use.assumptions if each in deciding or each.at == culprit.birth.cause)
+    groups = [list(_conditions(assumption, MOST_INNER)) for assumption in deciding[-_MOST_CONDITIONS:]]
+    lines = [assumption.at.line for assumption in deciding[-_MOST_CONDITIONS:]]
     before = sum(line <= story[-1].at.line for line in lines) if story else 0
     notes = [note for group in (*groups[:before], story, *groups[before:]) for note in group]
     use = fault.use
@@ -104,7 +105,7 @@ def path(fault: Fault, turns: tuple[Turn, ...]) -> tuple[Note, ...]:
         if use is not fault.use:
             notes.append(Note(use.at, f"it goes on to '{use.callee}'"))
         use = use.inner
-        notes += (note for turn in use.trail[-MOST_INNER:] for note in _conditions(turn, 0))
+        notes += (note for assumption in use.assumptions[-MOST_INNER:] for note in _conditions(assumption, 0))
     obvious = set(_obvious(fault))
     return tuple(dict.fromkeys(note for note in notes if note.message not in obvious))
 
@@ -119,9 +120,9 @@ def _obvious(fault: Fault) -> Iterator[str]:
         use = use.inner
 
 
-def _conditions(turn: Turn, inner: int) -> Iterator[Note]:
-    for each in turn.inner[-inner:] if inner else ():
+def _conditions(assumption: Assumption, inner: int) -> Iterator[Note]:
+    for each in assumption.inner[-inner:] if inner else ():
         yield from _conditions(each, inner - 1)
-    yield from turn.notes
-    if turn.block is not None and (note := spelled_test(turn.function, turn.block, turn.holds)):
+    yield from assumption.notes
+    if assumption.block is not None and (note := spelled_test(assumption.function, assumption.block, assumption.holds)):
         yield note

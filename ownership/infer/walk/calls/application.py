@@ -1,6 +1,7 @@
 """A call, and a signature applied to it."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 from msgspec import Struct
 
@@ -22,9 +23,9 @@ from ownership.spec.vocabulary import (
     Path,
     Share,
     Signature,
-    Step,
     Take,
 )
+from ownership.symbolic.spec_paths import denoted, pointee
 
 Result = tuple[State, Value]
 
@@ -47,8 +48,38 @@ class Invocation(Struct):
     def pointee(self, position: int) -> Type | None:
         if not 0 <= position < len(self.types):
             return None
-        held = self.types[position]
-        return held if held.kind is TypeKind.RECORD else held.target
+        return pointee(self.types[position])
+
+
+class _Refs(NamedTuple):
+    """The values along one path of a signature. All that lies behind null is null."""
+
+    state: State
+    invocation: Invocation
+    path: Path
+
+    def _object(self, address: Value) -> Ref | None:
+        return address if isinstance(address, Ref) and not self.state.is_null(address) else None
+
+    def load(self, address: Value, held: Type | None) -> Value:
+        cell = self._object(address)
+        return loads.load(self.state, cell, held is None or is_pointer(held), self.invocation.at) if cell else 0
+
+    def member(self, address: Value, field: Field) -> Value:
+        holder = self._object(address)
+        return holder.member(field) if holder else 0
+
+    def element(self, address: Value, index: int | None) -> Value:
+        state, invocation = self.state, self.invocation
+        if (array := self._object(address)) is None:
+            return 0
+        if index is not None:
+            return offset(state, array, index)
+        some = state.fresh((invocation.site, self.path), Origin.COMPUTED, invocation.at, pointer=False)
+        return offset(state, array, Ref(some))
+
+    def record_at(self, address: Value) -> str:
+        return (address.symbol.shape.record or "") if isinstance(address, Ref) else ""
 
 
 class Application(Struct):
@@ -80,22 +111,7 @@ class Application(Struct):
         held = invocation.pointee(path.root)  # the type of the memory at `value`
         if path.root == RETURN and invocation.returns and invocation.returns.kind is TypeKind.RECORD:
             held = invocation.returns
-        for step in path.steps:
-            if not isinstance(value, Ref) or state.is_null(value):
-                return 0
-            if step is Step.LOAD:
-                value = loads.load(state, value, held is None or is_pointer(held), invocation.at)
-                held = held.innermost.target if held else None
-            elif step is Step.INSIDE:
-                index = state.fresh((invocation.site, path), Origin.COMPUTED, invocation.at, pointer=False)
-                value = offset(state, value, Ref(index))
-            elif isinstance(step, int):
-                value = offset(state, value, step)
-            else:
-                record = step.record or (held.innermost.record if held else "") or value.symbol.shape.record or ""
-                field = Field(layout.record_named(record) or record, step.name)
-                value, held = value.member(field), layout.type_of(field)
-        return value
+        return denoted(path, value, held, layout, _Refs(state, invocation, path)) if path.steps else value
 
     def containers(self, variable: str) -> Sequence[int]:
         """The parameters that are containers of `variable`, and RETURN if the result is one."""

@@ -10,7 +10,6 @@ from ownership.infer.walk.calls.application import Application, Invocation, Resu
 from ownership.infer.walk.calls.effects import admits
 from ownership.infer.walk.ledger import WEIGHTY, Priority, Reason, Rule
 from ownership.infer.walk.memory import elements, lifetime
-from ownership.infer.walk.ranges import POSITIVE
 from ownership.infer.walk.state import State
 from ownership.infer.walk.values import Event, Origin, Ref, Symbol, Value, Verb
 from ownership.ir.operations import FunctionAddress, Operand
@@ -30,6 +29,7 @@ from ownership.spec.vocabulary import (
     SpecType,
     Variable,
 )
+from ownership.symbolic.ranges import POSITIVE
 
 Invoke = Callable[[State, Operand, Invocation], list[Result]]
 Handed = dict[int, tuple[Slot, Linear]]

@@ -11,7 +11,6 @@ from ownership.infer.walk.calls.order import address_of, in_order
 from ownership.infer.walk.conditions import assume
 from ownership.infer.walk.ledger import Priority, Reason, Rule
 from ownership.infer.walk.memory import elements, references, stores
-from ownership.infer.walk.ranges import ANY, NONZERO, NULL, POINTER, POSITIVE
 from ownership.infer.walk.state import Account, State
 from ownership.infer.walk.values import Event, Origin, Ref, Sharing, Symbol, Value, Verb
 from ownership.ir.operations import Text
@@ -31,6 +30,7 @@ from ownership.spec.vocabulary import (
     Take,
     Variable,
 )
+from ownership.symbolic.ranges import ALL, NATURAL, NONZERO, NULL, POSITIVE
 
 
 def result(state: State, application: Application, outcome: Outcome, before: dict[Path, Value]) -> Value | None:
@@ -38,7 +38,7 @@ def result(state: State, application: Application, outcome: Outcome, before: dic
     invocation = application.invocation
     if invocation.into is not None:
         return invocation.into
-    known = POINTER if invocation.returns_pointer else ANY
+    known = NATURAL if invocation.returns_pointer else ALL
     for test in outcome.guard:
         if test.left == RESULT and isinstance(test.right, int):
             if invocation.returns_pointer and test.comparison == "==" and test.right < 0:
@@ -49,12 +49,12 @@ def result(state: State, application: Application, outcome: Outcome, before: dic
         return source
     if isinstance(source, Path):
         value = before.get(source, 0)
-        decided = known == NULL or not known.admits(0)
+        decided = known == NULL or not known.has(0)
         return value if not decided or assume(state, value, "==" if known == NULL else "!=", 0) else None
     if known.low == known.high and source is None:
         return int(known.low)
     value = _new_result(state, application, source or New(False))
-    if isinstance(value, Ref) and known != (POINTER if invocation.returns_pointer else ANY):
+    if isinstance(value, Ref) and known != (NATURAL if invocation.returns_pointer else ALL):
         state.facts[value.symbol] = known
     return value
 

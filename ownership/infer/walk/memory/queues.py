@@ -10,12 +10,12 @@ from msgspec.structs import replace
 
 from ownership.infer.structure.shapes import Slot
 from ownership.infer.walk.memory import elements, loads, naming
-from ownership.infer.walk.ranges import POSITIVE
 from ownership.infer.walk.state import Account, State
 from ownership.infer.walk.values import Event, Origin, Ref, Symbol, Value, Verb
 from ownership.ir.operations import Change, Items
 from ownership.ir.types import Location
 from ownership.solver.linear import ONE, ZERO
+from ownership.symbolic.ranges import POSITIVE
 
 _LOCAL = (Origin.STACK, Origin.ALLOCATED)
 

@@ -5,11 +5,11 @@ from collections.abc import Hashable
 
 from ownership.infer.structure.shapes import Slot
 from ownership.infer.walk.memory import loads
-from ownership.infer.walk.ranges import ANY, NULL, Range
 from ownership.infer.walk.state import PLAIN, State
 from ownership.infer.walk.values import FIXED, NOT_HEAP, Index, Origin, Ref, Steps, Symbol, Value, visible_name
 from ownership.ir.types import Location
 from ownership.solver.linear import ZERO
+from ownership.symbolic.ranges import ALL, NULL, Range
 
 Pair = tuple[Symbol | None, Symbol | None]
 """None stands for null, which agrees with anything."""
@@ -182,8 +182,8 @@ class Pairing:
         )
 
     def _learn(self, symbol: Symbol, one: Range, other: Range) -> None:
-        known = one if one is other else one.widened(other) if self._widen else one.hull(other)
-        if known == ANY or (symbol.pointer and known.admits(0) and known != NULL):
+        known = one if one is other else one.widened(other) if self._widen else one.join(other)
+        if known == ALL or (symbol.pointer and known.has(0) and known != NULL):
             self.result.facts.pop(symbol, None)
         elif symbol.origin not in NOT_HEAP:
             self.result.facts[symbol] = known

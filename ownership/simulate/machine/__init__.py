@@ -1,1 +1,0 @@
-"""The machine on which a path runs: its values, its memory, and the rules that a step may break."""

@@ -1,0 +1,71 @@
+"""Find out what a call calls."""
+
+from msgspec.structs import replace
+
+from ownership.ir.operations import Call, FunctionAddress, Method
+from ownership.ir.units import Duty
+from ownership.symbolic.calls.site import Site
+from ownership.symbolic.calls.specified import apply_spec
+from ownership.symbolic.calls.unknown import assume_harmless
+from ownership.symbolic.contracts.calls import by_annotations
+from ownership.symbolic.lifetime import mark_here, set_mark
+from ownership.symbolic.rules import require, zero_of
+from ownership.symbolic.run import Run
+from ownership.symbolic.state import FREEABLE, FREED, VALID, State
+from ownership.symbolic.terms import Sort, Term, Value
+
+_DESTROYING = frozenset({Duty.DESTROY, Duty.DELETE})
+
+
+def call(run: Run, state: State, step: Call) -> list[State]:
+    arguments = [run.kept(state, each.value) for each in step.arguments]
+    into = None if step.into is None else run.value(state, step.into)
+    if step.raised:
+        state.registers[step.raised] = 0
+    names = _callees(run, state, step, arguments)
+    if names is None:
+        return []
+    for name in names:
+        run.world.facts.interfaces.consult(name)
+    site = Site(step, names[0] if len(names) == 1 else "", arguments, into)
+    duties = {run.world.program.functions[name].duty if name in run.world.program.functions else None for name in names}
+    destroys = bool(duties) and duties <= _DESTROYING
+    if destroys and zero_of(state, arguments[0]) is not None:  # the IR has no test for null before `delete`
+        return [state]
+    dispatches = isinstance(step.callee, Method) and not destroys
+    if dispatches and not require(run, state, arguments[0], VALID, step.arguments[0].value):
+        return []
+    if len(names) == 1:
+        named = replace(site, nullable_object=True) if destroys else site
+        return by_annotations(run, state, site, lambda: call_named(run, state, named))
+    if duties == {Duty.DELETE}:
+        require(run, state, arguments[0], FREEABLE, step.arguments[0].value)
+        set_mark(run, state, arguments[0], mark_here(run, FREED, "it is deleted here"))
+    return by_annotations(run, state, site, lambda: assume_harmless(run, state, site, names))
+
+
+def call_named(run: Run, state: State, site: Site) -> list[State]:
+    if signature := run.world.program.spec(site.callee):
+        return apply_spec(run, state, site, signature)
+    going = run.call_body(state, site)
+    return going if going is not None else assume_harmless(run, state, site, [site.callee])
+
+
+def _callees(run: Run, state: State, step: Call, arguments: list[Value]) -> list[str] | None:
+    """Those that it may be, if they are known. None if the path ends."""
+    program = run.world.program
+    if isinstance(step.callee, FunctionAddress):
+        return [program.resolve(step.callee.name, run.function)]
+    if isinstance(step.callee, Method):
+        names, receiver = program.hierarchy.implementations(step.callee), arguments[0]
+        record = receiver.birth.record if isinstance(receiver, Term) and not receiver.steps else ""
+        exact = step.callee.record in program.layout.lineage(record) and program.hierarchy.overrider_in(record, names)
+        return [exact] if exact else names
+    pointer = run.value(state, step.callee)
+    if not require(run, state, pointer, VALID, step.callee):
+        return None
+    if isinstance(pointer, Term) and pointer.sort is Sort.FUNCTION:
+        return [str(pointer.name)]
+    names = run.world.calls.targets.of(run.function, step.callee, len(step.arguments))
+    # Where the one function that is known is the program's own, its users may well supply another.
+    return names if len(names) != 1 or "main" in program.functions or program.spec(names[0]) else [*names, ""]

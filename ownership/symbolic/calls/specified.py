@@ -1,0 +1,298 @@
+"""Apply a spec: test what it requires, and follow each outcome whose guard may hold."""
+
+from typing import NamedTuple
+
+from msgspec.structs import replace
+
+from ownership.ir.types import Field, Type, TypeKind
+from ownership.spec import vocabulary as spec
+from ownership.spec.vocabulary import RESULT, RETURN, Path, Quality, Signature
+from ownership.spec.write_behaviour import spelled_requirement
+from ownership.symbolic import arithmetic, memory
+from ownership.symbolic.calls.reading import Reading, reading_of
+from ownership.symbolic.calls.site import Site, record_outcome
+from ownership.symbolic.calls.unknown import is_read_only, pass_on
+from ownership.symbolic.conditions import Test, assume, compare, decide, range_of
+from ownership.symbolic.containers.dropping import end_containers
+from ownership.symbolic.containers.routines import Routine
+from ownership.symbolic.lifetime import mark_here, set_mark
+from ownership.symbolic.ranges import AGAINST_ZERO, NONZERO, ZERO
+from ownership.symbolic.rules import require
+from ownership.symbolic.run import Run
+from ownership.symbolic.spec_paths import denoted, pointee
+from ownership.symbolic.state import (
+    CLOSED,
+    DEFINED,
+    FREEABLE,
+    RENEWED,
+    VALID,
+    Blank,
+    Mark,
+    Need,
+    Rule,
+    State,
+)
+from ownership.symbolic.terms import Sort, Source, Term, Value, Zero, born
+
+_QUALITIES = frozenset(Quality)
+_MOST_ZEROED = 16  # members
+
+
+def apply_spec(run: Run, state: State, site: Site, signature: Signature) -> list[State]:
+    run.work += 2
+    reading = reading_of(run.world, signature)
+    call = _Call(run, state, site, signature, reading)
+    if not all(map(call.require, signature.requires)):
+        return []
+    call.pass_arguments()
+    possible = [
+        number
+        for number, outcome in enumerate(signature.outcomes)
+        if (site.step.raised or not outcome.throws) and call.may_take(outcome)
+    ]
+    if not possible:
+        run.stopped.append(state.edges)
+    going = []
+    for number in possible:
+        taken = state if number == possible[-1] else state.fork()
+        if _Call(run, taken, site, signature, reading).follow(number, among_several=len(possible) > 1):
+            going.append(taken)
+    return going
+
+
+class _Terms(NamedTuple):
+    """The values along one path of a spec. A member of null is null, so that a load from it is seen."""
+
+    run: Run
+    state: State
+    path: Path
+
+    def load(self, address: Value, held: Type | None) -> Value:
+        return memory.load(self.run, self.state, address) if isinstance(address, Term) else self.run.unknown(self.path)
+
+    def member(self, address: Value, field: Field) -> Value:
+        return arithmetic.member(self.run.layout, address, field)
+
+    def element(self, address: Value, index: int | None) -> Value:
+        position = self.run.unknown((self.path, "inside")) if index is None else index
+        return arithmetic.offset(self.run.terms, address, position, 1)
+
+    def record_at(self, address: Value) -> str:
+        return ""
+
+
+class _Call:
+    def __init__(self, run: Run, state: State, site: Site, signature: Signature, reading: Reading) -> None:
+        self._run, self._state, self._site, self._signature, self._reading = run, state, site, signature, reading
+        self._result: Value = 0
+
+    def _value(self, source: Path | int) -> Value:
+        run, arguments = self._run, self._site.arguments
+        if isinstance(source, int):
+            return source
+        if source.root >= len(arguments):
+            return run.unknown(source)
+        value = self._result if source.root == RETURN else arguments[source.root]
+        if not source.steps:
+            return value
+        return denoted(source, value, pointee(self._type_of(source.root)), run.layout, _Terms(run, self._state, source))
+
+    def _type_of(self, root: int) -> Type | None:
+        return self._site.step.returns if root == RETURN else self._site.step.arguments[root].type
+
+    def _require(self, path: Path, value: Value, need: Need) -> bool:
+        operand = None if path.steps else self._site.operand(path.root)
+        return require(self._run, self._state, value, need, operand, self._site.title)
+
+    def require(self, requirement: spec.Test | spec.State) -> bool:
+        run, state = self._run, self._state
+        path = requirement.left if isinstance(requirement, spec.Test) else requirement.path
+        if path.root >= len(self._site.arguments):
+            return True
+        value, held = self._value(path), self._type_of(path.root)
+        if isinstance(requirement, spec.State):
+            if Quality.DEFINED in requirement.names and isinstance(value, Term) and not state.is_released(value):
+                return self._require(path, memory.load(run, state, value), replace(DEFINED, words="*"))
+            names = tuple(each for each in requirement.names if each not in _QUALITIES)
+            return not names or self._require(path, value, Need(Rule.STATE, states=names))
+        if (requirement.comparison, requirement.right) == ("!=", 0) and (path.steps or (held and held.target)):
+            return self._has_nothing_to_do() or self._require(path, value, VALID)
+        gap = arithmetic.compute(run.terms, "-", (value, self._value(requirement.right)))
+        words, allowed = spelled_requirement(self._signature, requirement), AGAINST_ZERO[requirement.comparison]
+        if isinstance(requirement.right, int):
+            gap, allowed = value, allowed.shifted(requirement.right)
+        return self._require(path, gap, Need(Rule.WITHIN, allowed, words=words))
+
+    def _has_nothing_to_do(self) -> bool:
+        """Working code hands null to a function on bytes when their number is zero."""
+        last = len(self._signature.parameters) - 1
+        if not self._reading.on_bytes or last >= len(self._site.arguments):
+            return False
+        return range_of(self._state, self._site.arguments[last]) == ZERO
+
+    def pass_arguments(self) -> None:
+        for position, declared in enumerate(self._site.declared(self._run)):
+            if position in self._reading.unused:
+                self._require(Path(position), self._site.arguments[position], DEFINED)
+            elif position not in self._reading.released:
+                pass_on(self._run, self._state, self._site, position, declared)
+
+    def _test(self, test: spec.Test) -> Test:
+        return compare(self._run.terms, self._state, self._value(test.left), test.comparison, self._value(test.right))
+
+    def may_take(self, outcome: spec.Outcome) -> bool:
+        return all(decide(self._state, self._test(test)) is not False for test in outcome.guard if not _on_result(test))
+
+    def follow(self, number: int, among_several: bool) -> bool:
+        """False if the path cannot be taken."""
+        run, state, site, outcome = self._run, self._state, self._site, self._signature.outcomes[number]
+        if not all(assume(state, self._test(test)) for test in outcome.guard if not _on_result(test)):
+            return False
+        routine = Routine(run, state, site, self._signature, outcome) if self._reading.has_containers else None
+        self._result = self._make_result(outcome)
+        self._result = routine.result(self._result) if routine else self._result
+        if not all(assume(state, self._test(test)) for test in outcome.guard if _on_result(test)):
+            return False
+        if among_several:
+            record_outcome(
+                run, state, number, self._how(outcome), (), None, free=site.is_free or self._reading.allocates
+            )
+        # Paths from parameters mean the values that they had when the call began.
+        released = [(path, self._value(path), name) for path, name in self._reading.releases[number]]
+        handed = [self._value(path) for path in self._reading.handed_over[number]]
+        stores = [
+            (self._value(Path(each.target.root, each.target.steps[:-1])), self._source(each, outcome))
+            for each in outcome.effects
+            if isinstance(each, spec.Set) and each.target != RESULT
+        ]
+        for path, value, _ in released:
+            self._require(path, value, FREEABLE)
+        if routine:
+            routine.apply(self._result)
+        self._write_arguments(outcome, routine is not None)
+        for value in handed:
+            if not routine:
+                memory.forget_reachable(run, state, value)
+            memory.expose(state, [value])
+        for address, value in stores:
+            if isinstance(address, Term) and range_of(state, address) != ZERO:
+                memory.store(run, state, address, value)
+        for _, value, name in released:
+            if not self._reading.allocates:
+                end_containers(run, state, value)
+            verb = "closed" if name == CLOSED else "deleted" if site.title.startswith("operator ") else "freed"
+            set_mark(
+                run, state, value, replace(mark_here(run, name, f"it is {verb} here"), moved=self._reading.allocates)
+            )
+        for each in outcome.states:
+            self._enter(each.path, each.names[0])
+        site.finish(state, self._result, outcome.throws)
+        return True
+
+    def _how(self, outcome: spec.Outcome) -> str:
+        if outcome.throws or range_of(self._state, self._result) == ZERO:
+            how = "throws" if outcome.throws else "returns null" if self._site.step.returns.target else "returns 0"
+            return f"when '{self._site.title}' {how}"
+        return ""
+
+    def _make_result(self, outcome: spec.Outcome) -> Value:
+        site = self._site
+        given = next((each for each in outcome.effects if isinstance(each, spec.Set) and each.target == RESULT), None)
+        says_null = spec.Test(RESULT, "==", 0) in outcome.guard or (given is not None and given.source == 0)
+        if says_null and self._reading.allocates and any(map(_on_result, outcome.guard)):
+            self._state.exhausted = True
+            return Zero(Source.EXHAUSTED, born(site.step.at, f"'{site.title}' may fail", site.title))
+        return self._source(given or spec.Set(RESULT, spec.New(None)), outcome)
+
+    def _source(self, effect: spec.Set, outcome: spec.Outcome) -> Value:
+        run, site, source = self._run, self._site, effect.source
+        if not isinstance(source, spec.New):
+            if source == 0:
+                return Zero(Source.RETURNED, born(site.step.at, f"it comes from '{site.title}'", site.callee))
+            return self._value(source)
+        said = {each.names[0] for each in outcome.states if each.path == effect.target}
+        target = site.step.returns.target if effect.target == RESULT else None
+        is_new = (source.share is True and not self._may_be_known(source)) or Quality.UNDEFINED in said
+        sort = Sort.LOCAL if Quality.STACK in said else Sort.NEW if is_new or Quality.ZEROED in said else Sort.UNKNOWN
+        family = run.world.program.specs.families.get(source.family or "")
+        verb = "opened" if family and family.resource else "allocated"
+        words = f"it is {verb} here" if sort is not Sort.UNKNOWN else f"it comes from '{site.title}'"
+        birth = replace(
+            born(site.step.at, words, site.title),
+            record=target.record if target and source.blank else "",
+            family=source.family,
+            free=site.is_free or Quality.ARBITRARY in said,
+            nullable=Quality.NULLABLE in said,
+            arbitrary=Quality.ARBITRARY in said,
+        )
+        made = run.fresh(sort, birth, effect.target)
+        if sort is not Sort.UNKNOWN:
+            self._state.fills[made] = Blank.UNKNOWN
+        if source.nonnull:
+            assume(self._state, (made, NONZERO))
+        if family and family.states:
+            set_mark(
+                run, self._state, made, mark_here(run, family.states[0], f"it starts as '{family.states[0]}' here")
+            )
+        return made
+
+    def _may_be_known(self, new: spec.New) -> bool:
+        """Whether an owned result may be one that the caller has already: a counted one, or a list that it gave."""
+        family = self._run.world.program.specs.families.get(new.family or "")
+        if family is None or not self._reading.has_containers:
+            return family is None or family.counted
+        given = (self._value(path) for paths in self._reading.handed_over for path in paths if path == Path(0))
+        return any(range_of(self._state, each) != ZERO for each in given)
+
+    def _write_arguments(self, outcome: spec.Outcome, keeps_containers: bool) -> None:
+        run, state, site = self._run, self._state, self._site
+        for position, (value, declared) in enumerate(zip(site.arguments, site.declared(run), strict=True)):
+            given = site.step.arguments[position].type
+            if isinstance(value, Term) and given.target and given.target.kind is TypeKind.FUNCTION:
+                name = str(value.name) if value.sort is Sort.FUNCTION else ""
+                if not keeps_containers or position not in self._reading.destroyers:
+                    memory.clobber(
+                        state, run.world.writes(name), also=[each for each in site.arguments if isinstance(each, Term)]
+                    )
+            elif position in self._reading.untouched or given.kind is TypeKind.NUMBER:
+                continue
+            elif not (given.target and run.layout.container(given.target.record)):
+                memory.forget_reachable(run, state, value, shallow_too=not is_read_only(declared or given))
+        for effect in outcome.effects:
+            if isinstance(effect, spec.Overwrite) and isinstance(target := self._value(effect.target), Term):
+                if state.fills.get(target.base, Blank.UNDEFINED) is Blank.UNDEFINED and target.private:
+                    state.fills[target.base] = Blank.UNKNOWN  # it may go on past the member that it starts at
+                if effect.source:
+                    memory.expose(state, [self._value(effect.source)])
+        if isinstance(site.into, Term):
+            memory.forget(run, state, site.into)
+
+    def _enter(self, path: Path, name: str) -> None:
+        run, state, value = self._run, self._state, self._value(path)
+        if not isinstance(value, Term):
+            return
+        zero = Zero(Source.ASSIGNED, born(run.step.at, "it is filled with zeros here"), is_pointer=True)
+        if name == Quality.DEFINED:
+            memory.forget(run, state, value)
+            if value.sort is Sort.INITIAL and (value not in state.marks or state.marks[value].state == CLOSED):
+                set_mark(run, state, value, Mark(RENEWED))
+        elif name == Quality.UNDEFINED:
+            memory.forget(run, state, value, Blank.UNDEFINED)
+        elif name == Quality.ZEROED and (path.root == RETURN or path.steps):
+            memory.forget(run, state, value, zero)
+        elif name == Quality.ZEROED:
+            self._zero_record(path.root, value, zero)
+        elif name not in _QUALITIES:
+            set_mark(run, state, value, mark_here(run, name, f"it becomes '{name}' here"))
+
+    def _zero_record(self, position: int, address: Term, zero: Zero) -> None:
+        """Of an argument, only one record is taken to be filled, and only if any number of bytes is a constant."""
+        run, held = self._run, self._type_of(position)
+        leaves = run.layout.leaves(held.target.record) if held and held.target else ()
+        if len(leaves) <= _MOST_ZEROED and (not self._reading.on_bytes or isinstance(self._site.arguments[-1], int)):
+            for leaf in (each for each in leaves if each.always and each.type.kind is not TypeKind.RECORD):
+                memory.store(run, self._state, memory.reach(run, address, leaf.fields), zero)
+
+
+def _on_result(test: spec.Test) -> bool:
+    return test.left.root == RETURN or (isinstance(test.right, Path) and test.right.root == RETURN)

@@ -1,0 +1,50 @@
+"""A callee with no model is taken to be harmless: it gives a value to all that it can reach, and frees nothing."""
+
+from ownership.ir.types import Type, TypeKind
+from ownership.symbolic import memory
+from ownership.symbolic.calls.site import Site, record_outcome
+from ownership.symbolic.rules import require
+from ownership.symbolic.run import Run
+from ownership.symbolic.state import DEFINED, LIVE, RELEASED, State
+from ownership.symbolic.terms import ANYTHING, Birth, Sort, Term
+
+
+def assume_harmless(run: Run, state: State, site: Site, names: list[str]) -> list[State]:
+    mask = ANYTHING
+    for name in names:
+        mask |= run.world.writes(name)
+    has_body = any(name in run.world.program.functions for name in names)
+    for position, declared in enumerate(site.declared(run)):
+        if not has_body:
+            pass_on(run, state, site, position, declared)
+        value = site.arguments[position]
+        mark = state.marks.get(value) if isinstance(value, Term) else None
+        if isinstance(value, Term) and mark and mark.state not in RELEASED and not is_read_only(declared):
+            del state.marks[value]  # it may change the state, or add a reference
+        if site.step.arguments[position].type.kind is not TypeKind.NUMBER or (
+            isinstance(value, Term) and value.private
+        ):
+            memory.forget_reachable(run, state, value, shallow_too=not is_read_only(declared))
+            memory.expose(state, [] if is_read_only(declared) else [value])
+    if isinstance(site.into, Term):
+        memory.forget(run, state, site.into)
+    memory.clobber(state, mask)
+    result = run.fresh(Sort.UNKNOWN, Birth(free=not has_body and site.is_free))
+    site.finish(state, result)
+    if not site.step.raised:
+        return [state]
+    site.finish(thrown := state.fork(), result, raises=True)
+    record_outcome(run, thrown, 1, "", (), None, free=False)
+    return [state, thrown]
+
+
+def is_read_only(declared: Type | None) -> bool:
+    return declared is not None and declared.target is not None and declared.target.const
+
+
+def pass_on(run: Run, state: State, site: Site, position: int, declared: Type | None) -> None:
+    """An argument needs a value. It is taken to be used too, unless it is one of `...` and no string."""
+    target = site.step.arguments[position].type.target
+    is_string = target is not None and target.kind is TypeKind.NUMBER
+    need = LIVE if declared is not None or is_string else DEFINED
+    require(run, state, site.arguments[position], need, site.operand(position), site.title)

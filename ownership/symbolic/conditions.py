@@ -1,0 +1,137 @@
+"""Testing and assuming. Every comparison becomes a range on one term, which for two symbols is their gap."""
+
+from ownership.ir.operations import Comparison
+from ownership.ir.types import Field
+from ownership.symbolic.arithmetic import are_in_one_array, index_of, linear, plus
+from ownership.symbolic.ranges import AGAINST_ZERO, ALL, NATURAL, NONZERO, Range, exactly
+from ownership.symbolic.state import VALID, State
+from ownership.symbolic.terms import Sort, Term, Terms, Value
+
+GAP = "gap"
+_ADDRESSES = frozenset({Sort.LOCAL, Sort.ENDED, Sort.GLOBAL, Sort.FUNCTION, Sort.LITERAL})
+_OBJECTS = frozenset({Sort.LOCAL, Sort.NEW, Sort.GLOBAL, Sort.FUNCTION})
+
+Test = tuple[Value, Range]
+"""It holds if the value is in the range."""
+
+
+def range_of(state: State, value: Value) -> Range:
+    if isinstance(value, int):
+        return exactly(value)
+    if value.sort in _ADDRESSES:
+        return NONZERO
+    if value.steps:
+        symbol, constant = linear(value)
+        return range_of(state, symbol).shifted(constant) if constant else state.facts.get(value, NONZERO)
+    known = state.facts.get(value, ALL)
+    if value.parts and value.sort is Sort.COMPUTED:
+        return known.meet(_by_operator(state, value)) or known
+    if known is NONZERO or (value, VALID) not in state.used:
+        return known
+    return NONZERO if known is ALL else known.meet(NONZERO) or known
+
+
+def _by_operator(state: State, term: Term) -> Range:
+    if len(term.parts) != 2:
+        return ALL
+    operator, (left, right) = term.name, term.parts
+    if operator == GAP:
+        one, other = range_of(state, left), range_of(state, right)
+        return Range(one.low - other.high, one.high - other.low)
+    if operator == "+":
+        one, other = range_of(state, left), range_of(state, right)
+        return Range(one.low + other.low, one.high + other.high)
+    if isinstance(right, int):
+        if operator == "&" and right >= 0:
+            return Range(0, right)
+        if operator == "|" and right:
+            return NONZERO
+        if operator == "%" and right > 0:
+            return Range(0 if range_of(state, left).low >= 0 else 1 - right, right - 1)
+        if operator in ("*", "<<") and right > 0 and (least := range_of(state, left).low) >= 0:
+            return Range(low=min(least, 1))
+    return ALL
+
+
+def resolved(state: State, value: Value) -> Value:
+    """The constant that a number is known to be, if any."""
+    if type(value) is Term:
+        symbol, constant = linear(value) if value.steps else (value, 0)
+        if (known := state.facts.get(symbol)) and known.low == known.high:
+            return int(known.low) + constant
+    return value
+
+
+def assume(state: State, test: Test) -> bool:
+    """False if the path cannot be taken."""
+    value, allowed = test
+    known = range_of(state, value)
+    if known.is_within(allowed):
+        return True
+    if isinstance(value, int) or (narrowed := known.meet(allowed)) is None:
+        return False
+    symbol, constant = linear(value)
+    state.facts[symbol] = narrowed.shifted(-constant)
+    if symbol.name == GAP and symbol.sort is Sort.COMPUTED:
+        return _pass_on(state, symbol)
+    return True
+
+
+def _pass_on(state: State, gap: Term) -> bool:
+    """From `a < b` and `a >= 0` follows `b > 0`, and from `p == q` that both are null or neither is."""
+    (left, right), between = gap.parts, state.facts[gap]
+    one, other = range_of(state, left), range_of(state, right)
+    if between.low == between.high == 0:
+        return assume(state, (left, other)) and assume(state, (right, one))
+    lefts = Range(other.low + between.low, other.high + between.high)
+    rights = Range(one.low - between.high, one.high - between.low)
+    return assume(state, (left, lefts)) and assume(state, (right, rights))
+
+
+def decide(state: State, test: Test) -> bool | None:
+    known, allowed = range_of(state, test[0]), test[1]
+    if known is allowed or known.is_within(allowed):
+        return True
+    return None if known is ALL or known.meet(allowed) else False
+
+
+def compare(terms: Terms, state: State, left: Value, comparison: Comparison, right: Value) -> Test:
+    return gap_in(terms, state, left, right, AGAINST_ZERO[comparison])
+
+
+def gap_in(terms: Terms, state: State, left: Value, right: Value, allowed: Range) -> Test:
+    """The test that `left - right` is in a range."""
+    if isinstance(right := resolved(state, right), int):
+        return left, allowed.shifted(right)
+    if isinstance(left := resolved(state, left), int):
+        return right, allowed.negated().shifted(left)
+    if are_in_one_array(left, right):
+        return gap_in(terms, state, index_of(left), index_of(right), allowed)
+    if _are_apart(left, right):
+        return terms.symbol(Sort.COMPUTED, "|", (left, 1)), allowed  # some number that is not zero
+    (one, more), (other, less) = linear(left), linear(right)
+    allowed = allowed.shifted(less - more)
+    if (one.serial, len(one.steps)) > (other.serial, len(other.steps)):
+        one, other, allowed = other, one, allowed.negated()
+    return terms.symbol(Sort.COMPUTED, GAP, (one, other)), allowed
+
+
+def _are_apart(one: Term, other: Term) -> bool:
+    if one.base is other.base:
+        return one.parent is other.parent and isinstance(one.step, Field) and isinstance(other.step, Field)
+    if one.sort in _OBJECTS and other.sort in _OBJECTS:
+        return True
+    return (one.private and not other.atoms) or (other.private and not one.atoms)
+
+
+def as_unsigned(terms: Terms, state: State, value: Value) -> Value:
+    """Conversions leave no trace in the IR, so this is where a negative number turns into a large one."""
+    if isinstance(value, int):
+        return value + (1 << 64) if value < 0 else value
+    known = range_of(state, value)
+    if known.low < 0 and (value.sort not in _ADDRESSES and not isinstance(value.step, Field)):
+        symbol, constant = linear(value)
+        if constant < 0 or known.high < 0:
+            value = terms.symbol(Sort.COMPUTED, "unsigned", (value,))
+        assume(state, (symbol if value is plus(symbol, constant) else value, NATURAL))
+    return value

@@ -1,0 +1,97 @@
+"""Elements that their container destroys, or moves."""
+
+from msgspec.structs import replace
+
+from ownership.ir.operations import Access, Remark
+from ownership.ir.types import ITEMS, Field
+from ownership.symbolic import memory
+from ownership.symbolic.containers import rows
+from ownership.symbolic.lifetime import set_mark
+from ownership.symbolic.ranges import NONZERO
+from ownership.symbolic.run import Run
+from ownership.symbolic.state import FREED, RELEASED, Cleared, Mark, State
+from ownership.symbolic.terms import NO_BIRTH, Birth, Sort, Term, Value, born
+
+_RESERVED, _DESTRUCTOR = "$reserved", "$destructor"
+_MOST_CLEARED = 4
+_MOST_DESTROYED = 4
+
+
+def hidden(container: Term, what: str, variable: int | str = "") -> Term:
+    """A member that the simulation gives to a container which has a spec."""
+    return container.at(Field("", f"${what}{variable}"))
+
+
+def drop_all(run: Run, state: State, holder: Term, how: Remark | int, birth: Birth) -> None:
+    """`how` is what happens to those of a modelled container, or the position of a spec's type variable."""
+    if isinstance(how, int):
+        for row in (hidden(holder, "row", how), hidden(holder, "found", how)):
+            for element in rows.elements(state, row).values():
+                destroy(run, state, holder, how, element.get((), 0), birth)
+            memory.forget(run, state, row)
+    elif how.access is Access.MOVES:
+        if state.cells.get(_beside(holder, _RESERVED)) == 1:
+            return
+        _relocate(run, state, holder, birth)
+    else:
+        for address in list(rows.elements(state, holder))[:_MOST_DESTROYED]:
+            _run_destructor(run, state, address, how, birth)
+    if not holder.atoms and len(state.cleared) < _MOST_CLEARED:
+        state.cleared += (Cleared(holder, how, birth),)
+
+
+def remark(run: Run, state: State, row: Term, step: Remark) -> None:
+    match step.access:
+        case Access.RESERVES:
+            state.cells[_beside(row, _RESERVED)] = 1
+        case Access.HOLDS:
+            state.cells[_beside(row, _DESTRUCTOR)] = run.terms.symbol(Sort.LITERAL, step)
+        case Access.MOVES:
+            drop_all(run, state, row, step, born(step.at, f"'{step.name}' may move it here"))
+        case Access.DROPS:
+            drop_all(run, state, row, step, born(step.at, "its container destroys it here"))
+
+
+def end_containers(run: Run, state: State, whole: Value) -> None:
+    """An object ends, and with it the containers that it is or has as members."""
+    ending = [each for each in state.cells.items() if isinstance(whole, Term) and each[0].base is whole.base]
+    for cell, how in ending:
+        if isinstance(step := cell.step, Field) and step.name == _DESTRUCTOR and isinstance(how, Term):
+            del state.cells[cell]
+            if isinstance(how.name, Remark):
+                birth = born(run.step.at, "its container ends here, and destroys it")
+                drop_all(run, state, cell.parent.at(Field(step.record, ITEMS)), how.name, birth)
+
+
+def _beside(row: Term, name: str) -> Term:
+    return row.parent.at(Field(row.step.record if isinstance(row.step, Field) else "", name))
+
+
+def _relocate(run: Run, state: State, row: Term, birth: Birth) -> None:
+    """The variables that point at an element now point into a block that is freed."""
+    stale = run.fresh(Sort.UNKNOWN, NO_BIRTH, row)
+    for name, value in state.registers.items():
+        if isinstance(value, Term) and value.is_within(row) and not name.startswith("%"):
+            state.registers[name] = stale
+            state.marks[stale], state.facts[stale] = Mark(FREED, birth), NONZERO
+
+
+def destroy(run: Run, state: State, container: Term, variable: int, element: Value, birth: Birth) -> None:
+    """Only a caller may know whether the container has a destroyer."""
+    destroyer = memory.load(run, state, hidden(container, "destroyer", variable))
+    if destroyer == 1 or (isinstance(destroyer, Term) and not destroyer.atoms):
+        set_mark(run, state, element, Mark(FREED, birth, premise=destroyer if isinstance(destroyer, Term) else None))
+
+
+def _run_destructor(run: Run, state: State, address: Term, how: Remark, birth: Birth) -> None:
+    """Only what it frees on every path is kept."""
+    trial, outer = state.fork(), (run.step, run.batch, run.is_trial)
+    run.is_trial = True
+    trial.registers = {how.name: address}
+    trials = [trial]
+    for operation in how.steps:
+        trials = run.perform(trials, operation)
+    run.step, run.batch, run.is_trial = outer
+    for term, mark in trials[0].marks.items() if trials else ():
+        if mark.state in RELEASED and all(each.is_released(term) for each in trials):
+            set_mark(run, state, term, replace(mark, birth=birth))

@@ -1,0 +1,75 @@
+"""The containers that the front end instantiates from models. Their sizes are kept by the IR itself."""
+
+from ownership.ir.operations import Change, Items
+from ownership.ir.types import ITEMS, SIZE, Field
+from ownership.symbolic import memory
+from ownership.symbolic.arithmetic import index_of
+from ownership.symbolic.conditions import Test, compare, resolved
+from ownership.symbolic.containers import rows
+from ownership.symbolic.rules import require
+from ownership.symbolic.run import Run
+from ownership.symbolic.state import VALID, State
+from ownership.symbolic.terms import Birth, Sort, Term, Value
+
+
+def change(run: Run, state: State, step: Items) -> bool:
+    row, operands = run.value(state, step.items), [run.value(state, each) for each in step.operands]
+    if not require(run, state, row, VALID, step.items):
+        return False
+    result: Value = run.unknown()
+    if isinstance(row, Term):
+        match step.change, operands:
+            case Change.RESERVE, _:
+                result = run.fresh(Sort.NEW, Birth())
+            case Change.FIND | Change.ENSURE, [key]:
+                result = rows.keyed(row, key)
+            case Change.ADD, [Term() as made, *keys]:
+                _add(run, state, row, rows.elements(state, made).get(made, {}), keys, step.last)
+            case Change.REMOVE, _:
+                rows.remove(run, state, row)
+            case Change.COPY | Change.MOVE, [Term() as source]:
+                _take_from(run, state, row, source, step)
+            case ((Change.LACKS | Change.IDENTIFY), _):
+                pass
+            case _:
+                memory.forget(run, state, row)
+    if step.result:
+        state.registers[step.result] = result
+    return True
+
+
+def _size(run: Run, state: State, row: Term) -> Value:
+    if not isinstance(row.step, Field) or row.step.name != ITEMS:
+        return run.unknown(SIZE)
+    return resolved(state, memory.load(run, state, row.parent.at(Field(row.step.record, SIZE))))
+
+
+def _add(run: Run, state: State, row: Term, element: rows.Element, keys: list[Value], last: bool) -> None:
+    size = _size(run, state, row)
+    if not keys and not last and size != 0:
+        rows.shuffle(
+            state, (value for each in (element, *rows.elements(state, row).values()) for value in each.values())
+        )
+    rows.put(run, state, rows.keyed(row, keys[0]) if keys else rows.position(run, row, size), element)
+
+
+def _take_from(run: Run, state: State, row: Term, source: Term, step: Items) -> None:
+    """A copy is followed only if no constructor can have made it a deep one."""
+    moves = step.change is Change.MOVE
+    is_shallow = not any(leaf.tidy for leaf in run.layout.leaves(step.element.record))
+    known = rows.elements(state, source) if _size(run, state, row) == 0 and (moves or is_shallow) else {}
+    memory.forget(run, state, row)
+    if moves:
+        memory.forget(run, state, source)
+    for address, element in known.items():
+        rows.put(run, state, row if address is source or address.step is None else row.at(address.step), element)
+
+
+def more_to_come(run: Run, state: State, rising: list[str]) -> list[Test] | None:
+    """The IR leaves open whether a loop over a container goes on. This is the test that it would make."""
+    for name in rising:
+        cursor = state.registers.get(name)
+        if isinstance(cursor, Term) and isinstance(step := cursor.array.step, Field) and step.name == ITEMS:
+            size = _size(run, state, cursor.array)
+            return [compare(run.terms, state, index_of(cursor), each, size) for each in ("<", ">=")]
+    return None

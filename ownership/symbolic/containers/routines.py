@@ -1,0 +1,191 @@
+"""What a routine's spec does to the elements that the path has seen. Where the spec leaves that open, they are lost."""
+
+from msgspec.structs import replace
+
+from ownership.ir.types import TypeKind
+from ownership.spec import vocabulary as spec
+from ownership.spec.vocabulary import Action, Named, Outcome, Path, Pointer, Signature, SpecType, Variable
+from ownership.symbolic import memory
+from ownership.symbolic.arithmetic import plus
+from ownership.symbolic.calls.reading import reading_of
+from ownership.symbolic.calls.site import Site
+from ownership.symbolic.conditions import range_of, resolved
+from ownership.symbolic.containers import members, rows
+from ownership.symbolic.containers.dropping import destroy, drop_all, hidden
+from ownership.symbolic.lifetime import set_mark
+from ownership.symbolic.ranges import ZERO
+from ownership.symbolic.run import Run
+from ownership.symbolic.state import COUNTED, FREED, Blank, Mark, State
+from ownership.symbolic.terms import Birth, Sort, Term, Value, born
+
+
+def _variables(held: SpecType) -> list[str]:
+    """Those of a pointer to a container."""
+    arguments = held.target.arguments if isinstance(held, Pointer) and isinstance(held.target, Named) else ()
+    return [each.name if isinstance(each, Variable) else "" for each in arguments]
+
+
+class Routine:
+    def __init__(self, run: Run, state: State, site: Site, signature: Signature, outcome: Outcome) -> None:
+        self._run, self._state, self._site, self._signature, self._outcome = run, state, site, signature, outcome
+        given = list(zip(signature.parameters, site.arguments, strict=False))
+        self._containers = [(number, value) for number, (each, value) in enumerate(given) if _variables(each.type)]
+        self._number = self._containers[0][0] if self._containers else None
+        subject = 0 if self._number is None else site.arguments[self._number]
+        self._subject = subject if isinstance(subject, Term) and range_of(state, subject) != ZERO else None
+        self._variables = _variables(signature.result if self._number is None else given[self._number][0].type)
+        takes = [each for each in outcome.effects if isinstance(each, spec.Take) and not each.path.steps]
+        takes = [each for each in takes if each.path.root < len(given)]
+        self._added = {each.share: site.arguments[each.path.root] for each in takes if each.share in self._variables}
+        self._taken = next((each for each in takes if each.path.root == self._number), None)
+        self._actions = [each for each in outcome.effects if isinstance(each, spec.Elements)]
+        self._callbacks = [value for each, value in given if isinstance(each.type, spec.Callback)]
+
+    def result(self, fresh: Value) -> Value:
+        """A list that is taken, added to and handed back is the same list. A peek finds what was put there."""
+        result = self._signature.result
+        if self._subject is None:
+            return fresh
+        if self._taken and self._added and _variables(result) == self._variables:
+            return self._subject
+        if isinstance(result, Variable) and result.name in self._variables and not self._actions and self._peeks():
+            return self._peek(self._subject, self._variables.index(result.name), fresh)
+        return fresh
+
+    def _peeks(self) -> bool:
+        return not any(
+            isinstance(each, spec.Set) and isinstance(each.source, spec.New) for each in self._outcome.effects
+        )
+
+    def _sought(self) -> Value:
+        """The argument that says which element is meant."""
+        rest = self._site.arguments[(self._number or 0) + 1 :]
+        return resolved(self._state, rest[0]) if rest else self._run.unknown("sought")
+
+    def _find(self, container: Term, variable: int, or_only: bool) -> Term | None:
+        """The cell of the element that is meant."""
+        state, sought = self._state, rows.plain_key(self._sought())
+        keys, row = hidden(container, "row", 0), hidden(container, "row", variable)
+        for address, element in rows.elements(state, keys).items():
+            if rows.plain_key(element.get((), keys)) == sought and sought != 0:
+                return row if address is keys or address.step is None else row.at(address.step)
+        if (found := rows.keyed(hidden(container, "found", variable), sought)) in state.seen:
+            return found
+        arguments = self._site.step.arguments[(self._number or 0) + 1 :]
+        if len(self._variables) == 1 and arguments and arguments[0].type.kind is TypeKind.NUMBER:
+            return rows.position(self._run, row, sought)
+        return row if or_only and state.cells.get(hidden(container, "size")) == 1 else None
+
+    def _peek(self, container: Term, variable: int, fresh: Value) -> Value:
+        cell = self._find(container, variable, or_only=len(self._variables) == 1)
+        if cell is not None:
+            return memory.load(self._run, self._state, cell)
+        self._state.seen[rows.keyed(hidden(container, "found", variable), self._sought())] = fresh
+        return fresh
+
+    def apply(self, result: Value) -> None:
+        run, state, container = self._run, self._state, self._subject
+        if container is None and isinstance(result, Term) and result.sort is Sort.NEW and len(self._containers) < 2:
+            self._begin(container := result)
+        elif container is not None and self._is_beyond_reach(result):
+            self._lose_all()
+            container = container if len(self._containers) == 1 else None
+        if container is None or len(self._variables) > members.MOST_VARIABLES:
+            return
+        for clause in self._signature.where:
+            if isinstance(clause, spec.Destroyer) and clause.variable in self._variables:
+                by = self._site.arguments[clause.by.root] if isinstance(clause.by, Path) else int(clause.by)
+                cell = hidden(container, "destroyer", self._variables.index(clause.variable))
+                memory.store(run, state, cell, int(self._frees(by)))
+        if self._is_last_reference(container):
+            self._drop(container)
+        if self._added:
+            self._add(container)
+
+    def _begin(self, container: Term) -> None:
+        self._state.fills[container] = Blank.UNKNOWN
+        if self._number is not None or any(isinstance(each, spec.Destroyer) for each in self._signature.where):
+            self._state.cells[hidden(container, "size")] = 0
+        family = self._run.world.program.specs.families.get(container.birth.family or "")
+        if family and family.counted:
+            self._state.marks[container] = Mark(COUNTED, references=1)
+
+    def _is_beyond_reach(self, result: Value) -> bool:
+        """Whether the routine takes some element out, or lets something else get at them."""
+        pops = not self._peeks() and not self._added and self._taken is None
+        visits = bool(self._callbacks) and self._taken is None and not self._signature.where
+        steals = any(each.action not in (Action.CLEAR, Action.REMOVE, Action.DISPLACE) for each in self._actions)
+        relinks = self._taken is not None and result is not self._subject and bool(_variables(self._signature.result))
+        return pops or visits or steals or relinks or len(self._containers) > 1
+
+    def _lose_all(self) -> None:
+        for _, value in self._containers:
+            if isinstance(value, Term):
+                members.lose(self._run, self._state, value)
+
+    def _is_last_reference(self, container: Term) -> bool:
+        """Also true of a routine that gives up no reference."""
+        state, mark = self._state, self._state.marks.get(container)
+        gives = any(
+            isinstance(each, spec.Give) and each.path == Path(self._number or 0) for each in self._outcome.effects
+        )
+        family = self._run.world.program.specs.families.get(self._taken.family or "") if self._taken else None
+        takes = family is not None and family.counted
+        if mark is None or mark.state != COUNTED:
+            if takes:
+                self._lose_all()
+            return not takes
+        state.marks[container] = mark = replace(mark, references=mark.references + gives - takes)
+        if not mark.references:
+            del state.marks[container]
+            if self._actions:
+                set_mark(self._run, state, container, Mark(FREED, born(self._run.step.at, "it is freed here")))
+        return not takes or not mark.references
+
+    def _drop(self, container: Term) -> None:
+        run, state = self._run, self._state
+        actions = [
+            (each.action, self._variables.index(each.variable))
+            for each in self._actions
+            if each.variable in self._variables
+        ]
+        removed = []
+        for action, variable in actions:
+            if action is Action.REMOVE or (action is Action.DISPLACE and variable == len(self._variables) - 1 > 0):
+                cell = self._find(container, variable, or_only=action is Action.REMOVE)
+                value = 0 if cell is None else memory.load(run, state, cell)
+                if value not in self._added.values():
+                    destroy(run, state, container, variable, value, self._birth())
+                removed.append(cell)
+        if self._taken and any(map(self._frees, self._callbacks)):
+            memory.store(run, state, hidden(container, "destroyer", 0), 1)
+            actions.append((Action.CLEAR, 0))
+        for action, variable in actions:
+            if action is Action.CLEAR:
+                drop_all(run, state, container, variable, self._birth())
+                memory.store(run, state, hidden(container, "size"), 0)
+        if any(removed) or (removed and not self._added):
+            members.lose(run, state, container)
+
+    def _add(self, container: Term) -> None:
+        run, state, cell = self._run, self._state, hidden(container, "size")
+        size = memory.load(run, state, cell)
+        for name, value in self._added.items():
+            row = hidden(container, "row", self._variables.index(str(name)))
+            if size != 0 and len(self._variables) == 1:  # a spec does not say where it goes
+                rows.shuffle(state, [value, *(each.get((), 0) for each in rows.elements(state, row).values())])
+            memory.store(run, state, rows.position(run, row, size), value)
+        memory.store(run, state, cell, plus(size, 1))
+
+    def _birth(self) -> Birth:
+        return born(self._run.step.at, f"its container destroys it here, in '{self._site.title}'")
+
+    def _frees(self, destroyer: Value) -> bool:
+        """Whether a function always frees its argument, unless that is null."""
+        if isinstance(destroyer, int) or destroyer.sort is not Sort.FUNCTION:
+            return isinstance(destroyer, int) and destroyer != 0
+        world, name = self._run.world, str(destroyer.name)
+        world.facts.interfaces.consult(name)
+        if signature := world.program.spec(name):
+            return 0 in reading_of(world, signature).released
+        return self._run.always_frees(name)

@@ -1,0 +1,69 @@
+"""A container's elements are cells of an array in memory, as many as the path has seen."""
+
+from collections.abc import Iterable
+
+from ownership.symbolic import memory
+from ownership.symbolic.arithmetic import BY_KEY, WHOLE, offset
+from ownership.symbolic.run import Run
+from ownership.symbolic.state import State
+from ownership.symbolic.terms import Index, Sort, Step, Term, Value
+
+Element = dict[tuple[Step, ...], Value]
+"""Its cells, by the way to each."""
+
+
+def position(run: Run, row: Term, index: Value) -> Term:
+    address = offset(run.terms, row, index, WHOLE)
+    assert isinstance(address, Term)
+    return address
+
+
+def keyed(row: Term, key: Value) -> Term:
+    key = plain_key(key)
+    return row.at(Index(None, key, BY_KEY) if isinstance(key, int) else Index(key, 0, BY_KEY))
+
+
+def plain_key(key: Value) -> Value:
+    """Two literals with one text are one key."""
+    is_literal = isinstance(key, Term) and key.sort is Sort.LITERAL and not key.steps
+    return key.name if is_literal and isinstance(key, Term) and isinstance(key.name, int) else key
+
+
+def elements(state: State, row: Term) -> dict[Term, Element]:
+    """Those that were written or read, by their addresses."""
+    found: dict[Term, Element] = {}
+    for cell, value in (*state.seen.items(), *state.cells.items()):
+        if cell.is_within(row):
+            steps = cell.steps[len(row.steps) :]
+            indexed = bool(steps) and type(steps[0]) is Index
+            found.setdefault(row.at(steps[0]) if indexed else row, {})[steps[indexed:]] = value
+    return found
+
+
+def put(run: Run, state: State, address: Term, element: Element) -> None:
+    for steps, value in element.items():
+        cell = address
+        for step in steps:
+            cell = cell.at(step)
+        memory.store(run, state, cell, value)
+
+
+def shuffle(state: State, values: Iterable[Value]) -> None:
+    state.shuffled = state.shuffled.union(each.base for each in values if isinstance(each, Term))
+
+
+def remove(run: Run, state: State, address: Term) -> None:
+    """The elements after it move up."""
+    row, gone = address.array, _number(address)
+    known = {_number(each): element for each, element in elements(state, row).items()}
+    memory.forget(run, state, row)
+    for number, element in known.items():
+        if gone is not None and number is not None and number != gone:
+            put(run, state, position(run, row, number - (number > gone)), element)
+
+
+def _number(address: Term) -> int | None:
+    step = address.step
+    if type(step) is not Index:
+        return 0
+    return None if step.symbol or step.stride != WHOLE else step.constant

@@ -1,0 +1,65 @@
+"""Complete definition: every member that a pointer leads to has a value, unless it is annotated as partial."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from ownership.ir.types import Field, Type, TypeKind
+from ownership.spec.vocabulary import Trait
+from ownership.symbolic import memory
+from ownership.symbolic.conditions import range_of
+from ownership.symbolic.ranges import ZERO
+from ownership.symbolic.run import Run
+from ownership.symbolic.state import State
+from ownership.symbolic.terms import Index, Sort, Term, Value
+
+_DEEPEST = 3  # pointers that are followed
+
+
+class Part(NamedTuple):
+    label: str
+    member: Field | None
+    value: Value
+
+    @property
+    def is_undefined(self) -> bool:
+        return isinstance(self.value, Term) and self.value.sort is Sort.UNDEFINED
+
+
+def parts(run: Run, state: State, pointer: Value, held: Type | None, name: str, depth: int = 0) -> Iterator[Part]:
+    """What `name` points to, which is a `held`. Only the pointers that this path stored are followed further."""
+    if not isinstance(pointer, Term) or held is None or state.is_released(pointer) or range_of(state, pointer) == ZERO:
+        return
+    if held.kind is not TypeKind.RECORD:
+        if not depth and not _is_filled_by_index(run, state, pointer):
+            yield Part(_pointee(name), None, memory.load(run, state, pointer))
+        return
+    for leaf in run.layout.leaves(held.record):
+        is_partial = any(run.world.members.has(each, Trait.PARTIAL) for each in leaf.fields)
+        if leaf.always and not is_partial and leaf.type.kind is not TypeKind.RECORD:
+            address, label = memory.reach(run, pointer, leaf.fields), _member(name, leaf.fields)
+            yield Part(label, leaf.fields[-1], value := memory.load(run, state, address))
+            if (
+                address in state.cells
+                and depth < _DEEPEST
+                and isinstance(value, Term)
+                and value.base is not pointer.base
+            ):
+                yield from parts(run, state, value, leaf.type.target, label, depth + 1)
+
+
+def first_undefined(run: Run, state: State, pointer: Value, held: Type | None, name: str) -> str | None:
+    return next((each.label for each in parts(run, state, pointer, held, name) if each.is_undefined), None)
+
+
+def _is_filled_by_index(run: Run, state: State, array: Term) -> bool:
+    """No annotation says how many elements must be set, and a loop may have had none to set."""
+    return any(each.base is array.base and type(each.step) is Index for each in (*run.written, *state.cells))
+
+
+def _pointee(name: str) -> str:
+    return name[1:] if name.startswith("&") else f"*{name}"
+
+
+def _member(name: str, fields: tuple[Field, ...]) -> str:
+    names = ".".join(each.name for each in fields if not each.name.startswith("$"))
+    return f"{name[1:]}.{names}" if name.startswith("&") else f"{name}->{names}"

@@ -1,0 +1,85 @@
+"""What can be wrong with a value, and where it is used."""
+
+from __future__ import annotations
+
+from enum import Enum
+
+from msgspec import Struct
+
+from ownership.findings.warning import Kind
+from ownership.ir.operations import Operand
+from ownership.ir.types import Location
+from ownership.ir.units import Function
+from ownership.symbolic.state import Assumption
+from ownership.symbolic.terms import Birth, Source, Term
+
+
+class Use(Struct, frozen=True):
+    """A step that relies on a value, itself or by calling `callee`."""
+
+    function: Function
+    at: Location
+    operand: Operand | None  # None if the value is somewhere behind the arguments
+    assumptions: tuple[Assumption, ...] = ()
+    callee: str = ""
+    inner: Use | None = None  # in the callee, if it has a body
+    depth: int = 0  # how many are within it
+
+
+class Breach(Enum):
+    """What is wrong with a value."""
+
+    UNDEFINED = "undefined"
+    NULL = "null"
+    UNTESTED = "untested"  # it may be null
+    FREED = "freed"
+    FREED_AGAIN = "freed again"
+    CLOSED = "closed"
+    CLOSED_AGAIN = "closed again"
+    WRONG_STATE = "wrong state"
+    ENDED = "ended"
+    NOT_HEAP = "not heap"
+    INSIDE = "inside"
+    ZERO = "zero"
+    MAY_BE_ZERO = "may be zero"
+    OUT_OF_RANGE = "out of range"
+    RETURNS_FREED = "returns freed"
+    RETURNS_LOCAL = "returns local"
+    LEAVES_LOCAL = "leaves local"
+    INCOMPLETE = "incomplete"  # an annotation says that it is completely defined
+    PROMISE = "promise"  # it goes against an annotation in some other way
+
+
+KINDS = {
+    Breach.UNDEFINED: Kind.UNINITIALIZED,
+    Breach.NULL: Kind.NULL_DEREFERENCE,
+    Breach.UNTESTED: Kind.NULL_DEREFERENCE,
+    Breach.FREED: Kind.USE_AFTER_FREE,
+    Breach.FREED_AGAIN: Kind.DOUBLE_FREE,
+    Breach.CLOSED: Kind.RESOURCE_STATE,
+    Breach.CLOSED_AGAIN: Kind.RESOURCE_STATE,
+    Breach.WRONG_STATE: Kind.RESOURCE_STATE,
+    Breach.ENDED: Kind.STACK_ESCAPE,
+    Breach.NOT_HEAP: Kind.INVALID_FREE,
+    Breach.INSIDE: Kind.INVALID_FREE,
+    Breach.ZERO: Kind.DIVIDE_BY_ZERO,
+    Breach.MAY_BE_ZERO: Kind.DIVIDE_BY_ZERO,
+    Breach.OUT_OF_RANGE: Kind.INVALID_ARGUMENT,
+    Breach.RETURNS_FREED: Kind.USE_AFTER_FREE,
+    Breach.RETURNS_LOCAL: Kind.STACK_ESCAPE,
+    Breach.LEAVES_LOCAL: Kind.STACK_ESCAPE,
+    Breach.INCOMPLETE: Kind.UNINITIALIZED,
+    Breach.PROMISE: Kind.ANNOTATION,
+}
+
+
+class Culprit(Struct, frozen=True):
+    """A bad value."""
+
+    breach: Breach
+    birth: Birth  # of what makes it bad: the release, the assignment of null
+    origin: Birth | None = None  # the allocation
+    detail: str = ""
+    source: Source | None = None  # of a zero
+    doubtful: bool = False  # it may well be harmless, however sure the path
+    premise: Term | None = None  # it is bad only if some caller makes this input other than zero

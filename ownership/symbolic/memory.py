@@ -1,0 +1,274 @@
+"""Reading, writing and forgetting. Where two names may mean one place, a write by either forgets the other."""
+
+from collections.abc import Iterable, Iterator
+
+from ownership.ir.types import Field, Type, TypeKind, plain_name
+from ownership.symbolic.arithmetic import are_in_one_array, index_of, linear, member
+from ownership.symbolic.run import Run
+from ownership.symbolic.state import Blank, Fill, State
+from ownership.symbolic.terms import (
+    ANYTHING,
+    DATA,
+    NO_BIRTH,
+    Index,
+    Sort,
+    Source,
+    Step,
+    Term,
+    Value,
+    Zero,
+    born,
+    is_data,
+)
+
+_DEEPEST = 5  # loads from the parameters, past which a value is just unknown
+_MOST_COPIED = 24  # members of one record
+
+
+def load(run: Run, state: State, address: Term) -> Value:
+    value = state.cells.get(address)
+    if value is not None:
+        return value
+    if (value := state.seen.get(address)) is not None:
+        return value
+    if address.sort is Sort.GLOBAL and (value := _of_global(run, state, str(address.name), address.steps)) is not None:
+        return value
+    fill = fill_at(run, state, address)
+    if fill is None:
+        return run.terms.symbol(Sort.INITIAL, None, (address,), run.world.members.first_content(run.function, address))
+    if fill is Blank.UNKNOWN:
+        state.seen[address] = value = run.fresh(Sort.UNKNOWN, DATA if is_data(address) else NO_BIRTH, address)
+        return value
+    return run.undefined(address) if fill is Blank.UNDEFINED else fill
+
+
+def _of_global(run: Run, state: State, name: str, steps: tuple[Step, ...]) -> Value | None:
+    """What is known without regard to the path."""
+    world = run.world
+    if (operand := world.tables.get((name, steps))) is not None:
+        return (
+            run.value(state, operand)
+            if operand != 0
+            else Zero(Source.ASSIGNED, born(run.step.at, f"it is null in '{plain_name(name)}'"))
+        )
+    if steps:
+        return None
+    return run.unknown(name) if world.program.is_volatile(name) else world.constants.get(name)
+
+
+def fill_at(run: Run, state: State, address: Term) -> Fill | None:
+    """What an address holds that no cell has. None is what it held when the function began."""
+    whole = address
+    while (fill := state.fills.get(whole)) is None and whole.steps:
+        whole = whole.parent
+    if fill is None and address.private:
+        fill = Blank.UNDEFINED if address.sort is Sort.LOCAL and address.birth.name else Blank.UNKNOWN
+    if fill is Blank.UNKNOWN or address.depth >= _DEEPEST or address.sort in (Sort.LITERAL, Sort.ENDED):
+        return Blank.UNKNOWN
+    if address.private:
+        changed = state.stray if address.base in state.escaped else 0
+    else:
+        changed = state.stray | state.near if _is_near(address) else state.clobbered
+    if address.mask & changed:
+        return Blank.UNKNOWN
+    base, steps = address.base, address.steps
+    for cell in state.cells:
+        if cell.base is base and _may_overlap(run, cell.steps, steps):
+            return Blank.UNKNOWN
+    for cell in state.fills:
+        if cell.base is base and not whole.is_within(cell) and _may_overlap(run, cell.steps, steps):
+            return Blank.UNKNOWN
+    if fill is None:
+        return None
+    is_modelled = any(isinstance(step, Field) and run.layout.is_modelled(step) for step in address.steps)
+    return Blank.UNKNOWN if _is_part_of_number(run, address) or (is_modelled and fill is Blank.UNDEFINED) else fill
+
+
+def _is_part_of_number(run: Run, address: Term) -> bool:
+    """Whether an address is that of a byte of a variable or a member that is no array."""
+    if type(address.step) is not Index:
+        return False
+    step, name = address.parent.step, address.name
+    held = run.layout.type_of(step) if isinstance(step, Field) else run.function.variables.get(str(name))
+    return held is not None and held.kind is not TypeKind.ARRAY
+
+
+def _may_overlap(run: Run, one: tuple[Step, ...], other: tuple[Step, ...]) -> bool:
+    """Casts are not in the IR, so places are apart only if both are reached by the same types."""
+    if one and other and type(first := one[0]) is Field and type(second := other[0]) is Field and first != second:
+        return not run.layout.are_side_by_side(first.record, second.record)  # by far the most common case
+    for position in range(max(len(one), len(other))):
+        left, right = one[position : position + 1], other[position : position + 1]
+        if left == right:
+            continue
+        if left and right:
+            mine, rival = left[0], right[0]
+            if type(mine) is Field and type(rival) is Field:
+                return not run.layout.are_side_by_side(mine.record, rival.record)
+            if type(mine) is Index and type(rival) is Index:
+                return mine.symbol is not rival.symbol or mine.stride != rival.stride
+        indexed, plain = (one, other) if left and type(left[0]) is Index else (other, one)
+        step = indexed[position] if position < len(indexed) else None
+        if type(step) is not Index or step.symbol:
+            return True
+        # The other is in element 0, whose index is left out.
+        return _is_record(indexed[position + 1 :]) != _is_record(plain[position:])
+    return True
+
+
+def _is_record(steps: tuple[Step, ...]) -> bool:
+    return bool(steps) and isinstance(steps[0], Field)
+
+
+def store(run: Run, state: State, address: Term, value: Value, pointer: bool = False) -> None:
+    base, cells = address.base, state.cells
+    old = cells.get(address)
+    run.written[address] = old is not None and run.written.get(address, True) and _is_further(value, old)
+    mask = _aliases_of(address, pointer)
+    if mask and not _is_near(address) and (mask & ANYTHING or base.atoms):
+        clobber(state, mask)
+    elif mask:
+        state.clobbered |= mask
+        state.near |= 0 if _is_near(address) else mask
+    for cell in _other_names(run, cells, address, mask) if cells else ():
+        _lose(state, cell)
+    for cell in _other_names(run, state.seen, address, mask) if state.seen else ():
+        del state.seen[cell]
+    state.seen.pop(address, None)
+    cells[address] = value
+    if isinstance(value, Term) and value.private and (not base.private or base in state.escaped):
+        expose(state, [value])
+
+
+def _other_names(run: Run, cells: Iterable[Term], address: Term, mask: int) -> list[Term]:
+    """Those that a write to an address may change, if it may reach the places of `mask` in other objects."""
+    base, found = address.base, []
+    for cell in cells:
+        if cell.base is base:
+            if cell is not address and _may_overlap(run, cell.steps, address.steps):
+                found.append(cell)
+        elif mask and not cell.private and cell.mask & mask and not (_is_near(cell) and _is_near(address)):
+            found.append(cell)
+    return found
+
+
+def _is_further(new: Value, old: Value) -> bool:
+    if isinstance(new, Term) and isinstance(old, Term) and are_in_one_array(new, old):
+        new, old = index_of(new), index_of(old)
+    if isinstance(new, Term) and isinstance(old, Term) and linear(new)[0] is linear(old)[0]:
+        new, old = linear(new)[1], linear(old)[1]
+    return isinstance(new, int) and isinstance(old, int) and new > old
+
+
+def _is_near(address: Term) -> bool:
+    """Two parameters are taken to point to different objects."""
+    return address.sort is Sort.PARAMETER
+
+
+def _aliases_of(address: Term, pointer: bool) -> int:
+    """The places in other objects that a write may reach."""
+    if address.private or address.sort is Sort.GLOBAL:
+        return 0
+    if Field in map(type, address.steps):
+        return address.mask & ~ANYTHING
+    if pointer and not address.steps and address.sort is not Sort.PARAMETER:
+        return address.mask  # a pointer to a link, which may be any member
+    return address.mask & ~ANYTHING if address.base.atoms else 0
+
+
+def _lose(state: State, cell: Term) -> None:
+    """A caller must still learn that the cell was written."""
+    lost = state.cells.pop(cell)
+    if cell.private or type(cell.step) is Index:
+        state.fills[cell.array] = Blank.UNKNOWN
+    else:
+        state.stray |= cell.mask & ~ANYTHING
+        state.clobbered |= cell.mask & ~ANYTHING
+    if isinstance(lost, Term) and lost.private:
+        expose(state, [lost])
+
+
+def clobber(state: State, mask: int, also: Iterable[Term] = ()) -> None:
+    """Something wrote these places, in any object that it could reach or in those given.
+
+    A write that could be to anything spares dangling pointers, or one call to a logger would hide them all.
+    """
+    state.clobbered |= mask
+    state.stray |= mask
+    if also:
+        expose(state, also)
+    named = mask & ~ANYTHING
+    for table in filter(None, (state.cells, state.seen)):
+        for cell in [each for each in table if (not each.private or each.base in state.escaped) and each.mask & mask]:
+            if cell.mask & named or not (isinstance(value := table[cell], Term) and state.is_released(value)):
+                del table[cell]
+
+
+def reachable(state: State, values: Iterable[Value]) -> Iterator[Term]:
+    """The objects that these lead to, by the cells that were written."""
+    pending = [each.base for each in values if isinstance(each, Term)]
+    found = set(pending)
+    while pending:
+        yield (base := pending.pop())
+        for cell, value in state.cells.items():
+            if cell.base is base and isinstance(value, Term) and value.base not in found:
+                found.add(value.base)
+                pending.append(value.base)
+
+
+def expose(state: State, values: Iterable[Value]) -> None:
+    """From now on, pointers that are not followed may reach these objects."""
+    found = {each.base for each in values if type(each) is Term}
+    known = 0
+    while known < len(found):
+        known = len(found)
+        for cell, value in state.cells.items():
+            if cell.base in found and type(value) is Term:
+                found.add(value.base)
+    for each in found:
+        if each.private and each not in state.escaped:
+            state.escaped |= {each}
+
+
+def forget(run: Run, state: State, address: Term, fill: Fill = Blank.UNKNOWN) -> None:
+    """The record or the array at an address is overwritten."""
+    whole = address.array if fill is Blank.UNKNOWN else address
+    run.written[whole] = False
+    for table in (state.cells, state.seen, state.fills):
+        for cell in whole.parts_among(table) if table else ():
+            del table[cell]
+    state.fills[whole] = fill
+
+
+def forget_reachable(run: Run, state: State, value: Value, shallow_too: bool = True) -> None:
+    """Something that is not followed got a pointer, and may have written all that it leads to."""
+    if not isinstance(value, Term) or value.sort in (Sort.LITERAL, Sort.FUNCTION):
+        return
+    held = list(map(state.cells.__getitem__, value.array.parts_among(state.cells)))
+    for base in list(reachable(state, held)) if held else ():
+        if base.private and base is not value.base:
+            forget(run, state, base)
+    if shallow_too:
+        forget(run, state, value)
+
+
+def copy(run: Run, state: State, target: Term, source: Value, type_: Type) -> None:
+    leaves = run.layout.leaves(type_.record) if type_.kind is TypeKind.RECORD else ()
+    paths = [leaf.fields for leaf in leaves if leaf.always and leaf.type.kind is not TypeKind.RECORD]
+    values = []
+    if isinstance(source, Term):
+        if len(paths) != len(leaves) or not 0 < len(paths) <= _MOST_COPIED:
+            expose(state, [each for cell, each in state.cells.items() if cell.is_within(source)])
+        values = [(path, load(run, state, reach(run, source, path))) for path in paths[:_MOST_COPIED]]
+    if len(values) != len(leaves) or not values:
+        forget(run, state, target)
+    for path, value in values:
+        store(run, state, reach(run, target, path), value)
+
+
+def reach(run: Run, address: Term, fields: Iterable[Field]) -> Term:
+    for field in fields:
+        reached = member(run.layout, address, field)
+        assert isinstance(reached, Term)
+        address = reached
+    return address

@@ -1,0 +1,91 @@
+"""One path that stands for two. It keeps what they agree on, and the rest is unknown, which breaks no rule."""
+
+from collections.abc import Hashable
+from typing import TypeVar
+
+from ownership.symbolic.arithmetic import are_in_one_array, index_of, offset
+from ownership.symbolic.conditions import range_of
+from ownership.symbolic.memory import expose
+from ownership.symbolic.ranges import ALL
+from ownership.symbolic.run import Run
+from ownership.symbolic.state import Blank, State
+from ownership.symbolic.terms import Index, Term, Value
+
+Place = TypeVar("Place", str, Term)
+
+
+class _Values:
+    """What stands for the two paths' values. A closure that called itself would keep both paths until a collection."""
+
+    def __init__(self, run: Run, one: State, other: State) -> None:
+        self._run, self._one, self._other = run, one, other
+        self.facts = {
+            term: known if known == rival else known.join(rival)
+            for term, known in one.facts.items()
+            if (rival := other.facts.get(term))
+        }
+
+    def blended(self, lefts: dict[Place, Value], rights: dict[Place, Value]) -> dict[Place, Value]:
+        both = lefts | rights
+        for place, value in both.items():
+            if value is not (left := lefts.get(place)) or place not in rights:
+                both[place] = self._either(left, rights.get(place), place)
+        return both
+
+    def _either(self, left: Value | None, right: Value | None, place: Hashable) -> Value:
+        run = self._run
+        if left is not None and left == right:
+            return left
+        if type(left) is Term and type(right) is Term and are_in_one_array(left, right):
+            step = left.step if type(left.step) is Index else right.step
+            if type(step) is Index and step.stride:
+                return offset(run.terms, left.array, self._either(index_of(left), index_of(right), place), step.stride)
+        if type(left) is Term and left.private:
+            expose(self._one, [left])
+        if type(right) is Term and right.private:
+            expose(self._other, [right])
+        if left is None or right is None:
+            return run.unknown((place, run.work))
+        unknown = run.unknown((left, right, run.work))
+        if (known := range_of(self._one, left)) is not ALL and (rival := range_of(self._other, right)) is not ALL:
+            self.facts[unknown] = known.join(rival)
+        return unknown
+
+
+def blend(run: Run, one: State, other: State) -> State:
+    """Reuses the first."""
+    run.work += 2
+    values = _Values(run, one, other)
+    one.registers, one.cells = values.blended(one.registers, other.registers), values.blended(one.cells, other.cells)
+    if one.fills != other.fills:
+        one.fills = {
+            cell: fill if one.fills.get(cell) == other.fills.get(cell) else Blank.UNKNOWN
+            for cell, fill in (one.fills | other.fills).items()
+        }
+    else:
+        one.fills |= other.fills
+    one.facts = {term: known for term, known in values.facts.items() if known != ALL}
+    one.seen = one.seen and {cell: value for cell, value in one.seen.items() if other.seen.get(cell) is value}
+    one.marks = one.marks and {
+        term: mark
+        for term, mark in one.marks.items()
+        if (twin := other.marks.get(term)) and (twin.state, twin.references) == (mark.state, mark.references)
+    }
+    one.used &= other.used
+    one.escaped |= other.escaped
+    one.shuffled |= other.shuffled
+    one.suspects &= other.suspects
+    one.cleared = one.cleared and tuple(each for each in one.cleared if each in other.cleared)
+    one.clobbered |= other.clobbered
+    one.near |= other.near
+    one.stray |= other.stray
+    if one.harmed == other.harmed:
+        one.edges |= other.edges
+    elif one.harmed:
+        one.harmed, one.edges = False, other.edges
+    one.last_edge |= other.last_edge
+    taken = {assumption.edge for assumption in other.assumptions}
+    one.assumptions = tuple([assumption for assumption in one.assumptions if assumption.edge in taken])
+    one.exhausted &= other.exhausted
+    one.vague |= other.vague
+    return one

@@ -1,0 +1,74 @@
+"""Choice points: where a path does not know which way to go, it goes both."""
+
+from collections.abc import Iterator
+
+from ownership.ir.operations import NEGATED, Branch
+from ownership.symbolic.arithmetic import linear
+from ownership.symbolic.conditions import Test, as_unsigned, assume, compare, decide, range_of
+from ownership.symbolic.ranges import ZERO
+from ownership.symbolic.rules import require, zero_of
+from ownership.symbolic.run import Run
+from ownership.symbolic.state import DEFINED, Assumption, State
+from ownership.symbolic.terms import Sort, Term, Value, is_free
+
+_WORD = 1 << 32
+
+
+def branch(run: Run, state: State, block: int, step: Branch) -> Iterator[tuple[int, State]]:
+    left, right = _operand(run, state, step, 0), _operand(run, state, step, 1)
+    if step.comparison not in ("==", "!="):
+        if step.unsigned:
+            left, right = as_unsigned(run.terms, state, left), as_unsigned(run.terms, state, right)
+    elif isinstance(left, int) and isinstance(right, int) and min(left, right) < 0 and not (left - right) % _WORD:
+        left = right  # one of them was converted to an unsigned type
+    tests = [compare(run.terms, state, left, each, right) for each in (step.comparison, NEGATED[step.comparison])]
+    for holds, taken in choose(run, state, block, tests):
+        yield (step.then if holds else step.otherwise), taken
+
+
+def _operand(run: Run, state: State, step: Branch, side: int) -> Value:
+    operand = (step.left, step.right)[side]
+    value = run.value(state, operand)
+    if isinstance(value, Term):
+        require(run, state, value, DEFINED, operand)
+        if value.sort is Sort.UNDEFINED:
+            return run.unknown(side)
+    return value
+
+
+def choose(run: Run, state: State, block: int, tests: list[Test]) -> Iterator[tuple[bool, State]]:
+    """`tests` are a condition and its opposite."""
+    known = decide(state, tests[0])
+    if known is not None:
+        state.take(edge := run.edge((block, known)))
+        value = tests[0][0]
+        if isinstance(value, Term) and (zero := zero_of(state, value)) is not None and zero.birth.cause is None:
+            # So far only a callee had said that it may be zero. Now the programmer does.
+            state.assumptions += (
+                Assumption(edge, run.step.at, run.function, value, block, known, free=is_free(value)),
+            )
+        yield known, state
+        return
+    assert isinstance(tests[0][0], Term)
+    subject = linear(tests[0][0])[0]
+    for holds, test, taken in ((True, tests[0], state.fork()), (False, tests[1], state)):
+        if assume(taken, test):
+            edge, now = run.edge((block, holds)), range_of(taken, subject)
+            taken.take(edge)
+            taken.assumptions += (
+                Assumption(edge, run.step.at, run.function, subject, block, holds, free=is_free(subject)),
+            )
+            taken.exhausted |= subject.sort is Sort.NEW and (now == ZERO or now.high < 0)
+            if len(test[1].holes) == 1 and _is_last_of_several(taken.assumptions[:-1], subject):
+                run.weak |= edge
+            yield holds, taken
+
+
+def _is_last_of_several(assumptions: tuple[Assumption, ...], subject: Term) -> bool:
+    """Whether a value has now been found to be none of several constants, as at the end of a `switch`."""
+    tests = (
+        each.function.blocks[each.block].terminator
+        for each in assumptions
+        if each.subject is subject and each.block is not None
+    )
+    return any(isinstance(each, Branch) and each.comparison in ("==", "!=") for each in tests)

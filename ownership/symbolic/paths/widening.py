@@ -1,0 +1,67 @@
+"""The one iteration of a loop that stands for all those that are not followed exactly."""
+
+from collections.abc import Hashable, Iterable
+
+from ownership.symbolic import memory
+from ownership.symbolic.arithmetic import index_of, offset
+from ownership.symbolic.conditions import assume, range_of
+from ownership.symbolic.loops import Loop
+from ownership.symbolic.ranges import Range
+from ownership.symbolic.run import Run
+from ownership.symbolic.state import State
+from ownership.symbolic.terms import ANYTHING, Index, Sort, Term, Value, Zero
+
+
+def carries_hazard(state: State, loop: Loop) -> bool:
+    """Whether the next iteration starts with a value that it would be a loss to forget."""
+    values = [state.registers.get(name) for name in loop.assigned if name not in loop.rising]
+    return any(
+        isinstance(each, Zero) or (isinstance(each, Term) and (each.sort is Sort.ENDED or state.is_released(each)))
+        for each in values
+    )
+
+
+def widen(run: Run, state: State, loop: Loop, blindly: bool) -> None:
+    """Forget all that any path has written in the loop so far, or `blindly` all that one might."""
+    if blindly:
+        memory.expose(state, [*state.registers.values(), *map(run.local, loop.variables)])
+        memory.clobber(state, run.world.writes(run.function.name))
+    for name in loop.assigned:
+        state.registers[name] = _later(run, state, name, state.registers.get(name), name in loop.rising)
+    counters = {
+        each: state.cells[each] for each, rises in run.written.items() if rises and each.private and each in state.cells
+    }
+    for address in _outermost(run.written):
+        memory.expose(
+            state, [each for cell, each in state.cells.items() if cell.is_within(address) and cell not in counters]
+        )
+        if address.private or not (address.depth or address.atoms):
+            memory.forget(run, state, address)
+        if not address.private and (address.depth or address.atoms):  # later iterations reach further nodes
+            memory.clobber(state, address.mask & ~ANYTHING)
+    for address, value in counters.items():
+        state.cells[address] = _later(run, state, address, value, rising=True)
+    state.vague = True
+
+
+def _outermost(addresses: Iterable[Term]) -> list[Term]:
+    """An element stands for its whole array."""
+    wholes = set()
+    for address in addresses:
+        while any(type(step) is Index for step in address.steps):
+            address = address.parent
+        wholes.add(address)
+    return sorted(wholes, key=lambda each: (each.serial, len(each.steps), each.mask))
+
+
+def _later(run: Run, state: State, name: Hashable, value: Value | None, rising: bool) -> Value:
+    unknown = run.unknown(name)
+    if isinstance(value, Term) and type(value.step) is Index and value.step.stride:
+        if rising:
+            assume(state, (unknown, Range(low=range_of(state, index_of(value)).low)))
+        return offset(run.terms, value.parent, unknown, value.step.stride)
+    if value is not None:
+        memory.expose(state, [value])
+        if rising and isinstance(value, int):
+            assume(state, (unknown, Range(low=value)))
+    return unknown

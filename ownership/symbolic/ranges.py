@@ -1,0 +1,105 @@
+"""Sets of integers: an interval, less a few points."""
+
+from __future__ import annotations
+
+from functools import lru_cache
+from math import inf
+
+from msgspec import Struct
+
+from ownership.ir.operations import Comparison
+
+WIDEST_EXACT = 16
+"""The join of nearby numbers, such as status codes, remembers which of those between them cannot occur."""
+_MOST_HOLES = 256
+"""A test adds no further ones, or the cost of a long `switch` would be quadratic."""
+
+
+class Range(Struct, frozen=True, gc=False):
+    low: float = -inf
+    high: float = inf
+    holes: frozenset[int] = frozenset()  # all strictly inside
+
+    def has(self, number: int) -> bool:
+        return self.low <= number <= self.high and number not in self.holes
+
+    def shifted(self, by: int) -> Range:
+        if not by:
+            return self
+        return Range(self.low + by, self.high + by, self.holes and frozenset([each + by for each in self.holes]))
+
+    def negated(self) -> Range:
+        return Range(-self.high, -self.low, self.holes and frozenset([-each for each in self.holes]))
+
+    def is_within(self, other: Range) -> bool:
+        if self.low < other.low or other.high < self.high:
+            return False
+        return other.holes <= self.holes or not any(map(self.has, other.holes))
+
+    def meet(self, other: Range) -> Range | None:
+        """None if they have nothing in common."""
+        if self is ALL or other is ALL:
+            return other if self is ALL else self
+        low = other.low if other.low > self.low else self.low  # `max` takes five times as long
+        high = other.high if other.high < self.high else self.high
+        holes = self.holes | other.holes if self.holes and other.holes else self.holes or other.holes
+        if holes:
+            while low in holes:
+                low += 1
+            while high in holes:
+                high -= 1
+            if not low < min(holes) <= max(holes) < high:
+                holes = frozenset([each for each in holes if low < each < high])
+        return Range(low, high, holes) if low <= high else None
+
+    def where(self, comparison: Comparison, number: int) -> Range | None:
+        """The part that passes a test, if any does."""
+        if comparison == "!=" and len(self.holes) >= _MOST_HOLES and self.low < number < self.high:
+            return self
+        return self.meet(AGAINST_ZERO[comparison].shifted(number))
+
+    def join(self, other: Range) -> Range:
+        """Their union, and what lies between if that is too much to leave out."""
+        if self == other:
+            return self
+        first, last = self._between(other)
+        between = range(int(first), int(last)) if 0 < last - first <= WIDEST_EXACT else ()
+        low, high = min(self.low, other.low), max(self.high, other.high)
+        missing = (each for each in (0, *self.holes, *other.holes, *between) if not (self.has(each) or other.has(each)))
+        return Range(low, high, frozenset([each for each in missing if low < each < high]))
+
+    def widened(self, other: Range) -> Range:
+        """A join whose moving ends keep only their sign, so that a loop cannot move them for ever."""
+        joined = self.join(other)
+        low, high = joined.low, joined.high
+        if low < self.low:
+            low = -inf if low < 0 else min(low, 1)
+        if high > self.high:
+            high = inf if high > 0 else max(high, -1)
+        return Range(low, high, joined.holes)
+
+    def joins_exactly(self, other: Range) -> bool:
+        low, high = self._between(other)
+        return high - low <= WIDEST_EXACT
+
+    def _between(self, other: Range) -> tuple[float, float]:
+        return min(self.high, other.high) + 1, max(self.low, other.low)
+
+
+@lru_cache(maxsize=1024)
+def exactly(number: int) -> Range:
+    return Range(int(number), int(number))  # without the history of a `Zero`
+
+
+ALL, ZERO, NONZERO, NATURAL = Range(), Range(0, 0), Range(holes=frozenset({0})), Range(low=0)
+POSITIVE = Range(low=1)
+NULL = ZERO  # of a pointer
+
+AGAINST_ZERO: dict[Comparison, Range] = {
+    "==": ZERO,
+    "!=": NONZERO,
+    "<": Range(high=-1),
+    "<=": Range(high=0),
+    ">": POSITIVE,
+    ">=": NATURAL,
+}

@@ -1,0 +1,127 @@
+"""What all the paths of one function share."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Hashable, Iterable
+from typing import TYPE_CHECKING
+
+from msgspec.structs import replace
+
+from ownership.findings.warning import Note
+from ownership.ir.operations import FunctionAddress, Global, Local, Operand, Operation, Store, Terminator, Text
+from ownership.ir.types import TypeKind, plain_name
+from ownership.ir.units import Function
+from ownership.symbolic.faults import Culprit, Use
+from ownership.symbolic.state import Need, State
+from ownership.symbolic.terms import Birth, Sort, Source, Term, Terms, Value, Zero, born
+from ownership.symbolic.world import World
+
+if TYPE_CHECKING:
+    from ownership.symbolic.calls.site import Site
+
+
+class Run(ABC):
+    """An analysis subclasses this to say what becomes of a fault, and of a call to a function that has a body."""
+
+    def __init__(self, world: World, function: Function) -> None:
+        self.world = world
+        self.layout = world.program.layout
+        self.function = function
+        self.contract = world.program.contract(function.name)
+        self.terms = Terms()
+        self.step: Operation | Terminator = function.blocks[0].terminator
+        self.batch: list[State] = []  # the paths that are at that step
+        self.tick = 0  # counts steps. Paths that take one together get the same new symbols, and so can merge.
+        self.work = 0
+        self.is_trial = False  # the steps are only tried out, so their faults do not count
+        self.written: dict[Term, bool] = {}  # in the innermost loop; true if each write only added to what was there
+        self.stopped: list[int] = []  # the edges of each path that never returns
+        self.calls = 0  # the edges that are ways for a call to end
+        self.weak = 0  # the edges that a programmer may well know are never taken
+        self._edges: dict[Hashable, int] = {}
+        self._locals: dict[str, Term] = {}
+
+    @abstractmethod
+    def perform(self, states: list[State], operation: Operation) -> list[State]:
+        """Take these paths through one operation, and return those that go on."""
+
+    @abstractmethod
+    def call_body(self, state: State, site: Site) -> list[State] | None:
+        """The paths that come back from a callee with no spec, or None if it is to be treated as unknown."""
+
+    @abstractmethod
+    def always_frees(self, name: str) -> bool:
+        """Whether a function with no spec is known to free its first argument, unless that is null."""
+
+    @abstractmethod
+    def report(self, state: State, culprit: Culprit, need: Need | None, use: Use) -> None:
+        """A path has run into a fault."""
+
+    @abstractmethod
+    def defer(self, state: State, subject: Term, need: Need, use: Use) -> None:
+        """A path relies on something that only the function's callers can ensure."""
+
+    def begin(self, step: Operation | Terminator, batch: list[State]) -> None:
+        self.step, self.batch = step, batch
+        self.tick += 1
+        self.work += len(batch)
+
+    def edge(self, name: Hashable) -> int:
+        return self._edges.get(name) or self._edges.setdefault(name, 2 << len(self._edges))
+
+    @property
+    def variables(self) -> Iterable[Term]:
+        """Those in memory."""
+        return self._locals.values()
+
+    def has_local(self, name: str) -> bool:
+        return name in self._locals
+
+    def value(self, state: State, operand: Operand) -> Value:
+        if isinstance(operand, str):
+            value = state.registers.get(operand)
+            return self._unassigned(operand) if value is None else value
+        if isinstance(operand, int):
+            return operand
+        if type(operand) is Local:
+            return self._locals.get(operand.name) or self.local(operand.name)
+        if type(operand) is Global:
+            return self.terms.symbol(Sort.GLOBAL, operand.name)
+        if type(operand) is FunctionAddress:
+            return self.terms.symbol(Sort.FUNCTION, self.world.program.resolve(operand.name, self.function))
+        digest = operand.digest if isinstance(operand, Text) else None
+        return self.terms.symbol(Sort.LITERAL, self.step.at if digest is None else digest)
+
+    def kept(self, state: State, operand: Operand) -> Value:
+        """A value that goes somewhere. A zero remembers that it was written here."""
+        return self.zero() if operand == 0 else self.value(state, operand)
+
+    def zero(self) -> Zero:
+        return Zero(Source.ASSIGNED, born(self.step.at, ""), isinstance(self.step, Store) and self.step.pointer)
+
+    def local(self, name: str) -> Term:
+        if name not in self._locals:
+            held = self.function.variables.get(name)
+            record = held.record if held and held.kind is TypeKind.RECORD else ""
+            self._locals[name] = self.terms.symbol(Sort.LOCAL, name, birth=replace(self._variable(name), record=record))
+        return self._locals[name]
+
+    def unknown(self, which: Hashable = None) -> Term:
+        return self.terms.symbol(Sort.UNKNOWN, (self.tick, which))
+
+    def fresh(self, sort: Sort, birth: Birth, which: Hashable = None) -> Term:
+        return self.terms.symbol(sort, (self.tick, which), (), birth)
+
+    def undefined(self, address: Term) -> Term:
+        return self.terms.symbol(Sort.UNDEFINED, address, birth=address.birth)
+
+    def _unassigned(self, register: str) -> Term:
+        birth = self._variable(register)
+        return self.terms.symbol(Sort.UNDEFINED if birth.name else Sort.UNKNOWN, register, birth=birth)
+
+    def _variable(self, name: str) -> Birth:
+        """A temporary has no name."""
+        at, plain = self.function.declared.get(name), "" if name.startswith(("%", "$")) else plain_name(name)
+        notes = (Note(at, f"'{plain}' is declared here"),) if at and plain else ()
+        return Birth((self.function.name, name), notes, plain, owner=self.function.name)

@@ -1,0 +1,176 @@
+"""What each operation does to a path. Calls and containers have packages of their own."""
+
+from collections.abc import Callable
+from typing import Any
+
+from ownership.ir import operations as ir
+from ownership.ir.types import Field, TypeKind
+from ownership.symbolic import arithmetic, memory
+from ownership.symbolic.calls.dispatch import call
+from ownership.symbolic.conditions import range_of, resolved
+from ownership.symbolic.containers import dropping, items, members
+from ownership.symbolic.lifetime import end_variables
+from ownership.symbolic.ranges import Range
+from ownership.symbolic.rules import require
+from ownership.symbolic.run import Run
+from ownership.symbolic.state import DEFINED, DIVISOR, LIVE, VALID, State
+from ownership.symbolic.terms import Sort, Term, Value
+
+_DEEPEST = 4  # of a computed term
+
+
+def take_step(run: Run, states: list[State], operation: ir.Operation) -> list[State]:
+    """The paths that go on."""
+    run.begin(operation, states)
+    if isinstance(operation, ir.Call):
+        return [each for state in states for each in call(run, state, operation)]
+    perform = _STEPS[type(operation)]
+    return [state for state in states if perform(run, state, operation)]
+
+
+def _assign(run: Run, state: State, step: ir.Assign) -> bool:
+    value = run.kept(state, step.source)
+    if step.fits and not range_of(state, value).is_within(Range(*step.fits)):
+        require(run, state, value, DEFINED, step.source)
+        low, high = step.fits
+        value = (value - low) % (high - low + 1) + low if isinstance(value, int) else run.unknown()
+    state.registers[step.result] = value
+    return True
+
+
+def _compute(run: Run, state: State, step: ir.Compute) -> bool:
+    values = [run.value(state, operand) for operand in step.operands]
+    for value, operand in zip(values, step.operands, strict=True):
+        require(run, state, value, DEFINED, operand)
+    if step.operator in ("/", "%") and not require(run, state, values[1], DIVISOR, step.operands[1]):
+        return False
+    terms = [each for each in values if isinstance(each, Term)]
+    if step.operator == "?" or any(each.sort is Sort.UNDEFINED or each.depth >= _DEEPEST for each in terms):
+        memory.expose(state, terms)
+        state.registers[step.result] = run.unknown()
+        return True
+    result = arithmetic.compute(
+        run.terms, step.operator, tuple(resolved(state, each) for each in values), step.wraps_at
+    )
+    if isinstance(result, Term) and result.sort is Sort.COMPUTED and step.operator != "distance":
+        memory.expose(state, [each for each in terms if each.private])
+    state.registers[step.result] = run.zero() if result == 0 else result
+    return True
+
+
+def _member(run: Run, state: State, step: ir.Member) -> bool:
+    state.registers[step.result] = arithmetic.member(run.layout, run.kept(state, step.base), step.field)
+    return True
+
+
+def _offset(run: Run, state: State, step: ir.Offset) -> bool:
+    base, index = run.value(state, step.base), run.value(state, step.index)
+    require(run, state, index, DEFINED, step.index)
+    state.registers[step.result] = arithmetic.offset(
+        run.terms, base, resolved(state, index), step.stride or arithmetic.WHOLE
+    )
+    return True
+
+
+def _place(run: Run, state: State, operand: ir.Operand) -> Term | None:
+    """The address that a step goes through, unless the path ends."""
+    address: Value = run.kept(state, operand)
+    if not require(run, state, address, VALID, operand):
+        return None
+    return address if isinstance(address, Term) else run.unknown(address)
+
+
+def _load(run: Run, state: State, step: ir.Load) -> bool:
+    address = _place(run, state, step.address)
+    if address is None:
+        return False
+    state.registers[step.result] = run.unknown() if state.is_released(address) else members.load(run, state, address)
+    return True
+
+
+def _store(run: Run, state: State, step: ir.Store) -> bool:
+    address, value = _place(run, state, step.address), run.kept(state, step.source)
+    if address is None:
+        return False
+    if isinstance(value, Term) and value.sort is Sort.UNDEFINED and isinstance(value.name, str):
+        # A record may be copied with a member that has no value, but a variable is stored for its value.
+        require(run, state, value, DEFINED, step.source)
+        value = run.unknown()
+    members.before_store(run, state, address)
+    memory.store(run, state, address, value, step.pointer)
+    return True
+
+
+def _copy(run: Run, state: State, step: ir.Copy) -> bool:
+    target = _place(run, state, step.target)
+    source = 0 if step.source is None else _place(run, state, step.source)
+    if target is None or source is None:
+        return False
+    if step.source is None and _is_exact(run, step):
+        memory.forget(run, state, target, run.zero())
+    else:
+        memory.copy(run, state, target, source, step.type)
+    return True
+
+
+def _is_exact(run: Run, step: ir.Copy) -> bool:
+    """The IR leaves out the constants in an initialiser's tables of numbers."""
+    inner = step.type.innermost
+    if inner.record:
+        leaves = run.layout.leaves(inner.record)
+        return inner is step.type and not any(leaf.repeated and not leaf.type.target for leaf in leaves)
+    return inner.target is not None
+
+
+def _opaque(run: Run, state: State, step: ir.Opaque) -> bool:
+    for operand in step.operands:
+        memory.forget_reachable(run, state, value := run.value(state, operand))
+        memory.expose(state, [value])
+    if step.result:
+        state.registers[step.result] = run.unknown()
+    return True
+
+
+def _remark(run: Run, state: State, step: ir.Remark) -> bool:
+    address = run.value(state, step.address)
+    if step.access not in (ir.Access.READS, ir.Access.WRITES, ir.Access.VIEWS):
+        if isinstance(address, Term):
+            dropping.remark(run, state, address, step)
+        return True
+    if isinstance(address, Term) and step.access is ir.Access.READS:  # a view is read for what it points to
+        for value in [each for cell, each in state.cells.items() if cell.parent is address and _is_text(run, cell)]:
+            require(run, state, value, LIVE, step.address, step.name)
+    require(run, state, address, LIVE, step.address, step.name)
+    if isinstance(address, Term) and step.access is not ir.Access.READS:
+        memory.forget_reachable(run, state, address)
+        if step.result:
+            state.registers[step.result] = arithmetic.offset(run.terms, address, run.unknown(), 1)
+    return True
+
+
+def _is_text(run: Run, cell: Term) -> bool:
+    field = cell.step if isinstance(cell.step, Field) and run.layout.is_modelled(cell.step) else None
+    target = held.target if field and (held := run.layout.type_of(field)) else None
+    return target is not None and target.kind is TypeKind.NUMBER
+
+
+def _end(run: Run, state: State, step: ir.End) -> bool:
+    for name in filter(run.has_local, step.names):
+        dropping.end_containers(run, state, run.local(name))
+    end_variables(run, state, step.names)
+    return True
+
+
+_STEPS: dict[type, Callable[[Run, State, Any], bool]] = {
+    ir.Assign: _assign,
+    ir.Compute: _compute,
+    ir.Member: _member,
+    ir.Offset: _offset,
+    ir.Load: _load,
+    ir.Store: _store,
+    ir.Copy: _copy,
+    ir.Opaque: _opaque,
+    ir.Items: items.change,
+    ir.Remark: _remark,
+    ir.End: _end,
+}

@@ -1,0 +1,232 @@
+"""Symbolic values. Within one function equal terms are the same object, so they compare at once."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterable
+from enum import Enum
+from functools import cache
+from typing import final
+from zlib import crc32
+
+from msgspec import Struct
+from msgspec.structs import replace
+
+from ownership.findings.warning import Note
+from ownership.ir.types import Field, Location
+
+ANYTHING, BARE = 1, 2
+"""A set of places is a mask. Every place has the first bit, and one that is no member or global has the second."""
+
+RESULT_POSITION = -1
+"""The position of the parameter that says where a record is returned to."""
+
+_UNNAMED = ANYTHING | BARE
+_PLACE_BITS = 1021
+_MOST_NOTES = 16  # of one value. Those of a longer way skip to its last call.
+
+
+class Sort(Enum):
+    PARAMETER = "parameter"
+    INITIAL = "initial"  # what the address in `parts` held when the function began
+    COMPUTED = "computed"  # the operator in `name`, applied to `parts`
+    GLOBAL = "global"
+    FUNCTION = "function"
+    LITERAL = "literal"
+    LOCAL = "local"
+    ENDED = "ended"  # a local whose life is over
+    NEW = "new"  # a block or a resource that this path made
+    UNKNOWN = "unknown"
+    UNDEFINED = "undefined"
+
+    __hash__ = object.__hash__  # the default is written in Python
+
+
+OF_THE_CALLER = frozenset({Sort.PARAMETER, Sort.INITIAL, Sort.COMPUTED, Sort.GLOBAL, Sort.FUNCTION, Sort.LITERAL})
+_PRIVATE = frozenset({Sort.LOCAL, Sort.NEW})
+
+
+class Birth(Struct, frozen=True):
+    """Where a value came from."""
+
+    cause: Hashable = None  # the same for all the faults that one change would mend
+    notes: tuple[Note, ...] = ()
+    name: str = ""  # of the variable, or of the function that gave it
+    owner: str = ""  # the function whose variable it is
+    record: str = ""  # the class of the object
+    family: str | None = None
+    nullable: bool = False  # it must be tested for null
+    annotated: bool = False  # the programmer has said so, for every input
+    free: bool = False  # nothing that the program keeps in memory decides it
+    arbitrary: bool = False  # it comes from outside the program, and may be any number
+
+    def through(self, note: Note) -> Birth:
+        return replace(self, notes=(*self.notes[: _MOST_NOTES - 1], note))
+
+
+NO_BIRTH, DATA = Birth(), Birth(free=True)
+
+
+@final
+class Index(Struct, frozen=True):
+    """So many elements further on. A number's stride is 0, and `x + 1` is a step from `x`."""
+
+    symbol: Term | None
+    constant: int
+    stride: int
+
+
+Step = Field | Index
+
+
+@final
+class Term:
+    """A symbol, or the address that some steps lead to from one."""
+
+    __slots__ = (
+        "_children",
+        "atoms",
+        "base",
+        "birth",
+        "depth",
+        "mask",
+        "name",
+        "parent",
+        "parts",
+        "private",
+        "serial",
+        "sort",
+        "step",
+        "steps",
+    )
+    atoms: frozenset[Term]  # the symbols in it that a caller knows nothing of
+    base: Term
+    birth: Birth
+    depth: int  # how many loads and operators lie between it and the parameters
+    mask: int
+    name: Hashable
+    parent: Term
+    parts: tuple[Value, ...]
+    private: bool  # it points into memory that did not exist when the function began
+    serial: int
+    sort: Sort
+    step: Step | None
+    steps: tuple[Step, ...]
+    _children: dict[Step, Term]
+
+    def at(self, step: Step) -> Term:
+        child = self._children.get(step)
+        if child is None:
+            child = self._children[step] = Term()
+            child.base, child.parent, child.step, child.steps = self.base, self, step, (*self.steps, step)
+            child.sort, child.name, child.parts, child.birth = self.sort, self.name, self.parts, self.birth
+            child.private, child.depth, child.serial, child._children = self.private, self.depth, self.serial, {}
+            child.atoms, child.mask = self.atoms, place_mask(step) if isinstance(step, Field) else self.mask
+            if type(step) is Index and step.symbol:
+                child.atoms = self.atoms | step.symbol.atoms
+        return child
+
+    @property
+    def array(self) -> Term:
+        """Where its last index counts from."""
+        return self.parent if type(self.step) is Index else self
+
+    def is_within(self, whole: Term) -> bool:
+        return self.base is whole.base and self.steps[: len(whole.steps)] == whole.steps
+
+    def parts_among(self, cells: Iterable[Term]) -> list[Term]:
+        """Those that are within it."""
+        base, steps, found = self.base, self.steps, []
+        for cell in cells:
+            if cell.base is base and (not steps or cell.steps[: len(steps)] == steps):
+                found.append(cell)
+        return found
+
+    def __repr__(self) -> str:
+        steps = (
+            f".{each.name}" if isinstance(each, Field) else f"[{each.symbol}+{each.constant}]" for each in self.steps
+        )
+        return f"{self.sort.value}({self.name if self.name is not None else ''}{self.parts or ''}){''.join(steps)}"
+
+
+Value = int | Term
+_NO_ATOMS: frozenset[Term] = frozenset()
+
+
+class Source(Enum):
+    """Why a value is null, or zero."""
+
+    ASSIGNED = "assigned"
+    TESTED = "tested"
+    RETURNED = "returned"  # a callee gave it
+    EXHAUSTED = "exhausted"  # an allocation failed
+
+
+class Zero(int):
+    """The constant 0, with its history."""
+
+    source: Source
+    birth: Birth
+    is_pointer: bool  # it was stored as one
+
+    def __new__(cls, source: Source, birth: Birth, is_pointer: bool = False) -> Zero:
+        zero = super().__new__(cls, 0)
+        zero.source, zero.birth, zero.is_pointer = source, birth, is_pointer
+        return zero
+
+
+@cache
+def place_mask(place: Field | str) -> int:
+    """Two places may share a bit, which only makes the simulation forget more."""
+    return ANYTHING | 4 << crc32(repr(place).encode(errors="replace")) % _PLACE_BITS
+
+
+class Terms:
+    """The terms of one function."""
+
+    def __init__(self) -> None:
+        self._symbols: dict[Hashable, Term] = {}
+
+    def symbol(self, sort: Sort, name: Hashable, parts: tuple[Value, ...] = (), birth: Birth = NO_BIRTH) -> Term:
+        term = self._symbols.get(key := (sort, name, parts))
+        if term is None:
+            term = self._symbols[key] = new_symbol(sort, name, parts, birth, len(self._symbols) + 1)
+        return term
+
+
+def new_symbol(sort: Sort, name: Hashable, parts: tuple[Value, ...], birth: Birth, serial: int = 0) -> Term:
+    term = Term()
+    term.base, term.parent, term.step, term.steps, term._children = term, term, None, (), {}
+    term.sort, term.name, term.parts, term.birth, term.serial = sort, name, parts, birth, serial
+    term.private = sort in _PRIVATE
+    term.mask = place_mask(str(name)) if sort is Sort.GLOBAL else _UNNAMED
+    term.depth, term.atoms = 0, _NO_ATOMS if sort in OF_THE_CALLER else frozenset([term])
+    for part in parts:
+        if isinstance(part, Term):
+            if part.depth >= term.depth:
+                term.depth = part.depth + 1
+            if part.atoms and sort in OF_THE_CALLER:
+                term.atoms |= part.atoms
+    return term
+
+
+def born(at: Location, message: str, name: str = "") -> Birth:
+    return Birth(at, (Note(at, message),), name)
+
+
+def is_data(address: Term) -> bool:
+    """Whether an address may be that of a number in a buffer, such as a character, and is no member or variable."""
+    if type(address.step) is Index:
+        return address.step.stride > 0
+    return not address.steps and address.sort not in (Sort.GLOBAL, Sort.LOCAL, Sort.LITERAL)
+
+
+def is_free(value: Value) -> bool:
+    """Whether a value is made of parameters, data and results from outside, which no invariant ties together."""
+    if isinstance(value, int):
+        return True
+    if value.sort is Sort.COMPUTED:
+        return all(map(is_free, value.parts))
+    if value.sort is Sort.INITIAL:
+        address = value.parts[0]
+        return isinstance(address, Term) and is_free(address) and all(type(each) is Index for each in address.steps)
+    return value.sort in (Sort.PARAMETER, Sort.NEW) or (value.sort is Sort.UNKNOWN and value.birth.free)

@@ -1,0 +1,43 @@
+"""What the machine knows of the program as a whole."""
+
+from ownership.ir.operations import Global
+from ownership.ir.types import Field
+from ownership.program.calls import CallGraph
+from ownership.program.constants import constant_globals, constant_tables
+from ownership.program.footprints import Written
+from ownership.program.link import Program
+from ownership.schedule.facts import Aspect, Facts
+from ownership.schedule.store import ResultStore
+from ownership.spec.vocabulary import Signature
+from ownership.symbolic.arithmetic import WHOLE
+from ownership.symbolic.contracts.members import Members
+from ownership.symbolic.terms import ANYTHING, BARE, Index, Step, place_mask
+
+
+class World:
+    """`outside` describes what else an analysis knows of a function, so that cached tasks notice a change in it."""
+
+    def __init__(self, program: Program, calls: CallGraph, unchecked_allocation: bool, outside: Aspect) -> None:
+        self.program, self.calls, self.unchecked_allocation = program, calls, unchecked_allocation
+        self.constants = constant_globals(program)
+        self.members = Members(program)
+        self.tables = {(name, self._steps(way)): value for (name, way), value in constant_tables(program).items()}
+        self.readings: dict[int, tuple[Signature, object]] = {}
+        self._writes = calls.footprints.masks(_mask_of)
+        self.store = ResultStore()
+        self.facts = Facts(self.store, program, calls, outside=outside)
+
+    def _steps(self, way: tuple[Field | int, ...]) -> tuple[Step, ...]:
+        steps = (
+            each for each in way if (each != 0 if isinstance(each, int) else not self.program.layout.is_at_start(each))
+        )
+        return tuple(Index(None, each, WHOLE) if isinstance(each, int) else each for each in steps)
+
+    def writes(self, name: str) -> int:
+        """The places that a function may write, however deep."""
+        self.facts.interfaces.consult(name)
+        return ANYTHING | self._writes.get(name, 0)
+
+
+def _mask_of(place: Written) -> int:
+    return BARE if place is None else place_mask(place.name if isinstance(place, Global) else place)
