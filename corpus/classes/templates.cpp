@@ -68,7 +68,7 @@ private:
     int *count_;
 };
 
-void counted() { Counted<T> a(new T), b(a), c(new T); c = b; } // expect: leak escape, leak escape
+void counted() { Counted<T> a(new T), b(a), c(new T); c = b; } // expect: leak refuted, leak refuted
 
 class Object {
 public:

@@ -144,7 +144,7 @@ void play(void)
         use(seat->player);
     while (!CIRCLEQ_EMPTY(&table)) {
         seat = CIRCLEQ_LAST(&table);
-        CIRCLEQ_REMOVE(&table, seat, ring); // known false: use-after-free likely the ring's shape is lost in `rotate`
+        CIRCLEQ_REMOVE(&table, seat, ring); // expect: use-after-free refuted
         free(seat->player); // also
         free(seat); // also
     }

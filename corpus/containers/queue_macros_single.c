@@ -157,6 +157,6 @@ void watch_on_trial(int id)
     struct watch *watch = xmalloc(sizeof *watch);
     watch->id = id;
     SLIST_INSERT_HEAD(&watches, watch, link);
-    SLIST_REMOVE_HEAD(&watches, link); // expect: leak escape
-    free(watch); // expect: double-free escape
+    SLIST_REMOVE_HEAD(&watches, link); // expect: leak refuted
+    free(watch); // expect: double-free refuted
 }

@@ -50,5 +50,5 @@ struct Bag {
     int *best = nullptr;
 };
 
-void refused(Bag &bag) { bag.add(new int(1)); } // expect: leak
+void refused(Bag &bag, int n) { bag.add(new int(n)); } // expect: leak
 void left_dangling(int n) { Bag bag; bag.replace(1); bag.replace(n); } // expect: double-free

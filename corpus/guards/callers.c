@@ -59,9 +59,14 @@ void plainly_lost(void) {
     maybe_register(p, 0);
 } // expect: leak
 
-void perhaps_kept(int wanted) {
+void lost_unless_wanted(int wanted) {
     char *p = malloc(1);
-    maybe_register(p, wanted); // expect: leak escape
+    maybe_register(p, wanted);
+} // expect: leak
+
+void kept_for_all_that_is_known(void) {
+    char *p = malloc(1);
+    maybe_register(p, 1); // expect: leak escape
 }
 
 // A global that keeps a pointer is no excuse once it is overwritten.

@@ -1,7 +1,7 @@
 // A callee cannot take an element out of a container of which it has only a copy.
 #include <vector>
 
-static void deletes_last(std::vector<int *> copy) { delete copy.back(); } // expect: double-free escape
+static void deletes_last(std::vector<int *> copy) { delete copy.back(); } // expect: double-free
 
 void still_there() {
     int *number = new int;

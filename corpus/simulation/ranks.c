@@ -32,7 +32,7 @@ static void never_both(int *limit, int urgent, int logged)
     if (urgent)
         limit = NULL;
     if (logged)
-        note(*limit); // expect: null-dereference likely
+        note(*limit); // expect: null-dereference refuted
 }
 
 static void once_both(int *limit, int urgent, int logged)

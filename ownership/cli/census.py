@@ -36,14 +36,15 @@ def census(
     from ownership.report import summary
 
     destination, wanted = Destination(output, specs or ()), place and census.place_of(place)
+    settings = Settings(paths or (), build, specs or (), context.obj, jobs)
     with progress_bar() as progress:
-        analysis = pipeline.analyse(Settings(paths or (), build, specs or (), context.obj, jobs), progress)
-    if wanted:
-        destination.write(report.as_dot(census.slices(analysis, *wanted)))
-    elif output_format is Format.JSON:
-        destination.write(report.as_json(census.sites(analysis), analysis.coverage))
-    else:
-        destination.write(report.as_text(census.sites(analysis)))
-    tell(summary.render_coverage(analysis.coverage, has_colour(sys.stderr)))
-    if not analysis.coverage.complete:
+        if wanted:
+            analysis = pipeline.analyse(settings, progress)
+            text, coverage = report.as_dot(census.slices(analysis, *wanted)), analysis.coverage
+        else:
+            sites, coverage = census.take(settings, progress)
+            text = report.as_json(sites, coverage) if output_format is Format.JSON else report.as_text(sites)
+    destination.write(text)
+    tell(summary.render_coverage(coverage, has_colour(sys.stderr)))
+    if not coverage.complete:
         raise typer.Exit(Status.INCOMPLETE)

@@ -13,13 +13,16 @@ from ownership.driver.findings import Findings, findings_of
 from ownership.driver.pipeline import Linked, inferred, linked, skipped_in
 from ownership.driver.settings import Progress, Settings, quiet
 from ownership.driver.simulating import Simulating
+from ownership.findings.claims import Suspect
 from ownership.findings.overlap import INFERRED, reconciled
 from ownership.findings.result import Coverage, Result
-from ownership.findings.selection import result_of
-from ownership.findings.warning import Warning
+from ownership.findings.selection import is_shown, result_of
 from ownership.ir.units import Skipped
+from ownership.program.calls import CallGraph
+from ownership.ranking.verdicts import ranked
 from ownership.schedule.resources import Archive, Resources
-from ownership.valueflow.ranking import judged
+from ownership.valueflow.slices import Slicer
+from ownership.witness.analysis import Replayer, verdicts_on
 
 
 def run_check(settings: Settings, all_ranks: bool = False, progress: Progress = quiet) -> Result:
@@ -34,23 +37,28 @@ def examine(settings: Settings, all_ranks: bool, progress: Progress) -> Findings
 def examine_linked(
     whole: Linked, settings: Settings, all_ranks: bool, progress: Progress, archive: Archive | None = None
 ) -> Findings:
-    coverage = whole.coverage
-    found: list[Warning] = []
-    with (
-        _resources(settings, archive) as resources,
-        closing(Simulating(whole.program, settings, resources, progress)) as simulating,
-    ):
-        if settings.kinds & INFERRED:
-            analysis = inferred(whole, settings, resources, simulating.progress)
-            suspects, judging = analysis.inference.suspects, partial(progress, "Finding paths")
-            found, unjudged = judged(suspects, analysis.world, all_ranks, resources, judging)
-            coverage = _without(analysis.coverage, unjudged)
-        simulated = simulating.result()
-    coverage = _without(coverage, simulated.skipped)
-    if not settings.kinds & INFERRED:
-        coverage = replace(coverage, functions=simulated.simulated)
-    warnings = reconciled(found, simulated.warnings, settings.kinds)
-    return findings_of([*warnings, *complaints(whole.program)], whole, coverage, settings)
+    program, coverage = whole.program.copy(), whole.coverage  # inference rewrites the original
+    calls, analysis = CallGraph(program), None
+    with _resources(settings, archive) as resources:
+        with closing(Simulating(program, calls, settings, resources, progress)) as simulating:
+            if settings.kinds & INFERRED:
+                analysis = inferred(whole, settings, resources, simulating.progress)
+            simulation = simulating.result()
+        groups = [analysis.inference.suspects if analysis else [], simulation.suspects]
+        groups = [[suspect.guided() for suspect in group] for group in groups]
+        wanted = [each.claims for group in groups for each in group if all_ranks or _may_be_shown(each)]
+        replayer = Replayer(program, settings.unchecked_allocation, calls)
+        verdicts, skipped = verdicts_on(wanted, replayer, resources, partial(progress, "Finding paths"))
+    coverage = analysis.coverage if analysis else replace(coverage, functions=simulation.simulated)
+    is_never_freed = Slicer(analysis.world).is_never_freed if analysis else lambda claim: False
+    by_inference, by_simulation = (ranked(group, verdicts, is_never_freed) for group in groups)
+    warnings = [*reconciled(by_inference, by_simulation, settings.kinds), *complaints(whole.program)]
+    return findings_of(warnings, whole, _without(coverage, [*skipped, *simulation.skipped]), settings)
+
+
+def _may_be_shown(suspect: Suspect) -> bool:
+    """A warning that is hidden whatever the replay answers is replayed only when all ranks are asked for."""
+    return is_shown(suspect.warning) or any(claim.is_confirmable for claim in suspect.claims)
 
 
 @contextmanager

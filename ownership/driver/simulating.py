@@ -1,4 +1,4 @@
-"""Inference rewrites the program. So the simulation goes first, or beside it in a copy of this process."""
+"""Run the simulation beside inference, in a copy of this process, where that pays."""
 
 from contextlib import suppress
 from functools import partial
@@ -8,6 +8,7 @@ from ownership.findings.overlap import INFERRED, SIMULATED
 from ownership.ir.units import Skipped
 from ownership.isolation.errors import SetupError, WorkerError
 from ownership.isolation.forks import Fork, can_fork
+from ownership.program.calls import CallGraph
 from ownership.program.link import Program
 from ownership.schedule.resources import Resources
 from ownership.schedule.runner import WORTH_A_POOL, size_of
@@ -16,15 +17,15 @@ from ownership.simulate.world import Options
 
 
 class Simulating:
-    """Once this is made, the program may be changed."""
-
-    def __init__(self, program: Program, settings: Settings, resources: Resources, progress: Progress) -> None:
+    def __init__(
+        self, program: Program, calls: CallGraph, settings: Settings, resources: Resources, progress: Progress
+    ) -> None:
         self._program, self._progress = program, progress
         self._fork: Fork | None = None
         self._result = Simulation([], 0, [])
         if not settings.kinds & SIMULATED:
             return
-        run = partial(simulate, program, Options(settings.max_paths, settings.unchecked_allocation))
+        run = partial(simulate, program, calls, Options(settings.max_paths, settings.unchecked_allocation))
         is_large = sum(map(size_of, program.functions.values())) >= WORTH_A_POOL
         if settings.kinds & INFERRED and is_large and resources.jobs > 1 and not resources.start_pool and can_fork():
             with suppress(SetupError):

@@ -1,65 +1,82 @@
-"""What inference asserts of a warning, in terms that another analysis can test."""
+"""What an analysis asserts of a warning, in terms that a replay can test, and what the replay answers."""
 
+from enum import Enum
 from typing import NamedTuple
 
 from msgspec import Struct
+from msgspec.structs import replace
 
-from ownership.findings.warning import Note, Warning
+from ownership.findings.warning import Kind, Note, Warning
 from ownership.ir.types import Field, Location
 
-Edge = tuple[int, int]
-"""From one block of a function to another."""
+_LEAKS = (Kind.LEAK, Kind.RESOURCE_LEAK)
+
+Edge = tuple[Location, bool]
+"""A test, and whether it holds. It is named by its place, because inference works on a rewritten copy of the program."""
 
 
-class Route(NamedTuple):
-    """Every path that shows a violation comes to `block` by these edges alone, and last from any `source`."""
-
-    source: int | None
-    block: int
-    edges: tuple[Edge, ...]
-
-
-class _Subject(Struct, frozen=True, tag=True):
-    pass
-
-
-class Made(_Subject, frozen=True):
-    """What a call at one of these places hands to the function."""
-
-    places: tuple[Location, ...]
-
-
-class Passed(_Subject, frozen=True):
-    position: int
-
-
-class Found(_Subject, frozen=True):
-    """What a field holds just before it is overwritten, or its holder is released."""
-
-    field: Field
-
-
-class Spent(_Subject, frozen=True):
-    """Whatever is released at the place of the claim."""
-
-
-Subject = Made | Passed | Found | Spent
-
-
-class Claim(NamedTuple):
-    """One violation. With no routes, nothing is known of its paths, and with no subject, of its object."""
+class Claim(Struct, frozen=True, kw_only=True):
+    """One violation: a fault of this kind happens at the place of `note`, in `function`."""
 
     function: str
+    kind: Kind
     note: Note
-    routes: tuple[Route, ...] = ()
-    shortest: tuple[Edge, ...] = ()  # the edges of just some of those paths, which say more of what matters
-    subject: Subject | None = None
-    lost: bool = True  # as opposed to spent twice, or in the wrong way
-    open: bool = False  # a path would settle it: nothing that it rests on is in doubt
-    plain: Note | None = None  # how to say it once there is a path, if `note` speaks of a doubt
+    is_simulated: bool = False  # it is about a bad value, and not about who owns an object
+
+    # The object, as far as the analysis knows it.
+    made_at: tuple[Location, ...] = ()  # the function's own calls that hand it over
+    parameter: int | None = None
+    field: Field | None = None  # the member that holds it
+    empties_field: bool = False  # the step at the place overwrites that member, or releases its holder
+    ends_holder: bool = False  # the object is lost with whatever holds it
+
+    # What guides the replay.
+    excluded: tuple[Edge, ...] = ()  # no path that shows the fault takes these on its way to the place
+    unusual: tuple[Edge, ...] = ()  # nor does the first such path that the analysis found take these
+    origin: Location | None = None  # a call, in any function, that allocates such an object
+    waypoints: tuple[Location, ...] = ()  # the other steps that the warning speaks of
+
+    # How it is reported.
+    is_confirmable: bool = False  # a witness would settle it, since nothing else that it rests on is in doubt
+    plain: Note | None = None  # how to say it once it has a witness, if `note` speaks of a doubt
     cause: int | None = None  # what it shares with the other claims that one change would mend
+
+    @property
+    def is_leak(self) -> bool:
+        return self.kind in _LEAKS
 
 
 class Suspect(NamedTuple):
+    """A warning that has yet to be replayed."""
+
     warning: Warning
     claims: tuple[Claim, ...] = ()
+
+    def guided(self) -> "Suspect":
+        """With claims that know what the warning says of the allocation, and of the other steps."""
+        warning = self.warning
+        origin, others = warning.origin and warning.origin.at, (*warning.violations, *warning.path)
+        places = () if warning.kind in _LEAKS else tuple(note.at for note in others)
+        claims = (replace(each, origin=origin, waypoints=(*each.waypoints, *places)) for each in self.claims)
+        return Suspect(warning, tuple(claims))
+
+
+class Answer(Enum):
+    WITNESSED = "witnessed"
+    UNDECIDED = "undecided"
+    KEPT = "kept"  # on every path, memory that outlives the function still points to the object
+    REFUTED = "refuted"
+
+
+class Verdict(Struct, frozen=True):
+    """The answer to one claim. Its other members describe the witness, if there is one."""
+
+    answer: Answer
+    path: tuple[Note, ...] = ()  # in the order of execution
+    origin: Note | None = None  # the allocation, which is also a step of the path
+    conditions: int = 0  # how many of the steps are assumptions
+    is_as_claimed: bool = False  # it takes none of the claim's unusual edges
+    ignored: str | None = None  # a callee that was to take the object and did not, which the caller never asks
+
+
+UNDECIDED, REFUTED = Verdict(Answer.UNDECIDED), Verdict(Answer.REFUTED)

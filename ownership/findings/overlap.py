@@ -2,14 +2,13 @@
 
 from collections import defaultdict
 
-from msgspec.structs import replace
-
 from ownership.findings.grouping import each_member, members
 from ownership.findings.selection import is_shown
 from ownership.findings.warning import Kind, Note, Rank, Warning
+from ownership.ir.types import plain_name
 
-_OF_INFERENCE = frozenset({Kind.LEAK, Kind.RESOURCE_LEAK, Kind.DOUBLE_FREE, Kind.MISMATCHED_FREE})
-INFERRED = _OF_INFERENCE | {Kind.INVALID_FREE, Kind.RESOURCE_STATE, Kind.ANNOTATION}
+_OF_INFERENCE = frozenset({Kind.LEAK, Kind.RESOURCE_LEAK, Kind.MISMATCHED_FREE})
+INFERRED = _OF_INFERENCE | {Kind.DOUBLE_FREE, Kind.INVALID_FREE, Kind.RESOURCE_STATE, Kind.ANNOTATION}
 SIMULATED = frozenset(Kind) - _OF_INFERENCE
 """The kinds that each analysis is needed for."""
 
@@ -25,11 +24,12 @@ _SAME = {
 
 
 def reconciled(inferred: list[Warning], simulated: list[Warning], kinds: frozenset[Kind]) -> list[Warning]:
-    """A double free is only ever inference's, though a path may confirm it."""
+    """Choose between warnings of one defect, and change no rank. The simulation adds a double free only with a witness."""
     on_line: dict[tuple[str, int], list[Warning]] = defaultdict(list)
     for warning in members(inferred):
         for note in warning.violations:
             on_line[_line(note)].append(warning)
+    twice = {_owner(each) for each in members(inferred) if each.kind is Kind.DOUBLE_FREE and is_shown(each)}
     changed: dict[int, Warning | None] = {}
     added = []
     for warning in (each for each in simulated if each.kind in kinds):
@@ -39,9 +39,9 @@ def reconciled(inferred: list[Warning], simulated: list[Warning], kinds: frozens
         if twin and warning.rank is Rank.CONFIRMED and _says_more(warning, twin):
             changed[id(twin)] = None
             added.append(warning)
-        elif twin and warning.rank is Rank.CONFIRMED:
-            changed.setdefault(id(twin), _confirmed(twin, warning))
-        elif not (twin and is_shown(twin)) and warning.kind is not Kind.DOUBLE_FREE:
+        elif twin and is_shown(twin):
+            continue
+        elif warning.kind is not Kind.DOUBLE_FREE or (warning.rank is Rank.CONFIRMED and _owner(warning) not in twice):
             added.append(warning)
     return [*(each_member(inferred, lambda each: changed.get(id(each), each)) if changed else inferred), *added]
 
@@ -50,19 +50,17 @@ def _line(note: Note | Warning) -> tuple[str, int]:
     return note.at.file, note.at.line
 
 
+def _owner(warning: Warning) -> tuple[str, str]:
+    return warning.at.file, plain_name(warning.function)
+
+
 def _says_more(simulated: Warning, inferred: Warning) -> bool:
     """Whether the simulation sees what the pointer is, or where things first go wrong.
 
     A destroyer that is called twice reads its object before it frees it again, and that is still a double free.
     """
     if simulated.kind is inferred.kind:
-        return not is_shown(inferred)  # whose words speak of a doubt that is now settled
+        return inferred.rank is not Rank.CONFIRMED
     if simulated.kind is Kind.INVALID_FREE or not is_shown(inferred):
         return True
     return _line(simulated) not in map(_line, inferred.violations) and simulated.kind is Kind.USE_AFTER_FREE
-
-
-def _confirmed(warning: Warning, by: Warning) -> Warning:
-    if warning.rank is Rank.CONFIRMED:
-        return warning
-    return replace(warning, rank=Rank.CONFIRMED, path=by.path, conditions=by.conditions)

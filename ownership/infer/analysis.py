@@ -147,5 +147,4 @@ def _beliefs(inferrer: Inferrer, reports: dict[str, Report]) -> Beliefs:
         signatures={name: each.signature for name, each in knowledge.summaries.items(reports)},
         handovers={at for each in reports.values() for at in each.handovers},
         doubted={name for name, each in reports.items() if each.is_doubted},
-        dangling={name for name in reports if plain_name(name) in knowledge.dangling},
     )

@@ -11,4 +11,3 @@ class Beliefs:
     signatures: dict[str, Signature] = field(default_factory=dict)  # of the functions that have no spec
     handovers: set[Location] = field(default_factory=set)  # stores into a field or an element that owns
     doubted: set[str] = field(default_factory=set)  # functions that do not keep to their signatures on every path
-    dangling: set[str] = field(default_factory=set)  # functions that hand back an object that they have released

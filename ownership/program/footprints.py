@@ -22,7 +22,7 @@ class Footprints:
         self._own = {name: dict.fromkeys(self._written_by(program.functions[name])) for name in callees}
         self._stock: Stock[Written] = Stock()
         self._writes = self.masks(self._stock.bit)
-        self._variadic = self._gathered(lambda name: _reads_variadic_pointer(program.functions[name]))
+        self._variadic = self.gathered(lambda name: _reads_variadic_pointer(program.functions[name]))
 
     def writes(self, *names: str) -> Subset[Written]:
         """What any of these may write, however deep. One that the call graph does not cover adds nothing."""
@@ -37,9 +37,10 @@ class Footprints:
     def masks(self, mask_of: Callable[[Written], int]) -> dict[str, int]:
         """For each function, the union of the masks of all that it may write."""
         known = cache(mask_of)
-        return self._gathered(lambda name: _union(map(known, self._own[name])))
+        return self.gathered(lambda name: _union(map(known, self._own[name])))
 
-    def _gathered(self, own: Callable[[str], int]) -> dict[str, int]:
+    def gathered(self, own: Callable[[str], int]) -> dict[str, int]:
+        """For each function, the union of its own mask and those of all that it may call."""
         found: dict[str, int] = {}
         shared: dict[int, int] = {}  # most functions add nothing to their widest callee's
         for group in self._groups:

@@ -11,7 +11,7 @@ from os.path import commonpath
 from msgspec.structs import replace
 
 from ownership.ir.types import Record, Type, TypeKind, plain_name
-from ownership.ir.units import Declaration, Duty, Function, Unit
+from ownership.ir.units import Block, Declaration, Duty, Function, Unit
 from ownership.program.hierarchy import Hierarchy
 from ownership.program.layout import Layout
 from ownership.program.stated import stated_records
@@ -55,6 +55,16 @@ class Program:
         other = Program(specs, self.layout.with_containers(specs.containers), self.functions, self.initialisers)
         other.declarations, other.globals, other.rivals = self.declarations, self.globals, self.rivals
         other.hierarchy = self.hierarchy
+        return other
+
+    def copy(self) -> "Program":
+        """The same program, which a rewrite of this one leaves as it is."""
+        functions = {name: _copied(function) for name, function in self.functions.items()}
+        layout = self.layout.with_containers(self.specs.containers)
+        layout.list_heads, layout.list_links, layout.listed = {}, set(), set()
+        other = Program(self.specs, layout, functions, list(map(_copied, self.initialisers)), dict(self.declarations))
+        other.globals, other.rivals, other.annotated = self.globals, self.rivals, self.annotated
+        other.hierarchy = Hierarchy(functions, layout)
         return other
 
     def is_public(self, name: str) -> bool:
@@ -141,6 +151,11 @@ class Program:
     @cached_property
     def _conventions(self) -> list[Signature]:
         return [each for name, each in self.specs.signatures.items() if is_pattern(name)]
+
+
+def _copied(function: Function) -> Function:
+    blocks = [Block(block.operations.copy(), block.terminator) for block in function.blocks]
+    return replace(function, variables=function.variables.copy(), blocks=blocks)
 
 
 def _takes_as_many(signature: Signature, declared: Declaration) -> bool:

@@ -1,6 +1,6 @@
 """What a function may do that its signature need not show. These err on the side of "it may"."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 from ownership.ir.operations import (
     Assign,
@@ -20,18 +20,21 @@ from ownership.ir.types import TypeKind
 from ownership.ir.units import Function
 from ownership.program.calls import CallGraph
 from ownership.program.link import Program
-from ownership.spec.vocabulary import Escape, Path, Set, Signature, Take
+from ownership.spec.vocabulary import Escape, Give, Path, Set, Signature, Take
 
 
 class Retention:
-    def __init__(self, program: Program, graph: CallGraph) -> None:
+    def __init__(self, program: Program, graph: CallGraph, consult: Callable[[str], object] = str) -> None:
+        """`consult` is told of each body that an answer of `may_keep` rests on."""
+        self._consult = consult
         self._program = program
         self._graph = graph
 
-    def may_keep(self, name: str, position: int) -> bool:
+    def may_keep(self, name: str, position: int, or_release: bool = False) -> bool:
         """Whether an argument may be stored or returned. A place that is not known to own may own all the same."""
         pending = [(name, position)]
         for each, place in pending:
+            self._consult(each)
             function = self._program.functions[each]
             if place >= len(function.parameters):
                 return True
@@ -45,7 +48,7 @@ class Retention:
                     return True
                 for callee, index in self._recipients(function, operation, aliases):
                     if spec := self._program.spec(callee):
-                        if _keeps(spec, index):
+                        if _keeps(spec, index, or_release):
                             return True
                     elif callee not in self._program.functions:
                         return True
@@ -106,11 +109,12 @@ def _aliases(function: Function, register: str) -> set[Operand]:
     return aliases
 
 
-def _keeps(spec: Signature, position: int) -> bool:
+def _keeps(spec: Signature, position: int, or_release: bool) -> bool:
     """An argument that comes back as the result is not followed further, so that counts too."""
     effects = [effect for outcome in spec.outcomes for effect in outcome.effects]
     stored = any(isinstance(each, Set) and each.source == Path(position) for each in effects)
-    shared = any(isinstance(each, Take) and each.path == Path(position) and each.share is not True for each in effects)
+    shares = [each.share for each in effects if isinstance(each, Take | Give) and each.path == Path(position)]
+    shared = any(or_release or share is not True for share in shares)
     return (
         stored
         or shared

@@ -8,6 +8,7 @@ from ownership.findings.review import State
 from ownership.findings.warning import Note, Rank, Warning
 from ownership.report.display import Style, harmless, shown_place, styled
 from ownership.report.excerpt import Sources
+from ownership.report.steps import path_of
 from ownership.report.text import headline, quotation
 
 _RANKS = {
@@ -43,7 +44,7 @@ def render(warning: Warning, texts: Mapping[str, bytes], colour: bool = False) -
 
     sections = {
         "About it": _facts(warning),
-        "How it comes about": steps((warning.origin, *warning.path)),
+        "How it comes about": steps(path_of(warning)),
         "Where else it shows": steps(warning.violations[1:]),
         "How ownership flowed": map(_move, evidence.flow),
         "Signatures that it rests on": (line for each in evidence.signatures for line in _premise(each)),

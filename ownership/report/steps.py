@@ -3,18 +3,13 @@
 from ownership.findings.warning import Note, Warning
 
 
-def steps_of(warning: Warning) -> list[Note]:
-    """From the allocation to the warning itself. A path that passes the allocation says when it does."""
-    last = Note(warning.at, warning.message)
+def path_of(warning: Warning) -> list[Note]:
+    """The allocation and the other steps, in order. A path that passes the allocation says when it does."""
     first = [warning.origin] if warning.origin and warning.origin not in warning.path else []
-    earlier = [step for step in (*first, *warning.path) if step != last]
-    if warning.evidence.constraints:  # inference lists its notes by sort, and only a simulated path is in order
-        earlier.sort(key=lambda step: _turn(step, warning))
-    return [*earlier, last]
+    return [*first, *warning.path]
 
 
-def _turn(step: Note, warning: Warning) -> int:
-    """What stands above the warning is read downwards. Of the rest, the allocation is first and the others last."""
-    if step.at.file == warning.at.file and step.at.line <= warning.at.line:
-        return step.at.line
-    return 0 if step == warning.origin else warning.at.line + 1
+def steps_of(warning: Warning) -> list[Note]:
+    """The path, ending with the warning itself."""
+    last = Note(warning.at, warning.message)
+    return [*(step for step in path_of(warning) if step != last), last]

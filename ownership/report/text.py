@@ -7,6 +7,7 @@ from ownership.findings.warning import Note, Warning
 from ownership.ir.types import Location
 from ownership.report.display import Style, harmless, shown_place, styled
 from ownership.report.excerpt import Sources
+from ownership.report.steps import path_of
 
 
 def render(result: Result, colour: bool = False) -> str:
@@ -45,5 +46,4 @@ def _standing(warning: Warning) -> str:
 
 
 def _notes(warning: Warning) -> list[Note]:
-    notes = (warning.origin, *warning.violations[1:], *warning.path)
-    return [note for note in dict.fromkeys(notes) if note]
+    return list(dict.fromkeys((*path_of(warning), *warning.violations[1:])))

@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterator
 from functools import partial
 from typing import NamedTuple
 
-from ownership.findings.warning import Warning
+from ownership.findings.claims import Suspect
 from ownership.ir.units import Function, Skipped
 from ownership.program.calls import CallGraph
 from ownership.program.link import Program
@@ -31,15 +31,15 @@ _SMALL_CYCLE = 6  # functions that call each other, and are simulated twice
 
 
 class Simulation(NamedTuple):
-    warnings: list[Warning]
+    suspects: list[Suspect]
     simulated: int
     skipped: list[Skipped]
 
 
 def simulate(
-    program: Program, options: Options, resources: Resources, progress: Callable[[int, int], None]
+    program: Program, calls: CallGraph, options: Options, resources: Resources, progress: Callable[[int, int], None]
 ) -> Simulation:
-    simulator = Simulator(program, options, resources.is_self_contained)
+    simulator = Simulator(program, options, resources.is_self_contained, calls)
     world, meter = simulator.world, Meter(progress, len(simulator.world.calls.callees))
     with Runner(simulator, resources, revisits=False) as runner:
         for wave in bottom_up(world.calls, partial(_visits, world.calls), meter.advance):
@@ -47,8 +47,8 @@ def simulate(
     names = (name for group in world.calls.groups for name in group)
     written = [name for name in names if name not in runner.skipped and not program.functions[name].system]
     found = warnings_of((each for _, verdicts in world.verdicts.items(written) for each in verdicts), world.witnessed)
-    warnings = [*found, *Observers(program, world.members).warnings()]
-    return Simulation(warnings, len(written), list(runner.skipped.values()))
+    suspects = [*found, *map(Suspect, Observers(program, world.members).warnings())]
+    return Simulation(suspects, len(written), list(runner.skipped.values()))
 
 
 def _visits(calls: CallGraph, group: list[str]) -> Iterator[list[str]]:
@@ -57,9 +57,11 @@ def _visits(calls: CallGraph, group: list[str]) -> Iterator[list[str]]:
 
 
 class Simulator(Analysis):
-    def __init__(self, program: Program, options: Options, is_self_contained: bool = False) -> None:
+    def __init__(
+        self, program: Program, options: Options, is_self_contained: bool = False, calls: CallGraph | None = None
+    ) -> None:
         codec = Unpacked() if is_self_contained else Graphs(program.functions)
-        self.world = SimulationWorld(program, CallGraph(program), options, codec)
+        self.world = SimulationWorld(program, calls or CallGraph(program), options, codec)
         self.program, self.store, self.facts = program, self.world.store, self.world.facts
 
     def work(self, function: Function) -> None:

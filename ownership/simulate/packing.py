@@ -19,11 +19,11 @@ from ownership.findings import warning
 from ownership.ir import operations, types
 from ownership.ir.units import Function
 from ownership.simulate import model
-from ownership.symbolic import faults, ranges, state, terms
+from ownership.symbolic import faults, ledger, ranges, state, terms
 from ownership.symbolic.state import PLAIN_NEEDS, Need
 from ownership.symbolic.terms import OF_THE_CALLER, Term, Zero, new_symbol
 
-_MODULES = (warning, operations, types, model, faults, ranges, state, terms)
+_MODULES = (warning, operations, types, model, faults, ledger, ranges, state, terms)
 _SCALARS = frozenset({type(None), bool, int, float, str})
 
 

@@ -10,6 +10,9 @@ from ownership.symbolic.terms import Index, Sort, Term, Terms, Value
 WHOLE, BY_KEY = -1, -2
 """The strides of records and pointers, whose size is not known, and of the entries of a map."""
 
+NARROWED, UNSIGNED = "narrowed", "unsigned"
+"""The operators that stand for conversions."""
+
 _LARGEST = 1 << 64
 _OPERATORS: dict[str, Callable[[int, int], int]] = {
     "+": operator.add,
@@ -90,6 +93,13 @@ def compute(terms: Terms, symbol: str, operands: tuple[Value, ...], wraps_at: in
     if len(operands) == 2 and (simpler := _simplified(terms, symbol, operands[0], operands[1], wraps_at)) is not None:
         return simpler
     return terms.symbol(Sort.COMPUTED, symbol, operands)
+
+
+def narrowed(terms: Terms, value: Value, low: int, high: int) -> Value:
+    """A number, converted to a type of this range."""
+    if isinstance(value, int):
+        return (value - low) % (high - low + 1) + low
+    return terms.symbol(Sort.COMPUTED, NARROWED, (value, low, high))
 
 
 def _simplified(terms: Terms, symbol: str, left: Value, right: Value, wraps_at: int) -> Value | None:

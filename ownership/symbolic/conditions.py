@@ -2,7 +2,7 @@
 
 from ownership.ir.operations import Comparison
 from ownership.ir.types import Field
-from ownership.symbolic.arithmetic import are_in_one_array, index_of, linear, plus
+from ownership.symbolic.arithmetic import NARROWED, UNSIGNED, are_in_one_array, index_of, linear, plus
 from ownership.symbolic.ranges import AGAINST_ZERO, ALL, NATURAL, NONZERO, Range, exactly
 from ownership.symbolic.state import VALID, State
 from ownership.symbolic.terms import Sort, Term, Terms, Value
@@ -33,7 +33,8 @@ def range_of(state: State, value: Value) -> Range:
 
 def _by_operator(state: State, term: Term) -> Range:
     if len(term.parts) != 2:
-        return ALL
+        low, high = term.parts[1:] if term.name == NARROWED else (None, None)
+        return Range(low, high) if isinstance(low, int) and isinstance(high, int) else ALL
     operator, (left, right) = term.name, term.parts
     if operator == GAP:
         one, other = range_of(state, left), range_of(state, right)
@@ -124,14 +125,17 @@ def _are_apart(one: Term, other: Term) -> bool:
     return (one.private and not other.atoms) or (other.private and not one.atoms)
 
 
-def as_unsigned(terms: Terms, state: State, value: Value) -> Value:
-    """Conversions leave no trace in the IR, so this is where a negative number turns into a large one."""
+def as_unsigned(terms: Terms, state: State, value: Value, may_be_negative: bool = False) -> Value:
+    """Conversions leave no trace in the IR, so this is where a negative number turns into a large one.
+
+    A symbol is taken to be of an unsigned type itself, unless it `may_be_negative`.
+    """
     if isinstance(value, int):
         return value + (1 << 64) if value < 0 else value
     known = range_of(state, value)
     if known.low < 0 and (value.sort not in _ADDRESSES and not isinstance(value.step, Field)):
         symbol, constant = linear(value)
-        if constant < 0 or known.high < 0:
-            value = terms.symbol(Sort.COMPUTED, "unsigned", (value,))
+        if constant < 0 or known.high < 0 or may_be_negative:
+            value = terms.symbol(Sort.COMPUTED, UNSIGNED, (value,))
         assume(state, (symbol if value is plus(symbol, constant) else value, NATURAL))
     return value

@@ -26,11 +26,14 @@ _MOST_COPIED = 24  # members of one record
 
 
 def load(run: Run, state: State, address: Term) -> Value:
-    value = state.cells.get(address)
-    if value is not None:
+    if address.sort is Sort.GLOBAL and not address.steps and run.world.program.is_volatile(str(address.name)):
+        return run.unknown(address)
+    if (value := state.cells.get(address)) is not None:
         return value
     if (value := state.seen.get(address)) is not None:
         return value
+    if state.ledger.accounts:  # what is read may be a pointer that was written under another name
+        lose_sight(state, map(state.cells.__getitem__, _other_names(run, state.cells, address, 0)))
     if address.sort is Sort.GLOBAL and (value := _of_global(run, state, str(address.name), address.steps)) is not None:
         return value
     fill = fill_at(run, state, address)
@@ -51,9 +54,7 @@ def _of_global(run: Run, state: State, name: str, steps: tuple[Step, ...]) -> Va
             if operand != 0
             else Zero(Source.ASSIGNED, born(run.step.at, f"it is null in '{plain_name(name)}'"))
         )
-    if steps:
-        return None
-    return run.unknown(name) if world.program.is_volatile(name) else world.constants.get(name)
+    return None if steps else world.constants.get(name)
 
 
 def fill_at(run: Run, state: State, address: Term) -> Fill | None:
@@ -68,7 +69,7 @@ def fill_at(run: Run, state: State, address: Term) -> Fill | None:
     if address.private:
         changed = state.stray if address.base in state.escaped else 0
     else:
-        changed = state.stray | state.near if _is_near(address) else state.clobbered
+        changed = state.stray | state.near if _is_near(run, address) else state.clobbered
     if address.mask & changed:
         return Blank.UNKNOWN
     base, steps = address.base, address.steps
@@ -125,11 +126,11 @@ def store(run: Run, state: State, address: Term, value: Value, pointer: bool = F
     old = cells.get(address)
     run.written[address] = old is not None and run.written.get(address, True) and _is_further(value, old)
     mask = _aliases_of(address, pointer)
-    if mask and not _is_near(address) and (mask & ANYTHING or base.atoms):
+    if mask and not _is_near(run, address) and (mask & ANYTHING or base.atoms):
         clobber(state, mask)
     elif mask:
         state.clobbered |= mask
-        state.near |= 0 if _is_near(address) else mask
+        state.near |= 0 if _is_near(run, address) else mask
     for cell in _other_names(run, cells, address, mask) if cells else ():
         _lose(state, cell)
     for cell in _other_names(run, state.seen, address, mask) if state.seen else ():
@@ -147,7 +148,7 @@ def _other_names(run: Run, cells: Iterable[Term], address: Term, mask: int) -> l
         if cell.base is base:
             if cell is not address and _may_overlap(run, cell.steps, address.steps):
                 found.append(cell)
-        elif mask and not cell.private and cell.mask & mask and not (_is_near(cell) and _is_near(address)):
+        elif mask and not cell.private and cell.mask & mask and not (_is_near(run, cell) and _is_near(run, address)):
             found.append(cell)
     return found
 
@@ -160,9 +161,9 @@ def _is_further(new: Value, old: Value) -> bool:
     return isinstance(new, int) and isinstance(old, int) and new > old
 
 
-def _is_near(address: Term) -> bool:
-    """Two parameters are taken to point to different objects."""
-    return address.sort is Sort.PARAMETER
+def _is_near(run: Run, address: Term) -> bool:
+    """Whether an address is in what a parameter points to, and is taken to be in no other parameter's object."""
+    return address.sort is Sort.PARAMETER and not run.covers_all
 
 
 def _aliases_of(address: Term, pointer: bool) -> int:
@@ -179,6 +180,7 @@ def _aliases_of(address: Term, pointer: bool) -> int:
 def _lose(state: State, cell: Term) -> None:
     """A caller must still learn that the cell was written."""
     lost = state.cells.pop(cell)
+    lose_sight(state, [lost])
     if cell.private or type(cell.step) is Index:
         state.fills[cell.array] = Blank.UNKNOWN
     else:
@@ -201,7 +203,7 @@ def clobber(state: State, mask: int, also: Iterable[Term] = ()) -> None:
     for table in filter(None, (state.cells, state.seen)):
         for cell in [each for each in table if (not each.private or each.base in state.escaped) and each.mask & mask]:
             if cell.mask & named or not (isinstance(value := table[cell], Term) and state.is_released(value)):
-                del table[cell]
+                lose_sight(state, [table.pop(cell)])
 
 
 def reachable(state: State, values: Iterable[Value]) -> Iterator[Term]:
@@ -214,6 +216,18 @@ def reachable(state: State, values: Iterable[Value]) -> Iterator[Term]:
             if cell.base is base and isinstance(value, Term) and value.base not in found:
                 found.add(value.base)
                 pending.append(value.base)
+
+
+def lose_sight(state: State, values: Iterable[Value]) -> None:
+    """There may now be pointers that the path does not know of to these objects, and to all that they lead to."""
+    if state.ledger.accounts and (objects := set(reachable(state, values))):
+        state.ledger = state.ledger.without_sight_of(objects)
+
+
+def lose_contents(state: State, whole: Value) -> None:
+    """Lose sight of what a record or an array points to, but not of the object that it is in."""
+    if state.ledger.accounts and isinstance(whole, Term):
+        lose_sight(state, map(state.cells.__getitem__, whole.array.parts_among(state.cells)))
 
 
 def expose(state: State, values: Iterable[Value]) -> None:
@@ -234,6 +248,8 @@ def forget(run: Run, state: State, address: Term, fill: Fill = Blank.UNKNOWN) ->
     """The record or the array at an address is overwritten."""
     whole = address.array if fill is Blank.UNKNOWN else address
     run.written[whole] = False
+    if not isinstance(fill, Zero):
+        lose_contents(state, whole)
     for table in (state.cells, state.seen, state.fills):
         for cell in whole.parts_among(table) if table else ():
             del table[cell]
@@ -259,6 +275,7 @@ def copy(run: Run, state: State, target: Term, source: Value, type_: Type) -> No
     if isinstance(source, Term):
         if len(paths) != len(leaves) or not 0 < len(paths) <= _MOST_COPIED:
             expose(state, [each for cell, each in state.cells.items() if cell.is_within(source)])
+            lose_contents(state, source)
         values = [(path, load(run, state, reach(run, source, path))) for path in paths[:_MOST_COPIED]]
     if len(values) != len(leaves) or not values:
         forget(run, state, target)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Hashable, Iterable
+from collections.abc import Callable, Hashable, Iterable
 from typing import TYPE_CHECKING
 
 from msgspec.structs import replace
@@ -12,6 +12,7 @@ from ownership.findings.warning import Note
 from ownership.ir.operations import FunctionAddress, Global, Local, Operand, Operation, Store, Terminator, Text
 from ownership.ir.types import TypeKind, plain_name
 from ownership.ir.units import Function
+from ownership.spec.vocabulary import Outcome, Path
 from ownership.symbolic.faults import Culprit, Use
 from ownership.symbolic.state import Need, State
 from ownership.symbolic.terms import Birth, Sort, Source, Term, Terms, Value, Zero, born
@@ -23,6 +24,11 @@ if TYPE_CHECKING:
 
 class Run(ABC):
     """An analysis subclasses this to say what becomes of a fault, and of a call to a function that has a body."""
+
+    covers_all = False
+    """Whether to allow for overflow, and for parameters that point to one object. A proof must; a search need not."""
+    deepest_term = 4
+    """A value that more operators than this have gone into is unknown."""
 
     def __init__(self, world: World, function: Function) -> None:
         self.world = world
@@ -40,7 +46,8 @@ class Run(ABC):
         self.calls = 0  # the edges that are ways for a call to end
         self.weak = 0  # the edges that a programmer may well know are never taken
         self._edges: dict[Hashable, int] = {}
-        self._locals: dict[str, Term] = {}
+        self.locals: dict[str, Term] = {}  # the variables in memory
+        self.activation: tuple[int, ...] = ()  # tells them from those of other calls, where calls are entered
 
     @abstractmethod
     def perform(self, states: list[State], operation: Operation) -> list[State]:
@@ -62,6 +69,15 @@ class Run(ABC):
     def defer(self, state: State, subject: Term, need: Need, use: Use) -> None:
         """A path relies on something that only the function's callers can ensure."""
 
+    def transfer(self, state: State, site: Site, outcome: Outcome, value_of: Callable[[Path], Value]) -> None:  # noqa: B027
+        """A call is about to have this outcome of its spec, which may take or give ownership."""
+
+    def acquire(self, state: State, value: Value, family: str | None) -> None:  # noqa: B027
+        """A call has handed the function an object to release."""
+
+    def release(self, state: State, value: Value, family: str | None) -> None:  # noqa: B027
+        """Ownership of an object is about to be spent."""
+
     def begin(self, step: Operation | Terminator, batch: list[State]) -> None:
         self.step, self.batch = step, batch
         self.tick += 1
@@ -73,10 +89,10 @@ class Run(ABC):
     @property
     def variables(self) -> Iterable[Term]:
         """Those in memory."""
-        return self._locals.values()
+        return self.locals.values()
 
     def has_local(self, name: str) -> bool:
-        return name in self._locals
+        return name in self.locals
 
     def value(self, state: State, operand: Operand) -> Value:
         if isinstance(operand, str):
@@ -85,7 +101,7 @@ class Run(ABC):
         if isinstance(operand, int):
             return operand
         if type(operand) is Local:
-            return self._locals.get(operand.name) or self.local(operand.name)
+            return self.locals.get(operand.name) or self.local(operand.name)
         if type(operand) is Global:
             return self.terms.symbol(Sort.GLOBAL, operand.name)
         if type(operand) is FunctionAddress:
@@ -101,11 +117,13 @@ class Run(ABC):
         return Zero(Source.ASSIGNED, born(self.step.at, ""), isinstance(self.step, Store) and self.step.pointer)
 
     def local(self, name: str) -> Term:
-        if name not in self._locals:
+        if name not in self.locals:
             held = self.function.variables.get(name)
             record = held.record if held and held.kind is TypeKind.RECORD else ""
-            self._locals[name] = self.terms.symbol(Sort.LOCAL, name, birth=replace(self._variable(name), record=record))
-        return self._locals[name]
+            self.locals[name] = self.terms.symbol(
+                Sort.LOCAL, name, self.activation, replace(self._variable(name), record=record)
+            )
+        return self.locals[name]
 
     def unknown(self, which: Hashable = None) -> Term:
         return self.terms.symbol(Sort.UNKNOWN, (self.tick, which))
@@ -118,7 +136,7 @@ class Run(ABC):
 
     def _unassigned(self, register: str) -> Term:
         birth = self._variable(register)
-        return self.terms.symbol(Sort.UNDEFINED if birth.name else Sort.UNKNOWN, register, birth=birth)
+        return self.terms.symbol(Sort.UNDEFINED if birth.name else Sort.UNKNOWN, register, self.activation, birth)
 
     def _variable(self, name: str) -> Birth:
         """A temporary has no name."""

@@ -11,6 +11,7 @@ from ownership.findings.warning import Note
 from ownership.ir.operations import Remark
 from ownership.ir.types import Location
 from ownership.ir.units import Function
+from ownership.symbolic.ledger import EMPTY, Ledger
 from ownership.symbolic.ranges import Range
 from ownership.symbolic.terms import Birth, Term, Value, Zero
 
@@ -116,6 +117,7 @@ class State(Struct, eq=False):
     harmed: bool = False  # it has met a fault
     exhausted: bool = False  # an allocation has failed
     vague: bool = False  # it also stands for paths that cannot be taken
+    ledger: Ledger = EMPTY
 
     def fork(self) -> State:
         return State(
@@ -139,6 +141,7 @@ class State(Struct, eq=False):
             self.harmed,
             self.exhausted,
             self.vague,
+            self.ledger,
         )
 
     def take(self, edge: int) -> None:

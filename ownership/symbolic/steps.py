@@ -16,7 +16,7 @@ from ownership.symbolic.run import Run
 from ownership.symbolic.state import DEFINED, DIVISOR, LIVE, VALID, State
 from ownership.symbolic.terms import Sort, Term, Value
 
-_DEEPEST = 4  # of a computed term
+_OVERFLOWING = frozenset({"+", "-", "*", "<<", "~"})
 
 
 def take_step(run: Run, states: list[State], operation: ir.Operation) -> list[State]:
@@ -32,10 +32,15 @@ def _assign(run: Run, state: State, step: ir.Assign) -> bool:
     value = run.kept(state, step.source)
     if step.fits and not range_of(state, value).is_within(Range(*step.fits)):
         require(run, state, value, DEFINED, step.source)
-        low, high = step.fits
-        value = (value - low) % (high - low + 1) + low if isinstance(value, int) else run.unknown()
+        value = _narrowed(run, value, *step.fits)
     state.registers[step.result] = value
     return True
+
+
+def _narrowed(run: Run, value: Value, low: int, high: int) -> Value:
+    if isinstance(value, Term) and (value.sort is Sort.UNDEFINED or value.depth >= run.deepest_term):
+        return run.unknown()
+    return arithmetic.narrowed(run.terms, value, low, high)
 
 
 def _compute(run: Run, state: State, step: ir.Compute) -> bool:
@@ -45,8 +50,9 @@ def _compute(run: Run, state: State, step: ir.Compute) -> bool:
     if step.operator in ("/", "%") and not require(run, state, values[1], DIVISOR, step.operands[1]):
         return False
     terms = [each for each in values if isinstance(each, Term)]
-    if step.operator == "?" or any(each.sort is Sort.UNDEFINED or each.depth >= _DEEPEST for each in terms):
+    if step.operator == "?" or any(each.sort is Sort.UNDEFINED or each.depth >= run.deepest_term for each in terms):
         memory.expose(state, terms)
+        memory.lose_sight(state, terms)
         state.registers[step.result] = run.unknown()
         return True
     result = arithmetic.compute(
@@ -54,8 +60,16 @@ def _compute(run: Run, state: State, step: ir.Compute) -> bool:
     )
     if isinstance(result, Term) and result.sort is Sort.COMPUTED and step.operator != "distance":
         memory.expose(state, [each for each in terms if each.private])
+        memory.lose_sight(state, terms if step.operator != "&" or not _is_small(values[-1]) else ())
+    if run.covers_all and step.wraps_at and step.operator in _OVERFLOWING and isinstance(result, Term):
+        result = result if result.private else _narrowed(run, result, 0, (1 << step.wraps_at) - 1)
     state.registers[step.result] = run.zero() if result == 0 else result
     return True
+
+
+def _is_small(mask: Value) -> bool:
+    """Whether a mask leaves too little of a pointer to follow it, as in a test of its alignment."""
+    return isinstance(mask, int) and 0 <= mask < 1 << 16
 
 
 def _member(run: Run, state: State, step: ir.Member) -> bool:
@@ -66,6 +80,8 @@ def _member(run: Run, state: State, step: ir.Member) -> bool:
 def _offset(run: Run, state: State, step: ir.Offset) -> bool:
     base, index = run.value(state, step.base), run.value(state, step.index)
     require(run, state, index, DEFINED, step.index)
+    if state.ledger.accounts and isinstance(base, Term):
+        items.before_iterating(state, base)
     state.registers[step.result] = arithmetic.offset(
         run.terms, base, resolved(state, index), step.stride or arithmetic.WHOLE
     )
@@ -126,6 +142,7 @@ def _opaque(run: Run, state: State, step: ir.Opaque) -> bool:
     for operand in step.operands:
         memory.forget_reachable(run, state, value := run.value(state, operand))
         memory.expose(state, [value])
+        memory.lose_sight(state, [value])
     if step.result:
         state.registers[step.result] = run.unknown()
     return True

@@ -34,7 +34,7 @@ class World:
         return tuple(Index(None, each, WHOLE) if isinstance(each, int) else each for each in steps)
 
     def writes(self, name: str) -> int:
-        """The places that a function may write, however deep."""
+        """The places that a function may write, however deep, with the bit for any place at all."""
         self.facts.interfaces.consult(name)
         return ANYTHING | self._writes.get(name, 0)
 

@@ -1,1 +1,1 @@
-"""Guarded value flow: where each allocation goes, on which conditions, and whether a warning's path can be taken."""
+"""Value flow: where each allocation can go, and the census that follows from that."""

@@ -1,19 +1,15 @@
-"""Classify allocation sites. The graph says whether a release can be reached at all, and the guards on which paths."""
+"""Classify allocation sites. A slice says whether a release can be reached, and the claims of leaks whether always."""
 
-from collections.abc import Callable, Iterator
-from contextlib import suppress
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Mapping
 
 from ownership.findings.census import Class, Picture, Site, Step
+from ownership.findings.claims import Answer, Claim, Verdict
 from ownership.ir.types import Location, plain_name
 from ownership.ir.units import Duty, Function
-from ownership.isolation.errors import WorkerError
 from ownership.program.spelling import spelled_step
-from ownership.solver.satisfy import Failure, Witness, satisfy
 from ownership.valueflow.definitions import ENTRY
 from ownership.valueflow.graph import Node
-from ownership.valueflow.guards import questions
-from ownership.valueflow.guards.record import Born
-from ownership.valueflow.guards.unfolding import LimitError, Scope, Unfolding
 from ownership.valueflow.slices import End, Slicer, Source
 from ownership.valueflow.world import World
 
@@ -23,21 +19,19 @@ class Census:
         self._world = world
         self._slicer = Slicer(world)
 
-    def sites(self, wanted: Callable[[Location], bool]) -> list[Site]:
-        """The instances of a template have the same sites, which are listed once for each class."""
-        found: list[Site] = []
+    def sites(self, wanted: Callable[[Location], bool], leaks: Mapping[Claim, Verdict]) -> list[Site]:
+        """`leaks` are all that inference claims. The instances of a template are listed once for each class."""
+        answers: dict[tuple[str, Location], set[Answer]] = defaultdict(set)
+        for claim, verdict in leaks.items():
+            for at in claim.made_at or filter(None, [claim.origin]):
+                answers[claim.function, at].add(verdict.answer)
+        found: set[Site] = set()
         for function, sources in self._sources(wanted):
-            unfolding = None
-            with suppress(LimitError, RecursionError):
-                unfolding = Unfolding(self._world, self._slicer, function, Scope(trusting=True))
             for source in sources:
-                at, name = self._world.graph.step(source.node).at, plain_name(function.name)
-                try:
-                    class_, detail = self._classify(source, unfolding)
-                except WorkerError as error:
-                    class_, detail = Class.UNKNOWN, f"the solver {error}"
-                found.append(Site(at, name, plain_name(source.callee), class_, detail))
-        return sorted(set(found), key=lambda each: (each.at, each.function, each.allocator, each.class_, each.detail))
+                at = self._world.graph.step(source.node).at
+                class_, detail = self._classify(source, answers[function.name, at] - {Answer.REFUTED})
+                found.add(Site(at, plain_name(function.name), plain_name(source.callee), class_, detail))
+        return sorted(found, key=lambda each: (each.at, each.function, each.allocator, each.class_, each.detail))
 
     def pictures(self, wanted: Callable[[Location], bool]) -> list[Picture]:
         return [self._picture(source) for _, sources in self._sources(wanted) for source in sources]
@@ -50,26 +44,19 @@ class Census:
             if chosen := [each for each in sources if wanted(world.graph.step(each.node).at)]:
                 yield function, chosen
 
-    def _classify(self, source: Source, unfolding: Unfolding | None) -> tuple[Class, str]:
+    def _classify(self, source: Source, answers: set[Answer]) -> tuple[Class, str]:
+        """`answers` are those to the claims that the object leaks, leaving out the refuted ones."""
         found = self._slicer.of(source)
         ends = set(found.ends.values())
         if not self._slicer.may_reach_release(found):
             in_main = plain_name(source.node.function) == "main"
             return Class.NEVER, "kept in memory" if ends else "local to main" if in_main else "local"
-        if unfolding is None:
+        if source.node.function not in self._world.beliefs.signatures:
             return Class.UNKNOWN, "too many paths"
-        call, formulas = self._world.graph.step(source.node), unfolding.formulas
-        births = (each for each in unfolding.events if isinstance(each, Born) and each.call is call)
-        unspent, lost = [], []
-        for birth in (each for each in births if each.target == source.target):
-            fate = questions.fate(unfolding, birth.value)
-            spent = formulas.both(formulas.either([fate.released, fate.handed_over]), formulas.negation(fate.retained))
-            unspent.append(formulas.both(birth.when, unfolding.root.returns, formulas.negation(spent)))
-            lost.append(formulas.both(unspent[-1], formulas.negation(fate.out_of_sight)))
-        if satisfy(formulas.either(unspent)) is Failure.IMPOSSIBLE:
+        if not answers:
             ways = (each.value for each in (End.RELEASED, End.HANDED_OVER, End.RETURNED) if each in ends)
             return Class.ALWAYS, " or ".join(ways) or End.HANDED_OVER.value  # through a parameter
-        if isinstance(satisfy(formulas.either(lost)), Witness):
+        if Answer.WITNESSED in answers:
             return Class.CONDITIONALLY, ""
         return Class.UNKNOWN, "kept in memory that does not own" if End.KEPT in ends else "not followed"
 

@@ -5,7 +5,7 @@ local variable, and one for everything else of each type.
 """
 
 from collections import defaultdict
-from collections.abc import Callable, Hashable, Iterator
+from collections.abc import Hashable, Iterator
 from enum import Enum
 from functools import cached_property
 from typing import NamedTuple
@@ -64,26 +64,22 @@ Region = Hashable
 
 
 class Graph:
-    def __init__(self, program: Program, consult: Callable[[str], None]) -> None:
-        """`consult` is told of each function that an answer rests on."""
-        self._program, self._consult = program, consult
+    def __init__(self, program: Program) -> None:
+        self._program = program
         self._uses: dict[str, dict[Node, list[Use]]] = {}
         self._regions: dict[str, dict[Node, Region]] = {}
 
     def step(self, node: Node) -> Operation | Terminator:
-        self._consult(node.function)
         block = self._program.functions[node.function].blocks[node.block]
         return block.operations[node.position] if node.position < len(block.operations) else block.terminator
 
     def uses(self, definition: Node) -> list[Use]:
-        self._consult(definition.function)
         if definition.function not in self._uses:
             self._uses[definition.function] = _uses(self._program.functions[definition.function])
         return self._uses[definition.function].get(definition, [])
 
     def region(self, access: Node) -> Region:
         """Of a load or a store; for a call, of the memory that it is given the address of."""
-        self._consult(access.function)
         return self._regions_in(access.function).get(access)
 
     def loads(self, region: Region, function: str) -> list[Node]:
@@ -97,15 +93,15 @@ class Graph:
         return _region(function, place_of(step.arguments[position].value, places(function)))
 
     @cached_property
-    def shared_loads(self) -> dict[str, list[Node]]:
-        """Of each field and global, by the name that `ascii` gives its region."""
-        found = defaultdict(list)
+    def shared_loads(self) -> dict[Region, list[Node]]:
+        """The loads of each field and global."""
+        found: dict[Region, list[Node]] = defaultdict(list)
         for function in self._program.functions.values():
             known = places(function)
             for node, step in steps_of(function):
                 if isinstance(step, Load) and isinstance(place := place_of(step.address, known), (Field, Global)):
                     found[place].append(node)
-        return {ascii(region): nodes for region, nodes in found.items()}
+        return found
 
     def _regions_in(self, name: str) -> dict[Node, Region]:
         if name not in self._regions:

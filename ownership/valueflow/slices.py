@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from enum import Enum
 from typing import NamedTuple
 
+from ownership.findings.claims import Claim
 from ownership.ir.operations import Call
 from ownership.ir.units import Function
 from ownership.spec.vocabulary import RESULT, RETURN, Escape, New, Path, Set, Signature, Take
@@ -109,8 +110,11 @@ class Slicer:
                 pending += onward.ends.items()
         return False
 
-    def ends_of_argument(self, function: str, position: int) -> set[End]:
-        return set(self._of_parameter(Node(function, ENTRY, position)).ends.values())
+    def is_never_freed(self, claim: Claim) -> bool:
+        """Whether no release can be reached from the calls that made a claim's object."""
+        sources = self.sources(self._world.program.functions[claim.function])
+        slices = [self.of(source) for source in sources if self._graph.step(source.node).at in claim.made_at]
+        return bool(slices) and not any(map(self.may_reach_release, slices))
 
     def _of_parameter(self, parameter: Node) -> Slice:
         """A recursive call sees as much as has been found so far."""

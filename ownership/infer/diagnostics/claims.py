@@ -1,8 +1,11 @@
-"""A violation as a claim that value flow can test."""
+"""A violation as a claim that the replay can test."""
+
+from functools import reduce
+from operator import or_
 
 from msgspec.structs import replace
 
-from ownership.findings.claims import Claim, Found, Made, Passed, Route, Spent, Subject
+from ownership.findings.claims import Claim, Edge
 from ownership.findings.warning import Kind, Note, Rank
 from ownership.infer.diagnostics import wording
 from ownership.infer.diagnostics.violations import Violation
@@ -10,32 +13,56 @@ from ownership.infer.function import Solved
 from ownership.infer.structure import variables
 from ownership.infer.walk.ledger import Rule, slot_behind, sources
 from ownership.infer.walk.values import Origin, Verb
+from ownership.ir.operations import Assign, Branch
+from ownership.ir.types import Location
 from ownership.ir.units import Duty
 
 _EMPTYING = (Verb.OVERWRITE, Verb.FREE_HOLDER, Verb.REMOVE)
+_ABOUT_ONE_OBJECT = (Rule.BALANCE, Rule.FREED_ONCE)
 
 
 def claim_of(solved: Solved, violation: Violation, note: Note) -> Claim:
-    frame, reason = solved.frame, violation.reason
-    trails = frame.ledger.trails(violation.entry)
-    routes = tuple(Route(*end, tuple(sorted(frame.own.flow.edges_in(trail)))) for end, trail in trails.items())
-    subject, shortest = _subject(violation), frame.own.flow.edges_in(frame.ledger.first_trail(violation.entry))
+    frame, reason, symbol = solved.frame, violation.reason, violation.reason.symbol
+    made_at, parameter = _subject(violation)
+    all_paths = reduce(or_, frame.ledger.trails(violation.entry).values(), 0)
+    excluded, unusual = (_avoided(solved, edges) for edges in (all_paths, frame.ledger.first_trail(violation.entry)))
     claim = Claim(
-        frame.function.name,
-        note,
-        routes,
-        tuple(sorted(shortest)),
-        subject,
-        violation.is_leak,
-        open=violation.rank is Rank.LIKELY,
+        function=frame.function.name,
+        kind=violation.kind,
+        note=note,
+        made_at=made_at,
+        parameter=parameter,
+        field=symbol.address.field if symbol and symbol.address else None,
+        empties_field=not made_at and parameter is None and _empties_field(violation),
+        ends_holder=violation.culprit.verb is Verb.FREE_HOLDER,
+        excluded=tuple(sorted(excluded)),
+        unusual=tuple(sorted(unusual - excluded)),
+        waypoints=() if violation.is_leak else tuple(event.at for event in reason.history),
+        is_confirmable=violation.rank is Rank.LIKELY,
         cause=_cause(violation),
     )
-    if violation.rank is Rank.ESCAPE and isinstance(subject, Made) and _lost_only_sight(solved, violation):
+    if violation.rank is Rank.ESCAPE and made_at and _lost_only_sight(solved, violation):
         sure = violation._replace(reason=replace(reason, doubt=None), culprit=reason.event)
-        return claim._replace(open=True, plain=Note(reason.event.at, wording.message(sure)))
+        return replace(claim, is_confirmable=True, plain=Note(reason.event.at, wording.message(sure)))
     if violation.rank is Rank.ESCAPE and _is_unexplained_release(solved, violation):
-        return claim._replace(subject=Spent(), open=True, plain=Note(note.at, wording.released_again(violation)))
+        plain = Note(note.at, wording.released_again(violation))
+        return replace(claim, made_at=(), parameter=None, is_confirmable=True, plain=plain)
     return claim
+
+
+def _avoided(solved: Solved, edge_set: int) -> set[Edge]:
+    """The sides of tests that some paths never take, though they come to the test. An empty set says nothing."""
+    function, taken = solved.frame.function, solved.frame.own.flow.edges_in(edge_set)
+    # Where an inlined helper returns a constant, the caller's test of its result has been skipped.
+    skippable = {each.result for each in function.every(Assign) if each.result.startswith("%")}
+    used, unused = set[Edge](), set[Edge]()
+    for number, block in enumerate(function.blocks if edge_set else ()):
+        if isinstance(test := block.terminator, Branch):
+            sides = {(test.at, True): test.then, (test.at, False): test.otherwise}
+            is_open = test.left in skippable or not any((number, target) in taken for target in sides.values())
+            for edge, target in sides.items():
+                (used if is_open or (number, target) in taken else unused).add(edge)
+    return unused - used
 
 
 def _cause(violation: Violation) -> int | None:
@@ -63,24 +90,29 @@ def _lost_only_sight(solved: Solved, violation: Violation) -> bool:
     return violation.is_leak and reason.doubt is not None and not (reason.assumed or violation.excused)
 
 
-def _subject(violation: Violation) -> Subject | None:
+def _empties_field(violation: Violation) -> bool:
+    """Whether the object is simply what a member held, just before that was overwritten or its holder released."""
+    reason, symbol = violation.reason, violation.reason.symbol
+    address = symbol.address if symbol and reason.rule is Rule.BALANCE and not violation.breach else None
+    is_member = address is not None and address.steps[-1:] == (address.field,) and not address.indexed
+    is_counted = any(event.verb is Verb.RETAIN for event in reason.history)
+    return violation.is_leak and violation.culprit.verb in _EMPTYING and is_member and not is_counted
+
+
+def _subject(violation: Violation) -> tuple[tuple[Location, ...], int | None]:
+    """The calls that handed the object to the function, or else the parameter that it is. There may be neither."""
     reason, symbol = violation.reason, violation.reason.symbol
     is_misplaced = violation.breach and not (violation.is_leak and violation.breach.itself)  # wherever it ends up
     counted = any(event.verb is Verb.RETAIN for event in reason.history)
-    if symbol is None or counted or is_misplaced or reason.rule not in (Rule.BALANCE, Rule.FREED_ONCE):
-        return None
-    if any(each.popped_from for each in sources(symbol)):  # value flow sees no element being born
-        return None
-    taken_back = violation.is_leak and any(
-        event.slot and event.verb in _EMPTYING for event in (reason.event, *reason.history)
-    )
+    if symbol is None or counted or is_misplaced or reason.rule not in _ABOUT_ONE_OBJECT:
+        return (), None
+    if any(source.popped_from for source in sources(symbol)):  # it was allocated before it went into its container
+        return (), None
+    events = (reason.event, *reason.history)
+    taken_back = violation.is_leak and any(event.slot and event.verb in _EMPTYING for event in events)
     if not taken_back and all(
-        each.origin is Origin.ALLOCATED and not (each.address and each.address.steps) for each in sources(symbol)
+        source.origin is Origin.ALLOCATED and not (source.address and source.address.steps)
+        for source in sources(symbol)
     ):
-        return Made(tuple(sorted({each.at for each in sources(symbol)})))
-    if symbol.path and not symbol.path.steps:
-        return Passed(symbol.path.root)
-    field = symbol.address.steps[-1] if symbol.address and symbol.address.steps else None
-    if violation.is_leak and violation.culprit.verb in _EMPTYING and symbol.address and field == symbol.address.field:
-        return Found(symbol.address.field) if symbol.address.field and not symbol.address.indexed else None
-    return None
+        return tuple(sorted({source.at for source in sources(symbol)})), None
+    return (), symbol.path.root if symbol.path and not symbol.path.steps else None

@@ -96,6 +96,9 @@ class Translation:
         for part in parts:
             if type(part) is Term and part.depth >= _DEEPEST:
                 return self._run.unknown(term)
-        if term.name == "unsigned" and isinstance(parts[0], int):
-            return as_unsigned(self._run.terms, self._state, parts[0])
+        match term.name, parts:
+            case arithmetic.UNSIGNED, (int(number),):
+                return as_unsigned(self._run.terms, self._state, number)
+            case arithmetic.NARROWED, (value, int(low), int(high)):
+                return arithmetic.narrowed(self._run.terms, value, low, high)
         return arithmetic.compute(self._run.terms, str(term.name), parts)

@@ -12,22 +12,27 @@ from ownership.symbolic.lifetime import mark_here, set_mark
 from ownership.symbolic.rules import require, zero_of
 from ownership.symbolic.run import Run
 from ownership.symbolic.state import FREEABLE, FREED, VALID, State
-from ownership.symbolic.terms import Sort, Term, Value
+from ownership.symbolic.terms import Sort, Term
 
 _DESTROYING = frozenset({Duty.DESTROY, Duty.DELETE})
 
 
-def call(run: Run, state: State, step: Call) -> list[State]:
-    arguments = [run.kept(state, each.value) for each in step.arguments]
-    into = None if step.into is None else run.value(state, step.into)
+def site_of(run: Run, state: State, step: Call) -> Site:
+    """Evaluate the operands of a call, whose callee is not known yet."""
     if step.raised:
         state.registers[step.raised] = 0
-    names = _callees(run, state, step, arguments)
+    arguments = [run.kept(state, argument.value) for argument in step.arguments]
+    return Site(step, "", arguments, None if step.into is None else run.value(state, step.into))
+
+
+def call(run: Run, state: State, step: Call) -> list[State]:
+    site = site_of(run, state, step)
+    arguments, names = site.arguments, callees(run, state, site)
     if names is None:
         return []
     for name in names:
         run.world.facts.interfaces.consult(name)
-    site = Site(step, names[0] if len(names) == 1 else "", arguments, into)
+    site = replace(site, callee=names[0]) if len(names) == 1 else site
     duties = {run.world.program.functions[name].duty if name in run.world.program.functions else None for name in names}
     destroys = bool(duties) and duties <= _DESTROYING
     if destroys and zero_of(state, arguments[0]) is not None:  # the IR has no test for null before `delete`
@@ -51,9 +56,9 @@ def call_named(run: Run, state: State, site: Site) -> list[State]:
     return going if going is not None else assume_harmless(run, state, site, [site.callee])
 
 
-def _callees(run: Run, state: State, step: Call, arguments: list[Value]) -> list[str] | None:
-    """Those that it may be, if they are known. None if the path ends."""
-    program = run.world.program
+def callees(run: Run, state: State, site: Site) -> list[str] | None:
+    """The functions that a call may reach, with an empty name for an unknown one. None if the path ends."""
+    program, step, arguments = run.world.program, site.step, site.arguments
     if isinstance(step.callee, FunctionAddress):
         return [program.resolve(step.callee.name, run.function)]
     if isinstance(step.callee, Method):

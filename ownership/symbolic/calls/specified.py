@@ -165,6 +165,14 @@ class _Call:
             for each in outcome.effects
             if isinstance(each, spec.Set) and each.target != RESULT
         ]
+        run.transfer(state, site, outcome, self._value)
+        for effect in outcome.effects:
+            if isinstance(effect, spec.Set) and isinstance(effect.source, spec.New) and effect.source.share is True:
+                run.acquire(
+                    state,
+                    self._result if effect.target == RESULT else self._source(effect, outcome),
+                    effect.source.family,
+                )
         for path, value, _ in released:
             self._require(path, value, FREEABLE)
         if routine:
@@ -263,7 +271,8 @@ class _Call:
                 if state.fills.get(target.base, Blank.UNDEFINED) is Blank.UNDEFINED and target.private:
                     state.fills[target.base] = Blank.UNKNOWN  # it may go on past the member that it starts at
                 if effect.source:
-                    memory.expose(state, [self._value(effect.source)])
+                    memory.expose(state, [source := self._value(effect.source)])
+                    memory.lose_contents(state, source)
         if isinstance(site.into, Term):
             memory.forget(run, state, site.into)
 

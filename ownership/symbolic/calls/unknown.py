@@ -26,6 +26,8 @@ def assume_harmless(run: Run, state: State, site: Site, names: list[str]) -> lis
         ):
             memory.forget_reachable(run, state, value, shallow_too=not is_read_only(declared))
             memory.expose(state, [] if is_read_only(declared) else [value])
+        if not is_read_only(declared):
+            memory.lose_sight(state, [value])
     if isinstance(site.into, Term):
         memory.forget(run, state, site.into)
     memory.clobber(state, mask)

@@ -28,6 +28,7 @@ def drop_all(run: Run, state: State, holder: Term, how: Remark | int, birth: Bir
         for row in (hidden(holder, "row", how), hidden(holder, "found", how)):
             for element in rows.elements(state, row).values():
                 destroy(run, state, holder, how, element.get((), 0), birth)
+            rows.drop(state, row)
             memory.forget(run, state, row)
     elif how.access is Access.MOVES:
         if state.cells.get(_beside(holder, _RESERVED)) == 1:
@@ -79,6 +80,11 @@ def _relocate(run: Run, state: State, row: Term, birth: Birth) -> None:
 def destroy(run: Run, state: State, container: Term, variable: int, element: Value, birth: Birth) -> None:
     """Only a caller may know whether the container has a destroyer."""
     destroyer = memory.load(run, state, hidden(container, "destroyer", variable))
+    if destroyer == 1:
+        run.release(state, element, None)
+        memory.lose_contents(state, element)
+    elif destroyer != 0:
+        memory.lose_sight(state, [element])
     if destroyer == 1 or (isinstance(destroyer, Term) and not destroyer.atoms):
         set_mark(run, state, element, Mark(FREED, birth, premise=destroyer if isinstance(destroyer, Term) else None))
 

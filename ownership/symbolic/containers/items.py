@@ -3,13 +3,14 @@
 from ownership.ir.operations import Change, Items
 from ownership.ir.types import ITEMS, SIZE, Field
 from ownership.symbolic import memory
-from ownership.symbolic.arithmetic import index_of
-from ownership.symbolic.conditions import Test, compare, resolved
+from ownership.symbolic.arithmetic import BY_KEY, index_of
+from ownership.symbolic.conditions import Test, assume, compare, resolved
 from ownership.symbolic.containers import rows
+from ownership.symbolic.ranges import NATURAL
 from ownership.symbolic.rules import require
 from ownership.symbolic.run import Run
 from ownership.symbolic.state import VALID, State
-from ownership.symbolic.terms import Birth, Sort, Term, Value
+from ownership.symbolic.terms import Birth, Index, Sort, Term, Value
 
 
 def change(run: Run, state: State, step: Items) -> bool:
@@ -29,8 +30,13 @@ def change(run: Run, state: State, step: Items) -> bool:
                 rows.remove(run, state, row)
             case Change.COPY | Change.MOVE, [Term() as source]:
                 _take_from(run, state, row, source, step)
-            case ((Change.LACKS | Change.IDENTIFY), _):
+            case Change.LACKS, _:
+                memory.lose_contents(state, row)  # the answer may be one that these elements rule out
+            case Change.IDENTIFY, _:
                 pass
+            case Change.CLEAR, _:
+                rows.drop(state, row)
+                memory.forget(run, state, row)
             case _:
                 memory.forget(run, state, row)
     if step.result:
@@ -41,7 +47,10 @@ def change(run: Run, state: State, step: Items) -> bool:
 def _size(run: Run, state: State, row: Term) -> Value:
     if not isinstance(row.step, Field) or row.step.name != ITEMS:
         return run.unknown(SIZE)
-    return resolved(state, memory.load(run, state, row.parent.at(Field(row.step.record, SIZE))))
+    size = memory.load(run, state, row.parent.at(Field(row.step.record, SIZE)))
+    if state.ledger.accounts:
+        assume(state, (size, NATURAL))
+    return resolved(state, size)
 
 
 def _add(run: Run, state: State, row: Term, element: rows.Element, keys: list[Value], last: bool) -> None:
@@ -59,10 +68,19 @@ def _take_from(run: Run, state: State, row: Term, source: Term, step: Items) -> 
     is_shallow = not any(leaf.tidy for leaf in run.layout.leaves(step.element.record))
     known = rows.elements(state, source) if _size(run, state, row) == 0 and (moves or is_shallow) else {}
     memory.forget(run, state, row)
+    memory.lose_contents(state, source)
     if moves:
         memory.forget(run, state, source)
     for address, element in known.items():
         rows.put(run, state, row if address is source or address.step is None else row.at(address.step), element)
+
+
+def before_iterating(state: State, row: Term) -> None:
+    """Elements that have keys have no known positions, so a cursor or a test against the end may miss them."""
+    if isinstance(row.step, Field) and row.step.name == ITEMS:
+        for address in rows.elements(state, row):
+            if type(address.step) is Index and address.step.stride == BY_KEY:
+                memory.lose_sight(state, map(state.cells.__getitem__, address.parts_among(state.cells)))
 
 
 def more_to_come(run: Run, state: State, rising: list[str]) -> list[Test] | None:

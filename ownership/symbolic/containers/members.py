@@ -18,6 +18,8 @@ def load(run: Run, state: State, address: Term) -> Value:
     """Any load, of such a member or not."""
     role = run.layout.role(address.step) if isinstance(address.step, Field) else None
     value = _member(run, state, address, *role) if role else None
+    if role and value is None:  # a length or a link that is not tied to the elements which the path has seen
+        memory.lose_contents(state, _place_of(state, address.parent)[0])
     return memory.load(run, state, address) if value is None else value
 
 

@@ -90,13 +90,16 @@ class Routine:
         elif container is not None and self._is_beyond_reach(result):
             self._lose_all()
             container = container if len(self._containers) == 1 else None
+        if self._subject and not (self._added or self._taken or self._actions):
+            memory.lose_contents(state, self._subject)  # its answer may be one that the elements rule out
         if container is None or len(self._variables) > members.MOST_VARIABLES:
+            memory.lose_sight(state, self._added.values())
             return
         for clause in self._signature.where:
             if isinstance(clause, spec.Destroyer) and clause.variable in self._variables:
                 by = self._site.arguments[clause.by.root] if isinstance(clause.by, Path) else int(clause.by)
                 cell = hidden(container, "destroyer", self._variables.index(clause.variable))
-                memory.store(run, state, cell, int(self._frees(by)))
+                memory.store(run, state, cell, 1 if self._frees(by) else 0 if by == 0 else run.unknown(cell))
         if self._is_last_reference(container):
             self._drop(container)
         if self._added:
@@ -157,9 +160,13 @@ class Routine:
                 if value not in self._added.values():
                     destroy(run, state, container, variable, value, self._birth())
                 removed.append(cell)
+                if cell is not None:
+                    state.cells.pop(cell, None)
         if self._taken and any(map(self._frees, self._callbacks)):
             memory.store(run, state, hidden(container, "destroyer", 0), 1)
             actions.append((Action.CLEAR, 0))
+        elif self._callbacks:
+            memory.lose_contents(state, container)
         for action, variable in actions:
             if action is Action.CLEAR:
                 drop_all(run, state, container, variable, self._birth())

@@ -1,6 +1,7 @@
 """A container's elements are cells of an array in memory, as many as the path has seen."""
 
 from collections.abc import Iterable
+from functools import reduce
 
 from ownership.symbolic import memory
 from ownership.symbolic.arithmetic import BY_KEY, WHOLE, offset
@@ -42,24 +43,34 @@ def elements(state: State, row: Term) -> dict[Term, Element]:
 
 def put(run: Run, state: State, address: Term, element: Element) -> None:
     for steps, value in element.items():
-        cell = address
-        for step in steps:
-            cell = cell.at(step)
-        memory.store(run, state, cell, value)
+        memory.store(run, state, reduce(Term.at, steps, address), value)
 
 
 def shuffle(state: State, values: Iterable[Value]) -> None:
     state.shuffled = state.shuffled.union(each.base for each in values if isinstance(each, Term))
 
 
+def drop(state: State, whole: Term) -> None:
+    """The elements within an address are known to be gone, so the path keeps sight of what they pointed to."""
+    for cell in whole.parts_among(state.cells):
+        del state.cells[cell]
+
+
 def remove(run: Run, state: State, address: Term) -> None:
     """The elements after it move up."""
     row, gone = address.array, _number(address)
-    known = {_number(each): element for each, element in elements(state, row).items()}
-    memory.forget(run, state, row)
-    for number, element in known.items():
+    staying = {}
+    for each, element in elements(state, row).items():
+        number = _number(each)
         if gone is not None and number is not None and number != gone:
-            put(run, state, position(run, row, number - (number > gone)), element)
+            staying[number - (number > gone)] = element
+        elif each is not address:
+            continue
+        for steps in element:
+            state.cells.pop(reduce(Term.at, steps, each), None)
+    memory.forget(run, state, row)
+    for number, element in staying.items():
+        put(run, state, position(run, row, number), element)
 
 
 def _number(address: Term) -> int | None:

@@ -95,7 +95,7 @@ def _give_up(run: Run, state: State, site: Site, argument: Term, said: Said, bef
     is_shared = said.word is Word.KILLREF and any(
         is_alias(each) for cell, each in before.items() if cell.steps or not cell.private
     )
-    if state.is_released(argument) or argument.steps or is_shared:
+    if state.is_released(argument) or argument.steps or is_shared or state.ledger.account_of(argument):
         return
     heir = run.unknown(("heir", argument))
     assume(state, (heir, range_of(state, argument)))

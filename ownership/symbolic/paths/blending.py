@@ -5,7 +5,7 @@ from typing import TypeVar
 
 from ownership.symbolic.arithmetic import are_in_one_array, index_of, offset
 from ownership.symbolic.conditions import range_of
-from ownership.symbolic.memory import expose
+from ownership.symbolic.memory import expose, lose_sight
 from ownership.symbolic.ranges import ALL
 from ownership.symbolic.run import Run
 from ownership.symbolic.state import Blank, State
@@ -40,6 +40,9 @@ class _Values:
             step = left.step if type(left.step) is Index else right.step
             if type(step) is Index and step.stride:
                 return offset(run.terms, left.array, self._either(index_of(left), index_of(right), place), step.stride)
+        if self._one.ledger.accounts:
+            lose_sight(self._one, [left or 0])
+            lose_sight(self._other, [right or 0])
         if type(left) is Term and left.private:
             expose(self._one, [left])
         if type(right) is Term and right.private:
@@ -88,4 +91,6 @@ def blend(run: Run, one: State, other: State) -> State:
     one.assumptions = tuple([assumption for assumption in one.assumptions if assumption.edge in taken])
     one.exhausted &= other.exhausted
     one.vague |= other.vague
+    if one.ledger is not other.ledger:
+        one.ledger = one.ledger.without_sight_of({each.object for each in other.ledger.accounts if not each.in_sight})
     return one

@@ -18,7 +18,7 @@ def branch(run: Run, state: State, block: int, step: Branch) -> Iterator[tuple[i
     left, right = _operand(run, state, step, 0), _operand(run, state, step, 1)
     if step.comparison not in ("==", "!="):
         if step.unsigned:
-            left, right = as_unsigned(run.terms, state, left), as_unsigned(run.terms, state, right)
+            left, right = (as_unsigned(run.terms, state, each, run.covers_all) for each in (left, right))
     elif isinstance(left, int) and isinstance(right, int) and min(left, right) < 0 and not (left - right) % _WORD:
         left = right  # one of them was converted to an unsigned type
     tests = [compare(run.terms, state, left, each, right) for each in (step.comparison, NEGATED[step.comparison])]

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Callable, Container, Hashable, Iterable
 from functools import partial, reduce
 
+from ownership.symbolic.memory import lose_sight
 from ownership.symbolic.paths.blending import blend
 from ownership.symbolic.ranges import ALL, ZERO
 from ownership.symbolic.run import Run
@@ -67,6 +68,9 @@ def tidy(state: State, live: Container[str] | None, variables: Iterable[Term] | 
             elif isinstance(value, Term):
                 atoms |= value.atoms
         pending = waiting if len(atoms) > count else []
+    if state.ledger.accounts:
+        atoms.update(atom for account in state.ledger.accounts for atom in account.object.atoms)
+        lose_sight(state, [value for cell, value in state.cells.items() if _outlives(state, cell, atoms)])
     if state.cells:
         state.cells = {cell: value for cell, value in state.cells.items() if cell.base.atoms <= atoms}
     if state.fills:
@@ -74,6 +78,12 @@ def tidy(state: State, live: Container[str] | None, variables: Iterable[Term] | 
     for table in (state.seen, state.marks, state.facts):
         for term in [term for term in table if not term.atoms <= atoms] if table else ():
             del table[term]
+
+
+def _outlives(state: State, cell: Term, atoms: set[Term]) -> bool:
+    """Whether a cell that the path can no longer name is in an object that others may still reach."""
+    is_shared = not cell.private or (cell.sort is Sort.NEW and cell.base in state.escaped)
+    return is_shared and not cell.base.atoms <= atoms and not state.is_released(cell)
 
 
 def _contents(state: State) -> Hashable:

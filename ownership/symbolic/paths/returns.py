@@ -14,13 +14,19 @@ from ownership.symbolic.state import DEFINED, LIVE, RAISED, RETURNED, State
 from ownership.symbolic.terms import RESULT_POSITION, Sort, Term, Value
 
 
-def leave(run: Run, state: State, step: Return) -> None:
+def hand_back(run: Run, state: State, step: Return) -> None:
+    """Replace a function's registers by its result, and by whether it throws."""
     value = None if step.value is None else run.kept(state, step.value)
     state.registers = {RAISED: 1} if step.raises else {}
     if isinstance(value, Term):
         value = _checked_result(run, state, value, step)
     if value is not None:
         state.registers[RETURNED] = value
+
+
+def leave(run: Run, state: State, step: Return) -> None:
+    """Return to a caller of which nothing is known."""
+    hand_back(run, state, step)
     tidy(state, None)
     check_exit(run, state, step)
     for cell, held in state.cells.items():

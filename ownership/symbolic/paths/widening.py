@@ -62,6 +62,7 @@ def _later(run: Run, state: State, name: Hashable, value: Value | None, rising: 
         return offset(run.terms, value.parent, unknown, value.step.stride)
     if value is not None:
         memory.expose(state, [value])
+        memory.lose_sight(state, [value])
         if rising and isinstance(value, int):
             assume(state, (unknown, Range(low=value)))
     return unknown

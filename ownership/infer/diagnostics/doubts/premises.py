@@ -24,7 +24,7 @@ def reconsidered(traced: list[Traced], called: Counter[str]) -> Iterator[Traced]
     }
     for each in traced:
         if each.premise in overthrown and each.warning.rank is Rank.LIKELY:
-            claims = tuple(claim._replace(open=False) for claim in each.claims)
+            claims = tuple(replace(claim, is_confirmable=False) for claim in each.claims)
             yield each._replace(warning=replace(each.warning, rank=Rank.ESCAPE), claims=claims)
         else:
             yield each

@@ -1,0 +1,1 @@
+"""Give each warning its rank, from what the replay has answered to its claims."""

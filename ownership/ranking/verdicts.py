@@ -1,0 +1,74 @@
+"""Rank each warning by the verdicts on its claims. Only a witness confirms one, and only a proof refutes one."""
+
+from collections.abc import Callable, Hashable, Mapping, Sequence
+
+from msgspec.structs import replace
+
+from ownership.findings.claims import UNDECIDED, Answer, Claim, Suspect, Verdict
+from ownership.findings.evidence import Action, Move
+from ownership.findings.grouping import grouped
+from ownership.findings.selection import is_shown
+from ownership.findings.warning import Note, Rank, Warning
+
+
+def ranked(
+    suspects: Sequence[Suspect], verdicts: Mapping[Claim, Verdict], is_never_freed: Callable[[Claim], bool]
+) -> list[Warning]:
+    """That memory keeps an object is no excuse for a leak, if nothing ever frees what that memory holds."""
+
+    def verdict_on(claim: Claim) -> Verdict:
+        verdict = verdicts.get(claim, UNDECIDED)
+        return UNDECIDED if verdict.answer is Answer.KEPT and is_never_freed(claim) else verdict
+
+    results = [_ranked(warning, {claim: verdict_on(claim) for claim in claims}) for warning, claims in suspects]
+    warnings = grouped((warning, cause if is_shown(warning) else None) for warning, cause in results)
+    # An escape that is confirmed may turn out to say what another warning does.
+    return list({(each.at, each.kind, each.rank, each.function, each.message): each for each in warnings}.values())
+
+
+def _ranked(warning: Warning, verdicts: dict[Claim, Verdict]) -> tuple[Warning, Hashable]:
+    """The warning, and its cause if others may share that."""
+    standing = [claim for claim, verdict in verdicts.items() if verdict.answer is not Answer.REFUTED]
+    witnessed = next((claim for claim in standing if verdicts[claim].answer is Answer.WITNESSED), None)
+    if verdicts and not standing:
+        return replace(warning, rank=Rank.REFUTED), None
+    if verdicts and all(verdicts[claim].answer is Answer.KEPT for claim in standing):
+        return replace(warning, rank=Rank.ESCAPE), None
+    if warning.rank is Rank.ESCAPE and not witnessed:
+        return warning, None
+    refuted = {claim.note for claim in verdicts} - {claim.note for claim in standing}
+    notes = [note for note in warning.violations if note not in refuted]
+    if witnessed is None:
+        return replace(_led_by(warning, notes), conditions=0), standing[0].cause if standing else None
+    if warning.rank is Rank.ESCAPE:  # its words spoke of a doubt that is now settled
+        warning, notes = _settled(warning, witnessed), [witnessed.plain or witnessed.note]
+    elif any(notes[0] == claim.note for claim in standing):
+        notes = [witnessed.note, *notes]
+    verdict = verdicts[witnessed]
+    cause = verdict.ignored if witnessed.cause is None else witnessed.cause
+    return _confirmed(_led_by(warning, notes), witnessed, verdict), cause
+
+
+def _confirmed(warning: Warning, claim: Claim, witness: Verdict) -> Warning:
+    """The witness becomes the warning's path. The notes that say why something is believed follow it."""
+    if claim.is_simulated and witness.is_as_claimed:  # the simulation has told this very path
+        return replace(warning, rank=Rank.CONFIRMED)
+    told = {note.at for note in witness.path}
+    beliefs = (note for note in warning.path if note.at not in told and not note.message.startswith("when "))
+    origin = witness.origin or warning.origin
+    path = (*witness.path, *beliefs)
+    path = path[1:] if path[:1] == (origin,) else path
+    return replace(warning, rank=Rank.CONFIRMED, origin=origin, path=path, conditions=witness.conditions)
+
+
+def _settled(warning: Warning, claim: Claim) -> Warning:
+    """Without the doubt: an object that seemed to escape is simply lost."""
+    flow = tuple(move for move in warning.evidence.flow if move.action is not Action.ESCAPED)
+    if claim.is_leak:
+        lost = Move((claim.plain or claim.note).at, Action.LOST)
+        flow = (*(move for move in flow if move.action is not Action.LOST), lost)
+    return replace(warning, path=(), evidence=replace(warning.evidence, flow=flow))
+
+
+def _led_by(warning: Warning, notes: list[Note]) -> Warning:
+    return replace(warning, at=notes[0].at, message=notes[0].message, violations=tuple(dict.fromkeys(notes)))

@@ -1,0 +1,47 @@
+"""The objects whose ownership a path follows. The replay keeps such a ledger, and the simulation does not."""
+
+from __future__ import annotations
+
+from msgspec import Struct
+from msgspec.structs import replace
+
+from ownership.symbolic.terms import Term
+
+
+class Account(Struct, frozen=True):
+    """One object, and how many releases it is still due."""
+
+    object: Term
+    references: int
+    is_real: bool  # the path has seen it allocated, as opposed to assuming that the function owns it
+    is_handle: bool = False  # it is a number, such as a descriptor
+    in_sight: bool = True  # every pointer to it is in a register or a cell that the path knows
+    is_suspect: bool = False  # the path has brought it to the place of the claim
+
+
+class Ledger(Struct, frozen=True):
+    accounts: tuple[Account, ...] = ()
+    strayed: bool = False  # this call of the claim's function has left the claim's edges
+
+    def account_of(self, value: object) -> Account | None:
+        """That of the object which a value points into."""
+        base = value.base if type(value) is Term else None
+        for account in self.accounts:
+            if account.object is base:
+                return account
+        return None
+
+    def with_account(self, account: Account) -> Ledger:
+        """Add an account, or replace the one for the same object."""
+        if self.account_of(account.object) is None:
+            return replace(self, accounts=(*self.accounts, account))
+        return replace(
+            self, accounts=tuple([account if old.object is account.object else old for old in self.accounts])
+        )
+
+    def without_sight_of(self, objects: set[Term]) -> Ledger:
+        accounts = (replace(each, in_sight=False) if each.object in objects else each for each in self.accounts)
+        return replace(self, accounts=tuple(accounts))
+
+
+EMPTY = Ledger()

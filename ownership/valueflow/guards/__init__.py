@@ -1,1 +1,0 @@
-"""One function, with what it needs of its callees, as conditions on its inputs."""

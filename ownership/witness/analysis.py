@@ -1,0 +1,94 @@
+"""Replay the claims of a whole program, as one task for each function that has some."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Sequence
+from functools import partial
+
+from msgspec.structs import replace
+
+from ownership.findings.claims import UNDECIDED, Answer, Claim, Verdict
+from ownership.ir.debugging import debugging
+from ownership.ir.units import Function, Skipped
+from ownership.isolation.errors import WorkerError
+from ownership.program.calls import CallGraph
+from ownership.program.link import Program
+from ownership.schedule.packing import Typed
+from ownership.schedule.resources import Resources
+from ownership.schedule.runner import Runner
+from ownership.schedule.tables import Latest
+from ownership.schedule.tasks import Analysis
+from ownership.witness import limits
+from ownership.witness.strategy import Strategy
+from ownership.witness.world import ReplayWorld
+
+_WAVE_A_JOB = 100  # functions. None waits for another, so waves are only for showing progress.
+
+Batch = list[Claim]
+"""The claims of one warning in one function. They share a budget."""
+
+
+def verdicts_on(
+    warnings: Iterable[Sequence[Claim]],
+    replayer: "Replayer",
+    resources: Resources,
+    progress: Callable[[int, int], None],
+) -> tuple[dict[Claim, Verdict], list[Skipped]]:
+    """Each warning is given as its claims. One that is left out of the answer is undecided."""
+    by_function: dict[str, list[Batch]] = defaultdict(list)
+    for warning in warnings:
+        claims = list(dict.fromkeys(warning))[: limits.CLAIMS]
+        for name in dict.fromkeys(claim.function for claim in claims if claim.function in replayer.program.functions):
+            by_function[name].append([claim for claim in claims if claim.function == name])
+    for name, batches in by_function.items():
+        replayer.claims[name] = batches
+    names, wave = list(by_function), _WAVE_A_JOB * resources.jobs
+    with Runner(replayer, resources, revisits=False) as runner:
+        for start in range(0, len(names), wave):
+            progress(start, len(names))
+            runner.run(names[start : start + wave])
+    verdicts: dict[Claim, Verdict] = {}
+    for name, found in replayer.verdicts.items(names):
+        verdicts.update(zip((claim for batch in by_function[name] for claim in batch), found, strict=True))
+    consequence = ", so its warnings are neither confirmed nor refuted"
+    return verdicts, [replace(each, reason=each.reason + consequence) for each in runner.skipped.values()]
+
+
+class Replayer(Analysis):
+    effort = 20
+
+    def __init__(self, program: Program, unchecked_allocation: bool, calls: CallGraph | None = None) -> None:
+        self._world = ReplayWorld(program, calls or CallGraph(program), unchecked_allocation)
+        self.program, self.store, self.facts = program, self._world.store, self._world.facts
+        self.claims: Latest[str, list[Batch]] = Latest(self.store, Typed(list[Batch]))
+        self.verdicts: Latest[str, list[Verdict]] = Latest(self.store, Typed(list[Verdict]))
+
+    def work(self, function: Function) -> None:
+        batches = self.claims.get(function.name) or ()
+        self.verdicts[function.name] = [verdict for batch in batches for verdict in self._verdicts(batch)]
+
+    def _verdicts(self, batch: Batch) -> list[Verdict]:
+        """Once one claim has a witness, the others are only tried for a refutation."""
+        verdicts, steps = list[Verdict](), limits.STEPS
+        for claim in batch:
+            is_settled = any(verdict.answer is Answer.WITNESSED for verdict in verdicts)
+            strategy = Strategy(self._world, replace(claim, is_confirmable=False) if is_settled else claim, steps)
+            verdicts.append(_verdict(strategy) if steps > 0 else UNDECIDED)
+            steps = strategy.steps
+        return verdicts
+
+    def grounds(self) -> object:
+        return self._world.unchecked_allocation, self._world.tables
+
+    def recipe(self) -> Callable[[], Analysis]:
+        return partial(Replayer, self.program, self._world.unchecked_allocation)
+
+
+def _verdict(strategy: Strategy) -> Verdict:
+    try:
+        return strategy.verdict()
+    except (WorkerError, MemoryError):
+        raise
+    except Exception:  # a fault here must not cost the warning, or the others
+        if debugging():
+            raise
+        return UNDECIDED

@@ -1,0 +1,206 @@
+"""How a replay goes through one function: a search keeps a few exact paths, and a proof blends all the others."""
+
+from collections import defaultdict
+from collections.abc import Callable, Hashable
+from functools import cached_property
+from itertools import chain, zip_longest
+
+from msgspec.structs import replace
+
+from ownership.ir.operations import Branch, Call, Return
+from ownership.ir.types import TypeKind
+from ownership.ir.units import Duty
+from ownership.symbolic.containers import rows
+from ownership.symbolic.lifetime import end_variables
+from ownership.symbolic.loops import Loop, is_loop_test
+from ownership.symbolic.paths import merging
+from ownership.symbolic.paths.explorer import Explorer
+from ownership.symbolic.paths.returns import hand_back, leave
+from ownership.symbolic.state import State
+from ownership.symbolic.terms import Sort, Term
+from ownership.witness import limits, narration
+from ownership.witness.calls import SUSPENDED
+from ownership.witness.references import lose_elements, profile
+from ownership.witness.replay import OutOfStepsError, Replay
+
+
+class Guided(Explorer):
+    """Follows the claim's edges, and drops a path that can no longer come to the claim's place."""
+
+    run: Replay
+
+    def __init__(self, run: Replay) -> None:
+        super().__init__(run, run.world.flow(run.function))
+        self._is_root, self._is_claimed = len(run.frames) == 1, run.is_in_claim
+        self.regular_exits = 0  # how many paths have left a loop by its own test
+
+    @cached_property
+    def _useful(self) -> set[int]:
+        """The blocks from which a path can come to the claim's place, or to a call that leads there."""
+        run, function = self.run, self.function
+        leading = set(run.scenario.chain[1:2])
+
+        def is_goal(step: object) -> bool:
+            if type(step) is Call and leading:
+                return not leading.isdisjoint(run.world.calls.targets.of(function, step.callee, len(step.arguments)))
+            return run.is_place(step)  # type: ignore[arg-type]
+
+        found = [
+            n for n, block in enumerate(function.blocks) if any(map(is_goal, (*block.operations, block.terminator)))
+        ]
+        useful = set(found)
+        for block in found:
+            found += (more := [each for each in self.flow.predecessors[block] if each not in useful])
+            useful.update(more)
+        return useful or set(range(len(function.blocks)))
+
+    def finish(self, number: int, state: State) -> None:
+        run, step = self.run, self.function.blocks[number].terminator
+        if self._is_claimed and run.is_place(step):
+            run.arrive([state], step)
+            if state.ledger.accounts and not state.ledger.strayed:
+                run.goal.depart(state, is_return=type(step) is Return)
+        super().finish(number, state)
+
+    def go(self, source: int, target: int, state: State, holds: bool | None) -> None:
+        run, loops, step = self.run, self.flow.loops_of[source], self.function.blocks[source].terminator
+        has_suspect = any(account.is_suspect for account in state.ledger.accounts)
+        if self._is_claimed and holds is not None and not has_suspect:
+            if (step.at, holds) in run.avoided:
+                state.ledger = replace(state.ledger, strayed=True)
+            elif type(step) is Branch:
+                narration.branched(run, state, source, holds)
+        if self._is_root and not has_suspect and (state.ledger.strayed or target not in self._useful):
+            return
+        if holds is None and loops and len(self.flow.successors[source]) > 1:
+            lose_elements(state)  # the IR leaves open how many elements this loop visits
+        if loops and loops[-1] not in self.flow.loops_of[target]:
+            self.regular_exits += is_loop_test(self.function, self.flow, source, loops[-1])
+        live = self.flow.live[target]
+        state.registers = {
+            name: value for name, value in state.registers.items() if name in live or name[0] == SUSPENDED
+        }
+        if state.ledger.accounts:
+            run.goal.check(state)
+        super().go(source, target, state, holds)
+
+    def leave(self, state: State, step: Return) -> None:
+        run = self.run
+        if self._is_root:
+            leave(run, state, step)
+            self._end_arguments(state, step)
+            run.goal.conclude(state)
+            return
+        suspended = {name: value for name, value in state.registers.items() if name[0] == SUSPENDED}
+        hand_back(run, state, step)
+        state.registers |= suspended
+        end_variables(run, state, tuple(run.locals))
+        narration.returning(run, state, step)
+        run.goal.check(state)
+        self.exits.append(state)
+
+    def _end_arguments(self, state: State, step: Return) -> None:
+        """A plain record that was passed by value ends with the call, as does an object whose constructor throws."""
+        function = self.function
+        for position, held in enumerate(function.parameter_types if state.ledger.accounts else ()):
+            is_unmade = position == 0 and step.raises and function.duty is Duty.CONSTRUCT
+            if is_unmade or (held.kind is TypeKind.RECORD and not self.run.layout.is_tidy(held.record)):
+                rows.drop(state, self.run.terms.symbol(Sort.PARAMETER, position))
+
+    def explore(self, entries: list[State]) -> list[State]:
+        exits = super().explore(entries)
+        return self.join(exits, None) if len(exits) > self.limit else exits
+
+    def exact_iterations(self, loop: Loop, free: int, counted: int) -> None:
+        """Go round `free` times, and up to `counted` times while a counter or the data leave no choice."""
+        head = loop.blocks[0]
+        for iteration in range(1, counted + 1):
+            departures, regular_exits = self.departures, self.regular_exits
+            self.visit_all(loop.blocks, head)
+            going = self.waiting.get(head)
+            if not going:
+                return
+            is_counted = any(isinstance(going[0].registers.get(name), int) for name in loop.rising)
+            is_forced = departures == self.departures or (is_counted and regular_exits == self.regular_exits)
+            if iteration >= free and not is_forced:
+                return
+
+
+class Searching(Guided):
+    """Never merges paths, so each one that it keeps is exact."""
+
+    def __init__(self, run: Replay, width: int) -> None:
+        super().__init__(run)
+        self._width = width
+
+    @property
+    def limit(self) -> int:
+        return self._width
+
+    def join(self, states: list[State], live: frozenset[str] | None) -> list[State]:
+        """Keep the most varied paths: first in what became of the objects, and then in their constants."""
+        self.run.work += len(states)
+        if len(states) <= self._width:
+            return states
+        states.sort(key=lambda state: (state.ledger.strayed, state.harmed, state.exhausted, len(state.assumptions)))
+        groups = [_in_turn(_grouped(group, _constants)) for group in _grouped(states, profile)]
+        groups.sort(key=lambda group: -sum(each.in_sight + each.is_suspect for each in group[0].ledger.accounts))
+        return _in_turn(groups)[: max(self._width, min(len(groups), 2 * self._width))]
+
+    def iterate(self, loop: Loop) -> None:
+        self.exact_iterations(loop, max(limits.ITERATIONS + 2 - loop.depth, 2), limits.COUNTED_ITERATIONS)
+
+
+class Covering(Guided):
+    """Drops no path that could show the claim, so what it does not meet cannot happen."""
+
+    limit = limits.WIDE
+
+    def join(self, states: list[State], live: frozenset[str] | None) -> list[State]:
+        run = self.run
+        run.work += len(states)
+        for state in states:
+            merging.tidy(state, None, chain(run.variables, _variables_in(state)))
+        groups = _grouped(states, profile)
+        if len(groups) > limits.GROUPS:
+            raise OutOfStepsError
+        most = max(self.limit // len(groups), 2)
+        return [state for group in groups for state in merging.join(run, group, most, most)]
+
+    def iterate(self, loop: Loop) -> None:
+        """The last iteration stands for the rest, once it writes nothing new and leaves the ledgers as they were."""
+        run, head = self.run, loop.blocks[0]
+        self.exact_iterations(loop, 1, limits.PROVED_ITERATIONS)
+        for _ in range(limits.ITERATIONS):
+            before = {state.ledger for state in self.inside(loop)}, {address.mask for address in run.written}
+            self.widened_iteration(loop, blindly=False)
+            ledgers = {state.ledger for state in self.inside(loop)}
+            if not self.waiting.get(head) or (
+                ledgers <= before[0] and before[1] == {each.mask for each in run.written}
+            ):
+                return
+        raise OutOfStepsError
+
+
+def _variables_in(state: State) -> list[Term]:
+    """The variables in memory of every call that is under way."""
+    return [cell.base for cell in chain(state.cells, state.fills) if cell.sort is Sort.LOCAL]
+
+
+def _constants(state: State) -> Hashable:
+    """What later tests are most likely to turn on."""
+    places = (*state.registers.items(), *state.cells.items())
+    known = [(value, state.facts[value]) for _, value in places if type(value) is Term and value in state.facts]
+    return frozenset([place for place in places if isinstance(place[1], int)]), frozenset(known)
+
+
+def _grouped(states: list[State], key: Callable[[State], Hashable]) -> list[list[State]]:
+    groups = defaultdict(list)
+    for state in states:
+        groups[key(state)].append(state)
+    return list(groups.values())
+
+
+def _in_turn(groups: list[list[State]]) -> list[State]:
+    """The first of each group, then the second of each, and so on."""
+    return [state for row in zip_longest(*groups) for state in row if state is not None]

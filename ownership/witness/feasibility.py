@@ -1,0 +1,104 @@
+"""Ask Z3 whether all that a path has assumed can hold together.
+
+The machine keeps a range for each term, and does not see how terms depend on each other. Z3 is told what each computed
+term means, on unbounded integers.
+"""
+
+from math import inf
+
+from ownership.solver.satisfy import is_satisfiable
+from ownership.symbolic.arithmetic import NARROWED, UNSIGNED, linear
+from ownership.symbolic.conditions import GAP, range_of
+from ownership.symbolic.state import State
+from ownership.symbolic.terms import Sort, Term, Value
+
+_WORD = 64
+_SUMS = {"+": "+", "-": "-", "*": "*", GAP: "-"}
+_ON_BITS = {"&": "bvand", "|": "bvor", "^": "bvxor", "<<": "bvshl", ">>": "bvashr"}
+
+
+def is_feasible(state: State, known: dict[str, bool | None]) -> bool | None:
+    """None if Z3 cannot tell. `known` keeps the answers, by their scripts."""
+    script = _Script(state)
+    for term in state.facts:
+        if term.sort is Sort.COMPUTED:
+            script.name(term)
+    text = "".join(script.lines)
+    if text and text not in known:
+        known[text] = is_satisfiable(text)
+    return known[text] if text else True
+
+
+class _Script:
+    """Terms in SMT-LIB, each with its meaning and its range."""
+
+    def __init__(self, state: State) -> None:
+        self.lines: list[str] = []
+        self._state = state
+        self._names: dict[Term, str] = {}
+
+    def name(self, value: Value) -> str:
+        if isinstance(value, int):
+            return _number(value)
+        symbol, constant = linear(value)
+        if constant:
+            return f"(+ {self.name(symbol)} {_number(constant)})"
+        if value not in self._names:
+            meaning = self._meaning(value) if value.sort is Sort.COMPUTED and not value.steps else None
+            name = self._names[value] = f"t{len(self._names)}"
+            known = range_of(self._state, value)
+            facts = [f"(distinct {name} {_number(hole)})" for hole in sorted(known.holes)]
+            facts += [f"(>= {name} {_number(int(known.low))})"] if known.low > -inf else []
+            facts += [f"(<= {name} {_number(int(known.high))})"] if known.high < inf else []
+            facts += [f"(= {name} {meaning})"] if meaning else []
+            self.lines += [f"(declare-const {name} Int)", *(f"(assert {fact})" for fact in facts)]
+        return self._names[value]
+
+    def _meaning(self, term: Term) -> str | None:
+        operator, names = str(term.name), [self.name(part) for part in term.parts]
+        match operator, term.parts:
+            case "~", (_,):
+                return f"(- (- {names[0]}) 1)"
+            case _ if operator in _SUMS:
+                return f"({_SUMS[operator]} {' '.join(names)})"
+            case _ if operator == UNSIGNED:
+                return f"(mod {names[0]} {1 << _WORD})"
+            case _, (_, int(low), int(high)) if operator == NARROWED:
+                return f"(+ (mod (- {names[0]} {names[1]}) {high - low + 1}) {names[1]})"
+            case "/" | "%", _:  # C rounds towards zero
+                word, (left, right) = "div" if operator == "/" else "mod", names
+                return f"(ite (>= {left} 0) ({word} {left} {right}) (- ({word} (- {left}) {right})))"
+            case "<<" | ">>", (_, int(by)) if 0 <= by < _WORD:
+                return f"({'*' if operator == '<<' else 'div'} {names[0]} {1 << by})"
+            case "&" | "|" | "^", (_, int(mask)):
+                return _with_mask(operator, names[0], mask)
+            case "^", (int(mask), _):
+                return _with_mask(operator, names[1], mask)
+            case _ if operator in _ON_BITS:
+                bits = f"({_ON_BITS[operator]} {' '.join(f'((_ int2bv {_WORD}) {name})' for name in names)})"
+                return f"(- (mod (+ (bv2nat {bits}) {1 << _WORD - 1}) {1 << _WORD}) {1 << _WORD - 1})"
+        return None
+
+
+def _with_mask(operator: str, name: str, mask: int) -> str:
+    """An operator on bits as linear arithmetic, which Z3 decides far faster than a mixture of theories."""
+    common = _masked(name, mask)
+    if operator == "&":
+        return common
+    return f"(- (+ {name} {_number(mask)}) (* {1 if operator == '|' else 2} {common}))"
+
+
+def _masked(name: str, mask: int) -> str:
+    if mask < 0:
+        return f"(- {name} {_masked(name, ~mask)})"
+    runs = []
+    while mask:
+        lowest = mask & -mask
+        beyond = (mask + lowest) & ~mask  # the first bit after this run of ones
+        runs.append(f"(- (mod {name} {beyond}) (mod {name} {lowest}))")
+        mask &= -beyond
+    return f"(+ 0 {' '.join(runs)})" if runs else "0"
+
+
+def _number(number: int) -> str:
+    return f"(- {-number})" if number < 0 else str(int(number))

@@ -1,0 +1,138 @@
+"""What a path must do to show a claim, and when it might have, for all that the path knows.
+
+An object gets an account where it is allocated, and becomes a suspect when the path brings it to the claim's place.
+A leak is then shown if nothing refers to a suspect any more, and a double free if one is released with nothing due.
+"""
+
+from collections.abc import Callable, Iterable
+
+from msgspec.structs import replace
+
+from ownership.findings.claims import Claim
+from ownership.findings.warning import Kind
+from ownership.symbolic.conditions import range_of
+from ownership.symbolic.ledger import Account
+from ownership.symbolic.ranges import ZERO
+from ownership.symbolic.state import State
+from ownership.symbolic.terms import Sort, Term, Value
+from ownership.witness import limits
+from ownership.witness.references import exists, holders, is_due, is_referenced
+
+SPENT_TWICE = frozenset({Kind.DOUBLE_FREE, Kind.RESOURCE_STATE})
+
+
+class Goal:
+    """`shown` is told of a path that shows the claim, with its object. `possible` is told of one that might."""
+
+    def __init__(
+        self, claim: Claim, shown: Callable[[State, Term | None], None], possible: Callable[[State], None]
+    ) -> None:
+        self.claim, self.shown, self.possible = claim, shown, possible
+        self.names_object = bool(claim.made_at) or claim.parameter is not None
+        self.is_kept = False  # whether some path has left a suspect in memory that outlives the replay
+
+    def open(self, state: State, account: Account) -> None:
+        """Follow one more object. The oldest that is no suspect makes room for it."""
+        ledger = state.ledger.with_account(account)
+        if len(ledger.accounts) > limits.ACCOUNTS:
+            oldest = min(ledger.accounts, key=lambda each: each.is_suspect)
+            if self.names_object or oldest.is_suspect:
+                self.possible(state)
+            ledger = replace(ledger, accounts=tuple([each for each in ledger.accounts if each is not oldest]))
+        state.ledger = ledger
+
+    def keep(self, state: State, wanted: Callable[[Account], bool]) -> None:
+        """Stop following the objects that are not wanted."""
+        if not all(map(wanted, state.ledger.accounts)):
+            state.ledger = replace(state.ledger, accounts=tuple(filter(wanted, state.ledger.accounts)))
+
+    def arrive(self, state: State, subjects: set[Term] | None) -> None:
+        """A path is about to take a step at the claim's place. `subjects` are the objects that it names, if any."""
+        claim = self.claim
+        if claim.is_simulated:
+            if state.vague:  # an unknown value breaks no rule, so the step would show nothing
+                self.possible(state)
+        elif subjects is None or not (claim.is_leak or claim.kind in SPENT_TWICE):
+            self.possible(state)
+        if claim.is_leak:
+            due = [account for account in state.ledger.accounts if is_due(state, account)]
+            self.suspect(
+                state, (a for a in due if (self._is_held(state, a) if subjects is None else a.object in subjects))
+            )
+
+    def _is_held(self, state: State, account: Account) -> bool:
+        if self.claim.field is None:
+            return is_referenced(state, account.object)
+        return any(self.claim.field in cell.steps for cell in holders(state, account.object))
+
+    def depart(self, state: State, is_return: bool) -> None:
+        """A path has taken a step at the claim's place. What a second owner holds may be released again later."""
+        if self.claim.kind in SPENT_TWICE and not self.claim.is_simulated:
+            accounts = [each for each in state.ledger.accounts if exists(state, each)]
+            if not all(account.is_real for account in accounts):  # whoever supplied it may release it too
+                self.possible(state)
+            self.suspect(state, (each for each in accounts if is_return or _has_owner(state, each)))
+
+    def suspect(self, state: State, accounts: Iterable[Account]) -> None:
+        for account in list(accounts):
+            state.ledger = state.ledger.with_account(replace(account, is_suspect=True))
+
+    def spend(self, state: State, value: Value, family: str | None, is_at_place: bool) -> None:
+        """Count one release."""
+        kind, account = self.claim.kind, state.ledger.account_of(value)
+        if not isinstance(value, Term) or self.claim.is_simulated:
+            return
+        if account is None:
+            may_be_meant = self.claim.empties_field or (kind in SPENT_TWICE and not self.names_object)
+            if may_be_meant and range_of(state, value.base) != ZERO:
+                self.open(state, Account(value.base, 0, is_real=False))
+            return
+        if not exists(state, account):
+            return
+        if kind is Kind.MISMATCHED_FREE and is_at_place and family and value.birth.family not in (None, family):
+            self.shown(state, account.object)
+        if kind in SPENT_TWICE and account.references <= 0 and (is_at_place or account.is_suspect):
+            is_certain = state.is_released(value) or (account.is_real and account.in_sight)
+            self.shown(state, account.object) if is_certain else self.possible(state)
+        state.ledger = state.ledger.with_account(replace(account, references=account.references - 1))
+
+    def check(self, state: State) -> None:
+        """See whether a suspect is lost, and stop following the objects that can no longer show the claim."""
+        for account in state.ledger.accounts:
+            is_settled = self.claim.is_leak and not is_due(state, account)
+            is_remembered = (
+                self.claim.empties_field and not account.is_suspect and not state.is_released(account.object)
+            )
+            if not exists(state, account) or (is_settled and not is_remembered):
+                self._close(state, account)
+            elif account.is_suspect and not account.in_sight:
+                self.possible(state)
+                self._close(state, account)
+            elif account.is_suspect and not is_referenced(state, account.object):
+                if self.claim.is_leak:
+                    self.shown(state, account.object) if account.is_real else self.possible(state)
+                self._close(state, account)
+
+    def _close(self, state: State, account: Account) -> None:
+        self.keep(state, lambda each: each.object is not account.object)
+
+    def conclude(self, state: State) -> None:
+        """The replay ends on this path. Whoever can still reach a suspect may lose it, or release it again."""
+        self.check(state)
+        for account in state.ledger.accounts:
+            if (
+                account.is_suspect
+                and self.claim.is_leak
+                and self.claim.made_at
+                and account.is_real
+                and holders(state, account.object)
+            ):
+                self.is_kept = True
+            elif account.is_suspect:
+                self.possible(state)
+
+
+def _has_owner(state: State, account: Account) -> bool:
+    """Whether a member, an element or a global points to an object, or may."""
+    cells = holders(state, account.object)
+    return not account.in_sight or any(cell.steps or cell.sort is not Sort.LOCAL for cell in cells)

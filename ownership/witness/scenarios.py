@@ -1,0 +1,102 @@
+"""Where a replay starts: the claim's own function, one of its callers, or a life that is put together for an object."""
+
+from collections.abc import Iterator
+from itertools import count, islice, product
+from typing import NamedTuple
+
+from ownership.findings.claims import Claim
+from ownership.ir.operations import Argument, Call, FunctionAddress, Operation, Return
+from ownership.ir.types import Type, TypeKind
+from ownership.ir.units import Block, Duty, Function
+from ownership.witness import limits
+from ownership.witness.world import ReplayWorld
+
+LIFE, HOLDER = "$life", "$holder"
+"""The names of a function that is put together, and of the object whose life it is."""
+
+
+class Scenario(NamedTuple):
+    root: Function
+    chain: tuple[str, ...]  # the functions from the root down to the claim's
+    through: frozenset[str]  # those that are entered wherever they are called: the chain, and the way to the origin
+    any_arguments: bool = False  # unseen callers may pass the claim's function anything
+
+    @property
+    def is_life(self) -> bool:
+        return self.root.name == LIFE
+
+
+def alone(world: ReplayWorld, claim: Claim) -> Scenario:
+    fillers = world.functions_at(claim.origin) if claim.origin and not claim.made_at else []
+    through = frozenset([claim.function, *world.above(fillers, limits.LEVELS)])
+    return Scenario(world.program.functions[claim.function], (claim.function,), through)
+
+
+def is_open(world: ReplayWorld, name: str) -> bool:
+    """Whether code that the replay cannot see may call a function."""
+    function = world.program.functions[name]
+    return world.program.is_public(name) or name in world.calls.targets.address_taken or bool(function.overrides)
+
+
+def callers(world: ReplayWorld, inner: Scenario) -> list[Scenario]:
+    """The same, begun one call earlier. The callers on the way to the origin come first."""
+    names = [name for name in world.callers[inner.root.name] if name not in inner.chain]
+    names.sort(key=lambda name: name not in inner.through)
+    bodies = filter(None, map(world.body, names))
+    return [
+        inner._replace(root=body, chain=(body.name, *inner.chain), through=inner.through | {body.name})
+        for body in bodies
+    ]
+
+
+def lives(world: ReplayWorld, claim: Claim, inner: Scenario) -> Iterator[Scenario]:
+    """Construct an object, fill it, and hand it to the scenario's root, all by real functions."""
+    root = inner.root
+    records = dict.fromkeys(held.target.record for held in root.parameter_types if held.target and held.target.record)
+    found = (steps for record in records for steps in _steps(world, claim, root, record))
+    for record, steps in islice(found, limits.LIVES):
+        life = _life(world, record, steps, root)
+        yield Scenario(life, (LIFE, *inner.chain), inner.through | {step.name for step in steps})
+
+
+def _steps(world: ReplayWorld, claim: Claim, root: Function, record: str) -> Iterator[tuple[str, list[Function]]]:
+    """The calls of each life: a constructor, a function that allocates the object, the root, and one that releases."""
+    places = [claim.origin] if claim.origin else []
+    fillers = world.above([name for at in places for name in world.functions_at(at)], limits.LEVELS)
+    endings = world.above([name for at in claim.waypoints for name in world.functions_at(at)], 1)
+    constructors = world.constructors[record]
+    ending = [] if claim.is_leak else _taking(world, record, [each for each in endings if each not in fillers])[:1]
+    after = [root, *(each for each in ending if each is not root)]
+    for body in filter(None, (world.body(name) for name in constructors if name in fillers)):
+        yield record, [body, *after]
+    first = filter(None, map(world.body, constructors[:2]))
+    for filler, constructor in product([[body] for body in _taking(world, record, fillers)] or [[]], first):
+        yield record, [constructor, *filler, *after]
+
+
+def _taking(world: ReplayWorld, record: str, names: list[str]) -> list[Function]:
+    """Those of these functions that can be called on an existing object of a record."""
+    bodies = filter(None, map(world.body, names))
+    return [body for body in bodies if body.duty is not Duty.CONSTRUCT and _position(world, body, record) is not None]
+
+
+def _position(world: ReplayWorld, function: Function, record: str) -> int | None:
+    lineage = world.program.layout.lineage(record)
+    types = enumerate(function.parameter_types)
+    return next((position for position, held in types if held.target and held.target.record in lineage), None)
+
+
+def _life(world: ReplayWorld, record: str, steps: list[Function], root: Function) -> Function:
+    """A function that makes these calls in turn on one object. Their other arguments are its parameters."""
+    holder = Type(TypeKind.POINTER, record, Type(TypeKind.RECORD, record, record=record))
+    variables, numbers, calls = {HOLDER: holder}, count(), list[Operation]()
+    for step in steps:
+        position, arguments = _position(world, step, record), []
+        for number, held in enumerate(step.parameter_types):
+            name = HOLDER if number == position else f"${next(numbers)}"
+            arguments.append(Argument(name, variables.setdefault(name, held)))
+        result, into = HOLDER if position is None else None, f"${next(numbers)}"
+        variables[into] = step.returns
+        calls.append(Call(step.at, result, FunctionAddress(step.name), tuple(arguments), step.returns, into))
+    body = [Block(calls, Return(root.at, HOLDER))]
+    return Function(LIFE, root.at, list(variables), variables, holder, body)

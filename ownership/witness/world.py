@@ -1,0 +1,155 @@
+"""What the replay knows of each function before it enters one: who calls it, what it mentions, and how large it is."""
+
+from collections import defaultdict
+from functools import cache, cached_property
+
+from ownership.ir.flow import Flow
+from ownership.ir.operations import Call, Copy, FunctionAddress, Global, Items, Member, operands_of
+from ownership.ir.types import Location
+from ownership.ir.units import Duty, Function
+from ownership.program.calls import CallGraph
+from ownership.program.link import Program
+from ownership.program.retention import Retention
+from ownership.schedule.tables import Derived
+from ownership.spec.vocabulary import New, Set, Take
+from ownership.symbolic.terms import ANYTHING, place_mask
+from ownership.symbolic.world import World
+from ownership.witness import limits
+
+ALLOCATES, RELEASES = 1, 2
+
+
+class ReplayWorld(World):
+    """A task reads all of this through the result store, so that a cached verdict is dropped when an answer changes."""
+
+    def __init__(self, program: Program, calls: CallGraph, unchecked_allocation: bool) -> None:
+        super().__init__(program, calls, unchecked_allocation, outside=lambda name: None)
+        self._flows: dict[str, Flow] = {}
+        self.answers: dict[str, bool | None] = {}  # that Z3 has given
+        self._retention = Retention(program, calls, self.facts.bodies.consult)
+        self.callers = Derived(self.store, lambda name: self._callers.get(name, []))
+        self.mentions = Derived(self.store, lambda name: self._mentions[name])
+        self.effects = Derived(self.store, lambda name: self._effects[name])
+        self.is_small = Derived(self.store, lambda name: self._sizes[name] <= limits.SMALL_TREE)
+        self.constructors = Derived(self.store, lambda record: self._constructors.get(record, []))
+        self._calling_at = Derived(self.store, lambda place: self._call_sites.get(place, []))
+
+    def body(self, name: str) -> Function | None:
+        """A function's body, unless it has none or a spec stands in for it."""
+        self.facts.interfaces.consult(name)
+        if name not in self.calls.callees:
+            return None
+        self.facts.bodies.consult(name)
+        return self.program.functions[name]
+
+    def flow(self, function: Function) -> Flow:
+        if self.program.functions.get(function.name) is not function:
+            return Flow(function)
+        return self._flows.get(function.name) or self._flows.setdefault(function.name, Flow(function))
+
+    def may_take(self, name: str, position: int) -> bool:
+        """Whether a function may store, return or release an argument, as opposed to only looking at it."""
+        return self._retention.may_keep(name, position, or_release=True)
+
+    def functions_at(self, at: Location) -> list[str]:
+        """The functions that make a call at a place. The instances of a template share their places."""
+        return self._calling_at[ascii(tuple(at))]
+
+    def above(self, names: list[str], levels: int) -> list[str]:
+        """These functions and their callers, so many levels up, the nearest first."""
+        found = dict.fromkeys(names)
+        for _ in range(levels):
+            found |= dict.fromkeys(caller for name in list(found) for caller in self.callers[name][: limits.CALLERS])
+        return list(found)
+
+    @cached_property
+    def _callers(self) -> dict[str, list[str]]:
+        """The smallest come first, since they are the cheapest to replay."""
+        found = defaultdict(list)
+        for name in sorted(self.calls.callees, key=lambda name: (self._sizes[name], self._own_size(name), name)):
+            for callee in self.calls.callees[name]:
+                if callee != name:
+                    found[callee].append(name)
+        return found
+
+    @cached_property
+    def _call_sites(self) -> dict[str, list[str]]:
+        found: dict[Location, dict[str, None]] = defaultdict(dict)
+        for name in self.calls.callees:
+            for call in self.program.functions[name].every(Call):
+                found[call.at][name] = None
+        return {ascii(tuple(at)): sorted(names) for at, names in found.items()}
+
+    @cached_property
+    def _mentions(self) -> dict[str, int]:
+        """The members and globals that each function may read or write, however deep, as a mask of places."""
+        return self.calls.footprints.gathered(self._own_mentions)
+
+    def _own_mentions(self, name: str) -> int:
+        places: set[object] = set()
+        for block in self.program.functions[name].blocks:
+            for operation in block.operations:
+                if type(operation) is Member:
+                    places.add(operation.field)
+                elif type(operation) is Copy:
+                    places.update(self.program.layout.last_fields(operation.type.innermost.record))
+                elif type(operation) is Items:
+                    places.update(self.program.layout.last_fields(operation.element.innermost.record))
+                places.update([operand.name for operand in operands_of(operation) if type(operand) is Global])
+        mask = 0
+        for place in places:
+            mask |= place_mask(place)
+        return mask & ~ANYTHING
+
+    @cached_property
+    def _effects(self) -> dict[str, int]:
+        """Whether each function may allocate and whether it may release, however deep."""
+        of_spec = cache(self._effects_of_spec)
+
+        def own(name: str) -> int:
+            function, mask = self.program.functions[name], 0
+            for call in function.every(Call):
+                for callee in self.calls.targets.of(function, call.callee, len(call.arguments)):
+                    mask |= of_spec(callee)
+            return mask
+
+        return self.calls.footprints.gathered(own)
+
+    def _effects_of_spec(self, name: str) -> int:
+        spec = self.program.spec(name)
+        effects = [effect for outcome in (spec.outcomes if spec else ()) for effect in outcome.effects]
+        gives = any(type(each) is Set and type(each.source) is New and each.source.share for each in effects)
+        return ALLOCATES * gives | RELEASES * any(type(each) is Take for each in effects)
+
+    @cached_property
+    def _sizes(self) -> dict[str, int]:
+        """The operations of each function with all its direct calls expanded, counted no further than need be."""
+        sizes: dict[str, int] = {}
+        for name in (name for group in self.calls.groups for name in group):
+            callees = (call.callee for call in self.program.functions[name].every(Call))
+            direct = (
+                each.name for each in callees if type(each) is FunctionAddress and each.name in self.calls.callees
+            )
+            size = self._own_size(name) + sum(sizes.get(callee, limits.SMALL_TREE) for callee in direct)
+            sizes[name] = min(size, 100 * limits.SMALL_TREE)
+        return sizes
+
+    def _own_size(self, name: str) -> int:
+        return sum([len(block.operations) + 1 for block in self.program.functions[name].blocks])
+
+    @cached_property
+    def _constructors(self) -> dict[str, list[str]]:
+        """By record, the functions that make an object out of nothing, the smallest first."""
+        found = defaultdict(list)
+        for name in sorted(self.calls.callees, key=lambda name: (self._sizes[name], name)):
+            function = self.program.functions[name]
+            given = [held.target.record if held.target else "" for held in function.parameter_types]
+            if function.duty is Duty.CONSTRUCT and given:
+                record, given = given[0], given[1:]
+            elif function.returns.target and self._effects[name] & ALLOCATES and function.duty is Duty.NONE:
+                record = function.returns.target.record
+            else:
+                continue
+            if record and record not in given:
+                found[record].append(name)
+        return found
