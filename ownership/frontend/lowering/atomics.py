@@ -4,8 +4,9 @@ import re
 
 from ownership.frontend.libclang.nodes import Node
 from ownership.frontend.libclang.types import Shape
-from ownership.frontend.lowering import conditions, expressions, places
+from ownership.frontend.lowering import arithmetic, branches, places
 from ownership.frontend.lowering.context import Context
+from ownership.frontend.lowering.values import Memory
 from ownership.ir.operations import Operand
 from ownership.ir.types import Location
 
@@ -18,12 +19,12 @@ def atomic_expression(cx: Context, node: Node) -> Operand:
     """The `__atomic` and C11 families. Clang orders their operands: object, memory order, value, order, value."""
     at, spelled = node.at, node.first_token
     name = _DECORATION.sub("", spelled)
-    address, *rest = expressions.values(cx, node.children)
-    target = places.Memory(address, node.children[0].type.target)
+    address, *rest = cx.values(node.children)
+    target = Memory(address, node.children[0].type.target)
     indirect = spelled == f"__atomic_{name}"  # these take and give values through pointers
 
-    def at_address(operand: Operand) -> "places.Memory":
-        return places.Memory(operand, target.type)
+    def at_address(operand: Operand) -> Memory:
+        return Memory(operand, target.type)
 
     def given(operand: Operand) -> Operand:
         return places.read(cx, at, at_address(operand)) if indirect else operand
@@ -45,10 +46,10 @@ def atomic_expression(cx: Context, node: Node) -> Operand:
 def atomic_call(cx: Context, node: Node, spelled: str) -> Operand:
     """The `__sync` family, and the fences."""
     at, name = node.at, _DECORATION.sub("", spelled)
-    operands = expressions.values(cx, node.children[1:])
+    operands = cx.values(node.children[1:])
     if not operands or node.children[1].type.shape is not Shape.POINTER:
         return 0 if node.type.shape is Shape.VOID else cx.builder.unknown(at)
-    target = places.Memory(operands[0], node.children[1].type.target)
+    target = Memory(operands[0], node.children[1].type.target)
     match name:
         case "lock_test_and_set" | "swap":
             return _exchange(cx, at, target, operands[1])
@@ -58,7 +59,7 @@ def atomic_call(cx: Context, node: Node, spelled: str) -> Operand:
     return _modify(cx, node, name, target, operands[1:])
 
 
-def _modify(cx: Context, node: Node, name: str, target: "places.Memory", operands: list[Operand]) -> Operand:
+def _modify(cx: Context, node: Node, name: str, target: Memory, operands: list[Operand]) -> Operand:
     at, update = node.at, _UPDATE.fullmatch(name)
     if target.type.shape is Shape.VOID:
         return cx.builder.unknown(at)
@@ -66,24 +67,24 @@ def _modify(cx: Context, node: Node, name: str, target: "places.Memory", operand
         return _exchange(cx, at, target, int(name == "test_and_set"))
     old = places.read(cx, at, target)
     symbol = _OPERATORS.get(update[1] or update[2])
-    new = expressions.arithmetic(cx, at, symbol, old, operands[0], target.type) if symbol else cx.builder.unknown(at)
+    new = arithmetic.binary(cx, at, symbol, old, operands[0], target.type) if symbol else cx.builder.unknown(at)
     places.write(cx, at, target, new)
     return old if update[1] else new
 
 
-def _old(cx: Context, at: Location, target: "places.Memory") -> Operand:
+def _old(cx: Context, at: Location, target: Memory) -> Operand:
     old = places.read(cx, at, target)
     return places.write(cx, at, places.temporary(cx, target.type), old) if target.type.is_aggregate else old
 
 
-def _exchange(cx: Context, at: Location, target: "places.Memory", new: Operand) -> Operand:
+def _exchange(cx: Context, at: Location, target: Memory, new: Operand) -> Operand:
     old = _old(cx, at, target)
     places.write(cx, at, target, new)
     return old
 
 
 def _compare_exchange(
-    cx: Context, at: Location, target: "places.Memory", expected: Operand, new: Operand, seen: "places.Memory | None"
+    cx: Context, at: Location, target: Memory, expected: Operand, new: Operand, seen: Memory | None
 ) -> tuple[Operand, Operand]:
     """The old value, and whether it was replaced. If it was not, it is written to `seen`."""
     old = _old(cx, at, target)
@@ -92,7 +93,7 @@ def _compare_exchange(
         if target.type.is_aggregate:
             cx.builder.jump(at, then, otherwise)
         else:
-            conditions.compare(cx, at, old, "==", expected, then, otherwise)
+            branches.compare(cx, at, old, "==", expected, then, otherwise)
 
     def succeed() -> int:
         places.write(cx, at, target, new)
@@ -103,4 +104,4 @@ def _compare_exchange(
             places.write(cx, at, seen, old)
         return 0
 
-    return old, conditions.select(cx, at, test, succeed, fail)
+    return old, branches.select(cx, at, test, succeed, fail)

@@ -5,8 +5,9 @@ import re
 from ownership.frontend.libclang.kinds import Kind
 from ownership.frontend.libclang.nodes import Node
 from ownership.frontend.libclang.types import Shape
-from ownership.frontend.lowering import atomics, calls, expressions, places
+from ownership.frontend.lowering import atomics, places
 from ownership.frontend.lowering.context import Context
+from ownership.frontend.lowering.values import Memory
 from ownership.ir.operations import Operand
 
 _PREFIX = "__builtin_"
@@ -27,9 +28,8 @@ def is_builtin(function: Node) -> bool:
     return function.name.startswith((_PREFIX, *_ATOMIC_PREFIXES)) and not function.definition
 
 
-def is_hint(cx: Context, call: Node) -> bool:
-    """Whether a call only tells the optimiser which way a condition is likely to go."""
-    function = calls.direct_callee(cx, call)
+def is_hint(function: Node | None) -> bool:
+    """Whether a callee only tells the optimiser which way a condition is likely to go."""
     return function is not None and is_builtin(function) and function.name.removeprefix(_PREFIX) in _HINTS
 
 
@@ -39,7 +39,7 @@ def evaluate(cx: Context, call: Node, function: Node) -> Operand | None:
     if name.startswith(_ATOMIC_PREFIXES):
         return atomics.atomic_call(cx, call, name)
     if name in _IDENTITIES:
-        return expressions.values(cx, arguments)[0]
+        return cx.values(arguments)[0]
     if name in _VANISHING:
         return 0
     if name in _DEAD_ENDS:
@@ -50,11 +50,11 @@ def evaluate(cx: Context, call: Node, function: Node) -> Operand | None:
     if name in _NOT_EVALUATING:
         return cx.builder.unknown(call.at) if call.constant is None else call.constant
     if name.endswith("_overflow"):
-        result = places.Memory(expressions.values(cx, arguments)[-1], arguments[-1].type.target)
+        result = Memory(cx.values(arguments)[-1], arguments[-1].type.target)
         places.write(cx, call.at, result, cx.builder.unknown(call.at))
         return cx.builder.unknown(call.at)
     if name in _ONLY_EVALUATING or _is_arithmetic(cx, call):
-        constant = all(isinstance(operand, int) for operand in expressions.values(cx, arguments))
+        constant = all(isinstance(operand, int) for operand in cx.values(arguments))
         if call.type.shape is Shape.VOID:
             return 0
         return call.constant if constant and call.constant is not None else cx.builder.unknown(call.at)

@@ -1,13 +1,13 @@
 """Calls."""
 
 from collections.abc import Sequence
+from functools import partial
 
 from ownership.frontend.libclang.kinds import Kind
 from ownership.frontend.libclang.nodes import Node
 from ownership.frontend.libclang.types import Shape, SourceType
-from ownership.frontend.lowering import builtins, expressions, initialisers, places
+from ownership.frontend.lowering import builtins, places
 from ownership.frontend.lowering.context import Context
-from ownership.frontend.lowering.cpp import calls as cpp_calls
 from ownership.ir.operations import Argument, Call, Operand, Stage
 from ownership.ir.types import Location
 
@@ -15,8 +15,6 @@ from ownership.ir.types import Location
 def call(cx: Context, node: Node, *, used: bool = True, into: Operand | None = None) -> Operand:
     """The call's result. A record is written to `into`, or else to a temporary."""
     function = direct_callee(cx, node)
-    if cx.is_cpp and not (function and builtins.is_builtin(function)):
-        return cpp_calls.value(cx, node, used=used)
     written = [_without_transparent_union(cx, argument) for argument in node.children[1:]]
     if function and builtins.is_builtin(function):
         result = builtins.evaluate(cx, node, function)
@@ -24,9 +22,9 @@ def call(cx: Context, node: Node, *, used: bool = True, into: Operand | None = N
             return result
         name, written = builtins.library_call(function, written)
         callee: Operand = cx.symbols.function(function, name)
-        values = expressions.values(cx, written, _argument)
+        values = cx.values(written, partial(_argument, cx))
     else:
-        callee, *values = expressions.values(cx, [node.children[0], *written], _argument)
+        callee, *values = cx.values([node.children[0], *written], partial(_argument, cx))
     fixed = len(function.type.parameters) if function and function.type.is_variadic else len(written)
     arguments = [
         Argument(value, cx.types.convert(telling_type(cx, argument, variadic=position >= fixed)))
@@ -73,9 +71,9 @@ def _never_returns(callee: Node, function: Node | None) -> bool:
 
 def _argument(cx: Context, node: Node) -> Operand:
     if node.type.shape is not Shape.RECORD:
-        return expressions.value(cx, node)
+        return cx.value(node)
     copy = places.temporary(cx, node.type)
-    initialisers.initialise(cx, node.at, copy, node)
+    cx.initialise(node.at, copy, node)
     return copy.address
 
 

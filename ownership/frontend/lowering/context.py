@@ -1,7 +1,9 @@
-"""The state that the lowering of one function shares."""
+"""The state that the lowering of one function shares, and the methods through which it recurses."""
 
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 from ownership.frontend.libclang.kinds import Kind
 from ownership.frontend.libclang.nodes import Node
@@ -10,12 +12,9 @@ from ownership.frontend.libclang.types import SourceType
 from ownership.frontend.lowering.builder import Builder
 from ownership.frontend.lowering.scopes import Scopes, Variable
 from ownership.frontend.lowering.symbols import Symbols
+from ownership.frontend.lowering.values import Place, Result, Term
 from ownership.ir.operations import Handler, Operand, Operation
 from ownership.ir.types import Location
-
-if TYPE_CHECKING:
-    from ownership.frontend.lowering.cpp.terms import Term
-    from ownership.frontend.lowering.places import Place
 
 
 class Exit(NamedTuple):
@@ -47,9 +46,9 @@ class Try(NamedTuple):
 
 @dataclass
 class CppState:
-    this: "Term | None" = None
-    bound: "dict[Node, Place]" = field(default_factory=dict)  # names that stand for some other place
-    captures: "dict[str, Term]" = field(default_factory=dict)  # the closure, for each name that a lambda captures
+    this: Term | None = None
+    bound: dict[Node, Place] = field(default_factory=dict)  # names that stand for some other place
+    captures: dict[str, Term] = field(default_factory=dict)  # the closure, for each name that a lambda captures
     returned: Node | None = None  # the variable that is built in the result's place
     keys: dict[tuple[object, ...], Operand] = field(default_factory=dict)  # what parts of temporaries were made from
     lacking: tuple[Operand, ...] = ()  # the key that a model has just found missing, and so is about to add
@@ -62,7 +61,7 @@ class CppState:
     depth: int = 0  # of models within models
 
 
-class Context:
+class Context(ABC):
     returns: SourceType
 
     def __init__(self, symbols: Symbols, at: Location) -> None:
@@ -113,3 +112,33 @@ class Context:
         while (node := self.unwrap(node)).kind in (Kind.IMPLICIT_CAST, Kind.CAST):
             node = node.children[-1]
         return node
+
+    def values(self, nodes: Sequence[Node], lower: Callable[[Node], Operand] | None = None) -> list[Operand]:
+        """Operands from left to right, each as it was when it was evaluated."""
+        held = [self.builder.hold(node.at, (lower or self.value)(node)) for node in nodes]
+        return [operand.release() for operand in reversed(held)][::-1]
+
+    # Constructs nest. `dispatch.py` names the function behind each of these, so that no module imports upward.
+
+    @abstractmethod
+    def statement(self, node: Node) -> None: ...
+    @abstractmethod
+    def value(self, node: Node) -> Operand: ...
+    @abstractmethod
+    def effect(self, node: Node) -> None: ...
+    @abstractmethod
+    def place(self, node: Node) -> Place: ...
+    @abstractmethod
+    def initialise(self, at: Location, target: Place, node: Node) -> None: ...
+    @abstractmethod
+    def call(self, node: Node, *, into: Term | None = None) -> Term: ...
+    @abstractmethod
+    def construct(self, at: Location, target: Term, arguments: Sequence[Term]) -> None: ...
+    @abstractmethod
+    def destroy(self, at: Location, target: Term) -> None: ...
+    @abstractmethod
+    def scalar(self, at: Location, term: Term) -> Operand: ...
+    @abstractmethod
+    def run_model(
+        self, at: Location, this: Term | None, name: str, arguments: Sequence[Term], wanted: Result | None = None
+    ) -> Term | None: ...

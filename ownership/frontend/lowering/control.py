@@ -2,12 +2,14 @@
 
 from collections.abc import Callable, Sequence
 
+from ownership.frontend.libclang import spelled
 from ownership.frontend.libclang.kinds import Kind
 from ownership.frontend.libclang.nodes import Node
 from ownership.frontend.libclang.printed import Unsupported
-from ownership.frontend.lowering import conditions, expressions, statements
+from ownership.frontend.libclang.types import Shape
+from ownership.frontend.lowering import blocks, branches, conditions
+from ownership.frontend.lowering.branches import Test
 from ownership.frontend.lowering.context import Context, Exit, Goto, Label
-from ownership.frontend.lowering.cpp import statements as cpp_statements
 from ownership.frontend.lowering.scopes import Variable
 from ownership.ir.operations import Operand
 from ownership.ir.types import Location
@@ -16,8 +18,8 @@ from ownership.ir.types import Location
 def if_statement(cx: Context, node: Node) -> None:
     then, otherwise, after = (cx.builder.new_block() for _ in range(3))
     cx.scopes.open(block=True)
-    condition, *arms = cpp_statements.after_preamble(cx, node) if cx.is_cpp else node.children
-    if cx.is_cpp and cpp_statements.is_decided(node, condition):
+    condition, *arms = _after_preamble(cx, node) if cx.is_cpp else node.children
+    if cx.is_cpp and _is_decided(node, condition):
         cx.builder.jump(node.at, then if condition.constant else otherwise if len(arms) > 1 else after)
     else:
         _test(cx, condition, then, otherwise if len(arms) > 1 else after)
@@ -41,7 +43,7 @@ def loop(cx: Context, node: Node) -> None:
 
     def test(inside: int, after: int) -> None:
         for variable in declared:
-            statements.declare(cx, variable)
+            cx.statement(variable)
         if condition:
             _test(cx, condition, inside, after)
         else:
@@ -49,18 +51,16 @@ def loop(cx: Context, node: Node) -> None:
 
     def advance() -> None:
         if step:
-            statements.full_expression(cx, step)
+            blocks.full_expression(cx, step)
 
     cx.scopes.open(block=True)
     if start:
-        statements.statement(cx, start)
+        cx.statement(start)
     repeat(cx, node, test, lambda: _substatement(cx, body), advance)
     _close(cx, node)
 
 
-def repeat(
-    cx: Context, node: Node, test: "conditions.Test", body: Callable[[], object], step: Callable[[], object]
-) -> None:
+def repeat(cx: Context, node: Node, test: Test, body: Callable[[], object], step: Callable[[], object]) -> None:
     """A loop of any kind. What its test declares lives for one turn."""
     head, inside, again, done, after = (cx.builder.new_block() for _ in range(5))
     cx.builder.jump(node.at, inside if node.kind is Kind.DO else head)
@@ -87,9 +87,9 @@ def repeat(
 
 def switch(cx: Context, node: Node) -> None:
     cx.scopes.open(block=True)
-    subject, body = cpp_statements.after_preamble(cx, node) if cx.is_cpp else node.children
+    subject, body = _after_preamble(cx, node) if cx.is_cpp else node.children
     cx.scopes.open(block=False)
-    value = expressions.value(cx, subject)
+    value = cx.value(subject)
     cx.scopes.close(subject.at)
     dispatch, after = cx.builder.current, cx.builder.new_block()
 
@@ -116,25 +116,12 @@ def _try_case(cx: Context, value: Operand, label: Node, block: int) -> None:
     otherwise = cx.builder.new_block()
     if high:
         above = cx.builder.new_block()
-        conditions.compare(cx, label.at, value, ">=", low, above, otherwise)
+        branches.compare(cx, label.at, value, ">=", low, above, otherwise)
         cx.builder.current = above
-        conditions.compare(cx, label.at, value, "<=", high[0], block, otherwise)
+        branches.compare(cx, label.at, value, "<=", high[0], block, otherwise)
     else:
-        conditions.compare(cx, label.at, value, "==", low, block, otherwise)
+        branches.compare(cx, label.at, value, "==", low, block, otherwise)
     cx.builder.current = otherwise
-
-
-def enter_labels(cx: Context, node: Node) -> Node:
-    """Start a block for each label on a statement, and give the statement itself."""
-    while node.kind in (Kind.LABEL, Kind.CASE, Kind.DEFAULT):
-        if node.kind is Kind.LABEL:
-            label = cx.label(node)
-            label.alive, block = cx.scopes.alive(), label.block
-        else:
-            cx.cases[-1].append((node, block := cx.builder.new_block()))
-        cx.builder.fall_into(node.at, block)
-        node = node.children[-1]
-    return node
 
 
 def leave(cx: Context, node: Node) -> None:
@@ -162,7 +149,7 @@ def _jump_to(cx: Context, at: Location, labels: list[Label], alive: list[Variabl
 
 def computed_goto(cx: Context, node: Node) -> None:
     """All of them go through one block, so that an interpreter is one loop and not an edge for each pair of labels."""
-    statements.full_expression(cx, node.children[0])
+    blocks.full_expression(cx, node.children[0])
     alive = cx.scopes.alive()
     cx.dispatch = cx.dispatch or Label(cx.builder.new_block(), alive)
     cx.dispatch.alive = [variable for variable in cx.dispatch.alive if variable in alive]
@@ -189,10 +176,32 @@ def _test(cx: Context, condition: Node, then: int, otherwise: int) -> None:
 def _substatement(cx: Context, node: Node) -> None:
     """The body of a statement is a block even without braces, which matters to its compound literals."""
     cx.scopes.open(block=True)
-    statements.statement(cx, node)
+    cx.statement(node)
     _close(cx, node)
 
 
 def _close(cx: Context, node: Node) -> None:
     if variables := cx.scopes.abandon():
         cx.scopes.end(node.end, variables)
+
+
+def _after_preamble(cx: Context, node: Node) -> list[Node]:
+    """Lower what an `if` or a `switch` declares or does before its condition, and give its other children."""
+    children = list(node.children)
+    while _is_preamble(node, children):
+        cx.statement(children.pop(0))
+    if not children[0].is_expression:
+        raise Unsupported(f"unsupported form of '{node.first_token}' at line {node.at.line}")
+    return children
+
+
+def _is_preamble(node: Node, children: list[Node]) -> bool:
+    if node.kind is Kind.SWITCH or len(children) != 3:
+        return len(children) > 2
+    first, second = children[:2]
+    return not first.is_expression or first.type.shape is not Shape.BOOLEAN or second.kind is Kind.VARIABLE
+
+
+def _is_decided(node: Node, condition: Node) -> bool:
+    """Whether this is an `if constexpr`."""
+    return spelled.tokens(node)[1:2] == ["constexpr"] and condition.constant is not None

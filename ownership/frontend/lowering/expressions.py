@@ -1,15 +1,16 @@
 """Expressions, for their value or only for their effects. The value of a record or an array is its address."""
 
-from collections.abc import Callable, Sequence
 from zlib import crc32
 
 from ownership.frontend.libclang.kinds import Kind
 from ownership.frontend.libclang.nodes import Node
 from ownership.frontend.libclang.printed import Unsupported
-from ownership.frontend.libclang.types import Shape, SourceType
-from ownership.frontend.lowering import atomics, calls, conditions, constants, places, statements
+from ownership.frontend.libclang.types import Shape
+from ownership.frontend.lowering import arithmetic, atomics, blocks, branches, builtins, calls, conditions, places
 from ownership.frontend.lowering.context import Context
+from ownership.frontend.lowering.cpp import calls as cpp_calls
 from ownership.frontend.lowering.cpp import expressions as cpp_expressions
+from ownership.frontend.lowering.values import Memory
 from ownership.ir.operations import Assign, Opaque, Operand, Text
 from ownership.ir.types import Location
 
@@ -27,11 +28,11 @@ def value(cx: Context, node: Node) -> Operand:
         case Kind.NAME:
             return _name(cx, node)
         case _ if places.is_place(node):
-            return places.read(cx, node.at, places.place(cx, node))
+            return places.read(cx, node.at, cx.place(node))
         case Kind.INTEGER | Kind.CHARACTER | Kind.BOOLEAN | Kind.SIZEOF | Kind.OFFSETOF:
             return _known(cx, node.at, node.constant)
         case Kind.CALL:
-            return calls.call(cx, node)
+            return _call(cx, node, used=True)
         case _ if conditions.is_test(node):
             return conditions.truth(cx, node)
         case Kind.BINARY:
@@ -53,18 +54,12 @@ def value(cx: Context, node: Node) -> Operand:
         case Kind.OR_ELSE:
             return conditions.or_else(cx, node)
         case Kind.STATEMENT_EXPRESSION:
-            return statements.statement_expression(cx, node)
+            return blocks.statement_expression(cx, node)
         case Kind.VA_ARG:
             return _next_argument(cx, node)
         case Kind.ATOMIC:
             return atomics.atomic_expression(cx, node)
     return _unfamiliar(cx, node)
-
-
-def values(cx: Context, nodes: Sequence[Node], lower: Callable[[Context, Node], Operand] = value) -> list[Operand]:
-    """Operands from left to right, each as it was when it was evaluated."""
-    held = [cx.builder.hold(node.at, lower(cx, node)) for node in nodes]
-    return [operand.release() for operand in reversed(held)][::-1]
 
 
 def effect(cx: Context, node: Node) -> None:
@@ -73,7 +68,7 @@ def effect(cx: Context, node: Node) -> None:
     if node.kind in (Kind.IMPLICIT_CAST, Kind.CAST):
         effect(cx, node.children[-1])
     elif node.kind is Kind.CALL:
-        calls.call(cx, node, used=False)
+        _call(cx, node, used=False)
     elif node.operator in _STEPS:
         _update(cx, node, _STEPS[node.operator], 1)
     elif node.operator == ",":
@@ -82,30 +77,15 @@ def effect(cx: Context, node: Node) -> None:
     elif node.kind is Kind.CONDITIONAL or node.operator in ("&&", "||"):
         conditions.choose_effect(cx, node)
     elif node.kind is Kind.STATEMENT_EXPRESSION:
-        statements.statement(cx, node.children[0])
+        cx.statement(node.children[0])
     elif node.kind not in (Kind.NAME, Kind.SIZEOF, Kind.FLOATING):
         value(cx, node)
 
 
-def arithmetic(cx: Context, at: Location, symbol: str, left: Operand, right: Operand, type_: SourceType) -> Operand:
-    """`left symbol right`, of the given type. If that is a pointer, so is `left`."""
-    if type_.shape is Shape.POINTER:
-        if symbol == "-":
-            right = _negated(cx, at, right)
-        return cx.builder.offset(at, left, right, type_.target.stride)
-    if type_.shape is Shape.INEXACT:
-        return cx.builder.unknown(at)
-    if isinstance(left, int) and isinstance(right, int):
-        folded = constants.fold(symbol, left, right, type_)
-        if folded is not None:
-            return folded
-    return cx.builder.compute(at, symbol, left, right, wraps_at=type_.bits if type_.is_unsigned else 0)
-
-
-def _negated(cx: Context, at: Location, index: Operand) -> Operand:
-    if isinstance(index, int):
-        return -index if index <= 1 << 63 else (1 << 64) - index
-    return cx.builder.compute(at, "-", index)
+def _call(cx: Context, node: Node, *, used: bool) -> Operand:
+    if cx.is_cpp and not ((function := calls.direct_callee(cx, node)) and builtins.is_builtin(function)):
+        return cpp_calls.value(cx, node, used=used)
+    return calls.call(cx, node, used=used)
 
 
 def _known(cx: Context, at: Location, number: int | None) -> Operand:
@@ -122,7 +102,7 @@ def _name(cx: Context, node: Node) -> Operand:
         return node.constant
     if type_.is_data_pointer and type_.is_const and declaration.has_static_storage and _is_set_to_null(cx, declaration):
         return 0
-    return places.read(cx, node.at, places.named(cx, declaration))
+    return places.read(cx, node.at, cx.place(node))
 
 
 def _is_set_to_null(cx: Context, variable: Node) -> bool:
@@ -150,7 +130,7 @@ def _cast(cx: Context, node: Node) -> Operand:
         return cx.builder.unknown(node.at)
     result = value(cx, operand)
     if isinstance(result, int) and target.shape in (Shape.INTEGER, Shape.POINTER):
-        return _known(cx, node.at, constants.wrap(result, target))
+        return _known(cx, node.at, arithmetic.wrap(result, target))
     if source.shape is target.shape is Shape.INTEGER and source.bits > target.bits <= _NARROW:
         low = 0 if target.is_unsigned else -(1 << target.bits - 1)
         cx.builder.emit(
@@ -167,7 +147,7 @@ def _cast_to_union(cx: Context, node: Node) -> Operand:
     member = next((member for member in alike if member.type.unqualified is operand.type.unqualified), alike[0])
     content = value(cx, operand)
     union = places.temporary(cx, node.type).address
-    places.write(cx, node.at, places.Memory(cx.builder.member(node.at, union, members[member]), member.type), content)
+    places.write(cx, node.at, Memory(cx.builder.member(node.at, union, members[member]), member.type), content)
     return union
 
 
@@ -183,7 +163,7 @@ def _unary(cx: Context, node: Node) -> Operand:
     if symbol == "+" or node.type.shape is Shape.INEXACT:
         return number if symbol == "+" else cx.builder.unknown(node.at)
     if isinstance(number, int):
-        return _known(cx, node.at, constants.wrap(-number if symbol == "-" else ~number, node.type))
+        return _known(cx, node.at, arithmetic.wrap(-number if symbol == "-" else ~number, node.type))
     return cx.builder.compute(node.at, symbol, number)
 
 
@@ -191,31 +171,31 @@ def _binary(cx: Context, node: Node) -> Operand:
     symbol, (left, right) = node.operator, node.children
     if symbol == "=":
         assigned = value(cx, right)
-        return places.write(cx, node.at, places.place(cx, left), assigned)
+        return places.write(cx, node.at, cx.place(left), assigned)
     if symbol == ",":
         effect(cx, left)
         return value(cx, right)
     if symbol == "-" and _is_container_of(cx, left, right):
         return value(cx, left)
-    first, second = values(cx, node.children)
+    first, second = cx.values(node.children)
     if right.type.shape is Shape.POINTER:
         if symbol == "-":
             return cx.builder.compute(node.at, "distance", first, second)
         first, second = second, first
-    return arithmetic(cx, node.at, symbol, first, second, node.type)
+    return arithmetic.binary(cx, node.at, symbol, first, second, node.type)
 
 
 def _update(cx: Context, node: Node, symbol: str, amount: Operand, *, give_old: bool = False) -> Operand:
     """`x += amount`, `x++` and their like."""
     changed = node.children[0]
-    target = places.place(cx, changed)
+    target = cx.place(changed)
     old = places.read(cx, node.at, target)
     if give_old:
         old = cx.builder.snapshot(node.at, old)
     inexact = node.children[-1].type.shape is Shape.INEXACT
-    new = cx.builder.unknown(node.at) if inexact else arithmetic(cx, node.at, symbol, old, amount, changed.type)
+    new = cx.builder.unknown(node.at) if inexact else arithmetic.binary(cx, node.at, symbol, old, amount, changed.type)
     if changed.type.shape is Shape.BOOLEAN:
-        new = conditions.is_nonzero(cx, node.at, new)
+        new = branches.is_nonzero(cx, node.at, new)
     new = places.write(cx, node.at, target, new)
     return old if give_old else new
 

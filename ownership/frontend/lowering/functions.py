@@ -3,11 +3,13 @@
 from ownership.frontend.libclang.kinds import Kind
 from ownership.frontend.libclang.nodes import Node
 from ownership.frontend.libclang.printed import Unsupported
-from ownership.frontend.lowering import control, places, statements
+from ownership.frontend.lowering import blocks, control, places
 from ownership.frontend.lowering.context import Context
 from ownership.frontend.lowering.cpp import methods
+from ownership.frontend.lowering.dispatch import Dispatcher
 from ownership.frontend.lowering.symbols import Symbols
 from ownership.frontend.lowering.types import is_passed_as_value
+from ownership.frontend.lowering.values import Memory
 from ownership.ir.operations import Local
 from ownership.ir.units import Function
 
@@ -16,7 +18,7 @@ def lower_function(symbols: Symbols, name: str, definition: Node) -> Function:
     """C++ takes addresses without a word, so it may take a second try to know which variables live in memory."""
     addressed: set[Node] = set()
     while True:
-        cx = Context(symbols, definition.at)
+        cx = Dispatcher(symbols, definition.at)
         cx.read(definition)
         _find_addressed(cx, definition)
         addressed |= cx.addressed
@@ -37,8 +39,8 @@ def _lower(cx: Context, name: str, definition: Node) -> Function:
     if cx.is_cpp:
         methods.begin(cx, definition, body)
     if body:
-        statements.sequence(cx, body.children if body.kind is Kind.BLOCK else [body])
-    statements.return_with(cx, (body or definition).end, None)
+        blocks.sequence(cx, body.children if body.kind is Kind.BLOCK else [body])
+    blocks.return_with(cx, (body or definition).end, None)
     control.finish_gotos(cx)
     function = Function(
         name,
@@ -77,12 +79,10 @@ def _receive(cx: Context, parameter: Node) -> str:
     in_memory = parameter in cx.addressed and not is_address
     variable = cx.variables[parameter] = cx.scopes.declare(parameter.name or "$unnamed", type_, in_memory=in_memory)
     if parameter.type.is_reference and (in_memory or not by_value):
-        cx.cpp.bound[parameter] = places.Memory(
-            Local(variable.name) if by_value else variable.name, parameter.type.target
-        )
+        cx.cpp.bound[parameter] = Memory(Local(variable.name) if by_value else variable.name, parameter.type.target)
     if not in_memory:
         return variable.name
     incoming = f"{variable.name}@0"
     cx.scopes.types[incoming] = type_
-    places.write(cx, parameter.at, places.named(cx, parameter), incoming)
+    places.write(cx, parameter.at, Memory(Local(variable.name), parameter.type.referent), incoming)
     return incoming

@@ -2,20 +2,20 @@
 
 from ownership.frontend.libclang.kinds import Kind
 from ownership.frontend.libclang.nodes import Node
-from ownership.frontend.libclang.types import Shape
-from ownership.frontend.lowering import calls, designators, expressions, places
+from ownership.frontend.libclang.types import Shape, SourceType
+from ownership.frontend.lowering import calls, designators, places
 from ownership.frontend.lowering.context import Context
-from ownership.frontend.lowering.cpp import objects, terms
+from ownership.frontend.lowering.values import Memory, Place, Register, Term
 from ownership.ir.operations import Copy, Operand
 from ownership.ir.types import Location
 
 _WIDEST_RANGE = 16  # of `[0 ... 999] = p`, only so many elements are stored
 
 
-def initialise(cx: Context, at: Location, target: "places.Place", node: Node) -> None:
-    if cx.is_cpp and isinstance(target, places.Memory) and not objects.is_as_in_c(cx, target.type, node):
-        objects.initialise(cx, at, terms.Term(target.type, target), node)
-    elif isinstance(target, places.Register) or not target.type.is_aggregate:
+def initialise(cx: Context, at: Location, target: Place, node: Node) -> None:
+    if cx.is_cpp and isinstance(target, Memory) and not is_as_in_c(cx, target.type, node):
+        cx.construct(at, Term(target.type, target), [Term(node.type, pending=node)])
+    elif isinstance(target, Register) or not target.type.is_aggregate:
         places.write(cx, at, target, _scalar(cx, node))
     elif node.kind is Kind.INITIALISER_LIST:
         zero(cx, at, target)
@@ -24,10 +24,10 @@ def initialise(cx: Context, at: Location, target: "places.Place", node: Node) ->
     elif (call := cx.unwrap(node)).kind is Kind.CALL:
         calls.call(cx, call, into=target.address)
     else:
-        places.write(cx, at, target, expressions.value(cx, node))
+        places.write(cx, at, target, cx.value(node))
 
 
-def zero(cx: Context, at: Location, target: "places.Memory") -> None:
+def zero(cx: Context, at: Location, target: Memory) -> None:
     if target.type.is_aggregate:
         cx.builder.emit(Copy(at, target.address, None, cx.types.convert(target.type)))
     else:
@@ -37,15 +37,15 @@ def zero(cx: Context, at: Location, target: "places.Memory") -> None:
 def _scalar(cx: Context, node: Node) -> Operand:
     if node.kind is Kind.INITIALISER_LIST and node.type.shape is not Shape.INEXACT:
         return _scalar(cx, node.children[0]) if node.children else 0
-    return expressions.value(cx, node)
+    return cx.value(node)
 
 
-def _set(cx: Context, at: Location, whole: Operand, part: "designators.Part") -> None:
+def _set(cx: Context, at: Location, whole: Operand, part: designators.Part) -> None:
     # Constant numbers in arrays are left out, so that tables stay cheap.
     in_table = part.type.innermost.is_number and any(isinstance(step, range) for step in part.path)
     if in_table and (not cx.root.is_function or cx.uncast(part.value).kind in (Kind.FLOATING, Kind.STRING)):
         return
-    value = expressions.value(cx, part.value)
+    value = cx.value(part.value)
     if in_table and isinstance(value, int):
         return
     addresses = [whole]
@@ -55,4 +55,13 @@ def _set(cx: Context, at: Location, whole: Operand, part: "designators.Part") ->
         else:
             addresses = [cx.builder.member(at, base, step) for base in addresses]
     for address in addresses:
-        places.write(cx, at, places.Memory(address, part.type), value)
+        places.write(cx, at, Memory(address, part.type), value)
+
+
+def is_as_in_c(cx: Context, type_: SourceType, node: Node) -> bool:
+    """Whether C's rules are enough to initialise an object of this type from an expression."""
+    inner = type_.innermost
+    if not type_.is_aggregate:
+        return not type_.is_reference
+    plain = inner.shape is not Shape.RECORD or cx.types.class_of(inner).is_as_in_c
+    return plain and node.kind in (Kind.INITIALISER_LIST, Kind.STRING)

@@ -1,33 +1,16 @@
 """Expressions that name an object, and reading and writing what they name."""
 
-from typing import NamedTuple
-
 from ownership.frontend.libclang.kinds import Kind
 from ownership.frontend.libclang.nodes import Node
 from ownership.frontend.libclang.types import Shape, SourceType
-from ownership.frontend.lowering import expressions, initialisers
 from ownership.frontend.lowering.context import Context
-from ownership.frontend.lowering.cpp import places as cpp_places
+from ownership.frontend.lowering.values import Memory, Place, Register
 from ownership.ir.operations import Copy, Local, Operand, Store
 from ownership.ir.types import Location
 
 
-class Register(NamedTuple):
-    name: str
-
-
-class Memory(NamedTuple):
-    address: Operand
-    type: SourceType
-
-
-Place = Register | Memory
-
-
 def place(cx: Context, node: Node) -> Place:
-    node = cx.unwrap(node)
-    if cx.is_cpp and (special := cpp_places.place(cx, node)) is not None:
-        return special
+    """What an unwrapped expression names, by the rules of C."""
     match node.kind:
         case Kind.NAME:
             return named(cx, node.referenced)
@@ -36,12 +19,12 @@ def place(cx: Context, node: Node) -> Place:
         case Kind.SUBSCRIPT:
             return _element(cx, node)
         case Kind.UNARY if node.operator == "*":
-            return Memory(expressions.value(cx, node.children[0]), node.type)
+            return Memory(cx.value(node.children[0]), node.type)
         case Kind.UNARY if node.operator in ("real", "imag"):
             return _part_of_number(cx, node)
         case Kind.COMPOUND_LITERAL:
             return _compound_literal(cx, node)
-    return Memory(expressions.value(cx, node), node.type)  # a string, or a record that was computed
+    return Memory(cx.value(node), node.type)  # a string, or a record that was computed
 
 
 def is_place(node: Node) -> bool:
@@ -53,7 +36,7 @@ def is_place(node: Node) -> bool:
 
 
 def address(cx: Context, node: Node) -> Operand:
-    return address_of(cx, place(cx, node))
+    return address_of(cx, cx.place(node))
 
 
 def address_of(cx: Context, found: Place) -> Operand:
@@ -90,8 +73,6 @@ def temporary(cx: Context, type_: SourceType) -> Memory:
 
 
 def named(cx: Context, declaration: Node) -> Place:
-    if cx.is_cpp and (special := cpp_places.named(cx, declaration)) is not None:
-        return special
     if variable := cx.variables.get(declaration):
         if variable.in_memory:
             return Memory(Local(variable.name), declaration.type)
@@ -104,7 +85,7 @@ def named(cx: Context, declaration: Node) -> Place:
 def _member(cx: Context, node: Node) -> Memory:
     base = node.children[0]
     holder = base.type.target if base.type.shape is Shape.POINTER else base.type
-    reached = expressions.value(cx, base)
+    reached = cx.value(base)
     for member in cx.types.path(holder.declaration, node.referenced):
         reached = cx.builder.member(node.at, reached, cx.types.members(holder.declaration)[member])
         holder = member.type
@@ -115,7 +96,7 @@ def _element(cx: Context, node: Node) -> Place:
     left, right = node.children
     if left.type.is_number and right.type.is_number:
         return _part_of_number(cx, node)
-    base, index = expressions.values(cx, node.children)
+    base, index = cx.values(node.children)
     if left.type.is_number:  # `2[array]`
         base, index = index, base
     return Memory(cx.builder.offset(node.at, base, index, node.type.stride), node.type)
@@ -123,7 +104,7 @@ def _element(cx: Context, node: Node) -> Place:
 
 def _part_of_number(cx: Context, node: Node) -> Register:
     """A lane of a vector, or half of a complex number."""
-    expressions.values(cx, node.children)
+    cx.values(node.children)
     return Register(cx.builder.unknown(node.at))
 
 
@@ -131,5 +112,5 @@ def _compound_literal(cx: Context, node: Node) -> Memory:
     type_ = cx.types.convert(node.type)
     storage = cx.scopes.temporary(type_, block=True) if cx.root.is_function else cx.symbols.literal(type_)
     literal = Memory(storage, node.type)
-    initialisers.initialise(cx, node.at, literal, node.children[-1])
+    cx.initialise(node.at, literal, node.children[-1])
     return literal

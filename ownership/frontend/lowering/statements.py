@@ -4,28 +4,30 @@ from ownership.frontend.libclang.kinds import Kind
 from ownership.frontend.libclang.nodes import Node
 from ownership.frontend.libclang.printed import Unsupported, cleanup_function
 from ownership.frontend.libclang.types import Shape
-from ownership.frontend.lowering import calls, control, expressions, initialisers, places
+from ownership.frontend.lowering import blocks, calls, control, initialisers, places
 from ownership.frontend.lowering.context import Context
 from ownership.frontend.lowering.cpp import exceptions
 from ownership.frontend.lowering.cpp import statements as cpp_statements
-from ownership.ir.operations import Argument, Local, Opaque, Operand, Return
-from ownership.ir.types import Location
+from ownership.frontend.lowering.values import Memory
+from ownership.ir.operations import Argument, Local, Opaque, Operand
 from ownership.ir.units import RESULT
 
 
 def statement(cx: Context, node: Node) -> None:
-    node = control.enter_labels(cx, node)
+    node = blocks.enter_labels(cx, node)
     match node.kind:
         case _ if node.is_expression:
-            full_expression(cx, node)
+            blocks.full_expression(cx, node)
         case Kind.BLOCK:
             cx.scopes.open(block=True)
-            sequence(cx, node.children)
+            blocks.sequence(cx, node.children)
             cx.scopes.close(node.end)
         case Kind.DECLARATIONS:
             for variable in node.children:
                 if variable.kind is Kind.VARIABLE or (cx.is_cpp and variable.kind is Kind.UNEXPOSED_DECLARATION):
-                    declare(cx, variable)
+                    _declare(cx, variable)
+        case Kind.VARIABLE | Kind.UNEXPOSED_DECLARATION:
+            _declare(cx, node)
         case Kind.IF:
             control.if_statement(cx, node)
         case Kind.RETURN:
@@ -47,49 +49,11 @@ def statement(cx: Context, node: Node) -> None:
         case Kind.ASSEMBLY:
             _assembly(cx, node)
         case Kind.ATTRIBUTED if node.first_token not in ("_Defer", "defer"):
-            sequence(cx, node.children)
+            blocks.sequence(cx, node.children)
         case Kind.EMPTY | Kind.ATTRIBUTE:
             pass
         case _:
             raise Unsupported(f"unsupported statement '{node.first_token}' at line {node.at.line}")
-
-
-def sequence(cx: Context, nodes: list[Node]) -> None:
-    for node in nodes:
-        statement(cx, node)
-
-
-def full_expression(cx: Context, node: Node) -> None:
-    cx.scopes.open(block=False)
-    expressions.effect(cx, node)
-    cx.scopes.close(node.at)
-
-
-def statement_expression(cx: Context, node: Node) -> Operand:
-    block = node.children[0]
-    if node.type.shape is Shape.VOID:
-        statement(cx, block)
-        return 0
-    copy = places.temporary(cx, node.type) if node.type.is_aggregate else None
-    last = open_statement_expression(cx, node)
-    result = expressions.value(cx, last)
-    result = places.write(cx, last.at, copy, result) if copy else cx.builder.snapshot(last.at, result)
-    cx.scopes.close(block.end)
-    return result
-
-
-def open_statement_expression(cx: Context, node: Node) -> Node:
-    """Lower it up to the expression that gives its value. The caller closes its scope."""
-    *leading, last = (child for child in node.children[0].children if child.kind is not Kind.EMPTY)
-    cx.scopes.open(block=True)
-    sequence(cx, leading)
-    last = control.enter_labels(cx, last)
-    return last.children[-1] if last.kind is Kind.ATTRIBUTED else last
-
-
-def return_with(cx: Context, at: Location, value: Operand | None) -> None:
-    cx.scopes.finalise(at, cx.scopes.alive())
-    cx.builder.terminate(Return(at, value))
 
 
 def _return(cx: Context, node: Node) -> None:
@@ -98,18 +62,18 @@ def _return(cx: Context, node: Node) -> None:
     cx.scopes.open(block=False)
     for returned in node.children:
         if returns.shape is Shape.VOID:
-            expressions.effect(cx, returned)
+            cx.effect(returned)
         elif cx.is_cpp:
             result = cpp_statements.returned(cx, node.at, returned)
         elif returns.is_aggregate:
-            places.write(cx, node.at, places.Memory(RESULT, returns), expressions.value(cx, returned))
+            places.write(cx, node.at, Memory(RESULT, returns), cx.value(returned))
         else:
-            result = expressions.value(cx, returned)
-    return_with(cx, node.at, result)
+            result = cx.value(returned)
+    blocks.return_with(cx, node.at, result)
     cx.scopes.abandon()
 
 
-def declare(cx: Context, node: Node) -> None:
+def _declare(cx: Context, node: Node) -> None:
     if node.has_static_storage:
         if not node.has_linkage:
             cx.symbols.static_local(node, cx.root)
@@ -120,7 +84,7 @@ def declare(cx: Context, node: Node) -> None:
     initial = written.pop() if node.has_initialiser else None
     if written and node.type.has_variable_length:
         for length in written:
-            full_expression(cx, length)
+            blocks.full_expression(cx, length)
     cleanup = cleanup_function(node)
     in_memory = node.type.is_aggregate or node in cx.addressed or cleanup is not None
     variable = cx.variables[node] = cx.scopes.declare(
@@ -144,8 +108,8 @@ def _assembly(cx: Context, node: Node) -> None:
     cx.scopes.open(block=False)
     for child in map(cx.unwrap, node.children):
         if not places.is_place(child):
-            operands.append(expressions.value(cx, child))
-        elif isinstance(place := places.place(cx, child), places.Memory):
+            operands.append(cx.value(child))
+        elif isinstance(place := cx.place(child), Memory):
             operands.append(place.address)
         else:
             operands.append(place.name)

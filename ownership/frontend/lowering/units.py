@@ -10,13 +10,14 @@ from ownership.frontend.libclang.kinds import Kind
 from ownership.frontend.libclang.nodes import Node
 from ownership.frontend.libclang.printed import Unsupported
 from ownership.frontend.limits import MOST_BLOCKS, TooLargeError
-from ownership.frontend.lowering import initialisers, places
-from ownership.frontend.lowering.context import Context
-from ownership.frontend.lowering.cpp import implicit
+from ownership.frontend.lowering import initialisers
+from ownership.frontend.lowering.cpp import synthesis
 from ownership.frontend.lowering.cpp.models import calls as models
+from ownership.frontend.lowering.dispatch import Dispatcher
 from ownership.frontend.lowering.functions import lower_function
 from ownership.frontend.lowering.symbols import Implicit, Symbols
 from ownership.frontend.lowering.types import VOID
+from ownership.frontend.lowering.values import Memory
 from ownership.ir.operations import Call, Copy, FunctionAddress, Global, Member, Method, Return, operands_of, unwind_of
 from ownership.ir.types import Location, Type
 from ownership.ir.units import Block, Function, Skipped, Unit
@@ -31,7 +32,7 @@ class _UnitLowering:
         self._symbols = symbols
         self._tree = symbols.tree
         self._start = Location(self._tree.file, 1, 1)
-        self._statics = Context(self._symbols, self._start)
+        self._statics = Dispatcher(self._symbols, self._start)
         self._reached: dict[FunctionAddress | Global, None] = {}  # in order, so that results repeat
         self._pending: deque[FunctionAddress | Global] = deque()
         self._records: set[str] = set()
@@ -110,10 +111,10 @@ class _UnitLowering:
     def _initialise(self, symbol: Global, variable: Node) -> None:
         if variable.is_extern and not variable.has_initialiser:
             return
-        if self._tree.is_cpp and implicit.needs_running(self._symbols, variable):
-            self._symbols.wanted += implicit.initialiser(self._symbols, symbol.name, variable)
+        if self._tree.is_cpp and synthesis.needs_running(variable):
+            self._symbols.wanted += synthesis.initialiser(self._statics, symbol.name, variable)
             return
-        cx, target = self._statics, places.Memory(symbol, variable.type)
+        cx, target = self._statics, Memory(symbol, variable.type)
         mark = cx.builder.mark(variable.at)
         table = variable.type.is_aggregate and variable.type.innermost.is_number
         try:

@@ -1,23 +1,21 @@
 """Arrays, and classes that a list in braces fills member by member."""
 
-from __future__ import annotations
-
 from collections import deque
 from collections.abc import Callable, Sequence
 
 from ownership.frontend.libclang.kinds import Kind
 from ownership.frontend.libclang.nodes import Node
 from ownership.frontend.libclang.types import Shape, SourceType
-from ownership.frontend.lowering import expressions
 from ownership.frontend.lowering.context import Context
-from ownership.frontend.lowering.cpp import implicit, objects, terms
+from ownership.frontend.lowering.cpp import allocation, terms
 from ownership.frontend.lowering.cpp.classes import Class, Part, initialiser_of
 from ownership.frontend.lowering.cpp.models import items
+from ownership.frontend.lowering.values import Term
 from ownership.ir.operations import Operand
 from ownership.ir.types import Location
 
 
-def fill(cx: Context, at: Location, target: terms.Term, braces: Node) -> None:
+def fill(cx: Context, at: Location, target: Term, braces: Node) -> None:
     """Clang shows the list as it is written, so the conversions of its elements are still to be found."""
     written = braces.children
     if not target.is_class:
@@ -29,7 +27,7 @@ def fill(cx: Context, at: Location, target: terms.Term, braces: Node) -> None:
         and written[0].type.shape is Shape.RECORD
         and class_ in cx.types.class_of(written[0].type).lineage
     ):
-        objects.initialise(cx, at, target, written[0])
+        cx.construct(at, target, [terms.later(written[0])])
     elif part := class_.items:
         doubled = (
             len(written) == 1 and written[0].kind is Kind.INITIALISER_LIST and written[0].type.shape is Shape.ARRAY
@@ -40,10 +38,10 @@ def fill(cx: Context, at: Location, target: terms.Term, braces: Node) -> None:
     elif _is_aggregate(class_):
         _fill(cx, at, target, deque(map(terms.later, written)))
     else:
-        objects.construct(cx, at, target, [terms.of(cx, each) for each in written])
+        cx.construct(at, target, [terms.of(cx, each) for each in written])
 
 
-def fill_with(cx: Context, at: Location, target: terms.Term, arguments: Sequence[terms.Term]) -> None:
+def fill_with(cx: Context, at: Location, target: Term, arguments: Sequence[Term]) -> None:
     _fill(cx, at, target, deque(arguments))
 
 
@@ -51,12 +49,12 @@ def _is_aggregate(class_: Class) -> bool:
     return not class_.is_hidden and not any(each.cpp.is_provided for each in class_.methods(Kind.CONSTRUCTOR))
 
 
-def _fill(cx: Context, at: Location, target: terms.Term, remaining: deque[terms.Term]) -> None:
+def _fill(cx: Context, at: Location, target: Term, remaining: deque[Term]) -> None:
     if target.type.shape is Shape.ARRAY:
         _fill_array(cx, at, target, remaining)
         return
     class_ = terms.class_of(cx, target)
-    implicit.instantiate(cx.symbols, class_)
+    allocation.instantiate(cx, class_)
     for base in class_.bases:
         _take(cx, at, terms.as_base(target, base), remaining)
     for part in class_.parts:
@@ -69,7 +67,7 @@ def _fill(cx: Context, at: Location, target: terms.Term, remaining: deque[terms.
             by_default(cx, at, target, part, zero=True)
 
 
-def _fill_array(cx: Context, at: Location, array: terms.Term, remaining: deque[terms.Term]) -> None:
+def _fill_array(cx: Context, at: Location, array: Term, remaining: deque[Term]) -> None:
     element, index = array.type.target, 0
     inner = element.innermost
     inert = inner.is_number or (
@@ -88,22 +86,22 @@ def _fill_array(cx: Context, at: Location, array: terms.Term, remaining: deque[t
 
 def _evaluate(cx: Context, node: Node) -> None:
     if node.kind is not Kind.INITIALISER_LIST:
-        expressions.effect(cx, node)
+        cx.effect(node)
     for child in node.children if node.kind is Kind.INITIALISER_LIST else ():
         _evaluate(cx, child)
 
 
-def _take(cx: Context, at: Location, part: terms.Term, remaining: deque[terms.Term]) -> None:
+def _take(cx: Context, at: Location, part: Term, remaining: deque[Term]) -> None:
     """Initialise one part from the next element, or from as many as it needs if its braces are left out."""
     if not remaining:
-        objects.construct(cx, at, part, [])
+        cx.construct(at, part, [])
     elif _lacks_braces(cx, part.type, remaining[0]):
         _fill(cx, at, part, remaining)
     else:
-        objects.construct(cx, at, part, [remaining.popleft()])
+        cx.construct(at, part, [remaining.popleft()])
 
 
-def _lacks_braces(cx: Context, type_: SourceType, element: terms.Term) -> bool:
+def _lacks_braces(cx: Context, type_: SourceType, element: Term) -> bool:
     node = element.pending
     if node is None or node.kind is Kind.INITIALISER_LIST or not type_.is_aggregate:
         return False
@@ -114,20 +112,20 @@ def _lacks_braces(cx: Context, type_: SourceType, element: terms.Term) -> bool:
     return _is_aggregate(class_) and bool(class_.parts) and not given
 
 
-def by_default(cx: Context, at: Location, whole: terms.Term, part: Part, *, zero: bool) -> None:
+def by_default(cx: Context, at: Location, whole: Term, part: Part, *, zero: bool) -> None:
     """A member that no initialiser names. Without `zero`, a plain number or pointer is left as it is."""
     if node := initialiser_of(part):
         outer, cx.cpp.this = cx.cpp.this, whole
-        objects.initialise(cx, node.at, terms.slot(cx, at, whole, part), node)
+        cx.construct(node.at, terms.slot(cx, at, whole, part), [terms.later(node)])
         cx.cpp.this = outer
     elif part.type.innermost.shape is Shape.RECORD:
         if zero or cx.types.class_of(part.type.innermost).needs_constructing:
-            objects.construct(cx, at, terms.slot(cx, at, whole, part), [])
+            cx.construct(at, terms.slot(cx, at, whole, part), [])
     elif zero and not part.type.is_reference:
-        objects.construct(cx, at, terms.slot(cx, at, whole, part), [])
+        cx.construct(at, terms.slot(cx, at, whole, part), [])
 
 
-def each(cx: Context, at: Location, array: terms.Term, visit: Callable[[terms.Term], object]) -> None:
+def each(cx: Context, at: Location, array: Term, visit: Callable[[Term], object]) -> None:
     """Do the same to every element of an array of any rank."""
     start = terms.address(cx, at, array)
     between(cx, at, start, lambda position: visit(terms.at_address(position, array.type.innermost)))

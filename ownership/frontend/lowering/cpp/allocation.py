@@ -1,19 +1,20 @@
 """`new` and `delete`: an allocator and a constructor, or a destructor and a deallocator."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Sequence
 
 from ownership.frontend.libclang import spelled
 from ownership.frontend.libclang.kinds import Kind
 from ownership.frontend.libclang.nodes import Node
 from ownership.frontend.libclang.types import Shape, SourceType
-from ownership.frontend.lowering import calls, conditions, expressions
+from ownership.frontend.lowering import branches, calls
 from ownership.frontend.lowering.context import Context
-from ownership.frontend.lowering.cpp import calls as cpp_calls
-from ownership.frontend.lowering.cpp import implicit, invocation, objects, overloads, terms
+from ownership.frontend.lowering.cpp import invocation, overloads, synthesis, terms
+from ownership.frontend.lowering.cpp.classes import Class
+from ownership.frontend.lowering.cpp.invocation import Written
+from ownership.frontend.lowering.values import Term
 from ownership.ir.operations import Argument, FunctionAddress, Method, Operand
 from ownership.ir.types import Location
+from ownership.ir.units import Duty, Function
 
 
 def new_expression(cx: Context, node: Node) -> Operand:
@@ -34,13 +35,13 @@ def new_expression(cx: Context, node: Node) -> Operand:
         rest.pop() if rest and (rest[-1].type.is_aggregate or rest[-1].kind is Kind.IMPLIED or not is_array) else None
     )
     for length in rest:
-        expressions.effect(cx, length)
+        cx.effect(length)
 
-    def build(made: terms.Term) -> None:
+    def build(made: Term) -> None:
         if initial and not (is_array and type_.is_number):
-            objects.initialise(cx, at, made, initial)
+            cx.construct(at, made, [terms.later(initial)])
         elif initial:
-            objects.give_value(cx, at, made)
+            terms.give_value(cx, at, made)
 
     return create(cx, at, type_, build, form._replace(is_array=is_array), placement)
 
@@ -49,14 +50,14 @@ def create(
     cx: Context,
     at: Location,
     type_: SourceType,
-    build: Callable[[terms.Term], None],
+    build: Callable[[Term], None],
     form: spelled.Form,
-    placement: Sequence[terms.Term] = (),
+    placement: Sequence[Term] = (),
 ) -> Operand:
     block, may_fail = _allocate(cx, at, type_, form, placement)
     after = cx.builder.new_block()
     if may_fail:
-        conditions.compare(cx, at, block, "!=", 0, allocated := cx.builder.new_block(), after)
+        branches.compare(cx, at, block, "!=", 0, allocated := cx.builder.new_block(), after)
         cx.builder.current = allocated
     guard = cx.scopes.defer(block=False)
     if may_fail or not placement:  # the block is given back if the constructor throws
@@ -68,7 +69,7 @@ def create(
 
 
 def _allocate(
-    cx: Context, at: Location, type_: SourceType, form: spelled.Form, placement: Sequence[terms.Term]
+    cx: Context, at: Location, type_: SourceType, form: spelled.Form, placement: Sequence[Term]
 ) -> tuple[Operand, bool]:
     """The block, and whether it may be null."""
     name = "operator new" + "[]" * form.is_array
@@ -96,19 +97,19 @@ def delete_expression(cx: Context, node: Node) -> None:
     delete(cx, node.at, terms.later(node.children[-1]), spelled.delete_form(node))
 
 
-def delete(cx: Context, at: Location, pointer: terms.Term, form: spelled.Form) -> None:
+def delete(cx: Context, at: Location, pointer: Term, form: spelled.Form) -> None:
     """Nothing here does any harm to null, so there is no test for it."""
     block, type_ = terms.fetched(cx, at, pointer).value, pointer.type.decayed.target
     class_ = cx.types.class_of(type_) if type_.shape is Shape.RECORD else None
     if block == 0:
         return
     if class_ and class_.has_virtual_destructor and not class_.is_hidden and not form.is_array:
-        callee = Method(implicit.deleter(cx.symbols, class_).name, class_.name)
+        callee = Method(deleter(cx, class_).name, class_.name)
         calls.emit(
             cx, at, callee, [Argument(block, cx.types.pointer_to(class_.type))], cx.symbols.tree.void, used=False
         )
     else:
-        objects.destroy(cx, at, terms.at_address(block, type_.array if form.is_array else type_))
+        cx.destroy(at, terms.at_address(block, type_.array if form.is_array else type_))
         deallocate(cx, at, block, type_, form)
 
 
@@ -135,7 +136,7 @@ def is_standard(function: Node) -> bool:
     )
 
 
-def call_directly(cx: Context, written: cpp_calls.Written) -> terms.Term:
+def call_directly(cx: Context, written: Written) -> Term:
     """`::operator new(size)`, written out."""
     function, at = written.function, written.node.at
     parameters = [each.type for each in function.parameters]
@@ -143,3 +144,45 @@ def call_directly(cx: Context, written: cpp_calls.Written) -> terms.Term:
     nothrow = function.name.startswith("operator new") and parameters[-1].is_reference
     callee = FunctionAddress(function.name + "(nothrow)" * nothrow)
     return invocation.finish(cx, at, callee, passed[:1], function.type.result, used=True, into=None, throws=False)
+
+
+def deleter(cx: Context, class_: Class) -> FunctionAddress:
+    """Destroys an object of exactly this class, and frees it."""
+    place = (class_.destructor.definition or class_.destructor) if class_.destructor else class_.node
+
+    def body(cx: Context, this: Term) -> None:
+        cx.destroy(place.at, this)
+        deallocate(cx, place.at, terms.address(cx, place.at, this), class_.type, spelled.Form(False, False))
+
+    def write() -> Function:
+        function = synthesis.method(cx, class_.deleter_name, place, class_.type, Duty.DELETE, body)
+        if class_.has_virtual_destructor:
+            function.overrides = tuple(base.deleter_name for base in class_.lineage[1:])
+        function.abstract = class_.node.cpp.is_abstract
+        return function
+
+    return cx.symbols.implied(class_.deleter_name, place.at, write)
+
+
+def instantiate(cx: Context, class_: Class) -> None:
+    """An object of this class is made, so its virtual methods may be called, and it will have to be destroyed."""
+    if class_.is_hidden or class_ in cx.symbols.instantiated:
+        return
+    cx.symbols.instantiated.add(class_)
+    virtual = (each for each in class_.type.methods if each.cpp.is_virtual and each.kind is not Kind.DESTRUCTOR)
+    cx.symbols.wanted += (cx.symbols.function(each) for each in virtual if each.definition)
+    written = (
+        class_.destructor
+        or class_.has_initialisers
+        or any(each.cpp.is_provided for each in class_.methods(Kind.CONSTRUCTOR))
+    )
+    if class_.has_virtual_destructor or (written and not class_.is_inert):
+        cx.symbols.wanted.append(deleter(cx, class_))
+    for base in class_.bases:
+        instantiate(cx, base)
+
+
+def hand_over(cx: Context, at: Location, block: Operand, class_: Class) -> None:
+    """Give an object to an owner that is not followed, and that deletes it with all that it then owns."""
+    arguments = [Argument(block, cx.types.pointer_to(class_.type))]
+    calls.emit(cx, at, FunctionAddress("operator delete(later)"), arguments, cx.symbols.tree.void, used=False)

@@ -1,15 +1,11 @@
 """Call expressions, in all their guises: constructors, methods, operators and plain functions."""
 
-from __future__ import annotations
-
 from dataclasses import replace
-from typing import NamedTuple
 
 from ownership.frontend.libclang import spelled
 from ownership.frontend.libclang.kinds import Kind
 from ownership.frontend.libclang.nodes import Node
 from ownership.frontend.libclang.types import Shape
-from ownership.frontend.lowering import builtins, expressions
 from ownership.frontend.lowering.context import Context
 from ownership.frontend.lowering.cpp import (
     aggregates,
@@ -22,17 +18,10 @@ from ownership.frontend.lowering.cpp import (
     terms,
 )
 from ownership.frontend.lowering.cpp import places as cpp_places
+from ownership.frontend.lowering.cpp.invocation import Written
 from ownership.frontend.lowering.cpp.models import calls as models
+from ownership.frontend.lowering.values import Term
 from ownership.ir.operations import Operand
-
-
-class Written(NamedTuple):
-    """A call to a known function, taken apart."""
-
-    node: Node
-    function: Node
-    object: Node | None  # a pointer, for `->`. None if there is no object, or if it is `this` unspoken
-    arguments: list[Node]  # without the defaults
 
 
 def value(cx: Context, node: Node, *, used: bool) -> Operand:
@@ -40,28 +29,9 @@ def value(cx: Context, node: Node, *, used: bool) -> Operand:
     return terms.read(cx, node.at, result) if used and node.type.shape is not Shape.VOID else 0
 
 
-def is_builtin(cx: Context, node: Node) -> bool:
-    return node.referenced.kind is Kind.FUNCTION and builtins.is_builtin(node.referenced)
-
-
-def gives_reference(cx: Context, node: Node) -> bool:
-    if node.referenced.is_function:
-        return node.referenced.type.result.is_reference
-    if _is_elided(node):
-        return False
-    callee = cx.unwrap(node.children[0])
-    pointer = (callee.children[1] if callee.operator in (".*", "->*") else callee).type.decayed
-    return pointer.shape is Shape.POINTER and pointer.target.result.is_reference
-
-
-def _is_elided(node: Node) -> bool:
-    """Clang names no constructor for a copy that may be left out."""
-    return len(node.children) == node.argument_count and not node.referenced.is_function
-
-
-def call(cx: Context, node: Node, *, into: terms.Term | None = None, used: bool = True) -> terms.Term:
+def call(cx: Context, node: Node, *, into: Term | None = None, used: bool = True) -> Term:
     """An object that the call makes is built `into` its place, which is then the caller's to destroy."""
-    if _is_elided(node):
+    if terms.is_elided(node):
         return _elide(cx, node, into)
     if not node.referenced.is_function or not _names_callee(cx, node):
         return _indirect(cx, node, into, used)
@@ -115,11 +85,11 @@ def _is_default(cx: Context, argument: Node) -> bool:
     return cx.uncast(argument).kind is Kind.IMPLIED
 
 
-def _object(cx: Context, written: Written) -> terms.Term | None:
+def _object(cx: Context, written: Written) -> Term | None:
     if written.object is None:
         return cpp_places.this(cx, written.node.at) if written.function.cpp.has_this else None
     if not written.function.cpp.has_this:
-        expressions.effect(cx, written.object)
+        cx.effect(written.object)
         return None
     # The class before any conversion to a base says most of which overrider runs.
     inner = cx.unwrap(written.object)
@@ -137,15 +107,15 @@ def _has_known_class(cx: Context, written: Written) -> bool:
     return node.kind in (Kind.NAME, Kind.MEMBER) and node.referenced.type.shape is Shape.RECORD
 
 
-def _special(cx: Context, written: Written, this: terms.Term) -> terms.Term | None:
+def _special(cx: Context, written: Written, this: Term) -> Term | None:
     """The methods that the compiler writes."""
     function, at = written.function, written.node.at
     owner = terms.as_base(this, cx.types.class_of(function.cpp.owner.type))
     if function.kind is Kind.DESTRUCTOR:
-        objects.destroy(cx, at, owner)
+        cx.destroy(at, owner)
         return terms.number(cx, 0)
     if function.kind is Kind.CONVERSION and function.cpp.owner.cpp.is_closure:
-        return terms.Term(written.node.type, value=lambdas.entry(cx, at, this))
+        return Term(written.node.type, value=lambdas.entry(cx, at, this))
     if function.cpp.is_provided:
         return None
     if function.name != "operator=":  # a defaulted comparison
@@ -155,17 +125,17 @@ def _special(cx: Context, written: Written, this: terms.Term) -> terms.Term | No
     return this
 
 
-def _construct(cx: Context, written: Written, into: terms.Term) -> None:
+def _construct(cx: Context, written: Written, into: Term) -> None:
     function, at = written.function, written.node.at
     if not (function.cpp.is_provided or written.arguments) and spelled.has_brackets(written.node):
-        objects.give_value(cx, at, into)
+        terms.give_value(cx, at, into)
     if into.type.shape is Shape.ARRAY:
         if terms.class_of(cx, replace(into, type=into.type.innermost)).needs_constructing:
-            objects.give_value(cx, at, into)  # the loop below may seem to stop early
+            terms.give_value(cx, at, into)  # the loop below may seem to stop early
             aggregates.each(cx, at, into, lambda element: _construct(cx, written, element))
     elif terms.class_of(cx, into).is_hidden:
         cx.cpp.modelled.append(function)
-        objects.construct(cx, at, into, models.operands(cx, written))
+        cx.construct(at, into, models.operands(cx, written))
         cx.cpp.modelled.pop()
     elif function.cpp.is_provided:
         invocation.invoke(cx, at, function, into, list(map(terms.later, written.arguments)))
@@ -176,18 +146,18 @@ def _construct(cx: Context, written: Written, into: terms.Term) -> None:
         implicit.construct(cx, at, into)
 
 
-def _elide(cx: Context, node: Node, into: terms.Term | None) -> terms.Term:
+def _elide(cx: Context, node: Node, into: Term | None) -> Term:
     source = node.children[0]
     if into is None:  # an iterator
         return terms.fetched(cx, node.at, terms.of(cx, source))
     if terms.is_new_object(cx, source):
         objects.initialise(cx, node.at, into, source)
     else:
-        objects.construct(cx, node.at, into, [replace(terms.of(cx, source), movable=True)])
+        cx.construct(node.at, into, [replace(terms.of(cx, source), movable=True)])
     return into
 
 
-def _indirect(cx: Context, node: Node, into: terms.Term | None, used: bool) -> terms.Term:
+def _indirect(cx: Context, node: Node, into: Term | None, used: bool) -> Term:
     callee, this = cx.unwrap(node.children[0]), None
     if callee.operator in (".*", "->*"):
         this, callee = terms.of(cx, callee.children[0]), callee.children[1]

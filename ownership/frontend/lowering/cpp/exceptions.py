@@ -1,15 +1,13 @@
 """`throw`, `try`, and the way out that each call would take. Only linking can tell which calls do throw."""
 
-from __future__ import annotations
-
 from ownership.frontend.libclang.kinds import Kind
 from ownership.frontend.libclang.nodes import Node
 from ownership.frontend.libclang.printed import Unsupported
 from ownership.frontend.libclang.types import Shape, SourceType
-from ownership.frontend.lowering import expressions, places, statements
 from ownership.frontend.lowering.context import Context, Try
 from ownership.frontend.lowering.cpp import terms
 from ownership.frontend.lowering.scopes import Variable
+from ownership.frontend.lowering.values import Memory
 from ownership.ir.operations import End, Handler, Opaque, Operation, Stage, Throw
 from ownership.ir.types import Location
 
@@ -48,7 +46,7 @@ def throw(cx: Context, node: Node) -> None:
         types = cx.cpp.caught[-1] if cx.cpp.caught else ()
     else:
         thrown = node.children[0]
-        types, value = _caught_as(cx, thrown.type.decayed), expressions.value(cx, thrown)
+        types, value = _caught_as(cx, thrown.type.decayed), cx.value(thrown)
         if thrown.type.is_data_pointer:
             cx.builder.emit(Opaque(node.at, None, (value,), "throw"))
     cx.builder.emit(Throw(node.at, types, True, unwinding(cx, node.at)))
@@ -71,7 +69,7 @@ def try_statement(cx: Context, node: Node) -> None:
     handlers = tuple(Handler(next(iter(names), None), cx.builder.new_block()) for names in types)
     after = cx.builder.new_block()
     cx.cpp.tries.append(Try(cx.scopes.depth, handlers))
-    statements.statement(cx, body)
+    cx.statement(body)
     cx.cpp.tries.pop()
     for catch, variable, names, handler in zip(catches, variables, types, handlers, strict=True):
         cx.builder.jump(node.at, after)
@@ -79,7 +77,7 @@ def try_statement(cx: Context, node: Node) -> None:
         if variable:
             _receive(cx, variable)
         cx.cpp.caught.append(names)
-        statements.statement(cx, catch.children[-1])
+        cx.statement(catch.children[-1])
         cx.cpp.caught.pop()
     cx.builder.fall_into(node.at, after)
 
@@ -87,5 +85,5 @@ def try_statement(cx: Context, node: Node) -> None:
 def _receive(cx: Context, variable: Node) -> None:
     """The exception lives elsewhere, and is not followed."""
     found = terms.at_address(cx.builder.borrowed(variable.at, "catch"), variable.type.referent)
-    assert isinstance(found.place, places.Memory)
+    assert isinstance(found.place, Memory)
     cx.cpp.bound[variable] = found.place

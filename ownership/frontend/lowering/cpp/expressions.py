@@ -1,11 +1,9 @@
 """The values of the expressions that C lacks, or understands differently."""
 
-from __future__ import annotations
-
 from ownership.frontend.libclang.kinds import Kind
 from ownership.frontend.libclang.nodes import Node
 from ownership.frontend.libclang.types import Shape
-from ownership.frontend.lowering import conditions, expressions, places
+from ownership.frontend.lowering import branches, places
 from ownership.frontend.lowering.context import Context
 from ownership.frontend.lowering.cpp import allocation, exceptions, terms
 from ownership.frontend.lowering.cpp import places as cpp_places
@@ -30,13 +28,13 @@ def value(cx: Context, node: Node) -> Operand | None:
         case Kind.DYNAMIC_CAST:
             return _dynamic_cast(cx, node)
         case Kind.IMPLICIT_CAST | Kind.CAST if node.type.shape is Shape.RECORD:
-            return expressions.value(cx, node.children[-1])
+            return cx.value(node.children[-1])
         case Kind.IMPLICIT_CAST | Kind.CAST if (
             node.children[-1].type.shape is Shape.RECORD and node.type.shape is not Shape.VOID
         ):
-            return cx.builder.load(node.at, expressions.value(cx, node.children[-1]), node.type.is_data_pointer)
+            return cx.builder.load(node.at, cx.value(node.children[-1]), node.type.is_data_pointer)
         case Kind.INITIALISER_LIST if node.type.shape is not Shape.INEXACT:
-            return expressions.value(cx, node.children[0]) if node.children else 0
+            return cx.value(node.children[0]) if node.children else 0
         case Kind.IMPLIED:
             return 0
         case Kind.TYPEID:
@@ -50,15 +48,15 @@ def value(cx: Context, node: Node) -> Operand | None:
         case Kind.CONDITIONAL if node.type.is_aggregate and terms.is_lvalue(cx, node):
             return places.address(cx, node)
     if node.operator in (".*", "->*"):
-        return places.read(cx, node.at, places.place(cx, node))
+        return places.read(cx, node.at, cx.place(node))
     if node.operator == "<=>":
-        expressions.values(cx, node.children)
+        cx.values(node.children)
         return places.temporary(cx, node.type).address
     return None
 
 
 def _dynamic_cast(cx: Context, node: Node) -> Operand:
-    operand = expressions.value(cx, node.children[-1])
+    operand = cx.value(node.children[-1])
     if node.type.shape is not Shape.POINTER:
         return operand
-    return conditions.select(cx, node.at, lambda *ways: cx.builder.jump(node.at, *ways), lambda: operand, lambda: 0)
+    return branches.select(cx, node.at, lambda *ways: cx.builder.jump(node.at, *ways), lambda: operand, lambda: 0)

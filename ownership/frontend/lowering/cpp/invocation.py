@@ -1,32 +1,40 @@
 """Call a function that is known, with arguments that are terms."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
+from typing import NamedTuple
 
 from ownership.frontend.libclang.kinds import Kind
 from ownership.frontend.libclang.nodes import Node
 from ownership.frontend.libclang.types import Shape, SourceType
 from ownership.frontend.lowering import calls
 from ownership.frontend.lowering.context import Context
-from ownership.frontend.lowering.cpp import exceptions, lambdas, terms
-from ownership.frontend.lowering.cpp.models import calls as models
+from ownership.frontend.lowering.cpp import exceptions, terms
 from ownership.frontend.lowering.types import is_passed_as_value
+from ownership.frontend.lowering.values import Term
 from ownership.ir.operations import Argument, Method, Opaque, Operand
 from ownership.ir.types import Location
+
+
+class Written(NamedTuple):
+    """A call to a known function, taken apart."""
+
+    node: Node
+    function: Node
+    object: Node | None  # a pointer, for `->`. None if there is no object, or if it is `this` unspoken
+    arguments: list[Node]  # without the defaults
 
 
 def invoke(
     cx: Context,
     at: Location,
     function: Node,
-    this: terms.Term | None,
-    arguments: Sequence[terms.Term],
+    this: Term | None,
+    arguments: Sequence[Term],
     *,
     used: bool = True,
-    into: terms.Term | None = None,
+    into: Term | None = None,
     virtual: bool = False,
-) -> terms.Term:
+) -> Term:
     callee: Operand = cx.symbols.function(function)
     first = []
     if this is not None:
@@ -45,13 +53,13 @@ def invoke(
 def invoke_pointer(
     cx: Context,
     at: Location,
-    pointer: terms.Term,
-    this: terms.Term | None,
-    arguments: Sequence[terms.Term],
+    pointer: Term,
+    this: Term | None,
+    arguments: Sequence[Term],
     *,
     used: bool = True,
-    into: terms.Term | None = None,
-) -> terms.Term:
+    into: Term | None = None,
+) -> Term:
     type_ = pointer.type.decayed.target
     callee = cx.builder.snapshot(at, terms.read(cx, at, pointer))
     first = [Argument(terms.address(cx, at, this), cx.types.pointer_to(this.type))] if this else []
@@ -70,9 +78,9 @@ def finish(
     returns: SourceType,
     *,
     used: bool,
-    into: terms.Term | None,
+    into: Term | None,
     throws: bool,
-) -> terms.Term:
+) -> Term:
     unwind = exceptions.unwinding(cx, at) if throws else ()
     if returns.is_aggregate:
         made = into or terms.temporary(cx, returns)
@@ -83,19 +91,19 @@ def finish(
     result = calls.emit(cx, at, callee, arguments, returns, used=used, unwind=unwind)
     if returns.is_reference:
         return terms.at_address(result, returns.target, movable=returns.is_rvalue_reference)
-    return terms.Term(returns, value=result)
+    return Term(returns, value=result)
 
 
-def _default(parameter: Node) -> terms.Term:
+def _default(parameter: Node) -> Term:
     parameter.tree.expand(parameter)
     written = [child for child in parameter.children if child.is_expression]
     if written and parameter.has_initialiser:
         return terms.later(written[-1])
-    return terms.Term(parameter.type.referent, elements=())
+    return Term(parameter.type.referent, elements=())
 
 
 def pass_all(
-    cx: Context, at: Location, first: list[Argument], parameters: Sequence[SourceType], arguments: Sequence[terms.Term]
+    cx: Context, at: Location, first: list[Argument], parameters: Sequence[SourceType], arguments: Sequence[Term]
 ) -> list[Argument]:
     """Evaluate arguments from left to right. Those beyond the parameters go as their own types."""
     held = [(each, cx.builder.hold(at, each.value)) for each in first]
@@ -106,7 +114,7 @@ def pass_all(
     return [Argument(value.release(), each.type, each.key) for each, value in reversed(held)][::-1]
 
 
-def _pass(cx: Context, at: Location, argument: terms.Term, parameter: SourceType, variadic: bool) -> Argument:
+def _pass(cx: Context, at: Location, argument: Term, parameter: SourceType, variadic: bool) -> Argument:
     type_ = cx.types.passed(parameter)
     if parameter.is_reference and not is_passed_as_value(parameter):
         argument = _as(cx, at, argument, parameter.target)
@@ -119,15 +127,15 @@ def _pass(cx: Context, at: Location, argument: terms.Term, parameter: SourceType
     elif argument.type.shape is Shape.POINTER and parameter.referent.is_byte_pointer:
         type_ = cx.types.convert(argument.type)
     key = terms.literal_key(cx, argument.pending) if argument.pending else argument.key
-    return Argument(scalar(cx, at, argument), type_, key)
+    return Argument(cx.scalar(at, argument), type_, key)
 
 
-def bind(cx: Context, at: Location, term: terms.Term, referent: SourceType) -> Operand:
+def bind(cx: Context, at: Location, term: Term, referent: SourceType) -> Operand:
     """The address that a reference is given."""
     return terms.address(cx, at, _as(cx, at, term, referent))
 
 
-def _as(cx: Context, at: Location, term: terms.Term, wanted: SourceType) -> terms.Term:
+def _as(cx: Context, at: Location, term: Term, wanted: SourceType) -> Term:
     """The term itself if it is an object of the wanted type, or else a temporary that is made from it."""
     if term.elements is None and not (term.pending and term.pending.kind is Kind.INITIALISER_LIST):
         term = terms.force(cx, term)
@@ -138,21 +146,7 @@ def _as(cx: Context, at: Location, term: terms.Term, wanted: SourceType) -> term
     return terms.build(cx, at, wanted.unqualified, [term])
 
 
-def scalar(cx: Context, at: Location, term: terms.Term) -> Operand:
-    """The number or pointer that a term converts to."""
-    if not term.is_class or term.elements is not None:
-        return terms.read(cx, at, term)
-    term = terms.force(cx, term)
-    class_ = terms.class_of(cx, term)
-    if class_.node.cpp.is_closure:
-        return lambdas.entry(cx, at, term)
-    converted = models.method(cx, at, term, "conversion", [])
-    for conversion in class_.methods(Kind.CONVERSION)[:1] if not class_.is_hidden else ():
-        converted = invoke(cx, at, conversion, term, [])
-    return terms.read(cx, at, converted) if converted else cx.builder.unknown(at)
-
-
-def may_carry(cx: Context, term: terms.Term) -> bool:
+def may_carry(cx: Context, term: Term) -> bool:
     """Whether a callee could take the ownership of anything through this argument."""
     type_ = term.type.decayed
     if term.is_class:
@@ -160,7 +154,7 @@ def may_carry(cx: Context, term: terms.Term) -> bool:
     return type_.is_data_pointer and not (type_.is_null or type_.is_iterator or type_.target.is_const)
 
 
-def lose_sight(cx: Context, at: Location, arguments: Sequence[terms.Term], callee: str) -> None:
+def lose_sight(cx: Context, at: Location, arguments: Sequence[Term], callee: str) -> None:
     """The arguments go to code that has no model."""
     if kept := tuple(terms.read(cx, at, each) for each in arguments if may_carry(cx, each)):
         cx.builder.emit(Opaque(at, None, kept, callee))

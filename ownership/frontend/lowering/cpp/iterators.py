@@ -1,17 +1,17 @@
 """A library's iterators are pointers to its containers' elements, so their operators are the built-in ones."""
 
-from __future__ import annotations
-
 from ownership.frontend.libclang.kinds import Kind
 from ownership.frontend.libclang.nodes import Node
-from ownership.frontend.lowering import conditions, expressions, places
+from ownership.frontend.lowering import arithmetic, branches, places
 from ownership.frontend.lowering.context import Context
-from ownership.frontend.lowering.cpp import calls, terms
+from ownership.frontend.lowering.cpp import terms
+from ownership.frontend.lowering.cpp.invocation import Written
+from ownership.frontend.lowering.values import Term
 from ownership.ir.operations import COMPARISONS, Operand
 from ownership.ir.types import Location
 
 
-def handles(cx: Context, written: calls.Written) -> bool:
+def handles(cx: Context, written: Written) -> bool:
     function = written.function
     if not function.cpp.in_library:
         return False
@@ -22,11 +22,11 @@ def handles(cx: Context, written: calls.Written) -> bool:
     return function.name.startswith("operator") and any(cx.uncast(each).type.is_iterator for each in written.arguments)
 
 
-def call(cx: Context, written: calls.Written) -> terms.Term:
+def call(cx: Context, written: Written) -> Term:
     node, at = written.node, written.node.at
     operands = [_operand(cx, each) for each in (written.object, *written.arguments) if each]
     if written.function.kind is Kind.CONSTRUCTOR:
-        return terms.Term(node.type, value=terms.fetched(cx, at, operands[0]).value if operands else 0)
+        return Term(node.type, value=terms.fetched(cx, at, operands[0]).value if operands else 0)
     symbol = written.function.name.removeprefix("operator")
     if symbol in ("++", "--", "=", "+=", "-="):
         return _update(cx, at, symbol, operands)
@@ -37,18 +37,18 @@ def call(cx: Context, written: calls.Written) -> terms.Term:
         comparison = symbol
 
         def test(then: int, otherwise: int) -> None:
-            conditions.compare(cx, at, first, comparison, rest[0], then, otherwise)
+            branches.compare(cx, at, first, comparison, rest[0], then, otherwise)
 
-        return terms.Term(node.type, value=conditions.select(cx, at, test, lambda: 1, lambda: 0))
+        return Term(node.type, value=branches.select(cx, at, test, lambda: 1, lambda: 0))
     if symbol in ("*", "[]"):
         return terms.at_address(cx.builder.offset(at, first, rest[0]) if rest else first, node.type)
     if not node.type.is_data_pointer:
-        return terms.Term(node.type, value=cx.builder.unknown(at))
-    moved = expressions.arithmetic(cx, at, symbol, first, rest[0], node.type) if symbol in ("+", "-") else first
-    return terms.Term(node.type, value=moved)
+        return Term(node.type, value=cx.builder.unknown(at))
+    moved = arithmetic.binary(cx, at, symbol, first, rest[0], node.type) if symbol in ("+", "-") else first
+    return Term(node.type, value=moved)
 
 
-def _operand(cx: Context, node: Node) -> terms.Term:
+def _operand(cx: Context, node: Node) -> Term:
     """An iterator may be converted to a private base on its way, or be named through a pointer."""
     inner = cx.unwrap(node)
     while inner.kind is Kind.IMPLICIT_CAST and inner.children[0].type.is_iterator:
@@ -56,16 +56,14 @@ def _operand(cx: Context, node: Node) -> terms.Term:
     return terms.of(cx, inner)
 
 
-def _update(cx: Context, at: Location, symbol: str, operands: list[terms.Term]) -> terms.Term:
+def _update(cx: Context, at: Location, symbol: str, operands: list[Term]) -> Term:
     target, postfix = operands[0], symbol in ("++", "--") and len(operands) > 1
     amount: Operand = 1 if symbol in ("++", "--") else terms.read(cx, at, operands[1])
     old = terms.fetched(cx, at, target) if postfix else target
     new = (
-        amount
-        if symbol == "="
-        else expressions.arithmetic(cx, at, symbol[0], terms.read(cx, at, old), amount, target.type)
+        amount if symbol == "=" else arithmetic.binary(cx, at, symbol[0], terms.read(cx, at, old), amount, target.type)
     )
     if target.place is None:
-        return old if postfix else terms.Term(target.type, value=new)
+        return old if postfix else Term(target.type, value=new)
     places.write(cx, at, target.place, new)
     return old

@@ -1,23 +1,19 @@
 """A lambda is a record of what it captures, and a method that finds those variables there."""
 
-from __future__ import annotations
-
 from ownership.frontend.libclang import spelled
 from ownership.frontend.libclang.kinds import Kind
 from ownership.frontend.libclang.nodes import Node
 from ownership.frontend.libclang.types import Shape
-from ownership.frontend.lowering import places
 from ownership.frontend.lowering.context import Context
-from ownership.frontend.lowering.cpp import allocation, implicit, objects, overloads, terms
+from ownership.frontend.lowering.cpp import allocation, overloads, synthesis, terms
 from ownership.frontend.lowering.cpp import places as cpp_places
 from ownership.frontend.lowering.cpp.classes import Class, Part
+from ownership.frontend.lowering.values import Term
 from ownership.ir.operations import Opaque, Operand
 from ownership.ir.types import Location
 
-THIS = "this"
 
-
-def capture(cx: Context, node: Node, closure: terms.Term) -> None:
+def capture(cx: Context, node: Node, closure: Term) -> None:
     """Clang places each field at the name that it captures, be that in the brackets or in the body."""
     class_ = terms.class_of(cx, closure)
     variables = _variables_in(node)
@@ -27,16 +23,14 @@ def capture(cx: Context, node: Node, closure: terms.Term) -> None:
         if variable is None:
             this = cpp_places.this(cx, node.at)
             source = (
-                this
-                if part.type.shape is Shape.RECORD
-                else terms.Term(part.type, value=terms.address(cx, node.at, this))
+                this if part.type.shape is Shape.RECORD else Term(part.type, value=terms.address(cx, node.at, this))
             )
         elif part.node and variable.raw_location.position == part.node.raw_location.position:  # `[name = value]`
             variable.tree.expand(variable)
             source = terms.later(variable.children[-1])
         else:
-            source = terms.Term(variable.type.referent, places.named(cx, variable))
-        objects.construct(cx, node.at, target, [source])
+            source = Term(variable.type.referent, cpp_places.named(cx, variable))
+        cx.construct(node.at, target, [source])
 
 
 def _variables_in(code: Node) -> dict[int, Node]:
@@ -50,33 +44,14 @@ def _variable_of(part: Part, variables: dict[int, Node]) -> Node | None:
     return variables.get(part.node.raw_location.position) if part.node else None
 
 
-def receive(cx: Context, method: Node, closure: terms.Term) -> None:
+def receive(cx: Context, method: Node, closure: Term) -> None:
     named = {each.name for each in _variables_in(method).values()}
     for part in terms.class_of(cx, closure).parts:
-        cx.cpp.captures[part.field.name if part.field.name in named else THIS if _may_be_this(cx, part) else ""] = (
-            closure
-        )
+        unnamed = cpp_places.THIS if cpp_places.may_be_this(cx, part) else ""
+        cx.cpp.captures[part.field.name if part.field.name in named else unnamed] = closure
 
 
-def _may_be_this(cx: Context, part: Part) -> bool:
-    held = part.type.target if part.type.shape is Shape.POINTER else part.type
-    enclosing = [each for each in cx.root.cpp.scopes if each.kind is Kind.STRUCT and not each.cpp.is_closure]
-    return held.shape is Shape.RECORD and not part.type.is_reference and held.declaration in enclosing
-
-
-def captured(cx: Context, name: str) -> terms.Term:
-    closure, at = cx.cpp.captures[name], cx.root.at
-    parts = terms.class_of(cx, closure).parts
-    if name == THIS:
-        part = next(
-            part for part in parts if part.field.name not in cx.cpp.captures.keys() - {THIS} and _may_be_this(cx, part)
-        )
-    else:
-        part = next(part for part in parts if part.field.name == name)
-    return terms.member(cx, at, closure, part)
-
-
-def entry(cx: Context, at: Location, callable_: terms.Term) -> Operand:
+def entry(cx: Context, at: Location, callable_: Term) -> Operand:
     """The address of a plain function that does what calling this object does."""
     class_ = terms.class_of(cx, callable_)
     method = _call_operator(cx, class_)
@@ -85,9 +60,9 @@ def entry(cx: Context, at: Location, callable_: terms.Term) -> Operand:
         return cx.builder.unknown(at)
     if not class_.is_inert:  # whoever keeps the function keeps a copy, and one day destroys it
         form = spelled.Form(is_global=True, is_array=False)
-        copy = allocation.create(cx, at, class_.type, lambda made: objects.construct(cx, at, made, [callable_]), form)
-        implicit.hand_over(cx, at, copy, class_)
-    return implicit.forwarder(cx.symbols, class_, method)
+        copy = allocation.create(cx, at, class_.type, lambda made: cx.construct(at, made, [callable_]), form)
+        allocation.hand_over(cx, at, copy, class_)
+    return synthesis.forwarder(cx, method)
 
 
 def _call_operator(cx: Context, class_: Class) -> Node | None:

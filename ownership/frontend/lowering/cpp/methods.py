@@ -1,17 +1,12 @@
 """What surrounds the body of a C++ function: `this`, the members' construction and destruction, and its result."""
 
-from __future__ import annotations
-
-from functools import partial
-
 from ownership.frontend.libclang.kinds import Kind
 from ownership.frontend.libclang.nodes import Node
 from ownership.frontend.libclang.types import Shape
-from ownership.frontend.lowering import places
 from ownership.frontend.lowering.context import Context
-from ownership.frontend.lowering.cpp import aggregates, implicit, lambdas, objects, terms
+from ownership.frontend.lowering.cpp import allocation, implicit, lambdas, objects, terms
 from ownership.frontend.lowering.cpp import places as cpp_places
-from ownership.ir.types import Location
+from ownership.frontend.lowering.values import Term
 from ownership.ir.units import Duty, Function
 
 
@@ -32,18 +27,18 @@ def begin(cx: Context, function: Node, body: Node | None) -> None:
     if this is None:
         return
     if function.kind is Kind.DESTRUCTOR:
-        implicit.instantiate(cx.symbols, terms.class_of(cx, this))
-        cx.scopes.defer(block=True).finalise = lambda at: objects.destroy_parts(cx, at, this)
+        allocation.instantiate(cx, terms.class_of(cx, this))
+        cx.scopes.defer(block=True).finalise = lambda at: implicit.destroy_parts(cx, at, this)
     elif function.cpp.is_defaulted and (function.cpp.copies or function.cpp.moves):
-        source = terms.Term(this.type, places.named(cx, function.parameters[0]), movable=function.cpp.moves)
+        source = Term(this.type, cpp_places.named(cx, function.parameters[0]), movable=function.cpp.moves)
         objects.memberwise(cx, function.at, this, source, function.kind)
     elif function.kind is Kind.CONSTRUCTOR:
-        construct_parts(cx, function.at, this, _initialisers(cx, function, this))
+        implicit.construct_parts(cx, function.at, this, _initialisers(cx, function, this))
 
 
-def _initialisers(cx: Context, constructor: Node, this: terms.Term) -> dict[Node, list[terms.Term]]:
+def _initialisers(cx: Context, constructor: Node, this: Term) -> dict[Node, list[Term]]:
     """The arguments that a constructor gives to its members and bases, by field or by class."""
-    given: dict[Node, list[terms.Term]] = {}
+    given: dict[Node, list[Term]] = {}
     member = None
     for child in constructor.children:
         if child.kind is Kind.FIELD_NAME:
@@ -53,9 +48,9 @@ def _initialisers(cx: Context, constructor: Node, this: terms.Term) -> dict[Node
     class_ = terms.class_of(cx, this)
     if constructor.cpp.simple_name != class_.node.cpp.simple_name:  # `using Base::Base;`
         passed = [
-            terms.Term(
+            Term(
                 each.type.referent,
-                places.named(cx, each),
+                cpp_places.named(cx, each),
                 movable=not each.type.is_reference or each.type.is_rvalue_reference,
             )
             for each in constructor.parameters
@@ -67,52 +62,6 @@ def _initialisers(cx: Context, constructor: Node, this: terms.Term) -> dict[Node
         )
         given |= {base.node: passed for base in named}
     return given
-
-
-def construct_parts(cx: Context, at: Location, this: terms.Term, given: dict[Node, list[terms.Term]]) -> None:
-    """Bases and members in the order of their declarations. An exception destroys those that are complete."""
-    class_ = terms.class_of(cx, this)
-    implicit.instantiate(cx.symbols, class_)
-    if class_.node in given:  # it delegates to another constructor
-        _construct_part(cx, at, this, given[class_.node])
-        return
-    for base in class_.bases:
-        for shared in objects.shared_with_earlier(class_, base):
-            objects.destroy(cx, at, terms.as_base(this, shared))
-        if base.node in given or base.needs_constructing:
-            _construct_part(cx, at, terms.as_base(this, base), given.get(base.node, []))
-        else:
-            implicit.instantiate(cx.symbols, base)
-    for part in class_.parts:
-        if part.node in given:
-            _construct_part(cx, at, terms.slot(cx, at, this, part), given[part.node])
-        elif not part.field.name.startswith("$") or not any(
-            each.kind is Kind.FIELD and each.cpp.owner is part.type.declaration for each in given
-        ):
-            cx.scopes.open(block=False)
-            aggregates.by_default(cx, at, this, part, zero=False)
-            cx.scopes.close(at)
-            if objects.needs_destroying(cx, part.type):
-                _destroy_on_exception(cx, terms.slot(cx, at, this, part))
-    for field in (each for each in given if each.kind is Kind.FIELD and each.cpp.owner is not class_.node):
-        _construct_part(cx, at, cpp_places.member_of(cx, at, this, field), given[field])  # in an anonymous union
-
-
-def _construct_part(cx: Context, at: Location, part: terms.Term, arguments: list[terms.Term]) -> None:
-    at = arguments[0].pending.at if arguments and arguments[0].pending and arguments[0].pending.at.line else at
-    cx.scopes.open(block=False)
-    objects.construct(cx, at, part, arguments)
-    cx.scopes.close(at)
-    _destroy_on_exception(cx, part)
-
-
-def _destroy_on_exception(cx: Context, part: terms.Term) -> None:
-    if objects.needs_destroying(cx, part.type):
-        cx.scopes.defer(block=True).abandon = partial(_destroy, cx, part)
-
-
-def _destroy(cx: Context, part: terms.Term, at: Location) -> None:
-    objects.destroy(cx, at, part)
 
 
 def _only_result(cx: Context, body: Node) -> Node | None:

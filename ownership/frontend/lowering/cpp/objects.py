@@ -1,54 +1,47 @@
 """Constructing, assigning and destroying objects, by their types."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 
 from ownership.frontend.libclang.kinds import Kind
 from ownership.frontend.libclang.nodes import Node
 from ownership.frontend.libclang.types import Shape, SourceType
-from ownership.frontend.lowering import conditions, expressions, initialisers, places
+from ownership.frontend.lowering import branches, conditions, initialisers, places
 from ownership.frontend.lowering.context import Context
-from ownership.frontend.lowering.cpp import aggregates, calls, implicit, invocation, lambdas, overloads, terms
+from ownership.frontend.lowering.cpp import aggregates, allocation, implicit, invocation, lambdas, overloads, terms
 from ownership.frontend.lowering.cpp.classes import Class
-from ownership.frontend.lowering.cpp.models import calls as models
 from ownership.frontend.lowering.cpp.models import items
+from ownership.frontend.lowering.values import Memory, Term
 from ownership.ir.models import CONSTRUCTOR, DESTRUCTOR
-from ownership.ir.operations import Access, Copy
+from ownership.ir.operations import Copy, Operand
 from ownership.ir.types import Location
 
 
-def is_as_in_c(cx: Context, type_: SourceType, node: Node) -> bool:
-    """Whether C's rules are enough to initialise an object of this type from an expression."""
-    inner = type_.innermost
-    if not type_.is_aggregate:
-        return not type_.is_reference
-    plain = inner.shape is not Shape.RECORD or cx.types.class_of(inner).is_as_in_c
-    return plain and node.kind in (Kind.INITIALISER_LIST, Kind.STRING)
-
-
-def initialise(cx: Context, at: Location, target: terms.Term, node: Node) -> None:
+def initialise(cx: Context, at: Location, target: Term, node: Node) -> None:
     """Make what an expression gives in place, with no copy where the compiler would make none."""
     inner = terms.without_wrappers(cx, node)
     if not target.type.is_aggregate:
         construct(cx, at, target, [terms.later(node)])
-    elif isinstance(target.place, places.Memory) and is_as_in_c(cx, target.type, inner):
-        initialisers.initialise(cx, at, places.Memory(target.place.address, target.type), inner)
+    elif isinstance(target.place, Memory) and initialisers.is_as_in_c(cx, target.type, inner):
+        initialisers.initialise(cx, at, Memory(target.place.address, target.type), inner)
     elif inner.kind is Kind.INITIALISER_LIST:
         aggregates.fill(cx, at, target, inner)
     elif inner.kind is Kind.THROW:
-        expressions.effect(cx, inner)
+        cx.effect(inner)
     elif inner.kind is Kind.IMPLIED:
         construct(cx, at, target, [])
     elif not (terms.is_new_object(cx, inner) and _is_same_class(inner.type, target.type)):
         construct(cx, at, target, [terms.of(cx, node)])
     elif inner.kind is Kind.CALL:
-        calls.call(cx, inner, into=target)
+        cx.call(inner, into=target)
     elif inner.kind is Kind.LAMBDA:
         lambdas.capture(cx, inner, target)
     elif inner.kind is Kind.CONDITIONAL:
-        _choose(cx, inner, target)
+        condition, *arms = inner.children
+        branches.choose(
+            cx, inner.at, conditions.test_of(cx, condition), arms, partial(initialise, cx, inner.at, target)
+        )
     else:
         aggregates.fill(cx, at, target, cx.uncast(inner))
 
@@ -58,18 +51,7 @@ def _is_same_class(one: SourceType, other: SourceType) -> bool:
     return one.shape is other.shape and (one.shape is not Shape.RECORD or one.declaration is other.declaration)
 
 
-def _choose(cx: Context, node: Node, target: terms.Term) -> None:
-    after = cx.builder.new_block()
-    for block, arm in zip(
-        conditions.fork(cx, conditions.test_of(cx, node.children[0])), node.children[1:], strict=True
-    ):
-        if conditions.enter(cx, block):
-            initialise(cx, node.at, target, arm)
-            cx.builder.jump(node.at, after)
-    cx.builder.current = after
-
-
-def construct(cx: Context, at: Location, target: terms.Term, arguments: Sequence[terms.Term]) -> None:
+def construct(cx: Context, at: Location, target: Term, arguments: Sequence[Term]) -> None:
     """`T target(arguments)`, choosing the constructor as nearly as the types tell."""
     only = arguments[0] if len(arguments) == 1 else None
     if only and only.elements is not None:
@@ -84,13 +66,7 @@ def construct(cx: Context, at: Location, target: terms.Term, arguments: Sequence
         _construct_class(cx, at, target, [terms.force(cx, each) for each in arguments])
 
 
-def give_value(cx: Context, at: Location, target: terms.Term) -> None:
-    """An object is filled with numbers that the IR does not spell out."""
-    if isinstance(target.place, places.Memory):
-        cx.builder.remark(at, Access.WRITES, target.place.address)
-
-
-def _set_scalar(cx: Context, at: Location, target: terms.Term, source: terms.Term | None) -> None:
+def _set_scalar(cx: Context, at: Location, target: Term, source: Term | None) -> None:
     assert target.place is not None
     if source is None:
         places.write(cx, at, target.place, 0)
@@ -99,13 +75,13 @@ def _set_scalar(cx: Context, at: Location, target: terms.Term, source: terms.Ter
     else:
         source = terms.force(cx, source) if target.path else source
         terms.note_key(cx, target, source) if target.path else None
-        places.write(cx, at, target.place, invocation.scalar(cx, at, source))
+        places.write(cx, at, target.place, scalar(cx, at, source))
 
 
-def _construct_array(cx: Context, at: Location, target: terms.Term, source: terms.Term | None) -> None:
+def _construct_array(cx: Context, at: Location, target: Term, source: Term | None) -> None:
     element = target.type.innermost
     if element.shape is Shape.RECORD and source is None:
-        give_value(cx, at, target)
+        terms.give_value(cx, at, target)
         if cx.types.class_of(element).needs_constructing:
             aggregates.each(cx, at, target, lambda each: construct(cx, at, each, []))
     else:
@@ -113,7 +89,7 @@ def _construct_array(cx: Context, at: Location, target: terms.Term, source: term
         cx.builder.emit(Copy(at, terms.address(cx, at, target), origin, cx.types.convert(target.type)))
 
 
-def _construct_class(cx: Context, at: Location, target: terms.Term, arguments: list[terms.Term]) -> None:
+def _construct_class(cx: Context, at: Location, target: Term, arguments: list[Term]) -> None:
     class_ = terms.class_of(cx, target)
     if class_.is_hidden:
         _construct_hidden(cx, at, target, arguments)
@@ -127,17 +103,17 @@ def _construct_class(cx: Context, at: Location, target: terms.Term, arguments: l
         if not class_.is_inert and class_.is_plain:
             cx.builder.emit(Copy(at, terms.address(cx, at, target), None, cx.types.convert(target.type)))
         else:
-            give_value(cx, at, target)
+            terms.give_value(cx, at, target)
         implicit.construct(cx, at, target)
 
 
-def _construct_hidden(cx: Context, at: Location, target: terms.Term, arguments: list[terms.Term]) -> None:
+def _construct_hidden(cx: Context, at: Location, target: Term, arguments: list[Term]) -> None:
     class_ = terms.class_of(cx, target)
     if len(arguments) == 1 and not class_.parts:
         terms.note_key(cx, target, arguments[0])
     if part := class_.items:
         items.begin(cx, at, items.Elements(target, part, CONSTRUCTOR), padded=False)
-    if models.method(cx, at, target, CONSTRUCTOR, arguments) is not None:
+    if cx.run_model(at, target, CONSTRUCTOR, arguments) is not None:
         return
     if not class_.parts or class_.items:
         invocation.lose_sight(cx, at, arguments, class_.node.cpp.qualified_name)
@@ -147,11 +123,11 @@ def _construct_hidden(cx: Context, at: Location, target: terms.Term, arguments: 
         aggregates.fill_with(cx, at, target, arguments)
 
 
-def _derives(cx: Context, term: terms.Term, base: Class) -> bool:
+def _derives(cx: Context, term: Term, base: Class) -> bool:
     return term.is_class and base in terms.class_of(cx, term).lineage
 
 
-def _has_like_parts(cx: Context, term: terms.Term, class_: Class) -> bool:
+def _has_like_parts(cx: Context, term: Term, class_: Class) -> bool:
     """Whether one model's object converts to another's, as a pair does to a tuple."""
     other = terms.class_of(cx, term) if term.is_class else None
     if other is None or not other.is_modelled or len(other.parts) != len(class_.parts):
@@ -159,7 +135,7 @@ def _has_like_parts(cx: Context, term: terms.Term, class_: Class) -> bool:
     return len(class_.parts) > 1 or other.template == class_.template
 
 
-def assign(cx: Context, at: Location, target: terms.Term, source: terms.Term) -> None:
+def assign(cx: Context, at: Location, target: Term, source: Term) -> None:
     if not target.is_class:
         construct(cx, at, target, [source])
         return
@@ -168,11 +144,11 @@ def assign(cx: Context, at: Location, target: terms.Term, source: terms.Term) ->
         source = terms.build(cx, at, target.type, [source])
     if not class_.is_hidden:
         _copy(cx, at, target, source, Kind.METHOD)
-    elif models.method(cx, at, target, "operator=", [source]) is None and _has_like_parts(cx, source, class_):
+    elif cx.run_model(at, target, "operator=", [source]) is None and _has_like_parts(cx, source, class_):
         memberwise(cx, at, target, source, Kind.METHOD)
 
 
-def _copy(cx: Context, at: Location, target: terms.Term, source: terms.Term, kind: Kind) -> None:
+def _copy(cx: Context, at: Location, target: Term, source: Term, kind: Kind) -> None:
     """Copy or move an object, by its constructor or by its assignment."""
     class_ = terms.class_of(cx, target)
     if written := class_.copier(kind, moving=source.movable):
@@ -183,11 +159,11 @@ def _copy(cx: Context, at: Location, target: terms.Term, source: terms.Term, kin
         memberwise(cx, at, target, terms.as_base(replace(source, movable=source.movable and moves), class_), kind)
 
 
-def memberwise(cx: Context, at: Location, target: terms.Term, source: terms.Term, kind: Kind) -> None:
+def memberwise(cx: Context, at: Location, target: Term, source: Term, kind: Kind) -> None:
     """What the compiler writes for a copy or a move: a constructor, or else an assignment."""
     class_ = terms.class_of(cx, target)
     if kind is Kind.CONSTRUCTOR:
-        implicit.instantiate(cx.symbols, class_)
+        allocation.instantiate(cx, class_)
     if class_.is_plain or class_.node.kind is Kind.UNION:
         origin = terms.address(cx, at, source)
         cx.builder.emit(Copy(at, terms.address(cx, at, target), origin, cx.types.convert(target.type)))
@@ -203,13 +179,9 @@ def memberwise(cx: Context, at: Location, target: terms.Term, source: terms.Term
             assign(cx, at, part, origin_part)
 
 
-def needs_destroying(cx: Context, type_: SourceType) -> bool:
-    return type_.innermost.shape is Shape.RECORD and cx.types.class_of(type_.innermost).needs_destroying
-
-
-def destroy(cx: Context, at: Location, target: terms.Term) -> None:
+def destroy(cx: Context, at: Location, target: Term) -> None:
     """Run an object's destructor. Whatever that leaves in it is checked when its memory goes."""
-    if not needs_destroying(cx, target.type):
+    if not terms.needs_destroying(cx, target.type):
         return
     cleaning, cx.cpp.cleaning = cx.cpp.cleaning, True
     if target.type.shape is Shape.ARRAY:
@@ -217,28 +189,20 @@ def destroy(cx: Context, at: Location, target: terms.Term) -> None:
     elif not terms.class_of(cx, target).is_hidden:
         implicit.destroy(cx, at, target)
     else:
-        models.method(cx, at, target, DESTRUCTOR, [])
-        destroy_parts(cx, at, target)
+        cx.run_model(at, target, DESTRUCTOR, [])
+        implicit.destroy_parts(cx, at, target)
     cx.cpp.cleaning = cleaning
 
 
-def destroy_parts(cx: Context, at: Location, target: terms.Term) -> None:
-    class_ = terms.class_of(cx, target)
-    for part in reversed(class_.parts) if class_.node.kind is not Kind.UNION else ():
-        if not part.many and needs_destroying(cx, part.type):
-            destroy(cx, at, terms.slot(cx, at, target, part))
-    for base in reversed(class_.bases):
-        destroy(cx, at, terms.as_base(target, base))
-        for shared in shared_with_earlier(class_, base):
-            cx.builder.emit(Copy(at, terms.address(cx, at, target), None, cx.types.convert(shared.type)))
-
-
-def shared_with_earlier(class_: Class, base: Class) -> list[Class]:
-    """The virtual bases that this base has in common with one before it.
-
-    A class's functions treat a virtual base like any other, so it is ended between the two ways that lead to it.
-    """
-    earlier = class_.bases[: class_.bases.index(base)]
-    return [
-        each for each in class_.shared_bases if each in base.lineage and any(each in other.lineage for other in earlier)
-    ]
+def scalar(cx: Context, at: Location, term: Term) -> Operand:
+    """The number or pointer that a term converts to."""
+    if not term.is_class or term.elements is not None:
+        return terms.read(cx, at, term)
+    term = terms.force(cx, term)
+    class_ = terms.class_of(cx, term)
+    if class_.node.cpp.is_closure:
+        return lambdas.entry(cx, at, term)
+    converted = cx.run_model(at, term, "conversion", [])
+    for conversion in class_.methods(Kind.CONVERSION)[:1] if not class_.is_hidden else ():
+        converted = invocation.invoke(cx, at, conversion, term, [])
+    return terms.read(cx, at, converted) if converted else cx.builder.unknown(at)

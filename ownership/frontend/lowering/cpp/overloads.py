@@ -1,7 +1,5 @@
 """Choose a function for a call that no source spells out, such as the constructor behind `emplace_back`."""
 
-from __future__ import annotations
-
 from collections import deque
 from collections.abc import Sequence
 
@@ -11,12 +9,13 @@ from ownership.frontend.libclang.types import Shape, SourceType
 from ownership.frontend.lowering.context import Context
 from ownership.frontend.lowering.cpp import terms
 from ownership.frontend.lowering.cpp.classes import Class
+from ownership.frontend.lowering.values import Term
 
 _EXACT, _NEAR, _CONVERTED = 3, 2, 1
 _MOST_SEARCHED = 150
 
 
-def constructor(cx: Context, class_: Class, arguments: Sequence[terms.Term]) -> Node | None:
+def constructor(cx: Context, class_: Class, arguments: Sequence[Term]) -> Node | None:
     """One that the program defines. None leaves it to the compiler's."""
     declared = class_.methods(Kind.CONSTRUCTOR)
     chosen = choose(cx, declared, arguments)
@@ -25,20 +24,20 @@ def constructor(cx: Context, class_: Class, arguments: Sequence[terms.Term]) -> 
     return chosen if chosen and chosen.cpp.is_provided else None
 
 
-def method(cx: Context, class_: Class, name: str, arguments: Sequence[terms.Term]) -> Node | None:
+def method(cx: Context, class_: Class, name: str, arguments: Sequence[Term]) -> Node | None:
     return choose(cx, class_.methods(Kind.METHOD, name), arguments) or _instance(
         cx, class_, Kind.METHOD, name, arguments
     )
 
 
-def choose(cx: Context, candidates: Sequence[Node], arguments: Sequence[terms.Term]) -> Node | None:
+def choose(cx: Context, candidates: Sequence[Node], arguments: Sequence[Term]) -> Node | None:
     """The best fit. Of equals, it is one that the compiler had cause to instantiate."""
     scores = {each: _score(cx, each, arguments) for each in candidates if not each.cpp.is_deleted}
     fitting = [each for each, score in scores.items() if score is not None]
     return max(fitting, key=lambda each: (scores[each], each.definition is not None), default=None)
 
 
-def _score(cx: Context, function: Node, arguments: Sequence[terms.Term]) -> int | None:
+def _score(cx: Context, function: Node, arguments: Sequence[Term]) -> int | None:
     parameters = function.parameters
     if len(arguments) > len(parameters) and not function.type.is_variadic:
         return None
@@ -48,7 +47,7 @@ def _score(cx: Context, function: Node, arguments: Sequence[terms.Term]) -> int 
     return sum(fits) if all(fits) else None
 
 
-def _fit(cx: Context, parameter: SourceType, argument: terms.Term) -> int:
+def _fit(cx: Context, parameter: SourceType, argument: Term) -> int:
     wanted, given = parameter.referent.decayed, argument.type.decayed
     if wanted.shape is Shape.RECORD:
         if not (argument.is_class and cx.types.class_of(wanted) in terms.class_of(cx, argument).lineage):
@@ -68,7 +67,7 @@ def _fit(cx: Context, parameter: SourceType, argument: terms.Term) -> int:
     return _CONVERTED if null or wanted.shape is Shape.BOOLEAN or argument.is_class else 0
 
 
-def _converts(cx: Context, wanted: SourceType, argument: terms.Term) -> bool:
+def _converts(cx: Context, wanted: SourceType, argument: Term) -> bool:
     firsts = (
         each.parameters[0].type.referent
         for each in cx.types.class_of(wanted).methods(Kind.CONSTRUCTOR)
@@ -79,7 +78,7 @@ def _converts(cx: Context, wanted: SourceType, argument: terms.Term) -> bool:
     )
 
 
-def _instance(cx: Context, class_: Class, kind: Kind, name: str, arguments: Sequence[terms.Term]) -> Node | None:
+def _instance(cx: Context, class_: Class, kind: Kind, name: str, arguments: Sequence[Term]) -> Node | None:
     """A class does not list its templates' instances, such as a generic lambda's. The library's code names them."""
     pending, seen = deque(cx.cpp.modelled[-1:]), set(cx.cpp.modelled[-1:])
     while pending and len(seen) < _MOST_SEARCHED:

@@ -1,15 +1,13 @@
 """The statements and declarations that C lacks, or understands differently."""
 
-from __future__ import annotations
-
-from ownership.frontend.libclang import spelled
 from ownership.frontend.libclang.kinds import Kind
 from ownership.frontend.libclang.nodes import Node
-from ownership.frontend.libclang.printed import Unsupported
 from ownership.frontend.libclang.types import Shape
-from ownership.frontend.lowering import control, expressions, places, statements
+from ownership.frontend.lowering import control, places
 from ownership.frontend.lowering.context import Context
 from ownership.frontend.lowering.cpp import invocation, objects, overloads, terms
+from ownership.frontend.lowering.cpp import places as cpp_places
+from ownership.frontend.lowering.values import Memory, Register, Term
 from ownership.ir.operations import Local, Operand
 from ownership.ir.types import Location
 from ownership.ir.units import RESULT
@@ -39,7 +37,7 @@ def declare(cx: Context, node: Node) -> bool:
     return True
 
 
-def _declare_reference(cx: Context, node: Node, name: str, initial: Node) -> terms.Term:
+def _declare_reference(cx: Context, node: Node, name: str, initial: Node) -> Term:
     while (
         initial.kind is Kind.INITIALISER_LIST
         and len(initial.children) == 1
@@ -47,7 +45,7 @@ def _declare_reference(cx: Context, node: Node, name: str, initial: Node) -> ter
     ):
         initial = initial.children[0]
     referent, found = node.type.target, terms.of(cx, initial, lasting=True)
-    if isinstance(found.place, places.Register) or (found.place and isinstance(found.place.address, Local)):
+    if isinstance(found.place, Register) or (found.place and isinstance(found.place.address, Local)):
         return found
     if found.place is None and not referent.is_aggregate:  # a number or a pointer that was computed
         found = terms.build(cx, node.at, referent, [found], lasting=True)
@@ -56,24 +54,24 @@ def _declare_reference(cx: Context, node: Node, name: str, initial: Node) -> ter
     return terms.at_address(register, referent)
 
 
-def _declare_object(cx: Context, node: Node, name: str, initial: Node | None) -> terms.Term:
+def _declare_object(cx: Context, node: Node, name: str, initial: Node | None) -> Term:
     if node is cx.cpp.returned:
         variable, declared = cx.scopes.defer(block=True), terms.at_address(RESULT, node.type)
     else:
         variable = cx.scopes.declare(name, cx.types.convert(node.type), in_memory=node.type.is_aggregate, at=node.at)
-        place = places.Memory(Local(variable.name), node.type) if variable.in_memory else places.Register(variable.name)
-        declared = terms.Term(node.type, place)
+        place = Memory(Local(variable.name), node.type) if variable.in_memory else Register(variable.name)
+        declared = Term(node.type, place)
     assert declared.place is not None
     cx.cpp.bound[node] = declared.place
     if initial:
         objects.initialise(cx, node.at, declared, initial)
-    if objects.needs_destroying(cx, node.type):
-        variable.abandon = lambda at: objects.destroy(cx, at, declared)
+    if terms.needs_destroying(cx, node.type):
+        variable.abandon = lambda at: cx.destroy(at, declared)
         variable.finalise = None if node is cx.cpp.returned else variable.abandon
     return declared
 
 
-def _decompose(cx: Context, node: Node, whole: terms.Term) -> None:
+def _decompose(cx: Context, node: Node, whole: Term) -> None:
     """Each name of `auto [a, b]` stands for an element or a member."""
     names = [child for child in node.children if child.kind is Kind.UNEXPOSED_DECLARATION]
     owners = terms.class_of(cx, whole).lineage if whole.is_class else []
@@ -84,9 +82,9 @@ def _decompose(cx: Context, node: Node, whole: terms.Term) -> None:
             found = terms.member(cx, node.at, whole, parts[position]).place
         elif not whole.is_class or (parts and parts[0].many):
             base = cx.builder.member(node.at, base, parts[0].field) if parts else base
-            found = places.Memory(cx.builder.offset(node.at, base, position), name.type.referent)
+            found = Memory(cx.builder.offset(node.at, base, position), name.type.referent)
         else:
-            found = places.Memory(cx.builder.borrowed(node.at, name.name), name.type.referent)
+            found = Memory(cx.builder.borrowed(node.at, name.name), name.type.referent)
         assert found is not None
         cx.cpp.bound[name] = found
 
@@ -95,36 +93,10 @@ def returned(cx: Context, at: Location, node: Node) -> Operand | None:
     if cx.returns.is_reference:
         return invocation.bind(cx, at, terms.later(node), cx.returns.target)
     if not cx.returns.is_aggregate:
-        return expressions.value(cx, node)
+        return cx.value(node)
     if cx.cpp.returned not in cx.cpp.bound:
         objects.initialise(cx, at, terms.at_address(RESULT, cx.returns), node)
     return None
-
-
-def after_preamble(cx: Context, node: Node) -> list[Node]:
-    """Lower what an `if` or a `switch` declares or does before its condition, and give its other children."""
-    children = list(node.children)
-    while _is_preamble(node, children):
-        first = children.pop(0)
-        if first.kind in (Kind.VARIABLE, Kind.UNEXPOSED_DECLARATION):
-            statements.declare(cx, first)
-        else:
-            statements.statement(cx, first)
-    if not children[0].is_expression:
-        raise Unsupported(f"unsupported form of '{node.first_token}' at line {node.at.line}")
-    return children
-
-
-def _is_preamble(node: Node, children: list[Node]) -> bool:
-    if node.kind is Kind.SWITCH or len(children) != 3:
-        return len(children) > 2
-    first, second = children[:2]
-    return not first.is_expression or first.type.shape is not Shape.BOOLEAN or second.kind is Kind.VARIABLE
-
-
-def is_decided(node: Node, condition: Node) -> bool:
-    """Whether this is an `if constexpr`."""
-    return spelled.tokens(node)[1:2] == ["constexpr"] and condition.constant is not None
 
 
 def range_for(cx: Context, node: Node) -> None:
@@ -133,12 +105,12 @@ def range_for(cx: Context, node: Node) -> None:
     names = (each.referenced for each in variable.walk() if each.kind is Kind.NAME)
     hidden = next(each for each in names if each.name.startswith("__begin"))
     cx.scopes.open(block=True)
-    iterator = terms.Term(hidden.type, places.named(cx, hidden))
+    iterator = Term(hidden.type, cpp_places.named(cx, hidden))
 
     def turn() -> None:
         cx.scopes.open(block=True)
-        statements.declare(cx, variable)
-        statements.statement(cx, body)
+        cx.statement(variable)
+        cx.statement(body)
         cx.scopes.close(body.end)
 
     control.repeat(
@@ -147,7 +119,7 @@ def range_for(cx: Context, node: Node) -> None:
     cx.scopes.close(node.end)
 
 
-def _advance(cx: Context, at: Location, iterator: terms.Term) -> None:
+def _advance(cx: Context, at: Location, iterator: Term) -> None:
     cx.scopes.open(block=False)
     if not iterator.is_class and iterator.place:
         places.write(cx, at, iterator.place, cx.builder.offset(at, terms.read(cx, at, iterator), 1))

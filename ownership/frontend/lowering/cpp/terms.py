@@ -1,37 +1,19 @@
-"""Expressions with their types: an object in some place, a computed value, or one that is still to be evaluated."""
-
-from __future__ import annotations
+"""Making terms from expressions, and using them."""
 
 import zlib
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 from ownership.frontend.libclang import spelled
 from ownership.frontend.libclang.kinds import Kind
 from ownership.frontend.libclang.nodes import Node
 from ownership.frontend.libclang.types import Shape, SourceType
-from ownership.frontend.lowering import expressions, places
+from ownership.frontend.lowering import builtins, places
 from ownership.frontend.lowering.context import Context
-from ownership.frontend.lowering.cpp import calls, objects
 from ownership.frontend.lowering.cpp.classes import Class, Part
-from ownership.ir.operations import Local, Operand
+from ownership.frontend.lowering.values import Memory, Term
+from ownership.ir.operations import Access, Local, Operand
 from ownership.ir.types import Location
-
-
-@dataclass(frozen=True)
-class Term:
-    type: SourceType
-    place: places.Place | None = None
-    value: Operand = 0  # if it has no place
-    movable: bool = False  # whoever uses it may gut it
-    pending: Node | None = None  # not evaluated yet, so that an object can be built where it is wanted
-    elements: tuple[Term, ...] | None = None  # `{a, b}` in a model: the arguments of some constructor
-    key: Operand | None = None  # see `key_of`
-    path: tuple[object, ...] = ()  # the temporary that it is, and then the member
-
-    @property
-    def is_class(self) -> bool:
-        return self.type.shape is Shape.RECORD
 
 
 def later(node: Node) -> Term:
@@ -43,7 +25,7 @@ def number(cx: Context, value: Operand) -> Term:
 
 
 def at_address(address: Operand, type_: SourceType, *, movable: bool = False) -> Term:
-    return Term(type_, places.Memory(address, type_), movable=movable)
+    return Term(type_, Memory(address, type_), movable=movable)
 
 
 def class_of(cx: Context, term: Term) -> Class:
@@ -58,11 +40,11 @@ def of(cx: Context, node: Node, *, lasting: bool = False) -> Term:
     if node.kind in (Kind.IMPLICIT_CAST, Kind.CAST) and _keeps_object(node):
         inner = of(cx, node.children[-1], lasting=lasting)
         return inner if _hides_class(cx, node.type) else replace(inner, type=node.type)
-    if node.kind is Kind.CALL and not calls.is_builtin(cx, node):
-        return calls.call(cx, node)
+    if node.kind is Kind.CALL and not (node.referenced.kind is Kind.FUNCTION and builtins.is_builtin(node.referenced)):
+        return cx.call(node)
     if is_lvalue(cx, node):
-        return Term(node.type, places.place(cx, node))
-    return Term(node.type, value=expressions.value(cx, node), key=literal_key(cx, node))
+        return Term(node.type, cx.place(node))
+    return Term(node.type, value=cx.value(node), key=literal_key(cx, node))
 
 
 def force(cx: Context, term: Term) -> Term:
@@ -75,7 +57,7 @@ def is_new_object(cx: Context, node: Node) -> bool:
         return False
     node = without_wrappers(cx, node)
     if node.kind is Kind.CALL:
-        return not calls.gives_reference(cx, node)
+        return not gives_reference(cx, node)
     if node.kind is Kind.CONDITIONAL:
         return any(is_new_object(cx, arm) for arm in node.children[1:])
     if node.kind is Kind.IMPLICIT_CAST:  # the array behind an initializer list
@@ -108,7 +90,7 @@ def is_lvalue(cx: Context, node: Node) -> bool:
         case Kind.IMPLICIT_CAST | Kind.CAST:
             return _keeps_object(node) and is_lvalue(cx, node.children[-1])
         case Kind.CALL:
-            return calls.gives_reference(cx, node)
+            return gives_reference(cx, node)
         case Kind.CONDITIONAL:  # a choice between values has them read first
             return all(_is_unread(cx, arm) and is_lvalue(cx, arm) for arm in node.children[1:])
         case Kind.NAME if node.type.is_number and node.type.is_const and node.referenced not in cx.variables:
@@ -137,13 +119,28 @@ def _hides_class(cx: Context, base: SourceType) -> bool:
     return base.shape is Shape.RECORD and (class_ := cx.types.class_of(base)).is_hidden and not class_.is_modelled
 
 
+def gives_reference(cx: Context, node: Node) -> bool:
+    if node.referenced.is_function:
+        return node.referenced.type.result.is_reference
+    if is_elided(node):
+        return False
+    callee = cx.unwrap(node.children[0])
+    pointer = (callee.children[1] if callee.operator in (".*", "->*") else callee).type.decayed
+    return pointer.shape is Shape.POINTER and pointer.target.result.is_reference
+
+
+def is_elided(node: Node) -> bool:
+    """Clang names no constructor for a copy that may be left out."""
+    return len(node.children) == node.argument_count and not node.referenced.is_function
+
+
 # Using terms
 
 
 def read(cx: Context, at: Location, term: Term) -> Operand:
     """Its value, which for a record or an array is its address."""
     if term.pending:
-        return expressions.value(cx, term.pending)
+        return cx.value(term.pending)
     if term.elements is not None:
         return read(cx, at, term.elements[0]) if term.elements else 0
     return term.value if term.place is None else places.read(cx, at, term.place)
@@ -173,7 +170,7 @@ def slot(cx: Context, at: Location, whole: Term, part: Part) -> Term:
     """A member as it is stored: a reference is a pointer."""
     found = cx.builder.member(at, address(cx, at, whole), part.field)
     path = (*whole.path, part.field.name) if whole.path else ()
-    return Term(part.type, places.Memory(found, part.type), movable=whole.movable, path=path)
+    return Term(part.type, Memory(found, part.type), movable=whole.movable, path=path)
 
 
 def member(cx: Context, at: Location, whole: Term, part: Part) -> Term:
@@ -182,25 +179,35 @@ def member(cx: Context, at: Location, whole: Term, part: Part) -> Term:
 
 
 def as_base(whole: Term, base: Class) -> Term:
-    return replace(whole, type=base.type, place=whole.place and places.Memory(whole.place[0], base.type))
+    return replace(whole, type=base.type, place=whole.place and Memory(whole.place[0], base.type))
 
 
 def build(cx: Context, at: Location, type_: SourceType, arguments: list[Term], *, lasting: bool = False) -> Term:
     """A temporary, which is destroyed at the end of the full expression."""
     made = temporary(cx, type_, lasting=lasting)
-    objects.construct(cx, at, made, arguments)
+    cx.construct(at, made, arguments)
     destroy_later(cx, made)
     return made
 
 
 def temporary(cx: Context, type_: SourceType, *, lasting: bool = False) -> Term:
     local = cx.scopes.temporary(cx.types.convert(type_), block=lasting)
-    return Term(type_, places.Memory(local, type_), movable=True, path=(local,))
+    return Term(type_, Memory(local, type_), movable=True, path=(local,))
 
 
 def destroy_later(cx: Context, made: Term) -> None:
-    if objects.needs_destroying(cx, made.type) and isinstance(local := made.path[0], Local):
-        cx.scopes.finalise_with(local, lambda at: objects.destroy(cx, at, made))
+    if needs_destroying(cx, made.type) and isinstance(local := made.path[0], Local):
+        cx.scopes.finalise_with(local, lambda at: cx.destroy(at, made))
+
+
+def needs_destroying(cx: Context, type_: SourceType) -> bool:
+    return type_.innermost.shape is Shape.RECORD and cx.types.class_of(type_.innermost).needs_destroying
+
+
+def give_value(cx: Context, at: Location, target: Term) -> None:
+    """An object is filled with numbers that the IR does not spell out."""
+    if isinstance(target.place, Memory):
+        cx.builder.remark(at, Access.WRITES, target.place.address)
 
 
 # Keys
@@ -213,9 +220,9 @@ def key_of(cx: Context, term: Term) -> Operand | None:
 
 def note_key(cx: Context, target: Term, source: Term) -> None:
     key = key_of(cx, source)
-    if key is None and source.type.is_aggregate and isinstance(source.place, places.Memory):
+    if key is None and source.type.is_aggregate and isinstance(source.place, Memory):
         key = source.place.address
-    elif key is None and not isinstance(source.place, places.Memory):
+    elif key is None and not isinstance(source.place, Memory):
         key = source.place.name if source.place else source.value
     if target.path and key is not None:
         cx.cpp.keys[target.path] = key

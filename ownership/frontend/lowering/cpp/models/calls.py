@@ -1,6 +1,4 @@
-"""Find the model that fits a call. A library's function that has none is not read, and is taken as unknown."""
-
-from __future__ import annotations
+"""Calls that a model stands in for. A library's function that has none is not read, and is taken as unknown."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -10,11 +8,10 @@ from ownership.frontend.libclang.nodes import Node
 from ownership.frontend.libclang.types import Shape, SourceType
 from ownership.frontend.lowering import places
 from ownership.frontend.lowering.context import Context
-from ownership.frontend.lowering.cpp import calls, invocation, objects, terms
-from ownership.frontend.lowering.cpp.models import interpreter
-from ownership.frontend.lowering.cpp.models.patterns import Argument, Bindings, match
+from ownership.frontend.lowering.cpp import invocation, objects, terms
+from ownership.frontend.lowering.cpp.invocation import Written
 from ownership.frontend.lowering.symbols import Symbols
-from ownership.ir.models import Formal, Routine
+from ownership.frontend.lowering.values import Memory, Result, Term
 from ownership.ir.operations import Access, Local
 from ownership.ir.types import Location
 
@@ -26,9 +23,7 @@ def covers(symbols: Symbols, function: Node) -> bool:
     return function.cpp.in_library or symbols.types.class_of(function.cpp.owner.type).is_modelled
 
 
-def call(
-    cx: Context, written: calls.Written, this: terms.Term | None, into: terms.Term | None, used: bool
-) -> terms.Term | None:
+def call(cx: Context, written: Written, this: Term | None, into: Term | None, used: bool) -> Term | None:
     """None if the function is the program's own."""
     function, at = written.function, written.node.at
     if not covers(cx.symbols, function):
@@ -36,35 +31,35 @@ def call(
     arguments = operands(cx, written)
     cx.cpp.modelled.append(function)
     before = cx.builder.position
-    wanted = interpreter.Result(function.type.result, into, used)
+    wanted = Result(function.type.result, into, used)
     if this is None:
-        result = run_function(cx, at, function.cpp.qualified_name, arguments, function.cpp.arguments, wanted)
+        result = cx.run_model(at, None, function.cpp.qualified_name, arguments, wanted)
     else:
         result = _call_method(cx, written, this, arguments, wanted)
     cx.cpp.modelled.pop()
     if result is None and _may_matter(cx, written, [*filter(None, [this]), *arguments]):
         return invocation.invoke(cx, at, function, this, arguments, into=into)
-    if result is None or interpreter.is_nothing(result):
+    if result is None or result.is_nothing:
         if result is None or cx.builder.position == before:
             _remark_on(cx, written, this, arguments)
         return unknown_result(cx, written, arguments, into)
     return result
 
 
-def _remark_on(cx: Context, written: calls.Written, this: terms.Term | None, arguments: list[terms.Term]) -> None:
+def _remark_on(cx: Context, written: Written, this: Term | None, arguments: list[Term]) -> None:
     """A function that only borrows still reads what it is given, and may write what is not constant."""
     at, name = written.node.at, written.function.name
     if (
         this
-        and isinstance(this.place, places.Memory)
+        and isinstance(this.place, Memory)
         and (not isinstance(this.place.address, Local) or terms.class_of(cx, this).parts)
     ):
         cx.builder.remark(at, Access.READS, this.place.address, name)
     for parameter, argument in zip(written.function.parameters, arguments, strict=False):
         held, place = parameter.type, argument.place
-        if argument.type.is_aggregate and isinstance(place, places.Memory):
+        if argument.type.is_aggregate and isinstance(place, Memory):
             address = place.address
-        elif argument.type.is_data_pointer and not isinstance(place, places.Memory):
+        elif argument.type.is_data_pointer and not isinstance(place, Memory):
             address, held = place.name if place else argument.value, argument.type
         else:
             continue
@@ -74,9 +69,7 @@ def _remark_on(cx: Context, written: calls.Written, this: terms.Term | None, arg
             cx.builder.remark(at, Access.READS, address, name)
 
 
-def _call_method(
-    cx: Context, written: calls.Written, this: terms.Term, arguments: list[terms.Term], wanted: interpreter.Result
-) -> terms.Term | None:
+def _call_method(cx: Context, written: Written, this: Term, arguments: list[Term], wanted: Result) -> Term | None:
     function, at = written.function, written.node.at
     owner = cx.types.class_of(function.cpp.owner.type)
     # The method may be inherited from a private base, and the object's class may be the program's own.
@@ -87,15 +80,17 @@ def _call_method(
         return None
     this = terms.as_base(this, public)
     if function.kind is Kind.DESTRUCTOR:
-        objects.destroy(cx, at, this)
+        cx.destroy(at, this)
         return terms.number(cx, 0)
     if function.name == "operator=" and public.parts:
         objects.assign(cx, at, this, arguments[0])
         return replace(this, movable=False)
-    return method(cx, at, this, "conversion" if function.kind is Kind.CONVERSION else function.name, arguments, wanted)
+    return cx.run_model(
+        at, this, "conversion" if function.kind is Kind.CONVERSION else function.name, arguments, wanted
+    )
 
 
-def operands(cx: Context, written: calls.Written) -> list[terms.Term]:
+def operands(cx: Context, written: Written) -> list[Term]:
     """A call's arguments, each movable if the real function may move from it."""
     found = []
     parameters = [each.type for each in written.function.parameters]
@@ -109,71 +104,7 @@ def operands(cx: Context, written: calls.Written) -> list[terms.Term]:
     return found
 
 
-def method(
-    cx: Context,
-    at: Location,
-    this: terms.Term,
-    name: str,
-    arguments: Sequence[terms.Term],
-    wanted: interpreter.Result | None = None,
-) -> terms.Term | None:
-    """None if no model fits."""
-    class_ = terms.class_of(cx, this)
-    given = cx.cpp.modelled[-1].cpp.arguments if wanted and cx.cpp.modelled else []
-    for routine in class_.routines(name):
-        if (bindings := _fit(cx, routine, arguments, given, this)) is not None:
-            return interpreter.run(
-                cx, at, routine, class_.bindings | bindings, replace(this, movable=False), arguments, wanted
-            )
-    return None
-
-
-def run_function(
-    cx: Context,
-    at: Location,
-    name: str,
-    arguments: Sequence[terms.Term],
-    given: Sequence[Argument] = (),
-    wanted: interpreter.Result | None = None,
-) -> terms.Term | None:
-    for routine in cx.symbols.library.functions.get(name, ()):
-        if (bindings := _fit(cx, routine, arguments, given, None)) is not None:
-            return interpreter.run(cx, at, routine, bindings, None, arguments, wanted)
-    return None
-
-
-def _fit(
-    cx: Context, routine: Routine, arguments: Sequence[terms.Term], given: Sequence[Argument], this: terms.Term | None
-) -> Bindings | None:
-    fixed = [formal for formal in routine.formals if not formal.pack]
-    if len(arguments) < len(fixed) or (len(arguments) > len(fixed) == len(routine.formals)):
-        return None
-    if not all(_accepts(cx, formal, argument, this) for formal, argument in zip(fixed, arguments, strict=False)):
-        return None
-    return match(routine.patterns, given)
-
-
-def _accepts(cx: Context, formal: Formal, argument: terms.Term, this: terms.Term | None) -> bool:
-    type_ = argument.type
-    if formal.movable and not argument.movable:
-        return False
-    match formal.sort:
-        case "":
-            return True
-        case "number":
-            return type_.is_number
-        case "pointer":
-            return type_.decayed.shape is Shape.POINTER
-        case "iterator":
-            return type_.is_iterator
-        case "null":
-            return type_.is_null or (not type_.is_aggregate and argument.place is None and argument.value == 0)
-    name = this.type.declaration.cpp.qualified_name if this and formal.sort == "self" else formal.sort
-    lineage = terms.class_of(cx, argument).lineage if argument.is_class else []
-    return any(f"::{each.node.cpp.qualified_name}".endswith(f"::{name}") for each in lineage)
-
-
-def _may_matter(cx: Context, written: calls.Written, arguments: list[terms.Term]) -> bool:
+def _may_matter(cx: Context, written: Written, arguments: list[Term]) -> bool:
     """Whether a call to an unknown function could move any ownership, or end the path."""
     function, result = written.function, written.function.type.result
     if function.never_returns or function.type.never_returns:
@@ -182,9 +113,7 @@ def _may_matter(cx: Context, written: calls.Written, arguments: list[terms.Term]
     return gives or any(invocation.may_carry(cx, each) for each in arguments)
 
 
-def unknown_result(
-    cx: Context, written: calls.Written, arguments: Sequence[terms.Term], into: terms.Term | None
-) -> terms.Term:
+def unknown_result(cx: Context, written: Written, arguments: Sequence[Term], into: Term | None) -> Term:
     """What comes of a call that only borrows. It may change the numbers that it is given by reference."""
     at, result = written.node.at, written.function.type.result
     for parameter, argument in zip(written.function.parameters, arguments, strict=False):
@@ -198,8 +127,8 @@ def unknown_result(
     return anything(cx, at, result, written.function.name)
 
 
-def anything(cx: Context, at: Location, type_: SourceType, what: str) -> terms.Term:
+def anything(cx: Context, at: Location, type_: SourceType, what: str) -> Term:
     if type_.shape is Shape.VOID:
-        return terms.Term(type_)
+        return Term(type_)
     value = cx.builder.borrowed(at, what) if type_.is_data_pointer else cx.builder.unknown(at)
-    return terms.at_address(value, type_.target) if type_.is_reference else terms.Term(type_, value=value)
+    return terms.at_address(value, type_.target) if type_.is_reference else Term(type_, value=value)

@@ -1,21 +1,37 @@
 """The expressions of a model. An operator on an object calls its method, be that modelled or the program's own."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 from ownership.frontend.libclang import spelled
 from ownership.frontend.libclang.printed import Unsupported
 from ownership.frontend.libclang.types import Shape, SourceType
-from ownership.frontend.lowering import conditions, expressions, initialisers, places
-from ownership.frontend.lowering.cpp import allocation, invocation, lambdas, objects, overloads, terms
-from ownership.frontend.lowering.cpp.models import calls, interpreter, items
+from ownership.frontend.lowering import arithmetic, branches, initialisers
+from ownership.frontend.lowering.branches import Test
+from ownership.frontend.lowering.context import Context
+from ownership.frontend.lowering.cpp import allocation, invocation, lambdas, overloads, terms
+from ownership.frontend.lowering.cpp.models import items
+from ownership.frontend.lowering.cpp.models.patterns import Bindings
+from ownership.frontend.lowering.values import Memory, Result, Term
 from ownership.ir.models import INTRINSICS, Code
 from ownership.ir.operations import Access, Argument, Change, Comparison, FunctionAddress, Remark
+from ownership.ir.types import Location
 
 
-def evaluate(on: interpreter.Activation, code: Code) -> terms.Term | items.Elements | list[terms.Term]:
+@dataclass
+class Activation:
+    cx: Context
+    at: Location
+    types: Bindings
+    this: Term | None
+    names: dict[str, Term | list[Term]]
+    wanted: Result | None  # None when another model calls it, and takes whatever comes
+    result: Term | None = None
+    exit: int | None = None
+    register: str = ""
+
+
+def evaluate(on: Activation, code: Code) -> Term | items.Elements | list[Term]:
     cx, at = on.cx, on.at
     match code.form:
         case "name":
@@ -25,7 +41,7 @@ def evaluate(on: interpreter.Activation, code: Code) -> terms.Term | items.Eleme
         case "anything":
             return terms.number(cx, cx.builder.unknown(at))
         case "braces":
-            return terms.Term(cx.symbols.tree.void, elements=tuple(_terms(on, code.parts)))
+            return Term(cx.symbols.tree.void, elements=tuple(_terms(on, code.parts)))
         case "select":
             return _select(on, term(on, code.parts[0]), code.word)
         case "subscript":
@@ -39,9 +55,9 @@ def evaluate(on: interpreter.Activation, code: Code) -> terms.Term | items.Eleme
             )
         case "point_to":
             target = term(on, code.parts[0])
-            return terms.Term(target.type.pointer, value=terms.address(cx, at, target))
+            return Term(target.type.pointer, value=terms.address(cx, at, target))
         case "compare":
-            return terms.number(cx, conditions.select(cx, at, test(on, code), lambda: 1, lambda: 0))
+            return terms.number(cx, branches.select(cx, at, test(on, code), lambda: 1, lambda: 0))
         case "arithmetic":
             return _arithmetic(on, code)
         case "call":
@@ -49,45 +65,45 @@ def evaluate(on: interpreter.Activation, code: Code) -> terms.Term | items.Eleme
     return _allocate(on, code)
 
 
-def term(on: interpreter.Activation, code: Code) -> terms.Term:
+def term(on: Activation, code: Code) -> Term:
     return as_term(on, evaluate(on, code))
 
 
-def as_term(on: interpreter.Activation, found: terms.Term | items.Elements | list[terms.Term]) -> terms.Term:
-    if not isinstance(found, terms.Term):
+def as_term(on: Activation, found: Term | items.Elements | list[Term]) -> Term:
+    if not isinstance(found, Term):
         raise _misfit(on, "uses a pack or a container's elements as one value")
     return found
 
 
-def _terms(on: interpreter.Activation, parts: Sequence[Code]) -> list[terms.Term]:
+def _terms(on: Activation, parts: Sequence[Code]) -> list[Term]:
     return [as_term(on, each) for each in _arguments(on, parts)]
 
 
-def _arguments(on: interpreter.Activation, parts: Sequence[Code]) -> list[terms.Term | items.Elements]:
+def _arguments(on: Activation, parts: Sequence[Code]) -> list[Term | items.Elements]:
     """With packs spread out."""
     found = (evaluate(on, part) for part in parts)
     return [each for one in found for each in (one if isinstance(one, list) else [one])]
 
 
-def test(on: interpreter.Activation, code: Code) -> conditions.Test:
+def test(on: Activation, code: Code) -> Test:
     cx, at = on.cx, on.at
     sides = code.parts if code.form == "compare" else (code, Code("number", "0"))
-    left, right = (invocation.scalar(cx, at, term(on, side)) for side in sides)
+    left, right = (cx.scalar(at, term(on, side)) for side in sides)
     comparison: Comparison = "==" if code.form == "compare" and code.word == "==" else "!="
-    return lambda then, otherwise: conditions.compare(cx, at, left, comparison, right, then, otherwise)
+    return lambda then, otherwise: branches.compare(cx, at, left, comparison, right, then, otherwise)
 
 
-def current(on: interpreter.Activation, iterator: terms.Term) -> terms.Term:
+def current(on: Activation, iterator: Term) -> Term:
     """What one of the program's own iterators points at."""
     return _method(on, iterator, "operator*", []) if iterator.is_class else iterator
 
 
-def _misfit(on: interpreter.Activation, what: str) -> Unsupported:
+def _misfit(on: Activation, what: str) -> Unsupported:
     callee = f" of '{on.cx.cpp.modelled[-1].cpp.qualified_name}'" if on.cx.cpp.modelled else ""
     return Unsupported(f"the model{callee} {what}, at line {on.at.line}")
 
 
-def _named(on: interpreter.Activation, name: str) -> terms.Term | items.Elements | list[terms.Term]:
+def _named(on: Activation, name: str) -> Term | items.Elements | list[Term]:
     if name in on.names:
         return on.names[name]
     if isinstance(number := on.types.get(name), int):
@@ -97,7 +113,7 @@ def _named(on: interpreter.Activation, name: str) -> terms.Term | items.Elements
     return on.this if name == "this" else _select(on, on.this, name)
 
 
-def _select(on: interpreter.Activation, whole: terms.Term, name: str) -> terms.Term | items.Elements:
+def _select(on: Activation, whole: Term, name: str) -> Term | items.Elements:
     lineage = terms.class_of(on.cx, whole).lineage if whole.is_class else []
     part = next((part for each in lineage for part in each.parts if name in (part.word, part.field.name)), None)
     if part is None:
@@ -107,13 +123,11 @@ def _select(on: interpreter.Activation, whole: terms.Term, name: str) -> terms.T
     return terms.member(on.cx, on.at, whole, part)
 
 
-def _method_name(on: interpreter.Activation) -> str:
+def _method_name(on: Activation) -> str:
     return on.cx.cpp.modelled[-1].cpp.simple_name if on.cx.cpp.modelled else ""
 
 
-def _subscript(
-    on: interpreter.Activation, base: terms.Term | items.Elements | list[terms.Term], index: terms.Term
-) -> terms.Term:
+def _subscript(on: Activation, base: Term | items.Elements | list[Term], index: Term) -> Term:
     cx, at = on.cx, on.at
     if isinstance(base, items.Elements):
         start, element = items.start(cx, at, base), base.type
@@ -124,34 +138,32 @@ def _subscript(
     return terms.at_address(cx.builder.offset(at, start, terms.read(cx, at, index)), element)
 
 
-def _arithmetic(on: interpreter.Activation, code: Code) -> terms.Term:
+def _arithmetic(on: Activation, code: Code) -> Term:
     left, right = _terms(on, code.parts)
     if left.is_class:  # one of the program's own iterators, of which one position is as good as another
         return left
     first, second = (terms.read(on.cx, on.at, each) for each in (left, right))
     type_ = left.type.decayed
-    return terms.Term(type_, value=expressions.arithmetic(on.cx, on.at, code.word, first, second, type_))
+    return Term(type_, value=arithmetic.binary(on.cx, on.at, code.word, first, second, type_))
 
 
-def _allocate(on: interpreter.Activation, code: Code) -> terms.Term:
+def _allocate(on: Activation, code: Code) -> Term:
     cx, at, type_ = on.cx, on.at, on.types.get(code.word)
     if not isinstance(type_, SourceType):
         raise _misfit(on, f"needs '{code.word}' to be a type")
     form = spelled.Form(False, code.form == "allocate_array")
     arguments = [] if form.is_array else _terms(on, code.parts)
 
-    def build(made: terms.Term) -> None:
+    def build(made: Term) -> None:
         if not (form.is_array and type_.is_number):
-            objects.construct(cx, at, made, arguments)
+            cx.construct(at, made, arguments)
         else:
-            objects.give_value(cx, at, made)
+            terms.give_value(cx, at, made)
 
-    return terms.Term(type_.pointer, value=allocation.create(cx, at, type_, build, form))
+    return Term(type_.pointer, value=allocation.create(cx, at, type_, build, form))
 
 
-def call(
-    on: interpreter.Activation, callee: Code, parts: Sequence[Code], wanted: interpreter.Result | None = None
-) -> terms.Term:
+def call(on: Activation, callee: Code, parts: Sequence[Code], wanted: Result | None = None) -> Term:
     """A method of the same model builds what is `wanted` itself."""
     cx, at, name = on.cx, on.at, callee.word
     if callee.form == "select":
@@ -172,12 +184,12 @@ def call(
         return _intrinsic(on, name, arguments)
     if (
         on.this
-        and (result := calls.method(cx, at, on.this, name, arguments, wanted)) is not None
-        and not (interpreter.is_nothing(result) and "::" in name)
+        and (result := cx.run_model(at, on.this, name, arguments, wanted)) is not None
+        and not (result.is_nothing and "::" in name)
     ):
         return result
     if name in cx.symbols.library.functions:
-        if (result := calls.run_function(cx, at, name, arguments)) is None:
+        if (result := cx.run_model(at, None, name, arguments)) is None:
             raise _misfit(on, f"calls '{name}' with arguments that none of its models takes")
         return result
     passed = [Argument(terms.read(cx, at, each), cx.types.convert(each.type.decayed)) for each in arguments]
@@ -185,7 +197,7 @@ def call(
     return invocation.finish(cx, at, FunctionAddress(name), passed, returns, used=True, into=None, throws=False)
 
 
-def _call_object(on: interpreter.Activation, callee: terms.Term, arguments: list[terms.Term]) -> terms.Term:
+def _call_object(on: Activation, callee: Term, arguments: list[Term]) -> Term:
     if callee.is_class:
         return _method(on, callee, "operator()", arguments)
     type_ = callee.type.decayed
@@ -197,19 +209,19 @@ def _call_object(on: interpreter.Activation, callee: terms.Term, arguments: list
     return invocation.invoke_pointer(on.cx, on.at, callee, None, arguments)
 
 
-def _method(on: interpreter.Activation, this: terms.Term, name: str, arguments: list[terms.Term]) -> terms.Term:
+def _method(on: Activation, this: Term, name: str, arguments: list[Term]) -> Term:
     cx, at = on.cx, on.at
     lineage = terms.class_of(cx, this).lineage if this.is_class else []
     if lineage and not lineage[0].is_hidden and (own := overloads.method(cx, lineage[0], name, arguments)):
         return invocation.invoke(cx, at, own, this, arguments, virtual=own.cpp.is_virtual)
     for class_ in (each for each in lineage if each.is_modelled):
-        if (result := calls.method(cx, at, terms.as_base(this, class_), name, arguments)) is not None:
+        if (result := cx.run_model(at, terms.as_base(this, class_), name, arguments)) is not None:
             return result
     invocation.lose_sight(cx, at, [this, *arguments], name)
     return terms.number(cx, cx.builder.unknown(at))
 
 
-def _nth_member(on: interpreter.Activation, whole: terms.Term, which: object) -> terms.Term:
+def _nth_member(on: Activation, whole: Term, which: object) -> Term:
     """By its position, or by its type."""
     parts = next(each.parts for each in terms.class_of(on.cx, whole).lineage if each.parts)
     if isinstance(which, SourceType):
@@ -219,20 +231,20 @@ def _nth_member(on: interpreter.Activation, whole: terms.Term, which: object) ->
     return terms.member(on.cx, on.at, whole, parts[which])
 
 
-def _intrinsic(on: interpreter.Activation, name: str, arguments: list[terms.Term]) -> terms.Term:
+def _intrinsic(on: Activation, name: str, arguments: list[Term]) -> Term:
     cx, at, first = on.cx, on.at, arguments[0]
     match name:
         case "move":
             return replace(first, movable=True)
         case "entry":
             address = lambdas.entry(cx, at, first) if first.is_class else terms.read(cx, at, first)
-            return terms.Term(cx.symbols.tree.integer, value=address)
+            return Term(cx.symbols.tree.integer, value=address)
         case "inside":
             pointer = cx.builder.borrowed(at, _method_name(on))
             cx.builder.emit(Remark(at, pointer, Access.VIEWS, terms.address(cx, at, first)))
-            return terms.Term(cx.symbols.tree.void.pointer, value=pointer)
+            return Term(cx.symbols.tree.void.pointer, value=pointer)
         case "construct":
-            objects.construct(cx, at, first, arguments[1:])
+            cx.construct(at, first, arguments[1:])
         case "destroy":
             _end_life(on, first)
         case "vacant":
@@ -244,26 +256,26 @@ def _intrinsic(on: interpreter.Activation, name: str, arguments: list[terms.Term
         ):
             values = [terms.read(cx, at, each) for each in arguments]
             items.change(cx, at, Change.IDENTIFY, values[0], first.type.target, _method_name(on), values[1])
-    return terms.Term(cx.symbols.tree.void)
+    return Term(cx.symbols.tree.void)
 
 
-def _assume_vacant(on: interpreter.Activation, target: terms.Term) -> None:
+def _assume_vacant(on: Activation, target: Term) -> None:
     """Go on only where every pointer in an object is null."""
     cx, at = on.cx, on.at
     if target.type.is_data_pointer:
         vacant, impossible = cx.builder.new_block(), cx.builder.new_block()
-        conditions.compare(cx, at, terms.read(cx, at, target), "==", 0, vacant, impossible)
+        branches.compare(cx, at, terms.read(cx, at, target), "==", 0, vacant, impossible)
         cx.builder.current = vacant
     elif target.is_class and not (class_ := terms.class_of(cx, target)).is_tidy:
         for part in (each for each in class_.parts if not each.many):
             _assume_vacant(on, terms.slot(cx, at, target, part))
 
 
-def _end_life(on: interpreter.Activation, target: terms.Term) -> None:
+def _end_life(on: Activation, target: Term) -> None:
     """Destroy an object whose memory stays, and leave nothing in it."""
     cx, at = on.cx, on.at
-    objects.destroy(cx, at, target)
+    cx.destroy(at, target)
     if target.is_class and (part := terms.class_of(cx, target).items):
         items.apply(cx, at, items.Elements(target, part, _method_name(on)), "clear", [])
-    elif isinstance(target.place, places.Memory):
+    elif isinstance(target.place, Memory):
         initialisers.zero(cx, at, target.place)

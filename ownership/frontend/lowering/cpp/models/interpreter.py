@@ -1,58 +1,81 @@
-"""Lower the body of one model, in the place of a call."""
-
-from __future__ import annotations
+"""Choose a model, and lower its body in the place of a call."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
-from typing import NamedTuple
+from dataclasses import replace
+from functools import partial
 
 from ownership.frontend.libclang import spelled
 from ownership.frontend.libclang.printed import Unsupported
-from ownership.frontend.libclang.types import Shape, SourceType
-from ownership.frontend.lowering import conditions, places
+from ownership.frontend.libclang.types import Shape
+from ownership.frontend.lowering import branches
 from ownership.frontend.lowering.context import Context
-from ownership.frontend.lowering.cpp import aggregates, allocation, exceptions, invocation, objects, terms
+from ownership.frontend.lowering.cpp import aggregates, allocation, exceptions, objects, terms
 from ownership.frontend.lowering.cpp.models import evaluation
-from ownership.frontend.lowering.cpp.models.patterns import Bindings
-from ownership.ir.models import Code, Routine
+from ownership.frontend.lowering.cpp.models.evaluation import Activation
+from ownership.frontend.lowering.cpp.models.patterns import Argument, Bindings, match
+from ownership.frontend.lowering.values import Register, Result, Term
+from ownership.ir.models import Code, Formal, Routine
 from ownership.ir.operations import Throw
 from ownership.ir.types import Location
 
 _DEEPEST = 40
 
 
-class Result(NamedTuple):
-    """What the real function returns, and where an object is to be built."""
-
-    type: SourceType
-    into: terms.Term | None
-    used: bool = True
-
-
-@dataclass
-class Activation:
-    cx: Context
-    at: Location
-    types: Bindings
-    this: terms.Term | None
-    names: dict[str, terms.Term | list[terms.Term]]
-    wanted: Result | None  # None when another model calls it, and takes whatever comes
-    result: terms.Term | None = None
-    exit: int | None = None
-    register: str = field(default="")
+def run_model(
+    cx: Context, at: Location, this: Term | None, name: str, arguments: Sequence[Term], wanted: Result | None = None
+) -> Term | None:
+    """Lower the first model that fits a call of a method, or without `this` of a function. None if none does."""
+    class_ = this and terms.class_of(cx, this)
+    given = cx.cpp.modelled[-1].cpp.arguments if wanted and cx.cpp.modelled else []
+    for routine in class_.routines(name) if class_ else cx.symbols.library.functions.get(name, ()):
+        if (bindings := _fit(cx, routine, arguments, given, this)) is not None:
+            types = class_.bindings | bindings if class_ else bindings
+            return _run(cx, at, routine, types, this and replace(this, movable=False), arguments, wanted)
+    return None
 
 
-def run(
+def _fit(
+    cx: Context, routine: Routine, arguments: Sequence[Term], given: Sequence[Argument], this: Term | None
+) -> Bindings | None:
+    fixed = [formal for formal in routine.formals if not formal.pack]
+    if len(arguments) < len(fixed) or (len(arguments) > len(fixed) == len(routine.formals)):
+        return None
+    if not all(_accepts(cx, formal, argument, this) for formal, argument in zip(fixed, arguments, strict=False)):
+        return None
+    return match(routine.patterns, given)
+
+
+def _accepts(cx: Context, formal: Formal, argument: Term, this: Term | None) -> bool:
+    type_ = argument.type
+    if formal.movable and not argument.movable:
+        return False
+    match formal.sort:
+        case "":
+            return True
+        case "number":
+            return type_.is_number
+        case "pointer":
+            return type_.decayed.shape is Shape.POINTER
+        case "iterator":
+            return type_.is_iterator
+        case "null":
+            return type_.is_null or (not type_.is_aggregate and argument.place is None and argument.value == 0)
+    name = this.type.declaration.cpp.qualified_name if this and formal.sort == "self" else formal.sort
+    lineage = terms.class_of(cx, argument).lineage if argument.is_class else []
+    return any(f"::{each.node.cpp.qualified_name}".endswith(f"::{name}") for each in lineage)
+
+
+def _run(
     cx: Context,
     at: Location,
     routine: Routine,
     types: Bindings,
-    this: terms.Term | None,
-    arguments: Sequence[terms.Term],
+    this: Term | None,
+    arguments: Sequence[Term],
     wanted: Result | None,
-) -> terms.Term:
-    """The term that it returns; one that `is_nothing` if it has no `return`."""
-    names: dict[str, terms.Term | list[terms.Term]] = {}
+) -> Term:
+    """The term that it returns; one that is nothing if it has no `return`."""
+    names: dict[str, Term | list[Term]] = {}
     for position, formal in enumerate(routine.formals):
         names[formal.name] = list(arguments[position:]) if formal.pack else arguments[position]
     if cx.cpp.depth == _DEEPEST:
@@ -67,11 +90,7 @@ def run(
     result = activation.result
     if result and (built := activation.wanted) and built.type.is_aggregate and built.into is None:
         terms.destroy_later(cx, result)
-    return result or terms.Term(cx.symbols.tree.void)
-
-
-def is_nothing(result: terms.Term) -> bool:
-    return result.type.shape is Shape.VOID and result.elements is None
+    return result or Term(cx.symbols.tree.void)
 
 
 def _execute(on: Activation, code: Code, last: bool = False) -> None:
@@ -99,7 +118,7 @@ def _execute(on: Activation, code: Code, last: bool = False) -> None:
         case "result":
             _return(on, evaluation.term(on, code.parts[0]), last)
         case "choice":
-            _choose(on, code)
+            branches.choose(cx, at, evaluation.test(on, code.parts[0]), code.parts[1:], partial(_execute, on))
         case "loop":
             _repeat(on, code)
         case "throws":
@@ -121,21 +140,21 @@ def _is_tail_call(on: Activation, returned: Code) -> bool:
     return bool(terms.class_of(on.cx, on.this).routines(returned.parts[0].word, exactly=True))
 
 
-def _assignable(on: Activation, code: Code) -> terms.Term:
+def _assignable(on: Activation, code: Code) -> Term:
     """A parameter that was passed by value gets a register when it is first assigned."""
     target = evaluation.term(on, code)
     if target.place is None:
         register = on.cx.builder.assign(on.at, on.cx.builder.temporary(), target.value)
-        target = on.names[code.word] = terms.Term(target.type, places.Register(register))
+        target = on.names[code.word] = Term(target.type, Register(register))
     return target
 
 
-def _return(on: Activation, given: terms.Term, last: bool) -> None:
+def _return(on: Activation, given: Term, last: bool) -> None:
     cx, at, wanted = on.cx, on.at, on.wanted
     only = last and on.exit is None
     if wanted and wanted.type.is_aggregate:
         on.result = on.result or wanted.into or terms.temporary(cx, wanted.type)
-        objects.construct(cx, at, on.result, [given])
+        cx.construct(at, on.result, [given])
     elif wanted and wanted.type.shape is Shape.VOID:
         pass
     elif only and (wanted is None or wanted.type.is_reference):
@@ -143,25 +162,14 @@ def _return(on: Activation, given: terms.Term, last: bool) -> None:
         on.result = replace(given, movable=movable)
     else:
         by_address = wanted is not None and wanted.type.is_reference
-        value = terms.address(cx, at, given) if by_address else invocation.scalar(cx, at, given)
+        value = terms.address(cx, at, given) if by_address else cx.scalar(at, given)
         on.register = on.register or cx.builder.temporary()
         value = cx.builder.snapshot(at, value) if only else cx.builder.assign(at, on.register, value)
         type_ = wanted.type.referent if wanted else given.type
-        on.result = terms.at_address(value, type_) if by_address else terms.Term(type_, value=value)
+        on.result = terms.at_address(value, type_) if by_address else Term(type_, value=value)
     if not only:
         on.exit = cx.builder.new_block() if on.exit is None else on.exit
         cx.builder.jump(at, on.exit)
-
-
-def _choose(on: Activation, code: Code) -> None:
-    cx, after = on.cx, on.cx.builder.new_block()
-    blocks = conditions.fork(cx, evaluation.test(on, code.parts[0]))
-    for block, arm in zip(blocks, (*code.parts[1:], None), strict=False):
-        if conditions.enter(cx, block):
-            if arm:
-                _execute(on, arm)
-            cx.builder.jump(on.at, after)
-    cx.builder.current = after
 
 
 def _repeat(on: Activation, code: Code) -> None:
@@ -173,7 +181,7 @@ def _repeat(on: Activation, code: Code) -> None:
         return
     first = evaluation.as_term(on, over)
     for name, argument in on.names.items():  # what the body moves along must be in one place on every turn
-        if isinstance(argument, terms.Term) and argument.place is None and argument.type.shape is Shape.POINTER:
+        if isinstance(argument, Term) and argument.place is None and argument.type.shape is Shape.POINTER:
             _assignable(on, Code("name", name))
     is_pointer = first.type.decayed.shape is Shape.POINTER
 

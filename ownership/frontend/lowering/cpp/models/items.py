@@ -1,14 +1,13 @@
 """What a model can do with a container's elements."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from typing import NamedTuple
 
 from ownership.frontend.libclang.types import Shape, SourceType
 from ownership.frontend.lowering.context import Context
-from ownership.frontend.lowering.cpp import implicit, invocation, objects, terms
+from ownership.frontend.lowering.cpp import allocation, invocation, terms
 from ownership.frontend.lowering.cpp.classes import Part
+from ownership.frontend.lowering.values import Term
 from ownership.ir.operations import Access, Change, Items, Operand, Remark, Store
 from ownership.ir.types import SIZE, Field, Location
 
@@ -18,7 +17,7 @@ _DEEPEST = 4  # of containers within containers
 class Elements(NamedTuple):
     """The member of a container that is declared with `[]`."""
 
-    container: terms.Term
+    container: Term
     part: Part
     method: str  # what the program called
 
@@ -31,10 +30,8 @@ def start(cx: Context, at: Location, elements: Elements) -> Operand:
     return cx.builder.member(at, terms.address(cx, at, elements.container), elements.part.field)
 
 
-def apply(
-    cx: Context, at: Location, elements: Elements, operation: str, arguments: Sequence[terms.Term | Elements]
-) -> terms.Term:
-    given = [each for each in arguments if isinstance(each, terms.Term)]
+def apply(cx: Context, at: Location, elements: Elements, operation: str, arguments: Sequence[Term | Elements]) -> Term:
+    given = [each for each in arguments if isinstance(each, Term)]
     match operation, arguments:
         case "size", _:
             return terms.number(cx, _size(cx, at, elements))
@@ -70,17 +67,17 @@ def _take_from(cx: Context, at: Location, elements: Elements, how: Change, sourc
         _resize(cx, at, source, to=0)
 
 
-def remove(cx: Context, at: Location, element: terms.Term, method: str) -> None:
-    objects.destroy(cx, at, element)
+def remove(cx: Context, at: Location, element: Term, method: str) -> None:
+    cx.destroy(at, element)
     change(cx, at, Change.REMOVE, terms.address(cx, at, element), element.type, method)
 
 
 def _remark_on_destructor(cx: Context, at: Location, elements: Elements, access: Access) -> None:
     """Inference knows that an element's destructor looks after it. The simulation must see what that frees."""
-    if not is_inert(cx, elements.type) and objects.needs_destroying(cx, elements.type) and cx.cpp.depth < _DEEPEST:
+    if not is_inert(cx, elements.type) and terms.needs_destroying(cx, elements.type) and cx.cpp.depth < _DEEPEST:
         each = cx.builder.temporary()
         cx.cpp.depth += 1
-        steps = cx.builder.capture(lambda: objects.destroy(cx, at, terms.at_address(each, elements.type)))
+        steps = cx.builder.capture(lambda: cx.destroy(at, terms.at_address(each, elements.type)))
         cx.cpp.depth -= 1
         if steps:
             cx.builder.emit(Remark(at, None, access, start(cx, at, elements), each, tuple(steps)))
@@ -92,21 +89,21 @@ def begin(cx: Context, at: Location, elements: Elements, *, padded: bool) -> Non
         _change(cx, at, elements, Change.PAD)
 
 
-def add(cx: Context, at: Location, elements: Elements, arguments: Sequence[terms.Term], last: bool = False) -> None:
+def add(cx: Context, at: Location, elements: Elements, arguments: Sequence[Term], last: bool = False) -> None:
     if is_inert(cx, elements.type):
         if any(each.pending or invocation.may_carry(cx, each) for each in arguments):
             terms.build(cx, at, elements.type, list(arguments))
         return
     if elements.type.shape is Shape.RECORD:
-        implicit.instantiate(cx.symbols, cx.types.class_of(elements.type))
+        allocation.instantiate(cx, cx.types.class_of(elements.type))
     keys, cx.cpp.lacking = cx.cpp.lacking, ()
     made = change(cx, at, Change.RESERVE, start(cx, at, elements), elements.type, elements.method)
-    objects.construct(cx, at, terms.at_address(made, elements.type), arguments)
+    cx.construct(at, terms.at_address(made, elements.type), arguments)
     _change(cx, at, elements, Change.ADD, made, *keys, last=last)
     _remark_on_destructor(cx, at, elements, Access.HOLDS)
 
 
-def _look_up(cx: Context, at: Location, elements: Elements, how: Change, key: terms.Term) -> terms.Term:
+def _look_up(cx: Context, at: Location, elements: Elements, how: Change, key: Term) -> Term:
     if is_inert(cx, elements.type):
         unknown = cx.builder.unknown(at)
         return (
@@ -124,8 +121,8 @@ def _look_up(cx: Context, at: Location, elements: Elements, how: Change, key: te
     return terms.number(cx, found) if how is Change.LACKS else _position(elements, found)
 
 
-def _position(elements: Elements, address: Operand) -> terms.Term:
-    return terms.Term(elements.type.pointer, value=address)
+def _position(elements: Elements, address: Operand) -> Term:
+    return Term(elements.type.pointer, value=address)
 
 
 def is_inert(cx: Context, element: SourceType) -> bool:
