@@ -91,8 +91,9 @@ def is_lvalue(cx: Context, node: Node) -> bool:
             return _keeps_object(node) and is_lvalue(cx, node.children[-1])
         case Kind.CALL:
             return gives_reference(cx, node)
-        case Kind.CONDITIONAL:  # a choice between values has them read first
-            return all(_is_unread(cx, arm) and is_lvalue(cx, arm) for arm in node.children[1:])
+        case Kind.CONDITIONAL if node.type.shape is not Shape.VOID:  # a choice between values has them read first
+            arms = (arm for arm in node.children[1:] if arm.type.shape is not Shape.VOID)  # the other may throw
+            return node.type.shape is Shape.ARRAY or all(_is_unread(cx, arm) and is_lvalue(cx, arm) for arm in arms)
         case Kind.NAME if node.type.is_number and node.type.is_const and node.referenced not in cx.variables:
             return False  # a constant, which need have no storage
         case Kind.MEMBER:
