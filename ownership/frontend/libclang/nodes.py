@@ -96,6 +96,10 @@ class Node:
         file, line, column = self.tree.locate(clang.getRangeEnd(clang.getCursorExtent(self.cursor)))
         return max(self.at, Location(file, line, column - 1)) if file == self.at.file else self.at
 
+    def starts_with(self, child: Node) -> bool:
+        """Whether its first token is its child's, even within a macro."""
+        return bool(clang.getCursorExtent(self.cursor).start == clang.getCursorExtent(child.cursor).start)
+
     @lazy
     def first_token(self) -> str:
         return self.tree.token_at(self.raw_location)

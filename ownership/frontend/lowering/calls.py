@@ -104,5 +104,7 @@ def _without_transparent_union(cx: Context, argument: Node) -> Node:
     if argument.type.shape is not Shape.RECORD or argument.type.declaration.kind is not Kind.UNION:
         return argument
     literal = cx.uncast(argument)
-    implicit = literal.kind is Kind.COMPOUND_LITERAL and literal.first_token != "("
-    return literal.children[-1].children[0] if implicit and argument.type.declaration.in_system_header else argument
+    if literal.kind is not Kind.COMPOUND_LITERAL or not argument.type.declaration.in_system_header:
+        return argument
+    # A literal that Clang made up has no tokens of its own.
+    return next(filter(literal.starts_with, literal.children[-1].children), argument)
