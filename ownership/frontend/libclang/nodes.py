@@ -97,8 +97,8 @@ class Node:
         return max(self.at, Location(file, line, column - 1)) if file == self.at.file else self.at
 
     def starts_with(self, child: Node) -> bool:
-        """Whether its first token is its child's, even within a macro."""
-        return bool(clang.getCursorExtent(self.cursor).start == clang.getCursorExtent(child.cursor).start)
+        """Whether none of its own tokens stands before a child, even within a macro. An implied child has no start."""
+        return clang.getCursorExtent(child.cursor).start in (0, clang.getCursorExtent(self.cursor).start)
 
     @lazy
     def first_token(self) -> str:

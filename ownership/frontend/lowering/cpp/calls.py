@@ -75,6 +75,8 @@ def _take_apart(cx: Context, node: Node) -> Written:
     elif _is_name_of(cx, children[0], function):
         callee, arguments = cx.uncast(children[0]), children[1:]
         object_ = next((child for child in callee.children if callee.kind is Kind.MEMBER and child.is_expression), None)
+        if object_ and not callee.starts_with(object_):
+            object_ = None  # it is a template's argument
     else:  # an operator, which stands after its first operand
         arguments = [children[0], *children[2:]]
         object_ = arguments.pop(0) if function.cpp.has_this else None
