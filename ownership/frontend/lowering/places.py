@@ -72,6 +72,13 @@ def temporary(cx: Context, type_: SourceType) -> Memory:
     return Memory(cx.scopes.temporary(cx.types.convert(type_)), type_)
 
 
+def lasting(cx: Context, type_: SourceType) -> Memory:
+    """Unnamed memory that lasts to the end of the block, or of the program if it initialises a static variable."""
+    converted = cx.types.convert(type_)
+    storage = cx.scopes.temporary(converted, block=True) if cx.root.is_function else cx.symbols.literal(converted)
+    return Memory(storage, type_)
+
+
 def named(cx: Context, declaration: Node) -> Place:
     if variable := cx.variables.get(declaration):
         if variable.in_memory:
@@ -109,8 +116,6 @@ def _part_of_number(cx: Context, node: Node) -> Register:
 
 
 def _compound_literal(cx: Context, node: Node) -> Memory:
-    type_ = cx.types.convert(node.type)
-    storage = cx.scopes.temporary(type_, block=True) if cx.root.is_function else cx.symbols.literal(type_)
-    literal = Memory(storage, node.type)
+    literal = lasting(cx, node.type)
     cx.initialise(node.at, literal, node.children[-1])
     return literal

@@ -69,7 +69,7 @@ class Symbols:
         return self.define(variable)
 
     def literal(self, type_: Type) -> Global:
-        """Storage for a compound literal at file scope."""
+        """Static storage for a compound literal, or for a temporary that a static reference is bound to."""
         name = f"%{len(self.literals) + 1}@{self._file}"
         self.literals[name] = type_
         return Global(name)

@@ -87,7 +87,7 @@ class _UnitLowering:
         try:
             if isinstance(source, Implicit):
                 self._add(source.write())
-            elif source is None:  # a function that only a model names, or a compound literal
+            elif source is None:  # a function that only a model names, or static storage without a name
                 return
             elif isinstance(symbol, Global):
                 self._initialise(symbol, source)

@@ -67,6 +67,30 @@ def named(cx: Context, declaration: Node) -> Place:
     return named(cx, declaration)
 
 
+def referent(cx: Context, reference: Node, initial: Node) -> Term:
+    """The object that a reference variable is bound to. A temporary then lives as long as the variable."""
+    while (
+        initial.kind is Kind.INITIALISER_LIST
+        and len(initial.children) == 1
+        and terms.is_lvalue(cx, initial.children[0])
+    ):
+        initial = initial.children[0]
+    found, type_ = _extended(cx, initial), reference.type.target
+    if found.place is None and not type_.is_aggregate:  # a number or a pointer that was computed
+        return terms.build(cx, reference.at, type_, [found], lasting=True)
+    return found
+
+
+def _extended(cx: Context, node: Node) -> Term:
+    """A reference to a member of a temporary extends the life of the whole."""
+    inner = terms.without_wrappers(cx, node)
+    if inner.kind is Kind.MEMBER and inner.referenced.kind is Kind.FIELD and not inner.referenced.type.is_reference:
+        base = next((child for child in inner.children if child.is_expression), None)
+        if base and base.type.shape is Shape.RECORD:
+            return Term(node.type, member_of(cx, inner.at, _extended(cx, base), inner.referenced).place)
+    return terms.of(cx, node, lasting=True)
+
+
 def this(cx: Context, at: Location) -> Term:
     if THIS in cx.cpp.captures and cx.cpp.this is cx.cpp.captures[THIS]:
         found = _captured(cx, THIS)

@@ -38,20 +38,12 @@ def declare(cx: Context, node: Node) -> bool:
 
 
 def _declare_reference(cx: Context, node: Node, name: str, initial: Node) -> Term:
-    while (
-        initial.kind is Kind.INITIALISER_LIST
-        and len(initial.children) == 1
-        and terms.is_lvalue(cx, initial.children[0])
-    ):
-        initial = initial.children[0]
-    referent, found = node.type.target, terms.of(cx, initial, lasting=True)
+    found = cpp_places.referent(cx, node, initial)
     if isinstance(found.place, Register) or (found.place and isinstance(found.place.address, Local)):
         return found
-    if found.place is None and not referent.is_aggregate:  # a number or a pointer that was computed
-        found = terms.build(cx, node.at, referent, [found], lasting=True)
     register = cx.scopes.declare(name, cx.types.convert(node.type), in_memory=False).name
     cx.builder.assign(node.at, register, terms.address(cx, node.at, found))
-    return terms.at_address(register, referent)
+    return terms.at_address(register, node.type.target)
 
 
 def _declare_object(cx: Context, node: Node, name: str, initial: Node | None) -> Term:

@@ -8,6 +8,7 @@ from ownership.frontend.libclang.types import Shape, SourceType
 from ownership.frontend.lowering import blocks, calls
 from ownership.frontend.lowering.context import Context
 from ownership.frontend.lowering.cpp import exceptions, terms
+from ownership.frontend.lowering.cpp import places as cpp_places
 from ownership.frontend.lowering.values import Term
 from ownership.ir.operations import Argument, FunctionAddress, Operand
 from ownership.ir.units import RESULT, Duty, Function
@@ -66,7 +67,9 @@ def initialiser(outer: Context, name: str, variable: Node) -> list[FunctionAddre
     def write() -> Function:
         cx = _frame(outer, variable)
         cx.scopes.open(block=False)
-        cx.construct(variable.at, terms.at_address(target, variable.type), [terms.later(variable.children[-1])])
+        initial = variable.children[-1]
+        source = cpp_places.referent(cx, variable, initial) if variable.type.is_reference else terms.later(initial)
+        cx.construct(variable.at, terms.at_address(target, variable.type), [source])
         return _finish(cx, title, [], None, system=False, duty=Duty.CONSTRUCT)
 
     title = f"initialiser of {name}"

@@ -33,7 +33,7 @@ def class_of(cx: Context, term: Term) -> Class:
 
 
 def of(cx: Context, node: Node, *, lasting: bool = False) -> Term:
-    """Evaluate an expression, short of reading the object that it names. A `lasting` temporary lives for the block."""
+    """Evaluate an expression, short of reading the object that it names. A `lasting` temporary outlives it."""
     node = cx.unwrap(node)
     if is_new_object(cx, node):
         return build(cx, node.at, node.type, [later(node)], lasting=lasting)
@@ -95,7 +95,7 @@ def is_lvalue(cx: Context, node: Node) -> bool:
             arms = (arm for arm in node.children[1:] if arm.type.shape is not Shape.VOID)  # the other may throw
             return node.type.shape is Shape.ARRAY or all(_is_unread(cx, arm) and is_lvalue(cx, arm) for arm in arms)
         case Kind.NAME if node.type.is_number and node.type.is_const and node.referenced not in cx.variables:
-            return False  # a constant, which need have no storage
+            return node.referenced.type.is_reference  # a constant need have no storage
         case Kind.MEMBER:
             return node.referenced.kind is not Kind.ENUMERATOR
     if node.operator == ",":
@@ -192,8 +192,8 @@ def build(cx: Context, at: Location, type_: SourceType, arguments: list[Term], *
 
 
 def temporary(cx: Context, type_: SourceType, *, lasting: bool = False) -> Term:
-    local = cx.scopes.temporary(cx.types.convert(type_), block=lasting)
-    return Term(type_, Memory(local, type_), movable=True, path=(local,))
+    memory = places.lasting(cx, type_) if lasting else places.temporary(cx, type_)
+    return Term(type_, memory, movable=True, path=(memory.address,))
 
 
 def destroy_later(cx: Context, made: Term) -> None:
