@@ -55,16 +55,19 @@ def _fill(cx: Context, at: Location, target: Term, remaining: deque[Term]) -> No
         return
     class_ = terms.class_of(cx, target)
     allocation.instantiate(cx, class_)
-    for base in class_.bases:
-        _take(cx, at, terms.as_base(target, base), remaining)
-    for part in class_.parts:
-        first = remaining[0].pending if remaining else None
-        if first and first.kind is Kind.DESIGNATION and first.children[0].name == part.field.name:
-            remaining[0] = terms.later(first := first.children[-1])
-        if remaining and not (first and first.kind is Kind.DESIGNATION):
-            _take(cx, at, terms.slot(cx, at, target, part), remaining)
-        elif class_.node.kind is not Kind.UNION:
-            by_default(cx, at, target, part, zero=True)
+    with terms.partial_construction(cx) as finished:
+        for base in class_.bases:
+            finished(_take(cx, at, terms.as_base(target, base), remaining))
+        for part in class_.parts:
+            first = remaining[0].pending if remaining else None
+            if first and first.kind is Kind.DESIGNATION and first.children[0].name == part.field.name:
+                remaining[0] = terms.later(first := first.children[-1])
+            if remaining and not (first and first.kind is Kind.DESIGNATION):
+                finished(_take(cx, at, terms.slot(cx, at, target, part), remaining))
+            elif class_.node.kind is not Kind.UNION:
+                by_default(cx, at, target, part, zero=True)
+                if terms.needs_destroying(cx, part.type):
+                    finished(terms.slot(cx, at, target, part))
 
 
 def _fill_array(cx: Context, at: Location, array: Term, remaining: deque[Term]) -> None:
@@ -73,15 +76,17 @@ def _fill_array(cx: Context, at: Location, array: Term, remaining: deque[Term]) 
     inert = inner.is_number or (
         inner.shape is Shape.RECORD and (class_ := cx.types.class_of(inner)).is_hidden and class_.is_inert
     )
-    while remaining and index != array.type.length:
-        if inert and (node := remaining[0].pending):  # a table of text or numbers is not worth a store for each
-            _evaluate(cx, node)
-            remaining.popleft()
-        else:
-            _take(
-                cx, at, terms.at_address(cx.builder.offset(at, terms.address(cx, at, array), index), element), remaining
-            )
-        index += 1
+    if terms.needs_destroying(cx, element):
+        terms.give_value(cx, at, array)  # the loop that destroys it may seem to go past the last element
+    with terms.partial_construction(cx) as finished:
+        while remaining and index != array.type.length:
+            if inert and (node := remaining[0].pending):  # a table of text or numbers is not worth a store for each
+                _evaluate(cx, node)
+                remaining.popleft()
+            else:
+                address = cx.builder.offset(at, terms.address(cx, at, array), index)
+                finished(_take(cx, at, terms.at_address(address, element), remaining))
+            index += 1
 
 
 def _evaluate(cx: Context, node: Node) -> None:
@@ -91,7 +96,7 @@ def _evaluate(cx: Context, node: Node) -> None:
         _evaluate(cx, child)
 
 
-def _take(cx: Context, at: Location, part: Term, remaining: deque[Term]) -> None:
+def _take(cx: Context, at: Location, part: Term, remaining: deque[Term]) -> Term:
     """Initialise one part from the next element, or from as many as it needs if its braces are left out."""
     if not remaining:
         cx.construct(at, part, [])
@@ -99,6 +104,7 @@ def _take(cx: Context, at: Location, part: Term, remaining: deque[Term]) -> None
         _fill(cx, at, part, remaining)
     else:
         cx.construct(at, part, [remaining.popleft()])
+    return part
 
 
 def _lacks_braces(cx: Context, type_: SourceType, element: Term) -> bool:

@@ -172,11 +172,13 @@ def memberwise(cx: Context, at: Location, target: Term, source: Term, kind: Kind
     for mine, theirs in zip(class_.parts, terms.class_of(cx, source).parts, strict=True):
         into = terms.slot if kind is Kind.CONSTRUCTOR else terms.member
         pairs.append((into(cx, at, target, mine), terms.member(cx, at, source, theirs)))
-    for part, origin_part in pairs:
-        if kind is Kind.CONSTRUCTOR:
-            construct(cx, at, part, [origin_part])
-        else:
-            assign(cx, at, part, origin_part)
+    with terms.partial_construction(cx) as finished:
+        for part, origin_part in pairs:
+            if kind is Kind.CONSTRUCTOR:
+                construct(cx, at, part, [origin_part])
+                finished(part)
+            else:
+                assign(cx, at, part, origin_part)
 
 
 def destroy(cx: Context, at: Location, target: Term) -> None:

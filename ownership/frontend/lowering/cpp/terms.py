@@ -1,8 +1,10 @@
 """Making terms from expressions, and using them."""
 
 import zlib
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
+from functools import partial
 
 from ownership.frontend.libclang import spelled
 from ownership.frontend.libclang.kinds import Kind
@@ -11,9 +13,12 @@ from ownership.frontend.libclang.types import Shape, SourceType
 from ownership.frontend.lowering import builtins, places
 from ownership.frontend.lowering.context import Context
 from ownership.frontend.lowering.cpp.classes import Class, Part
+from ownership.frontend.lowering.scopes import Variable
 from ownership.frontend.lowering.values import Memory, Term
 from ownership.ir.operations import Access, Local, Operand
 from ownership.ir.types import Location
+
+_MOST_GUARDED = 32  # parts of one object; each call repeats their cleanup, which a long table cannot afford
 
 
 def later(node: Node) -> Term:
@@ -209,6 +214,21 @@ def give_value(cx: Context, at: Location, target: Term) -> None:
     """An object is filled with numbers that the IR does not spell out."""
     if isinstance(target.place, Memory):
         cx.builder.remark(at, Access.WRITES, target.place.address)
+
+
+@contextmanager
+def partial_construction(cx: Context) -> Iterator[Callable[[Term], None]]:
+    """Gives a function to call on each finished part. Until the object is whole, an exception destroys those."""
+    guards: list[Variable] = []
+
+    def finished(part: Term) -> None:
+        if needs_destroying(cx, part.type) and len(guards) < _MOST_GUARDED:
+            guards.append(cx.scopes.defer(block=False))
+            guards[-1].abandon = partial(cx.destroy, target=part)
+
+    yield finished
+    for guard in guards:
+        guard.abandon = None
 
 
 # Keys
