@@ -96,6 +96,10 @@ class Node:
         file, line, column = self.tree.locate(clang.getRangeEnd(clang.getCursorExtent(self.cursor)))
         return max(self.at, Location(file, line, column - 1)) if file == self.at.file else self.at
 
+    def starts_with(self, child: Node) -> bool:
+        """Whether none of its own tokens stands before a child, even within a macro. An implied child has no start."""
+        return clang.getCursorExtent(child.cursor).start in (0, clang.getCursorExtent(self.cursor).start)
+
     @lazy
     def first_token(self) -> str:
         return self.tree.token_at(self.raw_location)
