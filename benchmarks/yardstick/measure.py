@@ -4,16 +4,26 @@ import argparse
 import sys
 from pathlib import Path
 
+import bugs
 import measures
 import precision
 import projects
+import scorecard
 from analysers import ANALYSERS, AnalyserFailed
 
 
 def main() -> int:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("measure", choices=["cases", "juliet", "mutants", "noise", "precision", "speed", "path"])
-    parser.add_argument("on", nargs="+", help="folders of cases; Juliet's root, then CWE numbers; or projects")
+    if sys.argv[1:2] == ["scorecard"]:
+        return scorecard.main(sys.argv[2:])
+    parser = argparse.ArgumentParser(description=__doc__, epilog="`scorecard --help` lists the scorecard's options.")
+    parser.add_argument(
+        "measure", choices=["scorecard", "bugs", "cases", "juliet", "mutants", "noise", "precision", "speed", "path"]
+    )
+    parser.add_argument(
+        "on",
+        nargs="+",
+        help="a folder of clones, then ids of bugs; folders of cases; Juliet's root, then CWE numbers; or projects",
+    )
     parser.add_argument("--tool", choices=ANALYSERS, default="ownership")
     parser.add_argument("--sample", type=int, help="cases per CWE (100), mutants per project (20), or warnings (60)")
     parser.add_argument("--seed", type=int, default=1)
@@ -25,6 +35,11 @@ def main() -> int:
         case "path":
             print(*map(projects.root, args.on), sep="\n")
             return 0
+        case "scorecard":
+            parser.error("scorecard must be the first argument")
+        case "bugs":
+            figure = bugs.measure(analyse, Path(args.on[0]), args.on[1:])
+            print(figure)
         case "cases":
             figure = measures.cases(analyse, [Path(folder) for folder in args.on])
         case "juliet":
@@ -38,8 +53,8 @@ def main() -> int:
             figure = precision.measure(analyse, args.on, args.sample or 60, args.seed)
         case "speed":
             figure = measures.speed(analyse, args.on)
-    print(f"{args.measure}, {args.tool}: {figure:.1f}")
-    return 0 if args.at_least <= figure <= args.at_most else 1
+    print(f"{args.measure}, {args.tool}: {float(figure):.1f}")
+    return 0 if args.at_least <= float(figure) <= args.at_most else 1
 
 
 if __name__ == "__main__":
