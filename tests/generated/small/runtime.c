@@ -196,7 +196,7 @@ static void explore(const struct program *program, uint64_t mask, int first) {
     failing = mask;
     run(program, 0);
     uint64_t further = worth_failing;
-    /* A block that only freed memory refers to has leaked, though a stale read may find it. So look before that read. */
+    /* A block that only freed memory refers to has leaked, though a stale read may find it. Look before the read. */
     if (first_stale_use) run(program, first_stale_use);
     for (int index = first; index < 64; index++)
         if (further >> index & 1) explore(program, mask | 1ull << index, index + 1);
