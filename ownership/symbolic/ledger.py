@@ -17,11 +17,13 @@ class Account(Struct, frozen=True):
     is_handle: bool = False  # it is a number, such as a descriptor
     in_sight: bool = True  # every pointer to it is in a register or a cell that the path knows
     is_suspect: bool = False  # the path has brought it to the place of the claim
+    is_overdue: bool = False  # and something still referred to it after that
 
 
 class Ledger(Struct, frozen=True):
     accounts: tuple[Account, ...] = ()
     strayed: bool = False  # this call of the claim's function has left the claim's edges
+    is_unchecked: bool = False  # the path has passed over a callee that is small enough to enter
 
     def account_of(self, value: object) -> Account | None:
         """That of the object which a value points into."""

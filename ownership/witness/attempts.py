@@ -1,6 +1,5 @@
 """The two things that a replay can attempt: to find a witness, and to prove that there is none."""
 
-from contextlib import suppress
 from typing import NamedTuple
 
 from ownership.findings.claims import Answer, Claim, Edge, Verdict
@@ -21,6 +20,7 @@ from ownership.witness.world import ReplayWorld
 
 class Witness(NamedTuple):
     verdict: Verdict
+    is_unchecked: bool  # it takes the results of small callees on trust
     inputs: frozenset[Sort]  # what its path assumes things of: parameters, globals, and memory behind either
 
 
@@ -32,10 +32,17 @@ class Search(CallingReplay):
     """Looks for one exact path that shows the claim, among at most `width` side by side."""
 
     def __init__(
-        self, world: ReplayWorld, claim: Claim, scenario: Scenario, avoided: set[Edge], budget: int, width: int
+        self,
+        world: ReplayWorld,
+        claim: Claim,
+        scenario: Scenario,
+        avoided: set[Edge],
+        budget: int,
+        width: int,
+        small: int,
     ) -> None:
         super().__init__(world, claim, scenario, avoided, budget)
-        self._width = width
+        self._width, self.small = width, small
         self._witness: Witness | None = None
         self.is_exhausted = False  # it ran out of steps
 
@@ -59,7 +66,9 @@ class Search(CallingReplay):
             return
         if is_feasible(state, self.world.answers):
             verdict = narration.told(state, subject, self.avoided.issuperset(self.claim.unusual))
-            self._witness = Witness(verdict, frozenset(sort for term in state.facts for sort in _inputs(term)))
+            self._witness = Witness(
+                verdict, state.ledger.is_unchecked, frozenset(sort for term in state.facts for sort in _inputs(term))
+            )
             raise _Finished
 
     def possible(self, state: State) -> None:
@@ -70,12 +79,14 @@ class Proof(CallingReplay):
     """Tries every path."""
 
     covers_all = True
+    needs_entry = False  # the path that it could not rule out rests on the entry state, so callers may yet do so
 
     def attempt(self) -> Answer:
-        with suppress(OutOfStepsError, _Finished):
+        try:
             self.run_body([entry_state(self)])
-            return Answer.KEPT if self.goal.is_kept else Answer.REFUTED
-        return Answer.UNDECIDED
+        except (OutOfStepsError, _Finished):
+            return Answer.UNDECIDED
+        return Answer.KEPT if self.goal.is_kept else Answer.REFUTED
 
     def explorer(self) -> Explorer:
         return Covering(self)
@@ -85,6 +96,7 @@ class Proof(CallingReplay):
 
     def possible(self, state: State) -> None:
         if is_feasible(state, self.world.answers) is not False:
+            self.needs_entry = any(map(_inputs, (*state.facts, *(each.object for each in state.ledger.accounts))))
             raise _Finished
 
 

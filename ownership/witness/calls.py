@@ -8,7 +8,6 @@ from ownership.findings.warning import Kind
 from ownership.ir.operations import Call
 from ownership.ir.types import TypeKind
 from ownership.ir.units import RESULT, Duty, Function
-from ownership.schedule.runner import size_of
 from ownership.symbolic import memory
 from ownership.symbolic.calls.dispatch import call, call_named, callees, site_of
 from ownership.symbolic.calls.site import Site
@@ -26,6 +25,9 @@ SUSPENDED = "^"
 
 
 class CallingReplay(Replay):
+    small = limits.SMALL
+    """A callee of this size is entered whatever it does."""
+
     def call(self, states: list[State], step: Call) -> list[State]:
         claim = self.claim
         is_origin = (self.is_in_claim and step.at in claim.made_at) or (not claim.made_at and step.at == claim.origin)
@@ -80,7 +82,8 @@ class CallingReplay(Replay):
             elif len(names) > limits.TARGETS or not any(self._enters(state, site, name) for name in bodies):
                 going += self._pass_over(state, site, names)
             else:
-                for name in names:
+                leading = [name for name in names if name in self.scenario.chain and not self.covers_all]
+                for name in (names := leading or names):
                     taken, named = state if name is names[-1] else state.fork(), replace(site, callee=name)
                     if name in bodies and self._can_enter(name, site):
                         entering[name].append((taken, named))
@@ -105,7 +108,7 @@ class CallingReplay(Replay):
 
     def _enters(self, state: State, site: Site, name: str) -> bool:
         world, claim = self.world, self.claim
-        if name in self.scenario.through or world.is_small[name] or self._exposed(state, site, name):
+        if name in self.scenario.through or world.size[name] <= self.small or self._exposed(state, site, name):
             return True
         if site.step.at in claim.waypoints or site.step.at in claim.made_at or self.is_place(site.step):
             return True
@@ -113,8 +116,7 @@ class CallingReplay(Replay):
             return True
         if (self.places or self.waypoints) and claim.kind in SPENT_TWICE and world.effects[name] & RELEASES:
             return not self.goal.names_object
-        is_shallow = len(self.frames) <= len(self.scenario.chain) + limits.SMALL_DEPTH - 1
-        return is_shallow and size_of(world.program.functions[name]) <= limits.SMALL_BODY
+        return False
 
     def _exposed(self, state: State, site: Site, name: str) -> list[Term]:
         """The objects that the path follows and that a callee could store, return or release."""
@@ -155,6 +157,8 @@ class CallingReplay(Replay):
     def _pass_over(self, state: State, site: Site, names: list[str]) -> list[State]:
         """The callee may write all that its code mentions, and may return anything."""
         mask = 0
+        if any(self.world.body(name) and self.world.size[name] <= limits.SMALL for name in names):
+            state.ledger = replace(state.ledger, is_unchecked=True)
         for name in names:
             mask |= self.world.writes(name) & ~ANYTHING
             memory.lose_sight(state, self._exposed(state, site, name))

@@ -10,13 +10,14 @@ from msgspec.structs import replace
 from ownership.ir.operations import Branch, Call, Return
 from ownership.ir.types import TypeKind
 from ownership.ir.units import Duty
+from ownership.symbolic.conditions import range_of
 from ownership.symbolic.containers import rows
 from ownership.symbolic.lifetime import end_variables
 from ownership.symbolic.loops import Loop, is_loop_test
 from ownership.symbolic.paths import merging
 from ownership.symbolic.paths.explorer import Explorer
 from ownership.symbolic.paths.returns import hand_back, leave
-from ownership.symbolic.state import State
+from ownership.symbolic.state import RETURNED, State
 from ownership.symbolic.terms import Sort, Term
 from ownership.witness import limits, narration
 from ownership.witness.calls import SUSPENDED
@@ -70,12 +71,12 @@ class Guided(Explorer):
                 state.ledger = replace(state.ledger, strayed=True)
             elif type(step) is Branch:
                 narration.branched(run, state, source, holds)
+        if loops and loops[-1] not in self.flow.loops_of[target]:
+            self.regular_exits += is_loop_test(self.function, self.flow, source, loops[-1])
         if self._is_root and not has_suspect and (state.ledger.strayed or target not in self._useful):
             return
         if holds is None and loops and len(self.flow.successors[source]) > 1:
             lose_elements(state)  # the IR leaves open how many elements this loop visits
-        if loops and loops[-1] not in self.flow.loops_of[target]:
-            self.regular_exits += is_loop_test(self.function, self.flow, source, loops[-1])
         live = self.flow.live[target]
         state.registers = {
             name: value for name, value in state.registers.items() if name in live or name[0] == SUSPENDED
@@ -107,21 +108,20 @@ class Guided(Explorer):
             if is_unmade or (held.kind is TypeKind.RECORD and not self.run.layout.is_tidy(held.record)):
                 rows.drop(state, self.run.terms.symbol(Sort.PARAMETER, position))
 
-    def explore(self, entries: list[State]) -> list[State]:
-        exits = super().explore(entries)
-        return self.join(exits, None) if len(exits) > self.limit else exits
-
     def exact_iterations(self, loop: Loop, free: int, counted: int) -> None:
         """Go round `free` times, and up to `counted` times while a counter or the data leave no choice."""
         head = loop.blocks[0]
         for iteration in range(1, counted + 1):
-            departures, regular_exits = self.departures, self.regular_exits
+            regular_exits, entering = self.regular_exits, self.waiting.get(head) or []
+            assumed = max((len(state.facts) for state in entering), default=0)
+            departures = self.departures
             self.visit_all(loop.blocks, head)
             going = self.waiting.get(head)
             if not going:
                 return
             is_counted = any(isinstance(going[0].registers.get(name), int) for name in loop.rising)
-            is_forced = departures == self.departures or (is_counted and regular_exits == self.regular_exits)
+            is_decided = departures == self.departures and all(len(state.facts) <= assumed for state in going)
+            is_forced = regular_exits == self.regular_exits and (is_counted or is_decided)
             if iteration >= free and not is_forced:
                 return
 
@@ -142,10 +142,19 @@ class Searching(Guided):
         self.run.work += len(states)
         if len(states) <= self._width:
             return states
-        states.sort(key=lambda state: (state.ledger.strayed, state.harmed, state.exhausted, len(state.assumptions)))
+        states.sort(key=_simplicity)
         groups = [_in_turn(_grouped(group, _constants)) for group in _grouped(states, profile)]
         groups.sort(key=lambda group: -sum(each.in_sight + each.is_suspect for each in group[0].ledger.accounts))
         return _in_turn(groups)[: max(self._width, min(len(groups), 2 * self._width))]
+
+    def explore(self, entries: list[State]) -> list[State]:
+        """A caller may need any of a callee's outcomes, so one path is kept for each."""
+        exits = super().explore(entries)
+        if len(exits) <= self._width:
+            return exits
+        exits.sort(key=_simplicity)
+        outcomes = _grouped(exits, lambda state: (profile(state), _result(state)))
+        return _in_turn(outcomes)[: max(self._width, min(len(outcomes), limits.WIDE))]
 
     def iterate(self, loop: Loop) -> None:
         self.exact_iterations(loop, max(limits.ITERATIONS + 2 - loop.depth, 2), limits.COUNTED_ITERATIONS)
@@ -167,6 +176,10 @@ class Covering(Guided):
         most = max(self.limit // len(groups), 2)
         return [state for group in groups for state in merging.join(run, group, most, most)]
 
+    def explore(self, entries: list[State]) -> list[State]:
+        exits = super().explore(entries)
+        return self.join(exits, None) if len(exits) > self.limit else exits
+
     def iterate(self, loop: Loop) -> None:
         """The last iteration stands for the rest, once it writes nothing new and leaves the ledgers as they were."""
         run, head = self.run, loop.blocks[0]
@@ -185,6 +198,14 @@ class Covering(Guided):
 def _variables_in(state: State) -> list[Term]:
     """The variables in memory of every call that is under way."""
     return [cell.base for cell in chain(state.cells, state.fills) if cell.sort is Sort.LOCAL]
+
+
+def _simplicity(state: State) -> tuple[int, ...]:
+    return state.ledger.strayed, state.harmed, state.exhausted, len(state.assumptions)
+
+
+def _result(state: State) -> Hashable:
+    return range_of(state, state.registers.get(RETURNED, 0))
 
 
 def _constants(state: State) -> Hashable:

@@ -75,7 +75,7 @@ class Goal:
 
     def suspect(self, state: State, accounts: Iterable[Account]) -> None:
         for account in list(accounts):
-            state.ledger = state.ledger.with_account(replace(account, is_suspect=True))
+            state.ledger = state.ledger.with_account(replace(account, is_suspect=True, is_overdue=False))
 
     def spend(self, state: State, value: Value, family: str | None, is_at_place: bool) -> None:
         """Count one release."""
@@ -96,8 +96,11 @@ class Goal:
             self.shown(state, account.object) if is_certain else self.possible(state)
         state.ledger = state.ledger.with_account(replace(account, references=account.references - 1))
 
-    def check(self, state: State) -> None:
-        """See whether a suspect is lost, and stop following the objects that can no longer show the claim."""
+    def check(self, state: State, is_tidy: bool = True) -> None:
+        """See whether a suspect is lost, and stop following the objects that can no longer show the claim.
+
+        A state `is_tidy` if it has no dead registers.
+        """
         for account in state.ledger.accounts:
             is_settled = self.claim.is_leak and not is_due(state, account)
             is_remembered = (
@@ -110,8 +113,11 @@ class Goal:
                 self._close(state, account)
             elif account.is_suspect and not is_referenced(state, account.object):
                 if self.claim.is_leak:
-                    self.shown(state, account.object) if account.is_real else self.possible(state)
+                    is_shown = account.is_real and not (account.is_overdue and self.claim.is_last_reference)
+                    self.shown(state, account.object) if is_shown else self.possible(state)
                 self._close(state, account)
+            elif account.is_suspect and is_tidy and not account.is_overdue and self.claim.is_last_reference:
+                state.ledger = state.ledger.with_account(replace(account, is_overdue=True))
 
     def _close(self, state: State, account: Account) -> None:
         self.keep(state, lambda each: each.object is not account.object)

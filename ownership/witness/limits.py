@@ -4,6 +4,8 @@ STEPS = 24_000
 """For all the replays of one warning. A step is one operation on one path, so the limit is the same on every machine."""
 STEPS_A_REPLAY = 8_000
 """For any one of them, so that a hopeless replay leaves some for the others."""
+STEPS_A_PROOF = 3_000
+"""For one attempt to refute. A proof that succeeds is nearly always short."""
 STEPS_TO_REACH = 1_500
 """For showing that callers reach a function, where its witness needs nothing of them."""
 CLAIMS = 12
@@ -25,10 +27,9 @@ PROVED_ITERATIONS = 12
 
 DEPTH = 12
 """Of calls."""
-SMALL_TREE = 250
-"""A callee is always entered if it has no more operations than this, with all that it calls."""
-SMALL_BODY, SMALL_DEPTH = 40, 2
-"""So is a wrapper of so few operations of its own, so many calls deep."""
+TINY, SMALL = 30, 250
+"""A callee with so few operations, counting all that it calls, is entered even if it does not touch the object: a tiny
+one always, and a small one in a proof and where a witness is checked."""
 TARGETS = 6
 """Of a virtual call or a function pointer, that are each entered."""
 

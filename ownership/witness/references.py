@@ -63,7 +63,8 @@ def profile(state: State) -> Hashable:
     objects = {account.object for account in state.ledger.accounts}
     places = (*state.registers.items(), *state.cells.items()) if objects else ()
     return (
-        state.ledger,
+        state.ledger.accounts,
+        state.ledger.strayed,
         state.registers.get(RAISED),
         frozenset([place for place in places if type(place[1]) is Term and place[1].base in objects]),
         tuple([exists(state, account) for account in state.ledger.accounts]),

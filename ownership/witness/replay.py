@@ -98,7 +98,10 @@ class Replay(Run):
                 trust_containers(self.layout, state)
                 if is_place and not state.ledger.strayed:
                     self.goal.depart(state, is_return=False)
-        if is_place and operation.at in self.claim.made_at:  # it may be lost by the very call that makes it
+                    self.goal.check(state, is_tidy=False)
+        if (
+            is_place and type(operation) is Call and operation.at in self.claim.made_at
+        ):  # it may be lost by the very call that makes it
             self.arrive(going, operation)
         return going
 

@@ -24,6 +24,7 @@ class Strategy:
     def __init__(self, world: ReplayWorld, claim: Claim, steps: int) -> None:
         self._world, self._claim, self.steps = world, claim, steps
         self._is_exhausted = False  # the latest search ran out of steps
+        self._needs_entry = True  # the latest proof failed on a path that callers may rule out
 
     def verdict(self) -> Verdict:
         """Raises `WorkerError` if the solver fails."""
@@ -44,10 +45,18 @@ class Strategy:
         return REFUTED if self._callers_refute(start._replace(any_arguments=any_arguments)) else Verdict(answer)
 
     def _search(self, scenario: Scenario, budget: int) -> Witness | None:
+        """Search with few callees entered, which is cheap, and then check a witness with the small ones entered too."""
+        witness = self._search_with(scenario, budget, limits.TINY)
+        if witness and witness.is_unchecked:
+            checked = self._search_with(scenario, budget, limits.SMALL)
+            return witness if self._is_exhausted else checked
+        return witness
+
+    def _search_with(self, scenario: Scenario, budget: int, small: int) -> Witness | None:
         """First along the path that the analysis found, and then along any of its edges."""
         claim, floor = self._claim, max(self.steps - budget, 0)
         for avoided, width in (({*claim.excluded, *claim.unusual}, limits.NARROW), ({*claim.excluded}, limits.WIDE)):
-            search = Search(self._world, claim, scenario, avoided, self.steps - floor, width)
+            search = Search(self._world, claim, scenario, avoided, self.steps - floor, width, small)
             witness = search.attempt()
             self.steps -= search.work
             self._is_exhausted = search.is_exhausted
@@ -56,10 +65,11 @@ class Strategy:
         return None
 
     def _prove(self, scenario: Scenario) -> Answer:
-        budget = min(self.steps, limits.STEPS_A_REPLAY)
+        budget = min(self.steps, limits.STEPS_A_PROOF)
         proof = Proof(self._world, self._claim, scenario, set(self._claim.excluded), budget)
         answer = proof.attempt()
         self.steps -= proof.work
+        self._needs_entry = proof.needs_entry
         return answer
 
     def _is_reached(self, scenario: Scenario, witness: Witness) -> bool:
@@ -104,6 +114,7 @@ class Strategy:
         )
         if (
             is_indirect
+            or not self._needs_entry
             or len(scenario.chain) > limits.LEVELS
             or (scenario.chain[1:] and world.program.is_public(root.name))
         ):

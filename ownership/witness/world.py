@@ -1,7 +1,8 @@
 """What the replay knows of each function before it enters one: who calls it, what it mentions, and how large it is."""
 
 from collections import defaultdict
-from functools import cache, cached_property
+from functools import cache, cached_property, reduce
+from operator import or_
 
 from ownership.ir.flow import Flow
 from ownership.ir.operations import Call, Copy, FunctionAddress, Global, Items, Member, operands_of
@@ -30,7 +31,7 @@ class ReplayWorld(World):
         self.callers = Derived(self.store, lambda name: self._callers.get(name, []))
         self.mentions = Derived(self.store, lambda name: self._mentions[name])
         self.effects = Derived(self.store, lambda name: self._effects[name])
-        self.is_small = Derived(self.store, lambda name: self._sizes[name] <= limits.SMALL_TREE)
+        self.size = Derived(self.store, lambda name: min(self._sizes[name], limits.SMALL + 1))
         self.constructors = Derived(self.store, lambda record: self._constructors.get(record, []))
         self._calling_at = Derived(self.store, lambda place: self._call_sites.get(place, []))
 
@@ -62,12 +63,18 @@ class ReplayWorld(World):
             found |= dict.fromkeys(caller for name in list(found) for caller in self.callers[name][: limits.CALLERS])
         return list(found)
 
+    def _called_by(self, name: str) -> list[str]:
+        function, targets = self.program.functions[name], self.calls.targets
+        return [
+            each for call in function.every(Call) for each in targets.of(function, call.callee, len(call.arguments))
+        ]
+
     @cached_property
     def _callers(self) -> dict[str, list[str]]:
         """The smallest come first, since they are the cheapest to replay."""
         found = defaultdict(list)
         for name in sorted(self.calls.callees, key=lambda name: (self._sizes[name], self._own_size(name), name)):
-            for callee in self.calls.callees[name]:
+            for callee in dict.fromkeys(self._called_by(name)):
                 if callee != name:
                     found[callee].append(name)
         return found
@@ -105,15 +112,7 @@ class ReplayWorld(World):
     def _effects(self) -> dict[str, int]:
         """Whether each function may allocate and whether it may release, however deep."""
         of_spec = cache(self._effects_of_spec)
-
-        def own(name: str) -> int:
-            function, mask = self.program.functions[name], 0
-            for call in function.every(Call):
-                for callee in self.calls.targets.of(function, call.callee, len(call.arguments)):
-                    mask |= of_spec(callee)
-            return mask
-
-        return self.calls.footprints.gathered(own)
+        return self.calls.footprints.gathered(lambda name: reduce(or_, map(of_spec, self._called_by(name)), 0))
 
     def _effects_of_spec(self, name: str) -> int:
         spec = self.program.spec(name)
@@ -130,8 +129,8 @@ class ReplayWorld(World):
             direct = (
                 each.name for each in callees if type(each) is FunctionAddress and each.name in self.calls.callees
             )
-            size = self._own_size(name) + sum(sizes.get(callee, limits.SMALL_TREE) for callee in direct)
-            sizes[name] = min(size, 100 * limits.SMALL_TREE)
+            size = self._own_size(name) + sum(sizes.get(callee, limits.SMALL) for callee in direct)
+            sizes[name] = min(size, 100 * limits.SMALL)
         return sizes
 
     def _own_size(self, name: str) -> int:
@@ -144,12 +143,9 @@ class ReplayWorld(World):
         for name in sorted(self.calls.callees, key=lambda name: (self._sizes[name], name)):
             function = self.program.functions[name]
             given = [held.target.record if held.target else "" for held in function.parameter_types]
+            made = function.returns.target.record if function.returns.target else ""
             if function.duty is Duty.CONSTRUCT and given:
-                record, given = given[0], given[1:]
-            elif function.returns.target and self._effects[name] & ALLOCATES and function.duty is Duty.NONE:
-                record = function.returns.target.record
-            else:
-                continue
-            if record and record not in given:
-                found[record].append(name)
+                found[given[0]].append(name)
+            elif made not in ("", *given) and self._effects[name] & ALLOCATES and function.duty is Duty.NONE:
+                found[made].append(name)
         return found

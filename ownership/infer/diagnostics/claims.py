@@ -34,6 +34,7 @@ def claim_of(solved: Solved, violation: Violation, note: Note) -> Claim:
         parameter=parameter,
         field=symbol.address.field if symbol and symbol.address else None,
         empties_field=not made_at and parameter is None and _empties_field(violation),
+        is_last_reference=bool(made_at) and violation.is_leak and note.at == reason.event.at,
         ends_holder=violation.culprit.verb is Verb.FREE_HOLDER,
         excluded=tuple(sorted(excluded)),
         unusual=tuple(sorted(unusual - excluded)),
