@@ -1,1 +1,1 @@
-"""Find a program's own containers, draft their specs from the routines' bodies, and put the drafts in force."""
+"""Find a program's own containers, draft their specs from their routines' bodies, and apply the drafts."""

@@ -1,14 +1,14 @@
-"""The containers of a program, each with its drafts."""
+"""The entry point: find a program's containers, and give each routine a *draft*, a spec derived from its body."""
 
 from typing import NamedTuple
 
-from ownership.containers.design import Design
+from ownership.containers.code_index import CodeIndex, operations
 from ownership.containers.discovery.candidates import candidates
 from ownership.containers.discovery.search import discover
-from ownership.containers.drafting.habits import Habits
+from ownership.containers.drafting.roles import MemberRoles
 from ownership.containers.drafting.signature import Draft, draft
-from ownership.containers.fates import Fates
-from ownership.containers.source import Source, operations
+from ownership.containers.escapes import EscapeAnalysis
+from ownership.containers.implementation import Implementation
 from ownership.ir.debugging import debugging
 from ownership.ir.operations import Call, FunctionAddress, Member, Operation
 from ownership.ir.types import Field, plain_name
@@ -17,33 +17,35 @@ from ownership.program.link import Program
 from ownership.spec.vocabulary import Container
 
 
-class Drafted(NamedTuple):
-    design: Design
-    habits: Habits
+class DraftedContainer(NamedTuple):
+    impl: Implementation
+    roles: MemberRoles
     drafts: dict[str, Draft]
-    uses: set[tuple[str, int]]  # the lines that call a routine, or use an element's member
+    uses: set[tuple[str, int]]  # each file and line that calls a routine or accesses an element field
 
     @property
     def name(self) -> str:
-        return plain_name(self.design.holders[0])
+        return plain_name(self.impl.holders[0])
 
     def container(self, record: str, layout: Layout) -> Container:
-        variables = self.design.variables
-        destroyed = tuple(name for field, name in variables.items() if field in self.habits.destroyed)
+        """The spec's declaration of one of the container's records, without its members."""
+        variables = self.impl.element_fields
+        destroyed = tuple(name for field, name in variables.items() if field in self.roles.destroyed)
         return Container(layout.short_name(record), tuple(variables.values()), (), destroyed)
 
     @property
     def is_confident(self) -> bool:
-        return self.design.generic and not self.design.doubts
+        """Whether the drafts may be applied without the user's review."""
+        return self.impl.generic and not self.impl.doubts
 
 
 class Drafts:
     def __init__(self, program: Program, typed: bool = False) -> None:
-        """With `typed`, containers of one type of element are found too. Inference needs no spec for those."""
-        self.source = Source(program)
-        self.fates = Fates(self.source)
-        self.found: list[Drafted] = []
-        for elements in candidates(self.source, typed):
+        """With `typed`, also find containers with no `void *` element, although inference needs no spec for them."""
+        self.code = CodeIndex(program)
+        self.escapes = EscapeAnalysis(self.code)
+        self.found: list[DraftedContainer] = []
+        for elements in candidates(self.code, typed):
             try:
                 self._draft(elements)
             except Exception:  # with no draft, its elements are followed like any member, and escape if need be
@@ -51,19 +53,19 @@ class Drafts:
                     raise
 
     def _draft(self, elements: frozenset[Field]) -> None:
-        if design := discover(self.source, self.fates, elements):
-            habits = Habits(self.source, design)
-            drafts = {name: draft(self.source, self.fates, design, habits, name) for name in design.routines}
-            claimed = {name for each in self.found if each.is_confident for name in each.design.inside}
-            if shared := sorted(claimed & design.inside):
-                design.doubts.append(f"it shares '{plain_name(shared[0])}' with another container")
-            self.found.append(Drafted(design, habits, drafts, self._uses(design)))
+        if impl := discover(self.code, self.escapes, elements):
+            roles = MemberRoles(self.code, impl)
+            drafts = {name: draft(self.code, self.escapes, impl, roles, name) for name in impl.routines}
+            claimed = {name for other in self.found if other.is_confident for name in other.impl.functions}
+            if shared := sorted(claimed & impl.functions):
+                impl.doubts.append(f"it shares '{plain_name(shared[0])}' with another container")
+            self.found.append(DraftedContainer(impl, roles, drafts, self._uses(impl)))
 
-    def _uses(self, design: Design) -> set[tuple[str, int]]:
+    def _uses(self, impl: Implementation) -> set[tuple[str, int]]:
         def is_use(operation: Operation) -> bool:
             if isinstance(operation, Call) and isinstance(operation.callee, FunctionAddress):
-                return operation.callee.name in design.routines
-            return isinstance(operation, Member) and operation.field in design.variables
+                return operation.callee.name in impl.routines
+            return isinstance(operation, Member) and operation.field in impl.element_fields
 
-        users = self.source.mentioning(design.variables) | self.source.calling(design.routines)
-        return {each.at[:2] for name in users for each in operations(self.source.functions[name]) if is_use(each)}
+        users = self.code.mentioning(impl.element_fields) | self.code.calling(impl.routines)
+        return {use.at[:2] for name in users for use in filter(is_use, operations(self.code.functions[name]))}

@@ -1,31 +1,33 @@
-"""Which of a routine's parameters, its result and its own allocations are one container."""
+"""Group a routine's roots (its parameters, result and own memory) by the container that they are part of."""
 
 from collections.abc import Iterable
 
-from ownership.containers.source import destination
-from ownership.containers.tracing.facts import Exit, Saw, Trace
-from ownership.containers.tracing.values import Cell, Inner, Root
+from ownership.containers.code_index import base_type
+from ownership.containers.tracing.facts import Event, FunctionTrace, PathSummary
+from ownership.containers.tracing.values import Cell, Interior, Root
 from ownership.ir.units import Function
 from ownership.spec.vocabulary import RETURN
 
 
-def containers_of(function: Function, trace: Trace, records: set[str]) -> dict[Root, str]:
-    """The parameters, and the result, that are one of `records`."""
-    declared = trace.records | {RETURN: destination(function.returns).record}
+def containers_of(function: Function, trace: FunctionTrace, records: set[str]) -> dict[Root, str]:
+    """The parameters, and the result, that lead to one of `records`, each with the name of its record."""
+    declared = trace.records | {RETURN: base_type(function.returns).record}
     return {root: record for root, record in sorted(declared.items()) if record in records}
 
 
-def links(exits: Iterable[Exit]) -> set[tuple[Root, Root]]:
+def linked_roots(paths: Iterable[PathSummary]) -> set[tuple[Root, Root]]:
+    """The pairs of roots of which, on any of these paths, the first comes to point to the memory of the second."""
     found = set()
-    for each in exits:
-        found |= {(fact.root, fact.detail) for fact in each.of(Saw.LINK) if isinstance(fact.detail, int)}
-        if isinstance(each.result, (Inner, Cell)):
-            found.add((RETURN, each.result.root))
+    for path in paths:
+        found |= {(fact.root, fact.detail) for fact in path.of(Event.LINK) if isinstance(fact.detail, int)}
+        if isinstance(path.result, (Interior, Cell)):
+            found.add((RETURN, path.result.root))
     return found
 
 
-def joined(root: Root, pairs: set[tuple[Root, Root]]) -> frozenset[Root]:
+def component(root: Root, pairs: set[tuple[Root, Root]]) -> frozenset[Root]:
+    """The roots that `pairs` connect to `root`, in either direction, including `root`."""
     group = {root}
-    while more := {each for pair in pairs if not group.isdisjoint(pair) for each in pair} - group:
+    while more := {member for pair in pairs if not group.isdisjoint(pair) for member in pair} - group:
         group |= more
     return frozenset(group)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from msgspec.structs import replace
 
 from ownership.containers.applying.program import apply
-from ownership.containers.drafts import Drafted, Drafts
+from ownership.containers.drafts import DraftedContainer, Drafts
 from ownership.driver.inputs import read_inputs, read_specs
 from ownership.driver.pool import lower_all, start_early
 from ownership.driver.settings import Drafting, Progress, Settings, quiet
@@ -37,7 +37,7 @@ class Analysis(NamedTuple):
     world: World
     coverage: Coverage
     report_under: Sequence[str]
-    containers: list[Drafted]
+    containers: list[DraftedContainer]
 
 
 def analyse(
@@ -83,14 +83,14 @@ def inferred(
     return Analysis(program, inference, world, coverage, whole.report_under, containers)
 
 
-def _containers(program: Program, drafting: Drafting) -> list[Drafted]:
+def _containers(program: Program, drafting: Drafting) -> list[DraftedContainer]:
     if drafting is Drafting.OFF:
         return []
     drafts = Drafts(program, typed=drafting is Drafting.FIND)
     if drafting is Drafting.FIND:
         return drafts.found
     confident = (each for each in drafts.found if each.is_confident)
-    trusted = [each for each in confident if not any(map(program.states_ownership, each.design.inside))]
+    trusted = [each for each in confident if not any(map(program.states_ownership, each.impl.functions))]
     apply(drafts, trusted)
     return trusted
 

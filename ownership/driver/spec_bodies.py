@@ -49,7 +49,7 @@ def problems_with_elements(places: Sequence[Place], program: Program) -> Iterato
     if not any(containers_in(signatures[place.key]) for place in tried.values()):
         return
     for container in Drafts(program.with_only(load()), typed=True).found:
-        for name in tried.keys() & container.drafts.keys() if not container.design.doubts else ():
+        for name in tried.keys() & container.drafts.keys() if not container.impl.doubts else ():
             written, drafted = signatures[tried[name].key], container.drafts[name].signature
             yield from element_problems(tried[name], written, drafted, program.functions[name].at)
 

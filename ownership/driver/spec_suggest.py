@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 from ownership.containers import written
-from ownership.containers.drafts import Drafted
+from ownership.containers.drafts import DraftedContainer
 from ownership.driver.pipeline import Analysis
 from ownership.driver.titles import titled
 from ownership.findings.selection import is_under
@@ -27,7 +27,7 @@ def suggestions(analysis: Analysis) -> tuple[str, list[Suggestion]]:
     return format_preamble(variables_in([*everything.signatures.values(), *everything.containers.values()])), ranked
 
 
-def drafts_as_specs(analysis: Analysis, chosen: Iterable[Drafted]) -> Specs:
+def drafts_as_specs(analysis: Analysis, chosen: Iterable[DraftedContainer]) -> Specs:
     program, specs = analysis.program, Specs()
     for each in chosen:
         specs.containers |= {container.name: container for container in written.containers(each, program.layout)}
@@ -35,7 +35,7 @@ def drafts_as_specs(analysis: Analysis, chosen: Iterable[Drafted]) -> Specs:
     return specs
 
 
-def _suggestion(analysis: Analysis, drafted: Drafted) -> Suggestion:
+def _suggestion(analysis: Analysis, drafted: DraftedContainer) -> Suggestion:
     specs = drafts_as_specs(analysis, [drafted])
     signatures = titled(specs.signatures, analysis.program)
     routines = [
@@ -44,17 +44,15 @@ def _suggestion(analysis: Analysis, drafted: Drafted) -> Suggestion:
         )
         for signature, (name, draft) in zip(signatures.values(), drafted.drafts.items(), strict=True)
     ]
-    doubts = (
-        drafted.design.doubts if drafted.design.generic else ["its elements have one type, and inference follows them"]
-    )
+    doubts = drafted.impl.doubts if drafted.impl.generic else ["its elements have one type, and inference follows them"]
     warnings = sum(_turns_on(each.warning, drafted) for each in analysis.inference.suspects)
     declarations = list(map(format_declaration, specs.containers.values()))
-    typedefs = ", ".join(analysis.program.layout.typedefs(drafted.design.holders[0]))
+    typedefs = ", ".join(analysis.program.layout.typedefs(drafted.impl.holders[0]))
     title = f"{drafted.name} ({typedefs})" if typedefs else drafted.name
     return Suggestion(title, warnings, drafted.is_confident, doubts, declarations, routines)
 
 
-def _turns_on(warning: Warning, drafted: Drafted) -> bool:
+def _turns_on(warning: Warning, drafted: DraftedContainer) -> bool:
     """Whether it is in one of the container's routines, or something happens to its object where they are used."""
     places = (warning.at, *(note.at for note in (*warning.violations, *warning.path)))
     return warning.function in drafted.drafts or any(at[:2] in drafted.uses for at in places)

@@ -1,1 +1,1 @@
-"""Rewrite the program so that drafts speak for the elements, and inference for everything else."""
+"""Rewrite the program so that drafts account for the elements, and inference for everything else."""

@@ -1,4 +1,4 @@
-"""Calls to the specs that stand for a container's routines, and for its members where other code uses them."""
+"""Make IR calls to synthetic specs, which stand for a container's routines and for accesses to its members."""
 
 from collections.abc import Sequence
 from itertools import count
@@ -24,6 +24,7 @@ class Emitter:
         return f"%c{next(self._numbers)}"
 
     def call(self, at: Location, signature: Signature, arguments: Sequence[Argument]) -> Call:
+        """A call to a spec with this signature. The spec is added to `signatures` under a unique name."""
         if signature not in self._names:
             name = self._names[signature] = f"{signature.name}@{len(self._names)}"
             self.signatures[name] = replace(signature, name=name)
@@ -37,14 +38,14 @@ class Emitter:
         types: tuple[SpecType, SpecType],
         *others: tuple[Argument, SpecType],
     ) -> str:
-        """The same pointer, taken as the first of `types` and given back as the second."""
-        parameters = (Parameter("", types[0]), *(Parameter("", held) for _, held in others))
+        """Append to `into` a cast of `value` from `types[0]` to `types[1]`, and return the result's register."""
+        parameters = (Parameter("", types[0]), *(Parameter("", type_) for _, type_ in others))
         signature = Signature("", parameters, types[1], (Outcome((), (Set(RESULT, Path(0)),)),))
         result = self.register()
         call = self.call(at, signature, [value, *(argument for argument, _ in others)])
         into.append(replace(call, result=result, returns=value.type))
         return result
 
-    def plain(self, into: list[Operation], at: Location, value: Argument) -> str:
-        """The same pointer, with nothing known of what is behind it."""
+    def untyped(self, into: list[Operation], at: Location, value: Argument) -> str:
+        """Cast a pointer so that inference knows nothing of what it points to, and return the result's register."""
         return self.retyped(into, at, value, (UNTYPED, UNTYPED))

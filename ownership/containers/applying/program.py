@@ -1,104 +1,109 @@
-"""Put drafts in force: take the elements out of the routines, and rewrite every use of them."""
+"""The entry point for applying drafts: erase the elements from the routines, and rewrite all the routines' users."""
 
 from msgspec.structs import replace
 
 from ownership.containers.applying.emitter import Emitter
-from ownership.containers.applying.members import MemberUses
-from ownership.containers.applying.routines import erase_elements, erase_parameters, split, whole
+from ownership.containers.applying.members import MemberRewriter
+from ownership.containers.applying.routines import erase_elements, erase_parameters, split, wrapper_for
+from ownership.containers.code_index import CodeIndex
 from ownership.containers.drafting.signature import Draft
-from ownership.containers.drafts import Drafted, Drafts
-from ownership.containers.fates import effects_of
-from ownership.containers.source import destination
-from ownership.containers.tracing.facts import Saw
+from ownership.containers.drafts import DraftedContainer, Drafts
+from ownership.containers.escapes import effects_of
+from ownership.containers.tracing.facts import Event
 from ownership.ir.operations import Assign, Call, FunctionAddress, Operand, Operation, Store
-from ownership.ir.types import Field, plain_name
+from ownership.ir.types import plain_name
 from ownership.ir.units import Function
 from ownership.program.drafted import Holder
-from ownership.program.layout import Layout
 from ownership.program.link import Program
 from ownership.spec.vocabulary import RETURN, Action, Elements
 
 
-def apply(drafts: Drafts, chosen: list[Drafted]) -> None:
-    """The program's functions are changed in place."""
-    program, emit = drafts.source.program, Emitter()
-    for each in chosen:  # first, while the traces still know the operations
-        erase_elements((program.functions[name] for name in each.design.inside), list(each.design.routines.values()))
-        for name, draft in each.drafts.items():
+def apply(drafts: Drafts, chosen: list[DraftedContainer]) -> None:
+    """Apply the drafts of the `chosen` containers, changing the program's functions in place."""
+    program, emitter = drafts.code.program, Emitter()
+    for drafted in chosen:  # first, while the operations still have the `id`s that the traces recorded
+        bodies = (program.functions[name] for name in drafted.impl.functions)
+        erase_elements(bodies, list(drafted.impl.routines.values()))
+        for name, draft in drafted.drafts.items():
             erase_parameters(program.functions[name], draft)
-    for each in chosen:
-        _rewrite_users(drafts, each, emit)
-        _describe(each, program.layout)
-    declared = (each.container(record, program.layout) for each in chosen for record in sorted(each.design.records))
-    program.add_drafts(emit.signatures, {container.name: container for container in declared})
+    for drafted in chosen:
+        _rewrite_users(drafts, drafted, emitter)
+        _record_in_layout(drafted, drafts.code)
+    records = ((drafted, record) for drafted in chosen for record in sorted(drafted.impl.records))
+    declared = (drafted.container(record, program.layout) for drafted, record in records)
+    program.add_drafts(emitter.signatures, {container.name: container for container in declared})
 
 
-def _rewrite_users(drafts: Drafts, drafted: Drafted, emit: Emitter) -> None:
-    source, design = drafts.source, drafted.design
-    program, stand_ins = source.program, dict[str, Function]()
-    for function in (*source.functions.values(), *program.initialisers):
-        _redirect_addresses(program, function, drafted, stand_ins)
-    program.functions |= stand_ins
-    members = [field for record in design.records for field in source.fields(record)]
-    users = (source.mentioning(members) | source.calling(design.routines)) - design.inside
-    for function in (program.functions[name] for name in sorted({*users, *stand_ins})):
-        MemberUses(function, drafts, drafted, emit).rewrite()
+def _rewrite_users(drafts: Drafts, drafted: DraftedContainer, emitter: Emitter) -> None:
+    code, impl = drafts.code, drafted.impl
+    program, wrappers = code.program, dict[str, Function]()
+    for function in (*code.functions.values(), *program.initialisers):
+        _redirect_addresses(program, function, drafted, wrappers)
+    program.functions |= wrappers
+    users = (code.using(impl.records) | code.calling(impl.routines)) - impl.functions
+    for function in (program.functions[name] for name in sorted({*users, *wrappers})):
+        MemberRewriter(function, drafts, drafted, emitter).rewrite()
         for block in function.blocks:
-            parts = (_split(program, function, each, drafted, emit) for each in block.operations)
-            block.operations = [part for each in parts for part in each]
+            expansions = (_split(program, function, operation, drafted, emitter) for operation in block.operations)
+            block.operations = [part for expansion in expansions for part in expansion]
 
 
-def _split(program: Program, caller: Function, call: Operation, drafted: Drafted, emit: Emitter) -> list[Operation]:
+def _split(
+    program: Program, caller: Function, call: Operation, drafted: DraftedContainer, emitter: Emitter
+) -> list[Operation]:
     if isinstance(call, Call) and isinstance(call.callee, FunctionAddress):
         name = program.resolve(call.callee.name, caller)
         if name in drafted.drafts:
-            return split(call, drafted.drafts[name], program.functions[name], emit)
+            return split(call, drafted.drafts[name], program.functions[name], emitter)
     return [call]
 
 
-def _redirect_addresses(program: Program, function: Function, drafted: Drafted, stand_ins: dict[str, Function]) -> None:
+def _redirect_addresses(
+    program: Program, function: Function, drafted: DraftedContainer, wrappers: dict[str, Function]
+) -> None:
+    """Where `function` takes a routine's address, use that of a wrapper, which is added to `wrappers`."""
+
     def redirected(value: Operand) -> Operand:
         name = program.resolve(value.name, function) if isinstance(value, FunctionAddress) else None
         if name is None or name not in drafted.drafts:
             return value
-        stand_in = whole(program.functions[name])
-        return FunctionAddress(stand_ins.setdefault(stand_in.name, stand_in).name)
+        wrapper = wrapper_for(program.functions[name])
+        return FunctionAddress(wrappers.setdefault(wrapper.name, wrapper).name)
 
     for block in function.blocks:
-        for position, each in enumerate(block.operations):
-            if isinstance(each, (Assign, Store)) and isinstance(each.source, FunctionAddress):
-                block.operations[position] = replace(each, source=redirected(each.source))
-            elif isinstance(each, Call) and any(isinstance(one.value, FunctionAddress) for one in each.arguments):
-                arguments = tuple(replace(one, value=redirected(one.value)) for one in each.arguments)
-                block.operations[position] = replace(each, arguments=arguments)
+        for position, operation in enumerate(block.operations):
+            if isinstance(operation, (Assign, Store)) and isinstance(operation.source, FunctionAddress):
+                block.operations[position] = replace(operation, source=redirected(operation.source))
+            elif isinstance(operation, Call) and any(type(arg.value) is FunctionAddress for arg in operation.arguments):
+                arguments = tuple(replace(arg, value=redirected(arg.value)) for arg in operation.arguments)
+                block.operations[position] = replace(operation, arguments=arguments)
 
 
-def _describe(drafted: Drafted, layout: Layout) -> None:
-    """A holder that loses an array of its own draws a warning for that, which needs no second for the elements."""
-    design, known = drafted.design, layout.drafted
-    known.records |= design.records
-    known.elements.update(design.variables)
-    known.routines.update(design.routines)
-    known.nodes |= design.nodes
-    known.surgeons |= {plain_name(name) for name in drafted.drafts if _is_surgeon(drafted, name)}
-    known.cursors |= {
-        Field(record, name)
-        for record in design.records - design.core
-        for name, held in layout.records[record].members.items()
-        if destination(held).record in design.records
-    }
-    known.generic |= design.shared_by
+def _record_in_layout(drafted: DraftedContainer, code: CodeIndex) -> None:
+    """Tell inference about the container's records, members and routines, through `layout.drafted`."""
+    impl, layout, known = drafted.impl, code.layout, code.layout.drafted
+    known.records |= impl.records
+    known.elements.update(impl.element_fields)
+    known.routines.update(impl.routines)
+    known.nodes |= impl.nodes
+    known.surgeons |= {plain_name(name) for name in drafted.drafts if _restructures(drafted, name)}
+    for iterator in impl.records - impl.core:
+        known.cursors.update(code.members_reaching(iterator, impl.records))
+    known.generic |= impl.generic_members
     known.relinked |= {draft.containers[RETURN] for draft in drafted.drafts.values() if _relinks(draft)}
-    for record in set(design.holders) - design.nodes if design.nodes or drafted.habits.is_inline else ():
-        links = (leaf for leaf in layout.leaves(record) if leaf.type.target and leaf.type.target.record in design.nodes)
+    # A holder with a separate array is left out: losing the array draws a warning, and the elements need no second.
+    for record in impl.containing_records if impl.nodes or drafted.roles.is_inline else ():
+        links = (leaf for leaf in layout.leaves(record) if leaf.type.target and leaf.type.target.record in impl.nodes)
         known.holders[record] = Holder(layout.short_name(record), tuple(leaf.fields for leaf in links))
 
 
-def _is_surgeon(drafted: Drafted, name: str) -> bool:
-    frees = any(fact.detail in drafted.design.nodes for fact in drafted.design.routines[name].of(Saw.RELEASE))
+def _restructures(drafted: DraftedContainer, name: str) -> bool:
+    """Whether a routine frees a node, or has no effect on elements and so may only rearrange the nodes."""
+    frees = any(fact.detail in drafted.impl.nodes for fact in drafted.impl.routines[name].of(Event.FREE))
     return frees or not effects_of(drafted.drafts[name].signature)
 
 
 def _relinks(draft: Draft) -> bool:
-    actions = {each.action for each in effects_of(draft.signature) if isinstance(each, Elements)}
+    """Whether a routine removes an element and returns a container or node, as in `head = remove(head, x)`."""
+    actions = {effect.action for effect in effects_of(draft.signature) if isinstance(effect, Elements)}
     return RETURN in draft.containers and not actions.isdisjoint((Action.REMOVE, Action.STEAL))

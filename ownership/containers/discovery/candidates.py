@@ -1,60 +1,57 @@
-"""The members that might hold other people's pointers, judged by types and by a glance at the code."""
+"""Find the members that might be element fields, from types and a cheap scan of the code, before any tracing."""
 
 from collections.abc import Iterator
 
-from ownership.containers.source import LARGEST, Source, destination, is_single, operations
+from ownership.containers import limits
+from ownership.containers.code_index import CodeIndex, base_type, is_single_pointer, operations
 from ownership.ir.operations import Assign, Call, Member, Offset, Operand, Store
 from ownership.ir.types import Field, TypeKind
 
 
-def candidates(source: Source, typed: bool) -> Iterator[frozenset[Field]]:
-    """One set for each record. With `typed`, even where none of them is a `void *`."""
-    for record, definition in source.layout.records.items():
-        if (
-            definition.union
-            or definition.template
-            or source.layout.container(record)
-            or len(definition.members) > LARGEST
-        ):
+def candidates(code: CodeIndex, typed: bool) -> Iterator[frozenset[Field]]:
+    """The possible element fields of each record. Without `typed`, only of records that have a `void *` member."""
+    for record, definition in code.layout.records.items():
+        is_large = len(definition.members) > limits.RECORD_MEMBERS
+        if is_large or definition.union or definition.template or code.layout.container(record):
             continue
         pointers = {
-            field: held
-            for field, held in source.fields(record).items()
-            if held.innermost.is_data_pointer and field in source.mentions
+            field: type_
+            for field, type_ in code.fields(record).items()
+            if type_.innermost.is_data_pointer and field in code.mentions
         }
-        untyped = [field for field, held in pointers.items() if destination(held).kind is TypeKind.VOID]
+        untyped = list(filter(code.is_generic, pointers))
         if not (untyped or (typed and pointers)):
             continue
-        found = [field for field in pointers if field in untyped or typed if not is_single(pointers[field])]
-        if not found and _is_one_of_many(source, record):
-            found = [field for field in pointers if field in untyped or is_given_only(source, field)]
-        if found := [field for field in found if not _leads_back(source, field)]:
+        found = [field for field in pointers if field in untyped or typed if not is_single_pointer(pointers[field])]
+        if not found and _is_node_or_array_entry(code, record):
+            found = [field for field in pointers if field in untyped or is_set_from_parameters(code, field)]
+        if found := [field for field in found if not _leads_back(code, field)]:
             yield frozenset(found)
 
 
-def _leads_back(source: Source, field: Field) -> bool:
-    """A link, or a pointer to the node's holder."""
-    target = destination(source.type_of(field)).record
-    members = (destination(held).record for held in source.fields(target).values())
+def _leads_back(code: CodeIndex, field: Field) -> bool:
+    """Whether a member is structure and no element: a link like `next`, or a pointer back to the node's holder."""
+    target = base_type(code.type_of(field)).record
+    members = (base_type(type_).record for type_ in code.fields(target).values())
     return (
         target == field.record
-        or source.is_links(target)
-        or (field.record in members and is_single(source.type_of(field)) and bool(target))
+        or code.is_link_record(target)
+        or (field.record in members and is_single_pointer(code.type_of(field)) and bool(target))
     )
 
 
-def _is_one_of_many(source: Source, record: str) -> bool:
-    """Whether a record is a node, or an entry of an array."""
-    referrers = [source.type_of(field) for field in source.referrers.get(record, ())]
-    if source.nodes_of(record) or any(held.kind is TypeKind.ARRAY for held in referrers):
+def _is_node_or_array_entry(code: CodeIndex, record: str) -> bool:
+    referrers = [code.type_of(field) for field in code.referrers.get(record, ())]
+    if code.nodes_of(record) or any(type_.kind is TypeKind.ARRAY for type_ in referrers):
         return True
-    users = source.mentioning(source.fields(record)) if any(held.target for held in referrers) else ()
-    return any(_indexes(source, name, record) for name in users)
+    users = code.using([record]) if any(type_.target for type_ in referrers) else ()
+    return any(_indexes(code, name, record) for name in users)
 
 
-def _indexes(source: Source, name: str, record: str) -> bool:
+def _indexes(code: CodeIndex, name: str, record: str) -> bool:
+    """Whether the function `name` accesses a member of `record` through an index, as in `entries[i].key`."""
     entries: set[Operand] = set()
-    for operation in operations(source.functions[name]):
+    for operation in operations(code.functions[name]):
         if isinstance(operation, Offset) or (isinstance(operation, Assign) and operation.source in entries):
             entries.add(operation.result)
         elif isinstance(operation, Member) and operation.field.record == record and operation.base in entries:
@@ -62,19 +59,19 @@ def _indexes(source: Source, name: str, record: str) -> bool:
     return False
 
 
-def is_given_only(source: Source, field: Field) -> bool:
-    """Whether a typed member is set from parameters, and never to a copy of the container's own making."""
-    given = False
-    for function in (source.functions[name] for name in source.mentions.get(field, ())):
+def is_set_from_parameters(code: CodeIndex, field: Field) -> bool:
+    """Whether a member is set from a parameter (`n->key = key`), and never from a call (`n->key = strdup(key)`)."""
+    is_set = False
+    for function in (code.functions[name] for name in code.mentions.get(field, ())):
         addresses: set[Operand] = set()
-        made: set[Operand | None] = set()
+        call_results: set[Operand | None] = set()
         for operation in operations(function):
             if isinstance(operation, Member) and operation.field == field:
                 addresses.add(operation.result)
-            elif isinstance(operation, Call) or (isinstance(operation, Assign) and operation.source in made):
-                made.add(operation.result)
+            elif isinstance(operation, Call) or (isinstance(operation, Assign) and operation.source in call_results):
+                call_results.add(operation.result)
             elif isinstance(operation, Store) and operation.address in addresses:
-                if operation.source in made:
+                if operation.source in call_results:
                     return False
-                given |= operation.source in function.parameters
-    return given
+                is_set |= operation.source in function.parameters
+    return is_set

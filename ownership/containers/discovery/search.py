@@ -6,129 +6,125 @@ A record is a holder if a parameter is stored through it, and an iterator if ele
 from collections import defaultdict
 from collections.abc import Iterator
 
-from ownership.containers.design import Design
-from ownership.containers.discovery.candidates import is_given_only
-from ownership.containers.discovery.routines import Routines
-from ownership.containers.discovery.survey import Survey, extractions
-from ownership.containers.fates import Fate, Fates
-from ownership.containers.roots import containers_of, joined, links
-from ownership.containers.source import Source, destination, is_single
-from ownership.containers.tracing.facts import Exit, Receiver, Saw
-from ownership.containers.tracing.values import FRESH, Given, Inner, Root
-from ownership.ir.types import Field, TypeKind
+from ownership.containers.code_index import CodeIndex, base_type, is_single_pointer
+from ownership.containers.discovery.candidates import is_set_from_parameters
+from ownership.containers.discovery.generics import GenericFunctions, output_roots
+from ownership.containers.discovery.routines import RoutineFinder
+from ownership.containers.escapes import EscapeAnalysis, EscapeSummary
+from ownership.containers.implementation import Implementation
+from ownership.containers.roots import component, containers_of, linked_roots
+from ownership.containers.tracing.facts import Event, PathSummary, element_call
+from ownership.containers.tracing.values import FRESH, Input, Interior, Root
+from ownership.ir.types import Field
 from ownership.ir.units import Function
 
 
-def discover(source: Source, fates: Fates, elements: frozenset[Field]) -> Design | None:
-    return _Search(source, fates, elements).run()
+def discover(code: CodeIndex, escapes: EscapeAnalysis, elements: frozenset[Field]) -> Implementation | None:
+    """The container whose element fields are among `elements`, or None if no generic function fills any of them."""
+    return _Search(code, escapes, elements).run()
 
 
 class _Search:
-    def __init__(self, source: Source, fates: Fates, elements: frozenset[Field]) -> None:
-        self._source, self._fates, self._elements = source, fates, elements
+    def __init__(self, code: CodeIndex, escapes: EscapeAnalysis, elements: frozenset[Field]) -> None:
+        self._code, self._escapes, self._elements = code, escapes, elements
         self._entry = min(elements).record
-        are_single = all(is_single(source.type_of(each)) for each in elements)
-        self._nodes = source.nodes_of(self._entry) if are_single else set()
-        self._is_plain = are_single and not self._nodes  # the entries lie in an array
-        self._survey = Survey(source, fates, elements)
+        are_single = all(is_single_pointer(code.type_of(field)) for field in elements)
+        self._nodes = code.nodes_of(self._entry) if are_single else set()
+        self._is_array = are_single and not self._nodes  # the entries lie in an array
+        self._generics = GenericFunctions(code, escapes, elements)
 
-    def run(self) -> Design | None:
-        source = self._source
-        puts: dict[str, set[str]] = defaultdict(set)
-        gets: dict[str, set[str]] = defaultdict(set)
+    def run(self) -> Implementation | None:
+        code = self._code
+        inserted_through: dict[str, set[str]] = defaultdict(set)
+        read_through: dict[str, set[str]] = defaultdict(set)
         filled: set[Field] = set()
-        for name, trace in self._survey.generic_traces(self._may_transfer):
-            function = source.functions[name]
-            roots = containers_of(function, trace, self._survey.tracer.leading)
-            reached = trace.touched & self._survey.tracer.leading
-            for each in trace.exits:
-                for field, root in self._insertions(each, rebuilds=list(roots.values()).count(self._entry) > 1):
+        for name, trace in self._generics.traces(self._may_transfer):
+            function = code.functions[name]
+            roots = containers_of(function, trace, self._generics.tracer.reaching)
+            reached = trace.touched & self._generics.tracer.reaching
+            for path in trace.paths:
+                for field, root in self._insertions(path, rebuilds=list(roots.values()).count(self._entry) > 1):
                     filled.add(field)
-                    for record in (roots[other] for other in joined(root, links([each])) if other in roots):
-                        puts[record] |= reached
-                for root in extractions(each):
-                    gets[roots.get(root, self._entry)] |= reached
-        if not puts:
+                    for record in (roots[other] for other in component(root, linked_roots([path])) if other in roots):
+                        inserted_through[record] |= reached
+                for root in output_roots(path):
+                    read_through[roots.get(root, self._entry)] |= reached
+        if not inserted_through:
             return None
-        if filled != self._elements:  # the others are the container's own
-            return _Search(source, self._fates, frozenset(filled)).run()
-        design = self._outline(puts, gets)
-        if not design.holders:
+        if filled != self._elements:  # the unfilled fields are the container's private data
+            return _Search(code, self._escapes, frozenset(filled)).run()
+        impl = self._outline(inserted_through, read_through)
+        if not impl.holders:
             return None
-        Routines(self._survey).add(design)
-        if design.generic and (settled := self._always_released(design)):
-            return _Search(source, self._fates, self._elements - settled).run()
-        return design
+        RoutineFinder(self._generics).add_routines(impl)
+        if impl.generic and (released := self._always_released(impl)):
+            return _Search(code, self._escapes, self._elements - released).run()
+        return impl
 
-    def _always_released(self, design: Design) -> set[Field]:
-        """The typed members that the routines release by name. Those are the same in every instance."""
-        calls = (fact for trace in design.routines.values() for fact in trace.of(Saw.CALL))
-        released = {
-            fact.field for fact in calls if isinstance(fact.detail, Receiver) and isinstance(fact.detail.who, Fate)
-        }
-        typed = (each for each in self._elements if destination(self._source.type_of(each)).kind is not TypeKind.VOID)
-        return {each for each in typed if each in released}
+    def _always_released(self, impl: Implementation) -> set[Field]:
+        """The typed fields that routines release by name, as in `free(n->key)`. Every instance owns those."""
+        calls = (fact for trace in impl.routines.values() for fact in trace.of(Event.CALL))
+        released = {fact.field for fact in calls if isinstance(element_call(fact).callee, EscapeSummary)}
+        return {field for field in self._elements if field in released and not self._code.is_generic(field)}
 
     def _may_transfer(self, function: Function) -> bool:
-        """A plain array of records is no container, so an entry that is not a node needs a holder."""
-        handles = self._survey.tracer.leading - ({self._entry} if self._is_plain else set())
+        """Whether a function's type lets it insert or hand out an element. A bare array of entries is no container."""
+        handles = self._generics.tracer.reaching - ({self._entry} if self._is_array else set())
         declared = (*function.parameter_types, function.returns)
-        return self._survey.looks_generic(function) and any(destination(held).record in handles for held in declared)
+        return self._generics.looks_generic(function) and any(base_type(type_).record in handles for type_ in declared)
 
-    def _insertions(self, each: Exit, rebuilds: bool) -> Iterator[tuple[Field, Root]]:
-        """A node that is only filled in is no container yet: it must be new, and go into one or link to others.
+    def _insertions(self, path: PathSummary, rebuilds: bool) -> Iterator[tuple[Field, Root]]:
+        """The field and root of each parameter that a path inserts. A node counts only if it is new and gets linked.
 
-        A routine that `rebuilds` takes a node and returns one, so its caller does the linking.
+        A routine that `rebuilds` takes a node and returns one for its caller to link: `t->left = insert(t->left, x)`.
         """
-        is_node = any(map(self._source.is_linked, self._nodes))
-        joins = (rebuilds and isinstance(each.result, Inner) and each.result.root == FRESH) or any(
-            FRESH in (fact.root, fact.detail) for fact in each.of(Saw.LINK)
+        has_nodes = any(map(self._code.is_node, self._nodes))
+        joins = (rebuilds and isinstance(path.result, Interior) and path.result.root == FRESH) or any(
+            FRESH in (fact.root, fact.detail) for fact in path.of(Event.LINK)
         )
-        for fact in each.of(Saw.STORE):
-            if isinstance(fact.detail, Given) and fact.field and (joins or not is_node):
+        for fact in path.of(Event.STORE):
+            if isinstance(fact.detail, Input) and fact.field and (joins or not has_nodes):
                 yield fact.field, fact.root
 
-    def _outline(self, puts: dict[str, set[str]], gets: dict[str, set[str]]) -> Design:
-        source, entry = self._source, self._entry
-        nodes = self._nodes
-        reach = {record: reached | {record} for record, reached in (gets | puts).items()}
+    def _outline(self, inserted_through: dict[str, set[str]], read_through: dict[str, set[str]]) -> Implementation:
+        """Choose the container's records. Each argument maps a record that routines take to the records behind it."""
+        code, entry, nodes = self._code, self._entry, self._nodes
+        reach = {record: reached | {record} for record, reached in (read_through | inserted_through).items()}
         records, handles = {entry}, dict[str, None]()
-        for record in sorted(reach, key=lambda record: (record not in puts, len(reach[record]), record)):
+        for record in sorted(reach, key=lambda record: (record not in inserted_through, len(reach[record]), record)):
             inner, known = handles.keys() - nodes, records | reach[record]
-            if inner.isdisjoint(reach[record]) or all(self._is_shell(each, known, inner) for each in known - records):
+            are_wrappers = (self._is_wrapper(added, known, inner) for added in known - records)
+            if inner.isdisjoint(reach[record]) or all(are_wrappers):
                 handles[record], records = None, known
-        holders = [each for each in handles if each in puts and not self._is_iterator(each, handles.keys() - nodes)]
-        return Design(
-            _variables([field for field in source.fields(entry) if field in self._elements]),
-            generic=any(destination(source.type_of(field)).kind is TypeKind.VOID for field in self._elements),
+        outer = handles.keys() - nodes
+        holders = [handle for handle in handles if handle in inserted_through and not self._is_iterator(handle, outer)]
+        users = reach.keys() - records
+        return Implementation(
+            _variables([field for field in code.fields(entry) if field in self._elements]),
+            generic=any(map(code.is_generic, self._elements)),
             nodes=nodes,
             holders=sorted(holders, key=lambda record: record in nodes),
             core={entry}.union(*(reach[record] for record in holders)),
             records=records,
-            shared_by={field for record in reach.keys() - records for field in self._leading_members(record, records)},
+            generic_members={field for record in users for field in code.members_reaching(record, records)},
         )
 
-    def _leading_members(self, record: str, records: set[str]) -> list[Field]:
-        return [field for field, held in self._source.fields(record).items() if destination(held).record in records]
-
-    def _is_shell(self, record: str, records: set[str], handles: set[str]) -> bool:
+    def _is_wrapper(self, record: str, records: set[str], handles: set[str]) -> bool:
         """Whether a record wraps one container, perhaps with a lock or a name, unlike an object that merely has one."""
-        members = self._source.fields(record).values()
-        pointees = {destination(held).record for held in members if held.target} - {""}
-        wrapped = [held for held in members if destination(held).record in handles]
-        return records >= pointees and len(wrapped) <= 1
+        members = self._code.fields(record).values()
+        pointees = {base_type(type_).record for type_ in members if type_.target} - {""}
+        return records >= pointees and len(self._code.members_reaching(record, handles)) <= 1
 
     def _is_iterator(self, record: str, handles: set[str]) -> bool:
-        """Elements may be added through one, but its container is one that it was given."""
-        members = {
-            field: held for field, held in self._source.fields(record).items() if destination(held).record in handles
-        }
+        """Whether a record points to a container that it was given, as after `it->list = list`, and so is no holder."""
+        members = {field: self._code.type_of(field) for field in self._code.members_reaching(record, handles)}
         return any(
-            self._is_iterator(held.record, handles) if held.record else is_given_only(self._source, field)
-            for field, held in members.items()
+            self._is_iterator(type_.record, handles) if type_.record else is_set_from_parameters(self._code, field)
+            for field, type_ in members.items()
         )
 
 
 def _variables(fields: list[Field]) -> dict[Field, str]:
+    """Name a type variable for each field: `T`; or `K` and `V`; or `T1`, `T2` and so on."""
     names = {1: ["T"], 2: ["K", "V"]}.get(len(fields)) or [f"T{number + 1}" for number in range(len(fields))]
     return dict(zip(fields, names, strict=True))

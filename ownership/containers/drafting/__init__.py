@@ -1,1 +1,1 @@
-"""From what was seen on each way through a routine, to its signature."""
+"""Turn a routine's trace into a draft: facts become element effects, which are grouped into cases of a signature."""

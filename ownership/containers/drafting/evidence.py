@@ -1,12 +1,11 @@
-"""Why a draft says what it does, in the programmer's words."""
+"""The comments that `spec suggest` prints above a draft: one sentence, with a location, for each element effect."""
 
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from ownership.containers.drafting.deeds import Deed, Deeds, Does
-from ownership.containers.fates import Fate
-from ownership.containers.tracing.facts import Fact, Receiver, Saw, Trace
-from ownership.containers.tracing.values import Given
+from ownership.containers.drafting.effects import EffectKind, ElementEffect, ElementEffects
+from ownership.containers.tracing.facts import ElementCall, Event, Fact, FunctionTrace, Recipient
+from ownership.containers.tracing.values import Input
 from ownership.ir.types import Field, Location, plain_name
 from ownership.ir.units import Function
 from ownership.spec.vocabulary import RETURN
@@ -18,50 +17,52 @@ class Evidence(NamedTuple):
 
 
 _WORDS = {
-    Does.START: "starts with no {element}",
-    Does.FIND_EMPTY: "can tell that there is no {element}",
-    Does.PUT: "stores {other} as an {element}",
-    Does.CONSUME: "releases {other} instead of storing it",
-    Does.COPY: "copies every {element} of {other}",
-    Does.SELECT: "copies some {element} of {other}",
-    Does.DUPLICATE: "stores what a callback returns as an {element}",
-    Does.PEEK: "hands out an {element} through {other}, and leaves it in place",
-    Does.TAKE: "hands out an {element} through {other}, and {sign}",
-    Does.RETURN_TO: "removes the {element} that equals {other}",
-    Does.OVERWRITE: "may overwrite an {element}",
-    Does.DROP: "drops one {element}, as it {sign}",
-    Does.DROP_ALL: "drops every {element}, as it {sign}",
-    Does.GIVE_UP: "links all its nodes into {other}",
-    Does.CALL: "passes one {element} to {other}",
-    Does.CALL_ALL: "passes every {element} to {other}",
-    Does.LOSE: "lets an {element} go where it cannot be followed",
+    EffectKind.INIT: "starts with no {element}",
+    EffectKind.FIND_EMPTY: "can tell that there is no {element}",
+    EffectKind.PUT: "stores {other} as an {element}",
+    EffectKind.CONSUME: "releases {other} instead of storing it",
+    EffectKind.COPY: "copies every {element} of {other}",
+    EffectKind.SELECT: "copies some {element} of {other}",
+    EffectKind.DUPLICATE: "stores what a callback returns as an {element}",
+    EffectKind.PEEK: "hands out an {element} through {other}, and leaves it in place",
+    EffectKind.TAKE: "hands out an {element} through {other}, and {cause}",
+    EffectKind.REMOVE_INPUT: "removes the {element} that equals {other}",
+    EffectKind.OVERWRITE: "may overwrite an {element}",
+    EffectKind.DROP: "drops one {element}, as it {cause}",
+    EffectKind.DROP_ALL: "drops every {element}, as it {cause}",
+    EffectKind.SPLICE: "links all its nodes into {other}",
+    EffectKind.CALL: "passes one {element} to {other}",
+    EffectKind.CALL_ALL: "passes every {element} to {other}",
+    EffectKind.ESCAPE: "lets an {element} go where it cannot be followed",
 }
-_SIGNS = {
-    Saw.RELEASE: "frees the memory that held it",
-    Saw.STEP: "moves '{member}' past it",
-    Saw.STORE: "overwrites it",
-    Saw.ASSIGN: "sets '{member}'",
-    Saw.WIPE: "wipes the record",
-    Saw.RELINK: "unlinks its node",
+_CAUSES = {
+    Event.FREE: "frees the memory that held it",
+    Event.STEP: "moves '{member}' past it",
+    Event.STORE: "overwrites it",
+    Event.ASSIGN: "sets '{member}'",
+    Event.ZERO_FILL: "wipes the record",
+    Event.RELINK: "unlinks its node",
 }
 
 
-def evidence(function: Function, trace: Trace, deeds: Deeds, arming: Iterable[Fact]) -> list[Evidence]:
-    found = {_words(function, deed, fact): trace.places.get(fact, function.at) for deed, fact in deeds.items()}
-    for fact in arming:
-        if fact.saw is Saw.ASSIGN and fact.field:
-            kept = f"keeps {_name(function, fact.detail.position)} in" if isinstance(fact.detail, Given) else "sets"
-            found[f"{kept} '{fact.field.name}', which decides what becomes of dropped elements"] = trace.places[fact]
+def evidence(function: Function, trace: FunctionTrace, effects: ElementEffects, sets: Iterable[Fact]) -> list[Evidence]:
+    """One sentence for each effect, and for each fact in `sets` that assigns the container's destroyer."""
+    found = {_words(function, effect, fact): trace.locations.get(fact, function.at) for effect, fact in effects.items()}
+    for fact in sets:
+        if fact.event is Event.ASSIGN and fact.field:
+            kept = f"keeps {_name(function, fact.detail.position)} in" if isinstance(fact.detail, Input) else "sets"
+            found[f"{kept} '{fact.field.name}', which decides what becomes of dropped elements"] = trace.locations[fact]
     return sorted(Evidence(at, text) for text, at in found.items())
 
 
-def _words(function: Function, deed: Deed, fact: Fact) -> str:
-    sign = _SIGNS.get(fact.saw, "").format(member=fact.field.name if fact.field else "")
-    other = deed.other.who if isinstance(deed.other, Receiver) else deed.other
-    return _WORDS[deed.does].format(element=f"element in '{deed.field.name}'", other=_name(function, other), sign=sign)
+def _words(function: Function, effect: ElementEffect, fact: Fact) -> str:
+    cause = _CAUSES.get(fact.event, "").format(member=fact.field.name if fact.field else "")
+    other = effect.other.callee if isinstance(effect.other, ElementCall) else effect.other
+    element = f"element in '{effect.field.name}'"
+    return _WORDS[effect.kind].format(element=element, other=_name(function, other), cause=cause)
 
 
-def _name(function: Function, other: int | Field | Fate | None) -> str:
+def _name(function: Function, other: Recipient | None) -> str:
     if isinstance(other, Field):
         return f"the function in '{other.name}'"
     if isinstance(other, int):

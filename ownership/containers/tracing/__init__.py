@@ -1,1 +1,1 @@
-"""Run a routine on abstract values, to see where the elements go on each way through it."""
+"""Interpret a function on abstract values, to see where the elements go on each path through it."""

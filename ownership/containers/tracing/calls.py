@@ -1,108 +1,126 @@
-"""Calls to functions that are no part of the container: callbacks, hooks, allocators and the like."""
+"""The tracer's transfer function for calls that are not inlined: callbacks, allocators and other outside code."""
 
-from ownership.containers.fates import BORROWED, Fate, Fates, Use, effects_of
-from ownership.containers.source import is_untyped
+from ownership.containers.code_index import is_void_pointer
+from ownership.containers.escapes import BORROWED, EscapeAnalysis, EscapeSummary, PointerUse, effects_of
 from ownership.containers.tracing import memory
-from ownership.containers.tracing.facts import Receiver, Saw
-from ownership.containers.tracing.values import FRESH, Cell, Element, Given, Hook, Inner, Vague, Value, Variable
-from ownership.containers.tracing.way import Way
+from ownership.containers.tracing.facts import ElementCall, Event
+from ownership.containers.tracing.state import PathState
+from ownership.containers.tracing.values import (
+    FRESH,
+    Cell,
+    Element,
+    Input,
+    Interior,
+    LocalAddress,
+    StoredCallback,
+    Untracked,
+    Value,
+)
 from ownership.ir.operations import Call, FunctionAddress
 from ownership.ir.types import Field, TypeKind
 from ownership.spec.vocabulary import Overwrite
 
 
-def call_out(way: Way, call: Call, fates: Fates) -> Value:
-    callee, arguments = way.value(call.callee), [way.value(argument.value) for argument in call.arguments]
-    for place, value in enumerate(arguments):
+def external_call(state: PathState, call: Call, escapes: EscapeAnalysis) -> Value:
+    """Record what a call does with its arguments, and return its abstract result."""
+    callee, arguments = state.value(call.callee), [state.value(argument.value) for argument in call.arguments]
+    for index, value in enumerate(arguments):
         if isinstance(value, Element):
-            way.trace.arguments.add((id(call), place))
-        elif isinstance(value, Given):
-            way.trace.passed_on.add((id(call), place, value.position))
-        elif isinstance(value, Variable):
-            way.memory.pop(value, None)
-    carries = any(isinstance(value, Element) for value in arguments)
-    names = [callee.name] if isinstance(callee, FunctionAddress) else way.source.callees(way.function, call)
-    if isinstance(callee, Given) or (isinstance(callee, Hook) and (carries or _is_offer(call, arguments))):
-        _call_back(way, call, callee.position if isinstance(callee, Given) else callee.field, arguments)
-        if call.returns.is_data_pointer and (carries or _is_offer(call, arguments)):
-            return Vague.DUPLICATE
+            state.trace.arguments.add((id(call), index))
+        elif isinstance(value, Input):
+            state.trace.forwarded.add((id(call), index, value.position))
+        elif isinstance(value, LocalAddress):
+            state.memory.pop(value, None)
+    passes_element = any(isinstance(value, Element) for value in arguments)
+    names = [callee.name] if isinstance(callee, FunctionAddress) else state.code.callees(state.function, call)
+    if isinstance(callee, Input) or (isinstance(callee, StoredCallback) and _may_pass_element(call, arguments)):
+        _call_callback(state, call, callee.position if isinstance(callee, Input) else callee.field, arguments)
+        if call.returns.is_data_pointer and _may_pass_element(call, arguments):
+            return Untracked.DUPLICATE
     else:
-        way.trace.concrete |= carries and isinstance(call.callee, str) and isinstance(callee, FunctionAddress)
-        if (moved := _call_named(way, call, names, arguments, fates)) is not None:
+        state.trace.concrete |= passes_element and isinstance(call.callee, str) and isinstance(callee, FunctionAddress)
+        if (moved := _call_named(state, call, names, arguments, escapes)) is not None:
             return moved
     if call.returns.is_data_pointer:
-        return Inner(FRESH) if any(map(fates.allocates, names)) or (not names and not carries) else Vague.UNKNOWN
-    keyed = any(isinstance(each, Inner) or each is Vague.PRIVATE for each in arguments) and any(
-        isinstance(each, Given) for each in arguments
-    )
-    if carries or keyed:
-        return Vague.VERDICT
-    return Vague.DERIVED if any(isinstance(each, Given) for each in arguments) else Vague.UNKNOWN
+        allocates = any(map(escapes.allocates, names)) or (not names and not passes_element)
+        return Interior(FRESH) if allocates else Untracked.UNKNOWN
+    passes_input = any(isinstance(value, Input) for value in arguments)
+    passes_key = any(isinstance(value, Interior) or value is Untracked.PRIVATE for value in arguments)
+    if passes_element or (passes_key and passes_input):
+        return Untracked.PREDICATE
+    return Untracked.DERIVED if passes_input else Untracked.UNKNOWN
 
 
-def _is_offer(call: Call, arguments: list[Value]) -> bool:
-    pairs = zip(call.arguments, arguments, strict=True)
-    return any(isinstance(value, Given) and argument.type.is_data_pointer for argument, value in pairs)
+def _may_pass_element(call: Call, arguments: list[Value]) -> bool:
+    """Whether a call is given an element, or one of the traced function's pointer parameters."""
+    pairs = zip(arguments, (argument.type for argument in call.arguments), strict=True)
+    return any(type(value) is Element or (type(value) is Input and type_.is_data_pointer) for value, type_ in pairs)
 
 
-def _call_back(way: Way, call: Call, who: int | Field, arguments: list[Value]) -> None:
-    answers = call.returns.kind is not TypeKind.VOID and call.result is not None
-    if isinstance(who, Field) and call.result is None and call.raised is None:
-        way.trace.hooks.add(id(call))
+def _call_callback(state: PathState, call: Call, callee: int | Field, arguments: list[Value]) -> None:
+    has_result = call.returns.kind is not TypeKind.VOID and call.result is not None
+    if isinstance(callee, Field) and call.result is None and call.raised is None:
+        state.trace.callback_calls.add(id(call))
     cells = [value.cell.field for value in arguments if isinstance(value, Element)]
-    for place, value in enumerate(arguments):
-        if isinstance(value, Element) and cells.count(value.cell.field) == 1:  # two of a kind are being compared
-            receiver = Receiver(who, place, len(arguments), call.at, answers)
-            way.note(call.at, Saw.CALL, value.cell.root, value.cell.field, receiver)
-        elif isinstance(value, Given) and not answers and not cells:
-            way.note(call.at, Saw.OFFER, field=who if isinstance(who, Field) else None, detail=value.position)
+    for index, value in enumerate(arguments):
+        if isinstance(value, Element) and cells.count(value.cell.field) == 1:  # two would be a comparison
+            passed = ElementCall(callee, index, len(arguments), call.at, has_result)
+            state.record(call.at, Event.CALL, value.cell.root, value.cell.field, passed)
+        elif isinstance(value, Input) and not has_result and not cells:
+            member = callee if isinstance(callee, Field) else None
+            state.record(call.at, Event.DISPOSE, field=member, detail=value.position)
         elif isinstance(value, Cell):
-            way.note(call.at, Saw.LOSS, value.root, value.field)
+            state.record(call.at, Event.ESCAPE, value.root, value.field)
 
 
-def _call_named(way: Way, call: Call, names: list[str], arguments: list[Value], fates: Fates) -> Value | None:
-    """Gives the result, if it is one of the arguments."""
-    for spec in filter(None, map(way.source.program.spec, names)):
+def _call_named(
+    state: PathState, call: Call, names: list[str], arguments: list[Value], escapes: EscapeAnalysis
+) -> Value | None:
+    """Record a call to any of the functions `names`. Return its result if that is one of the arguments, else None."""
+    for spec in filter(None, map(state.code.program.spec, names)):
         for effect in effects_of(spec):
             if isinstance(effect, Overwrite) and max(effect.target.root, 0) < len(arguments):
                 target = arguments[effect.target.root]
-                memory.copy(way, call.at, target, arguments[effect.source.root] if effect.source else None)
+                memory.copy(state, call.at, target, arguments[effect.source.root] if effect.source else None)
                 return target
-    for place, value in enumerate(arguments):
-        if not isinstance(value, (Element, Given, Inner, Cell)) or not call.arguments[place].type.is_data_pointer:
+    for index, value in enumerate(arguments):
+        if not isinstance(value, (Element, Input, Interior, Cell)) or not call.arguments[index].type.is_data_pointer:
             continue
-        fate = max((fates.of(name, place) for name in names), default=BORROWED)
+        summary = max((escapes.summary(name, index) for name in names), default=BORROWED)
         if isinstance(value, Element):
-            _pass_element(way, call, names, value.cell, place, fate)
-        elif fate.use is Use.RETAINS and isinstance(value, Given):
-            way.note(call.at, Saw.RETAIN, detail=value.position)
-        elif fate.use is not Use.RELEASES:
+            _pass_element(state, call, names, value.cell, index, summary)
+        elif summary.use is PointerUse.RETAINS and isinstance(value, Input):
+            state.record(call.at, Event.RETAIN, detail=value.position)
+        elif summary.use is not PointerUse.RELEASES:
             continue
-        elif isinstance(value, Given):
-            way.note(call.at, Saw.OFFER, detail=value.position)
-        elif call.returns.is_data_pointer and any(map(fates.allocates, names)):
-            way.note(call.at, Saw.LINK, value.root, detail=FRESH)
-            return value  # a block that grows is still the same to its elements
+        elif isinstance(value, Input):
+            state.record(call.at, Event.DISPOSE, detail=value.position)
+        elif call.returns.is_data_pointer and any(map(escapes.allocates, names)):
+            state.record(call.at, Event.LINK, value.root, detail=FRESH)
+            return value  # as with `realloc`: the elements stay where they were
         else:
-            freed = value.field.record if isinstance(value, Cell) else _record_of(call, place)
-            way.note(call.at, Saw.RELEASE, value.root, value.field if isinstance(value, Cell) else None, freed)
-    back = fates.handed_back(names[0]) if len(names) == 1 else None
-    return arguments[back] if back is not None and back < len(arguments) else None
+            freed = value.field.record if isinstance(value, Cell) else _record_of(call, index)
+            state.record(call.at, Event.FREE, value.root, value.field if isinstance(value, Cell) else None, freed)
+    returned = escapes.returned_parameter(names[0]) if len(names) == 1 else None
+    return arguments[returned] if returned is not None and returned < len(arguments) else None
 
 
-def _pass_element(way: Way, call: Call, names: list[str], cell: Cell, place: int, fate: Fate) -> None:
-    if fate.use in (Use.KEEPS, Use.RETAINS) or not names:
-        way.note(call.at, Saw.LOSS, cell.root, cell.field)
-    elif fate.use is Use.RELEASES:
-        way.note(call.at, Saw.CALL, cell.root, cell.field, Receiver(fate, place, len(call.arguments), call.at))
-    # What has a body and takes a typed pointer is the user's own code, of which inference learns more.
-    declared = (
-        held for name in names if (body := way.source.functions.get(name)) for held in body.parameter_types[place:][:1]
-    )
-    way.trace.concrete |= fate != BORROWED and way.is_generic(cell.field) and not all(map(is_untyped, declared))
+def _pass_element(
+    state: PathState, call: Call, names: list[str], cell: Cell, index: int, summary: EscapeSummary
+) -> None:
+    if summary.use in (PointerUse.KEEPS, PointerUse.RETAINS) or not names:
+        state.record(call.at, Event.ESCAPE, cell.root, cell.field)
+    elif summary.use is PointerUse.RELEASES:
+        passed = ElementCall(summary, index, len(call.arguments), call.at)
+        state.record(call.at, Event.CALL, cell.root, cell.field, passed)
+    # A callee with a body and a typed parameter is the user's own code, which is better left to inference.
+    if summary != BORROWED and state.code.is_generic(cell.field):
+        bodies = filter(None, map(state.code.functions.get, names))
+        declared = (type_ for body in bodies for type_ in body.parameter_types[index:][:1])
+        state.trace.concrete |= not all(map(is_void_pointer, declared))
 
 
-def _record_of(call: Call, place: int) -> str:
-    """The record that an argument points to. Of an array of pointers it is `*`."""
-    target = call.arguments[place].type.target
+def _record_of(call: Call, index: int) -> str:
+    """The name of the record that an argument points to, or `*` if it points to an array of pointers."""
+    target = call.arguments[index].type.target
     return "" if target is None else "*" if target.is_data_pointer else target.record

@@ -1,157 +1,156 @@
-"""Addresses, loads and stores."""
+"""The tracer's transfer functions for address arithmetic, loads, stores and block copies."""
 
 from msgspec.structs import replace
 
-from ownership.containers.source import is_callback, is_indirect
-from ownership.containers.tracing.facts import Saw
+from ownership.containers.code_index import is_callback, is_double_pointer, is_query
+from ownership.containers.tracing.facts import Event
+from ownership.containers.tracing.state import PathState
 from ownership.containers.tracing.values import (
     FRESH,
     LOCAL,
     Cell,
     Count,
     Element,
-    Given,
-    Hook,
-    Inner,
-    Vague,
+    Input,
+    Interior,
+    LocalAddress,
+    StoredCallback,
+    Untracked,
     Value,
-    Variable,
 )
-from ownership.containers.tracing.way import Way
 from ownership.ir.operations import FunctionAddress, Load, Member, Offset, Store
 from ownership.ir.types import Field, Location
 
 
-def member(way: Way, operation: Member) -> Value:
-    base, field, trace = way.value(operation.base), operation.field, way.trace
-    if isinstance(base, Given) and base.position in trace.untyped:
-        base = Inner(base.position, whole=True)
-    if not isinstance(base, Inner):
-        trace.concrete |= field in way.elements or (isinstance(base, Element) and way.is_generic(base.cell.field))
-        return Vague.UNKNOWN
+def member(state: PathState, operation: Member) -> Value:
+    base, field, trace = state.value(operation.base), operation.field, state.trace
+    if isinstance(base, Input) and base.position in trace.void_parameters:
+        base = Interior(base.position, whole=True)
+    if not isinstance(base, Interior):
+        looks_inside = isinstance(base, Element) and state.code.is_generic(base.cell.field)
+        trace.concrete |= looks_inside or field in state.elements
+        return Untracked.UNKNOWN
     if base.whole:
         trace.records.setdefault(base.root, field.record)
     trace.touched.add(field.record)
-    if field in way.elements and not is_indirect(way.source.type_of(field)):
+    if field in state.elements and not is_double_pointer(state.code.type_of(field)):
         return Cell(base.root, field, base.index)
-    return Inner(base.root, field, base.index, origin=field if base.whole and way.is_query else None)
+    return Interior(base.root, field, base.index, origin=field if base.whole and is_query(state.function) else None)
 
 
-def offset(way: Way, operation: Offset) -> Value:
-    base, index = way.value(operation.base), way.value(operation.index)
-    if (
-        isinstance(base, Given) and base.position in way.trace.untyped and isinstance(index, int)
-    ):  # from a link to the node around it
-        return Inner(base.position, whole=True)
-    if isinstance(base, Cell) and isinstance(index, Given):
+def offset(state: PathState, operation: Offset) -> Value:
+    base, index = state.value(operation.base), state.value(operation.index)
+    if isinstance(base, Input) and base.position in state.trace.void_parameters and isinstance(index, int):
+        return Interior(base.position, whole=True)  # from a link to the node around it, as in `container_of`
+    if isinstance(base, Cell) and isinstance(index, Input):
         return replace(base, index=index)
-    if isinstance(base, (Cell, Inner)):
-        base = replace(base, origin=None) if isinstance(base, Inner) else base
+    if isinstance(base, (Cell, Interior)):
+        base = replace(base, origin=None) if isinstance(base, Interior) else base
         return replace(base, index=index.field) if isinstance(index, Count) else base
-    return Vague.UNKNOWN
+    return Untracked.UNKNOWN
 
 
-def load(way: Way, operation: Load) -> Value:
-    address = way.value(operation.address)
-    if isinstance(address, Variable):
-        return way.memory.get(address, Vague.UNKNOWN)
-    if not isinstance(address, (Cell, Inner)):
-        return Vague.DERIVED if isinstance(address, Given) and not operation.pointer else Vague.UNKNOWN
+def load(state: PathState, operation: Load) -> Value:
+    address = state.value(operation.address)
+    if isinstance(address, LocalAddress):
+        return state.memory.get(address, Untracked.UNKNOWN)
+    if not isinstance(address, (Cell, Interior)):
+        return Untracked.DERIVED if isinstance(address, Input) and not operation.pointer else Untracked.UNKNOWN
     root, field = address.root, address.field
-    if root >= 0 and not way.has(Saw.WRITE, root, field) and not way.has(Saw.WIPE, root):
-        way.note(operation.at, Saw.READ, root)
+    if root >= 0 and not state.has(Event.WRITE, root, field) and not state.has(Event.ZERO_FILL, root):
+        state.record(operation.at, Event.READ, root)
     if isinstance(address, Cell):
-        way.trace.loads.add(id(operation))
-        return way.memory.get(address) or Element(address, id(operation))
-    if operation.pointer and way.is_private(field):
-        return Vague.PRIVATE
+        state.trace.loads.add(id(operation))
+        return state.memory.get(address) or Element(address, id(operation))
+    if operation.pointer and state.is_private(field):
+        return Untracked.PRIVATE
     if operation.pointer:
-        return Cell(root, field) if field and field in way.elements else Inner(root, origin=address.origin)
-    if field is None or (held := way.source.type_of(field)) is None:
-        return Vague.UNKNOWN
-    return Hook(root, field) if is_callback(held) else Count(field)
+        return Cell(root, field) if field and field in state.elements else Interior(root, origin=address.origin)
+    if field is None or (type_ := state.code.type_of(field)) is None:
+        return Untracked.UNKNOWN
+    return StoredCallback(root, field) if is_callback(type_) else Count(field)
 
 
-def store(way: Way, operation: Store) -> None:
-    address, value, at = way.value(operation.address), way.value(operation.source), operation.at
-    if isinstance(address, Inner) and address.field is None and address.root == FRESH and operation.pointer:
-        address = as_cell(way, address, value)
-    if isinstance(address, (Cell, Inner)) and address.root >= 0 and not way.has(Saw.READ, address.root):
-        way.note(at, Saw.WRITE, address.root, address.field)
-    if isinstance(address, Variable):
-        way.memory[address] = value
+def store(state: PathState, operation: Store) -> None:
+    address, value, at = state.value(operation.address), state.value(operation.source), operation.at
+    if isinstance(address, Interior) and address.field is None and address.root == FRESH and operation.pointer:
+        address = _as_cell(state, address, value)
+    if isinstance(address, (Cell, Interior)) and address.root >= 0 and not state.has(Event.READ, address.root):
+        state.record(at, Event.WRITE, address.root, address.field)
+    if isinstance(address, LocalAddress):
+        state.memory[address] = value
     elif isinstance(address, Cell):
-        way.trace.stores.add(id(operation))
-        put(way, at, address, value)
-        if isinstance(address.index, Given) and isinstance(value, Given):  # only such a cell is known again
-            way.memory[address] = value
+        state.trace.stores.add(id(operation))
+        _store_in_cell(state, at, address, value)
+        if isinstance(address.index, Input) and isinstance(value, Input):  # only `items[i] = x` is remembered
+            state.memory[address] = value
     elif isinstance(value, Element):
-        way.trace.stores.add(id(operation))
-        if isinstance(address, Given):
-            way.note(at, Saw.OUTPUT, value.cell.root, value.cell.field, (address.position, value.cell.index))
+        state.trace.stores.add(id(operation))
+        if isinstance(address, Input):
+            state.record(at, Event.OUTPUT, value.cell.root, value.cell.field, (address.position, value.cell.index))
         else:
-            way.note(at, Saw.LOSS, value.cell.root, value.cell.field)
-    elif isinstance(address, Inner):
-        _set_member(way, operation, address, value)
+            state.record(at, Event.ESCAPE, value.cell.root, value.cell.field)
+    elif isinstance(address, Interior):
+        _set_member(state, operation, address, value)
     elif isinstance(value, Cell):
-        way.note(at, Saw.LOSS, value.root, value.field)
-    elif isinstance(address, Given) and isinstance(value, Inner):  # an iterator, handed back as `void *`
-        way.note(at, Saw.LINK, address.position, detail=value.root)
+        state.record(at, Event.ESCAPE, value.root, value.field)
+    elif isinstance(address, Input) and isinstance(value, Interior):  # an iterator, handed back as `void *`
+        state.record(at, Event.LINK, address.position, detail=value.root)
 
 
-def as_cell(way: Way, address: Inner, value: Value) -> Cell | Inner:
-    """A new array is filled before any member points to it, so only its contents show what it is."""
+def _as_cell(state: PathState, address: Interior, value: Value) -> Cell | Interior:
+    """Treat an address in a new array as a cell if `value` may be an element. No member points to the array yet."""
     if isinstance(value, Element):
         return Cell(address.root, value.cell.field)
-    arrays = [field for field in way.elements if is_indirect(way.source.type_of(field))]
-    return Cell(address.root, arrays[0]) if isinstance(value, Given) and len(arrays) == 1 else address
+    arrays = [field for field in state.elements if is_double_pointer(state.code.type_of(field))]
+    return Cell(address.root, arrays[0]) if isinstance(value, Input) and len(arrays) == 1 else address
 
 
-def put(way: Way, at: Location, cell: Cell, value: Value) -> None:
-    if isinstance(value, Element):  # where it was loaded does not matter, and would only multiply the ways
+def _store_in_cell(state: PathState, at: Location, cell: Cell, value: Value) -> None:
+    if isinstance(value, Element):  # where it was loaded does not matter, and would only multiply the paths
         value = Element(Cell(value.cell.root, value.cell.field), 0)
-    elif not isinstance(value, (int, Given)) and value is not Vague.DUPLICATE:
-        way.trace.concrete, value = True, Vague.UNKNOWN
-    way.note(at, Saw.STORE, cell.root, cell.field, value)
+    elif not isinstance(value, (int, Input)) and value is not Untracked.DUPLICATE:
+        state.trace.concrete, value = True, Untracked.UNKNOWN
+    state.record(at, Event.STORE, cell.root, cell.field, value)
 
 
-def _set_member(way: Way, operation: Store, address: Inner, value: Value) -> None:
+def _set_member(state: PathState, operation: Store, address: Interior, value: Value) -> None:
     root, field, at = address.root, address.field, operation.at
-    is_node = field is not None and way.source.is_linked(field.record)  # its colour or height tells nothing
-    if operation.pointer and way.is_private(field) and not isinstance(value, Cell):
+    is_node = field is not None and state.code.is_node(field.record)  # a tree node's colour or height is irrelevant
+    if operation.pointer and state.is_private(field) and not isinstance(value, Cell):
         return
-    if isinstance(value, (Cell, Inner)):
+    if isinstance(value, (Cell, Interior)):
         if value.root != root:
-            way.note(at, Saw.LINK, root, detail=value.root)
+            state.record(at, Event.LINK, root, detail=value.root)
         if isinstance(value, Cell) and value.field != field:
-            way.note(at, Saw.LOSS, value.root, value.field)
-    if operation.pointer and isinstance(value, Given):
-        way.note(at, Saw.ASSIGN, root, field, value)
+            state.record(at, Event.ESCAPE, value.root, value.field)
+    if operation.pointer and isinstance(value, Input):
+        state.record(at, Event.ASSIGN, root, field, value)
     elif operation.pointer and root not in (FRESH, LOCAL):
-        way.note(at, Saw.RELINK, root, field and Field(field.record, ""))
+        state.record(at, Event.RELINK, root, field and Field(field.record, ""))
     elif operation.pointer or field is None:
         return
     elif isinstance(value, Count) and value.field == field and value.step:
-        way.note(at, Saw.STEP, root, field, value.step)
-    elif isinstance(value, (Given, FunctionAddress, Hook)) or (isinstance(value, int) and not is_node):
-        way.note(at, Saw.ASSIGN, root, field, value)
+        state.record(at, Event.STEP, root, field, value.step)
+    elif isinstance(value, (Input, FunctionAddress, StoredCallback)) or (isinstance(value, int) and not is_node):
+        state.record(at, Event.ASSIGN, root, field, value)
 
 
-def copy(way: Way, at: Location, target: Value, source: Value | None) -> None:
-    """A block is overwritten by another, or by zeros."""
-    if isinstance(target, Inner) and isinstance(source, Cell):
-        target = as_cell(way, target, Element(source, 0))
+def copy(state: PathState, at: Location, target: Value, source: Value | None) -> None:
+    """Record that the block at `target` is overwritten by the one at `source`, or by zeros if `source` is None."""
+    if isinstance(target, Interior) and isinstance(source, Cell):
+        target = _as_cell(state, target, Element(source, 0))
     if isinstance(target, Cell):
-        was_repeated, way.repeated = way.repeated, True
-        put(way, at, target, Element(source, 0) if isinstance(source, Cell) else 0 if source is None else source)
-        way.repeated = was_repeated
+        was_repeated, state.repeated = state.repeated, True
+        value = Element(source, 0) if isinstance(source, Cell) else 0 if source is None else source
+        _store_in_cell(state, at, target, value)
+        state.repeated = was_repeated
     elif isinstance(source, Cell):
-        way.note(at, Saw.LOSS, source.root, source.field)
-    elif isinstance(target, Inner) and source is None:
-        way.note(at, Saw.WIPE, target.root)
-    elif isinstance(target, Inner) and isinstance(source, Inner) and source.root != target.root:
-        way.note(
-            at, Saw.CLONE if (target.root, source.whole) == (FRESH, True) else Saw.LINK, target.root, detail=source.root
-        )
+        state.record(at, Event.ESCAPE, source.root, source.field)
+    elif isinstance(target, Interior) and source is None:
+        state.record(at, Event.ZERO_FILL, target.root)
+    elif isinstance(target, Interior) and isinstance(source, Interior) and source.root != target.root:
+        event = Event.CLONE if target.root == FRESH and source.whole else Event.LINK
+        state.record(at, event, target.root, detail=source.root)
         if source.root >= 0:
-            way.note(at, Saw.READ, source.root)
+            state.record(at, Event.READ, source.root)

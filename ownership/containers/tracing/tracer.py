@@ -1,17 +1,18 @@
-"""Follow every way through a function, and through the functions that it calls to work on the container."""
+"""Enumerate the paths through a function, inlining the callees that work on the container."""
 
 from collections.abc import Hashable, Iterator
 from functools import cache
 from heapq import heappop, heappush
 from itertools import count
 
-from ownership.containers.fates import Fates
-from ownership.containers.source import Source, destination, is_indirect, is_untyped
+from ownership.containers import limits
+from ownership.containers.code_index import CodeIndex, base_type, is_double_pointer, is_void_pointer
+from ownership.containers.escapes import EscapeAnalysis
 from ownership.containers.tracing import conditions, memory
-from ownership.containers.tracing.calls import call_out
-from ownership.containers.tracing.facts import Exit, Saw, Trace
-from ownership.containers.tracing.values import FRESH, Cell, Given, Inner, Vague, Value, Variable
-from ownership.containers.tracing.way import Way
+from ownership.containers.tracing.calls import external_call
+from ownership.containers.tracing.facts import Event, FunctionTrace, PathSummary
+from ownership.containers.tracing.state import PathState
+from ownership.containers.tracing.values import FRESH, Cell, Input, Interior, LocalAddress, Untracked, Value
 from ownership.ir.flow import Flow
 from ownership.ir.operations import (
     Assign,
@@ -33,182 +34,186 @@ from ownership.ir.types import Field
 from ownership.ir.units import RESULT, Function
 from ownership.spec.vocabulary import RETURN
 
-_BUDGET = 6_000  # blocks, for one function with all that it calls
-_DEEPEST = 8  # calls
+Returns = list[tuple[PathState, Value | None]]  # the states in which a function returns, with its results
 
 
-Ends = list[tuple[Way, Value | None]]
-
-
-class TooIntricateError(Exception):
+class TraceLimitError(Exception):
     pass
 
 
 class Tracer:
-    """Traces functions on the assumption that `elements` are the members that hold other people's pointers."""
+    """Traces functions on the assumption that `elements` are a container's element fields."""
 
-    def __init__(self, source: Source, fates: Fates, elements: frozenset[Field]) -> None:
-        self._source, self._fates, self._elements = source, fates, elements
-        self._typed = {destination(source.type_of(field)).record for field in elements}
-        self.leading = source.leading_to(min(elements).record)
-        self._insiders = source.mentioning(field for record in self.leading for field in source.fields(record))
-        self._flow = cache(lambda name: Flow(source.functions[name]))
+    def __init__(self, code: CodeIndex, escapes: EscapeAnalysis, elements: frozenset[Field]) -> None:
+        self._code, self._escapes, self._elements = code, escapes, elements
+        self._typed = {base_type(code.type_of(field)).record for field in elements}
+        self.reaching = code.records_reaching(min(elements).record)
+        self._member_users = code.using(self.reaching)
+        self._flow = cache(lambda name: Flow(code.functions[name]))
         self._stack: list[str] = []
-        self._spent, self._tickets = 0, count(1)
-        self._ends: dict[Hashable, Ends] = {}  # of each call, by all that they depend on
+        self._blocks_traced, self._tie_breaker = 0, count(1)
+        self._returns: dict[Hashable, Returns] = {}  # memoises inlined calls, by callee, arguments and state
         self.trace = cache(self._trace)
 
-    def _trace(self, name: str) -> Trace | None:
-        """None if there are too many ways."""
-        function, trace = self._source.functions[name], Trace()
-        trace.untyped = {position for position, held in enumerate(function.parameter_types) if is_untyped(held)}
+    def _trace(self, name: str) -> FunctionTrace | None:
+        """Trace the named function, or return None if that exceeds a limit."""
+        function, trace = self._code.functions[name], FunctionTrace()
         arguments: list[Value] = []
-        for position, held in enumerate(function.parameter_types):
-            record = destination(held).record
-            is_element = record in self._typed and held.target is destination(held)
-            arguments.append(Inner(position, whole=True) if record and not is_element else Given(position))
+        for position, type_ in enumerate(function.parameter_types):
+            if is_void_pointer(type_):
+                trace.void_parameters.add(position)
+            record = base_type(type_).record
+            is_element = record in self._typed and type_.target is base_type(type_)
+            arguments.append(Interior(position, whole=True) if record and not is_element else Input(position))
             trace.records.update({position: record} if record and not is_element else {})
-        self._stack, self._spent, self._ends = [], 0, {}
-        start = Way(self._source, self._elements, self.leading, trace, function, {}, {})
+        self._stack, self._blocks_traced, self._returns = [], 0, {}
+        start = PathState(self._code, self._elements, self.reaching, trace, function, {}, {})
         try:
-            ends = self._run(start, function, arguments, Inner(RETURN))
-        except TooIntricateError:
+            returns = self._run(start, function, arguments, Interior(RETURN))
+        except TraceLimitError:
             return None
-        exits = (
-            Exit(result, way.facts | way.asides | way.gates) for way, result in ends if result is not Vague.PENDING
-        )
-        trace.exits = list(dict.fromkeys(_with_clones_linked(each, trace) for each in exits))
+        completed = ((state, result) for state, result in returns if result is not Untracked.PENDING)
+        paths = (PathSummary(result, state.facts | state.may_facts | state.must_facts) for state, result in completed)
+        trace.paths = list(dict.fromkeys(_with_clones_linked(path, trace) for path in paths))
         return trace
 
-    def _run(self, caller: Way, function: Function, arguments: list[Value], into: Value) -> Ends:
+    def _run(self, caller: PathState, function: Function, arguments: list[Value], into: Value) -> Returns:
+        """Run a function from the caller's state to a fixed point. `into` is where a returned record goes."""
         flow, start = self._flow(function.name), caller.fork()
-        start.function, start.asides, start.gates = function, frozenset(), frozenset()
+        start.function, start.may_facts, start.must_facts = function, frozenset(), frozenset()
         start.registers = dict(zip(function.parameters, arguments, strict=False)) | {RESULT: into}
-        repeated = caller.repeated or function.name in self._source.callers.get(function.name, ())
+        repeated = caller.repeated or function.name in self._code.callers.get(function.name, ())
         self._stack.append(function.name)
-        seen: dict[Hashable, Way] = {}
-        ends: dict[Hashable, tuple[Way, Value | None]] = {}
-        pending = [(0, 0, start)]  # by position, so that ways meet before they go on
+        seen: dict[Hashable, PathState] = {}
+        returns: dict[Hashable, tuple[PathState, Value | None]] = {}
+        pending = [(0, 0, start)]  # a heap in flow order, so that paths are joined before they go on
         while pending:
-            position, _, way = heappop(pending)
+            position, _, state = heappop(pending)
             number = flow.order[position]
-            way.registers = {name: value for name, value in way.registers.items() if name in flow.live[number]}
-            known = seen.setdefault((number, frozenset(way.registers.items()), *_state(way)), way)
-            if known is not way and not known.absorb(way):
+            state.registers = {name: value for name, value in state.registers.items() if name in flow.live[number]}
+            known = seen.setdefault((number, frozenset(state.registers.items()), *_key(state)), state)
+            if known is not state and not known.join(state):
                 continue
-            self._spend()
-            block, ways = function.blocks[number], [known.fork()]
-            ways[0].repeated = repeated or bool(flow.loops_of[number])
+            self._count_block()
+            block, states = function.blocks[number], [known.fork()]
+            states[0].repeated = repeated or bool(flow.loops_of[number])
             for operation in block.operations:
-                ways = [after for each in ways for after in self._step(each, operation)]
-            for each in ways:
+                states = [after for before in states for after in self._step(before, operation)]
+            for after in states:
                 if isinstance(block.terminator, Return):
-                    result = None if block.terminator.value is None else each.value(block.terminator.value)
-                    ends.setdefault((result, *_state(each)), (each, result))[0].absorb(each)
+                    result = None if block.terminator.value is None else after.value(block.terminator.value)
+                    returns.setdefault((result, *_key(after)), (after, result))[0].join(after)
                 else:
-                    for target, onward in _onward(each, flow, number):
-                        heappush(pending, (flow.position[target], next(self._tickets), onward))
+                    for target, onward in _successors(after, flow, number):
+                        heappush(pending, (flow.position[target], next(self._tie_breaker), onward))
         self._stack.pop()
-        return list(ends.values())
+        return list(returns.values())
 
-    def _spend(self) -> None:
-        self._spent += 1
-        if self._spent > _BUDGET or len(self._stack) > _DEEPEST:
-            raise TooIntricateError
+    def _count_block(self) -> None:
+        self._blocks_traced += 1
+        if self._blocks_traced > limits.TRACED_BLOCKS or len(self._stack) > limits.TRACED_CALL_DEPTH:
+            raise TraceLimitError
 
-    def _step(self, way: Way, operation: Operation) -> list[Way]:
-        value: Value = Vague.UNKNOWN
+    def _step(self, state: PathState, operation: Operation) -> list[PathState]:
+        value: Value = Untracked.UNKNOWN
         match operation:
             case Assign():
-                value = way.value(operation.source)
+                value = state.value(operation.source)
             case Compute():
-                value = conditions.compute(way, operation)
+                value = conditions.compute(state, operation)
             case Member():
-                value = memory.member(way, operation)
+                value = memory.member(state, operation)
             case Offset():
-                value = memory.offset(way, operation)
+                value = memory.offset(state, operation)
             case Load():
-                value = memory.load(way, operation)
+                value = memory.load(state, operation)
             case Store():
-                memory.store(way, operation)
+                memory.store(state, operation)
             case Copy():
-                source = None if operation.source is None else way.value(operation.source)
-                memory.copy(way, operation.at, way.value(operation.target), source)
-            case Call() if callee := self._part_of_container(way, operation):
-                return list(self._enter(way, operation, callee))
-            case Call() if self._never_returns(way, operation):
+                source = None if operation.source is None else state.value(operation.source)
+                memory.copy(state, operation.at, state.value(operation.target), source)
+            case Call() if callee := self._callee_to_inline(state, operation):
+                return list(self._inline(state, operation, callee))
+            case Call() if self._never_returns(state, operation):
                 return []
             case Call():
-                value = call_out(way, operation, self._fates)
+                value = external_call(state, operation, self._escapes)
         if (result := result_of(operation)) is not None:
-            way.registers[result] = value
-        return [way]
+            state.registers[result] = value
+        return [state]
 
-    def _never_returns(self, way: Way, call: Call) -> bool:
-        spec = self._source.program.spec(call.callee.name) if isinstance(call.callee, FunctionAddress) else None
+    def _never_returns(self, state: PathState, call: Call) -> bool:
+        spec = self._code.program.spec(call.callee.name) if isinstance(call.callee, FunctionAddress) else None
         return spec is not None and not spec.outcomes
 
-    def _part_of_container(self, way: Way, call: Call) -> Function | None:
-        """The callee, if it is given the container's memory as what it is, makes some, or handles its members."""
-        named = way.value(call.callee) if isinstance(call.callee, FunctionAddress) else None
-        callee = self._source.functions.get(named.name) if isinstance(named, FunctionAddress) else None
-        if callee is None or destination(callee.returns).record in self.leading:
+    def _callee_to_inline(self, state: PathState, call: Call) -> Function | None:
+        """The callee, if it is part of the container: it takes or returns its records, or accesses their members."""
+        named = state.value(call.callee) if isinstance(call.callee, FunctionAddress) else None
+        callee = self._code.functions.get(named.name) if isinstance(named, FunctionAddress) else None
+        if callee is None or base_type(callee.returns).record in self.reaching:
             return callee
-        passed = list(zip((way.value(each.value) for each in call.arguments), callee.parameter_types, strict=False))
+        values = (state.value(argument.value) for argument in call.arguments)
+        passed = list(zip(values, callee.parameter_types, strict=False))
         is_typed = any(
             isinstance(value, Cell)
-            or (isinstance(value, (Inner, Variable)) and destination(held).record in self.leading)
-            for value, held in passed
-            if not is_untyped(held)
+            or (isinstance(value, (Interior, LocalAddress)) and base_type(type_).record in self.reaching)
+            for value, type_ in passed
+            if not is_void_pointer(type_)
         )
-        # Not for an element alone: its destructor may use containers of its own.
-        is_disguised = callee.name in self._insiders and any(isinstance(value, (Inner, Given)) for value, _ in passed)
+        # Passing only an element does not count: its destructor may use containers of its own.
+        uses_members = callee.name in self._member_users and any(
+            type(value) in (Interior, Input) for value, _ in passed
+        )
         is_output = any(
-            isinstance(value, Inner) and is_indirect(held) and not destination(held).record for value, held in passed
+            isinstance(value, Interior) and is_double_pointer(type_) and not base_type(type_).record
+            for value, type_ in passed
         )
-        return callee if is_typed or is_disguised or is_output else None
+        return callee if is_typed or uses_members or is_output else None
 
-    def _enter(self, way: Way, call: Call, callee: Function) -> Iterator[Way]:
-        arguments = [way.value(argument.value) for argument in call.arguments]
-        ends: Ends
+    def _inline(self, state: PathState, call: Call, callee: Function) -> Iterator[PathState]:
+        """The caller's states after an inlined call. A recursive call is not followed."""
+        arguments = [state.value(argument.value) for argument in call.arguments]
+        returns: Returns
         if callee.name in self._stack:
-            roots = (Inner(each.root) for each in arguments if isinstance(each, Inner))
-            ends = [(way, next(roots, Vague.PENDING) if destination(call.returns).record else Vague.PENDING)]
+            roots = (Interior(argument.root) for argument in arguments if isinstance(argument, Interior))
+            returns = [(state, next(roots, Untracked.PENDING) if base_type(call.returns).record else Untracked.PENDING)]
         else:
-            way.trace.entered.add(callee.name)
-            key = (callee.name, *arguments, way.value(call.into), way.repeated, *_state(way))
-            if key not in self._ends:
-                self._ends[key] = self._run(way, callee, arguments, way.value(call.into))
-            ends = self._ends[key]
-        for end, result in ends:
-            after = way.fork()
-            after.facts, after.asides, after.gates = end.facts, way.asides | end.asides, way.gates | end.gates
+            state.trace.entered.add(callee.name)
+            key = (callee.name, *arguments, state.value(call.into), state.repeated, *_key(state))
+            if key not in self._returns:
+                self._returns[key] = self._run(state, callee, arguments, state.value(call.into))
+            returns = self._returns[key]
+        for end, result in returns:
+            after = state.fork()
+            after.facts = end.facts
+            after.may_facts, after.must_facts = state.may_facts | end.may_facts, state.must_facts | end.must_facts
             after.memory = {
-                at: each for at, each in end.memory.items() if isinstance(at, Cell) or at.function in self._stack
+                at: value for at, value in end.memory.items() if isinstance(at, Cell) or at.function in self._stack
             }
             if call.result:
-                after.registers[call.result] = Vague.UNKNOWN if result is None else result
+                after.registers[call.result] = Untracked.UNKNOWN if result is None else result
             if call.raised:
                 after.registers[call.raised] = 0
             yield after
 
 
-def _with_clones_linked(each: Exit, trace: Trace) -> Exit:
-    """A copy of a holder shares its storage, unless the routine goes on to give it elements of its own."""
-    if any(fact.root == FRESH for fact in trace.of(Saw.STORE)):
-        return each
-    return Exit(each.result, each.facts | {fact._replace(saw=Saw.LINK) for fact in each.of(Saw.CLONE)})
+def _with_clones_linked(path: PathSummary, trace: FunctionTrace) -> PathSummary:
+    """Treat `*copy = *holder` as sharing the holder's storage, unless the routine stores elements in new memory."""
+    if any(fact.root == FRESH for fact in trace.of(Event.STORE)):
+        return path
+    return PathSummary(path.result, path.facts | {fact._replace(event=Event.LINK) for fact in path.of(Event.CLONE)})
 
 
-def _state(way: Way) -> tuple[Hashable, ...]:
-    return way.facts, frozenset(way.memory.items())
+def _key(state: PathState) -> tuple[Hashable, ...]:
+    """The facts and memory of a state, which must be equal for two states to be joined."""
+    return state.facts, frozenset(state.memory.items())
 
 
-def _onward(way: Way, flow: Flow, number: int) -> list[tuple[int, Way]]:
-    terminator = way.function.blocks[number].terminator
+def _successors(state: PathState, flow: Flow, number: int) -> list[tuple[int, PathState]]:
+    terminator = state.function.blocks[number].terminator
     targets = successors_of(terminator)
     if not isinstance(terminator, Branch):
-        return [(target, way.fork()) for target in targets]
+        return [(target, state.fork()) for target in targets]
     leaves_loop = any(len(flow.loops_of[target]) < len(flow.loops_of[number]) for target in targets)
-    forks = [(target, way.fork(), taken) for target, taken in zip(targets, (True, False), strict=True)]
-    return [(target, each) for target, each, taken in forks if conditions.follow(each, terminator, taken, leaves_loop)]
+    forks = [(target, state.fork(), taken) for target, taken in zip(targets, (True, False), strict=True)]
+    return [(target, fork) for target, fork, taken in forks if conditions.assume(fork, terminator, taken, leaves_loop)]

@@ -1,4 +1,4 @@
-"""The abstract values. All of a container's own memory is one thing, known by the root from which it was reached."""
+"""The tracer's abstract values. All the memory that is reached from one *root*, such as a parameter, is one object."""
 
 from enum import Enum
 
@@ -8,77 +8,76 @@ from ownership.ir.operations import FunctionAddress
 from ownership.ir.types import Field
 
 Root = int
-"""A parameter's position, `RETURN`, or one of the two below."""
+"""A parameter's position, `RETURN`, `FRESH` or `LOCAL`."""
 
 FRESH = -2  # whatever the routine allocates
-LOCAL = -3  # its own records and arrays
+LOCAL = -3  # its local records and arrays
+
+SEVERAL = 2  # stands for any step of a counter that is not known to be 1
 
 
-SEVERAL = 2  # a step that is not known to be of one
-
-
-class _Value(Struct, frozen=True):
-    pass
-
-
-class Given(_Value, frozen=True):
-    """A parameter that is not plainly a container: an element, a key, a callback, a number or an output."""
+class Input(Struct, frozen=True):
+    """The value of a parameter that is not known to be a container: an element, key, callback, number or output."""
 
     position: int
 
 
-class Inner(_Value, frozen=True):
+class Interior(Struct, frozen=True):
     """A pointer into a container's own memory. It is the address of `field`, if that is known."""
 
     root: Root
     field: Field | None = None
     index: Field | None = None  # the counter that chose this entry of an array
-    whole: bool = False  # it is the parameter itself
+    whole: bool = False  # the pointer is the parameter itself
     nonnull: bool = False
-    origin: Field | None = None  # the parameter's own member that it is in, or was loaded from
+    origin: Field | None = None  # the member of the parameter that the pointer is in, or was loaded from
 
 
-class Cell(_Value, frozen=True):
+class Cell(Struct, frozen=True):
     """The address of an element, which is kept in `field` or in the array that `field` points to."""
 
     root: Root
     field: Field
-    index: Field | Given | None = None
+    index: Field | Input | None = None
 
 
-class Element(_Value, frozen=True):
+class Element(Struct, frozen=True):
+    """An element that was loaded from `cell`."""
+
     cell: Cell
-    site: int  # the identity of the load
+    site: int  # the `id` of the load operation
 
 
-class Hook(_Value, frozen=True):
-    """A function that the container was given earlier."""
+class StoredCallback(Struct, frozen=True):
+    """A function pointer that was loaded from the container's member `field`."""
 
     root: Root
     field: Field
 
 
-class Count(_Value, frozen=True):
-    """A number that the container keeps, or one above or below it."""
+class Count(Struct, frozen=True):
+    """The value of the container's numeric member `field`, plus `step`."""
 
     field: Field
     step: int = 0
 
 
-class Variable(_Value, frozen=True):
+class LocalAddress(Struct, frozen=True):
     """The address of a local number or pointer."""
 
     function: str
     name: str
 
 
-class Vague(Enum):
+class Untracked(Enum):
+    """Values of which only the origin is known."""
+
     UNKNOWN = "unknown"
     DERIVED = "derived"  # computed from a parameter
-    VERDICT = "verdict"  # what some function made of an element or a key
+    PREDICATE = "predicate"  # what a call returned for an element or a key, as in `compare(node->key, key)`
     DUPLICATE = "duplicate"  # what a callback returned for an element
     PRIVATE = "private"  # a pointer that the container keeps for itself, such as a copied key
     PENDING = "pending"  # the result of a recursive call
 
 
-Value = int | Given | Inner | Cell | Element | Hook | Count | Variable | Vague | FunctionAddress
+Value = int | Input | Interior | Cell | Element | StoredCallback | Count | LocalAddress | Untracked | FunctionAddress

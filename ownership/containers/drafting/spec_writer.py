@@ -1,0 +1,145 @@
+"""Translate a routine's element effects into the clauses and outcomes of the spec language."""
+
+from collections.abc import Iterator
+
+from ownership.containers.code_index import is_double_pointer
+from ownership.containers.drafting.cases import DraftCase
+from ownership.containers.drafting.effects import EffectKind, ElementEffect
+from ownership.containers.drafting.types import DraftTypes
+from ownership.containers.escapes import EscapeSummary
+from ownership.containers.tracing.facts import ElementCall
+from ownership.containers.tracing.values import Root
+from ownership.ir.types import Field
+from ownership.spec.vocabulary import (
+    RESULT,
+    RETURN,
+    Action,
+    Clause,
+    Destroyer,
+    Effect,
+    Elements,
+    Escape,
+    Freed,
+    Give,
+    New,
+    Outcome,
+    Owns,
+    Path,
+    SameType,
+    Set,
+    Step,
+    Take,
+    Variable,
+)
+
+_INSERTS = (EffectKind.PUT, EffectKind.COPY, EffectKind.SELECT, EffectKind.DUPLICATE)
+
+
+class SpecWriter(DraftTypes):
+    def clauses(self) -> Iterator[Clause]:
+        """The `where` clauses: how elements are released, and which containers share an element type."""
+        for effect in sorted(self.effects, key=repr):
+            recipient, other = self.recipient(effect), effect.other
+            is_copy = effect.kind in (EffectKind.COPY, EffectKind.SELECT)
+            if isinstance(recipient, EscapeSummary):
+                name = self.variable(effect.root, effect.field)
+                yield from [Freed(name, recipient.family)] if recipient.family else ()
+                yield from [Destroyer(name, True)] if effect.kind is EffectKind.CALL else ()
+            elif is_copy and isinstance(other, int) and other not in self.moved_to:
+                name = self.variable(effect.root, effect.field)
+                yield SameType(name, Variable(self.variable(other, effect.field)))
+                if effect.kind is EffectKind.SELECT:  # the unselected elements stay with their owner, so these do too
+                    yield Owns(name, False)
+
+    def outcomes(self, cases: list[DraftCase]) -> tuple[Outcome, ...]:
+        outcomes = [Outcome(case.guard, tuple(dict.fromkeys(self._spec_effects(case)))) for case in cases]
+        if len({outcome.effects for outcome in outcomes}) == 1:
+            return (Outcome((), outcomes[0].effects),)
+        return tuple(outcomes)
+
+    def _spec_effects(self, case: DraftCase) -> Iterator[Effect]:
+        ordered = sorted(case.effects, key=repr)
+        for root in sorted(set(self.leaders.values())):
+            for field in self.impl.element_fields:
+                effects = [effect for effect in ordered if (effect.root, effect.field) == (root, field)]
+                yield from self._removals(root, field, effects, case)
+                yield from self._insertions(root, field, effects)
+        for effect in ordered:
+            if effect.kind is EffectKind.CONSUME and isinstance(effect.other, int):
+                if name := self.element_parameters.get(effect.other):
+                    yield Take(Path(effect.other), name)
+            elif effect.kind is EffectKind.SPLICE and isinstance(effect.other, int):
+                yield Elements(Action.EMPTY, self._path(effect.root), self.variable(effect.root, effect.field))
+                yield Elements(Action.FILL, self._path(effect.other), self.variable(effect.root, effect.field))
+        if case.returned is not None:
+            yield Set(RESULT, Path(case.returned))
+
+    def _insertions(self, root: Root, field: Field, effects: list[ElementEffect]) -> Iterator[Effect]:
+        """The spec effects for what enters one field of one container, or escapes from it."""
+        name, path = self.variable(root, field), self._path(root)
+        is_filled = any(other.kind in _INSERTS and other.root == root for other in self.effects)
+        takes = any(effect.kind is EffectKind.TAKE for effect in effects)
+        for effect in effects:
+            if effect.kind is EffectKind.FIND_EMPTY or (effect.kind is EffectKind.INIT and not is_filled):
+                yield Elements(Action.EMPTY, path, name)
+            elif effect.kind is EffectKind.PUT and isinstance(effect.other, int):
+                yield Take(Path(effect.other), name)
+            elif effect.kind is EffectKind.COPY and isinstance(effect.other, int) and effect.other not in self.moved_to:
+                yield Elements(Action.DRAIN, self._path(effect.other), self.variable(effect.other, field), name)
+            elif effect.kind is EffectKind.ESCAPE:
+                yield Escape(path)
+            is_implied = effect.kind is EffectKind.PUT and not path.steps and not takes
+            if effect.kind in _INSERTS and not is_implied:
+                yield Elements(Action.FILL, path, name)
+
+    def _removals(self, root: Root, field: Field, effects: list[ElementEffect], case: DraftCase) -> Iterator[Effect]:
+        """The spec effects for what one field of one container hands out, passes to a function, or drops."""
+        name, path, kinds = self.variable(root, field), self._path(root), {effect.kind for effect in effects}
+        calls = [(effect, self.recipient(effect)) for effect in effects if isinstance(effect.other, ElementCall)]
+        destroyer = self.roles.destroyers.get(field)
+        destroys = any(
+            recipient == destroyer or (isinstance(recipient, EscapeSummary) and effect.kind is EffectKind.CALL)
+            for effect, recipient in calls
+        )
+        skips_destroyer = field in self.roles.destroyed and not destroys
+        is_passed_on = root in self.moved_to or any(recipient in self.consuming_callbacks for _, recipient in calls)
+        drains = [(effect, recipient) for effect, recipient in calls if effect.kind is EffectKind.CALL_ALL]
+        for effect, recipient in drains:
+            if isinstance(recipient, EscapeSummary) and not destroys:
+                yield Elements(Action.DRAIN, path, name)
+            elif isinstance(recipient, int) and not is_passed_on and self.is_declared(effect):
+                yield Elements(Action.DRAIN, path, name, Path(recipient))
+        inputs = (effect.other for effect in effects if effect.kind is EffectKind.REMOVE_INPUT)
+        removed_input = next((position for position in inputs if isinstance(position, int)), None)
+        replaces = kinds >= {EffectKind.DROP, EffectKind.PUT} and not self.roles.counters
+        if EffectKind.DROP_ALL in kinds or any(recipient == destroyer for _, recipient in drains):
+            action = Action.EMPTY if is_passed_on else Action.ABANDON if skips_destroyer else Action.CLEAR
+            yield Elements(action, path, name)
+        elif removed_input is not None and not (destroys or is_passed_on):
+            yield Give(Path(removed_input), name)
+        elif is_passed_on or EffectKind.TAKE in kinds:
+            pass
+        elif EffectKind.OVERWRITE in kinds or replaces:
+            yield Elements(Action.DISPLACE, path, name)
+        elif EffectKind.DROP in kinds or removed_input is not None:
+            yield Elements(Action.STEAL if skips_destroyer else Action.REMOVE, path, name)
+        elif not kinds and not case.effects and self._pops(root, field):
+            yield Elements(Action.EMPTY, path, name)
+        # The effects are sorted, so where one target is both peeked and taken, `TAKE` comes last and wins.
+        targets = {effect.other: effect.kind for effect in effects if effect.kind in (EffectKind.PEEK, EffectKind.TAKE)}
+        for target, kind in targets.items():
+            if isinstance(target, int):
+                element = New(name if kind is EffectKind.TAKE else False)
+                source = element if removed_input is None or destroys else Path(removed_input)
+                yield Set(RESULT if target == RETURN else Path(target, (Step.LOAD,)), source)
+
+    def _pops(self, root: Root, field: Field) -> bool:
+        """Whether the routine is like `pop(stack)`: it takes whichever element is next, and fails only if none is."""
+        takes = any(effect[:3] == (EffectKind.TAKE, root, field) for effect in self.effects)
+        others = set(range(len(self.function.parameters))) - self.containers.keys()
+        is_holder = self.containers[root] in self.impl.holders
+        return takes and is_holder and all(self.outputs(position) for position in others)
+
+    def _path(self, root: Root) -> Path:
+        type_ = self.function.returns if root == RETURN else self.function.parameter_types[root]
+        return Path(root, (Step.LOAD,) if is_double_pointer(type_) else ())
