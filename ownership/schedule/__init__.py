@@ -1,5 +1,6 @@
-"""Run an analysis as one task for each function: on many cores, and only where an earlier result does not hold.
+"""Run an analysis as one *task* for each function, in parallel, and skip the tasks whose earlier results still hold.
 
-Tasks share nothing but a store. Each reads it as it stood when their wave began, and what they note is posted in a
-fixed order when the wave ends. So it makes no difference which process runs a task, or whether its trace is replayed.
+Tasks share only a result store, and run in *waves*. A task reads the store as it was when its wave began. Its writes
+are *posted*, or applied to the store, in a fixed order when the wave ends. So the result is the same whichever process
+runs a task, and whether it is run or its recorded writes are replayed.
 """

@@ -1,4 +1,4 @@
-"""What a task may rest on in the program, described so that a later run can tell whether it is still so."""
+"""Descriptions of the parts of the program that tasks read, by which a later run can tell whether they have changed."""
 
 from collections.abc import Callable
 from functools import cache
@@ -15,11 +15,11 @@ from ownership.schedule.store import ResultStore
 from ownership.schedule.tables import Given
 
 Aspect = Callable[[str], object]
-"""What one analysis alone knows of a function."""
+"""Describes what one analysis, unlike the others, reads of the named function."""
 
 _BODIES: Typed[Function] = Typed(Function)
 _BY_GRAPH: WeakKeyDictionary[CallGraph, dict[str, tuple[bytes, list[str]]]] = WeakKeyDictionary()
-"""What is the same for all the analyses of one program."""
+"""Each function's digest and callees, which all the analyses of one program share."""
 
 
 def _nothing(name: str) -> None:
@@ -27,6 +27,8 @@ def _nothing(name: str) -> None:
 
 
 class Facts:
+    """Tables of functions' bodies and interfaces. `inside` extends a body's description; `outside`, an interface's."""
+
     def __init__(
         self,
         store: ResultStore,
@@ -37,16 +39,16 @@ class Facts:
     ) -> None:
         self._program, self._graph = program, graph
         self._inside, self._outside = inside, outside
-        self.bodies = Given(store, self._body)  # each with the interfaces of all that it may call
+        self.bodies = Given(store, self._body)  # a body's description includes its callees' interfaces
         self.interfaces = Given(store, self._interface)
         self._shared = _BY_GRAPH.setdefault(graph, {})
-        self._footprints: dict[int, int] = {}  # many functions share one
+        self._footprints: dict[int, int] = {}  # a digest for each set of written places, which many functions share
         self._place_number = cache(lambda place: int.from_bytes(digest_of(place)))
 
     def whole(self) -> object:
-        """What any task may rest on without saying so."""
+        """Describe the program-wide facts, which any task may use without recording a read."""
         program, layout, hierarchy = self._program, self._program.layout, self._program.hierarchy
-        methods = {each for method, names in hierarchy.overriders.items() for each in (method, *names)}
+        methods = {name for method, names in hierarchy.overriders.items() for name in (method, *names)}
         bodies = (program.functions[name] for name in sorted(methods & program.functions.keys()))
         return (
             layout.description(),
@@ -54,8 +56,8 @@ class Facts:
             sorted(constant_globals(program).items()),
             (program.annotated.members, program.annotated.fields, program.annotated.families),
             (program.rivals, "main" in program.functions),
-            [(each.name, class_of(each), each.overrides, each.abstract) for each in bodies],
-            sorted((record, self._callers(each.name)) for record, each in hierarchy.destructors.items()),
+            [(body.name, class_of(body), body.overrides, body.abstract) for body in bodies],
+            sorted((record, self._callers(destructor.name)) for record, destructor in hierarchy.destructors.items()),
             sorted(hierarchy.deleters),
         )
 
@@ -64,20 +66,20 @@ class Facts:
         if function is None:
             return None
         if name not in self._shared:
-            self._shared[name] = self._code_and_callees(function)
+            self._shared[name] = self._digest_and_callees(function)
         code, named = self._shared[name]
         return code, digest(b"".join(map(self.interfaces.fingerprint, named))), self._inside(name)
 
-    def _code_and_callees(self, function: Function) -> tuple[bytes, list[str]]:
-        callees = [self._callees(function, each) for each in function.every(Call)]
-        named = dict.fromkeys([function.name, *(each for call in callees for names in call for each in names)])
+    def _digest_and_callees(self, function: Function) -> tuple[bytes, list[str]]:
+        callees = [self._callees(function, call) for call in function.every(Call)]
+        named = dict.fromkeys([function.name, *(name for call in callees for names in call for name in names)])
         return digest_of((_code(function), callees, function.name in self._graph.recursive)), list(named)
 
     def _callees(self, function: Function, call: Call) -> list[list[str]]:
-        """For each operand that may be a function, which."""
+        """The functions that a call's callee, and each of its arguments, may refer to."""
         targets = self._graph.targets
         found = [targets.of(function, call.callee, len(call.arguments))]
-        found += [targets.of(function, each.value) for each in call.arguments]
+        found += [targets.of(function, argument.value) for argument in call.arguments]
         if isinstance(call.callee, Method):
             found.append([call.callee.name, *self._program.hierarchy.implementations(call.callee)])
         elif type(call.callee) is not FunctionAddress:
@@ -96,11 +98,11 @@ class Facts:
         )
 
     def _callers(self, name: str) -> int:
-        """No analysis counts further."""
+        """How often a function is called: 0, 1, or 2 for more, since no analysis tells higher counts apart."""
         return min(self._graph.called[name], 2)
 
     def _footprint(self, name: str) -> object:
-        """Not its bits, which mean other places in the next run."""
+        """Describe what a function may write, by the places' names: their bit numbers differ from run to run."""
         writes = self._graph.footprints.writes(name)
         if writes.bits not in self._footprints:
             self._footprints[writes.bits] = sum(map(self._place_number, writes))

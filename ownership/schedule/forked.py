@@ -1,21 +1,20 @@
-"""A pool on this machine. Each member starts as a copy of this process, and is then sent what is new on the store."""
+"""A worker pool on this machine. Each worker is forked from this process, and is then sent the store's later writes."""
 
 from collections import Counter, deque
 from collections.abc import Container, Sequence
 
 from ownership.isolation.errors import SetupError, WorkerError
 from ownership.isolation.forks import Fork, answered
-from ownership.schedule.store import Note
+from ownership.schedule.store import Write
 from ownership.schedule.tasks import Analysis, Trace
 
-MOST_TRIES = 2
-"""Of a function that was alone with a process when that died."""
+_MAX_ATTEMPTS = 2  # a function is skipped once this many workers have died with it as their whole batch
 
 
 class ForkedPool:
     def __init__(self, analysis: Analysis, jobs: int) -> None:
         self._analysis, self._jobs = analysis, jobs
-        self._informed: dict[Fork, int] = {}  # how much of the log each has
+        self._log_positions: dict[Fork, int] = {}  # how much of the store's log each worker has been sent
         self._deaths: Counter[str] = Counter()
 
     def perform(self, batches: Sequence[list[str]]) -> dict[str, Trace]:
@@ -23,43 +22,43 @@ class ForkedPool:
         busy: dict[Fork, list[str]] = {}
         traces: dict[str, Trace] = {}
         while waiting or busy:
-            while waiting and (member := self._idle(busy) or self._new()):
-                busy[member] = waiting.popleft()
-                member.start((log[self._informed[member] :], busy[member]))
-                self._informed[member] = len(log)
+            while waiting and (worker := self._idle(busy) or self._new()):
+                busy[worker] = waiting.popleft()
+                worker.start((log[self._log_positions[worker] :], busy[worker]))
+                self._log_positions[worker] = len(log)
             if not busy:
                 traces |= self._work(([], waiting.popleft()))
-            for member in answered(busy) if busy else ():
-                batch = busy.pop(member)
+            for worker in answered(busy) if busy else ():
+                batch = busy.pop(worker)
                 try:
-                    traces |= member.result()
+                    traces |= worker.result()
                 except WorkerError as error:
-                    del self._informed[member]
+                    del self._log_positions[worker]
                     self._deaths.update(batch if len(batch) == 1 else ())
-                    waiting += ([name] for name in batch if self._deaths[name] < MOST_TRIES)
-                    traces |= {name: self._analysis.lost(name, str(error)) for name in batch}  # unless a try ends well
+                    waiting += ([name] for name in batch if self._deaths[name] < _MAX_ATTEMPTS)
+                    traces |= {name: self._analysis.lost(name, str(error)) for name in batch}  # until a retry succeeds
         return traces
 
     def close(self) -> None:
-        while self._informed:
-            self._informed.popitem()[0].close()
+        while self._log_positions:
+            self._log_positions.popitem()[0].close()
 
     def _idle(self, busy: Container[Fork]) -> Fork | None:
-        return next((each for each in self._informed if each not in busy), None)
+        return next((worker for worker in self._log_positions if worker not in busy), None)
 
     def _new(self) -> Fork | None:
-        """If the system has no more processes to give, fewer will do."""
-        if len(self._informed) >= self._jobs:
+        """Fork a worker, or return None if the pool is full. If the system refuses, the pool stays at its size."""
+        if len(self._log_positions) >= self._jobs:
             return None
         try:
-            member = Fork(self._work)
+            worker = Fork(self._work)
         except SetupError:
-            self._jobs = len(self._informed)
+            self._jobs = len(self._log_positions)
             return None
-        self._informed[member] = len(self._analysis.store.log)
-        return member
+        self._log_positions[worker] = len(self._analysis.store.log)
+        return worker
 
-    def _work(self, order: tuple[list[Note], list[str]]) -> dict[str, Trace]:
-        news, names = order
-        self._analysis.store.post(news)
+    def _work(self, request: tuple[list[Write], list[str]]) -> dict[str, Trace]:
+        writes, names = request
+        self._analysis.store.post(writes)
         return {name: self._analysis.perform(name) for name in names}

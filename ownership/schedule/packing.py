@@ -1,4 +1,4 @@
-"""Values as bytes, for another process or a later run. Unpacking makes only the type that is asked for."""
+"""Serialise values, for another process or a later run. Unlike `pickle`, unpacking makes only the expected type."""
 
 import ast
 from collections.abc import Callable
@@ -9,7 +9,7 @@ import msgspec
 
 Value = TypeVar("Value")
 
-_LITERAL = b"\xc1"  # starts no MessagePack
+_LITERAL = b"\xc1"  # marks the fallback format; MessagePack never uses this byte
 
 
 class Codec(Protocol[Value]):
@@ -19,7 +19,7 @@ class Codec(Protocol[Value]):
 
 
 class Typed(Generic[Value]):
-    """For what msgspec can describe. One other class may be in it, whose objects are known by numbers."""
+    """A codec for a type that msgspec supports. `number_of` and `named_by` map one other class to and from numbers."""
 
     def __init__(
         self, type_: Any, number_of: Callable[[Any], int] | None = None, named_by: Callable[[int], Any] | None = None
@@ -45,7 +45,7 @@ class Typed(Generic[Value]):
 
 
 class Unpacked:
-    """For values that are costly to pack, in a run that keeps them in one process and has no archive."""
+    """A codec that does nothing, for values that are costly to pack, in a run with one process and no archive."""
 
     def pack(self, value: Any) -> Any:
         return value
@@ -59,5 +59,5 @@ def digest(data: bytes) -> bytes:
 
 
 def digest_of(value: object) -> bytes:
-    """It must print the same in every run, which a set does not."""
+    """A digest of a value's `repr`, which must be the same in every run. So the value must contain no set."""
     return digest(ascii(value).encode())

@@ -1,4 +1,4 @@
-"""What a run has to work with."""
+"""The cores, archive and worker pool that a run may use."""
 
 from collections.abc import Callable, Sequence
 from typing import NamedTuple, Protocol, TypeVar
@@ -9,7 +9,7 @@ Value = TypeVar("Value")
 
 
 class Archive(Protocol):
-    """Lasts between runs. Its keys need not stand for the specs, or for our own code."""
+    """A key-value store that lasts between runs. It accounts for the specs and our own code, so keys need not."""
 
     def get(self, key: str, type_: type[Value]) -> Value | None: ...
 
@@ -20,7 +20,7 @@ class WorkerPool(Protocol):
     """Processes that each have a copy of one analysis."""
 
     def perform(self, batches: Sequence[list[str]]) -> dict[str, Trace]:
-        """On the store as it now stands."""
+        """Run the task of each named function against the store as it is now, and return their traces."""
 
     def close(self) -> None: ...
 
@@ -32,7 +32,7 @@ class Resources(NamedTuple):
 
     @property
     def is_self_contained(self) -> bool:
-        """Whether nothing need leave this process."""
+        """Whether all results stay in this process, so that they need not be packed."""
         return self.jobs == 1 and self.archive is None and self.start_pool is None
 
 

@@ -1,4 +1,4 @@
-"""Run one wave of tasks: replay those whose traces hold, and share out the rest."""
+"""Run waves of tasks: replay the tasks whose traces are still valid, and share the rest among the workers."""
 
 from collections.abc import Iterator, Sequence
 from types import TracebackType
@@ -9,12 +9,12 @@ from ownership.isolation.forks import can_fork
 from ownership.schedule.forked import ForkedPool
 from ownership.schedule.resources import Resources, WorkerPool
 from ownership.schedule.tasks import Analysis, Trace
-from ownership.schedule.traces import Traces
+from ownership.schedule.traces import TraceCache
 from ownership.tuning import keep_all
 
 WORTH_A_POOL = 1000
-"""The steps in a wave from which it pays to start processes. Once they run, a twentieth is enough."""
-_BATCHES_A_JOB = 6  # more would even the load out further, but each costs a round trip
+"""The least size of a wave, in IR operations, for which workers are started. Once they run, a twentieth will do."""
+_BATCHES_PER_JOB = 6  # more would even the load out further, but each costs a round trip
 
 
 def size_of(function: Function) -> int:
@@ -23,12 +23,12 @@ def size_of(function: Function) -> int:
 
 class Runner:
     def __init__(self, analysis: Analysis, resources: Resources, revisits: bool = True) -> None:
-        """Traces are of use within a run only if it `revisits` functions."""
+        """`revisits` says that a function may be run twice. If not, traces are kept only for the archive."""
         self._analysis, self._resources = analysis, resources
-        self._traces = Traces(analysis, resources.archive) if revisits or resources.archive else None
+        self._traces = TraceCache(analysis, resources.archive) if revisits or resources.archive else None
         keep_all()
         self._pool: WorkerPool | None = None
-        self.skipped: dict[str, Skipped] = {}  # by the latest task for each
+        self.skipped: dict[str, Skipped] = {}  # the functions whose latest task was skipped
 
     def __enter__(self) -> Self:
         return self
@@ -40,13 +40,14 @@ class Runner:
             self._traces.save()
 
     def run(self, names: Sequence[str]) -> None:
+        """Run one wave, the tasks of the named functions, and post their writes in the order of `names`."""
         traces = {name: trace for name in names if self._traces and (trace := self._traces.recall(name))}
         for name, trace in self._performed([name for name in names if name not in traces]).items():
             traces[name] = trace
             if self._traces:
                 self._traces.keep(name, trace)
         for name in names:
-            self._analysis.store.post(traces[name].notes)
+            self._analysis.store.post(traces[name].writes)
             self.skipped.pop(name, None)
             if skipped := traces[name].skipped:
                 self.skipped[name] = skipped
@@ -56,7 +57,7 @@ class Runner:
         if len(names) > 1 and (jobs > 1 or self._resources.start_pool):
             sizes = {name: self._analysis.effort * size_of(functions[name]) for name in names}
             if sum(sizes.values()) >= WORTH_A_POOL // (20 if self._pool else 1) and (pool := self._started_pool()):
-                return pool.perform(list(_batches(sizes, jobs * _BATCHES_A_JOB)))
+                return pool.perform(list(_batches(sizes, jobs * _BATCHES_PER_JOB)))
         return {name: self._analysis.perform(name) for name in names}
 
     def _started_pool(self) -> WorkerPool | None:
@@ -68,7 +69,7 @@ class Runner:
 
 
 def _batches(sizes: dict[str, int], count: int) -> Iterator[list[str]]:
-    """The largest functions go first, and the batches shrink, so that all end at about the same time."""
+    """Split a wave into shrinking batches, largest functions first, so that the workers finish together."""
     batch, size, left = [], 0, sum(sizes.values())
     for name in sorted(sizes, key=sizes.__getitem__, reverse=True):
         batch.append(name)

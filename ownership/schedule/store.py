@@ -1,4 +1,4 @@
-"""All that the tasks of one analysis know of each other, and a record of what each reads and notes."""
+"""The result store: the tables through which one analysis's tasks communicate, and a record of each task's accesses."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Hashable, Iterable, Iterator
@@ -8,65 +8,64 @@ from typing import NamedTuple
 from ownership.schedule.packing import digest
 
 Key = str | int
-"""A table may also have keys of other types, for things that no other task can name. Those stay in their task."""
+"""A key that tasks can share. A key of any other type is private to its task, and is never recorded or posted."""
 
-Read = tuple[int, Key]
-Note = tuple[int, Key, bytes | None]
-"""Each starts with the number of its table."""
+Read = tuple[int, Key]  # a table's number, and a key
+Write = tuple[int, Key, bytes | None]  # a table's number, a key, and the packed value
 
 
-class Record(NamedTuple):
+class TaskRecord(NamedTuple):
     reads: list[Read]
-    notes: list[Note]
+    writes: list[Write]
 
 
 class Table(ABC):
     def __init__(self, store: "ResultStore") -> None:
         self._store, self._number = store, len(store.tables)
-        self.asked: dict[Hashable, None] = {}  # by the task under way
+        self.keys_read: dict[Hashable, None] = {}  # by the current task, in order
         store.tables.append(self)
 
     @abstractmethod
     def fingerprint(self, key: Key) -> bytes:
-        """Differs wherever a task could tell two values apart."""
+        """Bytes that change whenever a task that reads `key` could see a difference."""
 
-    def accept(self, key: Key, data: bytes | None) -> bool:
-        """Take in a note, and say whether it was news."""
+    def apply(self, key: Key, data: bytes | None) -> bool:
+        """Apply a posted write, and return whether it changed the table."""
         raise NotImplementedError
 
-    def forget_task(self) -> None:
-        self.asked.clear()
+    def reset_task(self) -> None:
+        self.keys_read.clear()
 
 
 class ResultStore:
     def __init__(self) -> None:
         self.tables: list[Table] = []
-        self.log: list[Note] = []  # posting it brings a copy of the store up to date
-        self.under_way: Record | None = None
+        self.log: list[Write] = []  # the writes that changed a table; posting them brings a copy up to date
+        self.current_task: TaskRecord | None = None
         self.is_archived = False  # whether its traces are compared with those of other runs
 
-    def post(self, notes: Iterable[Note]) -> None:
+    def post(self, writes: Iterable[Write]) -> None:
         tables = self.tables
-        self.log += [note for note in notes if tables[note[0]].accept(note[1], note[2])]
+        self.log += [write for write in writes if tables[write[0]].apply(write[1], write[2])]
 
     def fingerprint(self, reads: Iterable[Read]) -> bytes:
         tables = self.tables
         return digest(b";".join([tables[number].fingerprint(key) for number, key in reads]))
 
     @contextmanager
-    def recording(self) -> Iterator[Record]:
-        """A task sees its own notes at once. The store is as it was afterwards."""
-        self._forget_task()
-        self.under_way = record = Record([], [])
+    def recording(self) -> Iterator[TaskRecord]:
+        """Record the reads and writes of one task. The store is unchanged until those writes are posted."""
+        self._reset_task()
+        self.current_task = record = TaskRecord([], [])
         try:
             yield record
             for number, table in enumerate(self.tables):
-                if table.asked:
-                    record.reads.extend([(number, key) for key in table.asked if isinstance(key, (int, str))])
+                if table.keys_read:
+                    record.reads.extend([(number, key) for key in table.keys_read if isinstance(key, (int, str))])
         finally:
-            self.under_way = None
-            self._forget_task()
+            self.current_task = None
+            self._reset_task()
 
-    def _forget_task(self) -> None:
+    def _reset_task(self) -> None:
         for table in self.tables:
-            table.forget_task()
+            table.reset_task()

@@ -1,4 +1,4 @@
-"""The kinds of table on a store. They differ in what becomes of a second note under one key."""
+"""The kinds of table in a result store. The writable ones differ in what a second write to the same key does."""
 
 from collections.abc import Callable, Hashable, Iterable, Iterator
 from typing import Any, Generic, TypeVar
@@ -9,62 +9,64 @@ from ownership.schedule.store import Key, ResultStore, Table
 Subject = TypeVar("Subject")
 Value = TypeVar("Value")
 
-_ANY = ""  # the key that says whether a table has any other
+_ANY = ""  # the key that is read to learn whether a table is empty
 
 
 def _itself(value: Any) -> Any:
     return value
 
 
-class _Noted(Table, Generic[Subject]):
+class _WritableTable(Table, Generic[Subject]):
+    """A table that tasks write to. It is indexed by *subjects*, which the function `key` turns into keys."""
+
     def __init__(self, store: ResultStore, key: Callable[[Subject], Hashable]) -> None:
         super().__init__(store)
         self._key = key
         self._posted: dict[Any, Any] = {}
-        self._own: dict[Hashable, Any] = {}  # the notes of the task under way
+        self._pending: dict[Hashable, Any] = {}  # the current task's writes, which are not yet posted
 
-    def forget_task(self) -> None:
-        self.asked.clear()
-        self._own.clear()
+    def reset_task(self) -> None:
+        self.keys_read.clear()
+        self._pending.clear()
 
     def posted_keys(self) -> list[Any]:
-        """Not for a task, which could not tell that it rests on the keys that are missing."""
-        assert self._store.under_way is None
+        """All the keys. A task must not call this, since its trace could not record that other keys are absent."""
+        assert self._store.current_task is None
         return [key for key in self._posted if key != _ANY]
 
-    def _ask(self, subject: Subject) -> Hashable:
-        self.asked[key := self._key(subject)] = None
+    def _read(self, subject: Subject) -> Hashable:
+        self.keys_read[key := self._key(subject)] = None
         return key
 
-    def _note(self, key: Hashable, data: bytes | None) -> None:
-        """Outside a task, it is posted at once."""
+    def _write(self, key: Hashable, data: bytes | None) -> None:
+        """Add a write to the current task's record. Outside a task, post it at once."""
         if not isinstance(key, (int, str)):
             return
-        if record := self._store.under_way:
-            record.notes.append((self._number, key, data))
+        if record := self._store.current_task:
+            record.writes.append((self._number, key, data))
         else:
             self._store.post([(self._number, key, data)])
-            self._own.clear()
+            self._pending.clear()
 
 
-class Flags(_Noted[Subject]):
+class Flags(_WritableTable[Subject]):
     """A set that only grows."""
 
     def __init__(self, store: ResultStore, key: Callable[[Subject], Hashable] = _itself) -> None:
         super().__init__(store, key)
 
     def __contains__(self, subject: Subject) -> bool:
-        self.asked[key := self._key(subject)] = None
-        return key in self._posted or key in self._own
+        self.keys_read[key := self._key(subject)] = None
+        return key in self._posted or key in self._pending
 
     def __bool__(self) -> bool:
-        self.asked[_ANY] = None
-        return bool(self._posted or self._own)
+        self.keys_read[_ANY] = None
+        return bool(self._posted or self._pending)
 
     def add(self, subject: Subject) -> None:
-        if (key := self._key(subject)) not in self._own:
-            self._own[key] = None
-            self._note(key, None)
+        if (key := self._key(subject)) not in self._pending:
+            self._pending[key] = None
+            self._write(key, None)
 
     def update(self, subjects: Iterable[Subject]) -> None:
         for subject in subjects:
@@ -73,17 +75,17 @@ class Flags(_Noted[Subject]):
     def isdisjoint(self, subjects: Iterable[Subject]) -> bool:
         return not any([subject in self for subject in subjects])  # noqa: C419 (all are read, whatever their order)
 
-    def accept(self, key: Key, data: bytes | None) -> bool:
-        is_news = key not in self._posted
+    def apply(self, key: Key, data: bytes | None) -> bool:
+        is_new = key not in self._posted
         self._posted[key] = self._posted[_ANY] = None
-        return is_news
+        return is_new
 
     def fingerprint(self, key: Key) -> bytes:
         return b"1" if key in self._posted else b""
 
 
-class Lists(_Noted[Subject], Generic[Subject, Value]):
-    """Under each key, the values in the order of their noting. Of those with one `identity`, the first stays."""
+class Lists(_WritableTable[Subject], Generic[Subject, Value]):
+    """A list for each key, in the order of posting. Of the values with the same `identity`, only the first is kept."""
 
     def __init__(
         self,
@@ -97,24 +99,24 @@ class Lists(_Noted[Subject], Generic[Subject, Value]):
         self._fingerprints: dict[Key, bytes] = {}
 
     def __getitem__(self, subject: Subject) -> list[Value]:
-        key = self._ask(subject)
+        key = self._read(subject)
         posted = self._posted.get(key, {})
-        if key not in self._own:
+        if key not in self._pending:
             return list(posted.values())
-        return [*posted.values(), *(value for name, value in self._own[key].items() if name not in posted)]
+        return [*posted.values(), *(value for name, value in self._pending[key].items() if name not in posted)]
 
     def __contains__(self, subject: Subject) -> bool:
-        key = self._ask(subject)
-        return key in self._posted or key in self._own
+        key = self._read(subject)
+        return key in self._posted or key in self._pending
 
     def add(self, subject: Subject, *values: Value) -> None:
         key = self._key(subject)
         for value in values:
-            if (name := self._identity(value)) not in (own := self._own.setdefault(key, {})):
-                own[name] = value
-                self._note(key, self._codec.pack(value))
+            if (name := self._identity(value)) not in (pending := self._pending.setdefault(key, {})):
+                pending[name] = value
+                self._write(key, self._codec.pack(value))
 
-    def accept(self, key: Key, data: bytes | None) -> bool:
+    def apply(self, key: Key, data: bytes | None) -> bool:
         assert data is not None
         value, posted = self._codec.unpack(data), self._posted.setdefault(key, {})
         if (name := self._identity(value)) in posted:
@@ -127,49 +129,49 @@ class Lists(_Noted[Subject], Generic[Subject, Value]):
 
 
 class Firsts(Lists[Subject, Value]):
-    """Under each key, the first value that was noted."""
+    """One value for each key: the first that was written."""
 
     def __init__(self, store: ResultStore, codec: Codec[Value], key: Callable[[Subject], Hashable] = _itself) -> None:
         super().__init__(store, codec, key, identity=lambda _: None)
 
     def get(self, subject: Subject) -> Value | None:
-        key = self._ask(subject)
-        values = self._posted.get(key) or self._own.get(key)
+        key = self._read(subject)
+        values = self._posted.get(key) or self._pending.get(key)
         return values[None] if values else None
 
-    def accept(self, key: Key, data: bytes | None) -> bool:
-        return key not in self._posted and super().accept(key, data)
+    def apply(self, key: Key, data: bytes | None) -> bool:
+        return key not in self._posted and super().apply(key, data)
 
 
-class Latest(_Noted[Subject], Generic[Subject, Value]):
-    """Under each key, the last value that was posted. Not even its own task sees one before that."""
+class Latest(_WritableTable[Subject], Generic[Subject, Value]):
+    """One value for each key: the last that was posted. Even the task that writes it sees it only after that."""
 
     def __init__(self, store: ResultStore, codec: Codec[Value], key: Callable[[Subject], Hashable] = _itself) -> None:
         super().__init__(store, key)
         self._codec = codec
-        self._values: dict[Hashable, Value] = {}  # those that have been unpacked
+        self._values: dict[Hashable, Value] = {}  # a cache of unpacked values
         self._fingerprints: dict[Key, bytes] = {}
 
     def get(self, subject: Subject) -> Value | None:
-        self.asked[self._key(subject)] = None
+        self.keys_read[self._key(subject)] = None
         return self.peek(subject)
 
     def peek(self, subject: Subject) -> Value | None:
-        """With no record. A task must also read what it makes of the value, from a `Derived` table."""
+        """Get a value without recording a read. A task must then read what it derives from it in a `Derived` table."""
         if (key := self._key(subject)) not in self._values and key in self._posted:
             self._values[key] = self._codec.unpack(self._posted[key])
         return self._values.get(key)
 
     def __contains__(self, subject: Subject) -> bool:
-        return self._ask(subject) in self._posted
+        return self._read(subject) in self._posted
 
     def __setitem__(self, subject: Subject, value: Value | None) -> None:
-        self._note(self._key(subject), None if value is None else self._codec.pack(value))
+        self._write(self._key(subject), None if value is None else self._codec.pack(value))
 
     def items(self, subjects: Iterable[Subject]) -> Iterator[tuple[Subject, Value]]:
         return ((subject, value) for subject in subjects if (value := self.get(subject)) is not None)
 
-    def accept(self, key: Key, data: bytes | None) -> bool:
+    def apply(self, key: Key, data: bytes | None) -> bool:
         if self._posted.get(key) == data:
             return False
         for known in (self._posted, self._values, self._fingerprints):
@@ -185,14 +187,14 @@ class Latest(_Noted[Subject], Generic[Subject, Value]):
 
 
 class Derived(Table, Generic[Value]):
-    """Small answers that are worked out each time. A task rests on the answer, and not on what that came from."""
+    """Small values that are computed at each read. A task depends on the value, and not on what it is computed from."""
 
     def __init__(self, store: ResultStore, answer: Callable[[Any], Value]) -> None:
         super().__init__(store)
         self._answer = answer
 
     def __getitem__(self, key: Key) -> Value:
-        self.asked[key] = None
+        self.keys_read[key] = None
         return self._answer(key)
 
     def fingerprint(self, key: Key) -> bytes:
@@ -200,7 +202,7 @@ class Derived(Table, Generic[Value]):
 
 
 class Given(Table):
-    """Parts of the program. Tasks read them directly, and only say so here. They change only between runs."""
+    """Parts of the program, which change only between runs. A task reads them directly, and calls `consult`."""
 
     def __init__(self, store: ResultStore, describe: Callable[[str], object]) -> None:
         super().__init__(store)
@@ -208,7 +210,7 @@ class Given(Table):
         self._fingerprints: dict[Key, bytes] = {}
 
     def consult(self, key: str) -> None:
-        self.asked[key] = None
+        self.keys_read[key] = None
 
     def fingerprint(self, key: Key) -> bytes:
         if not self._store.is_archived:

@@ -1,4 +1,4 @@
-"""The traces of this run and the last. The archive has an entry for each source file, so an edit rewrites few."""
+"""Cache the traces of this run and the last. The archive has one entry per source file, so an edit rewrites few."""
 
 from collections import defaultdict
 
@@ -9,7 +9,7 @@ from ownership.schedule.tasks import READS, Analysis, Trace
 _Entry = dict[str, list[Trace]]
 
 
-class Traces:
+class TraceCache:
     def __init__(self, analysis: Analysis, archive: Archive | None) -> None:
         self._analysis, self._archive = analysis, archive
         analysis.store.is_archived = archive is not None
@@ -19,7 +19,7 @@ class Traces:
         self._changed: set[str] = set()
 
     def recall(self, name: str) -> Trace | None:
-        """One that holds on the store as it now stands."""
+        """A trace of the named function whose reads are unchanged in the store as it is now, if there is one."""
         file = self._file(name)
         used, earlier = self._used[file][name], self._archived(file).get(name, [])
         for trace in reversed(used):
@@ -32,7 +32,7 @@ class Traces:
         return None
 
     def keep(self, name: str, trace: Trace) -> None:
-        """Before its wave is posted."""
+        """Cache a new trace. Call this before its wave is posted, while the store has the values that it read."""
         if not (trace.skipped and trace.skipped.is_fault):
             trace.fingerprint = self._fingerprint(trace)
             self._used[file := self._file(name)][name].append(trace)

@@ -1,4 +1,4 @@
-"""Go through a program from callees to callers. Each wave has all that is ready."""
+"""Order functions in waves, callees first. A *group* is a strongly connected component of the call graph."""
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
@@ -6,11 +6,11 @@ from collections.abc import Callable, Iterator, Sequence
 from ownership.program.calls import CallGraph
 
 Visits = Callable[[list[str]], Iterator[list[str]]]
-"""Gives the functions of a group that are next. It is resumed once they have run, and ends when the group is done."""
+"""Given a group, yields the functions to run in each wave. It is resumed after each, until the group is done."""
 
 
 class Meter:
-    """Tells how many of the functions that are expected are done."""
+    """Reports progress, as the number of functions that are done out of those expected."""
 
     def __init__(self, progress: Callable[[int, int], None], expected: int) -> None:
         self._progress, self._done, self.expected = progress, 0, expected
@@ -21,38 +21,38 @@ class Meter:
 
 
 def bottom_up(graph: CallGraph, visits: Visits, advance: Callable[[int], None]) -> Iterator[list[str]]:
-    """`advance` is told how many more functions are done."""
+    """Yield waves, starting each group when its callees are done. `advance` is told how many functions finished."""
     group_of = {name: number for number, group in enumerate(graph.groups) for name in group}
     callers: dict[int, list[int]] = defaultdict(list)
-    awaited = []
+    waiting_for = []
     for number, group in enumerate(graph.groups):
         callees = {group_of[callee] for name in group for callee in graph.callees[name]} - {number}
-        awaited.append(len(callees))
+        waiting_for.append(len(callees))
         for callee in callees:
             callers[callee].append(number)
-    active = [(number, visits(graph.groups[number])) for number, count in enumerate(awaited) if not count]
+    active = [(number, visits(graph.groups[number])) for number, count in enumerate(waiting_for) if not count]
     while active:
-        going, done = [], 0
-        for number, steps in active:  # which grows as groups are done
+        running, done = [], 0
+        for number, steps in active:  # the list grows as finished groups release their callers
             if names := next(steps, None):
-                going.append((number, steps, names))
+                running.append((number, steps, names))
                 continue
             done += len(graph.groups[number])
             for caller in callers[number]:
-                awaited[caller] -= 1
-                if not awaited[caller]:
+                waiting_for[caller] -= 1
+                if not waiting_for[caller]:
                     active.append((caller, visits(graph.groups[caller])))
         advance(done)
-        going.sort(key=lambda each: each[0])
-        active = [(number, steps) for number, steps, _ in going]
-        yield [name for _, _, names in going for name in names]
+        running.sort(key=lambda entry: entry[0])
+        active = [(number, steps) for number, steps, _ in running]
+        yield [name for _, _, names in running for name in names]
 
 
 def in_levels(graph: CallGraph, names: Sequence[str]) -> list[list[str]]:
-    """Functions that call each other, so that each comes after those of its callees that are listed before it."""
+    """Split a group into waves, so that each function runs after those of its callees that precede it in `names`."""
     level_of: dict[str, int] = {}
     levels: dict[int, list[str]] = defaultdict(list)
     for name in names:
-        level_of[name] = max((level_of[each] + 1 for each in graph.callees[name] if each in level_of), default=0)
+        level_of[name] = max((level_of[callee] + 1 for callee in graph.callees[name] if callee in level_of), default=0)
         levels[level_of[name]].append(name)
     return list(levels.values())

@@ -26,7 +26,7 @@ def _in_a_fresh_folder(tmp_path, monkeypatch):
 
 @pytest.fixture
 def start():
-    """In a process of its own, since one with threads does not fork."""
+    """A function that starts `check` in a new process, since a process with threads, like this one, does not fork."""
 
     def start(*arguments, before="", **options):
         usual = ("check", "--no-cache", "--keep-runs=0", "--all", "--format=json")

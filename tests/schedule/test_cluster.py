@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 # The first worker to be given a task of this kind dies in it.
-MORTAL = """
+DYING_WORKER = """
 import os, signal
 from ownership.driver.cluster import pool, parsing
 
@@ -25,7 +25,7 @@ def dying(real, kind):
     return call
 
 parsing.isolated = dying(parsing.isolated, "parsing")
-pool._Replica.carry_out = dying(pool._Replica.carry_out, "analysing")
+pool._Replica.perform = dying(pool._Replica.perform, "analysing")
 """
 
 # Not in this process, where importing Dask would change how every exception is pickled.
@@ -39,7 +39,7 @@ with distributed.Client(scheduler_file="s.json", timeout=120) as client:
 
 @pytest.fixture
 def cluster():
-    """Gives a function that starts so many workers, and gives the scheduler's address."""
+    """A function that starts a scheduler with `count` workers, and returns the scheduler's address."""
     with ExitStack() as stack:
 
         def launch(module, *arguments):
@@ -53,10 +53,10 @@ def cluster():
             stack.callback(stack.enter_context(subprocess.Popen(command, stderr=subprocess.DEVNULL)).kill)
 
         def with_workers(count):
-            Path("mortal.py").write_text(MORTAL)
+            Path("dying_worker.py").write_text(DYING_WORKER)
             launch("dask_scheduler", "--port=0")
             for _ in range(count):
-                launch("dask_worker", "--no-nanny", "--nthreads=1", "--local-directory=.", "--preload=mortal.py")
+                launch("dask_worker", "--no-nanny", "--nthreads=1", "--local-directory=.", "--preload=dying_worker.py")
             subprocess.run([sys.executable, "-c", AWAIT_WORKERS, str(count)], check=True, timeout=120)
             return json.loads(Path("s.json").read_text())["address"]
 

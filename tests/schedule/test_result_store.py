@@ -1,4 +1,4 @@
-"""What a task sees of the store, and when its trace holds."""
+"""What a task sees of the store, and when its trace is still valid."""
 
 import pytest
 
@@ -8,7 +8,7 @@ from ownership.schedule.store import ResultStore
 from ownership.schedule.tables import Derived, Firsts, Flags, Latest, Lists
 
 
-def test_a_task_sees_its_own_notes_and_others_see_them_once_posted():
+def test_a_task_sees_its_own_writes_and_others_see_them_once_posted():
     store = ResultStore()
     flags, lists = Flags(store), Lists(store, Typed(int))
     lists.add("a", 1)
@@ -17,19 +17,19 @@ def test_a_task_sees_its_own_notes_and_others_see_them_once_posted():
         lists.add("a", 2, 1)
         assert ("a" in flags, lists["a"]) == (True, [1, 2])
     assert ("a" in flags, lists["a"]) == (False, [1])
-    store.post(record.notes)
+    store.post(record.writes)
     assert ("a" in flags, lists["a"]) == (True, [1, 2])
 
 
-def test_a_note_is_made_even_if_it_is_no_news():
-    """Or a trace would lack it in a run where it is."""
+def test_a_write_is_recorded_even_if_it_changes_nothing():
+    """Otherwise its trace, replayed in a run where the write does change the store, would lack it."""
     store = ResultStore()
     firsts = Firsts(store, Typed(int))
     firsts.add("a", 1)
     with store.recording() as record:
         firsts.add("a", 2)
         assert firsts.get("a") == 1
-    assert [key for _, key, _ in record.notes] == ["a"]
+    assert [key for _, key, _ in record.writes] == ["a"]
 
 
 def test_a_fingerprint_changes_with_what_was_read_and_with_nothing_else():

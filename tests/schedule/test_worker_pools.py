@@ -8,12 +8,12 @@ from pathlib import Path
 import psutil
 import pytest
 
-# A task for the function `fatal` does this, unless it is in the first process.
+# The task for the function `fatal` runs `fault`, unless it is in the main process.
 PLANTED = """
 first, real = os.getpid(), tasks.Analysis.perform
 def perform(self, name):
     if name == "fatal" and type(self).__name__ == "{analysis}" and os.getpid() != first:
-        {deed}
+        {fault}
     return real(self, name)
 tasks.Analysis.perform = perform
 """
@@ -36,7 +36,7 @@ def test_the_report_is_the_same_for_any_number_of_jobs(report, program):
 
 def test_a_death_costs_only_its_function(report):
     Path("a.c").write_text(LEAKS)
-    found = report("-j2", before=PLANTED.format(analysis="Inferrer", deed=DIE))
+    found = report("-j2", before=PLANTED.format(analysis="Inferrer", fault=DIE))
     assert skipped(found) == {"fatal": "the process that was analysing it crashed (Killed)"}
     assert sorted(each["function"] for each in found["warnings"]) == ["a", "z"]
 
@@ -44,13 +44,13 @@ def test_a_death_costs_only_its_function(report):
 def test_a_function_is_tried_again_after_a_death(report):
     Path("a.c").write_text(LEAKS)
     once = f"os.path.exists('died') or (open('died', 'w'), {DIE})"
-    assert report("-j2", before=PLANTED.format(analysis="Inferrer", deed=once)) == report("-j1")
+    assert report("-j2", before=PLANTED.format(analysis="Inferrer", fault=once)) == report("-j1")
     assert Path("died").exists()
 
 
 def test_the_death_of_the_simulation_is_not_taken_for_a_clean_result(report):
     Path("a.c").write_text(LEAKS)
-    found = report("-j2", before=PLANTED.format(analysis="Simulator", deed=DIE))
+    found = report("-j2", before=PLANTED.format(analysis="Simulator", fault=DIE))
     assert skipped(found) == dict.fromkeys(("a", "fatal", "z"), "the process that was simulating it crashed (Killed)")
     assert len(found["warnings"]) == 3
 
@@ -66,7 +66,7 @@ def test_a_run_goes_on_when_the_system_has_no_process_to_give(report):
 def test_no_process_is_left_behind(start, analysis, number, status):
     Path("a.c").write_text(LEAKS)
     os.mkfifo("busy")
-    hang = PLANTED.format(analysis=analysis, deed="open('busy', 'w').close(); time.sleep(600)")
+    hang = PLANTED.format(analysis=analysis, fault="open('busy', 'w').close(); time.sleep(600)")
     with start("-j4", before=hang, start_new_session=True) as process:
         Path("busy").read_text()
         family = psutil.Process(process.pid).children(recursive=True)

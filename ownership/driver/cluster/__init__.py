@@ -1,1 +1,1 @@
-"""The same tasks on Dask Distributed. Only a run with `--scheduler` imports that."""
+"""Run parsing and analysis tasks on Dask Distributed. Only a run with `--scheduler` imports Dask."""

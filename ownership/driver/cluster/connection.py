@@ -1,4 +1,4 @@
-"""A client of the scheduler, whose every failure is an error with a cause."""
+"""A client of the Dask scheduler that turns each failure into an error which names its cause."""
 
 import logging
 import pickle
@@ -24,7 +24,7 @@ class Connection:
         self._client, self._address = client, address
 
     def workers(self) -> list[str]:
-        """At least one."""
+        """The workers' addresses. Wait for at least one, and raise an error if none comes."""
         deadline = time.monotonic() + _PATIENCE_SECONDS
         while not (found := sorted(self._client.nthreads())):
             if time.monotonic() > deadline:
@@ -33,17 +33,17 @@ class Connection:
         return found
 
     def share(self, value: object) -> Any:
-        """A future of it, which the scheduler can make again for as long as that is held."""
-        with warnings.catch_warnings(action="ignore"):  # that it is large
+        """Send a value to the cluster as a future, which survives the death of workers for as long as it is held."""
+        with warnings.catch_warnings(action="ignore"):  # Dask warns of large arguments
             return self._client.submit(_received, source_key(), pickle.dumps(value), pure=False)
 
     def submit(self, function: Callable[..., object], *arguments: object, worker: str | None = None) -> Any:
-        """`worker` is only a wish."""
-        wish = {"workers": [worker], "allow_other_workers": True} if worker else {}
-        return self._client.submit(function, *arguments, pure=False, **wish)
+        """Start a task and return its future. It runs on `worker` if possible, and otherwise on any."""
+        preference = {"workers": [worker], "allow_other_workers": True} if worker else {}
+        return self._client.submit(function, *arguments, pure=False, **preference)
 
     def finished(self, futures: Collection[Any]) -> list[Any]:
-        """Wait until some are."""
+        """Wait until at least one of the futures is done, and return those that are."""
         from distributed import wait
 
         while True:
@@ -84,7 +84,7 @@ def connected(address: str) -> Iterator[Connection]:
         raise Error(f"lost the scheduler at {address}: {error}") from None
 
 
-def _received(senders_code: str, data: bytes) -> object:
-    if senders_code != source_key():
+def _received(senders_version: str, data: bytes) -> object:
+    if senders_version != source_key():
         raise Error("a worker has another version of ownership; install the same one on all")
     return pickle.loads(data)

@@ -1,4 +1,4 @@
-"""Lower files on a cluster. Each worker does so in a process of its own, as this machine would."""
+"""Lower source files to IR on a cluster. Each worker runs Clang in an isolated process, as a local run does."""
 
 from collections.abc import Generator, Sequence
 
@@ -12,10 +12,10 @@ from ownership.isolation.errors import WorkerError
 def each_on_cluster(
     lowering: Lowering, commands: Sequence[CompileCommand], address: str
 ) -> Generator[tuple[int, Lowered | WorkerError], None, None]:
-    """Each command's index with its answer, as they come."""
+    """Yield each command's index with its result, in the order in which they finish."""
     with connected(address) as cluster:
         shared = cluster.share(lowering)
-        waiting = {cluster.submit(_lowered, shared, each): index for index, each in enumerate(commands)}
+        waiting = {cluster.submit(_lowered, shared, command): index for index, command in enumerate(commands)}
         while waiting:
             for future in cluster.finished(waiting):
                 try:

@@ -1,4 +1,4 @@
-"""A pool on a cluster. Each worker makes the analysis again from its recipe, and is then sent the store's news."""
+"""A worker pool on a cluster. Each worker rebuilds the analysis from its recipe, and is then sent new writes."""
 
 import pickle
 import threading
@@ -6,50 +6,50 @@ from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 from ownership.driver.cluster.connection import Connection, TaskKillsWorkersError
-from ownership.schedule.store import Note
+from ownership.schedule.store import Write
 from ownership.schedule.tasks import Analysis, Trace
 
 
-class _Order(NamedTuple):
-    start: int  # in the log, of the news
-    news: list[Note]
+class _Request(NamedTuple):
+    start: int  # the position of `writes` in the store's log
+    writes: list[Write]
     names: list[str]
 
 
 class _Replica:
-    """A worker's own copy. Dask may move it to another worker, which then gets a new one."""
+    """A worker's copy of the analysis. Only the recipe is pickled, so a replica that Dask moves starts afresh."""
 
     def __init__(self, recipe: Callable[[], Analysis]) -> None:
         self._recipe = recipe
         self._lock = threading.Lock()
         self._analysis: Analysis | None = None
-        self._informed = 0
+        self._log_position = 0
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _Replica, (self._recipe,)
 
-    def carry_out(self, order: _Order) -> dict[str, Trace] | None:
-        """None if it has missed some news."""
+    def perform(self, request: _Request) -> dict[str, Trace] | None:
+        """Post the request's writes and run its tasks. Return None if the writes do not continue this copy's log."""
         with self._lock:
-            if not order.start <= self._informed <= order.start + len(order.news):
+            if not request.start <= self._log_position <= request.start + len(request.writes):
                 return None
             self._analysis = self._analysis or self._recipe()
-            self._analysis.store.post(order.news[self._informed - order.start :])
-            self._informed = order.start + len(order.news)
-            return {name: self._analysis.perform(name) for name in order.names}
+            self._analysis.store.post(request.writes[self._log_position - request.start :])
+            self._log_position = request.start + len(request.writes)
+            return {name: self._analysis.perform(name) for name in request.names}
 
 
 class ClusterPool:
     def __init__(self, cluster: Connection, analysis: Analysis) -> None:
         self._cluster, self._analysis = cluster, analysis
         self._replica = cluster.share(_Replica(analysis.recipe()))
-        self._informed: dict[str, int] = {}  # how much of the log each worker is believed to have
+        self._log_positions: dict[str, int] = {}  # how much of the log each worker is believed to have
 
     def perform(self, batches: Sequence[list[str]]) -> dict[str, Trace]:
-        """Each worker has one task a wave, since the scheduler takes longer over one than most functions do."""
+        """Send each worker one Dask task for the wave, since scheduling one takes longer than most functions do."""
         workers = self._cluster.workers()
         traces: dict[str, Trace] = {}
-        shares = ([name for batch in batches[turn :: len(workers)] for name in batch] for turn in range(len(workers)))
+        shares = ([name for batch in batches[first :: len(workers)] for name in batch] for first in range(len(workers)))
         waiting = {self._submit(names, worker): names for worker, names in zip(workers, shares, strict=True) if names}
         while waiting:
             for future in self._cluster.finished(waiting):
@@ -67,13 +67,13 @@ class ClusterPool:
         self._replica.release()
 
     def _submit(self, names: list[str], worker: str | None) -> Any:
-        """With no `worker`, whichever takes it gets the whole log."""
-        log, start = self._analysis.store.log, self._informed.get(worker or "", 0)
+        """Send `worker` the tasks, with the writes that it lacks. With no `worker`, send the whole log to any."""
+        log, start = self._analysis.store.log, self._log_positions.get(worker or "", 0)
         if worker:
-            self._informed[worker] = len(log)
-        order = pickle.dumps(_Order(start, log[start:], names))  # or Dask would search it for futures
-        return self._cluster.submit(_carry_out, self._replica, order, worker=worker)
+            self._log_positions[worker] = len(log)
+        request = pickle.dumps(_Request(start, log[start:], names))  # or Dask would search it for futures
+        return self._cluster.submit(_perform, self._replica, request, worker=worker)
 
 
-def _carry_out(replica: _Replica, order: bytes) -> dict[str, Trace] | None:
-    return replica.carry_out(pickle.loads(order))
+def _perform(replica: _Replica, request: bytes) -> dict[str, Trace] | None:
+    return replica.perform(pickle.loads(request))
