@@ -13,10 +13,9 @@ from ownership.driver.findings import Findings, findings_of
 from ownership.driver.pipeline import Linked, inferred, linked, skipped_in
 from ownership.driver.settings import Progress, Settings, quiet
 from ownership.driver.simulating import Simulating
-from ownership.findings.claims import Suspect
 from ownership.findings.overlap import INFERRED, reconciled
 from ownership.findings.result import Coverage, Result
-from ownership.findings.selection import is_shown, result_of
+from ownership.findings.selection import result_of
 from ownership.ir.units import Skipped
 from ownership.program.calls import CallGraph
 from ownership.ranking.verdicts import ranked
@@ -45,8 +44,8 @@ def examine_linked(
                 analysis = inferred(whole, settings, resources, simulating.progress)
             simulation = simulating.result()
         groups = [analysis.inference.suspects if analysis else [], simulation.suspects]
-        groups = [[suspect.guided() for suspect in group] for group in groups]
-        wanted = [each.claims for group in groups for each in group if all_ranks or _may_be_shown(each)]
+        groups = [[suspect.guided(all_ranks) for suspect in group] for group in groups]
+        wanted = [each.claims for group in groups for each in group]
         replayer = Replayer(program, settings.unchecked_allocation, calls)
         verdicts, skipped = verdicts_on(wanted, replayer, resources, partial(progress, "Finding paths"))
     coverage = analysis.coverage if analysis else replace(coverage, functions=simulation.simulated)
@@ -54,11 +53,6 @@ def examine_linked(
     by_inference, by_simulation = (ranked(group, verdicts, is_never_freed) for group in groups)
     warnings = [*reconciled(by_inference, by_simulation, settings.kinds), *complaints(whole.program)]
     return findings_of(warnings, whole, _without(coverage, [*skipped, *simulation.skipped]), settings)
-
-
-def _may_be_shown(suspect: Suspect) -> bool:
-    """A warning that is hidden whatever the replay answers is replayed only when all ranks are asked for."""
-    return is_shown(suspect.warning) or any(claim.is_confirmable for claim in suspect.claims)
 
 
 @contextmanager

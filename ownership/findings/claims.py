@@ -6,6 +6,7 @@ from typing import NamedTuple
 from msgspec import Struct
 from msgspec.structs import replace
 
+from ownership.findings.selection import is_shown
 from ownership.findings.warning import Kind, Note, Warning
 from ownership.ir.types import Field, Location
 
@@ -39,6 +40,7 @@ class Claim(Struct, frozen=True, kw_only=True):
 
     # How it is reported.
     is_confirmable: bool = False  # a witness would settle it, since nothing else that it rests on is in doubt
+    is_listed: bool = True  # its warning is in the report even with no witness, so a refutation would matter
     plain: Note | None = None  # how to say it once it has a witness, if `note` speaks of a doubt
     cause: int | None = None  # what it shares with the other claims that one change would mend
 
@@ -53,12 +55,17 @@ class Suspect(NamedTuple):
     warning: Warning
     claims: tuple[Claim, ...] = ()
 
-    def guided(self) -> "Suspect":
-        """With claims that know what the warning says of the allocation, and of the other steps."""
+    def guided(self, all_ranks: bool) -> "Suspect":
+        """With claims that know what the warning says of the allocation and the other steps, and whether it is shown."""
         warning = self.warning
         origin, others = warning.origin and warning.origin.at, (*warning.violations, *warning.path)
         places = () if warning.kind in _LEAKS else tuple(note.at for note in others)
-        claims = (replace(each, origin=origin, waypoints=(*each.waypoints, *places)) for each in self.claims)
+        claims = (
+            replace(
+                claim, origin=origin, waypoints=(*claim.waypoints, *places), is_listed=all_ranks or is_shown(warning)
+            )
+            for claim in self.claims
+        )
         return Suspect(warning, tuple(claims))
 
 

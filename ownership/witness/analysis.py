@@ -6,7 +6,7 @@ from functools import partial
 
 from msgspec.structs import replace
 
-from ownership.findings.claims import UNDECIDED, Answer, Claim, Verdict
+from ownership.findings.claims import UNDECIDED, Claim, Verdict
 from ownership.ir.debugging import debugging
 from ownership.ir.units import Function, Skipped
 from ownership.isolation.errors import WorkerError
@@ -18,7 +18,8 @@ from ownership.schedule.runner import Runner
 from ownership.schedule.tables import Latest
 from ownership.schedule.tasks import Analysis
 from ownership.witness import limits
-from ownership.witness.strategy import Strategy
+from ownership.witness.proving import Prover
+from ownership.witness.searching import Searcher
 from ownership.witness.world import ReplayWorld
 
 _WAVE_A_JOB = 100  # functions. None waits for another, so waves are only for showing progress.
@@ -37,7 +38,8 @@ def verdicts_on(
     by_function: dict[str, list[Batch]] = defaultdict(list)
     for warning in warnings:
         claims = list(dict.fromkeys(warning))[: limits.CLAIMS]
-        for name in dict.fromkeys(claim.function for claim in claims if claim.function in replayer.program.functions):
+        wanted = (claim.function for claim in claims if claim.is_confirmable or claim.is_listed)
+        for name in dict.fromkeys(filter(replayer.program.functions.__contains__, wanted)):
             by_function[name].append([claim for claim in claims if claim.function == name])
     for name, batches in by_function.items():
         replayer.claims[name] = batches
@@ -67,28 +69,31 @@ class Replayer(Analysis):
         self.verdicts[function.name] = [verdict for batch in batches for verdict in self._verdicts(batch)]
 
     def _verdicts(self, batch: Batch) -> list[Verdict]:
-        """Once one claim has a witness, the others are only tried for a refutation."""
-        verdicts, steps = list[Verdict](), limits.STEPS
-        for claim in batch:
-            is_settled = any(verdict.answer is Answer.WITNESSED for verdict in verdicts)
-            strategy = Strategy(self._world, replace(claim, is_confirmable=False) if is_settled else claim, steps)
-            verdicts.append(_verdict(strategy) if steps > 0 else UNDECIDED)
-            steps = strategy.steps
-        return verdicts
+        """One witness settles a warning. Its other claims are only tried for a refutation."""
+        verdicts = dict.fromkeys(batch, UNDECIDED)
+        try:
+            placed = [claim for claim in batch if self._has_place(claim)]
+            found = Searcher(self._world).first_witness([claim for claim in placed if claim.is_confirmable])
+            verdicts.update([found] if found else [])
+            prover = Prover(self._world)
+            for claim in placed:
+                if verdicts[claim] is UNDECIDED and (found or claim.is_listed):
+                    verdicts[claim] = Verdict(prover.answer(claim))
+        except (WorkerError, MemoryError):
+            raise
+        except Exception:  # a fault here must not cost the warning, or the others
+            if debugging():
+                raise
+        return list(verdicts.values())
+
+    def _has_place(self, claim: Claim) -> bool:
+        """Inference may place a claim at a step that it has made up."""
+        body = self._world.body(claim.function)
+        steps = (step for block in (body.blocks if body else ()) for step in (*block.operations, block.terminator))
+        return any(step.at == claim.note.at for step in steps)
 
     def grounds(self) -> object:
         return self._world.unchecked_allocation, self._world.tables
 
     def recipe(self) -> Callable[[], Analysis]:
         return partial(Replayer, self.program, self._world.unchecked_allocation)
-
-
-def _verdict(strategy: Strategy) -> Verdict:
-    try:
-        return strategy.verdict()
-    except (WorkerError, MemoryError):
-        raise
-    except Exception:  # a fault here must not cost the warning, or the others
-        if debugging():
-            raise
-        return UNDECIDED

@@ -11,13 +11,14 @@ from ownership.ir.units import RESULT, Duty, Function
 from ownership.symbolic import memory
 from ownership.symbolic.calls.dispatch import call, call_named, callees, site_of
 from ownership.symbolic.calls.site import Site
+from ownership.symbolic.contracts.entry import entry_state
 from ownership.symbolic.rules import zero_of
 from ownership.symbolic.state import RAISED, RETURNED, Blank, State
 from ownership.symbolic.terms import ANYTHING, BARE, NO_BIRTH, Sort, Term, Value
 from ownership.witness import limits, narration
 from ownership.witness.goal import SPENT_TWICE
 from ownership.witness.references import holders
-from ownership.witness.replay import Frame, Replay
+from ownership.witness.replay import FinishedError, Frame, Replay
 from ownership.witness.world import ALLOCATES, RELEASES
 
 SUSPENDED = "^"
@@ -27,6 +28,14 @@ SUSPENDED = "^"
 class CallingReplay(Replay):
     small = limits.SMALL
     """A callee of this size is entered whatever it does."""
+
+    def attempt(self) -> bool:
+        """Replay the scenario, and say whether it ran to its end."""
+        try:
+            self.run_body([entry_state(self)])
+        except FinishedError:
+            return False
+        return True
 
     def call(self, states: list[State], step: Call) -> list[State]:
         claim = self.claim
@@ -209,7 +218,7 @@ class CallingReplay(Replay):
         function, position = self.function, self.claim.parameter
         is_claimed = self.is_in_claim and sum(frame.function is function for frame in self.frames) == 1
         for state in states if is_claimed else ():
-            if self.covers_all and self.scenario.any_arguments:
+            if self.scenario.any_arguments and len(self.frames) > 1:
                 state.registers |= {name: self.unknown(name) for name in function.parameters}
             if position is not None:
                 is_handle = function.parameter_types[position].kind is TypeKind.NUMBER

@@ -22,7 +22,7 @@ from ownership.symbolic.terms import Sort, Term
 from ownership.witness import limits, narration
 from ownership.witness.calls import SUSPENDED
 from ownership.witness.references import lose_elements, profile
-from ownership.witness.replay import OutOfStepsError, Replay
+from ownership.witness.replay import FinishedError, Replay
 
 
 class Guided(Explorer):
@@ -172,7 +172,7 @@ class Covering(Guided):
             merging.tidy(state, None, chain(run.variables, _variables_in(state)))
         groups = _grouped(states, profile)
         if len(groups) > limits.GROUPS:
-            raise OutOfStepsError
+            raise FinishedError
         most = max(self.limit // len(groups), 2)
         return [state for group in groups for state in merging.join(run, group, most, most)]
 
@@ -192,7 +192,7 @@ class Covering(Guided):
                 ledgers <= before[0] and before[1] == {each.mask for each in run.written}
             ):
                 return
-        raise OutOfStepsError
+        raise FinishedError
 
 
 def _variables_in(state: State) -> list[Term]:

@@ -4,6 +4,7 @@ The machine keeps a range for each term, and does not see how terms depend on ea
 term means, on unbounded integers.
 """
 
+from collections.abc import Iterable
 from math import inf
 
 from ownership.solver.satisfy import is_satisfiable
@@ -27,6 +28,13 @@ def is_feasible(state: State, known: dict[str, bool | None]) -> bool | None:
     if text and text not in known:
         known[text] = is_satisfiable(text)
     return known[text] if text else True
+
+
+def inputs_of(values: Iterable[Value]) -> set[Sort]:
+    """The sorts of input that some values are made from."""
+    terms = [value for value in values if isinstance(value, Term)]
+    own = {term.sort for term in terms} & {Sort.PARAMETER, Sort.GLOBAL, Sort.INITIAL}
+    return own | inputs_of({part for term in terms for part in term.parts}) if terms else own
 
 
 class _Script:

@@ -1,13 +1,14 @@
 """The limits of a replay. Past any of them, a claim is neither witnessed nor refuted."""
 
-STEPS = 24_000
-"""For all the replays of one warning. A step is one operation on one path, so the limit is the same on every machine."""
-STEPS_A_REPLAY = 8_000
-"""For any one of them, so that a hopeless replay leaves some for the others."""
-STEPS_A_PROOF = 3_000
-"""For one attempt to refute. A proof that succeeds is nearly always short."""
+SEARCH_STEPS, PROOF_STEPS = 14_000, 5_000
+"""For all the searches and all the proofs of one warning. A step is one operation on one path, so the limits are the
+same on every machine."""
+STEPS_A_SEARCH, STEPS_A_PROOF = 6_000, 3_000
+"""For any one of them, so that a hopeless attempt leaves some steps for the others."""
 STEPS_TO_REACH = 1_500
 """For showing that callers reach a function, where its witness needs nothing of them."""
+STEPS_TO_WIDEN = 1_000
+"""A narrow search that fails is repeated with more paths only if it took fewer steps than this."""
 CLAIMS = 12
 """Of one warning. Further ones are seldom of another cause."""
 

@@ -29,8 +29,8 @@ from ownership.witness.scenarios import Scenario
 from ownership.witness.world import ReplayWorld
 
 
-class OutOfStepsError(Exception):
-    """A replay has used up its budget."""
+class FinishedError(Exception):
+    """A replay ends early: it has its answer, or has met a limit."""
 
 
 @dataclass
@@ -87,7 +87,7 @@ class Replay(Run):
 
     def perform(self, states: list[State], operation: Operation) -> list[State]:
         if self.work > self.budget:
-            raise OutOfStepsError
+            raise FinishedError
         if is_place := self.is_place(operation):
             self.arrive(states, operation)
         self.places += is_place
