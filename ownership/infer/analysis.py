@@ -22,6 +22,7 @@ from ownership.infer.diagnostics.causes import by_cause
 from ownership.infer.diagnostics.doubts.premises import reconsidered
 from ownership.infer.inferrer import Inferrer, Report
 from ownership.infer.knowledge import Decisions
+from ownership.infer.limits import MOST_EVIDENCE_SWEEPS
 from ownership.infer.sweep import sweep, visit
 from ownership.ir.types import plain_name
 from ownership.ir.units import Duty, Skipped
@@ -35,7 +36,6 @@ from ownership.schedule.waves import Meter
 from ownership.spec.vocabulary import Signature
 
 SWEEPS = 3
-MOST_BALLOTS = 3
 
 
 @dataclass
@@ -99,7 +99,7 @@ def infer(
 def _gather_evidence(inferrer: Inferrer, runner: Runner, meter: Meter) -> None:
     knowledge = inferrer.knowledge
     sweep(knowledge, runner, meter.advance)
-    for ballot in range(MOST_BALLOTS):  # a field that might own can show that another might
+    for ballot in range(MOST_EVIDENCE_SWEEPS):  # a field that might own can show that another might
         meter.expected += len(knowledge.structure.graph.callees) if ballot else 0
         knowledge.advance(candidates=knowledge.standing.candidates | fields.candidates(knowledge))
         sweep(knowledge, runner, meter.advance)

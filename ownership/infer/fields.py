@@ -9,6 +9,7 @@ import rustworkx
 
 from ownership.infer.function import Solved
 from ownership.infer.knowledge import Decisions, Knowledge
+from ownership.infer.limits import MOST_REPEATS
 from ownership.infer.structure.shapes import Shape, Shapes
 from ownership.infer.walk.frame import Frame
 from ownership.infer.walk.ledger import Priority, Reason, Rule
@@ -32,9 +33,6 @@ NOT_HEAP = 2
 ONE_LIST_OWNS = 2  # of those that a node is on
 DROPPED_WITH_VIEW = -1  # weighs the square of its count, since nothing owns that is copied and dropped everywhere
 OTHER = 1
-
-MOST_REPEATS = 3
-"""The same vote from further functions adds nothing, so that a destroyer is not shouted down by its callers."""
 
 
 def candidates(knowledge: Knowledge) -> set[int]:

@@ -11,6 +11,7 @@ from ownership.infer.boundary.outputs import describe_outputs
 from ownership.infer.boundary.queues import describe_lists
 from ownership.infer.boundary.signature import Boundary, signature_of
 from ownership.infer.knowledge import Knowledge
+from ownership.infer.limits import BUDGET_PER_OPERATION, LAST_BUDGET_FACTOR, LEAST_BUDGET, STATE_LIMITS
 from ownership.infer.structure.inference import FunctionShapes
 from ownership.infer.structure.shapes import Slot
 from ownership.infer.summary import Objection, Summary
@@ -23,14 +24,6 @@ from ownership.program.skipping import TooComplexError
 from ownership.solver.linear import Constraint
 from ownership.solver.solve import Solution, solve
 from ownership.spec.vocabulary import Escape
-
-MOST_STATES = (16, 4, 1)
-"""How many states may stay apart at one point. A function that runs out of budget is tried with the next.
-
-Evidence about fields needs less precision, so gathering it starts at the second."""
-BUDGET_PER_OPERATION = 30
-LEAST_BUDGET = 40_000
-"""The work, in states and their symbols, that one try may cost. The last may cost ten times as much."""
 
 
 class Solved(NamedTuple):
@@ -90,11 +83,11 @@ def analyse(knowledge: Knowledge, own: FunctionShapes) -> Solved:
 
 def _walk(knowledge: Knowledge, own: FunctionShapes) -> tuple[Frame, list[Exit]]:
     budget = LEAST_BUDGET + BUDGET_PER_OPERATION * sum(len(block.operations) + 2 for block in own.function.blocks)
-    for most in MOST_STATES if knowledge.standing.decided else MOST_STATES[1:]:
+    for most in STATE_LIMITS if knowledge.standing.decided else STATE_LIMITS[1:]:
         frame = Frame(knowledge, own)
         with suppress(TooComplexError):
-            exits = Walker(frame, most, budget if most > MOST_STATES[-1] else 10 * budget).run()
-            if frame.most_apart > MOST_STATES[1]:
+            exits = Walker(frame, most, budget if most > STATE_LIMITS[-1] else LAST_BUDGET_FACTOR * budget).run()
+            if frame.most_apart > STATE_LIMITS[1]:
                 knowledge.rest_on_stage()
             return frame, exits
         knowledge.rest_on_stage()

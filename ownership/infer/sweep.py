@@ -5,19 +5,11 @@ from functools import partial
 
 from msgspec.structs import replace
 
+from ownership.infer import limits
 from ownership.infer.knowledge import Knowledge
 from ownership.infer.summary import Summary
 from ownership.schedule.runner import Runner
 from ownership.schedule.waves import bottom_up, in_levels
-
-MOST_VISITS = 5
-"""How often a recursive function is analysed before its latest signature is taken as final."""
-LARGE = 400
-"""The number of blocks from which each such visit counts threefold."""
-LARGE_GROUP = 20
-"""From this many functions that call each other, two visits are enough to gather evidence."""
-HUGE_GROUP = 1000
-"""From this many, a sweep goes on from the signatures of the last, and visits each function once."""
 
 
 def sweep(knowledge: Knowledge, runner: Runner, advance: Callable[[int], None]) -> None:
@@ -45,17 +37,17 @@ def _fixpoint(knowledge: Knowledge, group: list[str]) -> Iterator[list[str]]:
     """Functions that call each other start out as never returning, and are revisited until nothing changes."""
     structure, summaries = knowledge.structure, knowledge.summaries
     callers: dict[str, list[str]] = {name: [] for name in group}
-    goes_on = len(group) >= HUGE_GROUP and any(name in summaries for name in group)
+    goes_on = len(group) >= limits.HUGE_GROUP and any(name in summaries for name in group)
     for name in group:
         if not goes_on:
             summaries[name] = Summary(replace(structure.functions[name].signature, outcomes=()))
         for callee in callers.keys() & structure.graph.callees[name]:
             callers[callee].append(name)
-    large = {name for name in group if len(structure.program.functions[name].blocks) > LARGE}
+    large = {name for name in group if len(structure.program.functions[name].blocks) > limits.LARGE_FUNCTION}
     visits = dict.fromkeys(group, 0)
     stale = set(group)
-    most = MOST_VISITS if knowledge.is_final or len(group) < LARGE_GROUP else 2
-    most = 1 if len(group) >= HUGE_GROUP else most
+    most = limits.MOST_VISITS if knowledge.is_final or len(group) < limits.LARGE_GROUP else limits.LARGE_GROUP_VISITS
+    most = 1 if len(group) >= limits.HUGE_GROUP else most
     while pending := [name for name in group if name in stale and visits[name] < most]:
         # A large function waits for the small ones to settle, so that it is seldom analysed again.
         for level in in_levels(structure.graph, [name for name in pending if name not in large] or pending):
@@ -64,6 +56,7 @@ def _fixpoint(knowledge: Knowledge, group: list[str]) -> Iterator[list[str]]:
             yield level
             for name in level:
                 summary = summaries.get(name)
-                visits[name] += bool(summary.signature.outcomes) * (3 if name in large else 1) if summary else most
+                cost = limits.LARGE_VISIT_COST if name in large else 1
+                visits[name] += bool(summary.signature.outcomes) * cost if summary else most
                 if summary != before[name]:
                     stale.update(callers[name])

@@ -5,8 +5,8 @@ from inferred import analysed, warnings
 
 from ownership.findings.warning import Kind, Rank
 from ownership.infer import function, inferrer
+from ownership.infer.limits import HUGE_GROUP
 from ownership.infer.structure import inference as structure
-from ownership.infer.sweep import HUGE_GROUP
 
 
 def likely(inference):

@@ -2,6 +2,7 @@
 
 from ownership.infer.boundary import commands, queues
 from ownership.infer.boundary.draft import Draft, Pending
+from ownership.infer.limits import DEEPEST_RELEASE, MOST_RETAINER_PARAMETERS
 from ownership.infer.structure.shapes import Slot
 from ownership.infer.walk import annotated
 from ownership.infer.walk.frame import Frame
@@ -12,9 +13,6 @@ from ownership.ir.units import Duty
 from ownership.solver.linear import ONE, ZERO, Linear
 from ownership.spec.annotations.words import Word
 from ownership.spec.vocabulary import RESULT, RETURN, Escape, Give, Path, Set, Take
-
-DEEPEST_RELEASE = 2
-"""How far from a parameter a function may release a member and leave it for its caller to replace."""
 
 
 def close_balances(draft: Draft) -> None:
@@ -124,7 +122,7 @@ def _may_be_given(draft: Draft, symbol: Symbol, accounts: list[Account], remaind
     return (
         any(event.verb is Verb.RETAIN for account in accounts for event in account.history)
         and symbol.address is None
-        and len(draft.frame.parameters) <= 2
+        and len(draft.frame.parameters) <= MOST_RETAINER_PARAMETERS
         and all(account.balance.highest > 0 or account.tests for account in everywhere)
     )
 

@@ -9,6 +9,7 @@ from functools import reduce
 from typing import NamedTuple
 
 from ownership.infer.boundary import commands
+from ownership.infer.limits import MOST_CODES, MOST_FLAGS, MOST_STATUS_MEMBERS
 from ownership.infer.walk.conditions import assume
 from ownership.infer.walk.frame import Frame
 from ownership.infer.walk.memory.stores import is_tracked
@@ -22,8 +23,6 @@ from ownership.solver.linear import ONE, ZERO
 from ownership.spec.vocabulary import RETURN, New, Path, Set, Step, Test
 from ownership.symbolic.ranges import ALL, NATURAL, NULL, POSITIVE, WIDEST_EXACT, Range
 
-MOST_FLAGS = 3
-MOST_CODES = 4
 _OUT = (Step.LOAD,)
 
 
@@ -160,7 +159,7 @@ def _by_result(frame: Frame, exits: list[Exit]) -> Iterator[Case]:
 def _by_member(frame: Frame, exits: list[Exit]) -> list[Case]:
     """A small record that is returned may be a status: one of its members is zero or not, as a result would be."""
     leaves = frame.layout.leaves(frame.function.returns.record)
-    if not 0 < len(leaves) <= MOST_FLAGS or len(_behaviours(exits)) < 2 or frame.result is None:
+    if not 0 < len(leaves) <= MOST_STATUS_MEMBERS or len(_behaviours(exits)) < 2 or frame.result is None:
         return []
     for leaf in (leaf for leaf in leaves if leaf.always and (leaf.tidy or leaf.type.kind is TypeKind.NUMBER)):
         cell, target = Ref(frame.result, leaf.fields), Path(RETURN, (*leaf.fields, Step.LOAD))

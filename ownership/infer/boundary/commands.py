@@ -3,14 +3,12 @@
 from collections.abc import Iterator
 from math import inf
 
+from ownership.infer.limits import MOST_COMMANDS
 from ownership.infer.walk.frame import Frame
 from ownership.infer.walk.values import Ref, Symbol
 from ownership.infer.walk.walker import Exit
 from ownership.ir.types import TypeKind
 from ownership.symbolic.ranges import Range
-
-MOST_COMMANDS = 8
-"""That take an argument, and get an outcome each. With more, an untyped argument escapes."""
 
 
 def taking(frame: Frame, exits: list[Exit]) -> tuple[int, list[int]] | None:

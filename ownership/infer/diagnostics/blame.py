@@ -14,13 +14,12 @@ from ownership.infer.diagnostics.evidence.gathering import evidence_of
 from ownership.infer.diagnostics.evidence.signatures import Premises
 from ownership.infer.diagnostics.violations import Violation, is_speculative
 from ownership.infer.function import Solved
+from ownership.infer.limits import MOST_OPPOSING_NOTES, MOST_RELEASE_NOTES
 from ownership.infer.structure.shapes import Slot
 from ownership.infer.walk.ledger import Priority, Rule, slot_behind, sources, spendings
 from ownership.infer.walk.values import Origin, Verb
 from ownership.ir.types import Field, plain_name
 
-MOST_WITNESSES = 2
-MOST_ENDINGS = 4  # a slot that is released in more places than this says little of any one object
 _ABOUT_ELEMENTS = (Rule.ELEMENTS_RELEASED, Rule.ELEMENT_TYPE)
 _ABOUT_ONE_OBJECT = (
     Rule.BALANCE,
@@ -163,7 +162,7 @@ def _further(solved: Solved, violation: Violation) -> Iterator[Note]:
     for slot in {slot.find(): None for slot in slots if slot}:
         knowledge = solved.frame.knowledge
         endings, destroyed = sorted(at for at, _ in knowledge.endings[slot]), knowledge.destroyed.get(slot)
-        few = len(endings) <= (MOST_ENDINGS if slot.listed or slot.always else 1)
+        few = len(endings) <= (MOST_RELEASE_NOTES if slot.listed or slot.always else 1)
         for at in [destroyed] if destroyed and not slot.always else endings if few else ():
             yield Note(at, wording.ending(slot))
 
@@ -215,4 +214,6 @@ def _path(solved: Solved, violation: Violation) -> list[Note]:
         if solved.solution.component[index] == violation.component and index not in dropped
         if entry.constraint.priority < Priority.FLOW
     ]
-    return notes + [note for each in witnesses if (note := wording.witness(each, violation.is_leak))][:MOST_WITNESSES]
+    return (
+        notes + [note for each in witnesses if (note := wording.witness(each, violation.is_leak))][:MOST_OPPOSING_NOTES]
+    )

@@ -3,14 +3,13 @@
 from collections.abc import Iterator, Sequence
 
 from ownership.infer.knowledge import Knowledge
+from ownership.infer.limits import DEEPEST_EXPORTED_TYPE
 from ownership.infer.structure.shapes import ARRAY, CALLBACK, Shape, Slot
 from ownership.ir.types import Field, Type, TypeKind
 from ownership.spec.mentions import parts_of, variables_in
 from ownership.spec.shorthand import VOID
 from ownership.spec.vocabulary import Callback, Fields, Member, Named, New, Path, Pointer, Signature, SpecType, Trait
 from ownership.spec.written import as_written
-
-_DEEPEST = 4  # containers of containers; a recursive type has no end
 
 
 def owning_fields(knowledge: Knowledge) -> frozenset[Field]:
@@ -95,13 +94,15 @@ class Members:
             return Member(field.name, Callback((), VOID))
         address = self._named.get(f"$&{_stem(field)}")
         if address and held.kind is TypeKind.RECORD:
-            inner = self._pointee(address.target, held, _DEEPEST)
+            inner = self._pointee(address.target, held, DEEPEST_EXPORTED_TYPE)
             return Member(field.name, inner, None, array, tuple(self._element_traits(address.target)))
         slots = address.target.views.get(ARRAY) if address else None
         if not slots or not (held.is_data_pointer or slots[0].find() in self._knowledge.handles):
             return Member(field.name, as_written(held), None, array, counts)
         slot = slots[0].find()
-        type_ = Pointer(self._pointee(slot.target, held.target, _DEEPEST)) if held.target else as_written(held)
+        type_ = (
+            Pointer(self._pointee(slot.target, held.target, DEEPEST_EXPORTED_TYPE)) if held.target else as_written(held)
+        )
         mode = self._mode(field, slot)
         traits = [Trait.TAGGED] if slot in self._knowledge.tagged and mode else []
         traits += self._element_traits(slot.target) if _owns_any(type_) else self._doubts(slot) if mode else ()

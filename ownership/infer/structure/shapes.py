@@ -12,6 +12,7 @@ from contextlib import contextmanager
 from functools import lru_cache, partial, reduce
 from typing import Self, TypeVar
 
+from ownership.infer.limits import MOST_RECORD_KINDS
 from ownership.infer.structure import variables
 from ownership.ir.types import ITEMS, Field, Type, TypeKind, plain_name
 from ownership.program.layout import Layout, Role
@@ -22,7 +23,6 @@ ARRAY = "array"
 CALLBACK = "()"
 """The view of a function: its result, then its parameters."""
 
-_MOST_KINDS = 40  # of unrelated record in one shape
 _NO_RECORDS: frozenset[str] = frozenset()  # each empty set would take more room than its shape
 
 
@@ -270,7 +270,10 @@ class Shapes:
     def is_collapsed(self, shape: Shape) -> bool:
         """Whether casts have made one shape of so many kinds of record that it stands for any pointer at all."""
         records = shape.find().records
-        return len(records) > _MOST_KINDS and len({self.layout.lineage(each)[-1] for each in records}) > _MOST_KINDS
+        return (
+            len(records) > MOST_RECORD_KINDS
+            and len({self.layout.lineage(each)[-1] for each in records}) > MOST_RECORD_KINDS
+        )
 
     def holding(self, slot: Slot) -> Shape:
         shape = Shape()

@@ -3,6 +3,7 @@
 import operator
 from collections.abc import Callable
 
+from ownership.infer.limits import LARGEST_FOLDED
 from ownership.infer.walk.memory import elements
 from ownership.infer.walk.state import PLAIN, State
 from ownership.infer.walk.values import Event, Index, Origin, Ref, Symbol, Value, Verb
@@ -21,7 +22,6 @@ _FOLDED: dict[str, Callable[[int, int], int]] = {
     "|": operator.or_,
     "^": operator.xor,
 }
-_SMALL = 127  # no integer type wraps below this
 _MADE = (Origin.ALLOCATED, Origin.STACK)
 
 
@@ -29,7 +29,7 @@ def compute(state: State, symbol: str, operands: tuple[Value, ...]) -> Value:
     match operands:
         case (int(left), int(right)) if symbol in _FOLDED:
             result = _FOLDED[symbol](left, right)
-            if 0 <= result <= _SMALL or (symbol in "&|" and min(left, right) >= 0):
+            if 0 <= result <= LARGEST_FOLDED or (symbol in "&|" and min(left, right) >= 0):
                 return result
         case (Ref() as left, int(right)) if symbol == "-":
             return compute(state, "+", (left, -right))

@@ -7,6 +7,7 @@ from msgspec import Struct
 from msgspec.structs import replace
 
 from ownership.infer.knowledge import Count
+from ownership.infer.limits import LONGEST_HISTORY
 from ownership.infer.structure.shapes import Shape, Slot
 from ownership.infer.walk.frame import Frame
 from ownership.infer.walk.values import NOT_HEAP, Event, Origin, Ref, Symbol, Value, Verb
@@ -15,8 +16,6 @@ from ownership.ir.types import Location
 from ownership.solver.linear import ZERO, Linear
 from ownership.spec.vocabulary import Action, Test
 from ownership.symbolic.ranges import ALL, NATURAL, NULL, POSITIVE, Range, exactly
-
-LONGEST_HISTORY = 8
 
 
 class Account(Struct, frozen=True):

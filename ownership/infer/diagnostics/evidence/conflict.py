@@ -5,11 +5,10 @@ from collections.abc import Iterator, Sequence
 from ownership.findings.evidence import Constraint, Premise, Source
 from ownership.infer.diagnostics.violations import Violation
 from ownership.infer.function import Solved
+from ownership.infer.limits import MOST_DROPPED_SHOWN, MOST_KEPT_SHOWN
 from ownership.infer.walk.ledger import Priority, Reason, Rule, slot_behind, sources, spendings
 from ownership.infer.walk.values import NOT_HEAP, Origin, Verb
 from ownership.ir.types import Location
-
-MOST_DROPPED, MOST_KEPT = 6, 10
 
 _DEMANDS = {
     Rule.BALANCE: "{object} is released or handed on just as often as it is acquired",
@@ -44,7 +43,7 @@ def conflict_of(solved: Solved, group: list[Violation], signatures: Sequence[Pre
     inferred = {each.name for each in signatures if each.source is Source.INFERRED}
     given = [fact for each in group for fact in _given(solved, each.reason, inferred)]
     kept = dict.fromkeys([*given, *(_stated(solved, index) for index in rivals)])
-    return (*list(dropped)[:MOST_DROPPED], *list(kept)[:MOST_KEPT])
+    return (*list(dropped)[:MOST_DROPPED_SHOWN], *list(kept)[:MOST_KEPT_SHOWN])
 
 
 def _stated(solved: Solved, index: int) -> Constraint:

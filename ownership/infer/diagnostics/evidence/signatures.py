@@ -8,13 +8,12 @@ from msgspec.structs import replace
 from ownership.findings.evidence import Premise, Source
 from ownership.infer.boundary.spelling import as_written
 from ownership.infer.knowledge import Knowledge
+from ownership.infer.limits import MOST_SIGNATURES_SHOWN
 from ownership.infer.walk.frame import Frame
 from ownership.infer.walk.ledger import Reason, sources
 from ownership.ir.types import plain_name
 from ownership.spec.printer import format_signature
 from ownership.spec.vocabulary import Signature, Topic
-
-MOST_SIGNATURES = 8
 
 
 class Premises:
@@ -25,7 +24,7 @@ class Premises:
 
     def behind(self, frame: Frame, reasons: Sequence[Reason]) -> tuple[Premise, ...]:
         names = dict.fromkeys(_callees(frame, reasons))
-        return tuple(dict.fromkeys(filter(None, map(self._premise, names))))[:MOST_SIGNATURES]
+        return tuple(dict.fromkeys(filter(None, map(self._premise, names))))[:MOST_SIGNATURES_SHOWN]
 
     def _premise(self, name: str) -> Premise | None:
         program, summary, plain = self._program, self._knowledge.summary(name), plain_name(name)

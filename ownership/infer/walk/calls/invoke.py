@@ -5,6 +5,7 @@ from operator import attrgetter
 
 from msgspec.structs import replace
 
+from ownership.infer.limits import MOST_OVERRIDERS, MOST_TARGETS
 from ownership.infer.structure.shapes import CALLBACK, Shape, Slot
 from ownership.infer.summary import Summary
 from ownership.infer.walk.calls import demands, dispatch, effects, hazards, releasing, results, unknown
@@ -23,9 +24,6 @@ from ownership.spec.success import succeeding
 from ownership.spec.vocabulary import (
     New,
 )
-
-MOST_TARGETS, MOST_OVERRIDERS = 6, 24
-"""A call that may behave in more ways than this is treated as unknown."""
 
 _VALUE, _TYPE = attrgetter("value"), attrgetter("type")
 

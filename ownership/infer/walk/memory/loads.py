@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from ownership.infer.limits import DEEPEST_PATH
 from ownership.infer.structure.shapes import Shape, Slot
 from ownership.infer.walk.memory import elements, handles, naming
 from ownership.infer.walk.state import PLAIN, State
@@ -136,7 +137,7 @@ def _found_at(state: State, address: Ref, at: Location, slot: Slot | None, point
     if family and slot and slot.direct and state.frame.owns(slot) == ZERO and state.frame.knowledge.is_final:
         family = None  # it is only a view
     known: dict[str, Any] = {"pointer": pointer, "address": address, "slot": slot, "family": family}
-    if address.symbol.depth > naming.DEEPEST_PATH + 1:
+    if address.symbol.depth > DEEPEST_PATH + 1:
         return state.fresh((at, address.fields, pointer), Origin.LOADED, at, shape, **known)
     if key not in symbols:
         path = naming.path_to(state, address)

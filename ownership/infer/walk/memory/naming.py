@@ -1,14 +1,12 @@
 """How a caller names a cell, if it can."""
 
+from ownership.infer.limits import DEEPEST_PATH
 from ownership.infer.walk.state import State
 from ownership.infer.walk.values import Index, Ref
 from ownership.ir.types import Field
 from ownership.ir.units import Duty
 from ownership.program.layout import Leaf
 from ownership.spec.vocabulary import Path, Step
-
-DEEPEST_PATH = 2
-"""How many pointers a signature follows from a parameter."""
 
 
 def path_to(state: State, address: Ref) -> Path | None:

@@ -2,6 +2,7 @@
 
 from msgspec.structs import replace
 
+from ownership.infer.limits import MOST_CACHED_CELLS
 from ownership.infer.structure.shapes import Slot
 from ownership.infer.walk import annotated
 from ownership.infer.walk.ledger import Priority, Reason, Rule
@@ -11,8 +12,6 @@ from ownership.infer.walk.values import Event, Index, Origin, Ref, Sharing, Valu
 from ownership.ir.operations import Change, Items
 from ownership.ir.units import Duty
 from ownership.solver.linear import ZERO, Linear
-
-MOST_RECALLED = 128
 
 
 def store(state: State, address: Value, value: Value, pointer: bool, event: Event, fresh: bool = False) -> None:
@@ -99,8 +98,8 @@ def _is_notable(state: State, value: Value, pointer: bool) -> bool:
 def _recall(state: State, address: Ref, value: Value, pointer: bool, event: Event) -> None:
     if address in state.cells:
         drop(state, address, ZERO, replace(event, subject=address.label))
-    if len(state.recalled) >= MOST_RECALLED:  # as a large table is filled, or every store would search all the others
-        state.recalled = dict(list(state.recalled.items())[MOST_RECALLED // 2 :])
+    if len(state.recalled) >= MOST_CACHED_CELLS:
+        state.recalled = dict(list(state.recalled.items())[MOST_CACHED_CELLS // 2 :])
     state.recalled[address] = value
     if pointer and isinstance(value, Ref):
         knowledge, slot = state.frame.knowledge, state.frame.slot_at(address)

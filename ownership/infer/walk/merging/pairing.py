@@ -3,6 +3,7 @@
 from collections import defaultdict, deque
 from collections.abc import Hashable
 
+from ownership.infer.limits import DEEPEST_MERGE, DEEPEST_WIDENED, MOST_ALTERNATIVES
 from ownership.infer.structure.shapes import Slot
 from ownership.infer.walk.memory import loads
 from ownership.infer.walk.state import PLAIN, State
@@ -13,9 +14,6 @@ from ownership.symbolic.ranges import ALL, NULL, Range
 
 Pair = tuple[Symbol | None, Symbol | None]
 """None stands for null, which agrees with anything."""
-
-DEEPEST_MERGE = 2
-MOST_SOURCES = 6
 
 
 class Side:
@@ -143,7 +141,7 @@ class Pairing:
         model = max(parts, key=lambda symbol: (symbol.pointer, symbol.origin is Origin.ALLOCATED))
         symbol = self._named(place, Origin.MERGED, model)
         sources = (*symbol.sources, *(source for part in parts for source in part.alternatives))
-        symbol.sources = tuple(dict.fromkeys(sources))[:MOST_SOURCES]
+        symbol.sources = tuple(dict.fromkeys(sources))[:MOST_ALTERNATIVES]
         symbol.name = symbol.name or (visible_name(place) if isinstance(place, str) else "") or model.label
         families = {source.family for source in symbol.sources}
         symbol.family = families.pop() if len(families) == 1 else None
@@ -191,7 +189,9 @@ class Pairing:
     def _cells(self, pair: Pair, symbol: Symbol) -> None:
         (left, right), result = pair, self.result
         present = [(side, each) for side, each in ((self.left, left), (self.right, right)) if each and side.has(each)]
-        is_unmerged = len(present) == 2 and left is right is symbol and not (self._widen and self._depth > 1)
+        is_unmerged = (
+            len(present) == 2 and left is right is symbol and not (self._widen and self._depth > DEEPEST_WIDENED)
+        )
         for steps, cell in {cell.steps: cell for side, each in present for cell in side.cells.get(each, ())}.items():
             one, other = self.left.state.cells.get(cell), self.right.state.cells.get(cell)
             if is_unmerged and one is not None and other is not None and not cell.indexed:  # by far the most common
@@ -223,7 +223,7 @@ class Pairing:
         """The cells of a merged object are dropped unless they matter, or a list would be followed for ever."""
         if target.indexed:
             return unmerged and None not in values
-        if self._widen and self._depth > 1:
+        if self._widen and self._depth > DEEPEST_WIDENED:
             return False
         if unmerged or self._depth > DEEPEST_MERGE:
             return unmerged
