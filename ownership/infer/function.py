@@ -64,21 +64,20 @@ def analyse(knowledge: Knowledge, own: FunctionShapes) -> Solved:
     deferred = {index: each for index in leaks if (each := hazards.left_to_callers(frame, entries[index].reason))}
     summary = Summary(
         signature,
-        _known_abroad(frame, seen.stirred),
-        frozenset(seen.emptied),
-        seen.handed_back,
-        shrunk,
-        _objections(frame, entries, solution),
-        tuple({each.slot: each for each in deferred.values()}.values()),
-        seen.sites,
-        frozenset(seen.typed),
-        seen.shared,
-        seen.picks and bool(own.scheme.names),
-        _known_abroad(frame, seen.unlinked),
+        stirred=_known_abroad(frame, seen.stirred),
+        emptied=frozenset(seen.emptied),
+        allocations=seen.handed_back,
+        shrunk=shrunk,
+        objections=_objections(frame, entries, solution),
+        hazards=tuple({dropped.slot: dropped for dropped in deferred.values()}.values()),
+        sites=seen.sites,
+        typed=frozenset(seen.typed),
+        shared=seen.shared,
+        picks=seen.picks and bool(own.scheme.names),
+        unlinked=_known_abroad(frame, seen.unlinked),
     )
-    return Solved(
-        summary, frame, entries, solution, {index: each for index, each in remainders.items() if index not in deferred}
-    )
+    violated = {index: remainder for index, remainder in remainders.items() if index not in deferred}
+    return Solved(summary, frame, entries, solution, violated)
 
 
 def _walk(knowledge: Knowledge, own: FunctionShapes) -> tuple[Frame, list[Exit]]:

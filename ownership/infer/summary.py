@@ -9,7 +9,7 @@ from ownership.infer.structure.shapes import Slot
 from ownership.infer.walk.values import Sharing
 from ownership.ir.types import Location
 from ownership.schedule.packing import Typed, digest_of
-from ownership.spec.vocabulary import Named, Path, Pointer, Signature, SpecType, Variable
+from ownership.spec.vocabulary import Effect, Named, Path, Pointer, Signature, SpecType, Variable
 
 
 class Objection(NamedTuple):
@@ -40,6 +40,11 @@ class Summary:
     shared: dict[Path, Sharing] = field(default_factory=dict, compare=False)
     picks: bool = False  # it releases one element of a container that is passed by value
     unlinked: frozenset[Slot] = frozenset()  # the kinds of intrusive list that it takes nodes off
+
+    @cached_property
+    def effects(self) -> list[Effect]:
+        """The effects of all the outcomes together."""
+        return [effect for outcome in self.signature.outcomes for effect in outcome.effects]
 
     @cached_property
     def containers(self) -> dict[str, list[int]]:

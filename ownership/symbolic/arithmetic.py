@@ -11,7 +11,7 @@ WHOLE, BY_KEY = -1, -2
 """The strides of records and pointers, whose size is not known, and of the entries of a map."""
 
 _LARGEST = 1 << 64
-_OPERATORS: dict[str, Callable[[int, int], int]] = {
+OPERATORS: dict[str, Callable[[int, int], int]] = {
     "+": operator.add,
     "-": operator.sub,
     "distance": operator.sub,
@@ -95,7 +95,7 @@ def compute(terms: Terms, symbol: str, operands: tuple[Value, ...], wraps_at: in
 def _simplified(terms: Terms, symbol: str, left: Value, right: Value, wraps_at: int) -> Value | None:
     if isinstance(left, int):
         if isinstance(right, int):
-            return _wrapped(_OPERATORS[symbol](left, right), wraps_at) if _is_defined(symbol, right) else None
+            return _wrapped(OPERATORS[symbol](left, right), wraps_at) if _is_defined(symbol, right) else None
         return compute(terms, symbol, (right, left), wraps_at) if symbol in ("+", "*", "&", "|") else None
     if isinstance(right, int):
         if symbol in ("+", "-"):
@@ -109,7 +109,7 @@ def _simplified(terms: Terms, symbol: str, left: Value, right: Value, wraps_at: 
 def _is_defined(symbol: str, right: int) -> bool:
     if symbol in ("<<", ">>"):
         return 0 <= right < 64
-    return symbol in _OPERATORS and (right != 0 or symbol not in ("/", "%"))
+    return symbol in OPERATORS and (right != 0 or symbol not in ("/", "%"))
 
 
 def _wrapped(number: int, bits: int) -> int:

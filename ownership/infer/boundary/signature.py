@@ -1,6 +1,7 @@
 """Read a signature off a solution: the projection of a function's constraints on what its callers can see."""
 
 from math import inf
+from typing import NamedTuple
 
 from msgspec.structs import replace
 
@@ -115,7 +116,7 @@ def signature_of(frame: Frame, drafts: list[Draft], boundary: Boundary) -> Signa
     for throws in (False, True):
         whole = NATURAL if frame.function.returns.is_data_pointer and not throws else ALL
         sketches = [
-            (
+            Sketch(
                 (*draft.case.guard, *draft.guard),
                 draft.case.result,
                 _effects(draft.effects + boundary.removals(), boundary),
@@ -145,7 +146,12 @@ def _effects(pending: list[Pending], boundary: Boundary) -> tuple[Effect, ...]:
     return tuple(sorted(kept, key=repr))
 
 
-Sketch = tuple[tuple[Test, ...], Range, tuple[Effect, ...]]
+class Sketch(NamedTuple):
+    """An outcome whose result is still a range, and not yet a list of tests."""
+
+    guard: tuple[Test, ...]
+    result: Range
+    effects: tuple[Effect, ...]
 
 
 def _coalesced(sketches: list[Sketch], whole: Range) -> list[Sketch]:
@@ -154,9 +160,9 @@ def _coalesced(sketches: list[Sketch], whole: Range) -> list[Sketch]:
     for sketch in sketches:
         for index, other in enumerate(kept):
             if (effects := _common_effects(sketch, other, whole)) is not None:
-                guard = tuple(test for test in other[0] if test in sketch[0])
+                guard = tuple(test for test in other.guard if test in sketch.guard)
                 if _is_safe(guard, sketch, other, sketches, whole):
-                    kept[index] = (guard, other[1].join(sketch[1]), effects)
+                    kept[index] = Sketch(guard, other.result.join(sketch.result), effects)
                     break
         else:
             kept.append(sketch)
@@ -165,9 +171,10 @@ def _coalesced(sketches: list[Sketch], whole: Range) -> list[Sketch]:
 
 def _is_safe(guard: tuple[Test, ...], one: Sketch, other: Sketch, sketches: list[Sketch], whole: Range) -> bool:
     """Whether a merged outcome, with its weaker guard, would admit no call that should go to another."""
-    if one[0] == other[0] or (
-        one[1] == other[1] and len(guard) == len(one[0]) - 1 == len(other[0]) - 1 and _opposite(one[0], other[0])
-    ):
+    if one.guard == other.guard:
+        return True
+    differ_in_one_test = len(guard) == len(one.guard) - 1 == len(other.guard) - 1
+    if one.result == other.result and differ_in_one_test and _opposite(one.guard, other.guard):
         return True
     return all(
         _common_effects(one, each, whole) is not None and _common_effects(other, each, whole) is not None
@@ -182,11 +189,11 @@ def _opposite(one: tuple[Test, ...], other: tuple[Test, ...]) -> bool:
 
 def _common_effects(one: Sketch, other: Sketch, whole: Range) -> tuple[Effect, ...] | None:
     """A null result may count as a new object of any kind. An escape on one side only is kept."""
-    escapes = [effect for effect in dict.fromkeys((*one[2], *other[2])) if isinstance(effect, Escape)]
+    escapes = [effect for effect in dict.fromkeys((*one.effects, *other.effects)) if isinstance(effect, Escape)]
     for first, second in ((one, other), (other, one)):
-        firm = [tuple(effect for effect in side[2] if not isinstance(effect, Escape)) for side in (first, second)]
+        firm = [tuple(effect for effect in side.effects if not isinstance(effect, Escape)) for side in (first, second)]
         rest = tuple(effect for effect in firm[1] if not _describes_new_result(effect))
-        if firm[0] == firm[1] or (whole == NATURAL and first[1] == NULL and firm[0] == rest):
+        if firm[0] == firm[1] or (whole == NATURAL and first.result == NULL and firm[0] == rest):
             return tuple(sorted((*firm[1], *escapes), key=repr))
     return None
 

@@ -91,13 +91,7 @@ def _disputed(dispute: Dispute, group: list[Traced], knowledge: Knowledge) -> Wa
 
 def _is_called(dispute: Dispute, knowledge: Knowledge) -> bool:
     functions = knowledge.structure.program.functions.values()
-    callees = (
-        each.callee
-        for function in functions
-        for block in function.blocks
-        for each in block.operations
-        if isinstance(each, Call)
-    )
+    callees = (call.callee for function in functions for call in function.every(Call))
     return any(
         isinstance(each, Method) and _first_declaration(each.name, knowledge) == dispute.method for each in callees
     )

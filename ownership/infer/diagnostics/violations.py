@@ -57,11 +57,9 @@ def violations_of(solved: Solved) -> list[Violation]:
     found = []
     for index, remainder in solved.remainders.items():
         constraint, reason = solved.entries[index]
-        if constraint.priority == Priority.PREFERENCE:
+        if constraint.priority == Priority.PREFERENCE or _is_anothers_affair(solved.frame, reason):
             continue
         lost = remainder > 0
-        if _is_anothers_affair(solved.frame, reason):
-            continue
         breach = breach_of(solved.frame, reason, lost)
         excused = lost and not breach and is_excused(solved.frame, reason)
         doubtful = (

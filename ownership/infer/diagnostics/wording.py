@@ -220,10 +220,8 @@ def disagrees(culprit: Function, other: Function, position: int, owns: bool) -> 
     if position == RETURN:
         deeds = ("gives its caller a result to release", "only lends its result")
     else:
-        deeds = (
-            f"takes over '{plain_name(culprit.parameters[position])}'",
-            f"only borrows '{plain_name(culprit.parameters[position])}'",
-        )
+        parameter = plain_name(culprit.parameters[position])
+        deeds = (f"takes over '{parameter}'", f"only borrows '{parameter}'")
     return f"'{one}' {deeds[not owns]}, but '{two}', which a virtual call may reach instead, {deeds[owns]}"
 
 

@@ -61,6 +61,9 @@ class Shape(_Mergeable):
         if not records <= self.records:
             self.records = records if self.records <= records else self.records | records
 
+    def has_slot(self, slot: "Slot") -> bool:
+        return any(own.find() is slot for slots in self.find().views.values() for own in slots)
+
     @property
     def is_array(self) -> bool:
         """Arithmetic on a pointer that is cast to several records is more likely to be an allocator's."""

@@ -1,8 +1,5 @@
 """Arithmetic and tests: just enough to tell which way a branch goes, and to remember that it did."""
 
-import operator
-from collections.abc import Callable
-
 from ownership.infer.limits import LARGEST_FOLDED
 from ownership.infer.walk.memory import elements
 from ownership.infer.walk.state import PLAIN, State
@@ -12,16 +9,10 @@ from ownership.ir.types import SIZE, Location
 from ownership.ir.units import Duty
 from ownership.solver.linear import ONE, ZERO
 from ownership.spec.vocabulary import Test
+from ownership.symbolic.arithmetic import OPERATORS
 from ownership.symbolic.ranges import NATURAL, POSITIVE, Range
 
-_FOLDED: dict[str, Callable[[int, int], int]] = {
-    "+": operator.add,
-    "-": operator.sub,
-    "*": operator.mul,
-    "&": operator.and_,
-    "|": operator.or_,
-    "^": operator.xor,
-}
+_FOLDED = {symbol: OPERATORS[symbol] for symbol in "+-*&|^"}
 _MADE = (Origin.ALLOCATED, Origin.STACK)
 
 

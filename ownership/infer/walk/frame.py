@@ -127,6 +127,13 @@ class Frame:
                 self.undecided[variable] = slot
         return amount
 
+    def note_allocation(self, slot: Slot, allocation: Symbol) -> None:
+        """Record that an allocated object is put in a slot."""
+        self.knowledge.note_allocation(slot, allocation.allocated_at or allocation.at)
+        if allocation.family:
+            self.knowledge.families.add(slot, allocation.family)
+            self.seen.families.add((slot, allocation.family))
+
     def share_of(self, amount: Linear) -> Share | None:
         """An amount as a signature would say it, if it can."""
         if amount in (ZERO, ONE):

@@ -1,6 +1,5 @@
 """Doubts that an argument was the function's to release."""
 
-from ownership.infer.structure.shapes import Slot
 from ownership.infer.walk.frame import Frame
 from ownership.infer.walk.ledger import Reason, Rule, slot_behind
 from ownership.infer.walk.state import releases
@@ -63,7 +62,7 @@ def is_unlinked_for_caller(frame: Frame, reason: Reason) -> bool:
     others = [each for each in frame.parameters if each not in holders and each.pointer]
     if removed and slot.target.records:
         return any(each.shape.find().records == slot.target.records for each in others)
-    return reason.rule is Rule.ELEMENTS_RELEASED and any(_holds(each, slot) for each in others)
+    return reason.rule is Rule.ELEMENTS_RELEASED and any(each.shape.has_slot(slot) for each in others)
 
 
 def was_lent(frame: Frame, reason: Reason) -> bool:
@@ -87,7 +86,3 @@ def is_offered_nothing(frame: Frame, reason: Reason) -> bool:
         and reason.symbol in frame.seen.released
         and slot not in frame.knowledge.allocations
     )
-
-
-def _holds(container: Symbol, slot: Slot) -> bool:
-    return any(each.find() is slot for slots in container.shape.find().views.values() for each in slots)

@@ -16,15 +16,7 @@ from ownership.infer.walk.values import Event, Origin, Ref, Value, Verb
 from ownership.ir.operations import Operand
 from ownership.ir.types import Field, Location, Type, TypeKind
 from ownership.solver.linear import ONE, ZERO, Linear
-from ownership.spec.vocabulary import (
-    RETURN,
-    Action,
-    Elements,
-    Path,
-    Share,
-    Signature,
-    Take,
-)
+from ownership.spec.vocabulary import RETURN, Action, Elements, Path, Share, Signature, Take
 from ownership.symbolic.spec_paths import denoted, pointee
 
 Result = tuple[State, Value]
@@ -130,7 +122,7 @@ class Application(Struct):
         return [value for value in values if isinstance(value, Ref) and state.object_of(value)]
 
     def changes(self, variable: str, action: Action) -> bool:
-        effects = (effect for outcome in self.signature.outcomes for effect in outcome.effects)
+        effects = self.summary.effects
         return any(
             isinstance(each, Elements) and (each.action, each.variable) == (action, variable) for each in effects
         )
@@ -138,7 +130,7 @@ class Application(Struct):
     def drops(self, variable: str) -> bool:
         """Whether `ref_type` of this variable means that a container's elements are dropped with it."""
         holders = set(self.containers(variable))
-        effects = (effect for outcome in self.signature.outcomes for effect in outcome.effects)
+        effects = self.summary.effects
         taken = {effect.path.root for effect in effects if isinstance(effect, Take) and not effect.path.steps}
         return not self.inferred and RETURN not in holders and bool(holders & taken)
 

@@ -5,12 +5,7 @@ from ownership.infer.walk.calls.application import Application
 from ownership.infer.walk.memory import elements, lifetime, loads
 from ownership.infer.walk.state import State
 from ownership.infer.walk.values import Ref, Value, Verb
-from ownership.spec.vocabulary import (
-    Action,
-    Elements,
-    Owns,
-    Path,
-)
+from ownership.spec.vocabulary import Action, Elements, Owns, Path
 
 
 def change_elements(state: State, application: Application, changes: list[Elements], before: dict[Path, Value]) -> None:

@@ -156,10 +156,8 @@ def _equate(
     )
     if objection := next(objections, None) if demanded == ZERO and not of_destroyer else None:
         rule = Rule.ELEMENT_TYPE if objection.is_leak else Rule.ELEMENTS_ADDED
-        reason, remainder = (
-            Reason(rule, replace(event, inner=objection.at)),
-            actual if objection.is_leak else ZERO.minus(actual),
-        )
+        reason = Reason(rule, replace(event, inner=objection.at))
+        remainder = actual if objection.is_leak else ZERO.minus(actual)
     elif not of_destroyer and _fills(state, application, slot.find()):
         # Elements that own, put in a container that does not, are lost.
         reason, remainder = Reason(Rule.ELEMENTS_ADDED, event), demanded.minus(actual)
@@ -177,11 +175,10 @@ def _fills(state: State, application: Application, slot: Slot) -> bool:
     """Whether the callee adds elements. A list that comes back may instead have had some taken out."""
     changes = {
         effect.action
-        for outcome in application.signature.outcomes
-        for effect in outcome.effects
+        for effect in application.summary.effects
         if isinstance(effect, Elements) and application.instance.slot(effect.variable) is slot
     }
-    returned = any(each.find() is slot for slots in application.instance.result.find().views.values() for each in slots)
+    returned = application.instance.result.has_slot(slot)
     summary = state.frame.knowledge.summaries.get(application.signature.name) if application.inferred else None
     shrunk = summary is not None and any(application.instance.slot(name) is slot for name in summary.shrunk)
     return Action.DRAIN not in changes and not shrunk and (returned or Action.FILL in changes)

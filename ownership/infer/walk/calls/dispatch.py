@@ -29,7 +29,7 @@ def note_differences(method: Method, targets: list[Summary], invocation: Invocat
 
 
 def _moved(summary: Summary) -> set[int]:
-    effects = [effect for outcome in summary.signature.outcomes for effect in outcome.effects]
+    effects = summary.effects
     taken = {each.path.root for each in effects if isinstance(each, Take) and not each.path.steps}
     results = (each.source for each in effects if isinstance(each, Set) and each.target == RESULT)
     return taken | {RETURN for each in results if isinstance(each, New) and each.share}

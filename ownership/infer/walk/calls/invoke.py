@@ -21,9 +21,7 @@ from ownership.ir.types import plain_name
 from ownership.solver.linear import ZERO, Linear
 from ownership.spec.shorthand import VOID
 from ownership.spec.success import succeeding
-from ownership.spec.vocabulary import (
-    New,
-)
+from ownership.spec.vocabulary import New
 
 _VALUE, _TYPE = attrgetter("value"), attrgetter("type")
 
@@ -60,11 +58,10 @@ def _invoke(state: State, callee: Operand, invocation: Invocation) -> list[Resul
         names = list(frame.own.instances.get(invocation.site, ()))
         names = dispatch.narrowed(state, callee, names, invocation) if isinstance(callee, Method) else names
     behaviours, emptied = _behaviours(frame, names)
+    unknown.forget_written(state, names, invocation)
     if not behaviours or len(behaviours) > (MOST_OVERRIDERS if isinstance(callee, Method) else MOST_TARGETS):
         known = plain_name(names[0]) if len(names) == 1 else ""
-        unknown.forget_written(state, names, invocation)
         return [unknown.call_unknown(state, known, invocation)]
-    unknown.forget_written(state, names, invocation)
     frame.seen.emptied |= emptied
     ends = []
     for position, (name, summary) in enumerate(behaviours, 1):

@@ -18,18 +18,7 @@ from ownership.ir.types import TypeKind
 from ownership.ir.units import Duty
 from ownership.solver.linear import ONE, ZERO, Linear
 from ownership.spec.shorthand import VOID
-from ownership.spec.vocabulary import (
-    RESULT,
-    RETURN,
-    New,
-    Outcome,
-    Path,
-    Pointer,
-    Set,
-    Step,
-    Take,
-    Variable,
-)
+from ownership.spec.vocabulary import RESULT, RETURN, New, Outcome, Path, Pointer, Set, Step, Take, Variable
 from ownership.symbolic.ranges import ALL, NATURAL, NONZERO, NULL, POSITIVE
 
 
@@ -38,7 +27,7 @@ def result(state: State, application: Application, outcome: Outcome, before: dic
     invocation = application.invocation
     if invocation.into is not None:
         return invocation.into
-    known = NATURAL if invocation.returns_pointer else ALL
+    known = unconstrained = NATURAL if invocation.returns_pointer else ALL
     for test in outcome.guard:
         if test.left == RESULT and isinstance(test.right, int):
             if invocation.returns_pointer and test.comparison == "==" and test.right < 0:
@@ -54,7 +43,7 @@ def result(state: State, application: Application, outcome: Outcome, before: dic
     if known.low == known.high and source is None:
         return int(known.low)
     value = _new_result(state, application, source or New(False))
-    if isinstance(value, Ref) and known != (NATURAL if invocation.returns_pointer else ALL):
+    if isinstance(value, Ref) and known != unconstrained:
         state.facts[value.symbol] = known
     return value
 
@@ -123,8 +112,7 @@ def _came_from(state: State, element: Symbol, container: Ref, slot: Slot, peeked
 
 
 def _is_filled(application: Application, variables: list[str]) -> bool:
-    effects = (effect for outcome in application.signature.outcomes for effect in outcome.effects)
-    return any(isinstance(effect, Take) and effect.share in variables for effect in effects)
+    return any(isinstance(effect, Take) and effect.share in variables for effect in application.summary.effects)
 
 
 def create(

@@ -10,12 +10,7 @@ from ownership.infer.walk.values import Event, Origin, Ref, Symbol, Verb
 from ownership.ir.operations import FunctionAddress, Global
 from ownership.ir.types import Location, TypeKind
 from ownership.solver.linear import ONE, ZERO
-from ownership.spec.vocabulary import (
-    Give,
-    New,
-    Path,
-    Take,
-)
+from ownership.spec.vocabulary import Give, New, Path, Take
 
 
 def call_unknown(state: State, name: str, invocation: Invocation) -> Result:

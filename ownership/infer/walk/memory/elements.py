@@ -168,7 +168,7 @@ def note_emptied(state: State, size: Ref, event: Event) -> None:
         ):
             continue
         if items.nesting:
-            state.marks[container, slot] = Mark(ZERO, event, True, True, items.nesting, exact=True)
+            state.marks[container, slot] = Mark(ZERO, event, gone=True, partial=True, open=items.nesting, exact=True)
             sweep(state, slot)
         else:
             note_empty(state, container, slot, event)
@@ -179,9 +179,9 @@ def note_removed(state: State, container: Symbol, slot: Slot, event: Event, plac
     state.frame.seen.removed_from.add(slot)
     if state.frame.loops:
         exact = place is not None and place.container is not None
-        state.marks.setdefault(
-            (container, slot), Mark(ZERO, event, True, True, max(place.nesting, 1) if place else 1, exact)
-        )
+        indices = max(place.nesting, 1) if place else 1
+        mark = Mark(ZERO, event, gone=True, partial=True, open=indices, exact=exact)
+        state.marks.setdefault((container, slot), mark)
         sweep(state, slot)
 
 
@@ -329,8 +329,9 @@ def _clear_inner(state: State, container: Symbol, slot: Slot, mark: Mark | None,
     if not (state.holds_nothing(container, slot) or (mark and covers and mark.gone)):
         _require_released(state, container, state.frame.owns(slot), mark and replace(mark, partial=not covers), event)
     state.frame.seen.removed_from.add(slot)
-    whole = mark is not None and not mark.partial
-    state.marks[container, slot] = mark if mark and whole else Mark(ZERO, event, True, True, nesting, exact=True)
+    if mark is None or mark.partial:
+        mark = Mark(ZERO, event, gone=True, partial=True, open=nesting, exact=True)
+    state.marks[container, slot] = mark
     sweep(state, slot)
 
 
@@ -359,14 +360,10 @@ def _mark_of(state: State, container: Symbol, slot: Slot) -> Mark | None:
                 and container.origin is not Origin.MERGED
                 and other.address is None
             )
-            and not (unrelated and _is_held(state, other))
+            and not (unrelated and state.account(other).balance != ZERO)
         ):
             return state.marks.pop((other, slot))
     return None
-
-
-def _is_held(state: State, container: Symbol) -> bool:
-    return state.account(container).balance != ZERO
 
 
 def _require_released(state: State, container: Symbol, amount: Linear, mark: Mark | None, event: Event) -> None:

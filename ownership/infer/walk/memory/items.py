@@ -219,9 +219,8 @@ class _Container:
                 and isinstance(size, Ref)
                 and size.symbol in count.symbol.operands
             )
-            unfilled = not any(
-                slot.overwritten or (self._symbol.path and not slot.name) for slot in self._slots()
-            )  # so gaps would be of no use
+            # Growing leaves null elements, which are of no use unless something stores over them.
+            unfilled = not any(slot.overwritten or (self._symbol.path and not slot.name) for slot in self._slots())
             self._drop_some(sure=smaller or unfilled or not conditions.may_hold(state, count, ">", size))
 
     def _has_spent_range(self) -> bool:

@@ -40,14 +40,8 @@ def empty(state: State, symbol: Symbol, record: str | None, event: Event) -> Non
         elif frame.held_at(address, pointer) != ZERO:
             if address.container:
                 gather(state, address)
-                outermost = Ref(symbol, address.fields)
-                elements.clear(
-                    state,
-                    outermost,
-                    frame.slot_at(address),
-                    False,
-                    replace(event, subject=address.label, member=_member(state, address), inner=None),
-                )
+                clearing = replace(event, subject=address.label, member=_member(state, address), inner=None)
+                elements.clear(state, Ref(symbol, address.fields), frame.slot_at(address), False, clearing)
             elif leaf.repeated or base.indexed:
                 _clear_array(state, address, event)
             elif address not in state.cells and not state.holds_nothing(symbol, frame.slot_at(address)):
@@ -67,12 +61,8 @@ def empty(state: State, symbol: Symbol, record: str | None, event: Event) -> Non
         ):
             frame.seen.note_release(slot, Release.WITH_HOLDER)
         held = frame.held_at(cell, not isinstance(value, Ref) or value.symbol.pointer)
-        stores.drop(
-            state,
-            cell,
-            held,
-            replace(event, subject=cell.label, slot=slot if cell.steps else None, member=_member(state, cell)),
-        )
+        dropping = replace(event, subject=cell.label, slot=slot if cell.steps else None, member=_member(state, cell))
+        stores.drop(state, cell, held, dropping)
     for cell in [cell for cell in state.recalled if cell.symbol is symbol]:
         del state.recalled[cell]
     state.amend(symbol, blank=True, filled=frozenset())
@@ -110,13 +100,7 @@ def _clear_array(state: State, address: Ref, event: Event) -> None:
 
 def _empty_container(state: State, address: Ref, record: str, event: Event) -> None:
     for slot in state.frame.shapes.contents(state.frame.shape_at(address), record):
-        elements.clear(
-            state,
-            address,
-            slot,
-            slot.destroyed,
-            replace(event, subject=address.label),
-        )
+        elements.clear(state, address, slot, slot.destroyed, replace(event, subject=address.label))
 
 
 def end_variables(state: State, names: Iterable[str], event: Event) -> None:

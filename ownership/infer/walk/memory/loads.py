@@ -39,7 +39,8 @@ def load(state: State, address: Value, pointer: bool, at: Location) -> Value:
         if bears_on_ownership(state, address, pointer):
             value = materialise(state, address, at, pointer)
         else:
-            value = state.recalled[address] = _first_content(state, address, at, pointer)
+            slot = frame.slot_at(address) if pointer else None
+            value = state.recalled[address] = Ref(_found_at(state, address, at, slot, pointer))
     if isinstance(value, Ref):
         value.symbol.read = True
     return value
@@ -96,10 +97,6 @@ def materialise(state: State, address: Ref, at: Location, pointer: bool = True) 
             state.amend(value.symbol, element_of=(address.symbol, slot))
     state.cells[address] = value
     return value
-
-
-def _first_content(state: State, address: Ref, at: Location, pointer: bool) -> Ref:
-    return Ref(_found_at(state, address, at, state.frame.slot_at(address) if pointer else None, pointer))
 
 
 def _forget_neighbours(state: State, address: Ref, slot: Slot) -> None:

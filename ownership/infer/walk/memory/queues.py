@@ -43,10 +43,7 @@ def _link(state: State, node: Value, slot: Slot, head: Ref | None, at: Location)
     state.lose(node, event)
     frame.seen.published.add(symbol)
     if symbol.origin is Origin.ALLOCATED:
-        frame.knowledge.note_allocation(slot, symbol.allocated_at or symbol.at)
-        if symbol.family:
-            frame.knowledge.families.add(slot, symbol.family)
-            frame.seen.families.add((slot, symbol.family))
+        frame.note_allocation(slot, symbol)
     if not (head and head.symbol.origin in _LOCAL):
         frame.seen.lodged.add(symbol)
     _forget(state, slot, symbol)

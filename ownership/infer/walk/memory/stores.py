@@ -67,8 +67,7 @@ def store(state: State, address: Value, value: Value, pointer: bool, event: Even
 
 def _is_compacting(state: State) -> bool:
     """Whether elements that are kept move to the front of their container, whose tail is then cut off."""
-    operations = (each for block in state.frame.function.blocks for each in block.operations)
-    return any(isinstance(each, Items) and each.change in (Change.RESIZE, Change.TRUNCATE) for each in operations)
+    return any(items.change in (Change.RESIZE, Change.TRUNCATE) for items in state.frame.function.every(Items))
 
 
 def is_interior(cell: Ref, value: Value) -> bool:
@@ -230,10 +229,7 @@ def note_allocation(state: State, slot: Slot, value: Value) -> None:
         and symbol.origin is Origin.ALLOCATED
         and (symbol.shared < Sharing.LODGED or state.frame.knowledge.is_final)
     ):
-        state.frame.knowledge.note_allocation(slot, symbol.allocated_at or symbol.at)
-        if symbol.family:
-            state.frame.knowledge.families.add(slot, symbol.family)
-            state.frame.seen.families.add((slot, symbol.family))
+        state.frame.note_allocation(slot, symbol)
 
 
 def _may_own_unseen(state: State, address: Ref, pointer: bool) -> bool:
