@@ -18,10 +18,10 @@ from functools import cached_property
 from ownership.findings.claims import Suspect
 from ownership.infer import fields, stated
 from ownership.infer.boundary.spelling import as_written
+from ownership.infer.decisions import Decisions
 from ownership.infer.diagnostics.causes import by_cause
 from ownership.infer.diagnostics.doubts.premises import reconsidered
 from ownership.infer.inferrer import Inferrer, Report
-from ownership.infer.knowledge import Decisions
 from ownership.infer.limits import MOST_EVIDENCE_SWEEPS
 from ownership.infer.sweep import sweep, visit
 from ownership.ir.types import plain_name
@@ -58,7 +58,7 @@ class Inference:
     def owning(self) -> list[str]:
         """The fields and globals that own."""
         knowledge = self.inferrer.knowledge
-        variables = knowledge.decisions.owning
+        variables = knowledge.fields.decisions.owning
         slots = (slot for slot in knowledge.structure.shapes.named.values() if slot.find().variable in variables)
         return sorted({slot.label if slot.direct else f"each element of {slot.label}" for slot in slots})
 
@@ -101,9 +101,9 @@ def _gather_evidence(inferrer: Inferrer, runner: Runner, meter: Meter) -> None:
     sweep(knowledge, runner, meter.advance)
     for ballot in range(MOST_EVIDENCE_SWEEPS):  # a field that might own can show that another might
         meter.expected += len(knowledge.structure.graph.callees) if ballot else 0
-        knowledge.advance(candidates=knowledge.standing.candidates | fields.candidates(knowledge))
+        knowledge.fields.advance(candidates=knowledge.fields.stage.candidates | fields.candidates(knowledge))
         sweep(knowledge, runner, meter.advance)
-        if knowledge.standing.candidates.issuperset(knowledge.releases.posted_keys()):
+        if knowledge.fields.stage.candidates.issuperset(knowledge.releases.first.posted_keys()):
             break
 
 
@@ -118,10 +118,10 @@ def _decide(inferrer: Inferrer) -> list[Skipped]:
         reason = f"the solver {error} while deciding which fields own"
         decisions = Decisions(unmanaged=slots)
         undecided = [Skipped(name, functions[name].at, reason) for name in ballots]
-    knowledge.advance(decided=stated.over(decisions, knowledge))
+    knowledge.fields.advance(decided=stated.over(decisions, knowledge))
     # Where a destructor releases a member on only one side of a test, a flag in the object says whether it owns.
     destructors = (each for name, each in reports.items() if functions[name].duty is Duty.DESTROY)
-    knowledge.optional.update(slot for each in destructors for slot in each.tagged)
+    knowledge.traits.optional.update(slot for each in destructors for slot in each.tagged)
     _learn(inferrer, reports)
     return undecided
 
@@ -129,9 +129,11 @@ def _decide(inferrer: Inferrer) -> list[Skipped]:
 def _learn(inferrer: Inferrer, reports: dict[str, Report]) -> None:
     """What only a whole sweep can tell."""
     knowledge = inferrer.knowledge
-    knowledge.tagged.update([*stated.tagged(knowledge), *(slot for each in reports.values() for slot in each.tagged)])
+    knowledge.traits.tagged.update(
+        [*stated.tagged(knowledge), *(slot for each in reports.values() for slot in each.tagged)]
+    )
     families = (pair for each in reports.values() for pair in each.families)
-    knowledge.advance(families=frozenset([*stated.families(knowledge), *families]))
+    knowledge.fields.advance(families=frozenset([*stated.families(knowledge), *families]))
 
 
 def _reports(inferrer: Inferrer) -> dict[str, Report]:

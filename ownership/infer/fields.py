@@ -7,8 +7,9 @@ from itertools import chain
 
 import rustworkx
 
+from ownership.infer.decisions import Decisions
 from ownership.infer.function import Solved
-from ownership.infer.knowledge import Decisions, Knowledge
+from ownership.infer.knowledge import Knowledge
 from ownership.infer.limits import MOST_REPEATS
 from ownership.infer.structure.shapes import Shape, Shapes
 from ownership.infer.walk.frame import Frame
@@ -40,8 +41,12 @@ def candidates(knowledge: Knowledge) -> set[int]:
 
     A cursor starts at the allocation too, but is none of its owner.
     """
-    allocated, released = knowledge.allocations.posted_keys(), knowledge.releases.posted_keys()
-    moves = [(one, other) for one in knowledge.moves.posted_keys() for other in knowledge.moves[one]]
+    allocated, released = knowledge.allocations.sites.posted_keys(), knowledge.releases.first.posted_keys()
+    moves = [
+        (one, other)
+        for one in knowledge.allocations.copied_to.posted_keys()
+        for other in knowledge.allocations.copied_to[one]
+    ]
     graph: rustworkx.PyDiGraph[int | None, None] = rustworkx.PyDiGraph()
     node = {slot: graph.add_node(slot) for slot in {*allocated, *released, *chain.from_iterable(moves)}}
     source, sink = graph.add_nodes_from([None, None])
@@ -49,20 +54,24 @@ def candidates(knowledge: Knowledge) -> set[int]:
     graph.add_edges_from_no_data([(source, node[slot]) for slot in allocated])
     graph.add_edges_from_no_data([(node[slot], sink) for slot in released])
     between = rustworkx.descendants(graph, source) & rustworkx.ancestors(graph, sink)
-    reached = {*allocated, *knowledge.entrusted.posted_keys(), *(slot for slot in node if node[slot] in between)}
+    reached = {
+        *allocated,
+        *knowledge.traits.given_owner.posted_keys(),
+        *(slot for slot in node if node[slot] in between),
+    }
     # A link's pointer is often moved to a variable before it is released, which leaves no other trace.
     shapes = knowledge.structure.shapes
     links = {slot.variable for slot in shapes.named.values() if slot.link}
     with shapes.trial():
         iterators = {shapes.element(shapes.member(Shape(), each)).variable for each in shapes.layout.drafted.cursors}
-    lenders = {*knowledge.cursors.posted_keys(), *(slot.variable for slot in knowledge.lent)}
+    lenders = {*knowledge.traits.cursors.posted_keys(), *(slot.variable for slot in knowledge.stated.borrowed)}
     return ((reached | links) - lenders).union(released) - iterators
 
 
 def votes(solved: Solved) -> list[Vote]:
     found = {
         (Linear.of(slot.variable).minus(ONE), RELEASED_WITH_HOLDER if kind is Release.WITH_HOLDER else RELEASED)
-        for slot, kind in solved.frame.seen.released_from.items()
+        for slot, kind in solved.frame.seen.releases.slots.items()
         if slot.name and kind is not Release.REPLACED
     }
     return sorted(found.union(_equations(solved)))
@@ -138,7 +147,7 @@ def decide(ballots: list[list[Vote]], knowledge: Knowledge) -> Decisions:
         solution = solve([*constraints, *(Constraint(each.minus(ONE), 1, ONE_LIST_OWNS) for each in several)])
     overruled = (ordered[index][0] for index in solution.dropped if index < len(ordered) and ordered[index][1] > OTHER)
     owning = frozenset(variables[each] for each, value in solution.values.items() if value)
-    cyclic = owning.intersection([*knowledge.rings.posted_keys(), *knowledge.shared.posted_keys()])
+    cyclic = owning.intersection([*knowledge.traits.rings.posted_keys(), *knowledge.traits.shared.posted_keys()])
     return Decisions(
         owning=owning - cyclic,
         contested=frozenset(variables[each] for equation in overruled for each, _ in equation.terms),

@@ -45,7 +45,7 @@ def analyse(knowledge: Knowledge, own: FunctionShapes) -> Solved:
         frame.ledger.way = draft.trails
         draft.effects += map(Pending, element_effects(frame, draft.case))
     for draft in drafts:
-        draft.effects += (Pending(Escape(path)) for path in sorted(frame.seen.unevenly_drained, key=repr))
+        draft.effects += (Pending(Escape(path)) for path in sorted(frame.seen.outputs.partly_drained, key=repr))
     frame.ledger.way = {}
     lengths.require_no_loss(frame)
     elements.note_optional(frame)
@@ -58,23 +58,23 @@ def analyse(knowledge: Knowledge, own: FunctionShapes) -> Solved:
     boundary, seen = Boundary(frame, drafts, constraints, solution), frame.seen
     signature = signature_of(frame, drafts, boundary)
     signature = frame.contract.over(signature) if frame.contract else signature
-    shrunk = frozenset(name for slot in seen.removed_from if (name := own.scheme.name_of(slot)))
+    shrunk = frozenset(name for slot in seen.elements.removed_from if (name := own.scheme.name_of(slot)))
     remainders = _remainders(constraints, solution, boundary)
     leaks = (index for index, remainder in remainders.items() if remainder > 0)
     deferred = {index: each for index in leaks if (each := hazards.left_to_callers(frame, entries[index].reason))}
     summary = Summary(
         signature,
-        stirred=_known_abroad(frame, seen.stirred),
-        emptied=frozenset(seen.emptied),
-        allocations=seen.handed_back,
+        stirred=_known_abroad(frame, seen.writes.modified),
+        emptied=frozenset(seen.releases.freed_records),
+        allocations=seen.outputs.allocations,
         shrunk=shrunk,
         objections=_objections(frame, entries, solution),
         hazards=tuple({dropped.slot: dropped for dropped in deferred.values()}.values()),
-        sites=seen.sites,
-        typed=frozenset(seen.typed),
-        shared=seen.shared,
-        picks=seen.picks and bool(own.scheme.names),
-        unlinked=_known_abroad(frame, seen.unlinked),
+        sites=seen.releases.sites,
+        typed=frozenset(seen.outputs.typed),
+        shared=seen.outputs.sharing,
+        picks=seen.releases.from_copy and bool(own.scheme.names),
+        unlinked=_known_abroad(frame, seen.lists.unlinked),
     )
     violated = {index: remainder for index, remainder in remainders.items() if index not in deferred}
     return Solved(summary, frame, entries, solution, violated)
@@ -82,25 +82,25 @@ def analyse(knowledge: Knowledge, own: FunctionShapes) -> Solved:
 
 def _walk(knowledge: Knowledge, own: FunctionShapes) -> tuple[Frame, list[Exit]]:
     budget = LEAST_BUDGET + BUDGET_PER_OPERATION * sum(len(block.operations) + 2 for block in own.function.blocks)
-    for most in STATE_LIMITS if knowledge.standing.decided else STATE_LIMITS[1:]:
+    for most in STATE_LIMITS if knowledge.fields.stage.decided else STATE_LIMITS[1:]:
         frame = Frame(knowledge, own)
         with suppress(TooComplexError):
             exits = Walker(frame, most, budget if most > STATE_LIMITS[-1] else LAST_BUDGET_FACTOR * budget).run()
             if frame.most_apart > STATE_LIMITS[1]:
-                knowledge.rest_on_stage()
+                knowledge.fields.depend_on_stage()
             return frame, exits
-        knowledge.rest_on_stage()
+        knowledge.fields.depend_on_stage()
     raise TooComplexError("it has too many paths")
 
 
 def _known_abroad(frame: Frame, slots: set[Slot]) -> frozenset[Slot]:
     """Those that a caller has too."""
-    numbered, generic = frame.shapes.slot_numbered, frame.own.scheme.names
+    numbered, generic = frame.shapes.slot_numbered, frame.scheme.names
     return frozenset([each for each in slots if each in generic or (each.name and numbered(each.variable) is each)])
 
 
 def _objections(frame: Frame, entries: list[Entry], solution: Solution) -> dict[str, Objection]:
-    names = {slot.variable: name for slot, name in frame.own.scheme.names.items() if slot.listed}
+    names = {slot.variable: name for slot, name in frame.scheme.names.items() if slot.listed}
     found: dict[str, Objection] = {}
     for (expression, priority, _), reason in entries:
         for variable, factor in expression.terms if priority < Priority.UNKNOWN else ():

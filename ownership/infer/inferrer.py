@@ -63,10 +63,10 @@ class Inferrer(Analysis):
 
     def _report(self, solved: Solved) -> Report:
         seen, violations, values = solved.frame.seen, violations_of(solved), defaultdict(int, solved.solution.values)
-        is_reported = violations and not solved.frame.function.system and self.knowledge.is_final
+        is_reported = violations and not solved.frame.function.system and self.knowledge.fields.are_decided
         return Report(
             fields.votes(solved),
-            sorted((slot.variable, family) for slot, family in seen.families if slot.name),
+            sorted((slot.variable, family) for slot, family in seen.writes.families if slot.name),
             sorted(filter(variables.is_lasting, (slot.variable for slot in tagged_slots(violations)))),
             sorted({at for at, amount in seen.stores if amount.value(values) < 0}),
             bool(solved.remainders),

@@ -1,6 +1,7 @@
 """What specs say of members, as knowledge. It stands in for the evidence that a library's source would give."""
 
-from ownership.infer.knowledge import Decisions, Knowledge
+from ownership.infer.decisions import Decisions
+from ownership.infer.knowledge import Knowledge
 from ownership.infer.structure.shapes import Slot
 from ownership.ir.types import Field
 from ownership.spec.vocabulary import Named, Trait
@@ -9,29 +10,29 @@ from ownership.spec.vocabulary import Named, Trait
 def learn(knowledge: Knowledge) -> None:
     for field, member, own, elements in knowledge.structure.stated:
         for slot, owns in elements:
-            knowledge.stated[slot.find()] = owns
+            knowledge.stated.owns[slot.find()] = owns
         if Trait.COUNTER in member.traits:
-            knowledge.counters.add(field, False)
+            knowledge.numbers.refcounts.add(field, False)
         if Trait.MIXED in member.traits:
-            knowledge.optional.update(_innermost(own, elements))
+            knowledge.traits.optional.update(_innermost(own, elements))
         if own is None or member.mode is None:
             continue
         slot, mode = own.find(), member.mode
         if said := knowledge.structure.program.annotated.on(field).stance:
-            knowledge.annotated[slot] = said
+            knowledge.stated.annotations[slot] = said
         if mode.share is False and not said:
-            knowledge.lent.add(slot)
+            knowledge.stated.borrowed.add(slot)
         else:
-            knowledge.stated[slot] = bool(mode.share)
+            knowledge.stated.owns[slot] = bool(mode.share)
         if (
             mode.share
             and isinstance(member.type, Named)
             and not member.type.arguments
             and not _points(knowledge, field)
         ):
-            knowledge.handles.add(slot)
+            knowledge.traits.handles.add(slot)
         if mode.family:
-            knowledge.families.add(slot, mode.family)
+            knowledge.allocations.families.add(slot, mode.family)
 
 
 def tagged(knowledge: Knowledge) -> set[Slot]:
@@ -50,7 +51,7 @@ def over(decisions: Decisions, knowledge: Knowledge) -> Decisions:
     doubtful = (_innermost(each.slot, each.elements) for each in stated if Trait.DOUBTFUL in each.member.traits)
     unknown = (each.slot for each in stated if each.member.mode and each.member.mode.share is None)
     return Decisions(
-        decisions.owning | {slot.variable for slot, owns in knowledge.stated.items() if owns},
+        decisions.owning | {slot.variable for slot, owns in knowledge.stated.owns.items() if owns},
         decisions.contested | {slot.variable for slots in doubtful for slot in slots},
         decisions.unmanaged | {slot.find().variable for slot in unknown if slot},
     )

@@ -46,7 +46,11 @@ def _fixpoint(knowledge: Knowledge, group: list[str]) -> Iterator[list[str]]:
     large = {name for name in group if len(structure.program.functions[name].blocks) > limits.LARGE_FUNCTION}
     visits = dict.fromkeys(group, 0)
     stale = set(group)
-    most = limits.MOST_VISITS if knowledge.is_final or len(group) < limits.LARGE_GROUP else limits.LARGE_GROUP_VISITS
+    most = (
+        limits.MOST_VISITS
+        if knowledge.fields.are_decided or len(group) < limits.LARGE_GROUP
+        else limits.LARGE_GROUP_VISITS
+    )
     most = 1 if len(group) >= limits.HUGE_GROUP else most
     while pending := [name for name in group if name in stale and visits[name] < most]:
         # A large function waits for the small ones to settle, so that it is seldom analysed again.

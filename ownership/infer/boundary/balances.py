@@ -88,7 +88,9 @@ def _change(draft: Draft, symbol: Symbol, path: Path, remainders: dict[int, Line
 def _mixed_slot(draft: Draft, accounts: list[Account]) -> str | None:
     """The name of a slot that an object went to, and that only some of its users make own."""
     knowledge = draft.frame.knowledge
-    return next((slot.name for slot in _homes(accounts) if knowledge.is_mixed(slot) or slot in knowledge.tagged), None)
+    return next(
+        (slot.name for slot in _homes(accounts) if knowledge.is_mixed(slot) or slot in knowledge.traits.tagged), None
+    )
 
 
 def _homes(accounts: list[Account]) -> list[Slot]:
@@ -103,7 +105,7 @@ def _is_retagged(draft: Draft, symbol: Symbol) -> bool:
         return False
     tested = all(draft.account(index, cell.symbol).tests for index in range(len(draft.exits)))
     set_since = (other for each in draft.exits for other in each.state.recalled if other.symbol is cell.symbol)
-    return tested and any(other.field in draft.frame.seen.written for other in set_since)
+    return tested and any(other.field in draft.frame.seen.writes.fields for other in set_since)
 
 
 def _only(families: set[str | None]) -> str | None:
@@ -141,7 +143,7 @@ def _may_be_taken(draft: Draft, symbol: Symbol, remainders: dict[int, Linear]) -
         return False
     if must_keep_order(draft.frame, symbol) and not _is_retagged(draft, symbol):
         return False
-    if symbol.address.field in draft.frame.layout.list_heads and not draft.frame.seen.drains:
+    if symbol.address.field in draft.frame.layout.list_heads and not draft.frame.seen.lists.frees_in_place:
         return len(set(remainders.values())) == 1  # one node that is freed where it stands is not the whole list
     released = any(releases(draft.account(index, symbol).history) for index in remainders)
     return released or len(set(remainders.values())) == 1
@@ -164,7 +166,7 @@ def must_keep_order(frame: Frame, member: Symbol) -> bool:
         or frame.function.name in knowledge.structure.graph.called
     ):
         return False
-    return member.slot in knowledge.destroyed
+    return member.slot in knowledge.releases.by_destructor
 
 
 def _require(draft: Draft, index: int, symbol: Symbol, remainder: Linear) -> None:

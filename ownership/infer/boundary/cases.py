@@ -133,7 +133,7 @@ def _with_lengths(exits: list[Exit]) -> list[Exit]:
 
 def _is_length(end: Exit) -> bool:
     """As opposed to a callee's status, which is passed on."""
-    return isinstance(end.value, Ref) and end.state.frame.seen.statuses.isdisjoint(end.value.symbol.alternatives)
+    return isinstance(end.value, Ref) and end.state.frame.seen.uses.statuses.isdisjoint(end.value.symbol.alternatives)
 
 
 def _hands_out(end: Exit) -> bool:
@@ -210,7 +210,7 @@ def _narrowed(whole: Exit, sign: Comparison) -> Exit | None:
     if part is None or part == known:
         return whole if part else None
     state = whole.state.fork()
-    state.frame.seen.vague_exits.add(whole.at)
+    state.frame.seen.outputs.unknown_sign.add(whole.at)
     assume(state, whole.value, sign, 0)
     return whole._replace(state=state)
 

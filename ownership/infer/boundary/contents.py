@@ -14,7 +14,7 @@ from ownership.spec.vocabulary import Action, Effect, Elements, Escape, Path
 
 
 def element_effects(frame: Frame, case: Case) -> list[Effect]:
-    scheme = frame.own.scheme
+    scheme = frame.scheme
     effects: list[Effect] = []
     whole = ((key, mark) for each in case.exits for key, mark in each.state.marks.items() if _covers_all(frame, mark))
     marks = dict(sorted(whole, key=lambda entry: entry[1].taken != ZERO))  # what was done says more than what was found
@@ -27,7 +27,7 @@ def element_effects(frame: Frame, case: Case) -> list[Effect]:
         effects += _marked(frame, case, symbol, slot, mark, (symbol, slot) in postponed)
     for each in case.exits:
         for (symbol, slot), mark in each.state.marks.items():
-            if not mark.partial or mark.gone or symbol in frame.seen.freed:
+            if not mark.partial or mark.gone or symbol in frame.seen.releases.freed:
                 continue
             if mark.taken.terms and not mark.exact and frame.is_specified(symbol):
                 # Some elements are in a second container too, which can then be only a view.
@@ -50,9 +50,9 @@ def _covers_all(frame: Frame, mark: Mark) -> bool:
 
 
 def _marked(frame: Frame, case: Case, container: Symbol, slot: Slot, mark: Mark, postponed: bool) -> list[Elements]:
-    name, path, share = frame.own.scheme.name_of(slot), container.path, frame.share_of(mark.taken)
+    name, path, share = frame.scheme.name_of(slot), container.path, frame.share_of(mark.taken)
     if path is None or name is None or share is None:
-        if not mark.gone and not (mark.exact and container in frame.seen.freed):
+        if not mark.gone and not (mark.exact and container in frame.seen.releases.freed):
             _left_in_place(frame, container, slot, mark)
         return []
     if postponed:
@@ -69,11 +69,11 @@ def _marked(frame: Frame, case: Case, container: Symbol, slot: Slot, mark: Mark,
         return []  # nothing dangles, and on the other paths the container is as its type says
     for each in unmarked:
         if mark.exact and slot.name and each.state.account(container).tests:
-            frame.knowledge.optional.add(slot)
+            frame.knowledge.traits.optional.add(slot)
         event = Event(Verb.RETURN, each.at, container.label, slot=slot)
         reason = Reason(Rule.ELEMENTS_RELEASED, event, container, (mark.event,), assumed=True)
         frame.ledger.require(mark.taken, Priority.UNKNOWN, reason)
-        frame.seen.unevenly_drained.update([path] if share is True and not slot.name else ())
+        frame.seen.outputs.partly_drained.update([path] if share is True and not slot.name else ())
     drained = [Elements(Action.DRAIN, path, name, share)] if share else []
     return [*drained, Elements(Action.EMPTY, path, name)] if mark.gone and (share or not unmarked) else drained
 
@@ -81,7 +81,7 @@ def _marked(frame: Frame, case: Case, container: Symbol, slot: Slot, mark: Mark,
 def _keeps_length(frame: Frame, slot: Slot) -> bool:
     """Whether this is an array whose length is known, in a method that does not change that."""
     knowledge = frame.knowledge
-    lengths = {each for each in knowledge.measures[slot] if knowledge.is_length_of(each, slot)}
+    lengths = {each for each in knowledge.numbers.lengths_of[slot] if knowledge.numbers.is_length_of(each, slot)}
     writes = knowledge.structure.graph.footprints.writes(frame.function.name)
     return frame.function.duty is Duty.KEEP and bool(lengths) and not any(each in writes for each in lengths)
 
@@ -89,7 +89,9 @@ def _keeps_length(frame: Frame, slot: Slot) -> bool:
 def _was_peeked(frame: Frame, container: Symbol, slot: Slot, mark: Mark) -> bool:
     """Whether the function chose one element itself. Of a node that it is given, its caller may know what to do."""
     is_node = any(map(frame.layout.links, container.shape.find().records))
-    return (container, slot) in frame.seen.looked_up and not (mark.looped or is_node or slot in frame.seen.removed_from)
+    return (container, slot) in frame.seen.elements.looked_up and not (
+        mark.looped or is_node or slot in frame.seen.elements.removed_from
+    )
 
 
 def _left_in_place(frame: Frame, container: Symbol, slot: Slot, mark: Mark) -> None:

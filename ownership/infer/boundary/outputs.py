@@ -89,8 +89,8 @@ def _result(draft: Draft) -> None:
         }
     objects = _objects(draft, finals)
     stored = any(source.slot and source.origin is not Origin.ALLOCATED for source in _sources(objects))
-    if stored and draft.frame.function.duty is Duty.KEEP and draft.frame.seen.written:
-        draft.frame.knowledge.dispensers.add(class_of(draft.frame.function))
+    if stored and draft.frame.function.duty is Duty.KEEP and draft.frame.seen.writes.fields:
+        draft.frame.knowledge.popping_classes.add(class_of(draft.frame.function))
     element, stance = _element(draft, objects) if objects else None, annotated.output(draft.frame, RESULT)
     if element and (element.amount or not (stance and stance.owns)):
         draft.effects.append(element)
@@ -117,7 +117,7 @@ def _element(draft: Draft, objects: dict[int, Ref]) -> Pending | None:
         return None
     slot = next(iter(objects.values())).symbol.slot
     if slot and slot.name and lengths.is_shortened(frame, slot):
-        return Pending(Set(RESULT, New(slot.name, frame.knowledge.family_in(slot))), frame.owns(slot))
+        return Pending(Set(RESULT, New(slot.name, frame.knowledge.allocations.family_in(slot))), frame.owns(slot))
     return Pending(Set(RESULT, path))
 
 
@@ -131,7 +131,7 @@ def _result_members(draft: Draft, results: dict[int, Symbol]) -> None:
             if held != ZERO or _alias(finals):
                 _describe(draft, _Output(Path(RETURN, (*cell.fields, Step.LOAD)), finals, held, member=True))
     filled = {slot for index, result in results.items() for slot in draft.account(index, result).filled}
-    for name in sorted(name for slot in filled if (name := frame.own.scheme.name_of(slot))):
+    for name in sorted(name for slot in filled if (name := frame.scheme.name_of(slot))):
         draft.effects.append(Pending(Elements(Action.FILL, RESULT, name)))
 
 
@@ -184,7 +184,7 @@ def _cell(draft: Draft, cell: Ref, pointer: bool) -> None:
         return
     if old and old.read and output.member and holder.depth and _objects(draft, finals) and not _alias(finals):
         # Far from the parameters, it is enough to know that the member is kept in good order.
-        frame.seen.stirred.add(frame.slot_at(cell))
+        frame.seen.writes.modified.add(frame.slot_at(cell))
         draft.hidden.add(old)
         return
     if old and old.read:
@@ -199,7 +199,7 @@ def _cell(draft: Draft, cell: Ref, pointer: bool) -> None:
         draft.effects.append(Pending(Set(target, alias)))
         return
     if objects and _may_be_unused(draft, cell, finals):
-        frame.seen.stirred.add(frame.slot_at(cell))
+        frame.seen.writes.modified.add(frame.slot_at(cell))
         draft.effects.append(Pending(Set(target, 0)))
         for index, value in objects.items():
             if _dangles(draft.account(index, value.symbol), held):
@@ -242,7 +242,7 @@ def _overwrite_unread(draft: Draft, output: _Output, old: Symbol, unchanged: lis
     losses = [lost for index in output.finals if (lost := draft.account(index, old).lost)]
     draft.unchecked.update((index, old) for index in (*output.finals, *unchanged))
     if losses and old.path and frame.function.duty is not Duty.NONE:
-        frame.seen.sites.setdefault(old.path, losses[0].inner or losses[0].at)
+        frame.seen.releases.sites.setdefault(old.path, losses[0].inner or losses[0].at)
     if output.member and (frame.is_own_object(cell.symbol, Duty.ASSIGN) or annotated.is_occupied(frame, cell)):
         draft.effects += [Pending(Take(old.path), output.held)] if old.path else []
         for lost in losses:
@@ -264,7 +264,7 @@ def _is_setter(draft: Draft, cell: Ref) -> bool:
     frame, holder = draft.frame, cell.symbol
     if frame.layout.in_union(cell.fields) or frame.layout.is_link(cell.fields[-1]):
         return False
-    if holder.depth or holder in frame.seen.examined or frame.slot_at(cell) in frame.knowledge.constructed:
+    if holder.depth or holder in frame.seen.uses.read or frame.slot_at(cell) in frame.knowledge.traits.constructed:
         return True
     leaves = frame.layout.leaves(cell.fields[0].record)
     members = (naming.leaf_address(Ref(holder), leaf) for leaf in leaves if leaf.type.is_data_pointer and leaf.always)
@@ -348,9 +348,9 @@ def _new(draft: Draft, output: _Output, objects: dict[int, Ref]) -> tuple[New, L
     if not output.member and any(each.freed for each in accounts.values()):
         draft.frame.knowledge.dangling.add(plain_name(draft.frame.function.name))
     if allocated := next((source for source in _sources(objects) if source.origin is Origin.ALLOCATED), None):
-        draft.frame.seen.handed_back.setdefault(output.target, allocated.allocated_at or allocated.at)
-        draft.frame.seen.shared[output.target] = _sharing(draft, allocated, accounts.values())
-        draft.frame.seen.typed.update([output.target] if allocated.typed else ())
+        draft.frame.seen.outputs.allocations.setdefault(output.target, allocated.allocated_at or allocated.at)
+        draft.frame.seen.outputs.sharing[output.target] = _sharing(draft, allocated, accounts.values())
+        draft.frame.seen.outputs.typed.update([output.target] if allocated.typed else ())
     if output.member:
         if all(_dangles(each, output.held) for each in accounts.values()):
             return New(False), ZERO
@@ -358,7 +358,7 @@ def _new(draft: Draft, output: _Output, objects: dict[int, Ref]) -> tuple[New, L
         return New(None, new.family) if unsure else new, output.held
     unknown = [index for index, each in accounts.items() if any(variable < 0 for variable, _ in each.balance.terms)]
     if (stance := annotated.output(draft.frame, output.target)) and annotated.covers(draft.frame, stance, new.family):
-        draft.frame.seen.promised.update({each.symbol: (output.target, stance) for each in objects.values()})
+        draft.frame.seen.outputs.annotated.update({each.symbol: (output.target, stance) for each in objects.values()})
         unchecked = objects if stance.word is Word.SHARED else () if stance.owns else unknown
         draft.unchecked.update((index, objects[index].symbol) for index in unchecked)
         return replace(new, family=stance.family or new.family), ONE if stance.owns else ZERO
@@ -375,7 +375,7 @@ def _new(draft: Draft, output: _Output, objects: dict[int, Ref]) -> tuple[New, L
 
 
 def _sharing(draft: Draft, made: Symbol, accounts: Iterable[Account]) -> Sharing:
-    if made in draft.frame.seen.lodged:
+    if made in draft.frame.seen.writes.stored_elsewhere:
         return Sharing.LODGED
     return max(made.shared, Sharing.UNSEEN if any(each.doubt for each in accounts) else Sharing.NONE)
 
@@ -410,5 +410,5 @@ def _is_blank(state: State, symbol: Symbol, members_described: bool) -> bool:
     if not account.blank or symbol.path:
         return False
     if members_described:
-        return all(state.frame.own.scheme.name_of(slot) for slot in account.filled)
+        return all(state.frame.scheme.name_of(slot) for slot in account.filled)
     return not account.filled and not any(state.object_of(state.cells[cell]) for cell in state.cells_in(Ref(symbol)))

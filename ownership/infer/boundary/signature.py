@@ -44,7 +44,7 @@ class Boundary:
     def __init__(self, frame: Frame, drafts: list[Draft], constraints: list[Constraint], solution: Solution) -> None:
         self._frame = frame
         self._values = solution.values
-        self._names = {slot.variable: name for slot, name in frame.own.scheme.names.items()}
+        self._names = {slot.variable: name for slot, name in frame.scheme.names.items()}
         amounts = [each.amount for draft in drafts for each in draft.effects if each.amount]
         visible = {variable for amount in amounts for variable, _ in amount.terms}
         visible.update(self._names, (variable + 1 for variable in self._names), frame.undecided)
@@ -74,7 +74,7 @@ class Boundary:
 
     def clauses(self) -> list[Clause]:
         found: list[Clause] = []
-        blind = {slot.variable: family for slot, family in self._frame.seen.freed_blindly.items()}
+        blind = {slot.variable: family for slot, family in self._frame.seen.releases.untyped_blocks.items()}
         for variable, name in self._names.items():
             if variable in self._fixed:
                 found.append(Owns(name, bool(self._fixed[variable])))

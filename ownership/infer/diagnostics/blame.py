@@ -56,13 +56,15 @@ def _premise(solved: Solved, violation: Violation) -> int | None:
     """What a destructor releases, or an annotation says, is no mere belief."""
     slot = slot_behind(violation.reason)
     knowledge = solved.frame.knowledge
-    firm = slot in knowledge.destroyed or slot in knowledge.annotated or violation.breach
+    firm = slot in knowledge.releases.by_destructor or slot in knowledge.stated.annotations or violation.breach
     return slot.variable if slot and slot.name and not firm and violation.reason.rule is not Rule.FREED_ONCE else None
 
 
 def _forgotten(solved: Solved, violation: Violation) -> Field | None:
     """A member that its destructor does release was lost because that never ran."""
-    return None if slot_behind(violation.reason) in solved.frame.knowledge.destroyed else violation.forgotten
+    return (
+        None if slot_behind(violation.reason) in solved.frame.knowledge.releases.by_destructor else violation.forgotten
+    )
 
 
 def _partition(solved: Solved, violations: list[Violation]) -> list[list[Violation]]:
@@ -121,7 +123,7 @@ def _warning(solved: Solved, group: list[Violation], premises: Premises) -> Warn
 
 def _is_at_exit(solved: Solved, violation: Violation) -> bool:
     frame = solved.frame
-    repeated = any(frame.own.flow.loops_of[block] for _, block in frame.ledger.trails(violation.entry))
+    repeated = any(frame.flow.loops_of[block] for _, block in frame.ledger.trails(violation.entry))
     return violation.is_leak and plain_name(frame.function.name) == "main" and not repeated
 
 
@@ -131,7 +133,7 @@ def _further(solved: Solved, violation: Violation) -> Iterator[Note]:
     if violation.rank is not Rank.LIKELY:
         return
     shows_inside = violation.culprit.verb is Verb.OVERWRITE or reason.rule in _ABOUT_ELEMENTS or not violation.is_leak
-    if inner and shows_inside and solved.frame.knowledge.is_written(inner):
+    if inner and shows_inside and solved.frame.knowledge.is_in_source(inner):
         yield Note(inner, wording.inside(violation))
     if violation.kind is not Kind.DOUBLE_FREE:
         return
@@ -140,7 +142,7 @@ def _further(solved: Solved, violation: Violation) -> Iterator[Note]:
         stores
         and reason.rule is Rule.BALANCE
         and stores[-1].slot
-        and (stores[-1].slot.always or stores[-1].slot in solved.frame.knowledge.destroyed)
+        and (stores[-1].slot.always or stores[-1].slot in solved.frame.knowledge.releases.by_destructor)
     ):
         yield Note(stores[-1].at, wording.second_owner(stores[-1]))
     involved = (
@@ -161,7 +163,10 @@ def _further(solved: Solved, violation: Violation) -> Iterator[Note]:
     )
     for slot in {slot.find(): None for slot in slots if slot}:
         knowledge = solved.frame.knowledge
-        endings, destroyed = sorted(at for at, _ in knowledge.endings[slot]), knowledge.destroyed.get(slot)
+        endings, destroyed = (
+            sorted(at for at, _ in knowledge.releases.sites[slot]),
+            knowledge.releases.by_destructor.get(slot),
+        )
         few = len(endings) <= (MOST_RELEASE_NOTES if slot.listed or slot.always else 1)
         for at in [destroyed] if destroyed and not slot.always else endings if few else ():
             yield Note(at, wording.ending(slot))
@@ -171,7 +176,7 @@ def _origin(solved: Solved, violation: Violation) -> Note | None:
     reason = violation.reason
     slot, knowledge = slot_behind(reason), solved.frame.knowledge
     for source in sources(reason.symbol) if reason.rule in _ABOUT_ONE_OBJECT else ():
-        if source.origin is Origin.BORROWED and slot and slot.queued and slot in knowledge.allocations:
+        if source.origin is Origin.BORROWED and slot and slot.queued and slot in knowledge.allocations.sites:
             continue  # a search only found it on the list that it was taken off
         if source.origin in (Origin.ALLOCATED, Origin.UNKNOWN, Origin.BORROWED):
             return (
@@ -181,15 +186,17 @@ def _origin(solved: Solved, violation: Violation) -> Note | None:
             )
     if retained := [event for event in reason.history if event.verb is Verb.RETAIN]:
         return Note(retained[-1].at, wording.step(retained[-1]))
-    holders: list[Slot | int] = [slot, *knowledge.users[slot]] if slot else []
+    holders: list[Slot | int] = [slot, *knowledge.allocations.instances[slot]] if slot else []
     for each in holders:
-        if slot and (at := knowledge.allocations.get(each)):
+        if slot and (at := knowledge.allocations.sites.get(each)):
             return Note(at, wording.owned_by(slot, violation))
     is_about_type = reason.rule in (Rule.ELEMENT_TYPE, Rule.ELEMENTS_ADDED)
-    if slot and is_about_type and (owner := knowledge.owners.get(slot.target)):  # a view has its elements' shape
+    if (
+        slot and is_about_type and (owner := knowledge.allocations.by_shape.get(slot.target))
+    ):  # a view has its elements' shape
         return Note(owner[1], wording.owned_by(owner[0], violation))
     path = reason.symbol.path if reason.symbol else None
-    if path and not path.steps and (at := knowledge.arguments.get((solved.frame.function.name, path.root))):
+    if path and not path.steps and (at := knowledge.allocations.arguments.get((solved.frame.function.name, path.root))):
         return Note(at, wording.made_here("a caller's argument", violation))
     return None
 
@@ -205,7 +212,7 @@ def _path(solved: Solved, violation: Violation) -> list[Note]:
     slot = slot_behind(reason)
     if annotation := violation.breach or declared(solved.frame, reason):
         notes.append(annotation.note)
-    elif slot and slot.name and solved.frame.owns(slot).constant and (release := knowledge.releases.get(slot)):
+    elif slot and slot.name and solved.frame.owns(slot).constant and (release := knowledge.releases.first.get(slot)):
         notes.append(Note(release.at, wording.released_by(slot, release)))
     dropped = set(solved.solution.dropped)
     witnesses = [

@@ -57,7 +57,7 @@ def _of_excess(frame: Frame, reason: Reason, symbol: Symbol) -> Breach | None:
 def declared(frame: Frame, reason: Reason) -> Breach | None:
     """The annotation of the member or the global that a violation turns on."""
     slot = slot_behind(reason)
-    said = frame.knowledge.annotated.get(slot) if slot else None
+    said = frame.knowledge.stated.annotations.get(slot) if slot else None
     return Breach(said, f"'{slot.label}'", itself=False) if slot and said else None
 
 
@@ -65,9 +65,9 @@ def _source(frame: Frame, symbol: Symbol) -> Breach | None:
     """What the parameter, member or result that an object came from is annotated as."""
     if said := annotated.argument(frame, symbol).stance:
         return Breach(said, f"'{symbol.name}'", itself=True)
-    if symbol.slot and (said := frame.knowledge.annotated.get(symbol.slot.find())):
+    if symbol.slot and (said := frame.knowledge.stated.annotations.get(symbol.slot.find())):
         return Breach(said, f"'{symbol.slot.find().label}'", itself=True)
-    makers = (name for at, name in frame.seen.calls if (at, plain_name(name)) == (symbol.at, symbol.maker))
+    makers = (name for at, name in frame.seen.uses.calls if (at, plain_name(name)) == (symbol.at, symbol.maker))
     for contract in filter(None, map(frame.program.contract, makers)) if symbol.origin is Origin.BORROWED else ():
         if said := contract.stance(RESULT):
             return Breach(said, f"the result of '{symbol.maker}'", itself=True)
@@ -75,8 +75,8 @@ def _source(frame: Frame, symbol: Symbol) -> Breach | None:
 
 
 def _destination(frame: Frame, symbol: Symbol, event: Event) -> Breach | None:
-    if event.verb is Verb.HAND_BACK and (output := frame.seen.promised.get(symbol)):
+    if event.verb is Verb.HAND_BACK and (output := frame.seen.outputs.annotated.get(symbol)):
         return Breach(output[1], "the result" if output[0] == RESULT else "the output", itself=False)
     slot = event.slot.find() if event.slot and event.verb is Verb.STORE else None
-    said = frame.knowledge.annotated.get(slot) if slot else None
+    said = frame.knowledge.stated.annotations.get(slot) if slot else None
     return Breach(said, f"'{slot.label}'", itself=False) if slot and said else None

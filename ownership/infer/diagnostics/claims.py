@@ -18,8 +18,8 @@ _EMPTYING = (Verb.OVERWRITE, Verb.FREE_HOLDER, Verb.REMOVE)
 def claim_of(solved: Solved, violation: Violation, note: Note) -> Claim:
     frame, reason = solved.frame, violation.reason
     trails = frame.ledger.trails(violation.entry)
-    routes = tuple(Route(*end, tuple(sorted(frame.own.flow.edges_in(trail)))) for end, trail in trails.items())
-    subject, shortest = _subject(violation), frame.own.flow.edges_in(frame.ledger.first_trail(violation.entry))
+    routes = tuple(Route(*end, tuple(sorted(frame.flow.edges_in(trail)))) for end, trail in trails.items())
+    subject, shortest = _subject(violation), frame.flow.edges_in(frame.ledger.first_trail(violation.entry))
     claim = Claim(
         frame.function.name,
         note,
@@ -58,7 +58,7 @@ def _is_unexplained_release(solved: Solved, violation: Violation) -> bool:
 def _lost_only_sight(solved: Solved, violation: Violation) -> bool:
     """Whether an object may have gone elsewhere on some paths, and nothing else is in doubt."""
     reason, slot = violation.reason, slot_behind(violation.reason)
-    if slot and reason.symbol and reason.symbol.address and solved.frame.knowledge.is_unmanaged(slot):
+    if slot and reason.symbol and reason.symbol.address and solved.frame.knowledge.fields.is_unmanaged(slot):
         return False  # a callee left it where no ownership is followed
     return violation.is_leak and reason.doubt is not None and not (reason.assumed or violation.excused)
 

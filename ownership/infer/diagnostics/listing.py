@@ -10,7 +10,7 @@ from ownership.solver.linear import Linear
 
 
 def constraint_lines(solved: Solved) -> list[str]:
-    names = {slot.variable: name for slot, name in solved.frame.own.scheme.names.items()}
+    names = {slot.variable: name for slot, name in solved.frame.scheme.names.items()}
     slots = sorted({each - each % 2 for each in solved.solution.values if each >= 0} - names.keys())
     names |= {variable: f"slot{number}" for number, variable in enumerate(slots, 1)}
     dropped, lines = solved.remainders, []
@@ -26,7 +26,7 @@ def constraint_lines(solved: Solved) -> list[str]:
     values = solved.solution.values
     if values:
         lines.append("solution: " + ", ".join(f"{_name(each, names)} = {values[each]}" for each in sorted(values)))
-    made = {name: symbol for name, symbol in solved.frame.seen.named.items() if name and symbol.pointer}
+    made = {name: symbol for name, symbol in solved.frame.seen.uses.variables.items() if name and symbol.pointer}
     for name, symbol in made.items():
         lines.append(f"type of '{name}': {_pointer(solved, symbol.origin is Origin.ALLOCATED, symbol.shape, ())}")
     return lines

@@ -98,8 +98,8 @@ def _is_anothers_affair(frame: Frame, reason: Reason) -> bool:
     if frame.function.duty is not Duty.DELETE:
         return False
     own = class_of(frame.function)
-    if slot and any(own in frame.layout.lineage(other)[1:] for other in knowledge.releasers[slot]):
-        return not any(other in frame.layout.lineage(own) for other in knowledge.releasers[slot])
+    if slot and any(own in frame.layout.lineage(other)[1:] for other in knowledge.releases.classes[slot]):
+        return not any(other in frame.layout.lineage(own) for other in knowledge.releases.classes[slot])
     if not is_speculative(frame):
         return False
     member = reason.event.member
@@ -107,7 +107,7 @@ def _is_anothers_affair(frame: Frame, reason: Reason) -> bool:
         return True
     destructor = frame.program.hierarchy.destructors.get(own)
     only_here = destructor is not None and knowledge.structure.graph.called[destructor.name] == 1
-    return (slot in knowledge.releasers or slot in knowledge.releases) and not only_here
+    return (slot in knowledge.releases.classes or slot in knowledge.releases.first) and not only_here
 
 
 def tagged_slots(violations: list[Violation]) -> set[Slot]:
@@ -130,7 +130,7 @@ def _culprit(frame: Frame, reason: Reason, lost: bool) -> Event:
         detached
         and not reason.event.member
         and not reason.doubt
-        and frame.seen.released.isdisjoint(sources(reason.symbol))
+        and frame.seen.releases.objects.isdisjoint(sources(reason.symbol))
         and not _is_kept_elsewhere(frame, reason)
     ):
         return detached[-1]
@@ -140,7 +140,9 @@ def _culprit(frame: Frame, reason: Reason, lost: bool) -> Event:
 def _is_kept_elsewhere(frame: Frame, reason: Reason) -> bool:
     """Whether an element that was taken out of its container is stored on some other path."""
     symbol = reason.symbol
-    return symbol is not None and symbol.slot is not None and symbol.slot.listed and symbol in frame.seen.published
+    return (
+        symbol is not None and symbol.slot is not None and symbol.slot.listed and symbol in frame.seen.writes.in_memory
+    )
 
 
 def _kind(frame: Frame, reason: Reason, lost: bool) -> Kind:
@@ -151,7 +153,7 @@ def _kind(frame: Frame, reason: Reason, lost: bool) -> Kind:
     if reason.rule in (Rule.BALANCE, Rule.FREED_ONCE, Rule.PATHS_AGREE) and symbol:
         names.add(symbol.family)
     elif slot:
-        names = set(frame.knowledge.families[slot])
+        names = set(frame.knowledge.allocations.families[slot])
     families = [family for name in names if (family := frame.program.specs.families.get(name or ""))]
     handle = symbol is not None and not symbol.pointer and reason.rule is Rule.BALANCE
     resource = all(family.resource for family in families) if families else handle

@@ -55,12 +55,12 @@ def _with_releaser(signature: Signature, open_: Collection[str]) -> Signature:
 
 def _open(inferrer: Inferrer) -> list[Slot]:
     knowledge = inferrer.knowledge
-    decided, shapes = knowledge.decisions, knowledge.structure.shapes
+    decided, shapes = knowledge.fields.decisions, knowledge.structure.shapes
     settled = decided.owning | decided.unmanaged | decided.contested
-    slots = {slot.find() for slot in shapes.named.values()} - knowledge.stated.keys()
-    unsettled = (slot for slot in slots if slot.variable not in settled and slot not in knowledge.cursors)
+    slots = {slot.find() for slot in shapes.named.values()} - knowledge.stated.owns.keys()
+    unsettled = (slot for slot in slots if slot.variable not in settled and slot not in knowledge.traits.cursors)
     if open_ := [slot for slot in unsettled if _is_for_users(slot, shapes)]:
-        knowledge.advance(open=frozenset(slot.variable for slot in open_))
+        knowledge.fields.advance(open=frozenset(slot.variable for slot in open_))
         with Runner(inferrer, ALONE) as runner:
             sweep(knowledge, runner, lambda done: None)
     return open_

@@ -16,7 +16,7 @@ def owning_fields(knowledge: Knowledge) -> frozenset[Field]:
     records, named = knowledge.structure.program.layout.records, knowledge.structure.shapes.named
     fields = (Field(record.name, name) for record in records.values() for name in record.members)
     slots = ((field, named.get(f"${_stem(field)}")) for field in fields)
-    return frozenset(field for field, slot in slots if slot and knowledge.amount(slot.find(), 0).constant)
+    return frozenset(field for field, slot in slots if slot and knowledge.fields.amount(slot.find(), 0).constant)
 
 
 class Members:
@@ -89,7 +89,7 @@ class Members:
 
     def _member(self, field: Field, declared: Type) -> Member:
         held, array = declared.innermost, declared.kind is TypeKind.ARRAY
-        counts = (Trait.COUNTER,) if self._knowledge.is_counted_apart(field) is False else ()
+        counts = (Trait.COUNTER,) if self._knowledge.numbers.is_separate_count(field) is False else ()
         if held.target and held.target.kind is TypeKind.FUNCTION:
             return Member(field.name, Callback((), VOID))
         address = self._named.get(f"$&{_stem(field)}")
@@ -97,29 +97,29 @@ class Members:
             inner = self._pointee(address.target, held, DEEPEST_EXPORTED_TYPE)
             return Member(field.name, inner, None, array, tuple(self._element_traits(address.target)))
         slots = address.target.views.get(ARRAY) if address else None
-        if not slots or not (held.is_data_pointer or slots[0].find() in self._knowledge.handles):
+        if not slots or not (held.is_data_pointer or slots[0].find() in self._knowledge.traits.handles):
             return Member(field.name, as_written(held), None, array, counts)
         slot = slots[0].find()
         type_ = (
             Pointer(self._pointee(slot.target, held.target, DEEPEST_EXPORTED_TYPE)) if held.target else as_written(held)
         )
         mode = self._mode(field, slot)
-        traits = [Trait.TAGGED] if slot in self._knowledge.tagged and mode else []
+        traits = [Trait.TAGGED] if slot in self._knowledge.traits.tagged and mode else []
         traits += self._element_traits(slot.target) if _owns_any(type_) else self._doubts(slot) if mode else ()
         return Member(field.name, type_, mode, array, tuple(traits))
 
     def _mode(self, field: Field, slot: Slot) -> New | None:
         """That a member does not own is known only where the library frees its holder."""
         knowledge = self._knowledge
-        if knowledge.is_unmanaged(slot) or slot in knowledge.guessed:
+        if knowledge.fields.is_unmanaged(slot) or slot in knowledge.traits.guessed:
             return New(None)
         if self._owns(slot):
-            family = knowledge.family_in(slot)
-            return New(True, family if knowledge.is_still_seen(slot, family) else None)
-        return New(False) if field in self._freed and slot.variable not in knowledge.standing.open else None
+            family = knowledge.allocations.family_in(slot)
+            return New(True, family if knowledge.fields.is_family_current(slot, family) else None)
+        return New(False) if field in self._freed and slot.variable not in knowledge.fields.stage.open else None
 
     def _owns(self, slot: Slot) -> bool:
-        return bool(self._knowledge.amount(slot, 0).constant)
+        return bool(self._knowledge.fields.amount(slot, 0).constant)
 
     def _pointee(self, shape: Shape, declared: Type | None, depth: int) -> SpecType:
         """The declared type, with the elements that its shape is seen to have."""
@@ -147,7 +147,7 @@ class Members:
     def _doubts(self, slot: Slot) -> Iterator[Trait]:
         if self._knowledge.is_mixed(slot):
             yield Trait.MIXED
-        elif self._knowledge.is_contested(slot):
+        elif self._knowledge.fields.is_contested(slot):
             yield Trait.DOUBTFUL
 
 

@@ -34,7 +34,7 @@ def undefined_globals(frame: Frame) -> list[Symbol]:
 
 def is_occupied(frame: Frame, cell: Ref) -> bool:
     """Whether a member or a global that is annotated as an owner may be taken to hold something on entry."""
-    stance = frame.knowledge.annotated.get(frame.slot_at(cell).find())
+    stance = frame.knowledge.stated.annotations.get(frame.slot_at(cell).find())
     if stance is None or not stance.owns or cell.indexed or frame.function.duty is Duty.CONSTRUCT:
         return False
     if (variable := frame.global_of(cell.symbol)) is None:

@@ -112,7 +112,7 @@ def _note_not_found(state: State, left: Ref, right: Ref) -> None:
                 type(key) is Index
                 and type(size) is Index
                 and isinstance(key.value, Ref)
-                and key.value.symbol in state.frame.seen.keys
+                and key.value.symbol in state.frame.seen.elements.keys
             ):
                 symbol = missed(state, items, size.value)
                 state.accounts.setdefault(symbol, PLAIN)
@@ -140,7 +140,7 @@ def _assume_constant(state: State, value: Value, comparison: Comparison, number:
             if narrowed.high == 0:
                 _note_null(state, value)
         if at:
-            state.frame.seen.tested.add(value.symbol)
+            state.frame.seen.uses.tested.add(value.symbol)
         if at and not value.symbol.pointer:
             _note_test(state, value.symbol, at)
     return True
@@ -182,7 +182,7 @@ def _are_distinct(state: State, left: Value, right: Value) -> bool:
     for made, other in ((left.symbol, right.symbol), (right.symbol, left.symbol)):
         if made.origin in _MADE and other.origin in (*_MADE, Origin.ENTRY, Origin.STATIC):
             return made.address is None or made.origin is Origin.STACK
-        unshared = state.account(made).balance == ONE and made not in state.frame.seen.published
+        unshared = state.account(made).balance == ONE and made not in state.frame.seen.writes.in_memory
         if made.origin is Origin.ALLOCATED and other.origin is Origin.LOADED and unshared:
             return True
     return left.symbol.origin is right.symbol.origin is Origin.STATIC

@@ -25,7 +25,7 @@ class Frame:
     def __init__(self, knowledge: Knowledge, own: FunctionShapes) -> None:
         self.knowledge = knowledge
         self.own = own
-        self.function = own.function
+        self.function, self.flow, self.scheme = own.function, own.flow, own.scheme
         self.program = knowledge.structure.program
         self.contract = self.program.contract(own.function.name)
         self.layout = self.program.layout
@@ -122,30 +122,30 @@ class Frame:
         if not slot.name:
             return ZERO if variable in self.ruled_out else Linear.of(variable)
         if (amount := self._amounts.get(variable)) is None:
-            amount = self._amounts[variable] = self.knowledge.amount(slot, offset)
+            amount = self._amounts[variable] = self.knowledge.fields.amount(slot, offset)
             if amount.terms:
                 self.undecided[variable] = slot
         return amount
 
     def note_allocation(self, slot: Slot, allocation: Symbol) -> None:
         """Record that an allocated object is put in a slot."""
-        self.knowledge.note_allocation(slot, allocation.allocated_at or allocation.at)
+        self.knowledge.allocations.note(slot, allocation.allocated_at or allocation.at)
         if allocation.family:
-            self.knowledge.families.add(slot, allocation.family)
-            self.seen.families.add((slot, allocation.family))
+            self.knowledge.allocations.families.add(slot, allocation.family)
+            self.seen.writes.families.add((slot, allocation.family))
 
     def share_of(self, amount: Linear) -> Share | None:
         """An amount as a signature would say it, if it can."""
         if amount in (ZERO, ONE):
             return amount == ONE
-        return next((name for slot, name in self.own.scheme.names.items() if self.owns(slot) == amount), None)
+        return next((name for slot, name in self.scheme.names.items() if self.owns(slot) == amount), None)
 
     def held_at(self, address: Ref, pointer: bool) -> Linear:
         """How much ownership the memory at `address` has. A plain local has none: the function holds it directly."""
         if self.is_plain_local(address) or ((field := address.field) and self.layout.is_bare_node(field.record)):
             return ZERO
         slot = self.slot_at(address)
-        return self.owns(slot) if pointer or slot in self.knowledge.handles else ZERO
+        return self.owns(slot) if pointer or slot in self.knowledge.traits.handles else ZERO
 
     @staticmethod
     def is_plain_local(address: Ref) -> bool:

@@ -20,58 +20,99 @@ class Release(IntEnum):
 
 
 @dataclass
-class Observations:
-    released: set[Symbol] = field(default_factory=set)
-    freed: set[Symbol] = field(default_factory=set)  # those of them that are then gone
-    given_up: set[Symbol] = field(default_factory=set)  # those that it passes to be released, rather than stored
-    released_late: set[Symbol] = field(
-        default_factory=set
-    )  # those that it releases after a callee has taken them from their cells
-    released_from: dict[Slot, Release] = field(default_factory=dict)
-    unmatched: dict[Symbol, Event] = field(default_factory=dict)  # released before their slot's family was known
-    freed_blindly: dict[Slot, str] = field(default_factory=dict)  # as blocks of a family, their type unknown
-    emptied: set[str] = field(default_factory=set)  # records whose members it, or a callee, checks as it frees them
-    examined: set[Symbol] = field(default_factory=set)  # objects of which it reads some part
-    published: set[Symbol] = field(default_factory=set)  # objects whose address it puts in memory
-    lodged: set[Symbol] = field(default_factory=set)  # those that it puts in a field or global that was there before
-    in_statics: set[Symbol] = field(default_factory=set)  # those that it puts in a member of a static variable
-    looked_into: set[Slot] = field(default_factory=set)  # slots of which it reads an element
-    popped: dict[Ref, Event] = field(default_factory=dict)  # places that an end pointer has stepped back over
-    removed_from: set[Slot] = field(default_factory=set)  # slots of which it takes an element out
-    passed_over: dict[Symbol, Event] = field(default_factory=dict)  # elements that it names, and leaves in place
-    found_null: dict[tuple[Symbol, Slot], Event] = field(default_factory=dict)  # containers with a null element
-    shrunk: set[Slot] = field(default_factory=set)  # a callee takes elements out
-    looked_up: set[tuple[Symbol, Slot]] = field(default_factory=set)  # the containers that a callee peeked into
-    indices: dict[tuple[int, Slot], list[int]] = field(default_factory=dict)  # constant ones, read in each loop
-    stores: set[tuple[Location, Linear]] = field(default_factory=set)  # and what each does to its object's balance
-    homes: dict[Symbol, set[Slot]] = field(default_factory=dict)  # the slots that it stores each object in
-    tested: set[Symbol] = field(default_factory=set)  # values that it compares with a constant
-    shared: dict[Path, Sharing] = field(default_factory=dict)  # the new outputs that it also leaves somewhere else
-    unevenly_drained: set[Path] = field(default_factory=set)  # containers that only some paths of one case drain
-    statuses: set[Symbol] = field(default_factory=set)  # the signed numbers that calls gave
-    vague_exits: set[Location] = field(default_factory=set)  # returns of a value whose sign is not known
+class SeenReleases:
+    """What the function releases, or passes to a callee that takes ownership."""
+
+    objects: set[Symbol] = field(default_factory=set)  # all that it releases or passes on
+    freed: set[Symbol] = field(default_factory=set)  # the objects that no longer exist afterwards
+    whole_arguments: set[Symbol] = field(default_factory=set)  # passed to a callee that always takes them
+    after_overwrite: set[Symbol] = field(default_factory=set)  # released after a callee overwrote their cells
+    decremented: dict[Symbol, Event] = field(default_factory=dict)  # members whose reference counts it reduces
+    slots: dict[Slot, Release] = field(default_factory=dict)  # the slots that the objects came from
+    unknown_family: dict[Symbol, Event] = field(default_factory=dict)  # to be checked when the walk is over
+    untyped_blocks: dict[Slot, str] = field(default_factory=dict)  # freed with no type known, and the family
+    freed_records: set[str] = field(default_factory=set)  # whose members it, or a callee, checks on freeing them
+    sites: dict[Path, Location] = field(default_factory=dict)  # where it releases or overwrites each input
+    from_copy: bool = False  # it, or a callee, releases one element of a container that is passed by value
+
+    def note_slot(self, slot: Slot, kind: Release) -> None:
+        """Record a release from a slot, keeping the strongest kind."""
+        self.slots[slot] = max(kind, self.slots.get(slot, kind))
+
+
+@dataclass
+class SeenWrites:
+    """What the function writes to memory."""
+
+    fields: set[Field] = field(default_factory=set)  # the members that it stores to
+    in_memory: set[Symbol] = field(default_factory=set)  # the objects whose addresses it stores anywhere
+    stored_elsewhere: set[Symbol] = field(default_factory=set)  # stored in memory that existed before the call
+    in_statics: set[Symbol] = field(default_factory=set)  # stored in a member of a static variable
+    destinations: dict[Symbol, set[Slot]] = field(default_factory=dict)  # where each object is handed over
     families: set[tuple[Slot, str]] = field(default_factory=set)  # of the allocations that it puts in each slot
-    picks: bool = False  # whether it, or a callee, releases one element of a container that is passed by value
-    written: set[Field] = field(default_factory=set)
-    stirred: set[Slot] = field(default_factory=set)  # slots that it fills where its signature cannot say
-    unlinked: set[Slot] = field(default_factory=set)  # intrusive lists that it, or a callee, takes a node off
-    shortened_lists: dict[int, dict[Ref, Location]] = field(default_factory=dict)  # their heads, for each loop
-    drains: bool = False  # whether it frees nodes where they stand in a list, having read their links
-    unlinks_afar: bool = False  # whether a callee takes nodes off a list
-    shortened: dict[Field, Event] = field(default_factory=dict)  # numbers that it reduces, which may be lengths
-    handed_back: dict[Path, Location] = field(default_factory=dict)  # where each new output is allocated
-    counted_down: dict[Symbol, Event] = field(default_factory=dict)  # members of which it gives up a reference
-    keys: dict[Symbol, bool] = field(default_factory=dict)  # indices that are keys, and whether each is plainly new
-    sites: dict[Path, Location] = field(default_factory=dict)  # where it releases or sets each member of its object
-    typed: set[Path] = field(default_factory=set)  # the new outputs whose types it chose
-    named: dict[str, Symbol] = field(default_factory=dict)  # the first object that each variable holds
-    promised: dict[Symbol, tuple[Path, Said]] = field(default_factory=dict)  # what goes to an annotated output
-    calls: dict[tuple[Location, str], set[Symbol]] = field(default_factory=dict)  # what each callee is given
+    modified: set[Slot] = field(default_factory=set)  # the slots that it fills where its signature cannot say
+
+
+@dataclass
+class SeenElements:
+    """What the function does with the elements of arrays and containers."""
+
+    read: set[Slot] = field(default_factory=set)  # it reads an element of these
+    looked_up: set[tuple[Symbol, Slot]] = field(default_factory=set)  # a callee lends it an element of these
+    removed_from: set[Slot] = field(default_factory=set)  # it takes an element out of these
+    removed_by_callee: set[Slot] = field(default_factory=set)  # a callee takes an element out of these
+    left_in_place: dict[Symbol, Event] = field(default_factory=dict)  # read into a variable, and left alone
+    found_null: dict[tuple[Symbol, Slot], Event] = field(default_factory=dict)  # have a null element
+    popped: dict[Ref, Event] = field(default_factory=dict)  # the cells that `*--stack->top` has stepped back to
+    reduced_lengths: dict[Field, Event] = field(default_factory=dict)  # numbers that it decrements or zeroes
+    indices: dict[tuple[int, Slot], list[int]] = field(default_factory=dict)  # the constant ones, by loop
+    keys: dict[Symbol, bool] = field(default_factory=dict)  # the keys of maps, and whether each is plainly new
+
+
+@dataclass
+class SeenLists:
+    """What the function does with intrusive lists."""
+
+    unlinked: set[Slot] = field(default_factory=set)  # the lists that it, or a callee, takes a node off
+    shortened: dict[int, dict[Ref, Location]] = field(default_factory=dict)  # their heads, by loop
+    unlinked_by_callee: bool = False  # a callee takes nodes off some list
+    frees_in_place: bool = False  # it reads the link of a node, and frees the node without unlinking it
+
+
+@dataclass
+class SeenOutputs:
+    """What the function hands back, as its result or through its parameters."""
+
+    allocations: dict[Path, Location] = field(default_factory=dict)  # where each new output is allocated
+    typed: set[Path] = field(default_factory=set)  # the new outputs that were allocated with a type
+    sharing: dict[Path, Sharing] = field(default_factory=dict)  # where else each new output is stored
+    annotated: dict[Symbol, tuple[Path, Said]] = field(default_factory=dict)  # go to an annotated output
+    partly_drained: set[Path] = field(default_factory=set)  # containers that only some exits of a case drain
+    unknown_sign: set[Location] = field(default_factory=set)  # the returns of a value of unknown sign
+
+
+@dataclass
+class SeenUses:
+    """The values that the function reads, tests, names and passes."""
+
+    read: set[Symbol] = field(default_factory=set)  # the objects of which it reads some part
+    tested: set[Symbol] = field(default_factory=set)  # the values that it compares with a constant
+    statuses: set[Symbol] = field(default_factory=set)  # the signed numbers that calls returned
+    variables: dict[str, Symbol] = field(default_factory=dict)  # the first object that each variable holds
+    calls: dict[tuple[Location, str], set[Symbol]] = field(default_factory=dict)  # the arguments of each
+
+
+@dataclass
+class Observations:
+    releases: SeenReleases = field(default_factory=SeenReleases)
+    writes: SeenWrites = field(default_factory=SeenWrites)
+    elements: SeenElements = field(default_factory=SeenElements)
+    lists: SeenLists = field(default_factory=SeenLists)
+    outputs: SeenOutputs = field(default_factory=SeenOutputs)
+    uses: SeenUses = field(default_factory=SeenUses)
+    stores: set[tuple[Location, Linear]] = field(default_factory=set)  # and what each does to its object's balance
 
     def note_store(self, symbol: Symbol, event: Event, amount: Linear) -> None:
         self.stores.add((event.at, amount))
         if event.slot:
-            self.homes.setdefault(symbol, set()).add(event.slot.find())
-
-    def note_release(self, slot: Slot, kind: Release) -> None:
-        self.released_from[slot] = max(kind, self.released_from.get(slot, kind))
+            self.writes.destinations.setdefault(symbol, set()).add(event.slot.find())

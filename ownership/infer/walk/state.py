@@ -6,9 +6,9 @@ from typing import Any
 from msgspec import Struct
 from msgspec.structs import replace
 
-from ownership.infer.knowledge import Count
 from ownership.infer.limits import LONGEST_HISTORY
 from ownership.infer.structure.shapes import Shape, Slot
+from ownership.infer.tables import Count
 from ownership.infer.walk.frame import Frame
 from ownership.infer.walk.values import NOT_HEAP, Event, Origin, Ref, Symbol, Value, Verb
 from ownership.ir.operations import FunctionAddress, Method, Operand, Text
@@ -195,7 +195,7 @@ class State:
         held = {
             value for cells in (self.cells, self.recalled) for cell, value in cells.items() if cell.symbol is holder
         }
-        nulls = (each for each, known in self.facts.items() if known == NULL and each in self.frame.seen.tested)
+        nulls = (each for each, known in self.facts.items() if known == NULL and each in self.frame.seen.uses.tested)
         return any(
             each.pointer and (Ref(each) in held or (each.address and each.address.symbol is holder)) for each in nulls
         )

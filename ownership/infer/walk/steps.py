@@ -164,7 +164,7 @@ def _christen(state: State, value: Value, name: str) -> None:
     """An object goes by the name of the first variable to hold it."""
     if isinstance(value, Ref) and not value.steps and value.symbol.origin is not Origin.STATIC:
         value.symbol.name = value.symbol.name or name
-        state.frame.seen.named.setdefault(name, value.symbol)
+        state.frame.seen.uses.variables.setdefault(name, value.symbol)
 
 
 def _opaque(state: State, operation: Opaque) -> None:

@@ -45,7 +45,7 @@ class _Loop:
 class Walker:
     def __init__(self, frame: Frame, most_states: int, budget: int) -> None:
         self._frame = frame
-        self._flow = frame.own.flow
+        self._flow = frame.flow
         self._blocks = frame.function.blocks
         self._most = most_states
         self._budget = budget

@@ -15,7 +15,7 @@ def is_argument(symbol: Symbol | None) -> bool:
 
 def rests_on_misuse(frame: Frame, reason: Reason, lost: bool) -> bool:
     """A null argument need not be cleaned up after, unless the function reports other failures so, and cleans up."""
-    tidy = frame.function.returns.kind is TypeKind.NUMBER and reason.symbol in frame.seen.given_up
+    tidy = frame.function.returns.kind is TypeKind.NUMBER and reason.symbol in frame.seen.releases.whole_arguments
     return reason.assumed and not (lost and tidy and is_argument(reason.symbol) and reason.event.verb is Verb.RETURN)
 
 
@@ -29,10 +29,12 @@ def is_untold_argument(frame: Frame, reason: Reason) -> bool:
         return False
     if not is_argument(symbol) or any(event.verb is Verb.RETAIN for event in reason.history):
         return False
-    homes = set() if symbol in frame.seen.given_up else frame.seen.homes.get(symbol, set())
-    if any(each.link or each in knowledge.tagged or each in frame.seen.removed_from for each in homes):
+    homes = (
+        set() if symbol in frame.seen.releases.whole_arguments else frame.seen.writes.destinations.get(symbol, set())
+    )
+    if any(each.link or each in knowledge.traits.tagged or each in frame.seen.elements.removed_from for each in homes):
         return True
-    if (frame.function.name, symbol.path.root) in knowledge.arguments:
+    if (frame.function.name, symbol.path.root) in knowledge.allocations.arguments:
         return False
     is_callback = frame.function.name in knowledge.structure.graph.targets.address_taken
     return bool(homes) or frame.function.duty is Duty.CONSTRUCT or (is_callback and reason.guarded)
@@ -41,7 +43,7 @@ def is_untold_argument(frame: Frame, reason: Reason) -> bool:
 def may_report_failure(frame: Frame, reason: Reason, signature: Signature) -> bool:
     """Whether a function that keeps its argument only on success returns a code, such as `-errno`, of unknown sign."""
     path = reason.symbol.path if reason.symbol and is_argument(reason.symbol) else None
-    if path is None or reason.event.at not in frame.seen.vague_exits or frame.function.returns.is_data_pointer:
+    if path is None or reason.event.at not in frame.seen.outputs.unknown_sign or frame.function.returns.is_data_pointer:
         return False
     by_result = (each for each in signature.outcomes if {test.left for test in each.guard} == {RESULT})
     return not all(path in map(moved_by, each.effects) for each in by_result)
@@ -73,9 +75,9 @@ def was_lent(frame: Frame, reason: Reason) -> bool:
     lent = (
         each
         for number, each in enumerate(frame.parameters)
-        if (frame.function.name, number) not in frame.knowledge.arguments
+        if (frame.function.name, number) not in frame.knowledge.allocations.arguments
     )
-    return any(slot_behind(reason) in frame.seen.homes.get(each, ()) for each in lent)
+    return any(slot_behind(reason) in frame.seen.writes.destinations.get(each, ()) for each in lent)
 
 
 def is_offered_nothing(frame: Frame, reason: Reason) -> bool:
@@ -83,6 +85,6 @@ def is_offered_nothing(frame: Frame, reason: Reason) -> bool:
     slot = slot_behind(reason)
     return (
         reason.event.verb is Verb.CALL_BACK
-        and reason.symbol in frame.seen.released
-        and slot not in frame.knowledge.allocations
+        and reason.symbol in frame.seen.releases.objects
+        and slot not in frame.knowledge.allocations.sites
     )

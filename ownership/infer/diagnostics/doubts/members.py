@@ -14,10 +14,10 @@ def is_excused(frame: Frame, reason: Reason) -> bool:
         return False
     if reason.rule is Rule.BALANCE and is_argument(symbol):
         return bool(reason.tests)
-    if symbol in frame.seen.released_late:  # so the test that came before is not what decides
+    if symbol in frame.seen.releases.after_overwrite:  # so the test that came before is not what decides
         return False
-    released = reason.rule is Rule.BALANCE and not frame.seen.released.isdisjoint(sources(symbol))
-    if not released and slot_behind(reason) not in {*frame.seen.released_from, *frame.seen.unlinked}:
+    released = reason.rule is Rule.BALANCE and not frame.seen.releases.objects.isdisjoint(sources(symbol))
+    if not released and slot_behind(reason) not in {*frame.seen.releases.slots, *frame.seen.lists.unlinked}:
         return False
     return bool(reason.tests) or (symbol.address is not None and frame.layout.in_union(symbol.address.fields))
 
@@ -27,7 +27,7 @@ def goes_with_another_member(frame: Frame, reason: Reason) -> bool:
     symbol = reason.symbol
     if not reason.guarded or symbol is None or is_argument(symbol):
         return False
-    return reason.event.verb is Verb.OVERWRITE or symbol.slot in frame.seen.released_from
+    return reason.event.verb is Verb.OVERWRITE or symbol.slot in frame.seen.releases.slots
 
 
 def is_opted_out(frame: Frame, reason: Reason) -> bool:
@@ -38,8 +38,10 @@ def is_opted_out(frame: Frame, reason: Reason) -> bool:
         for each, held in zip(frame.parameters, types, strict=True)
         if held and held.spelling.lower().endswith("bool")
     )
-    is_member = reason.symbol is not None and reason.symbol.address is not None and reason.symbol in frame.seen.released
-    return is_member and reason.event.verb is Verb.OVERWRITE and not frame.seen.tested.isdisjoint(flags)
+    is_member = (
+        reason.symbol is not None and reason.symbol.address is not None and reason.symbol in frame.seen.releases.objects
+    )
+    return is_member and reason.event.verb is Verb.OVERWRITE and not frame.seen.uses.tested.isdisjoint(flags)
 
 
 def is_remote(frame: Frame, reason: Reason) -> bool:
@@ -61,7 +63,9 @@ def is_released_as_another_type(frame: Frame, reason: Reason) -> bool:
     """Whether the same member is released by way of a cast to a record that contains its holder, or that it starts."""
     cell = reason.symbol.address if reason.symbol else None
     others = (
-        each.address for each in frame.seen.released if cell and each.address and each.address.symbol is cell.symbol
+        each.address
+        for each in frame.seen.releases.objects
+        if cell and each.address and each.address.symbol is cell.symbol
     )
     pairs = (sorted((each.fields, cell.fields), key=len) for each in others if cell)
     return any(0 < len(short) < len(long) and long[-len(short) :] == short for short, long in pairs)
@@ -91,7 +95,12 @@ def is_relinked_by_routine(frame: Frame, reason: Reason) -> bool:
 def was_removed_by_callee(frame: Frame, reason: Reason) -> bool:
     """Whether the element that seems to be overwritten may be one that a callee has taken out."""
     slot = reason.event.slot
-    return reason.event.verb is Verb.OVERWRITE and slot is not None and slot.listed and slot.find() in frame.seen.shrunk
+    return (
+        reason.event.verb is Verb.OVERWRITE
+        and slot is not None
+        and slot.listed
+        and slot.find() in frame.seen.elements.removed_by_callee
+    )
 
 
 def may_be_absent(frame: Frame, symbol: Symbol, reason: Reason) -> bool:

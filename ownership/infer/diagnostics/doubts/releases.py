@@ -15,7 +15,7 @@ def is_scratch(frame: Frame, reason: Reason) -> bool:
     if reason.symbol is None or len(released) != 1 or reason.history[-1] not in released:
         return False
     blind = (each.reason for each in frame.ledger.entries if each.reason.rule is Rule.SLOT_EMPTY)
-    return not frame.seen.in_statics.isdisjoint(sources(reason.symbol)) and any(
+    return not frame.seen.writes.in_statics.isdisjoint(sources(reason.symbol)) and any(
         slot_behind(each) is slot for each in blind
     )
 
@@ -39,16 +39,20 @@ def is_surely_overspent(frame: Frame, reason: Reason) -> bool:
     if origins <= set(NOT_HEAP):
         return bool(released)
     if released and all(_is_from_list(frame, each) for each in sources(symbol)):
-        return not (frame.seen.drains or frame.seen.unlinks_afar)  # it is still on its list, which is still in use
+        return not (
+            frame.seen.lists.frees_in_place or frame.seen.lists.unlinked_by_callee
+        )  # it is still on its list, which is still in use
     if origins == {Origin.BORROWED}:
         return bool(released) and (symbol.slot is not None or frame.program.spec(symbol.maker) is not None)
     if origins == {Origin.ALLOCATED}:
         return reason.doubt is None
     holder = symbol.address.symbol if symbol.address else None
-    if reason.event.verb is Verb.HAND_BACK and symbol.path and symbol.slot in frame.knowledge.destroyed:
+    if reason.event.verb is Verb.HAND_BACK and symbol.path and symbol.slot in frame.knowledge.releases.by_destructor:
         return True
     if released and symbol.slot and must_keep_order(frame, symbol):
         return True
     # A member that goes with its holder would have been believed to own, had that been seen in time to vote.
-    outvoted = symbol.slot is None or frame.owns(symbol.slot) != ZERO or frame.knowledge.is_contested(symbol.slot)
-    return bool(released) and (len(spendings(reason)) > 1 or (holder in frame.seen.freed and outvoted))
+    outvoted = (
+        symbol.slot is None or frame.owns(symbol.slot) != ZERO or frame.knowledge.fields.is_contested(symbol.slot)
+    )
+    return bool(released) and (len(spendings(reason)) > 1 or (holder in frame.seen.releases.freed and outvoted))

@@ -17,16 +17,18 @@ def rests_on_mixed_slot(frame: Frame, reason: Reason, lost: bool) -> bool:
         mixed &= bool(slot and slot.listed)
     elif reason.rule is Rule.ELEMENTS_OWNED and slot and not reason.history:  # an iterator of unknown origin
         mixed |= any(each.origin is Origin.BORROWED for each in sources(reason.symbol))
-    if mixed or (slot and (knowledge.is_unmanaged(slot) or slot in knowledge.guessed)):
+    if mixed or (slot and (knowledge.fields.is_unmanaged(slot) or slot in knowledge.traits.guessed)):
         return True
-    if reason.rule is Rule.FREED_ONCE and reason.symbol and reason.symbol not in frame.seen.given_up:
-        return not knowledge.tagged.isdisjoint(frame.seen.homes.get(reason.symbol, ()))
+    if reason.rule is Rule.FREED_ONCE and reason.symbol and reason.symbol not in frame.seen.releases.whole_arguments:
+        return not knowledge.traits.tagged.isdisjoint(frame.seen.writes.destinations.get(reason.symbol, ()))
     if reason.rule is not Rule.BALANCE:
         return False
     if lost:
-        return slot in knowledge.tagged and bool(reason.tests) and reason.event.verb is Verb.OVERWRITE
+        return slot in knowledge.traits.tagged and bool(reason.tests) and reason.event.verb is Verb.OVERWRITE
     stores = (event.slot.find() for event in reason.history if event.slot and event.verb is Verb.STORE)
-    return reason.symbol not in frame.seen.given_up and not knowledge.tagged.isdisjoint((slot, *stores))
+    return reason.symbol not in frame.seen.releases.whole_arguments and not knowledge.traits.tagged.isdisjoint(
+        (slot, *stores)
+    )
 
 
 def has_collapsed_elements(frame: Frame, reason: Reason) -> bool:
@@ -41,7 +43,7 @@ def is_picked_from_copy(frame: Frame, reason: Reason) -> bool:
     is_count = reason.rule is not Rule.SAME_FAMILY
     return (
         is_count
-        and frame.seen.picks
+        and frame.seen.releases.from_copy
         and slot is not None
         and slot.listed
         and not slot.name
@@ -54,4 +56,4 @@ def is_stale_family(frame: Frame, reason: Reason) -> bool:
     symbol, knowledge = reason.symbol, frame.knowledge
     if symbol is None or not symbol.original or symbol.slot is None or not symbol.slot.direct or symbol.slot.listed:
         return False
-    return not knowledge.is_still_seen(symbol.slot, symbol.family) and not symbol.slot.always
+    return not knowledge.fields.is_family_current(symbol.slot, symbol.family) and not symbol.slot.always

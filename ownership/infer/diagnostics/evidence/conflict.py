@@ -76,7 +76,7 @@ def _given(solved: Solved, reason: Reason, inferred: set[str]) -> Iterator[Const
             yield by_callee(event.at, event.callee, "takes over what it is given")
     slot, frame = slot_behind(reason), solved.frame
     if slot and slot.name and slot.label:
-        release = frame.knowledge.releases.get(slot)
+        release = frame.knowledge.releases.first.get(slot)
         owns = "owns" if frame.owns(slot).constant else "does not own"
         yield Constraint(release.at if release else reason.event.at, f"'{slot.label}' {owns} what it holds", "field")
 

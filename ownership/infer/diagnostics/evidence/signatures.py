@@ -48,7 +48,7 @@ def _text(signature: Signature, name: str) -> str:
 
 def _callees(frame: Frame, reasons: Sequence[Reason]) -> Iterator[str]:
     """Those that did something to the object, and then those that it was only shown to."""
-    calls = frame.seen.calls
+    calls = frame.seen.uses.calls
     for reason in reasons:
         deeds = [(each.at, each.maker) for each in sources(reason.symbol)]
         deeds += [(each.at, each.callee) for each in (*reason.history, reason.doubt, reason.event) if each]

@@ -116,11 +116,13 @@ def _inherit_origins(state: State, application: Application) -> None:
     knowledge = state.frame.knowledge
     callee = knowledge.structure.functions.get(application.signature.name) if application.inferred else None
     for inner, name in callee.scheme.names.items() if callee else ():
-        knowledge.users.add(inner, application.instance.slot(name).variable)
-        endings = [replace(ending, inner=at) for at, ending in knowledge.endings[inner]]
+        knowledge.allocations.instances.add(inner, application.instance.slot(name).variable)
+        endings = [replace(ending, inner=at) for at, ending in knowledge.releases.sites[inner]]
         _inherit_endings(state, application, application.instance.slot(name), endings)
-        if allocated := knowledge.allocations.get(inner):
-            knowledge.note_allocation(application.instance.slot(name), allocated, *knowledge.families[inner])
+        if allocated := knowledge.allocations.sites.get(inner):
+            knowledge.allocations.note(
+                application.instance.slot(name), allocated, *knowledge.allocations.families[inner]
+            )
 
 
 def _inherit_endings(state: State, application: Application, slot: Slot, endings: list[Event]) -> None:
@@ -128,15 +130,15 @@ def _inherit_endings(state: State, application: Application, slot: Slot, endings
     if not endings:
         return
     frame, at = state.frame, application.invocation.at
-    expected, held = {each.family for each in endings if each.family}, set(frame.knowledge.families[slot])
+    expected, held = {each.family for each in endings if each.family}, set(frame.knowledge.allocations.families[slot])
     # A callee that knows several families chooses among them, and a plain array may be released by position.
     is_checked = (slot.listed and len(expected) == 1) or (bool(held) and expected.isdisjoint(held))
     for ending in endings:
         event = replace(ending, at=at, callee=application.name)
-        frame.knowledge.endings.add(slot, (ending.inner or at, event))
+        frame.knowledge.releases.sites.add(slot, (ending.inner or at, event))
         if is_checked and ending.family:
             element = frame.symbols.setdefault((event, slot), Symbol(Origin.HANDED, at, slot.target, slot=slot))
-            frame.seen.unmatched.setdefault(element, event)
+            frame.seen.releases.unknown_family.setdefault(element, event)
 
 
 def _may_own(held: SpecType) -> bool:
@@ -242,7 +244,7 @@ def _settle_trial(state: State, trial: State, event: Event) -> None:
 
 
 def _stand_in(state: State, key: Hashable, slot: Slot, owned: Linear, event: Event) -> Symbol:
-    family = state.frame.knowledge.family_in(slot)
+    family = state.frame.knowledge.allocations.family_in(slot)
     symbol = state.fresh((key, slot), Origin.HANDED, event.at, slot.target, family=family, slot=slot, name="element")
     state.amend(symbol, balance=owned, lost=replace(event, slot=slot))
     state.facts[symbol] = POSITIVE

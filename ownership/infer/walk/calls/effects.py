@@ -168,10 +168,10 @@ def _take(state: State, application: Application, effect: Take, before: dict[Pat
     if symbol and not path.steps and application.inferred:
         knowledge = state.frame.knowledge
         made = next((each.allocated_at or each.at for each in symbol.alternatives if each.typed), None)
-        if made := made or (knowledge.allocations.get(symbol.slot) if symbol.slot else None):
-            knowledge.arguments.add((application.signature.name, path.root), made)
+        if made := made or (knowledge.allocations.sites.get(symbol.slot) if symbol.slot else None):
+            knowledge.allocations.arguments.add((application.signature.name, path.root), made)
     if symbol and not path.steps and effect.share is True:
-        state.frame.seen.given_up.add(symbol)
+        state.frame.seen.releases.whole_arguments.add(symbol)
     pointee = None if path.steps else invocation.pointee(path.root)
     if effect.family and not effect.shallow:
         releasing.drop_unforeseen(state, value, application.emptied, event)

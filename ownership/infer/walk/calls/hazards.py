@@ -22,7 +22,7 @@ def left_to_callers(frame: Frame, reason: Reason) -> Hazard | None:
     is_called = knowledge.structure.graph.called[frame.function.name] > 1  # once by its class's deleter
     if frame.function.duty is not Duty.DESTROY or not is_called or event.verb is not Verb.FREE_HOLDER or slot is None:
         return None
-    if slot in frame.seen.released_from or slot.link or class_of(frame.function) not in knowledge.dispensers:
+    if slot in frame.seen.releases.slots or slot.link or class_of(frame.function) not in knowledge.popping_classes:
         return None
     return Hazard(slot, event.at)
 
@@ -39,7 +39,9 @@ def check(state: State, application: Application) -> None:
 
 def check_pick(state: State, application: Application) -> None:
     """A callee releases one element of a copy. If every pointer that was put in is released already, so is that one."""
-    stored = [each for each, homes in state.frame.seen.homes.items() if any(slot.listed for slot in homes)]
+    stored = [
+        each for each, homes in state.frame.seen.writes.destinations.items() if any(slot.listed for slot in homes)
+    ]
     if len(stored) == 1 and (freed := state.account(stored[0]).freed):
         reason = Reason(Rule.FREED_ONCE, application.event(Verb.RELEASE), stored[0], (freed,))
         state.frame.ledger.require(ZERO.minus(ONE), Priority.SPEC, reason)
@@ -50,7 +52,7 @@ def _looks_empty(state: State, container: Ref) -> bool:
     lengths = (
         value
         for cell, value in state.recalled.items()
-        if cell.within(container) and cell.field in state.frame.knowledge.lengths
+        if cell.within(container) and cell.field in state.frame.knowledge.numbers.lengths
     )
     heads = (state.cells[cell] for cell in state.cells_in(container))
     return any(state.range_of(value).high <= 0 for value in (*lengths, *heads))

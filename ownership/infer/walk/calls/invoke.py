@@ -62,7 +62,7 @@ def _invoke(state: State, callee: Operand, invocation: Invocation) -> list[Resul
     if not behaviours or len(behaviours) > (MOST_OVERRIDERS if isinstance(callee, Method) else MOST_TARGETS):
         known = plain_name(names[0]) if len(names) == 1 else ""
         return [unknown.call_unknown(state, known, invocation)]
-    frame.seen.emptied |= emptied
+    frame.seen.releases.freed_records |= emptied
     ends = []
     for position, (name, summary) in enumerate(behaviours, 1):
         ends += _apply(state if position == len(behaviours) else state.fork(), name, summary, invocation, emptied)
@@ -94,7 +94,7 @@ def _apply(state: State, name: str, summary: Summary, invocation: Invocation, em
         invocation, signature, summary, instance, plain_name(name), frame.program.is_inferred(name), emptied
     )
     given = [each.symbol for each in invocation.arguments if isinstance(each, Ref) and not each.steps]
-    frame.seen.calls.setdefault((invocation.at, name), set()).update(given)
+    frame.seen.uses.calls.setdefault((invocation.at, name), set()).update(given)
     demands.require(state, application, _invoke)
     if summary.hazards:
         hazards.check(state, application)
@@ -118,12 +118,12 @@ def _apply(state: State, name: str, summary: Summary, invocation: Invocation, em
             unknown.fill_callback_data(branch, application.name, invocation, max(callbacks.values()) + 1)
         if (result := effects.apply(branch, application, outcome, summary.stirred)) is not None:
             ends.append((branch, result))
-    frame.seen.stirred |= summary.stirred
-    frame.seen.unlinked |= summary.unlinked
-    frame.seen.unlinks_afar |= bool(summary.unlinked)
+    frame.seen.writes.modified |= summary.stirred
+    frame.seen.lists.unlinked |= summary.unlinked
+    frame.seen.lists.unlinked_by_callee |= bool(summary.unlinked)
     if summary.shrunk:
-        frame.seen.shrunk.update(map(instance.slot, sorted(summary.shrunk)))
-    frame.seen.picks |= summary.picks
+        frame.seen.elements.removed_by_callee.update(map(instance.slot, sorted(summary.shrunk)))
+    frame.seen.releases.from_copy |= summary.picks
     return ends
 
 

@@ -54,20 +54,20 @@ def release(state: State, value: Value, amount: Linear, event: Event, pointee: T
     if event.verb is Verb.FREE_BLOCK and _empty_block(state, symbol, pointee, event):
         event = replace(event, verb=Verb.RELEASE)
     elif event.verb is Verb.FREE_BLOCK and symbol.slot and event.family and not symbol.path:
-        frame.seen.freed_blindly[symbol.slot] = event.family
+        frame.seen.releases.untyped_blocks[symbol.slot] = event.family
     if final:
         _mark_freed(state, symbol, event)
     if references.is_given_up(state, symbol):
-        if symbol in frame.seen.counted_down:
+        if symbol in frame.seen.releases.decremented:
             _note_evidence(frame, symbol, event, replaced)
-        frame.seen.freed.add(symbol)
+        frame.seen.releases.freed.add(symbol)
         return
     if symbol.path and event.verb is not Verb.STORE and (site := _site(frame, symbol, event)):
-        frame.seen.sites.setdefault(symbol.path, site)
+        frame.seen.releases.sites.setdefault(symbol.path, site)
     state.move(value, ZERO.minus(amount), event)
-    frame.seen.released.update(symbol.alternatives)
+    frame.seen.releases.objects.update(symbol.alternatives)
     if any(each.verb is Verb.OVERWRITE and each.callee for each in account.history):
-        frame.seen.released_late.add(symbol)
+        frame.seen.releases.after_overwrite.add(symbol)
     # A node that was unlinked is the function's, whichever of its lists it was found on.
     if amount == ONE and not account.was_retained and not queues.lists_left(account):
         _note_evidence(frame, symbol, event, replaced)
@@ -99,36 +99,36 @@ def require_whole(state: State, invocation: Invocation, derived: str) -> None:
 
 def _require_family(frame: Frame, symbol: Symbol, event: Event) -> None:
     if symbol.family is None and symbol.slot and (not symbol.slot.direct or frame.owns(symbol.slot) != ZERO):
-        frame.seen.unmatched.setdefault(symbol, event)
+        frame.seen.releases.unknown_family.setdefault(symbol, event)
     elif symbol.family not in (None, event.family):
         frame.ledger.require(ONE, Priority.SPEC, Reason(Rule.SAME_FAMILY, event, symbol))
 
 
 def require_families(frame: Frame) -> None:
     """A container is often given its destroyer before anything is put in it."""
-    for symbol, event in list(frame.seen.unmatched.items()):
-        others = set(frame.knowledge.families[symbol.slot]) - {event.family} if symbol.slot else set()
+    for symbol, event in list(frame.seen.releases.unknown_family.items()):
+        others = set(frame.knowledge.allocations.families[symbol.slot]) - {event.family} if symbol.slot else set()
         # Where all go the same way, one of another family is enough.
         alike = (
             symbol.slot
-            and (symbol.slot.always or symbol.slot.listed or symbol.slot in frame.knowledge.destroyed)
-            and all(each.family == event.family for _, each in frame.knowledge.endings[symbol.slot])
+            and (symbol.slot.always or symbol.slot.listed or symbol.slot in frame.knowledge.releases.by_destructor)
+            and all(each.family == event.family for _, each in frame.knowledge.releases.sites[symbol.slot])
         )
         every = symbol.origin is Origin.HANDED or alike
-        symbol.family = min(others) if every and others else frame.knowledge.family_in(symbol.slot)
+        symbol.family = min(others) if every and others else frame.knowledge.allocations.family_in(symbol.slot)
         _require_family(frame, symbol, event)
 
 
 def _holders_tests(state: State, symbol: Symbol) -> frozenset[Location]:
     """Where a flag was asked that says whether its holder owns it."""
     cells = (cell for cell, held in state.cells.items() if held == Ref(symbol))
-    flagged = (cell.symbol for cell in cells if state.frame.slot_at(cell) in state.frame.knowledge.optional)
+    flagged = (cell.symbol for cell in cells if state.frame.slot_at(cell) in state.frame.knowledge.traits.optional)
     return frozenset(at for holder in flagged for at in state.account(holder).tests)
 
 
 def _mark_freed(state: State, symbol: Symbol, event: Event) -> None:
     state.amend(symbol, freed=event, excuses=state.account(symbol).excuses | _holders_tests(state, symbol))
-    state.frame.seen.freed.add(symbol)
+    state.frame.seen.releases.freed.add(symbol)
     for cell in state.cells_in(Ref(symbol)):
         if (member := state.object_of(state.cells[cell])) and releases(state.account(member).history):
             state.note(member, event)  # it goes again, with its holder
@@ -146,19 +146,19 @@ def drop_unforeseen(state: State, value: Value, emptied: frozenset[str], event: 
 def _note_evidence(frame: Frame, symbol: Symbol, event: Event, replaced: bool) -> None:
     knowledge = frame.knowledge
     cell = symbol.address
-    if not symbol.pointer and cell and cell.field and not cell.indexed and not knowledge.is_final:
+    if not symbol.pointer and cell and cell.field and not cell.indexed and not knowledge.fields.are_decided:
         symbol.slot = frame.slot_at(cell)
-        knowledge.handles.add(symbol.slot)
+        knowledge.traits.handles.add(symbol.slot)
     if symbol.slot:
-        frame.seen.note_release(symbol.slot, Release.REPLACED if replaced else Release.PLAIN)
+        frame.seen.releases.note_slot(symbol.slot, Release.REPLACED if replaced else Release.PLAIN)
         if event.verb is not Verb.STORE and not frame.function.system:
-            knowledge.endings.add(symbol.slot, (event.inner or event.at, event))
+            knowledge.releases.sites.add(symbol.slot, (event.inner or event.at, event))
         if frame.function.duty is not Duty.NONE:
-            knowledge.releasers.add(symbol.slot, class_of(frame.function))
+            knowledge.releases.classes.add(symbol.slot, class_of(frame.function))
         if frame.function.duty is Duty.DESTROY:
-            knowledge.destroyed.add(symbol.slot, event.inner or event.at)
+            knowledge.releases.by_destructor.add(symbol.slot, event.inner or event.at)
         if not replaced:
-            knowledge.releases.add(symbol.slot, replace(event, subject=plain_name(frame.function.name)))
+            knowledge.releases.first.add(symbol.slot, replace(event, subject=plain_name(frame.function.name)))
 
 
 def _empty_block(state: State, symbol: Symbol, pointee: Type | None, event: Event) -> bool:

@@ -96,18 +96,18 @@ def _drop(state: State, application: Application, container: Ref, variable: str)
     """
     slot, event = application.instance.slot(variable), application.event(Verb.REMOVE, container.symbol.label)
     is_constant = any(isinstance(each, (Text, int)) and each != 0 for each in application.invocation.operands)
-    is_new = (container.symbol, slot) in state.frame.seen.looked_up or (is_constant and not state.frame.loops)
+    is_new = (container.symbol, slot) in state.frame.seen.elements.looked_up or (is_constant and not state.frame.loops)
     may_be_absent = is_new and _is_filled(application, [variable])
     (elements.displace if may_be_absent else elements.remove)(state, container, slot, False, event)
 
 
 def _came_from(state: State, element: Symbol, container: Ref, slot: Slot, peeked: bool) -> None:
-    element.slot, element.family = slot, state.frame.knowledge.family_in(slot)
+    element.slot, element.family = slot, state.frame.knowledge.allocations.family_in(slot)
     if peeked:
-        state.frame.seen.looked_up.add((container.symbol, slot))
+        state.frame.seen.elements.looked_up.add((container.symbol, slot))
         state.amend(element, element_of=(container.symbol, slot))
     else:
-        element.allocated_at = state.frame.knowledge.allocations.get(slot)
+        element.allocated_at = state.frame.knowledge.allocations.sites.get(slot)
         element.popped_from = (container.symbol, slot)
 
 
@@ -129,7 +129,7 @@ def create(
             ONE.minus(amount), Priority.UNKNOWN, Reason(Rule.RESULT_OWNED, Event(Verb.IGNORE, at, callee=maker), symbol)
         )
     if not (pointer or (invocation.returns and invocation.returns.unsigned)):
-        state.frame.seen.statuses.add(symbol)
+        state.frame.seen.uses.statuses.add(symbol)
     if new.nonnull:
         state.facts[symbol] = POSITIVE if pointer else NONZERO
     if amount != ZERO or new.blank:

@@ -41,8 +41,8 @@ def _is_released_by_convention(state: State, name: str, invocation: Invocation, 
     guess = state.frame.program.convention(name, len(invocation.arguments))
     if guess is None or not any(Take(Path(position)) in outcome.effects for outcome in guess.outcomes):
         return False
-    if slot and slot.direct and not slot.generic and slot not in knowledge.allocations:
-        knowledge.guessed.add(slot)
+    if slot and slot.direct and not slot.generic and slot not in knowledge.allocations.sites:
+        knowledge.traits.guessed.add(slot)
         return True
     return all(source.origin is Origin.UNKNOWN for source in value.symbol.alternatives)
 
@@ -115,7 +115,7 @@ def forget_written(state: State, names: list[str], invocation: Invocation) -> No
         if place := cell.field or frame.global_of(cell.symbol):
             is_stale = place in written or (opaque and isinstance(place, Global))
         else:
-            is_stale = anywhere and (cell.symbol in frame.seen.published or cell.symbol.depth > 0)
+            is_stale = anywhere and (cell.symbol in frame.seen.writes.in_memory or cell.symbol.depth > 0)
         if is_stale or cell.symbol in reached or (cell.symbol in handed and _is_given(cell, given, foreign)):
             del state.recalled[cell]
 

@@ -44,7 +44,7 @@ def _overlaps(state: State, one: Ref, other: Ref) -> bool:
 
 def aliases_of(state: State, merged: Symbol) -> list[Symbol]:
     """The other objects that a merged pointer may be. It is not what it points to, nor one that is still private."""
-    shared = state.frame.seen.published.union(merged.sources)
+    shared = state.frame.seen.writes.in_memory.union(merged.sources)
     return [
         each
         for each in state.accounts

@@ -71,5 +71,5 @@ def wipe(state: State, array: Ref, event: Event) -> None:
 
 
 def _holds_handle(state: State, address: Ref) -> bool:
-    handles = state.frame.knowledge.handles
+    handles = state.frame.knowledge.traits.handles
     return bool(handles) and state.frame.slot_at(address) in handles

@@ -23,7 +23,7 @@ def fill(state: State, container: Symbol, slot: Slot, known: bool = False) -> No
     """An element is added. If it is `known`, its cell is tracked and stands for it."""
     account = state.account(container)
     if slot.name and not account.blank:
-        state.frame.seen.stirred.add(slot)
+        state.frame.seen.writes.modified.add(slot)
     elif not (known and account.blank):
         state.amend(container, filled=account.filled | {slot})
     mark = state.marks.get((container, slot))
@@ -91,13 +91,13 @@ def take(
     `place` is where that element is, or their container.
     """
     frame, owns = state.frame, state.frame.owns(slot)
-    frame.seen.looked_into.add(slot)
+    frame.seen.elements.read.add(slot)
     is_exact = slot.listed or frame.is_specified(container)
     known = (cell for cell in state.cells_in(Ref(container)) if frame.slot_at(cell) is slot or not is_exact)
     if amount == ZERO or (every and state.holds_nothing(container, slot) and not any(known)):
         return
     sweep(state, slot)
-    frame.seen.picks |= not (every or frame.loops) and frame.is_copy(container)
+    frame.seen.releases.from_copy |= not (every or frame.loops) and frame.is_copy(container)
     earlier = state.marks.get((container, slot))
     if earlier and earlier.gone and not earlier.partial:
         return
@@ -176,7 +176,7 @@ def note_emptied(state: State, size: Ref, event: Event) -> None:
 
 def note_removed(state: State, container: Symbol, slot: Slot, event: Event, place: Ref | None = None) -> None:
     """One element has left, with its ownership accounted for. Done on every turn of a loop, that empties it."""
-    state.frame.seen.removed_from.add(slot)
+    state.frame.seen.elements.removed_from.add(slot)
     if state.frame.loops:
         exact = place is not None and place.container is not None
         indices = max(place.nesting, 1) if place else 1
@@ -187,7 +187,7 @@ def note_removed(state: State, container: Symbol, slot: Slot, event: Event, plac
 
 def note_null(state: State, container: Symbol, slot: Slot, event: Event) -> None:
     """One element is null. Found so on every turn of a loop, they all are."""
-    state.frame.seen.found_null[container, slot] = event
+    state.frame.seen.elements.found_null[container, slot] = event
     sweep(state, slot)
 
 
@@ -195,7 +195,7 @@ def marks_of_turn(state: State, swept: set[Slot]) -> dict[tuple[Symbol, Slot], M
     """What one turn of a loop has done to the containers of the slots that it dealt with."""
     marks = {key: mark for key, mark in state.marks.items() if key[1] in swept}
     unmarked = swept - {slot for _, slot in marks}
-    nulls = state.frame.seen.found_null
+    nulls = state.frame.seen.elements.found_null
     return marks | {
         key: Mark(ZERO, nulls[key], gone=True, partial=True)
         for key in nulls
@@ -261,7 +261,7 @@ def peeked(state: State, slot: Slot) -> list[Symbol]:
 def drop_some(state: State, container: Symbol, slot: Slot, event: Event, sure: bool) -> None:
     """A range of elements is dropped. If a loop has just released elements, it is taken to be that range."""
     event, owns = replace(event, slot=slot), state.frame.owns(slot)
-    state.frame.seen.removed_from.add(slot)
+    state.frame.seen.elements.removed_from.add(slot)
     mark = state.marks.get((container, slot))
     if mark and not mark.gone and mark.partial and not mark.ranged and (sure or mark.looped):
         _require_released(state, container, owns, None, event)
@@ -291,7 +291,7 @@ def displace(state: State, container: Ref, slot: Slot, destroyed: bool, event: E
         remove(state, container, slot, destroyed, event)
     elif state.holds_nothing(symbol, slot) or any(map(state.is_void, looked_up)):
         pass
-    elif symbol.path and slot in frame.own.scheme.names:
+    elif symbol.path and slot in frame.scheme.names:
         state.deferred |= {(Action.DISPLACE, container, slot)}
     else:
         amount = frame.owns(slot).minus(frame.destroys(slot)) if destroyed else frame.owns(slot)
@@ -328,7 +328,7 @@ def _clear_inner(state: State, container: Symbol, slot: Slot, mark: Mark | None,
     covers = mark is not None and (not mark.partial or mark.open <= nesting)
     if not (state.holds_nothing(container, slot) or (mark and covers and mark.gone)):
         _require_released(state, container, state.frame.owns(slot), mark and replace(mark, partial=not covers), event)
-    state.frame.seen.removed_from.add(slot)
+    state.frame.seen.elements.removed_from.add(slot)
     if mark is None or mark.partial:
         mark = Mark(ZERO, event, gone=True, partial=True, open=nesting, exact=True)
     state.marks[container, slot] = mark
@@ -389,16 +389,16 @@ def note_optional(frame: Frame) -> None:
             and slot
             and slot.name
             and slot.listed
-            and slot in frame.seen.released_from
+            and slot in frame.seen.releases.slots
         ):
-            frame.knowledge.optional.add(slot)
+            frame.knowledge.traits.optional.add(slot)
 
 
 def _is_callers_affair(state: State, container: Symbol, slot: Slot, taken: Linear = ZERO) -> bool:
     """Whether a signature can leave this to callers, who know more of the container than its type."""
     return (
         container.origin is Origin.ENTRY
-        and slot in state.frame.own.scheme.names
+        and slot in state.frame.scheme.names
         and slot not in state.account(container).filled
         and state.frame.share_of(taken) is not None
     )
@@ -423,7 +423,7 @@ def finish_loop(state: State, head: int, marks: dict[tuple[Symbol, Slot], Mark],
         if slot in whole and not stale and not state.is_void(container):
             present = state.marks.get((container, slot))
             if present is None or present.partial:
-                late = _starts_late(state.frame.seen.indices.get((head, slot), []))
+                late = _starts_late(state.frame.seen.elements.indices.get((head, slot), []))
                 partial, ranged = short or late or mark.open > 1, short or late
                 state.marks[container, slot] = replace(
                     mark, partial=partial, open=max(mark.open - 1, 1), ranged=ranged, looped=True

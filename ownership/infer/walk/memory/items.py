@@ -119,15 +119,15 @@ class _Container:
             if moving:
                 elements.clear(state, source._items, theirs, False, source._event(Verb.EMPTY))
             elements.fill(state, self._symbol, mine)
-            knowledge.families.add(mine, *knowledge.families[theirs])
-            if allocated := knowledge.allocations.get(theirs):
-                knowledge.note_allocation(mine, allocated)
+            knowledge.allocations.families.add(mine, *knowledge.allocations.families[theirs])
+            if allocated := knowledge.allocations.sites.get(theirs):
+                knowledge.allocations.note(mine, allocated)
 
     # Keys
 
     def position_of(self, key: Value) -> Ref:
         index = self._frame.derived("key", (key,))
-        self._frame.seen.keys.setdefault(index.symbol, False)
+        self._frame.seen.elements.keys.setdefault(index.symbol, False)
         return Ref(self._symbol, (*self._items.steps, Index(index)))
 
     def _is_key_absent(self) -> bool:
@@ -143,12 +143,12 @@ class _Container:
                 reason = Reason(Rule.KEY_IS_NEW, replace(self._event(Verb.REMOVE), slot=slot))
                 self._frame.ledger.require(self._frame.owns(slot), Priority.UNKNOWN, reason)
             return [(state, 1)]
-        self._frame.seen.removed_from.update(self._slots())
+        self._frame.seen.elements.removed_from.update(self._slots())
         return [(state.fork(), 1), (state, 0)]
 
     def ensure(self, key: Value) -> Ref:
         state, position, absent = self._state, self.position_of(key), self._is_key_absent()
-        self._frame.seen.keys[self._frame.derived("key", (key,)).symbol] |= self._operation.new_key
+        self._frame.seen.elements.keys[self._frame.derived("key", (key,)).symbol] |= self._operation.new_key
         for leaf in self._leaves:
             cell = naming.leaf_address(position, leaf)
             if leaf.repeated or cell in state.cells:

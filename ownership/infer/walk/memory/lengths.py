@@ -17,20 +17,20 @@ def note_append(state: State, element: Ref, slot: Slot) -> None:
     embedded = element.steps and type(element.steps[0]) is not Index
     array = Ref(element.symbol, element.steps[:1]) if embedded else element.symbol.address
     if length and array and length.field and array.field and length.field.record == array.field.record:
-        state.frame.knowledge.note_length(length.field, slot, array.field)
+        state.frame.knowledge.numbers.note_length(length.field, slot, array.field)
 
 
 def note_store(state: State, address: Ref, value: Value, step: int | None, at: Location) -> None:
     """`step` says whether the number is counted up or down by one."""
     in_use = address.symbol.origin is not Origin.STACK and not state.account(address.symbol).blank
     if address.field and in_use and (value == 0 or step == -1):
-        state.frame.seen.shortened.setdefault(address.field, Event(Verb.REMOVE, at, address.label))
+        state.frame.seen.elements.reduced_lengths.setdefault(address.field, Event(Verb.REMOVE, at, address.label))
 
 
 def note_cursor(state: State, address: Ref, value: Value, at: Location) -> None:
     """In `*--stack->top`, a pointer to the end stands for the length."""
     if address.field and isinstance(value, Ref) and value.steps == (Index(-1),) and value.symbol.address == address:
-        state.frame.seen.popped.setdefault(value, Event(Verb.REMOVE, at, address.label))
+        state.frame.seen.elements.popped.setdefault(value, Event(Verb.REMOVE, at, address.label))
 
 
 def require_popped_taken(state: State, element: Symbol) -> None:
@@ -38,14 +38,14 @@ def require_popped_taken(state: State, element: Symbol) -> None:
     if (
         (cell := element.address)
         and element.slot
-        and (event := state.frame.seen.popped.get(Ref(cell.symbol, cell.steps[:1])))
+        and (event := state.frame.seen.elements.popped.get(Ref(cell.symbol, cell.steps[:1])))
     ):
         reason = Reason(Rule.LENGTH_KEPT, replace(event, slot=element.slot))
         state.frame.ledger.require(state.frame.owns(element.slot), Priority.UNKNOWN, reason)
 
 
 def is_shortened(frame: Frame, slot: Slot) -> bool:
-    return any(frame.knowledge.is_length_of(length, slot) for length in frame.seen.shortened)
+    return any(frame.knowledge.numbers.is_length_of(length, slot) for length in frame.seen.elements.reduced_lengths)
 
 
 def require_no_loss(frame: Frame) -> None:
@@ -53,13 +53,13 @@ def require_no_loss(frame: Frame) -> None:
 
     And if it takes an element on one path, it may be dropping that element on the others too.
     """
-    for symbol, event in frame.seen.passed_over.items():
+    for symbol, event in frame.seen.elements.left_in_place.items():
         plain = symbol.address is not None and not frame.is_specified(symbol.address.symbol)
-        if plain and symbol in frame.seen.released and event.slot and not event.slot.listed:
+        if plain and symbol in frame.seen.releases.objects and event.slot and not event.slot.listed:
             frame.ledger.require(frame.owns(event.slot), Priority.UNKNOWN, Reason(Rule.TAKEN_ALIKE, event, symbol))
-    for length, event in frame.seen.shortened.items():
-        if counted := frame.knowledge.lengths.get(length):
+    for length, event in frame.seen.elements.reduced_lengths.items():
+        if counted := frame.knowledge.numbers.lengths.get(length):
             slot, array = counted
-            if slot not in frame.seen.looked_into and array not in frame.seen.written:
+            if slot not in frame.seen.elements.read and array not in frame.seen.writes.fields:
                 reason = Reason(Rule.LENGTH_KEPT, replace(event, slot=slot))
                 frame.ledger.require(frame.owns(slot), Priority.UNKNOWN, reason)

@@ -19,7 +19,7 @@ def empty(state: State, symbol: Symbol, record: str | None, event: Event) -> Non
     """An object ends, and with it its hold on every pointer inside."""
     frame, whole = state.frame, Ref(symbol)
     if record and event.verb is Verb.FREE_HOLDER:
-        frame.seen.emptied.add(record)
+        frame.seen.releases.freed_records.add(record)
     base = frame.normal(whole)
     for items in {cell.container: None for cell in state.cells_in(whole)}:
         if items:
@@ -32,7 +32,7 @@ def empty(state: State, symbol: Symbol, record: str | None, event: Event) -> Non
             del state.cells[cell]
     for leaf in leaves:
         is_record, pointer = leaf.type.kind is TypeKind.RECORD, leaf.type.is_data_pointer
-        if leaf.fields in unlinked or not (is_record or pointer or frame.knowledge.handles):
+        if leaf.fields in unlinked or not (is_record or pointer or frame.knowledge.traits.handles):
             continue
         address = naming.leaf_address(base, leaf)
         if is_record:
@@ -55,11 +55,11 @@ def empty(state: State, symbol: Symbol, record: str | None, event: Event) -> Non
     for cell in state.cells_in(whole):
         value, slot = state.cells[cell], frame.slot_at(cell)
         if (
-            slot in frame.seen.released_from
+            slot in frame.seen.releases.slots
             and isinstance(value, Ref)
             and releases(state.account(value.symbol).history)
         ):
-            frame.seen.note_release(slot, Release.WITH_HOLDER)
+            frame.seen.releases.note_slot(slot, Release.WITH_HOLDER)
         held = frame.held_at(cell, not isinstance(value, Ref) or value.symbol.pointer)
         dropping = replace(event, subject=cell.label, slot=slot if cell.steps else None, member=_member(state, cell))
         stores.drop(state, cell, held, dropping)
@@ -127,7 +127,7 @@ def settle(state: State, symbol: Symbol, event: Event) -> None:
     if (account := state.account(symbol)) is PLAIN:
         return
     if account.element_of and symbol.name and not account.history and not state.is_void(symbol):
-        state.frame.seen.passed_over.setdefault(symbol, replace(event, slot=account.element_of[1]))
+        state.frame.seen.elements.left_in_place.setdefault(symbol, replace(event, slot=account.element_of[1]))
     if account.element_of and account.balance == ZERO and not state.is_void(symbol):
         lengths.require_popped_taken(state, symbol)
     if account.balance == ZERO or state.is_void(symbol):
@@ -150,7 +150,7 @@ def settle_element(state: State, symbol: Symbol) -> None:
 
 
 def _has_tested_member(state: State, holder: Symbol) -> bool:
-    return any(each.address and each.address.symbol is holder for each in state.frame.seen.tested)
+    return any(each.address and each.address.symbol is holder for each in state.frame.seen.uses.tested)
 
 
 def require_balance(

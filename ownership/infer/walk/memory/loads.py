@@ -33,7 +33,7 @@ def load(state: State, address: Value, pointer: bool, at: Location) -> Value:
     if value is None and pointer:
         value = _punned(state, address)
     if value is None:
-        frame.seen.examined.add(address.symbol)
+        frame.seen.uses.read.add(address.symbol)
         if not pointer and not handles.has_fixed_index(address):
             handles.lose_sight(state, address, at)
         if bears_on_ownership(state, address, pointer):
@@ -66,7 +66,7 @@ def bears_on_ownership(state: State, address: Ref, pointer: bool) -> bool:
     """Whether memory must be tracked whatever it holds. A field or a global that does not own need not be."""
     frame = state.frame
     if not pointer:
-        return bool(frame.knowledge.handles) and frame.slot_at(address) in frame.knowledge.handles
+        return bool(frame.knowledge.traits.handles) and frame.slot_at(address) in frame.knowledge.traits.handles
     if address.steps and type(address.steps[-1]) is Index:
         return True
     return not frame.slot_at(address).direct or frame.is_plain_local(address) or frame.held_at(address, True) != ZERO
@@ -90,10 +90,10 @@ def materialise(state: State, address: Ref, at: Location, pointer: bool = True) 
     else:
         value = Ref(_found_at(state, address, at, slot, pointer))
         if element:
-            frame.seen.looked_into.add(slot)
+            frame.seen.elements.read.add(slot)
             for index in [step.value for step in address.steps if type(step) is Index][-1:]:
                 if frame.loops and isinstance(index, int):
-                    frame.seen.indices.setdefault((frame.loops[-1], slot), []).append(index)
+                    frame.seen.elements.indices.setdefault((frame.loops[-1], slot), []).append(index)
             state.amend(value.symbol, element_of=(address.symbol, slot))
     state.cells[address] = value
     return value
@@ -130,8 +130,8 @@ def _found_at(state: State, address: Ref, at: Location, slot: Slot | None, point
     """The symbol for what a cell held at first. It is named after the cell, unless the cell has changed since."""
     symbols, key = state.frame.symbols, (address, pointer)
     shape = slot.target if slot else Shape()
-    family = state.frame.knowledge.family_in(slot)
-    if family and slot and slot.direct and state.frame.owns(slot) == ZERO and state.frame.knowledge.is_final:
+    family = state.frame.knowledge.allocations.family_in(slot)
+    if family and slot and slot.direct and state.frame.owns(slot) == ZERO and state.frame.knowledge.fields.are_decided:
         family = None  # it is only a view
     known: dict[str, Any] = {"pointer": pointer, "address": address, "slot": slot, "family": family}
     if address.symbol.depth > DEEPEST_PATH + 1:

@@ -41,11 +41,11 @@ def _link(state: State, node: Value, slot: Slot, head: Ref | None, at: Location)
     pass_on(state, symbol, event, slot)
     state.move(node, ZERO.minus(frame.owns(slot)), event)
     state.lose(node, event)
-    frame.seen.published.add(symbol)
+    frame.seen.writes.in_memory.add(symbol)
     if symbol.origin is Origin.ALLOCATED:
         frame.note_allocation(slot, symbol)
     if not (head and head.symbol.origin in _LOCAL):
-        frame.seen.lodged.add(symbol)
+        frame.seen.writes.stored_elsewhere.add(symbol)
     _forget(state, slot, symbol)
     if head and frame.owns(slot) != ZERO:
         _fill(state, head, node, slot, at)
@@ -63,14 +63,14 @@ def _fill(state: State, head: Ref, node: Value, slot: Slot, at: Location) -> Non
     else:
         state.facts[_renew(state, head, slot, at)] = POSITIVE
     if head.symbol.origin not in _LOCAL and not naming.is_visible(state, head):
-        state.frame.seen.stirred.add(slot)
+        state.frame.seen.writes.modified.add(slot)
 
 
 def unlink(state: State, node: Value, slot: Slot, event: Event, head: Ref | None = None) -> None:
     symbol = state.object_of(node)
     if symbol is None:
         return
-    state.frame.seen.unlinked.add(slot)
+    state.frame.seen.lists.unlinked.add(slot)
     elements.sweep(state, slot)
     homes = [cell for cell in _heads(state, slot) if state.cells[cell] == node]
     if head and not homes and state.frame.owns(slot) != ZERO and not state.frame.is_element(head):
@@ -107,7 +107,7 @@ def note_unlinked(
 
 def leave_loop(state: State, loop: int, slots: Container[Slot]) -> None:
     """A loop that unlinks a node on every turn may end by a count, which says that the list is empty."""
-    for head, at in list(state.frame.seen.shortened_lists.get(loop, {}).items()):
+    for head, at in list(state.frame.seen.lists.shortened.get(loop, {}).items()):
         slot = state.frame.slot_at(head).find()
         if slot in slots and head.symbol in state.accounts and not state.account(head.symbol).freed:
             _shorten(state, head, slot, at)
@@ -138,7 +138,7 @@ def pass_on(state: State, node: Symbol, event: Event, only: Slot | None = None) 
             continue
         following = state.object_of(state.cells.pop(cell))
         if following and following.origin is not Origin.NOTHING and _is_listed(state, node, slot):
-            frame.seen.drains = True
+            frame.seen.lists.frees_in_place = True
             if Ref(following) not in (*state.registers.values(), *state.cells.values()):
                 continue  # a loop has it under another name
             loss = Event(Verb.FREE_HOLDER, event.at, cell.label, event.callee, slot)
@@ -175,7 +175,7 @@ def _heads(state: State, slot: Slot) -> list[Ref]:
 def _shorten(state: State, head: Ref, slot: Slot, at: Location) -> None:
     """What is left may be nothing, so dropping it is no sure leak."""
     for loop in () if state.frame.is_element(head) else state.frame.loops:
-        state.frame.seen.shortened_lists.setdefault(loop, {})[head] = at
+        state.frame.seen.lists.shortened.setdefault(loop, {})[head] = at
     if head in state.cells:
         first = state.object_of(state.cells[head])
         if first is None or ((freed := state.account(first).freed) and freed.at != at):
@@ -189,7 +189,7 @@ def _shorten(state: State, head: Ref, slot: Slot, at: Location) -> None:
 def _renew(state: State, head: Ref, slot: Slot, at: Location) -> Symbol:
     """Some node comes first now. The one that did needs no accounting: the list has the same share of both."""
     loads.load(state, head, True, at)
-    family = state.frame.knowledge.family_in(slot)
+    family = state.frame.knowledge.allocations.family_in(slot)
     symbol = state.fresh((at, head), Origin.LOADED, at, slot.target, address=head, slot=slot, family=family)
     state.cells[head] = Ref(symbol)
     return symbol

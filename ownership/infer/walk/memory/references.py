@@ -5,7 +5,7 @@ Each reference that it counts is an owner. The count may be in the object, or in
 
 from msgspec.structs import replace
 
-from ownership.infer.knowledge import Count
+from ownership.infer.tables import Count
 from ownership.infer.walk.frame import Frame
 from ownership.infer.walk.ledger import Priority, Reason, Rule
 from ownership.infer.walk.state import State
@@ -38,14 +38,14 @@ def step(state: State, number: Ref, change: int, value: Value, at: Location) -> 
     frame, count = state.frame, _name_of(state.frame, number)
     if count is None:
         return
-    counted = _parent(number.symbol) if frame.knowledge.is_counted_apart(count) else number.symbol
-    if counted and count in frame.knowledge.counters:
+    counted = _parent(number.symbol) if frame.knowledge.numbers.is_separate_count(count) else number.symbol
+    if counted and count in frame.knowledge.numbers.refcounts:
         event = Event(Verb.RETAIN if change > 0 else Verb.RELEASE, at)
         state.move(Ref(counted), Linear(change), event)
         if change > 0 and isinstance(value, Ref) and (shared := state.range_of(value).where(">", 1)):
             state.facts[state.tested_symbol(value)] = shared  # whoever lent the object holds a reference too
         if change < 0 and counted.slot:
-            frame.seen.counted_down.setdefault(counted, event)
+            frame.seen.releases.decremented.setdefault(counted, event)
     if change < 0 or state.account(number.symbol).counted_down:
         state.amend(number.symbol, counted_down=count if change < 0 else None)
 
@@ -54,7 +54,11 @@ def start(state: State, number: Ref, value: Value, at: Location) -> None:
     """A new object's count is set. If that is to zero, whoever made it holds no reference, but may still delete it."""
     symbol, count = number.symbol, _name_of(state.frame, number)
     old = state.recalled.get(number, 1)
-    if symbol.origin is not Origin.ALLOCATED or not count or state.frame.knowledge.is_counted_apart(count) is not False:
+    if (
+        symbol.origin is not Origin.ALLOCATED
+        or not count
+        or state.frame.knowledge.numbers.is_separate_count(count) is not False
+    ):
         return
     if isinstance(value, int) and isinstance(old, int) and {value, old} == {0, 1}:
         state.amend(symbol, balance=state.account(symbol).balance.plus(Linear(value - old)))
@@ -71,12 +75,12 @@ def is_given_up(state: State, symbol: Symbol) -> bool:
         is_outer = symbol is _parent(holder) and frame.function.duty is not Duty.NONE and symbol not in frame.parameters
         if symbol is holder or is_outer:
             is_telling = len(frame.function.parameters) == 1 or "ref" in count.name.lower()
-            if is_telling and not knowledge.is_final:
-                knowledge.counters.add(count, is_outer)
-            if knowledge.is_counted_apart(count) == is_outer:
+            if is_telling and not knowledge.fields.are_decided:
+                knowledge.numbers.refcounts.add(count, is_outer)
+            if knowledge.numbers.is_separate_count(count) == is_outer:
                 return True
         elif symbol.slot and frame.function.duty is not Duty.NONE and _is_beside(symbol, holder):
-            knowledge.shared.add(symbol.slot)
+            knowledge.traits.shared.add(symbol.slot)
     return False
 
 
@@ -90,8 +94,10 @@ def _is_beside(symbol: Symbol, holder: Symbol) -> bool:
 
 def require_last_released(frame: Frame) -> None:
     """A destructor or an assignment that gives up a reference must release the object if that was the last."""
-    for symbol, event in frame.seen.counted_down.items() if frame.function.duty in (Duty.DESTROY, Duty.ASSIGN) else ():
-        if symbol not in frame.seen.freed and symbol not in frame.seen.released:
+    for symbol, event in (
+        frame.seen.releases.decremented.items() if frame.function.duty in (Duty.DESTROY, Duty.ASSIGN) else ()
+    ):
+        if symbol not in frame.seen.releases.freed and symbol not in frame.seen.releases.objects:
             frame.ledger.require(
                 ONE, Priority.SPEC, Reason(Rule.LAST_RELEASED, replace(event, slot=symbol.slot), symbol)
             )

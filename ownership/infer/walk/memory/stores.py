@@ -24,15 +24,15 @@ def store(state: State, address: Value, value: Value, pointer: bool, event: Even
     address = frame.normal(address)
     aliasing.forget_aliases(state, address)
     if field:
-        frame.seen.written.add(field)
+        frame.seen.writes.fields.add(field)
     if pointer and isinstance(value, Ref):
-        frame.seen.published.add(value.symbol)
+        frame.seen.writes.in_memory.add(value.symbol)
         if address.symbol.origin not in (Origin.STACK, Origin.ALLOCATED) and (field or not address.symbol.path):
-            frame.seen.lodged.add(value.symbol)
+            frame.seen.writes.stored_elsewhere.add(value.symbol)
         if address.symbol.origin is Origin.STATIC and field:
-            frame.seen.in_statics.add(value.symbol)
+            frame.seen.writes.in_statics.add(value.symbol)
         if field and frame.layout.is_link(field) and value == Ref(address.symbol, address.steps[:-1]):
-            frame.knowledge.rings.add(frame.slot_at(address))
+            frame.knowledge.traits.rings.add(frame.slot_at(address))
     if not (loads.bears_on_ownership(state, address, pointer) or _is_notable(state, value, pointer)):
         _recall(state, address, value, pointer, event)
         return
@@ -103,9 +103,9 @@ def _recall(state: State, address: Ref, value: Value, pointer: bool, event: Even
     if pointer and isinstance(value, Ref):
         knowledge, slot = state.frame.knowledge, state.frame.slot_at(address)
         if value.indexed:
-            knowledge.cursors.add(slot)
+            knowledge.traits.cursors.add(slot)
         elif value.symbol.slot:
-            knowledge.moves.add(value.symbol.slot, slot.variable)
+            knowledge.allocations.copied_to.add(value.symbol.slot, slot.variable)
 
 
 def _vacate(state: State, address: Ref, successor: Value, held: Linear, pointer: bool, event: Event) -> None:
@@ -132,8 +132,8 @@ def _is_occupied(state: State, cell: Ref) -> bool:
     if type(step) is not Index or slot.direct or elements.is_spent(state, cell.symbol, slot):
         return False
     index = step.value.symbol if isinstance(step.value, Ref) else None
-    if index in frame.seen.keys and index:
-        return not frame.seen.keys[index]
+    if index in frame.seen.elements.keys and index:
+        return not frame.seen.elements.keys[index]
     if index in frame.parameters and not frame.loops:
         return True
     return not slot.padded and not (frame.loops and cell.symbol.path and not slot.name)
@@ -144,8 +144,8 @@ def _is_in_use(state: State, cell: Ref) -> bool:
     frame, field = state.frame, cell.field
     if not field or cell.indexed or frame.layout.is_link(field) or frame.layout.in_union(cell.fields):
         return False
-    found = cell.symbol in frame.seen.examined and cell.symbol.origin is not Origin.ALLOCATED
-    return found and frame.slot_at(cell) in frame.knowledge.constructed and frame.knowledge.is_final
+    found = cell.symbol in frame.seen.uses.read and cell.symbol.origin is not Origin.ALLOCATED
+    return found and frame.slot_at(cell) in frame.knowledge.traits.constructed and frame.knowledge.fields.are_decided
 
 
 def _unlink(state: State, address: Ref, successor: Value, held: Linear, event: Event) -> bool:
@@ -198,19 +198,24 @@ def _note_stored(state: State, address: Ref, value: Ref, held: Linear, pointer: 
     if (
         address.symbol.origin is Origin.ALLOCATED or frame.is_own_object(address.symbol, Duty.CONSTRUCT)
     ) and not event.callee:
-        knowledge.constructed.add(slot)
+        knowledge.traits.constructed.add(slot)
     if symbol.slot and slot.name and not value.indexed:
-        knowledge.moves.add(symbol.slot, slot.variable)
+        knowledge.allocations.copied_to.add(symbol.slot, slot.variable)
     if not pointer and not handles.has_fixed_index(address):
         state.cast_doubt(value, replace(event, verb=Verb.HIDE))
-    if not (pointer or symbol.pointer or address.indexed) and symbol.family and slot.name and not knowledge.is_final:
-        knowledge.handles.add(slot)
+    if (
+        not (pointer or symbol.pointer or address.indexed)
+        and symbol.family
+        and slot.name
+        and not knowledge.fields.are_decided
+    ):
+        knowledge.traits.handles.add(slot)
     if frame.is_element(address):
         elements.fill(state, address.symbol, slot, known=True)
         lengths.note_append(state, address, slot)
     local = address.symbol.origin in (Origin.STACK, Origin.ALLOCATED)
     if slot.name and held != ZERO and not local and not naming.is_visible(state, address):
-        frame.seen.stirred.add(slot)
+        frame.seen.writes.modified.add(slot)
     if address.symbol.origin is Origin.MERGED and held != ZERO:
         aliasing.stir(
             state, {slot}, [each for each in aliasing.aliases_of(state, address.symbol) if each is not symbol], event.at
@@ -223,11 +228,11 @@ def note_allocation(state: State, slot: Slot, value: Value) -> None:
     """Remember what is put in a slot, to name its origin and to check the family of what later comes out."""
     symbol = state.object_of(value) if isinstance(value, Ref) and not value.indexed else None
     if symbol and annotated.is_taken(state.frame, symbol):
-        state.frame.knowledge.entrusted.add(slot)
+        state.frame.knowledge.traits.given_owner.add(slot)
     if (
         symbol
         and symbol.origin is Origin.ALLOCATED
-        and (symbol.shared < Sharing.LODGED or state.frame.knowledge.is_final)
+        and (symbol.shared < Sharing.LODGED or state.frame.knowledge.fields.are_decided)
     ):
         state.frame.note_allocation(slot, symbol)
 
@@ -242,7 +247,9 @@ def _may_own_unseen(state: State, address: Ref, pointer: bool) -> bool:
     if field and frame.layout.role(field):
         return True
     slot = frame.slot_at(address)
-    if slot.link and frame.knowledge.is_contested(slot):
+    if slot.link and frame.knowledge.fields.is_contested(slot):
         links = (Ref(address.symbol, (link,)) for link in frame.layout.links(field.record)) if field else ()
         return all(frame.held_at(link, True) == ZERO for link in links)
-    return (slot.generic and slot not in frame.knowledge.annotated) or frame.knowledge.is_unmanaged(slot)
+    return (slot.generic and slot not in frame.knowledge.stated.annotations) or frame.knowledge.fields.is_unmanaged(
+        slot
+    )
