@@ -40,13 +40,13 @@ SWEEPS = 3
 
 @dataclass
 class Inference:
-    inferrer: Inferrer  # for those that ask more of it than warnings
+    inferrer: Inferrer  # for exporting a library's interface, and for checking specs against bodies
     suspects: list[Suspect]
     beliefs: Beliefs
-    analysed: list[str]  # of the functions that the program itself writes
+    analysed: list[str]  # the functions of the program's own source that were analysed
     skipped: list[Skipped]
-    specified: list[str]  # have a body, which a spec stands in for
-    unknown: list[str]  # are called, and have neither
+    specified: list[str]  # the functions that have a body, for which a spec was used instead
+    unknown: list[str]  # the functions that are called, and have neither a body nor a spec
     constraints: dict[str, list[str]] = field(default_factory=dict)
 
     @cached_property
@@ -74,22 +74,22 @@ def infer(
     knowledge, meter = inferrer.knowledge, Meter(progress, SWEEPS * len(graph.callees))
     with Runner(inferrer, resources) as runner:
         _gather_evidence(inferrer, runner, meter)
-        undecided = _decide(inferrer)
+        undecided = _decide_fields(inferrer)
         sweep(knowledge, runner, meter.advance)
         reports = _reports(inferrer)
-        _learn(inferrer, reports)
-        visit(knowledge, runner, [name for name, each in reports.items() if each.has_violations])
+        _record_sweep(inferrer, reports)
+        visit(knowledge, runner, [name for name, report in reports.items() if report.has_violations])
     reports = _reports(inferrer)
-    written = [name for name in reports if not program.functions[name].system]
-    analysed = [name for name in written if program.functions[name].duty is not Duty.DELETE]
-    traced = [each for name in written for each in reports[name].warnings]
+    in_source = [name for name in reports if not program.functions[name].system]
+    analysed = [name for name in in_source if program.functions[name].duty is not Duty.DELETE]
+    warnings = [finding for name in in_source for finding in reports[name].warnings]
     skipped = (*knowledge.structure.skipped.values(), *runner.skipped.values(), *undecided)
     return Inference(
         inferrer,
-        suspects=by_cause(list(reconsidered(traced, graph.called)), knowledge),
+        suspects=by_cause(list(reconsidered(warnings, graph.called)), knowledge),
         beliefs=_beliefs(inferrer, reports),
         analysed=analysed,
-        skipped=[each for each in skipped if not program.functions[each.name].system],
+        skipped=[skip for skip in skipped if not program.functions[skip.name].system],
         specified=[name for name, body in program.functions.items() if not body.system and program.spec(name)],
         unknown=sorted({plain_name(name) for name in graph.unknown}),
         constraints={name: reports[name].constraints for name in analysed if explain},
@@ -99,45 +99,47 @@ def infer(
 def _gather_evidence(inferrer: Inferrer, runner: Runner, meter: Meter) -> None:
     knowledge = inferrer.knowledge
     sweep(knowledge, runner, meter.advance)
-    for ballot in range(MOST_EVIDENCE_SWEEPS):  # a field that might own can show that another might
-        meter.expected += len(knowledge.structure.graph.callees) if ballot else 0
+    for repeat in range(MOST_EVIDENCE_SWEEPS):  # a field that might own can show that another might
+        meter.expected += len(knowledge.structure.graph.callees) if repeat else 0
         knowledge.fields.advance(candidates=knowledge.fields.stage.candidates | fields.candidates(knowledge))
         sweep(knowledge, runner, meter.advance)
         if knowledge.fields.stage.candidates.issuperset(knowledge.releases.first.posted_keys()):
             break
 
 
-def _decide(inferrer: Inferrer) -> list[Skipped]:
-    """Should the solver fail, what goes into a field escapes, and the functions that had a say are listed."""
+def _decide_fields(inferrer: Inferrer) -> list[Skipped]:
+    """Decide which fields own. If the solver fails, they all escape, and their users are returned as skipped."""
     knowledge, functions, reports = inferrer.knowledge, inferrer.program.functions, _reports(inferrer)
-    ballots = {name: each.votes for name, each in reports.items() if each.votes}
+    evidence = {name: report.field_evidence for name, report in reports.items() if report.field_evidence}
     try:
-        decisions, undecided = fields.decide(list(ballots.values()), knowledge), []
+        decisions, undecided = fields.decide(list(evidence.values()), knowledge), []
     except WorkerError as error:
-        slots = frozenset(each for ballot in ballots.values() for equation, _ in ballot for each, _ in equation.terms)
+        slots = frozenset(
+            variable for items in evidence.values() for equation, _ in items for variable, _ in equation.terms
+        )
         reason = f"the solver {error} while deciding which fields own"
         decisions = Decisions(unmanaged=slots)
-        undecided = [Skipped(name, functions[name].at, reason) for name in ballots]
-    knowledge.fields.advance(decided=stated.over(decisions, knowledge))
+        undecided = [Skipped(name, functions[name].at, reason) for name in evidence]
+    knowledge.fields.advance(decided=stated.with_stated(decisions, knowledge))
     # Where a destructor releases a member on only one side of a test, a flag in the object says whether it owns.
-    destructors = (each for name, each in reports.items() if functions[name].duty is Duty.DESTROY)
-    knowledge.traits.optional.update(slot for each in destructors for slot in each.tagged)
-    _learn(inferrer, reports)
+    destructors = (report for name, report in reports.items() if functions[name].duty is Duty.DESTROY)
+    knowledge.traits.optional.update(slot for report in destructors for slot in report.tagged)
+    _record_sweep(inferrer, reports)
     return undecided
 
 
-def _learn(inferrer: Inferrer, reports: dict[str, Report]) -> None:
-    """What only a whole sweep can tell."""
+def _record_sweep(inferrer: Inferrer, reports: dict[str, Report]) -> None:
+    """Record what only a whole sweep can tell: which slots are tagged, and which families reach each slot."""
     knowledge = inferrer.knowledge
     knowledge.traits.tagged.update(
-        [*stated.tagged(knowledge), *(slot for each in reports.values() for slot in each.tagged)]
+        [*stated.tagged_slots(knowledge), *(slot for report in reports.values() for slot in report.tagged)]
     )
-    families = (pair for each in reports.values() for pair in each.families)
-    knowledge.fields.advance(families=frozenset([*stated.families(knowledge), *families]))
+    families = (pair for report in reports.values() for pair in report.families)
+    knowledge.fields.advance(families=frozenset([*stated.slot_families(knowledge), *families]))
 
 
 def _reports(inferrer: Inferrer) -> dict[str, Report]:
-    """Callees first, and of no function that was skipped."""
+    """The report of every function that was not skipped, callees first."""
     knowledge = inferrer.knowledge
     names = (name for group in knowledge.structure.graph.groups for name in group if name in knowledge.summaries)
     return dict(inferrer.reports.items(names))

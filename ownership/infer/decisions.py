@@ -67,7 +67,7 @@ class FieldOwnership:
 
     def amount(self, slot: Slot, offset: int) -> Linear:
         """Whether a slot owns (`offset` 0), or its destroyer releases (1): a constant, or a variable if undecided."""
-        if slot.always and not offset:
+        if slot.always_owns and not offset:
             return ONE
         if slot in self._stated and not offset:
             return ONE if self._stated[slot] else ZERO

@@ -1,4 +1,8 @@
-"""Decide which fields, globals and their elements own, all together, from the evidence of every function."""
+"""Decide which fields, globals and their elements own, all together, from the evidence of every function.
+
+*Field evidence* is an equation on the variables of those slots, with a weight. `free(p->name)` is evidence that `name`
+owns, and `free(p)` without it that `name` does not. The solver keeps the heaviest set that can all hold.
+"""
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator
@@ -14,32 +18,32 @@ from ownership.infer.limits import MOST_REPEATS
 from ownership.infer.structure.shapes import Shape, Shapes
 from ownership.infer.walk.frame import Frame
 from ownership.infer.walk.ledger import Priority, Reason, Rule
-from ownership.infer.walk.observations import Release
-from ownership.infer.walk.state import releases
+from ownership.infer.walk.observations import ReleaseKind
+from ownership.infer.walk.state import releases_in
 from ownership.infer.walk.values import Origin, Sharing, Verb
 from ownership.ir.units import Duty
 from ownership.solver.linear import HARD, ONE, Constraint, Linear
 from ownership.solver.solve import solve
 
-Vote = tuple[Linear, int]
+FieldEvidence = tuple[Linear, int]
 """An equation between program-wide variables, and its weight."""
 
 RELEASED_WITH_HOLDER = 12
 DEMANDED_BY_CALLEE = 8
-LINK_LEFT_BY_DESTROYER = 7  # nodes are often reached, and released, by way of links that point back
+LINK_LEFT_BY_DESTROYER = 7  # nodes are often reached, and released, through links that point back
 RELEASED = 6
 ALLOCATED = 4
 LEFT_BY_DESTROYER = 3
 NOT_HEAP = 2
-ONE_LIST_OWNS = 2  # of those that a node is on
-DROPPED_WITH_VIEW = -1  # weighs the square of its count, since nothing owns that is copied and dropped everywhere
+ONE_LIST_OWNS = 2  # of the intrusive lists that one node is on
+DROPPED_WITH_VIEW = -1  # not a weight: see `_total_weight`
 OTHER = 1
 
 
 def candidates(knowledge: Knowledge) -> set[int]:
-    """The slots that an allocation is put in or a pointer is released from, and those on the way between.
+    """The slots that may own: those given an allocation, those released from, and those on a path between.
 
-    A cursor starts at the allocation too, but is none of its owner.
+    A cursor, as in `p->next_byte = p->buffer`, is given the allocation too, but is left out.
     """
     allocated, released = knowledge.allocations.sites.posted_keys(), knowledge.releases.first.posted_keys()
     moves = [
@@ -61,24 +65,27 @@ def candidates(knowledge: Knowledge) -> set[int]:
     }
     # A link's pointer is often moved to a variable before it is released, which leaves no other trace.
     shapes = knowledge.structure.shapes
-    links = {slot.variable for slot in shapes.named.values() if slot.link}
-    with shapes.trial():
-        iterators = {shapes.element(shapes.member(Shape(), each)).variable for each in shapes.layout.drafted.cursors}
+    links = {slot.variable for slot in shapes.named.values() if slot.is_link}
+    with shapes.temporary_changes():
+        iterators = {
+            shapes.element(shapes.member(Shape(), cursor)).variable for cursor in shapes.layout.drafted.cursors
+        }
     lenders = {*knowledge.traits.cursors.posted_keys(), *(slot.variable for slot in knowledge.stated.borrowed)}
     return ((reached | links) - lenders).union(released) - iterators
 
 
-def votes(solved: Solved) -> list[Vote]:
+def evidence_in(solved: Solved) -> list[FieldEvidence]:
+    """The field evidence that one function gives."""
     found = {
-        (Linear.of(slot.variable).minus(ONE), RELEASED_WITH_HOLDER if kind is Release.WITH_HOLDER else RELEASED)
+        (Linear.of(slot.variable).minus(ONE), RELEASED_WITH_HOLDER if kind is ReleaseKind.WITH_HOLDER else RELEASED)
         for slot, kind in solved.frame.seen.releases.slots.items()
-        if slot.name and kind is not Release.REPLACED
+        if slot.name and kind is not ReleaseKind.REPLACED
     }
     return sorted(found.union(_equations(solved)))
 
 
-def _equations(solved: Solved) -> Iterator[Vote]:
-    """The constraints that speak of program-wide variables alone, once plainly settled ones are put in."""
+def _equations(solved: Solved) -> Iterator[FieldEvidence]:
+    """The weighted constraints that have only program-wide variables, once the local ones are substituted."""
     entries, dropped = solved.entries, set(solved.solution.dropped)
     firm = [(index, entry) for index, entry in enumerate(entries) if entry.constraint.priority < Priority.UNKNOWN]
     settled = {
@@ -88,69 +95,73 @@ def _equations(solved: Solved) -> Iterator[Vote]:
     }
     for _, (constraint, reason) in firm:
         constant, terms = constraint.expression.constant, constraint.expression.terms
-        shared = tuple(term for term in terms if term[0] in solved.frame.undecided)
-        private = [term for term in terms if term not in shared]
-        if shared and all(variable in settled for variable, _ in private):
-            equation = Linear(constant + sum(factor * settled[variable] for variable, factor in private), shared)
+        program_wide = tuple(term for term in terms if term[0] in solved.frame.undecided)
+        local = [term for term in terms if term not in program_wide]
+        if program_wide and all(variable in settled for variable, _ in local):
+            equation = Linear(constant + sum(factor * settled[variable] for variable, factor in local), program_wide)
             if equation.lowest <= 0 <= equation.highest and (weight := _weight(reason, equation, solved.frame)):
                 yield equation, weight
 
 
 def _weight(reason: Reason, equation: Linear, frame: Frame) -> int:
+    """How strongly a constraint speaks for its equation. Zero means that it is no evidence."""
     symbol, layout = reason.symbol, frame.layout
-    if reason.tests or reason.assumed:
+    if reason.flag_tests or reason.assumed:
         return 0
     if reason.rule in (Rule.ELEMENTS_OWNED, Rule.ELEMENT_TYPE, Rule.ELEMENTS_ADDED):
         return DEMANDED_BY_CALLEE
     if symbol and symbol.origin in (Origin.STACK, Origin.STATIC) and reason.rule is Rule.BALANCE:
         return NOT_HEAP
-    if symbol and symbol.shared is Sharing.LODGED and not releases(reason.history):
+    if symbol and symbol.sharing is Sharing.STORED_ELSEWHERE and not releases_in(reason.history):
         return 0  # it may belong where its maker left it
-    if equation.constant or releases(reason.history):
-        return OTHER if reason.doubt else ALLOCATED
+    if equation.constant or releases_in(reason.history):
+        return OTHER if reason.escape else ALLOCATED
     if symbol and symbol.address and layout.in_union(symbol.address.fields):
         return 0  # it may not be the member in use
     if (member := reason.event.member) and frame.function.duty is not Duty.DELETE:
         # A class has one destructor, however often that is called. One that has none may be a mere view.
         return 0 if layout.is_tidy(member.record) else DROPPED_WITH_VIEW
-    if reason.event.slot and reason.event.slot.queued and not reason.doubt:
+    if reason.event.slot and reason.event.slot.intrusive and not reason.escape:
         return LEFT_BY_DESTROYER if reason.event.verb in (Verb.FREE_HOLDER, Verb.REMOVE) else OTHER
-    if reason.event.verb is not Verb.FREE_HOLDER or (reason.event.slot and reason.event.slot.queued):
+    if reason.event.verb is not Verb.FREE_HOLDER or (reason.event.slot and reason.event.slot.intrusive):
         return OTHER
-    return LINK_LEFT_BY_DESTROYER if reason.event.slot and reason.event.slot.link else LEFT_BY_DESTROYER
+    return LINK_LEFT_BY_DESTROYER if reason.event.slot and reason.event.slot.is_link else LEFT_BY_DESTROYER
 
 
-def _rival_lists(knowledge: Knowledge) -> list[set[int]]:
+def _lists_by_node(knowledge: Knowledge) -> list[set[int]]:
     """For each kind of node, the variables of the intrusive lists that it can be on at once."""
     found: dict[frozenset[str], set[int]] = defaultdict(set)
-    for slot in (each.find() for each in knowledge.structure.shapes.named.values()):
-        if slot.queued:
+    for slot in (slot.find() for slot in knowledge.structure.shapes.named.values()):
+        if slot.intrusive:
             found[slot.target.records].add(slot.variable)
     return list(found.values())
 
 
-def decide(ballots: list[list[Vote]], knowledge: Knowledge) -> Decisions:
-    """No node of a ring can own the next, and nothing owns alone what a count beside it shares."""
-    counts = Counter(vote for ballot in ballots for vote in ballot)
+def decide(evidence: list[list[FieldEvidence]], knowledge: Knowledge) -> Decisions:
+    """Solve the evidence of all the functions. The link of a ring, and a slot that a count shares, never own."""
+    counts = Counter(item for items in evidence for item in items)
     unmanaged = _unmanaged(counts) | _collapsed(knowledge.structure.shapes)
     # Of two slots with equal claims, the one that callers are the first to name owns.
-    voted = {variable for equation, _ in counts for variable, _ in equation.terms}
-    variables = sorted(voted, key=lambda each: (knowledge.structure.shapes.slot_numbered(each - each % 2).serial, each))
+    mentioned = {variable for equation, _ in counts for variable, _ in equation.terms}
+    variables = sorted(
+        mentioned,
+        key=lambda variable: (knowledge.structure.shapes.slot_numbered(variable - variable % 2).serial, variable),
+    )
     number = {variable: position for position, variable in enumerate(variables)}
     ordered = sorted((_renumbered(equation, number), weight, count) for (equation, weight), count in counts.items())
-    constraints = [Constraint(equation, 1, _total(weight, count)) for equation, weight, count in ordered]
-    constraints += (Constraint(Linear.of(number[variable]), HARD) for variable in sorted(unmanaged & voted))
+    constraints = [Constraint(equation, 1, _total_weight(weight, count)) for equation, weight, count in ordered]
+    constraints += (Constraint(Linear.of(number[variable]), HARD) for variable in sorted(unmanaged & mentioned))
     solution = solve(constraints)
-    rivals = (sorted(number[each] for each in group & voted) for group in _rival_lists(knowledge))
-    owners = ([each for each in group if solution.values[each]] for group in rivals)
+    rivals = (sorted(number[variable] for variable in group & mentioned) for group in _lists_by_node(knowledge))
+    owners = ([index for index in group if solution.values[index]] for group in rivals)
     if several := [reduce(Linear.plus, map(Linear.of, group)) for group in owners if len(group) > 1]:
-        solution = solve([*constraints, *(Constraint(each.minus(ONE), 1, ONE_LIST_OWNS) for each in several)])
+        solution = solve([*constraints, *(Constraint(total.minus(ONE), 1, ONE_LIST_OWNS) for total in several)])
     overruled = (ordered[index][0] for index in solution.dropped if index < len(ordered) and ordered[index][1] > OTHER)
-    owning = frozenset(variables[each] for each, value in solution.values.items() if value)
+    owning = frozenset(variables[index] for index, value in solution.values.items() if value)
     cyclic = owning.intersection([*knowledge.traits.rings.posted_keys(), *knowledge.traits.shared.posted_keys()])
     return Decisions(
         owning=owning - cyclic,
-        contested=frozenset(variables[each] for equation in overruled for each, _ in equation.terms),
+        contested=frozenset(variables[index] for equation in overruled for index, _ in equation.terms),
         unmanaged=unmanaged | cyclic,
     )
 
@@ -159,20 +170,21 @@ def _renumbered(equation: Linear, number: dict[int, int]) -> Linear:
     return Linear(equation.constant, tuple(sorted((number[variable], factor) for variable, factor in equation.terms)))
 
 
-def _total(weight: int, count: int) -> int:
+def _total_weight(weight: int, count: int) -> int:
+    """Drops by a class with no destructor weigh their count squared: what is dropped everywhere does not own."""
     return count * count if weight == DROPPED_WITH_VIEW else weight * min(count, MOST_REPEATS)
 
 
 def _collapsed(shapes: Shapes) -> set[int]:
-    """Each slot within a collapsed shape stands for many unrelated places."""
+    """The variables of the slots inside collapsed shapes, each of which stands for many unrelated places."""
     collapsed = filter(shapes.is_collapsed, {slot.target for slot in shapes.named.values()})
     return {slot.find().variable for shape in collapsed for slots in shape.views.values() for slot in slots}
 
 
-def _unmanaged(counts: Counter[Vote]) -> frozenset[int]:
-    """Slots that nothing is released from, and that are overwritten at least as freely as they are filled.
+def _unmanaged(counts: Counter[FieldEvidence]) -> frozenset[int]:
+    """The slots that nothing is released from, and that are overwritten at least as often as they are filled.
 
-    Something other than ownership looks after those, such as a garbage collector.
+    Something other than ownership looks after them, such as a garbage collector.
     """
     released: set[int] = set()
     filled: Counter[int] = Counter()
@@ -186,4 +198,6 @@ def _unmanaged(counts: Counter[Vote]) -> frozenset[int]:
                 filled[variable] += count
             elif weight == OTHER:
                 dropped[variable] += count
-    return frozenset(each for each in filled.keys() - released if dropped[each] >= max(MOST_REPEATS, filled[each]))
+    return frozenset(
+        variable for variable in filled.keys() - released if dropped[variable] >= max(MOST_REPEATS, filled[variable])
+    )

@@ -9,7 +9,7 @@ from msgspec import Struct
 from ownership.findings.warning import Rank
 from ownership.infer import fields, stated
 from ownership.infer.diagnostics.blame import warnings_of
-from ownership.infer.diagnostics.causes import Traced
+from ownership.infer.diagnostics.causes import FunctionWarning
 from ownership.infer.diagnostics.evidence.signatures import Premises
 from ownership.infer.diagnostics.listing import constraint_lines
 from ownership.infer.diagnostics.violations import Violation, tagged_slots, violations_of
@@ -28,15 +28,15 @@ from ownership.schedule.tasks import Analysis
 
 
 class Report(Struct, array_like=True):
-    """What one function shows."""
+    """What the rest of the run needs from the analysis of one function, besides its summary."""
 
-    votes: list[fields.Vote]
-    families: list[tuple[int, str]]  # of the allocations that it puts in each slot
+    field_evidence: list[fields.FieldEvidence]
+    families: list[tuple[int, str]]  # the families of the allocations that it puts in each slot
     tagged: list[int]  # the slots that it releases on only one side of a test
     handovers: list[Location]  # its stores into a slot that owns
     has_violations: bool
     is_doubted: bool  # it does not keep to its signature on every path
-    warnings: list[Traced]  # once the fields are decided
+    warnings: list[FunctionWarning]  # once the fields are decided
     constraints: list[str]  # if they are to be explained
 
 
@@ -50,7 +50,7 @@ class Inferrer(Analysis):
 
     def work(self, function: Function) -> None:
         structure = self.knowledge.structure
-        with structure.shapes.trial():
+        with structure.shapes.temporary_changes():
             solved = analyse(self.knowledge, structure.functions[function.name])
             self.knowledge.summaries[function.name] = solved.summary
             self.reports[function.name] = self._report(solved)
@@ -65,12 +65,16 @@ class Inferrer(Analysis):
         seen, violations, values = solved.frame.seen, violations_of(solved), defaultdict(int, solved.solution.values)
         is_reported = violations and not solved.frame.function.system and self.knowledge.fields.are_decided
         return Report(
-            fields.votes(solved),
+            fields.evidence_in(solved),
             sorted((slot.variable, family) for slot, family in seen.writes.families if slot.name),
-            sorted(filter(variables.is_lasting, (slot.variable for slot in tagged_slots(violations)))),
+            sorted(filter(variables.is_permanent, (slot.variable for slot in tagged_slots(violations)))),
             sorted({at for at, amount in seen.stores if amount.value(values) < 0}),
             bool(solved.remainders),
-            any(each.reason.symbol and each.reason.symbol.path for each in violations if _is_breach(each)),
+            any(
+                violation.reason.symbol and violation.reason.symbol.path
+                for violation in violations
+                if _is_breach(violation)
+            ),
             warnings_of(solved, violations, self._premises) if is_reported else [],
             constraint_lines(solved) if self._explain else [],
         )

@@ -7,7 +7,7 @@ from ownership.infer.decisions import FieldOwnership
 from ownership.infer.structure import outline
 from ownership.infer.structure.inference import Structure
 from ownership.infer.structure.shapes import Slot
-from ownership.infer.summary import Summaries, Summary
+from ownership.infer.summary import Summary, SummaryCodec
 from ownership.infer.tables import Allocations, Numbers, Releases, SlotTraits, slot_codecs
 from ownership.ir.operations import Call
 from ownership.ir.types import Location
@@ -33,7 +33,7 @@ class Knowledge:
         self.store = store = ResultStore()
         self.facts = Facts(store, structure.program, structure.graph, self._shapes_in, self._slots_of)
         codec = slot_codecs(structure.shapes)
-        summary_codec = Summaries(Summary, attrgetter("variable"), structure.shapes.slot_numbered)
+        summary_codec = SummaryCodec(Summary, attrgetter("variable"), structure.shapes.slot_numbered)
 
         self.stated = StatedOwnership()
         self.fields = FieldOwnership(store, self.stated.owns)
@@ -54,10 +54,11 @@ class Knowledge:
         return slot in self.traits.optional or (slot.generic and self.fields.is_contested(slot))
 
     def is_in_source(self, at: Location) -> bool:
-        """Whether a place is a statement of the program's, and not a class for which the front end wrote a function."""
+        """Whether a location is a statement of the program, and not that of a deleter which the front end made."""
         return not self._is_generated[ascii(at)]
 
     def summary(self, name: str) -> Summary | None:
+        """What a caller should assume of a function: its spec if it has one, and else what was inferred."""
         self.facts.interfaces.consult(name)
         if name not in self._specified:
             spec = self.structure.program.spec(name)
@@ -65,10 +66,14 @@ class Knowledge:
         return self._specified[name] or self.summaries.get(name)
 
     def _shapes_in(self, name: str) -> object:
-        own = self.structure.functions.get(name)
+        """A function's shapes as plain values, for the cache to compare."""
+        function_shapes = self.structure.functions.get(name)
         sliced = self.structure.sliced
-        return own and (outline.of_function(own), [sliced.get(id(each)) for each in own.function.every(Call)])
+        return function_shapes and (
+            outline.of_function(function_shapes),
+            [sliced.get(id(call)) for call in function_shapes.function.every(Call)],
+        )
 
     def _slots_of(self, name: str) -> object:
-        own = self.structure.functions.get(name)
-        return own and own.scheme.names
+        function_shapes = self.structure.functions.get(name)
+        return function_shapes and function_shapes.scheme.names

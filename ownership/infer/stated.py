@@ -1,4 +1,4 @@
-"""What specs say of members, as knowledge. It stands in for the evidence that a library's source would give."""
+"""Turn what specs and annotations say of members into knowledge. It replaces the evidence of a library's source."""
 
 from ownership.infer.decisions import Decisions
 from ownership.infer.knowledge import Knowledge
@@ -8,19 +8,20 @@ from ownership.spec.vocabulary import Named, Trait
 
 
 def learn(knowledge: Knowledge) -> None:
-    for field, member, own, elements in knowledge.structure.stated:
+    """Record the stated ownership, families and traits of members, before any function is analysed."""
+    for field, member, member_slot, elements in knowledge.structure.stated:
         for slot, owns in elements:
             knowledge.stated.owns[slot.find()] = owns
         if Trait.COUNTER in member.traits:
             knowledge.numbers.refcounts.add(field, False)
         if Trait.MIXED in member.traits:
-            knowledge.traits.optional.update(_innermost(own, elements))
-        if own is None or member.mode is None:
+            knowledge.traits.optional.update(_innermost(member_slot, elements))
+        if member_slot is None or member.mode is None:
             continue
-        slot, mode = own.find(), member.mode
-        if said := knowledge.structure.program.annotated.on(field).stance:
-            knowledge.stated.annotations[slot] = said
-        if mode.share is False and not said:
+        slot, mode = member_slot.find(), member.mode
+        if annotation := knowledge.structure.program.annotated.on(field).stance:
+            knowledge.stated.annotations[slot] = annotation
+        if mode.share is False and not annotation:
             knowledge.stated.borrowed.add(slot)
         else:
             knowledge.stated.owns[slot] = bool(mode.share)
@@ -28,28 +29,32 @@ def learn(knowledge: Knowledge) -> None:
             mode.share
             and isinstance(member.type, Named)
             and not member.type.arguments
-            and not _points(knowledge, field)
+            and not _is_pointer(knowledge, field)
         ):
             knowledge.traits.handles.add(slot)
         if mode.family:
             knowledge.allocations.families.add(slot, mode.family)
 
 
-def tagged(knowledge: Knowledge) -> set[Slot]:
+def tagged_slots(knowledge: Knowledge) -> set[Slot]:
     stated = knowledge.structure.stated
-    return {each.slot.find() for each in stated if each.slot and Trait.TAGGED in each.member.traits}
+    return {described.slot.find() for described in stated if described.slot and Trait.TAGGED in described.member.traits}
 
 
-def families(knowledge: Knowledge) -> set[tuple[int, str]]:
-    modes = ((each.slot, each.member.mode) for each in knowledge.structure.stated)
+def slot_families(knowledge: Knowledge) -> set[tuple[int, str]]:
+    modes = ((described.slot, described.member.mode) for described in knowledge.structure.stated)
     return {(slot.find().variable, mode.family) for slot, mode in modes if slot and mode and mode.family}
 
 
-def over(decisions: Decisions, knowledge: Knowledge) -> Decisions:
-    """The decisions, with those that specs make."""
+def with_stated(decisions: Decisions, knowledge: Knowledge) -> Decisions:
+    """`decisions`, with those that specs make added."""
     stated = knowledge.structure.stated
-    doubtful = (_innermost(each.slot, each.elements) for each in stated if Trait.DOUBTFUL in each.member.traits)
-    unknown = (each.slot for each in stated if each.member.mode and each.member.mode.share is None)
+    doubtful = (
+        _innermost(described.slot, described.elements)
+        for described in stated
+        if Trait.DOUBTFUL in described.member.traits
+    )
+    unknown = (described.slot for described in stated if described.member.mode and described.member.mode.share is None)
     return Decisions(
         decisions.owning | {slot.variable for slot, owns in knowledge.stated.owns.items() if owns},
         decisions.contested | {slot.variable for slots in doubtful for slot in slots},
@@ -57,12 +62,13 @@ def over(decisions: Decisions, knowledge: Knowledge) -> Decisions:
     )
 
 
-def _innermost(own: Slot | None, elements: list[tuple[Slot, bool]]) -> list[Slot]:
-    return [slot.find() for slot, _ in elements] or ([own.find()] if own else [])
+def _innermost(member_slot: Slot | None, elements: list[tuple[Slot, bool]]) -> list[Slot]:
+    """The slots of a member's elements if it is a container, and else the member's own slot."""
+    return [slot.find() for slot, _ in elements] or ([member_slot.find()] if member_slot else [])
 
 
-def _points(knowledge: Knowledge, field: Field) -> bool:
-    """A typedef may hide a pointer."""
+def _is_pointer(knowledge: Knowledge, field: Field) -> bool:
+    """Whether a member or a global is declared as a pointer, which a typedef in the spec may hide."""
     program = knowledge.structure.program
-    held = program.layout.type_of(field) if field.record else program.globals.get(field.name)
-    return held is not None and held.innermost.is_data_pointer
+    type_ = program.layout.type_of(field) if field.record else program.globals.get(field.name)
+    return type_ is not None and type_.innermost.is_data_pointer

@@ -1,4 +1,4 @@
-"""One pass over the program, callees before callers."""
+"""A *sweep* is one pass that analyses every function of the program, callees before callers."""
 
 from collections.abc import Callable, Iterator
 from functools import partial
@@ -13,19 +13,20 @@ from ownership.schedule.waves import bottom_up, in_levels
 
 
 def sweep(knowledge: Knowledge, runner: Runner, advance: Callable[[int], None]) -> None:
-    for wave in bottom_up(knowledge.structure.graph, partial(_visits, knowledge), advance):
+    for wave in bottom_up(knowledge.structure.graph, partial(_batches, knowledge), advance):
         visit(knowledge, runner, wave)
 
 
 def visit(knowledge: Knowledge, runner: Runner, names: list[str]) -> None:
-    """A function that is skipped is unknown to its callers."""
+    """Analyse these functions once. One that is skipped loses its summary, and so is unknown to its callers."""
     runner.run(names)
     for name in names:
         if name in runner.skipped:
             knowledge.summaries[name] = None
 
 
-def _visits(knowledge: Knowledge, group: list[str]) -> Iterator[list[str]]:
+def _batches(knowledge: Knowledge, group: list[str]) -> Iterator[list[str]]:
+    """The batches in which to analyse a group of functions that call each other, or a single function."""
     structure = knowledge.structure
     group = [name for name in group if name not in structure.skipped]
     if not structure.graph.recursive.isdisjoint(group):
@@ -34,25 +35,25 @@ def _visits(knowledge: Knowledge, group: list[str]) -> Iterator[list[str]]:
 
 
 def _fixpoint(knowledge: Knowledge, group: list[str]) -> Iterator[list[str]]:
-    """Functions that call each other start out as never returning, and are revisited until nothing changes."""
+    """Yield batches of mutually recursive functions until their summaries settle. They start as never returning."""
     structure, summaries = knowledge.structure, knowledge.summaries
     callers: dict[str, list[str]] = {name: [] for name in group}
-    goes_on = len(group) >= limits.HUGE_GROUP and any(name in summaries for name in group)
+    resumes = len(group) >= limits.HUGE_GROUP and any(name in summaries for name in group)
     for name in group:
-        if not goes_on:
+        if not resumes:
             summaries[name] = Summary(replace(structure.functions[name].signature, outcomes=()))
         for callee in callers.keys() & structure.graph.callees[name]:
             callers[callee].append(name)
     large = {name for name in group if len(structure.program.functions[name].blocks) > limits.LARGE_FUNCTION}
     visits = dict.fromkeys(group, 0)
     stale = set(group)
-    most = (
+    limit = (
         limits.MOST_VISITS
         if knowledge.fields.are_decided or len(group) < limits.LARGE_GROUP
         else limits.LARGE_GROUP_VISITS
     )
-    most = 1 if len(group) >= limits.HUGE_GROUP else most
-    while pending := [name for name in group if name in stale and visits[name] < most]:
+    limit = 1 if len(group) >= limits.HUGE_GROUP else limit
+    while pending := [name for name in group if name in stale and visits[name] < limit]:
         # A large function waits for the small ones to settle, so that it is seldom analysed again.
         for level in in_levels(structure.graph, [name for name in pending if name not in large] or pending):
             stale.difference_update(level)
@@ -61,6 +62,6 @@ def _fixpoint(knowledge: Knowledge, group: list[str]) -> Iterator[list[str]]:
             for name in level:
                 summary = summaries.get(name)
                 cost = limits.LARGE_VISIT_COST if name in large else 1
-                visits[name] += bool(summary.signature.outcomes) * cost if summary else most
+                visits[name] += bool(summary.signature.outcomes) * cost if summary else limit
                 if summary != before[name]:
                     stale.update(callers[name])

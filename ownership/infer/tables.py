@@ -24,12 +24,12 @@ _Codecs = Callable[[object], Typed[Any]]
 
 def _key(subject: Any) -> Hashable:
     if isinstance(subject, Slot):
-        return subject.variable if variables.is_lasting(subject.variable) else subject
+        return subject.variable if variables.is_permanent(subject.variable) else subject
     return ascii(subject) if isinstance(subject, tuple) else subject
 
 
 def _key_of_shape(shape: Shape) -> Hashable:
-    return shape.holder.variable if shape.holder else shape
+    return shape.named_slot.variable if shape.named_slot else shape
 
 
 def slot_codecs(shapes: Shapes) -> _Codecs:

@@ -1,13 +1,13 @@
-"""Close the books at each exit. What a caller can name may be taken or given; all else must come to nothing."""
+"""Check the balances at a function's exits. What a caller can name may be taken or given; all else must be zero."""
 
-from ownership.infer.boundary import commands, queues
-from ownership.infer.boundary.draft import Draft, Pending
+from ownership.infer.boundary import commands, intrusive_lists
+from ownership.infer.boundary.outcome import OutcomeBuilder, PendingEffect
 from ownership.infer.limits import DEEPEST_RELEASE, MOST_RETAINER_PARAMETERS
 from ownership.infer.structure.shapes import Slot
 from ownership.infer.walk import annotated
 from ownership.infer.walk.frame import Frame
 from ownership.infer.walk.memory import lifetime
-from ownership.infer.walk.state import Account, releases
+from ownership.infer.walk.state import Account, releases_in
 from ownership.infer.walk.values import Event, Origin, Symbol, Verb
 from ownership.ir.units import Duty
 from ownership.solver.linear import ONE, ZERO, Linear
@@ -15,172 +15,182 @@ from ownership.spec.annotations.words import Word
 from ownership.spec.vocabulary import RESULT, RETURN, Escape, Give, Path, Set, Take
 
 
-def close_balances(draft: Draft) -> None:
+def close_balances(builder: OutcomeBuilder) -> None:
     unsettled = [
         symbol
-        for each in draft.exits
-        for symbol, account in each.state.accounts.items()
-        if account.balance != ZERO or account.doubt
+        for exit in builder.exits
+        for symbol, account in exit.state.accounts.items()
+        if account.balance != ZERO or account.escape
     ]
-    stated = [each for each in draft.frame.parameters if annotated.argument(draft.frame, each).stance]
-    for symbol in dict.fromkeys([*unsettled, *stated, *(symbol for _, symbol in draft.adjustments)]):
-        if symbol.path and symbol not in stated and commands.is_beyond_telling(draft.frame, draft.exits, symbol):
-            draft.effects.append(Pending(Escape(symbol.path)))
+    annotated_arguments = [
+        parameter for parameter in builder.frame.parameters if annotated.argument(builder.frame, parameter).stance
+    ]
+    for symbol in dict.fromkeys([*unsettled, *annotated_arguments, *(symbol for _, symbol in builder.adjustments)]):
+        if (
+            symbol.path
+            and symbol not in annotated_arguments
+            and commands.depends_on_command(builder.frame, builder.exits, symbol)
+        ):
+            builder.effects.append(PendingEffect(Escape(symbol.path)))
             continue
-        draft.frame.ledger.way = draft.trails
-        remainders = _remainders(draft, symbol)
-        change = _change(draft, symbol, symbol.path, remainders) if symbol.path else ZERO
+        builder.frame.ledger.current_edges = builder.edge_sets
+        remainders = _remainders(builder, symbol)
+        change = _describe_change(builder, symbol, symbol.path, remainders) if symbol.path else ZERO
         for index, remainder in remainders.items():
-            _require(draft, index, symbol, remainder.minus(change))
+            _require(builder, index, symbol, remainder.minus(change))
         member = symbol.address is not None and symbol.address.field is not None
-        accounts = [draft.account(index, symbol) for index in remainders]
-        mixed = any(map(draft.frame.knowledge.is_mixed, _homes(accounts)))
-        lost_sight = mixed or any(account.doubt for account in accounts)
-        followed = symbol.pointer or any(each.doubt and each.doubt.verb is Verb.KEEP for each in accounts)
-        if stance := annotated.argument(draft.frame, symbol).stance:
-            lost_sight = stance.word is Word.SHARED
-        if lost_sight and followed and symbol.path and symbol.path.root != RETURN and not member:
-            draft.effects.append(Pending(Escape(symbol.path)))
+        accounts = [builder.account(index, symbol) for index in remainders]
+        mixed = any(map(builder.frame.knowledge.is_mixed, _destinations(accounts)))
+        escapes = mixed or any(account.escape for account in accounts)
+        followed = symbol.pointer or any(account.escape and account.escape.verb is Verb.KEEP for account in accounts)
+        if annotation := annotated.argument(builder.frame, symbol).stance:
+            escapes = annotation.word is Word.SHARED
+        if escapes and followed and symbol.path and symbol.path.root != RETURN and not member:
+            builder.effects.append(PendingEffect(Escape(symbol.path)))
 
 
-def _remainders(draft: Draft, symbol: Symbol) -> dict[int, Linear]:
-    """What the function holds of an object at each exit where that matters."""
+def _remainders(builder: OutcomeBuilder, symbol: Symbol) -> dict[int, Linear]:
+    """An object's balance at each exit where it is checked, after the outputs are accounted for."""
     remainders = {}
-    for index, (state, *_) in enumerate(draft.exits):
+    for index, (state, *_) in enumerate(builder.exits):
         present = symbol.path or symbol in state.accounts
-        if present and not state.is_void(symbol) and symbol.origin is not Origin.NOTHING:
+        if present and not state.is_absent(symbol) and symbol.origin is not Origin.UNDEFINED:
             lifetime.settle_element(state, symbol)
-            if (index, symbol) not in draft.unchecked:
-                remainders[index] = state.account(symbol).balance.plus(draft.adjustments.get((index, symbol), ZERO))
+            if (index, symbol) not in builder.unchecked:
+                remainders[index] = state.account(symbol).balance.plus(builder.adjustments.get((index, symbol), ZERO))
     return remainders
 
 
-def _change(draft: Draft, symbol: Symbol, path: Path, remainders: dict[int, Linear]) -> Linear:
-    """What the signature says becomes of a value that the caller can name: it is taken, given, or left alone."""
-    accounts = [draft.account(index, symbol) for index in remainders]
-    stance = annotated.argument(draft.frame, symbol).stance
-    if symbol in draft.hidden or (stance and not stance.owns and stance.word is not Word.TEMPREF):
+def _describe_change(builder: OutcomeBuilder, symbol: Symbol, path: Path, remainders: dict[int, Linear]) -> Linear:
+    """Add the effect, if any, that takes or gives a value that callers can name. Return its change in balance."""
+    accounts = [builder.account(index, symbol) for index in remainders]
+    annotation = annotated.argument(builder.frame, symbol).stance
+    if symbol in builder.hidden or (annotation and not annotation.owns and annotation.word is not Word.TEMPREF):
         return ZERO
-    if stance and stance.owns:
+    if annotation and annotation.owns:
         amount = ONE
-    elif symbol in draft.replaced and symbol not in draft.aliased:
-        amount = draft.replaced[symbol]
-    elif _may_be_given(draft, symbol, accounts, list(remainders.values())):
+    elif symbol in builder.replaced and symbol not in builder.aliased:
+        amount = builder.replaced[symbol]
+    elif _may_be_given(builder, symbol, accounts, list(remainders.values())):
         families = {event.family for account in accounts for event in account.history if event.verb is Verb.RETAIN}
-        draft.effects.append(Pending(Give(path, True, _only(families)), draft.variable(symbol)))
-        return draft.variable(symbol)
-    elif not stance and _may_be_taken(draft, symbol, remainders):
-        amount = draft.variable(symbol)
+        builder.effects.append(PendingEffect(Give(path, True, _only(families)), builder.variable(symbol)))
+        return builder.variable(symbol)
+    elif not annotation and _may_be_taken(builder, symbol, remainders):
+        amount = builder.variable(symbol)
     else:
         return ZERO
-    last = [events[-1] if (events := releases(account.history)) else None for account in accounts]
-    shallow = all(event and event.verb is Verb.FREE_BLOCK for event in last) and symbol not in draft.replaced
-    family = (stance and stance.family) or _only({event.family for event in last if event})
-    if queues.is_only_shortened(draft, symbol):
+    last = [events[-1] if (events := releases_in(account.history)) else None for account in accounts]
+    shallow = all(event and event.verb is Verb.FREE_BLOCK for event in last) and symbol not in builder.replaced
+    family = (annotation and annotation.family) or _only({event.family for event in last if event})
+    if intrusive_lists.is_only_shortened(builder, symbol):
         family = None
-    mixed = None if stance else _mixed_slot(draft, accounts)  # named, so that callers can doubt it too
-    draft.effects.append(Pending(Take(path, mixed or True, family, shallow), amount))
-    if symbol not in draft.replaced and _is_retagged(draft, symbol):
-        draft.effects.append(Pending(Set(path, 0)))
+    mixed = None if annotation else _mixed_slot(builder, accounts)  # named, so that callers can doubt it too
+    builder.effects.append(PendingEffect(Take(path, mixed or True, family, shallow), amount))
+    if symbol not in builder.replaced and _is_retagged(builder, symbol):
+        builder.effects.append(PendingEffect(Set(path, 0)))
     return ZERO.minus(amount)
 
 
-def _mixed_slot(draft: Draft, accounts: list[Account]) -> str | None:
-    """The name of a slot that an object went to, and that only some of its users make own."""
-    knowledge = draft.frame.knowledge
+def _mixed_slot(builder: OutcomeBuilder, accounts: list[Account]) -> str | None:
+    """The name of a slot that an object was stored in, and that owns for only some of its users."""
+    knowledge = builder.frame.knowledge
     return next(
-        (slot.name for slot in _homes(accounts) if knowledge.is_mixed(slot) or slot in knowledge.traits.tagged), None
+        (slot.name for slot in _destinations(accounts) if knowledge.is_mixed(slot) or slot in knowledge.traits.tagged),
+        None,
     )
 
 
-def _homes(accounts: list[Account]) -> list[Slot]:
+def _destinations(accounts: list[Account]) -> list[Slot]:
     stores = (event for account in accounts for event in account.history if event.verb is Verb.STORE)
     return [event.slot.find() for event in stores if event.slot]
 
 
-def _is_retagged(draft: Draft, symbol: Symbol) -> bool:
-    """Whether a member is released if a tag says so, and the tag is then changed, which is as good as clearing it."""
+def _is_retagged(builder: OutcomeBuilder, symbol: Symbol) -> bool:
+    """Whether a member is released under a tag that is then changed: `if (v->tag) free(v->s); v->tag = 0;`."""
     cell = symbol.address
-    if cell is None or not cell.fields or symbol in draft.aliased:
+    if cell is None or not cell.fields or symbol in builder.aliased:
         return False
-    tested = all(draft.account(index, cell.symbol).tests for index in range(len(draft.exits)))
-    set_since = (other for each in draft.exits for other in each.state.recalled if other.symbol is cell.symbol)
-    return tested and any(other.field in draft.frame.seen.writes.fields for other in set_since)
+    tested = all(builder.account(index, cell.symbol).flag_tests for index in range(len(builder.exits)))
+    set_since = (other for exit in builder.exits for other in exit.state.cached if other.symbol is cell.symbol)
+    return tested and any(other.field in builder.frame.seen.writes.fields for other in set_since)
 
 
 def _only(families: set[str | None]) -> str | None:
     return families.pop() if len(families) == 1 else None
 
 
-def _may_be_given(draft: Draft, symbol: Symbol, accounts: list[Account], remainders: list[Linear]) -> bool:
-    """A caller may gain ownership of something that is handed to it or unlinked for it, or of one more reference."""
-    if not any(each.highest > 0 for each in remainders) or any(each.constant < 0 for each in remainders):
+def _may_be_given(builder: OutcomeBuilder, symbol: Symbol, accounts: list[Account], remainders: list[Linear]) -> bool:
+    """Whether the caller may gain ownership: of what is returned or unlinked for it, or of one more reference."""
+    if not any(remainder.highest > 0 for remainder in remainders) or any(
+        remainder.constant < 0 for remainder in remainders
+    ):
         return False
     unlinked = all(any(event.verb is Verb.REMOVE for event in account.history) for account in accounts)
-    if symbol in draft.aliased or draft.frame.leaves_to_caller(symbol) or (unlinked and symbol.address is None):
+    if symbol in builder.aliased or builder.frame.leaves_to_caller(symbol) or (unlinked and symbol.address is None):
         return True
     # Adding a reference must be what the function is for. Anywhere else, one that is left over is a leak.
-    everywhere = [state.account(symbol) for state, *_ in draft.all_exits if not state.is_void(symbol)]
+    everywhere = [state.account(symbol) for state, *_ in builder.all_exits if not state.is_absent(symbol)]
     return (
         any(event.verb is Verb.RETAIN for account in accounts for event in account.history)
         and symbol.address is None
-        and len(draft.frame.parameters) <= MOST_RETAINER_PARAMETERS
-        and all(account.balance.highest > 0 or account.tests for account in everywhere)
+        and len(builder.frame.parameters) <= MOST_RETAINER_PARAMETERS
+        and all(account.balance.highest > 0 or account.flag_tests for account in everywhere)
     )
 
 
-def _may_be_taken(draft: Draft, symbol: Symbol, remainders: dict[int, Linear]) -> bool:
-    """An argument may be. A member may be if it owns, and if its holder is still there to be cleaned up."""
-    if not any(each.lowest < 0 for each in remainders.values()):
+def _may_be_taken(builder: OutcomeBuilder, symbol: Symbol, remainders: dict[int, Linear]) -> bool:
+    """Whether the function may take this from its caller: an argument, or an owning member of a live holder."""
+    if not any(remainder.lowest < 0 for remainder in remainders.values()):
         return False
-    if _breaks_promise(draft, symbol):
+    if _contradicts_annotation(builder, symbol):
         return False
     if symbol.address is None:
         return True
-    if symbol.depth > DEEPEST_RELEASE or (symbol.slot and draft.frame.owns(symbol.slot) == ZERO):
+    if symbol.depth > DEEPEST_RELEASE or (symbol.slot and builder.frame.owns(symbol.slot) == ZERO):
         return False
-    if any(draft.account(index, symbol.address.symbol).freed for index in remainders):
+    if any(builder.account(index, symbol.address.symbol).freed for index in remainders):
         return False
-    if must_keep_order(draft.frame, symbol) and not _is_retagged(draft, symbol):
+    if must_stay_valid(builder.frame, symbol) and not _is_retagged(builder, symbol):
         return False
-    if symbol.address.field in draft.frame.layout.list_heads and not draft.frame.seen.lists.frees_in_place:
+    if symbol.address.field in builder.frame.layout.list_heads and not builder.frame.seen.lists.frees_in_place:
         return len(set(remainders.values())) == 1  # one node that is freed where it stands is not the whole list
-    released = any(releases(draft.account(index, symbol).history) for index in remainders)
+    released = any(releases_in(builder.account(index, symbol).history) for index in remainders)
     return released or len(set(remainders.values())) == 1
 
 
-def _breaks_promise(draft: Draft, symbol: Symbol) -> bool:
-    """Whether an annotated result is a member that stays put, or an argument where other paths leave that alone."""
-    results = {each.state.object_of(each.value) for each in draft.all_exits if not each.state.is_void(symbol)}
-    is_spent = any(each.state.account(symbol).history for each in draft.all_exits)
-    is_promised = annotated.output(draft.frame, RESULT) is not None and symbol in results
+def _contradicts_annotation(builder: OutcomeBuilder, symbol: Symbol) -> bool:
+    """Whether an annotated result is a member that stays in place, or an argument that only some exits return."""
+    results = {exit.state.object_of(exit.value) for exit in builder.all_exits if not exit.state.is_absent(symbol)}
+    is_spent = any(exit.state.account(symbol).history for exit in builder.all_exits)
+    is_promised = annotated.output(builder.frame, RESULT) is not None and symbol in results
     return is_promised and (symbol.address is not None or (len(results - {None}) > 1 and not is_spent))
 
 
-def must_keep_order(frame: Frame, member: Symbol) -> bool:
-    """Whether this is a member that a destructor will release, in a public method that only unseen code calls."""
+def must_stay_valid(frame: Frame, member: Symbol) -> bool:
+    """Whether `member` is one that a destructor will release, in a public method that the program never calls."""
     cell, knowledge = member.address, frame.knowledge
     if (
         cell is None
-        or not frame.is_own_object(cell.symbol, Duty.KEEP)
+        or not frame.is_this(cell.symbol, Duty.KEEP)
         or frame.function.name in knowledge.structure.graph.called
     ):
         return False
     return member.slot in knowledge.releases.by_destructor
 
 
-def _require(draft: Draft, index: int, symbol: Symbol, remainder: Linear) -> None:
-    state, _, at, raised = draft.exits[index]
+def _require(builder: OutcomeBuilder, index: int, symbol: Symbol, remainder: Linear) -> None:
+    """Require that `remainder` be zero at one exit, and choose the event at which a failure is shown."""
+    state, _, at, raised = builder.exits[index]
     account = state.account(symbol)
-    draft.frame.ledger.way = {(None, state.block): state.trail}
-    lost = account.lost
-    if symbol.path and lost and not (lost.slot and lost.verb in (Verb.FREE_HOLDER, Verb.OVERWRITE, Verb.REMOVE)):
-        lost = None  # the caller can still name it
-    if (index, symbol) in draft.handed and (not symbol.path or account.balance == ZERO):
-        lost = Event(Verb.HAND_BACK, at)
-    tests = account.excuses
+    builder.frame.ledger.current_edges = {(None, state.block): state.edges}
+    drop = account.last_drop
+    if symbol.path and drop and not (drop.slot and drop.verb in (Verb.FREE_HOLDER, Verb.OVERWRITE, Verb.REMOVE)):
+        drop = None  # the caller can still name it
+    if (index, symbol) in builder.handed_back and (not symbol.path or account.balance == ZERO):
+        drop = Event(Verb.HAND_BACK, at)
+    tests = account.holder_tests
     if symbol.path and not tests:
-        tests = state.account(symbol.address.symbol if symbol.address else symbol).tests
-        if symbol.address and draft.frame.function.duty is Duty.DESTROY:  # a guard's flag says whether it acts at all
-            tests = tests or state.account(draft.frame.parameters[0]).tests
-    lifetime.require_balance(state, symbol, remainder, lost or Event(Verb.THROW if raised else Verb.RETURN, at), tests)
+        tests = state.account(symbol.address.symbol if symbol.address else symbol).flag_tests
+        if symbol.address and builder.frame.function.duty is Duty.DESTROY:  # a guard's flag says whether it acts at all
+            tests = tests or state.account(builder.frame.parameters[0]).flag_tests
+    lifetime.require_balance(state, symbol, remainder, drop or Event(Verb.THROW if raised else Verb.RETURN, at), tests)

@@ -1,7 +1,7 @@
-"""Sort a function's exits into the few cases that a caller can tell apart.
+"""Sort a function's exits into the few *cases* that a caller can tell apart. Each case becomes an outcome.
 
-Within a case, every exit must do the same to ownership. So the fewer the cases, the more is checked here
-rather than left to callers: they are told apart by the sign of the result, and by flags where those matter.
+Within a case, every exit must do the same to ownership. So the fewer the cases, the more is checked here rather than
+left to callers: they are told apart by the sign of the result, and by flags where those matter.
 """
 
 from collections.abc import Iterator
@@ -12,9 +12,9 @@ from ownership.infer.boundary import commands
 from ownership.infer.limits import MOST_CODES, MOST_FLAGS, MOST_STATUS_MEMBERS
 from ownership.infer.walk.conditions import assume
 from ownership.infer.walk.frame import Frame
-from ownership.infer.walk.memory.stores import is_tracked
+from ownership.infer.walk.memory.stores import may_own
 from ownership.infer.walk.merging import partition
-from ownership.infer.walk.state import PLAIN
+from ownership.infer.walk.state import UNTOUCHED
 from ownership.infer.walk.values import Origin, Ref, Symbol, Value
 from ownership.infer.walk.walker import Exit
 from ownership.ir.operations import Comparison
@@ -26,7 +26,7 @@ from ownership.symbolic.ranges import ALL, NATURAL, NULL, POSITIVE, WIDEST_EXACT
 _OUT = (Step.LOAD,)
 
 
-class Case(NamedTuple):
+class ExitCase(NamedTuple):
     exits: list[Exit]
     result: Range
     guard: tuple[Test, ...] = ()  # on the arguments
@@ -37,17 +37,17 @@ class Case(NamedTuple):
         return self.exits[0].raised
 
 
-def cases(frame: Frame, exits: list[Exit]) -> list[Case]:
-    thrown = [each for each in exits if each.raised]
-    returning = _returning(frame, [each for each in exits if not each.raised])
-    return returning + (_by_flags(frame, Case(thrown, ALL)) if thrown else [])
+def cases(frame: Frame, exits: list[Exit]) -> list[ExitCase]:
+    thrown = [exit for exit in exits if exit.raised]
+    returning = _returning(frame, [exit for exit in exits if not exit.raised])
+    return returning + (_by_flags(frame, ExitCase(thrown, ALL)) if thrown else [])
 
 
-def _returning(frame: Frame, exits: list[Exit]) -> list[Case]:
+def _returning(frame: Frame, exits: list[Exit]) -> list[ExitCase]:
     signs = _by_member(frame, exits) or _by_result(frame, _with_lengths(exits))
     found = [part for sign in signs for case in _by_code(sign) for part in _by_command(frame, case)]
     found = [part for case in found for part in _by_flags(frame, case)]
-    found = _with_statuses(frame, [part for case in found for part in _by_identity(frame, case)])
+    found = _with_member_guards(frame, [part for case in found for part in _by_identity(frame, case)])
     found = [part for case in found for part in _by_emptiness(frame, case)]
     flags = {test.left.root for case in found for test in case.guard if not test.left.steps}
     flags |= _flags_of_base_case(frame, exits)
@@ -55,41 +55,50 @@ def _returning(frame: Frame, exits: list[Exit]) -> list[Case]:
 
 
 def _flags_of_base_case(frame: Frame, exits: list[Exit]) -> set[int]:
-    """At first only the base case of a recursion returns. What it does for one flag must not be believed of the other.
+    """The positions of the flags that all of a recursive function's exits agree on, as only its base case returns.
 
-    The functions that call each other would pass that belief round, and so keep it after its source is gone.
+    What the base case does for one value must not be assumed for the other. The functions that call each other would
+    pass that assumption round, and so keep it after its source is gone.
     """
     if frame.function.name not in frame.knowledge.structure.graph.recursive:
         return set()
-    if all(account.balance == ZERO for each in exits for account in each.state.accounts.values()):
+    if all(account.balance == ZERO for exit in exits for account in exit.state.accounts.values()):
         return set()
-    numbers = ((position, each) for position, each in enumerate(frame.parameters) if not each.pointer)
-    return {position for position, each in numbers if len(_by_argument(Case(exits, ALL), position, each)) == 1}
+    numbers = ((position, parameter) for position, parameter in enumerate(frame.parameters) if not parameter.pointer)
+    return {
+        position for position, parameter in numbers if len(_by_argument(ExitCase(exits, ALL), position, parameter)) == 1
+    }
 
 
-def _with_statuses(frame: Frame, found: list[Case]) -> list[Case]:
-    """Where the result follows from whether an argument's owning member is null, callers can tell their case."""
-    members = {each: None for case in found for each in case.exits[0].state.facts if each.path and each.depth == 1}
+def _with_member_guards(frame: Frame, found: list[ExitCase]) -> list[ExitCase]:
+    """Guard two cases by whether an argument's owning member is null, if the result follows from that."""
+    members = {
+        symbol: None for case in found for symbol in case.exits[0].state.ranges if symbol.path and symbol.depth == 1
+    }
     for member in members if len(found) == 2 else ():
         tidy = member.address and member.address.field and frame.layout.is_tidy(member.address.field.record)
-        nulls = [{each.state.range_of(Ref(member)) for each in case.exits} for case in found]
+        nulls = [{exit.state.range_of(Ref(member)) for exit in case.exits} for case in found]
         if tidy and member.path and nulls in ([{NULL}, {POSITIVE}], [{POSITIVE}, {NULL}]):
             tests = (Test(member.path, "==" if known == {NULL} else "!=", 0) for known in nulls)
             return [case._replace(guard=(*case.guard, test)) for case, test in zip(found, tests, strict=True)]
     return found
 
 
-def _by_emptiness(frame: Frame, case: Case) -> list[Case]:
-    """A function may fill the pointer that it is given the address of only if that is null, and else leave it."""
-    for old in {each: None for end in case.exits for each in end.state.facts if each.path and each.path.steps == _OUT}:
+def _by_emptiness(frame: Frame, case: ExitCase) -> list[ExitCase]:
+    """Split a case where an out-parameter is filled only if it is null: `if (!*out) *out = make();`."""
+    for old in {
+        symbol: None for exit in case.exits for symbol in exit.state.ranges if symbol.path and symbol.path.steps == _OUT
+    }:
         if not (old.path and old.address and old.pointer):
             continue
-        empty = [each for each in case.exits if each.state.is_null(Ref(old))]
-        rest = [each for each in case.exits if not each.state.is_null(Ref(old))]
-        untested = [each for each in rest if each.state.range_of(Ref(old)) != POSITIVE and not each.state.is_void(old)]
-        kept = all(each.state.cells.get(old.address, Ref(old)) == Ref(old) for each in rest)
-        if rest and kept and any(each.state.object_of(each.state.cells.get(old.address)) for each in empty):
-            empty += (_with_null(each, old) for each in untested)  # such as one that fails before it looks
+        empty = [exit for exit in case.exits if exit.state.is_null(Ref(old))]
+        rest = [exit for exit in case.exits if not exit.state.is_null(Ref(old))]
+        untested = [
+            exit for exit in rest if exit.state.range_of(Ref(old)) != POSITIVE and not exit.state.is_absent(old)
+        ]
+        kept = all(exit.state.cells.get(old.address, Ref(old)) == Ref(old) for exit in rest)
+        if rest and kept and any(exit.state.object_of(exit.state.cells.get(old.address)) for exit in empty):
+            empty += (_with_null(exit, old) for exit in untested)  # such as one that fails before it looks
             return [
                 case._replace(exits=empty, guard=(*case.guard, Test(old.path, "==", 0))),
                 case._replace(exits=rest, guard=(*case.guard, Test(old.path, "!=", 0))),
@@ -97,26 +106,26 @@ def _by_emptiness(frame: Frame, case: Case) -> list[Case]:
     return [case]
 
 
-def _with_null(whole: Exit, pointer: Symbol) -> Exit:
-    state = whole.state.fork()
-    state.accounts.setdefault(pointer, PLAIN)
-    state.facts[pointer] = NULL
-    return whole._replace(state=state)
+def _with_null(original: Exit, pointer: Symbol) -> Exit:
+    state = original.state.fork()
+    state.accounts.setdefault(pointer, UNTOUCHED)
+    state.ranges[pointer] = NULL
+    return original._replace(state=state)
 
 
-def _by_identity(frame: Frame, case: Case) -> list[Case]:
-    """A function may return its argument or a copy, which callers tell apart by comparing the two."""
+def _by_identity(frame: Frame, case: ExitCase) -> list[ExitCase]:
+    """Split a case that returns either its argument or a new copy. Callers tell which by comparing the two."""
     for parameter in frame.parameters if frame.function.name in frame.knowledge.structure.graph.called else ():
-        same = [each for each in case.exits if each.value == Ref(parameter)]
-        copied = [each for each in case.exits if each.value != Ref(parameter)]
-        kept = all(each.state.account(parameter).balance == ZERO for each in case.exits)
+        same = [exit for exit in case.exits if exit.value == Ref(parameter)]
+        copied = [exit for exit in case.exits if exit.value != Ref(parameter)]
+        kept = all(exit.state.account(parameter).balance == ZERO for exit in case.exits)
         if parameter.pointer and same and kept and _results(copied) == {(None, ONE)}:
             return [case._replace(exits=same), case._replace(exits=copied)]
     return [case]
 
 
-def _with_flags(frame: Frame, case: Case, flags: set[int]) -> Case:
-    """A flag that tells two cases apart may also rule out a third."""
+def _with_flags(frame: Frame, case: ExitCase, flags: set[int]) -> ExitCase:
+    """Add a guard to a case for each of the `flags` on which all of its exits agree."""
     for position in sorted(flags):
         if len(parts := _by_argument(case, position, frame.parameters[position])) == 1:
             case = parts[0]
@@ -124,105 +133,111 @@ def _with_flags(frame: Frame, case: Case, flags: set[int]) -> Case:
 
 
 def _with_lengths(exits: list[Exit]) -> list[Exit]:
-    """Where a negative result means that nothing was handed out, the length of what is handed out is not negative."""
-    failures = [each for each in exits if each.value is not None and each.state.range_of(each.value).high < 0]
+    """Assume that a length returned with a new output is not negative, if negative results come with no output."""
+    failures = [exit for exit in exits if exit.value is not None and exit.state.range_of(exit.value).high < 0]
     if not failures or any(map(_hands_out, failures)):
         return exits
-    return [(_is_length(each) and _hands_out(each) and _narrowed(each, ">=")) or each for each in exits]
+    return [(_is_length(exit) and _hands_out(exit) and _narrowed(exit, ">=")) or exit for exit in exits]
 
 
-def _is_length(end: Exit) -> bool:
-    """As opposed to a callee's status, which is passed on."""
-    return isinstance(end.value, Ref) and end.state.frame.seen.uses.statuses.isdisjoint(end.value.symbol.alternatives)
+def _is_length(exit: Exit) -> bool:
+    """Whether an exit's result may be a length, as opposed to a callee's status that is passed on."""
+    return isinstance(exit.value, Ref) and exit.state.frame.seen.uses.statuses.isdisjoint(
+        exit.value.symbol.alternatives
+    )
 
 
-def _hands_out(end: Exit) -> bool:
-    """Whether it leaves a new object in an out-parameter."""
-    state = end.state
-    outputs = (state.object_of(state.cells.get(Ref(each))) for each in state.frame.parameters)
-    return any(each.origin is Origin.ALLOCATED for output in outputs if output for each in output.alternatives)
+def _hands_out(exit: Exit) -> bool:
+    """Whether an exit leaves a new object in an out-parameter."""
+    state = exit.state
+    outputs = (state.object_of(state.cells.get(Ref(parameter))) for parameter in state.frame.parameters)
+    return any(source.origin is Origin.ALLOCATED for output in outputs if output for source in output.alternatives)
 
 
-def _by_result(frame: Frame, exits: list[Exit]) -> Iterator[Case]:
-    if exits and all(each.value is None for each in exits):
-        yield Case(exits, ALL)
+def _by_result(frame: Frame, exits: list[Exit]) -> Iterator[ExitCase]:
+    """Split exits by the sign of the result. One whose sign is unknown goes into each case that it fits."""
+    if exits and all(exit.value is None for exit in exits):
+        yield ExitCase(exits, ALL)
         return
-    whole = NATURAL if frame.function.returns.is_data_pointer else ALL
+    original = NATURAL if frame.function.returns.is_data_pointer else ALL
     signs: tuple[Comparison, ...] = ("<", "==", ">")
     for sign in signs:
-        part = whole.where(sign, 0)
-        if part and (members := [narrowed for each in exits if (narrowed := _narrowed(each, sign))]):
-            ranges = [part if each.value is None else each.state.range_of(each.value) for each in members]
-            yield Case(members, reduce(Range.join, ranges))
+        part = original.where(sign, 0)
+        if part and (members := [narrowed for exit in exits if (narrowed := _narrowed(exit, sign))]):
+            ranges = [part if exit.value is None else exit.state.range_of(exit.value) for exit in members]
+            yield ExitCase(members, reduce(Range.join, ranges))
 
 
-def _by_member(frame: Frame, exits: list[Exit]) -> list[Case]:
-    """A small record that is returned may be a status: one of its members is zero or not, as a result would be."""
+def _by_member(frame: Frame, exits: list[Exit]) -> list[ExitCase]:
+    """Split exits by one member of a small returned record, such as `status.ok`. Empty if none tells them apart."""
     leaves = frame.layout.leaves(frame.function.returns.record)
     if not 0 < len(leaves) <= MOST_STATUS_MEMBERS or len(_behaviours(exits)) < 2 or frame.result is None:
         return []
     for leaf in (leaf for leaf in leaves if leaf.always and (leaf.tidy or leaf.type.kind is TypeKind.NUMBER)):
         cell, target = Ref(frame.result, leaf.fields), Path(RETURN, (*leaf.fields, Step.LOAD))
         codes: dict[Value | None, list[Exit]] = {}
-        for each in exits:
-            codes.setdefault(each.state.recalled.get(cell), []).append(each)
+        for exit in exits:
+            codes.setdefault(exit.state.cached.get(cell), []).append(exit)
         if 1 < len(codes) <= MOST_CODES and all(isinstance(code, int) for code in codes):
             return [
-                Case(group, ALL, flags=(Set(target, code),)) for code, group in codes.items() if isinstance(code, int)
+                ExitCase(group, ALL, flags=(Set(target, code),))
+                for code, group in codes.items()
+                if isinstance(code, int)
             ]
         zero, other = (
-            [narrowed for each in exits if (narrowed := _with_member(each, cell, sign))] for sign in ("==", "!=")
+            [narrowed for exit in exits if (narrowed := _with_member(exit, cell, sign))] for sign in ("==", "!=")
         )
         if zero and other and _behaviours(zero) != _behaviours(other):
             is_number = leaf.type.kind is TypeKind.NUMBER
             flags = [(Set(target, 0),), (Set(target, New(False, nonnull=True)),)] if is_number else [(), ()]
-            return [Case(zero, ALL, flags=flags[0]), Case(other, ALL, flags=flags[1])]
+            return [ExitCase(zero, ALL, flags=flags[0]), ExitCase(other, ALL, flags=flags[1])]
     return []
 
 
-def _with_member(whole: Exit, cell: Ref, sign: Comparison) -> Exit | None:
-    value = whole.state.cells.get(cell, whole.state.recalled.get(cell))
+def _with_member(original: Exit, cell: Ref, sign: Comparison) -> Exit | None:
+    value = original.state.cells.get(cell, original.state.cached.get(cell))
     if value is None:
-        return whole
-    narrowed = _narrowed(whole._replace(value=value), sign)
+        return original
+    narrowed = _narrowed(original._replace(value=value), sign)
     return narrowed and narrowed._replace(value=None)
 
 
-def _by_code(case: Case) -> list[Case]:
-    """Status codes of one sign may differ in what they hand out, though not in what they take."""
+def _by_code(case: ExitCase) -> list[ExitCase]:
+    """Split a case by the exact result, if status codes of one sign differ in what they hand out."""
     groups: dict[Range, list[Exit]] = {}
-    for each in case.exits:
-        groups.setdefault(ALL if each.value is None else each.state.range_of(each.value), []).append(each)
+    for exit in case.exits:
+        groups.setdefault(ALL if exit.value is None else exit.state.range_of(exit.value), []).append(exit)
     outputs = {
-        frozenset(place for each in exits for place in partition.view(each.state) if isinstance(place, Ref))
+        frozenset(place for exit in exits for place in partition.ownership_map(exit.state) if isinstance(place, Ref))
         for exits in groups.values()
     }
     if len(outputs) < 2 or any(known.high - known.low > WIDEST_EXACT for known in groups):
         return [case]
-    return [Case(exits, known) for known, exits in groups.items()]
+    return [ExitCase(exits, known) for known, exits in groups.items()]
 
 
-def _narrowed(whole: Exit, sign: Comparison) -> Exit | None:
-    if whole.value is None:
-        return whole
-    known = whole.state.range_of(whole.value)
+def _narrowed(original: Exit, sign: Comparison) -> Exit | None:
+    """An exit, narrowed to the results that compare so with zero. None if there are none."""
+    if original.value is None:
+        return original
+    known = original.state.range_of(original.value)
     part = known.where(sign, 0)
     if part is None or part == known:
-        return whole if part else None
-    state = whole.state.fork()
-    state.frame.seen.outputs.unknown_sign.add(whole.at)
-    assume(state, whole.value, sign, 0)
-    return whole._replace(state=state)
+        return original if part else None
+    state = original.state.fork()
+    state.frame.seen.outputs.unknown_sign.add(original.at)
+    assume(state, original.value, sign, 0)
+    return original._replace(state=state)
 
 
 def _results(exits: list[Exit]) -> set[object]:
-    return set(map(_result, exits))
+    return set(map(_result_owner, exits))
 
 
-def _result(end: Exit) -> object:
-    """Whose the result is."""
-    state, result = end.state, end.state.object_of(end.value)
-    followed = result and (result.pointer or is_tracked(state, Ref(result)))
+def _result_owner(exit: Exit) -> object:
+    """Who owns an exit's result: its access path, if it has one, and its balance."""
+    state, result = exit.state, exit.state.object_of(exit.value)
+    followed = result and (result.pointer or may_own(state, Ref(result)))
     if result is None or not followed:
         return None
     account = state.account(result)
@@ -231,29 +246,30 @@ def _result(end: Exit) -> object:
 
 def _behaviours(exits: list[Exit]) -> set[object]:
     """The distinct things that these exits do to ownership."""
-    return {(frozenset(partition.view(each.state).items()), _result(each)) for each in exits}
+    return {(frozenset(partition.ownership_map(exit.state).items()), _result_owner(exit)) for exit in exits}
 
 
-def _by_command(frame: Frame, case: Case) -> list[Case]:
-    """An exit that may be another command's is left to the others, as merged paths forget which commands they had."""
-    if (found := commands.taking(frame, case.exits)) is None:
+def _by_command(frame: Frame, case: ExitCase) -> list[ExitCase]:
+    """Split a case by a command such as `ioctl`'s. An exit that may also be another command's goes with the rest."""
+    if (found := commands.taking_commands(frame, case.exits)) is None:
         return [case]
     position, codes = found
-    own: dict[int, list[Exit]] = {code: [] for code in codes}
+    by_code: dict[int, list[Exit]] = {code: [] for code in codes}
     rest = []
-    for each in case.exits:
-        possible = commands.codes_in(each.state.range_of(Ref(frame.parameters[position])))
-        if possible and possible <= own.keys():
+    for exit in case.exits:
+        possible = commands.codes_in(exit.state.range_of(Ref(frame.parameters[position])))
+        if possible and possible <= by_code.keys():
             for code in possible:
-                own[code].append(each)
+                by_code[code].append(exit)
         else:
-            rest.append(each)
-    parts = [(exits, [Test(Path(position), "==", code)]) for code, exits in own.items()]
+            rest.append(exit)
+    parts = [(exits, [Test(Path(position), "==", code)]) for code, exits in by_code.items()]
     parts.append((rest, [Test(Path(position), "!=", code) for code in codes]))
     return [case._replace(exits=exits, guard=(*case.guard, *tests)) for exits, tests in parts if exits]
 
 
-def _by_flags(frame: Frame, case: Case) -> list[Case]:
+def _by_flags(frame: Frame, case: ExitCase) -> list[ExitCase]:
+    """Split a case, again and again, by each argument or output flag whose two values differ in ownership."""
     if len({test.left for test in case.guard}) + len(case.flags) < MOST_FLAGS and len(_behaviours(case.exits)) > 1:
         for position, parameter in enumerate(frame.parameters):
             parts = _by_argument(case, position, parameter) or _by_output(case, position, parameter)
@@ -262,49 +278,49 @@ def _by_flags(frame: Frame, case: Case) -> list[Case]:
     return [case]
 
 
-def _by_argument(case: Case, position: int, parameter: Symbol) -> list[Case]:
+def _by_argument(case: ExitCase, position: int, parameter: Symbol) -> list[ExitCase]:
     if not _is_flag(parameter, case) or any(test.left == Path(position) for test in case.guard):
         return []
     # A size is as often tested with `> 0`.
-    by_size = any(each.state.range_of(Ref(parameter)) == ALL.where("<=", 0) for each in case.exits)
+    by_size = any(exit.state.range_of(Ref(parameter)) == ALL.where("<=", 0) for exit in case.exits)
     signs: tuple[Comparison, ...] = ("<=", ">") if by_size else ("==", "!=")
     return [
         case._replace(exits=exits, guard=(*case.guard, Test(Path(position), sign, 0)))
         for sign in signs
-        if (exits := [each for each in case.exits if each.state.range_of(Ref(parameter)).where(sign, 0)])
+        if (exits := [exit for exit in case.exits if exit.state.range_of(Ref(parameter)).where(sign, 0)])
     ]
 
 
-def _is_flag(parameter: Symbol, case: Case) -> bool:
-    """A number or a callback is one. So is a pointer that decides who owns the result, like a buffer or a parent."""
+def _is_flag(parameter: Symbol, case: ExitCase) -> bool:
+    """Whether a parameter can split a case: a number, a callback, or a pointer that decides who owns the result."""
     if not parameter.pointer:
-        return all(each.state.account(parameter).balance.lowest == 0 for each in case.exits)
-    given = [each for each in case.exits if not each.state.is_void(parameter)]
-    missing = [each for each in case.exits if each.state.is_void(parameter)]
+        return all(exit.state.account(parameter).balance.lowest == 0 for exit in case.exits)
+    given = [exit for exit in case.exits if not exit.state.is_absent(parameter)]
+    missing = [exit for exit in case.exits if exit.state.is_absent(parameter)]
     return bool(given and missing) and _results(given).isdisjoint(_results(missing))
 
 
-def _by_output(case: Case, position: int, parameter: Symbol) -> list[Case]:
-    """As when `*copied` says whether the result must be released."""
+def _by_output(case: ExitCase, position: int, parameter: Symbol) -> list[ExitCase]:
+    """Split a case by the constant that it leaves in an out-parameter, as when `*copied` says who owns the result."""
     groups: dict[int, list[Exit]] = {}
-    for each in case.exits:
-        if not isinstance(number := each.state.recalled.get(Ref(parameter)), int):
+    for exit in case.exits:
+        if not isinstance(number := exit.state.cached.get(Ref(parameter)), int):
             return []
-        groups.setdefault(number, []).append(each)
+        groups.setdefault(number, []).append(exit)
     return [
         case._replace(exits=exits, flags=(*case.flags, Set(Path(position, (Step.LOAD,)), number)))
         for number, exits in groups.items()
     ]
 
 
-def _by_missing_argument(frame: Frame, case: Case) -> list[Case]:
-    """A result that only a null argument leads to is none of the business of callers who pass none."""
-    if frame.function.returns.kind is TypeKind.VOID or not all(each.state.nulls - {None} for each in case.exits):
+def _by_missing_argument(frame: Frame, case: ExitCase) -> list[ExitCase]:
+    """Guard a case that only a null argument leads to, so that callers who pass none never see its result."""
+    if frame.function.returns.kind is TypeKind.VOID or not all(exit.state.null_tests - {None} for exit in case.exits):
         return [case]
-    tests = sorted({test for each in case.exits for test in each.state.nulls if test}, key=repr)
+    tests = sorted({test for exit in case.exits for test in exit.state.null_tests if test}, key=repr)
     return [
         case._replace(
-            exits=[each for each in case.exits if test in each.state.nulls],
+            exits=[exit for exit in case.exits if test in exit.state.null_tests],
             guard=tuple(dict.fromkeys((*case.guard, test))),
         )
         for test in tests

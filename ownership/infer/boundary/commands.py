@@ -1,4 +1,4 @@
-"""Functions like `ioctl`, in which a number says what is to be done with a pointer argument."""
+"""Functions like `ioctl`, in which a number, the *command*, says what is to be done with a pointer argument."""
 
 from collections.abc import Iterator
 from math import inf
@@ -11,18 +11,18 @@ from ownership.ir.types import TypeKind
 from ownership.symbolic.ranges import Range
 
 
-def taking(frame: Frame, exits: list[Exit]) -> tuple[int, list[int]] | None:
-    """The position of the command, and the few values of it for which an argument is taken."""
+def taking_commands(frame: Frame, exits: list[Exit]) -> tuple[int, list[int]] | None:
+    """The position of the command, and the few values of it for which an argument is taken. None if there is none."""
     for argument in frame.parameters:
         for position, ranges in _commands(frame, exits, argument):
-            codes = {code for each in ranges for code in codes_in(each) or range(MOST_COMMANDS + 1)}
+            codes = {code for known in ranges for code in codes_in(known) or range(MOST_COMMANDS + 1)}
             if len(codes) <= MOST_COMMANDS and codes != {0}:  # zero against the rest is a flag
                 return position, sorted(codes)
     return None
 
 
-def is_beyond_telling(frame: Frame, exits: list[Exit], argument: Symbol) -> bool:
-    """Whether a `void *` is still taken for some commands only, now that the exits are sorted into cases."""
+def depends_on_command(frame: Frame, exits: list[Exit], argument: Symbol) -> bool:
+    """Whether a `void *` is taken for only some of the commands that lead to `exits`, which are one case."""
     if argument not in frame.parameters:
         return False
     target = frame.function.parameter_types[frame.parameters.index(argument)].target
@@ -30,25 +30,25 @@ def is_beyond_telling(frame: Frame, exits: list[Exit], argument: Symbol) -> bool
 
 
 def codes_in(known: Range) -> set[int] | None:
-    """None if there are too many."""
+    """The numbers in a range, or None if there are too many to be commands."""
     if known.high - known.low - len(known.holes) >= MOST_COMMANDS:
         return None
     return set(filter(known.has, range(int(known.low), int(known.high) + 1)))
 
 
 def _commands(frame: Frame, exits: list[Exit], argument: Symbol) -> Iterator[tuple[int, set[Range]]]:
-    """The numbers that are bounded wherever the argument is taken, and may be something else where it is not.
+    """The position and ranges of each number that is bounded where `argument` is taken, and differs elsewhere.
 
-    A function that is never called gets none, as nobody would check what it leaves to its callers.
+    A function that is never called has none, as nobody would check what it leaves to its callers.
     """
-    given = [each for each in exits if not each.state.is_void(argument)] if argument.pointer else []
-    spent = [each for each in given if each.state.account(argument).balance.lowest < 0]
-    left = [each for each in given if each.state.account(argument).balance.lowest >= 0]
+    given = [exit for exit in exits if not exit.state.is_absent(argument)] if argument.pointer else []
+    spent = [exit for exit in given if exit.state.account(argument).balance.lowest < 0]
+    left = [exit for exit in given if exit.state.account(argument).balance.lowest >= 0]
     graph, name = frame.knowledge.structure.graph, frame.function.name
     if not (spent and left and (name in graph.called or name in graph.targets.address_taken)):
         return
     for position, command in enumerate(frame.parameters):
-        ranges = {each.state.range_of(Ref(command)) for each in spent}
-        others = {each.state.range_of(Ref(command)) for each in left}
-        if not command.pointer and all(each.high - each.low < inf for each in ranges) and not others <= ranges:
+        ranges = {exit.state.range_of(Ref(command)) for exit in spent}
+        others = {exit.state.range_of(Ref(command)) for exit in left}
+        if not command.pointer and all(known.high - known.low < inf for known in ranges) and not others <= ranges:
             yield position, ranges

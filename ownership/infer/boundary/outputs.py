@@ -1,7 +1,7 @@
 """What a function hands back: its result, and what it leaves in the cells that its caller can name.
 
-A caller replays each such store, so the store is taken back here: the cell's share of ownership
-returns from its old content to its new. What is left on each is what the signature must explain.
+A caller replays each such store, so the store is undone here: the cell's share of ownership moves back from its old
+content to its new. What is then left on each is what the signature must explain.
 """
 
 from collections.abc import Iterable, Iterator
@@ -9,11 +9,11 @@ from typing import NamedTuple
 
 from msgspec.structs import replace
 
-from ownership.infer.boundary.draft import Draft, Pending
+from ownership.infer.boundary.outcome import OutcomeBuilder, PendingEffect
 from ownership.infer.walk import annotated
 from ownership.infer.walk.ledger import Priority, Reason, Rule
-from ownership.infer.walk.memory import lengths, naming, stores
-from ownership.infer.walk.state import Account, State, releases
+from ownership.infer.walk.memory import access_paths, lengths, stores
+from ownership.infer.walk.state import Account, State, releases_in
 from ownership.infer.walk.values import Event, Index, Origin, Ref, Sharing, Symbol, Value, Verb
 from ownership.ir.types import Field, TypeKind, plain_name
 from ownership.ir.units import Duty
@@ -24,35 +24,35 @@ from ownership.spec.vocabulary import RESULT, RETURN, Action, Elements, New, Pat
 
 
 class _Output(NamedTuple):
-    """A place that callers see, and its content at each exit, by the exit's number."""
+    """A place that callers see, and its content at each exit."""
 
     target: Path
-    finals: dict[int, Value]
-    held: Linear = ZERO  # what the place has taken of its content already
-    member: bool = False  # of a record, and so bound to own as that field does
+    contents: dict[int, Value]  # by the index of the exit
+    share: Linear = ZERO  # how much the place already owns of its content
+    member: bool = False  # it is a member of a record, and so must own as that field does
 
 
-def describe_outputs(draft: Draft) -> None:
-    _result(draft)
-    written = _written_cells(draft)
+def describe_outputs(builder: OutcomeBuilder) -> None:
+    _describe_result(builder)
+    written = _written_cells(builder)
     for cell in sorted(written, key=lambda cell: (cell.symbol.depth, (cell.symbol.path or RESULT).root)):
-        _cell(draft, cell, written[cell])
-    draft.effects += map(Pending, dict.fromkeys((*draft.case.flags, *_flags(draft))))
+        _describe_cell(builder, cell, written[cell])
+    builder.effects += map(PendingEffect, dict.fromkeys((*builder.case.flags, *_flags(builder))))
 
 
-def _flags(draft: Draft) -> Iterator[Set]:
-    """The flags that a method leaves in its object, if they are the same on every way out."""
-    frame = draft.frame
-    states = [each.state for each in draft.all_exits if not each.raised]
-    if frame.function.duty in (Duty.NONE, Duty.DISPATCH, Duty.DESTROY) or draft.case.throws or not frame.parameters:
+def _flags(builder: OutcomeBuilder) -> Iterator[Set]:
+    """The flags that a method leaves in its object, such as `this->owns = true`, if every exit agrees on them."""
+    frame = builder.frame
+    states = [exit.state for exit in builder.all_exits if not exit.raised]
+    if frame.function.duty in (Duty.NONE, Duty.DISPATCH, Duty.DESTROY) or builder.case.throws or not frame.parameters:
         return
-    for cell, value in states[0].recalled.items():
-        held = frame.layout.type_of(cell.field) if cell.field and cell.symbol is frame.parameters[0] else None
+    for cell, value in states[0].cached.items():
+        type_ = frame.layout.type_of(cell.field) if cell.field and cell.symbol is frame.parameters[0] else None
         if (
-            held is None
-            or held.kind is not TypeKind.NUMBER
+            type_ is None
+            or type_.kind is not TypeKind.NUMBER
             or cell.indexed
-            or any(each.recalled.get(cell) != value for each in states)
+            or any(state.cached.get(cell) != value for state in states)
         ):
             continue
         target = Path(0, (*cell.fields, Step.LOAD))
@@ -62,92 +62,97 @@ def _flags(draft: Draft) -> Iterator[Set]:
             isinstance(value, Ref)
             and value.symbol in frame.parameters
             and value.symbol.path
-            and held.spelling.endswith("bool")
+            and type_.spelling.endswith("bool")
         ):
             yield Set(target, value.symbol.path)
 
 
-def _objects(draft: Draft, finals: dict[int, Value]) -> dict[int, Ref]:
+def _objects(builder: OutcomeBuilder, contents: dict[int, Value]) -> dict[int, Ref]:
+    """The `contents` that are objects, and not null, constant or undefined."""
     return {
         index: value
-        for index, value in finals.items()
-        if isinstance(value, Ref) and draft.state(index).object_of(value) and value.symbol.origin is not Origin.NOTHING
+        for index, value in contents.items()
+        if isinstance(value, Ref)
+        and builder.state(index).object_of(value)
+        and value.symbol.origin is not Origin.UNDEFINED
     }
 
 
-def _sources(objects: dict[int, Ref]) -> list[Symbol]:
+def _alternatives(objects: dict[int, Ref]) -> list[Symbol]:
     return [source for value in objects.values() for source in value.symbol.alternatives]
 
 
-def _result(draft: Draft) -> None:
-    finals = {index: each.value for index, each in enumerate(draft.exits) if each.value is not None}
-    if not draft.frame.function.returns.is_data_pointer:
-        finals = {
+def _describe_result(builder: OutcomeBuilder) -> None:
+    contents = {index: exit.value for index, exit in enumerate(builder.exits) if exit.value is not None}
+    if not builder.frame.function.returns.is_data_pointer:
+        contents = {
             index: value
-            for index, value in _objects(draft, finals).items()
-            if stores.is_tracked(draft.state(index), value) and not value.symbol.path
+            for index, value in _objects(builder, contents).items()
+            if stores.may_own(builder.state(index), value) and not value.symbol.path
         }
-    objects = _objects(draft, finals)
-    stored = any(source.slot and source.origin is not Origin.ALLOCATED for source in _sources(objects))
-    if stored and draft.frame.function.duty is Duty.KEEP and draft.frame.seen.writes.fields:
-        draft.frame.knowledge.popping_classes.add(class_of(draft.frame.function))
-    element, stance = _element(draft, objects) if objects else None, annotated.output(draft.frame, RESULT)
-    if element and (element.amount or not (stance and stance.owns)):
-        draft.effects.append(element)
+    objects = _objects(builder, contents)
+    stored = any(source.slot and source.origin is not Origin.ALLOCATED for source in _alternatives(objects))
+    if stored and builder.frame.function.duty is Duty.KEEP and builder.frame.seen.writes.fields:
+        builder.frame.knowledge.popping_classes.add(class_of(builder.frame.function))
+    element, annotation = _element(builder, objects) if objects else None, annotated.output(builder.frame, RESULT)
+    if element and (element.amount or not (annotation and annotation.owns)):
+        builder.effects.append(element)
     elif objects:
-        source = _describe(draft, _Output(RESULT, finals))
+        source = _describe(builder, _Output(RESULT, contents))
         if isinstance(source, New) and source.blank:
-            _result_members(draft, {index: value.symbol for index, value in objects.items()})
-    elif alias := _alias(finals):  # null because something of the caller's was, which the caller then knows
-        draft.effects.append(Pending(Set(RESULT, alias)))
-        draft.aliased.update(value.symbol for value in finals.values() if isinstance(value, Ref))
+            _describe_result_members(builder, {index: value.symbol for index, value in objects.items()})
+    elif alias := _alias(contents):  # null because something of the caller's was, which the caller then knows
+        builder.effects.append(PendingEffect(Set(RESULT, alias)))
+        builder.aliased.update(value.symbol for value in contents.values() if isinstance(value, Ref))
 
 
-def _element(draft: Draft, objects: dict[int, Ref]) -> Pending | None:
-    """The result, if it is an element of an array that the caller can name. Shortening the array pops it."""
-    frame = draft.frame
+def _element(builder: OutcomeBuilder, objects: dict[int, Ref]) -> PendingEffect | None:
+    """The effect for a result that is an element of the caller's array. It is popped if the array is shortened."""
+    frame = builder.frame
     places = {
-        value.symbol.address if draft.account(index, value.symbol).element_of else None
+        value.symbol.address if builder.account(index, value.symbol).element_of else None
         for index, value in objects.items()
     }
-    paths = {naming.element_path(place) if place else None for place in places}
+    paths = {access_paths.element_path(place) if place else None for place in places}
     if len(paths) > 1 or (path := paths.pop()) is None:
         return None
-    if any(value.steps or draft.account(index, value.symbol).balance != ZERO for index, value in objects.items()):
+    if any(value.steps or builder.account(index, value.symbol).balance != ZERO for index, value in objects.items()):
         return None
     slot = next(iter(objects.values())).symbol.slot
     if slot and slot.name and lengths.is_shortened(frame, slot):
-        return Pending(Set(RESULT, New(slot.name, frame.knowledge.allocations.family_in(slot))), frame.owns(slot))
-    return Pending(Set(RESULT, path))
+        return PendingEffect(Set(RESULT, New(slot.name, frame.knowledge.allocations.family_in(slot))), frame.owns(slot))
+    return PendingEffect(Set(RESULT, path))
 
 
-def _result_members(draft: Draft, results: dict[int, Symbol]) -> None:
-    frame = draft.frame
-    cells = {cell.steps: cell for index, result in results.items() for cell in draft.state(index).cells_in(Ref(result))}
+def _describe_result_members(builder: OutcomeBuilder, results: dict[int, Symbol]) -> None:
+    frame = builder.frame
+    cells = {
+        cell.steps: cell for index, result in results.items() for cell in builder.state(index).cells_in(Ref(result))
+    }
     for steps, cell in cells.items():
-        finals = {index: draft.state(index).cells.get(Ref(result, steps), 0) for index, result in results.items()}
-        if members := _objects(draft, finals):
-            held = frame.held_at(cell, all(value.symbol.pointer for value in members.values()))
-            if held != ZERO or _alias(finals):
-                _describe(draft, _Output(Path(RETURN, (*cell.fields, Step.LOAD)), finals, held, member=True))
-    filled = {slot for index, result in results.items() for slot in draft.account(index, result).filled}
+        contents = {index: builder.state(index).cells.get(Ref(result, steps), 0) for index, result in results.items()}
+        if members := _objects(builder, contents):
+            share = frame.share_at(cell, all(value.symbol.pointer for value in members.values()))
+            if share != ZERO or _alias(contents):
+                _describe(builder, _Output(Path(RETURN, (*cell.fields, Step.LOAD)), contents, share, member=True))
+    filled = {slot for index, result in results.items() for slot in builder.account(index, result).filled}
     for name in sorted(name for slot in filled if (name := frame.scheme.name_of(slot))):
-        draft.effects.append(Pending(Elements(Action.FILL, RESULT, name)))
+        builder.effects.append(PendingEffect(Elements(Action.FILL, RESULT, name)))
 
 
-def _written_cells(draft: Draft) -> dict[Ref, bool]:
+def _written_cells(builder: OutcomeBuilder) -> dict[Ref, bool]:
     """The cells that a caller can name and that some exit has changed, each with whether it holds a pointer."""
     written: dict[Ref, bool] = {}
-    freed = {symbol for each in draft.exits for symbol, account in each.state.accounts.items() if account.freed}
-    for state, *_ in draft.exits:
+    freed = {symbol for exit in builder.exits for symbol, account in exit.state.accounts.items() if account.freed}
+    for state, *_ in builder.exits:
         for cell, value in state.cells.items():
             path = cell.symbol.path
-            if not path or cell.symbol in freed or state.is_void(cell.symbol) or not _is_changed(cell, value):
+            if not path or cell.symbol in freed or state.is_absent(cell.symbol) or not _is_changed(cell, value):
                 continue
-            if naming.is_visible(state, cell) and (
-                path.root != RETURN or state.object_of(value) or _is_tidy(draft, cell)
+            if access_paths.is_visible(state, cell) and (
+                path.root != RETURN or state.object_of(value) or _has_destructor(builder, cell)
             ):
-                declared = draft.frame.layout.type_of(cell.field) if cell.field else None
+                declared = builder.frame.layout.type_of(cell.field) if cell.field else None
                 handle = isinstance(value, Ref) and not value.symbol.pointer
                 written[cell] = (
                     declared.innermost.is_data_pointer if declared else written.get(cell, True) and not handle
@@ -155,257 +160,273 @@ def _written_cells(draft: Draft) -> dict[Ref, bool]:
     return written
 
 
-def _is_tidy(draft: Draft, cell: Ref) -> bool:
-    """Whether a destructor looks after a member. Such a class often means something by its being null."""
-    return cell.field is not None and draft.frame.layout.is_tidy(cell.field.record)
+def _has_destructor(builder: OutcomeBuilder, cell: Ref) -> bool:
+    """Whether a cell is a member of a class with a destructor. Such a class often gives null a meaning."""
+    return cell.field is not None and builder.frame.layout.is_tidy(cell.field.record)
 
 
 def _is_changed(cell: Ref, value: Value) -> bool:
     return not (isinstance(value, Ref) and value.symbol.path and value.symbol.address == cell and not value.steps)
 
 
-def _cell(draft: Draft, cell: Ref, pointer: bool) -> None:
-    frame, holder = draft.frame, cell.symbol
+def _describe_cell(builder: OutcomeBuilder, cell: Ref, pointer: bool) -> None:
+    frame, holder = builder.frame, cell.symbol
     assert holder.path is not None
-    held, old = frame.held_at(cell, pointer), frame.symbols.get((cell, pointer))
-    contents = {
-        index: each.state.cells.get(cell) for index, each in enumerate(draft.exits) if not each.state.is_void(holder)
+    share, old = frame.share_at(cell, pointer), frame.symbols.get((cell, pointer))
+    cells = {
+        index: exit.state.cells.get(cell)
+        for index, exit in enumerate(builder.exits)
+        if not exit.state.is_absent(holder)
     }
-    finals = {index: value for index, value in contents.items() if value is not None and _is_changed(cell, value)}
-    unchanged = [index for index in contents if index not in finals]
+    contents = {index: value for index, value in cells.items() if value is not None and _is_changed(cell, value)}
+    unchanged = [index for index in cells if index not in contents]
     target = Path(holder.path.root, (*holder.path.steps, *cell.fields, Step.LOAD))
-    output = _Output(target, finals, held, member=cell.field is not None and (pointer or held != ZERO))
-    if output.member and held == ZERO:
+    output = _Output(target, contents, share, member=cell.field is not None and (pointer or share != ZERO))
+    if output.member and share == ZERO:
         # A caller forgets a member that does not own. It is told only that an argument, or the result, is there.
-        passed_on = all(isinstance(value, Ref) and value.symbol in frame.parameters for value in finals.values())
-        passed_on |= frame.function.duty is Duty.CONSTRUCT and _alias(finals) is not None
-        if not unchanged and (passed_on or _is_result(draft, finals)) and _objects(draft, finals):
-            _describe(draft, output)
+        passed_on = all(isinstance(value, Ref) and value.symbol in frame.parameters for value in contents.values())
+        passed_on |= frame.function.duty is Duty.CONSTRUCT and _alias(contents) is not None
+        if not unchanged and (passed_on or _is_result(builder, contents)) and _objects(builder, contents):
+            _describe(builder, output)
         return
-    if old and old.read and output.member and holder.depth and _objects(draft, finals) and not _alias(finals):
+    if old and old.was_read and output.member and holder.depth and _objects(builder, contents) and not _alias(contents):
         # Far from the parameters, it is enough to know that the member is kept in good order.
         frame.seen.writes.modified.add(frame.slot_at(cell))
-        draft.hidden.add(old)
+        builder.hidden.add(old)
         return
-    if old and old.read:
-        _replace(draft, output, old, unchanged, holder)
+    if old and old.was_read:
+        _replace(builder, output, old, unchanged, holder)
     elif old:
-        _overwrite_unread(draft, output, old, unchanged, cell)
-    inside = [index for index, value in finals.items() if stores.is_interior(cell, value)]
-    if len(inside) < len(finals):  # a buffer inside the object owns no more than null does
-        finals.update(dict.fromkeys(inside, 0))
-    objects = _objects(draft, finals)  # with those that the exits left unchanged
-    if inside and len(inside) == len(finals) and (alias := _alias(finals)):
-        draft.effects.append(Pending(Set(target, alias)))
+        _overwrite_unread(builder, output, old, unchanged, cell)
+    inside = [index for index, value in contents.items() if stores.is_interior(cell, value)]
+    if len(inside) < len(contents):  # a buffer inside the object owns no more than null does
+        contents.update(dict.fromkeys(inside, 0))
+    objects = _objects(builder, contents)  # with those that the exits left unchanged
+    if inside and len(inside) == len(contents) and (alias := _alias(contents)):
+        builder.effects.append(PendingEffect(Set(target, alias)))
         return
-    if objects and _may_be_unused(draft, cell, finals):
+    if objects and _may_be_unused(builder, cell, contents):
         frame.seen.writes.modified.add(frame.slot_at(cell))
-        draft.effects.append(Pending(Set(target, 0)))
+        builder.effects.append(PendingEffect(Set(target, 0)))
         for index, value in objects.items():
-            if _dangles(draft.account(index, value.symbol), held):
-                draft.adjust(index, value.symbol, held)
+            if _dangles(builder.account(index, value.symbol), share):
+                builder.adjust(index, value.symbol, share)
     elif objects:
-        _describe(draft, output)
+        _describe(builder, output)
     else:
-        constants = {value for value in finals.values() if isinstance(value, int)}
-        draft.effects.append(Pending(Set(target, constants.pop() if len(constants) == 1 else 0)))
+        constants = {value for value in contents.values() if isinstance(value, int)}
+        builder.effects.append(PendingEffect(Set(target, constants.pop() if len(constants) == 1 else 0)))
 
 
-def _may_be_unused(draft: Draft, cell: Ref, finals: dict[int, Value]) -> bool:
-    """Whether this is a member of a union that is not known to be the one in use, such as one that was only copied."""
-    if not draft.frame.layout.in_union(cell.fields) or _alias(finals):
+def _may_be_unused(builder: OutcomeBuilder, cell: Ref, contents: dict[int, Value]) -> bool:
+    """Whether a cell is a member of a union that is not known to be in use, such as one that was only copied."""
+    if not builder.frame.layout.in_union(cell.fields) or _alias(contents):
         return False
-    objects = _objects(draft, finals)
-    sources = _sources(objects)
-    return len(objects) < len(finals) or any(each.origin is not Origin.ALLOCATED and each.depth for each in sources)
-
-
-def _replace(draft: Draft, output: _Output, old: Symbol, unchanged: list[int], holder: Symbol) -> None:
-    """The old content was looked at, so the function answers for it."""
-    exits = [*output.finals, *unchanged]
-    for index in exits:
-        draft.adjust(index, old, ZERO.minus(output.held))
-    if output.member:
-        draft.replaced[old] = output.held
-    elif old.path and all(draft.state(index).is_void(old) for index in exits):
-        draft.guard += {Test(old.path, "==", 0)}.difference(draft.case.guard)
-    # Where a tag decides whether a member is released and cleared, the other exits are taken to have none.
-    cleared = output.member and _is_placeholder(_objects(draft, output.finals))
-    output.finals.update(
-        {index: Ref(old) for index in unchanged if not (cleared and draft.account(index, holder).tests)}
+    objects = _objects(builder, contents)
+    sources = _alternatives(objects)
+    return len(objects) < len(contents) or any(
+        source.origin is not Origin.ALLOCATED and source.depth for source in sources
     )
 
 
-def _overwrite_unread(draft: Draft, output: _Output, old: Symbol, unchanged: list[int], cell: Ref) -> None:
-    """The old content was not looked at. Callers answer for it, if there are any and it is always so."""
-    frame = draft.frame
-    losses = [lost for index in output.finals if (lost := draft.account(index, old).lost)]
-    draft.unchecked.update((index, old) for index in (*output.finals, *unchanged))
+def _replace(builder: OutcomeBuilder, output: _Output, old: Symbol, unchanged: list[int], holder: Symbol) -> None:
+    """Account for the `old` content of a cell that was read before it was overwritten. The function answers for it."""
+    exits = [*output.contents, *unchanged]
+    for index in exits:
+        builder.adjust(index, old, ZERO.minus(output.share))
+    if output.member:
+        builder.replaced[old] = output.share
+    elif old.path and all(builder.state(index).is_absent(old) for index in exits):
+        builder.guard += {Test(old.path, "==", 0)}.difference(builder.case.guard)
+    # Where a tag decides whether a member is released and cleared, the other exits are taken to have none.
+    cleared = output.member and _is_placeholder(_objects(builder, output.contents))
+    output.contents.update(
+        {index: Ref(old) for index in unchanged if not (cleared and builder.account(index, holder).flag_tests)}
+    )
+
+
+def _overwrite_unread(builder: OutcomeBuilder, output: _Output, old: Symbol, unchanged: list[int], cell: Ref) -> None:
+    """Account for the `old` content of a cell that was overwritten unread. Callers answer for it, if they can."""
+    frame = builder.frame
+    losses = [lost for index in output.contents if (lost := builder.account(index, old).last_drop)]
+    builder.unchecked.update((index, old) for index in (*output.contents, *unchanged))
     if losses and old.path and frame.function.duty is not Duty.NONE:
-        frame.seen.releases.sites.setdefault(old.path, losses[0].inner or losses[0].at)
-    if output.member and (frame.is_own_object(cell.symbol, Duty.ASSIGN) or annotated.is_occupied(frame, cell)):
-        draft.effects += [Pending(Take(old.path), output.held)] if old.path else []
+        frame.seen.releases.sites.setdefault(old.path, losses[0].in_callee or losses[0].at)
+    if output.member and (frame.is_this(cell.symbol, Duty.ASSIGN) or annotated.is_occupied(frame, cell)):
+        builder.effects += [PendingEffect(Take(old.path), output.share)] if old.path else []
         for lost in losses:
-            frame.ledger.require(output.held, Priority.FLOW, Reason(Rule.BALANCE, lost, old))
-    elif output.member and unchanged and old.path and _objects(draft, output.finals):
-        draft.effects.append(Pending(Take(old.path), output.held))
+            frame.ledger.require(output.share, Priority.FLOW, Reason(Rule.BALANCE, lost, old))
+    elif output.member and unchanged and old.path and _objects(builder, output.contents):
+        builder.effects.append(PendingEffect(Take(old.path), output.share))
         for lost in losses:
-            frame.ledger.require(output.held, Priority.UNKNOWN, Reason(Rule.SLOT_EMPTY, lost))
+            frame.ledger.require(output.share, Priority.UNKNOWN, Reason(Rule.SLOT_EMPTY, lost))
     elif (
-        output.member and frame.function.name not in frame.knowledge.structure.graph.called and _is_setter(draft, cell)
+        output.member
+        and frame.function.name not in frame.knowledge.structure.graph.called
+        and _is_setter(builder, cell)
     ):
         for lost in losses:
-            frame.ledger.require(output.held, Priority.FLOW, Reason(Rule.BALANCE, lost, old))
-    output.finals.update(dict.fromkeys(unchanged, 0))
+            frame.ledger.require(output.share, Priority.FLOW, Reason(Rule.BALANCE, lost, old))
+    output.contents.update(dict.fromkeys(unchanged, 0))
 
 
-def _is_setter(draft: Draft, cell: Ref) -> bool:
-    """Whether the object was in use. An initialiser reads none of it, and sets all that it owns."""
-    frame, holder = draft.frame, cell.symbol
+def _is_setter(builder: OutcomeBuilder, cell: Ref) -> bool:
+    """Whether the cell's object was in use. An initialiser reads none of its object, and sets all that it owns."""
+    frame, holder = builder.frame, cell.symbol
     if frame.layout.in_union(cell.fields) or frame.layout.is_link(cell.fields[-1]):
         return False
     if holder.depth or holder in frame.seen.uses.read or frame.slot_at(cell) in frame.knowledge.traits.constructed:
         return True
     leaves = frame.layout.leaves(cell.fields[0].record)
-    members = (naming.leaf_address(Ref(holder), leaf) for leaf in leaves if leaf.type.is_data_pointer and leaf.always)
-    owning = (member for member in members if frame.held_at(member, True) == ONE)
-    return not all(any(member in each.state.cells for each in draft.exits) for member in owning)
+    members = (
+        access_paths.leaf_address(Ref(holder), leaf) for leaf in leaves if leaf.type.is_data_pointer and leaf.always
+    )
+    owning = (member for member in members if frame.share_at(member, True) == ONE)
+    return not all(any(member in exit.state.cells for exit in builder.exits) for member in owning)
 
 
-def _describe(draft: Draft, output: _Output) -> Path | New:
-    objects = _objects(draft, output.finals)
-    alias = _alias(output.finals) or (RESULT if _is_result(draft, output.finals) else None)
-    if output.member and draft.frame.function.duty is not Duty.NONE and _are_new_references(draft, objects):
+def _describe(builder: OutcomeBuilder, output: _Output) -> Path | New:
+    """Add the effect that sets an output, to a value that the caller can name or to a new one. Return that source."""
+    objects = _objects(builder, output.contents)
+    alias = _alias(output.contents) or (RESULT if _is_result(builder, output.contents) else None)
+    if output.member and builder.frame.function.duty is not Duty.NONE and _are_new_references(builder, objects):
         alias = None
-    if alias and alias != RESULT and _must_move(draft, output, objects):
+    if alias and alias != RESULT and _must_move(builder, output, objects):
         alias = None
-    source, amount = (alias, ZERO) if alias else _new(draft, output, objects)
+    source, amount = (alias, ZERO) if alias else _new(builder, output, objects)
     for index, value in objects.items():
-        draft.adjust(index, value.symbol, output.held.minus(amount))
+        builder.adjust(index, value.symbol, output.share.minus(amount))
         if alias and alias != RESULT:
-            draft.aliased.add(value.symbol)
+            builder.aliased.add(value.symbol)
         if alias or not output.member:
-            draft.handed.add((index, value.symbol))
-    draft.effects.append(
-        Pending(Set(output.target, source), amount if isinstance(source, New) and source.share else None)
+            builder.handed_back.add((index, value.symbol))
+    builder.effects.append(
+        PendingEffect(Set(output.target, source), amount if isinstance(source, New) and source.share else None)
     )
     return source
 
 
-def _must_move(draft: Draft, output: _Output, objects: dict[int, Ref]) -> bool:
+def _must_move(builder: OutcomeBuilder, output: _Output, objects: dict[int, Ref]) -> bool:
     """Whether an annotation fixes what an output gets of an object, so that callers cannot be left to work that out."""
-    frame, stance = draft.frame, annotated.output(draft.frame, output.target)
-    if stance and (
-        stance.owns or any(draft.account(index, each.symbol).balance != ZERO for index, each in objects.items())
+    frame, annotation = builder.frame, annotated.output(builder.frame, output.target)
+    if annotation and (
+        annotation.owns or any(builder.account(index, value.symbol).balance != ZERO for index, value in objects.items())
     ):
         return True
-    arguments = (annotated.argument(frame, each.symbol).stance for each in objects.values())
-    return any(each.owns or output.held != ZERO for each in arguments if each)
+    arguments = (annotated.argument(frame, value.symbol).stance for value in objects.values())
+    return any(argument.owns or output.share != ZERO for argument in arguments if argument)
 
 
-def _are_new_references(draft: Draft, objects: dict[int, Ref]) -> bool:
-    """A handle that shares an object is as good as one that has its own, and ties its caller to nothing."""
-    return bool(objects) and all(draft.account(index, value.symbol).was_retained for index, value in objects.items())
+def _are_new_references(builder: OutcomeBuilder, objects: dict[int, Ref]) -> bool:
+    """Whether each object has had a reference added. A smart pointer with such a share owns as if it were new."""
+    return bool(objects) and all(builder.account(index, value.symbol).was_retained for index, value in objects.items())
 
 
-def _alias(finals: dict[int, Value]) -> Path | None:
-    """The caller's own name for a value, if it is the same at every exit."""
-    refs = [value for value in finals.values() if isinstance(value, Ref)]
-    if not refs or len(refs) < len(finals) or any(value.symbol is not refs[0].symbol for value in refs):
+def _alias(contents: dict[int, Value]) -> Path | None:
+    """The caller's access path for the `contents`, if they are the same object at every exit."""
+    refs = [value for value in contents.values() if isinstance(value, Ref)]
+    if not refs or len(refs) < len(contents) or any(value.symbol is not refs[0].symbol for value in refs):
         return None
-    ways = {tuple(Step.INSIDE if type(step) is Index else step for step in value.steps) for value in refs}
-    steps: tuple[Field | Step, ...] = ways.pop() if len(ways) == 1 else (Step.INSIDE,)
+    suffixes = {tuple(Step.INSIDE if type(step) is Index else step for step in value.steps) for value in refs}
+    steps: tuple[Field | Step, ...] = suffixes.pop() if len(suffixes) == 1 else (Step.INSIDE,)
     path = refs[0].symbol.path
     return Path(path.root, (*path.steps, *steps)) if path else None
 
 
-def _is_result(draft: Draft, finals: dict[int, Value]) -> bool:
+def _is_result(builder: OutcomeBuilder, contents: dict[int, Value]) -> bool:
     """Whether a cell holds the new object that is also returned."""
-    described = (effect.source for effect, _ in draft.effects if isinstance(effect, Set) and effect.target == RESULT)
+    described = (effect.source for effect, _ in builder.effects if isinstance(effect, Set) and effect.target == RESULT)
     return isinstance(next(described, None), New) and all(
-        isinstance(value, Ref) and value.symbol.pointer and value == draft.exits[index].value
-        for index, value in finals.items()
+        isinstance(value, Ref) and value.symbol.pointer and value == builder.exits[index].value
+        for index, value in contents.items()
     )
 
 
-def _new(draft: Draft, output: _Output, objects: dict[int, Ref]) -> tuple[New, Linear]:
-    """An object that the caller has not seen, and how much ownership comes with it."""
-    accounts = {index: draft.account(index, value.symbol) for index, value in objects.items()}
+def _new(builder: OutcomeBuilder, output: _Output, objects: dict[int, Ref]) -> tuple[New, Linear]:
+    """Describe an object that the caller has not seen, and return how much ownership comes with it."""
+    accounts = {index: builder.account(index, value.symbol) for index, value in objects.items()}
     families = {
         value.symbol.family
         for value in objects.values()
-        if value.symbol.family or not (value.symbol.slot and value.symbol.slot.listed)
+        if value.symbol.family or not (value.symbol.slot and value.symbol.slot.modelled)
     }
     blank = all(
-        _is_blank(draft.state(index), value.symbol, output.target == RESULT) for index, value in objects.items()
+        _is_blank(builder.state(index), value.symbol, output.target == RESULT) for index, value in objects.items()
     )
-    present = len(objects) == len(output.finals) and not any(
-        draft.state(index).range_of(value).has(0) for index, value in objects.items()
+    present = len(objects) == len(output.contents) and not any(
+        builder.state(index).range_of(value).has(0) for index, value in objects.items()
     )
     last = output.target.steps[-2:-1]
-    telling = any(isinstance(field, Field) and draft.frame.layout.is_tidy(field.record) for field in last)
-    new = New(True, families.pop() if len(families) == 1 else None, blank, present and telling)
-    if not output.member and any(each.freed for each in accounts.values()):
-        draft.frame.knowledge.dangling.add(plain_name(draft.frame.function.name))
-    if allocated := next((source for source in _sources(objects) if source.origin is Origin.ALLOCATED), None):
-        draft.frame.seen.outputs.allocations.setdefault(output.target, allocated.allocated_at or allocated.at)
-        draft.frame.seen.outputs.sharing[output.target] = _sharing(draft, allocated, accounts.values())
-        draft.frame.seen.outputs.typed.update([output.target] if allocated.typed else ())
+    null_matters = any(isinstance(field, Field) and builder.frame.layout.is_tidy(field.record) for field in last)
+    new = New(True, families.pop() if len(families) == 1 else None, blank, present and null_matters)
+    if not output.member and any(account.freed for account in accounts.values()):
+        builder.frame.knowledge.dangling.add(plain_name(builder.frame.function.name))
+    if allocated := next((source for source in _alternatives(objects) if source.origin is Origin.ALLOCATED), None):
+        builder.frame.seen.outputs.allocations.setdefault(output.target, allocated.allocated_at or allocated.at)
+        builder.frame.seen.outputs.sharing[output.target] = _sharing(builder, allocated, accounts.values())
+        builder.frame.seen.outputs.typed.update([output.target] if allocated.typed else ())
     if output.member:
-        if all(_dangles(each, output.held) for each in accounts.values()):
+        if all(_dangles(account, output.share) for account in accounts.values()):
             return New(False), ZERO
-        unsure = output.held == ONE and (_only_shrinks(output.target, objects) or _is_reset(output.target, objects))
-        return New(None, new.family) if unsure else new, output.held
-    unknown = [index for index, each in accounts.items() if any(variable < 0 for variable, _ in each.balance.terms)]
-    if (stance := annotated.output(draft.frame, output.target)) and annotated.covers(draft.frame, stance, new.family):
-        draft.frame.seen.outputs.annotated.update({each.symbol: (output.target, stance) for each in objects.values()})
-        unchecked = objects if stance.word is Word.SHARED else () if stance.owns else unknown
-        draft.unchecked.update((index, objects[index].symbol) for index in unchecked)
-        return replace(new, family=stance.family or new.family), ONE if stance.owns else ZERO
-    if unknown and not any(each.balance.constant > 0 for each in accounts.values()):
-        draft.unchecked.update((index, objects[index].symbol) for index in unknown)
+        unsure = output.share == ONE and (_only_shrinks(output.target, objects) or _is_reset(output.target, objects))
+        return New(None, new.family) if unsure else new, output.share
+    unknown = [
+        index for index, account in accounts.items() if any(variable < 0 for variable, _ in account.balance.terms)
+    ]
+    if (annotation := annotated.output(builder.frame, output.target)) and annotated.applies_to(
+        builder.frame, annotation, new.family
+    ):
+        builder.frame.seen.outputs.annotated.update(
+            {value.symbol: (output.target, annotation) for value in objects.values()}
+        )
+        unchecked = objects if annotation.word is Word.SHARED else () if annotation.owns else unknown
+        builder.unchecked.update((index, objects[index].symbol) for index in unchecked)
+        return replace(new, family=annotation.family or new.family), ONE if annotation.owns else ZERO
+    if unknown and not any(account.balance.constant > 0 for account in accounts.values()):
+        builder.unchecked.update((index, objects[index].symbol) for index in unknown)
         return New(None, new.family, blank), ZERO
-    amount = draft.variable(output.target)
+    amount = builder.variable(output.target)
     if output.target != RESULT:
         # Of several places that could own, it is the result, or else the first that points to the start.
-        reluctance = len(draft.effects) + 1 + 100 * any(value.indexed for value in objects.values())
-        reason = Reason(Rule.PREFERENCE, Event(Verb.HAND_BACK, draft.frame.function.at))
-        draft.frame.ledger.require(amount, Priority.PREFERENCE, reason, reluctance)
+        weight = len(builder.effects) + 1 + 100 * any(value.indexed for value in objects.values())
+        reason = Reason(Rule.PREFERENCE, Event(Verb.HAND_BACK, builder.frame.function.at))
+        builder.frame.ledger.require(amount, Priority.PREFERENCE, reason, weight)
     return New(None, new.family) if _only_shrinks(output.target, objects) and output.target != RESULT else new, amount
 
 
-def _sharing(draft: Draft, made: Symbol, accounts: Iterable[Account]) -> Sharing:
-    if made in draft.frame.seen.writes.stored_elsewhere:
-        return Sharing.LODGED
-    return max(made.shared, Sharing.UNSEEN if any(each.doubt for each in accounts) else Sharing.NONE)
+def _sharing(builder: OutcomeBuilder, allocated: Symbol, accounts: Iterable[Account]) -> Sharing:
+    if allocated in builder.frame.seen.writes.stored_elsewhere:
+        return Sharing.STORED_ELSEWHERE
+    return max(allocated.sharing, Sharing.ESCAPED if any(account.escape for account in accounts) else Sharing.NONE)
 
 
-def _dangles(account: Account, held: Linear) -> bool:
+def _dangles(account: Account, share: Linear) -> bool:
     """Whether a member's content is released and left there, as when an initialiser gives up."""
-    return bool(releases(account.history)) and account.balance.plus(held) == ZERO
+    return bool(releases_in(account.history)) and account.balance.plus(share) == ZERO
 
 
 def _only_shrinks(target: Path, objects: dict[int, Ref]) -> bool:
-    """Whether the head of a list only moves along it, so that what is left may well be nothing."""
-    later = [source for source in _sources(objects) if source.path != target]
+    """Whether the head of a list only moves along it, as in `*head = (*head)->next`, and so may now be null."""
+    later = [source for source in _alternatives(objects) if source.path != target]
     return bool(later) and all(
-        source.slot and source.slot.link and not source.slot.queued and source.origin is not Origin.ALLOCATED
+        source.slot and source.slot.is_link and not source.slot.intrusive and source.origin is not Origin.ALLOCATED
         for source in later
     )
 
 
 def _is_reset(target: Path, objects: dict[int, Ref]) -> bool:
     """Whether a member is left as it was, or else given what may be a placeholder, and never a new allocation."""
-    others = [source for source in _sources(objects) if source.path != target]
+    others = [source for source in _alternatives(objects) if source.path != target]
     return bool(others) and all(source.origin in (Origin.STATIC, Origin.UNKNOWN) for source in others)
 
 
 def _is_placeholder(objects: dict[int, Ref]) -> bool:
     """Whether a member is pointed at static storage, as a buffer may be until it grows."""
-    return all(source.origin is Origin.STATIC for source in _sources(objects))
+    return all(source.origin is Origin.STATIC for source in _alternatives(objects))
 
 
 def _is_blank(state: State, symbol: Symbol, members_described: bool) -> bool:
+    """Whether an output holds no pointers, other than those that the signature will describe."""
     account = state.account(symbol)
     if not account.blank or symbol.path:
         return False

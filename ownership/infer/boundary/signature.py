@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from msgspec.structs import replace
 
-from ownership.infer.boundary.draft import Draft, Pending
+from ownership.infer.boundary.outcome import OutcomeBuilder, PendingEffect
 from ownership.infer.structure.shapes import CALLBACK
 from ownership.infer.walk.frame import Frame
 from ownership.infer.walk.ledger import Priority
@@ -39,25 +39,30 @@ from ownership.symbolic.ranges import ALL, NATURAL, NULL, Range
 
 
 class Boundary:
-    """What a solution says of the variables on the boundary."""
+    """What a solution says of the variables that callers can see: which are fixed, and which are equal."""
 
-    def __init__(self, frame: Frame, drafts: list[Draft], constraints: list[Constraint], solution: Solution) -> None:
+    def __init__(
+        self, frame: Frame, builders: list[OutcomeBuilder], constraints: list[Constraint], solution: Solution
+    ) -> None:
         self._frame = frame
         self._values = solution.values
         self._names = {slot.variable: name for slot, name in frame.scheme.names.items()}
-        amounts = [each.amount for draft in drafts for each in draft.effects if each.amount]
+        amounts = [pending.amount for builder in builders for pending in builder.effects if pending.amount]
         visible = {variable for amount in amounts for variable, _ in amount.terms}
         visible.update(self._names, (variable + 1 for variable in self._names), frame.undecided)
         # A guess that happens to hold must not bind callers.
-        firm = [each if each.priority < Priority.UNKNOWN else each._replace(expression=ZERO) for each in constraints]
+        firm = [
+            constraint if constraint.priority < Priority.UNKNOWN else constraint._replace(expression=ZERO)
+            for constraint in constraints
+        ]
         self._fixed, equal = project(firm, solution, visible & self._values.keys())
         self._leaders = {other: leader for leader, other in equal}
-        self._spoken: dict[int, str] = {}  # for each class of equal variables, the name that stands for it
+        self._class_names: dict[int, str] = {}  # for each class of equal variables, the name that stands for it
         for variable, name in (
-            *((each, slot.name) for each, slot in frame.undecided.items() if each == slot.variable),
+            *((variable, slot.name) for variable, slot in frame.undecided.items() if variable == slot.variable),
             *self._names.items(),
         ):
-            self._spoken.setdefault(self._leaders.get(variable, variable), name)
+            self._class_names.setdefault(self._leaders.get(variable, variable), name)
 
     def is_open(self, variable: int) -> bool:
         """Whether each caller chooses this variable for itself."""
@@ -68,20 +73,20 @@ class Boundary:
             variable = amount.terms[0][0]
             if variable in self._frame.undecided:
                 return self._frame.undecided[variable].name
-            if variable not in self._fixed and (name := self._spoken.get(self._leaders.get(variable, variable))):
+            if variable not in self._fixed and (name := self._class_names.get(self._leaders.get(variable, variable))):
                 return name
         return amount.value(self._values) > 0
 
     def clauses(self) -> list[Clause]:
         found: list[Clause] = []
-        blind = {slot.variable: family for slot, family in self._frame.seen.releases.untyped_blocks.items()}
+        untyped = {slot.variable: family for slot, family in self._frame.seen.releases.untyped_blocks.items()}
         for variable, name in self._names.items():
             if variable in self._fixed:
                 found.append(Owns(name, bool(self._fixed[variable])))
-            elif (spoken := self._spoken[self._leaders.get(variable, variable)]) != name:
-                found.append(SameOwnership(name, spoken))
-            if variable in blind:
-                found.append(Freed(name, blind[variable]))
+            elif (class_name := self._class_names[self._leaders.get(variable, variable)]) != name:
+                found.append(SameOwnership(name, class_name))
+            if variable in untyped:
+                found.append(Freed(name, untyped[variable]))
             bound = variable + 1 in self._fixed or variable + 1 in (*self._leaders, *self._leaders.values())
             if bound and not self._is_left_to_destroyer(variable):
                 found.append(Destroyer(name, self._callback_behind(variable + 1) or bool(self._values[variable + 1])))
@@ -91,19 +96,20 @@ class Boundary:
         """Whether elements must own exactly if their container's destroyer releases them."""
         return self.is_open(variable) and self._leaders.get(variable, variable) == self._leaders.get(variable + 1)
 
-    def removals(self) -> list[Pending]:
-        """That is what removing an element asks, so that is how a signature says it."""
+    def removals(self) -> list[PendingEffect]:
+        """An effect `remove<T>` for each container whose elements must own exactly if its destroyer releases them."""
         return [
-            Pending(Elements(Action.REMOVE, Path(position), self._names[slot.find().variable]))
-            for position, shape in enumerate(self._frame.own.parameters)
+            PendingEffect(Elements(Action.REMOVE, Path(position), self._names[slot.find().variable]))
+            for position, shape in enumerate(self._frame.function_shapes.parameters)
             for slots in shape.find().views.values()
             for slot in slots
             if self._is_left_to_destroyer(slot.find().variable)
         ]
 
     def _callback_behind(self, destroyer: int) -> Path | None:
+        """The callback parameter whose taking is equal to this destroyer's variable, if there is one."""
         leader = self._leaders.get(destroyer, destroyer)
-        for position, shape in enumerate(self._frame.own.parameters):
+        for position, shape in enumerate(self._frame.function_shapes.parameters):
             for slot in shape.find().views.get(CALLBACK, [])[1:2]:
                 variable = slot.find().variable
                 if destroyer not in self._fixed and self._leaders.get(variable, variable) == leader:
@@ -111,26 +117,26 @@ class Boundary:
         return None
 
 
-def signature_of(frame: Frame, drafts: list[Draft], boundary: Boundary) -> Signature:
+def signature_of(frame: Frame, builders: list[OutcomeBuilder], boundary: Boundary) -> Signature:
     finished = []
     for throws in (False, True):
         whole = NATURAL if frame.function.returns.is_data_pointer and not throws else ALL
         sketches = [
             Sketch(
-                (*draft.case.guard, *draft.guard),
-                draft.case.result,
-                _effects(draft.effects + boundary.removals(), boundary),
+                (*builder.case.guard, *builder.guard),
+                builder.case.result,
+                _effects(builder.effects + boundary.removals(), boundary),
             )
-            for draft in drafts
-            if draft.case.throws == throws
+            for builder in builders
+            if builder.case.throws == throws
         ]
         for guard, result, effects in _coalesced(sketches, whole):
             finished.append(Outcome((*_tests(result, whole), *guard), effects, throws))
-    types = frame.own.signature
+    types = frame.function_shapes.signature
     return canonical(replace(types, outcomes=tuple(finished), where=(*types.where, *boundary.clauses())))
 
 
-def _effects(pending: list[Pending], boundary: Boundary) -> tuple[Effect, ...]:
+def _effects(pending: list[PendingEffect], boundary: Boundary) -> tuple[Effect, ...]:
     effects: list[Effect] = []
     for effect, amount in pending:
         share = True if amount is None else boundary.share(amount)
@@ -155,7 +161,7 @@ class Sketch(NamedTuple):
 
 
 def _coalesced(sketches: list[Sketch], whole: Range) -> list[Sketch]:
-    """Outcomes that do the same to ownership are one, as each outcome makes a caller's analysis fork."""
+    """Merge the outcomes that do the same to ownership, as each outcome makes a caller's analysis fork."""
     kept: list[Sketch] = []
     for sketch in sketches:
         for index, other in enumerate(kept):
@@ -177,8 +183,8 @@ def _is_safe(guard: tuple[Test, ...], one: Sketch, other: Sketch, sketches: list
     if one.result == other.result and differ_in_one_test and _opposite(one.guard, other.guard):
         return True
     return all(
-        _common_effects(one, each, whole) is not None and _common_effects(other, each, whole) is not None
-        for each in sketches
+        _common_effects(one, third, whole) is not None and _common_effects(other, third, whole) is not None
+        for third in sketches
     )
 
 
@@ -188,7 +194,7 @@ def _opposite(one: tuple[Test, ...], other: tuple[Test, ...]) -> bool:
 
 
 def _common_effects(one: Sketch, other: Sketch, whole: Range) -> tuple[Effect, ...] | None:
-    """A null result may count as a new object of any kind. An escape on one side only is kept."""
+    """The effects that cover two outcomes, or None. A null result fits any new one, and escapes are pooled."""
     escapes = [effect for effect in dict.fromkeys((*one.effects, *other.effects)) if isinstance(effect, Escape)]
     for first, second in ((one, other), (other, one)):
         firm = [tuple(effect for effect in side.effects if not isinstance(effect, Escape)) for side in (first, second)]
@@ -205,6 +211,7 @@ def _describes_new_result(effect: Effect) -> bool:
 
 
 def _tests(result: Range, whole: Range) -> list[Test]:
+    """The tests that confine the result to a range, given that it is within `whole`."""
     if result.low == result.high:
         return [Test(RESULT, "==", int(result.low))]
     if whole == NATURAL:

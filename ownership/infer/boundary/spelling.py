@@ -13,9 +13,9 @@ from ownership.program.layout import Layout
 from ownership.spec.vocabulary import RETURN, Named, Path, Signature, Step
 
 
-def as_written(signature: Signature, function: Function, layout: Layout, abroad: bool = False) -> Signature:
-    """One that is to be read `abroad` keeps the marks of private records, which another program may have too."""
-    short_name: Callable[[str], str] = str if abroad else layout.short_name
+def as_written(signature: Signature, function: Function, layout: Layout, for_export: bool = False) -> Signature:
+    """Respell a signature. One `for_export` keeps the qualifiers of private records, as its user may have the same."""
+    short_name: Callable[[str], str] = str if for_export else layout.short_name
 
     def respell(value: Any) -> Any:
         if isinstance(value, Path):
@@ -29,19 +29,21 @@ def as_written(signature: Signature, function: Function, layout: Layout, abroad:
 
     written: Signature = respell(signature)
     # The members of a pack share one name, and so do unnamed parameters.
-    names = Counter(each.name for each in written.parameters)
-    parameters = (each if names[each.name] == 1 else replace(each, name="") for each in written.parameters)
+    names = Counter(parameter.name for parameter in written.parameters)
+    parameters = (
+        parameter if names[parameter.name] == 1 else replace(parameter, name="") for parameter in written.parameters
+    )
     return replace(written, parameters=tuple(parameters))
 
 
-def _unqualified(path: Path, held: Type | None, layout: Layout, short_name: Callable[[str], str]) -> Path:
+def _unqualified(path: Path, type_: Type | None, layout: Layout, short_name: Callable[[str], str]) -> Path:
     steps: list[Field | Step | int] = []
     for step in path.steps:
         if isinstance(step, Field):
-            implied = held is not None and held.innermost.record == step.record
+            implied = type_ is not None and type_.innermost.record == step.record
             steps.append(Field("" if implied else short_name(step.record), step.name))
-            held = layout.type_of(step)
+            type_ = layout.type_of(step)
         else:
             steps.append(step)
-            held = held.innermost.target if held and step is Step.LOAD else held
+            type_ = type_.innermost.target if type_ and step is Step.LOAD else type_
     return Path(path.root, tuple(steps))

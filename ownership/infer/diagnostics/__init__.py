@@ -1,1 +1,1 @@
-"""From dropped constraints to warnings: what each means and how sure it is, then which go together, then the words."""
+"""Turn dropped constraints into warnings: what each means and how sure it is, which go together, and their words."""

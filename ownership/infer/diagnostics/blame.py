@@ -8,7 +8,7 @@ from ownership.findings.claims import Claim
 from ownership.findings.warning import Kind, Note, Rank, Warning
 from ownership.infer.diagnostics import wording
 from ownership.infer.diagnostics.breaches import declared
-from ownership.infer.diagnostics.causes import Traced
+from ownership.infer.diagnostics.causes import FunctionWarning
 from ownership.infer.diagnostics.claims import claim_of
 from ownership.infer.diagnostics.evidence.gathering import evidence_of
 from ownership.infer.diagnostics.evidence.signatures import Premises
@@ -16,7 +16,7 @@ from ownership.infer.diagnostics.violations import Violation, is_speculative
 from ownership.infer.function import Solved
 from ownership.infer.limits import MOST_OPPOSING_NOTES, MOST_RELEASE_NOTES
 from ownership.infer.structure.shapes import Slot
-from ownership.infer.walk.ledger import Priority, Rule, slot_behind, sources, spendings
+from ownership.infer.walk.ledger import Priority, Rule, alternatives_of, slot_behind, transfers
 from ownership.infer.walk.values import Origin, Verb
 from ownership.ir.types import Field, plain_name
 
@@ -31,10 +31,10 @@ _ABOUT_ONE_OBJECT = (
 )
 
 
-def warnings_of(solved: Solved, violations: list[Violation], premises: Premises) -> list[Traced]:
+def warnings_of(solved: Solved, violations: list[Violation], premises: Premises) -> list[FunctionWarning]:
     speculative = is_speculative(solved.frame)
     return [
-        Traced(
+        FunctionWarning(
             _warning(solved, group, premises),
             _claims(solved, group),
             _forgotten(solved, group[0]),
@@ -48,12 +48,16 @@ def warnings_of(solved: Solved, violations: list[Violation], premises: Premises)
 
 
 def _claims(solved: Solved, group: list[Violation]) -> tuple[Claim, ...]:
-    claims = (claim_of(solved, each, Note(at, wording.message(each))) for each in group for at in each.places)
+    claims = (
+        claim_of(solved, violation, Note(at, wording.message(violation)))
+        for violation in group
+        for at in violation.places
+    )
     return tuple(sorted(claims, key=lambda claim: claim.note.at))
 
 
 def _premise(solved: Solved, violation: Violation) -> int | None:
-    """What a destructor releases, or an annotation says, is no mere belief."""
+    """The variable of the field whose inferred ownership a violation rests on. None if its ownership is certain."""
     slot = slot_behind(violation.reason)
     knowledge = solved.frame.knowledge
     firm = slot in knowledge.releases.by_destructor or slot in knowledge.stated.annotations or violation.breach
@@ -61,20 +65,21 @@ def _premise(solved: Solved, violation: Violation) -> int | None:
 
 
 def _forgotten(solved: Solved, violation: Violation) -> Field | None:
-    """A member that its destructor does release was lost because that never ran."""
+    """The member that a destructor fails to release. None if it does release it, and so just never ran."""
     return (
         None if slot_behind(violation.reason) in solved.frame.knowledge.releases.by_destructor else violation.forgotten
     )
 
 
 def _partition(solved: Solved, violations: list[Violation]) -> list[list[Violation]]:
+    """Group the violations of one kind and rank that share an object, a statement or a component of the solver."""
     graph: rustworkx.PyGraph[Violation, None] = rustworkx.PyGraph()
     graph.add_nodes_from(violations)
     first: dict[Hashable, int] = {}
     for index, violation in enumerate(violations):
         reason = violation.reason
         ties: list[Hashable] = [violation.component, (reason.rule, violation.places[0], wording.subject(violation))]
-        ties += sources(reason.symbol) if reason.rule in _ABOUT_ONE_OBJECT else ()
+        ties += alternatives_of(reason.symbol) if reason.rule in _ABOUT_ONE_OBJECT else ()
         ties += (
             [violation.places[0]]
             if reason.event.verb is Verb.FREE_HOLDER and violation.is_leak and _is_sliced(solved, violation)
@@ -91,18 +96,23 @@ def _partition(solved: Solved, violations: list[Violation]) -> list[list[Violati
 
 
 def _is_sliced(solved: Solved, violation: Violation) -> bool:
-    return any(each.rule is Rule.WHOLE_OBJECT and each.event.at == violation.places[0] for _, each in solved.entries)
+    """Whether a violation is at a statement that frees an object as its base class."""
+    return any(
+        reason.rule is Rule.WHOLE_OBJECT and reason.event.at == violation.places[0] for _, reason in solved.entries
+    )
 
 
 def _warning(solved: Solved, group: list[Violation], premises: Premises) -> Warning:
-    said = {Note(at, wording.message(violation)): violation for violation in group for at in violation.places}
-    notes = sorted(said, key=lambda note: (note.at, said[note].reason.rule is not Rule.WHOLE_OBJECT, note.message))
-    lead = said[notes[0]]
+    by_note = {Note(at, wording.message(violation)): violation for violation in group for at in violation.places}
+    notes = sorted(
+        by_note, key=lambda note: (note.at, by_note[note].reason.rule is not Rule.WHOLE_OBJECT, note.message)
+    )
+    lead = by_note[notes[0]]
     elsewhere = (
         note
         for violation in group
-        for note in _further(solved, violation)
-        if note.at not in {each.at for each in notes}
+        for note in _related_notes(solved, violation)
+        if note.at not in {note.at for note in notes}
     )
     notes += sorted({note.at: note for note in reversed(list(elsewhere))}.values(), key=lambda note: note.at)
     origin = next((note for violation in (lead, *group) if (note := _origin(solved, violation))), None)
@@ -114,7 +124,7 @@ def _warning(solved: Solved, group: list[Violation], premises: Premises) -> Warn
         at=notes[0].at,
         function=plain_name(solved.frame.function.name),
         origin=origin,
-        at_exit=all(_is_at_exit(solved, each) for each in group),
+        at_exit=all(_is_at_exit(solved, violation) for violation in group),
         violations=tuple(notes),
         path=tuple(note for note in dict.fromkeys(_path(solved, lead)) if note.at not in explained),
         evidence=evidence_of(solved, lead, group, origin, premises),
@@ -122,19 +132,20 @@ def _warning(solved: Solved, group: list[Violation], premises: Premises) -> Warn
 
 
 def _is_at_exit(solved: Solved, violation: Violation) -> bool:
+    """Whether a violation is a leak in `main`, outside any loop."""
     frame = solved.frame
-    repeated = any(frame.flow.loops_of[block] for _, block in frame.ledger.trails(violation.entry))
+    repeated = any(frame.flow.loops_of[block] for _, block in frame.ledger.edge_sets(violation.entry))
     return violation.is_leak and plain_name(frame.function.name) == "main" and not repeated
 
 
-def _further(solved: Solved, violation: Violation) -> Iterator[Note]:
+def _related_notes(solved: Solved, violation: Violation) -> Iterator[Note]:
     """The other statements at which a likely defect shows: inside a callee, or where the other release is."""
-    reason, inner = violation.reason, violation.culprit.inner
+    reason, in_callee = violation.reason, violation.culprit.in_callee
     if violation.rank is not Rank.LIKELY:
         return
     shows_inside = violation.culprit.verb is Verb.OVERWRITE or reason.rule in _ABOUT_ELEMENTS or not violation.is_leak
-    if inner and shows_inside and solved.frame.knowledge.is_in_source(inner):
-        yield Note(inner, wording.inside(violation))
+    if in_callee and shows_inside and solved.frame.knowledge.is_in_source(in_callee):
+        yield Note(in_callee, wording.inside(violation))
     if violation.kind is not Kind.DOUBLE_FREE:
         return
     stores = [event for event in reason.history if event.verb is Verb.STORE and event.slot]
@@ -142,18 +153,18 @@ def _further(solved: Solved, violation: Violation) -> Iterator[Note]:
         stores
         and reason.rule is Rule.BALANCE
         and stores[-1].slot
-        and (stores[-1].slot.always or stores[-1].slot in solved.frame.knowledge.releases.by_destructor)
+        and (stores[-1].slot.always_owns or stores[-1].slot in solved.frame.knowledge.releases.by_destructor)
     ):
         yield Note(stores[-1].at, wording.second_owner(stores[-1]))
     involved = (
-        each
-        for index, (_, each) in enumerate(solved.entries)
+        reason
+        for index, (_, reason) in enumerate(solved.entries)
         if solved.solution.component[index] == violation.component
     )
     rivals = (
-        each.event.slot
-        for each in involved
-        if each.rule is Rule.ELEMENTS_OWNED and each.event.slot and each.event.slot.listed
+        reason.event.slot
+        for reason in involved
+        if reason.rule is Rule.ELEMENTS_OWNED and reason.event.slot and reason.event.slot.modelled
     )
     slots = (
         reason.event.slot,
@@ -163,32 +174,33 @@ def _further(solved: Solved, violation: Violation) -> Iterator[Note]:
     )
     for slot in {slot.find(): None for slot in slots if slot}:
         knowledge = solved.frame.knowledge
-        endings, destroyed = (
+        sites, in_destructor = (
             sorted(at for at, _ in knowledge.releases.sites[slot]),
             knowledge.releases.by_destructor.get(slot),
         )
-        few = len(endings) <= (MOST_RELEASE_NOTES if slot.listed or slot.always else 1)
-        for at in [destroyed] if destroyed and not slot.always else endings if few else ():
-            yield Note(at, wording.ending(slot))
+        few = len(sites) <= (MOST_RELEASE_NOTES if slot.modelled or slot.always_owns else 1)
+        for at in [in_destructor] if in_destructor and not slot.always_owns else sites if few else ():
+            yield Note(at, wording.released_here(slot))
 
 
 def _origin(solved: Solved, violation: Violation) -> Note | None:
+    """The note that says where a violation's object was allocated, or else where one like it was."""
     reason = violation.reason
     slot, knowledge = slot_behind(reason), solved.frame.knowledge
-    for source in sources(reason.symbol) if reason.rule in _ABOUT_ONE_OBJECT else ():
-        if source.origin is Origin.BORROWED and slot and slot.queued and slot in knowledge.allocations.sites:
+    for source in alternatives_of(reason.symbol) if reason.rule in _ABOUT_ONE_OBJECT else ():
+        if source.origin is Origin.BORROWED and slot and slot.intrusive and slot in knowledge.allocations.sites:
             continue  # a search only found it on the list that it was taken off
         if source.origin in (Origin.ALLOCATED, Origin.UNKNOWN, Origin.BORROWED):
             return (
-                Note(source.allocated_at, wording.made_here("it", violation))
+                Note(source.allocated_at, wording.allocated_here("it", violation))
                 if source.allocated_at
-                else Note(source.at, wording.made(source, violation))
+                else Note(source.at, wording.origin_of(source, violation))
             )
     if retained := [event for event in reason.history if event.verb is Verb.RETAIN]:
         return Note(retained[-1].at, wording.step(retained[-1]))
     holders: list[Slot | int] = [slot, *knowledge.allocations.instances[slot]] if slot else []
-    for each in holders:
-        if slot and (at := knowledge.allocations.sites.get(each)):
+    for holder in holders:
+        if slot and (at := knowledge.allocations.sites.get(holder)):
             return Note(at, wording.owned_by(slot, violation))
     is_about_type = reason.rule in (Rule.ELEMENT_TYPE, Rule.ELEMENTS_ADDED)
     if (
@@ -197,30 +209,33 @@ def _origin(solved: Solved, violation: Violation) -> Note | None:
         return Note(owner[1], wording.owned_by(owner[0], violation))
     path = reason.symbol.path if reason.symbol else None
     if path and not path.steps and (at := knowledge.allocations.arguments.get((solved.frame.function.name, path.root))):
-        return Note(at, wording.made_here("a caller's argument", violation))
+        return Note(at, wording.allocated_here("a caller's argument", violation))
     return None
 
 
 def _path(solved: Solved, violation: Violation) -> list[Note]:
-    """What else the reader needs: earlier releases, where sight was lost, and why a slot is believed to own."""
+    """The notes that explain a violation: earlier releases, where the object escaped, and why a slot seems to own."""
     reason, knowledge = violation.reason, solved.frame.knowledge
-    earlier = spendings(reason) if reason.rule is Rule.BALANCE else reason.history
-    notes = [Note(each.at, wording.handed_back(each)) for each in sources(reason.symbol) if each.allocated_at]
+    earlier = transfers(reason) if reason.rule is Rule.BALANCE else reason.history
+    notes = [
+        Note(source.at, wording.handed_back(source)) for source in alternatives_of(reason.symbol) if source.allocated_at
+    ]
     notes += [Note(event.at, wording.step(event)) for event in earlier]
-    if reason.doubt:
-        notes.append(Note(reason.doubt.at, wording.step(reason.doubt)))
+    if reason.escape:
+        notes.append(Note(reason.escape.at, wording.step(reason.escape)))
     slot = slot_behind(reason)
     if annotation := violation.breach or declared(solved.frame, reason):
         notes.append(annotation.note)
     elif slot and slot.name and solved.frame.owns(slot).constant and (release := knowledge.releases.first.get(slot)):
         notes.append(Note(release.at, wording.released_by(slot, release)))
     dropped = set(solved.solution.dropped)
-    witnesses = [
+    opposing = [
         entry.reason
         for index, entry in enumerate(solved.entries)
         if solved.solution.component[index] == violation.component and index not in dropped
         if entry.constraint.priority < Priority.FLOW
     ]
     return (
-        notes + [note for each in witnesses if (note := wording.witness(each, violation.is_leak))][:MOST_OPPOSING_NOTES]
+        notes
+        + [note for reason in opposing if (note := wording.opposing(reason, violation.is_leak))][:MOST_OPPOSING_NOTES]
     )

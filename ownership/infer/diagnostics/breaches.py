@@ -1,11 +1,11 @@
-"""The violations that go against an annotation. None of the usual doubts applies, since the programmer has spoken."""
+"""A *breach* is a violation that goes against an annotation. The reasons to doubt a violation do not apply to it."""
 
 from typing import NamedTuple
 
 from ownership.findings.warning import Note
 from ownership.infer.walk import annotated
 from ownership.infer.walk.frame import Frame
-from ownership.infer.walk.ledger import Reason, Rule, slot_behind, sources, spendings
+from ownership.infer.walk.ledger import Reason, Rule, alternatives_of, slot_behind, transfers
 from ownership.infer.walk.values import Event, Origin, Symbol, Verb
 from ownership.ir.types import plain_name
 from ownership.spec.annotations.words import Said, Word
@@ -13,70 +13,73 @@ from ownership.spec.vocabulary import RESULT
 
 
 class Breach(NamedTuple):
-    said: Said
+    annotation: Said
     subject: str  # what is annotated
-    itself: bool  # that is the object in question, and not where it goes
+    itself: bool  # the annotation is on the object in question, and not on where it goes
 
     @property
-    def claim(self) -> str:
-        return f"{'it' if self.itself else self.subject} is {self.said.declared}"
+    def statement(self) -> str:
+        return f"{'it' if self.itself else self.subject} is {self.annotation.declared}"
 
     @property
     def note(self) -> Note:
-        return Note(self.said.at, f"{self.subject} is {self.said.declared} here")
+        return Note(self.annotation.at, f"{self.subject} is {self.annotation.declared} here")
 
 
-def breach_of(frame: Frame, reason: Reason, lost: bool) -> Breach | None:
-    if reason.rule is not Rule.BALANCE or reason.symbol is None or (lost and reason.doubt):
+def breach_of(frame: Frame, reason: Reason, is_leak: bool) -> Breach | None:
+    if reason.rule is not Rule.BALANCE or reason.symbol is None or (is_leak and reason.escape):
         return None
-    return (_of_loss if lost else _of_excess)(frame, reason, reason.symbol)
+    return (_breach_by_leak if is_leak else _breach_by_excess)(frame, reason, reason.symbol)
 
 
-def _of_loss(frame: Frame, reason: Reason, symbol: Symbol) -> Breach | None:
+def _breach_by_leak(frame: Frame, reason: Reason, symbol: Symbol) -> Breach | None:
     destination = _destination(frame, symbol, reason.event)
-    if destination and not destination.said.owns and destination.said.word is not Word.SHARED:
+    if destination and not destination.annotation.owns and destination.annotation.word is not Word.SHARED:
         return destination
     return _source(frame, symbol) if annotated.is_taken(frame, symbol) else None
 
 
-def _of_excess(frame: Frame, reason: Reason, symbol: Symbol) -> Breach | None:
-    """What was owned, and is spent twice, is an ordinary double free."""
-    for home in (_source(frame, each) for each in sources(symbol)):
+def _breach_by_excess(frame: Frame, reason: Reason, symbol: Symbol) -> Breach | None:
+    """The annotation that a release or a store too many breaks. None if it is an ordinary double free."""
+    for source in (_source(frame, alternative) for alternative in alternatives_of(symbol)):
         if (
-            home
-            and not home.said.owns
-            and all(annotated.covers(frame, home.said, each.family) for each in reason.history)
+            source
+            and not source.annotation.owns
+            and all(annotated.applies_to(frame, source.annotation, event.family) for event in reason.history)
         ):
-            return home
+            return source
     # The cell of an out-parameter only passes it on.
-    spent = [each for each in spendings(reason) if each.verb is not Verb.STORE or (each.slot and each.slot.find().name)]
+    spent = [
+        event for event in transfers(reason) if event.verb is not Verb.STORE or (event.slot and event.slot.find().name)
+    ]
     destination = _destination(frame, symbol, spent[0]) if len(spent) == 1 else None
-    return destination if destination and destination.said.owns else None
+    return destination if destination and destination.annotation.owns else None
 
 
 def declared(frame: Frame, reason: Reason) -> Breach | None:
-    """The annotation of the member or the global that a violation turns on."""
+    """The annotation of the member or the global whose ownership a violation depends on."""
     slot = slot_behind(reason)
-    said = frame.knowledge.stated.annotations.get(slot) if slot else None
-    return Breach(said, f"'{slot.label}'", itself=False) if slot and said else None
+    annotation = frame.knowledge.stated.annotations.get(slot) if slot else None
+    return Breach(annotation, f"'{slot.label}'", itself=False) if slot and annotation else None
 
 
 def _source(frame: Frame, symbol: Symbol) -> Breach | None:
-    """What the parameter, member or result that an object came from is annotated as."""
-    if said := annotated.argument(frame, symbol).stance:
-        return Breach(said, f"'{symbol.name}'", itself=True)
-    if symbol.slot and (said := frame.knowledge.stated.annotations.get(symbol.slot.find())):
-        return Breach(said, f"'{symbol.slot.find().label}'", itself=True)
-    makers = (name for at, name in frame.seen.uses.calls if (at, plain_name(name)) == (symbol.at, symbol.maker))
-    for contract in filter(None, map(frame.program.contract, makers)) if symbol.origin is Origin.BORROWED else ():
-        if said := contract.stance(RESULT):
-            return Breach(said, f"the result of '{symbol.maker}'", itself=True)
+    """The annotation of the parameter, member or result that an object came from."""
+    if annotation := annotated.argument(frame, symbol).stance:
+        return Breach(annotation, f"'{symbol.name}'", itself=True)
+    if symbol.slot and (annotation := frame.knowledge.stated.annotations.get(symbol.slot.find())):
+        return Breach(annotation, f"'{symbol.slot.find().label}'", itself=True)
+    callees = (name for at, name in frame.seen.uses.calls if (at, plain_name(name)) == (symbol.at, symbol.returned_by))
+    for contract in filter(None, map(frame.program.contract, callees)) if symbol.origin is Origin.BORROWED else ():
+        if annotation := contract.stance(RESULT):
+            return Breach(annotation, f"the result of '{symbol.returned_by}'", itself=True)
     return None
 
 
 def _destination(frame: Frame, symbol: Symbol, event: Event) -> Breach | None:
+    """The annotation of the output or the member that `event` puts an object in."""
     if event.verb is Verb.HAND_BACK and (output := frame.seen.outputs.annotated.get(symbol)):
         return Breach(output[1], "the result" if output[0] == RESULT else "the output", itself=False)
     slot = event.slot.find() if event.slot and event.verb is Verb.STORE else None
-    said = frame.knowledge.stated.annotations.get(slot) if slot else None
-    return Breach(said, f"'{slot.label}'", itself=False) if slot and said else None
+    annotation = frame.knowledge.stated.annotations.get(slot) if slot else None
+    return Breach(annotation, f"'{slot.label}'", itself=False) if slot and annotation else None

@@ -17,29 +17,30 @@ from ownership.ir.units import Function
 from ownership.spec.vocabulary import RETURN
 
 
-class Traced(NamedTuple):
-    """A warning, with what outside its function may be behind it."""
+class FunctionWarning(NamedTuple):
+    """A warning in one function, with what may be behind it outside that function."""
 
     warning: Warning
     claims: tuple[Claim, ...]
     forgotten: Field | None = None  # a member that was still owned when its object ended
     virtual: tuple[str, int] | None = None  # a virtual function, and the parameter that the object went through
     speculative: bool = False  # it is about a deletion that the program never makes
-    premise: int | None = None  # the variable of the field whose ownership it turns on
+    premise: int | None = None  # the variable of the field whose inferred ownership it rests on
     callee: str = ""  # the function at whose call it shows
 
 
-def by_cause(traced: list[Traced], knowledge: Knowledge) -> list[Suspect]:
+def by_cause(warnings: list[FunctionWarning], knowledge: Knowledge) -> list[Suspect]:
+    """Merge the warnings that come of one forgotten member, or of one pair of overriders that disagree."""
     program = knowledge.structure.program
-    disputed = {(each.method, each.position): each for each in disputes(knowledge)}
-    groups: dict[Field | Dispute | None, list[Traced]] = defaultdict(list)
-    keys: dict[tuple[str, int], list[Traced]] = {key: [] for key in disputed}
-    for each in traced:
-        if each.virtual and (key := (_first_declaration(each.virtual[0], knowledge), each.virtual[1])) in keys:
-            keys[key].append(each)
+    disputed = {(dispute.method, dispute.position): dispute for dispute in disputes(knowledge)}
+    groups: dict[Field | Dispute | None, list[FunctionWarning]] = defaultdict(list)
+    keys: dict[tuple[str, int], list[FunctionWarning]] = {key: [] for key in disputed}
+    for finding in warnings:
+        if finding.virtual and (key := (_first_declaration(finding.virtual[0], knowledge), finding.virtual[1])) in keys:
+            keys[key].append(finding)
         else:
-            groups[each.forgotten].append(each)
-    suspects = [Suspect(each.warning, each.claims) for each in groups.pop(None, ())]
+            groups[finding.forgotten].append(finding)
+    suspects = [Suspect(finding.warning, finding.claims) for finding in groups.pop(None, ())]
     for member, group in groups.items():
         assert isinstance(member, Field)
         suspects += _forgotten(member, group, program.hierarchy.destructors.get(member.record))
@@ -47,16 +48,16 @@ def by_cause(traced: list[Traced], knowledge: Knowledge) -> list[Suspect]:
     return _distinct(suspects)
 
 
-def _claims(group: Iterable[Traced | Suspect]) -> tuple[Claim, ...]:
-    return tuple(claim for each in group for claim in each.claims)
+def _claims(group: Iterable[FunctionWarning | Suspect]) -> tuple[Claim, ...]:
+    return tuple(claim for finding in group for claim in finding.claims)
 
 
 def _distinct(suspects: list[Suspect]) -> list[Suspect]:
-    """The instances of a template all draw the same warning."""
+    """Merge equal warnings, such as those of the instances of one template."""
     alike: dict[object, list[Suspect]] = defaultdict(list)
     for suspect in suspects:
-        each = suspect.warning
-        alike[each.at, each.kind, each.rank, each.function, each.message].append(suspect)
+        warning = suspect.warning
+        alike[warning.at, warning.kind, warning.rank, warning.function, warning.message].append(suspect)
     return [Suspect(group[0].warning, _claims(group)) for group in alike.values()]
 
 
@@ -65,19 +66,20 @@ def _first_declaration(method: str, knowledge: Knowledge) -> str:
     return body.overrides[-1] if body and body.overrides else method
 
 
-def _forgotten(member: Field, group: list[Traced], destructor: Function | None) -> Iterator[Suspect]:
-    real = [each for each in group if not each.speculative]
+def _forgotten(member: Field, group: list[FunctionWarning], destructor: Function | None) -> Iterator[Suspect]:
+    """The warning at a destructor that does not release `member`. With no destructor, the warnings stay apart."""
+    real = [finding for finding in group if not finding.speculative]
     shown = real or group[:1]
     if destructor is None:
-        yield from (Suspect(each.warning, each.claims) for each in shown)
+        yield from (Suspect(finding.warning, finding.claims) for finding in shown)
     else:
         note = Note(destructor.at, wording.forgets(destructor, member))
-        yield Suspect(_merged(note, destructor, [each.warning for each in shown], bool(real)), _claims(shown))
+        yield Suspect(_merged(note, destructor, [finding.warning for finding in shown], bool(real)), _claims(shown))
 
 
-def _disputed(dispute: Dispute, group: list[Traced], knowledge: Knowledge) -> Warning:
-    """The caller's mistake says which side is the odd one. With no mistake, it matters only to unseen callers."""
-    warnings = [each.warning for each in group]
+def _disputed(dispute: Dispute, group: list[FunctionWarning], knowledge: Knowledge) -> Warning:
+    """The warning for two overriders that disagree. The caller's mistake, if any, says which of them to blame."""
+    warnings = [finding.warning for finding in group]
     twice = bool(warnings) and _best(warnings).kind is not Kind.LEAK
     culprit = dispute.owner if twice != (dispute.position == RETURN) else dispute.lender
     other = dispute.lender if culprit is dispute.owner else dispute.owner
@@ -93,20 +95,21 @@ def _is_called(dispute: Dispute, knowledge: Knowledge) -> bool:
     functions = knowledge.structure.program.functions.values()
     callees = (call.callee for function in functions for call in function.every(Call))
     return any(
-        isinstance(each, Method) and _first_declaration(each.name, knowledge) == dispute.method for each in callees
+        isinstance(callee, Method) and _first_declaration(callee.name, knowledge) == dispute.method
+        for callee in callees
     )
 
 
 def _best(warnings: list[Warning]) -> Warning:
-    return min(warnings, key=lambda each: (each.rank is not Rank.LIKELY, each.at))
+    return min(warnings, key=lambda warning: (warning.rank is not Rank.LIKELY, warning.at))
 
 
 def _merged(lead: Note, function: Function, warnings: list[Warning], keep_places: bool) -> Warning:
     others = sorted(
-        {note for each in warnings for note in each.violations if keep_places and note.at != lead.at},
+        {note for warning in warnings for note in warning.violations if keep_places and note.at != lead.at},
         key=lambda note: (note.at, note.message),
     )
-    origin = next((each.origin for each in (_best(warnings), *warnings) if each.origin), None)
+    origin = next((warning.origin for warning in (_best(warnings), *warnings) if warning.origin), None)
     return replace(
         _best(warnings),
         message=lead.message,

@@ -11,7 +11,7 @@ from ownership.solver.linear import Linear
 
 def constraint_lines(solved: Solved) -> list[str]:
     names = {slot.variable: name for slot, name in solved.frame.scheme.names.items()}
-    slots = sorted({each - each % 2 for each in solved.solution.values if each >= 0} - names.keys())
+    slots = sorted({variable - variable % 2 for variable in solved.solution.values if variable >= 0} - names.keys())
     names |= {variable: f"slot{number}" for number, variable in enumerate(slots, 1)}
     dropped, lines = solved.remainders, []
     for index, (constraint, reason) in enumerate(solved.entries):
@@ -25,9 +25,11 @@ def constraint_lines(solved: Solved) -> list[str]:
         )
     values = solved.solution.values
     if values:
-        lines.append("solution: " + ", ".join(f"{_name(each, names)} = {values[each]}" for each in sorted(values)))
-    made = {name: symbol for name, symbol in solved.frame.seen.uses.variables.items() if name and symbol.pointer}
-    for name, symbol in made.items():
+        lines.append(
+            "solution: " + ", ".join(f"{_name(variable, names)} = {values[variable]}" for variable in sorted(values))
+        )
+    variables = {name: symbol for name, symbol in solved.frame.seen.uses.variables.items() if name and symbol.pointer}
+    for name, symbol in variables.items():
         lines.append(f"type of '{name}': {_pointer(solved, symbol.origin is Origin.ALLOCATED, symbol.shape, ())}")
     return lines
 
@@ -40,7 +42,8 @@ def _pointer(solved: Solved, owns: bool, shape: Shape, within: tuple[Shape, ...]
         slots = shape.views[kind]
         owning = [frame.owns(slot).value(solved.solution.values) > 0 for slot in slots]
         elements = (
-            _pointer(solved, each, slot.target, (*within, shape)) for each, slot in zip(owning, slots, strict=True)
+            _pointer(solved, is_owning, slot.target, (*within, shape))
+            for is_owning, slot in zip(owning, slots, strict=True)
         )
         pointee = f"{kind}<{', '.join(elements)}>"
     return f"{'own' if owns else 'ref'} {pointee} *"

@@ -15,7 +15,7 @@ class Dispute(NamedTuple):
     method: str  # the one that they override
     position: int  # of the parameter, or RETURN
     owner: Function  # takes the argument, or gives its result away
-    lender: Function
+    lender: Function  # only borrows the argument, or only lends its result
 
 
 def disputes(knowledge: Knowledge) -> Iterator[Dispute]:
@@ -36,29 +36,31 @@ def disputes(knowledge: Knowledge) -> Iterator[Dispute]:
 
 def disagree(owner: tuple[Outcome, ...], lender: tuple[Outcome, ...], position: int) -> bool:
     """Whether ownership moves in one and not in the other, in cases that a caller cannot tell apart."""
-    moving = (each for each in owner if _moves(each, position))
+    moving = (outcome for outcome in owner if _moves(outcome, position))
     return any(_look_alike(one, other) and _lends(other, position) for one in moving for other in lender)
 
 
 def _moves(outcome: Outcome, position: int) -> bool:
     if position != RETURN:
         return any(
-            isinstance(each, Take) and each.path == Path(position) and each.share is True for each in outcome.effects
+            isinstance(effect, Take) and effect.path == Path(position) and effect.share is True
+            for effect in outcome.effects
         )
-    results = (each.source for each in outcome.effects if isinstance(each, Set) and each.target == RESULT)
-    return any(isinstance(each, New) and each.share is True for each in results)
+    results = (effect.source for effect in outcome.effects if isinstance(effect, Set) and effect.target == RESULT)
+    return any(isinstance(source, New) and source.share is True for source in results)
 
 
 def _lends(outcome: Outcome, position: int) -> bool:
     if position != RETURN:
-        unsure = any(isinstance(each, (Take, Escape)) and each.path == Path(position) for each in outcome.effects)
+        unsure = any(isinstance(effect, (Take, Escape)) and effect.path == Path(position) for effect in outcome.effects)
         return not unsure and all(test.left != Path(position) for test in outcome.guard)
-    results = [each.source for each in outcome.effects if isinstance(each, Set) and each.target == RESULT]
-    given = any(isinstance(each, New) and each.share is not False for each in results)
+    results = [effect.source for effect in outcome.effects if isinstance(effect, Set) and effect.target == RESULT]
+    given = any(isinstance(source, New) and source.share is not False for source in results)
     return not given and _results(outcome).where("!=", 0) is not None
 
 
 def _look_alike(one: Outcome, other: Outcome) -> bool:
+    """Whether two outcomes can have the same result, so that a caller cannot tell them apart."""
     first, second = _results(one), _results(other)
     low, high = max(first.low, second.low), min(first.high, second.high)
     shared = low < high or (low == high and first.has(int(low)) and second.has(int(low)))

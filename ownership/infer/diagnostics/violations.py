@@ -1,4 +1,4 @@
-"""What a dropped constraint means, and how far it can be believed."""
+"""A *violation* is a dropped constraint. This module finds its kind, its rank, and the event to blame."""
 
 from typing import NamedTuple
 
@@ -10,7 +10,7 @@ from ownership.infer.diagnostics.doubts.rules import is_doubtful
 from ownership.infer.function import Solved
 from ownership.infer.structure.shapes import Slot
 from ownership.infer.walk.frame import Frame
-from ownership.infer.walk.ledger import Priority, Reason, Rule, slot_behind, sources, spendings
+from ownership.infer.walk.ledger import Priority, Reason, Rule, alternatives_of, slot_behind, transfers
 from ownership.infer.walk.values import NOT_HEAP, Event, Verb
 from ownership.ir.types import Field, Location
 from ownership.ir.units import Duty
@@ -21,7 +21,7 @@ class Violation(NamedTuple):
     reason: Reason
     kind: Kind
     rank: Rank
-    component: int
+    component: int  # of the constraints that share variables with it
     excused: bool  # a tag or a flag in the object seems to decide whether it is released
     culprit: Event
     entry: int  # its number in the ledger
@@ -33,7 +33,7 @@ class Violation(NamedTuple):
 
     @property
     def forgotten(self) -> Field | None:
-        """The member of a class that still owned this when its object ended."""
+        """The member of a class that still owned the leaked object when its holder ended, if that is the cause."""
         untouched = (
             self.is_leak and self.culprit.verb is not Verb.THROW and not self.excused and not self.reason.assumed
         )
@@ -45,107 +45,122 @@ class Violation(NamedTuple):
 
     @property
     def virtual(self) -> tuple[str, int] | None:
+        """The virtual function, and the parameter, through which the object went to overriders that disagree."""
         calls = (event for event in self.reason.history if event.verb is Verb.DISPATCH)
         return next(((event.callee, event.position) for event in calls), None)
 
     @property
     def places(self) -> list[Location]:
-        return sorted(self.reason.tests) if self.excused and self.reason.tests else [self.culprit.at]
+        return sorted(self.reason.flag_tests) if self.excused and self.reason.flag_tests else [self.culprit.at]
 
 
 def violations_of(solved: Solved) -> list[Violation]:
     found = []
     for index, remainder in solved.remainders.items():
         constraint, reason = solved.entries[index]
-        if constraint.priority == Priority.PREFERENCE or _is_anothers_affair(solved.frame, reason):
+        if constraint.priority == Priority.PREFERENCE or _is_handled_elsewhere(solved.frame, reason):
             continue
-        lost = remainder > 0
-        breach = breach_of(solved.frame, reason, lost)
-        excused = lost and not breach and is_excused(solved.frame, reason)
+        is_leak = remainder > 0
+        breach = breach_of(solved.frame, reason, is_leak)
+        excused = is_leak and not breach and is_excused(solved.frame, reason)
         doubtful = (
             constraint.priority == Priority.UNKNOWN
             or excused
-            or (not breach and is_doubtful(solved.frame, solved.summary.signature, reason, lost))
+            or (not breach and is_doubtful(solved.frame, solved.summary.signature, reason, is_leak))
         )
         rank = Rank.ESCAPE if doubtful else Rank.LIKELY
         found.append(
             Violation(
                 reason,
-                Kind.ANNOTATION if breach and not lost else _kind(solved.frame, reason, lost),
+                Kind.ANNOTATION if breach and not is_leak else _kind(solved.frame, reason, is_leak),
                 rank,
                 solved.solution.component[index],
                 excused,
-                _culprit(solved.frame, reason, lost),
+                _culprit(solved.frame, reason, is_leak),
                 index,
                 breach,
             )
         )
-    believed = [(each.reason, each.is_leak) for each in found if each.rank is Rank.LIKELY and not each.breach]
-    unsound = discredited(solved.frame, believed, [(each.reason, each.is_leak) for each in found])
-    found = [each._replace(rank=Rank.ESCAPE) if each.reason in unsound and not each.breach else each for each in found]
-    sure = {(each.kind, each.places[0]) for each in found if each.rank is Rank.LIKELY}
-    return [each for each in found if each.rank is Rank.LIKELY or (each.kind, each.places[0]) not in sure]
+    believed = [
+        (violation.reason, violation.is_leak)
+        for violation in found
+        if violation.rank is Rank.LIKELY and not violation.breach
+    ]
+    unsound = discredited(solved.frame, believed, [(violation.reason, violation.is_leak) for violation in found])
+    found = [
+        violation._replace(rank=Rank.ESCAPE) if violation.reason in unsound and not violation.breach else violation
+        for violation in found
+    ]
+    sure = {(violation.kind, violation.places[0]) for violation in found if violation.rank is Rank.LIKELY}
+    return [
+        violation
+        for violation in found
+        if violation.rank is Rank.LIKELY or (violation.kind, violation.places[0]) not in sure
+    ]
 
 
 def is_speculative(frame: Frame) -> bool:
-    """Whether this is a deletion that the program never makes. It shows what its users would meet."""
+    """Whether the function is a class's deleter that the program never calls. It shows what users would meet."""
     return frame.function.duty is Duty.DELETE and frame.function.name not in frame.knowledge.structure.graph.called
 
 
-def _is_anothers_affair(frame: Frame, reason: Reason) -> bool:
-    """Whether a member that is left when a class's deleter runs is seen to by a subclass, or wherever objects end."""
+def _is_handled_elsewhere(frame: Frame, reason: Reason) -> bool:
+    """Whether a member that a class's deleter leaves is released by a subclass, or checked where objects end."""
     slot, knowledge = slot_behind(reason), frame.knowledge
     if frame.function.duty is not Duty.DELETE:
         return False
-    own = class_of(frame.function)
-    if slot and any(own in frame.layout.lineage(other)[1:] for other in knowledge.releases.classes[slot]):
-        return not any(other in frame.layout.lineage(own) for other in knowledge.releases.classes[slot])
+    class_name = class_of(frame.function)
+    if slot and any(class_name in frame.layout.lineage(other)[1:] for other in knowledge.releases.classes[slot]):
+        return not any(other in frame.layout.lineage(class_name) for other in knowledge.releases.classes[slot])
     if not is_speculative(frame):
         return False
     member = reason.event.member
-    if member is None or member.record != own:
+    if member is None or member.record != class_name:
         return True
-    destructor = frame.program.hierarchy.destructors.get(own)
+    destructor = frame.program.hierarchy.destructors.get(class_name)
     only_here = destructor is not None and knowledge.structure.graph.called[destructor.name] == 1
     return (slot in knowledge.releases.classes or slot in knowledge.releases.first) and not only_here
 
 
 def tagged_slots(violations: list[Violation]) -> set[Slot]:
     """The slots that a function releases on only one side of a test."""
-    excused = (each.reason for each in violations if each.excused and each.reason.tests)
-    return {slot for reason in excused if (slot := slot_behind(reason)) and not slot.queued}
+    excused = (violation.reason for violation in violations if violation.excused and violation.reason.flag_tests)
+    return {slot for reason in excused if (slot := slot_behind(reason)) and not slot.intrusive}
 
 
-def _culprit(frame: Frame, reason: Reason, lost: bool) -> Event:
-    """A double free happens where ownership is last spent, and a leak where the last reference goes.
+def _culprit(frame: Frame, reason: Reason, is_leak: bool) -> Event:
+    """The event to blame: for a double free the last transfer, and for a leak the drop of the last reference.
 
-    But if no path releases what was taken out of memory, the mistake is in taking it out.
+    But if no path releases an object that was taken out of memory, the mistake is in taking it out.
     """
     if reason.rule is not Rule.BALANCE:
         return reason.event
-    if not lost:
-        return (spendings(reason) or [reason.event])[-1]
+    if not is_leak:
+        return (transfers(reason) or [reason.event])[-1]
     detached = [event for event in reason.history if event.verb in (Verb.OVERWRITE, Verb.REMOVE, Verb.FREE_HOLDER)]
     if (
         detached
         and not reason.event.member
-        and not reason.doubt
-        and frame.seen.releases.objects.isdisjoint(sources(reason.symbol))
+        and not reason.escape
+        and frame.seen.releases.objects.isdisjoint(alternatives_of(reason.symbol))
         and not _is_kept_elsewhere(frame, reason)
     ):
         return detached[-1]
-    return reason.doubt if reason.doubt and reason.doubt.verb is not Verb.REMOVE else reason.event
+    return reason.escape if reason.escape and reason.escape.verb is not Verb.REMOVE else reason.event
 
 
 def _is_kept_elsewhere(frame: Frame, reason: Reason) -> bool:
     """Whether an element that was taken out of its container is stored on some other path."""
     symbol = reason.symbol
     return (
-        symbol is not None and symbol.slot is not None and symbol.slot.listed and symbol in frame.seen.writes.in_memory
+        symbol is not None
+        and symbol.slot is not None
+        and symbol.slot.modelled
+        and symbol in frame.seen.writes.in_memory
     )
 
 
-def _kind(frame: Frame, reason: Reason, lost: bool) -> Kind:
+def _kind(frame: Frame, reason: Reason, is_leak: bool) -> Kind:
     if reason.rule is Rule.SAME_FAMILY:
         return Kind.MISMATCHED_FREE
     symbol, slot = reason.symbol, slot_behind(reason)
@@ -157,7 +172,7 @@ def _kind(frame: Frame, reason: Reason, lost: bool) -> Kind:
     families = [family for name in names if (family := frame.program.specs.families.get(name or ""))]
     handle = symbol is not None and not symbol.pointer and reason.rule is Rule.BALANCE
     resource = all(family.resource for family in families) if families else handle
-    if lost:
+    if is_leak:
         return Kind.RESOURCE_LEAK if resource else Kind.LEAK
     if reason.rule in (Rule.BALANCE, Rule.FREED_ONCE) and symbol and symbol.origin in NOT_HEAP:
         return Kind.INVALID_FREE

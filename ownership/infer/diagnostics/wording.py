@@ -1,10 +1,10 @@
-"""The words of a warning. They are the programmer's, never the solver's."""
+"""The text of warnings and their notes. It uses the programmer's terms, never the solver's."""
 
 from ownership.findings.warning import Kind, Note, Rank
 from ownership.infer.diagnostics.breaches import Breach
 from ownership.infer.diagnostics.violations import Violation
 from ownership.infer.structure.shapes import Slot
-from ownership.infer.walk.ledger import Reason, Rule, sources, spendings
+from ownership.infer.walk.ledger import Reason, Rule, alternatives_of, transfers
 from ownership.infer.walk.values import Event, Origin, Symbol, Verb
 from ownership.ir.types import Field, plain_name
 from ownership.ir.units import Function
@@ -13,19 +13,19 @@ from ownership.spec.vocabulary import RETURN
 
 def subject(violation: Violation) -> str:
     symbol, event = violation.reason.symbol, violation.reason.event
-    if symbol and symbol.maker and event.verb is Verb.IGNORE and not symbol.address:
-        return f"the result of '{symbol.maker}'"
-    if symbol and symbol.label and symbol.origin is not Origin.HANDED:
+    if symbol and symbol.returned_by and event.verb is Verb.IGNORE and not symbol.address:
+        return f"the result of '{symbol.returned_by}'"
+    if symbol and symbol.label and symbol.origin is not Origin.STAND_IN:
         return f"'{symbol.label}'"
     if event.verb in (Verb.FREE_HOLDER, Verb.OVERWRITE) and event.subject:
         return f"'{event.subject}'"
-    if symbol and symbol.origin is Origin.HANDED:
+    if symbol and symbol.origin is Origin.STAND_IN:
         return "each element"
     if symbol and symbol.origin is Origin.STATIC:
         return "a string literal"
     if symbol and symbol.slot and symbol.origin is Origin.BORROWED:
         return "an element"
-    return f"the result of '{symbol.maker}'" if symbol and symbol.maker else "an object"
+    return f"the result of '{symbol.returned_by}'" if symbol and symbol.returned_by else "an object"
 
 
 def message(violation: Violation) -> str:
@@ -40,9 +40,9 @@ def message(violation: Violation) -> str:
         case Rule.BALANCE if violation.is_leak:
             return _leak(violation, what)
         case Rule.BALANCE:
-            return _overspent(violation, what)
-        case Rule.FREED_ONCE if reason.doubt:
-            return f"{what} is released, though {_callee(reason.doubt)} may have taken it over"
+            return _excess_release(violation, what)
+        case Rule.FREED_ONCE if reason.escape:
+            return f"{what} is released, though {_callee(reason.escape)} may have taken it over"
         case Rule.FREED_ONCE:
             return f"{what} is released twice"
         case Rule.SAME_FAMILY:
@@ -63,7 +63,7 @@ def message(violation: Violation) -> str:
             return f"{_callee(event)} treats as owned the elements of a container that does not own them"
         case Rule.ELEMENTS_ADDED if violation.is_leak:
             return f"{_callee(event)} puts owning pointers in a container that never releases its elements"
-        case Rule.ELEMENTS_ADDED if event.inner:
+        case Rule.ELEMENTS_ADDED if event.in_callee:
             return f"{_callee(event)} gives up elements that stay in their container, which releases them too"
         case Rule.ELEMENTS_ADDED:
             return f"{_callee(event)} puts borrowed pointers in a container that releases its elements"
@@ -83,9 +83,9 @@ def message(violation: Violation) -> str:
             return f"overwriting {place if event.subject else 'this pointer'} leaks what it held, unless it was empty"
         case _:
             holder = f"'{event.slot.label}'" if event.slot and event.slot.label else what
-            deed = "is given to a second owner" if event.verb is Verb.STORE else "is released"
+            action = "is given to a second owner" if event.verb is Verb.STORE else "is released"
             stays = "stays" if violation.rank is Rank.LIKELY else "may stay"
-            return f"an element of {holder} {deed}, and {stays} in the container"
+            return f"an element of {holder} {action}, and {stays} in the container"
 
 
 def released_again(violation: Violation) -> str:
@@ -101,32 +101,34 @@ def _breach(violation: Violation, breach: Breach, what: str) -> str:
     event = violation.culprit
     if violation.is_leak:
         when = {Verb.THROW: "when an exception is thrown here", Verb.STORE: "here"}.get(event.verb, "at this return")
-        return f"{what} leaks {when}: {breach.claim}"
+        return f"{what} leaks {when}: {breach.statement}"
     if event.verb is Verb.STORE:
-        deed = f"is stored in '{event.subject}'" if event.subject else "is handed to an owner"
+        action = f"is stored in '{event.subject}'" if event.subject else "is handed to an owner"
     elif event.verb is Verb.HAND_BACK:
-        deed = "is handed to the caller"
+        action = "is handed to the caller"
     else:
-        deed = f"is released by '{event.callee}'" if event.callee else "is released"
+        action = f"is released by '{event.callee}'" if event.callee else "is released"
     if breach.itself:
         owner = {Verb.STORE: ", which owns it", Verb.HAND_BACK: " as its own"}.get(event.verb, "")
-        return f"{what} {deed}{owner}, but {breach.claim}"
-    return f"{what} {deed} without being owned here, but {breach.claim}"
+        return f"{what} {action}{owner}, but {breach.statement}"
+    return f"{what} {action} without being owned here, but {breach.statement}"
 
 
 def _leak(violation: Violation, what: str) -> str:
     reason = violation.reason
-    event, doubt = violation.culprit, reason.doubt
-    if violation.excused and reason.tests:
+    event, escape = violation.culprit, reason.escape
+    if violation.excused and reason.flag_tests:
         return f"{what} is released on only one side of this test"
-    if doubt and doubt.verb in (Verb.PASS_UNKNOWN, Verb.KEEP):
-        return f"{what} leaks unless {_callee(doubt)} takes it over"
-    if doubt and doubt.verb is Verb.SPLIT:
-        return f"{what} may leak: {_callee(doubt)} is given a node that may not be its first"
-    if doubt and doubt.verb is Verb.REMOVE:
+    if escape and escape.verb in (Verb.PASS_UNKNOWN, Verb.KEEP):
+        return f"{what} leaks unless {_callee(escape)} takes it over"
+    if escape and escape.verb is Verb.SPLIT:
+        return f"{what} may leak: {_callee(escape)} is given a node that may not be its first"
+    if escape and escape.verb is Verb.REMOVE:
         return f"{what} leaks here, unless its list is empty by now"
-    if doubt and doubt.verb is Verb.HIDE:
-        where = f"stored in '{doubt.subject}', which is not known to own it" if doubt.subject else "hidden in a number"
+    if escape and escape.verb is Verb.HIDE:
+        where = (
+            f"stored in '{escape.subject}', which is not known to own it" if escape.subject else "hidden in a number"
+        )
         return f"{what} may leak: it is {where}"
     by = f" in the call to '{event.callee}'" if event.callee else ""
     match event.verb:
@@ -156,29 +158,29 @@ def _leak(violation: Violation, what: str) -> str:
     return f"{what} leaks at this return"
 
 
-def _overspent(violation: Violation, what: str) -> str:
+def _excess_release(violation: Violation, what: str) -> str:
     reason, last = violation.reason, violation.culprit
-    origins = {source.origin for source in sources(reason.symbol)}
+    origins = {source.origin for source in alternatives_of(reason.symbol)}
     if last.verb is Verb.STORE:
-        deed = f"is stored in '{last.subject}', which owns it" if last.subject else "is handed to an owner"
+        action = f"is stored in '{last.subject}', which owns it" if last.subject else "is handed to an owner"
     elif last.verb is Verb.HAND_BACK:
-        deed = "is handed to the caller as its own"
+        action = "is handed to the caller as its own"
     else:
-        deed = f"is released by '{last.callee}'" if last.callee else "is released"
+        action = f"is released by '{last.callee}'" if last.callee else "is released"
     if violation.kind is Kind.INVALID_FREE:
-        return f"{what} {deed}, but is not on the heap"
-    if origins == {Origin.HANDED}:
-        return f"{what} {deed}, but the container does not own its elements"
-    if len(spendings(reason)) > 1:
-        return f"{what} {deed}, but was already released or given away"
+        return f"{what} {action}, but is not on the heap"
+    if origins == {Origin.STAND_IN}:
+        return f"{what} {action}, but the container does not own its elements"
+    if len(transfers(reason)) > 1:
+        return f"{what} {action}, but was already released or given away"
     if reason.symbol and reason.symbol.slot and reason.symbol.slot.label:
-        return f"{what} {deed}, but '{reason.symbol.slot.label}' still holds it"
-    return f"{what} {deed}, but is not owned here"
+        return f"{what} {action}, but '{reason.symbol.slot.label}' still holds it"
+    return f"{what} {action}, but is not owned here"
 
 
 def _dropped(violation: Violation, place: str) -> str:
     event = violation.reason.event
-    inner = f" ('{event.slot.label}')" if event.slot and event.slot.label and event.verb is Verb.FREE_HOLDER else ""
+    member = f" ('{event.slot.label}')" if event.slot and event.slot.label and event.verb is Verb.FREE_HOLDER else ""
     if not violation.is_leak and not event.callee:
         return f"the elements of {place} have two owners, and are released twice"
     if not violation.is_leak:
@@ -194,16 +196,16 @@ def _dropped(violation: Violation, place: str) -> str:
     if event.verb is Verb.THROW:
         return f"the elements of {place} leak when an exception is thrown here"
     doing = "releasing" if event.verb is Verb.FREE_HOLDER else "dropping"
-    return f"{doing} {place} leaks its elements{inner}"
+    return f"{doing} {place} leaks its elements{member}"
 
 
 def inside(violation: Violation) -> str:
-    """What a callee does, at the place where it does it."""
-    deed = "overwrites" if violation.culprit.verb is Verb.OVERWRITE else "drops" if violation.is_leak else "releases"
-    return f"{_callee(violation.culprit)} {deed} it here"
+    """The note, inside a callee, that says what the callee does to the object."""
+    action = "overwrites" if violation.culprit.verb is Verb.OVERWRITE else "drops" if violation.is_leak else "releases"
+    return f"{_callee(violation.culprit)} {action} it here"
 
 
-def ending(slot: Slot) -> str:
+def released_here(slot: Slot) -> str:
     return f"what '{slot.label}' holds is released here" if slot.label else "the container's elements are released here"
 
 
@@ -218,33 +220,33 @@ def forgets(destructor: Function, member: Field) -> str:
 def disagrees(culprit: Function, other: Function, position: int, owns: bool) -> str:
     one, two = plain_name(culprit.name), plain_name(other.name)
     if position == RETURN:
-        deeds = ("gives its caller a result to release", "only lends its result")
+        actions = ("gives its caller a result to release", "only lends its result")
     else:
         parameter = plain_name(culprit.parameters[position])
-        deeds = (f"takes over '{parameter}'", f"only borrows '{parameter}'")
-    return f"'{one}' {deeds[not owns]}, but '{two}', which a virtual call may reach instead, {deeds[owns]}"
+        actions = (f"takes over '{parameter}'", f"only borrows '{parameter}'")
+    return f"'{one}' {actions[not owns]}, but '{two}', which a virtual call may reach instead, {actions[owns]}"
 
 
-def made_here(subject: str, violation: Violation) -> str:
+def allocated_here(subject: str, violation: Violation) -> str:
     is_resource = violation.kind in (Kind.RESOURCE_LEAK, Kind.RESOURCE_STATE)
     return f"{subject} is {'opened' if is_resource else 'allocated'} here"
 
 
-def made(symbol: Symbol, violation: Violation) -> str:
+def origin_of(symbol: Symbol, violation: Violation) -> str:
     if symbol.origin is Origin.ALLOCATED:
-        return made_here("it", violation) + (f", by '{symbol.maker}'" if symbol.maker else "")
-    source = f"'{symbol.maker}'" if symbol.maker else "a function"
+        return allocated_here("it", violation) + (f", by '{symbol.returned_by}'" if symbol.returned_by else "")
+    source = f"'{symbol.returned_by}'" if symbol.returned_by else "a function"
     return f"it is borrowed from {source} here" if symbol.origin is Origin.BORROWED else f"it comes from {source} here"
 
 
 def handed_back(symbol: Symbol) -> str:
-    return f"it comes from '{symbol.maker}' here"
+    return f"it comes from '{symbol.returned_by}' here"
 
 
 def owned_by(slot: Slot, violation: Violation) -> str:
     if violation.reason.rule in (Rule.BALANCE, Rule.SLOT_EMPTY, Rule.FREED_ONCE, Rule.SAME_FAMILY) and slot.label:
-        return made_here(f"what '{slot.label}' holds", violation)
-    return made_here("one of the elements", violation)
+        return allocated_here(f"what '{slot.label}' holds", violation)
+    return allocated_here("one of the elements", violation)
 
 
 def released_by(slot: Slot, release: Event) -> str:
@@ -252,6 +254,7 @@ def released_by(slot: Slot, release: Event) -> str:
 
 
 def step(event: Event) -> str:
+    """The note for one event in an object's history."""
     match event.verb:
         case Verb.STORE:
             return f"it is stored in '{event.subject}' here" if event.subject else "it is handed over here"
@@ -274,15 +277,15 @@ def step(event: Event) -> str:
     return f"'{event.callee}' releases it here" if event.callee else "it is released here"
 
 
-def witness(reason: Reason, lost: bool) -> Note | None:
-    """A constraint that was kept, as the reason why another was dropped."""
-    event, spent = reason.event, spendings(reason)
+def opposing(reason: Reason, is_leak: bool) -> Note | None:
+    """The note for a constraint that was kept, as the reason why another was dropped."""
+    event, spent = reason.event, transfers(reason)
     if reason.rule is Rule.ELEMENTS_ADDED:
         return Note(
-            event.at, f"{_callee(event)} fills the container with pointers that {'own' if lost else 'do not own'}"
+            event.at, f"{_callee(event)} fills the container with pointers that {'own' if is_leak else 'do not own'}"
         )
     if reason.rule is Rule.ELEMENT_TYPE:
-        return Note(event.at, f"{_callee(event)} expects the elements {'to' if lost else 'not to'} own")
+        return Note(event.at, f"{_callee(event)} expects the elements {'to' if is_leak else 'not to'} own")
     if reason.rule is Rule.ELEMENTS_OWNED:
         return Note(event.at, "the elements are released here")
     if reason.symbol and reason.symbol.path and spent:

@@ -20,24 +20,24 @@ from ownership.spec.vocabulary import Fields, Owns, SameOwnership, SameType, Sig
 
 
 def interface(inferrer: Inferrer, names: Collection[str]) -> tuple[dict[str, Signature], dict[str, Fields]]:
-    """This changes what `inferrer` knows."""
+    """The signatures of `names`, and the members that they lead to. This changes what `inferrer` knows."""
     knowledge, structure = inferrer.knowledge, inferrer.knowledge.structure
-    open_ = {slot.name for slot in _open(inferrer)}
-    inferred = {name: _with_releaser(each.signature, open_) for name, each in knowledge.summaries.items(names)}
+    open_ = {slot.name for slot in _reopen(inferrer)}
+    inferred = {name: _with_releaser(summary.signature, open_) for name, summary in knowledge.summaries.items(names)}
     signatures = {}
     for name, signature in inferred.items():
-        written = as_written(signature, structure.program.functions[name], structure.program.layout, abroad=True)
+        written = as_written(signature, structure.program.functions[name], structure.program.layout, for_export=True)
         signatures[name] = replace(written, rest_escapes=structure.graph.rest_escapes(name, signature))
     return signatures, Members(knowledge).behind(list(inferred.values()))
 
 
 def _with_releaser(signature: Signature, open_: Collection[str]) -> Signature:
-    """A destroyer that shows each element to a callback leaves it to that callback, if the elements own.
+    """Tie the callback of a function like `destroy(list, free_item)` to the elements: it releases if they own.
 
-    Inference finds that they do not, since nothing in the library needs them to.
+    Inference finds that they do not own, since nothing in the library needs them to.
     """
     effects = (effect for outcome in signature.outcomes for effect in outcome.effects)
-    if not any(isinstance(each, Take) and each.share is True and not each.path.steps for each in effects):
+    if not any(isinstance(effect, Take) and effect.share is True and not effect.path.steps for effect in effects):
         return signature
     elements = {
         clause.variable: clause.type.name
@@ -45,15 +45,16 @@ def _with_releaser(signature: Signature, open_: Collection[str]) -> Signature:
         if isinstance(clause, SameType) and isinstance(clause.type, Variable) and clause.type.name in open_
     }
     where = (
-        SameOwnership(each.variable, elements[each.variable])
-        if each.variable in elements and each == Owns(each.variable, False)
-        else each
-        for each in signature.where
+        SameOwnership(clause.variable, elements[clause.variable])
+        if clause.variable in elements and clause == Owns(clause.variable, False)
+        else clause
+        for clause in signature.where
     )
     return replace(signature, where=tuple(where))
 
 
-def _open(inferrer: Inferrer) -> list[Slot]:
+def _reopen(inferrer: Inferrer) -> list[Slot]:
+    """Leave undecided the slots that only users can make own, analyse the program again, and return them."""
     knowledge = inferrer.knowledge
     decided, shapes = knowledge.fields.decisions, knowledge.structure.shapes
     settled = decided.owning | decided.unmanaged | decided.contested
@@ -67,7 +68,7 @@ def _open(inferrer: Inferrer) -> list[Slot]:
 
 
 def _is_for_users(slot: Slot, shapes: Shapes) -> bool:
-    """Whether it is a `void *`, or the elements of an array or a container."""
-    if slot.name.startswith("$&") or slot.link:
+    """Whether a slot is a `void *`, or the elements of an array or a container."""
+    if slot.name.startswith("$&") or slot.is_link:
         return False
     return slot.generic or not slot.direct or shapes.named[f"$&{slot.name[1:]}"].target.indexed

@@ -1,4 +1,4 @@
-"""What was decided of members and globals, in the words of a spec."""
+"""Describe what was decided of members and globals as the `fields` of a spec."""
 
 from collections.abc import Iterator, Sequence
 
@@ -26,21 +26,23 @@ class Members:
         self._layout = self._program.layout
         self._named = knowledge.structure.shapes.named
         freed = {
-            record for _, summary in knowledge.summaries.items(self._program.functions) for record in summary.emptied
+            record
+            for _, summary in knowledge.summaries.items(self._program.functions)
+            for record in summary.freed_records
         }
         self._freed = {leaf.fields[-1] for record in freed for leaf in self._layout.leaves(record)}
 
     def behind(self, signatures: Sequence[Signature]) -> dict[str, Fields]:
-        """Of the records that signatures lead to, and the globals that they or other files can name."""
+        """Describe the records that `signatures` lead to, and the globals that they or other files can name."""
         parts = list(parts_of(list(signatures)))
-        used = {step for each in parts if isinstance(each, Path) for step in each.steps if isinstance(step, Field)}
+        used = {step for part in parts if isinstance(part, Path) for step in part.steps if isinstance(step, Field)}
         used |= self._roots(variables_in(list(signatures)))
-        types = (each.name for each in parts if isinstance(each, Named))
+        types = (part.name for part in parts if isinstance(part, Named))
         records = self._reached([*types, *(field.record for field in used)])
         found = {"": self._globals(used)} | {record: self._members(record, used) for record in sorted(records)}
         # A record that is held by value is listed only if there is something to say of it.
         while idle := [
-            (name, each) for name in found for each in found[name] if self._is_idle(name, each, found, used)
+            (name, member) for name in found for member in found[name] if self._says_nothing(name, member, found, used)
         ]:
             for name, member in idle:
                 found[name].remove(member)
@@ -68,21 +70,21 @@ class Members:
 
     def _globals(self, used: set[Field]) -> list[Member]:
         found = []
-        for name, held in sorted(self._program.globals.items()):
-            member = self._member(field := Field("", name), held)
+        for name, type_ in sorted(self._program.globals.items()):
+            member = self._member(field := Field("", name), type_)
             if field in used or ("@" not in name and _owns_any(member)):
                 found.append(member)
         return found
 
     def _members(self, record: str, used: set[Field]) -> list[Member]:
         found = []
-        for name, held in self._layout.records[record].members.items():
-            member = self._member(field := Field(record, name), held)
-            if field in used or member.mode or member.traits or _owns_any(member) or held.innermost.record:
+        for name, type_ in self._layout.records[record].members.items():
+            member = self._member(field := Field(record, name), type_)
+            if field in used or member.mode or member.traits or _owns_any(member) or type_.innermost.record:
                 found.append(member)
         return found
 
-    def _is_idle(self, record: str, member: Member, found: dict[str, list[Member]], used: set[Field]) -> bool:
+    def _says_nothing(self, record: str, member: Member, found: dict[str, list[Member]], used: set[Field]) -> bool:
         if Field(record, member.name) in used or member.mode or member.traits or _owns_any(member):
             return False
         return not (isinstance(member.type, Named) and found.get(member.type.name))
@@ -105,11 +107,11 @@ class Members:
         )
         mode = self._mode(field, slot)
         traits = [Trait.TAGGED] if slot in self._knowledge.traits.tagged and mode else []
-        traits += self._element_traits(slot.target) if _owns_any(type_) else self._doubts(slot) if mode else ()
+        traits += self._element_traits(slot.target) if _owns_any(type_) else self._slot_traits(slot) if mode else ()
         return Member(field.name, type_, mode, array, tuple(traits))
 
     def _mode(self, field: Field, slot: Slot) -> New | None:
-        """That a member does not own is known only where the library frees its holder."""
+        """Whether a member owns. That it does not is stated only if the library frees its holder."""
         knowledge = self._knowledge
         if knowledge.fields.is_unmanaged(slot) or slot in knowledge.traits.guessed:
             return New(None)
@@ -128,10 +130,11 @@ class Members:
             return as_written(declared) if declared else VOID
         inner = declared.target if declared and kind == ARRAY else None
         slots = (slot.find() for slot in shape.find().views[kind])
-        parts = tuple(Pointer(self._pointee(each.target, inner, depth - 1), self._owns(each) or None) for each in slots)
+        parts = tuple(Pointer(self._pointee(slot.target, inner, depth - 1), self._owns(slot) or None) for slot in slots)
         return parts[0] if kind == ARRAY else Named(kind, parts)
 
     def _view(self, shape: Shape, declared: Type | None) -> str | None:
+        """Which of a shape's views to describe, if any."""
         kinds = sorted(
             (kind for kind in shape.find().views if kind != CALLBACK), key=lambda kind: (kind == ARRAY, kind)
         )
@@ -142,9 +145,9 @@ class Members:
 
     def _element_traits(self, shape: Shape) -> list[Trait]:
         slots = [slot.find() for slots in shape.find().views.values() for slot in slots]
-        return sorted({trait for slot in slots if self._owns(slot) for trait in self._doubts(slot)})
+        return sorted({trait for slot in slots if self._owns(slot) for trait in self._slot_traits(slot)})
 
-    def _doubts(self, slot: Slot) -> Iterator[Trait]:
+    def _slot_traits(self, slot: Slot) -> Iterator[Trait]:
         if self._knowledge.is_mixed(slot):
             yield Trait.MIXED
         elif self._knowledge.fields.is_contested(slot):
@@ -155,11 +158,11 @@ def _stem(field: Field) -> str:
     return f"{field.record}.{field.name}" if field.record else field.name
 
 
-def _record_behind(held: Type) -> str:
-    return _record_behind(held.target) if held.target else held.record
+def _record_behind(type_: Type) -> str:
+    return _record_behind(type_.target) if type_.target else type_.record
 
 
 def _owns_any(value: Member | SpecType) -> bool:
     return any(
-        (isinstance(each, Pointer) and each.owns) or (isinstance(each, New) and each.share) for each in parts_of(value)
+        (isinstance(part, Pointer) and part.owns) or (isinstance(part, New) and part.share) for part in parts_of(value)
     )

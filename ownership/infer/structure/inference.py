@@ -9,7 +9,7 @@ from functools import cached_property
 
 from ownership.infer.structure.counting import unit_steps
 from ownership.infer.structure.schemes import Instance, Scheme, instantiate
-from ownership.infer.structure.shapes import CALLBACK, Shape, Shapes, only
+from ownership.infer.structure.shapes import CALLBACK, Shape, Shapes, singleton
 from ownership.infer.structure.stated import stated_slots
 from ownership.ir.flow import Flow
 from ownership.ir.operations import (
@@ -37,28 +37,32 @@ from ownership.program.skipping import skipping
 from ownership.program.slicing import sliced_objects
 from ownership.spec.vocabulary import Parameter, Signature
 
-Site = tuple[int, ...]
-"""A call, by the identity of its operation, and then the position of each callback argument through which it runs."""
+CallSite = tuple[int, ...]
+"""The `id` of a call, and then the position of each callback argument through which the callee is reached."""
 
 
 @dataclass
 class FunctionShapes:
+    """A function, with the shapes of its parameters, locals and calls."""
+
     function: Function
     flow: Flow
     parameters: list[Shape]
     result: Shape = field(default_factory=Shape)
     locals: dict[str, Shape] = field(default_factory=dict)
-    results: dict[Site, Shape] = field(default_factory=dict)
-    instances: dict[Site, dict[str, Instance]] = field(default_factory=dict)  # for each function it may call
+    results: dict[CallSite, Shape] = field(default_factory=dict)
+    instances: dict[CallSite, dict[str, Instance]] = field(default_factory=dict)  # for each function it may call
     scheme: Scheme = field(init=False)
     signature: Signature = field(init=False)  # types only
 
     @cached_property
-    def counts(self) -> dict[int, int]:
+    def count_steps(self) -> dict[int, int]:
         return unit_steps(self.function)
 
 
 class Structure:
+    """The shapes and slots of a whole program. Making one runs structure inference."""
+
     def __init__(self, program: Program, graph: CallGraph) -> None:
         self.program = program
         self.graph = graph
@@ -68,17 +72,17 @@ class Structure:
         self.functions: dict[str, FunctionShapes] = {}
         self.skipped: dict[str, Skipped] = {}
         self._group: set[str] = set()
-        self._numbers: dict[Shape, None] = {}  # the addresses at which numbers are stored
+        self._number_addresses: dict[Shape, None] = {}  # where numbers are stored
         self._recursive: list[tuple[Instance, str]] = []  # calls within the group
         for group in graph.groups:
             self._infer(group)
         self.shapes.begin_group("$numbers")
-        for address in self._numbers:  # one may turn out to be a handle, which every function must then know
-            if address.find().holder:
+        for address in self._number_addresses:  # one may turn out to be a handle, which every function must then know
+            if address.find().named_slot:
                 self.shapes.element(address)
 
     def note_number(self, address: Shape) -> None:
-        self._numbers[address] = None
+        self._number_addresses[address] = None
 
     def _infer(self, group: list[str]) -> None:
         self._group = set(group)
@@ -96,29 +100,31 @@ class Structure:
                 instance.slots = {variable: slot for slot, variable in callee.scheme.names.items()}
 
     def _begin(self, function: Function) -> None:
-        own = self.functions[function.name] = FunctionShapes(
+        function_shapes = self.functions[function.name] = FunctionShapes(
             function, Flow(function), [Shape() for _ in function.parameters]
         )
-        for position, shape in enumerate(own.parameters):
+        for position, shape in enumerate(function_shapes.parameters):
             self.declare(shape, function.parameter_types[position])
-        self.declare(own.result, function.returns)
+        self.declare(function_shapes.result, function.returns)
 
     def _unify(self, function: Function) -> None:
         _Unifier(self, self.functions[function.name]).run()
 
     def declare(self, shape: Shape, value: Type) -> None:
-        """A record passed by value is handled by its address."""
+        """Give a pointer's shape what its declared type says. A record passed by value counts as its address."""
         if pointee := value if value.kind is TypeKind.RECORD else value.target:
             self.shapes.declare(shape, pointee)
 
     def _generalise(self, function: Function) -> None:
-        own = self.functions[function.name]
+        function_shapes = self.functions[function.name]
         declared = function.parameter_types
-        boundary = [*zip(own.parameters, declared, strict=True), (own.result, function.returns)]
-        own.scheme = Scheme(self.shapes, boundary)
-        *types, result = own.scheme.types
+        boundary = [*zip(function_shapes.parameters, declared, strict=True), (function_shapes.result, function.returns)]
+        function_shapes.scheme = Scheme(self.shapes, boundary)
+        *types, result = function_shapes.scheme.types
         parameters = tuple(map(Parameter, map(plain_name, function.parameters), types))
-        own.signature = Signature(function.name, parameters, result, (), tuple(own.scheme.clauses), function.variadic)
+        function_shapes.signature = Signature(
+            function.name, parameters, result, (), tuple(function_shapes.scheme.clauses), function.variadic
+        )
 
     def instance(self, name: str) -> Instance | None:
         """A new instance of a function's types, if anything is known of it."""
@@ -137,23 +143,26 @@ class Structure:
 class _Unifier:
     """Applies the equations of one function's body."""
 
-    def __init__(self, structure: Structure, own: FunctionShapes) -> None:
+    def __init__(self, structure: Structure, function_shapes: FunctionShapes) -> None:
         self._structure = structure
         self._shapes = structure.shapes
-        self._own = own
+        self._function_shapes = function_shapes
         self._registers: dict[str, Shape] = {}
-        self._views: set[Operand] = set()  # the registers that point to a member which only looks at containers
-        self._reserved: set[Operand | None] = set()  # the registers that point to an element in the making
+        self._views: set[Operand] = set()  # registers that point to a member which is only a view of a container
+        self._reserved: set[Operand | None] = set()  # registers that point to an element being constructed
         self._callbacks = [
             shape
-            for position, shape in enumerate(own.parameters)
-            if (target := own.function.parameter_types[position].target) and target.kind is TypeKind.FUNCTION
+            for position, shape in enumerate(function_shapes.parameters)
+            if (target := function_shapes.function.parameter_types[position].target)
+            and target.kind is TypeKind.FUNCTION
         ]
 
     def run(self) -> None:
-        function, flow = self._own.function, self._own.flow
-        entering: dict[int, dict[str, Shape]] = {0: dict(zip(function.parameters, self._own.parameters, strict=True))}
-        entering[0][RESULT] = self._own.result
+        function, flow = self._function_shapes.function, self._function_shapes.flow
+        entering: dict[int, dict[str, Shape]] = {
+            0: dict(zip(function.parameters, self._function_shapes.parameters, strict=True))
+        }
+        entering[0][RESULT] = self._function_shapes.result
         for number in flow.order:
             block = function.blocks[number]
             self._registers = dict(entering.setdefault(number, {}))
@@ -166,46 +175,47 @@ class _Unifier:
                 if type(operation) is Call and operation.raised:
                     self._registers[operation.raised] = Shape()
             if isinstance(block.terminator, Return) and block.terminator.value is not None:
-                self._shapes.unify(self._own.result, self._of(block.terminator.value))
+                self._shapes.unify(self._function_shapes.result, self._shape_of(block.terminator.value))
             for successor in flow.successors[number]:
                 known = entering.setdefault(successor, {})
                 for name in sorted(flow.live[successor]):
                     self._shapes.unify(known.setdefault(name, self._registers[name]), self._registers[name])
 
-    def _of(self, operand: Operand) -> Shape:
+    def _shape_of(self, operand: Operand) -> Shape:
         if type(operand) is str:
             return self._registers[operand]
         if type(operand) is Global:
             return self._shapes.variable(operand.name, self._structure.program.globals.get(operand.name))
         if type(operand) is not Local:
             return Shape()
-        if (name := operand.name) not in self._own.locals:
-            self._own.locals[name] = Shape()
-            self._shapes.declare(self._own.locals[name], self._own.function.variables[name])
-        return self._own.locals[name]
+        if (name := operand.name) not in self._function_shapes.locals:
+            self._function_shapes.locals[name] = Shape()
+            self._shapes.declare(self._function_shapes.locals[name], self._function_shapes.function.variables[name])
+        return self._function_shapes.locals[name]
 
     def _apply(self, operation: Operation) -> Shape | None:
+        """Unify what one operation requires, and return the shape of its result if that is a pointer."""
         shapes = self._shapes
         if type(operation) is Member:
-            base = self._of(operation.base).find()
-            base.add_records(only(operation.field.record))
+            base = self._shape_of(operation.base).find()
+            base.add_records(singleton(operation.field.record))
             if shapes.layout.is_view(operation.field):
                 self._views.add(operation.result)
             return shapes.member(base, operation.field)
         if type(operation) is Load:
-            return shapes.element(self._of(operation.address)).target if operation.pointer else None
+            return shapes.element(self._shape_of(operation.address)).target if operation.pointer else None
         if type(operation) is Call:
             return self._result(operation)
         if type(operation) is Assign:
-            return self._of(operation.source)
+            return self._shape_of(operation.source)
         if type(operation) is Offset:
-            base = self._of(operation.base).find()
+            base = self._shape_of(operation.base).find()
             base.indexed = True
             return base
         if type(operation) is Store:
             self._store(operation)
         elif type(operation) is Opaque:
-            return self._own.results.setdefault((id(operation),), Shape())
+            return self._function_shapes.results.setdefault((id(operation),), Shape())
         elif type(operation) is Items and operation.change in (Change.LINK, Change.UNLINK):
             self._relink(operation)
         elif type(operation) is Items:
@@ -214,68 +224,70 @@ class _Unifier:
 
     def _store(self, operation: Store) -> None:
         if operation.pointer:
-            slot = self._shapes.element(self._of(operation.address))
+            slot = self._shapes.element(self._shape_of(operation.address))
             slot.overwritten |= operation.address not in self._reserved
-            slot.padded |= operation.source == 0
+            slot.null_padded |= operation.source == 0
             if operation.address not in self._views:
-                self._shapes.unify(slot.target, self._of(operation.source))
+                self._shapes.unify(slot.target, self._shape_of(operation.source))
         elif not isinstance(operation.source, int):
-            self._structure.note_number(self._of(operation.address))
+            self._structure.note_number(self._shape_of(operation.address))
 
     def _result(self, call: Call) -> Shape:
         operands = [argument.value for argument in call.arguments]
-        arguments = list(map(self._of, operands))
+        arguments = list(map(self._shape_of, operands))
         for shape, argument in zip(arguments, call.arguments, strict=True):
             self._structure.declare(shape, argument.type)
-        result = self._own.results[id(call),] = Shape()
+        result = self._function_shapes.results[id(call),] = Shape()
         self._structure.declare(result, call.returns)
         if call.into is not None and self._shapes.layout.template(call.returns.record):
-            self._shapes.unify(result, self._of(call.into))
+            self._shapes.unify(result, self._shape_of(call.into))
         self._call((id(call),), call.callee, arguments, result, operands)
         return result
 
     def _relink(self, operation: Items) -> None:
         shapes, (node, *heads) = self._shapes, operation.operands
-        slot = shapes.element(self._of(operation.items))
-        slot.queued = slot.link = True
-        shapes.unify(slot.target, self._of(node))
+        slot = shapes.element(self._shape_of(operation.items))
+        slot.intrusive = slot.is_link = True
+        shapes.unify(slot.target, self._shape_of(node))
         for head in heads:
-            shapes.unify_slots(slot, shapes.element(self._of(head)))
+            shapes.unify_slots(slot, shapes.element(self._shape_of(head)))
 
     def _items(self, operation: Items) -> Shape | None:
-        shapes, element = self._shapes, self._of(operation.items)
+        shapes, element = self._shapes, self._shape_of(operation.items)
         slots = shapes.loose_slots(element, operation.element)
         match operation.change:
             case Change.COPY | Change.MOVE:
-                sources = shapes.loose_slots(self._of(operation.operands[0]), operation.element)
+                sources = shapes.loose_slots(self._shape_of(operation.operands[0]), operation.element)
                 for slot, source in zip(slots, sources, strict=True):
                     shapes.unify(slot.target, source.target)
             case Change.RESERVE:
                 self._reserved.add(operation.result)
             case Change.IDENTIFY:
-                shapes.unify(slots[0].target, self._of(operation.operands[0]))
+                shapes.unify(slots[0].target, self._shape_of(operation.operands[0]))
             case Change.PAD | Change.RESIZE:
                 for slot in slots:
-                    slot.padded = True
+                    slot.null_padded = True
         return None if operation.change is Change.LACKS else element
 
     def _call(
-        self, site: Site, callee: Operand, arguments: list[Shape], result: Shape, operands: list[Operand]
+        self, site: CallSite, callee: Operand, arguments: list[Shape], result: Shape, operands: list[Operand]
     ) -> None:
-        shapes, pointer = self._shapes, self._of(callee).find()
+        shapes, pointer = self._shapes, self._shape_of(callee).find()
         if pointer in map(Shape.find, self._callbacks):
             slots = shapes.view(pointer, CALLBACK, len(arguments) + 1)
             for slot, shape in zip(slots, (result, *arguments), strict=False):
                 shapes.unify(slot.target, shape)
             return
-        instances = self._own.instances[site] = {}
-        for name in self._structure.graph.targets.of(self._own.function, callee, len(arguments) if operands else None):
+        instances = self._function_shapes.instances[site] = {}
+        for name in self._structure.graph.targets.of(
+            self._function_shapes.function, callee, len(arguments) if operands else None
+        ):
             if (instance := self._structure.instance(name)) is None:
                 continue
             instances[name] = instance
             shapes.unify(result, instance.result)
-            for slot, position in instance.arming:
-                slot.find().rearmed |= operands[position : position + 1] != [0]
+            for slot, position in instance.destroyer_parameters:
+                slot.find().destroyer_set_later |= operands[position : position + 1] != [0]
             for position, (actual, formal) in enumerate(zip(arguments, instance.parameters, strict=False)):
                 if (slots := formal.find().views.get(CALLBACK, [])) and position < len(operands):
                     passed = [slot.target for slot in slots]

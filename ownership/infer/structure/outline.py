@@ -6,33 +6,43 @@ from operator import attrgetter
 from ownership.infer.structure.inference import FunctionShapes
 from ownership.infer.structure.shapes import Shape, Shapes, Slot
 
-_TRAITS = attrgetter(*(name for name in Slot.__slots__ if name not in ("_target", "serial")))
+_SLOT_FLAGS = attrgetter(*(name for name in Slot.__slots__ if name not in ("_target", "serial")))
 
 
 def of_named(shapes: Shapes) -> object:
-    """The program-wide slots, and so all that they lead to."""
+    """Describe the program-wide slots. That covers all they lead to, since such slots are program-wide too."""
     slots = [(name, slot.find()) for name, slot in sorted(shapes.named.items())]
-    return [(name, _TRAITS(slot), _shape(slot.target)) for name, slot in slots]
+    return [(name, _SLOT_FLAGS(slot), _shape(slot.target)) for name, slot in slots]
 
 
-def of_function(own: FunctionShapes) -> object:
-    """All else that its walk may come upon."""
-    instances = [each for site in own.instances.values() for each in site.values()]
-    slots = [*own.scheme.names]
-    shapes = [*own.parameters, own.result, *own.locals.values(), *own.results.values()]
-    for each in instances:
-        slots += (*each.slots.values(), *(slot for slot, _ in each.demands))
-        shapes += (*each.parameters, each.result)
-    return own.signature, [list(site) for site in own.instances.values()], _reached(slots, shapes)
+def of_function(function_shapes: FunctionShapes) -> object:
+    """Describe the shapes and slots that a function's walk can reach, other than the program-wide ones."""
+    instances = [instance for site in function_shapes.instances.values() for instance in site.values()]
+    slots = [*function_shapes.scheme.names]
+    shapes = [
+        *function_shapes.parameters,
+        function_shapes.result,
+        *function_shapes.locals.values(),
+        *function_shapes.results.values(),
+    ]
+    for instance in instances:
+        slots += (*instance.slots.values(), *(slot for slot, _ in instance.demands))
+        shapes += (*instance.parameters, instance.result)
+    return (
+        function_shapes.signature,
+        [list(site) for site in function_shapes.instances.values()],
+        _reached(slots, shapes),
+    )
 
 
 def _reached(slots: Iterable[Slot], shapes: Iterable[Shape]) -> object:
+    """Describe all that these slots and shapes lead to, with shapes numbered in the order of their discovery."""
     numbers: dict[Shape, int] = {}
     found: list[Shape] = []
 
     def of_shape(shape: Shape) -> int:
-        if (shape := shape.find()).holder:
-            return -shape.holder.variable
+        if (shape := shape.find()).named_slot:
+            return -shape.named_slot.variable
         if shape not in numbers:
             numbers[shape] = len(found)
             found.append(shape)
@@ -40,12 +50,14 @@ def _reached(slots: Iterable[Slot], shapes: Iterable[Shape]) -> object:
 
     def of_slot(slot: Slot) -> object:
         slot = slot.find()
-        return slot.variable if slot.name else (_TRAITS(slot), of_shape(slot.target))
+        return slot.variable if slot.name else (_SLOT_FLAGS(slot), of_shape(slot.target))
 
     roots = [*map(of_slot, slots), *map(of_shape, shapes)]
-    return roots, [(_shape(each), [of_slot(slot) for view in each.views.values() for slot in view]) for each in found]
+    return roots, [
+        (_shape(shape), [of_slot(slot) for view in shape.views.values() for slot in view]) for shape in found
+    ]
 
 
 def _shape(shape: Shape) -> object:
     views = {kind: [slot.find().variable for slot in slots] for kind, slots in shape.views.items()}
-    return sorted(shape.records), shape.indexed, shape.contained, shape.holder and shape.holder.variable, views
+    return sorted(shape.records), shape.indexed, shape.is_element, shape.named_slot and shape.named_slot.variable, views

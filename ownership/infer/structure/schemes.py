@@ -1,8 +1,11 @@
-"""Between shapes and the types of a signature: generalising a function's shapes, and instantiating them at a call."""
+"""Convert between shapes and the types of a signature, as in Hindley-Milner inference.
+
+A `Scheme` generalises a function's shapes into types with variables. An `Instance` has fresh slots for them at a call.
+"""
 
 from dataclasses import dataclass, field
 
-from ownership.infer.structure.shapes import ARRAY, CALLBACK, Shape, Shapes, Slot, only
+from ownership.infer.structure.shapes import ARRAY, CALLBACK, Shape, Shapes, Slot, singleton
 from ownership.ir.types import Type, TypeKind
 from ownership.spec.vocabulary import (
     Callback,
@@ -28,16 +31,19 @@ class Instance:
 
     shapes: Shapes
     slots: dict[str, Slot] = field(default_factory=dict)
-    demands: list[tuple[Slot, bool]] = field(default_factory=list)  # from `own` and `ref` on elements
-    arming: list[tuple[Slot, int]] = field(default_factory=list)  # the parameters that become destroyers
+    demands: list[tuple[Slot, bool]] = field(default_factory=list)  # must own, or must not: `own` and `ref`
+    destroyer_parameters: list[tuple[Slot, int]] = field(default_factory=list)  # each slot's, by position
     parameters: list[Shape] = field(default_factory=list)
     result: Shape = field(default_factory=Shape)
 
     def copy(self) -> "Instance":
-        """For a walk to add to."""
-        return Instance(self.shapes, dict(self.slots), self.demands, self.arming, self.parameters, self.result)
+        """A copy to which a walk can add slots without changing this instance."""
+        return Instance(
+            self.shapes, dict(self.slots), self.demands, self.destroyer_parameters, self.parameters, self.result
+        )
 
     def slot(self, name: str) -> Slot:
+        """The slot of a type variable. A program-wide slot's name may be used as one."""
         if name not in self.slots:
             self.slots[name] = self.shapes.named.get(name) or self.shapes.slot()
         return self.slots[name].find()
@@ -54,16 +60,16 @@ def instantiate(signature: Signature, shapes: Shapes) -> Instance:
         if isinstance(clause, SameType):
             shapes.unify(instance.slot(clause.variable).target, _shape(clause.type, instance))
         elif isinstance(clause, Destroyer) and isinstance(clause.by, Path) and not instance.result.find().views:
-            instance.arming.append((instance.slot(clause.variable), clause.by.root))
+            instance.destroyer_parameters.append((instance.slot(clause.variable), clause.by.root))
     return instance
 
 
 def _outputs(signature: Signature) -> set[tuple[int, str]]:
-    """The parameters `T *out` through which an element is only handed out."""
+    """The position and type variable of each parameter `T *out`, through which an element is only handed out."""
     if not signature.outcomes:
         return set()
     effects = (effect for outcome in signature.outcomes for effect in outcome.effects)
-    targets = {each.target for each in effects if isinstance(each, Set) and isinstance(each.source, New)}
+    targets = {effect.target for effect in effects if isinstance(effect, Set) and isinstance(effect.source, New)}
     return {
         (position, parameter.type.target.name)
         for position, parameter in enumerate(signature.parameters)
@@ -72,31 +78,31 @@ def _outputs(signature: Signature) -> set[tuple[int, str]]:
     }
 
 
-def _shape(held: SpecType, instance: Instance) -> Shape:
-    """What a value of this type points to."""
+def _shape(type_: SpecType, instance: Instance) -> Shape:
+    """The shape that a value of this type points to."""
     shape = Shape()
-    match held:
+    match type_:
         case Variable(name):
             return instance.slot(name).target
         case Callback(parameters, result):
             shape.views[CALLBACK] = [_slot(part, instance) for part in (result, *parameters)]
         case Pointer(Named(name, arguments)) if arguments:
             shape.views[name] = [_slot(argument, instance) for argument in arguments]
-            instance.shapes.note_destroyed(name, shape.views[name])
+            instance.shapes.note_destroyers(name, shape.views[name])
         case Pointer(Named(name)):
             if record := instance.shapes.layout.record_named(name):
-                shape.records = only(record)
+                shape.records = singleton(record)
         case Pointer(target):
             shape.views[ARRAY] = [_slot(target, instance)]
     return shape
 
 
-def _slot(held: SpecType, instance: Instance) -> Slot:
-    if isinstance(held, Variable) and held.owns is None:
-        return instance.slot(held.name)
-    slot = instance.shapes.slot(_shape(held, instance))
-    if isinstance(held, (Variable, Pointer)) and held.owns is not None:
-        instance.demands.append((slot, held.owns))
+def _slot(type_: SpecType, instance: Instance) -> Slot:
+    if isinstance(type_, Variable) and type_.owns is None:
+        return instance.slot(type_.name)
+    slot = instance.shapes.slot(_shape(type_, instance))
+    if isinstance(type_, (Variable, Pointer)) and type_.owns is not None:
+        instance.demands.append((slot, type_.owns))
     return slot
 
 
@@ -107,37 +113,40 @@ class Scheme:
         self._shapes = shapes
         self.names: dict[Slot, str] = {}
         self.clauses: list[Clause] = []
-        self._stand_ins: dict[Shape, Slot] = {}  # for a shape that has no views, a slot that points to it
+        self._representatives: dict[Shape, Slot] = {}  # for each shape, the first slot that points to it
         self.types = [self._describe(shape.find(), declared) for shape, declared in boundary]
 
     def name_of(self, slot: Slot) -> str | None:
+        """What callers call a slot: its program-wide name, or its type variable. None if they cannot see it."""
         return slot.find().name or self.names.get(slot.find())
 
     def _describe(self, shape: Shape, declared: Type) -> SpecType:
+        """The type of a parameter or the result: the declared one, unless its shape has elements."""
         layout = self._shapes.layout
         target = declared if layout.template(declared.record) else declared.target
         if target is None or target.kind is TypeKind.NUMBER:
             return as_written(declared)
         is_known = layout.container(target.record) or layout.template(target.record)
-        if shape.holder is None and len(shape.records) > 1 and not shape.records.isdisjoint(layout.drafted.records):
-            return self._structure(shape) or self._stand_in(shape)  # a cast to or from a container keeps its elements
+        if shape.named_slot is None and len(shape.records) > 1 and not shape.records.isdisjoint(layout.drafted.records):
+            return self._structure(shape) or self._opaque(shape)  # a cast to or from a container keeps its elements
         if target.kind is TypeKind.RECORD and not is_known and shape.views.keys() <= {ARRAY, CALLBACK}:
             return as_written(declared)
         if described := self._structure(shape):
             return described
         if target.kind is not TypeKind.VOID:
             return as_written(declared)
-        return self._stand_in(shape)
+        return self._opaque(shape)
 
-    def _stand_in(self, shape: Shape) -> Variable:
-        if shape not in self._stand_ins:
-            self._stand_ins[shape] = self._shapes.slot(shape)
-        return self._variable(self._stand_ins[shape])
+    def _opaque(self, shape: Shape) -> Variable:
+        """A type variable for a `void *` whose shape says nothing more."""
+        if shape not in self._representatives:
+            self._representatives[shape] = self._shapes.slot(shape)
+        return self._variable(self._representatives[shape])
 
     def _structure(self, shape: Shape) -> SpecType | None:
-        """Of several views one is kept, and callers see nothing of the others."""
-        if shape.holder is not None:
-            return Variable(shape.holder.name)
+        """The type of a shape, if it has one. Of several views, callers see only the first."""
+        if shape.named_slot is not None:
+            return Variable(shape.named_slot.name)
         if not shape.views:
             return Pointer(Named(shape.record)) if shape.record else None
         kind = min(shape.views, key=lambda kind: (kind in (ARRAY, CALLBACK), kind))
@@ -149,7 +158,7 @@ class Scheme:
     def _variable(self, slot: Slot) -> Variable:
         if (name := self.name_of(slot)) is None:
             name = self.names[slot] = f"T{len(self.names) + 1}"
-            if (twin := self._stand_ins.setdefault(slot.target, slot)) is not slot:
+            if (twin := self._representatives.setdefault(slot.target, slot)) is not slot:
                 self.clauses.append(SameType(name, self._variable(twin)))
             elif described := self._structure(slot.target):
                 self.clauses.append(SameType(name, described))

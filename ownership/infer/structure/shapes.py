@@ -19,7 +19,7 @@ from ownership.program.layout import Layout, Role
 from ownership.spec.vocabulary import Container, Variable
 
 ARRAY = "array"
-"""The view of anything that holds pointers directly: `T *`, whether one or many."""
+"""The view of memory that holds pointers directly: what a `T **` points to, whether one pointer or many."""
 CALLBACK = "()"
 """The view of a function: its result, then its parameters."""
 
@@ -29,11 +29,11 @@ _NO_RECORDS: frozenset[str] = frozenset()  # each empty set would take more room
 class _Mergeable:
     """A member of a union-find structure."""
 
-    __slots__ = ("_merged", "on_trial")
+    __slots__ = ("_merged", "will_be_undone")
 
     def __init__(self) -> None:
         self._merged: Self | None = None
-        self.on_trial = False  # it has changed, and will be put back
+        self.will_be_undone = False  # it was changed within `Shapes.temporary_changes`
 
     def find(self) -> Self:
         root = self._merged
@@ -41,21 +41,21 @@ class _Mergeable:
             return self
         while root._merged is not None:
             root = root._merged
-        if not (root.on_trial or self.on_trial):
+        if not (root.will_be_undone or self.will_be_undone):
             self._merged = root
         return root
 
 
 class Shape(_Mergeable):
-    __slots__ = ("contained", "holder", "indexed", "records", "views")
+    __slots__ = ("indexed", "is_element", "named_slot", "records", "views")
 
     def __init__(self) -> None:
-        self._merged, self.on_trial = None, False  # `super()` would double the cost, and there are millions
-        self.views: dict[str, list[Slot]] = {}
+        self._merged, self.will_be_undone = None, False  # `super()` would double the cost, and there are millions
+        self.views: dict[str, list[Slot]] = {}  # its slots as an ARRAY, a CALLBACK or a named container
         self.records = _NO_RECORDS  # the records it is known to be
         self.indexed = False  # whether pointer arithmetic moves over it
-        self.contained = False  # whether it is an element of a modelled container, over which iterators move
-        self.holder: Slot | None = None  # a program-wide slot that points here
+        self.is_element = False  # it is an element of a modelled container, over which iterators move
+        self.named_slot: Slot | None = None  # a program-wide slot that points here
 
     def add_records(self, records: frozenset[str]) -> None:
         if not records <= self.records:
@@ -66,9 +66,9 @@ class Shape(_Mergeable):
 
     @property
     def is_array(self) -> bool:
-        """Arithmetic on a pointer that is cast to several records is more likely to be an allocator's."""
+        """Whether it is indexed. If it is also cast to several records, that is more likely an allocator's doing."""
         root = self.find()
-        return root.indexed and not root.contained and len(root.records) < 2
+        return root.indexed and not root.is_element and len(root.records) < 2
 
     @property
     def record(self) -> str | None:
@@ -77,26 +77,26 @@ class Shape(_Mergeable):
 
 
 @lru_cache(maxsize=1 << 14)
-def only(record: str) -> frozenset[str]:
-    """One set for all the shapes that are this record."""
+def singleton(record: str) -> frozenset[str]:
+    """The set of just this record. It is cached, so that all the shapes of that record share one set."""
     return frozenset([record])
 
 
 class Slot(_Mergeable):
     __slots__ = (
         "_target",
-        "always",
-        "destroyed",
+        "always_owns",
+        "destroyer_set_later",
         "direct",
         "generic",
+        "has_destroyer",
+        "intrusive",
+        "is_link",
         "label",
-        "link",
-        "listed",
+        "modelled",
         "name",
+        "null_padded",
         "overwritten",
-        "padded",
-        "queued",
-        "rearmed",
         "serial",
         "variable",
     )
@@ -105,19 +105,19 @@ class Slot(_Mergeable):
         super().__init__()
         self.serial = serial  # how many were made before it
         self._target = target
-        self.variable = variable  # whether it owns; the next number is whether its destroyer releases
-        self.name = ""  # set if the slot is the same in every function
+        self.variable = variable  # whether it owns; `variable + 1` is whether its container's destroyer releases
+        self.name = ""  # empty unless the slot is program-wide, and so the same in every function
         self.label = ""  # the field or global behind that name, in the programmer's words
-        self.direct = False  # that field or global itself, not the elements of what it points to
-        self.destroyed = False  # its container may have a destroyer
-        self.rearmed = False  # its container is given a destroyer after it was made
-        self.always = False  # a spec says that it owns
-        self.listed = False  # among the elements of a modelled container
-        self.overwritten = False  # stored to, other than to make a new element
-        self.padded = False  # null is put in it somewhere, to be filled in later
-        self.link = False  # a field that points to its own kind of record
-        self.queued = False  # the heads and links of an intrusive list
-        self.generic = False  # reached through a `void *`, so its users may not agree on what it holds
+        self.direct = False  # it is that field or global itself, not the elements of what that points to
+        self.has_destroyer = False  # its container may have a function that it runs on dropped elements
+        self.destroyer_set_later = False  # its container is given a destroyer after it was made
+        self.always_owns = False  # a spec says so, as of the pointer in a `unique_ptr`
+        self.modelled = False  # it is in the elements of a modelled container, such as a `std::vector`
+        self.overwritten = False  # it is stored to, other than to make a new element
+        self.null_padded = False  # null is put in it somewhere, to be filled in later
+        self.is_link = False  # it is a field that points to its own kind of record, such as `next`
+        self.intrusive = False  # it is the heads and links of one kind of intrusive list
+        self.generic = False  # it is reached through a `void *`, so its users may not agree on what it holds
 
     @property
     def target(self) -> Shape:
@@ -136,19 +136,19 @@ class Shapes:
     def __init__(self, layout: Layout, containers: dict[str, Container]) -> None:
         self.layout = layout
         self.containers = containers
-        self.named: dict[str, Slot] = {}
-        self._lasting: dict[int, Slot] = {}
+        self.named: dict[str, Slot] = {}  # the program-wide slots: `$r.f` is a field, and `$&r.f` points to it
+        self._permanent: dict[int, Slot] = {}
         self._variables = variables.of_group("")
         self._undo: list[Callable[[], object]] | None = None
 
     def begin_group(self, name: str) -> None:
-        """The slots that follow are of the functions that call each other with this one."""
+        """Number the slots that follow from the name of a function, for its group of mutually recursive ones."""
         self._variables = variables.of_group(name)
 
     @contextmanager
-    def trial(self) -> Iterator[None]:
-        """What a function's walk adds or merges is undone, so that no other walk depends on whether it came first."""
-        usual, self._variables = self._variables, variables.of_trial()
+    def temporary_changes(self) -> Iterator[None]:
+        """Undo on exit all that was added or merged, so that no function's walk depends on an earlier walk."""
+        usual, self._variables = self._variables, variables.temporary()
         undo: list[Callable[[], object]] = []
         self._undo = undo
         try:
@@ -159,35 +159,36 @@ class Shapes:
                 step()
 
     def slot(self, target: Shape | None = None) -> Slot:
-        slot = Slot(next(self._variables), target or Shape(), len(self._lasting))
+        slot = Slot(next(self._variables), target or Shape(), len(self._permanent))
         if self._undo is None:
-            self._lasting[slot.variable] = slot
+            self._permanent[slot.variable] = slot
         return slot
 
     def slot_numbered(self, variable: int) -> Slot:
-        """A blank one stands for any that was made in a trial."""
-        return self._lasting.get(variable) or Slot(variable, Shape(), len(self._lasting))
+        """The slot that has this variable. For a temporary slot, which is gone by now, it is a new blank one."""
+        return self._permanent.get(variable) or Slot(variable, Shape(), len(self._permanent))
 
     def _changing(self, part: _Part) -> _Part:
-        if self._undo is not None and not part.on_trial:
+        """Return `part`, having saved its state if changes are temporary. Call this before changing it."""
+        if self._undo is not None and not part.will_be_undone:
             names = (*_Mergeable.__slots__, *(Shape if isinstance(part, Shape) else Slot).__slots__)
             self._undo.append(partial(_restore, part, {name: getattr(part, name) for name in names}))
-            part.on_trial = True
+            part.will_be_undone = True
             if isinstance(part, Shape):
                 part.views = {kind: list(slots) for kind, slots in part.views.items()}
         return part
 
     def _name(self, slot: Slot, name: str, label: str) -> None:
-        """Its variable is then the same in every run, and in every trial that makes it."""
+        """Make a slot program-wide. Its variable then follows from its name, and so is the same in every run."""
         self._changing(slot).name, slot.label, self.named[name] = name, label, slot
         if self._undo is None:
-            del self._lasting[slot.variable]
-            self._lasting[variables.of_name(name, label)] = slot
+            del self._permanent[slot.variable]
+            self._permanent[variables.of_name(name, label)] = slot
         else:
             self._undo.append(partial(self.named.pop, name, None))
         slot.variable = variables.of_name(name, label)
-        if slot.target.holder is None:
-            self._changing(slot.target).holder = slot
+        if slot.target.named_slot is None:
+            self._changing(slot.target).named_slot = slot
 
     def view(self, shape: Shape, kind: str, size: int) -> list[Slot]:
         """The slots of `shape` seen as an array, a callback or the container named `kind`."""
@@ -196,22 +197,23 @@ class Shapes:
         if slots is None or len(slots) < size:
             slots = self._changing(shape).views.setdefault(kind, [])
             slots += [self.slot() for _ in range(size - len(slots))]
-            self.note_destroyed(kind, slots)
-            self._publish(shape)
+            self.note_destroyers(kind, slots)
+            self._name_reachable(shape)
         return slots
 
-    def note_destroyed(self, kind: str, slots: list[Slot]) -> None:
+    def note_destroyers(self, kind: str, slots: list[Slot]) -> None:
         if container := self.containers.get(kind):
             for variable, slot in zip(container.variables, slots, strict=False):
                 if variable in container.destroyed:
-                    self._changing(slot.find()).destroyed = True
+                    self._changing(slot.find()).has_destroyer = True
 
     def element(self, shape: Shape) -> Slot:
+        """The slot of the pointer that is stored at an address of this shape."""
         return (shape.find().views.get(ARRAY) or self.view(shape, ARRAY, 1))[0].find()
 
-    def variable(self, name: str, held: Type | None) -> Shape:
+    def variable(self, name: str, type_: Type | None) -> Shape:
         """The shape of the address of a global."""
-        return self._place(name, plain_name(name), held)
+        return self._named_address(name, plain_name(name), type_)
 
     def member(self, shape: Shape, field: Field) -> Shape:
         """The shape of a member's address. It is the same in every object, except in a specified container."""
@@ -220,11 +222,11 @@ class Shapes:
         role = self.layout.role(field)
         if role is None:
             label = f"{plain_name(field.record)}.{field.name}"
-            address = self._place(f"{field.record}.{field.name}", label, self.layout.type_of(field), field)
-            if self.layout.always_owns(field) and not self.element(address).always:
-                self._changing(self.element(address)).always = True
-            if self.layout.is_link(field) and not self.element(address).link:
-                self._changing(self.element(address)).link = True
+            address = self._named_address(f"{field.record}.{field.name}", label, self.layout.type_of(field), field)
+            if self.layout.always_owns(field) and not self.element(address).always_owns:
+                self._changing(self.element(address)).always_owns = True
+            if self.layout.is_link(field) and not self.element(address).is_link:
+                self._changing(self.element(address)).is_link = True
             if len(links := self.layout.list_heads.get(field, ())) == 1:
                 self.unify_slots(self.element(self.member(shape, min(links))), self.element(address))
             return address
@@ -243,27 +245,27 @@ class Shapes:
         return [slot.find() for slot in self.view(shape, model.template, len(model.members))] if model else []
 
     def _part(self, slot: Slot, field: Field) -> Shape:
-        """A member that is a record is known by its address, as if the slot pointed to it."""
-        held = self.layout.type_of(field)
-        if held is None or held.innermost.kind is not TypeKind.RECORD:
+        """The shape of the address of a modelled class's member. If that is a record, the slot points to it."""
+        type_ = self.layout.type_of(field)
+        if type_ is None or type_.innermost.kind is not TypeKind.RECORD:
             return self.holding(slot)
-        if self.layout.is_items(field) and not slot.target.contained:
-            self._changing(slot.target).contained = True
-        self.declare(slot.target, held)
+        if self.layout.is_items(field) and not slot.target.is_element:
+            self._changing(slot.target).is_element = True
+        self.declare(slot.target, type_)
         return slot.target
 
-    def loose_slots(self, element: Shape, held: Type) -> list[Slot]:
-        """Those of the pointers in an element that no destructor looks after."""
-        return [self.element(reduce(self.member, leaf.fields, element)) for leaf in self.layout.loose(held)]
+    def loose_slots(self, element: Shape, type_: Type) -> list[Slot]:
+        """The slots of the pointers in a container's element that no destructor looks after."""
+        return [self.element(reduce(self.member, leaf.fields, element)) for leaf in self.layout.loose(type_)]
 
     def _share_elements(self, shape: Shape, cursor: Field) -> None:
-        """A container may keep its elements in nodes of another container type, as a queue does in a list."""
+        """Unify a container's elements with its nodes', where those are of another type, as in a queue's list."""
         container, node = self.layout.container(cursor.record), self.layout.node_type(cursor)
         if container and node and node.name != container.name:
-            held = dict(zip(container.variables, self.contents(shape, cursor.record), strict=True))
+            by_variable = dict(zip(container.variables, self.contents(shape, cursor.record), strict=True))
             for slot, argument in zip(self.view(shape, node.name, len(node.arguments)), node.arguments, strict=False):
-                if isinstance(argument, Variable) and argument.name in held:
-                    self.unify_slots(held[argument.name], slot)
+                if isinstance(argument, Variable) and argument.name in by_variable:
+                    self.unify_slots(by_variable[argument.name], slot)
 
     def contents(self, shape: Shape, record: str) -> list[Slot]:
         """The element slots of a specified container; none for any other record."""
@@ -275,10 +277,11 @@ class Shapes:
         records = shape.find().records
         return (
             len(records) > MOST_RECORD_KINDS
-            and len({self.layout.lineage(each)[-1] for each in records}) > MOST_RECORD_KINDS
+            and len({self.layout.lineage(record)[-1] for record in records}) > MOST_RECORD_KINDS
         )
 
     def holding(self, slot: Slot) -> Shape:
+        """A new shape for the address of a pointer that is in `slot`."""
         shape = Shape()
         shape.views[ARRAY] = [slot]
         return shape
@@ -288,13 +291,13 @@ class Shapes:
         pointee = pointee.innermost if pointee else None
         if pointee and pointee.kind is TypeKind.RECORD:
             if pointee.record not in shape.find().records:
-                self._changing(shape.find()).add_records(only(pointee.record))
+                self._changing(shape.find()).add_records(singleton(pointee.record))
             self.contents(shape, pointee.record)
             self.parts(shape, pointee.record)
             if items := self.layout.type_of(field := Field(pointee.record, ITEMS)):
                 for slot in self.loose_slots(self.member(shape, field), items.innermost):
-                    if not (slot.listed or slot.direct):
-                        self._changing(slot).listed = True
+                    if not (slot.modelled or slot.direct):
+                        self._changing(slot).modelled = True
         elif pointee and pointee.is_data_pointer:
             self.declare(self.element(shape).target, pointee.target)
 
@@ -307,14 +310,14 @@ class Shapes:
             self._changing(gone)._merged = self._changing(kept)
             kept.add_records(gone.records)
             kept.indexed |= gone.indexed
-            kept.contained |= gone.contained
-            kept.holder = kept.holder or gone.holder
+            kept.is_element |= gone.is_element
+            kept.named_slot = kept.named_slot or gone.named_slot
             for kind, slots in gone.views.items():
                 mine = kept.views.setdefault(kind, [])
                 pending += [self._merge(one, other) for one, other in zip(mine, slots, strict=False)]
                 mine += slots[len(mine) :]
-            if kept.holder:
-                self._publish(kept)
+            if kept.named_slot:
+                self._name_reachable(kept)
 
     def unify_slots(self, first: Slot, second: Slot) -> None:
         self.unify(*self._merge(first, second))
@@ -327,38 +330,39 @@ class Shapes:
         if kept is not gone:
             self._changing(gone)._merged = self._changing(kept)
             kept.generic |= gone.generic
-            kept.link |= gone.link
-            kept.queued |= gone.queued
-            kept.always |= gone.always
-            kept.padded |= gone.padded
-            kept.listed |= gone.listed
+            kept.is_link |= gone.is_link
+            kept.intrusive |= gone.intrusive
+            kept.always_owns |= gone.always_owns
+            kept.null_padded |= gone.null_padded
+            kept.modelled |= gone.modelled
             kept.overwritten |= gone.overwritten
-            kept.destroyed |= gone.destroyed
-            kept.rearmed |= gone.rearmed
+            kept.has_destroyer |= gone.has_destroyer
+            kept.destroyer_set_later |= gone.destroyer_set_later
         return kept._target, gone._target
 
-    def _place(self, name: str, label: str, held: Type | None, field: Field | None = None) -> Shape:
+    def _named_address(self, name: str, label: str, type_: Type | None, field: Field | None = None) -> Shape:
+        """The shape of the address of a field or a global, which is made on first use."""
         if (address := self.named.get(f"$&{name}")) is None:
             self._name(address := self.slot(), f"$&{name}", label)
-            is_untyped = held is not None and _is_untyped(held) and field not in self.layout.drafted.elements
+            is_untyped = type_ is not None and _is_untyped(type_) and field not in self.layout.drafted.elements
             address.generic = is_untyped or field in self.layout.drafted.generic
-            self.declare(address.target, held)
+            self.declare(address.target, type_)
         return address.target
 
-    def _publish(self, shape: Shape) -> None:
-        """Whatever a program-wide slot leads to is program-wide too, and needs a name."""
+    def _name_reachable(self, shape: Shape) -> None:
+        """Name the slots that a program-wide slot leads to through `shape`, since they are program-wide too."""
         pending = [shape]
         while pending:
             shape = pending.pop()
-            if (holder := shape.holder) is None:
+            if (parent := shape.named_slot) is None:
                 continue
             for kind, slots in shape.views.items():
                 for position, slot in enumerate(slot.find() for slot in slots):
                     if not slot.name:
-                        direct = kind == ARRAY and holder.name.startswith("$&")
-                        stem = holder.name.replace("$&", "$", 1)
-                        self._name(slot, stem if direct else f"{stem}.{kind}{position}", holder.label)
-                        slot.generic, slot.direct = holder.generic, direct
+                        direct = kind == ARRAY and parent.name.startswith("$&")
+                        stem = parent.name.replace("$&", "$", 1)
+                        self._name(slot, stem if direct else f"{stem}.{kind}{position}", parent.label)
+                        slot.generic, slot.direct = parent.generic, direct
                         pending.append(slot.target)
 
 
@@ -367,7 +371,7 @@ def _restore(part: _Mergeable, values: dict[str, object]) -> None:
         setattr(part, name, value)
 
 
-def _is_untyped(held: Type) -> bool:
-    while held.target is not None:
-        held = held.target
-    return held.kind is TypeKind.VOID
+def _is_untyped(type_: Type) -> bool:
+    while type_.target is not None:
+        type_ = type_.target
+    return type_.kind is TypeKind.VOID

@@ -12,15 +12,15 @@ from ownership.spec.shorthand import VOID
 from ownership.spec.vocabulary import Member, Parameter, Pointer, Signature
 
 
-class Stated(NamedTuple):
+class StatedMember(NamedTuple):
     field: Field
     member: Member
-    slot: Slot | None  # its own, if the spec says anything of that
-    elements: list[tuple[Slot, bool]]  # whether each owns, where the type says
+    slot: Slot | None  # of the member itself, if the spec says whether that owns
+    elements: list[tuple[Slot, bool]]  # the slots of its elements, and whether each owns, where its type says
 
 
-def stated_slots(program: Program, shapes: Shapes) -> Iterator[Stated]:
-    """They are made before any function's, so that a signature finds them by name."""
+def stated_slots(program: Program, shapes: Shapes) -> Iterator[StatedMember]:
+    """Make the slots of all such members. This comes before any function, so that signatures find them by name."""
     layout = program.layout
     for fields in program.specs.fields.values():
         record = fields.name and (layout.record_named(fields.name) or fields.name)
@@ -29,8 +29,8 @@ def stated_slots(program: Program, shapes: Shapes) -> Iterator[Stated]:
             if record:
                 address = shapes.member(shapes.slot().target, field)
             else:
-                held = program.globals.get(member.name) or member_type(member, layout.records)
-                address = shapes.variable(member.name, held)
+                type_ = program.globals.get(member.name) or member_type(member, layout.records)
+                address = shapes.variable(member.name, type_)
             instance = instantiate(Signature("", (Parameter("", Pointer(member.type)),), VOID, ()), shapes)
             shapes.unify(address, instance.parameters[0])
-            yield Stated(field, member, shapes.element(address) if member.mode else None, instance.demands)
+            yield StatedMember(field, member, shapes.element(address) if member.mode else None, instance.demands)

@@ -1,17 +1,17 @@
-"""The numbers of slots' variables. Every process and every run gives a slot the same, so they can say which is meant.
+"""The numbers of slots' variables. A slot gets the same in every process and run, so the number identifies it.
 
-A slot has two, and the first is even. The three kinds lie in bands of their own.
+A slot has two variables, and the first is even. Named, local and temporary slots lie in separate ranges.
 """
 
 from collections.abc import Iterator
 from hashlib import blake2b
 from itertools import count
 
-_NAMED, _OF_GROUPS, _OF_TRIALS = 0, 1 << 61, 3 << 61
+_NAMED, _OF_GROUPS, _TEMPORARY = 0, 1 << 61, 3 << 61
 
 
 def of_name(name: str, label: str) -> int:
-    """The order of variables breaks the solver's ties. It goes by the label, which has no folder in it."""
+    """The variable of a named slot. Variables break the solver's ties, so they sort by label, which has no folder."""
     return _NAMED + 2 * (_hashed(label, bits=30) << 30 | _hashed(name, bits=30))
 
 
@@ -19,13 +19,13 @@ def of_group(name: str) -> Iterator[int]:
     return count(_OF_GROUPS + 2 * _hashed(name, bits=60), 2)
 
 
-def of_trial() -> Iterator[int]:
-    return count(_OF_TRIALS, 2)
+def temporary() -> Iterator[int]:
+    return count(_TEMPORARY, 2)
 
 
-def is_lasting(variable: int) -> bool:
-    """Whether it means the same outside the walk that met it."""
-    return variable < _OF_TRIALS
+def is_permanent(variable: int) -> bool:
+    """Whether a variable means the same slot outside the walk that used it."""
+    return variable < _TEMPORARY
 
 
 def _hashed(text: str, bits: int) -> int:

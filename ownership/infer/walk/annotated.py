@@ -1,4 +1,4 @@
-"""What annotations say of a function's boundary. These amounts are given, and not solved for."""
+"""What annotations say of a function's parameters and result. These amounts are given, and not solved for."""
 
 from ownership.infer.walk.frame import Frame
 from ownership.infer.walk.values import Ref, Symbol
@@ -9,23 +9,24 @@ from ownership.spec.vocabulary import Path
 
 
 def output(frame: Frame, target: Path) -> Said | None:
-    """Whether the result owns, or what is left in an `out` parameter."""
+    """The annotation that says whether the result owns, or what is left in an `out` parameter."""
     return frame.contract.stance(target) if frame.contract else None
 
 
-def covers(frame: Frame, stance: Said, family: str | None) -> bool:
-    """Splint's own library calls every stream `dependent`, so that word says nothing of who closes one."""
+def applies_to(frame: Frame, annotation: Said, family: str | None) -> bool:
+    """Whether an annotation binds this family. Splint calls every stream `dependent`, so that binds no resource."""
     known = frame.program.specs.families.get(family or "")
-    return not (stance.word is Word.DEPENDENT and known and known.resource)
+    return not (annotation.word is Word.DEPENDENT and known and known.resource)
 
 
 def argument(frame: Frame, symbol: Symbol) -> Terms:
+    """The annotations on `symbol`, if it is a parameter."""
     return frame.contract.on(symbol.path) if frame.contract and symbol.path and symbol in frame.parameters else NOTHING
 
 
 def is_taken(frame: Frame, symbol: Symbol) -> bool:
-    stance = argument(frame, symbol).stance
-    return stance is not None and stance.owns
+    annotation = argument(frame, symbol).stance
+    return annotation is not None and annotation.owns
 
 
 def undefined_globals(frame: Frame) -> list[Symbol]:
@@ -34,8 +35,8 @@ def undefined_globals(frame: Frame) -> list[Symbol]:
 
 def is_occupied(frame: Frame, cell: Ref) -> bool:
     """Whether a member or a global that is annotated as an owner may be taken to hold something on entry."""
-    stance = frame.knowledge.stated.annotations.get(frame.slot_at(cell).find())
-    if stance is None or not stance.owns or cell.indexed or frame.function.duty is Duty.CONSTRUCT:
+    annotation = frame.knowledge.stated.annotations.get(frame.slot_at(cell).find())
+    if annotation is None or not annotation.owns or cell.indexed or frame.function.duty is Duty.CONSTRUCT:
         return False
     if (variable := frame.global_of(cell.symbol)) is None:
         terms = argument(frame, cell.symbol)

@@ -1,8 +1,8 @@
-"""Arithmetic and tests: just enough to tell which way a branch goes, and to remember that it did."""
+"""Arithmetic and tests: just enough to tell which side of a branch is taken, and to remember that it was."""
 
 from ownership.infer.limits import LARGEST_FOLDED
 from ownership.infer.walk.memory import elements
-from ownership.infer.walk.state import PLAIN, State
+from ownership.infer.walk.state import UNTOUCHED, State
 from ownership.infer.walk.values import Event, Index, Origin, Ref, Symbol, Value, Verb
 from ownership.ir.operations import MIRRORED, NEGATED, Comparison, FunctionAddress
 from ownership.ir.types import SIZE, Location
@@ -13,10 +13,11 @@ from ownership.symbolic.arithmetic import OPERATORS
 from ownership.symbolic.ranges import NATURAL, POSITIVE, Range
 
 _FOLDED = {symbol: OPERATORS[symbol] for symbol in "+-*&|^"}
-_MADE = (Origin.ALLOCATED, Origin.STACK)
+_CREATED_HERE = (Origin.ALLOCATED, Origin.STACK)
 
 
 def compute(state: State, symbol: str, operands: tuple[Value, ...]) -> Value:
+    """The result of the operator `symbol`: a small constant, or else a symbol for the expression."""
     match operands:
         case (int(left), int(right)) if symbol in _FOLDED:
             result = _FOLDED[symbol](left, right)
@@ -29,11 +30,11 @@ def compute(state: State, symbol: str, operands: tuple[Value, ...]) -> Value:
     derived = state.frame.derived(symbol, operands)
     if symbol in ("-", "/", ">>") or (symbol == "+" and isinstance(operands[-1], int) and operands[-1] < 0):
         state.frame.reductions.add(derived.symbol)
-    state.accounts.setdefault(derived.symbol, PLAIN)
+    state.accounts.setdefault(derived.symbol, UNTOUCHED)
     if symbol in ("+", "-") and len(operands) == 2 and isinstance(step := operands[1], int):
         low = state.range_of(operands[0]).low
         if min(low, low := low + (step if symbol == "+" else -step)) >= 0:  # a counter is taken not to overflow
-            state.facts.setdefault(derived.symbol, Range(min(low, 1)))
+            state.ranges.setdefault(derived.symbol, Range(min(low, 1)))
     return derived
 
 
@@ -50,25 +51,25 @@ def assume(state: State, left: Value, comparison: Comparison, right: Value, at: 
     if isinstance(right, int):
         holds = _assume_constant(state, left, comparison, right, at)
         for size in _sizes_equal_to(state, left) if holds and state.range_of(left).high <= 0 else ():
-            elements.note_emptied(state, size, Event(Verb.REMOVE, at or state.frame.function.at))
+            elements.note_size_zero(state, size, Event(Verb.REMOVE, at or state.frame.function.at))
         return holds
     if (known := state.range_of(left)).low == known.high:
         return _assume_constant(state, right, MIRRORED[comparison], int(known.low), at)
     if left == right:
         return comparison in ("==", "<=", ">=")
-    if comparison in ("==", "!=") and _are_neighbours(state, left, right):
+    if comparison in ("==", "!=") and _differ_by_one(state, left, right):
         return comparison == "!="
     if comparison in ("==", "!=") and _are_distinct(state, left, right):
         return comparison == "!=" or (assume(state, left, "==", 0) and assume(state, right, "==", 0))
     for side in (left, right) if at else ():
         if isinstance(side, Ref) and at and side.symbol.pointer and comparison != "!=" and not side.container:
-            _note_test(state, side.symbol, at)
+            _note_flag_test(state, side.symbol, at)
     positive = comparison in ("==", "<", ">")
     relation = compute(state, comparison if positive else NEGATED[comparison], (left, right))
     if not _assume_constant(state, relation, "!=" if positive else "==", 0, at):
         return False
     if comparison == "==" and isinstance(left, Ref) and isinstance(right, Ref):
-        _note_missing(state, left, right)
+        _note_null_argument(state, left, right)
         _note_not_found(state, left, right)
         _note_already_held(state, left, right, at)
         _identify(state, left, right)
@@ -76,7 +77,7 @@ def assume(state: State, left: Value, comparison: Comparison, right: Value, at: 
 
 
 def may_hold(state: State, left: Value, comparison: Comparison, right: Value) -> bool:
-    """Whether a test could pass, given what is known of it whichever way round it was written."""
+    """Whether a test could pass, given what is known of it and of its mirrored and negated forms."""
     trial = state.fork()
     strict = {"<": ">", ">": "<"}.get(comparison)
     if not (assume(trial, left, comparison, right) and assume(trial, right, MIRRORED[comparison], left)):
@@ -87,20 +88,19 @@ def may_hold(state: State, left: Value, comparison: Comparison, right: Value) ->
 
 
 def _sizes_equal_to(state: State, number: Value) -> list[Ref]:
-    """Where a number is the present size of a modelled container."""
+    """The cells that hold the size of a modelled container, and whose present value is `number`."""
     if not isinstance(number, Ref) or number.symbol.pointer:
         return []
-    return [
-        cell for cell, value in state.recalled.items() if value == number and cell.field and cell.field.name == SIZE
-    ]
+    return [cell for cell, value in state.cached.items() if value == number and cell.field and cell.field.name == SIZE]
 
 
-def missed(state: State, items: Ref, size: Value) -> Symbol:
-    """A symbol that has a fact once a search of a container has failed, and until its size changes."""
+def failed_search(state: State, items: Ref, size: Value) -> Symbol:
+    """A symbol that has a range only after a search of a container has failed, and until its size changes."""
     return state.frame.derived("missed", (items, size)).symbol
 
 
 def _note_not_found(state: State, left: Ref, right: Ref) -> None:
+    """Record that a key is absent, after a test such as `map.find(key) == map.end()`."""
     for position, end in ((left, right), (right, left)):
         if (
             (items := end.container)
@@ -114,9 +114,9 @@ def _note_not_found(state: State, left: Ref, right: Ref) -> None:
                 and isinstance(key.value, Ref)
                 and key.value.symbol in state.frame.seen.elements.keys
             ):
-                symbol = missed(state, items, size.value)
-                state.accounts.setdefault(symbol, PLAIN)
-                state.facts[symbol] = POSITIVE
+                symbol = failed_search(state, items, size.value)
+                state.accounts.setdefault(symbol, UNTOUCHED)
+                state.ranges[symbol] = POSITIVE
 
 
 def _assume_constant(state: State, value: Value, comparison: Comparison, number: int, at: Location | None) -> bool:
@@ -135,19 +135,19 @@ def _assume_constant(state: State, value: Value, comparison: Comparison, number:
     if isinstance(value, Ref):
         if narrowed != known:
             symbol = state.tested_symbol(value)
-            state.accounts.setdefault(symbol, PLAIN)
-            state.facts[symbol] = narrowed
+            state.accounts.setdefault(symbol, UNTOUCHED)
+            state.ranges[symbol] = narrowed
             if narrowed.high == 0:
                 _note_null(state, value)
         if at:
             state.frame.seen.uses.tested.add(value.symbol)
         if at and not value.symbol.pointer:
-            _note_test(state, value.symbol, at)
+            _note_flag_test(state, value.symbol, at)
     return True
 
 
 def _identify(state: State, left: Ref, right: Ref) -> None:
-    """Two pointers are equal, so one that was found in memory gives way to the other."""
+    """Two pointers are equal, so replace the one that was found deeper in memory by the other, everywhere."""
     if left.steps or right.steps or not (left.symbol.pointer and right.symbol.pointer):
         return
     kept, gone = sorted((left.symbol, right.symbol), key=lambda symbol: (symbol.depth, symbol.origin is Origin.MERGED))
@@ -156,13 +156,13 @@ def _identify(state: State, left: Ref, right: Ref) -> None:
         return
     if not state.range_of(Ref(gone)).has(0) and not assume(state, Ref(kept), "!=", 0):
         return
-    for places in (state.registers, state.cells, state.recalled):
+    for places in (state.registers, state.cells, state.cached):
         for place, value in list(places.items()):
             if isinstance(value, Ref) and value.symbol is gone:
                 places[place] = Ref(kept, value.steps)  # type: ignore[index]
 
 
-def _are_neighbours(state: State, left: Value, right: Value) -> bool:
+def _differ_by_one(state: State, left: Value, right: Value) -> bool:
     """Whether one number is the other counted up or down by one."""
     known = state.frame.symbols
     pairs = ((left, right), (right, left))
@@ -180,7 +180,7 @@ def _are_distinct(state: State, left: Value, right: Value) -> bool:
     if left.symbol is right.symbol or not (left.symbol.pointer and right.symbol.pointer):
         return False
     for made, other in ((left.symbol, right.symbol), (right.symbol, left.symbol)):
-        if made.origin in _MADE and other.origin in (*_MADE, Origin.ENTRY, Origin.STATIC):
+        if made.origin in _CREATED_HERE and other.origin in (*_CREATED_HERE, Origin.ENTRY, Origin.STATIC):
             return made.address is None or made.origin is Origin.STACK
         unshared = state.account(made).balance == ONE and made not in state.frame.seen.writes.in_memory
         if made.origin is Origin.ALLOCATED and other.origin is Origin.LOADED and unshared:
@@ -189,9 +189,10 @@ def _are_distinct(state: State, left: Value, right: Value) -> bool:
 
 
 def _note_null(state: State, value: Ref) -> None:
+    """Record what follows from a null pointer: a missing argument, an empty container, or a null element."""
     if not value.symbol.pointer:
         return
-    _note_missing(state, value, 0)
+    _note_null_argument(state, value, 0)
     if source := value.symbol.popped_from:
         elements.note_empty(state, *source, Event(Verb.REMOVE, value.symbol.at))
     if container := state.account(value.symbol).element_of:
@@ -199,26 +200,26 @@ def _note_null(state: State, value: Ref) -> None:
 
 
 def _note_already_held(state: State, left: Ref, right: Ref, at: Location | None) -> None:
-    """A method that is given what its object holds already has nothing to take over."""
+    """After `if (p == this->p)` in a method, record that the method need not take `p` over on this path."""
     for given, held in ((left.symbol, right.symbol), (right.symbol, left.symbol)):
-        is_member = held.address is not None and state.frame.is_own_object(
+        is_member = held.address is not None and state.frame.is_this(
             held.address.symbol, Duty.KEEP, Duty.ASSIST, Duty.ASSIGN
         )
         if at and is_member and given in state.frame.parameters:
-            state.amend(given, tests=frozenset([at]))
+            state.update(given, flag_tests=frozenset([at]))
 
 
-def _note_missing(state: State, left: Ref, right: Ref | int) -> None:
-    """Remember a path that only a null or repeated argument leads down."""
+def _note_null_argument(state: State, left: Ref, right: Ref | int) -> None:
+    """Record that this path is taken only if an argument is null, or is the same as another argument."""
     paths = [side.symbol.path for side in (left, right) if isinstance(side, Ref) and side.symbol.pointer]
     if paths and all(path and not path.steps for path in paths) and not left.steps and (first := paths[0]):
         other = right if isinstance(right, int) else right.symbol.path
         if other is not None:
-            state.nulls = (state.nulls & {None}) | {Test(first, "==", other)}
+            state.null_tests = (state.null_tests & {None}) | {Test(first, "==", other)}
 
 
-def _note_test(state: State, number: Symbol, at: Location) -> None:
-    """A branch on a number inside an object, or on a cursor reaching its end, may be asking what that object owns."""
+def _note_flag_test(state: State, number: Symbol, at: Location) -> None:
+    """Record a branch such as `if (s->on_heap)` in the account of `s`, as it may be asking what `s` owns."""
     pending = [number]
     while pending:
         symbol = pending.pop()
@@ -227,5 +228,5 @@ def _note_test(state: State, number: Symbol, at: Location) -> None:
             and symbol.address.symbol in state.accounts
             and not state.frame.layout.is_modelled(symbol.address.field)
         ):
-            state.amend(symbol.address.symbol, tests=frozenset([at]))
+            state.update(symbol.address.symbol, flag_tests=frozenset([at]))
         pending += symbol.operands

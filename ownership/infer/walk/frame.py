@@ -1,10 +1,10 @@
-"""What all the paths through one function share."""
+"""The frame: what all the paths through one function share. What differs between paths is in `state`."""
 
 from collections.abc import Hashable
 from functools import cached_property
 
 from ownership.infer.knowledge import Knowledge
-from ownership.infer.structure.inference import FunctionShapes, Site
+from ownership.infer.structure.inference import CallSite, FunctionShapes
 from ownership.infer.structure.schemes import Instance, instantiate
 from ownership.infer.structure.shapes import Shape, Slot
 from ownership.infer.summary import Summary
@@ -19,72 +19,76 @@ from ownership.solver.linear import ONE, ZERO, Linear
 from ownership.spec.vocabulary import Share, Signature
 
 Behaviours = tuple[list[tuple[str, Summary]], frozenset[str]]
+"""One name and summary for each distinct behaviour among a call's targets, and the records that any frees."""
 
 
 class Frame:
-    def __init__(self, knowledge: Knowledge, own: FunctionShapes) -> None:
+    def __init__(self, knowledge: Knowledge, function_shapes: FunctionShapes) -> None:
         self.knowledge = knowledge
-        self.own = own
-        self.function, self.flow, self.scheme = own.function, own.flow, own.scheme
+        self.function_shapes = function_shapes
+        self.function, self.flow, self.scheme = function_shapes.function, function_shapes.flow, function_shapes.scheme
         self.program = knowledge.structure.program
-        self.contract = self.program.contract(own.function.name)
+        self.contract = self.program.contract(function_shapes.function.name)
         self.layout = self.program.layout
         self.shapes = knowledge.structure.shapes
         self.ledger = Ledger()
         self.seen = Observations()
         self.parameters: list[Symbol] = []
-        self.result: Symbol | None = None  # where a record that it returns is written
-        self.symbols: dict[Hashable, Symbol] = {}
-        self.loops: tuple[int, ...] = ()  # around the block being walked
+        self.result: Symbol | None = None  # the memory of the result, if the function returns a record
+        self.symbols: dict[Hashable, Symbol] = {}  # by how each came to be, so that all paths use the same symbol
+        self.loops: tuple[int, ...] = ()  # the heads of the loops around the block being walked, outermost first
         self.ruled_out: set[int] = set()  # variables that a constraint has already shown to be 0
-        self.most_apart = 0  # the least limit on states under which it would have merged none for want of room
+        self.states_needed = 0  # the least limit on states under which the limit would have forced no merge
         self.undecided: dict[int, Slot] = {}  # the program-wide variables that its constraints mention
         self.reductions: set[Symbol] = set()  # computed numbers that are less than their operand
         self.behaviours: dict[tuple[str, ...], Behaviours] = {}  # of the functions that a call may reach
-        self._amounts: dict[int, Linear] = {}  # what it was told of program-wide variables
-        self._instances: dict[tuple[Site, str], Instance] = {}
+        self._amounts: dict[int, Linear] = {}  # a cache of `FieldOwnership.amount`
+        self._instances: dict[tuple[CallSite, str], Instance] = {}
         self._globals: dict[Symbol, Global] = {}
         self._arrays: set[Symbol] = set()
         self._slots: dict[Ref, Slot] = {}
 
-    def instance(self, site: Site, callee: str, signature: Signature) -> Instance:
+    def instance(self, site: CallSite, callee: str, signature: Signature) -> Instance:
         if (instance := self._instances.get(key := (site, callee))) is None:
-            known = self.own.instances.get(site, {}).get(callee)
+            known = self.function_shapes.instances.get(site, {}).get(callee)
             instance = self._instances[key] = known.copy() if known else instantiate(signature, self.shapes)
         return instance
 
     def variable(self, operand: Local | Global) -> Symbol:
-        """The object that is a variable in memory."""
+        """The symbol for the memory of a global, or of a local whose address is taken."""
         if operand not in self.symbols:
             if isinstance(operand, Local):
-                held = self.function.variables.get(operand.name)
-                origin, shape = Origin.STACK, self.own.locals.get(operand.name) or Shape()
+                type_ = self.function.variables.get(operand.name)
+                origin, shape = Origin.STACK, self.function_shapes.locals.get(operand.name) or Shape()
             else:
-                held = self.program.globals.get(operand.name)
-                origin, shape = Origin.STATIC, self.shapes.variable(operand.name, held)
+                type_ = self.program.globals.get(operand.name)
+                origin, shape = Origin.STATIC, self.shapes.variable(operand.name, type_)
             self.symbols[operand] = Symbol(origin, self.function.at, shape, name=visible_name(operand.name))
             if isinstance(operand, Global):
                 self._globals[self.symbols[operand]] = operand
-            if held and held.kind is TypeKind.RECORD:
-                self.symbols[operand].exact = held.record
-            if held and held.kind is TypeKind.ARRAY:
+            if type_ and type_.kind is TypeKind.RECORD:
+                self.symbols[operand].exact_record = type_.record
+            if type_ and type_.kind is TypeKind.ARRAY:
                 self._arrays.add(self.symbols[operand])
         return self.symbols[operand]
 
-    def is_own_object(self, symbol: Symbol, *duties: Duty) -> bool:
-        """Whether this is the object of a method with one of these duties."""
+    def is_this(self, symbol: Symbol, *duties: Duty) -> bool:
+        """Whether `symbol` is the `this` of the function, and the function has one of these duties."""
         return self.function.duty in duties and symbol in self.parameters[:1]
 
-    def is_copy(self, symbol: Symbol) -> bool:
-        """Whether this is an object that is passed by value."""
-        names = (name for name, each in zip(self.function.parameters, self.parameters, strict=False) if each is symbol)
+    def is_passed_by_value(self, symbol: Symbol) -> bool:
+        names = (
+            name
+            for name, parameter in zip(self.function.parameters, self.parameters, strict=False)
+            if parameter is symbol
+        )
         return any(name in self.function.variables and self.function.variables[name].copy for name in names)
 
     def global_of(self, symbol: Symbol) -> Global | None:
         return self._globals.get(symbol)
 
     def derived(self, operator: str, operands: tuple[Value, ...]) -> Ref:
-        """The same operator on the same values gives the same symbol, so two tests of it agree."""
+        """The symbol for an expression. Equal expressions get the same symbol, so two tests of one agree."""
         if (made := self.symbols.get(key := (operator, operands))) is None:
             parts = tuple([symbol for operand in operands for symbol in symbols_in(operand)])
             made = self.symbols[key] = Symbol(Origin.COMPUTED, self.function.at, Shape(), False, operands=parts)
@@ -135,13 +139,13 @@ class Frame:
             self.seen.writes.families.add((slot, allocation.family))
 
     def share_of(self, amount: Linear) -> Share | None:
-        """An amount as a signature would say it, if it can."""
+        """An amount as a signature says it: true, false or a type variable. None if it is none of those."""
         if amount in (ZERO, ONE):
             return amount == ONE
         return next((name for slot, name in self.scheme.names.items() if self.owns(slot) == amount), None)
 
-    def held_at(self, address: Ref, pointer: bool) -> Linear:
-        """How much ownership the memory at `address` has. A plain local has none: the function holds it directly."""
+    def share_at(self, address: Ref, pointer: bool) -> Linear:
+        """How much the cell at `address` owns of its content. A plain local owns none: that is in the balance."""
         if self.is_plain_local(address) or ((field := address.field) and self.layout.is_bare_node(field.record)):
             return ZERO
         slot = self.slot_at(address)
@@ -152,11 +156,11 @@ class Frame:
         return not address.steps and address.symbol.origin is Origin.STACK
 
     def is_element(self, address: Ref) -> bool:
-        """Whether this is one of many places that the model cannot tell apart."""
+        """Whether `address` is in an array or a specified container, whose cells cannot be told apart."""
         return address.indexed or any(map(self.layout.role, address.steps))
 
     def leaves_to_caller(self, symbol: Symbol) -> bool:
-        """Whether this is the next node after a parameter, in a function that frees one node and knows of no list."""
+        """Whether `symbol` is `n->next`, in a function like `free_node(n)` that has callers and uses no link."""
         cell = symbol.address
         if (
             cell is None
@@ -165,19 +169,22 @@ class Frame:
             or not self.layout.is_link(cell.field)
         ):
             return False
-        return self.function.name in self.knowledge.structure.graph.called and cell.field.record not in self._linked
+        return (
+            self.function.name in self.knowledge.structure.graph.called
+            and cell.field.record not in self._linked_records
+        )
 
     @cached_property
-    def _linked(self) -> set[str]:
+    def _linked_records(self) -> set[str]:
         """The records whose links the function mentions."""
         members = self.function.every(Member)
         return {member.field.record for member in members if self.layout.is_link(member.field)}
 
     @cached_property
     def compared(self) -> set[Operand]:
-        """What the function's branches compare, before or after the point that the walk has reached."""
+        """The operands that any branch of the function compares, whether or not the walk has reached it."""
         ends = (block.terminator for block in self.function.blocks)
-        return {each for end in ends if isinstance(end, Branch) for each in (end.left, end.right)}
+        return {operand for end in ends if isinstance(end, Branch) for operand in (end.left, end.right)}
 
     def is_specified(self, container: Symbol) -> bool:
         """Whether an object is a container that has a spec."""
@@ -186,8 +193,8 @@ class Frame:
     def may_be_link(self, address: Ref) -> bool:
         return address.field is None or self.layout.is_link(address.field)
 
-    def normal(self, address: Ref) -> Ref:
-        """In an array, `*p` is `p[0]`."""
+    def normalised(self, address: Ref) -> Ref:
+        """The one form of an address that is used as a cell's key: in an array, `*p` becomes `p[0]`."""
         symbol, steps = address.symbol, address.steps
         if steps and isinstance(last := steps[-1], Field) and self.layout.is_array_of_pointers(last):
             steps = (*steps, Index(0))

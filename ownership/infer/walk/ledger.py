@@ -1,4 +1,4 @@
-"""The constraints of one function, each with its place and its reason."""
+"""The *ledger* is the list of one function's constraints, each with its reason and the edges that led to it."""
 
 from collections.abc import Hashable
 from enum import Enum, IntEnum, auto
@@ -23,8 +23,8 @@ class Priority(IntEnum):
     PREFERENCE = 6  # between equally good signatures; never reported
 
 
-WEIGHTY = 2
-"""The weight of what is known of all a container's elements, against one thing done to one of them."""
+HEAVY = 2
+"""The weight of a constraint on all of a container's elements. One on a single element weighs 1."""
 
 
 class Rule(Enum):
@@ -50,21 +50,23 @@ class Rule(Enum):
 
 
 class Reason(Struct, frozen=True):
+    """Why a constraint was made: all that a warning needs to say if the solver drops it."""
+
     rule: Rule
     event: Event
     symbol: Symbol | None = None
     history: tuple[Event, ...] = ()
-    doubt: Event | None = None  # where the model lost sight of the object
-    tests: frozenset[Location] = frozenset()  # of a tag or flag on which its ownership may depend
+    escape: Event | None = None  # where the object went out of the model's sight
+    flag_tests: frozenset[Location] = frozenset()  # branches on a tag or flag that may decide who owns it
     assumed: bool = False  # the path rests on a null argument, or on a loop that may not see every element
-    guarded: bool = False  # another member of its holder, or of itself, was found null
+    null_sibling: bool = False  # another member of its holder, or one of its own, was found null
 
 
-Trails = dict[tuple[int | None, int], int]
-"""For each of some blocks, the edges by which it was reached. The key is the last edge, or None and the block."""
+EdgeSets = dict[tuple[int | None, int], int]
+"""For each end of some paths, the edges that they took, as bits. An end is an edge, or `(None, block)`."""
 
 
-def joined(one: Trails, other: Trails) -> Trails:
+def union(one: EdgeSets, other: EdgeSets) -> EdgeSets:
     return one | {block: one.get(block, 0) | edges for block, edges in other.items()}
 
 
@@ -76,14 +78,14 @@ class Entry(NamedTuple):
 class Ledger:
     def __init__(self) -> None:
         self.entries: list[Entry] = []
-        self._numbers: dict[Hashable, int] = {}  # of the entries
+        self._indices: dict[Hashable, int] = {}  # of the entries, so that a repeated constraint is added once
         self._variables: dict[Hashable, int] = {}
-        self._trails: list[Trails] = []
-        self._first: list[int] = []
-        self.way: Trails = {}  # to where the next constraints arise; empty if that is no one place
+        self._edge_sets: list[EdgeSets] = []
+        self._first_edge_sets: list[int] = []
+        self.current_edges: EdgeSets = {}  # of the paths to the point being walked; empty if there is no one point
 
     def variable(self, key: Hashable) -> Linear:
-        """A variable of this function alone. They count down, and those of slots count up."""
+        """A variable that is local to this function. These have negative numbers, and those of slots positive."""
         return Linear.of(self._variables.setdefault(key, -1 - len(self._variables)))
 
     def require(self, expression: Linear, priority: Priority, reason: Reason, weight: int = 1) -> None:
@@ -95,38 +97,39 @@ class Ledger:
                 reason.rule,
                 reason.event,
                 reason.symbol,
-                reason.tests,
+                reason.flag_tests,
                 reason.assumed,
-                reason.guarded,
+                reason.null_sibling,
             )
-            number = self._numbers.setdefault(key, len(self.entries))
+            number = self._indices.setdefault(key, len(self.entries))
             if number == len(self.entries):
                 self.entries.append(Entry(Constraint(expression, priority, weight), reason))
-                self._first.append(min(self.way.values(), default=0))
-                self._trails.append(self.way)
-            elif (known := self._trails[number]) and known != self.way:
-                self._trails[number] = self.way and joined(known, self.way)
+                self._first_edge_sets.append(min(self.current_edges.values(), default=0))
+                self._edge_sets.append(self.current_edges)
+            elif (known := self._edge_sets[number]) and known != self.current_edges:
+                self._edge_sets[number] = self.current_edges and union(known, self.current_edges)
 
-    def trails(self, entry: int) -> Trails:
-        """All the ways to a constraint; none if some are not known."""
-        return self._trails[entry]
+    def edge_sets(self, entry: int) -> EdgeSets:
+        """The edges of all the paths to a constraint. It is empty if some of the paths are not known."""
+        return self._edge_sets[entry]
 
-    def first_trail(self, entry: int) -> int:
-        """The edges of the way that was found first, which goes round no loop needlessly."""
-        return self._first[entry]
+    def first_edge_set(self, entry: int) -> int:
+        """The edges of the first path that reached a constraint, which goes round no loop needlessly."""
+        return self._first_edge_sets[entry]
 
 
 def slot_behind(reason: Reason) -> Slot | None:
-    """The slot whose ownership a constraint turns on, if there is one."""
+    """The slot whose ownership a constraint depends on, if there is one."""
     slots = [event.slot for event in (reason.event, *reversed(reason.history))]
     slot = next((slot for slot in slots if slot), reason.symbol.slot if reason.symbol else None)
     return slot.find() if slot else None
 
 
-def spendings(reason: Reason) -> list[Event]:
+def transfers(reason: Reason) -> list[Event]:
+    """The events at which ownership of a constraint's object left the function: releases, stores and returns."""
     spent = [event for event in reason.history if event.verb in (Verb.RELEASE, Verb.FREE_BLOCK, Verb.STORE, Verb.OFFER)]
     return [*spent, reason.event] if reason.event.verb is Verb.HAND_BACK else spent
 
 
-def sources(symbol: Symbol | None) -> tuple[Symbol, ...]:
+def alternatives_of(symbol: Symbol | None) -> tuple[Symbol, ...]:
     return symbol.alternatives if symbol else ()

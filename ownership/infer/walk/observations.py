@@ -1,4 +1,4 @@
-"""What a function does on some path or other, noted as it is walked."""
+"""What a function does on any of its paths. The walk records it, for the signature, the fields and the warnings."""
 
 from dataclasses import dataclass, field
 from enum import IntEnum
@@ -11,12 +11,12 @@ from ownership.spec.annotations.words import Said
 from ownership.spec.vocabulary import Path
 
 
-class Release(IntEnum):
+class ReleaseKind(IntEnum):
     """How strongly a release shows that the slot it came from owns."""
 
     REPLACED = 0  # a callee released it and put another there, which is the callee's evidence
     PLAIN = 1
-    WITH_HOLDER = 2  # as a destroyer does
+    WITH_HOLDER = 2  # its holder is freed too, as by a destroyer
 
 
 @dataclass
@@ -28,14 +28,14 @@ class SeenReleases:
     whole_arguments: set[Symbol] = field(default_factory=set)  # passed to a callee that always takes them
     after_overwrite: set[Symbol] = field(default_factory=set)  # released after a callee overwrote their cells
     decremented: dict[Symbol, Event] = field(default_factory=dict)  # members whose reference counts it reduces
-    slots: dict[Slot, Release] = field(default_factory=dict)  # the slots that the objects came from
+    slots: dict[Slot, ReleaseKind] = field(default_factory=dict)  # the slots that the objects came from
     unknown_family: dict[Symbol, Event] = field(default_factory=dict)  # to be checked when the walk is over
     untyped_blocks: dict[Slot, str] = field(default_factory=dict)  # freed with no type known, and the family
     freed_records: set[str] = field(default_factory=set)  # whose members it, or a callee, checks on freeing them
     sites: dict[Path, Location] = field(default_factory=dict)  # where it releases or overwrites each input
     from_copy: bool = False  # it, or a callee, releases one element of a container that is passed by value
 
-    def note_slot(self, slot: Slot, kind: Release) -> None:
+    def note_slot(self, slot: Slot, kind: ReleaseKind) -> None:
         """Record a release from a slot, keeping the strongest kind."""
         self.slots[slot] = max(kind, self.slots.get(slot, kind))
 

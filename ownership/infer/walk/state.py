@@ -1,4 +1,7 @@
-"""What holds at one point, on the paths that agree about ownership there."""
+"""A state is what holds at one point of a function, on a set of paths that agree about ownership there.
+
+A *cell* is a place in memory, known by its address. The *holder* of a cell is the object that it is in.
+"""
 
 from collections.abc import Hashable
 from typing import Any
@@ -19,90 +22,95 @@ from ownership.symbolic.ranges import ALL, NATURAL, NULL, POSITIVE, Range, exact
 
 
 class Account(Struct, frozen=True):
-    """The standing of one symbol."""
+    """What one state knows of the ownership of one symbol."""
 
-    balance: Linear = ZERO
-    history: tuple[Event, ...] = ()
+    balance: Linear = ZERO  # how much ownership of it the function holds
+    history: tuple[Event, ...] = ()  # the latest events that changed the balance
     freed: Event | None = None
-    lost: Event | None = None  # the latest reference to go
-    doubt: Event | None = None  # where the model lost sight of it
-    blank: bool = False  # what it points to holds no pointers, but for the known cells and the `filled` slots
+    last_drop: Event | None = None  # where a reference to it was last dropped
+    escape: Event | None = None  # where it went out of the model's sight
+    blank: bool = False  # its memory holds no pointers, except in the tracked cells and the `filled` slots
     filled: frozenset[Slot] = frozenset()
-    element_of: tuple[Symbol, Slot] | None = None  # the container that it still sits in
-    tests: frozenset[Location] = frozenset()  # the latest branch on a number inside it
-    excuses: frozenset[Location] = frozenset()  # the same for its holder, when that let go of it
-    counted_down: Count | None = None
-    guarded: bool = False  # its holder let go of it with another member found null
+    element_of: tuple[Symbol, Slot] | None = None  # the container that it is still in, and the slot
+    flag_tests: frozenset[Location] = frozenset()  # the latest branch on a number inside it
+    holder_tests: frozenset[Location] = frozenset()  # the `flag_tests` of its holder, when that dropped it
+    decremented: Count | None = None  # a number in it that was just decremented, and may count references
+    null_sibling: bool = False  # its holder dropped it after another member was found null
 
     @property
     def was_retained(self) -> bool:
         return any(event.verb is Verb.RETAIN for event in self.history)
 
 
-PLAIN = Account()
+UNTOUCHED = Account()
 BLANK = Account(blank=True)
 
 
-class Mark(Struct, frozen=True):
+class ElementMark(Struct, frozen=True):
     """How a container's elements differ from what its type says."""
 
     taken: Linear  # the ownership that has left each element
     event: Event
     gone: bool = False  # the elements are no longer there
-    partial: bool = False  # perhaps only some of them
-    open: int = 1  # if partial, how many indices are yet to be run through: 2 for one element of an inner container
-    exact: bool = False  # the container is modelled, so no length is hidden that could have changed unseen
-    looped: bool = False  # a loop did it, so that any element that it passed over was meant to be
-    loop: int | None = None  # the outermost one
-    before: "Mark | None" = None  # what was done to some of the elements before that loop
-    ranged: bool = False  # partial only because its loop ran over part of the container
+    partial: bool = False  # it may be true of only some of the elements
+    open_indices: int = 1  # if partial, the loops still needed to cover all: 2 for one element `v[i][j]`
+    modelled: bool = False  # the container is modelled, so its length cannot have changed unseen
+    by_loop: bool = False  # a loop did it, so any element that it skipped was skipped on purpose
+    loop: int | None = None  # the head of the outermost loop around it
+    before_loop: "ElementMark | None" = None  # what was done to some of the elements before that loop
+    subrange: bool = False  # partial only because its loop ran over part of the container
 
 
 class State:
     __slots__ = (
         "accounts",
         "block",
+        "cached",
         "cells",
         "deferred",
-        "facts",
+        "edges",
         "frame",
         "marks",
-        "nulls",
+        "null_tests",
+        "processed",
         "raised",
-        "recalled",
+        "ranges",
         "registers",
-        "swept",
-        "trail",
     )
 
     def __init__(self, frame: Frame) -> None:
         self.frame = frame
         self.registers: dict[str, Value] = {}
         self.cells: dict[Ref, Value] = {}  # memory whose content bears on ownership
-        self.recalled: dict[Ref, Value] = {}  # all other memory, which may be forgotten at any time
+        self.cached: dict[Ref, Value] = {}  # all other memory, which may be forgotten at any time
         self.accounts: dict[Symbol, Account] = {}
-        self.facts: dict[Symbol, Range] = {}
-        self.marks: dict[tuple[Symbol, Slot], Mark] = {}
-        self.swept: frozenset[tuple[int, Slot]] = frozenset()  # slots dealt with in this turn of each loop
+        self.ranges: dict[Symbol, Range] = {}
+        self.marks: dict[tuple[Symbol, Slot], ElementMark] = {}
+        self.processed: frozenset[tuple[int, Slot]] = frozenset()  # by loop: this iteration dealt with an element
         self.deferred: frozenset[tuple[Action, Ref, Slot]] = frozenset()  # left for callers to check
         # Each path here passed one of these tests for a missing argument. None is one that a callee made.
-        self.nulls: frozenset[Test | None] = frozenset()
-        self.trail = 0  # the edges that these paths took, one bit for each
-        self.block = 0  # where it returned, once it has
+        self.null_tests: frozenset[Test | None] = frozenset()
+        self.edges = 0  # the edges that these paths took, one bit for each
+        self.block = 0  # the block that returned, once one has
         self.raised = False  # whether the call just made threw
 
     def fork(self) -> "State":
         other = object.__new__(State)
-        other.frame, other.swept, other.deferred, other.nulls = self.frame, self.swept, self.deferred, self.nulls
-        other.trail, other.block, other.raised = self.trail, self.block, self.raised
-        other.registers, other.cells, other.recalled = self.registers.copy(), self.cells.copy(), self.recalled.copy()
-        other.accounts, other.facts, other.marks = self.accounts.copy(), self.facts.copy(), self.marks.copy()
+        other.frame, other.processed, other.deferred, other.null_tests = (
+            self.frame,
+            self.processed,
+            self.deferred,
+            self.null_tests,
+        )
+        other.edges, other.block, other.raised = self.edges, self.block, self.raised
+        other.registers, other.cells, other.cached = self.registers.copy(), self.cells.copy(), self.cached.copy()
+        other.accounts, other.ranges, other.marks = self.accounts.copy(), self.ranges.copy(), self.marks.copy()
         return other
 
     def value(self, operand: Operand) -> Value:
         if isinstance(operand, str):
             if (value := self.registers.get(operand)) is None:  # uninitialised
-                value = self.registers[operand] = Ref(self.fresh(operand, Origin.NOTHING, self.frame.function.at))
+                value = self.registers[operand] = Ref(self.fresh(operand, Origin.UNDEFINED, self.frame.function.at))
             return value
         if isinstance(operand, int) or type(operand) is FunctionAddress:
             return operand
@@ -118,57 +126,58 @@ class State:
         return Ref(symbol)
 
     def fresh(self, key: Hashable, origin: Origin, at: Location, shape: Shape | None = None, **known: Any) -> Symbol:
-        """A symbol for what `key` makes, distinct from any that it made before and that is still about."""
-        symbols, turn = self.frame.symbols, 0
-        while (symbol := symbols.get((key, origin, turn))) in self.accounts:
-            turn += 1
+        """A symbol for the value that `key` makes, distinct from any earlier one that this state still has."""
+        symbols, serial = self.frame.symbols, 0
+        while (symbol := symbols.get((key, origin, serial))) in self.accounts:
+            serial += 1
         if symbol is None:
-            symbol = symbols[key, origin, turn] = Symbol(origin, at, shape or Shape(), **known)
-        self.accounts[symbol] = PLAIN
+            symbol = symbols[key, origin, serial] = Symbol(origin, at, shape or Shape(), **known)
+        self.accounts[symbol] = UNTOUCHED
         return symbol
 
     def account(self, symbol: Symbol) -> Account:
-        return self.accounts.get(symbol) or (BLANK if symbol.origin is Origin.STACK else PLAIN)
+        return self.accounts.get(symbol) or (BLANK if symbol.origin is Origin.STACK else UNTOUCHED)
 
-    def amend(self, symbol: Symbol, **changes: Any) -> None:
+    def update(self, symbol: Symbol, **changes: Any) -> None:
+        """Change fields of a symbol's account."""
         self.accounts[symbol] = replace(self.account(symbol), **changes)
 
-    def move(self, value: Value, amount: Linear, event: Event) -> None:
+    def add_balance(self, value: Value, amount: Linear, event: Event) -> None:
         """Add `amount` to the balance of the object that `value` points to."""
         if amount != ZERO and (symbol := self.object_of(value)):
             account = self.account(symbol)
             self.accounts[symbol] = replace(account, balance=account.balance.plus(amount))
-            self.note(symbol, event)
+            self.add_history(symbol, event)
             if event.verb is Verb.STORE:
                 self.frame.seen.note_store(symbol, event, amount)
 
-    def note(self, symbol: Symbol, event: Event) -> None:
+    def add_history(self, symbol: Symbol, event: Event) -> None:
         if event not in (history := self.account(symbol).history):
-            self.amend(symbol, history=(*history[-LONGEST_HISTORY:], event))
+            self.update(symbol, history=(*history[-LONGEST_HISTORY:], event))
 
-    def lose(self, value: Value | None, event: Event) -> None:
-        """Note that one reference has gone. If it was the last, this is where a leak happens."""
+    def note_drop(self, value: Value | None, event: Event) -> None:
+        """Record that a reference to `value` is dropped. If it was the last, a leak is reported at this event."""
         if isinstance(value, Ref) and self.account(value.symbol).balance != ZERO:
-            self.amend(value.symbol, lost=event)
+            self.update(value.symbol, last_drop=event)
 
-    def cast_doubt(self, value: Value, event: Event) -> None:
-        """The model loses sight of an object. That matters only if the function or a caller may answer for it."""
+    def note_escape(self, value: Value, event: Event) -> None:
+        """Record that an object goes out of the model's sight, if the function or a caller may have to release it."""
         symbol = self.object_of(value)
-        if symbol is None or symbol.origin is Origin.STATIC or (account := self.account(symbol)).doubt:
+        if symbol is None or symbol.origin is Origin.STATIC or (account := self.account(symbol)).escape:
             return
-        lent = symbol.slot is not None and symbol.slot.direct and self.frame.owns(symbol.slot) == ZERO
-        if account.balance != ZERO or (symbol.pointer and not lent):
-            self.amend(symbol, doubt=event)
+        borrowed = symbol.slot is not None and symbol.slot.direct and self.frame.owns(symbol.slot) == ZERO
+        if account.balance != ZERO or (symbol.pointer and not borrowed):
+            self.update(symbol, escape=event)
 
     def object_of(self, value: Value | None) -> Symbol | None:
         """The object that a value points into, unless it is null."""
-        if not isinstance(value, Ref) or self.is_void(value.symbol) or (value.steps and self.is_null(value)):
+        if not isinstance(value, Ref) or self.is_absent(value.symbol) or (value.steps and self.is_null(value)):
             return None
         return value.symbol
 
-    def is_void(self, symbol: Symbol) -> bool:
-        """Null, or a handle that is not valid, or what lies behind either: it counts as owning or not, as suits."""
-        while not ((known := self.facts.get(symbol)) and known.high <= 0):
+    def is_absent(self, symbol: Symbol) -> bool:
+        """Whether a symbol is null, an invalid handle, or an input behind one. It then meets every constraint."""
+        while not ((known := self.ranges.get(symbol)) and known.high <= 0):
             if symbol.address is None or symbol.origin is not Origin.ENTRY:
                 return False
             symbol = symbol.address.symbol
@@ -180,10 +189,10 @@ class State:
         if not isinstance(value, Ref) or value.symbol.origin in NOT_HEAP:
             return POSITIVE
         symbol = self.tested_symbol(value) if value.steps else value.symbol
-        return self.facts.get(symbol) or (NATURAL if value.symbol.pointer else ALL)
+        return self.ranges.get(symbol) or (NATURAL if value.symbol.pointer else ALL)
 
     def tested_symbol(self, value: Ref) -> Symbol:
-        """The symbol that bears the facts about a value. A cursor may be null though its container is not."""
+        """The symbol under which a value's range is kept. A cursor has its own, as it may be null on its own."""
         cursor = value.steps and value.indexed and self.frame.is_specified(value.symbol)
         return self.frame.derived("cursor", (value,)).symbol if cursor else value.symbol
 
@@ -192,12 +201,15 @@ class State:
 
     def has_null_member(self, holder: Symbol) -> bool:
         """Whether a test has found one of an object's pointers to be null."""
-        held = {
-            value for cells in (self.cells, self.recalled) for cell, value in cells.items() if cell.symbol is holder
+        members = {
+            value for cells in (self.cells, self.cached) for cell, value in cells.items() if cell.symbol is holder
         }
-        nulls = (each for each, known in self.facts.items() if known == NULL and each in self.frame.seen.uses.tested)
+        nulls = (
+            symbol for symbol, known in self.ranges.items() if known == NULL and symbol in self.frame.seen.uses.tested
+        )
         return any(
-            each.pointer and (Ref(each) in held or (each.address and each.address.symbol is holder)) for each in nulls
+            symbol.pointer and (Ref(symbol) in members or (symbol.address and symbol.address.symbol is holder))
+            for symbol in nulls
         )
 
     def cells_in(self, address: Ref) -> list[Ref]:
@@ -205,10 +217,10 @@ class State:
         return [cell for cell in self.cells if cell.symbol is symbol and (not steps or cell.within(address))]
 
     def holds_nothing(self, symbol: Symbol, slot: Slot) -> bool:
-        """Whether no pointer is in `slot` of this object, other than in its known cells."""
+        """Whether `slot` of this object holds no pointer, other than in its tracked cells."""
         account = self.account(symbol)
-        return symbol.origin is Origin.NOTHING or (account.blank and slot not in account.filled)
+        return symbol.origin is Origin.UNDEFINED or (account.blank and slot not in account.filled)
 
 
-def releases(history: tuple[Event, ...]) -> list[Event]:
+def releases_in(history: tuple[Event, ...]) -> list[Event]:
     return [event for event in history if event.verb in (Verb.RELEASE, Verb.FREE_BLOCK)]

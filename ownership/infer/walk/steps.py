@@ -1,22 +1,22 @@
-"""What each operation does to a state."""
+"""The transfer functions: what each operation of the IR does to a state."""
 
 from collections.abc import Callable
 from typing import Any
 
 from ownership.infer.structure.shapes import Shape
 from ownership.infer.walk.calls import invoke, results
-from ownership.infer.walk.calls.application import Invocation, Result
+from ownership.infer.walk.calls.application import CallResult, Invocation
 from ownership.infer.walk.conditions import compute, offset
 from ownership.infer.walk.memory import (
     aliasing,
     copies,
     elements,
+    intrusive_lists,
     items,
     lengths,
     lifetime,
     loads,
-    queues,
-    references,
+    refcounts,
     stores,
 )
 from ownership.infer.walk.state import State
@@ -43,7 +43,7 @@ from ownership.symbolic.ranges import NULL
 
 
 def step(state: State, operation: Operation) -> list[State]:
-    """The states after an operation, which uses up `state`. A call may end in several ways, or in none."""
+    """The states after an operation. There may be several after a call, or none. `state` must not be used again."""
     ends = _STEPS[type(operation)](state, operation)
     return [state] if ends is None else ends
 
@@ -57,13 +57,13 @@ def _load(state: State, operation: Load) -> list[State] | None:
 
 
 def _member(state: State, operation: Member) -> None:
-    base = _pointer(state, operation)
+    base = _base_pointer(state, operation)
     value = base.member(operation.field) if isinstance(base, Ref) else _unknown(state, operation)
     _assign(state, operation.result, value, operation.at)
 
 
 def _offset(state: State, operation: Offset) -> None:
-    base, index = _pointer(state, operation), state.value(operation.index)
+    base, index = _base_pointer(state, operation), state.value(operation.index)
     value = offset(state, base, index) if isinstance(base, Ref) else _unknown(state, operation)
     _assign(state, operation.result, value, operation.at)
 
@@ -78,12 +78,12 @@ def _call(state: State, operation: Call) -> list[State]:
 
 def _items(state: State, operation: Items) -> list[State]:
     if operation.change in (Change.LINK, Change.UNLINK):
-        queues.apply(state, operation)
+        intrusive_lists.apply(state, operation)
         return [state]
     return _with_results(items.apply(state, operation), operation)
 
 
-def _with_results(ends: list[Result], operation: Call | Items) -> list[State]:
+def _with_results(ends: list[CallResult], operation: Call | Items) -> list[State]:
     if operation.result:
         for after, value in ends:
             _assign(after, operation.result, value, operation.at)
@@ -101,12 +101,12 @@ def _copy(state: State, operation: Copy) -> None:
     copies.copy_record(state, state.value(operation.target), source, operation.type, event)
 
 
-def _pointer(state: State, operation: Member | Offset) -> Value:
-    """Null gets a symbol, so that what lies behind it is known to be nothing."""
+def _base_pointer(state: State, operation: Member | Offset) -> Value:
+    """The base of an address. Null is given a symbol, so that what is loaded through it is known to be absent."""
     base = state.value(operation.base)
     if base == 0:
-        base = Ref(state.fresh(id(operation), Origin.NOTHING, operation.at))
-        state.facts[base.symbol] = NULL
+        base = Ref(state.fresh(id(operation), Origin.UNDEFINED, operation.at))
+        state.ranges[base.symbol] = NULL
     return base
 
 
@@ -120,10 +120,10 @@ def _assign(state: State, register: str, value: Value, at: Location) -> None:
     if register[0] != "%":
         name = visible_name(register)
         if (old := state.registers.get(register)) is not None and old != value:
-            state.lose(old, Event(Verb.OVERWRITE, at, name))
-        _christen(state, value, name)
-        if isinstance(value, Ref) and state.account(value.symbol).lost:
-            state.amend(value.symbol, lost=None)
+            state.note_drop(old, Event(Verb.OVERWRITE, at, name))
+        _name_object(state, value, name)
+        if isinstance(value, Ref) and state.account(value.symbol).last_drop:
+            state.update(value.symbol, last_drop=None)
     state.registers[register] = value
 
 
@@ -135,7 +135,7 @@ def _compute(state: State, operation: Compute) -> Value:
     operands = tuple(map(state.value, operation.operands))
     pointers = [value for value in operands if isinstance(value, Ref) and value.symbol.pointer]
     for value in pointers if operation.operator != "distance" else ():
-        state.cast_doubt(value, Event(Verb.HIDE, operation.at))
+        state.note_escape(value, Event(Verb.HIDE, operation.at))
     if pointers or operation.operator == "?":
         return _unknown(state, operation)
     return compute(state, operation.operator, operands)
@@ -144,24 +144,24 @@ def _compute(state: State, operation: Compute) -> Value:
 def _store(state: State, operation: Store) -> None:
     address, value = state.value(operation.address), state.value(operation.source)
     if isinstance(address, Ref) and state.frame.is_plain_local(address):
-        _christen(state, value, address.symbol.name)
+        _name_object(state, value, address.symbol.name)
     elif isinstance(address, Ref) and operation.pointer:
         lengths.note_cursor(state, address, value, operation.at)
     elif isinstance(address, Ref) and address.field and address.field.name == SIZE:
         if value == 0:
-            elements.note_emptied(state, address, Event(Verb.REMOVE, operation.at))
+            elements.note_size_zero(state, address, Event(Verb.REMOVE, operation.at))
     elif isinstance(address, Ref):
-        change = state.frame.own.counts.get(id(operation))
+        change = state.frame.function_shapes.count_steps.get(id(operation))
         lengths.note_store(state, address, value, change, operation.at)
         if change:
-            references.step(state, address, change, value, operation.at)
+            refcounts.step(state, address, change, value, operation.at)
         else:
-            references.start(state, address, value, operation.at)
+            refcounts.start(state, address, value, operation.at)
     stores.store(state, address, value, operation.pointer, Event(Verb.OVERWRITE, operation.at))
 
 
-def _christen(state: State, value: Value, name: str) -> None:
-    """An object goes by the name of the first variable to hold it."""
+def _name_object(state: State, value: Value, name: str) -> None:
+    """Name an object after the first variable that holds it."""
     if isinstance(value, Ref) and not value.steps and value.symbol.origin is not Origin.STATIC:
         value.symbol.name = value.symbol.name or name
         state.frame.seen.uses.variables.setdefault(name, value.symbol)
@@ -169,20 +169,20 @@ def _christen(state: State, value: Value, name: str) -> None:
 
 def _opaque(state: State, operation: Opaque) -> None:
     for symbol in aliasing.reachable(state, list(map(state.value, operation.operands))):
-        state.cast_doubt(Ref(symbol), Event(Verb.PASS_UNKNOWN, operation.at, callee=operation.what))
+        state.note_escape(Ref(symbol), Event(Verb.PASS_UNKNOWN, operation.at, callee=operation.what))
     if not operation.result:
-        state.recalled.clear()
+        state.cached.clear()
     else:  # borrowed: a caller that gave up its ownership reports that as an escape
-        shape = state.frame.own.results.get((id(operation),)) or Shape()
+        shape = state.frame.function_shapes.results.get((id(operation),)) or Shape()
         source = Invocation((id(operation),), operation.at, [], [], [], shape, True, True)
         value = results.create(state, source, "result", New(False), ZERO, source.shape, operation.what)
         _assign(state, operation.result, value, operation.at)
 
 
 _STEPS: dict[type, Callable[[State, Any], list[State] | None]] = {
-    Assign: lambda state, each: _assign(state, each.result, state.value(each.source), each.at),
+    Assign: lambda state, op: _assign(state, op.result, state.value(op.source), op.at),
     Call: _call,
-    Compute: lambda state, each: _assign(state, each.result, _compute(state, each), each.at),
+    Compute: lambda state, op: _assign(state, op.result, _compute(state, op), op.at),
     Copy: _copy,
     End: _end,
     Items: _items,
@@ -192,4 +192,4 @@ _STEPS: dict[type, Callable[[State, Any], list[State] | None]] = {
     Opaque: _opaque,
     Store: _store,
 }
-"""One that gives nothing has changed the state in place."""
+"""A function here that returns None has changed the state in place."""

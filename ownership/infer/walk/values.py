@@ -13,15 +13,15 @@ from ownership.spec.vocabulary import Path
 
 
 class Origin(Enum):
-    ENTRY = auto()  # a parameter, or what a short path from one held when the call began
+    ENTRY = auto()  # a parameter, or what a short access path from one held when the function began
     ALLOCATED = auto()  # came from a call, with ownership
     BORROWED = auto()  # came from a call, without
     UNKNOWN = auto()  # came from outside the model
     LOADED = auto()  # found in memory
     STACK = auto()
     STATIC = auto()
-    NOTHING = auto()  # found in memory that holds no pointer yet
-    HANDED = auto()  # an element that its container gives to a callback
+    UNDEFINED = auto()  # read from memory that holds no pointer yet
+    STAND_IN = auto()  # stands for every element that a container gives to a callback
     MERGED = auto()  # one value on some paths and another on others
     COMPUTED = auto()
 
@@ -29,59 +29,61 @@ class Origin(Enum):
 
 
 class Sharing(IntEnum):
-    """Where else an object's maker has left it."""
+    """Where else the function that returned an object has stored it."""
 
     NONE = 0
-    UNSEEN = 1  # with something that cannot be followed
-    LODGED = 2  # in a field or a global
+    ESCAPED = 1  # somewhere that cannot be followed
+    STORED_ELSEWHERE = 2  # in a field or a global
 
 
 NOT_HEAP = frozenset({Origin.STACK, Origin.STATIC})
-FIXED = frozenset({Origin.ENTRY, Origin.STACK, Origin.STATIC})
-"""Symbols that exist on every path, whether or not it has met them."""
+PREEXISTING = frozenset({Origin.ENTRY, Origin.STACK, Origin.STATIC})
+"""The origins of symbols that exist on every path, whether or not the path has used them."""
 
 
 class Symbol(Struct, eq=False):
-    """An object or a number. It is named by how it came to be, so every path calls it the same."""
+    """An object or a number. It is identified by how it came to be, so every path has the same symbol for it."""
 
     origin: Origin
     at: Location
     shape: Shape
     pointer: bool = True
     name: str = ""  # the variable that first held it
-    maker: str = ""  # the function that returned it
-    allocated_at: Location | None = None  # within that function, if this is its only caller
-    family: str | None = None
+    returned_by: str = ""  # the function whose call produced it
+    allocated_at: Location | None = None  # the allocation within that function, if it says more than the call
+    family: str | None = None  # of allocators and deallocators that go together
     path: Path | None = None  # how a caller names it
     address: "Ref | None" = None  # where it was found
     slot: Slot | None = None  # the slot it was found in
-    operands: "tuple[Symbol, ...]" = ()
-    sources: "tuple[Symbol, ...]" = ()  # what a merged symbol may be
-    popped_from: "tuple[Symbol, Slot] | None" = None
-    read: bool = False  # as opposed to only ever overwritten
-    original: bool = False  # what its cell held when the function began
-    exact: str = ""  # the record that it was made as, if that is known
-    typed: bool = False  # whoever allocated it said what it is, unlike a helper that gives out plain blocks
-    shared: Sharing = Sharing.NONE
+    operands: "tuple[Symbol, ...]" = ()  # of a computed number
+    merged_from: "tuple[Symbol, ...]" = ()  # what a merged symbol may be
+    popped_from: "tuple[Symbol, Slot] | None" = None  # the container that a callee took it out of
+    was_read: bool = False  # as opposed to only ever overwritten
+    original: bool = False  # it is what its cell held when the function began
+    exact_record: str = ""  # the record that it was allocated as, if that is known
+    typed: bool = False  # it was allocated with a type, and not by a helper that gives out plain blocks
+    sharing: Sharing = Sharing.NONE
     depth: int = 0  # how many loads lead to it
-    _place: str = ""
+    _cell_label: str = ""
 
     def __post_init__(self) -> None:
         if self.address is not None:
             self.locate(self.address)
 
     def locate(self, address: "Ref") -> None:
-        self.address, self.depth, self._place = address, address.symbol.depth + 1, address.label
+        self.address, self.depth, self._cell_label = address, address.symbol.depth + 1, address.label
 
     @property
     def alternatives(self) -> "tuple[Symbol, ...]":
-        """What it may be: itself, unless it is merged."""
-        return self.sources or (self,)
+        """The symbols that this one may be: those that it was merged from, or else itself."""
+        return self.merged_from or (self,)
 
     @property
     def label(self) -> str:
-        """In the programmer's words; empty if there are none."""
-        return self._place if self._place and not (self.name and self._place.count("->") > 1) else self.name
+        """Its name in the programmer's words, such as `p->name`. It is empty if there is none."""
+        return (
+            self._cell_label if self._cell_label and not (self.name and self._cell_label.count("->") > 1) else self.name
+        )
 
 
 @final
@@ -117,7 +119,7 @@ class Ref(Struct, frozen=True, cache_hash=True):
 
     @property
     def container(self) -> "Ref | None":
-        """The elements of the innermost modelled container that this is in."""
+        """The address of the elements of the innermost modelled container that this address is in, if any."""
         for position in range(len(self.steps), 0, -1):
             if isinstance(step := self.steps[position - 1], Field) and step.name == ITEMS:
                 return Ref(self.symbol, self.steps[:position])
@@ -125,12 +127,13 @@ class Ref(Struct, frozen=True, cache_hash=True):
 
     @property
     def nesting(self) -> int:
-        """How many indices lead to it, in or to a modelled container. Plain arrays count as one, however deep."""
+        """How many indices this address has. Outside a modelled container, any number of them counts as one."""
         count = sum(type(step) is Index for step in self.steps)
         return count if self.container else min(count, 1)
 
     @property
     def field(self) -> Field | None:
+        """The innermost member that this address is in."""
         steps = self.steps
         if steps and type(last := steps[-1]) is Field:
             return last
@@ -151,7 +154,7 @@ class Ref(Struct, frozen=True, cache_hash=True):
         return False
 
     def member(self, field: Field) -> "Ref":
-        """A record cannot contain itself, so meeting it again means that a cast led back out to it."""
+        """The address of a member. A record cannot contain itself, so meeting it again means a cast back out to it."""
         symbol, steps = self.symbol, self.steps
         position = len(steps)
         while position:
@@ -188,9 +191,9 @@ def visible_name(name: str) -> str:
 class Verb(Enum):
     # What moves ownership.
     RELEASE = auto()  # given to a function that takes it
-    FREE_BLOCK = auto()  # likewise, and that function knows nothing of what is inside
-    OFFER = auto()  # to a callback, or a function, that takes it only if its type says so
-    RETAIN = auto()
+    FREE_BLOCK = auto()  # given to a function like `free`, which knows nothing of what is inside
+    OFFER = auto()  # given to a callback, or a function, that takes it only if its type says so
+    RETAIN = auto()  # a counted reference is added
     STORE = auto()
     # How the last reference goes.
     RETURN = auto()
@@ -198,18 +201,18 @@ class Verb(Enum):
     HAND_BACK = auto()  # as the result, or through a parameter
     LEAVE_SCOPE = auto()
     OVERWRITE = auto()
-    FREE_HOLDER = auto()
-    IGNORE = auto()
+    FREE_HOLDER = auto()  # the object that points to it ends
+    IGNORE = auto()  # a call's result is not used
     ABANDON = auto()  # it is in scope, but never used again
     REMOVE = auto()  # from its container
     EMPTY = auto()  # with others of its container, which stays
-    CALL_BACK = auto()
+    CALL_BACK = auto()  # a callee, or its callback, acts on a container's elements
     # How the model loses sight of it.
     PASS_UNKNOWN = auto()
     KEEP = auto()  # a spec says that the callee keeps it
-    HIDE = auto()
+    HIDE = auto()  # it is turned into a number, or stored where ownership is not followed
     SPLIT = auto()  # a list is released from a node that may not be its first
-    MERGE = auto()
+    MERGE = auto()  # paths that disagree about it are joined
     # What only explains.
     DISPATCH = auto()  # it goes through a virtual call whose targets treat it differently
 
@@ -224,5 +227,5 @@ class Event(Struct, frozen=True, array_like=True):
     slot: Slot | None = None
     family: str | None = None
     member: Field | None = None  # of an object that ends
-    inner: Location | None = None  # where in the callee it happens
+    in_callee: Location | None = None  # where in the callee it happens
     position: int = 0  # of the parameter, for a virtual call

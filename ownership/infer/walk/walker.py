@@ -1,4 +1,4 @@
-"""Run the states of one function through its blocks until its loops yield nothing new."""
+"""The worklist algorithm: run the states of one function through its blocks until its loops yield nothing new."""
 
 import heapq
 from collections import defaultdict
@@ -10,10 +10,10 @@ from ownership.infer.structure.shapes import Slot
 from ownership.infer.walk import annotated
 from ownership.infer.walk.conditions import assume
 from ownership.infer.walk.frame import Frame
-from ownership.infer.walk.memory import copies, elements, lifetime, queues
+from ownership.infer.walk.memory import copies, elements, intrusive_lists, lifetime
 from ownership.infer.walk.merging import collection, partition
 from ownership.infer.walk.merging.join import join
-from ownership.infer.walk.state import BLANK, PLAIN, Account, Mark, State
+from ownership.infer.walk.state import BLANK, UNTOUCHED, Account, ElementMark, State
 from ownership.infer.walk.steps import step
 from ownership.infer.walk.values import Event, Origin, Ref, Symbol, Value, Verb, visible_name
 from ownership.ir.operations import NEGATED, Branch, Compute, Global, Jump, Return, operands_of
@@ -28,6 +28,8 @@ from ownership.symbolic.ranges import POSITIVE
 
 
 class Exit(NamedTuple):
+    """One state in which the function returns `value`, or throws."""
+
     state: State
     value: Value | None
     at: Location
@@ -36,10 +38,10 @@ class Exit(NamedTuple):
 
 @dataclass
 class _Loop:
-    seen: list[State] = field(default_factory=list)  # the states that came round, and were walked again
-    by_view: dict[Hashable, int] = field(default_factory=dict)  # which of them covers each kind of state
-    marks: dict[tuple[Symbol, Slot], Mark] = field(default_factory=dict)
-    whole: set[Slot] | None = None  # the slots that every turn dealt with
+    seen: list[State] = field(default_factory=list)  # the states that came back to its head, and were walked again
+    by_key: dict[Hashable, int] = field(default_factory=dict)  # the index in `seen` for each `loop_key`
+    marks: dict[tuple[Symbol, Slot], ElementMark] = field(default_factory=dict)
+    always_processed: set[Slot] | None = None  # the slots of which every iteration dealt with an element
 
 
 class Walker:
@@ -47,153 +49,158 @@ class Walker:
         self._frame = frame
         self._flow = frame.flow
         self._blocks = frame.function.blocks
-        self._most = most_states
+        self._state_limit = most_states
         self._budget = budget
-        self._queue: list[tuple[int, int, int]] = []
-        self._waiting: dict[tuple[int, int, int], list[tuple[State, int]]] = {}
+        self._queue: list[tuple[int, int, int]] = []  # a heap of the keys of `_waiting`, which end in a block
+        self._waiting: dict[tuple[int, int, int], list[tuple[State, int]]] = {}  # each with its source block
         self._loops: dict[int, _Loop] = defaultdict(_Loop)
-        self._loops_trails: dict[int, int] = {}
+        self._loop_edges: dict[int, int] = {}
         self._exits: list[Exit] = []
 
     def run(self) -> list[Exit]:
         self._walk(0, [self._entry()])
         while self._queue:
-            turn = heapq.heappop(self._queue)
-            block, arrivals = turn[2], self._waiting.pop(turn)
-            again = turn[1] != 0
-            states = [self._arrive(state, source, block, again) for state, source in arrivals]
+            key = heapq.heappop(self._queue)
+            block, arrivals = key[2], self._waiting.pop(key)
+            is_back_edge = key[1] != 0
+            states = [self._arrive(state, source, block, is_back_edge) for state, source in arrivals]
             if len(self._flow.predecessors[block]) > 1:
                 states = self._reduce(states, block)
             # A loop's first turn is walked as it is. After that, even a new way in is compared with what has been seen.
-            revisit = again or (block in self._loops and bool(self._loops[block].seen))
-            self._walk(block, self._news(states, block) if revisit else states)
-        self._frame.ledger.way = {}
+            revisit = is_back_edge or (block in self._loops and bool(self._loops[block].seen))
+            self._walk(block, self._widen(states, block) if revisit else states)
+        self._frame.ledger.current_edges = {}
         return self._exits
 
     def _entry(self) -> State:
         frame, function = self._frame, self._frame.function
         state = State(frame)
         for position, name in enumerate(function.parameters):
-            held, shape = function.parameter_types[position], frame.own.parameters[position]
-            pointer = held.is_data_pointer or held.kind is TypeKind.RECORD
+            type_, shape = function.parameter_types[position], frame.function_shapes.parameters[position]
+            pointer = type_.is_data_pointer or type_.kind is TypeKind.RECORD
             symbol = Symbol(
-                Origin.ENTRY, function.at, shape, pointer, visible_name(name), path=Path(position), read=True
+                Origin.ENTRY, function.at, shape, pointer, visible_name(name), path=Path(position), was_read=True
             )
-            state.registers[name], state.accounts[symbol] = Ref(symbol), PLAIN
-            if held.reference:
-                state.facts[symbol] = POSITIVE
+            state.registers[name], state.accounts[symbol] = Ref(symbol), UNTOUCHED
+            if type_.reference:
+                state.ranges[symbol] = POSITIVE
             frame.parameters.append(symbol)
             if annotated.argument(frame, symbol).find(Word.OUT):
                 state.accounts[symbol] = BLANK
         state.accounts.update(dict.fromkeys(annotated.undefined_globals(frame), BLANK))
         if function.duty is Duty.CONSTRUCT:
-            for symbol in frame.parameters[:1] or self._statics_written():
+            for symbol in frame.parameters[:1] or self._globals_used():
                 state.accounts[symbol] = BLANK
         if function.returns.kind is TypeKind.RECORD:
-            symbol = Symbol(Origin.ENTRY, function.at, frame.own.result, name="result", path=Path(RETURN))
+            symbol = Symbol(Origin.ENTRY, function.at, frame.function_shapes.result, name="result", path=Path(RETURN))
             state.registers[RESULT], state.accounts[symbol] = Ref(symbol), Account(blank=True)
-            state.facts[symbol], frame.result = POSITIVE, symbol
+            state.ranges[symbol], frame.result = POSITIVE, symbol
         return state
 
-    def _statics_written(self) -> list[Symbol]:
-        """The variable that an initialiser is for is among these."""
-        operands = (operand for block in self._blocks for each in block.operations for operand in operands_of(each))
-        return [self._frame.variable(each) for each in operands if isinstance(each, Global)]
+    def _globals_used(self) -> list[Symbol]:
+        """The globals that the function mentions. A static initialiser's own variable is among them."""
+        operands = (
+            operand for block in self._blocks for operation in block.operations for operand in operands_of(operation)
+        )
+        return [self._frame.variable(operand) for operand in operands if isinstance(operand, Global)]
 
     def _send(self, state: State, source: int, target: int) -> None:
-        """A way back into a loop waits for the rest of that loop's body, and a way out for the whole loop."""
+        """Queue a state on an edge. A back edge waits for the rest of the loop's body, an exit for the whole loop."""
         flow = self._flow
-        state.trail |= flow.edge_bit[source, target]
+        state.edges |= flow.edge_bit[source, target]
         if target in flow.loops_of[source]:
-            turn = (flow.loop_end[target], len(flow.order) - flow.position[target], target)
+            key = (flow.loop_end[target], len(flow.order) - flow.position[target], target)
         elif flow.position[target] <= flow.position[source]:
-            turn = (flow.position[source], 1, target)
+            key = (flow.position[source], 1, target)
         else:
-            turn = (flow.position[target], 0, target)
-        if turn not in self._waiting:
-            heapq.heappush(self._queue, turn)
-        self._waiting.setdefault(turn, []).append((state, source))
+            key = (flow.position[target], 0, target)
+        if key not in self._waiting:
+            heapq.heappush(self._queue, key)
+        self._waiting.setdefault(key, []).append((state, source))
 
-    def _arrive(self, state: State, source: int, block: int, again: bool) -> State:
+    def _arrive(self, state: State, source: int, block: int, is_back_edge: bool) -> State:
+        """Carry a state over an edge: leave loops, drop what is dead, and end an iteration if it goes back."""
         frame, flow = self._frame, self._flow
         inside, previous = flow.loops_of[block], self._blocks[source]
-        frame.ledger.way = {(source, block): state.trail}
-        ran_off = previous.operations and isinstance(previous.terminator, Jump)
-        at = previous.operations[-1].at if ran_off else previous.terminator.at
+        frame.ledger.current_edges = {(source, block): state.edges}
+        falls_through = previous.operations and isinstance(previous.terminator, Jump)
+        at = previous.operations[-1].at if falls_through else previous.terminator.at
         for depth, head in reversed(list(enumerate(flow.loops_of[source]))) if flow.loops_of[source] != inside else ():
             if head not in inside:
                 frame.loops = flow.loops_of[source][:depth]
-                self._leave(state, head, source)
+                self._leave_loop(state, head, source)
         if block in inside:
             collection.forget_elements(state)
-        if again:
+        if is_back_edge:
             frame.loops = inside
             collection.fold(state, flow.live[block])
         if len(flow.predecessors[block]) > 1:
-            frame.loops = inside if again or block not in inside else inside[:-1]
+            frame.loops = inside if is_back_edge or block not in inside else inside[:-1]
             collection.collect(state, flow.live[block], Event(Verb.ABANDON, at))
-        if again and block in inside:
-            self._come_round(state, block)
+        if is_back_edge and block in inside:
+            self._end_iteration(state, block)
         if block in inside:  # a state that a loop has seen already goes no further, so each must speak for all
-            loop = self._loops_trails[block] = self._loops_trails.get(block, flow.edges_of_loop[block]) | state.trail
-            state.trail |= loop if again else 0
+            loop = self._loop_edges[block] = self._loop_edges.get(block, flow.edges_of_loop[block]) | state.edges
+            state.edges |= loop if is_back_edge else 0
         return state
 
-    def _come_round(self, state: State, head: int) -> None:
+    def _end_iteration(self, state: State, head: int) -> None:
         loop = self._loops[head]
-        swept = {slot for owner, slot in state.swept if owner == head}
-        loop.whole = swept if loop.whole is None else loop.whole & swept
-        for key, mark in elements.marks_of_turn(state, swept).items():
+        processed = {slot for loop_head, slot in state.processed if loop_head == head}
+        loop.always_processed = processed if loop.always_processed is None else loop.always_processed & processed
+        for key, mark in elements.marks_of_iteration(state, processed).items():
             if key in state.marks or key not in loop.marks:  # what was done says more than what was found null
-                loop.marks[key] = elements.either_turn(state, loop.marks.get(key), mark, key)
-        state.swept = frozenset(sweep for sweep in state.swept if sweep[0] != head)
+                loop.marks[key] = elements.join_iterations(state, loop.marks.get(key), mark, key)
+        state.processed = frozenset(entry for entry in state.processed if entry[0] != head)
 
-    def _leave(self, state: State, head: int, source: int) -> None:
+    def _leave_loop(self, state: State, head: int, source: int) -> None:
         loop = self._loops[head]
-        at_null = any(owner == head for owner, _ in state.swept) and is_null_test(self._blocks[source].terminator)
-        state.swept = frozenset(sweep for sweep in state.swept if sweep[0] != head)
-        if loop.whole and (at_null or is_loop_test(self._frame.function, self._flow, source, head)):
-            elements.finish_loop(state, head, loop.marks, loop.whole, self._stops_short(source))
-            queues.leave_loop(state, head, loop.whole)
+        at_null = any(loop_head == head for loop_head, _ in state.processed) and is_null_test(
+            self._blocks[source].terminator
+        )
+        state.processed = frozenset(entry for entry in state.processed if entry[0] != head)
+        if loop.always_processed and (at_null or is_loop_test(self._frame.function, self._flow, source, head)):
+            elements.finish_loop(state, head, loop.marks, loop.always_processed, self._stops_short(source))
+            intrusive_lists.leave_loop(state, head, loop.always_processed)
 
     def _stops_short(self, block: int) -> bool:
-        """Whether a test is like `i < count - 1`."""
+        """Whether the test that ends a block is like `i < count - 1`, and so leaves out some elements."""
         test, operations = self._blocks[block].terminator, self._blocks[block].operations
-        bounds = (each for each in operations if isinstance(each, Compute) and each.operator == "-")
+        bounds = (operation for operation in operations if isinstance(operation, Compute) and operation.operator == "-")
         return (
             isinstance(test, Branch)
             and test.comparison == "<"
-            and any(each.result == test.right and isinstance(each.operands[-1], int) for each in bounds)
+            and any(bound.result == test.right and isinstance(bound.operands[-1], int) for bound in bounds)
         )
 
     def _reduce(self, states: list[State], block: int) -> list[State]:
         at = self._start_of(block)
         self._spend(sum(len(state.accounts) for state in states))
-        share = 2 + 2 * len(self._flow.loops_of[block])
-        spare = max(1, self._most // share)
-        self._needs_room(len(states), share)
-        return partition.reduce(states, self._most, spare, lambda one, other: join(one, other, block, at))
+        divisor = 2 + 2 * len(self._flow.loops_of[block])
+        spare = max(1, self._state_limit // divisor)
+        self._note_states_needed(len(states), divisor)
+        return partition.reduce(states, self._state_limit, spare, lambda one, other: join(one, other, block, at))
 
-    def _needs_room(self, states: int, share: int) -> None:
-        """So many are to stay apart, where one in `share` of the limit may."""
+    def _note_states_needed(self, states: int, divisor: int) -> None:
+        """Record the state limit that keeps `states` apart, at a point that may use one in `divisor` of the limit."""
         if states > 1:
-            self._frame.most_apart = max(self._frame.most_apart, states * share)
+            self._frame.states_needed = max(self._frame.states_needed, states * divisor)
 
     def _start_of(self, block: int) -> Location:
         operations = self._blocks[block].operations
         return operations[0].at if operations else self._blocks[block].terminator.at
 
-    def _news(self, states: list[State], head: int) -> list[State]:
-        """Of the states that come round a loop, generalised, those that its earlier turns do not cover."""
+    def _widen(self, states: list[State], head: int) -> list[State]:
+        """Widen the states at a loop's head into those seen before, and return the ones that changed."""
         loop, changed = self._loops[head], set()
         seen = loop.seen
         for state in states:
-            owners = partition.turn_key(state)
-            index = loop.by_view.get(owners)
-            self._needs_room(len(seen) + (index is None), share=2)
-            if index is None and len(seen) >= max(1, self._most // 2):
+            key = partition.loop_key(state)
+            index = loop.by_key.get(key)
+            self._note_states_needed(len(seen) + (index is None), divisor=2)
+            if index is None and len(seen) >= max(1, self._state_limit // 2):
                 index = partition.closest(seen, state)
-            loop.by_view[owners] = len(seen) if index is None else index
+            loop.by_key[key] = len(seen) if index is None else index
             if index is None:
                 changed.add(len(seen))
                 seen.append(state)
@@ -218,30 +225,30 @@ class Walker:
         for position, operation in enumerate(block.operations):
             before, states = states, []
             for state in before:
-                ledger.way = {(None, number): state.trail}
+                ledger.current_edges = {(None, number): state.edges}
                 states += step(state, operation)
             if len(states) > 2:
-                self._needs_room((len(states) + 1) // 2, share=1)
-            if len(states) > 2 * self._most:
+                self._note_states_needed((len(states) + 1) // 2, divisor=1)
+            if len(states) > 2 * self._state_limit:
                 states = self._reduce_within(states, number, position)
         for state in states:
-            self._finish(self._at(state, number), number)
+            self._terminate(self._set_edges(state, number), number)
 
-    def _at(self, state: State, block: int) -> State:
-        self._frame.ledger.way = {(None, block): state.trail}
+    def _set_edges(self, state: State, block: int) -> State:
+        self._frame.ledger.current_edges = {(None, block): state.edges}
         return state
 
     def _reduce_within(self, states: list[State], number: int, position: int) -> list[State]:
-        """Calls with several outcomes multiply the states even where no paths meet."""
+        """Merge states in the middle of a block, where calls with several outcomes have multiplied them."""
         block = self._blocks[number]
         rest = (*block.operations[position + 1 :], block.terminator)
-        live = {operand for each in rest for operand in operands_of(each) if isinstance(operand, str)}
+        live = {operand for operation in rest for operand in operands_of(operation) if isinstance(operand, str)}
         live.update(*(self._flow.live[target] for target in self._flow.successors[number]))
         for state in states:
-            collection.collect(self._at(state, number), live, Event(Verb.ABANDON, block.operations[position].at))
+            collection.collect(self._set_edges(state, number), live, Event(Verb.ABANDON, block.operations[position].at))
         return self._reduce(states, number)
 
-    def _finish(self, state: State, number: int) -> None:
+    def _terminate(self, state: State, number: int) -> None:
         terminator = self._blocks[number].terminator
         if isinstance(terminator, Branch):
             left, right = state.value(terminator.left), state.value(terminator.right)
@@ -257,12 +264,12 @@ class Walker:
         else:
             self._return(state, terminator, number)
 
-    def _return(self, state: State, leave: Return, block: int) -> None:
+    def _return(self, state: State, terminator: Return, block: int) -> None:
         self._frame.loops = ()
-        value = None if leave.value is None else state.value(leave.value)
-        event = Event(Verb.THROW if leave.raises else Verb.RETURN, leave.at)
-        for symbol, record in self._unfinished() if leave.raises else ():
-            lifetime.empty(state, symbol, record, event)
+        value = None if terminator.value is None else state.value(terminator.value)
+        event = Event(Verb.THROW if terminator.raises else Verb.RETURN, terminator.at)
+        for symbol, record in self._unfinished() if terminator.raises else ():
+            lifetime.drop_members(state, symbol, record, event)
         lifetime.end_variables(state, self._frame.function.variables, event)
         for position, parameter in enumerate(self._frame.parameters):
             if self._frame.function.parameter_types[position].kind is TypeKind.RECORD:
@@ -271,10 +278,10 @@ class Walker:
         collection.forget_elements(state)
         collection.collect(state, (), event, () if value is None else (value,))
         state.block = block
-        self._exits.append(Exit(state, value, leave.at, leave.raises))
+        self._exits.append(Exit(state, value, terminator.at, terminator.raises))
 
     def _unfinished(self) -> Iterator[tuple[Symbol, str]]:
-        """The objects that the function was making, which no destructor will see, and their records."""
+        """The objects that a throw leaves half constructed, so that no destructor runs, and their records."""
         frame = self._frame
         if frame.result:
             yield frame.result, frame.function.returns.record

@@ -2,7 +2,7 @@
 
 from ownership.infer.walk.frame import Frame
 from ownership.infer.walk.ledger import Reason, Rule, slot_behind
-from ownership.infer.walk.state import releases
+from ownership.infer.walk.state import releases_in
 from ownership.infer.walk.values import Origin, Symbol, Verb
 from ownership.ir.types import TypeKind
 from ownership.ir.units import Duty
@@ -13,10 +13,10 @@ def is_argument(symbol: Symbol | None) -> bool:
     return symbol is not None and symbol.path is not None and not symbol.path.steps
 
 
-def rests_on_misuse(frame: Frame, reason: Reason, lost: bool) -> bool:
-    """A null argument need not be cleaned up after, unless the function reports other failures so, and cleans up."""
+def rests_on_misuse(frame: Frame, reason: Reason, is_leak: bool) -> bool:
+    """Whether a violation needs a null argument, which need no cleanup unless the function's other failures get it."""
     tidy = frame.function.returns.kind is TypeKind.NUMBER and reason.symbol in frame.seen.releases.whole_arguments
-    return reason.assumed and not (lost and tidy and is_argument(reason.symbol) and reason.event.verb is Verb.RETURN)
+    return reason.assumed and not (is_leak and tidy and is_argument(reason.symbol) and reason.event.verb is Verb.RETURN)
 
 
 def is_untold_argument(frame: Frame, reason: Reason) -> bool:
@@ -25,19 +25,22 @@ def is_untold_argument(frame: Frame, reason: Reason) -> bool:
     That proves little of a link, which may be stored only for show, or where no caller is seen to pass an allocation.
     """
     symbol, knowledge = reason.symbol, frame.knowledge
-    if symbol is None or symbol.path is None or reason.rule is not Rule.BALANCE or releases(reason.history):
+    if symbol is None or symbol.path is None or reason.rule is not Rule.BALANCE or releases_in(reason.history):
         return False
     if not is_argument(symbol) or any(event.verb is Verb.RETAIN for event in reason.history):
         return False
-    homes = (
+    destinations = (
         set() if symbol in frame.seen.releases.whole_arguments else frame.seen.writes.destinations.get(symbol, set())
     )
-    if any(each.link or each in knowledge.traits.tagged or each in frame.seen.elements.removed_from for each in homes):
+    if any(
+        slot.is_link or slot in knowledge.traits.tagged or slot in frame.seen.elements.removed_from
+        for slot in destinations
+    ):
         return True
     if (frame.function.name, symbol.path.root) in knowledge.allocations.arguments:
         return False
     is_callback = frame.function.name in knowledge.structure.graph.targets.address_taken
-    return bool(homes) or frame.function.duty is Duty.CONSTRUCT or (is_callback and reason.guarded)
+    return bool(destinations) or frame.function.duty is Duty.CONSTRUCT or (is_callback and reason.null_sibling)
 
 
 def may_report_failure(frame: Frame, reason: Reason, signature: Signature) -> bool:
@@ -45,26 +48,26 @@ def may_report_failure(frame: Frame, reason: Reason, signature: Signature) -> bo
     path = reason.symbol.path if reason.symbol and is_argument(reason.symbol) else None
     if path is None or reason.event.at not in frame.seen.outputs.unknown_sign or frame.function.returns.is_data_pointer:
         return False
-    by_result = (each for each in signature.outcomes if {test.left for test in each.guard} == {RESULT})
-    return not all(path in map(moved_by, each.effects) for each in by_result)
+    by_result = (outcome for outcome in signature.outcomes if {test.left for test in outcome.guard} == {RESULT})
+    return not all(path in map(moved_by, outcome.effects) for outcome in by_result)
 
 
 def is_unlinked_for_caller(frame: Frame, reason: Reason) -> bool:
     """Whether what leaves a container may well be one of the arguments, which the caller still has."""
     slot, symbol = slot_behind(reason), reason.symbol
     removed = any(event.verb is Verb.REMOVE for event in (reason.event, *reason.history))
-    is_callers = is_argument(symbol) or bool(symbol and symbol.path and slot and slot.link)
-    if symbol and symbol.name and symbol.slot and symbol.slot.queued:
+    is_callers = is_argument(symbol) or bool(symbol and symbol.path and slot and slot.is_link)
+    if symbol and symbol.name and symbol.slot and symbol.slot.intrusive:
         return False  # the function found it on the list for itself
     if removed and is_callers and reason.rule is Rule.BALANCE:
         return True
-    if slot is None or slot.listed or slot.direct or reason.rule not in (Rule.BALANCE, Rule.ELEMENTS_RELEASED):
+    if slot is None or slot.modelled or slot.direct or reason.rule not in (Rule.BALANCE, Rule.ELEMENTS_RELEASED):
         return False
     holders = {symbol, symbol and symbol.address and symbol.address.symbol}
-    others = [each for each in frame.parameters if each not in holders and each.pointer]
+    others = [parameter for parameter in frame.parameters if parameter not in holders and parameter.pointer]
     if removed and slot.target.records:
-        return any(each.shape.find().records == slot.target.records for each in others)
-    return reason.rule is Rule.ELEMENTS_RELEASED and any(each.shape.has_slot(slot) for each in others)
+        return any(parameter.shape.find().records == slot.target.records for parameter in others)
+    return reason.rule is Rule.ELEMENTS_RELEASED and any(parameter.shape.has_slot(slot) for parameter in others)
 
 
 def was_lent(frame: Frame, reason: Reason) -> bool:
@@ -73,11 +76,11 @@ def was_lent(frame: Frame, reason: Reason) -> bool:
     if symbol is None or symbol.address is None or symbol.address.symbol.origin is not Origin.STACK:
         return False
     lent = (
-        each
-        for number, each in enumerate(frame.parameters)
+        parameter
+        for number, parameter in enumerate(frame.parameters)
         if (frame.function.name, number) not in frame.knowledge.allocations.arguments
     )
-    return any(slot_behind(reason) in frame.seen.writes.destinations.get(each, ()) for each in lent)
+    return any(slot_behind(reason) in frame.seen.writes.destinations.get(parameter, ()) for parameter in lent)
 
 
 def is_offered_nothing(frame: Frame, reason: Reason) -> bool:

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 
 from ownership.infer.walk.frame import Frame
 from ownership.infer.walk.ledger import Reason, Rule, slot_behind
-from ownership.infer.walk.state import releases
+from ownership.infer.walk.state import releases_in
 from ownership.infer.walk.values import Origin, Symbol, Verb
 from ownership.ir.units import Duty
 
@@ -21,12 +21,12 @@ def discredited(frame: Frame, believed: Sequence[Finding], everything: Sequence[
 
 
 def _surgery(frame: Frame, findings: list[Finding]) -> Iterator[Reason]:
-    """One node is lost, and another of its kind has two owners: they are the same node under two names."""
+    """The violations where one node is lost and another of its kind has two owners: one node under two names."""
     by_record: dict[str, list[Finding]] = defaultdict(list)
     for reason, lost in findings:
         slot = slot_behind(reason)
         record = slot.target.record if slot else None
-        if slot and record and (slot.queued or frame.layout.links(record)) and len(releases(reason.history)) < 2:
+        if slot and record and (slot.intrusive or frame.layout.links(record)) and len(releases_in(reason.history)) < 2:
             by_record[record].append((reason, lost))
     for group in by_record.values():
         if len({lost for _, lost in group}) == 2:
@@ -34,22 +34,24 @@ def _surgery(frame: Frame, findings: list[Finding]) -> Iterator[Reason]:
 
 
 def _parked(findings: Sequence[Finding]) -> Iterator[Reason]:
-    """A reference is added to one object, and one that was not taken is given up: calls pass them on to each other."""
-    spent = {each.family for reason, lost in findings if not lost for each in releases((*reason.history, reason.event))}
+    """The leaks of an added reference, where the function also gives up one of that family that it never took."""
+    spent = {
+        event.family for reason, lost in findings if not lost for event in releases_in((*reason.history, reason.event))
+    }
     for reason, lost in findings:
-        added = {each.family for each in reason.history if each.verb is Verb.RETAIN}
+        added = {event.family for event in reason.history if event.verb is Verb.RETAIN}
         if lost and reason.symbol and reason.symbol.origin is Origin.BORROWED and (added & spent) - {None}:
             yield reason
 
 
 def _initialisation(frame: Frame, findings: list[Finding]) -> Iterator[Reason]:
-    """A function that overwrites several members of its argument unread is given an object that holds nothing."""
+    """The leaks where several members of an argument are overwritten unread, as they are by an initialiser."""
     by_holder: dict[Symbol, list[Reason]] = defaultdict(list)
     for reason, lost in findings:
         symbol = reason.symbol
-        if lost and symbol and symbol.address and not symbol.read and reason.event.verb is Verb.OVERWRITE:
+        if lost and symbol and symbol.address and not symbol.was_read and reason.event.verb is Verb.OVERWRITE:
             by_holder[symbol.address.symbol].append(reason)
     for holder, group in by_holder.items():
         is_argument = holder in frame.parameters and frame.function.duty is Duty.NONE
-        if is_argument and len({each.symbol for each in group}) >= FEWEST_INITIALISED:
+        if is_argument and len({reason.symbol for reason in group}) >= FEWEST_INITIALISED:
             yield from group

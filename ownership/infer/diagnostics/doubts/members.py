@@ -2,7 +2,7 @@
 
 from ownership.infer.diagnostics.doubts.arguments import is_argument
 from ownership.infer.walk.frame import Frame
-from ownership.infer.walk.ledger import Reason, Rule, slot_behind, sources
+from ownership.infer.walk.ledger import Reason, Rule, alternatives_of, slot_behind
 from ownership.infer.walk.values import Origin, Symbol, Verb
 from ownership.ir.types import plain_name
 
@@ -13,19 +13,19 @@ def is_excused(frame: Frame, reason: Reason) -> bool:
     if symbol is None or reason.rule not in (Rule.BALANCE, Rule.ELEMENTS_RELEASED):
         return False
     if reason.rule is Rule.BALANCE and is_argument(symbol):
-        return bool(reason.tests)
+        return bool(reason.flag_tests)
     if symbol in frame.seen.releases.after_overwrite:  # so the test that came before is not what decides
         return False
-    released = reason.rule is Rule.BALANCE and not frame.seen.releases.objects.isdisjoint(sources(symbol))
+    released = reason.rule is Rule.BALANCE and not frame.seen.releases.objects.isdisjoint(alternatives_of(symbol))
     if not released and slot_behind(reason) not in {*frame.seen.releases.slots, *frame.seen.lists.unlinked}:
         return False
-    return bool(reason.tests) or (symbol.address is not None and frame.layout.in_union(symbol.address.fields))
+    return bool(reason.flag_tests) or (symbol.address is not None and frame.layout.in_union(symbol.address.fields))
 
 
 def goes_with_another_member(frame: Frame, reason: Reason) -> bool:
-    """Members that are made together are often tested by just one of them."""
+    """Whether another member was found null. Members that are made together are often tested by just one."""
     symbol = reason.symbol
-    if not reason.guarded or symbol is None or is_argument(symbol):
+    if not reason.null_sibling or symbol is None or is_argument(symbol):
         return False
     return reason.event.verb is Verb.OVERWRITE or symbol.slot in frame.seen.releases.slots
 
@@ -34,9 +34,9 @@ def is_opted_out(frame: Frame, reason: Reason) -> bool:
     """Whether a member is released unless a `bool` parameter says that the caller sees to it."""
     types = (frame.function.variables.get(name) for name in frame.function.parameters)
     flags = (
-        each
-        for each, held in zip(frame.parameters, types, strict=True)
-        if held and held.spelling.lower().endswith("bool")
+        parameter
+        for parameter, type_ in zip(frame.parameters, types, strict=True)
+        if type_ and type_.spelling.lower().endswith("bool")
     )
     is_member = (
         reason.symbol is not None and reason.symbol.address is not None and reason.symbol in frame.seen.releases.objects
@@ -63,22 +63,22 @@ def is_released_as_another_type(frame: Frame, reason: Reason) -> bool:
     """Whether the same member is released by way of a cast to a record that contains its holder, or that it starts."""
     cell = reason.symbol.address if reason.symbol else None
     others = (
-        each.address
-        for each in frame.seen.releases.objects
-        if cell and each.address and each.address.symbol is cell.symbol
+        released.address
+        for released in frame.seen.releases.objects
+        if cell and released.address and released.address.symbol is cell.symbol
     )
-    pairs = (sorted((each.fields, cell.fields), key=len) for each in others if cell)
+    pairs = (sorted((other.fields, cell.fields), key=len) for other in others if cell)
     return any(0 < len(short) < len(long) and long[-len(short) :] == short for short, long in pairs)
 
 
 def is_from_table_of_constants(frame: Frame, reason: Reason) -> bool:
-    origins = {each.origin for each in sources(reason.symbol)}
-    return Origin.STATIC in origins and origins <= {Origin.STATIC, Origin.LOADED, Origin.NOTHING}
+    origins = {source.origin for source in alternatives_of(reason.symbol)}
+    return Origin.STATIC in origins and origins <= {Origin.STATIC, Origin.LOADED, Origin.UNDEFINED}
 
 
 def is_handle_to_shared(frame: Frame, reason: Reason) -> bool:
-    """A result that its maker has also left somewhere else may be only a handle, which callers are free to ignore."""
-    return reason.event.verb is Verb.IGNORE and all(each.shared for each in sources(reason.symbol))
+    """Whether an ignored result was also stored elsewhere by the function that returned it."""
+    return reason.event.verb is Verb.IGNORE and all(source.sharing for source in alternatives_of(reason.symbol))
 
 
 def is_relinked_by_routine(frame: Frame, reason: Reason) -> bool:
@@ -87,7 +87,7 @@ def is_relinked_by_routine(frame: Frame, reason: Reason) -> bool:
     A list with no holder gets a new head from its routines, of which a draft tells only the elements.
     """
     drafted, event = frame.layout.drafted, reason.event
-    records = {each.shape.record for each in sources(reason.symbol)}
+    records = {source.shape.record for source in alternatives_of(reason.symbol)}
     by_surgeon = not drafted.surgeons.isdisjoint((plain_name(frame.function.name), event.callee))
     return event.verb is Verb.OVERWRITE and not records.isdisjoint(drafted.nodes if by_surgeon else drafted.relinked)
 
@@ -98,7 +98,7 @@ def was_removed_by_callee(frame: Frame, reason: Reason) -> bool:
     return (
         reason.event.verb is Verb.OVERWRITE
         and slot is not None
-        and slot.listed
+        and slot.modelled
         and slot.find() in frame.seen.elements.removed_by_callee
     )
 
@@ -110,7 +110,7 @@ def may_be_absent(frame: Frame, symbol: Symbol, reason: Reason) -> bool:
         return False
     if frame.layout.in_union(address.fields) and symbol.origin is not Origin.ALLOCATED:
         # Another member may be the one in use, unless this is a destroyer that asks which is.
-        return not (reason.event.verb is Verb.FREE_HOLDER and reason.tests)
+        return not (reason.event.verb is Verb.FREE_HOLDER and reason.flag_tests)
     retained = any(event.verb is Verb.RETAIN for event in reason.history)
     relinked = reason.event.verb is Verb.OVERWRITE and symbol.origin is not Origin.ALLOCATED
     return (relinked and address.field is not None and frame.layout.is_link(address.field)) or (

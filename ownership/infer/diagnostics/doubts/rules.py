@@ -2,7 +2,7 @@
 
 from ownership.infer.diagnostics.doubts import arguments, members, releases, slots
 from ownership.infer.walk.frame import Frame
-from ownership.infer.walk.ledger import Reason, Rule, sources
+from ownership.infer.walk.ledger import Reason, Rule, alternatives_of
 from ownership.spec.vocabulary import Signature
 
 _OF_ANY_LOSS = (arguments.is_unlinked_for_caller, arguments.is_untold_argument)
@@ -24,7 +24,7 @@ _OF_A_LOST_OBJECT = (
 def is_doubtful(frame: Frame, signature: Signature, reason: Reason, lost: bool) -> bool:
     if arguments.rests_on_misuse(frame, reason, lost) or slots.rests_on_mixed_slot(frame, reason, lost):
         return True
-    if slots.is_picked_from_copy(frame, reason) or (lost and any(each(frame, reason) for each in _OF_ANY_LOSS)):
+    if slots.is_released_from_copy(frame, reason) or (lost and any(doubt(frame, reason) for doubt in _OF_ANY_LOSS)):
         return True
     match reason.rule:
         case Rule.SAME_FAMILY:
@@ -32,14 +32,14 @@ def is_doubtful(frame: Frame, signature: Signature, reason: Reason, lost: bool) 
         case Rule.ELEMENT_TYPE | Rule.ELEMENTS_ADDED:
             return slots.has_collapsed_elements(frame, reason)
         case Rule.ELEMENTS_RELEASED:
-            return lost and reason.doubt is not None
+            return lost and reason.escape is not None
         case Rule.BALANCE if lost:
             return (
-                reason.doubt is not None
-                or any(each(frame, reason) for each in _OF_A_LOST_OBJECT)
-                or any(members.may_be_absent(frame, source, reason) for source in sources(reason.symbol))
+                reason.escape is not None
+                or any(doubt(frame, reason) for doubt in _OF_A_LOST_OBJECT)
+                or any(members.may_be_absent(frame, source, reason) for source in alternatives_of(reason.symbol))
                 or arguments.may_report_failure(frame, reason, signature)
             )
         case Rule.BALANCE:
-            return releases.is_scratch(frame, reason) or not releases.is_surely_overspent(frame, reason)
+            return releases.is_scratch(frame, reason) or not releases.is_surely_excess(frame, reason)
     return False

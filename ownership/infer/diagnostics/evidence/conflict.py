@@ -6,11 +6,11 @@ from ownership.findings.evidence import Constraint, Premise, Source
 from ownership.infer.diagnostics.violations import Violation
 from ownership.infer.function import Solved
 from ownership.infer.limits import MOST_DROPPED_SHOWN, MOST_KEPT_SHOWN
-from ownership.infer.walk.ledger import Priority, Reason, Rule, slot_behind, sources, spendings
+from ownership.infer.walk.ledger import Priority, Reason, Rule, alternatives_of, slot_behind, transfers
 from ownership.infer.walk.values import NOT_HEAP, Origin, Verb
 from ownership.ir.types import Location
 
-_DEMANDS = {
+_RULE_TEXTS = {
     Rule.BALANCE: "{object} is released or handed on just as often as it is acquired",
     Rule.FREED_ONCE: "{object} is released at most once",
     Rule.SAME_FAMILY: "{callee} releases only objects of its own family",
@@ -31,8 +31,8 @@ _DEMANDS = {
 
 
 def conflict_of(solved: Solved, group: list[Violation], signatures: Sequence[Premise]) -> tuple[Constraint, ...]:
-    components = {each.component for each in group}
-    dropped = dict.fromkeys(_stated(solved, each.entry) for each in group)
+    components = {violation.component for violation in group}
+    dropped = dict.fromkeys(_stated(solved, violation.entry) for violation in group)
     rivals = [
         index
         for index, (constraint, _) in enumerate(solved.entries)
@@ -40,8 +40,8 @@ def conflict_of(solved: Solved, group: list[Violation], signatures: Sequence[Pre
         if constraint.priority < Priority.PREFERENCE
     ]
     rivals.sort(key=lambda index: solved.entries[index].constraint.priority)
-    inferred = {each.name for each in signatures if each.source is Source.INFERRED}
-    given = [fact for each in group for fact in _given(solved, each.reason, inferred)]
+    inferred = {premise.name for premise in signatures if premise.source is Source.INFERRED}
+    given = [fact for violation in group for fact in _given(solved, violation.reason, inferred)]
     kept = dict.fromkeys([*given, *(_stated(solved, index) for index in rivals)])
     return (*list(dropped)[:MOST_DROPPED_SHOWN], *list(kept)[:MOST_KEPT_SHOWN])
 
@@ -49,7 +49,7 @@ def conflict_of(solved: Solved, group: list[Violation], signatures: Sequence[Pre
 def _stated(solved: Solved, index: int) -> Constraint:
     constraint, reason = solved.entries[index]
     event, label = reason.event, reason.symbol.label if reason.symbol else ""
-    words = _DEMANDS[reason.rule].format(
+    words = _RULE_TEXTS[reason.rule].format(
         object=_quoted(label, "the object"),
         place=_quoted(event.subject or label, "the container"),
         callee=_quoted(event.callee, "the callee"),
@@ -58,20 +58,24 @@ def _stated(solved: Solved, index: int) -> Constraint:
 
 
 def _given(solved: Solved, reason: Reason, inferred: set[str]) -> Iterator[Constraint]:
-    """What the walk summed into a constraint, and so has no entry of its own in the ledger."""
+    """The facts that the walk summed into a constraint, and that so have no entries of their own in the ledger."""
 
-    def by_callee(at: Location, callee: str, deed: str) -> Constraint:
-        return Constraint(at, f"{_quoted(callee, 'the callee')} {deed}", "signature" if callee in inferred else "spec")
+    def by_callee(at: Location, callee: str, action: str) -> Constraint:
+        return Constraint(
+            at, f"{_quoted(callee, 'the callee')} {action}", "signature" if callee in inferred else "spec"
+        )
 
-    for source in sources(reason.symbol) if reason.rule in (Rule.BALANCE, Rule.FREED_ONCE, Rule.SAME_FAMILY) else ():
+    for source in (
+        alternatives_of(reason.symbol) if reason.rule in (Rule.BALANCE, Rule.FREED_ONCE, Rule.SAME_FAMILY) else ()
+    ):
         if source.origin is Origin.ALLOCATED:
             family = f" of family '{source.family}'" if reason.rule is Rule.SAME_FAMILY else ""
-            yield by_callee(source.at, source.maker, f"gives its caller an object{family} to release")
+            yield by_callee(source.at, source.returned_by, f"gives its caller an object{family} to release")
         elif source.origin is Origin.BORROWED:
-            yield by_callee(source.at, source.maker, "only lends what it gives back")
+            yield by_callee(source.at, source.returned_by, "only lends what it gives back")
         elif source.origin in NOT_HEAP:
             yield Constraint(reason.event.at, f"{_quoted(source.label, 'the object')} is not on the heap", "spec")
-    for event in spendings(reason):
+    for event in transfers(reason):
         if event.verb in (Verb.RELEASE, Verb.FREE_BLOCK):
             yield by_callee(event.at, event.callee, "takes over what it is given")
     slot, frame = slot_behind(reason), solved.frame

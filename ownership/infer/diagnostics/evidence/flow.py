@@ -7,7 +7,7 @@ from ownership.findings.evidence import Action, Move
 from ownership.findings.warning import Note
 from ownership.infer.diagnostics.violations import Violation
 from ownership.infer.walk.frame import Frame
-from ownership.infer.walk.ledger import Reason, Rule, slot_behind, sources
+from ownership.infer.walk.ledger import Reason, Rule, alternatives_of, slot_behind
 from ownership.infer.walk.values import Event, Origin, Verb
 from ownership.ir.types import plain_name
 
@@ -37,10 +37,10 @@ _ACTIONS = {
 
 
 def container_of(frame: Frame, reason: Reason) -> str:
-    """A field or a global has the same name in every warning, and a local has its own. Empty if there is none."""
+    """The name of the container that a violation is about, or nothing. A field's is the same in every warning."""
     slot, symbol = slot_behind(reason), reason.symbol
     cell = symbol.address if symbol else None
-    if slot and slot.label and (slot.listed or slot.queued or not slot.direct):
+    if slot and slot.label and (slot.modelled or slot.intrusive or not slot.direct):
         return slot.label
     if reason.rule in _OF_ALL_ELEMENTS:
         return (reason.event.subject or (symbol.label if symbol else "")).partition("[")[0]
@@ -51,25 +51,31 @@ def container_of(frame: Frame, reason: Reason) -> str:
 
 def flow_of(frame: Frame, violation: Violation, origin: Note | None, container: str) -> tuple[Move, ...]:
     reason, culprit = violation.reason, violation.culprit
-    earlier = [each for each in (*reason.history, reason.doubt) if each and each.verb in _ACTIONS]
+    earlier = [event for event in (*reason.history, reason.escape) if event and event.verb in _ACTIONS]
     if reason.rule is not Rule.FREED_ONCE:  # there, one call may make both releases
-        earlier = [each for each in earlier if each != culprit]
+        earlier = [event for event in earlier if event != culprit]
     last = _move(culprit)
     if violation.is_leak and last.action is not Action.ESCAPED:
         last = Move(culprit.at, Action.LOST, culprit.callee if culprit.verb is not Verb.IGNORE else "")
     moves = [*_start(frame, reason, origin, container), *map(_move, earlier)]
-    return (*(next(alike) for _, alike in groupby(moves, lambda each: (each.at.line, each.action, each.party))), last)
+    return (*(next(alike) for _, alike in groupby(moves, lambda move: (move.at.line, move.action, move.party))), last)
 
 
 def _start(frame: Frame, reason: Reason, origin: Note | None, container: str) -> Iterator[Move]:
     symbol, slot = reason.symbol, slot_behind(reason)
-    made = (each for each in sources(symbol) if each.origin in (Origin.ALLOCATED, Origin.BORROWED, Origin.UNKNOWN))
-    if symbol and reason.rule not in _OF_ALL_ELEMENTS and (source := next(made, None)):
-        yield Move(source.at, Action.ALLOCATED if source.origin is Origin.ALLOCATED else Action.BORROWED, source.maker)
+    from_calls = (
+        alternative
+        for alternative in alternatives_of(symbol)
+        if alternative.origin in (Origin.ALLOCATED, Origin.BORROWED, Origin.UNKNOWN)
+    )
+    if symbol and reason.rule not in _OF_ALL_ELEMENTS and (source := next(from_calls, None)):
+        yield Move(
+            source.at, Action.ALLOCATED if source.origin is Origin.ALLOCATED else Action.BORROWED, source.returned_by
+        )
         if symbol.label:
             yield Move(source.at, Action.HELD, symbol.label)
         return
-    if origin and all(origin.at != each.at for each in reason.history):
+    if origin and all(origin.at != event.at for event in reason.history):
         yield Move(origin.at, Action.ALLOCATED)
     field = slot.label if slot and not (symbol and symbol.slot is None) else ""
     if holder := container or field or (symbol.label if symbol else reason.event.subject):

@@ -13,7 +13,7 @@ def evidence_of(
     solved: Solved, lead: Violation, group: list[Violation], origin: Note | None, premises: Premises
 ) -> Evidence:
     container = container_of(solved.frame, lead.reason)
-    signatures = premises.behind(solved.frame, [each.reason for each in (lead, *group)])
+    signatures = premises.behind(solved.frame, [violation.reason for violation in (lead, *group)])
     return Evidence(
         container=container,
         signatures=signatures,

@@ -1,4 +1,4 @@
-"""The signatures of the functions that made a warning's object, or were given it."""
+"""The signatures of the functions that returned a warning's object, or were given it."""
 
 from collections.abc import Iterator, Sequence
 from os.path import realpath
@@ -10,7 +10,7 @@ from ownership.infer.boundary.spelling import as_written
 from ownership.infer.knowledge import Knowledge
 from ownership.infer.limits import MOST_SIGNATURES_SHOWN
 from ownership.infer.walk.frame import Frame
-from ownership.infer.walk.ledger import Reason, sources
+from ownership.infer.walk.ledger import Reason, alternatives_of
 from ownership.ir.types import plain_name
 from ownership.spec.printer import format_signature
 from ownership.spec.vocabulary import Signature, Topic
@@ -20,7 +20,7 @@ class Premises:
     def __init__(self, knowledge: Knowledge) -> None:
         self._knowledge = knowledge
         self._program = knowledge.structure.program
-        self._places = {each.key: each.at for each in self._program.specs.places if each.topic is Topic.FUNCTION}
+        self._places = {place.key: place.at for place in self._program.specs.places if place.topic is Topic.FUNCTION}
 
     def behind(self, frame: Frame, reasons: Sequence[Reason]) -> tuple[Premise, ...]:
         names = dict.fromkeys(_callees(frame, reasons))
@@ -47,11 +47,11 @@ def _text(signature: Signature, name: str) -> str:
 
 
 def _callees(frame: Frame, reasons: Sequence[Reason]) -> Iterator[str]:
-    """Those that did something to the object, and then those that it was only shown to."""
+    """The functions that did something to the violations' objects, and then those that only borrowed them."""
     calls = frame.seen.uses.calls
     for reason in reasons:
-        deeds = [(each.at, each.maker) for each in sources(reason.symbol)]
-        deeds += [(each.at, each.callee) for each in (*reason.history, reason.doubt, reason.event) if each]
-        yield from (name for deed in deeds for at, name in calls if (at, plain_name(name)) == deed)
-    objects = {each for reason in reasons for each in (reason.symbol, *sources(reason.symbol))}
+        sites = [(source.at, source.returned_by) for source in alternatives_of(reason.symbol)]
+        sites += [(event.at, event.callee) for event in (*reason.history, reason.escape, reason.event) if event]
+        yield from (name for site in sites for at, name in calls if (at, plain_name(name)) == site)
+    objects = {symbol for reason in reasons for symbol in (reason.symbol, *alternatives_of(reason.symbol))}
     yield from (name for (_, name), given in calls.items() if not objects.isdisjoint(given))

@@ -1,1 +1,1 @@
-"""Calls: a signature is instantiated, and its outcomes are played out in the caller's state."""
+"""Calls: the callee's signature is instantiated, and each of its outcomes is applied to the caller's state."""

@@ -1,11 +1,11 @@
-"""A call, and a signature applied to it."""
+"""An `Invocation` is a call with its arguments evaluated. An `Application` is one callee's signature at that call."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
 
 from msgspec import Struct
 
-from ownership.infer.structure.inference import Site
+from ownership.infer.structure.inference import CallSite
 from ownership.infer.structure.schemes import Instance
 from ownership.infer.structure.shapes import Shape
 from ownership.infer.summary import Summary
@@ -19,21 +19,19 @@ from ownership.solver.linear import ONE, ZERO, Linear
 from ownership.spec.vocabulary import RETURN, Action, Elements, Path, Share, Signature, Take
 from ownership.symbolic.spec_paths import denoted, pointee
 
-Result = tuple[State, Value]
+CallResult = tuple[State, Value]
 
 
 class Invocation(Struct):
-    """One call, with its arguments evaluated."""
-
-    site: Site
+    site: CallSite
     at: Location
     operands: list[Operand]
     arguments: list[Value]
     types: list[Type]
     shape: Shape  # of the result
     returns_pointer: bool
-    used: bool
-    into: Value | None = None
+    result_is_used: bool
+    into: Value | None = None  # where a record that is returned is written
     may_raise: bool = False
     returns: Type | None = None
 
@@ -44,7 +42,7 @@ class Invocation(Struct):
 
 
 class _Refs(NamedTuple):
-    """The values along one path of a signature. All that lies behind null is null."""
+    """The domain in which a signature's access path is evaluated. All that lies behind null is null."""
 
     state: State
     invocation: Invocation
@@ -53,9 +51,9 @@ class _Refs(NamedTuple):
     def _object(self, address: Value) -> Ref | None:
         return address if isinstance(address, Ref) and not self.state.is_null(address) else None
 
-    def load(self, address: Value, held: Type | None) -> Value:
+    def load(self, address: Value, type_: Type | None) -> Value:
         cell = self._object(address)
-        return loads.load(self.state, cell, held is None or is_pointer(held), self.invocation.at) if cell else 0
+        return loads.load(self.state, cell, type_ is None or is_pointer(type_), self.invocation.at) if cell else 0
 
     def member(self, address: Value, field: Field) -> Value:
         holder = self._object(address)
@@ -75,20 +73,18 @@ class _Refs(NamedTuple):
 
 
 class Application(Struct):
-    """A signature at a call."""
-
     invocation: Invocation
     signature: Signature
     summary: Summary
     instance: Instance
     name: str
-    inferred: bool
-    emptied: frozenset[str]  # by any function that the call may reach
+    inferred: bool  # the signature was inferred, and is not a spec
+    freed_records: frozenset[str]  # by any function that the call may reach
 
     def event(self, verb: Verb, subject: str = "", path: Path | None = None) -> Event:
-        """`path` is what it happens to, by which the place inside a method is found."""
+        """An event at this call. With `path`, it also says where in the callee that input is released or set."""
         inner = self.summary.sites.get(path) if path else None
-        return Event(verb, self.invocation.at, subject, self.name, inner=inner)
+        return Event(verb, self.invocation.at, subject, self.name, in_callee=inner)
 
     def amount(self, state: State, share: Share | None) -> Linear:
         if isinstance(share, str):
@@ -96,44 +92,47 @@ class Application(Struct):
         return ONE if share else ZERO
 
     def resolve(self, state: State, path: Path, result: Value = 0) -> Value:
-        """The value that a path names; null if the way there is."""
+        """The value that an access path names. It is null if the path goes through a null pointer."""
         invocation, layout = self.invocation, state.frame.layout
         arguments = invocation.arguments
         value = result if path.root == RETURN else arguments[path.root] if path.root < len(arguments) else 0
-        held = invocation.pointee(path.root)  # the type of the memory at `value`
+        type_ = invocation.pointee(path.root)  # the type of the memory at `value`
         if path.root == RETURN and invocation.returns and invocation.returns.kind is TypeKind.RECORD:
-            held = invocation.returns
-        return denoted(path, value, held, layout, _Refs(state, invocation, path)) if path.steps else value
+            type_ = invocation.returns
+        return denoted(path, value, type_, layout, _Refs(state, invocation, path)) if path.steps else value
 
-    def containers(self, variable: str) -> Sequence[int]:
+    def container_positions(self, variable: str) -> Sequence[int]:
         """The parameters that are containers of `variable`, and RETURN if the result is one."""
         return self.summary.containers.get(variable, ())
 
     def allocation(self, state: State, target: Path) -> Location | None:
-        """Where the callee allocates an output. Of a plain block from a shared helper, this call says more."""
+        """Where the callee allocates an output. None for a shared helper like `xmalloc`, whose call says more."""
         knowledge, name = state.frame.knowledge, self.signature.name
-        telling = knowledge.structure.graph.called[name] == 1 or target in self.summary.typed
+        telling = knowledge.structure.graph.called[name] == 1 or target in self.summary.typed_outputs
         return self.summary.allocations.get(target) if telling else None
 
-    def holders(self, state: State, variable: str) -> list[Ref]:
-        """The arguments that are containers of `variable`, unless null."""
+    def container_arguments(self, state: State, variable: str) -> list[Ref]:
+        """The arguments that are containers of `variable`, and are not null."""
         arguments = self.invocation.arguments
-        values = (arguments[position] for position in self.containers(variable) if 0 <= position < len(arguments))
+        values = (
+            arguments[position] for position in self.container_positions(variable) if 0 <= position < len(arguments)
+        )
         return [value for value in values if isinstance(value, Ref) and state.object_of(value)]
 
     def changes(self, variable: str, action: Action) -> bool:
         effects = self.summary.effects
         return any(
-            isinstance(each, Elements) and (each.action, each.variable) == (action, variable) for each in effects
+            isinstance(effect, Elements) and (effect.action, effect.variable) == (action, variable)
+            for effect in effects
         )
 
     def drops(self, variable: str) -> bool:
-        """Whether `ref_type` of this variable means that a container's elements are dropped with it."""
-        holders = set(self.containers(variable))
+        """Whether a spec's callee takes a container of `variable` for good, and so drops its elements."""
+        holders = set(self.container_positions(variable))
         effects = self.summary.effects
         taken = {effect.path.root for effect in effects if isinstance(effect, Take) and not effect.path.steps}
         return not self.inferred and RETURN not in holders and bool(holders & taken)
 
 
-def is_pointer(held: Type) -> bool:
-    return held.innermost.is_data_pointer or held.innermost.kind in (TypeKind.VOID, TypeKind.RECORD)
+def is_pointer(type_: Type) -> bool:
+    return type_.innermost.is_data_pointer or type_.innermost.kind in (TypeKind.VOID, TypeKind.RECORD)

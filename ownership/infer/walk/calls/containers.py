@@ -15,7 +15,7 @@ def change_elements(state: State, application: Application, changes: list[Elemen
         if not isinstance(container, Ref) or not state.object_of(container):
             continue
         subject = container.label if container.steps else container.symbol.label
-        destroyed = effect.action not in (Action.STEAL, Action.ABANDON) and slot.destroyed
+        destroyed = effect.action not in (Action.STEAL, Action.ABANDON) and slot.has_destroyer
         if effect.action is Action.DRAIN and not isinstance(effect.by, Path):
             event = application.event(Verb.RELEASE, subject)
             flush(state, container, slot)
@@ -32,7 +32,7 @@ def change_elements(state: State, application: Application, changes: list[Elemen
             elements.clear(state, container, slot, destroyed, application.event(Verb.FREE_HOLDER, subject))
     for clause in application.signature.where:
         if isinstance(clause, Owns) and not clause.owns and application.drops(clause.variable):
-            for container in application.holders(state, clause.variable):
+            for container in application.container_arguments(state, clause.variable):
                 event = application.event(Verb.FREE_HOLDER, container.symbol.label)
                 slot = instance.slot(clause.variable)
                 if state.account(container.symbol).was_retained:
@@ -43,7 +43,7 @@ def change_elements(state: State, application: Application, changes: list[Elemen
 
 
 def flush(state: State, container: Ref, slot: Slot) -> None:
-    """A callee deals with all the elements, so those tracked one by one rejoin the rest."""
+    """Stop tracking the elements in `slot` one by one, before a callee deals with all of them."""
     for cell in state.cells_in(Ref(container.symbol)):
         if state.frame.is_element(cell) and state.frame.slot_at(cell) is slot:
             loads.forget(state, cell)
@@ -53,7 +53,7 @@ def flush(state: State, container: Ref, slot: Slot) -> None:
 
 
 def hand_over(state: State, application: Application, container: Ref, position: int) -> None:
-    """A container is taken whole. Unless it comes back as the result, its elements go with it."""
+    """Check the elements of a container that a callee takes. They go with it, unless it may be returned."""
     if position >= len(application.instance.parameters) or application.invocation.returns_pointer:
         return
     for kind, slots in application.instance.parameters[position].find().views.items():

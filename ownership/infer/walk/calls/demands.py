@@ -1,4 +1,7 @@
-"""What a signature's types ask of one call: of its containers' elements, and of its callbacks."""
+"""What a signature's types require of one call: of its containers' elements, and of its callbacks.
+
+A callback is tried in a fork of the state on a *stand-in*: one symbol that stands for every element.
+"""
 
 from collections.abc import Callable, Hashable
 
@@ -6,9 +9,9 @@ from msgspec.structs import replace
 
 from ownership.infer.structure.shapes import CALLBACK, Shape, Slot
 from ownership.infer.walk.calls import containers, releasing
-from ownership.infer.walk.calls.application import Application, Invocation, Result
+from ownership.infer.walk.calls.application import Application, CallResult, Invocation
 from ownership.infer.walk.calls.effects import admits
-from ownership.infer.walk.ledger import WEIGHTY, Priority, Reason, Rule
+from ownership.infer.walk.ledger import HEAVY, Priority, Reason, Rule
 from ownership.infer.walk.memory import elements, lifetime
 from ownership.infer.walk.state import State
 from ownership.infer.walk.values import Event, Origin, Ref, Symbol, Value, Verb
@@ -31,23 +34,23 @@ from ownership.spec.vocabulary import (
 )
 from ownership.symbolic.ranges import POSITIVE
 
-Invoke = Callable[[State, Operand, Invocation], list[Result]]
-Handed = dict[int, tuple[Slot, Linear]]
+Invoke = Callable[[State, Operand, Invocation], list[CallResult]]
+CallbackShares = dict[int, tuple[Slot, Linear]]
 """For the arguments of a callback that may own, by position: the slot and the ownership. The result is at -1."""
 
 
 def require(state: State, application: Application, invoke: Invoke) -> None:
-    """The constraints that hold whatever the outcome."""
+    """Add the constraints that hold whichever outcome the call has."""
     frame, instance = state.frame, application.instance
     for slot, owns in instance.demands:
         _equate(state, application, slot, frame.owns(slot), ONE if owns else ZERO)
-    _inherit_origins(state, application)
+    _inherit_allocations(state, application)
     for clause in application.signature.where:
         slot = instance.slot(clause.variable)
         match clause:
             case Owns(owns=owns) if owns or not application.drops(clause.variable):
-                if owns and slot.listed and not application.changes(clause.variable, Action.DRAIN):
-                    for holder in application.holders(state, clause.variable):
+                if owns and slot.modelled and not application.changes(clause.variable, Action.DRAIN):
+                    for holder in application.container_arguments(state, clause.variable):
                         elements.hand_over(
                             state, holder.symbol, slot, application.event(Verb.RELEASE, holder.symbol.label)
                         )
@@ -60,9 +63,9 @@ def require(state: State, application: Application, invoke: Invoke) -> None:
                 releasing.release(trial, Ref(element), ONE, event, None, replaced=False)
                 _settle_trial(state, trial, event)
             case Destroyer(by=Path() as path):
-                _arm(state, application, slot, path, invoke)
+                _set_destroyer(state, application, slot, path, invoke)
             case Destroyer(by=bool(releases)) if releases or not (
-                slot.rearmed and _starts(application, clause.variable)
+                slot.destroyer_set_later and _sets_up(application, clause.variable)
             ):
                 _equate(state, application, slot, frame.destroys(slot), ONE if releases else ZERO, of_destroyer=True)
     for position, (parameter, shape) in enumerate(
@@ -70,36 +73,38 @@ def require(state: State, application: Application, invoke: Invoke) -> None:
     ):
         if isinstance(callback := parameter.type, Callback):
             parts = zip((callback.result, *callback.parameters), shape.find().views.get(CALLBACK, []), strict=False)
-            handed = {
+            shares = {
                 place: (slot.find(), frame.owns(slot)) for place, (part, slot) in enumerate(parts, -1) if _may_own(part)
             }
-            if handed:
-                _try_callback(state, application, position, handed, invoke)
+            if shares:
+                _try_callback(state, application, position, shares, invoke)
 
 
-def _starts(application: Application, variable: str) -> bool:
-    """Whether a callee may be the one that sets a container up, as opposed to one that relies on how it is."""
-    given = [position for position in application.containers(variable) if position != RETURN]
+def _sets_up(application: Application, variable: str) -> bool:
+    """Whether the callee may be the one that sets up a container, as opposed to one that relies on how it is."""
+    given = [position for position in application.container_positions(variable) if position != RETURN]
     return not (application.inferred and given) or application.changes(variable, Action.EMPTY)
 
 
 def _is_ruled_out(state: State, application: Application, variable: str) -> bool:
     """Whether only some outcomes release these elements, and the arguments fit none of them."""
-    releasing = [
+    outcomes = [
         outcome
         for outcome in application.signature.outcomes
         if any(
-            isinstance(each, Elements) and each.variable == variable and each.action in (Action.DRAIN, Action.REMOVE)
-            for each in outcome.effects
+            isinstance(effect, Elements)
+            and effect.variable == variable
+            and effect.action in (Action.DRAIN, Action.REMOVE)
+            for effect in outcome.effects
         )
     ]
-    return bool(releasing) and not any(admits(state.fork(), application, outcome) for outcome in releasing)
+    return bool(outcomes) and not any(admits(state.fork(), application, outcome) for outcome in outcomes)
 
 
-def _arm(state: State, application: Application, slot: Slot, destroyer: Path, invoke: Invoke) -> None:
-    """The destroyer is a function, or a flag that says whether to release. Null gives way to one that is set later."""
+def _set_destroyer(state: State, application: Application, slot: Slot, destroyer: Path, invoke: Invoke) -> None:
+    """Constrain a container's destroyer, which is a function or a flag. Null is ignored if one is set later."""
     value, destroys = application.resolve(state, destroyer), state.frame.destroys(slot)
-    if value == 0 and slot.rearmed:
+    if value == 0 and slot.destroyer_set_later:
         return
     if not _is_number(application, destroyer.root):
         _try_callback(state, application, destroyer.root, {0: (slot, destroys)}, invoke)
@@ -108,68 +113,76 @@ def _arm(state: State, application: Application, slot: Slot, destroyer: Path, in
 
 
 def _is_number(application: Application, position: int) -> bool:
-    return [held.kind for held in application.invocation.types[position : position + 1]] == [TypeKind.NUMBER]
+    return [type_.kind for type_ in application.invocation.types[position : position + 1]] == [TypeKind.NUMBER]
 
 
-def _inherit_origins(state: State, application: Application) -> None:
-    """What a callee allocates for a container is what this caller's container holds."""
+def _inherit_allocations(state: State, application: Application) -> None:
+    """Copy the allocations and releases that are known of the callee's type variables to the caller's slots."""
     knowledge = state.frame.knowledge
     callee = knowledge.structure.functions.get(application.signature.name) if application.inferred else None
-    for inner, name in callee.scheme.names.items() if callee else ():
-        knowledge.allocations.instances.add(inner, application.instance.slot(name).variable)
-        endings = [replace(ending, inner=at) for at, ending in knowledge.releases.sites[inner]]
-        _inherit_endings(state, application, application.instance.slot(name), endings)
-        if allocated := knowledge.allocations.sites.get(inner):
+    for callee_slot, name in callee.scheme.names.items() if callee else ():
+        knowledge.allocations.instances.add(callee_slot, application.instance.slot(name).variable)
+        releases = [replace(release, in_callee=at) for at, release in knowledge.releases.sites[callee_slot]]
+        _inherit_releases(state, application, application.instance.slot(name), releases)
+        if allocated := knowledge.allocations.sites.get(callee_slot):
             knowledge.allocations.note(
-                application.instance.slot(name), allocated, *knowledge.allocations.families[inner]
+                application.instance.slot(name), allocated, *knowledge.allocations.families[callee_slot]
             )
 
 
-def _inherit_endings(state: State, application: Application, slot: Slot, endings: list[Event]) -> None:
-    """A callee releases some of this caller's elements, which must then be of a family that it expects."""
-    if not endings:
+def _inherit_releases(state: State, application: Application, slot: Slot, releases: list[Event]) -> None:
+    """Record the callee's releases of this slot's elements, and have their families checked after the walk."""
+    if not releases:
         return
     frame, at = state.frame, application.invocation.at
-    expected, held = {each.family for each in endings if each.family}, set(frame.knowledge.allocations.families[slot])
+    expected, present = (
+        {release.family for release in releases if release.family},
+        set(frame.knowledge.allocations.families[slot]),
+    )
     # A callee that knows several families chooses among them, and a plain array may be released by position.
-    is_checked = (slot.listed and len(expected) == 1) or (bool(held) and expected.isdisjoint(held))
-    for ending in endings:
-        event = replace(ending, at=at, callee=application.name)
-        frame.knowledge.releases.sites.add(slot, (ending.inner or at, event))
-        if is_checked and ending.family:
-            element = frame.symbols.setdefault((event, slot), Symbol(Origin.HANDED, at, slot.target, slot=slot))
+    is_checked = (slot.modelled and len(expected) == 1) or (bool(present) and expected.isdisjoint(present))
+    for release in releases:
+        event = replace(release, at=at, callee=application.name)
+        frame.knowledge.releases.sites.add(slot, (release.in_callee or at, event))
+        if is_checked and release.family:
+            element = frame.symbols.setdefault((event, slot), Symbol(Origin.STAND_IN, at, slot.target, slot=slot))
             frame.seen.releases.unknown_family.setdefault(element, event)
 
 
-def _may_own(held: SpecType) -> bool:
-    return (isinstance(held, Variable) and held.owns is not False) or (isinstance(held, Pointer) and bool(held.owns))
+def _may_own(type_: SpecType) -> bool:
+    return (isinstance(type_, Variable) and type_.owns is not False) or (
+        isinstance(type_, Pointer) and bool(type_.owns)
+    )
 
 
 def _equate(
     state: State, application: Application, slot: Slot, actual: Linear, demanded: Linear, of_destroyer: bool = False
 ) -> None:
+    """Require that a slot owns as the callee demands. The remainder's sign says whether a failure is a leak."""
     if actual == demanded:
         return
     event = replace(application.event(Verb.CALL_BACK), slot=slot.find())
-    names = (name for name, each in application.instance.slots.items() if each.find() is slot.find())
-    arms = of_destroyer and any(_starts(application, name) for name in names)  # a fact, and no conclusion
-    objections = (
-        each for name, each in application.summary.objections.items() if application.instance.slot(name) is slot.find()
+    names = (name for name, other in application.instance.slots.items() if other.find() is slot.find())
+    sets_destroyer = of_destroyer and any(_sets_up(application, name) for name in names)  # a fact, and no conclusion
+    causes = (
+        cause
+        for name, cause in application.summary.borrow_reasons.items()
+        if application.instance.slot(name) is slot.find()
     )
-    if objection := next(objections, None) if demanded == ZERO and not of_destroyer else None:
-        rule = Rule.ELEMENT_TYPE if objection.is_leak else Rule.ELEMENTS_ADDED
-        reason = Reason(rule, replace(event, inner=objection.at))
-        remainder = actual if objection.is_leak else ZERO.minus(actual)
+    if cause := next(causes, None) if demanded == ZERO and not of_destroyer else None:
+        rule = Rule.ELEMENT_TYPE if cause.is_leak else Rule.ELEMENTS_ADDED
+        reason = Reason(rule, replace(event, in_callee=cause.at))
+        remainder = actual if cause.is_leak else ZERO.minus(actual)
     elif not of_destroyer and _fills(state, application, slot.find()):
         # Elements that own, put in a container that does not, are lost.
         reason, remainder = Reason(Rule.ELEMENTS_ADDED, event), demanded.minus(actual)
-    elif of_destroyer and not arms:
+    elif of_destroyer and not sets_destroyer:
         # The callee releases just what the destroyer would not.
         reason, remainder = Reason(Rule.ELEMENT_TYPE, event), demanded.minus(actual)
     else:
         reason, remainder = Reason(Rule.ELEMENT_TYPE, event), actual.minus(demanded)
     state.frame.ledger.require(
-        remainder, Priority.SIGNATURE if application.inferred and not arms else Priority.SPEC, reason, WEIGHTY
+        remainder, Priority.SIGNATURE if application.inferred and not sets_destroyer else Priority.SPEC, reason, HEAVY
     )
 
 
@@ -182,12 +195,12 @@ def _fills(state: State, application: Application, slot: Slot) -> bool:
     }
     returned = application.instance.result.has_slot(slot)
     summary = state.frame.knowledge.summaries.get(application.signature.name) if application.inferred else None
-    shrunk = summary is not None and any(application.instance.slot(name) is slot for name in summary.shrunk)
-    return Action.DRAIN not in changes and not shrunk and (returned or Action.FILL in changes)
+    removes = summary is not None and any(application.instance.slot(name) is slot for name in summary.removed_from)
+    return Action.DRAIN not in changes and not removes and (returned or Action.FILL in changes)
 
 
 def visit(state: State, application: Application, effect: Elements, position: int, invoke: Invoke) -> None:
-    """A callback sees every element, and may take them."""
+    """Apply an effect in which a callback sees every element of a container, and may take them."""
     slot, callback = application.instance.slot(effect.variable), application.signature.parameters[position].type
     container = state.object_of(application.resolve(state, effect.path))
     if container is None or not isinstance(callback, Callback):
@@ -202,11 +215,11 @@ def visit(state: State, application: Application, effect: Elements, position: in
 
 
 def _try_callback(
-    state: State, application: Application, position: int, handed: Handed, invoke: Invoke, measure: bool = False
+    state: State, application: Application, position: int, shares: CallbackShares, invoke: Invoke, measure: bool = False
 ) -> set[Linear]:
-    """Run a callback on stand-ins for the elements, and ask that it take just what they own.
+    """Run a callback on stand-ins for the elements, and require that it take just what they own.
 
-    With `measure` it may take one reference of each, and what it takes on each way out is returned.
+    With `measure` it may take one reference of each, and the amounts that its outcomes take are returned.
     """
     invocation, trial = application.invocation, state.fork()
     if position >= len(invocation.operands):
@@ -216,36 +229,39 @@ def _try_callback(
     event = Event(
         Verb.CALL_BACK, at, plain_name(pointer.name) if isinstance(pointer, FunctionAddress) else "", application.name
     )
-    stand_ins = {place: _stand_in(trial, (site, place), *handed[place], event) for place in handed if place >= 0}
-    ends: list[Result] = [(trial, 0)]
+    stand_ins = {place: _stand_in(trial, (site, place), *shares[place], event) for place in shares if place >= 0}
+    ends: list[CallResult] = [(trial, 0)]
     if not trial.is_null(pointer):
         arguments: list[Value] = [
-            Ref(stand_ins[place]) if place in stand_ins else 0 for place in range(max(handed) + 1)
+            Ref(stand_ins[place]) if place in stand_ins else 0 for place in range(max(shares) + 1)
         ]
-        shape = handed[-1][0].target if -1 in handed else Shape()
+        shape = shares[-1][0].target if -1 in shares else Shape()
         ends = invoke(
-            trial, callee, Invocation(site, at, [], arguments, [], shape, returns_pointer=-1 in handed, used=True)
+            trial,
+            callee,
+            Invocation(site, at, [], arguments, [], shape, returns_pointer=-1 in shares, result_is_used=True),
         )
     spent = set()
     for after, result in ends:
-        if -1 in handed:
-            after.move(result, ZERO.minus(handed[-1][1]), replace(event, verb=Verb.STORE, slot=handed[-1][0]))
+        if -1 in shares:
+            after.add_balance(result, ZERO.minus(shares[-1][1]), replace(event, verb=Verb.STORE, slot=shares[-1][0]))
         for symbol in stand_ins.values() if measure else ():
             balance = after.account(symbol).balance
             spent.add(ZERO.minus(balance) if balance.highest <= 0 else ZERO)
-            after.amend(symbol, balance=ZERO)
+            after.update(symbol, balance=ZERO)
         _settle_trial(state, after, event)
     return spent
 
 
 def _settle_trial(state: State, trial: State, event: Event) -> None:
+    """Check the balances of the objects that a callback's `trial` has added to `state`."""
     for symbol in [symbol for symbol in trial.accounts if symbol not in state.accounts and not symbol.path]:
         lifetime.settle(trial, symbol, event)
 
 
 def _stand_in(state: State, key: Hashable, slot: Slot, owned: Linear, event: Event) -> Symbol:
     family = state.frame.knowledge.allocations.family_in(slot)
-    symbol = state.fresh((key, slot), Origin.HANDED, event.at, slot.target, family=family, slot=slot, name="element")
-    state.amend(symbol, balance=owned, lost=replace(event, slot=slot))
-    state.facts[symbol] = POSITIVE
+    symbol = state.fresh((key, slot), Origin.STAND_IN, event.at, slot.target, family=family, slot=slot, name="element")
+    state.update(symbol, balance=owned, last_drop=replace(event, slot=slot))
+    state.ranges[symbol] = POSITIVE
     return symbol

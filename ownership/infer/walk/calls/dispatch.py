@@ -1,7 +1,7 @@
-"""Virtual calls."""
+"""Virtual calls: which overriders a call may reach, and where they disagree about ownership."""
 
 from ownership.infer.summary import Summary
-from ownership.infer.walk.calls.application import Invocation, Result
+from ownership.infer.walk.calls.application import CallResult, Invocation
 from ownership.infer.walk.state import State
 from ownership.infer.walk.values import Event, Ref, Verb
 from ownership.ir.operations import Method
@@ -9,27 +9,31 @@ from ownership.spec.vocabulary import RESULT, RETURN, New, Set, Take
 
 
 def narrowed(state: State, method: Method, names: list[str], invocation: Invocation) -> list[str]:
-    """The one target for an object whose class is known, else all."""
+    """The overriders among `names` that a call can reach. That is all, unless the object's class is known."""
     receiver = invocation.arguments[0]
     if len(names) < 2 or not isinstance(receiver, Ref) or receiver.steps:
         return names
     hierarchy = state.frame.program.hierarchy
-    found = [each.exact and hierarchy.overrider_in(each.exact, names) for each in receiver.symbol.alternatives]
+    found = [
+        source.exact_record and hierarchy.overrider_in(source.exact_record, names)
+        for source in receiver.symbol.alternatives
+    ]
     return [name for name in names if name in found] if all(found) else names
 
 
-def note_differences(method: Method, targets: list[Summary], invocation: Invocation, ends: list[Result]) -> None:
-    """Mark what only some targets take or give, so that a violation can be traced to their disagreement."""
-    moved = [_moved(each) for each in targets]
+def note_differences(method: Method, targets: list[Summary], invocation: Invocation, ends: list[CallResult]) -> None:
+    """Add an event to each object that only some targets take or give, so that a warning can blame them."""
+    moved = [_moved(summary) for summary in targets]
     for position in sorted(set.union(*moved) - set.intersection(*moved)):
         event = Event(Verb.DISPATCH, invocation.at, callee=method.name, position=position)
         for state, result in ends:
             if symbol := state.object_of(result if position == RETURN else invocation.arguments[position]):
-                state.note(symbol, event)
+                state.add_history(symbol, event)
 
 
 def _moved(summary: Summary) -> set[int]:
+    """The positions of the arguments that a function takes, and RETURN if it gives its result away."""
     effects = summary.effects
-    taken = {each.path.root for each in effects if isinstance(each, Take) and not each.path.steps}
-    results = (each.source for each in effects if isinstance(each, Set) and each.target == RESULT)
-    return taken | {RETURN for each in results if isinstance(each, New) and each.share}
+    taken = {effect.path.root for effect in effects if isinstance(effect, Take) and not effect.path.steps}
+    results = (effect.source for effect in effects if isinstance(effect, Set) and effect.target == RESULT)
+    return taken | {RETURN for source in results if isinstance(source, New) and source.share}

@@ -1,4 +1,4 @@
-"""One outcome of a signature, played out in the caller."""
+"""Apply one outcome of a signature to the caller's state."""
 
 from msgspec.structs import replace
 
@@ -7,7 +7,7 @@ from ownership.infer.walk.calls import containers, releasing, results
 from ownership.infer.walk.calls.application import Application
 from ownership.infer.walk.calls.order import address_of, in_order
 from ownership.infer.walk.conditions import assume
-from ownership.infer.walk.memory import aliasing, copies, elements, naming, queues, stores
+from ownership.infer.walk.memory import access_paths, aliasing, copies, elements, intrusive_lists, stores
 from ownership.infer.walk.state import State
 from ownership.infer.walk.values import Origin, Ref, Value, Verb
 from ownership.ir.types import Type, TypeKind
@@ -38,27 +38,30 @@ def admits(state: State, application: Application, outcome: Outcome) -> bool:
             if not assume(state, left, test.comparison, right):
                 return False
             if guessed and not test.left.steps and not _is_foreseen(state, application, outcome, test.left.root):
-                state.nulls |= {None}
+                state.null_tests |= {None}
     return True
 
 
 def _is_foreseen(state: State, application: Application, outcome: Outcome, position: int) -> bool:
-    """Whether a callee allocates for want of an argument, which the caller's own test shows may be missing."""
+    """Whether the callee allocates if an argument is null, and the caller's own test shows that it may be."""
     allocates = any(isinstance(effect, Set) and isinstance(effect.source, New) for effect in outcome.effects)
     return allocates and not state.frame.compared.isdisjoint(application.invocation.operands[position : position + 1])
 
 
-def apply(state: State, application: Application, outcome: Outcome, stirred: frozenset[Slot]) -> Value | None:
-    """Every path is read before anything is changed, as a signature speaks of the values at the call."""
-    steps = in_order(outcome)
-    if steps.others and not application.inferred:
-        steps = in_order(outcome := _with_unread_member_as_new(state, application, outcome))
+def apply(state: State, application: Application, outcome: Outcome, modified: frozenset[Slot]) -> Value | None:
+    """Apply the effects, and return the result, or None if the outcome cannot happen.
+
+    Every access path is read before anything is changed, as a signature speaks of the values at the call.
+    """
+    ordered = in_order(outcome)
+    if ordered.others and not application.inferred:
+        ordered = in_order(outcome := _with_unread_member_as_new(state, application, outcome))
     if state.marks:
-        elements.refill(state, stirred)
-    before = {path: application.resolve(state, path) for path in steps.paths} if steps.paths else {}
-    if steps.changes or application.signature.where:
-        containers.change_elements(state, application, steps.changes, before)
-    for effect in steps.others:
+        elements.refill(state, modified)
+    before = {path: application.resolve(state, path) for path in ordered.paths} if ordered.paths else {}
+    if ordered.changes or application.signature.where:
+        containers.change_elements(state, application, ordered.changes, before)
+    for effect in ordered.others:
         match effect:
             case Give(path) if path in before:
                 _give(state, application, effect, before[path])
@@ -67,60 +70,62 @@ def apply(state: State, application: Application, outcome: Outcome, stirred: fro
                 reached = aliasing.reachable(state, [before[path]])
                 # A ring's nodes point at their holder. That is no reason to doubt it, or the elements.
                 is_routine = application.signature.name in state.frame.layout.drafted.routines
-                held = application.invocation.pointee(path.root)
-                is_holder = is_routine and not path.steps and held and held.record in state.frame.layout.drafted.holders
+                type_ = application.invocation.pointee(path.root)
+                is_holder = (
+                    is_routine and not path.steps and type_ and type_.record in state.frame.layout.drafted.holders
+                )
                 for symbol in reached[1:] if is_holder else reached:
-                    state.cast_doubt(
+                    state.note_escape(
                         Ref(symbol), application.event(Verb.PASS_UNKNOWN if application.inferred else Verb.KEEP)
                     )
             case Overwrite():
                 _overwrite(state, application, effect, before)
-    for take, is_replaced in steps.takes:
+    for take, is_replaced in ordered.takes:
         _take(state, application, take, before, is_replaced and application.inferred)
     result = 0 if outcome.throws else results.result(state, application, outcome, before)
     if result is None:
         return None
     assigned: set[Ref | None] = set()
-    for write in steps.writes:
+    for write in ordered.writes:
         assigned.add(results.assign(state, application, write, before, result))
-    for fill in steps.fills:
+    for fill in ordered.fills:
         if filled := state.object_of(before.get(fill.path, result)):
             elements.fill(state, filled, application.instance.slot(fill.variable))
-    if stirred or application.summary.unlinked:
+    if modified or application.summary.unlinked:
         statics = [Ref(symbol) for symbol in state.accounts if symbol.origin is Origin.STATIC]
         passed = list(zip(application.invocation.arguments, application.invocation.types, strict=False))
         copies_made = {
-            value.symbol for value, held in passed if held.kind is TypeKind.RECORD and isinstance(value, Ref)
+            value.symbol for value, type_ in passed if type_.kind is TypeKind.RECORD and isinstance(value, Ref)
         }
         reached = aliasing.reachable(state, [*application.invocation.arguments, *statics])
-        holders = [each for each in reached if each not in copies_made]
-        aliasing.stir(state, stirred, holders, application.invocation.at, spare=assigned)
+        holders = [symbol for symbol in reached if symbol not in copies_made]
+        aliasing.note_modified(state, modified, holders, application.invocation.at, spare=assigned)
         unlinked, invocation = application.summary.unlinked, application.invocation
-        queues.note_unlinked(state, unlinked, invocation.arguments, holders, invocation.at)
+        intrusive_lists.note_unlinked(state, unlinked, invocation.arguments, holders, invocation.at)
     return result
 
 
 def _with_unread_member_as_new(state: State, application: Application, outcome: Outcome) -> Outcome:
-    """A library hands over a member of its own as the result. To a caller that never looked, that is a new object."""
-    for given in (each for each in outcome.effects if isinstance(each, Give)):
+    """Rewrite an outcome that returns a member, so that it returns a new object if the caller never read that."""
+    for given in (effect for effect in outcome.effects if isinstance(effect, Give)):
         if given.path.steps and (returned := Set(RESULT, given.path)) in outcome.effects:
             cell = application.resolve(state, address_of(given.path))
-            if cell not in state.cells and cell not in state.recalled:
-                rest = (each for each in outcome.effects if each not in (given, returned))
+            if cell not in state.cells and cell not in state.cached:
+                rest = (effect for effect in outcome.effects if effect not in (given, returned))
                 return replace(outcome, effects=(*rest, Set(RESULT, New(given.share, given.family))))
     return outcome
 
 
 def _note_number_escapes(state: State, application: Application, value: Value) -> None:
-    """A number that the function was given may be its caller's handle."""
+    """Let a number escape if it is a parameter, since it may be a handle of this function's caller."""
     if isinstance(value, Ref) and not value.symbol.pointer and value.symbol in state.frame.parameters:
-        state.amend(value.symbol, doubt=application.event(Verb.KEEP))
+        state.update(value.symbol, escape=application.event(Verb.KEEP))
 
 
 def _give(state: State, application: Application, effect: Give, value: Value) -> None:
-    """To give the caller a container's share of an element is to remove that element."""
-    if isinstance(effect.share, str) and (slot := application.instance.slot(effect.share)).queued:
-        queues.give(state, value, slot, application.event(Verb.REMOVE))
+    """Apply a `Give`. To give the caller a container's share of an element is to remove that element."""
+    if isinstance(effect.share, str) and (slot := application.instance.slot(effect.share)).intrusive:
+        intrusive_lists.unlink_by_callee(state, value, slot, application.event(Verb.REMOVE))
         return
     event = replace(application.event(Verb.REMOVE if effect.path.steps else Verb.RETAIN), family=effect.family)
     symbol = state.object_of(value)
@@ -129,10 +134,11 @@ def _give(state: State, application: Application, effect: Give, value: Value) ->
         event = replace(event, verb=Verb.REMOVE, subject=place[0].label, slot=place[1])
         elements.detach(state, symbol, event)
         elements.note_removed(state, *place, event)
-    state.move(value, application.amount(state, effect.share), event)
+    state.add_balance(value, application.amount(state, effect.share), event)
 
 
 def _take(state: State, application: Application, effect: Take, before: dict[Path, Value], replaced: bool) -> None:
+    """Apply a `Take`: a release, or a store in a container. If `replaced`, the callee puts another in its place."""
     path, invocation = effect.path, application.invocation
     value = before.get(path, 0)
     event = replace(
@@ -149,66 +155,71 @@ def _take(state: State, application: Application, effect: Take, before: dict[Pat
         event = replace(event, verb=Verb.OFFER, family=None)  # a function that grows a buffer knows its first one
     elif isinstance(effect.share, str):
         slot = application.instance.slot(effect.share)
-        holders = application.holders(state, effect.share)
+        receivers = application.container_arguments(state, effect.share)
         if (
-            holders
-            or RETURN in application.containers(effect.share)
+            receivers
+            or RETURN in application.container_positions(effect.share)
             or slot.name
             or application.changes(effect.share, Action.FILL)
         ):
-            subject = holders[0].symbol.label if holders else slot.label
+            subject = receivers[0].symbol.label if receivers else slot.label
             event = replace(event, verb=Verb.STORE, subject=subject, slot=slot)
             stores.note_allocation(state, slot, value)
         else:
             event = replace(event, verb=Verb.OFFER)
-        for container in holders:
+        for container in receivers:
             elements.fill(state, container.symbol, slot)
     if (symbol := state.object_of(value)) and not path.steps and not effect.shallow and effect.share is True:
         containers.hand_over(state, application, Ref(symbol), path.root)
     if symbol and not path.steps and application.inferred:
         knowledge = state.frame.knowledge
-        made = next((each.allocated_at or each.at for each in symbol.alternatives if each.typed), None)
-        if made := made or (knowledge.allocations.sites.get(symbol.slot) if symbol.slot else None):
-            knowledge.allocations.arguments.add((application.signature.name, path.root), made)
+        allocated = next((source.allocated_at or source.at for source in symbol.alternatives if source.typed), None)
+        if allocated := allocated or (knowledge.allocations.sites.get(symbol.slot) if symbol.slot else None):
+            knowledge.allocations.arguments.add((application.signature.name, path.root), allocated)
     if symbol and not path.steps and effect.share is True:
         state.frame.seen.releases.whole_arguments.add(symbol)
     pointee = None if path.steps else invocation.pointee(path.root)
     if effect.family and not effect.shallow:
-        releasing.drop_unforeseen(state, value, application.emptied, event)
+        releasing.drop_unforeseen(state, value, application.freed_records, event)
     releasing.release(
         state, value, application.amount(state, effect.share), event, pointee, replaced and bool(path.steps[:-1])
     )
 
 
 def _is_inner_array(state: State, value: Value) -> bool:
-    held = state.frame.layout.type_of(value.field) if isinstance(value, Ref) and value.field else None
-    return held is not None and held.kind is TypeKind.ARRAY and held.innermost.kind is TypeKind.NUMBER
+    type_ = state.frame.layout.type_of(value.field) if isinstance(value, Ref) and value.field else None
+    return type_ is not None and type_.kind is TypeKind.ARRAY and type_.innermost.kind is TypeKind.NUMBER
 
 
 def _overwrite(state: State, application: Application, effect: Overwrite, before: dict[Path, Value]) -> None:
+    """Apply an `Overwrite`, such as that of `memcpy` or `memset`."""
     target, source = before[effect.target], before[effect.source] if effect.source else None
-    held = application.invocation.pointee(effect.target.root)
-    if not isinstance(target, Ref) or held is None or effect.target.steps:
+    type_ = application.invocation.pointee(effect.target.root)
+    if not isinstance(target, Ref) or type_ is None or effect.target.steps:
         return
     event, frame = application.event(Verb.OVERWRITE), state.frame
     alike = effect.source is None or application.invocation.pointee(effect.source.root)
-    many = held.kind is TypeKind.ARRAY or (frame.normal(target).indexed and target.symbol.origin is not Origin.ENTRY)
-    if held.kind is TypeKind.RECORD and not (source and (many or frame.normal(target).indexed)):
-        same = alike is True or (isinstance(alike, Type) and alike.record == held.record)
+    many = type_.kind is TypeKind.ARRAY or (
+        frame.normalised(target).indexed and target.symbol.origin is not Origin.ENTRY
+    )
+    if type_.kind is TypeKind.RECORD and not (source and (many or frame.normalised(target).indexed)):
+        same = alike is True or (isinstance(alike, Type) and alike.record == type_.record)
         if same and not (many and not target.indexed):
-            copies.copy_record(state, target, source, held, event)
+            copies.copy_record(state, target, source, type_, event)
         elif source is not None:
-            state.amend(
+            state.update(
                 target.symbol, blank=target.symbol.origin is Origin.STACK and state.account(target.symbol).blank
             )
-    elif isinstance(source, Ref) and held.innermost.kind is TypeKind.RECORD:
-        for leaf in frame.layout.leaves(held.innermost.record):
+    elif isinstance(source, Ref) and type_.innermost.kind is TypeKind.RECORD:
+        for leaf in frame.layout.leaves(type_.innermost.record):
             if leaf.type.is_data_pointer:
-                elements.copy_all(state, naming.leaf_address(source, leaf), naming.leaf_address(target, leaf), event)
-    elif source is None and held.innermost.is_data_pointer:
+                elements.copy_all(
+                    state, access_paths.leaf_address(source, leaf), access_paths.leaf_address(target, leaf), event
+                )
+    elif source is None and type_.innermost.is_data_pointer:
         copies.wipe(state, target, event)
-    elif isinstance(source, Ref) and held.innermost.is_data_pointer:
+    elif isinstance(source, Ref) and type_.innermost.is_data_pointer:
         elements.copy_all(state, source, target, event)
     elif isinstance(source, Ref) and isinstance(alike, Type) and alike.kind is not TypeKind.NUMBER:
         for symbol in aliasing.reachable(state, [source])[1:]:  # pointers are copied as plain bytes
-            state.cast_doubt(Ref(symbol), replace(event, verb=Verb.HIDE))
+            state.note_escape(Ref(symbol), replace(event, verb=Verb.HIDE))

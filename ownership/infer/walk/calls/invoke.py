@@ -1,4 +1,4 @@
-"""Each outcome of each function that a call may reach gives one state."""
+"""Apply a call. Each outcome of each function that it may reach gives one state."""
 
 import dataclasses
 from operator import attrgetter
@@ -8,8 +8,8 @@ from msgspec.structs import replace
 from ownership.infer.limits import MOST_OVERRIDERS, MOST_TARGETS
 from ownership.infer.structure.shapes import CALLBACK, Shape, Slot
 from ownership.infer.summary import Summary
-from ownership.infer.walk.calls import demands, dispatch, effects, hazards, releasing, results, unknown
-from ownership.infer.walk.calls.application import Application, Invocation, Result
+from ownership.infer.walk.calls import caller_checks, demands, dispatch, effects, releasing, results, unknown
+from ownership.infer.walk.calls.application import Application, CallResult, Invocation
 from ownership.infer.walk.calls.order import in_order
 from ownership.infer.walk.frame import Behaviours, Frame
 from ownership.infer.walk.ledger import Priority, Reason, Rule
@@ -26,7 +26,7 @@ from ownership.spec.vocabulary import New
 _VALUE, _TYPE = attrgetter("value"), attrgetter("type")
 
 
-def call(state: State, operation: Call) -> list[Result]:
+def call(state: State, operation: Call) -> list[CallResult]:
     site, operands = (id(operation),), list(map(_VALUE, operation.arguments))
     invocation = Invocation(
         site=site,
@@ -34,9 +34,9 @@ def call(state: State, operation: Call) -> list[Result]:
         operands=operands,
         arguments=list(map(state.value, operands)),
         types=list(map(_TYPE, operation.arguments)),
-        shape=state.frame.own.results.get(site) or Shape(),
+        shape=state.frame.function_shapes.results.get(site) or Shape(),
         returns_pointer=operation.returns.is_data_pointer,
-        used=operation.result is not None,
+        result_is_used=operation.result is not None,
         into=None if operation.into is None else state.value(operation.into),
         may_raise=operation.raised is not None,
         returns=operation.returns,
@@ -44,68 +44,73 @@ def call(state: State, operation: Call) -> list[Result]:
     if derived := state.frame.knowledge.structure.sliced.get(id(operation)):
         releasing.require_whole(state, invocation, derived)
     for argument in invocation.arguments if state.cells else ():
-        handles.lose_sight(state, argument, operation.at)
+        handles.escape_array(state, argument, operation.at)
     return _invoke(state, operation.callee, invocation)
 
 
-def _invoke(state: State, callee: Operand, invocation: Invocation) -> list[Result]:
+def _invoke(state: State, callee: Operand, invocation: Invocation) -> list[CallResult]:
     frame, pointer = state.frame, state.value(callee)
     if isinstance(pointer, FunctionAddress):
         names = [frame.program.resolve(pointer.name, frame.function)]
     elif isinstance(pointer, Ref) and (slots := pointer.symbol.shape.find().views.get(CALLBACK)):
         return [_call_parameter(state, pointer, slots, invocation)]
     else:
-        names = list(frame.own.instances.get(invocation.site, ()))
+        names = list(frame.function_shapes.instances.get(invocation.site, ()))
         names = dispatch.narrowed(state, callee, names, invocation) if isinstance(callee, Method) else names
-    behaviours, emptied = _behaviours(frame, names)
+    behaviours, freed_records = _behaviours(frame, names)
     unknown.forget_written(state, names, invocation)
     if not behaviours or len(behaviours) > (MOST_OVERRIDERS if isinstance(callee, Method) else MOST_TARGETS):
         known = plain_name(names[0]) if len(names) == 1 else ""
         return [unknown.call_unknown(state, known, invocation)]
-    frame.seen.releases.freed_records |= emptied
+    frame.seen.releases.freed_records |= freed_records
     ends = []
     for position, (name, summary) in enumerate(behaviours, 1):
-        ends += _apply(state if position == len(behaviours) else state.fork(), name, summary, invocation, emptied)
+        ends += _apply(state if position == len(behaviours) else state.fork(), name, summary, invocation, freed_records)
     if isinstance(callee, Method) and len(behaviours) > 1:
         dispatch.note_differences(callee, [summary for _, summary in behaviours], invocation, ends)
     return ends
 
 
 def _behaviours(frame: Frame, names: list[str]) -> Behaviours:
-    """One callee for each way in which they behave, and the records that any of them empties."""
+    """One callee for each distinct behaviour among `names`, and the records that any of them frees."""
     if (key := tuple(names)) not in frame.behaviours:
         found: dict[object, tuple[str, Summary]] = {}
-        emptied: set[str] = set()
+        freed_records: set[str] = set()
         for name in names:
             if summary := frame.knowledge.summary(name):
                 first, kept = found.setdefault(len(names) > 1 and summary.behaviour, (name, summary))
-                if kept is not summary and not summary.stirred <= kept.stirred:
-                    found[summary.behaviour] = first, dataclasses.replace(kept, stirred=kept.stirred | summary.stirred)
+                if kept is not summary and not summary.modified <= kept.modified:
+                    found[summary.behaviour] = (
+                        first,
+                        dataclasses.replace(kept, modified=kept.modified | summary.modified),
+                    )
             if inferred := frame.knowledge.summaries.get(name):
-                emptied |= inferred.emptied
-        frame.behaviours[key] = list(found.values()), frozenset(emptied)
+                freed_records |= inferred.freed_records
+        frame.behaviours[key] = list(found.values()), frozenset(freed_records)
     return frame.behaviours[key]
 
 
-def _apply(state: State, name: str, summary: Summary, invocation: Invocation, emptied: frozenset[str]) -> list[Result]:
+def _apply(
+    state: State, name: str, summary: Summary, invocation: Invocation, freed_records: frozenset[str]
+) -> list[CallResult]:
     frame, signature = state.frame, summary.signature
     instance = frame.instance(invocation.site, name, signature)
     application = Application(
-        invocation, signature, summary, instance, plain_name(name), frame.program.is_inferred(name), emptied
+        invocation, signature, summary, instance, plain_name(name), frame.program.is_inferred(name), freed_records
     )
-    given = [each.symbol for each in invocation.arguments if isinstance(each, Ref) and not each.steps]
+    given = [value.symbol for value in invocation.arguments if isinstance(value, Ref) and not value.steps]
     frame.seen.uses.calls.setdefault((invocation.at, name), set()).update(given)
     demands.require(state, application, _invoke)
-    if summary.hazards:
-        hazards.check(state, application)
-    if summary.picks:
-        hazards.check_pick(state, application)
+    if summary.dropped_elements:
+        caller_checks.check_dropped(state, application)
+    if summary.releases_from_copy:
+        caller_checks.check_release_from_copy(state, application)
     if frame.knowledge.structure.graph.rest_escapes(name, signature):
         for value in invocation.arguments[len(signature.parameters) :]:
-            state.cast_doubt(value, application.event(Verb.PASS_UNKNOWN))
+            state.note_escape(value, application.event(Verb.PASS_UNKNOWN))
     ends = []
-    asks = invocation.used or application.inferred or signature.result == VOID
-    outcomes = signature.outcomes if asks else succeeding(signature.outcomes)
+    may_fail = invocation.result_is_used or application.inferred or signature.result == VOID
+    outcomes = signature.outcomes if may_fail else succeeding(signature.outcomes)
     for position, outcome in enumerate(outcomes, 1):
         branch = state if position == len(outcomes) else state.fork()
         if (outcome.throws and not invocation.may_raise) or not effects.admits(branch, application, outcome):
@@ -116,19 +121,19 @@ def _apply(state: State, name: str, summary: Summary, invocation: Invocation, em
             demands.visit(branch, application, effect, callback, _invoke)
         if callbacks and not application.inferred:
             unknown.fill_callback_data(branch, application.name, invocation, max(callbacks.values()) + 1)
-        if (result := effects.apply(branch, application, outcome, summary.stirred)) is not None:
+        if (result := effects.apply(branch, application, outcome, summary.modified)) is not None:
             ends.append((branch, result))
-    frame.seen.writes.modified |= summary.stirred
+    frame.seen.writes.modified |= summary.modified
     frame.seen.lists.unlinked |= summary.unlinked
     frame.seen.lists.unlinked_by_callee |= bool(summary.unlinked)
-    if summary.shrunk:
-        frame.seen.elements.removed_by_callee.update(map(instance.slot, sorted(summary.shrunk)))
-    frame.seen.releases.from_copy |= summary.picks
+    if summary.removed_from:
+        frame.seen.elements.removed_by_callee.update(map(instance.slot, sorted(summary.removed_from)))
+    frame.seen.releases.from_copy |= summary.releases_from_copy
     return ends
 
 
-def _call_parameter(state: State, callback: Ref, slots: list[Slot], invocation: Invocation) -> Result:
-    """A callback takes what the type of its parameter says, which each caller settles for itself."""
+def _call_parameter(state: State, callback: Ref, slots: list[Slot], invocation: Invocation) -> CallResult:
+    """Call a callback parameter. It takes what the variables of its type say, which each caller chooses."""
     frame, event = state.frame, Event(Verb.OFFER, invocation.at, callee=callback.symbol.label)
     for position, (value, slot) in enumerate(zip(invocation.arguments, slots[1:], strict=False)):
         pointee = invocation.pointee(position)
@@ -142,11 +147,11 @@ def _call_parameter(state: State, callback: Ref, slots: list[Slot], invocation: 
 
 
 def _pass_to_callback(state: State, value: Ref, slot: Slot, event: Event) -> None:
-    """A callback that is given the same pointer twice cannot be one that takes it."""
+    """Offer a pointer to a callback. One that is given the same pointer twice cannot be one that takes it."""
     frame, taken = state.frame, state.frame.owns(slot)
     if (slot.variable, -1) in state.account(value.symbol).balance.terms:
         frame.ledger.require(taken, Priority.SPEC, Reason(Rule.ELEMENT_TYPE, replace(event, slot=slot)))
         frame.ruled_out.add(slot.variable)
-        state.amend(value.symbol, balance=state.account(value.symbol).balance.plus(Linear.of(slot.variable)))
+        state.update(value.symbol, balance=state.account(value.symbol).balance.plus(Linear.of(slot.variable)))
     else:
-        state.move(value, ZERO.minus(taken), event)
+        state.add_balance(value, ZERO.minus(taken), event)

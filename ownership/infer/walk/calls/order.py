@@ -1,4 +1,4 @@
-"""The effects of an outcome, in the order in which a call plays them out."""
+"""The effects of an outcome, in the order in which a call applies them."""
 
 from collections.abc import Iterator
 from functools import lru_cache
@@ -8,34 +8,38 @@ from msgspec import Struct
 from ownership.spec.vocabulary import RESULT, RETURN, Action, Effect, Elements, New, Outcome, Overwrite, Path, Set, Take
 
 
-class Steps(Struct):
-    paths: list[Path]  # that are read before anything changes
+class OrderedEffects(Struct):
+    paths: list[Path]  # the access paths that are read before anything changes
     changes: list[Elements]  # to the arguments' elements
-    others: list[Effect]  # gifts, escapes and overwrites
-    takes: list[tuple[Take, bool]]  # and whether something is put in its place
+    others: list[Effect]  # `Give`, `Escape` and `Overwrite`
+    takes: list[tuple[Take, bool]]  # each with whether something is put in its place
     result: Path | New | int | None
     writes: list[Set]
     fills: list[Elements]
-    drains: dict[Elements, int]  # by a callback, with its position
+    drains: dict[Elements, int]  # those that a callback does, with the callback's position
 
 
 @lru_cache(maxsize=1 << 12)
-def in_order(outcome: Outcome) -> Steps:
-    """A member is taken before its holder, which would otherwise seem to leak it."""
+def in_order(outcome: Outcome) -> OrderedEffects:
+    """Sort an outcome's effects. A member is taken before its holder, which would otherwise seem to leak it."""
     effects = outcome.effects
-    elements = [each for each in effects if isinstance(each, Elements)]
-    writes = [each for each in effects if isinstance(each, Set)]
-    takes = sorted((each for each in effects if isinstance(each, Take)), key=lambda each: -len(each.path.steps))
-    changes = (each for each in elements if each.path.root != RETURN)
-    return Steps(
+    elements = [effect for effect in effects if isinstance(effect, Elements)]
+    writes = [effect for effect in effects if isinstance(effect, Set)]
+    takes = sorted((effect for effect in effects if isinstance(effect, Take)), key=lambda take: -len(take.path.steps))
+    changes = (effect for effect in elements if effect.path.root != RETURN)
+    return OrderedEffects(
         [path for path in _paths(effects) if path.root != RETURN],
-        sorted(changes, key=lambda each: each.action is not Action.DRAIN),
-        [each for each in effects if not isinstance(each, (Elements, Set, Take))],
-        [(take, any(each.target == take.path for each in writes)) for take in takes],
-        next((each.source for each in writes if each.target == RESULT), None),
-        [each for each in writes if each.target != RESULT],
-        [each for each in elements if each.action is Action.FILL],
-        {each: each.by.root for each in elements if each.action is Action.DRAIN and isinstance(each.by, Path)},
+        sorted(changes, key=lambda effect: effect.action is not Action.DRAIN),
+        [effect for effect in effects if not isinstance(effect, (Elements, Set, Take))],
+        [(take, any(write.target == take.path for write in writes)) for take in takes],
+        next((write.source for write in writes if write.target == RESULT), None),
+        [write for write in writes if write.target != RESULT],
+        [effect for effect in elements if effect.action is Action.FILL],
+        {
+            effect: effect.by.root
+            for effect in elements
+            if effect.action is Action.DRAIN and isinstance(effect.by, Path)
+        },
     )
 
 

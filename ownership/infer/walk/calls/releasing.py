@@ -1,13 +1,13 @@
-"""A callee takes an object: the checks on that, and the evidence that it gives."""
+"""Give an object to a callee that takes it: the checks on that, and the field evidence that it provides."""
 
 from msgspec.structs import replace
 
 from ownership.infer.walk.calls.application import Invocation
 from ownership.infer.walk.frame import Frame
 from ownership.infer.walk.ledger import Priority, Reason, Rule
-from ownership.infer.walk.memory import elements, lifetime, queues, references, stores
-from ownership.infer.walk.observations import Release
-from ownership.infer.walk.state import State, releases
+from ownership.infer.walk.memory import elements, intrusive_lists, lifetime, refcounts, stores
+from ownership.infer.walk.observations import ReleaseKind
+from ownership.infer.walk.state import State, releases_in
 from ownership.infer.walk.values import Event, Origin, Ref, Symbol, Value, Verb
 from ownership.ir.types import Location, Type, TypeKind, plain_name
 from ownership.ir.units import Duty
@@ -35,46 +35,48 @@ def release(state: State, value: Value, amount: Linear, event: Event, pointee: T
         _free_elements(state, value, event)
         return
     if final and value.indexed and frame.is_specified(symbol):
-        state.cast_doubt(value, replace(event, verb=Verb.SPLIT))  # the nodes before this one may be lost
+        state.note_escape(value, replace(event, verb=Verb.SPLIT))  # the nodes before this one may be lost
         return
     if final and account.freed:
-        tests = account.excuses | _holders_tests(state, symbol)
-        reason = Reason(Rule.FREED_ONCE, event, symbol, (account.freed,), tests=tests, assumed=None in state.nulls)
+        tests = account.holder_tests | _holder_tests(state, symbol)
+        reason = Reason(
+            Rule.FREED_ONCE, event, symbol, (account.freed,), flag_tests=tests, assumed=None in state.null_tests
+        )
         frame.ledger.require(ZERO.minus(ONE), Priority.SPEC, reason)
         return
-    if final and account.doubt and account.doubt.verb is Verb.KEEP:
-        reason = Reason(Rule.FREED_ONCE, event, symbol, doubt=account.doubt)
+    if final and account.escape and account.escape.verb is Verb.KEEP:
+        reason = Reason(Rule.FREED_ONCE, event, symbol, escape=account.escape)
         frame.ledger.require(ZERO.minus(ONE), Priority.UNKNOWN, reason)
     if family:
         _require_family(frame, symbol, event)
     if final and not replaced:
-        queues.abandon(state, symbol, event)
+        intrusive_lists.unlink_freed(state, symbol, event)
     if not replaced:
-        queues.pass_on(state, symbol, event)
+        intrusive_lists.drop_links(state, symbol, event)
     if event.verb is Verb.FREE_BLOCK and _empty_block(state, symbol, pointee, event):
         event = replace(event, verb=Verb.RELEASE)
     elif event.verb is Verb.FREE_BLOCK and symbol.slot and event.family and not symbol.path:
         frame.seen.releases.untyped_blocks[symbol.slot] = event.family
     if final:
         _mark_freed(state, symbol, event)
-    if references.is_given_up(state, symbol):
+    if refcounts.is_last_release(state, symbol):
         if symbol in frame.seen.releases.decremented:
             _note_evidence(frame, symbol, event, replaced)
         frame.seen.releases.freed.add(symbol)
         return
     if symbol.path and event.verb is not Verb.STORE and (site := _site(frame, symbol, event)):
         frame.seen.releases.sites.setdefault(symbol.path, site)
-    state.move(value, ZERO.minus(amount), event)
+    state.add_balance(value, ZERO.minus(amount), event)
     frame.seen.releases.objects.update(symbol.alternatives)
-    if any(each.verb is Verb.OVERWRITE and each.callee for each in account.history):
+    if any(earlier.verb is Verb.OVERWRITE and earlier.callee for earlier in account.history):
         frame.seen.releases.after_overwrite.add(symbol)
     # A node that was unlinked is the function's, whichever of its lists it was found on.
-    if amount == ONE and not account.was_retained and not queues.lists_left(account):
+    if amount == ONE and not account.was_retained and not intrusive_lists.lists_left(account):
         _note_evidence(frame, symbol, event, replaced)
 
 
 def _free_elements(state: State, array: Ref, event: Event) -> None:
-    """The array of a specified container is not the container. One that is resized keeps its elements."""
+    """Free the array inside a specified container. That drops its elements, unless it is only resized."""
     if event.verb is Verb.FREE_BLOCK:
         container = Ref(array.symbol, array.steps[:-1])
         lifetime.gather(state, container)
@@ -83,21 +85,22 @@ def _free_elements(state: State, array: Ref, event: Event) -> None:
 
 
 def _site(frame: Frame, symbol: Symbol, event: Event) -> Location | None:
-    """Where a caller is shown that it is released. A member is followed all the way in, but no library is."""
+    """The place to show callers for a release: the innermost for a member, but never one in a system header."""
     if frame.function.system:
-        return event.inner
-    return event.inner if event.inner and symbol.address else event.at
+        return event.in_callee
+    return event.in_callee if event.in_callee and symbol.address else event.at
 
 
 def require_whole(state: State, invocation: Invocation, derived: str) -> None:
-    """An object of a derived class may be freed here as its base."""
+    """Report that an object which may be of the class `derived` is freed as its base, unless it is a base."""
     symbol, base = state.object_of(invocation.arguments[0]), invocation.pointee(0)
-    if symbol and base and not all(each.exact == base.record for each in symbol.alternatives):
+    if symbol and base and not all(source.exact_record == base.record for source in symbol.alternatives):
         event = Event(Verb.FREE_HOLDER, invocation.at, plain_name(derived), plain_name(base.record))
         state.frame.ledger.require(ONE, Priority.SPEC, Reason(Rule.WHOLE_OBJECT, event, symbol))
 
 
 def _require_family(frame: Frame, symbol: Symbol, event: Event) -> None:
+    """Require that a release be of the object's family. If that is not known yet, check after the walk."""
     if symbol.family is None and symbol.slot and (not symbol.slot.direct or frame.owns(symbol.slot) != ZERO):
         frame.seen.releases.unknown_family.setdefault(symbol, event)
     elif symbol.family not in (None, event.family):
@@ -105,67 +108,70 @@ def _require_family(frame: Frame, symbol: Symbol, event: Event) -> None:
 
 
 def require_families(frame: Frame) -> None:
-    """A container is often given its destroyer before anything is put in it."""
+    """Check the families that were not known at a release, as when a destroyer is set before any insertion."""
     for symbol, event in list(frame.seen.releases.unknown_family.items()):
         others = set(frame.knowledge.allocations.families[symbol.slot]) - {event.family} if symbol.slot else set()
         # Where all go the same way, one of another family is enough.
         alike = (
             symbol.slot
-            and (symbol.slot.always or symbol.slot.listed or symbol.slot in frame.knowledge.releases.by_destructor)
-            and all(each.family == event.family for _, each in frame.knowledge.releases.sites[symbol.slot])
+            and (
+                symbol.slot.always_owns or symbol.slot.modelled or symbol.slot in frame.knowledge.releases.by_destructor
+            )
+            and all(release.family == event.family for _, release in frame.knowledge.releases.sites[symbol.slot])
         )
-        every = symbol.origin is Origin.HANDED or alike
+        every = symbol.origin is Origin.STAND_IN or alike
         symbol.family = min(others) if every and others else frame.knowledge.allocations.family_in(symbol.slot)
         _require_family(frame, symbol, event)
 
 
-def _holders_tests(state: State, symbol: Symbol) -> frozenset[Location]:
-    """Where a flag was asked that says whether its holder owns it."""
+def _holder_tests(state: State, symbol: Symbol) -> frozenset[Location]:
+    """The branches on a flag that says whether an object's holder owns it."""
     cells = (cell for cell, held in state.cells.items() if held == Ref(symbol))
     flagged = (cell.symbol for cell in cells if state.frame.slot_at(cell) in state.frame.knowledge.traits.optional)
-    return frozenset(at for holder in flagged for at in state.account(holder).tests)
+    return frozenset(at for holder in flagged for at in state.account(holder).flag_tests)
 
 
 def _mark_freed(state: State, symbol: Symbol, event: Event) -> None:
-    state.amend(symbol, freed=event, excuses=state.account(symbol).excuses | _holders_tests(state, symbol))
+    state.update(symbol, freed=event, holder_tests=state.account(symbol).holder_tests | _holder_tests(state, symbol))
     state.frame.seen.releases.freed.add(symbol)
     for cell in state.cells_in(Ref(symbol)):
-        if (member := state.object_of(state.cells[cell])) and releases(state.account(member).history):
-            state.note(member, event)  # it goes again, with its holder
+        if (member := state.object_of(state.cells[cell])) and releases_in(state.account(member).history):
+            state.add_history(member, event)  # it goes again, with its holder
 
 
-def drop_unforeseen(state: State, value: Value, emptied: frozenset[str], event: Event) -> None:
-    """A callee that frees an object as its first member's type lets go of the other members unawares."""
+def drop_unforeseen(state: State, value: Value, freed_records: frozenset[str], event: Event) -> None:
+    """Drop the members that a callee does not know of, as when `free_base(&d->base)` frees all of `d`."""
     symbol, last_fields = state.object_of(value), state.frame.layout.last_fields
-    for cell in state.cells_in(Ref(symbol)) if symbol and emptied else ():
-        if (field := cell.field) and not any(field in last_fields(each) for each in emptied):
-            slot, held = state.frame.slot_at(cell), state.frame.held_at(cell, True)
-            stores.drop(state, cell, held, replace(event, verb=Verb.FREE_HOLDER, subject=cell.label, slot=slot))
+    for cell in state.cells_in(Ref(symbol)) if symbol and freed_records else ():
+        if (field := cell.field) and not any(field in last_fields(record) for record in freed_records):
+            slot, share = state.frame.slot_at(cell), state.frame.share_at(cell, True)
+            stores.drop(state, cell, share, replace(event, verb=Verb.FREE_HOLDER, subject=cell.label, slot=slot))
 
 
 def _note_evidence(frame: Frame, symbol: Symbol, event: Event, replaced: bool) -> None:
+    """Record that the slot which `symbol` came from is released from, and by what kind of function."""
     knowledge = frame.knowledge
     cell = symbol.address
     if not symbol.pointer and cell and cell.field and not cell.indexed and not knowledge.fields.are_decided:
         symbol.slot = frame.slot_at(cell)
         knowledge.traits.handles.add(symbol.slot)
     if symbol.slot:
-        frame.seen.releases.note_slot(symbol.slot, Release.REPLACED if replaced else Release.PLAIN)
+        frame.seen.releases.note_slot(symbol.slot, ReleaseKind.REPLACED if replaced else ReleaseKind.PLAIN)
         if event.verb is not Verb.STORE and not frame.function.system:
-            knowledge.releases.sites.add(symbol.slot, (event.inner or event.at, event))
+            knowledge.releases.sites.add(symbol.slot, (event.in_callee or event.at, event))
         if frame.function.duty is not Duty.NONE:
             knowledge.releases.classes.add(symbol.slot, class_of(frame.function))
         if frame.function.duty is Duty.DESTROY:
-            knowledge.releases.by_destructor.add(symbol.slot, event.inner or event.at)
+            knowledge.releases.by_destructor.add(symbol.slot, event.in_callee or event.at)
         if not replaced:
             knowledge.releases.first.add(symbol.slot, replace(event, subject=plain_name(frame.function.name)))
 
 
 def _empty_block(state: State, symbol: Symbol, pointee: Type | None, event: Event) -> bool:
-    """Let go of what a freed block holds. False if nothing is known of that here, so that callers must see to it."""
+    """Drop the members of a freed block. Return false if its type is unknown here, so that callers must do it."""
     typed = pointee is not None and (pointee.kind is TypeKind.RECORD or pointee.is_data_pointer)
     record = pointee.record if pointee and typed else symbol.shape.record
     if not (typed or record or symbol.shape.find().views or state.cells_in(Ref(symbol))):
         return False
-    lifetime.empty(state, symbol, record, replace(event, verb=Verb.FREE_HOLDER))
+    lifetime.drop_members(state, symbol, record, replace(event, verb=Verb.FREE_HOLDER))
     return True

@@ -10,7 +10,7 @@ from ownership.infer.walk.calls.application import Application, Invocation, is_p
 from ownership.infer.walk.calls.order import address_of, in_order
 from ownership.infer.walk.conditions import assume
 from ownership.infer.walk.ledger import Priority, Reason, Rule
-from ownership.infer.walk.memory import elements, references, stores
+from ownership.infer.walk.memory import elements, refcounts, stores
 from ownership.infer.walk.state import Account, State
 from ownership.infer.walk.values import Event, Origin, Ref, Sharing, Symbol, Value, Verb
 from ownership.ir.operations import Text
@@ -23,7 +23,7 @@ from ownership.symbolic.ranges import ALL, NATURAL, NONZERO, NULL, POSITIVE
 
 
 def result(state: State, application: Application, outcome: Outcome, before: dict[Path, Value]) -> Value | None:
-    """None if the result is one of the caller's own values, and the outcome does not fit it."""
+    """The call's result in this outcome. None if it is one of the caller's values, and that fails the guard."""
     invocation = application.invocation
     if invocation.into is not None:
         return invocation.into
@@ -44,44 +44,44 @@ def result(state: State, application: Application, outcome: Outcome, before: dic
         return int(known.low)
     value = _new_result(state, application, source or New(False))
     if isinstance(value, Ref) and known != unconstrained:
-        state.facts[value.symbol] = known
+        state.ranges[value.symbol] = known
     return value
 
 
 def _new_result(state: State, application: Application, new: New) -> Value:
-    invocation, held = application.invocation, application.signature.result
-    variable = new.share if isinstance(new.share, str) else held.name if isinstance(held, Variable) else ""
-    containers = application.holders(state, variable)
+    invocation, type_ = application.invocation, application.signature.result
+    variable = new.share if isinstance(new.share, str) else type_.name if isinstance(type_, Variable) else ""
+    containers = application.container_arguments(state, variable)
     slot = application.instance.slot(variable) if containers else None
     if slot and isinstance(new.share, str):
-        if not invocation.used:
+        if not invocation.result_is_used:
             _drop(state, application, containers[0], variable)
             return 0
         if (spent := _take_out(state, application, containers[0], variable)) is not None:
             return spent
-    variables = element_variables(held)
+    variables = element_variables(type_)
     if (
         variables
         and not application.inferred
-        and all(list(application.containers(name)) == [RETURN] for name in variables)
+        and all(list(application.container_positions(name)) == [RETURN] for name in variables)
     ):
         new = replace(new, blank=not _is_filled(application, variables))
     value = create(
         state, invocation, "result", new, application.amount(state, new.share), invocation.shape, application.name
     )
     value.symbol.allocated_at = application.allocation(state, RESULT)
-    value.symbol.typed = RESULT in application.summary.typed
-    value.symbol.shared = application.summary.shared.get(RESULT, Sharing.NONE)
-    made = invocation.returns.target if invocation.returns and new.blank and not application.inferred else None
-    if made and made.kind is not TypeKind.VOID and held == Pointer(VOID):  # an allocator, called with a type
-        value.symbol.exact, value.symbol.typed = made.record, True
+    value.symbol.typed = RESULT in application.summary.typed_outputs
+    value.symbol.sharing = application.summary.sharing.get(RESULT, Sharing.NONE)
+    pointee = invocation.returns.target if invocation.returns and new.blank and not application.inferred else None
+    if pointee and pointee.kind is not TypeKind.VOID and type_ == Pointer(VOID):  # an allocator, called with a type
+        value.symbol.exact_record, value.symbol.typed = pointee.record, True
     if slot and invocation.returns_pointer:
-        _came_from(state, value.symbol, containers[0], slot, peeked=new.share is False)
+        _note_container(state, value.symbol, containers[0], slot, peeked=new.share is False)
     return value
 
 
 def _take_out(state: State, application: Application, container: Ref, variable: str) -> Ref | None:
-    """An element is handed over. Gives it, if the caller knows it already."""
+    """Remove an element that the callee hands over. Return it if the caller has looked at it already."""
     slot, event = application.instance.slot(variable), application.event(Verb.REMOVE, container.symbol.label)
     spent = elements.remove_spent(state, container, slot, event)
     if spent is None:
@@ -90,22 +90,22 @@ def _take_out(state: State, application: Application, container: Ref, variable: 
 
 
 def _drop(state: State, application: Application, container: Ref, variable: str) -> None:
-    """An element is handed over, and ignored.
+    """Remove an element that the callee hands over, and the caller ignores.
 
     One that an insertion would displace may well not be there, if its key was just looked up or is a constant.
     """
     slot, event = application.instance.slot(variable), application.event(Verb.REMOVE, container.symbol.label)
-    is_constant = any(isinstance(each, (Text, int)) and each != 0 for each in application.invocation.operands)
+    is_constant = any(isinstance(operand, (Text, int)) and operand != 0 for operand in application.invocation.operands)
     is_new = (container.symbol, slot) in state.frame.seen.elements.looked_up or (is_constant and not state.frame.loops)
     may_be_absent = is_new and _is_filled(application, [variable])
     (elements.displace if may_be_absent else elements.remove)(state, container, slot, False, event)
 
 
-def _came_from(state: State, element: Symbol, container: Ref, slot: Slot, peeked: bool) -> None:
+def _note_container(state: State, element: Symbol, container: Ref, slot: Slot, peeked: bool) -> None:
     element.slot, element.family = slot, state.frame.knowledge.allocations.family_in(slot)
     if peeked:
         state.frame.seen.elements.looked_up.add((container.symbol, slot))
-        state.amend(element, element_of=(container.symbol, slot))
+        state.update(element, element_of=(container.symbol, slot))
     else:
         element.allocated_at = state.frame.knowledge.allocations.sites.get(slot)
         element.popped_from = (container.symbol, slot)
@@ -116,39 +116,41 @@ def _is_filled(application: Application, variables: list[str]) -> bool:
 
 
 def create(
-    state: State, invocation: Invocation, key: Hashable, new: New, amount: Linear, shape: Shape, maker: str
+    state: State, invocation: Invocation, key: Hashable, new: New, amount: Linear, shape: Shape, callee: str
 ) -> Ref:
-    """An object or a number that a call makes known."""
+    """A new symbol for a value that a call produces, with `amount` as its balance. A share of None is unknown."""
     origin = Origin.UNKNOWN if new.share is None else Origin.BORROWED if amount == ZERO else Origin.ALLOCATED
     at, pointer, ledger = invocation.at, invocation.returns_pointer, state.frame.ledger
     identity = (invocation.site, key, new.family)
-    symbol = state.fresh(identity, origin, at, shape, pointer=pointer, maker=maker, family=new.family)
+    symbol = state.fresh(identity, origin, at, shape, pointer=pointer, returned_by=callee, family=new.family)
     if new.share is None:
         amount = ledger.variable(identity)
         ledger.require(
-            ONE.minus(amount), Priority.UNKNOWN, Reason(Rule.RESULT_OWNED, Event(Verb.IGNORE, at, callee=maker), symbol)
+            ONE.minus(amount),
+            Priority.UNKNOWN,
+            Reason(Rule.RESULT_OWNED, Event(Verb.IGNORE, at, callee=callee), symbol),
         )
     if not (pointer or (invocation.returns and invocation.returns.unsigned)):
         state.frame.seen.uses.statuses.add(symbol)
     if new.nonnull:
-        state.facts[symbol] = POSITIVE if pointer else NONZERO
+        state.ranges[symbol] = POSITIVE if pointer else NONZERO
     if amount != ZERO or new.blank:
-        state.accounts[symbol] = Account(amount, blank=new.blank, lost=Event(Verb.IGNORE, at, callee=maker))
+        state.accounts[symbol] = Account(amount, blank=new.blank, last_drop=Event(Verb.IGNORE, at, callee=callee))
     return Ref(symbol)
 
 
 def assign(
     state: State, application: Application, effect: Set, before: dict[Path, Value], returned: Value
 ) -> Ref | None:
-    """Make a store, and return the cell if that is the last word on it. A union's member may be stirred yet."""
+    """Apply a `Set`. Return the cell if its content is now certain, which that of a union's member is not."""
     cell, source, frame = address_of(effect.target), effect.source, state.frame
     address = before[cell] if cell in before else application.resolve(state, cell, returned)
     if not isinstance(address, Ref) or state.is_null(address):
         return None
     invocation = application.invocation
-    held = frame.layout.type_of(field) if cell.steps and (field := address.field) else None
-    held = held or (None if Step.LOAD in cell.steps else invocation.pointee(cell.root))
-    pointer = held is None or is_pointer(held)
+    type_ = frame.layout.type_of(field) if cell.steps and (field := address.field) else None
+    type_ = type_ or (None if Step.LOAD in cell.steps else invocation.pointee(cell.root))
+    pointer = type_ is None or is_pointer(type_)
     if isinstance(source, New):
         value: Value = _new_content(state, application, cell, address, source, pointer)
     elif isinstance(source, Path):
@@ -156,18 +158,18 @@ def assign(
     else:
         value = source
     if not pointer:
-        references.start(state, address, value, invocation.at)
+        refcounts.start(state, address, value, invocation.at)
     callee = frame.program.functions.get(application.signature.name)
     fresh = callee is not None and callee.duty is Duty.CONSTRUCT and cell.root == 0
     stores.store(state, address, value, pointer, application.event(Verb.OVERWRITE, path=effect.target), fresh)
-    return None if frame.layout.in_union(address.fields) else frame.normal(address)
+    return None if frame.layout.in_union(address.fields) else frame.normalised(address)
 
 
 def _new_content(state: State, application: Application, cell: Path, address: Ref, new: New, pointer: bool) -> Ref:
     frame, shape = state.frame, state.frame.slot_at(address).target
     declared = application.signature.parameters[cell.root].type if cell.root != RETURN and not cell.steps else None
     variable = declared.target.name if isinstance(declared, Pointer) and isinstance(declared.target, Variable) else ""
-    containers = application.holders(state, variable)[:1]
+    containers = application.container_arguments(state, variable)[:1]
     for container in containers if isinstance(new.share, str) else ():
         if (spent := _take_out(state, application, container, variable)) is not None:
             return spent
@@ -175,13 +177,13 @@ def _new_content(state: State, application: Application, cell: Path, address: Re
     value = create(state, invocation, cell, new, application.amount(state, new.share), shape, application.name)
     target = Path(cell.root, (*cell.steps, Step.LOAD))
     value.symbol.allocated_at = application.allocation(state, target)
-    value.symbol.typed = target in application.summary.typed
-    if (slot := frame.slot_at(address)).always:
+    value.symbol.typed = target in application.summary.typed_outputs
+    if (slot := frame.slot_at(address)).always_owns:
         value.symbol.slot = slot
     if value.symbol.address is None:
         value.symbol.locate(address)
-    if new.share is False and application.inferred and address.field and frame.held_at(address, pointer) == ONE:
-        state.note(value.symbol, application.event(Verb.RELEASE))  # it was left dangling
+    if new.share is False and application.inferred and address.field and frame.share_at(address, pointer) == ONE:
+        state.add_history(value.symbol, application.event(Verb.RELEASE))  # it was left dangling
     for container in containers:
-        _came_from(state, value.symbol, container, application.instance.slot(variable), new.share is False)
+        _note_container(state, value.symbol, container, application.instance.slot(variable), new.share is False)
     return value

@@ -1,1 +1,1 @@
-"""Memory, and the ownership that moves in and out of it. What was never touched holds what its slot says."""
+"""Memory, and the ownership that moves in and out of it. A cell that was never touched owns as its slot does."""

@@ -1,4 +1,4 @@
-"""What a store may change under other names."""
+"""What a store or a call may change through other pointers to the same memory."""
 
 from collections.abc import Collection, Container, Set
 
@@ -11,21 +11,21 @@ _PRIVATE = (Origin.STACK, Origin.ALLOCATED, Origin.STATIC)
 
 
 def forget_aliases(state: State, address: Ref) -> None:
-    """Forget what is recalled of the memory that a store to `address` may change, under any name."""
-    if not state.recalled:
+    """Forget the cached cells that a store to `address` may change, under any name."""
+    if not state.cached:
         return
     symbol, field = address.symbol, address.field
     for other in [
         other
-        for other in state.recalled
+        for other in state.cached
         if other.field == field or (other.symbol is symbol and _overlaps(state, other, address))
     ]:
         apart = all(
-            each.origin in _PRIVATE or (field is None and each in state.frame.parameters)
-            for each in (other.symbol, address.symbol)
+            holder.origin in _PRIVATE or (field is None and holder in state.frame.parameters)
+            for holder in (other.symbol, address.symbol)
         )
         if not (_differ_in_index(other, address) if other.symbol is address.symbol else apart):
-            del state.recalled[other]
+            del state.cached[other]
 
 
 def _differ_in_index(one: Ref, other: Ref) -> bool:
@@ -43,39 +43,40 @@ def _overlaps(state: State, one: Ref, other: Ref) -> bool:
 
 
 def aliases_of(state: State, merged: Symbol) -> list[Symbol]:
-    """The other objects that a merged pointer may be. It is not what it points to, nor one that is still private."""
-    shared = state.frame.seen.writes.in_memory.union(merged.sources)
+    """The objects that a merged pointer may also be: not its own members, nor a new object that was never stored."""
+    exposed = state.frame.seen.writes.in_memory.union(merged.merged_from)
     return [
-        each
-        for each in state.accounts
-        if each is not merged and not (each.address and each.address.symbol is merged)
-        if each in shared or each.origin not in (Origin.STACK, Origin.ALLOCATED)
+        symbol
+        for symbol in state.accounts
+        if symbol is not merged and not (symbol.address and symbol.address.symbol is merged)
+        if symbol in exposed or symbol.origin not in (Origin.STACK, Origin.ALLOCATED)
     ]
 
 
-def stir(
+def note_modified(
     state: State, slots: Set[Slot], holders: Collection[Symbol], at: Location, spare: Container[Ref | None] = ()
 ) -> None:
-    """These slots of these objects may have been written unseen, so none is known to be empty any more."""
+    """Record that these slots of these objects may have been filled unseen. The `spare` cells are left alone."""
     for holder in holders:
         if (account := state.account(holder)).blank:
-            state.amend(holder, filled=account.filled | slots)
+            state.update(holder, filled=account.filled | slots)
     for cell, value in list(state.cells.items()):
         if cell.symbol in holders and cell not in spare and (slot := state.frame.slot_at(cell)) in slots:
             symbol = state.object_of(value)
-            if symbol is None or symbol.origin is Origin.NOTHING:
-                _blur(state, cell, slot, at)
+            if symbol is None or symbol.origin is Origin.UNDEFINED:
+                _fill_unknown(state, cell, slot, at)
 
 
-def _blur(state: State, cell: Ref, slot: Slot, at: Location) -> None:
-    """A cell that was empty may now hold a pointer."""
+def _fill_unknown(state: State, cell: Ref, slot: Slot, at: Location) -> None:
+    """Put an unknown pointer in a cell that was known to be empty."""
     symbol = state.fresh((at, cell.fields), Origin.LOADED, at, slot.target, address=cell, slot=slot)
     state.cells[cell] = Ref(symbol)
-    if slot.queued:  # all lists of a kind are one slot, and it may have been another that was filled
-        state.amend(symbol, doubt=Event(Verb.REMOVE, at, slot=slot))
+    if slot.intrusive:  # all lists of a kind are one slot, and it may have been another that was filled
+        state.update(symbol, escape=Event(Verb.REMOVE, at, slot=slot))
 
 
 def reachable(state: State, values: list[Value]) -> list[Symbol]:
+    """The objects that `values` point to, and then all that those lead to through tracked cells."""
     found = {value.symbol: None for value in values if isinstance(value, Ref)}
     while more := {
         value.symbol: None

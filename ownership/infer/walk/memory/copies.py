@@ -3,27 +3,25 @@
 from msgspec.structs import replace
 
 from ownership.infer.walk.ledger import Priority, Reason, Rule
-from ownership.infer.walk.memory import elements, loads, naming, stores
+from ownership.infer.walk.memory import access_paths, elements, loads, stores
 from ownership.infer.walk.state import State
 from ownership.infer.walk.values import Event, Origin, Ref, Symbol, Value
 from ownership.ir.types import Type, TypeKind
 
 
-def copy_record(state: State, target: Value, source: Value | None, held: Type, event: Event) -> None:
+def copy_record(state: State, target: Value, source: Value | None, type_: Type, event: Event) -> None:
     """Overwrite a whole record or array, member by member, with another or with zeros."""
     if not isinstance(target, Ref) or state.is_null(target):
         return
-    frame, inner = state.frame, held.innermost
-    base = frame.normal(target) if held.kind is TypeKind.RECORD else target
+    frame, inner = state.frame, type_.innermost
+    base = frame.normalised(target) if type_.kind is TypeKind.RECORD else target
     known = {}
     if isinstance(source, Ref):
-        origin = frame.normal(source)
-        known = {
-            cell.steps[len(origin.steps) :]: value for cell, value in state.recalled.items() if cell.within(origin)
-        }
-    for cell in [cell for cell in state.recalled if cell.within(base)]:
-        del state.recalled[cell]
-    if held.kind is not TypeKind.RECORD:
+        origin = frame.normalised(source)
+        known = {cell.steps[len(origin.steps) :]: value for cell, value in state.cached.items() if cell.within(origin)}
+    for cell in [cell for cell in state.cached if cell.within(base)]:
+        del state.cached[cell]
+    if type_.kind is not TypeKind.RECORD:
         if inner.is_data_pointer or state.cells_in(base):
             wipe(state, base, event)
         return
@@ -31,43 +29,47 @@ def copy_record(state: State, target: Value, source: Value | None, held: Type, e
     for leaf in frame.layout.leaves(inner.record):
         if leaf.repeated:
             if isinstance(source, Ref) and leaf.type.is_data_pointer:
-                elements.copy_all(state, naming.leaf_address(source, leaf), naming.leaf_address(base, leaf), event)
-        elif leaf.type.is_data_pointer or _holds_handle(state, naming.leaf_address(base, leaf)):
+                elements.copy_all(
+                    state, access_paths.leaf_address(source, leaf), access_paths.leaf_address(base, leaf), event
+                )
+        elif leaf.type.is_data_pointer or _holds_handle(state, access_paths.leaf_address(base, leaf)):
             pointer = leaf.type.is_data_pointer
             value = (
-                loads.load(state, naming.leaf_address(source, leaf), pointer, event.at)
+                loads.load(state, access_paths.leaf_address(source, leaf), pointer, event.at)
                 if isinstance(source, Ref)
                 else 0
             )
             known.pop(leaf.fields, None)
-            contents.append((naming.leaf_address(base, leaf), value, pointer))
+            contents.append((access_paths.leaf_address(base, leaf), value, pointer))
         elif source is None and base.symbol.origin is Origin.STACK and not leaf.optional:
             known[leaf.fields] = 0
     for address, value, pointer in contents:
         stores.store(state, address, value, pointer, event)
-    state.recalled.update({Ref(base.symbol, base.steps + steps): value for steps, value in known.items()})
+    state.cached.update({Ref(base.symbol, base.steps + steps): value for steps, value in known.items()})
 
 
 def discard(state: State, parameter: Symbol, event: Event) -> None:
-    """A record passed by value ends. Its caller sees none of the stores to it, so they are undone."""
+    """Undo the stores to a record that was passed by value, as it ends, because its caller sees none of them."""
     for cell in state.cells_in(Ref(parameter)):
         for pointer in (True, False):
             original = state.frame.symbols.get((cell, pointer))
             if original and original.path and state.cells[cell] != Ref(original):
-                stores.drop(state, cell, state.frame.held_at(cell, pointer), replace(event, subject=cell.label))
+                stores.drop(state, cell, state.frame.share_at(cell, pointer), replace(event, subject=cell.label))
                 state.cells[cell] = Ref(original)
                 account = state.account(original)
-                state.amend(original, balance=account.balance.minus(state.frame.held_at(cell, pointer)), lost=None)
+                state.update(
+                    original, balance=account.balance.minus(state.frame.share_at(cell, pointer)), last_drop=None
+                )
 
 
 def wipe(state: State, array: Ref, event: Event) -> None:
     """Overwrite some or all of an array of pointers."""
     frame, slot = state.frame, state.frame.slot_at(array)
     for cell in state.cells_in(array):
-        stores.drop(state, cell, frame.held_at(cell, True), replace(event, subject=cell.label))
+        stores.drop(state, cell, frame.share_at(cell, True), replace(event, subject=cell.label))
     if not (state.holds_nothing(array.symbol, slot) or elements.is_spent(state, array.symbol, slot)):
         event = replace(event, subject=array.label, slot=slot)
-        frame.ledger.require(frame.held_at(array, True), Priority.UNKNOWN, Reason(Rule.SLOT_EMPTY, event))
+        frame.ledger.require(frame.share_at(array, True), Priority.UNKNOWN, Reason(Rule.SLOT_EMPTY, event))
 
 
 def _holds_handle(state: State, address: Ref) -> bool:

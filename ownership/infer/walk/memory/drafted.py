@@ -1,4 +1,4 @@
-"""The end of a container that has a draft. Its members are followed like those of any record."""
+"""The end of a container whose spec was drafted by `containers/`. Its members are followed like any record's."""
 
 from msgspec.structs import replace
 
@@ -9,8 +9,8 @@ from ownership.infer.walk.values import Event, Ref
 from ownership.ir.types import Field
 
 
-def end(state: State, whole: Ref, record: str, event: Event) -> set[tuple[Field, ...]]:
-    """Drop the elements of each such container in an object. Gives the members that lead to no node any more.
+def drop_elements(state: State, whole: Ref, record: str, event: Event) -> set[tuple[Field, ...]]:
+    """Drop the elements of each such container in an object. Return the members that now lead to no node.
 
     Inference cannot tell that a loop has unlinked every node, but a node goes with its element.
     """

@@ -1,8 +1,7 @@
 """The ownership of a container's elements, which may change as a function runs.
 
-A container's type says whether its elements own. A mark says how far that has ceased to be true:
-one element that is looked at and then released leaves a partial mark, and a loop that does so on
-every turn leaves a full one.
+A container's type says whether its elements own. A *mark* says how far that has ceased to be true: `free(v[i])` leaves
+a partial mark, and a loop that does so in every iteration leaves a full one.
 """
 
 from collections.abc import Container
@@ -11,61 +10,62 @@ from msgspec.structs import replace
 
 from ownership.infer.structure.shapes import Slot
 from ownership.infer.walk.frame import Frame
-from ownership.infer.walk.ledger import WEIGHTY, Priority, Reason, Rule
-from ownership.infer.walk.state import Mark, State
+from ownership.infer.walk.ledger import HEAVY, Priority, Reason, Rule
+from ownership.infer.walk.state import ElementMark, State
 from ownership.infer.walk.values import Event, Origin, Ref, Symbol, Verb
 from ownership.ir.types import ITEMS, Field
 from ownership.solver.linear import ONE, ZERO, Linear
 from ownership.spec.vocabulary import Action
 
 
-def fill(state: State, container: Symbol, slot: Slot, known: bool = False) -> None:
-    """An element is added. If it is `known`, its cell is tracked and stands for it."""
+def fill(state: State, container: Symbol, slot: Slot, tracked: bool = False) -> None:
+    """Record that an element is added to a container. If it is `tracked`, its cell stands for it."""
     account = state.account(container)
     if slot.name and not account.blank:
         state.frame.seen.writes.modified.add(slot)
-    elif not (known and account.blank):
-        state.amend(container, filled=account.filled | {slot})
+    elif not (tracked and account.blank):
+        state.update(container, filled=account.filled | {slot})
     mark = state.marks.get((container, slot))
     if mark and mark.gone and mark.taken != ZERO:
         _check_cleared(state, container, slot, mark)
-    if mark and mark.exact and not (known or mark.gone):  # those that were given up are still there
-        state.marks[container, slot] = replace(mark, partial=True, looped=True)
+    if mark and mark.modelled and not (tracked or mark.gone):  # those that were given up are still there
+        state.marks[container, slot] = replace(mark, partial=True, by_loop=True)
     elif mark and (mark.gone or not mark.partial):
         del state.marks[container, slot]
         if not any(marked is slot for _, marked in state.marks):
-            state.swept = frozenset(each for each in state.swept if each[1] is not slot)
+            state.processed = frozenset(entry for entry in state.processed if entry[1] is not slot)
 
 
-def _check_cleared(state: State, container: Symbol, slot: Slot, mark: Mark) -> None:
-    """A container that was drained and cleared is refilled, so its mark goes, and callers cannot be left to judge."""
-    postponed = {each for each in state.deferred if each[1].symbol is container and each[2] is slot}
-    if postponed:
-        state.deferred -= postponed
+def _check_cleared(state: State, container: Symbol, slot: Slot, mark: ElementMark) -> None:
+    """Make the checks that were deferred to callers here, as a cleared container is refilled and loses its mark."""
+    deferred = {check for check in state.deferred if check[1].symbol is container and check[2] is slot}
+    if deferred:
+        state.deferred -= deferred
         _require_released(state, container, state.frame.owns(slot), mark, mark.event)
 
 
 def copy_all(state: State, source: Ref, target: Ref, event: Event) -> None:
-    """Elements are copied in bulk, which may or may not be meant to move them."""
+    """Copy elements in bulk, as `memcpy` does. That may or may not move their ownership, so the source escapes."""
     frame = state.frame
     slot = frame.slot_at(source)
     if state.holds_nothing(source.symbol, slot) and not state.cells_in(source):
         return
     fill(state, target.symbol, frame.slot_at(target))
     if source.symbol is not target.symbol and frame.owns(slot) != ZERO:
-        state.cast_doubt(source, replace(event, verb=Verb.PASS_UNKNOWN))
+        state.note_escape(source, replace(event, verb=Verb.PASS_UNKNOWN))
 
 
 def refill(state: State, slots: frozenset[Slot]) -> None:
-    """A callee may add to any container of these slots."""
+    """Drop or weaken the marks on these slots, because a callee may have added elements to them."""
     for key in [key for key, mark in state.marks.items() if key[1] in slots and (mark.gone or not mark.partial)]:
-        if not state.marks[key].exact or state.marks[key].gone:
+        if not state.marks[key].modelled or state.marks[key].gone:
             del state.marks[key]
         else:
-            state.marks[key] = replace(state.marks[key], partial=True, looped=True)
+            state.marks[key] = replace(state.marks[key], partial=True, by_loop=True)
 
 
 def is_spent(state: State, container: Symbol, slot: Slot) -> bool:
+    """Whether every element of a container has been released or removed."""
     mark = state.marks.get((container, slot))
     return mark is not None and not mark.partial and (mark.gone or mark.taken == ONE)
 
@@ -73,7 +73,7 @@ def is_spent(state: State, container: Symbol, slot: Slot) -> bool:
 def share_left(state: State, container: Symbol, slot: Slot) -> Linear:
     """How much of each element its container still owns."""
     mark = state.marks.get((container, slot))
-    spent = mark is not None and mark.exact and not (mark.partial or mark.gone)
+    spent = mark is not None and mark.modelled and not (mark.partial or mark.gone)
     return state.frame.owns(slot).minus(mark.taken) if mark and spent else state.frame.owns(slot)
 
 
@@ -86,79 +86,82 @@ def take(
     every: bool = False,
     place: Ref | None = None,
 ) -> None:
-    """`amount` of ownership leaves one element, or `every` one, and the element stays where it is.
+    """Take `amount` of ownership from one element, or from `every` one, and leave the elements where they are.
 
-    `place` is where that element is, or their container.
+    `place` is the address of that element, or of their container.
     """
     frame, owns = state.frame, state.frame.owns(slot)
     frame.seen.elements.read.add(slot)
-    is_exact = slot.listed or frame.is_specified(container)
-    known = (cell for cell in state.cells_in(Ref(container)) if frame.slot_at(cell) is slot or not is_exact)
-    if amount == ZERO or (every and state.holds_nothing(container, slot) and not any(known)):
+    is_modelled = slot.modelled or frame.is_specified(container)
+    tracked = (cell for cell in state.cells_in(Ref(container)) if frame.slot_at(cell) is slot or not is_modelled)
+    if amount == ZERO or (every and state.holds_nothing(container, slot) and not any(tracked)):
         return
-    sweep(state, slot)
-    frame.seen.releases.from_copy |= not (every or frame.loops) and frame.is_copy(container)
+    note_processed(state, slot)
+    frame.seen.releases.from_copy |= not (every or frame.loops) and frame.is_passed_by_value(container)
     earlier = state.marks.get((container, slot))
     if earlier and earlier.gone and not earlier.partial:
         return
     reason = Reason(Rule.ELEMENTS_OWNED, replace(event, slot=slot), container)
     if amount == ONE:
-        frame.ledger.require(owns.minus(ONE), Priority.SPEC, reason, WEIGHTY)
-    elif not _is_callers_affair(state, container, slot, amount):
+        frame.ledger.require(owns.minus(ONE), Priority.SPEC, reason, HEAVY)
+    elif not _can_defer(state, container, slot, amount):
         left = frame.ledger.variable((event.at, slot, amount))
         frame.ledger.require(owns.minus(amount).minus(left), Priority.SIGNATURE, reason)
     is_again = earlier is not None and not earlier.gone and earlier.event.at != event.at
-    before = earlier.before if earlier and not earlier.gone else None
-    if earlier and is_again and earlier.exact and earlier.partial and frame.loops and not every:
+    before = earlier.before_loop if earlier and not earlier.gone else None
+    if earlier and is_again and earlier.modelled and earlier.partial and frame.loops and not every:
         before = before if earlier.loop in frame.loops else earlier  # judged when this loop turns out to take all
     elif earlier and is_again:
         amount = _take_again(state, container, slot, earlier, amount, reason, every)
     if every or not earlier or earlier.partial or earlier.event.at != event.at:
         nesting = place.nesting if place and (place.container or not every) else 0
-        state.marks[container, slot] = Mark(
+        state.marks[container, slot] = ElementMark(
             amount,
             event,
             partial=bool(nesting or not every) and not (earlier and not earlier.partial),
-            open=max(nesting, 1),
-            exact=slot.listed or (place is not None and place.container is not None),
-            looped=bool(frame.loops) and before is None,
+            open_indices=max(nesting, 1),
+            modelled=slot.modelled or (place is not None and place.container is not None),
+            by_loop=bool(frame.loops) and before is None,
             loop=frame.loops[0] if frame.loops else None,
-            before=before,
+            before_loop=before,
         )
 
 
 def _take_again(
-    state: State, container: Symbol, slot: Slot, earlier: Mark, amount: Linear, reason: Reason, every: bool
+    state: State, container: Symbol, slot: Slot, earlier: ElementMark, amount: Linear, reason: Reason, every: bool
 ) -> Linear:
-    """Check against what was taken before. Gives what has now left in all."""
+    """Require that elements have `amount` left after an `earlier` taking. Return the total that has been taken."""
     frame = state.frame
     # An array in a record has a length somewhere, which the first release may have set to zero.
-    measured = earlier.exact or frame.is_specified(container)
-    doubtful = (earlier.partial and not (every and measured)) or (bool(slot.name) and not measured)
-    reason = replace(reason, history=(earlier.event,), assumed=doubtful)
+    length_is_known = earlier.modelled or frame.is_specified(container)
+    uncertain = (earlier.partial and not (every and length_is_known)) or (bool(slot.name) and not length_is_known)
+    reason = replace(reason, history=(earlier.event,), assumed=uncertain)
     if amount == earlier.taken == ONE:
-        frame.ledger.require(ZERO.minus(ONE), Priority.UNKNOWN if doubtful else Priority.SPEC, reason)
+        frame.ledger.require(ZERO.minus(ONE), Priority.UNKNOWN if uncertain else Priority.SPEC, reason)
     elif not earlier.partial:
         left = frame.ledger.variable((reason.event.at, slot, amount, earlier.taken))
         frame.ledger.require(frame.owns(slot).minus(earlier.taken).minus(amount).minus(left), Priority.FLOW, reason)
         return earlier.taken.plus(amount) if earlier.taken.terms else earlier.taken
-    elif amount == ONE and earlier.exact and not doubtful:
+    elif amount == ONE and earlier.modelled and not uncertain:
         frame.ledger.require(ZERO.minus(earlier.taken), Priority.FLOW, reason)
     return amount
 
 
 def note_empty(state: State, container: Symbol, slot: Slot, event: Event) -> None:
+    """Record that a container has no elements."""
     earlier = state.marks.get((container, slot))
-    state.marks[container, slot] = Mark(earlier.taken if earlier and not earlier.partial else ZERO, event, gone=True)
-    sweep(state, slot)
+    state.marks[container, slot] = ElementMark(
+        earlier.taken if earlier and not earlier.partial else ZERO, event, gone=True
+    )
+    note_processed(state, slot)
 
 
-def note_emptied(state: State, size: Ref, event: Event) -> None:
-    """A modelled container's size is zero."""
+def note_size_zero(state: State, size: Ref, event: Event) -> None:
+    """Record that the modelled container whose size is in the cell `size` has no elements."""
     frame, container = state.frame, size.symbol
     items = Ref(container, (*size.steps[:-1], Field(size.fields[-1].record, ITEMS)))
-    held = frame.layout.type_of(items.fields[-1])
-    for leaf in frame.layout.loose(held.innermost) if held else ():
+    type_ = frame.layout.type_of(items.fields[-1])
+    for leaf in frame.layout.loose(type_.innermost) if type_ else ():
         slot = frame.slot_at(Ref(container, (*items.steps, *leaf.fields)))
         mark = state.marks.get((container, slot))
         if (
@@ -168,69 +171,75 @@ def note_emptied(state: State, size: Ref, event: Event) -> None:
         ):
             continue
         if items.nesting:
-            state.marks[container, slot] = Mark(ZERO, event, gone=True, partial=True, open=items.nesting, exact=True)
-            sweep(state, slot)
+            state.marks[container, slot] = ElementMark(
+                ZERO, event, gone=True, partial=True, open_indices=items.nesting, modelled=True
+            )
+            note_processed(state, slot)
         else:
             note_empty(state, container, slot, event)
 
 
 def note_removed(state: State, container: Symbol, slot: Slot, event: Event, place: Ref | None = None) -> None:
-    """One element has left, with its ownership accounted for. Done on every turn of a loop, that empties it."""
+    """Record that one element has left, with its ownership. A loop that always does so empties the container."""
     state.frame.seen.elements.removed_from.add(slot)
     if state.frame.loops:
-        exact = place is not None and place.container is not None
+        modelled = place is not None and place.container is not None
         indices = max(place.nesting, 1) if place else 1
-        mark = Mark(ZERO, event, gone=True, partial=True, open=indices, exact=exact)
+        mark = ElementMark(ZERO, event, gone=True, partial=True, open_indices=indices, modelled=modelled)
         state.marks.setdefault((container, slot), mark)
-        sweep(state, slot)
+        note_processed(state, slot)
 
 
 def note_null(state: State, container: Symbol, slot: Slot, event: Event) -> None:
-    """One element is null. Found so on every turn of a loop, they all are."""
+    """Record that one element is null. If every iteration of a loop finds so, they all are."""
     state.frame.seen.elements.found_null[container, slot] = event
-    sweep(state, slot)
+    note_processed(state, slot)
 
 
-def marks_of_turn(state: State, swept: set[Slot]) -> dict[tuple[Symbol, Slot], Mark]:
-    """What one turn of a loop has done to the containers of the slots that it dealt with."""
-    marks = {key: mark for key, mark in state.marks.items() if key[1] in swept}
-    unmarked = swept - {slot for _, slot in marks}
+def marks_of_iteration(state: State, processed: set[Slot]) -> dict[tuple[Symbol, Slot], ElementMark]:
+    """The marks that one iteration of a loop has left on the `processed` slots, counting null elements as gone."""
+    marks = {key: mark for key, mark in state.marks.items() if key[1] in processed}
+    unmarked = processed - {slot for _, slot in marks}
     nulls = state.frame.seen.elements.found_null
     return marks | {
-        key: Mark(ZERO, nulls[key], gone=True, partial=True)
+        key: ElementMark(ZERO, nulls[key], gone=True, partial=True)
         for key in nulls
         if key[1] in unmarked and (key[0] in state.accounts or key[0].path)
     }
 
 
-def either_turn(state: State, one: Mark | None, other: Mark, key: tuple[Symbol, Slot]) -> Mark:
-    """Turns that deal with an element in different ways must take as much of it, as by a delete and a move."""
-    if one is None or one.gone or other.gone or one.taken == other.taken or not other.exact:
+def join_iterations(state: State, one: ElementMark | None, other: ElementMark, key: tuple[Symbol, Slot]) -> ElementMark:
+    """Join the marks of two iterations, which must take as much: one may delete what the other moves."""
+    if one is None or one.gone or other.gone or one.taken == other.taken or not other.modelled:
         return other
     reason = Reason(Rule.ELEMENTS_OWNED, replace(other.event, slot=key[1]), key[0])
     state.frame.ledger.require(one.taken.minus(other.taken), Priority.SIGNATURE, reason)
     return one if one.taken == ONE else other
 
 
-def sweep(state: State, slot: Slot) -> None:
-    """This turn of each loop has dealt with an element."""
-    state.swept |= {(loop, slot) for loop in state.frame.loops}
+def note_processed(state: State, slot: Slot) -> None:
+    """Record that the current iteration of each enclosing loop has dealt with an element of `slot`."""
+    state.processed |= {(loop, slot) for loop in state.frame.loops}
 
 
 def remove(
-    state: State, container: Ref, slot: Slot, destroyed: bool, event: Event, excluded: Container[Symbol | None] = ()
+    state: State, container: Ref, slot: Slot, by_destroyer: bool, event: Event, excluded: Container[Symbol | None] = ()
 ) -> None:
-    """One element is dropped. It is the one last looked at, if any was that is not `excluded`."""
+    """Drop one element from a container. It is taken to be the last one looked at, other than the `excluded`."""
     frame = state.frame
-    amount = frame.owns(slot).minus(frame.destroys(slot)) if destroyed else frame.owns(slot)
+    amount = frame.owns(slot).minus(frame.destroys(slot)) if by_destroyer else frame.owns(slot)
     event = replace(event, verb=Verb.REMOVE, slot=slot)
     mark = state.marks.get((container.symbol, slot))
     if candidates := [symbol for symbol in peeked(state, slot) if symbol not in excluded]:
         named = {value.symbol for value in state.registers.values() if isinstance(value, Ref)}
-        symbol = max(reversed(candidates), key=lambda each: (state.account(each).balance != ZERO, each in named))
-        state.move(Ref(symbol), amount.minus(frame.owns(slot)).plus(share_left(state, container.symbol, slot)), event)
+        symbol = max(
+            reversed(candidates), key=lambda element: (state.account(element).balance != ZERO, element in named)
+        )
+        state.add_balance(
+            Ref(symbol), amount.minus(frame.owns(slot)).plus(share_left(state, container.symbol, slot)), event
+        )
         detach(state, symbol, event)
-    elif mark and mark.exact and mark.partial and not mark.gone:  # it was looked at, and forgotten since
+    elif mark and mark.modelled and mark.partial and not mark.gone:  # it was looked at, and forgotten since
         _require_released(
             state, container.symbol, amount, replace(state.marks.pop((container.symbol, slot)), partial=False), event
         )
@@ -241,11 +250,11 @@ def remove(
 
 
 def remove_spent(state: State, container: Ref, slot: Slot, event: Event) -> Ref | None:
-    """An element was looked at and released, so that is the one which is taken out next."""
-    spent = (each for each in peeked(state, slot) if state.account(each).balance == ZERO.minus(ONE))
+    """Remove and return an element that was looked at and released, as in `free(peek(q)); pop(q);`."""
+    spent = (element for element in peeked(state, slot) if state.account(element).balance == ZERO.minus(ONE))
     if (symbol := next(spent, None)) is None:
         mark = state.marks.get((container.symbol, slot))
-        if mark and mark.partial and mark.taken == ONE and not (mark.gone or mark.looped):
+        if mark and mark.partial and mark.taken == ONE and not (mark.gone or mark.by_loop):
             hand_over(state, container.symbol, slot, replace(event, verb=Verb.RELEASE))
         return None
     remove(state, container, slot, False, event, excluded=set(peeked(state, slot)) - {symbol})
@@ -254,16 +263,21 @@ def remove_spent(state: State, container: Ref, slot: Slot, event: Event) -> Ref 
 
 def peeked(state: State, slot: Slot) -> list[Symbol]:
     """The elements that have been looked at, and are still in their containers."""
-    inside = (symbol for symbol, each in state.accounts.items() if each.element_of and each.element_of[1] is slot)
-    return [symbol for symbol in inside if not state.is_void(symbol)]
+    inside = (
+        symbol for symbol, account in state.accounts.items() if account.element_of and account.element_of[1] is slot
+    )
+    return [symbol for symbol in inside if not state.is_absent(symbol)]
 
 
 def drop_some(state: State, container: Symbol, slot: Slot, event: Event, sure: bool) -> None:
-    """A range of elements is dropped. If a loop has just released elements, it is taken to be that range."""
+    """Drop a range of elements. If a loop has just released some, it is taken to be that range.
+
+    Unless it is `sure` that any are dropped, the constraint is only a guess.
+    """
     event, owns = replace(event, slot=slot), state.frame.owns(slot)
     state.frame.seen.elements.removed_from.add(slot)
     mark = state.marks.get((container, slot))
-    if mark and not mark.gone and mark.partial and not mark.ranged and (sure or mark.looped):
+    if mark and not mark.gone and mark.partial and not mark.subrange and (sure or mark.by_loop):
         _require_released(state, container, owns, None, event)
         del state.marks[container, slot]
     elif mark and not mark.gone:
@@ -275,78 +289,87 @@ def drop_some(state: State, container: Symbol, slot: Slot, event: Event, sure: b
 
 
 def detach(state: State, element: Symbol, event: Event) -> None:
-    """An element that was looked at is no longer in its container."""
-    state.amend(element, element_of=None, lost=event)
+    """Record that an element which was looked at is no longer in its container."""
+    state.update(element, element_of=None, last_drop=event)
     for cell in [cell for cell, value in state.cells.items() if value == Ref(element) and state.frame.is_element(cell)]:
         del state.cells[cell]
 
 
-def displace(state: State, container: Ref, slot: Slot, destroyed: bool, event: Event) -> None:
-    """One element is dropped if its key is the one being added, which is not known."""
+def displace(state: State, container: Ref, slot: Slot, by_destroyer: bool, event: Event) -> None:
+    """Drop the element that has the key being added to a map, if there is one, which is often not known."""
     frame, symbol = state.frame, container.symbol
     looked_up = [
-        each for each, account in state.accounts.items() if account.element_of and account.element_of[0] is symbol
+        element for element, account in state.accounts.items() if account.element_of and account.element_of[0] is symbol
     ]
-    if any(state.account(each).balance != ZERO and not state.is_void(each) and each.slot is slot for each in looked_up):
-        remove(state, container, slot, destroyed, event)
-    elif state.holds_nothing(symbol, slot) or any(map(state.is_void, looked_up)):
+    if any(
+        state.account(element).balance != ZERO and not state.is_absent(element) and element.slot is slot
+        for element in looked_up
+    ):
+        remove(state, container, slot, by_destroyer, event)
+    elif state.holds_nothing(symbol, slot) or any(map(state.is_absent, looked_up)):
         pass
     elif symbol.path and slot in frame.scheme.names:
         state.deferred |= {(Action.DISPLACE, container, slot)}
     else:
-        amount = frame.owns(slot).minus(frame.destroys(slot)) if destroyed else frame.owns(slot)
+        amount = frame.owns(slot).minus(frame.destroys(slot)) if by_destroyer else frame.owns(slot)
         frame.ledger.require(amount, Priority.UNKNOWN, Reason(Rule.KEY_IS_NEW, replace(event, slot=slot)))
 
 
-def clear(state: State, container: Ref, slot: Slot, destroyed: bool, event: Event) -> None:
-    """Every element that is not in a known cell is dropped, by way of the container's destroyer if `destroyed`."""
+def clear(state: State, container: Ref, slot: Slot, by_destroyer: bool, event: Event) -> None:
+    """Drop every element that is not in a tracked cell, through the container's destroyer if `by_destroyer`."""
     frame, symbol = state.frame, container.symbol
     event = replace(event, slot=slot)
     unused = state.holds_nothing(symbol, slot)
-    mark = None if unused else _mark_of(state, symbol, slot)
+    mark = None if unused else _pop_mark(state, symbol, slot)
     if nesting := container.nesting if container.container else 0:
         _clear_inner(state, symbol, slot, mark, nesting, event)
         return
     if unused or (mark and mark.gone and not mark.partial):
         pass
-    elif _is_callers_affair(state, symbol, slot, mark.taken if mark else ZERO) and not (mark and mark.partial):
-        state.deferred |= {(Action.ABANDON if slot.destroyed and not destroyed else Action.CLEAR, container, slot)}
+    elif _can_defer(state, symbol, slot, mark.taken if mark else ZERO) and not (mark and mark.partial):
+        state.deferred |= {
+            (Action.ABANDON if slot.has_destroyer and not by_destroyer else Action.CLEAR, container, slot)
+        }
     else:
-        amount = frame.owns(slot).minus(frame.destroys(slot)) if destroyed else frame.owns(slot)
+        amount = frame.owns(slot).minus(frame.destroys(slot)) if by_destroyer else frame.owns(slot)
         _require_released(state, symbol, amount, mark, event)
-        if destroyed and not mark:  # a destroyer that releases is as sure as any other release
+        if by_destroyer and not mark:  # a destroyer that releases is as sure as any other release
             spare, reason = frame.ledger.variable((event, slot)), Reason(Rule.ELEMENTS_RELEASED, event, symbol)
-            frame.ledger.require(amount.minus(spare), Priority.SPEC, reason, WEIGHTY)
+            frame.ledger.require(amount.minus(spare), Priority.SPEC, reason, HEAVY)
     account = state.account(symbol)
-    state.amend(symbol, filled=account.filled - {slot})
+    state.update(symbol, filled=account.filled - {slot})
     if not account.blank:
-        state.marks[symbol, slot] = Mark(mark.taken if mark and not mark.partial else ZERO, event, gone=True)
+        state.marks[symbol, slot] = ElementMark(mark.taken if mark and not mark.partial else ZERO, event, gone=True)
 
 
-def _clear_inner(state: State, container: Symbol, slot: Slot, mark: Mark | None, nesting: int, event: Event) -> None:
-    """One of many inner containers is cleared, and the others stay as they are."""
-    covers = mark is not None and (not mark.partial or mark.open <= nesting)
+def _clear_inner(
+    state: State, container: Symbol, slot: Slot, mark: ElementMark | None, nesting: int, event: Event
+) -> None:
+    """Clear one of many inner containers, as in `v[i].clear()`. The others stay as they are."""
+    covers = mark is not None and (not mark.partial or mark.open_indices <= nesting)
     if not (state.holds_nothing(container, slot) or (mark and covers and mark.gone)):
         _require_released(state, container, state.frame.owns(slot), mark and replace(mark, partial=not covers), event)
     state.frame.seen.elements.removed_from.add(slot)
     if mark is None or mark.partial:
-        mark = Mark(ZERO, event, gone=True, partial=True, open=nesting, exact=True)
+        mark = ElementMark(ZERO, event, gone=True, partial=True, open_indices=nesting, modelled=True)
     state.marks[container, slot] = mark
-    sweep(state, slot)
+    note_processed(state, slot)
 
 
 def hand_over(state: State, container: Symbol, slot: Slot, event: Event) -> None:
-    """A container goes to a function that will treat its elements as their type says."""
+    """Require that no element has been released, as a container goes to a callee that will release them all."""
     if (mark := state.marks.get((container, slot))) and not mark.gone:
         # An element may have left a plain array by way of its length, unless the array was just made.
-        doubtful = mark.partial and not state.frame.is_specified(container) and container.origin is not Origin.ALLOCATED
-        reason = Reason(Rule.ELEMENTS_OWNED, replace(event, slot=slot), container, (mark.event,), assumed=doubtful)
-        state.frame.ledger.require(ZERO.minus(mark.taken), Priority.UNKNOWN if doubtful else Priority.FLOW, reason)
+        uncertain = (
+            mark.partial and not state.frame.is_specified(container) and container.origin is not Origin.ALLOCATED
+        )
+        reason = Reason(Rule.ELEMENTS_OWNED, replace(event, slot=slot), container, (mark.event,), assumed=uncertain)
+        state.frame.ledger.require(ZERO.minus(mark.taken), Priority.UNKNOWN if uncertain else Priority.FLOW, reason)
         del state.marks[container, slot]
 
 
-def _mark_of(state: State, container: Symbol, slot: Slot) -> Mark | None:
-    """Use up a container's mark. One made through a cursor or a second pointer is known only by its slot."""
+def _pop_mark(state: State, container: Symbol, slot: Slot) -> ElementMark | None:
+    """Remove and return a container's mark. One made through a cursor or an alias is found by its slot alone."""
     if (container, slot) in state.marks:
         return state.marks.pop((container, slot))
     for (other, marked), mark in reversed(state.marks.items()):
@@ -355,7 +378,7 @@ def _mark_of(state: State, container: Symbol, slot: Slot) -> Mark | None:
             marked is slot
             and mark.event.verb is not Verb.FREE_HOLDER
             and not (
-                mark.exact
+                mark.modelled
                 and other.origin is not Origin.MERGED
                 and container.origin is not Origin.MERGED
                 and other.address is None
@@ -366,12 +389,13 @@ def _mark_of(state: State, container: Symbol, slot: Slot) -> Mark | None:
     return None
 
 
-def _require_released(state: State, container: Symbol, amount: Linear, mark: Mark | None, event: Event) -> None:
+def _require_released(state: State, container: Symbol, amount: Linear, mark: ElementMark | None, event: Event) -> None:
+    """Require that elements which are dropped own nothing: `amount`, less what `mark` says was taken."""
     reason = Reason(Rule.ELEMENTS_RELEASED, event, container, (mark.event,) if mark else ())
     holders = (cell.symbol for cell, value in state.cells.items() if value == Ref(container) and cell.field)
     owner = container.address.symbol if container.address else next(holders, container)
-    reason = replace(reason, doubt=state.account(container).doubt, tests=state.account(owner).tests)
-    if mark and mark.partial and mark.exact and (mark.gone or (mark.looped and mark.taken == ONE)):
+    reason = replace(reason, escape=state.account(container).escape, flag_tests=state.account(owner).flag_tests)
+    if mark and mark.partial and mark.modelled and (mark.gone or (mark.by_loop and mark.taken == ONE)):
         state.frame.ledger.require(amount, Priority.FLOW, reason)
     elif mark and mark.partial and (mark.gone or mark.taken == ONE):
         state.frame.ledger.require(amount, Priority.UNKNOWN, replace(reason, assumed=True))
@@ -385,17 +409,17 @@ def note_optional(frame: Frame) -> None:
         slot = reason.event.slot
         if (
             reason.rule is Rule.ELEMENTS_RELEASED
-            and reason.tests
+            and reason.flag_tests
             and slot
             and slot.name
-            and slot.listed
+            and slot.modelled
             and slot in frame.seen.releases.slots
         ):
             frame.knowledge.traits.optional.add(slot)
 
 
-def _is_callers_affair(state: State, container: Symbol, slot: Slot, taken: Linear = ZERO) -> bool:
-    """Whether a signature can leave this to callers, who know more of the container than its type."""
+def _can_defer(state: State, container: Symbol, slot: Slot, taken: Linear = ZERO) -> bool:
+    """Whether the signature can leave a check to callers, who know more of the container than its type."""
     return (
         container.origin is Origin.ENTRY
         and slot in state.frame.scheme.names
@@ -405,30 +429,32 @@ def _is_callers_affair(state: State, container: Symbol, slot: Slot, taken: Linea
 
 
 def _starts_late(indices: list[int]) -> bool:
+    """Whether a loop's first two constant indices show that it counts up from above zero."""
     return len(indices) > 1 and 0 < indices[0] < indices[1]
 
 
-def finish_loop(state: State, head: int, marks: dict[tuple[Symbol, Slot], Mark], whole: set[Slot], short: bool) -> None:
-    """Leave a loop that made `marks`. It dealt with the `whole` slots on every turn, so none of them is left.
+def finish_loop(
+    state: State, head: int, marks: dict[tuple[Symbol, Slot], ElementMark], processed: set[Slot], short: bool
+) -> None:
+    """Complete the `marks` of a loop that has ended, for the slots that it processed in every iteration.
 
-    That is so even if it made no turn, since the container was then empty. But one that stops `short`
-    may have left some.
+    That holds even with no iterations, since the container was then empty. A loop that stops `short` may leave some.
     """
     for (container, slot), mark in marks.items():
         stale = (
-            mark.exact
+            mark.modelled
             and container not in state.accounts
-            and any(each is slot and other in state.accounts for other, each in marks)
+            and any(marked is slot and other in state.accounts for other, marked in marks)
         )
-        if slot in whole and not stale and not state.is_void(container):
+        if slot in processed and not stale and not state.is_absent(container):
             present = state.marks.get((container, slot))
             if present is None or present.partial:
                 late = _starts_late(state.frame.seen.elements.indices.get((head, slot), []))
-                partial, ranged = short or late or mark.open > 1, short or late
+                partial, subrange = short or late or mark.open_indices > 1, short or late
                 state.marks[container, slot] = replace(
-                    mark, partial=partial, open=max(mark.open - 1, 1), ranged=ranged, looped=True
+                    mark, partial=partial, open_indices=max(mark.open_indices - 1, 1), subrange=subrange, by_loop=True
                 )
-                if mark.before and not partial:
+                if mark.before_loop and not partial:
                     reason = Reason(Rule.ELEMENTS_OWNED, replace(mark.event, slot=slot), container)
-                    _take_again(state, container, slot, mark.before, mark.taken, reason, every=True)
-            sweep(state, slot)
+                    _take_again(state, container, slot, mark.before_loop, mark.taken, reason, every=True)
+            note_processed(state, slot)

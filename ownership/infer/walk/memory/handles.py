@@ -14,9 +14,9 @@ def is_in_array(state: State, cell: Ref) -> bool:
     return cell.indexed and isinstance(value, Ref) and not value.symbol.pointer
 
 
-def lose_sight(state: State, array: Value, at: Location) -> None:
-    """Any handle in an array may be reached in a way that is not followed."""
+def escape_array(state: State, array: Value, at: Location) -> None:
+    """Let the handles in an array escape, because it is passed to a callee or read at an unknown index."""
     symbol = array.symbol if isinstance(array, Ref) else None
     for cell in state.cells if symbol else ():
         if cell.symbol is symbol and is_in_array(state, cell):
-            state.cast_doubt(state.cells[cell], Event(Verb.HIDE, at, cell.label))
+            state.note_escape(state.cells[cell], Event(Verb.HIDE, at, cell.label))

@@ -1,6 +1,7 @@
-"""The elements of a container that has a model. They are cells of an array whose length is known to the model.
+"""The `Items` operations, which change the elements of a modelled container such as a `std::vector`.
 
-Only their *loose* pointers need watching. What an element's own destructor looks after is safe wherever it goes.
+The elements are cells of an array whose length is known. Only their *loose* pointers are followed: those that no
+destructor of the element looks after.
 """
 
 from msgspec.structs import replace
@@ -8,8 +9,8 @@ from msgspec.structs import replace
 from ownership.infer.structure.shapes import Slot
 from ownership.infer.walk import conditions
 from ownership.infer.walk.ledger import Priority, Reason, Rule
-from ownership.infer.walk.memory import elements, lifetime, loads, naming, stores
-from ownership.infer.walk.state import BLANK, State, releases
+from ownership.infer.walk.memory import access_paths, elements, lifetime, loads, stores
+from ownership.infer.walk.state import BLANK, State, releases_in
 from ownership.infer.walk.values import Event, Index, Origin, Ref, Value, Verb
 from ownership.ir.operations import Change, Items
 from ownership.ir.types import SIZE, Field
@@ -17,9 +18,10 @@ from ownership.solver.linear import ONE, ZERO
 
 
 def apply(state: State, operation: Items) -> list[tuple[State, Value]]:
-    items, operands = state.value(operation.items), [state.value(each) for each in operation.operands]
+    """Run one operation, and return each state that may follow with its result. `Change` defines the operations."""
+    items, operands = state.value(operation.items), [state.value(operand) for operand in operation.operands]
     if not isinstance(items, Ref) or not state.object_of(items):
-        return [(state, Ref(state.fresh(id(operation), Origin.NOTHING, operation.at)))]
+        return [(state, Ref(state.fresh(id(operation), Origin.UNDEFINED, operation.at)))]
     container = _Container(state, operation, items)
     match operation.change, operands:
         case Change.RESERVE, _:
@@ -30,12 +32,12 @@ def apply(state: State, operation: Items) -> list[tuple[State, Value]]:
             return container.lacks()
         case Change.ENSURE, [key]:
             return [(state, container.ensure(key))]
-        case Change.ADD, [Ref() as made, *keys]:
-            container.add(made, keys)
+        case Change.ADD, [Ref() as element, *keys]:
+            container.add(element, keys)
         case Change.IDENTIFY, [value] if state.object_of(value):
-            state.cells.setdefault(state.frame.normal(items), value)
+            state.cells.setdefault(state.frame.normalised(items), value)
         case Change.REMOVE, _:
-            container.remove(state.frame.normal(items))
+            container.remove(state.frame.normalised(items))
         case Change.TRUNCATE, [first, last]:
             container.truncate(first, last)
         case Change.RESIZE, [count]:
@@ -52,7 +54,7 @@ class _Container:
         self._state = state
         self._frame = state.frame
         self._operation = operation
-        self._address = items  # for a removal, of one element
+        self._address = items  # for a removal, that of one element
         self._items = items.container or items
         self._symbol = items.symbol
         self._leaves = state.frame.layout.loose(operation.element)
@@ -61,14 +63,14 @@ class _Container:
         return Event(verb, self._operation.at, self._items.label, self._operation.name)
 
     def _slots(self) -> list[Slot]:
-        return [self._frame.slot_at(naming.leaf_address(self._address, leaf)) for leaf in self._leaves]
+        return [self._frame.slot_at(access_paths.leaf_address(self._address, leaf)) for leaf in self._leaves]
 
     def _size(self) -> Value:
         field = self._items.field
         cell = Ref(self._symbol, (*self._items.steps[:-1], Field(field.record if field else "", SIZE)))
         return loads.load(self._state, cell, False, self._operation.at)
 
-    def _is_bare(self, slot: Slot) -> bool:
+    def _is_empty(self, slot: Slot) -> bool:
         """Whether no element is there, or none that holds a pointer in this slot."""
         state = self._state
         mark = state.marks.get((self._symbol, slot))
@@ -80,40 +82,40 @@ class _Container:
     def reserve(self) -> Ref:
         holder = Ref(self._symbol, self._items.steps[:-1])
         shape, name = self._frame.shape_at(holder), self._items.label
-        made = self._state.fresh(id(self._operation), Origin.STACK, self._operation.at, shape, name=name)
-        self._state.accounts[made] = BLANK
-        return Ref(made, self._items.steps[-1:])
+        element = self._state.fresh(id(self._operation), Origin.STACK, self._operation.at, shape, name=name)
+        self._state.accounts[element] = BLANK
+        return Ref(element, self._items.steps[-1:])
 
-    def add(self, made: Ref, keys: list[Value]) -> None:
+    def add(self, element: Ref, keys: list[Value]) -> None:
         state = self._state
         loads.forget_all(state, self._items)
-        for cell in state.cells_in(made):
+        for cell in state.cells_in(element):
             for key in keys if state.object_of(state.cells[cell]) is None else ():  # a gap, which is soon to be filled
                 state.cells[Ref(self._symbol, (*self.position_of(key).steps, *cell.steps[1:]))] = 0
             loads.forget(state, cell)
-        for slot in state.account(made.symbol).filled:
+        for slot in state.account(element.symbol).filled:
             elements.fill(state, self._symbol, slot)
-        state.accounts[made.symbol] = BLANK
-        state.recalled = {cell: value for cell, value in state.recalled.items() if cell.symbol is not made.symbol}
+        state.accounts[element.symbol] = BLANK
+        state.cached = {cell: value for cell, value in state.cached.items() if cell.symbol is not element.symbol}
 
     def take_all(self, source: "_Container") -> None:
-        """A copy may own the elements or only see them, as its slots come to say. Either way, just one does."""
+        """Copy or move in the elements of `source`. The solver decides which of the two containers then owns them."""
         state, knowledge = self._state, self._frame.knowledge
         moving = self._operation.change is Change.MOVE
         lifetime.gather(state, source._items)
         for mine, theirs in zip(self._slots(), source._slots(), strict=True):
-            if source._is_bare(theirs):
+            if source._is_empty(theirs):
                 continue
             if mine is theirs and not moving:
                 if self._frame.owns(mine) != ZERO:
-                    state.cast_doubt(source._items, self._event(Verb.PASS_UNKNOWN))
+                    state.note_escape(source._items, self._event(Verb.PASS_UNKNOWN))
                 continue
             event = replace(self._event(Verb.STORE), slot=mine)
             spent = state.marks.get((source._symbol, theirs))
-            if moving and spent and not spent.partial and (spent.looped or spent.taken == ONE):
+            if moving and spent and not spent.partial and (spent.by_loop or spent.taken == ONE):
                 elements.clear(state, source._items, theirs, False, source._event(Verb.EMPTY))
                 elements.fill(state, self._symbol, mine)
-                state.marks[self._symbol, mine] = replace(spent, taken=self._frame.owns(mine), looped=True)
+                state.marks[self._symbol, mine] = replace(spent, taken=self._frame.owns(mine), by_loop=True)
                 continue
             elements.take(state, source._symbol, theirs, self._frame.owns(mine), event, every=True, place=source._items)
             if moving:
@@ -131,8 +133,8 @@ class _Container:
         return Ref(self._symbol, (*self._items.steps, Index(index)))
 
     def _is_key_absent(self) -> bool:
-        missed = self._state.facts.get(conditions.missed(self._state, self._items, self._size()))
-        return missed is not None or (bool(self._leaves) and all(map(self._is_bare, self._slots())))
+        missed = self._state.ranges.get(conditions.failed_search(self._state, self._items, self._size()))
+        return missed is not None or (bool(self._leaves) and all(map(self._is_empty, self._slots())))
 
     def lacks(self) -> list[tuple[State, Value]]:
         state = self._state
@@ -150,14 +152,14 @@ class _Container:
         state, position, absent = self._state, self.position_of(key), self._is_key_absent()
         self._frame.seen.elements.keys[self._frame.derived("key", (key,)).symbol] |= self._operation.new_key
         for leaf in self._leaves:
-            cell = naming.leaf_address(position, leaf)
+            cell = access_paths.leaf_address(position, leaf)
             if leaf.repeated or cell in state.cells:
                 continue
             # An element that was just looked up and taken is the one meant, though its key was spelled otherwise.
             if taken := [
-                each
-                for each in elements.peeked(state, self._frame.slot_at(cell))
-                if state.account(each).balance != ZERO
+                element
+                for element in elements.peeked(state, self._frame.slot_at(cell))
+                if state.account(element).balance != ZERO
             ]:
                 state.cells = {
                     other: value
@@ -174,7 +176,7 @@ class _Container:
     def remove(self, position: Ref) -> None:
         state, event = self._state, self._event(Verb.REMOVE)
         for leaf in self._leaves:
-            cell = naming.leaf_address(position, leaf)
+            cell = access_paths.leaf_address(position, leaf)
             slot = self._frame.slot_at(cell)
             if leaf.repeated:
                 lifetime.gather(state, cell)
@@ -182,7 +184,7 @@ class _Container:
             elif cell in state.cells:
                 stores.drop(state, cell, elements.share_left(state, self._symbol, slot), replace(event, slot=slot))
                 elements.note_removed(state, self._symbol, slot, event, cell)
-            elif not self._is_bare(slot):
+            elif not self._is_empty(slot):
                 elsewhere = [
                     state.object_of(value)
                     for other, value in state.cells.items()
@@ -190,11 +192,12 @@ class _Container:
                 ]
                 elements.remove(state, cell, slot, False, event, excluded=elsewhere)
         for cell in state.cells_in(position):  # what the element's destructor has just released
-            if (symbol := state.object_of(state.cells[cell])) and releases(state.account(symbol).history):
-                stores.drop(state, cell, self._frame.held_at(cell, symbol.pointer), event)
+            if (symbol := state.object_of(state.cells[cell])) and releases_in(state.account(symbol).history):
+                stores.drop(state, cell, self._frame.share_at(cell, symbol.pointer), event)
         loads.forget_all(state, self._items)
 
     def _are_opposite_ends(self, one: Ref, other: Ref) -> bool:
+        """Whether one cell is the container's first element and the other its last."""
         if not (one.within(self._items) and other.container):
             return False
         depth, size = len(self._items.steps), self._size()
@@ -224,13 +227,14 @@ class _Container:
             self._drop_some(sure=smaller or unfilled or not conditions.may_hold(state, count, ">", size))
 
     def _has_spent_range(self) -> bool:
+        """Whether a loop has released or moved the elements, and left them in place."""
         marks = (self._state.marks.get((self._symbol, slot)) for slot in self._slots())
-        return any(mark and mark.looped and not (mark.gone or mark.partial) for mark in marks)
+        return any(mark and mark.by_loop and not (mark.gone or mark.partial) for mark in marks)
 
     def _drop_some(self, sure: bool) -> None:
         lifetime.gather(self._state, self._items)
         for slot in self._slots():
-            if not self._is_bare(slot):
+            if not self._is_empty(slot):
                 elements.drop_some(self._state, self._symbol, slot, self._event(Verb.EMPTY), sure)
 
     def clear(self) -> None:

@@ -1,4 +1,4 @@
-"""An array in a record has its length in another member, and shortening it drops elements without touching them."""
+"""Arrays whose length is in another member. `list->count--` drops an element without touching it."""
 
 from msgspec.structs import replace
 
@@ -11,7 +11,7 @@ from ownership.ir.types import Location
 
 
 def note_append(state: State, element: Ref, slot: Slot) -> None:
-    """In `list->items[list->count] = item`, `count` is the length of `items`."""
+    """Learn from `list->items[list->count] = item` that `count` is the length of `items`."""
     indices = [step.value for step in element.steps if type(step) is Index and isinstance(step.value, Ref)]
     length = indices[0].symbol.address if indices and isinstance(indices[0], Ref) else None
     embedded = element.steps and type(element.steps[0]) is not Index
@@ -21,20 +21,20 @@ def note_append(state: State, element: Ref, slot: Slot) -> None:
 
 
 def note_store(state: State, address: Ref, value: Value, step: int | None, at: Location) -> None:
-    """`step` says whether the number is counted up or down by one."""
+    """Record a store that may shorten an array. `step` is 1 or -1 if it increments or decrements a number."""
     in_use = address.symbol.origin is not Origin.STACK and not state.account(address.symbol).blank
     if address.field and in_use and (value == 0 or step == -1):
         state.frame.seen.elements.reduced_lengths.setdefault(address.field, Event(Verb.REMOVE, at, address.label))
 
 
 def note_cursor(state: State, address: Ref, value: Value, at: Location) -> None:
-    """In `*--stack->top`, a pointer to the end stands for the length."""
+    """Record a store such as `--stack->top`, where a pointer to the end stands for the length."""
     if address.field and isinstance(value, Ref) and value.steps == (Index(-1),) and value.symbol.address == address:
         state.frame.seen.elements.popped.setdefault(value, Event(Verb.REMOVE, at, address.label))
 
 
 def require_popped_taken(state: State, element: Symbol) -> None:
-    """The function is done with an element, and has left its ownership in the array."""
+    """Require that an array does not own, if `element` was popped from it and then not released."""
     if (
         (cell := element.address)
         and element.slot
@@ -49,13 +49,13 @@ def is_shortened(frame: Frame, slot: Slot) -> bool:
 
 
 def require_no_loss(frame: Frame) -> None:
-    """A function that shortens an array must look at an element, or replace the array, if the elements own.
+    """Require that an array does not own, if the function shortens it without reading or replacing it.
 
-    And if it takes an element on one path, it may be dropping that element on the others too.
+    The same goes for an element that the function releases on one path, and leaves in place on another.
     """
     for symbol, event in frame.seen.elements.left_in_place.items():
         plain = symbol.address is not None and not frame.is_specified(symbol.address.symbol)
-        if plain and symbol in frame.seen.releases.objects and event.slot and not event.slot.listed:
+        if plain and symbol in frame.seen.releases.objects and event.slot and not event.slot.modelled:
             frame.ledger.require(frame.owns(event.slot), Priority.UNKNOWN, Reason(Rule.TAKEN_ALIKE, event, symbol))
     for length, event in frame.seen.elements.reduced_lengths.items():
         if counted := frame.knowledge.numbers.lengths.get(length):

@@ -5,26 +5,26 @@ from collections.abc import Iterable
 from msgspec.structs import replace
 
 from ownership.infer.structure.shapes import ARRAY
-from ownership.infer.walk.ledger import WEIGHTY, Priority, Reason, Rule
-from ownership.infer.walk.memory import drafted, elements, lengths, loads, naming, stores
-from ownership.infer.walk.observations import Release
-from ownership.infer.walk.state import BLANK, PLAIN, State, releases
+from ownership.infer.walk.ledger import HEAVY, Priority, Reason, Rule
+from ownership.infer.walk.memory import access_paths, drafted, elements, lengths, loads, stores
+from ownership.infer.walk.observations import ReleaseKind
+from ownership.infer.walk.state import BLANK, UNTOUCHED, State, releases_in
 from ownership.infer.walk.values import Event, Origin, Ref, Symbol, Verb, visible_name
 from ownership.ir.operations import Local
 from ownership.ir.types import Field, Location, TypeKind
 from ownership.solver.linear import ONE, ZERO, Linear
 
 
-def empty(state: State, symbol: Symbol, record: str | None, event: Event) -> None:
-    """An object ends, and with it its hold on every pointer inside."""
+def drop_members(state: State, symbol: Symbol, record: str | None, event: Event) -> None:
+    """Drop every pointer inside an object that ends. Each member's share goes back to its content's balance."""
     frame, whole = state.frame, Ref(symbol)
     if record and event.verb is Verb.FREE_HOLDER:
         frame.seen.releases.freed_records.add(record)
-    base = frame.normal(whole)
+    base = frame.normalised(whole)
     for items in {cell.container: None for cell in state.cells_in(whole)}:
         if items:
             gather(state, items)
-    unlinked = drafted.end(state, base, record, event) if record else set()
+    unlinked = drafted.drop_elements(state, base, record, event) if record else set()
     links, leaves = frame.layout.list_links, frame.layout.leaves(record or "")
     unlinked |= {leaf.fields for leaf in leaves if leaf.fields[-1] in links} if links else set()
     for cell in [cell for cell in state.cells_in(whole) if cell.fields in unlinked] if unlinked else ():
@@ -34,13 +34,13 @@ def empty(state: State, symbol: Symbol, record: str | None, event: Event) -> Non
         is_record, pointer = leaf.type.kind is TypeKind.RECORD, leaf.type.is_data_pointer
         if leaf.fields in unlinked or not (is_record or pointer or frame.knowledge.traits.handles):
             continue
-        address = naming.leaf_address(base, leaf)
+        address = access_paths.leaf_address(base, leaf)
         if is_record:
             _empty_container(state, address, leaf.type.record, event)
-        elif frame.held_at(address, pointer) != ZERO:
+        elif frame.share_at(address, pointer) != ZERO:
             if address.container:
                 gather(state, address)
-                clearing = replace(event, subject=address.label, member=_member(state, address), inner=None)
+                clearing = replace(event, subject=address.label, member=_class_member(state, address), in_callee=None)
                 elements.clear(state, Ref(symbol, address.fields), frame.slot_at(address), False, clearing)
             elif leaf.repeated or base.indexed:
                 _clear_array(state, address, event)
@@ -57,25 +57,27 @@ def empty(state: State, symbol: Symbol, record: str | None, event: Event) -> Non
         if (
             slot in frame.seen.releases.slots
             and isinstance(value, Ref)
-            and releases(state.account(value.symbol).history)
+            and releases_in(state.account(value.symbol).history)
         ):
-            frame.seen.releases.note_slot(slot, Release.WITH_HOLDER)
-        held = frame.held_at(cell, not isinstance(value, Ref) or value.symbol.pointer)
-        dropping = replace(event, subject=cell.label, slot=slot if cell.steps else None, member=_member(state, cell))
-        stores.drop(state, cell, held, dropping)
-    for cell in [cell for cell in state.recalled if cell.symbol is symbol]:
-        del state.recalled[cell]
-    state.amend(symbol, blank=True, filled=frozenset())
+            frame.seen.releases.note_slot(slot, ReleaseKind.WITH_HOLDER)
+        share = frame.share_at(cell, not isinstance(value, Ref) or value.symbol.pointer)
+        dropping = replace(
+            event, subject=cell.label, slot=slot if cell.steps else None, member=_class_member(state, cell)
+        )
+        stores.drop(state, cell, share, dropping)
+    for cell in [cell for cell in state.cached if cell.symbol is symbol]:
+        del state.cached[cell]
+    state.update(symbol, blank=True, filled=frozenset())
 
 
-def _member(state: State, cell: Ref) -> Field | None:
-    """The innermost member of a class that has constructors or a destructor to look after it."""
+def _class_member(state: State, cell: Ref) -> Field | None:
+    """The innermost member around `cell` of a class that has constructors or a destructor to look after it."""
     deleters = state.frame.program.hierarchy.deleters
     return next((field for field in reversed(cell.fields) if field.record in deleters), None)
 
 
 def gather(state: State, items: Ref) -> None:
-    """Something happens to all the elements at an address, so those that are tracked one by one rejoin the rest."""
+    """Stop tracking the elements at `items` one by one, before something happens to all of them."""
     loads.forget_all(state, items)
     for symbol, account in list(state.accounts.items()):
         place = account.element_of and symbol.address
@@ -88,7 +90,7 @@ def gather(state: State, items: Ref) -> None:
 
 
 def _clear_array(state: State, address: Ref, event: Event) -> None:
-    """Elements that were looked at stay behind as evidence of what became of the rest."""
+    """Drop the elements of a plain array. What was done to those that were looked at is evidence for the rest."""
     slot = state.frame.slot_at(address)
     for cell in state.cells_in(Ref(address.symbol)):
         symbol = state.object_of(state.cells[cell])
@@ -100,11 +102,11 @@ def _clear_array(state: State, address: Ref, event: Event) -> None:
 
 def _empty_container(state: State, address: Ref, record: str, event: Event) -> None:
     for slot in state.frame.shapes.contents(state.frame.shape_at(address), record):
-        elements.clear(state, address, slot, slot.destroyed, replace(event, subject=address.label))
+        elements.clear(state, address, slot, slot.has_destroyer, replace(event, subject=address.label))
 
 
 def end_variables(state: State, names: Iterable[str], event: Event) -> None:
-    """Variables go out of scope together, so one may still point to another."""
+    """End the scope of variables. All are emptied before any is checked, as one may point to another."""
     ended = []
     for name in names:
         value, symbol = state.registers.pop(name, None), state.frame.symbols.get(Local(name))
@@ -113,9 +115,9 @@ def end_variables(state: State, names: Iterable[str], event: Event) -> None:
         ):
             continue
         ending = replace(event, subject=visible_name(name))
-        state.lose(value, ending)
+        state.note_drop(value, ending)
         if symbol in state.accounts and symbol is not None:
-            empty(state, symbol, state.frame.function.variables[name].innermost.record or None, ending)
+            drop_members(state, symbol, state.frame.function.variables[name].innermost.record or None, ending)
             ended.append((symbol, ending))
     for symbol, ending in ended:
         settle(state, symbol, ending)
@@ -123,56 +125,57 @@ def end_variables(state: State, names: Iterable[str], event: Event) -> None:
 
 
 def settle(state: State, symbol: Symbol, event: Event) -> None:
-    """Ask that the function hold no ownership of an object that it can no longer reach."""
-    if (account := state.account(symbol)) is PLAIN:
+    """Require that the function holds no ownership of an object that it can no longer reach."""
+    if (account := state.account(symbol)) is UNTOUCHED:
         return
-    if account.element_of and symbol.name and not account.history and not state.is_void(symbol):
+    if account.element_of and symbol.name and not account.history and not state.is_absent(symbol):
         state.frame.seen.elements.left_in_place.setdefault(symbol, replace(event, slot=account.element_of[1]))
-    if account.element_of and account.balance == ZERO and not state.is_void(symbol):
+    if account.element_of and account.balance == ZERO and not state.is_absent(symbol):
         lengths.require_popped_taken(state, symbol)
-    if account.balance == ZERO or state.is_void(symbol):
+    if account.balance == ZERO or state.is_absent(symbol):
         return
     settle_element(state, symbol)
     account = state.account(symbol)
-    if symbol.origin is Origin.NOTHING:
+    if symbol.origin is Origin.UNDEFINED:
         return
-    require_balance(state, symbol, account.balance, account.lost or event)
+    require_balance(state, symbol, account.balance, account.last_drop or event)
 
 
 def settle_element(state: State, symbol: Symbol) -> None:
-    """What was spent of an element that is still in its container came out of the container's share."""
+    """Charge a negative balance of an element that is still in its container to the container, as a mark."""
     account = state.account(symbol)
     if account.element_of and account.balance.highest <= 0 and account.balance != ZERO:
         amount = ONE if account.balance.constant < 0 else ZERO.minus(account.balance)
         event = account.history[-1] if account.history else Event(Verb.MERGE, symbol.at)
         elements.take(state, *account.element_of, amount, event, place=symbol.alternatives[0].address)
-        state.amend(symbol, balance=account.balance.plus(amount), element_of=None)
+        state.update(symbol, balance=account.balance.plus(amount), element_of=None)
 
 
 def _has_tested_member(state: State, holder: Symbol) -> bool:
-    return any(each.address and each.address.symbol is holder for each in state.frame.seen.uses.tested)
+    return any(symbol.address and symbol.address.symbol is holder for symbol in state.frame.seen.uses.tested)
 
 
 def require_balance(
     state: State, symbol: Symbol, remainder: Linear, event: Event, tests: frozenset[Location] = frozenset()
 ) -> None:
+    """Require that `remainder` be zero, with a priority that depends on what was done with the object."""
     account = state.account(symbol)
     verbs = {event.verb for event in account.history}
     allocated = any(source.origin is Origin.ALLOCATED for source in symbol.alternatives)
-    if Verb.RETAIN in verbs or releases(account.history) or (allocated and Verb.STORE in verbs):
+    if Verb.RETAIN in verbs or releases_in(account.history) or (allocated and Verb.STORE in verbs):
         priority = Priority.SPEC
-    elif account.doubt:
+    elif account.escape:
         priority = Priority.UNKNOWN
     elif allocated and event.verb is Verb.HAND_BACK and remainder.constant > 0:
         priority = Priority.SPEC
     elif Verb.STORE in verbs:
         priority = Priority.FIELD
     else:
-        priority = Priority.SIGNATURE if symbol.origin is Origin.HANDED else Priority.FLOW
-    weighty = symbol.origin is Origin.HANDED or (event.verb is Verb.HAND_BACK and remainder.constant > 0)
-    assumed = None in state.nulls or (symbol.origin is Origin.ENTRY and bool(state.nulls))
-    guarded = account.guarded or (symbol in state.frame.parameters and _has_tested_member(state, symbol))
-    guarded |= bool(symbol.path and symbol.address and state.has_null_member(symbol.address.symbol))
-    tests = tests or account.excuses
-    reason = Reason(Rule.BALANCE, event, symbol, account.history, account.doubt, tests, assumed, guarded)
-    state.frame.ledger.require(remainder, priority, reason, WEIGHTY if weighty else 1)
+        priority = Priority.SIGNATURE if symbol.origin is Origin.STAND_IN else Priority.FLOW
+    is_heavy = symbol.origin is Origin.STAND_IN or (event.verb is Verb.HAND_BACK and remainder.constant > 0)
+    assumed = None in state.null_tests or (symbol.origin is Origin.ENTRY and bool(state.null_tests))
+    null_sibling = account.null_sibling or (symbol in state.frame.parameters and _has_tested_member(state, symbol))
+    null_sibling |= bool(symbol.path and symbol.address and state.has_null_member(symbol.address.symbol))
+    tests = tests or account.holder_tests
+    reason = Reason(Rule.BALANCE, event, symbol, account.history, account.escape, tests, assumed, null_sibling)
+    state.frame.ledger.require(remainder, priority, reason, HEAVY if is_heavy else 1)

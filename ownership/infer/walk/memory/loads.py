@@ -4,8 +4,8 @@ from typing import Any
 
 from ownership.infer.limits import DEEPEST_PATH
 from ownership.infer.structure.shapes import Shape, Slot
-from ownership.infer.walk.memory import elements, handles, naming
-from ownership.infer.walk.state import PLAIN, State
+from ownership.infer.walk.memory import access_paths, elements, handles
+from ownership.infer.walk.state import UNTOUCHED, State
 from ownership.infer.walk.values import Index, Origin, Ref, Symbol, Value
 from ownership.ir.types import Field, Location
 from ownership.program.layout import Role
@@ -13,8 +13,8 @@ from ownership.solver.linear import ZERO
 
 
 def load(state: State, address: Value, pointer: bool, at: Location) -> Value:
-    if not isinstance(address, Ref) or (pointer and state.is_void(address.symbol)):
-        return Ref(state.fresh(at, Origin.NOTHING, at))
+    if not isinstance(address, Ref) or (pointer and state.is_absent(address.symbol)):
+        return Ref(state.fresh(at, Origin.UNDEFINED, at))
     frame = state.frame
     if (field := address.field) and (role := frame.layout.role(field)) and address.steps[-1] == field:
         if role[0] is Role.ELEMENTS:
@@ -24,30 +24,30 @@ def load(state: State, address: Value, pointer: bool, at: Location) -> Value:
             return Ref(address.symbol, (*address.fields[:-1], Index(position)))
     if field and frame.layout.is_bare_node(field.record):
         return Ref(state.fresh((at, field), Origin.LOADED, at, frame.slot_at(address).target))
-    address = frame.normal(address)
+    address = frame.normalised(address)
     if not pointer and (variable := frame.global_of(address.symbol)) and frame.program.is_volatile(variable.name):
-        state.recalled.pop(address, None)
+        state.cached.pop(address, None)
     value = state.cells.get(address)
     if value is None:
-        value = state.recalled.get(address)
+        value = state.cached.get(address)
     if value is None and pointer:
         value = _punned(state, address)
     if value is None:
         frame.seen.uses.read.add(address.symbol)
         if not pointer and not handles.has_fixed_index(address):
-            handles.lose_sight(state, address, at)
+            handles.escape_array(state, address, at)
         if bears_on_ownership(state, address, pointer):
             value = materialise(state, address, at, pointer)
         else:
             slot = frame.slot_at(address) if pointer else None
-            value = state.recalled[address] = Ref(_found_at(state, address, at, slot, pointer))
+            value = state.cached[address] = Ref(_first_content(state, address, at, slot, pointer))
     if isinstance(value, Ref):
-        value.symbol.read = True
+        value.symbol.was_read = True
     return value
 
 
 def _punned(state: State, address: Ref) -> Value | None:
-    """The pointer that was stored as another member of the same union."""
+    """The pointer that was stored in another member of the union that `address` is in, if any was."""
     field = address.steps[-1] if address.steps else None
     if not isinstance(field, Field) or not state.frame.layout.is_union(field.record):
         return None
@@ -63,44 +63,44 @@ def _punned(state: State, address: Ref) -> Value | None:
 
 
 def bears_on_ownership(state: State, address: Ref, pointer: bool) -> bool:
-    """Whether memory must be tracked whatever it holds. A field or a global that does not own need not be."""
+    """Whether a cell must be tracked whatever it holds. A field or a global that does not own need not be."""
     frame = state.frame
     if not pointer:
         return bool(frame.knowledge.traits.handles) and frame.slot_at(address) in frame.knowledge.traits.handles
     if address.steps and type(address.steps[-1]) is Index:
         return True
-    return not frame.slot_at(address).direct or frame.is_plain_local(address) or frame.held_at(address, True) != ZERO
+    return not frame.slot_at(address).direct or frame.is_plain_local(address) or frame.share_at(address, True) != ZERO
 
 
 def peek(state: State, address: Ref, at: Location, pointer: bool) -> Value:
     """What an untracked cell holds, without counting as a read."""
-    return state.recalled[address] if address in state.recalled else materialise(state, address, at, pointer)
+    return state.cached[address] if address in state.cached else materialise(state, address, at, pointer)
 
 
 def materialise(state: State, address: Ref, at: Location, pointer: bool = True) -> Ref:
-    """Start to track a cell that has not been looked at."""
+    """Start to track a cell that has not been looked at, and return its content."""
     frame, slot = state.frame, state.frame.slot_at(address)
     element = frame.is_element(address)
     if element and state.holds_nothing(address.symbol, slot):
         _forget_neighbours(state, address, slot)
     if state.holds_nothing(address.symbol, slot):
-        value = Ref(state.fresh(address, Origin.NOTHING, at, slot.target, address=address))
+        value = Ref(state.fresh(address, Origin.UNDEFINED, at, slot.target, address=address))
         if element:
-            elements.sweep(state, slot)
+            elements.note_processed(state, slot)
     else:
-        value = Ref(_found_at(state, address, at, slot, pointer))
+        value = Ref(_first_content(state, address, at, slot, pointer))
         if element:
             frame.seen.elements.read.add(slot)
             for index in [step.value for step in address.steps if type(step) is Index][-1:]:
                 if frame.loops and isinstance(index, int):
                     frame.seen.elements.indices.setdefault((frame.loops[-1], slot), []).append(index)
-            state.amend(value.symbol, element_of=(address.symbol, slot))
+            state.update(value.symbol, element_of=(address.symbol, slot))
     state.cells[address] = value
     return value
 
 
 def _forget_neighbours(state: State, address: Ref, slot: Slot) -> None:
-    """An element at an unknown index may be any of those stored so far."""
+    """Forget the tracked elements of an array before a read at an unknown index, which may be any of them."""
     if handles.has_fixed_index(address) and not state.frame.loops:
         return
     for cell in state.cells_in(Ref(address.symbol)):
@@ -109,25 +109,25 @@ def _forget_neighbours(state: State, address: Ref, slot: Slot) -> None:
 
 
 def forget(state: State, cell: Ref) -> None:
-    """Stop tracking a cell, which goes on holding what its slot says."""
-    if (symbol := state.object_of(state.cells.pop(cell))) and symbol.origin is not Origin.NOTHING:
+    """Stop tracking a cell. It goes on owning its content as its slot does."""
+    if (symbol := state.object_of(state.cells.pop(cell))) and symbol.origin is not Origin.UNDEFINED:
         account, slot = state.account(cell.symbol), state.frame.slot_at(cell)
         if symbol.origin is Origin.STATIC and cell.symbol.origin is Origin.STACK and slot.name:
             # A local table of constants may be of a type whose members own elsewhere.
-            state.amend(symbol, balance=state.account(symbol).balance.plus(state.frame.held_at(cell, True)))
+            state.update(symbol, balance=state.account(symbol).balance.plus(state.frame.share_at(cell, True)))
         elif account.blank:
-            state.amend(cell.symbol, filled=account.filled | {slot})
+            state.update(cell.symbol, filled=account.filled | {slot})
 
 
 def forget_all(state: State, within: Ref) -> None:
     for cell in state.cells_in(within):
         forget(state, cell)
-    for cell in [cell for cell in state.recalled if cell.within(within)]:
-        del state.recalled[cell]
+    for cell in [cell for cell in state.cached if cell.within(within)]:
+        del state.cached[cell]
 
 
-def _found_at(state: State, address: Ref, at: Location, slot: Slot | None, pointer: bool) -> Symbol:
-    """The symbol for what a cell held at first. It is named after the cell, unless the cell has changed since."""
+def _first_content(state: State, address: Ref, at: Location, slot: Slot | None, pointer: bool) -> Symbol:
+    """The symbol for the content of an untracked cell. It is the same on every path, unless the cell has changed."""
     symbols, key = state.frame.symbols, (address, pointer)
     shape = slot.target if slot else Shape()
     family = state.frame.knowledge.allocations.family_in(slot)
@@ -137,17 +137,19 @@ def _found_at(state: State, address: Ref, at: Location, slot: Slot | None, point
     if address.symbol.depth > DEEPEST_PATH + 1:
         return state.fresh((at, address.fields, pointer), Origin.LOADED, at, shape, **known)
     if key not in symbols:
-        path = naming.path_to(state, address)
+        path = access_paths.path_to(state, address)
         symbols[key] = Symbol(Origin.ENTRY if path else Origin.LOADED, at, shape, path=path, original=True, **known)
     symbol = symbols[key]
     # A tracked cell that callers can name is never forgotten once it has changed. Of other pointers that
     # callers can name, it matters only that one which was null may no longer be.
-    unchanged = symbol.path and (bears_on_ownership(state, address, pointer) or (pointer and not state.is_void(symbol)))
+    unchanged = symbol.path and (
+        bears_on_ownership(state, address, pointer) or (pointer and not state.is_absent(symbol))
+    )
     if address.field in state.frame.layout.listed and (
         address.field not in state.frame.layout.list_heads or not bears_on_ownership(state, address, pointer)
     ):
         unchanged = False  # any node that joins or leaves a list may change these
     if symbol in state.accounts and not unchanged:
         return state.fresh(key, Origin.LOADED, at, shape, **known)
-    state.accounts.setdefault(symbol, PLAIN)
+    state.accounts.setdefault(symbol, UNTOUCHED)
     return symbol

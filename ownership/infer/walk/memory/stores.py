@@ -6,7 +6,7 @@ from ownership.infer.limits import MOST_CACHED_CELLS
 from ownership.infer.structure.shapes import Slot
 from ownership.infer.walk import annotated
 from ownership.infer.walk.ledger import Priority, Reason, Rule
-from ownership.infer.walk.memory import aliasing, elements, handles, lengths, loads, naming
+from ownership.infer.walk.memory import access_paths, aliasing, elements, handles, lengths, loads
 from ownership.infer.walk.state import State
 from ownership.infer.walk.values import Event, Index, Origin, Ref, Sharing, Value, Verb
 from ownership.ir.operations import Change, Items
@@ -15,13 +15,13 @@ from ownership.solver.linear import ZERO, Linear
 
 
 def store(state: State, address: Value, value: Value, pointer: bool, event: Event, fresh: bool = False) -> None:
-    """`event` says how the old content goes. Memory that is `fresh` has none, unless it is known to."""
+    """Store `value`. `event` says how the old content is dropped. `fresh` memory has none, unless it is tracked."""
     frame, field = state.frame, address.field if isinstance(address, Ref) else None
     if not isinstance(address, Ref) or (field and frame.layout.is_bare_node(field.record)):
         subject = address.label if isinstance(address, Ref) else ""
-        state.cast_doubt(value, replace(event, verb=Verb.HIDE, subject=subject))
+        state.note_escape(value, replace(event, verb=Verb.HIDE, subject=subject))
         return
-    address = frame.normal(address)
+    address = frame.normalised(address)
     aliasing.forget_aliases(state, address)
     if field:
         frame.seen.writes.fields.add(field)
@@ -33,40 +33,40 @@ def store(state: State, address: Value, value: Value, pointer: bool, event: Even
             frame.seen.writes.in_statics.add(value.symbol)
         if field and frame.layout.is_link(field) and value == Ref(address.symbol, address.steps[:-1]):
             frame.knowledge.traits.rings.add(frame.slot_at(address))
-    if not (loads.bears_on_ownership(state, address, pointer) or _is_notable(state, value, pointer)):
-        _recall(state, address, value, pointer, event)
+    if not (loads.bears_on_ownership(state, address, pointer) or _must_follow(state, value, pointer)):
+        _cache(state, address, value, pointer, event)
         return
     slot = frame.slot_at(address)
-    held = frame.held_at(address, pointer)
+    share = frame.share_at(address, pointer)
     event = replace(event, subject=address.label, slot=None if frame.is_plain_local(address) else slot)
     symbol = state.object_of(value)
     moves = symbol and state.account(symbol).element_of == (address.symbol, slot)
-    if moves and slot.listed and frame.loops and _is_compacting(state):
-        elements.take(state, address.symbol, slot, held, replace(event, verb=Verb.STORE), place=address)
+    if moves and slot.modelled and frame.loops and _is_compacting(state):
+        elements.take(state, address.symbol, slot, share, replace(event, verb=Verb.STORE), place=address)
         return
-    if moves and address not in state.cells and (frame.loops or not slot.listed):
+    if moves and address not in state.cells and (frame.loops or not slot.modelled):
         # An element moves along its own array, over one that may or may not have moved on.
-        frame.ledger.require(held, Priority.UNKNOWN, Reason(Rule.SLOT_EMPTY, event))
+        frame.ledger.require(share, Priority.UNKNOWN, Reason(Rule.SLOT_EMPTY, event))
         return
     if address in state.cells or not fresh:
-        _vacate(state, address, value, held, pointer, event)
+        _vacate(state, address, value, share, pointer, event)
     state.cells[address] = value
     if symbol is None or not isinstance(value, Ref) or is_interior(address, value):
         return
-    if _is_link_inside(state, value):
-        state.cast_doubt(value, replace(event, verb=Verb.HIDE))
+    if _is_embedded_node(state, value):
+        state.note_escape(value, replace(event, verb=Verb.HIDE))
         return
     stored = replace(event, verb=Verb.STORE)
-    state.move(value, ZERO.minus(held), stored)
+    state.add_balance(value, ZERO.minus(share), stored)
     if not frame.is_plain_local(address):
-        state.lose(value, stored)
+        state.note_drop(value, stored)
         if not (symbol.label or value.steps) and symbol.origin is not Origin.STATIC:
             symbol.name = address.label
-        _note_stored(state, address, value, held, pointer, event)
+        _note_stored(state, address, value, share, pointer, event)
 
 
 def _is_compacting(state: State) -> bool:
-    """Whether elements that are kept move to the front of their container, whose tail is then cut off."""
+    """Whether the function cuts off a container's tail, as it does after moving the kept elements to the front."""
     return any(items.change in (Change.RESIZE, Change.TRUNCATE) for items in state.frame.function.every(Items))
 
 
@@ -75,16 +75,16 @@ def is_interior(cell: Ref, value: Value) -> bool:
     return isinstance(value, Ref) and value.symbol is cell.symbol and bool(value.fields) and bool(cell.fields)
 
 
-def is_tracked(state: State, value: Value) -> bool:
-    """Whether a number may be a handle, or a pointer in disguise."""
+def may_own(state: State, value: Value) -> bool:
+    """Whether a number may own: it is a handle, or a pointer in disguise."""
     return isinstance(value, Ref) and (value.symbol.family is not None or state.account(value.symbol).balance != ZERO)
 
 
-def _is_notable(state: State, value: Value, pointer: bool) -> bool:
-    """Whether a value is worth following into memory that does not own: it is owed, or a caller may owe it."""
+def _must_follow(state: State, value: Value, pointer: bool) -> bool:
+    """Whether a value is tracked even in memory that does not own, as the function or a caller may own it."""
     symbol = state.object_of(value)
     if symbol is None or not pointer:
-        return is_tracked(state, value)
+        return may_own(state, value)
     if isinstance(value, Ref) and value.indexed:
         return False
     if symbol.path and state.frame.function.duty is Duty.CONSTRUCT:
@@ -94,12 +94,12 @@ def _is_notable(state: State, value: Value, pointer: bool) -> bool:
     )
 
 
-def _recall(state: State, address: Ref, value: Value, pointer: bool, event: Event) -> None:
+def _cache(state: State, address: Ref, value: Value, pointer: bool, event: Event) -> None:
     if address in state.cells:
         drop(state, address, ZERO, replace(event, subject=address.label))
-    if len(state.recalled) >= MOST_CACHED_CELLS:
-        state.recalled = dict(list(state.recalled.items())[MOST_CACHED_CELLS // 2 :])
-    state.recalled[address] = value
+    if len(state.cached) >= MOST_CACHED_CELLS:
+        state.cached = dict(list(state.cached.items())[MOST_CACHED_CELLS // 2 :])
+    state.cached[address] = value
     if pointer and isinstance(value, Ref):
         knowledge, slot = state.frame.knowledge, state.frame.slot_at(address)
         if value.indexed:
@@ -108,21 +108,21 @@ def _recall(state: State, address: Ref, value: Value, pointer: bool, event: Even
             knowledge.allocations.copied_to.add(value.symbol.slot, slot.variable)
 
 
-def _vacate(state: State, address: Ref, successor: Value, held: Linear, pointer: bool, event: Event) -> None:
-    """Take back the ownership that a cell had of its content."""
+def _vacate(state: State, address: Ref, successor: Value, share: Linear, pointer: bool, event: Event) -> None:
+    """Drop the old content of a cell that is overwritten. If that is unknown, guess that the cell was empty."""
     frame, slot = state.frame, state.frame.slot_at(address)
     if address not in state.cells:
         if state.holds_nothing(address.symbol, slot):
             return
-        if held != ZERO and _unlink(state, address, successor, held, event):
+        if share != ZERO and _unlink(state, address, successor, share, event):
             return
         is_full = _is_in_use(state, address) or _is_occupied(state, address) or annotated.is_occupied(frame, address)
-        if not (naming.is_visible(state, address) or is_full):
+        if not (access_paths.is_visible(state, address) or is_full):
             if not elements.is_spent(state, address.symbol, slot):
-                frame.ledger.require(held, Priority.UNKNOWN, Reason(Rule.SLOT_EMPTY, event))
+                frame.ledger.require(share, Priority.UNKNOWN, Reason(Rule.SLOT_EMPTY, event))
             return
         loads.materialise(state, address, event.at, pointer)
-    drop(state, address, held, event)
+    drop(state, address, share, event)
 
 
 def _is_occupied(state: State, cell: Ref) -> bool:
@@ -136,11 +136,11 @@ def _is_occupied(state: State, cell: Ref) -> bool:
         return not frame.seen.elements.keys[index]
     if index in frame.parameters and not frame.loops:
         return True
-    return not slot.padded and not (frame.loops and cell.symbol.path and not slot.name)
+    return not slot.null_padded and not (frame.loops and cell.symbol.path and not slot.name)
 
 
 def _is_in_use(state: State, cell: Ref) -> bool:
-    """Whether this is a member that is filled when its record is made, in a record that was found and read."""
+    """Whether a member must hold something: it is set when its record is made, and this record has been read."""
     frame, field = state.frame, cell.field
     if not field or cell.indexed or frame.layout.is_link(field) or frame.layout.in_union(cell.fields):
         return False
@@ -148,61 +148,69 @@ def _is_in_use(state: State, cell: Ref) -> bool:
     return found and frame.slot_at(cell) in frame.knowledge.traits.constructed and frame.knowledge.fields.are_decided
 
 
-def _unlink(state: State, address: Ref, successor: Value, held: Linear, event: Event) -> bool:
-    """In `*link = node->next`, a link that was never read is taken to have held `node`."""
+def _unlink(state: State, address: Ref, successor: Value, share: Linear, event: Event) -> bool:
+    """Handle `*link = node->next`, where a link that was never read is taken to have held `node`. False if not so."""
     source = successor.symbol.address if isinstance(successor, Ref) and not successor.steps else None
     if not (source and source.field and state.frame.layout.is_link(source.field)) or source.symbol is address.symbol:
         return False
-    if state.cells.get(source) != successor or state.frame.held_at(source, True) == ZERO:
+    if state.cells.get(source) != successor or state.frame.share_at(source, True) == ZERO:
         return False
     node = Ref(source.symbol)
-    links = (cell for cell, value in state.cells.items() if value == node and state.frame.held_at(cell, True) == held)
+    links = (cell for cell, value in state.cells.items() if value == node and state.frame.share_at(cell, True) == share)
     if link := next(links, None):
         state.cells[link] = successor  # the same link, under another name
-    if naming.is_visible(state, address):
-        loads.materialise(state, address, event.at).symbol.read = True
-    state.move(node, held, replace(event, verb=Verb.REMOVE))
+    if access_paths.is_visible(state, address):
+        loads.materialise(state, address, event.at).symbol.was_read = True
+    state.add_balance(node, share, replace(event, verb=Verb.REMOVE))
     return True
 
 
-def drop(state: State, cell: Ref, held: Linear, event: Event) -> None:
-    """A cell ceases to hold its content."""
+def drop(state: State, cell: Ref, share: Linear, event: Event) -> None:
+    """Remove a cell's content, and move the cell's `share` of it to the function's balance."""
     value = state.cells.pop(cell)
     symbol = state.object_of(value)
-    if symbol is None or symbol.origin is Origin.NOTHING or _is_link_inside(state, value) or is_interior(cell, value):
+    if (
+        symbol is None
+        or symbol.origin is Origin.UNDEFINED
+        or _is_embedded_node(state, value)
+        or is_interior(cell, value)
+    ):
         return
-    state.move(value, held, event)
+    state.add_balance(value, share, event)
     account = state.account(symbol)
-    state.amend(
+    state.update(
         symbol,
-        lost=event,
-        guarded=bool(symbol.address or event.callee) and account.balance != ZERO and state.has_null_member(cell.symbol),
-        excuses=state.account(cell.symbol).tests or (account.excuses if account.freed else frozenset()),
+        last_drop=event,
+        null_sibling=bool(symbol.address or event.callee)
+        and account.balance != ZERO
+        and state.has_null_member(cell.symbol),
+        holder_tests=state.account(cell.symbol).flag_tests or (account.holder_tests if account.freed else frozenset()),
     )
     if account.element_of and account.element_of[0] is cell.symbol:
-        state.amend(symbol, element_of=None)
+        state.update(symbol, element_of=None)
         if event.verb is Verb.OVERWRITE:
             elements.note_removed(state, *account.element_of, event, cell)
 
 
-def _is_link_inside(state: State, value: Value) -> bool:
+def _is_embedded_node(state: State, value: Value) -> bool:
     """Whether this is the address of a list node embedded in some larger object."""
-    held = state.frame.layout.type_of(field) if isinstance(value, Ref) and (field := value.field) else None
-    return held is not None and state.frame.layout.is_bare_node(held.record)
+    type_ = state.frame.layout.type_of(field) if isinstance(value, Ref) and (field := value.field) else None
+    return type_ is not None and state.frame.layout.is_bare_node(type_.record)
 
 
-def _note_stored(state: State, address: Ref, value: Ref, held: Linear, pointer: bool, event: Event) -> None:
+def _note_stored(state: State, address: Ref, value: Ref, share: Linear, pointer: bool, event: Event) -> None:
+    """Record what a store into a slot shows: field evidence, added elements, changed aliases and escapes."""
     frame, knowledge, symbol = state.frame, state.frame.knowledge, value.symbol
     slot = frame.slot_at(address)
     note_allocation(state, slot, value)
     if (
-        address.symbol.origin is Origin.ALLOCATED or frame.is_own_object(address.symbol, Duty.CONSTRUCT)
+        address.symbol.origin is Origin.ALLOCATED or frame.is_this(address.symbol, Duty.CONSTRUCT)
     ) and not event.callee:
         knowledge.traits.constructed.add(slot)
     if symbol.slot and slot.name and not value.indexed:
         knowledge.allocations.copied_to.add(symbol.slot, slot.variable)
     if not pointer and not handles.has_fixed_index(address):
-        state.cast_doubt(value, replace(event, verb=Verb.HIDE))
+        state.note_escape(value, replace(event, verb=Verb.HIDE))
     if (
         not (pointer or symbol.pointer or address.indexed)
         and symbol.family
@@ -211,17 +219,20 @@ def _note_stored(state: State, address: Ref, value: Ref, held: Linear, pointer: 
     ):
         knowledge.traits.handles.add(slot)
     if frame.is_element(address):
-        elements.fill(state, address.symbol, slot, known=True)
+        elements.fill(state, address.symbol, slot, tracked=True)
         lengths.note_append(state, address, slot)
     local = address.symbol.origin in (Origin.STACK, Origin.ALLOCATED)
-    if slot.name and held != ZERO and not local and not naming.is_visible(state, address):
+    if slot.name and share != ZERO and not local and not access_paths.is_visible(state, address):
         frame.seen.writes.modified.add(slot)
-    if address.symbol.origin is Origin.MERGED and held != ZERO:
-        aliasing.stir(
-            state, {slot}, [each for each in aliasing.aliases_of(state, address.symbol) if each is not symbol], event.at
+    if address.symbol.origin is Origin.MERGED and share != ZERO:
+        aliasing.note_modified(
+            state,
+            {slot},
+            [alias for alias in aliasing.aliases_of(state, address.symbol) if alias is not symbol],
+            event.at,
         )
-    if held == ZERO and address.symbol.origin is not Origin.STACK and _may_own_unseen(state, address, pointer):
-        state.cast_doubt(value, replace(event, verb=Verb.HIDE))
+    if share == ZERO and address.symbol.origin is not Origin.STACK and _may_own_unseen(state, address, pointer):
+        state.note_escape(value, replace(event, verb=Verb.HIDE))
 
 
 def note_allocation(state: State, slot: Slot, value: Value) -> None:
@@ -232,13 +243,13 @@ def note_allocation(state: State, slot: Slot, value: Value) -> None:
     if (
         symbol
         and symbol.origin is Origin.ALLOCATED
-        and (symbol.shared < Sharing.LODGED or state.frame.knowledge.fields.are_decided)
+        and (symbol.sharing < Sharing.STORED_ELSEWHERE or state.frame.knowledge.fields.are_decided)
     ):
         state.frame.note_allocation(slot, symbol)
 
 
 def _may_own_unseen(state: State, address: Ref, pointer: bool) -> bool:
-    """Whether a place that is not known to own might, for all the model can tell."""
+    """Whether a cell that is not known to own may own all the same, so that what is stored there escapes."""
     frame, field = state.frame, address.field
     if frame.function.duty is Duty.CONSTRUCT and address.symbol.origin is Origin.STATIC:
         return True  # what a static variable starts out with may stay until the program ends
@@ -247,9 +258,9 @@ def _may_own_unseen(state: State, address: Ref, pointer: bool) -> bool:
     if field and frame.layout.role(field):
         return True
     slot = frame.slot_at(address)
-    if slot.link and frame.knowledge.fields.is_contested(slot):
+    if slot.is_link and frame.knowledge.fields.is_contested(slot):
         links = (Ref(address.symbol, (link,)) for link in frame.layout.links(field.record)) if field else ()
-        return all(frame.held_at(link, True) == ZERO for link in links)
+        return all(frame.share_at(link, True) == ZERO for link in links)
     return (slot.generic and slot not in frame.knowledge.stated.annotations) or frame.knowledge.fields.is_unmanaged(
         slot
     )

@@ -1,28 +1,28 @@
-"""Keep states small: forget what can be found again, and settle the accounts of what cannot be reached."""
+"""Garbage collection for states: forget what can be loaded again, and check the balances of what is unreachable."""
 
 from collections.abc import Container, Iterable
 from operator import attrgetter
 
 from ownership.infer.walk.memory import handles, loads
 from ownership.infer.walk.memory.lifetime import settle, settle_element
-from ownership.infer.walk.state import BLANK, PLAIN, Account, State
-from ownership.infer.walk.values import FIXED, Event, Index, Origin, Ref, Symbol, Value, symbols_in, visible_name
+from ownership.infer.walk.state import BLANK, UNTOUCHED, Account, State
+from ownership.infer.walk.values import PREEXISTING, Event, Index, Origin, Ref, Symbol, Value, symbols_in, visible_name
 from ownership.solver.linear import ONE, ZERO
 
 _OPERANDS = attrgetter("operands")
 
 
 def forget_elements(state: State) -> None:
-    """An index means something else on the next turn of a loop, so elements are not tracked across one."""
+    """Stop tracking the cells of elements, because an index means another element in the next iteration."""
     for cell in [cell for cell in state.cells if state.frame.is_element(cell)]:
         if not (handles.is_in_array(state, cell) and handles.has_fixed_index(cell)):
             loads.forget(state, cell)
-    for cell in [cell for cell in state.recalled if cell.indexed]:
-        del state.recalled[cell]
+    for cell in [cell for cell in state.cached if cell.indexed]:
+        del state.cached[cell]
 
 
 def fold(state: State, live: Iterable[str]) -> None:
-    """Leave to the fields' invariants whatever a loop has linked up, so that the heap does not grow with each turn."""
+    """Forget the cells that a loop has linked up, so that the heap does not grow. The fields' invariants cover them."""
     for element in [symbol for symbol, account in state.accounts.items() if account.element_of]:
         settle_element(state, element)
     variables = [
@@ -31,7 +31,7 @@ def fold(state: State, live: Iterable[str]) -> None:
     ]
     named = {value.symbol for value in variables if isinstance(value, Ref)}
     for cell, value in list(state.cells.items()):
-        kept = cell.symbol.origin in FIXED or (cell.symbol in named and not state.frame.may_be_link(cell))
+        kept = cell.symbol.origin in PREEXISTING or (cell.symbol in named and not state.frame.may_be_link(cell))
         if not kept and (symbol := state.object_of(value)) and symbol not in named:
             balance = state.account(symbol).balance
             if balance.terms or balance == ZERO:
@@ -39,7 +39,7 @@ def fold(state: State, live: Iterable[str]) -> None:
 
 
 def collect(state: State, live: Container[str], event: Event, more: Iterable[Value] = ()) -> None:
-    """Settle the account of every object that nothing refers to any more.
+    """Require a zero balance of every object that neither a `live` register nor `more` leads to, and forget it.
 
     A variable that is dead but certainly owns is kept, so that its leak is shown where it goes out of scope.
     """
@@ -53,7 +53,7 @@ def collect(state: State, live: Container[str], event: Event, more: Iterable[Val
                 roots += symbols_in(value) if value.steps else (value.symbol,)
         elif name[0] != "%" and type(value) is Ref and _surely_owns(state, value.symbol):
             owners[name] = value
-    if state.cells or state.recalled:
+    if state.cells or state.cached:
         _prune(state, set(roots))
     alive = _alive(state, roots)
     for name, value in list(owners.items()):
@@ -65,33 +65,33 @@ def collect(state: State, live: Container[str], event: Event, more: Iterable[Val
     dead = [symbol for symbol in state.accounts if symbol not in alive]
     if not dead:
         return
-    spent = {symbol for symbol in dead if state.accounts[symbol].freed} if state.marks else ()
+    freed = {symbol for symbol in dead if state.accounts[symbol].freed} if state.marks else ()
     for symbol in dead:
-        if state.accounts[symbol] is not PLAIN:
+        if state.accounts[symbol] is not UNTOUCHED:
             settle(state, symbol, event)
     for symbol in dead:
         # A fact about a computed number lasts while that can be computed, and tested, again.
-        if not (symbol.operands and symbol in state.facts and alive.issuperset(symbol.operands)):
+        if not (symbol.operands and symbol in state.ranges and alive.issuperset(symbol.operands)):
             del state.accounts[symbol]
-            state.facts.pop(symbol, None)
-    if spent:
-        state.marks = {key: mark for key, mark in state.marks.items() if not (key[0] in spent and mark.gone)}
-    for cells in (state.cells, state.recalled):
+            state.ranges.pop(symbol, None)
+    if freed:
+        state.marks = {key: mark for key, mark in state.marks.items() if not (key[0] in freed and mark.gone)}
+    for cells in (state.cells, state.cached):
         for cell in [cell for cell in cells if cell.symbol not in alive] if cells else ():
             del cells[cell]
 
 
 def _prune(state: State, used: set[Symbol]) -> None:
-    """Drop the cells that hold what they always did, and of whose content nothing is known."""
-    used.update(state.facts, *map(_OPERANDS, state.facts))
-    for cells in (state.recalled, state.cells):
+    """Drop the cells that still hold their first content, if nothing is known of that content."""
+    used.update(state.ranges, *map(_OPERANDS, state.ranges))
+    for cells in (state.cached, state.cells):
         for cell, value in cells.items():
             if type(value) is Ref and value.steps:
                 used.update(symbols_in(value), value.symbol.operands)
             elif type(value) is Ref and (symbol := value.symbol).address is not cell and symbol.address != cell:
                 used.add(symbol)
                 used.update(symbol.operands)
-    for cells in (state.recalled, state.cells):
+    for cells in (state.cached, state.cells):
         for cell, value in reversed(list(cells.items())):
             if type(value) is Ref and value.symbol not in used and _is_untouched(state, value.symbol):
                 del cells[cell]
@@ -102,30 +102,33 @@ def _prune(state: State, used: set[Symbol]) -> None:
 def _is_untouched(state: State, symbol: Symbol) -> bool:
     if not symbol.pointer and symbol.family is None:
         return state.account(symbol).balance == ZERO
-    return symbol.original and state.account(symbol) is PLAIN
+    return symbol.original and state.account(symbol) is UNTOUCHED
 
 
 def _surely_owns(state: State, symbol: Symbol) -> bool:
-    account = state.accounts.get(symbol, PLAIN)
-    return account is not PLAIN and account.balance == ONE and account.doubt is None and not state.is_void(symbol)
+    account = state.accounts.get(symbol, UNTOUCHED)
+    return (
+        account is not UNTOUCHED and account.balance == ONE and account.escape is None and not state.is_absent(symbol)
+    )
 
 
 def _alive(state: State, roots: list[Symbol]) -> set[Symbol]:
+    """The symbols that can be reached from `roots`, the parameters and the variables in memory."""
     contents: dict[Symbol, list[Symbol]] = {}
-    for cells in (state.cells, state.recalled):
+    for cells in (state.cells, state.cached):
         for cell, value in cells.items():
-            held = contents.setdefault(cell.symbol, [])
+            targets = contents.setdefault(cell.symbol, [])
             if type(value) is Ref and value.steps:
-                held += symbols_in(value)
+                targets += symbols_in(value)
             elif type(value) is Ref:
-                held.append(value.symbol)
+                targets.append(value.symbol)
             for step in cell.steps:
                 if type(step) is Index:
-                    held += symbols_in(step.value)
+                    targets += symbols_in(step.value)
     alive: set[Symbol] = set()
     pending = roots.copy()
     for symbol, account in state.accounts.items():
-        if symbol.origin in FIXED and _is_root(state, symbol, account, contents):
+        if symbol.origin in PREEXISTING and _is_root(state, symbol, account, contents):
             pending.append(symbol)
     for symbol in pending:  # which grows
         if symbol not in alive:
@@ -138,11 +141,11 @@ def _alive(state: State, roots: list[Symbol]) -> set[Symbol]:
 
 
 def _is_root(state: State, symbol: Symbol, account: Account, contents: dict[Symbol, list[Symbol]]) -> bool:
-    """What became of the values that a caller can name matters until the exit, unless their holder was freed."""
+    """Whether a preexisting symbol must be kept. One that callers can name is, until its holder is freed."""
     if symbol.address is None:
-        return symbol.origin is Origin.ENTRY or symbol in contents or account not in (PLAIN, BLANK)
-    if state.accounts.get(symbol.address.symbol, PLAIN).freed:
+        return symbol.origin is Origin.ENTRY or symbol in contents or account not in (UNTOUCHED, BLANK)
+    if state.accounts.get(symbol.address.symbol, UNTOUCHED).freed:
         return state.frame.leaves_to_caller(symbol)
     if not symbol.pointer:
         return account.balance != ZERO
-    return account is not PLAIN or symbol in contents or symbol in state.facts
+    return account is not UNTOUCHED or symbol in contents or symbol in state.ranges

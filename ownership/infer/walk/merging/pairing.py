@@ -6,17 +6,19 @@ from collections.abc import Hashable
 from ownership.infer.limits import DEEPEST_MERGE, DEEPEST_WIDENED, MOST_ALTERNATIVES
 from ownership.infer.structure.shapes import Slot
 from ownership.infer.walk.memory import loads
-from ownership.infer.walk.state import PLAIN, State
-from ownership.infer.walk.values import FIXED, NOT_HEAP, Index, Origin, Ref, Steps, Symbol, Value, visible_name
+from ownership.infer.walk.state import UNTOUCHED, State
+from ownership.infer.walk.values import NOT_HEAP, PREEXISTING, Index, Origin, Ref, Steps, Symbol, Value, visible_name
 from ownership.ir.types import Location
 from ownership.solver.linear import ZERO
 from ownership.symbolic.ranges import ALL, NULL, Range
 
 Pair = tuple[Symbol | None, Symbol | None]
-"""None stands for null, which agrees with anything."""
+"""The symbols that the two states have in one place. None stands for null, which agrees with anything."""
 
 
 class Side:
+    """One of the two states, with its cells indexed by their holders."""
+
     def __init__(self, state: State) -> None:
         self.state = state
         self.cells: dict[Symbol, list[Ref]] = defaultdict(list)
@@ -24,24 +26,32 @@ class Side:
             self.cells[cell.symbol].append(cell)
 
     def has(self, symbol: Symbol | None) -> bool:
-        """Whether this side has anything to say of a symbol."""
+        """Whether a symbol exists in this state, and is not null."""
         state = self.state
-        return symbol is not None and (symbol in state.accounts or symbol.origin in FIXED) and not state.is_void(symbol)
+        return (
+            symbol is not None
+            and (symbol in state.accounts or symbol.origin in PREEXISTING)
+            and not state.is_absent(symbol)
+        )
 
     def symbol_of(self, value: Value | None) -> Symbol | None:
-        if not isinstance(value, Ref) or value.symbol.origin is Origin.NOTHING:
+        if not isinstance(value, Ref) or value.symbol.origin is Origin.UNDEFINED:
             return None
-        return None if value.symbol.pointer and self.state.is_void(value.symbol) else value.symbol
+        return None if value.symbol.pointer and self.state.is_absent(value.symbol) else value.symbol
 
     def lacks(self, symbol: Symbol) -> bool:
-        """Whether a symbol from the other side can keep its name, having no part to play on this one."""
-        if symbol.pointer and self.state.is_void(symbol):
+        """Whether a symbol of the other state is null or unused in this one, so that it needs no merged symbol."""
+        if symbol.pointer and self.state.is_absent(symbol):
             return True
-        return symbol.origin not in FIXED and symbol.origin is not Origin.COMPUTED and symbol not in self.state.accounts
+        return (
+            symbol.origin not in PREEXISTING
+            and symbol.origin is not Origin.COMPUTED
+            and symbol not in self.state.accounts
+        )
 
 
 class Pairing:
-    """Fills in the registers, memory and facts of `result`. Its accounts are left plain."""
+    """Fills in the registers, memory and ranges of `result`. Its accounts are left for `join` to fill in."""
 
     def __init__(self, first: State, second: State, block: int, at: Location, widen: bool) -> None:
         self.left, self.right = Side(first), Side(second)
@@ -55,25 +65,26 @@ class Pairing:
     def run(self) -> None:
         first, second, result = self.left.state, self.right.state, self.result
         for symbol in first.accounts | second.accounts:
-            if symbol.origin in FIXED and (symbol.pointer or symbol.address is None or self._owes(symbol)):
+            if symbol.origin in PREEXISTING and (symbol.pointer or symbol.address is None or self._has_balance(symbol)):
                 self._same(symbol)
         for name in first.registers | second.registers:
-            result.registers[name] = self._value(first.registers.get(name), second.registers.get(name), name)
+            result.registers[name] = self._join_values(first.registers.get(name), second.registers.get(name), name)
         while self._pending:
             pair, symbol, self._depth = self._pending.popleft()
-            self._cells(pair, symbol)
-        self._numbers()
-        for symbol, known in first.facts.items():
-            lasting = symbol.operands and symbol in second.facts and symbol not in result.accounts
+            self._join_cells(pair, symbol)
+        self._join_cached()
+        for symbol, known in first.ranges.items():
+            lasting = symbol.operands and symbol in second.ranges and symbol not in result.accounts
             if lasting and all(self.pairs.get((operand, operand)) is operand for operand in symbol.operands):
-                result.accounts[symbol] = PLAIN
-                self._learn(symbol, known, second.facts[symbol])
+                result.accounts[symbol] = UNTOUCHED
+                self._join_ranges(symbol, known, second.ranges[symbol])
 
-    def _owes(self, symbol: Symbol) -> bool:
-        one, other = self.left.state.accounts.get(symbol, PLAIN), self.right.state.accounts.get(symbol, PLAIN)
-        return not (one is other is PLAIN or one.balance == other.balance == ZERO)
+    def _has_balance(self, symbol: Symbol) -> bool:
+        one, other = self.left.state.accounts.get(symbol, UNTOUCHED), self.right.state.accounts.get(symbol, UNTOUCHED)
+        return not (one is other is UNTOUCHED or one.balance == other.balance == ZERO)
 
-    def _value(self, one: Value | None, other: Value | None, place: Hashable) -> Value:
+    def _join_values(self, one: Value | None, other: Value | None, place: Hashable) -> Value:
+        """The value that covers `one` and `other`, which the two states have in the register or cell `place`."""
         if one is other or one == other:
             if type(one) is not Ref:
                 return one or 0
@@ -92,76 +103,77 @@ class Pairing:
             only = refs[0].symbol
             keeps_name = len(refs) == 1 and (self.right if left else self.left).lacks(only)
             symbol = self._paired((only, only) if keeps_name else (left, right), place)
-            self._learn(symbol, *self._ranges(one, other))
+            self._join_ranges(symbol, *self._ranges(one, other))
         return Ref(symbol, self._steps(refs, place))
 
     def _either_address(self, refs: list[Ref], place: Hashable) -> Ref | None:
-        """A pointer to one link or another is not a pointer to either's holder, but to a cell of that kind."""
-        if refs[0].fields == refs[-1].fields or any(each.indexed for each in refs):
+        """Join `&list->head` with `&node->next` as a pointer to some such cell, and not into either holder."""
+        if refs[0].fields == refs[-1].fields or any(ref.indexed for ref in refs):
             return None
         frame = self.result.frame
-        inner = max(refs, key=lambda each: len(each.steps))
-        held = frame.layout.type_of(inner.fields[-1])
-        if held is None or not held.is_data_pointer:
+        longest = max(refs, key=lambda ref: len(ref.steps))
+        type_ = frame.layout.type_of(longest.fields[-1])
+        if type_ is None or not type_.is_data_pointer:
             return None
-        key = (self._block, place, inner.fields)
-        symbol = self.result.fresh(key, Origin.MERGED, self._at, frame.shape_at(inner), read=True)
+        key = (self._block, place, longest.fields)
+        symbol = self.result.fresh(key, Origin.MERGED, self._at, frame.shape_at(longest), was_read=True)
         symbol.name = visible_name(place) if isinstance(place, str) else ""
         return Ref(symbol)
 
     def _ranges(self, one: Value | None, other: Value | None) -> tuple[Range, Range]:
-        """A register that one side has not set may as well hold what the other has."""
+        """The ranges of two values. A register that one state has not set takes the range from the other."""
         sides = ((self.left, one), (self.right, other))
         known = [side.state.range_of(value) for side, value in sides if value is not None]
         return known[0], known[-1]
 
     def _same(self, symbol: Symbol) -> Symbol:
-        """A symbol that is itself on both sides."""
+        """The result's symbol for one that both states have."""
         if (known := self.pairs.get((symbol, symbol))) is not None:
             return known
         merged = self._paired((symbol, symbol), symbol)
-        if (one := self.left.state.facts.get(symbol)) and (other := self.right.state.facts.get(symbol)):
-            self._learn(merged, one, other)
+        if (one := self.left.state.ranges.get(symbol)) and (other := self.right.state.ranges.get(symbol)):
+            self._join_ranges(merged, one, other)
         return merged
 
     def _paired(self, pair: Pair, place: Hashable) -> Symbol:
+        """The result's symbol for a pair. The first time, the pair's cells are queued to be joined."""
         if (symbol := self.pairs.get(pair)) is None:
             left, right = pair
             if left is not None and left is right and left not in self.result.accounts:
                 symbol = left
-                self.result.accounts[symbol] = PLAIN
+                self.result.accounts[symbol] = UNTOUCHED
             else:
-                symbol = self._merged([each for each in pair if each], place)
+                symbol = self._merged([part for part in pair if part], place)
             self.pairs[pair] = symbol
             if left in self.left.cells or right in self.right.cells:
-                self._pending.append((pair, symbol, 0 if symbol.origin in FIXED else self._depth + 1))
+                self._pending.append((pair, symbol, 0 if symbol.origin in PREEXISTING else self._depth + 1))
         return symbol
 
     def _merged(self, parts: list[Symbol], place: Hashable) -> Symbol:
-        model = max(parts, key=lambda symbol: (symbol.pointer, symbol.origin is Origin.ALLOCATED))
-        symbol = self._named(place, Origin.MERGED, model)
-        sources = (*symbol.sources, *(source for part in parts for source in part.alternatives))
-        symbol.sources = tuple(dict.fromkeys(sources))[:MOST_ALTERNATIVES]
-        symbol.name = symbol.name or (visible_name(place) if isinstance(place, str) else "") or model.label
-        families = {source.family for source in symbol.sources}
+        example = max(parts, key=lambda symbol: (symbol.pointer, symbol.origin is Origin.ALLOCATED))
+        symbol = self._fresh(place, Origin.MERGED, example)
+        sources = (*symbol.merged_from, *(source for part in parts for source in part.alternatives))
+        symbol.merged_from = tuple(dict.fromkeys(sources))[:MOST_ALTERNATIVES]
+        symbol.name = symbol.name or (visible_name(place) if isinstance(place, str) else "") or example.label
+        families = {source.family for source in symbol.merged_from}
         symbol.family = families.pop() if len(families) == 1 else None
-        symbol.slot, symbol.read = symbol.slot or model.slot, True
+        symbol.slot, symbol.was_read = symbol.slot or example.slot, True
         return symbol
 
-    def _named(self, place: Hashable, origin: Origin, model: Symbol | None = None) -> Symbol:
-        pointer = model is not None and model.pointer
-        shape = model.shape if model and pointer else None
+    def _fresh(self, place: Hashable, origin: Origin, example: Symbol | None = None) -> Symbol:
+        pointer = example is not None and example.pointer
+        shape = example.shape if example and pointer else None
         return self.result.fresh((self._block, place, pointer), origin, self._at, shape, pointer=pointer)
 
     def _constant(self, one: Value | None, other: Value | None, place: Hashable) -> Value:
-        """Two constants, or values that stand for nothing."""
+        """Join two values that are constants, null or undefined."""
         ranges = self._ranges(one, other)
         if ranges == (NULL, NULL):
             return 0
-        if vague := next((value for value in (one, other) if isinstance(value, Ref)), None):
-            return Ref(self._named(place, Origin.NOTHING, vague.symbol))
-        symbol = self._named(place, Origin.MERGED)
-        self._learn(symbol, *ranges)
+        if undefined := next((value for value in (one, other) if isinstance(value, Ref)), None):
+            return Ref(self._fresh(place, Origin.UNDEFINED, undefined.symbol))
+        symbol = self._fresh(place, Origin.MERGED)
+        self._join_ranges(symbol, *ranges)
         return Ref(symbol)
 
     def _steps(self, refs: list[Ref], place: Hashable) -> Steps:
@@ -171,38 +183,42 @@ class Pairing:
             return one.steps if one.steps == other.steps else ()
         steps = max(one.steps, other.steps, key=len) if one.fields == other.fields else (Index(0),)
         return tuple(
-            Index(self._value(step.value, step.value, place))
+            Index(self._join_values(step.value, step.value, place))
             if type(step) is Index and one.steps == other.steps
-            else Index(Ref(self._named((place, position), Origin.MERGED)))
+            else Index(Ref(self._fresh((place, position), Origin.MERGED)))
             if type(step) is Index
             else step
             for position, step in enumerate(steps)
         )
 
-    def _learn(self, symbol: Symbol, one: Range, other: Range) -> None:
+    def _join_ranges(self, symbol: Symbol, one: Range, other: Range) -> None:
         known = one if one is other else one.widened(other) if self._widen else one.join(other)
         if known == ALL or (symbol.pointer and known.has(0) and known != NULL):
-            self.result.facts.pop(symbol, None)
+            self.result.ranges.pop(symbol, None)
         elif symbol.origin not in NOT_HEAP:
-            self.result.facts[symbol] = known
+            self.result.ranges[symbol] = known
 
-    def _cells(self, pair: Pair, symbol: Symbol) -> None:
+    def _join_cells(self, pair: Pair, symbol: Symbol) -> None:
         (left, right), result = pair, self.result
-        present = [(side, each) for side, each in ((self.left, left), (self.right, right)) if each and side.has(each)]
+        present = [
+            (side, holder) for side, holder in ((self.left, left), (self.right, right)) if holder and side.has(holder)
+        ]
         is_unmerged = (
             len(present) == 2 and left is right is symbol and not (self._widen and self._depth > DEEPEST_WIDENED)
         )
-        for steps, cell in {cell.steps: cell for side, each in present for cell in side.cells.get(each, ())}.items():
+        for steps, cell in {
+            cell.steps: cell for side, holder in present for cell in side.cells.get(holder, ())
+        }.items():
             one, other = self.left.state.cells.get(cell), self.right.state.cells.get(cell)
             if is_unmerged and one is not None and other is not None and not cell.indexed:  # by far the most common
-                result.cells[cell] = self._value(one, other, cell)
+                result.cells[cell] = self._join_values(one, other, cell)
                 continue
             target = Ref(symbol, steps)
-            cells = [(side.state, Ref(each, steps)) for side, each in present]
+            cells = [(side.state, Ref(holder, steps)) for side, holder in present]
             values = [state.cells.get(cell) for state, cell in cells]
             if not self._is_worth_keeping(pair[0] is symbol, target, cells, values):
-                held = [state.object_of(value) for (state, _), value in zip(cells, values, strict=True)]
-                if any(each and each.origin is not Origin.NOTHING for each in held):
+                objects = [state.object_of(value) for (state, _), value in zip(cells, values, strict=True)]
+                if any(content and content.origin is not Origin.UNDEFINED for content in objects):
                     self.filled[symbol].add(self.result.frame.slot_at(cells[0][1]))
                 continue
             if None in values:
@@ -212,38 +228,38 @@ class Pairing:
                     for (state, cell), value in zip(cells, values, strict=True)
                 ]
             by_side = {side: value for (side, _), value in zip(present, values, strict=True)}
-            result.cells[target] = self._value(by_side.get(self.left), by_side.get(self.right), target)
+            result.cells[target] = self._join_values(by_side.get(self.left), by_side.get(self.right), target)
             for step in steps:
                 if type(step) is Index:
-                    self._value(step.value, step.value, step)
+                    self._join_values(step.value, step.value, step)
 
     def _is_worth_keeping(
         self, unmerged: bool, target: Ref, cells: list[tuple[State, Ref]], values: list[Value | None]
     ) -> bool:
-        """The cells of a merged object are dropped unless they matter, or a list would be followed for ever."""
+        """Whether the result tracks a cell. Most of a merged object's are dropped, or a list would never end."""
         if target.indexed:
             return unmerged and None not in values
         if self._widen and self._depth > DEEPEST_WIDENED:
             return False
         if unmerged or self._depth > DEEPEST_MERGE:
             return unmerged
-        held = [(state, state.object_of(value)) for (state, _), value in zip(cells, values, strict=True)]
-        owing = any(symbol and state.account(symbol).balance != ZERO for state, symbol in held)
-        return owing or (None not in values and not any(symbol for _, symbol in held))
+        objects = [(state, state.object_of(value)) for (state, _), value in zip(cells, values, strict=True)]
+        owing = any(symbol and state.account(symbol).balance != ZERO for state, symbol in objects)
+        return owing or (None not in values and not any(symbol for _, symbol in objects))
 
-    def _numbers(self) -> None:
-        if not (self.left.state.recalled and self.right.state.recalled):
+    def _join_cached(self) -> None:
+        if not (self.left.state.cached and self.right.state.cached):
             return
-        holders = {cell.symbol for cell in self.left.state.recalled}
+        holders = {cell.symbol for cell in self.left.state.cached}
         partners: dict[Symbol | None, list[tuple[Symbol | None, Symbol]]] = defaultdict(list)
         for (left, right), symbol in self.pairs.items():
             if left in holders:
                 partners[left].append((right, symbol))
-        for cell, one in self.left.state.recalled.items():
+        for cell, one in self.left.state.cached.items():
             for right, symbol in partners.get(cell.symbol, ()) if not cell.indexed else ():
                 twin = cell if right is cell.symbol else right and Ref(right, cell.steps)
-                if twin and (other := self.right.state.recalled.get(twin)) is not None:
+                if twin and (other := self.right.state.cached.get(twin)) is not None:
                     target = cell if symbol is cell.symbol else Ref(symbol, cell.steps)
-                    value = self.result.recalled[target] = self._value(one, other, target)
+                    value = self.result.cached[target] = self._join_values(one, other, target)
                     if type(value) is Ref and value.symbol.origin is Origin.MERGED and one != other:
                         value.symbol.locate(target)

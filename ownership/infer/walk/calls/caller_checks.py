@@ -1,11 +1,11 @@
-"""What a callee does to a container's elements that is wrong only with some of its callers.
+"""Checks that a callee leaves to its callers, because what it does to elements is wrong with only some of them.
 
-A home-made container's destructor drops whatever is still in it, which is a leak only where it may not be empty.
+A hand-written container's destructor drops whatever is still in it, which is a leak only where it may not be empty.
 """
 
 from msgspec.structs import replace
 
-from ownership.infer.summary import Hazard
+from ownership.infer.summary import DroppedElements
 from ownership.infer.walk.calls.application import Application
 from ownership.infer.walk.frame import Frame
 from ownership.infer.walk.ledger import Priority, Reason, Rule, slot_behind
@@ -16,31 +16,32 @@ from ownership.program.hierarchy import class_of
 from ownership.solver.linear import ONE, ZERO
 
 
-def left_to_callers(frame: Frame, reason: Reason) -> Hazard | None:
-    """What a destructor's leak becomes, if it is of elements that it never releases, and that others take out."""
+def left_to_callers(frame: Frame, reason: Reason) -> DroppedElements | None:
+    """The check for callers that replaces a destructor's leak, if it never releases what a `pop` hands out."""
     knowledge, slot, event = frame.knowledge, slot_behind(reason), reason.event
     is_called = knowledge.structure.graph.called[frame.function.name] > 1  # once by its class's deleter
     if frame.function.duty is not Duty.DESTROY or not is_called or event.verb is not Verb.FREE_HOLDER or slot is None:
         return None
-    if slot in frame.seen.releases.slots or slot.link or class_of(frame.function) not in knowledge.popping_classes:
+    if slot in frame.seen.releases.slots or slot.is_link or class_of(frame.function) not in knowledge.popping_classes:
         return None
-    return Hazard(slot, event.at)
+    return DroppedElements(slot, event.at)
 
 
-def check(state: State, application: Application) -> None:
+def check_dropped(state: State, application: Application) -> None:
+    """Report the elements that a destructor drops, unless the container looks empty at this call."""
     container = application.invocation.arguments[0]
     if not isinstance(container, Ref) or not state.object_of(container) or _looks_empty(state, container):
         return
-    for slot, at in application.summary.hazards:
+    for slot, at in application.summary.dropped_elements:
         subject = container.label if container.steps else container.symbol.label
-        event = replace(application.event(Verb.FREE_HOLDER, subject), slot=slot, inner=at)
+        event = replace(application.event(Verb.FREE_HOLDER, subject), slot=slot, in_callee=at)
         state.frame.ledger.require(ONE, Priority.FLOW, Reason(Rule.ELEMENTS_RELEASED, event, container.symbol))
 
 
-def check_pick(state: State, application: Application) -> None:
-    """A callee releases one element of a copy. If every pointer that was put in is released already, so is that one."""
+def check_release_from_copy(state: State, application: Application) -> None:
+    """Report a callee's release of an element of a copy, if the only pointer put in was released already."""
     stored = [
-        each for each, homes in state.frame.seen.writes.destinations.items() if any(slot.listed for slot in homes)
+        symbol for symbol, slots in state.frame.seen.writes.destinations.items() if any(slot.modelled for slot in slots)
     ]
     if len(stored) == 1 and (freed := state.account(stored[0]).freed):
         reason = Reason(Rule.FREED_ONCE, application.event(Verb.RELEASE), stored[0], (freed,))
@@ -48,10 +49,10 @@ def check_pick(state: State, application: Application) -> None:
 
 
 def _looks_empty(state: State, container: Ref) -> bool:
-    """Its first node is null, or its length is zero."""
+    """Whether a container's first node is null, or its length is zero."""
     lengths = (
         value
-        for cell, value in state.recalled.items()
+        for cell, value in state.cached.items()
         if cell.within(container) and cell.field in state.frame.knowledge.numbers.lengths
     )
     heads = (state.cells[cell] for cell in state.cells_in(container))

@@ -1,4 +1,4 @@
-"""How a caller names a cell, if it can."""
+"""The access paths, such as `p->next->name`, by which a signature names cells for its callers."""
 
 from ownership.infer.limits import DEEPEST_PATH
 from ownership.infer.walk.state import State
@@ -10,11 +10,11 @@ from ownership.spec.vocabulary import Path, Step
 
 
 def path_to(state: State, address: Ref) -> Path | None:
-    """How a caller names the value in a cell, if the way there is short and does not run along a list."""
+    """The access path of the value in a cell, if there is a short one that does not run along a list."""
     path = address.symbol.path
     if path is None or state.frame.is_element(address) or path.steps.count(Step.LOAD) >= DEEPEST_PATH:
         return None
-    if state.frame.is_own_object(address.symbol, Duty.DISPATCH):
+    if state.frame.is_this(address.symbol, Duty.DISPATCH):
         return None
     is_link = state.frame.layout.is_link
     if address.field in path.steps or any(isinstance(step, Field) and is_link(step) for step in path.steps):
@@ -23,18 +23,18 @@ def path_to(state: State, address: Ref) -> Path | None:
 
 
 def element_path(cell: Ref) -> Path | None:
-    """How a caller names an element like the one in this cell."""
+    """The access path, such as `p->items[]`, of any element of the array that a cell is in."""
     path = cell.symbol.path
     steps = (Step.INSIDE if type(step) is Index else step for step in cell.steps)
     return Path(path.root, (*path.steps, *steps, Step.LOAD)) if path and cell.indexed else None
 
 
 def is_visible(state: State, cell: Ref) -> bool:
-    """Whether a signature tells of a store to this cell. Of links, it tells only those of its parameters."""
+    """Whether the signature describes a store to this cell. A link is described only if it is in a parameter."""
     if path_to(state, cell) is None:
         return False
     is_head = cell.field in state.frame.layout.list_heads
-    return cell.symbol.address is None or is_head or not state.frame.slot_at(cell).link
+    return cell.symbol.address is None or is_head or not state.frame.slot_at(cell).is_link
 
 
 def leaf_address(base: Ref, leaf: Leaf) -> Ref:
