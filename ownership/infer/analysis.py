@@ -114,9 +114,8 @@ def _decide_fields(inferrer: Inferrer) -> list[Skipped]:
     try:
         decisions, undecided = fields.decide(list(evidence.values()), knowledge), []
     except WorkerError as error:
-        slots = frozenset(
-            variable for items in evidence.values() for equation, _ in items for variable, _ in equation.terms
-        )
+        equations = (equation for items in evidence.values() for equation, _ in items)
+        slots = frozenset(variable for equation in equations for variable, _ in equation.terms)
         reason = f"the solver {error} while deciding which fields own"
         decisions = Decisions(unmanaged=slots)
         undecided = [Skipped(name, functions[name].at, reason) for name in evidence]
@@ -131,9 +130,8 @@ def _decide_fields(inferrer: Inferrer) -> list[Skipped]:
 def _record_sweep(inferrer: Inferrer, reports: dict[str, Report]) -> None:
     """Record what only a whole sweep can tell: which slots are tagged, and which families reach each slot."""
     knowledge = inferrer.knowledge
-    knowledge.traits.tagged.update(
-        [*stated.tagged_slots(knowledge), *(slot for report in reports.values() for slot in report.tagged)]
-    )
+    tagged = (slot for report in reports.values() for slot in report.tagged)
+    knowledge.traits.tagged.update([*stated.tagged_slots(knowledge), *tagged])
     families = (pair for report in reports.values() for pair in report.families)
     knowledge.fields.advance(families=frozenset([*stated.slot_families(knowledge), *families]))
 

@@ -28,13 +28,14 @@ from ownership.solver.solve import solve
 FieldEvidence = tuple[Linear, int]
 """An equation between program-wide variables, and its weight."""
 
-RELEASED_WITH_HOLDER = 12
-DEMANDED_BY_CALLEE = 8
+# The weights of field evidence.
+RELEASED_WITH_HOLDER = 12  # `free(p->name); free(p);`
+DEMANDED_BY_CALLEE = 8  # a callee needs the elements to own, or not to
 LINK_LEFT_BY_DESTROYER = 7  # nodes are often reached, and released, through links that point back
-RELEASED = 6
-ALLOCATED = 4
-LEFT_BY_DESTROYER = 3
-NOT_HEAP = 2
+RELEASED = 6  # `free(p->name);`
+ALLOCATED = 4  # `p->name = malloc(n);`
+LEFT_BY_DESTROYER = 3  # `free(p);`, with `p->name` left alone
+NOT_HEAP = 2  # `p->name = "literal";`
 ONE_LIST_OWNS = 2  # of the intrusive lists that one node is on
 DROPPED_WITH_VIEW = -1  # not a weight: see `_total_weight`
 OTHER = 1
@@ -46,11 +47,8 @@ def candidates(knowledge: Knowledge) -> set[int]:
     A cursor, as in `p->next_byte = p->buffer`, is given the allocation too, but is left out.
     """
     allocated, released = knowledge.allocations.sites.posted_keys(), knowledge.releases.first.posted_keys()
-    moves = [
-        (one, other)
-        for one in knowledge.allocations.copied_to.posted_keys()
-        for other in knowledge.allocations.copied_to[one]
-    ]
+    copied_to = knowledge.allocations.copied_to
+    moves = [(one, other) for one in copied_to.posted_keys() for other in copied_to[one]]
     graph: rustworkx.PyDiGraph[int | None, None] = rustworkx.PyDiGraph()
     node = {slot: graph.add_node(slot) for slot in {*allocated, *released, *chain.from_iterable(moves)}}
     source, sink = graph.add_nodes_from([None, None])
@@ -58,18 +56,13 @@ def candidates(knowledge: Knowledge) -> set[int]:
     graph.add_edges_from_no_data([(source, node[slot]) for slot in allocated])
     graph.add_edges_from_no_data([(node[slot], sink) for slot in released])
     between = rustworkx.descendants(graph, source) & rustworkx.ancestors(graph, sink)
-    reached = {
-        *allocated,
-        *knowledge.traits.given_owner.posted_keys(),
-        *(slot for slot in node if node[slot] in between),
-    }
+    reached = {*allocated, *knowledge.traits.given_owner.posted_keys()}
+    reached.update(slot for slot in node if node[slot] in between)
     # A link's pointer is often moved to a variable before it is released, which leaves no other trace.
     shapes = knowledge.structure.shapes
     links = {slot.variable for slot in shapes.named.values() if slot.is_link}
     with shapes.temporary_changes():
-        iterators = {
-            shapes.element(shapes.member(Shape(), cursor)).variable for cursor in shapes.layout.drafted.cursors
-        }
+        iterators = {shapes.element(shapes.member(Shape(), field)).variable for field in shapes.layout.drafted.cursors}
     lenders = {*knowledge.traits.cursors.posted_keys(), *(slot.variable for slot in knowledge.stated.borrowed)}
     return ((reached | links) - lenders).union(released) - iterators
 
@@ -113,7 +106,7 @@ def _weight(reason: Reason, equation: Linear, frame: Frame) -> int:
     if symbol and symbol.origin in (Origin.STACK, Origin.STATIC) and reason.rule is Rule.BALANCE:
         return NOT_HEAP
     if symbol and symbol.sharing is Sharing.STORED_ELSEWHERE and not releases_in(reason.history):
-        return 0  # it may belong where its maker left it
+        return 0  # it may belong where the function that returned it has stored it
     if equation.constant or releases_in(reason.history):
         return OTHER if reason.escape else ALLOCATED
     if symbol and symbol.address and layout.in_union(symbol.address.fields):
@@ -141,12 +134,10 @@ def decide(evidence: list[list[FieldEvidence]], knowledge: Knowledge) -> Decisio
     """Solve the evidence of all the functions. The link of a ring, and a slot that a count shares, never own."""
     counts = Counter(item for items in evidence for item in items)
     unmanaged = _unmanaged(counts) | _collapsed(knowledge.structure.shapes)
-    # Of two slots with equal claims, the one that callers are the first to name owns.
+    # The order of the variables breaks ties, so they are sorted by when their slots were made.
     mentioned = {variable for equation, _ in counts for variable, _ in equation.terms}
-    variables = sorted(
-        mentioned,
-        key=lambda variable: (knowledge.structure.shapes.slot_numbered(variable - variable % 2).serial, variable),
-    )
+    slot_numbered = knowledge.structure.shapes.slot_numbered
+    variables = sorted(mentioned, key=lambda variable: (slot_numbered(variable - variable % 2).serial, variable))
     number = {variable: position for position, variable in enumerate(variables)}
     ordered = sorted((_renumbered(equation, number), weight, count) for (equation, weight), count in counts.items())
     constraints = [Constraint(equation, 1, _total_weight(weight, count)) for equation, weight, count in ordered]
@@ -198,6 +189,4 @@ def _unmanaged(counts: Counter[FieldEvidence]) -> frozenset[int]:
                 filled[variable] += count
             elif weight == OTHER:
                 dropped[variable] += count
-    return frozenset(
-        variable for variable in filled.keys() - released if dropped[variable] >= max(MOST_REPEATS, filled[variable])
-    )
+    return frozenset(slot for slot in filled.keys() - released if dropped[slot] >= max(MOST_REPEATS, filled[slot]))

@@ -35,7 +35,7 @@ class Solved(NamedTuple):
 
 
 def analyse(knowledge: Knowledge, function_shapes: FunctionShapes) -> Solved:
-    """Raises `TooComplexError` if the function has too many paths even with one state at each point."""
+    """Walk a function, solve its constraints and summarise it. Raises `TooComplexError` if no walk fits the budget."""
     frame, exits = _walk(knowledge, function_shapes)
     builders = [OutcomeBuilder(frame, case, number, exits) for number, case in enumerate(cases(frame, exits))]
     for builder in builders:
@@ -59,14 +59,11 @@ def analyse(knowledge: Knowledge, function_shapes: FunctionShapes) -> Solved:
     boundary, seen = Boundary(frame, builders, constraints, solution), frame.seen
     signature = signature_of(frame, builders, boundary)
     signature = frame.contract.over(signature) if frame.contract else signature
-    removed_from = frozenset(
-        name for slot in seen.elements.removed_from if (name := function_shapes.scheme.name_of(slot))
-    )
+    removed_from = frozenset(name for slot in seen.elements.removed_from if (name := frame.scheme.name_of(slot)))
     remainders = _remainders(constraints, solution, boundary)
     leaks = (index for index, remainder in remainders.items() if remainder > 0)
-    deferred = {
-        index: check for index in leaks if (check := caller_checks.left_to_callers(frame, entries[index].reason))
-    }
+    checks = {index: caller_checks.left_to_callers(frame, entries[index].reason) for index in leaks}
+    deferred = {index: check for index, check in checks.items() if check}
     summary = Summary(
         signature,
         modified=_visible_to_callers(frame, seen.writes.modified),
@@ -78,7 +75,7 @@ def analyse(knowledge: Knowledge, function_shapes: FunctionShapes) -> Solved:
         sites=seen.releases.sites,
         typed_outputs=frozenset(seen.outputs.typed),
         sharing=seen.outputs.sharing,
-        releases_from_copy=seen.releases.from_copy and bool(function_shapes.scheme.names),
+        releases_from_copy=seen.releases.from_copy and bool(frame.scheme.names),
         unlinked=_visible_to_callers(frame, seen.lists.unlinked),
     )
     violated = {index: remainder for index, remainder in remainders.items() if index not in deferred}
@@ -87,9 +84,8 @@ def analyse(knowledge: Knowledge, function_shapes: FunctionShapes) -> Solved:
 
 def _walk(knowledge: Knowledge, function_shapes: FunctionShapes) -> tuple[Frame, list[Exit]]:
     """Walk the function, and again with fewer states whenever it exceeds its budget."""
-    budget = LEAST_BUDGET + BUDGET_PER_OPERATION * sum(
-        len(block.operations) + 2 for block in function_shapes.function.blocks
-    )
+    size = sum(len(block.operations) + 2 for block in function_shapes.function.blocks)
+    budget = LEAST_BUDGET + BUDGET_PER_OPERATION * size
     for limit in STATE_LIMITS if knowledge.fields.stage.decided else STATE_LIMITS[1:]:
         frame = Frame(knowledge, function_shapes)
         with suppress(TooComplexError):
@@ -112,13 +108,9 @@ def _borrow_reasons(frame: Frame, entries: list[Entry], solution: Solution) -> d
     names = {slot.variable: name for slot, name in frame.scheme.names.items() if slot.modelled}
     found: dict[str, BorrowReason] = {}
     for (expression, priority, _), reason in entries:
-        for variable, factor in expression.terms if priority < Priority.UNKNOWN else ():
-            if (
-                variable in names
-                and not solution.values[variable]
-                and len(expression.terms) == 1
-                and not expression.constant
-            ):
+        if priority < Priority.UNKNOWN and len(expression.terms) == 1 and not expression.constant:
+            [(variable, factor)] = expression.terms
+            if variable in names and not solution.values[variable]:
                 found.setdefault(names[variable], BorrowReason(factor > 0, reason.event.in_callee or reason.event.at))
     return found
 
@@ -129,11 +121,8 @@ def _remainders(constraints: list[Constraint], solution: Solution, boundary: Bou
     for index, (expression, priority, _) in enumerate(constraints):
         remainder = expression.value(solution.values)
         if not remainder and priority == Priority.UNKNOWN:
-            flips = (
-                factor * (1 - 2 * solution.values[variable])
-                for variable, factor in expression.terms
-                if boundary.is_open(variable)
-            )
+            open_terms = ((variable, factor) for variable, factor in expression.terms if boundary.is_open(variable))
+            flips = (factor * (1 - 2 * solution.values[variable]) for variable, factor in open_terms)
             remainder = next(flips, 0)
         if remainder:
             remainders[index] = remainder

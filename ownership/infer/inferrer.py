@@ -70,11 +70,7 @@ class Inferrer(Analysis):
             sorted(filter(variables.is_permanent, (slot.variable for slot in tagged_slots(violations)))),
             sorted({at for at, amount in seen.stores if amount.value(values) < 0}),
             bool(solved.remainders),
-            any(
-                violation.reason.symbol and violation.reason.symbol.path
-                for violation in violations
-                if _is_breach(violation)
-            ),
+            any(each.reason.symbol and each.reason.symbol.path for each in violations if _is_breach(each)),
             warnings_of(solved, violations, self._premises) if is_reported else [],
             constraint_lines(solved) if self._explain else [],
         )

@@ -25,36 +25,27 @@ def learn(knowledge: Knowledge) -> None:
             knowledge.stated.borrowed.add(slot)
         else:
             knowledge.stated.owns[slot] = bool(mode.share)
-        if (
-            mode.share
-            and isinstance(member.type, Named)
-            and not member.type.arguments
-            and not _is_pointer(knowledge, field)
-        ):
+        is_plain = isinstance(member.type, Named) and not member.type.arguments
+        if mode.share and is_plain and not _is_pointer(knowledge, field):
             knowledge.traits.handles.add(slot)
         if mode.family:
             knowledge.allocations.families.add(slot, mode.family)
 
 
 def tagged_slots(knowledge: Knowledge) -> set[Slot]:
-    stated = knowledge.structure.stated
-    return {described.slot.find() for described in stated if described.slot and Trait.TAGGED in described.member.traits}
+    return {slot.find() for _, member, slot, _ in knowledge.structure.stated if slot and Trait.TAGGED in member.traits}
 
 
 def slot_families(knowledge: Knowledge) -> set[tuple[int, str]]:
-    modes = ((described.slot, described.member.mode) for described in knowledge.structure.stated)
+    modes = ((slot, member.mode) for _, member, slot, _ in knowledge.structure.stated)
     return {(slot.find().variable, mode.family) for slot, mode in modes if slot and mode and mode.family}
 
 
 def with_stated(decisions: Decisions, knowledge: Knowledge) -> Decisions:
     """`decisions`, with those that specs make added."""
     stated = knowledge.structure.stated
-    doubtful = (
-        _innermost(described.slot, described.elements)
-        for described in stated
-        if Trait.DOUBTFUL in described.member.traits
-    )
-    unknown = (described.slot for described in stated if described.member.mode and described.member.mode.share is None)
+    doubtful = (_innermost(slot, elements) for _, member, slot, elements in stated if Trait.DOUBTFUL in member.traits)
+    unknown = (slot for _, member, slot, _ in stated if member.mode and member.mode.share is None)
     return Decisions(
         decisions.owning | {slot.variable for slot, owns in knowledge.stated.owns.items() if owns},
         decisions.contested | {slot.variable for slots in doubtful for slot in slots},

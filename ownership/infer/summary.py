@@ -50,16 +50,15 @@ class Summary:
     def containers(self) -> dict[str, list[int]]:
         """For each type variable, the parameters that are containers of it, and RETURN if the result is one."""
         found = defaultdict(list)
-        for position, type_ in enumerate(
-            (self.signature.result, *(parameter.type for parameter in self.signature.parameters)), -1
-        ):
+        types = (self.signature.result, *(parameter.type for parameter in self.signature.parameters))
+        for position, type_ in enumerate(types, -1):
             for variable in dict.fromkeys(element_variables(type_)):
                 found[variable].append(position)
         return found
 
     @cached_property
     def behaviour(self) -> bytes:
-        """A digest of what the outcomes do to ownership. Callees with equal digests need only one trial."""
+        """A digest of what the outcomes do to ownership. A call applies only one of the targets that share it."""
         return digest_of([(outcome.guard, outcome.effects, outcome.throws) for outcome in self.signature.outcomes])
 
 

@@ -47,11 +47,8 @@ def _fixpoint(knowledge: Knowledge, group: list[str]) -> Iterator[list[str]]:
     large = {name for name in group if len(structure.program.functions[name].blocks) > limits.LARGE_FUNCTION}
     visits = dict.fromkeys(group, 0)
     stale = set(group)
-    limit = (
-        limits.MOST_VISITS
-        if knowledge.fields.are_decided or len(group) < limits.LARGE_GROUP
-        else limits.LARGE_GROUP_VISITS
-    )
+    is_thorough = knowledge.fields.are_decided or len(group) < limits.LARGE_GROUP
+    limit = limits.MOST_VISITS if is_thorough else limits.LARGE_GROUP_VISITS
     limit = 1 if len(group) >= limits.HUGE_GROUP else limit
     while pending := [name for name in group if name in stale and visits[name] < limit]:
         # A large function waits for the small ones to settle, so that it is seldom analysed again.

@@ -22,28 +22,23 @@ def close_balances(builder: OutcomeBuilder) -> None:
         for symbol, account in exit.state.accounts.items()
         if account.balance != ZERO or account.escape
     ]
-    annotated_arguments = [
-        parameter for parameter in builder.frame.parameters if annotated.argument(builder.frame, parameter).stance
-    ]
-    for symbol in dict.fromkeys([*unsettled, *annotated_arguments, *(symbol for _, symbol in builder.adjustments)]):
-        if (
-            symbol.path
-            and symbol not in annotated_arguments
-            and commands.depends_on_command(builder.frame, builder.exits, symbol)
-        ):
+    frame = builder.frame
+    stated = [parameter for parameter in frame.parameters if annotated.argument(frame, parameter).stance]
+    for symbol in dict.fromkeys([*unsettled, *stated, *(symbol for _, symbol in builder.adjustments)]):
+        if symbol.path and symbol not in stated and commands.depends_on_command(frame, builder.exits, symbol):
             builder.effects.append(PendingEffect(Escape(symbol.path)))
             continue
-        builder.frame.ledger.current_edges = builder.edge_sets
+        frame.ledger.current_edges = builder.edge_sets
         remainders = _remainders(builder, symbol)
         change = _describe_change(builder, symbol, symbol.path, remainders) if symbol.path else ZERO
         for index, remainder in remainders.items():
             _require(builder, index, symbol, remainder.minus(change))
         member = symbol.address is not None and symbol.address.field is not None
         accounts = [builder.account(index, symbol) for index in remainders]
-        mixed = any(map(builder.frame.knowledge.is_mixed, _destinations(accounts)))
+        mixed = any(map(frame.knowledge.is_mixed, _destinations(accounts)))
         escapes = mixed or any(account.escape for account in accounts)
         followed = symbol.pointer or any(account.escape and account.escape.verb is Verb.KEEP for account in accounts)
-        if annotation := annotated.argument(builder.frame, symbol).stance:
+        if annotation := annotated.argument(frame, symbol).stance:
             escapes = annotation.word is Word.SHARED
         if escapes and followed and symbol.path and symbol.path.root != RETURN and not member:
             builder.effects.append(PendingEffect(Escape(symbol.path)))
@@ -84,7 +79,7 @@ def _describe_change(builder: OutcomeBuilder, symbol: Symbol, path: Path, remain
     family = (annotation and annotation.family) or _only({event.family for event in last if event})
     if intrusive_lists.is_only_shortened(builder, symbol):
         family = None
-    mixed = None if annotation else _mixed_slot(builder, accounts)  # named, so that callers can doubt it too
+    mixed = None if annotation else _mixed_slot(builder, accounts)  # so that callers know it is uncertain
     builder.effects.append(PendingEffect(Take(path, mixed or True, family, shallow), amount))
     if symbol not in builder.replaced and _is_retagged(builder, symbol):
         builder.effects.append(PendingEffect(Set(path, 0)))
@@ -93,11 +88,8 @@ def _describe_change(builder: OutcomeBuilder, symbol: Symbol, path: Path, remain
 
 def _mixed_slot(builder: OutcomeBuilder, accounts: list[Account]) -> str | None:
     """The name of a slot that an object was stored in, and that owns for only some of its users."""
-    knowledge = builder.frame.knowledge
-    return next(
-        (slot.name for slot in _destinations(accounts) if knowledge.is_mixed(slot) or slot in knowledge.traits.tagged),
-        None,
-    )
+    knowledge, slots = builder.frame.knowledge, _destinations(accounts)
+    return next((slot.name for slot in slots if knowledge.is_mixed(slot) or slot in knowledge.traits.tagged), None)
 
 
 def _destinations(accounts: list[Account]) -> list[Slot]:
@@ -121,9 +113,7 @@ def _only(families: set[str | None]) -> str | None:
 
 def _may_be_given(builder: OutcomeBuilder, symbol: Symbol, accounts: list[Account], remainders: list[Linear]) -> bool:
     """Whether the caller may gain ownership: of what is returned or unlinked for it, or of one more reference."""
-    if not any(remainder.highest > 0 for remainder in remainders) or any(
-        remainder.constant < 0 for remainder in remainders
-    ):
+    if not any(left.highest > 0 for left in remainders) or any(left.constant < 0 for left in remainders):
         return False
     unlinked = all(any(event.verb is Verb.REMOVE for event in account.history) for account in accounts)
     if symbol in builder.aliased or builder.frame.leaves_to_caller(symbol) or (unlinked and symbol.address is None):
@@ -168,14 +158,9 @@ def _contradicts_annotation(builder: OutcomeBuilder, symbol: Symbol) -> bool:
 
 def must_stay_valid(frame: Frame, member: Symbol) -> bool:
     """Whether `member` is one that a destructor will release, in a public method that the program never calls."""
-    cell, knowledge = member.address, frame.knowledge
-    if (
-        cell is None
-        or not frame.is_this(cell.symbol, Duty.KEEP)
-        or frame.function.name in knowledge.structure.graph.called
-    ):
+    if member.address is None or not frame.is_this(member.address.symbol, Duty.KEEP) or frame.has_callers:
         return False
-    return member.slot in knowledge.releases.by_destructor
+    return member.slot in frame.knowledge.releases.by_destructor
 
 
 def _require(builder: OutcomeBuilder, index: int, symbol: Symbol, remainder: Linear) -> None:
@@ -191,6 +176,6 @@ def _require(builder: OutcomeBuilder, index: int, symbol: Symbol, remainder: Lin
     tests = account.holder_tests
     if symbol.path and not tests:
         tests = state.account(symbol.address.symbol if symbol.address else symbol).flag_tests
-        if symbol.address and builder.frame.function.duty is Duty.DESTROY:  # a guard's flag says whether it acts at all
+        if symbol.address and builder.frame.function.duty is Duty.DESTROY:  # as in `if (armed) free(p->x)`
             tests = tests or state.account(builder.frame.parameters[0]).flag_tests
     lifetime.require_balance(state, symbol, remainder, drop or Event(Verb.THROW if raised else Verb.RETURN, at), tests)

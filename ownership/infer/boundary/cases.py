@@ -55,7 +55,7 @@ def _returning(frame: Frame, exits: list[Exit]) -> list[ExitCase]:
 
 
 def _flags_of_base_case(frame: Frame, exits: list[Exit]) -> set[int]:
-    """The positions of the flags that all of a recursive function's exits agree on, as only its base case returns.
+    """The positions of the flags that select a recursion's base case, while only that case is known to return.
 
     What the base case does for one value must not be assumed for the other. The functions that call each other would
     pass that assumption round, and so keep it after its source is gone.
@@ -65,16 +65,14 @@ def _flags_of_base_case(frame: Frame, exits: list[Exit]) -> set[int]:
     if all(account.balance == ZERO for exit in exits for account in exit.state.accounts.values()):
         return set()
     numbers = ((position, parameter) for position, parameter in enumerate(frame.parameters) if not parameter.pointer)
-    return {
-        position for position, parameter in numbers if len(_by_argument(ExitCase(exits, ALL), position, parameter)) == 1
-    }
+    case = ExitCase(exits, ALL)
+    return {position for position, parameter in numbers if len(_by_argument(case, position, parameter)) == 1}
 
 
 def _with_member_guards(frame: Frame, found: list[ExitCase]) -> list[ExitCase]:
     """Guard two cases by whether an argument's owning member is null, if the result follows from that."""
-    members = {
-        symbol: None for case in found for symbol in case.exits[0].state.ranges if symbol.path and symbol.depth == 1
-    }
+    tested = (symbol for case in found for symbol in case.exits[0].state.ranges)
+    members = dict.fromkeys(symbol for symbol in tested if symbol.path and symbol.depth == 1)
     for member in members if len(found) == 2 else ():
         tidy = member.address and member.address.field and frame.layout.is_tidy(member.address.field.record)
         nulls = [{exit.state.range_of(Ref(member)) for exit in case.exits} for case in found]
@@ -86,16 +84,13 @@ def _with_member_guards(frame: Frame, found: list[ExitCase]) -> list[ExitCase]:
 
 def _by_emptiness(frame: Frame, case: ExitCase) -> list[ExitCase]:
     """Split a case where an out-parameter is filled only if it is null: `if (!*out) *out = make();`."""
-    for old in {
-        symbol: None for exit in case.exits for symbol in exit.state.ranges if symbol.path and symbol.path.steps == _OUT
-    }:
-        if not (old.path and old.address and old.pointer):
+    for old in dict.fromkeys(symbol for exit in case.exits for symbol in exit.state.ranges):
+        if not (old.path and old.path.steps == _OUT and old.address and old.pointer):
             continue
         empty = [exit for exit in case.exits if exit.state.is_null(Ref(old))]
         rest = [exit for exit in case.exits if not exit.state.is_null(Ref(old))]
-        untested = [
-            exit for exit in rest if exit.state.range_of(Ref(old)) != POSITIVE and not exit.state.is_absent(old)
-        ]
+        present = (exit for exit in rest if not exit.state.is_absent(old))
+        untested = [exit for exit in present if exit.state.range_of(Ref(old)) != POSITIVE]
         kept = all(exit.state.cells.get(old.address, Ref(old)) == Ref(old) for exit in rest)
         if rest and kept and any(exit.state.object_of(exit.state.cells.get(old.address)) for exit in empty):
             empty += (_with_null(exit, old) for exit in untested)  # such as one that fails before it looks
@@ -115,7 +110,7 @@ def _with_null(original: Exit, pointer: Symbol) -> Exit:
 
 def _by_identity(frame: Frame, case: ExitCase) -> list[ExitCase]:
     """Split a case that returns either its argument or a new copy. Callers tell which by comparing the two."""
-    for parameter in frame.parameters if frame.function.name in frame.knowledge.structure.graph.called else ():
+    for parameter in frame.parameters if frame.has_callers else ():
         same = [exit for exit in case.exits if exit.value == Ref(parameter)]
         copied = [exit for exit in case.exits if exit.value != Ref(parameter)]
         kept = all(exit.state.account(parameter).balance == ZERO for exit in case.exits)
@@ -142,9 +137,8 @@ def _with_lengths(exits: list[Exit]) -> list[Exit]:
 
 def _is_length(exit: Exit) -> bool:
     """Whether an exit's result may be a length, as opposed to a callee's status that is passed on."""
-    return isinstance(exit.value, Ref) and exit.state.frame.seen.uses.statuses.isdisjoint(
-        exit.value.symbol.alternatives
-    )
+    statuses = exit.state.frame.seen.uses.statuses
+    return isinstance(exit.value, Ref) and statuses.isdisjoint(exit.value.symbol.alternatives)
 
 
 def _hands_out(exit: Exit) -> bool:
@@ -159,10 +153,10 @@ def _by_result(frame: Frame, exits: list[Exit]) -> Iterator[ExitCase]:
     if exits and all(exit.value is None for exit in exits):
         yield ExitCase(exits, ALL)
         return
-    original = NATURAL if frame.function.returns.is_data_pointer else ALL
+    possible = NATURAL if frame.function.returns.is_data_pointer else ALL
     signs: tuple[Comparison, ...] = ("<", "==", ">")
     for sign in signs:
-        part = original.where(sign, 0)
+        part = possible.where(sign, 0)
         if part and (members := [narrowed for exit in exits if (narrowed := _narrowed(exit, sign))]):
             ranges = [part if exit.value is None else exit.state.range_of(exit.value) for exit in members]
             yield ExitCase(members, reduce(Range.join, ranges))
@@ -178,12 +172,9 @@ def _by_member(frame: Frame, exits: list[Exit]) -> list[ExitCase]:
         codes: dict[Value | None, list[Exit]] = {}
         for exit in exits:
             codes.setdefault(exit.state.cached.get(cell), []).append(exit)
-        if 1 < len(codes) <= MOST_CODES and all(isinstance(code, int) for code in codes):
-            return [
-                ExitCase(group, ALL, flags=(Set(target, code),))
-                for code, group in codes.items()
-                if isinstance(code, int)
-            ]
+        constants = [code for code in codes if isinstance(code, int)]
+        if 1 < len(codes) == len(constants) <= MOST_CODES:
+            return [ExitCase(codes[code], ALL, flags=(Set(target, code),)) for code in constants]
         zero, other = (
             [narrowed for exit in exits if (narrowed := _with_member(exit, cell, sign))] for sign in ("==", "!=")
         )
@@ -241,7 +232,7 @@ def _result_owner(exit: Exit) -> object:
     if result is None or not followed:
         return None
     account = state.account(result)
-    return result.path, ONE if account.freed else account.balance  # to return what was freed is no way of lending it
+    return result.path, ONE if account.freed else account.balance  # a freed result does not count as borrowed
 
 
 def _behaviours(exits: list[Exit]) -> set[object]:

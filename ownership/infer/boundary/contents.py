@@ -22,9 +22,9 @@ def element_effects(frame: Frame, case: ExitCase) -> list[Effect]:
     for action, container, slot in deferred:
         if (path := container.symbol.path) and (name := scheme.name_of(slot)):
             effects.append(Elements(action, Path(path.root, (*path.steps, *container.fields)), name))
-    is_deferred = {(container.symbol, slot) for action, container, slot in deferred if action is not Action.DISPLACE}
+    deferred_slots = {(container.symbol, slot) for action, container, slot in deferred if action is not Action.DISPLACE}
     for (symbol, slot), mark in marks.items():
-        effects += _describe_mark(frame, case, symbol, slot, mark, (symbol, slot) in is_deferred)
+        effects += _describe_mark(frame, case, symbol, slot, mark, (symbol, slot) in deferred_slots)
     for exit in case.exits:
         for (symbol, slot), mark in exit.state.marks.items():
             if not mark.partial or mark.gone or symbol in frame.seen.releases.freed:
@@ -60,14 +60,11 @@ def _describe_mark(
         return []
     if is_deferred:
         return [Elements(Action.DRAIN, path, name, share)] if share else []
-    states = [exit for exit in case.exits if not exit.state.is_absent(container)]
-    if all(exit.state.account(container).freed for exit in states if (container, slot) in exit.state.marks):
+    exits = [exit for exit in case.exits if not exit.state.is_absent(container)]
+    if all(exit.state.account(container).freed for exit in exits if (container, slot) in exit.state.marks):
         return []
-    unmarked = [
-        exit
-        for exit in states
-        if (other := exit.state.marks.get((container, slot))) is None or not _covers_all(frame, other)
-    ]
+    marks = ((exit, exit.state.marks.get((container, slot))) for exit in exits)
+    unmarked = [exit for exit, other in marks if other is None or not _covers_all(frame, other)]
     if slot.modelled and mark.gone and unmarked and frame.function.duty is not Duty.DESTROY:
         return []  # nothing dangles, and on the other paths the container is as its type says
     for exit in unmarked:
@@ -90,11 +87,10 @@ def _keeps_length(frame: Frame, slot: Slot) -> bool:
 
 
 def _was_peeked(frame: Frame, container: Symbol, slot: Slot, mark: ElementMark) -> bool:
-    """Whether the function looked one element up and removed none. Not so for a node, which callers may unlink."""
+    """Whether the function looked one element up and removed none, in a container that is not itself a list node."""
     is_node = any(map(frame.layout.links, container.shape.find().records))
-    return (container, slot) in frame.seen.elements.looked_up and not (
-        mark.by_loop or is_node or slot in frame.seen.elements.removed_from
-    )
+    seen = frame.seen.elements
+    return (container, slot) in seen.looked_up and not (mark.by_loop or is_node or slot in seen.removed_from)
 
 
 def _require_not_left(frame: Frame, container: Symbol, slot: Slot, mark: ElementMark) -> None:

@@ -47,8 +47,8 @@ class OutcomeBuilder:
 
     @cached_property
     def edge_sets(self) -> EdgeSets:
-        ways: list[EdgeSets] = [{(None, exit.state.block): exit.state.edges} for exit in self.exits]
-        return reduce(union, ways, {})
+        sets: list[EdgeSets] = [{(None, exit.state.block): exit.state.edges} for exit in self.exits]
+        return reduce(union, sets, {})
 
     def state(self, index: int) -> State:
         return self.exits[index].state

@@ -48,34 +48,23 @@ def _flags(builder: OutcomeBuilder) -> Iterator[Set]:
         return
     for cell, value in states[0].cached.items():
         type_ = frame.layout.type_of(cell.field) if cell.field and cell.symbol is frame.parameters[0] else None
-        if (
-            type_ is None
-            or type_.kind is not TypeKind.NUMBER
-            or cell.indexed
-            or any(state.cached.get(cell) != value for state in states)
-        ):
+        if type_ is None or type_.kind is not TypeKind.NUMBER or cell.indexed:
+            continue
+        if any(state.cached.get(cell) != value for state in states):
             continue
         target = Path(0, (*cell.fields, Step.LOAD))
         if isinstance(value, int) and value in (0, 1):
             yield Set(target, value)
-        elif (
-            isinstance(value, Ref)
-            and value.symbol in frame.parameters
-            and value.symbol.path
-            and type_.spelling.endswith("bool")
-        ):
+        elif isinstance(value, Ref) and value.symbol in frame.parameters and type_.spelling.endswith("bool"):
+            assert value.symbol.path is not None
             yield Set(target, value.symbol.path)
 
 
 def _objects(builder: OutcomeBuilder, contents: dict[int, Value]) -> dict[int, Ref]:
     """The `contents` that are objects, and not null, constant or undefined."""
-    return {
-        index: value
-        for index, value in contents.items()
-        if isinstance(value, Ref)
-        and builder.state(index).object_of(value)
-        and value.symbol.origin is not Origin.UNDEFINED
-    }
+    refs = ((index, value) for index, value in contents.items() if isinstance(value, Ref))
+    defined = ((index, ref) for index, ref in refs if ref.symbol.origin is not Origin.UNDEFINED)
+    return {index: ref for index, ref in defined if builder.state(index).object_of(ref)}
 
 
 def _alternatives(objects: dict[int, Ref]) -> list[Symbol]:
@@ -101,7 +90,7 @@ def _describe_result(builder: OutcomeBuilder) -> None:
         source = _describe(builder, _Output(RESULT, contents))
         if isinstance(source, New) and source.blank:
             _describe_result_members(builder, {index: value.symbol for index, value in objects.items()})
-    elif alias := _alias(contents):  # null because something of the caller's was, which the caller then knows
+    elif alias := _alias(contents):  # the result is an input that was null, which the caller can then infer
         builder.effects.append(PendingEffect(Set(RESULT, alias)))
         builder.aliased.update(value.symbol for value in contents.values() if isinstance(value, Ref))
 
@@ -126,10 +115,8 @@ def _element(builder: OutcomeBuilder, objects: dict[int, Ref]) -> PendingEffect 
 
 def _describe_result_members(builder: OutcomeBuilder, results: dict[int, Symbol]) -> None:
     frame = builder.frame
-    cells = {
-        cell.steps: cell for index, result in results.items() for cell in builder.state(index).cells_in(Ref(result))
-    }
-    for steps, cell in cells.items():
+    cells = (cell for index, result in results.items() for cell in builder.state(index).cells_in(Ref(result)))
+    for steps, cell in {cell.steps: cell for cell in cells}.items():
         contents = {index: builder.state(index).cells.get(Ref(result, steps), 0) for index, result in results.items()}
         if members := _objects(builder, contents):
             share = frame.share_at(cell, all(value.symbol.pointer for value in members.values()))
@@ -173,11 +160,8 @@ def _describe_cell(builder: OutcomeBuilder, cell: Ref, pointer: bool) -> None:
     frame, holder = builder.frame, cell.symbol
     assert holder.path is not None
     share, old = frame.share_at(cell, pointer), frame.symbols.get((cell, pointer))
-    cells = {
-        index: exit.state.cells.get(cell)
-        for index, exit in enumerate(builder.exits)
-        if not exit.state.is_absent(holder)
-    }
+    states = enumerate(exit.state for exit in builder.exits)
+    cells = {index: state.cells.get(cell) for index, state in states if not state.is_absent(holder)}
     contents = {index: value for index, value in cells.items() if value is not None and _is_changed(cell, value)}
     unchanged = [index for index in cells if index not in contents]
     target = Path(holder.path.root, (*holder.path.steps, *cell.fields, Step.LOAD))
@@ -201,7 +185,7 @@ def _describe_cell(builder: OutcomeBuilder, cell: Ref, pointer: bool) -> None:
     inside = [index for index, value in contents.items() if stores.is_interior(cell, value)]
     if len(inside) < len(contents):  # a buffer inside the object owns no more than null does
         contents.update(dict.fromkeys(inside, 0))
-    objects = _objects(builder, contents)  # with those that the exits left unchanged
+    objects = _objects(builder, contents)  # which now include the exits that left the cell unchanged
     if inside and len(inside) == len(contents) and (alias := _alias(contents)):
         builder.effects.append(PendingEffect(Set(target, alias)))
         return
@@ -223,10 +207,8 @@ def _may_be_unused(builder: OutcomeBuilder, cell: Ref, contents: dict[int, Value
     if not builder.frame.layout.in_union(cell.fields) or _alias(contents):
         return False
     objects = _objects(builder, contents)
-    sources = _alternatives(objects)
-    return len(objects) < len(contents) or any(
-        source.origin is not Origin.ALLOCATED and source.depth for source in sources
-    )
+    is_copied = any(source.origin is not Origin.ALLOCATED and source.depth for source in _alternatives(objects))
+    return len(objects) < len(contents) or is_copied
 
 
 def _replace(builder: OutcomeBuilder, output: _Output, old: Symbol, unchanged: list[int], holder: Symbol) -> None:
@@ -240,9 +222,8 @@ def _replace(builder: OutcomeBuilder, output: _Output, old: Symbol, unchanged: l
         builder.guard += {Test(old.path, "==", 0)}.difference(builder.case.guard)
     # Where a tag decides whether a member is released and cleared, the other exits are taken to have none.
     cleared = output.member and _is_placeholder(_objects(builder, output.contents))
-    output.contents.update(
-        {index: Ref(old) for index in unchanged if not (cleared and builder.account(index, holder).flag_tests)}
-    )
+    keeping = (index for index in unchanged if not (cleared and builder.account(index, holder).flag_tests))
+    output.contents.update(dict.fromkeys(keeping, Ref(old)))
 
 
 def _overwrite_unread(builder: OutcomeBuilder, output: _Output, old: Symbol, unchanged: list[int], cell: Ref) -> None:
@@ -260,11 +241,7 @@ def _overwrite_unread(builder: OutcomeBuilder, output: _Output, old: Symbol, unc
         builder.effects.append(PendingEffect(Take(old.path), output.share))
         for lost in losses:
             frame.ledger.require(output.share, Priority.UNKNOWN, Reason(Rule.SLOT_EMPTY, lost))
-    elif (
-        output.member
-        and frame.function.name not in frame.knowledge.structure.graph.called
-        and _is_setter(builder, cell)
-    ):
+    elif output.member and not frame.has_callers and _is_setter(builder, cell):
         for lost in losses:
             frame.ledger.require(output.share, Priority.FLOW, Reason(Rule.BALANCE, lost, old))
     output.contents.update(dict.fromkeys(unchanged, 0))
@@ -278,9 +255,7 @@ def _is_setter(builder: OutcomeBuilder, cell: Ref) -> bool:
     if holder.depth or holder in frame.seen.uses.read or frame.slot_at(cell) in frame.knowledge.traits.constructed:
         return True
     leaves = frame.layout.leaves(cell.fields[0].record)
-    members = (
-        access_paths.leaf_address(Ref(holder), leaf) for leaf in leaves if leaf.type.is_data_pointer and leaf.always
-    )
+    members = (Ref(holder).leaf(leaf) for leaf in leaves if leaf.type.is_data_pointer and leaf.always)
     owning = (member for member in members if frame.share_at(member, True) == ONE)
     return not all(any(member in exit.state.cells for exit in builder.exits) for member in owning)
 
@@ -300,25 +275,23 @@ def _describe(builder: OutcomeBuilder, output: _Output) -> Path | New:
             builder.aliased.add(value.symbol)
         if alias or not output.member:
             builder.handed_back.add((index, value.symbol))
-    builder.effects.append(
-        PendingEffect(Set(output.target, source), amount if isinstance(source, New) and source.share else None)
-    )
+    may_own = isinstance(source, New) and source.share
+    builder.effects.append(PendingEffect(Set(output.target, source), amount if may_own else None))
     return source
 
 
 def _must_move(builder: OutcomeBuilder, output: _Output, objects: dict[int, Ref]) -> bool:
     """Whether an annotation fixes what an output gets of an object, so that callers cannot be left to work that out."""
     frame, annotation = builder.frame, annotated.output(builder.frame, output.target)
-    if annotation and (
-        annotation.owns or any(builder.account(index, value.symbol).balance != ZERO for index, value in objects.items())
-    ):
+    balances = (builder.account(index, value.symbol).balance for index, value in objects.items())
+    if annotation and (annotation.owns or any(balance != ZERO for balance in balances)):
         return True
     arguments = (annotated.argument(frame, value.symbol).stance for value in objects.values())
     return any(argument.owns or output.share != ZERO for argument in arguments if argument)
 
 
 def _are_new_references(builder: OutcomeBuilder, objects: dict[int, Ref]) -> bool:
-    """Whether each object has had a reference added. A smart pointer with such a share owns as if it were new."""
+    """Whether each object has had a reference added. A member that gets one is described as owning a new object."""
     return bool(objects) and all(builder.account(index, value.symbol).was_retained for index, value in objects.items())
 
 
@@ -344,27 +317,22 @@ def _is_result(builder: OutcomeBuilder, contents: dict[int, Value]) -> bool:
 
 def _new(builder: OutcomeBuilder, output: _Output, objects: dict[int, Ref]) -> tuple[New, Linear]:
     """Describe an object that the caller has not seen, and return how much ownership comes with it."""
+    frame, seen = builder.frame, builder.frame.seen.outputs
     accounts = {index: builder.account(index, value.symbol) for index, value in objects.items()}
-    families = {
-        value.symbol.family
-        for value in objects.values()
-        if value.symbol.family or not (value.symbol.slot and value.symbol.slot.modelled)
-    }
-    blank = all(
-        _is_blank(builder.state(index), value.symbol, output.target == RESULT) for index, value in objects.items()
-    )
-    present = len(objects) == len(output.contents) and not any(
-        builder.state(index).range_of(value).has(0) for index, value in objects.items()
-    )
+    symbols = [value.symbol for value in objects.values()]
+    families = {symbol.family for symbol in symbols if symbol.family or not (symbol.slot and symbol.slot.modelled)}
+    states = [(builder.state(index), value) for index, value in objects.items()]
+    blank = all(_is_blank(state, value.symbol, output.target == RESULT) for state, value in states)
+    present = len(objects) == len(output.contents) and not any(state.range_of(value).has(0) for state, value in states)
     last = output.target.steps[-2:-1]
-    null_matters = any(isinstance(field, Field) and builder.frame.layout.is_tidy(field.record) for field in last)
+    null_matters = any(isinstance(field, Field) and frame.layout.is_tidy(field.record) for field in last)
     new = New(True, families.pop() if len(families) == 1 else None, blank, present and null_matters)
     if not output.member and any(account.freed for account in accounts.values()):
         builder.frame.knowledge.dangling.add(plain_name(builder.frame.function.name))
     if allocated := next((source for source in _alternatives(objects) if source.origin is Origin.ALLOCATED), None):
-        builder.frame.seen.outputs.allocations.setdefault(output.target, allocated.allocated_at or allocated.at)
-        builder.frame.seen.outputs.sharing[output.target] = _sharing(builder, allocated, accounts.values())
-        builder.frame.seen.outputs.typed.update([output.target] if allocated.typed else ())
+        seen.allocations.setdefault(output.target, allocated.allocated_at or allocated.at)
+        seen.sharing[output.target] = _sharing(builder, allocated, accounts.values())
+        seen.typed.update([output.target] if allocated.typed else ())
     if output.member:
         if all(_dangles(account, output.share) for account in accounts.values()):
             return New(False), ZERO
@@ -373,12 +341,9 @@ def _new(builder: OutcomeBuilder, output: _Output, objects: dict[int, Ref]) -> t
     unknown = [
         index for index, account in accounts.items() if any(variable < 0 for variable, _ in account.balance.terms)
     ]
-    if (annotation := annotated.output(builder.frame, output.target)) and annotated.applies_to(
-        builder.frame, annotation, new.family
-    ):
-        builder.frame.seen.outputs.annotated.update(
-            {value.symbol: (output.target, annotation) for value in objects.values()}
-        )
+    annotation = annotated.output(frame, output.target)
+    if annotation and annotated.applies_to(frame, annotation, new.family):
+        seen.annotated.update(dict.fromkeys(symbols, (output.target, annotation)))
         unchecked = objects if annotation.word is Word.SHARED else () if annotation.owns else unknown
         builder.unchecked.update((index, objects[index].symbol) for index in unchecked)
         return replace(new, family=annotation.family or new.family), ONE if annotation.owns else ZERO
@@ -389,8 +354,8 @@ def _new(builder: OutcomeBuilder, output: _Output, objects: dict[int, Ref]) -> t
     if output.target != RESULT:
         # Of several places that could own, it is the result, or else the first that points to the start.
         weight = len(builder.effects) + 1 + 100 * any(value.indexed for value in objects.values())
-        reason = Reason(Rule.PREFERENCE, Event(Verb.HAND_BACK, builder.frame.function.at))
-        builder.frame.ledger.require(amount, Priority.PREFERENCE, reason, weight)
+        reason = Reason(Rule.PREFERENCE, Event(Verb.HAND_BACK, frame.function.at))
+        frame.ledger.require(amount, Priority.PREFERENCE, reason, weight)
     return New(None, new.family) if _only_shrinks(output.target, objects) and output.target != RESULT else new, amount
 
 

@@ -51,10 +51,7 @@ class Boundary:
         visible = {variable for amount in amounts for variable, _ in amount.terms}
         visible.update(self._names, (variable + 1 for variable in self._names), frame.undecided)
         # A guess that happens to hold must not bind callers.
-        firm = [
-            constraint if constraint.priority < Priority.UNKNOWN else constraint._replace(expression=ZERO)
-            for constraint in constraints
-        ]
+        firm = [item if item.priority < Priority.UNKNOWN else item._replace(expression=ZERO) for item in constraints]
         self._fixed, equal = project(firm, solution, visible & self._values.keys())
         self._leaders = {other: leader for leader, other in equal}
         self._class_names: dict[int, str] = {}  # for each class of equal variables, the name that stands for it
@@ -107,7 +104,7 @@ class Boundary:
         ]
 
     def _callback_behind(self, destroyer: int) -> Path | None:
-        """The callback parameter whose taking is equal to this destroyer's variable, if there is one."""
+        """The callback parameter that becomes this destroyer: it takes its argument exactly if the destroyer does."""
         leader = self._leaders.get(destroyer, destroyer)
         for position, shape in enumerate(self._frame.function_shapes.parameters):
             for slot in shape.find().views.get(CALLBACK, [])[1:2]:
@@ -194,7 +191,7 @@ def _opposite(one: tuple[Test, ...], other: tuple[Test, ...]) -> bool:
 
 
 def _common_effects(one: Sketch, other: Sketch, whole: Range) -> tuple[Effect, ...] | None:
-    """The effects that cover two outcomes, or None. A null result fits any new one, and escapes are pooled."""
+    """The effects of one outcome that covers both, or None. A null result may count as a new object of any kind."""
     escapes = [effect for effect in dict.fromkeys((*one.effects, *other.effects)) if isinstance(effect, Escape)]
     for first, second in ((one, other), (other, one)):
         firm = [tuple(effect for effect in side.effects if not isinstance(effect, Escape)) for side in (first, second)]

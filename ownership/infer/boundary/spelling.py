@@ -14,7 +14,7 @@ from ownership.spec.vocabulary import RETURN, Named, Path, Signature, Step
 
 
 def as_written(signature: Signature, function: Function, layout: Layout, for_export: bool = False) -> Signature:
-    """Respell a signature. One `for_export` keeps the qualifiers of private records, as its user may have the same."""
+    """Shorten a signature's names. With `for_export`, private records stay qualified, as a user's may share a name."""
     short_name: Callable[[str], str] = str if for_export else layout.short_name
 
     def respell(value: Any) -> Any:

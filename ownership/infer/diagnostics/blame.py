@@ -48,11 +48,8 @@ def warnings_of(solved: Solved, violations: list[Violation], premises: Premises)
 
 
 def _claims(solved: Solved, group: list[Violation]) -> tuple[Claim, ...]:
-    claims = (
-        claim_of(solved, violation, Note(at, wording.message(violation)))
-        for violation in group
-        for at in violation.places
-    )
+    places = ((violation, at) for violation in group for at in violation.places)
+    claims = (claim_of(solved, violation, Note(at, wording.message(violation))) for violation, at in places)
     return tuple(sorted(claims, key=lambda claim: claim.note.at))
 
 
@@ -66,9 +63,8 @@ def _premise(solved: Solved, violation: Violation) -> int | None:
 
 def _forgotten(solved: Solved, violation: Violation) -> Field | None:
     """The member that a destructor fails to release. None if it does release it, and so just never ran."""
-    return (
-        None if slot_behind(violation.reason) in solved.frame.knowledge.releases.by_destructor else violation.forgotten
-    )
+    is_released = slot_behind(violation.reason) in solved.frame.knowledge.releases.by_destructor
+    return None if is_released else violation.forgotten
 
 
 def _partition(solved: Solved, violations: list[Violation]) -> list[list[Violation]]:
@@ -80,11 +76,8 @@ def _partition(solved: Solved, violations: list[Violation]) -> list[list[Violati
         reason = violation.reason
         ties: list[Hashable] = [violation.component, (reason.rule, violation.places[0], wording.subject(violation))]
         ties += alternatives_of(reason.symbol) if reason.rule in _ABOUT_ONE_OBJECT else ()
-        ties += (
-            [violation.places[0]]
-            if reason.event.verb is Verb.FREE_HOLDER and violation.is_leak and _is_sliced(solved, violation)
-            else ()
-        )
+        if reason.event.verb is Verb.FREE_HOLDER and violation.is_leak and _is_sliced(solved, violation):
+            ties.append(violation.places[0])
         if reason.event.verb is Verb.FREE_HOLDER or (reason.symbol and reason.symbol.origin is not Origin.ALLOCATED):
             ties.append((reason.rule, violation.places[0]))
         if reason.symbol and reason.symbol.address and reason.symbol.address.steps:  # members of one object
@@ -97,23 +90,15 @@ def _partition(solved: Solved, violations: list[Violation]) -> list[list[Violati
 
 def _is_sliced(solved: Solved, violation: Violation) -> bool:
     """Whether a violation is at a statement that frees an object as its base class."""
-    return any(
-        reason.rule is Rule.WHOLE_OBJECT and reason.event.at == violation.places[0] for _, reason in solved.entries
-    )
+    at = violation.places[0]
+    return any(reason.rule is Rule.WHOLE_OBJECT and reason.event.at == at for _, reason in solved.entries)
 
 
 def _warning(solved: Solved, group: list[Violation], premises: Premises) -> Warning:
-    by_note = {Note(at, wording.message(violation)): violation for violation in group for at in violation.places}
-    notes = sorted(
-        by_note, key=lambda note: (note.at, by_note[note].reason.rule is not Rule.WHOLE_OBJECT, note.message)
-    )
-    lead = by_note[notes[0]]
-    elsewhere = (
-        note
-        for violation in group
-        for note in _related_notes(solved, violation)
-        if note.at not in {note.at for note in notes}
-    )
+    source = {Note(at, wording.message(violation)): violation for violation in group for at in violation.places}
+    notes = sorted(source, key=lambda note: (note.at, source[note].reason.rule is not Rule.WHOLE_OBJECT, note.message))
+    lead, places = source[notes[0]], {note.at for note in notes}
+    elsewhere = (note for violation in group for note in _related_notes(solved, violation) if note.at not in places)
     notes += sorted({note.at: note for note in reversed(list(elsewhere))}.values(), key=lambda note: note.at)
     origin = next((note for violation in (lead, *group) if (note := _origin(solved, violation))), None)
     explained = {note.at for note in (*notes, origin) if note}
@@ -149,35 +134,17 @@ def _related_notes(solved: Solved, violation: Violation) -> Iterator[Note]:
     if violation.kind is not Kind.DOUBLE_FREE:
         return
     stores = [event for event in reason.history if event.verb is Verb.STORE and event.slot]
-    if (
-        stores
-        and reason.rule is Rule.BALANCE
-        and stores[-1].slot
-        and (stores[-1].slot.always_owns or stores[-1].slot in solved.frame.knowledge.releases.by_destructor)
-    ):
+    knowledge, owner = solved.frame.knowledge, stores[-1].slot if stores and reason.rule is Rule.BALANCE else None
+    if owner and (owner.always_owns or owner in knowledge.releases.by_destructor):
         yield Note(stores[-1].at, wording.second_owner(stores[-1]))
-    involved = (
-        reason
-        for index, (_, reason) in enumerate(solved.entries)
-        if solved.solution.component[index] == violation.component
-    )
-    rivals = (
-        reason.event.slot
-        for reason in involved
-        if reason.rule is Rule.ELEMENTS_OWNED and reason.event.slot and reason.event.slot.modelled
-    )
-    slots = (
-        reason.event.slot,
-        reason.symbol and reason.symbol.slot,
-        *(event.slot for event in reason.history),
-        *rivals,
-    )
+    components = solved.solution.component
+    involved = (other for index, (_, other) in enumerate(solved.entries) if components[index] == violation.component)
+    released = (other.event.slot for other in involved if other.rule is Rule.ELEMENTS_OWNED)
+    slots = [reason.event.slot, reason.symbol and reason.symbol.slot, *(event.slot for event in reason.history)]
+    slots += (slot for slot in released if slot and slot.modelled)
     for slot in {slot.find(): None for slot in slots if slot}:
-        knowledge = solved.frame.knowledge
-        sites, in_destructor = (
-            sorted(at for at, _ in knowledge.releases.sites[slot]),
-            knowledge.releases.by_destructor.get(slot),
-        )
+        sites = sorted(at for at, _ in knowledge.releases.sites[slot])
+        in_destructor = knowledge.releases.by_destructor.get(slot)
         few = len(sites) <= (MOST_RELEASE_NOTES if slot.modelled or slot.always_owns else 1)
         for at in [in_destructor] if in_destructor and not slot.always_owns else sites if few else ():
             yield Note(at, wording.released_here(slot))
@@ -203,9 +170,8 @@ def _origin(solved: Solved, violation: Violation) -> Note | None:
         if slot and (at := knowledge.allocations.sites.get(holder)):
             return Note(at, wording.owned_by(slot, violation))
     is_about_type = reason.rule in (Rule.ELEMENT_TYPE, Rule.ELEMENTS_ADDED)
-    if (
-        slot and is_about_type and (owner := knowledge.allocations.by_shape.get(slot.target))
-    ):  # a view has its elements' shape
+    # A container that borrows is given no allocation, but its elements have the same shape as their owner's.
+    if slot and is_about_type and (owner := knowledge.allocations.by_shape.get(slot.target)):
         return Note(owner[1], wording.owned_by(owner[0], violation))
     path = reason.symbol.path if reason.symbol else None
     if path and not path.steps and (at := knowledge.allocations.arguments.get((solved.frame.function.name, path.root))):
@@ -217,9 +183,8 @@ def _path(solved: Solved, violation: Violation) -> list[Note]:
     """The notes that explain a violation: earlier releases, where the object escaped, and why a slot seems to own."""
     reason, knowledge = violation.reason, solved.frame.knowledge
     earlier = transfers(reason) if reason.rule is Rule.BALANCE else reason.history
-    notes = [
-        Note(source.at, wording.handed_back(source)) for source in alternatives_of(reason.symbol) if source.allocated_at
-    ]
+    sources = alternatives_of(reason.symbol)
+    notes = [Note(source.at, wording.handed_back(source)) for source in sources if source.allocated_at]
     notes += [Note(event.at, wording.step(event)) for event in earlier]
     if reason.escape:
         notes.append(Note(reason.escape.at, wording.step(reason.escape)))
@@ -235,7 +200,5 @@ def _path(solved: Solved, violation: Violation) -> list[Note]:
         if solved.solution.component[index] == violation.component and index not in dropped
         if entry.constraint.priority < Priority.FLOW
     ]
-    return (
-        notes
-        + [note for reason in opposing if (note := wording.opposing(reason, violation.is_leak))][:MOST_OPPOSING_NOTES]
-    )
+    kept = [note for other in opposing if (note := wording.opposing(other, violation.is_leak))]
+    return notes + kept[:MOST_OPPOSING_NOTES]

@@ -42,11 +42,8 @@ def _breach_by_leak(frame: Frame, reason: Reason, symbol: Symbol) -> Breach | No
 def _breach_by_excess(frame: Frame, reason: Reason, symbol: Symbol) -> Breach | None:
     """The annotation that a release or a store too many breaks. None if it is an ordinary double free."""
     for source in (_source(frame, alternative) for alternative in alternatives_of(symbol)):
-        if (
-            source
-            and not source.annotation.owns
-            and all(annotated.applies_to(frame, source.annotation, event.family) for event in reason.history)
-        ):
+        word = source and source.annotation
+        if word and not word.owns and all(annotated.applies_to(frame, word, event.family) for event in reason.history):
             return source
     # The cell of an out-parameter only passes it on.
     spent = [

@@ -94,10 +94,8 @@ def _disputed(dispute: Dispute, group: list[FunctionWarning], knowledge: Knowled
 def _is_called(dispute: Dispute, knowledge: Knowledge) -> bool:
     functions = knowledge.structure.program.functions.values()
     callees = (call.callee for function in functions for call in function.every(Call))
-    return any(
-        isinstance(callee, Method) and _first_declaration(callee.name, knowledge) == dispute.method
-        for callee in callees
-    )
+    methods = (callee for callee in callees if isinstance(callee, Method))
+    return any(_first_declaration(method.name, knowledge) == dispute.method for method in methods)
 
 
 def _best(warnings: list[Warning]) -> Warning:

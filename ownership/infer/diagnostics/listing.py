@@ -25,9 +25,8 @@ def constraint_lines(solved: Solved) -> list[str]:
         )
     values = solved.solution.values
     if values:
-        lines.append(
-            "solution: " + ", ".join(f"{_name(variable, names)} = {values[variable]}" for variable in sorted(values))
-        )
+        assignments = (f"{_name(variable, names)} = {values[variable]}" for variable in sorted(values))
+        lines.append("solution: " + ", ".join(assignments))
     variables = {name: symbol for name, symbol in solved.frame.seen.uses.variables.items() if name and symbol.pointer}
     for name, symbol in variables.items():
         lines.append(f"type of '{name}': {_pointer(solved, symbol.origin is Origin.ALLOCATED, symbol.shape, ())}")
@@ -40,11 +39,8 @@ def _pointer(solved: Solved, owns: bool, shape: Shape, within: tuple[Shape, ...]
     pointee = "void"
     for kind in shape.views.keys() & frame.program.specs.containers.keys() if shape not in within else ():
         slots = shape.views[kind]
-        owning = [frame.owns(slot).value(solved.solution.values) > 0 for slot in slots]
-        elements = (
-            _pointer(solved, is_owning, slot.target, (*within, shape))
-            for is_owning, slot in zip(owning, slots, strict=True)
-        )
+        owning = [(frame.owns(slot).value(solved.solution.values) > 0, slot) for slot in slots]
+        elements = (_pointer(solved, is_owning, slot.target, (*within, shape)) for is_owning, slot in owning)
         pointee = f"{kind}<{', '.join(elements)}>"
     return f"{'own' if owns else 'ref'} {pointee} *"
 

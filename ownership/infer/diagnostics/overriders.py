@@ -42,10 +42,8 @@ def disagree(owner: tuple[Outcome, ...], lender: tuple[Outcome, ...], position: 
 
 def _moves(outcome: Outcome, position: int) -> bool:
     if position != RETURN:
-        return any(
-            isinstance(effect, Take) and effect.path == Path(position) and effect.share is True
-            for effect in outcome.effects
-        )
+        takes = (effect for effect in outcome.effects if isinstance(effect, Take))
+        return any(take.path == Path(position) and take.share is True for take in takes)
     results = (effect.source for effect in outcome.effects if isinstance(effect, Set) and effect.target == RESULT)
     return any(isinstance(source, New) and source.share is True for source in results)
 

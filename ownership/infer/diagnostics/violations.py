@@ -34,14 +34,9 @@ class Violation(NamedTuple):
     @property
     def forgotten(self) -> Field | None:
         """The member of a class that still owned the leaked object when its holder ended, if that is the cause."""
-        untouched = (
-            self.is_leak and self.culprit.verb is not Verb.THROW and not self.excused and not self.reason.assumed
-        )
-        return (
-            self.culprit.member
-            if untouched and not (self.reason.rule is Rule.ELEMENTS_RELEASED and self.reason.history)
-            else None
-        )
+        if not self.is_leak or self.culprit.verb is Verb.THROW or self.excused or self.reason.assumed:
+            return None
+        return None if self.reason.rule is Rule.ELEMENTS_RELEASED and self.reason.history else self.culprit.member
 
     @property
     def virtual(self) -> tuple[str, int] | None:
@@ -69,39 +64,19 @@ def violations_of(solved: Solved) -> list[Violation]:
             or (not breach and is_doubtful(solved.frame, solved.summary.signature, reason, is_leak))
         )
         rank = Rank.ESCAPE if doubtful else Rank.LIKELY
-        found.append(
-            Violation(
-                reason,
-                Kind.ANNOTATION if breach and not is_leak else _kind(solved.frame, reason, is_leak),
-                rank,
-                solved.solution.component[index],
-                excused,
-                _culprit(solved.frame, reason, is_leak),
-                index,
-                breach,
-            )
-        )
-    believed = [
-        (violation.reason, violation.is_leak)
-        for violation in found
-        if violation.rank is Rank.LIKELY and not violation.breach
-    ]
-    unsound = discredited(solved.frame, believed, [(violation.reason, violation.is_leak) for violation in found])
-    found = [
-        violation._replace(rank=Rank.ESCAPE) if violation.reason in unsound and not violation.breach else violation
-        for violation in found
-    ]
-    sure = {(violation.kind, violation.places[0]) for violation in found if violation.rank is Rank.LIKELY}
-    return [
-        violation
-        for violation in found
-        if violation.rank is Rank.LIKELY or (violation.kind, violation.places[0]) not in sure
-    ]
+        kind = Kind.ANNOTATION if breach and not is_leak else _kind(solved.frame, reason, is_leak)
+        culprit = _culprit(solved.frame, reason, is_leak)
+        found.append(Violation(reason, kind, rank, solved.solution.component[index], excused, culprit, index, breach))
+    believed = [(item.reason, item.is_leak) for item in found if item.rank is Rank.LIKELY and not item.breach]
+    unsound = discredited(solved.frame, believed, [(item.reason, item.is_leak) for item in found])
+    found = [item._replace(rank=Rank.ESCAPE) if item.reason in unsound and not item.breach else item for item in found]
+    sure = {(item.kind, item.places[0]) for item in found if item.rank is Rank.LIKELY}
+    return [item for item in found if item.rank is Rank.LIKELY or (item.kind, item.places[0]) not in sure]
 
 
 def is_speculative(frame: Frame) -> bool:
     """Whether the function is a class's deleter that the program never calls. It shows what users would meet."""
-    return frame.function.duty is Duty.DELETE and frame.function.name not in frame.knowledge.structure.graph.called
+    return frame.function.duty is Duty.DELETE and not frame.has_callers
 
 
 def _is_handled_elsewhere(frame: Frame, reason: Reason) -> bool:
@@ -151,13 +126,8 @@ def _culprit(frame: Frame, reason: Reason, is_leak: bool) -> Event:
 
 def _is_kept_elsewhere(frame: Frame, reason: Reason) -> bool:
     """Whether an element that was taken out of its container is stored on some other path."""
-    symbol = reason.symbol
-    return (
-        symbol is not None
-        and symbol.slot is not None
-        and symbol.slot.modelled
-        and symbol in frame.seen.writes.in_memory
-    )
+    symbol, stored = reason.symbol, frame.seen.writes.in_memory
+    return symbol is not None and symbol.slot is not None and symbol.slot.modelled and symbol in stored
 
 
 def _kind(frame: Frame, reason: Reason, is_leak: bool) -> Kind:

@@ -25,11 +25,8 @@ class Members:
         self._program = knowledge.structure.program
         self._layout = self._program.layout
         self._named = knowledge.structure.shapes.named
-        freed = {
-            record
-            for _, summary in knowledge.summaries.items(self._program.functions)
-            for record in summary.freed_records
-        }
+        summaries = knowledge.summaries.items(self._program.functions)
+        freed = {record for _, summary in summaries for record in summary.freed_records}
         self._freed = {leaf.fields[-1] for record in freed for leaf in self._layout.leaves(record)}
 
     def behind(self, signatures: Sequence[Signature]) -> dict[str, Fields]:
@@ -96,15 +93,13 @@ class Members:
             return Member(field.name, Callback((), VOID))
         address = self._named.get(f"$&{_stem(field)}")
         if address and held.kind is TypeKind.RECORD:
-            inner = self._pointee(address.target, held, DEEPEST_EXPORTED_TYPE)
+            inner = self._pointee(address.target, held)
             return Member(field.name, inner, None, array, tuple(self._element_traits(address.target)))
         slots = address.target.views.get(ARRAY) if address else None
         if not slots or not (held.is_data_pointer or slots[0].find() in self._knowledge.traits.handles):
             return Member(field.name, as_written(held), None, array, counts)
         slot = slots[0].find()
-        type_ = (
-            Pointer(self._pointee(slot.target, held.target, DEEPEST_EXPORTED_TYPE)) if held.target else as_written(held)
-        )
+        type_ = Pointer(self._pointee(slot.target, held.target)) if held.target else as_written(held)
         mode = self._mode(field, slot)
         traits = [Trait.TAGGED] if slot in self._knowledge.traits.tagged and mode else []
         traits += self._element_traits(slot.target) if _owns_any(type_) else self._slot_traits(slot) if mode else ()
@@ -123,7 +118,7 @@ class Members:
     def _owns(self, slot: Slot) -> bool:
         return bool(self._knowledge.fields.amount(slot, 0).constant)
 
-    def _pointee(self, shape: Shape, declared: Type | None, depth: int) -> SpecType:
+    def _pointee(self, shape: Shape, declared: Type | None, depth: int = DEEPEST_EXPORTED_TYPE) -> SpecType:
         """The declared type, with the elements that its shape is seen to have."""
         kind = self._view(shape, declared) if depth else None
         if kind is None:
@@ -135,9 +130,7 @@ class Members:
 
     def _view(self, shape: Shape, declared: Type | None) -> str | None:
         """Which of a shape's views to describe, if any."""
-        kinds = sorted(
-            (kind for kind in shape.find().views if kind != CALLBACK), key=lambda kind: (kind == ARRAY, kind)
-        )
+        kinds = sorted(shape.find().views.keys() - {CALLBACK}, key=lambda kind: (kind == ARRAY, kind))
         if declared and declared.kind is TypeKind.RECORD:
             is_container = self._layout.container(declared.record) or self._layout.template(declared.record)
             return next((kind for kind in kinds if kind != ARRAY and is_container), None)

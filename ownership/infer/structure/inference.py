@@ -87,11 +87,11 @@ class Structure:
     def _infer(self, group: list[str]) -> None:
         self._group = set(group)
         self.shapes.begin_group(min(group))
-        for stage in (self._begin, self._unify, self._generalise):
+        for phase in (self._begin, self._unify, self._generalise):
             for name in group:
                 if name not in self.skipped:
                     with skipping(function := self.program.functions[name], self.skipped):
-                        stage(function)
+                        phase(function)
         for name in self._group & self.skipped.keys():
             self.functions.pop(name, None)
         while self._recursive:
@@ -100,12 +100,12 @@ class Structure:
                 instance.slots = {variable: slot for slot, variable in callee.scheme.names.items()}
 
     def _begin(self, function: Function) -> None:
-        function_shapes = self.functions[function.name] = FunctionShapes(
+        info = self.functions[function.name] = FunctionShapes(
             function, Flow(function), [Shape() for _ in function.parameters]
         )
-        for position, shape in enumerate(function_shapes.parameters):
+        for position, shape in enumerate(info.parameters):
             self.declare(shape, function.parameter_types[position])
-        self.declare(function_shapes.result, function.returns)
+        self.declare(info.result, function.returns)
 
     def _unify(self, function: Function) -> None:
         _Unifier(self, self.functions[function.name]).run()
@@ -116,15 +116,13 @@ class Structure:
             self.shapes.declare(shape, pointee)
 
     def _generalise(self, function: Function) -> None:
-        function_shapes = self.functions[function.name]
+        info = self.functions[function.name]
         declared = function.parameter_types
-        boundary = [*zip(function_shapes.parameters, declared, strict=True), (function_shapes.result, function.returns)]
-        function_shapes.scheme = Scheme(self.shapes, boundary)
-        *types, result = function_shapes.scheme.types
+        boundary = [*zip(info.parameters, declared, strict=True), (info.result, function.returns)]
+        info.scheme = Scheme(self.shapes, boundary)
+        *types, result = info.scheme.types
         parameters = tuple(map(Parameter, map(plain_name, function.parameters), types))
-        function_shapes.signature = Signature(
-            function.name, parameters, result, (), tuple(function_shapes.scheme.clauses), function.variadic
-        )
+        info.signature = Signature(function.name, parameters, result, (), tuple(info.scheme.clauses), function.variadic)
 
     def instance(self, name: str) -> Instance | None:
         """A new instance of a function's types, if anything is known of it."""
@@ -143,26 +141,23 @@ class Structure:
 class _Unifier:
     """Applies the equations of one function's body."""
 
-    def __init__(self, structure: Structure, function_shapes: FunctionShapes) -> None:
+    def __init__(self, structure: Structure, info: FunctionShapes) -> None:
         self._structure = structure
         self._shapes = structure.shapes
-        self._function_shapes = function_shapes
+        self._info = info
         self._registers: dict[str, Shape] = {}
         self._views: set[Operand] = set()  # registers that point to a member which is only a view of a container
         self._reserved: set[Operand | None] = set()  # registers that point to an element being constructed
         self._callbacks = [
             shape
-            for position, shape in enumerate(function_shapes.parameters)
-            if (target := function_shapes.function.parameter_types[position].target)
-            and target.kind is TypeKind.FUNCTION
+            for position, shape in enumerate(info.parameters)
+            if (target := info.function.parameter_types[position].target) and target.kind is TypeKind.FUNCTION
         ]
 
     def run(self) -> None:
-        function, flow = self._function_shapes.function, self._function_shapes.flow
-        entering: dict[int, dict[str, Shape]] = {
-            0: dict(zip(function.parameters, self._function_shapes.parameters, strict=True))
-        }
-        entering[0][RESULT] = self._function_shapes.result
+        function, flow = self._info.function, self._info.flow
+        entering: dict[int, dict[str, Shape]] = {0: dict(zip(function.parameters, self._info.parameters, strict=True))}
+        entering[0][RESULT] = self._info.result
         for number in flow.order:
             block = function.blocks[number]
             self._registers = dict(entering.setdefault(number, {}))
@@ -175,7 +170,7 @@ class _Unifier:
                 if type(operation) is Call and operation.raised:
                     self._registers[operation.raised] = Shape()
             if isinstance(block.terminator, Return) and block.terminator.value is not None:
-                self._shapes.unify(self._function_shapes.result, self._shape_of(block.terminator.value))
+                self._shapes.unify(self._info.result, self._shape_of(block.terminator.value))
             for successor in flow.successors[number]:
                 known = entering.setdefault(successor, {})
                 for name in sorted(flow.live[successor]):
@@ -188,10 +183,10 @@ class _Unifier:
             return self._shapes.variable(operand.name, self._structure.program.globals.get(operand.name))
         if type(operand) is not Local:
             return Shape()
-        if (name := operand.name) not in self._function_shapes.locals:
-            self._function_shapes.locals[name] = Shape()
-            self._shapes.declare(self._function_shapes.locals[name], self._function_shapes.function.variables[name])
-        return self._function_shapes.locals[name]
+        if (name := operand.name) not in self._info.locals:
+            self._info.locals[name] = Shape()
+            self._shapes.declare(self._info.locals[name], self._info.function.variables[name])
+        return self._info.locals[name]
 
     def _apply(self, operation: Operation) -> Shape | None:
         """Unify what one operation requires, and return the shape of its result if that is a pointer."""
@@ -215,7 +210,7 @@ class _Unifier:
         if type(operation) is Store:
             self._store(operation)
         elif type(operation) is Opaque:
-            return self._function_shapes.results.setdefault((id(operation),), Shape())
+            return self._info.results.setdefault((id(operation),), Shape())
         elif type(operation) is Items and operation.change in (Change.LINK, Change.UNLINK):
             self._relink(operation)
         elif type(operation) is Items:
@@ -237,7 +232,7 @@ class _Unifier:
         arguments = list(map(self._shape_of, operands))
         for shape, argument in zip(arguments, call.arguments, strict=True):
             self._structure.declare(shape, argument.type)
-        result = self._function_shapes.results[id(call),] = Shape()
+        result = self._info.results[id(call),] = Shape()
         self._structure.declare(result, call.returns)
         if call.into is not None and self._shapes.layout.template(call.returns.record):
             self._shapes.unify(result, self._shape_of(call.into))
@@ -278,10 +273,8 @@ class _Unifier:
             for slot, shape in zip(slots, (result, *arguments), strict=False):
                 shapes.unify(slot.target, shape)
             return
-        instances = self._function_shapes.instances[site] = {}
-        for name in self._structure.graph.targets.of(
-            self._function_shapes.function, callee, len(arguments) if operands else None
-        ):
+        instances = self._info.instances[site] = {}
+        for name in self._structure.graph.targets.of(self._info.function, callee, len(arguments) if operands else None):
             if (instance := self._structure.instance(name)) is None:
                 continue
             instances[name] = instance

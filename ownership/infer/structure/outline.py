@@ -15,24 +15,15 @@ def of_named(shapes: Shapes) -> object:
     return [(name, _SLOT_FLAGS(slot), _shape(slot.target)) for name, slot in slots]
 
 
-def of_function(function_shapes: FunctionShapes) -> object:
+def of_function(info: FunctionShapes) -> object:
     """Describe the shapes and slots that a function's walk can reach, other than the program-wide ones."""
-    instances = [instance for site in function_shapes.instances.values() for instance in site.values()]
-    slots = [*function_shapes.scheme.names]
-    shapes = [
-        *function_shapes.parameters,
-        function_shapes.result,
-        *function_shapes.locals.values(),
-        *function_shapes.results.values(),
-    ]
+    instances = [instance for site in info.instances.values() for instance in site.values()]
+    slots = [*info.scheme.names]
+    shapes = [*info.parameters, info.result, *info.locals.values(), *info.results.values()]
     for instance in instances:
         slots += (*instance.slots.values(), *(slot for slot, _ in instance.demands))
         shapes += (*instance.parameters, instance.result)
-    return (
-        function_shapes.signature,
-        [list(site) for site in function_shapes.instances.values()],
-        _reached(slots, shapes),
-    )
+    return (info.signature, [list(site) for site in info.instances.values()], _reached(slots, shapes))
 
 
 def _reached(slots: Iterable[Slot], shapes: Iterable[Shape]) -> object:
@@ -53,9 +44,7 @@ def _reached(slots: Iterable[Slot], shapes: Iterable[Shape]) -> object:
         return slot.variable if slot.name else (_SLOT_FLAGS(slot), of_shape(slot.target))
 
     roots = [*map(of_slot, slots), *map(of_shape, shapes)]
-    return roots, [
-        (_shape(shape), [of_slot(slot) for view in shape.views.values() for slot in view]) for shape in found
-    ]
+    return roots, [(_shape(part), [of_slot(slot) for view in part.views.values() for slot in view]) for part in found]
 
 
 def _shape(shape: Shape) -> object:

@@ -32,15 +32,14 @@ class Instance:
     shapes: Shapes
     slots: dict[str, Slot] = field(default_factory=dict)
     demands: list[tuple[Slot, bool]] = field(default_factory=list)  # must own, or must not: `own` and `ref`
-    destroyer_parameters: list[tuple[Slot, int]] = field(default_factory=list)  # each slot's, by position
+    destroyer_parameters: list[tuple[Slot, int]] = field(default_factory=list)  # and the slots they destroy
     parameters: list[Shape] = field(default_factory=list)
     result: Shape = field(default_factory=Shape)
 
     def copy(self) -> "Instance":
         """A copy to which a walk can add slots without changing this instance."""
-        return Instance(
-            self.shapes, dict(self.slots), self.demands, self.destroyer_parameters, self.parameters, self.result
-        )
+        slots = dict(self.slots)
+        return Instance(self.shapes, slots, self.demands, self.destroyer_parameters, self.parameters, self.result)
 
     def slot(self, name: str) -> Slot:
         """The slot of a type variable. A program-wide slot's name may be used as one."""
@@ -54,7 +53,7 @@ def instantiate(signature: Signature, shapes: Shapes) -> Instance:
     instance = Instance(shapes)
     instance.parameters = [_shape(parameter.type, instance) for parameter in signature.parameters]
     instance.result = _shape(signature.result, instance)
-    for position, name in _outputs(signature):  # one variable may receive from an owning container, and from a view
+    for position, name in _outputs(signature):  # one variable may be the `out` of owning and of borrowing containers
         instance.parameters[position] = shapes.holding(shapes.slot(instance.slot(name).target))
     for clause in signature.where:
         if isinstance(clause, SameType):

@@ -66,7 +66,7 @@ class Shape(_Mergeable):
 
     @property
     def is_array(self) -> bool:
-        """Whether it is indexed. If it is also cast to several records, that is more likely an allocator's doing."""
+        """Whether this is an array. Memory that is indexed, but cast to several records, is taken to be a pool."""
         root = self.find()
         return root.indexed and not root.is_element and len(root.records) < 2
 
@@ -142,7 +142,7 @@ class Shapes:
         self._undo: list[Callable[[], object]] | None = None
 
     def begin_group(self, name: str) -> None:
-        """Number the slots that follow from the name of a function, for its group of mutually recursive ones."""
+        """Start a group of functions that call each other. New slots are numbered from a hash of its `name`."""
         self._variables = variables.of_group(name)
 
     @contextmanager
@@ -274,11 +274,8 @@ class Shapes:
 
     def is_collapsed(self, shape: Shape) -> bool:
         """Whether casts have made one shape of so many kinds of record that it stands for any pointer at all."""
-        records = shape.find().records
-        return (
-            len(records) > MOST_RECORD_KINDS
-            and len({self.layout.lineage(record)[-1] for record in records}) > MOST_RECORD_KINDS
-        )
+        records, lineage = shape.find().records, self.layout.lineage
+        return len(records) > MOST_RECORD_KINDS and len({lineage(name)[-1] for name in records}) > MOST_RECORD_KINDS
 
     def holding(self, slot: Slot) -> Shape:
         """A new shape for the address of a pointer that is in `slot`."""

@@ -14,7 +14,7 @@ def output(frame: Frame, target: Path) -> Said | None:
 
 
 def applies_to(frame: Frame, annotation: Said, family: str | None) -> bool:
-    """Whether an annotation binds this family. Splint calls every stream `dependent`, so that binds no resource."""
+    """Whether an annotation counts for a family. `dependent` does not for resources, as Splint puts it on `fopen`."""
     known = frame.program.specs.families.get(family or "")
     return not (annotation.word is Word.DEPENDENT and known and known.resource)
 

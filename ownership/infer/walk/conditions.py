@@ -102,11 +102,8 @@ def failed_search(state: State, items: Ref, size: Value) -> Symbol:
 def _note_not_found(state: State, left: Ref, right: Ref) -> None:
     """Record that a key is absent, after a test such as `map.find(key) == map.end()`."""
     for position, end in ((left, right), (right, left)):
-        if (
-            (items := end.container)
-            and position.container == items
-            and len(position.steps) == len(end.steps) > len(items.steps)
-        ):
+        items = end.container
+        if items and position.container == items and len(position.steps) == len(end.steps) > len(items.steps):
             key, size = position.steps[-1], end.steps[-1]
             if (
                 type(key) is Index
@@ -202,9 +199,8 @@ def _note_null(state: State, value: Ref) -> None:
 def _note_already_held(state: State, left: Ref, right: Ref, at: Location | None) -> None:
     """After `if (p == this->p)` in a method, record that the method need not take `p` over on this path."""
     for given, held in ((left.symbol, right.symbol), (right.symbol, left.symbol)):
-        is_member = held.address is not None and state.frame.is_this(
-            held.address.symbol, Duty.KEEP, Duty.ASSIST, Duty.ASSIGN
-        )
+        cell = held.address
+        is_member = cell is not None and state.frame.is_this(cell.symbol, Duty.KEEP, Duty.ASSIST, Duty.ASSIGN)
         if at and is_member and given in state.frame.parameters:
             state.update(given, flag_tests=frozenset([at]))
 
@@ -223,10 +219,7 @@ def _note_flag_test(state: State, number: Symbol, at: Location) -> None:
     pending = [number]
     while pending:
         symbol = pending.pop()
-        if (
-            symbol.address is not None
-            and symbol.address.symbol in state.accounts
-            and not state.frame.layout.is_modelled(symbol.address.field)
-        ):
-            state.update(symbol.address.symbol, flag_tests=frozenset([at]))
+        cell = symbol.address
+        if cell is not None and cell.symbol in state.accounts and not state.frame.layout.is_modelled(cell.field):
+            state.update(cell.symbol, flag_tests=frozenset([at]))
         pending += symbol.operands

@@ -31,6 +31,7 @@ class Frame:
         self.contract = self.program.contract(function_shapes.function.name)
         self.layout = self.program.layout
         self.shapes = knowledge.structure.shapes
+        self.has_callers = self.function.name in knowledge.structure.graph.called
         self.ledger = Ledger()
         self.seen = Observations()
         self.parameters: list[Symbol] = []
@@ -77,11 +78,8 @@ class Frame:
         return self.function.duty in duties and symbol in self.parameters[:1]
 
     def is_passed_by_value(self, symbol: Symbol) -> bool:
-        names = (
-            name
-            for name, parameter in zip(self.function.parameters, self.parameters, strict=False)
-            if parameter is symbol
-        )
+        pairs = zip(self.function.parameters, self.parameters, strict=False)
+        names = (name for name, parameter in pairs if parameter is symbol)
         return any(name in self.function.variables and self.function.variables[name].copy for name in names)
 
     def global_of(self, symbol: Symbol) -> Global | None:
@@ -162,17 +160,9 @@ class Frame:
     def leaves_to_caller(self, symbol: Symbol) -> bool:
         """Whether `symbol` is `n->next`, in a function like `free_node(n)` that has callers and uses no link."""
         cell = symbol.address
-        if (
-            cell is None
-            or cell.field is None
-            or cell.symbol not in self.parameters
-            or not self.layout.is_link(cell.field)
-        ):
+        if cell is None or cell.field is None or cell.symbol not in self.parameters:
             return False
-        return (
-            self.function.name in self.knowledge.structure.graph.called
-            and cell.field.record not in self._linked_records
-        )
+        return self.layout.is_link(cell.field) and self.has_callers and cell.field.record not in self._linked_records
 
     @cached_property
     def _linked_records(self) -> set[str]:

@@ -25,7 +25,7 @@ class SeenReleases:
 
     objects: set[Symbol] = field(default_factory=set)  # all that it releases or passes on
     freed: set[Symbol] = field(default_factory=set)  # the objects that no longer exist afterwards
-    whole_arguments: set[Symbol] = field(default_factory=set)  # passed to a callee that always takes them
+    always_taken: set[Symbol] = field(default_factory=set)  # passed to a callee that always takes them
     after_overwrite: set[Symbol] = field(default_factory=set)  # released after a callee overwrote their cells
     decremented: dict[Symbol, Event] = field(default_factory=dict)  # members whose reference counts it reduces
     slots: dict[Slot, ReleaseKind] = field(default_factory=dict)  # the slots that the objects came from

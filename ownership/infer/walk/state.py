@@ -88,7 +88,7 @@ class State:
         self.marks: dict[tuple[Symbol, Slot], ElementMark] = {}
         self.processed: frozenset[tuple[int, Slot]] = frozenset()  # by loop: this iteration dealt with an element
         self.deferred: frozenset[tuple[Action, Ref, Slot]] = frozenset()  # left for callers to check
-        # Each path here passed one of these tests for a missing argument. None is one that a callee made.
+        # Each path here passed one of these tests for a null argument. None stands for a test in a callee.
         self.null_tests: frozenset[Test | None] = frozenset()
         self.edges = 0  # the edges that these paths took, one bit for each
         self.block = 0  # the block that returned, once one has
@@ -96,13 +96,9 @@ class State:
 
     def fork(self) -> "State":
         other = object.__new__(State)
-        other.frame, other.processed, other.deferred, other.null_tests = (
-            self.frame,
-            self.processed,
-            self.deferred,
-            self.null_tests,
-        )
-        other.edges, other.block, other.raised = self.edges, self.block, self.raised
+        other.frame, other.processed, other.deferred = self.frame, self.processed, self.deferred
+        other.null_tests, other.edges = self.null_tests, self.edges
+        other.block, other.raised = self.block, self.raised
         other.registers, other.cells, other.cached = self.registers.copy(), self.cells.copy(), self.cached.copy()
         other.accounts, other.ranges, other.marks = self.accounts.copy(), self.ranges.copy(), self.marks.copy()
         return other
@@ -192,7 +188,7 @@ class State:
         return self.ranges.get(symbol) or (NATURAL if value.symbol.pointer else ALL)
 
     def tested_symbol(self, value: Ref) -> Symbol:
-        """The symbol under which a value's range is kept. A cursor has its own, as it may be null on its own."""
+        """The symbol that has a value's range. A cursor has its own, as it may be null when its container is not."""
         cursor = value.steps and value.indexed and self.frame.is_specified(value.symbol)
         return self.frame.derived("cursor", (value,)).symbol if cursor else value.symbol
 
@@ -201,16 +197,10 @@ class State:
 
     def has_null_member(self, holder: Symbol) -> bool:
         """Whether a test has found one of an object's pointers to be null."""
-        members = {
-            value for cells in (self.cells, self.cached) for cell, value in cells.items() if cell.symbol is holder
-        }
-        nulls = (
-            symbol for symbol, known in self.ranges.items() if known == NULL and symbol in self.frame.seen.uses.tested
-        )
-        return any(
-            symbol.pointer and (Ref(symbol) in members or (symbol.address and symbol.address.symbol is holder))
-            for symbol in nulls
-        )
+        memory, tested = (self.cells, self.cached), self.frame.seen.uses.tested
+        members = {value for cells in memory for cell, value in cells.items() if cell.symbol is holder}
+        nulls = (null for null, known in self.ranges.items() if known == NULL and null in tested and null.pointer)
+        return any(Ref(null) in members or (null.address and null.address.symbol is holder) for null in nulls)
 
     def cells_in(self, address: Ref) -> list[Ref]:
         symbol, steps = address.symbol, address.steps

@@ -51,7 +51,7 @@ def step(state: State, operation: Operation) -> list[State]:
 def _load(state: State, operation: Load) -> list[State] | None:
     address = state.value(operation.address)
     if state.frame.loops and _is_in_null_array(state, address):
-        return []  # an array that is null has no elements, so a loop over it makes no turn
+        return []  # an array that is null has no elements, so a loop over it makes no iteration
     _assign(state, operation.result, loads.load(state, address, operation.pointer, operation.at), operation.at)
     return None
 
@@ -172,7 +172,7 @@ def _opaque(state: State, operation: Opaque) -> None:
         state.note_escape(Ref(symbol), Event(Verb.PASS_UNKNOWN, operation.at, callee=operation.what))
     if not operation.result:
         state.cached.clear()
-    else:  # borrowed: a caller that gave up its ownership reports that as an escape
+    else:  # the result is borrowed, since an operand that it may stand for has just escaped
         shape = state.frame.function_shapes.results.get((id(operation),)) or Shape()
         source = Invocation((id(operation),), operation.at, [], [], [], shape, True, True)
         value = results.create(state, source, "result", New(False), ZERO, source.shape, operation.what)

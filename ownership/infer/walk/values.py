@@ -9,6 +9,7 @@ from msgspec import Struct
 from ownership.infer.structure.shapes import Shape, Slot
 from ownership.ir.operations import FunctionAddress
 from ownership.ir.types import ITEMS, Field, Location, plain_name
+from ownership.program.layout import Leaf
 from ownership.spec.vocabulary import Path
 
 
@@ -81,9 +82,8 @@ class Symbol(Struct, eq=False):
     @property
     def label(self) -> str:
         """Its name in the programmer's words, such as `p->name`. It is empty if there is none."""
-        return (
-            self._cell_label if self._cell_label and not (self.name and self._cell_label.count("->") > 1) else self.name
-        )
+        cell = self._cell_label
+        return cell if cell and not (self.name and cell.count("->") > 1) else self.name
 
 
 @final
@@ -114,7 +114,7 @@ class Ref(Struct, frozen=True, cache_hash=True):
                 text, whole = f"{text}[]", True
             elif not step.name.startswith("$"):
                 text, whole = f"{text}{'.' if whole else '->'}{step.name}", True
-        hidden = bool(self.steps) and isinstance(self.steps[-1], Field)  # all there is to a modelled class
+        hidden = bool(self.steps) and isinstance(self.steps[-1], Field)  # a model's `$` member is not shown
         return text if whole or hidden else f"*{text}"
 
     @property
@@ -164,6 +164,13 @@ class Ref(Struct, frozen=True, cache_hash=True):
                 if step.record == field.record:
                     return Ref(symbol, (*steps[:position], field))
         return Ref(symbol, (*steps, field))
+
+    def leaf(self, leaf: Leaf) -> "Ref":
+        """The address of a member that may be nested in others."""
+        address = self
+        for field in leaf.fields:
+            address = address.member(field)
+        return address
 
     def within(self, other: "Ref") -> bool:
         return self.symbol is other.symbol and self.steps[: len(other.steps)] == other.steps

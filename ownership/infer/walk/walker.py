@@ -66,7 +66,7 @@ class Walker:
             states = [self._arrive(state, source, block, is_back_edge) for state, source in arrivals]
             if len(self._flow.predecessors[block]) > 1:
                 states = self._reduce(states, block)
-            # A loop's first turn is walked as it is. After that, even a new way in is compared with what has been seen.
+            # A loop's first iteration is walked as it is. After that, even a new entry is widened with those seen.
             revisit = is_back_edge or (block in self._loops and bool(self._loops[block].seen))
             self._walk(block, self._widen(states, block) if revisit else states)
         self._frame.ledger.current_edges = {}
@@ -99,9 +99,8 @@ class Walker:
 
     def _globals_used(self) -> list[Symbol]:
         """The globals that the function mentions. A static initialiser's own variable is among them."""
-        operands = (
-            operand for block in self._blocks for operation in block.operations for operand in operands_of(operation)
-        )
+        operations = (operation for block in self._blocks for operation in block.operations)
+        operands = (operand for operation in operations for operand in operands_of(operation))
         return [self._frame.variable(operand) for operand in operands if isinstance(operand, Global)]
 
     def _send(self, state: State, source: int, target: int) -> None:
@@ -139,7 +138,7 @@ class Walker:
             collection.collect(state, flow.live[block], Event(Verb.ABANDON, at))
         if is_back_edge and block in inside:
             self._end_iteration(state, block)
-        if block in inside:  # a state that a loop has seen already goes no further, so each must speak for all
+        if block in inside:  # a state that is covered goes no further, so the others must carry its edges
             loop = self._loop_edges[block] = self._loop_edges.get(block, flow.edges_of_loop[block]) | state.edges
             state.edges |= loop if is_back_edge else 0
         return state
@@ -154,10 +153,8 @@ class Walker:
         state.processed = frozenset(entry for entry in state.processed if entry[0] != head)
 
     def _leave_loop(self, state: State, head: int, source: int) -> None:
-        loop = self._loops[head]
-        at_null = any(loop_head == head for loop_head, _ in state.processed) and is_null_test(
-            self._blocks[source].terminator
-        )
+        loop, test = self._loops[head], self._blocks[source].terminator
+        at_null = any(loop_head == head for loop_head, _ in state.processed) and is_null_test(test)
         state.processed = frozenset(entry for entry in state.processed if entry[0] != head)
         if loop.always_processed and (at_null or is_loop_test(self._frame.function, self._flow, source, head)):
             elements.finish_loop(state, head, loop.marks, loop.always_processed, self._stops_short(source))

@@ -14,8 +14,8 @@ def is_argument(symbol: Symbol | None) -> bool:
 
 
 def rests_on_misuse(frame: Frame, reason: Reason, is_leak: bool) -> bool:
-    """Whether a violation needs a null argument, which need no cleanup unless the function's other failures get it."""
-    tidy = frame.function.returns.kind is TypeKind.NUMBER and reason.symbol in frame.seen.releases.whole_arguments
+    """Whether a path needs a null argument. That is excused, unless the function cleans up after other failures."""
+    tidy = frame.function.returns.kind is TypeKind.NUMBER and reason.symbol in frame.seen.releases.always_taken
     return reason.assumed and not (is_leak and tidy and is_argument(reason.symbol) and reason.event.verb is Verb.RETURN)
 
 
@@ -29,18 +29,14 @@ def is_untold_argument(frame: Frame, reason: Reason) -> bool:
         return False
     if not is_argument(symbol) or any(event.verb is Verb.RETAIN for event in reason.history):
         return False
-    destinations = (
-        set() if symbol in frame.seen.releases.whole_arguments else frame.seen.writes.destinations.get(symbol, set())
-    )
-    if any(
-        slot.is_link or slot in knowledge.traits.tagged or slot in frame.seen.elements.removed_from
-        for slot in destinations
-    ):
+    seen = frame.seen
+    slots = set() if symbol in seen.releases.always_taken else seen.writes.destinations.get(symbol, set())
+    if any(slot.is_link or slot in knowledge.traits.tagged or slot in seen.elements.removed_from for slot in slots):
         return True
     if (frame.function.name, symbol.path.root) in knowledge.allocations.arguments:
         return False
     is_callback = frame.function.name in knowledge.structure.graph.targets.address_taken
-    return bool(destinations) or frame.function.duty is Duty.CONSTRUCT or (is_callback and reason.null_sibling)
+    return bool(slots) or frame.function.duty is Duty.CONSTRUCT or (is_callback and reason.null_sibling)
 
 
 def may_report_failure(frame: Frame, reason: Reason, signature: Signature) -> bool:
@@ -75,11 +71,8 @@ def was_lent(frame: Frame, reason: Reason) -> bool:
     symbol = reason.symbol
     if symbol is None or symbol.address is None or symbol.address.symbol.origin is not Origin.STACK:
         return False
-    lent = (
-        parameter
-        for number, parameter in enumerate(frame.parameters)
-        if (frame.function.name, number) not in frame.knowledge.allocations.arguments
-    )
+    allocated, name = frame.knowledge.allocations.arguments, frame.function.name
+    lent = (parameter for number, parameter in enumerate(frame.parameters) if (name, number) not in allocated)
     return any(slot_behind(reason) in frame.seen.writes.destinations.get(parameter, ()) for parameter in lent)
 
 

@@ -38,9 +38,8 @@ def is_opted_out(frame: Frame, reason: Reason) -> bool:
         for parameter, type_ in zip(frame.parameters, types, strict=True)
         if type_ and type_.spelling.lower().endswith("bool")
     )
-    is_member = (
-        reason.symbol is not None and reason.symbol.address is not None and reason.symbol in frame.seen.releases.objects
-    )
+    symbol = reason.symbol
+    is_member = symbol is not None and symbol.address is not None and symbol in frame.seen.releases.objects
     return is_member and reason.event.verb is Verb.OVERWRITE and not frame.seen.uses.tested.isdisjoint(flags)
 
 
@@ -62,11 +61,8 @@ def is_overwritten_afar(frame: Frame, reason: Reason) -> bool:
 def is_released_as_another_type(frame: Frame, reason: Reason) -> bool:
     """Whether the same member is released by way of a cast to a record that contains its holder, or that it starts."""
     cell = reason.symbol.address if reason.symbol else None
-    others = (
-        released.address
-        for released in frame.seen.releases.objects
-        if cell and released.address and released.address.symbol is cell.symbol
-    )
+    released = (symbol.address for symbol in frame.seen.releases.objects)
+    others = (other for other in released if cell and other and other.symbol is cell.symbol)
     pairs = (sorted((other.fields, cell.fields), key=len) for other in others if cell)
     return any(0 < len(short) < len(long) and long[-len(short) :] == short for short, long in pairs)
 
@@ -94,13 +90,8 @@ def is_relinked_by_routine(frame: Frame, reason: Reason) -> bool:
 
 def was_removed_by_callee(frame: Frame, reason: Reason) -> bool:
     """Whether the element that seems to be overwritten may be one that a callee has taken out."""
-    slot = reason.event.slot
-    return (
-        reason.event.verb is Verb.OVERWRITE
-        and slot is not None
-        and slot.modelled
-        and slot.find() in frame.seen.elements.removed_by_callee
-    )
+    slot, removed = reason.event.slot, frame.seen.elements.removed_by_callee
+    return reason.event.verb is Verb.OVERWRITE and slot is not None and slot.modelled and slot.find() in removed
 
 
 def may_be_absent(frame: Frame, symbol: Symbol, reason: Reason) -> bool:

@@ -39,9 +39,8 @@ def is_surely_excess(frame: Frame, reason: Reason) -> bool:
     if origins <= set(NOT_HEAP):
         return bool(released)
     if released and all(_is_from_list(frame, source) for source in alternatives_of(symbol)):
-        return not (
-            frame.seen.lists.frees_in_place or frame.seen.lists.unlinked_by_callee
-        )  # it is still on its list, which is still in use
+        # It is still on its list, which is still in use.
+        return not (frame.seen.lists.frees_in_place or frame.seen.lists.unlinked_by_callee)
     if origins == {Origin.BORROWED}:
         return bool(released) and (symbol.slot is not None or frame.program.spec(symbol.returned_by) is not None)
     if origins == {Origin.ALLOCATED}:
@@ -51,7 +50,7 @@ def is_surely_excess(frame: Frame, reason: Reason) -> bool:
         return True
     if released and symbol.slot and must_stay_valid(frame, symbol):
         return True
-    # A member that goes with its holder would have been believed to own, had that been seen in time to vote.
+    # A member that goes with its holder would have been believed to own, had that been seen in time to be evidence.
     was_weighed = (
         symbol.slot is None or frame.owns(symbol.slot) != ZERO or frame.knowledge.fields.is_contested(symbol.slot)
     )

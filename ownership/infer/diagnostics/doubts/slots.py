@@ -7,7 +7,7 @@ from ownership.infer.walk.values import Origin, Verb
 
 
 def rests_on_mixed_slot(frame: Frame, reason: Reason, lost: bool) -> bool:
-    """Whether a slot that it turns on owns in some objects and not in others, or follows no ownership at all."""
+    """Whether a slot that it rests on owns in some objects and not in others, or follows no ownership at all."""
     knowledge, slot = frame.knowledge, slot_behind(reason)
     slots = [other.find() for other in (slot, *(event.slot for event in reason.history)) if other]
     mixed = any(map(knowledge.is_mixed, slots))
@@ -19,14 +19,14 @@ def rests_on_mixed_slot(frame: Frame, reason: Reason, lost: bool) -> bool:
         mixed |= any(source.origin is Origin.BORROWED for source in alternatives_of(reason.symbol))
     if mixed or (slot and (knowledge.fields.is_unmanaged(slot) or slot in knowledge.traits.guessed)):
         return True
-    if reason.rule is Rule.FREED_ONCE and reason.symbol and reason.symbol not in frame.seen.releases.whole_arguments:
+    if reason.rule is Rule.FREED_ONCE and reason.symbol and reason.symbol not in frame.seen.releases.always_taken:
         return not knowledge.traits.tagged.isdisjoint(frame.seen.writes.destinations.get(reason.symbol, ()))
     if reason.rule is not Rule.BALANCE:
         return False
     if lost:
         return slot in knowledge.traits.tagged and bool(reason.flag_tests) and reason.event.verb is Verb.OVERWRITE
     stores = (event.slot.find() for event in reason.history if event.slot and event.verb is Verb.STORE)
-    return reason.symbol not in frame.seen.releases.whole_arguments and not knowledge.traits.tagged.isdisjoint(
+    return reason.symbol not in frame.seen.releases.always_taken and not knowledge.traits.tagged.isdisjoint(
         (slot, *stores)
     )
 

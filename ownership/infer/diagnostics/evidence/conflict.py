@@ -61,13 +61,11 @@ def _given(solved: Solved, reason: Reason, inferred: set[str]) -> Iterator[Const
     """The facts that the walk summed into a constraint, and that so have no entries of their own in the ledger."""
 
     def by_callee(at: Location, callee: str, action: str) -> Constraint:
-        return Constraint(
-            at, f"{_quoted(callee, 'the callee')} {action}", "signature" if callee in inferred else "spec"
-        )
+        priority = "signature" if callee in inferred else "spec"
+        return Constraint(at, f"{_quoted(callee, 'the callee')} {action}", priority)
 
-    for source in (
-        alternatives_of(reason.symbol) if reason.rule in (Rule.BALANCE, Rule.FREED_ONCE, Rule.SAME_FAMILY) else ()
-    ):
+    is_about_object = reason.rule in (Rule.BALANCE, Rule.FREED_ONCE, Rule.SAME_FAMILY)
+    for source in alternatives_of(reason.symbol) if is_about_object else ():
         if source.origin is Origin.ALLOCATED:
             family = f" of family '{source.family}'" if reason.rule is Rule.SAME_FAMILY else ""
             yield by_callee(source.at, source.returned_by, f"gives its caller an object{family} to release")

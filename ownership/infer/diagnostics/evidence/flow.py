@@ -63,15 +63,11 @@ def flow_of(frame: Frame, violation: Violation, origin: Note | None, container: 
 
 def _start(frame: Frame, reason: Reason, origin: Note | None, container: str) -> Iterator[Move]:
     symbol, slot = reason.symbol, slot_behind(reason)
-    from_calls = (
-        alternative
-        for alternative in alternatives_of(symbol)
-        if alternative.origin in (Origin.ALLOCATED, Origin.BORROWED, Origin.UNKNOWN)
-    )
+    origins = (Origin.ALLOCATED, Origin.BORROWED, Origin.UNKNOWN)
+    from_calls = (alternative for alternative in alternatives_of(symbol) if alternative.origin in origins)
     if symbol and reason.rule not in _OF_ALL_ELEMENTS and (source := next(from_calls, None)):
-        yield Move(
-            source.at, Action.ALLOCATED if source.origin is Origin.ALLOCATED else Action.BORROWED, source.returned_by
-        )
+        action = Action.ALLOCATED if source.origin is Origin.ALLOCATED else Action.BORROWED
+        yield Move(source.at, action, source.returned_by)
         if symbol.label:
             yield Move(source.at, Action.HELD, symbol.label)
         return

@@ -113,25 +113,19 @@ class Application(Struct):
 
     def container_arguments(self, state: State, variable: str) -> list[Ref]:
         """The arguments that are containers of `variable`, and are not null."""
-        arguments = self.invocation.arguments
-        values = (
-            arguments[position] for position in self.container_positions(variable) if 0 <= position < len(arguments)
-        )
+        arguments, positions = self.invocation.arguments, self.container_positions(variable)
+        values = (arguments[position] for position in positions if 0 <= position < len(arguments))
         return [value for value in values if isinstance(value, Ref) and state.object_of(value)]
 
     def changes(self, variable: str, action: Action) -> bool:
-        effects = self.summary.effects
-        return any(
-            isinstance(effect, Elements) and (effect.action, effect.variable) == (action, variable)
-            for effect in effects
-        )
+        effects = (effect for effect in self.summary.effects if isinstance(effect, Elements))
+        return any(effect.action is action and effect.variable == variable for effect in effects)
 
     def drops(self, variable: str) -> bool:
         """Whether a spec's callee takes a container of `variable` for good, and so drops its elements."""
-        holders = set(self.container_positions(variable))
-        effects = self.summary.effects
+        positions, effects = set(self.container_positions(variable)), self.summary.effects
         taken = {effect.path.root for effect in effects if isinstance(effect, Take) and not effect.path.steps}
-        return not self.inferred and RETURN not in holders and bool(holders & taken)
+        return not self.inferred and RETURN not in positions and bool(positions & taken)
 
 
 def is_pointer(type_: Type) -> bool:

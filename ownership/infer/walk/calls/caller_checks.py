@@ -17,7 +17,10 @@ from ownership.solver.linear import ONE, ZERO
 
 
 def left_to_callers(frame: Frame, reason: Reason) -> DroppedElements | None:
-    """The check for callers that replaces a destructor's leak, if it never releases what a `pop` hands out."""
+    """Turn a destructor's leak into a check for its callers, or return None if it is the destructor's own fault.
+
+    It is theirs if the destructor never releases these elements, and the class has a method like `pop` to empty it.
+    """
     knowledge, slot, event = frame.knowledge, slot_behind(reason), reason.event
     is_called = knowledge.structure.graph.called[frame.function.name] > 1  # once by its class's deleter
     if frame.function.duty is not Duty.DESTROY or not is_called or event.verb is not Verb.FREE_HOLDER or slot is None:
@@ -40,9 +43,8 @@ def check_dropped(state: State, application: Application) -> None:
 
 def check_release_from_copy(state: State, application: Application) -> None:
     """Report a callee's release of an element of a copy, if the only pointer put in was released already."""
-    stored = [
-        symbol for symbol, slots in state.frame.seen.writes.destinations.items() if any(slot.modelled for slot in slots)
-    ]
+    destinations = state.frame.seen.writes.destinations
+    stored = [symbol for symbol, slots in destinations.items() if any(slot.modelled for slot in slots)]
     if len(stored) == 1 and (freed := state.account(stored[0]).freed):
         reason = Reason(Rule.FREED_ONCE, application.event(Verb.RELEASE), stored[0], (freed,))
         state.frame.ledger.require(ZERO.minus(ONE), Priority.SPEC, reason)
@@ -50,10 +52,7 @@ def check_release_from_copy(state: State, application: Application) -> None:
 
 def _looks_empty(state: State, container: Ref) -> bool:
     """Whether a container's first node is null, or its length is zero."""
-    lengths = (
-        value
-        for cell, value in state.cached.items()
-        if cell.within(container) and cell.field in state.frame.knowledge.numbers.lengths
-    )
+    known = state.frame.knowledge.numbers.lengths
+    lengths = (value for cell, value in state.cached.items() if cell.within(container) and cell.field in known)
     heads = (state.cells[cell] for cell in state.cells_in(container))
     return any(state.range_of(value).high <= 0 for value in (*lengths, *heads))

@@ -59,6 +59,5 @@ def hand_over(state: State, application: Application, container: Ref, position: 
     for kind, slots in application.instance.parameters[position].find().views.items():
         for slot in slots if kind != ARRAY or not application.inferred else ():
             flush(state, container, slot.find())
-            elements.hand_over(
-                state, container.symbol, slot.find(), application.event(Verb.RELEASE, container.symbol.label)
-            )
+            event = application.event(Verb.RELEASE, container.symbol.label)
+            elements.hand_over(state, container.symbol, slot.find(), event)

@@ -50,10 +50,9 @@ def require(state: State, application: Application, invoke: Invoke) -> None:
         match clause:
             case Owns(owns=owns) if owns or not application.drops(clause.variable):
                 if owns and slot.modelled and not application.changes(clause.variable, Action.DRAIN):
-                    for holder in application.container_arguments(state, clause.variable):
-                        elements.hand_over(
-                            state, holder.symbol, slot, application.event(Verb.RELEASE, holder.symbol.label)
-                        )
+                    for container in application.container_arguments(state, clause.variable):
+                        event = application.event(Verb.RELEASE, container.symbol.label)
+                        elements.hand_over(state, container.symbol, slot, event)
                 _equate(state, application, slot, frame.owns(slot), ONE if owns else ZERO)
             case SameOwnership(other=other):
                 _equate(state, application, slot, frame.owns(slot), frame.owns(instance.slot(other)))
@@ -68,9 +67,8 @@ def require(state: State, application: Application, invoke: Invoke) -> None:
                 slot.destroyer_set_later and _sets_up(application, clause.variable)
             ):
                 _equate(state, application, slot, frame.destroys(slot), ONE if releases else ZERO, of_destroyer=True)
-    for position, (parameter, shape) in enumerate(
-        zip(application.signature.parameters, instance.parameters, strict=False)
-    ):
+    parameters = zip(application.signature.parameters, instance.parameters, strict=False)
+    for position, (parameter, shape) in enumerate(parameters):
         if isinstance(callback := parameter.type, Callback):
             parts = zip((callback.result, *callback.parameters), shape.find().views.get(CALLBACK, []), strict=False)
             shares = {
@@ -121,13 +119,12 @@ def _inherit_allocations(state: State, application: Application) -> None:
     knowledge = state.frame.knowledge
     callee = knowledge.structure.functions.get(application.signature.name) if application.inferred else None
     for callee_slot, name in callee.scheme.names.items() if callee else ():
-        knowledge.allocations.instances.add(callee_slot, application.instance.slot(name).variable)
+        slot = application.instance.slot(name)
+        knowledge.allocations.instances.add(callee_slot, slot.variable)
         releases = [replace(release, in_callee=at) for at, release in knowledge.releases.sites[callee_slot]]
-        _inherit_releases(state, application, application.instance.slot(name), releases)
+        _inherit_releases(state, application, slot, releases)
         if allocated := knowledge.allocations.sites.get(callee_slot):
-            knowledge.allocations.note(
-                application.instance.slot(name), allocated, *knowledge.allocations.families[callee_slot]
-            )
+            knowledge.allocations.note(slot, allocated, *knowledge.allocations.families[callee_slot])
 
 
 def _inherit_releases(state: State, application: Application, slot: Slot, releases: list[Event]) -> None:
@@ -135,10 +132,8 @@ def _inherit_releases(state: State, application: Application, slot: Slot, releas
     if not releases:
         return
     frame, at = state.frame, application.invocation.at
-    expected, present = (
-        {release.family for release in releases if release.family},
-        set(frame.knowledge.allocations.families[slot]),
-    )
+    expected = {release.family for release in releases if release.family}
+    present = set(frame.knowledge.allocations.families[slot])
     # A callee that knows several families chooses among them, and a plain array may be released by position.
     is_checked = (slot.modelled and len(expected) == 1) or (bool(present) and expected.isdisjoint(present))
     for release in releases:
@@ -163,12 +158,9 @@ def _equate(
         return
     event = replace(application.event(Verb.CALL_BACK), slot=slot.find())
     names = (name for name, other in application.instance.slots.items() if other.find() is slot.find())
-    sets_destroyer = of_destroyer and any(_sets_up(application, name) for name in names)  # a fact, and no conclusion
-    causes = (
-        cause
-        for name, cause in application.summary.borrow_reasons.items()
-        if application.instance.slot(name) is slot.find()
-    )
+    sets_destroyer = of_destroyer and any(_sets_up(application, name) for name in names)  # as certain as a spec
+    reasons = application.summary.borrow_reasons
+    causes = (cause for name, cause in reasons.items() if application.instance.slot(name) is slot.find())
     if cause := next(causes, None) if demanded == ZERO and not of_destroyer else None:
         rule = Rule.ELEMENT_TYPE if cause.is_leak else Rule.ELEMENTS_ADDED
         reason = Reason(rule, replace(event, in_callee=cause.at))
@@ -181,9 +173,8 @@ def _equate(
         reason, remainder = Reason(Rule.ELEMENT_TYPE, event), demanded.minus(actual)
     else:
         reason, remainder = Reason(Rule.ELEMENT_TYPE, event), actual.minus(demanded)
-    state.frame.ledger.require(
-        remainder, Priority.SIGNATURE if application.inferred and not sets_destroyer else Priority.SPEC, reason, HEAVY
-    )
+    priority = Priority.SIGNATURE if application.inferred and not sets_destroyer else Priority.SPEC
+    state.frame.ledger.require(remainder, priority, reason, HEAVY)
 
 
 def _fills(state: State, application: Application, slot: Slot) -> bool:
@@ -226,9 +217,8 @@ def _try_callback(
         return set()
     site, at, callee = (*invocation.site, position), invocation.at, invocation.operands[position]
     pointer = trial.value(callee)
-    event = Event(
-        Verb.CALL_BACK, at, plain_name(pointer.name) if isinstance(pointer, FunctionAddress) else "", application.name
-    )
+    name = plain_name(pointer.name) if isinstance(pointer, FunctionAddress) else ""
+    event = Event(Verb.CALL_BACK, at, name, application.name)
     stand_ins = {place: _stand_in(trial, (site, place), *shares[place], event) for place in shares if place >= 0}
     ends: list[CallResult] = [(trial, 0)]
     if not trial.is_null(pointer):
@@ -236,11 +226,8 @@ def _try_callback(
             Ref(stand_ins[place]) if place in stand_ins else 0 for place in range(max(shares) + 1)
         ]
         shape = shares[-1][0].target if -1 in shares else Shape()
-        ends = invoke(
-            trial,
-            callee,
-            Invocation(site, at, [], arguments, [], shape, returns_pointer=-1 in shares, result_is_used=True),
-        )
+        call = Invocation(site, at, [], arguments, [], shape, returns_pointer=-1 in shares, result_is_used=True)
+        ends = invoke(trial, callee, call)
     spent = set()
     for after, result in ends:
         if -1 in shares:

@@ -14,10 +14,8 @@ def narrowed(state: State, method: Method, names: list[str], invocation: Invocat
     if len(names) < 2 or not isinstance(receiver, Ref) or receiver.steps:
         return names
     hierarchy = state.frame.program.hierarchy
-    found = [
-        source.exact_record and hierarchy.overrider_in(source.exact_record, names)
-        for source in receiver.symbol.alternatives
-    ]
+    records = (source.exact_record for source in receiver.symbol.alternatives)
+    found = [record and hierarchy.overrider_in(record, names) for record in records]
     return [name for name in names if name in found] if all(found) else names
 
 

@@ -7,7 +7,7 @@ from ownership.infer.walk.calls import containers, releasing, results
 from ownership.infer.walk.calls.application import Application
 from ownership.infer.walk.calls.order import address_of, in_order
 from ownership.infer.walk.conditions import assume
-from ownership.infer.walk.memory import access_paths, aliasing, copies, elements, intrusive_lists, stores
+from ownership.infer.walk.memory import aliasing, copies, elements, intrusive_lists, stores
 from ownership.infer.walk.state import State
 from ownership.infer.walk.values import Origin, Ref, Value, Verb
 from ownership.ir.types import Type, TypeKind
@@ -66,18 +66,7 @@ def apply(state: State, application: Application, outcome: Outcome, modified: fr
             case Give(path) if path in before:
                 _give(state, application, effect, before[path])
             case Escape(path) if path in before:
-                _note_number_escapes(state, application, before[path])
-                reached = aliasing.reachable(state, [before[path]])
-                # A ring's nodes point at their holder. That is no reason to doubt it, or the elements.
-                is_routine = application.signature.name in state.frame.layout.drafted.routines
-                type_ = application.invocation.pointee(path.root)
-                is_holder = (
-                    is_routine and not path.steps and type_ and type_.record in state.frame.layout.drafted.holders
-                )
-                for symbol in reached[1:] if is_holder else reached:
-                    state.note_escape(
-                        Ref(symbol), application.event(Verb.PASS_UNKNOWN if application.inferred else Verb.KEEP)
-                    )
+                _escape(state, application, path, before[path])
             case Overwrite():
                 _overwrite(state, application, effect, before)
     for take, is_replaced in ordered.takes:
@@ -93,14 +82,12 @@ def apply(state: State, application: Application, outcome: Outcome, modified: fr
             elements.fill(state, filled, application.instance.slot(fill.variable))
     if modified or application.summary.unlinked:
         statics = [Ref(symbol) for symbol in state.accounts if symbol.origin is Origin.STATIC]
-        passed = list(zip(application.invocation.arguments, application.invocation.types, strict=False))
-        copies_made = {
-            value.symbol for value, type_ in passed if type_.kind is TypeKind.RECORD and isinstance(value, Ref)
-        }
-        reached = aliasing.reachable(state, [*application.invocation.arguments, *statics])
-        holders = [symbol for symbol in reached if symbol not in copies_made]
-        aliasing.note_modified(state, modified, holders, application.invocation.at, spare=assigned)
         unlinked, invocation = application.summary.unlinked, application.invocation
+        passed = zip(invocation.arguments, invocation.types, strict=False)
+        by_value = {value.symbol for value, type_ in passed if type_.kind is TypeKind.RECORD and isinstance(value, Ref)}
+        reached = aliasing.reachable(state, [*invocation.arguments, *statics])
+        holders = [symbol for symbol in reached if symbol not in by_value]
+        aliasing.note_modified(state, modified, holders, invocation.at, spare=assigned)
         intrusive_lists.note_unlinked(state, unlinked, invocation.arguments, holders, invocation.at)
     return result
 
@@ -116,10 +103,16 @@ def _with_unread_member_as_new(state: State, application: Application, outcome: 
     return outcome
 
 
-def _note_number_escapes(state: State, application: Application, value: Value) -> None:
-    """Let a number escape if it is a parameter, since it may be a handle of this function's caller."""
+def _escape(state: State, application: Application, path: Path, value: Value) -> None:
+    """Apply an `Escape` to an object and all that it leads to, or to a parameter that may be a handle."""
     if isinstance(value, Ref) and not value.symbol.pointer and value.symbol in state.frame.parameters:
         state.update(value.symbol, escape=application.event(Verb.KEEP))
+    reached, drafted = aliasing.reachable(state, [value]), state.frame.layout.drafted
+    # A ring's nodes point at their container. That is no reason to let the container itself escape.
+    is_routine, type_ = application.signature.name in drafted.routines, application.invocation.pointee(path.root)
+    is_container = is_routine and not path.steps and type_ and type_.record in drafted.holders
+    for symbol in reached[1:] if is_container else reached:
+        state.note_escape(Ref(symbol), application.event(Verb.PASS_UNKNOWN if application.inferred else Verb.KEEP))
 
 
 def _give(state: State, application: Application, effect: Give, value: Value) -> None:
@@ -141,27 +134,22 @@ def _take(state: State, application: Application, effect: Take, before: dict[Pat
     """Apply a `Take`: a release, or a store in a container. If `replaced`, the callee puts another in its place."""
     path, invocation = effect.path, application.invocation
     value = before.get(path, 0)
-    event = replace(
-        application.event(Verb.FREE_BLOCK if effect.shallow else Verb.RELEASE, path=path), family=effect.family
-    )
+    verb = Verb.FREE_BLOCK if effect.shallow else Verb.RELEASE
+    event = replace(application.event(verb, path=path), family=effect.family)
     holder = application.resolve(state, address_of(path)) if path.steps[-1:] == (Step.LOAD,) else None
     if replaced and isinstance(holder, Ref) and holder.field in state.frame.layout.list_heads:
         value = state.cells.get(holder, value)  # the first node may be an argument, which has been unlinked since
     if isinstance(holder, Ref) and stores.is_interior(holder, value):
-        return  # whoever releases a buffer knows the one inside the object
+        return  # the callee is taken to test for this, as in `if (s->data != s->small) free(s->data)`
     if isinstance(effect.share, str) and _is_inner_array(state, value):
-        return  # as a key, it is a view of its object
+        return  # in `insert(table, p->name, p)`, a key that is an array inside `p` only borrows
     if replaced and path.steps[:-1] and isinstance(value, Ref) and value.symbol.origin in (Origin.STATIC, Origin.STACK):
-        event = replace(event, verb=Verb.OFFER, family=None)  # a function that grows a buffer knows its first one
+        event = replace(event, verb=Verb.OFFER, family=None)  # a callee that grows a buffer spares a static one
     elif isinstance(effect.share, str):
         slot = application.instance.slot(effect.share)
         receivers = application.container_arguments(state, effect.share)
-        if (
-            receivers
-            or RETURN in application.container_positions(effect.share)
-            or slot.name
-            or application.changes(effect.share, Action.FILL)
-        ):
+        has_container = receivers or RETURN in application.container_positions(effect.share)
+        if has_container or slot.name or application.changes(effect.share, Action.FILL):
             subject = receivers[0].symbol.label if receivers else slot.label
             event = replace(event, verb=Verb.STORE, subject=subject, slot=slot)
             stores.note_allocation(state, slot, value)
@@ -177,7 +165,7 @@ def _take(state: State, application: Application, effect: Take, before: dict[Pat
         if allocated := allocated or (knowledge.allocations.sites.get(symbol.slot) if symbol.slot else None):
             knowledge.allocations.arguments.add((application.signature.name, path.root), allocated)
     if symbol and not path.steps and effect.share is True:
-        state.frame.seen.releases.whole_arguments.add(symbol)
+        state.frame.seen.releases.always_taken.add(symbol)
     pointee = None if path.steps else invocation.pointee(path.root)
     if effect.family and not effect.shallow:
         releasing.drop_unforeseen(state, value, application.freed_records, event)
@@ -207,15 +195,12 @@ def _overwrite(state: State, application: Application, effect: Overwrite, before
         if same and not (many and not target.indexed):
             copies.copy_record(state, target, source, type_, event)
         elif source is not None:
-            state.update(
-                target.symbol, blank=target.symbol.origin is Origin.STACK and state.account(target.symbol).blank
-            )
+            blank = target.symbol.origin is Origin.STACK and state.account(target.symbol).blank
+            state.update(target.symbol, blank=blank)
     elif isinstance(source, Ref) and type_.innermost.kind is TypeKind.RECORD:
         for leaf in frame.layout.leaves(type_.innermost.record):
             if leaf.type.is_data_pointer:
-                elements.copy_all(
-                    state, access_paths.leaf_address(source, leaf), access_paths.leaf_address(target, leaf), event
-                )
+                elements.copy_all(state, source.leaf(leaf), target.leaf(leaf), event)
     elif source is None and type_.innermost.is_data_pointer:
         copies.wipe(state, target, event)
     elif isinstance(source, Ref) and type_.innermost.is_data_pointer:

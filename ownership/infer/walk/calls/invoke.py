@@ -80,10 +80,8 @@ def _behaviours(frame: Frame, names: list[str]) -> Behaviours:
             if summary := frame.knowledge.summary(name):
                 first, kept = found.setdefault(len(names) > 1 and summary.behaviour, (name, summary))
                 if kept is not summary and not summary.modified <= kept.modified:
-                    found[summary.behaviour] = (
-                        first,
-                        dataclasses.replace(kept, modified=kept.modified | summary.modified),
-                    )
+                    modified = kept.modified | summary.modified
+                    found[summary.behaviour] = first, dataclasses.replace(kept, modified=modified)
             if inferred := frame.knowledge.summaries.get(name):
                 freed_records |= inferred.freed_records
         frame.behaviours[key] = list(found.values()), frozenset(freed_records)

@@ -27,6 +27,7 @@ def in_order(outcome: Outcome) -> OrderedEffects:
     writes = [effect for effect in effects if isinstance(effect, Set)]
     takes = sorted((effect for effect in effects if isinstance(effect, Take)), key=lambda take: -len(take.path.steps))
     changes = (effect for effect in elements if effect.path.root != RETURN)
+    drains = (effect for effect in elements if effect.action is Action.DRAIN)
     return OrderedEffects(
         [path for path in _paths(effects) if path.root != RETURN],
         sorted(changes, key=lambda effect: effect.action is not Action.DRAIN),
@@ -35,11 +36,7 @@ def in_order(outcome: Outcome) -> OrderedEffects:
         next((write.source for write in writes if write.target == RESULT), None),
         [write for write in writes if write.target != RESULT],
         [effect for effect in elements if effect.action is Action.FILL],
-        {
-            effect: effect.by.root
-            for effect in elements
-            if effect.action is Action.DRAIN and isinstance(effect.by, Path)
-        },
+        {drain: drain.by.root for drain in drains if isinstance(drain.by, Path)},
     )
 
 

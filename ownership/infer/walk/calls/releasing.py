@@ -27,21 +27,16 @@ def release(state: State, value: Value, amount: Linear, event: Event, pointee: T
     frame, account = state.frame, state.account(symbol)
     family = frame.program.specs.families.get(event.family or "") if amount == ONE else None
     final = family is not None and not family.counted and not account.was_retained
-    if (
-        (role := value.field and frame.layout.role(value.field))
-        and role[0] is Role.ELEMENTS
-        and value.steps[-1] == value.field
-    ):
+    role = value.field and frame.layout.role(value.field)
+    if role and role[0] is Role.ELEMENTS and value.steps[-1] == value.field:
         _free_elements(state, value, event)
         return
     if final and value.indexed and frame.is_specified(symbol):
         state.note_escape(value, replace(event, verb=Verb.SPLIT))  # the nodes before this one may be lost
         return
     if final and account.freed:
-        tests = account.holder_tests | _holder_tests(state, symbol)
-        reason = Reason(
-            Rule.FREED_ONCE, event, symbol, (account.freed,), flag_tests=tests, assumed=None in state.null_tests
-        )
+        tests, assumed = account.holder_tests | _holder_tests(state, symbol), None in state.null_tests
+        reason = Reason(Rule.FREED_ONCE, event, symbol, (account.freed,), flag_tests=tests, assumed=assumed)
         frame.ledger.require(ZERO.minus(ONE), Priority.SPEC, reason)
         return
     if final and account.escape and account.escape.verb is Verb.KEEP:
@@ -92,7 +87,7 @@ def _site(frame: Frame, symbol: Symbol, event: Event) -> Location | None:
 
 
 def require_whole(state: State, invocation: Invocation, derived: str) -> None:
-    """Report that an object which may be of the class `derived` is freed as its base, unless it is a base."""
+    """Report `delete base` with no virtual destructor, unless the object is known not to be a `derived`."""
     symbol, base = state.object_of(invocation.arguments[0]), invocation.pointee(0)
     if symbol and base and not all(source.exact_record == base.record for source in symbol.alternatives):
         event = Event(Verb.FREE_HOLDER, invocation.at, plain_name(derived), plain_name(base.record))
@@ -110,17 +105,13 @@ def _require_family(frame: Frame, symbol: Symbol, event: Event) -> None:
 def require_families(frame: Frame) -> None:
     """Check the families that were not known at a release, as when a destroyer is set before any insertion."""
     for symbol, event in list(frame.seen.releases.unknown_family.items()):
-        others = set(frame.knowledge.allocations.families[symbol.slot]) - {event.family} if symbol.slot else set()
-        # Where all go the same way, one of another family is enough.
-        alike = (
-            symbol.slot
-            and (
-                symbol.slot.always_owns or symbol.slot.modelled or symbol.slot in frame.knowledge.releases.by_destructor
-            )
-            and all(release.family == event.family for _, release in frame.knowledge.releases.sites[symbol.slot])
-        )
+        slot, allocations, releases = symbol.slot, frame.knowledge.allocations, frame.knowledge.releases
+        others = set(allocations.families[slot]) - {event.family} if slot else set()
+        # If all that is in the slot is released by one family, a single allocation of another is a mismatch.
+        releases_all = slot and (slot.always_owns or slot.modelled or slot in releases.by_destructor)
+        alike = slot and releases_all and all(release.family == event.family for _, release in releases.sites[slot])
         every = symbol.origin is Origin.STAND_IN or alike
-        symbol.family = min(others) if every and others else frame.knowledge.allocations.family_in(symbol.slot)
+        symbol.family = min(others) if every and others else allocations.family_in(slot)
         _require_family(frame, symbol, event)
 
 
@@ -136,7 +127,7 @@ def _mark_freed(state: State, symbol: Symbol, event: Event) -> None:
     state.frame.seen.releases.freed.add(symbol)
     for cell in state.cells_in(Ref(symbol)):
         if (member := state.object_of(state.cells[cell])) and releases_in(state.account(member).history):
-            state.add_history(member, event)  # it goes again, with its holder
+            state.add_history(member, event)  # it was released already, and freeing its holder does so again
 
 
 def drop_unforeseen(state: State, value: Value, freed_records: frozenset[str], event: Event) -> None:

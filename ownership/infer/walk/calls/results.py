@@ -60,15 +60,11 @@ def _new_result(state: State, application: Application, new: New) -> Value:
         if (spent := _take_out(state, application, containers[0], variable)) is not None:
             return spent
     variables = element_variables(type_)
-    if (
-        variables
-        and not application.inferred
-        and all(list(application.container_positions(name)) == [RETURN] for name in variables)
-    ):
+    by_spec = variables and not application.inferred
+    if by_spec and all(list(application.container_positions(name)) == [RETURN] for name in variables):
         new = replace(new, blank=not _is_filled(application, variables))
-    value = create(
-        state, invocation, "result", new, application.amount(state, new.share), invocation.shape, application.name
-    )
+    amount = application.amount(state, new.share)
+    value = create(state, invocation, "result", new, amount, invocation.shape, application.name)
     value.symbol.allocated_at = application.allocation(state, RESULT)
     value.symbol.typed = RESULT in application.summary.typed_outputs
     value.symbol.sharing = application.summary.sharing.get(RESULT, Sharing.NONE)
@@ -125,11 +121,8 @@ def create(
     symbol = state.fresh(identity, origin, at, shape, pointer=pointer, returned_by=callee, family=new.family)
     if new.share is None:
         amount = ledger.variable(identity)
-        ledger.require(
-            ONE.minus(amount),
-            Priority.UNKNOWN,
-            Reason(Rule.RESULT_OWNED, Event(Verb.IGNORE, at, callee=callee), symbol),
-        )
+        reason = Reason(Rule.RESULT_OWNED, Event(Verb.IGNORE, at, callee=callee), symbol)
+        ledger.require(ONE.minus(amount), Priority.UNKNOWN, reason)
     if not (pointer or (invocation.returns and invocation.returns.unsigned)):
         state.frame.seen.uses.statuses.add(symbol)
     if new.nonnull:

@@ -126,11 +126,8 @@ def _consumed(state: State, names: list[str], invocation: Invocation) -> set[Sym
         return set()
     effects = (effect for spec in specs for outcome in spec.outcomes for effect in outcome.effects)
     positions = {effect.path.root for effect in effects if isinstance(effect, Give) and effect.path.steps}
-    return {
-        value.symbol
-        for number, value in enumerate(invocation.arguments)
-        if number in positions and isinstance(value, Ref)
-    }
+    arguments = enumerate(invocation.arguments)
+    return {value.symbol for position, value in arguments if position in positions and isinstance(value, Ref)}
 
 
 def _only_read(invocation: Invocation, given: list[Ref]) -> set[Symbol]:
@@ -142,11 +139,8 @@ def _only_read(invocation: Invocation, given: list[Ref]) -> set[Symbol]:
     }
     if not passed:
         return passed
-    by_value = [
-        value
-        for value, type_ in zip(invocation.arguments, invocation.types, strict=False)
-        if type_.kind is TypeKind.RECORD
-    ]
+    arguments = zip(invocation.arguments, invocation.types, strict=False)
+    by_value = [value for value, type_ in arguments if type_.kind is TypeKind.RECORD]
     return passed - {value.symbol for value in given if value not in by_value}
 
 

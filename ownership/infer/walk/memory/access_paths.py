@@ -5,7 +5,6 @@ from ownership.infer.walk.state import State
 from ownership.infer.walk.values import Index, Ref
 from ownership.ir.types import Field
 from ownership.ir.units import Duty
-from ownership.program.layout import Leaf
 from ownership.spec.vocabulary import Path, Step
 
 
@@ -35,9 +34,3 @@ def is_visible(state: State, cell: Ref) -> bool:
         return False
     is_head = cell.field in state.frame.layout.list_heads
     return cell.symbol.address is None or is_head or not state.frame.slot_at(cell).is_link
-
-
-def leaf_address(base: Ref, leaf: Leaf) -> Ref:
-    for field in leaf.fields:
-        base = base.member(field)
-    return base

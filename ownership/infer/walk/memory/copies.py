@@ -3,7 +3,7 @@
 from msgspec.structs import replace
 
 from ownership.infer.walk.ledger import Priority, Reason, Rule
-from ownership.infer.walk.memory import access_paths, elements, loads, stores
+from ownership.infer.walk.memory import elements, loads, stores
 from ownership.infer.walk.state import State
 from ownership.infer.walk.values import Event, Origin, Ref, Symbol, Value
 from ownership.ir.types import Type, TypeKind
@@ -29,18 +29,12 @@ def copy_record(state: State, target: Value, source: Value | None, type_: Type, 
     for leaf in frame.layout.leaves(inner.record):
         if leaf.repeated:
             if isinstance(source, Ref) and leaf.type.is_data_pointer:
-                elements.copy_all(
-                    state, access_paths.leaf_address(source, leaf), access_paths.leaf_address(base, leaf), event
-                )
-        elif leaf.type.is_data_pointer or _holds_handle(state, access_paths.leaf_address(base, leaf)):
+                elements.copy_all(state, source.leaf(leaf), base.leaf(leaf), event)
+        elif leaf.type.is_data_pointer or _holds_handle(state, base.leaf(leaf)):
             pointer = leaf.type.is_data_pointer
-            value = (
-                loads.load(state, access_paths.leaf_address(source, leaf), pointer, event.at)
-                if isinstance(source, Ref)
-                else 0
-            )
+            value = loads.load(state, source.leaf(leaf), pointer, event.at) if isinstance(source, Ref) else 0
             known.pop(leaf.fields, None)
-            contents.append((access_paths.leaf_address(base, leaf), value, pointer))
+            contents.append((base.leaf(leaf), value, pointer))
         elif source is None and base.symbol.origin is Origin.STACK and not leaf.optional:
             known[leaf.fields] = 0
     for address, value, pointer in contents:
@@ -56,10 +50,8 @@ def discard(state: State, parameter: Symbol, event: Event) -> None:
             if original and original.path and state.cells[cell] != Ref(original):
                 stores.drop(state, cell, state.frame.share_at(cell, pointer), replace(event, subject=cell.label))
                 state.cells[cell] = Ref(original)
-                account = state.account(original)
-                state.update(
-                    original, balance=account.balance.minus(state.frame.share_at(cell, pointer)), last_drop=None
-                )
+                balance = state.account(original).balance.minus(state.frame.share_at(cell, pointer))
+                state.update(original, balance=balance, last_drop=None)
 
 
 def wipe(state: State, array: Ref, event: Event) -> None:

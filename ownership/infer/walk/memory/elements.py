@@ -28,7 +28,7 @@ def fill(state: State, container: Symbol, slot: Slot, tracked: bool = False) -> 
     mark = state.marks.get((container, slot))
     if mark and mark.gone and mark.taken != ZERO:
         _check_cleared(state, container, slot, mark)
-    if mark and mark.modelled and not (tracked or mark.gone):  # those that were given up are still there
+    if mark and mark.modelled and not (tracked or mark.gone):  # the released elements are still there
         state.marks[container, slot] = replace(mark, partial=True, by_loop=True)
     elif mark and (mark.gone or not mark.partial):
         del state.marks[container, slot]
@@ -37,7 +37,7 @@ def fill(state: State, container: Symbol, slot: Slot, tracked: bool = False) -> 
 
 
 def _check_cleared(state: State, container: Symbol, slot: Slot, mark: ElementMark) -> None:
-    """Make the checks that were deferred to callers here, as a cleared container is refilled and loses its mark."""
+    """Check a clearing now, and not in callers, because the container is refilled and so loses its mark."""
     deferred = {check for check in state.deferred if check[1].symbol is container and check[2] is slot}
     if deferred:
         state.deferred -= deferred
@@ -110,7 +110,7 @@ def take(
     is_again = earlier is not None and not earlier.gone and earlier.event.at != event.at
     before = earlier.before_loop if earlier and not earlier.gone else None
     if earlier and is_again and earlier.modelled and earlier.partial and frame.loops and not every:
-        before = before if earlier.loop in frame.loops else earlier  # judged when this loop turns out to take all
+        before = before if earlier.loop in frame.loops else earlier  # checked if this loop ends by taking all
     elif earlier and is_again:
         amount = _take_again(state, container, slot, earlier, amount, reason, every)
     if every or not earlier or earlier.partial or earlier.event.at != event.at:
@@ -150,9 +150,8 @@ def _take_again(
 def note_empty(state: State, container: Symbol, slot: Slot, event: Event) -> None:
     """Record that a container has no elements."""
     earlier = state.marks.get((container, slot))
-    state.marks[container, slot] = ElementMark(
-        earlier.taken if earlier and not earlier.partial else ZERO, event, gone=True
-    )
+    taken = earlier.taken if earlier and not earlier.partial else ZERO
+    state.marks[container, slot] = ElementMark(taken, event, gone=True)
     note_processed(state, slot)
 
 
@@ -164,19 +163,14 @@ def note_size_zero(state: State, size: Ref, event: Event) -> None:
     for leaf in frame.layout.loose(type_.innermost) if type_ else ():
         slot = frame.slot_at(Ref(container, (*items.steps, *leaf.fields)))
         mark = state.marks.get((container, slot))
-        if (
-            frame.owns(slot) == ZERO
-            or state.holds_nothing(container, slot)
-            or (mark and not mark.partial and items.nesting)
-        ):
+        if frame.owns(slot) == ZERO or state.holds_nothing(container, slot):
             continue
-        if items.nesting:
-            state.marks[container, slot] = ElementMark(
-                ZERO, event, gone=True, partial=True, open_indices=items.nesting, modelled=True
-            )
-            note_processed(state, slot)
-        else:
+        if not items.nesting:
             note_empty(state, container, slot, event)
+        elif mark is None or mark.partial:
+            mark = ElementMark(ZERO, event, gone=True, partial=True, open_indices=items.nesting, modelled=True)
+            state.marks[container, slot] = mark
+            note_processed(state, slot)
 
 
 def note_removed(state: State, container: Symbol, slot: Slot, event: Event, place: Ref | None = None) -> None:
@@ -232,17 +226,13 @@ def remove(
     mark = state.marks.get((container.symbol, slot))
     if candidates := [symbol for symbol in peeked(state, slot) if symbol not in excluded]:
         named = {value.symbol for value in state.registers.values() if isinstance(value, Ref)}
-        symbol = max(
-            reversed(candidates), key=lambda element: (state.account(element).balance != ZERO, element in named)
-        )
-        state.add_balance(
-            Ref(symbol), amount.minus(frame.owns(slot)).plus(share_left(state, container.symbol, slot)), event
-        )
+        symbol = max(reversed(candidates), key=lambda other: (state.account(other).balance != ZERO, other in named))
+        gained = amount.minus(frame.owns(slot)).plus(share_left(state, container.symbol, slot))
+        state.add_balance(Ref(symbol), gained, event)
         detach(state, symbol, event)
     elif mark and mark.modelled and mark.partial and not mark.gone:  # it was looked at, and forgotten since
-        _require_released(
-            state, container.symbol, amount, replace(state.marks.pop((container.symbol, slot)), partial=False), event
-        )
+        del state.marks[container.symbol, slot]
+        _require_released(state, container.symbol, amount, replace(mark, partial=False), event)
     else:
         of_another = mark and mark.gone and mark.partial
         _require_released(state, container.symbol, amount, None if of_another else mark, event)
@@ -263,9 +253,8 @@ def remove_spent(state: State, container: Ref, slot: Slot, event: Event) -> Ref 
 
 def peeked(state: State, slot: Slot) -> list[Symbol]:
     """The elements that have been looked at, and are still in their containers."""
-    inside = (
-        symbol for symbol, account in state.accounts.items() if account.element_of and account.element_of[1] is slot
-    )
+    accounts = state.accounts.items()
+    inside = (symbol for symbol, account in accounts if account.element_of and account.element_of[1] is slot)
     return [symbol for symbol in inside if not state.is_absent(symbol)]
 
 
@@ -298,13 +287,10 @@ def detach(state: State, element: Symbol, event: Event) -> None:
 def displace(state: State, container: Ref, slot: Slot, by_destroyer: bool, event: Event) -> None:
     """Drop the element that has the key being added to a map, if there is one, which is often not known."""
     frame, symbol = state.frame, container.symbol
-    looked_up = [
-        element for element, account in state.accounts.items() if account.element_of and account.element_of[0] is symbol
-    ]
-    if any(
-        state.account(element).balance != ZERO and not state.is_absent(element) and element.slot is slot
-        for element in looked_up
-    ):
+    accounts = state.accounts.items()
+    looked_up = [element for element, account in accounts if account.element_of and account.element_of[0] is symbol]
+    taken = (element for element in looked_up if state.account(element).balance != ZERO)
+    if any(not state.is_absent(element) and element.slot is slot for element in taken):
         remove(state, container, slot, by_destroyer, event)
     elif state.holds_nothing(symbol, slot) or any(map(state.is_absent, looked_up)):
         pass
@@ -327,9 +313,8 @@ def clear(state: State, container: Ref, slot: Slot, by_destroyer: bool, event: E
     if unused or (mark and mark.gone and not mark.partial):
         pass
     elif _can_defer(state, symbol, slot, mark.taken if mark else ZERO) and not (mark and mark.partial):
-        state.deferred |= {
-            (Action.ABANDON if slot.has_destroyer and not by_destroyer else Action.CLEAR, container, slot)
-        }
+        action = Action.ABANDON if slot.has_destroyer and not by_destroyer else Action.CLEAR
+        state.deferred |= {(action, container, slot)}
     else:
         amount = frame.owns(slot).minus(frame.destroys(slot)) if by_destroyer else frame.owns(slot)
         _require_released(state, symbol, amount, mark, event)
@@ -360,11 +345,9 @@ def hand_over(state: State, container: Symbol, slot: Slot, event: Event) -> None
     """Require that no element has been released, as a container goes to a callee that will release them all."""
     if (mark := state.marks.get((container, slot))) and not mark.gone:
         # An element may have left a plain array by way of its length, unless the array was just made.
-        uncertain = (
-            mark.partial and not state.frame.is_specified(container) and container.origin is not Origin.ALLOCATED
-        )
-        reason = Reason(Rule.ELEMENTS_OWNED, replace(event, slot=slot), container, (mark.event,), assumed=uncertain)
-        state.frame.ledger.require(ZERO.minus(mark.taken), Priority.UNKNOWN if uncertain else Priority.FLOW, reason)
+        unsure = mark.partial and not state.frame.is_specified(container) and container.origin is not Origin.ALLOCATED
+        reason = Reason(Rule.ELEMENTS_OWNED, replace(event, slot=slot), container, (mark.event,), assumed=unsure)
+        state.frame.ledger.require(ZERO.minus(mark.taken), Priority.UNKNOWN if unsure else Priority.FLOW, reason)
         del state.marks[container, slot]
 
 
@@ -373,18 +356,11 @@ def _pop_mark(state: State, container: Symbol, slot: Slot) -> ElementMark | None
     if (container, slot) in state.marks:
         return state.marks.pop((container, slot))
     for (other, marked), mark in reversed(state.marks.items()):
-        unrelated = Origin.ALLOCATED is other.origin is container.origin and other in state.accounts
-        if (
-            marked is slot
-            and mark.event.verb is not Verb.FREE_HOLDER
-            and not (
-                mark.modelled
-                and other.origin is not Origin.MERGED
-                and container.origin is not Origin.MERGED
-                and other.address is None
-            )
-            and not (unrelated and state.account(other).balance != ZERO)
-        ):
+        if marked is not slot or mark.event.verb is Verb.FREE_HOLDER:
+            continue
+        is_named = mark.modelled and other.address is None and Origin.MERGED not in (other.origin, container.origin)
+        both_new = Origin.ALLOCATED is other.origin is container.origin and other in state.accounts
+        if not (is_named or (both_new and state.account(other).balance != ZERO)):
             return state.marks.pop((other, slot))
     return None
 
@@ -407,14 +383,8 @@ def note_optional(frame: Frame) -> None:
     """Note the containers whose elements the function releases only if a flag beside them says so."""
     for _, reason in frame.ledger.entries:
         slot = reason.event.slot
-        if (
-            reason.rule is Rule.ELEMENTS_RELEASED
-            and reason.flag_tests
-            and slot
-            and slot.name
-            and slot.modelled
-            and slot in frame.seen.releases.slots
-        ):
+        is_flagged = reason.rule is Rule.ELEMENTS_RELEASED and reason.flag_tests
+        if is_flagged and slot and slot.name and slot.modelled and slot in frame.seen.releases.slots:
             frame.knowledge.traits.optional.add(slot)
 
 

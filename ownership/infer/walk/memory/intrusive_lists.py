@@ -132,7 +132,10 @@ def _is_node_of(node: Symbol, slot: Slot) -> bool:
 
 
 def drop_links(state: State, node: Symbol, event: Event, only: Slot | None = None) -> None:
-    """Drop the links of a node that ends or joins another list. Unless it was unlinked, they own the rest."""
+    """Drop the links of a node that ends, or joins another list.
+
+    If it was never unlinked, as in `next = n->next; free(n);`, the function now owns the rest of its list.
+    """
     frame = state.frame
     for cell in state.cells_in(Ref(node)) if frame.layout.list_links else ():
         slot = frame.slot_at(cell).find()
@@ -168,10 +171,8 @@ def _is_on_list(state: State, node: Symbol, slot: Slot) -> bool:
 
 
 def _heads(state: State, slot: Slot) -> list[Ref]:
-    frame = state.frame
-    return [
-        cell for cell in state.cells if cell.field in frame.layout.list_heads and frame.slot_at(cell).find() is slot
-    ]
+    frame, heads = state.frame, state.frame.layout.list_heads
+    return [cell for cell in state.cells if cell.field in heads and frame.slot_at(cell).find() is slot]
 
 
 def _shorten(state: State, head: Ref, slot: Slot, at: Location) -> None:

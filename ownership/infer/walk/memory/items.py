@@ -9,7 +9,7 @@ from msgspec.structs import replace
 from ownership.infer.structure.shapes import Slot
 from ownership.infer.walk import conditions
 from ownership.infer.walk.ledger import Priority, Reason, Rule
-from ownership.infer.walk.memory import access_paths, elements, lifetime, loads, stores
+from ownership.infer.walk.memory import elements, lifetime, loads, stores
 from ownership.infer.walk.state import BLANK, State, releases_in
 from ownership.infer.walk.values import Event, Index, Origin, Ref, Value, Verb
 from ownership.ir.operations import Change, Items
@@ -63,7 +63,7 @@ class _Container:
         return Event(verb, self._operation.at, self._items.label, self._operation.name)
 
     def _slots(self) -> list[Slot]:
-        return [self._frame.slot_at(access_paths.leaf_address(self._address, leaf)) for leaf in self._leaves]
+        return [self._frame.slot_at(self._address.leaf(leaf)) for leaf in self._leaves]
 
     def _size(self) -> Value:
         field = self._items.field
@@ -152,15 +152,12 @@ class _Container:
         state, position, absent = self._state, self.position_of(key), self._is_key_absent()
         self._frame.seen.elements.keys[self._frame.derived("key", (key,)).symbol] |= self._operation.new_key
         for leaf in self._leaves:
-            cell = access_paths.leaf_address(position, leaf)
+            cell = position.leaf(leaf)
             if leaf.repeated or cell in state.cells:
                 continue
             # An element that was just looked up and taken is the one meant, though its key was spelled otherwise.
-            if taken := [
-                element
-                for element in elements.peeked(state, self._frame.slot_at(cell))
-                if state.account(element).balance != ZERO
-            ]:
+            peeked = elements.peeked(state, self._frame.slot_at(cell))
+            if taken := [element for element in peeked if state.account(element).balance != ZERO]:
                 state.cells = {
                     other: value
                     for other, value in state.cells.items()
@@ -176,7 +173,7 @@ class _Container:
     def remove(self, position: Ref) -> None:
         state, event = self._state, self._event(Verb.REMOVE)
         for leaf in self._leaves:
-            cell = access_paths.leaf_address(position, leaf)
+            cell = position.leaf(leaf)
             slot = self._frame.slot_at(cell)
             if leaf.repeated:
                 lifetime.gather(state, cell)
@@ -185,11 +182,8 @@ class _Container:
                 stores.drop(state, cell, elements.share_left(state, self._symbol, slot), replace(event, slot=slot))
                 elements.note_removed(state, self._symbol, slot, event, cell)
             elif not self._is_empty(slot):
-                elsewhere = [
-                    state.object_of(value)
-                    for other, value in state.cells.items()
-                    if self._are_opposite_ends(other, cell)
-                ]
+                cells = state.cells.items()
+                elsewhere = [state.object_of(value) for other, value in cells if self._are_opposite_ends(other, cell)]
                 elements.remove(state, cell, slot, False, event, excluded=elsewhere)
         for cell in state.cells_in(position):  # what the element's destructor has just released
             if (symbol := state.object_of(state.cells[cell])) and releases_in(state.account(symbol).history):

@@ -35,11 +35,8 @@ def note_cursor(state: State, address: Ref, value: Value, at: Location) -> None:
 
 def require_popped_taken(state: State, element: Symbol) -> None:
     """Require that an array does not own, if `element` was popped from it and then not released."""
-    if (
-        (cell := element.address)
-        and element.slot
-        and (event := state.frame.seen.elements.popped.get(Ref(cell.symbol, cell.steps[:1])))
-    ):
+    cell, popped = element.address, state.frame.seen.elements.popped
+    if cell and element.slot and (event := popped.get(Ref(cell.symbol, cell.steps[:1]))):
         reason = Reason(Rule.LENGTH_KEPT, replace(event, slot=element.slot))
         state.frame.ledger.require(state.frame.owns(element.slot), Priority.UNKNOWN, reason)
 

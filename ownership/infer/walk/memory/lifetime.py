@@ -6,7 +6,7 @@ from msgspec.structs import replace
 
 from ownership.infer.structure.shapes import ARRAY
 from ownership.infer.walk.ledger import HEAVY, Priority, Reason, Rule
-from ownership.infer.walk.memory import access_paths, drafted, elements, lengths, loads, stores
+from ownership.infer.walk.memory import drafted, elements, lengths, loads, stores
 from ownership.infer.walk.observations import ReleaseKind
 from ownership.infer.walk.state import BLANK, UNTOUCHED, State, releases_in
 from ownership.infer.walk.values import Event, Origin, Ref, Symbol, Verb, visible_name
@@ -34,7 +34,7 @@ def drop_members(state: State, symbol: Symbol, record: str | None, event: Event)
         is_record, pointer = leaf.type.kind is TypeKind.RECORD, leaf.type.is_data_pointer
         if leaf.fields in unlinked or not (is_record or pointer or frame.knowledge.traits.handles):
             continue
-        address = access_paths.leaf_address(base, leaf)
+        address = base.leaf(leaf)
         if is_record:
             _empty_container(state, address, leaf.type.record, event)
         elif frame.share_at(address, pointer) != ZERO:
@@ -54,17 +54,12 @@ def drop_members(state: State, symbol: Symbol, record: str | None, event: Event)
         _clear_array(state, whole, event)
     for cell in state.cells_in(whole):
         value, slot = state.cells[cell], frame.slot_at(cell)
-        if (
-            slot in frame.seen.releases.slots
-            and isinstance(value, Ref)
-            and releases_in(state.account(value.symbol).history)
-        ):
+        from_released_slot = slot in frame.seen.releases.slots
+        if from_released_slot and isinstance(value, Ref) and releases_in(state.account(value.symbol).history):
             frame.seen.releases.note_slot(slot, ReleaseKind.WITH_HOLDER)
         share = frame.share_at(cell, not isinstance(value, Ref) or value.symbol.pointer)
-        dropping = replace(
-            event, subject=cell.label, slot=slot if cell.steps else None, member=_class_member(state, cell)
-        )
-        stores.drop(state, cell, share, dropping)
+        drop = replace(event, subject=cell.label, slot=slot if cell.steps else None, member=_class_member(state, cell))
+        stores.drop(state, cell, share, drop)
     for cell in [cell for cell in state.cached if cell.symbol is symbol]:
         del state.cached[cell]
     state.update(symbol, blank=True, filled=frozenset())
@@ -80,12 +75,8 @@ def gather(state: State, items: Ref) -> None:
     """Stop tracking the elements at `items` one by one, before something happens to all of them."""
     loads.forget_all(state, items)
     for symbol, account in list(state.accounts.items()):
-        place = account.element_of and symbol.address
-        if (
-            account.element_of
-            and account.element_of[0] is items.symbol
-            and (not place or place.fields[: len(items.fields)] == items.fields)
-        ):
+        inside, place = account.element_of, symbol.address
+        if inside and inside[0] is items.symbol and (not place or place.fields[: len(items.fields)] == items.fields):
             settle_element(state, symbol)
 
 

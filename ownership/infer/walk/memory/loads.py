@@ -51,14 +51,9 @@ def _punned(state: State, address: Ref) -> Value | None:
     field = address.steps[-1] if address.steps else None
     if not isinstance(field, Field) or not state.frame.layout.is_union(field.record):
         return None
-    siblings = (
-        cell
-        for cell in state.cells_in(Ref(address.symbol, address.steps[:-1]))
-        if len(cell.steps) == len(address.steps)
-    )
-    stored = (
-        value for cell in siblings if isinstance(value := state.cells[cell], Ref) and value.symbol.address != cell
-    )
+    members = state.cells_in(Ref(address.symbol, address.steps[:-1]))
+    siblings = ((cell, state.cells[cell]) for cell in members if len(cell.steps) == len(address.steps))
+    stored = (value for cell, value in siblings if isinstance(value, Ref) and value.symbol.address != cell)
     return next(stored, None)
 
 

@@ -17,7 +17,7 @@ from ownership.spec.vocabulary import Trait
 
 
 def _count_at(frame: Frame, number: Ref) -> Count | None:
-    """The count at an address. A wrapper such as `atomic_t` serves many, so the member of that type names it."""
+    """Which count is at an address. For `p->refs.counter` it is `refs`, as all counts share that wrapper's member."""
     members = [field for field in number.fields if not frame.layout.wraps_a_number(field.record)]
     if members and members[-1] != number.field and not _is_stated(frame, number.field):
         return members[-1]
@@ -34,7 +34,7 @@ def _parent(symbol: Symbol) -> Symbol | None:
 
 
 def step(state: State, number: Ref, change: int, value: Value, at: Location) -> None:
-    """Apply an increment or a decrement, to `value`. If the number is a reference count, a balance changes too."""
+    """Record that a number is changed by 1 or -1, giving `value`. If it is a reference count, a balance changes too."""
     frame, count = state.frame, _count_at(state.frame, number)
     if count is None:
         return
@@ -53,12 +53,8 @@ def step(state: State, number: Ref, change: int, value: Value, at: Location) -> 
 def start(state: State, number: Ref, value: Value, at: Location) -> None:
     """Apply `p->refs = 0` or `= 1` to a new object. At zero its creator holds no reference, but may still delete it."""
     symbol, count = number.symbol, _count_at(state.frame, number)
-    old = state.cached.get(number, 1)
-    if (
-        symbol.origin is not Origin.ALLOCATED
-        or not count
-        or state.frame.knowledge.numbers.is_separate_count(count) is not False
-    ):
+    old, numbers = state.cached.get(number, 1), state.frame.knowledge.numbers
+    if symbol.origin is not Origin.ALLOCATED or not count or numbers.is_separate_count(count) is not False:
         return
     if isinstance(value, int) and isinstance(old, int) and {value, old} == {0, 1}:
         state.update(symbol, balance=state.account(symbol).balance.plus(Linear(value - old)))
@@ -66,7 +62,10 @@ def start(state: State, number: Ref, value: Value, at: Location) -> None:
 
 
 def is_last_release(state: State, symbol: Symbol) -> bool:
-    """Whether a release is that in `if (--p->refs == 0) free(p)`, which takes no reference. Learns such counts."""
+    """Whether a release is like that in `if (--p->refs == 0) free(p)`, and so takes no further reference.
+
+    Until the fields are decided, this is also how reference counts are discovered.
+    """
     frame, knowledge = state.frame, state.frame.knowledge
     run_out = [candidate for candidate, account in state.accounts.items() if account.decremented and account.flag_tests]
     for holder in run_out:
@@ -94,10 +93,8 @@ def _is_beside(symbol: Symbol, holder: Symbol) -> bool:
 
 def require_last_released(frame: Frame) -> None:
     """Require that a destructor or an assignment which drops a reference can also release the object."""
-    for symbol, event in (
-        frame.seen.releases.decremented.items() if frame.function.duty in (Duty.DESTROY, Duty.ASSIGN) else ()
-    ):
-        if symbol not in frame.seen.releases.freed and symbol not in frame.seen.releases.objects:
-            frame.ledger.require(
-                ONE, Priority.SPEC, Reason(Rule.LAST_RELEASED, replace(event, slot=symbol.slot), symbol)
-            )
+    releases = frame.seen.releases
+    for symbol, event in releases.decremented.items() if frame.function.duty in (Duty.DESTROY, Duty.ASSIGN) else ():
+        if symbol not in releases.freed and symbol not in releases.objects:
+            reason = Reason(Rule.LAST_RELEASED, replace(event, slot=symbol.slot), symbol)
+            frame.ledger.require(ONE, Priority.SPEC, reason)

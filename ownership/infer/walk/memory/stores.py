@@ -149,7 +149,7 @@ def _is_in_use(state: State, cell: Ref) -> bool:
 
 
 def _unlink(state: State, address: Ref, successor: Value, share: Linear, event: Event) -> bool:
-    """Handle `*link = node->next`, where a link that was never read is taken to have held `node`. False if not so."""
+    """If this store is `*link = node->next`, assume that the unread link held `node`, remove that, and return true."""
     source = successor.symbol.address if isinstance(successor, Ref) and not successor.steps else None
     if not (source and source.field and state.frame.layout.is_link(source.field)) or source.symbol is address.symbol:
         return False
@@ -169,23 +169,16 @@ def drop(state: State, cell: Ref, share: Linear, event: Event) -> None:
     """Remove a cell's content, and move the cell's `share` of it to the function's balance."""
     value = state.cells.pop(cell)
     symbol = state.object_of(value)
-    if (
-        symbol is None
-        or symbol.origin is Origin.UNDEFINED
-        or _is_embedded_node(state, value)
-        or is_interior(cell, value)
-    ):
+    if symbol is None or symbol.origin is Origin.UNDEFINED:
+        return
+    if _is_embedded_node(state, value) or is_interior(cell, value):
         return
     state.add_balance(value, share, event)
     account = state.account(symbol)
-    state.update(
-        symbol,
-        last_drop=event,
-        null_sibling=bool(symbol.address or event.callee)
-        and account.balance != ZERO
-        and state.has_null_member(cell.symbol),
-        holder_tests=state.account(cell.symbol).flag_tests or (account.holder_tests if account.freed else frozenset()),
-    )
+    may_leak = bool(symbol.address or event.callee) and account.balance != ZERO
+    tests = state.account(cell.symbol).flag_tests or (account.holder_tests if account.freed else frozenset())
+    null_sibling = may_leak and state.has_null_member(cell.symbol)
+    state.update(symbol, last_drop=event, null_sibling=null_sibling, holder_tests=tests)
     if account.element_of and account.element_of[0] is cell.symbol:
         state.update(symbol, element_of=None)
         if event.verb is Verb.OVERWRITE:
@@ -203,20 +196,15 @@ def _note_stored(state: State, address: Ref, value: Ref, share: Linear, pointer:
     frame, knowledge, symbol = state.frame, state.frame.knowledge, value.symbol
     slot = frame.slot_at(address)
     note_allocation(state, slot, value)
-    if (
-        address.symbol.origin is Origin.ALLOCATED or frame.is_this(address.symbol, Duty.CONSTRUCT)
-    ) and not event.callee:
+    in_new_object = address.symbol.origin is Origin.ALLOCATED or frame.is_this(address.symbol, Duty.CONSTRUCT)
+    if in_new_object and not event.callee:
         knowledge.traits.constructed.add(slot)
     if symbol.slot and slot.name and not value.indexed:
         knowledge.allocations.copied_to.add(symbol.slot, slot.variable)
     if not pointer and not handles.has_fixed_index(address):
         state.note_escape(value, replace(event, verb=Verb.HIDE))
-    if (
-        not (pointer or symbol.pointer or address.indexed)
-        and symbol.family
-        and slot.name
-        and not knowledge.fields.are_decided
-    ):
+    is_number = not (pointer or symbol.pointer)
+    if is_number and not address.indexed and symbol.family and slot.name and not knowledge.fields.are_decided:
         knowledge.traits.handles.add(slot)
     if frame.is_element(address):
         elements.fill(state, address.symbol, slot, tracked=True)
@@ -225,12 +213,8 @@ def _note_stored(state: State, address: Ref, value: Ref, share: Linear, pointer:
     if slot.name and share != ZERO and not local and not access_paths.is_visible(state, address):
         frame.seen.writes.modified.add(slot)
     if address.symbol.origin is Origin.MERGED and share != ZERO:
-        aliasing.note_modified(
-            state,
-            {slot},
-            [alias for alias in aliasing.aliases_of(state, address.symbol) if alias is not symbol],
-            event.at,
-        )
+        aliases = [alias for alias in aliasing.aliases_of(state, address.symbol) if alias is not symbol]
+        aliasing.note_modified(state, {slot}, aliases, event.at)
     if share == ZERO and address.symbol.origin is not Origin.STACK and _may_own_unseen(state, address, pointer):
         state.note_escape(value, replace(event, verb=Verb.HIDE))
 
@@ -238,13 +222,12 @@ def _note_stored(state: State, address: Ref, value: Ref, share: Linear, pointer:
 def note_allocation(state: State, slot: Slot, value: Value) -> None:
     """Remember what is put in a slot, to name its origin and to check the family of what later comes out."""
     symbol = state.object_of(value) if isinstance(value, Ref) and not value.indexed else None
-    if symbol and annotated.is_taken(state.frame, symbol):
-        state.frame.knowledge.traits.given_owner.add(slot)
-    if (
-        symbol
-        and symbol.origin is Origin.ALLOCATED
-        and (symbol.sharing < Sharing.STORED_ELSEWHERE or state.frame.knowledge.fields.are_decided)
-    ):
+    if symbol is None:
+        return
+    knowledge, is_allocated = state.frame.knowledge, symbol.origin is Origin.ALLOCATED
+    if annotated.is_taken(state.frame, symbol):
+        knowledge.traits.given_owner.add(slot)
+    if is_allocated and (symbol.sharing < Sharing.STORED_ELSEWHERE or knowledge.fields.are_decided):
         state.frame.note_allocation(slot, symbol)
 
 
@@ -257,10 +240,8 @@ def _may_own_unseen(state: State, address: Ref, pointer: bool) -> bool:
         return field is not None or address.indexed
     if field and frame.layout.role(field):
         return True
-    slot = frame.slot_at(address)
-    if slot.is_link and frame.knowledge.fields.is_contested(slot):
+    slot, knowledge = frame.slot_at(address), frame.knowledge
+    if slot.is_link and knowledge.fields.is_contested(slot):
         links = (Ref(address.symbol, (link,)) for link in frame.layout.links(field.record)) if field else ()
         return all(frame.share_at(link, True) == ZERO for link in links)
-    return (slot.generic and slot not in frame.knowledge.stated.annotations) or frame.knowledge.fields.is_unmanaged(
-        slot
-    )
+    return (slot.generic and slot not in knowledge.stated.annotations) or knowledge.fields.is_unmanaged(slot)

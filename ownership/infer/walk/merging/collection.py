@@ -70,7 +70,7 @@ def collect(state: State, live: Container[str], event: Event, more: Iterable[Val
         if state.accounts[symbol] is not UNTOUCHED:
             settle(state, symbol, event)
     for symbol in dead:
-        # A fact about a computed number lasts while that can be computed, and tested, again.
+        # The range of a computed number lasts while that can be computed, and tested, again.
         if not (symbol.operands and symbol in state.ranges and alive.issuperset(symbol.operands)):
             del state.accounts[symbol]
             state.ranges.pop(symbol, None)
@@ -141,7 +141,7 @@ def _alive(state: State, roots: list[Symbol]) -> set[Symbol]:
 
 
 def _is_root(state: State, symbol: Symbol, account: Account, contents: dict[Symbol, list[Symbol]]) -> bool:
-    """Whether a preexisting symbol must be kept. One that callers can name is, until its holder is freed."""
+    """Whether a preexisting symbol is a root. What happened to an input matters at the exit, if its holder lives."""
     if symbol.address is None:
         return symbol.origin is Origin.ENTRY or symbol in contents or account not in (UNTOUCHED, BLANK)
     if state.accounts.get(symbol.address.symbol, UNTOUCHED).freed:

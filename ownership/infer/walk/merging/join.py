@@ -23,7 +23,7 @@ SideObject = tuple[Side, Symbol]
 
 
 def join(first: State, second: State, block: int, at: Location, widen: bool = False) -> State:
-    """Both states must be collected first, and not be used again. With `widen`, `first` is an earlier iteration."""
+    """A state that covers both, which must be collected already and are used up. To `widen`, put the older first."""
     first.frame.ledger.current_edges = {(None, block): first.edges | second.edges}
     pairing = Pairing(first, second, block, at, widen)
     pairing.run()
@@ -48,9 +48,7 @@ def _join_accounts(pairing: Pairing, at: Location, widen: bool) -> None:
         if account and (account is other or account == other) and pair[0] is symbol and symbol not in mixed:
             result.accounts[symbol] = account
         else:
-            objects[pair] = [
-                (side, symbol) for side, symbol in zip(sides, pair, strict=True) if symbol and side.has(symbol)
-            ]
+            objects[pair] = [(side, part) for side, part in zip(sides, pair, strict=True) if part and side.has(part)]
     for number, side in enumerate(sides):
         kept = set(map(itemgetter(number), pairing.pairs))
         for symbol in list(filterfalse(kept.__contains__, side.state.accounts)):
@@ -59,7 +57,7 @@ def _join_accounts(pairing: Pairing, at: Location, widen: bool) -> None:
     balances, left_over = _share_out(objects, widen) if objects else ({}, {})
     for pair, parts in objects.items():
         symbol = pairing.pairs[pair]
-        accounts = [side.state.account(symbol) for side, symbol in parts]
+        accounts = [side.state.account(part) for side, part in parts]
         escape = _require_agreement(parts, left_over, at)
         if accounts and not (accounts[0] is accounts[-1] is UNTOUCHED and pair not in balances):
             result.accounts[symbol] = _joined_account(accounts[0], accounts[-1], balances.get(pair, ZERO), escape)
@@ -108,7 +106,7 @@ def _share_out(
         undecided.remove(pair)
         forcing = [part for part in objects[pair] if claimants[part] == 1] or objects[pair]
         amounts = [left_over.get(part, ZERO) for part in forcing]
-        # A loop keeps to what its earlier turns had, or it would never settle.
+        # A loop keeps to what its earlier iterations had, or it would never converge.
         balances[pair] = amounts[0] if widen else min(amounts, key=lambda amount: (amount == ZERO, amount))
         for part in objects[pair]:
             claimants[part] -= 1
@@ -138,6 +136,5 @@ def _join_marks(pairing: Pairing) -> None:
             partial = unmarked.has(key[0]) and not unmarked.state.holds_nothing(*key)
             if mark.gone and mark.partial and not mark.modelled and key[1] in unmarked.state.account(key[0]).filled:
                 continue  # one side has only added, so there may well be some left
-        pairing.result.marks[key] = (
-            replace(mark, partial=True, modelled=mark.modelled and mark.partial) if partial else mark
-        )
+        joined = replace(mark, partial=True, modelled=mark.modelled and mark.partial) if partial else mark
+        pairing.result.marks[key] = joined

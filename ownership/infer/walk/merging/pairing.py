@@ -27,12 +27,9 @@ class Side:
 
     def has(self, symbol: Symbol | None) -> bool:
         """Whether a symbol exists in this state, and is not null."""
-        state = self.state
-        return (
-            symbol is not None
-            and (symbol in state.accounts or symbol.origin in PREEXISTING)
-            and not state.is_absent(symbol)
-        )
+        if symbol is None:
+            return False
+        return (symbol in self.state.accounts or symbol.origin in PREEXISTING) and not self.state.is_absent(symbol)
 
     def symbol_of(self, value: Value | None) -> Symbol | None:
         if not isinstance(value, Ref) or value.symbol.origin is Origin.UNDEFINED:
@@ -43,11 +40,8 @@ class Side:
         """Whether a symbol of the other state is null or unused in this one, so that it needs no merged symbol."""
         if symbol.pointer and self.state.is_absent(symbol):
             return True
-        return (
-            symbol.origin not in PREEXISTING
-            and symbol.origin is not Origin.COMPUTED
-            and symbol not in self.state.accounts
-        )
+        origin = symbol.origin
+        return origin not in PREEXISTING and origin is not Origin.COMPUTED and symbol not in self.state.accounts
 
 
 class Pairing:
@@ -200,21 +194,16 @@ class Pairing:
 
     def _join_cells(self, pair: Pair, symbol: Symbol) -> None:
         (left, right), result = pair, self.result
-        present = [
-            (side, holder) for side, holder in ((self.left, left), (self.right, right)) if holder and side.has(holder)
-        ]
-        is_unmerged = (
-            len(present) == 2 and left is right is symbol and not (self._widen and self._depth > DEEPEST_WIDENED)
-        )
-        for steps, cell in {
-            cell.steps: cell for side, holder in present for cell in side.cells.get(holder, ())
-        }.items():
+        present = [(side, part) for side, part in ((self.left, left), (self.right, right)) if part and side.has(part)]
+        too_deep = self._widen and self._depth > DEEPEST_WIDENED
+        is_unmerged = len(present) == 2 and left is right is symbol and not too_deep
+        for steps, cell in {cell.steps: cell for side, part in present for cell in side.cells.get(part, ())}.items():
             one, other = self.left.state.cells.get(cell), self.right.state.cells.get(cell)
             if is_unmerged and one is not None and other is not None and not cell.indexed:  # by far the most common
                 result.cells[cell] = self._join_values(one, other, cell)
                 continue
             target = Ref(symbol, steps)
-            cells = [(side.state, Ref(holder, steps)) for side, holder in present]
+            cells = [(side.state, Ref(part, steps)) for side, part in present]
             values = [state.cells.get(cell) for state, cell in cells]
             if not self._is_worth_keeping(pair[0] is symbol, target, cells, values):
                 objects = [state.object_of(value) for (state, _), value in zip(cells, values, strict=True)]

@@ -44,11 +44,8 @@ def ownership_map(state: State) -> OwnershipMap:
 
 def loop_key(state: State) -> Hashable:
     """What keeps states apart at the head of a loop: ownership, and which registers hold elements."""
-    holding = (
-        name
-        for name, value in state.registers.items()
-        if isinstance(value, Ref) and state.account(value.symbol).element_of
-    )
+    registers = state.registers.items()
+    holding = (name for name, value in registers if isinstance(value, Ref) and state.account(value.symbol).element_of)
     return frozenset(ownership_map(state).items()), frozenset(holding)
 
 
@@ -128,9 +125,8 @@ def _keys(states: list[State], maps: list[Hashable], limit: int, spare: int) -> 
 def closest(states: list[State], state: State) -> int:
     """The index of the one of `states` that differs least from `state` in ownership."""
     owners = ownership_map(state)
-    return min(
-        range(len(states)), key=lambda index: differences(states[index], ownership_map(states[index]), state, owners)
-    )
+    distances = [differences(other, ownership_map(other), state, owners) for other in states]
+    return distances.index(min(distances))
 
 
 def _merge_compatible(states: list[State], join: Joiner, kind: Callable[[State], Hashable]) -> list[State]:
@@ -163,11 +159,8 @@ def same(first: State, second: State) -> bool:
 
 
 def _written(state: State) -> dict[Ref, Value]:
-    return {
-        cell: value
-        for cell, value in state.cells.items()
-        if not (isinstance(value, Ref) and value.symbol.address == cell)
-    }
+    cells = state.cells.items()
+    return {cell: value for cell, value in cells if not (isinstance(value, Ref) and value.symbol.address == cell)}
 
 
 def _accounts_key(state: State) -> Hashable:
