@@ -97,6 +97,7 @@ def infer(
 
 
 def _gather_evidence(inferrer: Inferrer, runner: Runner, meter: Meter) -> None:
+    """Sweep once with no field owning, and then with the candidates left open, until they stop growing."""
     knowledge = inferrer.knowledge
     sweep(knowledge, runner, meter.advance)
     for repeat in range(MOST_EVIDENCE_SWEEPS):  # a field that might own can show that another might

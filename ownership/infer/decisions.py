@@ -75,6 +75,7 @@ class FieldOwnership:
         return Linear.of(slot.variable + offset) if owns is None else ONE if owns else ZERO
 
     def _owns(self, variable: int, is_member: bool) -> bool | None:
+        """Whether a variable is 1 at this stage, or None if it is left for the constraints to decide."""
         stage, slot = self.stage, variable - variable % 2
         if slot in stage.open:
             return None

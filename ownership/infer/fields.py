@@ -134,7 +134,7 @@ def decide(evidence: list[list[FieldEvidence]], knowledge: Knowledge) -> Decisio
     """Solve the evidence of all the functions. The link of a ring, and a slot that a count shares, never own."""
     counts = Counter(item for items in evidence for item in items)
     unmanaged = _unmanaged(counts) | _collapsed(knowledge.structure.shapes)
-    # The order of the variables breaks ties, so they are sorted by when their slots were made.
+    # The order of variables breaks ties: of two slots with equal evidence, the one that callers name first owns.
     mentioned = {variable for equation, _ in counts for variable, _ in equation.terms}
     slot_numbered = knowledge.structure.shapes.slot_numbered
     variables = sorted(mentioned, key=lambda variable: (slot_numbered(variable - variable % 2).serial, variable))

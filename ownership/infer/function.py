@@ -27,6 +27,8 @@ from ownership.spec.vocabulary import Escape
 
 
 class Solved(NamedTuple):
+    """One function after its walk, with its constraints and their solution."""
+
     summary: Summary
     frame: Frame
     entries: list[Entry]

@@ -1,1 +1,1 @@
-"""From the states in which a function returns to the constraints on its boundary, and so to its signature."""
+"""Turn the states in which a function returns into constraints on its inputs and outputs, and so into its signature."""

@@ -16,6 +16,7 @@ from ownership.spec.vocabulary import RESULT, RETURN, Escape, Give, Path, Set, T
 
 
 def close_balances(builder: OutcomeBuilder) -> None:
+    """Add the effects that take, give or let escape each input, and require that no balance be left at an exit."""
     unsettled = [
         symbol
         for exit in builder.exits

@@ -44,6 +44,7 @@ def cases(frame: Frame, exits: list[Exit]) -> list[ExitCase]:
 
 
 def _returning(frame: Frame, exits: list[Exit]) -> list[ExitCase]:
+    """Split the exits that return into cases, by each thing in turn that a caller can see."""
     signs = _by_member(frame, exits) or _by_result(frame, _with_lengths(exits))
     found = [part for sign in signs for case in _by_code(sign) for part in _by_command(frame, case)]
     found = [part for case in found for part in _by_flags(frame, case)]
@@ -128,7 +129,10 @@ def _with_flags(frame: Frame, case: ExitCase, flags: set[int]) -> ExitCase:
 
 
 def _with_lengths(exits: list[Exit]) -> list[Exit]:
-    """Assume that a length returned with a new output is not negative, if negative results come with no output."""
+    """Assume that a result is not negative where it comes with a new output, if negative ones come with none.
+
+    In `*out = buffer; return length;`, the length's sign is unknown, and would put the exit among the failures too.
+    """
     failures = [exit for exit in exits if exit.value is not None and exit.state.range_of(exit.value).high < 0]
     if not failures or any(map(_hands_out, failures)):
         return exits
@@ -186,6 +190,7 @@ def _by_member(frame: Frame, exits: list[Exit]) -> list[ExitCase]:
 
 
 def _with_member(original: Exit, cell: Ref, sign: Comparison) -> Exit | None:
+    """An exit, narrowed to the paths on which `*cell <sign> 0` holds. None if there are none."""
     value = original.state.cells.get(cell, original.state.cached.get(cell))
     if value is None:
         return original
@@ -208,7 +213,7 @@ def _by_code(case: ExitCase) -> list[ExitCase]:
 
 
 def _narrowed(original: Exit, sign: Comparison) -> Exit | None:
-    """An exit, narrowed to the results that compare so with zero. None if there are none."""
+    """An exit, narrowed to the paths on which `result <sign> 0` holds. None if there are none."""
     if original.value is None:
         return original
     known = original.state.range_of(original.value)
@@ -270,6 +275,7 @@ def _by_flags(frame: Frame, case: ExitCase) -> list[ExitCase]:
 
 
 def _by_argument(case: ExitCase, position: int, parameter: Symbol) -> list[ExitCase]:
+    """Split a case by whether a flag argument is zero. An exit that did not test it goes into both parts."""
     if not _is_flag(parameter, case) or any(test.left == Path(position) for test in case.guard):
         return []
     # A size is as often tested with `> 0`.

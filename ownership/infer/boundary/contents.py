@@ -1,4 +1,4 @@
-"""What one case does to the elements of the containers that its caller can name."""
+"""Describe, as effects of an outcome, what a function does to the elements of containers that callers can name."""
 
 from msgspec.structs import replace
 
@@ -14,6 +14,7 @@ from ownership.spec.vocabulary import Action, Effect, Elements, Escape, Path
 
 
 def element_effects(frame: Frame, case: ExitCase) -> list[Effect]:
+    """The effects on elements that describe a case's marks. A mark that no effect describes is a violation."""
     scheme = frame.scheme
     effects: list[Effect] = []
     whole = ((key, mark) for exit in case.exits for key, mark in exit.state.marks.items() if _covers_all(frame, mark))

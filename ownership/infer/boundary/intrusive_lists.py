@@ -1,4 +1,4 @@
-"""What a signature says of intrusive lists."""
+"""Describe, as effects and guards of an outcome, the arguments that are unlinked and the lists that are empty."""
 
 from functools import reduce
 

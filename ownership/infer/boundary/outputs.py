@@ -33,6 +33,7 @@ class _Output(NamedTuple):
 
 
 def describe_outputs(builder: OutcomeBuilder) -> None:
+    """Add to an outcome the effects that set its result, its out-parameters and its arguments' members."""
     _describe_result(builder)
     written = _written_cells(builder)
     for cell in sorted(written, key=lambda cell: (cell.symbol.depth, (cell.symbol.path or RESULT).root)):
@@ -72,6 +73,7 @@ def _alternatives(objects: dict[int, Ref]) -> list[Symbol]:
 
 
 def _describe_result(builder: OutcomeBuilder) -> None:
+    """Add the effect that sets the result: an element, an input, or a new object with its members."""
     contents = {index: exit.value for index, exit in enumerate(builder.exits) if exit.value is not None}
     if not builder.frame.function.returns.is_data_pointer:
         contents = {
@@ -157,6 +159,7 @@ def _is_changed(cell: Ref, value: Value) -> bool:
 
 
 def _describe_cell(builder: OutcomeBuilder, cell: Ref, pointer: bool) -> None:
+    """Add the effect that sets one cell, and account for the content that it had before."""
     frame, holder = builder.frame, cell.symbol
     assert holder.path is not None
     share, old = frame.share_at(cell, pointer), frame.symbols.get((cell, pointer))
@@ -229,26 +232,29 @@ def _replace(builder: OutcomeBuilder, output: _Output, old: Symbol, unchanged: l
 def _overwrite_unread(builder: OutcomeBuilder, output: _Output, old: Symbol, unchanged: list[int], cell: Ref) -> None:
     """Account for the `old` content of a cell that was overwritten unread. Callers answer for it, if they can."""
     frame = builder.frame
-    losses = [lost for index in output.contents if (lost := builder.account(index, old).last_drop)]
+    drops = [drop for index in output.contents if (drop := builder.account(index, old).last_drop)]
     builder.unchecked.update((index, old) for index in (*output.contents, *unchanged))
-    if losses and old.path and frame.function.duty is not Duty.NONE:
-        frame.seen.releases.sites.setdefault(old.path, losses[0].in_callee or losses[0].at)
+    if drops and old.path and frame.function.duty is not Duty.NONE:
+        frame.seen.releases.sites.setdefault(old.path, drops[0].in_callee or drops[0].at)
     if output.member and (frame.is_this(cell.symbol, Duty.ASSIGN) or annotated.is_occupied(frame, cell)):
         builder.effects += [PendingEffect(Take(old.path), output.share)] if old.path else []
-        for lost in losses:
-            frame.ledger.require(output.share, Priority.FLOW, Reason(Rule.BALANCE, lost, old))
+        for drop in drops:
+            frame.ledger.require(output.share, Priority.FLOW, Reason(Rule.BALANCE, drop, old))
     elif output.member and unchanged and old.path and _objects(builder, output.contents):
         builder.effects.append(PendingEffect(Take(old.path), output.share))
-        for lost in losses:
-            frame.ledger.require(output.share, Priority.UNKNOWN, Reason(Rule.SLOT_EMPTY, lost))
+        for drop in drops:
+            frame.ledger.require(output.share, Priority.UNKNOWN, Reason(Rule.SLOT_EMPTY, drop))
     elif output.member and not frame.has_callers and _is_setter(builder, cell):
-        for lost in losses:
-            frame.ledger.require(output.share, Priority.FLOW, Reason(Rule.BALANCE, lost, old))
+        for drop in drops:
+            frame.ledger.require(output.share, Priority.FLOW, Reason(Rule.BALANCE, drop, old))
     output.contents.update(dict.fromkeys(unchanged, 0))
 
 
 def _is_setter(builder: OutcomeBuilder, cell: Ref) -> bool:
-    """Whether the cell's object was in use. An initialiser reads none of its object, and sets all that it owns."""
+    """Whether the function overwrites `cell` in an object that is in use, as opposed to initialising one.
+
+    An initialiser reads none of its object, and sets every member that owns.
+    """
     frame, holder = builder.frame, cell.symbol
     if frame.layout.in_union(cell.fields) or frame.layout.is_link(cell.fields[-1]):
         return False

@@ -66,6 +66,7 @@ class Boundary:
         return variable in self._names and variable not in self._fixed
 
     def share(self, amount: Linear) -> Share:
+        """An amount as a signature says it: a type variable if callers may choose it, and else its solved value."""
         if len(amount.terms) == 1 and amount.constant == 0:
             variable = amount.terms[0][0]
             if variable in self._frame.undecided:
@@ -75,6 +76,7 @@ class Boundary:
         return amount.value(self._values) > 0
 
     def clauses(self) -> list[Clause]:
+        """The `where` clauses that say which type variables must own, which must agree, and what destroys them."""
         found: list[Clause] = []
         untyped = {slot.variable: family for slot, family in self._frame.seen.releases.untyped_blocks.items()}
         for variable, name in self._names.items():
@@ -115,6 +117,7 @@ class Boundary:
 
 
 def signature_of(frame: Frame, builders: list[OutcomeBuilder], boundary: Boundary) -> Signature:
+    """The function's signature: one outcome for each builder, with its amounts solved, and equal ones merged."""
     finished = []
     for throws in (False, True):
         whole = NATURAL if frame.function.returns.is_data_pointer and not throws else ALL
@@ -134,6 +137,7 @@ def signature_of(frame: Frame, builders: list[OutcomeBuilder], boundary: Boundar
 
 
 def _effects(pending: list[PendingEffect], boundary: Boundary) -> tuple[Effect, ...]:
+    """The `pending` effects with their shares solved, less those that turn out to move nothing."""
     effects: list[Effect] = []
     for effect, amount in pending:
         share = True if amount is None else boundary.share(amount)

@@ -37,6 +37,7 @@ def as_written(signature: Signature, function: Function, layout: Layout, for_exp
 
 
 def _unqualified(path: Path, type_: Type | None, layout: Layout, short_name: Callable[[str], str]) -> Path:
+    """An access path without the record names that follow from the types, where `type_` is that of its root."""
     steps: list[Field | Step | int] = []
     for step in path.steps:
         if isinstance(step, Field):

@@ -95,6 +95,7 @@ def _is_sliced(solved: Solved, violation: Violation) -> bool:
 
 
 def _warning(solved: Solved, group: list[Violation], premises: Premises) -> Warning:
+    """One warning for a group of violations. The earliest gives it its place and message."""
     source = {Note(at, wording.message(violation)): violation for violation in group for at in violation.places}
     notes = sorted(source, key=lambda note: (note.at, source[note].reason.rule is not Rule.WHOLE_OBJECT, note.message))
     lead, places = source[notes[0]], {note.at for note in notes}
@@ -165,9 +166,9 @@ def _origin(solved: Solved, violation: Violation) -> Note | None:
             )
     if retained := [event for event in reason.history if event.verb is Verb.RETAIN]:
         return Note(retained[-1].at, wording.step(retained[-1]))
-    holders: list[Slot | int] = [slot, *knowledge.allocations.instances[slot]] if slot else []
-    for holder in holders:
-        if slot and (at := knowledge.allocations.sites.get(holder)):
+    slots: list[Slot | int] = [slot, *knowledge.allocations.instances[slot]] if slot else []
+    for candidate in slots:
+        if slot and (at := knowledge.allocations.sites.get(candidate)):
             return Note(at, wording.owned_by(slot, violation))
     is_about_type = reason.rule in (Rule.ELEMENT_TYPE, Rule.ELEMENTS_ADDED)
     # A container that borrows is given no allocation, but its elements have the same shape as their owner's.

@@ -1,4 +1,7 @@
-"""Warnings in several functions that have one cause in a class, and are reported there as one."""
+"""Merge the warnings of several functions that have one cause in a class, and report them at that class.
+
+The cause is a member that the destructor *forgets* to release, or a *dispute* between two overriders.
+"""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
@@ -103,6 +106,7 @@ def _best(warnings: list[Warning]) -> Warning:
 
 
 def _merged(lead: Note, function: Function, warnings: list[Warning], keep_places: bool) -> Warning:
+    """The best of `warnings`, moved to `lead` in `function`. With `keep_places` it lists the places of them all."""
     others = sorted(
         {note for warning in warnings for note in warning.violations if keep_places and note.at != lead.at},
         key=lambda note: (note.at, note.message),

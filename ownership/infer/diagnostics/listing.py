@@ -50,7 +50,7 @@ def _words(name: str) -> str:
 
 
 def _name(variable: int, names: dict[int, str]) -> str:
-    """`v` is a variable of the function, `own` that of a slot, and `destroys` that of the slot's destroyer."""
+    """A variable as it is listed: `v1` for a local one, `own(T)` for a slot's, `destroys(T)` for its destroyer's."""
     if variable < 0:
         return f"v{-variable}"
     slot = variable - variable % 2

@@ -35,12 +35,13 @@ def disputes(knowledge: Knowledge) -> Iterator[Dispute]:
 
 
 def disagree(owner: tuple[Outcome, ...], lender: tuple[Outcome, ...], position: int) -> bool:
-    """Whether ownership moves in one and not in the other, in cases that a caller cannot tell apart."""
+    """Whether ownership moves in an outcome of `owner` and not in one of `lender` that has the same result."""
     moving = (outcome for outcome in owner if _moves(outcome, position))
     return any(_look_alike(one, other) and _lends(other, position) for one in moving for other in lender)
 
 
 def _moves(outcome: Outcome, position: int) -> bool:
+    """Whether an outcome surely takes the argument at `position`, or for RETURN gives its result away."""
     if position != RETURN:
         takes = (effect for effect in outcome.effects if isinstance(effect, Take))
         return any(take.path == Path(position) and take.share is True for take in takes)
@@ -49,23 +50,24 @@ def _moves(outcome: Outcome, position: int) -> bool:
 
 
 def _lends(outcome: Outcome, position: int) -> bool:
+    """Whether an outcome surely only borrows the argument at `position`, or for RETURN only lends its result."""
     if position != RETURN:
         unsure = any(isinstance(effect, (Take, Escape)) and effect.path == Path(position) for effect in outcome.effects)
         return not unsure and all(test.left != Path(position) for test in outcome.guard)
     results = [effect.source for effect in outcome.effects if isinstance(effect, Set) and effect.target == RESULT]
     given = any(isinstance(source, New) and source.share is not False for source in results)
-    return not given and _results(outcome).where("!=", 0) is not None
+    return not given and _result_range(outcome).where("!=", 0) is not None
 
 
 def _look_alike(one: Outcome, other: Outcome) -> bool:
     """Whether two outcomes can have the same result, so that a caller cannot tell them apart."""
-    first, second = _results(one), _results(other)
+    first, second = _result_range(one), _result_range(other)
     low, high = max(first.low, second.low), min(first.high, second.high)
     shared = low < high or (low == high and first.has(int(low)) and second.has(int(low)))
     return one.throws == other.throws and shared
 
 
-def _results(outcome: Outcome) -> Range:
+def _result_range(outcome: Outcome) -> Range:
     known = ALL
     for test in outcome.guard:
         if test.left == RESULT and isinstance(test.right, int):

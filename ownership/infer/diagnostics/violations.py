@@ -50,6 +50,7 @@ class Violation(NamedTuple):
 
 
 def violations_of(solved: Solved) -> list[Violation]:
+    """A function's violations, with their kinds and ranks. A likely one hides an escape of its kind and place."""
     found = []
     for index, remainder in solved.remainders.items():
         constraint, reason = solved.entries[index]

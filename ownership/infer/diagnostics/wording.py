@@ -12,6 +12,7 @@ from ownership.spec.vocabulary import RETURN
 
 
 def subject(violation: Violation) -> str:
+    """How a message names a violation's object."""
     symbol, event = violation.reason.symbol, violation.reason.event
     if symbol and symbol.returned_by and event.verb is Verb.IGNORE and not symbol.address:
         return f"the result of '{symbol.returned_by}'"

@@ -1,1 +1,1 @@
-"""What a library's users need of its analysis, as specs."""
+"""Export what was inferred of a library as a spec, which its users can load in place of its source."""

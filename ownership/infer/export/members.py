@@ -58,6 +58,7 @@ class Members:
         return {field for field in fields if _stem(field) in stems}
 
     def _reached(self, names: list[str]) -> set[str]:
+        """The records that `names` lead to through bases and members, other than containers. It empties `names`."""
         records, found = self._layout.records, set()
         while names:
             if (name := names.pop()) in records and name not in found:
@@ -87,19 +88,20 @@ class Members:
         return not (isinstance(member.type, Named) and found.get(member.type.name))
 
     def _member(self, field: Field, declared: Type) -> Member:
-        held, array = declared.innermost, declared.kind is TypeKind.ARRAY
+        """Describe one member or global: its type, whether it and its elements own, and how sure that is."""
+        innermost, array = declared.innermost, declared.kind is TypeKind.ARRAY
         counts = (Trait.COUNTER,) if self._knowledge.numbers.is_separate_count(field) is False else ()
-        if held.target and held.target.kind is TypeKind.FUNCTION:
+        if innermost.target and innermost.target.kind is TypeKind.FUNCTION:
             return Member(field.name, Callback((), VOID))
         address = self._named.get(f"$&{_stem(field)}")
-        if address and held.kind is TypeKind.RECORD:
-            inner = self._pointee(address.target, held)
+        if address and innermost.kind is TypeKind.RECORD:
+            inner = self._pointee(address.target, innermost)
             return Member(field.name, inner, None, array, tuple(self._element_traits(address.target)))
         slots = address.target.views.get(ARRAY) if address else None
-        if not slots or not (held.is_data_pointer or slots[0].find() in self._knowledge.traits.handles):
-            return Member(field.name, as_written(held), None, array, counts)
+        if not slots or not (innermost.is_data_pointer or slots[0].find() in self._knowledge.traits.handles):
+            return Member(field.name, as_written(innermost), None, array, counts)
         slot = slots[0].find()
-        type_ = Pointer(self._pointee(slot.target, held.target)) if held.target else as_written(held)
+        type_ = Pointer(self._pointee(slot.target, innermost.target)) if innermost.target else as_written(innermost)
         mode = self._mode(field, slot)
         traits = [Trait.TAGGED] if slot in self._knowledge.traits.tagged and mode else []
         traits += self._element_traits(slot.target) if _owns_any(type_) else self._slot_traits(slot) if mode else ()

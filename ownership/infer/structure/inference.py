@@ -85,6 +85,7 @@ class Structure:
         self._number_addresses[address] = None
 
     def _infer(self, group: list[str]) -> None:
+        """Infer the shapes of functions that call each other. Calls among them share shapes, and instantiate none."""
         self._group = set(group)
         self.shapes.begin_group(min(group))
         for phase in (self._begin, self._unify, self._generalise):
@@ -240,6 +241,7 @@ class _Unifier:
         return result
 
     def _relink(self, operation: Items) -> None:
+        """Make an intrusive list's heads and links one slot, which points to its nodes."""
         shapes, (node, *heads) = self._shapes, operation.operands
         slot = shapes.element(self._shape_of(operation.items))
         slot.intrusive = slot.is_link = True
@@ -267,6 +269,7 @@ class _Unifier:
     def _call(
         self, site: CallSite, callee: Operand, arguments: list[Shape], result: Shape, operands: list[Operand]
     ) -> None:
+        """Unify a call's arguments and result with each target's. A callback argument is treated as a further call."""
         shapes, pointer = self._shapes, self._shape_of(callee).find()
         if pointer in map(Shape.find, self._callbacks):
             slots = shapes.view(pointer, CALLBACK, len(arguments) + 1)

@@ -23,7 +23,7 @@ def of_function(info: FunctionShapes) -> object:
     for instance in instances:
         slots += (*instance.slots.values(), *(slot for slot, _ in instance.demands))
         shapes += (*instance.parameters, instance.result)
-    return (info.signature, [list(site) for site in info.instances.values()], _reached(slots, shapes))
+    return info.signature, [list(site) for site in info.instances.values()], _reached(slots, shapes)
 
 
 def _reached(slots: Iterable[Slot], shapes: Iterable[Shape]) -> object:

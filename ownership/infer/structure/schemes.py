@@ -97,6 +97,7 @@ def _shape(type_: SpecType, instance: Instance) -> Shape:
 
 
 def _slot(type_: SpecType, instance: Instance) -> Slot:
+    """The slot that holds a value of this type. An explicit `own` or `ref` is added to the instance's demands."""
     if isinstance(type_, Variable) and type_.owns is None:
         return instance.slot(type_.name)
     slot = instance.shapes.slot(_shape(type_, instance))
@@ -155,6 +156,7 @@ class Scheme:
         return Pointer(slots[0]) if kind == ARRAY else Pointer(Named(kind, slots))
 
     def _variable(self, slot: Slot) -> Variable:
+        """The type variable of a slot. A new one comes with a clause that says what its pointers point to."""
         if (name := self.name_of(slot)) is None:
             name = self.names[slot] = f"T{len(self.names) + 1}"
             if (twin := self._representatives.setdefault(slot.target, slot)) is not slot:

@@ -299,6 +299,7 @@ class Shapes:
             self.declare(self.element(shape).target, pointee.target)
 
     def unify(self, first: Shape, second: Shape) -> None:
+        """Make two shapes one, and so also the slots of the views that they have in common."""
         pending = [(first, second)]
         while pending:
             kept, gone = map(Shape.find, pending.pop())

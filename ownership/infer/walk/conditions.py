@@ -117,6 +117,7 @@ def _note_not_found(state: State, left: Ref, right: Ref) -> None:
 
 
 def _assume_constant(state: State, value: Value, comparison: Comparison, number: int, at: Location | None) -> bool:
+    """Narrow the range of `value` by a comparison with `number`, and say whether any of it is left."""
     known = state.range_of(value)
     if isinstance(value, Ref) and value.symbol.pointer and number != 0:
         # A pointer is compared with a sentinel such as -1, which owns no more than null does.
@@ -176,11 +177,11 @@ def _are_distinct(state: State, left: Value, right: Value) -> bool:
         return isinstance(left, FunctionAddress) and isinstance(right, FunctionAddress)
     if left.symbol is right.symbol or not (left.symbol.pointer and right.symbol.pointer):
         return False
-    for made, other in ((left.symbol, right.symbol), (right.symbol, left.symbol)):
-        if made.origin in _CREATED_HERE and other.origin in (*_CREATED_HERE, Origin.ENTRY, Origin.STATIC):
-            return made.address is None or made.origin is Origin.STACK
-        unshared = state.account(made).balance == ONE and made not in state.frame.seen.writes.in_memory
-        if made.origin is Origin.ALLOCATED and other.origin is Origin.LOADED and unshared:
+    for created, other in ((left.symbol, right.symbol), (right.symbol, left.symbol)):
+        if created.origin in _CREATED_HERE and other.origin in (*_CREATED_HERE, Origin.ENTRY, Origin.STATIC):
+            return created.address is None or created.origin is Origin.STACK
+        unshared = state.account(created).balance == ONE and created not in state.frame.seen.writes.in_memory
+        if created.origin is Origin.ALLOCATED and other.origin is Origin.LOADED and unshared:
             return True
     return left.symbol.origin is right.symbol.origin is Origin.STATIC
 
@@ -198,8 +199,8 @@ def _note_null(state: State, value: Ref) -> None:
 
 def _note_already_held(state: State, left: Ref, right: Ref, at: Location | None) -> None:
     """After `if (p == this->p)` in a method, record that the method need not take `p` over on this path."""
-    for given, held in ((left.symbol, right.symbol), (right.symbol, left.symbol)):
-        cell = held.address
+    for given, member in ((left.symbol, right.symbol), (right.symbol, left.symbol)):
+        cell = member.address
         is_member = cell is not None and state.frame.is_this(cell.symbol, Duty.KEEP, Duty.ASSIST, Duty.ASSIGN)
         if at and is_member and given in state.frame.parameters:
             state.update(given, flag_tests=frozenset([at]))

@@ -87,10 +87,10 @@ class Frame:
 
     def derived(self, operator: str, operands: tuple[Value, ...]) -> Ref:
         """The symbol for an expression. Equal expressions get the same symbol, so two tests of one agree."""
-        if (made := self.symbols.get(key := (operator, operands))) is None:
+        if (result := self.symbols.get(key := (operator, operands))) is None:
             parts = tuple([symbol for operand in operands for symbol in symbols_in(operand)])
-            made = self.symbols[key] = Symbol(Origin.COMPUTED, self.function.at, Shape(), False, operands=parts)
-        return Ref(made)
+            result = self.symbols[key] = Symbol(Origin.COMPUTED, self.function.at, Shape(), False, operands=parts)
+        return Ref(result)
 
     def slot_at(self, address: Ref) -> Slot:
         return self._slots.get(address) or self._slots.setdefault(address, self._find_slot(address))
@@ -112,6 +112,7 @@ class Frame:
         return shape.find()
 
     def owns(self, slot: Slot) -> Linear:
+        """Whether the pointers in a slot own: a constant if that is settled, and else the slot's variable."""
         return self._variable(slot, 0)
 
     def destroys(self, slot: Slot) -> Linear:
@@ -151,6 +152,7 @@ class Frame:
 
     @staticmethod
     def is_plain_local(address: Ref) -> bool:
+        """Whether `address` is that of a whole local variable, and not of a member or an element of one."""
         return not address.steps and address.symbol.origin is Origin.STACK
 
     def is_element(self, address: Ref) -> bool:
@@ -158,7 +160,10 @@ class Frame:
         return address.indexed or any(map(self.layout.role, address.steps))
 
     def leaves_to_caller(self, symbol: Symbol) -> bool:
-        """Whether `symbol` is `n->next`, in a function like `free_node(n)` that has callers and uses no link."""
+        """Whether `symbol` is `n->next`, in a function like `free_node(n)` that has callers and never uses a link.
+
+        Such a function frees one node, so the rest of the list is its caller's to keep, and is not a leak.
+        """
         cell = symbol.address
         if cell is None or cell.field is None or cell.symbol not in self.parameters:
             return False

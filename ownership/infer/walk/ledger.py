@@ -89,7 +89,7 @@ class Ledger:
         return Linear.of(self._variables.setdefault(key, -1 - len(self._variables)))
 
     def require(self, expression: Linear, priority: Priority, reason: Reason, weight: int = 1) -> None:
-        """Ask that `expression` be zero."""
+        """Add the constraint that `expression` be zero. If it is there already, only its edge sets grow."""
         if expression != ZERO:
             key = (
                 expression,

@@ -104,6 +104,7 @@ class State:
         return other
 
     def value(self, operand: Operand) -> Value:
+        """The value of an operand. An uninitialised register, or a variable not met yet, gets a symbol."""
         if isinstance(operand, str):
             if (value := self.registers.get(operand)) is None:  # uninitialised
                 value = self.registers[operand] = Ref(self.fresh(operand, Origin.UNDEFINED, self.frame.function.at))

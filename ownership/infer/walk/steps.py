@@ -117,6 +117,7 @@ def _is_in_null_array(state: State, address: Value) -> bool:
 
 
 def _assign(state: State, register: str, value: Value, at: Location) -> None:
+    """Set a register. If it is a variable of the source, its old value loses a reference."""
     if register[0] != "%":
         name = visible_name(register)
         if (old := state.registers.get(register)) is not None and old != value:
@@ -168,11 +169,12 @@ def _name_object(state: State, value: Value, name: str) -> None:
 
 
 def _opaque(state: State, operation: Opaque) -> None:
+    """Apply what the IR cannot express, such as assembly or `va_arg`. Its operands escape."""
     for symbol in aliasing.reachable(state, list(map(state.value, operation.operands))):
         state.note_escape(Ref(symbol), Event(Verb.PASS_UNKNOWN, operation.at, callee=operation.what))
     if not operation.result:
         state.cached.clear()
-    else:  # the result is borrowed, since an operand that it may stand for has just escaped
+    else:  # the result is borrowed; a caller that passes ownership to `va_arg` gets an escape
         shape = state.frame.function_shapes.results.get((id(operation),)) or Shape()
         source = Invocation((id(operation),), operation.at, [], [], [], shape, True, True)
         value = results.create(state, source, "result", New(False), ZERO, source.shape, operation.what)

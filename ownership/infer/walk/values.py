@@ -1,4 +1,7 @@
-"""Symbolic values, and the events that explain what became of them."""
+"""Symbolic values, and the events that explain what became of them.
+
+A value is a constant, a function's address, or a `Ref`: a `Symbol` with the members and indices that lead into it.
+"""
 
 from enum import Enum, IntEnum, auto
 from functools import cache
@@ -14,6 +17,8 @@ from ownership.spec.vocabulary import Path
 
 
 class Origin(Enum):
+    """How a symbol came to be."""
+
     ENTRY = auto()  # a parameter, or what a short access path from one held when the function began
     ALLOCATED = auto()  # came from a call, with ownership
     BORROWED = auto()  # came from a call, without
@@ -180,6 +185,7 @@ Value = int | Ref | FunctionAddress
 
 
 def symbols_in(value: Value) -> list[Symbol]:
+    """The symbol of a value, and those in its indices."""
     if not isinstance(value, Ref):
         return []
     symbols = [value.symbol]
@@ -196,6 +202,8 @@ def visible_name(name: str) -> str:
 
 
 class Verb(Enum):
+    """What happens to an object. `ownership debug constraints` prints these names."""
+
     # What moves ownership.
     RELEASE = auto()  # given to a function that takes it
     FREE_BLOCK = auto()  # given to a function like `free`, which knows nothing of what is inside
@@ -227,6 +235,8 @@ class Verb(Enum):
 
 
 class Event(Struct, frozen=True, array_like=True):
+    """One thing that happens to an object, at one place."""
+
     verb: Verb
     at: Location
     subject: str = ""  # the variable, field or container concerned

@@ -58,6 +58,7 @@ class Walker:
         self._exits: list[Exit] = []
 
     def run(self) -> list[Exit]:
+        """Walk the function, and return its exits. Raises `TooComplexError` if the budget runs out."""
         self._walk(0, [self._entry()])
         while self._queue:
             key = heapq.heappop(self._queue)
@@ -73,6 +74,7 @@ class Walker:
         return self._exits
 
     def _entry(self) -> State:
+        """The state in which the function starts, with a symbol for each parameter."""
         frame, function = self._frame, self._frame.function
         state = State(frame)
         for position, name in enumerate(function.parameters):
@@ -132,7 +134,7 @@ class Walker:
             collection.forget_elements(state)
         if is_back_edge:
             frame.loops = inside
-            collection.fold(state, flow.live[block])
+            collection.summarise_heap(state, flow.live[block])
         if len(flow.predecessors[block]) > 1:
             frame.loops = inside if is_back_edge or block not in inside else inside[:-1]
             collection.collect(state, flow.live[block], Event(Verb.ABANDON, at))
@@ -144,6 +146,7 @@ class Walker:
         return state
 
     def _end_iteration(self, state: State, head: int) -> None:
+        """Add the marks of the iteration that `state` has just finished to those of its loop."""
         loop = self._loops[head]
         processed = {slot for loop_head, slot in state.processed if loop_head == head}
         loop.always_processed = processed if loop.always_processed is None else loop.always_processed & processed
@@ -153,6 +156,7 @@ class Walker:
         state.processed = frozenset(entry for entry in state.processed if entry[0] != head)
 
     def _leave_loop(self, state: State, head: int, source: int) -> None:
+        """Complete a loop's marks, if the state leaves by the loop's own test and not by a `break`."""
         loop, test = self._loops[head], self._blocks[source].terminator
         at_null = any(loop_head == head for loop_head, _ in state.processed) and is_null_test(test)
         state.processed = frozenset(entry for entry in state.processed if entry[0] != head)
@@ -171,6 +175,7 @@ class Walker:
         )
 
     def _reduce(self, states: list[State], block: int) -> list[State]:
+        """Merge the states that meet at a block until they are within the limit."""
         at = self._start_of(block)
         self._spend(sum(len(state.accounts) for state in states))
         divisor = 2 + 2 * len(self._flow.loops_of[block])
@@ -215,6 +220,7 @@ class Walker:
             raise TooComplexError
 
     def _walk(self, number: int, states: list[State]) -> None:
+        """Run states through the block with this number, and send them on to its successors."""
         block = self._blocks[number]
         self._frame.loops = self._flow.loops_of[number]
         self._spend(len(states) * (len(block.operations) + 2))
@@ -262,6 +268,7 @@ class Walker:
             self._return(state, terminator, number)
 
     def _return(self, state: State, terminator: Return, block: int) -> None:
+        """End the function's variables, check all that callers cannot reach, and record an exit."""
         self._frame.loops = ()
         value = None if terminator.value is None else state.value(terminator.value)
         event = Event(Verb.THROW if terminator.raises else Verb.RETURN, terminator.at)

@@ -31,8 +31,9 @@ _RULE_TEXTS = {
 
 
 def conflict_of(solved: Solved, group: list[Violation], signatures: Sequence[Premise]) -> tuple[Constraint, ...]:
+    """The dropped constraints of a group of violations, and then the kept ones that they conflict with."""
     components = {violation.component for violation in group}
-    dropped = dict.fromkeys(_stated(solved, violation.entry) for violation in group)
+    dropped = dict.fromkeys(_in_words(solved, violation.entry) for violation in group)
     rivals = [
         index
         for index, (constraint, _) in enumerate(solved.entries)
@@ -42,11 +43,11 @@ def conflict_of(solved: Solved, group: list[Violation], signatures: Sequence[Pre
     rivals.sort(key=lambda index: solved.entries[index].constraint.priority)
     inferred = {premise.name for premise in signatures if premise.source is Source.INFERRED}
     given = [fact for violation in group for fact in _given(solved, violation.reason, inferred)]
-    kept = dict.fromkeys([*given, *(_stated(solved, index) for index in rivals)])
+    kept = dict.fromkeys([*given, *(_in_words(solved, index) for index in rivals)])
     return (*list(dropped)[:MOST_DROPPED_SHOWN], *list(kept)[:MOST_KEPT_SHOWN])
 
 
-def _stated(solved: Solved, index: int) -> Constraint:
+def _in_words(solved: Solved, index: int) -> Constraint:
     constraint, reason = solved.entries[index]
     event, label = reason.event, reason.symbol.label if reason.symbol else ""
     words = _RULE_TEXTS[reason.rule].format(

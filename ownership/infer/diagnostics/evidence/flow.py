@@ -1,4 +1,4 @@
-"""Who held a warning's object, from its allocation to the violation."""
+"""The *flow* of a warning: who held its object in turn, from its allocation to the violation."""
 
 from collections.abc import Iterator
 from itertools import groupby
@@ -62,6 +62,7 @@ def flow_of(frame: Frame, violation: Violation, origin: Note | None, container: 
 
 
 def _start(frame: Frame, reason: Reason, origin: Note | None, container: str) -> Iterator[Move]:
+    """The first moves of a flow: where the object came from, and who held it then."""
     symbol, slot = reason.symbol, slot_behind(reason)
     origins = (Origin.ALLOCATED, Origin.BORROWED, Origin.UNKNOWN)
     from_calls = (alternative for alternative in alternatives_of(symbol) if alternative.origin in origins)

@@ -83,8 +83,8 @@ class Application(Struct):
 
     def event(self, verb: Verb, subject: str = "", path: Path | None = None) -> Event:
         """An event at this call. With `path`, it also says where in the callee that input is released or set."""
-        inner = self.summary.sites.get(path) if path else None
-        return Event(verb, self.invocation.at, subject, self.name, in_callee=inner)
+        site = self.summary.sites.get(path) if path else None
+        return Event(verb, self.invocation.at, subject, self.name, in_callee=site)
 
     def amount(self, state: State, share: Share | None) -> Linear:
         if isinstance(share, str):
@@ -108,8 +108,8 @@ class Application(Struct):
     def allocation(self, state: State, target: Path) -> Location | None:
         """Where the callee allocates an output. None for a shared helper like `xmalloc`, whose call says more."""
         knowledge, name = state.frame.knowledge, self.signature.name
-        telling = knowledge.structure.graph.called[name] == 1 or target in self.summary.typed_outputs
-        return self.summary.allocations.get(target) if telling else None
+        is_specific = knowledge.structure.graph.called[name] == 1 or target in self.summary.typed_outputs
+        return self.summary.allocations.get(target) if is_specific else None
 
     def container_arguments(self, state: State, variable: str) -> list[Ref]:
         """The arguments that are containers of `variable`, and are not null."""

@@ -9,27 +9,28 @@ from ownership.spec.vocabulary import Action, Elements, Owns, Path
 
 
 def change_elements(state: State, application: Application, changes: list[Elements], before: dict[Path, Value]) -> None:
+    """Apply an outcome's `changes` to elements. `before` has the value of each access path at the call."""
     instance = application.instance
     for effect in changes:
         container, slot = before[effect.path], instance.slot(effect.variable)
         if not isinstance(container, Ref) or not state.object_of(container):
             continue
         subject = container.label if container.steps else container.symbol.label
-        destroyed = effect.action not in (Action.STEAL, Action.ABANDON) and slot.has_destroyer
+        by_destroyer = effect.action not in (Action.STEAL, Action.ABANDON) and slot.has_destroyer
         if effect.action is Action.DRAIN and not isinstance(effect.by, Path):
             event = application.event(Verb.RELEASE, subject)
-            flush(state, container, slot)
+            untrack_slot(state, container, slot)
             elements.take(state, container.symbol, slot, application.amount(state, effect.by), event, True, container)
         elif effect.action in (Action.REMOVE, Action.STEAL):
-            elements.remove(state, container, slot, destroyed, application.event(Verb.REMOVE, subject))
+            elements.remove(state, container, slot, by_destroyer, application.event(Verb.REMOVE, subject))
         elif effect.action is Action.DISPLACE:
-            elements.displace(state, container, slot, destroyed, application.event(Verb.REMOVE, subject))
+            elements.displace(state, container, slot, by_destroyer, application.event(Verb.REMOVE, subject))
         elif effect.action is Action.EMPTY and not state.holds_nothing(container.symbol, slot):
-            flush(state, container, slot)
+            untrack_slot(state, container, slot)
             elements.note_empty(state, container.symbol, slot, application.event(Verb.REMOVE, subject))
         elif effect.action in (Action.CLEAR, Action.ABANDON):
-            flush(state, container, slot)
-            elements.clear(state, container, slot, destroyed, application.event(Verb.FREE_HOLDER, subject))
+            untrack_slot(state, container, slot)
+            elements.clear(state, container, slot, by_destroyer, application.event(Verb.FREE_HOLDER, subject))
     for clause in application.signature.where:
         if isinstance(clause, Owns) and not clause.owns and application.drops(clause.variable):
             for container in application.container_arguments(state, clause.variable):
@@ -38,11 +39,11 @@ def change_elements(state: State, application: Application, changes: list[Elemen
                 if state.account(container.symbol).was_retained:
                     elements.remove(state, container, slot, False, event)  # it is one node, split off from the rest
                 else:
-                    flush(state, container, slot)
+                    untrack_slot(state, container, slot)
                     elements.clear(state, container, slot, False, event)
 
 
-def flush(state: State, container: Ref, slot: Slot) -> None:
+def untrack_slot(state: State, container: Ref, slot: Slot) -> None:
     """Stop tracking the elements in `slot` one by one, before a callee deals with all of them."""
     for cell in state.cells_in(Ref(container.symbol)):
         if state.frame.is_element(cell) and state.frame.slot_at(cell) is slot:
@@ -58,6 +59,6 @@ def hand_over(state: State, application: Application, container: Ref, position: 
         return
     for kind, slots in application.instance.parameters[position].find().views.items():
         for slot in slots if kind != ARRAY or not application.inferred else ():
-            flush(state, container, slot.find())
+            untrack_slot(state, container, slot.find())
             event = application.event(Verb.RELEASE, container.symbol.label)
             elements.hand_over(state, container.symbol, slot.find(), event)

@@ -200,7 +200,7 @@ def visit(state: State, application: Application, effect: Elements, position: in
     place = names.index(effect.variable) if effect.variable in names else 0
     spent = _try_callback(state, application, position, {place: (slot, ZERO)}, invoke, measure=True)
     if spent - {ZERO}:
-        containers.flush(state, Ref(container), slot)
+        containers.untrack_slot(state, Ref(container), slot)
         event = application.event(Verb.RELEASE, container.label)
         elements.take(state, container, slot, max(spent - {ZERO}), event, every=len(spent) == 1)
 
@@ -247,6 +247,7 @@ def _settle_trial(state: State, trial: State, event: Event) -> None:
 
 
 def _stand_in(state: State, key: Hashable, slot: Slot, owned: Linear, event: Event) -> Symbol:
+    """A new symbol for any element of `slot`, of which the function holds `owned`."""
     family = state.frame.knowledge.allocations.family_in(slot)
     symbol = state.fresh((key, slot), Origin.STAND_IN, event.at, slot.target, family=family, slot=slot, name="element")
     state.update(symbol, balance=owned, last_drop=replace(event, slot=slot))

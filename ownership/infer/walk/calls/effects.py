@@ -136,10 +136,10 @@ def _take(state: State, application: Application, effect: Take, before: dict[Pat
     value = before.get(path, 0)
     verb = Verb.FREE_BLOCK if effect.shallow else Verb.RELEASE
     event = replace(application.event(verb, path=path), family=effect.family)
-    holder = application.resolve(state, address_of(path)) if path.steps[-1:] == (Step.LOAD,) else None
-    if replaced and isinstance(holder, Ref) and holder.field in state.frame.layout.list_heads:
-        value = state.cells.get(holder, value)  # the first node may be an argument, which has been unlinked since
-    if isinstance(holder, Ref) and stores.is_interior(holder, value):
+    cell = application.resolve(state, address_of(path)) if path.steps[-1:] == (Step.LOAD,) else None
+    if replaced and isinstance(cell, Ref) and cell.field in state.frame.layout.list_heads:
+        value = state.cells.get(cell, value)  # the first node may be an argument, which has been unlinked since
+    if isinstance(cell, Ref) and stores.is_interior(cell, value):
         return  # the callee is taken to test for this, as in `if (s->data != s->small) free(s->data)`
     if isinstance(effect.share, str) and _is_inner_array(state, value):
         return  # in `insert(table, p->name, p)`, a key that is an array inside `p` only borrows

@@ -49,6 +49,7 @@ def call(state: State, operation: Call) -> list[CallResult]:
 
 
 def _invoke(state: State, callee: Operand, invocation: Invocation) -> list[CallResult]:
+    """Find the functions that `callee` may be, and apply each distinct behaviour to a fork of the state."""
     frame, pointer = state.frame, state.value(callee)
     if isinstance(pointer, FunctionAddress):
         names = [frame.program.resolve(pointer.name, frame.function)]
@@ -91,6 +92,7 @@ def _behaviours(frame: Frame, names: list[str]) -> Behaviours:
 def _apply(
     state: State, name: str, summary: Summary, invocation: Invocation, freed_records: frozenset[str]
 ) -> list[CallResult]:
+    """Apply one callee's summary: its demands, and then each outcome that fits the arguments."""
     frame, signature = state.frame, summary.signature
     instance = frame.instance(invocation.site, name, signature)
     application = Application(

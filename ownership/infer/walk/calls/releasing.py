@@ -74,7 +74,7 @@ def _free_elements(state: State, array: Ref, event: Event) -> None:
     """Free the array inside a specified container. That drops its elements, unless it is only resized."""
     if event.verb is Verb.FREE_BLOCK:
         container = Ref(array.symbol, array.steps[:-1])
-        lifetime.gather(state, container)
+        lifetime.untrack_elements(state, container)
         event = replace(event, verb=Verb.FREE_HOLDER, subject=array.label)
         elements.clear(state, container, state.frame.slot_at(array), False, event)
 
@@ -117,7 +117,7 @@ def require_families(frame: Frame) -> None:
 
 def _holder_tests(state: State, symbol: Symbol) -> frozenset[Location]:
     """The branches on a flag that says whether an object's holder owns it."""
-    cells = (cell for cell, held in state.cells.items() if held == Ref(symbol))
+    cells = (cell for cell, content in state.cells.items() if content == Ref(symbol))
     flagged = (cell.symbol for cell in cells if state.frame.slot_at(cell) in state.frame.knowledge.traits.optional)
     return frozenset(at for holder in flagged for at in state.account(holder).flag_tests)
 

@@ -49,6 +49,7 @@ def result(state: State, application: Application, outcome: Outcome, before: dic
 
 
 def _new_result(state: State, application: Application, new: New) -> Value:
+    """The value of a result that is none of the arguments: a new object, or an element of a container."""
     invocation, type_ = application.invocation, application.signature.result
     variable = new.share if isinstance(new.share, str) else type_.name if isinstance(type_, Variable) else ""
     containers = application.container_arguments(state, variable)
@@ -98,6 +99,7 @@ def _drop(state: State, application: Application, container: Ref, variable: str)
 
 
 def _note_container(state: State, element: Symbol, container: Ref, slot: Slot, peeked: bool) -> None:
+    """Record that a callee returned an element: `peeked` if it is still in the container, and else popped."""
     element.slot, element.family = slot, state.frame.knowledge.allocations.family_in(slot)
     if peeked:
         state.frame.seen.elements.looked_up.add((container.symbol, slot))
@@ -159,6 +161,7 @@ def assign(
 
 
 def _new_content(state: State, application: Application, cell: Path, address: Ref, new: New, pointer: bool) -> Ref:
+    """The value that a callee stores at `address`, if it is none of the arguments. `cell` is its access path."""
     frame, shape = state.frame, state.frame.slot_at(address).target
     declared = application.signature.parameters[cell.root].type if cell.root != RETURN and not cell.steps else None
     variable = declared.target.name if isinstance(declared, Pointer) and isinstance(declared.target, Variable) else ""

@@ -1,4 +1,4 @@
-"""Callees of which nothing is known, and what any callee may overwrite unseen."""
+"""Call a function that has neither body nor spec, and forget the memory that any callee may overwrite."""
 
 from msgspec.structs import replace
 

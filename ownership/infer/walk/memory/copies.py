@@ -17,8 +17,8 @@ def copy_record(state: State, target: Value, source: Value | None, type_: Type, 
     base = frame.normalised(target) if type_.kind is TypeKind.RECORD else target
     known = {}
     if isinstance(source, Ref):
-        origin = frame.normalised(source)
-        known = {cell.steps[len(origin.steps) :]: value for cell, value in state.cached.items() if cell.within(origin)}
+        start = frame.normalised(source)
+        known = {cell.steps[len(start.steps) :]: value for cell, value in state.cached.items() if cell.within(start)}
     for cell in [cell for cell in state.cached if cell.within(base)]:
         del state.cached[cell]
     if type_.kind is not TypeKind.RECORD:

@@ -1,4 +1,7 @@
-"""Handles in arrays, such as the ends of a pipe. They are followed only at constant indices, within one function."""
+"""Handles in arrays, such as the ends of a pipe. They are followed only at constant indices, within one function.
+
+A *handle* is a number that owns a resource, such as a file descriptor. Outside arrays it is treated as a pointer is.
+"""
 
 from ownership.infer.walk.state import State
 from ownership.infer.walk.values import Event, Index, Ref, Value, Verb

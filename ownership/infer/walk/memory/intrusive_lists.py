@@ -33,6 +33,7 @@ def apply(state: State, operation: Items) -> None:
 
 
 def _link(state: State, node: Value, slot: Slot, head: Ref | None, at: Location) -> None:
+    """Put a node on a list, and move the list's share of it out of the function's balance."""
     frame, symbol = state.frame, state.object_of(node)
     if symbol is None:
         return
@@ -160,7 +161,7 @@ def lists_left(account: Account) -> list[Slot]:
 
 
 def _last_move(account: Account, slot: Slot) -> Verb | None:
-    """Whether a node was last put on a list of this kind, or taken off one."""
+    """The latest event that put a node on a list of this slot or took it off one, as its verb."""
     moves = (event for event in reversed(account.history) if event.verb in (Verb.STORE, Verb.REMOVE, Verb.OVERWRITE))
     return next((event.verb for event in moves if event.slot and event.slot.find() is slot), None)
 

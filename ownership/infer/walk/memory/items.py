@@ -50,6 +50,8 @@ def apply(state: State, operation: Items) -> list[tuple[State, Value]]:
 
 
 class _Container:
+    """One container, while one operation is applied to it."""
+
     def __init__(self, state: State, operation: Items, items: Ref) -> None:
         self._state = state
         self._frame = state.frame
@@ -80,6 +82,7 @@ class _Container:
     # Adding
 
     def reserve(self) -> Ref:
+        """Blank memory in which the next element is constructed, before `add` moves it in."""
         holder = Ref(self._symbol, self._items.steps[:-1])
         shape, name = self._frame.shape_at(holder), self._items.label
         element = self._state.fresh(id(self._operation), Origin.STACK, self._operation.at, shape, name=name)
@@ -102,7 +105,7 @@ class _Container:
         """Copy or move in the elements of `source`. The solver decides which of the two containers then owns them."""
         state, knowledge = self._state, self._frame.knowledge
         moving = self._operation.change is Change.MOVE
-        lifetime.gather(state, source._items)
+        lifetime.untrack_elements(state, source._items)
         for mine, theirs in zip(self._slots(), source._slots(), strict=True):
             if source._is_empty(theirs):
                 continue
@@ -137,6 +140,7 @@ class _Container:
         return missed is not None or (bool(self._leaves) and all(map(self._is_empty, self._slots())))
 
     def lacks(self) -> list[tuple[State, Value]]:
+        """The states after asking whether a key is absent, with 1 or 0. A key that looks new is assumed to be."""
         state = self._state
         if self._is_key_absent():
             return [(state, 1)]
@@ -149,6 +153,7 @@ class _Container:
         return [(state.fork(), 1), (state, 0)]
 
     def ensure(self, key: Value) -> Ref:
+        """The position of a key, as for `map[key]`. Its pointers are null if the key is known to be absent."""
         state, position, absent = self._state, self.position_of(key), self._is_key_absent()
         self._frame.seen.elements.keys[self._frame.derived("key", (key,)).symbol] |= self._operation.new_key
         for leaf in self._leaves:
@@ -176,7 +181,7 @@ class _Container:
             cell = position.leaf(leaf)
             slot = self._frame.slot_at(cell)
             if leaf.repeated:
-                lifetime.gather(state, cell)
+                lifetime.untrack_elements(state, cell)
                 elements.clear(state, cell, slot, False, event)
             elif cell in state.cells:
                 stores.drop(state, cell, elements.share_left(state, self._symbol, slot), replace(event, slot=slot))
@@ -206,6 +211,7 @@ class _Container:
             self._drop_some(sure=True)
 
     def resize(self, count: Value) -> None:
+        """Drop the elements beyond `count`. It is only a guess that there are any, if the container may be growing."""
         state, size = self._state, self._size()
         if count == 0:
             self.clear()
@@ -226,12 +232,12 @@ class _Container:
         return any(mark and mark.by_loop and not (mark.gone or mark.partial) for mark in marks)
 
     def _drop_some(self, sure: bool) -> None:
-        lifetime.gather(self._state, self._items)
+        lifetime.untrack_elements(self._state, self._items)
         for slot in self._slots():
             if not self._is_empty(slot):
                 elements.drop_some(self._state, self._symbol, slot, self._event(Verb.EMPTY), sure)
 
     def clear(self) -> None:
-        lifetime.gather(self._state, self._items)
+        lifetime.untrack_elements(self._state, self._items)
         for slot in self._slots():
             elements.clear(self._state, self._items, slot, False, self._event(Verb.EMPTY))

@@ -1,4 +1,7 @@
-"""The end of an object: freed, out of scope, or no longer referred to."""
+"""The end of an object: freed, out of scope, or no longer referred to.
+
+To *settle* an object is to require that its balance be zero. To *drop* a pointer is to stop holding it in a cell.
+"""
 
 from collections.abc import Iterable
 
@@ -23,7 +26,7 @@ def drop_members(state: State, symbol: Symbol, record: str | None, event: Event)
     base = frame.normalised(whole)
     for items in {cell.container: None for cell in state.cells_in(whole)}:
         if items:
-            gather(state, items)
+            untrack_elements(state, items)
     unlinked = drafted.drop_elements(state, base, record, event) if record else set()
     links, leaves = frame.layout.list_links, frame.layout.leaves(record or "")
     unlinked |= {leaf.fields for leaf in leaves if leaf.fields[-1] in links} if links else set()
@@ -39,7 +42,7 @@ def drop_members(state: State, symbol: Symbol, record: str | None, event: Event)
             _empty_container(state, address, leaf.type.record, event)
         elif frame.share_at(address, pointer) != ZERO:
             if address.container:
-                gather(state, address)
+                untrack_elements(state, address)
                 clearing = replace(event, subject=address.label, member=_class_member(state, address), in_callee=None)
                 elements.clear(state, Ref(symbol, address.fields), frame.slot_at(address), False, clearing)
             elif leaf.repeated or base.indexed:
@@ -71,7 +74,7 @@ def _class_member(state: State, cell: Ref) -> Field | None:
     return next((field for field in reversed(cell.fields) if field.record in deleters), None)
 
 
-def gather(state: State, items: Ref) -> None:
+def untrack_elements(state: State, items: Ref) -> None:
     """Stop tracking the elements at `items` one by one, before something happens to all of them."""
     loads.forget_all(state, items)
     for symbol, account in list(state.accounts.items()):

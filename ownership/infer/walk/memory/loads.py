@@ -1,4 +1,7 @@
-"""Read memory. A cell gets a symbol the first time that it is looked at."""
+"""Read memory. A cell gets a symbol the first time that it is looked at.
+
+A cell is *tracked*, in `State.cells`, if its content bears on ownership. Any other is only *cached*.
+"""
 
 from typing import Any
 
@@ -13,6 +16,7 @@ from ownership.solver.linear import ZERO
 
 
 def load(state: State, address: Value, pointer: bool, at: Location) -> Value:
+    """The content of the cell at `address`. `pointer` says whether that is a pointer or a number."""
     if not isinstance(address, Ref) or (pointer and state.is_absent(address.symbol)):
         return Ref(state.fresh(at, Origin.UNDEFINED, at))
     frame = state.frame

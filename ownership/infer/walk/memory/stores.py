@@ -1,4 +1,7 @@
-"""Write memory. The cell gives back its share of the old content, and takes its share of the new."""
+"""Write memory. A cell's *share* is how much it owns of its content, which is what its slot's variable says.
+
+A store moves the share of the old content to that object's balance, and takes the same from the new content's.
+"""
 
 from msgspec.structs import replace
 
@@ -95,6 +98,7 @@ def _must_follow(state: State, value: Value, pointer: bool) -> bool:
 
 
 def _cache(state: State, address: Ref, value: Value, pointer: bool, event: Event) -> None:
+    """Store into a cell that has no bearing on ownership, and so may be forgotten."""
     if address in state.cells:
         drop(state, address, ZERO, replace(event, subject=address.label))
     if len(state.cached) >= MOST_CACHED_CELLS:

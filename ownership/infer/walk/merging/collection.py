@@ -21,7 +21,7 @@ def forget_elements(state: State) -> None:
         del state.cached[cell]
 
 
-def fold(state: State, live: Iterable[str]) -> None:
+def summarise_heap(state: State, live: Iterable[str]) -> None:
     """Forget the cells that a loop has linked up, so that the heap does not grow. The fields' invariants cover them."""
     for element in [symbol for symbol, account in state.accounts.items() if account.element_of]:
         settle_element(state, element)

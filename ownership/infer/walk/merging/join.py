@@ -39,13 +39,14 @@ def join(first: State, second: State, block: int, at: Location, widen: bool = Fa
 
 
 def _join_accounts(pairing: Pairing, at: Location, widen: bool) -> None:
+    """Give each pair its account in the result, and check the balances of the objects that are in no pair."""
     sides, result = (pairing.left, pairing.right), pairing.result
     first, second = pairing.left.state.accounts, pairing.right.state.accounts
-    mixed = {symbol for pair in pairing.pairs if pair[0] is not pair[1] for symbol in pair}
+    merged = {symbol for pair in pairing.pairs if pair[0] is not pair[1] for symbol in pair}
     objects: dict[Pair, list[SideObject]] = {}
     for pair, symbol in pairing.pairs.items():
         account, other = first.get(symbol), second.get(symbol)
-        if account and (account is other or account == other) and pair[0] is symbol and symbol not in mixed:
+        if account and (account is other or account == other) and pair[0] is symbol and symbol not in merged:
             result.accounts[symbol] = account
         else:
             objects[pair] = [(side, part) for side, part in zip(sides, pair, strict=True) if part and side.has(part)]
@@ -126,6 +127,7 @@ def _require_agreement(parts: list[SideObject], left_over: dict[SideObject, Line
 
 
 def _join_marks(pairing: Pairing) -> None:
+    """Join the marks of the two states. One that they do not agree on becomes partial."""
     first, second = pairing.left.state.marks, pairing.right.state.marks
     for key, mark in (second | first).items():
         if key in first and key in second:

@@ -144,6 +144,7 @@ class Pairing:
         return symbol
 
     def _merged(self, parts: list[Symbol], place: Hashable) -> Symbol:
+        """A new symbol that may be any of `parts`."""
         example = max(parts, key=lambda symbol: (symbol.pointer, symbol.origin is Origin.ALLOCATED))
         symbol = self._fresh(place, Origin.MERGED, example)
         sources = (*symbol.merged_from, *(source for part in parts for source in part.alternatives))
@@ -193,6 +194,7 @@ class Pairing:
             self.result.ranges[symbol] = known
 
     def _join_cells(self, pair: Pair, symbol: Symbol) -> None:
+        """Give the result's `symbol` the cells of the two objects in `pair`, with their contents joined."""
         (left, right), result = pair, self.result
         present = [(side, part) for side, part in ((self.left, left), (self.right, right)) if part and side.has(part)]
         too_deep = self._widen and self._depth > DEEPEST_WIDENED
@@ -237,6 +239,7 @@ class Pairing:
         return owing or (None not in values and not any(symbol for _, symbol in objects))
 
     def _join_cached(self) -> None:
+        """Keep the cached cells that both states have, with their contents joined."""
         if not (self.left.state.cached and self.right.state.cached):
             return
         holders = {cell.symbol for cell in self.left.state.cached}

@@ -71,6 +71,7 @@ def _identities(state: State) -> Hashable:
 
 
 def _is_null_at(state: State, place: Hashable) -> bool:
+    """Whether a key of an ownership map, which is a register, a cell or a symbol, is null in this state."""
     if isinstance(place, str):
         return place != "deferred" and state.object_of(state.registers.get(place)) is None
     if isinstance(place, Ref):
