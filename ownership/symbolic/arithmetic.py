@@ -14,7 +14,7 @@ NARROWED, UNSIGNED = "narrowed", "unsigned"
 """The operators that stand for conversions."""
 
 _LARGEST = 1 << 64
-_OPERATORS: dict[str, Callable[[int, int], int]] = {
+OPERATORS: dict[str, Callable[[int, int], int]] = {
     "+": operator.add,
     "-": operator.sub,
     "distance": operator.sub,
@@ -105,7 +105,7 @@ def narrowed(terms: Terms, value: Value, low: int, high: int) -> Value:
 def _simplified(terms: Terms, symbol: str, left: Value, right: Value, wraps_at: int) -> Value | None:
     if isinstance(left, int):
         if isinstance(right, int):
-            return _wrapped(_OPERATORS[symbol](left, right), wraps_at) if _is_defined(symbol, right) else None
+            return _wrapped(OPERATORS[symbol](left, right), wraps_at) if _is_defined(symbol, right) else None
         return compute(terms, symbol, (right, left), wraps_at) if symbol in ("+", "*", "&", "|") else None
     if isinstance(right, int):
         if symbol in ("+", "-"):
@@ -119,7 +119,7 @@ def _simplified(terms: Terms, symbol: str, left: Value, right: Value, wraps_at: 
 def _is_defined(symbol: str, right: int) -> bool:
     if symbol in ("<<", ">>"):
         return 0 <= right < 64
-    return symbol in _OPERATORS and (right != 0 or symbol not in ("/", "%"))
+    return symbol in OPERATORS and (right != 0 or symbol not in ("/", "%"))
 
 
 def _wrapped(number: int, bits: int) -> int:

@@ -1,10 +1,11 @@
 """Read a signature off a solution: the projection of a function's constraints on what its callers can see."""
 
 from math import inf
+from typing import NamedTuple
 
 from msgspec.structs import replace
 
-from ownership.infer.boundary.draft import Draft, Pending
+from ownership.infer.boundary.outcome import OutcomeBuilder, PendingEffect
 from ownership.infer.structure.shapes import CALLBACK
 from ownership.infer.walk.frame import Frame
 from ownership.infer.walk.ledger import Priority
@@ -38,49 +39,53 @@ from ownership.symbolic.ranges import ALL, NATURAL, NULL, Range
 
 
 class Boundary:
-    """What a solution says of the variables on the boundary."""
+    """What a solution says of the variables that callers can see: which are fixed, and which are equal."""
 
-    def __init__(self, frame: Frame, drafts: list[Draft], constraints: list[Constraint], solution: Solution) -> None:
+    def __init__(
+        self, frame: Frame, builders: list[OutcomeBuilder], constraints: list[Constraint], solution: Solution
+    ) -> None:
         self._frame = frame
         self._values = solution.values
-        self._names = {slot.variable: name for slot, name in frame.own.scheme.names.items()}
-        amounts = [each.amount for draft in drafts for each in draft.effects if each.amount]
+        self._names = {slot.variable: name for slot, name in frame.scheme.names.items()}
+        amounts = [pending.amount for builder in builders for pending in builder.effects if pending.amount]
         visible = {variable for amount in amounts for variable, _ in amount.terms}
         visible.update(self._names, (variable + 1 for variable in self._names), frame.undecided)
         # A guess that happens to hold must not bind callers.
-        firm = [each if each.priority < Priority.UNKNOWN else each._replace(expression=ZERO) for each in constraints]
+        firm = [item if item.priority < Priority.UNKNOWN else item._replace(expression=ZERO) for item in constraints]
         self._fixed, equal = project(firm, solution, visible & self._values.keys())
         self._leaders = {other: leader for leader, other in equal}
-        self._spoken: dict[int, str] = {}  # for each class of equal variables, the name that stands for it
+        self._class_names: dict[int, str] = {}  # for each class of equal variables, the name that stands for it
         for variable, name in (
-            *((each, slot.name) for each, slot in frame.undecided.items() if each == slot.variable),
+            *((variable, slot.name) for variable, slot in frame.undecided.items() if variable == slot.variable),
             *self._names.items(),
         ):
-            self._spoken.setdefault(self._leaders.get(variable, variable), name)
+            self._class_names.setdefault(self._leaders.get(variable, variable), name)
 
     def is_open(self, variable: int) -> bool:
         """Whether each caller chooses this variable for itself."""
         return variable in self._names and variable not in self._fixed
 
     def share(self, amount: Linear) -> Share:
+        """An amount as a signature says it: a type variable if callers may choose it, and else its solved value."""
         if len(amount.terms) == 1 and amount.constant == 0:
             variable = amount.terms[0][0]
             if variable in self._frame.undecided:
                 return self._frame.undecided[variable].name
-            if variable not in self._fixed and (name := self._spoken.get(self._leaders.get(variable, variable))):
+            if variable not in self._fixed and (name := self._class_names.get(self._leaders.get(variable, variable))):
                 return name
         return amount.value(self._values) > 0
 
     def clauses(self) -> list[Clause]:
+        """The `where` clauses that say which type variables must own, which must agree, and what destroys them."""
         found: list[Clause] = []
-        blind = {slot.variable: family for slot, family in self._frame.seen.freed_blindly.items()}
+        untyped = {slot.variable: family for slot, family in self._frame.seen.releases.untyped_blocks.items()}
         for variable, name in self._names.items():
             if variable in self._fixed:
                 found.append(Owns(name, bool(self._fixed[variable])))
-            elif (spoken := self._spoken[self._leaders.get(variable, variable)]) != name:
-                found.append(SameOwnership(name, spoken))
-            if variable in blind:
-                found.append(Freed(name, blind[variable]))
+            elif (class_name := self._class_names[self._leaders.get(variable, variable)]) != name:
+                found.append(SameOwnership(name, class_name))
+            if variable in untyped:
+                found.append(Freed(name, untyped[variable]))
             bound = variable + 1 in self._fixed or variable + 1 in (*self._leaders, *self._leaders.values())
             if bound and not self._is_left_to_destroyer(variable):
                 found.append(Destroyer(name, self._callback_behind(variable + 1) or bool(self._values[variable + 1])))
@@ -90,19 +95,20 @@ class Boundary:
         """Whether elements must own exactly if their container's destroyer releases them."""
         return self.is_open(variable) and self._leaders.get(variable, variable) == self._leaders.get(variable + 1)
 
-    def removals(self) -> list[Pending]:
-        """That is what removing an element asks, so that is how a signature says it."""
+    def removals(self) -> list[PendingEffect]:
+        """An effect `remove<T>` for each container whose elements must own exactly if its destroyer releases them."""
         return [
-            Pending(Elements(Action.REMOVE, Path(position), self._names[slot.find().variable]))
-            for position, shape in enumerate(self._frame.own.parameters)
+            PendingEffect(Elements(Action.REMOVE, Path(position), self._names[slot.find().variable]))
+            for position, shape in enumerate(self._frame.function_shapes.parameters)
             for slots in shape.find().views.values()
             for slot in slots
             if self._is_left_to_destroyer(slot.find().variable)
         ]
 
     def _callback_behind(self, destroyer: int) -> Path | None:
+        """The callback parameter that becomes this destroyer: it takes its argument exactly if the destroyer does."""
         leader = self._leaders.get(destroyer, destroyer)
-        for position, shape in enumerate(self._frame.own.parameters):
+        for position, shape in enumerate(self._frame.function_shapes.parameters):
             for slot in shape.find().views.get(CALLBACK, [])[1:2]:
                 variable = slot.find().variable
                 if destroyer not in self._fixed and self._leaders.get(variable, variable) == leader:
@@ -110,26 +116,28 @@ class Boundary:
         return None
 
 
-def signature_of(frame: Frame, drafts: list[Draft], boundary: Boundary) -> Signature:
+def signature_of(frame: Frame, builders: list[OutcomeBuilder], boundary: Boundary) -> Signature:
+    """The function's signature: one outcome for each builder, with its amounts solved, and equal ones merged."""
     finished = []
     for throws in (False, True):
         whole = NATURAL if frame.function.returns.is_data_pointer and not throws else ALL
         sketches = [
-            (
-                (*draft.case.guard, *draft.guard),
-                draft.case.result,
-                _effects(draft.effects + boundary.removals(), boundary),
+            Sketch(
+                (*builder.case.guard, *builder.guard),
+                builder.case.result,
+                _effects(builder.effects + boundary.removals(), boundary),
             )
-            for draft in drafts
-            if draft.case.throws == throws
+            for builder in builders
+            if builder.case.throws == throws
         ]
         for guard, result, effects in _coalesced(sketches, whole):
             finished.append(Outcome((*_tests(result, whole), *guard), effects, throws))
-    types = frame.own.signature
+    types = frame.function_shapes.signature
     return canonical(replace(types, outcomes=tuple(finished), where=(*types.where, *boundary.clauses())))
 
 
-def _effects(pending: list[Pending], boundary: Boundary) -> tuple[Effect, ...]:
+def _effects(pending: list[PendingEffect], boundary: Boundary) -> tuple[Effect, ...]:
+    """The `pending` effects with their shares solved, less those that turn out to move nothing."""
     effects: list[Effect] = []
     for effect, amount in pending:
         share = True if amount is None else boundary.share(amount)
@@ -145,18 +153,23 @@ def _effects(pending: list[Pending], boundary: Boundary) -> tuple[Effect, ...]:
     return tuple(sorted(kept, key=repr))
 
 
-Sketch = tuple[tuple[Test, ...], Range, tuple[Effect, ...]]
+class Sketch(NamedTuple):
+    """An outcome whose result is still a range, and not yet a list of tests."""
+
+    guard: tuple[Test, ...]
+    result: Range
+    effects: tuple[Effect, ...]
 
 
 def _coalesced(sketches: list[Sketch], whole: Range) -> list[Sketch]:
-    """Outcomes that do the same to ownership are one, as each outcome makes a caller's analysis fork."""
+    """Merge the outcomes that do the same to ownership, as each outcome makes a caller's analysis fork."""
     kept: list[Sketch] = []
     for sketch in sketches:
         for index, other in enumerate(kept):
             if (effects := _common_effects(sketch, other, whole)) is not None:
-                guard = tuple(test for test in other[0] if test in sketch[0])
+                guard = tuple(test for test in other.guard if test in sketch.guard)
                 if _is_safe(guard, sketch, other, sketches, whole):
-                    kept[index] = (guard, other[1].join(sketch[1]), effects)
+                    kept[index] = Sketch(guard, other.result.join(sketch.result), effects)
                     break
         else:
             kept.append(sketch)
@@ -165,13 +178,14 @@ def _coalesced(sketches: list[Sketch], whole: Range) -> list[Sketch]:
 
 def _is_safe(guard: tuple[Test, ...], one: Sketch, other: Sketch, sketches: list[Sketch], whole: Range) -> bool:
     """Whether a merged outcome, with its weaker guard, would admit no call that should go to another."""
-    if one[0] == other[0] or (
-        one[1] == other[1] and len(guard) == len(one[0]) - 1 == len(other[0]) - 1 and _opposite(one[0], other[0])
-    ):
+    if one.guard == other.guard:
+        return True
+    differ_in_one_test = len(guard) == len(one.guard) - 1 == len(other.guard) - 1
+    if one.result == other.result and differ_in_one_test and _opposite(one.guard, other.guard):
         return True
     return all(
-        _common_effects(one, each, whole) is not None and _common_effects(other, each, whole) is not None
-        for each in sketches
+        _common_effects(one, third, whole) is not None and _common_effects(other, third, whole) is not None
+        for third in sketches
     )
 
 
@@ -181,12 +195,12 @@ def _opposite(one: tuple[Test, ...], other: tuple[Test, ...]) -> bool:
 
 
 def _common_effects(one: Sketch, other: Sketch, whole: Range) -> tuple[Effect, ...] | None:
-    """A null result may count as a new object of any kind. An escape on one side only is kept."""
-    escapes = [effect for effect in dict.fromkeys((*one[2], *other[2])) if isinstance(effect, Escape)]
+    """The effects of one outcome that covers both, or None. A null result may count as a new object of any kind."""
+    escapes = [effect for effect in dict.fromkeys((*one.effects, *other.effects)) if isinstance(effect, Escape)]
     for first, second in ((one, other), (other, one)):
-        firm = [tuple(effect for effect in side[2] if not isinstance(effect, Escape)) for side in (first, second)]
+        firm = [tuple(effect for effect in side.effects if not isinstance(effect, Escape)) for side in (first, second)]
         rest = tuple(effect for effect in firm[1] if not _describes_new_result(effect))
-        if firm[0] == firm[1] or (whole == NATURAL and first[1] == NULL and firm[0] == rest):
+        if firm[0] == firm[1] or (whole == NATURAL and first.result == NULL and firm[0] == rest):
             return tuple(sorted((*firm[1], *escapes), key=repr))
     return None
 
@@ -198,6 +212,7 @@ def _describes_new_result(effect: Effect) -> bool:
 
 
 def _tests(result: Range, whole: Range) -> list[Test]:
+    """The tests that confine the result to a range, given that it is within `whole`."""
     if result.low == result.high:
         return [Test(RESULT, "==", int(result.low))]
     if whole == NATURAL:

@@ -11,7 +11,7 @@ from ownership.infer.diagnostics import wording
 from ownership.infer.diagnostics.violations import Violation
 from ownership.infer.function import Solved
 from ownership.infer.structure import variables
-from ownership.infer.walk.ledger import Rule, slot_behind, sources
+from ownership.infer.walk.ledger import Rule, slot_behind, alternatives_of
 from ownership.infer.walk.values import Origin, Verb
 from ownership.ir.operations import Assign, Branch
 from ownership.ir.types import Location
@@ -24,8 +24,8 @@ _ABOUT_ONE_OBJECT = (Rule.BALANCE, Rule.FREED_ONCE)
 def claim_of(solved: Solved, violation: Violation, note: Note) -> Claim:
     frame, reason, symbol = solved.frame, violation.reason, violation.reason.symbol
     made_at, parameter = _subject(violation)
-    all_paths = reduce(or_, frame.ledger.trails(violation.entry).values(), 0)
-    excluded, unusual = (_avoided(solved, edges) for edges in (all_paths, frame.ledger.first_trail(violation.entry)))
+    all_paths = reduce(or_, frame.ledger.edge_sets(violation.entry).values(), 0)
+    excluded, unusual = (_avoided(solved, edges) for edges in (all_paths, frame.ledger.first_edge_set(violation.entry)))
     claim = Claim(
         function=frame.function.name,
         kind=violation.kind,
@@ -43,7 +43,7 @@ def claim_of(solved: Solved, violation: Violation, note: Note) -> Claim:
         cause=_cause(violation),
     )
     if violation.rank is Rank.ESCAPE and made_at and _lost_only_sight(solved, violation):
-        sure = violation._replace(reason=replace(reason, doubt=None), culprit=reason.event)
+        sure = violation._replace(reason=replace(reason, escape=None), culprit=reason.event)
         return replace(claim, is_confirmable=True, plain=Note(reason.event.at, wording.message(sure)))
     if violation.rank is Rank.ESCAPE and _is_unexplained_release(solved, violation):
         plain = Note(note.at, wording.released_again(violation))
@@ -53,7 +53,7 @@ def claim_of(solved: Solved, violation: Violation, note: Note) -> Claim:
 
 def _avoided(solved: Solved, edge_set: int) -> set[Edge]:
     """The sides of tests that some paths never take, though they come to the test. An empty set says nothing."""
-    function, taken = solved.frame.function, solved.frame.own.flow.edges_in(edge_set)
+    function, taken = solved.frame.function, solved.frame.flow.edges_in(edge_set)
     # Where an inlined helper returns a constant, the caller's test of its result has been skipped.
     skippable = {each.result for each in function.every(Assign) if each.result.startswith("%")}
     used, unused = set[Edge](), set[Edge]()
@@ -70,25 +70,25 @@ def _cause(violation: Violation) -> int | None:
     """A callee that overwrites a member leaks it at every call, and is better mended once."""
     culprit = violation.culprit
     slot = culprit.slot.find() if culprit.verb is Verb.OVERWRITE and culprit.callee and culprit.slot else None
-    return slot.variable if slot and variables.is_lasting(slot.variable) else None
+    return slot.variable if slot and variables.is_permanent(slot.variable) else None
 
 
 def _is_unexplained_release(solved: Solved, violation: Violation) -> bool:
     """Whether what is released came from a callee that may have released it, or from a caller's plain array."""
     reason, knowledge = violation.reason, solved.frame.knowledge
-    if violation.kind is not Kind.DOUBLE_FREE or reason.assumed or reason.doubt or reason.symbol is None:
+    if violation.kind is not Kind.DOUBLE_FREE or reason.assumed or reason.escape or reason.symbol is None:
         return False
     if reason.rule is Rule.SLOT_REMOVED:
         return reason.symbol in solved.frame.parameters and solved.frame.function.duty is Duty.NONE
-    return reason.rule is Rule.BALANCE and any(each.maker in knowledge.dangling for each in sources(reason.symbol))
+    return reason.rule is Rule.BALANCE and any(each.returned_by in knowledge.dangling for each in alternatives_of(reason.symbol))
 
 
 def _lost_only_sight(solved: Solved, violation: Violation) -> bool:
     """Whether an object may have gone elsewhere on some paths, and nothing else is in doubt."""
     reason, slot = violation.reason, slot_behind(violation.reason)
-    if slot and reason.symbol and reason.symbol.address and solved.frame.knowledge.is_unmanaged(slot):
+    if slot and reason.symbol and reason.symbol.address and solved.frame.knowledge.fields.is_unmanaged(slot):
         return False  # a callee left it where no ownership is followed
-    return violation.is_leak and reason.doubt is not None and not (reason.assumed or violation.excused)
+    return violation.is_leak and reason.escape is not None and not (reason.assumed or violation.excused)
 
 
 def _empties_field(violation: Violation) -> bool:
@@ -107,13 +107,13 @@ def _subject(violation: Violation) -> tuple[tuple[Location, ...], int | None]:
     counted = any(event.verb is Verb.RETAIN for event in reason.history)
     if symbol is None or counted or is_misplaced or reason.rule not in _ABOUT_ONE_OBJECT:
         return (), None
-    if any(source.popped_from for source in sources(symbol)):  # it was allocated before it went into its container
+    if any(source.popped_from for source in alternatives_of(symbol)):  # it was allocated before it went into its container
         return (), None
     events = (reason.event, *reason.history)
     taken_back = violation.is_leak and any(event.slot and event.verb in _EMPTYING for event in events)
     if not taken_back and all(
         source.origin is Origin.ALLOCATED and not (source.address and source.address.steps)
-        for source in sources(symbol)
+        for source in alternatives_of(symbol)
     ):
-        return tuple(sorted({source.at for source in sources(symbol)})), None
+        return tuple(sorted({source.at for source in alternatives_of(symbol)})), None
     return (), symbol.path.root if symbol.path and not symbol.path.steps else None

@@ -10,8 +10,8 @@ from ownership.solver.linear import Linear
 
 
 def constraint_lines(solved: Solved) -> list[str]:
-    names = {slot.variable: name for slot, name in solved.frame.own.scheme.names.items()}
-    slots = sorted({each - each % 2 for each in solved.solution.values if each >= 0} - names.keys())
+    names = {slot.variable: name for slot, name in solved.frame.scheme.names.items()}
+    slots = sorted({variable - variable % 2 for variable in solved.solution.values if variable >= 0} - names.keys())
     names |= {variable: f"slot{number}" for number, variable in enumerate(slots, 1)}
     dropped, lines = solved.remainders, []
     for index, (constraint, reason) in enumerate(solved.entries):
@@ -25,9 +25,10 @@ def constraint_lines(solved: Solved) -> list[str]:
         )
     values = solved.solution.values
     if values:
-        lines.append("solution: " + ", ".join(f"{_name(each, names)} = {values[each]}" for each in sorted(values)))
-    made = {name: symbol for name, symbol in solved.frame.seen.named.items() if name and symbol.pointer}
-    for name, symbol in made.items():
+        assignments = (f"{_name(variable, names)} = {values[variable]}" for variable in sorted(values))
+        lines.append("solution: " + ", ".join(assignments))
+    variables = {name: symbol for name, symbol in solved.frame.seen.uses.variables.items() if name and symbol.pointer}
+    for name, symbol in variables.items():
         lines.append(f"type of '{name}': {_pointer(solved, symbol.origin is Origin.ALLOCATED, symbol.shape, ())}")
     return lines
 
@@ -38,10 +39,8 @@ def _pointer(solved: Solved, owns: bool, shape: Shape, within: tuple[Shape, ...]
     pointee = "void"
     for kind in shape.views.keys() & frame.program.specs.containers.keys() if shape not in within else ():
         slots = shape.views[kind]
-        owning = [frame.owns(slot).value(solved.solution.values) > 0 for slot in slots]
-        elements = (
-            _pointer(solved, each, slot.target, (*within, shape)) for each, slot in zip(owning, slots, strict=True)
-        )
+        owning = [(frame.owns(slot).value(solved.solution.values) > 0, slot) for slot in slots]
+        elements = (_pointer(solved, is_owning, slot.target, (*within, shape)) for is_owning, slot in owning)
         pointee = f"{kind}<{', '.join(elements)}>"
     return f"{'own' if owns else 'ref'} {pointee} *"
 
@@ -51,7 +50,7 @@ def _words(name: str) -> str:
 
 
 def _name(variable: int, names: dict[int, str]) -> str:
-    """`v` is a variable of the function, `own` that of a slot, and `destroys` that of the slot's destroyer."""
+    """A variable as it is listed: `v1` for a local one, `own(T)` for a slot's, `destroys(T)` for its destroyer's."""
     if variable < 0:
         return f"v{-variable}"
     slot = variable - variable % 2

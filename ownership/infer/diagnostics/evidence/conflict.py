@@ -5,13 +5,12 @@ from collections.abc import Iterator, Sequence
 from ownership.findings.evidence import Constraint, Premise, Source
 from ownership.infer.diagnostics.violations import Violation
 from ownership.infer.function import Solved
-from ownership.infer.walk.ledger import Priority, Reason, Rule, slot_behind, sources, spendings
+from ownership.infer.limits import MOST_DROPPED_SHOWN, MOST_KEPT_SHOWN
+from ownership.infer.walk.ledger import Priority, Reason, Rule, alternatives_of, slot_behind, transfers
 from ownership.infer.walk.values import NOT_HEAP, Origin, Verb
 from ownership.ir.types import Location
 
-MOST_DROPPED, MOST_KEPT = 6, 10
-
-_DEMANDS = {
+_RULE_TEXTS = {
     Rule.BALANCE: "{object} is released or handed on just as often as it is acquired",
     Rule.FREED_ONCE: "{object} is released at most once",
     Rule.SAME_FAMILY: "{callee} releases only objects of its own family",
@@ -32,8 +31,9 @@ _DEMANDS = {
 
 
 def conflict_of(solved: Solved, group: list[Violation], signatures: Sequence[Premise]) -> tuple[Constraint, ...]:
-    components = {each.component for each in group}
-    dropped = dict.fromkeys(_stated(solved, each.entry) for each in group)
+    """The dropped constraints of a group of violations, and then the kept ones that they conflict with."""
+    components = {violation.component for violation in group}
+    dropped = dict.fromkeys(_in_words(solved, violation.entry) for violation in group)
     rivals = [
         index
         for index, (constraint, _) in enumerate(solved.entries)
@@ -41,16 +41,16 @@ def conflict_of(solved: Solved, group: list[Violation], signatures: Sequence[Pre
         if constraint.priority < Priority.PREFERENCE
     ]
     rivals.sort(key=lambda index: solved.entries[index].constraint.priority)
-    inferred = {each.name for each in signatures if each.source is Source.INFERRED}
-    given = [fact for each in group for fact in _given(solved, each.reason, inferred)]
-    kept = dict.fromkeys([*given, *(_stated(solved, index) for index in rivals)])
-    return (*list(dropped)[:MOST_DROPPED], *list(kept)[:MOST_KEPT])
+    inferred = {premise.name for premise in signatures if premise.source is Source.INFERRED}
+    given = [fact for violation in group for fact in _given(solved, violation.reason, inferred)]
+    kept = dict.fromkeys([*given, *(_in_words(solved, index) for index in rivals)])
+    return (*list(dropped)[:MOST_DROPPED_SHOWN], *list(kept)[:MOST_KEPT_SHOWN])
 
 
-def _stated(solved: Solved, index: int) -> Constraint:
+def _in_words(solved: Solved, index: int) -> Constraint:
     constraint, reason = solved.entries[index]
     event, label = reason.event, reason.symbol.label if reason.symbol else ""
-    words = _DEMANDS[reason.rule].format(
+    words = _RULE_TEXTS[reason.rule].format(
         object=_quoted(label, "the object"),
         place=_quoted(event.subject or label, "the container"),
         callee=_quoted(event.callee, "the callee"),
@@ -59,25 +59,27 @@ def _stated(solved: Solved, index: int) -> Constraint:
 
 
 def _given(solved: Solved, reason: Reason, inferred: set[str]) -> Iterator[Constraint]:
-    """What the walk summed into a constraint, and so has no entry of its own in the ledger."""
+    """The facts that the walk summed into a constraint, and that so have no entries of their own in the ledger."""
 
-    def by_callee(at: Location, callee: str, deed: str) -> Constraint:
-        return Constraint(at, f"{_quoted(callee, 'the callee')} {deed}", "signature" if callee in inferred else "spec")
+    def by_callee(at: Location, callee: str, action: str) -> Constraint:
+        priority = "signature" if callee in inferred else "spec"
+        return Constraint(at, f"{_quoted(callee, 'the callee')} {action}", priority)
 
-    for source in sources(reason.symbol) if reason.rule in (Rule.BALANCE, Rule.FREED_ONCE, Rule.SAME_FAMILY) else ():
+    is_about_object = reason.rule in (Rule.BALANCE, Rule.FREED_ONCE, Rule.SAME_FAMILY)
+    for source in alternatives_of(reason.symbol) if is_about_object else ():
         if source.origin is Origin.ALLOCATED:
             family = f" of family '{source.family}'" if reason.rule is Rule.SAME_FAMILY else ""
-            yield by_callee(source.at, source.maker, f"gives its caller an object{family} to release")
+            yield by_callee(source.at, source.returned_by, f"gives its caller an object{family} to release")
         elif source.origin is Origin.BORROWED:
-            yield by_callee(source.at, source.maker, "only lends what it gives back")
+            yield by_callee(source.at, source.returned_by, "only lends what it gives back")
         elif source.origin in NOT_HEAP:
             yield Constraint(reason.event.at, f"{_quoted(source.label, 'the object')} is not on the heap", "spec")
-    for event in spendings(reason):
+    for event in transfers(reason):
         if event.verb in (Verb.RELEASE, Verb.FREE_BLOCK):
             yield by_callee(event.at, event.callee, "takes over what it is given")
     slot, frame = slot_behind(reason), solved.frame
     if slot and slot.name and slot.label:
-        release = frame.knowledge.releases.get(slot)
+        release = frame.knowledge.releases.first.get(slot)
         owns = "owns" if frame.owns(slot).constant else "does not own"
         yield Constraint(release.at if release else reason.event.at, f"'{slot.label}' {owns} what it holds", "field")
 
