@@ -1,10 +1,11 @@
 """The shape of a function's control flow: the order of its blocks, its loops, and which registers are live."""
 
+from collections.abc import Iterable
 from functools import cached_property
 
 import rustworkx
 
-from ownership.ir.operations import Call, operands_of, result_of, successors_of
+from ownership.ir.operations import Call, Return, operands_of, result_of, successors_of
 from ownership.ir.units import Function
 
 
@@ -23,12 +24,26 @@ class Flow:
         self.position = {block: position for position, block in enumerate(self.order)}
         self.loop_end = {head: self.position[block] for block in self.order for head in self.loops_of[block]}
         self.live = self._liveness(function)
+        self._returning = [number for number, block in enumerate(function.blocks) if type(block.terminator) is Return]
 
     @cached_property
     def edge_bit(self) -> dict[tuple[int, int], int]:
         """A set of edges is the sum of their bits."""
         edges = ((source, target) for source, targets in enumerate(self.successors) for target in targets)
         return {edge: 1 << number for number, edge in enumerate(edges)}
+
+    def leading_to(self, blocks: Iterable[int]) -> set[int]:
+        """These blocks, and those from which a path leads to one of them."""
+        found = set(pending := list(blocks))
+        for block in pending:
+            pending += (more := [source for source in self.predecessors[block] if source not in found])
+            found.update(more)
+        return found
+
+    @cached_property
+    def dead_ends(self) -> set[int]:
+        """The blocks after which the program is sure to end, as in a failed assertion."""
+        return set(self.order) - self.leading_to([*self._returning, *self.loop_end])
 
     def edges_in(self, bits: int) -> frozenset[tuple[int, int]]:
         return frozenset(edge for edge, bit in self.edge_bit.items() if bits & bit)

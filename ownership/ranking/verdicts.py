@@ -46,19 +46,21 @@ def _ranked(warning: Warning, verdicts: dict[Claim, Verdict]) -> tuple[Warning, 
         notes = [witnessed.note, *notes]
     verdict = verdicts[witnessed]
     cause = verdict.ignored if witnessed.cause is None else witnessed.cause
-    return _confirmed(_led_by(warning, notes), witnessed, verdict), cause
+    return _confirmed(_led_by(warning, notes), witnessed, verdict, witnessed is next(iter(verdicts))), cause
 
 
-def _confirmed(warning: Warning, claim: Claim, witness: Verdict) -> Warning:
+def _confirmed(warning: Warning, claim: Claim, witness: Verdict, is_lead: bool) -> Warning:
     """The witness becomes the warning's path. The notes that say why something is believed follow it."""
-    if claim.is_simulated and witness.is_as_claimed:  # the simulation has told this very path
+    if claim.is_simulated and is_lead and witness.is_as_claimed:  # the simulation has told this very path
         return replace(warning, rank=Rank.CONFIRMED)
     told = {note.at for note in witness.path}
     beliefs = (note for note in warning.path if note.at not in told and not note.message.startswith("when "))
     origin = witness.origin or warning.origin
     path = (*witness.path, *beliefs)
     path = path[1:] if path[:1] == (origin,) else path
-    return replace(warning, rank=Rank.CONFIRMED, origin=origin, path=path, conditions=witness.conditions)
+    return replace(
+        warning, kind=claim.kind, rank=Rank.CONFIRMED, origin=origin, path=path, conditions=witness.conditions
+    )
 
 
 def _settled(warning: Warning, claim: Claim) -> Warning:

@@ -17,7 +17,8 @@ class Account(Struct, frozen=True):
     is_handle: bool = False  # it is a number, such as a descriptor
     in_sight: bool = True  # every pointer to it is in a register or a cell that the path knows
     is_suspect: bool = False  # the path has brought it to the place of the claim
-    is_overdue: bool = False  # and something still referred to it after that
+    holders: int = 0  # how many cells pointed to it there
+    is_overdue: bool = False  # what happens to it from now on may be another fault than the claim's
 
 
 class Ledger(Struct, frozen=True):

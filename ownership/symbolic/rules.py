@@ -26,7 +26,7 @@ _OF_POINTERS = frozenset({Rule.LIVE, Rule.VALID, Rule.FREEABLE, Rule.STATE})
 _OF_THE_VALUE = frozenset({Rule.FREEABLE, Rule.DIVISOR, Rule.WITHIN})  # and not of the object that it points into
 _FROM_CALLERS = frozenset({Sort.PARAMETER, Sort.INITIAL, Sort.COMPUTED})
 _NOT_HEAP = {Sort.LOCAL: "on the stack", Sort.ENDED: "on the stack", Sort.GLOBAL: "static", Sort.LITERAL: "a literal"}
-_FATAL = frozenset({Breach.NULL, Breach.ZERO})
+FATAL = frozenset({Breach.NULL, Breach.ZERO})
 _DEEPEST = 2
 
 
@@ -66,7 +66,7 @@ def _root(term: Term) -> Term:
 def rely(state: State, subject: Term | None, need: Need, culprit: Culprit | None) -> bool:
     """A path goes on as if the need were met, if it can."""
     if culprit is not None:
-        if culprit.breach in _FATAL:
+        if culprit.breach in FATAL:
             return False
         state.harmed = True
     if subject is not None:
@@ -146,7 +146,7 @@ def _null(run: Run, state: State, pointer: Value) -> Culprit | None:
         wanted = not exhausted or run.world.unchecked_allocation
         return Culprit(Breach.NULL, zero.birth if wanted else Birth(), source=zero.source)
     if isinstance(pointer, Term) and (pointer.sort is Sort.NEW or pointer.birth.nullable):
-        wanted = pointer.birth.nullable or run.world.unchecked_allocation
+        wanted = pointer.birth.nullable or run.world.unchecked_allocation or run.covers_all
         if wanted and range_of(state, pointer).has(0):
             return Culprit(Breach.UNTESTED, pointer.birth, pointer.birth)
     return None

@@ -73,7 +73,9 @@ class Replayer(Analysis):
         verdicts = dict.fromkeys(batch, UNDECIDED)
         try:
             placed = [claim for claim in batch if self._has_place(claim)]
-            found = Searcher(self._world).first_witness([claim for claim in placed if claim.is_confirmable])
+            found = Searcher(self._world, limits.ESCAPE_STEPS if batch[0].plain else limits.SEARCH_STEPS).first_witness(
+                [claim for claim in placed if claim.is_confirmable]
+            )
             verdicts.update([found] if found else [])
             prover = Prover(self._world)
             for claim in placed:

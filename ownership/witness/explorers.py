@@ -33,13 +33,17 @@ class Guided(Explorer):
     def __init__(self, run: Replay) -> None:
         super().__init__(run, run.world.flow(run.function))
         self._is_root, self._is_claimed = len(run.frames) == 1, run.is_in_claim
+        # A call that only sets something up for a later one is not needed to lose an object that the claim names.
+        is_direct = not run.covers_all and run.goal.names_object and run.claim.is_leak
+        is_chain = tuple(frame.function.name for frame in run.frames) == run.scenario.chain[: len(run.frames)]
+        self._is_pruned = self._is_root or (is_direct and is_chain)
         self.regular_exits = 0  # how many paths have left a loop by its own test
 
     @cached_property
     def _useful(self) -> set[int]:
         """The blocks from which a path can come to the claim's place, or to a call that leads there."""
         run, function = self.run, self.function
-        leading = set(run.scenario.chain[1:2])
+        leading = set(run.scenario.chain[len(run.frames) :][:1])
 
         def is_goal(step: object) -> bool:
             if type(step) is Call and leading:
@@ -49,23 +53,20 @@ class Guided(Explorer):
         found = [
             n for n, block in enumerate(function.blocks) if any(map(is_goal, (*block.operations, block.terminator)))
         ]
-        useful = set(found)
-        for block in found:
-            found += (more := [each for each in self.flow.predecessors[block] if each not in useful])
-            useful.update(more)
-        return useful or set(range(len(function.blocks)))
+        return self.flow.leading_to(found or self.flow.order)
 
     def finish(self, number: int, state: State) -> None:
         run, step = self.run, self.function.blocks[number].terminator
         if self._is_claimed and run.is_place(step):
             run.arrive([state], step)
             if state.ledger.accounts and not state.ledger.strayed:
-                run.goal.depart(state, is_return=type(step) is Return)
+                run.depart(state, step)
         super().finish(number, state)
 
     def go(self, source: int, target: int, state: State, holds: bool | None) -> None:
         run, loops, step = self.run, self.flow.loops_of[source], self.function.blocks[source].terminator
-        has_suspect = any(account.is_suspect for account in state.ledger.accounts)
+        accounts = state.ledger.accounts
+        has_suspect = bool(accounts) and any(account.is_suspect for account in accounts)
         if self._is_claimed and holds is not None and not has_suspect:
             if (step.at, holds) in run.avoided:
                 state.ledger = replace(state.ledger, strayed=True)
@@ -73,16 +74,16 @@ class Guided(Explorer):
                 narration.branched(run, state, source, holds)
         if loops and loops[-1] not in self.flow.loops_of[target]:
             self.regular_exits += is_loop_test(self.function, self.flow, source, loops[-1])
-        if self._is_root and not has_suspect and (state.ledger.strayed or target not in self._useful):
+        if self._is_pruned and not has_suspect and (state.ledger.strayed or target not in self._useful):
             return
         if holds is None and loops and len(self.flow.successors[source]) > 1:
             lose_elements(state)  # the IR leaves open how many elements this loop visits
-        live = self.flow.live[target]
-        state.registers = {
-            name: value for name, value in state.registers.items() if name in live or name[0] == SUSPENDED
-        }
-        if state.ledger.accounts:
-            run.goal.check(state)
+        if has_suspect and run.claim.is_leak and target in self.flow.dead_ends:
+            return  # every register is dead there, but a program that ends owes nothing
+        if has_suspect or len(self.flow.predecessors[target]) > 1:
+            live, registers = self.flow.live[target], state.registers
+            state.registers = {name: registers[name] for name in registers if name in live or name[0] == SUSPENDED}
+            run.goal.check(state, is_past=not run.places)
         super().go(source, target, state, holds)
 
     def leave(self, state: State, step: Return) -> None:
@@ -97,7 +98,7 @@ class Guided(Explorer):
         state.registers |= suspended
         end_variables(run, state, tuple(run.locals))
         narration.returning(run, state, step)
-        run.goal.check(state)
+        run.goal.check(state, is_past=not run.places)
         self.exits.append(state)
 
     def _end_arguments(self, state: State, step: Return) -> None:
@@ -210,9 +211,13 @@ def _result(state: State) -> Hashable:
 
 def _constants(state: State) -> Hashable:
     """What later tests are most likely to turn on."""
-    places = (*state.registers.items(), *state.cells.items())
-    known = [(value, state.facts[value]) for _, value in places if type(value) is Term and value in state.facts]
-    return frozenset([place for place in places if isinstance(place[1], int)]), frozenset(known)
+    facts = state.facts
+    return tuple(
+        [
+            facts.get(each) if type(each) is Term else each
+            for each in chain(state.registers.values(), state.cells.values())
+        ]
+    )
 
 
 def _grouped(states: list[State], key: Callable[[State], Hashable]) -> list[list[State]]:

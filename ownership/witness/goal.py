@@ -29,6 +29,7 @@ class Goal:
     ) -> None:
         self.claim, self.shown, self.possible = claim, shown, possible
         self.names_object = bool(claim.made_at) or claim.parameter is not None
+        self._spent_at_place: set[Term] = set()
         self.is_kept = False  # whether some path has left a suspect in memory that outlives the replay
 
     def open(self, state: State, account: Account) -> None:
@@ -65,23 +66,35 @@ class Goal:
             return is_referenced(state, account.object)
         return any(self.claim.field in cell.steps for cell in holders(state, account.object))
 
-    def depart(self, state: State, is_return: bool) -> None:
+    def depart(self, state: State, operands: list[Value], is_return: bool) -> None:
         """A path has taken a step at the claim's place. What a second owner holds may be released again later."""
-        if self.claim.kind in SPENT_TWICE and not self.claim.is_simulated:
-            accounts = [each for each in state.ledger.accounts if exists(state, each)]
-            if not all(account.is_real for account in accounts):  # whoever supplied it may release it too
+        if self.claim.kind not in SPENT_TWICE or self.claim.is_simulated:
+            return
+        for account in [each for each in state.ledger.accounts if exists(state, each)]:
+            if not account.is_real:  # whoever supplied it may release it too
                 self.possible(state)
-            self.suspect(state, (each for each in accounts if is_return or _has_owner(state, each)))
+            is_operand = account in map(state.ledger.account_of, operands)
+            owners = _owners(state, account) + (is_return and is_operand)
+            is_involved = is_operand or is_return or account.object in self._spent_at_place or self.names_object
+            if is_involved and (owners > account.references or not account.in_sight):
+                is_spent = account.object in self._spent_at_place
+                state.ledger = state.ledger.with_account(replace(account, is_suspect=True, is_overdue=is_spent))
+            elif is_involved and (owners or is_return):
+                self.possible(state)
 
     def suspect(self, state: State, accounts: Iterable[Account]) -> None:
         for account in list(accounts):
-            state.ledger = state.ledger.with_account(replace(account, is_suspect=True, is_overdue=False))
+            state.ledger = state.ledger.with_account(
+                replace(account, is_suspect=True, is_overdue=False, holders=len(holders(state, account.object)))
+            )
 
-    def spend(self, state: State, value: Value, family: str | None, is_at_place: bool) -> None:
-        """Count one release."""
+    def spend(self, state: State, value: Value, family: str | None, is_at_place: bool, is_in_claim: bool) -> None:
+        """Count one release. If the first was at the place, a second in the same function is a claim of its own."""
         kind, account = self.claim.kind, state.ledger.account_of(value)
         if not isinstance(value, Term) or self.claim.is_simulated:
             return
+        if is_at_place:
+            self._spent_at_place.add(value.base)
         if account is None:
             may_be_meant = self.claim.empties_field or (kind in SPENT_TWICE and not self.names_object)
             if may_be_meant and range_of(state, value.base) != ZERO:
@@ -93,13 +106,14 @@ class Goal:
             self.shown(state, account.object)
         if kind in SPENT_TWICE and account.references <= 0 and (is_at_place or account.is_suspect):
             is_certain = state.is_released(value) or (account.is_real and account.in_sight)
-            self.shown(state, account.object) if is_certain else self.possible(state)
+            is_another = not is_at_place and is_in_claim and account.is_overdue
+            self.shown(state, account.object) if is_certain and not is_another else self.possible(state)
         state.ledger = state.ledger.with_account(replace(account, references=account.references - 1))
 
-    def check(self, state: State, is_tidy: bool = True) -> None:
+    def check(self, state: State, is_past: bool) -> None:
         """See whether a suspect is lost, and stop following the objects that can no longer show the claim.
 
-        A state `is_tidy` if it has no dead registers.
+        `is_past` says that the step at the place is over, and that the registers which it left dead are gone.
         """
         for account in state.ledger.accounts:
             is_settled = self.claim.is_leak and not is_due(state, account)
@@ -113,18 +127,24 @@ class Goal:
                 self._close(state, account)
             elif account.is_suspect and not is_referenced(state, account.object):
                 if self.claim.is_leak:
-                    is_shown = account.is_real and not (account.is_overdue and self.claim.is_last_reference)
+                    is_shown = account.is_real and not account.is_overdue
                     self.shown(state, account.object) if is_shown else self.possible(state)
                 self._close(state, account)
-            elif account.is_suspect and is_tidy and not account.is_overdue and self.claim.is_last_reference:
+            elif account.is_suspect and is_past and self._is_another_leak(state, account):
                 state.ledger = state.ledger.with_account(replace(account, is_overdue=True))
+
+    def _is_another_leak(self, state: State, account: Account) -> bool:
+        """Whether a later loss of a suspect that is still referenced would owe nothing to the step at the place."""
+        if not self.claim.is_leak or account.is_overdue or self.names_object:
+            return self.claim.is_last_reference
+        return len(holders(state, account.object)) >= account.holders
 
     def _close(self, state: State, account: Account) -> None:
         self.keep(state, lambda each: each.object is not account.object)
 
     def conclude(self, state: State) -> None:
         """The replay ends on this path. Whoever can still reach a suspect may lose it, or release it again."""
-        self.check(state)
+        self.check(state, is_past=True)
         for account in state.ledger.accounts:
             if (
                 account.is_suspect
@@ -138,7 +158,6 @@ class Goal:
                 self.possible(state)
 
 
-def _has_owner(state: State, account: Account) -> bool:
-    """Whether a member, an element or a global points to an object, or may."""
-    cells = holders(state, account.object)
-    return not account.in_sight or any(cell.steps or cell.sort is not Sort.LOCAL for cell in cells)
+def _owners(state: State, account: Account) -> int:
+    """How many members, elements and globals point to an object."""
+    return sum(bool(cell.steps) or cell.sort is not Sort.LOCAL for cell in holders(state, account.object))

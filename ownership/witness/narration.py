@@ -81,8 +81,17 @@ def branched(run: Replay, state: State, block: int, holds: bool) -> None:
         tested = run.value(state, test.left)
         last = state.assumptions[-1] if state.assumptions else None
         calls = {operation.at for operation in function.blocks[block].operations}
-        cause = last.notes if isinstance(last, Event) and last.role is Role.RETURN and last.at in calls else ()
-        _note(run, state, Role.CONDITION, tested.base if isinstance(tested, Term) else None, *cause, note)
+        cause = last if isinstance(last, Event) and last.at in calls else None
+        if cause and cause.role is Role.REFUSAL:  # which has said as much
+            return
+        _note(
+            run,
+            state,
+            Role.CONDITION,
+            tested.base if isinstance(tested, Term) else None,
+            *(cause.notes if cause and cause.role is Role.RETURN else ()),
+            note,
+        )
 
 
 def entering(run: Replay, function: Function, call: Call) -> Event:
@@ -138,7 +147,9 @@ def returned(run: Replay, frame: Frame, marker: Event, exits: list[State]) -> No
                 refusal = Note(at, f"when '{name}' {last.callee or 'fails'}, and so does not take it")
                 ignored = frame.function.name if frame.call.result is None else ""
                 told.append(
-                    replace(last, subject=subject, notes=(*last.notes, refusal), role=Role.REFUSAL, callee=ignored)
+                    replace(
+                        last, at=at, subject=subject, notes=(*last.notes, refusal), role=Role.REFUSAL, callee=ignored
+                    )
                 )
         if frame.function.name in run.scenario.chain and any(each.is_suspect for each in state.ledger.accounts):
             told = [marker, *events]

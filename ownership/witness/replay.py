@@ -9,7 +9,7 @@ from msgspec.structs import replace
 
 from ownership.findings.claims import Claim, Edge
 from ownership.findings.warning import Kind
-from ownership.ir.operations import Argument, Call, Items, Member, Operation, Store, Terminator
+from ownership.ir.operations import Argument, Call, Items, Member, Operation, Return, Store, Terminator, operands_of
 from ownership.ir.units import Function
 from ownership.spec.vocabulary import Escape, Give, Outcome, Path, Take
 from ownership.symbolic import memory
@@ -18,10 +18,11 @@ from ownership.symbolic.calls.site import Site
 from ownership.symbolic.faults import KINDS, Culprit, Use
 from ownership.symbolic.ledger import Account
 from ownership.symbolic.paths.explorer import Explorer
+from ownership.symbolic.rules import FATAL
 from ownership.symbolic.run import Run
 from ownership.symbolic.state import Need, State
 from ownership.symbolic.steps import take_step
-from ownership.symbolic.terms import Term, Value
+from ownership.symbolic.terms import Source, Term, Value
 from ownership.witness import narration
 from ownership.witness.goal import Goal
 from ownership.witness.references import trust_containers
@@ -97,8 +98,8 @@ class Replay(Run):
             if state.ledger.accounts:
                 trust_containers(self.layout, state)
                 if is_place and not state.ledger.strayed:
-                    self.goal.depart(state, is_return=False)
-                    self.goal.check(state, is_tidy=False)
+                    self.depart(state, operation)
+                    self.goal.check(state, is_past=False)
         if (
             is_place and type(operation) is Call and operation.at in self.claim.made_at
         ):  # it may be lost by the very call that makes it
@@ -113,6 +114,10 @@ class Replay(Run):
                 self.follow(state, memory.load(self, state, cell), is_handle=self.claim.kind is Kind.RESOURCE_LEAK)
             if cells or not (self.claim.empties_field and self._empties_elsewhere):
                 self.goal.arrive(state, self.subjects if cells or self.goal.names_object else None)
+
+    def depart(self, state: State, step: Operation | Terminator) -> None:
+        operands = [self.value(state, operand) for operand in operands_of(step) if isinstance(operand, str)]
+        self.goal.depart(state, operands, is_return=type(step) is Return)
 
     @cached_property
     def _empties_elsewhere(self) -> bool:
@@ -162,7 +167,7 @@ class Replay(Run):
     def release(self, state: State, value: Value, family: str | None) -> None:
         is_fault = self.is_place(self.step)  # which the warning itself tells
         narration.released(self, state, value) if not is_fault else None
-        self.goal.spend(state, value, family, bool(self.places) and not state.ledger.strayed)
+        self.goal.spend(state, value, family, bool(self.places) and not state.ledger.strayed, self.is_in_claim)
         narration.released(self, state, value) if is_fault else None
 
     def transfer(self, state: State, site: Site, outcome: Outcome, value_of: Callable[[Path], Value]) -> None:
@@ -193,12 +198,13 @@ class Replay(Run):
     def report(self, state: State, culprit: Culprit, need: Need | None, use: Use) -> None:
         is_here = self.places or (use.at == self.claim.note.at and self.is_in_claim)
         if is_here and KINDS[culprit.breach] is self.claim.kind and not state.ledger.strayed:
-            if self.claim.is_simulated and not (culprit.doubtful or culprit.premise):
-                self.goal.shown(state, None)
-            elif self.claim.is_simulated:
+            is_exhausted = culprit.source is Source.EXHAUSTED and not self.world.unchecked_allocation
+            if culprit.doubtful or culprit.premise or is_exhausted:
                 self.goal.possible(state)
-            elif culprit.origin and not self.goal.names_object and not culprit.doubtful and not culprit.premise:
+            else:
                 self.goal.shown(state, None)
+        elif culprit.breach in FATAL and any(account.is_suspect for account in state.ledger.accounts):
+            self.goal.possible(state)  # the path ends before it is seen what becomes of the object
 
     def defer(self, state: State, subject: Term, need: Need, use: Use) -> None:
         """A replay has the real callers, so it leaves nothing to them."""

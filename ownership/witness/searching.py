@@ -57,8 +57,8 @@ class Search(CallingReplay):
 class Searcher:
     """Makes the searches for one warning, within one budget."""
 
-    def __init__(self, world: ReplayWorld) -> None:
-        self._world, self._steps = world, limits.SEARCH_STEPS
+    def __init__(self, world: ReplayWorld, steps: int) -> None:
+        self._world, self._steps = world, steps
         self._is_exhausted = False  # the latest search ran out of steps
 
     def first_witness(self, claims: list[Claim]) -> tuple[Claim, Verdict] | None:
@@ -68,7 +68,7 @@ class Searcher:
             if self._can_supply(claim, start) and (verdict := self._reached(claim, start, limits.STEPS_A_SEARCH)):
                 return claim, verdict
         for claim in claims:
-            if not (claim.is_simulated or (claim.is_leak and claim.made_at)) and (verdict := self._outwards(claim)):
+            if not (claim.is_leak and claim.made_at) and (verdict := self._outwards(claim)):
                 return claim, verdict
         return None
 

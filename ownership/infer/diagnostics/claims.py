@@ -11,7 +11,7 @@ from ownership.infer.diagnostics import wording
 from ownership.infer.diagnostics.violations import Violation
 from ownership.infer.function import Solved
 from ownership.infer.structure import variables
-from ownership.infer.walk.ledger import Rule, slot_behind, alternatives_of
+from ownership.infer.walk.ledger import Rule, alternatives_of, slot_behind
 from ownership.infer.walk.values import Origin, Verb
 from ownership.ir.operations import Assign, Branch
 from ownership.ir.types import Location
@@ -34,7 +34,7 @@ def claim_of(solved: Solved, violation: Violation, note: Note) -> Claim:
         parameter=parameter,
         field=symbol.address.field if symbol and symbol.address else None,
         empties_field=not made_at and parameter is None and _empties_field(violation),
-        is_last_reference=bool(made_at) and violation.is_leak and note.at == reason.event.at,
+        is_last_reference=bool(made_at) and violation.is_leak and note.at == reason.event.at not in made_at,
         ends_holder=violation.culprit.verb is Verb.FREE_HOLDER,
         excluded=tuple(sorted(excluded)),
         unusual=tuple(sorted(unusual - excluded)),
@@ -80,7 +80,9 @@ def _is_unexplained_release(solved: Solved, violation: Violation) -> bool:
         return False
     if reason.rule is Rule.SLOT_REMOVED:
         return reason.symbol in solved.frame.parameters and solved.frame.function.duty is Duty.NONE
-    return reason.rule is Rule.BALANCE and any(each.returned_by in knowledge.dangling for each in alternatives_of(reason.symbol))
+    return reason.rule is Rule.BALANCE and any(
+        each.returned_by in knowledge.dangling for each in alternatives_of(reason.symbol)
+    )
 
 
 def _lost_only_sight(solved: Solved, violation: Violation) -> bool:
@@ -94,7 +96,11 @@ def _lost_only_sight(solved: Solved, violation: Violation) -> bool:
 def _empties_field(violation: Violation) -> bool:
     """Whether the object is simply what a member held, just before that was overwritten or its holder released."""
     reason, symbol = violation.reason, violation.reason.symbol
-    address = symbol.address if symbol and reason.rule is Rule.BALANCE and not violation.breach else None
+    address = (
+        symbol.address
+        if symbol and reason.rule is Rule.BALANCE and not (violation.breach or violation.excused)
+        else None
+    )
     is_member = address is not None and address.steps[-1:] == (address.field,) and not address.indexed
     is_counted = any(event.verb is Verb.RETAIN for event in reason.history)
     return violation.is_leak and violation.culprit.verb in _EMPTYING and is_member and not is_counted
@@ -105,9 +111,11 @@ def _subject(violation: Violation) -> tuple[tuple[Location, ...], int | None]:
     reason, symbol = violation.reason, violation.reason.symbol
     is_misplaced = violation.breach and not (violation.is_leak and violation.breach.itself)  # wherever it ends up
     counted = any(event.verb is Verb.RETAIN for event in reason.history)
-    if symbol is None or counted or is_misplaced or reason.rule not in _ABOUT_ONE_OBJECT:
+    if symbol is None or violation.excused or counted or is_misplaced or reason.rule not in _ABOUT_ONE_OBJECT:
         return (), None
-    if any(source.popped_from for source in alternatives_of(symbol)):  # it was allocated before it went into its container
+    if any(
+        source.popped_from for source in alternatives_of(symbol)
+    ):  # it was allocated before it went into its container
         return (), None
     events = (reason.event, *reason.history)
     taken_back = violation.is_leak and any(event.slot and event.verb in _EMPTYING for event in events)

@@ -84,13 +84,20 @@ class Trial:
         """Each run and fault that bears a warning out.
 
         A leak's run must pass the warning's line and lose its block. Any other fault has that line on its stack.
+        A double free may be placed where an object gets a second owner, and its path then names the second release.
         """
         alike = [(run, fault) for run in self.runs for fault in run.faults if fault.kind is claim.kind]
         if claim.kind is Kind.LEAK:
             return [
                 (run, fault) for run, fault in alike if _names_block(claim, fault) and self._passed(run, claim.line)
             ]
-        return [(run, fault) for run, fault in alike if claim.line in fault.stack]
+        is_led_to = claim.kind is Kind.DOUBLE_FREE and claim.rank is Rank.CONFIRMED
+        return [
+            (run, fault)
+            for run, fault in alike
+            if claim.line in fault.stack
+            or (is_led_to and fault.stack[-1] in claim.story and self._passed(run, claim.line))
+        ]
 
 
 def _names_block(claim, leak):
