@@ -69,7 +69,11 @@ class Program:
 
     def is_public(self, name: str) -> bool:
         """Whether code that is not in the program may call a function."""
-        return "main" not in self.functions and not name.endswith(f"@{self.functions[name].at.file}")
+        return "main" not in self.functions and not self.is_private(name)
+
+    def is_private(self, name: str) -> bool:
+        """Whether only its own file can name a function."""
+        return name.endswith(f"@{self.functions[name].at.file}")
 
     def is_volatile(self, name: str) -> bool:
         """Whether a global number may change at any time."""

@@ -1,6 +1,6 @@
 """Rank each warning by the verdicts on its claims. Only a witness confirms one, and only a proof refutes one."""
 
-from collections.abc import Callable, Hashable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 
 from msgspec.structs import replace
 
@@ -36,7 +36,7 @@ def _ranked(warning: Warning, verdicts: dict[Claim, Verdict]) -> tuple[Warning, 
         return replace(warning, rank=Rank.ESCAPE), None
     if warning.rank is Rank.ESCAPE and not witnessed:
         return warning, None
-    refuted = {claim.note for claim in verdicts} - {claim.note for claim in standing}
+    refuted = _notes_of(verdicts) - _notes_of(standing)
     notes = [note for note in warning.violations if note not in refuted]
     if witnessed is None:
         return replace(_led_by(warning, notes), conditions=0), standing[0].cause if standing else None
@@ -46,15 +46,20 @@ def _ranked(warning: Warning, verdicts: dict[Claim, Verdict]) -> tuple[Warning, 
         notes = [witnessed.note, *notes]
     verdict = verdicts[witnessed]
     cause = verdict.ignored if witnessed.cause is None else witnessed.cause
-    return _confirmed(_led_by(warning, notes), witnessed, verdict, witnessed is next(iter(verdicts))), cause
+    return _confirmed(_led_by(warning, notes), witnessed, verdict), cause
 
 
-def _confirmed(warning: Warning, claim: Claim, witness: Verdict, is_lead: bool) -> Warning:
+def _notes_of(claims: Iterable[Claim]) -> set[Note | None]:
+    return {note for claim in claims for note in (claim.note, claim.echo)}
+
+
+def _confirmed(warning: Warning, claim: Claim, witness: Verdict) -> Warning:
     """The witness becomes the warning's path. The notes that say why something is believed follow it."""
-    if claim.is_simulated and is_lead and witness.is_as_claimed:  # the simulation has told this very path
-        return replace(warning, rank=Rank.CONFIRMED)
+    own = tuple(note for note in claim.story or warning.path if note != warning.origin)
+    if claim.is_simulated and witness.is_as_claimed:  # the simulation has told this very path
+        return replace(warning, kind=claim.kind, rank=Rank.CONFIRMED, path=own)
     told = {note.at for note in witness.path}
-    beliefs = (note for note in warning.path if note.at not in told and not note.message.startswith("when "))
+    beliefs = (note for note in own if note.at not in told and not note.message.startswith("when "))
     origin = witness.origin or warning.origin
     path = (*witness.path, *beliefs)
     path = path[1:] if path[:1] == (origin,) else path

@@ -82,7 +82,7 @@ def branched(run: Replay, state: State, block: int, holds: bool) -> None:
         last = state.assumptions[-1] if state.assumptions else None
         calls = {operation.at for operation in function.blocks[block].operations}
         cause = last if isinstance(last, Event) and last.at in calls else None
-        if cause and cause.role is Role.REFUSAL:  # which has said as much
+        if (cause.role is Role.REFUSAL) if cause else isinstance(tested, int):  # earlier steps have said as much
             return
         _note(
             run,

@@ -100,8 +100,9 @@ class Searcher:
 
     def _reached(self, claim: Claim, scenario: Scenario, budget: int) -> Verdict | None:
         """A witness that some caller can bring about, as far up as the limits let that be tested."""
-        world, name, witness = self._world, scenario.root.name, self._checked(claim, scenario, budget)
-        if witness is None:
+        world, name = self._world, scenario.chain[scenario.is_life]
+        is_dead = world.program.is_private(name) and not world.callers[name] and not scenarios.is_open(world, name)
+        if is_dead or (witness := self._checked(claim, scenario, budget)) is None:
             return None
         is_free = scenario.is_life or (
             scenarios.is_open(world, name) and not (Sort.GLOBAL in witness.inputs and world.program.is_public(name))

@@ -81,6 +81,8 @@ def _claim(fault: Fault, is_grounded: bool) -> Claim:
         unusual=tuple(sorted({(at, not holds) for at, holds in taken} - taken)),
         waypoints=tuple(waypoints),
         is_confirmable=is_grounded,
+        story=wording.path(fault, deciding_assumptions(fault)),
+        echo=wording.innermost(fault),
     )
 
 

@@ -5,7 +5,7 @@ import textwrap
 import pytest
 
 import ownership
-from ownership.valueflow.guards import unfolding
+from ownership.witness import limits
 
 PRELUDE = "void *malloc(__SIZE_TYPE__); void free(void *); void abort(void); int ask(int);"
 
@@ -68,7 +68,7 @@ def test_a_refuted_warning_is_hidden_and_counted(check):
 
 
 def test_past_a_limit_a_warning_stays_likely(check, monkeypatch):
-    monkeypatch.setattr(unfolding, "BUDGET", 1)
+    monkeypatch.setattr(limits, "PROOF_STEPS", -1)
     source = "\nstatic int off; void f(void) { char *p = malloc(1); if (off) return; free(p); }"
     assert [each.rank for each in check(source).warnings] == ["likely"]
 
@@ -89,7 +89,7 @@ def test_a_leak_in_a_loop_of_main_is_not_at_exit(check):
     assert not warning.at_exit
 
 
-def test_a_fault_in_the_judge_costs_no_warning(check, monkeypatch):
+def test_a_fault_in_the_replay_costs_no_warning(check, monkeypatch):
     monkeypatch.delenv("OWNERSHIP_DEBUG", raising=False)
-    monkeypatch.setattr("ownership.valueflow.judge.cases_of", lambda *arguments: 1 // 0)
+    monkeypatch.setattr("ownership.witness.goal.Goal.arrive", lambda *arguments: 1 // 0)
     assert [each.rank for each in check("\nvoid f(void) { malloc(1); }").warnings] == ["likely"]
