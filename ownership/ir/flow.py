@@ -24,7 +24,7 @@ class Flow:
         self.position = {block: position for position, block in enumerate(self.order)}
         self.loop_end = {head: self.position[block] for block in self.order for head in self.loops_of[block]}
         self.live = self._liveness(function)
-        self._returning = [number for number, block in enumerate(function.blocks) if type(block.terminator) is Return]
+        self._blocks = function.blocks
 
     @cached_property
     def edge_bit(self) -> dict[tuple[int, int], int]:
@@ -43,7 +43,23 @@ class Flow:
     @cached_property
     def dead_ends(self) -> set[int]:
         """The blocks after which the program is sure to end, as in a failed assertion."""
-        return set(self.order) - self.leading_to([*self._returning, *self.loop_end])
+        returning = (number for number, block in enumerate(self._blocks) if type(block.terminator) is Return)
+        return set(self.order) - self.leading_to([*returning, *self.loop_end])
+
+    @cached_property
+    def live_after(self) -> dict[int, frozenset[object]]:
+        """For each call, by its identity, a superset of the registers that may be read after it."""
+        found = {}
+        for block, targets in zip(self._blocks, self.successors, strict=True):
+            live: set[object] = {
+                *operands_of(block.terminator),
+                *(name for each in targets for name in self.live[each]),
+            }
+            for operation in reversed(block.operations):
+                if type(operation) is Call:
+                    found[id(operation)] = frozenset(live)
+                live.update(operands_of(operation))
+        return found
 
     def edges_in(self, bits: int) -> frozenset[tuple[int, int]]:
         return frozenset(edge for edge, bit in self.edge_bit.items() if bits & bit)

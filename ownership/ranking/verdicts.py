@@ -39,7 +39,10 @@ def _ranked(warning: Warning, verdicts: dict[Claim, Verdict]) -> tuple[Warning, 
     refuted = _notes_of(verdicts) - _notes_of(standing)
     notes = [note for note in warning.violations if note not in refuted]
     if witnessed is None:
-        return replace(_led_by(warning, notes), conditions=0), standing[0].cause if standing else None
+        lead = next((claim for claim in standing if claim.note == notes[0]), None)
+        told = () if lead is None or lead.is_simulated else lead.story
+        unproved = replace(_led_by(warning, notes), path=(*told, *warning.path), conditions=0)
+        return unproved, standing[0].cause if standing else None
     if warning.rank is Rank.ESCAPE:  # its words spoke of a doubt that is now settled
         warning, notes = _settled(warning, witnessed), [witnessed.plain or witnessed.note]
     elif any(notes[0] == claim.note for claim in standing):
@@ -55,7 +58,7 @@ def _notes_of(claims: Iterable[Claim]) -> set[Note | None]:
 
 def _confirmed(warning: Warning, claim: Claim, witness: Verdict) -> Warning:
     """The witness becomes the warning's path. The notes that say why something is believed follow it."""
-    own = tuple(note for note in claim.story or warning.path if note != warning.origin)
+    own = tuple(note for note in (claim.story if claim.is_simulated else warning.path) if note != warning.origin)
     if claim.is_simulated and witness.is_as_claimed:  # the simulation has told this very path
         return replace(warning, kind=claim.kind, rank=Rank.CONFIRMED, path=own)
     told = {note.at for note in witness.path}

@@ -1,6 +1,7 @@
 """Reading, writing and forgetting. Where two names may mean one place, a write by either forgets the other."""
 
 from collections.abc import Iterable, Iterator
+from functools import reduce
 
 from ownership.ir.types import Field, Type, TypeKind, plain_name
 from ownership.symbolic.arithmetic import are_in_one_array, index_of, linear, member
@@ -281,6 +282,13 @@ def copy(run: Run, state: State, target: Term, source: Value, type_: Type) -> No
         forget(run, state, target)
     for path, value in values:
         store(run, state, reach(run, target, path), value)
+
+
+def move(state: State, block: Value, to: Value) -> None:
+    """What was written in one block is now in another."""
+    if isinstance(block, Term) and isinstance(to, Term):
+        for cell in block.base.parts_among(state.cells):
+            state.cells[reduce(Term.at, cell.steps, to)] = state.cells.pop(cell)
 
 
 def reach(run: Run, address: Term, fields: Iterable[Field]) -> Term:

@@ -75,6 +75,9 @@ class Run(ABC):
     def acquire(self, state: State, value: Value, family: str | None) -> None:  # noqa: B027
         """A call has handed the function an object to release."""
 
+    def stock(self, state: State, row: Term) -> None:  # noqa: B027
+        """A call has handed the function a container whose elements, in this row, are to be released too."""
+
     def release(self, state: State, value: Value, family: str | None) -> None:  # noqa: B027
         """Ownership of an object is about to be spent."""
 

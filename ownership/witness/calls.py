@@ -187,20 +187,24 @@ class CallingReplay(Replay):
     def _enter(self, function: Function, entries: list[tuple[State, Site]]) -> list[State]:
         """Take the paths through a body together, so that their number stays bounded however deep the calls go."""
         site, prefix = entries[0][1], f"{SUSPENDED}{len(self.frames)}{SUSPENDED}"
-        outer = self.function, self.contract, self.locals, self.activation, self.batch
+        outer = self.function, self.flow, self.contract, self.locals, self.activation, self.batch
+        live = self.flow.live_after.get(id(site.step)) if not self.origins else None  # outputs are read after
         marker = narration.entering(self, function, site.step)
         for state, each in entries:
             state.registers = {
-                name if name[0] == SUSPENDED else prefix + name: v for name, v in state.registers.items()
+                name if name[0] == SUSPENDED else prefix + name: value
+                for name, value in state.registers.items()
+                if live is None or name in live or name[0] == SUSPENDED
             }
             state.registers |= {RESULT: each.into or 0, **dict(zip(function.parameters, each.arguments, strict=False))}
             state.assumptions += (marker,)
             memory.lose_sight(state, each.arguments[len(function.parameters) :])
         self.frames.append(Frame(function, site.step, tuple(v for _, each in entries for v in each.arguments)))
         self.function, self.contract, self.locals, self.activation = function, None, {}, (self.tick,)
+        self.flow = self.world.flow(function)
         exits = self.run_body([state for state, _ in entries])
         frame = self.frames.pop()
-        self.function, self.contract, self.locals, self.activation, self.batch = outer
+        self.function, self.flow, self.contract, self.locals, self.activation, self.batch = outer
         self.step = site.step
         narration.returned(self, frame, marker, exits)
         for state in exits:
@@ -209,6 +213,7 @@ class CallingReplay(Replay):
             state.registers = {name.removeprefix(prefix): value for name, value in suspended}
             if site.step.raised or not raises:
                 site.finish(state, self.unknown() if result is None else result, raises)
+                self.check(state, is_tidy=False)
             else:
                 state.registers[RAISED] = 1
         return [state for state in exits if RAISED not in state.registers]

@@ -31,7 +31,7 @@ class Guided(Explorer):
     run: Replay
 
     def __init__(self, run: Replay) -> None:
-        super().__init__(run, run.world.flow(run.function))
+        super().__init__(run, run.flow)
         self._is_root, self._is_claimed = len(run.frames) == 1, run.is_in_claim
         # A call that only sets something up for a later one is not needed to lose an object that the claim names.
         is_direct = not run.covers_all and run.goal.names_object and run.claim.is_leak
@@ -83,7 +83,7 @@ class Guided(Explorer):
         if has_suspect or len(self.flow.predecessors[target]) > 1:
             live, registers = self.flow.live[target], state.registers
             state.registers = {name: registers[name] for name in registers if name in live or name[0] == SUSPENDED}
-            run.goal.check(state, is_past=not run.places)
+            run.check(state, is_tidy=True)
         super().go(source, target, state, holds)
 
     def leave(self, state: State, step: Return) -> None:
@@ -98,7 +98,7 @@ class Guided(Explorer):
         state.registers |= suspended
         end_variables(run, state, tuple(run.locals))
         narration.returning(run, state, step)
-        run.goal.check(state, is_past=not run.places)
+        run.check(state, is_tidy=True)
         self.exits.append(state)
 
     def _end_arguments(self, state: State, step: Return) -> None:

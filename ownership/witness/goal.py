@@ -4,7 +4,7 @@ An object gets an account where it is allocated, and becomes a suspect when the 
 A leak is then shown if nothing refers to a suspect any more, and a double free if one is released with nothing due.
 """
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 
 from msgspec.structs import replace
 
@@ -12,6 +12,7 @@ from ownership.findings.claims import Claim
 from ownership.findings.warning import Kind
 from ownership.symbolic.conditions import range_of
 from ownership.symbolic.ledger import Account
+from ownership.symbolic.memory import reachable
 from ownership.symbolic.ranges import ZERO
 from ownership.symbolic.state import State
 from ownership.symbolic.terms import Sort, Term, Value
@@ -47,7 +48,7 @@ class Goal:
         if not all(map(wanted, state.ledger.accounts)):
             state.ledger = replace(state.ledger, accounts=tuple(filter(wanted, state.ledger.accounts)))
 
-    def arrive(self, state: State, subjects: set[Term] | None) -> None:
+    def arrive(self, state: State, subjects: set[Term] | None, operands: list[Value]) -> None:
         """A path is about to take a step at the claim's place. `subjects` are the objects that it names, if any."""
         claim = self.claim
         if claim.is_simulated:
@@ -56,10 +57,13 @@ class Goal:
         elif subjects is None or not (claim.is_leak or claim.kind in SPENT_TWICE):
             self.possible(state)
         if claim.is_leak:
-            due = [account for account in state.ledger.accounts if is_due(state, account)]
-            self.suspect(
-                state, (a for a in due if (self._is_held(state, a) if subjects is None else a.object in subjects))
-            )
+            within = set(reachable(state, operands)) if subjects is None and state.ledger.accounts else ()
+            for account in (each for each in state.ledger.accounts if is_due(state, each)):
+                if self._is_held(state, account) if subjects is None else account.object in subjects:
+                    # A container of the program's own may drop an element by its count, and leave the pointer there.
+                    count = len(holders(state, account.object)) + (account.object in within)
+                    suspect = replace(account, is_suspect=True, is_overdue=False, holders=count)
+                    state.ledger = state.ledger.with_account(suspect)
 
     def _is_held(self, state: State, account: Account) -> bool:
         if self.claim.field is None:
@@ -81,12 +85,6 @@ class Goal:
                 state.ledger = state.ledger.with_account(replace(account, is_suspect=True, is_overdue=is_spent))
             elif is_involved and (owners or is_return):
                 self.possible(state)
-
-    def suspect(self, state: State, accounts: Iterable[Account]) -> None:
-        for account in list(accounts):
-            state.ledger = state.ledger.with_account(
-                replace(account, is_suspect=True, is_overdue=False, holders=len(holders(state, account.object)))
-            )
 
     def spend(self, state: State, value: Value, family: str | None, is_at_place: bool, is_in_claim: bool) -> None:
         """Count one release. If the first was at the place, a second in the same function is a claim of its own."""

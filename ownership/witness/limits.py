@@ -28,8 +28,8 @@ COUNTED_ITERATIONS = 260
 PROVED_ITERATIONS = 12
 """Likewise in a proof, which goes on with one iteration that stands for the rest."""
 
-DEPTH = 12
-"""Of calls."""
+DEPTH = 24
+"""Of calls. Each takes a dozen frames of Python's own stack."""
 TINY, SMALL = 30, 250
 """A callee with so few operations, counting all that it calls, is entered even if it does not touch the object: a tiny
 one always, and a small one in a proof and where a witness is checked."""

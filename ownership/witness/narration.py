@@ -22,7 +22,7 @@ from ownership.symbolic.calls.site import Site
 from ownership.symbolic.state import RETURNED, Assumption, State
 from ownership.symbolic.terms import Term, Value
 from ownership.witness import limits
-from ownership.witness.references import holders, is_due
+from ownership.witness.references import holders, is_due, is_referenced
 
 if TYPE_CHECKING:
     from ownership.witness.replay import Frame, Replay
@@ -55,7 +55,7 @@ def _callee(run: Replay) -> str:
 
 
 def allocated(run: Replay, state: State, subject: Term, is_resource: bool) -> None:
-    words = f"it is {'acquired' if is_resource else 'allocated'} here"
+    words = f"it is {'opened' if is_resource else 'allocated'} here"
     _note(run, state, Role.ALLOCATION, subject, _by(run.step, words, _callee(run)))
 
 
@@ -151,6 +151,8 @@ def returned(run: Replay, frame: Frame, marker: Event, exits: list[State]) -> No
                         last, at=at, subject=subject, notes=(*last.notes, refusal), role=Role.REFUSAL, callee=ignored
                     )
                 )
+            elif account.is_suspect and not (_is_given(frame, subject) or is_referenced(state, subject)):
+                told.append(replace(marker, subject=subject, role=Role.ACTION))
         if frame.function.name in run.scenario.chain and any(each.is_suspect for each in state.ledger.accounts):
             told = [marker, *events]
         elif len(inner) > len(events) and not any(

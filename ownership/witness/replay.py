@@ -15,14 +15,14 @@ from ownership.spec.vocabulary import Escape, Give, Outcome, Path, Take
 from ownership.symbolic import memory
 from ownership.symbolic.arithmetic import member
 from ownership.symbolic.calls.site import Site
-from ownership.symbolic.faults import KINDS, Culprit, Use
+from ownership.symbolic.faults import KINDS, Breach, Culprit, Use
 from ownership.symbolic.ledger import Account
 from ownership.symbolic.paths.explorer import Explorer
 from ownership.symbolic.rules import FATAL
 from ownership.symbolic.run import Run
 from ownership.symbolic.state import Need, State
 from ownership.symbolic.steps import take_step
-from ownership.symbolic.terms import Source, Term, Value
+from ownership.symbolic.terms import NO_BIRTH, Sort, Source, Term, Value
 from ownership.witness import narration
 from ownership.witness.goal import Goal
 from ownership.witness.references import trust_containers
@@ -53,6 +53,7 @@ class Replay(Run):
         super().__init__(world, scenario.root)
         self.claim, self.scenario, self.avoided, self.budget = claim, scenario, avoided, budget
         self.goal = Goal(claim, self._if_real(self.shown), self._if_real(self.possible))
+        self.flow = world.flow(scenario.root)  # of the innermost frame
         self.frames = [Frame(scenario.root)]
         self.places = 0  # how many of the steps under way are at the claim's place
         self.origins = 0  # and how many are calls that the claim's object comes from
@@ -99,7 +100,7 @@ class Replay(Run):
                 trust_containers(self.layout, state)
                 if is_place and not state.ledger.strayed:
                     self.depart(state, operation)
-                    self.goal.check(state, is_past=False)
+                    self.check(state, is_tidy=False)
         if (
             is_place and type(operation) is Call and operation.at in self.claim.made_at
         ):  # it may be lost by the very call that makes it
@@ -113,7 +114,14 @@ class Replay(Run):
             for cell in cells:
                 self.follow(state, memory.load(self, state, cell), is_handle=self.claim.kind is Kind.RESOURCE_LEAK)
             if cells or not (self.claim.empties_field and self._empties_elsewhere):
-                self.goal.arrive(state, self.subjects if cells or self.goal.names_object else None)
+                given = [each.value for each in step.arguments] if type(step) is Call else []
+                operands = [self.value(state, each) for each in ([step.address] if type(step) is Store else given)]
+                self.goal.arrive(state, self.subjects if cells or self.goal.names_object else None, operands)
+
+    def check(self, state: State, is_tidy: bool) -> None:
+        """See what has become of a path's objects. A callee returns first, so that its outcome can be told."""
+        if state.ledger.accounts and self.function.name in self.scenario.chain:
+            self.goal.check(state, is_past=is_tidy and not self.places)
 
     def depart(self, state: State, step: Operation | Terminator) -> None:
         operands = [self.value(state, operand) for operand in operands_of(step) if isinstance(operand, str)]
@@ -164,6 +172,12 @@ class Replay(Run):
             self.goal.open(state, Account(value.base, 1, True, is_resource and not self.step.returns.target))
             narration.allocated(self, state, value.base, is_resource)
 
+    def stock(self, state: State, row: Term) -> None:
+        """One element stands for them all."""
+        if not self.claim.is_simulated and not self.claim.made_at:
+            state.cells[row] = element = self.fresh(Sort.NEW, NO_BIRTH, row)
+            self.acquire(state, element, None)
+
     def release(self, state: State, value: Value, family: str | None) -> None:
         is_fault = self.is_place(self.step)  # which the warning itself tells
         narration.released(self, state, value) if not is_fault else None
@@ -196,6 +210,8 @@ class Replay(Run):
         return not path.steps and target is not None and self.layout.container(target.record) is not None
 
     def report(self, state: State, culprit: Culprit, need: Need | None, use: Use) -> None:
+        if self.claim.is_leak and culprit.breach in (Breach.FREED, Breach.FREED_AGAIN):
+            state.vague = True  # what freed memory holds is anyone's guess
         is_here = self.places or (use.at == self.claim.note.at and self.is_in_claim)
         if is_here and KINDS[culprit.breach] is self.claim.kind and not state.ledger.strayed:
             is_exhausted = culprit.source is Source.EXHAUSTED and not self.world.unchecked_allocation

@@ -40,7 +40,7 @@ class Search(CallingReplay):
         return Searching(self, self.width)
 
     def shown(self, state: State, subject: Term | None) -> None:
-        if state.vague or (state.harmed and self.claim.is_leak):  # what follows a fault is anyone's guess
+        if state.vague:
             return
         state, account = state.fork(), state.ledger.account_of(subject)
         if account and not assume(state, (account.object, NATURAL if account.is_handle else NONZERO)):

@@ -29,9 +29,9 @@ class ReplayWorld(World):
         self.answers: dict[str, bool | None] = {}  # that Z3 has given
         self._retention = Retention(program, calls, self.facts.bodies.consult)
         self.callers = Derived(self.store, lambda name: self._callers.get(name, []))
-        self.mentions = Derived(self.store, lambda name: self._mentions[name])
-        self.effects = Derived(self.store, lambda name: self._effects[name])
-        self.size = Derived(self.store, lambda name: min(self._sizes[name], limits.SMALL + 1))
+        self.mentions = Derived(self.store, lambda name: self._mentions.get(name, 0))
+        self.effects = Derived(self.store, lambda name: self._effects.get(name, 0))
+        self.size = Derived(self.store, lambda name: min(self._sizes.get(name, 0), limits.SMALL + 1))
         self.constructors = Derived(self.store, lambda record: self._constructors.get(record, []))
         self._calling_at = Derived(self.store, lambda place: self._call_sites.get(place, []))
 

@@ -143,7 +143,7 @@ def test_collections_and_families(tmp_path):
     void array_kept(void) { shop_tags(); } // leak confirmed
     void elements_kept(void) { g_list_free(shop_carts()); } // leak confirmed
     void error_kept(void) { GError *error = NULL; shop_open(&error); } // leak confirmed
-    void names_freed(void) { g_list_free_full(shop_names(), g_free); } // double-free confirmed
+    void names_freed(void) { g_list_free_full(shop_names(), g_free); } // double-free likely
     void elements_freed(void) {
         GPtrArray *tags = shop_tags();
         for (guint i = 0; i < tags->len; i++)

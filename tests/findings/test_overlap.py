@@ -30,6 +30,8 @@ def test_every_kind_has_an_analysis():
         ("resource-state escape 5", "resource-state confirmed 5", ["simulated"]),
         ("resource-state escape 5", "resource-state likely 5", ["inferred", "simulated"]),
         ("resource-state confirmed 5", "resource-state confirmed 6", ["inferred", "simulated"]),
+        ("double-free likely 5", "double-free confirmed 5", ["simulated"]),
+        ("double-free likely 5", "double-free confirmed 6", ["inferred"]),  # the second owner, and its release
         ("double-free confirmed 5", "invalid-free confirmed 5", ["simulated"]),
         ("double-free confirmed 5", "use-after-free confirmed 4 5", ["simulated"]),  # the use comes first
         ("double-free confirmed 5", "use-after-free confirmed 5", ["inferred"]),  # a destroyer is called twice
@@ -43,14 +45,9 @@ def test_which_is_kept(inferred, simulated, kept):
     assert reconciled([pair["inferred"]], [pair["simulated"]], EVERY_KIND) == [pair[each] for each in kept]
 
 
-def test_a_path_confirms_what_inference_found_likely():
-    inferred, simulated = warning("inferred", "double-free likely 5"), warning("simulated", "double-free confirmed 5")
-    [kept] = reconciled([inferred], [simulated], EVERY_KIND)
-    assert (kept.message, kept.rank, kept.path) == ("inferred", Rank.CONFIRMED, simulated.path)
-
-
-def test_a_double_free_that_only_the_simulation_sees_is_dropped():
-    assert reconciled([], [warning("simulated", "double-free confirmed 5")], EVERY_KIND) == []
+def test_a_double_free_that_only_the_simulation_sees_needs_a_witness():
+    witnessed = warning("simulated", "double-free confirmed 5")
+    assert reconciled([], [witnessed, warning("simulated", "double-free likely 6")], EVERY_KIND) == [witnessed]
 
 
 def test_a_disabled_kind_displaces_nothing():

@@ -8,7 +8,6 @@ import pytest
 from msgspec.structs import replace
 
 from ownership import Coverage, FailedFile, Kind, Location, Note, Rank, Result, Skipped, Warning
-from ownership.findings.evidence import Constraint, Evidence
 from ownership.findings.review import Review, State, Verdict
 from ownership.report.formats import Format, render
 from ownership.report.steps import steps_of
@@ -68,15 +67,14 @@ def test_the_code_flow_ends_at_the_warning(warning):
     ]
 
 
-def test_notes_of_inference_are_put_in_order_and_a_simulated_path_is_left_alone(warning):
+def test_steps_stay_in_the_order_of_execution(warning):
     def lines(each):
         return [step.at.line for step in steps_of(each)]
 
     origin, early, late = (Note(warning.at._replace(line=line), "") for line in (20, 10, 90))
     simulated = replace(warning, at=warning.at._replace(line=30), origin=origin, path=(late, early, origin, early))
     assert lines(simulated) == [90, 10, 20, 10, 30]
-    evidence = Evidence(constraints=(Constraint(warning.at, "", "flow"),))
-    assert lines(replace(simulated, path=(late, early), evidence=evidence)) == [10, 20, 90, 30]
+    assert lines(replace(simulated, path=(late, early))) == [20, 90, 10, 30]
 
 
 def test_rules_are_within_githubs_limits(warning):

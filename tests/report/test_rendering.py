@@ -41,8 +41,8 @@ def test_text_reads_like_a_compiler(warning):
         "   88 |     nodes.clear();",
         "      |     ^~~~~~~~~~~~~",
         "scene.c:41:21: note: one is allocated here",
-        "/elsewhere/b.c:9:1: note: and here",
         "scene.c:86:9: note: when 'dirty' is true",
+        "/elsewhere/b.c:9:1: note: and here",
         "      = id 3f9c1a7e02b4",
     ]
 

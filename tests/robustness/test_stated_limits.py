@@ -35,7 +35,7 @@ def test_no_check_recurses_along_branches_or_calls(check, write):
     branches = "".join(f"if (x == {n}) *p = 0; else\n" for n in range(size))
     last = f"void f(int x) {{ int *p = malloc(4); {branches} return; drop{size}(p); *p = 0; }}"
     write("a.c", f"{HEAP}void drop0(int *p) {{ free(p); }}\n{chain}{last}")
-    report = check("--no-cache")
+    report = check("--no-cache", "--all")  # a replay does not go so deep, so it confirms no use after free
     assert sorted(each["kind"] for each in report["warnings"]) == ["leak", "use-after-free"]
     assert not report["coverage"]["functions_skipped"]
 

@@ -16,7 +16,7 @@ def test_no_path_is_left_in_a_cycle(tmp_path):
     gc.collect()
     gc.set_debug(gc.DEBUG_SAVEALL)
     try:
-        assert simulator.perform("f").notes
+        assert simulator.perform("f").writes
         gc.collect()
         assert not any(isinstance(each, State) for each in gc.garbage)
     finally:

@@ -43,10 +43,11 @@ def test_only_the_chosen_kinds_are_reported(check, options, kinds):
 @pytest.mark.parametrize(
     ("kinds", "simulates", "infers"),
     [
-        ("leak,resource-leak,double-free,mismatched-free", False, True),
+        ("leak,resource-leak,mismatched-free", False, True),
         ("use-after-free,null-dereference,uninitialized,stack-escape,divide-by-zero,invalid-argument", True, False),
         ("invalid-free", True, True),
         ("resource-state", True, True),
+        ("double-free", True, True),
     ],
 )
 def test_an_analysis_with_no_kind_enabled_does_not_run(program, kinds, simulates, infers):

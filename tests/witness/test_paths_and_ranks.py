@@ -76,7 +76,7 @@ def test_past_a_limit_a_warning_stays_likely(check, monkeypatch):
 def test_order(check):
     warnings = check("""
         int main(void) { char *p = malloc(1); return 0; }
-        void unsure(int n) { char *v[2] = {malloc(1), malloc(1)}; free(v[0]); }
+        void unsure(int n) { char *p = malloc(1); for (int i = 0; i < 9999; i++) ask(i); }
         void sometimes(int a) { char *p = malloc(1); if (ask(a)) return; free(p); }
         void always(void) { malloc(1); }
         void severe(void) { char *p = malloc(1); free(p); if (ask(0) && ask(1)) free(p); }""").warnings

@@ -16,8 +16,10 @@ from ownership.infer.walk.values import Origin, Verb
 from ownership.ir.operations import Assign, Branch
 from ownership.ir.types import Location
 from ownership.ir.units import Duty
+from ownership.program.spelling import spelled_test
 
 _EMPTYING = (Verb.OVERWRITE, Verb.FREE_HOLDER, Verb.REMOVE)
+_MOST_CONDITIONS = 4
 _ABOUT_ONE_OBJECT = (Rule.BALANCE, Rule.FREED_ONCE)
 
 
@@ -39,6 +41,7 @@ def claim_of(solved: Solved, violation: Violation, note: Note) -> Claim:
         excluded=tuple(sorted(excluded)),
         unusual=tuple(sorted(unusual - excluded)),
         waypoints=() if violation.is_leak else tuple(event.at for event in reason.history),
+        story=_conditions(solved, unusual),
         is_confirmable=violation.rank is Rank.LIKELY,
         cause=_cause(violation),
     )
@@ -64,6 +67,17 @@ def _avoided(solved: Solved, edge_set: int) -> set[Edge]:
             for edge, target in sides.items():
                 (used if is_open or (number, target) in taken else unused).add(edge)
     return unused - used
+
+
+def _conditions(solved: Solved, avoided: set[Edge]) -> tuple[Note, ...]:
+    """The last few tests that had to go one way, leaving out those whose other side ends the program."""
+    function, flow, notes = solved.frame.function, solved.frame.flow, []
+    for number in flow.order if avoided else ():
+        if isinstance(test := function.blocks[number].terminator, Branch):
+            for holds, other in ((True, test.otherwise), (False, test.then)):
+                if (test.at, not holds) in avoided and other not in flow.dead_ends:
+                    notes.append((number, holds))
+    return tuple(filter(None, (spelled_test(function, *each) for each in notes[-_MOST_CONDITIONS:])))
 
 
 def _cause(violation: Violation) -> int | None:

@@ -165,6 +165,8 @@ class _Call:
             for each in outcome.effects
             if isinstance(each, spec.Set) and each.target != RESULT
         ]
+        if state.ledger.accounts and self._reading.allocates and released:  # as `realloc` does
+            memory.move(state, released[0][1], self._result)
         run.transfer(state, site, outcome, self._value)
         for effect in outcome.effects:
             if isinstance(effect, spec.Set) and isinstance(effect.source, spec.New) and effect.source.share is True:

@@ -19,10 +19,13 @@ from ownership.symbolic.state import COUNTED, FREED, Blank, Mark, State
 from ownership.symbolic.terms import Birth, Sort, Term, Value, born
 
 
+def _arguments(held: SpecType) -> tuple[SpecType, ...]:
+    """The element types of a pointer to a container."""
+    return held.target.arguments if isinstance(held, Pointer) and isinstance(held.target, Named) else ()
+
+
 def _variables(held: SpecType) -> list[str]:
-    """Those of a pointer to a container."""
-    arguments = held.target.arguments if isinstance(held, Pointer) and isinstance(held.target, Named) else ()
-    return [each.name if isinstance(each, Variable) else "" for each in arguments]
+    return [each.name if isinstance(each, Variable) else "" for each in _arguments(held)]
 
 
 class Routine:
@@ -109,6 +112,9 @@ class Routine:
         self._state.fills[container] = Blank.UNKNOWN
         if self._number is not None or any(isinstance(each, spec.Destroyer) for each in self._signature.where):
             self._state.cells[hidden(container, "size")] = 0
+        for position, held in enumerate(_arguments(self._signature.result)):
+            if isinstance(held, Pointer) and held.owns:
+                self._run.stock(self._state, hidden(container, "row", position))
         family = self._run.world.program.specs.families.get(container.birth.family or "")
         if family and family.counted:
             self._state.marks[container] = Mark(COUNTED, references=1)

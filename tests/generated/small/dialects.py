@@ -36,7 +36,7 @@ CPP = Dialect(
     "new int[4]()",
     "delete[] {};",
     "box_@",
-    "struct box_@ { long id; int *item; int flag; box_@(); ~box_@(); };",
+    "namespace { struct box_@ { long id; int *item; int flag; box_@(); ~box_@(); }; }",
     "new box_@",
     "delete {};",
 )
