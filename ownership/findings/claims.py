@@ -47,6 +47,10 @@ class Claim(Struct, frozen=True, kw_only=True):
     cause: int | None = None  # what it shares with the other claims that one change would mend
 
     @property
+    def names_object(self) -> bool:
+        return bool(self.made_at) or self.parameter is not None
+
+    @property
     def is_leak(self) -> bool:
         return self.kind in _LEAKS
 

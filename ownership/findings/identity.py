@@ -24,11 +24,12 @@ _LEAKS = (Kind.LEAK, Kind.RESOURCE_LEAK)
 def identified(warnings: Sequence[Warning], code: Code) -> list[Warning]:
     """Give this all of a program's warnings, so that an id does not depend on which are shown."""
     twins: dict[tuple[str, ...], list[int]] = defaultdict(list)
-    for number, warning in enumerate(warnings):
+    named = [replace(w, at=w.named_after.at, message=w.named_after.message) if w.named_after else w for w in warnings]
+    for number, warning in enumerate(named):
         twins[_traits(warning, code)].append(number)
     ids: dict[int, str] = {}
     for traits, numbers in twins.items():
-        numbers.sort(key=lambda number: _seniority(warnings[number], code))
+        numbers.sort(key=lambda number: _seniority(named[number], code))
         ids |= {number: _digest((*traits, str(turn))) for turn, number in enumerate(numbers)}
     return [replace(warning, id=ids[number]) for number, warning in enumerate(warnings)]
 

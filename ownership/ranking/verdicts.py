@@ -45,8 +45,8 @@ def _ranked(warning: Warning, verdicts: dict[Claim, Verdict]) -> tuple[Warning, 
         return unproved, standing[0].cause if standing else None
     if warning.rank is Rank.ESCAPE:  # its words spoke of a doubt that is now settled
         warning, notes = _settled(warning, witnessed), [witnessed.plain or witnessed.note]
-    elif any(notes[0] == claim.note for claim in standing):
-        notes = [witnessed.note, *notes]
+    elif notes[0] != witnessed.note and any(notes[0] == claim.note for claim in standing):
+        warning, notes = replace(warning, named_after=notes[0]), [witnessed.note, *notes]
     verdict = verdicts[witnessed]
     cause = verdict.ignored if witnessed.cause is None else witnessed.cause
     return _confirmed(_led_by(warning, notes), witnessed, verdict), cause

@@ -19,70 +19,66 @@ from ownership.symbolic.paths.explorer import Explorer
 from ownership.symbolic.paths.returns import hand_back, leave
 from ownership.symbolic.state import RETURNED, State
 from ownership.symbolic.terms import Sort, Term
-from ownership.witness import limits, narration
-from ownership.witness.calls import SUSPENDED
-from ownership.witness.references import lose_elements, profile
+from ownership.witness import frames, limits
+from ownership.witness.goals import Step
+from ownership.witness.references import exists, lose_elements, profile
 from ownership.witness.replay import FinishedError, Replay
 
 
 class Guided(Explorer):
-    """Follows the claim's edges, and drops a path that can no longer come to the claim's place."""
+    """Keeps to the claim's edges, and drops a path that can no longer come to the claim's place."""
 
     run: Replay
 
     def __init__(self, run: Replay) -> None:
         super().__init__(run, run.flow)
-        self._is_root, self._is_claimed = len(run.frames) == 1, run.is_in_claim
-        # A call that only sets something up for a later one is not needed to lose an object that the claim names.
-        is_direct = not run.covers_all and run.goal.names_object and run.claim.is_leak
+        self._is_root, self._is_claimed = len(run.frames) == 1, run.function.name == run.claim.function
+        # Below the root, a call may only set something up for a later one. To lose a named object needs no such call.
+        is_direct = not run.covers_all and run.claim.names_object and run.claim.is_leak
         is_chain = tuple(frame.function.name for frame in run.frames) == run.scenario.chain[: len(run.frames)]
         self._is_pruned = self._is_root or (is_direct and is_chain)
-        self.regular_exits = 0  # how many paths have left a loop by its own test
+        self._regular_exits = 0  # how many paths have left a loop by its own test
 
     @cached_property
     def _useful(self) -> set[int]:
-        """The blocks from which a path can come to the claim's place, or to a call that leads there."""
+        """The blocks from which a path can come to the claim's place, or to the next call on the way there."""
         run, function = self.run, self.function
-        leading = set(run.scenario.chain[len(run.frames) :][:1])
+        callee = run.scenario.chain[len(run.frames) :][:1]
 
-        def is_goal(step: object) -> bool:
-            if type(step) is Call and leading:
-                return not leading.isdisjoint(run.world.calls.targets.of(function, step.callee, len(step.arguments)))
-            return run.is_place(step)  # type: ignore[arg-type]
+        def is_goal(step: Step) -> bool:
+            if type(step) is Call and callee:
+                return callee[0] in run.world.calls.targets.of(function, step.callee, len(step.arguments))
+            return run.is_place(step)
 
-        found = [
-            n for n, block in enumerate(function.blocks) if any(map(is_goal, (*block.operations, block.terminator)))
-        ]
-        return self.flow.leading_to(found or self.flow.order)
+        steps = ((*block.operations, block.terminator) for block in function.blocks)
+        return self.flow.leading_to([n for n, each in enumerate(steps) if any(map(is_goal, each))] or self.flow.order)
 
     def finish(self, number: int, state: State) -> None:
         run, step = self.run, self.function.blocks[number].terminator
-        if self._is_claimed and run.is_place(step):
-            run.arrive([state], step)
-            if state.ledger.accounts and not state.ledger.strayed:
-                run.depart(state, step)
+        if self._is_claimed and run.is_place(step) and not state.ledger.strayed:
+            run.goal.arrive(state, step)
+            run.goal.depart(state, step)
         super().finish(number, state)
 
     def go(self, source: int, target: int, state: State, holds: bool | None) -> None:
-        run, loops, step = self.run, self.flow.loops_of[source], self.function.blocks[source].terminator
-        accounts = state.ledger.accounts
+        run, flow, step = self.run, self.flow, self.function.blocks[source].terminator
+        loops, accounts = flow.loops_of[source], state.ledger.accounts
         has_suspect = bool(accounts) and any(account.is_suspect for account in accounts)
+        if loops and loops[-1] not in flow.loops_of[target]:
+            self._regular_exits += is_loop_test(self.function, flow, source, loops[-1])
         if self._is_claimed and holds is not None and not has_suspect:
             if (step.at, holds) in run.avoided:
                 state.ledger = replace(state.ledger, strayed=True)
-            elif type(step) is Branch:
-                narration.branched(run, state, source, holds)
-        if loops and loops[-1] not in self.flow.loops_of[target]:
-            self.regular_exits += is_loop_test(self.function, self.flow, source, loops[-1])
+            elif type(step) is Branch and (step.otherwise if holds else step.then) not in flow.dead_ends:
+                run.narrator.branched(state, source, step, holds)
         if self._is_pruned and not has_suspect and (state.ledger.strayed or target not in self._useful):
             return
-        if holds is None and loops and len(self.flow.successors[source]) > 1:
-            lose_elements(state)  # the IR leaves open how many elements this loop visits
-        if has_suspect and run.claim.is_leak and target in self.flow.dead_ends:
+        if has_suspect and run.claim.is_leak and target in flow.dead_ends:
             return  # every register is dead there, but a program that ends owes nothing
-        if has_suspect or len(self.flow.predecessors[target]) > 1:
-            live, registers = self.flow.live[target], state.registers
-            state.registers = {name: registers[name] for name in registers if name in live or name[0] == SUSPENDED}
+        if holds is None and loops and len(flow.successors[source]) > 1:
+            lose_elements(state)  # the IR leaves open how many elements this loop visits
+        if has_suspect or len(flow.predecessors[target]) > 1:
+            frames.keep_live(state, flow.live[target])
             run.check(state, is_tidy=True)
         super().go(source, target, state, holds)
 
@@ -93,11 +89,11 @@ class Guided(Explorer):
             self._end_arguments(state, step)
             run.goal.conclude(state)
             return
-        suspended = {name: value for name, value in state.registers.items() if name[0] == SUSPENDED}
+        suspended = frames.suspended(state)
         hand_back(run, state, step)
         state.registers |= suspended
         end_variables(run, state, tuple(run.locals))
-        narration.returning(run, state, step)
+        run.narrator.returning(state, step)
         run.check(state, is_tidy=True)
         self.exits.append(state)
 
@@ -113,7 +109,7 @@ class Guided(Explorer):
         """Go round `free` times, and up to `counted` times while a counter or the data leave no choice."""
         head = loop.blocks[0]
         for iteration in range(1, counted + 1):
-            regular_exits, entering = self.regular_exits, self.waiting.get(head) or []
+            regular_exits, entering = self._regular_exits, self.waiting.get(head) or []
             assumed = max((len(state.facts) for state in entering), default=0)
             departures = self.departures
             self.visit_all(loop.blocks, head)
@@ -122,7 +118,7 @@ class Guided(Explorer):
                 return
             is_counted = any(isinstance(going[0].registers.get(name), int) for name in loop.rising)
             is_decided = departures == self.departures and all(len(state.facts) <= assumed for state in going)
-            is_forced = regular_exits == self.regular_exits and (is_counted or is_decided)
+            is_forced = regular_exits == self._regular_exits and (is_counted or is_decided)
             if iteration >= free and not is_forced:
                 return
 
@@ -147,6 +143,12 @@ class Searching(Guided):
         groups = [_in_turn(_grouped(group, _constants)) for group in _grouped(states, profile)]
         groups.sort(key=lambda group: -sum(each.in_sight + each.is_suspect for each in group[0].ledger.accounts))
         return _in_turn(groups)[: max(self._width, min(len(groups), 2 * self._width))]
+
+    def visit(self, number: int) -> None:
+        """A narrow search leaves the rest of an allocating function alone, once it has a few objects from it."""
+        is_supplier = self._width is limits.NARROW and self.run.origins and not self._is_claimed
+        if not is_supplier or sum(map(_returns_object, self.exits)) < self._width:
+            super().visit(number)
 
     def explore(self, entries: list[State]) -> list[State]:
         """A caller may need any of a callee's outcomes, so one path is kept for each."""
@@ -205,19 +207,19 @@ def _simplicity(state: State) -> tuple[int, ...]:
     return state.ledger.strayed, state.harmed, state.exhausted, len(state.assumptions)
 
 
+def _returns_object(state: State) -> bool:
+    account = state.ledger.account_of(state.registers.get(RETURNED))
+    return account is not None and account.in_sight and exists(state, account)
+
+
 def _result(state: State) -> Hashable:
     return range_of(state, state.registers.get(RETURNED, 0))
 
 
 def _constants(state: State) -> Hashable:
     """What later tests are most likely to turn on."""
-    facts = state.facts
-    return tuple(
-        [
-            facts.get(each) if type(each) is Term else each
-            for each in chain(state.registers.values(), state.cells.values())
-        ]
-    )
+    values = chain(state.registers.values(), state.cells.values())
+    return tuple([state.facts.get(value) if type(value) is Term else value for value in values])
 
 
 def _grouped(states: list[State], key: Callable[[State], Hashable]) -> list[list[State]]:

@@ -46,7 +46,7 @@ class Search(CallingReplay):
         if account and not assume(state, (account.object, NATURAL if account.is_handle else NONZERO)):
             return
         if is_feasible(state, self.world.answers):
-            verdict = narration.told(state, subject, self.avoided.issuperset(self.claim.unusual))
+            verdict = narration.verdict_of(state, subject, self.claim, self.avoided.issuperset(self.claim.unusual))
             self.witness = Witness(verdict, state.ledger.is_unchecked, inputs_of(state.facts))
             raise FinishedError
 

@@ -1,0 +1,44 @@
+"""The calls that a replay has entered and not yet left.
+
+A path has one table of registers. While a callee runs, those of its callers stay there under other names, so that
+merging and the search for references see them as they see any other.
+"""
+
+from collections.abc import Container
+from typing import NamedTuple
+
+from ownership.ir.operations import Call
+from ownership.ir.units import Function
+from ownership.symbolic.state import State
+from ownership.symbolic.terms import Value
+
+_SUSPENDED = "^"
+
+
+class Frame(NamedTuple):
+    function: Function
+    call: Call | None = None  # None for the function that the replay starts from
+    arguments: tuple[Value, ...] = ()  # of all the paths that entered together
+
+
+def keep_live(state: State, live: Container[object]) -> None:
+    """Drop the innermost frame's registers that will not be read again."""
+    registers = state.registers
+    state.registers = {name: registers[name] for name in registers if name in live or name[0] == _SUSPENDED}
+
+
+def suspended(state: State) -> dict[str, Value]:
+    """The registers of all the frames but the innermost."""
+    return {name: value for name, value in state.registers.items() if name[0] == _SUSPENDED}
+
+
+def suspend(state: State, depth: int) -> None:
+    """Put aside the registers of the frame at this depth, which is about to call."""
+    prefix = f"{_SUSPENDED}{depth}{_SUSPENDED}"
+    state.registers = {name if name[0] == _SUSPENDED else prefix + name: v for name, v in state.registers.items()}
+
+
+def resume(state: State, depth: int) -> None:
+    """Drop the callee's registers, and bring back those of the frame at this depth."""
+    prefix = f"{_SUSPENDED}{depth}{_SUSPENDED}"
+    state.registers = {name.removeprefix(prefix): value for name, value in suspended(state).items()}

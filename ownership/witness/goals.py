@@ -1,0 +1,266 @@
+"""What a path must do to show a claim of each kind, and when it might have, for all that the path knows.
+
+An object gets an *account* in the path's ledger where it is allocated. It becomes a *suspect* when the path brings it
+to the claim's *place*: the steps of the claim's function that have the location of the warning.
+"""
+
+from collections.abc import Callable
+from functools import cached_property
+
+from msgspec.structs import replace
+
+from ownership.findings.claims import Claim
+from ownership.findings.warning import Kind
+from ownership.ir.operations import Argument, Call, Member, Operation, Return, Store, Terminator, operands_of
+from ownership.symbolic import memory
+from ownership.symbolic.arithmetic import member
+from ownership.symbolic.conditions import range_of
+from ownership.symbolic.ledger import Account
+from ownership.symbolic.ranges import ZERO
+from ownership.symbolic.run import Run
+from ownership.symbolic.state import State
+from ownership.symbolic.terms import Sort, Term, Value
+from ownership.witness import limits
+from ownership.witness.references import exists, holders, is_due, is_referenced
+
+Step = Operation | Terminator
+Shown = Callable[[State, Term | None], None]
+Possible = Callable[[State], None]
+
+
+class Goal:
+    """The goal for a bad value, which the machine's own rules report. The subclasses follow ownership instead.
+
+    `shown` is told of a path that shows the claim, with its object. `possible` is told of one that might.
+    """
+
+    follows_objects = False
+
+    def __init__(self, run: Run, claim: Claim, shown: Shown, possible: Possible) -> None:
+        self.run, self.claim, self.shown, self.possible = run, claim, shown, possible
+        self.subjects: set[Term] = set()  # the objects that the claim names, on any path
+        self.is_kept = False  # some path has left a leak's object in memory that outlives the replay
+
+    def arrive(self, state: State, step: Step) -> None:
+        """A path is about to take a step at the place. An unknown value breaks no rule, so a vague path may hide one."""
+        if state.vague or not self.claim.is_simulated:
+            self.possible(state)
+
+    def depart(self, state: State, step: Step) -> None:
+        """A path has taken a step at the place."""
+
+    def spend(self, state: State, value: Term, family: str | None, is_at_place: bool) -> None:
+        """A path is about to release an object. `is_at_place` includes a release inside a call at the place."""
+        account = state.ledger.account_of(value)
+        if account and exists(state, account):
+            self.update(state, replace(account, references=account.references - 1))
+
+    def check(self, state: State, is_past: bool) -> None:
+        """See what has become of the suspects. `is_past` says that the step at the place is over, with its registers."""
+        for account in state.ledger.accounts:
+            if not exists(state, account):
+                self.close(state, account)
+            elif account.is_suspect and not account.in_sight:
+                self.possible(state)
+                self.close(state, account)
+
+    def conclude(self, state: State) -> None:
+        """The replay ends on this path. Whoever can still reach a suspect may lose it, or release it again."""
+        self.check(state, is_past=True)
+        if any(account.is_suspect for account in state.ledger.accounts):
+            self.possible(state)
+
+    def follow(self, state: State, value: Value, is_handle: bool) -> None:
+        """The claim names this object. If the path has not seen it allocated, the function is assumed to own it."""
+        if isinstance(value, Term):
+            self.subjects.add(value.base)
+            if not state.ledger.account_of(value):
+                self.open(state, Account(value.base, int(not state.is_released(value)), False, is_handle))
+
+    def open(self, state: State, account: Account) -> None:
+        """Follow one more object. If there are too many, the oldest that is no suspect makes room."""
+        self.update(state, account)
+        if len(state.ledger.accounts) > limits.ACCOUNTS:
+            oldest = min(state.ledger.accounts, key=lambda each: each.is_suspect)
+            if self.claim.names_object or oldest.is_suspect:
+                self.possible(state)
+            self.close(state, oldest)
+
+    def update(self, state: State, account: Account) -> None:
+        state.ledger = state.ledger.with_account(account)
+
+    def close(self, state: State, account: Account) -> None:
+        self.keep(state, lambda each: each.object is not account.object)
+
+    def keep(self, state: State, wanted: Callable[[Account], bool]) -> None:
+        """Stop following the objects that are not wanted."""
+        state.ledger = replace(state.ledger, accounts=tuple(filter(wanted, state.ledger.accounts)))
+
+    def _note_release(self, state: State, value: Term) -> None:
+        """Remember that an object with no account is released, in case it turns out to be the claim's."""
+        if not state.ledger.account_of(value) and range_of(state, value.base) != ZERO:
+            self.open(state, Account(value.base, 1, is_real=False))
+
+
+class Leak(Goal):
+    """A suspect that was really allocated is still due a release, and nothing refers to it any more."""
+
+    follows_objects = True
+
+    def arrive(self, state: State, step: Step) -> None:
+        cells = self._emptied_cells(state, step)
+        for cell in cells:
+            self.follow(state, memory.load(self.run, state, cell), is_handle=self.claim.kind is Kind.RESOURCE_LEAK)
+        if cells or self.claim.names_object:
+            self._suspect(state, lambda account: account.object in self.subjects, set())
+        elif not self._has_emptying_step:
+            self.possible(state)  # with no object named, to get here is all that a proof can test
+            given = [argument.value for argument in step.arguments] if type(step) is Call else []
+            addresses = [self.run.value(state, each) for each in ([step.address] if type(step) is Store else given)]
+            self._suspect(state, lambda account: self._is_held(state, account), set(memory.reachable(state, addresses)))
+
+    def depart(self, state: State, step: Step) -> None:
+        if type(step) is Call and step.at in self.claim.made_at:  # it may be lost by the very call that makes it
+            self.arrive(state, step)
+
+    def _suspect(self, state: State, is_meant: Callable[[Account], bool], changeable: set[Term]) -> None:
+        """A container may drop an element by its count alone, so a `changeable` one need not lose a holder."""
+        for account in state.ledger.accounts:
+            if is_due(state, account) and is_meant(account):
+                count = len(holders(state, account.object)) + (account.object in changeable)
+                self.update(state, replace(account, is_suspect=True, is_overdue=False, holders=count))
+
+    def _is_held(self, state: State, account: Account) -> bool:
+        if self.claim.field is None:
+            return is_referenced(state, account.object)
+        return any(self.claim.field in cell.steps for cell in holders(state, account.object))
+
+    def _emptied_cells(self, state: State, step: Step) -> list[Term]:
+        """Where the claim's member is, if a step overwrites it or is given its holder."""
+        run, field, cells = self.run, self.claim.field, []
+        if field and self.claim.empties_field and type(step) is Store:
+            cells = [run.value(state, step.address)]
+        elif field and self.claim.empties_field and type(step) is Call:
+            given = (run.value(state, argument.value) for argument in step.arguments if self._is_holder(argument))
+            cells = [member(run.layout, holder, field) for holder in given]
+        return [cell for cell in cells if isinstance(cell, Term) and cell.step == field]
+
+    @cached_property
+    def _has_emptying_step(self) -> bool:
+        """Whether `_emptied_cells` finds the object at some step of the place, so that the others can be ignored."""
+        function, claim = self.run.world.program.functions[self.claim.function], self.claim
+        if claim.field is None or not claim.empties_field or self.run.layout.is_at_start(claim.field):
+            return False
+        addresses = {step.result for step in function.every(Member) if step.field == claim.field}
+        stores = (step.at for step in function.every(Store) if step.address in addresses)
+        calls = (step.at for step in function.every(Call) if any(map(self._is_holder, step.arguments)))
+        return claim.note.at in (*stores, *calls)
+
+    def _is_holder(self, argument: Argument) -> bool:
+        target, field = argument.type.target, self.claim.field
+        return target is not None and field is not None and field.record in self.run.layout.lineage(target.record)
+
+    def spend(self, state: State, value: Term, family: str | None, is_at_place: bool) -> None:
+        if self.claim.empties_field:
+            self._note_release(state, value)
+        super().spend(state, value, family, is_at_place)
+
+    def check(self, state: State, is_past: bool) -> None:
+        for account in state.ledger.accounts:
+            if not is_due(state, account):
+                if account.is_suspect or state.is_released(account.object) or not self.claim.empties_field:
+                    self.close(state, account)
+            elif account.is_suspect and account.in_sight and not is_referenced(state, account.object):
+                if account.is_real and not account.is_overdue:
+                    self.shown(state, account.object)
+                self.possible(state)
+                self.close(state, account)
+            elif account.is_suspect and is_past and self._has_survived(state, account):
+                self.update(state, replace(account, is_overdue=True))
+        super().check(state, is_past)
+
+    def _has_survived(self, state: State, account: Account) -> bool:
+        """Whether a later loss of a suspect that is still referenced would owe nothing to the step at the place."""
+        if self.claim.names_object:
+            return self.claim.is_last_reference
+        return len(holders(state, account.object)) >= account.holders
+
+    def conclude(self, state: State) -> None:
+        self.check(state, is_past=True)
+        for account in state.ledger.accounts if self.claim.made_at else ():
+            if account.is_suspect and account.is_real and holders(state, account.object):
+                self.is_kept = True
+                self.close(state, account)
+        super().conclude(state)
+
+
+class DoubleRelease(Goal):
+    """An object that is due no release gets one at the place, or gets a second owner there that releases it later."""
+
+    follows_objects = True
+
+    def __init__(self, run: Run, claim: Claim, shown: Shown, possible: Possible) -> None:
+        super().__init__(run, claim, shown, possible)
+        self._released_at_place: set[Term] = set()
+
+    def arrive(self, state: State, step: Step) -> None:
+        if not self.claim.names_object:  # to get here is all that a proof can test
+            self.possible(state)
+
+    def depart(self, state: State, step: Step) -> None:
+        is_return = type(step) is Return
+        operands = [self.run.value(state, operand) for operand in operands_of(step) if isinstance(operand, str)]
+        for account in [each for each in state.ledger.accounts if exists(state, each)]:
+            is_operand = account in map(state.ledger.account_of, operands)
+            is_released = account.object in self._released_at_place
+            cells = holders(state, account.object)
+            owners = sum(bool(cell.steps) or cell.sort is not Sort.LOCAL for cell in cells) + (is_return and is_operand)
+            if not account.is_real:  # whoever supplied it may release it too
+                self.possible(state)
+            if is_operand or is_return or is_released or self.claim.names_object:
+                if owners > account.references or not account.in_sight:
+                    self.update(state, replace(account, is_suspect=True, is_overdue=is_released))
+                elif owners or is_return:
+                    self.possible(state)
+
+    def spend(self, state: State, value: Term, family: str | None, is_at_place: bool) -> None:
+        if is_at_place:
+            self._released_at_place.add(value.base)
+        if not self.claim.names_object:
+            self._note_release(state, value)
+        account = state.ledger.account_of(value)
+        if account and account.references <= 0 and (is_at_place or account.is_suspect) and exists(state, account):
+            # If the first release was at the place, a second in the same function is a claim of its own.
+            is_another = account.is_overdue and not is_at_place and self.run.function.name == self.claim.function
+            if (state.is_released(value) or (account.is_real and account.in_sight)) and not is_another:
+                self.shown(state, account.object)
+            self.possible(state)
+        super().spend(state, value, family, is_at_place)
+
+    def check(self, state: State, is_past: bool) -> None:
+        super().check(state, is_past)
+        self.keep(state, lambda account: not account.is_suspect or is_referenced(state, account.object))
+
+
+class Mismatch(Goal):
+    """An object is released at the place by a function of another family than its allocator's."""
+
+    follows_objects = True
+
+    def spend(self, state: State, value: Term, family: str | None, is_at_place: bool) -> None:
+        account = state.ledger.account_of(value)
+        if account and is_at_place and family and value.birth.family not in (None, family):
+            self.shown(state, account.object)
+
+
+_GOALS: dict[Kind, type[Goal]] = {
+    Kind.LEAK: Leak,
+    Kind.RESOURCE_LEAK: Leak,
+    Kind.DOUBLE_FREE: DoubleRelease,
+    Kind.RESOURCE_STATE: DoubleRelease,
+    Kind.MISMATCHED_FREE: Mismatch,
+}
+
+
+def goal_for(claim: Claim) -> type[Goal]:
+    return Goal if claim.is_simulated else _GOALS.get(claim.kind, Goal)
