@@ -1,4 +1,4 @@
-"""Classify allocation sites. A slice says whether a release can be reached, and the claims of leaks whether always."""
+"""Classify allocation sites. A slice says whether a release can be reached, and leak claims whether it always is."""
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping
@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator, Mapping
 from ownership.findings.census import Class, Picture, Site, Step
 from ownership.findings.claims import Answer, Claim, Verdict
 from ownership.ir.types import Location, plain_name
-from ownership.ir.units import Duty, Function
+from ownership.ir.units import Duty
 from ownership.program.spelling import spelled_step
 from ownership.valueflow.definitions import ENTRY
 from ownership.valueflow.graph import Node
@@ -20,32 +20,35 @@ class Census:
         self._slicer = Slicer(world)
 
     def sites(self, wanted: Callable[[Location], bool], leaks: Mapping[Claim, Verdict]) -> list[Site]:
-        """`leaks` are all that inference claims. The instances of a template are listed once for each class."""
+        """Classify the `wanted` allocations, given the verdict on every leak that inference claims.
+
+        The instances of a template are listed once for each `Class` that they fall in.
+        """
         answers: dict[tuple[str, Location], set[Answer]] = defaultdict(set)
         for claim, verdict in leaks.items():
             for at in claim.made_at or filter(None, [claim.origin]):
                 answers[claim.function, at].add(verdict.answer)
         found: set[Site] = set()
-        for function, sources in self._sources(wanted):
-            for source in sources:
-                at = self._world.graph.step(source.node).at
-                class_, detail = self._classify(source, answers[function.name, at] - {Answer.REFUTED})
-                found.add(Site(at, plain_name(function.name), plain_name(source.callee), class_, detail))
-        return sorted(found, key=lambda each: (each.at, each.function, each.allocator, each.class_, each.detail))
+        for source, at in self._sources(wanted):
+            class_, detail = self._classify(source, answers[source.node.function, at] - {Answer.REFUTED})
+            found.add(Site(at, plain_name(source.node.function), plain_name(source.callee), class_, detail))
+        return sorted(found, key=lambda site: (site.at, site.function, site.allocator, site.class_, site.detail))
 
     def pictures(self, wanted: Callable[[Location], bool]) -> list[Picture]:
-        return [self._picture(source) for _, sources in self._sources(wanted) for source in sources]
+        """The slice of each `wanted` allocation, as a graph to draw."""
+        return [self._picture(source) for source, _ in self._sources(wanted)]
 
-    def _sources(self, wanted: Callable[[Location], bool]) -> Iterator[tuple[Function, list[Source]]]:
+    def _sources(self, wanted: Callable[[Location], bool]) -> Iterator[tuple[Source, Location]]:
+        """The `wanted` allocations in the functions that the programmer wrote, each with its location."""
         world = self._world
         for function in map(world.program.functions.__getitem__, world.calls.callees):
-            written = not function.system and function.duty not in (Duty.DELETE, Duty.DISPATCH)
-            sources = self._slicer.sources(function) if written else ()
-            if chosen := [each for each in sources if wanted(world.graph.step(each.node).at)]:
-                yield function, chosen
+            if not function.system and function.duty not in (Duty.DELETE, Duty.DISPATCH):
+                for source in self._slicer.sources(function):
+                    if wanted(at := world.graph.step(source.node).at):
+                        yield source, at
 
     def _classify(self, source: Source, answers: set[Answer]) -> tuple[Class, str]:
-        """`answers` are those to the claims that the object leaks, leaving out the refuted ones."""
+        """An allocation's class and the reason for it, given the `answers` to its unrefuted leak claims."""
         found = self._slicer.of(source)
         ends = set(found.ends.values())
         if not self._slicer.may_reach_release(found):
@@ -54,8 +57,8 @@ class Census:
         if source.node.function not in self._world.beliefs.signatures:
             return Class.UNKNOWN, "too many paths"
         if not answers:
-            ways = (each.value for each in (End.RELEASED, End.HANDED_OVER, End.RETURNED) if each in ends)
-            return Class.ALWAYS, " or ".join(ways) or End.HANDED_OVER.value  # through a parameter
+            reasons = (end.value for end in (End.RELEASED, End.HANDED_OVER, End.RETURNED) if end in ends)
+            return Class.ALWAYS, " or ".join(reasons) or End.HANDED_OVER.value  # through a parameter
         if Answer.WITNESSED in answers:
             return Class.CONDITIONALLY, ""
         return Class.UNKNOWN, "kept in memory that does not own" if End.KEPT in ends else "not followed"

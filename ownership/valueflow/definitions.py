@@ -1,4 +1,4 @@
-"""Which assignments of a register may reach a block. A set of them is an integer, with one bit for each."""
+"""Reaching definitions. A set of definitions is an integer, with one bit for each assignment of a register."""
 
 from collections import defaultdict
 
@@ -16,23 +16,23 @@ class Definitions:
         # Only the last assignment in a block is seen outside it.
         last = {(ENTRY, name): position for position, name in enumerate(function.parameters)}
         for number, block in enumerate(function.blocks):
-            last |= {(number, name): at for at, each in enumerate(block.operations) if (name := result_of(each))}
+            last |= {(number, name): at for at, step in enumerate(block.operations) if (name := result_of(step))}
         of_name: dict[str, int] = defaultdict(int)
-        self._made: dict[int, int] = defaultdict(int)
+        self._generated: dict[int, int] = defaultdict(int)
         for bit, ((number, name), position) in enumerate(last.items()):
             self._places[name].append((bit, number, position))
             of_name[name] |= 1 << bit
-            self._made[number] |= 1 << bit
-        self._replaced: dict[int, int] = defaultdict(int)
+            self._generated[number] |= 1 << bit
+        self._killed: dict[int, int] = defaultdict(int)
         for number, name in last:
-            self._replaced[number] |= of_name[name]
+            self._killed[number] |= of_name[name]
 
-    def at_starts(self) -> dict[int, int]:
-        """For each block that can be reached."""
-        starts, pending = {0: self._made[ENTRY]}, {0}
+    def reaching(self) -> dict[int, int]:
+        """For each reachable block, the set of definitions that reach its start."""
+        starts, pending = {0: self._generated[ENTRY]}, {0}
         while pending:
             pending.remove(number := min(pending))
-            leaving = starts[number] & ~self._replaced[number] | self._made[number]
+            leaving = starts[number] & ~self._killed[number] | self._generated[number]
             for target in successors_of(self._blocks[number].terminator):
                 if (merged := starts.get(target, 0) | leaving) != starts.get(target):
                     starts[target] = merged
@@ -40,5 +40,5 @@ class Definitions:
         return starts
 
     def of(self, register: str, reaching: int) -> list[tuple[int, int]]:
-        """Each as its block and its position there."""
+        """The block and the position of each definition of `register` that is in the set `reaching`."""
         return [(number, position) for bit, number, position in self._places[register] if reaching >> bit & 1]

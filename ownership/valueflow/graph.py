@@ -1,13 +1,13 @@
 """The sparse value-flow graph: an edge from each definition of a value to each place that copies or consumes it.
 
 A function's edges are found when it is first asked about. Memory is a few regions: one for each field, global and
-local variable, and one for everything else of each type.
+local variable. Memory that is reached through a bare pointer is in no region, and is not followed.
 """
 
 from collections import defaultdict
-from collections.abc import Hashable, Iterator
+from collections.abc import Iterable, Iterator
 from enum import Enum
-from functools import cached_property
+from functools import cache, cached_property, lru_cache
 from typing import NamedTuple
 
 from ownership.ir.operations import (
@@ -22,6 +22,7 @@ from ownership.ir.operations import (
     Member,
     Offset,
     Opaque,
+    Operand,
     Operation,
     Return,
     Store,
@@ -33,7 +34,7 @@ from ownership.ir.types import Field
 from ownership.ir.units import Function
 from ownership.program.link import Program
 from ownership.program.targets import place_of, places
-from ownership.valueflow.definitions import Definitions
+from ownership.valueflow.definitions import ENTRY, Definitions
 
 
 class Node(NamedTuple):
@@ -44,89 +45,73 @@ class Node(NamedTuple):
     position: int
 
 
-class Way(Enum):
+class UseKind(Enum):
     """What a step does with a value."""
 
     COPY = "copy"  # its result is the value, or points into it
     STORE = "store"
     PASS = "pass"
     RETURN = "return"
-    HIDE = "hide"
+    HIDE = "hide"  # it goes where the graph cannot follow, as into a number or an intrusive list
 
 
 class Use(NamedTuple):
     node: Node
-    way: Way
-    argument: int = 0
+    kind: UseKind
+    argument: int = 0  # for `PASS`, the position of the value among the arguments
 
 
-Region = Hashable
+class LocalRegion(NamedTuple):
+    """The memory of a local variable whose address is taken."""
 
-
-class Graph:
-    def __init__(self, program: Program) -> None:
-        self._program = program
-        self._uses: dict[str, dict[Node, list[Use]]] = {}
-        self._regions: dict[str, dict[Node, Region]] = {}
-
-    def step(self, node: Node) -> Operation | Terminator:
-        block = self._program.functions[node.function].blocks[node.block]
-        return block.operations[node.position] if node.position < len(block.operations) else block.terminator
-
-    def uses(self, definition: Node) -> list[Use]:
-        if definition.function not in self._uses:
-            self._uses[definition.function] = _uses(self._program.functions[definition.function])
-        return self._uses[definition.function].get(definition, [])
-
-    def region(self, access: Node) -> Region:
-        """Of a load or a store; for a call, of the memory that it is given the address of."""
-        return self._regions_in(access.function).get(access)
-
-    def loads(self, region: Region, function: str) -> list[Node]:
-        """Of a variable that is private to `function`."""
-        accesses = self._regions_in(function).items()
-        return [node for node, each in accesses if each == region and isinstance(self.step(node), Load)]
-
-    def region_of_argument(self, call: Node, position: int) -> Region:
-        function, step = self._program.functions[call.function], self.step(call)
-        assert isinstance(step, Call)
-        return _region(function, place_of(step.arguments[position].value, places(function)))
-
-    @cached_property
-    def shared_loads(self) -> dict[Region, list[Node]]:
-        """The loads of each field and global."""
-        found: dict[Region, list[Node]] = defaultdict(list)
-        for function in self._program.functions.values():
-            known = places(function)
-            for node, step in steps_of(function):
-                if isinstance(step, Load) and isinstance(place := place_of(step.address, known), (Field, Global)):
-                    found[place].append(node)
-        return found
-
-    def _regions_in(self, name: str) -> dict[Node, Region]:
-        if name not in self._regions:
-            function = self._program.functions[name]
-            known = places(function)
-            self._regions[name] = {
-                node: _region(function, place_of(step.address, known))
-                for node, step in steps_of(function)
-                if isinstance(step, (Load, Store))
-            }
-        return self._regions[name]
-
-
-class _Private(NamedTuple):
     function: str
     variable: Local
 
 
-def _region(function: Function, place: Hashable) -> Region:
-    """None for memory that is reached through a bare pointer."""
-    return _Private(function.name, place) if isinstance(place, Local) else place
+Region = Field | Global | LocalRegion
 
 
-def is_private(region: Region) -> bool:
-    return isinstance(region, _Private)
+class Graph:
+    def __init__(self, program: Program) -> None:
+        self._functions = functions = program.functions
+        self._uses = cache(lambda name: _uses(functions[name]))
+        self._places = lru_cache(maxsize=1 << 10)(lambda name: places(functions[name]))
+        self._loads_in = cache(lambda name: self._loads_by_region([functions[name]]))
+
+    def step(self, node: Node) -> Operation | Terminator:
+        block = self._functions[node.function].blocks[node.block]
+        return block.operations[node.position] if node.position < len(block.operations) else block.terminator
+
+    def uses(self, definition: Node) -> list[Use]:
+        """The steps that may read the value which `definition` gives to its register."""
+        return self._uses(definition.function).get(definition, [])
+
+    def region_at(self, function: str, address: Operand) -> Region | None:
+        """The region that an operand of `function` points into, or None if it is a bare pointer."""
+        place = place_of(address, self._places(function))
+        return LocalRegion(function, place) if isinstance(place, Local) else place
+
+    def written_by(self, node: Node) -> Region | None:
+        """The region that a store writes, or None if `node` is no store or writes through a bare pointer."""
+        step = None if node.block == ENTRY else self.step(node)
+        return self.region_at(node.function, step.address) if isinstance(step, Store) else None
+
+    def loads(self, region: Region) -> list[Node]:
+        """The loads that may read what is stored to a region."""
+        loads = self._loads_in(region.function) if isinstance(region, LocalRegion) else self._all_loads
+        return loads.get(region, [])
+
+    @cached_property
+    def _all_loads(self) -> dict[Region, list[Node]]:
+        return self._loads_by_region(self._functions.values())
+
+    def _loads_by_region(self, functions: Iterable[Function]) -> dict[Region, list[Node]]:
+        found = defaultdict(list)
+        for function in functions:
+            for node, step in steps_of(function):
+                if isinstance(step, Load) and (region := self.region_at(function.name, step.address)):
+                    found[region].append(node)
+        return found
 
 
 def steps_of(function: Function) -> Iterator[tuple[Node, Operation | Terminator]]:
@@ -136,9 +121,10 @@ def steps_of(function: Function) -> Iterator[tuple[Node, Operation | Terminator]
 
 
 def _uses(function: Function) -> dict[Node, list[Use]]:
+    """A function's def-use chains."""
     uses: dict[Node, list[Use]] = defaultdict(list)
     definitions = Definitions(function)
-    for number, reaching in definitions.at_starts().items():
+    for number, reaching in definitions.reaching().items():
         block = function.blocks[number]
         own: dict[str, list[tuple[int, int]]] = {}
         for position, step in enumerate((*block.operations, block.terminator)):
@@ -152,18 +138,20 @@ def _uses(function: Function) -> dict[Node, list[Use]]:
 
 
 def _reads(node: Node, step: Operation | Terminator) -> Iterator[tuple[object, Use]]:
+    """Each operand whose value flows on from a step, with its use. An address that is only dereferenced is not one."""
     match step:
         case Assign():
-            yield step.source, Use(node, Way.COPY)
+            yield step.source, Use(node, UseKind.COPY)
         case Member() | Offset():
-            yield step.base, Use(node, Way.COPY)
+            yield step.base, Use(node, UseKind.COPY)
         case Store():
-            yield step.source, Use(node, Way.STORE)
+            yield step.source, Use(node, UseKind.STORE)
         case Items(change=Change.LINK):
-            yield step.operands[0], Use(node, Way.HIDE)
+            yield step.operands[0], Use(node, UseKind.HIDE)
         case Call():
-            yield from ((each.value, Use(node, Way.PASS, number)) for number, each in enumerate(step.arguments))
+            for position, argument in enumerate(step.arguments):
+                yield argument.value, Use(node, UseKind.PASS, position)
         case Return():
-            yield step.value, Use(node, Way.RETURN)
+            yield step.value, Use(node, UseKind.RETURN)
         case Opaque() | Compute() if not isinstance(step, Compute) or step.operator != "distance":
-            yield from ((each, Use(node, Way.HIDE)) for each in operands_of(step))
+            yield from ((operand, Use(node, UseKind.HIDE)) for operand in operands_of(step))

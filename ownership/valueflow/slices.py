@@ -8,13 +8,11 @@ from typing import NamedTuple
 from ownership.findings.claims import Claim
 from ownership.ir.operations import Call
 from ownership.ir.units import Function
-from ownership.spec.vocabulary import RESULT, RETURN, Escape, New, Path, Set, Signature, Take
+from ownership.spec.vocabulary import RESULT, RETURN, Effect, Escape, New, Path, Set, Signature, Take
+from ownership.valueflow import limits
 from ownership.valueflow.definitions import ENTRY
-from ownership.valueflow.graph import Node, Use, Way, is_private, steps_of
+from ownership.valueflow.graph import LocalRegion, Node, Region, Use, UseKind, steps_of
 from ownership.valueflow.world import World
-
-DEEPEST = 40
-"""How many calls deep a value is followed."""
 
 
 class End(Enum):
@@ -41,47 +39,54 @@ class Slice:
     ends: dict[Node, End] = field(default_factory=dict)
 
     def relevant_edges(self) -> list[tuple[Node, Node]]:
-        """Those that lead to an end. A value that is only looked at goes nowhere."""
+        """The edges that lead to an end. A value that is only looked at goes nowhere."""
         leading = set(self.ends)
         while more := {source for source, target in self.edges if target in leading} - leading:
             leading |= more
         return [edge for edge in self.edges if edge[1] in leading]
 
 
-def allocations(signature: Signature) -> list[Path]:
-    """Where a function puts the new objects that its caller owns."""
-    effects = (each for outcome in signature.outcomes for each in outcome.effects if isinstance(each, Set))
-    owned = (each.target for each in effects if isinstance(each.source, New) and each.source.share is True)
-    return list(
-        dict.fromkeys(path for path in owned if path == RESULT or (path.root != RETURN and len(path.steps) == 1))
-    )
+def _effects(signature: Signature | None) -> list[Effect]:
+    return [effect for outcome in signature.outcomes for effect in outcome.effects] if signature else []
+
+
+def _allocations(signature: Signature | None) -> Iterator[Path]:
+    """The result and the out-parameters in which a function may put a new object that its caller owns."""
+    for effect in _effects(signature):
+        if isinstance(effect, Set) and isinstance(effect.source, New) and effect.source.share is True:
+            path = effect.target
+            if path == RESULT or (path.root != RETURN and len(path.steps) == 1):
+                yield path
 
 
 class Slicer:
     def __init__(self, world: World) -> None:
         self._world = world
         self._graph = world.graph
-        self._inside: dict[Node, Slice] = {}
+        self._summaries: dict[Node, Slice] = {}  # the slice of each parameter, which summarises its function
         self._depth = 0
 
     def sources(self, function: Function) -> Iterator[Source]:
-        """One for each output of a call, whichever of its targets makes that."""
+        """The allocations in a function: one for each output of a call, named after the first target that makes it."""
+        world = self._world
         for node, call in ((node, step) for node, step in steps_of(function) if isinstance(step, Call)):
-            signatures = ((name, self._world.signature(name)) for name in reversed(self._world.targets(function, call)))
-            outputs = {target: name for name, each in signatures if each for target in allocations(each)}
-            given = {position for position, each in enumerate(call.arguments) if each.value != 0}
+            targets = reversed(world.targets(function, call))
+            outputs = {path: name for name in targets for path in _allocations(world.signature(name))}
+            given = {position for position, argument in enumerate(call.arguments) if argument.value != 0}
             yield from (Source(node, name, path) for path, name in outputs.items() if path.root in (RETURN, *given))
 
     def of(self, source: Source) -> Slice:
-        found = Slice()
-        signature = self._world.signature(source.callee)
-        effects = (each for outcome in (signature.outcomes if signature else ()) for each in outcome.effects)
-        if any(isinstance(each, Set) and each.source == source.target for each in effects):  # it is stored as well
+        """The forward slice of an allocation, with the edges inside the callees that it is passed to."""
+        found, effects = Slice(), _effects(self._world.signature(source.callee))
+        if any(isinstance(effect, Set) and effect.source == source.target for effect in effects):  # it is stored too
             self._after_store(source.node, None, found)
         if source.target == RESULT:
             self._follow(source.node, found, into_callees=True)
         else:
-            for load in self._after_store(source.node, self._graph.region_of_argument(*_output(source)), found):
+            call = self._graph.step(source.node)
+            assert isinstance(call, Call)
+            output = self._graph.region_at(source.node.function, call.arguments[source.target.root].value)
+            for load in self._after_store(source.node, output, found):
                 found.edges[source.node, load] = None
                 self._follow(load, found, into_callees=True)
         return found
@@ -94,17 +99,17 @@ class Slicer:
         pending = list(found.ends.items())
         while pending:
             node, end = pending.pop()
-            region = self._graph.region(node)
+            region = self._graph.written_by(node)
             if end is End.RETURNED:
-                starts = self._world.sites(node.function)
+                starts = self._world.call_sites.get(node.function, [])
                 if self._world.program.is_public(node.function):
                     return True
             elif region is None:  # a release, a container, an array or an unknown callee
                 return True
             else:
-                starts = self._world.loads(region, node.function) if region not in seen else []
+                starts = self._graph.loads(region) if region not in seen else []
                 seen.add(region)
-            for start in (each for each in starts if each not in seen):
+            for start in (start for start in starts if start not in seen):
                 seen.add(start)
                 self._follow(start, onward := Slice(), into_callees=False)
                 pending += onward.ends.items()
@@ -116,20 +121,20 @@ class Slicer:
         slices = [self.of(source) for source in sources if self._graph.step(source.node).at in claim.made_at]
         return bool(slices) and not any(map(self.may_reach_release, slices))
 
-    def _of_parameter(self, parameter: Node) -> Slice:
-        """A recursive call sees as much as has been found so far."""
-        if parameter not in self._inside:
-            found = self._inside[parameter] = Slice()
+    def _summary(self, parameter: Node) -> Slice:
+        """The slice of a parameter, computed once. A recursive call sees as much of it as has been found so far."""
+        if parameter not in self._summaries:
+            found = self._summaries[parameter] = Slice()
             self._depth += 1
-            if self._depth > DEEPEST:
+            if self._depth > limits.CALL_DEPTH:
                 found.ends[parameter] = End.HIDDEN
             else:
                 self._follow(parameter, found, into_callees=False)
             self._depth -= 1
-        return self._inside[parameter]
+        return self._summaries[parameter]
 
     def _follow(self, start: Node, found: Slice, into_callees: bool) -> None:
-        """What a callee does is always in the ends. Its edges are there only if asked for."""
+        """Add to `found` all that `start` flows to. Ends in callees are always added, and edges if `into_callees`."""
         seen, pending = {start}, [start]
         while pending:
             node = pending.pop()
@@ -143,33 +148,36 @@ class Slicer:
                         pending.append(onward)
 
     def _onward(self, use: Use, found: Slice, into_callees: bool) -> Iterator[Node]:
-        match use.way:
-            case Way.COPY:
+        """The definitions that have the value after a use. If the flow ends there, that is recorded in `found`."""
+        match use.kind:
+            case UseKind.COPY:
                 yield use.node
-            case Way.STORE:
-                yield from self._after_store(use.node, self._graph.region(use.node), found)
-            case Way.PASS:
+            case UseKind.STORE:
+                yield from self._after_store(use.node, self._graph.written_by(use.node), found)
+            case UseKind.PASS:
                 yield from self._after_call(use, found, into_callees)
-            case Way.RETURN:
+            case UseKind.RETURN:
                 found.ends[use.node] = End.RETURNED
-            case Way.HIDE:
+            case UseKind.HIDE:
                 found.ends[use.node] = End.HIDDEN
 
-    def _after_store(self, store: Node, region: object, found: Slice) -> list[Node]:
-        if is_private(region):
-            return self._graph.loads(region, store.function)
+    def _after_store(self, store: Node, region: Region | None, found: Slice) -> list[Node]:
+        """The loads of a local variable that is stored to. A store to any other memory ends the flow."""
+        if isinstance(region, LocalRegion):
+            return self._graph.loads(region)
         owns = self._graph.step(store).at in self._world.beliefs.handovers
         found.ends[store] = End.HANDED_OVER if owns else End.KEPT
         return []
 
     def _after_call(self, use: Use, found: Slice, into_callees: bool) -> Iterator[Node]:
+        """Follow an argument through each target's body, or else its signature. Yield the call if it is returned."""
         world, call = self._world, self._graph.step(use.node)
         assert isinstance(call, Call)
         for name in world.targets(world.program.functions[use.node.function], call) or [""]:
             body, argument = world.body(name), Path(use.argument)
             if body and use.argument < len(body.parameters):
                 parameter = Node(name, ENTRY, use.argument)
-                inner = self._of_parameter(parameter)
+                inner = self._summary(parameter)
                 ends = {node: end for node, end in list(inner.ends.items()) if end is not End.RETURNED}
                 found.ends |= ends
                 if into_callees and ends:
@@ -179,7 +187,7 @@ class Slicer:
                 if len(ends) < len(inner.ends):
                     yield use.node
             elif signature := world.signature(name):
-                for effect in (each for outcome in signature.outcomes for each in outcome.effects):
+                for effect in _effects(signature):
                     if isinstance(effect, Take) and effect.path == argument:
                         stored = End.HANDED_OVER if call.at in world.beliefs.handovers else End.KEPT
                         found.ends[use.node] = End.RELEASED if effect.share is True else stored
@@ -191,13 +199,10 @@ class Slicer:
                 found.ends[use.node] = End.HIDDEN
 
     def _add_inner(self, call: Node, parameter: Node, found: Slice) -> None:
+        """Add to `found` the edge from a call to a parameter, and the edges of the summaries behind it."""
         pending = [(call, parameter)]
         while pending:
             edge = pending.pop()
             if edge not in found.edges:
                 found.edges[edge] = None
-                pending += self._inside[edge[1]].edges if edge[1].block == ENTRY else ()
-
-
-def _output(source: Source) -> tuple[Node, int]:
-    return source.node, source.target.root
+                pending += self._summaries[edge[1]].edges if edge[1].block == ENTRY else ()

@@ -9,7 +9,7 @@ from ownership.program.beliefs import Beliefs
 from ownership.program.calls import CallGraph
 from ownership.program.link import Program
 from ownership.spec.vocabulary import Signature
-from ownership.valueflow.graph import Graph, Node, Region, is_private, steps_of
+from ownership.valueflow.graph import Graph, Node, steps_of
 
 
 class World:
@@ -20,6 +20,7 @@ class World:
         self.graph = Graph(program)
 
     def signature(self, name: str) -> Signature | None:
+        """A function's spec, or else its inferred signature."""
         return self.program.spec(name) or self.beliefs.signatures.get(name)
 
     def body(self, name: str) -> Function | None:
@@ -27,18 +28,12 @@ class World:
         return self.program.functions[name] if name in self.calls.callees else None
 
     def targets(self, caller: Function, call: Call) -> list[str]:
+        """The functions that a call may reach. The list is empty if they are not known."""
         return self.calls.targets.of(caller, call.callee, len(call.arguments))
 
-    def sites(self, name: str) -> list[Node]:
-        """The calls that may reach a function."""
-        return self._sites.get(name, [])
-
-    def loads(self, region: Region, function: str) -> list[Node]:
-        """The loads that may read what `function` stores to a region."""
-        return self.graph.loads(region, function) if is_private(region) else self.graph.shared_loads.get(region, [])
-
     @cached_property
-    def _sites(self) -> dict[str, list[Node]]:
+    def call_sites(self) -> dict[str, list[Node]]:
+        """For each function that is called, the calls that may reach it."""
         found = defaultdict(list)
         for function in self.program.functions.values():
             for node, step in steps_of(function):
