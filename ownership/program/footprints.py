@@ -2,34 +2,53 @@
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import cache, reduce
+from itertools import compress
 from operator import or_
 
 from ownership.ir.operations import Argument, Call, Change, Copy, FunctionAddress, Global, Items, Local, Opaque, Store
 from ownership.ir.types import Field
 from ownership.ir.units import Function
 from ownership.program.link import Program
-from ownership.program.subsets import Stock, Subset
 from ownership.program.targets import place_of, places
 
 Written = Field | Global | None
-"""None is through a bare pointer."""
+"""A place that is written. None stands for any memory that is written through a bare pointer."""
+
+_DIGITS = bytes.maketrans(b"01", b"\0\1")
+
+
+class Footprint:
+    """A set of places, as bits. A union takes a step for each word, and not for each place."""
+
+    __slots__ = ("_numbers", "bits")
+
+    def __init__(self, numbers: dict[Written, int], bits: int) -> None:
+        """`numbers` gives the bit of every place that the program writes, and is in the order of those bits."""
+        self._numbers, self.bits = numbers, bits
+
+    def __contains__(self, place: Written) -> bool:
+        number = self._numbers.get(place)
+        return number is not None and self.bits >> number & 1 == 1
+
+    def __iter__(self) -> Iterator[Written]:
+        return compress(self._numbers, f"{self.bits:b}".encode().translate(_DIGITS)[::-1])
 
 
 class Footprints:
     def __init__(self, program: Program, callees: Mapping[str, list[str]], groups: Sequence[list[str]]) -> None:
-        """`groups` call each other, and come after their callees."""
+        """`groups` are the strongly connected components of the call graph, callees first."""
         self._program, self._callees, self._groups = program, callees, groups
         self._own = {name: dict.fromkeys(self._written_by(program.functions[name])) for name in callees}
-        self._stock: Stock[Written] = Stock()
-        self._writes = self.masks(self._stock.bit)
+        self._numbers: dict[Written, int] = {}
+        self._writes = self.masks(lambda place: 1 << self._numbers.setdefault(place, len(self._numbers)))
         self._variadic = self.gathered(lambda name: _reads_variadic_pointer(program.functions[name]))
 
-    def writes(self, *names: str) -> Subset[Written]:
-        """What any of these may write, however deep. One that the call graph does not cover adds nothing."""
+    def writes(self, *names: str) -> Footprint:
+        """The places that these functions or their callees may write. One outside the call graph adds nothing."""
         bits = 0
         for name in names:
             bits |= self._writes.get(name, 0)
-        return Subset(self._stock, bits)
+        return Footprint(self._numbers, bits)
 
     def reads_variadic_pointers(self, name: str) -> bool:
         return bool(self._variadic.get(name))
@@ -50,6 +69,7 @@ class Footprints:
         return found
 
     def _written_by(self, function: Function) -> Iterator[Written]:
+        """The places that a function writes itself, or lets a function outside the call graph write."""
         known, layout = places(function), self._program.layout
         for block in function.blocks:
             for operation in block.operations:
@@ -82,4 +102,4 @@ def _is_output(argument: Argument, caller: Function) -> bool:
 
 
 def _reads_variadic_pointer(function: Function) -> bool:
-    return any(each.what == "va_arg" and each.result is not None for each in function.every(Opaque))
+    return any(step.what == "va_arg" and step.result is not None for step in function.every(Opaque))

@@ -7,7 +7,7 @@ from ownership.driver.settings import Settings, quiet
 from ownership.ir.operations import Global
 from ownership.ir.types import plain_name
 from ownership.program.calls import CallGraph
-from ownership.program.subsets import Stock
+from ownership.program.footprints import Footprint
 
 SOURCE = """
 #include <stdarg.h>
@@ -61,12 +61,10 @@ def test_a_callee_may_read_the_variadic_pointers(footprints):
 
 
 @pytest.mark.parametrize("seed", range(5))
-def test_subsets_agree_with_sets(seed):
-    choices, stock = random.Random(seed), Stock()
-    one, other = (choices.choices(range(300), k=choices.randrange(200)) for _ in "ab")
-    both = stock.subset(one) | stock.subset(other)
-    stock.subset(range(400))
-    expected = sorted({*one, *other})
-    assert sorted(both) == [each for each in range(500) if each in both] == expected
-    assert len(both) == len(expected)
-    assert not list(stock.subset())
+def test_a_footprint_agrees_with_a_set(seed):
+    choices, places = random.Random(seed), [Global(f"g{number}") for number in range(500)]
+    numbers = {place: number for number, place in enumerate(places[:400])}
+    expected = sorted(set(choices.choices(range(300), k=choices.randrange(200))))
+    footprint = Footprint(numbers, sum(1 << number for number in expected))
+    assert list(footprint) == [place for place in places if place in footprint] == [places[n] for n in expected]
+    assert not list(Footprint(numbers, 0))
