@@ -4,7 +4,7 @@ from msgspec.structs import replace
 
 from ownership.containers.applying.emitter import Emitter
 from ownership.containers.applying.members import MemberRewriter
-from ownership.containers.applying.routines import erase_elements, erase_parameters, split, wrapper_for
+from ownership.containers.applying.routines import erase_elements, erase_parameters, split
 from ownership.containers.code_index import CodeIndex
 from ownership.containers.drafting.signature import Draft
 from ownership.containers.drafts import DraftedContainer, Drafts
@@ -14,6 +14,7 @@ from ownership.ir.operations import Assign, Call, FunctionAddress, Operand, Oper
 from ownership.ir.types import plain_name
 from ownership.ir.units import Function
 from ownership.program.drafted import Holder
+from ownership.program.hierarchy import forwarder
 from ownership.program.link import Program
 from ownership.spec.vocabulary import RETURN, Action, Elements
 
@@ -61,13 +62,16 @@ def _split(
 def _redirect_addresses(
     program: Program, function: Function, drafted: DraftedContainer, wrappers: dict[str, Function]
 ) -> None:
-    """Where `function` takes a routine's address, use that of a wrapper, which is added to `wrappers`."""
+    """Where `function` takes a routine's address, use that of a wrapper, which is added to `wrappers`.
+
+    The wrapper only calls the routine. That call can be split, which one through a function pointer cannot.
+    """
 
     def redirected(value: Operand) -> Operand:
         name = program.resolve(value.name, function) if isinstance(value, FunctionAddress) else None
         if name is None or name not in drafted.drafts:
             return value
-        wrapper = wrapper_for(program.functions[name])
+        wrapper = forwarder(f"{name}@whole", program.functions[name])
         return FunctionAddress(wrappers.setdefault(wrapper.name, wrapper).name)
 
     for block in function.blocks:

@@ -12,10 +12,9 @@ from ownership.containers.applying.emitter import Emitter
 from ownership.containers.code_index import base_type, is_double_pointer
 from ownership.containers.drafting.signature import Draft
 from ownership.containers.tracing.facts import FunctionTrace
-from ownership.ir.operations import Argument, Assign, Call, Compute, FunctionAddress, Load, Operation, Return, Text
+from ownership.ir.operations import Argument, Assign, Call, Compute, Load, Operation, Text
 from ownership.ir.types import Location, Type, TypeKind
-from ownership.ir.units import RESULT as INTO
-from ownership.ir.units import Block, Function
+from ownership.ir.units import Function
 from ownership.spec.shorthand import VOID
 from ownership.spec.success import succeeding
 from ownership.spec.vocabulary import (
@@ -142,14 +141,3 @@ def _needs_result(draft: Draft) -> bool:
         or any(isinstance(effect, (Set, Take)) for effect in effects)
         or any(test.left == RESULT for outcome in outcomes for test in outcome.guard)
     )
-
-
-def wrapper_for(body: Function) -> Function:
-    """A function that only calls a routine. That call can be split, which one through a function pointer cannot."""
-    arguments = tuple(map(Argument, body.parameters, body.parameter_types))
-    by_value = body.returns.kind is TypeKind.RECORD
-    result = None if by_value or body.returns.kind is TypeKind.VOID else "%1"
-    call = Call(body.at, result, FunctionAddress(body.name), arguments, body.returns, INTO if by_value else None)
-    variables = dict(zip(body.parameters, body.parameter_types, strict=True))
-    blocks = [Block([call], Return(body.at, result))]
-    return Function(f"{body.name}@whole", body.at, list(body.parameters), variables, body.returns, blocks, system=True)

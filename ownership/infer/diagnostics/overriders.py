@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from ownership.infer.knowledge import Knowledge
 from ownership.ir.units import Function
-from ownership.program.hierarchy import way_in
+from ownership.program.hierarchy import thunk_name
 from ownership.spec.vocabulary import RESULT, RETURN, Escape, New, Outcome, Path, Set, Take
 from ownership.symbolic.ranges import ALL, Range
 
@@ -22,7 +22,7 @@ def disputes(knowledge: Knowledge) -> Iterator[Dispute]:
     program = knowledge.structure.program
     inner = {name for names in program.hierarchy.overriders.values() for name in names}
     for method, names in program.hierarchy.overriders.items():
-        summaries = ((name, knowledge.summaries.get(way_in(name))) for name in (method, *names))
+        summaries = ((name, knowledge.summaries.get(thunk_name(name))) for name in (method, *names))
         outcomes = {name: summary.signature.outcomes for name, summary in summaries if summary}
         bodies = [program.functions[name] for name in outcomes]
         if method in inner or len(bodies) < 2:
