@@ -131,13 +131,9 @@ def _only_increments(function: Function, members: set[str]) -> bool:
 
 def _aliases(function: Function, register: str) -> set[Operand | None]:
     """The registers that may point into the same block as `register`, including itself."""
+    moves = [(assign.source, assign.result) for assign in function.every(Assign)]
+    moves += [(offset.base, offset.result) for offset in function.every(Offset)]
     aliases: set[Operand | None] = {register}
-    size = 0
-    while size < len(aliases):
-        size = len(aliases)
-        for operation in operations(function):
-            if isinstance(operation, (Assign, Offset)) and (
-                (operation.source if isinstance(operation, Assign) else operation.base) in aliases
-            ):
-                aliases.add(operation.result)
+    while more := {result for source, result in moves if source in aliases} - aliases:
+        aliases |= more
     return aliases

@@ -25,8 +25,7 @@ class RoutineFinder:
         code = self._code
         traces = dict(self._generics.traces(self._generics.has_container))
         lifecycle = {name for name, function in code.functions.items() if self._only_allocates(function, impl)}
-        callers = {caller for name in traces for caller in code.callers.get(name, ())}
-        lifecycle |= {name for name in callers if self._only_frees(name, impl)}
+        lifecycle |= {name for name in code.calling(traces) if self._only_frees(name, impl)}
         for name in sorted(code.using(impl.records) | lifecycle):
             function = code.functions[name]
             if (name in lifecycle or _uses_internals(code, function, impl)) and self._generics.has_container(function):

@@ -4,7 +4,7 @@ from collections.abc import Collection
 from dataclasses import dataclass
 from functools import cached_property
 
-from ownership.containers.code_index import CodeIndex, is_double_pointer
+from ownership.containers.code_index import CodeIndex, is_callback, is_double_pointer
 from ownership.containers.drafting.cases import DraftCase
 from ownership.containers.drafting.effects import EffectKind, ElementEffect
 from ownership.containers.drafting.roles import MemberRoles
@@ -12,7 +12,7 @@ from ownership.containers.escapes import EscapeSummary
 from ownership.containers.implementation import Implementation
 from ownership.containers.tracing.facts import ElementCall, Recipient
 from ownership.containers.tracing.values import Root
-from ownership.ir.types import Field, Type, TypeKind
+from ownership.ir.types import Field, Type
 from ownership.ir.units import Function
 from ownership.spec.shorthand import VOID
 from ownership.spec.vocabulary import RETURN, Callback, Destroyer, Named, Path, Pointer, SpecType, Variable
@@ -73,7 +73,7 @@ class DraftTypes:
             return Variable(name)
         if outputs := self.outputs(position):
             return Pointer(Variable(self.variable(outputs[0].root, outputs[0].field)))
-        if type_.kind is TypeKind.POINTER and not type_.is_data_pointer:
+        if is_callback(type_):
             return self._callback(position)
         return as_written(type_)
 

@@ -66,9 +66,9 @@ def load(state: PathState, operation: Load) -> Value:
         return Untracked.PRIVATE
     if operation.pointer:
         return Cell(root, field) if field and field in state.elements else Interior(root, origin=address.origin)
-    if field is None or (type_ := state.code.type_of(field)) is None:
+    if field is None:
         return Untracked.UNKNOWN
-    return StoredCallback(root, field) if is_callback(type_) else Count(field)
+    return StoredCallback(root, field) if is_callback(state.code.type_of(field)) else Count(field)
 
 
 def store(state: PathState, operation: Store) -> None:

@@ -134,7 +134,7 @@ class Tracer:
                 memory.copy(state, operation.at, state.value(operation.target), source)
             case Call() if callee := self._callee_to_inline(state, operation):
                 return list(self._inline(state, operation, callee))
-            case Call() if self._never_returns(state, operation):
+            case Call() if self._never_returns(operation):
                 return []
             case Call():
                 value = external_call(state, operation, self._escapes)
@@ -142,7 +142,7 @@ class Tracer:
             state.registers[result] = value
         return [state]
 
-    def _never_returns(self, state: PathState, call: Call) -> bool:
+    def _never_returns(self, call: Call) -> bool:
         spec = self._code.program.spec(call.callee.name) if isinstance(call.callee, FunctionAddress) else None
         return spec is not None and not spec.outcomes
 
