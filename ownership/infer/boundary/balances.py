@@ -168,7 +168,7 @@ def _require(builder: OutcomeBuilder, index: int, symbol: Symbol, remainder: Lin
     """Require that `remainder` be zero at one exit, and choose the event at which a failure is shown."""
     state, _, at, raised = builder.exits[index]
     account = state.account(symbol)
-    builder.frame.ledger.current_edges = {(None, state.block): state.edges}
+    builder.frame.ledger.current_edges = {state.block: state.edges}
     drop = account.last_drop
     if symbol.path and drop and not (drop.slot and drop.verb in (Verb.FREE_HOLDER, Verb.OVERWRITE, Verb.REMOVE)):
         drop = None  # the caller can still name it

@@ -49,7 +49,7 @@ def _returning(frame: Frame, exits: list[Exit]) -> list[ExitCase]:
     found = [part for sign in signs for case in _by_code(sign) for part in _by_command(frame, case)]
     found = [part for case in found for part in _by_flags(frame, case)]
     found = _with_member_guards(frame, [part for case in found for part in _by_identity(frame, case)])
-    found = [part for case in found for part in _by_emptiness(frame, case)]
+    found = [part for case in found for part in _by_emptiness(case)]
     flags = {test.left.root for case in found for test in case.guard if not test.left.steps}
     flags |= _flags_of_base_case(frame, exits)
     return [piece for case in found for piece in _by_missing_argument(frame, _with_flags(frame, case, flags))]
@@ -83,7 +83,7 @@ def _with_member_guards(frame: Frame, found: list[ExitCase]) -> list[ExitCase]:
     return found
 
 
-def _by_emptiness(frame: Frame, case: ExitCase) -> list[ExitCase]:
+def _by_emptiness(case: ExitCase) -> list[ExitCase]:
     """Split a case where an out-parameter is filled only if it is null: `if (!*out) *out = make();`."""
     for old in dict.fromkeys(symbol for exit in case.exits for symbol in exit.state.ranges):
         if not (old.path and old.path.steps == _OUT and old.address and old.pointer):

@@ -47,8 +47,7 @@ class OutcomeBuilder:
 
     @cached_property
     def edge_sets(self) -> EdgeSets:
-        sets: list[EdgeSets] = [{(None, exit.state.block): exit.state.edges} for exit in self.exits]
-        return reduce(union, sets, {})
+        return reduce(union, ({exit.state.block: exit.state.edges} for exit in self.exits), {})
 
     def state(self, index: int) -> State:
         return self.exits[index].state

@@ -5,12 +5,14 @@ from collections.abc import Hashable, Iterator
 import rustworkx
 
 from ownership.findings.claims import Claim
+from ownership.findings.evidence import Evidence
 from ownership.findings.warning import Kind, Note, Rank, Warning
 from ownership.infer.diagnostics import wording
 from ownership.infer.diagnostics.breaches import declared
 from ownership.infer.diagnostics.causes import FunctionWarning
 from ownership.infer.diagnostics.claims import claim_of
-from ownership.infer.diagnostics.evidence.gathering import evidence_of
+from ownership.infer.diagnostics.evidence.conflict import conflict_of
+from ownership.infer.diagnostics.evidence.flow import container_of, flow_of
 from ownership.infer.diagnostics.evidence.signatures import Premises
 from ownership.infer.diagnostics.violations import Violation, is_speculative
 from ownership.infer.function import Solved
@@ -103,6 +105,8 @@ def _warning(solved: Solved, group: list[Violation], premises: Premises) -> Warn
     notes += sorted({note.at: note for note in reversed(list(elsewhere))}.values(), key=lambda note: note.at)
     origin = next((note for violation in (lead, *group) if (note := _origin(solved, violation))), None)
     explained = {note.at for note in (*notes, origin) if note}
+    container = container_of(solved.frame, lead.reason)
+    signatures = premises.behind(solved.frame, [violation.reason for violation in (lead, *group)])
     return Warning(
         kind=lead.kind,
         rank=lead.rank,
@@ -113,14 +117,19 @@ def _warning(solved: Solved, group: list[Violation], premises: Premises) -> Warn
         at_exit=all(_is_at_exit(solved, violation) for violation in group),
         violations=tuple(notes),
         path=tuple(note for note in dict.fromkeys(_path(solved, lead)) if note.at not in explained),
-        evidence=evidence_of(solved, lead, group, origin, premises),
+        evidence=Evidence(
+            container=container,
+            signatures=signatures,
+            constraints=conflict_of(solved, group, signatures),
+            flow=flow_of(solved.frame, lead, origin, container),
+        ),
     )
 
 
 def _is_at_exit(solved: Solved, violation: Violation) -> bool:
     """Whether a violation is a leak in `main`, outside any loop."""
     frame = solved.frame
-    repeated = any(frame.flow.loops_of[block] for _, block in frame.ledger.edge_sets(violation.entry))
+    repeated = any(frame.flow.loops_of[block] for block in frame.ledger.edge_sets(violation.entry))
     return violation.is_leak and plain_name(frame.function.name) == "main" and not repeated
 
 
@@ -190,7 +199,7 @@ def _path(solved: Solved, violation: Violation) -> list[Note]:
     if reason.escape:
         notes.append(Note(reason.escape.at, wording.step(reason.escape)))
     slot = slot_behind(reason)
-    if annotation := violation.breach or declared(solved.frame, reason):
+    if annotation := violation.breach or declared(solved.frame, slot):
         notes.append(annotation.note)
     elif slot and slot.name and solved.frame.owns(slot).constant and (release := knowledge.releases.first.get(slot)):
         notes.append(Note(release.at, wording.released_by(slot, release)))

@@ -3,9 +3,10 @@
 from typing import NamedTuple
 
 from ownership.findings.warning import Note
+from ownership.infer.structure.shapes import Slot
 from ownership.infer.walk import annotated
 from ownership.infer.walk.frame import Frame
-from ownership.infer.walk.ledger import Reason, Rule, alternatives_of, slot_behind, transfers
+from ownership.infer.walk.ledger import Reason, Rule, alternatives_of, transfers
 from ownership.infer.walk.values import Event, Origin, Symbol, Verb
 from ownership.ir.types import plain_name
 from ownership.spec.annotations.words import Said, Word
@@ -53,19 +54,18 @@ def _breach_by_excess(frame: Frame, reason: Reason, symbol: Symbol) -> Breach | 
     return destination if destination and destination.annotation.owns else None
 
 
-def declared(frame: Frame, reason: Reason) -> Breach | None:
-    """The annotation of the member or the global whose ownership a violation depends on."""
-    slot = slot_behind(reason)
-    annotation = frame.knowledge.stated.annotations.get(slot) if slot else None
-    return Breach(annotation, f"'{slot.label}'", itself=False) if slot and annotation else None
+def declared(frame: Frame, slot: Slot | None, itself: bool = False) -> Breach | None:
+    """The annotation of the member or the global that a slot stands for, if it has one."""
+    annotation = frame.knowledge.stated.annotations.get(slot.find()) if slot else None
+    return Breach(annotation, f"'{slot.find().label}'", itself) if slot and annotation else None
 
 
 def _source(frame: Frame, symbol: Symbol) -> Breach | None:
     """The annotation of the parameter, member or result that an object came from."""
     if annotation := annotated.argument(frame, symbol).stance:
         return Breach(annotation, f"'{symbol.name}'", itself=True)
-    if symbol.slot and (annotation := frame.knowledge.stated.annotations.get(symbol.slot.find())):
-        return Breach(annotation, f"'{symbol.slot.find().label}'", itself=True)
+    if member := declared(frame, symbol.slot, itself=True):
+        return member
     callees = (name for at, name in frame.seen.uses.calls if (at, plain_name(name)) == (symbol.at, symbol.returned_by))
     for contract in filter(None, map(frame.program.contract, callees)) if symbol.origin is Origin.BORROWED else ():
         if annotation := contract.stance(RESULT):
@@ -77,6 +77,4 @@ def _destination(frame: Frame, symbol: Symbol, event: Event) -> Breach | None:
     """The annotation of the output or the member that `event` puts an object in."""
     if event.verb is Verb.HAND_BACK and (output := frame.seen.outputs.annotated.get(symbol)):
         return Breach(output[1], "the result" if output[0] == RESULT else "the output", itself=False)
-    slot = event.slot.find() if event.slot and event.verb is Verb.STORE else None
-    annotation = frame.knowledge.stated.annotations.get(slot) if slot else None
-    return Breach(annotation, f"'{slot.label}'", itself=False) if slot and annotation else None
+    return declared(frame, event.slot) if event.verb is Verb.STORE else None

@@ -36,7 +36,7 @@ def by_cause(warnings: list[FunctionWarning], knowledge: Knowledge) -> list[Susp
     """Merge the warnings that come of one forgotten member, or of one pair of overriders that disagree."""
     program = knowledge.structure.program
     disputed = {(dispute.method, dispute.position): dispute for dispute in disputes(knowledge)}
-    groups: dict[Field | Dispute | None, list[FunctionWarning]] = defaultdict(list)
+    groups: dict[Field | None, list[FunctionWarning]] = defaultdict(list)
     keys: dict[tuple[str, int], list[FunctionWarning]] = {key: [] for key in disputed}
     for finding in warnings:
         if finding.virtual and (key := (_first_declaration(finding.virtual[0], knowledge), finding.virtual[1])) in keys:

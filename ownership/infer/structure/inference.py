@@ -72,17 +72,14 @@ class Structure:
         self.functions: dict[str, FunctionShapes] = {}
         self.skipped: dict[str, Skipped] = {}
         self._group: set[str] = set()
-        self._number_addresses: dict[Shape, None] = {}  # where numbers are stored
+        self.number_addresses: dict[Shape, None] = {}  # where numbers are stored
         self._recursive: list[tuple[Instance, str]] = []  # calls within the group
         for group in graph.groups:
             self._infer(group)
         self.shapes.begin_group("$numbers")
-        for address in self._number_addresses:  # one may turn out to be a handle, which every function must then know
+        for address in self.number_addresses:  # one may turn out to be a handle, which every function must then know
             if address.find().named_slot:
                 self.shapes.element(address)
-
-    def note_number(self, address: Shape) -> None:
-        self._number_addresses[address] = None
 
     def _infer(self, group: list[str]) -> None:
         """Infer the shapes of functions that call each other. Calls among them share shapes, and instantiate none."""
@@ -226,7 +223,7 @@ class _Unifier:
             if operation.address not in self._views:
                 self._shapes.unify(slot.target, self._shape_of(operation.source))
         elif not isinstance(operation.source, int):
-            self._structure.note_number(self._shape_of(operation.address))
+            self._structure.number_addresses[self._shape_of(operation.address)] = None
 
     def _result(self, call: Call) -> Shape:
         operands = [argument.value for argument in call.arguments]

@@ -101,7 +101,7 @@ class Slot(_Mergeable):
         "variable",
     )
 
-    def __init__(self, variable: int, target: Shape, serial: int = 0) -> None:
+    def __init__(self, variable: int, target: Shape, serial: int) -> None:
         super().__init__()
         self.serial = serial  # how many were made before it
         self._target = target

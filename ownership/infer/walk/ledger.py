@@ -62,8 +62,8 @@ class Reason(Struct, frozen=True):
     null_sibling: bool = False  # another member of its holder, or one of its own, was found null
 
 
-EdgeSets = dict[tuple[int | None, int], int]
-"""For each end of some paths, the edges that they took, as bits. An end is an edge, or `(None, block)`."""
+EdgeSets = dict[int, int]
+"""For each block in which some paths end, the edges that they took, as bits."""
 
 
 def union(one: EdgeSets, other: EdgeSets) -> EdgeSets:

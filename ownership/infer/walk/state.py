@@ -61,44 +61,24 @@ class ElementMark(Struct, frozen=True):
     subrange: bool = False  # partial only because its loop ran over part of the container
 
 
-class State:
-    __slots__ = (
-        "accounts",
-        "block",
-        "cached",
-        "cells",
-        "deferred",
-        "edges",
-        "frame",
-        "marks",
-        "null_tests",
-        "processed",
-        "raised",
-        "ranges",
-        "registers",
-    )
-
-    def __init__(self, frame: Frame) -> None:
-        self.frame = frame
-        self.registers: dict[str, Value] = {}
-        self.cells: dict[Ref, Value] = {}  # memory whose content bears on ownership
-        self.cached: dict[Ref, Value] = {}  # all other memory, which may be forgotten at any time
-        self.accounts: dict[Symbol, Account] = {}
-        self.ranges: dict[Symbol, Range] = {}
-        self.marks: dict[tuple[Symbol, Slot], ElementMark] = {}
-        self.processed: frozenset[tuple[int, Slot]] = frozenset()  # by loop: this iteration dealt with an element
-        self.deferred: frozenset[tuple[Action, Ref, Slot]] = frozenset()  # left for callers to check
-        # Each path here passed one of these tests for a null argument. None stands for a test in a callee.
-        self.null_tests: frozenset[Test | None] = frozenset()
-        self.edges = 0  # the edges that these paths took, one bit for each
-        self.block = 0  # the block that returned, once one has
-        self.raised = False  # whether the call just made threw
+class State(Struct, eq=False):
+    frame: Frame
+    registers: dict[str, Value] = {}
+    cells: dict[Ref, Value] = {}  # memory whose content bears on ownership
+    cached: dict[Ref, Value] = {}  # all other memory, which may be forgotten at any time
+    accounts: dict[Symbol, Account] = {}
+    ranges: dict[Symbol, Range] = {}
+    marks: dict[tuple[Symbol, Slot], ElementMark] = {}
+    processed: frozenset[tuple[int, Slot]] = frozenset()  # by loop: this iteration dealt with an element
+    deferred: frozenset[tuple[Action, Ref, Slot]] = frozenset()  # left for callers to check
+    # Each path here passed one of these tests for a null argument. None stands for a test in a callee.
+    null_tests: frozenset[Test | None] = frozenset()
+    edges: int = 0  # the edges that these paths took, one bit for each
+    block: int = 0  # the block that returned, once one has
+    raised: bool = False  # whether the call just made threw
 
     def fork(self) -> "State":
-        other = object.__new__(State)
-        other.frame, other.processed, other.deferred = self.frame, self.processed, self.deferred
-        other.null_tests, other.edges = self.null_tests, self.edges
-        other.block, other.raised = self.block, self.raised
+        other = replace(self)
         other.registers, other.cells, other.cached = self.registers.copy(), self.cells.copy(), self.cached.copy()
         other.accounts, other.ranges, other.marks = self.accounts.copy(), self.ranges.copy(), self.marks.copy()
         return other

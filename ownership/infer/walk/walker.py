@@ -123,7 +123,7 @@ class Walker:
         """Carry a state over an edge: leave loops, drop what is dead, and end an iteration if it goes back."""
         frame, flow = self._frame, self._flow
         inside, previous = flow.loops_of[block], self._blocks[source]
-        frame.ledger.current_edges = {(source, block): state.edges}
+        frame.ledger.current_edges = {block: state.edges}
         falls_through = previous.operations and isinstance(previous.terminator, Jump)
         at = previous.operations[-1].at if falls_through else previous.terminator.at
         for depth, head in reversed(list(enumerate(flow.loops_of[source]))) if flow.loops_of[source] != inside else ():
@@ -228,18 +228,15 @@ class Walker:
         for position, operation in enumerate(block.operations):
             before, states = states, []
             for state in before:
-                ledger.current_edges = {(None, number): state.edges}
+                ledger.current_edges = {number: state.edges}
                 states += step(state, operation)
             if len(states) > 2:
                 self._note_states_needed((len(states) + 1) // 2, divisor=1)
             if len(states) > 2 * self._state_limit:
                 states = self._reduce_within(states, number, position)
         for state in states:
-            self._terminate(self._set_edges(state, number), number)
-
-    def _set_edges(self, state: State, block: int) -> State:
-        self._frame.ledger.current_edges = {(None, block): state.edges}
-        return state
+            ledger.current_edges = {number: state.edges}
+            self._terminate(state, number)
 
     def _reduce_within(self, states: list[State], number: int, position: int) -> list[State]:
         """Merge states in the middle of a block, where calls with several outcomes have multiplied them."""
@@ -248,7 +245,8 @@ class Walker:
         live = {operand for operation in rest for operand in operands_of(operation) if isinstance(operand, str)}
         live.update(*(self._flow.live[target] for target in self._flow.successors[number]))
         for state in states:
-            collection.collect(self._set_edges(state, number), live, Event(Verb.ABANDON, block.operations[position].at))
+            self._frame.ledger.current_edges = {number: state.edges}
+            collection.collect(state, live, Event(Verb.ABANDON, block.operations[position].at))
         return self._reduce(states, number)
 
     def _terminate(self, state: State, number: int) -> None:

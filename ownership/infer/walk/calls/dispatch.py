@@ -8,7 +8,7 @@ from ownership.ir.operations import Method
 from ownership.spec.vocabulary import RESULT, RETURN, New, Set, Take
 
 
-def narrowed(state: State, method: Method, names: list[str], invocation: Invocation) -> list[str]:
+def narrowed(state: State, names: list[str], invocation: Invocation) -> list[str]:
     """The overriders among `names` that a call can reach. That is all, unless the object's class is known."""
     receiver = invocation.arguments[0]
     if len(names) < 2 or not isinstance(receiver, Ref) or receiver.steps:

@@ -57,7 +57,7 @@ def _invoke(state: State, callee: Operand, invocation: Invocation) -> list[CallR
         return [_call_parameter(state, pointer, slots, invocation)]
     else:
         names = list(frame.function_shapes.instances.get(invocation.site, ()))
-        names = dispatch.narrowed(state, callee, names, invocation) if isinstance(callee, Method) else names
+        names = dispatch.narrowed(state, names, invocation) if isinstance(callee, Method) else names
     behaviours, freed_records = _behaviours(frame, names)
     unknown.forget_written(state, names, invocation)
     if not behaviours or len(behaviours) > (MOST_OVERRIDERS if isinstance(callee, Method) else MOST_TARGETS):

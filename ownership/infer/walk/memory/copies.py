@@ -30,7 +30,7 @@ def copy_record(state: State, target: Value, source: Value | None, type_: Type, 
         if leaf.repeated:
             if isinstance(source, Ref) and leaf.type.is_data_pointer:
                 elements.copy_all(state, source.leaf(leaf), base.leaf(leaf), event)
-        elif leaf.type.is_data_pointer or _holds_handle(state, base.leaf(leaf)):
+        elif leaf.type.is_data_pointer or loads.bears_on_ownership(state, base.leaf(leaf), pointer=False):
             pointer = leaf.type.is_data_pointer
             value = loads.load(state, source.leaf(leaf), pointer, event.at) if isinstance(source, Ref) else 0
             known.pop(leaf.fields, None)
@@ -62,8 +62,3 @@ def wipe(state: State, array: Ref, event: Event) -> None:
     if not (state.holds_nothing(array.symbol, slot) or elements.is_spent(state, array.symbol, slot)):
         event = replace(event, subject=array.label, slot=slot)
         frame.ledger.require(frame.share_at(array, True), Priority.UNKNOWN, Reason(Rule.SLOT_EMPTY, event))
-
-
-def _holds_handle(state: State, address: Ref) -> bool:
-    handles = state.frame.knowledge.traits.handles
-    return bool(handles) and state.frame.slot_at(address) in handles

@@ -2,7 +2,6 @@
 
 from msgspec.structs import replace
 
-from ownership.infer.structure.shapes import Slot
 from ownership.infer.walk.memory import elements
 from ownership.infer.walk.state import State
 from ownership.infer.walk.values import Event, Ref
@@ -18,13 +17,8 @@ def drop_elements(state: State, whole: Ref, record: str, event: Event) -> set[tu
     for fields, holder in frame.layout.drafted_in(record):
         address = Ref(whole.symbol, (*whole.steps, *fields))
         slots = [slot.find() for slot in frame.shape_at(address).views.get(holder.name, ())]
-        if slots and all(_is_empty(state, address, slot) for slot in slots):
+        if slots and all(elements.is_empty(state, whole.symbol, slot) for slot in slots):
             emptied |= {(*fields, *link) for link in holder.links}
         for slot in slots:
             elements.clear(state, address, slot, False, replace(event, subject=address.label))
     return emptied
-
-
-def _is_empty(state: State, container: Ref, slot: Slot) -> bool:
-    mark = state.marks.get((container.symbol, slot))
-    return state.holds_nothing(container.symbol, slot) or (mark is not None and mark.gone and not mark.partial)

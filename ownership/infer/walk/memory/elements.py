@@ -70,6 +70,12 @@ def is_spent(state: State, container: Symbol, slot: Slot) -> bool:
     return mark is not None and not mark.partial and (mark.gone or mark.taken == ONE)
 
 
+def is_empty(state: State, container: Symbol, slot: Slot) -> bool:
+    """Whether a container has no elements outside its tracked cells: it never had any, or all are gone."""
+    mark = state.marks.get((container, slot))
+    return state.holds_nothing(container, slot) or (mark is not None and mark.gone and not mark.partial)
+
+
 def share_left(state: State, container: Symbol, slot: Slot) -> Linear:
     """How much of each element its container still owns."""
     mark = state.marks.get((container, slot))

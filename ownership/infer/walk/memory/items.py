@@ -74,10 +74,8 @@ class _Container:
 
     def _is_empty(self, slot: Slot) -> bool:
         """Whether no element is there, or none that holds a pointer in this slot."""
-        state = self._state
-        mark = state.marks.get((self._symbol, slot))
-        known = any(self._frame.slot_at(cell) is slot for cell in state.cells_in(self._items))
-        return not known and (state.holds_nothing(self._symbol, slot) or bool(mark and mark.gone and not mark.partial))
+        known = any(self._frame.slot_at(cell) is slot for cell in self._state.cells_in(self._items))
+        return not known and elements.is_empty(self._state, self._symbol, slot)
 
     # Adding
 

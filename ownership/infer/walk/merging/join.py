@@ -24,7 +24,7 @@ SideObject = tuple[Side, Symbol]
 
 def join(first: State, second: State, block: int, at: Location, widen: bool = False) -> State:
     """A state that covers both, which must be collected already and are used up. To `widen`, put the older first."""
-    first.frame.ledger.current_edges = {(None, block): first.edges | second.edges}
+    first.frame.ledger.current_edges = {block: first.edges | second.edges}
     pairing = Pairing(first, second, block, at, widen)
     pairing.run()
     result = pairing.result
