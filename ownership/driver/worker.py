@@ -28,12 +28,11 @@ class Lowering:
         from ownership.frontend import unit  # slow to import, and the parent never needs it
 
         try:
-            lowered = unit.lower(command, self._library, self._preambles)
+            return unit.lower(command, self._library, self._preambles)
         except Exception as error:
             if debugging() or isinstance(error, MemoryError):
                 raise
             return FailedFile(command.file, described(error), DEBUG_HINT)
-        return lowered if isinstance(lowered, Unit) else FailedFile(lowered.file, lowered.reason, lowered.hint)
 
     @cached_property
     def _preambles(self) -> "Preambles":

@@ -5,15 +5,8 @@ from typing import NamedTuple
 from msgspec import Struct
 
 from ownership.findings.warning import Warning
+from ownership.ir.units import FailedFile as FailedFile
 from ownership.ir.units import Skipped
-
-
-class FailedFile(Struct, frozen=True):
-    """A source file of which nothing was analysed."""
-
-    file: str
-    reason: str
-    hint: str = ""
 
 
 class Coverage(Struct, frozen=True, kw_only=True):

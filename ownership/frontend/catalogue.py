@@ -76,7 +76,7 @@ class _Listing:
         parameters = [each.type for each in function.parameters] or type_.parameters
         this = [function.cpp.owner.type.pointer] if self._tree.is_cpp and function.cpp.has_this else []
         described = self._function(type_, [*this, *parameters] if parameters or type_.has_prototype else None)
-        return Prototype(function.at, described, type_.never_returns or function.never_returns)
+        return Prototype(function.at, described)
 
     def _function(self, type_: SourceType, parameters: list[SourceType] | None) -> RealType:
         return RealType(

@@ -8,7 +8,6 @@ import sys
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
 
-from msgspec import Struct
 from msgspec.structs import replace
 
 from ownership.frontend.annotations.collection import annotations_of
@@ -22,7 +21,7 @@ from ownership.frontend.lowering.symbols import Symbols
 from ownership.frontend.lowering.units import lower_unit
 from ownership.frontend.preambles.keeping import Preambles
 from ownership.ir.models import Library
-from ownership.ir.units import Unit
+from ownership.ir.units import FailedFile, Unit
 
 _RECURSION_LIMIT = 10 * MOST_NESTING  # a level takes several frames
 _OWN_FLAGS = (
@@ -44,14 +43,6 @@ _HINTS = {
     "bracket nesting level": "that is the limit; take the innermost part out into a function or a variable",
     "function definition is not allowed here": "Clang does not support nested functions; a '}' may also be missing",
 }
-
-
-class FailedFile(Struct, frozen=True):
-    """A file that was not analysed at all."""
-
-    file: str
-    reason: str
-    hint: str
 
 
 def lower(

@@ -21,7 +21,6 @@ class RealType(Struct, frozen=True):
 class Prototype(Struct, frozen=True):
     at: Location
     type: RealType | None  # None for a template. A method's object is its first parameter
-    never_returns: bool = False
 
 
 class RealRecord(Struct, frozen=True):

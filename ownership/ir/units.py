@@ -82,6 +82,14 @@ class Skipped(Struct, frozen=True, array_like=True):
         return any(fault in self.reason for fault in _FAULTS)
 
 
+class FailedFile(Struct, frozen=True):
+    """A source file of which nothing was analysed."""
+
+    file: str
+    reason: str
+    hint: str = ""
+
+
 class Unit(Struct, array_like=True):
     """One source file with what it uses from its headers."""
 

@@ -84,7 +84,6 @@ class Kind(IntEnum):
     BREAK = 213
     RETURN = 214
     ASSEMBLY = 215
-    CATCH = 223
     TRY = 224
     RANGE_FOR = 225
     EMPTY = 230

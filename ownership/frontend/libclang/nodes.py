@@ -219,6 +219,7 @@ class Node:
 
     @lazy
     def never_returns(self) -> bool:
-        """Whether a function is marked so by C11 or C23. The GNU attribute is part of its type instead."""
-        attributes = self.tree.attributes(self)
-        return any(attribute.first_token.strip("_").lower() == "noreturn" for attribute in attributes)
+        """The GNU attribute is part of a function's type, but those of C11 and C23 are marks on its declaration."""
+        return self.type.never_returns or any(
+            attribute.first_token.strip("_").lower() == "noreturn" for attribute in self.tree.attributes(self)
+        )

@@ -1,6 +1,6 @@
 """The text of the files that a tree was parsed from, and where declarations stand in it."""
 
-from ctypes import c_size_t, c_uint, c_void_p, string_at
+from ctypes import c_uint, c_void_p
 from functools import partial
 from typing import NamedTuple
 
@@ -23,12 +23,6 @@ class Span(NamedTuple):
 def own_files(tree: Tree) -> list[File]:
     """All but the system's headers, of which there may be a thousand."""
     return [file for file, name in tree.files.items() if not tree.is_system(name, partial(location_in, tree, file, 0))]
-
-
-def contents_of(tree: Tree, file: File) -> bytes:
-    size = c_size_t()
-    contents = clang.getFileContents(tree.handle, file, size) if file else None
-    return string_at(contents, size.value) if contents else b""
 
 
 def location_in(tree: Tree, file: File, offset: int) -> RawLocation:

@@ -106,10 +106,18 @@ class Tree:
             texts[os.fsencode(file)] = preamble.rest if preamble else header
             flags = [*flags, "-Xclang", "-include-pch", "-Xclang", preamble.path] if preamble else flags
         self.handle = _parse(file, directory, flags, texts, options, self._is_partly_listed)
-        while misread := dict(_misread(self.handle)).items() - texts.items():  # a hidden line may include more
+        while misread := dict(self._misread()).items() - texts.items():  # a hidden line may include more
             self.close()
+            del self.files
             texts.update(misread)
             self.handle = _parse(file, directory, flags, texts, options, self._is_partly_listed)
+
+    def _misread(self) -> Iterator[tuple[bytes, bytes]]:
+        """The name of each file in which Clang saw a backslash that is none, with a text that it will read rightly."""
+        for file, name in self.files.items():
+            source = self.contents(file)
+            if (mended := without_false_backslashes(source)) != source:
+                yield os.fsencode(name), mended
 
     def save(self, path: str) -> None:
         if clang.saveTranslationUnit(self.handle, os.fsencode(path), 0):
@@ -174,6 +182,11 @@ class Tree:
         handles: dict[int, None] = {}
         clang.getInclusions(self.handle, InclusionVisitor(lambda file, *_: handles.setdefault(file)), None)
         return {file: file_name(clang.getFileName(file)) for file in handles}
+
+    def contents(self, file: int) -> bytes:
+        size = c_size_t()
+        contents = clang.getFileContents(self.handle, file, size) if file else None
+        return string_at(contents, size.value) if contents else b""
 
     def paths_read(self) -> list[str]:
         paths = [os.path.join(self._directory, name) for name in self.files.values() if name != _PRELUDE]
@@ -331,18 +344,6 @@ def _parse(
     if not unit:
         raise ParseError
     return int(unit)
-
-
-def _misread(handle: int) -> Iterator[tuple[bytes, bytes]]:
-    """The name of each file in which Clang saw a backslash that is none, with a text that it will read rightly."""
-    files: set[int] = set()
-    clang.getInclusions(handle, InclusionVisitor(lambda file, *_: files.add(file)), None)
-    for file in files:
-        size = c_size_t()
-        if contents := clang.getFileContents(handle, file, size):
-            source = string_at(contents, size.value)
-            if (mended := without_false_backslashes(source)) != source:
-                yield os.fsencode(file_name(clang.getFileName(file))), mended
 
 
 @cache

@@ -6,10 +6,8 @@ from typing import TypeVar
 from ownership.frontend.lowering import places
 from ownership.frontend.lowering.context import Context
 from ownership.frontend.lowering.values import Place, Register
-from ownership.ir.operations import COMPARISONS, Branch, Comparison, Local, Operand, Text
+from ownership.ir.operations import COMPARISONS, MIRRORED, Branch, Comparison, Local, Operand, Text
 from ownership.ir.types import Location
-
-_MIRRORED: dict[Comparison, Comparison] = {"==": "==", "!=": "!=", "<": ">", "<=": ">=", ">": "<", ">=": "<="}
 
 Arm = TypeVar("Arm")
 Test = Callable[[int, int], None]
@@ -27,7 +25,7 @@ def compare(
     unsigned: bool = False,
 ) -> None:
     if isinstance(left, int) and not isinstance(right, int):
-        left, comparison, right = right, _MIRRORED[comparison], left
+        left, comparison, right = right, MIRRORED[comparison], left
     if isinstance(left, (Local, Text)) and right == 0:
         left = 1  # never null; a function or a global may be, if it is weak
     if isinstance(left, int) and isinstance(right, int):
@@ -36,8 +34,9 @@ def compare(
         cx.builder.terminate(Branch(at, left, comparison, right, then, otherwise, unsigned))
 
 
-def is_nonzero(cx: Context, at: Location, number: Operand) -> Operand:
-    return select(cx, at, lambda yes, no: compare(cx, at, number, "!=", 0, yes, no), lambda: 1, lambda: 0)
+def truth(cx: Context, at: Location, test: Test) -> Operand:
+    """1 if the test holds, else 0."""
+    return select(cx, at, test, lambda: 1, lambda: 0)
 
 
 def select(

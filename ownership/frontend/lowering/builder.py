@@ -95,7 +95,8 @@ class Builder:
 
     def snapshot(self, at: Location, value: Operand) -> Operand:
         """The same value, safe from later assignments to the variable that holds it."""
-        return self.assign(at, self.temporary(), value) if _is_variable(value) else value
+        is_variable = isinstance(value, str) and not value.startswith("%")
+        return self.assign(at, self.temporary(), value) if is_variable else value
 
     def hold(self, at: Location, value: Operand) -> "Held":
         return Held(self, at, value)
@@ -143,7 +144,3 @@ class Held:
             return self._value
         self._operations.insert(self._position, Assign(self._at, copy := self._builder.temporary(), self._value))
         return copy
-
-
-def _is_variable(value: Operand) -> bool:
-    return isinstance(value, str) and not value.startswith("%")

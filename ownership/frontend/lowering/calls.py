@@ -65,7 +65,7 @@ def direct_callee(cx: Context, node: Node) -> Node | None:
 
 def _never_returns(callee: Node, function: Node | None) -> bool:
     if function:
-        return function.type.never_returns or function.never_returns
+        return function.never_returns
     return callee.type.shape is Shape.POINTER and callee.type.target.never_returns
 
 

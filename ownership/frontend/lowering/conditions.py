@@ -1,5 +1,7 @@
 """Conditions, and the expressions that branch."""
 
+from functools import partial
+
 from ownership.frontend.libclang.kinds import Kind
 from ownership.frontend.libclang.nodes import Node
 from ownership.frontend.libclang.types import Shape
@@ -67,7 +69,7 @@ def branch_and_close(cx: Context, node: Node, then: int, otherwise: int, at: Loc
 
 def truth(cx: Context, node: Node) -> Operand:
     """1 if the expression is true, else 0."""
-    return branches.select(cx, node.at, test_of(cx, node), lambda: 1, lambda: 0)
+    return branches.truth(cx, node.at, test_of(cx, node))
 
 
 def conditional(cx: Context, node: Node) -> Operand:
@@ -82,10 +84,7 @@ def conditional(cx: Context, node: Node) -> Operand:
 
 def or_else(cx: Context, node: Node) -> Operand:
     first = cx.value(node.children[0])
-
-    def test(then: int, otherwise: int) -> None:
-        branches.compare(cx, node.at, first, "!=", 0, then, otherwise)
-
+    test = partial(branches.compare, cx, node.at, first, "!=", 0)
     return branches.select(cx, node.at, test, lambda: first, lambda: cx.value(node.children[1]))
 
 

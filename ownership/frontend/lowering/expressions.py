@@ -1,5 +1,6 @@
 """Expressions, for their value or only for their effects. The value of a record or an array is its address."""
 
+from functools import partial
 from zlib import crc32
 
 from ownership.frontend.libclang.kinds import Kind
@@ -195,7 +196,7 @@ def _update(cx: Context, node: Node, symbol: str, amount: Operand, *, give_old: 
     inexact = node.children[-1].type.shape is Shape.INEXACT
     new = cx.builder.unknown(node.at) if inexact else arithmetic.binary(cx, node.at, symbol, old, amount, changed.type)
     if changed.type.shape is Shape.BOOLEAN:
-        new = branches.is_nonzero(cx, node.at, new)
+        new = branches.truth(cx, node.at, partial(branches.compare, cx, node.at, new, "!=", 0))
     new = places.write(cx, node.at, target, new)
     return old if give_old else new
 
@@ -228,8 +229,7 @@ def _next_argument(cx: Context, node: Node) -> Operand:
         record = places.temporary(cx, node.type).address
         cx.builder.emit(Opaque(node.at, None, (record,), "va_arg"))
         return record
-    cx.builder.emit(Opaque(node.at, result := cx.builder.temporary(), (), "va_arg"))
-    return result
+    return cx.builder.borrowed(node.at, "va_arg")
 
 
 def _unfamiliar(cx: Context, node: Node) -> Operand:

@@ -25,7 +25,6 @@ class Symbols:
         self.tree = tree
         self.library = library
         self.exceptions = exceptions
-        self._file = tree.file
         self._names: dict[Node, str] = {}
         self.types = Types(library)
         self.functions: dict[str, Node] = {}
@@ -70,7 +69,7 @@ class Symbols:
 
     def literal(self, type_: Type) -> Global:
         """Static storage for a compound literal, or for a temporary that a static reference is bound to."""
-        name = f"%{len(self.literals) + 1}@{self._file}"
+        name = f"%{len(self.literals) + 1}@{self.tree.file}"
         self.literals[name] = type_
         return Global(name)
 

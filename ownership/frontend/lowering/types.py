@@ -9,7 +9,7 @@ from ownership.frontend.languages import is_source
 from ownership.frontend.libclang.kinds import Kind
 from ownership.frontend.libclang.nodes import Node
 from ownership.frontend.libclang.types import Shape, SourceType
-from ownership.frontend.lowering.cpp.classes import Class
+from ownership.frontend.lowering.cpp.classes import Class, member_names
 from ownership.ir.models import Library
 from ownership.ir.types import Field, Record, Type, TypeKind
 
@@ -84,7 +84,7 @@ class Types:
     def members(self, record: Node) -> dict[Node, Field]:
         if record not in self._members:
             name = self._name(record)
-            self._members[record] = {member: Field(name, own) for member, own in _member_names(record).items()}
+            self._members[record] = {member: Field(name, own) for member, own in member_names(record.type).items()}
         return self._members[record]
 
     def definition(self, name: str) -> Node:
@@ -143,12 +143,12 @@ class Types:
     def _describe(self, record: Node) -> str:
         outer = record.parent
         if outer and not outer.is_function:
-            for member, name in _member_names(outer).items():
+            for member, name in member_names(outer.type).items():
                 if _underlying_record(member.type) is record:
                     outer_name, separator, file = self._name(outer).partition("@")
                     return f"{outer_name}.{name}{separator}{file}"
         # One macro may make several at one location, so the members are part of the name.
-        members = ",".join(list(_member_names(record).values())[:3])
+        members = ",".join(list(member_names(record.type).values())[:3])
         return f"{{{members}}}@{record.at.file}:{record.at.line}:{record.at.column}"
 
 
@@ -179,12 +179,6 @@ def is_passed_as_value(parameter: SourceType) -> bool:
     if not parameter.is_reference or parameter.target.is_aggregate or parameter.target.shape is Shape.FUNCTION:
         return False
     return parameter.is_rvalue_reference or parameter.target.is_const
-
-
-def _member_names(record: Node) -> dict[Node, str]:
-    fields = record.type.fields
-    anonymous = [field for field in fields if not field.name]
-    return {field: field.name or f"${anonymous.index(field) + 1}" for field in fields}
 
 
 def _underlying_record(source: SourceType) -> Node | None:

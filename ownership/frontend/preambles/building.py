@@ -11,7 +11,7 @@ from tempfile import TemporaryDirectory
 from typing import NamedTuple
 
 from ownership.frontend.annotations.attributes import mentions_nullability
-from ownership.frontend.libclang.sources import contents_of, own_files
+from ownership.frontend.libclang.sources import own_files
 from ownership.frontend.libclang.tree import ParseError, Tree
 from ownership.frontend.preambles.scanning import without_comments
 
@@ -64,7 +64,7 @@ def build_library(opening: Opening) -> Built | None:
             return None
         built = Built(tree)
         for file in tree.files:
-            words, macros = _words_and_macros(contents_of(tree, file))
+            words, macros = _words_and_macros(tree.contents(file))
             built.words |= words
             built.macros |= macros
         return built
@@ -88,5 +88,5 @@ def _words_and_macros(text: bytes) -> tuple[frozenset[bytes], frozenset[bytes]]:
 
 def _may_be_annotated(tree: Tree) -> bool:
     """Annotations are sought only in the files that a tree reads itself."""
-    texts = (contents_of(tree, file) for file in own_files(tree))
+    texts = (tree.contents(file) for file in own_files(tree))
     return any(b"/*@" in text or mentions_nullability(text) for text in texts)

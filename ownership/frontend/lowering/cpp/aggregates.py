@@ -22,11 +22,7 @@ def fill(cx: Context, at: Location, target: Term, braces: Node) -> None:
         _fill(cx, at, target, deque(map(terms.later, written)))
         return
     class_ = terms.class_of(cx, target)
-    if (
-        len(written) == 1
-        and written[0].type.shape is Shape.RECORD
-        and class_ in cx.types.class_of(written[0].type).lineage
-    ):
+    if len(written) == 1 and terms.is_a(cx, terms.later(written[0]), target.type):
         cx.construct(at, target, [terms.later(written[0])])
     elif part := class_.items:
         doubled = (
@@ -114,8 +110,7 @@ def _lacks_braces(cx: Context, type_: SourceType, element: Term) -> bool:
     if type_.shape is Shape.ARRAY:
         return node.type.shape is not Shape.ARRAY
     class_ = cx.types.class_of(type_)
-    given = element.is_class and class_ in terms.class_of(cx, element).lineage
-    return _is_aggregate(class_) and bool(class_.parts) and not given
+    return not terms.is_a(cx, element, type_) and _is_aggregate(class_) and bool(class_.parts)
 
 
 def by_default(cx: Context, at: Location, whole: Term, part: Part, *, zero: bool) -> None:

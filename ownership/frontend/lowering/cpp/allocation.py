@@ -93,10 +93,6 @@ def _own_functions(cx: Context, type_: SourceType, name: str, form: spelled.Form
     return class_.methods(Kind.METHOD, name) if class_ and not class_.is_hidden else []
 
 
-def delete_expression(cx: Context, node: Node) -> None:
-    delete(cx, node.at, terms.later(node.children[-1]), spelled.delete_form(node))
-
-
 def delete(cx: Context, at: Location, pointer: Term, form: spelled.Form) -> None:
     """Nothing here does any harm to null, so there is no test for it."""
     block, type_ = terms.fetched(cx, at, pointer).value, pointer.type.decayed.target

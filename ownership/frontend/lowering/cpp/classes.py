@@ -81,11 +81,9 @@ class Class:
     def parts(self) -> list[Part]:
         if self.is_hidden:
             return list(self._modelled_parts())
-        fields = self.type.fields
-        anonymous = [field for field in fields if not field.name]
         closure = self.node.cpp.is_closure
-        names = [field.first_token if closure else field.name or f"${anonymous.index(field) + 1}" for field in fields]
-        return [Part(Field(self.name, name), field.type, field) for name, field in zip(names, fields, strict=True)]
+        names = {each: each.first_token for each in self.type.fields} if closure else member_names(self.type)
+        return [Part(Field(self.name, name), field.type, field) for field, name in names.items()]
 
     def _modelled_parts(self) -> Iterator[Part]:
         public = {field.name for each in self.lineage for field in each.type.fields if field.cpp.is_public}
@@ -224,3 +222,9 @@ def initialiser_of(part: Part) -> Node | None:
     if not fitting or (part.type.shape is Shape.ARRAY and written[-1].type.is_number) or part.node.is_bit_field:
         return None
     return written[-1]
+
+
+def member_names(record: SourceType) -> dict[Node, str]:
+    fields = record.fields
+    anonymous = [field for field in fields if not field.name]
+    return {field: field.name or f"${anonymous.index(field) + 1}" for field in fields}

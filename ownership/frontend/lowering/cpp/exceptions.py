@@ -5,7 +5,6 @@ from ownership.frontend.libclang.nodes import Node
 from ownership.frontend.libclang.printed import Unsupported
 from ownership.frontend.libclang.types import Shape, SourceType
 from ownership.frontend.lowering.context import Context, Try
-from ownership.frontend.lowering.cpp import terms
 from ownership.frontend.lowering.scopes import Variable
 from ownership.frontend.lowering.values import Memory
 from ownership.ir.operations import End, Handler, Opaque, Operation, Stage, Throw
@@ -84,6 +83,4 @@ def try_statement(cx: Context, node: Node) -> None:
 
 def _receive(cx: Context, variable: Node) -> None:
     """The exception lives elsewhere, and is not followed."""
-    found = terms.at_address(cx.builder.borrowed(variable.at, "catch"), variable.type.referent)
-    assert isinstance(found.place, Memory)
-    cx.cpp.bound[variable] = found.place
+    cx.cpp.bound[variable] = Memory(cx.builder.borrowed(variable.at, "catch"), variable.type.referent)

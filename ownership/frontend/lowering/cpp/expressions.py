@@ -1,5 +1,6 @@
 """The values of the expressions that C lacks, or understands differently."""
 
+from ownership.frontend.libclang import spelled
 from ownership.frontend.libclang.kinds import Kind
 from ownership.frontend.libclang.nodes import Node
 from ownership.frontend.libclang.types import Shape
@@ -20,7 +21,7 @@ def value(cx: Context, node: Node) -> Operand | None:
         case Kind.NEW:
             return allocation.new_expression(cx, node)
         case Kind.DELETE:
-            allocation.delete_expression(cx, node)
+            allocation.delete(cx, node.at, terms.later(node.children[-1]), spelled.delete_form(node))
             return 0
         case Kind.THROW:
             exceptions.throw(cx, node)

@@ -45,7 +45,7 @@ def invoke(
     throws = not (function.cpp.throws_nothing or (function.cpp.has_c_linkage and function.in_system_header))
     passed = pass_all(cx, at, first, parameters, [*arguments, *defaults])
     result = finish(cx, at, callee, passed, function.type.result, used=used, into=into, throws=throws)
-    if function.type.never_returns or function.never_returns:
+    if function.never_returns:
         cx.builder.jump(at)
     return result
 
@@ -139,9 +139,7 @@ def _as(cx: Context, at: Location, term: Term, wanted: SourceType) -> Term:
     """The term itself if it is an object of the wanted type, or else a temporary that is made from it."""
     if term.elements is None and not (term.pending and term.pending.kind is Kind.INITIALISER_LIST):
         term = terms.force(cx, term)
-        if wanted.shape is not Shape.RECORD:
-            return term
-        if term.is_class and cx.types.class_of(wanted) in terms.class_of(cx, term).lineage:
+        if wanted.shape is not Shape.RECORD or terms.is_a(cx, term, wanted):
             return term
     return terms.build(cx, at, wanted.unqualified, [term])
 

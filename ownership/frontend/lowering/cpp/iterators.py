@@ -1,5 +1,7 @@
 """A library's iterators are pointers to its containers' elements, so their operators are the built-in ones."""
 
+from functools import partial
+
 from ownership.frontend.libclang.kinds import Kind
 from ownership.frontend.libclang.nodes import Node
 from ownership.frontend.lowering import arithmetic, branches, places
@@ -34,12 +36,8 @@ def call(cx: Context, written: Written) -> Term:
         operands.reverse()
     first, *rest = (terms.read(cx, at, each) for each in operands)
     if symbol in COMPARISONS:
-        comparison = symbol
-
-        def test(then: int, otherwise: int) -> None:
-            branches.compare(cx, at, first, comparison, rest[0], then, otherwise)
-
-        return Term(node.type, value=branches.select(cx, at, test, lambda: 1, lambda: 0))
+        test = partial(branches.compare, cx, at, first, symbol, rest[0])
+        return Term(node.type, value=branches.truth(cx, at, test))
     if symbol in ("*", "[]"):
         return terms.at_address(cx.builder.offset(at, first, rest[0]) if rest else first, node.type)
     if not node.type.is_data_pointer:

@@ -93,7 +93,7 @@ def _construct_class(cx: Context, at: Location, target: Term, arguments: list[Te
     class_ = terms.class_of(cx, target)
     if class_.is_hidden:
         _construct_hidden(cx, at, target, arguments)
-    elif len(arguments) == 1 and _derives(cx, arguments[0], class_):
+    elif len(arguments) == 1 and terms.is_a(cx, arguments[0], target.type):
         _copy(cx, at, target, arguments[0], Kind.CONSTRUCTOR)
     elif constructor := overloads.constructor(cx, class_, arguments):
         invocation.invoke(cx, at, constructor, target, arguments)
@@ -123,10 +123,6 @@ def _construct_hidden(cx: Context, at: Location, target: Term, arguments: list[T
         aggregates.fill_with(cx, at, target, arguments)
 
 
-def _derives(cx: Context, term: Term, base: Class) -> bool:
-    return term.is_class and base in terms.class_of(cx, term).lineage
-
-
 def _has_like_parts(cx: Context, term: Term, class_: Class) -> bool:
     """Whether one model's object converts to another's, as a pair does to a tuple."""
     other = terms.class_of(cx, term) if term.is_class else None
@@ -140,7 +136,7 @@ def assign(cx: Context, at: Location, target: Term, source: Term) -> None:
         construct(cx, at, target, [source])
         return
     class_, source = terms.class_of(cx, target), terms.force(cx, source)
-    if source.elements is not None or not (class_.is_hidden or _derives(cx, source, class_)):
+    if source.elements is not None or not (class_.is_hidden or terms.is_a(cx, source, target.type)):
         source = terms.build(cx, at, target.type, [source])
     if not class_.is_hidden:
         _copy(cx, at, target, source, Kind.METHOD)

@@ -50,7 +50,7 @@ def _score(cx: Context, function: Node, arguments: Sequence[Term]) -> int | None
 def _fit(cx: Context, parameter: SourceType, argument: Term) -> int:
     wanted, given = parameter.referent.decayed, argument.type.decayed
     if wanted.shape is Shape.RECORD:
-        if not (argument.is_class and cx.types.class_of(wanted) in terms.class_of(cx, argument).lineage):
+        if not terms.is_a(cx, argument, wanted):
             return _CONVERTED if cx.types.class_of(wanted).is_hidden or _converts(cx, wanted, argument) else 0
         if parameter.is_rvalue_reference:
             return _EXACT + 1 if argument.movable else 0

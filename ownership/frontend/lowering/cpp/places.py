@@ -132,7 +132,7 @@ def member_of(cx: Context, at: Location, whole: Term, member: Node) -> Term:
 
 def _way_to(cx: Context, whole: Term, member: Node) -> list[tuple[Node, Node]]:
     """Each class on the way to a member, with the field that is taken from it. Clang hides the anonymous ones."""
-    holder, lineage = member.cpp.owner, terms.class_of(cx, whole).lineage if whole.is_class else []
+    holder, lineage = member.cpp.owner, terms.lineage(cx, whole)
     if holder.cpp.in_library:
         return [(next((each.node for each in lineage if each.is_modelled), holder), member)]
     if (

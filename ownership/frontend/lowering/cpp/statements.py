@@ -66,8 +66,7 @@ def _declare_object(cx: Context, node: Node, name: str, initial: Node | None) ->
 def _decompose(cx: Context, node: Node, whole: Term) -> None:
     """Each name of `auto [a, b]` stands for an element or a member."""
     names = [child for child in node.children if child.kind is Kind.UNEXPOSED_DECLARATION]
-    owners = terms.class_of(cx, whole).lineage if whole.is_class else []
-    parts = next((each.parts for each in owners if each.parts), [])
+    parts = next((each.parts for each in terms.lineage(cx, whole) if each.parts), [])
     for position, name in enumerate(names):
         base = terms.address(cx, node.at, whole)
         if len(parts) == len(names) and not parts[0].many:

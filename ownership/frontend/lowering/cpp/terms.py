@@ -37,6 +37,15 @@ def class_of(cx: Context, term: Term) -> Class:
     return cx.types.class_of(term.type)
 
 
+def lineage(cx: Context, term: Term) -> list[Class]:
+    """Its class and all that this derives from. Empty if it is no object."""
+    return class_of(cx, term).lineage if term.is_class else []
+
+
+def is_a(cx: Context, term: Term, base: SourceType) -> bool:
+    return term.is_class and cx.types.class_of(base) in class_of(cx, term).lineage
+
+
 def of(cx: Context, node: Node, *, lasting: bool = False) -> Term:
     """Evaluate an expression, short of reading the object that it names. A `lasting` temporary outlives it."""
     node = cx.unwrap(node)
@@ -249,7 +258,7 @@ def note_key(cx: Context, target: Term, source: Term) -> None:
         cx.cpp.keys[target.path] = key
 
 
-def note_derived_key(cx: Context, at: Location, made: Term, arguments: Sequence[Term]) -> None:
+def note_derived_key(cx: Context, made: Term, arguments: Sequence[Term]) -> None:
     """Text that is put together from literals and one other value differs as that value does."""
     keys = []
     for argument in arguments:

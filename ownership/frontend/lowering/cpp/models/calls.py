@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from ownership.frontend.libclang.kinds import Kind
 from ownership.frontend.libclang.nodes import Node
-from ownership.frontend.libclang.types import Shape, SourceType
+from ownership.frontend.libclang.types import Shape
 from ownership.frontend.lowering import places
 from ownership.frontend.lowering.context import Context
 from ownership.frontend.lowering.cpp import invocation, objects, terms
@@ -13,7 +13,6 @@ from ownership.frontend.lowering.cpp.invocation import Written
 from ownership.frontend.lowering.symbols import Symbols
 from ownership.frontend.lowering.values import Memory, Result, Term
 from ownership.ir.operations import Access, Local
-from ownership.ir.types import Location
 
 
 def covers(symbols: Symbols, function: Node) -> bool:
@@ -106,8 +105,8 @@ def operands(cx: Context, written: Written) -> list[Term]:
 
 def _may_matter(cx: Context, written: Written, arguments: list[Term]) -> bool:
     """Whether a call to an unknown function could move any ownership, or end the path."""
-    function, result = written.function, written.function.type.result
-    if function.never_returns or function.type.never_returns:
+    result = written.function.type.result
+    if written.function.never_returns:
         return True
     gives = result.is_data_pointer and not (result.is_reference or result.is_iterator or result.target.is_const)
     return gives or any(invocation.may_carry(cx, each) for each in arguments)
@@ -122,13 +121,9 @@ def unknown_result(cx: Context, written: Written, arguments: Sequence[Term], int
             places.write(cx, at, argument.place, cx.builder.unknown(at))
     if result.is_aggregate:
         made = into or terms.temporary(cx, result)
-        terms.note_derived_key(cx, at, made, arguments)
+        terms.note_derived_key(cx, made, arguments)
         return made
-    return anything(cx, at, result, written.function.name)
-
-
-def anything(cx: Context, at: Location, type_: SourceType, what: str) -> Term:
-    if type_.shape is Shape.VOID:
-        return Term(type_)
-    value = cx.builder.borrowed(at, what) if type_.is_data_pointer else cx.builder.unknown(at)
-    return terms.at_address(value, type_.target) if type_.is_reference else Term(type_, value=value)
+    if result.shape is Shape.VOID:
+        return Term(result)
+    value = cx.builder.borrowed(at, written.function.name) if result.is_data_pointer else cx.builder.unknown(at)
+    return terms.at_address(value, result.target) if result.is_reference else Term(result, value=value)

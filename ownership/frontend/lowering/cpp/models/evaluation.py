@@ -57,7 +57,7 @@ def evaluate(on: Activation, code: Code) -> Term | items.Elements | list[Term]:
             target = term(on, code.parts[0])
             return Term(target.type.pointer, value=terms.address(cx, at, target))
         case "compare":
-            return terms.number(cx, branches.select(cx, at, test(on, code), lambda: 1, lambda: 0))
+            return terms.number(cx, branches.truth(cx, at, test(on, code)))
         case "arithmetic":
             return _arithmetic(on, code)
         case "call":
@@ -114,8 +114,8 @@ def _named(on: Activation, name: str) -> Term | items.Elements | list[Term]:
 
 
 def _select(on: Activation, whole: Term, name: str) -> Term | items.Elements:
-    lineage = terms.class_of(on.cx, whole).lineage if whole.is_class else []
-    part = next((part for each in lineage for part in each.parts if name in (part.word, part.field.name)), None)
+    parts = (part for each in terms.lineage(on.cx, whole) for part in each.parts)
+    part = next((part for part in parts if name in (part.word, part.field.name)), None)
     if part is None:
         raise _misfit(on, f"needs a member '{name}', which '{whole.type.spelling}' lacks")
     if part.many:
@@ -211,7 +211,7 @@ def _call_object(on: Activation, callee: Term, arguments: list[Term]) -> Term:
 
 def _method(on: Activation, this: Term, name: str, arguments: list[Term]) -> Term:
     cx, at = on.cx, on.at
-    lineage = terms.class_of(cx, this).lineage if this.is_class else []
+    lineage = terms.lineage(cx, this)
     if lineage and not lineage[0].is_hidden and (own := overloads.method(cx, lineage[0], name, arguments)):
         return invocation.invoke(cx, at, own, this, arguments, virtual=own.cpp.is_virtual)
     for class_ in (each for each in lineage if each.is_modelled):

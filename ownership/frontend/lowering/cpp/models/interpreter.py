@@ -61,8 +61,7 @@ def _accepts(cx: Context, formal: Formal, argument: Term, this: Term | None) -> 
         case "null":
             return type_.is_null or (not type_.is_aggregate and argument.place is None and argument.value == 0)
     name = this.type.declaration.cpp.qualified_name if this and formal.sort == "self" else formal.sort
-    lineage = terms.class_of(cx, argument).lineage if argument.is_class else []
-    return any(f"::{each.node.cpp.qualified_name}".endswith(f"::{name}") for each in lineage)
+    return any(f"::{each.node.cpp.qualified_name}".endswith(f"::{name}") for each in terms.lineage(cx, argument))
 
 
 def _run(
