@@ -13,7 +13,7 @@ from ownership.spec.parser import Source, parse_together
 from ownership.spec.vocabulary import Specs
 
 # UTF-32 comes first, because its little-endian mark starts with that of UTF-16.
-_MARKED_ENCODINGS = {
+MARKED_ENCODINGS = {
     "utf-32": (codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE),
     "utf-16": (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE),
 }
@@ -63,7 +63,7 @@ def read_text(file: Path) -> str:
 
 
 def _decode(data: bytes) -> str:
-    for encoding, marks in _MARKED_ENCODINGS.items():
+    for encoding, marks in MARKED_ENCODINGS.items():
         if data.startswith(marks):
             return data.decode(encoding, errors="replace")
     data = data.removeprefix(codecs.BOM_UTF8)

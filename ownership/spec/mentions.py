@@ -1,20 +1,23 @@
 """The names that a value of the vocabulary, or a list of them, uses."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from msgspec import Struct
 from msgspec.structs import astuple
 
 from ownership.spec.vocabulary import (
     Destroyer,
+    Effect,
     Elements,
     Freed,
     Give,
     Named,
     New,
     Owns,
+    Path,
     SameOwnership,
     SameType,
+    Set,
     Take,
     Variable,
 )
@@ -32,6 +35,14 @@ def families_in(value: object) -> set[str]:
     }
 
 
+def families_moved(effects: Iterable[Effect]) -> Iterator[tuple[Path, str]]:
+    """Each path that the effects take, give or make in a stated family, with that family."""
+    for effect in effects:
+        match effect:
+            case Take(path, _, str(family)) | Give(path, _, str(family)) | Set(path, New(_, str(family))):
+                yield path, family
+
+
 def containers_in(value: object) -> set[tuple[str, int]]:
     """Each with the number of its element types."""
     return {(part.name, len(part.arguments)) for part in parts_of(value) if isinstance(part, Named) and part.arguments}
@@ -43,9 +54,7 @@ def _variable_slots(part: Struct) -> tuple[object, ...]:
             return (part.name,)
         case Take() | Give() | New():
             return (part.share,)
-        case Owns() | SameType() | Destroyer():
-            return (part.variable,)
-        case Freed():
+        case Owns() | SameType() | Destroyer() | Freed():
             return (part.variable,)
         case SameOwnership():
             return (part.variable, part.other)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from lark import Token
 
 from ownership.ir.types import Field
-from ownership.spec.errors import one_of, suggestion
+from ownership.spec.errors import suggestion
 from ownership.spec.names import unquote
 from ownership.spec.read_types import read_type
 from ownership.spec.scope import Scope
@@ -57,7 +57,7 @@ class BehaviourReader:
         if node.data == "same_type":
             return SameType(self.scope.variable(node.children[0]), read_type(node.children[1], self.scope))
         word, first, second = node.children
-        self._require_word(word, "clause", tuple(_PREDICATES))
+        self.scope.require_word(word, "clause", tuple(_PREDICATES))
         variable = self.scope.variable(first)
         if word in ("own_type", "ref_type") and second is None:
             return Owns(variable, word == "own_type")
@@ -86,7 +86,7 @@ class BehaviourReader:
         if node.data == "assignment":
             return self._assignment(*node.children)
         verb, share, group, subject, preposition, complement = node.children
-        self._require_word(verb, "effect", _VERBS)
+        self.scope.require_word(verb, "effect", _VERBS)
         if share is not None and verb in ("escape", "overwrite"):
             raise self.scope.error(share, f"'{verb}' takes no type variable")
         if group is not None and verb not in _TRANSFERS:
@@ -137,11 +137,6 @@ class BehaviourReader:
                 return name
         return self.path(node)
 
-    def _require_word(self, word: Token, kind: str, choices: Sequence[str]) -> None:
-        if word not in choices:
-            advice = suggestion(word, choices) or "; expected " + one_of(f"'{choice}'" for choice in choices)
-            raise self.scope.error(word, f"unknown {kind} '{word}'{advice}")
-
     # Paths
 
     def _operand(self, node: Node | Token) -> int | Path:
@@ -156,7 +151,7 @@ class BehaviourReader:
             return node
         word: Token = node.children[0]
         if any(node.children[1:]):
-            self._require_word(word, "mode", _MODES)
+            self.scope.require_word(word, "mode", _MODES)
         return word
 
     def path(self, node: Node | Token) -> Path:

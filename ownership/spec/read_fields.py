@@ -1,6 +1,5 @@
 """Syntax to what the members of a record own."""
 
-from ownership.spec.errors import one_of, suggestion
 from ownership.spec.names import unquote
 from ownership.spec.read_types import read_declared, read_parameter
 from ownership.spec.scope import Scope
@@ -32,7 +31,5 @@ def _member(node: Node, scope: Scope) -> Member:
     if mode and (isinstance(mode.share, str) or mode.blank or mode.nonnull or (mode.family and not mode.share)):
         raise scope.error(node, "expected 'own', 'own(family)', 'ref' or 'unknown' here")
     for trait in traits:
-        if trait not in _TRAITS:
-            advice = suggestion(trait, _TRAITS) or "; expected " + one_of(f"'{each}'" for each in _TRAITS)
-            raise scope.error(trait, f"unknown trait '{trait}'{advice}")
+        scope.require_word(trait, "trait", _TRAITS)
     return Member(name, type_, mode, array, tuple(map(Trait, traits)))

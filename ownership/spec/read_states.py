@@ -7,10 +7,11 @@ from lark import Token
 from msgspec.structs import replace
 
 from ownership.spec.errors import one_of, suggestion
+from ownership.spec.mentions import families_moved
 from ownership.spec.names import unquote
 from ownership.spec.read_behaviour import BehaviourReader
 from ownership.spec.syntax import Node
-from ownership.spec.vocabulary import Effect, Give, New, Outcome, Path, Quality, Set, Signature, State, Take, Test
+from ownership.spec.vocabulary import Effect, Outcome, Quality, Set, Signature, State, Test
 
 _REQUIRED = (Quality.DEFINED, Quality.UNDEFINED, Quality.NULLABLE, Quality.UNIQUE)
 _RESULTING = tuple(each for each in Quality if each is not Quality.UNIQUE)
@@ -60,7 +61,7 @@ class StateReader:
             if unquote(token) in tuple(Quality):
                 self._check_quality(token, required)
             else:
-                self._check_declared(token, sorted(set(_families_of(path, effects))))
+                self._check_declared(token, sorted({family for at, family in families_moved(effects) if at == path}))
         return State(path, tuple(map(unquote, tokens)))
 
     def _check_quality(self, token: Token, required: bool) -> None:
@@ -90,15 +91,6 @@ def _mentions_of_result(node: Node) -> Iterator[Token]:
             yield from _mentions_of_result(child)
         elif child == "return":
             yield child
-
-
-def _families_of(path: Path, effects: Iterable[Effect]) -> Iterator[str]:
-    for effect in effects:
-        match effect:
-            case Take(subject, family=str(family)) | Give(subject, family=str(family)) if subject == path:
-                yield family
-            case Set(target, New(family=str(family))) if target == path:
-                yield family
 
 
 def _choices(names: Iterable[str]) -> str:

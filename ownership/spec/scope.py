@@ -1,11 +1,11 @@
 """The names that a declaration can use, and the errors for those that it cannot."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from lark import Token
 
-from ownership.spec.errors import SpecError, suggestion
+from ownership.spec.errors import SpecError, one_of, suggestion
 from ownership.spec.names import is_program_wide, unquote
 from ownership.spec.syntax import Node, first_token
 from ownership.spec.vocabulary import Family, New, Share
@@ -23,6 +23,11 @@ class Scope:
     def error(self, at: Node | Token, message: str) -> SpecError:
         token = first_token(at)
         return SpecError(self.file, token.line or 1, token.column or 1, message)
+
+    def require_word(self, word: Token, kind: str, choices: Sequence[str]) -> None:
+        if word not in choices:
+            advice = suggestion(word, choices) or "; expected " + one_of(f"'{choice}'" for choice in choices)
+            raise self.error(word, f"unknown {kind} '{word}'{advice}")
 
     def with_variables(self, variables: Iterable[str]) -> "Scope":
         return replace(self, variables=self.variables.union(variables))

@@ -47,9 +47,9 @@ def _contradictions(spec: Signature, draft: Signature) -> Iterator[tuple[str, st
             yield "return", "takes its result out of the container", "leaves it there"
         elif does and not says:
             yield "return", "leaves its result in the container", "takes it out"
-    if _drops(draft) and not _accounts_for_loss(spec):
+    if _does(draft, *_DROPS) and not _accounts_for_loss(spec):
         yield "", "keeps every element", "drops some"
-    elif _drops(spec) and not _accounts_for_loss(draft) and not _empties(draft):
+    elif _does(spec, *_DROPS) and not _accounts_for_loss(draft) and not _does(draft, Action.EMPTY):
         yield "", "drops elements", "keeps them all"
 
 
@@ -64,12 +64,8 @@ def _hands_over(signature: Signature) -> bool:
     )
 
 
-def _drops(signature: Signature) -> bool:
-    return any(isinstance(part, Elements) and part.action in _DROPS for part in parts_of(signature.outcomes))
-
-
-def _empties(signature: Signature) -> bool:
-    return any(isinstance(part, Elements) and part.action is Action.EMPTY for part in parts_of(signature.outcomes))
+def _does(signature: Signature, *actions: Action) -> bool:
+    return any(isinstance(part, Elements) and part.action in actions for part in parts_of(signature.outcomes))
 
 
 def _accounts_for_loss(signature: Signature) -> bool:

@@ -1,6 +1,7 @@
 """Whether a spec's type fits a real one. Only differences that could mislead the analysis count."""
 
 from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field
 
 from msgspec.structs import replace
 
@@ -14,19 +15,14 @@ _VOID = RealType(TypeKind.VOID, "void")
 _ADDRESSES = (TypeKind.POINTER, TypeKind.ARRAY, TypeKind.FUNCTION)
 
 
+@dataclass(frozen=True)
 class Fitter:
-    def __init__(
-        self,
-        catalogue: Catalogue,
-        scope: str = "",
-        idle: Collection[str] = (),
-        containers: Mapping[str, Container] | None = None,
-    ) -> None:
-        """`scope` is the qualified name that the types stand in. An `idle` variable links nothing to anything."""
-        self._catalogue = catalogue
-        self._scope = scope
-        self._idle = idle
-        self._containers = containers or {}
+    """`scope` is the qualified name that the types stand in. An `idle` variable links nothing to anything."""
+
+    catalogue: Catalogue
+    scope: str
+    idle: Collection[str] = ()
+    containers: Mapping[str, Container] = field(default_factory=dict)
 
     def fits(self, written: SpecType, real: RealType) -> bool:
         """Of a parameter, a result or a member. C++ passes some references as values, and some values by address."""
@@ -34,19 +30,19 @@ class Fitter:
             return True
         if real.reference and real.target:
             return self._fits(written, real.target)
-        record = self._catalogue.records.get(real.record)
+        record = self.catalogue.records.get(real.record)
         if record and record.union:  # a transparent one accepts any of its members
             return any(self._fits(written, each) for each in (record.members or {}).values())
-        by_address = real.kind is TypeKind.RECORD and bool(self._catalogue.classes)
+        by_address = real.kind is TypeKind.RECORD and bool(self.catalogue.classes)
         return by_address and self._fits(written, RealType(TypeKind.POINTER, "", real))
 
     def meaning(self, name: str) -> RealType | None:
         """The type that a name stands for, if the code declares it."""
         if SCALAR_WORDS.issuperset(name.split(" ")) or name in ("bool", "_Bool"):
             return _NUMBER
-        if name in self._catalogue.records:
+        if name in self.catalogue.records:
             return RealType(TypeKind.RECORD, plain_name(name), record=name, names=(plain_name(name),))
-        found = (self._catalogue.types.get(each) for each in spellings(name, self._scope))
+        found = (self.catalogue.types.get(each) for each in spellings(name, self.scope))
         return _VOID if name == "void" else next(filter(None, found), None)
 
     def _fits(self, written: SpecType, real: RealType) -> bool:
@@ -57,7 +53,7 @@ class Fitter:
                 return self._fits_callback(written, real)
             case Pointer(target):
                 return real.kind in _ADDRESSES and self._fits_target(target, _target(real))
-        if _is_called(written.name, real) or self._is_mere_name(real, self._containers.get(written.name)):
+        if _is_called(written.name, real) or self._is_mere_name(real, self.containers.get(written.name)):
             return True
         if meant := self.meaning(written.name):
             return self._alike(meant, real)
@@ -66,15 +62,15 @@ class Fitter:
 
     def _is_mere_name(self, real: RealType, container: Container | None) -> bool:
         """C gives a generic container a type for each use by declaring records that it never defines."""
-        if container is None or real.kind is not TypeKind.RECORD or self._catalogue.members(real.record) is not None:
+        if container is None or real.kind is not TypeKind.RECORD or self.catalogue.members(real.record) is not None:
             return False
-        others = (self._containers[name] for name in real.names if name in self._containers)
+        others = (self.containers[name] for name in real.names if name in self.containers)
         return all(replace(other, name=container.name) == container for other in others)
 
     def _fits_target(self, written: SpecType, real: RealType) -> bool:
         if real.kind is TypeKind.VOID or (isinstance(written, Named) and self.meaning(written.name) is _VOID):
             return True
-        is_part = isinstance(written, Variable) and real.kind is TypeKind.RECORD and bool(self._catalogue.classes)
+        is_part = isinstance(written, Variable) and real.kind is TypeKind.RECORD and bool(self.catalogue.classes)
         return is_part or self._fits(written, real)
 
     def _fits_callback(self, written: Callback, real: RealType) -> bool:
@@ -90,8 +86,7 @@ class Fitter:
         pairs = list(zip(written.parameters, parameters or (), strict=False))
         pairs += [(written.result, function.target)] if function.target and written.result != Named("void") else []
         return all(
-            (isinstance(part, Variable) and part.name in self._idle) or self.fits(part, actual)
-            for part, actual in pairs
+            (isinstance(part, Variable) and part.name in self.idle) or self.fits(part, actual) for part, actual in pairs
         )
 
     def _alike(self, one: RealType, other: RealType) -> bool:
@@ -107,9 +102,9 @@ class Fitter:
 
     def _starts(self, record: str) -> list[str]:
         """The records that an object of this one is too: its bases, and in C its first member."""
-        found = self._catalogue.lineage(record)
+        found = self.catalogue.lineage(record)
         for name in found:
-            first = next(iter((self._catalogue.members(name) or {}).values()), None)
+            first = next(iter((self.catalogue.members(name) or {}).values()), None)
             found += [first.record] if first and first.record and first.record not in found else []
         return found
 

@@ -7,6 +7,7 @@ from xml.etree.ElementTree import Element, TreeBuilder
 from xml.parsers import expat
 
 from ownership.spec.gir.errors import GirError
+from ownership.spec.loader import MARKED_ENCODINGS
 
 _MAX_MEGABYTES = 256  # GTK's file has 10
 _MAX_DEPTH = 64  # types nest, and are read by recursion
@@ -16,12 +17,7 @@ _PREFIXES = {
     "http://www.gtk.org/introspection/c/1.0": "c:",
     "http://www.gtk.org/introspection/glib/1.0": "glib:",
 }
-# UTF-32 comes first, because its little-endian mark starts with that of UTF-16.
-_MARKS = {
-    "utf-32": (codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE),
-    "utf-16": (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE),
-    "utf-8-sig": (codecs.BOM_UTF8,),
-}
+_MARKS = {**MARKED_ENCODINGS, "utf-8-sig": (codecs.BOM_UTF8,)}
 _DECLARED_ENCODING = re.compile(rb"""<\?xml[^>]*\sencoding\s*=\s*["']([\w.-]+)["']""")
 
 

@@ -10,7 +10,8 @@ from ownership.spec.gir.catalogue import Catalogue, Held
 from ownership.spec.gir.habits import habits
 from ownership.spec.gir.model import Definition, Kind, Namespace
 from ownership.spec.gir.roles import Roles
-from ownership.spec.vocabulary import RETURN, Family, Give, Named, New, Pointer, Set, Signature, Specs, Take
+from ownership.spec.mentions import families_moved
+from ownership.spec.vocabulary import RETURN, Family, Named, Pointer, Signature, Specs
 
 
 class Families:
@@ -61,11 +62,8 @@ class Families:
 
 def _families_at(signature: Signature) -> Iterator[tuple[int, str]]:
     """The families that it states for whole arguments and for its result."""
-    for effect in (effect for outcome in signature.outcomes for effect in outcome.effects):
-        match effect:
-            case Take(path, _, str(family)) | Give(path, _, str(family)) | Set(path, New(_, str(family))):
-                if not path.steps:
-                    yield path.root, family
+    effects = (effect for outcome in signature.outcomes for effect in outcome.effects)
+    return ((path.root, family) for path, family in families_moved(effects) if not path.steps)
 
 
 def _pointee(signature: Signature, position: int) -> str:

@@ -3,6 +3,7 @@
 import os
 import re
 import sysconfig
+from itertools import islice
 from pathlib import Path
 
 from ownership.spec.gir.errors import GirError
@@ -18,9 +19,7 @@ def read_includes(namespace: Namespace, file: Path) -> tuple[list[Namespace], li
     folders = _folders(file)
     found, notes = [], []
     titles = list(dict.fromkeys([namespace.title, *namespace.includes]))
-    position = 0
-    while (position := position + 1) < len(titles):
-        title = titles[position]
+    for title in islice(titles, 1, None):  # the list grows meanwhile
         candidates = [folder / f"{title}.gir" for folder in folders] if _TITLE.fullmatch(title) else []
         if (path := next(filter(os.path.isfile, candidates), None)) is None:
             notes.append(f"cannot find the included {title}.gir; put it beside {file.name}, or set GI_GIR_PATH")
