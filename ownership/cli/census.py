@@ -1,14 +1,12 @@
 """`ownership census`."""
 
-import sys
 from typing import Annotated
 
 import typer
 
 from ownership.cli.options import Build, Format, Jobs, Output, OutputFormat, Paths, SpecFiles
 from ownership.cli.output import Destination
-from ownership.cli.status import Status
-from ownership.cli.terminal import has_colour, progress_bar, tell
+from ownership.cli.terminal import conclude, progress_bar
 from ownership.driver.settings import Settings
 
 
@@ -45,6 +43,4 @@ def census(
             sites, coverage = census.take(settings, progress)
             text = report.as_json(sites, coverage) if output_format is Format.JSON else report.as_text(sites)
     destination.write(text)
-    tell(summary.render_coverage(coverage, has_colour(sys.stderr)))
-    if not coverage.complete:
-        raise typer.Exit(Status.INCOMPLETE)
+    conclude(coverage, summary.render_coverage)

@@ -1,6 +1,5 @@
 """`ownership debug`."""
 
-import sys
 from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
@@ -9,8 +8,7 @@ import typer
 
 from ownership.cli.options import Build, FunctionName, SpecFiles
 from ownership.cli.output import Destination
-from ownership.cli.status import Status
-from ownership.cli.terminal import has_colour, progress_bar, tell
+from ownership.cli.terminal import conclude, progress_bar
 from ownership.driver.settings import Settings
 
 
@@ -42,6 +40,4 @@ def debug(
             analysis = pipeline.analyse(settings, progress, explain=True)
         text, coverage = listings.constraints(analysis, function), analysis.coverage
     Destination().write(text)
-    tell(summary.render_gaps(coverage, has_colour(sys.stderr)))
-    if not coverage.complete:
-        raise typer.Exit(Status.INCOMPLETE)
+    conclude(coverage, summary.render_gaps)

@@ -1,13 +1,10 @@
 """`ownership signatures`."""
 
-import sys
-
 import typer
 
 from ownership.cli.options import Build, FunctionName, Jobs, Output, Paths, SpecFiles
 from ownership.cli.output import Destination
-from ownership.cli.status import Status
-from ownership.cli.terminal import has_colour, progress_bar, tell
+from ownership.cli.terminal import conclude, progress_bar
 from ownership.driver.settings import Settings
 
 
@@ -34,6 +31,4 @@ def signatures(
     with progress_bar() as progress:
         analysis = library.analysed(Settings(paths or (), build, specs or (), context.obj, jobs), progress)
     destination.write(library.signatures(analysis, function))
-    tell(summary.render_coverage(analysis.coverage, has_colour(sys.stderr)))
-    if not analysis.coverage.complete:
-        raise typer.Exit(Status.INCOMPLETE)
+    conclude(analysis.coverage, summary.render_coverage)

@@ -4,7 +4,6 @@ from enum import IntEnum
 
 
 class Status(IntEnum):
-    CLEAN = 0
     WARNINGS = 1
     COULD_NOT_RUN = 2
     INCOMPLETE = 3  # no warnings, but some code was not analysed

@@ -3,11 +3,15 @@
 import os
 import sys
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from typing import TextIO
 
+import typer
+
+from ownership.cli.status import Status
 from ownership.driver.settings import Progress, quiet
+from ownership.findings.result import Coverage
 from ownership.report.display import Style, harmless, styled
 
 _REDRAW_SECONDS = 0.1
@@ -29,6 +33,13 @@ def tell(text: str) -> None:
 
 def note(text: str) -> None:
     tell(f"ownership: {styled('note:', Style.NOTE, has_colour(sys.stderr))} {harmless(text)}\n")
+
+
+def conclude(coverage: Coverage, summary: Callable[[Coverage, bool], str], more: str = "") -> None:
+    """Tell what was analysed, and exit if some code was not."""
+    tell(summary(coverage, has_colour(sys.stderr)) + more)
+    if not coverage.complete:
+        raise typer.Exit(Status.INCOMPLETE)
 
 
 def silence(stream: TextIO) -> None:

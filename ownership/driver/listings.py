@@ -4,14 +4,14 @@ from collections.abc import Iterable, Sequence
 
 from ownership.driver.errors import Error
 from ownership.driver.inputs import read_inputs, read_specs
-from ownership.driver.pipeline import Analysis, skipped_in
+from ownership.driver.pipeline import Analysis, units_among
 from ownership.driver.pool import lower_all
 from ownership.driver.settings import Settings, quiet
-from ownership.findings.result import Coverage, FailedFile
+from ownership.findings.result import Coverage
 from ownership.findings.selection import is_under
 from ownership.ir.printer import format_function, format_unit
 from ownership.ir.types import plain_name
-from ownership.ir.units import Function, Unit
+from ownership.ir.units import Function
 from ownership.report.display import harmless, shown_place
 from ownership.spec.errors import suggestion
 
@@ -31,10 +31,7 @@ def intermediate_form(settings: Settings, name: str | None) -> tuple[str, Covera
     commands = [command for command in inputs.commands if is_under(command.file, inputs.report_under)]
     if not commands:
         raise Error(f"{settings.paths[0]} is not compiled by itself; name a file that includes it")
-    lowered = lower_all(commands, read_specs(settings).library, settings.jobs, quiet)
-    units = [each for each in lowered if isinstance(each, Unit)]
-    failed = tuple(each for each in lowered if isinstance(each, FailedFile))
-    coverage = Coverage(files=len(units), files_failed=failed, functions_skipped=skipped_in(units))
+    units, coverage = units_among(lower_all(commands, read_specs(settings).library, settings.jobs, quiet))
     if name is None:
         texts = list(map(format_unit, units))
     else:

@@ -57,10 +57,14 @@ def linked(settings: Settings, progress: Progress, specs: Specs | None = None) -
 
 
 def link(lowered: Sequence[Lowered], specs: Specs, inputs: Inputs, settings: Settings) -> Linked:
+    units, coverage = units_among(lowered)
+    return Linked(assemble(units, specs, settings.implicit_annotations), coverage, inputs.report_under)
+
+
+def units_among(lowered: Sequence[Lowered]) -> tuple[list[Unit], Coverage]:
     units = [each for each in lowered if isinstance(each, Unit)]
     failed = tuple(each for each in lowered if isinstance(each, FailedFile))
-    coverage = Coverage(files=len(units), files_failed=failed, functions_skipped=skipped_in(units))
-    return Linked(assemble(units, specs, settings.implicit_annotations), coverage, inputs.report_under)
+    return units, Coverage(files=len(units), files_failed=failed, functions_skipped=skipped_in(units))
 
 
 def inferred(

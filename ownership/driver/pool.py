@@ -1,6 +1,6 @@
 """Lower files in worker processes, even one file, so that a crash or a hang in libclang costs only that file."""
 
-from collections.abc import Callable, Generator, Sequence
+from collections.abc import Callable, Sequence
 from contextlib import closing
 
 from ownership.driver.errors import Error
@@ -33,31 +33,22 @@ def lower_all(
     """The results are in the order of the commands. `meanwhile` may run while this process would only wait."""
     results: dict[int, Lowered] = {}
     progress("Parsing", 0, len(commands))
+    lowering = Lowering(library, plan(commands))
+    if scheduler is None:
+        answers = each_isolated(lowering, commands, jobs or available_cores(), meanwhile)
+    else:
+        from ownership.driver.cluster.parsing import each_on_cluster
+
+        answers = each_on_cluster(lowering, commands, scheduler)
     try:
-        with closing(_answers(Lowering(library, plan(commands)), commands, jobs, scheduler, meanwhile)) as answers:
+        with closing(answers):
             for index, answer in answers:
-                results[index] = _failure(commands[index], answer) if isinstance(answer, WorkerError) else answer
+                if isinstance(answer, WorkerError):
+                    answer = FailedFile(commands[index].file, f"the process that was parsing it {answer}", answer.hint)
+                results[index] = answer
                 progress("Parsing", len(results), len(commands))
     except SetupError as error:
         raise Error(str(error)) from None
     if len(commands) >= _MANY_FILES:
         dismiss_spares()
     return [results[index] for index in range(len(commands))]
-
-
-def _answers(
-    lowering: Lowering,
-    commands: Sequence[CompileCommand],
-    jobs: int | None,
-    scheduler: str | None,
-    meanwhile: Callable[[], object] | None,
-) -> Generator[tuple[int, Lowered | WorkerError], None, None]:
-    if scheduler is None:
-        return each_isolated(lowering, commands, jobs or available_cores(), meanwhile)
-    from ownership.driver.cluster.parsing import each_on_cluster
-
-    return each_on_cluster(lowering, commands, scheduler)
-
-
-def _failure(command: CompileCommand, error: WorkerError) -> FailedFile:
-    return FailedFile(command.file, f"the process that was parsing it {error}", error.hint)

@@ -9,14 +9,12 @@ from msgspec.structs import replace
 
 from ownership.driver.errors import Error
 from ownership.driver.inputs import read_inputs
-from ownership.driver.pipeline import skipped_in
+from ownership.driver.pipeline import skipped_in, units_among
 from ownership.driver.pool import lower_all
 from ownership.driver.settings import Progress, Settings, quiet
 from ownership.driver.spec_bodies import problems_with_elements, trials_of
-from ownership.findings.result import Coverage, FailedFile
 from ownership.ir.catalogue import Catalogue
 from ownership.ir.types import Location, plain_name
-from ownership.ir.units import Unit
 from ownership.program.assembly import assemble, prepare
 from ownership.report.problems import Checked
 from ownership.spec.checking.bodies import body_problems
@@ -32,8 +30,7 @@ def check_specs(
     files: Sequence[Path], shipped: Sequence[str], settings: Settings, progress: Progress = quiet
 ) -> Checked:
     """The specs of `settings` load first. They are checked only if no others are named."""
-    if settings.jobs is not None and settings.jobs < 1:
-        raise Error(f"jobs must be at least 1, not {settings.jobs}")
+    settings.validate()
     loaded = _each_once([*settings.specs, *files])
     named = [*files, *(file for name in shipped for file in _shipped(name))] or loaded
     if not named:
@@ -53,14 +50,12 @@ def check_specs(
 def _against_code(places: list[Place], specs: Specs, settings: Settings, progress: Progress) -> Checked:
     wanted = wanted_names(places, specs)
     commands = [replace(each, listed=wanted) for each in read_inputs(settings).commands]
-    lowered = lower_all(commands, specs.library, settings.jobs, progress)
-    units = [each for each in lowered if isinstance(each, Unit)]
-    failed = tuple(each for each in lowered if isinstance(each, FailedFile))
+    units, coverage = units_among(lower_all(commands, specs.library, settings.jobs, progress))
     catalogue = Catalogue()
     for unit in units:
         catalogue.add(unit.catalogue or Catalogue())
     problems = list(declaration_problems(places, specs, catalogue))
-    if failed:  # what seems to be missing may be declared there
+    if coverage.files_failed:  # what seems to be missing may be declared there
         problems = [each for each in problems if each.fault is not Fault.UNDECLARED or each.notes]
     # The parameters of a spec that does not fit are not those of the body.
     misfits = {each.name for each in problems}
@@ -70,7 +65,7 @@ def _against_code(places: list[Place], specs: Specs, settings: Settings, progres
     problems += problems_with_elements(fitting, program)
     problems += body_problems(trials, specs, load().families)
     skipped = tuple(each for each in skipped_in(units, unanalysed) if each.name in wanted)
-    coverage = Coverage(files=len(units), files_failed=failed, functions=len(trials), functions_skipped=skipped)
+    coverage = replace(coverage, functions=len(trials), functions_skipped=skipped)
     return Checked(_ordered(problems), _count(places), coverage)
 
 

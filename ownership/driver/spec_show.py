@@ -27,7 +27,9 @@ def look_up(name: str, settings: Settings, progress: Progress = quiet) -> tuple[
     """At least one entry. A name may be several things: overloads, or a record and a function."""
     analysis = analyse(settings, progress) if settings.paths or settings.build else None
     look = _LookUp(name.removeprefix("::"), analysis.program.specs if analysis else read_specs(settings), analysis)
-    entries = [*look.written(), *look.annotated(), *([*look.drafted()] or look.inferred())]
+    entries = [*look.written()]
+    if analysis:
+        entries += [*look.annotated(analysis), *([*look.drafted(analysis)] or look.inferred(analysis))]
     entries = entries or [*look.guessed()] or [look.unknown()]
     return entries, analysis.coverage if analysis else Coverage()
 
@@ -53,16 +55,12 @@ class _LookUp:
                 text = format_declaration(value) if value else quoted(place)
                 yield Entry(self._name, source, place.at, text, tuple(notes))
 
-    def annotated(self) -> Iterator[Entry]:
-        if self._analysis is None:
-            return
-        program, inferred = self._analysis.program, self._analysis.inference.beliefs.signatures
+    def annotated(self, analysis: Analysis) -> Iterator[Entry]:
+        program, inferred = analysis.program, analysis.inference.beliefs.signatures
         for name in filter(self._is_named, program.annotated.contracts):
             if contract := program.contract(name):
-                signature, notes = (
-                    contract.signature,
-                    [f"the global '{each}' is 'undef'" for each in contract.undefined],
-                )
+                signature = contract.signature
+                notes = [f"the global '{each}' is 'undef'" for each in contract.undefined]
                 if name in inferred:
                     body = program.functions[name]
                     signature = as_written(inferred[name], body, program.layout)
@@ -78,10 +76,8 @@ class _LookUp:
                 text = format_declaration(Fields(program.layout.short_name(record), members))
                 yield Entry(self._name, Source.ANNOTATED, min(places), text)
 
-    def drafted(self) -> Iterator[Entry]:
-        analysis = self._analysis
-        for container in analysis.containers if analysis else ():
-            assert analysis is not None
+    def drafted(self, analysis: Analysis) -> Iterator[Entry]:
+        for container in analysis.containers:
             specs, functions = drafts_as_specs(analysis, [container]), analysis.program.functions
             for name in filter(self._is_named, specs.signatures):
                 text = format_declaration(replace(specs.signatures[name], name=plain_name(name)))
@@ -91,10 +87,8 @@ class _LookUp:
                 at = min(functions[each].at for each in container.drafts)
                 yield Entry(self._name, Source.DRAFTED, at, format_declaration(specs.containers[name]))
 
-    def inferred(self) -> Iterator[Entry]:
-        if self._analysis is None:
-            return
-        program, signatures = self._analysis.program, self._analysis.inference.beliefs.signatures
+    def inferred(self, analysis: Analysis) -> Iterator[Entry]:
+        program, signatures = analysis.program, analysis.inference.beliefs.signatures
         for body in (each for each in self._bodies if each.name in signatures and not program.contract(each.name)):
             signature = replace(as_written(signatures[body.name], body, program.layout), name=plain_name(body.name))
             ignored = (place for place in self._places if self._matches(body, place))

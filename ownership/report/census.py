@@ -7,8 +7,8 @@ from collections.abc import Iterator, Sequence
 
 from ownership.findings.census import Class, Picture, Site
 from ownership.findings.result import Coverage
-from ownership.report.display import harmless, shown_path, shown_place
-from ownership.report.json import coverage_fields
+from ownership.report.display import harmless, shown_place
+from ownership.report.json import coverage_fields, position
 
 _COLOURS = {"released": "palegreen", "handed over": "palegreen", "returned": "lightblue"}
 
@@ -28,9 +28,7 @@ def as_text(sites: Sequence[Site]) -> str:
 def as_json(sites: Sequence[Site], coverage: Coverage) -> str:
     listed = [
         {
-            "file": shown_path(each.at.file),
-            "line": each.at.line,
-            "column": each.at.column,
+            **position(each.at),
             "function": each.function,
             "allocator": each.allocator,
             "class": each.class_,

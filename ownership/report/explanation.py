@@ -40,7 +40,7 @@ def render(warning: Warning, texts: Mapping[str, bytes], colour: bool = False) -
     def steps(notes: Iterable[Note | None]) -> Iterator[str]:
         for note in filter(None, notes):
             yield f"{shown_place(note.at)}: {harmless(note.message)}"
-            yield from quotation(note.at, sources, colour)
+            yield from quotation(note.at, sources.excerpt(note.at), colour)
 
     sections = {
         "About it": _facts(warning),
@@ -51,7 +51,7 @@ def render(warning: Warning, texts: Mapping[str, bytes], colour: bool = False) -
         "Constraints that cannot all hold": map(_constraint, evidence.constraints),
         "What to do": _advice(warning),
     }
-    lines = [headline(warning, colour), *quotation(warning.at, sources, colour)]
+    lines = [headline(warning, colour), *quotation(warning.at, sources.excerpt(warning.at), colour)]
     for title, section in sections.items():
         if body := [f"  {line}" for line in section]:
             lines += ["", styled(title, Style.STRONG, colour), *body]

@@ -25,8 +25,7 @@ def _warning(warning: Warning) -> dict[str, object]:
         "kind": warning.kind,
         "rank": warning.rank,
         "message": warning.message,
-        **_place(warning.at),
-        "column": warning.at.column,
+        **position(warning.at),
         "function": warning.function,
         "origin": _place(warning.origin.at) if warning.origin else None,
         "violations": list(map(_note, warning.violations)),
@@ -71,6 +70,10 @@ def _constraint(each: Constraint) -> dict[str, object]:
 
 def _note(note: Note) -> dict[str, object]:
     return {**_place(note.at), "message": note.message}
+
+
+def position(at: Location) -> dict[str, object]:
+    return {**_place(at), "column": at.column}
 
 
 def _place(at: Location) -> dict[str, object]:

@@ -7,11 +7,11 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ownership.findings.result import Coverage
-from ownership.ir.types import Location
-from ownership.report.display import Style, counted, harmless, shown_path, shown_place, styled
+from ownership.report.display import Style, counted, harmless, styled
 from ownership.report.excerpt import excerpt_of
-from ownership.report.json import coverage_fields
+from ownership.report.json import coverage_fields, position
 from ownership.report.summary import render_gaps
+from ownership.report.text import diagnostic, quotation
 from ownership.spec.checking.problems import Fault, Problem
 from ownership.spec.errors import SpecError
 from ownership.spec.loader import read_text
@@ -35,8 +35,8 @@ def as_json(checked: Checked) -> str:
             "kind": each.fault,
             "name": each.name or None,
             "message": each.message,
-            **_place(each.at),
-            "notes": [{**_place(note.at), "message": note.message} for note in each.notes],
+            **position(each.at),
+            "notes": [{**position(note.at), "message": note.message} for note in each.notes],
         }
         for each in checked.problems
     ]
@@ -62,16 +62,12 @@ def summary(checked: Checked, colour: bool = False) -> str:
 
 def _lines(problem: Problem, spec: list[str], colour: bool) -> Iterator[str]:
     at, message = problem.at, styled(harmless(problem.message), Style.STRONG, colour)
-    place = styled(f"{shown_place(at)}:", Style.STRONG, colour)
-    yield f"{place} {styled('error:', Style.ERROR, colour)} {message} [{problem.fault}]"
+    yield diagnostic(at, Style.ERROR, f"{message} [{problem.fault}]", colour)
     if at.line <= len(spec):
         line = spec[at.line - 1]
-        excerpt, gutter = excerpt_of(line.encode(), len(line[: at.column - 1].encode())), f"{at.line:5}"
-        yield f"{gutter} | {excerpt.text}"
-        yield f"{' ' * len(gutter)} | {styled(excerpt.underline, Style.CARET, colour)}"
+        yield from quotation(at, excerpt_of(line.encode(), len(line[: at.column - 1].encode())), colour)
     for note in problem.notes:
-        place = styled(f"{shown_place(note.at)}:", Style.STRONG, colour)
-        yield f"{place} {styled('note:', Style.NOTE, colour)} {harmless(note.message)}"
+        yield diagnostic(note.at, Style.NOTE, harmless(note.message), colour)
 
 
 def _lines_of(file: str) -> list[str]:
@@ -80,7 +76,3 @@ def _lines_of(file: str) -> list[str]:
         return read_text(Path(file)).split("\n") if Path(file).is_file() else []
     except SpecError:
         return []
-
-
-def _place(at: Location) -> dict[str, object]:
-    return {"file": shown_path(at.file), "line": at.line, "column": at.column}

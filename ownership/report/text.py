@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 
 from ownership.findings.result import Result
-from ownership.findings.warning import Note, Warning
+from ownership.findings.warning import Warning
 from ownership.ir.types import Location
 from ownership.report.display import Style, harmless, shown_place, styled
-from ownership.report.excerpt import Sources
+from ownership.report.excerpt import Excerpt, Sources
 from ownership.report.steps import path_of
 
 
@@ -16,13 +16,18 @@ def render(result: Result, colour: bool = False) -> str:
 
 
 def headline(warning: Warning, colour: bool) -> str:
-    place = styled(f"{shown_place(warning.at)}:", Style.STRONG, colour)
     message = styled(harmless(warning.message), Style.STRONG, colour)
-    return f"{place} {styled('warning:', Style.WARNING, colour)} {message} [{warning.kind}, {warning.rank}]"
+    return diagnostic(warning.at, Style.WARNING, f"{message} [{warning.kind}, {warning.rank}]", colour)
 
 
-def quotation(at: Location, sources: Sources, colour: bool) -> Iterator[str]:
-    if excerpt := sources.excerpt(at):
+def diagnostic(at: Location, severity: Style, message: str, colour: bool) -> str:
+    """`place: warning: message`, or likewise for an error or a note."""
+    label = styled(f"{severity.name.lower()}:", severity, colour)
+    return f"{styled(f'{shown_place(at)}:', Style.STRONG, colour)} {label} {message}"
+
+
+def quotation(at: Location, excerpt: Excerpt | None, colour: bool) -> Iterator[str]:
+    if excerpt:
         gutter = f"{at.line:5}"
         yield f"{gutter} | {excerpt.text}"
         yield f"{' ' * len(gutter)} | {styled(excerpt.underline, Style.CARET, colour)}"
@@ -30,10 +35,9 @@ def quotation(at: Location, sources: Sources, colour: bool) -> Iterator[str]:
 
 def _lines(warning: Warning, sources: Sources, colour: bool) -> Iterator[str]:
     yield headline(warning, colour)
-    yield from quotation(warning.at, sources, colour)
-    for note in _notes(warning):
-        place = styled(f"{shown_place(note.at)}:", Style.STRONG, colour)
-        yield f"{place} {styled('note:', Style.NOTE, colour)} {harmless(note.message)}"
+    yield from quotation(warning.at, sources.excerpt(warning.at), colour)
+    for note in dict.fromkeys((*path_of(warning), *warning.violations[1:])):
+        yield diagnostic(note.at, Style.NOTE, harmless(note.message), colour)
     yield f"      = {_standing(warning)}"
 
 
@@ -43,7 +47,3 @@ def _standing(warning: Warning) -> str:
         return f"id {warning.id}"
     words = ", ".join(filter(None, (f"id {warning.id}", review.state, review.verdict)))
     return f"{words}: {harmless(review.note)}" if review.note else words
-
-
-def _notes(warning: Warning) -> list[Note]:
-    return list(dict.fromkeys((*path_of(warning), *warning.violations[1:])))

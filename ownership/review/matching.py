@@ -14,8 +14,8 @@ def matched(entries: Sequence[Entry], found: Sequence[Entry], has_left: Callable
     `has_left` says whether an entry's function is no longer in its file.
     """
     passes: list[tuple[_Key, Callable[[Entry], bool]]] = [
-        (lambda each: each.id, _always),
-        (lambda each: (each.file, each.function, each.kind, each.message), _always),  # its statement was edited
+        (lambda each: each.id, lambda _: True),
+        (lambda each: (each.file, each.function, each.kind, each.message), lambda _: True),  # its statement was edited
         (lambda each: (each.function, each.kind, each.message), has_left),  # its file was renamed or split
     ]
     pairs: dict[str, Entry] = {}
@@ -33,7 +33,3 @@ def matched(entries: Sequence[Entry], found: Sequence[Entry], has_left: Callable
             if len(warnings) <= len(waiting[alike]):  # otherwise one is new, and a guess could hide it
                 pairs |= {each.id: entry for each, entry in zip(warnings, waiting[alike], strict=False)}
     return pairs
-
-
-def _always(entry: Entry) -> bool:
-    return True

@@ -1,6 +1,5 @@
 """`ownership spec show`."""
 
-import sys
 from typing import Annotated
 
 import typer
@@ -8,7 +7,7 @@ import typer
 from ownership.cli.options import Build, Jobs, Paths, SpecFiles
 from ownership.cli.output import Destination
 from ownership.cli.status import Status
-from ownership.cli.terminal import has_colour, progress_bar, tell
+from ownership.cli.terminal import conclude, progress_bar
 from ownership.driver.settings import Settings
 
 
@@ -33,8 +32,6 @@ def show(
     with progress_bar() as progress:
         found, coverage = look_up(name, Settings(paths or (), build, specs or (), context.obj, jobs), progress)
     Destination().write(entries.render(found))
-    tell(summary.render_gaps(coverage, has_colour(sys.stderr)))
-    if not coverage.complete:
-        raise typer.Exit(Status.INCOMPLETE)
+    conclude(coverage, summary.render_gaps)
     if all(each.source is entries.Source.UNKNOWN for each in found):
         raise typer.Exit(Status.WARNINGS)

@@ -1,13 +1,10 @@
 """`ownership spec suggest`."""
 
-import sys
-
 import typer
 
 from ownership.cli.options import Build, Jobs, Output, Paths, SpecFiles
 from ownership.cli.output import Destination
-from ownership.cli.status import Status
-from ownership.cli.terminal import has_colour, progress_bar, tell
+from ownership.cli.terminal import conclude, progress_bar
 from ownership.driver.settings import Drafting, Settings
 
 
@@ -36,6 +33,4 @@ def suggest(
         )
     preamble, found = spec_suggest.suggestions(analysis)
     destination.write(suggestions.render(preamble, found))
-    tell(summary.render_coverage(analysis.coverage, has_colour(sys.stderr)) + suggestions.render_list(found))
-    if not analysis.coverage.complete:
-        raise typer.Exit(Status.INCOMPLETE)
+    conclude(analysis.coverage, summary.render_coverage, suggestions.render_list(found))
