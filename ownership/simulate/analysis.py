@@ -1,9 +1,9 @@
 """Simulate a whole program, callees first.
 
-1. Take a function's paths forward, testing each step by the rules (`paths/`, `steps`, `machine/`).
-2. At a call, emulate the callee's model or its spec (`calls/`, `containers/`).
-3. Make the function's own model from the paths that return, and from the tests that it leaves to its callers.
-4. Rank the faults that its paths ran into, and put them into words (`verdicts/`).
+1. Take a function's paths forward, testing each step by the rules (`explorer`, on `symbolic/`).
+2. At a call, emulate the callee's model (`calls/`) or its spec.
+3. Make the function's own model from the paths that return, and from its constraints on callers (`summary`).
+4. Decide which faults have grounds for a replay, and word their warnings (`reporting/`).
 """
 
 from collections.abc import Callable, Iterator
@@ -19,15 +19,14 @@ from ownership.schedule.resources import Resources
 from ownership.schedule.runner import Runner
 from ownership.schedule.tasks import Analysis
 from ownership.schedule.waves import Meter, bottom_up, in_levels
+from ownership.simulate import limits
 from ownership.simulate.explorer import BlendingExplorer, ModelledRun
 from ownership.simulate.observers import Observers
 from ownership.simulate.packing import Graphs
+from ownership.simulate.reporting.warnings import candidates_of, warnings_of
 from ownership.simulate.summary import model_of
-from ownership.simulate.verdicts.warnings import verdicts_on, warnings_of
 from ownership.simulate.world import Options, SimulationWorld
 from ownership.symbolic.contracts.entry import entry_state
-
-_SMALL_CYCLE = 6  # functions that call each other, and are simulated twice
 
 
 class Simulation(NamedTuple):
@@ -46,14 +45,15 @@ def simulate(
             runner.run(wave)
     names = (name for group in world.calls.groups for name in group)
     written = [name for name in names if name not in runner.skipped and not program.functions[name].system]
-    found = warnings_of((each for _, verdicts in world.verdicts.items(written) for each in verdicts), world.witnessed)
+    candidates = (candidate for _, group in world.candidates.items(written) for candidate in group)
+    found = warnings_of(candidates, world.triggered)
     suspects = [*found, *map(Suspect, Observers(program, world.members).warnings())]
     return Simulation(suspects, len(written), list(runner.skipped.values()))
 
 
 def _visits(calls: CallGraph, group: list[str]) -> Iterator[list[str]]:
     is_cycle = len(group) > 1 or group[0] in calls.callees[group[0]]
-    yield from in_levels(calls, group) * (2 if is_cycle and len(group) <= _SMALL_CYCLE else 1)
+    yield from in_levels(calls, group) * (2 if is_cycle and len(group) <= limits.MAX_CYCLE else 1)
 
 
 class Simulator(Analysis):
@@ -67,7 +67,7 @@ class Simulator(Analysis):
     def work(self, function: Function) -> None:
         run = ModelledRun(self.world, function)
         exits = BlendingExplorer(run).explore([entry_state(run)])
-        self.world.verdicts[function.name] = verdicts_on(run) or None
+        self.world.candidates[function.name] = candidates_of(run) or None
         if exits or not run.faults:  # a function that always fails must not hide its callers' code
             self.world.models[function.name] = model_of(run, exits)
 

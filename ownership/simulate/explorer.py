@@ -4,9 +4,10 @@ from ownership.ir.flow import Flow
 from ownership.ir.operations import Branch, Return
 from ownership.ir.types import ITEMS, Field
 from ownership.program.skipping import TooComplexError
+from ownership.simulate import limits
 from ownership.simulate.calls.modelled import apply_model
-from ownership.simulate.run import Recording
-from ownership.simulate.suspicion import Suspicion
+from ownership.simulate.run import SimulationRun
+from ownership.simulate.zero_tests import ZeroTests
 from ownership.symbolic.calls.site import Site
 from ownership.symbolic.loops import Loop, is_loop_test
 from ownership.symbolic.paths.explorer import Explorer
@@ -16,17 +17,9 @@ from ownership.symbolic.paths.widening import carries_hazard
 from ownership.symbolic.state import VALID, State
 from ownership.symbolic.terms import Sort, Term
 
-_WORK_A_PATH = 30  # steps. Each time that a function has used up so many, it keeps half as many paths.
-_FEWEST_PATHS = 2
-_MOST_WORK = 2_000_000
-_MOST_FORCED_ITERATIONS = 12
-_MOST_ITERATIONS = 3
-_LARGE_LOOP = 400  # operations
-_DEEPEST_LOOP = 3
 
-
-class ModelledRun(Recording):
-    """A callee's model stands in for its body."""
+class ModelledRun(SimulationRun):
+    """A run in which each callee's model stands in for its body."""
 
     def call_body(self, state: State, site: Site) -> list[State] | None:
         model = self.world.models.get(site.callee)
@@ -34,18 +27,18 @@ class ModelledRun(Recording):
 
 
 class BlendingExplorer(Explorer):
-    run: Recording
+    run: SimulationRun
 
-    def __init__(self, run: Recording) -> None:
+    def __init__(self, run: SimulationRun) -> None:
         super().__init__(run, Flow(run.function))
         self._options = run.world.options
-        self._suspicion = Suspicion(run.function, self.flow)
-        self._budget = _WORK_A_PATH * self._options.max_paths
+        self._zero_tests = ZeroTests(run.function, self.flow)
+        self._budget = limits.WORK_PER_PATH * self._options.max_paths
 
     @property
     def limit(self) -> int:
         most = self._options.max_paths
-        return max(most >> min(self.run.work // self._budget, most.bit_length()), min(most, _FEWEST_PATHS))
+        return max(most >> min(self.run.work // self._budget, most.bit_length()), min(most, limits.MIN_PATHS))
 
     def join(self, states: list[State], live: frozenset[str] | None) -> list[State]:
         for state in states:
@@ -54,9 +47,10 @@ class BlendingExplorer(Explorer):
         return join(self.run, states, self.limit, self._options.few)
 
     def iterate(self, loop: Loop) -> None:
-        """A few iterations as they are, and then one that stands for the rest."""
+        """Follow a few iterations exactly, and then a widened one that stands for the rest."""
         run = self.run
-        if loop.depth > _DEEPEST_LOOP or loop.size > _LARGE_LOOP or (loop.depth > 1 and run.work > 4 * self._budget):
+        is_large = loop.depth > limits.MAX_LOOP_DEPTH or loop.size > limits.MAX_LOOP_SIZE
+        if is_large or (loop.depth > 1 and run.work > limits.NESTED_LOOP_BUDGETS * self._budget):
             self.widened_iteration(loop, blindly=True)
             return
         self._exact_iterations(loop)
@@ -66,57 +60,54 @@ class BlendingExplorer(Explorer):
             self.widened_iteration(loop, blindly=False)
 
     def _exact_iterations(self, loop: Loop) -> None:
-        """Take more than one only while there is no way out, or while they leave something to trip over."""
+        """Iterate once, and again while no path leaves the loop or an iteration leaves a new hazard for the next."""
         run, head = self.run, loop.blocks[0]
-        for iterations in range(1, _MOST_FORCED_ITERATIONS):
+        for iterations in range(1, limits.MAX_FORCED_ITERATIONS):
             entering = self.waiting.get(head, [])
-            departures, marked, count = self.departures, _marked(entering), len(entering)
-            reached = self._reached()
+            departures, known, count = self.departures, _with_typestate(entering), len(entering)
+            reached = self._dereferenced_elements()
             self.visit_all(loop.blocks, head)
             going = self.waiting.get(head, [])
             forced = departures == self.departures and len(going) <= max(count, self._options.few)
-            matters = bool(_marked(going) - marked) or any(carries_hazard(each, loop) for each in going)
-            matters |= self._reached() > reached
-            if (
-                not going
-                or run.work > self._budget
-                or not (forced or (matters and iterations + loop.depth <= _MOST_ITERATIONS))
-            ):
+            matters = bool(_with_typestate(going) - known) or any(carries_hazard(each, loop) for each in going)
+            matters |= self._dereferenced_elements() > reached
+            is_wanted = forced or (matters and iterations + loop.depth <= limits.MAX_ITERATIONS)
+            if not going or run.work > self._budget or not is_wanted:
                 break
 
-    def _reached(self) -> int:
-        """How many of the pointers in its callers' arrays the function is known to follow."""
-        loaded = (term.parts[0] for term, need in self.run.demands if term.sort is Sort.INITIAL and need is VALID)
+    def _dereferenced_elements(self) -> int:
+        """How many pointers that it loads from its callers' arrays the function is known to dereference."""
+        loaded = (term.parts[0] for term, need in self.run.constraints if term.sort is Sort.INITIAL and need is VALID)
         return sum(
             isinstance(each, Term) and (not isinstance(each.step, Field) or each.step.name == ITEMS) for each in loaded
         )
 
     def widened_iteration(self, loop: Loop, blindly: bool) -> None:
-        """A path that comes round again is one of those that it began with. Only its new edges count as safe."""
+        """Also record as safe the new edges of each path that returns to the head, since it is dropped there."""
         earlier = 0
         for state in self.inside(loop):
             earlier |= state.edges
         super().widened_iteration(loop, blindly)
         for state in self.waiting.get(loop.blocks[0], ()):
-            self.run.credit(state, but=earlier)
+            self.run.record_safe(state, but=earlier)
 
     def leave(self, state: State, step: Return) -> None:
         leave(self.run, state, step)
-        self.run.credit(state)
+        self.run.record_safe(state)
         self.exits.append(state)
 
     def go(self, source: int, target: int, state: State, holds: bool | None) -> None:
         run, loops = self.run, self.flow.loops_of[source]
-        if run.work > _MOST_WORK:
+        if run.work > limits.MAX_WORK:
             raise TooComplexError("it has too many steps to simulate")
         if type(run.step) is Branch:
-            self._suspicion.note(run, state, run.step, target)
+            self._zero_tests.note(run, state, run.step, target)
         leaves = loops and loops[-1] not in self.flow.loops_of[target]
         if leaves and holds is not None and is_loop_test(self.function, self.flow, source, loops[-1]):
-            run.weak |= run.edge((source, holds))
-        self._suspicion.expire(state, target)
+            run.weak_edges |= run.edge((source, holds))
+        self._zero_tests.expire(state, target)
         super().go(source, target, state, holds)
 
 
-def _marked(states: list[State]) -> set[Term]:
+def _with_typestate(states: list[State]) -> set[Term]:
     return {term for state in states for term in state.marks}

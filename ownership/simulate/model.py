@@ -13,14 +13,12 @@ from ownership.symbolic.ranges import ZERO, Range
 from ownership.symbolic.state import Need, State
 from ownership.symbolic.terms import Sort, Term
 
-MOST_INNER = 3
-"""How many of a callee's assumptions a warning tells. Of its callees', it tells one fewer."""
-
 Guard = dict[Term, Range]
+"""A condition on a function's inputs: each term is in its range."""
 
 
-class Demand(Struct, frozen=True):
-    """A test that a function leaves to its callers: PREfix's constraint."""
+class Constraint(Struct, frozen=True):
+    """A need that a function's callers must meet whenever the guard holds, as in PREfix."""
 
     guard: Guard
     use: Use
@@ -36,48 +34,52 @@ class Fault(NamedTuple):
     edges: int
     last_edge: int
     guard: Guard  # what the path assumed of the function's inputs
-    shared: int  # how many of its assumptions every path to the step took
-    free: bool  # nothing is known to stand in the way of what happens inside the callee
-    harmed: bool  # the path had met another
+    shared: int  # how many of its first assumptions all the paths at the step share
+    is_exact: bool  # the path is not vague, and no unknown condition in a callee guards the fault
+    harmed: bool  # the path had already met another fault
 
     @property
     def cause(self) -> Hashable:
-        """What follows from one release is one defect, be it a use or another release."""
+        """The key that groups faults into defects. A use and a second release after one release share a key."""
         breach = Breach.FREED if self.culprit.breach is Breach.FREED_AGAIN else self.culprit.breach
         return KINDS[breach], self.culprit.birth.cause
 
 
-class Verdict(NamedTuple):
+class Candidate(NamedTuple):
+    """A fault that may become a warning. Only a replay can confirm it, and only if it has grounds."""
+
     fault: Fault
-    confirmed: bool
-    awaits_caller: bool = False
+    is_grounded: bool
+    awaits_caller: bool = False  # it has grounds if a caller triggers its latent fault
 
 
-class Premise(NamedTuple):
-    """A fault that is real if some caller makes a guard true."""
+class LatentFault(NamedTuple):
+    """A fault that has grounds only once some caller *triggers* it, by making its guard true."""
 
     cause: Hashable
     guard: Guard
-    strict: frozenset[Term]  # of these, it is not enough that a caller could
+    strict: frozenset[Term]  # the terms whose tests a caller must make true, and not just leave possible
 
 
 @dataclass
 class Model:
-    """Terms in it are the function's own, and stand for values as they were when it began."""
+    """A function's summary for its callers. Its terms are the function's own, and denote values at its entry."""
 
     outcomes: list[State]
-    demands: dict[tuple[Term, Need], list[Demand]] = field(default_factory=dict)
-    premises: list[Premise] = field(default_factory=list)
+    constraints: dict[tuple[Term, Need], list[Constraint]] = field(default_factory=dict)
+    latent_faults: list[LatentFault] = field(default_factory=list)
 
     def always_frees(self, position: int) -> bool:
-        """Unless that argument is null."""
+        """Whether every outcome releases the argument at this position, unless that argument is null."""
 
-        def is_it(term: Term) -> bool:
+        def is_argument(term: Term) -> bool:
             return term.sort is Sort.PARAMETER and term.name == position
 
-        given = [
-            each
-            for each in self.outcomes
-            if not any(is_it(term) and known == ZERO for term, known in each.facts.items())
-        ]
-        return bool(given) and all(any(is_it(term) and each.is_released(term) for term in each.marks) for each in given)
+        def is_null(outcome: State) -> bool:
+            return any(is_argument(term) and known == ZERO for term, known in outcome.facts.items())
+
+        def frees(outcome: State) -> bool:
+            return any(is_argument(term) and outcome.is_released(term) for term in outcome.marks)
+
+        nonnull = [outcome for outcome in self.outcomes if not is_null(outcome)]
+        return bool(nonnull) and all(map(frees, nonnull))

@@ -1,4 +1,4 @@
-"""Nothing is written through an `observer`.
+"""Check that nothing is written through a pointer that is annotated as `observer`.
 
 The object may be changed by its owner, so this follows the pointer through registers, and not the value along paths.
 """
@@ -60,18 +60,15 @@ class Observers:
         }
 
     def _result_of(self, name: str) -> _View | None:
-        contract, spec, subject = (
-            self._program.contract(name),
-            self._program.spec(name),
-            f"the result of '{plain_name(name)}'",
-        )
+        contract, spec = self._program.contract(name), self._program.spec(name)
+        subject = f"the result of '{plain_name(name)}'"
         if said := contract and contract.on(RESULT).find(Word.OBSERVER):
             return _View(subject, (declaration(subject, said),))
         is_readonly = spec and any(State(RESULT, (Quality.READONLY,)) in each.states for each in spec.outcomes)
         return _View(subject) if is_readonly else None
 
     def _writes(self, function: Function, entering: _Views, sources: bool) -> list[_Write]:
-        """With `sources`, results and members that are observers count as well."""
+        """The writes through the observers in `entering`. With `sources`, results and members can be observers too."""
         flow, known = Flow(function), places(function)
         before: dict[int, _Views] = {0: entering}
         found: dict[tuple[Location, str], _Write] = {}
@@ -82,12 +79,10 @@ class Observers:
                 found |= {(each.at, each.view.subject): each for each in self._written_by(function, step, views)}
                 made = self._source(step, known) if sources else None
                 made = made or next(filter(None, map(views.get, _derived_from(step))), None)
-                if (result := ir.result_of(step)) is not None:
-                    views = (
-                        views | {result: made}
-                        if made
-                        else {each: view for each, view in views.items() if each != result}
-                    )
+                if (result := ir.result_of(step)) is not None and made:
+                    views[result] = made
+                elif result is not None:
+                    views.pop(result, None)
             for successor in flow.successors[number]:
                 if successor not in before or not views.keys() <= before[successor].keys():
                     before[successor] = views | before.get(successor, {})
@@ -126,7 +121,7 @@ class Observers:
         return self._fills_buffer(name, position)
 
     def _fills_buffer(self, name: str, position: int) -> bool:
-        """A library that has a spec says `const` of every buffer that it only reads."""
+        """Whether a library function writes to a buffer. One with a spec is trusted to say `const` if it does not."""
         spec, declared = self._program.written(name), self._program.declarations.get(name)
         target = declared.parameters[position].target if declared and position < len(declared.parameters) else None
         if spec is None or target is None or target.const or target.kind not in (TypeKind.NUMBER, TypeKind.VOID):

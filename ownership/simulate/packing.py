@@ -1,4 +1,4 @@
-"""Models and verdicts as bytes. They are graphs, so each part is written once, as a row that names earlier rows.
+"""Serialise models and candidates. They are graphs, so each part is one entry, which refers to earlier entries.
 
 Unpacking makes only the classes that are listed here.
 """
@@ -21,7 +21,7 @@ from ownership.ir.units import Function
 from ownership.simulate import model
 from ownership.symbolic import faults, ledger, ranges, state, terms
 from ownership.symbolic.state import PLAIN_NEEDS, Need
-from ownership.symbolic.terms import OF_THE_CALLER, Term, Zero, new_symbol
+from ownership.symbolic.terms import CALLER_VISIBLE, Term, Zero, new_symbol
 
 _MODULES = (warning, operations, types, model, faults, ledger, ranges, state, terms)
 _SCALARS = frozenset({type(None), bool, int, float, str})
@@ -49,20 +49,20 @@ class Graphs:
         self._makers = [form.made_of for form in forms.values()]
 
     def pack(self, value: object) -> bytes:
-        rows = _Rows(self._writers)
-        rows.number_of(value)
-        return json.dumps(rows.written, separators=(",", ":"), check_circular=False).encode()
+        entries = _Entries(self._writers)
+        entries.number_of(value)
+        return json.dumps(entries.written, separators=(",", ":"), check_circular=False).encode()
 
     def unpack(self, data: bytes) -> Any:
         makers = self._makers
         values: list[object] = []
-        for row in json.loads(data):
-            values.append(makers[row[0]]([values[each] for each in row[1:]]) if type(row) is list else row)
+        for entry in json.loads(data):
+            values.append(makers[entry[0]]([values[each] for each in entry[1:]]) if type(entry) is list else entry)
         return values[-1]
 
 
-class _Rows:
-    """Equal parts share a row, so the bytes do not depend on which of them were one object."""
+class _Entries:
+    """The entries written so far. Equal parts share one, so the bytes do not depend on which were one object."""
 
     def __init__(self, writers: Mapping[Any, tuple[int, Callable[[Any], Iterable[object]]]]) -> None:
         self.written: list[object] = []
@@ -76,15 +76,15 @@ class _Rows:
             return number
         content: object
         if (kind := type(part)) in _SCALARS:
-            row, content = part, (kind, part)
+            entry, content = part, (kind, part)
         else:
             tag, parts = self._writers[kind]
-            row = (tag, *map(self.number_of, parts(part)))
-            content = (kind, part) if kind is Term else row
+            entry = (tag, *map(self.number_of, parts(part)))
+            content = (kind, part) if kind is Term else entry
         number = self._by_identity[id(part)] = self._by_content.setdefault(content, len(self.written))
         self._alive.append(part)
         if number == len(self.written):
-            self.written.append(row)
+            self.written.append(entry)
         return number
 
 
@@ -106,14 +106,14 @@ def _called(kind: type, parts: list[Any]) -> object:
 
 
 def _in_order(members: set[object]) -> Iterable[object]:
-    return sorted(members, key=_rank) if len(members) > 1 else members
+    return sorted(members, key=_sort_key) if len(members) > 1 else members
 
 
-def _rank(member: object) -> Any:
-    """Of what a model has sets of."""
+def _sort_key(member: object) -> Any:
+    """A repeatable sort key for the members of a model's sets."""
     if isinstance(member, Term):
         return member.serial, repr(member.steps)
-    return (_rank(member[0]), repr(member[1:])) if isinstance(member, tuple) else member
+    return (_sort_key(member[0]), repr(member[1:])) if isinstance(member, tuple) else member
 
 
 def _dictionary(parts: list[Any]) -> dict[Any, Any]:
@@ -121,10 +121,10 @@ def _dictionary(parts: list[Any]) -> dict[Any, Any]:
 
 
 def _parts_of_term(term: Term) -> tuple[object, ...]:
-    """A name that means nothing to a caller only tells its symbol from others, as a row of its own does."""
+    """The parts to write for a term. A name that callers cannot use is left out: the entry identifies the symbol."""
     if term.steps:
         return term.parent, term.step
-    return term.sort, term.name if term.sort in OF_THE_CALLER else None, term.parts, term.birth
+    return term.sort, term.name if term.sort in CALLER_VISIBLE else None, term.parts, term.birth
 
 
 def _term(parts: list[Any]) -> Term:

@@ -1,9 +1,10 @@
-"""A function's model, made of what its callers can see of the paths that return."""
+"""Make a function's model from what its callers can see of the paths that return."""
 
 from msgspec.structs import replace
 
-from ownership.simulate.model import MOST_INNER, Demand, Model
-from ownership.simulate.run import Recording
+from ownership.simulate import limits
+from ownership.simulate.model import Constraint, Model
+from ownership.simulate.run import SimulationRun
 from ownership.spec.vocabulary import Path
 from ownership.symbolic import memory
 from ownership.symbolic.paths.merging import join, tidy
@@ -11,90 +12,76 @@ from ownership.symbolic.rules import zero_of
 from ownership.symbolic.state import FREEABLE, VALID, Assumption, Blank, State
 from ownership.symbolic.terms import ANYTHING, Index, Sort, Term, Value
 
-_MOST_CELLS = 16
-_MOST_FACTS = 8
-_MOST_DEMANDS = 24
-_MOST_PREMISES = 4
-_DEEPEST = 2
 
-
-def model_of(run: Recording, exits: list[State]) -> Model:
-    _withdraw_demands(run)
+def model_of(run: SimulationRun, exits: list[State]) -> Model:
+    _withdraw_constraints(run)
     for state in exits:
         _summarise(run, state)
     outcomes = join(run, exits, run.world.options.max_outcomes, run.world.options.few)
-    nearest = sorted(run.demands, key=lambda each: each[0].depth)[:_MOST_DEMANDS]
+    shallowest = sorted(run.constraints, key=lambda each: each[0].depth)[: limits.MAX_NEEDS]
     for state in outcomes:
         _summarise(run, state)
-        state.used.intersection_update(nearest)
+        state.used.intersection_update(shallowest)
         state.assumptions = tuple(
-            [_retold(each, MOST_INNER - 1, each.subject if each.of_inputs else None) for each in state.assumptions]
+            [_trimmed(each, limits.MAX_INNER_CONDITIONS - 1, each.about_inputs) for each in state.assumptions]
         )
         state.edges = state.last_edge = 1
         state.escaped = state.escaped.intersection(state.fills)
-    demands = {key: list(map(_for_callers, run.demands[key])) for key in nearest}
-    return Model(outcomes, demands, run.premises[:_MOST_PREMISES])
+    constraints = {key: list(map(_for_callers, run.constraints[key])) for key in shallowest}
+    return Model(outcomes, constraints, run.latent_faults[: limits.MAX_LATENT_FAULTS])
 
 
-def _withdraw_demands(run: Recording) -> None:
-    """What an annotation allows a caller to pass is the function's own fault."""
+def _withdraw_constraints(run: SimulationRun) -> None:
+    """Drop the constraints against values that an annotation lets callers pass. Those faults are the callee's."""
 
     def is_allowed(term: Term, need: object) -> bool:
         if need is FREEABLE and run.contract and term.sort is Sort.PARAMETER and isinstance(term.name, int):
             return bool((stance := run.contract.stance(Path(term.name))) and not stance.owns)
         return need is VALID and term.birth.nullable
 
-    run.demands = {key: demands for key, demands in run.demands.items() if not is_allowed(*key)}
+    run.constraints = {key: constraints for key, constraints in run.constraints.items() if not is_allowed(*key)}
 
 
-def _for_callers(demand: Demand) -> Demand:
-    use = replace(demand.use, assumptions=tuple([_retold(each, 0) for each in demand.use.assumptions[-MOST_INNER:]]))
-    return Demand(demand.guard, use, demand.certain)
+def _for_callers(constraint: Constraint) -> Constraint:
+    latest = constraint.use.assumptions[-limits.MAX_INNER_CONDITIONS :]
+    use = replace(constraint.use, assumptions=tuple([_trimmed(each, 0) for each in latest]))
+    return Constraint(constraint.guard, use, constraint.certain)
 
 
-def _retold(assumption: Assumption, inner: int, subject: Term | None = None) -> Assumption:
-    """As much of it as a caller's warning may tell, so that a model does not grow with the depth of its calls."""
-    within = (
-        tuple([_retold(each, inner - 1) for each in assumption.inner[-inner:]]) if inner and assumption.inner else ()
-    )
-    return Assumption(
-        0,
-        assumption.at,
-        assumption.function,
-        subject,
-        assumption.block,
-        assumption.holds,
-        assumption.notes,
-        within,
-        assumption.free,
-    )
+def _trimmed(assumption: Assumption, inner: int, keeps_subject: bool = False) -> Assumption:
+    """Cut an assumption down to what a caller's warning can tell, so that models do not grow with call depth."""
+    within = [_trimmed(each, inner - 1) for each in assumption.inner[-inner:]] if inner and assumption.inner else ()
+    return replace(assumption, edge=0, subject=assumption.subject if keeps_subject else None, inner=tuple(within))
 
 
-def _summarise(run: Recording, state: State) -> None:
-    """Keep what is near the parameters. A write that is left out is still known to have happened."""
+def _summarise(run: SimulationRun, state: State) -> None:
+    """Keep only the cells and facts that are few loads from the inputs. Other writes are recorded as unknown."""
     for name, value in state.registers.items():
         state.registers[name] = _explained(state, value)
-    state.seen, state.suspects = {}, frozenset()
+    state.seen, state.tested_zeros = {}, frozenset()
     cells = sorted(state.cells, key=lambda cell: cell.depth)
     for number, cell in enumerate(cells):
-        if number < _MOST_CELLS and _is_plain(cell) and not _is_data(cell):
+        if number < limits.MAX_CELLS and _is_nameable(cell) and not _is_data(cell):
             state.cells[cell] = _explained(state, state.cells[cell])
         else:
             memory.expose(state, [state.cells.pop(cell)])
             _lose(state, cell)
     for number, cell in enumerate(sorted(state.fills, key=lambda cell: cell.depth)):
-        if not cell.private and (number >= _MOST_CELLS or not _is_plain(cell)):
+        if not cell.private and (number >= limits.MAX_CELLS or not _is_nameable(cell)):
             del state.fills[cell]
             _lose(state, cell)
     tidy(state, None)
-    near = [term for term in state.facts if term.depth <= _DEEPEST + 1]
-    kept = {*(each for each in near if each.atoms), *sorted(near, key=lambda term: term.depth)[:_MOST_FACTS]}
+    shallow = [term for term in state.facts if term.depth <= limits.MAX_CELL_DEPTH + 1]
+    kept = {
+        *(each for each in shallow if each.atoms),
+        *sorted(shallow, key=lambda term: term.depth)[: limits.MAX_FACTS],
+    }
     state.vague |= len(kept) < len(state.facts)
     state.facts = {term: known for term, known in state.facts.items() if term in kept}
 
 
-def _is_plain(cell: Term) -> bool:
-    return cell.depth <= _DEEPEST and cell.atoms == cell.base.atoms and (cell.private or not cell.atoms)
+def _is_nameable(cell: Term) -> bool:
+    return cell.depth <= limits.MAX_CELL_DEPTH and cell.atoms == cell.base.atoms and (cell.private or not cell.atoms)
 
 
 def _is_data(cell: Term) -> bool:
@@ -106,14 +93,14 @@ def _lose(state: State, cell: Term) -> None:
     whole = cell.array
     while whole.atoms != whole.base.atoms:
         whole = whole.parent
-    if cell.private or (whole is not cell and _is_plain(whole)):
+    if cell.private or (whole is not cell and _is_nameable(whole)):
         state.fills[whole] = Blank.UNKNOWN
     else:
         state.stray |= cell.mask & ~ANYTHING
 
 
 def _explained(state: State, value: Value) -> Value:
-    """A pointer of the function's own that a test found null is null to the caller."""
+    """Replace a value that callers cannot name by a `Zero`, if the path has found it to be zero."""
     if isinstance(value, Term) and value.atoms and (zero := zero_of(state, value)) is not None:
         return zero
     return value

@@ -7,8 +7,8 @@ from ownership.program.calls import CallGraph
 from ownership.program.link import Program
 from ownership.schedule.packing import Codec
 from ownership.schedule.tables import Flags, Latest
-from ownership.simulate.model import Model, Verdict
-from ownership.simulate.verdicts.statistics import CallStatistics
+from ownership.simulate.model import Candidate, Model
+from ownership.simulate.reporting.statistics import CallStatistics
 from ownership.symbolic.world import World
 
 
@@ -18,7 +18,7 @@ class Options(NamedTuple):
 
     @property
     def few(self) -> int:
-        """How many paths stay apart though none of them holds anything that the others do not."""
+        """How many paths may stay apart even if no rule could tell them apart."""
         return max(4, self.max_paths // 12)
 
     @property
@@ -27,15 +27,15 @@ class Options(NamedTuple):
 
 
 class SimulationWorld(World):
-    """The program, with the models and verdicts that its functions have yielded so far."""
+    """The program, with the models and candidates that its functions have yielded so far."""
 
     def __init__(self, program: Program, calls: CallGraph, options: Options, codec: Codec[Any]) -> None:
         self.options = options
         self.statistics = CallStatistics(program)
         super().__init__(program, calls, options.unchecked_allocation, self.statistics.of)
         self.models: Latest[str, Model] = Latest(self.store, codec)
-        self.verdicts: Latest[str, list[Verdict]] = Latest(self.store, codec)
-        self.witnessed: Flags[Hashable] = Flags(self.store, ascii)  # the faults whose premise some caller makes true
+        self.candidates: Latest[str, list[Candidate]] = Latest(self.store, codec)
+        self.triggered: Flags[Hashable] = Flags(self.store, ascii)  # the causes of the latent faults triggered so far
 
     def is_called(self, name: str) -> bool:
         return bool(self.calls.called[name])

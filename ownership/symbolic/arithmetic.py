@@ -30,7 +30,7 @@ OPERATORS: dict[str, Callable[[int, int], int]] = {
 
 
 def linear(term: Term) -> tuple[Term, int]:
-    """A number as a symbol and a constant."""
+    """Split a number into a symbol and the constant that is added to it."""
     step = term.step
     return (term.parent, step.constant) if type(step) is Index and not step.stride else (term, 0)
 
@@ -59,7 +59,7 @@ def are_in_one_array(one: Term, other: Term) -> bool:
 
 
 def offset(terms: Terms, base: Value, index: Value, stride: int) -> Value:
-    """Null stays null, so that the load which follows is seen to go through it."""
+    """The address `index` elements after `base`. Null stays null, so that a load from it is seen as a fault."""
     if isinstance(base, int):
         return base if base == 0 else compute(terms, "offset", (base, index))
     if type(base.step) is Index and base.step.stride == stride:
@@ -77,7 +77,7 @@ def member(layout: Layout, base: Value, field: Field) -> Value:
 
 
 def _holder(layout: Layout, address: Term, record: str) -> Term:
-    """The IR goes from a member back to its record without a word, as `container_of` does with a subtraction."""
+    """The enclosing `record` that an address is a member of, or else the address. The IR omits `container_of`."""
     inner = address
     while isinstance(step := inner.step, Field):
         if step.record == record:
@@ -96,7 +96,7 @@ def compute(terms: Terms, symbol: str, operands: tuple[Value, ...], wraps_at: in
 
 
 def narrowed(terms: Terms, value: Value, low: int, high: int) -> Value:
-    """A number, converted to a type of this range."""
+    """Convert a number to an integer type whose range is `low` to `high`."""
     if isinstance(value, int):
         return (value - low) % (high - low + 1) + low
     return terms.symbol(Sort.COMPUTED, NARROWED, (value, low, high))
@@ -127,7 +127,7 @@ def _wrapped(number: int, bits: int) -> int:
 
 
 def _by_constant(terms: Terms, symbol: str, left: Term, right: int) -> Value | None:
-    """Enough of the rules of bits to follow a flag that is set or cleared, and then tested."""
+    """Simplify `left symbol right` enough to follow a flag bit that is set and then tested. None if no rule fits."""
     if right == 0 and symbol in ("*", "&"):
         return 0
     if (right == 1 and symbol in ("*", "/")) or (right == 0 and symbol in ("|", "^", "<<", ">>")):

@@ -1,4 +1,4 @@
-"""Testing and assuming. Every comparison becomes a range on one term, which for two symbols is their gap."""
+"""Decide and assume conditions. Each is a range on one term. Two symbols compare by their difference, or *gap*."""
 
 from ownership.ir.operations import Comparison
 from ownership.ir.types import Field
@@ -12,7 +12,7 @@ _ADDRESSES = frozenset({Sort.LOCAL, Sort.ENDED, Sort.GLOBAL, Sort.FUNCTION, Sort
 _OBJECTS = frozenset({Sort.LOCAL, Sort.NEW, Sort.GLOBAL, Sort.FUNCTION})
 
 Test = tuple[Value, Range]
-"""It holds if the value is in the range."""
+"""A condition, which holds if the value is in the range."""
 
 
 def range_of(state: State, value: Value) -> Range:
@@ -55,7 +55,7 @@ def _by_operator(state: State, term: Term) -> Range:
 
 
 def resolved(state: State, value: Value) -> Value:
-    """The constant that a number is known to be, if any."""
+    """The constant that a value is known to equal, or else the value itself."""
     if type(value) is Term:
         symbol, constant = linear(value) if value.steps else (value, 0)
         if (known := state.facts.get(symbol)) and known.low == known.high:
@@ -64,7 +64,7 @@ def resolved(state: State, value: Value) -> Value:
 
 
 def assume(state: State, test: Test) -> bool:
-    """False if the path cannot be taken."""
+    """Add a test to the path condition. Return False if that makes the path infeasible."""
     value, allowed = test
     known = range_of(state, value)
     if known.is_within(allowed):
@@ -74,12 +74,12 @@ def assume(state: State, test: Test) -> bool:
     symbol, constant = linear(value)
     state.facts[symbol] = narrowed.shifted(-constant)
     if symbol.name == GAP and symbol.sort is Sort.COMPUTED:
-        return _pass_on(state, symbol)
+        return _propagate(state, symbol)
     return True
 
 
-def _pass_on(state: State, gap: Term) -> bool:
-    """From `a < b` and `a >= 0` follows `b > 0`, and from `p == q` that both are null or neither is."""
+def _propagate(state: State, gap: Term) -> bool:
+    """Narrow both operands of a gap: `a < b` and `a >= 0` give `b > 0`. Return False on a contradiction."""
     (left, right), between = gap.parts, state.facts[gap]
     one, other = range_of(state, left), range_of(state, right)
     if between.low == between.high == 0:
@@ -126,7 +126,7 @@ def _are_apart(one: Term, other: Term) -> bool:
 
 
 def as_unsigned(terms: Terms, state: State, value: Value, may_be_negative: bool = False) -> Value:
-    """Conversions leave no trace in the IR, so this is where a negative number turns into a large one.
+    """Convert a value for an unsigned comparison, since the IR has no operation for that conversion.
 
     A symbol is taken to be of an unsigned type itself, unless it `may_be_negative`.
     """

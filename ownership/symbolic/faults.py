@@ -22,8 +22,8 @@ class Use(Struct, frozen=True):
     operand: Operand | None  # None if the value is somewhere behind the arguments
     assumptions: tuple[Assumption, ...] = ()
     callee: str = ""
-    inner: Use | None = None  # in the callee, if it has a body
-    depth: int = 0  # how many are within it
+    inner: Use | None = None  # the use inside the callee, if that has a body
+    depth: int = 0  # the length of the chain of `inner` uses
 
 
 class Breach(Enum):
@@ -74,12 +74,12 @@ KINDS = {
 
 
 class Culprit(Struct, frozen=True):
-    """A bad value."""
+    """A value that breaks a rule: what is wrong with it, and how that came about."""
 
     breach: Breach
-    birth: Birth  # of what makes it bad: the release, the assignment of null
+    birth: Birth  # the event that made it bad, such as the release or the assignment of null
     origin: Birth | None = None  # the allocation
     detail: str = ""
-    source: Source | None = None  # of a zero
-    doubtful: bool = False  # it may well be harmless, however sure the path
+    source: Source | None = None  # why it is zero, if it is
+    doubtful: bool = False  # it may be harmless even if the path is feasible
     premise: Term | None = None  # it is bad only if some caller makes this input other than zero

@@ -5,26 +5,26 @@ from ownership.symbolic.conditions import range_of
 from ownership.symbolic.memory import fill_at
 from ownership.symbolic.ranges import ZERO
 from ownership.symbolic.run import Run
-from ownership.symbolic.state import RENEWED, Mark, State
+from ownership.symbolic.state import RENEWED, State, Typestate
 from ownership.symbolic.terms import Sort, Term, Value, born
 
 _RELEASABLE = frozenset({Sort.NEW, Sort.PARAMETER, Sort.INITIAL, Sort.UNKNOWN})
 
 
-def mark_here(run: Run, state_name: str, words: str) -> Mark:
-    return Mark(state_name, born(run.step.at, words))
+def typestate_here(run: Run, state_name: str, message: str) -> Typestate:
+    return Typestate(state_name, born(run.step.at, message))
 
 
-def set_mark(run: Run, state: State, value: Value, mark: Mark) -> None:
-    """Nothing happens to null, or to what is released already."""
+def set_typestate(run: Run, state: State, value: Value, typestate: Typestate) -> None:
+    """Give an object a typestate. This does nothing to null, nor to a released object unless it is renewed."""
     if not isinstance(value, Term) or range_of(state, value.base) == ZERO:
         return
-    if state.is_released(value) and mark.state != RENEWED:
+    if state.is_released(value) and typestate.state != RENEWED:
         return
     base = value.base
-    if base.sort not in _RELEASABLE and mark.state.startswith("$"):
+    if base.sort not in _RELEASABLE and typestate.state.startswith("$"):
         return
-    state.marks[base] = mark
+    state.marks[base] = typestate
     # Remember where the pointer was read from, so that it outlasts a call that may write anything.
     address = base.parts[0] if base.sort is Sort.INITIAL else None
     if isinstance(address, Term) and address not in state.cells and fill_at(run, state, address) is None:
@@ -38,7 +38,7 @@ def end_variables(run: Run, state: State, names: tuple[str, ...]) -> None:
 
 
 def _end(run: Run, state: State, local: Term) -> None:
-    """The variable's next life has the same symbol, so the pointers to this one get another."""
+    """End a local's scope. Its next life reuses its symbol, so pointers to it become `ENDED` terms."""
     for table in (state.cells, state.seen, state.fills):
         for cell in [cell for cell in table if cell.base is local]:
             del table[cell]

@@ -11,9 +11,9 @@ class Loop(NamedTuple):
     blocks: list[int]
     size: int  # in operations
     depth: int
-    variables: list[str]  # those in memory that it mentions
-    assigned: list[str]
-    rising: list[str]  # the registers among those that only ever go up
+    variables: list[str]  # the locals in memory that it mentions
+    assigned: list[str]  # the registers that it assigns and that are live at its head
+    rising: list[str]  # the assigned registers that only ever increase
 
 
 def loop_at(function: Function, flow: Flow, head: int) -> Loop:
@@ -26,20 +26,14 @@ def loop_at(function: Function, flow: Flow, head: int) -> Loop:
             case Offset(base=base, index=int(by)) | Compute(operator="+", operands=(base, int(by))) if by > 0:
                 raised[operation.result] = base
         if name := result_of(operation):
-            rising = isinstance(operation, Assign) and raised.get(str(operation.source)) == name
-            rises[name] = rises.get(name, True) and rising
+            is_rise = isinstance(operation, Assign) and raised.get(str(operation.source)) == name
+            rises[name] = rises.get(name, True) and is_rise
     assigned = [name for name in rises if name in flow.live[head]]
     variables = dict.fromkeys(
         operand.name for each in operations for operand in operands_of(each) if isinstance(operand, Local)
     )
-    return Loop(
-        blocks,
-        len(operations),
-        len(flow.loops_of[head]),
-        list(variables),
-        assigned,
-        [name for name in assigned if rises[name]],
-    )
+    rising = [name for name in assigned if rises[name]]
+    return Loop(blocks, len(operations), len(flow.loops_of[head]), list(variables), assigned, rising)
 
 
 def is_loop_test(function: Function, flow: Flow, block: int, head: int) -> bool:

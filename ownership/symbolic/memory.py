@@ -1,9 +1,14 @@
-"""Reading, writing and forgetting. Where two names may mean one place, a write by either forgets the other."""
+"""Read, write and forget memory. A write forgets every cell that it may alias.
+
+An address is *near* if it is in the object that a parameter points to; two such objects are taken not to alias. A write
+is *stray* if it goes through a pointer that is not followed, so it may reach any object that has escaped.
+"""
 
 from collections.abc import Iterable, Iterator
 from functools import reduce
 
 from ownership.ir.types import Field, Type, TypeKind, plain_name
+from ownership.symbolic import limits
 from ownership.symbolic.arithmetic import are_in_one_array, index_of, linear, member
 from ownership.symbolic.run import Run
 from ownership.symbolic.state import Blank, Fill, State
@@ -22,9 +27,6 @@ from ownership.symbolic.terms import (
     is_data,
 )
 
-_DEEPEST = 5  # loads from the parameters, past which a value is just unknown
-_MOST_COPIED = 24  # members of one record
-
 
 def load(run: Run, state: State, address: Term) -> Value:
     if address.sort is Sort.GLOBAL and not address.steps and run.world.program.is_volatile(str(address.name)):
@@ -34,12 +36,12 @@ def load(run: Run, state: State, address: Term) -> Value:
     if (value := state.seen.get(address)) is not None:
         return value
     if state.ledger.accounts:  # what is read may be a pointer that was written under another name
-        lose_sight(state, map(state.cells.__getitem__, _other_names(run, state.cells, address, 0)))
+        lose_sight(state, map(state.cells.__getitem__, _aliased_cells(run, state.cells, address, 0)))
     if address.sort is Sort.GLOBAL and (value := _of_global(run, state, str(address.name), address.steps)) is not None:
         return value
     fill = fill_at(run, state, address)
     if fill is None:
-        return run.terms.symbol(Sort.INITIAL, None, (address,), run.world.members.first_content(run.function, address))
+        return run.terms.symbol(Sort.INITIAL, None, (address,), run.world.members.initial_birth(run.function, address))
     if fill is Blank.UNKNOWN:
         state.seen[address] = value = run.fresh(Sort.UNKNOWN, DATA if is_data(address) else NO_BIRTH, address)
         return value
@@ -47,25 +49,23 @@ def load(run: Run, state: State, address: Term) -> Value:
 
 
 def _of_global(run: Run, state: State, name: str, steps: tuple[Step, ...]) -> Value | None:
-    """What is known without regard to the path."""
+    """The value of a constant global or of an entry in a constant table. None if it is neither."""
     world = run.world
-    if (operand := world.tables.get((name, steps))) is not None:
-        return (
-            run.value(state, operand)
-            if operand != 0
-            else Zero(Source.ASSIGNED, born(run.step.at, f"it is null in '{plain_name(name)}'"))
-        )
+    if (operand := world.tables.get((name, steps))) == 0:
+        return Zero(Source.ASSIGNED, born(run.step.at, f"it is null in '{plain_name(name)}'"))
+    if operand is not None:
+        return run.value(state, operand)
     return None if steps else world.constants.get(name)
 
 
 def fill_at(run: Run, state: State, address: Term) -> Fill | None:
-    """What an address holds that no cell has. None is what it held when the function began."""
+    """What an address with no cell holds. None means that it still holds its value from the function's entry."""
     whole = address
     while (fill := state.fills.get(whole)) is None and whole.steps:
         whole = whole.parent
     if fill is None and address.private:
         fill = Blank.UNDEFINED if address.sort is Sort.LOCAL and address.birth.name else Blank.UNKNOWN
-    if fill is Blank.UNKNOWN or address.depth >= _DEEPEST or address.sort in (Sort.LITERAL, Sort.ENDED):
+    if fill is Blank.UNKNOWN or address.depth >= limits.MAX_LOAD_DEPTH or address.sort in (Sort.LITERAL, Sort.ENDED):
         return Blank.UNKNOWN
     if address.private:
         changed = state.stray if address.base in state.escaped else 0
@@ -96,7 +96,7 @@ def _is_part_of_number(run: Run, address: Term) -> bool:
 
 
 def _may_overlap(run: Run, one: tuple[Step, ...], other: tuple[Step, ...]) -> bool:
-    """Casts are not in the IR, so places are apart only if both are reached by the same types."""
+    """Whether two sequences of steps from one base may reach the same bytes. Unlike types may, through a cast."""
     if one and other and type(first := one[0]) is Field and type(second := other[0]) is Field and first != second:
         return not run.layout.are_side_by_side(first.record, second.record)  # by far the most common case
     for position in range(max(len(one), len(other))):
@@ -125,16 +125,16 @@ def _is_record(steps: tuple[Step, ...]) -> bool:
 def store(run: Run, state: State, address: Term, value: Value, pointer: bool = False) -> None:
     base, cells = address.base, state.cells
     old = cells.get(address)
-    run.written[address] = old is not None and run.written.get(address, True) and _is_further(value, old)
-    mask = _aliases_of(address, pointer)
+    run.written[address] = old is not None and run.written.get(address, True) and _is_greater(value, old)
+    mask = _aliased_places(address, pointer)
     if mask and not _is_near(run, address) and (mask & ANYTHING or base.atoms):
         clobber(state, mask)
     elif mask:
         state.clobbered |= mask
         state.near |= 0 if _is_near(run, address) else mask
-    for cell in _other_names(run, cells, address, mask) if cells else ():
+    for cell in _aliased_cells(run, cells, address, mask) if cells else ():
         _lose(state, cell)
-    for cell in _other_names(run, state.seen, address, mask) if state.seen else ():
+    for cell in _aliased_cells(run, state.seen, address, mask) if state.seen else ():
         del state.seen[cell]
     state.seen.pop(address, None)
     cells[address] = value
@@ -142,8 +142,8 @@ def store(run: Run, state: State, address: Term, value: Value, pointer: bool = F
         expose(state, [value])
 
 
-def _other_names(run: Run, cells: Iterable[Term], address: Term, mask: int) -> list[Term]:
-    """Those that a write to an address may change, if it may reach the places of `mask` in other objects."""
+def _aliased_cells(run: Run, cells: Iterable[Term], address: Term, mask: int) -> list[Term]:
+    """The other cells that a write to `address` may change. In other objects, it reaches the places in `mask`."""
     base, found = address.base, []
     for cell in cells:
         if cell.base is base:
@@ -154,7 +154,7 @@ def _other_names(run: Run, cells: Iterable[Term], address: Term, mask: int) -> l
     return found
 
 
-def _is_further(new: Value, old: Value) -> bool:
+def _is_greater(new: Value, old: Value) -> bool:
     if isinstance(new, Term) and isinstance(old, Term) and are_in_one_array(new, old):
         new, old = index_of(new), index_of(old)
     if isinstance(new, Term) and isinstance(old, Term) and linear(new)[0] is linear(old)[0]:
@@ -167,8 +167,8 @@ def _is_near(run: Run, address: Term) -> bool:
     return address.sort is Sort.PARAMETER and not run.covers_all
 
 
-def _aliases_of(address: Term, pointer: bool) -> int:
-    """The places in other objects that a write may reach."""
+def _aliased_places(address: Term, pointer: bool) -> int:
+    """The mask of the places in other objects that a write to an address may reach."""
     if address.private or address.sort is Sort.GLOBAL:
         return 0
     if Field in map(type, address.steps):
@@ -179,7 +179,7 @@ def _aliases_of(address: Term, pointer: bool) -> int:
 
 
 def _lose(state: State, cell: Term) -> None:
-    """A caller must still learn that the cell was written."""
+    """Drop a cell that an alias may have overwritten, but record for callers that its place was written."""
     lost = state.cells.pop(cell)
     lose_sight(state, [lost])
     if cell.private or type(cell.step) is Index:
@@ -191,8 +191,8 @@ def _lose(state: State, cell: Term) -> None:
         expose(state, [lost])
 
 
-def clobber(state: State, mask: int, also: Iterable[Term] = ()) -> None:
-    """Something wrote these places, in any object that it could reach or in those given.
+def clobber(state: State, mask: int, also: Iterable[Value] = ()) -> None:
+    """Record a stray write to the places in `mask`. The objects in `also` escape first, so it reaches them too.
 
     A write that could be to anything spares dangling pointers, or one call to a logger would hide them all.
     """
@@ -208,7 +208,7 @@ def clobber(state: State, mask: int, also: Iterable[Term] = ()) -> None:
 
 
 def reachable(state: State, values: Iterable[Value]) -> Iterator[Term]:
-    """The objects that these lead to, by the cells that were written."""
+    """The objects that these values point into, and all that those lead to through written cells."""
     pending = [each.base for each in values if isinstance(each, Term)]
     found = set(pending)
     while pending:
@@ -220,7 +220,7 @@ def reachable(state: State, values: Iterable[Value]) -> Iterator[Term]:
 
 
 def lose_sight(state: State, values: Iterable[Value]) -> None:
-    """There may now be pointers that the path does not know of to these objects, and to all that they lead to."""
+    """Note in the ledger that unknown pointers may now reach these objects, and all that they lead to."""
     if state.ledger.accounts and (objects := set(reachable(state, values))):
         state.ledger = state.ledger.without_sight_of(objects)
 
@@ -232,7 +232,7 @@ def lose_contents(state: State, whole: Value) -> None:
 
 
 def expose(state: State, values: Iterable[Value]) -> None:
-    """From now on, pointers that are not followed may reach these objects."""
+    """Mark as escaped the private objects that these values lead to."""
     found = {each.base for each in values if type(each) is Term}
     known = 0
     while known < len(found):
@@ -246,7 +246,7 @@ def expose(state: State, values: Iterable[Value]) -> None:
 
 
 def forget(run: Run, state: State, address: Term, fill: Fill = Blank.UNKNOWN) -> None:
-    """The record or the array at an address is overwritten."""
+    """Replace all that is known of the record or the array at an address by a fill."""
     whole = address.array if fill is Blank.UNKNOWN else address
     run.written[whole] = False
     if not isinstance(fill, Zero):
@@ -257,15 +257,15 @@ def forget(run: Run, state: State, address: Term, fill: Fill = Blank.UNKNOWN) ->
     state.fills[whole] = fill
 
 
-def forget_reachable(run: Run, state: State, value: Value, shallow_too: bool = True) -> None:
-    """Something that is not followed got a pointer, and may have written all that it leads to."""
+def forget_reachable(run: Run, state: State, value: Value, including_target: bool = True) -> None:
+    """Forget the private objects behind what a pointer points to, and with `including_target` that target too."""
     if not isinstance(value, Term) or value.sort in (Sort.LITERAL, Sort.FUNCTION):
         return
     held = list(map(state.cells.__getitem__, value.array.parts_among(state.cells)))
     for base in list(reachable(state, held)) if held else ():
         if base.private and base is not value.base:
             forget(run, state, base)
-    if shallow_too:
+    if including_target:
         forget(run, state, value)
 
 
@@ -274,10 +274,10 @@ def copy(run: Run, state: State, target: Term, source: Value, type_: Type) -> No
     paths = [leaf.fields for leaf in leaves if leaf.always and leaf.type.kind is not TypeKind.RECORD]
     values = []
     if isinstance(source, Term):
-        if len(paths) != len(leaves) or not 0 < len(paths) <= _MOST_COPIED:
+        if len(paths) != len(leaves) or not 0 < len(paths) <= limits.MAX_COPIED_MEMBERS:
             expose(state, [each for cell, each in state.cells.items() if cell.is_within(source)])
             lose_contents(state, source)
-        values = [(path, load(run, state, reach(run, source, path))) for path in paths[:_MOST_COPIED]]
+        values = [(path, load(run, state, reach(run, source, path))) for path in paths[: limits.MAX_COPIED_MEMBERS]]
     if len(values) != len(leaves) or not values:
         forget(run, state, target)
     for path, value in values:
@@ -285,7 +285,7 @@ def copy(run: Run, state: State, target: Term, source: Value, type_: Type) -> No
 
 
 def move(state: State, block: Value, to: Value) -> None:
-    """What was written in one block is now in another."""
+    """Move the cells of one block to another, as `realloc` does."""
     if isinstance(block, Term) and isinstance(to, Term):
         for cell in block.base.parts_among(state.cells):
             state.cells[reduce(Term.at, cell.steps, to)] = state.cells.pop(cell)

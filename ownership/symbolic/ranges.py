@@ -8,11 +8,9 @@ from math import inf
 from msgspec import Struct
 
 from ownership.ir.operations import Comparison
+from ownership.symbolic import limits
 
-WIDEST_EXACT = 16
-"""The join of nearby numbers, such as status codes, remembers which of those between them cannot occur."""
-_MOST_HOLES = 256
-"""A test adds no further ones, or the cost of a long `switch` would be quadratic."""
+WIDEST_EXACT = limits.WIDEST_EXACT
 
 
 class Range(Struct, frozen=True, gc=False):
@@ -37,7 +35,7 @@ class Range(Struct, frozen=True, gc=False):
         return other.holes <= self.holes or not any(map(self.has, other.holes))
 
     def meet(self, other: Range) -> Range | None:
-        """None if they have nothing in common."""
+        """The intersection of two ranges, or None if it is empty."""
         if self is ALL or other is ALL:
             return other if self is ALL else self
         low = other.low if other.low > self.low else self.low  # `max` takes five times as long
@@ -53,13 +51,13 @@ class Range(Struct, frozen=True, gc=False):
         return Range(low, high, holes) if low <= high else None
 
     def where(self, comparison: Comparison, number: int) -> Range | None:
-        """The part that passes a test, if any does."""
-        if comparison == "!=" and len(self.holes) >= _MOST_HOLES and self.low < number < self.high:
+        """The part of this range that passes a comparison with a number, or None if no part does."""
+        if comparison == "!=" and len(self.holes) >= limits.MAX_HOLES and self.low < number < self.high:
             return self
         return self.meet(AGAINST_ZERO[comparison].shifted(number))
 
     def join(self, other: Range) -> Range:
-        """Their union, and what lies between if that is too much to leave out."""
+        """The union of two ranges. It includes the numbers between them if there are too many to list as holes."""
         if self == other:
             return self
         first, last = self._between(other)
@@ -69,7 +67,7 @@ class Range(Struct, frozen=True, gc=False):
         return Range(low, high, frozenset([each for each in missing if low < each < high]))
 
     def widened(self, other: Range) -> Range:
-        """A join whose moving ends keep only their sign, so that a loop cannot move them for ever."""
+        """A join in which a bound that moves keeps only its sign, so that a loop reaches a fixed point."""
         joined = self.join(other)
         low, high = joined.low, joined.high
         if low < self.low:

@@ -1,7 +1,8 @@
-"""The consistency rules. A value that breaks one is a fault; one that comes from the caller is left to the caller."""
+"""Check values against needs. A bad value is a fault, and a need on an input is *deferred* to the callers."""
 
 from ownership.ir.operations import Operand
 from ownership.ir.types import Field
+from ownership.symbolic import limits
 from ownership.symbolic.arithmetic import index_of, linear
 from ownership.symbolic.conditions import range_of
 from ownership.symbolic.faults import Breach, Culprit, Use
@@ -15,33 +16,32 @@ from ownership.symbolic.state import (
     FREED,
     RELEASED,
     RENEWED,
-    Mark,
     Need,
     Rule,
     State,
+    Typestate,
 )
 from ownership.symbolic.terms import Birth, Index, Sort, Source, Term, Value, Zero
 
-_OF_POINTERS = frozenset({Rule.LIVE, Rule.VALID, Rule.FREEABLE, Rule.STATE})
-_OF_THE_VALUE = frozenset({Rule.FREEABLE, Rule.DIVISOR, Rule.WITHIN})  # and not of the object that it points into
-_FROM_CALLERS = frozenset({Sort.PARAMETER, Sort.INITIAL, Sort.COMPUTED})
+_POINTER_RULES = frozenset({Rule.LIVE, Rule.VALID, Rule.FREEABLE, Rule.STATE})
+_VALUE_RULES = frozenset({Rule.FREEABLE, Rule.DIVISOR, Rule.WITHIN})  # these are about a value, not about its object
+_INPUT_SORTS = frozenset({Sort.PARAMETER, Sort.INITIAL, Sort.COMPUTED})
 _NOT_HEAP = {Sort.LOCAL: "on the stack", Sort.ENDED: "on the stack", Sort.GLOBAL: "static", Sort.LITERAL: "a literal"}
 FATAL = frozenset({Breach.NULL, Breach.ZERO})
-_DEEPEST = 2
 
 
 def require(run: Run, state: State, value: Value, need: Need, operand: Operand | None, callee: str = "") -> bool:
-    """False if the path ends here."""
+    """Check a value at the current step, and report or defer what it lacks. Return False if the path ends here."""
     if need is DEFINED and (type(value) is not Term or (value.base, need) in state.used):  # by far the most common
         return True
-    culprit = breach(run, state, value, need)
+    culprit = culprit_of(run, state, value, need)
     subject = subject_of(state, value, need)
     if state.marks and subject is not None and need.rule in (Rule.LIVE, Rule.VALID) and culprit is None:
         _defer_aliasing(run, state, subject, operand, callee)
     if culprit is None and (subject is None or (subject, need) in state.used):
         return True
     use = Use(run.function, run.step.at, operand, state.assumptions, callee)
-    if subject is not None and (subject, need) not in state.used and is_callers(state, subject, need):
+    if subject is not None and (subject, need) not in state.used and is_deferrable(state, subject, need):
         run.defer(state, subject, need, use)
     if culprit is not None:
         run.report(state, culprit, need, use)
@@ -49,13 +49,13 @@ def require(run: Run, state: State, value: Value, need: Need, operand: Operand |
 
 
 def _defer_aliasing(run: Run, state: State, subject: Term, operand: Operand | None, callee: str) -> None:
-    """A caller may pass the very thing that a function frees by another name, as in `set_name(p, p->name)`."""
+    """Require of callers that `subject` is no alias of an input that was freed, as in `set_name(p, p->name)`."""
     if subject.atoms or subject.depth > 1 or (root := _root(subject)).sort is not Sort.PARAMETER:
         return
-    for term, mark in state.marks.items():
-        if mark.state == FREED and not term.atoms and term.depth == 1 and _root(term) is not root:
+    for term, typestate in state.marks.items():
+        if typestate.state == FREED and not term.atoms and term.depth == 1 and _root(term) is not root:
             use = Use(run.function, run.step.at, operand, state.assumptions, callee)
-            run.defer(state, subject, Need(Rule.LIVE, after=term, released=mark.birth), use)
+            run.defer(state, subject, Need(Rule.LIVE, after=term, released=typestate.birth), use)
 
 
 def _root(term: Term) -> Term:
@@ -64,7 +64,7 @@ def _root(term: Term) -> Term:
 
 
 def rely(state: State, subject: Term | None, need: Need, culprit: Culprit | None) -> bool:
-    """A path goes on as if the need were met, if it can."""
+    """Let a path go on as if a need were met. Return False if the fault is one that ends the path."""
     if culprit is not None:
         if culprit.breach in FATAL:
             return False
@@ -75,19 +75,20 @@ def rely(state: State, subject: Term | None, need: Need, culprit: Culprit | None
 
 
 def subject_of(state: State, value: Value, need: Need) -> Term | None:
-    """What there is to remember of a need."""
+    """The term under which a need on a value is remembered or deferred. None if it is not worth remembering."""
     if isinstance(value, int):
         return None
-    if value.sort in _FROM_CALLERS:
+    if value.sort in _INPUT_SORTS:
         if need is FREEABLE and value.atoms and isinstance(step := value.step, Index):
             least = range_of(state, index_of(value)).low  # of a pointer that a loop has moved
             return value.parent.at(Index(None, int(least), step.stride)) if least > 0 else None
-        return value if need.rule in _OF_THE_VALUE else value.base
+        return value if need.rule in _VALUE_RULES else value.base
     return value.base if need.rule is Rule.VALID and value.sort in (Sort.NEW, Sort.UNKNOWN) else None
 
 
-def is_callers(state: State, subject: Term, need: Need) -> bool:
-    if subject.atoms or subject.depth > _DEEPEST or subject.base in state.marks:
+def is_deferrable(state: State, subject: Term, need: Need) -> bool:
+    """Whether a need is about an input that the path has left alone, so that callers can be asked to meet it."""
+    if subject.atoms or subject.depth > limits.MAX_DEFERRED_DEPTH or subject.base in state.marks:
         return False
     if subject.sort is Sort.COMPUTED:
         return need.rule in (Rule.DIVISOR, Rule.WITHIN)
@@ -96,47 +97,47 @@ def is_callers(state: State, subject: Term, need: Need) -> bool:
     return True
 
 
-def breach(run: Run, state: State, value: Value, need: Need) -> Culprit | None:
+def culprit_of(run: Run, state: State, value: Value, need: Need) -> Culprit | None:
     rule = need.rule
     if isinstance(value, Term):
         if value.sort is Sort.UNDEFINED:
             return Culprit(Breach.UNDEFINED, value.birth, value.birth)
         if rule is Rule.DEFINED:
             return None
-        if rule in _OF_POINTERS and (mark := state.marks.get(value.base)) and mark.state != COUNTED:
-            if culprit := _by_mark(state, value, need, mark):
+        if rule in _POINTER_RULES and (typestate := state.marks.get(value.base)) and typestate.state != COUNTED:
+            if culprit := _typestate_culprit(state, value, need, typestate):
                 return culprit
         elif value.sort is Sort.ENDED and rule is not Rule.FREEABLE:
             return Culprit(Breach.ENDED, value.birth, value.birth)
     if rule is Rule.VALID:
-        return _null(run, state, value if isinstance(value, int) else value.base)
+        return _null_culprit(run, state, value if isinstance(value, int) else value.base)
     if rule is Rule.FREEABLE and isinstance(value, Term):
-        return _not_a_block(run, state, value)
+        return _free_culprit(run, state, value)
     if rule is Rule.DIVISOR:
-        return _zero(run, state, value)
+        return _divisor_culprit(run, state, value)
     if need.allowed and not (known := range_of(state, value)).meet(need.allowed):
         number = str(int(known.low)) if known.low == known.high else ""
         return Culprit(Breach.OUT_OF_RANGE, Birth(run.step.at), detail=number)
     return None
 
 
-def _by_mark(state: State, value: Term, need: Need, mark: Mark) -> Culprit | None:
-    if mark.state not in RELEASED:
-        wrong = need.states and mark.state not in (*need.states, RENEWED)
-        return Culprit(Breach.WRONG_STATE, mark.birth, value.birth, mark.state) if wrong else None
+def _typestate_culprit(state: State, value: Term, need: Need, typestate: Typestate) -> Culprit | None:
+    if typestate.state not in RELEASED:
+        wrong = need.states and typestate.state not in (*need.states, RENEWED)
+        return Culprit(Breach.WRONG_STATE, typestate.birth, value.birth, typestate.state) if wrong else None
     known = range_of(state, value.base)
-    if known == ZERO or (mark.state == CLOSED and known.high < 0):  # there was nothing to release
+    if known == ZERO or (typestate.state == CLOSED and known.high < 0):  # there was nothing to release
         return None
     again = need.rule is Rule.FREEABLE
-    if mark.state == FREED:
+    if typestate.state == FREED:
         which = Breach.FREED_AGAIN if again else Breach.FREED
     else:
         which = Breach.CLOSED_AGAIN if again else Breach.CLOSED
     guessed = value.base in state.shuffled and not all(map(state.is_released, state.shuffled))
-    return Culprit(which, mark.birth, value.birth, doubtful=guessed, premise=mark.premise)
+    return Culprit(which, typestate.birth, value.birth, doubtful=guessed, premise=typestate.premise)
 
 
-def _null(run: Run, state: State, pointer: Value) -> Culprit | None:
+def _null_culprit(run: Run, state: State, pointer: Value) -> Culprit | None:
     if type(pointer) is Term:
         is_plain = pointer not in state.facts and pointer.sort is not Sort.NEW and not pointer.birth.nullable
         if is_plain or pointer.sort in (Sort.LOCAL, Sort.GLOBAL):
@@ -152,7 +153,7 @@ def _null(run: Run, state: State, pointer: Value) -> Culprit | None:
     return None
 
 
-def _zero(run: Run, state: State, divisor: Value) -> Culprit | None:
+def _divisor_culprit(run: Run, state: State, divisor: Value) -> Culprit | None:
     if (zero := zero_of(state, divisor)) is not None:
         birth = zero.birth if isinstance(divisor, (Zero, Term)) else Birth(run.step.at)
         return Culprit(Breach.ZERO, birth, source=zero.source)
@@ -162,24 +163,22 @@ def _zero(run: Run, state: State, divisor: Value) -> Culprit | None:
 
 
 def zero_of(state: State, value: Value) -> Zero | None:
-    """A value that is known to be zero, with the reason. One that only a callee's test made so has no cause."""
+    """A `Zero` that says why a value is zero, if it is known to be. It has no cause if only a callee tested it."""
     if isinstance(value, int):
         return value if isinstance(value, Zero) else None if value else Zero(Source.ASSIGNED, Birth())
     symbol, constant = linear(value)
     known = state.facts.get(symbol)
     if known is None or not known.low == known.high == -constant:
         return None
-    assumption = next(
-        (each for each in reversed(state.assumptions) if each.subject is symbol and each.block is not None), None
-    )
-    if assumption:
-        return Zero(Source.TESTED, Birth(assumption.at))
+    for assumption in reversed(state.assumptions):
+        if assumption.subject is symbol and assumption.block is not None:
+            return Zero(Source.TESTED, Birth(assumption.at))
     if value.birth.nullable and value.birth.annotated:
         return Zero(Source.RETURNED, value.birth)
     return Zero(Source.EXHAUSTED, value.birth) if value.sort is Sort.NEW else Zero(Source.TESTED, Birth())
 
 
-def _not_a_block(run: Run, state: State, address: Term) -> Culprit | None:
+def _free_culprit(run: Run, state: State, address: Term) -> Culprit | None:
     here = Birth((run.step.at, address.name if isinstance(address.name, str) else address.serial))
     if where := _NOT_HEAP.get(address.sort):
         return Culprit(Breach.NOT_HEAP, here, address.birth, detail=where)

@@ -1,4 +1,4 @@
-"""What all the paths of one function share."""
+"""What all the paths of one function share, and the hooks by which an analysis adapts the machine."""
 
 from __future__ import annotations
 
@@ -13,6 +13,7 @@ from ownership.ir.operations import FunctionAddress, Global, Local, Operand, Ope
 from ownership.ir.types import TypeKind, plain_name
 from ownership.ir.units import Function
 from ownership.spec.vocabulary import Outcome, Path
+from ownership.symbolic import limits
 from ownership.symbolic.faults import Culprit, Use
 from ownership.symbolic.state import Need, State
 from ownership.symbolic.terms import Birth, Sort, Source, Term, Terms, Value, Zero, born
@@ -27,8 +28,8 @@ class Run(ABC):
 
     covers_all = False
     """Whether to allow for overflow, and for parameters that point to one object. A proof must; a search need not."""
-    deepest_term = 4
-    """A value that more operators than this have gone into is unknown."""
+    deepest_term = limits.MAX_OPERATOR_DEPTH
+    """An operator gives an unknown value if the depth of an operand is this or more."""
 
     def __init__(self, world: World, function: Function) -> None:
         self.world = world
@@ -39,15 +40,15 @@ class Run(ABC):
         self.step: Operation | Terminator = function.blocks[0].terminator
         self.batch: list[State] = []  # the paths that are at that step
         self.tick = 0  # counts steps. Paths that take one together get the same new symbols, and so can merge.
-        self.work = 0
+        self.work = 0  # the steps of all paths so far, which budgets are measured in
         self.is_trial = False  # the steps are only tried out, so their faults do not count
-        self.written: dict[Term, bool] = {}  # in the innermost loop; true if each write only added to what was there
+        self.written: dict[Term, bool] = {}  # the innermost loop's writes; true if each only raised the value
         self.stopped: list[int] = []  # the edges of each path that never returns
-        self.calls = 0  # the edges that are ways for a call to end
-        self.weak = 0  # the edges that a programmer may well know are never taken
+        self.call_edges = 0  # the edges that are outcomes of calls
+        self.weak_edges = 0  # the edges that the programmer may know are never taken, such as a missing `default`
         self._edges: dict[Hashable, int] = {}
         self.locals: dict[str, Term] = {}  # the variables in memory
-        self.activation: tuple[int, ...] = ()  # tells them from those of other calls, where calls are entered
+        self.activation: tuple[int, ...] = ()  # tells this call's locals from another's, if the analysis enters calls
 
     @abstractmethod
     def perform(self, states: list[State], operation: Operation) -> list[State]:
@@ -55,7 +56,7 @@ class Run(ABC):
 
     @abstractmethod
     def call_body(self, state: State, site: Site) -> list[State] | None:
-        """The paths that come back from a callee with no spec, or None if it is to be treated as unknown."""
+        """Call a function with no spec. Return the paths that come back, or None to treat the callee as unknown."""
 
     @abstractmethod
     def always_frees(self, name: str) -> bool:
@@ -91,7 +92,7 @@ class Run(ABC):
 
     @property
     def variables(self) -> Iterable[Term]:
-        """Those in memory."""
+        """The addresses of the local variables that are in memory."""
         return self.locals.values()
 
     def has_local(self, name: str) -> bool:
@@ -112,8 +113,8 @@ class Run(ABC):
         digest = operand.digest if isinstance(operand, Text) else None
         return self.terms.symbol(Sort.LITERAL, self.step.at if digest is None else digest)
 
-    def kept(self, state: State, operand: Operand) -> Value:
-        """A value that goes somewhere. A zero remembers that it was written here."""
+    def traced_value(self, state: State, operand: Operand) -> Value:
+        """Evaluate an operand that is stored or passed on. A constant 0 records this step as its origin."""
         return self.zero() if operand == 0 else self.value(state, operand)
 
     def zero(self) -> Zero:
@@ -142,7 +143,7 @@ class Run(ABC):
         return self.terms.symbol(Sort.UNDEFINED if birth.name else Sort.UNKNOWN, register, self.activation, birth)
 
     def _variable(self, name: str) -> Birth:
-        """A temporary has no name."""
+        """The birth of a local variable. That of a temporary has an empty name."""
         at, plain = self.function.declared.get(name), "" if name.startswith(("%", "$")) else plain_name(name)
         notes = (Note(at, f"'{plain}' is declared here"),) if at and plain else ()
         return Birth((self.function.name, name), notes, plain, owner=self.function.name)

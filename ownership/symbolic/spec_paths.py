@@ -10,7 +10,7 @@ Value = TypeVar("Value")
 
 
 class Domain(Protocol[Value]):
-    """The values of one analysis, as far as a path needs them."""
+    """The operations on an analysis's values that evaluating a spec's path needs."""
 
     def load(self, address: Value, held: Type | None) -> Value:
         """What an address holds. `held` is its type, if that is known."""

@@ -1,4 +1,9 @@
-"""What one path knows at one point."""
+"""What one path knows at one point.
+
+A *cell* is an address whose value the path knows. A *fill* says what the rest of a record or an array holds. A private
+object has *escaped* once a pointer that the path does not follow may reach it. An *edge* is one side of a branch or one
+outcome of a call, and a set of edges is a bit mask.
+"""
 
 from __future__ import annotations
 
@@ -6,6 +11,7 @@ from enum import Enum
 from typing import NamedTuple
 
 from msgspec import Struct
+from msgspec.structs import replace
 
 from ownership.findings.warning import Note
 from ownership.ir.operations import Remark
@@ -16,11 +22,11 @@ from ownership.symbolic.ranges import Range
 from ownership.symbolic.terms import Birth, Term, Value, Zero
 
 RETURNED, RAISED = "%returned", "%raising"
-"""The registers of a path that has left its function."""
+"""The only registers of a path that has left its function: its result, and whether it throws."""
 
 
 class Rule(Enum):
-    """What a step asks of a value. Each of the first four includes those before it."""
+    """What a step requires of a value. Each of the first four rules includes those before it."""
 
     DEFINED = "defined"
     LIVE = "live"  # not released
@@ -34,24 +40,26 @@ class Rule(Enum):
 
 
 class Need(Struct, frozen=True, cache_hash=True):
+    """A rule, with its arguments."""
+
     rule: Rule
-    allowed: Range | None = None
-    states: tuple[str, ...] = ()
-    words: str = ""  # the requirement, as its spec has it
+    allowed: Range | None = None  # for `WITHIN`
+    states: tuple[str, ...] = ()  # for `STATE`
+    text: str = ""  # the requirement as its spec spells it, or "*" if it is about what the value points to
     after: Term | None = None  # an input that the path has released, and that the value must not be
-    released: Birth | None = None  # where
+    released: Birth | None = None  # where `after` was released
 
 
 DEFINED, LIVE, VALID, FREEABLE, DIVISOR = map(Need, (Rule.DEFINED, Rule.LIVE, Rule.VALID, Rule.FREEABLE, Rule.DIVISOR))
 PLAIN_NEEDS = {each: each for each in (DEFINED, LIVE, VALID, FREEABLE, DIVISOR)}
-"""They are compared by identity."""
+"""These needs are compared by identity, so a copy must be mapped back to its original."""
 
 FREED, CLOSED, COUNTED, RENEWED = "$freed", "$closed", "$counted", "$renewed"
 RELEASED = frozenset({FREED, CLOSED})
 
 
-class Mark(Struct, frozen=True):
-    """The state of an object: one of the above, or one that its family names."""
+class Typestate(Struct, frozen=True):
+    """The state of an object: `FREED`, `CLOSED`, `COUNTED`, `RENEWED` (initialised anew), or one of its family's."""
 
     state: str
     birth: Birth = Birth()
@@ -61,7 +69,7 @@ class Mark(Struct, frozen=True):
 
 
 class Blank(Enum):
-    """What memory holds that has not been written since."""
+    """What a fill holds if it is not zeros."""
 
     UNDEFINED = "undefined"
     UNKNOWN = "unknown"
@@ -71,25 +79,25 @@ Fill = Blank | Zero
 
 
 class Assumption(Struct, frozen=True):
-    """An assumption: the way that a branch went, or the way that a call ended."""
+    """A choice that a path made: the side of a branch, or the outcome of a call."""
 
-    edge: int  # its bit
+    edge: int  # the bit of the edge
     at: Location
     function: Function
-    subject: Term | None = None  # what it is about
-    block: int | None = None  # whose branch it is, and whether that held
-    holds: bool = True
-    notes: tuple[Note, ...] = ()  # of a call
-    inner: tuple[Assumption, ...] = ()  # the callee's own
-    free: bool = False  # nothing in the program can stand in its way
+    subject: Term | None = None  # the term that was tested
+    block: int | None = None  # the block that ends in the branch
+    holds: bool = True  # whether the branch's condition was true
+    notes: tuple[Note, ...] = ()  # these describe a call's outcome
+    inner: tuple[Assumption, ...] = ()  # the assumptions made inside the callee
+    independent: bool = False  # no invariant of the program can rule it out
 
     @property
-    def of_inputs(self) -> bool:
+    def about_inputs(self) -> bool:
         return self.subject is not None and not self.subject.atoms
 
 
 class Cleared(NamedTuple):
-    """A caller's container has dropped all its elements, also those that only the caller knows of."""
+    """A record that a caller's container dropped all its elements, including those that only the caller knows."""
 
     items: Term
     element: Remark | int  # how one is destroyed, or the position of a spec's type variable
@@ -97,57 +105,45 @@ class Cleared(NamedTuple):
 
 
 class State(Struct, eq=False):
-    registers: dict[str, Value] = {}  # one that is missing has no value
+    registers: dict[str, Value] = {}  # a register that is missing is undefined
     cells: dict[Term, Value] = {}  # what was written, by address
-    seen: dict[Term, Value] = {}  # what was read from memory whose history is lost
+    seen: dict[Term, Value] = {}  # what was read from unknown memory, so that a second read agrees
     fills: dict[Term, Fill] = {}
-    marks: dict[Term, Mark] = {}
-    facts: dict[Term, Range] = {}
-    used: set[tuple[Term, Need]] = set()  # what the path has relied on
-    escaped: frozenset[Term] = frozenset()  # the objects that pointers which are not followed may reach
+    marks: dict[Term, Typestate] = {}  # the typestate of each object that has one
+    facts: dict[Term, Range] = {}  # the path condition, as a range for each term
+    used: set[tuple[Term, Need]] = set()  # the needs that the path has already relied on
+    escaped: frozenset[Term] = frozenset()  # the private objects that have escaped
     shuffled: frozenset[Term] = frozenset()  # the elements whose order in their container is a guess
-    suspects: frozenset[tuple[Term, int]] = frozenset()  # found to be zero; each with the last block that uses it
+    tested_zeros: frozenset[tuple[Term, int]] = (
+        frozenset()
+    )  # values tested to be zero, with the position of the last use
     cleared: tuple[Cleared, ...] = ()
-    clobbered: int = 0  # the places that may have changed under another name
-    near: int = 0  # those of them that may be in what a parameter points to
-    stray: int = 0  # those of them that were written through a pointer that is not followed
-    edges: int = 1  # those that some path to here took; the first is the entry
-    last_edge: int = 1  # of a branch
-    assumptions: tuple[Assumption, ...] = ()  # what every path to here assumed
+    clobbered: int = 0  # the places that may have been written through an alias
+    near: int = 0  # the clobbered places whose write may have reached a parameter's own object
+    stray: int = 0  # the clobbered places that were written through a pointer that is not followed
+    edges: int = 1  # the edges that any path merged into this one took; bit 0 is the entry
+    last_edge: int = 1  # the edge of the latest branch
+    assumptions: tuple[Assumption, ...] = ()  # what all the paths merged into this one assumed
     harmed: bool = False  # it has met a fault
     exhausted: bool = False  # an allocation has failed
-    vague: bool = False  # it also stands for paths that cannot be taken
+    vague: bool = False  # it was blended or widened, so it may include infeasible paths
     ledger: Ledger = EMPTY
 
     def fork(self) -> State:
-        return State(
-            self.registers.copy(),
-            self.cells.copy(),
-            self.seen.copy(),
-            self.fills.copy(),
-            self.marks.copy(),
-            self.facts.copy(),
-            self.used.copy(),
-            self.escaped,
-            self.shuffled,
-            self.suspects,
-            self.cleared,
-            self.clobbered,
-            self.near,
-            self.stray,
-            self.edges,
-            self.last_edge,
-            self.assumptions,
-            self.harmed,
-            self.exhausted,
-            self.vague,
-            self.ledger,
-        )
+        fork = replace(self)
+        fork.registers = self.registers.copy()
+        fork.cells = self.cells.copy()
+        fork.seen = self.seen.copy()
+        fork.fills = self.fills.copy()
+        fork.marks = self.marks.copy()
+        fork.facts = self.facts.copy()
+        fork.used = self.used.copy()
+        return fork
 
     def take(self, edge: int) -> None:
         self.edges |= edge
         self.last_edge = edge
 
     def is_released(self, term: Term) -> bool:
-        mark = self.marks.get(term.base)
-        return mark is not None and mark.state in RELEASED
+        typestate = self.marks.get(term.base)
+        return typestate is not None and typestate.state in RELEASED

@@ -20,7 +20,7 @@ _OVERFLOWING = frozenset({"+", "-", "*", "<<", "~"})
 
 
 def take_step(run: Run, states: list[State], operation: ir.Operation) -> list[State]:
-    """The paths that go on."""
+    """Take these paths through one operation, and return those that go on."""
     run.begin(operation, states)
     if isinstance(operation, ir.Call):
         return [each for state in states for each in call(run, state, operation)]
@@ -29,7 +29,7 @@ def take_step(run: Run, states: list[State], operation: ir.Operation) -> list[St
 
 
 def _assign(run: Run, state: State, step: ir.Assign) -> bool:
-    value = run.kept(state, step.source)
+    value = run.traced_value(state, step.source)
     if step.fits and not range_of(state, value).is_within(Range(*step.fits)):
         require(run, state, value, DEFINED, step.source)
         value = _narrowed(run, value, *step.fits)
@@ -55,9 +55,8 @@ def _compute(run: Run, state: State, step: ir.Compute) -> bool:
         memory.lose_sight(state, terms)
         state.registers[step.result] = run.unknown()
         return True
-    result = arithmetic.compute(
-        run.terms, step.operator, tuple(resolved(state, each) for each in values), step.wraps_at
-    )
+    operands = tuple(resolved(state, value) for value in values)
+    result = arithmetic.compute(run.terms, step.operator, operands, step.wraps_at)
     if isinstance(result, Term) and result.sort is Sort.COMPUTED and step.operator != "distance":
         memory.expose(state, [each for each in terms if each.private])
         memory.lose_sight(state, terms if step.operator != "&" or not _is_small(values[-1]) else ())
@@ -73,7 +72,7 @@ def _is_small(mask: Value) -> bool:
 
 
 def _member(run: Run, state: State, step: ir.Member) -> bool:
-    state.registers[step.result] = arithmetic.member(run.layout, run.kept(state, step.base), step.field)
+    state.registers[step.result] = arithmetic.member(run.layout, run.traced_value(state, step.base), step.field)
     return True
 
 
@@ -82,22 +81,21 @@ def _offset(run: Run, state: State, step: ir.Offset) -> bool:
     require(run, state, index, DEFINED, step.index)
     if state.ledger.accounts and isinstance(base, Term):
         items.before_iterating(state, base)
-    state.registers[step.result] = arithmetic.offset(
-        run.terms, base, resolved(state, index), step.stride or arithmetic.WHOLE
-    )
+    stride = step.stride or arithmetic.WHOLE
+    state.registers[step.result] = arithmetic.offset(run.terms, base, resolved(state, index), stride)
     return True
 
 
-def _place(run: Run, state: State, operand: ir.Operand) -> Term | None:
-    """The address that a step goes through, unless the path ends."""
-    address: Value = run.kept(state, operand)
+def _dereferenced(run: Run, state: State, operand: ir.Operand) -> Term | None:
+    """Check and return the address that a step dereferences. None if the path ends."""
+    address: Value = run.traced_value(state, operand)
     if not require(run, state, address, VALID, operand):
         return None
     return address if isinstance(address, Term) else run.unknown(address)
 
 
 def _load(run: Run, state: State, step: ir.Load) -> bool:
-    address = _place(run, state, step.address)
+    address = _dereferenced(run, state, step.address)
     if address is None:
         return False
     state.registers[step.result] = run.unknown() if state.is_released(address) else members.load(run, state, address)
@@ -105,7 +103,7 @@ def _load(run: Run, state: State, step: ir.Load) -> bool:
 
 
 def _store(run: Run, state: State, step: ir.Store) -> bool:
-    address, value = _place(run, state, step.address), run.kept(state, step.source)
+    address, value = _dereferenced(run, state, step.address), run.traced_value(state, step.source)
     if address is None:
         return False
     if isinstance(value, Term) and value.sort is Sort.UNDEFINED and isinstance(value.name, str):
@@ -118,19 +116,19 @@ def _store(run: Run, state: State, step: ir.Store) -> bool:
 
 
 def _copy(run: Run, state: State, step: ir.Copy) -> bool:
-    target = _place(run, state, step.target)
-    source = 0 if step.source is None else _place(run, state, step.source)
+    target = _dereferenced(run, state, step.target)
+    source = 0 if step.source is None else _dereferenced(run, state, step.source)
     if target is None or source is None:
         return False
-    if step.source is None and _is_exact(run, step):
+    if step.source is None and _is_all_zeros(run, step):
         memory.forget(run, state, target, run.zero())
     else:
         memory.copy(run, state, target, source, step.type)
     return True
 
 
-def _is_exact(run: Run, step: ir.Copy) -> bool:
-    """The IR leaves out the constants in an initialiser's tables of numbers."""
+def _is_all_zeros(run: Run, step: ir.Copy) -> bool:
+    """Whether a copy with no source leaves only zeros. The IR omits the constants in tables of numbers."""
     inner = step.type.innermost
     if inner.record:
         leaves = run.layout.leaves(inner.record)

@@ -1,4 +1,8 @@
-"""Symbolic values. Within one function equal terms are the same object, so they compare at once."""
+"""Symbolic values, called terms. Within one function, equal terms are the same object.
+
+A term's *atoms* are the symbols in it that callers cannot name, so a term with none depends only on the inputs. A
+*place* is a member or a global, in whichever object. A set of places is a bit mask.
+"""
 
 from __future__ import annotations
 
@@ -13,16 +17,15 @@ from msgspec.structs import replace
 
 from ownership.findings.warning import Note
 from ownership.ir.types import Field, Location
+from ownership.symbolic import limits
 
 ANYTHING, BARE = 1, 2
-"""A set of places is a mask. Every place has the first bit, and one that is no member or global has the second."""
+"""Bits of a mask. Every place has `ANYTHING`, and an address that is no member or global also has `BARE`."""
 
 RESULT_POSITION = -1
 """The position of the parameter that says where a record is returned to."""
 
 _UNNAMED = ANYTHING | BARE
-_PLACE_BITS = 1021
-_MOST_NOTES = 16  # of one value. Those of a longer way skip to its last call.
 
 
 class Sort(Enum):
@@ -41,34 +44,34 @@ class Sort(Enum):
     __hash__ = object.__hash__  # the default is written in Python
 
 
-OF_THE_CALLER = frozenset({Sort.PARAMETER, Sort.INITIAL, Sort.COMPUTED, Sort.GLOBAL, Sort.FUNCTION, Sort.LITERAL})
+CALLER_VISIBLE = frozenset({Sort.PARAMETER, Sort.INITIAL, Sort.COMPUTED, Sort.GLOBAL, Sort.FUNCTION, Sort.LITERAL})
 _PRIVATE = frozenset({Sort.LOCAL, Sort.NEW})
 
 
 class Birth(Struct, frozen=True):
-    """Where a value came from."""
+    """The origin of a value or an event: the notes that tell its history, and what is known of it from the start."""
 
-    cause: Hashable = None  # the same for all the faults that one change would mend
+    cause: Hashable = None  # faults that one edit would mend have equal causes
     notes: tuple[Note, ...] = ()
     name: str = ""  # of the variable, or of the function that gave it
     owner: str = ""  # the function whose variable it is
     record: str = ""  # the class of the object
     family: str | None = None
     nullable: bool = False  # it must be tested for null
-    annotated: bool = False  # the programmer has said so, for every input
-    free: bool = False  # nothing that the program keeps in memory decides it
+    annotated: bool = False  # an annotation says so, which holds for every input
+    independent: bool = False  # no invariant of the program's data constrains it
     arbitrary: bool = False  # it comes from outside the program, and may be any number
 
     def through(self, note: Note) -> Birth:
-        return replace(self, notes=(*self.notes[: _MOST_NOTES - 1], note))
+        return replace(self, notes=(*self.notes[: limits.MAX_BIRTH_NOTES - 1], note))
 
 
-NO_BIRTH, DATA = Birth(), Birth(free=True)
+NO_BIRTH, DATA = Birth(), Birth(independent=True)
 
 
 @final
 class Index(Struct, frozen=True):
-    """So many elements further on. A number's stride is 0, and `x + 1` is a step from `x`."""
+    """A step of `symbol + constant` elements. With a stride of 0 it is a sum: `x + 1` is a step from `x`."""
 
     symbol: Term | None
     constant: int
@@ -80,7 +83,7 @@ Step = Field | Index
 
 @final
 class Term:
-    """A symbol, or the address that some steps lead to from one."""
+    """A symbol, or the address that a sequence of member and index steps leads to from one."""
 
     __slots__ = (
         "_children",
@@ -98,11 +101,11 @@ class Term:
         "step",
         "steps",
     )
-    atoms: frozenset[Term]  # the symbols in it that a caller knows nothing of
+    atoms: frozenset[Term]  # the symbols in it that callers cannot name
     base: Term
     birth: Birth
     depth: int  # how many loads and operators lie between it and the parameters
-    mask: int
+    mask: int  # the place that it addresses
     name: Hashable
     parent: Term
     parts: tuple[Value, ...]
@@ -127,14 +130,14 @@ class Term:
 
     @property
     def array(self) -> Term:
-        """Where its last index counts from."""
+        """The address without its last step, if that step is an index."""
         return self.parent if type(self.step) is Index else self
 
     def is_within(self, whole: Term) -> bool:
         return self.base is whole.base and self.steps[: len(whole.steps)] == whole.steps
 
     def parts_among(self, cells: Iterable[Term]) -> list[Term]:
-        """Those that are within it."""
+        """The cells that lie within the object or member at this address."""
         base, steps, found = self.base, self.steps, []
         for cell in cells:
             if cell.base is base and (not steps or cell.steps[: len(steps)] == steps):
@@ -176,12 +179,12 @@ class Zero(int):
 
 @cache
 def place_mask(place: Field | str) -> int:
-    """Two places may share a bit, which only makes the simulation forget more."""
-    return ANYTHING | 4 << crc32(repr(place).encode(errors="replace")) % _PLACE_BITS
+    """The mask of a member, or of the global with this name."""
+    return ANYTHING | 4 << crc32(repr(place).encode(errors="replace")) % limits.PLACE_BITS
 
 
 class Terms:
-    """The terms of one function."""
+    """The table that interns the symbols of one function."""
 
     def __init__(self) -> None:
         self._symbols: dict[Hashable, Term] = {}
@@ -199,12 +202,12 @@ def new_symbol(sort: Sort, name: Hashable, parts: tuple[Value, ...], birth: Birt
     term.sort, term.name, term.parts, term.birth, term.serial = sort, name, parts, birth, serial
     term.private = sort in _PRIVATE
     term.mask = place_mask(str(name)) if sort is Sort.GLOBAL else _UNNAMED
-    term.depth, term.atoms = 0, _NO_ATOMS if sort in OF_THE_CALLER else frozenset([term])
+    term.depth, term.atoms = 0, _NO_ATOMS if sort in CALLER_VISIBLE else frozenset([term])
     for part in parts:
         if isinstance(part, Term):
             if part.depth >= term.depth:
                 term.depth = part.depth + 1
-            if part.atoms and sort in OF_THE_CALLER:
+            if part.atoms and sort in CALLER_VISIBLE:
                 term.atoms |= part.atoms
     return term
 
@@ -220,13 +223,15 @@ def is_data(address: Term) -> bool:
     return not address.steps and address.sort not in (Sort.GLOBAL, Sort.LOCAL, Sort.LITERAL)
 
 
-def is_free(value: Value) -> bool:
-    """Whether a value is made of parameters, data and results from outside, which no invariant ties together."""
+def is_independent(value: Value) -> bool:
+    """Whether a value is made only of parameters, buffer data and external results, which no invariant relates."""
     if isinstance(value, int):
         return True
     if value.sort is Sort.COMPUTED:
-        return all(map(is_free, value.parts))
+        return all(map(is_independent, value.parts))
     if value.sort is Sort.INITIAL:
         address = value.parts[0]
-        return isinstance(address, Term) and is_free(address) and all(type(each) is Index for each in address.steps)
-    return value.sort in (Sort.PARAMETER, Sort.NEW) or (value.sort is Sort.UNKNOWN and value.birth.free)
+        return (
+            isinstance(address, Term) and is_independent(address) and all(type(each) is Index for each in address.steps)
+        )
+    return value.sort in (Sort.PARAMETER, Sort.NEW) or (value.sort is Sort.UNKNOWN and value.birth.independent)

@@ -21,20 +21,19 @@ class World:
         self.program, self.calls, self.unchecked_allocation = program, calls, unchecked_allocation
         self.constants = constant_globals(program)
         self.members = Members(program)
-        self.tables = {(name, self._steps(way)): value for (name, way), value in constant_tables(program).items()}
-        self.readings: dict[int, tuple[Signature, object]] = {}
+        self.tables = {(name, self._steps(steps)): value for (name, steps), value in constant_tables(program).items()}
+        self.spec_summaries: dict[int, tuple[Signature, object]] = {}
         self._writes = calls.footprints.masks(_mask_of)
         self.store = ResultStore()
         self.facts = Facts(self.store, program, calls, outside=outside)
 
-    def _steps(self, way: tuple[Field | int, ...]) -> tuple[Step, ...]:
-        steps = (
-            each for each in way if (each != 0 if isinstance(each, int) else not self.program.layout.is_at_start(each))
-        )
-        return tuple(Index(None, each, WHOLE) if isinstance(each, int) else each for each in steps)
+    def _steps(self, steps: tuple[Field | int, ...]) -> tuple[Step, ...]:
+        is_at_start = self.program.layout.is_at_start
+        moving = (step for step in steps if (step != 0 if isinstance(step, int) else not is_at_start(step)))
+        return tuple(Index(None, step, WHOLE) if isinstance(step, int) else step for step in moving)
 
     def writes(self, name: str) -> int:
-        """The places that a function may write, however deep, with the bit for any place at all."""
+        """The mask of the places that a function or its callees may write. It always includes `ANYTHING`."""
         self.facts.interfaces.consult(name)
         return ANYTHING | self._writes.get(name, 0)
 

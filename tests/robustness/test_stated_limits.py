@@ -22,7 +22,7 @@ def test_brackets_that_are_too_deep(check, write):
 
 
 def test_a_function_with_too_many_steps_to_simulate(check, write, monkeypatch):
-    monkeypatch.setattr("ownership.simulate.explorer._MOST_WORK", 20)
+    monkeypatch.setattr("ownership.simulate.limits.MAX_WORK", 20)
     write("a.c", f"void brief(void) {{}}\nvoid lengthy(int *v) {{ {'if (*++v) *v = 0;' * 30} }}")
     report = check("--no-cache")
     skipped = [(each["function"], each["reason"]) for each in report["coverage"]["functions_skipped"]]

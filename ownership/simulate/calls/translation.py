@@ -1,9 +1,10 @@
-"""A callee's terms in the words of one path of its caller."""
+"""Translate a callee's terms into the values that they have on one path of its caller."""
 
 from msgspec.structs import replace
 
 from ownership.findings.warning import Note
 from ownership.ir.types import Field
+from ownership.simulate import limits
 from ownership.simulate.model import Guard
 from ownership.symbolic import arithmetic
 from ownership.symbolic.calls.site import Site
@@ -12,13 +13,11 @@ from ownership.symbolic.containers import members
 from ownership.symbolic.ranges import Range
 from ownership.symbolic.run import Run
 from ownership.symbolic.state import State
-from ownership.symbolic.terms import OF_THE_CALLER, RESULT_POSITION, Sort, Source, Term, Value, Zero
-
-_DEEPEST = 5
+from ownership.symbolic.terms import CALLER_VISIBLE, RESULT_POSITION, Sort, Source, Term, Value, Zero
 
 
 class Translation:
-    """Use it before the call changes anything, since it reads the path's memory."""
+    """The translation for one call. It reads the path's memory, so use it before the call changes anything."""
 
     def __init__(self, run: Run, state: State, site: Site) -> None:
         self._run, self._state, self._site = run, state, site
@@ -33,7 +32,7 @@ class Translation:
         return known
 
     def open_tests(self, guard: Guard) -> list[Test] | None:
-        """Those that the path has yet to assume. None if one is false."""
+        """The tests of a guard that the path has not decided yet. None if the path makes one of them false."""
         tests = []
         for term, allowed in guard.items():
             known = decide(self._state, test := self._test(term, allowed))
@@ -84,7 +83,7 @@ class Translation:
             return members.load(run, self._state, address)
         if sort is Sort.COMPUTED:
             return self._computed(term)
-        if sort in OF_THE_CALLER:
+        if sort in CALLER_VISIBLE:
             return run.terms.symbol(sort, term.name)
         birth = term.birth
         if sort is Sort.NEW or birth.nullable or birth.arbitrary:
@@ -94,7 +93,7 @@ class Translation:
     def _computed(self, term: Term) -> Value:
         parts = tuple([resolved(self._state, self._defined(part)) for part in term.parts])
         for part in parts:
-            if type(part) is Term and part.depth >= _DEEPEST:
+            if type(part) is Term and part.depth >= limits.MAX_TRANSLATED_DEPTH:
                 return self._run.unknown(term)
         match term.name, parts:
             case arithmetic.UNSIGNED, (int(number),):

@@ -1,4 +1,4 @@
-"""Find out what a call calls."""
+"""Resolve the callee of a call, and apply its spec, its body or the rules for an unknown function."""
 
 from msgspec.structs import replace
 
@@ -7,8 +7,8 @@ from ownership.ir.units import Duty
 from ownership.symbolic.calls.site import Site
 from ownership.symbolic.calls.specified import apply_spec
 from ownership.symbolic.calls.unknown import assume_harmless
-from ownership.symbolic.contracts.calls import by_annotations
-from ownership.symbolic.lifetime import mark_here, set_mark
+from ownership.symbolic.contracts.calls import call_with_contract
+from ownership.symbolic.lifetime import set_typestate, typestate_here
 from ownership.symbolic.rules import require, zero_of
 from ownership.symbolic.run import Run
 from ownership.symbolic.state import FREEABLE, FREED, VALID, State
@@ -21,7 +21,7 @@ def site_of(run: Run, state: State, step: Call) -> Site:
     """Evaluate the operands of a call, whose callee is not known yet."""
     if step.raised:
         state.registers[step.raised] = 0
-    arguments = [run.kept(state, argument.value) for argument in step.arguments]
+    arguments = [run.traced_value(state, argument.value) for argument in step.arguments]
     return Site(step, "", arguments, None if step.into is None else run.value(state, step.into))
 
 
@@ -42,11 +42,11 @@ def call(run: Run, state: State, step: Call) -> list[State]:
         return []
     if len(names) == 1:
         named = replace(site, nullable_object=True) if destroys else site
-        return by_annotations(run, state, site, lambda: call_named(run, state, named))
+        return call_with_contract(run, state, site, lambda: call_named(run, state, named))
     if duties == {Duty.DELETE}:
         require(run, state, arguments[0], FREEABLE, step.arguments[0].value)
-        set_mark(run, state, arguments[0], mark_here(run, FREED, "it is deleted here"))
-    return by_annotations(run, state, site, lambda: assume_harmless(run, state, site, names))
+        set_typestate(run, state, arguments[0], typestate_here(run, FREED, "it is deleted here"))
+    return call_with_contract(run, state, site, lambda: assume_harmless(run, state, site, names))
 
 
 def call_named(run: Run, state: State, site: Site) -> list[State]:

@@ -1,4 +1,4 @@
-"""A call on one path."""
+"""A call as one path sees it, with its arguments evaluated."""
 
 from msgspec import Struct
 
@@ -7,7 +7,7 @@ from ownership.ir.operations import Call, Operand
 from ownership.ir.types import Type, plain_name
 from ownership.symbolic.run import Run
 from ownership.symbolic.state import Assumption, State
-from ownership.symbolic.terms import Sort, Term, Value, is_free
+from ownership.symbolic.terms import Sort, Term, Value, is_independent
 
 
 def _is_from_memory(value: Value) -> bool:
@@ -21,7 +21,7 @@ class Site(Struct, frozen=True):
     step: Call
     callee: str  # empty if it is not known
     arguments: list[Value]
-    into: Value | None = None
+    into: Value | None = None  # where a record is returned to
     nullable_object: bool = False  # the call does nothing if its first argument is null
 
     @property
@@ -29,15 +29,15 @@ class Site(Struct, frozen=True):
         return plain_name(self.callee)
 
     @property
-    def is_free(self) -> bool:
-        """Whether a library's answer owes nothing to the program's own data structures."""
-        return all(is_free(each) or not _is_from_memory(each) for each in self.arguments)
+    def is_independent(self) -> bool:
+        """Whether no argument comes from the program's data structures, so that no invariant constrains the result."""
+        return all(is_independent(each) or not _is_from_memory(each) for each in self.arguments)
 
     def operand(self, position: int) -> Operand | None:
         return self.step.arguments[position].value if 0 <= position < len(self.step.arguments) else None
 
     def declared(self, run: Run) -> list[Type | None]:
-        """The parameter that each argument is for. None for one of `...`."""
+        """The declared type of the parameter for each argument, or None for an argument that matches `...`."""
         declaration = run.world.program.declarations.get(self.callee)
         if declaration is None:
             return [each.type for each in self.step.arguments]
@@ -52,12 +52,20 @@ class Site(Struct, frozen=True):
 
 
 def record_outcome(
-    run: Run, state: State, number: int, words: str, inner: tuple[Assumption, ...], subject: Term | None, free: bool
+    run: Run,
+    state: State,
+    number: int,
+    message: str,
+    inner: tuple[Assumption, ...],
+    subject: Term | None,
+    independent: bool,
 ) -> int:
-    """Record that a call, which could end in several ways, ended in this one. Gives its edge."""
+    """Record that a path took outcome `number` of a call that has several, and return the edge."""
     edge, at = run.edge((id(run.step), number)), run.step.at
-    run.calls |= edge
+    run.call_edges |= edge
     state.edges |= edge
-    notes = (Note(at, words),) if words else ()
-    state.assumptions += (Assumption(edge, at, run.function, subject, notes=notes, inner=inner, free=free),)
+    notes = (Note(at, message),) if message else ()
+    state.assumptions += (
+        Assumption(edge, at, run.function, subject, notes=notes, inner=inner, independent=independent),
+    )
     return edge

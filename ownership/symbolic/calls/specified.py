@@ -8,40 +8,28 @@ from ownership.ir.types import Field, Type, TypeKind
 from ownership.spec import vocabulary as spec
 from ownership.spec.vocabulary import RESULT, RETURN, Path, Quality, Signature
 from ownership.spec.write_behaviour import spelled_requirement
-from ownership.symbolic import arithmetic, memory
-from ownership.symbolic.calls.reading import Reading, reading_of
+from ownership.symbolic import arithmetic, limits, memory
 from ownership.symbolic.calls.site import Site, record_outcome
-from ownership.symbolic.calls.unknown import is_read_only, pass_on
+from ownership.symbolic.calls.spec_summary import SpecSummary, summary_of
+from ownership.symbolic.calls.unknown import is_read_only, require_argument
 from ownership.symbolic.conditions import Test, assume, compare, decide, range_of
 from ownership.symbolic.containers.dropping import end_containers
 from ownership.symbolic.containers.routines import Routine
-from ownership.symbolic.lifetime import mark_here, set_mark
+from ownership.symbolic.lifetime import set_typestate, typestate_here
 from ownership.symbolic.ranges import AGAINST_ZERO, NONZERO, ZERO
 from ownership.symbolic.rules import require
 from ownership.symbolic.run import Run
 from ownership.symbolic.spec_paths import denoted, pointee
-from ownership.symbolic.state import (
-    CLOSED,
-    DEFINED,
-    FREEABLE,
-    RENEWED,
-    VALID,
-    Blank,
-    Mark,
-    Need,
-    Rule,
-    State,
-)
+from ownership.symbolic.state import CLOSED, DEFINED, FREEABLE, RENEWED, VALID, Blank, Need, Rule, State, Typestate
 from ownership.symbolic.terms import Sort, Source, Term, Value, Zero, born
 
 _QUALITIES = frozenset(Quality)
-_MOST_ZEROED = 16  # members
 
 
 def apply_spec(run: Run, state: State, site: Site, signature: Signature) -> list[State]:
     run.work += 2
-    reading = reading_of(run.world, signature)
-    call = _Call(run, state, site, signature, reading)
+    summary = summary_of(run.world, signature)
+    call = _Call(run, state, site, signature, summary)
     if not all(map(call.require, signature.requires)):
         return []
     call.pass_arguments()
@@ -55,13 +43,13 @@ def apply_spec(run: Run, state: State, site: Site, signature: Signature) -> list
     going = []
     for number in possible:
         taken = state if number == possible[-1] else state.fork()
-        if _Call(run, taken, site, signature, reading).follow(number, among_several=len(possible) > 1):
+        if _Call(run, taken, site, signature, summary).follow(number, among_several=len(possible) > 1):
             going.append(taken)
     return going
 
 
-class _Terms(NamedTuple):
-    """The values along one path of a spec. A member of null is null, so that a load from it is seen."""
+class _TermDomain(NamedTuple):
+    """The `Domain` of terms, for one path of a spec. A member of null is null, so that a load from it is seen."""
 
     run: Run
     state: State
@@ -82,8 +70,8 @@ class _Terms(NamedTuple):
 
 
 class _Call:
-    def __init__(self, run: Run, state: State, site: Site, signature: Signature, reading: Reading) -> None:
-        self._run, self._state, self._site, self._signature, self._reading = run, state, site, signature, reading
+    def __init__(self, run: Run, state: State, site: Site, signature: Signature, summary: SpecSummary) -> None:
+        self._run, self._state, self._site, self._signature, self._summary = run, state, site, signature, summary
         self._result: Value = 0
 
     def _value(self, source: Path | int) -> Value:
@@ -95,7 +83,9 @@ class _Call:
         value = self._result if source.root == RETURN else arguments[source.root]
         if not source.steps:
             return value
-        return denoted(source, value, pointee(self._type_of(source.root)), run.layout, _Terms(run, self._state, source))
+        return denoted(
+            source, value, pointee(self._type_of(source.root)), run.layout, _TermDomain(run, self._state, source)
+        )
 
     def _type_of(self, root: int) -> Type | None:
         return self._site.step.returns if root == RETURN else self._site.step.arguments[root].type
@@ -112,30 +102,30 @@ class _Call:
         value, held = self._value(path), self._type_of(path.root)
         if isinstance(requirement, spec.State):
             if Quality.DEFINED in requirement.names and isinstance(value, Term) and not state.is_released(value):
-                return self._require(path, memory.load(run, state, value), replace(DEFINED, words="*"))
+                return self._require(path, memory.load(run, state, value), replace(DEFINED, text="*"))
             names = tuple(each for each in requirement.names if each not in _QUALITIES)
             return not names or self._require(path, value, Need(Rule.STATE, states=names))
         if (requirement.comparison, requirement.right) == ("!=", 0) and (path.steps or (held and held.target)):
             return self._has_nothing_to_do() or self._require(path, value, VALID)
         gap = arithmetic.compute(run.terms, "-", (value, self._value(requirement.right)))
-        words, allowed = spelled_requirement(self._signature, requirement), AGAINST_ZERO[requirement.comparison]
+        text, allowed = spelled_requirement(self._signature, requirement), AGAINST_ZERO[requirement.comparison]
         if isinstance(requirement.right, int):
             gap, allowed = value, allowed.shifted(requirement.right)
-        return self._require(path, gap, Need(Rule.WITHIN, allowed, words=words))
+        return self._require(path, gap, Need(Rule.WITHIN, allowed, text=text))
 
     def _has_nothing_to_do(self) -> bool:
-        """Working code hands null to a function on bytes when their number is zero."""
+        """Whether a function on bytes is given a count of 0, in which case working code may pass it null."""
         last = len(self._signature.parameters) - 1
-        if not self._reading.on_bytes or last >= len(self._site.arguments):
+        if not self._summary.on_bytes or last >= len(self._site.arguments):
             return False
         return range_of(self._state, self._site.arguments[last]) == ZERO
 
     def pass_arguments(self) -> None:
         for position, declared in enumerate(self._site.declared(self._run)):
-            if position in self._reading.unused:
+            if position in self._summary.unused:
                 self._require(Path(position), self._site.arguments[position], DEFINED)
-            elif position not in self._reading.released:
-                pass_on(self._run, self._state, self._site, position, declared)
+            elif position not in self._summary.released:
+                require_argument(self._run, self._state, self._site, position, declared)
 
     def _test(self, test: spec.Test) -> Test:
         return compare(self._run.terms, self._state, self._value(test.left), test.comparison, self._value(test.right))
@@ -144,37 +134,33 @@ class _Call:
         return all(decide(self._state, self._test(test)) is not False for test in outcome.guard if not _on_result(test))
 
     def follow(self, number: int, among_several: bool) -> bool:
-        """False if the path cannot be taken."""
+        """Apply outcome `number` to the path. Return False if the path cannot take it."""
         run, state, site, outcome = self._run, self._state, self._site, self._signature.outcomes[number]
         if not all(assume(state, self._test(test)) for test in outcome.guard if not _on_result(test)):
             return False
-        routine = Routine(run, state, site, self._signature, outcome) if self._reading.has_containers else None
+        routine = Routine(run, state, site, self._signature, outcome) if self._summary.has_containers else None
         self._result = self._make_result(outcome)
         self._result = routine.result(self._result) if routine else self._result
         if not all(assume(state, self._test(test)) for test in outcome.guard if _on_result(test)):
             return False
         if among_several:
-            record_outcome(
-                run, state, number, self._how(outcome), (), None, free=site.is_free or self._reading.allocates
-            )
+            independent = site.is_independent or self._summary.allocates
+            record_outcome(run, state, number, self._describe(outcome), (), None, independent)
         # Paths from parameters mean the values that they had when the call began.
-        released = [(path, self._value(path), name) for path, name in self._reading.releases[number]]
-        handed = [self._value(path) for path in self._reading.handed_over[number]]
+        released = [(path, self._value(path), name) for path, name in self._summary.releases[number]]
+        handed = [self._value(path) for path in self._summary.handed_over[number]]
         stores = [
             (self._value(Path(each.target.root, each.target.steps[:-1])), self._source(each, outcome))
             for each in outcome.effects
             if isinstance(each, spec.Set) and each.target != RESULT
         ]
-        if state.ledger.accounts and self._reading.allocates and released:  # as `realloc` does
+        if state.ledger.accounts and self._summary.allocates and released:  # as `realloc` does
             memory.move(state, released[0][1], self._result)
         run.transfer(state, site, outcome, self._value)
         for effect in outcome.effects:
             if isinstance(effect, spec.Set) and isinstance(effect.source, spec.New) and effect.source.share is True:
-                run.acquire(
-                    state,
-                    self._result if effect.target == RESULT else self._source(effect, outcome),
-                    effect.source.family,
-                )
+                acquired = self._result if effect.target == RESULT else self._source(effect, outcome)
+                run.acquire(state, acquired, effect.source.family)
         for path, value, _ in released:
             self._require(path, value, FREEABLE)
         if routine:
@@ -188,18 +174,17 @@ class _Call:
             if isinstance(address, Term) and range_of(state, address) != ZERO:
                 memory.store(run, state, address, value)
         for _, value, name in released:
-            if not self._reading.allocates:
+            if not self._summary.allocates:
                 end_containers(run, state, value)
             verb = "closed" if name == CLOSED else "deleted" if site.title.startswith("operator ") else "freed"
-            set_mark(
-                run, state, value, replace(mark_here(run, name, f"it is {verb} here"), moved=self._reading.allocates)
-            )
+            typestate = Typestate(name, born(run.step.at, f"it is {verb} here"), moved=self._summary.allocates)
+            set_typestate(run, state, value, typestate)
         for each in outcome.states:
-            self._enter(each.path, each.names[0])
+            self._apply_state(each.path, each.names[0])
         site.finish(state, self._result, outcome.throws)
         return True
 
-    def _how(self, outcome: spec.Outcome) -> str:
+    def _describe(self, outcome: spec.Outcome) -> str:
         if outcome.throws or range_of(self._state, self._result) == ZERO:
             how = "throws" if outcome.throws else "returns null" if self._site.step.returns.target else "returns 0"
             return f"when '{self._site.title}' {how}"
@@ -209,7 +194,7 @@ class _Call:
         site = self._site
         given = next((each for each in outcome.effects if isinstance(each, spec.Set) and each.target == RESULT), None)
         says_null = spec.Test(RESULT, "==", 0) in outcome.guard or (given is not None and given.source == 0)
-        if says_null and self._reading.allocates and any(map(_on_result, outcome.guard)):
+        if says_null and self._summary.allocates and any(map(_on_result, outcome.guard)):
             self._state.exhausted = True
             return Zero(Source.EXHAUSTED, born(site.step.at, f"'{site.title}' may fail", site.title))
         return self._source(given or spec.Set(RESULT, spec.New(None)), outcome)
@@ -226,12 +211,12 @@ class _Call:
         sort = Sort.LOCAL if Quality.STACK in said else Sort.NEW if is_new or Quality.ZEROED in said else Sort.UNKNOWN
         family = run.world.program.specs.families.get(source.family or "")
         verb = "opened" if family and family.resource else "allocated"
-        words = f"it is {verb} here" if sort is not Sort.UNKNOWN else f"it comes from '{site.title}'"
+        message = f"it is {verb} here" if sort is not Sort.UNKNOWN else f"it comes from '{site.title}'"
         birth = replace(
-            born(site.step.at, words, site.title),
+            born(site.step.at, message, site.title),
             record=target.record if target and source.blank else "",
             family=source.family,
-            free=site.is_free or Quality.ARBITRARY in said,
+            independent=site.is_independent or Quality.ARBITRARY in said,
             nullable=Quality.NULLABLE in said,
             arbitrary=Quality.ARBITRARY in said,
         )
@@ -241,17 +226,16 @@ class _Call:
         if source.nonnull:
             assume(self._state, (made, NONZERO))
         if family and family.states:
-            set_mark(
-                run, self._state, made, mark_here(run, family.states[0], f"it starts as '{family.states[0]}' here")
-            )
+            initial = family.states[0]
+            set_typestate(run, self._state, made, typestate_here(run, initial, f"it starts as '{initial}' here"))
         return made
 
     def _may_be_known(self, new: spec.New) -> bool:
         """Whether an owned result may be one that the caller has already: a counted one, or a list that it gave."""
         family = self._run.world.program.specs.families.get(new.family or "")
-        if family is None or not self._reading.has_containers:
+        if family is None or not self._summary.has_containers:
             return family is None or family.counted
-        given = (self._value(path) for paths in self._reading.handed_over for path in paths if path == Path(0))
+        given = (self._value(path) for paths in self._summary.handed_over for path in paths if path == Path(0))
         return any(range_of(self._state, each) != ZERO for each in given)
 
     def _write_arguments(self, outcome: spec.Outcome, keeps_containers: bool) -> None:
@@ -260,14 +244,12 @@ class _Call:
             given = site.step.arguments[position].type
             if isinstance(value, Term) and given.target and given.target.kind is TypeKind.FUNCTION:
                 name = str(value.name) if value.sort is Sort.FUNCTION else ""
-                if not keeps_containers or position not in self._reading.destroyers:
-                    memory.clobber(
-                        state, run.world.writes(name), also=[each for each in site.arguments if isinstance(each, Term)]
-                    )
-            elif position in self._reading.untouched or given.kind is TypeKind.NUMBER:
+                if not keeps_containers or position not in self._summary.destroyers:
+                    memory.clobber(state, run.world.writes(name), also=site.arguments)
+            elif position in self._summary.untouched or given.kind is TypeKind.NUMBER:
                 continue
             elif not (given.target and run.layout.container(given.target.record)):
-                memory.forget_reachable(run, state, value, shallow_too=not is_read_only(declared or given))
+                memory.forget_reachable(run, state, value, including_target=not is_read_only(declared or given))
         for effect in outcome.effects:
             if isinstance(effect, spec.Overwrite) and isinstance(target := self._value(effect.target), Term):
                 if state.fills.get(target.base, Blank.UNDEFINED) is Blank.UNDEFINED and target.private:
@@ -278,7 +260,7 @@ class _Call:
         if isinstance(site.into, Term):
             memory.forget(run, state, site.into)
 
-    def _enter(self, path: Path, name: str) -> None:
+    def _apply_state(self, path: Path, name: str) -> None:
         run, state, value = self._run, self._state, self._value(path)
         if not isinstance(value, Term):
             return
@@ -286,7 +268,7 @@ class _Call:
         if name == Quality.DEFINED:
             memory.forget(run, state, value)
             if value.sort is Sort.INITIAL and (value not in state.marks or state.marks[value].state == CLOSED):
-                set_mark(run, state, value, Mark(RENEWED))
+                set_typestate(run, state, value, Typestate(RENEWED))
         elif name == Quality.UNDEFINED:
             memory.forget(run, state, value, Blank.UNDEFINED)
         elif name == Quality.ZEROED and (path.root == RETURN or path.steps):
@@ -294,13 +276,15 @@ class _Call:
         elif name == Quality.ZEROED:
             self._zero_record(path.root, value, zero)
         elif name not in _QUALITIES:
-            set_mark(run, state, value, mark_here(run, name, f"it becomes '{name}' here"))
+            set_typestate(run, state, value, typestate_here(run, name, f"it becomes '{name}' here"))
 
     def _zero_record(self, position: int, address: Term, zero: Zero) -> None:
-        """Of an argument, only one record is taken to be filled, and only if any number of bytes is a constant."""
+        """Zero the one record that an argument points to, unless the call's byte count is not a constant."""
         run, held = self._run, self._type_of(position)
         leaves = run.layout.leaves(held.target.record) if held and held.target else ()
-        if len(leaves) <= _MOST_ZEROED and (not self._reading.on_bytes or isinstance(self._site.arguments[-1], int)):
+        if len(leaves) <= limits.MAX_ZEROED_MEMBERS and (
+            not self._summary.on_bytes or isinstance(self._site.arguments[-1], int)
+        ):
             for leaf in (each for each in leaves if each.always and each.type.kind is not TypeKind.RECORD):
                 memory.store(run, self._state, memory.reach(run, address, leaf.fields), zero)
 

@@ -16,27 +16,26 @@ def assume_harmless(run: Run, state: State, site: Site, names: list[str]) -> lis
     has_body = any(name in run.world.program.functions for name in names)
     for position, declared in enumerate(site.declared(run)):
         if not has_body:
-            pass_on(run, state, site, position, declared)
+            require_argument(run, state, site, position, declared)
         value = site.arguments[position]
-        mark = state.marks.get(value) if isinstance(value, Term) else None
-        if isinstance(value, Term) and mark and mark.state not in RELEASED and not is_read_only(declared):
+        typestate = state.marks.get(value) if isinstance(value, Term) else None
+        if isinstance(value, Term) and typestate and typestate.state not in RELEASED and not is_read_only(declared):
             del state.marks[value]  # it may change the state, or add a reference
-        if site.step.arguments[position].type.kind is not TypeKind.NUMBER or (
-            isinstance(value, Term) and value.private
-        ):
-            memory.forget_reachable(run, state, value, shallow_too=not is_read_only(declared))
+        is_number = site.step.arguments[position].type.kind is TypeKind.NUMBER
+        if not is_number or (isinstance(value, Term) and value.private):
+            memory.forget_reachable(run, state, value, including_target=not is_read_only(declared))
             memory.expose(state, [] if is_read_only(declared) else [value])
         if not is_read_only(declared):
             memory.lose_sight(state, [value])
     if isinstance(site.into, Term):
         memory.forget(run, state, site.into)
     memory.clobber(state, mask)
-    result = run.fresh(Sort.UNKNOWN, Birth(free=not has_body and site.is_free))
+    result = run.fresh(Sort.UNKNOWN, Birth(independent=not has_body and site.is_independent))
     site.finish(state, result)
     if not site.step.raised:
         return [state]
     site.finish(thrown := state.fork(), result, raises=True)
-    record_outcome(run, thrown, 1, "", (), None, free=False)
+    record_outcome(run, thrown, 1, "", (), None, independent=False)
     return [state, thrown]
 
 
@@ -44,8 +43,8 @@ def is_read_only(declared: Type | None) -> bool:
     return declared is not None and declared.target is not None and declared.target.const
 
 
-def pass_on(run: Run, state: State, site: Site, position: int, declared: Type | None) -> None:
-    """An argument needs a value. It is taken to be used too, unless it is one of `...` and no string."""
+def require_argument(run: Run, state: State, site: Site, position: int, declared: Type | None) -> None:
+    """Require an argument to be live. One that matches `...` and is no string need only be defined."""
     target = site.step.arguments[position].type.target
     is_string = target is not None and target.kind is TypeKind.NUMBER
     need = LIVE if declared is not None or is_string else DEFINED

@@ -1,31 +1,29 @@
-"""Elements that their container destroys, or moves."""
+"""Elements that their container destroys or relocates."""
 
 from msgspec.structs import replace
 
 from ownership.ir.operations import Access, Remark
 from ownership.ir.types import ITEMS, Field
-from ownership.symbolic import memory
+from ownership.symbolic import limits, memory
 from ownership.symbolic.containers import rows
-from ownership.symbolic.lifetime import set_mark
+from ownership.symbolic.lifetime import set_typestate
 from ownership.symbolic.ranges import NONZERO
 from ownership.symbolic.run import Run
-from ownership.symbolic.state import FREED, RELEASED, Cleared, Mark, State
+from ownership.symbolic.state import FREED, RELEASED, Cleared, State, Typestate
 from ownership.symbolic.terms import NO_BIRTH, Birth, Sort, Term, Value, born
 
 _RESERVED, _DESTRUCTOR = "$reserved", "$destructor"
-_MOST_CLEARED = 4
-_MOST_DESTROYED = 4
 
 
-def hidden(container: Term, what: str, variable: int | str = "") -> Term:
-    """A member that the simulation gives to a container which has a spec."""
+def ghost(container: Term, what: str, variable: int | str = "") -> Term:
+    """The address of a ghost member: one that only the machine gives to a container with a spec, such as its size."""
     return container.at(Field("", f"${what}{variable}"))
 
 
 def drop_all(run: Run, state: State, holder: Term, how: Remark | int, birth: Birth) -> None:
-    """`how` is what happens to those of a modelled container, or the position of a spec's type variable."""
+    """Destroy or relocate all elements. `how` is a model's remark, or the position of a spec's type variable."""
     if isinstance(how, int):
-        for row in (hidden(holder, "row", how), hidden(holder, "found", how)):
+        for row in (ghost(holder, "row", how), ghost(holder, "found", how)):
             for element in rows.elements(state, row).values():
                 destroy(run, state, holder, how, element.get((), 0), birth)
             rows.drop(state, row)
@@ -35,9 +33,9 @@ def drop_all(run: Run, state: State, holder: Term, how: Remark | int, birth: Bir
             return
         _relocate(run, state, holder, birth)
     else:
-        for address in list(rows.elements(state, holder))[:_MOST_DESTROYED]:
+        for address in list(rows.elements(state, holder))[: limits.MAX_DESTROYED_ELEMENTS]:
             _run_destructor(run, state, address, how, birth)
-    if not holder.atoms and len(state.cleared) < _MOST_CLEARED:
+    if not holder.atoms and len(state.cleared) < limits.MAX_CLEARED_CONTAINERS:
         state.cleared += (Cleared(holder, how, birth),)
 
 
@@ -54,7 +52,7 @@ def remark(run: Run, state: State, row: Term, step: Remark) -> None:
 
 
 def end_containers(run: Run, state: State, whole: Value) -> None:
-    """An object ends, and with it the containers that it is or has as members."""
+    """Destroy the elements of every container in an object whose life ends."""
     ending = [each for each in state.cells.items() if isinstance(whole, Term) and each[0].base is whole.base]
     for cell, how in ending:
         if isinstance(step := cell.step, Field) and step.name == _DESTRUCTOR and isinstance(how, Term):
@@ -69,28 +67,30 @@ def _beside(row: Term, name: str) -> Term:
 
 
 def _relocate(run: Run, state: State, row: Term, birth: Birth) -> None:
-    """The variables that point at an element now point into a block that is freed."""
+    """Make each variable that points into a row dangle, because the row has moved to a new block."""
     stale = run.fresh(Sort.UNKNOWN, NO_BIRTH, row)
     for name, value in state.registers.items():
         if isinstance(value, Term) and value.is_within(row) and not name.startswith("%"):
             state.registers[name] = stale
-            state.marks[stale], state.facts[stale] = Mark(FREED, birth), NONZERO
+            state.marks[stale], state.facts[stale] = Typestate(FREED, birth), NONZERO
 
 
 def destroy(run: Run, state: State, container: Term, variable: int, element: Value, birth: Birth) -> None:
-    """Only a caller may know whether the container has a destroyer."""
-    destroyer = memory.load(run, state, hidden(container, "destroyer", variable))
+    """Apply a container's destroyer to an element. If only callers know of one, the release depends on that input."""
+    destroyer = memory.load(run, state, ghost(container, "destroyer", variable))
     if destroyer == 1:
         run.release(state, element, None)
         memory.lose_contents(state, element)
     elif destroyer != 0:
         memory.lose_sight(state, [element])
     if destroyer == 1 or (isinstance(destroyer, Term) and not destroyer.atoms):
-        set_mark(run, state, element, Mark(FREED, birth, premise=destroyer if isinstance(destroyer, Term) else None))
+        set_typestate(
+            run, state, element, Typestate(FREED, birth, premise=destroyer if isinstance(destroyer, Term) else None)
+        )
 
 
 def _run_destructor(run: Run, state: State, address: Term, how: Remark, birth: Birth) -> None:
-    """Only what it frees on every path is kept."""
+    """Try an element's destructor on a copy of the path, and keep the releases that all its paths make."""
     trial, outer = state.fork(), (run.step, run.batch, run.is_trial)
     run.is_trial = True
     trial.registers = {how.name: address}
@@ -98,6 +98,6 @@ def _run_destructor(run: Run, state: State, address: Term, how: Remark, birth: B
     for operation in how.steps:
         trials = run.perform(trials, operation)
     run.step, run.batch, run.is_trial = outer
-    for term, mark in trials[0].marks.items() if trials else ():
-        if mark.state in RELEASED and all(each.is_released(term) for each in trials):
-            set_mark(run, state, term, replace(mark, birth=birth))
+    for term, typestate in trials[0].marks.items() if trials else ():
+        if typestate.state in RELEASED and all(each.is_released(term) for each in trials):
+            set_typestate(run, state, term, replace(typestate, birth=birth))

@@ -1,4 +1,4 @@
-"""The containers that the front end instantiates from models. Their sizes are kept by the IR itself."""
+"""Operations on the containers that the front end instantiates from models. The IR itself keeps their sizes."""
 
 from ownership.ir.operations import Change, Items
 from ownership.ir.types import ITEMS, SIZE, Field
@@ -56,14 +56,13 @@ def _size(run: Run, state: State, row: Term) -> Value:
 def _add(run: Run, state: State, row: Term, element: rows.Element, keys: list[Value], last: bool) -> None:
     size = _size(run, state, row)
     if not keys and not last and size != 0:
-        rows.shuffle(
-            state, (value for each in (element, *rows.elements(state, row).values()) for value in each.values())
-        )
+        elements = (element, *rows.elements(state, row).values())
+        rows.shuffle(state, (value for cells in elements for value in cells.values()))
     rows.put(run, state, rows.keyed(row, keys[0]) if keys else rows.position(run, row, size), element)
 
 
 def _take_from(run: Run, state: State, row: Term, source: Term, step: Items) -> None:
-    """A copy is followed only if no constructor can have made it a deep one."""
+    """Copy or move the elements of `source` to `row`. They are forgotten if a constructor may copy them deeply."""
     moves = step.change is Change.MOVE
     is_shallow = not any(leaf.tidy for leaf in run.layout.leaves(step.element.record))
     known = rows.elements(state, source) if _size(run, state, row) == 0 and (moves or is_shallow) else {}
@@ -76,15 +75,15 @@ def _take_from(run: Run, state: State, row: Term, source: Term, step: Items) -> 
 
 
 def before_iterating(state: State, row: Term) -> None:
-    """Elements that have keys have no known positions, so a cursor or a test against the end may miss them."""
+    """Lose sight of a row's keyed elements. They have no known positions, so a cursor may miss them."""
     if isinstance(row.step, Field) and row.step.name == ITEMS:
         for address in rows.elements(state, row):
             if type(address.step) is Index and address.step.stride == BY_KEY:
                 memory.lose_sight(state, map(state.cells.__getitem__, address.parts_among(state.cells)))
 
 
-def more_to_come(run: Run, state: State, rising: list[str]) -> list[Test] | None:
-    """The IR leaves open whether a loop over a container goes on. This is the test that it would make."""
+def cursor_tests(run: Run, state: State, rising: list[str]) -> list[Test] | None:
+    """The tests that a loop's cursor is, and is not, before its container's end. The IR leaves that choice open."""
     for name in rising:
         cursor = state.registers.get(name)
         if isinstance(cursor, Term) and isinstance(step := cursor.array.step, Field) and step.name == ITEMS:

@@ -1,21 +1,21 @@
-"""What a routine's spec does to the elements that the path has seen. Where the spec leaves that open, they are lost."""
+"""Apply a container routine's spec to the elements that the path has seen. What the spec leaves open is forgotten."""
 
 from msgspec.structs import replace
 
 from ownership.ir.types import TypeKind
 from ownership.spec import vocabulary as spec
 from ownership.spec.vocabulary import Action, Named, Outcome, Path, Pointer, Signature, SpecType, Variable
-from ownership.symbolic import memory
+from ownership.symbolic import limits, memory
 from ownership.symbolic.arithmetic import plus
-from ownership.symbolic.calls.reading import reading_of
 from ownership.symbolic.calls.site import Site
+from ownership.symbolic.calls.spec_summary import summary_of
 from ownership.symbolic.conditions import range_of, resolved
 from ownership.symbolic.containers import members, rows
-from ownership.symbolic.containers.dropping import destroy, drop_all, hidden
-from ownership.symbolic.lifetime import set_mark
+from ownership.symbolic.containers.dropping import destroy, drop_all, ghost
+from ownership.symbolic.lifetime import set_typestate
 from ownership.symbolic.ranges import ZERO
 from ownership.symbolic.run import Run
-from ownership.symbolic.state import COUNTED, FREED, Blank, Mark, State
+from ownership.symbolic.state import COUNTED, FREED, Blank, State, Typestate
 from ownership.symbolic.terms import Birth, Sort, Term, Value, born
 
 
@@ -45,7 +45,7 @@ class Routine:
         self._callbacks = [value for each, value in given if isinstance(each.type, spec.Callback)]
 
     def result(self, fresh: Value) -> Value:
-        """A list that is taken, added to and handed back is the same list. A peek finds what was put there."""
+        """The call's result: the same list if it is extended and handed back, the element peeked at, or `fresh`."""
         result = self._signature.result
         if self._subject is None:
             return fresh
@@ -61,49 +61,49 @@ class Routine:
         )
 
     def _sought(self) -> Value:
-        """The argument that says which element is meant."""
+        """The argument after the container, which is the key or the index of an element."""
         rest = self._site.arguments[(self._number or 0) + 1 :]
         return resolved(self._state, rest[0]) if rest else self._run.unknown("sought")
 
     def _find(self, container: Term, variable: int, or_only: bool) -> Term | None:
-        """The cell of the element that is meant."""
+        """The cell of the sought element, if known. With `or_only`, a container's sole element also matches."""
         state, sought = self._state, rows.plain_key(self._sought())
-        keys, row = hidden(container, "row", 0), hidden(container, "row", variable)
+        keys, row = ghost(container, "row", 0), ghost(container, "row", variable)
         for address, element in rows.elements(state, keys).items():
             if rows.plain_key(element.get((), keys)) == sought and sought != 0:
                 return row if address is keys or address.step is None else row.at(address.step)
-        if (found := rows.keyed(hidden(container, "found", variable), sought)) in state.seen:
+        if (found := rows.keyed(ghost(container, "found", variable), sought)) in state.seen:
             return found
         arguments = self._site.step.arguments[(self._number or 0) + 1 :]
         if len(self._variables) == 1 and arguments and arguments[0].type.kind is TypeKind.NUMBER:
             return rows.position(self._run, row, sought)
-        return row if or_only and state.cells.get(hidden(container, "size")) == 1 else None
+        return row if or_only and state.cells.get(ghost(container, "size")) == 1 else None
 
     def _peek(self, container: Term, variable: int, fresh: Value) -> Value:
         cell = self._find(container, variable, or_only=len(self._variables) == 1)
         if cell is not None:
             return memory.load(self._run, self._state, cell)
-        self._state.seen[rows.keyed(hidden(container, "found", variable), self._sought())] = fresh
+        self._state.seen[rows.keyed(ghost(container, "found", variable), self._sought())] = fresh
         return fresh
 
     def apply(self, result: Value) -> None:
         run, state, container = self._run, self._state, self._subject
         if container is None and isinstance(result, Term) and result.sort is Sort.NEW and len(self._containers) < 2:
             self._begin(container := result)
-        elif container is not None and self._is_beyond_reach(result):
+        elif container is not None and self._loses_elements(result):
             self._lose_all()
             container = container if len(self._containers) == 1 else None
         if self._subject and not (self._added or self._taken or self._actions):
             memory.lose_contents(state, self._subject)  # its answer may be one that the elements rule out
-        if container is None or len(self._variables) > members.MOST_VARIABLES:
+        if container is None or len(self._variables) > limits.MAX_TYPE_VARIABLES:
             memory.lose_sight(state, self._added.values())
             return
         for clause in self._signature.where:
             if isinstance(clause, spec.Destroyer) and clause.variable in self._variables:
                 by = self._site.arguments[clause.by.root] if isinstance(clause.by, Path) else int(clause.by)
-                cell = hidden(container, "destroyer", self._variables.index(clause.variable))
+                cell = ghost(container, "destroyer", self._variables.index(clause.variable))
                 memory.store(run, state, cell, 1 if self._frees(by) else 0 if by == 0 else run.unknown(cell))
-        if self._is_last_reference(container):
+        if self._count_references(container):
             self._drop(container)
         if self._added:
             self._add(container)
@@ -111,15 +111,15 @@ class Routine:
     def _begin(self, container: Term) -> None:
         self._state.fills[container] = Blank.UNKNOWN
         if self._number is not None or any(isinstance(each, spec.Destroyer) for each in self._signature.where):
-            self._state.cells[hidden(container, "size")] = 0
+            self._state.cells[ghost(container, "size")] = 0
         for position, held in enumerate(_arguments(self._signature.result)):
             if isinstance(held, Pointer) and held.owns:
-                self._run.stock(self._state, hidden(container, "row", position))
+                self._run.stock(self._state, ghost(container, "row", position))
         family = self._run.world.program.specs.families.get(container.birth.family or "")
         if family and family.counted:
-            self._state.marks[container] = Mark(COUNTED, references=1)
+            self._state.marks[container] = Typestate(COUNTED, references=1)
 
-    def _is_beyond_reach(self, result: Value) -> bool:
+    def _loses_elements(self, result: Value) -> bool:
         """Whether the routine takes some element out, or lets something else get at them."""
         pops = not self._peeks() and not self._added and self._taken is None
         visits = bool(self._callbacks) and self._taken is None and not self._signature.where
@@ -132,24 +132,26 @@ class Routine:
             if isinstance(value, Term):
                 members.lose(self._run, self._state, value)
 
-    def _is_last_reference(self, container: Term) -> bool:
-        """Also true of a routine that gives up no reference."""
-        state, mark = self._state, self._state.marks.get(container)
+    def _count_references(self, container: Term) -> bool:
+        """Update the container's reference count. Return whether the call drops the last reference, or none."""
+        state, typestate = self._state, self._state.marks.get(container)
         gives = any(
             isinstance(each, spec.Give) and each.path == Path(self._number or 0) for each in self._outcome.effects
         )
         family = self._run.world.program.specs.families.get(self._taken.family or "") if self._taken else None
         takes = family is not None and family.counted
-        if mark is None or mark.state != COUNTED:
+        if typestate is None or typestate.state != COUNTED:
             if takes:
                 self._lose_all()
             return not takes
-        state.marks[container] = mark = replace(mark, references=mark.references + gives - takes)
-        if not mark.references:
+        state.marks[container] = typestate = replace(typestate, references=typestate.references + gives - takes)
+        if not typestate.references:
             del state.marks[container]
             if self._actions:
-                set_mark(self._run, state, container, Mark(FREED, born(self._run.step.at, "it is freed here")))
-        return not takes or not mark.references
+                set_typestate(
+                    self._run, state, container, Typestate(FREED, born(self._run.step.at, "it is freed here"))
+                )
+        return not takes or not typestate.references
 
     def _drop(self, container: Term) -> None:
         run, state = self._run, self._state
@@ -169,22 +171,22 @@ class Routine:
                 if cell is not None:
                     state.cells.pop(cell, None)
         if self._taken and any(map(self._frees, self._callbacks)):
-            memory.store(run, state, hidden(container, "destroyer", 0), 1)
+            memory.store(run, state, ghost(container, "destroyer", 0), 1)
             actions.append((Action.CLEAR, 0))
         elif self._callbacks:
             memory.lose_contents(state, container)
         for action, variable in actions:
             if action is Action.CLEAR:
                 drop_all(run, state, container, variable, self._birth())
-                memory.store(run, state, hidden(container, "size"), 0)
+                memory.store(run, state, ghost(container, "size"), 0)
         if any(removed) or (removed and not self._added):
             members.lose(run, state, container)
 
     def _add(self, container: Term) -> None:
-        run, state, cell = self._run, self._state, hidden(container, "size")
+        run, state, cell = self._run, self._state, ghost(container, "size")
         size = memory.load(run, state, cell)
         for name, value in self._added.items():
-            row = hidden(container, "row", self._variables.index(str(name)))
+            row = ghost(container, "row", self._variables.index(str(name)))
             if size != 0 and len(self._variables) == 1:  # a spec does not say where it goes
                 rows.shuffle(state, [value, *(each.get((), 0) for each in rows.elements(state, row).values())])
             memory.store(run, state, rows.position(run, row, size), value)
@@ -200,5 +202,5 @@ class Routine:
         world, name = self._run.world, str(destroyer.name)
         world.facts.interfaces.consult(name)
         if signature := world.program.spec(name):
-            return 0 in reading_of(world, signature).released
+            return 0 in summary_of(world, signature).released
         return self._run.always_frees(name)

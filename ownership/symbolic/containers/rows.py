@@ -1,4 +1,4 @@
-"""A container's elements are cells of an array in memory, as many as the path has seen."""
+"""A *row* is the array in memory that stands for a container's elements. It holds those that the path has seen."""
 
 from collections.abc import Iterable
 from functools import reduce
@@ -10,7 +10,7 @@ from ownership.symbolic.state import State
 from ownership.symbolic.terms import Index, Sort, Step, Term, Value
 
 Element = dict[tuple[Step, ...], Value]
-"""Its cells, by the way to each."""
+"""The values in one element, by the steps from the element's address to each."""
 
 
 def position(run: Run, row: Term, index: Value) -> Term:
@@ -25,13 +25,13 @@ def keyed(row: Term, key: Value) -> Term:
 
 
 def plain_key(key: Value) -> Value:
-    """Two literals with one text are one key."""
+    """Normalise a key, so that two literals with the same text are equal."""
     is_literal = isinstance(key, Term) and key.sort is Sort.LITERAL and not key.steps
     return key.name if is_literal and isinstance(key, Term) and isinstance(key.name, int) else key
 
 
 def elements(state: State, row: Term) -> dict[Term, Element]:
-    """Those that were written or read, by their addresses."""
+    """The elements of a row that the path has written or read, by address."""
     found: dict[Term, Element] = {}
     for cell, value in (*state.seen.items(), *state.cells.items()):
         if cell.is_within(row):
@@ -51,13 +51,13 @@ def shuffle(state: State, values: Iterable[Value]) -> None:
 
 
 def drop(state: State, whole: Term) -> None:
-    """The elements within an address are known to be gone, so the path keeps sight of what they pointed to."""
+    """Delete the cells within an address. Unlike `memory.forget`, this keeps sight of what they pointed to."""
     for cell in whole.parts_among(state.cells):
         del state.cells[cell]
 
 
 def remove(run: Run, state: State, address: Term) -> None:
-    """The elements after it move up."""
+    """Remove the element at an address, and move the later ones up."""
     row, gone = address.array, _number(address)
     staying = {}
     for each, element in elements(state, row).items():

@@ -1,4 +1,4 @@
-"""A `unique` argument shares no storage with another, or with a global that the callee uses."""
+"""Check that a `unique` argument shares no storage with another argument, or with a global that the callee uses."""
 
 from collections.abc import Iterator
 
@@ -30,14 +30,14 @@ def check_unique(run: Run, state: State, site: Site) -> None:
         if not isinstance(value, Term) or range_of(state, value) == ZERO:
             continue
         said = contract.on(Path(position)).find(Word.UNIQUE) if contract else None
-        for name, other in _rivals(run, state, site, position):
-            if how := "shares" if _overlap(value, other) else "may share" if _may_be_one(run, value, other) else "":
+        for name, other in _other_pointers(run, state, site, position):
+            if how := "shares" if _overlap(value, other) else "may share" if _may_alias(run, value, other) else "":
                 message = f"'{site.title}' needs argument {position + 1} to be unique, but it {how} storage with {name}"
                 blame(run, state, Breach.PROMISE, message, *([declaration("the parameter", said)] if said else []))
                 return
 
 
-def _rivals(run: Run, state: State, site: Site, position: int) -> Iterator[tuple[str, Term]]:
+def _other_pointers(run: Run, state: State, site: Site, position: int) -> Iterator[tuple[str, Term]]:
     for number, value in enumerate(site.arguments):
         if number != position and isinstance(value, Term) and site.step.arguments[number].type.is_data_pointer:
             yield f"argument {number + 1}", value
@@ -51,21 +51,20 @@ def _rivals(run: Run, state: State, site: Site, position: int) -> Iterator[tuple
 
 
 def _overlap(one: Term, other: Term) -> bool:
-    """Two members of one record do not, but two places in one array may."""
+    """Whether two pointers share storage. Two members of one record do not, but two elements of one array may."""
     fields = [[step for step in each.steps if isinstance(step, Field)] for each in (one, other)]
     return one.base is other.base and all(left == right for left, right in zip(*fields, strict=False))
 
 
-def _may_be_one(run: Run, one: Term, other: Term) -> bool:
-    """Where every pointer has an annotation, two that the caller supplies are apart only if one of those says so."""
-    both = [_terms_of(run, each.base) for each in (one, other)]
+def _may_alias(run: Run, one: Term, other: Term) -> bool:
+    """Whether two inputs may alias. That needs implicit annotations on both, and `unique` or `only` on neither."""
+    both = [_annotations_of(run, each.base) for each in (one, other)]
     is_all_annotated = all(any(said.implicit and said.word is Word.IN for said in each.said) for each in both)
-    return (
-        one.base is not other.base and is_all_annotated and not any(each.find(Word.UNIQUE, Word.ONLY) for each in both)
-    )
+    is_either_unique = any(terms.find(Word.UNIQUE, Word.ONLY) for terms in both)
+    return one.base is not other.base and is_all_annotated and not is_either_unique
 
 
-def _terms_of(run: Run, pointer: Term) -> Terms:
+def _annotations_of(run: Run, pointer: Term) -> Terms:
     if pointer.sort is Sort.PARAMETER and isinstance(pointer.name, int) and run.contract and pointer.name >= 0:
         return run.contract.on(Path(pointer.name))
     address = pointer.parts[0] if pointer.sort is Sort.INITIAL else None

@@ -6,7 +6,6 @@ from msgspec.structs import replace
 
 from ownership.findings.warning import Note
 from ownership.ir.operations import Global, Local, Method
-from ownership.ir.types import Type
 from ownership.program.spelling import spelled_operand
 from ownership.spec.annotations.words import PREDICATES, Said, Terms, Word
 from ownership.spec.vocabulary import RESULT
@@ -18,7 +17,7 @@ from ownership.symbolic.contracts.aliasing import check_unique
 from ownership.symbolic.contracts.definition import first_undefined
 from ownership.symbolic.contracts.faults import blame, declaration
 from ownership.symbolic.faults import Breach
-from ownership.symbolic.lifetime import mark_here, set_mark
+from ownership.symbolic.lifetime import set_typestate, typestate_here
 from ownership.symbolic.ranges import NONZERO, ZERO
 from ownership.symbolic.rules import require
 from ownership.symbolic.run import Run
@@ -26,8 +25,8 @@ from ownership.symbolic.state import FREED, VALID, Blank, State
 from ownership.symbolic.terms import Birth, Sort, Source, Term, Value, Zero
 
 
-def by_annotations(run: Run, state: State, site: Site, proceed: Callable[[], list[State]]) -> list[State]:
-    """`proceed` makes the call as if there were none."""
+def call_with_contract(run: Run, state: State, site: Site, proceed: Callable[[], list[State]]) -> list[State]:
+    """Check and apply the callee's annotations around `proceed`, which makes the call as if there were none."""
     program = run.world.program
     name = site.step.callee.name if isinstance(site.step.callee, Method) else site.callee
     site = site if name == site.callee else replace(site, callee=name)
@@ -35,7 +34,7 @@ def by_annotations(run: Run, state: State, site: Site, proceed: Callable[[], lis
     if name not in program.annotated.contracts:
         return proceed()
     contract = program.contract(name)
-    if not all(_is_passed(run, state, site, position) for position in program.nonnull(name)):
+    if not all(_require_nonnull(run, state, site, position) for position in program.nonnull(name)):
         return []
     if contract is None:
         return proceed()
@@ -55,17 +54,14 @@ def by_annotations(run: Run, state: State, site: Site, proceed: Callable[[], lis
     return going
 
 
-def _is_passed(run: Run, state: State, site: Site, position: int) -> bool:
-    """Working code hands null to a library's function on bytes when their number is zero."""
-    sizes = (value for value, held in zip(site.arguments, site.declared(run), strict=True) if held and _is_size(held))
+def _require_nonnull(run: Run, state: State, site: Site, position: int) -> bool:
+    """Require a `nonnull` argument to be valid, unless a library is given a size of 0. False if the path ends."""
+    typed = zip(site.arguments, site.declared(run), strict=True)
+    sizes = (value for value, held in typed if held and held.spelling == "size_t")
     is_idle = run.world.program.written(site.callee) and any(range_of(state, each) == ZERO for each in sizes)
     if position >= len(site.arguments) or is_idle:
         return True
     return require(run, state, site.arguments[position], VALID, site.operand(position), site.title)
-
-
-def _is_size(held: Type) -> bool:
-    return held.spelling == "size_t"
 
 
 def _check_defined(run: Run, state: State, site: Site, position: int, said: Said) -> None:
@@ -74,9 +70,8 @@ def _check_defined(run: Run, state: State, site: Site, position: int, said: Said
         return
     name = spelled_operand(run.function, operand) or "argument"
     name = f"&{name.removeprefix('&')}" if isinstance(operand, (Local, Global)) else name
-    if missing := first_undefined(
-        run, state, site.arguments[position], site.step.arguments[position].type.target, name
-    ):
+    held = site.step.arguments[position].type.target
+    if missing := first_undefined(run, state, site.arguments[position], held, name):
         message = f"'{missing}' has no value, but '{site.title}' needs its argument completely defined"
         blame(run, state, Breach.INCOMPLETE, message, declaration("the parameter", said))
         memory.forget_reachable(run, state, site.arguments[position])  # so that the callee's use is not blamed too
@@ -87,7 +82,7 @@ def _result(state: State, site: Site, otherwise: Value) -> Value:
 
 
 def _give_up(run: Run, state: State, site: Site, argument: Term, said: Said, before: dict[Term, Value]) -> None:
-    """The caller's pointers to it are dead. Those that the callee made are the new owner's, and get a new name."""
+    """Mark a taken argument as freed for the caller. Pointers to it that the callee made get a new, live symbol."""
 
     def is_alias(value: Value) -> bool:
         return isinstance(value, Term) and value.base is argument.base
@@ -105,11 +100,11 @@ def _give_up(run: Run, state: State, site: Site, argument: Term, said: Said, bef
     if site.step.result and is_alias(_result(state, site, 0)):
         state.registers[site.step.result] = heir
     memory.expose(state, [argument])
-    set_mark(run, state, argument, mark_here(run, FREED, f"'{site.title}' takes it as {said.quoted} here"))
+    set_typestate(run, state, argument, typestate_here(run, FREED, f"'{site.title}' takes it as {said.quoted} here"))
 
 
 def _assume_result(run: Run, state: State, site: Site, terms: Terms, may_fail: bool) -> None:
-    """Where the body shows when the result is null, that says more than the annotation."""
+    """Apply the annotations of a result. If the body shows when it is null (`may_fail`), that overrides `null`."""
     assert site.step.result
     result, nullable, undefined = _result(state, site, 0), terms.find(Word.NULL), terms.find(Word.OUT)
     said = (declaration(f"the result of '{site.title}'", each) for each in (nullable, undefined) if each)
@@ -118,7 +113,7 @@ def _assume_result(run: Run, state: State, site: Site, terms: Terms, may_fail: b
     if nullable and range_of(state, result) == ZERO:  # callers must expect it, even for want of memory
         state.registers[site.step.result] = Zero(Source.ASSIGNED, birth)
         state.assumptions = tuple(
-            replace(each, free=True) if each.at == site.step.at else each for each in state.assumptions
+            replace(each, independent=True) if each.at == site.step.at else each for each in state.assumptions
         )
         return
     if isinstance(result, Term) and (birth.nullable or (undefined and not result.private)):

@@ -5,14 +5,12 @@ from typing import NamedTuple
 
 from ownership.ir.types import Field, Type, TypeKind
 from ownership.spec.vocabulary import Trait
-from ownership.symbolic import memory
+from ownership.symbolic import limits, memory
 from ownership.symbolic.conditions import range_of
 from ownership.symbolic.ranges import ZERO
 from ownership.symbolic.run import Run
 from ownership.symbolic.state import State
 from ownership.symbolic.terms import Index, Sort, Term, Value
-
-_DEEPEST = 3  # pointers that are followed
 
 
 class Part(NamedTuple):
@@ -26,7 +24,7 @@ class Part(NamedTuple):
 
 
 def parts(run: Run, state: State, pointer: Value, held: Type | None, name: str, depth: int = 0) -> Iterator[Part]:
-    """What `name` points to, which is a `held`. Only the pointers that this path stored are followed further."""
+    """The values that `pointer`, spelled `name`, leads to. Only pointers that this path stored are followed."""
     if not isinstance(pointer, Term) or held is None or state.is_released(pointer) or range_of(state, pointer) == ZERO:
         return
     if held.kind is not TypeKind.RECORD:
@@ -38,12 +36,8 @@ def parts(run: Run, state: State, pointer: Value, held: Type | None, name: str, 
         if leaf.always and not is_partial and leaf.type.kind is not TypeKind.RECORD:
             address, label = memory.reach(run, pointer, leaf.fields), _member(name, leaf.fields)
             yield Part(label, leaf.fields[-1], value := memory.load(run, state, address))
-            if (
-                address in state.cells
-                and depth < _DEEPEST
-                and isinstance(value, Term)
-                and value.base is not pointer.base
-            ):
+            leads_elsewhere = isinstance(value, Term) and value.base is not pointer.base
+            if leads_elsewhere and address in state.cells and depth < limits.MAX_DEFINITION_DEPTH:
                 yield from parts(run, state, value, leaf.type.target, label, depth + 1)
 
 
@@ -52,7 +46,7 @@ def first_undefined(run: Run, state: State, pointer: Value, held: Type | None, n
 
 
 def _is_filled_by_index(run: Run, state: State, array: Term) -> bool:
-    """No annotation says how many elements must be set, and a loop may have had none to set."""
+    """Whether some element of an array was written. That counts as defining it, since its length is not known."""
     return any(each.base is array.base and type(each.step) is Index for each in (*run.written, *state.cells))
 
 

@@ -30,9 +30,8 @@ def _assume_annotations(run: Run, state: State) -> None:
         assert isinstance(parameter, Term)
         notes = tuple(declaration(f"'{name}'", each) for each in terms.said if each.word in (Word.NULL, Word.OUT))
         if notes:
-            parameter.birth = Birth(
-                (run.function.name, name), notes, name, nullable=bool(terms.find(Word.NULL)), annotated=True
-            )
+            nullable = bool(terms.find(Word.NULL))
+            parameter.birth = Birth((run.function.name, name), notes, name, nullable=nullable, annotated=True)
         if terms.find(Word.NOTNULL):
             state.used.add((parameter, VALID))
         if terms.find(Word.OUT):

@@ -1,4 +1,4 @@
-"""What a function owes as it returns. Its callers then go by its annotations, whatever it did."""
+"""Check a function against its annotations as it returns. Its callers then trust the annotations, whatever it did."""
 
 from ownership.ir.operations import Return, Store
 from ownership.ir.types import Field, Type, plain_name
@@ -33,16 +33,12 @@ def check_exit(run: Run, state: State, step: Return) -> None:
 
 
 def _check_members(run: Run, state: State) -> None:
-    """One that is never null between calls may be so within one."""
+    """Check the `notnull` members that a path has written. They may be null during a call, but not after it."""
     members = run.world.members
     for cell, value in list(state.cells.items()) if Trait.NONNULL in members.present else ():
         member = member_at(cell)
-        if (
-            member
-            and members.has(member, Trait.NONNULL)
-            and cell.sort is not Sort.LOCAL
-            and not state.is_released(cell)
-        ):
+        is_nonnull = members.has(member, Trait.NONNULL)
+        if member and is_nonnull and cell.sort is not Sort.LOCAL and not state.is_released(cell):
             _check_nonnull(run, state, member, value, plain_name(member.name))
 
 
@@ -69,7 +65,7 @@ def _check_result(run: Run, state: State, terms: Terms) -> None:
 
 
 def _check_predicate(run: Run, state: State, result: Value, said: Said) -> None:
-    """An answer that comes from something which is not followed is taken to be right."""
+    """Check a `truenull` or `falsenull` result. One that depends on an unknown value is taken to be right."""
     if state.vague or any(assumption.subject is None or assumption.subject.atoms for assumption in state.assumptions):
         return
     argument, name = run.terms.symbol(Sort.PARAMETER, 0), plain_name(run.function.parameters[0])
@@ -101,7 +97,7 @@ def _check_argument(run: Run, state: State, position: int, name: str, terms: Ter
 
 
 def _is_left_behind(state: State, parameter: Term, may_be_returned: bool) -> bool:
-    """An out-parameter is one more result."""
+    """Whether a parameter is stored in memory that outlives the call. An out-parameter counts as a result."""
     return range_of(state, parameter) != ZERO and any(
         isinstance(value, Term) and value.base is parameter
         for cell, value in state.cells.items()

@@ -1,23 +1,20 @@
-"""A path's breach of an annotation."""
+"""Report that a path breaks an annotation."""
 
 from ownership.findings.warning import Note
 from ownership.ir.operations import Operation
 from ownership.spec.annotations.words import Said
 from ownership.symbolic.faults import Breach, Culprit, Use
-from ownership.symbolic.rules import breach
+from ownership.symbolic.rules import culprit_of
 from ownership.symbolic.run import Run
 from ownership.symbolic.state import VALID, State
 from ownership.symbolic.terms import Birth, Value
 
 
 def blame(run: Run, state: State, which: Breach, message: str, *notes: Note, step: Operation | None = None) -> None:
-    """At the current step, or at an earlier one that is the cause."""
-    culprit = Culprit(
-        which,
-        Birth((run.function.name, notes[-1].at if notes else message, (step or run.step).at), notes, annotated=True),
-        detail=message,
-    )
-    run.report(state, culprit, None, Use(run.function, (step or run.step).at, None, state.assumptions))
+    """Report a broken annotation at the current step, or at `step` if an earlier one is the cause."""
+    at = (step or run.step).at
+    birth = Birth((run.function.name, notes[-1].at if notes else message, at), notes, annotated=True)
+    run.report(state, Culprit(which, birth, detail=message), None, Use(run.function, at, None, state.assumptions))
     state.harmed = True
 
 
@@ -26,8 +23,8 @@ def declaration(subject: str, said: Said) -> Note:
 
 
 def nullness(run: Run, state: State, value: Value) -> tuple[str, tuple[Note, ...]] | None:
-    """Whether a value is or may be null, in words and with its story."""
-    culprit = breach(run, state, value, VALID)
+    """The phrase "is null" or "may be null" for a value, with the notes that say why. None if neither applies."""
+    culprit = culprit_of(run, state, value, VALID)
     if culprit is None or culprit.breach not in (Breach.NULL, Breach.UNTESTED) or culprit.birth.cause is None:
         return None
     story = tuple(Note(each.at, each.message or "it is null here") for each in culprit.birth.notes)

@@ -26,26 +26,21 @@ class Members:
         return member in self._traits and trait in self._traits[member]
 
     def why(self, member: Field, trait: Trait) -> tuple[Note, ...]:
-        """The annotation, if that is where a trait comes from."""
+        """A note at the annotation that gives a member a trait. There is none if the trait comes from a spec."""
         said = self._annotated.on(member).find(_WORDS[trait])
         return (Note(said.at, f"'{plain_name(member.name)}' is {said.declared} here"),) if said else ()
 
-    def first_content(self, function: Function, address: Term) -> Birth:
-        """Of what a function finds at an address."""
+    def initial_birth(self, function: Function, address: Term) -> Birth:
+        """The birth of the value that an address holds on entry, which says whether it is a nullable member."""
         member = member_at(address) if Trait.NULLABLE in self.present else None
         if member is None or not self.has(member, Trait.NULLABLE):
             return NO_BIRTH
-        return Birth(
-            (function.name, member),
-            self.why(member, Trait.NULLABLE),
-            plain_name(member.name),
-            nullable=True,
-            annotated=True,
-        )
+        notes = self.why(member, Trait.NULLABLE)
+        return Birth((function.name, member), notes, plain_name(member.name), nullable=True, annotated=True)
 
 
 def member_at(address: Term) -> Field | None:
-    """A global is a member of no record."""
+    """The member that an address names, if any. A global counts as a member of a record with no name."""
     if isinstance(address.step, Field):
         return address.step
     return Field("", str(address.name)) if address.sort is Sort.GLOBAL and not address.steps else None

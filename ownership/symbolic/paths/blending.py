@@ -1,4 +1,4 @@
-"""One path that stands for two. It keeps what they agree on, and the rest is unknown, which breaks no rule."""
+"""*Blending* is a lossy join of two paths. It keeps what they agree on; the rest is unknown, which breaks no rule."""
 
 from collections.abc import Hashable
 from typing import TypeVar
@@ -15,7 +15,7 @@ Place = TypeVar("Place", str, Term)
 
 
 class _Values:
-    """What stands for the two paths' values. A closure that called itself would keep both paths until a collection."""
+    """Joins the values of two paths. A recursive closure would be a cycle, and keep both paths from being freed."""
 
     def __init__(self, run: Run, one: State, other: State) -> None:
         self._run, self._one, self._other = run, one, other
@@ -56,7 +56,7 @@ class _Values:
 
 
 def blend(run: Run, one: State, other: State) -> State:
-    """Reuses the first."""
+    """Join `other` into `one`, which is changed and returned."""
     run.work += 2
     values = _Values(run, one, other)
     one.registers, one.cells = values.blended(one.registers, other.registers), values.blended(one.cells, other.cells)
@@ -70,14 +70,14 @@ def blend(run: Run, one: State, other: State) -> State:
     one.facts = {term: known for term, known in values.facts.items() if known != ALL}
     one.seen = one.seen and {cell: value for cell, value in one.seen.items() if other.seen.get(cell) is value}
     one.marks = one.marks and {
-        term: mark
-        for term, mark in one.marks.items()
-        if (twin := other.marks.get(term)) and (twin.state, twin.references) == (mark.state, mark.references)
+        term: typestate
+        for term, typestate in one.marks.items()
+        if (twin := other.marks.get(term)) and (twin.state, twin.references) == (typestate.state, typestate.references)
     }
     one.used &= other.used
     one.escaped |= other.escaped
     one.shuffled |= other.shuffled
-    one.suspects &= other.suspects
+    one.tested_zeros &= other.tested_zeros
     one.cleared = one.cleared and tuple(each for each in one.cleared if each in other.cleared)
     one.clobbered |= other.clobbered
     one.near |= other.near

@@ -1,4 +1,4 @@
-"""Choice points: where a path does not know which way to go, it goes both."""
+"""Branches. A path that cannot decide a condition forks, and each copy assumes one side."""
 
 from collections.abc import Iterator
 
@@ -9,7 +9,7 @@ from ownership.symbolic.ranges import ZERO
 from ownership.symbolic.rules import require, zero_of
 from ownership.symbolic.run import Run
 from ownership.symbolic.state import DEFINED, Assumption, State
-from ownership.symbolic.terms import Sort, Term, Value, is_free
+from ownership.symbolic.terms import Sort, Term, Value, is_independent
 
 _WORD = 1 << 32
 
@@ -37,16 +37,14 @@ def _operand(run: Run, state: State, step: Branch, side: int) -> Value:
 
 
 def choose(run: Run, state: State, block: int, tests: list[Test]) -> Iterator[tuple[bool, State]]:
-    """`tests` are a condition and its opposite."""
+    """Yield each feasible side of a branch with its path. `tests` are the condition and its negation."""
     known = decide(state, tests[0])
     if known is not None:
         state.take(edge := run.edge((block, known)))
         value = tests[0][0]
         if isinstance(value, Term) and (zero := zero_of(state, value)) is not None and zero.birth.cause is None:
             # So far only a callee had said that it may be zero. Now the programmer does.
-            state.assumptions += (
-                Assumption(edge, run.step.at, run.function, value, block, known, free=is_free(value)),
-            )
+            state.assumptions += (_assumption(run, edge, value, block, known),)
         yield known, state
         return
     assert isinstance(tests[0][0], Term)
@@ -55,13 +53,15 @@ def choose(run: Run, state: State, block: int, tests: list[Test]) -> Iterator[tu
         if assume(taken, test):
             edge, now = run.edge((block, holds)), range_of(taken, subject)
             taken.take(edge)
-            taken.assumptions += (
-                Assumption(edge, run.step.at, run.function, subject, block, holds, free=is_free(subject)),
-            )
+            taken.assumptions += (_assumption(run, edge, subject, block, holds),)
             taken.exhausted |= subject.sort is Sort.NEW and (now == ZERO or now.high < 0)
             if len(test[1].holes) == 1 and _is_last_of_several(taken.assumptions[:-1], subject):
-                run.weak |= edge
+                run.weak_edges |= edge
             yield holds, taken
+
+
+def _assumption(run: Run, edge: int, subject: Term, block: int, holds: bool) -> Assumption:
+    return Assumption(edge, run.step.at, run.function, subject, block, holds, independent=is_independent(subject))
 
 
 def _is_last_of_several(assumptions: tuple[Assumption, ...], subject: Term) -> bool:

@@ -1,4 +1,4 @@
-"""Take all of a function's paths forward together, block by block, so that every one that can be reached is."""
+"""Take all of a function's paths forward together, block by block, so that no reachable block is left unvisited."""
 
 from abc import ABC, abstractmethod
 from collections import defaultdict
@@ -39,16 +39,16 @@ class Explorer(ABC):
 
     @abstractmethod
     def leave(self, state: State, step: Return) -> None:
-        """A path returns."""
+        """Handle a path that reaches a return."""
 
     def explore(self, entries: list[State]) -> list[State]:
-        """The paths that return."""
+        """Take these paths from the function's entry, and return those that reach an exit."""
         self.waiting[0] = entries
         self.visit_all(self.flow.order)
         return self.exits
 
     def visit_all(self, blocks: list[int], head: int | None = None) -> None:
-        """Visit blocks in order. `head` is that of the loop which they make up, if they do."""
+        """Visit blocks in order. If they are the body of a loop that is being iterated, `head` is its head."""
         position = 0
         while position < len(blocks):
             block = blocks[position]
@@ -116,7 +116,7 @@ class Explorer(ABC):
 
     def _go_any(self, number: int, targets: tuple[int, ...], state: State) -> None:
         run = self.run
-        if number in self.flow.loop_end and (tests := items.more_to_come(run, state, self._loop(number).rising)):
+        if number in self.flow.loop_end and (tests := items.cursor_tests(run, state, self._loop(number).rising)):
             for holds, taken in choose(run, state, number, tests):
                 self.go(number, targets[not holds], taken, holds)
             return
@@ -124,7 +124,7 @@ class Explorer(ABC):
             taken, edge = state.fork(), run.edge((number, target, None))
             taken.take(edge)
             taken.assumptions += (Assumption(edge, run.step.at, self.function),)
-            run.weak |= edge
+            run.weak_edges |= edge
             self.go(number, target, taken, None)
 
     def go(self, source: int, target: int, state: State, holds: bool | None) -> None:

@@ -1,4 +1,4 @@
-"""Where paths meet. They merge if nothing is lost, and beyond the limit are blended, the most alike first."""
+"""Join paths where they meet. They *merge* if little is lost, and beyond the limit the most alike are blended."""
 
 from collections import defaultdict
 from collections.abc import Callable, Container, Hashable, Iterable
@@ -15,7 +15,7 @@ _UNUSABLE = frozenset({Sort.UNDEFINED, Sort.ENDED})
 
 
 def join(run: Run, states: list[State], limit: int, few: int) -> list[State]:
-    """Paths that are alike in all that a rule could object to are blended sooner, once there are more than a few."""
+    """Reduce paths to about `limit`. Beyond `few`, those that no rule could tell apart are blended already."""
     run.tick += 1
     few = min(few, limit)
     if len(states) < 2:
@@ -87,31 +87,31 @@ def _outlives(state: State, cell: Term, atoms: set[Term]) -> bool:
 
 
 def _contents(state: State) -> Hashable:
-    """Values of which nothing is known count as the same."""
+    """A key for a path's registers and memory, in which all values that nothing is known about are equal."""
 
-    def told(value: Value) -> Value | None:
+    def distinguished(value: Value) -> Value | None:
         if isinstance(value, Term) and value.sort is Sort.UNKNOWN:
             return value if value.base in state.facts or value.base in state.marks else None
         return value
 
     return (
-        frozenset([(name, told(value)) for name, value in state.registers.items()]),
-        frozenset([(cell, told(value)) for cell, value in state.cells.items()]),
+        frozenset([(name, distinguished(value)) for name, value in state.registers.items()]),
+        frozenset([(cell, distinguished(value)) for cell, value in state.cells.items()]),
         frozenset([each for each in state.fills.items() if each[0].private]),
-        frozenset([(term, mark.state, mark.references) for term, mark in state.marks.items()]),
+        frozenset([(term, typestate.state, typestate.references) for term, typestate in state.marks.items()]),
     )
 
 
 def _add(run: Run, group: list[State], state: State) -> None:
     for position in reversed(range(len(group))):
-        if _lose_nothing(group[position], state):
+        if _join_is_exact(group[position], state):
             _add(run, group, blend(run, group.pop(position), state))
             return
     group.append(state)
 
 
-def _lose_nothing(one: State, other: State) -> bool:
-    """Whether one's assumptions include the other's, or they part ways on one term only."""
+def _join_is_exact(one: State, other: State) -> bool:
+    """Whether one path's facts imply the other's, or they differ in one term whose ranges join exactly."""
     differing = {term for term, _ in one.facts.items() ^ other.facts.items()}
     pairs = [(one.facts.get(term, ALL), other.facts.get(term, ALL)) for term in differing]
     if len(pairs) == 1:
@@ -134,27 +134,27 @@ def _sign(state: State, value: Value) -> Hashable:
     return (known.low > 0) - (known.high < 0)
 
 
-def _marks(state: State) -> Hashable:
-    marks = frozenset([(term, mark.state) for term, mark in state.marks.items()]) if state.marks else None
+def _typestates(state: State) -> Hashable:
+    marks = frozenset([(term, typestate.state) for term, typestate in state.marks.items()]) if state.marks else None
     return marks, state.registers.get(RAISED)
 
 
 def _zeros(state: State) -> Hashable:
-    return frozenset([name for name, value in state.registers.items() if _sign(state, value) == 0]), _marks(state)
+    return frozenset([name for name, value in state.registers.items() if _sign(state, value) == 0]), _typestates(state)
 
 
 def _signs(state: State) -> Hashable:
-    return frozenset([(name, _sign(state, value)) for name, value in state.registers.items()]), _marks(state)
+    return frozenset([(name, _sign(state, value)) for name, value in state.registers.items()]), _typestates(state)
 
 
 def _hazards(state: State) -> Hashable:
-    """What a rule could object to, and the flags that may tell of it."""
+    """A key for all that a rule could object to in a path, and for the flags that may guard it."""
     cells = [
         (cell, value == 0, type(value) is Term and type(value.step) is Index and value.step.stride > 0)
         for cell, value in state.cells.items()
         if type(cell.step) is not Index and (cell.private or not (cell.depth or cell.steps) or _is_null(value))
     ]
-    return _signs(state), frozenset(cells), state.suspects, state.exhausted, len(state.cleared)
+    return _signs(state), frozenset(cells), state.tested_zeros, state.exhausted, len(state.cleared)
 
 
 def _has_moved(value: Value) -> bool:
@@ -168,7 +168,7 @@ def _is_null(value: Value) -> bool:
 _PROFILES: tuple[Callable[[State], Hashable], ...] = (
     _signs,
     _zeros,
-    _marks,
+    _typestates,
     lambda state: state.registers.get(RAISED),
 )
 

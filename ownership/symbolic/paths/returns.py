@@ -1,4 +1,4 @@
-"""The end of a path: what it hands back, and what it leaves behind, are checked."""
+"""The end of a path: check what it returns, and what pointers to locals it leaves behind."""
 
 from msgspec.structs import replace
 
@@ -8,7 +8,7 @@ from ownership.symbolic.contracts.exits import check_exit
 from ownership.symbolic.faults import Breach, Culprit, Use
 from ownership.symbolic.lifetime import ended
 from ownership.symbolic.paths.merging import tidy
-from ownership.symbolic.rules import breach, require
+from ownership.symbolic.rules import culprit_of, require
 from ownership.symbolic.run import Run
 from ownership.symbolic.state import DEFINED, LIVE, RAISED, RETURNED, State
 from ownership.symbolic.terms import RESULT_POSITION, Sort, Term, Value
@@ -16,7 +16,7 @@ from ownership.symbolic.terms import RESULT_POSITION, Sort, Term, Value
 
 def hand_back(run: Run, state: State, step: Return) -> None:
     """Replace a function's registers by its result, and by whether it throws."""
-    value = None if step.value is None else run.kept(state, step.value)
+    value = None if step.value is None else run.traced_value(state, step.value)
     state.registers = {RAISED: 1} if step.raises else {}
     if isinstance(value, Term):
         value = _checked_result(run, state, value, step)
@@ -49,13 +49,13 @@ def _checked_result(run: Run, state: State, value: Term, step: Return) -> Value:
     if value.sort in (Sort.LOCAL, Sort.ENDED):
         _fault(run, state, Culprit(Breach.RETURNS_LOCAL, value.birth, value.birth), use)
         return value if value.sort is Sort.ENDED else ended(run, value.base)
-    if (culprit := breach(run, state, value, LIVE)) and culprit.breach is Breach.FREED:
+    if (culprit := culprit_of(run, state, value, LIVE)) and culprit.breach is Breach.FREED:
         _fault(run, state, replace(culprit, breach=Breach.RETURNS_FREED), use)
     return value
 
 
 def _left_behind(run: Run, state: State, cell: Term, local: Term) -> None:
-    """A stale pointer in a member is common and mostly harmless, unless the record is what the caller asked for."""
+    """Report a cell that still points to a local. That is doubtful in a member, unless the record is the result."""
     if local.birth.owner != run.function.name or run.function.name == "main":
         return
     is_result = cell.sort is Sort.NEW or (cell.sort is Sort.PARAMETER and cell.name == RESULT_POSITION)
@@ -65,7 +65,7 @@ def _left_behind(run: Run, state: State, cell: Term, local: Term) -> None:
 
 
 def _spelled(run: Run, cell: Term) -> str:
-    """A global, or a place that a parameter points to. Any other has no name here."""
+    """Spell a cell that is in a global or in a parameter's object. Any other cell gives the empty string."""
     names = [step.name for step in cell.steps if isinstance(step, Field) and not step.name.startswith("$")]
     if cell.sort is Sort.GLOBAL:
         return ".".join([plain_name(str(cell.name)).rpartition("::")[2], *names])

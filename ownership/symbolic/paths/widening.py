@@ -1,4 +1,4 @@
-"""The one iteration of a loop that stands for all those that are not followed exactly."""
+"""Widening: forget what a loop changes, so that one iteration stands for all that are not followed exactly."""
 
 from collections.abc import Hashable, Iterable
 
@@ -13,7 +13,7 @@ from ownership.symbolic.terms import ANYTHING, Index, Sort, Term, Value, Zero
 
 
 def carries_hazard(state: State, loop: Loop) -> bool:
-    """Whether the next iteration starts with a value that it would be a loss to forget."""
+    """Whether the next iteration starts with a null or dangling register, which widening would forget."""
     values = [state.registers.get(name) for name in loop.assigned if name not in loop.rising]
     return any(
         isinstance(each, Zero) or (isinstance(each, Term) and (each.sort is Sort.ENDED or state.is_released(each)))
@@ -22,12 +22,12 @@ def carries_hazard(state: State, loop: Loop) -> bool:
 
 
 def widen(run: Run, state: State, loop: Loop, blindly: bool) -> None:
-    """Forget all that any path has written in the loop so far, or `blindly` all that one might."""
+    """Forget what any path has written in the loop so far or, `blindly`, all that the loop might write."""
     if blindly:
         memory.expose(state, [*state.registers.values(), *map(run.local, loop.variables)])
         memory.clobber(state, run.world.writes(run.function.name))
     for name in loop.assigned:
-        state.registers[name] = _later(run, state, name, state.registers.get(name), name in loop.rising)
+        state.registers[name] = _widened_value(run, state, name, state.registers.get(name), name in loop.rising)
     counters = {
         each: state.cells[each] for each, rises in run.written.items() if rises and each.private and each in state.cells
     }
@@ -40,12 +40,12 @@ def widen(run: Run, state: State, loop: Loop, blindly: bool) -> None:
         if not address.private and (address.depth or address.atoms):  # later iterations reach further nodes
             memory.clobber(state, address.mask & ~ANYTHING)
     for address, value in counters.items():
-        state.cells[address] = _later(run, state, address, value, rising=True)
+        state.cells[address] = _widened_value(run, state, address, value, rising=True)
     state.vague = True
 
 
 def _outermost(addresses: Iterable[Term]) -> list[Term]:
-    """An element stands for its whole array."""
+    """Replace each address in an array by that of the whole array, and sort the results."""
     wholes = set()
     for address in addresses:
         while any(type(step) is Index for step in address.steps):
@@ -54,7 +54,7 @@ def _outermost(addresses: Iterable[Term]) -> list[Term]:
     return sorted(wholes, key=lambda each: (each.serial, len(each.steps), each.mask))
 
 
-def _later(run: Run, state: State, name: Hashable, value: Value | None, rising: bool) -> Value:
+def _widened_value(run: Run, state: State, name: Hashable, value: Value | None, rising: bool) -> Value:
     unknown = run.unknown(name)
     if isinstance(value, Term) and type(value.step) is Index and value.step.stride:
         if rising:

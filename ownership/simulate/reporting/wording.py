@@ -1,19 +1,19 @@
-"""A fault in the programmer's words."""
+"""The messages and notes that describe a fault to the programmer."""
 
 import re
 from collections.abc import Iterator
 
 from ownership.findings.warning import Kind, Note
 from ownership.program.spelling import spelled_nullness, spelled_operand, spelled_test
-from ownership.simulate.model import MOST_INNER, Fault
+from ownership.simulate import limits
+from ownership.simulate.model import Fault
 from ownership.symbolic.faults import KINDS, Breach, Use
 from ownership.symbolic.state import DEFINED, Assumption, Rule
 from ownership.symbolic.terms import Source
 
-_MOST_CONDITIONS = 6  # in one function; the last are the nearest to the fault
-_OF_THE_TARGET = frozenset({Kind.USE_AFTER_FREE, Kind.RESOURCE_STATE, Kind.UNINITIALIZED})
+_POINTEE_KINDS = frozenset({Kind.USE_AFTER_FREE, Kind.RESOURCE_STATE, Kind.UNINITIALIZED})
 
-# What a step does itself, and what a callee does.
+# For each breach: the message if the step itself uses the value, and the message if a callee does.
 _MESSAGES = {
     Breach.UNDEFINED: ("{it} is used before it has a value", "{callee} uses {it} before it has a value"),
     Breach.NULL: ("{it} is dereferenced, but is null", "{callee} dereferences {it}, which is null"),
@@ -41,7 +41,7 @@ _MESSAGES = {
     Breach.INCOMPLETE: ("{detail}", ""),
     Breach.PROMISE: ("{detail}", ""),
 }
-_AT_THE_END = {Rule.VALID: "dereferenced", Rule.FREEABLE: "released", Rule.DIVISOR: "divided by"}
+_VERBS = {Rule.VALID: "dereferenced", Rule.FREEABLE: "released", Rule.DIVISOR: "divided by"}
 
 
 def message(fault: Fault) -> str:
@@ -54,19 +54,19 @@ def message(fault: Fault) -> str:
     name = _name(use)
     it = f"'{name}'" if name else "a pointer" if need.rule in (Rule.VALID, Rule.LIVE, Rule.FREEABLE) else "a value"
     return template.format(
-        it=f"what {it} points to" if need.words == "*" else it,
+        it=f"what {it} points to" if need.text == "*" else it,
         callee=f"'{use.callee}'",
         detail=culprit.detail,
         wanted=" or ".join(f"'{each}'" for each in need.states),
         local=f"'{culprit.birth.name}'" if culprit.birth.name else "a temporary",
         holder=f"'{culprit.detail}'" if culprit.detail else "memory that outlives the call",
-        rule=need.words,
+        rule=need.text,
         value=f"is {culprit.detail}" if culprit.detail else "is out of that range",
     ).replace("uses what", "reads what")
 
 
 def _name(use: Use | None) -> str | None:
-    """As the nearest function that has a name for it writes it."""
+    """The source text of a used value, from the outermost function in the chain of calls that has a name for it."""
     while use:
         if use.operand is not None and (name := spelled_operand(use.function, use.operand)):
             return name
@@ -75,19 +75,19 @@ def _name(use: Use | None) -> str | None:
 
 
 def innermost(fault: Fault) -> Note | None:
-    """The step in a callee that relies on the value."""
+    """A note at the step inside a callee that uses the value. None if the fault is in no callee's body."""
     use = fault.use
     while use.inner:
         use = use.inner
     if use is fault.use:
         return None
     name = _name(use)
-    it, verb = f"'{name}'" if name else "it", _AT_THE_END.get((fault.need or DEFINED).rule, "used")
+    it, verb = f"'{name}'" if name else "it", _VERBS.get((fault.need or DEFINED).rule, "used")
     return Note(use.at, f"{it} is passed to '{use.callee}' here" if use.callee else f"{it} is {verb} here")
 
 
 def path(fault: Fault, deciding: tuple[Assumption, ...]) -> tuple[Note, ...]:
-    """How the value went bad, under what conditions, and the calls that lead on to its use."""
+    """The notes that tell how the value went bad, under what conditions, and through which calls it is used."""
     culprit = fault.culprit
     what = "null" if culprit.breach is Breach.NULL else "zero"
     skipped = culprit.origin.notes if culprit.origin and culprit.origin != culprit.birth else ()
@@ -96,23 +96,27 @@ def path(fault: Fault, deciding: tuple[Assumption, ...]) -> tuple[Note, ...]:
     ]
     if culprit.source is Source.TESTED and not story:
         deciding = tuple(each for each in fault.use.assumptions if each in deciding or each.at == culprit.birth.cause)
-    groups = [list(_conditions(assumption, MOST_INNER)) for assumption in deciding[-_MOST_CONDITIONS:]]
-    lines = [assumption.at.line for assumption in deciding[-_MOST_CONDITIONS:]]
-    before = sum(line <= story[-1].at.line for line in lines) if story else 0
+    told = deciding[-limits.MAX_CONDITIONS :]
+    groups = [list(_conditions(assumption, limits.MAX_INNER_CONDITIONS)) for assumption in told]
+    before = sum(assumption.at.line <= story[-1].at.line for assumption in told) if story else 0
     notes = [note for group in (*groups[:before], story, *groups[before:]) for note in group]
     use = fault.use
     while use.inner:
         if use is not fault.use:
             notes.append(Note(use.at, f"it goes on to '{use.callee}'"))
         use = use.inner
-        notes += (note for assumption in use.assumptions[-MOST_INNER:] for note in _conditions(assumption, 0))
+        notes += (
+            note
+            for assumption in use.assumptions[-limits.MAX_INNER_CONDITIONS :]
+            for note in _conditions(assumption, 0)
+        )
     obvious = set(_obvious(fault))
     return tuple(dict.fromkeys(note for note in notes if note.message not in obvious))
 
 
 def _obvious(fault: Fault) -> Iterator[str]:
-    """That a pointer is not null goes without saying, where the fault is in what it points to."""
-    use = fault.use if KINDS[fault.culprit.breach] in _OF_THE_TARGET else None
+    """The messages to leave out: that a pointer is not null, where the fault is in what it points to."""
+    use = fault.use if KINDS[fault.culprit.breach] in _POINTEE_KINDS else None
     while use:
         if name := _name(use):
             pointer = re.sub(r"^\*|\[.*", "", name)  # `*p` and `p[i]` go through `p`

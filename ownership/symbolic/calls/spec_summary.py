@@ -1,4 +1,4 @@
-"""What a signature, which speaks of ownership, means for values: above all, which of its takes are releases."""
+"""Summarise what a spec, which speaks of ownership, means for values: above all, which of its takes are releases."""
 
 from typing import NamedTuple
 
@@ -27,27 +27,27 @@ from ownership.symbolic.world import World
 _ANY = Pointer(Named("void"))
 
 
-class Reading(NamedTuple):
-    releases: list[list[tuple[Path, str]]]  # by outcome, each with the state that it ends in
+class SpecSummary(NamedTuple):
+    releases: list[list[tuple[Path, str]]]  # by outcome: what it releases, and the typestate that results
     handed_over: list[list[Path]]  # by outcome: what the callee keeps
     released: frozenset[int]  # the parameters that some outcome releases
-    unused: frozenset[int]  # those that may be no more than a key or a piece of data
-    untouched: frozenset[int]  # those that it does not write through
-    destroyers: frozenset[int]
+    unused: frozenset[int]  # the parameters that may be only a key or user data, so need not be live
+    untouched: frozenset[int]  # the parameters that it does not write through
+    destroyers: frozenset[int]  # the parameters that are callbacks to destroy elements
     allocates: bool
     on_bytes: bool  # its last parameter counts the bytes that it works on
     has_containers: bool
 
 
-def reading_of(world: World, signature: Signature) -> Reading:
-    if id(signature) not in world.readings:
-        world.readings[id(signature)] = signature, _read(world, signature)
-    reading = world.readings[id(signature)][1]
-    assert isinstance(reading, Reading)
-    return reading
+def summary_of(world: World, signature: Signature) -> SpecSummary:
+    if id(signature) not in world.spec_summaries:
+        world.spec_summaries[id(signature)] = signature, _summarise(world, signature)
+    summary = world.spec_summaries[id(signature)][1]
+    assert isinstance(summary, SpecSummary)
+    return summary
 
 
-def _read(world: World, signature: Signature) -> Reading:
+def _summarise(world: World, signature: Signature) -> SpecSummary:
     types = [each.type for each in signature.parameters]
     releases = [_releases(world, signature, outcome) for outcome in signature.outcomes]
     handed_over = [
@@ -63,7 +63,7 @@ def _read(world: World, signature: Signature) -> Reading:
         for each in outcome.effects
         if isinstance(each, Set) and each.target == RESULT
     ]
-    return Reading(
+    return SpecSummary(
         releases,
         handed_over,
         released,
@@ -93,7 +93,7 @@ def _releases(world: World, signature: Signature, outcome: Outcome) -> list[tupl
 
 
 def _only_releases(world: World, signature: Signature, outcome: Outcome, take: Take, family: Family | None) -> bool:
-    """Whether a function has nowhere to keep what it takes."""
+    """Whether a take must be a release, because the function has nowhere to keep what it takes."""
     if family is None or family.counted or take.share is not True or take.path.root != 0:
         return False
     keeps = any(

@@ -1,68 +1,68 @@
-"""One warning for each bad value, however many paths and steps run into it."""
+"""Make one warning for each bad value, however many paths and steps meet it, with the claims to replay for it."""
 
 from collections import defaultdict
 from collections.abc import Container, Hashable, Iterable
 
 from ownership.findings.claims import Claim, Suspect
 from ownership.findings.warning import Kind, Note, Rank, Warning
-from ownership.simulate.model import Fault, Premise, Verdict
-from ownership.simulate.run import Recording
-from ownership.simulate.verdicts import wording
-from ownership.simulate.verdicts.strength import deciding_assumptions, grounds, safe_edges
+from ownership.simulate import limits
+from ownership.simulate.model import Candidate, Fault, LatentFault
+from ownership.simulate.reporting import wording
+from ownership.simulate.reporting.grounds import deciding_assumptions, grounds, safe_edges
+from ownership.simulate.run import SimulationRun
 from ownership.symbolic.faults import KINDS, Breach
 
-_MOST_VIOLATIONS = 8
 _SHOWN_IF_LIKELY = frozenset({Kind.INVALID_FREE, Kind.RESOURCE_STATE})
 
 
-def verdicts_on(run: Recording) -> list[Verdict]:
-    """The best for each step: confirmed if any is, and then with the fewest conditions."""
-    on_step: dict[Hashable, list[Verdict]] = defaultdict(list)
+def candidates_of(run: SimulationRun) -> list[Candidate]:
+    """The best candidate for each cause and step: one with grounds if any, and then with the fewest assumptions."""
+    on_step: dict[Hashable, list[Candidate]] = defaultdict(list)
     safe: dict[Hashable, int] = {}
     for fault in run.faults:
         if (group := (fault.cause, fault.harmed, fault.last_edge)) not in safe:
             safe[group] = safe_edges(run, fault)
         found = grounds(run, fault, safe[group])
-        if isinstance(found, Premise):
-            run.premises.append(found)
-        on_step[fault.cause, fault.use.at].append(Verdict(fault, found is True, isinstance(found, Premise)))
+        if isinstance(found, LatentFault):
+            run.latent_faults.append(found)
+        on_step[fault.cause, fault.use.at].append(Candidate(fault, found is True, isinstance(found, LatentFault)))
     return [min(each, key=_weakness) for each in on_step.values()]
 
 
-def _weakness(verdict: Verdict) -> tuple[bool, bool, int]:
-    return not verdict.confirmed, not verdict.awaits_caller, len(verdict.fault.use.assumptions)
+def _weakness(candidate: Candidate) -> tuple[bool, bool, int]:
+    return not candidate.is_grounded, not candidate.awaits_caller, len(candidate.fault.use.assumptions)
 
 
-def warnings_of(verdicts: Iterable[Verdict], witnessed: Container[Hashable]) -> list[Suspect]:
-    """Several values that fail at one step are one defect too."""
-    by_cause: dict[Hashable, list[Verdict]] = defaultdict(list)
-    for fault, confirmed, awaits_caller in verdicts:
-        verdict = Verdict(fault, confirmed or (awaits_caller and fault.cause in witnessed))
-        if verdict.confirmed or _is_worth_a_mention(fault):
-            by_cause[fault.cause].append(verdict)
+def warnings_of(candidates: Iterable[Candidate], triggered: Container[Hashable]) -> list[Suspect]:
+    """Group candidates into one warning for each cause. Causes of one kind that fail at one step share a warning."""
+    by_cause: dict[Hashable, list[Candidate]] = defaultdict(list)
+    for fault, is_grounded, awaits_caller in candidates:
+        candidate = Candidate(fault, is_grounded or (awaits_caller and fault.cause in triggered))
+        if candidate.is_grounded or _is_worth_a_mention(fault):
+            by_cause[fault.cause].append(candidate)
     by_step: dict[Hashable, Suspect] = {}
     for group in sorted((sorted(each, key=_order) for each in by_cause.values()), key=lambda each: _order(each[0])):
-        faults, is_grounded = [each.fault for each in group if each.confirmed == group[0].confirmed], group[0].confirmed
+        is_grounded = group[0].is_grounded
+        faults = [each.fault for each in group if each.is_grounded == is_grounded]
         warning = _warning(faults)
-        claims = tuple(_claim(fault, is_grounded) for fault in faults[:_MOST_VIOLATIONS])
+        claims = tuple(_claim(fault, is_grounded) for fault in faults[: limits.MAX_VIOLATIONS])
         by_step.setdefault((warning.kind, warning.at), Suspect(warning, claims))
     return list(by_step.values())
 
 
 def _is_worth_a_mention(fault: Fault) -> bool:
-    """Of a fault that is not confirmed. Where that would be shown by default, its path must at least be exact.
+    """Whether to keep a fault that has no grounds. A kind that is shown by default needs an exact path.
 
-    It takes a loop to move a pointer inside its block, and no path through that is.
+    `INSIDE` is exempt: it takes a loop to move a pointer inside its block, and a widened path is never exact.
     """
     breach = fault.culprit.breach
-    return not fault.culprit.premise and (
-        fault.free or breach is Breach.INSIDE or KINDS[breach] not in _SHOWN_IF_LIKELY
-    )
+    is_credible = fault.is_exact or breach is Breach.INSIDE or KINDS[breach] not in _SHOWN_IF_LIKELY
+    return is_credible and not fault.culprit.premise
 
 
-def _order(verdict: Verdict) -> tuple[bool, bool, bool, object]:
-    fault = verdict.fault
-    return not verdict.confirmed, fault.culprit.breach is Breach.RETURNS_FREED, fault.harmed, fault.use.at
+def _order(candidate: Candidate) -> tuple[bool, bool, bool, object]:
+    fault = candidate.fault
+    return not candidate.is_grounded, fault.culprit.breach is Breach.RETURNS_FREED, fault.harmed, fault.use.at
 
 
 def _claim(fault: Fault, is_grounded: bool) -> Claim:
@@ -89,7 +89,7 @@ def _claim(fault: Fault, is_grounded: bool) -> Claim:
 def _warning(faults: list[Fault]) -> Warning:
     lead, deciding = faults[0], deciding_assumptions(faults[0])
     notes = [note for each in faults for note in (Note(each.use.at, wording.message(each)), wording.innermost(each))]
-    violations = tuple(dict.fromkeys(filter(None, notes)))[:_MOST_VIOLATIONS]
+    violations = tuple(dict.fromkeys(filter(None, notes)))[: limits.MAX_VIOLATIONS]
     origin = next(iter(lead.culprit.origin.notes), None) if lead.culprit.origin else None
     return Warning(
         kind=KINDS[lead.culprit.breach],

@@ -1,4 +1,4 @@
-"""Values that a test has found to be zero, and that are still to be relied on. Their paths are kept apart."""
+"""Track the values that a test found to be zero and that a later step uses, so that their paths are not blended."""
 
 from collections.abc import Hashable, Iterator
 
@@ -12,12 +12,12 @@ from ownership.symbolic.state import State
 from ownership.symbolic.terms import Term
 
 
-class Suspicion:
+class ZeroTests:
     def __init__(self, function: Function, flow: Flow) -> None:
         self._flow, known = flow, places(function)
         loads = function.every(Load)
         self._read_from: dict[Operand, Hashable] = {each.result: place_of(each.address, known) for each in loads}
-        self._last_use: dict[Hashable, int] = {}  # of a variable or a member, as a position among the blocks
+        self._last_use: dict[Hashable, int] = {}  # for each variable or member, the position of its last block
         for position, block in enumerate(flow.order):
             for operand in (each for step in function.blocks[block].operations for each in _relied_on(step)):
                 self._last_use[self._read_from.get(operand, operand)] = position
@@ -27,11 +27,11 @@ class Suspicion:
         if test.right == 0 and last >= self._flow.position[target]:
             value = run.value(state, test.left)
             if isinstance(value, Term) and zero_of(state, value) is not None:
-                state.suspects |= {(value, last)}
+                state.tested_zeros |= {(value, last)}
 
     def expire(self, state: State, block: int) -> None:
-        if state.suspects:
-            state.suspects = frozenset(each for each in state.suspects if each[1] >= self._flow.position[block])
+        if state.tested_zeros:
+            state.tested_zeros = frozenset(each for each in state.tested_zeros if each[1] >= self._flow.position[block])
 
 
 def _relied_on(step: Operation) -> Iterator[Operand]:

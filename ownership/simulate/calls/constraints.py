@@ -1,0 +1,101 @@
+"""Check a callee's constraints at one call. Each is met, is a fault, or becomes a constraint of the caller's own."""
+
+from msgspec import Struct
+from msgspec.structs import replace
+
+from ownership.simulate import limits
+from ownership.simulate.calls.translation import Translation
+from ownership.simulate.model import Constraint, LatentFault
+from ownership.simulate.run import SimulationRun, guard_of
+from ownership.symbolic.arithmetic import linear
+from ownership.symbolic.calls.site import Site
+from ownership.symbolic.conditions import Test, assume
+from ownership.symbolic.faults import Breach, Culprit, Use
+from ownership.symbolic.rules import culprit_of, is_deferrable, subject_of
+from ownership.symbolic.state import LIVE, VALID, Need, State
+from ownership.symbolic.terms import Sort, Term, is_independent
+
+
+class CheckedNeed(Struct, frozen=True):
+    """A callee's need in the caller's terms, with the culprit if the caller breaks it."""
+
+    subject: Term | None
+    need: Need
+    culprit: Culprit | None = None
+
+
+class ConstraintChecker:
+    def __init__(self, run: SimulationRun, state: State, site: Site, translation: Translation) -> None:
+        self._run, self._state, self._site, self._translation = run, state, site, translation
+
+    def check(self, term: Term, need: Need, constraints: list[Constraint]) -> CheckedNeed:
+        run, state = self._run, self._state
+        if need.after:
+            self._check_aliasing(term, need, constraints[0])
+            return CheckedNeed(None, need)
+        if need is VALID and self._site.nullable_object and term.sort is Sort.PARAMETER and term.name == 0:
+            need = LIVE
+        value = self._translation.value(term)
+        subject = subject_of(state, value, need)
+        if subject is not None and (subject, need) in state.used and subject not in state.marks:
+            return CheckedNeed(None, need)
+        culprit = culprit_of(run, state, value, need)
+        passes_on = subject and is_deferrable(state, subject, need) and not run.is_settled(state, subject, need)
+        for constraint in constraints if culprit or passes_on else ():
+            tests = self._translation.open_tests(constraint.guard)
+            if tests is None or (trial := self._assuming(tests)) is None:
+                continue
+            use, assumed = self._use(term, constraint), [each for each, _ in tests if isinstance(each, Term)]
+            if subject and passes_on:
+                run.defer(trial, subject, need, use, constraint.certain and not any(each.atoms for each in assumed))
+            if culprit and (still := culprit_of(run, trial, value, need)):
+                run.report(trial, still, need, use, constraint.certain and all(map(is_independent, assumed)))
+                state.harmed |= constraint.certain and not tests
+                return CheckedNeed(subject, need, culprit)
+        return CheckedNeed(subject, need)
+
+    def _check_aliasing(self, term: Term, need: Need, constraint: Constraint) -> None:
+        state, value, released = self._state, self._translation.value(term), self._translation.value(need.after or 0)
+        if not (isinstance(value, Term) and isinstance(released, Term) and value.base is released.base):
+            return
+        if not need.released or state.is_released(value):
+            return
+        if (tests := self._translation.open_tests(constraint.guard)) is not None:
+            culprit = Culprit(Breach.FREED, replace(need.released, cause=self._site.step.at), value.birth)
+            self._run.report(state, culprit, need, self._use(term, constraint), exact=constraint.certain and not tests)
+            state.harmed |= constraint.certain and not tests
+
+    def check_latent(self, latent: LatentFault) -> None:
+        """Record that this call triggers a latent fault of the callee, or make the fault latent in the caller."""
+        run, world = self._run, self._run.world
+        tests = None if latent.cause in world.triggered else self._translation.open_tests(latent.guard)
+        if tests is None or (trial := self._assuming(tests)) is None:
+            return
+        values = [value for value, _ in tests if isinstance(value, Term)]
+        strict = {
+            linear(value)[0] for term in latent.strict if isinstance(value := self._translation.value(term), Term)
+        }
+        inputs = [each for each in values if not each.atoms] if world.is_called(run.function.name) else []
+        if not all(is_independent(each) and linear(each)[0] not in strict for each in values if each not in inputs):
+            return
+        if inputs:
+            run.latent_faults.append(LatentFault(latent.cause, guard_of(trial), frozenset(strict)))
+        else:
+            world.triggered.add(latent.cause)
+
+    def _assuming(self, tests: list[Test]) -> State | None:
+        """A view of the path that also assumes `tests` and shares all but its facts. None if that is infeasible."""
+        if not tests:
+            return self._state
+        trial = replace(self._state, facts=self._state.facts.copy())
+        return trial if all(assume(trial, test) for test in tests) else None
+
+    def _use(self, term: Term, constraint: Constraint) -> Use:
+        run, state, site = self._run, self._state, self._site
+        operand = site.operand(term.name) if term.sort is Sort.PARAMETER and isinstance(term.name, int) else None
+        inner = (
+            constraint.use.inner
+            if constraint.use.inner and constraint.use.depth >= limits.MAX_CALL_CHAIN
+            else constraint.use
+        )
+        return Use(run.function, site.step.at, operand, state.assumptions, site.title, inner, inner.depth + 1)

@@ -1,1 +1,0 @@
-"""From the faults that paths ran into, to ranked warnings."""
