@@ -69,7 +69,7 @@ class BlendingExplorer(Explorer):
             self.visit_all(loop.blocks, head)
             going = self.waiting.get(head, [])
             forced = departures == self.departures and len(going) <= max(count, self._options.few)
-            matters = bool(_with_typestate(going) - known) or any(carries_hazard(each, loop) for each in going)
+            matters = bool(_with_typestate(going) - known) or any(carries_hazard(state, loop) for state in going)
             matters |= self._dereferenced_elements() > reached
             is_wanted = forced or (matters and iterations + loop.depth <= limits.MAX_ITERATIONS)
             if not going or run.work > self._budget or not is_wanted:
@@ -79,7 +79,8 @@ class BlendingExplorer(Explorer):
         """How many pointers that it loads from its callers' arrays the function is known to dereference."""
         loaded = (term.parts[0] for term, need in self.run.constraints if term.sort is Sort.INITIAL and need is VALID)
         return sum(
-            isinstance(each, Term) and (not isinstance(each.step, Field) or each.step.name == ITEMS) for each in loaded
+            isinstance(address, Term) and (not isinstance(address.step, Field) or address.step.name == ITEMS)
+            for address in loaded
         )
 
     def widened_iteration(self, loop: Loop, blindly: bool) -> None:

@@ -47,7 +47,7 @@ class Observers:
         for name, function in program.functions.items():
             entering = self._parameters(function)
             if (is_common or entering) and not function.system and not program.spec(name):
-                yield from (_warning(function, each) for each in self._writes(function, entering, sources=True))
+                yield from (_warning(function, write) for write in self._writes(function, entering, sources=True))
 
     def _parameters(self, function: Function) -> _Views:
         contract = self._program.contract(function.name)
@@ -64,7 +64,7 @@ class Observers:
         subject = f"the result of '{plain_name(name)}'"
         if said := contract and contract.on(RESULT).find(Word.OBSERVER):
             return _View(subject, (declaration(subject, said),))
-        is_readonly = spec and any(State(RESULT, (Quality.READONLY,)) in each.states for each in spec.outcomes)
+        is_readonly = spec and any(State(RESULT, (Quality.READONLY,)) in outcome.states for outcome in spec.outcomes)
         return _View(subject) if is_readonly else None
 
     def _writes(self, function: Function, entering: _Views, sources: bool) -> list[_Write]:
@@ -76,7 +76,7 @@ class Observers:
         while pending:
             views = dict(before[number := pending.pop()])
             for step in function.blocks[number].operations:
-                found |= {(each.at, each.view.subject): each for each in self._written_by(function, step, views)}
+                found |= {(write.at, write.view.subject): write for write in self._written_by(function, step, views)}
                 made = self._source(step, known) if sources else None
                 made = made or next(filter(None, map(views.get, _derived_from(step))), None)
                 if (result := ir.result_of(step)) is not None and made:
@@ -128,8 +128,8 @@ class Observers:
             return False
         effects = [effect for outcome in spec.outcomes for effect in outcome.effects]
         if target.kind is TypeKind.VOID:
-            return any(isinstance(each, Overwrite) and each.target == Path(position) for each in effects)
-        return not any(isinstance(each, Take) and each.path == Path(position) for each in effects)
+            return any(isinstance(effect, Overwrite) and effect.target == Path(position) for effect in effects)
+        return not any(isinstance(effect, Take) and effect.path == Path(position) for effect in effects)
 
 
 def _derived_from(step: ir.Operation) -> tuple[ir.Operand, ...]:

@@ -39,8 +39,8 @@ class Graphs:
             list: _Form(iter, list),
             set: _Form(_in_order, set),
             frozenset: _Form(_in_order, frozenset),
-            dict: _Form(lambda each: chain(each, each.values()), _dictionary),
-            Function: _Form(lambda each: [each.name], lambda parts: functions[parts[0]]),
+            dict: _Form(lambda mapping: chain(mapping, mapping.values()), _dictionary),
+            Function: _Form(lambda function: [function.name], lambda parts: functions[parts[0]]),
             Need: _Form(astuple, lambda parts: PLAIN_NEEDS.get(need := Need(*parts), need)),
             Term: _Form(_parts_of_term, _term),
             Zero: _Form(attrgetter("source", "birth", "is_pointer"), lambda parts: Zero(*parts)),
@@ -57,7 +57,7 @@ class Graphs:
         makers = self._makers
         values: list[object] = []
         for entry in json.loads(data):
-            values.append(makers[entry[0]]([values[each] for each in entry[1:]]) if type(entry) is list else entry)
+            values.append(makers[entry[0]]([values[number] for number in entry[1:]]) if type(entry) is list else entry)
         return values[-1]
 
 
@@ -89,16 +89,16 @@ class _Entries:
 
 
 def _plain_forms() -> Iterator[tuple[type, _Form]]:
-    classes = (each for module in _MODULES for each in vars(module).values() if isinstance(each, type))
-    for kind in (each for each in classes if each.__module__.startswith("ownership.")):
+    classes = (value for module in _MODULES for value in vars(module).values() if isinstance(value, type))
+    for kind in (kind for kind in classes if kind.__module__.startswith("ownership.")):
         if issubclass(kind, Enum):
-            yield kind, _Form(lambda each: [each.value], partial(_called, kind))
+            yield kind, _Form(lambda member: [member.value], partial(_called, kind))
         elif issubclass(kind, tuple):
             yield kind, _Form(iter, partial(tuple.__new__, kind))
         elif issubclass(kind, Struct):
             yield kind, _Form(astuple, partial(_called, kind))
         elif is_dataclass(kind):
-            yield kind, _Form(attrgetter(*(each.name for each in fields(kind))), partial(_called, kind))
+            yield kind, _Form(attrgetter(*(field.name for field in fields(kind))), partial(_called, kind))
 
 
 def _called(kind: type, parts: list[Any]) -> object:

@@ -44,7 +44,7 @@ class SimulationRun(Run):
 
     def defer(self, state: State, subject: Term, need: Need, use: Use, certain: bool = True) -> None:
         if not self.is_settled(state, subject, need):
-            certain = certain and not state.vague and all(each.about_inputs for each in state.assumptions)
+            certain = certain and not state.vague and all(assumption.about_inputs for assumption in state.assumptions)
             self.constraints.setdefault((subject, need), []).append(Constraint(guard_of(state), use, certain))
 
     def is_settled(self, state: State, subject: Term, need: Need) -> bool:
@@ -57,9 +57,8 @@ class SimulationRun(Run):
             self.record_safe(state)
         elif not self.is_trial:
             shared, exact = self._shared_assumptions(state), exact and not state.vague
-            fault = Fault(
-                culprit, need, use, state.edges, state.last_edge, guard_of(state), shared, exact, state.harmed
-            )
+            guard = guard_of(state)
+            fault = Fault(culprit, need, use, state.edges, state.last_edge, guard, shared, exact, state.harmed)
             self.faults.append(fault)
 
     def _shared_assumptions(self, state: State) -> int:

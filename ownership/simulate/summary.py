@@ -18,13 +18,12 @@ def model_of(run: SimulationRun, exits: list[State]) -> Model:
     for state in exits:
         _summarise(run, state)
     outcomes = join(run, exits, run.world.options.max_outcomes, run.world.options.few)
-    shallowest = sorted(run.constraints, key=lambda each: each[0].depth)[: limits.MAX_NEEDS]
+    shallowest = sorted(run.constraints, key=lambda key: key[0].depth)[: limits.MAX_NEEDS]
+    inner = limits.MAX_INNER_CONDITIONS - 1
     for state in outcomes:
         _summarise(run, state)
         state.used.intersection_update(shallowest)
-        state.assumptions = tuple(
-            [_trimmed(each, limits.MAX_INNER_CONDITIONS - 1, each.about_inputs) for each in state.assumptions]
-        )
+        state.assumptions = tuple([_trimmed(made, inner, made.about_inputs) for made in state.assumptions])
         state.edges = state.last_edge = 1
         state.escaped = state.escaped.intersection(state.fills)
     constraints = {key: list(map(_for_callers, run.constraints[key])) for key in shallowest}
@@ -44,13 +43,13 @@ def _withdraw_constraints(run: SimulationRun) -> None:
 
 def _for_callers(constraint: Constraint) -> Constraint:
     latest = constraint.use.assumptions[-limits.MAX_INNER_CONDITIONS :]
-    use = replace(constraint.use, assumptions=tuple([_trimmed(each, 0) for each in latest]))
+    use = replace(constraint.use, assumptions=tuple([_trimmed(assumption, 0) for assumption in latest]))
     return Constraint(constraint.guard, use, constraint.certain)
 
 
 def _trimmed(assumption: Assumption, inner: int, keeps_subject: bool = False) -> Assumption:
     """Cut an assumption down to what a caller's warning can tell, so that models do not grow with call depth."""
-    within = [_trimmed(each, inner - 1) for each in assumption.inner[-inner:]] if inner and assumption.inner else ()
+    within = [_trimmed(nested, inner - 1) for nested in assumption.inner[-inner:]] if inner and assumption.inner else ()
     return replace(assumption, edge=0, subject=assumption.subject if keeps_subject else None, inner=tuple(within))
 
 
@@ -72,10 +71,8 @@ def _summarise(run: SimulationRun, state: State) -> None:
             _lose(state, cell)
     tidy(state, None)
     shallow = [term for term in state.facts if term.depth <= limits.MAX_CELL_DEPTH + 1]
-    kept = {
-        *(each for each in shallow if each.atoms),
-        *sorted(shallow, key=lambda term: term.depth)[: limits.MAX_FACTS],
-    }
+    kept = {term for term in shallow if term.atoms}
+    kept.update(sorted(shallow, key=lambda term: term.depth)[: limits.MAX_FACTS])
     state.vague |= len(kept) < len(state.facts)
     state.facts = {term: known for term, known in state.facts.items() if term in kept}
 

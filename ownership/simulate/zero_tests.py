@@ -16,10 +16,10 @@ class ZeroTests:
     def __init__(self, function: Function, flow: Flow) -> None:
         self._flow, known = flow, places(function)
         loads = function.every(Load)
-        self._read_from: dict[Operand, Hashable] = {each.result: place_of(each.address, known) for each in loads}
+        self._read_from: dict[Operand, Hashable] = {load.result: place_of(load.address, known) for load in loads}
         self._last_use: dict[Hashable, int] = {}  # for each variable or member, the position of its last block
         for position, block in enumerate(flow.order):
-            for operand in (each for step in function.blocks[block].operations for each in _relied_on(step)):
+            for operand in (operand for step in function.blocks[block].operations for operand in _relied_on(step)):
                 self._last_use[self._read_from.get(operand, operand)] = position
 
     def note(self, run: Run, state: State, test: Branch, target: int) -> None:
@@ -31,7 +31,8 @@ class ZeroTests:
 
     def expire(self, state: State, block: int) -> None:
         if state.tested_zeros:
-            state.tested_zeros = frozenset(each for each in state.tested_zeros if each[1] >= self._flow.position[block])
+            position = self._flow.position[block]
+            state.tested_zeros = frozenset((value, last) for value, last in state.tested_zeros if last >= position)
 
 
 def _relied_on(step: Operation) -> Iterator[Operand]:
@@ -42,4 +43,4 @@ def _relied_on(step: Operation) -> Iterator[Operand]:
             yield operand
         case Call():
             yield step.callee
-            yield from (each.value for each in step.arguments if each.type.target)
+            yield from (argument.value for argument in step.arguments if argument.type.target)

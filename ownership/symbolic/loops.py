@@ -18,7 +18,7 @@ class Loop(NamedTuple):
 
 def loop_at(function: Function, flow: Flow, head: int) -> Loop:
     blocks = flow.order[flow.position[head] : flow.loop_end[head] + 1]
-    operations = [each for block in blocks for each in function.blocks[block].operations]
+    operations = [operation for block in blocks for operation in function.blocks[block].operations]
     raised: dict[str, object] = {}  # the temporaries that hold a register plus something
     rises: dict[str, bool] = {}
     for operation in operations:
@@ -30,7 +30,7 @@ def loop_at(function: Function, flow: Flow, head: int) -> Loop:
             rises[name] = rises.get(name, True) and is_rise
     assigned = [name for name in rises if name in flow.live[head]]
     variables = dict.fromkeys(
-        operand.name for each in operations for operand in operands_of(each) if isinstance(operand, Local)
+        operand.name for operation in operations for operand in operands_of(operation) if isinstance(operand, Local)
     )
     rising = [name for name in assigned if rises[name]]
     return Loop(blocks, len(operations), len(flow.loops_of[head]), list(variables), assigned, rising)

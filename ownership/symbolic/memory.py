@@ -202,14 +202,14 @@ def clobber(state: State, mask: int, also: Iterable[Value] = ()) -> None:
         expose(state, also)
     named = mask & ~ANYTHING
     for table in filter(None, (state.cells, state.seen)):
-        for cell in [each for each in table if (not each.private or each.base in state.escaped) and each.mask & mask]:
+        for cell in [cell for cell in table if (not cell.private or cell.base in state.escaped) and cell.mask & mask]:
             if cell.mask & named or not (isinstance(value := table[cell], Term) and state.is_released(value)):
                 lose_sight(state, [table.pop(cell)])
 
 
 def reachable(state: State, values: Iterable[Value]) -> Iterator[Term]:
     """The objects that these values point into, and all that those lead to through written cells."""
-    pending = [each.base for each in values if isinstance(each, Term)]
+    pending = [value.base for value in values if isinstance(value, Term)]
     found = set(pending)
     while pending:
         yield (base := pending.pop())
@@ -233,16 +233,16 @@ def lose_contents(state: State, whole: Value) -> None:
 
 def expose(state: State, values: Iterable[Value]) -> None:
     """Mark as escaped the private objects that these values lead to."""
-    found = {each.base for each in values if type(each) is Term}
+    found = {value.base for value in values if type(value) is Term}
     known = 0
     while known < len(found):
         known = len(found)
         for cell, value in state.cells.items():
             if cell.base in found and type(value) is Term:
                 found.add(value.base)
-    for each in found:
-        if each.private and each not in state.escaped:
-            state.escaped |= {each}
+    for base in found:
+        if base.private and base not in state.escaped:
+            state.escaped |= {base}
 
 
 def forget(run: Run, state: State, address: Term, fill: Fill = Blank.UNKNOWN) -> None:
@@ -275,7 +275,7 @@ def copy(run: Run, state: State, target: Term, source: Value, type_: Type) -> No
     values = []
     if isinstance(source, Term):
         if len(paths) != len(leaves) or not 0 < len(paths) <= limits.MAX_COPIED_MEMBERS:
-            expose(state, [each for cell, each in state.cells.items() if cell.is_within(source)])
+            expose(state, [held for cell, held in state.cells.items() if cell.is_within(source)])
             lose_contents(state, source)
         values = [(path, load(run, state, reach(run, source, path))) for path in paths[: limits.MAX_COPIED_MEMBERS]]
     if len(values) != len(leaves) or not values:

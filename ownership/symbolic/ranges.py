@@ -24,10 +24,10 @@ class Range(Struct, frozen=True, gc=False):
     def shifted(self, by: int) -> Range:
         if not by:
             return self
-        return Range(self.low + by, self.high + by, self.holes and frozenset([each + by for each in self.holes]))
+        return Range(self.low + by, self.high + by, self.holes and frozenset([hole + by for hole in self.holes]))
 
     def negated(self) -> Range:
-        return Range(-self.high, -self.low, self.holes and frozenset([-each for each in self.holes]))
+        return Range(-self.high, -self.low, self.holes and frozenset([-hole for hole in self.holes]))
 
     def is_within(self, other: Range) -> bool:
         if self.low < other.low or other.high < self.high:
@@ -47,7 +47,7 @@ class Range(Struct, frozen=True, gc=False):
             while high in holes:
                 high -= 1
             if not low < min(holes) <= max(holes) < high:
-                holes = frozenset([each for each in holes if low < each < high])
+                holes = frozenset([hole for hole in holes if low < hole < high])
         return Range(low, high, holes) if low <= high else None
 
     def where(self, comparison: Comparison, number: int) -> Range | None:
@@ -63,8 +63,8 @@ class Range(Struct, frozen=True, gc=False):
         first, last = self._between(other)
         between = range(int(first), int(last)) if 0 < last - first <= WIDEST_EXACT else ()
         low, high = min(self.low, other.low), max(self.high, other.high)
-        missing = (each for each in (0, *self.holes, *other.holes, *between) if not (self.has(each) or other.has(each)))
-        return Range(low, high, frozenset([each for each in missing if low < each < high]))
+        missing = (hole for hole in (0, *self.holes, *other.holes, *between) if not (self.has(hole) or other.has(hole)))
+        return Range(low, high, frozenset([hole for hole in missing if low < hole < high]))
 
     def widened(self, other: Range) -> Range:
         """A join in which a bound that moves keeps only its sign, so that a loop reaches a fixed point."""

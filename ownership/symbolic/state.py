@@ -11,7 +11,6 @@ from enum import Enum
 from typing import NamedTuple
 
 from msgspec import Struct
-from msgspec.structs import replace
 
 from ownership.findings.warning import Note
 from ownership.ir.operations import Remark
@@ -51,7 +50,7 @@ class Need(Struct, frozen=True, cache_hash=True):
 
 
 DEFINED, LIVE, VALID, FREEABLE, DIVISOR = map(Need, (Rule.DEFINED, Rule.LIVE, Rule.VALID, Rule.FREEABLE, Rule.DIVISOR))
-PLAIN_NEEDS = {each: each for each in (DEFINED, LIVE, VALID, FREEABLE, DIVISOR)}
+PLAIN_NEEDS = {need: need for need in (DEFINED, LIVE, VALID, FREEABLE, DIVISOR)}
 """These needs are compared by identity, so a copy must be mapped back to its original."""
 
 FREED, CLOSED, COUNTED, RENEWED = "$freed", "$closed", "$counted", "$renewed"
@@ -114,9 +113,7 @@ class State(Struct, eq=False):
     used: set[tuple[Term, Need]] = set()  # the needs that the path has already relied on
     escaped: frozenset[Term] = frozenset()  # the private objects that have escaped
     shuffled: frozenset[Term] = frozenset()  # the elements whose order in their container is a guess
-    tested_zeros: frozenset[tuple[Term, int]] = (
-        frozenset()
-    )  # values tested to be zero, with the position of the last use
+    tested_zeros: frozenset[tuple[Term, int]] = frozenset()  # each with the position of its last use
     cleared: tuple[Cleared, ...] = ()
     clobbered: int = 0  # the places that may have been written through an alias
     near: int = 0  # the clobbered places whose write may have reached a parameter's own object
@@ -130,15 +127,29 @@ class State(Struct, eq=False):
     ledger: Ledger = EMPTY
 
     def fork(self) -> State:
-        fork = replace(self)
-        fork.registers = self.registers.copy()
-        fork.cells = self.cells.copy()
-        fork.seen = self.seen.copy()
-        fork.fills = self.fills.copy()
-        fork.marks = self.marks.copy()
-        fork.facts = self.facts.copy()
-        fork.used = self.used.copy()
-        return fork
+        return State(
+            self.registers.copy(),
+            self.cells.copy(),
+            self.seen.copy(),
+            self.fills.copy(),
+            self.marks.copy(),
+            self.facts.copy(),
+            self.used.copy(),
+            self.escaped,
+            self.shuffled,
+            self.tested_zeros,
+            self.cleared,
+            self.clobbered,
+            self.near,
+            self.stray,
+            self.edges,
+            self.last_edge,
+            self.assumptions,
+            self.harmed,
+            self.exhausted,
+            self.vague,
+            self.ledger,
+        )
 
     def take(self, edge: int) -> None:
         self.edges |= edge

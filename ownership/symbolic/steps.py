@@ -23,7 +23,7 @@ def take_step(run: Run, states: list[State], operation: ir.Operation) -> list[St
     """Take these paths through one operation, and return those that go on."""
     run.begin(operation, states)
     if isinstance(operation, ir.Call):
-        return [each for state in states for each in call(run, state, operation)]
+        return [successor for state in states for successor in call(run, state, operation)]
     perform = _STEPS[type(operation)]
     return [state for state in states if perform(run, state, operation)]
 
@@ -49,8 +49,8 @@ def _compute(run: Run, state: State, step: ir.Compute) -> bool:
         require(run, state, value, DEFINED, operand)
     if step.operator in ("/", "%") and not require(run, state, values[1], DIVISOR, step.operands[1]):
         return False
-    terms = [each for each in values if isinstance(each, Term)]
-    if step.operator == "?" or any(each.sort is Sort.UNDEFINED or each.depth >= run.deepest_term for each in terms):
+    terms = [value for value in values if isinstance(value, Term)]
+    if step.operator == "?" or any(term.sort is Sort.UNDEFINED or term.depth >= run.deepest_term for term in terms):
         memory.expose(state, terms)
         memory.lose_sight(state, terms)
         state.registers[step.result] = run.unknown()
@@ -58,7 +58,7 @@ def _compute(run: Run, state: State, step: ir.Compute) -> bool:
     operands = tuple(resolved(state, value) for value in values)
     result = arithmetic.compute(run.terms, step.operator, operands, step.wraps_at)
     if isinstance(result, Term) and result.sort is Sort.COMPUTED and step.operator != "distance":
-        memory.expose(state, [each for each in terms if each.private])
+        memory.expose(state, [term for term in terms if term.private])
         memory.lose_sight(state, terms if step.operator != "&" or not _is_small(values[-1]) else ())
     if run.covers_all and step.wraps_at and step.operator in _OVERFLOWING and isinstance(result, Term):
         result = result if result.private else _narrowed(run, result, 0, (1 << step.wraps_at) - 1)
@@ -153,7 +153,7 @@ def _remark(run: Run, state: State, step: ir.Remark) -> bool:
             dropping.remark(run, state, address, step)
         return True
     if isinstance(address, Term) and step.access is ir.Access.READS:  # a view is read for what it points to
-        for value in [each for cell, each in state.cells.items() if cell.parent is address and _is_text(run, cell)]:
+        for value in [value for cell, value in state.cells.items() if cell.parent is address and _is_text(run, cell)]:
             require(run, state, value, LIVE, step.address, step.name)
     require(run, state, address, LIVE, step.address, step.name)
     if isinstance(address, Term) and step.access is not ir.Access.READS:

@@ -146,7 +146,7 @@ class Term:
 
     def __repr__(self) -> str:
         steps = (
-            f".{each.name}" if isinstance(each, Field) else f"[{each.symbol}+{each.constant}]" for each in self.steps
+            f".{step.name}" if isinstance(step, Field) else f"[{step.symbol}+{step.constant}]" for step in self.steps
         )
         return f"{self.sort.value}({self.name if self.name is not None else ''}{self.parts or ''}){''.join(steps)}"
 
@@ -231,7 +231,5 @@ def is_independent(value: Value) -> bool:
         return all(map(is_independent, value.parts))
     if value.sort is Sort.INITIAL:
         address = value.parts[0]
-        return (
-            isinstance(address, Term) and is_independent(address) and all(type(each) is Index for each in address.steps)
-        )
+        return isinstance(address, Term) and is_independent(address) and Field not in map(type, address.steps)
     return value.sort in (Sort.PARAMETER, Sort.NEW) or (value.sort is Sort.UNKNOWN and value.birth.independent)

@@ -45,9 +45,9 @@ class ConstraintChecker:
             tests = self._translation.open_tests(constraint.guard)
             if tests is None or (trial := self._assuming(tests)) is None:
                 continue
-            use, assumed = self._use(term, constraint), [each for each, _ in tests if isinstance(each, Term)]
+            use, assumed = self._use(term, constraint), [tested for tested, _ in tests if isinstance(tested, Term)]
             if subject and passes_on:
-                run.defer(trial, subject, need, use, constraint.certain and not any(each.atoms for each in assumed))
+                run.defer(trial, subject, need, use, constraint.certain and not any(symbol.atoms for symbol in assumed))
             if culprit and (still := culprit_of(run, trial, value, need)):
                 run.report(trial, still, need, use, constraint.certain and all(map(is_independent, assumed)))
                 state.harmed |= constraint.certain and not tests
@@ -72,11 +72,10 @@ class ConstraintChecker:
         if tests is None or (trial := self._assuming(tests)) is None:
             return
         values = [value for value, _ in tests if isinstance(value, Term)]
-        strict = {
-            linear(value)[0] for term in latent.strict if isinstance(value := self._translation.value(term), Term)
-        }
-        inputs = [each for each in values if not each.atoms] if world.is_called(run.function.name) else []
-        if not all(is_independent(each) and linear(each)[0] not in strict for each in values if each not in inputs):
+        translated = map(self._translation.value, latent.strict)
+        strict = {linear(value)[0] for value in translated if isinstance(value, Term)}
+        inputs = [value for value in values if not value.atoms] if world.is_called(run.function.name) else []
+        if not all(is_independent(value) and linear(value)[0] not in strict for value in values if value not in inputs):
             return
         if inputs:
             run.latent_faults.append(LatentFault(latent.cause, guard_of(trial), frozenset(strict)))
@@ -93,9 +92,6 @@ class ConstraintChecker:
     def _use(self, term: Term, constraint: Constraint) -> Use:
         run, state, site = self._run, self._state, self._site
         operand = site.operand(term.name) if term.sort is Sort.PARAMETER and isinstance(term.name, int) else None
-        inner = (
-            constraint.use.inner
-            if constraint.use.inner and constraint.use.depth >= limits.MAX_CALL_CHAIN
-            else constraint.use
-        )
+        use = constraint.use
+        inner = use.inner if use.inner and use.depth >= limits.MAX_CALL_CHAIN else use
         return Use(run.function, site.step.at, operand, state.assumptions, site.title, inner, inner.depth + 1)

@@ -43,8 +43,8 @@ def apply_model(run: SimulationRun, state: State, site: Site, model: Model) -> l
         if (site.step.raised or RAISED not in outcome.registers)
         and (tests := translation.open_tests(outcome.facts)) is not None
     ]
-    choices = [each for each in possible if not _is_a_guess(each, possible)] if len(possible) > 1 else possible
-    if not choices and not any(each.culprit for each in checked.values()):
+    choices = [choice for choice in possible if not _is_a_guess(choice, possible)] if len(possible) > 1 else possible
+    if not choices and not any(check.culprit for check in checked.values()):
         run.stopped.append(state.edges)
     going = []
     for choice in choices:
@@ -60,8 +60,8 @@ def apply_model(run: SimulationRun, state: State, site: Site, model: Model) -> l
 
 
 def _relies(state: State, needs: Iterable[CheckedNeed]) -> bool:
-    for each in needs:
-        if (each.subject or each.culprit) and not rely(state, each.subject, each.need, each.culprit):
+    for check in needs:
+        if (check.subject or check.culprit) and not rely(state, check.subject, check.need, check.culprit):
             return False
     return True
 
@@ -75,10 +75,10 @@ def _is_announced(choice: _Choice, choices: list[_Choice]) -> bool:
     released, result = _released(choice.outcome), choice.outcome.registers.get(RETURNED)
     if any(choice.outcome.marks[term].moved for term in released):
         return True
-    sparing = [each.outcome for each in choices if not all(map(each.outcome.is_released, released))]
+    sparing = [other.outcome for other in choices if not all(map(other.outcome.is_released, released))]
     if not isinstance(result, int) or not sparing:
         return False
-    return not any(range_of(each, each.registers.get(RETURNED, result)).has(result) for each in sparing)
+    return not any(range_of(other, other.registers.get(RETURNED, result)).has(result) for other in sparing)
 
 
 def _is_a_guess(choice: _Choice, choices: list[_Choice]) -> bool:
@@ -86,12 +86,12 @@ def _is_a_guess(choice: _Choice, choices: list[_Choice]) -> bool:
 
     It is dropped in favour of an outcome with the same result that releases less.
     """
-    if not choice.outcome.marks or not any(each.atoms and not is_independent(each) for each in choice.subjects):
+    if not choice.outcome.marks or not any(term.atoms and not is_independent(term) for term in choice.subjects):
         return False
     released = _released(choice.outcome)
-    alike = (each.outcome for each in choices if each.outcome.registers == choice.outcome.registers)
+    alike = (other.outcome for other in choices if other.outcome.registers == choice.outcome.registers)
     is_moved = any(choice.outcome.marks[term].moved for term in released)
-    return not is_moved and any(set(_released(each)) < set(released) for each in alike)
+    return not is_moved and any(set(_released(other)) < set(released) for other in alike)
 
 
 def _record_outcome(run: SimulationRun, state: State, site: Site, choice: _Choice, choices: list[_Choice]) -> None:
@@ -99,9 +99,10 @@ def _record_outcome(run: SimulationRun, state: State, site: Site, choice: _Choic
     result = outcome.registers.get(RETURNED)
     is_null = result == 0 and site.step.returns.target is not None
     how = "throws" if RAISED in outcome.registers else f"returns {result}" if isinstance(result, int) else ""
-    own = [each for each in outcome.assumptions if not each.about_inputs]
-    independent = not outcome.vague and all(each.independent for each in own) and all(map(is_independent, subjects))
-    subject = subjects[0] if subjects and not own and not outcome.vague else None
+    own = [assumption for assumption in outcome.assumptions if not assumption.about_inputs]
+    is_exact = not outcome.vague
+    independent = is_exact and all(assumption.independent for assumption in own) and all(map(is_independent, subjects))
+    subject = subjects[0] if subjects and not own and is_exact else None
     message = how and f"when '{site.title}' {'returns null' if is_null else how}"
     edge = record_outcome(run, state, choice.number, message, outcome.assumptions, subject, independent)
     if outcome.marks and _is_announced(choice, choices):

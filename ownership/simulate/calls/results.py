@@ -16,26 +16,22 @@ from ownership.symbolic.terms import Birth, Sort, Term, Zero
 def apply_results(run: Run, state: State, site: Site, translation: Translation, outcome: State) -> None:
     """Apply an outcome. Its terms denote memory before the call, so all are translated before any write."""
     cells = [(translation.value(cell), translation.value(value)) for cell, value in outcome.cells.items()]
-    fills = [
-        (address, fill) for cell, fill in outcome.fills.items() if isinstance(address := translation.value(cell), Term)
-    ]
-    marks = [
-        (translation.value(term), _translated_typestate(site, translation, outcome, term)) for term in outcome.marks
-    ]
-    cleared = [(translation.value(each.items), each) for each in outcome.cleared] if outcome.cleared else ()
+    fills = [(at, fill) for cell, fill in outcome.fills.items() if isinstance(at := translation.value(cell), Term)]
+    marks = [(translation.value(term), _typestate_of(site, translation, outcome, term)) for term in outcome.marks]
+    cleared = [(translation.value(clearing.items), clearing) for clearing in outcome.cleared] if outcome.cleared else ()
     escaped = [translation.value(term) for term in outcome.fills if term in outcome.escaped] if fills else ()
     shuffled = [translation.value(term) for term in outcome.shuffled] if outcome.shuffled else ()
     result = translation.value(outcome.registers[RETURNED]) if RETURNED in outcome.registers else run.unknown()
 
-    for items, each in cleared:
+    for items, clearing in cleared:
         if isinstance(items, Term):
-            drop_all(run, state, items, each.element, _through(site, each.birth, blames_callee=False))
+            drop_all(run, state, items, clearing.element, _through(site, clearing.birth, blames_callee=False))
     if outcome.stray:
-        given = [each for each in (*site.arguments, site.into) if isinstance(each, Term)]
-        for counted in (each for each in given if each in state.marks and state.marks[each].state == COUNTED):
+        given = [value for value in (*site.arguments, site.into) if isinstance(value, Term)]
+        for counted in (value for value in given if value in state.marks and state.marks[value].state == COUNTED):
             del state.marks[counted]  # the callee may have added a reference
         memory.clobber(state, outcome.stray, also=given)
-    for address, fill in sorted(fills, key=lambda each: len(each[0].steps)) if fills else ():
+    for address, fill in sorted(fills, key=lambda pair: len(pair[0].steps)) if fills else ():
         if not isinstance(fill, Zero):
             memory.forget_reachable(run, state, address, including_target=False)
         memory.forget(run, state, address, fill)
@@ -50,12 +46,12 @@ def apply_results(run: Run, state: State, site: Site, translation: Translation, 
     if escaped:
         memory.expose(state, escaped)
     if shuffled:
-        state.shuffled = state.shuffled.union(each for each in shuffled if isinstance(each, Term))
+        state.shuffled = state.shuffled.union(term for term in shuffled if isinstance(term, Term))
     state.exhausted |= outcome.exhausted
     site.finish(state, result, RAISED in outcome.registers)
 
 
-def _translated_typestate(site: Site, translation: Translation, outcome: State, term: Term) -> Typestate | None:
+def _typestate_of(site: Site, translation: Translation, outcome: State, term: Term) -> Typestate | None:
     typestate = outcome.marks[term]
     premise = 1 if typestate.premise is None else translation.value(typestate.premise)
     if premise != 1 and (isinstance(premise, int) or premise.atoms):

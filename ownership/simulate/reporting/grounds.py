@@ -18,6 +18,8 @@ from ownership.symbolic.ranges import NONZERO
 from ownership.symbolic.state import Assumption
 from ownership.symbolic.terms import Source
 
+_AFTER_RELEASE = frozenset({Breach.FREED, Breach.FREED_AGAIN, Breach.CLOSED})
+
 
 def grounds(run: SimulationRun, fault: Fault, safe: int) -> bool | LatentFault:
     """Whether a fault has grounds, or the latent fault that a caller must trigger. `safe` is from `safe_edges`."""
@@ -27,9 +29,7 @@ def grounds(run: SimulationRun, fault: Fault, safe: int) -> bool | LatentFault:
     is_doomed = bool(doomed & ~(run.weak_edges | run.call_edges))
     if culprit.premise:
         return is_doomed and LatentFault(fault.cause, {culprit.premise: NONZERO}, frozenset([culprit.premise]))
-    if is_doomed or (
-        doomed & run.announced_releases and culprit.breach in (Breach.FREED, Breach.FREED_AGAIN, Breach.CLOSED)
-    ):
+    if is_doomed or (doomed & run.announced_releases and culprit.breach in _AFTER_RELEASE):
         return True
     if culprit.source is Source.RETURNED and culprit.breach is Breach.NULL and not culprit.birth.annotated:
         results, statistics = doomed & run.null_results, run.world.statistics
@@ -42,18 +42,21 @@ def grounds(run: SimulationRun, fault: Fault, safe: int) -> bool | LatentFault:
 
 
 def _grounds_from_inputs(run: SimulationRun, fault: Fault, strictly: bool) -> bool | LatentFault:
+    """The third ground. With `strictly`, every assumption counts as weak: a caller must be seen to make it true."""
     deciding = deciding_assumptions(fault)
-    weak = [each for each in deciding if strictly or each.edge & run.weak_edges]
-    if not fault.is_exact or not all(each.about_inputs or (each.independent and each not in weak) for each in deciding):
-        return (
-            fault.is_exact
-            and fault.culprit.birth.annotated
-            and all(each.about_inputs or each.independent for each in deciding)
-        )
-    is_open = not run.world.is_called(run.function.name) and not weak and all(each.independent for each in deciding)
-    if is_open or fault.culprit.birth.annotated or not any(each.about_inputs for each in deciding):
+    internal = [assumption for assumption in deciding if not assumption.about_inputs]
+    if not fault.is_exact or not all(assumption.independent for assumption in internal):
+        return False
+    if fault.culprit.birth.annotated:
         return True
-    return LatentFault(fault.cause, fault.guard, frozenset(each.subject for each in weak if each.subject))
+    weak = [assumption for assumption in deciding if strictly or assumption.edge & run.weak_edges]
+    if any(assumption in weak for assumption in internal):
+        return False
+    is_unconstrained = not weak and all(assumption.independent for assumption in deciding)
+    if (not run.world.is_called(run.function.name) and is_unconstrained) or len(internal) == len(deciding):
+        return True
+    strict = frozenset(assumption.subject for assumption in weak if assumption.subject)
+    return LatentFault(fault.cause, fault.guard, strict)
 
 
 def deciding_assumptions(fault: Fault) -> tuple[Assumption, ...]:

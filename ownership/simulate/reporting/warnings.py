@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Container, Hashable, Iterable
 
 from ownership.findings.claims import Claim, Suspect
-from ownership.findings.warning import Kind, Note, Rank, Warning
+from ownership.findings.warning import Kind, Rank, Warning
 from ownership.simulate import limits
 from ownership.simulate.model import Candidate, Fault, LatentFault
 from ownership.simulate.reporting import wording
@@ -26,7 +26,7 @@ def candidates_of(run: SimulationRun) -> list[Candidate]:
         if isinstance(found, LatentFault):
             run.latent_faults.append(found)
         on_step[fault.cause, fault.use.at].append(Candidate(fault, found is True, isinstance(found, LatentFault)))
-    return [min(each, key=_weakness) for each in on_step.values()]
+    return [min(candidates, key=_weakness) for candidates in on_step.values()]
 
 
 def _weakness(candidate: Candidate) -> tuple[bool, bool, int]:
@@ -41,9 +41,10 @@ def warnings_of(candidates: Iterable[Candidate], triggered: Container[Hashable])
         if candidate.is_grounded or _is_worth_a_mention(fault):
             by_cause[fault.cause].append(candidate)
     by_step: dict[Hashable, Suspect] = {}
-    for group in sorted((sorted(each, key=_order) for each in by_cause.values()), key=lambda each: _order(each[0])):
+    groups = (sorted(group, key=_order) for group in by_cause.values())
+    for group in sorted(groups, key=lambda group: _order(group[0])):
         is_grounded = group[0].is_grounded
-        faults = [each.fault for each in group if each.is_grounded == is_grounded]
+        faults = [candidate.fault for candidate in group if candidate.is_grounded == is_grounded]
         warning = _warning(faults)
         claims = tuple(_claim(fault, is_grounded) for fault in faults[: limits.MAX_VIOLATIONS])
         by_step.setdefault((warning.kind, warning.at), Suspect(warning, claims))
@@ -67,8 +68,8 @@ def _order(candidate: Candidate) -> tuple[bool, bool, bool, object]:
 
 def _claim(fault: Fault, is_grounded: bool) -> Claim:
     use, waypoints = fault.use, [note.at for note in fault.culprit.birth.notes]
-    tests = (each for each in use.assumptions if each.block is not None and each.function is use.function)
-    taken = {(each.at, each.holds) for each in tests}
+    own = (assumption for assumption in use.assumptions if assumption.function is use.function)
+    taken = {(assumption.at, assumption.holds) for assumption in own if assumption.block is not None}
     inner = use.inner
     while inner:
         waypoints.append(inner.at)
@@ -76,7 +77,7 @@ def _claim(fault: Fault, is_grounded: bool) -> Claim:
     return Claim(
         function=use.function.name,
         kind=KINDS[fault.culprit.breach],
-        note=Note(use.at, wording.message(fault)),
+        note=wording.violation(fault),
         is_simulated=True,
         unusual=tuple(sorted({(at, not holds) for at, holds in taken} - taken)),
         waypoints=tuple(waypoints),
@@ -88,7 +89,7 @@ def _claim(fault: Fault, is_grounded: bool) -> Claim:
 
 def _warning(faults: list[Fault]) -> Warning:
     lead, deciding = faults[0], deciding_assumptions(faults[0])
-    notes = [note for each in faults for note in (Note(each.use.at, wording.message(each)), wording.innermost(each))]
+    notes = [note for fault in faults for note in (wording.violation(fault), wording.innermost(fault))]
     violations = tuple(dict.fromkeys(filter(None, notes)))[: limits.MAX_VIOLATIONS]
     origin = next(iter(lead.culprit.origin.notes), None) if lead.culprit.origin else None
     return Warning(

@@ -44,7 +44,7 @@ _MESSAGES = {
 _VERBS = {Rule.VALID: "dereferenced", Rule.FREEABLE: "released", Rule.DIVISOR: "divided by"}
 
 
-def message(fault: Fault) -> str:
+def violation(fault: Fault) -> Note:
     use, culprit, need = fault.use, fault.culprit, fault.need or DEFINED
     direct, by_callee = _MESSAGES[culprit.breach]
     is_operator = use.callee.startswith("operator ") and use.inner is None
@@ -53,16 +53,17 @@ def message(fault: Fault) -> str:
         template = "{callee} passes {it} on to where '{rule}' must hold, but it {value}"
     name = _name(use)
     it = f"'{name}'" if name else "a pointer" if need.rule in (Rule.VALID, Rule.LIVE, Rule.FREEABLE) else "a value"
-    return template.format(
+    message = template.format(
         it=f"what {it} points to" if need.text == "*" else it,
         callee=f"'{use.callee}'",
         detail=culprit.detail,
-        wanted=" or ".join(f"'{each}'" for each in need.states),
+        wanted=" or ".join(f"'{name}'" for name in need.states),
         local=f"'{culprit.birth.name}'" if culprit.birth.name else "a temporary",
         holder=f"'{culprit.detail}'" if culprit.detail else "memory that outlives the call",
         rule=need.text,
         value=f"is {culprit.detail}" if culprit.detail else "is out of that range",
-    ).replace("uses what", "reads what")
+    )
+    return Note(use.at, message.replace("uses what", "reads what"))
 
 
 def _name(use: Use | None) -> str | None:
@@ -92,10 +93,11 @@ def path(fault: Fault, deciding: tuple[Assumption, ...]) -> tuple[Note, ...]:
     what = "null" if culprit.breach is Breach.NULL else "zero"
     skipped = culprit.origin.notes if culprit.origin and culprit.origin != culprit.birth else ()
     story = [
-        Note(each.at, each.message or f"it becomes {what} here") for each in culprit.birth.notes if each not in skipped
+        Note(note.at, note.message or f"it becomes {what} here") for note in culprit.birth.notes if note not in skipped
     ]
     if culprit.source is Source.TESTED and not story:
-        deciding = tuple(each for each in fault.use.assumptions if each in deciding or each.at == culprit.birth.cause)
+        tested_at = culprit.birth.cause
+        deciding = tuple(made for made in fault.use.assumptions if made in deciding or made.at == tested_at)
     told = deciding[-limits.MAX_CONDITIONS :]
     groups = [list(_conditions(assumption, limits.MAX_INNER_CONDITIONS)) for assumption in told]
     before = sum(assumption.at.line <= story[-1].at.line for assumption in told) if story else 0
@@ -105,11 +107,8 @@ def path(fault: Fault, deciding: tuple[Assumption, ...]) -> tuple[Note, ...]:
         if use is not fault.use:
             notes.append(Note(use.at, f"it goes on to '{use.callee}'"))
         use = use.inner
-        notes += (
-            note
-            for assumption in use.assumptions[-limits.MAX_INNER_CONDITIONS :]
-            for note in _conditions(assumption, 0)
-        )
+        for assumption in use.assumptions[-limits.MAX_INNER_CONDITIONS :]:
+            notes += _conditions(assumption, 0)
     obvious = set(_obvious(fault))
     return tuple(dict.fromkeys(note for note in notes if note.message not in obvious))
 
@@ -125,8 +124,8 @@ def _obvious(fault: Fault) -> Iterator[str]:
 
 
 def _conditions(assumption: Assumption, inner: int) -> Iterator[Note]:
-    for each in assumption.inner[-inner:] if inner else ():
-        yield from _conditions(each, inner - 1)
+    for nested in assumption.inner[-inner:] if inner else ():
+        yield from _conditions(nested, inner - 1)
     yield from assumption.notes
     if assumption.block is not None and (note := spelled_test(assumption.function, assumption.block, assumption.holds)):
         yield note

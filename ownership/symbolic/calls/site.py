@@ -31,7 +31,7 @@ class Site(Struct, frozen=True):
     @property
     def is_independent(self) -> bool:
         """Whether no argument comes from the program's data structures, so that no invariant constrains the result."""
-        return all(is_independent(each) or not _is_from_memory(each) for each in self.arguments)
+        return all(is_independent(argument) or not _is_from_memory(argument) for argument in self.arguments)
 
     def operand(self, position: int) -> Operand | None:
         return self.step.arguments[position].value if 0 <= position < len(self.step.arguments) else None
@@ -40,7 +40,7 @@ class Site(Struct, frozen=True):
         """The declared type of the parameter for each argument, or None for an argument that matches `...`."""
         declaration = run.world.program.declarations.get(self.callee)
         if declaration is None:
-            return [each.type for each in self.step.arguments]
+            return [argument.type for argument in self.step.arguments]
         parameters = declaration.parameters
         return [parameters[number] if number < len(parameters) else None for number in range(len(self.arguments))]
 
@@ -52,20 +52,13 @@ class Site(Struct, frozen=True):
 
 
 def record_outcome(
-    run: Run,
-    state: State,
-    number: int,
-    message: str,
-    inner: tuple[Assumption, ...],
-    subject: Term | None,
-    independent: bool,
+    run: Run, state: State, number: int, text: str, inner: tuple[Assumption, ...], term: Term | None, independent: bool
 ) -> int:
-    """Record that a path took outcome `number` of a call that has several, and return the edge."""
+    """Record that a path took outcome `number` of a call that has several, and return the edge. `term` decided it."""
     edge, at = run.edge((id(run.step), number)), run.step.at
     run.call_edges |= edge
     state.edges |= edge
-    notes = (Note(at, message),) if message else ()
-    state.assumptions += (
-        Assumption(edge, at, run.function, subject, notes=notes, inner=inner, independent=independent),
-    )
+    notes = (Note(at, text),) if text else ()
+    assumption = Assumption(edge, at, run.function, term, notes=notes, inner=inner, independent=independent)
+    state.assumptions += (assumption,)
     return edge

@@ -17,7 +17,6 @@ from ownership.spec.vocabulary import (
     Quality,
     Set,
     Signature,
-    SpecType,
     Take,
     Variable,
 )
@@ -48,40 +47,39 @@ def summary_of(world: World, signature: Signature) -> SpecSummary:
 
 
 def _summarise(world: World, signature: Signature) -> SpecSummary:
-    types = [each.type for each in signature.parameters]
+    types = [parameter.type for parameter in signature.parameters]
     releases = [_releases(world, signature, outcome) for outcome in signature.outcomes]
     handed_over = [
-        [each.path for each in outcome.effects if isinstance(each, (Take, Escape)) and each.path not in dict(released)]
+        [path for path in _given_up(outcome) if path not in dict(released)]
         for outcome, released in zip(signature.outcomes, releases, strict=True)
     ]
-    released = frozenset(path.root for each in releases for path, _ in each if not path.steps)
+    released = frozenset(path.root for pairs in releases for path, _ in pairs if not path.steps)
     has_containers = bool(containers_in([*types, signature.result]))
     opaque = frozenset(number for number, held in enumerate(types) if isinstance(held, Variable) or held == _ANY)
-    results = [
-        each.source
-        for outcome in signature.outcomes
-        for each in outcome.effects
-        if isinstance(each, Set) and each.target == RESULT
-    ]
+    effects = (effect for outcome in signature.outcomes for effect in outcome.effects)
+    results = [effect.source for effect in effects if isinstance(effect, Set) and effect.target == RESULT]
+    destroyers = [clause.by for clause in signature.where if isinstance(clause, Destroyer)]
     return SpecSummary(
         releases,
         handed_over,
         released,
         opaque - released,
         released | (opaque if has_containers else frozenset()),
-        frozenset(
-            each.by.root for each in signature.where if isinstance(each, Destroyer) and isinstance(each.by, Path)
-        ),
-        any(isinstance(each, New) and each.share is True for each in results),
+        frozenset(destroyer.root for destroyer in destroyers if isinstance(destroyer, Path)),
+        any(isinstance(source, New) and source.share is True for source in results),
         _ANY in types and isinstance(types[-1], Named) and not signature.variadic,
         has_containers,
     )
 
 
+def _given_up(outcome: Outcome) -> list[Path]:
+    return [effect.path for effect in outcome.effects if isinstance(effect, (Take, Escape))]
+
+
 def _releases(world: World, signature: Signature, outcome: Outcome) -> list[tuple[Path, str]]:
     families = world.program.specs.families
-    takes = {each.path: each for each in outcome.effects if isinstance(each, Take)}
-    said = {each.path: each.names[0] for each in outcome.states if each.names[0] in (Quality.FREED, Quality.KEPT)}
+    takes = {effect.path: effect for effect in outcome.effects if isinstance(effect, Take)}
+    said = {state.path: state.names[0] for state in outcome.states if state.names[0] in (Quality.FREED, Quality.KEPT)}
     found = []
     for path in takes | said:
         take = takes.get(path)
@@ -96,14 +94,9 @@ def _only_releases(world: World, signature: Signature, outcome: Outcome, take: T
     """Whether a take must be a release, because the function has nowhere to keep what it takes."""
     if family is None or family.counted or take.share is not True or take.path.root != 0:
         return False
-    keeps = any(
-        isinstance(each, Set)
-        and (each.source == take.path or (isinstance(each.source, New) and each.target == RESULT and each.source.share))
-        for each in outcome.effects
-    )
-    others = any(_is_data(each.type) for each in signature.parameters[1:])
+    sets = [effect for effect in outcome.effects if isinstance(effect, Set)]
+    results = [effect.source for effect in sets if effect.target == RESULT]
+    keeps = any(effect.source == take.path for effect in sets)
+    keeps |= any(isinstance(source, New) and source.share for source in results)
+    others = any(not isinstance(parameter.type, (Callback, Named)) for parameter in signature.parameters[1:])
     return not keeps and not others and signature.name not in world.program.specs.inferred
-
-
-def _is_data(held: SpecType) -> bool:
-    return not isinstance(held, (Callback, Named))

@@ -83,9 +83,8 @@ class _Call:
         value = self._result if source.root == RETURN else arguments[source.root]
         if not source.steps:
             return value
-        return denoted(
-            source, value, pointee(self._type_of(source.root)), run.layout, _TermDomain(run, self._state, source)
-        )
+        held = pointee(self._type_of(source.root))
+        return denoted(source, value, held, run.layout, _TermDomain(run, self._state, source))
 
     def _type_of(self, root: int) -> Type | None:
         return self._site.step.returns if root == RETURN else self._site.step.arguments[root].type
@@ -103,7 +102,7 @@ class _Call:
         if isinstance(requirement, spec.State):
             if Quality.DEFINED in requirement.names and isinstance(value, Term) and not state.is_released(value):
                 return self._require(path, memory.load(run, state, value), replace(DEFINED, text="*"))
-            names = tuple(each for each in requirement.names if each not in _QUALITIES)
+            names = tuple(name for name in requirement.names if name not in _QUALITIES)
             return not names or self._require(path, value, Need(Rule.STATE, states=names))
         if (requirement.comparison, requirement.right) == ("!=", 0) and (path.steps or (held and held.target)):
             return self._has_nothing_to_do() or self._require(path, value, VALID)
@@ -150,9 +149,9 @@ class _Call:
         released = [(path, self._value(path), name) for path, name in self._summary.releases[number]]
         handed = [self._value(path) for path in self._summary.handed_over[number]]
         stores = [
-            (self._value(Path(each.target.root, each.target.steps[:-1])), self._source(each, outcome))
-            for each in outcome.effects
-            if isinstance(each, spec.Set) and each.target != RESULT
+            (self._value(Path(effect.target.root, effect.target.steps[:-1])), self._source(effect, outcome))
+            for effect in outcome.effects
+            if isinstance(effect, spec.Set) and effect.target != RESULT
         ]
         if state.ledger.accounts and self._summary.allocates and released:  # as `realloc` does
             memory.move(state, released[0][1], self._result)
@@ -179,8 +178,8 @@ class _Call:
             verb = "closed" if name == CLOSED else "deleted" if site.title.startswith("operator ") else "freed"
             typestate = Typestate(name, born(run.step.at, f"it is {verb} here"), moved=self._summary.allocates)
             set_typestate(run, state, value, typestate)
-        for each in outcome.states:
-            self._apply_state(each.path, each.names[0])
+        for said in outcome.states:
+            self._apply_state(said.path, said.names[0])
         site.finish(state, self._result, outcome.throws)
         return True
 
@@ -192,7 +191,8 @@ class _Call:
 
     def _make_result(self, outcome: spec.Outcome) -> Value:
         site = self._site
-        given = next((each for each in outcome.effects if isinstance(each, spec.Set) and each.target == RESULT), None)
+        sets = (effect for effect in outcome.effects if isinstance(effect, spec.Set) and effect.target == RESULT)
+        given = next(sets, None)
         says_null = spec.Test(RESULT, "==", 0) in outcome.guard or (given is not None and given.source == 0)
         if says_null and self._summary.allocates and any(map(_on_result, outcome.guard)):
             self._state.exhausted = True
@@ -205,7 +205,7 @@ class _Call:
             if source == 0:
                 return Zero(Source.RETURNED, born(site.step.at, f"it comes from '{site.title}'", site.callee))
             return self._value(source)
-        said = {each.names[0] for each in outcome.states if each.path == effect.target}
+        said = {stated.names[0] for stated in outcome.states if stated.path == effect.target}
         target = site.step.returns.target if effect.target == RESULT else None
         is_new = (source.share is True and not self._may_be_known(source)) or Quality.UNDEFINED in said
         sort = Sort.LOCAL if Quality.STACK in said else Sort.NEW if is_new or Quality.ZEROED in said else Sort.UNKNOWN
@@ -236,7 +236,7 @@ class _Call:
         if family is None or not self._summary.has_containers:
             return family is None or family.counted
         given = (self._value(path) for paths in self._summary.handed_over for path in paths if path == Path(0))
-        return any(range_of(self._state, each) != ZERO for each in given)
+        return any(range_of(self._state, value) != ZERO for value in given)
 
     def _write_arguments(self, outcome: spec.Outcome, keeps_containers: bool) -> None:
         run, state, site = self._run, self._state, self._site
@@ -282,10 +282,9 @@ class _Call:
         """Zero the one record that an argument points to, unless the call's byte count is not a constant."""
         run, held = self._run, self._type_of(position)
         leaves = run.layout.leaves(held.target.record) if held and held.target else ()
-        if len(leaves) <= limits.MAX_ZEROED_MEMBERS and (
-            not self._summary.on_bytes or isinstance(self._site.arguments[-1], int)
-        ):
-            for leaf in (each for each in leaves if each.always and each.type.kind is not TypeKind.RECORD):
+        has_known_size = not self._summary.on_bytes or isinstance(self._site.arguments[-1], int)
+        if has_known_size and len(leaves) <= limits.MAX_ZEROED_MEMBERS:
+            for leaf in (leaf for leaf in leaves if leaf.always and leaf.type.kind is not TypeKind.RECORD):
                 memory.store(run, self._state, memory.reach(run, address, leaf.fields), zero)
 
 

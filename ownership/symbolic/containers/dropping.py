@@ -53,7 +53,7 @@ def remark(run: Run, state: State, row: Term, step: Remark) -> None:
 
 def end_containers(run: Run, state: State, whole: Value) -> None:
     """Destroy the elements of every container in an object whose life ends."""
-    ending = [each for each in state.cells.items() if isinstance(whole, Term) and each[0].base is whole.base]
+    ending = [entry for entry in state.cells.items() if isinstance(whole, Term) and entry[0].base is whole.base]
     for cell, how in ending:
         if isinstance(step := cell.step, Field) and step.name == _DESTRUCTOR and isinstance(how, Term):
             del state.cells[cell]
@@ -84,9 +84,8 @@ def destroy(run: Run, state: State, container: Term, variable: int, element: Val
     elif destroyer != 0:
         memory.lose_sight(state, [element])
     if destroyer == 1 or (isinstance(destroyer, Term) and not destroyer.atoms):
-        set_typestate(
-            run, state, element, Typestate(FREED, birth, premise=destroyer if isinstance(destroyer, Term) else None)
-        )
+        premise = destroyer if isinstance(destroyer, Term) else None
+        set_typestate(run, state, element, Typestate(FREED, birth, premise=premise))
 
 
 def _run_destructor(run: Run, state: State, address: Term, how: Remark, birth: Birth) -> None:
@@ -99,5 +98,5 @@ def _run_destructor(run: Run, state: State, address: Term, how: Remark, birth: B
         trials = run.perform(trials, operation)
     run.step, run.batch, run.is_trial = outer
     for term, typestate in trials[0].marks.items() if trials else ():
-        if typestate.state in RELEASED and all(each.is_released(term) for each in trials):
+        if typestate.state in RELEASED and all(path.is_released(term) for path in trials):
             set_typestate(run, state, term, replace(typestate, birth=birth))

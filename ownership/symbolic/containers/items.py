@@ -14,7 +14,7 @@ from ownership.symbolic.terms import Birth, Index, Sort, Term, Value
 
 
 def change(run: Run, state: State, step: Items) -> bool:
-    row, operands = run.value(state, step.items), [run.value(state, each) for each in step.operands]
+    row, operands = run.value(state, step.items), [run.value(state, operand) for operand in step.operands]
     if not require(run, state, row, VALID, step.items):
         return False
     result: Value = run.unknown()
@@ -88,5 +88,5 @@ def cursor_tests(run: Run, state: State, rising: list[str]) -> list[Test] | None
         cursor = state.registers.get(name)
         if isinstance(cursor, Term) and isinstance(step := cursor.array.step, Field) and step.name == ITEMS:
             size = _size(run, state, cursor.array)
-            return [compare(run.terms, state, index_of(cursor), each, size) for each in ("<", ">=")]
+            return [compare(run.terms, state, index_of(cursor), comparison, size) for comparison in ("<", ">=")]
     return None

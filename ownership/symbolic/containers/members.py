@@ -42,7 +42,7 @@ def _is_next_link(run: Run, field: Field) -> bool:
     container = run.layout.container(field.record)
     members = container.members if container else ()
     return field.name == next(
-        each.name for each in members if isinstance(each.type, Pointer) and isinstance(each.type.target, Named)
+        member.name for member in members if isinstance(member.type, Pointer) and isinstance(member.type.target, Named)
     )
 
 

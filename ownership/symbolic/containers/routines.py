@@ -12,7 +12,7 @@ from ownership.symbolic.calls.spec_summary import summary_of
 from ownership.symbolic.conditions import range_of, resolved
 from ownership.symbolic.containers import members, rows
 from ownership.symbolic.containers.dropping import destroy, drop_all, ghost
-from ownership.symbolic.lifetime import set_typestate
+from ownership.symbolic.lifetime import set_typestate, typestate_here
 from ownership.symbolic.ranges import ZERO
 from ownership.symbolic.run import Run
 from ownership.symbolic.state import COUNTED, FREED, Blank, State, Typestate
@@ -25,24 +25,24 @@ def _arguments(held: SpecType) -> tuple[SpecType, ...]:
 
 
 def _variables(held: SpecType) -> list[str]:
-    return [each.name if isinstance(each, Variable) else "" for each in _arguments(held)]
+    return [argument.name if isinstance(argument, Variable) else "" for argument in _arguments(held)]
 
 
 class Routine:
     def __init__(self, run: Run, state: State, site: Site, signature: Signature, outcome: Outcome) -> None:
         self._run, self._state, self._site, self._signature, self._outcome = run, state, site, signature, outcome
         given = list(zip(signature.parameters, site.arguments, strict=False))
-        self._containers = [(number, value) for number, (each, value) in enumerate(given) if _variables(each.type)]
+        self._containers = [(number, value) for number, (formal, value) in enumerate(given) if _variables(formal.type)]
         self._number = self._containers[0][0] if self._containers else None
         subject = 0 if self._number is None else site.arguments[self._number]
         self._subject = subject if isinstance(subject, Term) and range_of(state, subject) != ZERO else None
         self._variables = _variables(signature.result if self._number is None else given[self._number][0].type)
-        takes = [each for each in outcome.effects if isinstance(each, spec.Take) and not each.path.steps]
-        takes = [each for each in takes if each.path.root < len(given)]
-        self._added = {each.share: site.arguments[each.path.root] for each in takes if each.share in self._variables}
-        self._taken = next((each for each in takes if each.path.root == self._number), None)
-        self._actions = [each for each in outcome.effects if isinstance(each, spec.Elements)]
-        self._callbacks = [value for each, value in given if isinstance(each.type, spec.Callback)]
+        takes = [effect for effect in outcome.effects if isinstance(effect, spec.Take) and not effect.path.steps]
+        takes = [take for take in takes if take.path.root < len(given)]
+        self._added = {take.share: site.arguments[take.path.root] for take in takes if take.share in self._variables}
+        self._taken = next((take for take in takes if take.path.root == self._number), None)
+        self._actions = [effect for effect in outcome.effects if isinstance(effect, spec.Elements)]
+        self._callbacks = [value for parameter, value in given if isinstance(parameter.type, spec.Callback)]
 
     def result(self, fresh: Value) -> Value:
         """The call's result: the same list if it is extended and handed back, the element peeked at, or `fresh`."""
@@ -57,7 +57,7 @@ class Routine:
 
     def _peeks(self) -> bool:
         return not any(
-            isinstance(each, spec.Set) and isinstance(each.source, spec.New) for each in self._outcome.effects
+            isinstance(effect, spec.Set) and isinstance(effect.source, spec.New) for effect in self._outcome.effects
         )
 
     def _sought(self) -> Value:
@@ -110,7 +110,7 @@ class Routine:
 
     def _begin(self, container: Term) -> None:
         self._state.fills[container] = Blank.UNKNOWN
-        if self._number is not None or any(isinstance(each, spec.Destroyer) for each in self._signature.where):
+        if self._number is not None or any(isinstance(clause, spec.Destroyer) for clause in self._signature.where):
             self._state.cells[ghost(container, "size")] = 0
         for position, held in enumerate(_arguments(self._signature.result)):
             if isinstance(held, Pointer) and held.owns:
@@ -123,7 +123,7 @@ class Routine:
         """Whether the routine takes some element out, or lets something else get at them."""
         pops = not self._peeks() and not self._added and self._taken is None
         visits = bool(self._callbacks) and self._taken is None and not self._signature.where
-        steals = any(each.action not in (Action.CLEAR, Action.REMOVE, Action.DISPLACE) for each in self._actions)
+        steals = any(effect.action not in (Action.CLEAR, Action.REMOVE, Action.DISPLACE) for effect in self._actions)
         relinks = self._taken is not None and result is not self._subject and bool(_variables(self._signature.result))
         return pops or visits or steals or relinks or len(self._containers) > 1
 
@@ -136,7 +136,7 @@ class Routine:
         """Update the container's reference count. Return whether the call drops the last reference, or none."""
         state, typestate = self._state, self._state.marks.get(container)
         gives = any(
-            isinstance(each, spec.Give) and each.path == Path(self._number or 0) for each in self._outcome.effects
+            isinstance(effect, spec.Give) and effect.path == Path(self._number or 0) for effect in self._outcome.effects
         )
         family = self._run.world.program.specs.families.get(self._taken.family or "") if self._taken else None
         takes = family is not None and family.counted
@@ -148,17 +148,15 @@ class Routine:
         if not typestate.references:
             del state.marks[container]
             if self._actions:
-                set_typestate(
-                    self._run, state, container, Typestate(FREED, born(self._run.step.at, "it is freed here"))
-                )
+                set_typestate(self._run, state, container, typestate_here(self._run, FREED, "it is freed here"))
         return not takes or not typestate.references
 
     def _drop(self, container: Term) -> None:
         run, state = self._run, self._state
         actions = [
-            (each.action, self._variables.index(each.variable))
-            for each in self._actions
-            if each.variable in self._variables
+            (effect.action, self._variables.index(effect.variable))
+            for effect in self._actions
+            if effect.variable in self._variables
         ]
         removed = []
         for action, variable in actions:
@@ -188,7 +186,7 @@ class Routine:
         for name, value in self._added.items():
             row = ghost(container, "row", self._variables.index(str(name)))
             if size != 0 and len(self._variables) == 1:  # a spec does not say where it goes
-                rows.shuffle(state, [value, *(each.get((), 0) for each in rows.elements(state, row).values())])
+                rows.shuffle(state, [value, *(element.get((), 0) for element in rows.elements(state, row).values())])
             memory.store(run, state, rows.position(run, row, size), value)
         memory.store(run, state, cell, plus(size, 1))
 

@@ -47,7 +47,7 @@ def put(run: Run, state: State, address: Term, element: Element) -> None:
 
 
 def shuffle(state: State, values: Iterable[Value]) -> None:
-    state.shuffled = state.shuffled.union(each.base for each in values if isinstance(each, Term))
+    state.shuffled = state.shuffled.union(value.base for value in values if isinstance(value, Term))
 
 
 def drop(state: State, whole: Term) -> None:
@@ -60,14 +60,14 @@ def remove(run: Run, state: State, address: Term) -> None:
     """Remove the element at an address, and move the later ones up."""
     row, gone = address.array, _number(address)
     staying = {}
-    for each, element in elements(state, row).items():
-        number = _number(each)
+    for other, element in elements(state, row).items():
+        number = _number(other)
         if gone is not None and number is not None and number != gone:
             staying[number - (number > gone)] = element
-        elif each is not address:
+        elif other is not address:
             continue
         for steps in element:
-            state.cells.pop(reduce(Term.at, steps, each), None)
+            state.cells.pop(reduce(Term.at, steps, other), None)
     memory.forget(run, state, row)
     for number, element in staying.items():
         put(run, state, position(run, row, number), element)

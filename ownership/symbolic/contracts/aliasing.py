@@ -24,8 +24,9 @@ def check_unique(run: Run, state: State, site: Site) -> None:
     stated = contract or run.world.program.spec(site.callee)
     if stated is None:
         return
-    states = (each for each in stated.requires if isinstance(each, spec.State))
-    for position in (each.path.root for each in states if Quality.UNIQUE in each.names and not each.path.steps):
+    states = (requirement for requirement in stated.requires if isinstance(requirement, spec.State))
+    unique = (required.path for required in states if Quality.UNIQUE in required.names)
+    for position in (path.root for path in unique if not path.steps):
         value = site.arguments[position] if position < len(site.arguments) else 0
         if not isinstance(value, Term) or range_of(state, value) == ZERO:
             continue
@@ -43,7 +44,8 @@ def _other_pointers(run: Run, state: State, site: Site, position: int) -> Iterat
             yield f"argument {number + 1}", value
     body = run.world.program.functions.get(site.callee)
     steps = (step for block in body.blocks for step in block.operations) if body else ()
-    for name in dict.fromkeys(each.name for step in steps for each in operands_of(step) if isinstance(each, Global)):
+    operands = (operand for step in steps for operand in operands_of(step))
+    for name in dict.fromkeys(operand.name for operand in operands if isinstance(operand, Global)):
         variable, held = run.terms.symbol(Sort.GLOBAL, name), run.world.program.globals.get(name)
         yield f"the global '{plain_name(name)}'", variable
         if held and held.is_data_pointer and isinstance(content := memory.load(run, state, variable), Term):
@@ -52,14 +54,14 @@ def _other_pointers(run: Run, state: State, site: Site, position: int) -> Iterat
 
 def _overlap(one: Term, other: Term) -> bool:
     """Whether two pointers share storage. Two members of one record do not, but two elements of one array may."""
-    fields = [[step for step in each.steps if isinstance(step, Field)] for each in (one, other)]
+    fields = [[step for step in pointer.steps if isinstance(step, Field)] for pointer in (one, other)]
     return one.base is other.base and all(left == right for left, right in zip(*fields, strict=False))
 
 
 def _may_alias(run: Run, one: Term, other: Term) -> bool:
     """Whether two inputs may alias. That needs implicit annotations on both, and `unique` or `only` on neither."""
-    both = [_annotations_of(run, each.base) for each in (one, other)]
-    is_all_annotated = all(any(said.implicit and said.word is Word.IN for said in each.said) for each in both)
+    both = [_annotations_of(run, pointer.base) for pointer in (one, other)]
+    is_all_annotated = all(any(said.implicit and said.word is Word.IN for said in terms.said) for terms in both)
     is_either_unique = any(terms.find(Word.UNIQUE, Word.ONLY) for terms in both)
     return one.base is not other.base and is_all_annotated and not is_either_unique
 

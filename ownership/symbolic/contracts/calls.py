@@ -44,13 +44,13 @@ def call_with_contract(run: Run, state: State, site: Site, proceed: Callable[[],
         return apply_spec(run, state, site, contract.signature)
     before = state.cells.copy()
     going = proceed()
-    may_fail = any(range_of(each, _result(each, site, 1)) == ZERO for each in going)
-    for each in going:
+    may_fail = any(range_of(path, _result(path, site, 1)) == ZERO for path in going)
+    for path in going:
         for position, said in contract.marked(Word.ONLY, Word.KILLREF):
             if position < len(site.arguments) and isinstance(argument := site.arguments[position], Term):
-                _give_up(run, each, site, argument, said, before)
+                _give_up(run, path, site, argument, said, before)
         if site.step.result and not program.spec(name):  # a spec has said as much
-            _assume_result(run, each, site, contract.on(RESULT), may_fail)
+            _assume_result(run, path, site, contract.on(RESULT), may_fail)
     return going
 
 
@@ -58,7 +58,7 @@ def _require_nonnull(run: Run, state: State, site: Site, position: int) -> bool:
     """Require a `nonnull` argument to be valid, unless a library is given a size of 0. False if the path ends."""
     typed = zip(site.arguments, site.declared(run), strict=True)
     sizes = (value for value, held in typed if held and held.spelling == "size_t")
-    is_idle = run.world.program.written(site.callee) and any(range_of(state, each) == ZERO for each in sizes)
+    is_idle = run.world.program.written(site.callee) and any(range_of(state, size) == ZERO for size in sizes)
     if position >= len(site.arguments) or is_idle:
         return True
     return require(run, state, site.arguments[position], VALID, site.operand(position), site.title)
@@ -88,7 +88,7 @@ def _give_up(run: Run, state: State, site: Site, argument: Term, said: Said, bef
         return isinstance(value, Term) and value.base is argument.base
 
     is_shared = said.word is Word.KILLREF and any(
-        is_alias(each) for cell, each in before.items() if cell.steps or not cell.private
+        is_alias(value) for cell, value in before.items() if cell.steps or not cell.private
     )
     if state.is_released(argument) or argument.steps or is_shared or state.ledger.account_of(argument):
         return
@@ -107,13 +107,14 @@ def _assume_result(run: Run, state: State, site: Site, terms: Terms, may_fail: b
     """Apply the annotations of a result. If the body shows when it is null (`may_fail`), that overrides `null`."""
     assert site.step.result
     result, nullable, undefined = _result(state, site, 0), terms.find(Word.NULL), terms.find(Word.OUT)
-    said = (declaration(f"the result of '{site.title}'", each) for each in (nullable, undefined) if each)
+    said = (declaration(f"the result of '{site.title}'", word) for word in (nullable, undefined) if word)
     notes = (Note(site.step.at, f"it comes from '{site.title}'"), *said)
     birth = Birth(site.step.at, notes, site.title, nullable=bool(nullable) and not may_fail, annotated=True)
     if nullable and range_of(state, result) == ZERO:  # callers must expect it, even for want of memory
         state.registers[site.step.result] = Zero(Source.ASSIGNED, birth)
         state.assumptions = tuple(
-            replace(each, independent=True) if each.at == site.step.at else each for each in state.assumptions
+            replace(assumption, independent=True) if assumption.at == site.step.at else assumption
+            for assumption in state.assumptions
         )
         return
     if isinstance(result, Term) and (birth.nullable or (undefined and not result.private)):

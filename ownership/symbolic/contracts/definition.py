@@ -32,7 +32,7 @@ def parts(run: Run, state: State, pointer: Value, held: Type | None, name: str, 
             yield Part(_pointee(name), None, memory.load(run, state, pointer))
         return
     for leaf in run.layout.leaves(held.record):
-        is_partial = any(run.world.members.has(each, Trait.PARTIAL) for each in leaf.fields)
+        is_partial = any(run.world.members.has(field, Trait.PARTIAL) for field in leaf.fields)
         if leaf.always and not is_partial and leaf.type.kind is not TypeKind.RECORD:
             address, label = memory.reach(run, pointer, leaf.fields), _member(name, leaf.fields)
             yield Part(label, leaf.fields[-1], value := memory.load(run, state, address))
@@ -42,12 +42,12 @@ def parts(run: Run, state: State, pointer: Value, held: Type | None, name: str, 
 
 
 def first_undefined(run: Run, state: State, pointer: Value, held: Type | None, name: str) -> str | None:
-    return next((each.label for each in parts(run, state, pointer, held, name) if each.is_undefined), None)
+    return next((part.label for part in parts(run, state, pointer, held, name) if part.is_undefined), None)
 
 
 def _is_filled_by_index(run: Run, state: State, array: Term) -> bool:
     """Whether some element of an array was written. That counts as defining it, since its length is not known."""
-    return any(each.base is array.base and type(each.step) is Index for each in (*run.written, *state.cells))
+    return any(cell.base is array.base and type(cell.step) is Index for cell in (*run.written, *state.cells))
 
 
 def _pointee(name: str) -> str:
@@ -55,5 +55,5 @@ def _pointee(name: str) -> str:
 
 
 def _member(name: str, fields: tuple[Field, ...]) -> str:
-    names = ".".join(each.name for each in fields if not each.name.startswith("$"))
+    names = ".".join(field.name for field in fields if not field.name.startswith("$"))
     return f"{name[1:]}.{names}" if name.startswith("&") else f"{name}->{names}"

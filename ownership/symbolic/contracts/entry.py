@@ -28,7 +28,7 @@ def _assume_annotations(run: Run, state: State) -> None:
     for position, register in enumerate(run.function.parameters):
         terms, name, parameter = contract.on(Path(position)), plain_name(register), state.registers[register]
         assert isinstance(parameter, Term)
-        notes = tuple(declaration(f"'{name}'", each) for each in terms.said if each.word in (Word.NULL, Word.OUT))
+        notes = tuple(declaration(f"'{name}'", said) for said in terms.said if said.word in (Word.NULL, Word.OUT))
         if notes:
             nullable = bool(terms.find(Word.NULL))
             parameter.birth = Birth((run.function.name, name), notes, name, nullable=nullable, annotated=True)

@@ -90,8 +90,8 @@ def _check_argument(run: Run, state: State, position: int, name: str, terms: Ter
         message = f"'{name}' is released, but its caller may still use it: it is {said.declared}"
         blame(run, state, Breach.PROMISE, message, *state.marks[parameter].birth.notes, declaration(f"'{name}'", said))
     if (said := terms.find(Word.TEMP)) and _is_left_behind(state, parameter, bool(terms.find(Word.RETURNED))):
-        operations = (each for block in run.function.blocks for each in block.operations)
-        store = next((each for each in operations if isinstance(each, Store) and each.source == name), None)
+        stores = (step for block in run.function.blocks for step in block.operations if isinstance(step, Store))
+        store = next((step for step in stores if step.source == name), None)
         message = f"'{name}' is stored where it outlives the call, but it is {said.declared}"
         blame(run, state, Breach.PROMISE, message, declaration(f"'{name}'", said), step=store)
 

@@ -27,5 +27,5 @@ def nullness(run: Run, state: State, value: Value) -> tuple[str, tuple[Note, ...
     culprit = culprit_of(run, state, value, VALID)
     if culprit is None or culprit.breach not in (Breach.NULL, Breach.UNTESTED) or culprit.birth.cause is None:
         return None
-    story = tuple(Note(each.at, each.message or "it is null here") for each in culprit.birth.notes)
+    story = tuple(Note(note.at, note.message or "it is null here") for note in culprit.birth.notes)
     return "is null" if culprit.breach is Breach.NULL else "may be null", story

@@ -78,7 +78,7 @@ def blend(run: Run, one: State, other: State) -> State:
     one.escaped |= other.escaped
     one.shuffled |= other.shuffled
     one.tested_zeros &= other.tested_zeros
-    one.cleared = one.cleared and tuple(each for each in one.cleared if each in other.cleared)
+    one.cleared = one.cleared and tuple(clearing for clearing in one.cleared if clearing in other.cleared)
     one.clobbered |= other.clobbered
     one.near |= other.near
     one.stray |= other.stray
@@ -92,5 +92,6 @@ def blend(run: Run, one: State, other: State) -> State:
     one.exhausted &= other.exhausted
     one.vague |= other.vague
     if one.ledger is not other.ledger:
-        one.ledger = one.ledger.without_sight_of({each.object for each in other.ledger.accounts if not each.in_sight})
+        lost = {account.object for account in other.ledger.accounts if not account.in_sight}
+        one.ledger = one.ledger.without_sight_of(lost)
     return one

@@ -18,10 +18,11 @@ def branch(run: Run, state: State, block: int, step: Branch) -> Iterator[tuple[i
     left, right = _operand(run, state, step, 0), _operand(run, state, step, 1)
     if step.comparison not in ("==", "!="):
         if step.unsigned:
-            left, right = (as_unsigned(run.terms, state, each, run.covers_all) for each in (left, right))
+            left, right = (as_unsigned(run.terms, state, side, run.covers_all) for side in (left, right))
     elif isinstance(left, int) and isinstance(right, int) and min(left, right) < 0 and not (left - right) % _WORD:
         left = right  # one of them was converted to an unsigned type
-    tests = [compare(run.terms, state, left, each, right) for each in (step.comparison, NEGATED[step.comparison])]
+    sides = step.comparison, NEGATED[step.comparison]
+    tests = [compare(run.terms, state, left, comparison, right) for comparison in sides]
     for holds, taken in choose(run, state, block, tests):
         yield (step.then if holds else step.otherwise), taken
 
@@ -67,8 +68,8 @@ def _assumption(run: Run, edge: int, subject: Term, block: int, holds: bool) -> 
 def _is_last_of_several(assumptions: tuple[Assumption, ...], subject: Term) -> bool:
     """Whether a value has now been found to be none of several constants, as at the end of a `switch`."""
     tests = (
-        each.function.blocks[each.block].terminator
-        for each in assumptions
-        if each.subject is subject and each.block is not None
+        assumption.function.blocks[assumption.block].terminator
+        for assumption in assumptions
+        if assumption.subject is subject and assumption.block is not None
     )
-    return any(isinstance(each, Branch) and each.comparison in ("==", "!=") for each in tests)
+    return any(isinstance(test, Branch) and test.comparison in ("==", "!=") for test in tests)

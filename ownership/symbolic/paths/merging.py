@@ -97,7 +97,7 @@ def _contents(state: State) -> Hashable:
     return (
         frozenset([(name, distinguished(value)) for name, value in state.registers.items()]),
         frozenset([(cell, distinguished(value)) for cell, value in state.cells.items()]),
-        frozenset([each for each in state.fills.items() if each[0].private]),
+        frozenset([entry for entry in state.fills.items() if entry[0].private]),
         frozenset([(term, typestate.state, typestate.references) for term, typestate in state.marks.items()]),
     )
 

@@ -16,8 +16,8 @@ def carries_hazard(state: State, loop: Loop) -> bool:
     """Whether the next iteration starts with a null or dangling register, which widening would forget."""
     values = [state.registers.get(name) for name in loop.assigned if name not in loop.rising]
     return any(
-        isinstance(each, Zero) or (isinstance(each, Term) and (each.sort is Sort.ENDED or state.is_released(each)))
-        for each in values
+        isinstance(value, Zero) or (isinstance(value, Term) and (value.sort is Sort.ENDED or state.is_released(value)))
+        for value in values
     )
 
 
@@ -29,11 +29,13 @@ def widen(run: Run, state: State, loop: Loop, blindly: bool) -> None:
     for name in loop.assigned:
         state.registers[name] = _widened_value(run, state, name, state.registers.get(name), name in loop.rising)
     counters = {
-        each: state.cells[each] for each, rises in run.written.items() if rises and each.private and each in state.cells
+        address: state.cells[address]
+        for address, rises in run.written.items()
+        if rises and address.private and address in state.cells
     }
     for address in _outermost(run.written):
         memory.expose(
-            state, [each for cell, each in state.cells.items() if cell.is_within(address) and cell not in counters]
+            state, [held for cell, held in state.cells.items() if cell.is_within(address) and cell not in counters]
         )
         if address.private or not (address.depth or address.atoms):
             memory.forget(run, state, address)
@@ -51,7 +53,7 @@ def _outermost(addresses: Iterable[Term]) -> list[Term]:
         while any(type(step) is Index for step in address.steps):
             address = address.parent
         wholes.add(address)
-    return sorted(wholes, key=lambda each: (each.serial, len(each.steps), each.mask))
+    return sorted(wholes, key=lambda address: (address.serial, len(address.steps), address.mask))
 
 
 def _widened_value(run: Run, state: State, name: Hashable, value: Value | None, rising: bool) -> Value:
