@@ -1,4 +1,4 @@
-"""A container's elements are cells of an array in memory, as many as the path has seen."""
+"""A *row* is the array in memory that stands for a container's elements. It holds those that the path has seen."""
 
 from collections.abc import Iterable
 from functools import reduce
@@ -10,7 +10,7 @@ from ownership.symbolic.state import State
 from ownership.symbolic.terms import Index, Sort, Step, Term, Value
 
 Element = dict[tuple[Step, ...], Value]
-"""Its cells, by the way to each."""
+"""The values in one element, by the steps from the element's address to each."""
 
 
 def position(run: Run, row: Term, index: Value) -> Term:
@@ -25,13 +25,13 @@ def keyed(row: Term, key: Value) -> Term:
 
 
 def plain_key(key: Value) -> Value:
-    """Two literals with one text are one key."""
+    """Normalise a key, so that two literals with the same text are equal."""
     is_literal = isinstance(key, Term) and key.sort is Sort.LITERAL and not key.steps
     return key.name if is_literal and isinstance(key, Term) and isinstance(key.name, int) else key
 
 
 def elements(state: State, row: Term) -> dict[Term, Element]:
-    """Those that were written or read, by their addresses."""
+    """The elements of a row that the path has written or read, by address."""
     found: dict[Term, Element] = {}
     for cell, value in (*state.seen.items(), *state.cells.items()):
         if cell.is_within(row):
@@ -47,27 +47,27 @@ def put(run: Run, state: State, address: Term, element: Element) -> None:
 
 
 def shuffle(state: State, values: Iterable[Value]) -> None:
-    state.shuffled = state.shuffled.union(each.base for each in values if isinstance(each, Term))
+    state.shuffled = state.shuffled.union(value.base for value in values if isinstance(value, Term))
 
 
 def drop(state: State, whole: Term) -> None:
-    """The elements within an address are known to be gone, so the path keeps sight of what they pointed to."""
+    """Delete the cells within an address. Unlike `memory.forget`, this keeps sight of what they pointed to."""
     for cell in whole.parts_among(state.cells):
         del state.cells[cell]
 
 
 def remove(run: Run, state: State, address: Term) -> None:
-    """The elements after it move up."""
+    """Remove the element at an address, and move the later ones up."""
     row, gone = address.array, _number(address)
     staying = {}
-    for each, element in elements(state, row).items():
-        number = _number(each)
+    for other, element in elements(state, row).items():
+        number = _number(other)
         if gone is not None and number is not None and number != gone:
             staying[number - (number > gone)] = element
-        elif each is not address:
+        elif other is not address:
             continue
         for steps in element:
-            state.cells.pop(reduce(Term.at, steps, each), None)
+            state.cells.pop(reduce(Term.at, steps, other), None)
     memory.forget(run, state, row)
     for number, element in staying.items():
         put(run, state, position(run, row, number), element)

@@ -1,4 +1,4 @@
-"""Choice points: where a path does not know which way to go, it goes both."""
+"""Branches. A path that cannot decide a condition forks, and each copy assumes one side."""
 
 from collections.abc import Iterator
 
@@ -9,7 +9,7 @@ from ownership.symbolic.ranges import ZERO
 from ownership.symbolic.rules import require, zero_of
 from ownership.symbolic.run import Run
 from ownership.symbolic.state import DEFINED, Assumption, State
-from ownership.symbolic.terms import Sort, Term, Value, is_free
+from ownership.symbolic.terms import Sort, Term, Value, is_independent
 
 _WORD = 1 << 32
 
@@ -18,10 +18,11 @@ def branch(run: Run, state: State, block: int, step: Branch) -> Iterator[tuple[i
     left, right = _operand(run, state, step, 0), _operand(run, state, step, 1)
     if step.comparison not in ("==", "!="):
         if step.unsigned:
-            left, right = (as_unsigned(run.terms, state, each, run.covers_all) for each in (left, right))
+            left, right = (as_unsigned(run.terms, state, side, run.covers_all) for side in (left, right))
     elif isinstance(left, int) and isinstance(right, int) and min(left, right) < 0 and not (left - right) % _WORD:
         left = right  # one of them was converted to an unsigned type
-    tests = [compare(run.terms, state, left, each, right) for each in (step.comparison, NEGATED[step.comparison])]
+    sides = step.comparison, NEGATED[step.comparison]
+    tests = [compare(run.terms, state, left, comparison, right) for comparison in sides]
     for holds, taken in choose(run, state, block, tests):
         yield (step.then if holds else step.otherwise), taken
 
@@ -37,16 +38,14 @@ def _operand(run: Run, state: State, step: Branch, side: int) -> Value:
 
 
 def choose(run: Run, state: State, block: int, tests: list[Test]) -> Iterator[tuple[bool, State]]:
-    """`tests` are a condition and its opposite."""
+    """Yield each feasible side of a branch with its path. `tests` are the condition and its negation."""
     known = decide(state, tests[0])
     if known is not None:
         state.take(edge := run.edge((block, known)))
         value = tests[0][0]
         if isinstance(value, Term) and (zero := zero_of(state, value)) is not None and zero.birth.cause is None:
             # So far only a callee had said that it may be zero. Now the programmer does.
-            state.assumptions += (
-                Assumption(edge, run.step.at, run.function, value, block, known, free=is_free(value)),
-            )
+            state.assumptions += (_assumption(run, edge, value, block, known),)
         yield known, state
         return
     assert isinstance(tests[0][0], Term)
@@ -55,20 +54,22 @@ def choose(run: Run, state: State, block: int, tests: list[Test]) -> Iterator[tu
         if assume(taken, test):
             edge, now = run.edge((block, holds)), range_of(taken, subject)
             taken.take(edge)
-            taken.assumptions += (
-                Assumption(edge, run.step.at, run.function, subject, block, holds, free=is_free(subject)),
-            )
+            taken.assumptions += (_assumption(run, edge, subject, block, holds),)
             taken.exhausted |= subject.sort is Sort.NEW and (now == ZERO or now.high < 0)
             if len(test[1].holes) == 1 and _is_last_of_several(taken.assumptions[:-1], subject):
-                run.weak |= edge
+                run.weak_edges |= edge
             yield holds, taken
+
+
+def _assumption(run: Run, edge: int, subject: Term, block: int, holds: bool) -> Assumption:
+    return Assumption(edge, run.step.at, run.function, subject, block, holds, independent=is_independent(subject))
 
 
 def _is_last_of_several(assumptions: tuple[Assumption, ...], subject: Term) -> bool:
     """Whether a value has now been found to be none of several constants, as at the end of a `switch`."""
     tests = (
-        each.function.blocks[each.block].terminator
-        for each in assumptions
-        if each.subject is subject and each.block is not None
+        assumption.function.blocks[assumption.block].terminator
+        for assumption in assumptions
+        if assumption.subject is subject and assumption.block is not None
     )
-    return any(isinstance(each, Branch) and each.comparison in ("==", "!=") for each in tests)
+    return any(isinstance(test, Branch) and test.comparison in ("==", "!=") for test in tests)

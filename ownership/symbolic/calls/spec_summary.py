@@ -1,0 +1,102 @@
+"""Summarise what a spec, which speaks of ownership, means for values: above all, which of its takes are releases."""
+
+from typing import NamedTuple
+
+from ownership.spec.mentions import containers_in
+from ownership.spec.vocabulary import (
+    RESULT,
+    Callback,
+    Destroyer,
+    Escape,
+    Family,
+    Named,
+    New,
+    Outcome,
+    Path,
+    Pointer,
+    Quality,
+    Set,
+    Signature,
+    Take,
+    Variable,
+)
+from ownership.symbolic.state import CLOSED, FREED
+from ownership.symbolic.world import World
+
+_ANY = Pointer(Named("void"))
+
+
+class SpecSummary(NamedTuple):
+    releases: list[list[tuple[Path, str]]]  # by outcome: what it releases, and the typestate that results
+    handed_over: list[list[Path]]  # by outcome: what the callee keeps
+    released: frozenset[int]  # the parameters that some outcome releases
+    unused: frozenset[int]  # the parameters that may be only a key or user data, so need not be live
+    untouched: frozenset[int]  # the parameters that it does not write through
+    destroyers: frozenset[int]  # the parameters that are callbacks to destroy elements
+    allocates: bool
+    on_bytes: bool  # its last parameter counts the bytes that it works on
+    has_containers: bool
+
+
+def summary_of(world: World, signature: Signature) -> SpecSummary:
+    if id(signature) not in world.spec_summaries:
+        world.spec_summaries[id(signature)] = signature, _summarise(world, signature)
+    summary = world.spec_summaries[id(signature)][1]
+    assert isinstance(summary, SpecSummary)
+    return summary
+
+
+def _summarise(world: World, signature: Signature) -> SpecSummary:
+    types = [parameter.type for parameter in signature.parameters]
+    releases = [_releases(world, signature, outcome) for outcome in signature.outcomes]
+    handed_over = [
+        [path for path in _given_up(outcome) if path not in dict(released)]
+        for outcome, released in zip(signature.outcomes, releases, strict=True)
+    ]
+    released = frozenset(path.root for pairs in releases for path, _ in pairs if not path.steps)
+    has_containers = bool(containers_in([*types, signature.result]))
+    opaque = frozenset(number for number, held in enumerate(types) if isinstance(held, Variable) or held == _ANY)
+    effects = (effect for outcome in signature.outcomes for effect in outcome.effects)
+    results = [effect.source for effect in effects if isinstance(effect, Set) and effect.target == RESULT]
+    destroyers = [clause.by for clause in signature.where if isinstance(clause, Destroyer)]
+    return SpecSummary(
+        releases,
+        handed_over,
+        released,
+        opaque - released,
+        released | (opaque if has_containers else frozenset()),
+        frozenset(destroyer.root for destroyer in destroyers if isinstance(destroyer, Path)),
+        any(isinstance(source, New) and source.share is True for source in results),
+        _ANY in types and isinstance(types[-1], Named) and not signature.variadic,
+        has_containers,
+    )
+
+
+def _given_up(outcome: Outcome) -> list[Path]:
+    return [effect.path for effect in outcome.effects if isinstance(effect, (Take, Escape))]
+
+
+def _releases(world: World, signature: Signature, outcome: Outcome) -> list[tuple[Path, str]]:
+    families = world.program.specs.families
+    takes = {effect.path: effect for effect in outcome.effects if isinstance(effect, Take)}
+    said = {state.path: state.names[0] for state in outcome.states if state.names[0] in (Quality.FREED, Quality.KEPT)}
+    found = []
+    for path in takes | said:
+        take = takes.get(path)
+        family = families.get(take.family or "") if take else None
+        by_default = take is not None and (take.shallow or _only_releases(world, signature, outcome, take, family))
+        if said.get(path, Quality.FREED if by_default else Quality.KEPT) == Quality.FREED:
+            found.append((path, CLOSED if family and family.resource else FREED))
+    return found
+
+
+def _only_releases(world: World, signature: Signature, outcome: Outcome, take: Take, family: Family | None) -> bool:
+    """Whether a take must be a release, because the function has nowhere to keep what it takes."""
+    if family is None or family.counted or take.share is not True or take.path.root != 0:
+        return False
+    sets = [effect for effect in outcome.effects if isinstance(effect, Set)]
+    results = [effect.source for effect in sets if effect.target == RESULT]
+    keeps = any(effect.source == take.path for effect in sets)
+    keeps |= any(isinstance(source, New) and source.share for source in results)
+    others = any(not isinstance(parameter.type, (Callback, Named)) for parameter in signature.parameters[1:])
+    return not keeps and not others and signature.name not in world.program.specs.inferred
