@@ -13,7 +13,7 @@ from ownership.ir.types import Field, Location
 _LEAKS = (Kind.LEAK, Kind.RESOURCE_LEAK)
 
 Edge = tuple[Location, bool]
-"""A test, and whether it holds. It is named by its place, because inference works on a rewritten copy of the program."""
+"""A test, and whether it holds. It is named by its place, because inference works on a rewritten program."""
 
 
 class Claim(Struct, frozen=True, kw_only=True):
@@ -62,7 +62,7 @@ class Suspect(NamedTuple):
     claims: tuple[Claim, ...] = ()
 
     def guided(self, all_ranks: bool) -> "Suspect":
-        """With claims that know what the warning says of the allocation and the other steps, and whether it is shown."""
+        """Tell its claims what the warning says of the allocation and the other steps, and whether it is listed."""
         warning = self.warning
         origin, others = warning.origin and warning.origin.at, (*warning.violations, *warning.path)
         places = () if warning.kind in _LEAKS else tuple(note.at for note in others)

@@ -24,7 +24,7 @@ _SAME = {
 
 
 def reconciled(inferred: list[Warning], simulated: list[Warning], kinds: frozenset[Kind]) -> list[Warning]:
-    """Choose between warnings of one defect, and change no rank. The simulation adds a double free only with a witness."""
+    """Choose between warnings of one defect, and change no rank. A simulated double free needs a witness."""
     on_line: dict[tuple[str, int], list[Warning]] = defaultdict(list)
     for warning in members(inferred):
         for note in warning.violations:

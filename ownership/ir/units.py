@@ -32,7 +32,7 @@ class Duty(Enum):
     ASSIGN = "assign"  # likewise, and it is never how an object is first filled
     DESTROY = "destroy"
     DELETE = "delete"  # written by the front end: it destroys the object, and frees it
-    DISPATCH = "dispatch"  # written by the linker: a virtual call's way in, which tells callers nothing of members
+    DISPATCH = "dispatch"  # written by the linker: a virtual call's thunk, which tells callers nothing of members
 
 
 class Function(Struct, array_like=True):

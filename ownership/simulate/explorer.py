@@ -111,4 +111,4 @@ class BlendingExplorer(Explorer):
 
 
 def _with_typestate(states: list[State]) -> set[Term]:
-    return {term for state in states for term in state.marks}
+    return {term for state in states for term in state.typestates}

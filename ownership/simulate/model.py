@@ -79,7 +79,7 @@ class Model:
             return any(is_argument(term) and known == ZERO for term, known in outcome.facts.items())
 
         def frees(outcome: State) -> bool:
-            return any(is_argument(term) and outcome.is_released(term) for term in outcome.marks)
+            return any(is_argument(term) and outcome.is_released(term) for term in outcome.typestates)
 
         nonnull = [outcome for outcome in self.outcomes if not is_null(outcome)]
         return bool(nonnull) and all(map(frees, nonnull))

@@ -23,7 +23,7 @@ class Account(Struct, frozen=True):
 
 class Ledger(Struct, frozen=True):
     accounts: tuple[Account, ...] = ()
-    strayed: bool = False  # this call of the claim's function has left the claim's edges
+    is_off_path: bool = False  # this call of the claim's function has left the claim's edges
     is_unchecked: bool = False  # the path has passed over a callee that is small enough to enter
 
     def account_of(self, value: object) -> Account | None:

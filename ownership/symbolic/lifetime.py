@@ -24,7 +24,7 @@ def set_typestate(run: Run, state: State, value: Value, typestate: Typestate) ->
     base = value.base
     if base.sort not in _RELEASABLE and typestate.state.startswith("$"):
         return
-    state.marks[base] = typestate
+    state.typestates[base] = typestate
     # Remember where the pointer was read from, so that it outlasts a call that may write anything.
     address = base.parts[0] if base.sort is Sort.INITIAL else None
     if isinstance(address, Term) and address not in state.cells and fill_at(run, state, address) is None:
@@ -42,7 +42,7 @@ def _end(run: Run, state: State, local: Term) -> None:
     for table in (state.cells, state.seen, state.fills):
         for cell in [cell for cell in table if cell.base is local]:
             del table[cell]
-    state.marks.pop(local, None)
+    state.typestates.pop(local, None)
     state.escaped -= {local}
     for name, value in state.registers.items():
         if isinstance(value, Term) and value.base is local:

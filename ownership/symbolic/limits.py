@@ -1,6 +1,8 @@
 """The limits of the machine. Each trades precision for time or memory, so a change to one changes results."""
 
-MAX_OPERATOR_DEPTH = 4  # A deeper result is unknown, so that terms stay small. `Run.deepest_term` may override it.
+MAX_OPERATOR_DEPTH = (
+    4  # A deeper result is unknown, so that terms stay small. `Run.max_operator_depth` may override it.
+)
 MAX_LOAD_DEPTH = 5  # What takes more loads to reach is unknown, since a linked structure has no end.
 MAX_DEFERRED_DEPTH = 2  # No need is deferred for a deeper term, or models would grow with the depth of calls.
 MAX_DEFINITION_DEPTH = 3  # The check for complete definition follows this many pointers, which may form a cycle.

@@ -36,7 +36,7 @@ def require(run: Run, state: State, value: Value, need: Need, operand: Operand |
         return True
     culprit = culprit_of(run, state, value, need)
     subject = subject_of(state, value, need)
-    if state.marks and subject is not None and need.rule in (Rule.LIVE, Rule.VALID) and culprit is None:
+    if state.typestates and subject is not None and need.rule in (Rule.LIVE, Rule.VALID) and culprit is None:
         _defer_aliasing(run, state, subject, operand, callee)
     if culprit is None and (subject is None or (subject, need) in state.used):
         return True
@@ -52,7 +52,7 @@ def _defer_aliasing(run: Run, state: State, subject: Term, operand: Operand | No
     """Require of callers that `subject` is no alias of an input that was freed, as in `set_name(p, p->name)`."""
     if subject.atoms or subject.depth > 1 or (root := _root(subject)).sort is not Sort.PARAMETER:
         return
-    for term, typestate in state.marks.items():
+    for term, typestate in state.typestates.items():
         if typestate.state == FREED and not term.atoms and term.depth == 1 and _root(term) is not root:
             use = Use(run.function, run.step.at, operand, state.assumptions, callee)
             run.defer(state, subject, Need(Rule.LIVE, after=term, released=typestate.birth), use)
@@ -88,7 +88,7 @@ def subject_of(state: State, value: Value, need: Need) -> Term | None:
 
 def is_deferrable(state: State, subject: Term, need: Need) -> bool:
     """Whether a need is about an input that the path has left alone, so that callers can be asked to meet it."""
-    if subject.atoms or subject.depth > limits.MAX_DEFERRED_DEPTH or subject.base in state.marks:
+    if subject.atoms or subject.depth > limits.MAX_DEFERRED_DEPTH or subject.base in state.typestates:
         return False
     if subject.sort is Sort.COMPUTED:
         return need.rule in (Rule.DIVISOR, Rule.WITHIN)
@@ -104,7 +104,7 @@ def culprit_of(run: Run, state: State, value: Value, need: Need) -> Culprit | No
             return Culprit(Breach.UNDEFINED, value.birth, value.birth)
         if rule is Rule.DEFINED:
             return None
-        if rule in _POINTER_RULES and (typestate := state.marks.get(value.base)) and typestate.state != COUNTED:
+        if rule in _POINTER_RULES and (typestate := state.typestates.get(value.base)) and typestate.state != COUNTED:
             if culprit := _typestate_culprit(state, value, need, typestate):
                 return culprit
         elif value.sort is Sort.ENDED and rule is not Rule.FREEABLE:

@@ -28,7 +28,7 @@ class Run(ABC):
 
     covers_all = False
     """Whether to allow for overflow, and for parameters that point to one object. A proof must; a search need not."""
-    deepest_term = limits.MAX_OPERATOR_DEPTH
+    max_operator_depth = limits.MAX_OPERATOR_DEPTH
     """An operator gives an unknown value if the depth of an operand is this or more."""
 
     def __init__(self, world: World, function: Function) -> None:
@@ -76,7 +76,7 @@ class Run(ABC):
     def acquire(self, state: State, value: Value, family: str | None) -> None:  # noqa: B027
         """A call has handed the function an object to release."""
 
-    def stock(self, state: State, row: Term) -> None:  # noqa: B027
+    def acquire_elements(self, state: State, row: Term) -> None:  # noqa: B027
         """A call has handed the function a container whose elements, in this row, are to be released too."""
 
     def release(self, state: State, value: Value, family: str | None) -> None:  # noqa: B027

@@ -108,7 +108,7 @@ class State(Struct, eq=False):
     cells: dict[Term, Value] = {}  # what was written, by address
     seen: dict[Term, Value] = {}  # what was read from unknown memory, so that a second read agrees
     fills: dict[Term, Fill] = {}
-    marks: dict[Term, Typestate] = {}  # the typestate of each object that has one
+    typestates: dict[Term, Typestate] = {}  # the typestate of each object that has one
     facts: dict[Term, Range] = {}  # the path condition, as a range for each term
     used: set[tuple[Term, Need]] = set()  # the needs that the path has already relied on
     escaped: frozenset[Term] = frozenset()  # the private objects that have escaped
@@ -132,7 +132,7 @@ class State(Struct, eq=False):
             self.cells.copy(),
             self.seen.copy(),
             self.fills.copy(),
-            self.marks.copy(),
+            self.typestates.copy(),
             self.facts.copy(),
             self.used.copy(),
             self.escaped,
@@ -156,5 +156,5 @@ class State(Struct, eq=False):
         self.last_edge = edge
 
     def is_released(self, term: Term) -> bool:
-        typestate = self.marks.get(term.base)
+        typestate = self.typestates.get(term.base)
         return typestate is not None and typestate.state in RELEASED

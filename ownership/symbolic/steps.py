@@ -38,7 +38,7 @@ def _assign(run: Run, state: State, step: ir.Assign) -> bool:
 
 
 def _narrowed(run: Run, value: Value, low: int, high: int) -> Value:
-    if isinstance(value, Term) and (value.sort is Sort.UNDEFINED or value.depth >= run.deepest_term):
+    if isinstance(value, Term) and (value.sort is Sort.UNDEFINED or value.depth >= run.max_operator_depth):
         return run.unknown()
     return arithmetic.narrowed(run.terms, value, low, high)
 
@@ -50,7 +50,9 @@ def _compute(run: Run, state: State, step: ir.Compute) -> bool:
     if step.operator in ("/", "%") and not require(run, state, values[1], DIVISOR, step.operands[1]):
         return False
     terms = [value for value in values if isinstance(value, Term)]
-    if step.operator == "?" or any(term.sort is Sort.UNDEFINED or term.depth >= run.deepest_term for term in terms):
+    if step.operator == "?" or any(
+        term.sort is Sort.UNDEFINED or term.depth >= run.max_operator_depth for term in terms
+    ):
         memory.expose(state, terms)
         memory.lose_sight(state, terms)
         state.registers[step.result] = run.unknown()

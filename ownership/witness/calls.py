@@ -187,7 +187,7 @@ class CallingReplay(Replay):
                 self.goal.follow(state, state.registers[function.parameters[claim.parameter]], is_handle)
         exits = self.explorer().explore(states)
         for state in exits:  # a later call of the function starts afresh
-            state.ledger = replace(state.ledger, strayed=False)
+            state.ledger = replace(state.ledger, is_off_path=False)
             if claim.made_at:
                 self.goal.keep(state, lambda account: account.is_suspect)
         return exits

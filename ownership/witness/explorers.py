@@ -16,7 +16,7 @@ from ownership.symbolic.lifetime import end_variables
 from ownership.symbolic.loops import Loop, is_loop_test
 from ownership.symbolic.paths import merging
 from ownership.symbolic.paths.explorer import Explorer
-from ownership.symbolic.paths.returns import hand_back, leave
+from ownership.symbolic.paths.returns import leave, set_result
 from ownership.symbolic.state import RETURNED, State
 from ownership.symbolic.terms import Sort, Term
 from ownership.witness import frames, limits
@@ -55,7 +55,7 @@ class Guided(Explorer):
 
     def finish(self, number: int, state: State) -> None:
         run, step = self.run, self.function.blocks[number].terminator
-        if self._is_claimed and run.is_place(step) and not state.ledger.strayed:
+        if self._is_claimed and run.is_place(step) and not state.ledger.is_off_path:
             run.goal.arrive(state, step)
             run.goal.depart(state, step)
         super().finish(number, state)
@@ -68,10 +68,10 @@ class Guided(Explorer):
             self._regular_exits += is_loop_test(self.function, flow, source, loops[-1])
         if self._is_claimed and holds is not None and not has_suspect:
             if (step.at, holds) in run.avoided:
-                state.ledger = replace(state.ledger, strayed=True)
+                state.ledger = replace(state.ledger, is_off_path=True)
             elif type(step) is Branch and (step.otherwise if holds else step.then) not in flow.dead_ends:
                 run.narrator.branched(state, source, step, holds)
-        if self._is_pruned and not has_suspect and (state.ledger.strayed or target not in self._useful):
+        if self._is_pruned and not has_suspect and (state.ledger.is_off_path or target not in self._useful):
             return
         if has_suspect and run.claim.is_leak and target in flow.dead_ends:
             return  # every register is dead there, but a program that ends owes nothing
@@ -90,7 +90,7 @@ class Guided(Explorer):
             run.goal.conclude(state)
             return
         suspended = frames.suspended(state)
-        hand_back(run, state, step)
+        set_result(run, state, step)
         state.registers |= suspended
         end_variables(run, state, tuple(run.locals))
         run.narrator.returning(state, step)
@@ -204,7 +204,7 @@ def _variables_in(state: State) -> list[Term]:
 
 
 def _simplicity(state: State) -> tuple[int, ...]:
-    return state.ledger.strayed, state.harmed, state.exhausted, len(state.assumptions)
+    return state.ledger.is_off_path, state.harmed, state.exhausted, len(state.assumptions)
 
 
 def _returns_object(state: State) -> bool:

@@ -42,7 +42,7 @@ class Goal:
         self.is_kept = False  # some path has left a leak's object in memory that outlives the replay
 
     def arrive(self, state: State, step: Step) -> None:
-        """A path is about to take a step at the place. An unknown value breaks no rule, so a vague path may hide one."""
+        """A path is about to take a step at the place. The unknown values of a vague path may hide a fault."""
         if state.vague or not self.claim.is_simulated:
             self.possible(state)
 
@@ -56,7 +56,7 @@ class Goal:
             self.update(state, replace(account, references=account.references - 1))
 
     def check(self, state: State, is_past: bool) -> None:
-        """See what has become of the suspects. `is_past` says that the step at the place is over, with its registers."""
+        """See what has become of the suspects. `is_past` says that the step at the place is wholly over."""
         for account in state.ledger.accounts:
             if not exists(state, account):
                 self.close(state, account)

@@ -64,9 +64,9 @@ def profile(state: State) -> Hashable:
     places = (*state.registers.items(), *state.cells.items()) if objects else ()
     return (
         state.ledger.accounts,
-        state.ledger.strayed,
+        state.ledger.is_off_path,
         state.registers.get(RAISED),
         frozenset([place for place in places if type(place[1]) is Term and place[1].base in objects]),
         tuple([exists(state, account) for account in state.ledger.accounts]),
-        frozenset([(term, mark.state) for term, mark in state.marks.items() if not objects or term in objects]),
+        frozenset([(term, mark.state) for term, mark in state.typestates.items() if not objects or term in objects]),
     )

@@ -31,10 +31,10 @@ class FinishedError(Exception):
 
 
 class Replay(Run):
-    """A path that takes an `avoided` edge has *strayed*, and shows nothing at the place. `budget` is in steps."""
+    """A path that takes an `avoided` edge is *off the path*, and shows nothing at the place. `budget` is in steps."""
 
     world: ReplayWorld
-    deepest_term = 12
+    max_operator_depth = 12
 
     def __init__(self, world: ReplayWorld, claim: Claim, scenario: Scenario, avoided: set[Edge], budget: int) -> None:
         super().__init__(world, scenario.root)
@@ -73,14 +73,14 @@ class Replay(Run):
             raise FinishedError
         is_place = self.is_place(operation)
         for state in states if is_place else ():
-            if not state.ledger.strayed:
+            if not state.ledger.is_off_path:
                 self.goal.arrive(state, operation)
         self.places += is_place
         going = self.call(states, operation) if type(operation) is Call else take_step(self, states, operation)
         self.places -= is_place
         for state in going if is_place or type(operation) in (Items, Store) else ():
             trust_containers(self.layout, state)
-            if is_place and not state.ledger.strayed:
+            if is_place and not state.ledger.is_off_path:
                 self.goal.depart(state, operation)
                 self.check(state, is_tidy=False)
         return going
@@ -103,7 +103,7 @@ class Replay(Run):
             self.goal.open(state, Account(value.base, 1, is_real=True, is_handle=is_handle))
             self.narrator.allocated(state, value.base, is_resource)
 
-    def stock(self, state: State, row: Term) -> None:
+    def acquire_elements(self, state: State, row: Term) -> None:
         """One element stands for them all."""
         if self.goal.follows_objects and not self.claim.made_at:
             state.cells[row] = element = self.fresh(Sort.NEW, NO_BIRTH, row)
@@ -112,7 +112,7 @@ class Replay(Run):
     def release(self, state: State, value: Value, family: str | None) -> None:
         if isinstance(value, Term) and self.goal.follows_objects:
             self.narrator.released(state, value)
-            self.goal.spend(state, value, family, is_at_place=self.places > 0 and not state.ledger.strayed)
+            self.goal.spend(state, value, family, is_at_place=self.places > 0 and not state.ledger.is_off_path)
 
     def transfer(self, state: State, site: Site, outcome: Outcome, value_of: Callable[[Path], Value]) -> None:
         targets = (argument.type.target for argument in site.step.arguments)
@@ -137,7 +137,7 @@ class Replay(Run):
         if self.claim.is_leak and culprit.breach in (Breach.FREED, Breach.FREED_AGAIN):
             state.vague = True  # what freed memory holds is anyone's guess
         is_here = self.places or (use.at == self.claim.note.at and use.function.name == self.claim.function)
-        if is_here and KINDS[culprit.breach] is self.claim.kind and not state.ledger.strayed:
+        if is_here and KINDS[culprit.breach] is self.claim.kind and not state.ledger.is_off_path:
             is_exhausted = culprit.source is Source.EXHAUSTED and not self.world.unchecked_allocation
             if not (culprit.doubtful or culprit.premise or is_exhausted):
                 self.goal.shown(state, None)

@@ -37,7 +37,7 @@ class ConstraintChecker:
             need = LIVE
         value = self._translation.value(term)
         subject = subject_of(state, value, need)
-        if subject is not None and (subject, need) in state.used and subject not in state.marks:
+        if subject is not None and (subject, need) in state.used and subject not in state.typestates:
             return CheckedNeed(None, need)
         culprit = culprit_of(run, state, value, need)
         passes_on = subject and is_deferrable(state, subject, need) and not run.is_settled(state, subject, need)

@@ -67,13 +67,13 @@ def _relies(state: State, needs: Iterable[CheckedNeed]) -> bool:
 
 
 def _released(outcome: State) -> list[Term]:
-    return [term for term in outcome.marks if not term.atoms and outcome.is_released(term)]
+    return [term for term in outcome.typestates if not term.atoms and outcome.is_released(term)]
 
 
 def _is_announced(choice: _Choice, choices: list[_Choice]) -> bool:
     """Whether an outcome releases an input and the caller is told: by a distinct result, or as the block moves."""
     released, result = _released(choice.outcome), choice.outcome.registers.get(RETURNED)
-    if any(choice.outcome.marks[term].moved for term in released):
+    if any(choice.outcome.typestates[term].moved for term in released):
         return True
     sparing = [other.outcome for other in choices if not all(map(other.outcome.is_released, released))]
     if not isinstance(result, int) or not sparing:
@@ -86,11 +86,11 @@ def _is_a_guess(choice: _Choice, choices: list[_Choice]) -> bool:
 
     It is dropped in favour of an outcome with the same result that releases less.
     """
-    if not choice.outcome.marks or not any(term.atoms and not is_independent(term) for term in choice.subjects):
+    if not choice.outcome.typestates or not any(term.atoms and not is_independent(term) for term in choice.subjects):
         return False
     released = _released(choice.outcome)
     alike = (other.outcome for other in choices if other.outcome.registers == choice.outcome.registers)
-    is_moved = any(choice.outcome.marks[term].moved for term in released)
+    is_moved = any(choice.outcome.typestates[term].moved for term in released)
     return not is_moved and any(set(_released(other)) < set(released) for other in alike)
 
 
@@ -105,7 +105,7 @@ def _record_outcome(run: SimulationRun, state: State, site: Site, choice: _Choic
     subject = subjects[0] if subjects and not own and is_exact else None
     message = how and f"when '{site.title}' {'returns null' if is_null else how}"
     edge = record_outcome(run, state, choice.number, message, outcome.assumptions, subject, independent)
-    if outcome.marks and _is_announced(choice, choices):
+    if outcome.typestates and _is_announced(choice, choices):
         run.announced_releases |= edge
     if is_null and not any(allowed == ZERO for _, allowed in choice.tests):
         run.null_results |= edge

@@ -17,7 +17,7 @@ def apply_results(run: Run, state: State, site: Site, translation: Translation, 
     """Apply an outcome. Its terms denote memory before the call, so all are translated before any write."""
     cells = [(translation.value(cell), translation.value(value)) for cell, value in outcome.cells.items()]
     fills = [(at, fill) for cell, fill in outcome.fills.items() if isinstance(at := translation.value(cell), Term)]
-    marks = [(translation.value(term), _typestate_of(site, translation, outcome, term)) for term in outcome.marks]
+    marks = [(translation.value(term), _typestate_of(site, translation, outcome, term)) for term in outcome.typestates]
     cleared = [(translation.value(clearing.items), clearing) for clearing in outcome.cleared] if outcome.cleared else ()
     escaped = [translation.value(term) for term in outcome.fills if term in outcome.escaped] if fills else ()
     shuffled = [translation.value(term) for term in outcome.shuffled] if outcome.shuffled else ()
@@ -28,8 +28,10 @@ def apply_results(run: Run, state: State, site: Site, translation: Translation, 
             drop_all(run, state, items, clearing.element, _through(site, clearing.birth, blames_callee=False))
     if outcome.stray:
         given = [value for value in (*site.arguments, site.into) if isinstance(value, Term)]
-        for counted in (value for value in given if value in state.marks and state.marks[value].state == COUNTED):
-            del state.marks[counted]  # the callee may have added a reference
+        for counted in (
+            value for value in given if value in state.typestates and state.typestates[value].state == COUNTED
+        ):
+            del state.typestates[counted]  # the callee may have added a reference
         memory.clobber(state, outcome.stray, also=given)
     for address, fill in sorted(fills, key=lambda pair: len(pair[0].steps)) if fills else ():
         if not isinstance(fill, Zero):
@@ -52,7 +54,7 @@ def apply_results(run: Run, state: State, site: Site, translation: Translation, 
 
 
 def _typestate_of(site: Site, translation: Translation, outcome: State, term: Term) -> Typestate | None:
-    typestate = outcome.marks[term]
+    typestate = outcome.typestates[term]
     premise = 1 if typestate.premise is None else translation.value(typestate.premise)
     if premise != 1 and (isinstance(premise, int) or premise.atoms):
         return None

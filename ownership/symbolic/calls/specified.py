@@ -267,7 +267,9 @@ class _Call:
         zero = Zero(Source.ASSIGNED, born(run.step.at, "it is filled with zeros here"), is_pointer=True)
         if name == Quality.DEFINED:
             memory.forget(run, state, value)
-            if value.sort is Sort.INITIAL and (value not in state.marks or state.marks[value].state == CLOSED):
+            if value.sort is Sort.INITIAL and (
+                value not in state.typestates or state.typestates[value].state == CLOSED
+            ):
                 set_typestate(run, state, value, Typestate(RENEWED))
         elif name == Quality.UNDEFINED:
             memory.forget(run, state, value, Blank.UNDEFINED)

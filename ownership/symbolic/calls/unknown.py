@@ -18,9 +18,9 @@ def assume_harmless(run: Run, state: State, site: Site, names: list[str]) -> lis
         if not has_body:
             require_argument(run, state, site, position, declared)
         value = site.arguments[position]
-        typestate = state.marks.get(value) if isinstance(value, Term) else None
+        typestate = state.typestates.get(value) if isinstance(value, Term) else None
         if isinstance(value, Term) and typestate and typestate.state not in RELEASED and not is_read_only(declared):
-            del state.marks[value]  # it may change the state, or add a reference
+            del state.typestates[value]  # it may change the state, or add a reference
         is_number = site.step.arguments[position].type.kind is TypeKind.NUMBER
         if not is_number or (isinstance(value, Term) and value.private):
             memory.forget_reachable(run, state, value, including_target=not is_read_only(declared))

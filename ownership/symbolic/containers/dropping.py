@@ -72,7 +72,7 @@ def _relocate(run: Run, state: State, row: Term, birth: Birth) -> None:
     for name, value in state.registers.items():
         if isinstance(value, Term) and value.is_within(row) and not name.startswith("%"):
             state.registers[name] = stale
-            state.marks[stale], state.facts[stale] = Typestate(FREED, birth), NONZERO
+            state.typestates[stale], state.facts[stale] = Typestate(FREED, birth), NONZERO
 
 
 def destroy(run: Run, state: State, container: Term, variable: int, element: Value, birth: Birth) -> None:
@@ -97,6 +97,6 @@ def _run_destructor(run: Run, state: State, address: Term, how: Remark, birth: B
     for operation in how.steps:
         trials = run.perform(trials, operation)
     run.step, run.batch, run.is_trial = outer
-    for term, typestate in trials[0].marks.items() if trials else ():
+    for term, typestate in trials[0].typestates.items() if trials else ():
         if typestate.state in RELEASED and all(path.is_released(term) for path in trials):
             set_typestate(run, state, term, replace(typestate, birth=birth))

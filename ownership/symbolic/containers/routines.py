@@ -114,10 +114,10 @@ class Routine:
             self._state.cells[ghost(container, "size")] = 0
         for position, held in enumerate(_arguments(self._signature.result)):
             if isinstance(held, Pointer) and held.owns:
-                self._run.stock(self._state, ghost(container, "row", position))
+                self._run.acquire_elements(self._state, ghost(container, "row", position))
         family = self._run.world.program.specs.families.get(container.birth.family or "")
         if family and family.counted:
-            self._state.marks[container] = Typestate(COUNTED, references=1)
+            self._state.typestates[container] = Typestate(COUNTED, references=1)
 
     def _loses_elements(self, result: Value) -> bool:
         """Whether the routine takes some element out, or lets something else get at them."""
@@ -134,7 +134,7 @@ class Routine:
 
     def _count_references(self, container: Term) -> bool:
         """Update the container's reference count. Return whether the call drops the last reference, or none."""
-        state, typestate = self._state, self._state.marks.get(container)
+        state, typestate = self._state, self._state.typestates.get(container)
         gives = any(
             isinstance(effect, spec.Give) and effect.path == Path(self._number or 0) for effect in self._outcome.effects
         )
@@ -144,9 +144,9 @@ class Routine:
             if takes:
                 self._lose_all()
             return not takes
-        state.marks[container] = typestate = replace(typestate, references=typestate.references + gives - takes)
+        state.typestates[container] = typestate = replace(typestate, references=typestate.references + gives - takes)
         if not typestate.references:
-            del state.marks[container]
+            del state.typestates[container]
             if self._actions:
                 set_typestate(self._run, state, container, typestate_here(self._run, FREED, "it is freed here"))
         return not takes or not typestate.references

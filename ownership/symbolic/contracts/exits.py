@@ -88,7 +88,14 @@ def _check_argument(run: Run, state: State, position: int, name: str, terms: Ter
         _check_defined(run, state, parameter, name, held, name, said)
     if (said := terms.find(Word.KEEP)) and state.is_released(parameter):
         message = f"'{name}' is released, but its caller may still use it: it is {said.declared}"
-        blame(run, state, Breach.PROMISE, message, *state.marks[parameter].birth.notes, declaration(f"'{name}'", said))
+        blame(
+            run,
+            state,
+            Breach.PROMISE,
+            message,
+            *state.typestates[parameter].birth.notes,
+            declaration(f"'{name}'", said),
+        )
     if (said := terms.find(Word.TEMP)) and _is_left_behind(state, parameter, bool(terms.find(Word.RETURNED))):
         stores = (step for block in run.function.blocks for step in block.operations if isinstance(step, Store))
         store = next((step for step in stores if step.source == name), None)
@@ -121,7 +128,7 @@ def _conceal(run: Run, state: State, contract: Contract) -> None:
         state.fills[cell] = Blank.UNKNOWN
     for position, _ in contract.marked(*_OUTLIVE_THE_CALL):
         if state.is_released(parameter := run.terms.symbol(Sort.PARAMETER, position)):
-            del state.marks[parameter]
+            del state.typestates[parameter]
     result, terms = state.registers.get(RETURNED), contract.on(RESULT)
     if isinstance(result, Term) and terms.find(Word.IN) and state.fills.get(result) is Blank.UNDEFINED:
         state.fills[result] = Blank.UNKNOWN

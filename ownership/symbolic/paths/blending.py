@@ -69,10 +69,11 @@ def blend(run: Run, one: State, other: State) -> State:
         one.fills |= other.fills
     one.facts = {term: known for term, known in values.facts.items() if known != ALL}
     one.seen = one.seen and {cell: value for cell, value in one.seen.items() if other.seen.get(cell) is value}
-    one.marks = one.marks and {
+    one.typestates = one.typestates and {
         term: typestate
-        for term, typestate in one.marks.items()
-        if (twin := other.marks.get(term)) and (twin.state, twin.references) == (typestate.state, typestate.references)
+        for term, typestate in one.typestates.items()
+        if (twin := other.typestates.get(term))
+        and (twin.state, twin.references) == (typestate.state, typestate.references)
     }
     one.used &= other.used
     one.escaped |= other.escaped

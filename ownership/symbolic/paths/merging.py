@@ -75,7 +75,7 @@ def tidy(state: State, live: Container[str] | None, variables: Iterable[Term] | 
         state.cells = {cell: value for cell, value in state.cells.items() if cell.base.atoms <= atoms}
     if state.fills:
         state.fills = {cell: fill for cell, fill in state.fills.items() if cell.base.atoms <= atoms}
-    for table in (state.seen, state.marks, state.facts):
+    for table in (state.seen, state.typestates, state.facts):
         for term in [term for term in table if not term.atoms <= atoms] if table else ():
             del table[term]
 
@@ -91,14 +91,14 @@ def _contents(state: State) -> Hashable:
 
     def distinguished(value: Value) -> Value | None:
         if isinstance(value, Term) and value.sort is Sort.UNKNOWN:
-            return value if value.base in state.facts or value.base in state.marks else None
+            return value if value.base in state.facts or value.base in state.typestates else None
         return value
 
     return (
         frozenset([(name, distinguished(value)) for name, value in state.registers.items()]),
         frozenset([(cell, distinguished(value)) for cell, value in state.cells.items()]),
         frozenset([entry for entry in state.fills.items() if entry[0].private]),
-        frozenset([(term, typestate.state, typestate.references) for term, typestate in state.marks.items()]),
+        frozenset([(term, typestate.state, typestate.references) for term, typestate in state.typestates.items()]),
     )
 
 
@@ -124,7 +124,7 @@ def _sign(state: State, value: Value) -> Hashable:
         return (value > 0) - (value < 0)
     if value.sort in _UNUSABLE:
         return value.sort
-    if value.private or value.base in state.marks:
+    if value.private or value.base in state.typestates:
         return value.base, bool(value.steps)
     if value.steps and _has_moved(value):
         return Index
@@ -135,7 +135,11 @@ def _sign(state: State, value: Value) -> Hashable:
 
 
 def _typestates(state: State) -> Hashable:
-    marks = frozenset([(term, typestate.state) for term, typestate in state.marks.items()]) if state.marks else None
+    marks = (
+        frozenset([(term, typestate.state) for term, typestate in state.typestates.items()])
+        if state.typestates
+        else None
+    )
     return marks, state.registers.get(RAISED)
 
 

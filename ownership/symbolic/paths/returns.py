@@ -14,7 +14,7 @@ from ownership.symbolic.state import DEFINED, LIVE, RAISED, RETURNED, State
 from ownership.symbolic.terms import RESULT_POSITION, Sort, Term, Value
 
 
-def hand_back(run: Run, state: State, step: Return) -> None:
+def set_result(run: Run, state: State, step: Return) -> None:
     """Replace a function's registers by its result, and by whether it throws."""
     value = None if step.value is None else run.traced_value(state, step.value)
     state.registers = {RAISED: 1} if step.raises else {}
@@ -26,7 +26,7 @@ def hand_back(run: Run, state: State, step: Return) -> None:
 
 def leave(run: Run, state: State, step: Return) -> None:
     """Return to a caller of which nothing is known."""
-    hand_back(run, state, step)
+    set_result(run, state, step)
     tidy(state, None)
     check_exit(run, state, step)
     for cell, held in state.cells.items():
