@@ -32,11 +32,14 @@ class Flow:
         edges = ((source, target) for source, targets in enumerate(self.successors) for target in targets)
         return {edge: 1 << number for number, edge in enumerate(edges)}
 
-    def leading_to(self, blocks: Iterable[int]) -> set[int]:
-        """These blocks, and those from which a path leads to one of them."""
+    def leading_to(self, blocks: Iterable[int], may_repeat: bool = True) -> set[int]:
+        """These blocks, and those from which a path leads to one of them. It goes round a loop only if it may."""
         found = set(pending := list(blocks))
         for block in pending:
-            pending += (more := [source for source in self.predecessors[block] if source not in found])
+            sources = (
+                each for each in self.predecessors[block] if may_repeat or self.position[each] < self.position[block]
+            )
+            pending += (more := [source for source in sources if source not in found])
             found.update(more)
         return found
 

@@ -4,7 +4,7 @@ An address is *near* if it is in the object that a parameter points to; two such
 is *stray* if it goes through a pointer that is not followed, so it may reach any object that has escaped.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Container, Iterable, Iterator
 from functools import reduce
 
 from ownership.ir.types import Field, Type, TypeKind, plain_name
@@ -191,9 +191,10 @@ def _lose(state: State, cell: Term) -> None:
         expose(state, [lost])
 
 
-def clobber(state: State, mask: int, also: Iterable[Value] = ()) -> None:
+def clobber(state: State, mask: int, also: Iterable[Value] = (), spared: Container[Term] = ()) -> None:
     """Record a stray write to the places in `mask`. The objects in `also` escape first, so it reaches them too.
 
+    The cells in `spared` are known not to be written, though they share a bit with some that are.
     A write that could be to anything spares dangling pointers, or one call to a logger would hide them all.
     """
     state.clobbered |= mask
@@ -203,7 +204,8 @@ def clobber(state: State, mask: int, also: Iterable[Value] = ()) -> None:
     named = mask & ~ANYTHING
     for table in filter(None, (state.cells, state.seen)):
         for cell in [cell for cell in table if (not cell.private or cell.base in state.escaped) and cell.mask & mask]:
-            if cell.mask & named or not (isinstance(value := table[cell], Term) and state.is_released(value)):
+            is_dangling = isinstance(value := table[cell], Term) and state.is_released(value)
+            if (cell.mask & named or not is_dangling) and cell not in spared:
                 lose_sight(state, [table.pop(cell)])
 
 

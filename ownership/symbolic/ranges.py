@@ -10,8 +10,6 @@ from msgspec import Struct
 from ownership.ir.operations import Comparison
 from ownership.symbolic import limits
 
-WIDEST_EXACT = limits.WIDEST_EXACT
-
 
 class Range(Struct, frozen=True, gc=False):
     low: float = -inf
@@ -61,7 +59,7 @@ class Range(Struct, frozen=True, gc=False):
         if self == other:
             return self
         first, last = self._between(other)
-        between = range(int(first), int(last)) if 0 < last - first <= WIDEST_EXACT else ()
+        between = range(int(first), int(last)) if 0 < last - first <= limits.WIDEST_EXACT else ()
         low, high = min(self.low, other.low), max(self.high, other.high)
         missing = (hole for hole in (0, *self.holes, *other.holes, *between) if not (self.has(hole) or other.has(hole)))
         return Range(low, high, frozenset([hole for hole in missing if low < hole < high]))
@@ -78,7 +76,7 @@ class Range(Struct, frozen=True, gc=False):
 
     def joins_exactly(self, other: Range) -> bool:
         low, high = self._between(other)
-        return high - low <= WIDEST_EXACT
+        return high - low <= limits.WIDEST_EXACT
 
     def _between(self, other: Range) -> tuple[float, float]:
         return min(self.high, other.high) + 1, max(self.low, other.low)

@@ -16,7 +16,7 @@ from ownership.spec.vocabulary import Outcome, Path
 from ownership.symbolic import limits
 from ownership.symbolic.faults import Culprit, Use
 from ownership.symbolic.state import Need, State
-from ownership.symbolic.terms import Birth, Sort, Source, Term, Terms, Value, Zero, born
+from ownership.symbolic.terms import ANYTHING, Birth, Sort, Source, Term, Terms, Value, Zero, born
 from ownership.symbolic.world import World
 
 if TYPE_CHECKING:
@@ -28,6 +28,8 @@ class Run(ABC):
 
     covers_all = False
     """Whether to allow for overflow, and for parameters that point to one object. A proof must; a search need not."""
+    unknown_writes = ANYTHING
+    """The places that any function may write, if its code is not followed."""
     max_operator_depth = limits.MAX_OPERATOR_DEPTH
     """An operator gives an unknown value if the depth of an operand is this or more."""
 
@@ -89,6 +91,14 @@ class Run(ABC):
 
     def edge(self, name: Hashable) -> int:
         return self._edges.get(name) or self._edges.setdefault(name, 2 << len(self._edges))
+
+    def edges_in(self, bits: int) -> frozenset[Hashable]:
+        """The names of the edges in a set of them."""
+        return frozenset(name for name, bit in self._edges.items() if bits & bit)
+
+    def writes(self, name: str) -> int:
+        """The places that a function may write, as a mask."""
+        return self.world.writes(name) | self.unknown_writes
 
     @property
     def variables(self) -> Iterable[Term]:

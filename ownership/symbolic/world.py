@@ -33,9 +33,9 @@ class World:
         return tuple(Index(None, step, WHOLE) if isinstance(step, int) else step for step in moving)
 
     def writes(self, name: str) -> int:
-        """The mask of the places that a function or its callees may write. It always includes `ANYTHING`."""
+        """The places that a function or its callees are seen to write, as a mask."""
         self.facts.interfaces.consult(name)
-        return ANYTHING | self._writes.get(name, 0)
+        return self._writes.get(name, 0) & ~ANYTHING
 
 
 def _mask_of(place: Written) -> int:

@@ -14,10 +14,10 @@ from ownership.symbolic.calls.site import Site
 from ownership.symbolic.contracts.entry import entry_state
 from ownership.symbolic.rules import zero_of
 from ownership.symbolic.state import RAISED, RETURNED, Blank, State
-from ownership.symbolic.terms import ANYTHING, NO_BIRTH, Sort, Term, Value
+from ownership.symbolic.terms import NO_BIRTH, Sort, Term, Value
 from ownership.witness import frames, limits
 from ownership.witness.goals import DoubleRelease
-from ownership.witness.relevance import exposed
+from ownership.witness.relevance import exposed, place_of
 from ownership.witness.replay import FinishedError, Replay
 from ownership.witness.world import ALLOCATES, RELEASES
 
@@ -126,12 +126,14 @@ class CallingReplay(Replay):
         """The callee may write all that its code writes, and may return or throw anything."""
         written = 0
         for name in names:
-            written |= self.world.writes(name) & ~ANYTHING
+            written |= self.world.writes(name)
             memory.lose_sight(state, exposed(self.world, state, site, name))
             if self.world.body(name) and self.world.size[name] <= limits.SMALL:
                 state.ledger = replace(state.ledger, is_unchecked=True)
         given = [value for value in site.arguments if isinstance(value, Term)]
-        memory.clobber(state, written, also=given)
+        footprint = self.world.calls.footprints.writes(*names)
+        spared = {cell for cell in state.cells if cell.mask & written and place_of(cell) not in footprint}
+        memory.clobber(state, written, given, spared)
         for address in given:
             if address.private and state.fills.get(address.base, Blank.UNDEFINED) is Blank.UNDEFINED:
                 state.fills[address.base] = Blank.UNKNOWN

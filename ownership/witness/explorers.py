@@ -24,6 +24,9 @@ from ownership.witness.goals import Step
 from ownership.witness.references import exists, lose_elements, profile
 from ownership.witness.replay import FinishedError, Replay
 
+Route = frozenset[Hashable]
+"""The edges that a path has taken, each as its function and its two blocks."""
+
 
 class Guided(Explorer):
     """Keeps to the claim's edges, and drops a path that can no longer come to the claim's place."""
@@ -33,15 +36,15 @@ class Guided(Explorer):
     def __init__(self, run: Replay) -> None:
         super().__init__(run, run.flow)
         self._is_root, self._is_claimed = len(run.frames) == 1, run.function.name == run.claim.function
-        # Below the root, a call may only set something up for a later one. To lose a named object needs no such call.
+        # Below the root, a call may only set something up for a later one. A leak of a named object needs no such call.
         is_direct = not run.covers_all and run.claim.names_object and run.claim.is_leak
         is_chain = tuple(frame.function.name for frame in run.frames) == run.scenario.chain[: len(run.frames)]
         self._is_pruned = self._is_root or (is_direct and is_chain)
         self._regular_exits = 0  # how many paths have left a loop by its own test
 
     @cached_property
-    def _useful(self) -> set[int]:
-        """The blocks from which a path can come to the claim's place, or to the next call on the way there."""
+    def _goals(self) -> list[int]:
+        """The blocks of the claim's place, or of the next call on the way there."""
         run, function = self.run, self.function
         callee = run.scenario.chain[len(run.frames) :][:1]
 
@@ -51,7 +54,15 @@ class Guided(Explorer):
             return run.is_place(step)
 
         steps = ((*block.operations, block.terminator) for block in function.blocks)
-        return self.flow.leading_to([n for n, each in enumerate(steps) if any(map(is_goal, each))] or self.flow.order)
+        return [number for number, each in enumerate(steps) if any(map(is_goal, each))] or self.flow.order
+
+    @cached_property
+    def _useful(self) -> set[int]:
+        return self.flow.leading_to(self._goals)
+
+    @cached_property
+    def _ahead(self) -> set[int]:
+        return self.flow.leading_to(self._goals, may_repeat=False)
 
     def finish(self, number: int, state: State) -> None:
         run, step = self.run, self.function.blocks[number].terminator
@@ -69,8 +80,9 @@ class Guided(Explorer):
         if self._is_claimed and holds is not None and not has_suspect:
             if (step.at, holds) in run.avoided:
                 state.ledger = replace(state.ledger, is_off_path=True)
-            elif type(step) is Branch and (step.otherwise if holds else step.then) not in flow.dead_ends:
-                run.narrator.branched(state, source, step, holds)
+            elif type(step) is Branch and (other := step.otherwise if holds else step.then) not in flow.dead_ends:
+                is_turning = target in self._ahead and other not in self._ahead and source not in flow.loop_end
+                run.narrator.branched(state, source, step, holds, is_turning)
         if self._is_pruned and not has_suspect and (state.ledger.is_off_path or target not in self._useful):
             return
         if has_suspect and run.claim.is_leak and target in flow.dead_ends:
@@ -126,9 +138,18 @@ class Guided(Explorer):
 class Searching(Guided):
     """Never merges paths, so each one that it keeps is exact."""
 
-    def __init__(self, run: Replay, width: int) -> None:
+    def __init__(self, run: Replay, width: int, route: Route) -> None:
+        """Where a path comes to a block that the `route` has left, it must leave it by an edge of the route."""
         super().__init__(run)
-        self._width = width
+        self._width, self._route = width, route
+
+    def go(self, source: int, target: int, state: State, holds: bool | None) -> None:
+        if len(successors := self.flow.successors[source]) > 1:
+            name, route = self.function.name, self._route
+            if route and (name, source, target) not in route and any((name, source, n) in route for n in successors):
+                return
+            state.edges |= self.run.edge((name, source, target))
+        super().go(source, target, state, holds)
 
     @property
     def limit(self) -> int:

@@ -1,11 +1,11 @@
 """The limits of a replay. Past any of them, a claim is neither witnessed nor refuted."""
 
-SEARCH_STEPS, PROOF_STEPS = 14_000, 5_000
+SEARCH_STEPS, PROOF_STEPS = 12_000, 4_000
 """For all the searches and all the proofs of one warning. A step is one operation on one path, so the limits are the
 same on every machine."""
 ESCAPE_STEPS = 4_000
 """For the searches of an escape, since escapes are many and few of them are faults."""
-STEPS_A_SEARCH, STEPS_A_PROOF = 6_000, 3_000
+STEPS_A_SEARCH, STEPS_A_PROOF = 5_000, 3_000
 """For any one of them, so that a hopeless attempt leaves some steps for the others."""
 STEPS_TO_REACH = 1_500
 """For showing that callers reach a function, where its witness needs nothing of them."""

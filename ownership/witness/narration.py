@@ -79,10 +79,13 @@ class Narrator:
             words = f"'{self._callee()}' releases it here" if self._callee() else "it is released here"
             self._note(state, Role.RELEASE, account.object, Note(self._here(), words))
 
-    def branched(self, state: State, block: int, test: Branch, holds: bool) -> None:
-        """Note a test whose other side would have avoided the fault, with the callee's return that decided it."""
+    def branched(self, state: State, block: int, test: Branch, holds: bool, is_turning: bool) -> None:
+        """Note a test whose other side would have avoided the fault, with the callee's return that decided it.
+
+        It `is_turning` if the other side leads away from the place.
+        """
         function = self._run.function
-        if self._run.covers_all or (test.at, not holds) not in self._avoided:
+        if self._run.covers_all or not (is_turning or (test.at, not holds) in self._avoided):
             return
         operations, tested = function.blocks[block].operations, self._run.value(state, test.left)
         last = state.assumptions[-1] if state.assumptions else None
@@ -189,6 +192,10 @@ def _refusal(call: Call, callee: str, how: str) -> Note:
 
 def verdict_of(state: State, subject: Term | None, claim: Claim, is_as_claimed: bool) -> Verdict:
     """The verdict that a witness gives. That its object exists goes without saying."""
+
+    if subject is None and not claim.is_simulated:  # the machine's own rule has seen a second release
+        latest = (each for each in reversed(state.assumptions) if isinstance(each, Event))
+        subject = next((event.subject for event in latest if event.role is Role.RELEASE), None)
 
     def is_told(event: Event) -> bool:
         if event.role is Role.CONDITION:

@@ -1,9 +1,11 @@
 """Which of the objects that a path follows a callee could store, return or release. It may be passed over if none."""
 
+from ownership.ir.operations import Global
+from ownership.ir.types import Field
 from ownership.symbolic import memory
 from ownership.symbolic.calls.site import Site
 from ownership.symbolic.state import State
-from ownership.symbolic.terms import BARE, Term
+from ownership.symbolic.terms import Sort, Term
 from ownership.witness.references import holders
 from ownership.witness.world import ReplayWorld
 
@@ -20,11 +22,17 @@ def exposed(world: ReplayWorld, state: State, site: Site, callee: str) -> list[T
         for position, value in enumerate(site.arguments)
         if isinstance(value, Term) and value.base in followed and world.may_take(callee, position)
     }
-    return [target for target in followed if target in taken or _may_load(state, given, world.mentions[callee], target)]
+    return [target for target in followed if target in taken or _may_load(world, state, given, callee, target)]
 
 
-def _may_load(state: State, given: list[Term], mentions: int, target: Term) -> bool:
-    """Whether a callee that names the places in `mentions` can find a pointer to an object.
+def place_of(cell: Term) -> Field | Global | None:
+    """The member or the global that a cell is in. Any pointer may reach one that is in neither."""
+    field = next((step for step in reversed(cell.steps) if isinstance(step, Field)), None)
+    return field or (Global(str(cell.name)) if cell.sort is Sort.GLOBAL else None)
+
+
+def _may_load(world: ReplayWorld, state: State, given: list[Term], callee: str, target: Term) -> bool:
+    """Whether a callee can find a pointer to an object.
 
     It needs a chain of cells from an argument or from shared memory, and must name each of them that is a member.
     """
@@ -33,7 +41,7 @@ def _may_load(state: State, given: list[Term], mentions: int, target: Term) -> b
         for cell in holders(state, block):
             if any(argument.array is cell.array for argument in given):
                 return True
-            if cell.mask & (mentions | BARE):
+            if (place := place_of(cell)) is None or world.mentions(callee, place):
                 if not cell.private or any(argument.base is cell.base for argument in given):
                     return True
                 blocks += [cell.base] if cell.base not in blocks else []

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from ownership.findings.claims import Claim
 from ownership.ir.operations import Argument, Call, FunctionAddress, Operation, Return
-from ownership.ir.types import Type, TypeKind
+from ownership.ir.types import Type, TypeKind, plain_name
 from ownership.ir.units import Block, Duty, Function
 from ownership.witness import limits
 from ownership.witness.world import ReplayWorld
@@ -35,7 +35,8 @@ def alone(world: ReplayWorld, claim: Claim) -> Scenario:
 def is_open(world: ReplayWorld, name: str) -> bool:
     """Whether code that the replay cannot see may call a function."""
     function = world.program.functions[name]
-    return world.program.is_public(name) or name in world.calls.targets.address_taken or bool(function.overrides)
+    is_indirect = name in world.calls.targets.address_taken or bool(function.overrides)
+    return is_indirect or world.program.is_public(name) or plain_name(name) == "main"
 
 
 def callers(world: ReplayWorld, inner: Scenario) -> list[Scenario]:

@@ -17,7 +17,7 @@ from ownership.symbolic.state import State
 from ownership.symbolic.terms import Sort, Term
 from ownership.witness import limits, narration, scenarios
 from ownership.witness.calls import CallingReplay
-from ownership.witness.explorers import Searching
+from ownership.witness.explorers import Route, Searching
 from ownership.witness.feasibility import inputs_of, is_feasible
 from ownership.witness.replay import FinishedError
 from ownership.witness.scenarios import Scenario
@@ -27,17 +27,20 @@ from ownership.witness.world import ALLOCATES, ReplayWorld
 class Witness(NamedTuple):
     verdict: Verdict
     is_unchecked: bool  # it takes the results of small callees on trust
+    route: Route
     inputs: set[Sort]  # what its path assumes things of: parameters, globals, and the memory behind either
 
 
 class Search(CallingReplay):
     """One replay that keeps at most `width` paths side by side."""
 
+    unknown_writes = 0  # a function that is not known may well write nothing but what it is given
     width = limits.NARROW
+    route: Route = frozenset()
     witness: Witness | None = None
 
     def explorer(self) -> Explorer:
-        return Searching(self, self.width)
+        return Searching(self, self.width, self.route)
 
     def shown(self, state: State, subject: Term | None) -> None:
         if state.vague:
@@ -47,7 +50,9 @@ class Search(CallingReplay):
             return
         if is_feasible(state, self.world.answers):
             verdict = narration.verdict_of(state, subject, self.claim, self.avoided.issuperset(self.claim.unusual))
-            self.witness = Witness(verdict, state.ledger.is_unchecked, inputs_of(state.facts))
+            self.witness = Witness(
+                verdict, state.ledger.is_unchecked, self.edges_in(state.edges), inputs_of(state.facts)
+            )
             raise FinishedError
 
     def possible(self, state: State) -> None:
@@ -112,29 +117,33 @@ class Searcher:
         outer = scenarios.callers(world, scenario)
         for caller in outer[: limits.CALLERS]:
             budget = limits.STEPS_A_SEARCH if witness.inputs else limits.STEPS_TO_REACH
-            if self._reached(claim, caller, budget) or self._is_exhausted:
+            if self._reached(claim, caller, budget):
                 return witness.verdict
+            if self._is_exhausted:  # a real allocation speaks for a leak, but nothing does for a guess at memory
+                return witness.verdict if claim.is_leak or Sort.INITIAL not in witness.inputs else None
         return None if 0 < len(outer) <= limits.CALLERS else witness.verdict
 
     def _checked(self, claim: Claim, scenario: Scenario, budget: int) -> Witness | None:
-        """Search with few callees entered, which is cheap, and then check a witness with the small ones entered too."""
-        witness = self._search(claim, scenario, budget, limits.TINY)
-        if witness and witness.is_unchecked:
-            checked = self._search(claim, scenario, budget, limits.SMALL)
-            return witness if self._is_exhausted else checked
-        return witness
+        """Search with few callees entered, which is cheap: first along the analysis's path, and then along any edges.
 
-    def _search(self, claim: Claim, scenario: Scenario, budget: int, small: int) -> Witness | None:
-        """Search first along the path that the analysis found, and then along any of its edges."""
+        A witness that has passed over small callees must then be found again with those entered.
+        """
         floor, excluded = max(self._steps - budget, 0), set[Edge](claim.excluded)
-        for avoided, width in ((excluded.union(claim.unusual), limits.NARROW), (excluded, limits.WIDE)):
-            search = Search(self._world, claim, scenario, avoided, self._steps - floor)
-            search.width, search.small = width, small
-            self._is_exhausted = not search.attempt() and not search.witness
-            self._steps -= search.work
-            if search.witness or self._is_exhausted:
-                return search.witness
-            if search.work > limits.STEPS_TO_WIDEN:
-                self._is_exhausted = small is limits.SMALL
-                break
-        return None
+
+        def search(avoided: set[Edge], width: int, small: int, route: Route = frozenset()) -> Witness | None:
+            replay = Search(self._world, claim, scenario, avoided, self._steps - floor)
+            replay.width, replay.small, replay.route = width, small, route
+            self._is_exhausted = not replay.attempt() and not replay.witness
+            self._steps -= replay.work
+            return replay.witness
+
+        before, narrow = self._steps, excluded.union(claim.unusual)
+        witness = search(avoided := narrow, limits.NARROW, limits.TINY)
+        if not witness and not self._is_exhausted and before - self._steps <= limits.STEPS_TO_WIDEN:
+            witness = search(avoided := excluded, limits.WIDE, limits.TINY)
+        if not witness or not witness.is_unchecked:
+            return witness
+        floor = max(self._steps - budget, 0)
+        return search(avoided, limits.NARROW, limits.SMALL, witness.route) or search(
+            excluded, limits.WIDE, limits.SMALL
+        )

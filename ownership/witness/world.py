@@ -6,14 +6,13 @@ from operator import or_
 
 from ownership.ir.flow import Flow
 from ownership.ir.operations import Call, Copy, FunctionAddress, Global, Items, Member, operands_of
-from ownership.ir.types import Location
+from ownership.ir.types import Field, Location
 from ownership.ir.units import Duty, Function
 from ownership.program.calls import CallGraph
 from ownership.program.link import Program
 from ownership.program.retention import Retention
 from ownership.schedule.tables import Derived
 from ownership.spec.vocabulary import New, Set, Take
-from ownership.symbolic.terms import ANYTHING, place_mask
 from ownership.symbolic.world import World
 from ownership.witness import limits
 
@@ -29,7 +28,8 @@ class ReplayWorld(World):
         self.answers: dict[str, bool | None] = {}  # that Z3 has given
         self._retention = Retention(program, calls, self.facts.bodies.consult)
         self.callers = Derived(self.store, lambda name: self._callers.get(name, []))
-        self.mentions = Derived(self.store, lambda name: self._mentions.get(name, 0))
+        self._mentioning = Derived(self.store, self._is_mentioned)
+        self._bits: dict[str, int] = {}  # of the places that some function mentions
         self.effects = Derived(self.store, lambda name: self._effects.get(name, 0))
         self.size = Derived(self.store, lambda name: min(self._sizes.get(name, 0), limits.SMALL + 1))
         self.constructors = Derived(self.store, lambda record: self._constructors.get(record, []))
@@ -51,6 +51,14 @@ class ReplayWorld(World):
     def may_take(self, name: str, position: int) -> bool:
         """Whether a function may store, return or release an argument, as opposed to only looking at it."""
         return self._retention.may_keep(name, position, or_release=True)
+
+    def mentions(self, name: str, place: Field | Global) -> bool:
+        """Whether a function names a member or a global, itself or in a callee."""
+        return self._mentioning[f"{name}\n{place!a}"]
+
+    def _is_mentioned(self, question: str) -> bool:
+        name, _, place = question.rpartition("\n")
+        return bool(self._mentions.get(name, 0) & self._bits.get(place, 0))
 
     def functions_at(self, at: Location) -> list[str]:
         """The functions that make a call at a place. The instances of a template share their places."""
@@ -89,7 +97,6 @@ class ReplayWorld(World):
 
     @cached_property
     def _mentions(self) -> dict[str, int]:
-        """The members and globals that each function may read or write, however deep, as a mask of places."""
         return self.calls.footprints.gathered(self._own_mentions)
 
     def _own_mentions(self, name: str) -> int:
@@ -102,11 +109,8 @@ class ReplayWorld(World):
                     places.update(self.program.layout.last_fields(operation.type.innermost.record))
                 elif type(operation) is Items:
                     places.update(self.program.layout.last_fields(operation.element.innermost.record))
-                places.update([operand.name for operand in operands_of(operation) if type(operand) is Global])
-        mask = 0
-        for place in places:
-            mask |= place_mask(place)
-        return mask & ~ANYTHING
+                places.update([operand for operand in operands_of(operation) if type(operand) is Global])
+        return sum(self._bits.setdefault(place, 1 << len(self._bits)) for place in map(ascii, places))
 
     @cached_property
     def _effects(self) -> dict[str, int]:

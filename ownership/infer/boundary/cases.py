@@ -21,7 +21,8 @@ from ownership.ir.operations import Comparison
 from ownership.ir.types import TypeKind
 from ownership.solver.linear import ONE, ZERO
 from ownership.spec.vocabulary import RETURN, New, Path, Set, Step, Test
-from ownership.symbolic.ranges import ALL, NATURAL, NULL, POSITIVE, WIDEST_EXACT, Range
+from ownership.symbolic.limits import WIDEST_EXACT
+from ownership.symbolic.ranges import ALL, NATURAL, NULL, POSITIVE, Range
 
 _OUT = (Step.LOAD,)
 

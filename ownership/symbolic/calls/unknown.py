@@ -6,13 +6,13 @@ from ownership.symbolic.calls.site import Site, record_outcome
 from ownership.symbolic.rules import require
 from ownership.symbolic.run import Run
 from ownership.symbolic.state import DEFINED, LIVE, RELEASED, State
-from ownership.symbolic.terms import ANYTHING, Birth, Sort, Term
+from ownership.symbolic.terms import Birth, Sort, Term
 
 
 def assume_harmless(run: Run, state: State, site: Site, names: list[str]) -> list[State]:
-    mask = ANYTHING
+    mask = run.unknown_writes
     for name in names:
-        mask |= run.world.writes(name)
+        mask |= run.writes(name)
     has_body = any(name in run.world.program.functions for name in names)
     for position, declared in enumerate(site.declared(run)):
         if not has_body:

@@ -25,7 +25,7 @@ def widen(run: Run, state: State, loop: Loop, blindly: bool) -> None:
     """Forget what any path has written in the loop so far or, `blindly`, all that the loop might write."""
     if blindly:
         memory.expose(state, [*state.registers.values(), *map(run.local, loop.variables)])
-        memory.clobber(state, run.world.writes(run.function.name))
+        memory.clobber(state, run.writes(run.function.name))
     for name in loop.assigned:
         state.registers[name] = _widened_value(run, state, name, state.registers.get(name), name in loop.rising)
     counters = {
