@@ -128,7 +128,7 @@ def store(run: Run, state: State, address: Term, value: Value, pointer: bool = F
     run.written[address] = old is not None and run.written.get(address, True) and _is_greater(value, old)
     mask = _aliased_places(address, pointer)
     if mask and not _is_near(run, address) and (mask & ANYTHING or base.atoms):
-        clobber(state, mask)
+        clobber(run, state, mask)
     elif mask:
         state.clobbered |= mask
         state.near |= 0 if _is_near(run, address) else mask
@@ -191,11 +191,10 @@ def _lose(state: State, cell: Term) -> None:
         expose(state, [lost])
 
 
-def clobber(state: State, mask: int, also: Iterable[Value] = (), spared: Container[Term] = ()) -> None:
+def clobber(run: Run, state: State, mask: int, also: Iterable[Value] = (), spared: Container[Term] = ()) -> None:
     """Record a stray write to the places in `mask`. The objects in `also` escape first, so it reaches them too.
 
     The cells in `spared` are known not to be written, though they share a bit with some that are.
-    A write that could be to anything spares dangling pointers, or one call to a logger would hide them all.
     """
     state.clobbered |= mask
     state.stray |= mask
@@ -204,7 +203,7 @@ def clobber(state: State, mask: int, also: Iterable[Value] = (), spared: Contain
     named = mask & ~ANYTHING
     for table in filter(None, (state.cells, state.seen)):
         for cell in [cell for cell in table if (not cell.private or cell.base in state.escaped) and cell.mask & mask]:
-            is_dangling = isinstance(value := table[cell], Term) and state.is_released(value)
+            is_dangling = run.spares_dangling and isinstance(value := table[cell], Term) and state.is_released(value)
             if (cell.mask & named or not is_dangling) and cell not in spared:
                 lose_sight(state, [table.pop(cell)])
 

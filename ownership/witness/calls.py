@@ -17,6 +17,7 @@ from ownership.symbolic.state import RAISED, RETURNED, Blank, State
 from ownership.symbolic.terms import NO_BIRTH, Sort, Term, Value
 from ownership.witness import frames, limits
 from ownership.witness.goals import DoubleRelease
+from ownership.witness.references import holders
 from ownership.witness.relevance import exposed, place_of
 from ownership.witness.replay import FinishedError, Replay
 from ownership.witness.world import ALLOCATES, RELEASES
@@ -113,7 +114,11 @@ class CallingReplay(Replay):
 
     def _is_worth_entering(self, state: State, site: Site, name: str) -> bool:
         world, claim, at = self.world, self.claim, site.step.at
-        if name in self.scenario.through or world.size[name] <= self.small or exposed(world, state, site, name):
+        if (
+            name in self.scenario.through
+            or world.size[name] <= self.small
+            or exposed(world, state, site, name, self.covers_all)
+        ):
             return True
         if at in claim.waypoints or at in claim.made_at or self.is_place(site.step):
             return True
@@ -127,13 +132,14 @@ class CallingReplay(Replay):
         written = 0
         for name in names:
             written |= self.world.writes(name)
-            memory.lose_sight(state, exposed(self.world, state, site, name))
+            memory.lose_sight(state, exposed(self.world, state, site, name, self.covers_all))
             if self.world.body(name) and self.world.size[name] <= limits.SMALL:
                 state.ledger = replace(state.ledger, is_unchecked=True)
         given = [value for value in site.arguments if isinstance(value, Term)]
         footprint = self.world.calls.footprints.writes(*names)
         spared = {cell for cell in state.cells if cell.mask & written and place_of(cell) not in footprint}
-        memory.clobber(state, written, given, spared)
+        spared.update(cell for each in state.ledger.accounts if each.in_sight for cell in holders(state, each.object))
+        memory.clobber(self, state, written, given, spared)
         for address in given:
             if address.private and state.fills.get(address.base, Blank.UNDEFINED) is Blank.UNDEFINED:
                 state.fills[address.base] = Blank.UNKNOWN

@@ -35,6 +35,7 @@ class Replay(Run):
 
     world: ReplayWorld
     max_operator_depth = 12
+    spares_dangling = False
 
     def __init__(self, world: ReplayWorld, claim: Claim, scenario: Scenario, avoided: set[Edge], budget: int) -> None:
         super().__init__(world, scenario.root)

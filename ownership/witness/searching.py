@@ -50,9 +50,8 @@ class Search(CallingReplay):
             return
         if is_feasible(state, self.world.answers):
             verdict = narration.verdict_of(state, subject, self.claim, self.avoided.issuperset(self.claim.unusual))
-            self.witness = Witness(
-                verdict, state.ledger.is_unchecked, self.edges_in(state.edges), inputs_of(state.facts)
-            )
+            route = self.edges_in(state.edges)
+            self.witness = Witness(verdict, state.ledger.is_unchecked, route, inputs_of(state.facts))
             raise FinishedError
 
     def possible(self, state: State) -> None:
@@ -69,13 +68,9 @@ class Searcher:
     def first_witness(self, claims: list[Claim]) -> tuple[Claim, Verdict] | None:
         """Raises `WorkerError` if the solver fails."""
         for claim in claims:
-            start = scenarios.alone(self._world, claim)
-            if self._can_supply(claim, start) and (verdict := self._reached(claim, start, limits.STEPS_A_SEARCH)):
+            if verdict := self._reached(claim, scenarios.alone(self._world, claim), limits.STEPS_A_SEARCH):
                 return claim, verdict
-        for claim in claims:
-            if not (claim.is_leak and claim.made_at) and (verdict := self._outwards(claim)):
-                return claim, verdict
-        return None
+        return self._outwards([claim for claim in claims if not (claim.is_leak and claim.made_at)])
 
     def _can_supply(self, claim: Claim, scenario: Scenario) -> bool:
         """Whether a scenario can have the real allocation that a leak needs."""
@@ -84,30 +79,31 @@ class Searcher:
         is_given = claim.parameter is not None and len(scenario.chain) == 1
         return not is_given and bool(self._world.effects[scenario.root.name] & ALLOCATES)
 
-    def _outwards(self, claim: Claim) -> Verdict | None:
+    def _outwards(self, claims: list[Claim]) -> tuple[Claim, Verdict] | None:
         """Search from ever further callers. Where only unseen code calls a function, put a life together for it."""
-        world, start = self._world, scenarios.alone(self._world, claim)
-        pending = deque([start])
+        world = self._world
+        pending = deque((claim, scenarios.alone(world, claim)) for claim in claims)
         while pending and self._steps > 0:
-            inner = pending.popleft()
-            outer = scenarios.callers(world, inner)[: limits.CALLERS] if len(inner.chain) <= limits.LEVELS else []
-            is_ending = inner is start and (claim.ends_holder or inner.root.duty in (Duty.DESTROY, Duty.DELETE))
+            claim, inner = pending.popleft()
+            level = len(inner.chain)
+            outer = scenarios.callers(world, inner)[: limits.CALLERS] if level <= limits.LEVELS else []
+            is_ending = level == 1 and (claim.ends_holder or inner.root.duty in (Duty.DESTROY, Duty.DELETE))
             has_life = is_ending or (not outer and scenarios.is_open(world, inner.root.name))
             for scenario in [*(scenarios.lives(world, claim, inner) if has_life else ()), *outer]:
                 self._is_exhausted = False
-                if self._can_supply(claim, scenario) and (
-                    verdict := self._reached(claim, scenario, limits.STEPS_A_SEARCH)
-                ):
-                    return verdict
+                if verdict := self._reached(claim, scenario, limits.STEPS_A_SEARCH):
+                    return claim, verdict
                 if not scenario.is_life and not self._is_exhausted:
-                    pending.append(scenario)
+                    pending.append((claim, scenario))
         return None
 
     def _reached(self, claim: Claim, scenario: Scenario, budget: int) -> Verdict | None:
         """A witness that some caller can bring about, as far up as the limits let that be tested."""
         world, name = self._world, scenario.chain[scenario.is_life]
         is_dead = world.program.is_private(name) and not world.callers[name] and not scenarios.is_open(world, name)
-        if is_dead or (witness := self._checked(claim, scenario, budget)) is None:
+        if is_dead or not self._can_supply(claim, scenario):
+            return None
+        if (witness := self._checked(claim, scenario, budget)) is None:
             return None
         is_free = scenario.is_life or (
             scenarios.is_open(world, name) and not (Sort.GLOBAL in witness.inputs and world.program.is_public(name))
@@ -144,6 +140,7 @@ class Searcher:
         if not witness or not witness.is_unchecked:
             return witness
         floor = max(self._steps - budget, 0)
-        return search(avoided, limits.NARROW, limits.SMALL, witness.route) or search(
-            excluded, limits.WIDE, limits.SMALL
-        )
+        checked = search(avoided, limits.NARROW, limits.SMALL, witness.route)
+        if not checked and self._is_exhausted:  # so the small callees are taken on trust, as large ones are
+            return witness if claim.is_leak else None
+        return checked or search(excluded, limits.WIDE, limits.SMALL)

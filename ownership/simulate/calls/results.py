@@ -32,7 +32,7 @@ def apply_results(run: Run, state: State, site: Site, translation: Translation, 
             value for value in given if value in state.typestates and state.typestates[value].state == COUNTED
         ):
             del state.typestates[counted]  # the callee may have added a reference
-        memory.clobber(state, outcome.stray, also=given)
+        memory.clobber(run, state, outcome.stray, also=given)
     for address, fill in sorted(fills, key=lambda pair: len(pair[0].steps)) if fills else ():
         if not isinstance(fill, Zero):
             memory.forget_reachable(run, state, address, including_target=False)

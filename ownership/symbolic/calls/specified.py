@@ -245,7 +245,7 @@ class _Call:
             if isinstance(value, Term) and given.target and given.target.kind is TypeKind.FUNCTION:
                 name = str(value.name) if value.sort is Sort.FUNCTION else ""
                 if not keeps_containers or position not in self._summary.destroyers:
-                    memory.clobber(state, run.writes(name), also=site.arguments)
+                    memory.clobber(run, state, run.writes(name), also=site.arguments)
             elif position in self._summary.untouched or given.kind is TypeKind.NUMBER:
                 continue
             elif not (given.target and run.layout.container(given.target.record)):

@@ -29,7 +29,7 @@ def assume_harmless(run: Run, state: State, site: Site, names: list[str]) -> lis
             memory.lose_sight(state, [value])
     if isinstance(site.into, Term):
         memory.forget(run, state, site.into)
-    memory.clobber(state, mask)
+    memory.clobber(run, state, mask)
     result = run.fresh(Sort.UNKNOWN, Birth(independent=not has_body and site.is_independent))
     site.finish(state, result)
     if not site.step.raised:

@@ -25,7 +25,7 @@ def widen(run: Run, state: State, loop: Loop, blindly: bool) -> None:
     """Forget what any path has written in the loop so far or, `blindly`, all that the loop might write."""
     if blindly:
         memory.expose(state, [*state.registers.values(), *map(run.local, loop.variables)])
-        memory.clobber(state, run.writes(run.function.name))
+        memory.clobber(run, state, run.writes(run.function.name))
     for name in loop.assigned:
         state.registers[name] = _widened_value(run, state, name, state.registers.get(name), name in loop.rising)
     counters = {
@@ -40,7 +40,7 @@ def widen(run: Run, state: State, loop: Loop, blindly: bool) -> None:
         if address.private or not (address.depth or address.atoms):
             memory.forget(run, state, address)
         if not address.private and (address.depth or address.atoms):  # later iterations reach further nodes
-            memory.clobber(state, address.mask & ~ANYTHING)
+            memory.clobber(run, state, address.mask & ~ANYTHING)
     for address, value in counters.items():
         state.cells[address] = _widened_value(run, state, address, value, rising=True)
     state.vague = True
