@@ -43,7 +43,7 @@ class Ledger(Struct, frozen=True):
         )
 
     def without_sight_of(self, objects: set[Term]) -> Ledger:
-        accounts = (replace(each, in_sight=False) if each.object in objects else each for each in self.accounts)
+        accounts = (replace(old, in_sight=False) if old.object in objects else old for old in self.accounts)
         return replace(self, accounts=tuple(accounts))
 
 

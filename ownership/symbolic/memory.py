@@ -224,6 +224,7 @@ def lose_sight(state: State, values: Iterable[Value]) -> None:
     """Note in the ledger that unknown pointers may now reach these objects, and all that they lead to."""
     if state.ledger.accounts and (objects := set(reachable(state, values))):
         state.ledger = state.ledger.without_sight_of(objects)
+        state.escaped |= {target for target in objects if target.private}
 
 
 def lose_contents(state: State, whole: Value) -> None:

@@ -1,22 +1,8 @@
 """What a confirmed warning says of its path, and where it stands in the list."""
 
-import textwrap
-
 import pytest
 
-import ownership
 from ownership.witness import limits
-
-PRELUDE = "void *malloc(__SIZE_TYPE__); void free(void *); void abort(void); int ask(int);"
-
-
-@pytest.fixture
-def check(tmp_path):
-    def run(source, **options):
-        (tmp_path / "t.c").write_text(PRELUDE + textwrap.dedent(source))
-        return ownership.check(tmp_path, jobs=1, **options)
-
-    return run
 
 
 def steps(warning):
@@ -91,5 +77,5 @@ def test_a_leak_in_a_loop_of_main_is_not_at_exit(check):
 
 def test_a_fault_in_the_replay_costs_no_warning(check, monkeypatch):
     monkeypatch.delenv("OWNERSHIP_DEBUG", raising=False)
-    monkeypatch.setattr("ownership.witness.goal.Goal.arrive", lambda *arguments: 1 // 0)
+    monkeypatch.setattr("ownership.witness.goals.Leak.arrive", lambda *arguments: 1 // 0)
     assert [each.rank for each in check("\nvoid f(void) { malloc(1); }").warnings] == ["likely"]
