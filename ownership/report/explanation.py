@@ -12,10 +12,10 @@ from ownership.report.steps import path_of
 from ownership.report.text import headline, quotation
 
 _RANKS = {
-    Rank.CONFIRMED: "a path that shows it can be taken",
+    Rank.CONFIRMED: "a replay through the real code shows it",
     Rank.LIKELY: "no path that shows it was found, and none was ruled out",
     Rank.ESCAPE: "ownership went where it cannot be followed, so there may be no defect",
-    Rank.REFUTED: "no path that would show it can be taken",
+    Rank.REFUTED: "every path was tried, and none shows it",
 }
 _SOURCES = {
     Source.SHIPPED: "from a shipped spec",

@@ -114,13 +114,11 @@ class CallingReplay(Replay):
 
     def _is_worth_entering(self, state: State, site: Site, name: str) -> bool:
         world, claim, at = self.world, self.claim, site.step.at
-        if (
-            name in self.scenario.through
-            or world.size[name] <= self.small
-            or exposed(world, state, site, name, self.covers_all)
-        ):
+        if name in self.scenario.through or world.size[name] <= self.small:
             return True
         if at in claim.waypoints or at in claim.made_at or self.is_place(site.step):
+            return True
+        if exposed(world, state, site, name, self.covers_all):
             return True
         if self.origins and world.effects[name] & ALLOCATES and _can_hand_back(site.step):
             return True

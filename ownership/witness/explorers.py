@@ -181,7 +181,7 @@ class Searching(Guided):
         return _in_turn(outcomes)[: max(self._width, min(len(outcomes), limits.WIDE))]
 
     def iterate(self, loop: Loop) -> None:
-        self.exact_iterations(loop, max(limits.ITERATIONS + 2 - loop.depth, 2), limits.COUNTED_ITERATIONS)
+        self.exact_iterations(loop, max(limits.ITERATIONS + 1 - loop.depth, 2), limits.COUNTED_ITERATIONS)
 
 
 class Covering(Guided):
@@ -208,7 +208,7 @@ class Covering(Guided):
         """The last iteration stands for the rest, once it writes nothing new and leaves the ledgers as they were."""
         run, head = self.run, loop.blocks[0]
         self.exact_iterations(loop, 1, limits.PROVED_ITERATIONS)
-        for _ in range(limits.ITERATIONS):
+        for _ in range(limits.WIDENINGS):
             before = {state.ledger for state in self.inside(loop)}, {address.mask for address in run.written}
             self.widened_iteration(loop, blindly=False)
             ledgers = {state.ledger for state in self.inside(loop)}

@@ -1,46 +1,35 @@
-"""The limits of a replay. Past any of them, a claim is neither witnessed nor refuted."""
+"""The limits of a replay, each with its reason. A claim that needs more is neither witnessed nor refuted."""
 
-SEARCH_STEPS, PROOF_STEPS = 12_000, 4_000
-"""For all the searches and all the proofs of one warning. A step is one operation on one path, so the limits are the
-same on every machine."""
-ESCAPE_STEPS = 4_000
-"""For the searches of an escape, since escapes are many and few of them are faults."""
-STEPS_A_SEARCH, STEPS_A_PROOF = 5_000, 3_000
-"""For any one of them, so that a hopeless attempt leaves some steps for the others."""
-STEPS_TO_REACH = 1_500
-"""For showing that callers reach a function, where its witness needs nothing of them."""
-STEPS_TO_WIDEN = 1_000
-"""A narrow search that fails is repeated with more paths only if it took fewer steps than this."""
-CLAIMS = 12
-"""Of one warning. Further ones are seldom of another cause."""
+# Budgets. A step is one operation on one path, so a verdict is the same on every machine.
+SEARCH_STEPS = 12_000  # All the searches for one warning share these.
+ESCAPE_STEPS = 4_000  # Those for an escape share fewer, since escapes are many and few of them are faults.
+PROOF_STEPS = 4_000  # All the proofs for one warning share these. A proof that succeeds is usually short.
+STEPS_A_SEARCH, STEPS_A_PROOF = 5_000, 3_000  # One attempt gets no more, so that a hopeless one leaves some over.
+STEPS_TO_REACH = 1_500  # A witness that needs nothing of its callers gets only these to show that they reach it.
+STEPS_TO_WIDEN = 1_000  # A narrow search that fails is repeated with more paths only if it took no more.
+CLAIMS = 12  # Only the first claims of a warning are replayed, since they share one cause.
 
-NARROW, WIDE = 2, 10
-"""The paths that go on side by side: along the first path that the analysis found, and along any of its paths."""
-GROUPS = 24
-"""A proof gives up where this many paths meet that all differ in what became of the object."""
-ACCOUNTS = 6
-"""The objects that one path follows, where the claim does not say which is meant."""
+# Paths. Each one that goes on beside the others costs as much again.
+NARROW = 2  # A search keeps this many along the first path that the analysis found.
+WIDE = 10  # A search keeps this many along any of the claim's edges, and a proof blends those beyond it.
+GROUPS = 24  # A proof gives up where so many meet that all differ in what became of the object.
+ACCOUNTS = 6  # One path follows this many objects, where the claim does not say which is meant.
 
-ITERATIONS = 3
-"""Of a loop that could have ended. Most faults need one to set something up, and one to trip over it."""
-COUNTED_ITERATIONS = 260
-"""Of a loop that cannot end yet. This is enough to fill a table that is indexed by a byte."""
-PROVED_ITERATIONS = 12
-"""Likewise in a proof, which goes on with one iteration that stands for the rest."""
+# Loops.
+ITERATIONS = 4  # A search goes round so often, less one for each enclosing loop, if the loop could have ended.
+COUNTED_ITERATIONS = 260  # It goes on while the loop cannot end. This fills a table that is indexed by a byte.
+PROVED_ITERATIONS = 12  # A proof goes on for this long, and then takes one iteration that stands for the rest.
+WIDENINGS = 3  # A proof gives up if that iteration still changes something new after so many tries.
 
-DEPTH = 24
-"""Of calls. Each takes a dozen frames of Python's own stack."""
-TINY, SMALL = 30, 250
-"""A callee with so few operations, counting all that it calls, is entered even if it does not touch the object: a tiny
-one always, and a small one in a proof and where a witness is checked."""
-TARGETS = 6
-"""Of a virtual call or a function pointer, that are each entered."""
+# Callees. The size of one counts its operations with those of all that it calls.
+TINY = 30  # A callee of this size is always entered, since it is often a predicate or an accessor.
+SMALL = 250  # One of this size is entered in a proof, and where a witness is checked.
+TARGETS = 6  # A virtual call or a function pointer with more targets is passed over, since each one forks the path.
+DEPTH = 24  # No deeper call is entered, since each takes a dozen frames of Python's own stack.
 
-CALLERS = 4
-"""Of one function. With more, only these are tried, and nothing is refuted by its callers."""
-LEVELS = 4
-"""Of callers above the claim's function."""
-LIVES = 3
-"""That are put together for one function."""
-CONDITIONS = 4
-"""That a warning tells. The latest are kept, since they are nearest to the fault."""
+# Scenarios, each of which is a replay of its own.
+CALLERS = 4  # Only this many callers of a function are tried. With more, nothing is refuted by its callers.
+LEVELS = 4  # A replay starts no more calls above the claim's function.
+LIVES = 3  # This many lives are put together for one function.
+
+CONDITIONS = 4  # A warning tells only the latest conditions, which are nearest to the fault.

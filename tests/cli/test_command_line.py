@@ -143,7 +143,8 @@ def test_the_example_shows_its_one_leak():
 def test_the_cpp_example_shows_a_leak_out_of_a_vector():
     (warning,) = ownership.check(EXAMPLE.with_name("scene"), jobs=1).warnings
     assert (warning.kind, warning.function) == ("leak", "Scene::prune")
-    assert warning.path[0].message == "when '(*it)->visible == 0'"
+    assert warning.rank == "confirmed"
+    assert "when '(*it)->visible == 0'" in [note.message for note in warning.path]
 
 
 def test_signatures_are_a_spec_file(run):

@@ -1,10 +1,10 @@
 // One warning: what it says, its path in the source, and its evidence.
 
 const RANKS = {
-  confirmed: "A feasible path shows it.",
+  confirmed: "A replay through the real code shows it.",
   likely: "A precise constraint is violated, and no path was found or ruled out.",
   escape: "Ownership went where it cannot be followed.",
-  refuted: "No path that would show it can be taken.",
+  refuted: "Every path was tried, and none shows it.",
 };
 
 /** The variable or member that a warning is about: the first name in its message that its line does not call. */
