@@ -50,6 +50,7 @@ def index_of(address: Term) -> Value:
 
 
 def are_in_one_array(one: Term, other: Term) -> bool:
+    """Whether two terms differ only in their last index, as `p` and `p + i` do. The keys of a map do not count."""
     if one.base is not other.base:
         return False
     if type(one.step) is Index and type(other.step) is Index:
@@ -69,14 +70,15 @@ def offset(terms: Terms, base: Value, index: Value, stride: int) -> Value:
 
 
 def member(layout: Layout, base: Value, field: Field) -> Value:
+    """The address of a member. One that the layout puts at the start of its record has the record's own address."""
     if isinstance(base, int):
         return base
     if base.steps:
-        base = _holder(layout, base, field.record)
+        base = _enclosing(layout, base, field.record)
     return base if layout.is_at_start(field) else base.at(field)
 
 
-def _holder(layout: Layout, address: Term, record: str) -> Term:
+def _enclosing(layout: Layout, address: Term, record: str) -> Term:
     """The enclosing `record` that an address is a member of, or else the address. The IR omits `container_of`."""
     inner = address
     while isinstance(step := inner.step, Field):
@@ -88,6 +90,7 @@ def _holder(layout: Layout, address: Term, record: str) -> Term:
 
 
 def compute(terms: Terms, symbol: str, operands: tuple[Value, ...], wraps_at: int = 0) -> Value:
+    """Apply the operator `symbol`. For an unsigned type, `wraps_at` is its width in bits; otherwise it is 0."""
     if len(operands) == 1 and isinstance(only := operands[0], int) and symbol in ("-", "~"):
         return _wrapped(-only if symbol == "-" else ~only, wraps_at)
     if len(operands) == 2 and (simpler := _simplified(terms, symbol, operands[0], operands[1], wraps_at)) is not None:
@@ -133,6 +136,7 @@ def _by_constant(terms: Terms, symbol: str, left: Term, right: int) -> Value | N
     if (right == 1 and symbol in ("*", "/")) or (right == 0 and symbol in ("|", "^", "<<", ">>")):
         return left
     if symbol == "&" and left.sort is Sort.COMPUTED and not left.steps and left.name in ("&", "|"):
+        # In `(x | 4) & 4` the constants decide the result. In `(x | 4) & 1` the tested bit is untouched.
         inner, bits = left.parts
         if isinstance(bits, int) and bits & right in (0, right):
             untouched = (bits & right == 0) == (left.name == "|")

@@ -16,6 +16,7 @@ Test = tuple[Value, Range]
 
 
 def range_of(state: State, value: Value) -> Range:
+    """The numbers that a value may be. An address is not zero, and nor is a pointer that was dereferenced."""
     if isinstance(value, int):
         return exactly(value)
     if value.sort in _ADDRESSES:
@@ -32,6 +33,7 @@ def range_of(state: State, value: Value) -> Range:
 
 
 def _by_operator(state: State, term: Term) -> Range:
+    """The range that a computed term has by its operator alone: `x & 7` is from 0 to 7."""
     if len(term.parts) != 2:
         low, high = term.parts[1:] if term.name == NARROWED else (None, None)
         return Range(low, high) if isinstance(low, int) and isinstance(high, int) else ALL
@@ -90,6 +92,7 @@ def _propagate(state: State, gap: Term) -> bool:
 
 
 def decide(state: State, test: Test) -> bool | None:
+    """Whether a test holds on a path, or None if it may go either way."""
     known, allowed = range_of(state, test[0]), test[1]
     if known is allowed or known.is_within(allowed):
         return True
@@ -112,12 +115,14 @@ def gap_in(terms: Terms, state: State, left: Value, right: Value, allowed: Range
         return terms.symbol(Sort.COMPUTED, "|", (left, 1)), allowed  # some number that is not zero
     (one, more), (other, less) = linear(left), linear(right)
     allowed = allowed.shifted(less - more)
+    # `a - b` and `b - a` must share one term, so the operands go in a fixed order.
     if (one.serial, len(one.steps)) > (other.serial, len(other.steps)):
         one, other, allowed = other, one, allowed.negated()
     return terms.symbol(Sort.COMPUTED, GAP, (one, other)), allowed
 
 
 def _are_apart(one: Term, other: Term) -> bool:
+    """Whether two addresses must differ: two members, two objects, or a private object and an input."""
     if one.base is other.base:
         return one.parent is other.parent and isinstance(one.step, Field) and isinstance(other.step, Field)
     if one.sort in _OBJECTS and other.sort in _OBJECTS:

@@ -37,15 +37,15 @@ class Breach(Enum):
     CLOSED = "closed"
     CLOSED_AGAIN = "closed again"
     WRONG_STATE = "wrong state"
-    ENDED = "ended"
+    ENDED = "ended"  # it points to a local whose scope is over
     NOT_HEAP = "not heap"
-    INSIDE = "inside"
+    INSIDE = "inside"  # it is freed, but points past the start of its block
     ZERO = "zero"
     MAY_BE_ZERO = "may be zero"
     OUT_OF_RANGE = "out of range"
     RETURNS_FREED = "returns freed"
     RETURNS_LOCAL = "returns local"
-    LEAVES_LOCAL = "leaves local"
+    LEAVES_LOCAL = "leaves local"  # memory that outlives the call points to a local
     INCOMPLETE = "incomplete"  # an annotation says that it is completely defined
     PROMISE = "promise"  # it goes against an annotation in some other way
 

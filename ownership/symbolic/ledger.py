@@ -17,17 +17,17 @@ class Account(Struct, frozen=True):
     is_handle: bool = False  # it is a number, such as a descriptor
     in_sight: bool = True  # every pointer to it is in a register or a cell that the path knows
     is_suspect: bool = False  # the path has brought it to the place of the claim
-    holders: int = 0  # how many cells pointed to it there
-    is_overdue: bool = False  # what happens to it from now on may be another fault than the claim's
+    holders: int = 0  # how many cells pointed to it at that place
+    is_overdue: bool = False  # the claim's step is behind it, so a later fault may be a different one
 
 
 class Ledger(Struct, frozen=True):
     accounts: tuple[Account, ...] = ()
-    is_off_path: bool = False  # this call of the claim's function has left the claim's edges
+    is_off_path: bool = False  # this call of the claim's function took a branch that the claim rules out
     is_unchecked: bool = False  # the path has passed over a callee that is small enough to enter
 
     def account_of(self, value: object) -> Account | None:
-        """That of the object which a value points into."""
+        """The account of the object that a value points into, if it has one."""
         base = value.base if type(value) is Term else None
         for account in self.accounts:
             if account.object is base:

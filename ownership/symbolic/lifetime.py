@@ -22,7 +22,7 @@ def set_typestate(run: Run, state: State, value: Value, typestate: Typestate) ->
     if state.is_released(value) and typestate.state != RENEWED:
         return
     base = value.base
-    if base.sort not in _RELEASABLE and typestate.state.startswith("$"):
+    if base.sort not in _RELEASABLE and typestate.state.startswith("$"):  # built in, such as `FREED`
         return
     state.typestates[base] = typestate
     # Remember where the pointer was read from, so that it outlasts a call that may write anything.
@@ -32,6 +32,7 @@ def set_typestate(run: Run, state: State, value: Value, typestate: Typestate) ->
 
 
 def end_variables(run: Run, state: State, names: tuple[str, ...]) -> None:
+    """End the scope of some variables, whether they are registers or in memory."""
     for name in names:
         if state.registers.pop(name, None) is None and run.has_local(name):
             _end(run, state, run.local(name))
@@ -53,5 +54,6 @@ def _end(run: Run, state: State, local: Term) -> None:
 
 
 def ended(run: Run, local: Term) -> Term:
+    """The dangling value that a pointer to a local becomes when the local's scope ends."""
     what = f"'{local.birth.name}'" if local.birth.name else "the temporary"
     return run.fresh(Sort.ENDED, local.birth.through(Note(run.step.at, f"the life of {what} ends here")), local)

@@ -56,6 +56,7 @@ def is_loop_test(function: Function, flow: Flow, block: int, head: int) -> bool:
 
 
 def is_null_test(test: Terminator) -> bool:
+    """Whether a block ends by testing a value for equality with 0."""
     return isinstance(test, Branch) and test.right == 0 and test.comparison in ("==", "!=")
 
 

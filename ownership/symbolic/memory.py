@@ -2,6 +2,10 @@
 
 An address is *near* if it is in the object that a parameter points to; two such objects are taken not to alias. A write
 is *stray* if it goes through a pointer that is not followed, so it may reach any object that has escaped.
+
+A path keeps what it wrote in `cells`, and what it read from unknown memory in `seen`. Its masks are the places that
+may have been written through an alias: `clobbered` has all, `stray` those of stray writes, and `near` those that may
+have reached a parameter's object. Every address's mask has the bit `ANYTHING`, so a write with that bit reaches all.
 """
 
 from collections.abc import Container, Iterable, Iterator
@@ -29,6 +33,7 @@ from ownership.symbolic.terms import (
 
 
 def load(run: Run, state: State, address: Term) -> Value:
+    """What an address holds: a known cell, a constant, a fill, or else a symbol for its value on entry."""
     if address.sort is Sort.GLOBAL and not address.steps and run.world.program.is_volatile(str(address.name)):
         return run.unknown(address)
     if (value := state.cells.get(address)) is not None:
@@ -82,6 +87,7 @@ def fill_at(run: Run, state: State, address: Term) -> Fill | None:
             return Blank.UNKNOWN
     if fill is None:
         return None
+    # The library, whose code is not seen, sets the members of its own classes, so they are never undefined.
     is_modelled = any(isinstance(step, Field) and run.layout.is_modelled(step) for step in address.steps)
     return Blank.UNKNOWN if _is_part_of_number(run, address) or (is_modelled and fill is Blank.UNDEFINED) else fill
 
@@ -123,11 +129,13 @@ def _is_record(steps: tuple[Step, ...]) -> bool:
 
 
 def store(run: Run, state: State, address: Term, value: Value, pointer: bool = False) -> None:
+    """Write a value, which may be a `pointer`, and forget the cells that the address may alias."""
     base, cells = address.base, state.cells
     old = cells.get(address)
+    # Widening keeps the lower bound of a cell that each write in a loop has only raised.
     run.written[address] = old is not None and run.written.get(address, True) and _is_greater(value, old)
     mask = _aliased_places(address, pointer)
-    if mask and not _is_near(run, address) and (mask & ANYTHING or base.atoms):
+    if mask and not _is_near(run, address) and (mask & ANYTHING or base.atoms):  # a stray write
         clobber(run, state, mask)
     elif mask:
         state.clobbered |= mask
@@ -203,6 +211,7 @@ def clobber(run: Run, state: State, mask: int, also: Iterable[Value] = (), spare
     named = mask & ~ANYTHING
     for table in filter(None, (state.cells, state.seen)):
         for cell in [cell for cell in table if (not cell.private or cell.base in state.escaped) and cell.mask & mask]:
+            # A dangling pointer survives a write that does not name its place, so a call to a logger hides none.
             is_dangling = run.spares_dangling and isinstance(value := table[cell], Term) and state.is_released(value)
             if (cell.mask & named or not is_dangling) and cell not in spared:
                 lose_sight(state, [table.pop(cell)])
@@ -272,6 +281,7 @@ def forget_reachable(run: Run, state: State, value: Value, including_target: boo
 
 
 def copy(run: Run, state: State, target: Term, source: Value, type_: Type) -> None:
+    """Copy a record member by member. What is in an array or a union, or beyond the limit, becomes unknown."""
     leaves = run.layout.leaves(type_.record) if type_.kind is TypeKind.RECORD else ()
     paths = [leaf.fields for leaf in leaves if leaf.always and leaf.type.kind is not TypeKind.RECORD]
     values = []
@@ -294,6 +304,7 @@ def move(state: State, block: Value, to: Value) -> None:
 
 
 def reach(run: Run, address: Term, fields: Iterable[Field]) -> Term:
+    """The address of a nested member, such as `&p->a.b`."""
     for field in fields:
         reached = member(run.layout, address, field)
         assert isinstance(reached, Term)

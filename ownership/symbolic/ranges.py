@@ -75,10 +75,12 @@ class Range(Struct, frozen=True, gc=False):
         return Range(low, high, joined.holes)
 
     def joins_exactly(self, other: Range) -> bool:
+        """Whether `join` adds no number that is in neither range, as far as their bounds tell."""
         low, high = self._between(other)
         return high - low <= limits.WIDEST_EXACT
 
     def _between(self, other: Range) -> tuple[float, float]:
+        """The numbers that lie between two ranges, as a half-open interval. It is empty if they touch."""
         return min(self.high, other.high) + 1, max(self.low, other.low)
 
 

@@ -1,4 +1,8 @@
-"""Check values against needs. A bad value is a fault, and a need on an input is *deferred* to the callers."""
+"""Check values against needs. A bad value is a fault, and a need on an input is *deferred* to the callers.
+
+A *culprit* is a bad value with its *birth*, the history of how it became so. `state.used` has the needs that a path
+has relied on already, which are not deferred twice.
+"""
 
 from ownership.ir.operations import Operand
 from ownership.ir.types import Field
@@ -59,6 +63,7 @@ def _defer_aliasing(run: Run, state: State, subject: Term, operand: Operand | No
 
 
 def _root(term: Term) -> Term:
+    """The symbol that a chain of loads starts from: `p` for `p->a->b`."""
     address = term.parts[0] if term.sort is Sort.INITIAL else None
     return _root(address) if isinstance(address, Term) else term.base
 
@@ -98,6 +103,7 @@ def is_deferrable(state: State, subject: Term, need: Need) -> bool:
 
 
 def culprit_of(run: Run, state: State, value: Value, need: Need) -> Culprit | None:
+    """What is wrong with a value, given a need. None if nothing is known to be."""
     rule = need.rule
     if isinstance(value, Term):
         if value.sort is Sort.UNDEFINED:
@@ -122,6 +128,7 @@ def culprit_of(run: Run, state: State, value: Value, need: Need) -> Culprit | No
 
 
 def _typestate_culprit(state: State, value: Term, need: Need, typestate: Typestate) -> Culprit | None:
+    """The fault, if any, in using an object that is released or is in the wrong state of its family."""
     if typestate.state not in RELEASED:
         wrong = need.states and typestate.state not in (*need.states, RENEWED)
         return Culprit(Breach.WRONG_STATE, typestate.birth, value.birth, typestate.state) if wrong else None
@@ -133,11 +140,17 @@ def _typestate_culprit(state: State, value: Term, need: Need, typestate: Typesta
         which = Breach.FREED_AGAIN if again else Breach.FREED
     else:
         which = Breach.CLOSED_AGAIN if again else Breach.CLOSED
+    # If the order in its container is a guess, the path may have released a different element.
     guessed = value.base in state.shuffled and not all(map(state.is_released, state.shuffled))
     return Culprit(which, typestate.birth, value.birth, doubtful=guessed, premise=typestate.premise)
 
 
 def _null_culprit(run: Run, state: State, pointer: Value) -> Culprit | None:
+    """The fault in dereferencing a pointer that is null, or that had to be tested first.
+
+    A failed allocation counts only with the option `unchecked_allocation`. Without it, the culprit has an empty birth,
+    which is not reported, but the path still ends.
+    """
     if type(pointer) is Term:
         is_plain = pointer not in state.facts and pointer.sort is not Sort.NEW and not pointer.birth.nullable
         if is_plain or pointer.sort in (Sort.LOCAL, Sort.GLOBAL):
@@ -163,9 +176,11 @@ def _divisor_culprit(run: Run, state: State, divisor: Value) -> Culprit | None:
 
 
 def zero_of(state: State, value: Value) -> Zero | None:
-    """A `Zero` that says why a value is zero, if it is known to be. It has no cause if only a callee tested it."""
+    """A `Zero` that says why a value is zero, or None if it may not be. Its birth is empty if only a callee said so."""
     if isinstance(value, int):
-        return value if isinstance(value, Zero) else None if value else Zero(Source.ASSIGNED, Birth())
+        if isinstance(value, Zero):
+            return value
+        return None if value else Zero(Source.ASSIGNED, Birth())
     symbol, constant = linear(value)
     known = state.facts.get(symbol)
     if known is None or not known.low == known.high == -constant:
@@ -179,6 +194,7 @@ def zero_of(state: State, value: Value) -> Zero | None:
 
 
 def _free_culprit(run: Run, state: State, address: Term) -> Culprit | None:
+    """The fault in freeing what is not on the heap, or an address inside a block, as in `free(p + 1)`."""
     here = Birth((run.step.at, address.name if isinstance(address.name, str) else address.serial))
     if where := _NOT_HEAP.get(address.sort):
         return Culprit(Breach.NOT_HEAP, here, address.birth, detail=where)

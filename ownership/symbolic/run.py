@@ -87,11 +87,13 @@ class Run(ABC):
         """Ownership of an object is about to be spent."""
 
     def begin(self, step: Operation | Terminator, batch: list[State]) -> None:
+        """Make a step the current one for a batch of paths, and count it as work."""
         self.step, self.batch = step, batch
         self.tick += 1
         self.work += len(batch)
 
     def edge(self, name: Hashable) -> int:
+        """The bit of the edge with this name, which is assigned on first use. Bit 0 is the function's entry."""
         return self._edges.get(name) or self._edges.setdefault(name, 2 << len(self._edges))
 
     def edges_in(self, bits: int) -> frozenset[Hashable]:
@@ -145,12 +147,14 @@ class Run(ABC):
         return self.terms.symbol(Sort.UNKNOWN, (self.tick, which))
 
     def fresh(self, sort: Sort, birth: Birth, which: Hashable = None) -> Term:
+        """A symbol for a value that this step makes. `which` tells apart several that one step makes."""
         return self.terms.symbol(sort, (self.tick, which), (), birth)
 
     def undefined(self, address: Term) -> Term:
         return self.terms.symbol(Sort.UNDEFINED, address, birth=address.birth)
 
     def _unassigned(self, register: str) -> Term:
+        """The value of a register that was never assigned: undefined for a variable, and unknown for a temporary."""
         birth = self._variable(register)
         return self.terms.symbol(Sort.UNDEFINED if birth.name else Sort.UNKNOWN, register, self.activation, birth)
 

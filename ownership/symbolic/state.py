@@ -98,8 +98,8 @@ class Assumption(Struct, frozen=True):
 class Cleared(NamedTuple):
     """A record that a caller's container dropped all its elements, including those that only the caller knows."""
 
-    items: Term
-    element: Remark | int  # how one is destroyed, or the position of a spec's type variable
+    items: Term  # the row of a C++ container, or else the container itself
+    element: Remark | int  # for a C++ container, what befalls each; otherwise the number of a type variable
     birth: Birth
 
 
@@ -113,8 +113,8 @@ class State(Struct, eq=False):
     used: set[tuple[Term, Need]] = set()  # the needs that the path has already relied on
     escaped: frozenset[Term] = frozenset()  # the private objects that have escaped
     shuffled: frozenset[Term] = frozenset()  # the elements whose order in their container is a guess
-    tested_zeros: frozenset[tuple[Term, int]] = frozenset()  # each with the position of its last use
-    cleared: tuple[Cleared, ...] = ()
+    tested_zeros: frozenset[tuple[Term, int]] = frozenset()  # values tested for 0, with where each is last used
+    cleared: tuple[Cleared, ...] = ()  # callers repeat these on the elements that they know
     clobbered: int = 0  # the places that may have been written through an alias
     near: int = 0  # the clobbered places whose write may have reached a parameter's own object
     stray: int = 0  # the clobbered places that were written through a pointer that is not followed
@@ -152,6 +152,7 @@ class State(Struct, eq=False):
         )
 
     def take(self, edge: int) -> None:
+        """Record that the path takes an edge."""
         self.edges |= edge
         self.last_edge = edge
 

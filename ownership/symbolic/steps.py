@@ -1,4 +1,7 @@
-"""What each operation does to a path. Calls and containers have packages of their own."""
+"""What each operation does to a path. Calls and containers have packages of their own.
+
+Each handler returns False if the path ends. To `expose` an object marks it as escaped.
+"""
 
 from collections.abc import Callable
 from typing import Any
@@ -30,7 +33,7 @@ def take_step(run: Run, states: list[State], operation: ir.Operation) -> list[St
 
 def _assign(run: Run, state: State, step: ir.Assign) -> bool:
     value = run.traced_value(state, step.source)
-    if step.fits and not range_of(state, value).is_within(Range(*step.fits)):
+    if step.fits and not range_of(state, value).is_within(Range(*step.fits)):  # a narrowing conversion
         require(run, state, value, DEFINED, step.source)
         value = _narrowed(run, value, *step.fits)
     state.registers[step.result] = value
@@ -50,9 +53,8 @@ def _compute(run: Run, state: State, step: ir.Compute) -> bool:
     if step.operator in ("/", "%") and not require(run, state, values[1], DIVISOR, step.operands[1]):
         return False
     terms = [value for value in values if isinstance(value, Term)]
-    if step.operator == "?" or any(
-        term.sort is Sort.UNDEFINED or term.depth >= run.max_operator_depth for term in terms
-    ):
+    is_opaque = step.operator == "?"  # an operator that the IR does not model
+    if is_opaque or any(term.sort is Sort.UNDEFINED or term.depth >= run.max_operator_depth for term in terms):
         memory.expose(state, terms)
         memory.lose_sight(state, terms)
         state.registers[step.result] = run.unknown()
@@ -60,9 +62,11 @@ def _compute(run: Run, state: State, step: ir.Compute) -> bool:
     operands = tuple(resolved(state, value) for value in values)
     result = arithmetic.compute(run.terms, step.operator, operands, step.wraps_at)
     if isinstance(result, Term) and result.sort is Sort.COMPUTED and step.operator != "distance":
+        # A pointer may be recovered from the result, as from `p | 1`, but not from the distance between two.
         memory.expose(state, [term for term in terms if term.private])
         memory.lose_sight(state, terms if step.operator != "&" or not _is_small(values[-1]) else ())
     if run.covers_all and step.wraps_at and step.operator in _OVERFLOWING and isinstance(result, Term):
+        # A proof must allow for unsigned arithmetic that wraps round.
         result = result if result.private else _narrowed(run, result, 0, (1 << step.wraps_at) - 1)
     state.registers[step.result] = run.zero() if result == 0 else result
     return True
@@ -149,6 +153,7 @@ def _opaque(run: Run, state: State, step: ir.Opaque) -> bool:
 
 
 def _remark(run: Run, state: State, step: ir.Remark) -> bool:
+    """Apply what a library is said to do with memory: it reads, writes or views it, or changes a container."""
     address = run.value(state, step.address)
     if step.access not in (ir.Access.READS, ir.Access.WRITES, ir.Access.VIEWS):
         if isinstance(address, Term):
@@ -166,6 +171,7 @@ def _remark(run: Run, state: State, step: ir.Remark) -> bool:
 
 
 def _is_text(run: Run, cell: Term) -> bool:
+    """Whether a cell is a library class's pointer to characters, such as the one in a `string_view`."""
     field = cell.step if isinstance(cell.step, Field) and run.layout.is_modelled(cell.step) else None
     target = held.target if field and (held := run.layout.type_of(field)) else None
     return target is not None and target.kind is TypeKind.NUMBER

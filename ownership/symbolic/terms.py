@@ -56,13 +56,14 @@ class Birth(Struct, frozen=True):
     name: str = ""  # of the variable, or of the function that gave it
     owner: str = ""  # the function whose variable it is
     record: str = ""  # the class of the object
-    family: str | None = None
+    family: str | None = None  # the group of allocating and releasing functions that it belongs to
     nullable: bool = False  # it must be tested for null
     annotated: bool = False  # an annotation says so, which holds for every input
     independent: bool = False  # no invariant of the program's data constrains it
     arbitrary: bool = False  # it comes from outside the program, and may be any number
 
     def through(self, note: Note) -> Birth:
+        """This history with one more note."""
         return replace(self, notes=(*self.notes[: limits.MAX_BIRTH_NOTES - 1], note))
 
 
@@ -102,21 +103,22 @@ class Term:
         "steps",
     )
     atoms: frozenset[Term]  # the symbols in it that callers cannot name
-    base: Term
+    base: Term  # the symbol that its steps start from
     birth: Birth
     depth: int  # how many loads and operators lie between it and the parameters
     mask: int  # the place that it addresses
     name: Hashable
-    parent: Term
-    parts: tuple[Value, ...]
+    parent: Term  # it without its last step; a symbol is its own parent
+    parts: tuple[Value, ...]  # the operands of a computed term, or the address of an initial one
     private: bool  # it points into memory that did not exist when the function began
-    serial: int
+    serial: int  # the order in which its symbol was made
     sort: Sort
     step: Step | None
     steps: tuple[Step, ...]
     _children: dict[Step, Term]
 
     def at(self, step: Step) -> Term:
+        """The address one step further on. The same step always gives the same object."""
         child = self._children.get(step)
         if child is None:
             child = self._children[step] = Term()

@@ -28,6 +28,7 @@ class World:
         self.facts = Facts(self.store, program, calls, outside=outside)
 
     def _steps(self, steps: tuple[Field | int, ...]) -> tuple[Step, ...]:
+        """Convert a path into a constant table to the steps of a term, which omit those that do not move an address."""
         is_at_start = self.program.layout.is_at_start
         moving = (step for step in steps if (step != 0 if isinstance(step, int) else not is_at_start(step)))
         return tuple(Index(None, step, WHOLE) if isinstance(step, int) else step for step in moving)
@@ -39,4 +40,5 @@ class World:
 
 
 def _mask_of(place: Written) -> int:
+    """The mask of a written place. None is a write that names no member or global, such as `*p = 0`."""
     return BARE if place is None else place_mask(place.name if isinstance(place, Global) else place)

@@ -34,10 +34,11 @@ def verdicts_on(
     resources: Resources,
     progress: Callable[[int, int], None],
 ) -> tuple[dict[Claim, Verdict], list[Skipped]]:
-    """Each warning is given as its claims. One that is left out of the answer is undecided."""
+    """Replay the claims of each warning. A claim that is left out of the answer is undecided."""
     by_function: dict[str, list[Batch]] = defaultdict(list)
     for warning in warnings:
         claims = list(dict.fromkeys(warning))[: limits.CLAIMS]
+        # A replay is worth its cost if a witness would confirm the warning, or a proof would take it off the report.
         wanted = (claim.function for claim in claims if claim.is_confirmable or claim.is_listed)
         for name in dict.fromkeys(filter(replayer.program.functions.__contains__, wanted)):
             by_function[name].append([claim for claim in claims if claim.function == name])
@@ -73,9 +74,9 @@ class Replayer(Analysis):
         verdicts = dict.fromkeys(batch, UNDECIDED)
         try:
             placed = [claim for claim in batch if self._has_place(claim)]
-            found = Searcher(self._world, limits.ESCAPE_STEPS if batch[0].plain else limits.SEARCH_STEPS).first_witness(
-                [claim for claim in placed if claim.is_confirmable]
-            )
+            is_escape = batch[0].plain  # only an escape has this second wording, for when it is witnessed
+            searcher = Searcher(self._world, limits.ESCAPE_STEPS if is_escape else limits.SEARCH_STEPS)
+            found = searcher.first_witness([claim for claim in placed if claim.is_confirmable])
             verdicts.update([found] if found else [])
             prover = Prover(self._world)
             for claim in placed:
@@ -89,13 +90,15 @@ class Replayer(Analysis):
         return list(verdicts.values())
 
     def _has_place(self, claim: Claim) -> bool:
-        """Inference may place a claim at a step that it has made up."""
+        """Whether the body has a step at the claim's location. Inference may put a claim at a step that it made up."""
         body = self._world.body(claim.function)
         steps = (step for block in (body.blocks if body else ()) for step in (*block.operations, block.terminator))
         return any(step.at == claim.note.at for step in steps)
 
     def grounds(self) -> object:
+        """What every task depends on, besides its recorded reads."""
         return self._world.unchecked_allocation, self._world.tables
 
     def recipe(self) -> Callable[[], Analysis]:
+        """How to make this analysis again in another process."""
         return partial(Replayer, self.program, self._world.unchecked_allocation)

@@ -1,4 +1,8 @@
-"""Enter the body of a callee that bears on the claim, or is small. Pass over any other."""
+"""Enter the body of a callee that bears on the claim, or is small. Pass over any other.
+
+A claim's `made_at` are the calls in its own function that hand over its object. Its `origin` is a call, in any
+function, that allocates such an object, and its `waypoints` are the other steps that the warning speaks of.
+"""
 
 from collections import defaultdict
 
@@ -36,6 +40,7 @@ class CallingReplay(Replay):
         return True
 
     def call(self, states: list[State], step: Call) -> list[State]:
+        """Take paths through a call. If it hands over the claim's object, start to follow that."""
         claim = self.claim
         makes_subject = step.at in claim.made_at and self.function.name == claim.function and not self.origins
         is_origin = makes_subject or (not claim.made_at and step.at == claim.origin)
@@ -83,13 +88,14 @@ class CallingReplay(Replay):
             site = site_of(self, state, step)
             names = callees(self, state, site) or []
             bodies = {name: body for name in names if (body := self.world.body(name))}
-            is_method = any(body.duty is not Duty.NONE for body in bodies.values())
+            is_method = any(body.duty is not Duty.NONE for body in bodies.values())  # its first argument is `this`
             is_on_null = is_method and zero_of(state, site.arguments[0]) is not None
             if not bodies or is_on_null or any(map(self.world.program.contract, bodies)):
                 going += call(self, state, step)  # which comes back to `call_body` where annotations allow
             elif len(names) > limits.TARGETS or not any(self._is_worth_entering(state, site, name) for name in bodies):
                 going += self._pass_over(state, site, names)
             else:
+                # Of several targets, a search takes those that lead to the claim's function. A proof takes all.
                 names = [name for name in names if name in self.scenario.chain and not self.covers_all] or names
                 for name in names:
                     taken, named = state if name is names[-1] else state.fork(), replace(site, callee=name)
@@ -108,11 +114,12 @@ class CallingReplay(Replay):
         return self._pass_over(state, site, [site.callee]) if body else None
 
     def _can_enter(self, function: Function, site: Site) -> bool:
-        """A function may call itself once."""
+        """Whether a call has enough arguments and is not too deep. A function may call itself once."""
         recursions = sum(frame.function is function for frame in self.frames)
         return len(site.arguments) >= len(function.parameters) and len(self.frames) < limits.DEPTH and recursions < 2
 
     def _is_worth_entering(self, state: State, site: Site, name: str) -> bool:
+        """Whether a callee is small, is part of the warning, or may touch, allocate or release the claim's object."""
         world, claim, at = self.world, self.claim, site.step.at
         if name in self.scenario.through or world.size[name] <= self.small:
             return True
@@ -126,7 +133,7 @@ class CallingReplay(Replay):
         return seeks_release and self.places + self._waypoints > 0 and bool(world.effects[name] & RELEASES)
 
     def _pass_over(self, state: State, site: Site, names: list[str]) -> list[State]:
-        """The callee may write all that its code writes, and may return or throw anything."""
+        """Make a call without entering it. It may write all that its code writes, and may return or throw anything."""
         written = 0
         for name in names:
             written |= self.world.writes(name)
@@ -135,6 +142,7 @@ class CallingReplay(Replay):
                 state.ledger = replace(state.ledger, is_unchecked=True)
         given = [value for value in site.arguments if isinstance(value, Term)]
         footprint = self.world.calls.footprints.writes(*names)
+        # Spare the cells that only share a mask bit with a written place, and those that point to objects in sight.
         spared = {cell for cell in state.cells if cell.mask & written and place_of(cell) not in footprint}
         spared.update(cell for each in state.ledger.accounts if each.in_sight for cell in holders(state, each.object))
         memory.clobber(self, state, written, given, spared)
@@ -150,6 +158,7 @@ class CallingReplay(Replay):
         return [state, thrown]
 
     def _enter(self, function: Function, entries: list[tuple[State, Site]]) -> list[State]:
+        """Run a callee's body on all these paths together, and return those that come back."""
         site, depth = entries[0][1], len(self.frames)
         frame = frames.Frame(function, site.step, tuple(value for _, each in entries for value in each.arguments))
         opening, live = self.narrator.entering(frame), self.flow.live_after.get(id(site.step))
@@ -181,7 +190,7 @@ class CallingReplay(Replay):
         return exits
 
     def _run_body(self, states: list[State]) -> list[State]:
-        """The paths that return from the function of the innermost frame."""
+        """Return the paths that leave the innermost frame. The claim's function first follows its claimed parameter."""
         function, claim = self.function, self.claim
         if function.name != claim.function or sum(frame.function is function for frame in self.frames) > 1:
             return self.explorer().explore(states)

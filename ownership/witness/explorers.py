@@ -1,4 +1,8 @@
-"""How a replay goes through one function: a search keeps a few exact paths, and a proof blends all the others."""
+"""How a replay goes through one function: a search keeps a few exact paths, and a proof blends all the others.
+
+The claim's *place* is the steps at the warning's location. The scenario's `chain` is the functions from the *root*,
+where the replay starts, down to the claim's. A path is *off the path* once it takes an edge that the claim rules out.
+"""
 
 from collections import defaultdict
 from collections.abc import Callable, Hashable
@@ -36,7 +40,8 @@ class Guided(Explorer):
     def __init__(self, run: Replay) -> None:
         super().__init__(run, run.flow)
         self._is_root, self._is_claimed = len(run.frames) == 1, run.function.name == run.claim.function
-        # Below the root, a call may only set something up for a later one. A leak of a named object needs no such call.
+        # A path that misses the place is kept below the root, since it may set something up for a later call.
+        # A search for the leak of a named object needs no such call, so it prunes all along the chain.
         is_direct = not run.covers_all and run.claim.names_object and run.claim.is_leak
         is_chain = tuple(frame.function.name for frame in run.frames) == run.scenario.chain[: len(run.frames)]
         self._is_pruned = self._is_root or (is_direct and is_chain)
@@ -58,10 +63,12 @@ class Guided(Explorer):
 
     @cached_property
     def _useful(self) -> set[int]:
+        """The blocks from which a goal can be reached."""
         return self.flow.leading_to(self._goals)
 
     @cached_property
     def _ahead(self) -> set[int]:
+        """The blocks from which a goal can be reached without going round a loop again."""
         return self.flow.leading_to(self._goals, may_repeat=False)
 
     def finish(self, number: int, state: State) -> None:
@@ -72,6 +79,7 @@ class Guided(Explorer):
         super().finish(number, state)
 
     def go(self, source: int, target: int, state: State, holds: bool | None) -> None:
+        """Send a path along an edge, unless it has become useless. Note the test, and let the goal check the path."""
         run, flow, step = self.run, self.flow, self.function.blocks[source].terminator
         loops, accounts = flow.loops_of[source], state.ledger.accounts
         has_suspect = bool(accounts) and any(account.is_suspect for account in accounts)
@@ -110,7 +118,7 @@ class Guided(Explorer):
         self.exits.append(state)
 
     def _end_arguments(self, state: State, step: Return) -> None:
-        """A plain record that was passed by value ends with the call, as does an object whose constructor throws."""
+        """A by-value record with no destructor ends with the call, as does an object whose constructor throws."""
         function = self.function
         for position, held in enumerate(function.parameter_types if state.ledger.accounts else ()):
             is_unmade = position == 0 and step.raises and function.duty is Duty.CONSTRUCT
@@ -128,6 +136,7 @@ class Guided(Explorer):
             going = self.waiting.get(head)
             if not going:
                 return
+            # The loop left no choice if no path took its own exit, and it counts in constants or assumed nothing new.
             is_counted = any(isinstance(going[0].registers.get(name), int) for name in loop.rising)
             is_decided = departures == self.departures and all(len(state.facts) <= assumed for state in going)
             is_forced = regular_exits == self._regular_exits and (is_counted or is_decided)
@@ -163,6 +172,7 @@ class Searching(Guided):
         states.sort(key=_simplicity)
         groups = [_in_turn(_grouped(group, _constants)) for group in _grouped(states, profile)]
         groups.sort(key=lambda group: -sum(each.in_sight + each.is_suspect for each in group[0].ledger.accounts))
+        # Up to twice the width is allowed, so that each group keeps a path.
         return _in_turn(groups)[: max(self._width, min(len(groups), 2 * self._width))]
 
     def visit(self, number: int) -> None:
@@ -225,6 +235,7 @@ def _variables_in(state: State) -> list[Term]:
 
 
 def _simplicity(state: State) -> tuple[int, ...]:
+    """A sort key that puts first the paths that keep to the claim, meet no fault or failure, and assume least."""
     return state.ledger.is_off_path, state.harmed, state.exhausted, len(state.assumptions)
 
 
@@ -238,7 +249,7 @@ def _result(state: State) -> Hashable:
 
 
 def _constants(state: State) -> Hashable:
-    """What later tests are most likely to turn on."""
+    """A key of a path's constants and ranges, which later tests are most likely to turn on."""
     values = chain(state.registers.values(), state.cells.values())
     return tuple([state.facts.get(value) if type(value) is Term else value for value in values])
 

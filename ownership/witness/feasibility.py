@@ -19,7 +19,7 @@ _ON_BITS = {"&": "bvand", "|": "bvor", "^": "bvxor", "<<": "bvshl", ">>": "bvash
 
 
 def is_feasible(state: State, known: dict[str, bool | None]) -> bool | None:
-    """None if Z3 cannot tell. `known` keeps the answers, by their scripts."""
+    """Whether a path's facts can all hold, or None if Z3 cannot tell. `known` caches the answers by script."""
     script = _Script(state)
     for term in state.facts:
         if term.sort is Sort.COMPUTED:
@@ -46,6 +46,7 @@ class _Script:
         self._names: dict[Term, str] = {}
 
     def name(self, value: Value) -> str:
+        """The SMT-LIB expression for a value. A term is declared, with its range and meaning, on first use."""
         if isinstance(value, int):
             return _number(value)
         symbol, constant = linear(value)
@@ -63,6 +64,7 @@ class _Script:
         return self._names[value]
 
     def _meaning(self, term: Term) -> str | None:
+        """The expression that a computed term equals, or None if its operator is not modelled."""
         operator, names = str(term.name), [self.name(part) for part in term.parts]
         match operator, term.parts:
             case "~", (_,):
@@ -84,6 +86,7 @@ class _Script:
                 return _with_mask(operator, names[1], mask)
             case _ if operator in _ON_BITS:
                 bits = f"({_ON_BITS[operator]} {' '.join(f'((_ int2bv {_WORD}) {name})' for name in names)})"
+                # Read the bits back as a signed number.
                 return f"(- (mod (+ (bv2nat {bits}) {1 << _WORD - 1}) {1 << _WORD}) {1 << _WORD - 1})"
         return None
 
@@ -93,10 +96,12 @@ def _with_mask(operator: str, name: str, mask: int) -> str:
     common = _masked(name, mask)
     if operator == "&":
         return common
+    # `x | m` is `x + m - (x & m)`, and `x ^ m` is `x + m - 2 * (x & m)`.
     return f"(- (+ {name} {_number(mask)}) (* {1 if operator == '|' else 2} {common}))"
 
 
 def _masked(name: str, mask: int) -> str:
+    """`name & mask`, as a sum with one difference of remainders for each run of ones in the mask."""
     if mask < 0:
         return f"(- {name} {_masked(name, ~mask)})"
     runs = []

@@ -2,6 +2,11 @@
 
 An object gets an *account* in the path's ledger where it is allocated. It becomes a *suspect* when the path brings it
 to the claim's *place*: the steps of the claim's function that have the location of the warning.
+
+A claim `names_object` if it knows the calls that hand the object over (`made_at`), or the parameter that it is. Else
+it may know the member (`field`) that holds it, and it `empties_field` if the place overwrites that or frees its record.
+An account `is_real` if the path saw the allocation, and `is_overdue` once a later fault may not be the claim's.
+`holders` gives the cells that point to an object.
 """
 
 from collections.abc import Callable
@@ -108,6 +113,7 @@ class Leak(Goal):
     follows_objects = True
 
     def arrive(self, state: State, step: Step) -> None:
+        """Make suspects of the objects that the claim names or, if it names none, of all that are held."""
         cells = self._emptied_cells(state, step)
         for cell in cells:
             self.follow(state, memory.load(self.run, state, cell), is_handle=self.claim.kind is Kind.RESOURCE_LEAK)
@@ -124,7 +130,10 @@ class Leak(Goal):
             self.arrive(state, step)
 
     def _suspect(self, state: State, is_meant: Callable[[Account], bool], changeable: set[Term]) -> None:
-        """A container may drop an element by its count alone, so a `changeable` one need not lose a holder."""
+        """Make suspects of the meant objects that are due a release, and record how many cells point to each.
+
+        A container may drop an element by its count alone, so a `changeable` object is counted with one cell more.
+        """
         for account in state.ledger.accounts:
             if is_due(state, account) and is_meant(account):
                 count = len(holders(state, account.object)) + (account.object in changeable)
@@ -157,6 +166,7 @@ class Leak(Goal):
         return claim.note.at in (*stores, *calls)
 
     def _is_holder(self, argument: Argument) -> bool:
+        """Whether an argument points to a record that has the claim's member, itself or in a base class."""
         target, field = argument.type.target, self.claim.field
         return target is not None and field is not None and field.record in self.run.layout.lineage(target.record)
 
@@ -166,6 +176,7 @@ class Leak(Goal):
         super().spend(state, value, family, is_at_place)
 
     def check(self, state: State, is_past: bool) -> None:
+        """Report a suspect that nothing refers to. A released object is kept only while it may yet be the claim's."""
         for account in state.ledger.accounts:
             if not is_due(state, account):
                 if account.is_suspect or state.is_released(account.object) or not self.claim.empties_field:
@@ -208,12 +219,14 @@ class DoubleRelease(Goal):
             self.possible(state)
 
     def depart(self, state: State, step: Step) -> None:
+        """Make a suspect of an object that the step leaves with more owners than it is due releases."""
         is_return = type(step) is Return
         operands = [self.run.value(state, operand) for operand in operands_of(step) if isinstance(operand, str)]
         for account in [each for each in state.ledger.accounts if exists(state, each)]:
             is_operand = account in map(state.ledger.account_of, operands)
             is_released = account.object in self._released_at_place
             cells = holders(state, account.object)
+            # Any cell but a plain local variable may own it, and so may the caller that it is returned to.
             owners = sum(bool(cell.steps) or cell.sort is not Sort.LOCAL for cell in cells) + (is_return and is_operand)
             if not account.is_real:  # whoever supplied it may release it too
                 self.possible(state)

@@ -26,6 +26,7 @@ from ownership.witness.references import holders, is_due, is_referenced
 from ownership.witness.scenarios import LIFE
 
 _IMPLICIT = (Duty.DISPATCH, Duty.DELETE)
+"""The functions that the programmer did not write: a virtual call's thunk, and the body of `delete`."""
 
 
 class Role(Enum):
@@ -91,6 +92,7 @@ class Narrator:
         last = state.assumptions[-1] if state.assumptions else None
         cause = last if isinstance(last, Event) and any(last.at == step.at for step in operations) else None
         is_member = any(type(step) is Load and step.result == test.left for step in operations)
+        # A test goes untold if a refusal has told it already, or if it is of a constant that was not just loaded.
         is_obvious = cause.role is Role.REFUSAL if cause else isinstance(tested, int) and not is_member
         if not is_obvious and (note := spelled_test(function, block, holds)):
             notes = (*cause.notes, note) if cause and cause.role is Role.RETURN else (note,)
@@ -100,13 +102,13 @@ class Narrator:
         """The event that opens a callee's part."""
         name, duty = plain_name(frame.function.name), frame.function.duty
         words = f"the destructor '{name}' runs here" if duty is Duty.DESTROY else f"'{name}' is called here"
-        words = f"suppose that '{name}' is called" if self._run.function.name == LIFE else words
+        words = f"suppose that '{name}' is called" if self._run.function.name == LIFE else words  # a made-up caller
         notes = () if duty in _IMPLICIT or frame.function.system else (Note(self._here(), words),)
         return Event(0, self._run.step.at, self._run.function, notes=notes)
 
     def returning(self, state: State, step: Return) -> None:
         function, result = self._run.function, state.registers.get(RETURNED)
-        how = "throws" if step.raises else f"returns {result}" if isinstance(result, int) else ""
+        how = "throws" if step.raises else _returns(result)
         how = "returns null" if result == 0 and function.returns.target else how
         note = Note(self._here(), f"'{plain_name(function.name)}' {how or 'returns'} here")
         self._note(state, Role.RETURN, None, note, detail=how)
@@ -175,6 +177,7 @@ class _Call(NamedTuple):
         return any(cell in self.frame.arguments and not cell.steps for cell in cells)
 
     def _is_refused(self, subject: Term) -> bool:
+        """Whether this path left the object with the caller, while another path through the callee took it."""
         held = len(holders(self.state, subject))
 
         def has_taken(path: State) -> bool:
@@ -186,12 +189,16 @@ class _Call(NamedTuple):
         return not has_taken(self.state) and any(map(has_taken, self.exits))
 
 
+def _returns(result: Value | None) -> str:
+    return f"returns {result}" if isinstance(result, int) else ""
+
+
 def _refusal(call: Call, callee: str, how: str) -> Note:
     return Note(call.at, f"when '{callee}' {how or 'fails'}, and so does not take it")
 
 
 def verdict_of(state: State, subject: Term | None, claim: Claim, is_as_claimed: bool) -> Verdict:
-    """The verdict that a witness gives. That its object exists goes without saying."""
+    """The verdict for a witness, with the events that tell of its object. A test of the object itself is left out."""
 
     if subject is None and not claim.is_simulated:  # the machine's own rule has seen a second release
         latest = (each for each in reversed(state.assumptions) if isinstance(each, Event))

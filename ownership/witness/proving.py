@@ -38,16 +38,18 @@ class Prover:
         self._world, self._steps = world, limits.PROOF_STEPS
 
     def answer(self, claim: Claim) -> Answer:
-        """Raises `WorkerError` if the solver fails."""
+        """Try to refute a claim. Raises `WorkerError` if the solver fails."""
+        # Unseen callers may pass a public function anything, but that is not held against an escape (`plain`).
         any_arguments = self._world.program.is_public(claim.function) and claim.plain is None
         return self._within(claim, scenarios.alone(self._world, claim)._replace(any_arguments=any_arguments))
 
     def _within(self, claim: Claim, scenario: Scenario) -> Answer:
+        """Try a proof from the scenario's root. If only its entry state is in the way, try from each of its callers."""
         proof = Proof(self._world, claim, scenario, set(claim.excluded), min(self._steps, limits.STEPS_A_PROOF))
         is_complete = proof.attempt()
         self._steps -= proof.work
         if is_complete:
-            return Answer.KEPT if proof.goal.is_kept else Answer.REFUTED
+            return Answer.KEPT if proof.goal.is_kept else Answer.REFUTED  # kept: lasting memory points to it
         outer = self._all_callers(scenario) if proof.needs_entry else []
         is_refuted = outer and all(self._within(claim, caller) is Answer.REFUTED for caller in outer)
         return Answer.REFUTED if is_refuted else Answer.UNDECIDED

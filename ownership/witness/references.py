@@ -42,7 +42,7 @@ def is_referenced(state: State, target: Term) -> bool:
 
 
 def trust_containers(layout: Layout, state: State) -> None:
-    """Lose sight of an object that is in an element with a destructor, since its container sees to that unseen."""
+    """Lose sight of an object that an element's destructor looks after, since its container runs that unseen."""
     for account in state.ledger.accounts:
         for cell in holders(state, account.object):
             fields = [step for step in cell.steps if isinstance(step, Field)]
@@ -61,12 +61,12 @@ def lose_elements(state: State) -> None:
 def profile(state: State) -> Hashable:
     """What has become of the objects that a path follows. Paths that differ in this never stand for each other."""
     objects = {account.object for account in state.ledger.accounts}
-    places = (*state.registers.items(), *state.cells.items()) if objects else ()
+    contents = (*state.registers.items(), *state.cells.items()) if objects else ()
     return (
         state.ledger.accounts,
         state.ledger.is_off_path,
         state.registers.get(RAISED),
-        frozenset([place for place in places if type(place[1]) is Term and place[1].base in objects]),
+        frozenset([entry for entry in contents if type(entry[1]) is Term and entry[1].base in objects]),
         tuple([exists(state, account) for account in state.ledger.accounts]),
         frozenset([(term, mark.state) for term, mark in state.typestates.items() if not objects or term in objects]),
     )

@@ -11,7 +11,10 @@ from ownership.witness.world import ReplayWorld
 
 
 def exposed(world: ReplayWorld, state: State, site: Site, callee: str, may_alias: bool) -> list[Term]:
-    """Unless they `may_alias`, what the replay's own parameters point to is reached only through those."""
+    """The objects in sight that a callee may take as an argument, or may load from memory.
+
+    Unless they `may_alias`, what the replay's own parameters point to is reached only through those.
+    """
     followed = [account.object for account in state.ledger.accounts if account.in_sight]
     if not followed:
         return []

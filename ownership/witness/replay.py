@@ -1,4 +1,8 @@
-"""One replay of one claim: the machine's steps, with a ledger of who owns what, and a goal that watches it."""
+"""One replay of one claim: the machine's steps, with a ledger of who owns what, and a goal that watches it.
+
+The claim's *place* is the steps at the warning's location. Its `made_at` are the calls that hand over its object, if
+those are known. The scenario's `chain` is the functions from where the replay starts down to the claim's.
+"""
 
 from abc import abstractmethod
 from collections.abc import Callable
@@ -95,6 +99,7 @@ class Replay(Run):
             self.goal.check(state, is_past=is_tidy and not self.places)
 
     def acquire(self, state: State, value: Value, family: str | None) -> None:
+        """Add a reference to an object that is followed, or start to follow one that may be the claim's."""
         if account := state.ledger.account_of(value):
             self.goal.update(state, replace(account, references=account.references + 1))
         elif isinstance(value, Term) and self.goal.follows_objects and (self.origins or not self.claim.made_at):
@@ -105,7 +110,7 @@ class Replay(Run):
             self.narrator.allocated(state, value.base, is_resource)
 
     def acquire_elements(self, state: State, row: Term) -> None:
-        """One element stands for them all."""
+        """Follow one made-up element, which stands for all those of the container."""
         if self.goal.follows_objects and not self.claim.made_at:
             state.cells[row] = element = self.fresh(Sort.NEW, NO_BIRTH, row)
             self.acquire(state, element, None)
@@ -116,15 +121,16 @@ class Replay(Run):
             self.goal.spend(state, value, family, is_at_place=self.places > 0 and not state.ledger.is_off_path)
 
     def transfer(self, state: State, site: Site, outcome: Outcome, value_of: Callable[[Path], Value]) -> None:
+        """Enter in the ledger what an outcome of a spec takes, gives and lets escape."""
         targets = (argument.type.target for argument in site.step.arguments)
         containers = [Path(n) for n, target in enumerate(targets) if target and self.layout.container(target.record)]
         for effect in outcome.effects:
             match effect:
-                case Take(path, True, family, shallow):
+                case Take(path, True, family, shallow):  # outright; if `shallow`, it frees the block alone
                     self.release(state, value := value_of(path), family)
                     if not shallow and path not in containers:
                         memory.lose_contents(state, value)  # the callee sees to these too
-                case Take(path, str()) if not containers:  # it starts a container that is not followed
+                case Take(path, str()) if not containers:  # as an element, of a container that is not followed
                     memory.lose_sight(state, [value_of(path)])
                 case Give(path) if state.ledger.account_of(value := value_of(path)):
                     self.acquire(state, value, None)
@@ -135,6 +141,7 @@ class Replay(Run):
             self.narrator.declined(state, site, signature, outcome)
 
     def report(self, state: State, culprit: Culprit, need: Need | None, use: Use) -> None:
+        """A fault of the claim's kind at its place shows the claim, unless it is in doubt or rests on an input."""
         if self.claim.is_leak and culprit.breach in (Breach.FREED, Breach.FREED_AGAIN):
             state.vague = True  # what freed memory holds is anyone's guess
         is_here = self.places or (use.at == self.claim.note.at and use.function.name == self.claim.function)

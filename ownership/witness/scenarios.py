@@ -1,4 +1,8 @@
-"""Where a replay starts: the claim's own function, one of its callers, or a life that is put together for an object."""
+"""Where a replay starts: the claim's own function, one of its callers, or a *life*.
+
+A life is a made-up function that constructs an object and calls real functions on it, as unseen code might. A *filler*
+is a function that leads to the claim's `origin`, the call that allocates its object.
+"""
 
 from collections.abc import Iterator
 from itertools import count, islice, product
@@ -27,6 +31,7 @@ class Scenario(NamedTuple):
 
 
 def alone(world: ReplayWorld, claim: Claim) -> Scenario:
+    """The scenario that starts in the claim's own function."""
     fillers = world.functions_at(claim.origin) if claim.origin and not claim.made_at else []
     through = frozenset([claim.function, *world.above(fillers, limits.LEVELS)])
     return Scenario(world.program.functions[claim.function], (claim.function,), through)
@@ -40,7 +45,7 @@ def is_open(world: ReplayWorld, name: str) -> bool:
 
 
 def callers(world: ReplayWorld, inner: Scenario) -> list[Scenario]:
-    """The same, begun one call earlier. The callers on the way to the origin come first."""
+    """The scenarios that begin one call earlier. The callers on the way to the origin come first."""
     names = [name for name in world.callers[inner.root.name] if name not in inner.chain]
     names.sort(key=lambda name: name not in inner.through)
     bodies = filter(None, map(world.body, names))
@@ -82,6 +87,7 @@ def _taking(world: ReplayWorld, record: str, names: list[str]) -> list[Function]
 
 
 def _position(world: ReplayWorld, function: Function, record: str) -> int | None:
+    """The position of a function's first parameter that points to a record or to a base of it, if there is one."""
     lineage = world.program.layout.lineage(record)
     types = enumerate(function.parameter_types)
     return next((position for position, held in types if held.target and held.target.record in lineage), None)
@@ -91,7 +97,7 @@ def _life(world: ReplayWorld, record: str, steps: list[Function], root: Function
     """A function that makes these calls in turn on one object. Their other arguments are its parameters."""
     holder = Type(TypeKind.POINTER, record, Type(TypeKind.RECORD, record, record=record))
     variables, numbers, calls = {HOLDER: holder}, count(), list[Operation]()
-    for step in steps:
+    for step in steps:  # one that does not take the object returns it
         position, arguments = _position(world, step, record), []
         for number, held in enumerate(step.parameter_types):
             name = HOLDER if number == position else f"${next(numbers)}"

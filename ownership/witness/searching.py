@@ -1,7 +1,8 @@
 """Search for a witness: one exact path that shows a claim, and that Z3 finds feasible.
 
 A search starts in the claim's own function. If that gives a witness, its callers must be able to bring that about. If
-it gives none, the fault may need something of the entry state, so callers and lives of the object are searched.
+it gives none, the fault may need something of the entry state, so callers and *lives* are searched. A life is a
+made-up caller that constructs an object and calls real functions on it. Unseen code may call an *open* function.
 """
 
 from collections import deque
@@ -66,10 +67,11 @@ class Searcher:
         self._is_exhausted = False  # the latest search ran out of steps
 
     def first_witness(self, claims: list[Claim]) -> tuple[Claim, Verdict] | None:
-        """Raises `WorkerError` if the solver fails."""
+        """The first claim that has a witness, with its verdict. Raises `WorkerError` if the solver fails."""
         for claim in claims:
             if verdict := self._reached(claim, scenarios.alone(self._world, claim), limits.STEPS_A_SEARCH):
                 return claim, verdict
+        # A leak of what the function itself acquires (`made_at`) needs nothing from a caller.
         return self._outwards([claim for claim in claims if not (claim.is_leak and claim.made_at)])
 
     def _can_supply(self, claim: Claim, scenario: Scenario) -> bool:
@@ -87,6 +89,7 @@ class Searcher:
             claim, inner = pending.popleft()
             level = len(inner.chain)
             outer = scenarios.callers(world, inner)[: limits.CALLERS] if level <= limits.LEVELS else []
+            # What is lost as its holder is destroyed shows only if something has built and filled that holder.
             is_ending = level == 1 and (claim.ends_holder or inner.root.duty in (Duty.DESTROY, Duty.DELETE))
             has_life = is_ending or (not outer and scenarios.is_open(world, inner.root.name))
             for scenario in [*(scenarios.lives(world, claim, inner) if has_life else ()), *outer]:
@@ -99,12 +102,13 @@ class Searcher:
 
     def _reached(self, claim: Claim, scenario: Scenario, budget: int) -> Verdict | None:
         """A witness that some caller can bring about, as far up as the limits let that be tested."""
-        world, name = self._world, scenario.chain[scenario.is_life]
+        world, name = self._world, scenario.chain[scenario.is_life]  # the outermost real function
         is_dead = world.program.is_private(name) and not world.callers[name] and not scenarios.is_open(world, name)
         if is_dead or not self._can_supply(claim, scenario):
             return None
         if (witness := self._checked(claim, scenario, budget)) is None:
             return None
+        # Unseen callers may supply any entry state, except the globals of a library, which its own code sets.
         is_free = scenario.is_life or (
             scenarios.is_open(world, name) and not (Sort.GLOBAL in witness.inputs and world.program.is_public(name))
         )
@@ -117,6 +121,7 @@ class Searcher:
                 return witness.verdict
             if self._is_exhausted:  # a real allocation speaks for a leak, but nothing does for a guess at memory
                 return witness.verdict if claim.is_leak or Sort.INITIAL not in witness.inputs else None
+        # The witness falls only if there are callers, all were tried, and none brings it about.
         return None if 0 < len(outer) <= limits.CALLERS else witness.verdict
 
     def _checked(self, claim: Claim, scenario: Scenario, budget: int) -> Witness | None:

@@ -17,6 +17,7 @@ from ownership.symbolic.world import World
 from ownership.witness import limits
 
 ALLOCATES, RELEASES = 1, 2
+"""The bits of a function's `effects`."""
 
 
 class ReplayWorld(World):
@@ -44,6 +45,7 @@ class ReplayWorld(World):
         return self.program.functions[name]
 
     def flow(self, function: Function) -> Flow:
+        """A function's control flow. That of a made-up function is not cached, since its name is not unique."""
         if self.program.functions.get(function.name) is not function:
             return Flow(function)
         return self._flows.get(function.name) or self._flows.setdefault(function.name, Flow(function))
@@ -57,11 +59,12 @@ class ReplayWorld(World):
         return self._mentioning[f"{name}\n{place!a}"]
 
     def _is_mentioned(self, question: str) -> bool:
+        """Answer `mentions`. A key of the result store is one string, so the function and the place are joined."""
         name, _, place = question.rpartition("\n")
         return bool(self._mentions.get(name, 0) & self._bits.get(place, 0))
 
     def functions_at(self, at: Location) -> list[str]:
-        """The functions that make a call at a place. The instances of a template share their places."""
+        """The functions that make a call at a location. The instances of a template share their locations."""
         return self._calling_at[ascii(tuple(at))]
 
     def above(self, names: list[str], levels: int) -> list[str]:
@@ -72,6 +75,7 @@ class ReplayWorld(World):
         return list(found)
 
     def _called_by(self, name: str) -> list[str]:
+        """The functions that this one may call."""
         function, targets = self.program.functions[name], self.calls.targets
         return [
             each for call in function.every(Call) for each in targets.of(function, call.callee, len(call.arguments))
@@ -79,7 +83,7 @@ class ReplayWorld(World):
 
     @cached_property
     def _callers(self) -> dict[str, list[str]]:
-        """The smallest come first, since they are the cheapest to replay."""
+        """The callers of each function. The smallest come first, since they are the cheapest to replay."""
         found = defaultdict(list)
         for name in sorted(self.calls.callees, key=lambda name: (self._sizes[name], self._own_size(name), name)):
             for callee in dict.fromkeys(self._called_by(name)):
@@ -100,6 +104,7 @@ class ReplayWorld(World):
         return self.calls.footprints.gathered(self._own_mentions)
 
     def _own_mentions(self, name: str) -> int:
+        """The members and globals in a function's own body, as bits. A copy mentions every member of its record."""
         places: set[object] = set()
         for block in self.program.functions[name].blocks:
             for operation in block.operations:

@@ -19,13 +19,14 @@ _DESTROYING = frozenset({Duty.DESTROY, Duty.DELETE})
 
 def site_of(run: Run, state: State, step: Call) -> Site:
     """Evaluate the operands of a call, whose callee is not known yet."""
-    if step.raised:
+    if step.raised:  # the register that says whether the call threw
         state.registers[step.raised] = 0
     arguments = [run.traced_value(state, argument.value) for argument in step.arguments]
     return Site(step, "", arguments, None if step.into is None else run.value(state, step.into))
 
 
 def call(run: Run, state: State, step: Call) -> list[State]:
+    """Take a path through a call, and return the paths that come back."""
     site = site_of(run, state, step)
     arguments, names = site.arguments, callees(run, state, site)
     if names is None:
@@ -33,6 +34,7 @@ def call(run: Run, state: State, step: Call) -> list[State]:
     for name in names:
         run.world.facts.interfaces.consult(name)
     site = replace(site, callee=names[0]) if len(names) == 1 else site
+    # A duty is a C++ method's role: `DESTROY` for a destructor, and `DELETE` for one that also frees the object.
     duties = {run.world.program.functions[name].duty if name in run.world.program.functions else None for name in names}
     destroys = bool(duties) and duties <= _DESTROYING
     if destroys and zero_of(state, arguments[0]) is not None:  # the IR has no test for null before `delete`
@@ -63,6 +65,7 @@ def callees(run: Run, state: State, site: Site) -> list[str] | None:
         return [program.resolve(step.callee.name, run.function)]
     if isinstance(step.callee, Method):
         names, receiver = program.hierarchy.implementations(step.callee), arguments[0]
+        # If the path saw the object made, its class is known, and so is the one overrider.
         record = receiver.birth.record if isinstance(receiver, Term) and not receiver.steps else ""
         exact = step.callee.record in program.layout.lineage(record) and program.hierarchy.overrider_in(record, names)
         return [exact] if exact else names
@@ -72,5 +75,5 @@ def callees(run: Run, state: State, site: Site) -> list[str] | None:
     if isinstance(pointer, Term) and pointer.sort is Sort.FUNCTION:
         return [str(pointer.name)]
     names = run.world.calls.targets.of(run.function, step.callee, len(step.arguments))
-    # Where the one function that is known is the program's own, its users may well supply another.
+    # In a library (no `main`), if the one known target is its own function, its users may well supply another.
     return names if len(names) != 1 or "main" in program.functions or program.spec(names[0]) else [*names, ""]

@@ -11,10 +11,11 @@ from ownership.symbolic.terms import Sort, Term, Value, is_independent
 
 
 def _is_from_memory(value: Value) -> bool:
+    """Whether a value may come from the program's data structures. A plain global, such as `stderr`, does not."""
     if not isinstance(value, Term) or value.sort not in (Sort.INITIAL, Sort.UNKNOWN, Sort.COMPUTED):
         return False
     address = value.parts[0] if value.sort is Sort.INITIAL else None
-    return not (isinstance(address, Term) and address.sort is Sort.GLOBAL and not address.steps)  # such as a stream
+    return not (isinstance(address, Term) and address.sort is Sort.GLOBAL and not address.steps)
 
 
 class Site(Struct, frozen=True):
@@ -45,6 +46,7 @@ class Site(Struct, frozen=True):
         return [parameters[number] if number < len(parameters) else None for number in range(len(self.arguments))]
 
     def finish(self, state: State, result: Value, raises: bool = False) -> None:
+        """Set the call's result, and the register that says whether it threw."""
         if self.step.result:
             state.registers[self.step.result] = result
         if self.step.raised:

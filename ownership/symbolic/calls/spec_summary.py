@@ -1,4 +1,7 @@
-"""Summarise what a spec, which speaks of ownership, means for values: above all, which of its takes are releases."""
+"""Summarise what a spec, which speaks of ownership, means for values: above all, which of its takes are releases.
+
+A path's `root` is the position of a parameter. A `share` of True is outright ownership, not a type variable's.
+"""
 
 from typing import NamedTuple
 
@@ -39,6 +42,7 @@ class SpecSummary(NamedTuple):
 
 
 def summary_of(world: World, signature: Signature) -> SpecSummary:
+    """The cached summary of a signature. The cache keeps the signature alive, so that its `id` is not reused."""
     if id(signature) not in world.spec_summaries:
         world.spec_summaries[id(signature)] = signature, _summarise(world, signature)
     summary = world.spec_summaries[id(signature)][1]
@@ -77,6 +81,7 @@ def _given_up(outcome: Outcome) -> list[Path]:
 
 
 def _releases(world: World, signature: Signature, outcome: Outcome) -> list[tuple[Path, str]]:
+    """What an outcome releases, with the typestate that results. What the spec states overrides the default."""
     families = world.program.specs.families
     takes = {effect.path: effect for effect in outcome.effects if isinstance(effect, Take)}
     said = {state.path: state.names[0] for state in outcome.states if state.names[0] in (Quality.FREED, Quality.KEPT)}
@@ -98,5 +103,6 @@ def _only_releases(world: World, signature: Signature, outcome: Outcome, take: T
     results = [effect.source for effect in sets if effect.target == RESULT]
     keeps = any(effect.source == take.path for effect in sets)
     keeps |= any(isinstance(source, New) and source.share for source in results)
+    # Another pointer argument could be where it is kept. An inferred spec may not say where it is kept.
     others = any(not isinstance(parameter.type, (Callback, Named)) for parameter in signature.parameters[1:])
     return not keeps and not others and signature.name not in world.program.specs.inferred

@@ -1,4 +1,8 @@
-"""Apply a spec: test what it requires, and follow each outcome whose guard may hold."""
+"""Apply a spec: test what it requires, and follow each outcome whose guard may hold.
+
+A spec's `Path` starts at a `root`, which is a parameter's position or `RETURN`. `New` is a pointer that the caller has
+not seen, and the caller owns it if its `share` is True.
+"""
 
 from typing import NamedTuple
 
@@ -94,6 +98,7 @@ class _Call:
         return require(self._run, self._state, value, need, operand, self._site.title)
 
     def require(self, requirement: spec.Test | spec.State) -> bool:
+        """Check one of the spec's requirements. Return False if the path ends."""
         run, state = self._run, self._state
         path = requirement.left if isinstance(requirement, spec.Test) else requirement.path
         if path.root >= len(self._site.arguments):
@@ -101,9 +106,11 @@ class _Call:
         value, held = self._value(path), self._type_of(path.root)
         if isinstance(requirement, spec.State):
             if Quality.DEFINED in requirement.names and isinstance(value, Term) and not state.is_released(value):
+                # The text "*" makes the warning speak of what the argument points to.
                 return self._require(path, memory.load(run, state, value), replace(DEFINED, text="*"))
             names = tuple(name for name in requirement.names if name not in _QUALITIES)
             return not names or self._require(path, value, Need(Rule.STATE, states=names))
+        # `p != 0` of a pointer asks that it be valid. Any other test asks that a number be in a range.
         if (requirement.comparison, requirement.right) == ("!=", 0) and (path.steps or (held and held.target)):
             return self._has_nothing_to_do() or self._require(path, value, VALID)
         gap = arithmetic.compute(run.terms, "-", (value, self._value(requirement.right)))
@@ -120,6 +127,7 @@ class _Call:
         return range_of(self._state, self._site.arguments[last]) == ZERO
 
     def pass_arguments(self) -> None:
+        """Require the arguments to be live. An opaque one need only be defined, and `follow` checks those released."""
         for position, declared in enumerate(self._site.declared(self._run)):
             if position in self._summary.unused:
                 self._require(Path(position), self._site.arguments[position], DEFINED)
@@ -184,12 +192,14 @@ class _Call:
         return True
 
     def _describe(self, outcome: spec.Outcome) -> str:
+        """The note that tells this outcome from the others. It is empty unless the call throws or gives 0."""
         if outcome.throws or range_of(self._state, self._result) == ZERO:
             how = "throws" if outcome.throws else "returns null" if self._site.step.returns.target else "returns 0"
             return f"when '{self._site.title}' {how}"
         return ""
 
     def _make_result(self, outcome: spec.Outcome) -> Value:
+        """The call's result. Null from an allocator, in an outcome that tests the result, is a failed allocation."""
         site = self._site
         sets = (effect for effect in outcome.effects if isinstance(effect, spec.Set) and effect.target == RESULT)
         given = next(sets, None)
@@ -200,6 +210,7 @@ class _Call:
         return self._source(given or spec.Set(RESULT, spec.New(None)), outcome)
 
     def _source(self, effect: spec.Set, outcome: spec.Outcome) -> Value:
+        """The value that an effect stores. For `New` it is a fresh symbol, with what the outcome states of it."""
         run, site, source = self._run, self._site, effect.source
         if not isinstance(source, spec.New):
             if source == 0:
@@ -208,13 +219,18 @@ class _Call:
         said = {stated.names[0] for stated in outcome.states if stated.path == effect.target}
         target = site.step.returns.target if effect.target == RESULT else None
         is_new = (source.share is True and not self._may_be_known(source)) or Quality.UNDEFINED in said
-        sort = Sort.LOCAL if Quality.STACK in said else Sort.NEW if is_new or Quality.ZEROED in said else Sort.UNKNOWN
+        if Quality.STACK in said:  # as from `alloca`
+            sort = Sort.LOCAL
+        elif is_new or Quality.ZEROED in said:
+            sort = Sort.NEW
+        else:
+            sort = Sort.UNKNOWN
         family = run.world.program.specs.families.get(source.family or "")
         verb = "opened" if family and family.resource else "allocated"
         message = f"it is {verb} here" if sort is not Sort.UNKNOWN else f"it comes from '{site.title}'"
         birth = replace(
             born(site.step.at, message, site.title),
-            record=target.record if target and source.blank else "",
+            record=target.record if target and source.blank else "",  # only fresh memory has a known class
             family=source.family,
             independent=site.is_independent or Quality.ARBITRARY in said,
             nullable=Quality.NULLABLE in said,
@@ -239,6 +255,7 @@ class _Call:
         return any(range_of(self._state, value) != ZERO for value in given)
 
     def _write_arguments(self, outcome: spec.Outcome, keeps_containers: bool) -> None:
+        """Forget what the callee may write: through its pointer arguments, and in the callbacks that it is given."""
         run, state, site = self._run, self._state, self._site
         for position, (value, declared) in enumerate(zip(site.arguments, site.declared(run), strict=True)):
             given = site.step.arguments[position].type
@@ -261,6 +278,7 @@ class _Call:
             memory.forget(run, state, site.into)
 
     def _apply_state(self, path: Path, name: str) -> None:
+        """Apply what an outcome states of a path's memory: defined, undefined, zeroed, or in a state of its family."""
         run, state, value = self._run, self._state, self._value(path)
         if not isinstance(value, Term):
             return

@@ -10,11 +10,13 @@ from ownership.symbolic.terms import Birth, Sort, Term
 
 
 def assume_harmless(run: Run, state: State, site: Site, names: list[str]) -> list[State]:
+    """Call one of `names` without following it. If the call may throw, a second path does."""
     mask = run.unknown_writes
     for name in names:
         mask |= run.writes(name)
     has_body = any(name in run.world.program.functions for name in names)
     for position, declared in enumerate(site.declared(run)):
+        # A body that is not followed may never use its argument, so only a library's arguments are checked.
         if not has_body:
             require_argument(run, state, site, position, declared)
         value = site.arguments[position]
@@ -22,7 +24,7 @@ def assume_harmless(run: Run, state: State, site: Site, names: list[str]) -> lis
         if isinstance(value, Term) and typestate and typestate.state not in RELEASED and not is_read_only(declared):
             del state.typestates[value]  # it may change the state, or add a reference
         is_number = site.step.arguments[position].type.kind is TypeKind.NUMBER
-        if not is_number or (isinstance(value, Term) and value.private):
+        if not is_number or (isinstance(value, Term) and value.private):  # or a pointer cast to a number
             memory.forget_reachable(run, state, value, including_target=not is_read_only(declared))
             memory.expose(state, [] if is_read_only(declared) else [value])
         if not is_read_only(declared):

@@ -1,4 +1,9 @@
-"""Elements that their container destroys or relocates."""
+"""Elements that their container destroys or relocates.
+
+A container with a spec keeps its state in *ghost* members. It has a "size", and for each type variable (such as a map's
+keys and its values, numbered from 0) a "row" of the elements that were added, a "found" row of those that lookups
+returned, by key, and a "destroyer". A C++ container has one row, its member `ITEMS`, and `Remark`s say what befalls it.
+"""
 
 from msgspec.structs import replace
 
@@ -13,6 +18,7 @@ from ownership.symbolic.state import FREED, RELEASED, Cleared, State, Typestate
 from ownership.symbolic.terms import NO_BIRTH, Birth, Sort, Term, Value, born
 
 _RESERVED, _DESTRUCTOR = "$reserved", "$destructor"
+"""Ghost members of a C++ container: 1 once it has room to grow, and how it destroys its elements when it ends."""
 
 
 def ghost(container: Term, what: str, variable: int | str = "") -> Term:
@@ -20,30 +26,39 @@ def ghost(container: Term, what: str, variable: int | str = "") -> Term:
     return container.at(Field("", f"${what}{variable}"))
 
 
-def drop_all(run: Run, state: State, holder: Term, how: Remark | int, birth: Birth) -> None:
-    """Destroy or relocate all elements. `how` is a model's remark, or the position of a spec's type variable."""
+def drop_all(run: Run, state: State, items: Term, how: Remark | int, birth: Birth) -> None:
+    """Destroy or relocate all the elements of a container, and record that if the container is a caller's.
+
+    For a container with a spec, `how` is the number of a type variable. For a C++ one it is a remark, and `items` is
+    the row. Callers repeat what is in `state.cleared`, since they may know of elements that this path does not.
+    """
     if isinstance(how, int):
-        for row in (ghost(holder, "row", how), ghost(holder, "found", how)):
-            for element in rows.elements(state, row).values():
-                destroy(run, state, holder, how, element.get((), 0), birth)
-            rows.drop(state, row)
-            memory.forget(run, state, row)
+        _destroy_all(run, state, items, how, birth)
     elif how.access is Access.MOVES:
-        if state.cells.get(_beside(holder, _RESERVED)) == 1:
+        if state.cells.get(_beside(items, _RESERVED)) == 1:  # after `reserve`, growing moves nothing
             return
-        _relocate(run, state, holder, birth)
+        _relocate(run, state, items, birth)
     else:
-        for address in list(rows.elements(state, holder))[: limits.MAX_DESTROYED_ELEMENTS]:
+        for address in list(rows.elements(state, items))[: limits.MAX_DESTROYED_ELEMENTS]:
             _run_destructor(run, state, address, how, birth)
-    if not holder.atoms and len(state.cleared) < limits.MAX_CLEARED_CONTAINERS:
-        state.cleared += (Cleared(holder, how, birth),)
+    if not items.atoms and len(state.cleared) < limits.MAX_CLEARED_CONTAINERS:
+        state.cleared += (Cleared(items, how, birth),)
+
+
+def _destroy_all(run: Run, state: State, container: Term, variable: int, birth: Birth) -> None:
+    for row in (ghost(container, "row", variable), ghost(container, "found", variable)):
+        for element in rows.elements(state, row).values():
+            destroy(run, state, container, variable, element.get((), 0), birth)  # `()` is the element's own cell
+        rows.drop(state, row)
+        memory.forget(run, state, row)
 
 
 def remark(run: Run, state: State, row: Term, step: Remark) -> None:
+    """Apply what a remark says of a C++ container's elements."""
     match step.access:
         case Access.RESERVES:
             state.cells[_beside(row, _RESERVED)] = 1
-        case Access.HOLDS:
+        case Access.HOLDS:  # a cell holds only values, so the remark waits for `end_containers` as a symbol's name
             state.cells[_beside(row, _DESTRUCTOR)] = run.terms.symbol(Sort.LITERAL, step)
         case Access.MOVES:
             drop_all(run, state, row, step, born(step.at, f"'{step.name}' may move it here"))
@@ -63,6 +78,7 @@ def end_containers(run: Run, state: State, whole: Value) -> None:
 
 
 def _beside(row: Term, name: str) -> Term:
+    """The address of a ghost member of the C++ container that a row is in."""
     return row.parent.at(Field(row.step.record if isinstance(row.step, Field) else "", name))
 
 
@@ -70,13 +86,17 @@ def _relocate(run: Run, state: State, row: Term, birth: Birth) -> None:
     """Make each variable that points into a row dangle, because the row has moved to a new block."""
     stale = run.fresh(Sort.UNKNOWN, NO_BIRTH, row)
     for name, value in state.registers.items():
-        if isinstance(value, Term) and value.is_within(row) and not name.startswith("%"):
+        if isinstance(value, Term) and value.is_within(row) and not name.startswith("%"):  # `%1` is a temporary
             state.registers[name] = stale
             state.typestates[stale], state.facts[stale] = Typestate(FREED, birth), NONZERO
 
 
 def destroy(run: Run, state: State, container: Term, variable: int, element: Value, birth: Birth) -> None:
-    """Apply a container's destroyer to an element. If only callers know of one, the release depends on that input."""
+    """Apply a container's destroyer to an element.
+
+    The ghost member is 1 if the destroyer frees, 0 if there is none, and a term if that is not known. If the term is an
+    input, it becomes the `premise` of the release: the element is freed only for callers whose container has one.
+    """
     destroyer = memory.load(run, state, ghost(container, "destroyer", variable))
     if destroyer == 1:
         run.release(state, element, None)
@@ -92,7 +112,7 @@ def _run_destructor(run: Run, state: State, address: Term, how: Remark, birth: B
     """Try an element's destructor on a copy of the path, and keep the releases that all its paths make."""
     trial, outer = state.fork(), (run.step, run.batch, run.is_trial)
     run.is_trial = True
-    trial.registers = {how.name: address}
+    trial.registers = {how.name: address}  # the remark's steps expect the element's address in this register
     trials = [trial]
     for operation in how.steps:
         trials = run.perform(trials, operation)

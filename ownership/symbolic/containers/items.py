@@ -14,15 +14,16 @@ from ownership.symbolic.terms import Birth, Index, Sort, Term, Value
 
 
 def change(run: Run, state: State, step: Items) -> bool:
+    """Apply an `Items` operation to the row. Return False if the path ends."""
     row, operands = run.value(state, step.items), [run.value(state, operand) for operand in step.operands]
     if not require(run, state, row, VALID, step.items):
         return False
     result: Value = run.unknown()
     if isinstance(row, Term):
         match step.change, operands:
-            case Change.RESERVE, _:
+            case Change.RESERVE, _:  # blank memory, in which the next element is made
                 result = run.fresh(Sort.NEW, Birth())
-            case Change.FIND | Change.ENSURE, [key]:
+            case Change.FIND | Change.ENSURE, [key]:  # as `map.find(key)` and `map[key]`
                 result = rows.keyed(row, key)
             case Change.ADD, [Term() as made, *keys]:
                 _add(run, state, row, rows.elements(state, made).get(made, {}), keys, step.last)
@@ -32,7 +33,7 @@ def change(run: Run, state: State, step: Items) -> bool:
                 _take_from(run, state, row, source, step)
             case Change.LACKS, _:
                 memory.lose_contents(state, row)  # the answer may be one that these elements rule out
-            case Change.IDENTIFY, _:
+            case Change.IDENTIFY, _:  # it only says which pointer is at a position
                 pass
             case Change.CLEAR, _:
                 rows.drop(state, row)
@@ -45,6 +46,7 @@ def change(run: Run, state: State, step: Items) -> bool:
 
 
 def _size(run: Run, state: State, row: Term) -> Value:
+    """The size of the container that a row is in, which the IR keeps in the member `SIZE`."""
     if not isinstance(row.step, Field) or row.step.name != ITEMS:
         return run.unknown(SIZE)
     size = memory.load(run, state, row.parent.at(Field(row.step.record, SIZE)))
@@ -54,6 +56,7 @@ def _size(run: Run, state: State, row: Term) -> Value:
 
 
 def _add(run: Run, state: State, row: Term, element: rows.Element, keys: list[Value], last: bool) -> None:
+    """Add an element under its key, or else at the end. Unless it is known to go `last`, the order becomes a guess."""
     size = _size(run, state, row)
     if not keys and not last and size != 0:
         elements = (element, *rows.elements(state, row).values())
@@ -64,7 +67,7 @@ def _add(run: Run, state: State, row: Term, element: rows.Element, keys: list[Va
 def _take_from(run: Run, state: State, row: Term, source: Term, step: Items) -> None:
     """Copy or move the elements of `source` to `row`. They are forgotten if a constructor may copy them deeply."""
     moves = step.change is Change.MOVE
-    is_shallow = not any(leaf.tidy for leaf in run.layout.leaves(step.element.record))
+    is_shallow = not any(leaf.tidy for leaf in run.layout.leaves(step.element.record))  # tidy: has a destructor
     known = rows.elements(state, source) if _size(run, state, row) == 0 and (moves or is_shallow) else {}
     memory.forget(run, state, row)
     memory.lose_contents(state, source)

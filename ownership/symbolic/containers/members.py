@@ -22,6 +22,10 @@ def load(run: Run, state: State, address: Term) -> Value:
 
 
 def _member(run: Run, state: State, address: Term, role: Role, variable: int) -> Value | None:
+    """The value of a container's member, or None if the path cannot tell.
+
+    Its role is `ELEMENTS` for an array such as `array->pdata`, `ELEMENT` for `link->data`, `CURSOR` for `link->next`.
+    """
     field = address.step
     assert isinstance(field, Field)
     if role is Role.ELEMENTS:
@@ -33,6 +37,7 @@ def _member(run: Run, state: State, address: Term, role: Role, variable: int) ->
     if role is not Role.CURSOR or not isinstance(size, int) or not _is_next_link(run, field):
         return None
     node = run.layout.node_type(field)
+    # A link's `next` is one position further on. The first link of a separate head is at the head's position.
     number += node is not None and run.layout.container(node.name) is run.layout.container(field.record)
     return _link(run, state, container, number) if number < size else 0
 
@@ -47,6 +52,7 @@ def _is_next_link(run: Run, field: Field) -> bool:
 
 
 def _link(run: Run, state: State, container: Term, number: int) -> Term:
+    """A symbol for the link at a position. Its ghost members let `_position_of` find the container again."""
     link = run.unknown((container, number))
     state.facts[link] = NONZERO
     state.seen[ghost(link, "container")], state.seen[ghost(link, "number")] = container, number
@@ -60,6 +66,7 @@ def _position_of(state: State, link: Term) -> tuple[Term, int]:
 
 
 def before_store(run: Run, state: State, address: Term) -> None:
+    """A direct write to a container's member, such as `link->next = 0`, may change its elements in any way."""
     if isinstance(address.step, Field) and run.layout.role(address.step):
         lose(run, state, address.parent)
 

@@ -1,4 +1,8 @@
-"""Apply a container routine's spec to the elements that the path has seen. What the spec leaves open is forgotten."""
+"""Apply a container routine's spec to the elements that the path has seen. What the spec leaves open is forgotten.
+
+A container's state is in *ghost* members, which only the machine gives it: its "size" and, for each type variable, a
+"row" of the elements added, a "found" row of those that lookups returned, and a "destroyer" (1 frees, 0 does not).
+"""
 
 from msgspec.structs import replace
 
@@ -25,20 +29,24 @@ def _arguments(held: SpecType) -> tuple[SpecType, ...]:
 
 
 def _variables(held: SpecType) -> list[str]:
+    """The type variables of a pointer to a container, such as `K` and `V`. A fixed element type has an empty name."""
     return [argument.name if isinstance(argument, Variable) else "" for argument in _arguments(held)]
 
 
 class Routine:
+    """One outcome of one call to a routine. Its *subject* is the first container among the arguments, unless null."""
+
     def __init__(self, run: Run, state: State, site: Site, signature: Signature, outcome: Outcome) -> None:
         self._run, self._state, self._site, self._signature, self._outcome = run, state, site, signature, outcome
         given = list(zip(signature.parameters, site.arguments, strict=False))
         self._containers = [(number, value) for number, (formal, value) in enumerate(given) if _variables(formal.type)]
-        self._number = self._containers[0][0] if self._containers else None
+        self._number = self._containers[0][0] if self._containers else None  # the subject's position
         subject = 0 if self._number is None else site.arguments[self._number]
         self._subject = subject if isinstance(subject, Term) and range_of(state, subject) != ZERO else None
         self._variables = _variables(signature.result if self._number is None else given[self._number][0].type)
         takes = [effect for effect in outcome.effects if isinstance(effect, spec.Take) and not effect.path.steps]
         takes = [take for take in takes if take.path.root < len(given)]
+        # A take whose share is a type variable adds an element. `_taken` is a take of the subject itself.
         self._added = {take.share: site.arguments[take.path.root] for take in takes if take.share in self._variables}
         self._taken = next((take for take in takes if take.path.root == self._number), None)
         self._actions = [effect for effect in outcome.effects if isinstance(effect, spec.Elements)]
@@ -56,6 +64,7 @@ class Routine:
         return fresh
 
     def _peeks(self) -> bool:
+        """Whether the outcome gives the caller no new pointer, so that an element which it returns stays inside."""
         return not any(
             isinstance(effect, spec.Set) and isinstance(effect.source, spec.New) for effect in self._outcome.effects
         )
@@ -80,6 +89,7 @@ class Routine:
         return row if or_only and state.cells.get(ghost(container, "size")) == 1 else None
 
     def _peek(self, container: Term, variable: int, fresh: Value) -> Value:
+        """The element that a lookup returns. An unknown one is `fresh`, and is kept so that the next lookup agrees."""
         cell = self._find(container, variable, or_only=len(self._variables) == 1)
         if cell is not None:
             return memory.load(self._run, self._state, cell)
@@ -87,6 +97,7 @@ class Routine:
         return fresh
 
     def apply(self, result: Value) -> None:
+        """Update the container: begin a new one, note its destroyers, drop elements, and then add some."""
         run, state, container = self._run, self._state, self._subject
         if container is None and isinstance(result, Term) and result.sort is Sort.NEW and len(self._containers) < 2:
             self._begin(container := result)
@@ -109,6 +120,7 @@ class Routine:
             self._add(container)
 
     def _begin(self, container: Term) -> None:
+        """Start to follow a container that the call has made. It is known to be empty only for some specs."""
         self._state.fills[container] = Blank.UNKNOWN
         if self._number is not None or any(isinstance(clause, spec.Destroyer) for clause in self._signature.where):
             self._state.cells[ghost(container, "size")] = 0
@@ -152,6 +164,7 @@ class Routine:
         return not takes or not typestate.references
 
     def _drop(self, container: Term) -> None:
+        """Destroy the elements that the routine removes, displaces or clears."""
         run, state = self._run, self._state
         actions = [
             (effect.action, self._variables.index(effect.variable))
@@ -160,6 +173,7 @@ class Routine:
         ]
         removed = []
         for action, variable in actions:
+            # An insertion into a map displaces the old value under its key. The values are the last type variable.
             if action is Action.REMOVE or (action is Action.DISPLACE and variable == len(self._variables) - 1 > 0):
                 cell = self._find(container, variable, or_only=action is Action.REMOVE)
                 value = 0 if cell is None else memory.load(run, state, cell)
@@ -168,7 +182,7 @@ class Routine:
                 removed.append(cell)
                 if cell is not None:
                     state.cells.pop(cell, None)
-        if self._taken and any(map(self._frees, self._callbacks)):
+        if self._taken and any(map(self._frees, self._callbacks)):  # as `g_list_free_full(list, free)`
             memory.store(run, state, ghost(container, "destroyer", 0), 1)
             actions.append((Action.CLEAR, 0))
         elif self._callbacks:
@@ -177,7 +191,7 @@ class Routine:
             if action is Action.CLEAR:
                 drop_all(run, state, container, variable, self._birth())
                 memory.store(run, state, ghost(container, "size"), 0)
-        if any(removed) or (removed and not self._added):
+        if any(removed) or (removed and not self._added):  # the positions of the rest are not known
             members.lose(run, state, container)
 
     def _add(self, container: Term) -> None:
@@ -194,7 +208,7 @@ class Routine:
         return born(self._run.step.at, f"its container destroys it here, in '{self._site.title}'")
 
     def _frees(self, destroyer: Value) -> bool:
-        """Whether a function always frees its argument, unless that is null."""
+        """Whether a function always frees its argument, unless that is null. A number stands for a spec's yes or no."""
         if isinstance(destroyer, int) or destroyer.sort is not Sort.FUNCTION:
             return isinstance(destroyer, int) and destroyer != 0
         world, name = self._run.world, str(destroyer.name)

@@ -47,6 +47,7 @@ def put(run: Run, state: State, address: Term, element: Element) -> None:
 
 
 def shuffle(state: State, values: Iterable[Value]) -> None:
+    """Record that the positions of these elements are a guess, so that a fault which rests on one is doubtful."""
     state.shuffled = state.shuffled.union(value.base for value in values if isinstance(value, Term))
 
 
@@ -74,6 +75,7 @@ def remove(run: Run, state: State, address: Term) -> None:
 
 
 def _number(address: Term) -> int | None:
+    """The position of an element in its row. None if that is symbolic, or is a key."""
     step = address.step
     if type(step) is not Index:
         return 0

@@ -20,6 +20,7 @@ from ownership.symbolic.terms import Sort, Term
 
 
 def check_unique(run: Run, state: State, site: Site) -> None:
+    """Report each argument that the callee's contract or spec calls `unique`, and that may share storage."""
     contract = run.world.program.contract(site.callee)
     stated = contract or run.world.program.spec(site.callee)
     if stated is None:
@@ -32,13 +33,15 @@ def check_unique(run: Run, state: State, site: Site) -> None:
             continue
         said = contract.on(Path(position)).find(Word.UNIQUE) if contract else None
         for name, other in _other_pointers(run, state, site, position):
-            if how := "shares" if _overlap(value, other) else "may share" if _may_alias(run, value, other) else "":
+            if (is_certain := _overlap(value, other)) or _may_alias(run, value, other):
+                how = "shares" if is_certain else "may share"
                 message = f"'{site.title}' needs argument {position + 1} to be unique, but it {how} storage with {name}"
                 blame(run, state, Breach.PROMISE, message, *([declaration("the parameter", said)] if said else []))
                 return
 
 
 def _other_pointers(run: Run, state: State, site: Site, position: int) -> Iterator[tuple[str, Term]]:
+    """The other pointers that the callee has, each with its name: its arguments, and the globals in its body."""
     for number, value in enumerate(site.arguments):
         if number != position and isinstance(value, Term) and site.step.arguments[number].type.is_data_pointer:
             yield f"argument {number + 1}", value
@@ -67,6 +70,7 @@ def _may_alias(run: Run, one: Term, other: Term) -> bool:
 
 
 def _annotations_of(run: Run, pointer: Term) -> Terms:
+    """The annotations on the parameter, member or global that a pointer came from."""
     if pointer.sort is Sort.PARAMETER and isinstance(pointer.name, int) and run.contract and pointer.name >= 0:
         return run.contract.on(Path(pointer.name))
     address = pointer.parts[0] if pointer.sort is Sort.INITIAL else None

@@ -38,15 +38,15 @@ def call_with_contract(run: Run, state: State, site: Site, proceed: Callable[[],
         return []
     if contract is None:
         return proceed()
-    for position, said in contract.marked(Word.IN):
+    for position, said in contract.marked(Word.IN):  # `in`: what it points to must be completely defined
         _check_defined(run, state, site, position, said)
-    if contract.on(RESULT).find(*PREDICATES):
+    if contract.on(RESULT).find(*PREDICATES):  # `truenull` or `falsenull`, whose outcomes the contract states
         return apply_spec(run, state, site, contract.signature)
     before = state.cells.copy()
     going = proceed()
     may_fail = any(range_of(path, _result(path, site, 1)) == ZERO for path in going)
     for path in going:
-        for position, said in contract.marked(Word.ONLY, Word.KILLREF):
+        for position, said in contract.marked(Word.ONLY, Word.KILLREF):  # it takes the object, or one reference to it
             if position < len(site.arguments) and isinstance(argument := site.arguments[position], Term):
                 _give_up(run, path, site, argument, said, before)
         if site.step.result and not program.spec(name):  # a spec has said as much
@@ -87,6 +87,7 @@ def _give_up(run: Run, state: State, site: Site, argument: Term, said: Said, bef
     def is_alias(value: Value) -> bool:
         return isinstance(value, Term) and value.base is argument.base
 
+    # Dropping one reference frees nothing while a member or a global held another before the call.
     is_shared = said.word is Word.KILLREF and any(
         is_alias(value) for cell, value in before.items() if cell.steps or not cell.private
     )

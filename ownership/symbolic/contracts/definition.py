@@ -14,6 +14,8 @@ from ownership.symbolic.terms import Index, Sort, Term, Value
 
 
 class Part(NamedTuple):
+    """One value that a pointer leads to. `label` spells it for a warning, as in `p->next`."""
+
     label: str
     member: Field | None
     value: Value
@@ -33,6 +35,7 @@ def parts(run: Run, state: State, pointer: Value, held: Type | None, name: str, 
         return
     for leaf in run.layout.leaves(held.record):
         is_partial = any(run.world.members.has(field, Trait.PARTIAL) for field in leaf.fields)
+        # A leaf is a member that is not split further. It is `always` there unless it is in an array or a union.
         if leaf.always and not is_partial and leaf.type.kind is not TypeKind.RECORD:
             address, label = memory.reach(run, pointer, leaf.fields), _member(name, leaf.fields)
             yield Part(label, leaf.fields[-1], value := memory.load(run, state, address))

@@ -22,6 +22,7 @@ def entry_state(run: Run) -> State:
 
 
 def _assume_annotations(run: Run, state: State) -> None:
+    """Assume that a `null` parameter may be null, a `notnull` one is not, and an `out` one points to no value."""
     contract = run.contract
     if contract is None:
         return
@@ -33,7 +34,7 @@ def _assume_annotations(run: Run, state: State) -> None:
             nullable = bool(terms.find(Word.NULL))
             parameter.birth = Birth((run.function.name, name), notes, name, nullable=nullable, annotated=True)
         if terms.find(Word.NOTNULL):
-            state.used.add((parameter, VALID))
+            state.used.add((parameter, VALID))  # as if it had been dereferenced already
         if terms.find(Word.OUT):
             state.fills[parameter] = Blank.UNDEFINED
     for variable, name, said in undefined_globals(run):
@@ -42,5 +43,6 @@ def _assume_annotations(run: Run, state: State) -> None:
 
 
 def undefined_globals(run: Run) -> Iterator[tuple[Term, str, Said]]:
+    """The globals that are annotated as having no value on entry: the address, name and annotation of each."""
     for linked, said in run.world.program.undefined_globals(run.function).items():
         yield run.terms.symbol(Sort.GLOBAL, linked), plain_name(linked), said

@@ -1,4 +1,8 @@
-"""Check a function against its annotations as it returns. Its callers then trust the annotations, whatever it did."""
+"""Check a function against its annotations as it returns. Its callers then trust the annotations, whatever it did.
+
+`Terms` are the annotations on one parameter or on the result, and a `Said` is one of them. Their `stance` is the one
+that says who owns the pointer. `in` and `out` both ask that what it points to be completely defined at the return.
+"""
 
 from ownership.ir.operations import Return, Store
 from ownership.ir.types import Field, Type, plain_name
@@ -69,6 +73,7 @@ def _check_predicate(run: Run, state: State, result: Value, said: Said) -> None:
     if state.vague or any(assumption.subject is None or assumption.subject.atoms for assumption in state.assumptions):
         return
     argument, name = run.terms.symbol(Sort.PARAMETER, 0), plain_name(run.function.parameters[0])
+    # The pairs of a result and an argument that break the annotation. `falsenull` promises nothing of a false result.
     wrong: list[tuple[Range, Range]] = (
         [(NONZERO, NONZERO), (ZERO, ZERO)] if said.word is Word.TRUENULL else [(NONZERO, ZERO)]
     )
@@ -82,6 +87,7 @@ def _check_predicate(run: Run, state: State, result: Value, said: Said) -> None:
 
 
 def _check_argument(run: Run, state: State, position: int, name: str, terms: Terms) -> None:
+    """Check that a parameter is left defined, is not released if `keep`, and is not stored if `temp`."""
     parameter, held = run.terms.symbol(Sort.PARAMETER, position), run.function.parameter_types[position].target
     is_taken = terms.stance is not None and terms.stance.owns
     if (said := terms.find(Word.OUT, Word.IN)) and not is_taken:
@@ -132,6 +138,7 @@ def _conceal(run: Run, state: State, contract: Contract) -> None:
     result, terms = state.registers.get(RETURNED), contract.on(RESULT)
     if isinstance(result, Term) and terms.find(Word.IN) and state.fills.get(result) is Blank.UNDEFINED:
         state.fills[result] = Blank.UNKNOWN
+    # A result that is declared as owned but is really an input must look to callers like a separate object.
     is_foreign = isinstance(result, Term) and not result.atoms and terms.stance is not None and terms.stance.owns
     if result is not None and (is_foreign or (terms.find(Word.NOTNULL) and nullness(run, state, result))):
         known = NONZERO if terms.find(Word.NOTNULL) else range_of(state, result)

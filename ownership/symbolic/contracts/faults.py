@@ -19,12 +19,14 @@ def blame(run: Run, state: State, which: Breach, message: str, *notes: Note, ste
 
 
 def declaration(subject: str, said: Said) -> Note:
+    """A note that points at an annotation."""
     return Note(said.at, f"{subject} is {said.declared} here")
 
 
 def nullness(run: Run, state: State, value: Value) -> tuple[str, tuple[Note, ...]] | None:
     """The phrase "is null" or "may be null" for a value, with the notes that say why. None if neither applies."""
     culprit = culprit_of(run, state, value, VALID)
+    # A birth with no cause is a null that is not reported, such as a failed allocation.
     if culprit is None or culprit.breach not in (Breach.NULL, Breach.UNTESTED) or culprit.birth.cause is None:
         return None
     story = tuple(Note(note.at, note.message or "it is null here") for note in culprit.birth.notes)

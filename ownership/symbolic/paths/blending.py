@@ -33,6 +33,7 @@ class _Values:
         return both
 
     def _either(self, left: Value | None, right: Value | None, place: Hashable) -> Value:
+        """A value that stands for both. None means that one path has no value there. Two cursors keep their array."""
         run = self._run
         if left is not None and left == right:
             return left
@@ -83,6 +84,7 @@ def blend(run: Run, one: State, other: State) -> State:
     one.clobbered |= other.clobbered
     one.near |= other.near
     one.stray |= other.stray
+    # A path that has met a fault (is `harmed`) gives way to one that has not, and its edges are dropped.
     if one.harmed == other.harmed:
         one.edges |= other.edges
     elif one.harmed:

@@ -15,6 +15,7 @@ _WORD = 1 << 32
 
 
 def branch(run: Run, state: State, block: int, step: Branch) -> Iterator[tuple[int, State]]:
+    """Yield each block that a path may go on to, with the path that goes there."""
     left, right = _operand(run, state, step, 0), _operand(run, state, step, 1)
     if step.comparison not in ("==", "!="):
         if step.unsigned:
@@ -44,7 +45,7 @@ def choose(run: Run, state: State, block: int, tests: list[Test]) -> Iterator[tu
         state.take(edge := run.edge((block, known)))
         value = tests[0][0]
         if isinstance(value, Term) and (zero := zero_of(state, value)) is not None and zero.birth.cause is None:
-            # So far only a callee had said that it may be zero. Now the programmer does.
+            # Only a callee had said that it may be zero. This test shows that the programmer expects it too.
             state.assumptions += (_assumption(run, edge, value, block, known),)
         yield known, state
         return
@@ -55,9 +56,10 @@ def choose(run: Run, state: State, block: int, tests: list[Test]) -> Iterator[tu
             edge, now = run.edge((block, holds)), range_of(taken, subject)
             taken.take(edge)
             taken.assumptions += (_assumption(run, edge, subject, block, holds),)
+            # A new block that is null, or a new handle that is negative, is an allocation that failed.
             taken.exhausted |= subject.sort is Sort.NEW and (now == ZERO or now.high < 0)
             if len(test[1].holes) == 1 and _is_last_of_several(taken.assumptions[:-1], subject):
-                run.weak_edges |= edge
+                run.weak_edges |= edge  # the programmer may know that the value is always one of those constants
             yield holds, taken
 
 

@@ -63,6 +63,7 @@ class Explorer(ABC):
         return self._loops.get(head) or self._loops.setdefault(head, loop_at(self.function, self.flow, head))
 
     def _go_round(self, loop: Loop) -> None:
+        """Iterate a loop with a record of its own writes, `run.written`, and then add that to the enclosing loop's."""
         run = self.run
         outer, run.written = run.written, {}
         self.iterate(loop)
@@ -112,9 +113,10 @@ class Explorer(ABC):
             elif step.targets:
                 self._go_any(number, step.targets, state)
             else:
-                self.run.stopped.append(state.edges)
+                self.run.stopped.append(state.edges)  # the program ends here, as after `exit`
 
     def _go_any(self, number: int, targets: tuple[int, ...], state: State) -> None:
+        """Take a jump with several targets and no condition. A loop over a container is decided by its size instead."""
         run = self.run
         if number in self.flow.loop_end and (tests := items.cursor_tests(run, state, self._loop(number).rising)):
             for holds, taken in choose(run, state, number, tests):
@@ -124,7 +126,7 @@ class Explorer(ABC):
             taken, edge = state.fork(), run.edge((number, target, None))
             taken.take(edge)
             taken.assumptions += (Assumption(edge, run.step.at, self.function),)
-            run.weak_edges |= edge
+            run.weak_edges |= edge  # the programmer may know that this edge is never taken
             self.go(number, target, taken, None)
 
     def go(self, source: int, target: int, state: State, holds: bool | None) -> None:

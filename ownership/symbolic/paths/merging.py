@@ -20,7 +20,7 @@ def join(run: Run, states: list[State], limit: int, few: int) -> list[State]:
     few = min(few, limit)
     if len(states) < 2:
         return states
-    hazards: dict[int, Hashable] = {}  # of the paths that stay as they are
+    hazards: dict[int, Hashable] = {}  # by `id`, the keys of the paths that merging left unchanged
     alike, states = _grouped(states, _hazards), []
     for key, group in alike.items():
         merged = _merged(run, group) if len(group) <= 2 * few else [_blended(run, group)]
@@ -42,6 +42,7 @@ def _grouped(states: list[State], key: Callable[[State], Hashable]) -> dict[Hash
 
 
 def _merged(run: Run, states: list[State]) -> list[State]:
+    """Join those paths that have the same contents, and whose facts join exactly."""
     merged: list[State] = []
     for same in _grouped(states, _contents).values() if len(states) > 1 else [states]:
         group: list[State] = []
@@ -120,6 +121,10 @@ def _join_is_exact(one: State, other: State) -> bool:
 
 
 def _sign(state: State, value: Value) -> Hashable:
+    """What a rule could see in a value, as a key: its sign, its object, or that it is unusable or has moved.
+
+    It is None if nothing of the kind is known.
+    """
     if type(value) is not Term:
         return (value > 0) - (value < 0)
     if value.sort in _UNUSABLE:
@@ -127,7 +132,7 @@ def _sign(state: State, value: Value) -> Hashable:
     if value.private or value.base in state.typestates:
         return value.base, bool(value.steps)
     if value.steps and _has_moved(value):
-        return Index
+        return Index  # any key would do, so long as all moved pointers share it
     known = state.facts.get(value) if value.atoms else None
     if known is None or (known.has(0) and known != ZERO):
         return None
@@ -162,6 +167,7 @@ def _hazards(state: State) -> Hashable:
 
 
 def _has_moved(value: Value) -> bool:
+    """Whether a pointer has been advanced within an array, so that freeing it would be a fault."""
     return isinstance(value, Term) and type(value.step) is Index and value.step.stride > 0
 
 
@@ -175,9 +181,11 @@ _PROFILES: tuple[Callable[[State], Hashable], ...] = (
     _typestates,
     lambda state: state.registers.get(RAISED),
 )
+"""Ever coarser keys. Paths with equal keys are blended, by one key after another, until few enough are left."""
 
 
 def _blend_alike(run: Run, states: list[State], limit: int, profile: Callable[[State], Hashable]) -> list[State]:
+    """Blend the paths that have the same profile, the largest groups first, until `limit` is met."""
     groups, excess = _grouped(states, profile).values(), len(states) - limit
     for group in sorted(groups, key=len, reverse=True):
         if excess > 0 and len(group) > 1:

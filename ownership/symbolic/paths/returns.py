@@ -40,11 +40,12 @@ def _is_dead(state: State, cell: Term) -> bool:
 
 
 def _checked_result(run: Run, state: State, value: Term, step: Return) -> Value:
+    """Report a result that is undefined, freed or a local's address. Return the value that the caller gets."""
     use = Use(run.function, step.at, step.value, state.assumptions)
     require(run, state, value, DEFINED, step.value)
     if value.sort is Sort.UNDEFINED:
         return run.unknown()
-    if run.function.returns.target is None:
+    if run.function.returns.target is None:  # it returns no pointer
         return run.unknown() if value.sort in (Sort.LOCAL, Sort.ENDED) else value
     if value.sort in (Sort.LOCAL, Sort.ENDED):
         _fault(run, state, Culprit(Breach.RETURNS_LOCAL, value.birth, value.birth), use)
@@ -56,6 +57,7 @@ def _checked_result(run: Run, state: State, value: Term, step: Return) -> Value:
 
 def _left_behind(run: Run, state: State, cell: Term, local: Term) -> None:
     """Report a cell that still points to a local. That is doubtful in a member, unless the record is the result."""
+    # A callee's local is reported in that callee, and the locals of `main` last as long as the program.
     if local.birth.owner != run.function.name or run.function.name == "main":
         return
     is_result = cell.sort is Sort.NEW or (cell.sort is Sort.PARAMETER and cell.name == RESULT_POSITION)

@@ -28,6 +28,7 @@ def widen(run: Run, state: State, loop: Loop, blindly: bool) -> None:
         memory.clobber(run, state, run.writes(run.function.name))
     for name in loop.assigned:
         state.registers[name] = _widened_value(run, state, name, state.registers.get(name), name in loop.rising)
+    # A private cell that the loop has only ever raised keeps its lower bound.
     counters = {
         address: state.cells[address]
         for address, rises in run.written.items()
@@ -57,6 +58,7 @@ def _outermost(addresses: Iterable[Term]) -> list[Term]:
 
 
 def _widened_value(run: Run, state: State, name: Hashable, value: Value | None, rising: bool) -> Value:
+    """A value for any later iteration. A cursor stays in its array, and a `rising` value keeps its lower bound."""
     unknown = run.unknown(name)
     if isinstance(value, Term) and type(value.step) is Index and value.step.stride:
         if rising:
