@@ -89,9 +89,9 @@ class EscapeAnalysis:
                 indices = [index for index, argument in enumerate(operation.arguments) if argument.value in aliases]
                 callees = self._code.callees(function, operation) if indices else ()
                 summaries += [self.summary(callee, index, depth + 1) for callee in callees for index in indices]
-        # A function that looks inside what it frees is a destructor, and no plain release.
         members = {member.result for member in function.every(Member) if member.base in aliases}
         summaries += [EscapeSummary(PointerUse.RETAINS)] if _only_increments(function, members) else []
+        # A function that looks inside what it frees is a destructor, and no plain release.
         return max(summaries)._replace(family="") if members else max(summaries)
 
     def _returns_new(self, name: str, depth: int) -> bool:

@@ -2,7 +2,8 @@
 
 An *element* is a pointer that the container keeps for its user. Given `struct node { struct node *next; void *item; }`
 and `struct list { struct node *head; }`, `item` is an *element field*, `node` is the *entry* record and a *node*, and
-`list` is the *holder*. A *routine* is a function that works on the container without knowing what the elements are.
+`list` is the *holder*: in this package, the record through which elements are inserted. A *routine* is a function that
+works on the container without knowing what the elements are.
 """
 
 from dataclasses import dataclass, field

@@ -16,7 +16,7 @@ def containers_of(function: Function, trace: FunctionTrace, records: set[str]) -
 
 
 def linked_roots(paths: Iterable[PathSummary]) -> set[tuple[Root, Root]]:
-    """The pairs of roots of which, on any of these paths, the first comes to point to the memory of the second."""
+    """The pairs of roots (a, b) where some path makes a point into b's memory, as `list->head = node` does."""
     found = set()
     for path in paths:
         found |= {(fact.root, fact.detail) for fact in path.of(Event.LINK) if isinstance(fact.detail, int)}

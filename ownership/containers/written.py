@@ -103,6 +103,7 @@ def _relinking_effects(draft: Draft, body: Signature, bare_nodes: set[str]) -> t
     """The effects of a routine like `head = prepend(head, x)`: it takes the whole list, and gives back a new head."""
     heads = [root for root, record in draft.containers.items() if record in bare_nodes and root != RETURN]
     parts = list(parts_of(draft.signature.outcomes))
+    # A `share` that is a string is a type variable, so that effect moves an element.
     moves = any(isinstance(part, (Take, New)) and isinstance(part.share, str) for part in parts)
     moves |= any(isinstance(part, Elements) and part.action in (Action.REMOVE, Action.STEAL) for part in parts)
     if not heads or not moves:
@@ -135,6 +136,7 @@ def _is_element(type_: SpecType) -> bool:
 
 
 def _is_whole_object(path: Path) -> bool:
+    """Whether a path is like `p` or `*p`, and not a member or anything deeper."""
     return len(path.steps) < 2 and not any(isinstance(step, Field) for step in path.steps)
 
 

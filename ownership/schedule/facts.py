@@ -87,6 +87,7 @@ class Facts:
         return found
 
     def _interface(self, name: str) -> object:
+        """Describe what a caller's task may read of the named function."""
         program, body = self._program, self._program.functions.get(name)
         contract, written = program.annotated.contracts.get(name), program.written(name)
         return (

@@ -26,7 +26,7 @@ class ForkedPool:
                 busy[worker] = waiting.popleft()
                 worker.start((log[self._log_positions[worker] :], busy[worker]))
                 self._log_positions[worker] = len(log)
-            if not busy:
+            if not busy:  # no worker could be forked, so this process does the work
                 traces |= self._work(([], waiting.popleft()))
             for worker in answered(busy) if busy else ():
                 batch = busy.pop(worker)
@@ -34,6 +34,7 @@ class ForkedPool:
                     traces |= worker.result()
                 except WorkerError as error:
                     del self._log_positions[worker]
+                    # A death is blamed on a function only if it ran alone, so a batch is retried one by one.
                     self._deaths.update(batch if len(batch) == 1 else ())
                     waiting += ([name] for name in batch if self._deaths[name] < _MAX_ATTEMPTS)
                     traces |= {name: self._analysis.lost(name, str(error)) for name in batch}  # until a retry succeeds

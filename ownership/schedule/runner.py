@@ -26,7 +26,7 @@ class Runner:
         """`revisits` says that a function may be run twice. If not, traces are kept only for the archive."""
         self._analysis, self._resources = analysis, resources
         self._traces = TraceCache(analysis, resources.archive) if revisits or resources.archive else None
-        keep_all()
+        keep_all()  # spare the garbage collector from scanning the program
         self._pool: WorkerPool | None = None
         self.skipped: dict[str, Skipped] = {}  # the functions whose latest task was skipped
 

@@ -11,12 +11,13 @@ Key = str | int
 """A key that tasks can share. A key of any other type is private to its task, and is never recorded or posted."""
 
 Read = tuple[int, Key]  # a table's number, and a key
-Write = tuple[int, Key, bytes | None]  # a table's number, a key, and the packed value
+Write = tuple[int, Key, bytes | None]
+"""A table's number, a key, and the packed value. With None, a set gains the key and a table of values loses it."""
 
 
 class TaskRecord(NamedTuple):
-    reads: list[Read]
-    writes: list[Write]
+    reads: list[Read]  # collected from the tables when the task ends
+    writes: list[Write]  # each writable table appends to this, through `current_task`, as the task writes
 
 
 class Table(ABC):
@@ -30,7 +31,7 @@ class Table(ABC):
         """Bytes that change whenever a task that reads `key` could see a difference."""
 
     def apply(self, key: Key, data: bytes | None) -> bool:
-        """Apply a posted write, and return whether it changed the table."""
+        """Apply a posted write, and return whether it changed the table. Read-only tables need not override this."""
         raise NotImplementedError
 
     def reset_task(self) -> None:

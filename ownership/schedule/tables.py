@@ -137,7 +137,7 @@ class Firsts(Lists[Subject, Value]):
     def get(self, subject: Subject) -> Value | None:
         key = self._read(subject)
         values = self._posted.get(key) or self._pending.get(key)
-        return values[None] if values else None
+        return values[None] if values else None  # all values have the identity None, so a key has only one
 
     def apply(self, key: Key, data: bytes | None) -> bool:
         return key not in self._posted and super().apply(key, data)
@@ -157,7 +157,7 @@ class Latest(_WritableTable[Subject], Generic[Subject, Value]):
         return self.peek(subject)
 
     def peek(self, subject: Subject) -> Value | None:
-        """Get a value without recording a read. A task must then read what it derives from it in a `Derived` table."""
+        """Get a value and record no read. A task may use it only through a `Derived` table, which records one."""
         if (key := self._key(subject)) not in self._values and key in self._posted:
             self._values[key] = self._codec.unpack(self._posted[key])
         return self._values.get(key)
@@ -213,7 +213,7 @@ class Given(Table):
         self.keys_read[key] = None
 
     def fingerprint(self, key: Key) -> bytes:
-        if not self._store.is_archived:
+        if not self._store.is_archived:  # within one run the program never changes
             return b""
         if key not in self._fingerprints:
             self._fingerprints[key] = digest_of(self._describe(str(key)))

@@ -6,7 +6,7 @@ from ownership.schedule.packing import digest_of
 from ownership.schedule.resources import Archive
 from ownership.schedule.tasks import READS, Analysis, Trace
 
-_Entry = dict[str, list[Trace]]
+_Entry = dict[str, list[Trace]]  # one source file's traces, by function
 
 
 class TraceCache:
@@ -14,8 +14,8 @@ class TraceCache:
         self._analysis, self._archive = analysis, archive
         analysis.store.is_archived = archive is not None
         self._key = archive and digest_of((type(analysis).__name__, analysis.facts.whole(), analysis.grounds())).hex()
-        self._earlier: dict[str, _Entry] = {}
-        self._used: dict[str, _Entry] = defaultdict(lambda: defaultdict(list))
+        self._earlier: dict[str, _Entry] = {}  # by file: the archived traces that this run has not used
+        self._used: dict[str, _Entry] = defaultdict(lambda: defaultdict(list))  # by file: those made or reused
         self._changed: set[str] = set()
 
     def recall(self, name: str) -> Trace | None:
@@ -33,7 +33,7 @@ class TraceCache:
 
     def keep(self, name: str, trace: Trace) -> None:
         """Cache a new trace. Call this before its wave is posted, while the store has the values that it read."""
-        if not (trace.skipped and trace.skipped.is_fault):
+        if not (trace.skipped and trace.skipped.is_fault):  # a crash may not happen again, so it is not cached
             trace.fingerprint = self._fingerprint(trace)
             self._used[file := self._file(name)][name].append(trace)
             self._changed.add(file)

@@ -52,6 +52,7 @@ def simulate(
 
 
 def _visits(calls: CallGraph, group: list[str]) -> Iterator[list[str]]:
+    """The waves for one group of functions. A small cycle goes twice, so that its calls find models."""
     is_cycle = len(group) > 1 or group[0] in calls.callees[group[0]]
     yield from in_levels(calls, group) * (2 if is_cycle and len(group) <= limits.MAX_CYCLE else 1)
 
@@ -72,6 +73,7 @@ class Simulator(Analysis):
             self.world.models[function.name] = model_of(run, exits)
 
     def grounds(self) -> object:
+        """What the cached tasks depend on. These are not the grounds of a fault."""
         return self.world.options, self.world.tables
 
     def recipe(self) -> Callable[[], Analysis]:

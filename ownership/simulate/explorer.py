@@ -1,4 +1,8 @@
-"""How the simulation goes through a function: by its callees' models, with few iterations, and with blending."""
+"""How the simulation goes through a function: by its callees' models, with few iterations, and with blending.
+
+A set of edges is a bit mask. An edge is *safe* if some path that took it met no fault. `reporting/grounds.py` believes
+a fault whose path took a branch that is not safe, so each path is recorded where it ends.
+"""
 
 from ownership.ir.flow import Flow
 from ownership.ir.operations import Branch, Return
@@ -37,8 +41,10 @@ class BlendingExplorer(Explorer):
 
     @property
     def limit(self) -> int:
+        """How many paths may stay apart. It halves for each budget of work that is spent, down to `MIN_PATHS`."""
         most = self._options.max_paths
-        return max(most >> min(self.run.work // self._budget, most.bit_length()), min(most, limits.MIN_PATHS))
+        halvings = min(self.run.work // self._budget, most.bit_length())
+        return max(most >> halvings, min(most, limits.MIN_PATHS))
 
     def join(self, states: list[State], live: frozenset[str] | None) -> list[State]:
         for state in states:
@@ -54,13 +60,17 @@ class BlendingExplorer(Explorer):
             self.widened_iteration(loop, blindly=True)
             return
         self._exact_iterations(loop)
-        written = {address.mask for address in run.written}
+        written = {address.mask for address in run.written}  # the places that the loop has been seen to write
         self.widened_iteration(loop, blindly=False)
-        if written != {address.mask for address in run.written}:  # such as in the last iteration of a counted loop
+        if written != {address.mask for address in run.written}:  # a new place, which widening has yet to forget
             self.widened_iteration(loop, blindly=False)
 
     def _exact_iterations(self, loop: Loop) -> None:
-        """Iterate once, and again while no path leaves the loop or an iteration leaves a new hazard for the next."""
+        """Iterate once, and again while no path leaves the loop or the next iteration may show a new fault.
+
+        It may if this one gave an object a typestate, left a *hazard* (a null or dangling register, which widening
+        would forget), or dereferenced a further element of a caller's array.
+        """
         run, head = self.run, loop.blocks[0]
         for iterations in range(1, limits.MAX_FORCED_ITERATIONS):
             entering = self.waiting.get(head, [])
@@ -68,6 +78,7 @@ class BlendingExplorer(Explorer):
             reached = self._dereferenced_elements()
             self.visit_all(loop.blocks, head)
             going = self.waiting.get(head, [])
+            # No path left the loop and the paths did not multiply, as in `for (i = 0; i < 4; i++)`.
             forced = departures == self.departures and len(going) <= max(count, self._options.few)
             matters = bool(_with_typestate(going) - known) or any(carries_hazard(state, loop) for state in going)
             matters |= self._dereferenced_elements() > reached
@@ -84,7 +95,11 @@ class BlendingExplorer(Explorer):
         )
 
     def widened_iteration(self, loop: Loop, blindly: bool) -> None:
-        """Also record as safe the new edges of each path that returns to the head, since it is dropped there."""
+        """Go round once for all the remaining iterations. `blindly` forgets all that the loop might write.
+
+        A path that comes back to the head is dropped, and never reaches `leave`. So the edges that it took in this
+        iteration are recorded as safe here, or a fault after the loop would seem to follow from them.
+        """
         earlier = 0
         for state in self.inside(loop):
             earlier |= state.edges
@@ -98,6 +113,7 @@ class BlendingExplorer(Explorer):
         self.exits.append(state)
 
     def go(self, source: int, target: int, state: State, holds: bool | None) -> None:
+        """Send a path along an edge, and keep track of the zeros that it has tested for and will still use."""
         run, loops = self.run, self.flow.loops_of[source]
         if run.work > limits.MAX_WORK:
             raise TooComplexError("it has too many steps to simulate")
@@ -105,6 +121,8 @@ class BlendingExplorer(Explorer):
             self._zero_tests.note(run, state, run.step, target)
         leaves = loops and loops[-1] not in self.flow.loops_of[target]
         if leaves and holds is not None and is_loop_test(self.function, self.flow, source, loops[-1]):
+            # The programmer may know that the loop never runs out, as in a search that always succeeds. So this edge is
+            # *weak*: that it always leads to a fault is no ground to believe the fault.
             run.weak_edges |= run.edge((source, holds))
         self._zero_tests.expire(state, target)
         super().go(source, target, state, holds)

@@ -28,11 +28,11 @@ class Constraint(Struct, frozen=True):
 class Fault(NamedTuple):
     """One path's breach of one rule."""
 
-    culprit: Culprit
+    culprit: Culprit  # what is wrong with the value, and its `birth`: the event that made it so
     need: Need | None
     use: Use
-    edges: int
-    last_edge: int
+    edges: int  # the edges that the path took, as a bit mask
+    last_edge: int  # the bit of its latest branch
     guard: Guard  # what the path assumed of the function's inputs
     shared: int  # how many of its first assumptions all the paths at the step share
     is_exact: bool  # the path is not vague, and no unknown condition in a callee guards the fault
@@ -46,7 +46,10 @@ class Fault(NamedTuple):
 
 
 class Candidate(NamedTuple):
-    """A fault that may become a warning. Only a replay can confirm it, and only if it has grounds."""
+    """A fault that may become a warning. Only a replay can confirm it, and only if it has grounds.
+
+    *Grounds* are a reason to believe that its path can be taken. `reporting/grounds.py` lists them.
+    """
 
     fault: Fault
     is_grounded: bool

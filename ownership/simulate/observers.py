@@ -20,6 +20,8 @@ from ownership.symbolic.contracts.members import Members
 
 
 class _View(NamedTuple):
+    """An observer: how a warning names it, and the notes that say why it is one."""
+
     subject: str
     notes: tuple[Note, ...] = ()
 

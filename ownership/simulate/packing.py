@@ -28,11 +28,15 @@ _SCALARS = frozenset({type(None), bool, int, float, str})
 
 
 class _Form(NamedTuple):
+    """How to take the values of one class apart, and how to put them together again."""
+
     parts: Callable[[Any], Iterable[object]]
     made_of: Callable[[list[Any]], object]
 
 
 class Graphs:
+    """The codec. An entry is a scalar, or a list: the tag of a class, and the entry numbers of the parts."""
+
     def __init__(self, functions: Mapping[str, Function]) -> None:
         forms = dict(_plain_forms()) | {
             tuple: _Form(iter, tuple),
@@ -117,6 +121,7 @@ def _sort_key(member: object) -> Any:
 
 
 def _dictionary(parts: list[Any]) -> dict[Any, Any]:
+    """Rebuild a dictionary from all its keys followed by all its values."""
     return dict(zip(parts, parts[len(parts) // 2 :], strict=False))
 
 

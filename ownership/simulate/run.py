@@ -43,6 +43,7 @@ class SimulationRun(Run):
             self.safe |= state.edges & ~but
 
     def defer(self, state: State, subject: Term, need: Need, use: Use, certain: bool = True) -> None:
+        """Leave a need on an input to the callers, under the guard of what this path has assumed."""
         if not self.is_settled(state, subject, need):
             certain = certain and not state.vague and all(assumption.about_inputs for assumption in state.assumptions)
             self.constraints.setdefault((subject, need), []).append(Constraint(guard_of(state), use, certain))
@@ -53,7 +54,8 @@ class SimulationRun(Run):
         return len(constraints) == limits.MAX_GUARDS or any(map(partial(_implies, state.facts), constraints))
 
     def report(self, state: State, culprit: Culprit, need: Need | None, use: Use, exact: bool = True) -> None:
-        if culprit.birth.cause is None:  # nothing says that the path is ever taken
+        """Record a fault, unless the steps are only being tried out."""
+        if culprit.birth.cause is None:  # no step is to blame, as when only a callee tested the value for null
             self.record_safe(state)
         elif not self.is_trial:
             shared, exact = self._shared_assumptions(state), exact and not state.vague
@@ -75,5 +77,6 @@ def guard_of(state: State) -> Guard:
 
 
 def _implies(facts: Guard, constraint: Constraint) -> bool:
+    """Whether a path with these facts is sure to meet the constraint's guard."""
     guard = constraint.guard
     return guard.keys() <= facts.keys() and all(map(Range.is_within, map(facts.__getitem__, guard), guard.values()))

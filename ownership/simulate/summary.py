@@ -24,7 +24,7 @@ def model_of(run: SimulationRun, exits: list[State]) -> Model:
         _summarise(run, state)
         state.used.intersection_update(shallowest)
         state.assumptions = tuple([_trimmed(made, inner, made.about_inputs) for made in state.assumptions])
-        state.edges = state.last_edge = 1
+        state.edges = state.last_edge = 1  # only the entry's bit: a callee's edges mean nothing to callers
         state.escaped = state.escaped.intersection(state.fills)
     constraints = {key: list(map(_for_callers, run.constraints[key])) for key in shallowest}
     return Model(outcomes, constraints, run.latent_faults[: limits.MAX_LATENT_FAULTS])
@@ -42,6 +42,7 @@ def _withdraw_constraints(run: SimulationRun) -> None:
 
 
 def _for_callers(constraint: Constraint) -> Constraint:
+    """A constraint with only the latest assumptions, which are all that a warning tells."""
     latest = constraint.use.assumptions[-limits.MAX_INNER_CONDITIONS :]
     use = replace(constraint.use, assumptions=tuple([_trimmed(assumption, 0) for assumption in latest]))
     return Constraint(constraint.guard, use, constraint.certain)
@@ -78,6 +79,7 @@ def _summarise(run: SimulationRun, state: State) -> None:
 
 
 def _is_nameable(cell: Term) -> bool:
+    """Whether a model can name a cell: it is shallow, in an input or a private object, and at no unknown index."""
     return cell.depth <= limits.MAX_CELL_DEPTH and cell.atoms == cell.base.atoms and (cell.private or not cell.atoms)
 
 
@@ -87,6 +89,7 @@ def _is_data(cell: Term) -> bool:
 
 
 def _lose(state: State, cell: Term) -> None:
+    """Record a write that the model leaves out: as unknown contents of its array or object, or else by its place."""
     whole = cell.array
     while whole.atoms != whole.base.atoms:
         whole = whole.parent

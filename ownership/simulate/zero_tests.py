@@ -13,6 +13,8 @@ from ownership.symbolic.terms import Term
 
 
 class ZeroTests:
+    """Keeps `state.tested_zeros`. After `if (!p) log();`, the path with a null `p` stays apart until `*p`."""
+
     def __init__(self, function: Function, flow: Flow) -> None:
         self._flow, known = flow, places(function)
         loads = function.every(Load)
@@ -23,6 +25,7 @@ class ZeroTests:
                 self._last_use[self._read_from.get(operand, operand)] = position
 
     def note(self, run: Run, state: State, test: Branch, target: int) -> None:
+        """Remember a value that `test` found to be zero, if the block `target` or a later one uses it."""
         last = self._last_use.get(self._read_from.get(test.left, test.left), -1)
         if test.right == 0 and last >= self._flow.position[target]:
             value = run.value(state, test.left)
@@ -30,12 +33,14 @@ class ZeroTests:
                 state.tested_zeros |= {(value, last)}
 
     def expire(self, state: State, block: int) -> None:
+        """Forget the zeros whose last use comes before `block`."""
         if state.tested_zeros:
             position = self._flow.position[block]
             state.tested_zeros = frozenset((value, last) for value, last in state.tested_zeros if last >= position)
 
 
 def _relied_on(step: Operation) -> Iterator[Operand]:
+    """The operands for which zero may be a fault: addresses, divisors, callees and pointer arguments."""
     match step:
         case Member(base=operand) | Offset(base=operand) | Load(address=operand) | Store(address=operand):
             yield operand

@@ -42,6 +42,7 @@ class Census:
         """The `wanted` allocations in the functions that the programmer wrote, each with its location."""
         world = self._world
         for function in map(world.program.functions.__getitem__, world.calls.callees):
+            # The tool itself writes the functions with these duties: deleting destructors, and thunks.
             if not function.system and function.duty not in (Duty.DELETE, Duty.DISPATCH):
                 for source in self._slicer.sources(function):
                     if wanted(at := world.graph.step(source.node).at):
@@ -53,8 +54,9 @@ class Census:
         ends = set(found.ends.values())
         if not self._slicer.may_reach_release(found):
             in_main = plain_name(source.node.function) == "main"
-            return Class.NEVER, "kept in memory" if ends else "local to main" if in_main else "local"
-        if source.node.function not in self._world.beliefs.signatures:
+            local = "local to main" if in_main else "local"
+            return Class.NEVER, "kept in memory" if ends else local
+        if source.node.function not in self._world.beliefs.signatures:  # inference skipped it
             return Class.UNKNOWN, "too many paths"
         if not answers:
             reasons = (end.value for end in (End.RELEASED, End.HANDED_OVER, End.RETURNED) if end in ends)

@@ -12,7 +12,7 @@ ENTRY = -1
 class Definitions:
     def __init__(self, function: Function) -> None:
         self._blocks = function.blocks
-        self._places: dict[str, list[tuple[int, int, int]]] = defaultdict(list)
+        self._places: dict[str, list[tuple[int, int, int]]] = defaultdict(list)  # each bit, block and position
         # Only the last assignment in a block is seen outside it.
         last = {(ENTRY, name): position for position, name in enumerate(function.parameters)}
         for number, block in enumerate(function.blocks):

@@ -126,7 +126,7 @@ def _uses(function: Function) -> dict[Node, list[Use]]:
     definitions = Definitions(function)
     for number, reaching in definitions.reaching().items():
         block = function.blocks[number]
-        own: dict[str, list[tuple[int, int]]] = {}
+        own: dict[str, list[tuple[int, int]]] = {}  # the latest definition of each register within this block
         for position, step in enumerate((*block.operations, block.terminator)):
             for operand, use in _reads(Node(function.name, number, position), step):
                 if isinstance(operand, str):
@@ -153,5 +153,6 @@ def _reads(node: Node, step: Operation | Terminator) -> Iterator[tuple[object, U
                 yield argument.value, Use(node, UseKind.PASS, position)
         case Return():
             yield step.value, Use(node, UseKind.RETURN)
+        # The `distance` between two pointers, `p - q`, carries neither of them.
         case Opaque() | Compute() if not isinstance(step, Compute) or step.operator != "distance":
             yield from ((operand, Use(node, UseKind.HIDE)) for operand in operands_of(step))

@@ -51,7 +51,10 @@ def _effects(signature: Signature | None) -> list[Effect]:
 
 
 def _allocations(signature: Signature | None) -> Iterator[Path]:
-    """The result and the out-parameters in which a function may put a new object that its caller owns."""
+    """The result and the out-parameters in which a function may put a new object that its caller owns.
+
+    A `share` of True is full ownership, as opposed to a borrowed pointer or a container's element.
+    """
     for effect in _effects(signature):
         if isinstance(effect, Set) and isinstance(effect.source, New) and effect.source.share is True:
             path = effect.target
@@ -72,6 +75,7 @@ class Slicer:
         for node, call in ((node, step) for node, step in steps_of(function) if isinstance(step, Call)):
             targets = reversed(world.targets(function, call))
             outputs = {path: name for name in targets for path in _allocations(world.signature(name))}
+            # An out-parameter that is passed as null receives nothing.
             given = {position for position, argument in enumerate(call.arguments) if argument.value != 0}
             yield from (Source(node, name, path) for path, name in outputs.items() if path.root in (RETURN, *given))
 
@@ -173,6 +177,7 @@ class Slicer:
         """Follow an argument through each target's body, or else its signature. Yield the call if it is returned."""
         world, call = self._world, self._graph.step(use.node)
         assert isinstance(call, Call)
+        # An unknown callee is the name "", which has neither a body nor a signature.
         for name in world.targets(world.program.functions[use.node.function], call) or [""]:
             body, argument = world.body(name), Path(use.argument)
             if body and use.argument < len(body.parameters):
@@ -184,7 +189,7 @@ class Slicer:
                     self._add_inner(use.node, parameter, found)
                 elif ends:
                     found.edges[use.node, parameter] = None
-                if len(ends) < len(inner.ends):
+                if len(ends) < len(inner.ends):  # the callee may return it
                     yield use.node
             elif signature := world.signature(name):
                 for effect in _effects(signature):

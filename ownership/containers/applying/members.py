@@ -119,6 +119,7 @@ class MemberRewriter:
             self._calls.test_empty(load, address.base, self._code.type_of(address.field))
 
     def _set_cell(self, store: Store, address: MemberAddress) -> None:
+        """Emit the effect of a store to a cell. The cell is new at `items[size]`, or in a new or local record."""
         is_new = address.step == 0 or address.base.value in self._fresh or isinstance(address.base.value, Local)
         if store.source in self._peeked and address.step != 0 and address.base.value not in self._fresh:
             self._calls.escape(store.at, address.base)  # elements change places
@@ -126,6 +127,7 @@ class MemberRewriter:
             self._calls.put(store.at, address.base, address.field, store.source, is_new)
 
     def _set_member(self, store: Store, address: MemberAddress) -> Store:
+        """Emit the effect of a store to the destroyer, the size or a link, and return the store to keep."""
         at, base, value = store.at, address.base, store.source
         destroyed = (field for field, member in self._roles.destroyers.items() if member == address.field)
         if element := next(destroyed, None):
@@ -156,6 +158,7 @@ class MemberRewriter:
                 self._calls.set_destroyer(copy.at, target, element, Argument(0, self._code.type_of(member)))
 
     def _call(self, call: Call) -> Call:
+        """Emit the effects of freeing the container's memory or passing on a cell, and cast the call's arguments."""
         names = self._code.callees(self._function, call)
         passes_fresh = any(argument.value in self._fresh for argument in call.arguments)
         if call.returns.is_data_pointer and (any(map(self._escapes.allocates, names)) or passes_fresh):
@@ -185,6 +188,7 @@ class MemberRewriter:
                         self._calls.change(call.at, address.base, Action.EMPTY)
 
     def _free(self, at: Location, base: BasePointer, address: MemberAddress | None, record: str) -> None:
+        """Freeing a node drops one element, and freeing the array drops all. No destroyer runs in either case."""
         if record in self._impl.nodes:
             self._calls.change(at, base, Action.STEAL)
         elif address and address.loaded and not self._impl.nodes:

@@ -52,6 +52,7 @@ def _rewrite_users(drafts: Drafts, drafted: DraftedContainer, emitter: Emitter) 
 def _split(
     program: Program, caller: Function, call: Operation, drafted: DraftedContainer, emitter: Emitter
 ) -> list[Operation]:
+    """The operations that replace `call`: itself, or, for a routine, calls to its body and to its draft."""
     if isinstance(call, Call) and isinstance(call.callee, FunctionAddress):
         name = program.resolve(call.callee.name, caller)
         if name in drafted.drafts:

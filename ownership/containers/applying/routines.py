@@ -97,7 +97,7 @@ def _draft_with_result(draft: Draft) -> Signature:
 def split(call: Call, draft: Draft, body: Function, emitter: Emitter) -> list[Operation]:
     """The operations that replace a call to a routine: a call to its body, a call to its draft, and casts."""
     declared = body.parameter_types
-    if not call.result:
+    if not call.result:  # a caller that ignores the result is taken to expect success
         draft = draft._replace(signature=replace(draft.signature, outcomes=succeeding(draft.signature.outcomes)))
     missing = [Argument(0, type_) for type_ in declared[len(call.arguments) :]]
     arguments = [*call.arguments[: len(declared)], *missing]

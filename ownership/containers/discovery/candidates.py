@@ -22,6 +22,7 @@ def candidates(code: CodeIndex, typed: bool) -> Iterator[frozenset[Field]]:
         untyped = list(filter(code.is_generic, pointers))
         if not (untyped or (typed and pointers)):
             continue
+        # Prefer arrays, like `void **items`. A single pointer counts only in a node or in an array's entry.
         found = [field for field in pointers if field in untyped or typed if not is_single_pointer(pointers[field])]
         if not found and _is_node_or_array_entry(code, record):
             found = [field for field in pointers if field in untyped or is_set_from_parameters(code, field)]

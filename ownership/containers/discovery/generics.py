@@ -10,7 +10,7 @@ from ownership.containers.tracing.values import Element, Root
 from ownership.ir.types import Field, TypeKind
 from ownership.ir.units import Function
 
-_UNTYPED = (TypeKind.VOID, "")
+_UNTYPED = (TypeKind.VOID, "")  # the kind and the record of what a `void *` points to
 
 
 class GenericFunctions:
@@ -26,7 +26,7 @@ class GenericFunctions:
         while pending:
             name = pending.pop()
             trace = self.tracer.trace(name) if is_wanted(code.functions[name]) else None
-            if trace and not trace.concrete:
+            if trace and not trace.concrete:  # a `concrete` function knows what the elements are
                 yield name, trace
             if trace is None or not trace.concrete:
                 callers = code.callers.get(name, set()) - seen

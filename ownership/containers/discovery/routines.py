@@ -21,7 +21,11 @@ class RoutineFinder:
         self._generics, self._code = generics, generics.code
 
     def add_routines(self, impl: Implementation) -> None:
-        """Fill in the routines and helpers of `impl`, and add a doubt for each that cannot be drafted safely."""
+        """Fill in the routines and helpers of `impl`, and add a doubt for each that cannot be drafted safely.
+
+        A routine's callees become routines too if they qualify, and *helpers* if not. A *doubt* is a reason, shown to
+        the user, not to apply the container's drafts.
+        """
         code = self._code
         traces = dict(self._generics.traces(self._generics.has_container))
         lifecycle = {name for name, function in code.functions.items() if self._only_allocates(function, impl)}

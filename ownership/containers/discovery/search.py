@@ -34,6 +34,7 @@ class _Search:
         self._generics = GenericFunctions(code, escapes, elements)
 
     def run(self) -> Implementation | None:
+        """Find the records through which elements go in and out, and search again if some field holds none."""
         code = self._code
         inserted_through: dict[str, set[str]] = defaultdict(set)
         read_through: dict[str, set[str]] = defaultdict(set)
@@ -91,6 +92,8 @@ class _Search:
         code, entry, nodes = self._code, self._entry, self._nodes
         reach = {record: reached | {record} for record, reached in (read_through | inserted_through).items()}
         records, handles = {entry}, dict[str, None]()
+        # A *handle* is a record by which routines take the container. Innermost first, accept each that leads to no
+        # earlier handle, or only wraps one. The rest are the users' own objects, which merely have a container.
         for record in sorted(reach, key=lambda record: (record not in inserted_through, len(reach[record]), record)):
             inner, known = handles.keys() - nodes, records | reach[record]
             are_wrappers = (self._is_wrapper(added, known, inner) for added in known - records)

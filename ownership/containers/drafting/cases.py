@@ -1,5 +1,6 @@
-"""Group a routine's paths into the *cases* that a caller can tell apart: by flags, by null outputs and by the result.
+"""Group a routine's paths into the *cases* that a caller can tell apart: by its flags, and by its result.
 
+A *flag* is a parameter that is compared with a constant, as in `if (free_items)`, or an output in `if (out != NULL)`.
 A case has the effects of all its paths. So a loop over the elements counts as handling each, though it may not iterate.
 """
 
@@ -14,6 +15,8 @@ from ownership.containers.tracing.facts import ElementCall
 from ownership.containers.tracing.values import Count, Input, Value
 from ownership.spec.vocabulary import RESULT, RETURN, Path, Test
 
+# Effects on a container as a whole. A path that lacks them is taken to have had nothing to work on, as in
+# `if (!list) return -1;`. So a routine with only these needs no case for each result.
 _BULK = (EffectKind.INIT, EffectKind.DROP_ALL, EffectKind.CALL_ALL, EffectKind.SPLICE, EffectKind.ESCAPE)
 
 
@@ -72,18 +75,20 @@ def _by_result(paths: list[PathEffects], returns_pointer: bool, element_inputs: 
     classes: dict[int | Input | None, list[PathEffects]] = defaultdict(list)  # None is any other result
     for path in paths:
         result = path.result
+        # A class is a constant result (for a pointer, only null), or an element parameter that is returned.
         is_code = isinstance(result, int) and not (returns_pointer and result)
         is_element = isinstance(result, Input) and result.position in element_inputs
         classes[result if isinstance(result, (int, Input)) and (is_code or is_element) else None].append(path)
     effects = {key: _all_effects(members) for key, members in classes.items()}
     alike = len(set(effects.values())) <= 1 or all(effect.kind in _BULK for effect in everything)
-    # A lookup that only peeks, like `find(table, key)`, needs no separate case for a null result.
+    # A lookup like `find(table, key)` only peeks, and perhaps calls a comparator. It needs no case for a null result.
     others = (effect for effect in everything if effect.kind not in (EffectKind.CALL, EffectKind.CALL_ALL))
     alike |= returns_pointer and all((effect.kind, effect.other) == (EffectKind.PEEK, RETURN) for effect in others)
     if alike and not any(isinstance(key, Input) for key in classes):
         yield from [DraftCase((), everything)] if paths else ()
         return
     codes = sorted(key for key in classes if isinstance(key, int))
+    # Too many codes make a draft long, so those with the commonest effects join the case for any other result.
     if len(codes) > limits.RESULT_CODES:
         usual = max(effects.values(), key=list(effects.values()).count)
         effects[None] = effects.get(None, usual) | usual

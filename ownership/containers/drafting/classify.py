@@ -1,4 +1,8 @@
-"""Classify the facts of one path through a routine as element effects on each of the routine's containers."""
+"""Classify the facts of one path through a routine as element effects on each of the routine's containers.
+
+A *fact* is an event that the tracer saw on the path. Its *root* says whose memory it is about: a parameter's position
+(0 or more), `RETURN`, `FRESH` for what the routine allocates, or `LOCAL` for its local records.
+"""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -90,8 +94,9 @@ class _ContainerClassifier(RemovalDetector):
         given = [root for root in self.containers if root != RETURN and self.leaders[root] == self.root]
         if own.of(Event.READ) or len(given) > 1 or self.containers[self.root] not in self.impl.holders:
             return None
-        if not given:
+        if not given:  # no parameter is this container, so the routine makes it and returns it
             return Fact(Event.LINK, RETURN)
+        # `size = 0` sets a container up only if its entries are part of it, with no array to allocate.
         zeroed = self.zeroed() if self.roles.is_inline else []
         evidence = [*own.of(Event.ZERO_FILL), *own.of(Event.RELINK), *own.of(Event.LINK), *zeroed]
         return evidence[0] if evidence and not (inserts(own) or own.of(Event.FREE)) else None
@@ -103,6 +108,7 @@ class _ContainerClassifier(RemovalDetector):
         emptying = (*self.zeroed(), *own.of(Event.ZERO_FILL), *own.of(Event.FREE), *own.of(Event.RELINK))
         emptied = {fact.root for fact in emptying}
         moves = {(fact.root, fact.detail): fact for fact in own.of(Event.LINK)}
+        # If the links go both ways, as in a doubly linked list, the source is the one whose counter is zeroed.
         zeroed = {fact.root for fact in own.of(Event.ASSIGN) if fact.field in self.roles.counters and fact.detail == 0}
         return {
             ElementEffect(EffectKind.SPLICE, source, field, target): moves[target, source]
@@ -126,8 +132,10 @@ class _ContainerClassifier(RemovalDetector):
         elif removal and isinstance(equal_input, int):
             yield ElementEffect(EffectKind.REMOVE_INPUT, self.root, field, equal_input), removed_by
         elif not outputs:
+            # After a search for a key, or with no counter to say that the cell is in use, it may have been empty.
             is_maybe = overwritten and (overwritten.matched or not self.roles.counters)
             yield ElementEffect(EffectKind.OVERWRITE if is_maybe else EffectKind.DROP, self.root, field), removed_by
+        # A loop that a parameter ends, or `size -= n`, removes an unknown number of elements.
         is_range = removed_by.repeated and not removed_by.matched and Fact(Event.LOOP_BOUND) in self.full_path.facts
         if not every and (is_range or (removed_by.event is Event.STEP and removed_by.detail == -SEVERAL)):
             yield ElementEffect(EffectKind.ESCAPE, self.root, field), removed_by  # the range may be all the elements

@@ -32,8 +32,8 @@ class EffectKind(Enum):
 
 class ElementEffect(NamedTuple):
     kind: EffectKind
-    root: Root
-    field: Field
+    root: Root  # the container: a parameter's position, or `RETURN`
+    field: Field  # the member that holds the elements
     other: Root | ElementCall | None = None
 
 

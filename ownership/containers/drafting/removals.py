@@ -1,4 +1,8 @@
-"""Heuristics that tell from a path's facts whether elements leave a container, and whether all of them do."""
+"""Heuristics that tell from a path's facts whether elements leave a container, and whether all of them do.
+
+A fact's *root* says whose memory it is about: a parameter's position (0 or more), `RETURN`, or `FRESH` for what the
+routine allocates. A fact is `repeated` in a loop, and `matched` after a test that picks out elements, as by a key.
+"""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -18,7 +22,7 @@ class RemovalDetector:
     roles: MemberRoles
     containers: dict[Root, str]
     root: Root
-    leaders: dict[Root, Root]
+    leaders: dict[Root, Root]  # for each root, the one that stands for its container
     own: PathSummary  # the path, with only the facts about the container at `root`
     full_path: PathSummary
     is_bounded: bool  # a parameter ends its loops early
@@ -49,6 +53,7 @@ class RemovalDetector:
         own = self.own
         stores = [fact for fact in own.of(Event.STORE) if fact.field == field and isinstance(fact.detail, Input)]
         released = any(fact.field == field and not element_call(fact).has_result for fact in own.of(Event.CALL))
+        # The cell is new if a counter moves, the cell was null, a new node is linked, or an entry is marked in use.
         is_new = own.of(Event.STEP) or own.of(Event.NULL_CELL) or any(FRESH in pair for pair in linked_roots([own]))
         is_new = is_new or any(map(self.roles.occupies, own.of(Event.ASSIGN)))
         in_place = any(fact.root != FRESH for fact in stores)
@@ -95,7 +100,7 @@ class RemovalDetector:
 
     def _frees_storage(self) -> Fact | None:
         """The fact that the path frees the array or the holder, unless it also links in new storage."""
-        storage = {"*", *self.impl.core} - self.impl.nodes
+        storage = {"*", *self.impl.core} - self.impl.nodes  # "*" is what is freed if it is an array of pointers
         freed = (fact for fact in self.own.of(Event.FREE) if fact.root != FRESH and fact.detail in storage)
         return None if self._grows else next(freed, None)
 

@@ -1,4 +1,8 @@
-"""Infer the roles of a container's members from all its routines: which count the elements, and which destroy them."""
+"""Infer the roles of a container's members from all its routines: which count the elements, and which destroy them.
+
+The roles come from *facts*, the events that the tracer saw on each path: a `STEP` is like `n++` or `n--`, an `ASSIGN`
+sets a member, and a `STORE` puts a pointer in an element's cell. An `Input` is the value of a parameter.
+"""
 
 from ownership.containers.code_index import CodeIndex, is_callback
 from ownership.containers.escapes import EscapeSummary
@@ -55,7 +59,7 @@ class MemberRoles:
         for path in paths:
             self._find_destroyer_members(path)
             self._check_counted_nodes(path)
-        # A container also destroys its elements if a routine releases a single one by name.
+        # A container also destroys its elements if a routine passes a single one to a function like `free`.
         single = (fact for path in paths for fact in path.of(Event.CALL) if not fact.repeated or fact.matched)
         releasing = {fact.field for fact in single if isinstance(element_call(fact).callee, EscapeSummary)}
         self.destroyers = self.release_flags | self._destroyer_members
@@ -152,6 +156,7 @@ def _raised(path: PathSummary) -> set[Field | None]:
 
 
 def _is_release(fact: Fact, element: Field) -> bool:
+    """Whether a call passes this field's element to a named function that releases it, and not to a callback."""
     return fact.field == element and isinstance(element_call(fact).callee, EscapeSummary)
 
 

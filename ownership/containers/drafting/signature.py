@@ -29,6 +29,7 @@ class Draft(NamedTuple):
 
 
 def draft(code: CodeIndex, escapes: EscapeAnalysis, impl: Implementation, roles: MemberRoles, name: str) -> Draft:
+    """Draft the routine `name`: find its containers, classify its paths, group them in cases, and write those."""
     function, trace = code.functions[name], impl.routines[name]
     containers = containers_of(function, trace, impl.records)
     results = (path.result.field for path in trace.paths if isinstance(path.result, Interior))
@@ -38,6 +39,7 @@ def draft(code: CodeIndex, escapes: EscapeAnalysis, impl: Implementation, roles:
     leaders = _leaders(impl, containers, trace)
     classifier = PathClassifier(impl, roles, containers, leaders, stored)
     outputs = {fact.detail[0] for fact in trace.of(Event.OUTPUT) if isinstance(fact.detail, tuple)}
+    # The parameters whose tests may split the draft into cases: outputs, numbers and callbacks.
     flags = outputs | {position for position, type_ in enumerate(function.parameter_types) if not type_.is_data_pointer}
     paths = list(_path_effects(classifier, trace, flags))
     if is_query(function) and not any(path.effects for path in paths):

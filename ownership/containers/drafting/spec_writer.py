@@ -1,4 +1,9 @@
-"""Translate a routine's element effects into the clauses and outcomes of the spec language."""
+"""Translate a routine's element effects into the clauses and outcomes of the spec language.
+
+The spec's actions: `FILL` adds elements, and `EMPTY` says that there are none. `REMOVE` drops one and `CLEAR` all,
+through the destroyer; `STEAL` and `ABANDON` do so without it. `DISPLACE` may drop one. `DRAIN` takes the ownership of
+all, and leaves them in place.
+"""
 
 from collections.abc import Iterator
 
@@ -41,7 +46,7 @@ class SpecWriter(DraftTypes):
         for effect in sorted(self.effects, key=repr):
             recipient, other = self.recipient(effect), effect.other
             is_copy = effect.kind in (EffectKind.COPY, EffectKind.SELECT)
-            if isinstance(recipient, EscapeSummary):
+            if isinstance(recipient, EscapeSummary):  # a named function that releases the element, such as `free`
                 name = self.variable(effect.root, effect.field)
                 yield from [Freed(name, recipient.family)] if recipient.family else ()
                 yield from [Destroyer(name, True)] if effect.kind is EffectKind.CALL else ()
@@ -88,6 +93,7 @@ class SpecWriter(DraftTypes):
                 yield Elements(Action.DRAIN, self._path(effect.other), self.variable(effect.other, field), name)
             elif effect.kind is EffectKind.ESCAPE:
                 yield Escape(path)
+            # `take<T> x` already says that a container which is passed directly gains an element.
             is_implied = effect.kind is EffectKind.PUT and not path.steps and not takes
             if effect.kind in _INSERTS and not is_implied:
                 yield Elements(Action.FILL, path, name)
@@ -102,6 +108,7 @@ class SpecWriter(DraftTypes):
             for effect, recipient in calls
         )
         skips_destroyer = field in self.roles.destroyed and not destroys
+        # The elements that leave go to another container, or to a callback that takes them, so none is lost.
         is_passed_on = root in self.moved_to or any(recipient in self.consuming_callbacks for _, recipient in calls)
         drains = [(effect, recipient) for effect, recipient in calls if effect.kind is EffectKind.CALL_ALL]
         for effect, recipient in drains:

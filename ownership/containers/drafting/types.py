@@ -27,8 +27,8 @@ class DraftTypes:
     impl: Implementation
     roles: MemberRoles
     function: Function
-    containers: dict[Root, str]
-    leaders: dict[Root, Root]
+    containers: dict[Root, str]  # the parameters (by position) and the result that are containers, with their records
+    leaders: dict[Root, Root]  # for each root, the one that stands for its container
     effects: frozenset[ElementEffect]  # of all the routine's paths
     destroyer_clauses: Collection[Destroyer] = ()
 
@@ -101,6 +101,7 @@ class DraftTypes:
         if variable := next(destroyed, None):
             parameters = [Variable(variable, False)]
         copies = [self.variable(effect.root, effect.field) for effect in self.of_kind(EffectKind.DUPLICATE)]
+        # The callback copies an element, as in `copy(list, strdup)`: it borrows one and returns a new one.
         if has_result and len(copies) == len(calls) == 1:
             parameters[0] = Variable(self.variable(calls[0][0].root, calls[0][0].field), False)
             return Callback(tuple(parameters), Variable(copies[0]))

@@ -38,6 +38,7 @@ def external_call(state: PathState, call: Call, escapes: EscapeAnalysis) -> Valu
         if call.returns.is_data_pointer and _may_pass_element(call, arguments):
             return Untracked.DUPLICATE
     else:
+        # An element goes through a pointer to one known function, so the caller knows what the elements are.
         state.trace.concrete |= passes_element and isinstance(call.callee, str) and isinstance(callee, FunctionAddress)
         if (moved := _call_named(state, call, names, arguments, escapes)) is not None:
             return moved

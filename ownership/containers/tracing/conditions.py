@@ -25,7 +25,7 @@ def assume(state: PathState, branch: Branch, taken: bool, leaves_loop: bool) -> 
     """Assume that a branch is `taken` or not, and return whether that is feasible. `leaves_loop` marks a loop test."""
     left, right = state.value(branch.left), state.value(branch.right)
     comparison = branch.comparison if taken else NEGATED[branch.comparison]
-    if isinstance(left, int) and isinstance(right, int):
+    if isinstance(left, int) and isinstance(right, int):  # if unsigned, a negative constant decides nothing
         return (branch.unsigned and min(left, right) < 0) or COMPARISONS[comparison](left, right)
     if _is_match(state, left, right) or _is_match(state, right, left):
         state.record(branch.at, Event.MATCH)
@@ -50,6 +50,7 @@ def _assume_constant(state: PathState, branch: Branch, value: Value, comparison:
         if state.has(Event.INPUT_TEST, detail=(value.position, constant, not equal)):
             return False
         state.record(branch.at, Event.INPUT_TEST, detail=(value.position, constant, equal))
+    # `size != 3` does not say whether the size is zero. An entry's own member is taken to have only two values.
     elif isinstance(value, Count) and (equal or not constant or state.code.is_per_entry(value.field, state.elements)):
         state.record(branch.at, Event.MEMBER_TEST, field=value.field, detail=equal == (constant != 0))
     elif isinstance(value, Interior) and value.origin and equal:
@@ -59,6 +60,7 @@ def _assume_constant(state: PathState, branch: Branch, value: Value, comparison:
         if equal:
             state.record(branch.at, Event.NULL_CELL, value.cell.root, value.cell.field)
             state.registers.update({name: constant for name, known in state.registers.items() if known == value})
+    # A test of an allocation is remembered, so that a second test agrees with it.
     elif isinstance(value, Interior) and value.root == FRESH and isinstance(branch.left, str) and constant == 0:
         state.registers[branch.left] = 0 if equal else replace(value, nonnull=True)
         return not (equal and value.nonnull)

@@ -23,6 +23,7 @@ from ownership.ir.types import Field, Location
 
 
 def member(state: PathState, operation: Member) -> Value:
+    """The address of a member. A function that looks inside a `void *` element is `concrete`, and so no routine."""
     base, field, trace = state.value(operation.base), operation.field, state.trace
     if isinstance(base, Input) and base.position in trace.void_parameters:
         base = Interior(base.position, whole=True)
@@ -57,6 +58,7 @@ def load(state: PathState, operation: Load) -> Value:
     if not isinstance(address, (Cell, Interior)):
         return Untracked.DERIVED if isinstance(address, Input) and not operation.pointer else Untracked.UNKNOWN
     root, field = address.root, address.field
+    # A root of 0 or more is a parameter. Unless the path wrote this member, it reads what the caller left there.
     if root >= 0 and not state.has(Event.WRITE, root, field) and not state.has(Event.ZERO_FILL, root):
         state.record(operation.at, Event.READ, root)
     if isinstance(address, Cell):
@@ -115,6 +117,7 @@ def _store_in_cell(state: PathState, at: Location, cell: Cell, value: Value) -> 
 
 
 def _set_member(state: PathState, operation: Store, address: Interior, value: Value) -> None:
+    """Record a store, of something other than an element, to one of the container's members."""
     root, field, at = address.root, address.field, operation.at
     is_node = field is not None and state.code.is_node(field.record)  # a tree node's colour or height is irrelevant
     if operation.pointer and state.is_private(field) and not isinstance(value, Cell):
@@ -127,6 +130,7 @@ def _set_member(state: PathState, operation: Store, address: Interior, value: Va
     if operation.pointer and isinstance(value, Input):
         state.record(at, Event.ASSIGN, root, field, value)
     elif operation.pointer and root not in (FRESH, LOCAL):
+        # The member's name is dropped, so that `left` and `right` give one fact.
         state.record(at, Event.RELINK, root, field and Field(field.record, ""))
     elif operation.pointer or field is None:
         return
@@ -141,6 +145,7 @@ def copy(state: PathState, at: Location, target: Value, source: Value | None) ->
     if isinstance(target, Interior) and isinstance(source, Cell):
         target = _as_cell(state, target, Element(source, 0))
     if isinstance(target, Cell):
+        # A block copy moves many elements, as a loop would.
         was_repeated, state.repeated = state.repeated, True
         value = Element(source, 0) if isinstance(source, Cell) else 0 if source is None else source
         _store_in_cell(state, at, target, value)

@@ -62,6 +62,7 @@ class PathState(Struct):
     def record(
         self, at: Location, event: Event, root: Root = LOCAL, field: Field | None = None, detail: object = None
     ) -> None:
+        """Add a fact. Tests of members and changes of links go in the sets that a join merges."""
         in_context = event in _CONTEXT_SENSITIVE
         fact = Fact(event, root, field, detail, in_context and self.repeated, in_context and _MATCHED in self.facts)
         self.trace.locations.setdefault(fact, at)

@@ -63,6 +63,7 @@ class Tracer:
             if is_void_pointer(type_):
                 trace.void_parameters.add(position)
             record = base_type(type_).record
+            # A pointer to the elements' own type is an element. Any other record may be a container.
             is_element = record in self._typed and type_.target is base_type(type_)
             arguments.append(Interior(position, whole=True) if record and not is_element else Input(position))
             trace.records.update({position: record} if record and not is_element else {})
@@ -164,6 +165,7 @@ class Tracer:
         uses_members = callee.name in self._member_users and any(
             type(value) in (Interior, Input) for value, _ in passed
         )
+        # The address of one of the container's members is passed as a `void **` or the like.
         is_output = any(
             isinstance(value, Interior) and is_double_pointer(type_) and not base_type(type_).record
             for value, type_ in passed

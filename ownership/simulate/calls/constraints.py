@@ -17,7 +17,7 @@ from ownership.symbolic.terms import Sort, Term, is_independent
 
 
 class CheckedNeed(Struct, frozen=True):
-    """A callee's need in the caller's terms, with the culprit if the caller breaks it."""
+    """A callee's need in the caller's terms, with the culprit (the bad value) if the caller breaks it."""
 
     subject: Term | None
     need: Need
@@ -29,14 +29,16 @@ class ConstraintChecker:
         self._run, self._state, self._site, self._translation = run, state, site, translation
 
     def check(self, term: Term, need: Need, constraints: list[Constraint]) -> CheckedNeed:
+        """Check one need under each of its guards that may hold. Report the first fault, or defer the need."""
         run, state = self._run, self._state
-        if need.after:
+        if need.after:  # the callee uses `term` after it releases the input `need.after`
             self._check_aliasing(term, need, constraints[0])
             return CheckedNeed(None, need)
         if need is VALID and self._site.nullable_object and term.sort is Sort.PARAMETER and term.name == 0:
-            need = LIVE
+            need = LIVE  # this call accepts null, as `delete p` does, so the object need only not be freed
         value = self._translation.value(term)
         subject = subject_of(state, value, need)
+        # The path has relied on this need already, and the object has no typestate that could break it.
         if subject is not None and (subject, need) in state.used and subject not in state.typestates:
             return CheckedNeed(None, need)
         culprit = culprit_of(run, state, value, need)
@@ -55,6 +57,7 @@ class ConstraintChecker:
         return CheckedNeed(subject, need)
 
     def _check_aliasing(self, term: Term, need: Need, constraint: Constraint) -> None:
+        """Report a call like `f(p, p)`, where `f` frees one argument and then uses the other."""
         state, value, released = self._state, self._translation.value(term), self._translation.value(need.after or 0)
         if not (isinstance(value, Term) and isinstance(released, Term) and value.base is released.base):
             return
@@ -74,6 +77,8 @@ class ConstraintChecker:
         values = [value for value, _ in tests if isinstance(value, Term)]
         translated = map(self._translation.value, latent.strict)
         strict = {linear(value)[0] for value in translated if isinstance(value, Term)}
+        # Tests of this function's inputs are left to its callers. Any other test must be of a value that no invariant
+        # constrains, and must not be `strict`: one that has to be seen to hold.
         inputs = [value for value in values if not value.atoms] if world.is_called(run.function.name) else []
         if not all(is_independent(value) and linear(value)[0] not in strict for value in values if value not in inputs):
             return
@@ -90,6 +95,7 @@ class ConstraintChecker:
         return trial if all(assume(trial, test) for test in tests) else None
 
     def _use(self, term: Term, constraint: Constraint) -> Use:
+        """This call as a use, with the callee's use inside it. A chain that is too long skips the callee's link."""
         run, state, site = self._run, self._state, self._site
         operand = site.operand(term.name) if term.sort is Sort.PARAMETER and isinstance(term.name, int) else None
         use = constraint.use

@@ -40,15 +40,16 @@ def apply_model(run: SimulationRun, state: State, site: Site, model: Model) -> l
     possible = [
         _Choice(number, outcome, tests)
         for number, outcome in enumerate(model.outcomes)
+        # An outcome that throws counts only at a call that can receive the exception.
         if (site.step.raised or RAISED not in outcome.registers)
         and (tests := translation.open_tests(outcome.facts)) is not None
     ]
     choices = [choice for choice in possible if not _is_a_guess(choice, possible)] if len(possible) > 1 else possible
     if not choices and not any(check.culprit for check in checked.values()):
-        run.stopped.append(state.edges)
+        run.stopped.append(state.edges)  # the callee never returns, as with `exit`
     going = []
     for choice in choices:
-        taken = state if choice is choices[-1] else state.fork()  # the translation reads the first until the last
+        taken = state if choice is choices[-1] else state.fork()  # the translation reads `state`, so it goes last
         if not all(assume(taken, test) for test in choice.tests):
             continue
         if len(choices) > 1:
@@ -60,6 +61,7 @@ def apply_model(run: SimulationRun, state: State, site: Site, model: Model) -> l
 
 
 def _relies(state: State, needs: Iterable[CheckedNeed]) -> bool:
+    """Let a path go on as if the needs that its outcome used were met. Return False if a fault ends the path."""
     for check in needs:
         if (check.subject or check.culprit) and not rely(state, check.subject, check.need, check.culprit):
             return False
@@ -67,6 +69,7 @@ def _relies(state: State, needs: Iterable[CheckedNeed]) -> bool:
 
 
 def _released(outcome: State) -> list[Term]:
+    """The caller's objects that an outcome releases."""
     return [term for term in outcome.typestates if not term.atoms and outcome.is_released(term)]
 
 
@@ -95,12 +98,14 @@ def _is_a_guess(choice: _Choice, choices: list[_Choice]) -> bool:
 
 
 def _record_outcome(run: SimulationRun, state: State, site: Site, choice: _Choice, choices: list[_Choice]) -> None:
+    """Record the choice of an outcome as an assumption, and mark its edge if it can give a fault grounds."""
     outcome, subjects = choice.outcome, choice.subjects
     result = outcome.registers.get(RETURNED)
     is_null = result == 0 and site.step.returns.target is not None
     how = "throws" if RAISED in outcome.registers else f"returns {result}" if isinstance(result, int) else ""
     own = [assumption for assumption in outcome.assumptions if not assumption.about_inputs]
     is_exact = not outcome.vague
+    # An assumption is *independent* if no invariant of the program can rule it out.
     independent = is_exact and all(assumption.independent for assumption in own) and all(map(is_independent, subjects))
     subject = subjects[0] if subjects and not own and is_exact else None
     message = how and f"when '{site.title}' {'returns null' if is_null else how}"

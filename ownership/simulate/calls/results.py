@@ -26,7 +26,7 @@ def apply_results(run: Run, state: State, site: Site, translation: Translation, 
     for items, clearing in cleared:
         if isinstance(items, Term):
             drop_all(run, state, items, clearing.element, _through(site, clearing.birth, blames_callee=False))
-    if outcome.stray:
+    if outcome.stray:  # the places that the callee wrote through pointers that its model does not follow
         given = [value for value in (*site.arguments, site.into) if isinstance(value, Term)]
         for counted in (
             value for value in given if value in state.typestates and state.typestates[value].state == COUNTED
@@ -47,13 +47,18 @@ def apply_results(run: Run, state: State, site: Site, translation: Translation, 
             set_typestate(run, state, value, typestate)
     if escaped:
         memory.expose(state, escaped)
-    if shuffled:
+    if shuffled:  # elements whose order in their container is a guess
         state.shuffled = state.shuffled.union(term for term in shuffled if isinstance(term, Term))
-    state.exhausted |= outcome.exhausted
+    state.exhausted |= outcome.exhausted  # an allocation has failed
     site.finish(state, result, RAISED in outcome.registers)
 
 
 def _typestate_of(site: Site, translation: Translation, outcome: State, term: Term) -> Typestate | None:
+    """An outcome's typestate for `term` in the caller's terms, or None if it is not known to apply.
+
+    A typestate with a `premise` holds only if that input is not zero. It is kept if the premise is 1 here, which also
+    stands for no premise, or if it is an input of the caller in turn.
+    """
     typestate = outcome.typestates[term]
     premise = 1 if typestate.premise is None else translation.value(typestate.premise)
     if premise != 1 and (isinstance(premise, int) or premise.atoms):
@@ -63,6 +68,6 @@ def _typestate_of(site: Site, translation: Translation, outcome: State, term: Te
 
 
 def _through(site: Site, birth: Birth, blames_callee: bool) -> Birth:
-    """Add this call to a birth's notes. Unless it `blames_callee`, the call becomes the cause."""
+    """Add this call to a value's history. Unless it `blames_callee`, faults are grouped by this call."""
     birth = birth.through(Note(site.step.at, f"by way of this call to '{site.title}'"))
     return birth if blames_callee else replace(birth, cause=site.step.at)

@@ -1,4 +1,8 @@
-"""Translate a callee's terms into the values that they have on one path of its caller."""
+"""Translate a callee's terms into the values that they have on one path of its caller.
+
+A value's `birth` is its history: the notes for a warning, and the `cause` by which faults are grouped into warnings. A
+value that the callee made gets this call as its cause, so that each call has a warning of its own.
+"""
 
 from msgspec.structs import replace
 
@@ -43,23 +47,28 @@ class Translation:
         return tests
 
     def _test(self, term: Term, allowed: Range) -> Test:
+        """Translate one test of a guard. `a < b` is kept as a range on the term `GAP(a, b)`, which is `a - b`."""
         if term.sort is Sort.COMPUTED and term.name == GAP and not term.steps:
             left, right = map(self._defined, term.parts)
             return gap_in(self._run.terms, self._state, left, right, allowed)
         return self._defined(term), allowed
 
     def _defined(self, value: Value) -> Value:
+        """Translate an operand of a test or of arithmetic. An uninitialised one counts as an unknown number."""
         known = self.value(value)
         return self._run.unknown(value) if isinstance(known, Term) and known.sort is Sort.UNDEFINED else known
 
     def _zero(self, zero: Zero) -> Zero:
+        """Translate a zero or null of the callee's into one that this call gave. One with no cause stays as it is."""
         if zero.birth.cause is None:
             return zero
+        # A failed allocation stays `EXHAUSTED`, since that null is reported only if the user asks.
         at, source = self._site.step.at, zero.source if zero.source is Source.EXHAUSTED else Source.RETURNED
         birth = zero.birth.through(Note(at, f"it comes from '{self._site.title}'"))
         return Zero(source, replace(birth, cause=at, name=self._site.callee), zero.is_pointer)
 
     def _step(self, term: Term) -> Value:
+        """Translate a term that is one step from another: `&p->member`, `&p[i]`, or, with no stride, `n + 1`."""
         base, step, run = self.value(term.parent), term.step, self._run
         if isinstance(step, Field):
             return arithmetic.member(run.layout, base, step)
@@ -70,13 +79,14 @@ class Translation:
         return arithmetic.offset(run.terms, base, resolved(self._state, index), step.stride)
 
     def _symbol(self, term: Term) -> Value:
+        """Translate a term that has no steps. One that callers cannot name becomes a new symbol."""
         run, site, sort = self._run, self._site, term.sort
         if sort is Sort.PARAMETER:
             assert isinstance(term.name, int)
             if 0 <= term.name < len(site.arguments):
                 return site.arguments[term.name]
             return site.into if term.name == RESULT_POSITION and site.into is not None else run.unknown(term)
-        if sort is Sort.INITIAL:
+        if sort is Sort.INITIAL:  # what an address held when the callee began
             address = self.value(term.parts[0])
             if not isinstance(address, Term) or address.sort is Sort.UNDEFINED or self._state.is_released(address):
                 return run.unknown(term)
@@ -86,11 +96,13 @@ class Translation:
         if sort in CALLER_VISIBLE:
             return run.terms.symbol(sort, term.name)
         birth = term.birth
-        if sort is Sort.NEW or birth.nullable or birth.arbitrary:
+        if sort is Sort.NEW or birth.nullable or birth.arbitrary:  # a new object, a possible null, or outside input
             birth = replace(birth.through(Note(site.step.at, f"it comes from '{site.title}'")), cause=site.step.at)
+        # The life of a callee's local has ended by the time that the caller sees its address.
         return run.fresh(Sort.ENDED if sort is Sort.LOCAL else sort, birth, term)
 
     def _computed(self, term: Term) -> Value:
+        """Apply a callee's operator, or its integer conversion, to the caller's values."""
         parts = tuple([resolved(self._state, self._defined(part)) for part in term.parts])
         for part in parts:
             if type(part) is Term and part.depth >= limits.MAX_TRANSLATED_DEPTH:

@@ -9,6 +9,9 @@ Each of these is a ground to believe that it does not:
    a block, or it returns a null that most other callers test for.
 3. The path assumes things only about inputs and external results. If the program calls the function, some call must
    trigger the fault. If not, any caller can choose the parameters. An annotation holds for every input.
+
+An edge is *weak* if the programmer may know that it is never taken, such as a missing `default`. An assumption is
+*independent* if no invariant of the program can rule it out. A path is *harmed* once it has met a fault.
 """
 
 from ownership.simulate.model import Fault, LatentFault
@@ -24,16 +27,16 @@ _AFTER_RELEASE = frozenset({Breach.FREED, Breach.FREED_AGAIN, Breach.CLOSED})
 def grounds(run: SimulationRun, fault: Fault, safe: int) -> bool | LatentFault:
     """Whether a fault has grounds, or the latent fault that a caller must trigger. `safe` is from `safe_edges`."""
     culprit, doomed = fault.culprit, fault.edges & ~safe
-    if culprit.doubtful:
+    if culprit.doubtful:  # it may be harmless even if the path is feasible
         return False
     is_doomed = bool(doomed & ~(run.weak_edges | run.call_edges))
-    if culprit.premise:
+    if culprit.premise:  # the value is bad only if a caller makes this input other than zero
         return is_doomed and LatentFault(fault.cause, {culprit.premise: NONZERO}, frozenset([culprit.premise]))
     if is_doomed or (doomed & run.announced_releases and culprit.breach in _AFTER_RELEASE):
         return True
     if culprit.source is Source.RETURNED and culprit.breach is Breach.NULL and not culprit.birth.annotated:
         results, statistics = doomed & run.null_results, run.world.statistics
-        run.world.facts.interfaces.consult(culprit.birth.name)
+        run.world.facts.interfaces.consult(culprit.birth.name)  # the cached task depends on that callee's statistics
         if results and statistics.is_mostly_tested(culprit.birth.name):
             return True
         if results and statistics.is_often_trusted(culprit.birth.name):

@@ -29,7 +29,9 @@ class CallStatistics:
         return self.is_mostly_tested(name), self.is_often_trusted(name)
 
     def is_mostly_tested(self, name: str) -> bool:
+        """Whether some call leaves the result untested, and at least twice as many test it."""
         return self._tested[name] >= 2 * self._untested[name] > 0
 
     def is_often_trusted(self, name: str) -> bool:
+        """Whether several calls leave the result untested, and too few test it to call those mistakes."""
         return self._untested[name] > 1 and not self.is_mostly_tested(name)

@@ -12,6 +12,7 @@ from ownership.simulate.reporting.grounds import deciding_assumptions, grounds, 
 from ownership.simulate.run import SimulationRun
 from ownership.symbolic.faults import KINDS, Breach
 
+# The kinds that are shown by default even if no replay confirms them.
 _SHOWN_IF_LIKELY = frozenset({Kind.INVALID_FREE, Kind.RESOURCE_STATE})
 
 
@@ -58,15 +59,18 @@ def _is_worth_a_mention(fault: Fault) -> bool:
     """
     breach = fault.culprit.breach
     is_credible = fault.is_exact or breach is Breach.INSIDE or KINDS[breach] not in _SHOWN_IF_LIKELY
+    # With a `premise`, the value is bad only for some input, which no caller was seen to pass.
     return is_credible and not fault.culprit.premise
 
 
 def _order(candidate: Candidate) -> tuple[bool, bool, bool, object]:
+    """The sort key that picks a warning's lead: grounded, a use before a return, a path's first fault, by place."""
     fault = candidate.fault
     return not candidate.is_grounded, fault.culprit.breach is Breach.RETURNS_FREED, fault.harmed, fault.use.at
 
 
 def _claim(fault: Fault, is_grounded: bool) -> Claim:
+    """The claim for one fault. The branches that its path did not take are `unusual`, to guide the replay."""
     use, waypoints = fault.use, [note.at for note in fault.culprit.birth.notes]
     own = (assumption for assumption in use.assumptions if assumption.function is use.function)
     taken = {(assumption.at, assumption.holds) for assumption in own if assumption.block is not None}

@@ -1,4 +1,8 @@
-"""The messages and notes that describe a fault to the programmer."""
+"""The messages and notes that describe a fault to the programmer.
+
+A fault's *culprit* is the bad value. Its `breach` says what is wrong, its `birth` has the notes on how it went bad, and
+its `origin` those on its allocation. A *use* is the step that relies on it, with the `inner` use if that is a call.
+"""
 
 import re
 from collections.abc import Iterator
@@ -12,6 +16,7 @@ from ownership.symbolic.state import DEFINED, Assumption, Rule
 from ownership.symbolic.terms import Source
 
 _POINTEE_KINDS = frozenset({Kind.USE_AFTER_FREE, Kind.RESOURCE_STATE, Kind.UNINITIALIZED})
+_ABOUT_POINTEE = "*"  # the `text` of a need that is about what a pointer points to; any other is a rule from a spec
 
 # For each breach: the message if the step itself uses the value, and the message if a callee does.
 _MESSAGES = {
@@ -45,16 +50,19 @@ _VERBS = {Rule.VALID: "dereferenced", Rule.FREEABLE: "released", Rule.DIVISOR: "
 
 
 def violation(fault: Fault) -> Note:
+    """The note that states a fault, for a warning's `violations`. It is unrelated to inference's constraints."""
     use, culprit, need = fault.use, fault.culprit, fault.need or DEFINED
     direct, by_callee = _MESSAGES[culprit.breach]
+    # A library's operator, as in `*it`, does not look like a call, so it is worded as a direct use.
     is_operator = use.callee.startswith("operator ") and use.inner is None
     template = by_callee if use.callee and not is_operator else direct
     if culprit.breach is Breach.OUT_OF_RANGE and use.inner:
         template = "{callee} passes {it} on to where '{rule}' must hold, but it {value}"
     name = _name(use)
-    it = f"'{name}'" if name else "a pointer" if need.rule in (Rule.VALID, Rule.LIVE, Rule.FREEABLE) else "a value"
+    unnamed = "a pointer" if need.rule in (Rule.VALID, Rule.LIVE, Rule.FREEABLE) else "a value"
+    it = f"'{name}'" if name else unnamed
     message = template.format(
-        it=f"what {it} points to" if need.text == "*" else it,
+        it=f"what {it} points to" if need.text == _ABOUT_POINTEE else it,
         callee=f"'{use.callee}'",
         detail=culprit.detail,
         wanted=" or ".join(f"'{name}'" for name in need.states),
@@ -91,17 +99,20 @@ def path(fault: Fault, deciding: tuple[Assumption, ...]) -> tuple[Note, ...]:
     """The notes that tell how the value went bad, under what conditions, and through which calls it is used."""
     culprit = fault.culprit
     what = "null" if culprit.breach is Breach.NULL else "zero"
+    # A warning shows the allocation separately, so it is left out unless it is also what made the value bad.
     skipped = culprit.origin.notes if culprit.origin and culprit.origin != culprit.birth else ()
     story = [
         Note(note.at, note.message or f"it becomes {what} here") for note in culprit.birth.notes if note not in skipped
     ]
+    # Only a test, like `if (!p)`, shows that the value is zero. So tell it, even if it is not among `deciding`.
     if culprit.source is Source.TESTED and not story:
         tested_at = culprit.birth.cause
         deciding = tuple(made for made in fault.use.assumptions if made in deciding or made.at == tested_at)
     told = deciding[-limits.MAX_CONDITIONS :]
     groups = [list(_conditions(assumption, limits.MAX_INNER_CONDITIONS)) for assumption in told]
-    before = sum(assumption.at.line <= story[-1].at.line for assumption in told) if story else 0
-    notes = [note for group in (*groups[:before], story, *groups[before:]) for note in group]
+    # The story goes after the conditions that are at or above its last line, so that the notes follow the source.
+    earlier_count = sum(assumption.at.line <= story[-1].at.line for assumption in told) if story else 0
+    notes = [note for group in (*groups[:earlier_count], story, *groups[earlier_count:]) for note in group]
     use = fault.use
     while use.inner:
         if use is not fault.use:
@@ -124,6 +135,7 @@ def _obvious(fault: Fault) -> Iterator[str]:
 
 
 def _conditions(assumption: Assumption, inner: int) -> Iterator[Note]:
+    """The notes for one assumption, after those for the last `inner` assumptions that its callee made."""
     for nested in assumption.inner[-inner:] if inner else ():
         yield from _conditions(nested, inner - 1)
     yield from assumption.notes
