@@ -35,7 +35,7 @@ from ownership.schedule.runner import Runner
 from ownership.schedule.waves import Meter
 from ownership.spec.vocabulary import Signature
 
-SWEEPS = 3
+SWEEPS = 3  # the least that a run makes, for the progress meter
 
 
 @dataclass
@@ -70,6 +70,7 @@ def infer(
     progress: Callable[[int, int], None],
     explain: bool = False,
 ) -> Inference:
+    """Run the steps above. `explain` keeps each function's constraints as text."""
     inferrer = Inferrer(program, graph, explain)
     knowledge, meter = inferrer.knowledge, Meter(progress, SWEEPS * len(graph.callees))
     with Runner(inferrer, resources) as runner:
@@ -78,9 +79,11 @@ def infer(
         sweep(knowledge, runner, meter.advance)
         reports = _reports(inferrer)
         _record_sweep(inferrer, reports)
+        # Ranks depend on what that sweep recorded, so the functions with violations are analysed again.
         visit(knowledge, runner, [name for name, report in reports.items() if report.has_violations])
     reports = _reports(inferrer)
     in_source = [name for name in reports if not program.functions[name].system]
+    # The front end wrote the code for `delete`.
     analysed = [name for name in in_source if program.functions[name].duty is not Duty.DELETE]
     warnings = [finding for name in in_source for finding in reports[name].warnings]
     skipped = (*knowledge.structure.skipped.values(), *runner.skipped.values(), *undecided)
@@ -129,7 +132,7 @@ def _decide_fields(inferrer: Inferrer) -> list[Skipped]:
 
 
 def _record_sweep(inferrer: Inferrer, reports: dict[str, Report]) -> None:
-    """Record what only a whole sweep can tell: which slots are tagged, and which families reach each slot."""
+    """Record what only a whole sweep can tell: which slots own only if a flag says so, and each slot's families."""
     knowledge = inferrer.knowledge
     tagged = (slot for report in reports.values() for slot in report.tagged)
     knowledge.traits.tagged.update([*stated.tagged_slots(knowledge), *tagged])

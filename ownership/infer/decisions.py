@@ -13,7 +13,7 @@ from ownership.schedule.store import ResultStore
 from ownership.schedule.tables import Derived, Latest
 from ownership.solver.linear import ONE, ZERO, Linear
 
-_NOW = "now"
+_NOW = "now"  # the key of a table that has only one entry
 
 
 class Decisions(Struct, frozen=True):
@@ -75,7 +75,11 @@ class FieldOwnership:
         return Linear.of(slot.variable + offset) if owns is None else ONE if owns else ZERO
 
     def _owns(self, variable: int, is_member: bool) -> bool | None:
-        """Whether a variable is 1 at this stage, or None if it is left for the constraints to decide."""
+        """Whether a variable is 1 at this stage, or None if it is left for the constraints to decide.
+
+        A slot's two variables are an even number and the next. While evidence is gathered, a member that is no
+        candidate does not own.
+        """
         stage, slot = self.stage, variable - variable % 2
         if slot in stage.open:
             return None

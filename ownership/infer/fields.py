@@ -37,7 +37,7 @@ ALLOCATED = 4  # `p->name = malloc(n);`
 LEFT_BY_DESTROYER = 3  # `free(p);`, with `p->name` left alone
 NOT_HEAP = 2  # `p->name = "literal";`
 ONE_LIST_OWNS = 2  # of the intrusive lists that one node is on
-DROPPED_WITH_VIEW = -1  # not a weight: see `_total_weight`
+DROPPED_WITH_VIEW = -1  # a class with no destructor drops the member; not a weight, see `_total_weight`
 OTHER = 1
 
 
@@ -80,6 +80,7 @@ def evidence_in(solved: Solved) -> list[FieldEvidence]:
 def _equations(solved: Solved) -> Iterator[FieldEvidence]:
     """The weighted constraints that have only program-wide variables, once the local ones are substituted."""
     entries, dropped = solved.entries, set(solved.solution.dropped)
+    # Not guesses or preferences.
     firm = [(index, entry) for index, entry in enumerate(entries) if entry.constraint.priority < Priority.UNKNOWN]
     settled = {
         terms[0][0]: solved.solution.values[terms[0][0]]
@@ -97,7 +98,12 @@ def _equations(solved: Solved) -> Iterator[FieldEvidence]:
 
 
 def _weight(reason: Reason, equation: Linear, frame: Frame) -> int:
-    """How strongly a constraint speaks for its equation. Zero means that it is no evidence."""
+    """How strongly a constraint speaks for its equation. Zero means that it is no evidence.
+
+    A path that needs a flag's value or a null argument says nothing of the field in general. An equation with a
+    constant says that a slot owns, and one without that it does not. `FREE_HOLDER` is what happens to `p->name` at
+    `free(p)`.
+    """
     symbol, layout = reason.symbol, frame.layout
     if reason.flag_tests or reason.assumed:
         return 0
@@ -143,6 +149,7 @@ def decide(evidence: list[list[FieldEvidence]], knowledge: Knowledge) -> Decisio
     constraints = [Constraint(equation, 1, _total_weight(weight, count)) for equation, weight, count in ordered]
     constraints += (Constraint(Linear.of(number[variable]), HARD) for variable in sorted(unmanaged & mentioned))
     solution = solve(constraints)
+    # If a node's lists came out with several owners, solve again, preferring just one.
     rivals = (sorted(number[variable] for variable in group & mentioned) for group in _lists_by_node(knowledge))
     owners = ([index for index in group if solution.values[index]] for group in rivals)
     if several := [reduce(Linear.plus, map(Linear.of, group)) for group in owners if len(group) > 1]:

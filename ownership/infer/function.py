@@ -37,7 +37,11 @@ class Solved(NamedTuple):
 
 
 def analyse(knowledge: Knowledge, function_shapes: FunctionShapes) -> Solved:
-    """Walk a function, solve its constraints and summarise it. Raises `TooComplexError` if no walk fits the budget."""
+    """Walk a function, solve its constraints and summarise it. Raises `TooComplexError` if no walk fits the budget.
+
+    Each case of its exits becomes an outcome, and `frame.seen` is what it does on any path. A leak that only callers
+    can judge, such as a destructor's of a container that may be empty, is *deferred* to them.
+    """
     frame, exits = _walk(knowledge, function_shapes)
     builders = [OutcomeBuilder(frame, case, number, exits) for number, case in enumerate(cases(frame, exits))]
     for builder in builders:
@@ -92,6 +96,7 @@ def _walk(knowledge: Knowledge, function_shapes: FunctionShapes) -> tuple[Frame,
         frame = Frame(knowledge, function_shapes)
         with suppress(TooComplexError):
             exits = Walker(frame, limit, budget if limit > STATE_LIMITS[-1] else LAST_BUDGET_FACTOR * budget).run()
+            # The first limit is used only once fields are decided, so a walk that it would change is redone then.
             if frame.states_needed > STATE_LIMITS[1]:
                 knowledge.fields.depend_on_stage()
             return frame, exits
@@ -106,7 +111,7 @@ def _visible_to_callers(frame: Frame, slots: set[Slot]) -> frozenset[Slot]:
 
 
 def _borrow_reasons(frame: Frame, entries: list[Entry], solution: Solution) -> dict[str, BorrowReason]:
-    """For each type variable whose elements the solution makes borrowed, the first constraint that forces that."""
+    """For each type variable of a container like `std::vector` that borrows, the first constraint that forces that."""
     names = {slot.variable: name for slot, name in frame.scheme.names.items() if slot.modelled}
     found: dict[str, BorrowReason] = {}
     for (expression, priority, _), reason in entries:
@@ -124,6 +129,7 @@ def _remainders(constraints: list[Constraint], solution: Solution, boundary: Bou
         remainder = expression.value(solution.values)
         if not remainder and priority == Priority.UNKNOWN:
             open_terms = ((variable, factor) for variable, factor in expression.terms if boundary.is_open(variable))
+            # What flipping each would add.
             flips = (factor * (1 - 2 * solution.values[variable]) for variable, factor in open_terms)
             remainder = next(flips, 0)
         if remainder:

@@ -56,6 +56,7 @@ class Inferrer(Analysis):
             self.reports[function.name] = self._report(solved)
 
     def grounds(self) -> object:
+        """What every task depends on besides the result store, so that the cache can tell when it changes."""
         return self._explain, outline.of_named(self.knowledge.structure.shapes)
 
     def recipe(self) -> Callable[[], Analysis]:
@@ -70,11 +71,12 @@ class Inferrer(Analysis):
             sorted(filter(variables.is_permanent, (slot.variable for slot in tagged_slots(violations)))),
             sorted({at for at, amount in seen.stores if amount.value(values) < 0}),
             bool(solved.remainders),
-            any(each.reason.symbol and each.reason.symbol.path for each in violations if _is_breach(each)),
+            any(each.reason.symbol and each.reason.symbol.path for each in violations if _undermines_signature(each)),
             warnings_of(solved, violations, self._premises) if is_reported else [],
             constraint_lines(solved) if self._explain else [],
         )
 
 
-def _is_breach(violation: Violation) -> bool:
+def _undermines_signature(violation: Violation) -> bool:
+    """Whether a violation is likely, is a release that a flag decides, or leaves a released element in place."""
     return violation.rank is Rank.LIKELY or violation.excused or violation.reason.rule is Rule.SLOT_REMOVED

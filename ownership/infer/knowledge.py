@@ -50,7 +50,10 @@ class Knowledge:
         self._is_generated = Derived(store, {ascii(deleter.at) for deleter in deleters}.__contains__)
 
     def is_mixed(self, slot: Slot) -> bool:
-        """Whether a slot is part of a container that owns its elements for some of its users, and not for others."""
+        """Whether a slot is part of a container that owns its elements for some of its users, and not for others.
+
+        Either a flag decides it, or it is behind a `void *` and the field evidence conflicts.
+        """
         return slot in self.traits.optional or (slot.generic and self.fields.is_contested(slot))
 
     def is_in_source(self, at: Location) -> bool:
@@ -59,7 +62,7 @@ class Knowledge:
 
     def summary(self, name: str) -> Summary | None:
         """What a caller should assume of a function: its spec if it has one, and else what was inferred."""
-        self.facts.interfaces.consult(name)
+        self.facts.interfaces.consult(name)  # records the read, for the cache
         if name not in self._specified:
             spec = self.structure.program.spec(name)
             self._specified[name] = Summary(spec) if spec else None

@@ -8,15 +8,15 @@ STATE_LIMITS = (16, 4, 1)
 LEAST_BUDGET = 40_000  # the work that one walk may cost, counted in states and their symbols, so that results repeat
 BUDGET_PER_OPERATION = 30  # added to that, so that a function does not run out merely by being long
 LAST_BUDGET_FACTOR = 10  # the last walk gets this many budgets, because the function is skipped if it fails
-LONGEST_HISTORY = 8  # the earlier events that an account keeps when one is added; warnings tell only the latest
-MOST_CACHED_CELLS = 128  # every store searches the cached cells, which would be quadratic as a table is filled
-LARGEST_FOLDED = 127  # the walk ignores integer types, and none of them wraps up to here
+LONGEST_HISTORY = 8  # the earlier events that the walk remembers of one object; warnings tell only the latest
+MOST_CACHED_CELLS = 128  # the remembered cells that do not bear on ownership; every store searches them all
+LARGEST_FOLDED = 127  # constant folding ignores integer types, so it stops where the smallest would overflow
 MOST_TARGETS = 6  # each behaviour of a function pointer's targets forks the state; with more, the callee is unknown
 MOST_OVERRIDERS = 24  # the same limit for a virtual call, whose targets are known more exactly
 
 # Joining two states.
 
-DEEPEST_MERGE = 2  # the loads from a variable within which a merged object keeps its cells, so that lists end
+DEEPEST_MERGE = 2  # a merged object keeps its cells only this many loads from a variable, or a list would never end
 DEEPEST_WIDENED = 1  # the same depth for any object at the head of a loop, so that the heap stops growing
 MOST_ALTERNATIVES = 6  # the symbols that a merged symbol remembers; each join could otherwise add more
 
@@ -27,15 +27,15 @@ DEEPEST_RELEASE = 2  # how far from a parameter a function may release a member,
 MOST_FLAGS = 3  # the flags that may split one case, each of which can double the outcomes
 MOST_STATUS_MEMBERS = 3  # a returned record with more members is taken to be data, and not a status
 MOST_CODES = 4  # the values of such a status that get an outcome each; with more, only zero is told from the rest
-MOST_COMMANDS = 8  # the commands, as of `ioctl`, that get an outcome each; with more, a `void *` argument escapes
+MOST_COMMANDS = 8  # the request codes, as of `ioctl`, that get an outcome each; with more, a `void *` argument escapes
 MOST_RETAINER_PARAMETERS = 2  # a function with more is not like `ref(object)`, so a reference that it adds is a leak
 DEEPEST_EXPORTED_TYPE = 4  # the containers within containers in an exported member's type, which may be recursive
 
 # The whole program.
 
 MOST_RECORD_KINDS = 40  # a shape that casts have made of more unrelated records stands for any pointer at all
-MOST_EVIDENCE_SWEEPS = 3  # a field that might own can show that another might, but each round costs a sweep
-MOST_REPEATS = 3  # how often the same field evidence counts, so that a destroyer is not outweighed by its callers
+MOST_EVIDENCE_SWEEPS = 3  # supposing that one field owns can reveal a release from another; each try is a sweep
+MOST_REPEATS = 3  # how often equal field evidence counts, so that many weak hints do not outweigh a destroyer
 
 # Functions that call each other. Their signatures need not converge, and every visit is a whole walk.
 

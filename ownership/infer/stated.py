@@ -8,7 +8,11 @@ from ownership.spec.vocabulary import Named, Trait
 
 
 def learn(knowledge: Knowledge) -> None:
-    """Record the stated ownership, families and traits of members, before any function is analysed."""
+    """Record the stated ownership, families and traits of members, before any function is analysed.
+
+    A member's `mode.share` is True if it owns, False if it borrows, and None if that is unknown. An annotation that it
+    borrows is binding, while a spec's yields to a release in the program.
+    """
     for field, member, member_slot, elements in knowledge.structure.stated:
         for slot, owns in elements:
             knowledge.stated.owns[slot.find()] = owns
@@ -26,7 +30,7 @@ def learn(knowledge: Knowledge) -> None:
         else:
             knowledge.stated.owns[slot] = bool(mode.share)
         is_plain = isinstance(member.type, Named) and not member.type.arguments
-        if mode.share and is_plain and not _is_pointer(knowledge, field):
+        if mode.share and is_plain and not _is_pointer(knowledge, field):  # a number that owns, like a descriptor
             knowledge.traits.handles.add(slot)
         if mode.family:
             knowledge.allocations.families.add(slot, mode.family)

@@ -1,6 +1,7 @@
 """The tables in which each function's task records what it has seen of slots, for the other functions' tasks.
 
 A table is on the result store, which knows a slot by its variable, and records who reads each entry.
+`Flags` is a set, `Firsts` keeps the first value for each key, and `Lists` keeps them all.
 """
 
 from collections.abc import Callable, Hashable
@@ -23,6 +24,7 @@ _Codecs = Callable[[object], Typed[Any]]
 
 
 def _key(subject: Any) -> Hashable:
+    """The key of a table's entry. A slot that outlasts one walk is known by its variable, as in every process."""
     if isinstance(subject, Slot):
         return subject.variable if variables.is_permanent(subject.variable) else subject
     return ascii(subject) if isinstance(subject, tuple) else subject

@@ -14,7 +14,11 @@ from ownership.findings.warning import Note, Rank, Warning
 def ranked(
     suspects: Sequence[Suspect], verdicts: Mapping[Claim, Verdict], is_never_freed: Callable[[Claim], bool]
 ) -> list[Warning]:
-    """That memory keeps an object is no excuse for a leak, if nothing ever frees what that memory holds."""
+    """The warnings with their ranks, merged where they have one cause.
+
+    The answer `KEPT` says that lasting memory still points to the object. That excuses a leak, unless nothing ever
+    frees what that memory holds.
+    """
 
     def verdict_on(claim: Claim) -> Verdict:
         verdict = verdicts.get(claim, UNDECIDED)
@@ -27,7 +31,11 @@ def ranked(
 
 
 def _ranked(warning: Warning, verdicts: dict[Claim, Verdict]) -> tuple[Warning, Hashable]:
-    """The warning, and its cause if others may share that."""
+    """The warning with its rank, and its cause if others may share that.
+
+    It is refuted if all its claims are, and confirmed if one has a witness. It becomes an escape, which is a warning in
+    doubt, if the object is kept in all that stand. The notes of refuted claims are dropped.
+    """
     standing = [claim for claim, verdict in verdicts.items() if verdict.answer is not Answer.REFUTED]
     witnessed = next((claim for claim in standing if verdicts[claim].answer is Answer.WITNESSED), None)
     if verdicts and not standing:
@@ -40,14 +48,16 @@ def _ranked(warning: Warning, verdicts: dict[Claim, Verdict]) -> tuple[Warning, 
     notes = [note for note in warning.violations if note not in refuted]
     if witnessed is None:
         lead = next((claim for claim in standing if claim.note == notes[0]), None)
-        told = () if lead is None or lead.is_simulated else lead.story
+        told = () if lead is None or lead.is_simulated else lead.story  # a simulated warning has its path already
         unproved = replace(_led_by(warning, notes), path=(*told, *warning.path), conditions=0)
         return unproved, standing[0].cause if standing else None
     if warning.rank is Rank.ESCAPE:  # its words spoke of a doubt that is now settled
         warning, notes = _settled(warning, witnessed), [witnessed.plain or witnessed.note]
     elif notes[0] != witnessed.note and any(notes[0] == claim.note for claim in standing):
+        # The witnessed violation leads, but the warning keeps the id that its first one gave it.
         warning, notes = replace(warning, named_after=notes[0]), [witnessed.note, *notes]
     verdict = verdicts[witnessed]
+    # Failing the claim's own, the cause is a callee that did not take the object, and whose result is ignored.
     cause = verdict.ignored if witnessed.cause is None else witnessed.cause
     return _confirmed(_led_by(warning, notes), witnessed, verdict), cause
 
@@ -62,6 +72,7 @@ def _confirmed(warning: Warning, claim: Claim, witness: Verdict) -> Warning:
     if claim.is_simulated and witness.is_as_claimed:  # the simulation has told this very path
         return replace(warning, kind=claim.kind, rank=Rank.CONFIRMED, path=own)
     told = {note.at for note in witness.path}
+    # A note that starts with "when" is a condition of the analysis's own path, which the witness replaces.
     beliefs = (note for note in own if note.at not in told and not note.message.startswith("when "))
     origin = witness.origin or warning.origin
     path = (*witness.path, *beliefs)
@@ -72,7 +83,7 @@ def _confirmed(warning: Warning, claim: Claim, witness: Verdict) -> Warning:
 
 
 def _settled(warning: Warning, claim: Claim) -> Warning:
-    """Without the doubt: an object that seemed to escape is simply lost."""
+    """An escape without its doubt: an object that seemed to escape is simply lost."""
     flow = tuple(move for move in warning.evidence.flow if move.action is not Action.ESCAPED)
     if claim.is_leak:
         lost = Move((claim.plain or claim.note).at, Action.LOST)

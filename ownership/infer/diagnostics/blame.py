@@ -33,17 +33,18 @@ _ABOUT_ONE_OBJECT = (
 )
 
 
-def warnings_of(solved: Solved, violations: list[Violation], premises: Premises) -> list[FunctionWarning]:
-    speculative = is_speculative(solved.frame)
+def warnings_of(solved: Solved, violations: list[Violation], callees: Premises) -> list[FunctionWarning]:
+    """One warning for each group of related violations, with what `causes` needs to merge it with others."""
+    speculative = is_speculative(solved.frame)  # it is the code for a `delete` that the program never does
     return [
         FunctionWarning(
-            _warning(solved, group, premises),
+            _warning(solved, group, callees),
             _claims(solved, group),
-            _forgotten(solved, group[0]),
-            group[0].virtual,
-            speculative,
-            _premise(solved, group[0]),
-            group[0].culprit.callee,
+            forgotten=_forgotten(solved, group[0]),
+            virtual=group[0].virtual,  # the virtual function, if any, whose overriders disagree about the object
+            speculative=speculative,
+            premise=_believed_field(solved, group[0]),
+            callee=group[0].culprit.callee,
         )
         for group in _partition(solved, violations)
     ]
@@ -55,11 +56,12 @@ def _claims(solved: Solved, group: list[Violation]) -> tuple[Claim, ...]:
     return tuple(sorted(claims, key=lambda claim: claim.note.at))
 
 
-def _premise(solved: Solved, violation: Violation) -> int | None:
+def _believed_field(solved: Solved, violation: Violation) -> int | None:
     """The variable of the field whose inferred ownership a violation rests on. None if its ownership is certain."""
     slot = slot_behind(violation.reason)
     knowledge = solved.frame.knowledge
     firm = slot in knowledge.releases.by_destructor or slot in knowledge.stated.annotations or violation.breach
+    # Only fields, globals and their elements have names. Two releases are wrong whether or not the field owns.
     return slot.variable if slot and slot.name and not firm and violation.reason.rule is not Rule.FREED_ONCE else None
 
 
@@ -70,7 +72,11 @@ def _forgotten(solved: Solved, violation: Violation) -> Field | None:
 
 
 def _partition(solved: Solved, violations: list[Violation]) -> list[list[Violation]]:
-    """Group the violations of one kind and rank that share an object, a statement or a component of the solver."""
+    """Group the violations of one kind and rank that share an object, a statement or a component of the solver.
+
+    Each violation has *ties*, and two with a tie in common are in one group. A component is a set of constraints that
+    share variables.
+    """
     graph: rustworkx.PyGraph[Violation, None] = rustworkx.PyGraph()
     graph.add_nodes_from(violations)
     first: dict[Hashable, int] = {}
@@ -78,11 +84,16 @@ def _partition(solved: Solved, violations: list[Violation]) -> list[list[Violati
         reason = violation.reason
         ties: list[Hashable] = [violation.component, (reason.rule, violation.places[0], wording.subject(violation))]
         ties += alternatives_of(reason.symbol) if reason.rule in _ABOUT_ONE_OBJECT else ()
-        if reason.event.verb is Verb.FREE_HOLDER and violation.is_leak and _is_sliced(solved, violation):
+        holder_ends = reason.event.verb is Verb.FREE_HOLDER  # as for `p->name` at `free(p)`
+        # The members that leak because a destructor is skipped belong with each other, whatever rule they break.
+        if holder_ends and violation.is_leak and _is_sliced(solved, violation):
             ties.append(violation.places[0])
-        if reason.event.verb is Verb.FREE_HOLDER or (reason.symbol and reason.symbol.origin is not Origin.ALLOCATED):
+        # Breaking one rule at one statement is one mistake, but each of the function's own allocations is a separate
+        # one, unless they all go with their holder.
+        if holder_ends or (reason.symbol and reason.symbol.origin is not Origin.ALLOCATED):
             ties.append((reason.rule, violation.places[0]))
-        if reason.symbol and reason.symbol.address and reason.symbol.address.steps:  # members of one object
+        # The members of one object that go wrong at one statement are mended together.
+        if reason.symbol and reason.symbol.address and reason.symbol.address.steps:
             ties.append((reason.symbol.address.symbol, violation.places[0]))
         for tie in ties:
             sort = (violation.kind, violation.rank, _forgotten(solved, violation))
@@ -96,9 +107,10 @@ def _is_sliced(solved: Solved, violation: Violation) -> bool:
     return any(reason.rule is Rule.WHOLE_OBJECT and reason.event.at == at for _, reason in solved.entries)
 
 
-def _warning(solved: Solved, group: list[Violation], premises: Premises) -> Warning:
+def _warning(solved: Solved, group: list[Violation], callees: Premises) -> Warning:
     """One warning for a group of violations. The earliest gives it its place and message."""
     source = {Note(at, wording.message(violation)): violation for violation in group for at in violation.places}
+    # At one place, a skipped destructor comes first, since it causes the leaks there.
     notes = sorted(source, key=lambda note: (note.at, source[note].reason.rule is not Rule.WHOLE_OBJECT, note.message))
     lead, places = source[notes[0]], {note.at for note in notes}
     elsewhere = (note for violation in group for note in _related_notes(solved, violation) if note.at not in places)
@@ -106,7 +118,7 @@ def _warning(solved: Solved, group: list[Violation], premises: Premises) -> Warn
     origin = next((note for violation in (lead, *group) if (note := _origin(solved, violation))), None)
     explained = {note.at for note in (*notes, origin) if note}
     container = container_of(solved.frame, lead.reason)
-    signatures = premises.behind(solved.frame, [violation.reason for violation in (lead, *group)])
+    signatures = callees.behind(solved.frame, [violation.reason for violation in (lead, *group)])
     return Warning(
         kind=lead.kind,
         rank=lead.rank,
@@ -127,7 +139,7 @@ def _warning(solved: Solved, group: list[Violation], premises: Premises) -> Warn
 
 
 def _is_at_exit(solved: Solved, violation: Violation) -> bool:
-    """Whether a violation is a leak in `main`, outside any loop."""
+    """Whether a violation is a leak in `main`, outside any loop, which happens once and so does little harm."""
     frame = solved.frame
     repeated = any(frame.flow.loops_of[block] for block in frame.ledger.edge_sets(violation.entry))
     return violation.is_leak and plain_name(frame.function.name) == "main" and not repeated
@@ -141,12 +153,21 @@ def _related_notes(solved: Solved, violation: Violation) -> Iterator[Note]:
     shows_inside = violation.culprit.verb is Verb.OVERWRITE or reason.rule in _ABOUT_ELEMENTS or not violation.is_leak
     if in_callee and shows_inside and solved.frame.knowledge.is_in_source(in_callee):
         yield Note(in_callee, wording.inside(violation))
-    if violation.kind is not Kind.DOUBLE_FREE:
-        return
+    if violation.kind is Kind.DOUBLE_FREE:
+        yield from _other_releases(solved, violation)
+
+
+def _other_releases(solved: Solved, violation: Violation) -> Iterator[Note]:
+    """The notes for the other half of a double free: the store that made a second owner, and where slots release.
+
+    A slot that `always_owns` is like the pointer in a `unique_ptr`. A `modelled` one is like a `vector`'s elements.
+    """
+    reason = violation.reason
     stores = [event for event in reason.history if event.verb is Verb.STORE and event.slot]
     knowledge, owner = solved.frame.knowledge, stores[-1].slot if stores and reason.rule is Rule.BALANCE else None
     if owner and (owner.always_owns or owner in knowledge.releases.by_destructor):
         yield Note(stores[-1].at, wording.second_owner(stores[-1]))
+    # The slots are those that the object went through, and the modelled ones that a conflicting constraint releases.
     components = solved.solution.component
     involved = (other for index, (_, other) in enumerate(solved.entries) if components[index] == violation.component)
     released = (other.event.slot for other in involved if other.rule is Rule.ELEMENTS_OWNED)
@@ -155,13 +176,21 @@ def _related_notes(solved: Solved, violation: Violation) -> Iterator[Note]:
     for slot in {slot.find(): None for slot in slots if slot}:
         sites = sorted(at for at, _ in knowledge.releases.sites[slot])
         in_destructor = knowledge.releases.by_destructor.get(slot)
+        # A plain field's destructor, or its only release, is likely the other one. Of the rest, a few are listed.
         few = len(sites) <= (MOST_RELEASE_NOTES if slot.modelled or slot.always_owns else 1)
-        for at in [in_destructor] if in_destructor and not slot.always_owns else sites if few else ():
-            yield Note(at, wording.released_here(slot))
+        if in_destructor and not slot.always_owns:
+            yield Note(in_destructor, wording.released_here(slot))
+        elif few:
+            yield from (Note(at, wording.released_here(slot)) for at in sites)
 
 
 def _origin(solved: Solved, violation: Violation) -> Note | None:
-    """The note that says where a violation's object was allocated, or else where one like it was."""
+    """The note that says where a violation's object was allocated, or else where one like it was.
+
+    It tries the call that gave the object, the last reference added to it, an allocation that reaches its slot or a
+    caller's slot for it, and a caller's allocation of the argument. `alternatives_of` gives what a symbol may be on
+    each path.
+    """
     reason = violation.reason
     slot, knowledge = slot_behind(reason), solved.frame.knowledge
     for source in alternatives_of(reason.symbol) if reason.rule in _ABOUT_ONE_OBJECT else ():
@@ -208,7 +237,7 @@ def _path(solved: Solved, violation: Violation) -> list[Note]:
         entry.reason
         for index, entry in enumerate(solved.entries)
         if solved.solution.component[index] == violation.component and index not in dropped
-        if entry.constraint.priority < Priority.FLOW
+        if entry.constraint.priority < Priority.FLOW  # from a spec, a field or a signature, not a mere join or guess
     ]
     kept = [note for other in opposing if (note := wording.opposing(other, violation.is_leak))]
     return notes + kept[:MOST_OPPOSING_NOTES]

@@ -28,12 +28,14 @@ class Breach(NamedTuple):
 
 
 def breach_of(frame: Frame, reason: Reason, is_leak: bool) -> Breach | None:
+    """The annotation that a violation breaks, if any. An object that escaped may not have leaked, and breaks none."""
     if reason.rule is not Rule.BALANCE or reason.symbol is None or (is_leak and reason.escape):
         return None
     return (_breach_by_leak if is_leak else _breach_by_excess)(frame, reason, reason.symbol)
 
 
 def _breach_by_leak(frame: Frame, reason: Reason, symbol: Symbol) -> Breach | None:
+    """The annotation that a leak breaks: the object goes where nothing owns, or came in as the function's own."""
     destination = _destination(frame, symbol, reason.event)
     if destination and not destination.annotation.owns and destination.annotation.word is not Word.SHARED:
         return destination
@@ -46,7 +48,7 @@ def _breach_by_excess(frame: Frame, reason: Reason, symbol: Symbol) -> Breach | 
         word = source and source.annotation
         if word and not word.owns and all(annotated.applies_to(frame, word, event.family) for event in reason.history):
             return source
-    # The cell of an out-parameter only passes it on.
+    # A store to a slot with no name, as in `*out = p`, only passes the object on, and does not count.
     spent = [
         event for event in transfers(reason) if event.verb is not Verb.STORE or (event.slot and event.slot.find().name)
     ]
@@ -61,7 +63,7 @@ def declared(frame: Frame, slot: Slot | None, itself: bool = False) -> Breach | 
 
 
 def _source(frame: Frame, symbol: Symbol) -> Breach | None:
-    """The annotation of the parameter, member or result that an object came from."""
+    """The annotation of the parameter, member or result that an object came from: its `stance` on who owns it."""
     if annotation := annotated.argument(frame, symbol).stance:
         return Breach(annotation, f"'{symbol.name}'", itself=True)
     if member := declared(frame, symbol.slot, itself=True):

@@ -27,7 +27,7 @@ class FunctionWarning(NamedTuple):
     claims: tuple[Claim, ...]
     forgotten: Field | None = None  # a member that was still owned when its object ended
     virtual: tuple[str, int] | None = None  # a virtual function, and the parameter that the object went through
-    speculative: bool = False  # it is about a deletion that the program never makes
+    speculative: bool = False  # it is about a `delete` of this class, which the program never does
     premise: int | None = None  # the variable of the field whose inferred ownership it rests on
     callee: str = ""  # the function at whose call it shows
 
@@ -65,12 +65,14 @@ def _distinct(suspects: list[Suspect]) -> list[Suspect]:
 
 
 def _first_declaration(method: str, knowledge: Knowledge) -> str:
+    """The virtual function in the base class that `method` overrides, or else `method` itself."""
     body = knowledge.structure.program.functions.get(method)
     return body.overrides[-1] if body and body.overrides else method
 
 
 def _forgotten(member: Field, group: list[FunctionWarning], destructor: Function | None) -> Iterator[Suspect]:
     """The warning at a destructor that does not release `member`. With no destructor, the warnings stay apart."""
+    # A `delete` that the program never does is shown only if no real one shows the leak.
     real = [finding for finding in group if not finding.speculative]
     shown = real or group[:1]
     if destructor is None:
@@ -84,10 +86,13 @@ def _disputed(dispute: Dispute, group: list[FunctionWarning], knowledge: Knowled
     """The warning for two overriders that disagree. The caller's mistake, if any, says which of them to blame."""
     warnings = [finding.warning for finding in group]
     twice = bool(warnings) and _best(warnings).kind is not Kind.LEAK
+    # A double free blames the overrider that takes the argument, and a leak the one that only borrows it. For a result
+    # it is the other way round.
     culprit = dispute.owner if twice != (dispute.position == RETURN) else dispute.lender
     other = dispute.lender if culprit is dispute.owner else dispute.owner
     note = Note(culprit.at, wording.disagrees(culprit, other, dispute.position, culprit is dispute.owner))
     if not warnings:
+        # No caller went wrong. That is a likely defect only in a library that leaves the calls to its users.
         rank = Rank.ESCAPE if _is_called(dispute, knowledge) or "main" in knowledge.summaries else Rank.LIKELY
         warnings = [Warning(kind=Kind.LEAK, rank=rank, message="", at=culprit.at, function="")]
     merged = _merged(note, culprit, warnings, keep_places=True)

@@ -18,12 +18,17 @@ from ownership.ir.types import Location
 from ownership.ir.units import Duty
 from ownership.program.spelling import spelled_test
 
-_EMPTYING = (Verb.OVERWRITE, Verb.FREE_HOLDER, Verb.REMOVE)
+_EMPTYING = (Verb.OVERWRITE, Verb.FREE_HOLDER, Verb.REMOVE)  # an object leaves a cell, or its holder is freed
 _MOST_CONDITIONS = 4
 _ABOUT_ONE_OBJECT = (Rule.BALANCE, Rule.FREED_ONCE)
 
 
 def claim_of(solved: Solved, violation: Violation, note: Note) -> Claim:
+    """The claim that a violation happens at `note`.
+
+    An escape, which is a violation in doubt, is confirmable only if a witness would remove its one doubt. It then gets
+    a `plain` message, which does not speak of that doubt.
+    """
     frame, reason, symbol = solved.frame, violation.reason, violation.reason.symbol
     made_at, parameter = _subject(violation)
     all_paths = reduce(or_, frame.ledger.edge_sets(violation.entry).values(), 0)
@@ -58,6 +63,7 @@ def _avoided(solved: Solved, edge_set: int) -> set[Edge]:
     """The sides of tests that some paths never take, though they come to the test. An empty set says nothing."""
     function, taken = solved.frame.function, solved.frame.flow.edges_in(edge_set)
     # Where an inlined helper returns a constant, the caller's test of its result has been skipped.
+    # A `%` name is a temporary.
     skippable = {each.result for each in function.every(Assign) if each.result.startswith("%")}
     used, unused = set[Edge](), set[Edge]()
     for number, block in enumerate(function.blocks if edge_set else ()):
@@ -81,7 +87,7 @@ def _conditions(solved: Solved, avoided: set[Edge]) -> tuple[Note, ...]:
 
 
 def _cause(violation: Violation) -> int | None:
-    """A callee that overwrites a member leaks it at every call, and is better mended once."""
+    """The slot that a callee overwrites, as its variable. That leaks at every call, and is better mended once."""
     culprit = violation.culprit
     slot = culprit.slot.find() if culprit.verb is Verb.OVERWRITE and culprit.callee and culprit.slot else None
     return slot.variable if slot and variables.is_permanent(slot.variable) else None
@@ -100,7 +106,7 @@ def _is_unexplained_release(solved: Solved, violation: Violation) -> bool:
 
 
 def _lost_only_sight(solved: Solved, violation: Violation) -> bool:
-    """Whether an object may have gone elsewhere on some paths, and nothing else is in doubt."""
+    """Whether the only doubt about a leak is that the object escaped, and not a null argument or a flag's test."""
     reason, slot = violation.reason, slot_behind(violation.reason)
     if slot and reason.symbol and reason.symbol.address and solved.frame.knowledge.fields.is_unmanaged(slot):
         return False  # a callee left it where no ownership is followed
@@ -123,15 +129,16 @@ def _empties_field(violation: Violation) -> bool:
 def _subject(violation: Violation) -> tuple[tuple[Location, ...], int | None]:
     """The calls that handed the object to the function, or else the parameter that it is. There may be neither."""
     reason, symbol = violation.reason, violation.reason.symbol
-    is_misplaced = violation.breach and not (violation.is_leak and violation.breach.itself)  # wherever it ends up
+    # It breaks an annotation, wherever it ends up.
+    is_misplaced = violation.breach and not (violation.is_leak and violation.breach.itself)
     counted = any(event.verb is Verb.RETAIN for event in reason.history)
+    # The replay follows one object to its release. That settles nothing if a flag or a count decides the release.
     if symbol is None or violation.excused or counted or is_misplaced or reason.rule not in _ABOUT_ONE_OBJECT:
         return (), None
-    if any(
-        source.popped_from for source in alternatives_of(symbol)
-    ):  # it was allocated before it went into its container
-        return (), None
+    if any(source.popped_from for source in alternatives_of(symbol)):
+        return (), None  # a callee took it out of a container, and it was allocated before it went in
     events = (reason.event, *reason.history)
+    # It was in a slot, and is lost from there.
     taken_back = violation.is_leak and any(event.slot and event.verb in _EMPTYING for event in events)
     if not taken_back and all(
         source.origin is Origin.ALLOCATED and not (source.address and source.address.steps)

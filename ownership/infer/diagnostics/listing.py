@@ -10,6 +10,11 @@ from ownership.solver.linear import Linear
 
 
 def constraint_lines(solved: Solved) -> list[str]:
+    """The lines of `ownership debug constraints`: the constraints, their solution, and each pointer's type.
+
+    A negative variable is local to the function. A slot has two: an even one for whether it owns, and the next for
+    whether its destroyer releases.
+    """
     names = {slot.variable: name for slot, name in solved.frame.scheme.names.items()}
     slots = sorted({variable - variable % 2 for variable in solved.solution.values if variable >= 0} - names.keys())
     names |= {variable: f"slot{number}" for number, variable in enumerate(slots, 1)}

@@ -19,7 +19,9 @@ class Dispute(NamedTuple):
 
 
 def disputes(knowledge: Knowledge) -> Iterator[Dispute]:
+    """One dispute for each virtual function and each parameter, or result, that its overriders disagree about."""
     program = knowledge.structure.program
+    # Each is compared under the function that it overrides.
     inner = {name for names in program.hierarchy.overriders.values() for name in names}
     for method, names in program.hierarchy.overriders.items():
         summaries = ((name, knowledge.summaries.get(thunk_name(name))) for name in (method, *names))
@@ -27,7 +29,7 @@ def disputes(knowledge: Knowledge) -> Iterator[Dispute]:
         bodies = [program.functions[name] for name in outcomes]
         if method in inner or len(bodies) < 2:
             continue
-        for position in (RETURN, *range(1, len(bodies[0].parameters))):
+        for position in (RETURN, *range(1, len(bodies[0].parameters))):  # parameter 0 is `this`
             for owner, lender in permutations(bodies, 2):
                 if disagree(outcomes[owner.name], outcomes[lender.name], position):
                     yield Dispute(method, position, owner, lender)
@@ -41,7 +43,11 @@ def disagree(owner: tuple[Outcome, ...], lender: tuple[Outcome, ...], position: 
 
 
 def _moves(outcome: Outcome, position: int) -> bool:
-    """Whether an outcome surely takes the argument at `position`, or for RETURN gives its result away."""
+    """Whether an outcome surely takes the argument at `position`, or for RETURN gives its result away.
+
+    `New` is a pointer that the caller has not seen. A `share` of True or False says that ownership surely does or does
+    not move, and any other that it may.
+    """
     if position != RETURN:
         takes = (effect for effect in outcome.effects if isinstance(effect, Take))
         return any(take.path == Path(position) and take.share is True for take in takes)
@@ -50,7 +56,10 @@ def _moves(outcome: Outcome, position: int) -> bool:
 
 
 def _lends(outcome: Outcome, position: int) -> bool:
-    """Whether an outcome surely only borrows the argument at `position`, or for RETURN only lends its result."""
+    """Whether an outcome surely only borrows the argument at `position`, or for RETURN only lends its result.
+
+    An outcome that tests the argument, or returns only null, may just have had nothing to move.
+    """
     if position != RETURN:
         unsure = any(isinstance(effect, (Take, Escape)) and effect.path == Path(position) for effect in outcome.effects)
         return not unsure and all(test.left != Path(position) for test in outcome.guard)

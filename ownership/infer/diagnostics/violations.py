@@ -1,4 +1,8 @@
-"""A *violation* is a dropped constraint. This module finds its kind, its rank, and the event to blame."""
+"""A *violation* is a dropped constraint. This module finds its kind, its rank, and the event to blame.
+
+Its rank is *likely*, or *escape* if there is a reason to doubt it. A class's *deleter* (`Duty.DELETE`) is the function
+that the front end writes for `delete`: it destroys an object, and frees it.
+"""
 
 from typing import NamedTuple
 
@@ -23,9 +27,9 @@ class Violation(NamedTuple):
     rank: Rank
     component: int  # of the constraints that share variables with it
     excused: bool  # a tag or a flag in the object seems to decide whether it is released
-    culprit: Event
+    culprit: Event  # the event to blame
     entry: int  # its number in the ledger
-    breach: Breach | None = None
+    breach: Breach | None = None  # the annotation that it goes against
 
     @property
     def is_leak(self) -> bool:
@@ -46,6 +50,7 @@ class Violation(NamedTuple):
 
     @property
     def places(self) -> list[Location]:
+        """Where it is reported: at the tests that seem to decide the release, or else at the event to blame."""
         return sorted(self.reason.flag_tests) if self.excused and self.reason.flag_tests else [self.culprit.at]
 
 
@@ -56,7 +61,7 @@ def violations_of(solved: Solved) -> list[Violation]:
         constraint, reason = solved.entries[index]
         if constraint.priority == Priority.PREFERENCE or _is_handled_elsewhere(solved.frame, reason):
             continue
-        is_leak = remainder > 0
+        is_leak = remainder > 0  # ownership is left over, and not spent twice
         breach = breach_of(solved.frame, reason, is_leak)
         excused = is_leak and not breach and is_excused(solved.frame, reason)
         doubtful = (
@@ -86,10 +91,13 @@ def _is_handled_elsewhere(frame: Frame, reason: Reason) -> bool:
     if frame.function.duty is not Duty.DELETE:
         return False
     class_name = class_of(frame.function)
+    # A subclass releases it. That is enough, unless this class or a base does so too, and so is responsible.
     if slot and any(class_name in frame.layout.lineage(other)[1:] for other in knowledge.releases.classes[slot]):
         return not any(other in frame.layout.lineage(class_name) for other in knowledge.releases.classes[slot])
     if not is_speculative(frame):
         return False
+    # A deleter that is never called reports only its class's own members, and none that some code releases, unless
+    # nothing else calls the destructor.
     member = reason.event.member
     if member is None or member.record != class_name:
         return True
@@ -126,12 +134,13 @@ def _culprit(frame: Frame, reason: Reason, is_leak: bool) -> Event:
 
 
 def _is_kept_elsewhere(frame: Frame, reason: Reason) -> bool:
-    """Whether an element that was taken out of its container is stored on some other path."""
+    """Whether an element that was taken out of a container like `std::vector` is stored on some other path."""
     symbol, stored = reason.symbol, frame.seen.writes.in_memory
     return symbol is not None and symbol.slot is not None and symbol.slot.modelled and symbol in stored
 
 
 def _kind(frame: Frame, reason: Reason, is_leak: bool) -> Kind:
+    """The kind of warning. It is about a resource if all its families are, or with none known, if it is a number."""
     if reason.rule is Rule.SAME_FAMILY:
         return Kind.MISMATCHED_FREE
     symbol, slot = reason.symbol, slot_behind(reason)

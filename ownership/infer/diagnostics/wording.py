@@ -1,4 +1,9 @@
-"""The text of warnings and their notes. It uses the programmer's terms, never the solver's."""
+"""The text of warnings and their notes. It uses the programmer's terms, never the solver's.
+
+An event's `subject` is the variable, field or container concerned, and a `label` is a name as in the source. A
+`STAND_IN` symbol stands for every element that a container gives to a callback. A reason is `assumed` if its path needs
+a null argument, or a loop that may miss elements.
+"""
 
 from ownership.findings.warning import Kind, Note, Rank
 from ownership.infer.diagnostics.breaches import Breach
@@ -32,9 +37,10 @@ def subject(violation: Violation) -> str:
 def message(violation: Violation) -> str:
     reason, what = violation.reason, subject(violation)
     event = reason.event
-    place = (
-        f"'{event.subject}'" if event.subject else what if reason.symbol and reason.symbol.label else "the container"
-    )
+    if event.subject:
+        place = f"'{event.subject}'"
+    else:
+        place = what if reason.symbol and reason.symbol.label else "the container"
     match reason.rule:
         case Rule.BALANCE if violation.breach:
             return _breach(violation, violation.breach, what)
@@ -82,7 +88,7 @@ def message(violation: Violation) -> str:
             return f"reducing {place} leaks the elements that it drops, unless they were released before"
         case Rule.SLOT_EMPTY:
             return f"overwriting {place if event.subject else 'this pointer'} leaks what it held, unless it was empty"
-        case _:
+        case _:  # SLOT_REMOVED
             holder = f"'{event.slot.label}'" if event.slot and event.slot.label else what
             action = "is given to a second owner" if event.verb is Verb.STORE else "is released"
             stays = "stays" if violation.rank is Rank.LIKELY else "may stay"
@@ -202,7 +208,8 @@ def _dropped(violation: Violation, place: str) -> str:
 
 def inside(violation: Violation) -> str:
     """The note, inside a callee, that says what the callee does to the object."""
-    action = "overwrites" if violation.culprit.verb is Verb.OVERWRITE else "drops" if violation.is_leak else "releases"
+    otherwise = "drops" if violation.is_leak else "releases"
+    action = "overwrites" if violation.culprit.verb is Verb.OVERWRITE else otherwise
     return f"{_callee(violation.culprit)} {action} it here"
 
 

@@ -1,6 +1,6 @@
 """A library's interface, for programs that are analysed without its source.
 
-1. Infer the signatures again with the slots left open that only the library's users can make own.
+1. Infer the signatures again, leaving *open* (undecided) the slots whose ownership is up to the library's users.
 2. Keep the functions that other files can call.
 3. Describe the members that those signatures lead to.
 """
@@ -69,6 +69,7 @@ def _reopen(inferrer: Inferrer) -> list[Slot]:
 
 def _is_for_users(slot: Slot, shapes: Shapes) -> bool:
     """Whether a slot is a `void *`, or the elements of an array or a container."""
+    # `$r.f` names a member's slot, and `$&r.f` its address, which never owns. A link like `next` is the library's.
     if slot.name.startswith("$&") or slot.is_link:
         return False
     return slot.generic or not slot.direct or shapes.named[f"$&{slot.name[1:]}"].target.indexed

@@ -1,4 +1,8 @@
-"""Describe what was decided of members and globals as the `fields` of a spec."""
+"""Describe what was decided of members and globals as the `fields` of a spec.
+
+The slot of member `f` of record `r` is named `$r.f`, and that of its address `$&r.f`; `r.f` is the *stem*. A global is
+a member of the record `""`. A shape's *views* are its slots as an array, a callback or a container.
+"""
 
 from collections.abc import Iterator, Sequence
 
@@ -67,6 +71,7 @@ class Members:
         return {name for name in found if not (records[name].template or self._layout.container(name))}
 
     def _globals(self, used: set[Field]) -> list[Member]:
+        """The globals that signatures name, and those that own and are not static, which `@` in a name marks."""
         found = []
         for name, type_ in sorted(self._program.globals.items()):
             member = self._member(field := Field("", name), type_)
@@ -108,7 +113,10 @@ class Members:
         return Member(field.name, type_, mode, array, tuple(traits))
 
     def _mode(self, field: Field, slot: Slot) -> New | None:
-        """Whether a member owns. That it does not is stated only if the library frees its holder."""
+        """Whether a member owns: `New` of True, False, or None for unknown. A plain None states nothing.
+
+        That it does not own is stated only if the library frees its holder.
+        """
         knowledge = self._knowledge
         if knowledge.fields.is_unmanaged(slot) or slot in knowledge.traits.guessed:
             return New(None)
@@ -131,7 +139,7 @@ class Members:
         return parts[0] if kind == ARRAY else Named(kind, parts)
 
     def _view(self, shape: Shape, declared: Type | None) -> str | None:
-        """Which of a shape's views to describe, if any."""
+        """Which of a shape's views to describe, if any. A container is preferred to an array, and a number has none."""
         kinds = sorted(shape.find().views.keys() - {CALLBACK}, key=lambda kind: (kind == ARRAY, kind))
         if declared and declared.kind is TypeKind.RECORD:
             is_container = self._layout.container(declared.record) or self._layout.template(declared.record)

@@ -10,11 +10,12 @@ def unit_steps(function: Function) -> dict[int, int]:
     """For each store such as `p->refs++` or `--p->refs`, by the `id` of its operation: 1 or -1."""
     steps: dict[int, int] = {}
     assigned = Counter(result_of(operation) for block in function.blocks for operation in block.operations)
-    # What a temporary stands for. An inlined helper is handed the count's address and the amount in copies.
+    # What each temporary (`%1`) stands for, since an inlined helper gets the count's address and the amount as copies.
+    # It is a constant, `(base, field)` for a member's address, or `(address, None)` for the pointer loaded from there.
     denotes: dict[Operand, object] = {}
     for block in function.blocks:
-        loaded: dict[Operand, object] = {}
-        stepped: dict[Operand, tuple[object, int]] = {}
+        loaded: dict[Operand, object] = {}  # the place that each number was read from
+        stepped: dict[Operand, tuple[object, int]] = {}  # for each sum, that place and 1 or -1
         for operation in block.operations:
             match operation:
                 case Assign() if operation.result[0] == "%" and assigned[operation.result] == 1:

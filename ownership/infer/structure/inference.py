@@ -220,7 +220,7 @@ class _Unifier:
             slot = self._shapes.element(self._shape_of(operation.address))
             slot.overwritten |= operation.address not in self._reserved
             slot.null_padded |= operation.source == 0
-            if operation.address not in self._views:
+            if operation.address not in self._views:  # a view may see owning containers and borrowing ones alike
                 self._shapes.unify(slot.target, self._shape_of(operation.source))
         elif not isinstance(operation.source, int):
             self._structure.number_addresses[self._shape_of(operation.address)] = None
@@ -247,6 +247,7 @@ class _Unifier:
             shapes.unify_slots(slot, shapes.element(self._shape_of(head)))
 
     def _items(self, operation: Items) -> Shape | None:
+        """Unify what an operation on a container's elements requires. Only `LACKS` gives a number, not a position."""
         shapes, element = self._shapes, self._shape_of(operation.items)
         slots = shapes.loose_slots(element, operation.element)
         match operation.change:
@@ -266,7 +267,11 @@ class _Unifier:
     def _call(
         self, site: CallSite, callee: Operand, arguments: list[Shape], result: Shape, operands: list[Operand]
     ) -> None:
-        """Unify a call's arguments and result with each target's. A callback argument is treated as a further call."""
+        """Unify a call's arguments and result with each target's.
+
+        A callback argument is treated as a further call, which has no `operands`. A call of the function's own callback
+        parameter has no targets, and only gives that parameter its shape.
+        """
         shapes, pointer = self._shapes, self._shape_of(callee).find()
         if pointer in map(Shape.find, self._callbacks):
             slots = shapes.view(pointer, CALLBACK, len(arguments) + 1)
@@ -280,7 +285,7 @@ class _Unifier:
             instances[name] = instance
             shapes.unify(result, instance.result)
             for slot, position in instance.destroyer_parameters:
-                slot.find().destroyer_set_later |= operands[position : position + 1] != [0]
+                slot.find().destroyer_set_later |= operands[position : position + 1] != [0]  # unless it is null
             for position, (actual, formal) in enumerate(zip(arguments, instance.parameters, strict=False)):
                 if (slots := formal.find().views.get(CALLBACK, [])) and position < len(operands):
                     passed = [slot.target for slot in slots]

@@ -33,7 +33,7 @@ def _reached(slots: Iterable[Slot], shapes: Iterable[Shape]) -> object:
 
     def of_shape(shape: Shape) -> int:
         if (shape := shape.find()).named_slot:
-            return -shape.named_slot.variable
+            return -shape.named_slot.variable  # negative, to keep it apart from the numbers below
         if shape not in numbers:
             numbers[shape] = len(found)
             found.append(shape)

@@ -58,6 +58,7 @@ def instantiate(signature: Signature, shapes: Shapes) -> Instance:
     for clause in signature.where:
         if isinstance(clause, SameType):
             shapes.unify(instance.slot(clause.variable).target, _shape(clause.type, instance))
+        # A parameter gives the destroyer, and the call returns no new container, so it is an existing one's.
         elif isinstance(clause, Destroyer) and isinstance(clause.by, Path) and not instance.result.find().views:
             instance.destroyer_parameters.append((instance.slot(clause.variable), clause.by.root))
     return instance
@@ -144,7 +145,7 @@ class Scheme:
         return self._variable(self._representatives[shape])
 
     def _structure(self, shape: Shape) -> SpecType | None:
-        """The type of a shape, if it has one. Of several views, callers see only the first."""
+        """The type of a shape, if it has one. If it is used as several things, a container comes before an array."""
         if shape.named_slot is not None:
             return Variable(shape.named_slot.name)
         if not shape.views:

@@ -5,6 +5,8 @@ a global, or the elements of a container. Each slot has one ownership variable.
 
 A shape may be seen as several things at once, an array here and a list there. The views are kept
 side by side, so unification never fails, and it ends on recursive types because nothing is copied.
+
+A *specified* container has a spec, like `GList`. A *modelled* class has a model, like `std::vector`.
 """
 
 from collections.abc import Callable, Iterator
@@ -219,6 +221,8 @@ class Shapes:
         """The shape of a member's address. It is the same in every object, except in a specified container."""
         if (position := self.layout.part(field)) is not None:
             return self._part(self.parts(shape, field.record)[position], field)
+        # In a specified container, a member is an element, an array of them, private, or else a pointer to a node. Its
+        # role comes with the position of the element's type variable.
         role = self.layout.role(field)
         if role is None:
             label = f"{plain_name(field.record)}.{field.name}"
@@ -227,7 +231,7 @@ class Shapes:
                 self._changing(self.element(address)).always_owns = True
             if self.layout.is_link(field) and not self.element(address).is_link:
                 self._changing(self.element(address)).is_link = True
-            if len(links := self.layout.list_heads.get(field, ())) == 1:
+            if len(links := self.layout.list_heads.get(field, ())) == 1:  # it heads one kind of intrusive list
                 self.unify_slots(self.element(self.member(shape, min(links))), self.element(address))
             return address
         if role[0] is Role.ELEMENT:
@@ -284,7 +288,7 @@ class Shapes:
         return shape
 
     def declare(self, shape: Shape, pointee: Type | None) -> None:
-        """Note what the source's type says that a shape is."""
+        """Note what the source's type says that a shape is, and make the slots of a container's elements."""
         pointee = pointee.innermost if pointee else None
         if pointee and pointee.kind is TypeKind.RECORD:
             if pointee.record not in shape.find().records:
@@ -357,6 +361,7 @@ class Shapes:
             for kind, slots in shape.views.items():
                 for position, slot in enumerate(slot.find() for slot in slots):
                     if not slot.name:
+                        # What the address `$&r.f` holds is the field `$r.f`. Its elements are `$r.f.array0`.
                         direct = kind == ARRAY and parent.name.startswith("$&")
                         stem = parent.name.replace("$&", "$", 1)
                         self._name(slot, stem if direct else f"{stem}.{kind}{position}", parent.label)

@@ -31,6 +31,7 @@ def stated_slots(program: Program, shapes: Shapes) -> Iterator[StatedMember]:
             else:
                 type_ = program.globals.get(member.name) or member_type(member, layout.records)
                 address = shapes.variable(member.name, type_)
+            # A made-up signature whose one parameter points to the member turns the spec's type into shapes.
             instance = instantiate(Signature("", (Parameter("", Pointer(member.type)),), VOID, ()), shapes)
             shapes.unify(address, instance.parameters[0])
             yield StatedMember(field, member, shapes.element(address) if member.mode else None, instance.demands)

@@ -1,6 +1,8 @@
 """The numbers of slots' variables. A slot gets the same in every process and run, so the number identifies it.
 
-A slot has two variables, and the first is even. Named, local and temporary slots lie in separate ranges.
+A slot has two variables: an even one for whether it owns, and the next for whether its destroyer releases. There are
+three ranges: for named slots (fields and globals), for those of one group of functions that call each other, and for
+the temporary ones of one walk.
 """
 
 from collections.abc import Iterator

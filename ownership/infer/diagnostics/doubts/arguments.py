@@ -1,4 +1,8 @@
-"""Doubts that an argument was the function's to release."""
+"""Doubts that an argument was the function's to release.
+
+`frame.seen` is what the function does on any of its paths. A *link* is a field like `next`, and a *tagged* slot owns
+only if a flag says so. A symbol's `path` is how a caller names it, and its `address` is the cell that it was found in.
+"""
 
 from ownership.infer.walk.frame import Frame
 from ownership.infer.walk.ledger import Reason, Rule, slot_behind
@@ -14,7 +18,11 @@ def is_argument(symbol: Symbol | None) -> bool:
 
 
 def rests_on_misuse(frame: Frame, reason: Reason, is_leak: bool) -> bool:
-    """Whether a path needs a null argument. That is excused, unless the function cleans up after other failures."""
+    """Whether a path needs a null argument, or a loop that misses elements, and so may never be taken.
+
+    An argument's leak at a return is still believed if the function returns a status, and elsewhere passes that
+    argument to a callee that always takes it: it does clean up after other failures.
+    """
     tidy = frame.function.returns.kind is TypeKind.NUMBER and reason.symbol in frame.seen.releases.always_taken
     return reason.assumed and not (is_leak and tidy and is_argument(reason.symbol) and reason.event.verb is Verb.RETURN)
 
@@ -35,6 +43,7 @@ def is_untold_argument(frame: Frame, reason: Reason) -> bool:
         return True
     if (frame.function.name, symbol.path.root) in knowledge.allocations.arguments:
         return False
+    # No caller is seen to allocate it. A constructor may only borrow, and a callback may leave on a null member.
     is_callback = frame.function.name in knowledge.structure.graph.targets.address_taken
     return bool(slots) or frame.function.duty is Duty.CONSTRUCT or (is_callback and reason.null_sibling)
 
@@ -57,6 +66,8 @@ def is_unlinked_for_caller(frame: Frame, reason: Reason) -> bool:
         return False  # the function found it on the list for itself
     if removed and is_callers and reason.rule is Rule.BALANCE:
         return True
+    # The rest is about the elements of C arrays and containers, as in `remove(list, item)`: another argument may be the
+    # element, or another container of it.
     if slot is None or slot.modelled or slot.direct or reason.rule not in (Rule.BALANCE, Rule.ELEMENTS_RELEASED):
         return False
     holders = {symbol, symbol and symbol.address and symbol.address.symbol}
@@ -67,7 +78,7 @@ def is_unlinked_for_caller(frame: Frame, reason: Reason) -> bool:
 
 
 def was_lent(frame: Frame, reason: Reason) -> bool:
-    """Whether a local record's member started out as an argument that no caller allocates."""
+    """Whether a local record's member started out as an argument that no caller allocates: `local.name = name`."""
     symbol = reason.symbol
     if symbol is None or symbol.address is None or symbol.address.symbol.origin is not Origin.STACK:
         return False

@@ -9,13 +9,14 @@ from ownership.infer.walk.state import releases_in
 from ownership.infer.walk.values import Origin, Symbol, Verb
 from ownership.ir.units import Duty
 
-FEWEST_INITIALISED = 3
+FEWEST_INITIALISED = 3  # a function that overwrites fewer members may be a setter that leaks
 
 Finding = tuple[Reason, bool]
 """A violation, and whether it is of ownership that is lost."""
 
 
 def discredited(frame: Frame, believed: Sequence[Finding], everything: Sequence[Finding]) -> set[Reason]:
+    """The reasons of the violations to doubt. `believed` are those of `everything` that have no doubt so far."""
     balances = [(reason, lost) for reason, lost in believed if reason.rule is Rule.BALANCE and reason.symbol]
     return {*_surgery(frame, balances), *_initialisation(frame, balances), *_parked(everything)}
 

@@ -1,4 +1,9 @@
-"""Doubts that a member which seems lost held anything, or that nothing else sees to it."""
+"""Doubts that a member which seems lost held anything, or that nothing else sees to it.
+
+`frame.seen` is what the function does on any of its paths. A symbol's `address` is the cell that it was found in, and
+its `depth` is how many loads lead to it. `flag_tests` are the branches on a flag in the object or its holder.
+`FREE_HOLDER` is what happens to `p->name` at `free(p)`.
+"""
 
 from ownership.infer.diagnostics.doubts.arguments import is_argument
 from ownership.infer.walk.frame import Frame
@@ -8,7 +13,7 @@ from ownership.ir.types import plain_name
 
 
 def is_excused(frame: Frame, reason: Reason) -> bool:
-    """Whether the function does release this on another path, and tells the paths apart by the object's own state."""
+    """Whether another path does release this, and the object's own state decides: `if (s->heap) free(s->text)`."""
     symbol = reason.symbol
     if symbol is None or reason.rule not in (Rule.BALANCE, Rule.ELEMENTS_RELEASED):
         return False
@@ -59,7 +64,7 @@ def is_overwritten_afar(frame: Frame, reason: Reason) -> bool:
 
 
 def is_released_as_another_type(frame: Frame, reason: Reason) -> bool:
-    """Whether the same member is released by way of a cast to a record that contains its holder, or that it starts."""
+    """Whether the same member is released through a cast: `outer->base.name` and `base->name` are one cell."""
     cell = reason.symbol.address if reason.symbol else None
     released = (symbol.address for symbol in frame.seen.releases.objects)
     others = (other for other in released if cell and other and other.symbol is cell.symbol)
@@ -68,6 +73,7 @@ def is_released_as_another_type(frame: Frame, reason: Reason) -> bool:
 
 
 def is_from_table_of_constants(frame: Frame, reason: Reason) -> bool:
+    """Whether the object is static on some path, and on the others only read from memory, so likely static too."""
     origins = {source.origin for source in alternatives_of(reason.symbol)}
     return Origin.STATIC in origins and origins <= {Origin.STATIC, Origin.LOADED, Origin.UNDEFINED}
 
@@ -84,12 +90,14 @@ def is_relinked_by_routine(frame: Frame, reason: Reason) -> bool:
     """
     drafted, event = frame.layout.drafted, reason.event
     records = {source.shape.record for source in alternatives_of(reason.symbol)}
+    # In or at a *surgeon*, a routine that frees or rearranges nodes, any node is in doubt. Elsewhere only a
+    # `relinked` kind is: some routine removes one such node and returns another.
     by_surgeon = not drafted.surgeons.isdisjoint((plain_name(frame.function.name), event.callee))
     return event.verb is Verb.OVERWRITE and not records.isdisjoint(drafted.nodes if by_surgeon else drafted.relinked)
 
 
 def was_removed_by_callee(frame: Frame, reason: Reason) -> bool:
-    """Whether the element that seems to be overwritten may be one that a callee has taken out."""
+    """Whether the element that seems overwritten, in a container like `std::vector`, may have been taken out."""
     slot, removed = reason.event.slot, frame.seen.elements.removed_by_callee
     return reason.event.verb is Verb.OVERWRITE and slot is not None and slot.modelled and slot.find() in removed
 
@@ -104,6 +112,7 @@ def may_be_absent(frame: Frame, symbol: Symbol, reason: Reason) -> bool:
         return not (reason.event.verb is Verb.FREE_HOLDER and reason.flag_tests)
     retained = any(event.verb is Verb.RETAIN for event in reason.history)
     relinked = reason.event.verb is Verb.OVERWRITE and symbol.origin is not Origin.ALLOCATED
+    # An overwritten link's node is usually still on its list, and a counted element may be held elsewhere too.
     return (relinked and address.field is not None and frame.layout.is_link(address.field)) or (
         retained and address.indexed
     )

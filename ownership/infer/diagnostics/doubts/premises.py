@@ -1,4 +1,4 @@
-"""Warnings that rest on one belief about a field. If they contradict each other, it is the belief that is wrong."""
+"""Warnings that rest on one belief about a field, their `premise`. If they contradict each other, it is wrong."""
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator
@@ -10,10 +10,11 @@ from ownership.infer.diagnostics.causes import FunctionWarning
 from ownership.ir.types import plain_name
 
 MOST_FUNCTIONS = 3
-"""In which a field may be misused, each in its own way, before that looks like the program's convention."""
+"""A field that is misused in opposite ways in this many functions is taken to be misunderstood instead."""
 
 
 def reconsidered(warnings: list[FunctionWarning], called: Counter[str]) -> Iterator[FunctionWarning]:
+    """The warnings, with those whose premise seems wrong demoted to escapes. `called` counts each function's calls."""
     resting: dict[int, list[FunctionWarning]] = defaultdict(list)
     for finding in warnings:
         if finding.premise and finding.warning.rank is Rank.LIKELY:

@@ -1,4 +1,8 @@
-"""Doubts that a release is one too many."""
+"""Doubts that a release is one too many.
+
+`frame.seen` is what the function does on any of its paths. A symbol's `slot` is where it was found, and
+`alternatives_of` gives what it may be on each path. `transfers` are the releases, stores and returns that gave it away.
+"""
 
 from ownership.infer.boundary.balances import must_stay_valid
 from ownership.infer.structure.shapes import Shape
@@ -14,6 +18,7 @@ def is_scratch(frame: Frame, reason: Reason) -> bool:
     released, slot = releases_in(reason.history), slot_behind(reason)
     if reason.symbol is None or len(released) != 1 or reason.history[-1] not in released:
         return False
+    # The stores that overwrite without reading.
     blind = (entry.reason for entry in frame.ledger.entries if entry.reason.rule is Rule.SLOT_EMPTY)
     return not frame.seen.writes.in_statics.isdisjoint(alternatives_of(reason.symbol)) and any(
         slot_behind(other) is slot for other in blind
@@ -34,18 +39,20 @@ def is_surely_excess(frame: Frame, reason: Reason) -> bool:
     if symbol is None:
         return False
     origins = {source.origin for source in alternatives_of(symbol)}
-    if len(released) > 1 or origins == {Origin.STAND_IN}:
+    if len(released) > 1 or origins == {Origin.STAND_IN}:  # a stand-in is every element given to a callback
         return True
     if origins <= set(NOT_HEAP):
         return bool(released)
     if released and all(_is_from_list(frame, source) for source in alternatives_of(symbol)):
         # It is still on its list, which is still in use.
         return not (frame.seen.lists.frees_in_place or frame.seen.lists.unlinked_by_callee)
+    # That a callee only lends it is trusted if its slot is known, or a spec says so.
     if origins == {Origin.BORROWED}:
         return bool(released) and (symbol.slot is not None or frame.program.spec(symbol.returned_by) is not None)
     if origins == {Origin.ALLOCATED}:
         return reason.escape is None
     holder = symbol.address.symbol if symbol.address else None
+    # The destructor will release this member again, whether it was handed to the caller or released here.
     if reason.event.verb is Verb.HAND_BACK and symbol.path and symbol.slot in frame.knowledge.releases.by_destructor:
         return True
     if released and symbol.slot and must_stay_valid(frame, symbol):

@@ -22,6 +22,7 @@ _OF_A_LOST_OBJECT = (
 
 
 def is_doubtful(frame: Frame, signature: Signature, reason: Reason, lost: bool) -> bool:
+    """Whether any doubt applies to a violation. `lost` says that it is a leak, and not a release too many."""
     if arguments.rests_on_misuse(frame, reason, lost) or slots.rests_on_mixed_slot(frame, reason, lost):
         return True
     if slots.is_released_from_copy(frame, reason) or (lost and any(doubt(frame, reason) for doubt in _OF_ANY_LOSS)):

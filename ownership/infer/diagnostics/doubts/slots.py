@@ -1,4 +1,9 @@
-"""Doubts about what a field or a container is believed to own."""
+"""Doubts about what a field or a container is believed to own.
+
+`frame.seen` is what the function does on any of its paths. A *mixed* slot owns for some of its users only, and a
+*tagged* one only if a flag says so; `flag_tests` are the branches on such a flag. A `modelled` slot is the elements of
+a container like `std::vector`, and a `direct` one is a field or a global itself.
+"""
 
 from ownership.infer.walk.frame import Frame
 from ownership.infer.walk.ledger import Reason, Rule, alternatives_of, slot_behind
@@ -17,8 +22,10 @@ def rests_on_mixed_slot(frame: Frame, reason: Reason, lost: bool) -> bool:
         mixed &= bool(slot and slot.modelled)
     elif reason.rule is Rule.ELEMENTS_OWNED and slot and not reason.history:  # an iterator of unknown origin
         mixed |= any(source.origin is Origin.BORROWED for source in alternatives_of(reason.symbol))
+    # A slot is `guessed` if what it holds goes to an unknown function whose name suggests a release.
     if mixed or (slot and (knowledge.fields.is_unmanaged(slot) or slot in knowledge.traits.guessed)):
         return True
+    # A store into a tagged slot may not have handed the object over.
     if reason.rule is Rule.FREED_ONCE and reason.symbol and reason.symbol not in frame.seen.releases.always_taken:
         return not knowledge.traits.tagged.isdisjoint(frame.seen.writes.destinations.get(reason.symbol, ()))
     if reason.rule is not Rule.BALANCE:
@@ -32,7 +39,7 @@ def rests_on_mixed_slot(frame: Frame, reason: Reason, lost: bool) -> bool:
 
 
 def has_collapsed_elements(frame: Frame, reason: Reason) -> bool:
-    """Whether the elements' shape is collapsed, so that a demand on them may come from any other container."""
+    """Whether casts have made the elements' shape stand for any pointer, so a demand may be another container's."""
     slot = slot_behind(reason)
     return slot is not None and frame.knowledge.structure.shapes.is_collapsed(slot.target)
 
@@ -54,6 +61,7 @@ def is_released_from_copy(frame: Frame, reason: Reason) -> bool:
 def is_stale_family(frame: Frame, reason: Reason) -> bool:
     """Whether a field's family comes only from an early sweep, in which some other field was taken to own."""
     symbol, knowledge = reason.symbol, frame.knowledge
+    # It applies only to what an ordinary field held when the function began.
     if symbol is None or not symbol.original or symbol.slot is None or not symbol.slot.direct or symbol.slot.modelled:
         return False
     return not knowledge.fields.is_family_current(symbol.slot, symbol.family) and not symbol.slot.always_owns

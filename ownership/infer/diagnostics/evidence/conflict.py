@@ -38,7 +38,7 @@ def conflict_of(solved: Solved, group: list[Violation], signatures: Sequence[Pre
         index
         for index, (constraint, _) in enumerate(solved.entries)
         if solved.solution.component[index] in components and index not in solved.remainders
-        if constraint.priority < Priority.PREFERENCE
+        if constraint.priority < Priority.PREFERENCE  # a preference only picks among equally good signatures
     ]
     rivals.sort(key=lambda index: solved.entries[index].constraint.priority)
     inferred = {premise.name for premise in signatures if premise.source is Source.INFERRED}
@@ -78,7 +78,7 @@ def _given(solved: Solved, reason: Reason, inferred: set[str]) -> Iterator[Const
         if event.verb in (Verb.RELEASE, Verb.FREE_BLOCK):
             yield by_callee(event.at, event.callee, "takes over what it is given")
     slot, frame = slot_behind(reason), solved.frame
-    if slot and slot.name and slot.label:
+    if slot and slot.name and slot.label:  # a field or a global, or its elements
         release = frame.knowledge.releases.first.get(slot)
         owns = "owns" if frame.owns(slot).constant else "does not own"
         yield Constraint(release.at if release else reason.event.at, f"'{slot.label}' {owns} what it holds", "field")

@@ -40,7 +40,7 @@ def container_of(frame: Frame, reason: Reason) -> str:
     """The name of the container that a violation is about, or nothing. A field's is the same in every warning."""
     slot, symbol = slot_behind(reason), reason.symbol
     cell = symbol.address if symbol else None
-    if slot and slot.label and (slot.modelled or slot.intrusive or not slot.direct):
+    if slot and slot.label and (slot.modelled or slot.intrusive or not slot.direct):  # the slot is a field's elements
         return slot.label
     if reason.rule in _OF_ALL_ELEMENTS:
         return (reason.event.subject or (symbol.label if symbol else "")).partition("[")[0]
@@ -58,6 +58,7 @@ def flow_of(frame: Frame, violation: Violation, origin: Note | None, container: 
     if violation.is_leak and last.action is not Action.ESCAPED:
         last = Move(culprit.at, Action.LOST, culprit.callee if culprit.verb is not Verb.IGNORE else "")
     moves = [*_start(frame, reason, origin, container), *map(_move, earlier)]
+    # Like moves that follow each other on one line are shown once.
     return (*(next(alike) for _, alike in groupby(moves, lambda move: (move.at.line, move.action, move.party))), last)
 
 
@@ -75,8 +76,8 @@ def _start(frame: Frame, reason: Reason, origin: Note | None, container: str) ->
     if origin and all(origin.at != event.at for event in reason.history):
         yield Move(origin.at, Action.ALLOCATED)
     field = slot.label if slot and not (symbol and symbol.slot is None) else ""
-    if holder := container or field or (symbol.label if symbol else reason.event.subject):
-        yield Move(symbol.at if symbol else frame.function.at, Action.HELD, holder)
+    if keeper := container or field or (symbol.label if symbol else reason.event.subject):
+        yield Move(symbol.at if symbol else frame.function.at, Action.HELD, keeper)
 
 
 def _move(event: Event) -> Move:

@@ -17,6 +17,8 @@ from ownership.spec.vocabulary import Signature, Topic
 
 
 class Premises:
+    """Finds the signatures that a warning rests on. A `Premise` is one of them as text, with where it came from."""
+
     def __init__(self, knowledge: Knowledge) -> None:
         self._knowledge = knowledge
         self._program = knowledge.structure.program
