@@ -75,8 +75,10 @@ def _describe_change(builder: OutcomeBuilder, symbol: Symbol, path: Path, remain
         amount = builder.variable(symbol)
     else:
         return ZERO
-    last = [events[-1] if (events := releases_in(account.history)) else None for account in accounts]
-    shallow = all(event and event.verb is Verb.FREE_BLOCK for event in last) and symbol not in builder.replaced
+    # An exit that leaves the object alone, or to an unknown function, says nothing of how it is taken.
+    histories = [account.history for account in accounts if account.history]
+    last = [events[-1] if (events := releases_in(history)) else None for history in histories]
+    shallow = {event and event.verb for event in last} == {Verb.FREE_BLOCK} and symbol not in builder.replaced
     family = (annotation and annotation.family) or _only({event.family for event in last if event})
     if intrusive_lists.is_only_shortened(builder, symbol):
         family = None
