@@ -121,6 +121,10 @@ class Layout(Remembering):
     def is_modelled(self, field: Field | None) -> bool:
         return field is not None and field.record in self.records and bool(self.records[field.record].template)
 
+    def is_library_state(self, field: Field | None) -> bool:
+        """Whether a member is internal to a modelled class. The number in an atomic is the program's own."""
+        return field is not None and self.is_modelled(field) and not self.wraps_a_number(field.record)
+
     def is_container(self, record: str) -> bool:
         """Whether a record is an instance of a modelled container."""
         return record in self.records and ITEMS in self.records[record].members
@@ -232,7 +236,7 @@ class Layout(Remembering):
     def wraps_a_number(self, record: str) -> bool:
         """Whether a record is nothing but one number, as an atomic counter is."""
         leaves = self.leaves(record)
-        return len(leaves) == 1 and leaves[0].type.kind is TypeKind.NUMBER
+        return len(leaves) == 1 and leaves[0].type.kind is TypeKind.NUMBER and not self.is_container(record)
 
     def _in_union(self, fields: tuple[Field, ...]) -> bool:
         return any(self.is_union(field.record) for field in fields)

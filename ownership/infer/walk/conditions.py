@@ -221,6 +221,6 @@ def _note_flag_test(state: State, number: Symbol, at: Location) -> None:
     while pending:
         symbol = pending.pop()
         cell = symbol.address
-        if cell is not None and cell.symbol in state.accounts and not state.frame.layout.is_modelled(cell.field):
+        if cell is not None and cell.symbol in state.accounts and not state.frame.layout.is_library_state(cell.field):
             state.update(cell.symbol, flag_tests=frozenset([at]))
         pending += symbol.operands
