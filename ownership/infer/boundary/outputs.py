@@ -326,9 +326,10 @@ def _new(builder: OutcomeBuilder, output: _Output, objects: dict[int, Ref]) -> t
     frame, seen = builder.frame, builder.frame.seen.outputs
     accounts = {index: builder.account(index, value.symbol) for index, value in objects.items()}
     symbols = [value.symbol for value in objects.values()]
-    families = {symbol.family for symbol in symbols if symbol.family or not (symbol.slot and symbol.slot.modelled)}
     states = [(builder.state(index), value) for index, value in objects.items()]
-    blank = all(_is_blank(state, value.symbol, output.target == RESULT) for state, value in states)
+    known = [(state, value.symbol) for state, value in states if not _is_from_hook(value.symbol)]
+    families = {symbol.family for _, symbol in known if symbol.family or not (symbol.slot and symbol.slot.modelled)}
+    blank = bool(known) and all(_is_blank(state, symbol, output.target == RESULT) for state, symbol in known)
     present = len(objects) == len(output.contents) and not any(state.range_of(value).has(0) for state, value in states)
     last = output.target.steps[-2:-1]
     null_matters = any(isinstance(field, Field) and frame.layout.is_tidy(field.record) for field in last)
@@ -363,6 +364,11 @@ def _new(builder: OutcomeBuilder, output: _Output, objects: dict[int, Ref]) -> t
         reason = Reason(Rule.PREFERENCE, Event(Verb.HAND_BACK, frame.function.at))
         frame.ledger.require(amount, Priority.PREFERENCE, reason, weight)
     return New(None, new.family) if _only_shrinks(output.target, objects) and output.target != RESULT else new, amount
+
+
+def _is_from_hook(symbol: Symbol) -> bool:
+    """Whether an object comes from a function pointer with no known target. It is taken to be like the other exits'."""
+    return symbol.origin is Origin.UNKNOWN and not symbol.returned_by
 
 
 def _sharing(builder: OutcomeBuilder, allocated: Symbol, accounts: Iterable[Account]) -> Sharing:
