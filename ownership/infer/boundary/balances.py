@@ -125,7 +125,7 @@ def _may_be_given(builder: OutcomeBuilder, symbol: Symbol, accounts: list[Accoun
     everywhere = [state.account(symbol) for state, *_ in builder.all_exits if not state.is_absent(symbol)]
     return (
         any(event.verb is Verb.RETAIN for account in accounts for event in account.history)
-        and symbol.address is None
+        and (symbol.address is None or builder.frame.function.duty is Duty.ASSIST)
         and len(builder.frame.parameters) <= MOST_RETAINER_PARAMETERS
         and all(account.balance.highest > 0 or account.flag_tests for account in everywhere)
     )

@@ -47,11 +47,13 @@ def _flags(builder: OutcomeBuilder) -> Iterator[Set]:
     states = [exit.state for exit in builder.all_exits if not exit.raised]
     if frame.function.duty in (Duty.NONE, Duty.DISPATCH, Duty.DESTROY) or builder.case.throws or not frame.parameters:
         return
-    for cell, value in states[0].cached.items():
+    # A count's later changes are in the balances, so callers need only the value that it starts with.
+    contents = [frame.seen.writes.initial_counts | state.cached for state in states]
+    for cell, value in contents[0].items():
         type_ = frame.layout.type_of(cell.field) if cell.field and cell.symbol is frame.parameters[0] else None
         if type_ is None or type_.kind is not TypeKind.NUMBER or cell.indexed:
             continue
-        if any(state.cached.get(cell) != value for state in states):
+        if any(other.get(cell) != value for other in contents):
             continue
         target = Path(0, (*cell.fields, Step.LOAD))
         if isinstance(value, int) and value in (0, 1):

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from enum import IntEnum
 
 from ownership.infer.structure.shapes import Slot
-from ownership.infer.walk.values import Event, Ref, Sharing, Symbol
+from ownership.infer.walk.values import Event, Ref, Sharing, Symbol, Value
 from ownership.ir.types import Field, Location
 from ownership.solver.linear import Linear
 from ownership.spec.annotations.words import Said
@@ -51,6 +51,7 @@ class SeenWrites:
     destinations: dict[Symbol, set[Slot]] = field(default_factory=dict)  # where each object is handed over
     families: set[tuple[Slot, str]] = field(default_factory=set)  # of the allocations that it puts in each slot
     modified: set[Slot] = field(default_factory=set)  # the slots that it fills where its signature cannot say
+    initial_counts: dict[Ref, Value] = field(default_factory=dict)  # the reference counts that a constructor sets
 
 
 @dataclass

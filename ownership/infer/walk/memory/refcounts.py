@@ -19,6 +19,7 @@ from ownership.spec.vocabulary import Trait
 def _count_at(frame: Frame, number: Ref) -> Count | None:
     """Which count is at an address. For `p->refs.counter` it is `refs`, as all counts share that wrapper's member."""
     members = [field for field in number.fields if not frame.layout.wraps_a_number(field.record)]
+    members = members or [field for field in number.fields if not frame.layout.is_modelled(field)]
     if members and members[-1] != number.field and not _is_stated(frame, number.field):
         return members[-1]
     return number.field or number.symbol.slot
@@ -54,9 +55,13 @@ def start(state: State, number: Ref, value: Value, at: Location) -> None:
     """Apply `p->refs = 0` or `= 1` to a new object. At zero its creator holds no reference, but may still delete it."""
     symbol, count = number.symbol, _count_at(state.frame, number)
     old, numbers = state.cached.get(number, 1), state.frame.knowledge.numbers
-    if symbol.origin is not Origin.ALLOCATED or not count or numbers.is_separate_count(count) is not False:
+    is_constructed = state.frame.is_this(symbol, Duty.CONSTRUCT) and number.fields[:1] == (count,)  # not a member's
+    is_new = is_constructed or symbol.origin is Origin.ALLOCATED
+    if not (is_new and count) or numbers.is_separate_count(count) is not False:
         return
-    if isinstance(value, int) and isinstance(old, int) and {value, old} == {0, 1}:
+    if is_constructed:
+        state.frame.seen.writes.initial_counts[number] = value
+    elif isinstance(value, int) and isinstance(old, int) and {value, old} == {0, 1}:
         state.update(symbol, balance=state.account(symbol).balance.plus(Linear(value - old)))
         state.update(symbol, decremented=None if value else count, flag_tests=frozenset([at]))
 
