@@ -8,8 +8,10 @@ from msgspec.structs import replace
 from ownership.infer import limits
 from ownership.infer.knowledge import Knowledge
 from ownership.infer.summary import Summary
+from ownership.ir.units import Duty
 from ownership.schedule.runner import Runner
 from ownership.schedule.waves import bottom_up, in_levels
+from ownership.spec.vocabulary import Outcome
 
 
 def sweep(knowledge: Knowledge, runner: Runner, advance: Callable[[int], None]) -> None:
@@ -41,7 +43,9 @@ def _fixpoint(knowledge: Knowledge, group: list[str]) -> Iterator[list[str]]:
     resumes = len(group) >= limits.HUGE_GROUP and any(name in summaries for name in group)
     for name in group:
         if not resumes:
-            summaries[name] = Summary(replace(structure.functions[name].signature, outcomes=()))
+            # `delete` has no test for null in the IR, so a destructor's recursion may have no base case.
+            outcomes = (Outcome(),) if structure.program.functions[name].duty is Duty.DESTROY else ()
+            summaries[name] = Summary(replace(structure.functions[name].signature, outcomes=outcomes))
         for callee in callers.keys() & structure.graph.callees[name]:
             callers[callee].append(name)
     large = {name for name in group if len(structure.program.functions[name].blocks) > limits.LARGE_FUNCTION}
