@@ -15,6 +15,7 @@ from ownership.infer.walk.state import State
 from ownership.infer.walk.values import Event, Origin, Ref, Value, Verb
 from ownership.ir.operations import Operand
 from ownership.ir.types import Field, Location, Type, TypeKind
+from ownership.ir.units import Duty
 from ownership.solver.linear import ONE, ZERO, Linear
 from ownership.spec.vocabulary import RETURN, Action, Elements, Path, Share, Signature, Take
 from ownership.symbolic.spec_paths import denoted, pointee
@@ -85,6 +86,11 @@ class Application(Struct):
         """An event at this call. With `path`, it also says where in the callee that input is released or set."""
         site = self.summary.sites.get(path) if path else None
         return Event(verb, self.invocation.at, subject, self.name, in_callee=site)
+
+    def constructs(self, state: State) -> bool:
+        """Whether the callee is a constructor, of its first argument."""
+        callee = state.frame.program.functions.get(self.signature.name)
+        return callee is not None and callee.duty is Duty.CONSTRUCT
 
     def amount(self, state: State, share: Share | None) -> Linear:
         if isinstance(share, str):

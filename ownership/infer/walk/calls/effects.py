@@ -85,7 +85,8 @@ def apply(state: State, application: Application, outcome: Outcome, modified: fr
         unlinked, invocation = application.summary.unlinked, application.invocation
         passed = zip(invocation.arguments, invocation.types, strict=False)
         by_value = {value.symbol for value, type_ in passed if type_.kind is TypeKind.RECORD and isinstance(value, Ref)}
-        reached = aliasing.reachable(state, [*invocation.arguments, *statics])
+        is_unwound = outcome.throws and application.constructs(state)  # so its object holds nothing
+        reached = aliasing.reachable(state, [*invocation.arguments[is_unwound:], *statics])
         holders = [symbol for symbol in reached if symbol not in by_value]
         aliasing.note_modified(state, modified, holders, invocation.at, spare=assigned)
         intrusive_lists.note_unlinked(state, unlinked, invocation.arguments, holders, invocation.at)

@@ -15,7 +15,6 @@ from ownership.infer.walk.state import Account, State
 from ownership.infer.walk.values import Event, Origin, Ref, Sharing, Symbol, Value, Verb
 from ownership.ir.operations import Text
 from ownership.ir.types import TypeKind
-from ownership.ir.units import Duty
 from ownership.solver.linear import ONE, ZERO, Linear
 from ownership.spec.shorthand import VOID
 from ownership.spec.vocabulary import RESULT, RETURN, New, Outcome, Path, Pointer, Set, Step, Take, Variable
@@ -154,8 +153,7 @@ def assign(
         value = source
     if not pointer:
         refcounts.start(state, address, value, invocation.at)
-    callee = frame.program.functions.get(application.signature.name)
-    fresh = callee is not None and callee.duty is Duty.CONSTRUCT and cell.root == 0
+    fresh = cell.root == 0 and application.constructs(state)
     stores.store(state, address, value, pointer, application.event(Verb.OVERWRITE, path=effect.target), fresh)
     return None if frame.layout.in_union(address.fields) else frame.normalised(address)
 
