@@ -4,6 +4,7 @@ from ownership.ir.operations import Remark
 from ownership.ir.simplify import simplify
 from ownership.ir.units import Function, Unit
 from ownership.program.annotations import annotate
+from ownership.program.constants import fold_zero_copies
 from ownership.program.exceptions import lower_exceptions
 from ownership.program.inlining import inline_helpers
 from ownership.program.keys import mark_new_keys
@@ -24,6 +25,7 @@ def prepare(program: Program) -> Program:
     """Rewrite a program for inference. It then keeps track of ownership, but no longer of every value."""
     for function in (*program.functions.values(), *program.initialisers):
         _drop_remarks(function)
+    fold_zero_copies(program)
     rewrite_lists(program)
     mark_new_keys(program)
     inline_helpers(program)

@@ -3,7 +3,10 @@
 from collections import defaultdict
 from collections.abc import Iterable
 
+from msgspec.structs import replace
+
 from ownership.ir.operations import (
+    Copy,
     FunctionAddress,
     Global,
     Load,
@@ -39,6 +42,27 @@ def constant_globals(program: Program) -> dict[str, int]:
         if value is not None and not others and (held := program.globals.get(name))
         if held.kind is TypeKind.NUMBER and not program.is_volatile(name)
     }
+
+
+def fold_zero_copies(program: Program) -> None:
+    """Turn each copy of a constant record that is all zeros into the zeroing of its target."""
+    zeroed: set[Operand] = set()
+    filled: set[Operand | None] = set()
+    for initialiser in program.initialisers:
+        roots: dict[Operand | None, Operand] = {}
+        for step in _steps([initialiser]):
+            if isinstance(step, (Member, Offset)):
+                roots[step.result] = roots.get(step.base, step.base)
+            elif type(step) is Copy and step.source is None:
+                zeroed.add(step.target)
+            elif not (type(step) is Store and step.source == 0):
+                filled.update(roots.get(operand, operand) for operand in operands_of(step))
+    zeros = zeroed.intersection(Global(name) for name, held in program.globals.items() if held.const) - filled
+    for block in (block for function in program.functions.values() for block in function.blocks) if zeros else ():
+        block.operations = [
+            replace(step, source=None) if type(step) is Copy and step.source in zeros else step
+            for step in block.operations
+        ]
 
 
 def _steps(functions: Iterable[Function]) -> list[Operation | Terminator]:
