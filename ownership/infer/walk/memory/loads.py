@@ -50,15 +50,22 @@ def load(state: State, address: Value, pointer: bool, at: Location) -> Value:
     return value
 
 
-def _punned(state: State, address: Ref) -> Value | None:
-    """The pointer that was stored in another member of the union that `address` is in, if any was."""
+def union_siblings(state: State, address: Ref) -> list[Ref]:
+    """The tracked cells that are members of the same union as `address`, and so share its memory."""
     field = address.steps[-1] if address.steps else None
     if not isinstance(field, Field) or not state.frame.layout.is_union(field.record):
-        return None
+        return []
     members = state.cells_in(Ref(address.symbol, address.steps[:-1]))
-    siblings = ((cell, state.cells[cell]) for cell in members if len(cell.steps) == len(address.steps))
-    stored = (value for cell, value in siblings if isinstance(value, Ref) and value.symbol.address != cell)
-    return next(stored, None)
+    return [cell for cell in members if len(cell.steps) == len(address.steps)]
+
+
+def _punned(state: State, address: Ref) -> Value | None:
+    """The pointer that was stored in another member of the union that `address` is in, if any was."""
+    for cell in union_siblings(state, address):
+        value = state.cells[cell]
+        if isinstance(value, Ref) and (value.symbol.address != cell or value.symbol.origin is Origin.ALLOCATED):
+            return value
+    return None
 
 
 def bears_on_ownership(state: State, address: Ref, pointer: bool) -> bool:

@@ -53,6 +53,10 @@ def store(state: State, address: Value, value: Value, pointer: bool, event: Even
         return
     if address in state.cells or not fresh:
         _vacate(state, address, value, share, pointer, event)
+    if symbol and symbol.origin is Origin.ALLOCATED and address.symbol.origin is Origin.STACK:
+        for sibling in loads.union_siblings(state, address):  # elsewhere, a tag that is not followed tells them apart
+            if state.cells[sibling] != value:
+                drop(state, sibling, frame.share_at(sibling, True), replace(event, subject=sibling.label))
     state.cells[address] = value
     if symbol is None or not isinstance(value, Ref) or is_interior(address, value):
         return
