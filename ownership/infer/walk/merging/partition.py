@@ -70,6 +70,12 @@ def _identities(state: State) -> Hashable:
     return frozenset(emptied), frozenset(contents)
 
 
+def _filled(state: State) -> Hashable:
+    """A finer key still: the cells that hold new objects. One that owns its object leaves no balance to tell by."""
+    cells = state.cells.items()
+    return frozenset([cell for cell, value in cells if type(value) is Ref and value.symbol.origin is Origin.ALLOCATED])
+
+
 def _is_null_at(state: State, place: Hashable) -> bool:
     """Whether a key of an ownership map, which is a register, a cell or a symbol, is null in this state."""
     if isinstance(place, str):
@@ -118,7 +124,8 @@ def _keys(states: list[State], maps: list[Hashable], limit: int, spare: int) -> 
     if kinds <= spare:
         fine: list[Hashable] = list(zip(maps, map(_identities, states), strict=True))
         if len(set(fine)) <= spare:
-            return fine
+            finer: list[Hashable] = list(zip(fine, map(_filled, states), strict=True))
+            return finer if len(set(finer)) <= spare else fine
     keys: list[Hashable] = list(zip(maps, map(_constants, states), strict=True))
     return keys if len(set(keys)) <= spare or kinds > limit else maps
 
