@@ -192,6 +192,12 @@ class _Container:
             if (symbol := state.object_of(state.cells[cell])) and releases_in(state.account(symbol).history):
                 stores.drop(state, cell, self._frame.share_at(cell, symbol.pointer), event)
         loads.forget_all(state, self._items)
+        if self._is_at_key(position):  # the key is now absent, so `map[key]` has null pointers
+            state.cells.update({position.leaf(leaf): 0 for leaf in self._leaves if not leaf.repeated})
+
+    def _is_at_key(self, position: Ref) -> bool:
+        index = step.value if position.steps and type(step := position.steps[-1]) is Index else None
+        return isinstance(index, Ref) and index.symbol in self._frame.seen.elements.keys
 
     def _are_opposite_ends(self, one: Ref, other: Ref) -> bool:
         """Whether one cell is the container's first element and the other its last."""
