@@ -81,7 +81,8 @@ def _describe_result(builder: OutcomeBuilder) -> None:
         contents = {
             index: value
             for index, value in _objects(builder, contents).items()
-            if stores.may_own(builder.state(index), value) and not value.symbol.path
+            if stores.may_own(builder.state(index), value)
+            if not value.symbol.path or builder.account(index, value.symbol).balance.highest > 0
         }
     objects = _objects(builder, contents)
     stored = any(source.slot and source.origin is not Origin.ALLOCATED for source in _alternatives(objects))
