@@ -30,6 +30,15 @@ void overwrites_through_the_other(void)
     free(text.plain);
 }
 
+void frees_only_sometimes(bool tidy)
+{
+    union text text;
+    read_bytes(&text.bytes);
+    if (!tidy)
+        return; // expect: leak
+    free(text.plain);
+}
+
 void frees_through_both(void)
 {
     union text text;

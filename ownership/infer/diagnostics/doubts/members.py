@@ -19,7 +19,8 @@ def is_excused(frame: Frame, reason: Reason) -> bool:
     released = reason.rule is Rule.BALANCE and not frame.seen.releases.objects.isdisjoint(alternatives_of(symbol))
     if not released and slot_behind(reason) not in {*frame.seen.releases.slots, *frame.seen.lists.unlinked}:
         return False
-    return bool(reason.flag_tests) or (symbol.address is not None and frame.layout.in_union(symbol.address.fields))
+    cell = None if symbol.origin is Origin.ALLOCATED else symbol.address  # a new object is in use, whatever the tag
+    return bool(reason.flag_tests) or (cell is not None and frame.layout.in_union(cell.fields))
 
 
 def goes_with_another_member(frame: Frame, reason: Reason) -> bool:
