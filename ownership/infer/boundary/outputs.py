@@ -47,11 +47,13 @@ def _flags(builder: OutcomeBuilder) -> Iterator[Set]:
     states = [exit.state for exit in builder.all_exits if not exit.raised]
     if frame.function.duty in (Duty.NONE, Duty.DISPATCH, Duty.DESTROY) or builder.case.throws or not frame.parameters:
         return
-    for cell, value in states[0].cached.items():
+    # A count's later changes are in the balances, so callers need only the value that it starts with.
+    contents = [frame.seen.writes.initial_counts | state.cached for state in states]
+    for cell, value in contents[0].items():
         type_ = frame.layout.type_of(cell.field) if cell.field and cell.symbol is frame.parameters[0] else None
         if type_ is None or type_.kind is not TypeKind.NUMBER or cell.indexed:
             continue
-        if any(state.cached.get(cell) != value for state in states):
+        if any(other.get(cell) != value for other in contents):
             continue
         target = Path(0, (*cell.fields, Step.LOAD))
         if isinstance(value, int) and value in (0, 1):
@@ -79,7 +81,8 @@ def _describe_result(builder: OutcomeBuilder) -> None:
         contents = {
             index: value
             for index, value in _objects(builder, contents).items()
-            if stores.may_own(builder.state(index), value) and not value.symbol.path
+            if stores.may_own(builder.state(index), value)
+            if not value.symbol.path or builder.account(index, value.symbol).balance.highest > 0
         }
     objects = _objects(builder, contents)
     stored = any(source.slot and source.origin is not Origin.ALLOCATED for source in _alternatives(objects))
@@ -326,9 +329,10 @@ def _new(builder: OutcomeBuilder, output: _Output, objects: dict[int, Ref]) -> t
     frame, seen = builder.frame, builder.frame.seen.outputs
     accounts = {index: builder.account(index, value.symbol) for index, value in objects.items()}
     symbols = [value.symbol for value in objects.values()]
-    families = {symbol.family for symbol in symbols if symbol.family or not (symbol.slot and symbol.slot.modelled)}
     states = [(builder.state(index), value) for index, value in objects.items()]
-    blank = all(_is_blank(state, value.symbol, output.target == RESULT) for state, value in states)
+    known = [(state, value.symbol) for state, value in states if not _is_from_hook(value.symbol)]
+    families = {symbol.family for _, symbol in known if symbol.family or not (symbol.slot and symbol.slot.modelled)}
+    blank = bool(known) and all(_is_blank(state, symbol, output.target == RESULT) for state, symbol in known)
     present = len(objects) == len(output.contents) and not any(state.range_of(value).has(0) for state, value in states)
     last = output.target.steps[-2:-1]
     null_matters = any(isinstance(field, Field) and frame.layout.is_tidy(field.record) for field in last)
@@ -363,6 +367,11 @@ def _new(builder: OutcomeBuilder, output: _Output, objects: dict[int, Ref]) -> t
         reason = Reason(Rule.PREFERENCE, Event(Verb.HAND_BACK, frame.function.at))
         frame.ledger.require(amount, Priority.PREFERENCE, reason, weight)
     return New(None, new.family) if _only_shrinks(output.target, objects) and output.target != RESULT else new, amount
+
+
+def _is_from_hook(symbol: Symbol) -> bool:
+    """Whether an object comes from a function pointer with no known target. It is taken to be like the other exits'."""
+    return symbol.origin is Origin.UNKNOWN and not symbol.returned_by
 
 
 def _sharing(builder: OutcomeBuilder, allocated: Symbol, accounts: Iterable[Account]) -> Sharing:
