@@ -40,6 +40,7 @@ def _fixpoint(knowledge: Knowledge, group: list[str]) -> Iterator[list[str]]:
     """Yield batches of mutually recursive functions until their summaries settle. They start as never returning."""
     structure, summaries = knowledge.structure, knowledge.summaries
     callers: dict[str, list[str]] = {name: [] for name in group}
+    # A huge group is too costly to settle in one sweep, so it goes on from the summaries of the last.
     resumes = len(group) >= limits.HUGE_GROUP and any(name in summaries for name in group)
     for name in group:
         if not resumes:
@@ -51,6 +52,7 @@ def _fixpoint(knowledge: Knowledge, group: list[str]) -> Iterator[list[str]]:
     large = {name for name in group if len(structure.program.functions[name].blocks) > limits.LARGE_FUNCTION}
     visits = dict.fromkeys(group, 0)
     stale = set(group)
+    # Until the fields are decided a sweep only gathers field evidence, which needs less precision.
     is_thorough = knowledge.fields.are_decided or len(group) < limits.LARGE_GROUP
     limit = limits.MOST_VISITS if is_thorough else limits.LARGE_GROUP_VISITS
     limit = 1 if len(group) >= limits.HUGE_GROUP else limit
@@ -63,6 +65,7 @@ def _fixpoint(knowledge: Knowledge, group: list[str]) -> Iterator[list[str]]:
             for name in level:
                 summary = summaries.get(name)
                 cost = limits.LARGE_VISIT_COST if name in large else 1
+                # A visit is free while the function seems never to return. One that was skipped gets no more visits.
                 visits[name] += bool(summary.signature.outcomes) * cost if summary else limit
                 if summary != before[name]:
                     stale.update(callers[name])

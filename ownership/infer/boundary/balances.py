@@ -16,7 +16,10 @@ from ownership.spec.vocabulary import RESULT, RETURN, Escape, Give, Path, Set, T
 
 
 def close_balances(builder: OutcomeBuilder) -> None:
-    """Add the effects that take, give or let escape each input, and require that no balance be left at an exit."""
+    """Add the effects that take, give or let escape each input, and require that no balance be left at an exit.
+
+    An input is a symbol with a `path`, by which callers name it. Its `stance` is its annotation of ownership, if any.
+    """
     unsettled = [
         symbol
         for exit in builder.exits
@@ -34,6 +37,8 @@ def close_balances(builder: OutcomeBuilder) -> None:
         change = _describe_change(builder, symbol, symbol.path, remainders) if symbol.path else ZERO
         for index, remainder in remainders.items():
             _require(builder, index, symbol, remainder.minus(change))
+        # An input escapes if it did so on some path, or went to a slot that owns for only some of its users (`mixed`).
+        # Callers are not told of a member, nor of a number unless a spec says that it is kept.
         member = symbol.address is not None and symbol.address.field is not None
         accounts = [builder.account(index, symbol) for index in remainders]
         mixed = any(map(frame.knowledge.is_mixed, _destinations(accounts)))
@@ -61,11 +66,12 @@ def _describe_change(builder: OutcomeBuilder, symbol: Symbol, path: Path, remain
     """Add the effect, if any, that takes or gives a value that callers can name. Return its change in balance."""
     accounts = [builder.account(index, symbol) for index in remainders]
     annotation = annotated.argument(builder.frame, symbol).stance
+    # The signature omits what is `hidden`. A borrowed argument cannot move, but a `tempref` may gain a reference.
     if symbol in builder.hidden or (annotation and not annotation.owns and annotation.word is not Word.TEMPREF):
         return ZERO
     if annotation and annotation.owns:
         amount = ONE
-    elif symbol in builder.replaced and symbol not in builder.aliased:
+    elif symbol in builder.replaced and symbol not in builder.aliased:  # overwritten, and not handed back elsewhere
         amount = builder.replaced[symbol]
     elif _may_be_given(builder, symbol, accounts, list(remainders.values())):
         families = {event.family for account in accounts for event in account.history if event.verb is Verb.RETAIN}
@@ -78,6 +84,7 @@ def _describe_change(builder: OutcomeBuilder, symbol: Symbol, path: Path, remain
     # An exit that leaves the object alone, or to an unknown function, says nothing of how it is taken.
     histories = [account.history for account in accounts if account.history]
     last = [events[-1] if (events := releases_in(history)) else None for history in histories]
+    # The take is `shallow` if every exit frees just the block, as `free` does, so that callers must see to its members.
     shallow = {event and event.verb for event in last} == {Verb.FREE_BLOCK} and symbol not in builder.replaced
     family = (annotation and annotation.family) or _only({event.family for event in last if event})
     if intrusive_lists.is_only_shortened(builder, symbol):
@@ -96,6 +103,7 @@ def _mixed_slot(builder: OutcomeBuilder, accounts: list[Account]) -> str | None:
 
 
 def _destinations(accounts: list[Account]) -> list[Slot]:
+    """The slots that an object was stored in."""
     stores = (event for account in accounts for event in account.history if event.verb is Verb.STORE)
     return [event.slot.find() for event in stores if event.slot]
 
@@ -115,13 +123,17 @@ def _only(families: set[str | None]) -> str | None:
 
 
 def _may_be_given(builder: OutcomeBuilder, symbol: Symbol, accounts: list[Account], remainders: list[Linear]) -> bool:
-    """Whether the caller may gain ownership: of what is returned or unlinked for it, or of one more reference."""
+    """Whether the caller may gain ownership: of what is returned or unlinked for it, or of one more reference.
+
+    Some exit must be able to have a positive remainder, and none may have released the object for certain.
+    """
     if not any(left.highest > 0 for left in remainders) or any(left.constant < 0 for left in remainders):
         return False
     unlinked = all(any(event.verb is Verb.REMOVE for event in account.history) for account in accounts)
     if symbol in builder.aliased or builder.frame.leaves_to_caller(symbol) or (unlinked and symbol.address is None):
         return True
-    # Adding a reference must be what the function is for. Anywhere else, one that is left over is a leak.
+    # Adding a reference must be what the function is for, as in `ref(object)` or a private method: it has few
+    # parameters, and does so at every exit unless a flag decides. Anywhere else, one that is left over is a leak.
     everywhere = [state.account(symbol) for state, *_ in builder.all_exits if not state.is_absent(symbol)]
     return (
         any(event.verb is Verb.RETAIN for account in accounts for event in account.history)
@@ -137,7 +149,7 @@ def _may_be_taken(builder: OutcomeBuilder, symbol: Symbol, remainders: dict[int,
         return False
     if _contradicts_annotation(builder, symbol):
         return False
-    if symbol.address is None:
+    if symbol.address is None:  # an argument itself, which was not loaded from any cell
         return True
     if symbol.depth > DEEPEST_RELEASE or (symbol.slot and builder.frame.owns(symbol.slot) == ZERO):
         return False
@@ -147,6 +159,7 @@ def _may_be_taken(builder: OutcomeBuilder, symbol: Symbol, remainders: dict[int,
         return False
     if symbol.address.field in builder.frame.layout.list_heads and not builder.frame.seen.lists.frees_in_place:
         return len(set(remainders.values())) == 1  # one node that is freed where it stands is not the whole list
+    # A member that is only stored elsewhere counts as taken if every exit agrees.
     released = any(releases_in(builder.account(index, symbol).history) for index in remainders)
     return released or len(set(remainders.values())) == 1
 
@@ -176,6 +189,7 @@ def _require(builder: OutcomeBuilder, index: int, symbol: Symbol, remainder: Lin
         drop = None  # the caller can still name it
     if (index, symbol) in builder.handed_back and (not symbol.path or account.balance == ZERO):
         drop = Event(Verb.HAND_BACK, at)
+    # The branches on flags that may decide who owns the object, which make a warning less certain.
     tests = account.holder_tests
     if symbol.path and not tests:
         tests = state.account(symbol.address.symbol if symbol.address else symbol).flag_tests

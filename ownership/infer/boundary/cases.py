@@ -39,6 +39,7 @@ class ExitCase(NamedTuple):
 
 
 def cases(frame: Frame, exits: list[Exit]) -> list[ExitCase]:
+    """The cases of the exits that return, and then of those that throw, which only flags can tell apart."""
     thrown = [exit for exit in exits if exit.raised]
     returning = _returning(frame, [exit for exit in exits if not exit.raised])
     return returning + (_by_flags(frame, ExitCase(thrown, ALL)) if thrown else [])
@@ -72,7 +73,10 @@ def _flags_of_base_case(frame: Frame, exits: list[Exit]) -> set[int]:
 
 
 def _with_member_guards(frame: Frame, found: list[ExitCase]) -> list[ExitCase]:
-    """Guard two cases by whether an argument's owning member is null, if the result follows from that."""
+    """Guard two cases by whether an argument's member is null, if the result follows from that.
+
+    This is only for a class with a destructor (a *tidy* one), such as a smart pointer with its `operator bool`.
+    """
     tested = (symbol for case in found for symbol in case.exits[0].state.ranges)
     members = dict.fromkeys(symbol for symbol in tested if symbol.path and symbol.depth == 1)
     for member in members if len(found) == 2 else ():
@@ -116,6 +120,7 @@ def _by_identity(frame: Frame, case: ExitCase) -> list[ExitCase]:
         same = [exit for exit in case.exits if exit.value == Ref(parameter)]
         copied = [exit for exit in case.exits if exit.value != Ref(parameter)]
         kept = all(exit.state.account(parameter).balance == ZERO for exit in case.exits)
+        # `(None, ONE)` is a result that callers cannot name, and that the function owns.
         if parameter.pointer and same and kept and _results(copied) == {(None, ONE)}:
             return [case._replace(exits=same), case._replace(exits=copied)]
     return [case]
@@ -172,6 +177,7 @@ def _by_member(frame: Frame, exits: list[Exit]) -> list[ExitCase]:
     leaves = frame.layout.leaves(frame.function.returns.record)
     if not 0 < len(leaves) <= MOST_STATUS_MEMBERS or len(_behaviours(exits)) < 2 or frame.result is None:
         return []
+    # A status is a number or a smart pointer (`tidy`) that is in no array or union (`always`).
     for leaf in (leaf for leaf in leaves if leaf.always and (leaf.tidy or leaf.type.kind is TypeKind.NUMBER)):
         cell, target = Ref(frame.result, leaf.fields), Path(RETURN, (*leaf.fields, Step.LOAD))
         codes: dict[Value | None, list[Exit]] = {}
@@ -232,7 +238,7 @@ def _results(exits: list[Exit]) -> set[object]:
 
 
 def _result_owner(exit: Exit) -> object:
-    """Who owns an exit's result: its access path, if it has one, and its balance."""
+    """Who owns an exit's result: its access path, if it has one, and its balance. None for null or a plain number."""
     state, result = exit.state, exit.state.object_of(exit.value)
     followed = result and (result.pointer or may_own(state, Ref(result)))
     if result is None or not followed:
@@ -291,7 +297,7 @@ def _by_argument(case: ExitCase, position: int, parameter: Symbol) -> list[ExitC
 
 def _is_flag(parameter: Symbol, case: ExitCase) -> bool:
     """Whether a parameter can split a case: a number, a callback, or a pointer that decides who owns the result."""
-    if not parameter.pointer:
+    if not parameter.pointer:  # a number that may be released is a handle, and no flag
         return all(exit.state.account(parameter).balance.lowest == 0 for exit in case.exits)
     given = [exit for exit in case.exits if not exit.state.is_absent(parameter)]
     missing = [exit for exit in case.exits if exit.state.is_absent(parameter)]
@@ -312,7 +318,10 @@ def _by_output(case: ExitCase, position: int, parameter: Symbol) -> list[ExitCas
 
 
 def _by_missing_argument(frame: Frame, case: ExitCase) -> list[ExitCase]:
-    """Guard a case that only a null argument leads to, so that callers who pass none never see its result."""
+    """Guard a case that only a null argument leads to, so that callers whose arguments are not null never see it.
+
+    Each path of an exit has passed one of its `null_tests`. None stands for a test in a callee, which gives no guard.
+    """
     if frame.function.returns.kind is TypeKind.VOID or not all(exit.state.null_tests - {None} for exit in case.exits):
         return [case]
     tests = sorted({test for exit in case.exits for test in exit.state.null_tests if test}, key=repr)

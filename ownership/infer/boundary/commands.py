@@ -15,6 +15,7 @@ def taking_commands(frame: Frame, exits: list[Exit]) -> tuple[int, list[int]] | 
     """The position of the command, and the few values of it for which an argument is taken. None if there is none."""
     for argument in frame.parameters:
         for position, ranges in _commands(frame, exits, argument):
+            # A range that is too wide stands in as one code more than the limit, and so fails the test below.
             codes = {code for known in ranges for code in codes_in(known) or range(MOST_COMMANDS + 1)}
             if len(codes) <= MOST_COMMANDS and codes != {0}:  # zero against the rest is a flag
                 return position, sorted(codes)

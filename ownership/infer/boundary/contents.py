@@ -1,4 +1,9 @@
-"""Describe, as effects of an outcome, what a function does to the elements of containers that callers can name."""
+"""Describe, as effects of an outcome, what a function does to the elements of containers that callers can name.
+
+A mark says how much ownership was `taken` from each element, or that the elements are `gone`. A `partial` one is true
+of only some. The effect DRAIN takes the elements' ownership, EMPTY says there are none, and FILL adds some. An effect
+needs the container's access `path`, and the name that the function's `scheme` gives its slot as a type variable.
+"""
 
 from msgspec.structs import replace
 
@@ -19,7 +24,7 @@ def element_effects(frame: Frame, case: ExitCase) -> list[Effect]:
     effects: list[Effect] = []
     whole = ((key, mark) for exit in case.exits for key, mark in exit.state.marks.items() if _covers_all(frame, mark))
     marks = dict(sorted(whole, key=lambda entry: entry[1].taken != ZERO))  # what was done says more than what was found
-    deferred = {entry for exit in case.exits for entry in exit.state.deferred}
+    deferred = {entry for exit in case.exits for entry in exit.state.deferred}  # drops that callers must check
     for action, container, slot in deferred:
         if (path := container.symbol.path) and (name := scheme.name_of(slot)):
             effects.append(Elements(action, Path(path.root, (*path.steps, *container.fields)), name))
@@ -30,12 +35,13 @@ def element_effects(frame: Frame, case: ExitCase) -> list[Effect]:
         for (symbol, slot), mark in exit.state.marks.items():
             if not mark.partial or mark.gone or symbol in frame.seen.releases.freed:
                 continue
-            if mark.taken.terms and not mark.modelled and frame.is_specified(symbol):
+            if mark.taken.terms and not mark.modelled and frame.is_specified(symbol):  # the amount is a variable
                 # Some elements are in a second container too, which can then be only a view.
                 reason = Reason(Rule.SLOT_REMOVED, replace(mark.event, slot=slot), symbol)
                 frame.ledger.require(ZERO.minus(mark.taken), Priority.FLOW, reason)
             elif mark.taken == ONE or mark.modelled:
                 _require_not_left(frame, symbol, slot, mark)
+                # No effect can say "some elements", so a caller's own plain array escapes instead.
                 effects += [Escape(symbol.path)] if symbol.path and not (slot.name or mark.modelled) else []
         for symbol, account in exit.state.accounts.items():
             for slot in account.filled if symbol.path and not account.freed else ():
@@ -53,7 +59,10 @@ def _covers_all(frame: Frame, mark: ElementMark) -> bool:
 def _describe_mark(
     frame: Frame, case: ExitCase, container: Symbol, slot: Slot, mark: ElementMark, is_deferred: bool
 ) -> list[Elements]:
-    """The effects that describe a mark on all of a container's elements. Exits that lack it are constrained."""
+    """The effects that describe a mark on all of a container's elements. Exits that lack it are constrained.
+
+    If `is_deferred`, an effect already says that the elements are dropped, so only what was taken is left to say.
+    """
     name, path, share = frame.scheme.name_of(slot), container.path, frame.share_of(mark.taken)
     if path is None or name is None or share is None:
         if not mark.gone and not (mark.modelled and container in frame.seen.releases.freed):
@@ -69,6 +78,7 @@ def _describe_mark(
     if slot.modelled and mark.gone and unmarked and frame.function.duty is not Duty.DESTROY:
         return []  # nothing dangles, and on the other paths the container is as its type says
     for exit in unmarked:
+        # A member whose elements are released only if a flag beside it says so is `optional`.
         if mark.modelled and slot.name and exit.state.account(container).flag_tests:
             frame.knowledge.traits.optional.add(slot)
         event = Event(Verb.RETURN, exit.at, container.label, slot=slot)
@@ -95,7 +105,11 @@ def _was_peeked(frame: Frame, container: Symbol, slot: Slot, mark: ElementMark) 
 
 
 def _require_not_left(frame: Frame, container: Symbol, slot: Slot, mark: ElementMark) -> None:
-    """Require that no element which was released is still in its container at the exit."""
+    """Require that no element which was released is still in its container at the exit.
+
+    That is only a guess, since the element may have left by a change of length, unless such a change would be seen
+    and the container outlives the function.
+    """
     reason = Reason(Rule.SLOT_REMOVED, replace(mark.event, slot=slot), container)
     sure = (
         (mark.modelled or _keeps_length(frame, slot) or _was_peeked(frame, container, slot, mark))

@@ -10,6 +10,7 @@ from ownership.spec.vocabulary import Give, Test
 
 
 def describe_lists(builder: OutcomeBuilder) -> None:
+    """Add what an outcome does to intrusive lists, if the program has any."""
     if builder.frame.layout.listed:
         for parameter in builder.frame.parameters:
             _describe_unlinking(builder, parameter)
@@ -29,6 +30,7 @@ def _describe_unlinking(builder: OutcomeBuilder, symbol: Symbol) -> None:
     if symbol.path is None:
         return
     exits = [index for index, exit in enumerate(builder.exits) if not exit.state.is_absent(symbol)]
+    # For each exit, the kinds of list that the argument was taken off and not put back on.
     left = {index: intrusive_lists.lists_left(builder.account(index, symbol)) for index in exits}
     # Where it is unlinked on only some paths, and all else is alike, the others have found it on no list.
     rest = {

@@ -29,14 +29,14 @@ class PendingEffect(NamedTuple):
 class OutcomeBuilder:
     frame: Frame
     case: ExitCase
-    number: int
+    number: int  # of the outcome in its signature
     all_exits: list[Exit]  # of the function, not only of this case
     guard: list[Test] = field(default_factory=list)  # what it assumes, beyond its case's guard
     effects: list[PendingEffect] = field(default_factory=list)
-    # What describing the outputs means for the balances that are then checked.
+    # What describing the outputs means for the balances that are then checked. An adjustment is added to a balance.
     adjustments: dict[ObjectAtExit, Linear] = field(default_factory=lambda: defaultdict(lambda: ZERO))
     handed_back: set[ObjectAtExit] = field(default_factory=set)  # leaves the function, as its result or in a cell
-    unchecked: set[ObjectAtExit] = field(default_factory=set)
+    unchecked: set[ObjectAtExit] = field(default_factory=set)  # need not have a zero balance
     aliased: set[Symbol] = field(default_factory=set)  # handed back under the caller's own access path
     replaced: dict[Symbol, Linear] = field(default_factory=dict)  # an overwritten member's old content, and its share
     hidden: set[Symbol] = field(default_factory=set)  # such old contents that the signature leaves out
@@ -59,4 +59,5 @@ class OutcomeBuilder:
         self.adjustments[index, symbol] = self.adjustments[index, symbol].plus(amount)
 
     def variable(self, key: object) -> Linear:
+        """An unknown amount that belongs to this outcome alone."""
         return self.frame.ledger.variable((self.number, key))

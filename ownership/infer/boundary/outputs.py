@@ -2,6 +2,9 @@
 
 A caller replays each such store, so the store is undone here: the cell's share of ownership moves back from its old
 content to its new. What is then left on each is what the signature must explain.
+
+An output is an *alias* if callers can already name it by an access path, and else `New`. The share of a `New` is True
+if it is owned, False if borrowed, None if unknown, or a slot's name. A `blank` object holds no pointers yet.
 """
 
 from collections.abc import Iterable, Iterator
@@ -45,6 +48,7 @@ def _flags(builder: OutcomeBuilder) -> Iterator[Set]:
     """The flags that a method leaves in its object, such as `this->owns = true`, if every exit agrees on them."""
     frame = builder.frame
     states = [exit.state for exit in builder.all_exits if not exit.raised]
+    # A plain function has no object, a thunk tells callers nothing of members, and a destructor leaves none.
     if frame.function.duty in (Duty.NONE, Duty.DISPATCH, Duty.DESTROY) or builder.case.throws or not frame.parameters:
         return
     # A count's later changes are in the balances, so callers need only the value that it starts with.
@@ -77,7 +81,7 @@ def _alternatives(objects: dict[int, Ref]) -> list[Symbol]:
 def _describe_result(builder: OutcomeBuilder) -> None:
     """Add the effect that sets the result: an element, an input, or a new object with its members."""
     contents = {index: exit.value for index, exit in enumerate(builder.exits) if exit.value is not None}
-    if not builder.frame.function.returns.is_data_pointer:
+    if not builder.frame.function.returns.is_data_pointer:  # a number counts only if it may own, as a handle does
         contents = {
             index: value
             for index, value in _objects(builder, contents).items()
@@ -85,6 +89,7 @@ def _describe_result(builder: OutcomeBuilder) -> None:
             if not value.symbol.path or builder.account(index, value.symbol).balance.highest > 0
         }
     objects = _objects(builder, contents)
+    # A public method that writes members, and returns a pointer that it found in memory, is taken to be a `pop`.
     stored = any(source.slot and source.origin is not Origin.ALLOCATED for source in _alternatives(objects))
     if stored and builder.frame.function.duty is Duty.KEEP and builder.frame.seen.writes.fields:
         builder.frame.knowledge.popping_classes.add(class_of(builder.frame.function))
@@ -141,6 +146,7 @@ def _written_cells(builder: OutcomeBuilder) -> dict[Ref, bool]:
             path = cell.symbol.path
             if not path or cell.symbol in freed or state.is_absent(cell.symbol) or not _is_changed(cell, value):
                 continue
+            # Null in a returned record goes unsaid, unless its class has a destructor.
             if access_paths.is_visible(state, cell) and (
                 path.root != RETURN or state.object_of(value) or _has_destructor(builder, cell)
             ):
@@ -158,6 +164,7 @@ def _has_destructor(builder: OutcomeBuilder, cell: Ref) -> bool:
 
 
 def _is_changed(cell: Ref, value: Value) -> bool:
+    """Whether a cell holds anything but the input that was found in it."""
     return not (isinstance(value, Ref) and value.symbol.path and value.symbol.address == cell and not value.steps)
 
 
@@ -165,6 +172,7 @@ def _describe_cell(builder: OutcomeBuilder, cell: Ref, pointer: bool) -> None:
     """Add the effect that sets one cell, and account for the content that it had before."""
     frame, holder = builder.frame, cell.symbol
     assert holder.path is not None
+    # `old` is the symbol for what the cell held on entry, if the walk made one.
     share, old = frame.share_at(cell, pointer), frame.symbols.get((cell, pointer))
     states = enumerate(exit.state for exit in builder.exits)
     cells = {index: state.cells.get(cell) for index, state in states if not state.is_absent(holder)}
@@ -233,7 +241,11 @@ def _replace(builder: OutcomeBuilder, output: _Output, old: Symbol, unchanged: l
 
 
 def _overwrite_unread(builder: OutcomeBuilder, output: _Output, old: Symbol, unchanged: list[int], cell: Ref) -> None:
-    """Account for the `old` content of a cell that was overwritten unread. Callers answer for it, if they can."""
+    """Account for the `old` content of a cell that was overwritten unread. Callers answer for it, if they can.
+
+    The function itself answers for a member that is known to be in use, as in `operator=`, for one that only some
+    exits overwrite, and in a setter that has no callers.
+    """
     frame = builder.frame
     drops = [drop for index in output.contents if (drop := builder.account(index, old).last_drop)]
     builder.unchecked.update((index, old) for index in (*output.contents, *unchanged))
@@ -334,6 +346,7 @@ def _new(builder: OutcomeBuilder, output: _Output, objects: dict[int, Ref]) -> t
     families = {symbol.family for _, symbol in known if symbol.family or not (symbol.slot and symbol.slot.modelled)}
     blank = bool(known) and all(_is_blank(state, symbol, output.target == RESULT) for state, symbol in known)
     present = len(objects) == len(output.contents) and not any(state.range_of(value).has(0) for state, value in states)
+    # Callers are told that a member is not null only in a class with a destructor, where null often has a meaning.
     last = output.target.steps[-2:-1]
     null_matters = any(isinstance(field, Field) and frame.layout.is_tidy(field.record) for field in last)
     new = New(True, families.pop() if len(families) == 1 else None, blank, present and null_matters)
@@ -348,13 +361,15 @@ def _new(builder: OutcomeBuilder, output: _Output, objects: dict[int, Ref]) -> t
             return New(False), ZERO
         unsure = output.share == ONE and (_only_shrinks(output.target, objects) or _is_reset(output.target, objects))
         return New(None, new.family) if unsure else new, output.share
+    # A variable with a negative number is local to the function, like the one for an unknown callee's result.
     unknown = [
         index for index, account in accounts.items() if any(variable < 0 for variable, _ in account.balance.terms)
     ]
     annotation = annotated.output(frame, output.target)
     if annotation and annotated.applies_to(frame, annotation, new.family):
         seen.annotated.update(dict.fromkeys(symbols, (output.target, annotation)))
-        unchecked = objects if annotation.word is Word.SHARED else () if annotation.owns else unknown
+        unverifiable = () if annotation.owns else unknown
+        unchecked = objects if annotation.word is Word.SHARED else unverifiable
         builder.unchecked.update((index, objects[index].symbol) for index in unchecked)
         return replace(new, family=annotation.family or new.family), ONE if annotation.owns else ZERO
     if unknown and not any(account.balance.constant > 0 for account in accounts.values()):
@@ -362,7 +377,7 @@ def _new(builder: OutcomeBuilder, output: _Output, objects: dict[int, Ref]) -> t
         return New(None, new.family, blank), ZERO
     amount = builder.variable(output.target)
     if output.target != RESULT:
-        # Of several places that could own, it is the result, or else the first that points to the start.
+        # Of several outputs that could own, prefer the result, then earlier ones, and last a pointer into an array.
         weight = len(builder.effects) + 1 + 100 * any(value.indexed for value in objects.values())
         reason = Reason(Rule.PREFERENCE, Event(Verb.HAND_BACK, frame.function.at))
         frame.ledger.require(amount, Priority.PREFERENCE, reason, weight)
@@ -375,6 +390,7 @@ def _is_from_hook(symbol: Symbol) -> bool:
 
 
 def _sharing(builder: OutcomeBuilder, allocated: Symbol, accounts: Iterable[Account]) -> Sharing:
+    """Where else the function has put a new output: in memory that existed before the call, or out of sight."""
     if allocated in builder.frame.seen.writes.stored_elsewhere:
         return Sharing.STORED_ELSEWHERE
     return max(allocated.sharing, Sharing.ESCAPED if any(account.escape for account in accounts) else Sharing.NONE)
@@ -386,7 +402,7 @@ def _dangles(account: Account, share: Linear) -> bool:
 
 
 def _only_shrinks(target: Path, objects: dict[int, Ref]) -> bool:
-    """Whether the head of a list only moves along it, as in `*head = (*head)->next`, and so may now be null."""
+    """Whether the head of a list only moves along it, as in `*head = (*head)->next`, and so may become null."""
     later = [source for source in _alternatives(objects) if source.path != target]
     return bool(later) and all(
         source.slot and source.slot.is_link and not source.slot.intrusive and source.origin is not Origin.ALLOCATED

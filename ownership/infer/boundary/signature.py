@@ -39,7 +39,11 @@ from ownership.symbolic.ranges import ALL, NATURAL, NULL, Range
 
 
 class Boundary:
-    """What a solution says of the variables that callers can see: which are fixed, and which are equal."""
+    """What a solution says of the variables that callers can see: which are fixed, and which are equal.
+
+    A slot's `variable` says whether it owns, and `variable + 1` whether its container's destroyer releases. Equal
+    variables have one *leader*. `frame.undecided` has those of the fields and globals that are still to be decided.
+    """
 
     def __init__(
         self, frame: Frame, builders: list[OutcomeBuilder], constraints: list[Constraint], solution: Solution
@@ -109,7 +113,7 @@ class Boundary:
         """The callback parameter that becomes this destroyer: it takes its argument exactly if the destroyer does."""
         leader = self._leaders.get(destroyer, destroyer)
         for position, shape in enumerate(self._frame.function_shapes.parameters):
-            for slot in shape.find().views.get(CALLBACK, [])[1:2]:
+            for slot in shape.find().views.get(CALLBACK, [])[1:2]:  # its first parameter, which follows its result
                 variable = slot.find().variable
                 if destroyer not in self._fixed and self._leaders.get(variable, variable) == leader:
                     return Path(position)
@@ -145,9 +149,11 @@ def _effects(pending: list[PendingEffect], boundary: Boundary) -> tuple[Effect, 
             effects += [effect if share is True else replace(effect, share=share)] if share else []
         elif isinstance(effect, Set) and isinstance(effect.source, New) and amount is not None:
             new = replace(effect.source, share=share, family=effect.source.family if share else None)
+            # A result is borrowed unless the signature says otherwise.
             effects += [] if effect.target == RESULT and new == New(False) else [Set(effect.target, new)]
         else:
             effects.append(effect)
+    # What is taken outright is not the caller's concern, so its escape is left out.
     taken = {effect.path for effect in effects if isinstance(effect, Take) and effect.share is True}
     kept = {effect for effect in effects if not (isinstance(effect, Escape) and effect.path in taken)}
     return tuple(sorted(kept, key=repr))
@@ -190,12 +196,16 @@ def _is_safe(guard: tuple[Test, ...], one: Sketch, other: Sketch, sketches: list
 
 
 def _opposite(one: tuple[Test, ...], other: tuple[Test, ...]) -> bool:
+    """Whether two guards differ only in how they compare one pair of values, as `flag == 0` and `flag != 0` do."""
     differing = set(one) ^ set(other)
     return len({(test.left, test.right) for test in differing}) == 1
 
 
 def _common_effects(one: Sketch, other: Sketch, whole: Range) -> tuple[Effect, ...] | None:
-    """The effects of one outcome that covers both, or None. A null result may count as a new object of any kind."""
+    """The effects of one outcome that covers both, or None. A null result may count as a new object of any kind.
+
+    Escapes need not agree, and are pooled. `whole` is the range of all results, which is NATURAL for a pointer.
+    """
     escapes = [effect for effect in dict.fromkeys((*one.effects, *other.effects)) if isinstance(effect, Escape)]
     for first, second in ((one, other), (other, one)):
         firm = [tuple(effect for effect in side.effects if not isinstance(effect, Escape)) for side in (first, second)]

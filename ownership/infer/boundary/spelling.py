@@ -28,7 +28,7 @@ def as_written(signature: Signature, function: Function, layout: Layout, for_exp
         return tuple(map(respell, value)) if isinstance(value, tuple) else value
 
     written: Signature = respell(signature)
-    # The members of a pack share one name, and so do unnamed parameters.
+    # A name that several parameters share is left out, as for a C++ parameter pack or for unnamed parameters.
     names = Counter(parameter.name for parameter in written.parameters)
     parameters = (
         parameter if names[parameter.name] == 1 else replace(parameter, name="") for parameter in written.parameters

@@ -33,7 +33,7 @@ class Invocation(Struct):
     returns_pointer: bool
     result_is_used: bool
     into: Value | None = None  # where a record that is returned is written
-    may_raise: bool = False
+    may_raise: bool = False  # the IR has a branch for an exception from this call
     returns: Type | None = None
 
     def pointee(self, position: int) -> Type | None:
@@ -77,10 +77,10 @@ class Application(Struct):
     invocation: Invocation
     signature: Signature
     summary: Summary
-    instance: Instance
+    instance: Instance  # the caller's slot for each of the signature's type variables
     name: str
     inferred: bool  # the signature was inferred, and is not a spec
-    freed_records: frozenset[str]  # by any function that the call may reach
+    freed_records: frozenset[str]  # the records whose members any target of the call checks as it frees them
 
     def event(self, verb: Verb, subject: str = "", path: Path | None = None) -> Event:
         """An event at this call. With `path`, it also says where in the callee that input is released or set."""
@@ -93,6 +93,7 @@ class Application(Struct):
         return callee is not None and callee.duty is Duty.CONSTRUCT
 
     def amount(self, state: State, share: Share | None) -> Linear:
+        """A signature's share as an amount: 1 for True, 0 for False or None, and for a type variable what it owns."""
         if isinstance(share, str):
             return state.frame.owns(self.instance.slot(share))
         return ONE if share else ZERO
@@ -124,6 +125,7 @@ class Application(Struct):
         return [value for value in values if isinstance(value, Ref) and state.object_of(value)]
 
     def changes(self, variable: str, action: Action) -> bool:
+        """Whether some outcome does `action` to the elements of `variable`."""
         effects = (effect for effect in self.summary.effects if isinstance(effect, Elements))
         return any(effect.action is action and effect.variable == variable for effect in effects)
 
@@ -135,4 +137,5 @@ class Application(Struct):
 
 
 def is_pointer(type_: Type) -> bool:
+    """Whether memory of this type is followed as a pointer. A record or `void` may be one, behind a cast."""
     return type_.innermost.is_data_pointer or type_.innermost.kind in (TypeKind.VOID, TypeKind.RECORD)

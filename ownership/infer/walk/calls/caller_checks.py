@@ -22,9 +22,9 @@ def left_to_callers(frame: Frame, reason: Reason) -> DroppedElements | None:
     It is theirs if the destructor never releases these elements, and the class has a method like `pop` to empty it.
     """
     knowledge, slot, event = frame.knowledge, slot_behind(reason), reason.event
-    is_called = knowledge.structure.graph.called[frame.function.name] > 1  # once by its class's deleter
+    is_called = knowledge.structure.graph.called[frame.function.name] > 1  # its class's deleter is always one caller
     if frame.function.duty is not Duty.DESTROY or not is_called or event.verb is not Verb.FREE_HOLDER or slot is None:
-        return None
+        return None  # this is not a called destructor that drops members as their holder ends
     if slot in frame.seen.releases.slots or slot.is_link or class_of(frame.function) not in knowledge.popping_classes:
         return None
     return DroppedElements(slot, event.at)
@@ -42,7 +42,10 @@ def check_dropped(state: State, application: Application) -> None:
 
 
 def check_release_from_copy(state: State, application: Application) -> None:
-    """Report a callee's release of an element of a copy, if the only pointer put in was released already."""
+    """Report a double free by a callee that releases an element of a container which it is passed by value.
+
+    Which element that is cannot be known, unless the function put only one pointer in modelled containers.
+    """
     destinations = state.frame.seen.writes.destinations
     stored = [symbol for symbol, slots in destinations.items() if any(slot.modelled for slot in slots)]
     if len(stored) == 1 and (freed := state.account(stored[0]).freed):

@@ -9,7 +9,11 @@ from ownership.spec.vocabulary import Action, Elements, Owns, Path
 
 
 def change_elements(state: State, application: Application, changes: list[Elements], before: dict[Path, Value]) -> None:
-    """Apply an outcome's `changes` to elements. `before` has the value of each access path at the call."""
+    """Apply an outcome's `changes` to elements. `before` has the value of each access path at the call.
+
+    REMOVE drops one element, CLEAR all, and DISPLACE the one whose key is being added, if any. STEAL and ABANDON drop
+    one and all without the destroyer. DRAIN takes their ownership and leaves them there. EMPTY says there are none.
+    """
     instance = application.instance
     for effect in changes:
         container, slot = before[effect.path], instance.slot(effect.variable)
@@ -17,7 +21,7 @@ def change_elements(state: State, application: Application, changes: list[Elemen
             continue
         subject = container.label if container.steps else container.symbol.label
         by_destroyer = effect.action not in (Action.STEAL, Action.ABANDON) and slot.has_destroyer
-        if effect.action is Action.DRAIN and not isinstance(effect.by, Path):
+        if effect.action is Action.DRAIN and not isinstance(effect.by, Path):  # a path names a callback: see `demands`
             event = application.event(Verb.RELEASE, subject)
             untrack_slot(state, container, slot)
             elements.take(state, container.symbol, slot, application.amount(state, effect.by), event, True, container)
@@ -31,6 +35,7 @@ def change_elements(state: State, application: Application, changes: list[Elemen
         elif effect.action in (Action.CLEAR, Action.ABANDON):
             untrack_slot(state, container, slot)
             elements.clear(state, container, slot, by_destroyer, application.event(Verb.FREE_HOLDER, subject))
+    # A callee like `g_list_free` takes a container whose elements must not own, which is to drop them all.
     for clause in application.signature.where:
         if isinstance(clause, Owns) and not clause.owns and application.drops(clause.variable):
             for container in application.container_arguments(state, clause.variable):
@@ -57,6 +62,7 @@ def hand_over(state: State, application: Application, container: Ref, position: 
     """Check the elements of a container that a callee takes. They go with it, unless it may be returned."""
     if position >= len(application.instance.parameters) or application.invocation.returns_pointer:
         return
+    # A parameter has slots for each kind of container that it is used as. An inferred callee's array is exempt.
     for kind, slots in application.instance.parameters[position].find().views.items():
         for slot in slots if kind != ARRAY or not application.inferred else ():
             untrack_slot(state, container, slot.find())

@@ -40,7 +40,11 @@ CallbackShares = dict[int, tuple[Slot, Linear]]
 
 
 def require(state: State, application: Application, invoke: Invoke) -> None:
-    """Add the constraints that hold whichever outcome the call has."""
+    """Add the constraints that hold whichever outcome the call has: of its types, `where` clauses and callbacks.
+
+    `Owns` fixes whether a type variable owns. `Freed` says that its elements are freed as plain blocks. `Destroyer`
+    says what is run on dropped elements: a parameter, given by its path, or something that releases them or does not.
+    """
     frame, instance = state.frame, application.instance
     for slot, owns in instance.demands:
         _equate(state, application, slot, frame.owns(slot), ONE if owns else ZERO)
@@ -48,7 +52,9 @@ def require(state: State, application: Application, invoke: Invoke) -> None:
     for clause in application.signature.where:
         slot = instance.slot(clause.variable)
         match clause:
+            # A callee that drops the whole container is checked at the drop, since its elements may be released first.
             case Owns(owns=owns) if owns or not application.drops(clause.variable):
+                # With no DRAIN effect to say when the callee releases the elements, none may be released already.
                 if owns and slot.modelled and not application.changes(clause.variable, Action.DRAIN):
                     for container in application.container_arguments(state, clause.variable):
                         event = application.event(Verb.RELEASE, container.symbol.label)
@@ -63,6 +69,7 @@ def require(state: State, application: Application, invoke: Invoke) -> None:
                 _settle_trial(state, trial, event)
             case Destroyer(by=Path() as path):
                 _set_destroyer(state, application, slot, path, invoke)
+            # A container that is set up with no destroyer may be given one later.
             case Destroyer(by=bool(releases)) if releases or not (
                 slot.destroyer_set_later and _sets_up(application, clause.variable)
             ):
@@ -111,6 +118,7 @@ def _set_destroyer(state: State, application: Application, slot: Slot, destroyer
 
 
 def _is_number(application: Application, position: int) -> bool:
+    """Whether there is an argument at `position`, and it is a number."""
     return [type_.kind for type_ in application.invocation.types[position : position + 1]] == [TypeKind.NUMBER]
 
 
@@ -145,6 +153,7 @@ def _inherit_releases(state: State, application: Application, slot: Slot, releas
 
 
 def _may_own(type_: SpecType) -> bool:
+    """Whether a callback's parameter or result may own: it is a type variable not marked `ref`, or is marked `own`."""
     return (isinstance(type_, Variable) and type_.owns is not False) or (
         isinstance(type_, Pointer) and bool(type_.owns)
     )
@@ -153,12 +162,16 @@ def _may_own(type_: SpecType) -> bool:
 def _equate(
     state: State, application: Application, slot: Slot, actual: Linear, demanded: Linear, of_destroyer: bool = False
 ) -> None:
-    """Require that a slot owns as the callee demands. The remainder's sign says whether a failure is a leak."""
+    """Require that a slot owns as the callee demands, or with `of_destroyer` that its destroyer releases as demanded.
+
+    The branches differ only in how a failure is told. A positive remainder is a leak, and a negative one a double free.
+    """
     if actual == demanded:
         return
     event = replace(application.event(Verb.CALL_BACK), slot=slot.find())
     names = (name for name, other in application.instance.slots.items() if other.find() is slot.find())
     sets_destroyer = of_destroyer and any(_sets_up(application, name) for name in names)  # as certain as a spec
+    # A callee that needs borrowed elements may have recorded what would go wrong with owned ones, and where.
     reasons = application.summary.borrow_reasons
     causes = (cause for name, cause in reasons.items() if application.instance.slot(name) is slot.find())
     if cause := next(causes, None) if demanded == ZERO and not of_destroyer else None:
@@ -208,9 +221,9 @@ def visit(state: State, application: Application, effect: Elements, position: in
 def _try_callback(
     state: State, application: Application, position: int, shares: CallbackShares, invoke: Invoke, measure: bool = False
 ) -> set[Linear]:
-    """Run a callback on stand-ins for the elements, and require that it take just what they own.
+    """Run the callback at `position` on stand-ins for the elements, and require that it take just what `shares` says.
 
-    With `measure` it may take one reference of each, and the amounts that its outcomes take are returned.
+    With `measure`, nothing is required of the stand-ins, and the amounts that its outcomes take of them are returned.
     """
     invocation, trial = application.invocation, state.fork()
     if position >= len(invocation.operands):
@@ -230,7 +243,7 @@ def _try_callback(
         ends = invoke(trial, callee, call)
     spent = set()
     for after, result in ends:
-        if -1 in shares:
+        if -1 in shares:  # the callback's result is stored as an element
             after.add_balance(result, ZERO.minus(shares[-1][1]), replace(event, verb=Verb.STORE, slot=shares[-1][0]))
         for symbol in stand_ins.values() if measure else ():
             balance = after.account(symbol).balance

@@ -10,7 +10,7 @@ from ownership.infer.walk.conditions import assume
 from ownership.infer.walk.memory import aliasing, copies, elements, intrusive_lists, stores
 from ownership.infer.walk.state import State
 from ownership.infer.walk.values import Origin, Ref, Value, Verb
-from ownership.ir.types import Type, TypeKind
+from ownership.ir.types import TypeKind
 from ownership.spec.vocabulary import (
     RESULT,
     RETURN,
@@ -37,6 +37,7 @@ def admits(state: State, application: Application, outcome: Outcome) -> bool:
             guessed = test.comparison == "==" and is_open
             if not assume(state, left, test.comparison, right):
                 return False
+            # The path assumes that an argument is null only because the callee tests it, so its warnings are doubtful.
             if guessed and not test.left.steps and not _is_foreseen(state, application, outcome, test.left.root):
                 state.null_tests |= {None}
     return True
@@ -51,7 +52,8 @@ def _is_foreseen(state: State, application: Application, outcome: Outcome, posit
 def apply(state: State, application: Application, outcome: Outcome, modified: frozenset[Slot]) -> Value | None:
     """Apply the effects, and return the result, or None if the outcome cannot happen.
 
-    Every access path is read before anything is changed, as a signature speaks of the values at the call.
+    Every access path is read into `before` first, as a signature speaks of the values at the call. `modified` has the
+    slots that the callee fills beyond the reach of those paths.
     """
     ordered = in_order(outcome)
     if ordered.others and not application.inferred:
@@ -80,6 +82,7 @@ def apply(state: State, application: Application, outcome: Outcome, modified: fr
     for fill in ordered.fills:
         if filled := state.object_of(before.get(fill.path, result)):
             elements.fill(state, filled, application.instance.slot(fill.variable))
+    # What the callee fills, or unlinks from intrusive lists, may be in any object that it can reach.
     if modified or application.summary.unlinked:
         statics = [Ref(symbol) for symbol in state.accounts if symbol.origin is Origin.STATIC]
         unlinked, invocation = application.summary.unlinked, application.invocation
@@ -105,7 +108,10 @@ def _with_unread_member_as_new(state: State, application: Application, outcome: 
 
 
 def _escape(state: State, application: Application, path: Path, value: Value) -> None:
-    """Apply an `Escape` to an object and all that it leads to, or to a parameter that may be a handle."""
+    """Apply an `Escape` to an object and all that it leads to, or to a parameter that may be a handle.
+
+    A spec's escape is the fact that the callee keeps the object. An inferred one says only that it was lost from sight.
+    """
     if isinstance(value, Ref) and not value.symbol.pointer and value.symbol in state.frame.parameters:
         state.update(value.symbol, escape=application.event(Verb.KEEP))
     reached, drafted = aliasing.reachable(state, [value]), state.frame.layout.drafted
@@ -117,7 +123,7 @@ def _escape(state: State, application: Application, path: Path, value: Value) ->
 
 
 def _give(state: State, application: Application, effect: Give, value: Value) -> None:
-    """Apply a `Give`. To give the caller a container's share of an element is to remove that element."""
+    """Apply a `Give`. A share that is a string names a container's elements, and to give that is to remove one."""
     if isinstance(effect.share, str) and (slot := application.instance.slot(effect.share)).intrusive:
         intrusive_lists.unlink_by_callee(state, value, slot, application.event(Verb.REMOVE))
         return
@@ -132,7 +138,11 @@ def _give(state: State, application: Application, effect: Give, value: Value) ->
 
 
 def _take(state: State, application: Application, effect: Take, before: dict[Path, Value], replaced: bool) -> None:
-    """Apply a `Take`: a release, or a store in a container. If `replaced`, the callee puts another in its place."""
+    """Apply a `Take`: a release, or a store in the container whose type variable the share names.
+
+    If `replaced`, the callee puts another in its place. A `shallow` take frees the block and not its members, as `free`
+    does. The verb OFFER is for a take that is not known to be a release or a store.
+    """
     path, invocation = effect.path, application.invocation
     value = before.get(path, 0)
     verb = Verb.FREE_BLOCK if effect.shallow else Verb.RELEASE
@@ -160,6 +170,7 @@ def _take(state: State, application: Application, effect: Take, before: dict[Pat
             elements.fill(state, container.symbol, slot)
     if (symbol := state.object_of(value)) and not path.steps and not effect.shallow and effect.share is True:
         containers.hand_over(state, application, Ref(symbol), path.root)
+    # Record where the argument is allocated, so that warnings in the callee can show that.
     if symbol and not path.steps and application.inferred:
         knowledge = state.frame.knowledge
         allocated = next((source.allocated_at or source.at for source in symbol.alternatives if source.typed), None)
@@ -176,29 +187,31 @@ def _take(state: State, application: Application, effect: Take, before: dict[Pat
 
 
 def _is_inner_array(state: State, value: Value) -> bool:
+    """Whether a value is the address of a member that is an array of numbers, such as `char name[16]`."""
     type_ = state.frame.layout.type_of(value.field) if isinstance(value, Ref) and value.field else None
     return type_ is not None and type_.kind is TypeKind.ARRAY and type_.innermost.kind is TypeKind.NUMBER
 
 
 def _overwrite(state: State, application: Application, effect: Overwrite, before: dict[Path, Value]) -> None:
-    """Apply an `Overwrite`, such as that of `memcpy` or `memset`."""
+    """Apply an `Overwrite`: `memcpy` if it has a source, and else `memset`. The target's type says what that means."""
     target, source = before[effect.target], before[effect.source] if effect.source else None
     type_ = application.invocation.pointee(effect.target.root)
     if not isinstance(target, Ref) or type_ is None or effect.target.steps:
         return
     event, frame = application.event(Verb.OVERWRITE), state.frame
-    alike = effect.source is None or application.invocation.pointee(effect.source.root)
+    source_type = application.invocation.pointee(effect.source.root) if effect.source else None
     many = type_.kind is TypeKind.ARRAY or (
         frame.normalised(target).indexed and target.symbol.origin is not Origin.ENTRY
     )
     if type_.kind is TypeKind.RECORD and not (source and (many or frame.normalised(target).indexed)):
-        same = alike is True or (isinstance(alike, Type) and alike.record == type_.record)
+        # One record is copied or wiped member by member, unless the call may cover a whole array of them.
+        same = effect.source is None or (source_type is not None and source_type.record == type_.record)
         if same and not (many and not target.indexed):
             copies.copy_record(state, target, source, type_, event)
-        elif source is not None:
+        elif source is not None:  # bytes of another type may be pointers, so only a local is still taken to hold none
             blank = target.symbol.origin is Origin.STACK and state.account(target.symbol).blank
             state.update(target.symbol, blank=blank)
-    elif isinstance(source, Ref) and type_.innermost.kind is TypeKind.RECORD:
+    elif isinstance(source, Ref) and type_.innermost.kind is TypeKind.RECORD:  # an array of records is copied
         for leaf in frame.layout.leaves(type_.innermost.record):
             if leaf.type.is_data_pointer:
                 elements.copy_all(state, source.leaf(leaf), target.leaf(leaf), event)
@@ -206,6 +219,6 @@ def _overwrite(state: State, application: Application, effect: Overwrite, before
         copies.wipe(state, target, event)
     elif isinstance(source, Ref) and type_.innermost.is_data_pointer:
         elements.copy_all(state, source, target, event)
-    elif isinstance(source, Ref) and isinstance(alike, Type) and alike.kind is not TypeKind.NUMBER:
+    elif isinstance(source, Ref) and source_type is not None and source_type.kind is not TypeKind.NUMBER:
         for symbol in aliasing.reachable(state, [source])[1:]:  # pointers are copied as plain bytes
             state.note_escape(Ref(symbol), replace(event, verb=Verb.HIDE))

@@ -27,6 +27,7 @@ _VALUE, _TYPE = attrgetter("value"), attrgetter("type")
 
 
 def call(state: State, operation: Call) -> list[CallResult]:
+    """Evaluate a call's arguments and apply it. Return each state that it may end in, with the result there."""
     site, operands = (id(operation),), list(map(_VALUE, operation.arguments))
     invocation = Invocation(
         site=site,
@@ -41,6 +42,7 @@ def call(state: State, operation: Call) -> list[CallResult]:
         may_raise=operation.raised is not None,
         returns=operation.returns,
     )
+    # A `delete` through a base with no virtual destructor would skip the destructor of `derived`.
     if derived := state.frame.knowledge.structure.sliced.get(id(operation)):
         releasing.require_whole(state, invocation, derived)
     for argument in invocation.arguments if state.cells else ():
@@ -79,6 +81,7 @@ def _behaviours(frame: Frame, names: list[str]) -> Behaviours:
         freed_records: set[str] = set()
         for name in names:
             if summary := frame.knowledge.summary(name):
+                # A single target needs no digest of its behaviour. Targets that share one pool the slots they fill.
                 first, kept = found.setdefault(len(names) > 1 and summary.behaviour, (name, summary))
                 if kept is not summary and not summary.modified <= kept.modified:
                     modified = kept.modified | summary.modified
@@ -109,6 +112,7 @@ def _apply(
         for value in invocation.arguments[len(signature.parameters) :]:
             state.note_escape(value, application.event(Verb.PASS_UNKNOWN))
     ends = []
+    # A caller that ignores whether a library's removal found its element is taken to know that it did.
     may_fail = invocation.result_is_used or application.inferred or signature.result == VOID
     outcomes = signature.outcomes if may_fail else succeeding(signature.outcomes)
     for position, outcome in enumerate(outcomes, 1):
@@ -116,7 +120,7 @@ def _apply(
         if (outcome.throws and not invocation.may_raise) or not effects.admits(branch, application, outcome):
             continue
         branch.raised = outcome.throws
-        callbacks = in_order(outcome).drains
+        callbacks = in_order(outcome).drains  # the effects in which a callback sees every element
         for effect, callback in callbacks.items():
             demands.visit(branch, application, effect, callback, _invoke)
         if callbacks and not application.inferred:
@@ -133,7 +137,7 @@ def _apply(
 
 
 def _call_parameter(state: State, callback: Ref, slots: list[Slot], invocation: Invocation) -> CallResult:
-    """Call a callback parameter. It takes what the variables of its type say, which each caller chooses."""
+    """Call a callback parameter. `slots` are for its result and then its parameters. Callers choose if they own."""
     frame, event = state.frame, Event(Verb.OFFER, invocation.at, callee=callback.symbol.label)
     for position, (value, slot) in enumerate(zip(invocation.arguments, slots[1:], strict=False)):
         pointee = invocation.pointee(position)
@@ -149,7 +153,7 @@ def _call_parameter(state: State, callback: Ref, slots: list[Slot], invocation: 
 def _pass_to_callback(state: State, value: Ref, slot: Slot, event: Event) -> None:
     """Offer a pointer to a callback. One that is given the same pointer twice cannot be one that takes it."""
     frame, taken = state.frame, state.frame.owns(slot)
-    if (slot.variable, -1) in state.account(value.symbol).balance.terms:
+    if (slot.variable, -1) in state.account(value.symbol).balance.terms:  # it was offered to this slot already
         frame.ledger.require(taken, Priority.SPEC, Reason(Rule.ELEMENT_TYPE, replace(event, slot=slot)))
         frame.ruled_out.add(slot.variable)
         state.update(value.symbol, balance=state.account(value.symbol).balance.plus(Linear.of(slot.variable)))

@@ -13,10 +13,10 @@ class OrderedEffects(Struct):
     changes: list[Elements]  # to the arguments' elements
     others: list[Effect]  # `Give`, `Escape` and `Overwrite`
     takes: list[tuple[Take, bool]]  # each with whether something is put in its place
-    result: Path | New | int | None
-    writes: list[Set]
-    fills: list[Elements]
-    drains: dict[Elements, int]  # those that a callback does, with the callback's position
+    result: Path | New | int | None  # an input, a new object or a constant; None if the outcome does not say
+    writes: list[Set]  # to all but the result
+    fills: list[Elements]  # those that add elements
+    drains: dict[Elements, int]  # those in which a callback sees every element, with its position
 
 
 @lru_cache(maxsize=1 << 12)
@@ -41,6 +41,7 @@ def in_order(outcome: Outcome) -> OrderedEffects:
 
 
 def address_of(cell: Path) -> Path:
+    """The access path of a cell's address: `&p->f` for `p->f`."""
     return Path(cell.root, cell.steps[:-1])
 
 

@@ -20,26 +20,30 @@ def release(state: State, value: Value, amount: Linear, event: Event, pointee: T
     """Give `amount` of an object's ownership to a callee.
 
     `pointee` is what the source says the object is. It is `replaced` if the callee puts another in its place.
+    The event's verb is FREE_BLOCK for a callee like `free`, which knows nothing of the object's members.
     """
     symbol = state.object_of(value)
     if symbol is None or amount == ZERO or not isinstance(value, Ref):
         return
     frame, account = state.frame, state.account(symbol)
     family = frame.program.specs.families.get(event.family or "") if amount == ONE else None
+    # A release is `final` if it ends the object, which one of several counted references does not.
     final = family is not None and not family.counted and not account.was_retained
     role = value.field and frame.layout.role(value.field)
+    # A spec may give a member the role of holding its container's elements, as in `free(array->pdata)`.
     if role and role[0] is Role.ELEMENTS and value.steps[-1] == value.field:
         _free_elements(state, value, event)
         return
-    if final and value.indexed and frame.is_specified(symbol):
+    if final and value.indexed and frame.is_specified(symbol):  # a list is freed through a cursor into it
         state.note_escape(value, replace(event, verb=Verb.SPLIT))  # the nodes before this one may be lost
         return
     if final and account.freed:
+        # A double free is doubtful if a flag may say who owns, or if a callee's test for null is assumed to hold.
         tests, assumed = account.holder_tests | _holder_tests(state, symbol), None in state.null_tests
         reason = Reason(Rule.FREED_ONCE, event, symbol, (account.freed,), flag_tests=tests, assumed=assumed)
         frame.ledger.require(ZERO.minus(ONE), Priority.SPEC, reason)
         return
-    if final and account.escape and account.escape.verb is Verb.KEEP:
+    if final and account.escape and account.escape.verb is Verb.KEEP:  # a spec says that an earlier callee keeps it
         reason = Reason(Rule.FREED_ONCE, event, symbol, escape=account.escape)
         frame.ledger.require(ZERO.minus(ONE), Priority.UNKNOWN, reason)
     if family:
@@ -54,6 +58,7 @@ def release(state: State, value: Value, amount: Linear, event: Event, pointee: T
         frame.seen.releases.untyped_blocks[symbol.slot] = event.family
     if final:
         _mark_freed(state, symbol, event)
+    # In `if (--p->refs == 0) free(p)`, the decrement has spent the reference, so the balance stays as it is.
     if refcounts.is_last_release(state, symbol):
         if symbol in frame.seen.releases.decremented:
             _note_evidence(frame, symbol, event, replaced)
@@ -95,7 +100,10 @@ def require_whole(state: State, invocation: Invocation, derived: str) -> None:
 
 
 def _require_family(frame: Frame, symbol: Symbol, event: Event) -> None:
-    """Require that a release be of the object's family. If that is not known yet, check after the walk."""
+    """Require that a release be of the object's family. If only its slot can tell that, check after the walk.
+
+    A field or a global that is itself the slot (`direct`) and only borrows says nothing of the family.
+    """
     if symbol.family is None and symbol.slot and (not symbol.slot.direct or frame.owns(symbol.slot) != ZERO):
         frame.seen.releases.unknown_family.setdefault(symbol, event)
     elif symbol.family not in (None, event.family):
@@ -140,7 +148,10 @@ def drop_unforeseen(state: State, value: Value, freed_records: frozenset[str], e
 
 
 def _note_evidence(frame: Frame, symbol: Symbol, event: Event, replaced: bool) -> None:
-    """Record that the slot which `symbol` came from is released from, and by what kind of function."""
+    """Record that the slot which `symbol` came from is released from, and by what kind of function.
+
+    A number that is released from a member, as by `close(p->fd)`, shows that the member holds handles.
+    """
     knowledge = frame.knowledge
     cell = symbol.address
     if not symbol.pointer and cell and cell.field and not cell.indexed and not knowledge.fields.are_decided:

@@ -1,4 +1,9 @@
-"""The values that come out of a call: its result, and what it stores through its arguments."""
+"""The values that come out of a call: its result, and what it stores through its arguments.
+
+A signature calls a value that the caller has not seen `New`. Its `share` is True if the caller owns it, False if it is
+borrowed, and None if that is unknown. A string names a type variable, as for `pop`: the value owns if such elements do.
+A `blank` object holds no pointers yet, like one from `malloc`. `before` has the value of each access path at the call.
+"""
 
 from collections.abc import Hashable
 
@@ -24,7 +29,7 @@ from ownership.symbolic.ranges import ALL, NATURAL, NONZERO, NULL, POSITIVE
 def result(state: State, application: Application, outcome: Outcome, before: dict[Path, Value]) -> Value | None:
     """The call's result in this outcome. None if it is one of the caller's values, and that fails the guard."""
     invocation = application.invocation
-    if invocation.into is not None:
+    if invocation.into is not None:  # a record is returned, into this memory
         return invocation.into
     known = unconstrained = NATURAL if invocation.returns_pointer else ALL
     for test in outcome.guard:
@@ -60,16 +65,18 @@ def _new_result(state: State, application: Application, new: New) -> Value:
         if (spent := _take_out(state, application, containers[0], variable)) is not None:
             return spent
     variables = element_variables(type_)
+    # A spec that returns a container, and is given none of its kind, makes one. It is empty unless the call inserts.
     by_spec = variables and not application.inferred
     if by_spec and all(list(application.container_positions(name)) == [RETURN] for name in variables):
-        new = replace(new, blank=not _is_filled(application, variables))
+        new = replace(new, blank=not _inserts(application, variables))
     amount = application.amount(state, new.share)
     value = create(state, invocation, "result", new, amount, invocation.shape, application.name)
+    # The callee's summary says where it allocates the result, whether with a type, and where else it stores it.
     value.symbol.allocated_at = application.allocation(state, RESULT)
     value.symbol.typed = RESULT in application.summary.typed_outputs
     value.symbol.sharing = application.summary.sharing.get(RESULT, Sharing.NONE)
     pointee = invocation.returns.target if invocation.returns and new.blank and not application.inferred else None
-    if pointee and pointee.kind is not TypeKind.VOID and type_ == Pointer(VOID):  # an allocator, called with a type
+    if pointee and pointee.kind is not TypeKind.VOID and type_ == Pointer(VOID):  # `(struct s *)malloc(n)`
         value.symbol.exact_record, value.symbol.typed = pointee.record, True
     if slot and invocation.returns_pointer:
         _note_container(state, value.symbol, containers[0], slot, peeked=new.share is False)
@@ -77,7 +84,7 @@ def _new_result(state: State, application: Application, new: New) -> Value:
 
 
 def _take_out(state: State, application: Application, container: Ref, variable: str) -> Ref | None:
-    """Remove an element that the callee hands over. Return it if the caller has looked at it already."""
+    """Remove an element that the callee hands over. Return it if it is released already: `free(peek(q)); pop(q);`."""
     slot, event = application.instance.slot(variable), application.event(Verb.REMOVE, container.symbol.label)
     spent = elements.remove_spent(state, container, slot, event)
     if spent is None:
@@ -88,12 +95,14 @@ def _take_out(state: State, application: Application, container: Ref, variable: 
 def _drop(state: State, application: Application, container: Ref, variable: str) -> None:
     """Remove an element that the callee hands over, and the caller ignores.
 
-    One that an insertion would displace may well not be there, if its key was just looked up or is a constant.
+    A callee that also inserts, like `put(map, key, value)`, hands one over only if the key was there. The key is likely
+    to be new if the caller has searched the container, presumably for that key, or if it is a constant outside loops.
     """
     slot, event = application.instance.slot(variable), application.event(Verb.REMOVE, container.symbol.label)
     is_constant = any(isinstance(operand, (Text, int)) and operand != 0 for operand in application.invocation.operands)
-    is_new = (container.symbol, slot) in state.frame.seen.elements.looked_up or (is_constant and not state.frame.loops)
-    may_be_absent = is_new and _is_filled(application, [variable])
+    was_searched = (container.symbol, slot) in state.frame.seen.elements.looked_up
+    key_seems_new = was_searched or (is_constant and not state.frame.loops)
+    may_be_absent = key_seems_new and _inserts(application, [variable])
     (elements.displace if may_be_absent else elements.remove)(state, container, slot, False, event)
 
 
@@ -108,7 +117,8 @@ def _note_container(state: State, element: Symbol, container: Ref, slot: Slot, p
         element.popped_from = (container.symbol, slot)
 
 
-def _is_filled(application: Application, variables: list[str]) -> bool:
+def _inserts(application: Application, variables: list[str]) -> bool:
+    """Whether the callee takes an argument as an element of one of these type variables."""
     return any(isinstance(effect, Take) and effect.share in variables for effect in application.summary.effects)
 
 
@@ -124,7 +134,7 @@ def create(
         amount = ledger.variable(identity)
         reason = Reason(Rule.RESULT_OWNED, Event(Verb.IGNORE, at, callee=callee), symbol)
         ledger.require(ONE.minus(amount), Priority.UNKNOWN, reason)
-    if not (pointer or (invocation.returns and invocation.returns.unsigned)):
+    if not (pointer or (invocation.returns and invocation.returns.unsigned)):  # a signed number may be an error code
         state.frame.seen.uses.statuses.add(symbol)
     if new.nonnull:
         state.ranges[symbol] = POSITIVE if pointer else NONZERO
@@ -153,7 +163,7 @@ def assign(
         value = source
     if not pointer:
         refcounts.start(state, address, value, invocation.at)
-    fresh = cell.root == 0 and application.constructs(state)
+    fresh = cell.root == 0 and application.constructs(state)  # a constructor's `this` has no old content to drop
     stores.store(state, address, value, pointer, application.event(Verb.OVERWRITE, path=effect.target), fresh)
     return None if frame.layout.in_union(address.fields) else frame.normalised(address)
 
@@ -172,12 +182,14 @@ def _new_content(state: State, application: Application, cell: Path, address: Re
     target = Path(cell.root, (*cell.steps, Step.LOAD))
     value.symbol.allocated_at = application.allocation(state, target)
     value.symbol.typed = target in application.summary.typed_outputs
+    # A spec may say that a slot always owns, as it does of the pointer in a `unique_ptr`.
     if (slot := frame.slot_at(address)).always_owns:
         value.symbol.slot = slot
     if value.symbol.address is None:
         value.symbol.locate(address)
+    # An inferred signature puts a borrowed value in an owning member to say that it freed that, and left it dangling.
     if new.share is False and application.inferred and address.field and frame.share_at(address, pointer) == ONE:
-        state.add_history(value.symbol, application.event(Verb.RELEASE))  # it was left dangling
+        state.add_history(value.symbol, application.event(Verb.RELEASE))
     for container in containers:
         _note_container(state, value.symbol, container, application.instance.slot(variable), new.share is False)
     return value

@@ -23,11 +23,13 @@ def call_unknown(state: State, name: str, invocation: Invocation) -> CallResult:
             continue
         if not isinstance(value, Ref) or (pointee and pointee.const) or _is_declared_const(state, name, position):
             continue
+        # A `T **` that is not an array is taken to be an out-parameter.
         if pointee and pointee.is_data_pointer and not state.frame.is_element(state.frame.normalised(value)):
             _replace_unknown(state, value, pointee.target is not None and pointee.target.const, invocation, event)
             continue
         for symbol in aliasing.reachable(state, [value]):
             state.note_escape(Ref(symbol), event)
+    # A share of None leaves it open whether the result is owned. A number, or a pointer to const, is not.
     unsure = New(None if invocation.returns_pointer and not _returns_const(state, name) else False)
     return state, results.create(state, invocation, "result", unsure, ZERO, invocation.shape, name)
 
@@ -41,6 +43,7 @@ def _is_released_by_convention(state: State, name: str, invocation: Invocation, 
     guess = state.frame.program.convention(name, len(invocation.arguments))
     if guess is None or not any(Take(Path(position)) in outcome.effects for outcome in guess.outcomes):
         return False
+    # The guess is made of a field or a global that is not behind a `void *`, and that no known allocation reaches.
     if slot and slot.direct and not slot.generic and slot not in knowledge.allocations.sites:
         knowledge.traits.guessed.add(slot)
         return True
@@ -80,7 +83,11 @@ def _returns_const(state: State, name: str) -> bool:
 
 
 def forget_written(state: State, names: list[str], invocation: Invocation) -> None:
-    """Forget the memory that does not own, and that any of these callees may have changed."""
+    """Forget the memory that does not own, and that any of these callees may have changed.
+
+    A callee is `foreign` if it has no body, and `opaque` if it has no spec either. A body's *footprint* is the members
+    and globals that it may write. `state.cells` bears on ownership, and `state.cached` is all other known memory.
+    """
     if not (state.cells or state.cached):
         return
     frame, graph = state.frame, state.frame.knowledge.structure.graph
@@ -108,13 +115,14 @@ def forget_written(state: State, names: list[str], invocation: Invocation) -> No
         if is_lent and not (isinstance(value, Ref) and state.account(value.symbol).balance != ZERO):
             del state.cells[cell]
     opaque = foreign and not (names and all(map(frame.program.spec, names)))
-    anywhere = opaque or None in written
+    anywhere = opaque or None in written  # None stands for a write through a plain pointer, as in `*p = 0`
     reached = aliasing.reachable(state, list(given)) if opaque else []
     passed = [value.symbol for value in given] if foreign or anywhere else []
     for cell in [cell for cell in state.cached if cell.symbol not in untouched]:
         if place := cell.field or frame.global_of(cell.symbol):
             is_stale = place in written or (opaque and isinstance(place, Global))
         else:
+            # A plain pointer can lead here only if this address was stored in memory, or was loaded from it.
             is_stale = anywhere and (cell.symbol in frame.seen.writes.in_memory or cell.symbol.depth > 0)
         if is_stale or cell.symbol in reached or (cell.symbol in passed and _is_given(cell, given, foreign)):
             del state.cached[cell]

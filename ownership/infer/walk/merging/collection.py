@@ -15,6 +15,7 @@ _OPERANDS = attrgetter("operands")
 def forget_elements(state: State) -> None:
     """Stop tracking the cells of elements, because an index means another element in the next iteration."""
     for cell in [cell for cell in state.cells if state.frame.is_element(cell)]:
+        # A handle at a constant index, such as `fds[0]`, is the same one in every iteration.
         if not (handles.is_in_array(state, cell) and handles.has_fixed_index(cell)):
             loads.forget(state, cell)
     for cell in [cell for cell in state.cached if cell.indexed]:
@@ -31,9 +32,11 @@ def summarise_heap(state: State, live: Iterable[str]) -> None:
     ]
     named = {value.symbol for value in variables if isinstance(value, Ref)}
     for cell, value in list(state.cells.items()):
+        # A cell stays if every path has its holder, or if a variable names the holder and it is no link like `next`.
         kept = cell.symbol.origin in PREEXISTING or (cell.symbol in named and not state.frame.may_be_link(cell))
         if not kept and (symbol := state.object_of(value)) and symbol not in named:
             balance = state.account(symbol).balance
+            # A balance that is certainly not zero stays in view, since it may be a leak or a double free.
             if balance.terms or balance == ZERO:
                 loads.forget(state, cell)
 
@@ -51,12 +54,13 @@ def collect(state: State, live: Container[str], event: Event, more: Iterable[Val
             registers[name] = value
             if type(value) is Ref:
                 roots += symbols_in(value) if value.steps else (value.symbol,)
-        elif name[0] != "%" and type(value) is Ref and _surely_owns(state, value.symbol):
+        elif name[0] != "%" and type(value) is Ref and _surely_owns(state, value.symbol):  # `%1` is a temporary
             owners[name] = value
     if state.cells or state.cached:
         _prune(state, set(roots))
     alive = _alive(state, roots)
     for name, value in list(owners.items()):
+        # Of an object that is reachable anyway, only the variable that first held it is kept.
         if value.symbol in alive and value.symbol.name != visible_name(name):
             del owners[name]
     if owners and any(value.symbol not in alive for value in owners.values()):
@@ -74,7 +78,7 @@ def collect(state: State, live: Container[str], event: Event, more: Iterable[Val
         if not (symbol.operands and symbol in state.ranges and alive.issuperset(symbol.operands)):
             del state.accounts[symbol]
             state.ranges.pop(symbol, None)
-    if freed:
+    if freed:  # the marks of a dead, freed container whose elements are gone have nothing more to say
         state.marks = {key: mark for key, mark in state.marks.items() if not (key[0] in freed and mark.gone)}
     for cells in (state.cells, state.cached):
         for cell in [cell for cell in cells if cell.symbol not in alive] if cells else ():
@@ -82,7 +86,10 @@ def collect(state: State, live: Container[str], event: Event, more: Iterable[Val
 
 
 def _prune(state: State, used: set[Symbol]) -> None:
-    """Drop the cells that still hold their first content, if nothing is known of that content."""
+    """Drop the cells that still hold their first content, if nothing is known of it, as a load gives it again.
+
+    `used` has the symbols that must stay. It gains those with a range, and those stored outside their first cell.
+    """
     used.update(state.ranges, *map(_OPERANDS, state.ranges))
     for cells in (state.cached, state.cells):
         for cell, value in cells.items():
@@ -100,12 +107,14 @@ def _prune(state: State, used: set[Symbol]) -> None:
 
 
 def _is_untouched(state: State, symbol: Symbol) -> bool:
+    """Whether a cell's content can be forgotten: a plain number, or an object as it was when the function began."""
     if not symbol.pointer and symbol.family is None:
         return state.account(symbol).balance == ZERO
     return symbol.original and state.account(symbol) is UNTOUCHED
 
 
 def _surely_owns(state: State, symbol: Symbol) -> bool:
+    """Whether the function holds exactly one reference to an object that is neither null nor escaped."""
     account = state.accounts.get(symbol, UNTOUCHED)
     return (
         account is not UNTOUCHED and account.balance == ONE and account.escape is None and not state.is_absent(symbol)
@@ -141,7 +150,11 @@ def _alive(state: State, roots: list[Symbol]) -> set[Symbol]:
 
 
 def _is_root(state: State, symbol: Symbol, account: Account, contents: dict[Symbol, list[Symbol]]) -> bool:
-    """Whether a preexisting symbol is a root. What happened to an input matters at the exit, if its holder lives."""
+    """Whether a variable's memory or an input must be kept, though no live register leads to it.
+
+    A parameter always is. What is found behind one is kept if anything is known of it, as the signature needs that.
+    If its holder is freed it is checked at once, unless it is the rest of a list, as after `free_node(n)`.
+    """
     if symbol.address is None:
         return symbol.origin is Origin.ENTRY or symbol in contents or account not in (UNTOUCHED, BLANK)
     if state.accounts.get(symbol.address.symbol, UNTOUCHED).freed:

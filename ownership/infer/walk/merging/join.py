@@ -23,7 +23,10 @@ SideObject = tuple[Side, Symbol]
 
 
 def join(first: State, second: State, block: int, at: Location, widen: bool = False) -> State:
-    """A state that covers both, which must be collected already and are used up. To `widen`, put the older first."""
+    """A state that covers both, which must be garbage-collected already, and must not be used afterwards.
+
+    To `widen`, at the head of a loop, put the older state first: ranges then grow so that the loop converges.
+    """
     first.frame.ledger.current_edges = {block: first.edges | second.edges}
     pairing = Pairing(first, second, block, at, widen)
     pairing.run()
@@ -32,7 +35,9 @@ def join(first: State, second: State, block: int, at: Location, widen: bool = Fa
     _join_accounts(pairing, at, widen)
     if first.marks or second.marks:
         _join_marks(pairing)
+    # An iteration has dealt with an element only if both paths did. A check is left to callers if either left it.
     result.processed, result.deferred = first.processed & second.processed, first.deferred | second.deferred
+    # The result assumes a null argument only if both paths do. None, for a test in a callee, must be in both.
     if first.null_tests and second.null_tests:
         result.null_tests = (first.null_tests | second.null_tests) - ({None} - (first.null_tests & second.null_tests))
     return result
@@ -46,6 +51,7 @@ def _join_accounts(pairing: Pairing, at: Location, widen: bool) -> None:
     objects: dict[Pair, list[SideObject]] = {}
     for pair, symbol in pairing.pairs.items():
         account, other = first.get(symbol), second.get(symbol)
+        # An object that is paired only with itself, and alike in both states, needs no sharing out.
         if account and (account is other or account == other) and pair[0] is symbol and symbol not in merged:
             result.accounts[symbol] = account
         else:
@@ -62,12 +68,17 @@ def _join_accounts(pairing: Pairing, at: Location, widen: bool) -> None:
         escape = _require_agreement(parts, left_over, at)
         if accounts and not (accounts[0] is accounts[-1] is UNTOUCHED and pair not in balances):
             result.accounts[symbol] = _joined_account(accounts[0], accounts[-1], balances.get(pair, ZERO), escape)
+    # A `blank` object holds no pointers outside its tracked cells, so it must list the slots of the cells it lost.
     for symbol, slots in pairing.filled.items():
         if result.account(symbol).blank:
             result.update(symbol, filled=result.account(symbol).filled | slots)
 
 
 def _joined_account(one: Account, other: Account, balance: Linear, escape: Event | None) -> Account:
+    """Join two accounts. An escape or a filled slot on either side counts, and other facts must hold on both.
+
+    The events that a warning would tell come from the side whose balance was kept, or else from one that has any.
+    """
     explaining = other if other.balance == balance != one.balance or not one.history else one
     joined = Account(
         balance=balance,
@@ -103,11 +114,12 @@ def _share_out(
             claimants[part] += 1
     balances = {}
     while undecided:
+        # An object that is in only one undecided pair forces that pair's balance, so such pairs go first.
         pair = next((pair for pair in undecided if any(claimants[part] == 1 for part in objects[pair])), undecided[0])
         undecided.remove(pair)
         forcing = [part for part in objects[pair] if claimants[part] == 1] or objects[pair]
         amounts = [left_over.get(part, ZERO) for part in forcing]
-        # A loop keeps to what its earlier iterations had, or it would never converge.
+        # A loop keeps to its earlier iterations' amount, or it would never converge. Other joins prefer a nonzero one.
         balances[pair] = amounts[0] if widen else min(amounts, key=lambda amount: (amount == ZERO, amount))
         for part in objects[pair]:
             claimants[part] -= 1
@@ -116,7 +128,7 @@ def _share_out(
 
 
 def _require_agreement(parts: list[SideObject], left_over: dict[SideObject, Linear], at: Location) -> Event | None:
-    """Require that nothing be left over of these objects' balances. Return the escape, if something may be."""
+    """Require that nothing be left of these objects' balances. If something is, return the event of their escape."""
     event = None
     for side, symbol in parts:
         if (remainder := left_over.get((side, symbol), ZERO)) != ZERO:
@@ -127,7 +139,11 @@ def _require_agreement(parts: list[SideObject], left_over: dict[SideObject, Line
 
 
 def _join_marks(pairing: Pairing) -> None:
-    """Join the marks of the two states. One that they do not agree on becomes partial."""
+    """Join the marks of the two states. One that they do not agree on becomes `partial`: true of only some elements.
+
+    A mark says how much ownership was `taken` from each element, or that the elements are `gone`. A state whose
+    container is null or empty agrees with any mark.
+    """
     first, second = pairing.left.state.marks, pairing.right.state.marks
     for key, mark in (second | first).items():
         if key in first and key in second:
@@ -138,5 +154,6 @@ def _join_marks(pairing: Pairing) -> None:
             partial = unmarked.has(key[0]) and not unmarked.state.holds_nothing(*key)
             if mark.gone and mark.partial and not mark.modelled and key[1] in unmarked.state.account(key[0]).filled:
                 continue  # one side has only added, so there may well be some left
+        # `modelled` says that the length is followed exactly, which is untrue once a full mark is weakened here.
         joined = replace(mark, partial=True, modelled=mark.modelled and mark.partial) if partial else mark
         pairing.result.marks[key] = joined

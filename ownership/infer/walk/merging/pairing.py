@@ -51,13 +51,14 @@ class Pairing:
         self.left, self.right = Side(first), Side(second)
         self.result = State(first.frame)
         self.pairs: dict[Pair, Symbol] = {}
-        self.filled: dict[Symbol, set[Slot]] = defaultdict(set)  # by cells that were not carried over
+        self.filled: dict[Symbol, set[Slot]] = defaultdict(set)  # the slots of the non-null cells that were dropped
         self._block, self._at, self._widen = block, at, widen
         self._pending: deque[tuple[Pair, Symbol, int]] = deque()
         self._depth = 0  # how many loads lead from a variable to the object being walked
 
     def run(self) -> None:
         first, second, result = self.left.state, self.right.state, self.result
+        # The roots are what exists on every path, less plain numbers in memory, and then the registers.
         for symbol in first.accounts | second.accounts:
             if symbol.origin in PREEXISTING and (symbol.pointer or symbol.address is None or self._has_balance(symbol)):
                 self._same(symbol)
@@ -67,6 +68,7 @@ class Pairing:
             pair, symbol, self._depth = self._pending.popleft()
             self._join_cells(pair, symbol)
         self._join_cached()
+        # The range of a computed number, such as `n - 1`, lasts while its operands do, since it may be tested again.
         for symbol, known in first.ranges.items():
             lasting = symbol.operands and symbol in second.ranges and symbol not in result.accounts
             if lasting and all(self.pairs.get((operand, operand)) is operand for operand in symbol.operands):
@@ -95,6 +97,7 @@ class Pairing:
             symbol = self._same(refs[0].symbol)
         else:
             only = refs[0].symbol
+            # An object that is joined with null keeps its symbol, unless the other state has that object elsewhere.
             keeps_name = len(refs) == 1 and (self.right if left else self.left).lacks(only)
             symbol = self._paired((only, only) if keeps_name else (left, right), place)
             self._join_ranges(symbol, *self._ranges(one, other))
@@ -177,16 +180,16 @@ class Pairing:
         if not (one.indexed or other.indexed):
             return one.steps if one.steps == other.steps else ()
         steps = max(one.steps, other.steps, key=len) if one.fields == other.fields else (Index(0),)
-        return tuple(
-            Index(self._join_values(step.value, step.value, place))
-            if type(step) is Index and one.steps == other.steps
-            else Index(Ref(self._fresh((place, position), Origin.MERGED)))
-            if type(step) is Index
-            else step
-            for position, step in enumerate(steps)
-        )
+
+        def joined(index: Index, position: int) -> Index:
+            if one.steps == other.steps:
+                return Index(self._join_values(index.value, index.value, place))
+            return Index(Ref(self._fresh((place, position), Origin.MERGED)))
+
+        return tuple(joined(step, position) if type(step) is Index else step for position, step in enumerate(steps))
 
     def _join_ranges(self, symbol: Symbol, one: Range, other: Range) -> None:
+        """Give `symbol` a range that covers both. None is kept if it says nothing, as of a pointer that may be null."""
         known = one if one is other else one.widened(other) if self._widen else one.join(other)
         if known == ALL or (symbol.pointer and known.has(0) and known != NULL):
             self.result.ranges.pop(symbol, None)
@@ -212,7 +215,7 @@ class Pairing:
                 if any(content and content.origin is not Origin.UNDEFINED for content in objects):
                     self.filled[symbol].add(self.result.frame.slot_at(cells[0][1]))
                 continue
-            if None in values:
+            if None in values:  # one state does not track the cell, so its content there is loaded
                 pointer = not any(isinstance(value, Ref) and not value.symbol.pointer for value in values)
                 values = [
                     loads.peek(state, cell, self._at, pointer) if value is None else value
@@ -221,13 +224,17 @@ class Pairing:
             by_side = {side: value for (side, _), value in zip(present, values, strict=True)}
             result.cells[target] = self._join_values(by_side.get(self.left), by_side.get(self.right), target)
             for step in steps:
-                if type(step) is Index:
+                if type(step) is Index:  # the symbol of an index must be in the result too
                     self._join_values(step.value, step.value, step)
 
     def _is_worth_keeping(
         self, unmerged: bool, target: Ref, cells: list[tuple[State, Ref]], values: list[Value | None]
     ) -> bool:
-        """Whether the result tracks a cell. Most of a merged object's are dropped, or a list would never end."""
+        """Whether the result tracks a cell. An element's is kept only if both states track it in one `unmerged` object.
+
+        A merged object keeps only the cells whose content has a balance, or is null on both sides. Otherwise a list
+        that a loop builds would never end.
+        """
         if target.indexed:
             return unmerged and None not in values
         if self._widen and self._depth > DEEPEST_WIDENED:

@@ -16,7 +16,11 @@ OwnershipMap = dict[Hashable, Hashable]
 
 
 def ownership_map(state: State) -> OwnershipMap:
-    """Who owns what: the balance of each object that has one, under each place that refers to it, and the marks."""
+    """Who owns what: the balance of each object that has one, under each place that refers to it, and the marks.
+
+    A place is a register's name, a cell, or a symbol that exists on every path. Other symbols differ between paths,
+    so a cell inside one is known by its members alone.
+    """
     owing = {
         symbol: (account.balance, symbol.origin is Origin.ALLOCATED and account.escape is None)
         for symbol, account in state.accounts.items()
@@ -34,9 +38,14 @@ def ownership_map(state: State) -> OwnershipMap:
         for cell, value in state.cells.items():
             if isinstance(value, Ref) and value.symbol in owing:
                 places[cell if cell.symbol.origin in PREEXISTING else ("within", cell.fields)] = owing[value.symbol]
+    # A mark says how much ownership was `taken` from each element, or that the elements are `gone`. A `partial` one
+    # covers only some, and needs `open_indices` more loops to cover all. Removal leaves no difference in ownership
+    # if the rest are as their type says, or if the container is freed.
     for (container, slot), mark in state.marks.items():
         if not (mark.gone and mark.partial) and not (mark.gone and state.account(container).freed):
             places["mark", slot] = (mark.taken, mark.gone, mark.partial and mark.open_indices)
+    # `deferred` has the drops of elements that callers must check. A displacement, as by `put(map, key, value)`,
+    # happens only if the key is there, so it may as well be said of the paths that lack it.
     if deferred := frozenset(check for check in state.deferred if check[0] is not Action.DISPLACE):
         places["deferred"] = deferred
     return places
@@ -50,6 +59,7 @@ def loop_key(state: State) -> Hashable:
 
 
 def _constants(state: State) -> Hashable:
+    """The registers that hold constants, such as flags and error codes, with their values."""
     return frozenset([item for item in state.registers.items() if type(item[1]) is not Ref])
 
 
@@ -58,6 +68,7 @@ def _identities(state: State) -> Hashable:
     emptied: list[Ref] = []
     variables: list[tuple[Hashable, Value]] = list(state.registers.items())
     for cell, value in state.cells.items():
+        # Only an object that callers can name has a `path`.
         if cell.symbol.path and state.object_of(value) is None:
             emptied.append(cell)
         if not cell.steps and state.frame.is_plain_local(cell):
@@ -118,7 +129,11 @@ def reduce(states: list[State], limit: int, spare: int, join: Joiner) -> list[St
 
 
 def _keys(states: list[State], maps: list[Hashable], limit: int, spare: int) -> list[Hashable]:
-    """A key for each state, by which equal ones are merged. It is the finest that leaves few enough apart."""
+    """A key for each state. States with equal keys are merged, and `maps` has the coarsest keys: ownership alone.
+
+    Finer keys are used while they leave at most `spare` states apart. If even `maps` leaves more than `limit`, the
+    constants stay in the key, since `reduce` must merge further and prefers to merge states whose constants agree.
+    """
     if (kinds := len(set(maps))) == len(states) or spare < kinds <= limit:
         return maps
     if kinds <= spare:
@@ -153,7 +168,11 @@ def _merge_compatible(states: list[State], join: Joiner, kind: Callable[[State],
 
 
 def same(first: State, second: State) -> bool:
-    """Whether two states are so alike that walking on from `second` can show nothing new."""
+    """Whether two states are so alike that walking on from `second` can show nothing new.
+
+    `cached` is the memory that does not bear on ownership. `null_tests` has the tests by which a path assumed an
+    argument to be null, which make its warnings less certain.
+    """
     return (
         first.registers == second.registers
         and first.ranges == second.ranges
@@ -167,11 +186,16 @@ def same(first: State, second: State) -> bool:
 
 
 def _written(state: State) -> dict[Ref, Value]:
+    """The cells, less those that still hold the symbol that was found in them, and so were only read."""
     cells = state.cells.items()
     return {cell: value for cell, value in cells if not (isinstance(value, Ref) and value.symbol.address == cell)}
 
 
 def _accounts_key(state: State) -> Hashable:
+    """What is known of each object's ownership, without the events that only explain it.
+
+    A `blank` object holds no pointers, except in its tracked cells and its `filled` slots.
+    """
     return frozenset(
         (symbol, account.balance, account.blank, account.filled, account.escape is None, account.freed is None)
         for symbol, account in state.accounts.items()
