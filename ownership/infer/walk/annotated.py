@@ -14,7 +14,11 @@ def output(frame: Frame, target: Path) -> Said | None:
 
 
 def applies_to(frame: Frame, annotation: Said, family: str | None) -> bool:
-    """Whether an annotation counts for a family. `dependent` does not for resources, as Splint puts it on `fopen`."""
+    """Whether an annotation counts for an object of this family.
+
+    `dependent`, which says that a pointer does not own, is ignored for resources such as files: Splint's library puts
+    it on the result of `fopen`, which must be closed all the same.
+    """
     known = frame.program.specs.families.get(family or "")
     return not (annotation.word is Word.DEPENDENT and known and known.resource)
 
@@ -25,11 +29,13 @@ def argument(frame: Frame, symbol: Symbol) -> Terms:
 
 
 def is_taken(frame: Frame, symbol: Symbol) -> bool:
+    """Whether `symbol` is a parameter whose annotation says that the function takes ownership of it."""
     annotation = argument(frame, symbol).stance
     return annotation is not None and annotation.owns
 
 
 def undefined_globals(frame: Frame) -> list[Symbol]:
+    """The globals that the function's annotation marks `undef`, as having no value on entry."""
     return [frame.variable(Global(name)) for name in frame.program.undefined_globals(frame.function)]
 
 
@@ -39,10 +45,11 @@ def is_occupied(frame: Frame, cell: Ref) -> bool:
     if annotation is None or not annotation.owns or cell.indexed or frame.function.duty is Duty.CONSTRUCT:
         return False
     if (variable := frame.global_of(cell.symbol)) is None:
+        # `in` and `temp` promise a fully defined argument, and `out`, `partial` and `reldef` withdraw that.
         terms = argument(frame, cell.symbol)
         return bool(terms.find(Word.IN, Word.TEMP)) and not terms.find(Word.OUT, Word.PARTIAL, Word.RELDEF)
     name, graph = frame.function.name, frame.knowledge.structure.graph
-    if name == "main":
+    if name == "main":  # nothing has filled the global yet
         return False
     # No signature tells of a global, so a callee that writes it may have emptied it.
     return (cell.field or variable) not in graph.footprints.writes(*graph.callees[name])

@@ -1,4 +1,8 @@
-"""Arithmetic and tests: just enough to tell which side of a branch is taken, and to remember that it was."""
+"""Arithmetic and tests: just enough to tell which side of a branch is taken, and to remember that it was.
+
+A *flag test* is a branch that may be asking who owns an object, such as `if (s->on_heap)`. It is noted on the object,
+so that a constraint which rests on it can be trusted less.
+"""
 
 from ownership.infer.limits import LARGEST_FOLDED
 from ownership.infer.walk.memory import elements
@@ -21,6 +25,7 @@ def compute(state: State, symbol: str, operands: tuple[Value, ...]) -> Value:
     match operands:
         case (int(left), int(right)) if symbol in _FOLDED:
             result = _FOLDED[symbol](left, right)
+            # Folding ignores integer types, so it stops where the smallest would overflow. `&` and `|` cannot.
             if 0 <= result <= LARGEST_FOLDED or (symbol in "&|" and min(left, right) >= 0):
                 return result
         case (Ref() as left, int(right)) if symbol == "-":
@@ -28,6 +33,7 @@ def compute(state: State, symbol: str, operands: tuple[Value, ...]) -> Value:
         case (0, Ref() as right) if symbol == "+":
             return right
     derived = state.frame.derived(symbol, operands)
+    # These make a number smaller, which shows that `v.resize(v.size() - n)` drops elements.
     if symbol in ("-", "/", ">>") or (symbol == "+" and isinstance(operands[-1], int) and operands[-1] < 0):
         state.frame.reductions.add(derived.symbol)
     state.accounts.setdefault(derived.symbol, UNTOUCHED)
@@ -39,6 +45,7 @@ def compute(state: State, symbol: str, operands: tuple[Value, ...]) -> Value:
 
 
 def offset(state: State, base: Ref, index: Value) -> Ref:
+    """The address `base + index`. An index that `base` already ends in is added to."""
     if base.steps and isinstance(last := base.steps[-1], Index):
         return Ref(base.symbol, (*base.steps[:-1], Index(compute(state, "+", (last.value, index)))))
     return Ref(base.symbol, (*base.steps, Index(index)))
@@ -50,6 +57,7 @@ def assume(state: State, left: Value, comparison: Comparison, right: Value, at: 
         right = int(known.low)
     if isinstance(right, int):
         holds = _assume_constant(state, left, comparison, right, at)
+        # A container whose size is found to be zero has no elements.
         for size in _sizes_equal_to(state, left) if holds and state.range_of(left).high <= 0 else ():
             elements.note_size_zero(state, size, Event(Verb.REMOVE, at or state.frame.function.at))
         return holds
@@ -61,9 +69,11 @@ def assume(state: State, left: Value, comparison: Comparison, right: Value, at: 
         return comparison == "!="
     if comparison in ("==", "!=") and _are_distinct(state, left, right):
         return comparison == "!=" or (assume(state, left, "==", 0) and assume(state, right, "==", 0))
+    # Comparing a member with another pointer, as in `s->text == s->buffer`, is a flag test too.
     for side in (left, right) if at else ():
         if isinstance(side, Ref) and at and side.symbol.pointer and comparison != "!=" and not side.container:
             _note_flag_test(state, side.symbol, at)
+    # The comparison becomes a symbol that is zero or not. A test and its negation share that symbol.
     positive = comparison in ("==", "<", ">")
     relation = compute(state, comparison if positive else NEGATED[comparison], (left, right))
     if not _assume_constant(state, relation, "!=" if positive else "==", 0, at):
@@ -120,7 +130,8 @@ def _assume_constant(state: State, value: Value, comparison: Comparison, number:
     """Narrow the range of `value` by a comparison with `number`, and say whether any of it is left."""
     known = state.range_of(value)
     if isinstance(value, Ref) and value.symbol.pointer and number != 0:
-        # A pointer is compared with a sentinel such as -1, which owns no more than null does.
+        # A pointer is compared with a sentinel such as `MAP_FAILED`, which owns no more than null does. Equality
+        # is taken as being null for a call's allocation, or for -1 in memory. Any other such test tells nothing.
         if comparison != "==":
             return True
         if value.symbol.origin is Origin.ALLOCATED or (number == -1 and value.symbol.address):
@@ -145,7 +156,10 @@ def _assume_constant(state: State, value: Value, comparison: Comparison, number:
 
 
 def _identify(state: State, left: Ref, right: Ref) -> None:
-    """Two pointers are equal, so replace the one that was found deeper in memory by the other, everywhere."""
+    """Two pointers are equal, so replace the one that was found deeper in memory by the other, everywhere.
+
+    The deeper one is kept if the function owns some of it or it is a container's element, as that would be lost.
+    """
     if left.steps or right.steps or not (left.symbol.pointer and right.symbol.pointer):
         return
     kept, gone = sorted((left.symbol, right.symbol), key=lambda symbol: (symbol.depth, symbol.origin is Origin.MERGED))
@@ -178,8 +192,10 @@ def _are_distinct(state: State, left: Value, right: Value) -> bool:
     if left.symbol is right.symbol or not (left.symbol.pointer and right.symbol.pointer):
         return False
     for created, other in ((left.symbol, right.symbol), (right.symbol, left.symbol)):
+        # A new object differs from all older ones, unless a callee left it in a cell, which may hold an old one.
         if created.origin in _CREATED_HERE and other.origin in (*_CREATED_HERE, Origin.ENTRY, Origin.STATIC):
             return created.address is None or created.origin is Origin.STACK
+        # Memory cannot hold a pointer to a new object that was never stored.
         unshared = state.account(created).balance == ONE and created not in state.frame.seen.writes.in_memory
         if created.origin is Origin.ALLOCATED and other.origin is Origin.LOADED and unshared:
             return True
@@ -200,6 +216,7 @@ def _note_null(state: State, value: Ref) -> None:
 def _note_already_held(state: State, left: Ref, right: Ref, at: Location | None) -> None:
     """After `if (p == this->p)` in a method, record that the method need not take `p` over on this path."""
     for given, member in ((left.symbol, right.symbol), (right.symbol, left.symbol)):
+        # The duties below are those of ordinary methods, private helpers and assignment operators.
         cell = member.address
         is_member = cell is not None and state.frame.is_this(cell.symbol, Duty.KEEP, Duty.ASSIST, Duty.ASSIGN)
         if at and is_member and given in state.frame.parameters:
@@ -209,9 +226,11 @@ def _note_already_held(state: State, left: Ref, right: Ref, at: Location | None)
 def _note_null_argument(state: State, left: Ref, right: Ref | int) -> None:
     """Record that this path is taken only if an argument is null, or is the same as another argument."""
     paths = [side.symbol.path for side in (left, right) if isinstance(side, Ref) and side.symbol.pointer]
+    # Each pointer must be a parameter itself: its access path has no steps.
     if paths and all(path and not path.steps for path in paths) and not left.steps and (first := paths[0]):
         other = right if isinstance(right, int) else right.symbol.path
         if other is not None:
+            # This replaces the function's earlier tests, but not None, which stands for a test in a callee.
             state.null_tests = (state.null_tests & {None}) | {Test(first, "==", other)}
 
 

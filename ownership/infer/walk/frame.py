@@ -1,4 +1,10 @@
-"""The frame: what all the paths through one function share. What differs between paths is in `state`."""
+"""The frame: what all the paths through one function share. What differs between paths is in `state`.
+
+A *specified* container's members have roles, such as being an element or pointing to an array of them. A *link* is a
+member that points to its own kind of record, like `next`. A *bare node* is a record of nothing but links, embedded in
+the objects that it chains. A function's *duty* says what it does to its first argument, such as construct it; a plain
+function has none.
+"""
 
 from collections.abc import Hashable
 from functools import cached_property
@@ -50,6 +56,7 @@ class Frame:
         self._slots: dict[Ref, Slot] = {}
 
     def instance(self, site: CallSite, callee: str, signature: Signature) -> Instance:
+        """The shapes and slots that a callee's type variables stand for at one call."""
         if (instance := self._instances.get(key := (site, callee))) is None:
             known = self.function_shapes.instances.get(site, {}).get(callee)
             instance = self._instances[key] = known.copy() if known else instantiate(signature, self.shapes)
@@ -78,6 +85,7 @@ class Frame:
         return self.function.duty in duties and symbol in self.parameters[:1]
 
     def is_passed_by_value(self, symbol: Symbol) -> bool:
+        """Whether `symbol` is a parameter that points to a copy which the caller made of an object."""
         pairs = zip(self.function.parameters, self.parameters, strict=False)
         names = (name for name, parameter in pairs if parameter is symbol)
         return any(name in self.function.variables and self.function.variables[name].copy for name in names)
@@ -100,7 +108,7 @@ class Frame:
             return self.slot_at(Ref(address.symbol, address.fields))
         field = address.field
         role = self.layout.role(field) if field else None
-        if field and role and role[0] is Role.ELEMENTS:
+        if field and role and role[0] is Role.ELEMENTS:  # `role[1]` is the position of their type variable
             holder = self.shape_at(Ref(address.symbol, address.steps[:-1]))
             return self.shapes.contents(holder, field.record)[role[1]]
         return self.shapes.element(self.shape_at(address))
@@ -120,9 +128,10 @@ class Frame:
         return self._variable(slot, 1)
 
     def _variable(self, slot: Slot, offset: int) -> Linear:
+        """A slot's first variable (`offset` 0, for `owns`) or its second (1, for `destroys`), or its known value."""
         slot = slot.find()
         variable = slot.variable + offset
-        if not slot.name:
+        if not slot.name:  # only program-wide slots have names, and only they are decided outside this function
             return ZERO if variable in self.ruled_out else Linear.of(variable)
         if (amount := self._amounts.get(variable)) is None:
             amount = self._amounts[variable] = self.knowledge.fields.amount(slot, offset)
@@ -138,13 +147,17 @@ class Frame:
             self.seen.writes.families.add((slot, allocation.family))
 
     def share_of(self, amount: Linear) -> Share | None:
-        """An amount as a signature says it: true, false or a type variable. None if it is none of those."""
+        """An amount as a signature says it: True for all, False for none, or a type variable's name; else None."""
         if amount in (ZERO, ONE):
             return amount == ONE
         return next((name for slot, name in self.scheme.names.items() if self.owns(slot) == amount), None)
 
     def share_at(self, address: Ref, pointer: bool) -> Linear:
-        """How much the cell at `address` owns of its content. A plain local owns none: that is in the balance."""
+        """How much the cell at `address` owns of its content. `pointer` is false if that is a number.
+
+        A plain local owns nothing, as the balance counts what it holds. Nor does a bare node's link. A number is owned
+        only in a slot that holds handles, such as file descriptors.
+        """
         if self.is_plain_local(address) or ((field := address.field) and self.layout.is_bare_node(field.record)):
             return ZERO
         slot = self.slot_at(address)
@@ -186,10 +199,15 @@ class Frame:
         return not self.program.specs.containers.keys().isdisjoint(container.shape.find().views)
 
     def may_be_link(self, address: Ref) -> bool:
+        """Whether a cell is a link, or is in no known member, as `*link` is."""
         return address.field is None or self.layout.is_link(address.field)
 
     def normalised(self, address: Ref) -> Ref:
-        """The one form of an address that is used as a cell's key: in an array, `*p` becomes `p[0]`."""
+        """The one form of an address that is used as a cell's key: in an array, `*p` becomes `p[0]`.
+
+        Memory counts as an array if pointer arithmetic moves over its shape. The exceptions are `this`, and a variable
+        that is not declared as an array.
+        """
         symbol, steps = address.symbol, address.steps
         if steps and isinstance(last := steps[-1], Field) and self.layout.is_array_of_pointers(last):
             steps = (*steps, Index(0))

@@ -30,13 +30,13 @@ HEAVY = 2
 class Rule(Enum):
     """What a constraint asks. A positive remainder is ownership lost, a negative one ownership spent twice."""
 
-    BALANCE = auto()  # nothing is held when the last reference goes
+    BALANCE = auto()  # the function owns none of an object when the last reference goes
     FREED_ONCE = auto()
-    SAME_FAMILY = auto()
+    SAME_FAMILY = auto()  # an object is released by the family that allocated it
     WHOLE_OBJECT = auto()  # an object is not freed as its base, which would skip its destructor
     LAST_RELEASED = auto()  # an object is released when its count runs out
     RESULT_OWNED = auto()  # an unknown function's result may have to be released
-    PATHS_AGREE = auto()
+    PATHS_AGREE = auto()  # paths that are joined own as much of an object
     ELEMENT_TYPE = auto()  # a callee needs elements that own, or that do not
     ELEMENTS_ADDED = auto()  # a callee adds elements that own, or that do not
     ELEMENTS_OWNED = auto()  # only an owning container's elements can be released
@@ -82,7 +82,7 @@ class Ledger:
         self._variables: dict[Hashable, int] = {}
         self._edge_sets: list[EdgeSets] = []
         self._first_edge_sets: list[int] = []
-        self.current_edges: EdgeSets = {}  # of the paths to the point being walked; empty if there is no one point
+        self.current_edges: EdgeSets = {}  # of the paths to the point being walked; empty after the walk
 
     def variable(self, key: Hashable) -> Linear:
         """A variable that is local to this function. These have negative numbers, and those of slots positive."""
@@ -107,6 +107,7 @@ class Ledger:
                 self._first_edge_sets.append(min(self.current_edges.values(), default=0))
                 self._edge_sets.append(self.current_edges)
             elif (known := self._edge_sets[number]) and known != self.current_edges:
+                # An empty set means that the paths are not known, and it stays empty.
                 self._edge_sets[number] = self.current_edges and union(known, self.current_edges)
 
     def edge_sets(self, entry: int) -> EdgeSets:
@@ -127,6 +128,7 @@ def slot_behind(reason: Reason) -> Slot | None:
 
 def transfers(reason: Reason) -> list[Event]:
     """The events at which ownership of a constraint's object left the function: releases, stores and returns."""
+    # `OFFER` passes it to a callee that may take it, and `HAND_BACK` returns it to the caller.
     spent = [event for event in reason.history if event.verb in (Verb.RELEASE, Verb.FREE_BLOCK, Verb.STORE, Verb.OFFER)]
     return [*spent, reason.event] if reason.event.verb is Verb.HAND_BACK else spent
 

@@ -30,8 +30,8 @@ class SeenReleases:
     decremented: dict[Symbol, Event] = field(default_factory=dict)  # members whose reference counts it reduces
     slots: dict[Slot, ReleaseKind] = field(default_factory=dict)  # the slots that the objects came from
     unknown_family: dict[Symbol, Event] = field(default_factory=dict)  # to be checked when the walk is over
-    untyped_blocks: dict[Slot, str] = field(default_factory=dict)  # freed with no type known, and the family
-    freed_records: set[str] = field(default_factory=set)  # whose members it, or a callee, checks on freeing them
+    untyped_blocks: dict[Slot, str] = field(default_factory=dict)  # hold blocks of no known type, with their family
+    freed_records: set[str] = field(default_factory=set)  # the records that it, or a callee, frees
     sites: dict[Path, Location] = field(default_factory=dict)  # where it releases or overwrites each input
     from_copy: bool = False  # it, or a callee, releases one element of a container that is passed by value
 
@@ -63,10 +63,10 @@ class SeenElements:
     removed_from: set[Slot] = field(default_factory=set)  # it takes an element out of these
     removed_by_callee: set[Slot] = field(default_factory=set)  # a callee takes an element out of these
     left_in_place: dict[Symbol, Event] = field(default_factory=dict)  # read into a variable, and left alone
-    found_null: dict[tuple[Symbol, Slot], Event] = field(default_factory=dict)  # have a null element
+    found_null: dict[tuple[Symbol, Slot], Event] = field(default_factory=dict)  # the containers with a null element
     popped: dict[Ref, Event] = field(default_factory=dict)  # the cells that `*--stack->top` has stepped back to
     reduced_lengths: dict[Field, Event] = field(default_factory=dict)  # numbers that it decrements or zeroes
-    indices: dict[tuple[int, Slot], list[int]] = field(default_factory=dict)  # the constant ones, by loop
+    indices: dict[tuple[int, Slot], list[int]] = field(default_factory=dict)  # constant indices read, by loop head
     keys: dict[Symbol, bool] = field(default_factory=dict)  # the keys of maps, and whether each is plainly new
 
 
@@ -75,7 +75,7 @@ class SeenLists:
     """What the function does with intrusive lists."""
 
     unlinked: set[Slot] = field(default_factory=set)  # the lists that it, or a callee, takes a node off
-    shortened: dict[int, dict[Ref, Location]] = field(default_factory=dict)  # their heads, by loop
+    shortened: dict[int, dict[Ref, Location]] = field(default_factory=dict)  # by loop: heads of lists that lose a node
     unlinked_by_callee: bool = False  # a callee takes nodes off some list
     frees_in_place: bool = False  # it reads the link of a node, and frees the node without unlinking it
 
@@ -87,8 +87,8 @@ class SeenOutputs:
     allocations: dict[Path, Location] = field(default_factory=dict)  # where each new output is allocated
     typed: set[Path] = field(default_factory=set)  # the new outputs that were allocated with a type
     sharing: dict[Path, Sharing] = field(default_factory=dict)  # where else each new output is stored
-    annotated: dict[Symbol, tuple[Path, Said]] = field(default_factory=dict)  # go to an annotated output
-    partly_drained: set[Path] = field(default_factory=set)  # containers that only some exits of a case drain
+    annotated: dict[Symbol, tuple[Path, Said]] = field(default_factory=dict)  # those that go to an annotated output
+    partly_drained: set[Path] = field(default_factory=set)  # containers whose elements only some exits release
     unknown_sign: set[Location] = field(default_factory=set)  # the returns of a value of unknown sign
 
 
@@ -100,7 +100,7 @@ class SeenUses:
     tested: set[Symbol] = field(default_factory=set)  # the values that it compares with a constant
     statuses: set[Symbol] = field(default_factory=set)  # the signed numbers that calls returned
     variables: dict[str, Symbol] = field(default_factory=dict)  # the first object that each variable holds
-    calls: dict[tuple[Location, str], set[Symbol]] = field(default_factory=dict)  # the arguments of each
+    calls: dict[tuple[Location, str], set[Symbol]] = field(default_factory=dict)  # the arguments of each call
 
 
 @dataclass
@@ -111,7 +111,7 @@ class Observations:
     lists: SeenLists = field(default_factory=SeenLists)
     outputs: SeenOutputs = field(default_factory=SeenOutputs)
     uses: SeenUses = field(default_factory=SeenUses)
-    stores: set[tuple[Location, Linear]] = field(default_factory=set)  # and what each does to its object's balance
+    stores: set[tuple[Location, Linear]] = field(default_factory=set)  # each store, and its change to a balance
 
     def note_store(self, symbol: Symbol, event: Event, amount: Linear) -> None:
         self.stores.add((event.at, amount))

@@ -1,6 +1,7 @@
 """A state is what holds at one point of a function, on a set of paths that agree about ownership there.
 
-A *cell* is a place in memory, known by its address. The *holder* of a cell is the object that it is in.
+A *cell* is a place in memory, known by its address. The *holder* of a cell is the object that it is in. A cell is
+*tracked* if it is in `State.cells`. An *input* is a symbol whose origin is `ENTRY`: a parameter, or what one leads to.
 """
 
 from collections.abc import Hashable
@@ -22,7 +23,7 @@ from ownership.symbolic.ranges import ALL, NATURAL, NULL, POSITIVE, Range, exact
 
 
 class Account(Struct, frozen=True):
-    """What one state knows of the ownership of one symbol."""
+    """What one state knows of the ownership of one symbol. The replay's accounts are unrelated."""
 
     balance: Linear = ZERO  # how much ownership of it the function holds
     history: tuple[Event, ...] = ()  # the latest events that changed the balance
@@ -30,9 +31,9 @@ class Account(Struct, frozen=True):
     last_drop: Event | None = None  # where a reference to it was last dropped
     escape: Event | None = None  # where it went out of the model's sight
     blank: bool = False  # its memory holds no pointers, except in the tracked cells and the `filled` slots
-    filled: frozenset[Slot] = frozenset()
+    filled: frozenset[Slot] = frozenset()  # the slots of a blank object that may hold untracked pointers
     element_of: tuple[Symbol, Slot] | None = None  # the container that it is still in, and the slot
-    flag_tests: frozenset[Location] = frozenset()  # the latest branch on a number inside it
+    flag_tests: frozenset[Location] = frozenset()  # the latest branch on a number inside it: `if (s->on_heap)`
     holder_tests: frozenset[Location] = frozenset()  # the `flag_tests` of its holder, when that dropped it
     decremented: Count | None = None  # a number in it that was just decremented, and may count references
     null_sibling: bool = False  # its holder dropped it after another member was found null
@@ -53,7 +54,7 @@ class ElementMark(Struct, frozen=True):
     event: Event
     gone: bool = False  # the elements are no longer there
     partial: bool = False  # it may be true of only some of the elements
-    open_indices: int = 1  # if partial, the loops still needed to cover all: 2 for one element `v[i][j]`
+    open_indices: int = 1  # if partial, how many nested loops it takes to cover every element: 2 for `v[i][j]`
     modelled: bool = False  # the container is modelled, so its length cannot have changed unseen
     by_loop: bool = False  # a loop did it, so any element that it skipped was skipped on purpose
     loop: int | None = None  # the head of the outermost loop around it
@@ -69,9 +70,9 @@ class State(Struct, eq=False):
     accounts: dict[Symbol, Account] = {}
     ranges: dict[Symbol, Range] = {}
     marks: dict[tuple[Symbol, Slot], ElementMark] = {}
-    processed: frozenset[tuple[int, Slot]] = frozenset()  # by loop: this iteration dealt with an element
-    deferred: frozenset[tuple[Action, Ref, Slot]] = frozenset()  # left for callers to check
-    # Each path here passed one of these tests for a null argument. None stands for a test in a callee.
+    processed: frozenset[tuple[int, Slot]] = frozenset()  # by loop head: this iteration dealt with an element
+    deferred: frozenset[tuple[Action, Ref, Slot]] = frozenset()  # drops of elements, which callers are to check
+    # Each path here passed one of these tests for a null argument. None stands for such a test in a callee.
     null_tests: frozenset[Test | None] = frozenset()
     edges: int = 0  # the edges that these paths took, one bit for each
     block: int = 0  # the block that returned, once one has
@@ -91,6 +92,7 @@ class State(Struct, eq=False):
             return value
         if isinstance(operand, int) or type(operand) is FunctionAddress:
             return operand
+        # A virtual method has no one address, so any constant will do.
         if type(operand) is Method:
             return 0
         if type(operand) is Text:
@@ -138,7 +140,10 @@ class State(Struct, eq=False):
             self.update(value.symbol, last_drop=event)
 
     def note_escape(self, value: Value, event: Event) -> None:
-        """Record that an object goes out of the model's sight, if the function or a caller may have to release it."""
+        """Record that an object goes out of the model's sight, if the function or a caller may have to release it.
+
+        One that was read from a field or a global that does not own is only borrowed, so its escape loses nothing.
+        """
         symbol = self.object_of(value)
         if symbol is None or symbol.origin is Origin.STATIC or (account := self.account(symbol)).escape:
             return
@@ -153,7 +158,7 @@ class State(Struct, eq=False):
         return value.symbol
 
     def is_absent(self, symbol: Symbol) -> bool:
-        """Whether a symbol is null, an invalid handle, or an input behind one. It then meets every constraint."""
+        """Whether a symbol is null, an invalid handle, or an input reached through one. It meets every constraint."""
         while not ((known := self.ranges.get(symbol)) and known.high <= 0):
             if symbol.address is None or symbol.origin is not Origin.ENTRY:
                 return False
@@ -169,7 +174,11 @@ class State(Struct, eq=False):
         return self.ranges.get(symbol) or (NATURAL if value.symbol.pointer else ALL)
 
     def tested_symbol(self, value: Ref) -> Symbol:
-        """The symbol that has a value's range. A cursor has its own, as it may be null when its container is not."""
+        """The symbol under which a value's range is kept.
+
+        A *cursor* points to a node of a specified container. It has its own symbol, as it may be null when its
+        container is not.
+        """
         cursor = value.steps and value.indexed and self.frame.is_specified(value.symbol)
         return self.frame.derived("cursor", (value,)).symbol if cursor else value.symbol
 

@@ -70,13 +70,14 @@ def _offset(state: State, operation: Offset) -> None:
 
 def _call(state: State, operation: Call) -> list[State]:
     ends = _with_results(invoke.call(state, operation), operation)
-    if operation.raised:
+    if operation.raised:  # the register that says whether the call threw
         for after in ends:
             after.registers[operation.raised], after.raised = int(after.raised), False
     return ends
 
 
 def _items(state: State, operation: Items) -> list[State]:
+    """Apply a change to an intrusive list, or to the elements of a modelled container."""
     if operation.change in (Change.LINK, Change.UNLINK):
         intrusive_lists.apply(state, operation)
         return [state]
@@ -118,7 +119,7 @@ def _is_in_null_array(state: State, address: Value) -> bool:
 
 def _assign(state: State, register: str, value: Value, at: Location) -> None:
     """Set a register. If it is a variable of the source, its old value loses a reference."""
-    if register[0] != "%":
+    if register[0] != "%":  # the names of temporaries start with `%`
         name = visible_name(register)
         if (old := state.registers.get(register)) is not None and old != value:
             state.note_drop(old, Event(Verb.OVERWRITE, at, name))
@@ -133,16 +134,18 @@ def _unknown(state: State, operation: Operation) -> Ref:
 
 
 def _compute(state: State, operation: Compute) -> Value:
+    """The result of arithmetic. A pointer that is used as a number escapes, except in `p - q`, a `distance`."""
     operands = tuple(map(state.value, operation.operands))
     pointers = [value for value in operands if isinstance(value, Ref) and value.symbol.pointer]
     for value in pointers if operation.operator != "distance" else ():
         state.note_escape(value, Event(Verb.HIDE, operation.at))
-    if pointers or operation.operator == "?":
+    if pointers or operation.operator == "?":  # `?` gives a number of which nothing is known
         return _unknown(state, operation)
     return compute(state, operation.operator, operands)
 
 
 def _store(state: State, operation: Store) -> None:
+    """Apply a store, having noted what it may mean: a variable's name, a shorter array, or a reference count."""
     address, value = state.value(operation.address), state.value(operation.source)
     if isinstance(address, Ref) and state.frame.is_plain_local(address):
         _name_object(state, value, address.symbol.name)
@@ -152,7 +155,7 @@ def _store(state: State, operation: Store) -> None:
         if value == 0:
             elements.note_size_zero(state, address, Event(Verb.REMOVE, operation.at))
     elif isinstance(address, Ref):
-        change = state.frame.function_shapes.count_steps.get(id(operation))
+        change = state.frame.function_shapes.count_steps.get(id(operation))  # 1 for `n++`, -1 for `n--`, else None
         lengths.note_store(state, address, value, change, operation.at)
         if change:
             refcounts.step(state, address, change, value, operation.at)
@@ -176,8 +179,10 @@ def _opaque(state: State, operation: Opaque) -> None:
         state.cached.clear()
     else:  # the result is borrowed; a caller that passes ownership to `va_arg` gets an escape
         shape = state.frame.function_shapes.results.get((id(operation),)) or Shape()
-        source = Invocation((id(operation),), operation.at, [], [], [], shape, True, True)
-        value = results.create(state, source, "result", New(False), ZERO, source.shape, operation.what)
+        source = Invocation(
+            (id(operation),), operation.at, [], [], [], shape, returns_pointer=True, result_is_used=True
+        )
+        value = results.create(state, source, "result", New(share=False), ZERO, source.shape, operation.what)
         _assign(state, operation.result, value, operation.at)
 
 

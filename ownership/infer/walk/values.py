@@ -61,22 +61,23 @@ class Symbol(Struct, eq=False):
     path: Path | None = None  # how a caller names it
     address: "Ref | None" = None  # where it was found
     slot: Slot | None = None  # the slot it was found in
-    operands: "tuple[Symbol, ...]" = ()  # of a computed number
+    operands: "tuple[Symbol, ...]" = ()  # the symbols that a computed number was computed from
     merged_from: "tuple[Symbol, ...]" = ()  # what a merged symbol may be
     popped_from: "tuple[Symbol, Slot] | None" = None  # the container that a callee took it out of
-    was_read: bool = False  # as opposed to only ever overwritten
+    was_read: bool = False  # the function loads it, and does not only overwrite its cell
     original: bool = False  # it is what its cell held when the function began
     exact_record: str = ""  # the record that it was allocated as, if that is known
     typed: bool = False  # it was allocated with a type, and not by a helper that gives out plain blocks
     sharing: Sharing = Sharing.NONE
     depth: int = 0  # how many loads lead to it
-    _cell_label: str = ""
+    _cell_label: str = ""  # the label of `address`
 
     def __post_init__(self) -> None:
         if self.address is not None:
             self.locate(self.address)
 
     def locate(self, address: "Ref") -> None:
+        """Record the cell in which this symbol was found."""
         self.address, self.depth, self._cell_label = address, address.symbol.depth + 1, address.label
 
     @property
@@ -88,11 +89,14 @@ class Symbol(Struct, eq=False):
     def label(self) -> str:
         """Its name in the programmer's words, such as `p->name`. It is empty if there is none."""
         cell = self._cell_label
+        # A variable's name reads better than a long chain such as `p->next->name`.
         return cell if cell and not (self.name and cell.count("->") > 1) else self.name
 
 
 @final
 class Index(Struct, frozen=True):
+    """A step to one element of an array, as in `p[value]`."""
+
     value: "Value"
 
 
@@ -119,7 +123,7 @@ class Ref(Struct, frozen=True, cache_hash=True):
                 text, whole = f"{text}[]", True
             elif not step.name.startswith("$"):
                 text, whole = f"{text}{'.' if whole else '->'}{step.name}", True
-        hidden = bool(self.steps) and isinstance(self.steps[-1], Field)  # a model's `$` member is not shown
+        hidden = bool(self.steps) and isinstance(self.steps[-1], Field)  # `$items` and `$size` are not shown
         return text if whole or hidden else f"*{text}"
 
     @property
@@ -132,7 +136,7 @@ class Ref(Struct, frozen=True, cache_hash=True):
 
     @property
     def nesting(self) -> int:
-        """How many indices this address has. Outside a modelled container, any number of them counts as one."""
+        """How many indices this address has: 2 for `v[i][j]`. Outside a modelled container, it is at most 1."""
         count = sum(type(step) is Index for step in self.steps)
         return count if self.container else min(count, 1)
 
@@ -159,7 +163,11 @@ class Ref(Struct, frozen=True, cache_hash=True):
         return False
 
     def member(self, field: Field) -> "Ref":
-        """The address of a member. A record cannot contain itself, so meeting it again means a cast back out to it."""
+        """The address of a member.
+
+        A record cannot contain itself, so meeting it again among the steps means a cast back out to it. The search
+        stops at a container's elements, which may well be of an outer record's type.
+        """
         symbol, steps = self.symbol, self.steps
         position = len(steps)
         while position:
@@ -220,7 +228,7 @@ class Verb(Enum):
     IGNORE = auto()  # a call's result is not used
     ABANDON = auto()  # it is in scope, but never used again
     REMOVE = auto()  # from its container
-    EMPTY = auto()  # with others of its container, which stays
+    EMPTY = auto()  # it is dropped with other elements, and their container stays
     CALL_BACK = auto()  # a callee, or its callback, acts on a container's elements
     # How the model loses sight of it.
     PASS_UNKNOWN = auto()
@@ -243,6 +251,6 @@ class Event(Struct, frozen=True, array_like=True):
     callee: str = ""
     slot: Slot | None = None
     family: str | None = None
-    member: Field | None = None  # of an object that ends
+    member: Field | None = None  # the member that held the pointer, if an object of a class ends
     in_callee: Location | None = None  # where in the callee it happens
     position: int = 0  # of the parameter, for a virtual call

@@ -1,4 +1,8 @@
-"""The worklist algorithm: run the states of one function through its blocks until its loops yield nothing new."""
+"""The worklist algorithm: run the states of one function through its blocks until its loops yield nothing new.
+
+A loop's body is also watched for what it does to elements: `free(v[i])` leaves a mark on one element, and if every
+iteration *processes* an element so, leaving the loop extends the mark to all of them.
+"""
 
 import heapq
 from collections import defaultdict
@@ -39,8 +43,8 @@ class Exit(NamedTuple):
 @dataclass
 class _Loop:
     seen: list[State] = field(default_factory=list)  # the states that came back to its head, and were walked again
-    by_key: dict[Hashable, int] = field(default_factory=dict)  # the index in `seen` for each `loop_key`
-    marks: dict[tuple[Symbol, Slot], ElementMark] = field(default_factory=dict)
+    by_key: dict[Hashable, int] = field(default_factory=dict)  # the index in `seen` for each `partition.loop_key`
+    marks: dict[tuple[Symbol, Slot], ElementMark] = field(default_factory=dict)  # joined over its iterations
     always_processed: set[Slot] | None = None  # the slots of which every iteration dealt with an element
 
 
@@ -51,10 +55,11 @@ class Walker:
         self._blocks = frame.function.blocks
         self._state_limit = most_states
         self._budget = budget
-        self._queue: list[tuple[int, int, int]] = []  # a heap of the keys of `_waiting`, which end in a block
+        # A key is (when in the order of blocks, a rank that is 0 unless the edge goes back, the target block).
+        self._queue: list[tuple[int, int, int]] = []  # a heap of the keys of `_waiting`
         self._waiting: dict[tuple[int, int, int], list[tuple[State, int]]] = {}  # each with its source block
         self._loops: dict[int, _Loop] = defaultdict(_Loop)
-        self._loop_edges: dict[int, int] = {}
+        self._loop_edges: dict[int, int] = {}  # by head: the loop's edges, and all that led to it, as bits
         self._exits: list[Exit] = []
 
     def run(self) -> list[Exit]:
@@ -74,7 +79,11 @@ class Walker:
         return self._exits
 
     def _entry(self) -> State:
-        """The state in which the function starts, with a symbol for each parameter."""
+        """The state in which the function starts, with a symbol for each parameter.
+
+        An object starts *blank*, holding no pointers, if it is an `out` parameter, a global that is annotated as
+        undefined, what a constructor is to fill, or the memory for a returned record.
+        """
         frame, function = self._frame, self._frame.function
         state = State(frame)
         for position, name in enumerate(function.parameters):
@@ -84,7 +93,7 @@ class Walker:
                 Origin.ENTRY, function.at, shape, pointer, visible_name(name), path=Path(position), was_read=True
             )
             state.registers[name], state.accounts[symbol] = Ref(symbol), UNTOUCHED
-            if type_.reference:
+            if type_.reference:  # it is never null
                 state.ranges[symbol] = POSITIVE
             frame.parameters.append(symbol)
             if annotated.argument(frame, symbol).find(Word.OUT):
@@ -110,8 +119,10 @@ class Walker:
         flow = self._flow
         state.edges |= flow.edge_bit[source, target]
         if target in flow.loops_of[source]:
+            # Of nested loops that end at one block, the inner one ranks first.
             key = (flow.loop_end[target], len(flow.order) - flow.position[target], target)
         elif flow.position[target] <= flow.position[source]:
+            # The edge goes back, but not to the head of a loop around its source.
             key = (flow.position[source], 1, target)
         else:
             key = (flow.position[target], 0, target)
@@ -126,21 +137,23 @@ class Walker:
         frame.ledger.current_edges = {block: state.edges}
         falls_through = previous.operations and isinstance(previous.terminator, Jump)
         at = previous.operations[-1].at if falls_through else previous.terminator.at
-        for depth, head in reversed(list(enumerate(flow.loops_of[source]))) if flow.loops_of[source] != inside else ():
+        changes_loops = flow.loops_of[source] != inside
+        for depth, head in reversed(list(enumerate(flow.loops_of[source]))) if changes_loops else ():
             if head not in inside:
                 frame.loops = flow.loops_of[source][:depth]
                 self._leave_loop(state, head, source)
-        if block in inside:
+        if block in inside:  # the block is a loop's head
             collection.forget_elements(state)
         if is_back_edge:
             frame.loops = inside
             collection.summarise_heap(state, flow.live[block])
         if len(flow.predecessors[block]) > 1:
+            # What dies on the way into a loop dies outside that loop.
             frame.loops = inside if is_back_edge or block not in inside else inside[:-1]
             collection.collect(state, flow.live[block], Event(Verb.ABANDON, at))
         if is_back_edge and block in inside:
             self._end_iteration(state, block)
-        if block in inside:  # a state that is covered goes no further, so the others must carry its edges
+        if block in inside:  # a state that adds nothing to those seen stops here, so the others must carry its edges
             loop = self._loop_edges[block] = self._loop_edges.get(block, flow.edges_of_loop[block]) | state.edges
             state.edges |= loop if is_back_edge else 0
         return state
@@ -151,12 +164,17 @@ class Walker:
         processed = {slot for loop_head, slot in state.processed if loop_head == head}
         loop.always_processed = processed if loop.always_processed is None else loop.always_processed & processed
         for key, mark in elements.marks_of_iteration(state, processed).items():
-            if key in state.marks or key not in loop.marks:  # what was done says more than what was found null
+            # A mark that the state lacks stands for a null element, and must not replace one for a release.
+            if key in state.marks or key not in loop.marks:
                 loop.marks[key] = elements.join_iterations(state, loop.marks.get(key), mark, key)
         state.processed = frozenset(entry for entry in state.processed if entry[0] != head)
 
     def _leave_loop(self, state: State, head: int, source: int) -> None:
-        """Complete a loop's marks, if the state leaves by the loop's own test and not by a `break`."""
+        """Complete a loop's marks, if the state leaves by the loop's own test and not by a `break`.
+
+        Leaving by a test for null after processing an element counts too, as that is how a list or a null-terminated
+        array ends.
+        """
         loop, test = self._loops[head], self._blocks[source].terminator
         at_null = any(loop_head == head for loop_head, _ in state.processed) and is_null_test(test)
         state.processed = frozenset(entry for entry in state.processed if entry[0] != head)
@@ -178,13 +196,14 @@ class Walker:
         """Merge the states that meet at a block until they are within the limit."""
         at = self._start_of(block)
         self._spend(sum(len(state.accounts) for state in states))
+        # States that agree on ownership may stay apart only within a part of the limit, a smaller one in deeper loops.
         divisor = 2 + 2 * len(self._flow.loops_of[block])
         spare = max(1, self._state_limit // divisor)
         self._note_states_needed(len(states), divisor)
         return partition.reduce(states, self._state_limit, spare, lambda one, other: join(one, other, block, at))
 
     def _note_states_needed(self, states: int, divisor: int) -> None:
-        """Record the state limit that keeps `states` apart, at a point that may use one in `divisor` of the limit."""
+        """Record the least state limit that keeps `states` apart, at a point that allows `limit // divisor` of them."""
         if states > 1:
             self._frame.states_needed = max(self._frame.states_needed, states * divisor)
 
@@ -193,7 +212,11 @@ class Walker:
         return operations[0].at if operations else self._blocks[block].terminator.at
 
     def _widen(self, states: list[State], head: int) -> list[State]:
-        """Widen the states at a loop's head into those seen before, and return the ones that changed."""
+        """Widen the states at a loop's head into those seen before, and return the ones that changed.
+
+        Each is joined with the seen state that has its key. One with a new key is added, until half the state limit is
+        used; after that it is joined with the closest.
+        """
         loop, changed = self._loops[head], set()
         seen = loop.seen
         for state in states:
@@ -230,6 +253,7 @@ class Walker:
             for state in before:
                 ledger.current_edges = {number: state.edges}
                 states += step(state, operation)
+            # Within a block, twice the limit is allowed.
             if len(states) > 2:
                 self._note_states_needed((len(states) + 1) // 2, divisor=1)
             if len(states) > 2 * self._state_limit:
@@ -275,6 +299,7 @@ class Walker:
         lifetime.end_variables(state, self._frame.function.variables, event)
         for position, parameter in enumerate(self._frame.parameters):
             if self._frame.function.parameter_types[position].kind is TypeKind.RECORD:
+                # The record was passed by value, so callers see none of the stores to it.
                 copies.discard(state, parameter, event)
         state.registers.clear()
         collection.forget_elements(state)

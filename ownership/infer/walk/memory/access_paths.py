@@ -9,7 +9,11 @@ from ownership.spec.vocabulary import Path, Step
 
 
 def path_to(state: State, address: Ref) -> Path | None:
-    """The access path of the value in a cell, if there is a short one that does not run along a list."""
+    """The access path of the value in a cell, if there is a short one that does not run along a list.
+
+    A list shows as a member that repeats, or as a *link*, which points to its own kind of record, earlier in the path.
+    An element of an array has no path. Nor has a member of `this` in a virtual call's thunk, whose duty is `DISPATCH`.
+    """
     path = address.symbol.path
     if path is None or state.frame.is_element(address) or path.steps.count(Step.LOAD) >= DEEPEST_PATH:
         return None
@@ -29,7 +33,11 @@ def element_path(cell: Ref) -> Path | None:
 
 
 def is_visible(state: State, cell: Ref) -> bool:
-    """Whether the signature describes a store to this cell. A link is described only if it is in a parameter."""
+    """Whether the signature describes a store to this cell.
+
+    A link is described only if it heads an intrusive list, or is in a parameter itself: `p->next`, but not
+    `p->list->next`.
+    """
     if path_to(state, cell) is None:
         return False
     is_head = cell.field in state.frame.layout.list_heads

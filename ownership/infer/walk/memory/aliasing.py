@@ -8,10 +8,15 @@ from ownership.infer.walk.values import Event, Index, Origin, Ref, Symbol, Value
 from ownership.ir.types import Location
 
 _PRIVATE = (Origin.STACK, Origin.ALLOCATED, Origin.STATIC)
+"""The origins of objects whose identity is known, so that two such symbols are never the same object."""
 
 
 def forget_aliases(state: State, address: Ref) -> None:
-    """Forget the cached cells that a store to `address` may change, under any name."""
+    """Forget the cached cells that a store to `address` may change, under any name.
+
+    Cached cells are those that do not bear on ownership. A store may change the same member of another object, or
+    another member of the same union.
+    """
     if not state.cached:
         return
     symbol, field = address.symbol, address.field
@@ -20,6 +25,7 @@ def forget_aliases(state: State, address: Ref) -> None:
         for other in state.cached
         if other.field == field or (other.symbol is symbol and _overlaps(state, other, address))
     ]:
+        # Two parameters that are not used as records, as in `*a = 1; *b = 2;`, are assumed to differ.
         apart = all(
             holder.origin in _PRIVATE or (field is None and holder in state.frame.parameters)
             for holder in (other.symbol, address.symbol)
@@ -43,7 +49,10 @@ def _overlaps(state: State, one: Ref, other: Ref) -> bool:
 
 
 def aliases_of(state: State, merged: Symbol) -> list[Symbol]:
-    """The objects that a merged pointer may also be: not its own members, nor a new object that was never stored."""
+    """The objects that a pointer which was merged from several paths may also be.
+
+    That leaves out what its own members point to, and any new object whose address was never stored.
+    """
     exposed = state.frame.seen.writes.in_memory.union(merged.merged_from)
     return [
         symbol
@@ -56,7 +65,10 @@ def aliases_of(state: State, merged: Symbol) -> list[Symbol]:
 def note_modified(
     state: State, slots: Set[Slot], holders: Collection[Symbol], at: Location, spare: Container[Ref | None] = ()
 ) -> None:
-    """Record that these slots of these objects may have been filled unseen. The `spare` cells are left alone."""
+    """Record that these slots of these objects may have been filled unseen. The `spare` cells are left alone.
+
+    That matters only for what was known to be empty: a `blank` object, and a cell that is null or undefined.
+    """
     for holder in holders:
         if (account := state.account(holder)).blank:
             state.update(holder, filled=account.filled | slots)
@@ -71,7 +83,7 @@ def _fill_unknown(state: State, cell: Ref, slot: Slot, at: Location) -> None:
     """Put an unknown pointer in a cell that was known to be empty."""
     symbol = state.fresh((at, cell.fields), Origin.LOADED, at, slot.target, address=cell, slot=slot)
     state.cells[cell] = Ref(symbol)
-    if slot.intrusive:  # all lists of a kind are one slot, and it may have been another that was filled
+    if slot.intrusive:  # all intrusive lists of a kind share one slot, so another list may be the one that was filled
         state.update(symbol, escape=Event(Verb.REMOVE, at, slot=slot))
 
 

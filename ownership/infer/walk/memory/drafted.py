@@ -9,16 +9,17 @@ from ownership.ir.types import Field
 
 
 def drop_elements(state: State, whole: Ref, record: str, event: Event) -> set[tuple[Field, ...]]:
-    """Drop the elements of each such container in an object. Return the members that now lead to no node.
+    """Drop the elements of each drafted container that `record` is or embeds.
 
-    Inference cannot tell that a loop has unlinked every node, but a node goes with its element.
+    Return the members that lead to the nodes of those that were empty already. Inference cannot tell that a loop has
+    unlinked every node, but a node goes with its element, so these members hold nothing.
     """
     frame, emptied = state.frame, set()
-    for fields, holder in frame.layout.drafted_in(record):
+    for fields, container in frame.layout.drafted_in(record):
         address = Ref(whole.symbol, (*whole.steps, *fields))
-        slots = [slot.find() for slot in frame.shape_at(address).views.get(holder.name, ())]
+        slots = [slot.find() for slot in frame.shape_at(address).views.get(container.name, ())]
         if slots and all(elements.is_empty(state, whole.symbol, slot) for slot in slots):
-            emptied |= {(*fields, *link) for link in holder.links}
+            emptied |= {(*fields, *link) for link in container.links}
         for slot in slots:
             elements.clear(state, address, slot, False, replace(event, subject=address.label))
     return emptied

@@ -2,6 +2,15 @@
 
 A container's type says whether its elements own. A *mark* says how far that has ceased to be true: `free(v[i])` leaves
 a partial mark, and a loop that does so in every iteration leaves a full one.
+
+A mark's `taken` is the ownership that has left each element, and `gone` says that the elements themselves have left. It
+is `modelled` if the container is like `std::vector`, whose length cannot change unseen; a plain array's can, so
+constraints on it are often only guesses, of priority `UNKNOWN`.
+
+An element is *tracked* while it has a cell of its own in the state, and *peeked* if it was read and is still in its
+container. A *blank* container holds only its tracked elements and those of its `filled` slots. A slot has a `name` if
+it is program-wide: a field, a global, or their elements. `frame.scheme.names` has the slots that are type variables of
+the function's signature, and `state.deferred` the checks on them that are left to callers.
 """
 
 from collections.abc import Container
@@ -21,11 +30,13 @@ from ownership.spec.vocabulary import Action
 def fill(state: State, container: Symbol, slot: Slot, tracked: bool = False) -> None:
     """Record that an element is added to a container. If it is `tracked`, its cell stands for it."""
     account = state.account(container)
+    # Callers are told of a program-wide slot that is filled. Any other filling is kept with the container.
     if slot.name and not account.blank:
         state.frame.seen.writes.modified.add(slot)
     elif not (tracked and account.blank):
         state.update(container, filled=account.filled | {slot})
     mark = state.marks.get((container, slot))
+    # What the mark says of the old elements is not true of the new one.
     if mark and mark.gone and mark.taken != ZERO:
         _check_cleared(state, container, slot, mark)
     if mark and mark.modelled and not (tracked or mark.gone):  # the released elements are still there
@@ -79,6 +90,7 @@ def is_empty(state: State, container: Symbol, slot: Slot) -> bool:
 def share_left(state: State, container: Symbol, slot: Slot) -> Linear:
     """How much of each element its container still owns."""
     mark = state.marks.get((container, slot))
+    # Only a full mark on a modelled container is sure to hold of any one element.
     spent = mark is not None and mark.modelled and not (mark.partial or mark.gone)
     return state.frame.owns(slot).minus(mark.taken) if mark and spent else state.frame.owns(slot)
 
@@ -108,18 +120,22 @@ def take(
     if earlier and earlier.gone and not earlier.partial:
         return
     reason = Reason(Rule.ELEMENTS_OWNED, replace(event, slot=slot), container)
+    # The container must own at least `amount`. A spare variable, `left`, turns that inequality into an equation.
     if amount == ONE:
         frame.ledger.require(owns.minus(ONE), Priority.SPEC, reason, HEAVY)
     elif not _can_defer(state, container, slot, amount):
         left = frame.ledger.variable((event.at, slot, amount))
         frame.ledger.require(owns.minus(amount).minus(left), Priority.SIGNATURE, reason)
+    # A mark from another place means that the same elements may be released twice.
     is_again = earlier is not None and not earlier.gone and earlier.event.at != event.at
     before = earlier.before_loop if earlier and not earlier.gone else None
     if earlier and is_again and earlier.modelled and earlier.partial and frame.loops and not every:
         before = before if earlier.loop in frame.loops else earlier  # checked if this loop ends by taking all
     elif earlier and is_again:
         amount = _take_again(state, container, slot, earlier, amount, reason, every)
+    # Write the new mark, unless this very statement has already left a full one.
     if every or not earlier or earlier.partial or earlier.event.at != event.at:
+        # In `v[i][j]`, even all the elements of one inner container are only some of the whole.
         nesting = place.nesting if place and (place.container or not every) else 0
         state.marks[container, slot] = ElementMark(
             amount,
@@ -142,6 +158,7 @@ def _take_again(
     length_is_known = earlier.modelled or frame.is_specified(container)
     uncertain = (earlier.partial and not (every and length_is_known)) or (bool(slot.name) and not length_is_known)
     reason = replace(reason, history=(earlier.event,), assumed=uncertain)
+    # Two whole releases give a constraint that cannot hold, and so a double free.
     if amount == earlier.taken == ONE:
         frame.ledger.require(ZERO.minus(ONE), Priority.UNKNOWN if uncertain else Priority.SPEC, reason)
     elif not earlier.partial:
@@ -171,6 +188,7 @@ def note_size_zero(state: State, size: Ref, event: Event) -> None:
         mark = state.marks.get((container, slot))
         if frame.owns(slot) == ZERO or state.holds_nothing(container, slot):
             continue
+        # An inner container, as in `v[i].empty()`, speaks only for some of the slot's elements.
         if not items.nesting:
             note_empty(state, container, slot, event)
         elif mark is None or mark.partial:
@@ -204,7 +222,7 @@ def marks_of_iteration(state: State, processed: set[Slot]) -> dict[tuple[Symbol,
     return marks | {
         key: ElementMark(ZERO, nulls[key], gone=True, partial=True)
         for key in nulls
-        if key[1] in unmarked and (key[0] in state.accounts or key[0].path)
+        if key[1] in unmarked and (key[0] in state.accounts or key[0].path)  # it is live, or callers can name it
     }
 
 
@@ -225,7 +243,11 @@ def note_processed(state: State, slot: Slot) -> None:
 def remove(
     state: State, container: Ref, slot: Slot, by_destroyer: bool, event: Event, excluded: Container[Symbol | None] = ()
 ) -> None:
-    """Drop one element from a container. It is taken to be the last one looked at, other than the `excluded`."""
+    """Drop one element from a container, through the container's destroyer if `by_destroyer`.
+
+    It is taken to be a peeked element, other than the `excluded`: preferably one whose balance has changed, then one
+    that a register holds, then the latest. If there is none, the elements must own nothing.
+    """
     frame = state.frame
     amount = frame.owns(slot).minus(frame.destroys(slot)) if by_destroyer else frame.owns(slot)
     event = replace(event, verb=Verb.REMOVE, slot=slot)
@@ -240,7 +262,7 @@ def remove(
         del state.marks[container.symbol, slot]
         _require_released(state, container.symbol, amount, replace(mark, partial=False), event)
     else:
-        of_another = mark and mark.gone and mark.partial
+        of_another = mark and mark.gone and mark.partial  # the mark is of an element that was removed earlier
         _require_released(state, container.symbol, amount, None if of_another else mark, event)
     note_removed(state, container.symbol, slot, event, container)
 
@@ -250,6 +272,7 @@ def remove_spent(state: State, container: Ref, slot: Slot, event: Event) -> Ref 
     spent = (element for element in peeked(state, slot) if state.account(element).balance == ZERO.minus(ONE))
     if (symbol := next(spent, None)) is None:
         mark = state.marks.get((container.symbol, slot))
+        # One element was released outside any loop, and is still there for this removal to hand out again.
         if mark and mark.partial and mark.taken == ONE and not (mark.gone or mark.by_loop):
             hand_over(state, container.symbol, slot, replace(event, verb=Verb.RELEASE))
         return None
@@ -272,6 +295,7 @@ def drop_some(state: State, container: Symbol, slot: Slot, event: Event, sure: b
     event, owns = replace(event, slot=slot), state.frame.owns(slot)
     state.frame.seen.elements.removed_from.add(slot)
     mark = state.marks.get((container, slot))
+    # Releases of scattered elements do not cover a range. A loop over all or part of the container does.
     if mark and not mark.gone and mark.partial and not mark.subrange and (sure or mark.by_loop):
         _require_released(state, container, owns, None, event)
         del state.marks[container, slot]
@@ -296,6 +320,7 @@ def displace(state: State, container: Ref, slot: Slot, by_destroyer: bool, event
     accounts = state.accounts.items()
     looked_up = [element for element, account in accounts if account.element_of and account.element_of[0] is symbol]
     taken = (element for element in looked_up if state.account(element).balance != ZERO)
+    # An element that was looked up and released is the one that goes. A lookup that gave null shows a new key.
     if any(not state.is_absent(element) and element.slot is slot for element in taken):
         remove(state, container, slot, by_destroyer, event)
     elif state.holds_nothing(symbol, slot) or any(map(state.is_absent, looked_up)):
@@ -308,7 +333,11 @@ def displace(state: State, container: Ref, slot: Slot, by_destroyer: bool, event
 
 
 def clear(state: State, container: Ref, slot: Slot, by_destroyer: bool, event: Event) -> None:
-    """Drop every element that is not in a tracked cell, through the container's destroyer if `by_destroyer`."""
+    """Drop every element that is not in a tracked cell, through the container's destroyer if `by_destroyer`.
+
+    A container that was never filled, or is already empty, needs no check. One that came from a caller is left for
+    callers to check, where the signature can say so.
+    """
     frame, symbol = state.frame, container.symbol
     event = replace(event, slot=slot)
     unused = state.holds_nothing(symbol, slot)
@@ -337,6 +366,7 @@ def _clear_inner(
     state: State, container: Symbol, slot: Slot, mark: ElementMark | None, nesting: int, event: Event
 ) -> None:
     """Clear one of many inner containers, as in `v[i].clear()`. The others stay as they are."""
+    # The mark covers this inner container if loops have run over all the indices within it.
     covers = mark is not None and (not mark.partial or mark.open_indices <= nesting)
     if not (state.holds_nothing(container, slot) or (mark and covers and mark.gone)):
         _require_released(state, container, state.frame.owns(slot), mark and replace(mark, partial=not covers), event)
@@ -364,6 +394,8 @@ def _pop_mark(state: State, container: Symbol, slot: Slot) -> ElementMark | None
     for (other, marked), mark in reversed(state.marks.items()):
         if marked is not slot or mark.event.verb is Verb.FREE_HOLDER:
             continue
+        # The mark is plainly another container's if that is a modelled one which was neither loaded nor merged, or if
+        # both were allocated here and the function still holds the other.
         is_named = mark.modelled and other.address is None and Origin.MERGED not in (other.origin, container.origin)
         both_new = Origin.ALLOCATED is other.origin is container.origin and other in state.accounts
         if not (is_named or (both_new and state.account(other).balance != ZERO)):
@@ -372,8 +404,13 @@ def _pop_mark(state: State, container: Symbol, slot: Slot) -> ElementMark | None
 
 
 def _require_released(state: State, container: Symbol, amount: Linear, mark: ElementMark | None, event: Event) -> None:
-    """Require that elements which are dropped own nothing: `amount`, less what `mark` says was taken."""
+    """Require that elements which are dropped own nothing: `amount`, less what `mark` says was taken.
+
+    A partial mark excuses nothing in a modelled container, if elements were removed or a loop skipped some. In other
+    cases the marked elements may be all that there were, so the constraint is only a guess.
+    """
     reason = Reason(Rule.ELEMENTS_RELEASED, event, container, (mark.event,) if mark else ())
+    # A flag that decides whether the elements own would be in the object that points to the container.
     holders = (cell.symbol for cell, value in state.cells.items() if value == Ref(container) and cell.field)
     owner = container.address.symbol if container.address else next(holders, container)
     reason = replace(reason, escape=state.account(container).escape, flag_tests=state.account(owner).flag_tests)
@@ -395,7 +432,11 @@ def note_optional(frame: Frame) -> None:
 
 
 def _can_defer(state: State, container: Symbol, slot: Slot, taken: Linear = ZERO) -> bool:
-    """Whether the signature can leave a check to callers, who know more of the container than its type."""
+    """Whether the signature can leave a check to callers, who know more of the container than its type.
+
+    The container must be an input whose slot is a type variable, to which the function has added nothing, and the
+    signature must be able to say the amount `taken`.
+    """
     return (
         container.origin is Origin.ENTRY
         and slot in state.frame.scheme.names
@@ -417,6 +458,7 @@ def finish_loop(
     That holds even with no iterations, since the container was then empty. A loop that stops `short` may leave some.
     """
     for (container, slot), mark in marks.items():
+        # A mark on a container that the state has forgotten yields to one on a live container of the same slot.
         stale = (
             mark.modelled
             and container not in state.accounts

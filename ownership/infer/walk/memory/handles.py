@@ -13,6 +13,7 @@ def has_fixed_index(cell: Ref) -> bool:
 
 
 def is_in_array(state: State, cell: Ref) -> bool:
+    """Whether a tracked cell is an element of an array, and holds a number, which may be a handle."""
     value = state.cells[cell]
     return cell.indexed and isinstance(value, Ref) and not value.symbol.pointer
 

@@ -2,6 +2,10 @@
 
 A list's heads and links are one slot, which has its share of every node on it. The order is not followed: a head holds
 some node or none, and a link counts only if it is read before its node is freed without being unlinked.
+
+`layout.list_heads` and `layout.list_links` are the members that point to a first node and to the next one. A head is an
+*element* if it is in an array, as in a hash table; such heads cannot be told apart, so they are not kept in cells. An
+escape whose verb is `REMOVE` marks a first node that may not be there, as its list may be empty.
 """
 
 from collections.abc import Container, Iterable
@@ -21,6 +25,7 @@ _LOCAL = (Origin.STACK, Origin.ALLOCATED)
 
 
 def apply(state: State, operation: Items) -> None:
+    """Run a `LINK` or an `UNLINK`. It gives a link of the list's kind, the node and, if it is known, the head."""
     link, node, *heads = map(state.value, (operation.items, *operation.operands))
     if not isinstance(link, Ref):
         return
@@ -64,6 +69,7 @@ def _fill(state: State, head: Ref, node: Value, slot: Slot, at: Location) -> Non
         state.cells[head] = node
     else:
         state.ranges[_replace_first(state, head, slot, at)] = POSITIVE
+    # The signature cannot name this head, so callers are only told that some list of the slot was filled.
     if head.symbol.origin not in _LOCAL and not access_paths.is_visible(state, head):
         state.frame.seen.writes.modified.add(slot)
 
@@ -75,6 +81,7 @@ def unlink(state: State, node: Value, slot: Slot, event: Event, head: Ref | None
         return
     state.frame.seen.lists.unlinked.add(slot)
     elements.note_processed(state, slot)
+    # The list that shortens is one that starts with this node, or else the given one, or else any of its kind.
     heads = [cell for cell in _heads(state, slot) if state.cells[cell] == node]
     if head and not heads and state.frame.owns(slot) != ZERO and not state.frame.is_element(head):
         heads = [head]
@@ -85,7 +92,7 @@ def unlink(state: State, node: Value, slot: Slot, event: Event, head: Ref | None
     state.add_balance(node, state.frame.owns(slot), event)
     state.add_history(symbol, event)
     state.note_drop(node, event)
-    escape = state.account(symbol).escape
+    escape = state.account(symbol).escape  # a node that is unlinked was there after all
     state.update(symbol, element_of=None, escape=None if escape and escape.verb is Verb.REMOVE else escape)
 
 
@@ -103,6 +110,7 @@ def note_unlinked(
         elements.note_processed(state, slot)
         for head in _heads(state, slot):
             parts = [value for value in arguments if isinstance(value, Ref) and value.symbol is head.symbol]
+            # An argument such as `&s->queue` reaches only the heads within that member.
             reached = any(head.fields[: len(part.fields)] == part.fields for part in parts) or not parts
             if reached and head.symbol in holders:
                 _shorten(state, head, slot, at)
@@ -117,7 +125,10 @@ def leave_loop(state: State, loop: int, slots: Container[Slot]) -> None:
 
 
 def unlink_freed(state: State, node: Symbol, event: Event) -> None:
-    """Unlink a node that is freed by name from a local list, which the function may never look at again."""
+    """Unlink a node that is freed by name from a local list, which the function may never look at again.
+
+    This is for a node allocated here, whose ownership has gone to a list, and that no head is known to hold.
+    """
     if node.origin is not Origin.ALLOCATED or state.account(node).balance.constant > 0:
         return
     heads = [cell for cell in state.cells if cell.field in state.frame.layout.list_heads]
@@ -136,6 +147,8 @@ def drop_links(state: State, node: Symbol, event: Event, only: Slot | None = Non
     """Drop the links of a node that ends, or joins another list.
 
     If it was never unlinked, as in `next = n->next; free(n);`, the function now owns the rest of its list.
+
+    If `only` is given, the links of other kinds of list are left alone.
     """
     frame = state.frame
     for cell in state.cells_in(Ref(node)) if frame.layout.list_links else ():
@@ -167,6 +180,7 @@ def _last_move(account: Account, slot: Slot) -> Verb | None:
 
 
 def _is_on_list(state: State, node: Symbol, slot: Slot) -> bool:
+    """Whether a node may be on a list of this slot. If it was never moved, it may unless it was allocated here."""
     move = _last_move(state.account(node), slot)
     return move is not Verb.REMOVE if move else node.origin is not Origin.ALLOCATED
 

@@ -2,6 +2,10 @@
 
 The elements are cells of an array whose length is known. Only their *loose* pointers are followed: those that no
 destructor of the element looks after.
+
+A *leaf* is one such pointer. A *mark* records what was done to elements that have no cells of their own: `taken` is the
+ownership that has left each, `gone` says that they were removed, `partial` that this holds only of some, and `by_loop`
+that a loop did it. A constraint of priority `UNKNOWN` is only a guess.
 """
 
 from msgspec.structs import replace
@@ -88,10 +92,12 @@ class _Container:
         return Ref(element, self._items.steps[-1:])
 
     def add(self, element: Ref, keys: list[Value]) -> None:
+        """Move in the element that was made in the memory from `reserve`, which is then blank again."""
         state = self._state
         loads.forget_all(state, self._items)
         for cell in state.cells_in(element):
-            for key in keys if state.object_of(state.cells[cell]) is None else ():  # a gap, which is soon to be filled
+            # A null pointer under a key stays tracked, so that a later `map[key] = p` overwrites nothing.
+            for key in keys if state.object_of(state.cells[cell]) is None else ():
                 state.cells[Ref(self._symbol, (*self.position_of(key).steps, *cell.steps[1:]))] = 0
             loads.forget(state, cell)
         for slot in state.account(element.symbol).filled:
@@ -107,12 +113,14 @@ class _Container:
         for mine, theirs in zip(self._slots(), source._slots(), strict=True):
             if source._is_empty(theirs):
                 continue
+            # With one slot for both, the solver cannot give the copy and the original different shares.
             if mine is theirs and not moving:
                 if self._frame.owns(mine) != ZERO:
                     state.note_escape(source._items, self._event(Verb.PASS_UNKNOWN))
                 continue
             event = replace(self._event(Verb.STORE), slot=mine)
             spent = state.marks.get((source._symbol, theirs))
+            # Elements that were all released already are moved with their mark, and own nothing in their new place.
             if moving and spent and not spent.partial and (spent.by_loop or spent.taken == ONE):
                 elements.clear(state, source._items, theirs, False, source._event(Verb.EMPTY))
                 elements.fill(state, self._symbol, mine)
@@ -129,11 +137,13 @@ class _Container:
     # Keys
 
     def position_of(self, key: Value) -> Ref:
+        """The address of a key's element. The key is recorded, as not yet known to be new."""
         index = self._frame.derived("key", (key,))
         self._frame.seen.elements.keys.setdefault(index.symbol, False)
         return Ref(self._symbol, (*self._items.steps, Index(index)))
 
     def _is_key_absent(self) -> bool:
+        """Whether a search has failed since the container's size last changed, or the container is empty."""
         missed = self._state.ranges.get(conditions.failed_search(self._state, self._items, self._size()))
         return missed is not None or (bool(self._leaves) and all(map(self._is_empty, self._slots())))
 
@@ -174,6 +184,7 @@ class _Container:
     # Dropping
 
     def remove(self, position: Ref) -> None:
+        """Drop the pointers of the element at `position`. A `repeated` leaf is an array of them."""
         state, event = self._state, self._event(Verb.REMOVE)
         for leaf in self._leaves:
             cell = position.leaf(leaf)
@@ -185,6 +196,7 @@ class _Container:
                 stores.drop(state, cell, elements.share_left(state, self._symbol, slot), replace(event, slot=slot))
                 elements.note_removed(state, self._symbol, slot, event, cell)
             elif not self._is_empty(slot):
+                # The element is taken to be one that was looked at, but `pop_back()` does not remove `front()`.
                 cells = state.cells.items()
                 elsewhere = [state.object_of(value) for other, value in cells if self._are_opposite_ends(other, cell)]
                 elements.remove(state, cell, slot, False, event, excluded=elsewhere)
@@ -208,6 +220,7 @@ class _Container:
         return len(ends) == 2 and {one.steps[depth], other.steps[depth]} == ends
 
     def truncate(self, first: Value, last: Value) -> None:
+        """Drop the elements from `first` up to `last`. An empty range drops none, unless a loop has released some."""
         start, end = (Ref(self._symbol, (*self._items.steps, Index(index))) for index in (0, self._size()))
         if (first, last) == (start, end):
             self.clear()
@@ -220,13 +233,14 @@ class _Container:
         if count == 0:
             self.clear()
         elif self._has_spent_range() or conditions.may_hold(state, count, "<", size):
-            smaller = (
+            smaller = (  # as in `v.resize(v.size() - n)`
                 isinstance(count, Ref)
                 and count.symbol in self._frame.reductions
                 and isinstance(size, Ref)
                 and size.symbol in count.symbol.operands
             )
-            # Growing leaves null elements, which are of no use unless something stores over them.
+            # Growing leaves null elements, which are of no use unless something stores over them. A caller may, if
+            # it can name the container (`path`) and the slot is not program-wide (`name`).
             unfilled = not any(slot.overwritten or (self._symbol.path and not slot.name) for slot in self._slots())
             self._drop_some(sure=smaller or unfilled or not conditions.may_hold(state, count, ">", size))
 

@@ -1,4 +1,7 @@
-"""Arrays whose length is in another member. `list->count--` drops an element without touching it."""
+"""Arrays whose length is in another member. `list->count--` drops an element without touching it.
+
+Each constraint here is a guess, of priority `UNKNOWN`, that the array does not own: if it did, an element would leak.
+"""
 
 from msgspec.structs import replace
 
@@ -13,6 +16,7 @@ from ownership.ir.types import Location
 def note_append(state: State, element: Ref, slot: Slot) -> None:
     """Learn from `list->items[list->count] = item` that `count` is the length of `items`."""
     indices = [step.value for step in element.steps if type(step) is Index and isinstance(step.value, Ref)]
+    # A symbol's `address` is the cell that it was read from. The array is a member itself, or a member points to it.
     length = indices[0].symbol.address if indices and isinstance(indices[0], Ref) else None
     embedded = element.steps and type(element.steps[0]) is not Index
     array = Ref(element.symbol, element.steps[:1]) if embedded else element.symbol.address
@@ -22,6 +26,7 @@ def note_append(state: State, element: Ref, slot: Slot) -> None:
 
 def note_store(state: State, address: Ref, value: Value, step: int | None, at: Location) -> None:
     """Record a store that may shorten an array. `step` is 1 or -1 if it increments or decrements a number."""
+    # Setting the length of a local, or of a blank object that holds no pointers yet, only initialises it.
     in_use = address.symbol.origin is not Origin.STACK and not state.account(address.symbol).blank
     if address.field and in_use and (value == 0 or step == -1):
         state.frame.seen.elements.reduced_lengths.setdefault(address.field, Event(Verb.REMOVE, at, address.label))
@@ -42,6 +47,7 @@ def require_popped_taken(state: State, element: Symbol) -> None:
 
 
 def is_shortened(frame: Frame, slot: Slot) -> bool:
+    """Whether the function decrements or zeroes the length of an array whose elements are this slot."""
     return any(frame.knowledge.numbers.is_length_of(length, slot) for length in frame.seen.elements.reduced_lengths)
 
 

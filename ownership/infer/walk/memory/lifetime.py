@@ -1,6 +1,10 @@
 """The end of an object: freed, out of scope, or no longer referred to.
 
 To *settle* an object is to require that its balance be zero. To *drop* a pointer is to stop holding it in a cell.
+
+A cell is *tracked* while it is in `state.cells`. A *leaf* is a member that is not split further: a number, a pointer, a
+specified container, or, if `repeated`, an array of those. An account's `element_of` is the container that the object is
+still in.
 """
 
 from collections.abc import Iterable
@@ -19,7 +23,11 @@ from ownership.solver.linear import ONE, ZERO, Linear
 
 
 def drop_members(state: State, symbol: Symbol, record: str | None, event: Event) -> None:
-    """Drop every pointer inside an object that ends. Each member's share goes back to its content's balance."""
+    """Drop every pointer inside an object that ends. Each member's share goes back to its content's balance.
+
+    `record` is its type, if that is known. The verb of `event` is `FREE_HOLDER` if the object is freed. Afterwards it
+    is `blank`: it holds no pointers.
+    """
     frame, whole = state.frame, Ref(symbol)
     if record and event.verb is Verb.FREE_HOLDER:
         frame.seen.releases.freed_records.add(record)
@@ -27,12 +35,15 @@ def drop_members(state: State, symbol: Symbol, record: str | None, event: Event)
     for items in {cell.container: None for cell in state.cells_in(whole)}:
         if items:
             untrack_elements(state, items)
+    # Skip the members that own nothing by this point: those of an emptied home-made container, and the links of
+    # intrusive lists. One is still dropped if it holds a node whose balance has changed.
     unlinked = drafted.drop_elements(state, base, record, event) if record else set()
     links, leaves = frame.layout.list_links, frame.layout.leaves(record or "")
     unlinked |= {leaf.fields for leaf in leaves if leaf.fields[-1] in links} if links else set()
     for cell in [cell for cell in state.cells_in(whole) if cell.fields in unlinked] if unlinked else ():
         if not (node := state.object_of(state.cells[cell])) or state.account(node).balance == ZERO:
             del state.cells[cell]
+    # Clear the containers and arrays among the members, and give each other member that may own a tracked cell.
     for leaf in leaves:
         is_record, pointer = leaf.type.kind is TypeKind.RECORD, leaf.type.is_data_pointer
         if leaf.fields in unlinked or not (is_record or pointer or frame.knowledge.traits.handles):
@@ -51,12 +62,13 @@ def drop_members(state: State, symbol: Symbol, record: str | None, event: Event)
                 loads.materialise(state, address, event.at, pointer)
     if record:
         _empty_container(state, whole, record, event)
-    elif ARRAY in symbol.shape.find().views and (
+    elif ARRAY in symbol.shape.find().views and (  # it holds pointers, and is not known to be just one pointer
         base.indexed or not (base in state.cells or frame.is_plain_local(base))
     ):
         _clear_array(state, whole, event)
     for cell in state.cells_in(whole):
         value, slot = state.cells[cell], frame.slot_at(cell)
+        # `free(p->name); free(p);` is the strongest evidence that `name` owns.
         from_released_slot = slot in frame.seen.releases.slots
         if from_released_slot and isinstance(value, Ref) and releases_in(state.account(value.symbol).history):
             frame.seen.releases.note_slot(slot, ReleaseKind.WITH_HOLDER)
@@ -104,6 +116,7 @@ def end_variables(state: State, names: Iterable[str], event: Event) -> None:
     ended = []
     for name in names:
         value, symbol = state.registers.pop(name, None), state.frame.symbols.get(Local(name))
+        # A variable matters only if it has memory in this state, or points to an object with a balance.
         if symbol not in state.accounts and not (
             isinstance(value, Ref) and state.account(value.symbol).balance != ZERO
         ):
@@ -122,6 +135,7 @@ def settle(state: State, symbol: Symbol, event: Event) -> None:
     """Require that the function holds no ownership of an object that it can no longer reach."""
     if (account := state.account(symbol)) is UNTOUCHED:
         return
+    # An element that was read and left alone is lost if another path releases it, or its array was shortened.
     if account.element_of and symbol.name and not account.history and not state.is_absent(symbol):
         state.frame.seen.elements.left_in_place.setdefault(symbol, replace(event, slot=account.element_of[1]))
     if account.element_of and account.balance == ZERO and not state.is_absent(symbol):
@@ -152,7 +166,13 @@ def _has_tested_member(state: State, holder: Symbol) -> bool:
 def require_balance(
     state: State, symbol: Symbol, remainder: Linear, event: Event, tests: frozenset[Location] = frozenset()
 ) -> None:
-    """Require that `remainder` be zero, with a priority that depends on what was done with the object."""
+    """Require that `remainder` be zero, with a priority that depends on what was done with the object.
+
+    Releases, retains, and stores or returns of a new object are sure, so they come first. After an escape the
+    constraint is only a guess. A `STAND_IN` is all of a container's elements at once, so it weighs more; so does
+    ownership that is left over when an object is handed back to the caller. `tests` are branches on flags that may
+    decide who owns it.
+    """
     account = state.account(symbol)
     verbs = {event.verb for event in account.history}
     allocated = any(source.origin is Origin.ALLOCATED for source in symbol.alternatives)
@@ -167,7 +187,9 @@ def require_balance(
     else:
         priority = Priority.SIGNATURE if symbol.origin is Origin.STAND_IN else Priority.FLOW
     is_heavy = symbol.origin is Origin.STAND_IN or (event.verb is Verb.HAND_BACK and remainder.constant > 0)
+    # The path rests on a null argument: a callee's, which None stands for, or this function's if this is an input.
     assumed = None in state.null_tests or (symbol.origin is Origin.ENTRY and bool(state.null_tests))
+    # Members that are made together are often tested by just one, so if one is null, the others may be too.
     null_sibling = account.null_sibling or (symbol in state.frame.parameters and _has_tested_member(state, symbol))
     null_sibling |= bool(symbol.path and symbol.address and state.has_null_member(symbol.address.symbol))
     tests = tests or account.holder_tests

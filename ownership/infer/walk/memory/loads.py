@@ -1,6 +1,9 @@
 """Read memory. A cell gets a symbol the first time that it is looked at.
 
 A cell is *tracked*, in `State.cells`, if its content bears on ownership. Any other is only *cached*.
+
+A slot is `direct` if it is a field or a global itself, and not its elements. A symbol has a `path` if callers can name
+it. A *handle* is a number that owns, such as a file descriptor.
 """
 
 from typing import Any
@@ -20,12 +23,15 @@ def load(state: State, address: Value, pointer: bool, at: Location) -> Value:
     if not isinstance(address, Ref) or (pointer and state.is_absent(address.symbol)):
         return Ref(state.fresh(at, Origin.UNDEFINED, at))
     frame = state.frame
+    # A specified container is seen as one array. Its member that points to the elements is that array, and one that
+    # points to a node, like `list->next`, is some position in it.
     if (field := address.field) and (role := frame.layout.role(field)) and address.steps[-1] == field:
         if role[0] is Role.ELEMENTS:
             return address
         if role[0] is Role.CURSOR:
             position = Ref(state.fresh((at, field), Origin.COMPUTED, at, pointer=False))
             return Ref(address.symbol, (*address.fields[:-1], Index(position)))
+    # The links of a record that has nothing but links are not followed, so each read gives a new object.
     if field and frame.layout.is_bare_node(field.record):
         return Ref(state.fresh((at, field), Origin.LOADED, at, frame.slot_at(address).target))
     address = frame.normalised(address)
@@ -63,6 +69,7 @@ def _punned(state: State, address: Ref) -> Value | None:
     """The pointer that was stored in another member of the union that `address` is in, if any was."""
     for cell in union_siblings(state, address):
         value = state.cells[cell]
+        # What was merely found in the cell was not stored there, unless a callee allocated it into the cell.
         if isinstance(value, Ref) and (value.symbol.address != cell or value.symbol.origin is Origin.ALLOCATED):
             return value
     return None
@@ -79,7 +86,7 @@ def bears_on_ownership(state: State, address: Ref, pointer: bool) -> bool:
 
 
 def peek(state: State, address: Ref, at: Location, pointer: bool) -> Value:
-    """What an untracked cell holds, without counting as a read."""
+    """What an untracked cell holds, without counting as a read. If it is not cached, it starts to be tracked."""
     return state.cached[address] if address in state.cached else materialise(state, address, at, pointer)
 
 
@@ -87,6 +94,7 @@ def materialise(state: State, address: Ref, at: Location, pointer: bool = True) 
     """Start to track a cell that has not been looked at, and return its content."""
     frame, slot = state.frame, state.frame.slot_at(address)
     element = frame.is_element(address)
+    # If all of an array's elements are tracked, this one may be any of them. Forgetting them marks it as filled.
     if element and state.holds_nothing(address.symbol, slot):
         _forget_neighbours(state, address, slot)
     if state.holds_nothing(address.symbol, slot):
@@ -97,6 +105,7 @@ def materialise(state: State, address: Ref, at: Location, pointer: bool = True) 
         value = Ref(_first_content(state, address, at, slot, pointer))
         if element:
             frame.seen.elements.read.add(slot)
+            # The innermost index shows whether a loop starts at the first element.
             for index in [step.value for step in address.steps if type(step) is Index][-1:]:
                 if frame.loops and isinstance(index, int):
                     frame.seen.elements.indices.setdefault((frame.loops[-1], slot), []).append(index)
@@ -119,9 +128,9 @@ def forget(state: State, cell: Ref) -> None:
     if (symbol := state.object_of(state.cells.pop(cell))) and symbol.origin is not Origin.UNDEFINED:
         account, slot = state.account(cell.symbol), state.frame.slot_at(cell)
         if symbol.origin is Origin.STATIC and cell.symbol.origin is Origin.STACK and slot.name:
-            # A local table of constants may be of a type whose members own elsewhere.
+            # A local table of constants may be of a type whose members own elsewhere, so undo the store's charge.
             state.update(symbol, balance=state.account(symbol).balance.plus(state.frame.share_at(cell, True)))
-        elif account.blank:
+        elif account.blank:  # the holder had no pointers but those in its tracked cells
             state.update(cell.symbol, filled=account.filled | {slot})
 
 
@@ -138,23 +147,24 @@ def _first_content(state: State, address: Ref, at: Location, slot: Slot | None, 
     shape = slot.target if slot else Shape()
     family = state.frame.knowledge.allocations.family_in(slot)
     if family and slot and slot.direct and state.frame.owns(slot) == ZERO and state.frame.knowledge.fields.are_decided:
-        family = None  # it is only a view
+        family = None  # the field only borrows, so what it holds is not for this function to release
     known: dict[str, Any] = {"pointer": pointer, "address": address, "slot": slot, "family": family}
+    # Beyond this depth one symbol serves for each load in the source, so that a loop along a list ends.
     if address.symbol.depth > DEEPEST_PATH + 1:
         return state.fresh((at, address.fields, pointer), Origin.LOADED, at, shape, **known)
     if key not in symbols:
         path = access_paths.path_to(state, address)
         symbols[key] = Symbol(Origin.ENTRY if path else Origin.LOADED, at, shape, path=path, original=True, **known)
     symbol = symbols[key]
-    # A tracked cell that callers can name is never forgotten once it has changed. Of other pointers that
-    # callers can name, it matters only that one which was null may no longer be.
+    # Decide whether the cell still holds what it did on entry. One that callers can name and that bears on ownership
+    # does: had it changed, it would be tracked. Any other pointer that they can name is taken to, unless it was null.
     unchanged = symbol.path and (
         bears_on_ownership(state, address, pointer) or (pointer and not state.is_absent(symbol))
     )
     if address.field in state.frame.layout.listed and (
         address.field not in state.frame.layout.list_heads or not bears_on_ownership(state, address, pointer)
     ):
-        unchanged = False  # any node that joins or leaves a list may change these
+        unchanged = False  # this is a pointer of an intrusive list, which any node that joins or leaves may change
     if symbol in state.accounts and not unchanged:
         return state.fresh(key, Origin.LOADED, at, shape, **known)
     state.accounts.setdefault(symbol, UNTOUCHED)

@@ -1,6 +1,8 @@
 """Reference counts. A number is one if it is decremented and tested just before an object is released.
 
 Each reference that it counts is an owner. The count may be in the object, or in a block that the object points to.
+
+The latter is a *separate* count, as in a shared pointer. A function's `duty` is `NONE` unless it is a method.
 """
 
 from msgspec.structs import replace
@@ -17,7 +19,10 @@ from ownership.spec.vocabulary import Trait
 
 
 def _count_at(frame: Frame, number: Ref) -> Count | None:
-    """Which count is at an address. For `p->refs.counter` it is `refs`, as all counts share that wrapper's member."""
+    """Which count is at an address: its member, or else the slot that points to it.
+
+    For `p->refs.counter` it is `refs`, as all counts share that wrapper's member, unless a spec names the inner one.
+    """
     members = [field for field in number.fields if not frame.layout.wraps_a_number(field.record)]
     members = members or [field for field in number.fields if not frame.layout.is_modelled(field)]
     if members and members[-1] != number.field and not _is_stated(frame, number.field):
@@ -26,11 +31,13 @@ def _count_at(frame: Frame, number: Ref) -> Count | None:
 
 
 def _is_stated(frame: Frame, count: Field | None) -> bool:
+    """Whether a spec says that this member is a reference count."""
     stated = frame.knowledge.structure.stated
     return any(field == count and Trait.COUNTER in member.traits for field, member, *_ in stated)
 
 
 def _parent(symbol: Symbol) -> Symbol | None:
+    """The object in which the pointer to `symbol` was found."""
     return symbol.address.symbol if symbol.address else None
 
 
@@ -47,6 +54,7 @@ def step(state: State, number: Ref, change: int, value: Value, at: Location) -> 
             state.ranges[state.tested_symbol(value)] = above_one  # whoever lent the object holds a reference too
         if change < 0 and counted.slot:
             frame.seen.releases.decremented.setdefault(counted, event)
+    # Remember a decrement for `is_last_release`, until an increment undoes it.
     if change < 0 or state.account(number.symbol).decremented:
         state.update(number.symbol, decremented=count if change < 0 else None)
 
@@ -57,11 +65,13 @@ def start(state: State, number: Ref, value: Value, at: Location) -> None:
     old, numbers = state.cached.get(number, 1), state.frame.knowledge.numbers
     is_constructed = state.frame.is_this(symbol, Duty.CONSTRUCT) and number.fields[:1] == (count,)  # not a member's
     is_new = is_constructed or symbol.origin is Origin.ALLOCATED
+    # Go on only for a known count inside the object: None means that the number is no count.
     if not (is_new and count) or numbers.is_separate_count(count) is not False:
         return
     if is_constructed:
         state.frame.seen.writes.initial_counts[number] = value
     elif isinstance(value, int) and isinstance(old, int) and {value, old} == {0, 1}:
+        # The balance follows the count. At zero, the object is treated as if it had just been decremented and tested.
         state.update(symbol, balance=state.account(symbol).balance.plus(Linear(value - old)))
         state.update(symbol, decremented=None if value else count, flag_tests=frozenset([at]))
 
@@ -72,12 +82,15 @@ def is_last_release(state: State, symbol: Symbol) -> bool:
     Until the fields are decided, this is also how reference counts are discovered.
     """
     frame, knowledge = state.frame, state.frame.knowledge
+    # These objects hold a number that was decremented, and a branch has tested a number in them.
     run_out = [candidate for candidate, account in state.accounts.items() if account.decremented and account.flag_tests]
     for holder in run_out:
         count = state.account(holder).decremented
         assert count is not None
+        # A method releases the object that points to the count's block, so the count is separate.
         is_outer = symbol is _parent(holder) and frame.function.duty is not Duty.NONE and symbol not in frame.parameters
         if symbol is holder or is_outer:
+            # To be learnt as a count, it must be in a function like `unref(p)`, or be named like one.
             is_plausible = len(frame.function.parameters) == 1 or "ref" in count.name.lower()
             if is_plausible and not knowledge.fields.are_decided:
                 knowledge.numbers.refcounts.add(count, is_outer)

@@ -1,6 +1,11 @@
 """Write memory. A cell's *share* is how much it owns of its content, which is what its slot's variable says.
 
 A store moves the share of the old content to that object's balance, and takes the same from the new content's.
+
+A cell is *tracked*, in `state.cells`, if its content bears on ownership, and else only *cached*. A *link* is a member
+like `next`, and a *bare node* a record of nothing but links, which are not followed. A slot has a `name` if it is
+program-wide, and is `direct` if it is a field or a global itself and not its elements. A symbol has a `path` if callers
+can name it. A constraint of priority `UNKNOWN` is only a guess.
 """
 
 from msgspec.structs import replace
@@ -30,12 +35,13 @@ def store(state: State, address: Value, value: Value, pointer: bool, event: Even
         frame.seen.writes.fields.add(field)
     if pointer and isinstance(value, Ref):
         frame.seen.writes.in_memory.add(value.symbol)
+        # `*out = p` only hands `p` back, so it does not count as storing it elsewhere.
         if address.symbol.origin not in (Origin.STACK, Origin.ALLOCATED) and (field or not address.symbol.path):
             frame.seen.writes.stored_elsewhere.add(value.symbol)
         if address.symbol.origin is Origin.STATIC and field:
             frame.seen.writes.in_statics.add(value.symbol)
         if field and frame.layout.is_link(field) and value == Ref(address.symbol, address.steps[:-1]):
-            frame.knowledge.traits.rings.add(frame.slot_at(address))
+            frame.knowledge.traits.rings.add(frame.slot_at(address))  # `n->next = n`
     if not (loads.bears_on_ownership(state, address, pointer) or _must_follow(state, value, pointer)):
         _cache(state, address, value, pointer, event)
         return
@@ -43,7 +49,7 @@ def store(state: State, address: Value, value: Value, pointer: bool, event: Even
     share = frame.share_at(address, pointer)
     event = replace(event, subject=address.label, slot=None if frame.is_plain_local(address) else slot)
     symbol = state.object_of(value)
-    moves = symbol and state.account(symbol).element_of == (address.symbol, slot)
+    moves = symbol and state.account(symbol).element_of == (address.symbol, slot)  # as in `v[j] = v[i]`
     if moves and slot.modelled and frame.loops and _is_compacting(state):
         elements.take(state, address.symbol, slot, share, replace(event, verb=Verb.STORE), place=address)
         return
@@ -54,7 +60,8 @@ def store(state: State, address: Value, value: Value, pointer: bool, event: Even
     if address in state.cells or not fresh:
         _vacate(state, address, value, share, pointer, event)
     if symbol and symbol.origin is Origin.ALLOCATED and address.symbol.origin is Origin.STACK:
-        for sibling in loads.union_siblings(state, address):  # elsewhere, a tag that is not followed tells them apart
+        # This overwrites the other members of a local union. In other memory, a tag may say which one is in use.
+        for sibling in loads.union_siblings(state, address):
             if state.cells[sibling] != value:
                 drop(state, sibling, frame.share_at(sibling, True), replace(event, subject=sibling.label))
     state.cells[address] = value
@@ -88,7 +95,10 @@ def may_own(state: State, value: Value) -> bool:
 
 
 def _must_follow(state: State, value: Value, pointer: bool) -> bool:
-    """Whether a value is tracked even in memory that does not own, as the function or a caller may own it."""
+    """Whether a value is tracked even in memory that does not own, as the function or a caller may own it.
+
+    A pointer into the middle of an array is not. A constructor follows all that its callers can name.
+    """
     symbol = state.object_of(value)
     if symbol is None or not pointer:
         return may_own(state, value)
@@ -111,13 +121,18 @@ def _cache(state: State, address: Ref, value: Value, pointer: bool, event: Event
     if pointer and isinstance(value, Ref):
         knowledge, slot = state.frame.knowledge, state.frame.slot_at(address)
         if value.indexed:
+            # The slot points into the middle of a block, so it is unlikely to own.
             knowledge.traits.cursors.add(slot)
         elif value.symbol.slot:
             knowledge.allocations.copied_to.add(value.symbol.slot, slot.variable)
 
 
 def _vacate(state: State, address: Ref, successor: Value, share: Linear, pointer: bool, event: Event) -> None:
-    """Drop the old content of a cell that is overwritten. If that is unknown, guess that the cell was empty."""
+    """Drop the old content of a cell that `successor` overwrites.
+
+    An untracked content gets a symbol if the signature describes the cell, or the cell is likely to be full. If not,
+    the guess is that the cell owned nothing.
+    """
     frame, slot = state.frame, state.frame.slot_at(address)
     if address not in state.cells:
         if state.holds_nothing(address.symbol, slot):
@@ -140,10 +155,12 @@ def _is_occupied(state: State, cell: Ref) -> bool:
     if type(step) is not Index or slot.direct or elements.is_spent(state, cell.symbol, slot):
         return False
     index = step.value.symbol if isinstance(step.value, Ref) else None
+    # `map[key]` has an element unless the key is plainly new, and `v[i]` has one if the caller chose `i`.
     if index in frame.seen.elements.keys and index:
         return not frame.seen.elements.keys[index]
     if index in frame.parameters and not frame.loops:
         return True
+    # Gaps are likely if null is ever put in the slot, or if a loop is filling a caller's container.
     return not slot.null_padded and not (frame.loops and cell.symbol.path and not slot.name)
 
 
@@ -183,6 +200,7 @@ def drop(state: State, cell: Ref, share: Linear, event: Event) -> None:
         return
     state.add_balance(value, share, event)
     account = state.account(symbol)
+    # A leak is less sure if a flag of the holder was tested, or another of its members was found null.
     may_leak = bool(symbol.address or event.callee) and account.balance != ZERO
     tests = state.account(cell.symbol).flag_tests or (account.holder_tests if account.freed else frozenset())
     null_sibling = may_leak and state.has_null_member(cell.symbol)
@@ -209,9 +227,11 @@ def _note_stored(state: State, address: Ref, value: Ref, share: Linear, pointer:
         knowledge.traits.constructed.add(slot)
     if symbol.slot and slot.name and not value.indexed:
         knowledge.allocations.copied_to.add(symbol.slot, slot.variable)
+    # A number that owns, such as a descriptor, is followed in an array only at a constant index.
     if not pointer and not handles.has_fixed_index(address):
         state.note_escape(value, replace(event, verb=Verb.HIDE))
     is_number = not (pointer or symbol.pointer)
+    # A number with a family came from a call like `open`, so the field or global that gets it holds handles.
     if is_number and not address.indexed and symbol.family and slot.name and not knowledge.fields.are_decided:
         knowledge.traits.handles.add(slot)
     if frame.is_element(address):
@@ -220,6 +240,7 @@ def _note_stored(state: State, address: Ref, value: Ref, share: Linear, pointer:
     local = address.symbol.origin in (Origin.STACK, Origin.ALLOCATED)
     if slot.name and share != ZERO and not local and not access_paths.is_visible(state, address):
         frame.seen.writes.modified.add(slot)
+    # The holder is one of several objects, so the store may have filled any of them.
     if address.symbol.origin is Origin.MERGED and share != ZERO:
         aliases = [alias for alias in aliasing.aliases_of(state, address.symbol) if alias is not symbol]
         aliasing.note_modified(state, {slot}, aliases, event.at)
@@ -235,12 +256,18 @@ def note_allocation(state: State, slot: Slot, value: Value) -> None:
     knowledge, is_allocated = state.frame.knowledge, symbol.origin is Origin.ALLOCATED
     if annotated.is_taken(state.frame, symbol):
         knowledge.traits.given_owner.add(slot)
+    # What a callee has also stored elsewhere may be owned there, so it must not sway the decision on this slot.
     if is_allocated and (symbol.sharing < Sharing.STORED_ELSEWHERE or knowledge.fields.are_decided):
         state.frame.note_allocation(slot, symbol)
 
 
 def _may_own_unseen(state: State, address: Ref, pointer: bool) -> bool:
-    """Whether a cell that is not known to own may own all the same, so that what is stored there escapes."""
+    """Whether a cell that is not known to own may own all the same, so that what is stored there escapes.
+
+    It may if it holds a pointer as a number, or is inside a specified container. So may a link whose evidence
+    conflicts, if no link of its record owns; a slot behind a `void *`, which is `generic`; and an `unmanaged` one,
+    which something like a garbage collector looks after.
+    """
     frame, field = state.frame, address.field
     if frame.function.duty is Duty.CONSTRUCT and address.symbol.origin is Origin.STATIC:
         return True  # what a static variable starts out with may stay until the program ends
