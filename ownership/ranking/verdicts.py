@@ -46,15 +46,16 @@ def _ranked(warning: Warning, verdicts: dict[Claim, Verdict]) -> tuple[Warning, 
         return warning, None
     refuted = _notes_of(verdicts) - _notes_of(standing)
     notes = [note for note in warning.violations if note not in refuted]
+    lead = next((claim for claim in standing if claim.note == notes[0]), None)
+    if lead and not lead.is_simulated:  # the violation that inference met first leads, and so gives the warning its id
+        lead, notes = standing[0], [standing[0].note, *notes]
     if witnessed is None:
-        lead = next((claim for claim in standing if claim.note == notes[0]), None)
         told = () if lead is None or lead.is_simulated else lead.story  # a simulated warning has its path already
         unproved = replace(_led_by(warning, notes), path=(*told, *warning.path), conditions=0)
         return unproved, standing[0].cause if standing else None
     if warning.rank is Rank.ESCAPE:  # its words spoke of a doubt that is now settled
         warning, notes = _settled(warning, witnessed), [witnessed.plain or witnessed.note]
-    elif notes[0] != witnessed.note and any(notes[0] == claim.note for claim in standing):
-        # The witnessed violation leads, but the warning keeps the id that its first one gave it.
+    elif lead and lead.note != witnessed.note:  # the witnessed violation leads instead, but the id stays
         warning, notes = replace(warning, named_after=notes[0]), [witnessed.note, *notes]
     verdict = verdicts[witnessed]
     # Failing the claim's own, the cause is a callee that did not take the object, and whose result is ignored.

@@ -16,7 +16,7 @@ from ownership.findings.evidence import Source
 from ownership.findings.identity import placeless, subject
 from ownership.findings.review import Review, State, Verdict
 from ownership.findings.selection import places
-from ownership.findings.warning import Kind, Rank, Warning
+from ownership.findings.warning import Kind, Note, Rank, Warning
 from ownership.frontend.languages import is_source
 from ownership.review.files import cause, native, replace_file, taking_turns, try_replacing
 from ownership.shift_jis import is_shift_jis
@@ -63,7 +63,7 @@ def entry_of(warning: Warning, earlier: Entry | None = None) -> Entry:
         kind=warning.kind,
         rank=warning.rank,
         message=placeless(warning.message),
-        places=_count_places(warning),
+        places=_count_places(warning, warning.message),
         related=tuple(files - {warning.at.file}),
         verdict=earlier.verdict if earlier else None,
         note=earlier.note if earlier else "",
@@ -74,15 +74,16 @@ def review_of(warning: Warning, entry: Entry | None) -> Review:
     """One more way to lose the same object joins the old warning, and must not hide there."""
     if entry is None:
         return Review(State.NEW)
-    if (count := _count_places(warning)) > entry.places:
+    if (count := _count_places(warning, entry.message)) > entry.places:
         note = f"it shows at {count} places, and the baseline knows of {entry.places}"
         return Review(State.NEW, note=note, entry=entry.id)
     return Review(State.KNOWN, entry.verdict, entry.note, entry.id)
 
 
-def _count_places(warning: Warning) -> int:
-    alike = (each for each in warning.violations if subject(each.message) == subject(warning.message))
-    return len({warning.at, *(each.at for each in alike)})
+def _count_places(warning: Warning, message: str) -> int:
+    """At how many places a warning speaks of what `message` does."""
+    notes = (Note(warning.at, warning.message), *warning.violations)
+    return len({each.at for each in notes if subject(each.message) == subject(message)})
 
 
 def read(file: Path) -> Baseline:

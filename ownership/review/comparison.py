@@ -18,7 +18,7 @@ class Comparison:
         findings = scope.findings
         found = members(ordered([*findings.warnings, *findings.others, *findings.ignored]))
         self._listed = baseline.warnings
-        self._entries = matched(baseline.warnings, list(map(entry_of, found)), scope.has_left)
+        self._entries = matched(baseline.warnings, found, scope.has_left)
         standing = (each for each in found if each.rank is not Rank.REFUTED or scope.all_ranks)
         present = {self._entries.get(each.id) for each in standing}
         absent = [each for each in baseline.warnings if each not in present]

@@ -259,3 +259,29 @@ def test_known_warnings_do_not_hide_code_that_was_not_analysed(recorded, write, 
     write("broken.c", "#error")
     assert run(*COMPARE, "-j1")[0] == 3
     assert run("report")[0] == 3
+
+
+FORGETFUL = """struct pair { char *first, *second; };
+struct pair *make(void) {
+    struct pair *p = malloc(sizeof *p);
+    if (p) { p->first = malloc(1); p->second = malloc(1); }
+    return p;
+}
+void clear(struct pair *p) { free(p->first); free(p->second); free(p); }
+void drop(struct pair *p) { free(p); }
+void use(void) { struct pair *p = make(); if (p) clear(p); p = make(); if (p) drop(p); }"""
+
+
+def test_a_verdict_follows_a_warning_that_another_violation_now_leads(write, shown):
+    write("a.c", FORGETFUL)
+    shown(*RECORD)
+    stored = json.loads(FILE.read_text())
+    [entry] = stored["warnings"]
+    leading, other = ("first", "second") if "first" in entry["message"] else ("second", "first")
+    entry.update(id="0" * 12, message=entry["message"].replace(leading, other), verdict="intended")
+    FILE.write_text(json.dumps(stored))
+    assert shown(*COMPARE) == []
+    assert "0 new, 1 known, 0 fixed" in shown.summary
+    shown(*RECORD)
+    assert leading in entries()["drop"]["message"]
+    assert entries()["drop"]["verdict"] == "intended"
