@@ -1,4 +1,7 @@
-"""The kinds of table in a result store. The writable ones differ in what a second write to the same key does."""
+"""The kinds of table in a result store. The writable ones differ in what a second write to the same key does.
+
+A table's `apply` carries out a posted write, and returns whether that changed the table.
+"""
 
 from collections.abc import Callable, Hashable, Iterable, Iterator
 from typing import Any, Generic, TypeVar
@@ -40,7 +43,7 @@ class _WritableTable(Table, Generic[Subject]):
 
     def _write(self, key: Hashable, data: bytes | None) -> None:
         """Add a write to the current task's record. Outside a task, post it at once."""
-        if not isinstance(key, (int, str)):
+        if not isinstance(key, (int, str)):  # any other key means nothing to other tasks, so it is never posted
             return
         if record := self._store.current_task:
             record.writes.append((self._number, key, data))

@@ -35,6 +35,7 @@ def range_of(state: State, value: Value) -> Range:
 def _by_operator(state: State, term: Term) -> Range:
     """The range that a computed term has by its operator alone: `x & 7` is from 0 to 7."""
     if len(term.parts) != 2:
+        # A conversion such as `(char)x` is `NARROWED`. Its parts are `x` and the bounds of the type.
         low, high = term.parts[1:] if term.name == NARROWED else (None, None)
         return Range(low, high) if isinstance(low, int) and isinstance(high, int) else ALL
     operator, (left, right) = term.name, term.parts
@@ -138,8 +139,10 @@ def as_unsigned(terms: Terms, state: State, value: Value, may_be_negative: bool 
     if isinstance(value, int):
         return value + (1 << 64) if value < 0 else value
     known = range_of(state, value)
-    if known.low < 0 and (value.sort not in _ADDRESSES and not isinstance(value.step, Field)):
-        symbol, constant = linear(value)
+    is_number = value.sort not in _ADDRESSES and not isinstance(value.step, Field)
+    if known.low < 0 and is_number:
+        symbol, constant = linear(value)  # the value is `symbol + constant`
+        # A value like `n - 1` may wrap around, so it becomes a new term. For one like `n + 1`, `n` is not negative.
         if constant < 0 or known.high < 0 or may_be_negative:
             value = terms.symbol(Sort.COMPUTED, UNSIGNED, (value,))
         assume(state, (symbol if value is plus(symbol, constant) else value, NATURAL))

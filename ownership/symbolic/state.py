@@ -25,17 +25,21 @@ RETURNED, RAISED = "%returned", "%raising"
 
 
 class Rule(Enum):
-    """What a step requires of a value. Each of the first four rules includes those before it."""
+    """What a step requires of a value."""
 
-    DEFINED = "defined"
-    LIVE = "live"  # not released
-    VALID = "valid"  # not null
-    FREEABLE = "freeable"  # but it may be null
-    DIVISOR = "divisor"
-    WITHIN = "within"
-    STATE = "state"
+    DEFINED = "defined"  # it has been initialised
+    LIVE = "live"  # defined, and its object is not released
+    VALID = "valid"  # live, and not null
+    FREEABLE = "freeable"  # fit for `free`: null, or the start of a live block on the heap
+    DIVISOR = "divisor"  # not zero
+    WITHIN = "within"  # in a given range
+    STATE = "state"  # its object is in one of the given typestates
 
     __hash__ = object.__hash__
+
+
+ABOUT_POINTEE = "*"
+"""The `text` of a need whose message is to speak of what an argument points to, and not of the argument."""
 
 
 class Need(Struct, frozen=True, cache_hash=True):
@@ -44,7 +48,7 @@ class Need(Struct, frozen=True, cache_hash=True):
     rule: Rule
     allowed: Range | None = None  # for `WITHIN`
     states: tuple[str, ...] = ()  # for `STATE`
-    text: str = ""  # the requirement as its spec spells it, or "*" if it is about what the value points to
+    text: str = ""  # for the message: the requirement as its spec spells it, or `ABOUT_POINTEE`
     after: Term | None = None  # an input that the path has released, and that the value must not be
     released: Birth | None = None  # where `after` was released
 
@@ -96,10 +100,14 @@ class Assumption(Struct, frozen=True):
 
 
 class Cleared(NamedTuple):
-    """A record that a caller's container dropped all its elements, including those that only the caller knows."""
+    """Says that a caller's container dropped all its elements, including those that only the caller knows.
+
+    `element` says what becomes of each. For a C++ container it is the IR's `Remark`, by which they are destroyed or
+    moved. For a container with a spec it is the number of their type variable, which selects the destroyer.
+    """
 
     items: Term  # the row of a C++ container, or else the container itself
-    element: Remark | int  # for a C++ container, what befalls each; otherwise the number of a type variable
+    element: Remark | int
     birth: Birth
 
 
@@ -113,11 +121,14 @@ class State(Struct, eq=False):
     used: set[tuple[Term, Need]] = set()  # the needs that the path has already relied on
     escaped: frozenset[Term] = frozenset()  # the private objects that have escaped
     shuffled: frozenset[Term] = frozenset()  # the elements whose order in their container is a guess
-    tested_zeros: frozenset[tuple[Term, int]] = frozenset()  # values tested for 0, with where each is last used
+    # After `if (!p) log();`, the path with a null `p` is not blended with others while a later block uses `p`.
+    tested_zeros: frozenset[tuple[Term, int]] = frozenset()  # each such value, and its last block's position
     cleared: tuple[Cleared, ...] = ()  # callers repeat these on the elements that they know
-    clobbered: int = 0  # the places that may have been written through an alias
-    near: int = 0  # the clobbered places whose write may have reached a parameter's own object
-    stray: int = 0  # the clobbered places that were written through a pointer that is not followed
+    # Three masks of the places that may have been written through an alias, and so have lost their initial values.
+    # They differ in which objects the write may have reached. With a parameter `p`:
+    clobbered: int = 0  # every such write; even `p->x = 1` may change `q->next->x`, though it is taken to spare `q->x`
+    near: int = 0  # those like `p->next->x = 1`, which may also reach the object that a parameter points to
+    stray: int = 0  # those like `unknown()->x = 1`, which may reach that and also an escaped private object
     edges: int = 1  # the edges that any path merged into this one took; bit 0 is the entry
     last_edge: int = 1  # the edge of the latest branch
     assumptions: tuple[Assumption, ...] = ()  # what all the paths merged into this one assumed

@@ -1,4 +1,4 @@
-"""The sparse value-flow graph: an edge from each definition of a value to each place that copies or consumes it.
+"""The sparse value-flow graph: an edge from each definition of a value to each step that copies or consumes it.
 
 A function's edges are found when it is first asked about. Memory is a few regions: one for each field, global and
 local variable. Memory that is reached through a bare pointer is in no region, and is not followed.
@@ -130,8 +130,8 @@ def _uses(function: Function) -> dict[Node, list[Use]]:
         for position, step in enumerate((*block.operations, block.terminator)):
             for operand, use in _reads(Node(function.name, number, position), step):
                 if isinstance(operand, str):
-                    for place in own.get(operand) or definitions.of(operand, reaching):
-                        uses[Node(function.name, *place)].append(use)
+                    for block_and_position in own.get(operand) or definitions.of(operand, reaching):
+                        uses[Node(function.name, *block_and_position)].append(use)
             if position < len(block.operations) and (result := result_of(block.operations[position])):
                 own[result] = [(number, position)]
     return uses

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from ownership.containers.drafting.roles import MemberRoles, inserts
 from ownership.containers.implementation import Implementation
 from ownership.containers.roots import linked_roots
-from ownership.containers.tracing.facts import Event, Fact, PathSummary, element_call
+from ownership.containers.tracing.facts import POINTER_ARRAY, Event, Fact, PathSummary, element_call
 from ownership.containers.tracing.values import FRESH, SEVERAL, Element, Input, Interior, Root
 from ownership.ir.types import Field
 from ownership.spec.vocabulary import RETURN
@@ -100,7 +100,7 @@ class RemovalDetector:
 
     def _frees_storage(self) -> Fact | None:
         """The fact that the path frees the array or the holder, unless it also links in new storage."""
-        storage = {"*", *self.impl.core} - self.impl.nodes  # "*" is what is freed if it is an array of pointers
+        storage = {POINTER_ARRAY, *self.impl.core} - self.impl.nodes
         freed = (fact for fact in self.own.of(Event.FREE) if fact.root != FRESH and fact.detail in storage)
         return None if self._grows else next(freed, None)
 

@@ -23,37 +23,57 @@ class MemberRoles:
     def __init__(self, code: CodeIndex, impl: Implementation) -> None:
         self._code, self._impl = code, impl
         paths = [path for trace in impl.routines.values() for path in trace.paths]
+        self._find_counters(paths)
+        self._occupancy = self._occupancy_flags(paths)
+        self.is_inline = self._has_inline_entries()
+        assignments = (fact for path in paths for fact in path.of(Event.ASSIGN))
+        self._set_from_input = {fact.field for fact in assignments if isinstance(fact.detail, Input)}
+        self._check_entries(paths)
+        self._check_retained_elements()
+        self._find_destroyers(paths)
+
+    def _find_counters(self, paths: list[PathSummary]) -> None:
+        """Sort the numeric members into `counters`, the `sizes` among those, and `cursors`, which only iterate."""
         steps = [(fact, inserts(path)) for path in paths for fact in path.of(Event.STEP)]
-        steps = [(fact, inserting) for fact, inserting in steps if fact.field and fact.field.record in impl.core]
+        steps = [(fact, inserting) for fact, inserting in steps if fact.field and fact.field.record in self._impl.core]
         self._stepped = {fact.field for fact, _ in steps}
         self.counters = {fact.field for fact, inserting in steps if inserting}  # stepped by an insertion
         raised = {fact.field for fact, inserting in steps if inserting and fact.detail == 1}
         lowered = {fact.field for fact, inserting in steps if not inserting and fact.detail == -1}
-        # A size is a counter that every insertion raises and some other path lowers.
+        # A size is a counter that every insertion raises and some other path lowers, or else the only one raised.
         self.sizes = (raised.intersection(*map(_raised, filter(self._adds_entry, paths))) or raised) & lowered
         self.sizes = self.sizes or (raised if len(raised) == 1 else set())
         self._unit_stepped = {fact.field for fact, _ in steps if fact.detail in (1, -1)}
         self.cursors = {field for path in paths for field in _zeroed_alone(path)} - self.counters
-        self._occupancy = self._occupancy_flags(paths)
-        # Whether the entries are part of a record, as in `void *items[8]`, with no allocation of their own.
-        self.is_inline = all(code.type_of(field).kind is TypeKind.ARRAY for field in impl.element_fields) or any(
+
+    def _has_inline_entries(self) -> bool:
+        """Whether the entries are part of a record, as in `void *items[8]`, with no allocation of their own."""
+        code, impl = self._code, self._impl
+        return all(code.type_of(field).kind is TypeKind.ARRAY for field in impl.element_fields) or any(
             code.type_of(field).innermost.record == impl.entry and field.record in impl.core
             for field in code.referrers.get(impl.entry, ())
             if not impl.nodes
         )
-        assignments = (fact for path in paths for fact in path.of(Event.ASSIGN))
-        self._set_from_input = {fact.field for fact in assignments if isinstance(fact.detail, Input)}
-        for field, type_ in code.fields(impl.entry).items():
+
+    def _check_entries(self, paths: list[PathSummary]) -> None:
+        """Doubt a container whose entries each have a callback, or are inline with no sign of which are in use."""
+        for field, type_ in self._code.fields(self._impl.entry).items():
             if is_callback(type_) and self._is_per_entry(field):
                 self._doubt(f"each element has a function of its own, in '{field.name}'")
         if self.is_inline and not (self.counters or self._occupancy or any(path.of(Event.NULL_CELL) for path in paths)):
             self._doubt("nothing tells which of its entries are in use")
-        for name, trace in impl.routines.items():
+
+    def _check_retained_elements(self) -> None:
+        """Doubt a container that adds a reference to what it stores, as in `items[i] = ref(item)`."""
+        for name, trace in self._impl.routines.items():
             stored = trace.stored_inputs()
             if any(fact.detail in stored for fact in trace.of(Event.RETAIN)):
                 self._doubt(f"'{plain_name(name)}' adds a reference to what it stores")
+
+    def _find_destroyers(self, paths: list[PathSummary]) -> None:
+        """Find the element fields that the container may release, and the flag or the callback that decides it."""
         self.release_flags: dict[Field, Field] = {}  # for an element field, the flag in `if (l->owns) free(x)`
-        for trace in impl.routines.values():
+        for trace in self._impl.routines.values():
             self._find_release_flags(trace.paths)
         self._destroyer_members: dict[Field, Field] = {}  # for an element field, the callback in `l->destroy(x)`
         for path in paths:

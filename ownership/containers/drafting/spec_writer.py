@@ -6,13 +6,14 @@ all, and leaves them in place.
 """
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 from ownership.containers.code_index import is_double_pointer
 from ownership.containers.drafting.cases import DraftCase
 from ownership.containers.drafting.effects import EffectKind, ElementEffect
 from ownership.containers.drafting.types import DraftTypes
 from ownership.containers.escapes import EscapeSummary
-from ownership.containers.tracing.facts import ElementCall
+from ownership.containers.tracing.facts import ElementCall, Recipient
 from ownership.containers.tracing.values import Root
 from ownership.ir.types import Field
 from ownership.spec.vocabulary import (
@@ -38,6 +39,19 @@ from ownership.spec.vocabulary import (
 )
 
 _INSERTS = (EffectKind.PUT, EffectKind.COPY, EffectKind.SELECT, EffectKind.DUPLICATE)
+
+
+class _Removal(NamedTuple):
+    """How elements leave one field of one container, in one case of a routine."""
+
+    name: str  # the elements' type variable
+    path: Path  # the container
+    calls_on_all: list[tuple[ElementEffect, Recipient | None]]  # the calls that get every element, with their callees
+    destroys: bool  # some go to the container's destroyer, or a single one to a function like `free`
+    destroys_all: bool  # every element goes to the destroyer
+    skips_destroyer: bool  # the container may release its elements, but here it does not
+    is_passed_on: bool  # they go to another container, or to a callback that takes them, so none is lost
+    removed_input: int | None  # the parameter that is itself removed, as in `remove(list, item)`
 
 
 class SpecWriter(DraftTypes):
@@ -100,44 +114,68 @@ class SpecWriter(DraftTypes):
 
     def _removals(self, root: Root, field: Field, effects: list[ElementEffect], case: DraftCase) -> Iterator[Effect]:
         """The spec effects for what one field of one container hands out, passes to a function, or drops."""
-        name, path, kinds = self.variable(root, field), self._path(root), {effect.kind for effect in effects}
+        removal = self._removal(root, field, effects)
+        yield from self._drains(removal)
+        yield from self._drops(root, field, {effect.kind for effect in effects}, removal, case)
+        yield from self._handed_out(effects, removal)
+
+    def _removal(self, root: Root, field: Field, effects: list[ElementEffect]) -> _Removal:
+        name, path = self.variable(root, field), self._path(root)
         calls = [(effect, self.recipient(effect)) for effect in effects if isinstance(effect.other, ElementCall)]
         destroyer = self.roles.destroyers.get(field)
         destroys = any(
             recipient == destroyer or (isinstance(recipient, EscapeSummary) and effect.kind is EffectKind.CALL)
             for effect, recipient in calls
         )
-        skips_destroyer = field in self.roles.destroyed and not destroys
-        # The elements that leave go to another container, or to a callback that takes them, so none is lost.
-        is_passed_on = root in self.moved_to or any(recipient in self.consuming_callbacks for _, recipient in calls)
-        drains = [(effect, recipient) for effect, recipient in calls if effect.kind is EffectKind.CALL_ALL]
-        for effect, recipient in drains:
-            if isinstance(recipient, EscapeSummary) and not destroys:
-                yield Elements(Action.DRAIN, path, name)
-            elif isinstance(recipient, int) and not is_passed_on and self.is_declared(effect):
-                yield Elements(Action.DRAIN, path, name, Path(recipient))
+        calls_on_all = [(effect, recipient) for effect, recipient in calls if effect.kind is EffectKind.CALL_ALL]
         inputs = (effect.other for effect in effects if effect.kind is EffectKind.REMOVE_INPUT)
-        removed_input = next((position for position in inputs if isinstance(position, int)), None)
+        return _Removal(
+            name,
+            path,
+            calls_on_all,
+            destroys,
+            destroys_all=any(recipient == destroyer for _, recipient in calls_on_all),
+            skips_destroyer=field in self.roles.destroyed and not destroys,
+            is_passed_on=root in self.moved_to or any(recipient in self.consuming_callbacks for _, recipient in calls),
+            removed_input=next((position for position in inputs if isinstance(position, int)), None),
+        )
+
+    def _drains(self, removal: _Removal) -> Iterator[Effect]:
+        """A `DRAIN` for each function like `free`, and each callback parameter, that is given every element."""
+        for effect, recipient in removal.calls_on_all:
+            if isinstance(recipient, EscapeSummary) and not removal.destroys:
+                yield Elements(Action.DRAIN, removal.path, removal.name)
+            elif isinstance(recipient, int) and not removal.is_passed_on and self.is_declared(effect):
+                yield Elements(Action.DRAIN, removal.path, removal.name, Path(recipient))
+
+    def _drops(
+        self, root: Root, field: Field, kinds: set[EffectKind], removal: _Removal, case: DraftCase
+    ) -> Iterator[Effect]:
+        """The one effect, if any, that says which elements the container ceases to hold."""
+        name, path, removed_input = removal.name, removal.path, removal.removed_input
         replaces = kinds >= {EffectKind.DROP, EffectKind.PUT} and not self.roles.counters
-        if EffectKind.DROP_ALL in kinds or any(recipient == destroyer for _, recipient in drains):
-            action = Action.EMPTY if is_passed_on else Action.ABANDON if skips_destroyer else Action.CLEAR
-            yield Elements(action, path, name)
-        elif removed_input is not None and not (destroys or is_passed_on):
+        if EffectKind.DROP_ALL in kinds or removal.destroys_all:
+            dropping = Action.ABANDON if removal.skips_destroyer else Action.CLEAR
+            yield Elements(Action.EMPTY if removal.is_passed_on else dropping, path, name)
+        elif removed_input is not None and not (removal.destroys or removal.is_passed_on):
             yield Give(Path(removed_input), name)
-        elif is_passed_on or EffectKind.TAKE in kinds:
-            pass
+        elif removal.is_passed_on or EffectKind.TAKE in kinds:
+            pass  # the effect that hands the element on says all that is needed
         elif EffectKind.OVERWRITE in kinds or replaces:
             yield Elements(Action.DISPLACE, path, name)
         elif EffectKind.DROP in kinds or removed_input is not None:
-            yield Elements(Action.STEAL if skips_destroyer else Action.REMOVE, path, name)
-        elif not kinds and not case.effects and self._pops(root, field):
+            yield Elements(Action.STEAL if removal.skips_destroyer else Action.REMOVE, path, name)
+        elif not kinds and not case.effects and self._pops(root, field):  # a `pop` that does nothing found none
             yield Elements(Action.EMPTY, path, name)
+
+    def _handed_out(self, effects: list[ElementEffect], removal: _Removal) -> Iterator[Effect]:
+        """The effects that set the result or an out-parameter to an element: borrowed if peeked, and owned if taken."""
         # The effects are sorted, so where one target is both peeked and taken, `TAKE` comes last and wins.
         targets = {effect.other: effect.kind for effect in effects if effect.kind in (EffectKind.PEEK, EffectKind.TAKE)}
         for target, kind in targets.items():
             if isinstance(target, int):
-                element = New(name if kind is EffectKind.TAKE else False)
-                source = element if removed_input is None or destroys else Path(removed_input)
+                element = New(removal.name if kind is EffectKind.TAKE else False)
+                source = element if removal.removed_input is None or removal.destroys else Path(removal.removed_input)
                 yield Set(RESULT if target == RETURN else Path(target, (Step.LOAD,)), source)
 
     def _pops(self, root: Root, field: Field) -> bool:

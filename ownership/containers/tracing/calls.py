@@ -1,9 +1,14 @@
-"""The tracer's transfer function for calls that are not inlined: callbacks, allocators and other outside code."""
+"""The tracer's transfer function for calls that are not inlined: callbacks, allocators and other outside code.
+
+An `Element` is a pointer that the container keeps for its user, and a `Cell` the address of one. An `Interior` is any
+other pointer into the container, and an `Input` the value of a parameter that is no container. A trace is `concrete` if
+the function knows what the elements are, and so is none of the container's routines.
+"""
 
 from ownership.containers.code_index import is_void_pointer
 from ownership.containers.escapes import BORROWED, EscapeAnalysis, EscapeSummary, PointerUse, effects_of
 from ownership.containers.tracing import memory
-from ownership.containers.tracing.facts import ElementCall, Event
+from ownership.containers.tracing.facts import POINTER_ARRAY, ElementCall, Event
 from ownership.containers.tracing.state import PathState
 from ownership.containers.tracing.values import (
     FRESH,
@@ -46,7 +51,7 @@ def external_call(state: PathState, call: Call, escapes: EscapeAnalysis) -> Valu
         allocates = any(map(escapes.allocates, names)) or (not names and not passes_element)
         return Interior(FRESH) if allocates else Untracked.UNKNOWN
     passes_input = any(isinstance(value, Input) for value in arguments)
-    passes_key = any(isinstance(value, Interior) or value is Untracked.PRIVATE for value in arguments)
+    passes_key = any(isinstance(value, Interior) or value is Untracked.AUXILIARY for value in arguments)
     if passes_element or (passes_key and passes_input):
         return Untracked.PREDICATE
     return Untracked.DERIVED if passes_input else Untracked.UNKNOWN
@@ -59,6 +64,7 @@ def _may_pass_element(call: Call, arguments: list[Value]) -> bool:
 
 
 def _call_callback(state: PathState, call: Call, callee: int | Field, arguments: list[Value]) -> None:
+    """Record a call to a callback, which is the parameter at position `callee`, or is stored in that member."""
     has_result = call.returns.kind is not TypeKind.VOID and call.result is not None
     if isinstance(callee, Field) and call.result is None and call.raised is None:
         state.trace.callback_calls.add(id(call))
@@ -109,6 +115,7 @@ def _call_named(
 def _pass_element(
     state: PathState, call: Call, names: list[str], cell: Cell, index: int, summary: EscapeSummary
 ) -> None:
+    """Record what becomes of an element from `cell` that is argument `index`, given the callee's `summary` for it."""
     if summary.use in (PointerUse.KEEPS, PointerUse.RETAINS) or not names:
         state.record(call.at, Event.ESCAPE, cell.root, cell.field)
     elif summary.use is PointerUse.RELEASES:
@@ -122,6 +129,8 @@ def _pass_element(
 
 
 def _record_of(call: Call, index: int) -> str:
-    """The name of the record that an argument points to, or `*` if it points to an array of pointers."""
+    """The name of the record that an argument points to, or `POINTER_ARRAY`."""
     target = call.arguments[index].type.target
-    return "" if target is None else "*" if target.is_data_pointer else target.record
+    if target is None:
+        return ""
+    return POINTER_ARRAY if target.is_data_pointer else target.record

@@ -1,10 +1,24 @@
-"""The tracer's transfer functions for arithmetic and for branch conditions."""
+"""The tracer's transfer functions for arithmetic and for branch conditions.
+
+A `Count` is the value of a numeric member, an `Input` that of a parameter, and an `Interior` a pointer into the
+container. A `PREDICATE` is a call's verdict on an element or a key, and a *match* a branch that picks out elements.
+"""
 
 from msgspec.structs import replace
 
 from ownership.containers.tracing.facts import Event
 from ownership.containers.tracing.state import PathState
-from ownership.containers.tracing.values import FRESH, SEVERAL, Count, Element, Input, Interior, Untracked, Value
+from ownership.containers.tracing.values import (
+    FRESH,
+    SEVERAL,
+    Count,
+    Element,
+    Input,
+    Interior,
+    Untracked,
+    Value,
+    is_parameter,
+)
 from ownership.ir.operations import COMPARISONS, NEGATED, Branch, Comparison, Compute
 
 
@@ -78,13 +92,14 @@ def _is_from_parameter(value: Value) -> bool:
 def _is_match(state: PathState, one: Value, other: Value) -> bool:
     """Whether a comparison picks out some elements, like `compare(a, b) == 0`, `n->key == key` or `n == node`."""
     if isinstance(one, Interior) and isinstance(other, Interior):
-        return one.root != other.root and min(one.root, other.root) >= 0
+        return one.root != other.root and is_parameter(one.root) and is_parameter(other.root)
     is_numeric_key = isinstance(one, Count) and state.code.is_per_entry(one.field, state.elements)
-    is_key = is_numeric_key or isinstance(one, Element) or one is Untracked.PRIVATE
+    is_key = is_numeric_key or isinstance(one, Element) or one is Untracked.AUXILIARY
     return one is Untracked.PREDICATE or (is_key and _is_from_parameter(other))
 
 
 def _record_loop_bound(state: PathState, branch: Branch, left: Value, right: Value) -> None:
+    """Record that a parameter may end a loop early, as in `i < n`. A test like `p != NULL` is no such bound."""
     for one, other in ((left, right), (right, left)):
         if isinstance(one, Input) and isinstance(other, Count):
             state.record(branch.at, Event.LOOP_BOUND, detail=one.position)

@@ -12,6 +12,8 @@ from ownership.containers.escapes import EscapeSummary
 from ownership.containers.tracing.values import LOCAL, Input, Root, Value
 from ownership.ir.types import Field, Location
 
+POINTER_ARRAY = "*"  # stands for the name of a record, where the memory is an array of pointers
+
 
 class Event(Enum):
     """The kinds of fact. In each comment, what follows the colon is the fact's `detail`."""
@@ -26,7 +28,7 @@ class Event(Enum):
     ESCAPE = "escape"  # an element goes where it cannot be followed
     LINK = "link"  # some of another root's memory becomes this one's: that root
     CLONE = "clone"  # a new record starts as a copy of a parameter: that root
-    FREE = "free"  # some of the container's memory is released: its record
+    FREE = "free"  # some of the container's memory is released: its record, or `POINTER_ARRAY`
     STEP = "step"  # a counter is raised or lowered: 1 or `SEVERAL`, with a sign
     ASSIGN = "assign"  # a member is set: the value
     RELINK = "relink"  # a member that points to the container's memory is set
@@ -53,8 +55,10 @@ class ElementCall(NamedTuple):
 
 
 class Fact(NamedTuple):
+    """In `push(list, item)`, `list->items[i] = item` is `Fact(STORE, root=0, field=items, detail=Input(1))`."""
+
     event: Event
-    root: Root = LOCAL
+    root: Root = LOCAL  # whose memory it is about: a parameter's position, `RETURN`, `FRESH` or `LOCAL`
     field: Field | None = None
     detail: object = None
     repeated: bool = False  # in a loop or a recursion

@@ -1,4 +1,9 @@
-"""The tracer's transfer functions for address arithmetic, loads, stores and block copies."""
+"""The tracer's transfer functions for address arithmetic, loads, stores and block copies.
+
+A `Cell` is the address of an element, an `Interior` any other pointer into the container, and an `Input` the value of a
+parameter that is no container. A value's `root` says whose memory it is in: a parameter's, or `FRESH` if the routine
+allocated it. Each function records *facts*, the events from which a spec is later drafted.
+"""
 
 from msgspec.structs import replace
 
@@ -17,6 +22,7 @@ from ownership.containers.tracing.values import (
     StoredCallback,
     Untracked,
     Value,
+    is_parameter,
 )
 from ownership.ir.operations import FunctionAddress, Load, Member, Offset, Store
 from ownership.ir.types import Field, Location
@@ -40,6 +46,7 @@ def member(state: PathState, operation: Member) -> Value:
 
 
 def offset(state: PathState, operation: Offset) -> Value:
+    """The address `base + index`. It remembers the parameter or the counter that is the index."""
     base, index = state.value(operation.base), state.value(operation.index)
     if isinstance(base, Input) and base.position in state.trace.void_parameters and isinstance(index, int):
         return Interior(base.position, whole=True)  # from a link to the node around it, as in `container_of`
@@ -52,20 +59,21 @@ def offset(state: PathState, operation: Offset) -> Value:
 
 
 def load(state: PathState, operation: Load) -> Value:
+    """The value at an address: an element, more of the container's memory, a callback or a counter."""
     address = state.value(operation.address)
     if isinstance(address, LocalAddress):
         return state.memory.get(address, Untracked.UNKNOWN)
     if not isinstance(address, (Cell, Interior)):
         return Untracked.DERIVED if isinstance(address, Input) and not operation.pointer else Untracked.UNKNOWN
     root, field = address.root, address.field
-    # A root of 0 or more is a parameter. Unless the path wrote this member, it reads what the caller left there.
-    if root >= 0 and not state.has(Event.WRITE, root, field) and not state.has(Event.ZERO_FILL, root):
+    # Unless the path wrote this member, it reads what the caller left there.
+    if is_parameter(root) and not state.has(Event.WRITE, root, field) and not state.has(Event.ZERO_FILL, root):
         state.record(operation.at, Event.READ, root)
     if isinstance(address, Cell):
         state.trace.loads.add(id(operation))
         return state.memory.get(address) or Element(address, id(operation))
-    if operation.pointer and state.is_private(field):
-        return Untracked.PRIVATE
+    if operation.pointer and state.is_auxiliary(field):
+        return Untracked.AUXILIARY
     if operation.pointer:
         return Cell(root, field) if field and field in state.elements else Interior(root, origin=address.origin)
     if field is None:
@@ -74,10 +82,11 @@ def load(state: PathState, operation: Load) -> Value:
 
 
 def store(state: PathState, operation: Store) -> None:
+    """Record a store, which may insert an element, hand one out, let one escape, or set a member."""
     address, value, at = state.value(operation.address), state.value(operation.source), operation.at
     if isinstance(address, Interior) and address.field is None and address.root == FRESH and operation.pointer:
         address = _as_cell(state, address, value)
-    if isinstance(address, (Cell, Interior)) and address.root >= 0 and not state.has(Event.READ, address.root):
+    if isinstance(address, (Cell, Interior)) and is_parameter(address.root) and not state.has(Event.READ, address.root):
         state.record(at, Event.WRITE, address.root, address.field)
     if isinstance(address, LocalAddress):
         state.memory[address] = value
@@ -109,6 +118,7 @@ def _as_cell(state: PathState, address: Interior, value: Value) -> Cell | Interi
 
 
 def _store_in_cell(state: PathState, at: Location, cell: Cell, value: Value) -> None:
+    """Record what is put in a cell. A function that stores a value of its own making is `concrete`: no routine."""
     if isinstance(value, Element):  # where it was loaded does not matter, and would only multiply the paths
         value = Element(Cell(value.cell.root, value.cell.field), 0)
     elif not isinstance(value, (int, Input)) and value is not Untracked.DUPLICATE:
@@ -120,7 +130,7 @@ def _set_member(state: PathState, operation: Store, address: Interior, value: Va
     """Record a store, of something other than an element, to one of the container's members."""
     root, field, at = address.root, address.field, operation.at
     is_node = field is not None and state.code.is_node(field.record)  # a tree node's colour or height is irrelevant
-    if operation.pointer and state.is_private(field) and not isinstance(value, Cell):
+    if operation.pointer and state.is_auxiliary(field) and not isinstance(value, Cell):
         return
     if isinstance(value, (Cell, Interior)):
         if value.root != root:
@@ -157,5 +167,5 @@ def copy(state: PathState, at: Location, target: Value, source: Value | None) ->
     elif isinstance(target, Interior) and isinstance(source, Interior) and source.root != target.root:
         event = Event.CLONE if target.root == FRESH and source.whole else Event.LINK
         state.record(at, event, target.root, detail=source.root)
-        if source.root >= 0:
+        if is_parameter(source.root):
             state.record(at, Event.READ, source.root)

@@ -1,4 +1,14 @@
-"""The abstract state of one path through a function, as far as the path has been traced."""
+"""The abstract state of one path through a container's routine, as far as the path has been traced.
+
+A path collects *facts*. In `push(list, item)`, the statement `list->items[i] = item` gives
+`Fact(STORE, root=0, field=items, detail=Input(1))`. The `root` says whose memory it is: a parameter's position, `FRESH`
+for what the routine allocates, or `LOCAL` for its own records and for facts about no memory. The `detail` depends on
+the event, and here is the value stored.
+
+Paths with different `facts` stay apart. If all facts were there, balancing a tree would make thousands of paths, so two
+more sets are merged where paths meet. `may_facts` has what matters if any path did it, such as an escape. `must_facts`
+has the tests of members, since `size == 0` shows that a container is empty only if every path found so.
+"""
 
 from copy import copy
 
@@ -11,17 +21,26 @@ from ownership.ir.operations import FunctionAddress, Global, Local, Operand
 from ownership.ir.types import Field, Location, TypeKind
 from ownership.ir.units import Function
 
-_MATCHED = Fact(Event.MATCH)
-# The events that mean something else in a loop, or after a match.
-_CONTEXT_SENSITIVE = (Event.STORE, Event.CALL, Event.FREE, Event.STEP, Event.OUTPUT, Event.RELINK)
-_MAY_EVENTS = (Event.RELINK, Event.LOOP_BOUND, Event.ESCAPE)
+_MATCHED = Fact(Event.MATCH)  # the path has picked out some elements, as by `if (node->key == key)`
+# These act on every element if they are in a loop, but on only some after a match, so their facts record both.
+_CONTEXT_SENSITIVE = (
+    Event.STORE,  # `items[i] = item`
+    Event.CALL,  # `destroy(items[i])`
+    Event.FREE,  # `free(node)`
+    Event.STEP,  # `size--`
+    Event.OUTPUT,  # `*out = items[i]`
+    Event.RELINK,  # `node->next = next`
+)
+_MAY_EVENTS = (
+    Event.RELINK,
+    Event.LOOP_BOUND,  # a parameter ends a loop, as in `i < n`
+    Event.ESCAPE,  # an element goes where it cannot be followed
+)
 
 
 class PathState(Struct):
-    """States that differ only in `may_facts` and `must_facts` are joined, or balancing a tree would make thousands."""
-
     code: CodeIndex
-    elements: frozenset[Field]
+    elements: frozenset[Field]  # the members that hold the elements
     reaching: set[str]  # the records from which the element fields are reachable
     trace: FunctionTrace
     function: Function
@@ -62,21 +81,25 @@ class PathState(Struct):
     def record(
         self, at: Location, event: Event, root: Root = LOCAL, field: Field | None = None, detail: object = None
     ) -> None:
-        """Add a fact. Tests of members and changes of links go in the sets that a join merges."""
+        """Add a fact to the one of the three sets that it belongs in."""
         in_context = event in _CONTEXT_SENSITIVE
         fact = Fact(event, root, field, detail, in_context and self.repeated, in_context and _MATCHED in self.facts)
         self.trace.locations.setdefault(fact, at)
+        # A `LINK` makes one root point into another, the `detail`. One with new memory keeps its path apart, since it
+        # tells adding a node from overwriting an element.
+        links_old_memory = event is Event.LINK and FRESH not in (root, detail)
         if event is Event.MEMBER_TEST:
             self.must_facts |= {fact}
-        elif event in _MAY_EVENTS or (event is Event.LINK and FRESH not in (root, detail)):
+        elif event in _MAY_EVENTS or links_old_memory:
             self.may_facts |= {fact}
         else:
             self.facts |= {fact}
 
     def has(self, event: Event, root: Root = LOCAL, field: Field | None = None, detail: object = None) -> bool:
+        """Whether the path has a fact. This is only for events that go in `facts`, and are not context-sensitive."""
         return Fact(event, root, field, detail) in self.facts
 
-    def is_private(self, field: Field | None) -> bool:
+    def is_auxiliary(self, field: Field | None) -> bool:
         """Whether a member neither holds elements nor leads to them, like a name or a copied key."""
         if field is None or field in self.elements:
             return False

@@ -1,4 +1,8 @@
-"""Enumerate the paths through a function, inlining the callees that work on the container."""
+"""Enumerate the paths through a function, inlining the callees that work on the container.
+
+Each path collects *facts*, the events from which a spec is later drafted. An `Interior` is a pointer into a container's
+own memory, a `Cell` the address of an element, and an `Input` the value of a parameter that is no container.
+"""
 
 from collections.abc import Hashable, Iterator
 from functools import cache
@@ -46,8 +50,8 @@ class Tracer:
 
     def __init__(self, code: CodeIndex, escapes: EscapeAnalysis, elements: frozenset[Field]) -> None:
         self._code, self._escapes, self._elements = code, escapes, elements
-        self._typed = {base_type(code.type_of(field)).record for field in elements}
-        self.reaching = code.records_reaching(min(elements).record)
+        self._element_records = {base_type(code.type_of(field)).record for field in elements}
+        self.reaching = code.records_reaching(min(elements).record)  # the records that lead to an element
         self._member_users = code.using(self.reaching)
         self._flow = cache(lambda name: Flow(code.functions[name]))
         self._stack: list[str] = []
@@ -64,7 +68,7 @@ class Tracer:
                 trace.void_parameters.add(position)
             record = base_type(type_).record
             # A pointer to the elements' own type is an element. Any other record may be a container.
-            is_element = record in self._typed and type_.target is base_type(type_)
+            is_element = record in self._element_records and type_.target is base_type(type_)
             arguments.append(Interior(position, whole=True) if record and not is_element else Input(position))
             trace.records.update({position: record} if record and not is_element else {})
         self._stack, self._blocks_traced, self._returns = [], 0, {}
@@ -73,6 +77,7 @@ class Tracer:
             returns = self._run(start, function, arguments, Interior(RETURN))
         except TraceLimitError:
             return None
+        # A path that only returns a recursive call's result, which is `PENDING`, is left out.
         completed = ((state, result) for state, result in returns if result is not Untracked.PENDING)
         paths = (PathSummary(result, state.facts | state.may_facts | state.must_facts) for state, result in completed)
         trace.paths = list(dict.fromkeys(_with_clones_linked(path, trace) for path in paths))
@@ -212,6 +217,7 @@ def _key(state: PathState) -> tuple[Hashable, ...]:
 
 
 def _successors(state: PathState, flow: Flow, number: int) -> list[tuple[int, PathState]]:
+    """The blocks that may follow block `number`, each with the state on entering it."""
     terminator = state.function.blocks[number].terminator
     targets = successors_of(terminator)
     if not isinstance(terminator, Branch):

@@ -8,12 +8,16 @@ from ownership.ir.operations import FunctionAddress
 from ownership.ir.types import Field
 
 Root = int
-"""A parameter's position, `RETURN`, `FRESH` or `LOCAL`."""
+"""A parameter's position, or one of the negative numbers `RETURN`, `FRESH` and `LOCAL`."""
 
 FRESH = -2  # whatever the routine allocates
 LOCAL = -3  # its local records and arrays
 
 SEVERAL = 2  # stands for any step of a counter that is not known to be 1
+
+
+def is_parameter(root: Root) -> bool:
+    return root >= 0
 
 
 class Input(Struct, frozen=True):
@@ -76,7 +80,7 @@ class Untracked(Enum):
     DERIVED = "derived"  # computed from a parameter
     PREDICATE = "predicate"  # what a call returned for an element or a key, as in `compare(node->key, key)`
     DUPLICATE = "duplicate"  # what a callback returned for an element
-    PRIVATE = "private"  # a pointer that the container keeps for itself, such as a copied key
+    AUXILIARY = "auxiliary"  # a pointer that the container keeps for itself, such as a copied key
     PENDING = "pending"  # the result of a recursive call
 
 

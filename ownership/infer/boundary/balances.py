@@ -1,4 +1,16 @@
-"""Check the balances at a function's exits. What a caller can name may be taken or given; all else must be zero."""
+"""Check the balances at a function's exits. What a caller can name may be taken or given; all else must be zero.
+
+An input is a symbol with a `path`, by which callers name it. Its `stance` is its annotation of ownership, if any. A
+member also has the `address` that it was loaded from, which an argument lacks.
+
+The outputs, which are the result and the cells that callers see, are described first. That leaves in the builder:
+- `adjustments`: what to add to a balance, for the ownership that an output carries away or an overwritten cell held;
+- `unchecked`: the balances that need not be zero, such as that of an unknown callee's result which is passed on;
+- `handed_back`: the objects that leave as an output, at each exit;
+- `aliased`: the inputs that an output is said to equal, as in `return p`, so that callers keep track of them;
+- `replaced`: the old content of each member that was read and then overwritten, with the member's share;
+- `hidden`: such old contents that are too far from the parameters for the signature to mention.
+"""
 
 from ownership.infer.boundary import commands, intrusive_lists
 from ownership.infer.boundary.outcome import OutcomeBuilder, PendingEffect
@@ -11,15 +23,12 @@ from ownership.infer.walk.state import Account, releases_in
 from ownership.infer.walk.values import Event, Origin, Symbol, Verb
 from ownership.ir.units import Duty
 from ownership.solver.linear import ONE, ZERO, Linear
-from ownership.spec.annotations.words import Word
+from ownership.spec.annotations.words import Said, Word
 from ownership.spec.vocabulary import RESULT, RETURN, Escape, Give, Path, Set, Take
 
 
 def close_balances(builder: OutcomeBuilder) -> None:
-    """Add the effects that take, give or let escape each input, and require that no balance be left at an exit.
-
-    An input is a symbol with a `path`, by which callers name it. Its `stance` is its annotation of ownership, if any.
-    """
+    """Add the effects that take, give or let escape each input, and require that no balance be left at an exit."""
     unsettled = [
         symbol
         for exit in builder.exits
@@ -29,6 +38,7 @@ def close_balances(builder: OutcomeBuilder) -> None:
     frame = builder.frame
     stated = [parameter for parameter in frame.parameters if annotated.argument(frame, parameter).stance]
     for symbol in dict.fromkeys([*unsettled, *stated, *(symbol for _, symbol in builder.adjustments)]):
+        # In a function like `ioctl(fd, command, data)`, no one amount is right if only some commands take `data`.
         if symbol.path and symbol not in stated and commands.depends_on_command(frame, builder.exits, symbol):
             builder.effects.append(PendingEffect(Escape(symbol.path)))
             continue
@@ -37,17 +47,22 @@ def close_balances(builder: OutcomeBuilder) -> None:
         change = _describe_change(builder, symbol, symbol.path, remainders) if symbol.path else ZERO
         for index, remainder in remainders.items():
             _require(builder, index, symbol, remainder.minus(change))
-        # An input escapes if it did so on some path, or went to a slot that owns for only some of its users (`mixed`).
-        # Callers are not told of a member, nor of a number unless a spec says that it is kept.
-        member = symbol.address is not None and symbol.address.field is not None
-        accounts = [builder.account(index, symbol) for index in remainders]
-        mixed = any(map(frame.knowledge.is_mixed, _destinations(accounts)))
-        escapes = mixed or any(account.escape for account in accounts)
-        followed = symbol.pointer or any(account.escape and account.escape.verb is Verb.KEEP for account in accounts)
-        if annotation := annotated.argument(frame, symbol).stance:
-            escapes = annotation.word is Word.SHARED
-        if escapes and followed and symbol.path and symbol.path.root != RETURN and not member:
-            builder.effects.append(PendingEffect(Escape(symbol.path)))
+        _describe_escape(builder, symbol, [builder.account(index, symbol) for index in remainders])
+
+
+def _describe_escape(builder: OutcomeBuilder, symbol: Symbol, accounts: list[Account]) -> None:
+    """Say that an input escapes if it did on some path, or went to a slot that owns for only some of its users.
+
+    Callers are not told of a member, nor of a number unless a spec says that it is kept.
+    """
+    member = symbol.address is not None and symbol.address.field is not None
+    mixed = any(map(builder.frame.knowledge.is_mixed, _destinations(accounts)))
+    escapes = mixed or any(account.escape for account in accounts)
+    followed = symbol.pointer or any(account.escape and account.escape.verb is Verb.KEEP for account in accounts)
+    if annotation := annotated.argument(builder.frame, symbol).stance:
+        escapes = annotation.word is Word.SHARED
+    if escapes and followed and symbol.path and symbol.path.root != RETURN and not member:
+        builder.effects.append(PendingEffect(Escape(symbol.path)))
 
 
 def _remainders(builder: OutcomeBuilder, symbol: Symbol) -> dict[int, Linear]:
@@ -81,6 +96,19 @@ def _describe_change(builder: OutcomeBuilder, symbol: Symbol, path: Path, remain
         amount = builder.variable(symbol)
     else:
         return ZERO
+    _describe_take(builder, symbol, path, amount, accounts, annotation)
+    return ZERO.minus(amount)
+
+
+def _describe_take(
+    builder: OutcomeBuilder,
+    symbol: Symbol,
+    path: Path,
+    amount: Linear,
+    accounts: list[Account],
+    annotation: Said | None,
+) -> None:
+    """Add the effect that takes `amount` of an input, with the family that releases it if the exits agree on one."""
     # An exit that leaves the object alone, or to an unknown function, says nothing of how it is taken.
     histories = [account.history for account in accounts if account.history]
     last = [events[-1] if (events := releases_in(history)) else None for history in histories]
@@ -93,7 +121,6 @@ def _describe_change(builder: OutcomeBuilder, symbol: Symbol, path: Path, remain
     builder.effects.append(PendingEffect(Take(path, mixed or True, family, shallow), amount))
     if symbol not in builder.replaced and _is_retagged(builder, symbol):
         builder.effects.append(PendingEffect(Set(path, 0)))
-    return ZERO.minus(amount)
 
 
 def _mixed_slot(builder: OutcomeBuilder, accounts: list[Account]) -> str | None:
@@ -134,6 +161,7 @@ def _may_be_given(builder: OutcomeBuilder, symbol: Symbol, accounts: list[Accoun
         return True
     # Adding a reference must be what the function is for, as in `ref(object)` or a private method: it has few
     # parameters, and does so at every exit unless a flag decides. Anywhere else, one that is left over is a leak.
+    # For a member, it must be a method that only its own class calls, which is the duty `ASSIST`.
     everywhere = [state.account(symbol) for state, *_ in builder.all_exits if not state.is_absent(symbol)]
     return (
         any(event.verb is Verb.RETAIN for account in accounts for event in account.history)
@@ -147,7 +175,7 @@ def _may_be_taken(builder: OutcomeBuilder, symbol: Symbol, remainders: dict[int,
     """Whether the function may take this from its caller: an argument, or an owning member of a live holder."""
     if not any(remainder.lowest < 0 for remainder in remainders.values()):
         return False
-    if _contradicts_annotation(builder, symbol):
+    if _would_hide_wrong_result(builder, symbol):
         return False
     if symbol.address is None:  # an argument itself, which was not loaded from any cell
         return True
@@ -164,16 +192,24 @@ def _may_be_taken(builder: OutcomeBuilder, symbol: Symbol, remainders: dict[int,
     return released or len(set(remainders.values())) == 1
 
 
-def _contradicts_annotation(builder: OutcomeBuilder, symbol: Symbol) -> bool:
-    """Whether an annotated result is a member that stays in place, or an argument that only some exits return."""
+def _would_hide_wrong_result(builder: OutcomeBuilder, symbol: Symbol) -> bool:
+    """Whether inferring that `symbol` is taken would excuse a result that breaks its annotation of ownership.
+
+    If the result is said to be owned, `return p->name;` is a mistake, and no reason to take the member from callers.
+    So is `return ok ? p : copy(p);`, where an argument is only one of the results and nothing else moves it.
+    """
     results = {exit.state.object_of(exit.value) for exit in builder.all_exits if not exit.state.is_absent(symbol)}
-    is_spent = any(exit.state.account(symbol).history for exit in builder.all_exits)
-    is_promised = annotated.output(builder.frame, RESULT) is not None and symbol in results
-    return is_promised and (symbol.address is not None or (len(results - {None}) > 1 and not is_spent))
+    balance_changed = any(exit.state.account(symbol).history for exit in builder.all_exits)
+    is_annotated_result = annotated.output(builder.frame, RESULT) is not None and symbol in results
+    is_member, has_other_results = symbol.address is not None, len(results - {None}) > 1
+    return is_annotated_result and (is_member or (has_other_results and not balance_changed))
 
 
 def must_stay_valid(frame: Frame, member: Symbol) -> bool:
-    """Whether `member` is one that a destructor will release, in a public method that the program never calls."""
+    """Whether `member` is one that a destructor will release, in a public method that the program never calls.
+
+    Such a method has the duty `KEEP`: to leave its object in good order. With no caller to check, it is checked here.
+    """
     if member.address is None or not frame.is_this(member.address.symbol, Duty.KEEP) or frame.has_callers:
         return False
     return member.slot in frame.knowledge.releases.by_destructor
@@ -185,8 +221,12 @@ def _require(builder: OutcomeBuilder, index: int, symbol: Symbol, remainder: Lin
     account = state.account(symbol)
     builder.frame.ledger.current_edges = {state.block: state.edges}
     drop = account.last_drop
-    if symbol.path and drop and not (drop.slot and drop.verb in (Verb.FREE_HOLDER, Verb.OVERWRITE, Verb.REMOVE)):
-        drop = None  # the caller can still name it
+    # Callers can still name an input that the function has dropped, so that is shown at the exit. They cannot if its
+    # slot lost it: the holder was freed, the cell was overwritten, or it was removed from its container.
+    left_its_slot = drop and drop.slot and drop.verb in (Verb.FREE_HOLDER, Verb.OVERWRITE, Verb.REMOVE)
+    if symbol.path and not left_its_slot:
+        drop = None
+    # An output is shown where it is handed back, unless it is an input whose balance was off even before that.
     if (index, symbol) in builder.handed_back and (not symbol.path or account.balance == ZERO):
         drop = Event(Verb.HAND_BACK, at)
     # The branches on flags that may decide who owns the object, which make a warning less certain.

@@ -24,7 +24,8 @@ from ownership.spec.vocabulary import RETURN, New, Path, Set, Step, Test
 from ownership.symbolic.limits import WIDEST_EXACT
 from ownership.symbolic.ranges import ALL, NATURAL, NULL, POSITIVE, Range
 
-_OUT = (Step.LOAD,)
+_OUT = (Step.LOAD,)  # the steps from an out-parameter to its content
+_NEW_AND_OWNED = (None, ONE)  # what `_result_owner` says of a result that callers cannot name, and the function owns
 
 
 class ExitCase(NamedTuple):
@@ -108,6 +109,7 @@ def _by_emptiness(case: ExitCase) -> list[ExitCase]:
 
 
 def _with_null(original: Exit, pointer: Symbol) -> Exit:
+    """A copy of an exit in which `pointer` is null."""
     state = original.state.fork()
     state.accounts.setdefault(pointer, UNTOUCHED)
     state.ranges[pointer] = NULL
@@ -120,8 +122,7 @@ def _by_identity(frame: Frame, case: ExitCase) -> list[ExitCase]:
         same = [exit for exit in case.exits if exit.value == Ref(parameter)]
         copied = [exit for exit in case.exits if exit.value != Ref(parameter)]
         kept = all(exit.state.account(parameter).balance == ZERO for exit in case.exits)
-        # `(None, ONE)` is a result that callers cannot name, and that the function owns.
-        if parameter.pointer and same and kept and _results(copied) == {(None, ONE)}:
+        if parameter.pointer and same and kept and _results(copied) == {_NEW_AND_OWNED}:
             return [case._replace(exits=same), case._replace(exits=copied)]
     return [case]
 
@@ -214,6 +215,7 @@ def _by_code(case: ExitCase) -> list[ExitCase]:
         frozenset(place for exit in exits for place in partition.ownership_map(exit.state) if isinstance(place, Ref))
         for exits in groups.values()
     }
+    # A result with a wide range is a quantity, and no status code.
     if len(outputs) < 2 or any(known.high - known.low > WIDEST_EXACT for known in groups):
         return [case]
     return [ExitCase(exits, known) for known, exits in groups.items()]

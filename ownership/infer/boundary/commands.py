@@ -42,14 +42,14 @@ def _commands(frame: Frame, exits: list[Exit], argument: Symbol) -> Iterator[tup
 
     A function that is never called has none, as nobody would check what it leaves to its callers.
     """
-    given = [exit for exit in exits if not exit.state.is_absent(argument)] if argument.pointer else []
-    spent = [exit for exit in given if exit.state.account(argument).balance.lowest < 0]
-    left = [exit for exit in given if exit.state.account(argument).balance.lowest >= 0]
+    present = [exit for exit in exits if not exit.state.is_absent(argument)] if argument.pointer else []
+    taking = [exit for exit in present if exit.state.account(argument).balance.lowest < 0]
+    leaving = [exit for exit in present if exit.state.account(argument).balance.lowest >= 0]
     graph, name = frame.knowledge.structure.graph, frame.function.name
-    if not (spent and left and (name in graph.called or name in graph.targets.address_taken)):
+    if not (taking and leaving and (name in graph.called or name in graph.targets.address_taken)):
         return
     for position, command in enumerate(frame.parameters):
-        ranges = {exit.state.range_of(Ref(command)) for exit in spent}
-        others = {exit.state.range_of(Ref(command)) for exit in left}
+        ranges = {exit.state.range_of(Ref(command)) for exit in taking}
+        others = {exit.state.range_of(Ref(command)) for exit in leaving}
         if not command.pointer and all(known.high - known.low < inf for known in ranges) and not others <= ranges:
             yield position, ranges

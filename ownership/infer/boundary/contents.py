@@ -3,7 +3,12 @@
 A mark says how much ownership was `taken` from each element, or that the elements are `gone`. A `partial` one is true
 of only some. The effect DRAIN takes the elements' ownership, EMPTY says there are none, and FILL adds some. An effect
 needs the container's access `path`, and the name that the function's `scheme` gives its slot as a type variable.
+
+A constraint of priority `UNKNOWN` is only a guess, while one of `FLOW` follows from the code. A method with the duty
+`KEEP` is public, and one with `DESTROY` is a destructor.
 """
+
+from collections.abc import Iterator
 
 from msgspec.structs import replace
 
@@ -11,7 +16,7 @@ from ownership.infer.boundary.cases import ExitCase
 from ownership.infer.structure.shapes import Slot
 from ownership.infer.walk.frame import Frame
 from ownership.infer.walk.ledger import Priority, Reason, Rule
-from ownership.infer.walk.state import ElementMark
+from ownership.infer.walk.state import ElementMark, State
 from ownership.infer.walk.values import Event, Origin, Symbol, Verb
 from ownership.ir.units import Duty
 from ownership.solver.linear import ONE, ZERO
@@ -20,34 +25,45 @@ from ownership.spec.vocabulary import Action, Effect, Elements, Escape, Path
 
 def element_effects(frame: Frame, case: ExitCase) -> list[Effect]:
     """The effects on elements that describe a case's marks. A mark that no effect describes is a violation."""
-    scheme = frame.scheme
     effects: list[Effect] = []
     whole = ((key, mark) for exit in case.exits for key, mark in exit.state.marks.items() if _covers_all(frame, mark))
     marks = dict(sorted(whole, key=lambda entry: entry[1].taken != ZERO))  # what was done says more than what was found
     deferred = {entry for exit in case.exits for entry in exit.state.deferred}  # drops that callers must check
     for action, container, slot in deferred:
-        if (path := container.symbol.path) and (name := scheme.name_of(slot)):
+        if (path := container.symbol.path) and (name := frame.scheme.name_of(slot)):
             effects.append(Elements(action, Path(path.root, (*path.steps, *container.fields)), name))
     deferred_slots = {(container.symbol, slot) for action, container, slot in deferred if action is not Action.DISPLACE}
     for (symbol, slot), mark in marks.items():
         effects += _describe_mark(frame, case, symbol, slot, mark, (symbol, slot) in deferred_slots)
     for exit in case.exits:
-        for (symbol, slot), mark in exit.state.marks.items():
-            if not mark.partial or mark.gone or symbol in frame.seen.releases.freed:
-                continue
-            if mark.taken.terms and not mark.modelled and frame.is_specified(symbol):  # the amount is a variable
-                # Some elements are in a second container too, which can then be only a view.
-                reason = Reason(Rule.SLOT_REMOVED, replace(mark.event, slot=slot), symbol)
-                frame.ledger.require(ZERO.minus(mark.taken), Priority.FLOW, reason)
-            elif mark.taken == ONE or mark.modelled:
-                _require_not_left(frame, symbol, slot, mark)
-                # No effect can say "some elements", so a caller's own plain array escapes instead.
-                effects += [Escape(symbol.path)] if symbol.path and not (slot.name or mark.modelled) else []
-        for symbol, account in exit.state.accounts.items():
-            for slot in account.filled if symbol.path and not account.freed else ():
-                if symbol.path and (symbol, slot) not in exit.state.marks and (name := scheme.name_of(slot)):
-                    effects.append(Elements(Action.FILL, symbol.path, name))
+        effects += _check_partial_marks(frame, exit.state)
+        effects += _fills(frame, exit.state)
     return sorted(set(effects), key=repr)
+
+
+def _check_partial_marks(frame: Frame, state: State) -> list[Escape]:
+    """Constrain the containers in which only some elements lost their ownership. Return the escapes that result."""
+    escapes: list[Escape] = []
+    for (symbol, slot), mark in state.marks.items():
+        if not mark.partial or mark.gone or symbol in frame.seen.releases.freed:
+            continue
+        if mark.taken.terms and not mark.modelled and frame.is_specified(symbol):  # the amount is a variable
+            # Some elements are in a second container too, which can then be only a view.
+            reason = Reason(Rule.SLOT_REMOVED, replace(mark.event, slot=slot), symbol)
+            frame.ledger.require(ZERO.minus(mark.taken), Priority.FLOW, reason)
+        elif mark.taken == ONE or mark.modelled:
+            _require_not_left(frame, symbol, slot, mark)
+            # No effect can say "some elements", so a caller's own plain array escapes instead.
+            escapes += [Escape(symbol.path)] if symbol.path and not (slot.name or mark.modelled) else []
+    return escapes
+
+
+def _fills(frame: Frame, state: State) -> Iterator[Elements]:
+    """An effect for each caller's container that has gained elements, and has no mark that says more."""
+    for symbol, account in state.accounts.items():
+        for slot in account.filled if symbol.path and not account.freed else ():
+            if symbol.path and (symbol, slot) not in state.marks and (name := frame.scheme.name_of(slot)):
+                yield Elements(Action.FILL, symbol.path, name)
 
 
 def _covers_all(frame: Frame, mark: ElementMark) -> bool:

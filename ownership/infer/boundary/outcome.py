@@ -39,7 +39,7 @@ class OutcomeBuilder:
     unchecked: set[ObjectAtExit] = field(default_factory=set)  # need not have a zero balance
     aliased: set[Symbol] = field(default_factory=set)  # handed back under the caller's own access path
     replaced: dict[Symbol, Linear] = field(default_factory=dict)  # an overwritten member's old content, and its share
-    hidden: set[Symbol] = field(default_factory=set)  # such old contents that the signature leaves out
+    hidden: set[Symbol] = field(default_factory=set)  # such old contents that are too deep for the signature
 
     @property
     def exits(self) -> list[Exit]:

@@ -5,6 +5,9 @@ content to its new. What is then left on each is what the signature must explain
 
 An output is an *alias* if callers can already name it by an access path, and else `New`. The share of a `New` is True
 if it is owned, False if borrowed, None if unknown, or a slot's name. A `blank` object holds no pointers yet.
+
+The builder's `adjust`, `unchecked` and `hidden` tell the later check of balances what to add, skip and leave unsaid. A
+method's duty is `KEEP` if it is public, and a plain function's is `NONE`. A *tidy* class is one with a destructor.
 """
 
 from collections.abc import Iterable, Iterator
@@ -124,6 +127,7 @@ def _element(builder: OutcomeBuilder, objects: dict[int, Ref]) -> PendingEffect 
 
 
 def _describe_result_members(builder: OutcomeBuilder, results: dict[int, Symbol]) -> None:
+    """Add the effects that set the members of a new result, and that fill its containers."""
     frame = builder.frame
     cells = (cell for index, result in results.items() for cell in builder.state(index).cells_in(Ref(result)))
     for steps, cell in {cell.steps: cell for cell in cells}.items():
@@ -196,6 +200,12 @@ def _describe_cell(builder: OutcomeBuilder, cell: Ref, pointer: bool) -> None:
         _replace(builder, output, old, unchanged, holder)
     elif old:
         _overwrite_unread(builder, output, old, unchanged, cell)
+    _describe_content(builder, output, cell)
+
+
+def _describe_content(builder: OutcomeBuilder, output: _Output, cell: Ref) -> None:
+    """Add the effect that says what a cell is left with: a buffer inside its holder, an object, or a constant."""
+    frame, target, contents, share = builder.frame, output.target, output.contents, output.share
     inside = [index for index, value in contents.items() if stores.is_interior(cell, value)]
     if len(inside) < len(contents):  # a buffer inside the object owns no more than null does
         contents.update(dict.fromkeys(inside, 0))
@@ -340,7 +350,6 @@ def _new(builder: OutcomeBuilder, output: _Output, objects: dict[int, Ref]) -> t
     """Describe an object that the caller has not seen, and return how much ownership comes with it."""
     frame, seen = builder.frame, builder.frame.seen.outputs
     accounts = {index: builder.account(index, value.symbol) for index, value in objects.items()}
-    symbols = [value.symbol for value in objects.values()]
     states = [(builder.state(index), value) for index, value in objects.items()]
     known = [(state, value.symbol) for state, value in states if not _is_from_hook(value.symbol)]
     families = {symbol.family for _, symbol in known if symbol.family or not (symbol.slot and symbol.slot.modelled)}
@@ -361,20 +370,29 @@ def _new(builder: OutcomeBuilder, output: _Output, objects: dict[int, Ref]) -> t
             return New(False), ZERO
         unsure = output.share == ONE and (_only_shrinks(output.target, objects) or _is_reset(output.target, objects))
         return New(None, new.family) if unsure else new, output.share
+    return _with_amount(builder, output, objects, accounts, new)
+
+
+def _with_amount(
+    builder: OutcomeBuilder, output: _Output, objects: dict[int, Ref], accounts: dict[int, Account], new: New
+) -> tuple[New, Linear]:
+    """How much a result or an out-parameter owns: what its annotation says, an unknown share, or a new variable."""
+    frame = builder.frame
     # A variable with a negative number is local to the function, like the one for an unknown callee's result.
     unknown = [
         index for index, account in accounts.items() if any(variable < 0 for variable, _ in account.balance.terms)
     ]
     annotation = annotated.output(frame, output.target)
     if annotation and annotated.applies_to(frame, annotation, new.family):
-        seen.annotated.update(dict.fromkeys(symbols, (output.target, annotation)))
+        symbols = [value.symbol for value in objects.values()]
+        frame.seen.outputs.annotated.update(dict.fromkeys(symbols, (output.target, annotation)))
         unverifiable = () if annotation.owns else unknown
         unchecked = objects if annotation.word is Word.SHARED else unverifiable
         builder.unchecked.update((index, objects[index].symbol) for index in unchecked)
         return replace(new, family=annotation.family or new.family), ONE if annotation.owns else ZERO
     if unknown and not any(account.balance.constant > 0 for account in accounts.values()):
         builder.unchecked.update((index, objects[index].symbol) for index in unknown)
-        return New(None, new.family, blank), ZERO
+        return New(None, new.family, new.blank), ZERO
     amount = builder.variable(output.target)
     if output.target != RESULT:
         # Of several outputs that could own, prefer the result, then earlier ones, and last a pointer into an array.

@@ -216,6 +216,7 @@ def _common_effects(one: Sketch, other: Sketch, whole: Range) -> tuple[Effect, .
 
 
 def _describes_new_result(effect: Effect) -> bool:
+    """Whether an effect is about a new result or its contents, and so says nothing if the result is null."""
     if isinstance(effect, Set):
         return effect.target.root == RETURN and not isinstance(effect.source, Path)
     return isinstance(effect, Elements) and effect.path.root == RETURN

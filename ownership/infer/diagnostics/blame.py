@@ -20,7 +20,7 @@ from ownership.infer.limits import MOST_OPPOSING_NOTES, MOST_RELEASE_NOTES
 from ownership.infer.structure.shapes import Slot
 from ownership.infer.walk.ledger import Priority, Rule, alternatives_of, slot_behind, transfers
 from ownership.infer.walk.values import Origin, Verb
-from ownership.ir.types import Field, plain_name
+from ownership.ir.types import Field, Location, plain_name
 
 _ABOUT_ELEMENTS = (Rule.ELEMENTS_RELEASED, Rule.ELEMENT_TYPE)
 _ABOUT_ONE_OBJECT = (
@@ -114,7 +114,10 @@ def _warning(solved: Solved, group: list[Violation], callees: Premises) -> Warni
     notes = sorted(source, key=lambda note: (note.at, source[note].reason.rule is not Rule.WHOLE_OBJECT, note.message))
     lead, places = source[notes[0]], {note.at for note in notes}
     elsewhere = (note for violation in group for note in _related_notes(solved, violation) if note.at not in places)
-    notes += sorted({note.at: note for note in reversed(list(elsewhere))}.values(), key=lambda note: note.at)
+    first_at: dict[Location, Note] = {}
+    for related in elsewhere:
+        first_at.setdefault(related.at, related)
+    notes += sorted(first_at.values(), key=lambda note: note.at)
     origin = next((note for violation in (lead, *group) if (note := _origin(solved, violation))), None)
     explained = {note.at for note in (*notes, origin) if note}
     container = container_of(solved.frame, lead.reason)
@@ -150,6 +153,7 @@ def _related_notes(solved: Solved, violation: Violation) -> Iterator[Note]:
     reason, in_callee = violation.reason, violation.culprit.in_callee
     if violation.rank is not Rank.LIKELY:
         return
+    # A callee has a statement to point at if it overwrites, acts on elements or releases. Other leaks are omissions.
     shows_inside = violation.culprit.verb is Verb.OVERWRITE or reason.rule in _ABOUT_ELEMENTS or not violation.is_leak
     if in_callee and shows_inside and solved.frame.knowledge.is_in_source(in_callee):
         yield Note(in_callee, wording.inside(violation))
@@ -211,7 +215,8 @@ def _origin(solved: Solved, violation: Violation) -> Note | None:
     is_about_type = reason.rule in (Rule.ELEMENT_TYPE, Rule.ELEMENTS_ADDED)
     # A container that borrows is given no allocation, but its elements have the same shape as their owner's.
     if slot and is_about_type and (owner := knowledge.allocations.by_shape.get(slot.target)):
-        return Note(owner[1], wording.owned_by(owner[0], violation))
+        owning_slot, allocated_at = owner
+        return Note(allocated_at, wording.owned_by(owning_slot, violation))
     path = reason.symbol.path if reason.symbol else None
     if path and not path.steps and (at := knowledge.allocations.arguments.get((solved.frame.function.name, path.root))):
         return Note(at, wording.allocated_here("a caller's argument", violation))

@@ -12,11 +12,10 @@ from ownership.program.spelling import spelled_nullness, spelled_operand, spelle
 from ownership.simulate import limits
 from ownership.simulate.model import Fault
 from ownership.symbolic.faults import KINDS, Breach, Use
-from ownership.symbolic.state import DEFINED, Assumption, Rule
+from ownership.symbolic.state import ABOUT_POINTEE, DEFINED, Assumption, Rule
 from ownership.symbolic.terms import Source
 
 _POINTEE_KINDS = frozenset({Kind.USE_AFTER_FREE, Kind.RESOURCE_STATE, Kind.UNINITIALIZED})
-_ABOUT_POINTEE = "*"  # the `text` of a need that is about what a pointer points to; any other is a rule from a spec
 
 # For each breach: the message if the step itself uses the value, and the message if a callee does.
 _MESSAGES = {
@@ -62,7 +61,7 @@ def violation(fault: Fault) -> Note:
     unnamed = "a pointer" if need.rule in (Rule.VALID, Rule.LIVE, Rule.FREEABLE) else "a value"
     it = f"'{name}'" if name else unnamed
     message = template.format(
-        it=f"what {it} points to" if need.text == _ABOUT_POINTEE else it,
+        it=f"what {it} points to" if need.text == ABOUT_POINTEE else it,
         callee=f"'{use.callee}'",
         detail=culprit.detail,
         wanted=" or ".join(f"'{name}'" for name in need.states),

@@ -26,7 +26,7 @@ from ownership.spec.vocabulary import (
 from ownership.symbolic.state import CLOSED, FREED
 from ownership.symbolic.world import World
 
-_ANY = Pointer(Named("void"))
+_VOID_POINTER = Pointer(Named("void"))
 
 
 class SpecSummary(NamedTuple):
@@ -59,20 +59,24 @@ def _summarise(world: World, signature: Signature) -> SpecSummary:
     ]
     released = frozenset(path.root for pairs in releases for path, _ in pairs if not path.steps)
     has_containers = bool(containers_in([*types, signature.result]))
-    opaque = frozenset(number for number, held in enumerate(types) if isinstance(held, Variable) or held == _ANY)
+    untyped = frozenset(
+        position for position, type_ in enumerate(types) if isinstance(type_, Variable) or type_ == _VOID_POINTER
+    )
     effects = (effect for outcome in signature.outcomes for effect in outcome.effects)
     results = [effect.source for effect in effects if isinstance(effect, Set) and effect.target == RESULT]
     destroyers = [clause.by for clause in signature.where if isinstance(clause, Destroyer)]
     return SpecSummary(
-        releases,
-        handed_over,
-        released,
-        opaque - released,
-        released | (opaque if has_containers else frozenset()),
-        frozenset(destroyer.root for destroyer in destroyers if isinstance(destroyer, Path)),
-        any(isinstance(source, New) and source.share is True for source in results),
-        _ANY in types and isinstance(types[-1], Named) and not signature.variadic,
-        has_containers,
+        releases=releases,
+        handed_over=handed_over,
+        released=released,
+        unused=untyped - released,
+        # A container's function only stores or compares the elements and keys that it is given.
+        untouched=released | (untyped if has_containers else frozenset()),
+        destroyers=frozenset(destroyer.root for destroyer in destroyers if isinstance(destroyer, Path)),
+        allocates=any(isinstance(source, New) and source.share is True for source in results),
+        # It looks like `memset(void *, int, size_t)`: it has a `void *`, and ends in a plain (`Named`) type.
+        on_bytes=_VOID_POINTER in types and isinstance(types[-1], Named) and not signature.variadic,
+        has_containers=has_containers,
     )
 
 
@@ -97,6 +101,7 @@ def _releases(world: World, signature: Signature, outcome: Outcome) -> list[tupl
 
 def _only_releases(world: World, signature: Signature, outcome: Outcome, take: Take, family: Family | None) -> bool:
     """Whether a take must be a release, because the function has nowhere to keep what it takes."""
+    # A deallocator takes its first argument outright, and has a family. A counted object may outlive the call.
     if family is None or family.counted or take.share is not True or take.path.root != 0:
         return False
     sets = [effect for effect in outcome.effects if isinstance(effect, Set)]

@@ -24,7 +24,19 @@ from ownership.symbolic.ranges import AGAINST_ZERO, NONZERO, ZERO
 from ownership.symbolic.rules import require
 from ownership.symbolic.run import Run
 from ownership.symbolic.spec_paths import denoted, pointee
-from ownership.symbolic.state import CLOSED, DEFINED, FREEABLE, RENEWED, VALID, Blank, Need, Rule, State, Typestate
+from ownership.symbolic.state import (
+    ABOUT_POINTEE,
+    CLOSED,
+    DEFINED,
+    FREEABLE,
+    RENEWED,
+    VALID,
+    Blank,
+    Need,
+    Rule,
+    State,
+    Typestate,
+)
 from ownership.symbolic.terms import Sort, Source, Term, Value, Zero, born
 
 _QUALITIES = frozenset(Quality)
@@ -106,8 +118,7 @@ class _Call:
         value, held = self._value(path), self._type_of(path.root)
         if isinstance(requirement, spec.State):
             if Quality.DEFINED in requirement.names and isinstance(value, Term) and not state.is_released(value):
-                # The text "*" makes the warning speak of what the argument points to.
-                return self._require(path, memory.load(run, state, value), replace(DEFINED, text="*"))
+                return self._require(path, memory.load(run, state, value), replace(DEFINED, text=ABOUT_POINTEE))
             names = tuple(name for name in requirement.names if name not in _QUALITIES)
             return not names or self._require(path, value, Need(Rule.STATE, states=names))
         # `p != 0` of a pointer asks that it be valid. Any other test asks that a number be in a range.

@@ -8,7 +8,16 @@ from msgspec.structs import replace
 from ownership.infer.limits import MOST_OVERRIDERS, MOST_TARGETS
 from ownership.infer.structure.shapes import CALLBACK, Shape, Slot
 from ownership.infer.summary import Summary
-from ownership.infer.walk.calls import caller_checks, demands, dispatch, effects, releasing, results, unknown
+from ownership.infer.walk.calls import (
+    caller_checks,
+    demands,
+    dispatch,
+    effects,
+    forgetting,
+    releasing,
+    results,
+    unknown,
+)
 from ownership.infer.walk.calls.application import Application, CallResult, Invocation
 from ownership.infer.walk.calls.order import in_order
 from ownership.infer.walk.frame import Behaviours, Frame
@@ -61,7 +70,7 @@ def _invoke(state: State, callee: Operand, invocation: Invocation) -> list[CallR
         names = list(frame.function_shapes.instances.get(invocation.site, ()))
         names = dispatch.narrowed(state, names, invocation) if isinstance(callee, Method) else names
     behaviours, freed_records = _behaviours(frame, names)
-    unknown.forget_written(state, names, invocation)
+    forgetting.forget_written(state, names, invocation)
     if not behaviours or len(behaviours) > (MOST_OVERRIDERS if isinstance(callee, Method) else MOST_TARGETS):
         known = plain_name(names[0]) if len(names) == 1 else ""
         return [unknown.call_unknown(state, known, invocation)]
@@ -145,7 +154,7 @@ def _call_parameter(state: State, callback: Ref, slots: list[Slot], invocation: 
             continue
         if value.symbol.pointer and value.symbol.origin not in (Origin.STACK, Origin.STATIC):
             _pass_to_callback(state, value, slot.find(), event)
-    unknown.forget_written(state, [], invocation)
+    forgetting.forget_written(state, [], invocation)
     amount = frame.owns(slots[0]) if invocation.returns_pointer else ZERO
     return state, results.create(state, invocation, "result", New(False), amount, invocation.shape, event.callee)
 

@@ -112,7 +112,7 @@ def take(
     frame.seen.elements.read.add(slot)
     is_modelled = slot.modelled or frame.is_specified(container)
     tracked = (cell for cell in state.cells_in(Ref(container)) if frame.slot_at(cell) is slot or not is_modelled)
-    if amount == ZERO or (every and state.holds_nothing(container, slot) and not any(tracked)):
+    if amount == ZERO or (every and state.holds_nothing(container, slot) and not any(tracked)):  # nothing to take
         return
     note_processed(state, slot)
     frame.seen.releases.from_copy |= not (every or frame.loops) and frame.is_passed_by_value(container)
@@ -120,12 +120,7 @@ def take(
     if earlier and earlier.gone and not earlier.partial:
         return
     reason = Reason(Rule.ELEMENTS_OWNED, replace(event, slot=slot), container)
-    # The container must own at least `amount`. A spare variable, `left`, turns that inequality into an equation.
-    if amount == ONE:
-        frame.ledger.require(owns.minus(ONE), Priority.SPEC, reason, HEAVY)
-    elif not _can_defer(state, container, slot, amount):
-        left = frame.ledger.variable((event.at, slot, amount))
-        frame.ledger.require(owns.minus(amount).minus(left), Priority.SIGNATURE, reason)
+    _require_owned(state, container, slot, owns, amount, reason)
     # A mark from another place means that the same elements may be released twice.
     is_again = earlier is not None and not earlier.gone and earlier.event.at != event.at
     before = earlier.before_loop if earlier and not earlier.gone else None
@@ -133,20 +128,44 @@ def take(
         before = before if earlier.loop in frame.loops else earlier  # checked if this loop ends by taking all
     elif earlier and is_again:
         amount = _take_again(state, container, slot, earlier, amount, reason, every)
-    # Write the new mark, unless this very statement has already left a full one.
-    if every or not earlier or earlier.partial or earlier.event.at != event.at:
-        # In `v[i][j]`, even all the elements of one inner container are only some of the whole.
-        nesting = place.nesting if place and (place.container or not every) else 0
-        state.marks[container, slot] = ElementMark(
-            amount,
-            event,
-            partial=bool(nesting or not every) and not (earlier and not earlier.partial),
-            open_indices=max(nesting, 1),
-            modelled=slot.modelled or (place is not None and place.container is not None),
-            by_loop=bool(frame.loops) and before is None,
-            loop=frame.loops[0] if frame.loops else None,
-            before_loop=before,
-        )
+    is_marked_here = earlier and not earlier.partial and earlier.event.at == event.at  # by this very statement, in full
+    if every or not is_marked_here:
+        state.marks[container, slot] = _mark_of_taking(frame, slot, amount, event, every, place, earlier, before)
+
+
+def _require_owned(state: State, container: Symbol, slot: Slot, owns: Linear, amount: Linear, reason: Reason) -> None:
+    """Require that a container `owns` at least `amount` of its elements, unless callers can check that."""
+    ledger = state.frame.ledger
+    if amount == ONE:
+        ledger.require(owns.minus(ONE), Priority.SPEC, reason, HEAVY)
+    elif not _can_defer(state, container, slot, amount):
+        left = ledger.variable((reason.event.at, slot, amount))  # it turns the inequality into an equation
+        ledger.require(owns.minus(amount).minus(left), Priority.SIGNATURE, reason)
+
+
+def _mark_of_taking(
+    frame: Frame,
+    slot: Slot,
+    amount: Linear,
+    event: Event,
+    every: bool,
+    place: Ref | None,
+    earlier: ElementMark | None,
+    before_loop: ElementMark | None,
+) -> ElementMark:
+    """The mark that `take` leaves. It is full if `every` element is taken, or if the `earlier` mark was full."""
+    # In `v[i][j]`, even all the elements of one inner container are only some of the whole.
+    nesting = place.nesting if place and (place.container or not every) else 0
+    return ElementMark(
+        amount,
+        event,
+        partial=bool(nesting or not every) and not (earlier and not earlier.partial),
+        open_indices=max(nesting, 1),
+        modelled=slot.modelled or (place is not None and place.container is not None),
+        by_loop=bool(frame.loops) and before_loop is None,
+        loop=frame.loops[0] if frame.loops else None,
+        before_loop=before_loop,
+    )
 
 
 def _take_again(

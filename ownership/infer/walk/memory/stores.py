@@ -16,8 +16,9 @@ from ownership.infer.walk import annotated
 from ownership.infer.walk.ledger import Priority, Reason, Rule
 from ownership.infer.walk.memory import access_paths, aliasing, elements, handles, lengths, loads
 from ownership.infer.walk.state import State
-from ownership.infer.walk.values import Event, Index, Origin, Ref, Sharing, Value, Verb
+from ownership.infer.walk.values import Event, Index, Origin, Ref, Sharing, Symbol, Value, Verb
 from ownership.ir.operations import Change, Items
+from ownership.ir.types import Field
 from ownership.ir.units import Duty
 from ownership.solver.linear import ZERO, Linear
 
@@ -31,6 +32,16 @@ def store(state: State, address: Value, value: Value, pointer: bool, event: Even
         return
     address = frame.normalised(address)
     aliasing.forget_aliases(state, address)
+    _note_write(state, address, field, value, pointer)
+    if not (loads.bears_on_ownership(state, address, pointer) or _must_follow(state, value, pointer)):
+        _cache(state, address, value, pointer, event)
+    else:
+        _store_tracked(state, address, value, pointer, event, fresh)
+
+
+def _note_write(state: State, address: Ref, field: Field | None, value: Value, pointer: bool) -> None:
+    """Record which member the function writes, and in what kind of memory it puts a pointer."""
+    frame = state.frame
     if field:
         frame.seen.writes.fields.add(field)
     if pointer and isinstance(value, Ref):
@@ -42,9 +53,11 @@ def store(state: State, address: Value, value: Value, pointer: bool, event: Even
             frame.seen.writes.in_statics.add(value.symbol)
         if field and frame.layout.is_link(field) and value == Ref(address.symbol, address.steps[:-1]):
             frame.knowledge.traits.rings.add(frame.slot_at(address))  # `n->next = n`
-    if not (loads.bears_on_ownership(state, address, pointer) or _must_follow(state, value, pointer)):
-        _cache(state, address, value, pointer, event)
-        return
+
+
+def _store_tracked(state: State, address: Ref, value: Value, pointer: bool, event: Event, fresh: bool) -> None:
+    """Store into a cell that bears on ownership: drop its old content, and give it its share of the new."""
+    frame = state.frame
     slot = frame.slot_at(address)
     share = frame.share_at(address, pointer)
     event = replace(event, subject=address.label, slot=None if frame.is_plain_local(address) else slot)
@@ -60,19 +73,29 @@ def store(state: State, address: Value, value: Value, pointer: bool, event: Even
     if address in state.cells or not fresh:
         _vacate(state, address, value, share, pointer, event)
     if symbol and symbol.origin is Origin.ALLOCATED and address.symbol.origin is Origin.STACK:
-        # This overwrites the other members of a local union. In other memory, a tag may say which one is in use.
-        for sibling in loads.union_siblings(state, address):
-            if state.cells[sibling] != value:
-                drop(state, sibling, frame.share_at(sibling, True), replace(event, subject=sibling.label))
+        _drop_union_siblings(state, address, value, event)
     state.cells[address] = value
-    if symbol is None or not isinstance(value, Ref) or is_interior(address, value):
-        return
+    if symbol is not None and isinstance(value, Ref) and not is_interior(address, value):
+        _give_share(state, address, value, symbol, share, pointer, event)
+
+
+def _drop_union_siblings(state: State, address: Ref, value: Value, event: Event) -> None:
+    """Overwrite the other members of a local union. In other memory, a tag may say which one is in use."""
+    for sibling in loads.union_siblings(state, address):
+        if state.cells[sibling] != value:
+            drop(state, sibling, state.frame.share_at(sibling, True), replace(event, subject=sibling.label))
+
+
+def _give_share(
+    state: State, address: Ref, value: Ref, symbol: Symbol, share: Linear, pointer: bool, event: Event
+) -> None:
+    """Move `share` of the stored object, `symbol`, from the function's balance to the cell at `address`."""
     if _is_embedded_node(state, value):
         state.note_escape(value, replace(event, verb=Verb.HIDE))
         return
     stored = replace(event, verb=Verb.STORE)
     state.add_balance(value, ZERO.minus(share), stored)
-    if not frame.is_plain_local(address):
+    if not state.frame.is_plain_local(address):
         state.note_drop(value, stored)
         if not (symbol.label or value.steps) and symbol.origin is not Origin.STATIC:
             symbol.name = address.label

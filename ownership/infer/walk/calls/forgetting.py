@@ -1,0 +1,125 @@
+"""Forget what the walk knows of memory that a callee may overwrite.
+
+A signature tells of the cells that own. For the others there is only the callee's *footprint*: the members and globals
+that its body may write. A callee with no body may write through its arguments. If it has no spec either, it is
+*unknown*, and may also write any global, and whatever its arguments lead to.
+"""
+
+from ownership.infer.walk.calls.application import Invocation
+from ownership.infer.walk.memory import aliasing
+from ownership.infer.walk.state import State
+from ownership.infer.walk.values import Origin, Ref, Symbol, Value
+from ownership.ir.operations import FunctionAddress, Global
+from ownership.ir.types import Location, TypeKind
+from ownership.program.footprints import Footprint
+from ownership.solver.linear import ZERO
+from ownership.spec.vocabulary import Give
+
+
+def forget_written(state: State, names: list[str], invocation: Invocation) -> None:
+    """Forget the cells that a call to any of `names` may change. There are no names if the callee is not known."""
+    if not (state.cells or state.cached):
+        return
+    graph = state.frame.knowledge.structure.graph
+    lacks_body = not (names and all(map(graph.callees.__contains__, names)))
+    if not (lacks_body or graph.footprints.writes(*names).bits):  # the footprint is empty
+        return
+    writable = _writable_arguments(invocation)
+    if lacks_body:
+        _forget_null_outputs(state, names, writable, invocation.at)
+    # A library function may run the callbacks that it is given, as `qsort` does.
+    callbacks = [value.name for value in invocation.arguments if type(value) is FunctionAddress] if lacks_body else ()
+    footprint = graph.footprints.writes(*names, *callbacks)
+    tracked = state.cells.items() if footprint.bits else ()
+    written = [(cell, value) for cell, value in tracked if cell.steps and (field := cell.field) and field in footprint]
+    if not (written or state.cached):
+        return
+    spared = _read_only_temporaries(invocation, writable) | _holders_of_given_members(state, names, invocation)
+    _forget_tracked(state, written, spared)
+    _forget_cached(state, names, footprint, writable, spared, lacks_body)
+
+
+def _forget_tracked(state: State, written: list[tuple[Ref, Value]], spared: set[Symbol]) -> None:
+    """Forget those of the `written` cells that do not own, unless they are in a `spared` object.
+
+    A cell stays while its content has a balance: it may be the last reference, whose loss would look like a leak.
+    """
+    for cell, value in written:
+        only_borrows = cell.symbol not in spared and state.frame.share_at(cell, pointer=True) == ZERO
+        if only_borrows and not (isinstance(value, Ref) and state.account(value.symbol).balance != ZERO):
+            del state.cells[cell]
+
+
+def _forget_cached(
+    state: State, names: list[str], footprint: Footprint, writable: list[Ref], spared: set[Symbol], lacks_body: bool
+) -> None:
+    """Forget the cached cells that the callee may write, by name or through an argument, except in `spared` objects."""
+    frame = state.frame
+    is_unknown = lacks_body and not (names and all(map(frame.program.spec, names)))
+    writes_through_pointer = is_unknown or None in footprint  # None is a write that names no member, as in `*p = 0`
+    reachable = aliasing.reachable(state, list(writable)) if is_unknown else []
+    passed = [value.symbol for value in writable] if lacks_body or writes_through_pointer else []
+    for cell in [cell for cell in state.cached if cell.symbol not in spared]:
+        if member_or_global := cell.field or frame.global_of(cell.symbol):
+            is_stale = member_or_global in footprint or (is_unknown and isinstance(member_or_global, Global))
+        else:
+            # A plain pointer can lead here only if this address was stored in memory, or was loaded from it.
+            is_stale = writes_through_pointer and (cell.symbol in frame.seen.writes.in_memory or cell.symbol.depth > 0)
+        if is_stale or cell.symbol in reachable or (cell.symbol in passed and _is_behind(cell, writable, lacks_body)):
+            del state.cached[cell]
+
+
+def _writable_arguments(invocation: Invocation) -> list[Ref]:
+    """The arguments that are pointers, other than to const."""
+    return [
+        value
+        for position, value in enumerate(invocation.arguments)
+        if isinstance(value, Ref)
+        and value.symbol.pointer
+        and not ((pointee := invocation.pointee(position)) and pointee.const)
+    ]
+
+
+def _holders_of_given_members(state: State, names: list[str], invocation: Invocation) -> set[Symbol]:
+    """The arguments of which a spec gives the caller a member. Their cells are kept, so that it can still be read."""
+    if not (specs := list(filter(None, map(state.frame.program.spec, names)))):
+        return set()
+    effects = (effect for spec in specs for outcome in spec.outcomes for effect in outcome.effects)
+    positions = {effect.path.root for effect in effects if isinstance(effect, Give) and effect.path.steps}
+    arguments = enumerate(invocation.arguments)
+    return {value.symbol for position, value in arguments if position in positions and isinstance(value, Ref)}
+
+
+def _read_only_temporaries(invocation: Invocation, writable: list[Ref]) -> set[Symbol]:
+    """The unnamed local records that the callee cannot change, as they are passed only by value or as constants."""
+    temporaries = {
+        value.symbol
+        for value in invocation.arguments
+        if type(value) is Ref and value.symbol.origin is Origin.STACK and not (value.steps or value.symbol.name)
+    }
+    if not temporaries:
+        return temporaries
+    arguments = zip(invocation.arguments, invocation.types, strict=False)
+    by_value = [value for value, type_ in arguments if type_.kind is TypeKind.RECORD]
+    return temporaries - {value.symbol for value in writable if value not in by_value}
+
+
+def _is_behind(cell: Ref, arguments: list[Ref], lacks_body: bool) -> bool:
+    """Whether an argument points at a cell. With no body to say which members are written, all those inside count."""
+    in_same_object = (value for value in arguments if cell.symbol is value.symbol)
+    if lacks_body:
+        return any(cell.fields[: len(value.fields)] == value.fields for value in in_same_object)
+    return any(cell.fields == value.fields for value in in_same_object)
+
+
+def _forget_null_outputs(state: State, names: list[str], writable: list[Ref], at: Location) -> None:
+    """Forget that cells behind the arguments are null, since a callee with no known effects may set them.
+
+    The new content is `UNDEFINED` because no balance is checked for that origin: nothing shows that it needs a release.
+    """
+    specs = [state.frame.program.spec(name) for name in names]
+    if not any(outcome.effects for spec in specs if spec for outcome in spec.outcomes):
+        for cell in [cell for address in writable for cell in state.cells_in(address)]:
+            if state.is_null(state.cells[cell]):
+                shape = state.frame.slot_at(cell).target
+                state.cells[cell] = Ref(state.fresh((at, cell), Origin.UNDEFINED, at, shape))
