@@ -1,4 +1,8 @@
-"""What the simulations of all the functions share."""
+"""What the simulations of all the functions share.
+
+A *candidate* is a fault that may become a warning. A fault is *latent* if it depends on the function's inputs, and is
+*triggered* once some caller passes inputs that lead to it.
+"""
 
 from collections.abc import Hashable
 from typing import Any, NamedTuple
@@ -18,11 +22,12 @@ class Options(NamedTuple):
 
     @property
     def few(self) -> int:
-        """How many paths may stay apart even if no rule could tell them apart."""
+        """The number of paths that are cheap enough to keep apart, even if no check could tell them apart."""
         return max(4, self.max_paths // 12)
 
     @property
     def max_outcomes(self) -> int:
+        """The most outcomes in a model. It is a fraction of `max_paths`, since each forks a caller's path."""
         return min(self.max_paths, max(5, self.max_paths // 10))
 
 
@@ -35,7 +40,8 @@ class SimulationWorld(World):
         super().__init__(program, calls, options.unchecked_allocation, self.statistics.of)
         self.models: Latest[str, Model] = Latest(self.store, codec)
         self.candidates: Latest[str, list[Candidate]] = Latest(self.store, codec)
-        self.triggered: Flags[Hashable] = Flags(self.store, ascii)  # the causes of the latent faults triggered so far
+        # The causes of the triggered faults. The builtin `ascii` turns each into text, which is its key in the store.
+        self.triggered: Flags[Hashable] = Flags(self.store, ascii)
 
     def is_called(self, name: str) -> bool:
         return bool(self.calls.called[name])

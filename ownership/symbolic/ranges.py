@@ -61,6 +61,7 @@ class Range(Struct, frozen=True, gc=False):
         first, last = self._between(other)
         between = range(int(first), int(last)) if 0 < last - first <= limits.WIDEST_EXACT else ()
         low, high = min(self.low, other.low), max(self.high, other.high)
+        # Zero stays out if neither range has it, however far apart they are, since null and divisor checks rest on it.
         missing = (hole for hole in (0, *self.holes, *other.holes, *between) if not (self.has(hole) or other.has(hole)))
         return Range(low, high, frozenset([hole for hole in missing if low < hole < high]))
 
@@ -86,7 +87,7 @@ class Range(Struct, frozen=True, gc=False):
 
 @lru_cache(maxsize=1024)
 def exactly(number: int) -> Range:
-    return Range(int(number), int(number))  # without the history of a `Zero`
+    return Range(int(number), int(number))  # `int` strips a `terms.Zero`, a 0 that carries its history
 
 
 ALL, ZERO, NONZERO, NATURAL = Range(), Range(0, 0), Range(holes=frozenset({0})), Range(low=0)

@@ -14,7 +14,8 @@ from ownership.symbolic.state import State
 from ownership.symbolic.terms import Sort, Term, Value
 
 _WORD = 64
-_SUMS = {"+": "+", "-": "-", "*": "*", GAP: "-"}
+# The operators that SMT-LIB has for integers. `GAP` is the difference by which the machine compares two symbols.
+_ARITHMETIC = {"+": "+", "-": "-", "*": "*", GAP: "-"}
 _ON_BITS = {"&": "bvand", "|": "bvor", "^": "bvxor", "<<": "bvshl", ">>": "bvashr"}
 
 
@@ -31,7 +32,7 @@ def is_feasible(state: State, known: dict[str, bool | None]) -> bool | None:
 
 
 def inputs_of(values: Iterable[Value]) -> set[Sort]:
-    """The sorts of input that some values are made from."""
+    """Which inputs some values depend on: parameters, globals, or what memory held on entry (`INITIAL`)."""
     terms = [value for value in values if isinstance(value, Term)]
     own = {term.sort for term in terms} & {Sort.PARAMETER, Sort.GLOBAL, Sort.INITIAL}
     return own | inputs_of({part for term in terms for part in term.parts}) if terms else own
@@ -53,6 +54,7 @@ class _Script:
         if constant:
             return f"(+ {self.name(symbol)} {_number(constant)})"
         if value not in self._names:
+            # A term with `steps` is the address of a member or an element, and so not the operator's own result.
             meaning = self._meaning(value) if value.sort is Sort.COMPUTED and not value.steps else None
             name = self._names[value] = f"t{len(self._names)}"
             known = range_of(self._state, value)
@@ -69,8 +71,8 @@ class _Script:
         match operator, term.parts:
             case "~", (_,):
                 return f"(- (- {names[0]}) 1)"
-            case _ if operator in _SUMS:
-                return f"({_SUMS[operator]} {' '.join(names)})"
+            case _ if operator in _ARITHMETIC:
+                return f"({_ARITHMETIC[operator]} {' '.join(names)})"
             case _ if operator == UNSIGNED:
                 return f"(mod {names[0]} {1 << _WORD})"
             case _, (_, int(low), int(high)) if operator == NARROWED:

@@ -70,6 +70,7 @@ def violation(fault: Fault) -> Note:
         rule=need.text,
         value=f"is {culprit.detail}" if culprit.detail else "is out of that range",
     )
+    # For a pointee, "'f' reads what 'p' points to" is plainer than "'f' uses what 'p' points to".
     return Note(use.at, message.replace("uses what", "reads what"))
 
 
@@ -95,7 +96,10 @@ def innermost(fault: Fault) -> Note | None:
 
 
 def path(fault: Fault, deciding: tuple[Assumption, ...]) -> tuple[Note, ...]:
-    """The notes that tell how the value went bad, under what conditions, and through which calls it is used."""
+    """The notes that tell how the value went bad, under what conditions, and through which calls it is used.
+
+    `deciding` are the assumptions that set the fault's path apart from the other paths at its step.
+    """
     culprit = fault.culprit
     what = "null" if culprit.breach is Breach.NULL else "zero"
     # A warning shows the allocation separately, so it is left out unless it is also what made the value bad.
@@ -105,7 +109,7 @@ def path(fault: Fault, deciding: tuple[Assumption, ...]) -> tuple[Note, ...]:
     ]
     # Only a test, like `if (!p)`, shows that the value is zero. So tell it, even if it is not among `deciding`.
     if culprit.source is Source.TESTED and not story:
-        tested_at = culprit.birth.cause
+        tested_at = culprit.birth.cause  # for such a value, the cause is the location of the test
         deciding = tuple(made for made in fault.use.assumptions if made in deciding or made.at == tested_at)
     told = deciding[-limits.MAX_CONDITIONS :]
     groups = [list(_conditions(assumption, limits.MAX_INNER_CONDITIONS)) for assumption in told]

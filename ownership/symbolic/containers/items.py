@@ -1,4 +1,8 @@
-"""Operations on the containers that the front end instantiates from models. The IR itself keeps their sizes."""
+"""Operations on the containers that the front end instantiates from models. The IR itself keeps their sizes.
+
+`memory.forget` makes a row's elements unknown. `lose_sight` says that unknown pointers may reach some objects, so that
+no leak of them can be proved, and `lose_contents` says so of all that a row points to.
+"""
 
 from ownership.ir.operations import Change, Items
 from ownership.ir.types import ITEMS, SIZE, Field
@@ -32,7 +36,8 @@ def change(run: Run, state: State, step: Items) -> bool:
             case Change.COPY | Change.MOVE, [Term() as source]:
                 _take_from(run, state, row, source, step)
             case Change.LACKS, _:
-                memory.lose_contents(state, row)  # the answer may be one that these elements rule out
+                # Whether a key is missing is left unknown, so the path may miss an element that is really there.
+                memory.lose_contents(state, row)
             case Change.IDENTIFY, _:  # it only says which pointer is at a position
                 pass
             case Change.CLEAR, _:
@@ -51,7 +56,7 @@ def _size(run: Run, state: State, row: Term) -> Value:
         return run.unknown(SIZE)
     size = memory.load(run, state, row.parent.at(Field(row.step.record, SIZE)))
     if state.ledger.accounts:
-        assume(state, (size, NATURAL))
+        assume(state, (size, NATURAL))  # a replay that follows objects must not take a path with a negative size
     return resolved(state, size)
 
 
@@ -86,7 +91,10 @@ def before_iterating(state: State, row: Term) -> None:
 
 
 def cursor_tests(run: Run, state: State, rising: list[str]) -> list[Test] | None:
-    """The tests that a loop's cursor is, and is not, before its container's end. The IR leaves that choice open."""
+    """The tests that a loop's cursor is, and is not, before its container's end. The IR leaves that choice open.
+
+    The cursor is among `rising`, the registers that the loop only ever increases.
+    """
     for name in rising:
         cursor = state.registers.get(name)
         if isinstance(cursor, Term) and isinstance(step := cursor.array.step, Field) and step.name == ITEMS:

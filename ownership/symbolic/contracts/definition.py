@@ -26,7 +26,11 @@ class Part(NamedTuple):
 
 
 def parts(run: Run, state: State, pointer: Value, held: Type | None, name: str, depth: int = 0) -> Iterator[Part]:
-    """The values that `pointer`, spelled `name`, leads to. Only pointers that this path stored are followed."""
+    """The values that `pointer`, spelled `name`, leads to. Only pointers that this path stored are followed.
+
+    `held` is the type that it points to. A scalar counts only behind the first pointer, at `depth` 0, so the buffer
+    behind a member like `char *data` need not be filled.
+    """
     if not isinstance(pointer, Term) or held is None or state.is_released(pointer) or range_of(state, pointer) == ZERO:
         return
     if held.kind is not TypeKind.RECORD:
@@ -58,5 +62,6 @@ def _pointee(name: str) -> str:
 
 
 def _member(name: str, fields: tuple[Field, ...]) -> str:
+    """Spell a member of what `name` points to. Names with `$` are made up by the front end, and so are left out."""
     names = ".".join(field.name for field in fields if not field.name.startswith("$"))
     return f"{name[1:]}.{names}" if name.startswith("&") else f"{name}->{names}"

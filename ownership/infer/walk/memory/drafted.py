@@ -17,9 +17,10 @@ def drop_elements(state: State, whole: Ref, record: str, event: Event) -> set[tu
     frame, emptied = state.frame, set()
     for fields, container in frame.layout.drafted_in(record):
         address = Ref(whole.symbol, (*whole.steps, *fields))
+        # The container has one slot for each of its type variables, such as a map's keys and values.
         slots = [slot.find() for slot in frame.shape_at(address).views.get(container.name, ())]
         if slots and all(elements.is_empty(state, whole.symbol, slot) for slot in slots):
             emptied |= {(*fields, *link) for link in container.links}
         for slot in slots:
-            elements.clear(state, address, slot, False, replace(event, subject=address.label))
+            elements.clear(state, address, slot, by_destroyer=False, event=replace(event, subject=address.label))
     return emptied

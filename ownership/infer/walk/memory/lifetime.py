@@ -152,6 +152,7 @@ def settle(state: State, symbol: Symbol, event: Event) -> None:
 def settle_element(state: State, symbol: Symbol) -> None:
     """Charge a negative balance of an element that is still in its container to the container, as a mark."""
     account = state.account(symbol)
+    # The balance may have variables in it. `highest` is the most that it can be, whatever their values.
     if account.element_of and account.balance.highest <= 0 and account.balance != ZERO:
         amount = ONE if account.balance.constant < 0 else ZERO.minus(account.balance)
         event = account.history[-1] if account.history else Event(Verb.MERGE, symbol.at)

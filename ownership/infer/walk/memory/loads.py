@@ -36,7 +36,7 @@ def load(state: State, address: Value, pointer: bool, at: Location) -> Value:
         return Ref(state.fresh((at, field), Origin.LOADED, at, frame.slot_at(address).target))
     address = frame.normalised(address)
     if not pointer and (variable := frame.global_of(address.symbol)) and frame.program.is_volatile(variable.name):
-        state.cached.pop(address, None)
+        state.cached.pop(address, None)  # a volatile global may change between two reads
     value = state.cells.get(address)
     if value is None:
         value = state.cached.get(address)

@@ -62,14 +62,18 @@ def _store_tracked(state: State, address: Ref, value: Value, pointer: bool, even
     share = frame.share_at(address, pointer)
     event = replace(event, subject=address.label, slot=None if frame.is_plain_local(address) else slot)
     symbol = state.object_of(value)
-    moves = symbol and state.account(symbol).element_of == (address.symbol, slot)  # as in `v[j] = v[i]`
-    if moves and slot.modelled and frame.loops and _is_compacting(state):
+    moves_in_array = symbol and state.account(symbol).element_of == (address.symbol, slot)  # as in `v[j] = v[i]`
+    in_loop = bool(frame.loops)
+    if moves_in_array and slot.modelled and in_loop and _is_compacting(state):
+        # `v[kept++] = v[i]`, then `v.resize(kept)`. Ownership leaves the old position, so cutting it off leaks nothing.
         elements.take(state, address.symbol, slot, share, replace(event, verb=Verb.STORE), place=address)
         return
-    if moves and address not in state.cells and (frame.loops or not slot.modelled):
-        # An element moves along its own array, over one that may or may not have moved on.
+    if moves_in_array and address not in state.cells and (in_loop or not slot.modelled):
+        # `a[i] = a[i + 1]`. An earlier iteration may have moved the old content on, and in a plain array it may lie
+        # beyond the length. So it is only a guess that overwriting it loses anything.
         frame.ledger.require(share, Priority.UNKNOWN, Reason(Rule.SLOT_EMPTY, event))
         return
+    # All else is an ordinary store, even a lone `v[0] = v[1]` in a `std::vector`, which does overwrite an element.
     if address in state.cells or not fresh:
         _vacate(state, address, value, share, pointer, event)
     if symbol and symbol.origin is Origin.ALLOCATED and address.symbol.origin is Origin.STACK:
@@ -97,6 +101,7 @@ def _give_share(
     state.add_balance(value, ZERO.minus(share), stored)
     if not state.frame.is_plain_local(address):
         state.note_drop(value, stored)
+        # Warnings call an object by its `label`, which falls back on `name`. A nameless one is named after this cell.
         if not (symbol.label or value.steps) and symbol.origin is not Origin.STATIC:
             symbol.name = address.label
         _note_stored(state, address, value, share, pointer, event)
@@ -154,7 +159,8 @@ def _vacate(state: State, address: Ref, successor: Value, share: Linear, pointer
     """Drop the old content of a cell that `successor` overwrites.
 
     An untracked content gets a symbol if the signature describes the cell, or the cell is likely to be full. If not,
-    the guess is that the cell owned nothing.
+    the guess is that the cell owned nothing. That needs no guess in a *spent* container, all of whose elements have
+    been released or removed.
     """
     frame, slot = state.frame, state.frame.slot_at(address)
     if address not in state.cells:
@@ -179,8 +185,9 @@ def _is_occupied(state: State, cell: Ref) -> bool:
         return False
     index = step.value.symbol if isinstance(step.value, Ref) else None
     # `map[key]` has an element unless the key is plainly new, and `v[i]` has one if the caller chose `i`.
-    if index in frame.seen.elements.keys and index:
-        return not frame.seen.elements.keys[index]
+    is_new_by_key = frame.seen.elements.keys
+    if index in is_new_by_key and index:
+        return not is_new_by_key[index]
     if index in frame.parameters and not frame.loops:
         return True
     # Gaps are likely if null is ever put in the slot, or if a loop is filling a caller's container.
@@ -208,6 +215,7 @@ def _unlink(state: State, address: Ref, successor: Value, share: Linear, event: 
     if link := next(links, None):
         state.cells[link] = successor  # the same link, under another name
     if access_paths.is_visible(state, address):
+        # The old content is `node`, so the signature must not say that it was overwritten without being looked at.
         loads.materialise(state, address, event.at).symbol.was_read = True
     state.add_balance(node, share, replace(event, verb=Verb.REMOVE))
     return True
@@ -223,8 +231,12 @@ def drop(state: State, cell: Ref, share: Linear, event: Event) -> None:
         return
     state.add_balance(value, share, event)
     account = state.account(symbol)
-    # A leak is less sure if a flag of the holder was tested, or another of its members was found null.
-    may_leak = bool(symbol.address or event.callee) and account.balance != ZERO
+    # A leak is less sure if another member of the holder was found null, as this one may be null too. That is no
+    # excuse for an object that the function itself both stored and dropped.
+    is_found_or_dropped_by_callee = bool(symbol.address or event.callee)
+    may_leak = is_found_or_dropped_by_callee and account.balance != ZERO
+    # It is also less sure after a test of the holder's flag, as in `if (s->on_heap) free(s->data)`. A freed object
+    # keeps the tests under which it was freed, since they bear on a second free.
     tests = state.account(cell.symbol).flag_tests or (account.holder_tests if account.freed else frozenset())
     null_sibling = may_leak and state.has_null_member(cell.symbol)
     state.update(symbol, last_drop=event, null_sibling=null_sibling, holder_tests=tests)
@@ -262,7 +274,7 @@ def _note_stored(state: State, address: Ref, value: Ref, share: Linear, pointer:
         lengths.note_append(state, address, slot)
     local = address.symbol.origin in (Origin.STACK, Origin.ALLOCATED)
     if slot.name and share != ZERO and not local and not access_paths.is_visible(state, address):
-        frame.seen.writes.modified.add(slot)
+        frame.seen.writes.modified.add(slot)  # the signature cannot name the cell, so callers are told of the slot
     # The holder is one of several objects, so the store may have filled any of them.
     if address.symbol.origin is Origin.MERGED and share != ZERO:
         aliases = [alias for alias in aliasing.aliases_of(state, address.symbol) if alias is not symbol]
