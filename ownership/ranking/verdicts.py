@@ -14,7 +14,7 @@ from ownership.findings.warning import Note, Rank, Warning
 def ranked(
     suspects: Sequence[Suspect], verdicts: Mapping[Claim, Verdict], is_never_freed: Callable[[Claim], bool]
 ) -> list[Warning]:
-    """The warnings with their ranks, merged where they have one cause.
+    """The warnings with their ranks, merged where they have one cause. A suspect is a warning with its claims.
 
     The answer `KEPT` says that lasting memory still points to the object. That excuses a leak, unless nothing ever
     frees what that memory holds.
@@ -45,30 +45,32 @@ def _ranked(warning: Warning, verdicts: dict[Claim, Verdict]) -> tuple[Warning, 
     if warning.rank is Rank.ESCAPE and not witnessed:
         return warning, None
     refuted = _notes_of(verdicts) - _notes_of(standing)
-    notes = [note for note in warning.violations if note not in refuted]
-    lead = next((claim for claim in standing if claim.note == notes[0]), None)
-    if lead and not lead.is_simulated:  # the violation that inference met first leads, and so gives the warning its id
-        lead, notes = standing[0], [standing[0].note, *notes]
+    warning = _led_by(warning, [note for note in warning.violations if note not in refuted])
+    # A note that no claim makes, such as one on a member that many warnings share, always stays first.
+    lead = next((claim for claim in standing if claim.note == warning.violations[0]), None)
+    if lead and not lead.is_simulated:  # inference's claims are in the order of its walk, and the first leads
+        lead = standing[0]
+        warning = _led_by(warning, [lead.note, *warning.violations])
     if witnessed is None:
-        told = () if lead is None or lead.is_simulated else lead.story  # a simulated warning has its path already
-        unproved = replace(_led_by(warning, notes), path=(*told, *warning.path), conditions=0)
-        return unproved, standing[0].cause if standing else None
-    if warning.rank is Rank.ESCAPE:  # its words spoke of a doubt that is now settled
-        warning, notes = _settled(warning, witnessed), [witnessed.plain or witnessed.note]
+        story = () if lead is None or lead.is_simulated else lead.story  # a simulated warning has its path already
+        return replace(warning, path=(*story, *warning.path), conditions=0), standing[0].cause if standing else None
+    if warning.rank is Rank.ESCAPE:  # `plain` is the claim's note without the doubt, which is now settled
+        warning = _led_by(_settled(warning, witnessed), [witnessed.plain or witnessed.note])
     elif lead and lead.note != witnessed.note:  # the witnessed violation leads instead, but the id stays
-        warning, notes = replace(warning, named_after=notes[0]), [witnessed.note, *notes]
+        warning = _led_by(replace(warning, named_after=lead.note), [witnessed.note, *warning.violations])
     verdict = verdicts[witnessed]
     # Failing the claim's own, the cause is a callee that did not take the object, and whose result is ignored.
     cause = verdict.ignored if witnessed.cause is None else witnessed.cause
-    return _confirmed(_led_by(warning, notes), witnessed, verdict), cause
+    return _confirmed(warning, witnessed, verdict), cause
 
 
 def _notes_of(claims: Iterable[Claim]) -> set[Note | None]:
+    """Each claim's own note, and its *echo*, which is the same violation as it shows inside a callee."""
     return {note for claim in claims for note in (claim.note, claim.echo)}
 
 
 def _confirmed(warning: Warning, claim: Claim, witness: Verdict) -> Warning:
-    """The witness becomes the warning's path. The notes that say why something is believed follow it."""
+    """The witness becomes the warning's path, and the notes that say why something is believed follow it."""
     own = tuple(note for note in (claim.story if claim.is_simulated else warning.path) if note != warning.origin)
     if claim.is_simulated and witness.is_as_claimed:  # the simulation has told this very path
         return replace(warning, kind=claim.kind, rank=Rank.CONFIRMED, path=own)

@@ -6,6 +6,7 @@ made-up caller that constructs an object and calls real functions on it. Unseen 
 """
 
 from collections import deque
+from itertools import takewhile
 from typing import NamedTuple
 
 from ownership.findings.claims import Claim, Edge, Verdict
@@ -64,15 +65,20 @@ class Searcher:
 
     def __init__(self, world: ReplayWorld, steps: int) -> None:
         self._world, self._steps = world, steps
+        self._reserve = steps * limits.RESERVED
         self._is_exhausted = False  # the latest search ran out of steps
 
     def first_witness(self, claims: list[Claim]) -> tuple[Claim, Verdict] | None:
         """The first claim that has a witness, with its verdict. Raises `WorkerError` if the solver fails."""
-        for claim in claims:
+        for claim in takewhile(self._may_start, claims):
             if verdict := self._reached(claim, scenarios.alone(self._world, claim), limits.STEPS_A_SEARCH):
                 return claim, verdict
         # A leak of what the function itself acquires (`made_at`) needs nothing from a caller.
         return self._outwards([claim for claim in claims if not (claim.is_leak and claim.made_at)])
+
+    def _may_start(self, _: object = None) -> bool:
+        """Whether there are steps left for a new search, besides the reserve, which the first witness frees."""
+        return self._steps > self._reserve
 
     def _can_supply(self, claim: Claim, scenario: Scenario) -> bool:
         """Whether a scenario can have the real allocation that a leak needs."""
@@ -85,14 +91,15 @@ class Searcher:
         """Search from ever further callers. Where only unseen code calls a function, put a life together for it."""
         world = self._world
         pending = deque((claim, scenarios.alone(world, claim)) for claim in claims)
-        while pending and self._steps > 0:
+        while pending and self._may_start():
             claim, inner = pending.popleft()
             level = len(inner.chain)
             outer = scenarios.callers(world, inner)[: limits.CALLERS] if level <= limits.LEVELS else []
             # What is lost as its holder is destroyed shows only if something has built and filled that holder.
             is_ending = level == 1 and (claim.ends_holder or inner.root.duty in (Duty.DESTROY, Duty.DELETE))
             has_life = is_ending or (not outer and scenarios.is_open(world, inner.root.name))
-            for scenario in [*(scenarios.lives(world, claim, inner) if has_life else ()), *outer]:
+            lives = scenarios.lives(world, claim, inner) if has_life else ()
+            for scenario in takewhile(self._may_start, [*lives, *outer]):
                 self._is_exhausted = False
                 if verdict := self._reached(claim, scenario, limits.STEPS_A_SEARCH):
                     return claim, verdict
@@ -136,6 +143,7 @@ class Searcher:
             replay.width, replay.small, replay.route = width, small, route
             self._is_exhausted = not replay.attempt() and not replay.witness
             self._steps -= replay.work
+            self._reserve = 0 if replay.witness else self._reserve
             return replay.witness
 
         before, narrow = self._steps, excluded.union(claim.unusual)
