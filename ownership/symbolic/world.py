@@ -15,12 +15,18 @@ from ownership.symbolic.terms import ANYTHING, BARE, Index, Step, place_mask
 
 
 class World:
-    """`outside` describes what else an analysis knows of a function, so that cached tasks notice a change in it."""
+    """The program, and the tables that every path of an analysis may consult.
+
+    With `unchecked_allocation`, using the result of an allocation without a test for null is a fault. `outside`
+    describes what else an analysis knows of a function, such as how often callers test its result, so that cached tasks
+    notice a change in it.
+    """
 
     def __init__(self, program: Program, calls: CallGraph, unchecked_allocation: bool, outside: Aspect) -> None:
         self.program, self.calls, self.unchecked_allocation = program, calls, unchecked_allocation
         self.constants = constant_globals(program)
         self.members = Members(program)
+        # The entries of constant arrays and records, by the global's name and the steps to each.
         self.tables = {(name, self._steps(steps)): value for (name, steps), value in constant_tables(program).items()}
         self.spec_summaries: dict[int, tuple[Signature, object]] = {}
         self._writes = calls.footprints.masks(_mask_of)
@@ -31,11 +37,17 @@ class World:
         """Convert a path into a constant table to the steps of a term, which omit those that do not move an address."""
         is_at_start = self.program.layout.is_at_start
         moving = (step for step in steps if (step != 0 if isinstance(step, int) else not is_at_start(step)))
-        return tuple(Index(None, step, WHOLE) if isinstance(step, int) else step for step in moving)
+        # A number is a constant index in whole elements.
+        return tuple(
+            Index(symbol=None, constant=step, stride=WHOLE) if isinstance(step, int) else step for step in moving
+        )
 
     def writes(self, name: str) -> int:
-        """The places that a function or its callees are seen to write, as a mask."""
-        self.facts.interfaces.consult(name)
+        """The places that a function or its callees are seen to write, as a mask.
+
+        Every place's mask has the bit `ANYTHING`, and a write with that bit would reach all memory, so it is left out.
+        """
+        self.facts.interfaces.consult(name)  # this records that the task depends on the function
         return self._writes.get(name, 0) & ~ANYTHING
 
 

@@ -3,7 +3,8 @@
 A *specified* container's members have roles, such as being an element or pointing to an array of them. A *link* is a
 member that points to its own kind of record, like `next`. A *bare node* is a record of nothing but links, embedded in
 the objects that it chains. A function's *duty* says what it does to its first argument, such as construct it; a plain
-function has none.
+function has none. Its *scheme* is the shapes of its parameters and result, with a type variable for each slot that a
+caller can see. A shape's *views* are the things that it is used as, such as an array or a named container.
 """
 
 from collections.abc import Hashable
@@ -39,15 +40,15 @@ class Frame:
         self.shapes = knowledge.structure.shapes
         self.has_callers = self.function.name in knowledge.structure.graph.called
         self.ledger = Ledger()
-        self.seen = Observations()
+        self.seen = Observations()  # what the function does on any path, for its signature and its warnings
         self.parameters: list[Symbol] = []
         self.result: Symbol | None = None  # the memory of the result, if the function returns a record
         self.symbols: dict[Hashable, Symbol] = {}  # by how each came to be, so that all paths use the same symbol
         self.loops: tuple[int, ...] = ()  # the heads of the loops around the block being walked, outermost first
         self.ruled_out: set[int] = set()  # variables that a constraint has already shown to be 0
-        self.states_needed = 0  # the least limit on states under which the limit would have forced no merge
+        self.states_needed = 0  # the most states at a join, which tells whether a lower limit gives the same walk
         self.undecided: dict[int, Slot] = {}  # the program-wide variables that its constraints mention
-        self.reductions: set[Symbol] = set()  # computed numbers that are less than their operand
+        self.reductions: set[Symbol] = set()  # numbers like `size - n`, by which a `resize` is seen to shrink
         self.behaviours: dict[tuple[str, ...], Behaviours] = {}  # of the functions that a call may reach
         self._amounts: dict[int, Linear] = {}  # a cache of `FieldOwnership.amount`
         self._instances: dict[tuple[CallSite, str], Instance] = {}
@@ -97,7 +98,8 @@ class Frame:
         """The symbol for an expression. Equal expressions get the same symbol, so two tests of one agree."""
         if (result := self.symbols.get(key := (operator, operands))) is None:
             parts = tuple([symbol for operand in operands for symbol in symbols_in(operand)])
-            result = self.symbols[key] = Symbol(Origin.COMPUTED, self.function.at, Shape(), False, operands=parts)
+            result = Symbol(Origin.COMPUTED, self.function.at, Shape(), pointer=False, operands=parts)
+            self.symbols[key] = result
         return Ref(result)
 
     def slot_at(self, address: Ref) -> Slot:
@@ -140,7 +142,7 @@ class Frame:
         return amount
 
     def note_allocation(self, slot: Slot, allocation: Symbol) -> None:
-        """Record that an allocated object is put in a slot."""
+        """Record that an allocated object is put in a slot, in the program's tables and in this function's own."""
         self.knowledge.allocations.note(slot, allocation.allocated_at or allocation.at)
         if allocation.family:
             self.knowledge.allocations.families.add(slot, allocation.family)
@@ -205,6 +207,7 @@ class Frame:
     def normalised(self, address: Ref) -> Ref:
         """The one form of an address that is used as a cell's key: in an array, `*p` becomes `p[0]`.
 
+        Likewise, the address of a member that is an array of pointers becomes that of its first element.
         Memory counts as an array if pointer arithmetic moves over its shape. The exceptions are `this`, and a variable
         that is not declared as an array.
         """

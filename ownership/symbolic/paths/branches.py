@@ -18,7 +18,7 @@ def branch(run: Run, state: State, block: int, step: Branch) -> Iterator[tuple[i
     """Yield each block that a path may go on to, with the path that goes there."""
     left, right = _operand(run, state, step, 0), _operand(run, state, step, 1)
     if step.comparison not in ("==", "!="):
-        if step.unsigned:
+        if step.unsigned:  # a run that covers all paths cannot assume that a symbol was unsigned to begin with
             left, right = (as_unsigned(run.terms, state, side, run.covers_all) for side in (left, right))
     elif isinstance(left, int) and isinstance(right, int) and min(left, right) < 0 and not (left - right) % _WORD:
         left = right  # one of them was converted to an unsigned type
@@ -44,8 +44,8 @@ def choose(run: Run, state: State, block: int, tests: list[Test]) -> Iterator[tu
     if known is not None:
         state.take(edge := run.edge((block, known)))
         value = tests[0][0]
-        if isinstance(value, Term) and (zero := zero_of(state, value)) is not None and zero.birth.cause is None:
-            # Only a callee had said that it may be zero. This test shows that the programmer expects it too.
+        if isinstance(value, Term) and _is_unexplained_zero(state, value):
+            # In `p = find(); if (!p) *p = 0;`, this test is the reason to give for the fault, so it is recorded.
             state.assumptions += (_assumption(run, edge, value, block, known),)
         yield known, state
         return
@@ -56,19 +56,27 @@ def choose(run: Run, state: State, block: int, tests: list[Test]) -> Iterator[tu
             edge, now = run.edge((block, holds)), range_of(taken, subject)
             taken.take(edge)
             taken.assumptions += (_assumption(run, edge, subject, block, holds),)
-            # A new block that is null, or a new handle that is negative, is an allocation that failed.
+            # A new block that is null, or a new handle that is negative, means that its supply is exhausted.
             taken.exhausted |= subject.sort is Sort.NEW and (now == ZERO or now.high < 0)
-            if len(test[1].holes) == 1 and _is_last_of_several(taken.assumptions[:-1], subject):
-                run.weak_edges |= edge  # the programmer may know that the value is always one of those constants
+            is_unequal = len(test[1].holes) == 1  # this is the `!=` side of a test against a constant
+            if is_unequal and _was_compared(taken.assumptions[:-1], subject):
+                # The value is none of several constants, and the programmer may know that it is always one of them.
+                run.weak_edges |= edge
             yield holds, taken
 
 
+def _is_unexplained_zero(state: State, value: Term) -> bool:
+    """Whether a value is zero on this path only by a callee's outcome, with no statement here to show for it."""
+    return (zero := zero_of(state, value)) is not None and zero.birth.cause is None
+
+
 def _assumption(run: Run, edge: int, subject: Term, block: int, holds: bool) -> Assumption:
+    """It is *independent* if its subject comes from outside, so that no invariant of the program can rule it out."""
     return Assumption(edge, run.step.at, run.function, subject, block, holds, independent=is_independent(subject))
 
 
-def _is_last_of_several(assumptions: tuple[Assumption, ...], subject: Term) -> bool:
-    """Whether a value has now been found to be none of several constants, as at the end of a `switch`."""
+def _was_compared(assumptions: tuple[Assumption, ...], subject: Term) -> bool:
+    """Whether an earlier branch tested the value for equality, as an earlier case of a `switch` does."""
     tests = (
         assumption.function.blocks[assumption.block].terminator
         for assumption in assumptions
