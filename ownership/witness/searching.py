@@ -51,7 +51,9 @@ class Search(CallingReplay):
         if account and not assume(state, (account.object, NATURAL if account.is_handle else NONZERO)):
             return
         if is_feasible(state, self.world.answers):
-            verdict = narration.verdict_of(state, subject, self.claim, self.avoided.issuperset(self.claim.unusual))
+            # A fault that shows only after the claim's place, as a later release does, is not on the claim's own path.
+            is_as_claimed = self.avoided.issuperset(self.claim.unusual) and not (account and account.is_suspect)
+            verdict = narration.verdict_of(state, subject, self.claim, is_as_claimed)
             route = self.edges_in(state.edges)
             self.witness = Witness(verdict, state.ledger.is_unchecked, route, inputs_of(state.facts))
             raise FinishedError
@@ -124,8 +126,9 @@ class Searcher:
         outer = scenarios.callers(world, scenario)
         for caller in outer[: limits.CALLERS]:
             budget = limits.STEPS_A_SEARCH if witness.inputs else limits.STEPS_TO_REACH
-            if self._reached(claim, caller, budget):
-                return witness.verdict
+            if reached := self._reached(claim, caller, budget):
+                # The shorter path is told, unless the caller brings the fault about in another way.
+                return reached if witness.verdict.is_as_claimed and not reached.is_as_claimed else witness.verdict
             if self._is_exhausted:  # a real allocation speaks for a leak, but nothing does for a guess at memory
                 return witness.verdict if claim.is_leak or Sort.INITIAL not in witness.inputs else None
         # The witness falls only if there are callers, all were tried, and none brings it about.

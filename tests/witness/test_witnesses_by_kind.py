@@ -140,3 +140,20 @@ def test_a_warning_keeps_its_id_when_a_witness_puts_another_violation_first(chec
     [early], [late] = (check(source.format(number)).warnings for number in (1, 5000))
     assert (early.at.line, late.at.line) == (6, 8)
     assert late.named_after.at.line == 6
+
+
+def test_a_double_free_whose_second_release_is_in_a_caller_names_that_release(check):
+    warnings = check("""
+        static char *kept;
+        static void drop(int n) {
+            for (int i = 0; i < n; i++)
+                free(kept);
+        }
+        void f(void) {
+            char *p = kept = malloc(1);
+            drop(1);
+            free(p);
+        }""").warnings
+    [inner] = (each for each in warnings if each.at.line == 5)
+    assert inner.rank == "confirmed"
+    assert 10 in [note.at.line for note in inner.path]
