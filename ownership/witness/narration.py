@@ -166,6 +166,8 @@ class _Call(NamedTuple):
             notes = *self.end.notes, _refusal(call, name, self.end.detail)
             ignored = frame.function.name if call.result is None else ""
             return [replace(self.end, subject=subject, notes=notes, role=Role.REFUSAL, detail=ignored)]
+        if call.result is None:  # a wrapper passed the refusal on, and its result is ignored here
+            own = [replace(e, detail=e.detail or frame.function.name) if e.role is Role.REFUSAL else e for e in own]
         is_lost_here = not is_given and not is_referenced(self.state, subject)
         return [replace(self.opening, subject=subject), *own] if own or is_lost_here else []
 

@@ -157,3 +157,23 @@ def test_a_double_free_whose_second_release_is_in_a_caller_names_that_release(ch
     [inner] = (each for each in warnings if each.at.line == 5)
     assert inner.rank == "confirmed"
     assert 10 in [note.at.line for note in inner.path]
+
+
+def test_calls_that_ignore_one_wrapper_are_one_warning(check):
+    callers = "".join(f"void f{n}(struct list *l) {{ add(l, malloc(sizeof(struct node))); }}\n" for n in range(3))
+    [warning] = check(
+        """
+        struct node { struct node *next; };
+        struct list { struct node *head; };
+        static int put(struct list *l, struct node *n) {
+            if (!n || ask(1)) return 0;
+            n->next = l->head;
+            l->head = n;
+            return 1;
+        }
+        int add(struct list *l, struct node *n) { return put(l, n); }
+        void clear(struct list *l) { while (l->head) { struct node *n = l->head; l->head = n->next; free(n); } }
+        """
+        + callers
+    ).warnings
+    assert len(warning.members) == 3
