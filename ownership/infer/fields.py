@@ -111,7 +111,8 @@ def _weight(reason: Reason, equation: Linear, frame: Frame) -> int:
         return DEMANDED_BY_CALLEE
     if symbol and symbol.origin in (Origin.STACK, Origin.STATIC) and reason.rule is Rule.BALANCE:
         return NOT_HEAP
-    if symbol and symbol.sharing is Sharing.STORED_ELSEWHERE and not releases_in(reason.history):
+    is_only_stored = reason.history and not releases_in(reason.history)
+    if symbol and symbol.sharing is Sharing.STORED_ELSEWHERE and is_only_stored:
         return 0  # it may belong where the function that returned it has stored it
     if equation.constant or releases_in(reason.history):
         return OTHER if reason.escape else ALLOCATED

@@ -51,7 +51,8 @@ class SlotTraits:
         self.optional: Flags[_Slot] = Flags(store, _key)  # are elements that are released only if a flag says so
         self.constructed: Flags[_Slot] = Flags(store, _key)  # are set by a function that makes their holder
         self.guessed: Flags[_Slot] = Flags(store, _key)  # go to an unknown function whose name suggests a release
-        self.given_owner: Flags[_Slot] = Flags(store, _key)  # are given a parameter that is annotated as an owner
+        self.keepers: Flags[_Slot] = Flags(store, _key)  # hold an object that the function which made it also returns
+        self.given_owner: Flags[_Slot] = Flags(store, _key)  # are given a parameter that may be an owner
 
 
 class Numbers:
@@ -86,6 +87,8 @@ class Allocations:
         self.instances: Lists[Slot, int] = Lists(store, codec(int), _key)  # callers' slots for a type variable
         # For a function and the position of a parameter that it takes, where some caller allocates the argument.
         self.arguments: Firsts[tuple[str, int], Location] = Firsts(store, codec(Location), _key)
+        # For a function that returns a new object, the slots in which it also stores that.
+        self.keepers: Firsts[str, tuple[Slot, ...]] = Firsts(store, codec(tuple[Slot, ...]))
         # For a shape, one slot that is given an allocation of that shape, and the allocation's site.
         self.by_shape: Firsts[Shape, tuple[Slot, Location]] = Firsts(store, codec(tuple[Slot, Location]), _key_of_shape)
 

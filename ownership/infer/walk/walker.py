@@ -14,7 +14,7 @@ from ownership.infer.structure.shapes import Slot
 from ownership.infer.walk import annotated
 from ownership.infer.walk.conditions import assume
 from ownership.infer.walk.frame import Frame
-from ownership.infer.walk.memory import copies, elements, intrusive_lists, lifetime
+from ownership.infer.walk.memory import copies, elements, intrusive_lists, keepers, lifetime
 from ownership.infer.walk.merging import collection, partition
 from ownership.infer.walk.merging.join import join
 from ownership.infer.walk.state import BLANK, UNTOUCHED, Account, ElementMark, State
@@ -304,6 +304,7 @@ class Walker:
         state.registers.clear()
         collection.forget_elements(state)
         collection.collect(state, (), event, () if value is None else (value,))
+        keepers.note_result(state, value)
         state.block = block
         self._exits.append(Exit(state, value, terminator.at, terminator.raises))
 

@@ -15,7 +15,7 @@ from ownership.infer.walk.calls.application import Application, Invocation, is_p
 from ownership.infer.walk.calls.order import address_of, in_order
 from ownership.infer.walk.conditions import assume
 from ownership.infer.walk.ledger import Priority, Reason, Rule
-from ownership.infer.walk.memory import elements, refcounts, stores
+from ownership.infer.walk.memory import elements, keepers, refcounts, stores
 from ownership.infer.walk.state import Account, State
 from ownership.infer.walk.values import Event, Origin, Ref, Sharing, Symbol, Value, Verb
 from ownership.ir.operations import Text
@@ -69,7 +69,7 @@ def _new_result(state: State, application: Application, new: New) -> Value:
     by_spec = variables and not application.inferred
     if by_spec and all(list(application.container_positions(name)) == [RETURN] for name in variables):
         new = replace(new, blank=not _inserts(application, variables))
-    amount = application.amount(state, new.share)
+    amount = keepers.share_of_result(state.frame, application.signature.name, application.amount(state, new.share))
     value = create(state, invocation, "result", new, amount, invocation.shape, application.name)
     # The callee's summary says where it allocates the result, whether with a type, and where else it stores it.
     value.symbol.allocated_at = application.allocation(state, RESULT)

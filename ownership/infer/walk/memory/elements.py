@@ -20,6 +20,7 @@ from msgspec.structs import replace
 from ownership.infer.structure.shapes import Slot
 from ownership.infer.walk.frame import Frame
 from ownership.infer.walk.ledger import HEAVY, Priority, Reason, Rule
+from ownership.infer.walk.memory import keepers
 from ownership.infer.walk.state import ElementMark, State
 from ownership.infer.walk.values import Event, Origin, Ref, Symbol, Verb
 from ownership.ir.types import ITEMS, Field
@@ -438,7 +439,8 @@ def _require_released(state: State, container: Symbol, amount: Linear, mark: Ele
     elif mark and mark.partial and (mark.gone or mark.taken == ONE):
         state.frame.ledger.require(amount, Priority.UNKNOWN, replace(reason, assumed=True))
     else:
-        state.frame.ledger.require(amount.minus(mark.taken) if mark else amount, Priority.FLOW, reason)
+        priority = Priority.UNKNOWN if keepers.may_last_until_exit(state.frame, event.slot) else Priority.FLOW
+        state.frame.ledger.require(amount.minus(mark.taken) if mark else amount, priority, reason)
 
 
 def note_optional(frame: Frame) -> None:

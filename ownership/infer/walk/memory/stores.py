@@ -258,6 +258,9 @@ def _note_stored(state: State, address: Ref, value: Ref, share: Linear, pointer:
     slot = frame.slot_at(address)
     note_allocation(state, slot, value)
     in_new_object = address.symbol.origin is Origin.ALLOCATED or frame.is_this(address.symbol, Duty.CONSTRUCT)
+    # A signature cannot name a global, so callers never see that `void set(T *p) { current = p; }` stores their object.
+    if symbol in frame.parameters and not address.steps and frame.global_of(address.symbol):
+        knowledge.traits.given_owner.add(slot)
     if in_new_object and not event.callee:
         knowledge.traits.constructed.add(slot)
     if symbol.slot and slot.name and not value.indexed:
