@@ -52,6 +52,10 @@ class SlotTraits:
         self.constructed: Flags[_Slot] = Flags(store, _key)  # are set by a function that makes their holder
         self.guessed: Flags[_Slot] = Flags(store, _key)  # go to an unknown function whose name suggests a release
         self.keepers: Flags[_Slot] = Flags(store, _key)  # hold an object that the function which made it also returns
+        self.freed_alone: Flags[_Slot] = Flags(store, _key)  # hold a node that is freed with its link unread
+        self.stale: Flags[_Slot] = Flags(store, _key)  # are given a node whose link still points into its old list
+        # A function and a slot: it overwrites the slot, and some caller then disposes of what that held.
+        self.claimed: Flags[tuple[str, str]] = Flags(store, _key)
         self.given_owner: Flags[_Slot] = Flags(store, _key)  # are given a parameter that may be an owner
 
 

@@ -10,6 +10,8 @@ from ownership.program.inlining import inline_helpers
 from ownership.program.keys import mark_new_keys
 from ownership.program.link import Program, link
 from ownership.program.queues.rewriting import rewrite_lists
+from ownership.program.sentinels import fold_sentinels
+from ownership.program.tails import find_tails
 from ownership.spec.vocabulary import Specs
 
 
@@ -27,6 +29,8 @@ def prepare(program: Program) -> Program:
         _drop_remarks(function)
     fold_zero_copies(program)
     rewrite_lists(program)
+    find_tails(program)
+    fold_sentinels(program)
     mark_new_keys(program)
     inline_helpers(program)
     return program

@@ -26,6 +26,13 @@ class Leaf(NamedTuple):
         return not (self.repeated or self.optional)
 
 
+class Tail(NamedTuple):
+    """What goes with a member that points to the last node of a list."""
+
+    link: Field
+    head: Field | None  # the member beside it that points to the first node, if that is known
+
+
 class Role(Enum):
     """What a member of a specified container is."""
 
@@ -46,6 +53,7 @@ class Layout(Remembering):
         self.list_heads: dict[Field, set[Field]] = {}  # point to the first node of an intrusive list; with its links
         self.list_links: set[Field] = set()  # and to the next
         self.listed: set[Field] = set()  # both, and the pointers that lead back
+        self.tails: dict[Field, Tail] = {}  # point to the last node of any other list
         self._open: set[str] = set()  # the records whose leaves are being listed
         embedded = {held.innermost.record for record in records.values() for held in record.members.values()}
         self._bare_nodes = {
@@ -74,6 +82,7 @@ class Layout(Remembering):
     def with_containers(self, containers: dict[str, Container]) -> "Layout":
         other = Layout(self.records, self._aliases, containers)
         other.list_heads, other.list_links, other.listed = self.list_heads, self.list_links, self.listed
+        other.tails = self.tails
         return other
 
     def description(self) -> object:
@@ -81,7 +90,7 @@ class Layout(Remembering):
         drafted = [sorted(each.items() if isinstance(each, dict) else each) for each in vars(self.drafted).values()]
         lists = sorted((head, sorted(links)) for head, links in self.list_heads.items())
         named = (sorted(each.items()) for each in (self.records, self._aliases, self._containers))
-        return *named, drafted, lists, sorted(self.list_links), sorted(self.listed)
+        return *named, drafted, lists, sorted(self.list_links), sorted(self.listed), sorted(self.tails.items())
 
     def record_named(self, name: str) -> str | None:
         """The record that a spec means by a tag or a typedef name."""

@@ -18,7 +18,7 @@ from ownership.infer.limits import DEEPEST_RELEASE, MOST_RETAINER_PARAMETERS
 from ownership.infer.structure.shapes import Slot
 from ownership.infer.walk import annotated
 from ownership.infer.walk.frame import Frame
-from ownership.infer.walk.memory import lifetime
+from ownership.infer.walk.memory import lifetime, linked_lists
 from ownership.infer.walk.state import Account, releases_in
 from ownership.infer.walk.values import Event, Origin, Symbol, Verb
 from ownership.ir.units import Duty
@@ -87,6 +87,8 @@ def _describe_change(builder: OutcomeBuilder, symbol: Symbol, path: Path, remain
     if annotation and annotation.owns:
         amount = ONE
     elif symbol in builder.replaced and symbol not in builder.aliased:  # overwritten, and not handed back elsewhere
+        if linked_lists.is_left_to_callers(builder.frame, symbol):
+            return ZERO
         amount = builder.replaced[symbol]
     elif _may_be_given(builder, symbol, accounts, list(remainders.values())):
         families = {event.family for account in accounts for event in account.history if event.verb is Verb.RETAIN}

@@ -18,7 +18,7 @@ from msgspec.structs import replace
 from ownership.infer.boundary.outcome import OutcomeBuilder, PendingEffect
 from ownership.infer.walk import annotated
 from ownership.infer.walk.ledger import Priority, Reason, Rule
-from ownership.infer.walk.memory import access_paths, lengths, stores
+from ownership.infer.walk.memory import access_paths, copies, lengths, stores
 from ownership.infer.walk.state import Account, State, releases_in
 from ownership.infer.walk.values import Event, Index, Origin, Ref, Sharing, Symbol, Value, Verb
 from ownership.ir.types import Field, TypeKind, plain_name
@@ -367,6 +367,8 @@ def _new(builder: OutcomeBuilder, output: _Output, objects: dict[int, Ref]) -> t
         seen.typed.update([output.target] if allocated.typed else ())
     if output.member:
         if all(_dangles(account, output.share) for account in accounts.values()):
+            return New(False), ZERO
+        if copies.lend_member(output.target, states, output.share):
             return New(False), ZERO
         unsure = output.share == ONE and (_only_shrinks(output.target, objects) or _is_reset(output.target, objects))
         return New(None, new.family) if unsure else new, output.share

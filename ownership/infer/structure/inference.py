@@ -14,6 +14,7 @@ from ownership.infer.structure.stated import stated_slots
 from ownership.ir.flow import Flow
 from ownership.ir.operations import (
     Assign,
+    Branch,
     Call,
     Change,
     Global,
@@ -27,6 +28,7 @@ from ownership.ir.operations import (
     Operation,
     Return,
     Store,
+    operands_of,
     result_of,
 )
 from ownership.ir.types import Type, TypeKind, plain_name
@@ -131,9 +133,32 @@ class Structure:
             return None
         if name not in self._group:
             return instantiate(callee.signature, self.shapes)
-        instance = Instance(self.shapes, parameters=callee.parameters, result=callee.result)
+        # In `drop(&node->children[i])`, the callee sees one pointer, so it must not take on that cell's slot or array.
+        cells, shapes = _single_cells(callee.function), self.shapes
+        parameters = [
+            shapes.holding(shapes.slot(shapes.element(shape).target)) if position in cells else shape
+            for position, shape in enumerate(callee.parameters)
+        ]
+        instance = Instance(shapes, parameters=parameters, result=callee.result)
         self._recursive.append((instance, name))
         return instance
+
+
+def _single_cells(function: Function) -> set[int]:
+    """The positions of the parameters like `T **place` that are only loaded from, stored through and tested."""
+    cells = {
+        name: position
+        for position, (name, type_) in enumerate(zip(function.parameters, function.parameter_types, strict=True))
+        if type_.target and type_.target.is_data_pointer
+    }
+    steps = (step for block in function.blocks for step in (*block.operations, block.terminator)) if cells else ()
+    used = {
+        operand
+        for step in steps
+        if type(step) not in (Load, Branch)
+        for operand in ((step.source,) if type(step) is Store else operands_of(step))
+    }
+    return {position for name, position in cells.items() if name not in used}
 
 
 class _Unifier:

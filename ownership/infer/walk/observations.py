@@ -88,6 +88,7 @@ class SeenOutputs:
     typed: set[Path] = field(default_factory=set)  # the new outputs that were allocated with a type
     sharing: dict[Path, Sharing] = field(default_factory=dict)  # where else each new output is stored
     annotated: dict[Symbol, tuple[Path, Said]] = field(default_factory=dict)  # those that go to an annotated output
+    returned: set[Symbol] = field(default_factory=set)  # the objects that are its result on some path
     partly_drained: set[Path] = field(default_factory=set)  # containers whose elements only some exits release
     unknown_sign: set[Location] = field(default_factory=set)  # the returns of a value of unknown sign
 

@@ -40,6 +40,7 @@ class Sharing(IntEnum):
     NONE = 0
     ESCAPED = 1  # somewhere that cannot be followed
     STORED_ELSEWHERE = 2  # in a field or a global
+    ORIGINAL = 3  # in the record that it is a shallow copy of
 
 
 NOT_HEAP = frozenset({Origin.STACK, Origin.STATIC})

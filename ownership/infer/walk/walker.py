@@ -14,7 +14,7 @@ from ownership.infer.structure.shapes import Slot
 from ownership.infer.walk import annotated
 from ownership.infer.walk.conditions import assume
 from ownership.infer.walk.frame import Frame
-from ownership.infer.walk.memory import copies, elements, intrusive_lists, keepers, lifetime
+from ownership.infer.walk.memory import copies, elements, intrusive_lists, keepers, lifetime, linked_lists
 from ownership.infer.walk.merging import collection, partition
 from ownership.infer.walk.merging.join import join
 from ownership.infer.walk.state import BLANK, UNTOUCHED, Account, ElementMark, State
@@ -278,10 +278,13 @@ class Walker:
         if isinstance(terminator, Branch):
             left, right = state.value(terminator.left), state.value(terminator.right)
             other = state.fork()
-            if assume(state, left, terminator.comparison, right, terminator.at):
-                self._send(state, number, terminator.then)
-            if assume(other, left, NEGATED[terminator.comparison], right, terminator.at):
-                self._send(other, number, terminator.otherwise)
+            for side, comparison, target in (
+                (state, terminator.comparison, terminator.then),
+                (other, NEGATED[terminator.comparison], terminator.otherwise),
+            ):
+                if assume(side, left, comparison, right, terminator.at):
+                    linked_lists.note_test(side, left, terminator.at)
+                    self._send(side, number, target)
         elif isinstance(terminator, Jump):
             targets = self._flow.successors[number]
             for target in targets:
@@ -302,9 +305,11 @@ class Walker:
                 # The record was passed by value, so callers see none of the stores to it.
                 copies.discard(state, parameter, event)
         state.registers.clear()
+        linked_lists.clear_stale_links(state, event)
         collection.forget_elements(state)
         collection.collect(state, (), event, () if value is None else (value,))
         keepers.note_result(state, value)
+        linked_lists.note_exit(state, value)
         state.block = block
         self._exits.append(Exit(state, value, terminator.at, terminator.raises))
 

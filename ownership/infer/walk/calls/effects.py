@@ -220,5 +220,4 @@ def _overwrite(state: State, application: Application, effect: Overwrite, before
     elif isinstance(source, Ref) and type_.innermost.is_data_pointer:
         elements.copy_all(state, source, target, event)
     elif isinstance(source, Ref) and source_type is not None and source_type.kind is not TypeKind.NUMBER:
-        for symbol in aliasing.reachable(state, [source])[1:]:  # pointers are copied as plain bytes
-            state.note_escape(Ref(symbol), replace(event, verb=Verb.HIDE))
+        copies.copy_as_bytes(state, source, source_type, event)

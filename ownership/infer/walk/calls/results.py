@@ -188,7 +188,9 @@ def _new_content(state: State, application: Application, cell: Path, address: Re
     if value.symbol.address is None:
         value.symbol.locate(address)
     # An inferred signature puts a borrowed value in an owning member to say that it freed that, and left it dangling.
-    if new.share is False and application.inferred and address.field and frame.share_at(address, pointer) == ONE:
+    is_owning = address.field and frame.share_at(address, pointer) == ONE
+    is_copy = application.summary.sharing.get(target) is Sharing.ORIGINAL  # it is borrowed indeed
+    if new.share is False and application.inferred and not is_copy and is_owning:
         state.add_history(value.symbol, application.event(Verb.RELEASE))
     for container in containers:
         _note_container(state, value.symbol, container, application.instance.slot(variable), new.share is False)

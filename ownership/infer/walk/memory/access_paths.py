@@ -36,9 +36,11 @@ def is_visible(state: State, cell: Ref) -> bool:
     """Whether the signature describes a store to this cell.
 
     A link is described only if it heads an intrusive list, or is in a parameter itself: `p->next`, but not
-    `p->list->next`.
+    `p->list->next`. The exception is a link that is cleared in a node which has left its list, since callers get it.
     """
     if path_to(state, cell) is None:
         return False
-    is_head = cell.field in state.frame.layout.list_heads
-    return cell.symbol.address is None or is_head or not state.frame.slot_at(cell).is_link
+    node, is_head = cell.symbol, cell.field in state.frame.layout.list_heads
+    if node.address is None or is_head or not state.frame.slot_at(cell).is_link:
+        return True
+    return state.cells.get(cell) == 0 and state.cells.get(node.address, Ref(node)) != Ref(node)

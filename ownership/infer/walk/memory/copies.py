@@ -1,12 +1,14 @@
-"""Overwrite whole records and arrays."""
+"""Overwrite whole records and arrays, and tell a shallow copy that borrows from a record that owns."""
 
 from msgspec.structs import replace
 
 from ownership.infer.walk.ledger import Priority, Reason, Rule
-from ownership.infer.walk.memory import elements, loads, stores
-from ownership.infer.walk.state import State
-from ownership.infer.walk.values import Event, Origin, Ref, Symbol, Value
-from ownership.ir.types import Type, TypeKind
+from ownership.infer.walk.memory import aliasing, elements, loads, stores
+from ownership.infer.walk.state import State, releases_in
+from ownership.infer.walk.values import Event, Origin, Ref, Sharing, Symbol, Value, Verb
+from ownership.ir.types import Field, Type, TypeKind
+from ownership.solver.linear import ZERO, Linear
+from ownership.spec.vocabulary import RETURN, Path, Step
 
 
 def copy_record(state: State, target: Value, source: Value | None, type_: Type, event: Event) -> None:
@@ -48,8 +50,56 @@ def copy_record(state: State, target: Value, source: Value | None, type_: Type, 
     state.cached.update({Ref(base.symbol, base.steps + steps): value for steps, value in known.items()})
 
 
+def copy_as_bytes(state: State, source: Ref, type_: Type, event: Event) -> None:
+    """Let the pointers at `source` escape, since they are copied as plain bytes: `memcpy(buffer, &p, sizeof p)`."""
+    if type_.is_data_pointer:
+        hidden = aliasing.reachable(state, [loads.load(state, source, True, event.at)])
+    else:
+        hidden = aliasing.reachable(state, [source])[1:]
+    for symbol in hidden:
+        state.note_escape(Ref(symbol), replace(event, verb=Verb.HIDE))
+
+
+def lend_member(target: Path, contents: list[tuple[State, Ref]], share: Linear) -> bool:
+    """If an output's member is a shallow copy at each exit, leave its content with the original, and return true.
+
+    That is so of `return deck[n]->caption;` and of `*out = deck[n]->caption;`. Such a copy is right while it stays in a
+    local variable, so callers are charged for the member as for a store of their own.
+    """
+    if not all(_is_shallow_copy(state, target, value.symbol, share) for state, value in contents):
+        return False
+    for state, value in contents:
+        state.update(value.symbol, element_of=None)  # so that its array is not thought to have given it up
+        state.frame.seen.outputs.sharing[target] = Sharing.ORIGINAL
+    return True
+
+
+def _is_shallow_copy(state: State, target: Path, symbol: Symbol, share: Linear) -> bool:
+    """Whether the member `target` holds a pointer that the function never owned, in a record with no destructor."""
+    frame, field, account = state.frame, target.steps[-2], state.account(symbol)
+    if not isinstance(field, Field) or target.steps.count(Step.LOAD) > 1 or frame.layout.is_tidy(field.record):
+        return False
+    if account.balance.plus(share) != ZERO or releases_in(account.history):
+        return False
+    # A function that also changes something else may be moving the record out, as in `return s->items[--s->count];`.
+    outermost = target.steps[0].record if isinstance(target.steps[0], Field) else field.record
+    if not frame.seen.writes.fields <= frame.layout.last_fields(outermost):
+        return False
+    if target.root == RETURN:
+        return frame.result is not None
+    # An argument may be an object in use, so it counts only if it gets the same member of another record.
+    is_copied = all(source.address and source.address.field == field for source in symbol.alternatives)
+    return is_copied and frame.has_callers and not frame.layout.is_link(field) and symbol.path != target
+
+
 def discard(state: State, parameter: Symbol, event: Event) -> None:
-    """Undo the stores to a record that was passed by value, as it ends, because its caller sees none of them."""
+    """Undo the stores to a record that was passed by value, as it ends, because its caller sees none of them.
+
+    Its members are arguments in all but name, so if one has escaped, callers are told that the record has.
+    """
+    for symbol, account in list(state.accounts.items()):
+        if account.escape and symbol.address and symbol.address.symbol is parameter:
+            state.note_escape(Ref(parameter), account.escape)
     for cell in state.cells_in(Ref(parameter)):
         for pointer in (True, False):
             # This is the symbol for what the cell held on entry. It has a `path` if callers can name it.

@@ -24,6 +24,8 @@ from ownership.infer.walk.memory import keepers
 from ownership.infer.walk.state import ElementMark, State
 from ownership.infer.walk.values import Event, Origin, Ref, Symbol, Verb
 from ownership.ir.types import ITEMS, Field
+from ownership.ir.units import Duty
+from ownership.program.hierarchy import class_of
 from ownership.solver.linear import ONE, ZERO, Linear
 from ownership.spec.vocabulary import Action
 
@@ -367,6 +369,8 @@ def clear(state: State, container: Ref, slot: Slot, by_destroyer: bool, event: E
         return
     if unused or (mark and mark.gone and not mark.partial):
         pass
+    elif not mark and _is_emptied_by_users(frame, symbol, slot):
+        state.deferred |= {(Action.CLEAR, container, slot)}
     elif _can_defer(state, symbol, slot, mark.taken if mark else ZERO) and not (mark and mark.partial):
         action = Action.ABANDON if slot.has_destroyer and not by_destroyer else Action.CLEAR
         state.deferred |= {(action, container, slot)}
@@ -464,6 +468,18 @@ def _can_defer(state: State, container: Symbol, slot: Slot, taken: Linear = ZERO
         and slot not in state.account(container).filled
         and state.frame.share_of(taken) is not None
     )
+
+
+def _is_emptied_by_users(frame: Frame, array: Symbol, slot: Slot) -> bool:
+    """Whether a destructor frees its own array, whose elements only code outside its class ever releases.
+
+    So does `~Vector() { free(items); }`. Whoever destroys the vector is then checked for the elements.
+    """
+    member, releases = array.address, frame.knowledge.releases
+    if not (member and array.path and len(member.steps) == 1 and frame.is_this(member.symbol, Duty.DESTROY)):
+        return False
+    is_called = frame.knowledge.structure.graph.called[frame.function.name] > 1  # one caller is its class's deleter
+    return is_called and slot in releases.first and class_of(frame.function) not in releases.classes[slot]
 
 
 def _starts_late(indices: list[int]) -> bool:

@@ -13,7 +13,7 @@ from msgspec.structs import replace
 
 from ownership.infer.structure.shapes import ARRAY
 from ownership.infer.walk.ledger import HEAVY, Priority, Reason, Rule
-from ownership.infer.walk.memory import drafted, elements, lengths, loads, stores
+from ownership.infer.walk.memory import drafted, elements, lengths, linked_lists, loads, stores
 from ownership.infer.walk.observations import ReleaseKind
 from ownership.infer.walk.state import BLANK, UNTOUCHED, State, releases_in
 from ownership.infer.walk.values import Event, Origin, Ref, Symbol, Verb, visible_name
@@ -58,7 +58,8 @@ def drop_members(state: State, symbol: Symbol, record: str | None, event: Event)
                 elements.clear(state, Ref(symbol, address.fields), frame.slot_at(address), False, clearing)
             elif leaf.repeated or base.indexed:
                 _clear_array(state, address, event)
-            elif address not in state.cells and not state.holds_nothing(symbol, frame.slot_at(address)):
+            elif address not in state.cells and not stores.is_vacant(state, address):
+                linked_lists.note_dropped_unread(state, address, event)
                 loads.materialise(state, address, event.at, pointer)
     if record:
         _empty_container(state, whole, record, event)
@@ -135,6 +136,7 @@ def settle(state: State, symbol: Symbol, event: Event) -> None:
     """Require that the function holds no ownership of an object that it can no longer reach."""
     if (account := state.account(symbol)) is UNTOUCHED:
         return
+    linked_lists.note_claimed(state, symbol)
     # An element that was read and left alone is lost if another path releases it, or its array was shortened.
     if account.element_of and symbol.name and not account.history and not state.is_absent(symbol):
         state.frame.seen.elements.left_in_place.setdefault(symbol, replace(event, slot=account.element_of[1]))

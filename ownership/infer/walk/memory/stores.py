@@ -14,11 +14,11 @@ from ownership.infer.limits import MOST_CACHED_CELLS
 from ownership.infer.structure.shapes import Slot
 from ownership.infer.walk import annotated
 from ownership.infer.walk.ledger import Priority, Reason, Rule
-from ownership.infer.walk.memory import access_paths, aliasing, elements, handles, lengths, loads
-from ownership.infer.walk.state import State
+from ownership.infer.walk.memory import access_paths, aliasing, elements, handles, lengths, linked_lists, loads
+from ownership.infer.walk.state import State, releases_in
 from ownership.infer.walk.values import Event, Index, Origin, Ref, Sharing, Symbol, Value, Verb
 from ownership.ir.operations import Change, Items
-from ownership.ir.types import Field
+from ownership.ir.types import Field, Location, TypeKind
 from ownership.ir.units import Duty
 from ownership.solver.linear import ZERO, Linear
 
@@ -73,6 +73,8 @@ def _store_tracked(state: State, address: Ref, value: Value, pointer: bool, even
         # beyond the length. So it is only a guess that overwriting it loses anything.
         frame.ledger.require(share, Priority.UNKNOWN, Reason(Rule.SLOT_EMPTY, event))
         return
+    if symbol and _leaves_element_dangling(state, address, symbol, event):
+        return
     # All else is an ordinary store, even a lone `v[0] = v[1]` in a `std::vector`, which does overwrite an element.
     if address in state.cells or not fresh:
         _vacate(state, address, value, share, pointer, event)
@@ -81,6 +83,17 @@ def _store_tracked(state: State, address: Ref, value: Value, pointer: bool, even
     state.cells[address] = value
     if symbol is not None and isinstance(value, Ref) and not is_interior(address, value):
         _give_share(state, address, value, symbol, share, pointer, event)
+
+
+def _leaves_element_dangling(state: State, address: Ref, symbol: Symbol, event: Event) -> bool:
+    """Whether a callee has released an element through its address and left nothing that owns: `unref(&v[i])`.
+
+    That is the same as `free(v[i])`, so the released element stays in its cell.
+    """
+    if not (event.callee and symbol.origin is Origin.BORROWED and state.frame.is_element(address)):
+        return False
+    old = state.object_of(state.cells.get(address))
+    return old is not None and any(release.at == event.at for release in releases_in(state.account(old).history))
 
 
 def _drop_union_siblings(state: State, address: Ref, value: Value, event: Event) -> None:
@@ -164,7 +177,7 @@ def _vacate(state: State, address: Ref, successor: Value, share: Linear, pointer
     """
     frame, slot = state.frame, state.frame.slot_at(address)
     if address not in state.cells:
-        if state.holds_nothing(address.symbol, slot):
+        if is_vacant(state, address):
             return
         if share != ZERO and _unlink(state, address, successor, share, event):
             return
@@ -175,6 +188,11 @@ def _vacate(state: State, address: Ref, successor: Value, share: Linear, pointer
             return
         loads.materialise(state, address, event.at, pointer)
     drop(state, address, share, event)
+
+
+def is_vacant(state: State, cell: Ref) -> bool:
+    """Whether an untracked cell is known to hold nothing: its holder is blank, or it is a link that leads nowhere."""
+    return state.holds_nothing(cell.symbol, state.frame.slot_at(cell)) or linked_lists.is_unused_link(state, cell)
 
 
 def _is_occupied(state: State, cell: Ref) -> bool:
@@ -237,13 +255,25 @@ def drop(state: State, cell: Ref, share: Linear, event: Event) -> None:
     may_leak = is_found_or_dropped_by_callee and account.balance != ZERO
     # It is also less sure after a test of the holder's flag, as in `if (s->on_heap) free(s->data)`. A freed object
     # keeps the tests under which it was freed, since they bear on a second free.
-    tests = state.account(cell.symbol).flag_tests or (account.holder_tests if account.freed else frozenset())
+    tests = _tag_tests(state, cell.symbol) or (account.holder_tests if account.freed else frozenset())
     null_sibling = may_leak and state.has_null_member(cell.symbol)
     state.update(symbol, last_drop=event, null_sibling=null_sibling, holder_tests=tests)
     if account.element_of and account.element_of[0] is cell.symbol:
         state.update(symbol, element_of=None)
         if event.verb is Verb.OVERWRITE:
             elements.note_removed(state, *account.element_of, event, cell)
+
+
+def _tag_tests(state: State, holder: Symbol) -> frozenset[Location]:
+    """The branches on a flag that may say what an object owns.
+
+    An object behind an untyped member has its tag beside that member: `if (v->is_list) free(((List *)v->data)->items)`.
+    """
+    tests, place = state.account(holder).flag_tests, holder.address
+    declared = state.frame.layout.type_of(place.field) if place and place.field and not tests else None
+    if place and declared and declared.target and declared.target.kind in (TypeKind.VOID, TypeKind.NUMBER):
+        return state.account(place.symbol).flag_tests
+    return tests
 
 
 def _is_embedded_node(state: State, value: Value) -> bool:
