@@ -137,6 +137,14 @@ def _lists_by_node(knowledge: Knowledge) -> list[set[int]]:
     return list(found.values())
 
 
+def _list_ends(knowledge: Knowledge) -> list[tuple[int, ...]]:
+    """For each list with both a tail pointer and a head, the variables of its link, its tail and its head."""
+    shapes = knowledge.structure.shapes
+    members = [(tail.link, field, tail.head) for field, tail in shapes.layout.tails.items() if tail.head]
+    with shapes.temporary_changes():
+        return [tuple(shapes.element(shapes.member(Shape(), field)).variable for field in ends) for ends in members]
+
+
 def decide(evidence: list[list[FieldEvidence]], knowledge: Knowledge) -> Decisions:
     """Solve the evidence of all the functions. The link of a ring, and a slot that a count shares, never own."""
     counts = Counter(item for items in evidence for item in items)
@@ -154,7 +162,15 @@ def decide(evidence: list[list[FieldEvidence]], knowledge: Knowledge) -> Decisio
     rivals = (sorted(number[variable] for variable in group & mentioned) for group in _lists_by_node(knowledge))
     owners = ([index for index in group if solution.values[index]] for group in rivals)
     if several := [reduce(Linear.plus, map(Linear.of, group)) for group in owners if len(group) > 1]:
-        solution = solve([*constraints, *(Constraint(total.minus(ONE), 1, ONE_LIST_OWNS) for total in several)])
+        constraints += (Constraint(total.minus(ONE), 1, ONE_LIST_OWNS) for total in several)
+        solution = solve(constraints)
+    # If a list's links own, its last node has an owner already. So its tail pointer borrows, and its head should own.
+    lists = [ends for ends in _list_ends(knowledge) if solution.values.get(number.get(ends[0], -1))]
+    borrowing = [Constraint(Linear.of(number[tail]), HARD) for _, tail, _ in lists if tail in number]
+    if any(constraint.expression.value(solution.values) for constraint in borrowing):
+        heads = (Linear.of(number[head]).minus(ONE) for _, _, head in lists if head in number)
+        constraints += (*borrowing, *(Constraint(head, 1, RELEASED) for head in heads))
+        solution = solve(constraints)
     overruled = (ordered[index][0] for index in solution.dropped if index < len(ordered) and ordered[index][1] > OTHER)
     owning = frozenset(variables[index] for index, value in solution.values.items() if value)
     cyclic = owning.intersection([*knowledge.traits.rings.posted_keys(), *knowledge.traits.shared.posted_keys()])
