@@ -57,8 +57,8 @@ void drop_last(struct chain *chain)
 
 void forget_last(struct chain *chain)
 {
-    unlink_node(chain, chain->last);
-} // expect: leak
+    unlink_node(chain, chain->last); // expect: leak escape
+}
 
 void empty_buckets(struct node **buckets, int count)
 {

@@ -10,12 +10,14 @@ from ownership.infer.structure.shapes import Slot
 from ownership.infer.summary import Summary, SummaryCodec
 from ownership.infer.tables import Allocations, Numbers, Releases, SlotTraits, slot_codecs
 from ownership.ir.operations import Call
-from ownership.ir.types import Location
+from ownership.ir.types import Field, Location
 from ownership.ir.units import Duty
 from ownership.schedule.facts import Facts
 from ownership.schedule.store import ResultStore
 from ownership.schedule.tables import Derived, Flags, Latest
 from ownership.spec.annotations.words import Said
+
+Detached = tuple[tuple[int, Field], ...]
 
 
 @dataclass
@@ -42,6 +44,8 @@ class Knowledge:
         self.allocations = Allocations(store, codec)
         self.releases = Releases(store, codec)
         self.summaries: Latest[str, Summary] = Latest(store, summary_codec)
+        # The arguments that each function takes off their lists: the position of each, and its link.
+        self.detached: Latest[str, Detached] = Latest(store, codec(Detached))
         self.dangling: Flags[str] = Flags(store)  # functions that hand back an object that they have released
         self.popping_classes: Flags[str] = Flags(store)  # have a method that takes a pointer out and returns it
 

@@ -110,6 +110,12 @@ class Ledger:
                 # An empty set means that the paths are not known, and it stays empty.
                 self._edge_sets[number] = self.current_edges and union(known, self.current_edges)
 
+    def waive(self, symbol: Symbol) -> None:
+        """Make the constraints so far on an object's balance hold trivially."""
+        for index, (constraint, reason) in enumerate(self.entries):
+            if reason.symbol is symbol and reason.rule is Rule.BALANCE:
+                self.entries[index] = Entry(constraint._replace(expression=ZERO), reason)
+
     def edge_sets(self, entry: int) -> EdgeSets:
         """The edges of all the paths to a constraint. It is empty if some of the paths are not known."""
         return self._edge_sets[entry]

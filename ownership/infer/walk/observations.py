@@ -72,10 +72,12 @@ class SeenElements:
 
 @dataclass
 class SeenLists:
-    """What the function does with intrusive lists."""
+    """What the function does with linked lists, of which most are intrusive."""
 
     unlinked: set[Slot] = field(default_factory=set)  # the lists that it, or a callee, takes a node off
     shortened: dict[int, dict[Ref, Location]] = field(default_factory=dict)  # by loop: heads of lists that lose a node
+    detached: dict[Symbol, Field] = field(default_factory=dict)  # nodes of plain lists that it bypasses, with the link
+    found_in: dict[Symbol, Slot] = field(default_factory=dict)  # those that it reads from the list, with its links
     unlinked_by_callee: bool = False  # a callee takes nodes off some list
     frees_in_place: bool = False  # it reads the link of a node, and frees the node without unlinking it
 

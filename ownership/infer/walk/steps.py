@@ -10,6 +10,7 @@ from ownership.infer.walk.conditions import compute, offset
 from ownership.infer.walk.memory import (
     aliasing,
     copies,
+    detaching,
     elements,
     intrusive_lists,
     items,
@@ -69,7 +70,10 @@ def _offset(state: State, operation: Offset) -> None:
 
 
 def _call(state: State, operation: Call) -> list[State]:
+    links = detaching.before_call(state, operation)
     ends = _with_results(invoke.call(state, operation), operation)
+    for after in ends if links else ():
+        detaching.clear_links(after, links, operation.at)
     if operation.raised:  # the register that says whether the call threw
         for after in ends:
             after.registers[operation.raised], after.raised = int(after.raised), False

@@ -14,7 +14,7 @@ from ownership.infer.structure.shapes import Slot
 from ownership.infer.walk import annotated
 from ownership.infer.walk.conditions import assume
 from ownership.infer.walk.frame import Frame
-from ownership.infer.walk.memory import copies, elements, intrusive_lists, keepers, lifetime, linked_lists
+from ownership.infer.walk.memory import copies, detaching, elements, intrusive_lists, keepers, lifetime, linked_lists
 from ownership.infer.walk.merging import collection, partition
 from ownership.infer.walk.merging.join import join
 from ownership.infer.walk.state import BLANK, UNTOUCHED, Account, ElementMark, State
@@ -76,6 +76,7 @@ class Walker:
             revisit = is_back_edge or (block in self._loops and bool(self._loops[block].seen))
             self._walk(block, self._widen(states, block) if revisit else states)
         self._frame.ledger.current_edges = {}
+        detaching.close(self._frame, [exit.state for exit in self._exits])
         return self._exits
 
     def _entry(self) -> State:

@@ -71,7 +71,8 @@ def release(state: State, value: Value, amount: Linear, event: Event, pointee: T
     if any(earlier.verb is Verb.OVERWRITE and earlier.callee for earlier in account.history):
         frame.seen.releases.after_overwrite.add(symbol)
     # A node that was unlinked is the function's, whichever of its lists it was found on.
-    if amount == ONE and not account.was_retained and not intrusive_lists.lists_left(account):
+    is_unlinked = intrusive_lists.lists_left(account) or symbol in frame.seen.lists.detached
+    if amount == ONE and not account.was_retained and not is_unlinked:
         _note_evidence(frame, symbol, event, replaced)
 
 

@@ -14,7 +14,16 @@ from ownership.infer.limits import MOST_CACHED_CELLS
 from ownership.infer.structure.shapes import Slot
 from ownership.infer.walk import annotated
 from ownership.infer.walk.ledger import Priority, Reason, Rule
-from ownership.infer.walk.memory import access_paths, aliasing, elements, handles, lengths, linked_lists, loads
+from ownership.infer.walk.memory import (
+    access_paths,
+    aliasing,
+    detaching,
+    elements,
+    handles,
+    lengths,
+    linked_lists,
+    loads,
+)
 from ownership.infer.walk.state import State, releases_in
 from ownership.infer.walk.values import Event, Index, Origin, Ref, Sharing, Symbol, Value, Verb
 from ownership.ir.operations import Change, Items
@@ -49,6 +58,8 @@ def _note_write(state: State, address: Ref, field: Field | None, value: Value, p
         # `*out = p` only hands `p` back, so it does not count as storing it elsewhere.
         if address.symbol.origin not in (Origin.STACK, Origin.ALLOCATED) and (field or not address.symbol.path):
             frame.seen.writes.stored_elsewhere.add(value.symbol)
+        if not frame.is_plain_local(address):
+            detaching.note_store(state, address, value)
         if address.symbol.origin is Origin.STATIC and field:
             frame.seen.writes.in_statics.add(value.symbol)
         if field and frame.layout.is_link(field) and value == Ref(address.symbol, address.steps[:-1]):
