@@ -12,12 +12,13 @@ from ownership.infer.boundary import commands
 from ownership.infer.limits import MOST_CODES, MOST_FLAGS, MOST_STATUS_MEMBERS
 from ownership.infer.walk.conditions import assume
 from ownership.infer.walk.frame import Frame
+from ownership.infer.walk.memory.handles import NO_HANDLE
 from ownership.infer.walk.memory.stores import may_own
 from ownership.infer.walk.merging import partition
 from ownership.infer.walk.state import UNTOUCHED
 from ownership.infer.walk.values import Origin, Ref, Symbol, Value
 from ownership.infer.walk.walker import Exit
-from ownership.ir.operations import Comparison
+from ownership.ir.operations import NEGATED, Comparison
 from ownership.ir.types import TypeKind
 from ownership.solver.linear import ONE, ZERO
 from ownership.spec.vocabulary import RETURN, New, Path, Set, Step, Test
@@ -90,20 +91,25 @@ def _with_member_guards(frame: Frame, found: list[ExitCase]) -> list[ExitCase]:
 
 
 def _by_emptiness(case: ExitCase) -> list[ExitCase]:
-    """Split a case where an out-parameter is filled only if it is null: `if (!*out) *out = make();`."""
+    """Split a case where an out-parameter is filled only if it is null: `if (!*out) *out = make();`.
+
+    A descriptor is null in that sense if it is negative: `if (*fd < 0) *fd = open(path, 0);`.
+    """
     for old in dict.fromkeys(symbol for exit in case.exits for symbol in exit.state.ranges):
-        if not (old.path and old.path.steps == _OUT and old.address and old.pointer):
+        if not (old.path and old.path.steps == _OUT and old.address):
             continue
-        empty = [exit for exit in case.exits if exit.state.is_null(Ref(old))]
-        rest = [exit for exit in case.exits if not exit.state.is_null(Ref(old))]
+        is_none: Comparison = "==" if old.pointer else "<"
+        is_some = NEGATED[is_none]
+        empty = [exit for exit in case.exits if not exit.state.range_of(Ref(old)).where(is_some, 0)]
+        rest = [exit for exit in case.exits if exit.state.range_of(Ref(old)).where(is_some, 0)]
         present = (exit for exit in rest if not exit.state.is_absent(old))
-        untested = [exit for exit in present if exit.state.range_of(Ref(old)) != POSITIVE]
+        untested = [exit for exit in present if exit.state.range_of(Ref(old)).has(0 if old.pointer else -1)]
         kept = all(exit.state.cells.get(old.address, Ref(old)) == Ref(old) for exit in rest)
         if rest and kept and any(exit.state.object_of(exit.state.cells.get(old.address)) for exit in empty):
             empty += (_with_null(exit, old) for exit in untested)  # such as one that fails before it looks
             return [
-                case._replace(exits=empty, guard=(*case.guard, Test(old.path, "==", 0))),
-                case._replace(exits=rest, guard=(*case.guard, Test(old.path, "!=", 0))),
+                case._replace(exits=empty, guard=(*case.guard, Test(old.path, is_none, 0))),
+                case._replace(exits=rest, guard=(*case.guard, Test(old.path, is_some, 0))),
             ]
     return [case]
 
@@ -112,7 +118,7 @@ def _with_null(original: Exit, pointer: Symbol) -> Exit:
     """A copy of an exit in which `pointer` is null."""
     state = original.state.fork()
     state.accounts.setdefault(pointer, UNTOUCHED)
-    state.ranges[pointer] = NULL
+    state.ranges[pointer] = NULL if pointer.pointer else NO_HANDLE
     return original._replace(state=state)
 
 

@@ -242,7 +242,7 @@ def _replace(builder: OutcomeBuilder, output: _Output, old: Symbol, unchanged: l
         builder.adjust(index, old, ZERO.minus(output.share))
     if output.member:
         builder.replaced[old] = output.share
-    elif old.path and all(builder.state(index).is_absent(old) for index in exits):
+    elif old.path and old.pointer and all(builder.state(index).is_absent(old) for index in exits):
         builder.guard += {Test(old.path, "==", 0)}.difference(builder.case.guard)
     # Where a tag decides whether a member is released and cleared, the other exits are taken to have none.
     cleared = output.member and _is_placeholder(_objects(builder, output.contents))

@@ -6,6 +6,9 @@ A *handle* is a number that owns a resource, such as a file descriptor. Outside 
 from ownership.infer.walk.state import State
 from ownership.infer.walk.values import Event, Index, Ref, Value, Verb
 from ownership.ir.types import Location
+from ownership.symbolic.ranges import exactly
+
+NO_HANDLE = exactly(-1)
 
 
 def has_fixed_index(cell: Ref) -> bool:

@@ -160,5 +160,5 @@ def _is_root(state: State, symbol: Symbol, account: Account, contents: dict[Symb
     if state.accounts.get(symbol.address.symbol, UNTOUCHED).freed:
         return state.frame.leaves_to_caller(symbol)
     if not symbol.pointer:
-        return account.balance != ZERO
+        return account.balance != ZERO or (symbol.address in state.cells and symbol in state.ranges)  # an old handle
     return account is not UNTOUCHED or symbol in contents or symbol in state.ranges
