@@ -12,6 +12,7 @@ from ownership.infer.walk.memory import (
     copies,
     detaching,
     elements,
+    handles,
     intrusive_lists,
     items,
     lengths,
@@ -70,6 +71,7 @@ def _offset(state: State, operation: Offset) -> None:
 
 
 def _call(state: State, operation: Call) -> list[State]:
+    handles.track_tested(state, operation)
     links = detaching.before_call(state, operation)
     ends = _with_results(invoke.call(state, operation), operation)
     for after in ends if links else ():

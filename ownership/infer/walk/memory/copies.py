@@ -7,7 +7,7 @@ from ownership.infer.walk.memory import aliasing, elements, loads, stores
 from ownership.infer.walk.state import State, releases_in
 from ownership.infer.walk.values import Event, Origin, Ref, Sharing, Symbol, Value, Verb
 from ownership.ir.types import Field, Type, TypeKind
-from ownership.solver.linear import ZERO, Linear
+from ownership.solver.linear import Linear
 from ownership.spec.vocabulary import RETURN, Path, Step
 
 
@@ -79,7 +79,7 @@ def _is_shallow_copy(state: State, target: Path, symbol: Symbol, share: Linear) 
     frame, field, account = state.frame, target.steps[-2], state.account(symbol)
     if not isinstance(field, Field) or target.steps.count(Step.LOAD) > 1 or frame.layout.is_tidy(field.record):
         return False
-    if account.balance.plus(share) != ZERO or releases_in(account.history):
+    if account.balance.plus(share).highest > 0 or releases_in(account.history):
         return False
     # A function that also changes something else may be moving the record out, as in `return s->items[--s->count];`.
     outermost = target.steps[0].record if isinstance(target.steps[0], Field) else field.record
