@@ -77,13 +77,14 @@ class Suspect(NamedTuple):
 
 class Answer(Enum):
     WITNESSED = "witnessed"
+    LATENT = "latent"  # an exact path through the function shows it, but is tied to no caller or no allocation
     UNDECIDED = "undecided"
     KEPT = "kept"  # on every path, memory that outlives the function still points to the object
     REFUTED = "refuted"
 
 
 class Verdict(Struct, frozen=True):
-    """The answer to one claim. Its other members describe the witness, if there is one."""
+    """The answer to one claim. Its other members describe the path, if it is witnessed or latent."""
 
     answer: Answer
     path: tuple[Note, ...] = ()  # in the order of execution

@@ -6,7 +6,7 @@ from functools import partial
 
 from msgspec.structs import replace
 
-from ownership.findings.claims import UNDECIDED, Claim, Verdict
+from ownership.findings.claims import UNDECIDED, Answer, Claim, Verdict
 from ownership.ir.debugging import debugging
 from ownership.ir.units import Function, Skipped
 from ownership.isolation.errors import WorkerError
@@ -77,11 +77,12 @@ class Replayer(Analysis):
             is_escape = batch[0].plain  # only an escape has this second wording, for when it is witnessed
             searcher = Searcher(self._world, limits.ESCAPE_STEPS if is_escape else limits.SEARCH_STEPS)
             found = searcher.first_witness([claim for claim in placed if claim.is_confirmable])
-            verdicts.update([found] if found else [])
+            verdicts.update([found] if found else searcher.latent)
             prover = Prover(self._world)
             for claim in placed:
-                if verdicts[claim] is UNDECIDED and (found or claim.is_listed):
-                    verdicts[claim] = Verdict(prover.answer(claim))
+                is_wanted = verdicts[claim].answer is not Answer.WITNESSED and (found or claim.is_listed)
+                if is_wanted and (answer := prover.answer(claim)) is not Answer.UNDECIDED:
+                    verdicts[claim] = Verdict(answer)
         except (WorkerError, MemoryError):
             raise
         except Exception:  # a fault here must not cost the warning, or the others

@@ -8,6 +8,7 @@ PROOF_STEPS = 3_500  # All the proofs for one warning share these. A proof that 
 STEPS_A_SEARCH, STEPS_A_PROOF = 5_000, 3_000  # One attempt gets no more, so that a hopeless one leaves some over.
 STEPS_TO_REACH = 1_500  # A witness that needs nothing of its callers gets only these to show that they reach it.
 STEPS_TO_WIDEN = 1_000  # A narrow search that fails is repeated with more paths only if it took no more.
+STEPS_FOR_LATENT = 1_500  # A leak with no witness gets these besides, for a path that loses what was there on entry.
 CLAIMS = 12  # Only the first claims of a warning are replayed, since they share one cause.
 
 # Paths. Each one that goes on beside the others costs as much again.

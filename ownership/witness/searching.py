@@ -9,7 +9,9 @@ from collections import deque
 from itertools import takewhile
 from typing import NamedTuple
 
-from ownership.findings.claims import Claim, Edge, Verdict
+from msgspec.structs import replace
+
+from ownership.findings.claims import Answer, Claim, Edge, Verdict
 from ownership.findings.warning import Kind
 from ownership.ir.units import Duty
 from ownership.symbolic.conditions import assume
@@ -21,6 +23,7 @@ from ownership.witness import limits, narration, scenarios
 from ownership.witness.calls import CallingReplay
 from ownership.witness.explorers import Route, Searching
 from ownership.witness.feasibility import inputs_of, is_feasible
+from ownership.witness.references import is_due, is_referenced
 from ownership.witness.replay import FinishedError
 from ownership.witness.scenarios import Scenario
 from ownership.witness.world import ALLOCATES, ReplayWorld
@@ -62,6 +65,16 @@ class Search(CallingReplay):
         """Only a proof cares about a path that might show the claim."""
 
 
+class LatentSearch(Search):
+    """Also accepts the loss of an object that the function is only assumed to own, since it was there on entry."""
+
+    def possible(self, state: State) -> None:
+        for account in state.ledger.accounts:
+            is_followed = account.is_suspect and account.in_sight and not account.is_overdue
+            if is_followed and is_due(state, account) and not is_referenced(state, account.object):
+                self.shown(state, account.object)
+
+
 class Searcher:
     """Makes the searches for one warning, within one budget."""
 
@@ -69,6 +82,7 @@ class Searcher:
         self._world, self._steps = world, steps
         self._reserve = steps * limits.RESERVED
         self._is_exhausted = False  # the latest search ran out of steps
+        self.latent: dict[Claim, Verdict] = {}  # the claims with a path that could not be made a witness
 
     def first_witness(self, claims: list[Claim]) -> tuple[Claim, Verdict] | None:
         """The first claim that has a witness, with its verdict. Raises `WorkerError` if the solver fails."""
@@ -76,7 +90,20 @@ class Searcher:
             if verdict := self._reached(claim, scenarios.alone(self._world, claim), limits.STEPS_A_SEARCH):
                 return claim, verdict
         # A leak of what the function itself acquires (`made_at`) needs nothing from a caller.
-        return self._outwards([claim for claim in claims if not (claim.is_leak and claim.made_at)])
+        claims = [claim for claim in claims if not (claim.is_leak and claim.made_at)]
+        if found := self._outwards(claims):
+            return found
+        self._steps = limits.STEPS_FOR_LATENT
+        for claim in claims:
+            if claim.is_leak and self._steps > 0 and not self.latent:
+                self._keep_latent(
+                    claim, self._checked(claim, scenarios.alone(self._world, claim), self._steps, LatentSearch)
+                )
+        return None
+
+    def _keep_latent(self, claim: Claim, witness: Witness | None) -> None:
+        if witness:
+            self.latent.setdefault(claim, replace(witness.verdict, answer=Answer.LATENT))
 
     def _may_start(self, _: object = None) -> bool:
         """Whether there are steps left for a new search, besides the reserve, which the first witness frees."""
@@ -130,11 +157,12 @@ class Searcher:
                 # The shorter path is told, unless the caller brings the fault about in another way.
                 return reached if witness.verdict.is_as_claimed and not reached.is_as_claimed else witness.verdict
             if self._is_exhausted:  # a real allocation speaks for a leak, but nothing does for a guess at memory
+                self._keep_latent(claim, witness)
                 return witness.verdict if claim.is_leak or Sort.INITIAL not in witness.inputs else None
         # The witness falls only if there are callers, all were tried, and none brings it about.
         return None if 0 < len(outer) <= limits.CALLERS else witness.verdict
 
-    def _checked(self, claim: Claim, scenario: Scenario, budget: int) -> Witness | None:
+    def _checked(self, claim: Claim, scenario: Scenario, budget: int, kind: type[Search] = Search) -> Witness | None:
         """Search with few callees entered, which is cheap: first along the analysis's path, and then along any edges.
 
         A witness that has passed over small callees must then be found again with those entered.
@@ -142,7 +170,7 @@ class Searcher:
         floor, excluded = max(self._steps - budget, 0), set[Edge](claim.excluded)
 
         def search(avoided: set[Edge], width: int, small: int, route: Route = frozenset()) -> Witness | None:
-            replay = Search(self._world, claim, scenario, avoided, self._steps - floor)
+            replay = kind(self._world, claim, scenario, avoided, self._steps - floor)
             replay.width, replay.small, replay.route = width, small, route
             self._is_exhausted = not replay.attempt() and not replay.witness
             self._steps -= replay.work
@@ -158,5 +186,6 @@ class Searcher:
         floor = max(self._steps - budget, 0)
         checked = search(avoided, limits.NARROW, limits.SMALL, witness.route)
         if not checked and self._is_exhausted:  # so the small callees are taken on trust, as large ones are
+            self._keep_latent(claim, witness)
             return witness if claim.is_leak else None
         return checked or search(excluded, limits.WIDE, limits.SMALL)
