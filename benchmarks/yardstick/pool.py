@@ -1,0 +1,147 @@
+"""The packages of the blind rounds, and how a package is described and configured.
+
+The pool has a list of C packages and a list of C++ packages. Each list was sorted by name, and one
+`random.Random(2027)` shuffled first the C list (without libgd2, which was already used) and then the C++ list. Each
+round takes the next three of each. A package is skipped only if it cannot be configured, or if its library has more
+than about 90,000 lines.
+
+Do not check a package, or read its source, before its round is drawn.
+"""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Project:
+    package: str
+    configure: str  # a shell command that leaves compile_commands.json at the root
+    needs: str = "cmake"
+
+
+def cmake(options: str, source: str = ".", then: str = "true") -> str:
+    """A command that configures with CMake. `then` makes the files that the build generates."""
+    configure = f"cmake -S {source} -B build -DCMAKE_EXPORT_COMPILE_COMMANDS=ON {options}"
+    return f"{configure} && cp build/compile_commands.json . && {then}"
+
+
+def recorded(targets: str) -> str:
+    """A command that records what `make` would compile. The compilers do nothing, so later steps may fail."""
+    stubs = 'mkdir -p stubs && for tool in cc c++ gcc g++; do ln -sf /bin/true "stubs/$tool"; done'
+    make = f'PATH="$PWD/stubs:$PATH" bear -- make -k {targets}'
+    return f"{stubs} && ({make} || true) && grep -q file compile_commands.json"
+
+
+def autotools(options: str, targets: str, first: str = "true") -> str:
+    """A command that runs `first`, then `./configure`, and records the build of the targets."""
+    return f"{first} && ./configure --disable-shared --disable-dependency-tracking {options} && {recorded(targets)}"
+
+
+AUTORECONF = "autoreconf -fi"
+AUTOTOOLS = "bear autoconf automake libtool pkg-config"
+# Clang rejects three lines in templates that OpenFst never instantiates.
+_MEND_OPENFST = (
+    r"sed -i -E '679,680s/ = (.*);/.reset(\1);/' src/include/fst/fst.h"
+    " && sed -i '316s/table.s_/table.selector_/' src/include/fst/bi-table.h"
+)
+
+_PACKAGES = [
+    Project("wavpack", cmake("-DBUILD_TESTING=OFF -DWAVPACK_ENABLE_ASM=OFF -DWAVPACK_BUILD_DOCS=OFF")),
+    Project("libmaxminddb", cmake("-DBUILD_TESTING=OFF")),
+    Project(
+        "libwebsockets",
+        cmake("-DLWS_WITHOUT_TESTAPPS=ON -DLWS_WITH_MINIMAL_EXAMPLES=OFF -DLWS_WITH_SHARED=OFF -DDISABLE_WERROR=ON"),
+        "cmake libssl-dev",
+    ),
+    Project("openfst", autotools("--disable-bin", "-C src/lib", _MEND_OPENFST), "bear"),
+    Project("libmatroska", cmake(""), "cmake libebml-dev"),
+    Project("tinyxml", recorded("tinyxml.o tinyxmlparser.o tinyxmlerror.o tinystr.o"), "bear"),
+    Project("libexif", autotools("--disable-nls", "-C libexif", AUTORECONF), f"{AUTOTOOLS} autopoint gettext"),
+    Project(
+        "libpcap",
+        autotools(
+            "--without-libnl --disable-dbus --disable-rdma --disable-bluetooth",
+            "libpcap.a",
+        ),
+        "bear bison flex",
+    ),
+    Project("libusb-1.0", autotools("--disable-udev", "-C libusb"), "bear"),
+    Project(
+        "libofx",
+        cmake("-DBUILD_TESTING=OFF -DENABLE_OFXCONNECT=OFF -DENABLE_OFXDUMP=OFF -DENABLE_OFX2QIF=OFF"),
+        "cmake libosp-dev pkg-config",
+    ),
+    Project(
+        "libraw",
+        autotools(
+            "--disable-examples --disable-openmp --disable-jasper --disable-lcms --disable-jpeg",
+            "lib/libraw.la",
+            AUTORECONF,
+        ),
+        f"{AUTOTOOLS} zlib1g-dev",
+    ),
+    Project("gflags", cmake("-DBUILD_TESTING=OFF -DBUILD_gflags_nothreads_LIB=OFF")),
+    Project(
+        "jq",
+        autotools(
+            "--disable-maintainer-mode --disable-docs --disable-valgrind",
+            "src/builtin.inc src/version.h libjq.la src/main.o",
+            AUTORECONF,
+        ),
+        f"{AUTOTOOLS} libonig-dev",
+    ),
+    Project(
+        "libzstd",
+        cmake(
+            "-DZSTD_BUILD_TESTS=OFF -DZSTD_BUILD_PROGRAMS=OFF -DZSTD_BUILD_SHARED=OFF -DZSTD_LEGACY_SUPPORT=OFF",
+            source="build/cmake",
+        ),
+    ),
+    Project(
+        "libcoap3",
+        cmake("-DENABLE_TESTS=OFF -DENABLE_EXAMPLES=OFF -DENABLE_DOCS=OFF -DDTLS_BACKEND=openssl"),
+        "cmake libssl-dev",
+    ),
+    Project("clucene-core", cmake("-DENABLE_COMPILE_TESTS=OFF"), "cmake zlib1g-dev"),
+    Project("id3lib3.8.3", autotools("", "-C src"), "bear zlib1g-dev"),
+    Project(
+        "djvulibre",
+        autotools("--disable-xmltools --disable-desktopfiles", "-C libdjvu", AUTORECONF),
+        f"{AUTOTOOLS} libjpeg-dev",
+    ),
+    Project(
+        "tiff",
+        cmake("-Dtiff-tests=OFF -Dtiff-tools=OFF -Dtiff-contrib=OFF -Dtiff-docs=OFF"),
+        "cmake libjpeg-dev zlib1g-dev",
+    ),
+    Project(
+        "libmicrohttpd",
+        autotools("--disable-examples --disable-doc --disable-curl --disable-https", "-C src/microhttpd"),
+        "bear",
+    ),
+    Project("libxslt", cmake("-DLIBXSLT_WITH_TESTS=OFF -DLIBXSLT_WITH_PYTHON=OFF"), "cmake libxml2-dev"),
+    Project("libsass", recorded("static"), "bear"),
+    Project("re2", cmake("-DRE2_BUILD_TESTING=OFF")),
+    Project("snappy", cmake("-DSNAPPY_BUILD_TESTS=OFF -DSNAPPY_BUILD_BENCHMARKS=OFF")),
+    Project(
+        "mosquitto",
+        cmake("-DDOCUMENTATION=OFF -DWITH_CJSON=OFF -DWITH_PLUGINS=OFF -DWITH_BUNDLED_DEPS=OFF"),
+        "cmake libssl-dev uthash-dev",
+    ),
+    Project("libyang2", cmake("-DENABLE_TESTS=OFF -DENABLE_VALGRIND_TESTS=OFF"), "cmake libpcre2-dev"),
+    Project("libconfig", autotools("--disable-examples", "-C lib"), "bear"),
+    Project("uchardet", cmake("-DBUILD_STATIC=OFF")),
+    Project(
+        "recastnavigation", cmake(" ".join(f"-DRECASTNAVIGATION_{part}=OFF" for part in ("DEMO", "TESTS", "EXAMPLES")))
+    ),
+    Project("soundtouch", cmake("")),
+]
+POOL = {project.package: project for project in _PACKAGES}
+
+# These were skipped for their size: libgit2 (115,000 lines) and yaz (138,000) in round 1, mbedtls (100,000) in round 2.
+ROUNDS = {
+    1: ["wavpack", "libmaxminddb", "libwebsockets", "openfst", "libmatroska", "tinyxml"],
+    2: ["libexif", "libpcap", "libusb-1.0", "libofx", "libraw", "gflags"],
+    3: ["jq", "libzstd", "libcoap3", "clucene-core", "id3lib3.8.3", "djvulibre"],
+    4: ["tiff", "libmicrohttpd", "libxslt", "libsass", "re2", "snappy"],
+    5: ["mosquitto", "libyang2", "libconfig", "uchardet", "recastnavigation", "soundtouch"],
+}
