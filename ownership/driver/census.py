@@ -23,7 +23,7 @@ def take(settings: Settings, progress: Progress) -> tuple[list[Site], Coverage]:
     whole, resources = linked(settings, progress), Resources(settings.cores)
     replayer = Replayer(whole.program.copy(), unchecked_allocation=False)
     analysis = inferred(whole, settings, resources, progress)
-    suspects = (suspect.guided(all_ranks=True) for suspect in analysis.inference.suspects)
+    suspects = (suspect.guided() for suspect in analysis.inference.suspects)
     claims = [replace(claim, is_confirmable=True) for each in suspects for claim in each.claims if claim.is_leak]
     verdicts, _ = verdicts_on([[claim] for claim in claims], replayer, resources, partial(progress, "Finding paths"))
     leaks = {claim: verdicts.get(claim, UNDECIDED) for claim in claims}

@@ -13,12 +13,13 @@ from ownership.driver.findings import Findings, findings_of
 from ownership.driver.pipeline import Linked, inferred, linked, skipped_in
 from ownership.driver.settings import Progress, Settings, quiet
 from ownership.driver.simulating import Simulating
+from ownership.findings.beliefs import Provenance
 from ownership.findings.overlap import INFERRED, reconciled
 from ownership.findings.result import Coverage, Result
 from ownership.findings.selection import result_of
 from ownership.ir.units import Skipped
 from ownership.program.calls import CallGraph
-from ownership.ranking.verdicts import ranked
+from ownership.ranking.warnings import prepared, ranked
 from ownership.schedule.resources import Archive, Resources
 from ownership.valueflow.slices import Slicer
 from ownership.witness.analysis import Replayer, verdicts_on
@@ -44,13 +45,14 @@ def examine_linked(
                 analysis = inferred(whole, settings, resources, simulating.progress)
             simulation = simulating.result()
         groups = [analysis.inference.suspects if analysis else [], simulation.suspects]
-        groups = [[suspect.guided(all_ranks) for suspect in group] for group in groups]
+        provenance = analysis.inference.provenance if analysis else Provenance.empty()
+        groups = [prepared(group, provenance, all_ranks) for group in groups]
         wanted = [each.claims for group in groups for each in group]
         replayer = Replayer(program, settings.unchecked_allocation, calls)
         verdicts, skipped = verdicts_on(wanted, replayer, resources, partial(progress, "Finding paths"))
     coverage = analysis.coverage if analysis else replace(coverage, functions=simulation.simulated)
     is_never_freed = Slicer(analysis.world).is_never_freed if analysis else lambda claim: False
-    by_inference, by_simulation = (ranked(group, verdicts, is_never_freed) for group in groups)
+    by_inference, by_simulation = (ranked(group, provenance, verdicts, is_never_freed) for group in groups)
     warnings = [*reconciled(by_inference, by_simulation, settings.kinds), *complaints(whole.program)]
     return findings_of(warnings, whole, _without(coverage, [*skipped, *simulation.skipped]), settings)
 

@@ -7,7 +7,6 @@ from msgspec.structs import replace
 
 from ownership.containers.drafts import Drafts
 from ownership.driver.settings import Progress
-from ownership.findings.warning import Rank
 from ownership.infer.analysis import Inference, infer
 from ownership.infer.export.members import owning_fields
 from ownership.ir.types import Field, plain_name
@@ -32,7 +31,7 @@ def trials_of(places: Sequence[Place], program: Program, progress: Progress) -> 
         return [], []
     graph = CallGraph(program, also=tried)
     inference = infer(program, graph, ALONE, partial(progress, "Analysing"))
-    escapes = {each.warning.function for each in inference.suspects if each.warning.rank is Rank.ESCAPE}
+    escapes = {each.warning.function for each in inference.suspects if not each.claims[0].is_definite}
     sure = inference.signatures.keys() - inference.beliefs.doubted - escapes
     retention, owning = Retention(program, graph), owning_fields(inference.inferrer.knowledge)
     trials = [

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from msgspec import Struct
 from msgspec.structs import replace
 
-from ownership.findings.selection import is_shown
+from ownership.findings.beliefs import Belief
 from ownership.findings.warning import Kind, Note, Warning
 from ownership.ir.types import Field, Location
 
@@ -38,6 +38,11 @@ class Claim(Struct, frozen=True, kw_only=True):
     origin: Location | None = None  # a call, in any function, that allocates such an object
     waypoints: tuple[Location, ...] = ()  # the other steps that the warning speaks of
 
+    # What it rests on.
+    is_definite: bool = True  # it is no escape, so the analysis followed its object all the way
+    is_stated: bool = False  # it goes against an annotation
+    beliefs: tuple[Belief, ...] = ()
+
     # How it is reported.
     is_confirmable: bool = False  # a witness would settle it, since nothing else that it rests on is in doubt
     is_listed: bool = True  # its warning is in the report even with no witness, so a refutation would matter
@@ -61,17 +66,12 @@ class Suspect(NamedTuple):
     warning: Warning
     claims: tuple[Claim, ...] = ()
 
-    def guided(self, all_ranks: bool) -> "Suspect":
-        """Tell its claims what the warning says of the allocation and the other steps, and whether it is listed."""
+    def guided(self) -> "Suspect":
+        """Tell its claims what the warning says of the allocation and the other steps."""
         warning = self.warning
         origin, others = warning.origin and warning.origin.at, (*warning.violations, *warning.path)
         places = () if warning.kind in _LEAKS else tuple(note.at for note in others)
-        claims = (
-            replace(
-                claim, origin=origin, waypoints=(*claim.waypoints, *places), is_listed=all_ranks or is_shown(warning)
-            )
-            for claim in self.claims
-        )
+        claims = (replace(claim, origin=origin, waypoints=(*claim.waypoints, *places)) for claim in self.claims)
         return Suspect(warning, tuple(claims))
 
 

@@ -54,6 +54,7 @@ class Move(Struct, frozen=True):
 
 
 class Evidence(Struct, frozen=True, kw_only=True, omit_defaults=True):
+    reasons: tuple[str, ...] = ()  # why it has its rank, in sentences
     container: str = ""  # the one whose elements the warning is about
     signatures: tuple[Premise, ...] = ()
     constraints: tuple[Constraint, ...] = ()  # those in conflict, the dropped ones first

@@ -47,7 +47,7 @@ class Warning(Struct, frozen=True, kw_only=True):
     id: str = ""
     review: Review | None = None  # if the run was compared with a baseline
     kind: Kind
-    rank: Rank
+    rank: Rank = Rank.ESCAPE  # a warning is hidden until `ranking` finds evidence for it
     message: str
     at: Location
     function: str

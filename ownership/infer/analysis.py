@@ -6,21 +6,22 @@
 3. Analyse them again with the ownership of those fields left open, to gather evidence.
 4. Decide all the fields together.
 5. Analyse them with the fields fixed. The constraints that a function's solution drops are its violations.
-6. Rank the violations by all that is then known, and group them into warnings.
+6. Tell definite violations from escapes by all that is then known, and group them into warnings.
 
 A step repeats a function's analysis only if something that it read has changed.
 """
 
+from collections import Counter, defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
 
+from ownership.findings.beliefs import Belief, Provenance
 from ownership.findings.claims import Suspect
 from ownership.infer import fields, stated
 from ownership.infer.boundary.spelling import as_written
 from ownership.infer.decisions import Decisions
 from ownership.infer.diagnostics.causes import by_cause
-from ownership.infer.diagnostics.doubts.premises import reconsidered
 from ownership.infer.inferrer import Inferrer, Report
 from ownership.infer.limits import MOST_EVIDENCE_SWEEPS
 from ownership.infer.sweep import sweep, visit
@@ -42,6 +43,7 @@ SWEEPS = 3  # the least that a run makes, for the progress meter
 class Inference:
     inferrer: Inferrer  # for exporting a library's interface, and for checking specs against bodies
     suspects: list[Suspect]
+    provenance: Provenance
     beliefs: Beliefs
     analysed: list[str]  # the functions of the program's own source that were analysed
     skipped: list[Skipped]
@@ -79,7 +81,7 @@ def infer(
         sweep(knowledge, runner, meter.advance)
         reports = _reports(inferrer)
         _record_sweep(inferrer, reports)
-        # Ranks depend on what that sweep recorded, so the functions with violations are analysed again.
+        # Escapes depend on what that sweep recorded, so the functions with violations are analysed again.
         visit(knowledge, runner, [name for name, report in reports.items() if report.has_violations])
     reports = _reports(inferrer)
     in_source = [name for name in reports if not program.functions[name].system]
@@ -89,7 +91,8 @@ def infer(
     skipped = (*knowledge.structure.skipped.values(), *runner.skipped.values(), *undecided)
     return Inference(
         inferrer,
-        suspects=by_cause(list(reconsidered(warnings, graph.called)), knowledge),
+        suspects=by_cause(warnings, knowledge),
+        provenance=_provenance({name: reports[name] for name in in_source}),
         beliefs=_beliefs(inferrer, reports),
         analysed=analysed,
         skipped=[skip for skip in skipped if not program.functions[skip.name].system],
@@ -145,6 +148,15 @@ def _reports(inferrer: Inferrer) -> dict[str, Report]:
     knowledge = inferrer.knowledge
     names = (name for group in knowledge.structure.graph.groups for name in group if name in knowledge.summaries)
     return dict(inferrer.reports.items(names))
+
+
+def _provenance(reports: dict[str, Report]) -> Provenance:
+    """The instances of a template count as one function, since they repeat one piece of source."""
+    agreeing = {(plain_name(name), belief) for name, report in reports.items() for belief in report.borne_out}
+    grounds: dict[str, list[Belief]] = defaultdict(list)
+    for name, report in reports.items():
+        grounds[plain_name(name)] += report.grounds
+    return Provenance(Counter(belief for _, belief in agreeing), dict(grounds))
 
 
 def _beliefs(inferrer: Inferrer, reports: dict[str, Report]) -> Beliefs:

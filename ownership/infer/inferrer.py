@@ -6,8 +6,9 @@ from functools import partial
 
 from msgspec import Struct
 
-from ownership.findings.warning import Rank
+from ownership.findings.beliefs import Belief
 from ownership.infer import fields, stated
+from ownership.infer.diagnostics.beliefs import Reliance
 from ownership.infer.diagnostics.blame import warnings_of
 from ownership.infer.diagnostics.causes import FunctionWarning
 from ownership.infer.diagnostics.evidence.signatures import Premises
@@ -35,6 +36,8 @@ class Report(Struct, array_like=True):
     tagged: list[int]  # the slots that it releases on only one side of a test
     handovers: list[Location]  # its stores into a slot that owns
     has_violations: bool
+    borne_out: list[Belief]  # the beliefs behind the objects that it gets right
+    grounds: list[Belief]  # those behind its signature
     is_doubted: bool  # it does not keep to its signature on every path
     warnings: list[FunctionWarning]  # once the fields are decided
     constraints: list[str]  # if they are to be explained
@@ -65,18 +68,21 @@ class Inferrer(Analysis):
     def _report(self, solved: Solved) -> Report:
         seen, violations, values = solved.frame.seen, violations_of(solved), defaultdict(int, solved.solution.values)
         is_reported = violations and not solved.frame.function.system and self.knowledge.fields.are_decided
+        reliance = Reliance(solved.frame)
         return Report(
             fields.evidence_in(solved),
             sorted((slot.variable, family) for slot, family in seen.writes.families if slot.name),
             sorted(filter(variables.is_permanent, (slot.variable for slot in tagged_slots(violations)))),
             sorted({at for at, amount in seen.stores if amount.value(values) < 0}),
             bool(solved.remainders),
+            reliance.borne_out(each.reason for each in violations),
+            reliance.grounds(),
             any(each.reason.symbol and each.reason.symbol.path for each in violations if _undermines_signature(each)),
-            warnings_of(solved, violations, self._premises) if is_reported else [],
+            warnings_of(solved, violations, self._premises, reliance) if is_reported else [],
             constraint_lines(solved) if self._explain else [],
         )
 
 
 def _undermines_signature(violation: Violation) -> bool:
-    """Whether a violation is likely, is a release that a flag decides, or leaves a released element in place."""
-    return violation.rank is Rank.LIKELY or violation.excused or violation.reason.rule is Rule.SLOT_REMOVED
+    """Whether a violation is definite, is a release that a flag decides, or leaves a released element in place."""
+    return violation.is_definite or violation.excused or violation.reason.rule is Rule.SLOT_REMOVED

@@ -1,1 +1,1 @@
-"""Give each warning its rank, from what the replay has answered to its claims."""
+"""Give each warning its rank, from the replay's answers to its claims and the support for the beliefs behind them."""

@@ -5,18 +5,12 @@ from collections.abc import Iterable, Iterator, Mapping
 from ownership.findings.catalogue import described
 from ownership.findings.evidence import Action, Constraint, Move, Premise, Source
 from ownership.findings.review import State
-from ownership.findings.warning import Note, Rank, Warning
+from ownership.findings.warning import Note, Warning
 from ownership.report.display import Style, harmless, shown_place, styled
 from ownership.report.excerpt import Sources
 from ownership.report.steps import path_of
 from ownership.report.text import headline, quotation
 
-_RANKS = {
-    Rank.CONFIRMED: "a replay through the real code shows it",
-    Rank.LIKELY: "no path that shows it was found, and none was ruled out",
-    Rank.ESCAPE: "ownership went where it cannot be followed, so there may be no defect",
-    Rank.REFUTED: "every path was tried, and none shows it",
-}
 _SOURCES = {
     Source.SHIPPED: "from a shipped spec",
     Source.USER: "from your spec",
@@ -44,6 +38,7 @@ def render(warning: Warning, texts: Mapping[str, bytes], colour: bool = False) -
 
     sections = {
         "About it": _facts(warning),
+        f"Why it is ranked '{warning.rank}'": map(harmless, evidence.reasons),
         "How it comes about": steps(path_of(warning)),
         "Where else it shows": steps(warning.violations[1:]),
         "How ownership flowed": map(_move, evidence.flow),
@@ -64,7 +59,7 @@ def _facts(warning: Warning) -> Iterator[str]:
     facts = {
         "id": warning.id,
         "kind": f"{warning.kind}{weaknesses}: {kind.title}",
-        "rank": f"{warning.rank}: {_RANKS[warning.rank]}",
+        "rank": warning.rank,
         "function": warning.function,
         "container": warning.evidence.container,
         "group": " ".join(each.id for each in warning.members),

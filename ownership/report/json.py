@@ -30,6 +30,7 @@ def _warning(warning: Warning) -> dict[str, object]:
         "origin": _place(warning.origin.at) if warning.origin else None,
         "violations": list(map(_note, warning.violations)),
         "path": list(map(_note, warning.path)),
+        "reasons": warning.evidence.reasons,
         "container": warning.evidence.container or None,
         "signatures": list(map(_signature, warning.evidence.signatures)),
         "constraints": list(map(_constraint, warning.evidence.constraints)),

@@ -10,7 +10,8 @@ from collections.abc import Callable, Iterator
 from functools import partial
 from typing import NamedTuple
 
-from ownership.findings.claims import Suspect
+from ownership.findings.claims import Claim, Suspect
+from ownership.findings.warning import Warning
 from ownership.ir.units import Function, Skipped
 from ownership.program.calls import CallGraph
 from ownership.program.link import Program
@@ -47,7 +48,7 @@ def simulate(
     written = [name for name in names if name not in runner.skipped and not program.functions[name].system]
     candidates = (candidate for _, group in world.candidates.items(written) for candidate in group)
     found = warnings_of(candidates, world.triggered)
-    suspects = [*found, *map(Suspect, Observers(program, world.members).warnings())]
+    suspects = [*found, *map(_stated, Observers(program, world.members).warnings())]
     return Simulation(suspects, len(written), list(runner.skipped.values()))
 
 
@@ -78,3 +79,9 @@ class Simulator(Analysis):
 
     def recipe(self) -> Callable[[], Analysis]:
         return partial(Simulator, self.program, self.world.options)
+
+
+def _stated(warning: Warning) -> Suspect:
+    """A breach of an annotation that is found from the flow of values alone, so that there is no path to replay."""
+    claim = Claim(function="", kind=warning.kind, note=warning.violations[0], is_simulated=True, is_stated=True)
+    return Suspect(warning, (claim,))

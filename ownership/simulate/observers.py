@@ -6,7 +6,7 @@ The object may be changed by its owner, so this follows the pointer through regi
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from ownership.findings.warning import Kind, Note, Rank, Warning
+from ownership.findings.warning import Kind, Note, Warning
 from ownership.ir import operations as ir
 from ownership.ir.flow import Flow
 from ownership.ir.types import Field, Location, TypeKind, plain_name
@@ -146,7 +146,6 @@ def _warning(function: Function, write: _Write) -> Warning:
     note = Note(write.at, f"{writer} through {write.view.subject}, which is only an observer")
     return Warning(
         kind=Kind.ANNOTATION,
-        rank=Rank.LIKELY,
         message=note.message,
         at=note.at,
         function=function.name,

@@ -6,8 +6,9 @@ import rustworkx
 
 from ownership.findings.claims import Claim
 from ownership.findings.evidence import Evidence
-from ownership.findings.warning import Kind, Note, Rank, Warning
+from ownership.findings.warning import Kind, Note, Warning
 from ownership.infer.diagnostics import wording
+from ownership.infer.diagnostics.beliefs import Reliance
 from ownership.infer.diagnostics.breaches import declared
 from ownership.infer.diagnostics.causes import FunctionWarning
 from ownership.infer.diagnostics.claims import claim_of
@@ -33,36 +34,27 @@ _ABOUT_ONE_OBJECT = (
 )
 
 
-def warnings_of(solved: Solved, violations: list[Violation], callees: Premises) -> list[FunctionWarning]:
+def warnings_of(
+    solved: Solved, violations: list[Violation], callees: Premises, reliance: Reliance
+) -> list[FunctionWarning]:
     """One warning for each group of related violations, with what `causes` needs to merge it with others."""
     speculative = is_speculative(solved.frame)  # it is the code for a `delete` that the program never does
     return [
         FunctionWarning(
             _warning(solved, group, callees),
-            _claims(solved, group),
+            _claims(solved, group, reliance),
             forgotten=_forgotten(solved, group[0]),
             virtual=group[0].virtual,  # the virtual function, if any, whose overriders disagree about the object
             speculative=speculative,
-            premise=_believed_field(solved, group[0]),
-            callee=group[0].culprit.callee,
         )
         for group in _partition(solved, violations)
     ]
 
 
-def _claims(solved: Solved, group: list[Violation]) -> tuple[Claim, ...]:
+def _claims(solved: Solved, group: list[Violation], reliance: Reliance) -> tuple[Claim, ...]:
     places = ((violation, at) for violation in group for at in violation.places)
-    claims = (claim_of(solved, violation, Note(at, wording.message(violation))) for violation, at in places)
+    claims = (claim_of(solved, violation, at, reliance.behind(violation.reason)) for violation, at in places)
     return tuple(sorted(claims, key=lambda claim: claim.note.at))
-
-
-def _believed_field(solved: Solved, violation: Violation) -> int | None:
-    """The variable of the field whose inferred ownership a violation rests on. None if its ownership is certain."""
-    slot = slot_behind(violation.reason)
-    knowledge = solved.frame.knowledge
-    firm = slot in knowledge.releases.by_destructor or slot in knowledge.stated.annotations or violation.breach
-    # Only fields, globals and their elements have names. Two releases are wrong whether or not the field owns.
-    return slot.variable if slot and slot.name and not firm and violation.reason.rule is not Rule.FREED_ONCE else None
 
 
 def _forgotten(solved: Solved, violation: Violation) -> Field | None:
@@ -72,7 +64,7 @@ def _forgotten(solved: Solved, violation: Violation) -> Field | None:
 
 
 def _partition(solved: Solved, violations: list[Violation]) -> list[list[Violation]]:
-    """Group the violations of one kind and rank that share an object, a statement or a component of the solver.
+    """Group the violations of one kind that share an object, a statement or a component. Escapes stay apart.
 
     Each violation has *ties*, and two with a tie in common are in one group. A component is a set of constraints that
     share variables.
@@ -96,7 +88,7 @@ def _partition(solved: Solved, violations: list[Violation]) -> list[list[Violati
         if reason.symbol and reason.symbol.address and reason.symbol.address.steps:
             ties.append((reason.symbol.address.symbol, violation.places[0]))
         for tie in ties:
-            sort = (violation.kind, violation.rank, _forgotten(solved, violation))
+            sort = (violation.kind, violation.is_definite, _forgotten(solved, violation))
             graph.add_edge(index, first.setdefault((sort, tie), index), None)
     return [[violations[index] for index in sorted(group)] for group in rustworkx.connected_components(graph)]
 
@@ -124,7 +116,6 @@ def _warning(solved: Solved, group: list[Violation], callees: Premises) -> Warni
     signatures = callees.behind(solved.frame, [violation.reason for violation in (lead, *group)])
     return Warning(
         kind=lead.kind,
-        rank=lead.rank,
         message=notes[0].message,
         at=notes[0].at,
         function=plain_name(solved.frame.function.name),
@@ -149,9 +140,9 @@ def _is_at_exit(solved: Solved, violation: Violation) -> bool:
 
 
 def _related_notes(solved: Solved, violation: Violation) -> Iterator[Note]:
-    """The other statements at which a likely defect shows: inside a callee, or where the other release is."""
+    """The other statements at which a definite violation shows: inside a callee, or where the other release is."""
     reason, in_callee = violation.reason, violation.culprit.in_callee
-    if violation.rank is not Rank.LIKELY:
+    if not violation.is_definite:
         return
     # A callee has a statement to point at if it overwrites, acts on elements or releases. Other leaks are omissions.
     shows_inside = violation.culprit.verb is Verb.OVERWRITE or reason.rule in _ABOUT_ELEMENTS or not violation.is_leak

@@ -1,4 +1,4 @@
-"""A *breach* is a violation that goes against an annotation. The reasons to doubt a violation do not apply to it."""
+"""A *breach* is a violation that goes against an annotation. It is definite, whatever the model makes of it."""
 
 from typing import NamedTuple
 

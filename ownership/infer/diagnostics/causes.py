@@ -10,7 +10,7 @@ from typing import NamedTuple
 from msgspec.structs import replace
 
 from ownership.findings.claims import Claim, Suspect
-from ownership.findings.warning import Kind, Note, Rank, Warning
+from ownership.findings.warning import Kind, Note, Warning
 from ownership.infer.diagnostics import wording
 from ownership.infer.diagnostics.overriders import Dispute, disputes
 from ownership.infer.knowledge import Knowledge
@@ -28,8 +28,6 @@ class FunctionWarning(NamedTuple):
     forgotten: Field | None = None  # a member that was still owned when its object ended
     virtual: tuple[str, int] | None = None  # a virtual function, and the parameter that the object went through
     speculative: bool = False  # it is about a `delete` of this class, which the program never does
-    premise: int | None = None  # the variable of the field whose inferred ownership it rests on
-    callee: str = ""  # the function at whose call it shows
 
 
 def by_cause(warnings: list[FunctionWarning], knowledge: Knowledge) -> list[Suspect]:
@@ -47,7 +45,7 @@ def by_cause(warnings: list[FunctionWarning], knowledge: Knowledge) -> list[Susp
     for member, group in groups.items():
         assert isinstance(member, Field)
         suspects += _forgotten(member, group, program.hierarchy.destructors.get(member.record))
-    suspects += (Suspect(_disputed(disputed[key], group, knowledge), _claims(group)) for key, group in keys.items())
+    suspects += (_disputed(disputed[key], group, knowledge) for key, group in keys.items())
     return _distinct(suspects)
 
 
@@ -60,7 +58,7 @@ def _distinct(suspects: list[Suspect]) -> list[Suspect]:
     alike: dict[object, list[Suspect]] = defaultdict(list)
     for suspect in suspects:
         warning = suspect.warning
-        alike[warning.at, warning.kind, warning.rank, warning.function, warning.message].append(suspect)
+        alike[warning.at, warning.kind, warning.function, warning.message].append(suspect)
     return [Suspect(group[0].warning, _claims(group)) for group in alike.values()]
 
 
@@ -79,24 +77,25 @@ def _forgotten(member: Field, group: list[FunctionWarning], destructor: Function
         yield from (Suspect(finding.warning, finding.claims) for finding in shown)
     else:
         note = Note(destructor.at, wording.forgets(destructor, member))
-        yield Suspect(_merged(note, destructor, [finding.warning for finding in shown], bool(real)), _claims(shown))
+        yield Suspect(_merged(note, destructor, shown, bool(real)), _claims(shown))
 
 
-def _disputed(dispute: Dispute, group: list[FunctionWarning], knowledge: Knowledge) -> Warning:
+def _disputed(dispute: Dispute, group: list[FunctionWarning], knowledge: Knowledge) -> Suspect:
     """The warning for two overriders that disagree. The caller's mistake, if any, says which of them to blame."""
-    warnings = [finding.warning for finding in group]
-    twice = bool(warnings) and _best(warnings).kind is not Kind.LEAK
+    twice = bool(group) and _best(group).kind is not Kind.LEAK
     # A double free blames the overrider that takes the argument, and a leak the one that only borrows it. For a result
     # it is the other way round.
     culprit = dispute.owner if twice != (dispute.position == RETURN) else dispute.lender
     other = dispute.lender if culprit is dispute.owner else dispute.owner
     note = Note(culprit.at, wording.disagrees(culprit, other, dispute.position, culprit is dispute.owner))
-    if not warnings:
-        # No caller went wrong. That is a likely defect only in a library that leaves the calls to its users.
-        rank = Rank.ESCAPE if _is_called(dispute, knowledge) or "main" in knowledge.summaries else Rank.LIKELY
-        warnings = [Warning(kind=Kind.LEAK, rank=rank, message="", at=culprit.at, function="")]
-    merged = _merged(note, culprit, warnings, keep_places=True)
-    return replace(merged, path=(*merged.path, Note(other.at, f"'{plain_name(other.name)}' is defined here")))
+    if not group:
+        # No caller went wrong. That is a defect only in a library that leaves the calls to its users.
+        is_definite = not _is_called(dispute, knowledge) and "main" not in knowledge.summaries
+        claim = Claim(function=culprit.name, kind=Kind.LEAK, note=note, is_definite=is_definite)
+        group = [FunctionWarning(Warning(kind=Kind.LEAK, message="", at=culprit.at, function=""), (claim,))]
+    merged = _merged(note, culprit, group, keep_places=True)
+    defined = Note(other.at, f"'{plain_name(other.name)}' is defined here")
+    return Suspect(replace(merged, path=(*merged.path, defined)), _claims(group))
 
 
 def _is_called(dispute: Dispute, knowledge: Knowledge) -> bool:
@@ -106,19 +105,20 @@ def _is_called(dispute: Dispute, knowledge: Knowledge) -> bool:
     return any(_first_declaration(method.name, knowledge) == dispute.method for method in methods)
 
 
-def _best(warnings: list[Warning]) -> Warning:
-    return min(warnings, key=lambda warning: (warning.rank is not Rank.LIKELY, warning.at))
+def _best(group: list[FunctionWarning]) -> Warning:
+    return min(group, key=lambda finding: (not finding.claims[0].is_definite, finding.warning.at)).warning
 
 
-def _merged(lead: Note, function: Function, warnings: list[Warning], keep_places: bool) -> Warning:
-    """The best of `warnings`, moved to `lead` in `function`. With `keep_places` it lists the places of them all."""
+def _merged(lead: Note, function: Function, group: list[FunctionWarning], keep_places: bool) -> Warning:
+    """The best of a group, moved to `lead` in `function`. With `keep_places` it lists the places of them all."""
+    warnings = [finding.warning for finding in group]
     others = sorted(
         {note for warning in warnings for note in warning.violations if keep_places and note.at != lead.at},
         key=lambda note: (note.at, note.message),
     )
-    origin = next((warning.origin for warning in (_best(warnings), *warnings) if warning.origin), None)
+    origin = next((warning.origin for warning in (_best(group), *warnings) if warning.origin), None)
     return replace(
-        _best(warnings),
+        _best(group),
         message=lead.message,
         at=lead.at,
         function=plain_name(function.name),

@@ -5,8 +5,9 @@ from operator import or_
 
 from msgspec.structs import replace
 
+from ownership.findings.beliefs import Belief
 from ownership.findings.claims import Claim, Edge
-from ownership.findings.warning import Kind, Note, Rank
+from ownership.findings.warning import Kind, Note
 from ownership.infer.diagnostics import wording
 from ownership.infer.diagnostics.violations import Violation
 from ownership.infer.function import Solved
@@ -21,19 +22,38 @@ from ownership.program.spelling import spelled_test
 _EMPTYING = (Verb.OVERWRITE, Verb.FREE_HOLDER, Verb.REMOVE)  # an object leaves a cell, or its holder is freed
 _MOST_CONDITIONS = 4
 _ABOUT_ONE_OBJECT = (Rule.BALANCE, Rule.FREED_ONCE)
+_SETTLED_BY_WITNESS = (*_ABOUT_ONE_OBJECT, Rule.SLOT_REMOVED, Rule.ELEMENTS_RELEASED)
 
 
-def claim_of(solved: Solved, violation: Violation, note: Note) -> Claim:
-    """The claim that a violation happens at `note`.
+def claim_of(solved: Solved, violation: Violation, at: Location, beliefs: tuple[Belief, ...]) -> Claim:
+    """The claim that a violation happens at a place.
 
-    An escape, which is a violation in doubt, is confirmable only if a witness would remove its one doubt. It then gets
-    a `plain` message, which does not speak of that doubt.
+    An escape is confirmable only if a witness would settle it. It then gets a `plain` message, which does not speak of
+    the escape.
     """
+    reason, note = violation.reason, Note(at, wording.message(violation))
+    claim = replace(_claim(solved, violation, note), beliefs=beliefs)
+    if violation.is_definite or reason.assumed or reason.rule not in _SETTLED_BY_WITNESS:
+        return claim
+    if _is_unexplained_release(solved, violation):
+        plain = Note(at, wording.released_again(violation))
+        return replace(claim, made_at=(), parameter=None, is_confirmable=True, plain=plain)
+    if _is_left_unfollowed(solved, violation) or (reason.escape and not (violation.is_leak and claim.made_at)):
+        return claim
+    culprit = reason.event if reason.escape or violation.excused else violation.culprit
+    sure = violation._replace(reason=replace(reason, escape=None), culprit=culprit, excused=False, is_definite=True)
+    plain = Note(culprit.at, wording.message(sure))
+    if violation.excused:  # it is listed at the test of the flag, and replayed where the object is lost
+        claim = replace(_claim(solved, sure, plain), beliefs=beliefs, is_definite=False)
+    return replace(claim, is_confirmable=True, plain=plain)
+
+
+def _claim(solved: Solved, violation: Violation, note: Note) -> Claim:
     frame, reason, symbol = solved.frame, violation.reason, violation.reason.symbol
     made_at, parameter = _subject(violation)
     all_paths = reduce(or_, frame.ledger.edge_sets(violation.entry).values(), 0)
     excluded, unusual = (_avoided(solved, edges) for edges in (all_paths, frame.ledger.first_edge_set(violation.entry)))
-    claim = Claim(
+    return Claim(
         function=frame.function.name,
         kind=violation.kind,
         note=note,
@@ -47,16 +67,11 @@ def claim_of(solved: Solved, violation: Violation, note: Note) -> Claim:
         unusual=tuple(sorted(unusual - excluded)),
         waypoints=() if violation.is_leak else tuple(event.at for event in reason.history),
         story=_conditions(solved, unusual),
-        is_confirmable=violation.rank is Rank.LIKELY,
+        is_definite=violation.is_definite,
+        is_stated=violation.breach is not None,
+        is_confirmable=violation.is_definite,
         cause=_cause(violation),
     )
-    if violation.rank is Rank.ESCAPE and made_at and _lost_only_sight(solved, violation):
-        sure = violation._replace(reason=replace(reason, escape=None), culprit=reason.event)
-        return replace(claim, is_confirmable=True, plain=Note(reason.event.at, wording.message(sure)))
-    if violation.rank is Rank.ESCAPE and _is_unexplained_release(solved, violation):
-        plain = Note(note.at, wording.released_again(violation))
-        return replace(claim, made_at=(), parameter=None, is_confirmable=True, plain=plain)
-    return claim
 
 
 def _avoided(solved: Solved, edge_set: int) -> set[Edge]:
@@ -96,7 +111,7 @@ def _cause(violation: Violation) -> int | None:
 def _is_unexplained_release(solved: Solved, violation: Violation) -> bool:
     """Whether what is released came from a callee that may have released it, or from a caller's plain array."""
     reason, knowledge = violation.reason, solved.frame.knowledge
-    if violation.kind is not Kind.DOUBLE_FREE or reason.assumed or reason.escape or reason.symbol is None:
+    if violation.kind is not Kind.DOUBLE_FREE or reason.escape or reason.symbol is None:
         return False
     if reason.rule is Rule.SLOT_REMOVED:
         return reason.symbol in solved.frame.parameters and solved.frame.function.duty is Duty.NONE
@@ -105,12 +120,10 @@ def _is_unexplained_release(solved: Solved, violation: Violation) -> bool:
     )
 
 
-def _lost_only_sight(solved: Solved, violation: Violation) -> bool:
-    """Whether the only doubt about a leak is that the object escaped, and not a null argument or a flag's test."""
-    reason, slot = violation.reason, slot_behind(violation.reason)
-    if slot and reason.symbol and reason.symbol.address and solved.frame.knowledge.fields.is_unmanaged(slot):
-        return False  # a callee left it where no ownership is followed
-    return violation.is_leak and reason.escape is not None and not (reason.assumed or violation.excused)
+def _is_left_unfollowed(solved: Solved, violation: Violation) -> bool:
+    """Whether a callee left the object where no ownership is followed, as in a heap that is collected."""
+    symbol, slot = violation.reason.symbol, slot_behind(violation.reason)
+    return bool(slot and symbol and symbol.address and solved.frame.knowledge.fields.is_unmanaged(slot))
 
 
 def _empties_field(violation: Violation) -> bool:

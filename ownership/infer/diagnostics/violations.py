@@ -1,16 +1,14 @@
-"""A *violation* is a dropped constraint. This module finds its kind, its rank, and the event to blame.
+"""A *violation* is a dropped constraint. This module finds its kind, and the event to blame.
 
-Its rank is *likely*, or *escape* if there is a reason to doubt it. A class's *deleter* (`Duty.DELETE`) is the function
-that the front end writes for `delete`: it destroys an object, and frees it.
+It is *definite* unless it is an escape. A class's *deleter* (`Duty.DELETE`) is the function that the front end writes
+for `delete`: it destroys an object, and frees it.
 """
 
 from typing import NamedTuple
 
-from ownership.findings.warning import Kind, Rank
+from ownership.findings.warning import Kind
 from ownership.infer.diagnostics.breaches import Breach, breach_of
-from ownership.infer.diagnostics.doubts.company import discredited
-from ownership.infer.diagnostics.doubts.members import is_excused
-from ownership.infer.diagnostics.doubts.rules import is_doubtful
+from ownership.infer.diagnostics.escapes import is_decided_by_flag, is_escape
 from ownership.infer.function import Solved
 from ownership.infer.structure.shapes import Slot
 from ownership.infer.walk.frame import Frame
@@ -24,7 +22,7 @@ from ownership.program.hierarchy import class_of
 class Violation(NamedTuple):
     reason: Reason
     kind: Kind
-    rank: Rank
+    is_definite: bool
     component: int  # of the constraints that share variables with it
     excused: bool  # a tag or a flag in the object seems to decide whether it is released
     culprit: Event  # the event to blame
@@ -55,7 +53,7 @@ class Violation(NamedTuple):
 
 
 def violations_of(solved: Solved) -> list[Violation]:
-    """A function's violations, with their kinds and ranks. A likely one hides an escape of its kind and place."""
+    """A function's violations, with their kinds. A definite one hides an escape of its kind and place."""
     found = []
     for index, remainder in solved.remainders.items():
         constraint, reason = solved.entries[index]
@@ -63,21 +61,14 @@ def violations_of(solved: Solved) -> list[Violation]:
             continue
         is_leak = remainder > 0  # ownership is left over, and not spent twice
         breach = breach_of(solved.frame, reason, is_leak)
-        excused = is_leak and not breach and is_excused(solved.frame, reason)
-        doubtful = (
-            constraint.priority == Priority.UNKNOWN
-            or excused
-            or (not breach and is_doubtful(solved.frame, solved.summary.signature, reason, is_leak))
-        )
-        rank = Rank.ESCAPE if doubtful else Rank.LIKELY
+        excused = is_leak and not breach and is_decided_by_flag(solved.frame, reason)
+        is_guess = constraint.priority == Priority.UNKNOWN
+        is_definite = not (is_guess or excused or (not breach and is_escape(solved.frame, reason, is_leak)))
         kind = Kind.ANNOTATION if breach and not is_leak else _kind(solved.frame, reason, is_leak)
-        culprit = _culprit(solved.frame, reason, is_leak)
-        found.append(Violation(reason, kind, rank, solved.solution.component[index], excused, culprit, index, breach))
-    believed = [(item.reason, item.is_leak) for item in found if item.rank is Rank.LIKELY and not item.breach]
-    unsound = discredited(solved.frame, believed, [(item.reason, item.is_leak) for item in found])
-    found = [item._replace(rank=Rank.ESCAPE) if item.reason in unsound and not item.breach else item for item in found]
-    sure = {(item.kind, item.places[0]) for item in found if item.rank is Rank.LIKELY}
-    return [item for item in found if item.rank is Rank.LIKELY or (item.kind, item.places[0]) not in sure]
+        culprit, component = _culprit(solved.frame, reason, is_leak), solved.solution.component[index]
+        found.append(Violation(reason, kind, is_definite, component, excused, culprit, index, breach))
+    definite = {(item.kind, item.places[0]) for item in found if item.is_definite}
+    return [item for item in found if item.is_definite or (item.kind, item.places[0]) not in definite]
 
 
 def is_speculative(frame: Frame) -> bool:

@@ -5,7 +5,7 @@ An event's `subject` is the variable, field or container concerned, and a `label
 a null argument, or a loop that may miss elements.
 """
 
-from ownership.findings.warning import Kind, Note, Rank
+from ownership.findings.warning import Kind, Note
 from ownership.infer.diagnostics.breaches import Breach
 from ownership.infer.diagnostics.violations import Violation
 from ownership.infer.structure.shapes import Slot
@@ -91,7 +91,7 @@ def message(violation: Violation) -> str:
         case _:  # SLOT_REMOVED
             holder = f"'{event.slot.label}'" if event.slot and event.slot.label else what
             action = "is given to a second owner" if event.verb is Verb.STORE else "is released"
-            stays = "stays" if violation.rank is Rank.LIKELY else "may stay"
+            stays = "stays" if violation.is_definite else "may stay"
             return f"an element of {holder} {action}, and {stays} in the container"
 
 

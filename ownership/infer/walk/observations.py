@@ -111,6 +111,7 @@ class Observations:
     lists: SeenLists = field(default_factory=SeenLists)
     outputs: SeenOutputs = field(default_factory=SeenOutputs)
     uses: SeenUses = field(default_factory=SeenUses)
+    histories: dict[Symbol, set[Event]] = field(default_factory=dict)  # all that changes each object's balance
     stores: set[tuple[Location, Linear]] = field(default_factory=set)  # each store, and its change to a balance
 
     def note_store(self, symbol: Symbol, event: Event, amount: Linear) -> None:

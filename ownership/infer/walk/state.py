@@ -133,6 +133,7 @@ class State(Struct, eq=False):
     def add_history(self, symbol: Symbol, event: Event) -> None:
         if event not in (history := self.account(symbol).history):
             self.update(symbol, history=(*history[-LONGEST_HISTORY:], event))
+            self.frame.seen.histories.setdefault(symbol, set()).add(event)
 
     def note_drop(self, value: Value | None, event: Event) -> None:
         """Record that a reference to `value` is dropped. If it was the last, a leak is reported at this event."""

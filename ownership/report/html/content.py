@@ -96,6 +96,7 @@ def _warning(warning: Warning, tables: _Tables) -> _Object:
         "steps": list(map(tables.note, steps_of(warning)[:-1])),
         "others": list(map(tables.note, warning.violations[1:])),
         "container": evidence.container,
+        "reasons": evidence.reasons,
         "signatures": list(map(tables.signature, evidence.signatures)),
         "constraints": [
             {"at": tables.place(each.at), "reason": each.reason, "priority": each.priority, "dropped": each.dropped}

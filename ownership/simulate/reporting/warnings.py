@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Container, Hashable, Iterable
 
 from ownership.findings.claims import Claim, Suspect
-from ownership.findings.warning import Kind, Rank, Warning
+from ownership.findings.warning import Kind, Warning
 from ownership.simulate import limits
 from ownership.simulate.model import Candidate, Fault, LatentFault
 from ownership.simulate.reporting import wording
@@ -98,7 +98,6 @@ def _warning(faults: list[Fault]) -> Warning:
     origin = next(iter(lead.culprit.origin.notes), None) if lead.culprit.origin else None
     return Warning(
         kind=KINDS[lead.culprit.breach],
-        rank=Rank.LIKELY,
         message=violations[0].message,
         at=violations[0].at,
         function=lead.use.function.name,

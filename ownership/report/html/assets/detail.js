@@ -33,6 +33,7 @@ class Detail {
       { tabindex: 0, role: "region", "aria-label": "Path and evidence" },
       part("Path", this.#stepper(), this.#noteList("ol", this.#steps)),
       others.length > 0 && part("With the same cause", this.#noteList("ul", others)),
+      reasonsPart(warning),
       signaturesPart(warning, visit),
       constraintsPart(warning, visit),
       kindPart(warning),

@@ -45,6 +45,11 @@ function flowPicture({ flow, at }, visit) {
   return flow.length > 1 && element("ol.flow", { "aria-label": "How ownership flowed" }, flow.map(box));
 }
 
+function reasonsPart({ rank, reasons }) {
+  const entries = reasons.map((reason) => element("li", {}, harmless(reason)));
+  return entries.length > 0 && part(`Why it is ranked ${rank}`, element("ul.entries", {}, entries));
+}
+
 function signaturesPart({ signatures }, visit) {
   const entry = (signature) => {
     const source = element("p.aside", {}, SOURCES[signature.source], signature.at && placeLink(signature, visit));

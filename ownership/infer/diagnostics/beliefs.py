@@ -1,0 +1,89 @@
+"""The beliefs that a function relies on, for each object whose ownership it moves."""
+
+from collections.abc import Iterable, Iterator
+from functools import cached_property
+
+from ownership.findings.beliefs import Belief, Topic
+from ownership.infer.structure.shapes import Slot
+from ownership.infer.walk.frame import Frame
+from ownership.infer.walk.ledger import Reason, Rule, alternatives_of
+from ownership.infer.walk.values import Event, Origin, Symbol, Verb
+from ownership.ir.types import plain_name
+from ownership.solver.linear import ZERO
+
+_BY_CALLEE = {
+    Verb.RELEASE: Topic.TAKES,
+    Verb.STORE: Topic.TAKES,
+    Verb.OFFER: Topic.TAKES,
+    Verb.RETAIN: Topic.GIVES,
+    Verb.OVERWRITE: Topic.DROPS,
+    Verb.REMOVE: Topic.DROPS,
+    Verb.EMPTY: Topic.DROPS,
+}
+"""What is believed of a callee in which an event happens."""
+
+
+class Reliance:
+    """One function's use of beliefs. An object's *history* is every event that changed its balance, on any path."""
+
+    def __init__(self, frame: Frame) -> None:
+        self._frame = frame
+
+    def behind(self, reason: Reason) -> tuple[Belief, ...]:
+        """The beliefs without which a constraint would not have been made."""
+        symbol, beliefs = reason.symbol, set(self._of(reason.symbol, (*reason.history, reason.event)))
+        if reason.rule is Rule.BALANCE and symbol in self._frame.parameters:  # only its other paths say that it owns it
+            beliefs.add(Belief(Topic.TAKES, plain_name(self._frame.function.name)))
+        return tuple(sorted(beliefs))
+
+    def borne_out(self, violated: Iterable[Reason]) -> list[Belief]:
+        """The beliefs behind the objects that have no violation.
+
+        A wrapper that passes on its argument, or returns what it was given, fits any belief about its callee. So it
+        is no evidence for one.
+        """
+        wrong = {symbol for reason in violated for symbol in (reason.symbol, *alternatives_of(reason.symbol))}
+        right = {symbol for symbol in self._objects if wrong.isdisjoint((symbol, *symbol.alternatives))}
+        passed_on = {symbol for symbol in right if symbol in self._frame.parameters or self._is_output(symbol)}
+        return sorted({*self._of_all(right - passed_on), *(each for each in self._of_all(passed_on) if each.slot)})
+
+    def grounds(self) -> list[Belief]:
+        """The beliefs about callees behind the function's inputs and its new outputs, and so behind its signature."""
+        visible = (symbol for symbol in self._objects if symbol.path or self._is_output(symbol))
+        return sorted(belief for belief in self._of_all(visible) if not belief.slot)
+
+    def _is_output(self, symbol: Symbol) -> bool:
+        return (symbol.allocated_at or symbol.at) in self._frame.seen.outputs.allocations.values()
+
+    @cached_property
+    def _objects(self) -> set[Symbol]:
+        allocated = (symbol for symbol in self._frame.symbols.values() if symbol.origin is Origin.ALLOCATED)
+        return {*self._frame.seen.histories, *allocated}
+
+    @cached_property
+    def _inferred(self) -> set[str]:
+        """The callees whose signatures were inferred."""
+        return {plain_name(name) for _, name in self._frame.seen.uses.calls if self._frame.program.is_inferred(name)}
+
+    def _of_all(self, symbols: Iterable[Symbol]) -> set[Belief]:
+        histories = self._frame.seen.histories
+        return {belief for symbol in symbols for belief in self._of(symbol, histories.get(symbol, ()))}
+
+    def _of(self, symbol: Symbol | None, events: Iterable[Event]) -> Iterator[Belief]:
+        """The beliefs about where an object came from, and about the callees and the slots of these events."""
+        slots = []
+        for source in alternatives_of(symbol):
+            slots.append(source.slot)
+            if source.returned_by in self._inferred:
+                yield Belief(Topic.GIVES if source.origin is Origin.ALLOCATED else Topic.LENDS, source.returned_by)
+        for event in events:
+            slots.append(event.slot)
+            if event.callee in self._inferred and (topic := _BY_CALLEE.get(event.verb)):
+                yield Belief(topic, event.callee)
+        for slot in {slot.find() for slot in slots if slot}:
+            if self._is_inferred(slot):
+                yield Belief(Topic.BORROWS if self._frame.owns(slot) == ZERO else Topic.OWNS, slot.label, slot.variable)
+
+    def _is_inferred(self, slot: Slot) -> bool:
+        """Whether a slot is program-wide, and nothing states whether it owns."""
+        return bool(slot.name) and not slot.always_owns and slot not in self._frame.knowledge.stated.owns

@@ -1,0 +1,85 @@
+"""The one rule that sets a rank, and its reasons in words. A violation is hidden unless evidence speaks for it.
+
+There are two kinds of evidence. A *witness* is a path through the real code. *Deviance* is that the rest of the program
+bears out every belief behind a violation, so that this place is the exception.
+"""
+
+from typing import NamedTuple
+
+from ownership.findings.beliefs import Belief, Topic
+from ownership.findings.claims import Answer, Claim
+from ownership.findings.warning import Rank
+from ownership.ranking.support import Standing
+
+AGREEING_PER_DISSENT = 4  # for each other function that conflicts with a belief, so many must bear it out
+MOST_NEIGHBOURS = 2  # a function with more is one that the model does not follow
+
+
+class Grounds(NamedTuple):
+    """All that the rank of one claim depends on."""
+
+    claim: Claim
+    answer: Answer  # the replay's
+    standings: list[Standing]  # of the beliefs behind the claim
+    neighbours: int  # the other warnings in its function that have no witness
+
+
+class Ruling(NamedTuple):
+    rank: Rank
+    reasons: tuple[str, ...]
+    cause: Belief | None = None  # the belief that gave way, if that is why it is hidden
+
+
+def ruling_on(grounds: Grounds) -> Ruling:
+    claim, answer, standings, neighbours = grounds
+    if answer is Answer.WITNESSED:
+        return Ruling(Rank.CONFIRMED, ("a replay through the real code shows it",))
+    if answer is Answer.REFUTED:
+        return Ruling(Rank.REFUTED, ("every path was tried, and none shows it",))
+    if answer is Answer.KEPT:
+        return Ruling(Rank.ESCAPE, ("on every path, memory that outlives the function still points to the object",))
+    if not claim.is_definite:
+        return Ruling(Rank.ESCAPE, ("ownership went where it cannot be followed, so there may be no defect",))
+    if claim.is_stated:
+        return Ruling(Rank.LIKELY, ("it goes against an annotation",))
+    if claim.is_simulated:
+        return Ruling(Rank.LIKELY, ("a simulated path shows it, and the replay neither found it nor ruled it out",))
+    for each in standings:
+        if each.gave_way:
+            return Ruling(Rank.ESCAPE, (_given_up(each, each.gave_way),), each.gave_way)
+    if weak := [each for each in standings if not _is_borne_out(each, answer)]:
+        return Ruling(Rank.ESCAPE, tuple(f"only {_tally(each)}" for each in weak))
+    if neighbours > MOST_NEIGHBOURS:
+        return Ruling(Rank.ESCAPE, (f"the model fails to fit its function in {neighbours} other ways",))
+    latent = ["a path through its function shows it, but no caller was seen to lead there"] * (answer is Answer.LATENT)
+    return Ruling(Rank.LIKELY, (*latent, *map(_tally, standings)) or ("it rests on specs alone",))
+
+
+def _is_borne_out(standing: Standing, answer: Answer) -> bool:
+    """Whether this place is the exception to a belief. One that nothing else tests needs a path that shows the fault."""
+    if standing.agreeing < AGREEING_PER_DISSENT * (standing.dissenting - 1):
+        return False
+    return standing.agreeing > 0 or answer is Answer.LATENT
+
+
+_AGREEMENTS = {
+    Topic.GIVES: "release or keep what '{}' gives them",
+    Topic.LENDS: "only borrow what '{}' gives them",
+    Topic.TAKES: "leave to '{}' what they pass it",
+    Topic.DROPS: "see to what '{}' drops",
+    Topic.OWNS: "treat '{}' as an owner",
+    Topic.BORROWS: "treat '{}' as no owner",
+}
+
+
+def _tally(standing: Standing) -> str:
+    """As in "12 of 13 callers release or keep what 'make' gives them"."""
+    belief, agreeing, dissenting, _ = standing
+    who = "functions" if belief.slot else "callers"
+    return f"{agreeing} of {agreeing + max(dissenting, 1)} {who} {_AGREEMENTS[belief.topic].format(belief.subject)}"
+
+
+def _given_up(standing: Standing, source: Belief) -> str:
+    if source == standing.belief:
+        return f"only {_tally(standing)}, so that belief gives way"
+    return f"what is believed of '{standing.belief.subject}' comes from a belief about '{source.subject}' that gave way"

@@ -1,0 +1,123 @@
+"""Choose the claims that are worth a replay, and then give each warning the best rank of its claims."""
+
+from collections import Counter
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+
+from msgspec.structs import replace
+
+from ownership.findings.beliefs import Provenance
+from ownership.findings.claims import UNDECIDED, Answer, Claim, Suspect, Verdict
+from ownership.findings.evidence import Action, Move
+from ownership.findings.grouping import grouped
+from ownership.findings.selection import is_shown
+from ownership.findings.warning import Note, Rank, Warning
+from ownership.ranking.rank import Grounds, Ruling, ruling_on
+from ownership.ranking.support import Support
+
+
+def prepared(suspects: Sequence[Suspect], provenance: Provenance, all_ranks: bool) -> list[Suspect]:
+    """The suspects as the replay needs them. An escape whose beliefs give way is not worth a search."""
+    support = Support(provenance, (claim for suspect in suspects for claim in suspect.claims))
+
+    def prepare(warning: Warning, claim: Claim) -> Claim:
+        is_hopeless = not claim.is_definite and any(support.of(belief).gave_way for belief in claim.beliefs)
+        may_be_shown = claim.is_definite and is_shown(replace(warning, rank=Rank.LIKELY))
+        is_confirmable = claim.is_confirmable and not is_hopeless
+        return replace(claim, is_confirmable=is_confirmable, is_listed=all_ranks or may_be_shown)
+
+    guided = (suspect.guided() for suspect in suspects)
+    return [Suspect(warning, tuple(prepare(warning, claim) for claim in claims)) for warning, claims in guided]
+
+
+def ranked(
+    suspects: Sequence[Suspect],
+    provenance: Provenance,
+    verdicts: Mapping[Claim, Verdict],
+    is_never_freed: Callable[[Claim], bool],
+) -> list[Warning]:
+    """The warnings with their ranks, merged where they have one cause. A suspect is a warning with its claims.
+
+    The answer `KEPT` says that lasting memory still points to the object. That excuses a leak, unless nothing ever
+    frees what that memory holds.
+    """
+
+    def verdict_on(claim: Claim) -> Verdict:
+        verdict = verdicts.get(claim, UNDECIDED)
+        return UNDECIDED if verdict.answer is Answer.KEPT and is_never_freed(claim) else verdict
+
+    unsettled = [
+        each for each in suspects if all(verdict_on(one).answer is not Answer.WITNESSED for one in each.claims)
+    ]
+    support = Support(provenance, (claim for suspect in unsettled for claim in suspect.claims))
+    in_function = Counter(name for suspect in unsettled for name in {claim.function for claim in suspect.claims})
+
+    def ruled(claim: Claim) -> tuple[Verdict, Ruling]:
+        verdict, standings = verdict_on(claim), list(map(support.of, claim.beliefs))
+        return verdict, ruling_on(Grounds(claim, verdict.answer, standings, in_function[claim.function] - 1))
+
+    results = (_ranked(warning, {claim: ruled(claim) for claim in claims}) for warning, claims in suspects)
+    # An escape that is confirmed may turn out to say what another warning does.
+    return list(
+        {(each.at, each.kind, each.rank, each.function, each.message): each for each in grouped(results)}.values()
+    )
+
+
+def _ranked(warning: Warning, claims: dict[Claim, tuple[Verdict, Ruling]]) -> tuple[Warning, Hashable]:
+    """The warning with the best rank of its claims, and its cause if others may share that.
+
+    The notes of refuted claims are dropped, and a witness becomes the warning's path.
+    """
+    best = min(claims, key=lambda claim: list(Rank).index(claims[claim][1].rank))
+    verdict, ruling = claims[best]
+    warning = replace(warning, rank=ruling.rank, evidence=replace(warning.evidence, reasons=ruling.reasons))
+    if ruling.rank in (Rank.ESCAPE, Rank.REFUTED):
+        return warning, ruling.cause
+    standing = [claim for claim in claims if claims[claim][1].rank is not Rank.REFUTED]
+    refuted = _notes_of(claims) - _notes_of(standing)
+    warning = _led_by(warning, [note for note in warning.violations if note not in refuted] or [best.note])
+    # A note that no claim makes, such as one on a member that many warnings share, always stays first.
+    lead = next((claim for claim in standing if claim.note == warning.violations[0]), None)
+    if lead and not lead.is_simulated:  # inference's claims are in the order of its walk, and the first leads
+        lead = standing[0]
+        warning = _led_by(warning, [lead.note, *warning.violations])
+    if ruling.rank is Rank.LIKELY:
+        story = () if lead is None or lead.is_simulated else lead.story  # a simulated warning has its path already
+        return replace(warning, path=(*story, *warning.path), conditions=0), best.cause if is_shown(warning) else None
+    if best.plain:  # the claim's note without the escape, which is now settled
+        warning = _led_by(_settled(warning, best), [best.plain])
+    elif lead and lead.note != best.note:  # the witnessed violation leads instead, but the id stays
+        warning = _led_by(replace(warning, named_after=lead.note), [best.note, *warning.violations])
+    # Failing the claim's own, the cause is a callee that did not take the object, and whose result is ignored.
+    return _confirmed(warning, best, verdict), verdict.ignored if best.cause is None else best.cause
+
+
+def _notes_of(claims: Iterable[Claim]) -> set[Note | None]:
+    """Each claim's own note, and its *echo*, which is the same violation as it shows inside a callee."""
+    return {note for claim in claims for note in (claim.note, claim.echo)}
+
+
+def _confirmed(warning: Warning, claim: Claim, witness: Verdict) -> Warning:
+    """The witness becomes the warning's path, and the notes that say why something is believed follow it."""
+    own = tuple(note for note in (claim.story if claim.is_simulated else warning.path) if note != warning.origin)
+    if claim.is_simulated and witness.is_as_claimed:  # the simulation has told this very path
+        return replace(warning, kind=claim.kind, path=own)
+    told = {note.at for note in witness.path}
+    # A note that starts with "when" is a condition of the analysis's own path, which the witness replaces.
+    beliefs = (note for note in own if note.at not in told and not note.message.startswith("when "))
+    origin = witness.origin or warning.origin
+    path = (*witness.path, *beliefs)
+    path = path[1:] if path[:1] == (origin,) else path
+    return replace(warning, kind=claim.kind, origin=origin, path=path, conditions=witness.conditions)
+
+
+def _settled(warning: Warning, claim: Claim) -> Warning:
+    """An escape without its doubt: an object that seemed to escape is simply lost."""
+    flow = tuple(move for move in warning.evidence.flow if move.action is not Action.ESCAPED)
+    if claim.is_leak:
+        lost = Move((claim.plain or claim.note).at, Action.LOST)
+        flow = (*(move for move in flow if move.action is not Action.LOST), lost)
+    return replace(warning, path=(), evidence=replace(warning.evidence, flow=flow))
+
+
+def _led_by(warning: Warning, notes: list[Note]) -> Warning:
+    return replace(warning, at=notes[0].at, message=notes[0].message, violations=tuple(dict.fromkeys(notes)))
