@@ -36,12 +36,24 @@ def autotools(options: str, targets: str, first: str = "true") -> str:
     return f"{first} && ./configure --disable-shared --disable-dependency-tracking {options} && {recorded(targets)}"
 
 
+def _without(*folders: str) -> str:
+    """A command that empties the CMake files of folders that no option turns off."""
+    return "truncate -s0 " + " ".join(f"{folder}/CMakeLists.txt" for folder in folders)
+
+
 AUTORECONF = "autoreconf -fi"
 AUTOTOOLS = "bear autoconf automake libtool pkg-config"
 # Clang rejects three lines in templates that OpenFst never instantiates.
 _MEND_OPENFST = (
     r"sed -i -E '679,680s/ = (.*);/.reset(\1);/' src/include/fst/fst.h"
     " && sed -i '316s/table.s_/table.selector_/' src/include/fst/bi-table.h"
+)
+# Debian strips RE2's generated tables, so they are made again from the local Unicode data.
+_RE2_TABLES = (
+    "sed -i 's|https://www.unicode.org/Public/.*/ucd|/usr/share/unicode|' re2/unicode.py"
+    " && perl re2/make_perl_groups.pl > re2/perl_groups.cc"
+    " && python3 re2/make_unicode_casefold.py > re2/unicode_casefold.cc"
+    " && python3 re2/make_unicode_groups.py > re2/unicode_groups.cc"
 )
 
 _PACKAGES = [
@@ -91,8 +103,10 @@ _PACKAGES = [
     ),
     Project(
         "libzstd",
-        cmake(
-            "-DZSTD_BUILD_TESTS=OFF -DZSTD_BUILD_PROGRAMS=OFF -DZSTD_BUILD_SHARED=OFF -DZSTD_LEGACY_SUPPORT=OFF",
+        "rm lib/decompress/*.S && "
+        + cmake(
+            "-DZSTD_BUILD_TESTS=OFF -DZSTD_BUILD_PROGRAMS=OFF -DZSTD_BUILD_SHARED=OFF"
+            " -DZSTD_LEGACY_SUPPORT=OFF -DCMAKE_C_FLAGS=-DZSTD_DISABLE_ASM",
             source="build/cmake",
         ),
     ),
@@ -101,11 +115,19 @@ _PACKAGES = [
         cmake("-DENABLE_TESTS=OFF -DENABLE_EXAMPLES=OFF -DENABLE_DOCS=OFF -DDTLS_BACKEND=openssl"),
         "cmake libssl-dev",
     ),
-    Project("clucene-core", cmake("-DENABLE_COMPILE_TESTS=OFF"), "cmake zlib1g-dev"),
-    Project("id3lib3.8.3", autotools("", "-C src"), "bear zlib1g-dev"),
+    Project(
+        "clucene-core",
+        f"{_without('src/test', 'src/demo')} && {cmake('-DENABLE_COMPILE_TESTS=OFF')}",
+        "cmake zlib1g-dev",
+    ),
+    Project(
+        "id3lib3.8.3",
+        autotools("ac_cv_header_iomanip_h=yes CXXFLAGS='-std=gnu++98 -include string.h'", "-C src"),
+        "bear zlib1g-dev",
+    ),
     Project(
         "djvulibre",
-        autotools("--disable-xmltools --disable-desktopfiles", "-C libdjvu", AUTORECONF),
+        autotools("--disable-xmltools --disable-desktopfiles CXXFLAGS=-std=gnu++14", "-C libdjvu", AUTORECONF),
         f"{AUTOTOOLS} libjpeg-dev",
     ),
     Project(
@@ -118,9 +140,9 @@ _PACKAGES = [
         autotools("--disable-examples --disable-doc --disable-curl --disable-https", "-C src/microhttpd"),
         "bear",
     ),
-    Project("libxslt", cmake("-DLIBXSLT_WITH_TESTS=OFF -DLIBXSLT_WITH_PYTHON=OFF"), "cmake libxml2-dev"),
+    Project("libxslt", autotools("--without-python --without-crypto", "-C libxslt"), "bear libxml2-dev pkg-config"),
     Project("libsass", recorded("static"), "bear"),
-    Project("re2", cmake("-DRE2_BUILD_TESTING=OFF")),
+    Project("re2", f"{_RE2_TABLES} && {cmake('-DRE2_BUILD_TESTING=OFF')}", "cmake perl python3 unicode-data"),
     Project("snappy", cmake("-DSNAPPY_BUILD_TESTS=OFF -DSNAPPY_BUILD_BENCHMARKS=OFF")),
     Project(
         "mosquitto",
@@ -129,7 +151,7 @@ _PACKAGES = [
     ),
     Project("libyang2", cmake("-DENABLE_TESTS=OFF -DENABLE_VALGRIND_TESTS=OFF"), "cmake libpcre2-dev"),
     Project("libconfig", autotools("--disable-examples", "-C lib"), "bear"),
-    Project("uchardet", cmake("-DBUILD_STATIC=OFF")),
+    Project("uchardet", f"{_without('test')} && {cmake('-DBUILD_STATIC=OFF')}"),
     Project(
         "recastnavigation", cmake(" ".join(f"-DRECASTNAVIGATION_{part}=OFF" for part in ("DEMO", "TESTS", "EXAMPLES")))
     ),
