@@ -8,6 +8,7 @@ import bugs
 import measures
 import precision
 import projects
+import rounds
 import scorecard
 from analysers import ANALYSERS, AnalyserFailed
 
@@ -15,9 +16,12 @@ from analysers import ANALYSERS, AnalyserFailed
 def main() -> int:
     if sys.argv[1:2] == ["scorecard"]:
         return scorecard.main(sys.argv[2:])
-    parser = argparse.ArgumentParser(description=__doc__, epilog="`scorecard --help` lists the scorecard's options.")
+    if sys.argv[1:2] == ["round"]:
+        return rounds.main(sys.argv[2:])
+    parser = argparse.ArgumentParser(description=__doc__, epilog="`scorecard` and `round` have their own --help.")
     parser.add_argument(
-        "measure", choices=["scorecard", "bugs", "cases", "juliet", "mutants", "noise", "precision", "speed", "path"]
+        "measure",
+        choices=["scorecard", "round", "bugs", "cases", "juliet", "mutants", "noise", "precision", "speed", "path"],
     )
     parser.add_argument(
         "on",
@@ -35,8 +39,8 @@ def main() -> int:
         case "path":
             print(*map(projects.root, args.on), sep="\n")
             return 0
-        case "scorecard":
-            parser.error("scorecard must be the first argument")
+        case "scorecard" | "round":
+            parser.error(f"{args.measure} must be the first argument")
         case "bugs":
             figure = bugs.measure(analyse, Path(args.on[0]), args.on[1:])
             print(figure)

@@ -22,11 +22,11 @@ class Report:
     seconds: tuple[float, ...] | None  # wall, user and system time
 
 
-def make(project: str) -> Report:
-    """A cold run, which writes nothing in the project's tree."""
+def make(project: str, partial: bool = False) -> Report:
+    """A cold run, which writes nothing in the project's tree. A `partial` report may lack files that failed."""
     units, root = projects.units(project), projects.root(project)
     start = clocks()
-    content = ownership_report(units, root, "--no-cache", "--keep-runs=0")
+    content = ownership_report(units, root, "--no-cache", "--keep-runs=0", partial=partial)
     return Report(project, content, tuple(end - begin for begin, end in zip(start, clocks(), strict=True)))
 
 
