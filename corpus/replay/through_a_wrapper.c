@@ -19,7 +19,7 @@ int lends(void) {
     if (!s)
         return 0;
     int n = wrap(&c, s);
-    free(s); // expect: double-free refuted
+    free(s);
     return n;
 }
 

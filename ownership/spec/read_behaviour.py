@@ -37,7 +37,7 @@ from ownership.spec.vocabulary import (
 
 _MODES = ("own", "ref", "unknown")
 _ACTIONS = {action.value: action for action in Action}
-_TRANSFERS = ("take", "free", "give")
+_TRANSFERS = ("take", "free", "may_take", "may_free", "give")
 _VERBS = (*_TRANSFERS, "escape", "overwrite", *_ACTIONS)
 _PREDICATES = {
     "own_type": "own_type(T)",
@@ -104,7 +104,8 @@ class BehaviourReader:
         if verb == "give":
             return Give(path, self.scope.share(share), self._family(group))
         if verb in _TRANSFERS:
-            return Take(path, self.scope.share(share), self._family(group), shallow=verb == "free")
+            shallow, maybe = verb.endswith("free"), verb.startswith("may_")
+            return Take(path, self.scope.share(share), self._family(group), shallow, maybe)
         if share is None:
             raise self.scope.error(verb, f"expected the type of the elements, as in '{verb}<T>'")
         return Elements(_ACTIONS[verb], path, self.scope.variable(share), self._by(complement) if complement else True)

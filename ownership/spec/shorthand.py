@@ -104,7 +104,9 @@ def _mode(type: SpecType, moved: New | None) -> New | None:
 def _common_take(signature: Signature, path: Path) -> Take | None:
     """The one take of this path that every outcome has, if a mode can say it."""
     match list({_takes(outcome, path) for outcome in signature.outcomes}):
-        case [[Take(shallow=False) as take]] if take.share is not False and _can_have_mode(signature, path):
+        case [[Take(shallow=False, maybe=False) as take]] if take.share is not False and _can_have_mode(
+            signature, path
+        ):
             return take
     return None
 

@@ -140,12 +140,14 @@ class Take(_Value, frozen=True):
     """`take p;`: the caller gives up ownership.
 
     `free p;` is `shallow`: the block alone is released, so what it owns must be gone already.
+    `may_take p;` and `may_free p;` are `maybe`: they happen on some calls, and the caller cannot tell on which.
     """
 
     path: Path
     share: Share = True
     family: str | None = None
     shallow: bool = False
+    maybe: bool = False
 
 
 class Give(_Value, frozen=True):

@@ -66,7 +66,7 @@ class BehaviourWriter:
     def effect(self, effect: Effect) -> str:
         match effect:
             case Take():
-                verb = "free" if effect.shallow else "take"
+                verb = ("may_" if effect.maybe else "") + ("free" if effect.shallow else "take")
                 return f"{qualified(verb, effect.share, effect.family)} {self.source(effect.path)}"
             case Give():
                 return f"{qualified('give', effect.share, effect.family)} {self.source(effect.path)}"

@@ -126,6 +126,8 @@ class Replay(Run):
         containers = [Path(n) for n, target in enumerate(targets) if target and self.layout.container(target.record)]
         for effect in outcome.effects:
             match effect:
+                case Take(path, maybe=True):
+                    memory.lose_sight(state, [value_of(path)])
                 case Take(path, True, family, shallow):  # outright; if `shallow`, it frees the block alone
                     self.release(state, value := value_of(path), family)
                     if not shallow and path not in containers:

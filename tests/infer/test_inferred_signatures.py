@@ -93,5 +93,5 @@ def test_a_faulty_function_keeps_its_best_signature(tmp_path):
         void finish(FILE *file) { if (ferror(file)) return; fclose(file); }
         void caller(void) { finish(fopen("a", "r")); }"""
     inference = analysed(tmp_path, source)
-    assert signature(inference, "finish") == "void finish(own(stream) _IO_FILE *file);"
+    assert signature(inference, "finish") == "void finish(_IO_FILE *file) { may_take(stream) file; }"
     assert [warning.function for warning in warnings(inference)] == ["finish"]

@@ -12,6 +12,8 @@ The outputs, which are the result and the cells that callers see, are described 
 - `hidden`: such old contents that are too far from the parameters for the signature to mention.
 """
 
+from msgspec.structs import replace
+
 from ownership.infer.boundary import commands, intrusive_lists
 from ownership.infer.boundary.outcome import OutcomeBuilder, PendingEffect
 from ownership.infer.limits import DEEPEST_RELEASE, MOST_RETAINER_PARAMETERS
@@ -93,22 +95,49 @@ def _describe_change(builder: OutcomeBuilder, symbol: Symbol, path: Path, remain
         builder.effects.append(PendingEffect(Give(path, True, _only(families)), builder.variable(symbol)))
         return builder.variable(symbol)
     elif not annotation and _may_be_taken(builder, symbol, remainders):
-        amount = builder.variable(symbol)
+        return _describe_inferred_take(builder, symbol, path, remainders)
     else:
         return ZERO
-    _describe_take(builder, symbol, path, amount, accounts, annotation)
+    _describe_take(builder, symbol, PendingEffect(_take(builder, symbol, path, accounts, annotation), amount))
     return ZERO.minus(amount)
 
 
-def _describe_take(
-    builder: OutcomeBuilder,
-    symbol: Symbol,
-    path: Path,
-    amount: Linear,
-    accounts: list[Account],
-    annotation: Said | None,
-) -> None:
-    """Add the effect that takes `amount` of an input, with the family that releases it if the exits agree on one."""
+def _describe_inferred_take(
+    builder: OutcomeBuilder, symbol: Symbol, path: Path, remainders: dict[int, Linear]
+) -> Linear:
+    """Add the take of an input whose amount is to be solved for, and return its change in balance.
+
+    If only callees that may take it do so, this function may too, and its other exits are not in the wrong. An exit
+    that needs a null argument is no reason for doubt, as callers avoid it: `if (!list) return; list->item = item;`.
+    Nor is one that passes the input to an unknown function.
+    """
+    accounts = [builder.account(index, symbol) for index in remainders]
+    taking = [builder.account(index, symbol) for index, left in remainders.items() if left.lowest < 0]
+    take = _take(builder, symbol, path, accounts, None)
+    take = replace(take, maybe=any(account.maybe_taken for account in taking))
+    if all(account.maybe_taken for account in taking):
+        _describe_take(
+            builder, symbol, PendingEffect(take, ZERO.minus(min(remainders.values(), key=lambda left: left.lowest)))
+        )
+        return ZERO
+    known = (index for index in remainders if not builder.account(index, symbol).escape)
+    usual = tuple({remainders[index]: None for index in known if not builder.state(index).null_tests})
+    # Field evidence is gathered as if every exit agreed, since a take that is in doubt would give none.
+    disputed = usual if len(usual) > 1 and builder.frame.knowledge.fields.are_decided else ()
+    _describe_take(builder, symbol, PendingEffect(take, builder.variable(symbol), disputed))
+    return ZERO.minus(builder.variable(symbol))
+
+
+def _describe_take(builder: OutcomeBuilder, symbol: Symbol, take: PendingEffect) -> None:
+    builder.effects.append(take)
+    if symbol.path and symbol not in builder.replaced and _is_retagged(builder, symbol):
+        builder.effects.append(PendingEffect(Set(symbol.path, 0)))
+
+
+def _take(
+    builder: OutcomeBuilder, symbol: Symbol, path: Path, accounts: list[Account], annotation: Said | None
+) -> Take:
+    """The effect that takes an input, with the family that releases it if the exits agree on one."""
     # An exit that leaves the object alone, or to an unknown function, says nothing of how it is taken.
     histories = [account.history for account in accounts if account.history]
     last = [events[-1] if (events := releases_in(history)) else None for history in histories]
@@ -118,9 +147,7 @@ def _describe_take(
     if intrusive_lists.is_only_shortened(builder, symbol):
         family = None
     mixed = None if annotation else _mixed_slot(builder, accounts)  # so that callers know it is uncertain
-    builder.effects.append(PendingEffect(Take(path, mixed or True, family, shallow), amount))
-    if symbol not in builder.replaced and _is_retagged(builder, symbol):
-        builder.effects.append(PendingEffect(Set(path, 0)))
+    return Take(path, mixed or True, family, shallow)
 
 
 def _mixed_slot(builder: OutcomeBuilder, accounts: list[Account]) -> str | None:

@@ -4,39 +4,23 @@ Within a case, every exit must do the same to ownership. So the fewer the cases,
 left to callers: they are told apart by the sign of the result, and by flags where those matter.
 """
 
-from collections.abc import Iterator
-from functools import reduce
-from typing import NamedTuple
-
-from ownership.infer.boundary import commands
+from ownership.infer.boundary import commands, result_codes
+from ownership.infer.boundary.exit_case import ExitCase
 from ownership.infer.limits import MOST_CODES, MOST_FLAGS, MOST_STATUS_MEMBERS
-from ownership.infer.walk.conditions import assume
 from ownership.infer.walk.frame import Frame
 from ownership.infer.walk.memory.stores import may_own
 from ownership.infer.walk.merging import partition
 from ownership.infer.walk.state import UNTOUCHED
-from ownership.infer.walk.values import Origin, Ref, Symbol, Value
+from ownership.infer.walk.values import Ref, Symbol, Value
 from ownership.infer.walk.walker import Exit
 from ownership.ir.operations import Comparison
 from ownership.ir.types import TypeKind
 from ownership.solver.linear import ONE, ZERO
 from ownership.spec.vocabulary import RETURN, New, Path, Set, Step, Test
-from ownership.symbolic.limits import WIDEST_EXACT
-from ownership.symbolic.ranges import ALL, NATURAL, NULL, POSITIVE, Range
+from ownership.symbolic.ranges import ALL, NULL, POSITIVE
 
 _OUT = (Step.LOAD,)  # the steps from an out-parameter to its content
 _NEW_AND_OWNED = (None, ONE)  # what `_result_owner` says of a result that callers cannot name, and the function owns
-
-
-class ExitCase(NamedTuple):
-    exits: list[Exit]
-    result: Range
-    guard: tuple[Test, ...] = ()  # on the arguments
-    flags: tuple[Set, ...] = ()  # the numbers that it leaves in out-parameters, where those tell it apart
-
-    @property
-    def throws(self) -> bool:
-        return self.exits[0].raised
 
 
 def cases(frame: Frame, exits: list[Exit]) -> list[ExitCase]:
@@ -48,12 +32,12 @@ def cases(frame: Frame, exits: list[Exit]) -> list[ExitCase]:
 
 def _returning(frame: Frame, exits: list[Exit]) -> list[ExitCase]:
     """Split the exits that return into cases, by each thing in turn that a caller can see."""
-    signs = _by_member(frame, exits) or _by_result(frame, _with_lengths(exits))
-    found = [part for sign in signs for case in _by_code(sign) for part in _by_command(frame, case)]
+    signs = _by_member(frame, exits) or result_codes.by_sign(frame, exits)
+    found = commands.by_command(frame, [case for sign in signs for case in result_codes.by_code(sign)])
     found = [part for case in found for part in _by_flags(frame, case)]
     found = _with_member_guards(frame, [part for case in found for part in _by_identity(frame, case)])
     found = [part for case in found for part in _by_emptiness(case)]
-    flags = {test.left.root for case in found for test in case.guard if not test.left.steps}
+    flags = {test.left.root for case in found for test in case.guard if not test.left.steps and test.right == 0}
     flags |= _flags_of_base_case(frame, exits)
     return [piece for case in found for piece in _by_missing_argument(frame, _with_flags(frame, case, flags))]
 
@@ -135,44 +119,6 @@ def _with_flags(frame: Frame, case: ExitCase, flags: set[int]) -> ExitCase:
     return case
 
 
-def _with_lengths(exits: list[Exit]) -> list[Exit]:
-    """Assume that a result is not negative where it comes with a new output, if negative ones come with none.
-
-    In `*out = buffer; return length;`, the length's sign is unknown, and would put the exit among the failures too.
-    """
-    failures = [exit for exit in exits if exit.value is not None and exit.state.range_of(exit.value).high < 0]
-    if not failures or any(map(_hands_out, failures)):
-        return exits
-    return [(_is_length(exit) and _hands_out(exit) and _narrowed(exit, ">=")) or exit for exit in exits]
-
-
-def _is_length(exit: Exit) -> bool:
-    """Whether an exit's result may be a length, as opposed to a callee's status that is passed on."""
-    statuses = exit.state.frame.seen.uses.statuses
-    return isinstance(exit.value, Ref) and statuses.isdisjoint(exit.value.symbol.alternatives)
-
-
-def _hands_out(exit: Exit) -> bool:
-    """Whether an exit leaves a new object in an out-parameter."""
-    state = exit.state
-    outputs = (state.object_of(state.cells.get(Ref(parameter))) for parameter in state.frame.parameters)
-    return any(source.origin is Origin.ALLOCATED for output in outputs if output for source in output.alternatives)
-
-
-def _by_result(frame: Frame, exits: list[Exit]) -> Iterator[ExitCase]:
-    """Split exits by the sign of the result. One whose sign is unknown goes into each case that it fits."""
-    if exits and all(exit.value is None for exit in exits):
-        yield ExitCase(exits, ALL)
-        return
-    possible = NATURAL if frame.function.returns.is_data_pointer else ALL
-    signs: tuple[Comparison, ...] = ("<", "==", ">")
-    for sign in signs:
-        part = possible.where(sign, 0)
-        if part and (members := [narrowed for exit in exits if (narrowed := _narrowed(exit, sign))]):
-            ranges = [part if exit.value is None else exit.state.range_of(exit.value) for exit in members]
-            yield ExitCase(members, reduce(Range.join, ranges))
-
-
 def _by_member(frame: Frame, exits: list[Exit]) -> list[ExitCase]:
     """Split exits by one member of a small returned record, such as `status.ok`. Empty if none tells them apart."""
     leaves = frame.layout.leaves(frame.function.returns.record)
@@ -202,37 +148,8 @@ def _with_member(original: Exit, cell: Ref, sign: Comparison) -> Exit | None:
     value = original.state.cells.get(cell, original.state.cached.get(cell))
     if value is None:
         return original
-    narrowed = _narrowed(original._replace(value=value), sign)
+    narrowed = result_codes.narrowed(original._replace(value=value), sign)
     return narrowed and narrowed._replace(value=None)
-
-
-def _by_code(case: ExitCase) -> list[ExitCase]:
-    """Split a case by the exact result, if status codes of one sign differ in what they hand out."""
-    groups: dict[Range, list[Exit]] = {}
-    for exit in case.exits:
-        groups.setdefault(ALL if exit.value is None else exit.state.range_of(exit.value), []).append(exit)
-    outputs = {
-        frozenset(place for exit in exits for place in partition.ownership_map(exit.state) if isinstance(place, Ref))
-        for exits in groups.values()
-    }
-    # A result with a wide range is a quantity, and no status code.
-    if len(outputs) < 2 or any(known.high - known.low > WIDEST_EXACT for known in groups):
-        return [case]
-    return [ExitCase(exits, known) for known, exits in groups.items()]
-
-
-def _narrowed(original: Exit, sign: Comparison) -> Exit | None:
-    """An exit, narrowed to the paths on which `result <sign> 0` holds. None if there are none."""
-    if original.value is None:
-        return original
-    known = original.state.range_of(original.value)
-    part = known.where(sign, 0)
-    if part is None or part == known:
-        return original if part else None
-    state = original.state.fork()
-    state.frame.seen.outputs.unknown_sign.add(original.at)
-    assume(state, original.value, sign, 0)
-    return original._replace(state=state)
 
 
 def _results(exits: list[Exit]) -> set[object]:
@@ -252,25 +169,6 @@ def _result_owner(exit: Exit) -> object:
 def _behaviours(exits: list[Exit]) -> set[object]:
     """The distinct things that these exits do to ownership."""
     return {(frozenset(partition.ownership_map(exit.state).items()), _result_owner(exit)) for exit in exits}
-
-
-def _by_command(frame: Frame, case: ExitCase) -> list[ExitCase]:
-    """Split a case by a command such as `ioctl`'s. An exit that may also be another command's goes with the rest."""
-    if (found := commands.taking_commands(frame, case.exits)) is None:
-        return [case]
-    position, codes = found
-    by_code: dict[int, list[Exit]] = {code: [] for code in codes}
-    rest = []
-    for exit in case.exits:
-        possible = commands.codes_in(exit.state.range_of(Ref(frame.parameters[position])))
-        if possible and possible <= by_code.keys():
-            for code in possible:
-                by_code[code].append(exit)
-        else:
-            rest.append(exit)
-    parts = [(exits, [Test(Path(position), "==", code)]) for code, exits in by_code.items()]
-    parts.append((rest, [Test(Path(position), "!=", code) for code in codes]))
-    return [case._replace(exits=exits, guard=(*case.guard, *tests)) for exits, tests in parts if exits]
 
 
 def _by_flags(frame: Frame, case: ExitCase) -> list[ExitCase]:

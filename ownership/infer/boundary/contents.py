@@ -15,7 +15,7 @@ from collections.abc import Iterator
 
 from msgspec.structs import replace
 
-from ownership.infer.boundary.cases import ExitCase
+from ownership.infer.boundary.exit_case import ExitCase
 from ownership.infer.structure.shapes import Slot
 from ownership.infer.walk.frame import Frame
 from ownership.infer.walk.ledger import Priority, Reason, Rule

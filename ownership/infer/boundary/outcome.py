@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from functools import cached_property, reduce
 from typing import NamedTuple
 
-from ownership.infer.boundary.cases import ExitCase
+from ownership.infer.boundary.exit_case import ExitCase
 from ownership.infer.walk.frame import Frame
 from ownership.infer.walk.ledger import EdgeSets, union
 from ownership.infer.walk.state import Account, State
@@ -23,6 +23,7 @@ class PendingEffect(NamedTuple):
 
     effect: Effect
     amount: Linear | None = None
+    remainders: tuple[Linear, ...] = ()  # for a take, the input's balance at each exit; they may turn out to differ
 
 
 @dataclass

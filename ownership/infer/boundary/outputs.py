@@ -27,6 +27,7 @@ from ownership.program.hierarchy import class_of
 from ownership.solver.linear import ONE, ZERO, Linear
 from ownership.spec.annotations.words import Word
 from ownership.spec.vocabulary import RESULT, RETURN, Action, Elements, New, Path, Set, Step, Take, Test
+from ownership.symbolic.ranges import NULL
 
 
 class _Output(NamedTuple):
@@ -148,7 +149,7 @@ def _written_cells(builder: OutcomeBuilder) -> dict[Ref, bool]:
     for state, *_ in builder.exits:
         for cell, value in state.cells.items():
             path = cell.symbol.path
-            if not path or cell.symbol in freed or state.is_absent(cell.symbol) or not _is_changed(cell, value):
+            if not path or cell.symbol in freed or state.is_absent(cell.symbol) or not _is_changed(state, cell, value):
                 continue
             # Null in a returned record goes unsaid, unless its class has a destructor.
             if access_paths.is_visible(state, cell) and (
@@ -167,8 +168,14 @@ def _has_destructor(builder: OutcomeBuilder, cell: Ref) -> bool:
     return cell.field is not None and builder.frame.layout.is_tidy(cell.field.record)
 
 
-def _is_changed(cell: Ref, value: Value) -> bool:
-    """Whether a cell holds anything but the input that was found in it."""
+def _is_changed(state: State, cell: Ref, value: Value) -> bool:
+    """Whether a cell holds anything but the input that was found in it.
+
+    Null in the place of null is no change, as when `if (!*head) *head = make();` fails.
+    """
+    old = state.frame.symbols.get((cell, True))
+    if old and old in state.frame.seen.uses.tested and state.ranges.get(old) == NULL and state.is_null(value):
+        return False
     return not (isinstance(value, Ref) and value.symbol.path and value.symbol.address == cell and not value.steps)
 
 
@@ -180,7 +187,8 @@ def _describe_cell(builder: OutcomeBuilder, cell: Ref, pointer: bool) -> None:
     share, old = frame.share_at(cell, pointer), frame.symbols.get((cell, pointer))
     states = enumerate(exit.state for exit in builder.exits)
     cells = {index: state.cells.get(cell) for index, state in states if not state.is_absent(holder)}
-    contents = {index: value for index, value in cells.items() if value is not None and _is_changed(cell, value)}
+    tracked = ((index, value) for index, value in cells.items() if value is not None)
+    contents = {index: value for index, value in tracked if _is_changed(builder.state(index), cell, value)}
     unchanged = [index for index in cells if index not in contents]
     target = Path(holder.path.root, (*holder.path.steps, *cell.fields, Step.LOAD))
     output = _Output(target, contents, share, member=cell.field is not None and (pointer or share != ZERO))
@@ -339,7 +347,7 @@ def _alias(contents: dict[int, Value]) -> Path | None:
 
 def _is_result(builder: OutcomeBuilder, contents: dict[int, Value]) -> bool:
     """Whether a cell holds the new object that is also returned."""
-    described = (effect.source for effect, _ in builder.effects if isinstance(effect, Set) and effect.target == RESULT)
+    described = (effect.source for effect, *_ in builder.effects if isinstance(effect, Set) and effect.target == RESULT)
     return isinstance(next(described, None), New) and all(
         isinstance(value, Ref) and value.symbol.pointer and value == builder.exits[index].value
         for index, value in contents.items()

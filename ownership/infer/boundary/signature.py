@@ -1,5 +1,6 @@
 """Read a signature off a solution: the projection of a function's constraints on what its callers can see."""
 
+from collections import defaultdict
 from math import inf
 from typing import NamedTuple
 
@@ -79,6 +80,11 @@ class Boundary:
                 return name
         return amount.value(self._values) > 0
 
+    def differ(self, remainders: tuple[Linear, ...]) -> bool:
+        """Whether the solution has some of an input's balances negative, and others not."""
+        values = defaultdict(int, self._values) if remainders else {}
+        return len({remainder.value(values) < 0 for remainder in remainders}) > 1
+
     def clauses(self) -> list[Clause]:
         """The `where` clauses that say which type variables must own, which must agree, and what destroys them."""
         found: list[Clause] = []
@@ -143,9 +149,13 @@ def signature_of(frame: Frame, builders: list[OutcomeBuilder], boundary: Boundar
 def _effects(pending: list[PendingEffect], boundary: Boundary) -> tuple[Effect, ...]:
     """The `pending` effects with their shares solved, less those that turn out to move nothing."""
     effects: list[Effect] = []
-    for effect, amount in pending:
+    for effect, amount, remainders in pending:
         share = True if amount is None else boundary.share(amount)
-        if isinstance(effect, (Take, Give)):
+        if isinstance(effect, Take) and boundary.differ(remainders):
+            # Some exits take it and some do not. That is the function's own violation, and none of its callers'.
+            borrowed = [] if effect.path.steps else [Escape(effect.path)]
+            effects += [replace(effect, share=share, maybe=True)] if share else borrowed
+        elif isinstance(effect, (Take, Give)):
             effects += [effect if share is True else replace(effect, share=share)] if share else []
         elif isinstance(effect, Set) and isinstance(effect.source, New) and amount is not None:
             new = replace(effect.source, share=share, family=effect.source.family if share else None)
@@ -184,6 +194,8 @@ def _coalesced(sketches: list[Sketch], whole: Range) -> list[Sketch]:
 
 def _is_safe(guard: tuple[Test, ...], one: Sketch, other: Sketch, sketches: list[Sketch], whole: Range) -> bool:
     """Whether a merged outcome, with its weaker guard, would admit no call that should go to another."""
+    if not one.result.joins_exactly(other.result) and (_is_code(one, sketches) or _is_code(other, sketches)):
+        return False
     if one.guard == other.guard:
         return True
     differ_in_one_test = len(guard) == len(one.guard) - 1 == len(other.guard) - 1
@@ -193,6 +205,13 @@ def _is_safe(guard: tuple[Test, ...], one: Sketch, other: Sketch, sketches: list
         _common_effects(one, third, whole) is not None and _common_effects(other, third, whole) is not None
         for third in sketches
     )
+
+
+def _is_code(sketch: Sketch, sketches: list[Sketch]) -> bool:
+    """Whether an outcome's exact result is what tells it from another whose result has the same sign."""
+    code = sketch.result.low
+    others = (other.result for other in sketches if other.guard == sketch.guard and other.effects != sketch.effects)
+    return code == sketch.result.high and any(known.low * code > 0 or known.high * code > 0 for known in others)
 
 
 def _opposite(one: tuple[Test, ...], other: tuple[Test, ...]) -> bool:

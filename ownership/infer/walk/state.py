@@ -37,6 +37,7 @@ class Account(Struct, frozen=True):
     holder_tests: frozenset[Location] = frozenset()  # the `flag_tests` of its holder, when that dropped it
     decremented: Count | None = None  # a number in it that was just decremented, and may count references
     null_sibling: bool = False  # its holder dropped it after another member was found null
+    maybe_taken: bool = False  # the balance counts a take that a callee makes on only some calls
 
     @property
     def was_retained(self) -> bool:

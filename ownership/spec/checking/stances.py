@@ -54,7 +54,7 @@ def on_parameter(signature: Signature, outcome: Outcome, path: Path, body: Body)
             # To take a block and hand one back may be to hand back the same.
             other = () if is_body else body.signature.outcomes
             returned = any(Set(RESULT, path) in each.effects for each in other)
-            return Stance(True, effect.family) if effect.share is True and not returned else None
+            return Stance(True, effect.family) if effect.share is True and not (returned or effect.maybe) else None
     for effect in outcome.effects:
         if isinstance(effect, Set) and effect.source == path:
             return Stance(True) if is_body and _owns(effect.target, body) else None

@@ -87,7 +87,7 @@ def _given_up(outcome: Outcome) -> list[Path]:
 def _releases(world: World, signature: Signature, outcome: Outcome) -> list[tuple[Path, str]]:
     """What an outcome releases, with the typestate that results. What the spec states overrides the default."""
     families = world.program.specs.families
-    takes = {effect.path: effect for effect in outcome.effects if isinstance(effect, Take)}
+    takes = {effect.path: effect for effect in outcome.effects if isinstance(effect, Take) and not effect.maybe}
     said = {state.path: state.names[0] for state in outcome.states if state.names[0] in (Quality.FREED, Quality.KEPT)}
     found = []
     for path in takes | said:

@@ -181,9 +181,8 @@ def _take(state: State, application: Application, effect: Take, before: dict[Pat
     pointee = None if path.steps else invocation.pointee(path.root)
     if effect.family and not effect.shallow:
         releasing.drop_unforeseen(state, value, application.freed_records, event)
-    releasing.release(
-        state, value, application.amount(state, effect.share), event, pointee, replaced and bool(path.steps[:-1])
-    )
+    amount = application.amount(state, effect.share)
+    releasing.release(state, value, amount, event, pointee, replaced and bool(path.steps[:-1]), effect.maybe)
 
 
 def _is_inner_array(state: State, value: Value) -> bool:

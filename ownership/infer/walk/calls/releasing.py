@@ -16,11 +16,14 @@ from ownership.program.layout import Role
 from ownership.solver.linear import ONE, ZERO, Linear
 
 
-def release(state: State, value: Value, amount: Linear, event: Event, pointee: Type | None, replaced: bool) -> None:
+def release(
+    state: State, value: Value, amount: Linear, event: Event, pointee: Type | None, replaced: bool, maybe: bool = False
+) -> None:
     """Give `amount` of an object's ownership to a callee.
 
     `pointee` is what the source says the object is. It is `replaced` if the callee puts another in its place.
     The event's verb is FREE_BLOCK for a callee like `free`, which knows nothing of the object's members.
+    If the callee only `maybe` takes it, the object lives on, and one release too many is no longer a violation.
     """
     symbol = state.object_of(value)
     if symbol is None or amount == ZERO or not isinstance(value, Ref):
@@ -28,7 +31,7 @@ def release(state: State, value: Value, amount: Linear, event: Event, pointee: T
     frame, account = state.frame, state.account(symbol)
     family = frame.program.specs.families.get(event.family or "") if amount == ONE else None
     # A release is `final` if it ends the object, which one of several counted references does not.
-    final = family is not None and not family.counted and not account.was_retained
+    final = family is not None and not family.counted and not account.was_retained and not maybe
     role = value.field and frame.layout.role(value.field)
     # A spec may give a member the role of holding its container's elements, as in `free(array->pdata)`.
     if role and role[0] is Role.ELEMENTS and value.steps[-1] == value.field:
@@ -67,6 +70,8 @@ def release(state: State, value: Value, amount: Linear, event: Event, pointee: T
     if symbol.path and event.verb is not Verb.STORE and (site := _site(frame, symbol, event)):
         frame.seen.releases.sites.setdefault(symbol.path, site)
     state.add_balance(value, ZERO.minus(amount), event)
+    if maybe:
+        state.update(symbol, maybe_taken=True)
     frame.seen.releases.objects.update(symbol.alternatives)
     if any(earlier.verb is Verb.OVERWRITE and earlier.callee for earlier in account.history):
         frame.seen.releases.after_overwrite.add(symbol)

@@ -175,6 +175,8 @@ def require_balance(
     decide who owns it.
     """
     account = state.account(symbol)
+    if account.maybe_taken and remainder.lowest < 0:  # the callee may have left it to this function after all
+        return
     verbs = {event.verb for event in account.history}
     allocated = any(source.origin is Origin.ALLOCATED for source in symbol.alternatives)
     if Verb.RETAIN in verbs or releases_in(account.history) or (allocated and Verb.STORE in verbs):

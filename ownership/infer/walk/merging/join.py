@@ -92,6 +92,7 @@ def _joined_account(one: Account, other: Account, balance: Linear, escape: Event
         flag_tests=one.flag_tests | other.flag_tests if one.flag_tests and other.flag_tests else frozenset(),
         holder_tests=one.holder_tests | other.holder_tests if one.holder_tests and other.holder_tests else frozenset(),
         null_sibling=one.null_sibling and other.null_sibling,
+        maybe_taken=one.maybe_taken or other.maybe_taken,
         decremented=one.decremented if other.decremented else None,
     )
     return UNTOUCHED if joined == UNTOUCHED else BLANK if joined == BLANK else joined
