@@ -11,6 +11,7 @@ LAST_BUDGET_FACTOR = 10  # the last walk gets this many budgets, because the fun
 LONGEST_HISTORY = 8  # the earlier events that the walk remembers of one object; warnings tell only the latest
 MOST_CACHED_CELLS = 128  # the remembered cells that do not bear on ownership; every store searches them all
 LARGEST_FOLDED = 127  # constant folding ignores integer types, so it stops where the smallest would overflow
+LARGEST_ADDEND = 1 << 30  # a larger constant in a sum or a product may be meant to wrap round to zero
 MOST_TARGETS = 6  # each behaviour of a function pointer's targets forks the state; with more, the callee is unknown
 MOST_OVERRIDERS = 24  # the same limit for a virtual call, whose targets are known more exactly
 

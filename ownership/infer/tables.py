@@ -55,13 +55,15 @@ class SlotTraits:
 
 
 class Numbers:
-    """The numbers in memory that are reference counts, or the lengths of arrays."""
+    """The numbers in memory that are reference counts, the lengths of arrays, or flags that say who owns."""
 
     def __init__(self, store: ResultStore, codec: _Codecs) -> None:
         self.refcounts: Lists[Count, bool] = Lists(store, codec(bool), _key)  # true if it is in a block of its own
         # For each length, the slot of the elements that it counts, and the member that is their array.
         self.lengths: Firsts[Field | None, tuple[Slot, Field]] = Firsts(store, codec(tuple[Slot, Field]), _key)
         self.lengths_of: Lists[Slot, Field] = Lists(store, codec(Field), _key)  # the members that may count a slot
+        self.deciders: Flags[Field | None] = Flags(store, _key)  # decide a take: `if (s->heap) free(s->text)`
+        self.relied_on: Flags[str] = Flags(store)  # the deciders by which some caller keeps what it passes
 
     def is_separate_count(self, count: Count) -> bool | None:
         """Whether a reference count is outside the object that it counts. None if the number is no such count."""

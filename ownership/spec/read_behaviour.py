@@ -85,12 +85,14 @@ class BehaviourReader:
     def _effect(self, node: Node) -> Effect:
         if node.data == "assignment":
             return self._assignment(*node.children)
-        verb, share, group, subject, preposition, complement = node.children
+        verb, share, group, subject, preposition, complement, condition = node.children
         self.scope.require_word(verb, "effect", _VERBS)
         if share is not None and verb in ("escape", "overwrite"):
             raise self.scope.error(share, f"'{verb}' takes no type variable")
         if group is not None and verb not in _TRANSFERS:
             raise self.scope.error(group, f"'{verb}' takes no family")
+        if condition is not None and verb not in ("take", "free"):
+            raise self.scope.error(condition, "only 'take' and 'free' can have a condition")
         allowed = "by" if verb in _ACTIONS else "from" if verb == "overwrite" else None
         if preposition is not None and preposition != allowed:
             expected = f"'{allowed}' or ';'" if allowed else "';'"
@@ -104,11 +106,24 @@ class BehaviourReader:
         if verb == "give":
             return Give(path, self.scope.share(share), self._family(group))
         if verb in _TRANSFERS:
-            shallow, maybe = verb.endswith("free"), verb.startswith("may_")
-            return Take(path, self.scope.share(share), self._family(group), shallow, maybe)
+            when = tuple(map(self._condition, condition.children)) if condition else ()
+            shallow, maybe = verb.endswith("free"), verb.startswith("may_") or bool(when)
+            return Take(path, self.scope.share(share), self._family(group), shallow, maybe, when)
         if share is None:
             raise self.scope.error(verb, f"expected the type of the elements, as in '{verb}<T>'")
         return Elements(_ACTIONS[verb], path, self.scope.variable(share), self._by(complement) if complement else True)
+
+    def _condition(self, node: Node) -> Test:
+        if node.data == "test":
+            test = self.test(node)
+        else:
+            left, mask, comparison, right = node.children
+            test = Test(self.path(left), comparison.children[0].value, _number(right), _number(mask))
+            if test.mask <= 0:
+                raise self.scope.error(mask, "expected a mask that is positive")
+        if test.left.root == RETURN or isinstance(test.right, Path):
+            raise self.scope.error(node, "expected an argument, or a member of one, compared with a number")
+        return test
 
     def _assignment(self, target: Node | Token, source: Node | Token) -> Set:
         path = self.path(target)

@@ -130,6 +130,15 @@ class Path(_Value, frozen=True, cache_hash=True):
 RESULT = Path(RETURN)
 
 
+class Test(_Value, frozen=True):
+    """`return != 0`, `flag == 0`, `p == q`. The condition of a take may test some bits: `flags & 4 != 0`."""
+
+    left: Path
+    comparison: Comparison
+    right: int | Path
+    mask: int = 0
+
+
 # Effects
 
 Share = bool | str
@@ -141,6 +150,7 @@ class Take(_Value, frozen=True):
 
     `free p;` is `shallow`: the block alone is released, so what it owns must be gone already.
     `may_take p;` and `may_free p;` are `maybe`: they happen on some calls, and the caller cannot tell on which.
+    `take p if (tests);` happens exactly if the tests hold, so it is `maybe` for a caller that does not know that.
     """
 
     path: Path
@@ -148,6 +158,7 @@ class Take(_Value, frozen=True):
     family: str | None = None
     shallow: bool = False
     maybe: bool = False
+    when: tuple[Test, ...] = ()
 
 
 class Give(_Value, frozen=True):
@@ -218,14 +229,6 @@ def moved_by(effect: Effect) -> Path | None:
     if isinstance(effect, Set):
         return effect.source if isinstance(effect.source, Path) else None
     return effect.path if isinstance(effect, Take) else None
-
-
-class Test(_Value, frozen=True):
-    """`return != 0`, `flag == 0`, `p == q`."""
-
-    left: Path
-    comparison: Comparison
-    right: int | Path
 
 
 class Quality(StrEnum):

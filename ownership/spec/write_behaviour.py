@@ -30,7 +30,7 @@ from ownership.spec.vocabulary import (
 )
 from ownership.spec.write_types import TypeWriter, format_mode, qualified, variable_name
 
-_NOT_PARAMETERS = frozenset({"return", "own", "ref", "unknown", "NULL", "is"})
+_NOT_PARAMETERS = frozenset({"return", "own", "ref", "unknown", "NULL", "is", "if"})
 
 _Steps = tuple[Field | Step | int, ...]
 
@@ -55,7 +55,8 @@ class BehaviourWriter:
                 return f"destroyer({variable}, {self._by(clause.by)})"
 
     def test(self, test: Test) -> str:
-        return f"{self.source(test.left)} {test.comparison} {self.source(test.right)}"
+        mask = f" & {test.mask}" if test.mask else ""
+        return f"{self.source(test.left)}{mask} {test.comparison} {self.source(test.right)}"
 
     def state(self, state: State) -> str:
         return f"{self.source(state.path)} is {' | '.join(map(quote, state.names))}"
@@ -66,8 +67,9 @@ class BehaviourWriter:
     def effect(self, effect: Effect) -> str:
         match effect:
             case Take():
-                verb = ("may_" if effect.maybe else "") + ("free" if effect.shallow else "take")
-                return f"{qualified(verb, effect.share, effect.family)} {self.source(effect.path)}"
+                verb = ("may_" if effect.maybe and not effect.when else "") + ("free" if effect.shallow else "take")
+                when = f" if ({' && '.join(map(self.test, effect.when))})" if effect.when else ""
+                return f"{qualified(verb, effect.share, effect.family)} {self.source(effect.path)}{when}"
             case Give():
                 return f"{qualified('give', effect.share, effect.family)} {self.source(effect.path)}"
             case Set():

@@ -14,7 +14,7 @@ The outputs, which are the result and the cells that callers see, are described 
 
 from msgspec.structs import replace
 
-from ownership.infer.boundary import commands, intrusive_lists
+from ownership.infer.boundary import commands, deciders, intrusive_lists
 from ownership.infer.boundary.outcome import OutcomeBuilder, PendingEffect
 from ownership.infer.limits import DEEPEST_RELEASE, MOST_RETAINER_PARAMETERS
 from ownership.infer.structure.shapes import Slot
@@ -109,23 +109,36 @@ def _describe_inferred_take(
 
     If only callees that may take it do so, this function may too, and its other exits are not in the wrong. An exit
     that needs a null argument is no reason for doubt, as callers avoid it: `if (!list) return; list->item = item;`.
-    Nor is one that passes the input to an unknown function.
+    Nor is one that passes the input to an unknown function. The exits that leave an argument to callers who expect
+    that are removed from `remainders`.
     """
-    accounts = [builder.account(index, symbol) for index in remainders]
-    taking = [builder.account(index, symbol) for index, left in remainders.items() if left.lowest < 0]
-    take = _take(builder, symbol, path, accounts, None)
-    take = replace(take, maybe=any(account.maybe_taken for account in taking))
-    if all(account.maybe_taken for account in taking):
-        _describe_take(
-            builder, symbol, PendingEffect(take, ZERO.minus(min(remainders.values(), key=lambda left: left.lowest)))
-        )
+    frame, amount = builder.frame, builder.variable(symbol)
+    accounts = {index: builder.account(index, symbol) for index in remainders}
+    unsure = [accounts[index].maybe_taken for index, left in remainders.items() if left.lowest < 0]
+    take = replace(_take(builder, symbol, path, list(accounts.values()), None), maybe=any(unsure))
+    usual = {
+        index: left
+        for index, left in remainders.items()
+        if not (accounts[index].escape or builder.state(index).null_tests)
+    }
+    if all(unsure):
+        conditions = {accounts[index].taken_when for index in usual}
+        take = replace(take, when=conditions.pop() if len(conditions) == len(set(usual.values())) == 1 else ())
+        most = min(remainders.values(), key=lambda left: left.lowest)
+        _describe_take(builder, symbol, PendingEffect(take, ZERO.minus(most)))
         return ZERO
-    known = (index for index in remainders if not builder.account(index, symbol).escape)
-    usual = tuple({remainders[index]: None for index in known if not builder.state(index).null_tests})
+    taking = [index for index, left in usual.items() if left.lowest < 0]
+    leaving = [index for index in usual if index not in taking]
+    condition = deciders.condition(builder, symbol, taking, leaving) if taking and leaving and not take.maybe else ()
     # Field evidence is gathered as if every exit agreed, since a take that is in doubt would give none.
-    disputed = usual if len(usual) > 1 and builder.frame.knowledge.fields.are_decided else ()
-    _describe_take(builder, symbol, PendingEffect(take, builder.variable(symbol), disputed))
-    return ZERO.minus(builder.variable(symbol))
+    is_disputed = len(set(usual.values())) > 1 and frame.knowledge.fields.are_decided
+    _describe_take(
+        builder, symbol, PendingEffect(take, amount, tuple(usual.values()) if is_disputed else (), condition)
+    )
+    if is_disputed and condition and not path.steps and deciders.is_relied_on(frame, condition):
+        for index in leaving:
+            del remainders[index]
+    return ZERO.minus(amount)
 
 
 def _describe_take(builder: OutcomeBuilder, symbol: Symbol, take: PendingEffect) -> None:

@@ -24,6 +24,7 @@ class PendingEffect(NamedTuple):
     effect: Effect
     amount: Linear | None = None
     remainders: tuple[Linear, ...] = ()  # for a take, the input's balance at each exit; they may turn out to differ
+    condition: tuple[Test, ...] = ()  # what then decides whether it is taken
 
 
 @dataclass

@@ -10,18 +10,19 @@ The builder's `adjust`, `unchecked` and `hidden` tell the later check of balance
 method's duty is `KEEP` if it is public, and a plain function's is `NONE`. A *tidy* class is one with a destructor.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from typing import NamedTuple
 
 from msgspec.structs import replace
 
+from ownership.infer.boundary.flags import flags_set
 from ownership.infer.boundary.outcome import OutcomeBuilder, PendingEffect
 from ownership.infer.walk import annotated
 from ownership.infer.walk.ledger import Priority, Reason, Rule
 from ownership.infer.walk.memory import access_paths, lengths, stores
 from ownership.infer.walk.state import Account, State, releases_in
 from ownership.infer.walk.values import Event, Index, Origin, Ref, Sharing, Symbol, Value, Verb
-from ownership.ir.types import Field, TypeKind, plain_name
+from ownership.ir.types import Field, plain_name
 from ownership.ir.units import Duty
 from ownership.program.hierarchy import class_of
 from ownership.solver.linear import ONE, ZERO, Linear
@@ -45,30 +46,7 @@ def describe_outputs(builder: OutcomeBuilder) -> None:
     written = _written_cells(builder)
     for cell in sorted(written, key=lambda cell: (cell.symbol.depth, (cell.symbol.path or RESULT).root)):
         _describe_cell(builder, cell, written[cell])
-    builder.effects += map(PendingEffect, dict.fromkeys((*builder.case.flags, *_flags(builder))))
-
-
-def _flags(builder: OutcomeBuilder) -> Iterator[Set]:
-    """The flags that a method leaves in its object, such as `this->owns = true`, if every exit agrees on them."""
-    frame = builder.frame
-    states = [exit.state for exit in builder.all_exits if not exit.raised]
-    # A plain function has no object, a thunk tells callers nothing of members, and a destructor leaves none.
-    if frame.function.duty in (Duty.NONE, Duty.DISPATCH, Duty.DESTROY) or builder.case.throws or not frame.parameters:
-        return
-    # A count's later changes are in the balances, so callers need only the value that it starts with.
-    contents = [frame.seen.writes.initial_counts | state.cached for state in states]
-    for cell, value in contents[0].items():
-        type_ = frame.layout.type_of(cell.field) if cell.field and cell.symbol is frame.parameters[0] else None
-        if type_ is None or type_.kind is not TypeKind.NUMBER or cell.indexed:
-            continue
-        if any(other.get(cell) != value for other in contents):
-            continue
-        target = Path(0, (*cell.fields, Step.LOAD))
-        if isinstance(value, int) and value in (0, 1):
-            yield Set(target, value)
-        elif isinstance(value, Ref) and value.symbol in frame.parameters and type_.spelling.endswith("bool"):
-            assert value.symbol.path is not None
-            yield Set(target, value.symbol.path)
+    builder.effects += map(PendingEffect, flags_set(builder))
 
 
 def _objects(builder: OutcomeBuilder, contents: dict[int, Value]) -> dict[int, Ref]:

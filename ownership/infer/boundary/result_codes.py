@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from functools import reduce
+from math import inf
 
 from ownership.infer.boundary.exit_case import ExitCase
 from ownership.infer.walk.conditions import assume
@@ -10,6 +11,7 @@ from ownership.infer.walk.merging import partition
 from ownership.infer.walk.values import Origin, Ref, Symbol, Verb
 from ownership.infer.walk.walker import Exit
 from ownership.ir.operations import Comparison
+from ownership.spec.vocabulary import Path, Test
 from ownership.symbolic.limits import WIDEST_EXACT
 from ownership.symbolic.ranges import ALL, NATURAL, NULL, Range
 
@@ -63,6 +65,17 @@ def narrowed(original: Exit, sign: Comparison) -> Exit | None:
     state.frame.seen.outputs.unknown_sign.add(original.at)
     assume(state, original.value, sign, 0)
     return original._replace(state=state)
+
+
+def tests_for(path: Path, known: Range, whole: Range) -> list[Test]:
+    """The tests that confine a value to a range, given that it is within `whole`."""
+    if known.low == known.high:
+        return [Test(path, "==", int(known.low))]
+    if whole == NATURAL:
+        return [] if known.has(0) else [Test(path, "!=", 0)]
+    tests = [Test(path, ">=", int(known.low))] if known.low > -inf else []
+    tests += [Test(path, "<=", int(known.high))] if known.high < inf else []
+    return tests + [Test(path, "!=", hole) for hole in sorted(known.holes)]
 
 
 def _result(exit: Exit) -> Range:

@@ -1,12 +1,12 @@
 """Read a signature off a solution: the projection of a function's constraints on what its callers can see."""
 
 from collections import defaultdict
-from math import inf
 from typing import NamedTuple
 
 from msgspec.structs import replace
 
 from ownership.infer.boundary.outcome import OutcomeBuilder, PendingEffect
+from ownership.infer.boundary.result_codes import tests_for
 from ownership.infer.structure.shapes import CALLBACK
 from ownership.infer.walk.frame import Frame
 from ownership.infer.walk.ledger import Priority
@@ -141,7 +141,7 @@ def signature_of(frame: Frame, builders: list[OutcomeBuilder], boundary: Boundar
             if builder.case.throws == throws
         ]
         for guard, result, effects in _coalesced(sketches, whole):
-            finished.append(Outcome((*_tests(result, whole), *guard), effects, throws))
+            finished.append(Outcome((*tests_for(RESULT, result, whole), *guard), effects, throws))
     types = frame.function_shapes.signature
     return canonical(replace(types, outcomes=tuple(finished), where=(*types.where, *boundary.clauses())))
 
@@ -149,12 +149,13 @@ def signature_of(frame: Frame, builders: list[OutcomeBuilder], boundary: Boundar
 def _effects(pending: list[PendingEffect], boundary: Boundary) -> tuple[Effect, ...]:
     """The `pending` effects with their shares solved, less those that turn out to move nothing."""
     effects: list[Effect] = []
-    for effect, amount, remainders in pending:
+    for effect, amount, remainders, condition in pending:
         share = True if amount is None else boundary.share(amount)
         if isinstance(effect, Take) and boundary.differ(remainders):
             # Some exits take it and some do not. That is the function's own violation, and none of its callers'.
             borrowed = [] if effect.path.steps else [Escape(effect.path)]
-            effects += [replace(effect, share=share, maybe=True)] if share else borrowed
+            maybe = replace(effect, share=share or effect.share, maybe=True, when=condition)
+            effects += [maybe] if share or (condition and any(left.highest < 0 for left in remainders)) else borrowed
         elif isinstance(effect, (Take, Give)):
             effects += [effect if share is True else replace(effect, share=share)] if share else []
         elif isinstance(effect, Set) and isinstance(effect.source, New) and amount is not None:
@@ -239,14 +240,3 @@ def _describes_new_result(effect: Effect) -> bool:
     if isinstance(effect, Set):
         return effect.target.root == RETURN and not isinstance(effect.source, Path)
     return isinstance(effect, Elements) and effect.path.root == RETURN
-
-
-def _tests(result: Range, whole: Range) -> list[Test]:
-    """The tests that confine the result to a range, given that it is within `whole`."""
-    if result.low == result.high:
-        return [Test(RESULT, "==", int(result.low))]
-    if whole == NATURAL:
-        return [] if result.has(0) else [Test(RESULT, "!=", 0)]
-    tests = [Test(RESULT, ">=", int(result.low))] if result.low > -inf else []
-    tests += [Test(RESULT, "<=", int(result.high))] if result.high < inf else []
-    return tests + [Test(RESULT, "!=", hole) for hole in sorted(result.holes)]

@@ -4,7 +4,10 @@ A *flag test* is a branch that may be asking who owns an object, such as `if (s-
 so that a constraint which rests on it can be trusted less.
 """
 
-from ownership.infer.limits import LARGEST_FOLDED
+from math import inf
+
+from ownership.infer.limits import LARGEST_ADDEND, LARGEST_FOLDED
+from ownership.infer.walk.frame import Frame
 from ownership.infer.walk.memory import elements
 from ownership.infer.walk.state import UNTOUCHED, State
 from ownership.infer.walk.values import Event, Index, Origin, Ref, Symbol, Value, Verb
@@ -20,7 +23,7 @@ _FOLDED = {symbol: OPERATORS[symbol] for symbol in "+-*&|^"}
 _CREATED_HERE = (Origin.ALLOCATED, Origin.STACK)
 
 
-def compute(state: State, symbol: str, operands: tuple[Value, ...]) -> Value:
+def compute(state: State, symbol: str, operands: tuple[Value, ...], is_unsigned: bool = False) -> Value:
     """The result of the operator `symbol`: a small constant, or else a symbol for the expression."""
     match operands:
         case (int(left), int(right)) if symbol in _FOLDED:
@@ -33,6 +36,8 @@ def compute(state: State, symbol: str, operands: tuple[Value, ...]) -> Value:
         case (0, Ref() as right) if symbol == "+":
             return right
     derived = state.frame.derived(symbol, operands)
+    if symbol == "&" and isinstance(bits := operands[0], Ref) and isinstance(mask := operands[-1], int) and mask > 0:
+        state.frame.masks[derived.symbol] = bits.symbol, mask
     # These make a number smaller, which shows that `v.resize(v.size() - n)` drops elements.
     if symbol in ("-", "/", ">>") or (symbol == "+" and isinstance(operands[-1], int) and operands[-1] < 0):
         state.frame.reductions.add(derived.symbol)
@@ -41,7 +46,25 @@ def compute(state: State, symbol: str, operands: tuple[Value, ...]) -> Value:
         low = state.range_of(operands[0]).low
         if min(low, low := low + (step if symbol == "+" else -step)) >= 0:  # a counter is taken not to overflow
             state.ranges.setdefault(derived.symbol, Range(min(low, 1)))
+    if symbol in ("+", "*") and len(operands) == 2 and _is_positive(state, symbol, operands, is_unsigned):
+        state.ranges[derived.symbol] = state.range_of(derived).meet(POSITIVE) or POSITIVE
     return derived
+
+
+def _is_positive(state: State, symbol: str, operands: tuple[Value, ...], is_unsigned: bool) -> bool:
+    """Whether a sum or a product is above zero. A size is taken not to overflow: `(count + 4) * sizeof(int)`."""
+    ranges = [state.range_of(operand) for operand in operands]
+    # An unsigned operand cannot be negative. One that is known to be was converted, as in `size + -1`.
+    if not all(known.low >= 0 or (is_unsigned and known.high == inf) for known in ranges):
+        return False
+    if any(isinstance(operand, int) and operand > LARGEST_ADDEND for operand in operands):
+        return False
+    return (any if symbol == "+" else all)(not known.has(0) for known in ranges)
+
+
+def masked(frame: Frame, symbol: Symbol) -> tuple[Symbol, int]:
+    """The number and the constant of a symbol such as `flags & 4`. Any other symbol comes back with 0."""
+    return frame.masks.get(symbol) or (symbol, 0)
 
 
 def offset(state: State, base: Ref, index: Value) -> Ref:

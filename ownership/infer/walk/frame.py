@@ -49,6 +49,7 @@ class Frame:
         self.states_needed = 0  # the most states at a join, which tells whether a lower limit gives the same walk
         self.undecided: dict[int, Slot] = {}  # the program-wide variables that its constraints mention
         self.reductions: set[Symbol] = set()  # numbers like `size - n`, by which a `resize` is seen to shrink
+        self.masks: dict[Symbol, tuple[Symbol, int]] = {}  # the operands of each number like `flags & 4`
         self.behaviours: dict[tuple[str, ...], Behaviours] = {}  # of the functions that a call may reach
         self._amounts: dict[int, Linear] = {}  # a cache of `FieldOwnership.amount`
         self._instances: dict[tuple[CallSite, str], Instance] = {}

@@ -38,6 +38,7 @@ class Account(Struct, frozen=True):
     decremented: Count | None = None  # a number in it that was just decremented, and may count references
     null_sibling: bool = False  # its holder dropped it after another member was found null
     maybe_taken: bool = False  # the balance counts a take that a callee makes on only some calls
+    taken_when: tuple[Test, ...] = ()  # what decides that, if this function's callers can name it
 
     @property
     def was_retained(self) -> bool:

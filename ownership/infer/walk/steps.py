@@ -141,7 +141,7 @@ def _compute(state: State, operation: Compute) -> Value:
         state.note_escape(value, Event(Verb.HIDE, operation.at))
     if pointers or operation.operator == "?":  # `?` gives a number of which nothing is known
         return _unknown(state, operation)
-    return compute(state, operation.operator, operands)
+    return compute(state, operation.operator, operands, is_unsigned=bool(operation.wraps_at))
 
 
 def _store(state: State, operation: Store) -> None:

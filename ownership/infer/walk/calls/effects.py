@@ -3,7 +3,7 @@
 from msgspec.structs import replace
 
 from ownership.infer.structure.shapes import Slot
-from ownership.infer.walk.calls import containers, releasing, results
+from ownership.infer.walk.calls import conditional, containers, releasing, results
 from ownership.infer.walk.calls.application import Application
 from ownership.infer.walk.calls.order import address_of, in_order
 from ownership.infer.walk.conditions import assume
@@ -71,7 +71,7 @@ def apply(state: State, application: Application, outcome: Outcome, modified: fr
                 _escape(state, application, path, before[path])
             case Overwrite():
                 _overwrite(state, application, effect, before)
-    for take, is_replaced in ordered.takes:
+    for take, is_replaced in _distinct(conditional.decided(state, application, ordered.takes), before):
         _take(state, application, take, before, is_replaced and application.inferred)
     result = 0 if outcome.throws else results.result(state, application, outcome, before)
     if result is None:
@@ -94,6 +94,20 @@ def apply(state: State, application: Application, outcome: Outcome, modified: fr
         aliasing.note_modified(state, modified, holders, invocation.at, spare=assigned)
         intrusive_lists.note_unlinked(state, unlinked, invocation.arguments, holders, invocation.at)
     return result
+
+
+def _distinct(takes: list[tuple[Take, bool]], before: dict[Path, Value]) -> list[tuple[Take, bool]]:
+    """The `takes`, with only one for a cell that the callee reaches by two paths and refills by both.
+
+    In `step(link, &link->phase)`, whichever release comes second finds what was put there after the first.
+    """
+    if len(takes) < 2:
+        return takes
+    keyed = {
+        before.get(address_of(take.path), take) if is_replaced else take: (take, is_replaced)
+        for take, is_replaced in takes
+    }
+    return list(keyed.values())
 
 
 def _with_unread_member_as_new(state: State, application: Application, outcome: Outcome) -> Outcome:
@@ -183,6 +197,8 @@ def _take(state: State, application: Application, effect: Take, before: dict[Pat
         releasing.drop_unforeseen(state, value, application.freed_records, event)
     amount = application.amount(state, effect.share)
     releasing.release(state, value, amount, event, pointee, replaced and bool(path.steps[:-1]), effect.maybe)
+    if symbol and effect.maybe:
+        state.update(symbol, maybe_taken=True, taken_when=effect.when)
 
 
 def _is_inner_array(state: State, value: Value) -> bool:

@@ -23,7 +23,7 @@ def release(
 
     `pointee` is what the source says the object is. It is `replaced` if the callee puts another in its place.
     The event's verb is FREE_BLOCK for a callee like `free`, which knows nothing of the object's members.
-    If the callee only `maybe` takes it, the object lives on, and one release too many is no longer a violation.
+    If the callee only `maybe` takes it, the object lives on.
     """
     symbol = state.object_of(value)
     if symbol is None or amount == ZERO or not isinstance(value, Ref):
@@ -70,8 +70,6 @@ def release(
     if symbol.path and event.verb is not Verb.STORE and (site := _site(frame, symbol, event)):
         frame.seen.releases.sites.setdefault(symbol.path, site)
     state.add_balance(value, ZERO.minus(amount), event)
-    if maybe:
-        state.update(symbol, maybe_taken=True)
     frame.seen.releases.objects.update(symbol.alternatives)
     if any(earlier.verb is Verb.OVERWRITE and earlier.callee for earlier in account.history):
         frame.seen.releases.after_overwrite.add(symbol)

@@ -93,6 +93,7 @@ def _joined_account(one: Account, other: Account, balance: Linear, escape: Event
         holder_tests=one.holder_tests | other.holder_tests if one.holder_tests and other.holder_tests else frozenset(),
         null_sibling=one.null_sibling and other.null_sibling,
         maybe_taken=one.maybe_taken or other.maybe_taken,
+        taken_when=one.taken_when if one.taken_when == other.taken_when else (),
         decremented=one.decremented if other.decremented else None,
     )
     return UNTOUCHED if joined == UNTOUCHED else BLANK if joined == BLANK else joined

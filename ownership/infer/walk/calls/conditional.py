@@ -1,0 +1,42 @@
+"""Decide a take that has a condition, such as `free s->text if (s->on_heap != 0)`, by what the caller knows."""
+
+from msgspec.structs import replace
+
+from ownership.infer.walk.calls.application import Application
+from ownership.infer.walk.conditions import compute
+from ownership.infer.walk.state import State
+from ownership.infer.walk.values import Ref
+from ownership.ir.operations import NEGATED
+from ownership.ir.types import Field
+from ownership.spec.vocabulary import Take, Test
+
+
+def decided(state: State, application: Application, takes: list[tuple[Take, bool]]) -> list[tuple[Take, bool]]:
+    """The `takes` that may happen at this call. All are decided first, since one may free what another tests."""
+    found = ((_decide(state, application, take) if take.when else take, replaced) for take, replaced in takes)
+    return [(take, replaced) for take, replaced in found if take]
+
+
+def decider_name(function: str, test: Test) -> str:
+    """A name for what a condition tests. A member has the same one in every function, and so in their wrappers."""
+    fields = [step for step in test.left.steps if isinstance(step, Field)]
+    return (
+        f"{fields[-1].record}.{fields[-1].name}&{test.mask}" if fields else f"{function}#{test.left.root}&{test.mask}"
+    )
+
+
+def _decide(state: State, application: Application, take: Take) -> Take | None:
+    """None if the condition fails, and a sure take if it holds. Otherwise it is restated for the caller's callers."""
+    undecided: list[Test | None] = []
+    for test in take.when:
+        assert isinstance(test.right, int)
+        value = application.resolve(state, test.left)
+        known = state.range_of(compute(state, "&", (value, test.mask)) if test.mask else value)
+        if known.where(test.comparison, test.right) is None:
+            if not take.path.steps:
+                state.frame.knowledge.numbers.relied_on.add(decider_name(application.signature.name, test))
+            return None
+        if known.where(NEGATED[test.comparison], test.right):
+            path = value.symbol.path if isinstance(value, Ref) and not value.steps else None
+            undecided.append(replace(test, left=path) if path else None)
+    return replace(take, maybe=bool(undecided), when=() if None in undecided else tuple(filter(None, undecided)))
