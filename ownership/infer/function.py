@@ -10,6 +10,7 @@ from ownership.infer.boundary.intrusive_lists import describe_lists
 from ownership.infer.boundary.outcome import OutcomeBuilder, PendingEffect
 from ownership.infer.boundary.outputs import describe_outputs
 from ownership.infer.boundary.signature import Boundary, signature_of
+from ownership.infer.boundary.unread import weaken_never_filled
 from ownership.infer.knowledge import Knowledge
 from ownership.infer.limits import BUDGET_PER_OPERATION, LAST_BUDGET_FACTOR, LEAST_BUDGET, STATE_LIMITS
 from ownership.infer.structure.inference import FunctionShapes
@@ -59,7 +60,7 @@ def analyse(knowledge: Knowledge, function_shapes: FunctionShapes) -> Solved:
     refcounts.require_last_released(frame)
     releasing.require_families(frame)
 
-    entries = frame.ledger.entries.copy()
+    entries = [weaken_never_filled(frame, entry) for entry in frame.ledger.entries]
     constraints = [entry.constraint for entry in entries]
     solution = solve(constraints)
     boundary, seen = Boundary(frame, builders, constraints, solution), frame.seen

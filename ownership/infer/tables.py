@@ -86,6 +86,7 @@ class Allocations:
         self.families: Lists[_Slot, str] = Lists(store, codec(str), _key)  # of all that reach the slot
         self.copied_to: Lists[_Slot, int] = Lists(store, codec(int), _key)  # the slots that get the slot's pointers
         self.instances: Lists[Slot, int] = Lists(store, codec(int), _key)  # callers' slots for a type variable
+        self.embedded: Flags[tuple[Field, ...]] = Flags(store, _key)  # the pairs like `status.text` that are filled
         # For a function and the position of a parameter that it takes, where some caller allocates the argument.
         self.arguments: Firsts[tuple[str, int], Location] = Firsts(store, codec(Location), _key)
         # For a shape, one slot that is given an allocation of that shape, and the allocation's site.

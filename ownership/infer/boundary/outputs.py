@@ -15,6 +15,7 @@ from typing import NamedTuple
 
 from msgspec.structs import replace
 
+from ownership.infer.boundary import unread
 from ownership.infer.boundary.flags import flags_set
 from ownership.infer.boundary.outcome import OutcomeBuilder, PendingEffect
 from ownership.infer.walk import annotated
@@ -149,8 +150,12 @@ def _has_destructor(builder: OutcomeBuilder, cell: Ref) -> bool:
 def _is_changed(state: State, cell: Ref, value: Value) -> bool:
     """Whether a cell holds anything but the input that was found in it.
 
-    Null in the place of null is no change, as when `if (!*head) *head = make();` fails.
+    Null in the place of null is no change, as when `if (!*head) *head = make();` fails. Nor is an argument
+    that a test found to be there: `if (list->next == node)`.
     """
+    is_argument = isinstance(value, Ref) and value.symbol in state.frame.parameters
+    if is_argument and cell.field and cell.field not in state.frame.seen.writes.fields:
+        return False
     old = state.frame.symbols.get((cell, True))
     if old and old in state.frame.seen.uses.tested and state.ranges.get(old) == NULL and state.is_null(value):
         return False
@@ -182,11 +187,22 @@ def _describe_cell(builder: OutcomeBuilder, cell: Ref, pointer: bool) -> None:
         frame.seen.writes.modified.add(frame.slot_at(cell))
         builder.hidden.add(old)
         return
-    if old and old.was_read:
+    if old and old.was_read and not (output.member and _is_unread(builder, old, contents)):
         _replace(builder, output, old, unchanged, holder)
     elif old:
         _overwrite_unread(builder, output, old, unchanged, cell)
     _describe_content(builder, output, cell)
+
+
+def _is_unread(builder: OutcomeBuilder, old: Symbol, contents: dict[int, Value]) -> bool:
+    """Whether a member is filled by exits that have not read its `old` content, and left alone by the others."""
+    others = (index for index in range(len(builder.exits)) if index not in contents)
+    is_filled = len(_objects(builder, contents)) > 0
+    return (
+        is_filled
+        and not any(unread.was_read(builder.state(index), old) for index in contents)
+        and all(builder.account(index, old).balance == ZERO for index in others)
+    )
 
 
 def _describe_content(builder: OutcomeBuilder, output: _Output, cell: Ref) -> None:
@@ -228,6 +244,10 @@ def _replace(builder: OutcomeBuilder, output: _Output, old: Symbol, unchanged: l
         builder.adjust(index, old, ZERO.minus(output.share))
     if output.member:
         builder.replaced[old] = output.share
+        for index in _objects(builder, output.contents):
+            if (drop := builder.account(index, old).last_drop) and not unread.was_read(builder.state(index), old):
+                builder.unchecked.add((index, old))
+                builder.frame.ledger.require(output.share, Priority.UNKNOWN, Reason(Rule.SLOT_EMPTY, drop))
     elif old.path and all(builder.state(index).is_absent(old) for index in exits):
         builder.guard += {Test(old.path, "==", 0)}.difference(builder.case.guard)
     # Where a tag decides whether a member is released and cleared, the other exits are taken to have none.
@@ -256,8 +276,11 @@ def _overwrite_unread(builder: OutcomeBuilder, output: _Output, old: Symbol, unc
         for drop in drops:
             frame.ledger.require(output.share, Priority.UNKNOWN, Reason(Rule.SLOT_EMPTY, drop))
     elif output.member and not frame.has_callers and _is_setter(builder, cell):
+        # A function that only passes its argument on knows no more of the member than the callee does.
+        is_filled = frame.slot_at(cell) in frame.knowledge.traits.constructed
         for drop in drops:
-            frame.ledger.require(output.share, Priority.FLOW, Reason(Rule.BALANCE, drop, old))
+            priority = Priority.FLOW if is_filled and not drop.callee else Priority.UNKNOWN
+            frame.ledger.require(output.share, priority, Reason(Rule.BALANCE, drop, old))
     output.contents.update(dict.fromkeys(unchanged, 0))
 
 

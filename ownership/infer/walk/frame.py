@@ -7,6 +7,7 @@ function has none. Its *scheme* is the shapes of its parameters and result, with
 caller can see. A shape's *views* are the things that it is used as, such as an array or a named container.
 """
 
+from collections import defaultdict
 from collections.abc import Hashable
 from functools import cached_property
 
@@ -18,7 +19,7 @@ from ownership.infer.summary import Summary
 from ownership.infer.walk.ledger import Ledger
 from ownership.infer.walk.observations import Observations
 from ownership.infer.walk.values import Index, Origin, Ref, Symbol, Value, symbols_in, visible_name
-from ownership.ir.operations import Branch, Global, Local, Member, Operand
+from ownership.ir.operations import Branch, Global, Local, Member, Operand, Store
 from ownership.ir.types import Field, TypeKind
 from ownership.ir.units import Duty
 from ownership.program.layout import Role
@@ -190,6 +191,16 @@ class Frame:
         """The records whose links the function mentions."""
         members = self.function.every(Member)
         return {member.field.record for member in members if self.layout.is_link(member.field)}
+
+    @cached_property
+    def linked_by(self) -> dict[Field, set[str]]:
+        """For each member, the registers that the function stores in it."""
+        fields = {member.result: member.field for member in self.function.every(Member)}
+        found = defaultdict(set)
+        for store in self.function.every(Store):
+            if isinstance(store.address, str) and store.address in fields and isinstance(store.source, str):
+                found[fields[store.address]].add(store.source)
+        return found
 
     @cached_property
     def compared(self) -> set[Operand]:

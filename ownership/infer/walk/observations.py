@@ -97,6 +97,7 @@ class SeenUses:
     """The values that the function reads, tests, names and passes."""
 
     read: set[Symbol] = field(default_factory=set)  # the objects of which it reads some part
+    read_after: dict[Symbol, set[int]] = field(default_factory=dict)  # for each input, the edges that led to its reads
     tested: set[Symbol] = field(default_factory=set)  # the values that it compares with a constant
     statuses: set[Symbol] = field(default_factory=set)  # the signed numbers that calls returned
     variables: dict[str, Symbol] = field(default_factory=dict)  # the first object that each variable holds

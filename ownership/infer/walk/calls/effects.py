@@ -97,17 +97,21 @@ def apply(state: State, application: Application, outcome: Outcome, modified: fr
 
 
 def _distinct(takes: list[tuple[Take, bool]], before: dict[Path, Value]) -> list[tuple[Take, bool]]:
-    """The `takes`, with only one for a cell that the callee reaches by two paths and refills by both.
+    """The `takes` as they are for a call in which two paths lead to one cell, as in `step(link, &link->phase)`.
 
-    In `step(link, &link->phase)`, whichever release comes second finds what was put there after the first.
+    If the callee refills the cell by both, its second release finds what followed the first, so one take is left.
+    If it does not, what it only may take is released twice whenever it does.
     """
-    if len(takes) < 2:
-        return takes
-    keyed = {
-        before.get(address_of(take.path), take) if is_replaced else take: (take, is_replaced)
-        for take, is_replaced in takes
-    }
-    return list(keyed.values())
+    cells = [before.get(address_of(take.path)) if take.path.steps else None for take, _ in takes]
+    found = []
+    for index, (take, is_replaced) in enumerate(takes):
+        twins = [other for other, cell in enumerate(cells) if isinstance(cell, Ref) and cell == cells[index]]
+        sure = [other for other in twins if not takes[other][0].maybe]
+        if len(sure) == len(twins) > 1 and all(takes[other][1] for other in twins):
+            found += [(take, is_replaced)] if index == twins[0] else []
+        else:
+            found.append((replace(take, maybe=False) if sure and take.maybe else take, is_replaced))
+    return found
 
 
 def _with_unread_member_as_new(state: State, application: Application, outcome: Outcome) -> Outcome:

@@ -210,6 +210,8 @@ def _unlink(state: State, address: Ref, successor: Value, share: Linear, event: 
         return False
     if state.cells.get(source) != successor or state.frame.share_at(source, True) == ZERO:
         return False
+    if any(state.registers.get(name) == Ref(address.symbol) for name in state.frame.linked_by[source.field]):
+        return False  # the holder is being inserted: `new->next = node->next; node->next = new;`
     node = Ref(source.symbol)
     links = (cell for cell, value in state.cells.items() if value == node and state.frame.share_at(cell, True) == share)
     if link := next(links, None):
@@ -257,6 +259,8 @@ def _note_stored(state: State, address: Ref, value: Ref, share: Linear, pointer:
     frame, knowledge, symbol = state.frame, state.frame.knowledge, value.symbol
     slot = frame.slot_at(address)
     note_allocation(state, slot, value)
+    if len(address.fields) > 1:
+        knowledge.allocations.embedded.add(address.fields[-2:])
     in_new_object = address.symbol.origin is Origin.ALLOCATED or frame.is_this(address.symbol, Duty.CONSTRUCT)
     if in_new_object and not event.callee:
         knowledge.traits.constructed.add(slot)
