@@ -60,13 +60,15 @@ class SlotTraits:
 
 
 class Numbers:
-    """The numbers in memory that are reference counts, or the lengths of arrays."""
+    """The numbers in memory that are reference counts, the lengths of arrays, or flags that say who owns."""
 
     def __init__(self, store: ResultStore, codec: _Codecs) -> None:
         self.refcounts: Lists[Count, bool] = Lists(store, codec(bool), _key)  # true if it is in a block of its own
         # For each length, the slot of the elements that it counts, and the member that is their array.
         self.lengths: Firsts[Field | None, tuple[Slot, Field]] = Firsts(store, codec(tuple[Slot, Field]), _key)
         self.lengths_of: Lists[Slot, Field] = Lists(store, codec(Field), _key)  # the members that may count a slot
+        self.deciders: Flags[Field | None] = Flags(store, _key)  # decide a take: `if (s->heap) free(s->text)`
+        self.relied_on: Flags[str] = Flags(store)  # the deciders by which some caller keeps what it passes
 
     def is_separate_count(self, count: Count) -> bool | None:
         """Whether a reference count is outside the object that it counts. None if the number is no such count."""
@@ -89,6 +91,7 @@ class Allocations:
         self.families: Lists[_Slot, str] = Lists(store, codec(str), _key)  # of all that reach the slot
         self.copied_to: Lists[_Slot, int] = Lists(store, codec(int), _key)  # the slots that get the slot's pointers
         self.instances: Lists[Slot, int] = Lists(store, codec(int), _key)  # callers' slots for a type variable
+        self.embedded: Flags[tuple[Field, ...]] = Flags(store, _key)  # the pairs like `status.text` that are filled
         # For a function and the position of a parameter that it takes, where some caller allocates the argument.
         self.arguments: Firsts[tuple[str, int], Location] = Firsts(store, codec(Location), _key)
         # For a function that returns a new object, the slots in which it also stores that.

@@ -56,7 +56,7 @@ def ruling_on(grounds: Grounds) -> Ruling:
 
 
 def _is_borne_out(standing: Standing, answer: Answer) -> bool:
-    """Whether this place is the exception to a belief. One that nothing else tests needs a path that shows the fault."""
+    """Whether this place is the exception to a belief. One that nothing else tests needs a latent path."""
     if standing.agreeing < AGREEING_PER_DISSENT * (standing.dissenting - 1):
         return False
     return standing.agreeing > 0 or answer is Answer.LATENT

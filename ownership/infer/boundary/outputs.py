@@ -10,23 +10,26 @@ The builder's `adjust`, `unchecked` and `hidden` tell the later check of balance
 method's duty is `KEEP` if it is public, and a plain function's is `NONE`. A *tidy* class is one with a destructor.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from typing import NamedTuple
 
 from msgspec.structs import replace
 
+from ownership.infer.boundary import unread
+from ownership.infer.boundary.flags import flags_set
 from ownership.infer.boundary.outcome import OutcomeBuilder, PendingEffect
 from ownership.infer.walk import annotated
 from ownership.infer.walk.ledger import Priority, Reason, Rule
 from ownership.infer.walk.memory import access_paths, copies, lengths, stores
 from ownership.infer.walk.state import Account, State, releases_in
 from ownership.infer.walk.values import Event, Index, Origin, Ref, Sharing, Symbol, Value, Verb
-from ownership.ir.types import Field, TypeKind, plain_name
+from ownership.ir.types import Field, plain_name
 from ownership.ir.units import Duty
 from ownership.program.hierarchy import class_of
 from ownership.solver.linear import ONE, ZERO, Linear
 from ownership.spec.annotations.words import Word
 from ownership.spec.vocabulary import RESULT, RETURN, Action, Elements, New, Path, Set, Step, Take, Test
+from ownership.symbolic.ranges import NULL
 
 
 class _Output(NamedTuple):
@@ -44,30 +47,7 @@ def describe_outputs(builder: OutcomeBuilder) -> None:
     written = _written_cells(builder)
     for cell in sorted(written, key=lambda cell: (cell.symbol.depth, (cell.symbol.path or RESULT).root)):
         _describe_cell(builder, cell, written[cell])
-    builder.effects += map(PendingEffect, dict.fromkeys((*builder.case.flags, *_flags(builder))))
-
-
-def _flags(builder: OutcomeBuilder) -> Iterator[Set]:
-    """The flags that a method leaves in its object, such as `this->owns = true`, if every exit agrees on them."""
-    frame = builder.frame
-    states = [exit.state for exit in builder.all_exits if not exit.raised]
-    # A plain function has no object, a thunk tells callers nothing of members, and a destructor leaves none.
-    if frame.function.duty in (Duty.NONE, Duty.DISPATCH, Duty.DESTROY) or builder.case.throws or not frame.parameters:
-        return
-    # A count's later changes are in the balances, so callers need only the value that it starts with.
-    contents = [frame.seen.writes.initial_counts | state.cached for state in states]
-    for cell, value in contents[0].items():
-        type_ = frame.layout.type_of(cell.field) if cell.field and cell.symbol is frame.parameters[0] else None
-        if type_ is None or type_.kind is not TypeKind.NUMBER or cell.indexed:
-            continue
-        if any(other.get(cell) != value for other in contents):
-            continue
-        target = Path(0, (*cell.fields, Step.LOAD))
-        if isinstance(value, int) and value in (0, 1):
-            yield Set(target, value)
-        elif isinstance(value, Ref) and value.symbol in frame.parameters and type_.spelling.endswith("bool"):
-            assert value.symbol.path is not None
-            yield Set(target, value.symbol.path)
+    builder.effects += map(PendingEffect, flags_set(builder))
 
 
 def _objects(builder: OutcomeBuilder, contents: dict[int, Value]) -> dict[int, Ref]:
@@ -148,7 +128,7 @@ def _written_cells(builder: OutcomeBuilder) -> dict[Ref, bool]:
     for state, *_ in builder.exits:
         for cell, value in state.cells.items():
             path = cell.symbol.path
-            if not path or cell.symbol in freed or state.is_absent(cell.symbol) or not _is_changed(cell, value):
+            if not path or cell.symbol in freed or state.is_absent(cell.symbol) or not _is_changed(state, cell, value):
                 continue
             # Null in a returned record goes unsaid, unless its class has a destructor.
             if access_paths.is_visible(state, cell) and (
@@ -167,8 +147,18 @@ def _has_destructor(builder: OutcomeBuilder, cell: Ref) -> bool:
     return cell.field is not None and builder.frame.layout.is_tidy(cell.field.record)
 
 
-def _is_changed(cell: Ref, value: Value) -> bool:
-    """Whether a cell holds anything but the input that was found in it."""
+def _is_changed(state: State, cell: Ref, value: Value) -> bool:
+    """Whether a cell holds anything but the input that was found in it.
+
+    Null in the place of null is no change, as when `if (!*head) *head = make();` fails. Nor is an argument
+    that a test found to be there: `if (list->next == node)`.
+    """
+    is_argument = isinstance(value, Ref) and value.symbol in state.frame.parameters
+    if is_argument and cell.field and cell.field not in state.frame.seen.writes.fields:
+        return False
+    old = state.frame.symbols.get((cell, True))
+    if old and old in state.frame.seen.uses.tested and state.ranges.get(old) == NULL and state.is_null(value):
+        return False
     return not (isinstance(value, Ref) and value.symbol.path and value.symbol.address == cell and not value.steps)
 
 
@@ -180,7 +170,8 @@ def _describe_cell(builder: OutcomeBuilder, cell: Ref, pointer: bool) -> None:
     share, old = frame.share_at(cell, pointer), frame.symbols.get((cell, pointer))
     states = enumerate(exit.state for exit in builder.exits)
     cells = {index: state.cells.get(cell) for index, state in states if not state.is_absent(holder)}
-    contents = {index: value for index, value in cells.items() if value is not None and _is_changed(cell, value)}
+    tracked = ((index, value) for index, value in cells.items() if value is not None)
+    contents = {index: value for index, value in tracked if _is_changed(builder.state(index), cell, value)}
     unchanged = [index for index in cells if index not in contents]
     target = Path(holder.path.root, (*holder.path.steps, *cell.fields, Step.LOAD))
     output = _Output(target, contents, share, member=cell.field is not None and (pointer or share != ZERO))
@@ -196,11 +187,22 @@ def _describe_cell(builder: OutcomeBuilder, cell: Ref, pointer: bool) -> None:
         frame.seen.writes.modified.add(frame.slot_at(cell))
         builder.hidden.add(old)
         return
-    if old and old.was_read:
+    if old and old.was_read and not (output.member and _is_unread(builder, old, contents)):
         _replace(builder, output, old, unchanged, holder)
     elif old:
         _overwrite_unread(builder, output, old, unchanged, cell)
     _describe_content(builder, output, cell)
+
+
+def _is_unread(builder: OutcomeBuilder, old: Symbol, contents: dict[int, Value]) -> bool:
+    """Whether a member is filled by exits that have not read its `old` content, and left alone by the others."""
+    others = (index for index in range(len(builder.exits)) if index not in contents)
+    is_filled = len(_objects(builder, contents)) > 0
+    return (
+        is_filled
+        and not any(unread.was_read(builder.state(index), old) for index in contents)
+        and all(builder.account(index, old).balance == ZERO for index in others)
+    )
 
 
 def _describe_content(builder: OutcomeBuilder, output: _Output, cell: Ref) -> None:
@@ -242,6 +244,10 @@ def _replace(builder: OutcomeBuilder, output: _Output, old: Symbol, unchanged: l
         builder.adjust(index, old, ZERO.minus(output.share))
     if output.member:
         builder.replaced[old] = output.share
+        for index in _objects(builder, output.contents):
+            if (drop := builder.account(index, old).last_drop) and not unread.was_read(builder.state(index), old):
+                builder.unchecked.add((index, old))
+                builder.frame.ledger.require(output.share, Priority.UNKNOWN, Reason(Rule.SLOT_EMPTY, drop))
     elif old.path and old.pointer and all(builder.state(index).is_absent(old) for index in exits):
         builder.guard += {Test(old.path, "==", 0)}.difference(builder.case.guard)
     # Where a tag decides whether a member is released and cleared, the other exits are taken to have none.
@@ -270,8 +276,11 @@ def _overwrite_unread(builder: OutcomeBuilder, output: _Output, old: Symbol, unc
         for drop in drops:
             frame.ledger.require(output.share, Priority.UNKNOWN, Reason(Rule.SLOT_EMPTY, drop))
     elif output.member and not frame.has_callers and _is_setter(builder, cell):
+        # A function that only passes its argument on knows no more of the member than the callee does.
+        is_filled = frame.slot_at(cell) in frame.knowledge.traits.constructed
         for drop in drops:
-            frame.ledger.require(output.share, Priority.FLOW, Reason(Rule.BALANCE, drop, old))
+            priority = Priority.FLOW if is_filled and not drop.callee else Priority.UNKNOWN
+            frame.ledger.require(output.share, priority, Reason(Rule.BALANCE, drop, old))
     output.contents.update(dict.fromkeys(unchanged, 0))
 
 
@@ -339,7 +348,7 @@ def _alias(contents: dict[int, Value]) -> Path | None:
 
 def _is_result(builder: OutcomeBuilder, contents: dict[int, Value]) -> bool:
     """Whether a cell holds the new object that is also returned."""
-    described = (effect.source for effect, _ in builder.effects if isinstance(effect, Set) and effect.target == RESULT)
+    described = (effect.source for effect, *_ in builder.effects if isinstance(effect, Set) and effect.target == RESULT)
     return isinstance(next(described, None), New) and all(
         isinstance(value, Ref) and value.symbol.pointer and value == builder.exits[index].value
         for index, value in contents.items()

@@ -1,11 +1,12 @@
 """Read a signature off a solution: the projection of a function's constraints on what its callers can see."""
 
-from math import inf
+from collections import defaultdict
 from typing import NamedTuple
 
 from msgspec.structs import replace
 
 from ownership.infer.boundary.outcome import OutcomeBuilder, PendingEffect
+from ownership.infer.boundary.result_codes import tests_for
 from ownership.infer.structure.shapes import CALLBACK
 from ownership.infer.walk.frame import Frame
 from ownership.infer.walk.ledger import Priority
@@ -79,6 +80,11 @@ class Boundary:
                 return name
         return amount.value(self._values) > 0
 
+    def differ(self, remainders: tuple[Linear, ...]) -> bool:
+        """Whether the solution has some of an input's balances negative, and others not."""
+        values = defaultdict(int, self._values) if remainders else {}
+        return len({remainder.value(values) < 0 for remainder in remainders}) > 1
+
     def clauses(self) -> list[Clause]:
         """The `where` clauses that say which type variables must own, which must agree, and what destroys them."""
         found: list[Clause] = []
@@ -135,7 +141,7 @@ def signature_of(frame: Frame, builders: list[OutcomeBuilder], boundary: Boundar
             if builder.case.throws == throws
         ]
         for guard, result, effects in _coalesced(sketches, whole):
-            finished.append(Outcome((*_tests(result, whole), *guard), effects, throws))
+            finished.append(Outcome((*tests_for(RESULT, result, whole), *guard), effects, throws))
     types = frame.function_shapes.signature
     return canonical(replace(types, outcomes=tuple(finished), where=(*types.where, *boundary.clauses())))
 
@@ -143,9 +149,14 @@ def signature_of(frame: Frame, builders: list[OutcomeBuilder], boundary: Boundar
 def _effects(pending: list[PendingEffect], boundary: Boundary) -> tuple[Effect, ...]:
     """The `pending` effects with their shares solved, less those that turn out to move nothing."""
     effects: list[Effect] = []
-    for effect, amount in pending:
+    for effect, amount, remainders, condition in pending:
         share = True if amount is None else boundary.share(amount)
-        if isinstance(effect, (Take, Give)):
+        if isinstance(effect, Take) and boundary.differ(remainders):
+            # Some exits take it and some do not. That is the function's own violation, and none of its callers'.
+            borrowed = [] if effect.path.steps else [Escape(effect.path)]
+            maybe = replace(effect, share=share or effect.share, maybe=True, when=condition)
+            effects += [maybe] if share or (condition and any(left.highest < 0 for left in remainders)) else borrowed
+        elif isinstance(effect, (Take, Give)):
             effects += [effect if share is True else replace(effect, share=share)] if share else []
         elif isinstance(effect, Set) and isinstance(effect.source, New) and amount is not None:
             new = replace(effect.source, share=share, family=effect.source.family if share else None)
@@ -184,6 +195,8 @@ def _coalesced(sketches: list[Sketch], whole: Range) -> list[Sketch]:
 
 def _is_safe(guard: tuple[Test, ...], one: Sketch, other: Sketch, sketches: list[Sketch], whole: Range) -> bool:
     """Whether a merged outcome, with its weaker guard, would admit no call that should go to another."""
+    if not one.result.joins_exactly(other.result) and (_is_code(one, sketches) or _is_code(other, sketches)):
+        return False
     if one.guard == other.guard:
         return True
     differ_in_one_test = len(guard) == len(one.guard) - 1 == len(other.guard) - 1
@@ -193,6 +206,13 @@ def _is_safe(guard: tuple[Test, ...], one: Sketch, other: Sketch, sketches: list
         _common_effects(one, third, whole) is not None and _common_effects(other, third, whole) is not None
         for third in sketches
     )
+
+
+def _is_code(sketch: Sketch, sketches: list[Sketch]) -> bool:
+    """Whether an outcome's exact result is what tells it from another whose result has the same sign."""
+    code = sketch.result.low
+    others = (other.result for other in sketches if other.guard == sketch.guard and other.effects != sketch.effects)
+    return code == sketch.result.high and any(known.low * code > 0 or known.high * code > 0 for known in others)
 
 
 def _opposite(one: tuple[Test, ...], other: tuple[Test, ...]) -> bool:
@@ -220,14 +240,3 @@ def _describes_new_result(effect: Effect) -> bool:
     if isinstance(effect, Set):
         return effect.target.root == RETURN and not isinstance(effect.source, Path)
     return isinstance(effect, Elements) and effect.path.root == RETURN
-
-
-def _tests(result: Range, whole: Range) -> list[Test]:
-    """The tests that confine the result to a range, given that it is within `whole`."""
-    if result.low == result.high:
-        return [Test(RESULT, "==", int(result.low))]
-    if whole == NATURAL:
-        return [] if result.has(0) else [Test(RESULT, "!=", 0)]
-    tests = [Test(RESULT, ">=", int(result.low))] if result.low > -inf else []
-    tests += [Test(RESULT, "<=", int(result.high))] if result.high < inf else []
-    return tests + [Test(RESULT, "!=", hole) for hole in sorted(result.holes)]

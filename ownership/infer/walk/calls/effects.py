@@ -3,7 +3,7 @@
 from msgspec.structs import replace
 
 from ownership.infer.structure.shapes import Slot
-from ownership.infer.walk.calls import containers, releasing, results
+from ownership.infer.walk.calls import conditional, containers, releasing, results
 from ownership.infer.walk.calls.application import Application
 from ownership.infer.walk.calls.order import address_of, in_order
 from ownership.infer.walk.conditions import assume
@@ -71,7 +71,7 @@ def apply(state: State, application: Application, outcome: Outcome, modified: fr
                 _escape(state, application, path, before[path])
             case Overwrite():
                 _overwrite(state, application, effect, before)
-    for take, is_replaced in ordered.takes:
+    for take, is_replaced in _distinct(conditional.decided(state, application, ordered.takes), before):
         _take(state, application, take, before, is_replaced and application.inferred)
     result = 0 if outcome.throws else results.result(state, application, outcome, before)
     if result is None:
@@ -94,6 +94,24 @@ def apply(state: State, application: Application, outcome: Outcome, modified: fr
         aliasing.note_modified(state, modified, holders, invocation.at, spare=assigned)
         intrusive_lists.note_unlinked(state, unlinked, invocation.arguments, holders, invocation.at)
     return result
+
+
+def _distinct(takes: list[tuple[Take, bool]], before: dict[Path, Value]) -> list[tuple[Take, bool]]:
+    """The `takes` as they are for a call in which two paths lead to one cell, as in `step(link, &link->phase)`.
+
+    If the callee refills the cell by both, its second release finds what followed the first, so one take is left.
+    If it does not, what it only may take is released twice whenever it does.
+    """
+    cells = [before.get(address_of(take.path)) if take.path.steps else None for take, _ in takes]
+    found = []
+    for index, (take, is_replaced) in enumerate(takes):
+        twins = [other for other, cell in enumerate(cells) if isinstance(cell, Ref) and cell == cells[index]]
+        sure = [other for other in twins if not takes[other][0].maybe]
+        if len(sure) == len(twins) > 1 and all(takes[other][1] for other in twins):
+            found += [(take, is_replaced)] if index == twins[0] else []
+        else:
+            found.append((replace(take, maybe=False) if sure and take.maybe else take, is_replaced))
+    return found
 
 
 def _with_unread_member_as_new(state: State, application: Application, outcome: Outcome) -> Outcome:
@@ -181,9 +199,10 @@ def _take(state: State, application: Application, effect: Take, before: dict[Pat
     pointee = None if path.steps else invocation.pointee(path.root)
     if effect.family and not effect.shallow:
         releasing.drop_unforeseen(state, value, application.freed_records, event)
-    releasing.release(
-        state, value, application.amount(state, effect.share), event, pointee, replaced and bool(path.steps[:-1])
-    )
+    amount = application.amount(state, effect.share)
+    releasing.release(state, value, amount, event, pointee, replaced and bool(path.steps[:-1]), effect.maybe)
+    if symbol and effect.maybe:
+        state.update(symbol, maybe_taken=True, taken_when=effect.when)
 
 
 def _is_inner_array(state: State, value: Value) -> bool:
