@@ -204,9 +204,9 @@ class Layout(Remembering):
         """Whether different members of these records, at one address, never share any bytes."""
         if one == other:
             return one not in self.records or not self.records[one].union
-        return one in self._starts(other) or other in self._starts(one)
+        return one in self.starts(other) or other in self.starts(one)
 
-    def _starts(self, record: str) -> list[str]:
+    def starts(self, record: str) -> list[str]:
         """The records that are at the same address as this one, as its bases or its first member."""
         found = list(self.lineage(record))
         for each in found:  # it grows

@@ -48,7 +48,7 @@ class Retention:
                     return True
                 for callee, index in self._recipients(function, operation, aliases):
                     if spec := self._program.spec(callee):
-                        if _keeps(spec, index, or_release):
+                        if keeps(spec, index, or_release):
                             return True
                     elif callee not in self._program.functions:
                         return True
@@ -109,7 +109,7 @@ def _aliases(function: Function, register: str) -> set[Operand]:
     return aliases
 
 
-def _keeps(spec: Signature, position: int, or_release: bool) -> bool:
+def keeps(spec: Signature, position: int, or_release: bool) -> bool:
     """An argument that comes back as the result is not followed further, so that counts too."""
     effects = [effect for outcome in spec.outcomes for effect in outcome.effects]
     stored = any(isinstance(each, Set) and each.source == Path(position) for each in effects)

@@ -16,7 +16,7 @@ from msgspec.structs import replace
 
 from ownership.findings.claims import Claim
 from ownership.findings.warning import Kind
-from ownership.ir.operations import Argument, Call, Member, Operation, Return, Store, Terminator, operands_of
+from ownership.ir.operations import Argument, Branch, Call, Member, Operation, Return, Store, Terminator, operands_of
 from ownership.symbolic import memory
 from ownership.symbolic.arithmetic import member
 from ownership.symbolic.conditions import range_of
@@ -45,6 +45,7 @@ class Goal:
         self.run, self.claim, self.shown, self.possible = run, claim, shown, possible
         self.subjects: set[Term] = set()  # the objects that the claim names, on any path
         self.is_kept = False  # some path has left a leak's object in memory that outlives the replay
+        self.is_full = False  # no further object is to be followed
 
     def arrive(self, state: State, step: Step) -> None:
         """A path is about to take a step at the place. The unknown values of a vague path may hide a fault."""
@@ -84,9 +85,10 @@ class Goal:
 
     def open(self, state: State, account: Account) -> None:
         """Follow one more object. If there are too many, the oldest that is no suspect makes room."""
-        self.update(state, account)
+        if not self.is_full:
+            self.update(state, account)
         if len(state.ledger.accounts) > limits.ACCOUNTS:
-            oldest = min(state.ledger.accounts, key=lambda each: each.is_suspect)
+            oldest = min(state.ledger.accounts, key=lambda each: (each.is_suspect, each.is_real))
             if self.claim.names_object or oldest.is_suspect:
                 self.possible(state)
             self.close(state, oldest)
@@ -137,6 +139,7 @@ class Leak(Goal):
         for account in state.ledger.accounts:
             if is_due(state, account) and is_meant(account):
                 count = len(holders(state, account.object)) + (account.object in changeable)
+                count += limits.ACCOUNTS * (type(self.run.step) is Branch)
                 self.update(state, replace(account, is_suspect=True, is_overdue=False, holders=count))
 
     def _is_held(self, state: State, account: Account) -> bool:

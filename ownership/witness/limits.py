@@ -34,4 +34,12 @@ CALLERS = 4  # Only this many callers of a function are tried. With more, nothin
 LEVELS = 4  # A replay starts no more calls above the claim's function.
 LIVES = 3  # This many lives are put together for one function.
 
+# Lives that start in a filler.
+STEPS_FOR_LIVES = 4_000  # All those for one warning share these.
+STEPS_TO_FILL = 1_500  # One filler gets no more.
+FILLERS, ROOTS = 8, 8  # So many functions are tried as the filler, and so many as the root after each.
+BESIDE = 4  # The root keeps this many paths, to see whether another one releases the object.
+REVISIT = 3  # For a filler's path, a block is this many edges further for each earlier visit, so that loops end.
+USERS = 40  # So many functions are read to see whether callers leave a member alone. Any further one may take from it.
+
 CONDITIONS = 4  # A warning tells only the latest conditions, which are nearest to the fault.

@@ -1,16 +1,29 @@
 """What the replay knows of each function before it enters one: who calls it, what it mentions, and how large it is."""
 
 from collections import defaultdict
+from collections.abc import Iterator
 from functools import cache, cached_property, reduce
 from operator import or_
 
 from ownership.ir.flow import Flow
-from ownership.ir.operations import Call, Copy, FunctionAddress, Global, Items, Member, operands_of
+from ownership.ir.operations import (
+    Assign,
+    Call,
+    Copy,
+    FunctionAddress,
+    Global,
+    Items,
+    Member,
+    Offset,
+    Operand,
+    Store,
+    operands_of,
+)
 from ownership.ir.types import Field, Location
 from ownership.ir.units import Duty, Function
 from ownership.program.calls import CallGraph
 from ownership.program.link import Program
-from ownership.program.retention import Retention
+from ownership.program.retention import Retention, keeps
 from ownership.schedule.tables import Derived
 from ownership.spec.vocabulary import New, Set, Take
 from ownership.symbolic.world import World
@@ -35,6 +48,7 @@ class ReplayWorld(World):
         self.size = Derived(self.store, lambda name: min(self._sizes.get(name, 0), limits.SMALL + 1))
         self.constructors = Derived(self.store, lambda record: self._constructors.get(record, []))
         self._calling_at = Derived(self.store, lambda place: self._call_sites.get(place, []))
+        self._storing = Derived(self.store, lambda place: self._allocations.get(place, []))
 
     def body(self, name: str) -> Function | None:
         """A function's body, unless it has none or a spec stands in for it."""
@@ -52,7 +66,10 @@ class ReplayWorld(World):
 
     def may_take(self, name: str, position: int) -> bool:
         """Whether a function may store, return or release an argument, as opposed to only looking at it."""
-        return self._retention.may_keep(name, position, or_release=True)
+        self.facts.interfaces.consult(name)
+        if spec := self.program.spec(name):
+            return keeps(spec, position, or_release=True)
+        return name not in self.program.functions or self._retention.may_keep(name, position, or_release=True)
 
     def mentions(self, name: str, place: Field | Global) -> bool:
         """Whether a function names a member or a global, itself or in a callee."""
@@ -66,6 +83,10 @@ class ReplayWorld(World):
     def functions_at(self, at: Location) -> list[str]:
         """The functions that make a call at a location. The instances of a template share their locations."""
         return self._calling_at[ascii(tuple(at))]
+
+    def allocations_for(self, field: Field) -> list[Location]:
+        """The calls that may allocate, and whose result their function stores in a member or in its array."""
+        return self._storing[ascii(field)]
 
     def above(self, names: list[str], levels: int) -> list[str]:
         """These functions and their callers, so many levels up, the nearest first."""
@@ -98,6 +119,17 @@ class ReplayWorld(World):
             for call in self.program.functions[name].every(Call):
                 found[call.at][name] = None
         return {ascii(tuple(at)): sorted(names) for at, names in found.items()}
+
+    @cached_property
+    def _allocations(self) -> dict[str, list[Location]]:
+        found: dict[str, dict[Location, None]] = defaultdict(dict)
+        for name in sorted(self.calls.callees, key=lambda name: (self._own_size(name), name)):
+            function = self.program.functions[name]
+            for field, call in stored_results(function) if self._effects[name] & ALLOCATES else ():
+                callees = self.calls.targets.of(function, call.callee, len(call.arguments))
+                if any((self._effects.get(each) or self._effects_of_spec(each)) & ALLOCATES for each in callees):
+                    found[ascii(field)][call.at] = None
+        return {field: list(places)[: limits.LIVES] for field, places in found.items()}
 
     @cached_property
     def _mentions(self) -> dict[str, int]:
@@ -158,3 +190,20 @@ class ReplayWorld(World):
             elif made not in ("", *given) and self._effects[name] & ALLOCATES and function.duty is Duty.NONE:
                 found[made].append(name)
         return found
+
+
+def stored_results(function: Function) -> Iterator[tuple[Field, Call]]:
+    """The calls whose result a function stores in a member, each with that member."""
+    members: dict[Operand, Field] = {}
+    results: dict[Operand, Call] = {}
+    for step in (step for block in function.blocks for step in block.operations):
+        if type(step) is Member:
+            members[step.result] = step.field
+        elif type(step) is Offset and step.base in members:
+            members[step.result] = members[step.base]
+        elif type(step) is Call and step.result:
+            results[step.result] = step
+        elif type(step) is Assign and step.source in results:
+            results[step.result] = results[step.source]
+        elif type(step) is Store and step.address in members and step.source in results:
+            yield members[step.address], results[step.source]

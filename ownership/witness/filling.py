@@ -1,0 +1,84 @@
+"""The first half of a life: run a *filler* from any entry state, until it has stored a new object and returned.
+
+Any one path will do, so the search is best-first. It heads for the allocation, and then for the nearest return.
+"""
+
+from collections import Counter
+from heapq import heappop, heappush
+from itertools import count
+
+from ownership.ir.operations import Call, Return
+from ownership.symbolic.state import RAISED, State
+from ownership.witness import limits
+from ownership.witness.explorers import Guided
+from ownership.witness.references import is_due
+from ownership.witness.replay import Replay
+
+
+def has_object(state: State) -> bool:
+    """Whether a path has an object that it could yet be seen to lose."""
+    return any(account.is_real and account.in_sight and is_due(state, account) for account in state.ledger.accounts)
+
+
+class Directed(Guided):
+    """Takes one path at a time through a function, always the one that is nearest to its goal.
+
+    `callee` is the next function on the way to the allocation, if there is one.
+    """
+
+    def __init__(self, run: Replay, callee: str | None) -> None:
+        super().__init__(run)
+        blocks, targets = self.function.blocks, run.world.calls.targets
+
+        def allocates(step: object) -> bool:
+            if type(step) is not Call:
+                return False
+            return step.at == run.claim.origin or callee in targets.of(self.function, step.callee, len(step.arguments))
+
+        returns = [n for n, block in enumerate(blocks) if type(end := block.terminator) is Return and not end.raises]
+        self._to_return = self._distances(returns)
+        self._to_object = self._distances(
+            [n for n, block in enumerate(blocks) if any(map(allocates, block.operations))]
+        )
+
+    def _distances(self, goals: list[int]) -> dict[int, int]:
+        """The number of edges from each block to the nearest goal, if it leads to one."""
+        found, pending = dict.fromkeys(goals, 0), list(goals)
+        for block in pending:
+            more = [source for source in self.flow.predecessors[block] if source not in found]
+            found |= dict.fromkeys(more, found[block] + 1)
+            pending += more
+        return found
+
+    def explore(self, entries: list[State]) -> list[State]:
+        """Return the first few paths that leave with an object."""
+        queue: list[tuple[tuple[int, ...], int, State]] = []
+        visits, order = Counter[tuple[int, bool]](), count()
+        self.waiting[0] = entries
+        while len(self.exits) < limits.NARROW:
+            for block, states in self.waiting.items():
+                for state in states:
+                    is_filled = has_object(state)
+                    distance = (self._to_return if is_filled else self._to_object).get(block)
+                    if distance is not None and not (state.harmed or state.vague):
+                        cost = distance + limits.REVISIT * visits[block, is_filled]
+                        heappush(queue, ((state.exhausted, not is_filled, cost, -next(order)), block, state))
+            self.waiting.clear()
+            if not queue or (self.exits and queue[0][0][:2] != (False, False)):
+                break
+            (_, is_empty, *_), block, state = heappop(queue)
+            visits[block, not is_empty] += 1
+            self.waiting[block] = [state]
+            self.visit(block)
+            self.exits = [state for state in self.exits if has_object(state) and RAISED not in state.registers]
+        return self.exits
+
+    @property
+    def limit(self) -> int:
+        return limits.WIDE
+
+    def join(self, states: list[State], live: frozenset[str] | None) -> list[State]:
+        return sorted(states, key=lambda state: not has_object(state))[: self.limit]
+
+    def iterate(self, loop: object) -> None:
+        """The queue takes paths round loops."""
