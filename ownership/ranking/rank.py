@@ -21,7 +21,7 @@ class Grounds(NamedTuple):
     claim: Claim
     answer: Answer  # the replay's
     standings: list[Standing]  # of the beliefs behind the claim
-    neighbours: int  # the other warnings in its function that have no witness
+    neighbours: list[Claim]  # one for each other warning in its function that has no witness
 
 
 class Ruling(NamedTuple):
@@ -49,8 +49,12 @@ def ruling_on(grounds: Grounds) -> Ruling:
             return Ruling(Rank.ESCAPE, (_given_up(each, each.gave_way),), each.gave_way)
     if weak := [each for each in standings if not _is_borne_out(each, answer)]:
         return Ruling(Rank.ESCAPE, tuple(f"only {_tally(each)}" for each in weak))
-    if neighbours > MOST_NEIGHBOURS:
-        return Ruling(Rank.ESCAPE, (f"the model fails to fit its function in {neighbours} other ways",))
+    if len(neighbours) > MOST_NEIGHBOURS:
+        return Ruling(Rank.ESCAPE, (f"the model fails to fit its function in {len(neighbours)} other ways",))
+    if any(each.is_leak != claim.is_leak for each in neighbours):
+        return Ruling(
+            Rank.ESCAPE, ("its function seems to lose one object and to release another twice, which may be one",)
+        )
     latent = ["a path through its function shows it, but no caller was seen to lead there"] * (answer is Answer.LATENT)
     return Ruling(Rank.LIKELY, (*latent, *map(_tally, standings)) or ("it rests on specs alone",))
 

@@ -1,7 +1,8 @@
 """Choose the claims that are worth a replay, and then give each warning the best rank of its claims."""
 
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from itertools import chain
 
 from msgspec.structs import replace
 
@@ -45,21 +46,21 @@ def ranked(
         verdict = verdicts.get(claim, UNDECIDED)
         return UNDECIDED if verdict.answer is Answer.KEPT and is_never_freed(claim) else verdict
 
-    unsettled = [
-        each for each in suspects if all(verdict_on(one).answer is not Answer.WITNESSED for one in each.claims)
-    ]
-    support = Support(provenance, (claim for suspect in unsettled for claim in suspect.claims))
-    in_function = Counter(name for suspect in unsettled for name in {claim.function for claim in suspect.claims})
+    witnessed = {claim for claim, verdict in verdicts.items() if verdict.answer is Answer.WITNESSED}
+    unsettled = [suspect.claims for suspect in suspects if witnessed.isdisjoint(suspect.claims)]
+    support = Support(provenance, chain.from_iterable(unsettled))
+    in_function: dict[str, list[Claim]] = defaultdict(list)
+    for claims in unsettled:
+        for function, claim in {claim.function: claim for claim in claims}.items():
+            in_function[function].append(claim)
 
-    def ruled(claim: Claim) -> tuple[Verdict, Ruling]:
-        verdict, standings = verdict_on(claim), list(map(support.of, claim.beliefs))
-        return verdict, ruling_on(Grounds(claim, verdict.answer, standings, in_function[claim.function] - 1))
+    def ruled(claim: Claim, own: Sequence[Claim]) -> tuple[Verdict, Ruling]:
+        verdict, neighbours = verdict_on(claim), [each for each in in_function[claim.function] if each not in own]
+        return verdict, ruling_on(Grounds(claim, verdict.answer, list(map(support.of, claim.beliefs)), neighbours))
 
-    results = (_ranked(warning, {claim: ruled(claim) for claim in claims}) for warning, claims in suspects)
+    warnings = grouped(_ranked(warning, {each: ruled(each, claims) for each in claims}) for warning, claims in suspects)
     # An escape that is confirmed may turn out to say what another warning does.
-    return list(
-        {(each.at, each.kind, each.rank, each.function, each.message): each for each in grouped(results)}.values()
-    )
+    return list({(each.at, each.kind, each.rank, each.function, each.message): each for each in warnings}.values())
 
 
 def _ranked(warning: Warning, claims: dict[Claim, tuple[Verdict, Ruling]]) -> tuple[Warning, Hashable]:

@@ -26,7 +26,7 @@ from ownership.ir.operations import (
     Return,
     Store,
 )
-from ownership.ir.types import SIZE, Field, Location, Type, TypeKind, plain_name
+from ownership.ir.types import SIZE, Field, plain_name
 from ownership.ir.units import Block, Duty, Function
 from ownership.symbolic import memory
 from ownership.symbolic.conditions import assume

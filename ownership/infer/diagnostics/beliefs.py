@@ -32,7 +32,8 @@ class Reliance:
     def behind(self, reason: Reason) -> tuple[Belief, ...]:
         """The beliefs without which a constraint would not have been made."""
         symbol, beliefs = reason.symbol, set(self._of(reason.symbol, (*reason.history, reason.event)))
-        if reason.rule is Rule.BALANCE and symbol in self._frame.parameters:  # only its other paths say that it owns it
+        if reason.rule is Rule.BALANCE and symbol in self._frame.parameters and not reason.history:
+            # Only the function's other paths say that it owns this argument.
             beliefs.add(Belief(Topic.TAKES, plain_name(self._frame.function.name)))
         return tuple(sorted(beliefs))
 
@@ -40,12 +41,14 @@ class Reliance:
         """The beliefs behind the objects that have no violation.
 
         A wrapper that passes on its argument, or returns what it was given, fits any belief about its callee. So it
-        is no evidence for one.
+        is no evidence for one. A result that is released on some paths does show that it was the caller's.
         """
         wrong = {symbol for reason in violated for symbol in (reason.symbol, *alternatives_of(reason.symbol))}
         right = {symbol for symbol in self._objects if wrong.isdisjoint((symbol, *symbol.alternatives))}
         passed_on = {symbol for symbol in right if symbol in self._frame.parameters or self._is_output(symbol)}
-        return sorted({*self._of_all(right - passed_on), *(each for each in self._of_all(passed_on) if each.slot)})
+        beliefs = self._of_all(right - passed_on) | {each for each in self._of_all(passed_on) if each.slot}
+        released = (self._of(symbol, ()) for symbol in self._frame.seen.releases.objects & wrong)
+        return sorted(beliefs.union(each for found in released for each in found if each.topic is Topic.GIVES))
 
     def grounds(self) -> list[Belief]:
         """The beliefs about callees behind the function's inputs and its new outputs, and so behind its signature."""
@@ -62,8 +65,9 @@ class Reliance:
 
     @cached_property
     def _inferred(self) -> set[str]:
-        """The callees whose signatures were inferred."""
-        return {plain_name(name) for _, name in self._frame.seen.uses.calls if self._frame.program.is_inferred(name)}
+        """The callees whose signatures were inferred, with no annotation to go by."""
+        program, callees = self._frame.program, {name for _, name in self._frame.seen.uses.calls}
+        return {plain_name(name) for name in callees if program.is_inferred(name) and not program.contract(name)}
 
     def _of_all(self, symbols: Iterable[Symbol]) -> set[Belief]:
         histories = self._frame.seen.histories

@@ -9,6 +9,7 @@ from ownership.findings.beliefs import Belief
 from ownership.findings.claims import Claim, Edge
 from ownership.findings.warning import Kind, Note
 from ownership.infer.diagnostics import wording
+from ownership.infer.diagnostics.escapes import is_assumed
 from ownership.infer.diagnostics.violations import Violation
 from ownership.infer.function import Solved
 from ownership.infer.structure import variables
@@ -33,7 +34,8 @@ def claim_of(solved: Solved, violation: Violation, at: Location, beliefs: tuple[
     """
     reason, note = violation.reason, Note(at, wording.message(violation))
     claim = replace(_claim(solved, violation, note), beliefs=beliefs)
-    if violation.is_definite or reason.assumed or reason.rule not in _SETTLED_BY_WITNESS:
+    is_open = reason.rule in _SETTLED_BY_WITNESS and not is_assumed(solved.frame, reason, violation.is_leak)
+    if violation.is_definite or not is_open:
         return claim
     if _is_unexplained_release(solved, violation):
         plain = Note(at, wording.released_again(violation))

@@ -6,7 +6,9 @@ and a *mixed* one for only some of its users.
 
 from ownership.infer.walk.frame import Frame
 from ownership.infer.walk.ledger import Reason, Rule, alternatives_of, slot_behind, transfers
+from ownership.infer.walk.state import releases_in
 from ownership.infer.walk.values import NOT_HEAP, Origin, Verb
+from ownership.ir.types import TypeKind
 
 
 def is_decided_by_flag(frame: Frame, reason: Reason) -> bool:
@@ -25,23 +27,49 @@ def is_decided_by_flag(frame: Frame, reason: Reason) -> bool:
     return bool(reason.flag_tests) or (cell is not None and frame.layout.in_union(cell.fields))
 
 
+def is_assumed(frame: Frame, reason: Reason, is_leak: bool) -> bool:
+    """Whether a path needs something that the programmer may know never happens. Not even a witness settles that."""
+    symbol, is_return = reason.symbol, reason.event.verb is Verb.RETURN
+    if not (is_leak and is_return and symbol in frame.parameters and frame.function.returns.kind is TypeKind.NUMBER):
+        return reason.assumed  # a null argument, or a loop that misses elements
+    if symbol in frame.seen.releases.always_taken:
+        return False  # it releases this argument after other failures, so `if (!box) return -1;` should too
+    return reason.assumed or reason.event.at in frame.seen.outputs.unknown_sign  # `return -errno;` is no success
+
+
 def is_escape(frame: Frame, reason: Reason, is_leak: bool) -> bool:
-    """Whether the object left the model's sight, or its path or its slot is one that the model does not follow."""
-    if reason.assumed or (is_leak and reason.escape):
+    """Whether the object left the model's sight, or is held in a way that the model does not follow."""
+    if is_leak and (reason.escape or _is_tested_by_sibling(frame, reason)):
         return True
     if reason.rule is Rule.BALANCE and not is_leak and not _has_known_owner(reason):
         return True
-    return _is_in_unfollowed_slot(frame, reason)
+    return _is_in_unfollowed_slot(frame, reason) or _is_in_copied_container(frame, reason)
+
+
+def _is_tested_by_sibling(frame: Frame, reason: Reason) -> bool:
+    """Whether another member was found null, and speaks for both: `if (t->keys) { free(t->keys); free(t->data); }`."""
+    symbol = reason.symbol
+    if not reason.null_sibling or symbol is None or symbol in frame.parameters:
+        return False
+    return reason.event.verb is Verb.OVERWRITE or symbol.slot in frame.seen.releases.slots
 
 
 def _has_known_owner(reason: Reason) -> bool:
-    """Whether the model knows who else has what is released. A pointer found in memory may have left its owner."""
-    sources = alternatives_of(reason.symbol)
-    if len(transfers(reason)) > 1 or all(each.origin in (*NOT_HEAP, Origin.STAND_IN) for each in sources):
-        return True
-    return not reason.escape and all(
-        each.slot or each.origin in (Origin.ALLOCATED, Origin.BORROWED) for each in sources
-    )
+    """Whether the model knows who else has an object that is given away once too often.
+
+    One that is only stored may be a placeholder, as in `p->text = "";`, or may have left its old owner unseen.
+    """
+    sources, releases = alternatives_of(reason.symbol), releases_in(reason.history)
+    if len(releases) > 1 or all(each.origin in (Origin.ALLOCATED, Origin.STAND_IN) for each in sources):
+        return len(releases) > 1 or not reason.escape
+    is_traced = all(each.slot or each.origin in (*NOT_HEAP, Origin.BORROWED) for each in sources)
+    return bool(releases) and not reason.escape and (is_traced or len(transfers(reason)) > 1)
+
+
+def _is_in_copied_container(frame: Frame, reason: Reason) -> bool:
+    """Whether a callee released an element of its own copy: `void f(std::vector<T *> v) { delete v[0]; }`."""
+    slot = slot_behind(reason) if frame.seen.releases.from_copy and reason.rule is not Rule.SAME_FAMILY else None
+    return slot is not None and slot.modelled and not slot.name and not releases_in(reason.history)
 
 
 def _is_in_unfollowed_slot(frame: Frame, reason: Reason) -> bool:

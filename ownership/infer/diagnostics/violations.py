@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from ownership.findings.warning import Kind
 from ownership.infer.diagnostics.breaches import Breach, breach_of
-from ownership.infer.diagnostics.escapes import is_decided_by_flag, is_escape
+from ownership.infer.diagnostics.escapes import is_assumed, is_decided_by_flag, is_escape
 from ownership.infer.function import Solved
 from ownership.infer.structure.shapes import Slot
 from ownership.infer.walk.frame import Frame
@@ -63,7 +63,8 @@ def violations_of(solved: Solved) -> list[Violation]:
         breach = breach_of(solved.frame, reason, is_leak)
         excused = is_leak and not breach and is_decided_by_flag(solved.frame, reason)
         is_guess = constraint.priority == Priority.UNKNOWN
-        is_definite = not (is_guess or excused or (not breach and is_escape(solved.frame, reason, is_leak)))
+        is_unfollowed = is_assumed(solved.frame, reason, is_leak) or is_escape(solved.frame, reason, is_leak)
+        is_definite = not (is_guess or excused or (is_unfollowed and not breach))
         kind = Kind.ANNOTATION if breach and not is_leak else _kind(solved.frame, reason, is_leak)
         culprit, component = _culprit(solved.frame, reason, is_leak), solved.solution.component[index]
         found.append(Violation(reason, kind, is_definite, component, excused, culprit, index, breach))
