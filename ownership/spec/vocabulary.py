@@ -242,6 +242,7 @@ class Quality(StrEnum):
     KEPT = "kept"  # though it was taken, the caller may go on using it
     NULLABLE = "nullable"  # it must be tested before it is used
     ARBITRARY = "arbitrary"  # of a number: it comes from outside the program, and may be anything
+    ORDERING = "ordering"  # of a result: it is zero only if the first two arguments have the same text
     UNIQUE = "unique"  # no other argument, and no global, leads to it
     READONLY = "readonly"
 

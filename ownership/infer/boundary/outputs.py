@@ -197,12 +197,8 @@ def _describe_cell(builder: OutcomeBuilder, cell: Ref, pointer: bool) -> None:
 def _is_unread(builder: OutcomeBuilder, old: Symbol, contents: dict[int, Value]) -> bool:
     """Whether a member is filled by exits that have not read its `old` content, and left alone by the others."""
     others = (index for index in range(len(builder.exits)) if index not in contents)
-    is_filled = len(_objects(builder, contents)) > 0
-    return (
-        is_filled
-        and not any(unread.was_read(builder.state(index), old) for index in contents)
-        and all(builder.account(index, old).balance == ZERO for index in others)
-    )
+    is_filled = _objects(builder, contents) and all(unread.unread_store(builder, index, old) for index in contents)
+    return bool(is_filled) and all(builder.account(index, old).balance == ZERO for index in others)
 
 
 def _describe_content(builder: OutcomeBuilder, output: _Output, cell: Ref) -> None:
@@ -245,7 +241,7 @@ def _replace(builder: OutcomeBuilder, output: _Output, old: Symbol, unchanged: l
     if output.member:
         builder.replaced[old] = output.share
         for index in _objects(builder, output.contents):
-            if (drop := builder.account(index, old).last_drop) and not unread.was_read(builder.state(index), old):
+            if drop := unread.unread_store(builder, index, old):
                 builder.unchecked.add((index, old))
                 builder.frame.ledger.require(output.share, Priority.UNKNOWN, Reason(Rule.SLOT_EMPTY, drop))
     elif old.path and all(builder.state(index).is_absent(old) for index in exits):

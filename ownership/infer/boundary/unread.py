@@ -4,19 +4,33 @@ So it is a precondition of the function that they be empty, as in `void init(str
 signature sets the member without taking it, and the violation falls on a caller that has filled it.
 """
 
+from ownership.infer.boundary.outcome import OutcomeBuilder
 from ownership.infer.walk.frame import Frame
 from ownership.infer.walk.ledger import Entry, Priority, Rule
 from ownership.infer.walk.state import State
-from ownership.infer.walk.values import Origin, Symbol, Verb
+from ownership.infer.walk.values import Event, Origin, Symbol, Verb
 
 
-def was_read(state: State, old: Symbol) -> bool:
-    """Whether the paths to an exit may have read what a cell held on entry.
+def unread_store(builder: OutcomeBuilder, index: int, old: Symbol) -> Event | None:
+    """The store by which an exit overwrites the `old` content of a member, if no path to that store has read it.
 
-    A read on another branch does not count: `if (c->step == START) c->buf = make(); else free(c->buf);`.
+    A read on another branch does not count: `if (c->step == START) c->buf = make(); else free(c->buf);`. One before the
+    same store does, since it shows that the member may be in use there: `if (fresh) free(c->buf); c->buf = make();`.
     """
-    reads = state.frame.seen.uses.read_after.get(old)
-    return old.was_read and (reads is None or any(not edges & ~state.edges for edges in reads))
+    store = builder.account(index, old).last_drop
+    if store is None or store.verb is not Verb.OVERWRITE or (old.slot and old.slot.is_link):
+        return None
+    # Where a callee does the store, its other outcomes are other paths, though they share the call.
+    states = [builder.state(index)] if store.callee else [exit.state for exit in builder.all_exits]
+    passing = (state for state in states if (drop := state.account(old).last_drop) and drop.at == store.at)
+    return None if any(_has_read(state, old) for state in passing) else store
+
+
+def _has_read(state: State, old: Symbol) -> bool:
+    """Whether the paths to an exit may have loaded an input, or have had a callee deal with it."""
+    reads = state.frame.seen.uses.read_after.get(old, ())
+    is_used = any(event.verb is not Verb.OVERWRITE for event in state.account(old).history)
+    return is_used or any(not edges & ~state.edges for edges in reads)
 
 
 def weaken_never_filled(frame: Frame, entry: Entry) -> Entry:

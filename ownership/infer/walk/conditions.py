@@ -17,7 +17,7 @@ from ownership.ir.units import Duty
 from ownership.solver.linear import ONE, ZERO
 from ownership.spec.vocabulary import Test
 from ownership.symbolic.arithmetic import OPERATORS
-from ownership.symbolic.ranges import NATURAL, POSITIVE, Range
+from ownership.symbolic.ranges import NATURAL, NULL, POSITIVE, Range
 
 _FOLDED = {symbol: OPERATORS[symbol] for symbol in "+-*&|^"}
 _CREATED_HERE = (Origin.ALLOCATED, Origin.STACK)
@@ -175,6 +175,8 @@ def _assume_constant(state: State, value: Value, comparison: Comparison, number:
             state.frame.seen.uses.tested.add(value.symbol)
         if at and not value.symbol.pointer:
             _note_flag_test(state, value.symbol, at)
+        if narrowed == NULL and (compared := state.frame.texts.get(value.symbol)):
+            return _assume_constant(state, compared[0], "==", compared[1], None)
     return True
 
 

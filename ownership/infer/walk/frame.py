@@ -51,6 +51,7 @@ class Frame:
         self.undecided: dict[int, Slot] = {}  # the program-wide variables that its constraints mention
         self.reductions: set[Symbol] = set()  # numbers like `size - n`, by which a `resize` is seen to shrink
         self.masks: dict[Symbol, tuple[Symbol, int]] = {}  # the operands of each number like `flags & 4`
+        self.texts: dict[Symbol, tuple[Ref, int]] = {}  # for a result like `strcmp`'s, the text and the literal
         self.behaviours: dict[tuple[str, ...], Behaviours] = {}  # of the functions that a call may reach
         self._amounts: dict[int, Linear] = {}  # a cache of `FieldOwnership.amount`
         self._instances: dict[tuple[CallSite, str], Instance] = {}
@@ -211,6 +212,10 @@ class Frame:
     def is_specified(self, container: Symbol) -> bool:
         """Whether an object is a container that has a spec."""
         return not self.program.specs.containers.keys().isdisjoint(container.shape.find().views)
+
+    def is_callers_position(self, address: Ref) -> bool:
+        """Whether an address is an iterator that a caller passed in, and so is in no container that is known here."""
+        return address.symbol.path is not None and address.container is None and not self.is_specified(address.symbol)
 
     def may_be_link(self, address: Ref) -> bool:
         """Whether a cell is a link, or is in no known member, as `*link` is."""

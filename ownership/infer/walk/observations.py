@@ -103,6 +103,10 @@ class SeenUses:
     variables: dict[str, Symbol] = field(default_factory=dict)  # the first object that each variable holds
     calls: dict[tuple[Location, str], set[Symbol]] = field(default_factory=dict)  # the arguments of each call
 
+    def note_read(self, value: Value, edges: int) -> None:
+        if type(value) is Ref and value.symbol.path:
+            self.read_after.setdefault(value.symbol, set()).add(edges)
+
 
 @dataclass
 class Observations:

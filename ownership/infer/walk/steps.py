@@ -52,7 +52,9 @@ def _load(state: State, operation: Load) -> list[State] | None:
     address = state.value(operation.address)
     if state.frame.loops and _is_in_null_array(state, address):
         return []  # an array that is null has no elements, so a loop over it makes no iteration
-    _assign(state, operation.result, loads.load(state, address, operation.pointer, operation.at), operation.at)
+    value = loads.load(state, address, operation.pointer, operation.at)
+    state.frame.seen.uses.note_read(value, state.edges)
+    _assign(state, operation.result, value, operation.at)
     return None
 
 

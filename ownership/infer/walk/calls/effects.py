@@ -61,6 +61,9 @@ def apply(state: State, application: Application, outcome: Outcome, modified: fr
     if state.marks:
         elements.refill(state, modified)
     before = {path: application.resolve(state, path) for path in ordered.paths} if ordered.paths else {}
+    for source in (ordered.result, *(write.source for write in ordered.writes)) if before else ():
+        if isinstance(source, Path):
+            state.frame.seen.uses.note_read(before.get(source, 0), state.edges)
     if ordered.changes or application.signature.where:
         containers.change_elements(state, application, ordered.changes, before)
     for effect in ordered.others:

@@ -5,6 +5,7 @@ that its body may write. A callee with no body may write through its arguments. 
 *unknown*, and may also write any global, and whatever its arguments lead to.
 """
 
+from ownership.infer.walk.calls import texts
 from ownership.infer.walk.calls.application import Invocation
 from ownership.infer.walk.memory import aliasing
 from ownership.infer.walk.state import State
@@ -18,6 +19,8 @@ from ownership.spec.vocabulary import Give
 
 def forget_written(state: State, names: list[str], invocation: Invocation) -> None:
     """Forget the cells that a call to any of `names` may change. There are no names if the callee is not known."""
+    if state.frame.texts:
+        texts.forget_texts(state, _writable_arguments(invocation))
     if not (state.cells or state.cached):
         return
     graph = state.frame.knowledge.structure.graph

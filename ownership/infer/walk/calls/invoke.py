@@ -16,6 +16,7 @@ from ownership.infer.walk.calls import (
     forgetting,
     releasing,
     results,
+    texts,
     unknown,
 )
 from ownership.infer.walk.calls.application import Application, CallResult, Invocation
@@ -135,6 +136,7 @@ def _apply(
         if callbacks and not application.inferred:
             unknown.fill_callback_data(branch, application.name, invocation, max(callbacks.values()) + 1)
         if (result := effects.apply(branch, application, outcome, summary.modified)) is not None:
+            texts.note_comparison(branch, invocation, outcome, result)
             ends.append((branch, result))
     frame.seen.writes.modified |= summary.modified
     frame.seen.lists.unlinked |= summary.unlinked

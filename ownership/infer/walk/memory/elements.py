@@ -280,6 +280,8 @@ def remove(
     elif mark and mark.modelled and mark.partial and not mark.gone:  # it was looked at, and forgotten since
         del state.marks[container.symbol, slot]
         _require_released(state, container.symbol, amount, replace(mark, partial=False), event)
+    elif not (mark or frame.loops) and frame.is_callers_position(container) and slot in frame.scheme.names:
+        state.deferred |= {(Action.STEAL, container, slot)}  # a caller chose the element, as in `v.erase(position)`
     else:
         of_another = mark and mark.gone and mark.partial  # the mark is of an element that was removed earlier
         _require_released(state, container.symbol, amount, None if of_another else mark, event)
