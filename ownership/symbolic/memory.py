@@ -214,7 +214,8 @@ def clobber(run: Run, state: State, mask: int, also: Iterable[Value] = (), spare
             # A dangling pointer survives a write that does not name its place, so a call to a logger hides none.
             is_dangling = run.spares_dangling and isinstance(value := table[cell], Term) and state.is_released(value)
             if (cell.mask & named or not is_dangling) and cell not in spared:
-                lose_sight(state, [table.pop(cell)])
+                lost = table.pop(cell)
+                lose_sight(state, [] if state.is_released(cell) else [lost])
 
 
 def reachable(state: State, values: Iterable[Value]) -> Iterator[Term]:
@@ -223,7 +224,7 @@ def reachable(state: State, values: Iterable[Value]) -> Iterator[Term]:
     found = set(pending)
     while pending:
         yield (base := pending.pop())
-        for cell, value in state.cells.items():
+        for cell, value in () if state.ledger.accounts and state.is_released(base) else state.cells.items():
             if cell.base is base and isinstance(value, Term) and value.base not in found:
                 found.add(value.base)
                 pending.append(value.base)

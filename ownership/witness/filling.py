@@ -60,7 +60,7 @@ class Directed(Guided):
                 for state in states:
                     is_filled = has_object(state)
                     distance = (self._to_return if is_filled else self._to_object).get(block)
-                    if distance is not None and not (state.harmed or state.vague):
+                    if distance is not None and visits[block, is_filled] < limits.VISITS and not state.harmed:
                         cost = distance + limits.REVISIT * visits[block, is_filled]
                         heappush(queue, ((state.exhausted, not is_filled, cost, -next(order)), block, state))
             self.waiting.clear()

@@ -16,7 +16,18 @@ from msgspec.structs import replace
 
 from ownership.findings.claims import Claim
 from ownership.findings.warning import Kind
-from ownership.ir.operations import Argument, Branch, Call, Member, Operation, Return, Store, Terminator, operands_of
+from ownership.ir.operations import (
+    Argument,
+    Branch,
+    Call,
+    End,
+    Member,
+    Operation,
+    Return,
+    Store,
+    Terminator,
+    operands_of,
+)
 from ownership.symbolic import memory
 from ownership.symbolic.arithmetic import member
 from ownership.symbolic.conditions import range_of
@@ -26,7 +37,7 @@ from ownership.symbolic.run import Run
 from ownership.symbolic.state import State
 from ownership.symbolic.terms import Sort, Term, Value
 from ownership.witness import limits
-from ownership.witness.references import exists, holders, is_due, is_referenced
+from ownership.witness.references import exists, holders, is_due, is_referenced, sources_of
 
 Step = Operation | Terminator
 Shown = Callable[[State, Term | None], None]
@@ -44,6 +55,7 @@ class Goal:
     def __init__(self, run: Run, claim: Claim, shown: Shown, possible: Possible) -> None:
         self.run, self.claim, self.shown, self.possible = run, claim, shown, possible
         self.subjects: set[Term] = set()  # the objects that the claim names, on any path
+        self.from_origin: set[Term] = set()  # the objects that the claim's `origin` has allocated, on any path
         self.is_kept = False  # some path has left a leak's object in memory that outlives the replay
         self.is_full = False  # no further object is to be followed
 
@@ -125,7 +137,9 @@ class Leak(Goal):
             self.possible(state)  # with no object named, to get here is all that a proof can test
             given = [argument.value for argument in step.arguments] if type(step) is Call else []
             addresses = [self.run.value(state, each) for each in ([step.address] if type(step) is Store else given)]
-            self._suspect(state, lambda account: self._is_held(state, account), set(memory.reachable(state, addresses)))
+            self._suspect(
+                state, lambda account: self._is_held(state, account, step), set(memory.reachable(state, addresses))
+            )
 
     def depart(self, state: State, step: Step) -> None:
         if type(step) is Call and step.at in self.claim.made_at:  # it may be lost by the very call that makes it
@@ -142,10 +156,17 @@ class Leak(Goal):
                 count += limits.ACCOUNTS * (type(self.run.step) is Branch)
                 self.update(state, replace(account, is_suspect=True, is_overdue=False, holders=count))
 
-    def _is_held(self, state: State, account: Account) -> bool:
-        if self.claim.field is None:
-            return is_referenced(state, account.object)
-        return any(self.claim.field in cell.steps for cell in holders(state, account.object))
+    def _is_held(self, state: State, account: Account, step: Step) -> bool:
+        """Whether an object is where the claim says: in its member, or in the array or the list that this points to."""
+        field, cells = self.claim.field, holders(state, account.object)
+        if field is None:  # a variable that holds it may be dead already, if the place is where that ends
+            is_local = type(step) in (Return, End) and account.object in self.from_origin
+            return is_local or is_referenced(state, account.object)
+        if self.run.layout.is_at_start(field) or self.run.layout.role(field):  # no cell is named after these
+            return bool(cells)
+        if not self.claim.empties_field:
+            cells += [source for cell in cells for source in sources_of(state, cell.base)]
+        return any(field in cell.steps for cell in cells)
 
     def _emptied_cells(self, state: State, step: Step) -> list[Term]:
         """Where the claim's member is, if a step overwrites it or is given its holder."""

@@ -29,6 +29,13 @@ def holders(state: State, target: Term) -> list[Term]:
     return [cell for cell in cells if not state.is_released(cell)]
 
 
+def sources_of(state: State, block: Term) -> list[Term]:
+    """The cells that point to a block: those that the path wrote, and those that it read the pointer from."""
+    read = [cell for cell, value in state.seen.items() if value is block]
+    read += [cell for cell in block.parts if block.sort is Sort.INITIAL and isinstance(cell, Term)]
+    return [*holders(state, block), *read]
+
+
 def is_referenced(state: State, target: Term) -> bool:
     """Whether a register, a variable or memory that the path did not allocate leads to an object."""
     registers = {value.base for value in state.registers.values() if type(value) is Term}

@@ -22,7 +22,7 @@ from ownership.symbolic.run import Run
 from ownership.symbolic.state import Need, State
 from ownership.symbolic.steps import take_step
 from ownership.symbolic.terms import NO_BIRTH, Sort, Source, Term, Value
-from ownership.witness.frames import Frame
+from ownership.witness.frames import Frame, keep_live
 from ownership.witness.goals import Step, goal_for
 from ownership.witness.narration import Narrator
 from ownership.witness.references import trust_containers
@@ -40,6 +40,7 @@ class Replay(Run):
     world: ReplayWorld
     max_operator_depth = 12
     spares_dangling = False
+    counts_references = False  # a new reference to an object that was there before is followed as an allocation is
 
     def __init__(self, world: ReplayWorld, claim: Claim, scenario: Scenario, avoided: set[Edge], budget: int) -> None:
         super().__init__(world, scenario.root)
@@ -87,6 +88,8 @@ class Replay(Run):
             trust_containers(self.layout, state)
             if is_place and not state.ledger.is_off_path:
                 self.goal.depart(state, operation)
+                if self.claim.is_leak and not self.claim.names_object and id(operation) in self.flow.live_after:
+                    keep_live(state, self.flow.live_after[id(operation)])
                 self.check(state, is_tidy=False)
         return going
 
@@ -107,6 +110,7 @@ class Replay(Run):
             is_resource = known is not None and known.resource
             is_handle = is_resource and type(self.step) is Call and not self.step.returns.target
             self.goal.open(state, Account(value.base, 1, is_real=True, is_handle=is_handle))
+            self.goal.from_origin.update([value.base] if self.origins else [])
             self.narrator.allocated(state, value.base, is_resource)
 
     def acquire_elements(self, state: State, row: Term) -> None:
@@ -132,7 +136,7 @@ class Replay(Run):
                         memory.lose_contents(state, value)  # the callee sees to these too
                 case Take(path, str()) if not containers:  # as an element, of a container that is not followed
                     memory.lose_sight(state, [value_of(path)])
-                case Give(path) if state.ledger.account_of(value := value_of(path)):
+                case Give(path) if state.ledger.account_of(value := value_of(path)) or self.counts_references:
                     self.acquire(state, value, None)
                 case Escape(path):
                     memory.lose_sight(state, [value_of(path)])

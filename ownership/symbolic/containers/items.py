@@ -31,6 +31,7 @@ def change(run: Run, state: State, step: Items) -> bool:
                 result = rows.keyed(row, key)
             case Change.ADD, [Term() as made, *keys]:
                 _add(run, state, row, rows.elements(state, made).get(made, {}), keys, step.last)
+                rows.drop(state, made)
             case Change.REMOVE, _:
                 rows.remove(run, state, row)
             case Change.COPY | Change.MOVE, [Term() as source]:
@@ -43,6 +44,11 @@ def change(run: Run, state: State, step: Items) -> bool:
             case Change.CLEAR, _:
                 rows.drop(state, row)
                 memory.forget(run, state, row)
+            case Change.RESIZE, [count] if state.ledger.accounts:
+                rows.truncate(run, state, row, resolved(state, count))
+            case Change.TRUNCATE, [Term() as first, Term() as end] if state.ledger.accounts:
+                is_to_end = resolved(state, index_of(end)) == _size(run, state, row) and first.array is end.array is row
+                rows.truncate(run, state, row, resolved(state, index_of(first)) if is_to_end else run.unknown())
             case _:
                 memory.forget(run, state, row)
     if step.result:
@@ -75,8 +81,10 @@ def _take_from(run: Run, state: State, row: Term, source: Term, step: Items) -> 
     is_shallow = not any(leaf.tidy for leaf in run.layout.leaves(step.element.record))  # tidy: has a destructor
     known = rows.elements(state, source) if _size(run, state, row) == 0 and (moves or is_shallow) else {}
     memory.forget(run, state, row)
-    memory.lose_contents(state, source)
+    if not known:
+        memory.lose_contents(state, source)
     if moves:
+        rows.drop(state, source)
         memory.forget(run, state, source)
     for address, element in known.items():
         rows.put(run, state, row if address is source or address.step is None else row.at(address.step), element)

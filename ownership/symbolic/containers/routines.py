@@ -51,12 +51,41 @@ class Routine:
         self._taken = next((take for take in takes if take.path.root == self._number), None)
         self._actions = [effect for effect in outcome.effects if isinstance(effect, spec.Elements)]
         self._callbacks = [value for parameter, value in given if isinstance(parameter.type, spec.Callback)]
+        # A search that follows objects need not cover every answer, so it keeps track of a container's only element.
+        is_search = bool(state.ledger.accounts) and not run.covers_all and len(self._variables) == 1
+        self._is_sole = is_search and self._subject is not None and state.cells.get(ghost(self._subject, "size")) == 1
+        self._empties: bool | None = None  # whether the only element leaves, if its fate is known
+
+    def _result_for_sole(self, container: Term) -> Value | None:
+        """The result of a routine on a container with one element, if that settles where the element is afterwards."""
+        result, effects = self._signature.result, self._outcome.effects
+        if self._added or any(value is not container for _, value in self._containers):
+            return None
+        if any(isinstance(effect, spec.Give | spec.Escape) for effect in effects):
+            return None
+        actions, known = [effect.action for effect in self._actions], None
+        if isinstance(result, Variable) and not (actions or self._taken or self._peeks()):  # it pops the element
+            self._empties, known = True, self._state.cells.get(ghost(container, "row", 0))
+        elif result == self._signature.parameters[self._number or 0].type and self._is_list():
+            if self._taken and actions == [Action.REMOVE]:  # it deletes the only link
+                self._empties, known = True, 0
+            elif not actions and (self._taken or self._peeks()):  # it reorders the list, or finds the only link
+                self._empties, known = False, container
+        self._empties = None if known is None else self._empties
+        return known
+
+    def _is_list(self) -> bool:
+        """Whether the subject is its own first link."""
+        target = self._site.step.arguments[self._number or 0].type.target
+        return target is not None and bool(self._run.layout.links(target.record))
 
     def result(self, fresh: Value) -> Value:
         """The call's result: the same list if it is extended and handed back, the element peeked at, or `fresh`."""
         result = self._signature.result
         if self._subject is None:
             return fresh
+        if self._is_sole and (known := self._result_for_sole(self._subject)) is not None:
+            return known
         if self._taken and self._added and _variables(result) == self._variables:
             return self._subject
         if isinstance(result, Variable) and result.name in self._variables and not self._actions and self._peeks():
@@ -99,6 +128,11 @@ class Routine:
     def apply(self, result: Value) -> None:
         """Update the container: begin a new one, note its destroyers, drop elements, and then add some."""
         run, state, container = self._run, self._state, self._subject
+        if container is not None and self._empties is not None:
+            if self._empties:
+                rows.drop(state, ghost(container, "row", 0))
+                state.cells[ghost(container, "size")] = 0
+            return
         if container is None and isinstance(result, Term) and result.sort is Sort.NEW and len(self._containers) < 2:
             self._begin(container := result)
         elif container is not None and self._loses_elements(result):
@@ -122,7 +156,15 @@ class Routine:
     def _begin(self, container: Term) -> None:
         """Start to follow a container that the call has made. It is known to be empty only for some specs."""
         self._state.fills[container] = Blank.UNKNOWN
-        if self._number is not None or any(isinstance(clause, spec.Destroyer) for clause in self._signature.where):
+        # A routine that is given nothing cannot make an element of a type that it does not know.
+        is_generic = not self._site.arguments and all(
+            type(each) is Variable for each in _arguments(self._signature.result)
+        )
+        if (
+            is_generic
+            or self._number is not None
+            or any(isinstance(clause, spec.Destroyer) for clause in self._signature.where)
+        ):
             self._state.cells[ghost(container, "size")] = 0
         for position, held in enumerate(_arguments(self._signature.result)):
             if isinstance(held, Pointer) and held.owns:

@@ -74,6 +74,15 @@ def remove(run: Run, state: State, address: Term) -> None:
         put(run, state, position(run, row, number), element)
 
 
+def truncate(run: Run, state: State, row: Term, count: Value) -> None:
+    """Drop the elements from a position onwards, if that is known, and forget the others."""
+    for address in elements(state, row) if isinstance(count, int) else ():
+        if isinstance(count, int) and (number := _number(address)) is not None and number >= count:
+            for steps in elements(state, row)[address]:
+                state.cells.pop(reduce(Term.at, steps, address), None)
+    memory.forget(run, state, row)
+
+
 def _number(address: Term) -> int | None:
     """The position of an element in its row. None if that is symbolic, or is a key."""
     step = address.step
