@@ -8,6 +8,7 @@ PROOF_STEPS = 3_500  # All the proofs for one warning share these. A proof that 
 STEPS_A_SEARCH, STEPS_A_PROOF = 5_000, 3_000  # One attempt gets no more, so that a hopeless one leaves some over.
 STEPS_TO_REACH = 1_500  # A witness that needs nothing of its callers gets only these to show that they reach it.
 STEPS_TO_WIDEN = 1_000  # A narrow search that fails is repeated with more paths only if it took no more.
+STEPS_FOR_LATENT = 1_500  # A leak with no witness gets these besides, for a path that loses what was there on entry.
 CLAIMS = 12  # Only the first claims of a warning are replayed, since they share one cause.
 
 # Paths. Each one that goes on beside the others costs as much again.
@@ -32,5 +33,14 @@ DEPTH = 24  # No deeper call is entered, since each takes a dozen frames of Pyth
 CALLERS = 4  # Only this many callers of a function are tried. With more, nothing is refuted by its callers.
 LEVELS = 4  # A replay starts no more calls above the claim's function.
 LIVES = 3  # This many lives are put together for one function.
+
+# Lives that start in a filler.
+STEPS_FOR_LIVES = 4_000  # All those for one warning share these.
+STEPS_TO_FILL = 1_500  # One filler gets no more.
+FILLERS, ROOTS = 8, 8  # So many functions are tried as the filler, and so many as the root after each.
+BESIDE = 4  # The root keeps this many paths, to see whether another one releases the object.
+REVISIT = 3  # For a filler's path, a block is this many edges further for each earlier visit, so that loops end.
+VISITS = 12  # No block of a filler is visited more often, with the object or without it.
+USERS = 40  # So many functions are read to see whether callers leave a member alone. Any further one may take from it.
 
 CONDITIONS = 4  # A warning tells only the latest conditions, which are nearest to the fault.

@@ -7,6 +7,7 @@ function has none. Its *scheme* is the shapes of its parameters and result, with
 caller can see. A shape's *views* are the things that it is used as, such as an array or a named container.
 """
 
+from collections import defaultdict
 from collections.abc import Hashable
 from functools import cached_property
 
@@ -18,7 +19,7 @@ from ownership.infer.summary import Summary
 from ownership.infer.walk.ledger import Ledger
 from ownership.infer.walk.observations import Observations
 from ownership.infer.walk.values import Index, Origin, Ref, Symbol, Value, symbols_in, visible_name
-from ownership.ir.operations import Branch, Global, Local, Member, Operand
+from ownership.ir.operations import Branch, Global, Local, Member, Operand, Store
 from ownership.ir.types import Field, TypeKind
 from ownership.ir.units import Duty
 from ownership.program.layout import Role
@@ -49,6 +50,8 @@ class Frame:
         self.states_needed = 0  # the most states at a join, which tells whether a lower limit gives the same walk
         self.undecided: dict[int, Slot] = {}  # the program-wide variables that its constraints mention
         self.reductions: set[Symbol] = set()  # numbers like `size - n`, by which a `resize` is seen to shrink
+        self.masks: dict[Symbol, tuple[Symbol, int]] = {}  # the operands of each number like `flags & 4`
+        self.texts: dict[Symbol, tuple[Ref, int]] = {}  # for a result like `strcmp`'s, the text and the literal
         self.behaviours: dict[tuple[str, ...], Behaviours] = {}  # of the functions that a call may reach
         self._amounts: dict[int, Linear] = {}  # a cache of `FieldOwnership.amount`
         self._instances: dict[tuple[CallSite, str], Instance] = {}
@@ -191,6 +194,16 @@ class Frame:
         return {member.field.record for member in members if self.layout.is_link(member.field)}
 
     @cached_property
+    def linked_by(self) -> dict[Field, set[str]]:
+        """For each member, the registers that the function stores in it."""
+        fields = {member.result: member.field for member in self.function.every(Member)}
+        found = defaultdict(set)
+        for store in self.function.every(Store):
+            if isinstance(store.address, str) and store.address in fields and isinstance(store.source, str):
+                found[fields[store.address]].add(store.source)
+        return found
+
+    @cached_property
     def compared(self) -> set[Operand]:
         """The operands that any branch of the function compares, whether or not the walk has reached it."""
         ends = (block.terminator for block in self.function.blocks)
@@ -199,6 +212,10 @@ class Frame:
     def is_specified(self, container: Symbol) -> bool:
         """Whether an object is a container that has a spec."""
         return not self.program.specs.containers.keys().isdisjoint(container.shape.find().views)
+
+    def is_callers_position(self, address: Ref) -> bool:
+        """Whether an address is an iterator that a caller passed in, and so is in no container that is known here."""
+        return address.symbol.path is not None and address.container is None and not self.is_specified(address.symbol)
 
     def may_be_link(self, address: Ref) -> bool:
         """Whether a cell is a link, or is in no known member, as `*link` is."""

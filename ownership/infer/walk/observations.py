@@ -100,10 +100,15 @@ class SeenUses:
     """The values that the function reads, tests, names and passes."""
 
     read: set[Symbol] = field(default_factory=set)  # the objects of which it reads some part
+    read_after: dict[Symbol, set[int]] = field(default_factory=dict)  # for each input, the edges that led to its reads
     tested: set[Symbol] = field(default_factory=set)  # the values that it compares with a constant
     statuses: set[Symbol] = field(default_factory=set)  # the signed numbers that calls returned
     variables: dict[str, Symbol] = field(default_factory=dict)  # the first object that each variable holds
     calls: dict[tuple[Location, str], set[Symbol]] = field(default_factory=dict)  # the arguments of each call
+
+    def note_read(self, value: Value, edges: int) -> None:
+        if type(value) is Ref and value.symbol.path:
+            self.read_after.setdefault(value.symbol, set()).add(edges)
 
 
 @dataclass
@@ -114,6 +119,7 @@ class Observations:
     lists: SeenLists = field(default_factory=SeenLists)
     outputs: SeenOutputs = field(default_factory=SeenOutputs)
     uses: SeenUses = field(default_factory=SeenUses)
+    histories: dict[Symbol, set[Event]] = field(default_factory=dict)  # all that changes each object's balance
     stores: set[tuple[Location, Linear]] = field(default_factory=set)  # each store, and its change to a balance
 
     def note_store(self, symbol: Symbol, event: Event, amount: Linear) -> None:
