@@ -5,6 +5,8 @@ function, that allocates such an object, and its `waypoints` are the other steps
 """
 
 from collections import defaultdict
+from collections.abc import Callable
+from functools import cached_property
 
 from msgspec.structs import replace
 
@@ -12,19 +14,27 @@ from ownership.findings.warning import Kind
 from ownership.ir.operations import Call
 from ownership.ir.types import TypeKind
 from ownership.ir.units import RESULT, Duty, Function
+from ownership.spec.annotations.contracts import Contract
 from ownership.symbolic import memory
 from ownership.symbolic.calls.dispatch import call, call_named, callees, site_of
 from ownership.symbolic.calls.site import Site
 from ownership.symbolic.contracts.entry import entry_state
-from ownership.symbolic.rules import zero_of
-from ownership.symbolic.state import RAISED, RETURNED, Blank, State
+from ownership.symbolic.lifetime import set_typestate, typestate_here
+from ownership.symbolic.rules import require, zero_of
+from ownership.symbolic.state import FREEABLE, FREED, RAISED, RETURNED, Blank, State
 from ownership.symbolic.terms import NO_BIRTH, Sort, Term, Value
 from ownership.witness import frames, limits
+from ownership.witness.frames import Context
 from ownership.witness.goals import DoubleRelease
 from ownership.witness.references import holders
-from ownership.witness.relevance import exposed, place_of
+from ownership.witness.relevance import exposed, place_of, suppliers
 from ownership.witness.replay import FinishedError, Replay
 from ownership.witness.world import ALLOCATES, RELEASES
+
+Resume = Callable[[list[State], list[State]], list[State]]
+"""Takes paths that have left a callee back to its caller. It is also given all that have left that call so far."""
+Receive = Callable[[list[State]], list[State]]
+"""Finishes a call for the paths that have come back from it."""
 
 
 class CallingReplay(Replay):
@@ -34,10 +44,13 @@ class CallingReplay(Replay):
     def attempt(self) -> bool:
         """Replay the scenario, and say whether it ran to its end."""
         try:
-            self._run_body([entry_state(self)])
+            self.explore(*self._open_body([entry_state(self)]))
         except FinishedError:
             return False
         return True
+
+    def explore(self, entry: State) -> None:
+        self.explorer().explore([entry])
 
     def call(self, states: list[State], step: Call) -> list[State]:
         """Take paths through a call. If it hands over the claim's object, start to follow that."""
@@ -48,14 +61,38 @@ class CallingReplay(Replay):
         old = {value for state in states for value in self._outputs(state, step)} if makes_subject else set()
         if makes_subject and step.result is None:
             step = replace(step, result="%ignored")  # which may be the object
-        self.origins += is_origin
-        self._waypoints += is_waypoint
-        going = self._dispatch(states, step)
-        self.origins -= is_origin
-        self._waypoints -= is_waypoint
-        for state in going if makes_subject else ():
-            self._receive(state, step, old)
+        before = self.context()
+
+        def receive(going: list[State]) -> list[State]:
+            self.restore(before)
+            for state in going if makes_subject else ():
+                self._receive(state, step, old)
+            return going
+
+        origins = self.origins + is_origin if is_origin or self._may_supply(step) else 0
+        during = before._replace(origins=origins, waypoints=self._waypoints + is_waypoint)
+        self.restore(during)
+        going, entering = self._dispatch(states, step)
+        receive(going)
+        for name, entries in entering.items():
+            self.restore(during)
+            going += self.enter(self.world.program.functions[name], entries, receive)
+        self.restore(before)
         return going
+
+    def _may_supply(self, step: Call) -> bool:
+        """Whether the object that an allocating function hands over may come from one of its calls."""
+        if not self.origins or self.covers_all:
+            return True
+        name = self.function.name
+        if name not in self._suppliers:
+            self._suppliers[name] = suppliers(self.function)
+        calls = self._suppliers[name]
+        return calls is None or id(step) in calls
+
+    @cached_property
+    def _suppliers(self) -> dict[str, set[int] | None]:
+        return {}
 
     def _outputs(self, state: State, step: Call) -> list[Value]:
         """What the arguments that may be out-parameters point to."""
@@ -79,7 +116,7 @@ class CallingReplay(Replay):
             self.goal.follow(state, value, is_handle=value is result and not step.returns.target)
         self.goal.keep(state, lambda account: account.object in self.goal.subjects)
 
-    def _dispatch(self, states: list[State], step: Call) -> list[State]:
+    def _dispatch(self, states: list[State], step: Call) -> tuple[list[State], dict[str, list[tuple[State, Site]]]]:
         """Paths enter a body together, so that their number stays bounded however deep the calls go."""
         self.begin(step, states)
         going: list[State] = []
@@ -92,25 +129,29 @@ class CallingReplay(Replay):
             is_on_null = is_method and zero_of(state, site.arguments[0]) is not None
             if not bodies or is_on_null or any(map(self.world.program.contract, bodies)):
                 going += call(self, state, step)  # which comes back to `call_body` where annotations allow
-            elif len(names) > limits.TARGETS or not any(self._is_worth_entering(state, site, name) for name in bodies):
+                continue
+            # Of several targets, a search takes those that lead to the claim's function. A proof takes all.
+            names = [name for name in names if name in self.scenario.chain and not self.covers_all] or names
+            worth = [name for name in names if name in bodies and self._is_worth_entering(state, site, name)]
+            if not worth or len(names) > limits.TARGETS:
                 going += self._pass_over(state, site, names)
-            else:
-                # Of several targets, a search takes those that lead to the claim's function. A proof takes all.
-                names = [name for name in names if name in self.scenario.chain and not self.covers_all] or names
-                for name in names:
-                    taken, named = state if name is names[-1] else state.fork(), replace(site, callee=name)
-                    if name in bodies and self._can_enter(bodies[name], site):
-                        entering[name].append((taken, named))
-                    else:
-                        going += call_named(self, taken, named)
-        for name, entries in entering.items():
-            going += self._enter(self.world.program.functions[name], entries)
-        return going
+                continue
+            # A search need not enter the other targets just because one of them is worth it.
+            if not self.covers_all and (passed := [name for name in names if name in bodies and name not in worth]):
+                going += self._pass_over(state.fork(), site, passed)
+                names = [name for name in names if name not in passed]
+            for name in names:
+                taken, named = state if name is names[-1] else state.fork(), replace(site, callee=name)
+                if name in bodies and self._can_enter(bodies[name], site):
+                    entering[name].append((taken, named))
+                else:
+                    going += call_named(self, taken, named)
+        return going, entering
 
     def call_body(self, state: State, site: Site) -> list[State] | None:
         body = self.world.body(site.callee)
         if body and self._can_enter(body, site) and self._is_worth_entering(state, site, site.callee):
-            return self._enter(body, [(state, site)])
+            return CallingReplay.enter(self, body, [(state, site)], list)
         return self._pass_over(state, site, [site.callee]) if body else None
 
     def _can_enter(self, function: Function, site: Site) -> bool:
@@ -151,15 +192,46 @@ class CallingReplay(Replay):
                 state.fills[address.base] = Blank.UNKNOWN
         if isinstance(site.into, Term):
             memory.forget(self, state, site.into)
+        if names and all(
+            self.world.body(name) and self.world.program.functions[name].duty is Duty.DELETE for name in names
+        ):
+            self._delete(state, site)
         site.finish(state, result := self.fresh(Sort.UNKNOWN, NO_BIRTH))
         if not site.step.raised:
             return [state]
         site.finish(thrown := state.fork(), result, raises=True)
         return [state, thrown]
 
-    def _enter(self, function: Function, entries: list[tuple[State, Site]]) -> list[State]:
+    def _delete(self, state: State, site: Site) -> None:
+        """Whichever destructor it runs, `delete` frees its object."""
+        if not self.covers_all:
+            require(self, state, site.arguments[0], FREEABLE, site.step.arguments[0].value)
+            self.release(state, site.arguments[0], None)
+            set_typestate(self, state, site.arguments[0], typestate_here(self, FREED, "it is deleted here"))
+
+    def context(self) -> Context:
+        return Context(
+            tuple(self.frames), self.flow, self.locals, self.activation, self.places, self.origins, self._waypoints
+        )
+
+    def restore(self, context: Context) -> None:
+        self.frames[:], self.flow, self.locals, self.activation, self.places, self.origins, self._waypoints = context
+        self.function = self.frames[-1].function
+        self.contract = None if len(self.frames) > 1 else self._root_contract
+
+    @cached_property
+    def _root_contract(self) -> Contract | None:
+        return self.world.program.contract(self.scenario.root.name)
+
+    def enter(self, function: Function, entries: list[tuple[State, Site]], receive: Receive) -> list[State]:
         """Run a callee's body on all these paths together, and return those that come back."""
-        site, depth = entries[0][1], len(self.frames)
+        states, resume = self.push_frame(function, entries)
+        exits = self.explorer().explore(states)
+        return receive(resume(exits, exits))
+
+    def push_frame(self, function: Function, entries: list[tuple[State, Site]]) -> tuple[list[State], Resume]:
+        """Take paths into a callee. Return them, and a function that takes those that leave it back to the caller."""
+        site, depth, caller, step, batch = entries[0][1], len(self.frames), self.context(), self.step, self.batch
         frame = frames.Frame(function, site.step, tuple(value for _, each in entries for value in each.arguments))
         opening, live = self.narrator.entering(frame), self.flow.live_after.get(id(site.step))
         for state, each in entries:
@@ -169,43 +241,50 @@ class CallingReplay(Replay):
             state.registers |= {RESULT: each.into or 0, **dict(zip(function.parameters, each.arguments, strict=False))}
             state.assumptions += (opening,)
             memory.lose_sight(state, each.arguments[len(function.parameters) :])  # `va_arg` is not followed
-        exits = self._run_frame(frame, [state for state, _ in entries])
-        self.narrator.returned(frame, opening, exits, is_whole=function.name in self.scenario.chain)
-        going = [state for state in exits if site.step.raised or RAISED not in state.registers]
-        for state in going:
-            result, raises = state.registers.get(RETURNED), RAISED in state.registers
-            frames.resume(state, depth)
-            site.finish(state, self.unknown() if result is None else result, raises)
-            self.check(state, is_tidy=False)
-        return going
+        self.restore(
+            caller._replace(
+                frames=(*caller.frames, frame), flow=self.world.flow(function), locals={}, activation=(self.tick,)
+            )
+        )
 
-    def _run_frame(self, frame: frames.Frame, states: list[State]) -> list[State]:
-        outer = self.function, self.flow, self.contract, self.locals, self.activation, self.step, self.batch
-        self.function, self.flow, self.contract = frame.function, self.world.flow(frame.function), None
-        self.locals, self.activation = {}, (self.tick,)
-        self.frames.append(frame)
-        exits = self._run_body(states)
-        self.frames.pop()
-        self.function, self.flow, self.contract, self.locals, self.activation, self.step, self.batch = outer
-        return exits
+        def resume(exits: list[State], others: list[State]) -> list[State]:
+            self._close_body(exits)
+            self.restore(caller)
+            self.step, self.batch = step, batch
+            self.narrator.returned(frame, opening, exits, others, is_whole=function.name in self.scenario.chain)
+            going = [state for state in exits if site.step.raised or RAISED not in state.registers]
+            for state in going:
+                result, raises = state.registers.get(RETURNED), RAISED in state.registers
+                frames.resume(state, depth)
+                site.finish(state, self.unknown() if result is None else result, raises)
+                self.check(state, is_tidy=False)
+            return going
 
-    def _run_body(self, states: list[State]) -> list[State]:
-        """Return the paths that leave the innermost frame. The claim's function first follows its claimed parameter."""
+        return self._open_body([state for state, _ in entries]), resume
+
+    @property
+    def _is_in_claimed(self) -> bool:
+        """Whether the innermost frame is the outermost call of the claim's function."""
+        function = self.function
+        return function.name == self.claim.function and sum(frame.function is function for frame in self.frames) == 1
+
+    def _open_body(self, states: list[State]) -> list[State]:
+        """The claim's function first follows its claimed parameter."""
         function, claim = self.function, self.claim
-        if function.name != claim.function or sum(frame.function is function for frame in self.frames) > 1:
-            return self.explorer().explore(states)
-        for state in states:
+        for state in states if self._is_in_claimed else ():
             if self.scenario.any_arguments and len(self.frames) > 1:
                 state.registers |= {name: self.unknown(name) for name in function.parameters}
             if claim.parameter is not None:
                 is_handle = function.parameter_types[claim.parameter].kind is TypeKind.NUMBER
                 self.goal.follow(state, state.registers[function.parameters[claim.parameter]], is_handle)
-        exits = self.explorer().explore(states)
-        for state in exits:  # a later call of the function starts afresh
+        return states
+
+    def _close_body(self, exits: list[State]) -> None:
+        """A later call of the claim's function starts afresh."""
+        for state in exits if self._is_in_claimed else ():
             state.ledger = replace(state.ledger, is_off_path=False)
-            if claim.made_at:
+            if self.claim.made_at:
                 self.goal.keep(state, lambda account: account.is_suspect)
-        return exits
 
 
 def _can_hand_back(step: Call) -> bool:

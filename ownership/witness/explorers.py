@@ -28,9 +28,6 @@ from ownership.witness.goals import Step
 from ownership.witness.references import exists, lose_elements, profile
 from ownership.witness.replay import FinishedError, Replay
 
-Route = frozenset[Hashable]
-"""The edges that a path has taken, each as its function and its two blocks."""
-
 
 class Guided(Explorer):
     """Keeps to the claim's edges, and drops a path that can no longer come to the claim's place."""
@@ -39,24 +36,24 @@ class Guided(Explorer):
 
     def __init__(self, run: Replay) -> None:
         super().__init__(run, run.flow)
-        self._is_root, self._is_claimed = len(run.frames) == 1, run.function.name == run.claim.function
+        self._is_root, self.is_claimed = len(run.frames) == 1, run.function.name == run.claim.function
         # A path that misses the place is kept below the root, since it may set something up for a later call.
         # A search for the leak of a named object needs no such call, so it prunes all along the chain.
         is_direct = not run.covers_all and run.claim.names_object and run.claim.is_leak
-        is_chain = tuple(frame.function.name for frame in run.frames) == run.scenario.chain[: len(run.frames)]
-        self._is_pruned = self._is_root or (is_direct and is_chain)
+        self.is_on_chain = tuple(frame.function.name for frame in run.frames) == run.scenario.chain[: len(run.frames)]
+        self.is_pruned = self._is_root or (is_direct and self.is_on_chain)
+        self._callee = run.scenario.chain[len(run.frames) :][:1]  # the next function on the chain, if there is one
         self._regular_exits = 0  # how many paths have left a loop by its own test
 
     @cached_property
     def _goals(self) -> list[int]:
         """The blocks of the claim's place, or of the next call on the way there."""
-        run, function = self.run, self.function
-        callee = run.scenario.chain[len(run.frames) :][:1]
+        run, function, callee = self.run, self.function, self._callee
 
         def is_goal(step: Step) -> bool:
             if type(step) is Call and callee:
                 return callee[0] in run.world.calls.targets.of(function, step.callee, len(step.arguments))
-            return run.is_place(step)
+            return self.is_claimed and step.at == run.claim.note.at
 
         steps = ((*block.operations, block.terminator) for block in function.blocks)
         return [number for number, each in enumerate(steps) if any(map(is_goal, each))] or self.flow.order
@@ -73,7 +70,7 @@ class Guided(Explorer):
 
     def finish(self, number: int, state: State) -> None:
         run, step = self.run, self.function.blocks[number].terminator
-        if self._is_claimed and run.is_place(step) and not state.ledger.is_off_path:
+        if self.is_claimed and run.is_place(step) and not state.ledger.is_off_path:
             run.goal.arrive(state, step)
             run.goal.depart(state, step)
         super().finish(number, state)
@@ -85,13 +82,13 @@ class Guided(Explorer):
         has_suspect = bool(accounts) and any(account.is_suspect for account in accounts)
         if loops and loops[-1] not in flow.loops_of[target]:
             self._regular_exits += is_loop_test(self.function, flow, source, loops[-1])
-        if self._is_claimed and holds is not None and not has_suspect:
+        if self.is_claimed and holds is not None and not has_suspect:
             if (step.at, holds) in run.avoided:
                 state.ledger = replace(state.ledger, is_off_path=True)
             elif type(step) is Branch and (other := step.otherwise if holds else step.then) not in flow.dead_ends:
                 is_turning = target in self._ahead and other not in self._ahead and source not in flow.loop_end
                 run.narrator.branched(state, source, step, holds, is_turning)
-        if self._is_pruned and not has_suspect and (state.ledger.is_off_path or target not in self._useful):
+        if self.is_pruned and not has_suspect and (state.ledger.is_off_path or target not in self._useful):
             return
         if has_suspect and run.claim.is_leak and target in flow.dead_ends:
             return  # every register is dead there, but a program that ends owes nothing
@@ -147,18 +144,9 @@ class Guided(Explorer):
 class Searching(Guided):
     """Never merges paths, so each one that it keeps is exact."""
 
-    def __init__(self, run: Replay, width: int, route: Route) -> None:
-        """Where a path comes to a block that the `route` has left, it must leave it by an edge of the route."""
+    def __init__(self, run: Replay, width: int) -> None:
         super().__init__(run)
-        self._width, self._route = width, route
-
-    def go(self, source: int, target: int, state: State, holds: bool | None) -> None:
-        if len(successors := self.flow.successors[source]) > 1:
-            name, route = self.function.name, self._route
-            if route and (name, source, target) not in route and any((name, source, n) in route for n in successors):
-                return
-            state.edges |= self.run.edge((name, source, target))
-        super().go(source, target, state, holds)
+        self._width = width
 
     @property
     def limit(self) -> int:
@@ -177,7 +165,7 @@ class Searching(Guided):
 
     def visit(self, number: int) -> None:
         """A narrow search leaves the rest of an allocating function alone, once it has a few objects from it."""
-        is_supplier = self._width is limits.NARROW and self.run.origins and not self._is_claimed
+        is_supplier = self._width is limits.NARROW and self.run.origins and not self.is_claimed
         if not is_supplier or sum(map(_returns_object, self.exits)) < self._width:
             super().visit(number)
 
@@ -191,7 +179,10 @@ class Searching(Guided):
         return _in_turn(outcomes)[: max(self._width, min(len(outcomes), limits.WIDE))]
 
     def iterate(self, loop: Loop) -> None:
-        self.exact_iterations(loop, max(limits.ITERATIONS + 1 - loop.depth, 2), limits.COUNTED_ITERATIONS)
+        self.exact_iterations(loop, self.free_iterations(loop), limits.COUNTED_ITERATIONS)
+
+    def free_iterations(self, loop: Loop) -> int:
+        return max(limits.ITERATIONS + 1 - loop.depth, 2)
 
 
 class Covering(Guided):

@@ -1,7 +1,8 @@
 """Ask Z3 whether all that a path has assumed can hold together.
 
 The machine keeps a range for each term, and does not see how terms depend on each other. Z3 is told what each computed
-term means, on unbounded integers.
+term means, on unbounded integers. It often gives up on a mixture of integers and bit vectors, so it is first asked for
+a solution in which each operator on bits is simple arithmetic.
 """
 
 from collections.abc import Iterable
@@ -21,10 +22,12 @@ _ON_BITS = {"&": "bvand", "|": "bvor", "^": "bvxor", "<<": "bvshl", ">>": "bvash
 
 def is_feasible(state: State, known: dict[str, bool | None]) -> bool | None:
     """Whether a path's facts can all hold, or None if Z3 cannot tell. `known` caches the answers by script."""
-    script = _Script(state)
-    for term in state.facts:
-        if term.sort is Sort.COMPUTED:
-            script.name(term)
+    simple = _Script(state, is_linear=True)
+    answer = _solve(simple, known)
+    return answer if answer or not simple.is_narrowed else _solve(_Script(state, is_linear=False), known)
+
+
+def _solve(script: "_Script", known: dict[str, bool | None]) -> bool | None:
     text = "".join(script.lines)
     if text and text not in known:
         known[text] = is_satisfiable(text)
@@ -41,10 +44,14 @@ def inputs_of(values: Iterable[Value]) -> set[Sort]:
 class _Script:
     """Terms in SMT-LIB, each with its meaning and its range."""
 
-    def __init__(self, state: State) -> None:
+    def __init__(self, state: State, is_linear: bool) -> None:
         self.lines: list[str] = []
-        self._state = state
+        self.is_narrowed = False  # to be linear, it rules out some values that the path allows
+        self._state, self._is_linear = state, is_linear
         self._names: dict[Term, str] = {}
+        for term in state.facts:
+            if term.sort is Sort.COMPUTED:
+                self.name(term)
 
     def name(self, value: Value) -> str:
         """The SMT-LIB expression for a value. A term is declared, with its range and meaning, on first use."""
@@ -86,11 +93,43 @@ class _Script:
                 return _with_mask(operator, names[0], mask)
             case "^", (int(mask), _):
                 return _with_mask(operator, names[1], mask)
+            case _, (one, other) if operator in _ON_BITS and self._is_linear:
+                condition, meaning = _simple_case(operator, names[0], names[1], _low_zeros(one), _low_zeros(other))
+                self.lines.append(f"(assert {condition})")
+                self.is_narrowed = True
+                return meaning
             case _ if operator in _ON_BITS:
                 bits = f"({_ON_BITS[operator]} {' '.join(f'((_ int2bv {_WORD}) {name})' for name in names)})"
                 # Read the bits back as a signed number.
                 return f"(- (mod (+ (bv2nat {bits}) {1 << _WORD - 1}) {1 << _WORD}) {1 << _WORD - 1})"
         return None
+
+
+def _simple_case(operator: str, left: str, right: str, left_zeros: int, right_zeros: int) -> tuple[str, str]:
+    """A condition under which an operator on the bits of two symbols is linear, and its value then.
+
+    Either nothing is shifted, or the operands share no bit, as in `high << 8 | low`.
+    """
+    if operator in ("<<", ">>"):
+        return f"(= {right} 0)", left
+    high, low = (left, right) if left_zeros >= right_zeros else (right, left)
+    condition = f"(or (= {high} 0) (and (>= {low} 0) (< {low} {1 << max(left_zeros, right_zeros)})))"
+    return condition, "0" if operator == "&" else f"(+ {left} {right})"
+
+
+def _low_zeros(value: Value) -> int:
+    """How many of a value's lowest bits are sure to be zero."""
+    if isinstance(value, Term) and value.sort is Sort.COMPUTED and not value.steps:
+        match value.name, value.parts:
+            case "<<", (_, int(by)) if 0 <= by < _WORD:
+                return by
+            case "|" | "^" | "+", parts:
+                return min(map(_low_zeros, parts))
+            case "&", parts:
+                return max(map(_low_zeros, parts))
+            case name, (inner, *_) if name in (NARROWED, UNSIGNED):
+                return _low_zeros(inner)
+    return 0
 
 
 def _with_mask(operator: str, name: str, mask: int) -> str:

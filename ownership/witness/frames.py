@@ -7,10 +7,11 @@ merging and the search for references see them as they see any other.
 from collections.abc import Container
 from typing import NamedTuple
 
+from ownership.ir.flow import Flow
 from ownership.ir.operations import Call
 from ownership.ir.units import Function
 from ownership.symbolic.state import State
-from ownership.symbolic.terms import Value
+from ownership.symbolic.terms import Term, Value
 
 _SUSPENDED = "^"
 
@@ -19,6 +20,23 @@ class Frame(NamedTuple):
     function: Function
     call: Call | None = None  # None for the function that the replay starts from
     arguments: tuple[Value, ...] = ()  # of all the paths that entered together
+
+
+class Context(NamedTuple):
+    """All that a replay holds about the calls under way, so that it can turn from one path to another."""
+
+    frames: tuple[Frame, ...]
+    flow: Flow
+    locals: dict[str, Term]
+    activation: tuple[int, ...]
+    places: int
+    origins: int
+    waypoints: int
+
+
+def innermost(state: State) -> list[tuple[str, Value]]:
+    """The innermost frame's registers."""
+    return [entry for entry in state.registers.items() if entry[0][0] != _SUSPENDED]
 
 
 def keep_live(state: State, live: Container[object]) -> None:

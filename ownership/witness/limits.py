@@ -7,15 +7,25 @@ RESERVED = 2 / 3  # No search starts on this share until one has had a witness, 
 PROOF_STEPS = 3_500  # All the proofs for one warning share these. A proof that succeeds is usually short.
 STEPS_A_SEARCH, STEPS_A_PROOF = 5_000, 3_000  # One attempt gets no more, so that a hopeless one leaves some over.
 STEPS_TO_REACH = 1_500  # A witness that needs nothing of its callers gets only these to show that they reach it.
-STEPS_TO_WIDEN = 1_000  # A narrow search that fails is repeated with more paths only if it took no more.
 STEPS_FOR_LATENT = 1_500  # A leak with no witness gets these besides, for a path that loses what was there on entry.
+STEPS_A_QUESTION = 200  # A path that Z3 rejects costs a search this many, since Z3 takes about as long.
 CLAIMS = 12  # Only the first claims of a warning are replayed, since they share one cause.
 
 # Paths. Each one that goes on beside the others costs as much again.
-NARROW = 2  # A search keeps this many along the first path that the analysis found.
-WIDE = 10  # A search keeps this many along any of the claim's edges, and a proof blends those beyond it.
+NARROW = 2  # Where a search takes paths side by side, it keeps this many.
+WIDE = 10  # A search tries no more paths that are alike at one point, and a proof blends those beyond it.
+NOVELTIES = 3  # So many paths at one point count as one more of a kind, however they differ, since counters always do.
 GROUPS = 24  # A proof gives up where so many meet that all differ in what became of the object.
 ACCOUNTS = 6  # One path follows this many objects, where the claim does not say which is meant.
+
+# The order of a search. Each cost is in steps of distance from the fault.
+RANK_COST = 100  # A path that repeats another waits until the new ones near it have been tried.
+DETOUR_COST = 200  # The path of the analysis, or of an earlier witness, is the likeliest, so it is tried twice first.
+FAILURE_COST = 30  # Of two ways, the one on which no allocation fails makes the more convincing warning.
+PROGRESS_GAIN = 50  # An allocation, or a first release, is worth more than a quick return from a callee.
+WAIT_COST = 100  # A callee that may take the object is explored this much further before a path returns from it.
+STAGE_COST = 1_000  # Each call on the way to the place counts for more than the length of most functions.
+LAST_COST = 10_000  # A path with no known way to the fault goes after all others.
 
 # Loops.
 ITERATIONS = 4  # A search goes round so often, less one for each enclosing loop, if the loop could have ended.

@@ -113,8 +113,11 @@ class Narrator:
         note = Note(self._here(), f"'{plain_name(function.name)}' {how or 'returns'} here")
         self._note(state, Role.RETURN, None, note, detail=how)
 
-    def returned(self, frame: Frame, opening: Event, exits: list[State], is_whole: bool) -> None:
-        """Cut down each path's part in a callee. It stays `is_whole` on the way to a suspect's place."""
+    def returned(self, frame: Frame, opening: Event, exits: list[State], others: list[State], is_whole: bool) -> None:
+        """Cut down each path's part in a callee. It stays `is_whole` on the way to a suspect's place.
+
+        `others` are paths that left the same call, to compare with.
+        """
         for state in exits if not self._run.covers_all else ():
             start = next(n for n in reversed(range(len(state.assumptions))) if state.assumptions[n] is opening)
             *inner, end = state.assumptions[start + 1 :]
@@ -123,7 +126,7 @@ class Narrator:
             if is_whole and any(account.is_suspect for account in state.ledger.accounts):
                 part = [opening, *events]
             else:
-                call = _Call(frame, opening, replace(end, at=opening.at), events, state, exits)
+                call = _Call(frame, opening, replace(end, at=opening.at), events, state, others)
                 part = [event for account in state.ledger.accounts for event in call.about(account.object)]
                 if len(inner) > len(events) and not any(event.role is Role.REFUSAL for event in part):
                     part.append(call.end)  # the callee had a choice

@@ -1,7 +1,10 @@
 """Which of the objects that a path follows a callee could store, return or release. It may be passed over if none."""
 
-from ownership.ir.operations import Global
+from collections.abc import Sequence
+
+from ownership.ir.operations import Call, Global, Items, Load, Operand, Operation, Return, operands_of, result_of
 from ownership.ir.types import Field
+from ownership.ir.units import Function
 from ownership.symbolic import memory
 from ownership.symbolic.calls.site import Site
 from ownership.symbolic.state import State
@@ -48,3 +51,26 @@ def place_of(cell: Term) -> Field | Global | None:
     """The member or the global that a cell is in. Any pointer may reach one that is in neither."""
     field = next((step for step in reversed(cell.steps) if isinstance(step, Field)), None)
     return field or (Global(str(cell.name)) if cell.sort is Sort.GLOBAL else None)
+
+
+def suppliers(function: Function) -> set[int] | None:
+    """The calls, by identity, whose results a function may return. None if its object may come through memory."""
+    targets = (held.target for held in function.parameter_types)
+    if not function.returns.target or any(target and target.is_data_pointer and not target.const for target in targets):
+        return None
+    operations = [operation for block in function.blocks for operation in block.operations]
+    wanted = {block.terminator.value for block in function.blocks if type(block.terminator) is Return}
+    while True:
+        sources = [step for step in operations if (result := result_of(step)) and result in wanted]
+        if any(type(step) in (Load, Items) for step in sources):
+            return None
+        if wanted.issuperset(more := [operand for step in sources for operand in _copied(step)]):
+            return {id(step) for step in sources if type(step) is Call}
+        wanted.update(more)
+
+
+def _copied(step: Operation) -> Sequence[Operand | None]:
+    """The operands that a step's result may point into. A call may return an argument of its result's type."""
+    if type(step) is Call:
+        return [argument.value for argument in step.arguments if argument.type.target == step.returns.target]
+    return operands_of(step)[:1]

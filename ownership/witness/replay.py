@@ -83,6 +83,10 @@ class Replay(Run):
         self.places += is_place
         going = self.call(states, operation) if type(operation) is Call else take_step(self, states, operation)
         self.places -= is_place
+        return self.complete(going, operation, is_place)
+
+    def complete(self, going: list[State], operation: Operation, is_place: bool) -> list[State]:
+        """Let the goal see the paths that have taken a step."""
         for state in going if is_place or type(operation) in (Items, Store) else ():
             trust_containers(self.layout, state)
             if is_place and not state.ledger.is_off_path:

@@ -7,72 +7,19 @@ made-up caller that constructs an object and calls real functions on it. Unseen 
 
 from collections import deque
 from itertools import takewhile
-from typing import NamedTuple
 
 from msgspec.structs import replace
 
-from ownership.findings.claims import Answer, Claim, Edge, Verdict
+from ownership.findings.claims import Answer, Claim, Verdict
 from ownership.findings.warning import Kind
 from ownership.ir.units import Duty
-from ownership.symbolic.conditions import assume
-from ownership.symbolic.paths.explorer import Explorer
-from ownership.symbolic.ranges import NATURAL, NONZERO
-from ownership.symbolic.state import State
-from ownership.symbolic.terms import Sort, Term
-from ownership.witness import limits, narration, scenarios
-from ownership.witness.calls import CallingReplay
-from ownership.witness.explorers import Route, Searching
-from ownership.witness.feasibility import inputs_of, is_feasible
-from ownership.witness.references import is_due, is_referenced
-from ownership.witness.replay import FinishedError
+from ownership.witness import limits, scenarios
+from ownership.witness.agenda import Route
 from ownership.witness.scenarios import Scenario
+from ownership.witness.searches import BestFirstSearch, LatentSearch, Search, Witness
 from ownership.witness.world import ALLOCATES, ReplayWorld
 
-
-class Witness(NamedTuple):
-    verdict: Verdict
-    is_unchecked: bool  # it takes the results of small callees on trust
-    route: Route
-    inputs: set[Sort]  # what its path assumes things of: parameters, globals, and the memory behind either
-
-
-class Search(CallingReplay):
-    """One replay that keeps at most `width` paths side by side."""
-
-    unknown_writes = 0  # a function that is not known may well write nothing but what it is given
-    width = limits.NARROW
-    route: Route = frozenset()
-    witness: Witness | None = None
-
-    def explorer(self) -> Explorer:
-        return Searching(self, self.width, self.route)
-
-    def shown(self, state: State, subject: Term | None) -> None:
-        if state.vague:
-            return
-        state, account = state.fork(), state.ledger.account_of(subject)
-        if account and not assume(state, (account.object, NATURAL if account.is_handle else NONZERO)):
-            return
-        if is_feasible(state, self.world.answers):
-            # A fault that shows only after the claim's place, as a later release does, is not on the claim's own path.
-            is_as_claimed = self.avoided.issuperset(self.claim.unusual) and not (account and account.is_suspect)
-            verdict = narration.verdict_of(state, subject, self.claim, is_as_claimed)
-            route = self.edges_in(state.edges)
-            self.witness = Witness(verdict, state.ledger.is_unchecked, route, inputs_of(state.facts))
-            raise FinishedError
-
-    def possible(self, state: State) -> None:
-        """Only a proof cares about a path that might show the claim."""
-
-
-class LatentSearch(Search):
-    """Also accepts the loss of an object that the function is only assumed to own, since it was there on entry."""
-
-    def possible(self, state: State) -> None:
-        for account in state.ledger.accounts:
-            is_followed = account.is_suspect and account.in_sight and not account.is_overdue
-            if is_followed and is_due(state, account) and not is_referenced(state, account.object):
-                self.shown(state, account.object)
+__all__ = ["Search", "Searcher"]
 
 
 class Searcher:
@@ -144,10 +91,9 @@ class Searcher:
             return None
         if (witness := self._checked(claim, scenario, budget)) is None:
             return None
-        # Unseen callers may supply any entry state, except the globals of a library, which its own code sets.
-        is_free = scenario.is_life or (
-            scenarios.is_open(world, name) and not (Sort.GLOBAL in witness.inputs and world.program.is_public(name))
-        )
+        # Unseen callers may supply what a path assumes, but that is believed only if the program's own callers do too.
+        is_open = scenarios.is_open(world, name)
+        is_free = scenario.is_life or (is_open and not witness.inputs)
         if is_free or len(scenario.chain) > limits.LEVELS or claim.kind is Kind.ANNOTATION:
             return witness.verdict
         outer = scenarios.callers(world, scenario)
@@ -156,36 +102,31 @@ class Searcher:
             if reached := self._reached(claim, caller, budget):
                 # The shorter path is told, unless the caller brings the fault about in another way.
                 return reached if witness.verdict.is_as_claimed and not reached.is_as_claimed else witness.verdict
-            if self._is_exhausted:  # a real allocation speaks for a leak, but nothing does for a guess at memory
+            if self._is_exhausted:  # which is no evidence against, but nothing speaks for a guess at memory either
                 self._keep_latent(claim, witness)
-                return witness.verdict if claim.is_leak or Sort.INITIAL not in witness.inputs else None
+                return None if witness.is_guess else witness.verdict
         # The witness falls only if there are callers, all were tried, and none brings it about.
-        return None if 0 < len(outer) <= limits.CALLERS else witness.verdict
+        if not 0 < len(outer) <= limits.CALLERS:
+            return witness.verdict
+        self._keep_latent(claim, witness if is_open else None)
+        return None
 
-    def _checked(self, claim: Claim, scenario: Scenario, budget: int, kind: type[Search] = Search) -> Witness | None:
-        """Search with few callees entered, which is cheap: first along the analysis's path, and then along any edges.
+    def _checked(
+        self, claim: Claim, scenario: Scenario, budget: int, kind: type[BestFirstSearch] = BestFirstSearch
+    ) -> Witness | None:
+        """Search with few callees entered, which is cheap. If a witness has passed over small ones, enter those too."""
 
-        A witness that has passed over small callees must then be found again with those entered.
-        """
-        floor, excluded = max(self._steps - budget, 0), set[Edge](claim.excluded)
-
-        def search(avoided: set[Edge], width: int, small: int, route: Route = frozenset()) -> Witness | None:
-            replay = kind(self._world, claim, scenario, avoided, self._steps - floor)
-            replay.width, replay.small, replay.route = width, small, route
-            self._is_exhausted = not replay.attempt() and not replay.witness
+        def search(small: int, route: Route = frozenset()) -> Witness | None:
+            replay = kind(self._world, claim, scenario, min(self._steps, budget), small, route)
+            self._is_exhausted = not replay.attempt() and not replay.witness and replay.agenda.has_novelty
             self._steps -= replay.work
             self._reserve = 0 if replay.witness else self._reserve
             return replay.witness
 
-        before, narrow = self._steps, excluded.union(claim.unusual)
-        witness = search(avoided := narrow, limits.NARROW, limits.TINY)
-        if not witness and not self._is_exhausted and before - self._steps <= limits.STEPS_TO_WIDEN:
-            witness = search(avoided := excluded, limits.WIDE, limits.TINY)
+        witness = search(limits.TINY)
         if not witness or not witness.is_unchecked:
             return witness
-        floor = max(self._steps - budget, 0)
-        checked = search(avoided, limits.NARROW, limits.SMALL, witness.route)
-        if not checked and self._is_exhausted:  # so the small callees are taken on trust, as large ones are
+        checked = search(limits.SMALL, witness.route)
+        if not checked and self._is_exhausted:
             self._keep_latent(claim, witness)
-            return witness if claim.is_leak else None
-        return checked or search(excluded, limits.WIDE, limits.SMALL)
+        return checked
