@@ -90,6 +90,7 @@ class Verdict(Struct, frozen=True):
     path: tuple[Note, ...] = ()  # in the order of execution
     origin: Note | None = None  # the allocation, which is also a step of the path
     conditions: int = 0  # how many of the steps are assumptions
+    is_marginal: bool = False  # it needs an allocation to fail, or does no harm if a length is 0
     is_as_claimed: bool = False  # it takes none of the claim's unusual edges, and ends at the claim's place
     ignored: str | None = None  # a callee that was to take the object and did not, which the caller never asks
 

@@ -41,12 +41,12 @@ def result_of(warnings: Sequence[Warning], coverage: Coverage, all_ranks: bool) 
 
 
 def ordered(warnings: Iterable[Warning]) -> list[Warning]:
-    """By rank, then severity, then strength of evidence. A leak at exit is the last of those shown by default."""
+    """By how likely each is to be real, and then by harm. A leak at exit is the last of those shown by default."""
     ranks, kinds = list(Rank), list(Kind)
 
     def key(each: Warning) -> tuple[object, ...]:
-        importance = not is_shown(each), each.at_exit, ranks.index(each.rank), kinds.index(each.kind)
-        return *importance, each.origin is None, each.conditions, each.at, each.message
+        importance = not is_shown(each), each.at_exit, ranks.index(each.rank), each.is_marginal
+        return *importance, kinds.index(each.kind), each.origin is None, each.conditions, each.at, each.message
 
     return sorted(warnings, key=key)
 

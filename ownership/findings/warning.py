@@ -56,6 +56,7 @@ class Warning(Struct, frozen=True, kw_only=True):
     path: tuple[Note, ...] = ()  # the steps that explain it
     named_after: Note | None = None  # the violation that gives it its id, if a witness has put another first
     conditions: int = 0  # how many branches must go its way, if it is confirmed
+    is_marginal: bool = False  # its witness needs an allocation to fail, or does no harm if a length is 0
     at_exit: bool = False  # a leak that happens once, as the program ends
     evidence: Evidence = Evidence()
     members: tuple["Warning", ...] = ()  # the warnings that it stands for, if it is a group

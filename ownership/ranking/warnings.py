@@ -99,16 +99,17 @@ def _notes_of(claims: Iterable[Claim]) -> set[Note | None]:
 
 def _confirmed(warning: Warning, claim: Claim, witness: Verdict) -> Warning:
     """The witness becomes the warning's path, and the notes that say why something is believed follow it."""
+    warning = replace(warning, kind=claim.kind, is_marginal=witness.is_marginal)
     own = tuple(note for note in (claim.story if claim.is_simulated else warning.path) if note != warning.origin)
     if claim.is_simulated and witness.is_as_claimed:  # the simulation has told this very path
-        return replace(warning, kind=claim.kind, path=own)
+        return replace(warning, path=own)
     told = {note.at for note in witness.path}
     # A note that starts with "when" is a condition of the analysis's own path, which the witness replaces.
     beliefs = (note for note in own if note.at not in told and not note.message.startswith("when "))
     origin = witness.origin or warning.origin
     path = (*witness.path, *beliefs)
     path = path[1:] if path[:1] == (origin,) else path
-    return replace(warning, kind=claim.kind, origin=origin, path=path, conditions=witness.conditions)
+    return replace(warning, origin=origin, path=path, conditions=witness.conditions)
 
 
 def _settled(warning: Warning, claim: Claim) -> Warning:

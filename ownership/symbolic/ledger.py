@@ -25,6 +25,7 @@ class Ledger(Struct, frozen=True):
     accounts: tuple[Account, ...] = ()
     is_off_path: bool = False  # this call of the claim's function took a branch that the claim rules out
     is_unchecked: bool = False  # the path has passed over a callee that is small enough to enter
+    may_be_harmless: bool = False  # it has passed null to a function like `memcpy`, with a length that may be 0
 
     def account_of(self, value: object) -> Account | None:
         """The account of the object that a value points into, if it has one."""

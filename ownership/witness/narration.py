@@ -226,6 +226,7 @@ def verdict_of(state: State, subject: Term | None, claim: Claim, is_as_claimed: 
         path=tuple(note for event in events if event.notes not in untold for note in event.notes),
         origin=next((event.notes[0] for event in events if event.role is Role.ALLOCATION), None),
         conditions=len(conditions) - len(untold),
+        is_marginal=state.exhausted or state.ledger.may_be_harmless,
         is_as_claimed=is_as_claimed,
         ignored=refusals[-1] if refusals else None,
     )

@@ -20,7 +20,7 @@ from ownership.symbolic.conditions import Test, assume, compare, decide, range_o
 from ownership.symbolic.containers.dropping import end_containers
 from ownership.symbolic.containers.routines import Routine
 from ownership.symbolic.lifetime import set_typestate, typestate_here
-from ownership.symbolic.ranges import AGAINST_ZERO, NONZERO, ZERO
+from ownership.symbolic.ranges import AGAINST_ZERO, NONZERO, ZERO, Range
 from ownership.symbolic.rules import require
 from ownership.symbolic.run import Run
 from ownership.symbolic.spec_paths import denoted, pointee
@@ -123,19 +123,21 @@ class _Call:
             return not names or self._require(path, value, Need(Rule.STATE, states=names))
         # `p != 0` of a pointer asks that it be valid. Any other test asks that a number be in a range.
         if (requirement.comparison, requirement.right) == ("!=", 0) and (path.steps or (held and held.target)):
-            return self._has_nothing_to_do() or self._require(path, value, VALID)
+            if (length := self._length()).has(0) and range_of(state, value) == ZERO:
+                state.ledger = replace(state.ledger, may_be_harmless=length != ZERO)
+            return length == ZERO or self._require(path, value, VALID)
         gap = arithmetic.compute(run.terms, "-", (value, self._value(requirement.right)))
         text, allowed = spelled_requirement(self._signature, requirement), AGAINST_ZERO[requirement.comparison]
         if isinstance(requirement.right, int):
             gap, allowed = value, allowed.shifted(requirement.right)
         return self._require(path, gap, Need(Rule.WITHIN, allowed, text=text))
 
-    def _has_nothing_to_do(self) -> bool:
-        """Whether a function on bytes is given a count of 0, in which case working code may pass it null."""
+    def _length(self) -> Range:
+        """The count that a function on bytes is given. Working code may pass it null with a count of 0."""
         last = len(self._signature.parameters) - 1
         if not self._summary.on_bytes or last >= len(self._site.arguments):
-            return False
-        return range_of(self._state, self._site.arguments[last]) == ZERO
+            return NONZERO
+        return range_of(self._state, self._site.arguments[last])
 
     def pass_arguments(self) -> None:
         """Require the arguments to be live. An opaque one need only be defined, and `follow` checks those released."""
