@@ -20,16 +20,17 @@ def unread_store(builder: OutcomeBuilder, index: int, old: Symbol) -> Event | No
     store = builder.account(index, old).last_drop
     if store is None or store.verb is not Verb.OVERWRITE or (old.slot and old.slot.is_link):
         return None
-    # Where a callee does the store, its other outcomes are other paths, though they share the call.
-    states = [builder.state(index)] if store.callee else [exit.state for exit in builder.all_exits]
+    if any(event.verb is not Verb.OVERWRITE for event in builder.account(index, old).history):
+        return None
+    states = (exit.state for exit in builder.all_exits)
     passing = (state for state in states if (drop := state.account(old).last_drop) and drop.at == store.at)
-    return None if any(_has_read(state, old) for state in passing) else store
+    return None if any(_has_read(state, old, store) for state in passing) else store
 
 
-def _has_read(state: State, old: Symbol) -> bool:
-    """Whether the paths to an exit may have loaded an input, or have had a callee deal with it."""
+def _has_read(state: State, old: Symbol, store: Event) -> bool:
+    """Whether the paths to an exit may have loaded an input, or have had a callee deal with it, before a `store`."""
     reads = state.frame.seen.uses.read_after.get(old, ())
-    is_used = any(event.verb is not Verb.OVERWRITE for event in state.account(old).history)
+    is_used = any(event.at != store.at for event in state.account(old).history)
     return is_used or any(not edges & ~state.edges for edges in reads)
 
 

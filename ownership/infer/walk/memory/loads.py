@@ -53,8 +53,6 @@ def load(state: State, address: Value, pointer: bool, at: Location) -> Value:
             value = state.cached[address] = Ref(_first_content(state, address, at, slot, pointer))
     if isinstance(value, Ref):
         value.symbol.was_read = True
-        if pointer and value.symbol.path:
-            frame.seen.uses.read_after.setdefault(value.symbol, set()).add(state.edges)
     return value
 
 
