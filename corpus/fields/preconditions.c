@@ -68,9 +68,10 @@ static int advance(struct transfer *transfer, int step)
     return 0;
 }
 
+// With no caller in sight, it is only a guess that the buffer is ever there.
 int resume(struct transfer *transfer, int step)
 {
-    return advance(transfer, step);
+    return advance(transfer, step); // expect: leak escape
 }
 
 void frees_on_one_path_only(struct transfer *transfer)

@@ -33,6 +33,16 @@ CASES = {
         "void f(FILE *file, int last) { if (last) fclose(file); }",
         "void f(_IO_FILE *file, int last) when (last == 0) { } when (last != 0) { take(stream) file; }",
     ),
+    "takes on a bit": (
+        "void f(FILE *file, int options) { if (options & 4) fclose(file); }",
+        "void f(_IO_FILE *file, int options) { take(stream) file if (options & 4 != 0); }",
+    ),
+    "takes on a member, through a wrapper": (
+        "struct sink { int mode; }; void g(struct sink *s, FILE *file) { if (s->mode == 2) fclose(file); }"
+        "void f(FILE *file, struct sink *to) { g(to, file); }",
+        "void f(_IO_FILE *file, sink *to) { take(stream) file if (to->mode == 2); }",
+    ),
+    "out-flag": ("void f(int *done) { *done = 1; }", "void f(int *done) { *done = 1; }"),
     "out-parameter": ('void f(char **out) { *out = strdup(""); }', "void f(T1 *out) { *out = own(heap); }"),
     "initialiser": (
         BUFFER + 'void f(struct buffer *b) { b->data = strdup(""); }',

@@ -29,6 +29,7 @@ from ownership.spec.vocabulary import (
     Take,
     Variable,
 )
+from ownership.spec.vocabulary import Test as Comparison
 
 PRELUDE = "type T, U; family heap; container bag<T> { own T * item; };"
 P, Q, RESULT = Path(0), Path(1), Path(RETURN)
@@ -193,3 +194,9 @@ def test_keywords_are_contextual(word):
 
 def test_declarations_may_follow_their_use():
     assert "f" in parse("own(a) box<V> *f(void); family a; container box<V>; type V;", "test.own").signatures
+
+
+def test_a_take_that_the_caller_may_not_be_sure_of():
+    text = "void f(char *p, char *q) { may_free(heap) q->a; take p if (q->b & 0x4 != 0 && q->a > 1); }"
+    tests = (Comparison(Path(1, (B, LOAD)), "!=", 0, mask=4), Comparison(Path(1, (A, LOAD)), ">", 1))
+    assert effects(text) == [[Take(Path(1, (A, LOAD)), True, "heap", True, True), Take(P, maybe=True, when=tests)]]

@@ -95,6 +95,7 @@ class Generator(random.Random):
     def effect(self):
         return self.any_of(
             lambda: v.Take(self.path(), self.share(), self.family(), self.random() < 0.3),
+            lambda: v.Take(self.path(), self.share(), self.family(), self.random() < 0.3, maybe=True),
             lambda: v.Give(self.path(), self.share(), self.family()),
             lambda: v.Set(self.target(), self.any_of(self.operand, self.new)),
             lambda: v.Escape(self.path()),
