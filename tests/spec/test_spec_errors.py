@@ -37,7 +37,7 @@ def error_of(text):
         ("void f(int a) { take<@Itme> a; }", "did you mean 'Item'?"),
         ("void f(int size) { take @sise; }", "unknown parameter 'sise'; did you mean 'size'?"),
         ("void f(int a) { take @#2; }", "there is no parameter #2"),
-        ("void f(int a) { give a @if (a != 0); }", "only 'take' and 'free' can have a condition"),
+        ("void f(int a) { give a if (@a != 0); }", "only 'take' and 'free' can have a condition"),
         ("void f(int a) { take a if (a & @0 != 0); }", "expected a mask that is positive"),
         ("int f(int a) { take a if (@return != 0); }", "expected an argument, or a member of one"),
         ("void f(int a) { @tkae a; }", "did you mean 'take'?"),
