@@ -76,7 +76,8 @@ def lend_member(target: Path, contents: list[tuple[State, Ref]], share: Linear) 
 
 def _is_shallow_copy(state: State, target: Path, symbol: Symbol, share: Linear) -> bool:
     """Whether the member `target` holds a pointer that the function never owned, in a record with no destructor."""
-    frame, field, account = state.frame, target.steps[-2], state.account(symbol)
+    frame, account = state.frame, state.account(symbol)
+    field = target.steps[-2] if len(target.steps) > 1 else None
     if not isinstance(field, Field) or target.steps.count(Step.LOAD) > 1 or frame.layout.is_tidy(field.record):
         return False
     if account.balance.plus(share) != ZERO or releases_in(account.history):
