@@ -56,16 +56,10 @@ class Agenda:
                     self._queue, entry._replace(cost=entry.cost + limits.RANK_COST * (rank - entry.rank), rank=rank)
                 )
 
-    @property
-    def has_novelty(self) -> bool:
-        """Whether a path is still waiting that has something new."""
-        return any(self._rank(entry.path, entry.point, entry.features) == 0 for entry in self._queue)
-
     def _dive(self, entry: Entry) -> None:
         """Keep to the best successor for as long as it is new and makes no detour. The others wait."""
         while True:
             if self._run.work > self._run.budget:
-                heappush(self._queue, entry)
                 raise FinishedError
             path, block = entry.path, entry.path.block
             if entry.point:
@@ -111,7 +105,8 @@ class Agenda:
         state, is_leak = path.state, self._run.claim.is_leak
         accounts = [each for each in state.ledger.accounts if exists(state, each)]
         useful = [each for each in accounts if not is_leak or (each.in_sight and is_due(state, each))]
-        distance = self._distance(path, bool(useful))
+        is_real = any(each.is_real for each in useful)
+        distance = self._distance(path, is_real if is_leak and self._run.claim.made_at else bool(useful))
         if distance is None:
             return None
         point, features = None, []
@@ -119,7 +114,7 @@ class Agenda:
             point, features = self._features(path)
         if (rank := self._rank(path, point, features)) >= limits.WIDE:
             return None
-        progress = any(each.is_real for each in useful) + any(each.references <= 0 for each in useful)
+        progress = is_real + any(each.references <= 0 for each in useful)
         cost = distance + detours + limits.RANK_COST * rank + limits.WAIT_COST * self._awaits_siblings(path)
         cost += limits.FAILURE_COST * (state.exhausted + state.harmed) - limits.PROGRESS_GAIN * progress
         return Entry(cost, next(self._serials), rank, detours, point, features, path)

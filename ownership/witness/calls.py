@@ -39,6 +39,7 @@ Receive = Callable[[list[State]], list[State]]
 
 class CallingReplay(Replay):
     small = limits.SMALL  # a callee of this size is entered whatever it does
+    is_cut_short = False  # a path was dropped in a loop that it had no way to leave
     _waypoints = 0  # how many of the calls under way are ones that the warning speaks of
 
     def attempt(self) -> bool:

@@ -108,13 +108,17 @@ class _Script:
 def _simple_case(operator: str, left: str, right: str, left_zeros: int, right_zeros: int) -> tuple[str, str]:
     """A condition under which an operator on the bits of two symbols is linear, and its value then.
 
-    Either nothing is shifted, or the operands share no bit, as in `high << 8 | low`.
+    A shift is by less than a word. Other operands are equal, or share no bit, as in `high << 8 | low`.
     """
     if operator in ("<<", ">>"):
-        return f"(= {right} 0)", left
+        meaning, word = left, "*" if operator == "<<" else "div"
+        for by in range(1, _WORD):
+            meaning = f"(ite (= {right} {by}) ({word} {left} {1 << by}) {meaning})"
+        return f"(<= 0 {right} {_WORD - 1})", meaning
     high, low = (left, right) if left_zeros >= right_zeros else (right, left)
-    condition = f"(or (= {high} 0) (and (>= {low} 0) (< {low} {1 << max(left_zeros, right_zeros)})))"
-    return condition, "0" if operator == "&" else f"(+ {left} {right})"
+    is_equal, is_below = f"(= {left} {right})", f"(<= 0 {low} {(1 << max(left_zeros, right_zeros)) - 1})"
+    if_equal, if_apart = "0" if operator == "^" else left, "0" if operator == "&" else f"(+ {left} {right})"
+    return f"(or {is_equal} (= {high} 0) {is_below})", f"(ite {is_equal} {if_equal} {if_apart})"
 
 
 def _low_zeros(value: Value) -> int:

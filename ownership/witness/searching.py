@@ -6,6 +6,7 @@ made-up caller that constructs an object and calls real functions on it. Unseen 
 """
 
 from collections import deque
+from collections.abc import Hashable
 from itertools import takewhile
 
 from msgspec.structs import replace
@@ -13,6 +14,7 @@ from msgspec.structs import replace
 from ownership.findings.claims import Answer, Claim, Verdict
 from ownership.findings.warning import Kind
 from ownership.ir.units import Duty
+from ownership.symbolic.terms import Sort
 from ownership.witness import limits, scenarios
 from ownership.witness.agenda import Route
 from ownership.witness.scenarios import Scenario
@@ -29,13 +31,20 @@ class Searcher:
         self._world, self._steps = world, steps
         self._reserve = steps * limits.RESERVED
         self._is_exhausted = False  # the latest search ran out of steps
+        self._settled: dict[Hashable, Witness | None] = {}  # what each search that did not run out has found
         self.latent: dict[Claim, Verdict] = {}  # the claims with a path that could not be made a witness
 
     def first_witness(self, claims: list[Claim]) -> tuple[Claim, Verdict] | None:
         """The first claim that has a witness, with its verdict. Raises `WorkerError` if the solver fails."""
-        for claim in takewhile(self._may_start, claims):
-            if verdict := self._reached(claim, scenarios.alone(self._world, claim), limits.STEPS_A_SEARCH):
-                return claim, verdict
+        # Most witnesses are found early, so each claim gets a short search before any gets a long one.
+        pending = claims
+        for budget in [limits.STEPS_AT_FIRST] * (len(claims) > 1) + [limits.STEPS_A_SEARCH]:
+            tried, pending = pending, []
+            for claim in takewhile(self._may_start, tried):
+                self._is_exhausted = False
+                if verdict := self._reached(claim, scenarios.alone(self._world, claim), budget):
+                    return claim, verdict
+                pending += [claim] if self._is_exhausted and claim not in self.latent else []
         # A leak of what the function itself acquires (`made_at`) needs nothing from a caller.
         claims = [claim for claim in claims if not (claim.is_leak and claim.made_at)]
         if found := self._outwards(claims):
@@ -91,9 +100,12 @@ class Searcher:
             return None
         if (witness := self._checked(claim, scenario, budget)) is None:
             return None
-        # Unseen callers may supply what a path assumes, but that is believed only if the program's own callers do too.
+        # Unseen callers may supply any entry state, except the globals of a library, which its own code sets. But the
+        # program's own calls show how the claim's function is meant to be called, so one of them must supply it too.
         is_open = scenarios.is_open(world, name)
-        is_free = scenario.is_life or (is_open and not witness.inputs)
+        needs_global = Sort.GLOBAL in witness.inputs and world.program.is_public(name)
+        needs_caller = len(scenario.chain) == 1 and Sort.PARAMETER in witness.inputs
+        is_free = scenario.is_life or (is_open and not needs_global and not needs_caller)
         if is_free or len(scenario.chain) > limits.LEVELS or claim.kind is Kind.ANNOTATION:
             return witness.verdict
         outer = scenarios.callers(world, scenario)
@@ -116,17 +128,22 @@ class Searcher:
     ) -> Witness | None:
         """Search with few callees entered, which is cheap. If a witness has passed over small ones, enter those too."""
 
-        def search(small: int, route: Route = frozenset()) -> Witness | None:
+        def search(small: int, budget: int, route: Route = frozenset()) -> Witness | None:
             replay = kind(self._world, claim, scenario, min(self._steps, budget), small, route)
-            self._is_exhausted = not replay.attempt() and not replay.witness and replay.agenda.has_novelty
+            self._is_exhausted = (not replay.attempt() or replay.is_cut_short) and not replay.witness
             self._steps -= replay.work
             self._reserve = 0 if replay.witness else self._reserve
             return replay.witness
 
-        witness = search(limits.TINY)
-        if not witness or not witness.is_unchecked:
-            return witness
-        checked = search(limits.SMALL, witness.route)
-        if not checked and self._is_exhausted:
+        key = claim, scenario.chain, kind
+        if key in self._settled:
+            self._is_exhausted = False
+            return self._settled[key]
+        checked = witness = search(limits.TINY, budget)
+        if witness and witness.is_unchecked:
+            checked = search(limits.SMALL, max(budget, limits.STEPS_A_SEARCH), witness.route)
+        if self._is_exhausted:
             self._keep_latent(claim, witness)
+        elif not scenario.is_life:
+            self._settled[key] = checked
         return checked

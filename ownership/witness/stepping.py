@@ -82,7 +82,7 @@ class Body(Searching):
         self.run.begin(self.function.blocks[path.block].terminator, [path.state])
         self.finish(path.block, path.state)
         loops = path.loops
-        if self.departures and loops:
+        if loops and (self.departures or self._regular_exits):
             inner = loops[-1]
             loops = (
                 *loops[:-1],
@@ -108,6 +108,7 @@ class Body(Searching):
             is_decided = not last.could_break and len(state.facts) <= last.facts
             is_forced = not last.could_end and (is_counted or is_decided)
             if last.done + 1 >= (limits.COUNTED_ITERATIONS if is_forced else self.free_iterations(loop)):
+                self.run.is_cut_short |= is_forced
                 return None
             kept[-1] = Iteration(target, len(state.facts), last.done + 1, last.forced + is_forced)
         return (*kept, *(Iteration(head, len(state.facts)) for head in heads[len(kept) :]))
