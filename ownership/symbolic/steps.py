@@ -10,10 +10,10 @@ from ownership.ir import operations as ir
 from ownership.ir.types import Field, TypeKind
 from ownership.symbolic import arithmetic, memory
 from ownership.symbolic.calls.dispatch import call
-from ownership.symbolic.conditions import range_of, resolved
+from ownership.symbolic.conditions import assume, range_of, resolved
 from ownership.symbolic.containers import dropping, items, members
 from ownership.symbolic.lifetime import end_variables
-from ownership.symbolic.ranges import Range
+from ownership.symbolic.ranges import NATURAL, Range
 from ownership.symbolic.rules import require
 from ownership.symbolic.run import Run
 from ownership.symbolic.state import DEFINED, DIVISOR, LIVE, VALID, State
@@ -59,6 +59,10 @@ def _compute(run: Run, state: State, step: ir.Compute) -> bool:
         memory.lose_sight(state, terms)
         state.registers[step.result] = run.unknown()
         return True
+    if step.wraps_at and state.ledger.accounts and not run.covers_all:
+        for term in terms:  # a witness must not rest on a negative value in an unsigned member
+            if term.sort is Sort.INITIAL and not term.steps and range_of(state, term).high >= 0:
+                assume(state, (term, NATURAL))
     operands = tuple(resolved(state, value) for value in values)
     result = arithmetic.compute(run.terms, step.operator, operands, step.wraps_at)
     if isinstance(result, Term) and result.sort is Sort.COMPUTED and step.operator != "distance":

@@ -3,7 +3,9 @@
 A life skips the real callers of the functions that it calls. That is fair only if those callers leave the member alone.
 """
 
+from collections.abc import Iterator
 from enum import Enum, auto
+from typing import NamedTuple
 
 from ownership.ir.operations import Assign, Call, Copy, Global, Items, Load, Member, Offset, Operand, Return, Store
 from ownership.ir.types import Field
@@ -12,6 +14,8 @@ from ownership.witness import limits, scenarios
 from ownership.witness.world import RELEASES, ReplayWorld
 
 Place = Field | Global
+Position = tuple[int, int]
+"""A block's number, and the number of an operation in it."""
 
 
 class Use(Enum):
@@ -20,6 +24,14 @@ class Use(Enum):
     LOOKS = auto()
     RETURNS = auto()
     TAKES = auto()  # it releases the pointer, or stores it elsewhere
+
+
+class Takes(NamedTuple):
+    """What one function does with a place."""
+
+    steps: list[Position]  # those that may take from it, in the function or in a callee
+    is_direct: bool  # the function's own code is among them
+    is_returned: bool  # its result may be what the place holds
 
 
 class Custody:
@@ -42,24 +54,22 @@ class Custody:
     def _spares(self, name: str, callee: str, is_before: bool, level: int) -> bool:
         """Whether a caller takes nothing on one side of its call. One further up need only have such a path."""
         world = self._world
-        if name in self._exempt or not world.mentions(name, self._place) or not (function := world.body(name)):
+        if not world.mentions(name, self._place) or not (function := world.body(name)):
             return True
-        flow, (taking, _) = world.flow(function), self._takes_in(function)
+        flow, takes = world.flow(function), self._takes_in(function)
+        if takes.is_direct and level == 1:  # it may save the pointer on one side, and release it on the other
+            return False
         edges = flow.predecessors if is_before else flow.successors
-        for number, block in enumerate(function.blocks):
-            for position, step in enumerate(block.operations):
-                if type(step) is Call and callee in world.calls.targets.of(function, step.callee, len(step.arguments)):
-                    if any(
-                        n == number and (other < position if is_before else other > position) for n, other in taking
-                    ):
-                        continue
-                    barred = {n for n, _ in taking if n != number}
-                    reached = [number]
-                    for each in reached:  # it grows
-                        reached += [n for n in edges[each] if n not in reached and each not in barred]
-                    ends = [n for n in reached if not edges[n] and n not in barred and n not in flow.dead_ends]
-                    if barred.isdisjoint(reached) or (level > 1 and ends):
-                        return True
+        for number, position in _calls_to(world, function, callee):
+            beside = (other for block, other in takes.steps if block == number)
+            if any(other < position if is_before else other > position for other in beside):
+                continue
+            barred, reached = {block for block, _ in takes.steps if block != number}, [number]
+            for block in reached:  # it grows
+                reached += [each for each in edges[block] if each not in reached and block not in barred]
+            ends = {block for block in reached if not edges[block]} - barred - flow.dead_ends
+            if barred.isdisjoint(reached) or (level > 1 and ends):
+                return True
         return False
 
     def _use_in(self, name: str) -> Use:
@@ -69,63 +79,62 @@ class Custody:
             if len(self._uses) > limits.USERS:
                 return Use.TAKES
             self._uses[name] = Use.LOOKS  # for a recursive call
-            body = self._world.body(name)
-            taking, is_returned = self._takes_in(body) if body else ([], False)
-            self._uses[name] = Use.TAKES if taking else Use.RETURNS if is_returned else Use.LOOKS
+            if body := self._world.body(name):
+                takes = self._takes_in(body)
+                self._uses[name] = Use.TAKES if takes.steps else Use.RETURNS if takes.is_returned else Use.LOOKS
         return self._uses[name]
 
-    def _takes_in(self, function: Function) -> tuple[list[tuple[int, int]], bool]:
-        """The steps that may take from the place, by block and position, and whether the function returns its content.
-
-        The place's address, and what is loaded from it, are followed through the function's registers.
-        """
-        taking = []
+    def _takes_in(self, function: Function) -> Takes:
+        """Follow the place's address, and the values that are loaded from it, through a function's registers."""
         world, layout, place = self._world, self._world.program.layout, self._place
         addresses, values = set[Operand | None]([place] if type(place) is Global else []), set[Operand | None]()
+        direct, indirect = list[Position](), list[Position]()
         for number in world.flow(function).order:
             for position, step in enumerate(function.blocks[number].operations):
-                if type(step) is Member:
-                    is_element = step.base in values and (layout.role(step.field) or layout.is_modelled(step.field))
-                    if step.field == place or step.base in addresses or is_element:
-                        addresses.add(step.result)
-                elif type(step) is Offset and (step.base in addresses or step.base in values):
-                    addresses.add(step.result)
-                elif type(step) is Load and step.pointer and (step.address in addresses):
-                    values.add(step.result)
-                elif type(step) is Assign:
-                    for registers in (addresses, values):
-                        registers.update([step.result] if step.source in registers else [])
-                elif type(step) is Items and step.items in addresses:
-                    addresses.update(filter(None, [step.result]))
-                elif type(step) is Call:
-                    use = self._use_at(function, step, addresses, values)
-                    if use is Use.TAKES:
-                        taking.append((number, position))
-                    if use is Use.RETURNS and step.result:
-                        values.add(step.result)
-                        addresses.add(step.result)  # it may be a reference to the place
-                elif (type(step) is Store and step.source in values) or (
-                    type(step) is Copy and step.source is not None and place in layout.last_fields(step.type.record)
-                ):
-                    taking.append((number, position))
+                match step:
+                    case Member(_, result, base, field):
+                        is_element = base in values and (layout.role(field) or layout.is_modelled(field))
+                        addresses.update([result] if field == place or base in addresses or is_element else [])
+                    case Offset(_, result, base) if base in addresses or base in values:
+                        addresses.add(result)
+                    case Items(_, str(result), _, items) if items in addresses:
+                        addresses.add(result)
+                    case Load(_, result, address, True) if address in addresses:
+                        values.add(result)
+                    case Assign(_, result, source):
+                        for registers in (addresses, values):
+                            registers.update([result] if source in registers else [])
+                    case Store(_, _, source) if source in values:
+                        direct.append((number, position))
+                    case Copy(_, _, source, held) if source is not None and place in layout.last_fields(held.record):
+                        direct.append((number, position))
+                    case Call(_, result, callee, arguments):
+                        names = world.calls.targets.of(function, callee, len(arguments))
+                        names = [name for name in names if name not in self._exempt]
+                        uses = [self._use_in(name) for name in names]
+                        if any(self._is_handed(name, step, addresses, values) for name in names):
+                            direct.append((number, position))
+                        elif Use.TAKES in uses:
+                            indirect.append((number, position))
+                        is_inside = step.returns.target and any(each.value in addresses for each in arguments)
+                        if result and (Use.RETURNS in uses or is_inside):  # a value, or a reference to the place
+                            values.add(result)
+                            addresses.add(result)
         results = {end.value for block in function.blocks if type(end := block.terminator) is Return}
-        return taking, not results.isdisjoint(addresses | values)
+        return Takes([*direct, *indirect], bool(direct), not results.isdisjoint(addresses | values))
 
-    def _use_at(
-        self, function: Function, call: Call, addresses: set[Operand | None], values: set[Operand | None]
-    ) -> Use:
-        world, use = self._world, Use.LOOKS
-        for name in world.calls.targets.of(function, call.callee, len(call.arguments)):
-            if name in self._exempt:
-                continue
-            for position, argument in enumerate(call.arguments):
-                if argument.value in values and world.may_take(name, position):
-                    return Use.TAKES
-                if argument.value in addresses:
-                    if world.effects[name] & RELEASES:
-                        return Use.TAKES
-                    use = Use.RETURNS if call.returns.target else use
-            if (inner := self._use_in(name)) is Use.TAKES:
-                return inner
-            use = inner if inner is Use.RETURNS else use
-        return use
+    def _is_handed(self, name: str, call: Call, addresses: set[Operand | None], values: set[Operand | None]) -> bool:
+        """Whether a callee may take a value that it is given, or release what is at an address that it is given."""
+        world = self._world
+        return any(
+            (argument.value in values and world.may_take(name, position))
+            or (argument.value in addresses and world.effects[name] & RELEASES)
+            for position, argument in enumerate(call.arguments)
+        )
+
+
+def _calls_to(world: ReplayWorld, function: Function, callee: str) -> Iterator[Position]:
+    for number, block in enumerate(function.blocks):
+        for position, step in enumerate(block.operations):
+            if type(step) is Call and callee in world.calls.targets.of(function, step.callee, len(step.arguments)):
+                yield number, position

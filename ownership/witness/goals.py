@@ -136,7 +136,8 @@ class Leak(Goal):
         elif not self._has_emptying_step:
             self.possible(state)  # with no object named, to get here is all that a proof can test
             given = [argument.value for argument in step.arguments] if type(step) is Call else []
-            addresses = [self.run.value(state, each) for each in ([step.address] if type(step) is Store else given)]
+            given += [step.address] if type(step) is Store and not step.pointer else []
+            addresses = [self.run.value(state, each) for each in given]
             self._suspect(
                 state, lambda account: self._is_held(state, account, step), set(memory.reachable(state, addresses))
             )

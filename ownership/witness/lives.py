@@ -69,6 +69,7 @@ class Life(Search):
         super().__init__(world, claim, Scenario(caller, (LIFE,), frozenset(fillers)), set(claim.excluded), budget)
         self._fillers, self._is_filling = fillers, True
         self._numbers = count(len(variables))
+        self._target: Term | None = None  # the object that the root is to lose
         self._is_released = False  # some path through the root has released the object
 
     def fill(self) -> list[State]:
@@ -118,6 +119,14 @@ class Life(Search):
         if account := state.ledger.account_of(value):
             self._is_released |= not self._is_filling and account.references == 1
             super().release(state, value, family)
+
+    def call(self, states: list[State], step: Call) -> list[State]:
+        """A callee that is given the object, and takes it out of sight, may have released it."""
+        given = (self.value(state, argument.value) for state in states for argument in step.arguments)
+        is_given = not self._is_filling and any(isinstance(value, Term) and value is self._target for value in given)
+        going = super().call(states, step)
+        self._is_released |= is_given and any(not each.in_sight for state in going for each in state.ledger.accounts)
+        return going
 
     def perform(self, states: list[State], operation: Operation) -> list[State]:
         found = []
@@ -178,7 +187,7 @@ class Life(Search):
         If another path releases the object, what decides between them may be set by code that the life has skipped.
         """
         self.scenario = Scenario(self.function, (LIFE, *roots.chain), frozenset(roots.chain))
-        self.width, self.witness, self._is_released = limits.BESIDE, None, False
+        self.width, self.witness, self._target, self._is_released = limits.BESIDE, None, target, False
         self.goal.keep(state := state.fork(), lambda account: account.object is target)
         sole_element.give_position(self, state, target)
         with suppress(FinishedError):
@@ -234,9 +243,9 @@ class Lives:
         return claim.field or next((step.field for step in function.every(Member) if step.result in written), None)
 
     def _after(self, life: Life, fillers: Chain, objects: list[tuple[State, Term]]) -> Verdict | None:
-        """Try the nearest root that the program could call after the filler, once for each place that is filled."""
-        places = {life.place_of(state, target): (state, target) for state, target in reversed(objects)}
-        for place, (state, target) in reversed(places.items()):
+        """Try the nearest root that the program could call after the filler, for each of the first few objects."""
+        for state, target in objects[: limits.LIVES]:
+            place = life.place_of(state, target)
             for roots in self._roots(life.claim) if place else ():
                 ways = life.arguments(state, target, roots.root)
                 if place and ways and self._may_follow(life.claim, fillers, roots, place, life.has_made(state, target)):
