@@ -51,17 +51,24 @@ class SlotTraits:
         self.optional: Flags[_Slot] = Flags(store, _key)  # are elements that are released only if a flag says so
         self.constructed: Flags[_Slot] = Flags(store, _key)  # are set by a function that makes their holder
         self.guessed: Flags[_Slot] = Flags(store, _key)  # go to an unknown function whose name suggests a release
-        self.given_owner: Flags[_Slot] = Flags(store, _key)  # are given a parameter that is annotated as an owner
+        self.keepers: Flags[_Slot] = Flags(store, _key)  # hold an object that the function which made it also returns
+        self.freed_alone: Flags[_Slot] = Flags(store, _key)  # hold a node that is freed with its link unread
+        self.stale: Flags[_Slot] = Flags(store, _key)  # are given a node whose link still points into its old list
+        # A function and a slot: it overwrites the slot, and some caller then disposes of what that held.
+        self.claimed: Flags[tuple[str, str]] = Flags(store, _key)
+        self.given_owner: Flags[_Slot] = Flags(store, _key)  # are given a parameter that may be an owner
 
 
 class Numbers:
-    """The numbers in memory that are reference counts, or the lengths of arrays."""
+    """The numbers in memory that are reference counts, the lengths of arrays, or flags that say who owns."""
 
     def __init__(self, store: ResultStore, codec: _Codecs) -> None:
         self.refcounts: Lists[Count, bool] = Lists(store, codec(bool), _key)  # true if it is in a block of its own
         # For each length, the slot of the elements that it counts, and the member that is their array.
         self.lengths: Firsts[Field | None, tuple[Slot, Field]] = Firsts(store, codec(tuple[Slot, Field]), _key)
         self.lengths_of: Lists[Slot, Field] = Lists(store, codec(Field), _key)  # the members that may count a slot
+        self.deciders: Flags[Field | None] = Flags(store, _key)  # decide a take: `if (s->heap) free(s->text)`
+        self.relied_on: Flags[str] = Flags(store)  # the deciders by which some caller keeps what it passes
 
     def is_separate_count(self, count: Count) -> bool | None:
         """Whether a reference count is outside the object that it counts. None if the number is no such count."""
@@ -84,8 +91,11 @@ class Allocations:
         self.families: Lists[_Slot, str] = Lists(store, codec(str), _key)  # of all that reach the slot
         self.copied_to: Lists[_Slot, int] = Lists(store, codec(int), _key)  # the slots that get the slot's pointers
         self.instances: Lists[Slot, int] = Lists(store, codec(int), _key)  # callers' slots for a type variable
+        self.embedded: Flags[tuple[Field, ...]] = Flags(store, _key)  # the pairs like `status.text` that are filled
         # For a function and the position of a parameter that it takes, where some caller allocates the argument.
         self.arguments: Firsts[tuple[str, int], Location] = Firsts(store, codec(Location), _key)
+        # For a function that returns a new object, the slots in which it also stores that.
+        self.keepers: Firsts[str, tuple[Slot, ...]] = Firsts(store, codec(tuple[Slot, ...]))
         # For a shape, one slot that is given an allocation of that shape, and the allocation's site.
         self.by_shape: Firsts[Shape, tuple[Slot, Location]] = Firsts(store, codec(tuple[Slot, Location]), _key_of_shape)
 

@@ -72,10 +72,12 @@ class SeenElements:
 
 @dataclass
 class SeenLists:
-    """What the function does with intrusive lists."""
+    """What the function does with linked lists, of which most are intrusive."""
 
     unlinked: set[Slot] = field(default_factory=set)  # the lists that it, or a callee, takes a node off
     shortened: dict[int, dict[Ref, Location]] = field(default_factory=dict)  # by loop: heads of lists that lose a node
+    detached: dict[Symbol, Field] = field(default_factory=dict)  # nodes of plain lists that it bypasses, with the link
+    found_in: dict[Symbol, Slot] = field(default_factory=dict)  # those that it reads from the list, with its links
     unlinked_by_callee: bool = False  # a callee takes nodes off some list
     frees_in_place: bool = False  # it reads the link of a node, and frees the node without unlinking it
 
@@ -88,6 +90,7 @@ class SeenOutputs:
     typed: set[Path] = field(default_factory=set)  # the new outputs that were allocated with a type
     sharing: dict[Path, Sharing] = field(default_factory=dict)  # where else each new output is stored
     annotated: dict[Symbol, tuple[Path, Said]] = field(default_factory=dict)  # those that go to an annotated output
+    returned: set[Symbol] = field(default_factory=set)  # the objects that are its result on some path
     partly_drained: set[Path] = field(default_factory=set)  # containers whose elements only some exits release
     unknown_sign: set[Location] = field(default_factory=set)  # the returns of a value of unknown sign
 
@@ -97,10 +100,15 @@ class SeenUses:
     """The values that the function reads, tests, names and passes."""
 
     read: set[Symbol] = field(default_factory=set)  # the objects of which it reads some part
+    read_after: dict[Symbol, set[int]] = field(default_factory=dict)  # for each input, the edges that led to its reads
     tested: set[Symbol] = field(default_factory=set)  # the values that it compares with a constant
     statuses: set[Symbol] = field(default_factory=set)  # the signed numbers that calls returned
     variables: dict[str, Symbol] = field(default_factory=dict)  # the first object that each variable holds
     calls: dict[tuple[Location, str], set[Symbol]] = field(default_factory=dict)  # the arguments of each call
+
+    def note_read(self, value: Value, edges: int) -> None:
+        if type(value) is Ref and value.symbol.path:
+            self.read_after.setdefault(value.symbol, set()).add(edges)
 
 
 @dataclass
@@ -111,6 +119,7 @@ class Observations:
     lists: SeenLists = field(default_factory=SeenLists)
     outputs: SeenOutputs = field(default_factory=SeenOutputs)
     uses: SeenUses = field(default_factory=SeenUses)
+    histories: dict[Symbol, set[Event]] = field(default_factory=dict)  # all that changes each object's balance
     stores: set[tuple[Location, Linear]] = field(default_factory=set)  # each store, and its change to a balance
 
     def note_store(self, symbol: Symbol, event: Event, amount: Linear) -> None:

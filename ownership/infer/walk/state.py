@@ -37,6 +37,8 @@ class Account(Struct, frozen=True):
     holder_tests: frozenset[Location] = frozenset()  # the `flag_tests` of its holder, when that dropped it
     decremented: Count | None = None  # a number in it that was just decremented, and may count references
     null_sibling: bool = False  # its holder dropped it after another member was found null
+    maybe_taken: bool = False  # the balance counts a take that a callee makes on only some calls
+    taken_when: tuple[Test, ...] = ()  # what decides that, if this function's callers can name it
 
     @property
     def was_retained(self) -> bool:
@@ -133,6 +135,7 @@ class State(Struct, eq=False):
     def add_history(self, symbol: Symbol, event: Event) -> None:
         if event not in (history := self.account(symbol).history):
             self.update(symbol, history=(*history[-LONGEST_HISTORY:], event))
+            self.frame.seen.histories.setdefault(symbol, set()).add(event)
 
     def note_drop(self, value: Value | None, event: Event) -> None:
         """Record that a reference to `value` is dropped. If it was the last, a leak is reported at this event."""

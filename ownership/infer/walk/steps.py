@@ -10,6 +10,7 @@ from ownership.infer.walk.conditions import compute, offset
 from ownership.infer.walk.memory import (
     aliasing,
     copies,
+    detaching,
     elements,
     intrusive_lists,
     items,
@@ -52,7 +53,9 @@ def _load(state: State, operation: Load) -> list[State] | None:
     address = state.value(operation.address)
     if state.frame.loops and _is_in_null_array(state, address):
         return []  # an array that is null has no elements, so a loop over it makes no iteration
-    _assign(state, operation.result, loads.load(state, address, operation.pointer, operation.at), operation.at)
+    value = loads.load(state, address, operation.pointer, operation.at)
+    state.frame.seen.uses.note_read(value, state.edges)
+    _assign(state, operation.result, value, operation.at)
     return None
 
 
@@ -69,7 +72,10 @@ def _offset(state: State, operation: Offset) -> None:
 
 
 def _call(state: State, operation: Call) -> list[State]:
+    links = detaching.before_call(state, operation)
     ends = _with_results(invoke.call(state, operation), operation)
+    for after in ends if links else ():
+        detaching.clear_links(after, links, operation.at)
     if operation.raised:  # the register that says whether the call threw
         for after in ends:
             after.registers[operation.raised], after.raised = int(after.raised), False
@@ -141,7 +147,7 @@ def _compute(state: State, operation: Compute) -> Value:
         state.note_escape(value, Event(Verb.HIDE, operation.at))
     if pointers or operation.operator == "?":  # `?` gives a number of which nothing is known
         return _unknown(state, operation)
-    return compute(state, operation.operator, operands)
+    return compute(state, operation.operator, operands, is_unsigned=bool(operation.wraps_at))
 
 
 def _store(state: State, operation: Store) -> None:

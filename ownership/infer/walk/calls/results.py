@@ -15,7 +15,7 @@ from ownership.infer.walk.calls.application import Application, Invocation, is_p
 from ownership.infer.walk.calls.order import address_of, in_order
 from ownership.infer.walk.conditions import assume
 from ownership.infer.walk.ledger import Priority, Reason, Rule
-from ownership.infer.walk.memory import elements, refcounts, stores
+from ownership.infer.walk.memory import elements, keepers, refcounts, stores
 from ownership.infer.walk.state import Account, State
 from ownership.infer.walk.values import Event, Origin, Ref, Sharing, Symbol, Value, Verb
 from ownership.ir.operations import Text
@@ -69,7 +69,7 @@ def _new_result(state: State, application: Application, new: New) -> Value:
     by_spec = variables and not application.inferred
     if by_spec and all(list(application.container_positions(name)) == [RETURN] for name in variables):
         new = replace(new, blank=not _inserts(application, variables))
-    amount = application.amount(state, new.share)
+    amount = keepers.share_of_result(state.frame, application.signature.name, application.amount(state, new.share))
     value = create(state, invocation, "result", new, amount, invocation.shape, application.name)
     # The callee's summary says where it allocates the result, whether with a type, and where else it stores it.
     value.symbol.allocated_at = application.allocation(state, RESULT)
@@ -188,7 +188,9 @@ def _new_content(state: State, application: Application, cell: Path, address: Re
     if value.symbol.address is None:
         value.symbol.locate(address)
     # An inferred signature puts a borrowed value in an owning member to say that it freed that, and left it dangling.
-    if new.share is False and application.inferred and address.field and frame.share_at(address, pointer) == ONE:
+    is_owning = address.field and frame.share_at(address, pointer) == ONE
+    is_copy = application.summary.sharing.get(target) is Sharing.ORIGINAL  # it is borrowed indeed
+    if new.share is False and application.inferred and not is_copy and is_owning:
         state.add_history(value.symbol, application.event(Verb.RELEASE))
     for container in containers:
         _note_container(state, value.symbol, container, application.instance.slot(variable), new.share is False)
