@@ -28,13 +28,23 @@ def is_decided_by_flag(frame: Frame, reason: Reason) -> bool:
 
 
 def is_assumed(frame: Frame, reason: Reason, is_leak: bool) -> bool:
-    """Whether a path needs something that the programmer may know never happens. Not even a witness settles that."""
+    """Whether a violation needs something that the programmer may know to be untrue. No witness settles that."""
+    if is_leak and _has_unknown_destructor(frame, reason):
+        return True
     symbol, is_return = reason.symbol, reason.event.verb is Verb.RETURN
     if not (is_leak and is_return and symbol in frame.parameters and frame.function.returns.kind is TypeKind.NUMBER):
         return reason.assumed  # a null argument, or a loop that misses elements
     if symbol in frame.seen.releases.always_taken:
         return False  # it releases this argument after other failures, so `if (!box) return -1;` should too
     return reason.assumed or reason.event.at in frame.seen.outputs.unknown_sign  # `return -errno;` is no success
+
+
+def _has_unknown_destructor(frame: Frame, reason: Reason) -> bool:
+    """Whether a member ends with its object, and is of a class whose destructor is outside the program."""
+    field = reason.symbol.address.field if reason.symbol and reason.symbol.address else None
+    if field is None or reason.event.verb is Verb.OVERWRITE or frame.layout.is_modelled(field):
+        return False
+    return frame.layout.is_tidy(field.record) and field.record not in frame.program.hierarchy.destructors
 
 
 def is_escape(frame: Frame, reason: Reason, is_leak: bool) -> bool:
