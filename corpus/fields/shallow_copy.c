@@ -53,7 +53,7 @@ void shows(struct slide **deck, const struct caption *captions, int n)
 void frees_the_copy(struct slide **deck, int n)
 {
     struct caption caption = caption_of(deck, n);
-    free(caption.words); // expect: double-free escape
+    free(caption.words); // expect: double-free
 }
 
 void forgets_a_new_one(void)

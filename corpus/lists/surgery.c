@@ -57,7 +57,7 @@ void drop_last(struct chain *chain)
 
 void forget_last(struct chain *chain)
 {
-    unlink_node(chain, chain->last); // expect: leak escape
+    unlink_node(chain, chain->last); // expect: leak
 }
 
 void empty_buckets(struct node **buckets, int count)

@@ -52,9 +52,7 @@ def ruling_on(grounds: Grounds) -> Ruling:
     if len(neighbours) > MOST_NEIGHBOURS:
         return Ruling(Rank.ESCAPE, (f"the model fails to fit its function in {len(neighbours)} other ways",))
     if any(each.is_leak != claim.is_leak for each in neighbours):
-        return Ruling(
-            Rank.ESCAPE, ("what its function loses may be what it seems to release twice",)
-        )
+        return Ruling(Rank.ESCAPE, ("what its function loses may be what it seems to release twice",))
     latent = ["a path through its function shows it, but no caller was seen to lead there"] * (answer is Answer.LATENT)
     return Ruling(Rank.LIKELY, (*latent, *map(_tally, standings)) or ("it rests on specs alone",))
 

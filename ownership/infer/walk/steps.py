@@ -76,8 +76,9 @@ def _call(state: State, operation: Call) -> list[State]:
     handles.track_tested(state, operation)
     links = detaching.before_call(state, operation)
     ends = _with_results(invoke.call(state, operation), operation)
-    for after in ends if links else ():
+    for after in ends:
         detaching.clear_links(after, links, operation.at)
+        detaching.after_call(after, operation)
     if operation.raised:  # the register that says whether the call threw
         for after in ends:
             after.registers[operation.raised], after.raised = int(after.raised), False

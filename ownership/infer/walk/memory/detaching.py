@@ -28,13 +28,38 @@ def before_call(state: State, call: Call) -> list[Ref]:
         value = state.value(call.arguments[position].value) if position < len(call.arguments) else 0
         node = state.object_of(value)
         if node and value == Ref(node) and not releases_in(state.account(node).history):
-            links.append(link := Ref(node, (field,)))
+            link = Ref(node, (field,))
+            links += [link] if frame.layout.is_link(field) else []
             written = frame.knowledge.structure.graph.footprints.writes(callee)
             event = Event(Verb.REMOVE, call.at, callee=plain_name(callee), slot=frame.slot_at(link))
             _detach(state, link, written, event)
             frame.seen.lists.detached[node] = field
     clear_links(state, links, call.at)
     return links
+
+
+def after_call(state: State, call: Call) -> None:
+    """Take an argument that the callee has freed out of an owning member of another record, if the callee writes that.
+
+    The callee is taken to have reached the member by a back pointer: `c->server->current = NULL; free(c);`.
+    """
+    frame = state.frame
+    if type(call.callee) is not FunctionAddress or not state.cells:
+        return
+    for argument in call.arguments:
+        value = state.registers.get(argument.value) if type(argument.value) is str else None
+        node = state.object_of(value)
+        if node is None or (freed := state.account(node).freed) is None or freed.at != call.at:
+            continue
+        callee = frame.program.resolve(call.callee.name, frame.function)
+        written, records = frame.knowledge.structure.graph.footprints.writes(callee), node.shape.find().records
+        for cell in [cell for cell, content in state.cells.items() if content == value and not frame.is_element(cell)]:
+            share = frame.share_at(cell, True)
+            if cell.field and cell.field in written and cell.field.record not in records and share != ZERO:
+                event = Event(Verb.REMOVE, call.at, slot=frame.slot_at(cell))
+                state.add_balance(Ref(node), share, event)
+                # The member may be null now, so that it holds anything is only a guess.
+                state.update(_refill(state, cell, call.at), escape=event)
 
 
 def clear_links(state: State, links: list[Ref], at: Location) -> None:
@@ -70,14 +95,20 @@ def _detach(state: State, link: Ref, written: Footprint, event: Event) -> None:
 
 def _unlink_from(state: State, cell: Ref, event: Event) -> None:
     """Replace the node in a head or a link by its successor, which is not known."""
-    node, slot = state.object_of(state.cells[cell]), state.frame.slot_at(cell)
+    node = state.object_of(state.cells[cell])
     if node and (holder := state.account(node).element_of) and holder[0] is cell.symbol:
         elements.detach(state, node, event)
         elements.note_removed(state, *holder, event, cell)
-        return
-    state.cells[cell] = Ref(
-        state.fresh((event.at, cell), Origin.LOADED, event.at, slot.target, address=cell, slot=slot)
-    )
+    else:
+        _refill(state, cell, event.at)
+
+
+def _refill(state: State, cell: Ref, at: Location) -> Symbol:
+    """Put an unknown pointer in a cell, and return it."""
+    slot = state.frame.slot_at(cell)
+    symbol = state.fresh((at, cell), Origin.LOADED, at, slot.target, address=cell, slot=slot)
+    state.cells[cell] = Ref(symbol)
+    return symbol
 
 
 def close(frame: Frame, exits: list[State]) -> None:
@@ -96,7 +127,8 @@ def close(frame: Frame, exits: list[State]) -> None:
             for state in present:
                 for slot in _lists_left(state, node):
                     state.update(node, balance=state.account(node).balance.minus(frame.owns(slot)))
-            _waive_successor(frame, present, Ref(node, (link,)))
+            if frame.layout.is_link(link):
+                _waive_successor(frame, present, Ref(node, (link,)))
     frame.knowledge.detached[frame.function.name] = tuple(found) or None
 
 
@@ -119,6 +151,18 @@ def note_store(state: State, cell: Ref, value: Ref) -> None:
         return
     if cell.field in (link, None) and frame.share_at(source, True) != ZERO:  # `*place` is in no known member
         frame.seen.lists.detached.setdefault(source.symbol, link)
+
+
+def note_overwrite(state: State, cell: Ref) -> None:
+    """Record that an argument leaves a member that it leads back to: `if (n->owner->current == n) ... = NULL;`.
+
+    That member is a list of one node, and stands in for the link.
+    """
+    frame, node, back = state.frame, state.object_of(state.cells[cell]), cell.symbol.address
+    if back is None or node is not back.symbol or node not in frame.parameters or cell.field is None or cell.indexed:
+        return
+    if not frame.layout.links(node.shape.record or "") and frame.share_at(cell, True) != ZERO:
+        frame.seen.lists.detached.setdefault(node, cell.field)
 
 
 def _lists_left(state: State, node: Symbol) -> list[Slot]:

@@ -75,6 +75,7 @@ def drop_members(state: State, symbol: Symbol, record: str | None, event: Event)
             frame.seen.releases.note_slot(slot, ReleaseKind.WITH_HOLDER)
         share = frame.share_at(cell, not isinstance(value, Ref) or value.symbol.pointer)
         drop = replace(event, subject=cell.label, slot=slot if cell.steps else None, member=_class_member(state, cell))
+        linked_lists.note_local_link(state, cell, drop)
         stores.drop(state, cell, share, drop)
     for cell in [cell for cell in state.cached if cell.symbol is symbol]:
         del state.cached[cell]

@@ -10,7 +10,7 @@ from ownership.infer.structure.shapes import Slot
 from ownership.infer.walk.frame import Frame
 from ownership.infer.walk.memory import loads
 from ownership.infer.walk.state import State, releases_in
-from ownership.infer.walk.values import Event, Ref, Symbol, Value, Verb
+from ownership.infer.walk.values import Event, Origin, Ref, Symbol, Value, Verb
 from ownership.ir.types import Location, plain_name
 from ownership.solver.linear import ZERO
 from ownership.symbolic.ranges import NULL
@@ -53,6 +53,18 @@ def note_dropped_unread(state: State, cell: Ref, event: Event) -> None:
     slot = cell.symbol.slot
     if event.verb is Verb.FREE_HOLDER and slot and slot.direct and not slot.is_link and state.frame.may_be_link(cell):
         state.frame.knowledge.traits.freed_alone.add(slot)
+
+
+def note_local_link(state: State, cell: Ref, event: Event) -> None:
+    """Make it only a guess that a local record's link holds anything, if the function never read or set that link.
+
+    All that is known is that a callee fills some link of that kind, which in `lookup(&hints, &results)` is another's.
+    """
+    value = state.cells[cell]
+    if cell.symbol.origin is Origin.STACK and cell.field and state.frame.layout.is_link(cell.field):
+        symbol = state.object_of(value)
+        if symbol and symbol.origin is Origin.LOADED and symbol.address == cell and not symbol.was_read:
+            state.note_escape(value, replace(event, verb=Verb.REMOVE))
 
 
 def clear_stale_links(state: State, event: Event) -> None:

@@ -198,6 +198,7 @@ def _vacate(state: State, address: Ref, successor: Value, share: Linear, pointer
                 frame.ledger.require(share, Priority.UNKNOWN, Reason(Rule.SLOT_EMPTY, event))
             return
         loads.materialise(state, address, event.at, pointer)
+    detaching.note_overwrite(state, address)
     drop(state, address, share, event)
 
 
