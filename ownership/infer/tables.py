@@ -6,7 +6,7 @@ A table is on the result store, which knows a slot by its variable, and records 
 
 from collections.abc import Callable, Hashable
 from operator import attrgetter, itemgetter
-from typing import Any
+from typing import Any, NamedTuple
 
 from ownership.infer.structure import variables
 from ownership.infer.structure.shapes import Shape, Shapes, Slot
@@ -21,6 +21,14 @@ Count = Field | Slot
 
 _Slot = Slot | int | None  # a slot, or its variable
 _Codecs = Callable[[object], Typed[Any]]
+
+
+class Tag(NamedTuple):
+    """A member that says whether another owns. That `owns`, or does not, exactly when the tag has this value."""
+
+    field: Field
+    value: int
+    owns: bool
 
 
 def _key(subject: Any) -> Hashable:
@@ -48,6 +56,7 @@ class SlotTraits:
         self.rings: Flags[_Slot] = Flags(store, _key)  # are links that may point at their own node
         self.shared: Flags[_Slot] = Flags(store, _key)  # are released when a count beside them runs out
         self.tagged: Flags[_Slot] = Flags(store, _key)  # own only if a tag says so: `if (s->heap) free(s->text)`
+        self.lent: Flags[_Slot] = Flags(store, _key)  # are given an object while their tag says that they do not own
         self.optional: Flags[_Slot] = Flags(store, _key)  # are elements that are released only if a flag says so
         self.constructed: Flags[_Slot] = Flags(store, _key)  # are set by a function that makes their holder
         self.guessed: Flags[_Slot] = Flags(store, _key)  # go to an unknown function whose name suggests a release
@@ -68,6 +77,7 @@ class Numbers:
         self.lengths: Firsts[Field | None, tuple[Slot, Field]] = Firsts(store, codec(tuple[Slot, Field]), _key)
         self.lengths_of: Lists[Slot, Field] = Lists(store, codec(Field), _key)  # the members that may count a slot
         self.deciders: Flags[Field | None] = Flags(store, _key)  # decide a take: `if (s->heap) free(s->text)`
+        self.tags: Firsts[Slot, Tag] = Firsts(store, codec(Tag), _key)  # say whether the slot beside them owns
         self.relied_on: Flags[str] = Flags(store)  # the deciders by which some caller keeps what it passes
 
     def is_separate_count(self, count: Count) -> bool | None:

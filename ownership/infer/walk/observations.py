@@ -9,6 +9,7 @@ from ownership.ir.types import Field, Location
 from ownership.solver.linear import Linear
 from ownership.spec.annotations.words import Said
 from ownership.spec.vocabulary import Path
+from ownership.symbolic.ranges import Range
 
 
 class ReleaseKind(IntEnum):
@@ -33,6 +34,8 @@ class SeenReleases:
     untyped_blocks: dict[Slot, str] = field(default_factory=dict)  # hold blocks of no known type, with their family
     freed_records: set[str] = field(default_factory=set)  # the records that it, or a callee, frees
     sites: dict[Path, Location] = field(default_factory=dict)  # where it releases or overwrites each input
+    # For a member and a number beside it, that number's ranges where the member is left, and where it is released.
+    tag_values: dict[tuple[Slot, Field], tuple[list[Range], list[Range]]] = field(default_factory=dict)
     from_copy: bool = False  # it, or a callee, releases one element of a container that is passed by value
 
     def note_slot(self, slot: Slot, kind: ReleaseKind) -> None:

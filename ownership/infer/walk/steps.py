@@ -20,6 +20,7 @@ from ownership.infer.walk.memory import (
     loads,
     refcounts,
     stores,
+    tags,
 )
 from ownership.infer.walk.state import State
 from ownership.infer.walk.values import Event, Origin, Ref, Value, Verb, visible_name
@@ -78,7 +79,9 @@ def _call(state: State, operation: Call) -> list[State]:
     ends = _with_results(invoke.call(state, operation), operation)
     for after in ends:
         detaching.clear_links(after, links, operation.at)
-        detaching.after_call(after, operation)
+        if after.frame.seen.releases.freed:
+            detaching.after_call(after, operation)
+            tags.after_call(after, operation)
     if operation.raised:  # the register that says whether the call threw
         for after in ends:
             after.registers[operation.raised], after.raised = int(after.raised), False

@@ -14,7 +14,16 @@ from ownership.infer.structure.shapes import Slot
 from ownership.infer.walk import annotated
 from ownership.infer.walk.conditions import assume
 from ownership.infer.walk.frame import Frame
-from ownership.infer.walk.memory import copies, detaching, elements, intrusive_lists, keepers, lifetime, linked_lists
+from ownership.infer.walk.memory import (
+    copies,
+    detaching,
+    elements,
+    intrusive_lists,
+    keepers,
+    lifetime,
+    linked_lists,
+    tags,
+)
 from ownership.infer.walk.merging import collection, partition
 from ownership.infer.walk.merging.join import join
 from ownership.infer.walk.state import BLANK, UNTOUCHED, Account, ElementMark, State
@@ -77,6 +86,7 @@ class Walker:
             self._walk(block, self._widen(states, block) if revisit else states)
         self._frame.ledger.current_edges = {}
         detaching.close(self._frame, [exit.state for exit in self._exits])
+        tags.close(self._frame)
         return self._exits
 
     def _entry(self) -> State:
@@ -307,6 +317,7 @@ class Walker:
                 copies.discard(state, parameter, event)
         state.registers.clear()
         linked_lists.clear_stale_links(state, event)
+        tags.at_return(state)
         collection.forget_elements(state)
         collection.collect(state, (), event, () if value is None else (value,))
         keepers.note_result(state, value)

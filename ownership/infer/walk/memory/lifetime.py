@@ -13,7 +13,7 @@ from msgspec.structs import replace
 
 from ownership.infer.structure.shapes import ARRAY
 from ownership.infer.walk.ledger import HEAVY, Priority, Reason, Rule
-from ownership.infer.walk.memory import drafted, elements, lengths, linked_lists, loads, stores
+from ownership.infer.walk.memory import drafted, elements, lengths, linked_lists, loads, stores, tags
 from ownership.infer.walk.observations import ReleaseKind
 from ownership.infer.walk.state import BLANK, UNTOUCHED, State, releases_in
 from ownership.infer.walk.values import Event, Origin, Ref, Symbol, Verb, visible_name
@@ -76,7 +76,7 @@ def drop_members(state: State, symbol: Symbol, record: str | None, event: Event)
         share = frame.share_at(cell, not isinstance(value, Ref) or value.symbol.pointer)
         drop = replace(event, subject=cell.label, slot=slot if cell.steps else None, member=_class_member(state, cell))
         linked_lists.note_local_link(state, cell, drop)
-        stores.drop(state, cell, share, drop)
+        stores.drop(state, cell, ZERO if tags.is_dropped_as_loan(state, cell, drop) else share, drop)
     for cell in [cell for cell in state.cached if cell.symbol is symbol]:
         del state.cached[cell]
     state.update(symbol, blank=True, filled=frozenset())

@@ -1,0 +1,89 @@
+"""Members that own only if a *tag* beside them says so, as in `if (s->owned) free(s->text); free(s);`.
+
+The member's slot owns, so a store to it is charged as usual. If the tag then says that the object is only lent, the
+charge is refunded where the holder leaves the function's sight: when a callee frees it, or when the function returns.
+"""
+
+from functools import reduce
+
+from msgspec.structs import replace
+
+from ownership.infer.tables import Tag
+from ownership.infer.walk.frame import Frame
+from ownership.infer.walk.state import State, releases_in
+from ownership.infer.walk.values import Event, Origin, Ref, Symbol, Verb
+from ownership.ir.operations import Call
+from ownership.solver.linear import ZERO
+from ownership.symbolic.ranges import Range
+
+
+def is_dropped_as_loan(state: State, cell: Ref, event: Event) -> bool:
+    """Whether a member of a freed holder was only lent: its tag says so, and some function is seen to lend like that.
+
+    With no such function, `if (s->is_open) free(s->text);` may be a mistake. This also gathers what `close` needs.
+    """
+    frame, member = state.frame, state.object_of(state.cells[cell])
+    if not (event.verb is Verb.FREE_HOLDER and member and member.original and state.account(cell.symbol).flag_tests):
+        return False
+    slot, is_released = frame.slot_at(cell), bool(releases_in(state.account(member).history))
+    beside = {
+        place.field: known
+        for number, known in state.ranges.items()
+        if (place := number.address) and place.field and not (number.pointer or place.indexed)
+        if place.symbol is cell.symbol and place.steps[:-1] == cell.steps[:-1]
+    }
+    for field, known in beside.items():
+        frame.seen.releases.tag_values.setdefault((slot, field), ([], []))[is_released].append(known)
+    tag = frame.knowledge.numbers.tags.get(slot) if beside and slot in frame.knowledge.traits.lent else None
+    if tag is None or tag.field not in beside or state.account(member).history:
+        return False
+    return beside[tag.field].where("==" if tag.owns else "!=", tag.value) is None
+
+
+def close(frame: Frame) -> None:
+    """Record the tags: the numbers of which one value decides whether the function releases a member."""
+    for (slot, field), sides in frame.seen.releases.tag_values.items():
+        if all(sides):
+            left, released = (reduce(Range.join, side) for side in sides)
+            exact = released if released.low == released.high else left
+            if exact.low == exact.high and not left.meet(released):
+                frame.knowledge.numbers.tags.add(slot, Tag(field, int(exact.low), exact is released))
+                frame.knowledge.numbers.deciders.add(field)  # so that signatures tell callers its value
+
+
+def after_call(state: State, call: Call) -> None:
+    """Refund what was lent to the objects that a callee has just freed."""
+    for cell, lent in _loans(state):
+        if (freed := state.account(cell.symbol).freed) and freed.at == call.at:
+            event = replace(freed, verb=Verb.FREE_HOLDER, subject=cell.label, slot=state.frame.slot_at(cell))
+            balance = state.account(lent).balance.plus(state.frame.share_at(cell, True))
+            # If a callee's signature left it open whether the content is owned, the tag has answered that.
+            state.update(lent, balance=ZERO if lent.origin is Origin.UNKNOWN else balance, last_drop=event)
+            del state.cells[cell]
+
+
+def at_return(state: State) -> None:
+    """Refund what the function has lent without owning it, as in `s->text = "none"; s->owned = 0;`.
+
+    An argument is left alone, since callers replay its store, and know the tag.
+    """
+    for cell, lent in _loans(state):
+        state.frame.knowledge.traits.lent.add(state.frame.slot_at(cell))
+        balance = state.account(lent).balance.plus(state.frame.share_at(cell, True))
+        if lent not in state.frame.parameters and balance.highest <= 0:
+            state.update(lent, balance=balance)
+
+
+def _loans(state: State) -> list[tuple[Ref, Symbol]]:
+    """The members whose tags say that they do not own, with the object that the function has stored in each."""
+    frame, loans = state.frame, []
+    for cell, value in state.cells.items() if state.cached else ():
+        lent = state.object_of(value)
+        if lent is None or (lent.original and lent.address == cell) or cell.field is None or cell.indexed:
+            continue
+        if frame.share_at(cell, True) != ZERO and (tag := frame.knowledge.numbers.tags.get(frame.slot_at(cell))):
+            number = state.cached.get(Ref(cell.symbol, (*cell.steps[:-1], tag.field)))
+            is_stored = any(event.verb is Verb.STORE for event in state.account(lent).history)
+            if is_stored and isinstance(number, int) and (number == tag.value) != tag.owns:
+                loans.append((cell, lent))
+    return loans
