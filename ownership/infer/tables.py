@@ -68,7 +68,7 @@ class Numbers:
         self.lengths: Firsts[Field | None, tuple[Slot, Field]] = Firsts(store, codec(tuple[Slot, Field]), _key)
         self.lengths_of: Lists[Slot, Field] = Lists(store, codec(Field), _key)  # the members that may count a slot
         self.deciders: Flags[Field | None] = Flags(store, _key)  # decide a take: `if (s->heap) free(s->text)`
-        self.relied_on: Flags[str] = Flags(store)  # the deciders by which some caller keeps what it passes
+        self.relied_on: Flags[Field | None] = Flags(store, _key)  # those by which some caller keeps what it passes
 
     def is_separate_count(self, count: Count) -> bool | None:
         """Whether a reference count is outside the object that it counts. None if the number is no such count."""

@@ -10,7 +10,7 @@ from msgspec.structs import replace
 
 from ownership.infer.boundary.outcome import OutcomeBuilder
 from ownership.infer.boundary.result_codes import tests_for
-from ownership.infer.walk.calls.conditional import decider_name
+from ownership.infer.walk.calls.conditional import tested_member
 from ownership.infer.walk.conditions import masked
 from ownership.infer.walk.frame import Frame
 from ownership.infer.walk.values import Ref, Symbol
@@ -37,6 +37,7 @@ def condition(builder: OutcomeBuilder, taken: Symbol, taking: list[int], leaving
 def is_relied_on(frame: Frame, tests: tuple[Test, ...]) -> bool:
     """Whether a condition is part of the function's interface, so that leaving the argument is no leak.
 
-    It is if some caller is seen to make it fail. Otherwise `if (c->closed) return;` may have forgotten a release.
+    A bit of an argument is, like any flag. A member is if some caller is seen to make such a condition fail, since
+    otherwise `if (c->closed) return;` may have forgotten a release.
     """
-    return decider_name(frame.function.name, tests[0]) in frame.knowledge.numbers.relied_on
+    return not tests[0].left.steps or tested_member(tests[0]) in frame.knowledge.numbers.relied_on

@@ -17,12 +17,9 @@ def decided(state: State, application: Application, takes: list[tuple[Take, bool
     return [(take, replaced) for take, replaced in found if take]
 
 
-def decider_name(function: str, test: Test) -> str:
-    """A name for what a condition tests. A member has the same one in every function, and so in their wrappers."""
-    fields = [step for step in test.left.steps if isinstance(step, Field)]
-    return (
-        f"{fields[-1].record}.{fields[-1].name}&{test.mask}" if fields else f"{function}#{test.left.root}&{test.mask}"
-    )
+def tested_member(test: Test) -> Field | None:
+    """The member that a condition tests. It is the same in a function and in its wrappers."""
+    return next((step for step in reversed(test.left.steps) if isinstance(step, Field)), None)
 
 
 def _decide(state: State, application: Application, take: Take) -> Take | None:
@@ -33,8 +30,8 @@ def _decide(state: State, application: Application, take: Take) -> Take | None:
         value = application.resolve(state, test.left)
         known = state.range_of(compute(state, "&", (value, test.mask)) if test.mask else value)
         if known.where(test.comparison, test.right) is None:
-            if not take.path.steps:
-                state.frame.knowledge.numbers.relied_on.add(decider_name(application.signature.name, test))
+            if not take.path.steps and (member := tested_member(test)):
+                state.frame.knowledge.numbers.relied_on.add(member)
             return None
         if known.where(NEGATED[test.comparison], test.right):
             path = value.symbol.path if isinstance(value, Ref) and not value.steps else None
