@@ -66,6 +66,9 @@ class Agenda:
                 path.activation.body.visits[entry.point].update(entry.features)
             going = self.stepper.advance(path)
             is_fork = block != EXIT and len(path.activation.body.flow.successors[block]) > 1
+            if len(going) == 1 and not is_fork and not _is_meeting(going[0]) and not self._awaits_siblings(going[0]):
+                entry = Entry(*entry[:4], None, [], going[0])  # there is nothing to choose, so it needs no price
+                continue
             entries = []
             for each in going:
                 is_edge = is_fork and each.activation is path.activation and not each.position
@@ -98,7 +101,7 @@ class Agenda:
             and any((name, source, other) in route for other in body.flow.successors[source])
         ):
             cost += limits.DETOUR_COST
-        return cost
+        return cost + limits.ITERATION_COST * (bool(path.loops) and path.loops[-1].is_overlong)
 
     def _entry(self, path: Path, detours: int) -> Entry | None:
         """Price a path. None if it cannot show the claim, or too many like it have been tried."""
@@ -109,9 +112,7 @@ class Agenda:
         distance = self._distance(path, is_real if is_leak and self._run.claim.made_at else bool(useful))
         if distance is None:
             return None
-        point, features = None, []
-        if path.block != EXIT and (path.position or len(path.activation.body.flow.predecessors[path.block]) > 1):
-            point, features = self._features(path)
+        point, features = self._features(path) if _is_meeting(path) else (None, [])
         if (rank := self._rank(path, point, features)) >= limits.WIDE:
             return None
         progress = is_real + any(each.references <= 0 for each in useful)
@@ -134,6 +135,9 @@ class Agenda:
                 distances = body.to_goal_with_object if lacks_object else body.to_goal
                 if frame.block in distances and not (body.is_claimed and state.ledger.is_off_path):
                     stages = 1 + body.levels + (lacks_object and not claim.made_at)
+                    total += limits.OBJECT_COST * (
+                        lacks_object or (frame is not path and path.activation.context.origins > 0)
+                    )
                     return total + distances[frame.block] - frame.position + limits.STAGE_COST * stages
                 if caller is None or (body.is_pruned and claim.is_leak):
                     return total + limits.LAST_COST if is_elsewhere else None
@@ -172,6 +176,11 @@ class Agenda:
         if not seen:
             return 0
         return max(min([seen.get(feature, 0) for feature in features]), seen[None] // limits.NOVELTIES)
+
+
+def _is_meeting(path: Path) -> bool:
+    """Whether other paths may come to where this one is by another way: after a call, or where edges join."""
+    return path.block != EXIT and (path.position > 0 or len(path.activation.body.flow.predecessors[path.block]) > 1)
 
 
 def _has_suspect(state: State) -> bool:

@@ -6,15 +6,14 @@ function, that allocates such an object, and its `waypoints` are the other steps
 
 from collections import defaultdict
 from collections.abc import Callable
-from functools import cached_property
 
 from msgspec.structs import replace
 
+from ownership.findings.claims import Claim, Edge
 from ownership.findings.warning import Kind
-from ownership.ir.operations import Call
+from ownership.ir.operations import Call, Method
 from ownership.ir.types import TypeKind
 from ownership.ir.units import RESULT, Duty, Function
-from ownership.spec.annotations.contracts import Contract
 from ownership.symbolic import memory
 from ownership.symbolic.calls.dispatch import call, call_named, callees, site_of
 from ownership.symbolic.calls.site import Site
@@ -26,10 +25,12 @@ from ownership.symbolic.terms import NO_BIRTH, Sort, Term, Value
 from ownership.witness import frames, limits
 from ownership.witness.frames import Context
 from ownership.witness.goals import DoubleRelease
+from ownership.witness.receivers import Receivers
 from ownership.witness.references import holders
 from ownership.witness.relevance import exposed, place_of, suppliers
 from ownership.witness.replay import FinishedError, Replay
-from ownership.witness.world import ALLOCATES, RELEASES
+from ownership.witness.scenarios import Scenario
+from ownership.witness.world import ALLOCATES, RELEASES, ReplayWorld
 
 Resume = Callable[[list[State], list[State]], list[State]]
 """Takes paths that have left a callee back to its caller. It is also given all that have left that call so far."""
@@ -41,6 +42,11 @@ class CallingReplay(Replay):
     small = limits.SMALL  # a callee of this size is entered whatever it does
     is_cut_short = False  # a path was dropped in a loop that it had no way to leave
     _waypoints = 0  # how many of the calls under way are ones that the warning speaks of
+
+    def __init__(self, world: ReplayWorld, claim: Claim, scenario: Scenario, avoided: set[Edge], budget: int) -> None:
+        super().__init__(world, claim, scenario, avoided, budget)
+        self._root_contract, self._receivers = self.contract, Receivers(self)
+        self._suppliers: dict[str, set[int] | None] = {}
 
     def attempt(self) -> bool:
         """Replay the scenario, and say whether it ran to its end."""
@@ -91,10 +97,6 @@ class CallingReplay(Replay):
         calls = self._suppliers[name]
         return calls is None or id(step) in calls
 
-    @cached_property
-    def _suppliers(self) -> dict[str, set[int] | None]:
-        return {}
-
     def _outputs(self, state: State, step: Call) -> list[Value]:
         """What the arguments that may be out-parameters point to."""
         is_resource = self.claim.kind in (Kind.RESOURCE_LEAK, Kind.RESOURCE_STATE)
@@ -125,6 +127,8 @@ class CallingReplay(Replay):
         for state in states:
             site = site_of(self, state, step)
             names = callees(self, state, site) or []
+            if type(step.callee) is Method and not self.covers_all:
+                names = self._receivers.possible(state, site.arguments[0], names)
             bodies = {name: body for name in names if (body := self.world.body(name))}
             is_method = any(body.duty is not Duty.NONE for body in bodies.values())  # its first argument is `this`
             is_on_null = is_method and zero_of(state, site.arguments[0]) is not None
@@ -211,6 +215,7 @@ class CallingReplay(Replay):
             set_typestate(self, state, site.arguments[0], typestate_here(self, FREED, "it is deleted here"))
 
     def context(self) -> Context:
+        """The calls under way, to `restore` later."""
         return Context(
             tuple(self.frames), self.flow, self.locals, self.activation, self.places, self.origins, self._waypoints
         )
@@ -219,10 +224,6 @@ class CallingReplay(Replay):
         self.frames[:], self.flow, self.locals, self.activation, self.places, self.origins, self._waypoints = context
         self.function = self.frames[-1].function
         self.contract = None if len(self.frames) > 1 else self._root_contract
-
-    @cached_property
-    def _root_contract(self) -> Contract | None:
-        return self.world.program.contract(self.scenario.root.name)
 
     def enter(self, function: Function, entries: list[tuple[State, Site]], receive: Receive) -> list[State]:
         """Run a callee's body on all these paths together, and return those that come back."""
@@ -272,6 +273,8 @@ class CallingReplay(Replay):
     def _open_body(self, states: list[State]) -> list[State]:
         """The claim's function first follows its claimed parameter."""
         function, claim = self.function, self.claim
+        for state in states if not self.covers_all else ():
+            self._receivers.note(state, function)
         for state in states if self._is_in_claimed else ():
             if self.scenario.any_arguments and len(self.frames) > 1:
                 state.registers |= {name: self.unknown(name) for name in function.parameters}

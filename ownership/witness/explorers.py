@@ -18,6 +18,7 @@ from ownership.symbolic.conditions import range_of
 from ownership.symbolic.containers import rows
 from ownership.symbolic.lifetime import end_variables
 from ownership.symbolic.loops import Loop, is_loop_test
+from ownership.symbolic.memory import lose_contents
 from ownership.symbolic.paths import merging
 from ownership.symbolic.paths.explorer import Explorer
 from ownership.symbolic.paths.returns import leave, set_result
@@ -94,6 +95,8 @@ class Guided(Explorer):
             return  # every register is dead there, but a program that ends owes nothing
         if holds is None and loops and len(flow.successors[source]) > 1:
             lose_elements(state)  # the IR leaves open how many elements this loop visits
+            for cursor in self._loop(loops[-1]).rising if not run.covers_all else ():
+                lose_contents(state, state.registers.get(cursor, 0))
         if has_suspect or len(flow.predecessors[target]) > 1:
             frames.keep_live(state, flow.live[target])
             run.check(state, is_tidy=True)

@@ -25,6 +25,8 @@ DETOUR_COST = 200  # The path of the analysis, or of an earlier witness, is the 
 FAILURE_COST = 30  # Of two ways, the one on which no allocation fails makes the more convincing warning.
 PROGRESS_GAIN = 50  # An allocation, or a first release, is worth more than a quick return from a callee.
 WAIT_COST = 100  # A callee that may take the object is explored this much further before a path returns from it.
+OBJECT_COST = 300  # A path that has its object goes before those that look for another way to allocate it.
+ITERATION_COST = 10  # Each branch late in a long loop costs this, so that the loop does not take the whole budget.
 STAGE_COST = 1_000  # Each call on the way to the place counts for more than the length of most functions.
 LAST_COST = 10_000  # A path with no known way to the fault goes after all others.
 

@@ -38,7 +38,7 @@ from ownership.witness.goals import Step
 from ownership.witness.references import holders, is_due, is_referenced, sources_of
 from ownership.witness.replay import FinishedError
 from ownership.witness.scenarios import LIFE, Scenario
-from ownership.witness.searching import Search
+from ownership.witness.searches import Search
 from ownership.witness.world import ReplayWorld
 
 _RESULT = "$result"

@@ -18,10 +18,8 @@ from ownership.symbolic.terms import Sort
 from ownership.witness import limits, scenarios
 from ownership.witness.agenda import Route
 from ownership.witness.scenarios import Scenario
-from ownership.witness.searches import BestFirstSearch, LatentSearch, Search, Witness
+from ownership.witness.searches import BestFirstSearch, LatentSearch, Witness
 from ownership.witness.world import ALLOCATES, ReplayWorld
-
-__all__ = ["Search", "Searcher"]
 
 
 class Searcher:

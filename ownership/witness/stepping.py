@@ -110,7 +110,8 @@ class Body(Searching):
             if last.done + 1 >= (limits.COUNTED_ITERATIONS if is_forced else self.free_iterations(loop)):
                 self.run.is_cut_short |= is_forced
                 return None
-            kept[-1] = Iteration(target, len(state.facts), last.done + 1, last.forced + is_forced)
+            is_overlong = not is_decided and last.done >= self.free_iterations(loop)
+            kept[-1] = Iteration(target, len(state.facts), last.done + 1, last.forced + is_forced, is_overlong)
         return (*kept, *(Iteration(head, len(state.facts)) for head in heads[len(kept) :]))
 
 
@@ -121,6 +122,7 @@ class Iteration(Struct, frozen=True):
     facts: int  # how many the path had as this iteration began
     done: int = 0  # the iterations before this one
     forced: int = 0  # those of them after which the loop could not end
+    is_overlong: bool = False  # the first few are over, and the path is still making choices
     could_end: bool = False  # in this iteration, by the loop's own test
     could_break: bool = False  # or by any exit
 
