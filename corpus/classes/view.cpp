@@ -18,7 +18,7 @@ struct Cell {
 
 Cell make_cell() { return Cell(static_cast<unsigned char *>(xcalloc(1, sizeof(void *)))); }
 
-int length(Cell from) { return from.raw ? 1 + length(from.next()) : 0; }
+int length(Cell from) { return from.raw ? 1 + length(from.next()) : 0; } // expect: leak escape
 
 void discard(Cell cell) { free(cell.raw); }
 
@@ -39,3 +39,8 @@ void forgets()
     Cell cell = make_cell();
     length(cell);
 } // expect: leak
+
+void discards_the_next(Cell cell)
+{
+    discard(cell.next());
+}

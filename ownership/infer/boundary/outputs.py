@@ -373,8 +373,8 @@ def _new(builder: OutcomeBuilder, output: _Output, objects: dict[int, Ref]) -> t
     if output.member:
         if all(_dangles(account, output.share) for account in accounts.values()):
             return New(False), ZERO
-        if copies.lend_member(output.target, states, output.share):
-            return New(False), ZERO
+        if copy := copies.lend_member(output.target, states, output.share):
+            return copy, ZERO
         unsure = output.share == ONE and (_only_shrinks(output.target, objects) or _is_reset(output.target, objects))
         return New(None, new.family) if unsure else new, output.share
     return _with_amount(builder, output, objects, accounts, new)

@@ -2,13 +2,14 @@
 
 from msgspec.structs import replace
 
+from ownership.infer.walk.frame import Frame
 from ownership.infer.walk.ledger import Priority, Reason, Rule
 from ownership.infer.walk.memory import aliasing, elements, loads, stores
 from ownership.infer.walk.state import State, releases_in
 from ownership.infer.walk.values import Event, Origin, Ref, Sharing, Symbol, Value, Verb
 from ownership.ir.types import Field, Type, TypeKind
 from ownership.solver.linear import Linear
-from ownership.spec.vocabulary import RETURN, Path, Step
+from ownership.spec.vocabulary import RETURN, New, Path, Step
 
 
 def copy_record(state: State, target: Value, source: Value | None, type_: Type, event: Event) -> None:
@@ -60,18 +61,21 @@ def copy_as_bytes(state: State, source: Ref, type_: Type, event: Event) -> None:
         state.note_escape(Ref(symbol), replace(event, verb=Verb.HIDE))
 
 
-def lend_member(target: Path, contents: list[tuple[State, Ref]], share: Linear) -> bool:
-    """If an output's member is a shallow copy at each exit, leave its content with the original, and return true.
+def lend_member(target: Path, contents: list[tuple[State, Ref]], share: Linear) -> New | None:
+    """If an output's member is a shallow copy at each exit, leave its content with the original, and describe it.
 
     That is so of `return deck[n]->caption;` and of `*out = deck[n]->caption;`. Such a copy is right while it stays in a
-    local variable, so callers are charged for the member as for a store of their own.
+    local variable, so callers are charged for the member as for a store of their own. Who owns a pointer that was
+    made from bytes, as by `memcpy(&p, buffer, sizeof p)`, is unknown, since it escaped when it became bytes.
     """
     if not all(_is_shallow_copy(state, target, value.symbol, share) for state, value in contents):
-        return False
+        return None
     for state, value in contents:
         state.update(value.symbol, element_of=None)  # so that its array is not thought to have given it up
         state.frame.seen.outputs.sharing[target] = Sharing.ORIGINAL
-    return True
+    loaded = (value.symbol.address for _, value in contents if value.symbol.origin is Origin.LOADED)
+    is_from_bytes = any(cell and Frame.is_plain_local(cell) for cell in loaded)  # no store put it in the variable
+    return New(None if is_from_bytes else False)
 
 
 def _is_shallow_copy(state: State, target: Path, symbol: Symbol, share: Linear) -> bool:
