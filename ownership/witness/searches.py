@@ -116,7 +116,8 @@ class BestFirstSearch(Search):
         releases = [(target, facts) for edge, target, facts in self._releases if state.edges & edge]
         subject = subject or (releases[-1][0] if releases else None)
         since = next((facts for target, facts in releases if target is subject), 0)
-        return not self.claim.is_leak and Sort.INITIAL in inputs_of(islice(state.facts, since, None))
+        assumed = (term for term in islice(state.facts, since, None) if term is not subject)
+        return not self.claim.is_leak and Sort.INITIAL in inputs_of(assumed)
 
 
 class LatentSearch(BestFirstSearch):

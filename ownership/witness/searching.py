@@ -1,4 +1,4 @@
-"""Search for a witness: one exact path that shows a claim, and that Z3 finds feasible.
+"""Choose the searches to make for a warning, and weigh what they find.
 
 A search starts in the claim's own function. If that gives a witness, its callers must be able to bring that about. If
 it gives none, the fault may need something of the entry state, so callers and *lives* are searched. A life is a
@@ -28,6 +28,7 @@ class Searcher:
     def __init__(self, world: ReplayWorld, steps: int) -> None:
         self._world, self._steps = world, steps
         self._reserve = steps * limits.RESERVED
+        self._kind = BestFirstSearch
         self._is_exhausted = False  # the latest search ran out of steps
         self._settled: dict[Hashable, Witness | None] = {}  # what each search that did not run out has found
         self.latent: dict[Claim, Verdict] = {}  # the claims with a path that could not be made a witness
@@ -45,19 +46,20 @@ class Searcher:
                 pending += [claim] if self._is_exhausted and claim not in self.latent else []
         # A leak of what the function itself acquires (`made_at`) needs nothing from a caller.
         claims = [claim for claim in claims if not (claim.is_leak and claim.made_at)]
-        if found := self._outwards(claims):
-            return found
-        self._steps = limits.STEPS_FOR_LATENT
-        for claim in claims:
-            if claim.is_leak and self._steps > 0 and not self.latent:
-                self._keep_latent(
-                    claim, self._checked(claim, scenarios.alone(self._world, claim), self._steps, LatentSearch)
-                )
-        return None
+        found = self._outwards(claims)
+        if not found:
+            self._seek_latent([claim for claim in claims if claim.is_leak])
+        return found
 
-    def _keep_latent(self, claim: Claim, witness: Witness | None) -> None:
-        if witness:
-            self.latent.setdefault(claim, replace(witness.verdict, answer=Answer.LATENT))
+    def _seek_latent(self, claims: list[Claim]) -> None:
+        """Look for a path that loses what was there on entry. Callers may rule it out, as they may a witness."""
+        self._steps, self._kind = limits.STEPS_FOR_LATENT, LatentSearch
+        for claim in takewhile(lambda _: self._steps > 0 and not self.latent, claims):
+            self._keep_latent(claim, self._reached(claim, scenarios.alone(self._world, claim), self._steps))
+
+    def _keep_latent(self, claim: Claim, verdict: Verdict | None) -> None:
+        if verdict:
+            self.latent.setdefault(claim, replace(verdict, answer=Answer.LATENT))
 
     def _may_start(self, _: object = None) -> bool:
         """Whether there are steps left for a new search, besides the reserve, which the first witness frees."""
@@ -65,7 +67,7 @@ class Searcher:
 
     def _can_supply(self, claim: Claim, scenario: Scenario) -> bool:
         """Whether a scenario can have the real allocation that a leak needs."""
-        if not claim.is_leak or claim.made_at or scenario.is_life:
+        if not claim.is_leak or claim.made_at or scenario.is_life or self._kind is LatentSearch:
             return True
         is_given = claim.parameter is not None and len(scenario.chain) == 1
         return not is_given and bool(self._world.effects[scenario.root.name] & ALLOCATES)
@@ -113,27 +115,25 @@ class Searcher:
                 # The shorter path is told, unless the caller brings the fault about in another way.
                 return reached if witness.verdict.is_as_claimed and not reached.is_as_claimed else witness.verdict
             if self._is_exhausted:  # which is no evidence against, but nothing speaks for a guess at memory either
-                self._keep_latent(claim, witness)
+                self._keep_latent(claim, witness.verdict)
                 return None if witness.is_guess else witness.verdict
         # The witness falls only if there are callers, all were tried, and none brings it about.
         if not 0 < len(outer) <= limits.CALLERS:
             return witness.verdict
-        self._keep_latent(claim, witness if is_open else None)
+        self._keep_latent(claim, witness.verdict if is_open else None)
         return None
 
-    def _checked(
-        self, claim: Claim, scenario: Scenario, budget: int, kind: type[BestFirstSearch] = BestFirstSearch
-    ) -> Witness | None:
+    def _checked(self, claim: Claim, scenario: Scenario, budget: int) -> Witness | None:
         """Search with few callees entered, which is cheap. If a witness has passed over small ones, enter those too."""
 
         def search(small: int, budget: int, route: Route = frozenset()) -> Witness | None:
-            replay = kind(self._world, claim, scenario, min(self._steps, budget), small, route)
+            replay = self._kind(self._world, claim, scenario, min(self._steps, budget), small, route)
             self._is_exhausted = (not replay.attempt() or replay.is_cut_short) and not replay.witness
             self._steps -= replay.work
             self._reserve = 0 if replay.witness else self._reserve
             return replay.witness
 
-        key = claim, scenario.chain, kind
+        key = claim, scenario.chain, self._kind
         if key in self._settled:
             self._is_exhausted = False
             return self._settled[key]
@@ -141,7 +141,7 @@ class Searcher:
         if witness and witness.is_unchecked:
             checked = search(limits.SMALL, max(budget, limits.STEPS_A_SEARCH), witness.route)
         if self._is_exhausted:
-            self._keep_latent(claim, witness)
+            self._keep_latent(claim, witness.verdict if witness else None)
         elif not scenario.is_life:
             self._settled[key] = checked
         return checked

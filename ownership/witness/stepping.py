@@ -28,6 +28,8 @@ EXIT = -1
 class Body(Searching):
     """A function as it is entered by one chain of calls: the distances within it, and where paths have been."""
 
+    run: CallingReplay
+
     def __init__(self, run: CallingReplay) -> None:
         super().__init__(run, limits.NARROW)
         self.levels = len(run.scenario.chain) - len(run.frames)  # how many calls it is above the claim's function
