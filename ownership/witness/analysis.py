@@ -17,8 +17,7 @@ from ownership.schedule.resources import Resources
 from ownership.schedule.runner import Runner
 from ownership.schedule.tables import Latest
 from ownership.schedule.tasks import Analysis
-from ownership.witness import limits
-from ownership.witness.lives import Lives
+from ownership.witness import limits, lives
 from ownership.witness.proving import Prover
 from ownership.witness.searching import Searcher
 from ownership.witness.world import ReplayWorld
@@ -78,7 +77,7 @@ class Replayer(Analysis):
             is_escape = batch[0].plain  # only an escape has this second wording, for when it is witnessed
             searcher = Searcher(self._world, limits.ESCAPE_STEPS if is_escape else limits.SEARCH_STEPS)
             confirmable = [claim for claim in placed if claim.is_confirmable]
-            found = searcher.first_witness(confirmable) or Lives(self._world).first_witness(confirmable)
+            found = searcher.first_witness(confirmable) or lives.first_witness(self._world, confirmable)
             verdicts.update([found] if found else searcher.latent)
             prover = Prover(self._world)
             for claim in placed:

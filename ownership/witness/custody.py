@@ -7,15 +7,24 @@ from collections.abc import Iterator
 from enum import Enum, auto
 from typing import NamedTuple
 
+from ownership.findings.claims import Claim
 from ownership.ir.operations import Assign, Call, Copy, Global, Items, Load, Member, Offset, Operand, Return, Store
 from ownership.ir.types import Field
-from ownership.ir.units import Function
+from ownership.ir.units import Duty, Function
 from ownership.witness import limits, scenarios
+from ownership.witness.scenarios import Scenario
 from ownership.witness.world import RELEASES, ReplayWorld
 
 Place = Field | Global
 Position = tuple[int, int]
 """A block's number, and the number of an operation in it."""
+
+
+class Side(Enum):
+    """Of a call. The code after the filler's, and before the root's, is what a life skips."""
+
+    BEFORE = auto()
+    AFTER = auto()
 
 
 class Use(Enum):
@@ -41,15 +50,30 @@ class Custody:
         self._world, self._place, self._exempt = world, place, exempt
         self._uses: dict[str, Use] = {}
 
-    def is_left_alone(self, name: str, is_before: bool, level: int = 1) -> bool:
-        """Whether a function may be called by code that takes nothing from the place before the call, or else after."""
-        callers = self._world.callers[name]
-        if not callers or level > limits.LEVELS:
-            return bool(callers) or scenarios.is_open(self._world, name)
+    def is_left_alone(self, name: str, side: Side, level: int = 1) -> bool:
+        """Whether a function may be called by code that takes nothing from the place, on one side of the call.
+
+        A caller that makes the holder shows only that the function may be given a new one, unless that then ends it.
+        """
+        world, function = self._world, self._world.body(name)
+        callers = world.callers[name]
+        if function is None or level > limits.LEVELS:
+            return function is not None
+        if not callers:
+            return scenarios.is_open(world, name) or not world.program.is_private(name)
+        if side is Side.BEFORE and not self._may_end_argument(function):
+            callers = [caller for caller in callers if not self._makes_argument(caller, function)]
         return any(
-            self._spares(caller, name, is_before, level) and self.is_left_alone(caller, is_before, level + 1)
+            self._spares(caller, name, side is Side.BEFORE, level) and self.is_left_alone(caller, side, level + 1)
             for caller in callers[: limits.CALLERS]
         )
+
+    def _may_end_argument(self, function: Function) -> bool:
+        return function.duty is Duty.DESTROY or (bool(function.parameters) and self._world.may_take(function.name, 0))
+
+    def _makes_argument(self, caller: str, function: Function) -> bool:
+        records = (held.target.record for held in function.parameter_types[:1] if held.target)
+        return any(caller in self._world.constructors[record] for record in records)
 
     def _spares(self, name: str, callee: str, is_before: bool, level: int) -> bool:
         """Whether a caller takes nothing on one side of its call. One further up need only have such a path."""
@@ -131,6 +155,13 @@ class Custody:
             or (argument.value in addresses and world.effects[name] & RELEASES)
             for position, argument in enumerate(call.arguments)
         )
+
+
+def may_skip_callers(world: ReplayWorld, claim: Claim, scenario: Scenario) -> bool:
+    """Whether a life may call a scenario's root directly, since some real caller leaves the claim's member alone."""
+    if not claim.is_leak or claim.field is None:
+        return True
+    return Custody(world, claim.field, frozenset(scenario.chain)).is_left_alone(scenario.root.name, Side.BEFORE)
 
 
 def _calls_to(world: ReplayWorld, function: Function, callee: str) -> Iterator[Position]:

@@ -9,15 +9,16 @@ from itertools import count
 
 from ownership.ir.operations import Call, Return
 from ownership.symbolic.state import RAISED, State
+from ownership.symbolic.terms import Term
 from ownership.witness import limits
 from ownership.witness.explorers import Guided
 from ownership.witness.references import is_due
 from ownership.witness.replay import Replay
 
 
-def has_object(state: State) -> bool:
-    """Whether a path has an object that it could yet be seen to lose."""
-    return any(account.is_real and account.in_sight and is_due(state, account) for account in state.ledger.accounts)
+def objects_of(state: State) -> list[Term]:
+    """The objects that a path could yet be seen to lose."""
+    return [each.object for each in state.ledger.accounts if each.is_real and each.in_sight and is_due(state, each)]
 
 
 class Directed(Guided):
@@ -52,25 +53,28 @@ class Directed(Guided):
 
     def explore(self, entries: list[State]) -> list[State]:
         """Return the first few paths that leave with an object."""
+        # Paths with no failed allocation go first, then those with the object, then the nearest and the latest.
         queue: list[tuple[tuple[int, ...], int, State]] = []
         visits, order = Counter[tuple[int, bool]](), count()
         self.waiting[0] = entries
+        latest = 0  # the work that had been done when there was last no exit
         while len(self.exits) < limits.NARROW:
+            latest = latest if self.exits else self.run.work
             for block, states in self.waiting.items():
                 for state in states:
-                    is_filled = has_object(state)
+                    is_filled = bool(objects_of(state))
                     distance = (self._to_return if is_filled else self._to_object).get(block)
                     if distance is not None and visits[block, is_filled] < limits.VISITS and not state.harmed:
                         cost = distance + limits.REVISIT * visits[block, is_filled]
                         heappush(queue, ((state.exhausted, not is_filled, cost, -next(order)), block, state))
             self.waiting.clear()
-            if not queue or (self.exits and queue[0][0][:2] != (False, False)):
+            if not queue or self.run.work > latest + limits.STEPS_TO_REFILL:
                 break
             (_, is_empty, *_), block, state = heappop(queue)
             visits[block, not is_empty] += 1
             self.waiting[block] = [state]
             self.visit(block)
-            self.exits = [state for state in self.exits if has_object(state) and RAISED not in state.registers]
+            self.exits = [state for state in self.exits if objects_of(state) and RAISED not in state.registers]
         return self.exits
 
     @property
@@ -78,7 +82,7 @@ class Directed(Guided):
         return limits.WIDE
 
     def join(self, states: list[State], live: frozenset[str] | None) -> list[State]:
-        return sorted(states, key=lambda state: not has_object(state))[: self.limit]
+        return sorted(states, key=lambda state: not objects_of(state))[: self.limit]
 
     def iterate(self, loop: object) -> None:
         """The queue takes paths round loops."""

@@ -154,7 +154,6 @@ class Leak(Goal):
         for account in state.ledger.accounts:
             if is_due(state, account) and is_meant(account):
                 count = len(holders(state, account.object)) + (account.object in changeable)
-                count += limits.ACCOUNTS * (type(self.run.step) is Branch)
                 self.update(state, replace(account, is_suspect=True, is_overdue=False, holders=count))
 
     def _is_held(self, state: State, account: Account, step: Step) -> bool:
@@ -219,7 +218,13 @@ class Leak(Goal):
         """Whether a later loss of a suspect that is still referenced would owe nothing to the step at the place."""
         if self.claim.names_object:
             return self.claim.is_last_reference
-        return len(holders(state, account.object)) >= account.holders
+        return not self._is_at_test and len(holders(state, account.object)) >= account.holders
+
+    @cached_property
+    def _is_at_test(self) -> bool:
+        """Whether the place is a test, such as of a count that runs out. The loss can then only come later."""
+        blocks = self.run.world.program.functions[self.claim.function].blocks
+        return any(type(test := block.terminator) is Branch and test.at == self.claim.note.at for block in blocks)
 
     def conclude(self, state: State) -> None:
         self.check(state, is_past=True)

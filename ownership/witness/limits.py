@@ -50,6 +50,9 @@ LIVES = 3  # This many lives are put together for one function.
 # Lives that start in a filler.
 STEPS_FOR_LIVES = 4_000  # All those for one warning share these.
 STEPS_TO_FILL = 1_500  # One filler gets no more.
+STEPS_TO_REFILL = (
+    100  # Once it has one path, it gets only these for a second, which may fill the holder in another way.
+)
 FILLERS, ROOTS = 8, 8  # So many functions are tried as the filler, and so many as the root after each.
 BESIDE = 4  # The root keeps this many paths, to see whether another one releases the object.
 REVISIT = 3  # For a filler's path, a block is this many edges further for each earlier visit, so that loops end.

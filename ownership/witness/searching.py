@@ -17,6 +17,7 @@ from ownership.ir.units import Duty
 from ownership.symbolic.terms import Sort
 from ownership.witness import limits, scenarios
 from ownership.witness.agenda import Route
+from ownership.witness.custody import may_skip_callers
 from ownership.witness.scenarios import Scenario
 from ownership.witness.searches import BestFirstSearch, LatentSearch, Witness
 from ownership.witness.world import ALLOCATES, ReplayWorld
@@ -81,7 +82,7 @@ class Searcher:
             # What is lost as its holder is destroyed shows only if something has built and filled that holder.
             is_ending = level == 1 and (claim.ends_holder or inner.root.duty in (Duty.DESTROY, Duty.DELETE))
             has_life = is_ending or (not outer and scenarios.is_open(world, inner.root.name))
-            lives = scenarios.lives(world, claim, inner) if has_life else ()
+            lives = scenarios.lives(world, claim, inner) if has_life and may_skip_callers(world, claim, inner) else ()
             for scenario in takewhile(self._may_start, [*lives, *outer]):
                 self._is_exhausted = False
                 if verdict := self._reached(claim, scenario, limits.STEPS_A_SEARCH):

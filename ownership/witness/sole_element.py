@@ -47,19 +47,20 @@ def give_position(run: Run, state: State, target: Term) -> None:
             address = address.parent
 
 
-def look_up(run: Run, state: State, step: Items) -> Value | None:
-    """The result of a look-up that finds the sole element. That is assumed only if the life may choose the key."""
+def look_up(run: Run, state: State, step: Items) -> bool:
+    """Let a look-up find the sole element, if the life may choose the key. Return whether it did."""
     if step.change not in (Change.FIND, Change.ENSURE, Change.LACKS):
-        return None
+        return False
     row, key = run.value(state, step.items), run.value(state, step.operands[0])
     size = _size_cell(row)
     if not (size and isinstance(row, Term) and isinstance(key, Term)) or state.cells.get(size) != 1:
-        return None
+        return False
     source = key.parts[0] if key.sort is Sort.INITIAL else key  # the key may be passed by reference
     is_free = isinstance(source, Term) and source.sort is Sort.PARAMETER and not source.steps and not key.steps
     if not is_free or isinstance(resolved(state, key), int) or row not in rows.elements(state, row):
-        return None
-    return 0 if step.change is Change.LACKS else row
+        return False
+    state.registers[step.result or ""] = 0 if step.change is Change.LACKS else row
+    return True
 
 
 def _size_cell(row: Value) -> Term | None:

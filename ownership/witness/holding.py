@@ -1,0 +1,61 @@
+"""How the state that a filler leaves leads to its new object, and so what a root must be given to reach that."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+from itertools import product
+
+from ownership.ir.operations import Global
+from ownership.ir.types import Field, Type
+from ownership.ir.units import Function
+from ownership.program.layout import Layout
+from ownership.symbolic.state import State
+from ownership.symbolic.terms import Sort, Term, Value
+from ownership.witness.custody import Place
+from ownership.witness.references import holders, sources_of
+
+
+class Holding:
+    """One object on one path. `types` has those of the filler's arguments and of its result."""
+
+    def __init__(self, layout: Layout, state: State, target: Term, types: Mapping[Value, Type]) -> None:
+        self.state, self.target, self._layout, self._types = state, target, layout, types
+        self._cells = cells = holders(state, target)  # all from which the object can be reached, the nearest first
+        self.is_holder_new = all(cell.sort is Sort.NEW for cell in cells)
+        for cell in cells:  # it grows
+            cells += [source for source in sources_of(state, cell.base) if source not in cells]
+
+    @property
+    def place(self) -> Place | None:
+        """The program's own member or global that holds the object, or holds the container that it is in."""
+        for cell in self._cells:
+            fields = [step for step in cell.steps if isinstance(step, Field) and step.record]
+            modelled = [number for number, field in enumerate(fields) if self._layout.is_modelled(field)]
+            if own := fields[: modelled[0]] if modelled else fields:
+                return own[-1]
+            if cell.sort is Sort.GLOBAL:
+                return Global(str(cell.name))
+        return None
+
+    def arguments(self, root: Function) -> list[dict[int, Value]]:
+        """The ways to pass a root the records that lead to the object. It needs none if a global leads there."""
+        records, layout = list(self._records()), self._layout
+        positions: dict[Term, list[int]] = defaultdict(list)
+        for position, held in enumerate(root.parameter_types):
+            wanted = held.target.record if held.target else ""
+            fitting = (at for at, name in records if name in layout.lineage(wanted) or wanted in layout.starts(name))
+            if wanted and (address := next(fitting, None)):
+                positions[address].append(position)
+        if positions or any(cell.sort is Sort.GLOBAL for cell in self._cells):
+            return [dict(zip(chosen, positions, strict=True)) for chosen in product(*positions.values())]
+        return []
+
+    def _records(self) -> Iterator[tuple[Term, str]]:
+        """The addresses that lead to the object, the nearest first, with each record that is known to be there."""
+        for cell in self._cells:
+            address = cell
+            while address.steps:
+                yield from [(address.parent, address.step.record)] if isinstance(address.step, Field) else []
+                address = address.parent
+            members = (source.step for source in sources_of(self.state, address) if isinstance(source.step, Field))
+            declared = [self._types.get(address), *map(self._layout.type_of, members)]
+            yield from ((address, held.target.record) for held in declared if held and held.target)

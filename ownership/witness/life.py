@@ -1,0 +1,139 @@
+"""The replay of a life that starts in its *filler*, a function that stores a new object in a holder.
+
+The filler starts from any entry state. A *root*, which is the claim's function or one of its callers, is then called on
+the state that it leaves. Only the filler's object is followed.
+"""
+
+from contextlib import suppress
+from itertools import count
+
+from ownership.findings.claims import Claim, Verdict
+from ownership.ir.operations import (
+    Argument,
+    Call,
+    FunctionAddress,
+    Items,
+    Operation,
+    Return,
+)
+from ownership.ir.units import Block, Duty, Function
+from ownership.symbolic.containers import rows
+from ownership.symbolic.paths.explorer import Explorer
+from ownership.symbolic.state import State
+from ownership.symbolic.terms import Sort, Term, Value
+from ownership.witness import limits, sole_element
+from ownership.witness.filling import Directed, objects_of
+from ownership.witness.goals import Step
+from ownership.witness.holding import Holding
+from ownership.witness.references import is_referenced
+from ownership.witness.replay import FinishedError
+from ownership.witness.scenarios import LIFE, Scenario
+from ownership.witness.searches import Search
+from ownership.witness.world import ReplayWorld
+
+Chain = tuple[str, ...]
+"""Some functions, each of which calls the next."""
+
+_RESULT = "$result"
+
+
+class Life(Search):
+    """`fillers` lead from the filler down to the function that has the claim's `origin`."""
+
+    small = limits.TINY
+    counts_references = True
+
+    def __init__(self, world: ReplayWorld, claim: Claim, fillers: Chain, budget: int) -> None:
+        self._filler = filler = world.program.functions[fillers[0]]
+        caller = Function(LIFE, filler.at, [], {}, filler.returns, [Block([], Return(filler.at, None))])
+        super().__init__(world, claim, Scenario(caller, (LIFE,), frozenset(fillers)), set(claim.excluded), budget)
+        self.fillers, self._is_filling = fillers, True
+        self._positions = count()  # of the made-up caller's parameters, which are the arguments of its calls
+        self._target: Term | None = None  # the object that the root is to lose
+        self._is_released = False  # some path through the root may have released it
+
+    def fill(self) -> list[Holding]:
+        """The new objects that the filler stores or returns, each on one of its paths."""
+        budget, self.budget = self.budget, min(self.budget, limits.STEPS_TO_FILL)
+        arguments = [self._any_argument() for _ in self._filler.parameters]
+        try:
+            states = self._call(State(), self._filler, dict(enumerate(arguments)), _RESULT)
+        except FinishedError:
+            return []
+        self._is_filling, self.budget, self.goal.is_full = False, budget, True
+        found = []
+        for state in states:  # only what the filler returns is still in the caller's hands
+            state.registers = {_RESULT: (result := state.registers[_RESULT])}
+            types = {result: self._filler.returns, **dict(zip(arguments, self._filler.parameter_types, strict=True))}
+            kept = (target for target in objects_of(state) if is_referenced(state, target))
+            found += [Holding(self.layout, state, target, types) for target in kept]
+        return found
+
+    def lose(self, holding: Holding, roots: Scenario, arguments: dict[int, Value]) -> Verdict | None:
+        """Call a root, and return the witness if it loses the object.
+
+        There is none if another path releases it, since code that the life has skipped may decide between the two.
+        """
+        self.scenario = Scenario(self.function, (LIFE, *roots.chain), frozenset(roots.chain))
+        self.width, self.witness, self._target, self._is_released = limits.BESIDE, None, holding.target, False
+        self.goal.keep(state := holding.state.fork(), lambda account: account.object is holding.target)
+        sole_element.give_position(self, state, holding.target)
+        start = self.context()
+        with suppress(FinishedError):
+            for path in self._call(state, roots.root, arguments, None):
+                if roots.root.duty is Duty.DESTROY and isinstance(holder := arguments.get(0), Term):
+                    rows.drop(path, holder)  # its members end with it
+                self.goal.conclude(path)
+        self.restore(start)
+        return self.witness.verdict if self.witness and not self._is_released else None
+
+    def _any_argument(self) -> Value:
+        return self.terms.symbol(Sort.PARAMETER, next(self._positions))
+
+    def _call(self, state: State, callee: Function, given: dict[int, Value], result: str | None) -> list[State]:
+        """Call a function from the made-up caller. The arguments that are not `given` may be anything."""
+        *names, into = (f"${position}" for position in range(len(callee.parameters) + 1))
+        state.registers |= {name: given.get(n) or self._any_argument() for n, name in enumerate([*names, into])}
+        arguments = tuple(map(Argument, names, callee.parameter_types))
+        step = Call(callee.at, result, FunctionAddress(callee.name), arguments, callee.returns, into)
+        return self.call([state], step)
+
+    def explorer(self) -> Explorer:
+        depth = len(self.frames) - 1
+        if self._is_filling and tuple(frame.function.name for frame in self.frames[1:]) == self.fillers[:depth]:
+            return Directed(self, next(iter(self.fillers[depth:]), None))
+        return super().explorer()
+
+    def is_place(self, step: Step) -> bool:
+        return not self._is_filling and super().is_place(step)
+
+    def acquire(self, state: State, value: Value, family: str | None) -> None:
+        if self.origins or state.ledger.account_of(value):
+            super().acquire(state, value, family)
+
+    def release(self, state: State, value: Value, family: str | None) -> None:
+        if account := state.ledger.account_of(value):
+            self._is_released |= not self._is_filling and account.references == 1
+            super().release(state, value, family)
+
+    def call(self, states: list[State], step: Call) -> list[State]:
+        """A callee that is given the object, and takes it out of sight, may have released it."""
+        given = (self.value(state, argument.value) for state in states for argument in step.arguments)
+        is_given = not self._is_filling and any(isinstance(value, Term) and value is self._target for value in given)
+        going = super().call(states, step)
+        self._is_released |= is_given and any(not each.in_sight for state in going for each in state.ledger.accounts)
+        return going
+
+    def perform(self, states: list[State], operation: Operation) -> list[State]:
+        if self._is_filling:
+            for state in states:
+                sole_element.assume_empty(self, state, operation)
+        elif type(operation) is Items:
+            found = [state for state in states if sole_element.look_up(self, state, operation)]
+            return [*found, *super().perform([state for state in states if state not in found], operation)]
+        return super().perform(states, operation)
+
+    def shown(self, state: State, subject: Term | None) -> None:
+        if self.witness is None:
+            with suppress(FinishedError):  # the other paths go on, and may release the object
+                super().shown(state, subject)
