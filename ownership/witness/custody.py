@@ -89,6 +89,8 @@ class Custody:
             if any(other < position if is_before else other > position for other in beside):
                 continue
             barred, reached = {block for block, _ in takes.steps if block != number}, [number]
+            # A loop that takes is not avoided by going round it no times.
+            barred |= {head for block in barred for head in flow.loops_of[block] if head not in flow.loops_of[number]}
             for block in reached:  # it grows
                 reached += [each for each in edges[block] if each not in reached and block not in barred]
             ends = {block for block in reached if not edges[block]} - barred - flow.dead_ends

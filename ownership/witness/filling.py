@@ -12,6 +12,7 @@ from ownership.symbolic.state import RAISED, State
 from ownership.symbolic.terms import Term
 from ownership.witness import limits
 from ownership.witness.explorers import Guided
+from ownership.witness.feasibility import is_feasible
 from ownership.witness.references import is_due
 from ownership.witness.replay import Replay
 
@@ -73,9 +74,14 @@ class Directed(Guided):
             (_, is_empty, *_), block, state = heappop(queue)
             visits[block, not is_empty] += 1
             self.waiting[block] = [state]
+            known = len(self.exits)
             self.visit(block)
-            self.exits = [state for state in self.exits if objects_of(state) and RAISED not in state.registers]
+            self.exits[known:] = filter(self._is_wanted, self.exits[known:])
         return self.exits
+
+    def _is_wanted(self, state: State) -> bool:
+        """Whether a path that leaves the function has an object, does not throw, and can be taken."""
+        return bool(objects_of(state) and RAISED not in state.registers and is_feasible(state, self.run.world.answers))
 
     @property
     def limit(self) -> int:

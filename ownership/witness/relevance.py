@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from ownership.ir.operations import Call, Global, Items, Load, Operand, Operation, Return, operands_of, result_of
-from ownership.ir.types import Field
+from ownership.ir.types import Field, TypeKind
 from ownership.ir.units import Function
 from ownership.symbolic import memory
 from ownership.symbolic.calls.site import Site
@@ -72,5 +72,6 @@ def suppliers(function: Function) -> set[int] | None:
 def _copied(step: Operation) -> Sequence[Operand | None]:
     """The operands that a step's result may point into. A call may return an argument of its result's type."""
     if type(step) is Call:
-        return [argument.value for argument in step.arguments if argument.type.target == step.returns.target]
+        is_untyped = step.returns.target is not None and step.returns.target.kind is TypeKind.VOID
+        return [each.value for each in step.arguments if is_untyped or each.type.target == step.returns.target]
     return operands_of(step)[:1]
