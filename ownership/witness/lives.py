@@ -19,7 +19,7 @@ from ownership.ir.units import Duty, Function
 from ownership.witness import limits, scenarios
 from ownership.witness.custody import Custody, Side
 from ownership.witness.holding import Holding
-from ownership.witness.life import Life
+from ownership.witness.life import Chain, Life
 from ownership.witness.scenarios import Scenario
 from ownership.witness.world import ReplayWorld
 
