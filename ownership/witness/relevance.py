@@ -70,8 +70,12 @@ def suppliers(function: Function) -> set[int] | None:
 
 
 def _copied(step: Operation) -> Sequence[Operand | None]:
-    """The operands that a step's result may point into. A call may return an argument of its result's type."""
+    """The operands that a step's result may point into.
+
+    A call may return an argument of its result's type, or its first argument as a `void *`.
+    """
     if type(step) is Call:
         is_untyped = step.returns.target is not None and step.returns.target.kind is TypeKind.VOID
-        return [each.value for each in step.arguments if is_untyped or each.type.target == step.returns.target]
+        written = [each.value for each in step.arguments[:1] if is_untyped and each.type.target]
+        return [*written, *(each.value for each in step.arguments if each.type.target == step.returns.target)]
     return operands_of(step)[:1]
