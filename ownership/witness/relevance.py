@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from ownership.ir.operations import Call, Global, Items, Load, Operand, Operation, Return, operands_of, result_of
-from ownership.ir.types import Field
+from ownership.ir.types import Field, TypeKind
 from ownership.ir.units import Function
 from ownership.symbolic import memory
 from ownership.symbolic.calls.site import Site
@@ -70,7 +70,12 @@ def suppliers(function: Function) -> set[int] | None:
 
 
 def _copied(step: Operation) -> Sequence[Operand | None]:
-    """The operands that a step's result may point into. A call may return an argument of its result's type."""
+    """The operands that a step's result may point into.
+
+    A call may return an argument of its result's type, or its first argument as a `void *`.
+    """
     if type(step) is Call:
-        return [argument.value for argument in step.arguments if argument.type.target == step.returns.target]
+        is_untyped = step.returns.target is not None and step.returns.target.kind is TypeKind.VOID
+        written = [each.value for each in step.arguments[:1] if is_untyped and each.type.target]
+        return [*written, *(each.value for each in step.arguments if each.type.target == step.returns.target)]
     return operands_of(step)[:1]
