@@ -11,8 +11,8 @@ from ownership.findings.claims import Answer, Claim
 from ownership.findings.warning import Rank
 from ownership.ranking.support import Standing
 
-AGREEING_PER_DISSENT = 4  # for each other function that conflicts with a belief, so many must bear it out
-MOST_NEIGHBOURS = 2  # a function with more is one that the model does not follow
+FEWEST_CALLERS = 3  # so many must bear out a belief about a function
+MOST_NEIGHBOURS = 1  # a function with more is one that the model does not follow
 
 
 class Grounds(NamedTuple):
@@ -47,7 +47,7 @@ def ruling_on(grounds: Grounds) -> Ruling:
     for each in standings:
         if each.gave_way:
             return Ruling(Rank.ESCAPE, (_given_up(each, each.gave_way),), each.gave_way)
-    if weak := [each for each in standings if not _is_borne_out(each, answer)]:
+    if weak := [each for each in standings if not _is_borne_out(each, claim, answer)]:
         return Ruling(Rank.ESCAPE, tuple(f"only {_tally(each)}" for each in weak))
     if len(neighbours) > MOST_NEIGHBOURS:
         return Ruling(Rank.ESCAPE, (f"the model fails to fit its function in {len(neighbours)} other ways",))
@@ -57,11 +57,17 @@ def ruling_on(grounds: Grounds) -> Ruling:
     return Ruling(Rank.LIKELY, (*latent, *map(_tally, standings)) or ("it rests on specs alone",))
 
 
-def _is_borne_out(standing: Standing, answer: Answer) -> bool:
-    """Whether this place is the exception to a belief. One that nothing else tests needs a latent path."""
-    if standing.agreeing < AGREEING_PER_DISSENT * (standing.dissenting - 1):
-        return False
-    return standing.agreeing > 0 or answer is Answer.LATENT
+def _is_borne_out(standing: Standing, claim: Claim, answer: Answer) -> bool:
+    """Whether this place is the exception to a belief.
+
+    The replay follows single objects well, so its failure to witness one speaks against the claim, and the claim must
+    be the only dissent. It often loses sight of a container's elements, so for those a majority is enough.
+    """
+    belief, agreeing, dissenting, _ = standing
+    if claim.is_about_elements:
+        return agreeing >= max(dissenting - 1, bool(belief.slot))
+    is_shown_to_give = belief.topic is Topic.GIVES and answer is Answer.LATENT
+    return dissenting <= 1 and (is_shown_to_give or agreeing >= (1 if belief.slot else FEWEST_CALLERS))
 
 
 _AGREEMENTS = {

@@ -19,6 +19,7 @@ _BY_CALLEE = {
     Verb.OVERWRITE: Topic.DROPS,
     Verb.REMOVE: Topic.DROPS,
     Verb.EMPTY: Topic.DROPS,
+    Verb.CALL_BACK: Topic.DROPS,
 }
 """What is believed of a callee in which an event happens."""
 
@@ -32,8 +33,8 @@ class Reliance:
     def behind(self, reason: Reason) -> tuple[Belief, ...]:
         """The beliefs without which a constraint would not have been made."""
         symbol, beliefs = reason.symbol, set(self._of(reason.symbol, (*reason.history, reason.event)))
-        if reason.rule is Rule.BALANCE and symbol in self._frame.parameters and not reason.history:
-            # Only the function's other paths say that it owns this argument.
+        if reason.rule is Rule.BALANCE and symbol and symbol.path and not reason.history:
+            # Only the function's other paths say that it owns this input.
             beliefs.add(Belief(Topic.TAKES, plain_name(self._frame.function.name)))
         return tuple(sorted(beliefs))
 

@@ -23,6 +23,13 @@ from ownership.program.spelling import spelled_test
 _EMPTYING = (Verb.OVERWRITE, Verb.FREE_HOLDER, Verb.REMOVE)  # an object leaves a cell, or its holder is freed
 _MOST_CONDITIONS = 4
 _ABOUT_ONE_OBJECT = (Rule.BALANCE, Rule.FREED_ONCE)
+_ABOUT_ELEMENTS = (
+    Rule.ELEMENT_TYPE,
+    Rule.ELEMENTS_ADDED,
+    Rule.ELEMENTS_OWNED,
+    Rule.ELEMENTS_RELEASED,
+    Rule.SLOT_REMOVED,
+)
 _SETTLED_BY_WITNESS = (*_ABOUT_ONE_OBJECT, Rule.SLOT_REMOVED, Rule.ELEMENTS_RELEASED)
 
 
@@ -64,6 +71,7 @@ def _claim(solved: Solved, violation: Violation, note: Note) -> Claim:
         field=symbol.address.field if symbol and symbol.address else None,
         empties_field=not made_at and parameter is None and _empties_field(violation),
         is_last_reference=bool(made_at) and violation.is_leak and note.at == reason.event.at not in made_at,
+        is_about_elements=reason.rule in _ABOUT_ELEMENTS,
         ends_holder=violation.culprit.verb is Verb.FREE_HOLDER,
         excluded=tuple(sorted(excluded)),
         unusual=tuple(sorted(unusual - excluded)),
