@@ -60,12 +60,13 @@ def ruling_on(grounds: Grounds) -> Ruling:
 def _is_borne_out(standing: Standing, claim: Claim, answer: Answer) -> bool:
     """Whether this place is the exception to a belief.
 
-    The replay follows single objects well, so its failure to witness one speaks against the claim, and the claim must
-    be the only dissent. It often loses sight of a container's elements, so for those a majority is enough.
+    Most false claims lie on a path that cannot be taken, and the replay's failure to find one speaks against a claim.
+    So it must be the only dissent. A majority is enough if it is on every path, or is about a container's elements,
+    which the replay often loses sight of.
     """
     belief, agreeing, dissenting, _ = standing
-    if claim.is_about_elements:
-        return agreeing >= max(dissenting - 1, bool(belief.slot))
+    if claim.is_about_elements or not (claim.excluded or claim.unusual):
+        return agreeing >= max(dissenting - 1, 1)
     is_shown_to_give = belief.topic is Topic.GIVES and answer is Answer.LATENT
     return dissenting <= 1 and (is_shown_to_give or agreeing >= (1 if belief.slot else FEWEST_CALLERS))
 
