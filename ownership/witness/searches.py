@@ -4,13 +4,15 @@ from itertools import islice
 from typing import NamedTuple
 
 from ownership.findings.claims import Claim, Verdict
+from ownership.findings.warning import Kind
 from ownership.ir.units import Function
 from ownership.symbolic.calls.site import Site
 from ownership.symbolic.conditions import assume
+from ownership.symbolic.faults import Breach, Culprit, Use
 from ownership.symbolic.paths.explorer import Explorer
-from ownership.symbolic.ranges import NATURAL, NONZERO
-from ownership.symbolic.state import State
-from ownership.symbolic.terms import Sort, Term, Value
+from ownership.symbolic.ranges import NATURAL, NONZERO, ZERO
+from ownership.symbolic.state import Need, State
+from ownership.symbolic.terms import Sort, Source, Term, Value
 from ownership.witness import limits, narration
 from ownership.witness.agenda import UNUSUAL, Agenda, Route
 from ownership.witness.calls import CallingReplay, Receive
@@ -28,6 +30,7 @@ class Witness(NamedTuple):
     route: Route
     inputs: set[Sort]  # what its path assumes things of: parameters, globals, and the memory behind either
     is_guess: bool  # the fault itself, and not just the way there, rests on what that memory holds
+    assumes_null: bool = False  # the null that is dereferenced comes of an input that the path has only assumed null
 
 
 class Search(CallingReplay):
@@ -36,6 +39,7 @@ class Search(CallingReplay):
     unknown_writes = 0  # a function that is not known may well write nothing but what it is given
     width = limits.NARROW
     witness: Witness | None = None
+    _culprit: Culprit | None = None  # of the latest fault
 
     def explorer(self) -> Explorer:
         return Searching(self, self.width)
@@ -53,8 +57,25 @@ class Search(CallingReplay):
         is_as_claimed = self.is_usual(state) and not (account and account.is_suspect)
         verdict = narration.verdict_of(state, subject, self.claim, is_as_claimed)
         route, inputs = self.edges_in(state.edges), inputs_of(state.facts)
-        self.witness = Witness(verdict, state.ledger.is_unchecked, route, inputs, self.is_guess(state, subject))
+        is_guess, assumes_null = self.is_guess(state, subject), self._assumes_null(state)
+        self.witness = Witness(verdict, state.ledger.is_unchecked, route, inputs, is_guess, assumes_null)
         raise FinishedError
+
+    def report(self, state: State, culprit: Culprit, need: Need | None, use: Use) -> None:
+        self._culprit = culprit
+        super().report(state, culprit, need, use)
+
+    def _assumes_null(self, state: State) -> bool:
+        """Whether a test found an input null, and then that was used, or a callee returned null for it."""
+        culprit = self._culprit
+        if culprit is None or culprit.breach is not Breach.NULL or self.claim.kind is not Kind.NULL_DEREFERENCE:
+            return False
+        nulls = [term for term, known in state.facts.items() if known == ZERO]
+        if culprit.source is Source.TESTED:
+            return any(term.sort in (Sort.PARAMETER, Sort.INITIAL) for term in nulls)
+        types = self.scenario.root.parameter_types
+        pointers = (self.terms.symbol(Sort.PARAMETER, n) for n, held in enumerate(types) if held.is_data_pointer)
+        return culprit.source is Source.RETURNED and any(pointer in nulls for pointer in pointers)
 
     def possible(self, state: State) -> None:
         """Only a proof cares about a path that might show the claim."""
