@@ -30,7 +30,7 @@ void frame_free(struct frame *frame) {
 void frame_set(struct frame *frame, char *header, bool release_old) {
     if (release_old)
         free(frame->header);
-    frame->header = header;
+    frame->header = header; // known false: leak the caller has kept the old one
 }
 
 // A static record is scratch for one call.
@@ -83,7 +83,7 @@ void list_free(struct node *node) {
 int list_append(struct node *head, struct node *node) {
     if (head->previous)
         head->previous->next = node;
-    return 1;
+    return 1; // known false: leak a head always has a last node
 }
 
 void list_grow(struct node *head) { list_append(head, xcalloc(1, sizeof *head)); }

@@ -104,7 +104,7 @@ static void buffer_init(struct buffer *buffer) {
 }
 
 static void buffer_free(struct buffer *buffer) {
-    if (buffer->size) // expect: leak escape
+    if (buffer->size) // expect: leak refuted
         free(buffer->bytes);
     buffer_init(buffer);
 }

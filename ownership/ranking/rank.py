@@ -51,7 +51,7 @@ def ruling_on(grounds: Grounds) -> Ruling:
         return Ruling(Rank.ESCAPE, tuple(f"only {_tally(each)}" for each in weak))
     if len(neighbours) > MOST_NEIGHBOURS:
         return Ruling(Rank.ESCAPE, (f"the model fails to fit its function in {len(neighbours)} other ways",))
-    if any(each.is_leak != claim.is_leak for each in neighbours):
+    if answer is not Answer.LATENT and any(each.is_leak != claim.is_leak for each in neighbours):
         return Ruling(Rank.ESCAPE, ("what its function loses may be what it seems to release twice",))
     latent = ["a path through its function shows it, but no caller was seen to lead there"] * (answer is Answer.LATENT)
     return Ruling(Rank.LIKELY, (*latent, *map(_tally, standings)) or ("it rests on specs alone",))
@@ -66,7 +66,7 @@ def _is_borne_out(standing: Standing, claim: Claim, answer: Answer) -> bool:
     """
     belief, agreeing, dissenting, _ = standing
     if claim.is_about_elements or not (claim.excluded or claim.unusual):
-        return agreeing >= max(dissenting - 1, 1)
+        return agreeing >= max(dissenting - 1, 0 if claim.is_about_elements and not belief.slot else 1)
     is_shown_to_give = belief.topic is Topic.GIVES and answer is Answer.LATENT
     return dissenting <= 1 and (is_shown_to_give or agreeing >= (1 if belief.slot else FEWEST_CALLERS))
 

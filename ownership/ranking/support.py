@@ -1,6 +1,6 @@
 """Decide, over the whole program, whether each belief gives way or the places that conflict with it do.
 
-A *dissent* is a function's violation that rests on some beliefs and has no witness. Either that function is wrong, or
+A *dissent* is a function's violation that rests on some beliefs and that the replay has not settled. Either that function is wrong, or
 one of those beliefs is. The solver gives up the cheapest set of beliefs and blames the dissents that are left. So a
 dissent that a weak belief explains is not held against the sound ones beside it.
 """
@@ -31,7 +31,7 @@ class Standing(NamedTuple):
 
 
 class Support:
-    """The standing of every belief, given the claims that no witness has settled."""
+    """The standing of every belief, given the claims that the replay has not settled."""
 
     def __init__(self, provenance: Provenance, unsettled: Iterable[Claim]) -> None:
         self._provenance = provenance

@@ -46,8 +46,12 @@ def ranked(
         verdict = verdicts.get(claim, UNDECIDED)
         return UNDECIDED if verdict.answer is Answer.KEPT and is_never_freed(claim) else verdict
 
-    witnessed = {claim for claim, verdict in verdicts.items() if verdict.answer is Answer.WITNESSED}
-    unsettled = [suspect.claims for suspect in suspects if witnessed.isdisjoint(suspect.claims)]
+    def is_settled(claims: Sequence[Claim]) -> bool:
+        """An escape is refuted only under `--all`, so that must not change the rank of any other warning."""
+        answers = {verdict_on(claim).answer for claim in claims}
+        return Answer.WITNESSED in answers or (answers == {Answer.REFUTED} and claims[0].is_definite)
+
+    unsettled = [suspect.claims for suspect in suspects if not is_settled(suspect.claims)]
     support = Support(provenance, chain.from_iterable(unsettled))
     in_function: dict[str, list[Claim]] = defaultdict(list)
     for claims in unsettled:

@@ -3,7 +3,7 @@
 Each handler returns False if the path ends. To `expose` an object marks it as escaped.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any
 
 from ownership.ir import operations as ir
@@ -130,20 +130,22 @@ def _copy(run: Run, state: State, step: ir.Copy) -> bool:
     source = 0 if step.source is None else _dereferenced(run, state, step.source)
     if target is None or source is None:
         return False
-    if step.source is None and _is_all_zeros(run, step):
+    if step.source is None and (step.type.kind is TypeKind.RECORD or step.type.innermost.target):
         memory.forget(run, state, target, run.zero())
+        for table in _tables_in(run, step.type.record):
+            memory.forget(run, state, memory.reach(run, target, table))
     else:
         memory.copy(run, state, target, source, step.type)
     return True
 
 
-def _is_all_zeros(run: Run, step: ir.Copy) -> bool:
-    """Whether a copy with no source leaves only zeros. The IR omits the constants in tables of numbers."""
-    inner = step.type.innermost
-    if inner.record:
-        leaves = run.layout.leaves(inner.record)
-        return inner is step.type and not any(leaf.repeated and not leaf.type.target for leaf in leaves)
-    return inner.target is not None
+def _tables_in(run: Run, record: str) -> Iterator[tuple[Field, ...]]:
+    """The arrays of a record that hold numbers. The IR omits their constants, so they are not known to be zero."""
+    for leaf in run.layout.leaves(record) if record else ():
+        if leaf.repeated and not leaf.type.target:
+            types = map(run.layout.type_of, leaf.fields)
+            depth = next((n for n, held in enumerate(types, 1) if held and held.kind is TypeKind.ARRAY), 0)
+            yield leaf.fields[:depth]
 
 
 def _opaque(run: Run, state: State, step: ir.Opaque) -> bool:

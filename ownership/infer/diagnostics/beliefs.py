@@ -9,6 +9,7 @@ from ownership.infer.walk.frame import Frame
 from ownership.infer.walk.ledger import Reason, Rule, alternatives_of
 from ownership.infer.walk.values import Event, Origin, Symbol, Verb
 from ownership.ir.types import plain_name
+from ownership.ir.units import Duty
 from ownership.solver.linear import ZERO
 
 _BY_CALLEE = {
@@ -33,10 +34,16 @@ class Reliance:
     def behind(self, reason: Reason) -> tuple[Belief, ...]:
         """The beliefs without which a constraint would not have been made."""
         symbol, beliefs = reason.symbol, set(self._of(reason.symbol, (*reason.history, reason.event)))
-        if reason.rule is Rule.BALANCE and symbol and symbol.path and not reason.history:
-            # Only the function's other paths say that it owns this input.
+        if symbol and self._is_left_untouched(symbol, reason):
             beliefs.add(Belief(Topic.TAKES, plain_name(self._frame.function.name)))
         return tuple(sorted(beliefs))
+
+    def _is_left_untouched(self, symbol: Symbol, reason: Reason) -> bool:
+        """Whether an input seems lost only because other paths store it or pass it on. To free it is surer."""
+        frame = self._frame
+        is_freed = symbol in frame.seen.releases.freed and frame.function.duty is Duty.NONE
+        is_at_exit = reason.rule is Rule.BALANCE and reason.event.verb in (Verb.RETURN, Verb.THROW)
+        return is_at_exit and symbol.path is not None and not reason.history and not (is_freed and not symbol.depth)
 
     def borne_out(self, violated: Iterable[Reason]) -> list[Belief]:
         """The beliefs behind the objects that have no violation.
