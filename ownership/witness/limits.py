@@ -7,6 +7,7 @@ RESERVED = 2 / 3  # No search starts on this share until one has had a witness, 
 PROOF_STEPS = 3_500  # All the proofs for one warning share these. A proof that succeeds is usually short.
 STEPS_A_SEARCH, STEPS_A_PROOF = 5_000, 3_000  # One attempt gets no more, so that a hopeless one leaves some over.
 STEPS_AT_FIRST = 800  # Each claim gets these before any gets more, since nine in ten witnesses take fewer.
+STEPS_OUTWARDS = 1_500  # A search from a caller gets these if there is no witness yet, since it seldom finds one.
 STEPS_TO_REACH = 1_500  # A witness that needs nothing of its callers gets only these to show that they reach it.
 STEPS_FOR_LATENT = 1_500  # A leak with no witness gets these besides, for a path that loses what was there on entry.
 STEPS_A_QUESTION = 200  # A path that Z3 rejects costs a search this many, since Z3 takes about as long.

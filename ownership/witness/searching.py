@@ -86,7 +86,7 @@ class Searcher:
             lives = scenarios.lives(world, claim, inner) if has_life else ()
             for scenario in takewhile(self._may_start, [*lives, *outer]):
                 self._is_exhausted = False
-                if verdict := self._reached(claim, scenario, limits.STEPS_A_SEARCH):
+                if verdict := self._reached(claim, scenario, limits.STEPS_OUTWARDS):
                     return claim, verdict
                 if not scenario.is_life and not self._is_exhausted:
                     pending.append((claim, scenario))
