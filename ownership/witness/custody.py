@@ -13,7 +13,7 @@ from ownership.ir.types import Field
 from ownership.ir.units import Duty, Function
 from ownership.witness import limits, scenarios
 from ownership.witness.scenarios import Scenario
-from ownership.witness.world import RELEASES, ReplayWorld
+from ownership.witness.world import RELEASES, ReplayWorld, stored_results
 
 Place = Field | Global
 Position = tuple[int, int]
@@ -40,6 +40,7 @@ class Takes(NamedTuple):
 
     steps: list[Position]  # those that may take from it, in the function or in a callee
     is_direct: bool  # the function's own code is among them
+    is_refilled: bool  # it stores a call's result in the place, as a setter does after it has released the old object
     is_returned: bool  # its result may be what the place holds
 
 
@@ -49,6 +50,7 @@ class Custody:
     def __init__(self, world: ReplayWorld, place: Place, exempt: frozenset[str]) -> None:
         self._world, self._place, self._exempt = world, place, exempt
         self._uses: dict[str, Use] = {}
+        self._takes: dict[str, Takes] = {}
 
     def is_left_alone(self, name: str, side: Side, level: int = 1) -> bool:
         """Whether a function may be called by code that takes nothing from the place, on one side of the call.
@@ -69,14 +71,14 @@ class Custody:
         )
 
     def _may_end_argument(self, function: Function) -> bool:
-        return function.duty is Duty.DESTROY or (bool(function.parameters) and self._world.may_take(function.name, 0))
+        return function.duty is Duty.DESTROY or (bool(function.parameters) and self._world.releases(function.name, 0))
 
     def _makes_argument(self, caller: str, function: Function) -> bool:
         records = (held.target.record for held in function.parameter_types[:1] if held.target)
         return any(caller in self._world.constructors[record] for record in records)
 
     def _spares(self, name: str, callee: str, is_before: bool, level: int) -> bool:
-        """Whether a caller takes nothing on one side of its call. One further up need only have such a path."""
+        """Whether a caller takes nothing on one side of its call. One far above need only have such a path."""
         world = self._world
         if not world.mentions(name, self._place) or not (function := world.body(name)):
             return True
@@ -94,7 +96,7 @@ class Custody:
             for block in reached:  # it grows
                 reached += [each for each in edges[block] if each not in reached and block not in barred]
             ends = {block for block in reached if not edges[block]} - barred - flow.dead_ends
-            if barred.isdisjoint(reached) or (level > 1 and ends):
+            if barred.isdisjoint(reached) or (level > limits.STRICT_LEVELS and ends):
                 return True
         return False
 
@@ -107,10 +109,16 @@ class Custody:
             self._uses[name] = Use.LOOKS  # for a recursive call
             if body := self._world.body(name):
                 takes = self._takes_in(body)
-                self._uses[name] = Use.TAKES if takes.steps else Use.RETURNS if takes.is_returned else Use.LOOKS
+                is_emptied = takes.steps and not takes.is_refilled
+                self._uses[name] = Use.TAKES if is_emptied else Use.RETURNS if takes.is_returned else Use.LOOKS
         return self._uses[name]
 
     def _takes_in(self, function: Function) -> Takes:
+        if function.name not in self._takes:
+            self._takes[function.name] = self._traced(function)
+        return self._takes[function.name]
+
+    def _traced(self, function: Function) -> Takes:
         """Follow the place's address, and the values that are loaded from it, through a function's registers."""
         world, layout, place = self._world, self._world.program.layout, self._place
         addresses, values = set[Operand | None]([place] if type(place) is Global else []), set[Operand | None]()
@@ -147,7 +155,8 @@ class Custody:
                             values.add(result)
                             addresses.add(result)
         results = {end.value for block in function.blocks if type(end := block.terminator) is Return}
-        return Takes([*direct, *indirect], bool(direct), not results.isdisjoint(addresses | values))
+        is_refilled = any(field == place for field, _ in stored_results(function))
+        return Takes([*direct, *indirect], bool(direct), is_refilled, not results.isdisjoint(addresses | values))
 
     def _is_handed(self, name: str, call: Call, addresses: set[Operand | None], values: set[Operand | None]) -> bool:
         """Whether a callee may take a value that it is given, or release what is at an address that it is given."""

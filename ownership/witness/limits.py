@@ -57,6 +57,7 @@ FILLERS, ROOTS = 8, 8  # So many functions are tried as the filler, and so many 
 BESIDE = 4  # The root keeps this many paths, to see whether another one releases the object.
 REVISIT = 3  # For a filler's path, a block is this many edges further for each earlier visit, so that loops end.
 VISITS = 12  # No block of a filler is visited more often, with the object or without it.
+STRICT_LEVELS = 2  # A caller so near must take nothing on any path. Further up, it often works on other objects too.
 USERS = 40  # So many functions are read to see whether callers leave a member alone. Any further one may take from it.
 
 CONDITIONS = 4  # A warning tells only the latest conditions, which are nearest to the fault.

@@ -56,8 +56,13 @@ def _allocations(world: ReplayWorld, claim: Claim) -> list[Location]:
 
 def _lost(life: Life, holding: Holding) -> Verdict | None:
     """Try the nearest root that can reach the object, and that the program could call after the filler."""
+    if (place := holding.place) is None:
+        return None
+    custody = Custody(life.world, place, frozenset([*life.fillers, life.claim.function]))
     for roots in _roots(life.world, life.claim):
-        if (ways := holding.arguments(roots.root)) and _may_follow(life, holding, roots):
+        if not (ways := holding.arguments(roots.root)) or not _may_follow(life, holding, roots):
+            continue
+        if custody.is_left_alone(life.fillers[0], Side.AFTER) and custody.is_left_alone(roots.root.name, Side.BEFORE):
             verdicts = (life.lose(holding, roots, arguments) for arguments in ways if life.work <= life.budget)
             return next(filter(None, verdicts), None)
     return None
@@ -73,13 +78,8 @@ def _roots(world: ReplayWorld, claim: Claim) -> Iterator[Scenario]:
 
 
 def _may_follow(life: Life, holding: Holding, roots: Scenario) -> bool:
-    """Whether the program's code lets a root come after the filler, with nothing in between that takes the object."""
+    """Whether a root is meant for a holder that the filler has filled."""
     world, claim, place = life.world, life.claim, holding.place
-    if place is None:
-        return False
-    custody = Custody(world, place, frozenset([*life.fillers, *roots.chain]))
-    if not (custody.is_left_alone(life.fillers[0], Side.AFTER) and custody.is_left_alone(roots.root.name, Side.BEFORE)):
-        return False
     function = world.program.functions[claim.function]
     stores = [step for step in function.every(Store) if step.at == claim.note.at and step.pointer]
     if claim.ends_holder or not (stores or claim.empties_field):

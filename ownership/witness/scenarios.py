@@ -1,7 +1,8 @@
 """Where a replay starts: the claim's own function, one of its callers, or a *life*.
 
 A life is a made-up function that constructs an object and calls real functions on it, as unseen code might. A *filler*
-is a function that leads to the claim's `origin`, the call that allocates its object.
+is a function that leads to the claim's `origin`, the call that allocates its object. The lives that start in a
+filler, with no constructor, are in `lives.py`.
 """
 
 from collections.abc import Iterator

@@ -71,6 +71,10 @@ class ReplayWorld(World):
             return keeps(spec, position, or_release=True)
         return name not in self.program.functions or self._retention.may_keep(name, position, or_release=True)
 
+    def releases(self, name: str, position: int) -> bool:
+        """Whether a function with a body may release an argument, and neither stores nor returns it."""
+        return self.may_take(name, position) and not self._retention.may_keep(name, position)
+
     def mentions(self, name: str, place: Field | Global) -> bool:
         """Whether a function names a member or a global, itself or in a callee."""
         return self._mentioning[f"{name}\n{place!a}"]
