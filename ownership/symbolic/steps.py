@@ -8,7 +8,7 @@ from typing import Any
 
 from ownership.ir import operations as ir
 from ownership.ir.types import Field, TypeKind
-from ownership.symbolic import arithmetic, memory
+from ownership.symbolic import arithmetic, limits, memory
 from ownership.symbolic.calls.dispatch import call
 from ownership.symbolic.conditions import assume, range_of, resolved
 from ownership.symbolic.containers import dropping, items, members
@@ -134,6 +134,10 @@ def _copy(run: Run, state: State, step: ir.Copy) -> bool:
         memory.forget(run, state, target, run.zero())
     else:
         memory.copy(run, state, target, source, step.type)
+        if step.source is None and step.type.kind is TypeKind.RECORD:  # the members outside its tables are still zero
+            plain = [leaf for leaf in run.layout.leaves(step.type.record) if leaf.always]
+            for leaf in (leaf for leaf in plain[: limits.MAX_ZEROED_MEMBERS] if leaf.type.kind is not TypeKind.RECORD):
+                memory.store(run, state, memory.reach(run, target, leaf.fields), run.zero())
     return True
 
 
