@@ -46,7 +46,7 @@ void watch_free_in_place(int id)
     struct watch *watch;
     SLIST_FOREACH(watch, &watches, link)
         if (watch->id == id) {
-            free(watch); // expect: double-free
+            free(watch); // expect: double-free // also
             break;
         }
 }
