@@ -12,6 +12,7 @@ from ownership.findings.warning import Rank
 from ownership.ranking.support import Standing
 
 FEWEST_CALLERS = 3  # so many must bear out a belief about a function
+MOST_ESCAPES = 10  # the model *fits* a program that has no more
 MOST_NEIGHBOURS = 1  # a function with more is one that the model does not follow
 
 
@@ -22,6 +23,7 @@ class Grounds(NamedTuple):
     answer: Answer  # the replay's
     standings: list[Standing]  # of the beliefs behind the claim
     neighbours: list[Claim]  # one for each other warning in its function that has no witness
+    escapes: int  # the places in the whole program where the model lost track
 
 
 class Ruling(NamedTuple):
@@ -31,7 +33,7 @@ class Ruling(NamedTuple):
 
 
 def ruling_on(grounds: Grounds) -> Ruling:
-    claim, answer, standings, neighbours = grounds
+    claim, answer, standings, neighbours, escapes = grounds
     if answer is Answer.WITNESSED:
         return Ruling(Rank.CONFIRMED, ("a replay through the real code shows it",))
     if answer is Answer.REFUTED:
@@ -47,7 +49,10 @@ def ruling_on(grounds: Grounds) -> Ruling:
     for each in standings:
         if each.gave_way:
             return Ruling(Rank.ESCAPE, (_given_up(each, each.gave_way),), each.gave_way)
-    if weak := [each for each in standings if not _is_borne_out(each, claim, answer)]:
+    fits = escapes <= MOST_ESCAPES
+    if not fits and not (claim.is_leak and claim.made_at):
+        return Ruling(Rank.ESCAPE, (f"it rests on memory, of which the model loses track in {escapes} places",))
+    if weak := [each for each in standings if not _is_borne_out(each, claim, answer, fits)]:
         return Ruling(Rank.ESCAPE, tuple(f"only {_tally(each)}" for each in weak))
     if len(neighbours) > MOST_NEIGHBOURS:
         return Ruling(Rank.ESCAPE, (f"the model fails to fit its function in {len(neighbours)} other ways",))
@@ -57,15 +62,15 @@ def ruling_on(grounds: Grounds) -> Ruling:
     return Ruling(Rank.LIKELY, (*latent, *map(_tally, standings)) or ("it rests on specs alone",))
 
 
-def _is_borne_out(standing: Standing, claim: Claim, answer: Answer) -> bool:
+def _is_borne_out(standing: Standing, claim: Claim, answer: Answer, fits: bool) -> bool:
     """Whether this place is the exception to a belief.
 
     Most false claims lie on a path that cannot be taken, and the replay's failure to find one speaks against a claim.
-    So it must be the only dissent. A majority is enough if it is on every path, or is about a container's elements,
-    which the replay often loses sight of.
+    So it must be the only dissent. Where the model fits, a majority is enough for a claim that is on every path, or is
+    about a container's elements, which the replay often loses sight of.
     """
     belief, agreeing, dissenting, _ = standing
-    if claim.is_about_elements or not (claim.excluded or claim.unusual):
+    if fits and (claim.is_about_elements or not (claim.excluded or claim.unusual)):
         return agreeing >= max(dissenting - 1, 0 if claim.is_about_elements and not belief.slot else 1)
     is_shown_to_give = belief.topic is Topic.GIVES and answer is Answer.LATENT
     return dissenting <= 1 and (is_shown_to_give or agreeing >= (1 if belief.slot else FEWEST_CALLERS))

@@ -1,8 +1,8 @@
 """Decide, over the whole program, whether each belief gives way or the places that conflict with it do.
 
-A *dissent* is a function's violation that rests on some beliefs and that the replay has not settled. Either that function is wrong, or
-one of those beliefs is. The solver gives up the cheapest set of beliefs and blames the dissents that are left. So a
-dissent that a weak belief explains is not held against the sound ones beside it.
+A *dissent* is a function's violation that rests on some beliefs, and that the replay has not settled. Either that
+function is wrong, or one of those beliefs is. The solver gives up the cheapest set of beliefs and blames the dissents
+that are left. So a dissent that a weak belief explains is not held against the sound ones beside it.
 """
 
 from collections import Counter, defaultdict

@@ -53,6 +53,7 @@ def ranked(
 
     unsettled = [suspect.claims for suspect in suspects if not is_settled(suspect.claims)]
     support = Support(provenance, chain.from_iterable(unsettled))
+    escapes = sum(not claims[0].is_definite for claims in unsettled)
     in_function: dict[str, list[Claim]] = defaultdict(list)
     for claims in unsettled:
         for function, claim in {claim.function: claim for claim in claims}.items():
@@ -60,7 +61,8 @@ def ranked(
 
     def ruled(claim: Claim, own: Sequence[Claim]) -> tuple[Verdict, Ruling]:
         verdict, neighbours = verdict_on(claim), [each for each in in_function[claim.function] if each not in own]
-        return verdict, ruling_on(Grounds(claim, verdict.answer, list(map(support.of, claim.beliefs)), neighbours))
+        standings = list(map(support.of, claim.beliefs))
+        return verdict, ruling_on(Grounds(claim, verdict.answer, standings, neighbours, escapes))
 
     warnings = grouped(_ranked(warning, {each: ruled(each, claims) for each in claims}) for warning, claims in suspects)
     # An escape that is confirmed may turn out to say what another warning does.

@@ -81,7 +81,9 @@ class Replayer(Analysis):
             verdicts.update([found] if found else searcher.latent)
             prover = Prover(self._world)
             for claim in placed:
-                is_wanted = verdicts[claim].answer is not Answer.WITNESSED and (found or claim.is_listed)
+                # A proof blends an input that is null with one that is not, and so could miss a latent bad value.
+                open_answers = [Answer.UNDECIDED] if claim.is_simulated else [Answer.UNDECIDED, Answer.LATENT]
+                is_wanted = verdicts[claim].answer in open_answers and (found or claim.is_listed)
                 if is_wanted and (answer := prover.answer(claim)) is not Answer.UNDECIDED:
                     verdicts[claim] = Verdict(answer)
         except (WorkerError, MemoryError):

@@ -161,7 +161,8 @@ class Leak(Goal):
         field, cells = self.claim.field, holders(state, account.object)
         if field is None:  # a variable that holds it may be dead already, if the place is where that ends
             is_local = type(step) in (Return, End) and account.object in self.from_origin
-            return is_local or is_referenced(state, account.object)
+            is_element = bool(cells) or not self.claim.is_about_elements  # the container itself is not meant
+            return is_local or (is_element and is_referenced(state, account.object))
         if self.run.layout.is_at_start(field) or self.run.layout.role(field):  # no cell is named after these
             return bool(cells)
         if not self.claim.empties_field:

@@ -4,16 +4,15 @@ from itertools import islice
 from typing import NamedTuple
 
 from ownership.findings.claims import Claim, Verdict
-from ownership.findings.warning import Kind
 from ownership.ir.units import Function
 from ownership.symbolic.calls.site import Site
 from ownership.symbolic.conditions import assume
-from ownership.symbolic.faults import Breach, Culprit, Use
+from ownership.symbolic.faults import Culprit, Use
 from ownership.symbolic.paths.explorer import Explorer
-from ownership.symbolic.ranges import NATURAL, NONZERO, ZERO
+from ownership.symbolic.ranges import NATURAL, NONZERO
 from ownership.symbolic.state import Need, State
-from ownership.symbolic.terms import Sort, Source, Term, Value
-from ownership.witness import limits, narration
+from ownership.symbolic.terms import Sort, Term, Value
+from ownership.witness import guesses, limits, narration
 from ownership.witness.agenda import UNUSUAL, Agenda, Route
 from ownership.witness.calls import CallingReplay, Receive
 from ownership.witness.explorers import Searching
@@ -36,6 +35,7 @@ class Witness(NamedTuple):
 class Search(CallingReplay):
     """A replay that keeps at most `width` paths side by side, and ends at the first witness."""
 
+    repeats_comparisons = True
     unknown_writes = 0  # a function that is not known may well write nothing but what it is given
     width = limits.NARROW
     witness: Witness | None = None
@@ -45,7 +45,7 @@ class Search(CallingReplay):
         return Searching(self, self.width)
 
     def shown(self, state: State, subject: Term | None) -> None:
-        if state.vague:
+        if state.vague or (self.claim.is_leak and guesses.skips_hook(self, state)):
             return
         state, account = state.fork(), state.ledger.account_of(subject)
         if account and not assume(state, (account.object, NATURAL if account.is_handle else NONZERO)):
@@ -57,25 +57,14 @@ class Search(CallingReplay):
         is_as_claimed = self.is_usual(state) and not (account and account.is_suspect)
         verdict = narration.verdict_of(state, subject, self.claim, is_as_claimed)
         route, inputs = self.edges_in(state.edges), inputs_of(state.facts)
-        is_guess, assumes_null = self.is_guess(state, subject), self._assumes_null(state)
+        culprit, is_guess = self._culprit, self.is_guess(state, subject)
+        assumes_null = self.claim.is_simulated and culprit is not None and guesses.assumes_null(self, state, culprit)
         self.witness = Witness(verdict, state.ledger.is_unchecked, route, inputs, is_guess, assumes_null)
         raise FinishedError
 
     def report(self, state: State, culprit: Culprit, need: Need | None, use: Use) -> None:
         self._culprit = culprit
         super().report(state, culprit, need, use)
-
-    def _assumes_null(self, state: State) -> bool:
-        """Whether a test found an input null, and then that was used, or a callee returned null for it."""
-        culprit = self._culprit
-        if culprit is None or culprit.breach is not Breach.NULL or self.claim.kind is not Kind.NULL_DEREFERENCE:
-            return False
-        nulls = [term for term, known in state.facts.items() if known == ZERO]
-        if culprit.source is Source.TESTED:
-            return any(term.sort in (Sort.PARAMETER, Sort.INITIAL) for term in nulls)
-        types = self.scenario.root.parameter_types
-        pointers = (self.terms.symbol(Sort.PARAMETER, n) for n, held in enumerate(types) if held.is_data_pointer)
-        return culprit.source is Source.RETURNED and any(pointer in nulls for pointer in pointers)
 
     def possible(self, state: State) -> None:
         """Only a proof cares about a path that might show the claim."""

@@ -101,9 +101,9 @@ class Searcher:
             return None
         if (witness := self._checked(claim, scenario, budget)) is None:
             return None
-        if witness.assumes_null and (world.callers[name] or len(scenario.chain) > 1):
-            # Working code is full of tests for a null that never comes, so some caller must be seen to pass one.
+        if witness.assumes_null:  # some caller must be seen to pass that null
             outer = scenarios.callers(world, scenario)[: limits.CALLERS] if len(scenario.chain) <= limits.LEVELS else []
+            self._keep_latent(claim, witness.verdict)
             return witness.verdict if any(self._reached(claim, each, budget) for each in outer) else None
         # Unseen callers may supply any entry state, except the globals of a library, which its own code sets. But the
         # program's own calls show how the claim's function is meant to be called, so one of them must supply it too.

@@ -54,6 +54,8 @@ def claim_of(solved: Solved, violation: Violation, at: Location, beliefs: tuple[
     plain = Note(culprit.at, wording.message(sure))
     if violation.excused:  # it is listed at the test of the flag, and replayed where the object is lost
         claim = replace(_claim(solved, sure, plain), beliefs=beliefs, is_definite=False)
+        if not claim.made_at:  # a life would have to guess the flag
+            return claim
     return replace(claim, is_confirmable=True, plain=plain)
 
 

@@ -9,6 +9,9 @@ from ownership.infer.walk.ledger import Reason, Rule, alternatives_of, slot_behi
 from ownership.infer.walk.state import releases_in
 from ownership.infer.walk.values import NOT_HEAP, Origin, Verb
 from ownership.ir.types import TypeKind
+from ownership.ir.units import Duty
+
+_MOST_SET_BY_SETTER = 3  # members: a pointer, its length and its capacity
 
 
 def is_decided_by_flag(frame: Frame, reason: Reason) -> bool:
@@ -29,7 +32,7 @@ def is_decided_by_flag(frame: Frame, reason: Reason) -> bool:
 
 def is_assumed(frame: Frame, reason: Reason, is_leak: bool) -> bool:
     """Whether a violation needs something that the programmer may know to be untrue. No witness settles that."""
-    if is_leak and _has_unknown_destructor(frame, reason):
+    if is_leak and (_has_unknown_destructor(frame, reason) or _is_initialised(frame, reason)):
         return True
     symbol, is_return = reason.symbol, reason.event.verb is Verb.RETURN
     if not (is_leak and is_return and symbol in frame.parameters and frame.function.returns.kind is TypeKind.NUMBER):
@@ -45,6 +48,17 @@ def _has_unknown_destructor(frame: Frame, reason: Reason) -> bool:
     if field is None or reason.event.verb is Verb.OVERWRITE or frame.layout.is_modelled(field):
         return False
     return frame.layout.is_tidy(field.record) and field.record not in frame.program.hierarchy.destructors
+
+
+def _is_initialised(frame: Frame, reason: Reason) -> bool:
+    """Whether a function overwrites a member unread and sets most of the others too, and so expects a new record."""
+    symbol = reason.symbol
+    field = symbol.address.field if symbol and symbol.address and symbol.origin is Origin.ENTRY else None
+    if field is None or reason.event.verb is not Verb.OVERWRITE or field.record not in frame.layout.records:
+        return False
+    written = sum(each.record == field.record for each in frame.seen.writes.fields)
+    is_most = written > max(len(frame.layout.records[field.record].members) // 2, _MOST_SET_BY_SETTER)
+    return is_most and frame.function.duty is Duty.NONE and symbol not in frame.seen.releases.objects
 
 
 def is_escape(frame: Frame, reason: Reason, is_leak: bool) -> bool:

@@ -37,7 +37,7 @@ from ownership.symbolic.state import (
     State,
     Typestate,
 )
-from ownership.symbolic.terms import Sort, Source, Term, Value, Zero, born
+from ownership.symbolic.terms import CALLER_VISIBLE, Sort, Source, Term, Value, Zero, born
 
 _QUALITIES = frozenset(Quality)
 
@@ -230,6 +230,8 @@ class _Call:
                 return Zero(Source.RETURNED, born(site.step.at, f"it comes from '{site.title}'", site.callee))
             return self._value(source)
         said = {stated.names[0] for stated in outcome.states if stated.path == effect.target}
+        if Quality.ORDERING in said and run.repeats_comparisons and all(map(_is_input, site.arguments)):
+            return run.terms.symbol(Sort.COMPUTED, site.callee, tuple(site.arguments))
         target = site.step.returns.target if effect.target == RESULT else None
         is_new = (source.share is True and not self._may_be_known(source)) or Quality.UNDEFINED in said
         if Quality.STACK in said:  # as from `alloca`
@@ -319,6 +321,11 @@ class _Call:
         if has_known_size and len(leaves) <= limits.MAX_ZEROED_MEMBERS:
             for leaf in (leaf for leaf in leaves if leaf.always and leaf.type.kind is not TypeKind.RECORD):
                 memory.store(run, self._state, memory.reach(run, address, leaf.fields), zero)
+
+
+def _is_input(value: Value) -> bool:
+    """Whether a value is known to callers, unlike a local buffer that a loop may fill again."""
+    return isinstance(value, Term) and value.sort in CALLER_VISIBLE
 
 
 def _on_result(test: spec.Test) -> bool:

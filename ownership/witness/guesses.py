@@ -1,0 +1,54 @@
+"""What a path has only guessed of its inputs, and must not if it is to be a witness.
+
+Working code is full of tests for a null that never comes, so such a test is no reason to believe in one.
+"""
+
+from ownership.ir.operations import Assign, Call
+from ownership.ir.types import Field, TypeKind
+from ownership.symbolic.faults import Breach, Culprit
+from ownership.symbolic.ranges import ZERO
+from ownership.symbolic.state import Assumption, State
+from ownership.symbolic.terms import Sort, Source, Term
+from ownership.witness.replay import Replay
+
+
+def skips_hook(run: Replay, state: State) -> bool:
+    """Whether a path takes a function pointer that it was given to be null, as in `if (ops->free) ops->free(p)`."""
+    cells = (term.parts[0] for term in _nulls(state) if term.sort is Sort.INITIAL)
+    members = (cell.step for cell in cells if isinstance(cell, Term) and isinstance(cell.step, Field))
+    targets = (held.target for held in map(run.layout.type_of, members) if held)
+    return any(target and target.kind is TypeKind.FUNCTION for target in targets)
+
+
+def assumes_null(run: Replay, state: State, culprit: Culprit) -> bool:
+    """Whether the null that a path dereferences comes of a test on an input, which no caller was seen to make null.
+
+    In a function that has no callers, the programmer's own test shows that null is expected. One in a macro does not.
+    """
+    nulls = _nulls(state)
+    tests = [each for each in state.assumptions if each.block is not None and each.subject in nulls]
+    # An annotation says that null may come, so that is no guess.
+    if culprit.breach is not Breach.NULL or all(term.birth.annotated for term in nulls):
+        return False
+    if culprit.source is Source.RETURNED:  # `if (!p) return NULL;` in a callee
+        types = enumerate(run.scenario.root.parameter_types)
+        return any(run.terms.symbol(Sort.PARAMETER, n) in nulls for n, held in types if held.is_data_pointer)
+    if culprit.source is Source.ASSIGNED:  # `q = p ? p->q : NULL;`
+        return any(note.at[:2] == test.at[:2] for test in tests for note in culprit.birth.notes[:1])
+    is_uncalled = len(run.scenario.chain) == 1 and not run.world.callers[run.claim.function]
+    is_generic = any(_is_in_macro(test) for test in tests if test.at == culprit.birth.cause)
+    return culprit.source is Source.TESTED and (is_generic or not is_uncalled)
+
+
+def _nulls(state: State) -> list[Term]:
+    """The inputs that a path has taken to be zero."""
+    inputs = (term for term in state.facts if term.sort in (Sort.PARAMETER, Sort.INITIAL))
+    return [term for term in inputs if state.facts[term] == ZERO]
+
+
+def _is_in_macro(test: Assumption) -> bool:
+    """Whether a test comes from a macro, all of whose steps have the place at which it is used."""
+    others = (block for number, block in enumerate(test.function.blocks) if number != test.block)
+    steps = [step for block in others for step in block.operations if step.at == test.at]
+    # What `a || b` assigns is a constant, and has the place of `a` too.
+    return any(type(step) is Call or (type(step) is Assign and not isinstance(step.source, int)) for step in steps)
