@@ -35,7 +35,7 @@ def assumes_null(run: Replay, state: State, culprit: Culprit) -> bool:
         return any(run.terms.symbol(Sort.PARAMETER, n) in nulls for n, held in types if held.is_data_pointer)
     if culprit.source is Source.ASSIGNED:  # `q = p ? p->q : NULL;`
         return any(note.at[:2] == test.at[:2] for test in tests for note in culprit.birth.notes[:1])
-    is_uncalled = len(run.scenario.chain) == 1 and not run.world.callers[run.claim.function]
+    is_uncalled = not run.world.callers[run.claim.function]
     is_generic = any(_is_in_macro(test) for test in tests if test.at == culprit.birth.cause)
     return culprit.source is Source.TESTED and (is_generic or not is_uncalled)
 

@@ -11,7 +11,7 @@ from ownership.symbolic.faults import Culprit, Use
 from ownership.symbolic.paths.explorer import Explorer
 from ownership.symbolic.ranges import NATURAL, NONZERO
 from ownership.symbolic.state import Need, State
-from ownership.symbolic.terms import Sort, Term, Value
+from ownership.symbolic.terms import Sort, Source, Term, Value
 from ownership.witness import guesses, limits, narration
 from ownership.witness.agenda import UNUSUAL, Agenda, Route
 from ownership.witness.calls import CallingReplay, Receive
@@ -30,6 +30,7 @@ class Witness(NamedTuple):
     inputs: set[Sort]  # what its path assumes things of: parameters, globals, and the memory behind either
     is_guess: bool  # the fault itself, and not just the way there, rests on what that memory holds
     assumes_null: bool = False  # the null that is dereferenced comes of an input that the path has only assumed null
+    is_tested: bool = False  # that null is the input itself, found by a test
 
 
 class Search(CallingReplay):
@@ -59,7 +60,8 @@ class Search(CallingReplay):
         route, inputs = self.edges_in(state.edges), inputs_of(state.facts)
         culprit, is_guess = self._culprit, self.is_guess(state, subject)
         assumes_null = self.claim.is_simulated and culprit is not None and guesses.assumes_null(self, state, culprit)
-        self.witness = Witness(verdict, state.ledger.is_unchecked, route, inputs, is_guess, assumes_null)
+        is_tested = culprit is not None and culprit.source is Source.TESTED
+        self.witness = Witness(verdict, state.ledger.is_unchecked, route, inputs, is_guess, assumes_null, is_tested)
         raise FinishedError
 
     def report(self, state: State, culprit: Culprit, need: Need | None, use: Use) -> None:

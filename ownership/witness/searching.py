@@ -46,7 +46,7 @@ class Searcher:
                     return claim, verdict
                 pending += [claim] if self._is_exhausted and claim not in self.latent else []
         # A leak of what the function itself acquires (`made_at`) needs nothing from a caller.
-        claims = [claim for claim in claims if not (claim.is_leak and claim.made_at)]
+        claims = [claim for claim in claims if not (claim.made_at if claim.is_leak else self._is_latent_value(claim))]
         found = self._outwards(claims)
         if not found:
             self._seek_latent([claim for claim in claims if claim.is_leak])
@@ -57,6 +57,10 @@ class Searcher:
         self._steps, self._kind = limits.STEPS_FOR_LATENT, LatentSearch
         for claim in takewhile(lambda _: self._steps > 0 and not self.latent, claims):
             self._keep_latent(claim, self._reached(claim, scenarios.alone(self._world, claim), self._steps))
+
+    def _is_latent_value(self, claim: Claim) -> bool:
+        """Whether the callers have been tried for a bad value already. A life would only make up another."""
+        return claim.is_simulated and claim in self.latent
 
     def _keep_latent(self, claim: Claim, verdict: Verdict | None) -> None:
         if verdict:
@@ -101,10 +105,9 @@ class Searcher:
             return None
         if (witness := self._checked(claim, scenario, budget)) is None:
             return None
-        if witness.assumes_null:  # some caller must be seen to pass that null
-            outer = scenarios.callers(world, scenario)[: limits.CALLERS] if len(scenario.chain) <= limits.LEVELS else []
+        if witness.assumes_null and len(scenario.chain) == 1:
             self._keep_latent(claim, witness.verdict)
-            return witness.verdict if any(self._reached(claim, each, budget) for each in outer) else None
+            return witness.verdict if witness.is_tested and self._is_passed_null(claim, scenario, budget) else None
         # Unseen callers may supply any entry state, except the globals of a library, which its own code sets. But the
         # program's own calls show how the claim's function is meant to be called, so one of them must supply it too.
         is_open = scenarios.is_open(world, name)
@@ -127,6 +130,15 @@ class Searcher:
             return witness.verdict
         self._keep_latent(claim, witness.verdict if is_open else None)
         return None
+
+    def _is_passed_null(self, claim: Claim, inner: Scenario, budget: int) -> bool:
+        """Whether some caller has a null that it does not merely find by a test of its own."""
+        outer = scenarios.callers(self._world, inner)[: limits.CALLERS] if len(inner.chain) <= limits.LEVELS else []
+        for scenario in outer:
+            witness = self._checked(claim, scenario, budget)
+            if witness and (self._is_passed_null(claim, scenario, budget) if witness.is_tested else True):
+                return True
+        return False
 
     def _checked(self, claim: Claim, scenario: Scenario, budget: int) -> Witness | None:
         """Search with few callees entered, which is cheap. If a witness has passed over small ones, enter those too."""
