@@ -95,3 +95,33 @@ def test_delete_frees_whichever_destructor_it_runs(answers):
         struct Box {{ Base *item; }};
         void f(Box *box) {{ delete box->item; delete box->item; }}"""
     assert Answer.WITNESSED in answers("f", source, ".cpp")
+
+
+def test_a_hook_is_not_taken_to_be_missing(answers):
+    source = """
+        struct ops { void (*free)(void *); int frees; };
+        void f(struct ops *ops) { char *p = malloc(1); if (ops->%s) free(p); }"""
+    assert Answer.WITNESSED in answers("f", source % "frees")
+    assert answers("f", source % "free") - {Answer.LATENT} == {Answer.UNDECIDED}
+    assert Answer.WITNESSED not in answers("f", source.replace("free(p)", "ops->free(p)") % "free")
+
+
+def test_two_equal_comparisons_of_text_agree(answers):
+    source = """
+        int strcmp(const char *, const char *);
+        void f(const char *name) {
+            char *p = 0;
+            if (strcmp(name, "-")) p = malloc(1);
+            ask(0);
+            if (strcmp(name, "%s")) free(p);
+        }"""
+    assert Answer.WITNESSED not in answers("f", source % "-")
+    assert Answer.WITNESSED in answers("f", source % "+")
+
+
+def test_a_zeroed_record_with_an_array_in_it_is_known(answers):
+    source = """
+        struct s { int counts[64]; int keep; };
+        void f(void) { struct s x = {0}; char *p = malloc(1); if (%s) return; free(p); }"""
+    assert Answer.WITNESSED not in answers("f", source % "x.keep")
+    assert Answer.WITNESSED in answers("f", source % "!x.keep")
