@@ -46,7 +46,7 @@ class Claim(Struct, frozen=True, kw_only=True):
 
     # How it is reported.
     is_confirmable: bool = False  # a witness would settle it, since nothing else that it rests on is in doubt
-    is_listed: bool = True  # its warning is in the report even with no witness, so a refutation would matter
+    is_listed: bool = True  # its warning may be in the report with no witness, so a lesser answer would matter
     plain: Note | None = None  # how to say it once it has a witness, if `note` speaks of a doubt
     story: tuple[Note, ...] = ()  # the analysis's own account of its path
     echo: Note | None = None  # where the same violation shows inside a callee

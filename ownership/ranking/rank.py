@@ -49,10 +49,11 @@ def ruling_on(grounds: Grounds) -> Ruling:
     for each in standings:
         if each.gave_way:
             return Ruling(Rank.ESCAPE, (_given_up(each, each.gave_way),), each.gave_way)
-    fits = escapes <= MOST_ESCAPES
-    if not fits and not (claim.is_leak and claim.made_at):
-        return Ruling(Rank.ESCAPE, (f"it rests on memory, of which the model loses track in {escapes} places",))
-    if weak := [each for each in standings if not _is_borne_out(each, claim, answer, fits)]:
+    if needs_witness(claim, escapes):
+        return Ruling(
+            Rank.ESCAPE, (f"it has no witness, in a program where the model loses track in {escapes} places",)
+        )
+    if weak := [each for each in standings if not _is_borne_out(each, claim, answer, escapes <= MOST_ESCAPES)]:
         return Ruling(Rank.ESCAPE, tuple(f"only {_tally(each)}" for each in weak))
     if len(neighbours) > MOST_NEIGHBOURS:
         return Ruling(Rank.ESCAPE, (f"the model fails to fit its function in {len(neighbours)} other ways",))
@@ -60,6 +61,17 @@ def ruling_on(grounds: Grounds) -> Ruling:
         return Ruling(Rank.ESCAPE, ("what its function loses may be what it seems to release twice",))
     latent = ["a path through its function shows it, but no caller was seen to lead there"] * (answer is Answer.LATENT)
     return Ruling(Rank.LIKELY, (*latent, *map(_tally, standings)) or ("it rests on specs alone",))
+
+
+def needs_witness(claim: Claim, escapes: int) -> bool:
+    """Whether no support could make a claim likely.
+
+    Where the model does not fit, a violation about a member, an element or an argument is seldom more than one further
+    misfit. The leak of what a function has itself allocated rests on much less.
+    """
+    if not claim.is_definite or claim.is_stated or claim.is_simulated:
+        return not claim.is_definite
+    return escapes > MOST_ESCAPES and not (claim.is_leak and claim.made_at)
 
 
 def _is_borne_out(standing: Standing, claim: Claim, answer: Answer, fits: bool) -> bool:

@@ -12,17 +12,18 @@ from ownership.findings.evidence import Action, Move
 from ownership.findings.grouping import grouped
 from ownership.findings.selection import is_shown
 from ownership.findings.warning import Note, Rank, Warning
-from ownership.ranking.rank import Grounds, Ruling, ruling_on
+from ownership.ranking.rank import Grounds, Ruling, needs_witness, ruling_on
 from ownership.ranking.support import Support
 
 
 def prepared(suspects: Sequence[Suspect], provenance: Provenance, all_ranks: bool) -> list[Suspect]:
     """The suspects as the replay needs them. An escape whose beliefs give way is not worth a search."""
     support = Support(provenance, (claim for suspect in suspects for claim in suspect.claims))
+    escapes = _escapes_among(suspects)
 
     def prepare(warning: Warning, claim: Claim) -> Claim:
         is_hopeless = not claim.is_definite and any(support.of(belief).gave_way for belief in claim.beliefs)
-        may_be_shown = claim.is_definite and is_shown(replace(warning, rank=Rank.LIKELY))
+        may_be_shown = not needs_witness(claim, escapes) and is_shown(replace(warning, rank=Rank.LIKELY))
         is_confirmable = claim.is_confirmable and not is_hopeless
         return replace(claim, is_confirmable=is_confirmable, is_listed=all_ranks or may_be_shown)
 
@@ -41,19 +42,20 @@ def ranked(
     The answer `KEPT` says that lasting memory still points to the object. That excuses a leak, unless nothing ever
     frees what that memory holds.
     """
+    escapes = _escapes_among(suspects)
 
     def verdict_on(claim: Claim) -> Verdict:
         verdict = verdicts.get(claim, UNDECIDED)
         return UNDECIDED if verdict.answer is Answer.KEPT and is_never_freed(claim) else verdict
 
     def is_settled(claims: Sequence[Claim]) -> bool:
-        """An escape is refuted only under `--all`, so that must not change the rank of any other warning."""
+        """A claim that needs a witness is refuted only under `--all`, so that must change no other rank."""
         answers = {verdict_on(claim).answer for claim in claims}
-        return Answer.WITNESSED in answers or (answers == {Answer.REFUTED} and claims[0].is_definite)
+        is_always_proved = not any(needs_witness(claim, escapes) for claim in claims)
+        return Answer.WITNESSED in answers or (answers == {Answer.REFUTED} and is_always_proved)
 
     unsettled = [suspect.claims for suspect in suspects if not is_settled(suspect.claims)]
     support = Support(provenance, chain.from_iterable(unsettled))
-    escapes = sum(not claims[0].is_definite for claims in unsettled)
     in_function: dict[str, list[Claim]] = defaultdict(list)
     for claims in unsettled:
         for function, claim in {claim.function: claim for claim in claims}.items():
@@ -67,6 +69,10 @@ def ranked(
     warnings = grouped(_ranked(warning, {each: ruled(each, claims) for each in claims}) for warning, claims in suspects)
     # An escape that is confirmed may turn out to say what another warning does.
     return list({(each.at, each.kind, each.rank, each.function, each.message): each for each in warnings}.values())
+
+
+def _escapes_among(suspects: Sequence[Suspect]) -> int:
+    return sum(not suspect.claims[0].is_definite for suspect in suspects)
 
 
 def _ranked(warning: Warning, claims: dict[Claim, tuple[Verdict, Ruling]]) -> tuple[Warning, Hashable]:

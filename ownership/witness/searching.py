@@ -49,7 +49,7 @@ class Searcher:
         claims = [claim for claim in claims if not (claim.made_at if claim.is_leak else self._is_latent_value(claim))]
         found = self._outwards(claims)
         if not found:
-            self._seek_latent([claim for claim in claims if claim.is_leak])
+            self._seek_latent([claim for claim in claims if claim.is_leak and claim.is_listed])
         return found
 
     def _seek_latent(self, claims: list[Claim]) -> None:
