@@ -27,5 +27,5 @@ def signature(inference, name):
 
 
 def warnings(inference):
-    """As inference ranks them, before any is judged."""
+    """As inference finds them, before any is ranked."""
     return [each.warning for each in inference.suspects]

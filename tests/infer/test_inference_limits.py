@@ -3,14 +3,15 @@
 import pytest
 from inferred import analysed, warnings
 
-from ownership.findings.warning import Kind, Rank
+from ownership.findings.warning import Kind
 from ownership.infer import function, inferrer
 from ownership.infer.limits import HUGE_GROUP
 from ownership.infer.structure import inference as structure
 
 
-def likely(inference):
-    return [(warning.kind, warning.function) for warning in warnings(inference) if warning.rank is Rank.LIKELY]
+def definite(inference):
+    """The violations that are no escapes."""
+    return [(warning.kind, warning.function) for warning, claims in inference.suspects if claims[0].is_definite]
 
 
 def test_many_optional_allocations_do_not_multiply(tmp_path):
@@ -35,7 +36,7 @@ def test_paths_that_must_be_merged_are_not_passed_over_in_silence(tmp_path):
 def test_a_long_chain_of_calls(tmp_path):
     chain = "".join(f"char *f{n}(void) {{ return f{n - 1}(); }}\n" for n in range(1, 1500))
     source = f"char *f0(void) {{ return malloc(1); }}\n{chain} void top(void) {{ f1499(); }}"
-    assert likely(analysed(tmp_path, source)) == [(Kind.LEAK, "top")]
+    assert definite(analysed(tmp_path, source)) == [(Kind.LEAK, "top")]
 
 
 def test_a_huge_ring_of_calls(tmp_path):
@@ -58,7 +59,7 @@ def test_a_jump_into_a_loop(tmp_path):
             while (rand()) { free(p); p = malloc(1); inside: if (rand()) return; }
             free(p);
         }"""
-    assert likely(analysed(tmp_path, source)) == [(Kind.LEAK, "f")]
+    assert definite(analysed(tmp_path, source)) == [(Kind.LEAK, "f")]
 
 
 TWO = "void hard(char *p) { while (rand()) puts(p); }\nvoid easy(void) { malloc(1); char *p = malloc(1); hard(p); }"
@@ -85,4 +86,5 @@ def test_a_fault_in_one_function_spares_the_rest(tmp_path, monkeypatch, stage):
     monkeypatch.setattr(owner, name, failing)
     inference = analysed(tmp_path, TWO)
     assert [(each.name, each.reason) for each in inference.skipped] == [("hard", "internal error: KeyError: 'planted'")]
-    assert sorted(warning.rank for warning in warnings(inference)) == [Rank.ESCAPE, Rank.LIKELY]
+    assert [warning.function for warning in warnings(inference)] == ["easy", "easy"]
+    assert definite(inference) == [(Kind.LEAK, "easy")]  # the other object escapes into `hard`

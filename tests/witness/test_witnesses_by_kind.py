@@ -29,9 +29,18 @@ def test_one_meaning_whatever_is_enabled(enable):
     assert ranks(result) == {"loop_bad": "confirmed", "alias": "confirmed"}
 
 
-def test_a_signature_is_not_taken_on_trust():
+def test_a_signature_is_not_taken_on_trust(check):
+    source = """
+        char *make(int a, int b) { return a * b == 6 ? malloc(1) : 0; }
+        char *wrap(int a, int b) { return make(a, b); }
+        void gets_none(void) { wrap(1, 2); }
+        void gets_one(void) { wrap(3, 2); }"""
+    assert ranks(check(source, all=True)) == {"gets_one": "confirmed", "gets_none": "refuted"}
+
+
+def test_a_mode_is_followed_through_a_wrapper():
     result = ownership.check(CORPUS / "through_a_wrapper.c", jobs=1, all=True)
-    assert ranks(result) == {"gives_and_frees": "confirmed", "feed": "likely", "lends": "refuted"}
+    assert ranks(result) == {"gives_and_frees": "confirmed"}
 
 
 def test_a_leak_needs_a_real_allocation(check):
