@@ -119,6 +119,7 @@ def test_json(warning, coverage):
                     {"file": "/elsewhere/b.c", "line": 9, "message": "and here"},
                 ],
                 "path": [{"file": "scene.c", "line": 86, "message": "when 'dirty' is true"}],
+                "reasons": [],
                 "container": None,
                 "signatures": [],
                 "constraints": [],

@@ -22,6 +22,7 @@ static void first(int a, int b) {
     free(q);
     if (b) free(q);
 }
+void *in_use = (void *)first;
 """
 SECOND = "void second(void) {\n    *(char *)malloc(3) = 0;\n}\n"
 
