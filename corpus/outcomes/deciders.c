@@ -91,3 +91,9 @@ void frees_as_it_is_told(void)
     if (must_free)
         free(key);
 }
+
+// The callee only obeys its flag, so a caller that does not know the flag is to blame.
+void leaves_it_to_chance(int options)
+{
+    show(xmalloc(8), options); // expect: leak
+}

@@ -5,7 +5,7 @@ from msgspec.structs import replace
 from ownership.infer.walk.calls.application import Application
 from ownership.infer.walk.conditions import compute
 from ownership.infer.walk.state import State
-from ownership.infer.walk.values import Ref
+from ownership.infer.walk.values import Origin, Ref, Verb
 from ownership.ir.operations import NEGATED
 from ownership.ir.types import Field
 from ownership.spec.vocabulary import Take, Test
@@ -36,4 +36,18 @@ def _decide(state: State, application: Application, take: Take) -> Take | None:
         if known.where(NEGATED[test.comparison], test.right):
             path = value.symbol.path if isinstance(value, Ref) and not value.steps else None
             undecided.append(replace(test, left=path) if path else None)
+    if undecided and _is_left_to_chance(state, application, take):
+        state.note_escape(application.resolve(state, take.path), application.event(Verb.PASS_UNKNOWN))
+        return None
     return replace(take, maybe=bool(undecided), when=() if None in undecided else tuple(filter(None, undecided)))
+
+
+def _is_left_to_chance(state: State, application: Application, take: Take) -> bool:
+    """Whether a caller passes its own allocation with a flag whose value it does not know: `put(malloc(1), mode)`.
+
+    The callee is not blamed for obeying a flag, so to count the take would leave a leak with no warning at all.
+    """
+    if take.path.steps or any(test.left.steps for test in take.when):
+        return False
+    symbol = state.object_of(application.resolve(state, take.path))
+    return symbol is not None and symbol.origin is Origin.ALLOCATED
