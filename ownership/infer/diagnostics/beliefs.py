@@ -73,8 +73,12 @@ class Reliance:
 
     @cached_property
     def _inferred(self) -> set[str]:
-        """The callees whose signatures were inferred, with no annotation to go by."""
-        program, callees = self._frame.program, {name for _, name in self._frame.seen.uses.calls}
+        """The callees whose signatures this run inferred, with no annotation to go by.
+
+        One that an earlier run printed counts as a spec: without the body, no witness could ever speak for it.
+        """
+        program, calls = self._frame.program, self._frame.seen.uses.calls
+        callees = {name for _, name in calls if name in program.functions or program.spec(name) is None}
         return {plain_name(name) for name in callees if program.is_inferred(name) and not program.contract(name)}
 
     def _of_all(self, symbols: Iterable[Symbol]) -> set[Belief]:
