@@ -50,9 +50,7 @@ def ruling_on(grounds: Grounds) -> Ruling:
         if each.gave_way:
             return Ruling(Rank.ESCAPE, (_given_up(each, each.gave_way),), each.gave_way)
     if needs_witness(claim, escapes):
-        return Ruling(
-            Rank.ESCAPE, (f"it has no witness, and the model loses track in {escapes} places",)
-        )
+        return Ruling(Rank.ESCAPE, (f"it has no witness, and the model loses track in {escapes} places",))
     if weak := [each for each in standings if not _is_borne_out(each, claim, answer, escapes <= MOST_ESCAPES)]:
         return Ruling(Rank.ESCAPE, tuple(f"only {_tally(each)}" for each in weak))
     if len(neighbours) > MOST_NEIGHBOURS:

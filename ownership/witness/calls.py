@@ -26,7 +26,7 @@ from ownership.witness import frames, limits
 from ownership.witness.frames import Context
 from ownership.witness.goals import DoubleRelease
 from ownership.witness.receivers import Receivers
-from ownership.witness.references import holders
+from ownership.witness.references import holders, is_due
 from ownership.witness.relevance import exposed, place_of, suppliers
 from ownership.witness.replay import FinishedError, Replay
 from ownership.witness.scenarios import Scenario
@@ -253,6 +253,9 @@ class CallingReplay(Replay):
             self._close_body(exits)
             self.restore(caller)
             self.step, self.batch = step, batch
+            for state in exits if self._is_destroyer(function, site.step) else ():
+                if state.assumptions[-2] is not opening:  # so its path had a choice
+                    memory.lose_sight(state, [each for each in frame.arguments if self._is_still_due(state, each)])
             self.narrator.returned(frame, opening, exits, others, is_whole=function.name in self.scenario.chain)
             going = [state for state in exits if site.step.raised or RAISED not in state.registers]
             for state in going:
@@ -263,6 +266,20 @@ class CallingReplay(Replay):
             return going
 
         return self._open_body([state for state, _ in entries]), resume
+
+    def _is_destroyer(self, function: Function, step: Call) -> bool:
+        """Whether a search for a leak calls a function like `x_free(p)`, and ignores its result.
+
+        If that does not release `p` for some guessed reason, as in `if (p->is_static) return;`, there is no witness.
+        """
+        is_search = self.claim.is_leak and not self.covers_all and function.name not in self.scenario.chain
+        is_simple = step.result is None and len(function.parameters) == 1
+        return is_search and is_simple and self.world.releases(function.name, 0)
+
+    def _is_still_due(self, state: State, value: Value) -> bool:
+        """Whether a value is the claim's own object, and has yet to be released."""
+        account = state.ledger.account_of(value) if value in self.goal.subjects else None
+        return account is not None and is_due(state, account)
 
     @property
     def _is_in_claimed(self) -> bool:

@@ -125,3 +125,17 @@ def test_a_zeroed_record_with_an_array_in_it_is_known(answers):
         void f(void) { struct s x = {0}; char *p = malloc(1); if (%s) return; free(p); }"""
     assert Answer.WITNESSED not in answers("f", source % "x.keep")
     assert Answer.WITNESSED in answers("f", source % "!x.keep")
+
+
+@pytest.mark.parametrize(("is_static", "rank"), [("ask(0)", "likely"), ("1", "confirmed")])
+def test_a_destroyer_declines_for_no_guessed_reason(check, is_static, rank):
+    [warning] = check(f"""
+        struct context {{ int is_static; }};
+        static int context_free(struct context *c) {{ if (c->is_static) return -1; free(c); return 0; }}
+        void f(void) {{
+            struct context *c = malloc(sizeof *c);
+            if (!c) return;
+            c->is_static = {is_static};
+            context_free(c);
+        }}""").warnings
+    assert warning.rank == rank

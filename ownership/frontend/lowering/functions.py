@@ -10,7 +10,7 @@ from ownership.frontend.lowering.dispatch import Dispatcher
 from ownership.frontend.lowering.symbols import Symbols
 from ownership.frontend.lowering.types import is_passed_as_value
 from ownership.frontend.lowering.values import Memory
-from ownership.ir.operations import Local
+from ownership.ir.operations import Local, Opaque
 from ownership.ir.units import Function
 
 
@@ -77,6 +77,8 @@ def _receive(cx: Context, parameter: Node) -> str:
     type_, by_value = cx.types.passed(parameter.type), is_passed_as_value(parameter.type)
     is_address = parameter.type.is_aggregate or (parameter.type.is_reference and not by_value)
     in_memory = parameter in cx.addressed and not is_address
+    if in_memory and parameter.type.is_reference and cx.returns.is_reference:
+        return _receive_referent(cx, parameter)
     variable = cx.variables[parameter] = cx.scopes.declare(parameter.name or "$unnamed", type_, in_memory=in_memory)
     if parameter.type.is_reference and (in_memory or not by_value):
         cx.cpp.bound[parameter] = Memory(Local(variable.name) if by_value else variable.name, parameter.type.target)
@@ -86,3 +88,13 @@ def _receive(cx: Context, parameter: Node) -> str:
     cx.scopes.types[incoming] = type_
     places.write(cx, parameter.at, Memory(Local(variable.name), parameter.type.referent), incoming)
     return incoming
+
+
+def _receive_referent(cx: Context, parameter: Node) -> str:
+    """Put a `const T &` that came as a value in memory that outlives the call, since `min(a, b)` returns it."""
+    variable = cx.scopes.declare(parameter.name, cx.types.passed(parameter.type), in_memory=False)
+    cx.variables[parameter], address = variable, cx.builder.temporary()
+    cx.builder.emit(Opaque(parameter.at, address, (), "referent"))
+    cx.cpp.bound[parameter] = Memory(address, parameter.type.target)
+    places.write(cx, parameter.at, Memory(address, parameter.type.referent), variable.name)
+    return variable.name

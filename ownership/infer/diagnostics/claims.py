@@ -53,7 +53,7 @@ def claim_of(solved: Solved, violation: Violation, at: Location, beliefs: tuple[
     sure = violation._replace(reason=replace(reason, escape=None), culprit=culprit, excused=False, is_definite=True)
     plain = Note(culprit.at, wording.message(sure))
     if violation.excused:  # it is listed at the test of the flag, and replayed where the object is lost
-        claim = replace(_claim(solved, sure, plain), beliefs=beliefs, is_definite=False)
+        claim = replace(_claim(solved, sure, plain), beliefs=beliefs, is_definite=False, is_confirmable=False)
         if not claim.made_at:  # a life would have to guess the flag
             return claim
     return replace(claim, is_confirmable=True, plain=plain)
