@@ -46,6 +46,7 @@ class Claim(Struct, frozen=True, kw_only=True):
 
     # How it is reported.
     is_confirmable: bool = False  # a witness would settle it, since nothing else that it rests on is in doubt
+    is_doubtful: bool = False  # it is an escape, or a belief behind it gives way, so it is worth only a short search
     is_listed: bool = True  # its warning may be in the report with no witness, so a lesser answer would matter
     plain: Note | None = None  # how to say it once it has a witness, if `note` speaks of a doubt
     story: tuple[Note, ...] = ()  # the analysis's own account of its path

@@ -22,10 +22,14 @@ def prepared(suspects: Sequence[Suspect], provenance: Provenance, all_ranks: boo
     escapes = _escapes_among(suspects)
 
     def prepare(warning: Warning, claim: Claim) -> Claim:
-        is_hopeless = not claim.is_definite and any(support.of(belief).gave_way for belief in claim.beliefs)
+        gives_way = any(support.of(belief).gave_way for belief in claim.beliefs)
         may_be_shown = not needs_witness(claim, escapes) and is_shown(replace(warning, rank=Rank.LIKELY))
-        is_confirmable = claim.is_confirmable and not is_hopeless
-        return replace(claim, is_confirmable=is_confirmable, is_listed=all_ranks or may_be_shown)
+        return replace(
+            claim,
+            is_confirmable=claim.is_confirmable and (claim.is_definite or not gives_way),
+            is_doubtful=gives_way or not claim.is_definite,
+            is_listed=all_ranks or may_be_shown,
+        )
 
     guided = (suspect.guided() for suspect in suspects)
     return [Suspect(warning, tuple(prepare(warning, claim) for claim in claims)) for warning, claims in guided]

@@ -74,10 +74,11 @@ class Replayer(Analysis):
         verdicts = dict.fromkeys(batch, UNDECIDED)
         try:
             placed = [claim for claim in batch if self._has_place(claim)]
-            is_escape = batch[0].plain  # only an escape has this second wording, for when it is witnessed
-            searcher = Searcher(self._world, limits.ESCAPE_STEPS if is_escape else limits.SEARCH_STEPS)
+            share = limits.DOUBTFUL_SHARE if all(claim.is_doubtful for claim in batch) else 1
+            searcher = Searcher(self._world, limits.SEARCH_STEPS // share)
             confirmable = [claim for claim in placed if claim.is_confirmable]
-            found = searcher.first_witness(confirmable) or lives.first_witness(self._world, confirmable)
+            found = searcher.first_witness(confirmable)
+            found = found or lives.first_witness(self._world, confirmable, limits.STEPS_FOR_LIVES // share)
             verdicts.update([found] if found else searcher.latent)
             prover = Prover(self._world)
             for claim in placed:

@@ -2,7 +2,7 @@
 
 # Budgets. A step is one operation on one path, so a verdict is the same on every machine.
 SEARCH_STEPS = 12_000  # All the searches for one warning share these.
-ESCAPE_STEPS = 4_000  # Those for an escape share fewer, since escapes are many and few of them are faults.
+DOUBTFUL_SHARE = 6  # An escape or a cascade gets one part in so many, since these are many and few are faults.
 RESERVED = 2 / 3  # No search starts on this share until one has had a witness, since a witness is seldom found late.
 PROOF_STEPS = 3_500  # All the proofs for one warning share these. A proof that succeeds is usually short.
 STEPS_A_SEARCH, STEPS_A_PROOF = 5_000, 3_000  # One attempt gets no more, so that a hopeless one leaves some over.

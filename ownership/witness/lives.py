@@ -24,9 +24,8 @@ from ownership.witness.scenarios import Scenario
 from ownership.witness.world import ReplayWorld
 
 
-def first_witness(world: ReplayWorld, claims: list[Claim]) -> tuple[Claim, Verdict] | None:
+def first_witness(world: ReplayWorld, claims: list[Claim], steps: int) -> tuple[Claim, Verdict] | None:
     """Try each function that allocates a claim's object as the filler, and then its callers, within one budget."""
-    steps = limits.STEPS_FOR_LIVES
     for claim in (claim for claim in claims if claim.is_leak and not claim.names_object):
         pending: list[tuple[Location, Chain]]
         pending = [(at, (name,)) for at in _allocations(world, claim) for name in world.functions_at(at)[:1]]
