@@ -55,7 +55,8 @@ def ruling_on(grounds: Grounds) -> Ruling:
         return Ruling(Rank.ESCAPE, tuple(f"only {_tally(each)}" for each in weak))
     if len(neighbours) > MOST_NEIGHBOURS:
         return Ruling(Rank.ESCAPE, (f"the model fails to fit its function in {len(neighbours)} other ways",))
-    if answer is not Answer.LATENT and any(each.is_leak != claim.is_leak for each in neighbours):
+    is_offset = any(not each.is_definite and each.is_leak != claim.is_leak for each in neighbours)
+    if is_offset and answer is not Answer.LATENT:
         return Ruling(Rank.ESCAPE, ("what its function loses may be what it seems to release twice",))
     latent = ["a path through its function shows it, but no caller was seen to lead there"] * (answer is Answer.LATENT)
     return Ruling(Rank.LIKELY, (*latent, *map(_tally, standings)) or ("it rests on specs alone",))

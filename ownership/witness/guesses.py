@@ -33,8 +33,10 @@ def assumes_null(run: Replay, state: State, culprit: Culprit) -> bool:
     if culprit.source is Source.RETURNED:  # `if (!p) return NULL;` in a callee
         types = enumerate(run.scenario.root.parameter_types)
         return any(run.terms.symbol(Sort.PARAMETER, n) in nulls for n, held in types if held.is_data_pointer)
-    if culprit.source is Source.ASSIGNED:  # `q = p ? p->q : NULL;`
-        return any(note.at[:2] == test.at[:2] for test in tests for note in culprit.birth.notes[:1])
+    if culprit.source is Source.ASSIGNED:  # `q = p ? p->q : NULL;`, or anywhere in a callee
+        born = [note.at for note in culprit.birth.notes[:1]]
+        is_own = any(step.at in born for block in run.scenario.root.blocks for step in block.operations)
+        return any(at[:2] == test.at[:2] for test in tests for at in born) if is_own else bool(born)
     is_uncalled = not run.world.callers[run.claim.function]
     is_generic = any(_is_in_macro(test) for test in tests if test.at == culprit.birth.cause)
     return culprit.source is Source.TESTED and (is_generic or not is_uncalled)

@@ -101,7 +101,7 @@ class Searcher:
         """A witness that some caller can bring about, as far up as the limits let that be tested."""
         world, name = self._world, scenario.chain[scenario.is_life]  # the outermost real function
         is_dead = world.program.is_private(name) and not world.callers[name] and not scenarios.is_open(world, name)
-        if (is_dead and len(scenario.chain) > 1) or not self._can_supply(claim, scenario):
+        if (is_dead and (claim.is_simulated or len(scenario.chain) > 1)) or not self._can_supply(claim, scenario):
             return None
         if (witness := self._checked(claim, scenario, budget)) is None:
             return None
