@@ -162,8 +162,8 @@ POOL = {project.package: project for project in _PACKAGES}
 # These were skipped for their size: libgit2 (115,000 lines) and yaz (138,000) in round 1, mbedtls (100,000) in round 2.
 ROUNDS = {
     1: ["wavpack", "libmaxminddb", "libwebsockets", "openfst", "libmatroska", "tinyxml"],
-    2: ["libexif", "libpcap", "libusb-1.0", "libofx", "libraw", "gflags"],
+    2: ["libexif", "libpcap", "libusb-1.0", "libofx", "libraw", "gflags", "mosquitto", "recastnavigation"],
     3: ["jq", "libzstd", "libcoap3", "clucene-core", "id3lib3.8.3", "djvulibre"],
     4: ["tiff", "libmicrohttpd", "libxslt", "libsass", "re2", "snappy"],
-    5: ["mosquitto", "libyang2", "libconfig", "uchardet", "recastnavigation", "soundtouch"],
+    5: ["libyang2", "libconfig", "uchardet", "soundtouch"],  # round 2 drew too few warnings, and took the other two
 }
