@@ -30,14 +30,11 @@ def assumes_null(run: Replay, state: State, culprit: Culprit) -> bool:
     # An annotation says that null may come, so that is no guess.
     if culprit.breach is not Breach.NULL or all(term.birth.annotated for term in nulls):
         return False
-    if culprit.source in (Source.RETURNED, Source.ASSIGNED):
-        root, born = run.scenario.root, [note.at for note in culprit.birth.notes[:1]]
-        if any(at[:2] == test.at[:2] for test in tests for at in born):  # `q = p ? p->q : NULL;`
-            return True
-        is_own = any(step.at in born for block in root.blocks for step in block.operations)
-        pointers = (n for n, held in enumerate(root.parameter_types) if held.is_data_pointer)
-        has_null_argument = any(run.terms.symbol(Sort.PARAMETER, n) in nulls for n in pointers)
-        return has_null_argument and (culprit.source is Source.RETURNED or not is_own)  # `if (!p) return NULL;`
+    if culprit.source is Source.RETURNED:  # `if (!p) return NULL;` in a callee
+        types = enumerate(run.scenario.root.parameter_types)
+        return any(run.terms.symbol(Sort.PARAMETER, n) in nulls for n, held in types if held.is_data_pointer)
+    if culprit.source is Source.ASSIGNED:  # `q = p ? p->q : NULL;`
+        return any(note.at[:2] == test.at[:2] for test in tests for note in culprit.birth.notes[:1])
     is_uncalled = not run.world.callers[run.claim.function]
     is_generic = any(_is_in_macro(test) for test in tests if test.at == culprit.birth.cause)
     return culprit.source is Source.TESTED and (is_generic or not is_uncalled)
