@@ -45,10 +45,10 @@ class Claim(Struct, frozen=True, kw_only=True):
     beliefs: tuple[Belief, ...] = ()
 
     # How it is reported.
-    is_confirmable: bool = False  # a witness would settle it, since nothing else that it rests on is in doubt
+    is_confirmable: bool = False  # a witness would settle it, since it assumes nothing that a replay cannot test
     is_doubtful: bool = False  # it is an escape, or a belief behind it gives way, so it is worth only a short search
-    is_listed: bool = True  # its warning may be in the report with no witness, so a lesser answer would matter
-    plain: Note | None = None  # how to say it once it has a witness, if `note` speaks of a doubt
+    is_listed: bool = True  # its warning may be in the report with no witness, so a proof or a latent path matters
+    plain: Note | None = None  # how to say it once it has a witness, if `note` speaks of an escape
     story: tuple[Note, ...] = ()  # the analysis's own account of its path
     echo: Note | None = None  # where the same violation shows inside a callee
     cause: int | None = None  # what it shares with the other claims that one change would mend

@@ -24,7 +24,7 @@ _Codecs = Callable[[object], Typed[Any]]
 
 
 class Tag(NamedTuple):
-    """A member that says whether another owns. That `owns`, or does not, exactly when the tag has this value."""
+    """A member that says whether another owns. Exactly at this `value` the other owns, or borrows if not `owns`."""
 
     field: Field
     value: int
@@ -78,7 +78,7 @@ class Numbers:
         self.lengths_of: Lists[Slot, Field] = Lists(store, codec(Field), _key)  # the members that may count a slot
         self.deciders: Flags[Field | None] = Flags(store, _key)  # decide a take: `if (s->heap) free(s->text)`
         self.tags: Firsts[Slot, Tag] = Firsts(store, codec(Tag), _key)  # say whether the slot beside them owns
-        self.relied_on: Flags[Field | None] = Flags(store, _key)  # those by which some caller keeps what it passes
+        self.relied_on: Flags[Field | None] = Flags(store, _key)  # deciders that some caller sets to keep an argument
 
     def is_separate_count(self, count: Count) -> bool | None:
         """Whether a reference count is outside the object that it counts. None if the number is no such count."""

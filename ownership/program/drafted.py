@@ -16,9 +16,6 @@ class DraftedRecords:
     records: set[str] = field(default_factory=set)
     holders: dict[str, Holder] = field(default_factory=dict)  # those that drop their elements as they end
     elements: set[Field] = field(default_factory=set)
-    nodes: set[str] = field(default_factory=set)
     routines: set[str] = field(default_factory=set)
-    surgeons: set[str] = field(default_factory=set)  # the routines that free a node, or only rearrange them
     cursors: set[Field] = field(default_factory=set)  # the members by which an iterator points into its container
-    relinked: set[str] = field(default_factory=set)  # nodes, of which a routine removes one and returns another
     generic: set[Field] = field(default_factory=set)  # hold a container for users who may not agree on its elements

@@ -12,8 +12,8 @@ from ownership.findings.warning import Rank
 from ownership.ranking.support import Standing
 
 FEWEST_CALLERS = 3  # so many must bear out a belief about a function
-MOST_ESCAPES = 10  # the model *fits* a program that has no more
-MOST_NEIGHBOURS = 1  # a function with more is one that the model does not follow
+MOST_ESCAPES = 10  # the model *fits* a program that has no more escapes than this
+MOST_NEIGHBOURS = 1  # other unsettled warnings in one function; with more, the model does not follow it
 
 
 class Grounds(NamedTuple):
@@ -22,7 +22,7 @@ class Grounds(NamedTuple):
     claim: Claim
     answer: Answer  # the replay's
     standings: list[Standing]  # of the beliefs behind the claim
-    neighbours: list[Claim]  # one for each other warning in its function that has no witness
+    neighbours: list[Claim]  # one for each other warning in its function that the replay has not settled
     escapes: int  # the places in the whole program where the model lost track
 
 
@@ -33,6 +33,7 @@ class Ruling(NamedTuple):
 
 
 def ruling_on(grounds: Grounds) -> Ruling:
+    """The rank of one claim, and why. The first test that applies decides, as in the table of docs/ranking.md."""
     claim, answer, standings, neighbours, escapes = grounds
     if answer is Answer.WITNESSED:
         return Ruling(Rank.CONFIRMED, ("a replay through the real code shows it",))

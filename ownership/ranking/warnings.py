@@ -17,7 +17,7 @@ from ownership.ranking.support import Support
 
 
 def prepared(suspects: Sequence[Suspect], provenance: Provenance, all_ranks: bool) -> list[Suspect]:
-    """The suspects as the replay needs them. An escape whose beliefs give way is not worth a search."""
+    """Mark how much of a replay each claim is worth. An escape whose beliefs give way is not searched."""
     support = Support(provenance, (claim for suspect in suspects for claim in suspect.claims))
     escapes = _escapes_among(suspects)
 
@@ -53,7 +53,11 @@ def ranked(
         return UNDECIDED if verdict.answer is Answer.KEPT and is_never_freed(claim) else verdict
 
     def is_settled(claims: Sequence[Claim]) -> bool:
-        """A claim that needs a witness is refuted only under `--all`, so that must change no other rank."""
+        """Whether the replay has witnessed one of a warning's claims, or refuted them all.
+
+        A proof against a claim that needs a witness is sought only under `--all`. It does not count here, or that
+        option would change the ranks of other warnings.
+        """
         answers = {verdict_on(claim).answer for claim in claims}
         is_always_proved = not any(needs_witness(claim, escapes) for claim in claims)
         return Answer.WITNESSED in answers or (answers == {Answer.REFUTED} and is_always_proved)
@@ -129,7 +133,7 @@ def _confirmed(warning: Warning, claim: Claim, witness: Verdict) -> Warning:
 
 
 def _settled(warning: Warning, claim: Claim) -> Warning:
-    """An escape without its doubt: an object that seemed to escape is simply lost."""
+    """The warning of an escape that has a witness: the object that seemed to escape is simply lost."""
     flow = tuple(move for move in warning.evidence.flow if move.action is not Action.ESCAPED)
     if claim.is_leak:
         lost = Move((claim.plain or claim.note).at, Action.LOST)

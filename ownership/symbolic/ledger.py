@@ -27,6 +27,11 @@ class Ledger(Struct, frozen=True):
     is_unchecked: bool = False  # the path has passed over a callee that is small enough to enter
     may_be_harmless: bool = False  # it has passed null to a function like `memcpy`, with a length that may be 0
 
+    @property
+    def has_suspect(self) -> bool:
+        """Whether the path has brought some object to the place of the claim."""
+        return bool(self.accounts) and any(account.is_suspect for account in self.accounts)
+
     def account_of(self, value: object) -> Account | None:
         """The account of the object that a value points into, if it has one."""
         base = value.base if type(value) is Term else None

@@ -1,8 +1,8 @@
 """The order in which a search takes its paths: best first, by the distance to the fault and by novelty.
 
-A *feature* of a path is the constant or range of one variable, or where one followed object is held. The *rank* of a
-path counts the earlier ones that came to the same point with its rarest feature. So a path of rank 0 brings something
-new, and those that only repeat others wait. This is best-first width search, as in Lipovetzky and Geffner (2017).
+A *feature* of a path is the constant or range of one variable, or where one followed object is held. A path's
+*repeats* count the earlier paths that came to the same point with its rarest feature. One with none brings something
+new, and the others wait. This is best-first width search, as in Lipovetzky and Geffner (2017).
 """
 
 from collections.abc import Hashable
@@ -27,9 +27,11 @@ UNUSUAL = "unusual"
 
 
 class Entry(NamedTuple):
+    """A path that waits in the agenda. The cheapest goes first."""
+
     cost: int
     serial: int  # it falls, so that the latest of equals goes first
-    rank: int
+    repeats: int
     detours: int  # the part of the cost that is for edges already taken
     point: Hashable  # paths are compared where this is the same. It is None where paths do not meet.
     features: list[Hashable]
@@ -49,12 +51,11 @@ class Agenda:
         self._queue += filter(None, [self._entry(self.stepper.start(state), 0)])
         while self._queue:
             entry = heappop(self._queue)
-            if (rank := self._rank(entry.path, entry.point, entry.features)) == entry.rank:
+            if (repeats := self._repeats(entry.path, entry.point, entry.features)) == entry.repeats:
                 self._dive(entry)
-            elif rank < limits.WIDE:
-                heappush(
-                    self._queue, entry._replace(cost=entry.cost + limits.RANK_COST * (rank - entry.rank), rank=rank)
-                )
+            elif repeats < limits.WIDE:
+                cost = entry.cost + limits.REPEAT_COST * (repeats - entry.repeats)
+                heappush(self._queue, entry._replace(cost=cost, repeats=repeats))
 
     def _dive(self, entry: Entry) -> None:
         """Keep to the best successor for as long as it is new and makes no detour. The others wait."""
@@ -75,7 +76,7 @@ class Agenda:
                 entries.append(self._entry(each, entry.detours + (self._detour(block, each) if is_edge else 0)))
             waiting = sorted(filter(None, entries))
             best = waiting[0] if waiting else None
-            if best and (best.rank or best.detours > entry.detours or self._awaits_siblings(best.path)):
+            if best and (best.repeats or best.detours > entry.detours or self._awaits_siblings(best.path)):
                 best = None
             for other in waiting[best is not None :]:
                 heappush(self._queue, other)
@@ -84,7 +85,10 @@ class Agenda:
             entry = best
 
     def _awaits_siblings(self, path: Path) -> bool:
-        """To tell that a callee has refused an object, the narrator needs another path on which it takes it."""
+        """Whether a path is about to leave a callee that was offered the object, and should let others finish first.
+
+        To tell that a callee has refused an object, the narrator needs another path on which it takes it.
+        """
         return path.block == EXIT and path.activation.is_offered
 
     def _detour(self, source: int, path: Path) -> int:
@@ -92,7 +96,11 @@ class Agenda:
         run, state, body, route = self._run, path.state, path.activation.body, self._route
         name, cost = body.function.name, 0
         state.edges |= run.edge(edge := (name, source, path.block))
-        if (source, path.block) in body.unusual and not _has_suspect(state) and not state.edges & run.edge(UNUSUAL):
+        if (
+            (source, path.block) in body.unusual
+            and not state.ledger.has_suspect
+            and not state.edges & run.edge(UNUSUAL)
+        ):
             state.edges |= run.edge(UNUSUAL)
             cost += limits.DETOUR_COST
         if (
@@ -113,17 +121,17 @@ class Agenda:
         if distance is None:
             return None
         point, features = self._features(path) if _is_meeting(path) else (None, [])
-        if (rank := self._rank(path, point, features)) >= limits.WIDE:
+        if (repeats := self._repeats(path, point, features)) >= limits.WIDE:
             return None
         progress = is_real + any(each.references <= 0 for each in useful)
-        cost = distance + detours + limits.RANK_COST * rank + limits.WAIT_COST * self._awaits_siblings(path)
+        cost = distance + detours + limits.REPEAT_COST * repeats + limits.WAIT_COST * self._awaits_siblings(path)
         cost += limits.FAILURE_COST * (state.exhausted + state.harmed) - limits.PROGRESS_GAIN * progress
-        return Entry(cost, next(self._serials), rank, detours, point, features, path)
+        return Entry(cost, next(self._serials), repeats, detours, point, features, path)
 
     def _distance(self, path: Path, has_object: bool) -> int | None:
         """The steps to the claim's place or, with a suspect, to the end. None if the path cannot get there."""
         run, claim, state = self._run, self._run.claim, path.state
-        total, is_past, is_elsewhere = 0, _has_suspect(state), False
+        total, is_past, is_elsewhere = 0, state.ledger.has_suspect, False
         frame: Path | None = path
         while frame:
             body, caller = frame.activation.body, frame.activation.caller
@@ -168,10 +176,11 @@ class Agenda:
                 features.append((place_of(cell), cell.sort, objects[value.base]))
             elif cell.sort is Sort.LOCAL and not cell.steps:
                 features.append((cell.name, facts.get(value) if type(value) is Term else value))
-        stage = frozenset(objects.values()) if self._run.claim.names_object else _has_suspect(state)
+        stage = frozenset(objects.values()) if self._run.claim.names_object else state.ledger.has_suspect
         return (path.block, path.position, path.forced, state.ledger.is_off_path, stage), features
 
-    def _rank(self, path: Path, point: Hashable, features: list[Hashable]) -> int:
+    def _repeats(self, path: Path, point: Hashable, features: list[Hashable]) -> int:
+        """How often the path's rarest feature has been seen at its point. It also grows with all the visits there."""
         seen = path.activation.body.visits.get(point)
         if not seen:
             return 0
@@ -181,8 +190,3 @@ class Agenda:
 def _is_meeting(path: Path) -> bool:
     """Whether other paths may come to where this one is by another way: after a call, or where edges join."""
     return path.block != EXIT and (path.position > 0 or len(path.activation.body.flow.predecessors[path.block]) > 1)
-
-
-def _has_suspect(state: State) -> bool:
-    accounts = state.ledger.accounts
-    return bool(accounts) and any(account.is_suspect for account in accounts)

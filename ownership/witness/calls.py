@@ -120,7 +120,10 @@ class CallingReplay(Replay):
         self.goal.keep(state, lambda account: account.object in self.goal.subjects)
 
     def _dispatch(self, states: list[State], step: Call) -> tuple[list[State], dict[str, list[tuple[State, Site]]]]:
-        """Paths enter a body together, so that their number stays bounded however deep the calls go."""
+        """Return the paths that have got past a call, and those that are to enter each callee's body.
+
+        Paths enter a body together, so that their number stays bounded however deep the calls go.
+        """
         self.begin(step, states)
         going: list[State] = []
         entering: dict[str, list[tuple[State, Site]]] = defaultdict(list)
@@ -208,7 +211,7 @@ class CallingReplay(Replay):
         return [state, thrown]
 
     def _delete(self, state: State, site: Site) -> None:
-        """Whichever destructor it runs, `delete` frees its object."""
+        """Free the object of a `delete` that is passed over. That happens whichever destructor it runs."""
         if not self.covers_all:
             require(self, state, site.arguments[0], FREEABLE, site.step.arguments[0].value)
             self.release(state, site.arguments[0], None)
@@ -288,7 +291,7 @@ class CallingReplay(Replay):
         return function.name == self.claim.function and sum(frame.function is function for frame in self.frames) == 1
 
     def _open_body(self, states: list[State]) -> list[State]:
-        """The claim's function first follows its claimed parameter."""
+        """Prepare the paths that enter the innermost frame. In the claim's function, follow its claimed parameter."""
         function, claim = self.function, self.claim
         for state in states if not self.covers_all else ():
             self._receivers.note(state, function)
@@ -301,7 +304,7 @@ class CallingReplay(Replay):
         return states
 
     def _close_body(self, exits: list[State]) -> None:
-        """A later call of the claim's function starts afresh."""
+        """Reset the paths that leave the claim's function, so that a later call of it starts afresh."""
         for state in exits if self._is_in_claimed else ():
             state.ledger = replace(state.ledger, is_off_path=False)
             if self.claim.made_at:

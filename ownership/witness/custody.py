@@ -21,7 +21,7 @@ Position = tuple[int, int]
 
 
 class Side(Enum):
-    """Of a call. The code after the filler's, and before the root's, is what a life skips."""
+    """The code before a call, or after it. A life skips what follows the filler's call and precedes the root's."""
 
     BEFORE = auto()
     AFTER = auto()
@@ -45,7 +45,7 @@ class Takes(NamedTuple):
 
 
 class Custody:
-    """Answers for one place. The `exempt` functions are those whose effect on it the replay sees for itself."""
+    """Who takes from one member or global. The `exempt` functions do not count, since the replay runs them."""
 
     def __init__(self, world: ReplayWorld, place: Place, exempt: frozenset[str]) -> None:
         self._world, self._place, self._exempt = world, place, exempt
@@ -78,7 +78,7 @@ class Custody:
         return any(caller in self._world.constructors[record] for record in records)
 
     def _spares(self, name: str, callee: str, is_before: bool, level: int) -> bool:
-        """Whether a caller takes nothing on one side of its call. One far above need only have such a path."""
+        """Whether a caller takes nothing on one side of its call: on any path, or on one if it is many levels up."""
         world = self._world
         if not world.mentions(name, self._place) or not (function := world.body(name)):
             return True

@@ -79,8 +79,7 @@ class Guided(Explorer):
     def go(self, source: int, target: int, state: State, holds: bool | None) -> None:
         """Send a path along an edge, unless it has become useless. Note the test, and let the goal check the path."""
         run, flow, step = self.run, self.flow, self.function.blocks[source].terminator
-        loops, accounts = flow.loops_of[source], state.ledger.accounts
-        has_suspect = bool(accounts) and any(account.is_suspect for account in accounts)
+        loops, has_suspect = flow.loops_of[source], state.ledger.has_suspect
         if loops and loops[-1] not in flow.loops_of[target]:
             self._regular_exits += is_loop_test(self.function, flow, source, loops[-1])
         if self.is_claimed and holds is not None and not has_suspect:

@@ -29,9 +29,9 @@ class Context(NamedTuple):
     flow: Flow
     locals: dict[str, Term]
     activation: tuple[int, ...]
-    places: int
-    origins: int
-    waypoints: int
+    places: int  # how many of those calls are at the claim's place
+    origins: int  # how many are calls that its object comes from
+    waypoints: int  # how many are other steps that the warning speaks of
 
 
 def innermost(state: State) -> list[tuple[str, Value]]:

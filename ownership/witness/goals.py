@@ -85,7 +85,7 @@ class Goal:
     def conclude(self, state: State) -> None:
         """The replay ends on this path. Whoever can still reach a suspect may lose it, or release it again."""
         self.check(state, is_past=True)
-        if any(account.is_suspect for account in state.ledger.accounts):
+        if state.ledger.has_suspect:
             self.possible(state)
 
     def follow(self, state: State, value: Value, is_handle: bool) -> None:

@@ -15,7 +15,7 @@ from ownership.witness.references import holders, sources_of
 
 
 class Holding:
-    """One object on one path. `types` has those of the filler's arguments and of its result."""
+    """The cells that lead to one object on one path. `types` gives the type of each argument, and of the result."""
 
     def __init__(self, layout: Layout, state: State, target: Term, types: Mapping[Value, Type]) -> None:
         self.state, self.target, self._layout, self._types = state, target, layout, types

@@ -38,7 +38,10 @@ _RESULT = "$result"
 
 
 class Life(Search):
-    """`fillers` lead from the filler down to the function that has the claim's `origin`."""
+    """A search that runs a filler once, and then any number of roots on the states that it leaves.
+
+    `fillers` lead from the filler down to the function that has the claim's `origin`.
+    """
 
     small = limits.TINY
     counts_references = True

@@ -2,7 +2,7 @@
 
 # Budgets. A step is one operation on one path, so a verdict is the same on every machine.
 SEARCH_STEPS = 12_000  # All the searches for one warning share these.
-DOUBTFUL_SHARE = 6  # An escape or a cascade gets one part in so many, since these are many and few are faults.
+DOUBTFUL_SHARE = 6  # The budgets are divided by this for doubtful claims, since these are many and few are faults.
 RESERVED = 2 / 3  # No search starts on this share until one has had a witness, since a witness is seldom found late.
 PROOF_STEPS = 3_500  # All the proofs for one warning share these. A proof that succeeds is usually short.
 STEPS_A_SEARCH, STEPS_A_PROOF = 5_000, 3_000  # One attempt gets no more, so that a hopeless one leaves some over.
@@ -15,13 +15,13 @@ CLAIMS = 12  # Only the first claims of a warning are replayed, since they share
 
 # Paths. Each one that goes on beside the others costs as much again.
 NARROW = 2  # Where a search takes paths side by side, it keeps this many.
-WIDE = 10  # A search tries no more paths that are alike at one point, and a proof blends those beyond it.
-NOVELTIES = 3  # So many paths at one point count as one more of a kind, however they differ, since counters always do.
+WIDE = 10  # A search drops a path with this many repeats, and a proof blends the paths beyond this many.
+NOVELTIES = 3  # Every so many paths at one point add a repeat, however they differ, since counters always do.
 GROUPS = 24  # A proof gives up where so many meet that all differ in what became of the object.
 ACCOUNTS = 6  # One path follows this many objects, where the claim does not say which is meant.
 
 # The order of a search. Each cost is in steps of distance from the fault.
-RANK_COST = 100  # A path that repeats another waits until the new ones near it have been tried.
+REPEAT_COST = 100  # A path that repeats another waits until the new ones near it have been tried.
 DETOUR_COST = 200  # The path of the analysis, or of an earlier witness, is the likeliest, so it is tried twice first.
 FAILURE_COST = 30  # Of two ways, the one on which no allocation fails makes the more convincing warning.
 PROGRESS_GAIN = 50  # An allocation, or a first release, is worth more than a quick return from a callee.
@@ -51,14 +51,12 @@ LIVES = 3  # This many lives are put together for one function.
 # Lives that start in a filler.
 STEPS_FOR_LIVES = 4_000  # All those for one warning share these.
 STEPS_TO_FILL = 1_500  # One filler gets no more.
-STEPS_TO_REFILL = (
-    100  # Once it has one path, it gets only these for a second, which may fill the holder in another way.
-)
+STEPS_TO_REFILL = 100  # A filler that has one path gets only these for a second, which may fill in another way.
 FILLERS, ROOTS = 8, 8  # So many functions are tried as the filler, and so many as the root after each.
 BESIDE = 4  # The root keeps this many paths, to see whether another one releases the object.
 REVISIT = 3  # For a filler's path, a block is this many edges further for each earlier visit, so that loops end.
 VISITS = 12  # No block of a filler is visited more often, with the object or without it.
-STRICT_LEVELS = 2  # A caller so near must take nothing on any path. Further up, it often works on other objects too.
+STRICT_LEVELS = 2  # Callers up to this level must leave the member alone on every path, and others on one.
 USERS = 40  # So many functions are read to see whether callers leave a member alone. Any further one may take from it.
 
 CONDITIONS = 4  # A warning tells only the latest conditions, which are nearest to the fault.

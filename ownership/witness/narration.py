@@ -123,7 +123,7 @@ class Narrator:
             *inner, end = state.assumptions[start + 1 :]
             assert isinstance(end, Event)
             events = [each for each in inner if isinstance(each, Event) and each.role is not Role.RETURN]
-            if is_whole and any(account.is_suspect for account in state.ledger.accounts):
+            if is_whole and state.ledger.has_suspect:
                 part = [opening, *events]
             else:
                 call = _Call(frame, opening, replace(end, at=opening.at), events, state, others)

@@ -29,13 +29,11 @@ class Receivers:
         for record, edge in (known or {}).items():
             if state.edges & edge:
                 inherited = program.hierarchy.overrider_in(record, overriders)
-                overriders = [
-                    name
-                    for name in overriders
-                    if name == inherited
-                    or (
-                        name in program.functions
-                        and record in program.layout.lineage(class_of(program.functions[name]))
-                    )
-                ] or overriders
+                fitting = [name for name in overriders if name == inherited or self._is_derived(name, record)]
+                overriders = fitting or overriders
         return overriders
+
+    def _is_derived(self, method: str, record: str) -> bool:
+        """Whether a method is of this class, or of one derived from it."""
+        program = self._run.world.program
+        return method in program.functions and record in program.layout.lineage(class_of(program.functions[method]))

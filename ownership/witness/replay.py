@@ -160,7 +160,7 @@ class Replay(Run):
             if not (culprit.doubtful or culprit.premise or is_exhausted):
                 self.goal.shown(state, None)
             self.goal.possible(state)
-        elif culprit.breach in FATAL and any(account.is_suspect for account in state.ledger.accounts):
+        elif culprit.breach in FATAL and state.ledger.has_suspect:
             self.goal.possible(state)  # the path ends before it is seen what becomes of the object
 
     def defer(self, state: State, subject: Term, need: Need, use: Use) -> None:

@@ -76,7 +76,7 @@ class Search(CallingReplay):
         return self.avoided.issuperset(self.claim.unusual)
 
     def is_guess(self, state: State, subject: Term | None) -> bool:
-        """A real allocation speaks for a leak. Any other fault may be due to the guess at the entry state."""
+        """Whether the fault may be due to what memory is assumed to hold on entry. A leak has a real allocation."""
         return not self.claim.is_leak and Sort.INITIAL in inputs_of(state.facts)
 
 
@@ -88,7 +88,8 @@ class BestFirstSearch(Search):
     ) -> None:
         super().__init__(world, claim, scenario, set(claim.excluded), budget)
         self.small, self.agenda = small, Agenda(self, route)
-        self._releases: list[tuple[int, Term, int]] = []  # an edge that marks each, its object, and the facts before it
+        # For each release: the edge bit of the paths that made it, its object, and how many facts came before it.
+        self._releases: list[tuple[int, Term, int]] = []
 
     def explore(self, entry: State) -> None:
         self.agenda.explore(entry)

@@ -6,17 +6,12 @@ from ownership.containers.applying.emitter import Emitter
 from ownership.containers.applying.members import MemberRewriter
 from ownership.containers.applying.routines import erase_elements, erase_parameters, split
 from ownership.containers.code_index import CodeIndex
-from ownership.containers.drafting.signature import Draft
 from ownership.containers.drafts import DraftedContainer, Drafts
-from ownership.containers.escapes import effects_of
-from ownership.containers.tracing.facts import Event
 from ownership.ir.operations import Assign, Call, FunctionAddress, Operand, Operation, Store
-from ownership.ir.types import plain_name
 from ownership.ir.units import Function
 from ownership.program.drafted import Holder
 from ownership.program.hierarchy import forwarder
 from ownership.program.link import Program
-from ownership.spec.vocabulary import RETURN, Action, Elements
 
 
 def apply(drafts: Drafts, chosen: list[DraftedContainer]) -> None:
@@ -90,25 +85,10 @@ def _record_in_layout(drafted: DraftedContainer, code: CodeIndex) -> None:
     known.records |= impl.records
     known.elements.update(impl.element_fields)
     known.routines.update(impl.routines)
-    known.nodes |= impl.nodes
-    known.surgeons |= {plain_name(name) for name in drafted.drafts if _restructures(drafted, name)}
     for iterator in impl.records - impl.core:
         known.cursors.update(code.members_reaching(iterator, impl.records))
     known.generic |= impl.generic_members
-    known.relinked |= {draft.containers[RETURN] for draft in drafted.drafts.values() if _relinks(draft)}
     # A holder with a separate array is left out: losing the array draws a warning, and the elements need no second.
     for record in impl.containing_records if impl.nodes or drafted.roles.is_inline else ():
         links = (leaf for leaf in layout.leaves(record) if leaf.type.target and leaf.type.target.record in impl.nodes)
         known.holders[record] = Holder(layout.short_name(record), tuple(leaf.fields for leaf in links))
-
-
-def _restructures(drafted: DraftedContainer, name: str) -> bool:
-    """Whether a routine frees a node, or has no effect on elements and so may only rearrange the nodes."""
-    frees = any(fact.detail in drafted.impl.nodes for fact in drafted.impl.routines[name].of(Event.FREE))
-    return frees or not effects_of(drafted.drafts[name].signature)
-
-
-def _relinks(draft: Draft) -> bool:
-    """Whether a routine removes an element and returns a container or node, as in `head = remove(head, x)`."""
-    actions = {effect.action for effect in effects_of(draft.signature) if isinstance(effect, Elements)}
-    return RETURN in draft.containers and not actions.isdisjoint((Action.REMOVE, Action.STEAL))

@@ -225,7 +225,7 @@ def _may_be_taken(builder: OutcomeBuilder, symbol: Symbol, remainders: dict[int,
         return False
     if any(builder.account(index, symbol.address.symbol).freed for index in remainders):
         return False
-    if must_stay_valid(builder.frame, symbol) and not _is_retagged(builder, symbol):
+    if _must_stay_valid(builder.frame, symbol) and not _is_retagged(builder, symbol):
         return False
     if symbol.address.field in builder.frame.layout.list_heads and not builder.frame.seen.lists.frees_in_place:
         return len(set(remainders.values())) == 1  # one node that is freed where it stands is not the whole list
@@ -247,7 +247,7 @@ def _would_hide_wrong_result(builder: OutcomeBuilder, symbol: Symbol) -> bool:
     return is_annotated_result and (is_member or (has_other_results and not balance_changed))
 
 
-def must_stay_valid(frame: Frame, member: Symbol) -> bool:
+def _must_stay_valid(frame: Frame, member: Symbol) -> bool:
     """Whether `member` is one that a destructor will release, in a public method that the program never calls.
 
     Such a method has the duty `KEEP`: to leave its object in good order. With no caller to check, it is checked here.

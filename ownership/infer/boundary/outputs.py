@@ -10,7 +10,6 @@ The builder's `adjust`, `unchecked` and `hidden` tell the later check of balance
 method's duty is `KEEP` if it is public, and a plain function's is `NONE`. A *tidy* class is one with a destructor.
 """
 
-from collections.abc import Iterable
 from typing import NamedTuple
 
 from msgspec.structs import replace
@@ -368,7 +367,8 @@ def _new(builder: OutcomeBuilder, output: _Output, objects: dict[int, Ref]) -> t
         builder.frame.knowledge.dangling.add(plain_name(builder.frame.function.name))
     if allocated := next((source for source in _alternatives(objects) if source.origin is Origin.ALLOCATED), None):
         seen.allocations.setdefault(output.target, allocated.allocated_at or allocated.at)
-        seen.sharing[output.target] = _sharing(builder, allocated, accounts.values())
+        is_stored = allocated in frame.seen.writes.stored_elsewhere
+        seen.sharing[output.target] = Sharing.STORED_ELSEWHERE if is_stored else allocated.sharing
         seen.typed.update([output.target] if allocated.typed else ())
     if output.member:
         if all(_dangles(account, output.share) for account in accounts.values()):
@@ -412,13 +412,6 @@ def _with_amount(
 def _is_from_hook(symbol: Symbol) -> bool:
     """Whether an object comes from a function pointer with no known target. It is taken to be like the other exits'."""
     return symbol.origin is Origin.UNKNOWN and not symbol.returned_by
-
-
-def _sharing(builder: OutcomeBuilder, allocated: Symbol, accounts: Iterable[Account]) -> Sharing:
-    """Where else the function has put a new output: in memory that existed before the call, or out of sight."""
-    if allocated in builder.frame.seen.writes.stored_elsewhere:
-        return Sharing.STORED_ELSEWHERE
-    return max(allocated.sharing, Sharing.ESCAPED if any(account.escape for account in accounts) else Sharing.NONE)
 
 
 def _dangles(account: Account, share: Linear) -> bool:

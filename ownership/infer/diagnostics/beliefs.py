@@ -39,7 +39,10 @@ class Reliance:
         return tuple(sorted(beliefs))
 
     def _is_left_untouched(self, symbol: Symbol, reason: Reason) -> bool:
-        """Whether an input seems lost only because other paths store it or pass it on. To free it is surer."""
+        """Whether an input seems lost at an exit only because other paths take it, which is then a belief too.
+
+        An argument that other paths of a plain function free is surely the function's to release.
+        """
         frame = self._frame
         is_freed = symbol in frame.seen.releases.freed and frame.function.duty is Duty.NONE
         is_at_exit = reason.rule is Rule.BALANCE and reason.event.verb in (Verb.RETURN, Verb.THROW)

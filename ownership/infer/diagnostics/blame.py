@@ -23,7 +23,7 @@ from ownership.infer.walk.ledger import Priority, Rule, alternatives_of, slot_be
 from ownership.infer.walk.values import Origin, Verb
 from ownership.ir.types import Field, Location, plain_name
 
-_ABOUT_ELEMENTS = (Rule.ELEMENTS_RELEASED, Rule.ELEMENT_TYPE)
+_ACTS_ON_ELEMENTS = (Rule.ELEMENTS_RELEASED, Rule.ELEMENT_TYPE)
 _ABOUT_ONE_OBJECT = (
     Rule.BALANCE,
     Rule.WHOLE_OBJECT,
@@ -145,7 +145,7 @@ def _related_notes(solved: Solved, violation: Violation) -> Iterator[Note]:
     if not violation.is_definite:
         return
     # A callee has a statement to point at if it overwrites, acts on elements or releases. Other leaks are omissions.
-    shows_inside = violation.culprit.verb is Verb.OVERWRITE or reason.rule in _ABOUT_ELEMENTS or not violation.is_leak
+    shows_inside = violation.culprit.verb is Verb.OVERWRITE or reason.rule in _ACTS_ON_ELEMENTS or not violation.is_leak
     if in_callee and shows_inside and solved.frame.knowledge.is_in_source(in_callee):
         yield Note(in_callee, wording.inside(violation))
     if violation.kind is Kind.DOUBLE_FREE:

@@ -1,4 +1,4 @@
-"""A *breach* is a violation that goes against an annotation. It is definite, whatever the model makes of it."""
+"""A *breach* is a violation that goes against an annotation. The rules of `escapes` do not apply to it."""
 
 from typing import NamedTuple
 

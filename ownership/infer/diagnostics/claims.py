@@ -41,8 +41,8 @@ def claim_of(solved: Solved, violation: Violation, at: Location, beliefs: tuple[
     """
     reason, note = violation.reason, Note(at, wording.message(violation))
     claim = replace(_claim(solved, violation, note), beliefs=beliefs)
-    is_open = reason.rule in _SETTLED_BY_WITNESS and not is_assumed(solved.frame, reason, violation.is_leak)
-    if violation.is_definite or not is_open:
+    can_be_settled = reason.rule in _SETTLED_BY_WITNESS and not is_assumed(solved.frame, reason, violation.is_leak)
+    if violation.is_definite or not can_be_settled:
         return claim
     if _is_unexplained_release(solved, violation):
         plain = Note(at, wording.released_again(violation))
@@ -96,9 +96,9 @@ def _avoided(solved: Solved, edge_set: int) -> set[Edge]:
     for number, block in enumerate(function.blocks if edge_set else ()):
         if isinstance(test := block.terminator, Branch):
             sides = {(test.at, True): test.then, (test.at, False): test.otherwise}
-            is_open = test.left in skippable or not any((number, target) in taken for target in sides.values())
+            can_be_settled = test.left in skippable or not any((number, target) in taken for target in sides.values())
             for edge, target in sides.items():
-                (used if is_open or (number, target) in taken else unused).add(edge)
+                (used if can_be_settled or (number, target) in taken else unused).add(edge)
     return unused - used
 
 

@@ -107,5 +107,6 @@ def _is_in_unfollowed_slot(frame: Frame, reason: Reason) -> bool:
     # A slot is `guessed` if what it holds goes to an unknown function whose name suggests a release.
     if not knowledge.traits.guessed.isdisjoint(slots):
         return True
-    is_stored = any(event.verb is Verb.STORE for event in reason.history)
+    # A store into a tagged slot may not hand the object over. One that is then released outright dangles there anyway.
+    is_stored = any(event.verb is Verb.STORE for event in reason.history) and not releases_in(reason.history)
     return (is_stored or bool(reason.flag_tests)) and not knowledge.traits.tagged.isdisjoint(slots)

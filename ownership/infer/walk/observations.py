@@ -50,7 +50,6 @@ class SeenWrites:
     fields: set[Field] = field(default_factory=set)  # the members that it stores to
     in_memory: set[Symbol] = field(default_factory=set)  # the objects whose addresses it stores anywhere
     stored_elsewhere: set[Symbol] = field(default_factory=set)  # stored in memory that existed before the call
-    in_statics: set[Symbol] = field(default_factory=set)  # stored in a member of a static variable
     destinations: dict[Symbol, set[Slot]] = field(default_factory=dict)  # where each object is handed over
     families: set[tuple[Slot, str]] = field(default_factory=set)  # of the allocations that it puts in each slot
     modified: set[Slot] = field(default_factory=set)  # the slots that it fills where its signature cannot say
@@ -64,7 +63,6 @@ class SeenElements:
     read: set[Slot] = field(default_factory=set)  # it reads an element of these
     looked_up: set[tuple[Symbol, Slot]] = field(default_factory=set)  # a callee lends it an element of these
     removed_from: set[Slot] = field(default_factory=set)  # it takes an element out of these
-    removed_by_callee: set[Slot] = field(default_factory=set)  # a callee takes an element out of these
     left_in_place: dict[Symbol, Event] = field(default_factory=dict)  # read into a variable, and left alone
     found_null: dict[tuple[Symbol, Slot], Event] = field(default_factory=dict)  # the containers with a null element
     popped: dict[Ref, Event] = field(default_factory=dict)  # the cells that `*--stack->top` has stepped back to
@@ -80,8 +78,7 @@ class SeenLists:
     unlinked: set[Slot] = field(default_factory=set)  # the lists that it, or a callee, takes a node off
     shortened: dict[int, dict[Ref, Location]] = field(default_factory=dict)  # by loop: heads of lists that lose a node
     detached: dict[Symbol, Field] = field(default_factory=dict)  # nodes of plain lists that it bypasses, with the link
-    found_in: dict[Symbol, Slot] = field(default_factory=dict)  # those that it reads from the list, with its links
-    unlinked_by_callee: bool = False  # a callee takes nodes off some list
+    found_in: dict[Symbol, Slot] = field(default_factory=dict)  # detached nodes read from a list, with its links' slot
     frees_in_place: bool = False  # it reads the link of a node, and frees the node without unlinking it
 
 
@@ -110,6 +107,7 @@ class SeenUses:
     calls: dict[tuple[Location, str], set[Symbol]] = field(default_factory=dict)  # the arguments of each call
 
     def note_read(self, value: Value, edges: int) -> None:
+        """Record the edges of a path that reads `value`, if that is an input."""
         if type(value) is Ref and value.symbol.path:
             self.read_after.setdefault(value.symbol, set()).add(edges)
 

@@ -38,9 +38,8 @@ class Sharing(IntEnum):
     """Where else the function that returned an object has stored it."""
 
     NONE = 0
-    ESCAPED = 1  # somewhere that cannot be followed
-    STORED_ELSEWHERE = 2  # in a field or a global
-    ORIGINAL = 3  # in the record that it is a shallow copy of
+    STORED_ELSEWHERE = 1  # in a field or a global
+    ORIGINAL = 2  # in the record that it is a shallow copy of
 
 
 NOT_HEAP = frozenset({Origin.STACK, Origin.STATIC})

@@ -12,7 +12,10 @@ from ownership.spec.vocabulary import Take, Test
 
 
 def decided(state: State, application: Application, takes: list[tuple[Take, bool]]) -> list[tuple[Take, bool]]:
-    """The `takes` that may happen at this call. All are decided first, since one may free what another tests."""
+    """The `takes` that may happen at this call, each with whether the callee replaces what it takes.
+
+    All are decided before any is applied, since one may free what another tests.
+    """
     found = ((_decide(state, application, take) if take.when else take, replaced) for take, replaced in takes)
     return [(take, replaced) for take, replaced in found if take]
 

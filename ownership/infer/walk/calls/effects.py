@@ -37,7 +37,7 @@ def admits(state: State, application: Application, outcome: Outcome) -> bool:
             guessed = test.comparison == "==" and is_open
             if not assume(state, left, test.comparison, right):
                 return False
-            # The path assumes that an argument is null only because the callee tests it, so its warnings are doubtful.
+            # The path assumes that an argument is null only because the callee tests it, so it gives only escapes.
             if guessed and not test.left.steps and not _is_foreseen(state, application, outcome, test.left.root):
                 state.null_tests |= {None}
     return True

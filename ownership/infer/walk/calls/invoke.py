@@ -140,9 +140,6 @@ def _apply(
             ends.append((branch, result))
     frame.seen.writes.modified |= summary.modified
     frame.seen.lists.unlinked |= summary.unlinked
-    frame.seen.lists.unlinked_by_callee |= bool(summary.unlinked)
-    if summary.removed_from:
-        frame.seen.elements.removed_by_callee.update(map(instance.slot, sorted(summary.removed_from)))
     frame.seen.releases.from_copy |= summary.releases_from_copy
     return ends
 

@@ -41,7 +41,7 @@ def release(
         state.note_escape(value, replace(event, verb=Verb.SPLIT))  # the nodes before this one may be lost
         return
     if final and account.freed:
-        # A double free is doubtful if a flag may say who owns, or if a callee's test for null is assumed to hold.
+        # A double free may be an escape if a flag says who owns, or if a callee's test for null is assumed to hold.
         tests, assumed = account.holder_tests | _holder_tests(state, symbol), None in state.null_tests
         reason = Reason(Rule.FREED_ONCE, event, symbol, (account.freed,), flag_tests=tests, assumed=assumed)
         frame.ledger.require(ZERO.minus(ONE), Priority.SPEC, reason)

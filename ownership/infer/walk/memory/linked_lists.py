@@ -58,7 +58,8 @@ def note_dropped_unread(state: State, cell: Ref, event: Event) -> None:
 def note_local_link(state: State, cell: Ref, event: Event) -> None:
     """Make it only a guess that a local record's link holds anything, if the function never read or set that link.
 
-    All that is known is that a callee fills some link of that kind, which in `lookup(&hints, &results)` is another's.
+    A summary says only that the callee fills some link of that kind. `lookup(&hints, &results)` fills those of the
+    results, and leaves `hints.next` alone.
     """
     value = state.cells[cell]
     if cell.symbol.origin is Origin.STACK and cell.field and state.frame.layout.is_link(cell.field):

@@ -60,8 +60,6 @@ def _note_write(state: State, address: Ref, field: Field | None, value: Value, p
             frame.seen.writes.stored_elsewhere.add(value.symbol)
         if not frame.is_plain_local(address):
             detaching.note_store(state, address, value)
-        if address.symbol.origin is Origin.STATIC and field:
-            frame.seen.writes.in_statics.add(value.symbol)
         if field and frame.layout.is_link(field) and value == Ref(address.symbol, address.steps[:-1]):
             frame.knowledge.traits.rings.add(frame.slot_at(address))  # `n->next = n`
 
