@@ -58,11 +58,14 @@ def fold_sentinels(program: Program) -> None:
         operand
         for function in program.functions.values()
         for block in function.blocks
-        for step in block.operations
+        for step in (*block.operations, block.terminator)
         if type(step) is not Load
         for operand in operands_of(step)
         if type(operand) is Global
     }
+    # An initialiser gives the sentinel its value, but may also store its address, through which it can be written.
+    stores = (step for function in program.initialisers for step in function.every(Store))
+    written.update(step.source for step in stores if type(step.source) is Global)
     sentinels = {pair for _, _, pair in tests if pair[1] not in written}
     for block, register, pair in tests:
         if pair in sentinels:

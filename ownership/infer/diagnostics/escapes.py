@@ -73,7 +73,7 @@ def is_escape(frame: Frame, reason: Reason, is_leak: bool) -> bool:
 def _is_tested_by_sibling(frame: Frame, reason: Reason) -> bool:
     """Whether another member was found null, and speaks for both: `if (t->keys) { free(t->keys); free(t->data); }`."""
     symbol = reason.symbol
-    if not reason.null_sibling or symbol is None or symbol in frame.parameters:
+    if not reason.null_sibling or symbol is None:
         return False
     return reason.event.verb is Verb.OVERWRITE or symbol.slot in frame.seen.releases.slots
 

@@ -163,10 +163,6 @@ def settle_element(state: State, symbol: Symbol) -> None:
         state.update(symbol, balance=account.balance.plus(amount), element_of=None)
 
 
-def _has_tested_member(state: State, holder: Symbol) -> bool:
-    return any(symbol.address and symbol.address.symbol is holder for symbol in state.frame.seen.uses.tested)
-
-
 def require_balance(
     state: State, symbol: Symbol, remainder: Linear, event: Event, tests: frozenset[Location] = frozenset()
 ) -> None:
@@ -196,8 +192,9 @@ def require_balance(
     # The path rests on a null argument: a callee's, which None stands for, or this function's if this is an input.
     assumed = None in state.null_tests or (symbol.origin is Origin.ENTRY and bool(state.null_tests))
     # Members that are made together are often tested by just one, so if one is null, the others may be too.
-    null_sibling = account.null_sibling or (symbol in state.frame.parameters and _has_tested_member(state, symbol))
-    null_sibling |= bool(symbol.path and symbol.address and state.has_null_member(symbol.address.symbol))
+    null_sibling = account.null_sibling or bool(
+        symbol.path and symbol.address and state.has_null_member(symbol.address.symbol)
+    )
     tests = tests or account.holder_tests
     reason = Reason(Rule.BALANCE, event, symbol, account.history, account.escape, tests, assumed, null_sibling)
     state.frame.ledger.require(remainder, priority, reason, HEAVY if is_heavy else 1)
