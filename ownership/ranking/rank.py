@@ -60,9 +60,7 @@ def ruling_on(grounds: Grounds) -> Ruling:
     if is_offset and answer is not Answer.LATENT:
         return Ruling(Rank.ESCAPE, ("what its function loses may be what it seems to release twice",))
     latent = ["a path through its function shows it, but no caller was seen to lead there"] * (answer is Answer.LATENT)
-    return Ruling(
-        Rank.LIKELY, (*latent, *map(_tally, standings)) or ("no belief about a callee or a field speaks against it",)
-    )
+    return Ruling(Rank.LIKELY, (*latent, *map(_tally, standings)) or ("no belief speaks against it",))
 
 
 def needs_witness(claim: Claim, escapes: int) -> bool:
