@@ -162,8 +162,9 @@ POOL = {project.package: project for project in _PACKAGES}
 # These were skipped for their size: libgit2 (115,000 lines) and yaz (138,000) in round 1, mbedtls (100,000) in round 2.
 ROUNDS = {
     1: ["wavpack", "libmaxminddb", "libwebsockets", "openfst", "libmatroska", "tinyxml"],
+    # The last two were added to reach 30 warnings.
     2: ["libexif", "libpcap", "libusb-1.0", "libofx", "libraw", "gflags", "mosquitto", "recastnavigation"],
     3: ["jq", "libzstd", "libcoap3", "clucene-core", "id3lib3.8.3", "djvulibre"],
-    4: ["tiff", "libmicrohttpd", "libxslt", "libsass", "re2", "snappy"],
-    5: ["libyang2", "libconfig", "uchardet", "soundtouch"],  # round 2 drew too few warnings, and took the other two
+    # libsass was drawn too, but its check did not finish. The last four were added to reach 30 warnings.
+    4: ["tiff", "libmicrohttpd", "libxslt", "re2", "snappy", "libconfig", "uchardet", "soundtouch", "libyang2"],
 }

@@ -29,6 +29,7 @@ class Claim(Struct, frozen=True, kw_only=True):
     parameter: int | None = None
     field: Field | None = None  # the member that holds it
     is_about_elements: bool = False  # it is any or all of a container's elements
+    is_freed_twice: bool = False  # the function releases it twice, whoever owns it
     is_last_reference: bool = False  # nothing refers to it after the step at the place
     empties_field: bool = False  # the step at the place overwrites that member, or releases its holder
     ends_holder: bool = False  # the object is lost with whatever holds it

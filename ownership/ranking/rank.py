@@ -66,12 +66,13 @@ def ruling_on(grounds: Grounds) -> Ruling:
 def needs_witness(claim: Claim, escapes: int) -> bool:
     """Whether no support could make a claim likely.
 
-    Where the model does not fit, a violation about a member, an element or an argument is seldom more than one further
-    misfit. The leak of what a function has itself allocated rests on much less.
+    Where the model does not fit, most violations are only further misfits. The *plain* ones rest on much less: the leak
+    of the function's own allocation, the leak of a member as its holder is freed, and two releases in one function.
     """
     if not claim.is_definite or claim.is_stated or claim.is_simulated:
         return not claim.is_definite
-    return escapes > MOST_ESCAPES and not (claim.is_leak and claim.made_at)
+    is_plain = (claim.made_at or claim.ends_holder) if claim.is_leak else claim.is_freed_twice
+    return escapes > MOST_ESCAPES and not is_plain
 
 
 def _is_borne_out(standing: Standing, claim: Claim, answer: Answer, fits: bool) -> bool:

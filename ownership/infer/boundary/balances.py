@@ -23,6 +23,7 @@ from ownership.infer.walk.frame import Frame
 from ownership.infer.walk.memory import lifetime, linked_lists
 from ownership.infer.walk.state import Account, releases_in
 from ownership.infer.walk.values import Event, Origin, Symbol, Verb
+from ownership.ir.types import TypeKind
 from ownership.ir.units import Duty
 from ownership.solver.linear import ONE, ZERO, Linear
 from ownership.spec.annotations.words import Said, Word
@@ -134,6 +135,8 @@ def _describe_inferred_take(
     condition = deciders.condition(builder, symbol, taking, leaving) if taking and leaving and not take.maybe else ()
     # Field evidence is gathered as if every exit agreed, since a take that is in doubt would give none.
     is_disputed = len(set(usual.values())) > 1 and frame.knowledge.fields.are_decided
+    if not condition and _is_destroyer_of(frame, symbol) and all(accounts[index].flag_tests for index in leaving):
+        is_disputed = False
     _describe_take(
         builder, symbol, PendingEffect(take, amount, tuple(usual.values()) if is_disputed else (), condition)
     )
@@ -141,6 +144,16 @@ def _describe_inferred_take(
         for index in leaving:
             del remainders[index]
     return ZERO.minus(amount)
+
+
+def _is_destroyer_of(frame: Frame, symbol: Symbol) -> bool:
+    """Whether a function has no result, and takes its only argument without storing it.
+
+    If a tag in that decides, as in `switch (p->type)`, the take is sure. The kinds that it spares are static as a
+    rule, and to doubt it would leave all its callers unchecked.
+    """
+    is_void = frame.function.returns.kind is TypeKind.VOID and frame.function.duty is Duty.NONE
+    return is_void and frame.parameters == [symbol] and symbol not in frame.seen.writes.in_memory
 
 
 def _describe_take(builder: OutcomeBuilder, symbol: Symbol, take: PendingEffect) -> None:

@@ -74,6 +74,7 @@ def _claim(solved: Solved, violation: Violation, note: Note) -> Claim:
         empties_field=not made_at and parameter is None and _empties_field(violation),
         is_last_reference=bool(made_at) and violation.is_leak and note.at == reason.event.at not in made_at,
         is_about_elements=reason.rule in _ABOUT_ELEMENTS,
+        is_freed_twice=reason.rule is Rule.FREED_ONCE and not any(each.in_callee for each in reason.history),
         ends_holder=violation.culprit.verb is Verb.FREE_HOLDER,
         excluded=tuple(sorted(excluded)),
         unusual=tuple(sorted(unusual - excluded)),

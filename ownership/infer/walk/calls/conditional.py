@@ -39,10 +39,22 @@ def _decide(state: State, application: Application, take: Take) -> Take | None:
         if known.where(NEGATED[test.comparison], test.right):
             path = value.symbol.path if isinstance(value, Ref) and not value.steps else None
             undecided.append(replace(test, left=path) if path else None)
+    if undecided and _is_decided_by_own_tag(state, take):
+        return replace(take, maybe=False, when=())
     if undecided and _is_left_to_chance(state, application, take):
         state.note_escape(application.resolve(state, take.path), application.event(Verb.PASS_UNKNOWN))
         return None
     return replace(take, maybe=bool(undecided), when=() if None in undecided else tuple(filter(None, undecided)))
+
+
+def _is_decided_by_own_tag(state: State, take: Take) -> bool:
+    """Whether a callee spares some kinds of its argument, and no caller relies on that: `if (p->count != -1)`.
+
+    Those kinds are static as a rule, so the take is sure. Otherwise nothing that calls a destroyer would be checked.
+    """
+    is_own_tag = all(test.left.root == take.path.root and test.left.steps for test in take.when)
+    relied_on = state.frame.knowledge.numbers.relied_on
+    return is_own_tag and not take.path.steps and tested_member(take.when[0]) not in relied_on
 
 
 def _is_left_to_chance(state: State, application: Application, take: Take) -> bool:
