@@ -271,12 +271,13 @@ class CallingReplay(Replay):
         return self._open_body([state for state, _ in entries]), resume
 
     def _is_destroyer(self, function: Function, step: Call) -> bool:
-        """Whether a search for a leak calls a function like `x_free(p)`, and ignores its result.
+        """Whether a search for a leak calls a function like `x_free(p)` on a record, and ignores its result.
 
         If that does not release `p` for some guessed reason, as in `if (p->is_static) return;`, there is no witness.
         """
         is_search = self.claim.is_leak and not self.covers_all and function.name not in self.scenario.chain
-        is_simple = step.result is None and len(function.parameters) == 1
+        records = [held.target.record if held.target else "" for held in function.parameter_types]
+        is_simple = step.result is None and len(records) == 1 and bool(records[0])
         return is_search and is_simple and self.world.releases(function.name, 0)
 
     def _is_still_due(self, state: State, value: Value) -> bool:

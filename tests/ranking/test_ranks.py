@@ -125,12 +125,20 @@ def test_a_dissent_that_a_weak_belief_explains_is_not_held_against_a_sound_one()
     assert alone.of(sound) == (sound, 4, 7, sound)
 
 
-def test_among_many_escapes_a_member_needs_a_witness(check, no_replay):
-    source = MEMBER + "void own(void) { malloc(1); }\n"
-    assert ranks(check(source + times(MOST_ESCAPES, HIDES))) == {"box_drop": "likely", "own": "likely"}
+def test_among_many_escapes_only_a_plain_violation_needs_no_witness(check, no_replay):
+    source = (
+        MEMBER
+        + """void own(void) { malloc(1); }
+        struct note { char *text; };
+        void note_write(struct note *n) { free(n->text); n->text = malloc(1); }
+        void note_clear(struct note *n) { if (n->text) n->text = 0; }
+        """
+    )
+    plain = {"box_drop": "likely", "own": "likely"}
+    assert ranks(check(source + times(MOST_ESCAPES, HIDES))) == plain | {"note_clear": "likely"}
     source += times(MOST_ESCAPES + 1, HIDES)
-    assert ranks(check(source)) == {"own": "likely"}
-    [hidden] = (each for each in check(source, all=True) if each.function == "box_drop")
+    assert ranks(check(source)) == plain
+    [hidden] = (each for each in check(source, all=True) if each.function == "note_clear")
     assert f"loses track in {MOST_ESCAPES + 1} places" in hidden.evidence.reasons[0]
 
 
