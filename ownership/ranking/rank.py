@@ -84,7 +84,8 @@ def _is_borne_out(standing: Standing, claim: Claim, answer: Answer, fits: bool) 
     """
     belief, agreeing, dissenting, _ = standing
     if fits and (claim.is_about_elements or not (claim.excluded or claim.unusual)):
-        return agreeing >= max(dissenting - 1, 0 if claim.is_about_elements and not belief.slot else 1)
+        needs_agreement = bool(belief.slot) or not claim.is_about_elements
+        return agreeing >= dissenting - 1 and (agreeing > 0 or not needs_agreement)
     is_shown_to_give = belief.topic is Topic.GIVES and answer is Answer.LATENT
     return dissenting <= 1 and (is_shown_to_give or agreeing >= (1 if belief.slot else FEWEST_CALLERS))
 

@@ -97,9 +97,9 @@ def _avoided(solved: Solved, edge_set: int) -> set[Edge]:
     for number, block in enumerate(function.blocks if edge_set else ()):
         if isinstance(test := block.terminator, Branch):
             sides = {(test.at, True): test.then, (test.at, False): test.otherwise}
-            can_be_settled = test.left in skippable or not any((number, target) in taken for target in sides.values())
+            is_open = test.left in skippable or not any((number, target) in taken for target in sides.values())
             for edge, target in sides.items():
-                (used if can_be_settled or (number, target) in taken else unused).add(edge)
+                (used if is_open or (number, target) in taken else unused).add(edge)
     return unused - used
 
 

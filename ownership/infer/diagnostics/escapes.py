@@ -51,7 +51,10 @@ def _has_unknown_destructor(frame: Frame, reason: Reason) -> bool:
 
 
 def _is_initialised(frame: Frame, reason: Reason) -> bool:
-    """Whether a function overwrites a member unread and sets most of the others too, and so expects a new record."""
+    """Whether a function overwrites a member that it never releases, and sets most others too.
+
+    It expects a new record, as `build(struct mesh *out)` does.
+    """
     symbol = reason.symbol
     field = symbol.address.field if symbol and symbol.address and symbol.origin is Origin.ENTRY else None
     if field is None or reason.event.verb is not Verb.OVERWRITE or field.record not in frame.layout.records:
@@ -84,8 +87,10 @@ def _has_known_owner(reason: Reason) -> bool:
     One that is only stored may be a placeholder, as in `p->text = "";`, or may have left its old owner unseen.
     """
     sources, releases = alternatives_of(reason.symbol), releases_in(reason.history)
-    if len(releases) > 1 or all(each.origin in (Origin.ALLOCATED, Origin.STAND_IN) for each in sources):
-        return len(releases) > 1 or not reason.escape
+    if len(releases) > 1:
+        return True
+    if all(each.origin in (Origin.ALLOCATED, Origin.STAND_IN) for each in sources):
+        return not reason.escape
     is_traced = all(each.slot or each.origin in (*NOT_HEAP, Origin.BORROWED) for each in sources)
     return bool(releases) and not reason.escape and (is_traced or len(transfers(reason)) > 1)
 
