@@ -63,7 +63,12 @@ def candidates(knowledge: Knowledge) -> set[int]:
     links = {slot.variable for slot in shapes.named.values() if slot.is_link}
     with shapes.temporary_changes():
         iterators = {shapes.element(shapes.member(Shape(), field)).variable for field in shapes.layout.drafted.cursors}
+        captures = {shapes.element(shapes.member(Shape(), field)).variable for field in shapes.layout.captures}
     lenders = {*knowledge.traits.cursors.posted_keys(), *(slot.variable for slot in knowledge.stated.borrowed)}
+    # A closure only borrows what it captures, unless its body releases that, passes it to an owner or lets it escape.
+    ending = rustworkx.ancestors(graph, sink)
+    passed = {*(slot for slot in node if node[slot] in ending), *knowledge.traits.given_owner.posted_keys()}
+    lenders |= captures - passed
     return ((reached | links) - lenders).union(released) - iterators
 
 

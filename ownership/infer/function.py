@@ -19,7 +19,7 @@ from ownership.infer.summary import BorrowReason, Summary
 from ownership.infer.walk.calls import caller_checks, releasing
 from ownership.infer.walk.frame import Frame
 from ownership.infer.walk.ledger import Entry, Priority
-from ownership.infer.walk.memory import elements, lengths, refcounts
+from ownership.infer.walk.memory import lengths, refcounts, removal
 from ownership.infer.walk.walker import Exit, Walker
 from ownership.program.skipping import TooComplexError
 from ownership.solver.linear import Constraint
@@ -56,7 +56,7 @@ def analyse(knowledge: Knowledge, function_shapes: FunctionShapes) -> Solved:
         builder.effects += (PendingEffect(Escape(path)) for path in sorted(frame.seen.outputs.partly_drained, key=repr))
     frame.ledger.current_edges = {}
     lengths.require_no_loss(frame)
-    elements.note_optional(frame)
+    removal.note_optional(frame)
     refcounts.require_last_released(frame)
     releasing.require_families(frame)
 

@@ -38,6 +38,10 @@ class Formal(_Value, frozen=True):
 
 SORTS = ("number", "pointer", "iterator", "null", "self")
 CONSTRUCTOR, DESTRUCTOR, CONVERSION, ANY_METHOD = "constructor", "destructor", "conversion", "*"
+FAILED_CAST = "dynamic_cast"
+"""The model of what happens if a cast to a reference may fail."""
+DESCENDING = "descending"
+"""The method that marks a class of iterators as going from the last element to the first."""
 
 INTRINSICS = {
     "move": 1,
@@ -50,22 +54,26 @@ INTRINSICS = {
     "discard": 1,
     "identify": 2,
     "inside": 1,
+    "shift": 2,
+    "length": 1,
 }
 """The functions that a model can call, with how many arguments each takes if that is fixed."""
 ITEM_OPERATIONS = {
     "size": 0,
     "end": 0,
     "clear": 0,
-    "pad": 0,
+    "pad": None,
     "add": None,
     "append": None,
     "relocate": 0,
-    "reserve": 0,
+    "grow": 0,
+    "recount": 1,
+    "reserve": None,
     "reject": None,
-    "resize": 1,
+    "resize": None,
     "find": 1,
     "lacks": 1,
-    "ensure": 1,
+    "ensure": None,
     "remove": 1,
     "copy": 1,
     "move": 1,

@@ -176,6 +176,7 @@ class Throw(_Value, frozen=True):
     types: tuple[str, ...]
     certain: bool
     unwind: tuple[Stage, ...]
+    is_guess: bool = False  # nothing shows that it can happen, so what it leaks is only an escape
 
 
 class Change(Enum):
@@ -220,6 +221,10 @@ class Opaque(_Value, frozen=True):
     result: str | None
     operands: tuple[Operand, ...]
     what: str
+
+
+UNWINDING = "unwinding"
+"""What an `Opaque` stands for on the way out of an exception that may never be thrown."""
 
 
 class End(_Value, frozen=True):

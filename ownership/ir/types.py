@@ -41,6 +41,7 @@ class Type(Struct, frozen=True, array_like=True):
     reference: bool = False  # a pointer that is never null: a reference, an iterator or `this`
     copy: bool = False  # a parameter that points to the copy which its caller makes of an object
     unsigned: bool = False
+    length: int = 0  # of an array, if it is a constant
 
     @property
     def innermost(self) -> "Type":
@@ -66,6 +67,7 @@ class Record(Struct, frozen=True, array_like=True):
     owning: tuple[str, ...] = ()  # the members that its spec says always own
     tidy: bool = False  # a destructor of its own looks after its members
     virtual_destructor: bool = False
+    closure: bool = False  # it is a lambda's, or another function object that has no constructor or destructor
 
 
 ITEMS, SIZE = "$items", "$size"

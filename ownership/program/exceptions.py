@@ -3,13 +3,31 @@
 1. Find what each function may throw, up the call graph. A function with no body throws only if its spec says so.
 2. Drop the exceptions that could only end the program.
 3. After each call that is left, test whether it threw. If so, clean up and go to the handler, or leave.
+
+A library's exception reports misuse. It is *planned for* where the function, or one that calls it directly, catches
+it, and wherever some handler names its kind. Elsewhere the function's objects escape as it unwinds.
 """
 
 from collections import defaultdict
 
 from msgspec.structs import replace
 
-from ownership.ir.operations import Branch, Call, End, Jump, Operation, Return, Stage, Throw, unwind_of
+from ownership.ir.flow import Flow
+from ownership.ir.operations import (
+    UNWINDING,
+    Branch,
+    Call,
+    End,
+    Jump,
+    Local,
+    Opaque,
+    Operation,
+    Return,
+    Stage,
+    Throw,
+    operands_of,
+    unwind_of,
+)
 from ownership.ir.simplify import simplify
 from ownership.ir.types import Location, plain_name
 from ownership.ir.units import Block, Function
@@ -20,6 +38,7 @@ Thrown = tuple[str, ...]
 """An exception, as the types whose handlers catch it."""
 
 _UNTYPED: Thrown = ("",)
+_MISUSE, _GUESS = "?", "??"  # one of these follows the types of a library's exception
 
 
 def lower_exceptions(program: Program) -> None:
@@ -55,10 +74,12 @@ class _Thrown:
         self._leaving: dict[str, set[Thrown]] = defaultdict(set)
         self._held: dict[str, set[Thrown]] = defaultdict(set)  # by a function's handlers of everything
         callers: dict[str, list[Function]] = defaultdict(list)
+        self._calls: dict[str, list[Call]] = defaultdict(list)  # by callee
         for function in functions:
             for call in (each for each in self._raisers[function.name] if isinstance(each, Call)):
                 for name in self._callees(function, call):
                     callers[name].append(function)
+                    self._calls[name].append(call)
         pending = {function.name: function for function in functions}
         while pending:
             name, function = pending.popitem()
@@ -84,7 +105,17 @@ class _Thrown:
         # What nothing catches ends a program, but is for a library's users to catch. A model's exception reports
         # misuse, which is only planned for where it is caught.
         is_caught = None in self._caught or not self._caught.isdisjoint(raiser.types)
-        return {raiser.types} if is_caught or (raiser.certain and "main" not in self._program.functions) else set()
+        if raiser.certain:
+            return {raiser.types} if is_caught or "main" not in self._program.functions else set()
+        return {(*raiser.types, _GUESS if raiser.is_guess else _MISUSE)} if is_caught else set()
+
+    def is_planned_for(self, function: Function, thrown: Thrown, handler: int | None) -> bool:
+        if thrown[-1] != _MISUSE:
+            return thrown[-1] != _GUESS
+        kinds = thrown[:-2] or thrown[:1]  # the last type is the base of all
+        above = (_destination(call.unwind, thrown) for call in self._calls[function.name])
+        is_named = not self._caught.isdisjoint(kinds)
+        return handler is not None or is_named or any(each and each[1] is not None for each in above)
 
     def _out_of(self, name: str) -> set[Thrown]:
         if spec := self._program.spec(name):
@@ -94,18 +125,35 @@ class _Thrown:
 
 def _rewrite(function: Function, thrown: _Thrown) -> None:
     blocks = function.blocks
+    unplanned: dict[int, int] = {}  # landings, each with the block in which its call goes on if it does not throw
     for block in list(blocks):
         operations, block.operations = block.operations, []
         for operation in operations:
             if type(operation) is not Call and type(operation) is not Throw:
                 block.operations.append(operation)
                 continue
-            found = {_destination(operation.unwind, each) for each in thrown.by(function, operation)}
-            if found and plain_name(function.name) == "main":  # an exception that leaves it ends the program
-                found = {each for each in found if each and each[1] is not None}
-            ways = [_landing(blocks, operation, *each) for each in sorted(filter(None, found), key=str)]
-            block = _append(blocks, block, operation, ways)
+            planned: dict[tuple[int, int | None], bool] = defaultdict(bool)
+            for each in thrown.by(function, operation):
+                found = _destination(operation.unwind, each)
+                # An exception that leaves `main` ends the program.
+                if found and (found[1] is not None or plain_name(function.name) != "main"):
+                    planned[found] |= thrown.is_planned_for(function, each, found[1])
+            ways = {_landing(blocks, operation, *each): planned[each] for each in sorted(planned, key=str)}
+            unplanned |= {way: len(blocks) for way, is_planned in ways.items() if not is_planned}
+            block = _append(blocks, block, operation, list(ways))
+    if unplanned:
+        _lose_sight(function, unplanned)
     function.blocks = simplify(blocks)
+
+
+def _lose_sight(function: Function, landings: dict[int, int]) -> None:
+    """At each landing, let the variables escape that the function would have gone on to use."""
+    live = Flow(function).live
+    operands = (each for block in function.blocks for step in block.operations for each in operands_of(step))
+    in_memory = dict.fromkeys(each for each in operands if isinstance(each, Local) and not each.name.startswith("%"))
+    for landing, onward in landings.items():
+        block, registers = function.blocks[landing], sorted(live[onward].difference(function.parameters))
+        block.operations.insert(0, Opaque(block.terminator.at, None, (*registers, *in_memory), UNWINDING))
 
 
 def _landing(blocks: list[Block], raiser: Call | Throw, count: int, handler: int | None) -> int:

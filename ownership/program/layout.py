@@ -54,6 +54,13 @@ class Layout(Remembering):
         self.list_links: set[Field] = set()  # and to the next
         self.listed: set[Field] = set()  # both, and the pointers that lead back
         self.tails: dict[Field, Tail] = {}  # point to the last node of any other list
+        self.captures = {  # the pointers in closures
+            Field(record.name, name): None
+            for record in records.values()
+            if record.closure
+            for name, held in record.members.items()
+            if held.is_data_pointer
+        }
         self._open: set[str] = set()  # the records whose leaves are being listed
         embedded = {held.innermost.record for record in records.values() for held in record.members.values()}
         self._bare_nodes = {

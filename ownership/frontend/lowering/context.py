@@ -58,6 +58,9 @@ class CppState:
     cleanups: dict[tuple[Variable, object], list[Operation]] = field(default_factory=dict)
     cleaning: bool = False  # destructors throw nothing
     modelled: list[Node] = field(default_factory=list)  # the functions whose models are being instantiated
+    sampled: list[Node] = field(default_factory=list)  # the classes of which a model is copying a sample element
+    examined: set[Node] = field(default_factory=set)  # the library objects that the function has asked about
+    is_guarded: bool = False  # the call being modelled is on one of those, so it is only a guess that it may throw
     depth: int = 0  # of models within models
 
 
@@ -134,6 +137,8 @@ class Context(ABC):
     def call(self, node: Node, *, into: Term | None = None) -> Term: ...
     @abstractmethod
     def construct(self, at: Location, target: Term, arguments: Sequence[Term]) -> None: ...
+    @abstractmethod
+    def assign(self, at: Location, target: Term, source: Term) -> None: ...
     @abstractmethod
     def destroy(self, at: Location, target: Term) -> None: ...
     @abstractmethod

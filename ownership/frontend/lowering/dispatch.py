@@ -22,6 +22,7 @@ class Dispatcher(Context):
     # Only C++ has these.
     call = calls.call
     construct = objects.construct
+    assign = objects.assign
     destroy = objects.destroy
     scalar = objects.scalar
     run_model = interpreter.run_model

@@ -49,7 +49,8 @@ class Types:
                 source.is_reference or source.is_iterator,
                 kind is TypeKind.NUMBER and source.is_unsigned,
             )
-            known = Type(kind, source.spelling, target, record, source.is_const, reference, unsigned=unsigned)
+            length = (source.length or 0) if kind is TypeKind.ARRAY else 0
+            known = Type(kind, source.spelling, target, record, source.is_const, reference, False, unsigned, length)
             self._converted[source] = known
         return known
 
@@ -128,6 +129,7 @@ class Types:
             owning=tuple(part.field.name for part in class_.parts if part.owns),
             tidy=class_.is_tidy,
             virtual_destructor=class_.has_virtual_destructor,
+            closure=class_.is_closure,
         )
 
     def _name(self, record: Node) -> str:

@@ -93,6 +93,9 @@ def _describe_mark(
         if not mark.gone and not (mark.modelled and container in frame.seen.releases.freed):
             _require_not_left(frame, container, slot, mark)
         return []
+    if mark.unproven and (mark.taken == ONE or (mark.gone and slot in frame.seen.releases.slots)):
+        event = replace(mark.event, subject=slot.label or container.label, slot=slot)
+        frame.ledger.require(ONE, Priority.UNKNOWN, Reason(Rule.ALL_VISITED, event, container))
     if is_deferred:
         return [Elements(Action.DRAIN, path, name, share)] if share else []
     # Where the container is null, as after `if (!v) return;`, any effect on its elements holds.

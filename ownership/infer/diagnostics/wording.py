@@ -11,6 +11,7 @@ from ownership.infer.diagnostics.violations import Violation
 from ownership.infer.structure.shapes import Slot
 from ownership.infer.walk.ledger import Reason, Rule, alternatives_of, transfers
 from ownership.infer.walk.values import Event, Origin, Symbol, Verb
+from ownership.ir.operations import UNWINDING
 from ownership.ir.types import Field, plain_name
 from ownership.ir.units import Function
 from ownership.spec.vocabulary import RETURN
@@ -86,6 +87,8 @@ def message(violation: Violation) -> str:
             return f"{what} is taken from its array on other paths, and leaks here unless it stays there"
         case Rule.LENGTH_KEPT:
             return f"reducing {place} leaks the elements that it drops, unless they were released before"
+        case Rule.ALL_VISITED:
+            return f"the elements of {place} are released here, by a loop whose bounds may leave some out"
         case Rule.SLOT_EMPTY:
             return f"overwriting {place if event.subject else 'this pointer'} leaks what it held, unless it was empty"
         case _:  # SLOT_REMOVED
@@ -126,6 +129,8 @@ def _leak(violation: Violation, what: str) -> str:
     event, escape = violation.culprit, reason.escape
     if violation.excused and reason.flag_tests:
         return f"{what} is released on only one side of this test"
+    if escape and escape.callee == UNWINDING:
+        return f"{what} leaks if the library throws an exception here"
     if escape and escape.verb in (Verb.PASS_UNKNOWN, Verb.KEEP):
         return f"{what} leaks unless {_callee(escape)} takes it over"
     if escape and escape.verb is Verb.SPLIT:

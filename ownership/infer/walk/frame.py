@@ -19,12 +19,13 @@ from ownership.infer.summary import Summary
 from ownership.infer.walk.ledger import Ledger
 from ownership.infer.walk.observations import Observations
 from ownership.infer.walk.values import Index, Origin, Ref, Symbol, Value, symbols_in, visible_name
-from ownership.ir.operations import Branch, Global, Local, Member, Operand, Store
+from ownership.ir.operations import Branch, Global, Local, Member, Operand, Operation, Store
 from ownership.ir.types import Field, TypeKind
 from ownership.ir.units import Duty
 from ownership.program.layout import Role
 from ownership.solver.linear import ONE, ZERO, Linear
 from ownership.spec.vocabulary import Share, Signature
+from ownership.symbolic.induction import Induction
 
 Behaviours = tuple[list[tuple[str, Summary]], frozenset[str]]
 """One name and summary for each distinct behaviour among a call's targets, and the records that any frees."""
@@ -46,6 +47,7 @@ class Frame:
         self.result: Symbol | None = None  # the memory of the result, if the function returns a record
         self.symbols: dict[Hashable, Symbol] = {}  # by how each came to be, so that all paths use the same symbol
         self.loops: tuple[int, ...] = ()  # the heads of the loops around the block being walked, outermost first
+        self.operation: Operation | None = None  # the one being walked
         self.ruled_out: set[int] = set()  # variables that a constraint has already shown to be 0
         self.states_needed = 0  # the most states at a join, which tells whether a lower limit gives the same walk
         self.undecided: dict[int, Slot] = {}  # the program-wide variables that its constraints mention
@@ -150,6 +152,16 @@ class Frame:
         if allocation.family:
             self.knowledge.allocations.families.add(slot, allocation.family)
             self.seen.writes.families.add((slot, allocation.family))
+
+    def note_access(self, slot: Slot) -> None:
+        """Record that the operation being walked reaches an element, for each loop around it."""
+        if self.operation:
+            for head in self.loops:
+                self.seen.elements.accesses.setdefault((head, slot), {})[id(self.operation)] = self.operation
+
+    @cached_property
+    def induction(self) -> Induction:
+        return Induction(self.function, self.flow)
 
     def share_of(self, amount: Linear) -> Share | None:
         """An amount as a signature says it: True for all, False for none, or a type variable's name; else None."""

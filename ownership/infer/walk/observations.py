@@ -5,6 +5,7 @@ from enum import IntEnum
 
 from ownership.infer.structure.shapes import Slot
 from ownership.infer.walk.values import Event, Ref, Sharing, Symbol, Value
+from ownership.ir.operations import Operation
 from ownership.ir.types import Field, Location
 from ownership.solver.linear import Linear
 from ownership.spec.annotations.words import Said
@@ -67,7 +68,8 @@ class SeenElements:
     found_null: dict[tuple[Symbol, Slot], Event] = field(default_factory=dict)  # the containers with a null element
     popped: dict[Ref, Event] = field(default_factory=dict)  # the cells that `*--stack->top` has stepped back to
     reduced_lengths: dict[Field, Event] = field(default_factory=dict)  # numbers that it decrements or zeroes
-    indices: dict[tuple[int, Slot], list[int]] = field(default_factory=dict)  # constant indices read, by loop head
+    # By a loop's head and a slot, the operations that reach an element, each under its identity.
+    accesses: dict[tuple[int, Slot], dict[int, Operation]] = field(default_factory=dict)
     keys: dict[Symbol, bool] = field(default_factory=dict)  # the keys of maps, and whether each is plainly new
 
 

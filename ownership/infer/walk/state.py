@@ -62,6 +62,7 @@ class ElementMark(Struct, frozen=True):
     loop: int | None = None  # the head of the outermost loop around it
     before_loop: "ElementMark | None" = None  # what was done to some of the elements before that loop
     subrange: bool = False  # partial only because its loop ran over part of the container
+    unproven: bool = False  # it is taken to be full, though the bounds of its loop do not show that
 
 
 class State(Struct, eq=False):
@@ -150,6 +151,8 @@ class State(Struct, eq=False):
         symbol = self.object_of(value)
         if symbol is None or symbol.origin is Origin.STATIC or (account := self.account(symbol)).escape:
             return
+        if symbol.slot and symbol.address and symbol.address.field in self.frame.layout.captures:
+            self.frame.knowledge.traits.given_owner.add(symbol.slot)
         borrowed = symbol.slot is not None and symbol.slot.direct and self.frame.owns(symbol.slot) == ZERO
         if account.balance != ZERO or (symbol.pointer and not borrowed):
             self.update(symbol, escape=event)

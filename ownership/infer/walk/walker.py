@@ -1,7 +1,7 @@
 """The worklist algorithm: run the states of one function through its blocks until its loops yield nothing new.
 
 A loop's body is also watched for what it does to elements: `free(v[i])` leaves a mark on one element, and if every
-iteration *processes* an element so, leaving the loop extends the mark to all of them.
+iteration *processes* an element so, leaving the loop extends the mark to all that it visits.
 """
 
 import heapq
@@ -13,12 +13,13 @@ from typing import NamedTuple
 from ownership.infer.structure.shapes import Slot
 from ownership.infer.walk import annotated
 from ownership.infer.walk.conditions import assume
+from ownership.infer.walk.extents import extent
 from ownership.infer.walk.frame import Frame
 from ownership.infer.walk.memory import (
     copies,
     detaching,
-    elements,
     intrusive_lists,
+    iteration,
     keepers,
     lifetime,
     linked_lists,
@@ -29,7 +30,7 @@ from ownership.infer.walk.merging.join import join
 from ownership.infer.walk.state import BLANK, UNTOUCHED, Account, ElementMark, State
 from ownership.infer.walk.steps import step
 from ownership.infer.walk.values import Event, Origin, Ref, Symbol, Value, Verb, visible_name
-from ownership.ir.operations import NEGATED, Branch, Compute, Global, Jump, Return, operands_of
+from ownership.ir.operations import NEGATED, Branch, Global, Jump, Return, operands_of
 from ownership.ir.types import Location, TypeKind
 from ownership.ir.units import RESULT, Duty
 from ownership.program.hierarchy import class_of
@@ -174,10 +175,10 @@ class Walker:
         loop = self._loops[head]
         processed = {slot for loop_head, slot in state.processed if loop_head == head}
         loop.always_processed = processed if loop.always_processed is None else loop.always_processed & processed
-        for key, mark in elements.marks_of_iteration(state, processed).items():
+        for key, mark in iteration.marks_of_iteration(state, processed).items():
             # A mark that the state lacks stands for a null element, and must not replace one for a release.
             if key in state.marks or key not in loop.marks:
-                loop.marks[key] = elements.join_iterations(state, loop.marks.get(key), mark, key)
+                loop.marks[key] = iteration.join_iterations(state, loop.marks.get(key), mark, key)
         state.processed = frozenset(entry for entry in state.processed if entry[0] != head)
 
     def _leave_loop(self, state: State, head: int, source: int) -> None:
@@ -190,18 +191,13 @@ class Walker:
         at_null = any(loop_head == head for loop_head, _ in state.processed) and is_null_test(test)
         state.processed = frozenset(entry for entry in state.processed if entry[0] != head)
         if loop.always_processed and (at_null or is_loop_test(self._frame.function, self._flow, source, head)):
-            elements.finish_loop(state, head, loop.marks, loop.always_processed, self._stops_short(source))
+            accesses = self._frame.seen.elements.accesses
+            extents = {
+                slot: extent(self._frame, head, source, accesses.get((head, slot), {}).values())
+                for slot in loop.always_processed
+            }
+            iteration.finish_loop(state, loop.marks, extents)
             intrusive_lists.leave_loop(state, head, loop.always_processed)
-
-    def _stops_short(self, block: int) -> bool:
-        """Whether the test that ends a block is like `i < count - 1`, and so leaves out some elements."""
-        test, operations = self._blocks[block].terminator, self._blocks[block].operations
-        bounds = (operation for operation in operations if isinstance(operation, Compute) and operation.operator == "-")
-        return (
-            isinstance(test, Branch)
-            and test.comparison == "<"
-            and any(bound.result == test.right and isinstance(bound.operands[-1], int) for bound in bounds)
-        )
 
     def _reduce(self, states: list[State], block: int) -> list[State]:
         """Merge the states that meet at a block until they are within the limit."""
@@ -260,7 +256,7 @@ class Walker:
         self._spend(len(states) * (len(block.operations) + 2))
         ledger = self._frame.ledger
         for position, operation in enumerate(block.operations):
-            before, states = states, []
+            before, states, self._frame.operation = states, [], operation
             for state in before:
                 ledger.current_edges = {number: state.edges}
                 states += step(state, operation)
@@ -269,6 +265,7 @@ class Walker:
                 self._note_states_needed((len(states) + 1) // 2, divisor=1)
             if len(states) > 2 * self._state_limit:
                 states = self._reduce_within(states, number, position)
+        self._frame.operation = None
         for state in states:
             ledger.current_edges = {number: state.edges}
             self._terminate(state, number)

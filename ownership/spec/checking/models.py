@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
 from ownership.ir.catalogue import Catalogue
-from ownership.ir.models import CONSTRUCTOR, DESTRUCTOR, Code, Library
+from ownership.ir.models import CONSTRUCTOR, DESCENDING, DESTRUCTOR, FAILED_CAST, Code, Library
 from ownership.ir.types import Location
 from ownership.spec.checking.problems import Fault, Problem, declared_here
 from ownership.spec.errors import near_miss, one_of, suggestion
@@ -28,12 +28,18 @@ def model_problems(places: Sequence[Place], made_up: set[str], catalogue: Catalo
         if place.topic is Topic.CLASS and name not in catalogue.classes:
             message = f"no class named '{name}' is declared{near_miss(name, catalogue.classes)}"
             yield Problem(Fault.UNDECLARED, name, place.at, message)
-        elif place.topic is Topic.MODEL and name not in catalogue.functions and name not in made_up:
+        elif place.topic is Topic.MODEL and name not in catalogue.functions and name not in (*made_up, FAILED_CAST):
             message = f"no function named '{name}' is declared{near_miss(name, catalogue.functions)}"
             yield Problem(Fault.UNDECLARED, name, place.at, message)
         elif place.topic is Topic.METHOD:
             owner, _, method = name.rpartition("::")
-            if owner in catalogue.classes and method not in {CONSTRUCTOR, DESTRUCTOR, "operator=", *made_up}:
+            if owner in catalogue.classes and method not in {
+                CONSTRUCTOR,
+                DESTRUCTOR,
+                DESCENDING,
+                "operator=",
+                *made_up,
+            }:
                 sharers[place.at, method].append(owner)
     # Classes that share a text need not all have each of its methods.
     for (at, method), owners in sharers.items():

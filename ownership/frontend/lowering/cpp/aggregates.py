@@ -6,6 +6,7 @@ from collections.abc import Callable, Sequence
 from ownership.frontend.libclang.kinds import Kind
 from ownership.frontend.libclang.nodes import Node
 from ownership.frontend.libclang.types import Shape, SourceType
+from ownership.frontend.lowering import branches
 from ownership.frontend.lowering.context import Context
 from ownership.frontend.lowering.cpp import allocation, terms
 from ownership.frontend.lowering.cpp.classes import Class, Part, initialiser_of
@@ -30,7 +31,7 @@ def fill(cx: Context, at: Location, target: Term, braces: Node) -> None:
         )
         items.begin(cx, at, items.Elements(target, part, "constructor"), padded=not written)
         for element in written[0].children if doubled else written:
-            items.add(cx, at, items.Elements(target, part, "constructor"), [terms.later(element)])
+            items.add(cx, at, items.Elements(target, part, "constructor"), [terms.later(element)], last=True)
     elif _is_aggregate(class_):
         _fill(cx, at, target, deque(map(terms.later, written)))
     else:
@@ -132,16 +133,26 @@ def each(cx: Context, at: Location, array: Term, visit: Callable[[Term], object]
     between(cx, at, start, lambda position: visit(terms.at_address(position, array.type.innermost)))
 
 
-def between(cx: Context, at: Location, first: Operand, visit: Callable[[str], object]) -> None:
-    """A loop over the positions from `first` on. Where it ends is of no consequence to ownership."""
+def between(
+    cx: Context,
+    at: Location,
+    first: Operand,
+    visit: Callable[[str], object],
+    last: Operand | None = None,
+    step: int = 1,
+) -> None:
+    """A loop over the positions from `first` up to `last`. Without that, it may end anywhere."""
     position = cx.builder.assign(at, cx.builder.temporary(), cx.builder.offset(at, first, 0))
     head, body, after = (cx.builder.new_block() for _ in range(3))
     cx.builder.fall_into(at, head)
-    cx.builder.jump(at, body, after)
+    if last is None:
+        cx.builder.jump(at, body, after)
+    else:
+        branches.compare(cx, at, position, "!=", last, body, after)
     cx.builder.current = body
     cx.scopes.open(block=True)
     visit(position)
     cx.scopes.close(at)
-    cx.builder.assign(at, position, cx.builder.offset(at, position, 1))
+    cx.builder.assign(at, position, cx.builder.offset(at, position, step))
     cx.builder.jump(at, head)
     cx.builder.current = after

@@ -161,6 +161,16 @@ class Class:
             return DESTRUCTOR in (name for model in self._models for name in model.methods)
         return self.destructor is not None or (self.is_hidden and not self.type.is_plain_data)
 
+    @property
+    def is_callable(self) -> bool:
+        return not self.is_hidden and (self.node.cpp.is_closure or bool(self.methods(Kind.METHOD, "operator()")))
+
+    @property
+    def is_closure(self) -> bool:
+        """Whether it is a function object that does nothing with its members but be called."""
+        is_built = any(each.cpp.is_provided for each in self.methods(Kind.CONSTRUCTOR))
+        return self.is_callable and not (self.destructor or is_built)
+
     @cached_property
     def has_virtual_destructor(self) -> bool:
         return any(each.cpp.is_virtual for class_ in self.lineage for each in class_.methods(Kind.DESTRUCTOR))
@@ -179,6 +189,25 @@ class Class:
         written = any(each.cpp.is_provided for each in self.methods(Kind.CONSTRUCTOR))
         return written or self.has_initialisers or any(each.needs_constructing for each in self._inner())
 
+    @cached_property
+    def runs_constructor(self) -> bool:
+        """Whether `T object;` runs any of the program's own code."""
+        written = not self.is_hidden and any(each.cpp.is_provided for each in self.methods(Kind.CONSTRUCTOR))
+        return written or self.has_initialisers or any(each.runs_constructor for each in self._inner())
+
+    @cached_property
+    def manages_itself(self) -> bool:
+        """Whether it, or anything in it, has a destructor, a copy or a move that the program defines."""
+        self.manages_itself = False  # for a class that holds a container of itself
+        held = self.items and self.items.type.innermost
+        inner = [*self._inner(), *([self._class_of(held)] if held and held.shape is Shape.RECORD else [])]
+        return (not self.is_hidden and self._has_special_members) or any(each.manages_itself for each in inner)
+
+    @property
+    def _has_special_members(self) -> bool:
+        special = (each for each in self.type.methods if each.cpp.copies or each.cpp.moves)
+        return bool(self.destructor) or any(each.cpp.is_provided and not each.cpp.is_deleted for each in special)
+
     @property
     def has_initialisers(self) -> bool:
         return any(initialiser_of(part) for part in self.parts)
@@ -188,10 +217,7 @@ class Class:
         """Whether copying its bytes copies it."""
         if self.is_hidden:
             return self._layout is None or (self.items is not None and self.is_inert)
-        special = (each for each in self.type.methods if each.cpp.copies or each.cpp.moves)
-        if self.destructor or any(each.cpp.is_provided and not each.cpp.is_deleted for each in special):
-            return False
-        return all(each.is_plain for each in self._inner())
+        return not self._has_special_members and all(each.is_plain for each in self._inner())
 
     @cached_property
     def is_as_in_c(self) -> bool:

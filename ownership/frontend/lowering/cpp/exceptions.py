@@ -52,6 +52,12 @@ def throw(cx: Context, node: Node) -> None:
     cx.builder.jump(node.at)
 
 
+def guess(cx: Context, at: Location) -> None:
+    """A library function that has no model may throw whatever the handlers around it catch."""
+    for name in dict.fromkeys(handler.type or "" for attempt in cx.cpp.tries for handler in attempt.handlers):
+        cx.builder.emit(Throw(at, (name,), False, unwinding(cx, at), is_guess=True))
+
+
 def _caught_as(cx: Context, type_: SourceType) -> tuple[str, ...]:
     """The names of the types whose handlers catch this one, starting with its own."""
     if type_.shape is Shape.RECORD:

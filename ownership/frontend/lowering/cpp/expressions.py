@@ -8,6 +8,7 @@ from ownership.frontend.lowering import branches, places
 from ownership.frontend.lowering.context import Context
 from ownership.frontend.lowering.cpp import allocation, exceptions, terms
 from ownership.frontend.lowering.cpp import places as cpp_places
+from ownership.ir.models import FAILED_CAST
 from ownership.ir.operations import Operand, Text
 
 
@@ -59,5 +60,7 @@ def value(cx: Context, node: Node) -> Operand | None:
 def _dynamic_cast(cx: Context, node: Node) -> Operand:
     operand = cx.value(node.children[-1])
     if node.type.shape is not Shape.POINTER:
+        if not terms.is_a(cx, terms.later(node.children[-1]), node.type):
+            cx.run_model(node.at, None, FAILED_CAST, [])
         return operand
     return branches.select(cx, node.at, lambda *ways: cx.builder.jump(node.at, *ways), lambda: operand, lambda: 0)

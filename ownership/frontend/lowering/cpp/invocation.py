@@ -149,7 +149,9 @@ def may_carry(cx: Context, term: Term) -> bool:
     type_ = term.type.decayed
     if term.is_class:
         return not terms.class_of(cx, term).is_inert and not type_.is_const
-    return type_.is_data_pointer and not (type_.is_null or type_.is_iterator or type_.target.is_const)
+    if type_.is_iterator:
+        return not type_.target.is_const and may_carry(cx, Term(type_.target))
+    return type_.is_data_pointer and not (type_.is_null or type_.target.is_const)
 
 
 def lose_sight(cx: Context, at: Location, arguments: Sequence[Term], callee: str) -> None:

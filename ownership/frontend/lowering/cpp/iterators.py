@@ -4,12 +4,14 @@ from functools import partial
 
 from ownership.frontend.libclang.kinds import Kind
 from ownership.frontend.libclang.nodes import Node
+from ownership.frontend.libclang.types import SourceType
 from ownership.frontend.lowering import arithmetic, branches, places
 from ownership.frontend.lowering.context import Context
 from ownership.frontend.lowering.cpp import terms
 from ownership.frontend.lowering.cpp.invocation import Written
 from ownership.frontend.lowering.values import Term
-from ownership.ir.operations import COMPARISONS, Operand
+from ownership.ir.models import DESCENDING
+from ownership.ir.operations import COMPARISONS, MIRRORED, Operand
 from ownership.ir.types import Location
 
 
@@ -28,7 +30,7 @@ def call(cx: Context, written: Written) -> Term:
     node, at = written.node, written.node.at
     operands = [_operand(cx, each) for each in (written.object, *written.arguments) if each]
     if written.function.kind is Kind.CONSTRUCTOR:
-        return Term(node.type, value=terms.fetched(cx, at, operands[0]).value if operands else 0)
+        return _converted(cx, at, terms.fetched(cx, at, operands[0]), node.type) if operands else Term(node.type)
     symbol = written.function.name.removeprefix("operator")
     if symbol in ("++", "--", "=", "+=", "-="):
         return _update(cx, at, symbol, operands)
@@ -36,14 +38,36 @@ def call(cx: Context, written: Written) -> Term:
         operands.reverse()
     first, *rest = (terms.read(cx, at, each) for each in operands)
     if symbol in COMPARISONS:
-        test = partial(branches.compare, cx, at, first, symbol, rest[0])
+        comparison = symbol if direction(cx, operands[0].type) > 0 else MIRRORED[symbol]
+        test = partial(branches.compare, cx, at, first, comparison, rest[0])
         return Term(node.type, value=branches.truth(cx, at, test))
     if symbol in ("*", "[]"):
-        return terms.at_address(cx.builder.offset(at, first, rest[0]) if rest else first, node.type)
+        return terms.at_address(moved(cx, at, operands[0].type, first, "+", rest[0]) if rest else first, node.type)
     if not node.type.is_data_pointer:
         return Term(node.type, value=cx.builder.unknown(at))
-    moved = arithmetic.binary(cx, at, symbol, first, rest[0], node.type) if symbol in ("+", "-") else first
-    return Term(node.type, value=moved)
+    if symbol in ("+", "-"):
+        return Term(node.type, value=moved(cx, at, node.type, first, symbol, rest[0]))
+    given = Term(operands[0].type, value=first)
+    return Term(node.type, value=first) if symbol == "->" else _converted(cx, at, given, node.type)
+
+
+def direction(cx: Context, type_: SourceType) -> int:
+    """By how many elements `++` moves an iterator or a pointer: -1 if its model is marked as descending, else 1."""
+    models = cx.symbols.library.classes.get(type_.declaration.cpp.qualified_name, ()) if type_.is_iterator else ()
+    return -1 if any(DESCENDING in model.methods for model in models) else 1
+
+
+def moved(cx: Context, at: Location, type_: SourceType, position: Operand, symbol: str, amount: Operand) -> Operand:
+    """`position + amount` or `position - amount`, in the direction of its type."""
+    if direction(cx, type_) < 0:
+        symbol = "-" if symbol == "+" else "+"
+    return arithmetic.binary(cx, at, symbol, position, amount, type_)
+
+
+def _converted(cx: Context, at: Location, given: Term, type_: SourceType) -> Term:
+    """The iterator at the same gap between elements. One that descends points to the element before that gap."""
+    change = (direction(cx, type_) - direction(cx, given.type)) // 2
+    return Term(type_, value=cx.builder.offset(at, given.value, change) if change else given.value)
 
 
 def _operand(cx: Context, node: Node) -> Term:
@@ -58,9 +82,7 @@ def _update(cx: Context, at: Location, symbol: str, operands: list[Term]) -> Ter
     target, postfix = operands[0], symbol in ("++", "--") and len(operands) > 1
     amount: Operand = 1 if symbol in ("++", "--") else terms.read(cx, at, operands[1])
     old = terms.fetched(cx, at, target) if postfix else target
-    new = (
-        amount if symbol == "=" else arithmetic.binary(cx, at, symbol[0], terms.read(cx, at, old), amount, target.type)
-    )
+    new = amount if symbol == "=" else moved(cx, at, target.type, terms.read(cx, at, old), symbol[0], amount)
     if target.place is None:
         return old if postfix else Term(target.type, value=new)
     places.write(cx, at, target.place, new)

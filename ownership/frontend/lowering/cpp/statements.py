@@ -5,7 +5,7 @@ from ownership.frontend.libclang.nodes import Node
 from ownership.frontend.libclang.types import Shape
 from ownership.frontend.lowering import control, places
 from ownership.frontend.lowering.context import Context
-from ownership.frontend.lowering.cpp import invocation, objects, overloads, terms
+from ownership.frontend.lowering.cpp import invocation, iterators, objects, overloads, terms
 from ownership.frontend.lowering.cpp import places as cpp_places
 from ownership.frontend.lowering.values import Memory, Register, Term
 from ownership.ir.operations import Local, Operand
@@ -113,7 +113,9 @@ def range_for(cx: Context, node: Node) -> None:
 def _advance(cx: Context, at: Location, iterator: Term) -> None:
     cx.scopes.open(block=False)
     if not iterator.is_class and iterator.place:
-        places.write(cx, at, iterator.place, cx.builder.offset(at, terms.read(cx, at, iterator), 1))
+        places.write(
+            cx, at, iterator.place, iterators.moved(cx, at, iterator.type, terms.read(cx, at, iterator), "+", 1)
+        )
     elif step := overloads.method(cx, terms.class_of(cx, iterator), "operator++", []):
         invocation.invoke(cx, at, step, iterator, [], used=False)
     cx.scopes.close(at)

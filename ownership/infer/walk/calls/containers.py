@@ -1,10 +1,12 @@
 """What a call does to the elements of the containers that it is given."""
 
+from msgspec.structs import replace
+
 from ownership.infer.structure.shapes import ARRAY, Slot
 from ownership.infer.walk.calls.application import Application
-from ownership.infer.walk.memory import elements, lifetime, loads
+from ownership.infer.walk.memory import elements, lifetime, loads, removal
 from ownership.infer.walk.state import State
-from ownership.infer.walk.values import Ref, Value, Verb
+from ownership.infer.walk.values import Index, Ref, Value, Verb
 from ownership.spec.vocabulary import Action, Elements, Owns, Path
 
 
@@ -25,16 +27,18 @@ def change_elements(state: State, application: Application, changes: list[Elemen
             event = application.event(Verb.RELEASE, subject)
             untrack_slot(state, container, slot)
             elements.take(state, container.symbol, slot, application.amount(state, effect.by), event, True, container)
+            if (mark := state.marks.get((container.symbol, slot))) and _is_subrange(state, application, container):
+                state.marks[container.symbol, slot] = replace(mark, unproven=True)
         elif effect.action in (Action.REMOVE, Action.STEAL):
-            elements.remove(state, container, slot, by_destroyer, application.event(Verb.REMOVE, subject))
+            removal.remove(state, container, slot, by_destroyer, application.event(Verb.REMOVE, subject))
         elif effect.action is Action.DISPLACE:
-            elements.displace(state, container, slot, by_destroyer, application.event(Verb.REMOVE, subject))
+            removal.displace(state, container, slot, by_destroyer, application.event(Verb.REMOVE, subject))
         elif effect.action is Action.EMPTY and not state.holds_nothing(container.symbol, slot):
             untrack_slot(state, container, slot)
             elements.note_empty(state, container.symbol, slot, application.event(Verb.REMOVE, subject))
         elif effect.action in (Action.CLEAR, Action.ABANDON):
             untrack_slot(state, container, slot)
-            elements.clear(state, container, slot, by_destroyer, application.event(Verb.FREE_HOLDER, subject))
+            removal.clear(state, container, slot, by_destroyer, application.event(Verb.FREE_HOLDER, subject))
     # A callee like `g_list_free` takes a container whose elements must not own, which is to drop them all.
     for clause in application.signature.where:
         if isinstance(clause, Owns) and not clause.owns and application.drops(clause.variable):
@@ -42,10 +46,17 @@ def change_elements(state: State, application: Application, changes: list[Elemen
                 event = application.event(Verb.FREE_HOLDER, container.symbol.label)
                 slot = instance.slot(clause.variable)
                 if state.account(container.symbol).was_retained:
-                    elements.remove(state, container, slot, False, event)  # it is one node, split off from the rest
+                    removal.remove(state, container, slot, False, event)  # it is one node, split off from the rest
                 else:
                     untrack_slot(state, container, slot)
-                    elements.clear(state, container, slot, False, event)
+                    removal.clear(state, container, slot, False, event)
+
+
+def _is_subrange(state: State, application: Application, array: Ref) -> bool:
+    """Whether a callee seems to be given only a part of an array, as in `f(a + 1, n)` or `f(a, n - 1)`."""
+    counts = (value.symbol for value in application.invocation.arguments if isinstance(value, Ref))
+    is_late = bool(array.steps) and type(step := array.steps[-1]) is Index and step.value != 0
+    return not state.frame.is_specified(array.symbol) and (is_late or not state.frame.reductions.isdisjoint(counts))
 
 
 def untrack_slot(state: State, container: Ref, slot: Slot) -> None:
@@ -67,4 +78,4 @@ def hand_over(state: State, application: Application, container: Ref, position: 
         for slot in slots if kind != ARRAY or not application.inferred else ():
             untrack_slot(state, container, slot.find())
             event = application.event(Verb.RELEASE, container.symbol.label)
-            elements.hand_over(state, container.symbol, slot.find(), event)
+            removal.hand_over(state, container.symbol, slot.find(), event)

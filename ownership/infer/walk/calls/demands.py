@@ -12,7 +12,7 @@ from ownership.infer.walk.calls import containers, releasing
 from ownership.infer.walk.calls.application import Application, CallResult, Invocation
 from ownership.infer.walk.calls.effects import admits
 from ownership.infer.walk.ledger import HEAVY, Priority, Reason, Rule
-from ownership.infer.walk.memory import elements, lifetime
+from ownership.infer.walk.memory import elements, lifetime, removal
 from ownership.infer.walk.state import State
 from ownership.infer.walk.values import Event, Origin, Ref, Symbol, Value, Verb
 from ownership.ir.operations import FunctionAddress, Operand
@@ -58,7 +58,7 @@ def require(state: State, application: Application, invoke: Invoke) -> None:
                 if owns and slot.modelled and not application.changes(clause.variable, Action.DRAIN):
                     for container in application.container_arguments(state, clause.variable):
                         event = application.event(Verb.RELEASE, container.symbol.label)
-                        elements.hand_over(state, container.symbol, slot, event)
+                        removal.hand_over(state, container.symbol, slot, event)
                 _equate(state, application, slot, frame.owns(slot), ONE if owns else ZERO)
             case SameOwnership(other=other):
                 _equate(state, application, slot, frame.owns(slot), frame.owns(instance.slot(other)))

@@ -7,7 +7,7 @@ from ownership.infer.walk.calls import conditional, containers, releasing, resul
 from ownership.infer.walk.calls.application import Application
 from ownership.infer.walk.calls.order import address_of, in_order
 from ownership.infer.walk.conditions import assume
-from ownership.infer.walk.memory import aliasing, copies, elements, intrusive_lists, stores
+from ownership.infer.walk.memory import aliasing, copies, elements, intrusive_lists, removal, stores
 from ownership.infer.walk.state import State
 from ownership.infer.walk.values import Origin, Ref, Value, Verb
 from ownership.ir.types import TypeKind
@@ -153,7 +153,7 @@ def _give(state: State, application: Application, effect: Give, value: Value) ->
     place = state.account(symbol).element_of if symbol else None
     if symbol and place and isinstance(effect.share, str) and application.instance.slot(effect.share) is place[1]:
         event = replace(event, verb=Verb.REMOVE, subject=place[0].label, slot=place[1])
-        elements.detach(state, symbol, event)
+        removal.detach(state, symbol, event)
         elements.note_removed(state, *place, event)
     state.add_balance(value, application.amount(state, effect.share), event)
 

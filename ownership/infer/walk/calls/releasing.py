@@ -5,7 +5,7 @@ from msgspec.structs import replace
 from ownership.infer.walk.calls.application import Invocation
 from ownership.infer.walk.frame import Frame
 from ownership.infer.walk.ledger import Priority, Reason, Rule
-from ownership.infer.walk.memory import elements, intrusive_lists, lifetime, refcounts, stores
+from ownership.infer.walk.memory import intrusive_lists, lifetime, refcounts, removal, stores
 from ownership.infer.walk.observations import ReleaseKind
 from ownership.infer.walk.state import State, releases_in
 from ownership.infer.walk.values import Event, Origin, Ref, Symbol, Value, Verb
@@ -85,7 +85,7 @@ def _free_elements(state: State, array: Ref, event: Event) -> None:
         container = Ref(array.symbol, array.steps[:-1])
         lifetime.untrack_elements(state, container)
         event = replace(event, verb=Verb.FREE_HOLDER, subject=array.label)
-        elements.clear(state, container, state.frame.slot_at(array), False, event)
+        removal.clear(state, container, state.frame.slot_at(array), False, event)
 
 
 def _site(frame: Frame, symbol: Symbol, event: Event) -> Location | None:

@@ -15,7 +15,7 @@ from ownership.infer.walk.calls.application import Application, Invocation, is_p
 from ownership.infer.walk.calls.order import address_of, in_order
 from ownership.infer.walk.conditions import assume
 from ownership.infer.walk.ledger import Priority, Reason, Rule
-from ownership.infer.walk.memory import elements, keepers, refcounts, stores
+from ownership.infer.walk.memory import elements, keepers, refcounts, removal, stores
 from ownership.infer.walk.state import Account, State
 from ownership.infer.walk.values import Event, Origin, Ref, Sharing, Symbol, Value, Verb
 from ownership.ir.operations import Text
@@ -86,7 +86,7 @@ def _new_result(state: State, application: Application, new: New) -> Value:
 def _take_out(state: State, application: Application, container: Ref, variable: str) -> Ref | None:
     """Remove an element that the callee hands over. Return it if it is released already: `free(peek(q)); pop(q);`."""
     slot, event = application.instance.slot(variable), application.event(Verb.REMOVE, container.symbol.label)
-    spent = elements.remove_spent(state, container, slot, event)
+    spent = removal.remove_spent(state, container, slot, event)
     if spent is None:
         elements.note_removed(state, container.symbol, slot, event)
     return spent
@@ -103,12 +103,13 @@ def _drop(state: State, application: Application, container: Ref, variable: str)
     was_searched = (container.symbol, slot) in state.frame.seen.elements.looked_up
     key_seems_new = was_searched or (is_constant and not state.frame.loops)
     may_be_absent = key_seems_new and _inserts(application, [variable])
-    (elements.displace if may_be_absent else elements.remove)(state, container, slot, False, event)
+    (removal.displace if may_be_absent else removal.remove)(state, container, slot, False, event)
 
 
 def _note_container(state: State, element: Symbol, container: Ref, slot: Slot, peeked: bool) -> None:
     """Record that a callee returned an element: `peeked` if it is still in the container, and else popped."""
     element.slot, element.family = slot, state.frame.knowledge.allocations.family_in(slot)
+    state.frame.note_access(slot)
     if peeked:
         state.frame.seen.elements.looked_up.add((container.symbol, slot))
         state.update(element, element_of=(container.symbol, slot))

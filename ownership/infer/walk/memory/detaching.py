@@ -7,7 +7,7 @@ caller first takes `n` off its list. Freeing a node that way is then no evidence
 
 from ownership.infer.structure.shapes import Slot
 from ownership.infer.walk.frame import Frame
-from ownership.infer.walk.memory import elements
+from ownership.infer.walk.memory import elements, removal
 from ownership.infer.walk.observations import ReleaseKind
 from ownership.infer.walk.state import State, releases_in
 from ownership.infer.walk.values import Event, Origin, Ref, Symbol, Verb
@@ -97,7 +97,7 @@ def _unlink_from(state: State, cell: Ref, event: Event) -> None:
     """Replace the node in a head or a link by its successor, which is not known."""
     node = state.object_of(state.cells[cell])
     if node and (holder := state.account(node).element_of) and holder[0] is cell.symbol:
-        elements.detach(state, node, event)
+        removal.detach(state, node, event)
         elements.note_removed(state, *holder, event, cell)
     else:
         _refill(state, cell, event.at)

@@ -2,7 +2,7 @@
 
 from msgspec.structs import replace
 
-from ownership.infer.walk.memory import elements
+from ownership.infer.walk.memory import elements, removal
 from ownership.infer.walk.state import State
 from ownership.infer.walk.values import Event, Ref
 from ownership.ir.types import Field
@@ -22,5 +22,5 @@ def drop_elements(state: State, whole: Ref, record: str, event: Event) -> set[tu
         if slots and all(elements.is_empty(state, whole.symbol, slot) for slot in slots):
             emptied |= {(*fields, *link) for link in container.links}
         for slot in slots:
-            elements.clear(state, address, slot, by_destroyer=False, event=replace(event, subject=address.label))
+            removal.clear(state, address, slot, by_destroyer=False, event=replace(event, subject=address.label))
     return emptied

@@ -13,8 +13,6 @@ it is program-wide: a field, a global, or their elements. `frame.scheme.names` h
 the function's signature, and `state.deferred` the checks on them that are left to callers.
 """
 
-from collections.abc import Container
-
 from msgspec.structs import replace
 
 from ownership.infer.structure.shapes import Slot
@@ -24,10 +22,7 @@ from ownership.infer.walk.memory import keepers
 from ownership.infer.walk.state import ElementMark, State
 from ownership.infer.walk.values import Event, Origin, Ref, Symbol, Verb
 from ownership.ir.types import ITEMS, Field
-from ownership.ir.units import Duty
-from ownership.program.hierarchy import class_of
 from ownership.solver.linear import ONE, ZERO, Linear
-from ownership.spec.vocabulary import Action
 
 
 def fill(state: State, container: Symbol, slot: Slot, tracked: bool = False) -> None:
@@ -55,7 +50,7 @@ def _check_cleared(state: State, container: Symbol, slot: Slot, mark: ElementMar
     deferred = {check for check in state.deferred if check[1].symbol is container and check[2] is slot}
     if deferred:
         state.deferred -= deferred
-        _require_released(state, container, state.frame.owns(slot), mark, mark.event)
+        require_released(state, container, state.frame.owns(slot), mark, mark.event)
 
 
 def copy_all(state: State, source: Ref, target: Ref, event: Event) -> None:
@@ -130,7 +125,7 @@ def take(
     if earlier and is_again and earlier.modelled and earlier.partial and frame.loops and not every:
         before = before if earlier.loop in frame.loops else earlier  # checked if this loop ends by taking all
     elif earlier and is_again:
-        amount = _take_again(state, container, slot, earlier, amount, reason, every)
+        amount = take_again(state, container, slot, earlier, amount, reason, every)
     is_marked_here = earlier and not earlier.partial and earlier.event.at == event.at  # by this very statement, in full
     if every or not is_marked_here:
         state.marks[container, slot] = _mark_of_taking(frame, slot, amount, event, every, place, earlier, before)
@@ -141,7 +136,7 @@ def _require_owned(state: State, container: Symbol, slot: Slot, owns: Linear, am
     ledger = state.frame.ledger
     if amount == ONE:
         ledger.require(owns.minus(ONE), Priority.SPEC, reason, HEAVY)
-    elif not _can_defer(state, container, slot, amount):
+    elif not can_defer(state, container, slot, amount):
         left = ledger.variable((reason.event.at, slot, amount))  # it turns the inequality into an equation
         ledger.require(owns.minus(amount).minus(left), Priority.SIGNATURE, reason)
 
@@ -171,7 +166,7 @@ def _mark_of_taking(
     )
 
 
-def _take_again(
+def take_again(
     state: State, container: Symbol, slot: Slot, earlier: ElementMark, amount: Linear, reason: Reason, every: bool
 ) -> Linear:
     """Require that elements have `amount` left after an `earlier` taking. Return the total that has been taken."""
@@ -179,6 +174,7 @@ def _take_again(
     # An array in a record has a length somewhere, which the first release may have set to zero.
     length_is_known = earlier.modelled or frame.is_specified(container)
     uncertain = (earlier.partial and not (every and length_is_known)) or (bool(slot.name) and not length_is_known)
+    uncertain |= earlier.unproven
     reason = replace(reason, history=(earlier.event,), assumed=uncertain)
     # Two whole releases give a constraint that cannot hold, and so a double free.
     if amount == earlier.taken == ONE:
@@ -236,200 +232,12 @@ def note_null(state: State, container: Symbol, slot: Slot, event: Event) -> None
     note_processed(state, slot)
 
 
-def marks_of_iteration(state: State, processed: set[Slot]) -> dict[tuple[Symbol, Slot], ElementMark]:
-    """The marks that one iteration of a loop has left on the `processed` slots, counting null elements as gone."""
-    marks = {key: mark for key, mark in state.marks.items() if key[1] in processed}
-    unmarked = processed - {slot for _, slot in marks}
-    nulls = state.frame.seen.elements.found_null
-    return marks | {
-        key: ElementMark(ZERO, nulls[key], gone=True, partial=True)
-        for key in nulls
-        if key[1] in unmarked and (key[0] in state.accounts or key[0].path)  # it is live, or callers can name it
-    }
-
-
-def join_iterations(state: State, one: ElementMark | None, other: ElementMark, key: tuple[Symbol, Slot]) -> ElementMark:
-    """Join the marks of two iterations, which must take as much: one may delete what the other moves."""
-    if one is None or one.gone or other.gone or one.taken == other.taken or not other.modelled:
-        return other
-    reason = Reason(Rule.ELEMENTS_OWNED, replace(other.event, slot=key[1]), key[0])
-    state.frame.ledger.require(one.taken.minus(other.taken), Priority.SIGNATURE, reason)
-    return one if one.taken == ONE else other
-
-
 def note_processed(state: State, slot: Slot) -> None:
     """Record that the current iteration of each enclosing loop has dealt with an element of `slot`."""
     state.processed |= {(loop, slot) for loop in state.frame.loops}
 
 
-def remove(
-    state: State, container: Ref, slot: Slot, by_destroyer: bool, event: Event, excluded: Container[Symbol | None] = ()
-) -> None:
-    """Drop one element from a container, through the container's destroyer if `by_destroyer`.
-
-    It is taken to be a peeked element, other than the `excluded`: preferably one whose balance has changed, then one
-    that a register holds, then the latest. If there is none, the elements must own nothing.
-    """
-    frame = state.frame
-    amount = frame.owns(slot).minus(frame.destroys(slot)) if by_destroyer else frame.owns(slot)
-    event = replace(event, verb=Verb.REMOVE, slot=slot)
-    mark = state.marks.get((container.symbol, slot))
-    if candidates := [symbol for symbol in peeked(state, slot) if symbol not in excluded]:
-        named = {value.symbol for value in state.registers.values() if isinstance(value, Ref)}
-        symbol = max(reversed(candidates), key=lambda other: (state.account(other).balance != ZERO, other in named))
-        gained = amount.minus(frame.owns(slot)).plus(share_left(state, container.symbol, slot))
-        state.add_balance(Ref(symbol), gained, event)
-        detach(state, symbol, event)
-    elif mark and mark.modelled and mark.partial and not mark.gone:  # it was looked at, and forgotten since
-        del state.marks[container.symbol, slot]
-        _require_released(state, container.symbol, amount, replace(mark, partial=False), event)
-    elif not (mark or frame.loops) and frame.is_callers_position(container) and slot in frame.scheme.names:
-        state.deferred |= {(Action.STEAL, container, slot)}  # a caller chose the element, as in `v.erase(position)`
-    else:
-        of_another = mark and mark.gone and mark.partial  # the mark is of an element that was removed earlier
-        _require_released(state, container.symbol, amount, None if of_another else mark, event)
-    note_removed(state, container.symbol, slot, event, container)
-
-
-def remove_spent(state: State, container: Ref, slot: Slot, event: Event) -> Ref | None:
-    """Remove and return an element that was looked at and released, as in `free(peek(q)); pop(q);`."""
-    spent = (element for element in peeked(state, slot) if state.account(element).balance == ZERO.minus(ONE))
-    if (symbol := next(spent, None)) is None:
-        mark = state.marks.get((container.symbol, slot))
-        # One element was released outside any loop, and is still there for this removal to hand out again.
-        if mark and mark.partial and mark.taken == ONE and not (mark.gone or mark.by_loop):
-            hand_over(state, container.symbol, slot, replace(event, verb=Verb.RELEASE))
-        return None
-    remove(state, container, slot, False, event, excluded=set(peeked(state, slot)) - {symbol})
-    return Ref(symbol)
-
-
-def peeked(state: State, slot: Slot) -> list[Symbol]:
-    """The elements that have been looked at, and are still in their containers."""
-    accounts = state.accounts.items()
-    inside = (symbol for symbol, account in accounts if account.element_of and account.element_of[1] is slot)
-    return [symbol for symbol in inside if not state.is_absent(symbol)]
-
-
-def drop_some(state: State, container: Symbol, slot: Slot, event: Event, sure: bool) -> None:
-    """Drop a range of elements. If a loop has just released some, it is taken to be that range.
-
-    Unless it is `sure` that any are dropped, the constraint is only a guess.
-    """
-    event, owns = replace(event, slot=slot), state.frame.owns(slot)
-    state.frame.seen.elements.removed_from.add(slot)
-    mark = state.marks.get((container, slot))
-    # Releases of scattered elements do not cover a range. A loop over all or part of the container does.
-    if mark and not mark.gone and mark.partial and not mark.subrange and (sure or mark.by_loop):
-        _require_released(state, container, owns, None, event)
-        del state.marks[container, slot]
-    elif mark and not mark.gone:
-        _require_released(state, container, owns, replace(state.marks.pop((container, slot)), partial=False), event)
-    elif sure:
-        _require_released(state, container, owns, None, event)
-    else:
-        state.frame.ledger.require(owns, Priority.UNKNOWN, Reason(Rule.LENGTH_KEPT, event))
-
-
-def detach(state: State, element: Symbol, event: Event) -> None:
-    """Record that an element which was looked at is no longer in its container."""
-    state.update(element, element_of=None, last_drop=event)
-    for cell in [cell for cell, value in state.cells.items() if value == Ref(element) and state.frame.is_element(cell)]:
-        del state.cells[cell]
-
-
-def displace(state: State, container: Ref, slot: Slot, by_destroyer: bool, event: Event) -> None:
-    """Drop the element that has the key being added to a map, if there is one, which is often not known."""
-    frame, symbol = state.frame, container.symbol
-    accounts = state.accounts.items()
-    looked_up = [element for element, account in accounts if account.element_of and account.element_of[0] is symbol]
-    taken = (element for element in looked_up if state.account(element).balance != ZERO)
-    # An element that was looked up and released is the one that goes. A lookup that gave null shows a new key.
-    if any(not state.is_absent(element) and element.slot is slot for element in taken):
-        remove(state, container, slot, by_destroyer, event)
-    elif state.holds_nothing(symbol, slot) or any(map(state.is_absent, looked_up)):
-        pass
-    elif symbol.path and slot in frame.scheme.names:
-        state.deferred |= {(Action.DISPLACE, container, slot)}
-    else:
-        amount = frame.owns(slot).minus(frame.destroys(slot)) if by_destroyer else frame.owns(slot)
-        frame.ledger.require(amount, Priority.UNKNOWN, Reason(Rule.KEY_IS_NEW, replace(event, slot=slot)))
-
-
-def clear(state: State, container: Ref, slot: Slot, by_destroyer: bool, event: Event) -> None:
-    """Drop every element that is not in a tracked cell, through the container's destroyer if `by_destroyer`.
-
-    A container that was never filled, or is already empty, needs no check. One that came from a caller is left for
-    callers to check, where the signature can say so.
-    """
-    frame, symbol = state.frame, container.symbol
-    event = replace(event, slot=slot)
-    unused = state.holds_nothing(symbol, slot)
-    mark = None if unused else _pop_mark(state, symbol, slot)
-    if nesting := container.nesting if container.container else 0:
-        _clear_inner(state, symbol, slot, mark, nesting, event)
-        return
-    if unused or (mark and mark.gone and not mark.partial):
-        pass
-    elif not mark and _is_emptied_by_users(frame, symbol, slot):
-        state.deferred |= {(Action.CLEAR, container, slot)}
-    elif _can_defer(state, symbol, slot, mark.taken if mark else ZERO) and not (mark and mark.partial):
-        action = Action.ABANDON if slot.has_destroyer and not by_destroyer else Action.CLEAR
-        state.deferred |= {(action, container, slot)}
-    else:
-        amount = frame.owns(slot).minus(frame.destroys(slot)) if by_destroyer else frame.owns(slot)
-        _require_released(state, symbol, amount, mark, event)
-        if by_destroyer and not mark:  # a destroyer that releases is as sure as any other release
-            spare, reason = frame.ledger.variable((event, slot)), Reason(Rule.ELEMENTS_RELEASED, event, symbol)
-            frame.ledger.require(amount.minus(spare), Priority.SPEC, reason, HEAVY)
-    account = state.account(symbol)
-    state.update(symbol, filled=account.filled - {slot})
-    if not account.blank:
-        state.marks[symbol, slot] = ElementMark(mark.taken if mark and not mark.partial else ZERO, event, gone=True)
-
-
-def _clear_inner(
-    state: State, container: Symbol, slot: Slot, mark: ElementMark | None, nesting: int, event: Event
-) -> None:
-    """Clear one of many inner containers, as in `v[i].clear()`. The others stay as they are."""
-    # The mark covers this inner container if loops have run over all the indices within it.
-    covers = mark is not None and (not mark.partial or mark.open_indices <= nesting)
-    if not (state.holds_nothing(container, slot) or (mark and covers and mark.gone)):
-        _require_released(state, container, state.frame.owns(slot), mark and replace(mark, partial=not covers), event)
-    state.frame.seen.elements.removed_from.add(slot)
-    if mark is None or mark.partial:
-        mark = ElementMark(ZERO, event, gone=True, partial=True, open_indices=nesting, modelled=True)
-    state.marks[container, slot] = mark
-    note_processed(state, slot)
-
-
-def hand_over(state: State, container: Symbol, slot: Slot, event: Event) -> None:
-    """Require that no element has been released, as a container goes to a callee that will release them all."""
-    if (mark := state.marks.get((container, slot))) and not mark.gone:
-        # An element may have left a plain array by way of its length, unless the array was just made.
-        unsure = mark.partial and not state.frame.is_specified(container) and container.origin is not Origin.ALLOCATED
-        reason = Reason(Rule.ELEMENTS_OWNED, replace(event, slot=slot), container, (mark.event,), assumed=unsure)
-        state.frame.ledger.require(ZERO.minus(mark.taken), Priority.UNKNOWN if unsure else Priority.FLOW, reason)
-        del state.marks[container, slot]
-
-
-def _pop_mark(state: State, container: Symbol, slot: Slot) -> ElementMark | None:
-    """Remove and return a container's mark. One made through a cursor or an alias is found by its slot alone."""
-    if (container, slot) in state.marks:
-        return state.marks.pop((container, slot))
-    for (other, marked), mark in reversed(state.marks.items()):
-        if marked is not slot or mark.event.verb is Verb.FREE_HOLDER:
-            continue
-        # The mark is plainly another container's if that is a modelled one which was neither loaded nor merged, or if
-        # both were allocated here and the function still holds the other.
-        is_named = mark.modelled and other.address is None and Origin.MERGED not in (other.origin, container.origin)
-        both_new = Origin.ALLOCATED is other.origin is container.origin and other in state.accounts
-        if not (is_named or (both_new and state.account(other).balance != ZERO)):
-            return state.marks.pop((other, slot))
-    return None
-
-
-def _require_released(state: State, container: Symbol, amount: Linear, mark: ElementMark | None, event: Event) -> None:
+def require_released(state: State, container: Symbol, amount: Linear, mark: ElementMark | None, event: Event) -> None:
     """Require that elements which are dropped own nothing: `amount`, less what `mark` says was taken.
 
     A partial mark excuses nothing in a modelled container, if elements were removed or a loop skipped some. In other
@@ -443,22 +251,13 @@ def _require_released(state: State, container: Symbol, amount: Linear, mark: Ele
     if mark and mark.partial and mark.modelled and (mark.gone or (mark.by_loop and mark.taken == ONE)):
         state.frame.ledger.require(amount, Priority.FLOW, reason)
     elif mark and mark.partial and (mark.gone or mark.taken == ONE):
-        state.frame.ledger.require(amount, Priority.UNKNOWN, replace(reason, assumed=True))
+        state.frame.ledger.require(amount, Priority.UNKNOWN, replace(reason, assumed=not mark.subrange))
     else:
         priority = Priority.UNKNOWN if keepers.may_last_until_exit(state.frame, event.slot) else Priority.FLOW
         state.frame.ledger.require(amount.minus(mark.taken) if mark else amount, priority, reason)
 
 
-def note_optional(frame: Frame) -> None:
-    """Note the containers whose elements the function releases only if a flag beside them says so."""
-    for _, reason in frame.ledger.entries:
-        slot = reason.event.slot
-        is_flagged = reason.rule is Rule.ELEMENTS_RELEASED and reason.flag_tests
-        if is_flagged and slot and slot.name and slot.modelled and slot in frame.seen.releases.slots:
-            frame.knowledge.traits.optional.add(slot)
-
-
-def _can_defer(state: State, container: Symbol, slot: Slot, taken: Linear = ZERO) -> bool:
+def can_defer(state: State, container: Symbol, slot: Slot, taken: Linear = ZERO) -> bool:
     """Whether the signature can leave a check to callers, who know more of the container than its type.
 
     The container must be an input whose slot is a type variable, to which the function has added nothing, and the
@@ -470,48 +269,3 @@ def _can_defer(state: State, container: Symbol, slot: Slot, taken: Linear = ZERO
         and slot not in state.account(container).filled
         and state.frame.share_of(taken) is not None
     )
-
-
-def _is_emptied_by_users(frame: Frame, array: Symbol, slot: Slot) -> bool:
-    """Whether a destructor frees its own array, whose elements only code outside its class ever releases.
-
-    So does `~Vector() { free(items); }`. Whoever destroys the vector is then checked for the elements.
-    """
-    member, releases = array.address, frame.knowledge.releases
-    if not (member and array.path and len(member.steps) == 1 and frame.is_this(member.symbol, Duty.DESTROY)):
-        return False
-    is_called = frame.knowledge.structure.graph.called[frame.function.name] > 1  # one caller is its class's deleter
-    return is_called and slot in releases.first and class_of(frame.function) not in releases.classes[slot]
-
-
-def _starts_late(indices: list[int]) -> bool:
-    """Whether a loop's first two constant indices show that it counts up from above zero."""
-    return len(indices) > 1 and 0 < indices[0] < indices[1]
-
-
-def finish_loop(
-    state: State, head: int, marks: dict[tuple[Symbol, Slot], ElementMark], processed: set[Slot], short: bool
-) -> None:
-    """Complete the `marks` of a loop that has ended, for the slots that it processed in every iteration.
-
-    That holds even with no iterations, since the container was then empty. A loop that stops `short` may leave some.
-    """
-    for (container, slot), mark in marks.items():
-        # A mark on a container that the state has forgotten yields to one on a live container of the same slot.
-        stale = (
-            mark.modelled
-            and container not in state.accounts
-            and any(marked is slot and other in state.accounts for other, marked in marks)
-        )
-        if slot in processed and not stale and not state.is_absent(container):
-            present = state.marks.get((container, slot))
-            if present is None or present.partial:
-                late = _starts_late(state.frame.seen.elements.indices.get((head, slot), []))
-                partial, subrange = short or late or mark.open_indices > 1, short or late
-                state.marks[container, slot] = replace(
-                    mark, partial=partial, open_indices=max(mark.open_indices - 1, 1), subrange=subrange, by_loop=True
-                )
-                if mark.before_loop and not partial:
-                    reason = Reason(Rule.ELEMENTS_OWNED, replace(mark.event, slot=slot), container)
-                    _take_again(state, container, slot, mark.before_loop, mark.taken, reason, every=True)
-            note_processed(state, slot)

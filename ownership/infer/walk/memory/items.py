@@ -13,7 +13,7 @@ from msgspec.structs import replace
 from ownership.infer.structure.shapes import Slot
 from ownership.infer.walk import conditions
 from ownership.infer.walk.ledger import Priority, Reason, Rule
-from ownership.infer.walk.memory import elements, lifetime, loads, stores
+from ownership.infer.walk.memory import elements, lifetime, loads, removal, stores
 from ownership.infer.walk.state import BLANK, State, releases_in
 from ownership.infer.walk.values import Event, Index, Origin, Ref, Value, Verb
 from ownership.ir.operations import Change, Items
@@ -122,13 +122,13 @@ class _Container:
             spent = state.marks.get((source._symbol, theirs))
             # Elements that were all released already are moved with their mark, and own nothing in their new place.
             if moving and spent and not spent.partial and (spent.by_loop or spent.taken == ONE):
-                elements.clear(state, source._items, theirs, False, source._event(Verb.EMPTY))
+                removal.clear(state, source._items, theirs, False, source._event(Verb.EMPTY))
                 elements.fill(state, self._symbol, mine)
                 state.marks[self._symbol, mine] = replace(spent, taken=self._frame.owns(mine), by_loop=True)
                 continue
             elements.take(state, source._symbol, theirs, self._frame.owns(mine), event, every=True, place=source._items)
             if moving:
-                elements.clear(state, source._items, theirs, False, source._event(Verb.EMPTY))
+                removal.clear(state, source._items, theirs, False, source._event(Verb.EMPTY))
             elements.fill(state, self._symbol, mine)
             knowledge.allocations.families.add(mine, *knowledge.allocations.families[theirs])
             if allocated := knowledge.allocations.sites.get(theirs):
@@ -169,7 +169,7 @@ class _Container:
             if leaf.repeated or cell in state.cells:
                 continue
             # An element that was just looked up and taken is the one meant, though its key was spelled otherwise.
-            peeked = elements.peeked(state, self._frame.slot_at(cell))
+            peeked = removal.peeked(state, self._frame.slot_at(cell))
             if taken := [element for element in peeked if state.account(element).balance != ZERO]:
                 state.cells = {
                     other: value
@@ -189,9 +189,10 @@ class _Container:
         for leaf in self._leaves:
             cell = position.leaf(leaf)
             slot = self._frame.slot_at(cell)
+            self._frame.note_access(slot)
             if leaf.repeated:
                 lifetime.untrack_elements(state, cell)
-                elements.clear(state, cell, slot, False, event)
+                removal.clear(state, cell, slot, False, event)
             elif cell in state.cells:
                 stores.drop(state, cell, elements.share_left(state, self._symbol, slot), replace(event, slot=slot))
                 elements.note_removed(state, self._symbol, slot, event, cell)
@@ -199,7 +200,7 @@ class _Container:
                 # The element is taken to be one that was looked at, but `pop_back()` does not remove `front()`.
                 cells = state.cells.items()
                 elsewhere = [state.object_of(value) for other, value in cells if self._are_opposite_ends(other, cell)]
-                elements.remove(state, cell, slot, False, event, excluded=elsewhere)
+                removal.remove(state, cell, slot, False, event, excluded=elsewhere)
         for cell in state.cells_in(position):  # what the element's destructor has just released
             if (symbol := state.object_of(state.cells[cell])) and releases_in(state.account(symbol).history):
                 stores.drop(state, cell, self._frame.share_at(cell, symbol.pointer), event)
@@ -253,9 +254,9 @@ class _Container:
         lifetime.untrack_elements(self._state, self._items)
         for slot in self._slots():
             if not self._is_empty(slot):
-                elements.drop_some(self._state, self._symbol, slot, self._event(Verb.EMPTY), sure)
+                removal.drop_some(self._state, self._symbol, slot, self._event(Verb.EMPTY), sure)
 
     def clear(self) -> None:
         lifetime.untrack_elements(self._state, self._items)
         for slot in self._slots():
-            elements.clear(self._state, self._items, slot, False, self._event(Verb.EMPTY))
+            removal.clear(self._state, self._items, slot, False, self._event(Verb.EMPTY))

@@ -13,7 +13,7 @@ from msgspec.structs import replace
 
 from ownership.infer.structure.shapes import ARRAY
 from ownership.infer.walk.ledger import HEAVY, Priority, Reason, Rule
-from ownership.infer.walk.memory import drafted, elements, lengths, linked_lists, loads, stores, tags
+from ownership.infer.walk.memory import drafted, elements, lengths, linked_lists, loads, removal, stores, tags
 from ownership.infer.walk.observations import ReleaseKind
 from ownership.infer.walk.state import BLANK, UNTOUCHED, State, releases_in
 from ownership.infer.walk.values import Event, Origin, Ref, Symbol, Verb, visible_name
@@ -55,7 +55,7 @@ def drop_members(state: State, symbol: Symbol, record: str | None, event: Event)
             if address.container:
                 untrack_elements(state, address)
                 clearing = replace(event, subject=address.label, member=_class_member(state, address), in_callee=None)
-                elements.clear(state, Ref(symbol, address.fields), frame.slot_at(address), False, clearing)
+                removal.clear(state, Ref(symbol, address.fields), frame.slot_at(address), False, clearing)
             elif leaf.repeated or base.indexed:
                 _clear_array(state, address, event)
             elif address not in state.cells and not stores.is_vacant(state, address):
@@ -105,12 +105,12 @@ def _clear_array(state: State, address: Ref, event: Event) -> None:
         if symbol and state.account(symbol).element_of == (address.symbol, slot):
             settle_element(state, symbol)
             del state.cells[cell]
-    elements.clear(state, Ref(address.symbol), slot, False, replace(event, subject=address.symbol.label))
+    removal.clear(state, Ref(address.symbol), slot, False, replace(event, subject=address.symbol.label))
 
 
 def _empty_container(state: State, address: Ref, record: str, event: Event) -> None:
     for slot in state.frame.shapes.contents(state.frame.shape_at(address), record):
-        elements.clear(state, address, slot, slot.has_destroyer, replace(event, subject=address.label))
+        removal.clear(state, address, slot, slot.has_destroyer, replace(event, subject=address.label))
 
 
 def end_variables(state: State, names: Iterable[str], event: Event) -> None:

@@ -100,15 +100,13 @@ def materialise(state: State, address: Ref, at: Location, pointer: bool = True) 
     if state.holds_nothing(address.symbol, slot):
         value = Ref(state.fresh(address, Origin.UNDEFINED, at, slot.target, address=address))
         if element:
+            frame.note_access(slot)
             elements.note_processed(state, slot)
     else:
         value = Ref(_first_content(state, address, at, slot, pointer))
         if element:
             frame.seen.elements.read.add(slot)
-            # The innermost index shows whether a loop starts at the first element.
-            for index in [step.value for step in address.steps if type(step) is Index][-1:]:
-                if frame.loops and isinstance(index, int):
-                    frame.seen.elements.indices.setdefault((frame.loops[-1], slot), []).append(index)
+            frame.note_access(slot)
             state.update(value.symbol, element_of=(address.symbol, slot))
     state.cells[address] = value
     return value

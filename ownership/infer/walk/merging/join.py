@@ -158,4 +158,4 @@ def _join_marks(pairing: Pairing) -> None:
                 continue  # one side has only added, so there may well be some left
         # `modelled` says that the length is followed exactly, which is untrue once a full mark is weakened here.
         joined = replace(mark, partial=True, modelled=mark.modelled and mark.partial) if partial else mark
-        pairing.result.marks[key] = joined
+        pairing.result.marks[key] = replace(joined, unproven=True) if second.get(key, mark).unproven else joined

@@ -8,7 +8,7 @@ from ownership.frontend.libclang.nodes import Node
 from ownership.frontend.libclang.types import Shape
 from ownership.frontend.lowering import places
 from ownership.frontend.lowering.context import Context
-from ownership.frontend.lowering.cpp import invocation, objects, terms
+from ownership.frontend.lowering.cpp import exceptions, invocation, objects, terms
 from ownership.frontend.lowering.cpp.invocation import Written
 from ownership.frontend.lowering.symbols import Symbols
 from ownership.frontend.lowering.values import Memory, Result, Term
@@ -31,18 +31,39 @@ def call(cx: Context, written: Written, this: Term | None, into: Term | None, us
     cx.cpp.modelled.append(function)
     before = cx.builder.position
     wanted = Result(function.type.result, into, used)
+    _note_examined(cx, written)
     if this is None:
         result = cx.run_model(at, None, function.cpp.qualified_name, arguments, wanted)
     else:
         result = _call_method(cx, written, this, arguments, wanted)
     cx.cpp.modelled.pop()
+    cx.cpp.is_guarded = False
+    if result is None and not function.cpp.throws_nothing:
+        exceptions.guess(cx, at)
     if result is None and _may_matter(cx, written, [*filter(None, [this]), *arguments]):
         return invocation.invoke(cx, at, function, this, arguments, into=into)
     if result is None or result.is_nothing:
-        if result is None or cx.builder.position == before:
+        if result is None or cx.builder.position == before or _is_opaque(cx, this):
             _remark_on(cx, written, this, arguments)
         return unknown_result(cx, written, arguments, into)
     return result
+
+
+def _is_opaque(cx: Context, this: Term | None) -> bool:
+    """Whether an object's model has no members, and so cannot say what a method reads or writes."""
+    return this is not None and not any(each.parts for each in terms.lineage(cx, this))
+
+
+def _note_examined(cx: Context, written: Written) -> None:
+    """A function that asks about an object, as for its size, may know that a later access to it will not throw."""
+    function = written.function
+    subject = written.object or next(iter(written.arguments), None)
+    named = subject and cx.uncast(subject)
+    if named and named.kind in (Kind.NAME, Kind.MEMBER) and named.type.decayed.shape in (Shape.RECORD, Shape.POINTER):
+        is_access = function.cpp.has_this or function.type.result.is_reference
+        cx.cpp.is_guarded = is_access and named.referenced in cx.cpp.examined
+        if function.type.result.is_number:
+            cx.cpp.examined.add(named.referenced)
 
 
 def _remark_on(cx: Context, written: Written, this: Term | None, arguments: list[Term]) -> None:

@@ -2,14 +2,15 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import cast
 
 from ownership.frontend.libclang import spelled
 from ownership.frontend.libclang.printed import Unsupported
 from ownership.frontend.libclang.types import Shape, SourceType
-from ownership.frontend.lowering import arithmetic, branches, initialisers
+from ownership.frontend.lowering import branches, initialisers
 from ownership.frontend.lowering.branches import Test
 from ownership.frontend.lowering.context import Context
-from ownership.frontend.lowering.cpp import allocation, invocation, lambdas, overloads, terms
+from ownership.frontend.lowering.cpp import allocation, invocation, iterators, lambdas, overloads, terms
 from ownership.frontend.lowering.cpp.models import items
 from ownership.frontend.lowering.cpp.models.patterns import Bindings
 from ownership.frontend.lowering.values import Memory, Result, Term
@@ -89,7 +90,7 @@ def test(on: Activation, code: Code) -> Test:
     cx, at = on.cx, on.at
     sides = code.parts if code.form == "compare" else (code, Code("number", "0"))
     left, right = (cx.scalar(at, term(on, side)) for side in sides)
-    comparison: Comparison = "==" if code.form == "compare" and code.word == "==" else "!="
+    comparison = cast("Comparison", code.word) if code.form == "compare" else "!="
     return lambda then, otherwise: branches.compare(cx, at, left, comparison, right, then, otherwise)
 
 
@@ -144,7 +145,7 @@ def _arithmetic(on: Activation, code: Code) -> Term:
         return left
     first, second = (terms.read(on.cx, on.at, each) for each in (left, right))
     type_ = left.type.decayed
-    return Term(type_, value=arithmetic.binary(on.cx, on.at, code.word, first, second, type_))
+    return Term(type_, value=iterators.moved(on.cx, on.at, type_, first, code.word, second))
 
 
 def _allocate(on: Activation, code: Code) -> Term:
@@ -243,6 +244,11 @@ def _intrinsic(on: Activation, name: str, arguments: list[Term]) -> Term:
             pointer = cx.builder.borrowed(at, _method_name(on))
             cx.builder.emit(Remark(at, pointer, Access.VIEWS, terms.address(cx, at, first)))
             return Term(cx.symbols.tree.void.pointer, value=pointer)
+        case "length":
+            known = first.type.length if first.type.shape is Shape.ARRAY else None
+            return terms.number(cx, cx.builder.unknown(at) if known is None else known)
+        case "shift":
+            items.shift(cx, at, first, arguments[1])
         case "construct":
             cx.construct(at, first, arguments[1:])
         case "destroy":

@@ -9,7 +9,7 @@ from ownership.frontend.libclang.printed import Unsupported
 from ownership.frontend.libclang.types import Shape
 from ownership.frontend.lowering import branches
 from ownership.frontend.lowering.context import Context
-from ownership.frontend.lowering.cpp import aggregates, allocation, exceptions, objects, terms
+from ownership.frontend.lowering.cpp import aggregates, allocation, exceptions, invocation, iterators, objects, terms
 from ownership.frontend.lowering.cpp.models import evaluation
 from ownership.frontend.lowering.cpp.models.evaluation import Activation
 from ownership.frontend.lowering.cpp.models.patterns import Argument, Bindings, match
@@ -79,6 +79,7 @@ def _run(
         names[formal.name] = list(arguments[position:]) if formal.pack else arguments[position]
     if cx.cpp.depth == _DEEPEST:
         raise Unsupported(f"a model calls itself without end, at line {at.line}")
+    _lose_callables(cx, at, routine, names)
     cx.cpp.depth += 1
     activation = Activation(cx, at, types, this, names, wanted)
     for position, statement in enumerate(routine.body, 1):
@@ -90,6 +91,18 @@ def _run(
     if result and (built := activation.wanted) and built.type.is_aggregate and built.into is None:
         terms.destroy_later(cx, result)
     return result or Term(cx.symbols.tree.void)
+
+
+def _lose_callables(cx: Context, at: Location, routine: Routine, names: dict[str, Term | list[Term]]) -> None:
+    """The real function may call a function object that its model ignores, so what that captures escapes."""
+    given = [(name, each) for name, one in names.items() for each in (one if isinstance(one, list) else [one])]
+    for name, argument in given:
+        if argument.is_class and terms.class_of(cx, argument).is_callable and not _mentions(routine.body, name):
+            invocation.lose_sight(cx, at, [argument], cx.cpp.modelled[-1].name if cx.cpp.modelled else name)
+
+
+def _mentions(body: Sequence[Code], name: str) -> bool:
+    return any((code.form == "name" and code.word == name) or _mentions(code.parts, name) for code in body)
 
 
 def _execute(on: Activation, code: Code, last: bool = False) -> None:
@@ -121,7 +134,8 @@ def _execute(on: Activation, code: Code, last: bool = False) -> None:
         case "loop":
             _repeat(on, code)
         case "throws":
-            cx.builder.emit(Throw(at, tuple(code.word.split(",")), False, exceptions.unwinding(cx, at)))
+            types = tuple(code.word.split(","))
+            cx.builder.emit(Throw(at, types, False, exceptions.unwinding(cx, at), is_guess=cx.cpp.is_guarded))
         case _:
             allocation.delete(
                 cx, at, evaluation.term(on, code.parts[0]), spelled.Form(False, code.form == "delete_array")
@@ -190,4 +204,10 @@ def _repeat(on: Activation, code: Code) -> None:
         )
         _execute(on, body)
 
-    aggregates.between(on.cx, on.at, terms.read(on.cx, on.at, first) if is_pointer else 0, turn)
+    if not is_pointer:
+        aggregates.between(on.cx, on.at, 0, turn)
+        return
+    last = next((terms.fetched(on.cx, on.at, evaluation.term(on, each)) for each in code.parts[1:-1]), None)
+    end = last.value if last and last.type.shape is Shape.POINTER else None
+    step = iterators.direction(on.cx, first.type)
+    aggregates.between(on.cx, on.at, terms.read(on.cx, on.at, first), turn, end, step)

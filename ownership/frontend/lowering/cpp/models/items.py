@@ -1,17 +1,22 @@
 """What a model can do with a container's elements."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 from typing import NamedTuple
 
 from ownership.frontend.libclang.types import Shape, SourceType
+from ownership.frontend.lowering import branches
 from ownership.frontend.lowering.context import Context
 from ownership.frontend.lowering.cpp import allocation, invocation, terms
 from ownership.frontend.lowering.cpp.classes import Part
+from ownership.frontend.lowering.cpp.models import samples
 from ownership.frontend.lowering.values import Term
-from ownership.ir.operations import Access, Change, Items, Operand, Remark, Store
+from ownership.ir.operations import Access, Change, Comparison, Items, Operand, Remark, Store
 from ownership.ir.types import SIZE, Field, Location
 
 _DEEPEST = 4  # of containers within containers
+_ROOM = "$room"  # the member that says how many elements fit before they have to move
+_AMPLE = 1 << 62  # the room that a computed count is taken to reserve
 
 
 class Elements(NamedTuple):
@@ -39,9 +44,27 @@ def apply(cx: Context, at: Location, elements: Elements, operation: str, argumen
             return _position(elements, cx.builder.offset(at, start(cx, at, elements), _size(cx, at, elements)))
         case "add" | "append", _:
             add(cx, at, elements, given, last=operation == "append")
-        case "relocate" | "reserve", _:
-            access = Access.MOVES if operation == "relocate" else Access.RESERVES
-            cx.builder.remark(at, access, start(cx, at, elements), elements.method)
+        case "relocate", _:
+            cx.builder.remark(at, Access.MOVES, start(cx, at, elements), elements.method)
+        case "reserve", _:
+            cx.builder.remark(at, Access.RESERVES, start(cx, at, elements), elements.method)
+            count = terms.read(cx, at, given[0]) if given else None
+            _set_room(cx, at, elements, count if isinstance(count, int) else _AMPLE)
+        case "recount", _:
+            _resize(cx, at, elements, to=terms.read(cx, at, given[0]))
+        case "grow", _:
+            _grow(cx, at, elements)
+        case "pad", _:
+            _change(cx, at, elements, Change.PAD)
+            _extend(cx, at, elements, 0, terms.read(cx, at, given[0]) if given else cx.builder.unknown(at), [])
+        case "resize", [Term(), *_]:
+            before, count = _size(cx, at, elements), terms.fetched(cx, at, given[0]).value
+            _change(cx, at, elements, Change.RESIZE, count)
+            _extend(cx, at, elements, before, count, given[1:])
+        case "ensure", [Term(), Term(), *_] if _is_built(cx, elements):
+            lacks = _look_up(cx, at, elements, Change.LACKS, given[0]).value
+            _when(cx, at, lacks, "!=", 0, lambda: add(cx, at, elements, given))
+            return _look_up(cx, at, elements, Change.ENSURE, given[0])
         case "reject", _:
             if not is_inert(cx, elements.type):
                 terms.build(cx, at, elements.type, given)
@@ -60,11 +83,67 @@ def apply(cx: Context, at: Location, elements: Elements, operation: str, argumen
 
 
 def _take_from(cx: Context, at: Location, elements: Elements, how: Change, source: Elements) -> None:
+    if how is Change.COPY and samples.are_needed(cx, source.type):
+        _when(cx, at, _size(cx, at, source), "!=", 0, lambda: samples.copy(cx, at, _last(cx, at, source)))
     if not is_inert(cx, elements.type):
         change(cx, at, how, start(cx, at, elements), elements.type, elements.method, start(cx, at, source))
         _resize(cx, at, elements, by=_size(cx, at, source))
     if how is Change.MOVE:
         _resize(cx, at, source, to=0)
+
+
+def _grow(cx: Context, at: Location, elements: Elements) -> None:
+    """Move the elements to a new block, if there are any and they have filled the room that was reserved."""
+    if samples.are_needed(cx, elements.type):
+        size, room = _size(cx, at, elements), cx.builder.load(at, _cell(cx, at, elements, _ROOM), pointer=False)
+
+        def relocate() -> None:
+            _when(cx, at, size, ">=", room, lambda: samples.relocate(cx, at, _last(cx, at, elements)))
+
+        _when(cx, at, size, "!=", 0, relocate)
+
+
+def _set_room(cx: Context, at: Location, elements: Elements, count: int) -> None:
+    if samples.are_needed(cx, elements.type):
+        cx.builder.emit(Store(at, _cell(cx, at, elements, _ROOM), count, False))
+
+
+def _extend(
+    cx: Context, at: Location, elements: Elements, size: Operand, count: Operand, arguments: list[Term]
+) -> None:
+    """Go from `size` elements to `count`. If they are new and not just null, the last is built and stands for all."""
+
+    def build() -> None:
+        _resize(cx, at, elements, to=count - 1 if isinstance(count, int) else cx.builder.compute(at, "-", count, 1))
+        add(cx, at, elements, arguments, last=True)
+
+    if _is_built(cx, elements) or (arguments and not is_inert(cx, elements.type)):
+        _when(cx, at, size, "<", count, build)
+    _resize(cx, at, elements, to=count)
+
+
+def _is_built(cx: Context, elements: Elements) -> bool:
+    """Whether a default element gets its pointers from the program's own code."""
+    is_class = elements.type.shape is Shape.RECORD and not is_inert(cx, elements.type)
+    return is_class and cx.types.class_of(elements.type).runs_constructor
+
+
+def _last(cx: Context, at: Location, elements: Elements) -> Term:
+    index = cx.builder.compute(at, "-", _size(cx, at, elements), 1)
+    return terms.at_address(cx.builder.offset(at, start(cx, at, elements), index), elements.type)
+
+
+def _when(
+    cx: Context, at: Location, left: Operand, comparison: Comparison, right: Operand, emit: Callable[[], object]
+) -> None:
+    branches.choose(cx, at, partial(branches.compare, cx, at, left, comparison, right), [emit], lambda arm: arm())
+
+
+def shift(cx: Context, at: Location, first: Term, last: Term) -> None:
+    """The elements between two positions change places by assignment."""
+    if first.type.is_data_pointer and last.type.is_data_pointer and samples.are_needed(cx, first.type.target):
+        position, end = (terms.read(cx, at, each) for each in (first, last))
+        _when(cx, at, position, "!=", end, lambda: samples.shift(cx, at, terms.at_address(position, first.type.target)))
 
 
 def remove(cx: Context, at: Location, element: Term, method: str) -> None:
@@ -85,6 +164,7 @@ def _remark_on_destructor(cx: Context, at: Location, elements: Elements, access:
 
 def begin(cx: Context, at: Location, elements: Elements, *, padded: bool) -> None:
     _resize(cx, at, elements, to=0)
+    _set_room(cx, at, elements, 0)
     if padded:
         _change(cx, at, elements, Change.PAD)
 
@@ -155,20 +235,22 @@ def _change(cx: Context, at: Location, elements: Elements, how: Change, *operand
         _resize(cx, at, elements, to=0 if how is Change.CLEAR else None, by=1 if how is Change.ADD else None)
 
 
-def _size_cell(cx: Context, at: Location, elements: Elements) -> Operand:
-    return cx.builder.member(at, terms.address(cx, at, elements.container), Field(elements.part.field.record, SIZE))
+def _cell(cx: Context, at: Location, elements: Elements, name: str) -> Operand:
+    return cx.builder.member(at, terms.address(cx, at, elements.container), Field(elements.part.field.record, name))
 
 
 def _size(cx: Context, at: Location, elements: Elements) -> Operand:
     if is_inert(cx, elements.type):
         return cx.builder.unknown(at)
-    return cx.builder.load(at, _size_cell(cx, at, elements), pointer=False)
+    return cx.builder.load(at, _cell(cx, at, elements, SIZE), pointer=False)
 
 
-def _resize(cx: Context, at: Location, elements: Elements, *, to: int | None = None, by: Operand | None = None) -> None:
+def _resize(
+    cx: Context, at: Location, elements: Elements, *, to: Operand | None = None, by: Operand | None = None
+) -> None:
     """With neither, the size is no longer known."""
     if not is_inert(cx, elements.type):
         size = cx.builder.compute(at, "+", _size(cx, at, elements), by) if by else to
         cx.builder.emit(
-            Store(at, _size_cell(cx, at, elements), cx.builder.unknown(at) if size is None else size, False)
+            Store(at, _cell(cx, at, elements, SIZE), cx.builder.unknown(at) if size is None else size, False)
         )
