@@ -31,6 +31,7 @@ FieldEvidence = tuple[Linear, int]
 # The weights of field evidence.
 RELEASED_WITH_HOLDER = 12  # `free(p->name); free(p);`
 DEMANDED_BY_CALLEE = 8  # a callee needs the elements to own, or not to
+ALLOCATED_BY_CONSTRUCTOR = 8  # so the class is no mere view
 LINK_LEFT_BY_DESTROYER = 7  # nodes are often reached, and released, through links that point back
 RELEASED = 6  # `free(p->name);`
 ALLOCATED = 4  # `p->name = malloc(n);`
@@ -119,6 +120,9 @@ def _weight(reason: Reason, equation: Linear, frame: Frame) -> int:
     is_only_stored = reason.history and not releases_in(reason.history)
     if symbol and symbol.sharing is Sharing.STORED_ELSEWHERE and is_only_stored:
         return 0  # it may belong where the function that returned it has stored it
+    is_made = symbol is not None and symbol.origin is Origin.ALLOCATED and not reason.escape
+    if equation.constant and is_made and frame.function.duty is Duty.CONSTRUCT and frame.parameters:
+        return ALLOCATED_BY_CONSTRUCTOR
     if equation.constant or releases_in(reason.history):
         return OTHER if reason.escape else ALLOCATED
     if symbol and symbol.address and layout.in_union(symbol.address.fields):

@@ -73,7 +73,9 @@ class _Loop:
         step, start = self._step(position), self._initial(position)
         size = self._size_cell(start)
         if size and self._values.changes(self._head, size):
-            return self._draining(size, access)
+            current = self._values.atom(Form.JOIN, (self._head, size))
+            is_newest = self._step(current) == 1 and current.terms[0] in position.terms  # it has just been added
+            return Extent.WHOLE if is_newest else self._draining(size, access)
         if not step:
             return self._linked(position)
         neighbours = {gap.constant % step for other in positions if not (gap := other.minus(position)).terms}

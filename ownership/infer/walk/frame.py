@@ -153,6 +153,11 @@ class Frame:
             self.knowledge.allocations.families.add(slot, allocation.family)
             self.seen.writes.families.add((slot, allocation.family))
 
+    def note_passed_on(self, symbol: Symbol) -> None:
+        """Record that a closure may own a capture, if this object is one and it escapes or goes to a container."""
+        if symbol.slot and symbol.address and symbol.address.field in self.layout.captures:
+            self.knowledge.traits.given_owner.add(symbol.slot)
+
     def note_access(self, slot: Slot) -> None:
         """Record that the operation being walked reaches an element, for each loop around it."""
         if self.operation:

@@ -132,6 +132,8 @@ class State(Struct, eq=False):
             self.add_history(symbol, event)
             if event.verb is Verb.STORE:
                 self.frame.seen.note_store(symbol, event, amount)
+                if not (event.slot and event.slot.direct):
+                    self.frame.note_passed_on(symbol)
 
     def add_history(self, symbol: Symbol, event: Event) -> None:
         if event not in (history := self.account(symbol).history):
@@ -151,8 +153,7 @@ class State(Struct, eq=False):
         symbol = self.object_of(value)
         if symbol is None or symbol.origin is Origin.STATIC or (account := self.account(symbol)).escape:
             return
-        if symbol.slot and symbol.address and symbol.address.field in self.frame.layout.captures:
-            self.frame.knowledge.traits.given_owner.add(symbol.slot)
+        self.frame.note_passed_on(symbol)
         borrowed = symbol.slot is not None and symbol.slot.direct and self.frame.owns(symbol.slot) == ZERO
         if account.balance != ZERO or (symbol.pointer and not borrowed):
             self.update(symbol, escape=event)
