@@ -1,4 +1,5 @@
 /* A loop has released every element of an array only if its start, step and bound show it. */
+// escapes: unchecked
 #include "../support.h"
 
 #define FILL(a, n) for (int i = 0; i < (n); i++) (a)[i] = xmalloc(1)

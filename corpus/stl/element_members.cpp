@@ -11,14 +11,14 @@
 struct A { int *p = new int; }; // expect: leak
 struct B { int *p = new int; }; // expect: leak
 struct C { int *p = new int; }; // expect: leak
-void looked_up() { std::map<int, A> m; m[1]; }
-void resized() { std::vector<B> v; v.resize(2); }
-void counted() { std::vector<C> v(2); }
+void looked_up() { std::map<int, A> m; m[1]; } // also
+void resized() { std::vector<B> v; v.resize(2); } // also
+void counted() { std::vector<C> v(2); } // also
 
 struct Open { int *p = new int; };
 void emptied() { std::vector<Open> v(2); for (auto &each : v) delete each.p; }
 
-struct Shallow { int *p = new int; ~Shallow() { delete p; } };
+struct Shallow { int *p = new int; ~Shallow() { delete p; } }; // also
 void grow() { std::vector<Shallow> v; v.emplace_back(); v.emplace_back(); } // expect: double-free
 void outgrow() { std::vector<Shallow> v; v.reserve(1); v.emplace_back(); v.emplace_back(); } // expect: double-free
 void copy() { std::vector<Shallow> v(2); auto w = v; } // expect: double-free
@@ -30,8 +30,8 @@ void enlarge() { std::vector<Shallow> v(1); v.resize(9); } // expect: double-fre
 
 void only_one() { std::vector<Shallow> v; v.emplace_back(); }
 void reserved() { std::vector<Shallow> v; v.reserve(2); v.emplace_back(); v.emplace_back(); }
-void reserved_for(int n) { std::vector<Shallow> v; v.reserve(n); for (int i = 0; i < n; i++) v.emplace_back(); }
-void reserved_ten() { std::vector<Shallow> v; v.reserve(10); for (int i = 0; i < 10; i++) v.emplace_back(); }
+void reserved_for(int n) { std::vector<Shallow> v; v.reserve(n); for (int i = 0; i < n; i++) v.emplace_back(); } // known false: double-free escape the count is not compared with the room
+void reserved_ten() { std::vector<Shallow> v; v.reserve(10); for (int i = 0; i < 10; i++) v.emplace_back(); } // known false: double-free escape likewise
 void never_moved() { std::list<Shallow> l(2); l.emplace_back(); l.erase(l.begin()); }
 void at_the_ends() { std::deque<Shallow> q(2); q.emplace_back(); q.pop_front(); }
 void moved_whole() { std::vector<Shallow> v(2); auto w = std::move(v); w.pop_back(); }
@@ -79,7 +79,7 @@ struct Half {
     int *p = new int;
     Half() = default;
     Half(const Half &other) : p(new int) {}
-    ~Half() { delete p; }
+    ~Half() { delete p; } // also
 };
 void half_grown() { std::vector<Half> v(2); v.emplace_back(); }
-void half_erased() { std::vector<Half> v(2); v.erase(v.begin()); } // expect: double-free, leak
+void half_erased() { std::vector<Half> v(2); v.erase(v.begin()); } // expect: double-free, leak escape

@@ -33,7 +33,7 @@ void some_pops(int n, int m) { auto v = some(n); while (m--) { delete v.back(); 
 void stale_count() { Ints v{new int}; size_t n = v.size(); v.push_back(new int); for (size_t i = 0; i < n; i++) delete v[i]; } // expect: leak
 void next() { std::list<int *> l{new int, new int}; std::for_each(std::next(l.begin()), l.end(), destroy); } // expect: leak
 void first_n() { Ints v{new int, new int}; std::for_each_n(v.begin(), 1, destroy); } // expect: leak
-void by_key() { std::map<int, int *> m; m[0] = new int; m[5] = new int; for (size_t i = 0; i < m.size(); i++) delete m[i]; } // expect: leak escape
+void by_key() { std::map<int, int *> m; m[0] = new int; m[5] = new int; for (size_t i = 0; i < m.size(); i++) delete m[i]; } // expect: leak
 
 void whole_constant() { Ints v{new int, new int}; for (int i = 0; i < 2; i++) delete v[i]; }
 void whole_range() { Ints v{new int, new int}; std::for_each(v.begin(), v.begin() + 2, destroy); }
@@ -44,20 +44,20 @@ void down_from_size(int n) { auto v = some(n); for (size_t i = v.size(); i > 0; 
 void down_by_iterator(int n) { auto v = some(n); for (auto i = v.end(); i != v.begin();) delete *--i; }
 void counted_pops(int n) { auto v = some(n); for (size_t k = v.size(); k; k--) { delete v.back(); v.pop_back(); } }
 void erasing_down(int n) { auto v = some(n); for (int i = v.size() - 1; i >= 0; i--) { delete v[i]; v.erase(v.begin() + i); } }
-void first_apart() { Ints v{new int, new int}; delete v[0]; for (auto i = v.begin() + 1; i != v.end(); ++i) delete *i; }
-void two_halves() { Ints v{new int, new int}; for (int i = 0; i < 1; i++) delete v[i]; for (int i = 1; i < 2; i++) delete v[i]; }
-void counted_in(int n) { Ints v; for (int i = 0; i < n; i++) v.push_back(new int); for (int i = 0; i < n; i++) delete v[i]; }
+void first_apart() { Ints v{new int, new int}; delete v[0]; for (auto i = v.begin() + 1; i != v.end(); ++i) delete *i; } // expect: leak escape
+void two_halves() { Ints v{new int, new int}; for (int i = 0; i < 1; i++) delete v[i]; for (int i = 1; i < 2; i++) delete v[i]; } // expect: leak escape
+void counted_in(int n) { Ints v; for (int i = 0; i < n; i++) v.push_back(new int); for (int i = 0; i < n; i++) delete v[i]; } // expect: leak escape
 void tail(Ints &v, size_t n) { for (size_t i = n; i < v.size(); i++) delete v[i]; v.resize(n); }
 
 class Shelf {
 public:
     void add() { items.push_back(new int); }
-    ~Shelf() { for (size_t i = 1; i < items.size(); i++) delete items[i]; } // expect: leak
+    ~Shelf() { for (size_t i = 1; i < items.size(); i++) delete items[i]; } // expect: double-free escape
 
 private:
     Ints items;
 };
-void shelve() { Shelf shelf; shelf.add(); }
+void shelve() { Shelf shelf; shelf.add(); } // expect: leak
 
 class Rack {
 public:

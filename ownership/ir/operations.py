@@ -71,8 +71,8 @@ class Assign(_Value, frozen=True):
 class Compute(_Value, frozen=True):
     """`result = operator(operands)` on numbers, by C's operators. Comparisons are branches instead.
 
-    With one operand, `-` and `~` are unary. The operator `distance` subtracts two pointers,
-    and `?` gives a number about which nothing is known.
+    With one operand, `-` and `~` are unary. The operator `distance` subtracts two pointers, `equals` compares
+    two floating-point numbers, and `?` gives a number about which nothing is known.
     """
 
     at: Location

@@ -67,6 +67,7 @@ class Record(Struct, frozen=True, array_like=True):
     owning: tuple[str, ...] = ()  # the members that its spec says always own
     tidy: bool = False  # a destructor of its own looks after its members
     virtual_destructor: bool = False
+    allocates: bool = False  # it is a library's, and has memory of its own that no model follows
     closure: bool = False  # it is a lambda's, or another function object that has no constructor or destructor
 
 

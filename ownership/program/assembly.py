@@ -12,6 +12,7 @@ from ownership.program.link import Program, link
 from ownership.program.queues.rewriting import rewrite_lists
 from ownership.program.sentinels import fold_sentinels
 from ownership.program.tails import find_tails
+from ownership.program.variadics import expand_variadics
 from ownership.spec.vocabulary import Specs
 
 
@@ -19,6 +20,7 @@ def assemble(units: list[Unit], specs: Specs, implicit_annotations: bool = False
     """Link the units, and then finish what no one of them could know. Their functions are changed in place."""
     program = link(units, specs)
     annotate(program, units, implicit_annotations)
+    expand_variadics(program)
     lower_exceptions(program)
     return program
 

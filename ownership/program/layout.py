@@ -134,6 +134,13 @@ class Layout(Remembering):
     def is_tidy(self, record: str) -> bool:
         return record in self.records and self.records[record].tidy
 
+    def holds_library_memory(self, record: str) -> bool:
+        """Whether a record is, or has in it, a library's object that allocates for itself, such as a string."""
+        if (known := self.records.get(record)) is None:
+            return False
+        inner = (*known.bases, *(held.innermost.record for held in known.members.values()))
+        return known.allocates or (not known.union and any(map(self.holds_library_memory, inner)))
+
     def is_modelled(self, field: Field | None) -> bool:
         return field is not None and field.record in self.records and bool(self.records[field.record].template)
 

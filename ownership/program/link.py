@@ -14,7 +14,7 @@ from ownership.ir.types import Record, Type, TypeKind, plain_name
 from ownership.ir.units import Block, Declaration, Duty, Function, Unit
 from ownership.program.hierarchy import Hierarchy
 from ownership.program.layout import Layout
-from ownership.program.stated import stated_records
+from ownership.program.stated import stated_records, with_private_members
 from ownership.spec.annotations.contracts import Contract
 from ownership.spec.annotations.reader import Annotated
 from ownership.spec.annotations.words import Said, Word
@@ -168,12 +168,12 @@ def _takes_as_many(signature: Signature, declared: Declaration) -> bool:
 
 
 def _likeness(signature: Signature, declared: Declaration) -> int:
-    return sum(_is_like(each.type, held) for each, held in zip(signature.parameters, declared.parameters, strict=False))
+    return sum(is_like(each.type, held) for each, held in zip(signature.parameters, declared.parameters, strict=False))
 
 
-def _is_like(written: SpecType, held: Type) -> bool:
+def is_like(written: SpecType, held: Type) -> bool:
     if isinstance(written, Pointer) and held.target:
-        return _is_like(written.target, held.target)
+        return is_like(written.target, held.target)
     if not isinstance(written, Named) or held.target:
         return isinstance(written, (Variable, Callback)) and held.target is not None
     name = plain_name(held.record).partition("<")[0] or held.spelling.removeprefix("const ")
@@ -202,6 +202,7 @@ def link(units: list[Unit], specs: Specs) -> Program:
             if known.members.keys() != record.members.keys():
                 records[name] = replace(known, members=record.members | known.members)
     records |= stated_records(specs.fields, records, aliases)
+    records |= with_private_members(specs.fields, records, aliases)
     program = Program(specs, Layout(records, aliases, specs.containers))
     for unit in units:
         program.initialisers.append(unit.initialiser)

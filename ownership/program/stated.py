@@ -2,8 +2,10 @@
 
 from collections.abc import Collection, Mapping
 
+from msgspec.structs import replace
+
 from ownership.ir.types import Record, Type, TypeKind
-from ownership.spec.vocabulary import Callback, Fields, Member, Named, Pointer, SpecType, Variable
+from ownership.spec.vocabulary import PRIVATE, Callback, Fields, Member, Named, Pointer, SpecType, Variable
 
 _VOID = Type(TypeKind.VOID, "void")
 
@@ -17,7 +19,20 @@ def stated_records(
         record: Record(record, {each.name: member_type(each, known) for each in fields.members}, fields.union)
         for name, fields in stated.items()
         if name and name not in records and (record := aliases.get(name, name)) not in records
+        if not (fields.members and all(each.name.startswith(PRIVATE) for each in fields.members))
     }
+
+
+def with_private_members(
+    stated: Mapping[str, Fields], records: Mapping[str, Record], aliases: Mapping[str, str]
+) -> dict[str, Record]:
+    """The records to which a spec adds members that stand for what the library keeps there."""
+    found = {}
+    for name, fields in stated.items():
+        private = {each.name: member_type(each, records) for each in fields.members if each.name.startswith(PRIVATE)}
+        if private and (record := records.get(aliases.get(name, name))):
+            found[record.name] = replace(record, members=record.members | private)
+    return found
 
 
 def member_type(member: Member, records: Collection[str]) -> Type:

@@ -128,6 +128,10 @@ class Path(_Value, frozen=True, cache_hash=True):
 
 
 RESULT = Path(RETURN)
+PRIVATE = "$$"
+"""Starts the name of a member that a spec adds to a record."""
+EACH = "@each"
+"""Ends the name of a spec for each of a function's variadic arguments."""
 
 
 class Test(_Value, frozen=True):

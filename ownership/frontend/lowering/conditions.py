@@ -37,6 +37,9 @@ def branch(cx: Context, node: Node, then: int, otherwise: int) -> None:
         branch(cx, operands[1], then, otherwise)
     elif symbol in ("==", "!=") and is_zero(cx, operands[1]):
         branch(cx, operands[0], *((otherwise, then) if symbol == "==" else (then, otherwise)))
+    elif symbol in ("==", "!=") and operands[0].type.shape is Shape.INEXACT:  # a NaN does not equal itself
+        is_equal = cx.builder.compute(node.at, "equals", *cx.values(operands))
+        branches.compare(cx, node.at, is_equal, "!=" if symbol == "==" else "==", 0, then, otherwise)
     elif symbol in COMPARISONS:
         left, right = cx.values(operands)
         if operands[0].type.is_unsigned and isinstance(right, int) and (symbol, right) in _UNSIGNED_TESTS:

@@ -61,6 +61,8 @@ class CppState:
     sampled: list[Node] = field(default_factory=list)  # the classes of which a model is copying a sample element
     examined: set[Node] = field(default_factory=set)  # the library objects that the function has asked about
     is_guarded: bool = False  # the call being modelled is on one of those, so it is only a guess that it may throw
+    destroyed: set[Node] | None = None  # the variables whose destructors the function calls by hand, once known
+    ghosted: set[object] = field(default_factory=set)  # the variables and classes to which `lifetimes` gave a ghost
     depth: int = 0  # of models within models
 
 

@@ -129,6 +129,7 @@ class Types:
             owning=tuple(part.field.name for part in class_.parts if part.owns),
             tidy=class_.is_tidy,
             virtual_destructor=class_.has_virtual_destructor,
+            allocates=class_.allocates,
             closure=class_.is_closure,
         )
 

@@ -17,6 +17,7 @@ from ownership.infer.knowledge import Knowledge
 from ownership.ir.operations import Call, Method
 from ownership.ir.types import Field, plain_name
 from ownership.ir.units import Function
+from ownership.program.hierarchy import Hierarchy
 from ownership.spec.vocabulary import RETURN
 
 
@@ -44,7 +45,7 @@ def by_cause(warnings: list[FunctionWarning], knowledge: Knowledge) -> list[Susp
     suspects = [Suspect(finding.warning, finding.claims) for finding in groups.pop(None, ())]
     for member, group in groups.items():
         assert isinstance(member, Field)
-        suspects += _forgotten(member, group, program.hierarchy.destructors.get(member.record))
+        suspects += _forgotten(member, group, program.hierarchy)
     suspects += (_disputed(disputed[key], group, knowledge) for key, group in keys.items())
     return _distinct(suspects)
 
@@ -68,12 +69,19 @@ def _first_declaration(method: str, knowledge: Knowledge) -> str:
     return body.overrides[-1] if body and body.overrides else method
 
 
-def _forgotten(member: Field, group: list[FunctionWarning], destructor: Function | None) -> Iterator[Suspect]:
-    """The warning at a destructor that does not release `member`. With no destructor, the warnings stay apart."""
+def _forgotten(member: Field, group: list[FunctionWarning], hierarchy: Hierarchy) -> Iterator[Suspect]:
+    """The warning at a destructor that does not release `member`, or at a class that has none.
+
+    With no destructor, the warnings stay apart if some other code releases the member, or deletes such an object.
+    """
+    destructor = hierarchy.destructors.get(member.record)
     # A `delete` that the program never does is shown only if no real one shows the leak.
     real = [finding for finding in group if not finding.speculative]
     shown = real or group[:1]
-    if destructor is None:
+    if destructor is None and 0 < len(real) < len(group):
+        deleter = hierarchy.deleters[member.record]
+        yield Suspect(_merged(Note(deleter.at, wording.lacks_destructor(member)), deleter, real, True), _claims(real))
+    elif destructor is None:
         yield from (Suspect(finding.warning, finding.claims) for finding in shown)
     else:
         note = Note(destructor.at, wording.forgets(destructor, member))

@@ -230,6 +230,10 @@ def forgets(destructor: Function, member: Field) -> str:
     return f"'{plain_name(destructor.name)}' does not release what '{member.name}' owns"
 
 
+def lacks_destructor(member: Field) -> str:
+    return f"'{plain_name(member.record)}' has no destructor to release what '{member.name}' owns"
+
+
 def disagrees(culprit: Function, other: Function, position: int, owns: bool) -> str:
     one, two = plain_name(culprit.name), plain_name(other.name)
     if position == RETURN:

@@ -8,7 +8,7 @@ from ownership.spec.checking.problems import Fault, Problem, Remark, declared_he
 from ownership.spec.checking.types import Fitter
 from ownership.spec.errors import near_miss, suggestion
 from ownership.spec.printer import format_type
-from ownership.spec.vocabulary import Container, Fields, Member, Place, SpecType, Variable
+from ownership.spec.vocabulary import PRIVATE, Container, Fields, Member, Place, SpecType, Variable
 
 
 def record_problems(place: Place, spec: Container | Fields, catalogue: Catalogue) -> Iterator[Problem]:
@@ -46,7 +46,7 @@ def _members(
             label = f"{name}.{member.name}" if name else member.name
             message = f"'{label}' is '{held.spelling}', but its spec has '{format_type(member.type)}'"
             yield Problem(Fault.RECORD, name, at, message, notes)
-        elif member.name not in real and "@" not in member.name:
+        elif member.name not in real and "@" not in member.name and not member.name.startswith(PRIVATE):
             # A container's member may be abstract, so only a near miss is suspect.
             pointers = (each for each in unmentioned if _could_be(member.type, real[each], fitter))
             advice = suggestion(member.name, unmentioned if isinstance(spec, Fields) else pointers)

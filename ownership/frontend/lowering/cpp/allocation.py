@@ -8,7 +8,7 @@ from ownership.frontend.libclang.nodes import Node
 from ownership.frontend.libclang.types import Shape, SourceType
 from ownership.frontend.lowering import branches, calls
 from ownership.frontend.lowering.context import Context
-from ownership.frontend.lowering.cpp import invocation, overloads, synthesis, terms
+from ownership.frontend.lowering.cpp import invocation, lifetimes, overloads, synthesis, terms
 from ownership.frontend.lowering.cpp.classes import Class
 from ownership.frontend.lowering.cpp.invocation import Written
 from ownership.frontend.lowering.values import Term
@@ -42,6 +42,8 @@ def new_expression(cx: Context, node: Node) -> Operand:
             cx.construct(at, made, [terms.later(initial)])
         elif initial:
             terms.give_value(cx, at, made)
+        if len(placement) == 1 and not placement[0].is_class:
+            lifetimes.placed(cx, at, written[0], made)
 
     return create(cx, at, type_, build, form._replace(is_array=is_array), placement)
 

@@ -162,6 +162,11 @@ class Class:
         return self.destructor is not None or (self.is_hidden and not self.type.is_plain_data)
 
     @property
+    def allocates(self) -> bool:
+        """Whether it is a library's class with memory of its own that no model follows, as a string is."""
+        return self.is_hidden and (self.items is not None or (self.is_tidy and not self.parts))
+
+    @property
     def is_callable(self) -> bool:
         return not self.is_hidden and (self.node.cpp.is_closure or bool(self.methods(Kind.METHOD, "operator()")))
 

@@ -5,7 +5,7 @@ from ownership.frontend.libclang.nodes import Node
 from ownership.frontend.libclang.types import Shape
 from ownership.frontend.lowering import control, places
 from ownership.frontend.lowering.context import Context
-from ownership.frontend.lowering.cpp import invocation, iterators, objects, overloads, terms
+from ownership.frontend.lowering.cpp import invocation, iterators, lifetimes, objects, overloads, terms
 from ownership.frontend.lowering.cpp import places as cpp_places
 from ownership.frontend.lowering.values import Memory, Register, Term
 from ownership.ir.operations import Local, Operand
@@ -57,8 +57,15 @@ def _declare_object(cx: Context, node: Node, name: str, initial: Node | None) ->
     cx.cpp.bound[node] = declared.place
     if initial:
         objects.initialise(cx, node.at, declared, initial)
-    if terms.needs_destroying(cx, node.type):
-        variable.abandon = lambda at: cx.destroy(at, declared)
+    has_ghost = node is not cx.cpp.returned and lifetimes.declare(cx, node.at, node, declared)
+
+    def destroy(at: Location) -> None:
+        cx.destroy(at, declared)
+        if has_ghost:
+            lifetimes.destroyed(cx, at, declared)
+
+    if has_ghost or terms.needs_destroying(cx, node.type):
+        variable.abandon = destroy
         variable.finalise = None if node is cx.cpp.returned else variable.abandon
     return declared
 

@@ -21,6 +21,7 @@ from ownership.spec.vocabulary import (
     Outcome,
     Overwrite,
     Path,
+    Quality,
     Set,
     Step,
     Take,
@@ -73,7 +74,7 @@ def apply(state: State, application: Application, outcome: Outcome, modified: fr
             case Escape(path) if path in before:
                 _escape(state, application, path, before[path])
             case Overwrite():
-                _overwrite(state, application, effect, before)
+                _overwrite(state, application, effect, before, outcome)
     for take, is_replaced in _distinct(conditional.decided(state, application, ordered.takes), before):
         _take(state, application, take, before, is_replaced and application.inferred)
     result = 0 if outcome.throws else results.result(state, application, outcome, before)
@@ -214,7 +215,9 @@ def _is_inner_array(state: State, value: Value) -> bool:
     return type_ is not None and type_.kind is TypeKind.ARRAY and type_.innermost.kind is TypeKind.NUMBER
 
 
-def _overwrite(state: State, application: Application, effect: Overwrite, before: dict[Path, Value]) -> None:
+def _overwrite(
+    state: State, application: Application, effect: Overwrite, before: dict[Path, Value], outcome: Outcome
+) -> None:
     """Apply an `Overwrite`: `memcpy` if it has a source, and else `memset`. The target's type says what that means."""
     target, source = before[effect.target], before[effect.source] if effect.source else None
     type_ = application.invocation.pointee(effect.target.root)
@@ -229,7 +232,10 @@ def _overwrite(state: State, application: Application, effect: Overwrite, before
         # One record is copied or wiped member by member, unless the call may cover a whole array of them.
         same = effect.source is None or (source_type is not None and source_type.record == type_.record)
         if same and not (many and not target.indexed):
+            copies.require_no_library_object(state, target, type_.record, event)
             copies.copy_record(state, target, source, type_, event)
+            if source is None and not any(Quality.ZEROED in said.names for said in outcome.states):
+                state.cached = {cell: value for cell, value in state.cached.items() if not cell.within(target)}
         elif source is not None:  # bytes of another type may be pointers, so only a local is still taken to hold none
             blank = target.symbol.origin is Origin.STACK and state.account(target.symbol).blank
             state.update(target.symbol, blank=blank)

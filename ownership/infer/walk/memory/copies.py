@@ -8,7 +8,7 @@ from ownership.infer.walk.memory import aliasing, elements, loads, stores
 from ownership.infer.walk.state import State, releases_in
 from ownership.infer.walk.values import Event, Origin, Ref, Sharing, Symbol, Value, Verb
 from ownership.ir.types import Field, Type, TypeKind
-from ownership.solver.linear import Linear
+from ownership.solver.linear import ONE, Linear
 from ownership.spec.vocabulary import RETURN, New, Path, Step
 
 
@@ -49,6 +49,14 @@ def copy_record(state: State, target: Value, source: Value | None, type_: Type, 
     for address, value, pointer in contents:
         stores.store(state, address, value, pointer, event)
     state.cached.update({Ref(base.symbol, base.steps + steps): value for steps, value in known.items()})
+
+
+def require_no_library_object(state: State, target: Ref, record: str, event: Event) -> None:
+    """Guess that overwriting a record's bytes loses the memory of a string or a container in it, unless it is raw."""
+    is_raw = target.symbol.origin is Origin.ALLOCATED and state.account(target.symbol).blank
+    if not is_raw and state.frame.layout.holds_library_memory(record):
+        reason = Reason(Rule.SLOT_EMPTY, replace(event, subject=target.label))
+        state.frame.ledger.require(ONE, Priority.UNKNOWN, reason)
 
 
 def copy_as_bytes(state: State, source: Ref, type_: Type, event: Event) -> None:

@@ -29,7 +29,7 @@ from ownership.infer.walk.values import Event, Index, Origin, Ref, Sharing, Symb
 from ownership.ir.operations import Change, Items
 from ownership.ir.types import Field, Location, TypeKind
 from ownership.ir.units import Duty
-from ownership.solver.linear import ZERO, Linear
+from ownership.solver.linear import ONE, ZERO, Linear
 
 
 def store(state: State, address: Value, value: Value, pointer: bool, event: Event, fresh: bool = False) -> None:
@@ -42,6 +42,8 @@ def store(state: State, address: Value, value: Value, pointer: bool, event: Even
     address = frame.normalised(address)
     aliasing.forget_aliases(state, address)
     _note_write(state, address, field, value, pointer)
+    if not pointer and field and frame.layout.is_union(field.record):
+        _overwrite_pointers(state, address, value, event)
     if not (loads.bears_on_ownership(state, address, pointer) or _must_follow(state, value, pointer)):
         _cache(state, address, value, pointer, event)
     else:
@@ -110,6 +112,23 @@ def _drop_union_siblings(state: State, address: Ref, value: Value, event: Event)
     for sibling in loads.union_siblings(state, address):
         if state.cells[sibling] != value:
             drop(state, sibling, state.frame.share_at(sibling, True), replace(event, subject=sibling.label))
+
+
+def _overwrite_pointers(state: State, address: Ref, number: Value, event: Event) -> None:
+    """Store a number over the new objects that other members of a union point to.
+
+    Anything but a constant may have been computed from the pointer, as by `u.bits |= 1`, so that only escapes.
+    """
+    for sibling in loads.union_siblings(state, address):
+        symbol = state.object_of(state.cells[sibling])
+        if sibling == address or symbol is None or symbol.origin is not Origin.ALLOCATED or event.callee:
+            continue
+        if isinstance(number, int):
+            drop(state, sibling, state.frame.share_at(sibling, True), replace(event, subject=sibling.label))
+            state.cells[sibling] = number
+        elif number != Ref(symbol):
+            reason = Reason(Rule.SLOT_EMPTY, replace(event, subject=sibling.label))
+            state.frame.ledger.require(ONE, Priority.UNKNOWN, reason)
 
 
 def _give_share(

@@ -8,7 +8,7 @@ from ownership.frontend.libclang.nodes import Node
 from ownership.frontend.libclang.types import Shape
 from ownership.frontend.lowering import places
 from ownership.frontend.lowering.context import Context
-from ownership.frontend.lowering.cpp import exceptions, invocation, objects, terms
+from ownership.frontend.lowering.cpp import exceptions, invocation, lifetimes, objects, terms
 from ownership.frontend.lowering.cpp.invocation import Written
 from ownership.frontend.lowering.symbols import Symbols
 from ownership.frontend.lowering.values import Memory, Result, Term
@@ -101,6 +101,7 @@ def _call_method(cx: Context, written: Written, this: Term, arguments: list[Term
     this = terms.as_base(this, public)
     if function.kind is Kind.DESTRUCTOR:
         cx.destroy(at, this)
+        lifetimes.destroyed(cx, at, this)
         return terms.number(cx, 0)
     if function.name == "operator=" and public.parts:
         objects.assign(cx, at, this, arguments[0])

@@ -10,7 +10,7 @@ from ownership.frontend.libclang.types import Shape, SourceType
 from ownership.frontend.lowering import branches, initialisers
 from ownership.frontend.lowering.branches import Test
 from ownership.frontend.lowering.context import Context
-from ownership.frontend.lowering.cpp import allocation, invocation, iterators, lambdas, overloads, terms
+from ownership.frontend.lowering.cpp import allocation, invocation, iterators, lambdas, lifetimes, overloads, terms
 from ownership.frontend.lowering.cpp.models import items
 from ownership.frontend.lowering.cpp.models.patterns import Bindings
 from ownership.frontend.lowering.values import Memory, Result, Term
@@ -281,6 +281,8 @@ def _end_life(on: Activation, target: Term) -> None:
     """Destroy an object whose memory stays, and leave nothing in it."""
     cx, at = on.cx, on.at
     cx.destroy(at, target)
+    if not on.this:  # the program's own object, as for `std::destroy_at`
+        lifetimes.destroyed(cx, at, target)
     if target.is_class and (part := terms.class_of(cx, target).items):
         items.apply(cx, at, items.Elements(target, part, _method_name(on)), "clear", [])
     elif isinstance(target.place, Memory):

@@ -1,0 +1,70 @@
+"""Library objects that the program constructs or destroys by hand.
+
+What a string or a container allocates for itself is not followed, as its destructor is sure to run once. After a
+placement `new` or an explicit destructor call that is no longer sure, so a *ghost* block stands for that memory.
+"""
+
+from ownership.frontend.libclang.kinds import Kind
+from ownership.frontend.libclang.nodes import Node
+from ownership.frontend.libclang.types import Shape, SourceType
+from ownership.frontend.lowering import calls
+from ownership.frontend.lowering.context import Context
+from ownership.frontend.lowering.cpp import terms
+from ownership.frontend.lowering.values import Memory, Term
+from ownership.ir.operations import Argument, FunctionAddress, Local, Opaque, Operand, Store
+from ownership.ir.types import Field, Location
+
+_GHOST = "$memory"
+
+
+def declare(cx: Context, at: Location, variable: Node, declared: Term) -> bool:
+    """Give a ghost to a local variable whose destructor the function calls by hand. Return whether it has one."""
+    if not (_allocates(cx, declared.type) and variable in _destroyed_by_name(cx)):
+        return False
+    cx.cpp.ghosted.add(declared.place[0] if declared.place else 0)
+    _allocate(cx, at, declared)
+    return True
+
+
+def placed(cx: Context, at: Location, storage: Node, made: Term) -> None:
+    """Give a ghost to an object that a placement `new` has made in storage that a local variable names."""
+    named = cx.uncast(storage)
+    named = cx.uncast(named.children[0]) if named.operator == "&" else named
+    is_local = named.kind is Kind.NAME and named.referenced.kind is Kind.VARIABLE and named.referenced.cpp.scopes
+    if is_local and named.referenced.cpp.owner.is_function and _allocates(cx, made.type):
+        cx.cpp.ghosted.add(made.type.declaration)
+        _allocate(cx, at, made)
+
+
+def destroyed(cx: Context, at: Location, target: Term) -> None:
+    """Release an object's ghost. One that another function may have given it escapes."""
+    if not (_allocates(cx, target.type) and isinstance(target.place, Memory)):
+        return
+    address = target.place.address
+    if (address if isinstance(address, Local) else target.type.declaration) in cx.cpp.ghosted:
+        ghost = Argument(cx.builder.load(at, _cell(cx, at, target), True), cx.types.pointer_to(cx.symbols.tree.void))
+        calls.emit(cx, at, FunctionAddress("operator delete"), [ghost], cx.symbols.tree.void, used=False)
+    elif not terms.class_of(cx, target).parts:
+        cx.builder.emit(Opaque(at, None, (address,), terms.class_of(cx, target).destructor_name.partition("@")[0]))
+
+
+def _allocates(cx: Context, type_: SourceType) -> bool:
+    return type_.shape is Shape.RECORD and cx.types.class_of(type_).allocates
+
+
+def _destroyed_by_name(cx: Context) -> set[Node]:
+    if cx.cpp.destroyed is None:
+        members = (node for node in cx.root.walk() if node.kind is Kind.MEMBER and node.children)
+        objects = (cx.uncast(node.children[0]) for node in members if node.referenced.kind is Kind.DESTRUCTOR)
+        cx.cpp.destroyed = {each.referenced for each in objects if each.kind is Kind.NAME}
+    return cx.cpp.destroyed
+
+
+def _allocate(cx: Context, at: Location, target: Term) -> None:
+    size = Argument(cx.builder.unknown(at), cx.types.convert(cx.symbols.tree.integer))
+    ghost = calls.emit(cx, at, FunctionAddress("operator new"), [size], cx.symbols.tree.void.pointer, used=True)
+    cx.builder.emit(Store(at, _cell(cx, at, target), ghost, True))
+
+
+def _cell(cx: Context, at: Location, target: Term) -> Operand:
+    return cx.builder.member(at, terms.address(cx, at, target), Field(terms.class_of(cx, target).name, _GHOST))
