@@ -42,3 +42,13 @@ void peek(struct tags *tags)
     struct tag tag = tags->top[-1];
     use(tag.handle);
 }
+
+void discard(struct tags *tags)
+{
+    --tags->top; // expect: leak escape
+}
+
+void skip_oldest(struct tags *tags)
+{
+    tags->start++; // expect: leak escape
+}

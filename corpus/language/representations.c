@@ -14,3 +14,5 @@ void overwritten(void) { union word a; a.p = xmalloc(1); a.n = 0; free(a.p); } /
 void reused(void) { union word a; a.p = xmalloc(1); free(a.p); a.n = 0; }
 void saved(void) { union word a; char *p = a.p = xmalloc(1); a.n = 0; free(p); }
 void by_a_variable(long n) { union word a; a.p = xmalloc(1); a.n = n; free(a.p); } // expect: leak escape
+
+void narrowed(int n) { if (n < 256) return; char *p = xmalloc(1); unsigned char c = n; if (c == 0) return; free(p); } // expect: leak

@@ -11,8 +11,8 @@ static void look(int *) {}
 void captured() { int *p = new int; std::function<void()> f = [p] { *p = 1; }; f(); } // expect: leak
 void lent_on() { int *p = new int; std::function<void()> f = [p] { look(p); }; f(); } // expect: leak
 void captured_and_deleted() { int *p = new int; std::function<void()> f = [p] { *p = 1; }; f(); delete p; }
-void deleted_inside() { int *p = new int; std::function<void()> f = [p] { delete p; }; f(); }
-void handed_on() { std::vector<int *> v; int *p = new int; std::function<void()> f = [p, &v] { v.push_back(p); }; f(); for (int *q : v) delete q; }
+void deleted_inside() { int *p = new int; std::function<void()> f = [p] { delete p; }; f(); } // expect: leak escape
+void handed_on() { std::vector<int *> v; int *p = new int; std::function<void()> f = [p, &v] { v.push_back(p); }; f(); for (int *q : v) delete q; } // expect: leak escape
 
 struct Setter { int *p; void operator()() { *p = 1; } };
 void functor() { int *p = new int; std::function<void()> f = Setter{p}; f(); } // expect: leak

@@ -33,6 +33,7 @@ void some_pops(int n, int m) { auto v = some(n); while (m--) { delete v.back(); 
 void stale_count() { Ints v{new int}; size_t n = v.size(); v.push_back(new int); for (size_t i = 0; i < n; i++) delete v[i]; } // expect: leak
 void next() { std::list<int *> l{new int, new int}; std::for_each(std::next(l.begin()), l.end(), destroy); } // expect: leak
 void first_n() { Ints v{new int, new int}; std::for_each_n(v.begin(), 1, destroy); } // expect: leak
+void copied_in_part() { Ints v{new int, new int}; Ints w(v.begin(), v.end() - 1); for (int *p : w) delete p; } // expect: leak
 void by_key() { std::map<int, int *> m; m[0] = new int; m[5] = new int; for (size_t i = 0; i < m.size(); i++) delete m[i]; } // expect: leak
 
 void whole_constant() { Ints v{new int, new int}; for (int i = 0; i < 2; i++) delete v[i]; }

@@ -44,6 +44,7 @@ def warnings_of(
             _warning(solved, group, callees),
             _claims(solved, group, reliance),
             forgotten=_forgotten(solved, group[0]),
+            is_constructed=_is_constructed(solved, group[0]),
             virtual=group[0].virtual,  # the virtual function, if any, whose overriders disagree about the object
             speculative=speculative,
         )
@@ -61,6 +62,11 @@ def _forgotten(solved: Solved, violation: Violation) -> Field | None:
     """The member that a destructor fails to release. None if it does release it, and so just never ran."""
     is_released = slot_behind(violation.reason) in solved.frame.knowledge.releases.by_destructor
     return None if is_released else violation.forgotten
+
+
+def _is_constructed(solved: Solved, violation: Violation) -> bool:
+    slot = slot_behind(violation.reason) if violation.forgotten else None
+    return slot is not None and slot.direct and slot in solved.frame.knowledge.traits.constructed
 
 
 def _partition(solved: Solved, violations: list[Violation]) -> list[list[Violation]]:

@@ -27,6 +27,7 @@ class FunctionWarning(NamedTuple):
     warning: Warning
     claims: tuple[Claim, ...]
     forgotten: Field | None = None  # a member that was still owned when its object ended
+    is_constructed: bool = False  # a constructor fills that member
     virtual: tuple[str, int] | None = None  # a virtual function, and the parameter that the object went through
     speculative: bool = False  # it is about a `delete` of this class, which the program never does
 
@@ -72,13 +73,13 @@ def _first_declaration(method: str, knowledge: Knowledge) -> str:
 def _forgotten(member: Field, group: list[FunctionWarning], hierarchy: Hierarchy) -> Iterator[Suspect]:
     """The warning at a destructor that does not release `member`, or at a class that has none.
 
-    With no destructor, the warnings stay apart if some other code releases the member, or deletes such an object.
+    With no destructor, the warnings stay apart, unless a constructor fills the member and nothing ever releases it.
     """
     destructor = hierarchy.destructors.get(member.record)
     # A `delete` that the program never does is shown only if no real one shows the leak.
     real = [finding for finding in group if not finding.speculative]
     shown = real or group[:1]
-    if destructor is None and 0 < len(real) < len(group):
+    if destructor is None and 0 < len(real) < len(group) and group[0].is_constructed:
         deleter = hierarchy.deleters[member.record]
         yield Suspect(_merged(Note(deleter.at, wording.lacks_destructor(member)), deleter, real, True), _claims(real))
     elif destructor is None:

@@ -87,6 +87,8 @@ def message(violation: Violation) -> str:
             return f"{what} is taken from its array on other paths, and leaks here unless it stays there"
         case Rule.LENGTH_KEPT:
             return f"reducing {place} leaks the elements that it drops, unless they were released before"
+        case Rule.CALLED_ONCE:
+            return f"the captured {place} is released properly only if this closure is called exactly once"
         case Rule.ALL_VISITED:
             return f"the elements of {place} are released here, by a loop whose bounds may leave some out"
         case Rule.SLOT_EMPTY:

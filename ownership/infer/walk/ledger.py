@@ -46,6 +46,7 @@ class Rule(Enum):
     KEY_IS_NEW = auto()  # adding to a map drops no element that owns
     TAKEN_ALIKE = auto()  # an element that some paths take out is not dropped by others
     LENGTH_KEPT = auto()  # an array is not shortened past elements that own
+    CALLED_ONCE = auto()  # a closure that releases a capture runs exactly once
     ALL_VISITED = auto()  # a loop that releases elements reaches every one
     PREFERENCE = auto()
 

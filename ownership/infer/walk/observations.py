@@ -67,6 +67,7 @@ class SeenElements:
     left_in_place: dict[Symbol, Event] = field(default_factory=dict)  # read into a variable, and left alone
     found_null: dict[tuple[Symbol, Slot], Event] = field(default_factory=dict)  # the containers with a null element
     popped: dict[Ref, Event] = field(default_factory=dict)  # the cells that `*--stack->top` has stepped back to
+    passed_over: dict[Ref, Event] = field(default_factory=dict)  # where an end pointer has moved to, either way
     reduced_lengths: dict[Field, Event] = field(default_factory=dict)  # numbers that it decrements or zeroes
     # By a loop's head and a slot, the operations that reach an element, each under its identity.
     accesses: dict[tuple[int, Slot], dict[int, Operation]] = field(default_factory=dict)

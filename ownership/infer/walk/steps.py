@@ -42,7 +42,7 @@ from ownership.ir.operations import (
 from ownership.ir.types import SIZE, Location
 from ownership.solver.linear import ZERO
 from ownership.spec.vocabulary import New
-from ownership.symbolic.ranges import NULL
+from ownership.symbolic.ranges import NULL, Range
 
 
 def step(state: State, operation: Operation) -> list[State]:
@@ -156,6 +156,19 @@ def _compute(state: State, operation: Compute) -> Value:
     return compute(state, operation.operator, operands, is_unsigned=bool(operation.wraps_at))
 
 
+def _converted(state: State, operation: Assign) -> Value:
+    """The value that is assigned. One that may not fit a narrow type becomes another number, in that type's range."""
+    value = state.value(operation.source)
+    if not operation.fits or state.range_of(value).is_within(fits := Range(*operation.fits)):
+        return value
+    if isinstance(value, Ref) and (value.symbol.pointer or stores.may_own(state, value)):
+        return value
+    narrowed = compute(state, "narrowed", (value, *operation.fits))
+    assert isinstance(narrowed, Ref)
+    state.ranges.setdefault(narrowed.symbol, fits)
+    return narrowed
+
+
 def _store(state: State, operation: Store) -> None:
     """Apply a store, having noted what it may mean: a variable's name, a shorter array, or a reference count."""
     address, value = state.value(operation.address), state.value(operation.source)
@@ -199,7 +212,7 @@ def _opaque(state: State, operation: Opaque) -> None:
 
 
 _STEPS: dict[type, Callable[[State, Any], list[State] | None]] = {
-    Assign: lambda state, op: _assign(state, op.result, state.value(op.source), op.at),
+    Assign: lambda state, op: _assign(state, op.result, _converted(state, op), op.at),
     Call: _call,
     Compute: lambda state, op: _assign(state, op.result, _compute(state, op), op.at),
     Copy: _copy,

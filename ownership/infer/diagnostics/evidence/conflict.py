@@ -27,6 +27,7 @@ _RULE_TEXTS = {
     Rule.KEY_IS_NEW: "adding to {place} displaces no element that owns",
     Rule.TAKEN_ALIKE: "{object} is taken out of its array on every path, or on none",
     Rule.LENGTH_KEPT: "{place} is not reduced past elements that own",
+    Rule.CALLED_ONCE: "a closure that a library keeps does not own {place}",
     Rule.ALL_VISITED: "the loop visits every element of {place}",
 }
 

@@ -7,9 +7,10 @@ from ownership.infer.walk.calls import conditional, containers, releasing, resul
 from ownership.infer.walk.calls.application import Application
 from ownership.infer.walk.calls.order import address_of, in_order
 from ownership.infer.walk.conditions import assume
+from ownership.infer.walk.ledger import Priority, Reason, Rule
 from ownership.infer.walk.memory import aliasing, copies, elements, intrusive_lists, removal, stores
 from ownership.infer.walk.state import State
-from ownership.infer.walk.values import Origin, Ref, Value, Verb
+from ownership.infer.walk.values import Event, Origin, Ref, Value, Verb
 from ownership.ir.types import TypeKind
 from ownership.spec.vocabulary import (
     RESULT,
@@ -201,12 +202,23 @@ def _take(state: State, application: Application, effect: Take, before: dict[Pat
     if symbol and not path.steps and effect.share is True:
         state.frame.seen.releases.always_taken.add(symbol)
     pointee = None if path.steps else invocation.pointee(path.root)
+    if pointee and not (effect.shallow or application.inferred):
+        _require_no_owned_capture(state, value, pointee.record, event)
     if effect.family and not effect.shallow:
         releasing.drop_unforeseen(state, value, application.freed_records, event)
     amount = application.amount(state, effect.share)
     releasing.release(state, value, amount, event, pointee, replaced and bool(path.steps[:-1]), effect.maybe)
     if symbol and effect.maybe:
         state.update(symbol, maybe_taken=True, taken_when=effect.when)
+
+
+def _require_no_owned_capture(state: State, closure: Value, record: str, event: Event) -> None:
+    """Guess that a closure which a library takes owns nothing, since it may not be called exactly once."""
+    frame = state.frame
+    for leaf in frame.layout.leaves(record) if isinstance(closure, Ref) and frame.layout.captures else ():
+        if isinstance(closure, Ref) and leaf.fields[-1] in frame.layout.captures:
+            reason = Reason(Rule.CALLED_ONCE, replace(event, subject=leaf.fields[-1].name))
+            frame.ledger.require(frame.share_at(closure.leaf(leaf), True), Priority.UNKNOWN, reason)
 
 
 def _is_inner_array(state: State, value: Value) -> bool:

@@ -255,6 +255,8 @@ def require_released(state: State, container: Symbol, amount: Linear, mark: Elem
     else:
         priority = Priority.UNKNOWN if keepers.may_last_until_exit(state.frame, event.slot) else Priority.FLOW
         state.frame.ledger.require(amount.minus(mark.taken) if mark else amount, priority, reason)
+        if mark and mark.partial and mark.by_loop:  # a loop gave only some of them to another container
+            state.frame.ledger.require(mark.taken, Priority.UNKNOWN, replace(reason, assumed=not mark.subrange))
 
 
 def can_defer(state: State, container: Symbol, slot: Slot, taken: Linear = ZERO) -> bool:

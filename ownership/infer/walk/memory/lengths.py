@@ -33,9 +33,13 @@ def note_store(state: State, address: Ref, value: Value, step: int | None, at: L
 
 
 def note_cursor(state: State, address: Ref, value: Value, at: Location) -> None:
-    """Record a store such as `--stack->top`, where a pointer to the end stands for the length."""
-    if address.field and isinstance(value, Ref) and value.steps == (Index(-1),) and value.symbol.address == address:
-        state.frame.seen.elements.popped.setdefault(value, Event(Verb.REMOVE, at, address.label))
+    """Record a store such as `--stack->top` or `queue->head++`, where a pointer to an end stands for the length."""
+    if address.field and isinstance(value, Ref) and value.symbol.address == address:
+        event, seen = Event(Verb.REMOVE, at, address.label), state.frame.seen.elements
+        if value.steps == (Index(-1),):
+            seen.popped.setdefault(value, event)
+        if value.steps in ((Index(-1),), (Index(1),)):
+            seen.passed_over.setdefault(value, event)
 
 
 def require_popped_taken(state: State, element: Symbol) -> None:
@@ -60,9 +64,23 @@ def require_no_loss(frame: Frame) -> None:
         plain = symbol.address is not None and not frame.is_specified(symbol.address.symbol)
         if plain and symbol in frame.seen.releases.objects and event.slot and not event.slot.modelled:
             frame.ledger.require(frame.owns(event.slot), Priority.UNKNOWN, Reason(Rule.TAKEN_ALIKE, event, symbol))
+    for position, event in frame.seen.elements.passed_over.items():
+        _require_none_skipped(frame, position, event)
     for length, event in frame.seen.elements.reduced_lengths.items():
         if counted := frame.knowledge.numbers.lengths.get(length):
             slot, array = counted
             if slot not in frame.seen.elements.read and array not in frame.seen.writes.fields:
                 reason = Reason(Rule.LENGTH_KEPT, replace(event, slot=slot))
                 frame.ledger.require(frame.owns(slot), Priority.UNKNOWN, reason)
+
+
+def _require_none_skipped(frame: Frame, position: Ref, event: Event) -> None:
+    """Require that an array does not own, if an end pointer moves over an element that is neither read nor set."""
+    cursor = position.symbol.address
+    held = frame.layout.type_of(cursor.field) if cursor and cursor.field else None
+    leaves = frame.layout.loose(held.target) if held and held.target else ()
+    slots = [frame.slot_at(position.leaf(leaf)) for leaf in leaves]
+    used = frame.seen.elements.read.union(*frame.seen.writes.destinations.values(), frame.seen.writes.modified)
+    is_set = any(leaf.fields and leaf.fields[-1] in frame.seen.writes.fields for leaf in leaves)
+    for slot in slots if used.isdisjoint(slots) and not is_set else ():
+        frame.ledger.require(frame.owns(slot), Priority.UNKNOWN, Reason(Rule.LENGTH_KEPT, replace(event, slot=slot)))

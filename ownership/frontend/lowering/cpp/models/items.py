@@ -123,9 +123,9 @@ def _extend(
 
 
 def _is_built(cx: Context, elements: Elements) -> bool:
-    """Whether a default element gets its pointers from the program's own code."""
+    """Whether a default element gets its pointers from the program's own code, or gives them to it."""
     is_class = elements.type.shape is Shape.RECORD and not is_inert(cx, elements.type)
-    return is_class and cx.types.class_of(elements.type).runs_constructor
+    return is_class and (cx.types.class_of(elements.type).runs_constructor or samples.are_needed(cx, elements.type))
 
 
 def _last(cx: Context, at: Location, elements: Elements) -> Term:
