@@ -156,6 +156,27 @@ _PACKAGES = [
         "recastnavigation", cmake(" ".join(f"-DRECASTNAVIGATION_{part}=OFF" for part in ("DEMO", "TESTS", "EXAMPLES")))
     ),
     Project("soundtouch", cmake("")),
+    Project("libpng1.6", cmake("-DPNG_TESTS=OFF -DPNG_SHARED=OFF", then="make -C build genfiles"), "cmake zlib1g-dev"),
+    Project("libmodbus", autotools("--disable-tests", "-C src", AUTORECONF), AUTOTOOLS),
+    Project(
+        "flac",
+        cmake(" ".join(f"-DBUILD_{part}=OFF" for part in ("TESTING", "EXAMPLES", "DOCS")) + " -DINSTALL_MANPAGES=OFF"),
+        "cmake libogg-dev",
+    ),
+    Project("ldns", autotools("--disable-dane-ta-usage", "lib"), "bear libssl-dev"),
+    Project("libvorbis", cmake("-DBUILD_TESTING=OFF"), "cmake libogg-dev"),
+    Project(
+        "qpdf", cmake("-DBUILD_STATIC_LIBS=OFF -DBUILD_DOC=OFF"), "cmake libjpeg-dev libssl-dev pkg-config zlib1g-dev"
+    ),
+    Project(
+        "opencc",
+        cmake(" ".join(f"-DUSE_SYSTEM_{part}=ON" for part in ("MARISA", "RAPIDJSON", "TCLAP", "DARTS"))),
+        "cmake darts libmarisa-dev libtclap-dev python3 rapidjson-dev",
+    ),
+    Project("libproxy", cmake("-DBUILD_TESTING=OFF -DWITH_PERL=OFF -DWITH_PYTHON2=OFF -DWITH_PYTHON3=OFF")),
+    Project("log4cpp", autotools("--disable-doxygen", "-C src"), "bear"),
+    Project("libtorrent", autotools("", "-C src", AUTORECONF), f"{AUTOTOOLS} libcppunit-dev libssl-dev zlib1g-dev"),
+    Project("libmodplug", autotools("", "-C src"), "bear"),
 ]
 POOL = {project.package: project for project in _PACKAGES}
 
@@ -167,4 +188,5 @@ ROUNDS = {
     3: ["jq", "libzstd", "libcoap3", "clucene-core", "id3lib3.8.3", "djvulibre"],
     # libsass was drawn too, but its check did not finish. The last four were added to reach 30 warnings.
     4: ["tiff", "libmicrohttpd", "libxslt", "re2", "snappy", "libconfig", "uchardet", "soundtouch", "libyang2"],
+    5: ["libpng1.6", "libmodbus", "flac", "qpdf", "opencc", "libproxy"],
 }

@@ -13,7 +13,7 @@ public:
     P *operator->() const { return p_; }
     P *get() const { return p_; }
     P *release() { P *p = p_; p_ = nullptr; return p; }
-    void reset(P *p) { if (p != p_) { delete p_; p_ = p; } } // expect: leak escape
+    void reset(P *p) { if (p != p_) { delete p_; p_ = p; } } // expect: leak refuted
 
 private:
     P *p_;

@@ -52,7 +52,7 @@ void refilling(int n) { auto v = some(n); for (T *t : v) delete t; v = some(n); 
 void no_delete(int n) { auto v = some(n); v.clear(); } // expect: leak
 void no_loop(int n) { auto v = some(n); } // expect: leak
 void only_looking(int n) { auto v = some(n); for (T *t : v) t->id++; } // expect: leak
-void nulling(int n) { auto v = some(n); for (auto &t : v) t = nullptr; } // expect: leak, leak escape
+void nulling(int n) { auto v = some(n); for (auto &t : v) t = nullptr; } // expect: leak, leak
 void only_erasing(int n) { auto v = some(n); for (auto it = v.begin(); it != v.end();) it = v.erase(it); } // expect: leak
 void only_popping(int n) { auto v = some(n); while (!v.empty()) v.pop_back(); } // expect: leak
 void popping_blindly(int n) { auto v = some(n); while (!v.empty()) { T *t = v.back(); v.pop_back(); t->id++; } } // expect: leak

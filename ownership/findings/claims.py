@@ -28,15 +28,19 @@ class Claim(Struct, frozen=True, kw_only=True):
     made_at: tuple[Location, ...] = ()  # the function's own calls that hand it over
     parameter: int | None = None
     field: Field | None = None  # the member that holds it
+    overlaid: tuple[Field, ...] = ()  # the other pointers in that member's union
     is_about_elements: bool = False  # it is any or all of a container's elements
     is_freed_twice: bool = False  # the function releases it twice, whoever owns it
     is_last_reference: bool = False  # nothing refers to it after the step at the place
     empties_field: bool = False  # the step at the place overwrites that member, or releases its holder
+    overwrites: bool = False  # that step, or its callee, overwrites whatever holds the object
     ends_holder: bool = False  # the object is lost with whatever holds it
+    is_tagged: bool = False  # a tag decides whether it is released, so a witness must have set the tag
 
     # What guides the replay.
     excluded: tuple[Edge, ...] = ()  # no path that shows the fault takes these on its way to the place
     unusual: tuple[Edge, ...] = ()  # nor does the first such path that the analysis found take these
+    offers: tuple[Location, ...] = ()  # the calls that may take the object, and whose answer goes unasked
     origin: Location | None = None  # a call, in any function, that allocates such an object
     waypoints: tuple[Location, ...] = ()  # the other steps that the warning speaks of
 

@@ -54,7 +54,7 @@ class Warning(Struct, frozen=True, kw_only=True):
     origin: Note | None = None  # the allocation
     violations: tuple[Note, ...] = ()  # the first is the warning itself
     path: tuple[Note, ...] = ()  # the steps that explain it
-    named_after: Note | None = None  # the violation that gives it its id, if a witness has put another first
+    named_after: Note | None = None  # the violation that gives it its id, if a witness has reworded or displaced it
     conditions: int = 0  # how many branches must go its way, if it is confirmed
     is_marginal: bool = False  # its witness needs an allocation to fail, or does no harm if a length is 0
     at_exit: bool = False  # a leak that happens once, as the program ends

@@ -50,7 +50,8 @@ def ruling_on(grounds: Grounds) -> Ruling:
     for each in standings:
         if each.gave_way:
             return Ruling(Rank.ESCAPE, (_given_up(each, each.gave_way),), each.gave_way)
-    if needs_witness(claim, escapes):
+    is_seen_twice = answer is Answer.LATENT and bool(claim.made_at) and not claim.is_leak
+    if needs_witness(claim, escapes) and not is_seen_twice:
         return Ruling(Rank.ESCAPE, (f"it has no witness, and the model loses track in {escapes} places",))
     if weak := [each for each in standings if not _is_borne_out(each, claim, answer, escapes <= MOST_ESCAPES)]:
         return Ruling(Rank.ESCAPE, tuple(f"only {_tally(each)}" for each in weak))
@@ -66,13 +67,20 @@ def ruling_on(grounds: Grounds) -> Ruling:
 def needs_witness(claim: Claim, escapes: int) -> bool:
     """Whether no support could make a claim likely.
 
-    Where the model does not fit, most violations are only further misfits. The *plain* ones rest on much less: the leak
-    of the function's own allocation, the leak of a member as its holder is freed, and two releases in one function.
+    Where the model does not fit, most violations are only further misfits.
     """
     if not claim.is_definite or claim.is_stated or claim.is_simulated:
         return not claim.is_definite
-    is_plain = (claim.made_at or claim.ends_holder) if claim.is_leak else claim.is_freed_twice
-    return escapes > MOST_ESCAPES and not is_plain
+    return escapes > MOST_ESCAPES and not _is_plain(claim)
+
+
+def _is_plain(claim: Claim) -> bool:
+    """Whether a claim rests on little: two releases, or the leak of the function's own allocation or of a member."""
+    if not claim.is_leak:
+        return claim.is_freed_twice
+    if claim.made_at:
+        return not claim.offers
+    return claim.ends_holder and claim.origin is not None and not claim.overlaid
 
 
 def _is_borne_out(standing: Standing, claim: Claim, answer: Answer, fits: bool) -> bool:

@@ -90,6 +90,7 @@ def _ranked(warning: Warning, claims: dict[Claim, tuple[Verdict, Ruling]]) -> tu
     """
     best = min(claims, key=lambda claim: list(Rank).index(claims[claim][1].rank))
     verdict, ruling = claims[best]
+    named_after = warning.violations[0]
     warning = replace(warning, rank=ruling.rank, evidence=replace(warning.evidence, reasons=ruling.reasons))
     if ruling.rank in (Rank.ESCAPE, Rank.REFUTED):
         return warning, ruling.cause
@@ -105,7 +106,7 @@ def _ranked(warning: Warning, claims: dict[Claim, tuple[Verdict, Ruling]]) -> tu
         story = () if lead is None or lead.is_simulated else lead.story  # a simulated warning has its path already
         return replace(warning, path=(*story, *warning.path), conditions=0), best.cause if is_shown(warning) else None
     if best.plain:  # the claim's note without the escape, which is now settled
-        warning = _led_by(_settled(warning, best), [best.plain])
+        warning = _led_by(replace(_settled(warning, best), named_after=named_after), [best.plain])
     elif lead and lead.note != best.note:  # the witnessed violation leads instead, but the id stays
         warning = _led_by(replace(warning, named_after=lead.note), [best.note, *warning.violations])
     # Failing the claim's own, the cause is a callee that did not take the object, and whose result is ignored.

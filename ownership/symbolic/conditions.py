@@ -112,7 +112,7 @@ def gap_in(terms: Terms, state: State, left: Value, right: Value, allowed: Range
         return right, allowed.negated().shifted(left)
     if are_in_one_array(left, right):
         return gap_in(terms, state, index_of(left), index_of(right), allowed)
-    if _are_apart(left, right):
+    if _are_apart(left, right) or _is_unshared(state, left, right) or _is_unshared(state, right, left):
         return terms.symbol(Sort.COMPUTED, "|", (left, 1)), allowed  # some number that is not zero
     (one, more), (other, less) = linear(left), linear(right)
     allowed = allowed.shifted(less - more)
@@ -129,6 +129,13 @@ def _are_apart(one: Term, other: Term) -> bool:
     if one.sort in _OBJECTS and other.sort in _OBJECTS:
         return True
     return (one.private and not other.atoms) or (other.private and not one.atoms)
+
+
+def _is_unshared(state: State, new: Term, other: Term) -> bool:
+    """Whether an address is in a new object to which the path knows every pointer, so that the other is not one."""
+    account = state.ledger.account_of(new)
+    is_followed = account is not None and account.in_sight and not account.is_handle
+    return is_followed and new.private and other.base is not new.base
 
 
 def as_unsigned(terms: Terms, state: State, value: Value, may_be_negative: bool = False) -> Value:

@@ -134,7 +134,7 @@ def store(run: Run, state: State, address: Term, value: Value, pointer: bool = F
     old = cells.get(address)
     # Widening keeps the lower bound of a cell that each write in a loop has only raised.
     run.written[address] = old is not None and run.written.get(address, True) and _is_greater(value, old)
-    mask = _aliased_places(address, pointer)
+    mask = _aliased_places(address, pointer and not (run.chooses_entry and address.sort is Sort.INITIAL))
     if mask and not _is_near(run, address) and (mask & ANYTHING or base.atoms):  # a stray write
         clobber(run, state, mask)
     elif mask:
@@ -285,14 +285,20 @@ def copy(run: Run, state: State, target: Term, source: Value, type_: Type) -> No
     """Copy a record member by member. What is in an array or a union, or beyond the limit, becomes unknown."""
     leaves = run.layout.leaves(type_.record) if type_.kind is TypeKind.RECORD else ()
     paths = [leaf.fields for leaf in leaves if leaf.always and leaf.type.kind is not TypeKind.RECORD]
-    values = []
+    values, written = [], {}
     if isinstance(source, Term):
         if len(paths) != len(leaves) or not 0 < len(paths) <= limits.MAX_COPIED_MEMBERS:
-            expose(state, [held for cell, held in state.cells.items() if cell.is_within(source)])
-            lose_contents(state, source)
+            cells = {cell.steps[len(source.steps) :]: state.cells[cell] for cell in source.parts_among(state.cells)}
+            expose(state, cells.values())
+            if state.ledger.accounts and leaves:  # a path that follows objects copies all that it has written
+                written = {steps: value for steps, value in cells.items() if not steps or type(steps[0]) is Field}
+            else:
+                lose_contents(state, source)
         values = [(path, load(run, state, reach(run, source, path))) for path in paths[: limits.MAX_COPIED_MEMBERS]]
     if len(values) != len(leaves) or not values:
         forget(run, state, target)
+    for steps, value in written.items():
+        store(run, state, reduce(Term.at, steps, target), value)
     for path, value in values:
         store(run, state, reach(run, target, path), value)
 

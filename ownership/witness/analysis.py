@@ -84,7 +84,8 @@ class Replayer(Analysis):
             for claim in placed:
                 # A proof blends an input that is null with one that is not, and so could miss a latent bad value.
                 open_answers = [Answer.UNDECIDED] if claim.is_simulated else [Answer.UNDECIDED, Answer.LATENT]
-                is_wanted = verdicts[claim].answer in open_answers and (found or claim.is_listed)
+                is_latent = verdicts[claim].answer is Answer.LATENT
+                is_wanted = verdicts[claim].answer in open_answers and (found or claim.is_listed or is_latent)
                 if is_wanted and (answer := prover.answer(claim)) is not Answer.UNDECIDED:
                     verdicts[claim] = Verdict(answer)
         except (WorkerError, MemoryError):

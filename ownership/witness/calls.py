@@ -17,14 +17,17 @@ from ownership.ir.units import RESULT, Duty, Function
 from ownership.symbolic import memory
 from ownership.symbolic.calls.dispatch import call, call_named, callees, site_of
 from ownership.symbolic.calls.site import Site
+from ownership.symbolic.conditions import range_of
 from ownership.symbolic.contracts.entry import entry_state
 from ownership.symbolic.lifetime import set_typestate, typestate_here
+from ownership.symbolic.ranges import ZERO
 from ownership.symbolic.rules import require, zero_of
 from ownership.symbolic.state import FREEABLE, FREED, RAISED, RETURNED, Blank, State
 from ownership.symbolic.terms import NO_BIRTH, Sort, Term, Value
 from ownership.witness import frames, limits
 from ownership.witness.frames import Context
 from ownership.witness.goals import DoubleRelease
+from ownership.witness.guesses import has_guessed
 from ownership.witness.receivers import Receivers
 from ownership.witness.references import holders, is_due
 from ownership.witness.relevance import exposed, place_of, suppliers
@@ -68,10 +71,13 @@ class CallingReplay(Replay):
         old = {value for state in states for value in self._outputs(state, step)} if makes_subject else set()
         if makes_subject and step.result is None:
             step = replace(step, result="%ignored")  # which may be the object
+        pointers = self._pointers_given(states, step, old) if makes_subject and not self.covers_all else []
         before = self.context()
 
         def receive(going: list[State]) -> list[State]:
             self.restore(before)
+            # A callee that allocates only for a null argument must not guess that it has one.
+            going = [state for state in going if all(range_of(state, each) != ZERO for each in pointers)]
             for state in going if makes_subject else ():
                 self._receive(state, step, old)
             return going
@@ -80,7 +86,7 @@ class CallingReplay(Replay):
         during = before._replace(origins=origins, waypoints=self._waypoints + is_waypoint)
         self.restore(during)
         going, entering = self._dispatch(states, step)
-        receive(going)
+        going = receive(going)
         for name, entries in entering.items():
             self.restore(during)
             going += self.enter(self.world.program.functions[name], entries, receive)
@@ -96,6 +102,11 @@ class CallingReplay(Replay):
             self._suppliers[name] = suppliers(self.function)
         calls = self._suppliers[name]
         return calls is None or id(step) in calls
+
+    def _pointers_given(self, states: list[State], step: Call, old: set[Value]) -> list[Value]:
+        """The pointers that a call is given, by value or in its out-parameters, and that are not known to be null."""
+        given = {self.value(state, each.value) for state in states for each in step.arguments if each.type.target}
+        return [value for value in given | old if all(range_of(state, value) != ZERO for state in states)]
 
     def _outputs(self, state: State, step: Call) -> list[Value]:
         """What the arguments that may be out-parameters point to."""
@@ -239,6 +250,8 @@ class CallingReplay(Replay):
         site, depth, caller, step, batch = entries[0][1], len(self.frames), self.context(), self.step, self.batch
         frame = frames.Frame(function, site.step, tuple(value for _, each in entries for value in each.arguments))
         opening, live = self.narrator.entering(frame), self.flow.live_after.get(id(site.step))
+        is_unasked, first = self._is_unasked(function, site.step), entries[0][0]
+        known, was_exhausted = dict(first.facts) if is_unasked else {}, first.exhausted
         for state, each in entries:
             if live is not None and not self.origins:  # the outputs of an origin are read after it
                 frames.keep_live(state, live)
@@ -256,8 +269,9 @@ class CallingReplay(Replay):
             self._close_body(exits)
             self.restore(caller)
             self.step, self.batch = step, batch
-            for state in exits if self._is_destroyer(function, site.step) else ():
-                if state.assumptions[-2] is not opening:  # so its path had a choice
+            for state in exits if is_unasked else ():
+                has_failed = state.exhausted != was_exhausted or RAISED in state.registers
+                if not has_failed and has_guessed(self, state, known):
                     memory.lose_sight(state, [each for each in frame.arguments if self._is_still_due(state, each)])
             self.narrator.returned(frame, opening, exits, others, is_whole=function.name in self.scenario.chain)
             going = [state for state in exits if site.step.raised or RAISED not in state.registers]
@@ -270,15 +284,16 @@ class CallingReplay(Replay):
 
         return self._open_body([state for state, _ in entries]), resume
 
-    def _is_destroyer(self, function: Function, step: Call) -> bool:
-        """Whether a search for a leak calls a function like `x_free(p)` on a record, and ignores its result.
+    def _is_unasked(self, function: Function, step: Call) -> bool:
+        """Whether a search for a leak offers its object to a callee, as in `x_free(p);`, and ignores the result.
 
-        If that does not release `p` for some guessed reason, as in `if (p->is_static) return;`, there is no witness.
+        The caller then believes that it is taken. If the callee declines for a reason that the path only guesses, as in
+        `if (p->is_static) return;`, there is no witness. A failed allocation is no guess.
         """
         is_search = self.claim.is_leak and not self.covers_all and function.name not in self.scenario.chain
         records = [held.target.record if held.target else "" for held in function.parameter_types]
         is_simple = step.result is None and len(records) == 1 and bool(records[0])
-        return is_search and is_simple and self.world.releases(function.name, 0)
+        return is_search and (step.at in self.claim.offers or (is_simple and self.world.releases(function.name, 0)))
 
     def _is_still_due(self, state: State, value: Value) -> bool:
         """Whether a value is the claim's own object, and has yet to be released."""

@@ -55,7 +55,7 @@ class Goal:
     def __init__(self, run: Run, claim: Claim, shown: Shown, possible: Possible) -> None:
         self.run, self.claim, self.shown, self.possible = run, claim, shown, possible
         self.subjects: set[Term] = set()  # the objects that the claim names, on any path
-        self.from_origin: set[Term] = set()  # the objects that the claim's `origin` has allocated, on any path
+        self.from_origin: set[Term] = set()  # those that its `origin` has allocated or its member has held, likewise
         self.is_kept = False  # some path has left a leak's object in memory that outlives the replay
         self.is_full = False  # no further object is to be followed
 
@@ -66,6 +66,17 @@ class Goal:
 
     def depart(self, state: State, step: Step) -> None:
         """A path has taken a step at the place."""
+
+    def stored(self, state: State, step: Store) -> None:
+        """A path has stored a value. An object that goes into the claim's member may be taken out and lost later."""
+        address, value = self.run.value(state, step.address), self.run.value(state, step.source)
+        if (
+            (account := state.ledger.account_of(value))
+            and isinstance(address, Term)
+            and self.claim.field
+            and address.step == self.claim.field
+        ):
+            self.from_origin.add(account.object)
 
     def spend(self, state: State, value: Term, family: str | None, is_at_place: bool) -> None:
         """A path is about to release an object. `is_at_place` includes a release inside a call at the place."""
@@ -135,39 +146,47 @@ class Leak(Goal):
             self._suspect(state, lambda account: account.object in self.subjects, set())
         elif not self._has_emptying_step:
             self.possible(state)  # with no object named, to get here is all that a proof can test
-            given = [argument.value for argument in step.arguments] if type(step) is Call else []
-            given += [step.address] if type(step) is Store and not step.pointer else []
-            addresses = [self.run.value(state, each) for each in given]
-            self._suspect(
-                state, lambda account: self._is_held(state, account, step), set(memory.reachable(state, addresses))
-            )
+            self._suspect(state, lambda account: self._is_held(state, account, step), self._droppable(state, step))
+
+    def _droppable(self, state: State, step: Step) -> set[Term]:
+        """The objects that a step may drop from a container by its length alone, with no pointer overwritten."""
+        if self.claim.overwrites:
+            return set()
+        if type(step) is Store and not step.pointer:
+            return {account.object for account in state.ledger.accounts}
+        given = [self.run.value(state, argument.value) for argument in step.arguments] if type(step) is Call else []
+        return set(memory.reachable(state, given))
 
     def depart(self, state: State, step: Step) -> None:
         if type(step) is Call and step.at in self.claim.made_at:  # it may be lost by the very call that makes it
             self.arrive(state, step)
 
-    def _suspect(self, state: State, is_meant: Callable[[Account], bool], changeable: set[Term]) -> None:
+    def _suspect(self, state: State, is_meant: Callable[[Account], bool], droppable: set[Term]) -> None:
         """Make suspects of the meant objects that are due a release, and record how many cells point to each.
 
-        A container may drop an element by its count alone, so a `changeable` object is counted with one cell more.
+        A `droppable` object is counted with one cell more, since it may be lost though no cell changes.
         """
         for account in state.ledger.accounts:
             if is_due(state, account) and is_meant(account):
-                count = len(holders(state, account.object)) + (account.object in changeable)
+                count = len(holders(state, account.object)) + (account.object in droppable)
                 self.update(state, replace(account, is_suspect=True, is_overdue=False, holders=count))
 
     def _is_held(self, state: State, account: Account, step: Step) -> bool:
         """Whether an object is where the claim says: in its member, or in the array or the list that this points to."""
-        field, cells = self.claim.field, holders(state, account.object)
-        if field is None:  # a variable that holds it may be dead already, if the place is where that ends
-            is_local = type(step) in (Return, End) and account.object in self.from_origin
-            is_element = bool(cells) or not self.claim.is_about_elements  # the container itself is not meant
-            return is_local or (is_element and is_referenced(state, account.object))
-        if self.run.layout.is_at_start(field) or self.run.layout.role(field):  # no cell is named after these
+        claim, field, cells = self.claim, self.claim.field, holders(state, account.object)
+        # A variable that holds it may be dead already, if the place is where that ends.
+        if type(step) in (Return, End) and account.object in self.from_origin and (field is None or not cells):
+            return True
+        if not is_referenced(state, account.object):  # it was lost before
+            return False
+        if field is None:  # if elements are meant, their container is not
+            return bool(cells) or not (claim.is_about_elements or claim.overwrites)
+        members, layout = (field, *claim.overlaid), self.run.layout
+        if any(layout.is_at_start(each) or layout.role(each) for each in members):  # no cell is named after these
             return bool(cells)
-        if not self.claim.empties_field:
+        if not claim.empties_field:
             cells += [source for cell in cells for source in sources_of(state, cell.base)]
-        return any(field in cell.steps for cell in cells)
+        return any(each in cell.steps for cell in cells for each in members)
 
     def _emptied_cells(self, state: State, step: Step) -> list[Term]:
         """Where the claim's member is, if a step overwrites it or is given its holder."""
@@ -207,13 +226,20 @@ class Leak(Goal):
                 if account.is_suspect or state.is_released(account.object) or not self.claim.empties_field:
                     self.close(state, account)
             elif account.is_suspect and account.in_sight and not is_referenced(state, account.object):
-                if account.is_real and not account.is_overdue:
+                if account.is_real and not account.is_overdue and self._was_dropped(state, account):
                     self.shown(state, account.object)
                 self.possible(state)
                 self.close(state, account)
+                if account.is_overdue and self.claim.is_last_reference:  # a loop may bring it to the place again
+                    self.update(state, replace(account, is_suspect=False))
             elif account.is_suspect and is_past and self._has_survived(state, account):
                 self.update(state, replace(account, is_overdue=True))
         super().check(state, is_past)
+
+    def _was_dropped(self, state: State, account: Account) -> bool:
+        """Whether a suspect that is lost has left one of its cells, if that is what the claim says."""
+        is_overwritten = self.claim.overwrites and not self.claim.names_object and account.holders > 0
+        return not is_overwritten or len(holders(state, account.object)) < account.holders
 
     def _has_survived(self, state: State, account: Account) -> bool:
         """Whether a later loss of a suspect that is still referenced would owe nothing to the step at the place."""

@@ -3,12 +3,14 @@
 Working code is full of tests for a null that never comes, so such a test is no reason to believe in one.
 """
 
+from collections.abc import Mapping
+
 from ownership.ir.operations import Assign, Call
 from ownership.ir.types import Field, TypeKind
 from ownership.symbolic.faults import Breach, Culprit
-from ownership.symbolic.ranges import ZERO
+from ownership.symbolic.ranges import ZERO, Range
 from ownership.symbolic.state import Assumption, State
-from ownership.symbolic.terms import Sort, Source, Term
+from ownership.symbolic.terms import Sort, Source, Term, Value
 from ownership.witness.replay import Replay
 
 
@@ -38,6 +40,24 @@ def assumes_null(run: Replay, state: State, culprit: Culprit) -> bool:
     is_uncalled = not run.world.callers[run.claim.function]
     is_generic = any(_is_in_macro(test) for test in tests if test.at == culprit.birth.cause)
     return culprit.source is Source.TESTED and (is_generic or not is_uncalled)
+
+
+def has_guessed(run: Replay, state: State, known: Mapping[Term, Range]) -> bool:
+    """Whether a path has assumed more than was `known` of memory, of a pointer, or of a callee that it passed over.
+
+    What comes from outside the program is no guess, and nor is a number that the replay's root is given.
+    """
+    types = enumerate(run.scenario.root.parameter_types)
+    numbers = {run.terms.symbol(Sort.PARAMETER, position) for position, held in types if not held.target}
+
+    def is_unexplained(value: Value) -> bool:
+        if not isinstance(value, Term) or value.base in numbers:
+            return False
+        if value.sort is Sort.COMPUTED:
+            return any(map(is_unexplained, value.parts))
+        return value.sort in (Sort.PARAMETER, Sort.INITIAL) or not (value.birth.notes or value.birth.independent)
+
+    return any(is_unexplained(term) for term, value in state.facts.items() if known.get(term) != value)
 
 
 def _nulls(state: State) -> list[Term]:

@@ -11,7 +11,7 @@ from ownership.program.layout import Layout
 from ownership.symbolic.state import State
 from ownership.symbolic.terms import Sort, Term, Value
 from ownership.witness.custody import Place
-from ownership.witness.references import holders, sources_of
+from ownership.witness.references import cells_leading_to, holders, sources_of
 
 
 class Holding:
@@ -19,10 +19,8 @@ class Holding:
 
     def __init__(self, layout: Layout, state: State, target: Term, types: Mapping[Value, Type]) -> None:
         self.state, self.target, self._layout, self._types = state, target, layout, types
-        self._cells = cells = holders(state, target)  # all from which the object can be reached, the nearest first
-        self.is_holder_new = all(cell.sort is Sort.NEW for cell in cells)
-        for cell in cells:  # it grows
-            cells += [source for source in sources_of(state, cell.base) if source not in cells]
+        self._cells = cells_leading_to(state, target)
+        self.is_holder_new = all(cell.sort is Sort.NEW for cell in holders(state, target))
 
     @property
     def place(self) -> Place | None:
@@ -48,6 +46,11 @@ class Holding:
         if positions or any(cell.sort is Sort.GLOBAL for cell in self._cells):
             return [dict(zip(chosen, positions, strict=True)) for chosen in product(*positions.values())]
         return []
+
+    @property
+    def records(self) -> list[str]:
+        """The records that lead to the object, the nearest first."""
+        return list(dict.fromkeys(name for _, name in self._records()))
 
     def _records(self) -> Iterator[tuple[Term, str]]:
         """The addresses that lead to the object, the nearest first, with each record that is known to be there."""

@@ -5,7 +5,7 @@ the state that it leaves. Only the filler's object is followed.
 """
 
 from contextlib import suppress
-from itertools import count
+from itertools import count, islice
 
 from ownership.findings.claims import Claim, Verdict
 from ownership.ir.operations import (
@@ -13,6 +13,7 @@ from ownership.ir.operations import (
     Call,
     FunctionAddress,
     Items,
+    Load,
     Operation,
     Return,
 )
@@ -34,7 +35,10 @@ from ownership.witness.world import ReplayWorld
 Chain = tuple[str, ...]
 """Some functions, each of which calls the next."""
 
-_RESULT = "$result"
+_RESULT, _KEPT = "$result", "$kept"
+"""The made-up caller's registers for the results of the filler and of the later calls."""
+_READ = "read"
+"""The name of an edge that a path is marked with once the claim's function has loaded the object."""
 
 
 class Life(Search):
@@ -45,6 +49,7 @@ class Life(Search):
 
     small = limits.TINY
     counts_references = True
+    chooses_entry = True
 
     def __init__(self, world: ReplayWorld, claim: Claim, fillers: Chain, budget: int) -> None:
         self._filler = filler = world.program.functions[fillers[0]]
@@ -54,6 +59,7 @@ class Life(Search):
         self._positions = count()  # of the made-up caller's parameters, which are the arguments of its calls
         self._target: Term | None = None  # the object that the root is to lose
         self._is_released = False  # some path through the root may have released it
+        self._must_read = False
 
     def fill(self) -> list[Holding]:
         """The new objects that the filler stores or returns, each on one of its paths."""
@@ -72,23 +78,55 @@ class Life(Search):
             found += [Holding(self.layout, state, target, types) for target in kept]
         return found
 
-    def lose(self, holding: Holding, roots: Scenario, arguments: dict[int, Value]) -> Verdict | None:
-        """Call a root, and return the witness if it loses the object.
+    def lose(self, holding: Holding, roots: Scenario, arguments: dict[int, Value], must_read: bool) -> Verdict | None:
+        """Call a root, and return the witness if it loses the object. With `must_read`, it must look at that first.
 
         There is none if another path releases it, since code that the life has skipped may decide between the two.
         """
         self.scenario = Scenario(self.function, (LIFE, *roots.chain), frozenset(roots.chain))
         self.width, self.witness, self._target, self._is_released = limits.BESIDE, None, holding.target, False
-        self.goal.keep(state := holding.state.fork(), lambda account: account.object is holding.target)
-        sole_element.give_position(self, state, holding.target)
-        start = self.context()
+        self._must_read, start = must_read, self.context()
         with suppress(FinishedError):
-            for path in self._call(state, roots.root, arguments, None):
-                if roots.root.duty is Duty.DESTROY and isinstance(holder := arguments.get(0), Term):
-                    rows.drop(path, holder)  # its members end with it
-                self.goal.conclude(path)
+            paths = self._on_holder(self._filled(holding), roots.root, arguments)
+            if not self.witness and not self._is_released:
+                self._destroy(holding, [path for path in paths if path.ledger.has_suspect])
         self.restore(start)
         return self.witness.verdict if self.witness and not self._is_released else None
+
+    def _filled(self, holding: Holding) -> State:
+        self.goal.keep(state := holding.state.fork(), lambda account: account.object is holding.target)
+        if state.registers.get(_RESULT) is holding.target:  # the filler has only lent it
+            del state.registers[_RESULT]
+        sole_element.give_position(self, state, holding.target)
+        return state
+
+    def _on_holder(self, state: State, function: Function, arguments: dict[int, Value]) -> list[State]:
+        """Call a function on the filler's holder, and let the goal see each path that returns."""
+        paths = self._call(state, function, arguments, _KEPT)
+        for path in paths:
+            if function.duty is Duty.DESTROY and isinstance(holder := arguments.get(0), Term):
+                rows.drop(path, holder)  # its members end with it
+            self.goal.conclude(path)
+        return paths
+
+    def _destroy(self, holding: Holding, paths: list[State]) -> None:
+        """End the holder's life on paths where it still points to the object, as an array does beyond its length.
+
+        The destroyer must be one that would have released the object, had the root not been called.
+        """
+        if not paths or (place := holding.place) is None:
+            return
+        world, chain = self.world, self.scenario.chain
+        names = (name for record in holding.records for name in world.destroyers[record])
+        fitting = (name for name in names if name not in chain and world.mentions(name, place))
+        for destroyer in filter(None, map(world.body, islice(fitting, limits.DESTROYERS))):
+            for arguments in holding.arguments(destroyer)[:1]:
+                self._on_holder(self._filled(holding), destroyer, arguments)
+                would_release, self._is_released = self._is_released, False
+                for path in paths if would_release else ():
+                    self._on_holder(path.fork(), destroyer, arguments)
+            if self.witness or self._is_released:
+                return
 
     def _any_argument(self) -> Value:
         return self.terms.symbol(Sort.PARAMETER, next(self._positions))
@@ -134,9 +172,13 @@ class Life(Search):
         elif type(operation) is Items:
             found = [state for state in states if sole_element.look_up(self, state, operation)]
             return [*found, *super().perform([state for state in states if state not in found], operation)]
-        return super().perform(states, operation)
+        going = super().perform(states, operation)
+        if type(operation) is Load and self._must_read and self.function.name == self.claim.function:
+            for state in going:
+                state.edges |= self.edge(_READ) * (state.registers.get(operation.result) is self._target)
+        return going
 
     def shown(self, state: State, subject: Term | None) -> None:
-        if self.witness is None:
+        if self.witness is None and (not self._must_read or state.edges & self.edge(_READ)):
             with suppress(FinishedError):  # the other paths go on, and may release the object
                 super().shown(state, subject)

@@ -53,6 +53,7 @@ STEPS_FOR_LIVES = 4_000  # All those for one warning share these.
 STEPS_TO_FILL = 1_500  # One filler gets no more.
 STEPS_TO_REFILL = 100  # A filler that has one path gets only these for a second, which may fill in another way.
 FILLERS, ROOTS = 8, 8  # So many functions are tried as the filler, and so many as the root after each.
+DESTROYERS = 3  # So many functions are tried to end the holder's life, if the root leaves it pointing to the object.
 BESIDE = 4  # The root keeps this many paths, to see whether another one releases the object.
 REVISIT = 3  # For a filler's path, a block is this many edges further for each earlier visit, so that loops end.
 VISITS = 12  # No block of a filler is visited more often, with the object or without it.

@@ -10,16 +10,16 @@ from msgspec.structs import replace
 
 from ownership.findings.claims import Claim, Verdict
 from ownership.ir.operations import (
-    Load,
     Member,
     Store,
 )
 from ownership.ir.types import Field, Location, plain_name
-from ownership.ir.units import Duty, Function
+from ownership.ir.units import Duty
 from ownership.witness import limits, scenarios
 from ownership.witness.custody import Custody, Side
 from ownership.witness.holding import Holding
 from ownership.witness.life import Chain, Life
+from ownership.witness.roles import members_read
 from ownership.witness.scenarios import Scenario
 from ownership.witness.world import ReplayWorld
 
@@ -49,7 +49,8 @@ def _allocations(world: ReplayWorld, claim: Claim) -> list[Location]:
     written = {step.address for step in function.every(Store) if step.at == claim.note.at}
     field = claim.field or next((step.field for step in function.every(Member) if step.result in written), None)
     is_element = claim.ends_holder and not claim.empties_field  # then the member is its container
-    stored = world.allocations_for(field) if field and not is_element else []
+    members = [field, *claim.overlaid] if field and not is_element else []
+    stored = [at for member in members for at in world.allocations_for(member)]
     return list(dict.fromkeys([*stored, *filter(None, [claim.origin])]))
 
 
@@ -57,12 +58,15 @@ def _lost(life: Life, holding: Holding) -> Verdict | None:
     """Try the nearest root that can reach the object, and that the program could call after the filler."""
     if (place := holding.place) is None:
         return None
+    function = life.world.program.functions[life.claim.function]
     custody = Custody(life.world, place, frozenset([*life.fillers, life.claim.function]))
     for roots in _roots(life.world, life.claim):
-        if not (ways := holding.arguments(roots.root)) or not _may_follow(life, holding, roots):
+        must_read = not _may_follow(life, holding, roots)
+        if not (ways := holding.arguments(roots.root)) or (must_read and place not in members_read(function)):
             continue
-        if custody.is_left_alone(life.fillers[0], Side.AFTER) and custody.is_left_alone(roots.root.name, Side.BEFORE):
-            verdicts = (life.lose(holding, roots, arguments) for arguments in ways if life.work <= life.budget)
+        may_be_filled = must_read or custody.is_left_alone(life.fillers[0], Side.AFTER)
+        if may_be_filled and custody.is_left_alone(roots.root.name, Side.BEFORE):
+            verdicts = (life.lose(holding, roots, way, must_read) for way in ways if life.work <= life.budget)
             return next(filter(None, verdicts), None)
     return None
 
@@ -77,16 +81,17 @@ def _roots(world: ReplayWorld, claim: Claim) -> Iterator[Scenario]:
 
 
 def _may_follow(life: Life, holding: Holding, roots: Scenario) -> bool:
-    """Whether a root is meant for a holder that the filler has filled."""
+    """Whether a root is meant for a holder that the filler has filled, even if it never looks at the object."""
     world, claim, place = life.world, life.claim, holding.place
     function = world.program.functions[claim.function]
     stores = [step for step in function.every(Store) if step.at == claim.note.at and step.pointer]
-    if claim.ends_holder or not (stores or claim.empties_field):
+    if claim.ends_holder or not (stores or claim.empties_field or claim.overwrites):
         return True
     # A function that overwrites a member may be meant for a new holder. One that reads the holder is taken not to be.
-    root, read = roots.root, {*_loaded_members(roots.root), *_loaded_members(function)}
+    root, read = roots.root, members_read(roots.root) | members_read(function)
     is_method, has_callers = root.duty in (Duty.KEEP, Duty.ASSIGN), bool(world.callers[root.name])
-    if isinstance(place, Field) and not is_method and all(field.record != place.record for field in read):
+    records = holding.records if claim.overlaid else [place.record] if isinstance(place, Field) else []
+    if records and not is_method and all(field.record not in records for field in read):
         return False
     # One that stores a new object may also be meant to be called once, or first, as its real callers would show.
     if not set(life.fillers).isdisjoint(roots.chain):
@@ -94,8 +99,3 @@ def _may_follow(life: Life, holding: Holding, roots: Scenario) -> bool:
     is_new = holding.is_holder_new or world.program.functions[life.fillers[0]].duty is Duty.CONSTRUCT
     is_emptying = bool(stores) and all(step.source == 0 for step in stores)
     return is_emptying or not has_callers or (is_new and not world.program.is_private(root.name))
-
-
-def _loaded_members(function: Function) -> list[Field]:
-    addresses = {step.address for step in function.every(Load)}
-    return [step.field for step in function.every(Member) if step.result in addresses]

@@ -36,6 +36,14 @@ def sources_of(state: State, block: Term) -> list[Term]:
     return [*holders(state, block), *read]
 
 
+def cells_leading_to(state: State, target: Term) -> list[Term]:
+    """All the cells from which an object can be reached, the nearest first."""
+    cells = holders(state, target)
+    for cell in cells:  # it grows
+        cells += [source for source in sources_of(state, cell.base) if source not in cells]
+    return cells
+
+
 def is_referenced(state: State, target: Term) -> bool:
     """Whether a register, a variable or memory that the path did not allocate leads to an object."""
     registers = {value.base for value in state.registers.values() if type(value) is Term}

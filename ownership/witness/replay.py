@@ -90,6 +90,8 @@ class Replay(Run):
         """Let the goal see the paths that have taken a step."""
         for state in going if is_place or type(operation) in (Items, Store) else ():
             trust_containers(self.layout, state)
+            if type(operation) is Store and state.ledger.accounts:
+                self.goal.stored(state, operation)
             if is_place and not state.ledger.is_off_path:
                 self.goal.depart(state, operation)
                 if self.claim.is_leak and not self.claim.names_object and id(operation) in self.flow.live_after:
@@ -142,13 +144,18 @@ class Replay(Run):
                         memory.lose_contents(state, value)  # the callee sees to these too
                 case Take(path, str()) if not containers:  # as an element, of a container that is not followed
                     memory.lose_sight(state, [value_of(path)])
-                case Give(path) if state.ledger.account_of(value := value_of(path)) or self.counts_references:
+                case Give(path) if state.ledger.account_of(value := value_of(path)) or self._is_followed(value):
                     self.acquire(state, value, None)
                 case Escape(path):
                     memory.lose_sight(state, [value_of(path)])
         if state.ledger.accounts and (signature := self.world.program.spec(site.callee)):
             memory.lose_sight(state, site.arguments[len(signature.parameters) :] if signature.rest_escapes else ())
             self.narrator.declined(state, site, signature, outcome)
+
+    def _is_followed(self, given: Value) -> bool:
+        """Whether to follow an object that was there before, and of which a callee now gives a reference."""
+        is_argument = isinstance(given, Term) and given.sort is Sort.PARAMETER
+        return self.counts_references or (self.origins > 0 and (is_argument or bool(self.claim.made_at)))
 
     def report(self, state: State, culprit: Culprit, need: Need | None, use: Use) -> None:
         """A fault of the claim's kind at its place shows the claim, unless it is in doubt or rests on an input."""

@@ -72,6 +72,8 @@ def _steps(world: ReplayWorld, claim: Claim, root: Function, record: str) -> Ite
     fillers = world.above([name for at in places for name in world.functions_at(at)], limits.LEVELS)
     endings = world.above([name for at in claim.waypoints for name in world.functions_at(at)], 1)
     constructors = world.constructors[record]
+    if root.name in constructors:  # it is meant for a new holder
+        return
     ending = [] if claim.is_leak else _taking(world, record, [each for each in endings if each not in fillers])[:1]
     after = [root, *(each for each in ending if each is not root)]
     for body in filter(None, (world.body(name) for name in constructors if name in fillers)):

@@ -4,6 +4,7 @@ from itertools import islice
 from typing import NamedTuple
 
 from ownership.findings.claims import Claim, Verdict
+from ownership.ir.operations import Items, Offset, Operation
 from ownership.ir.units import Function
 from ownership.symbolic.calls.site import Site
 from ownership.symbolic.conditions import assume
@@ -12,7 +13,7 @@ from ownership.symbolic.paths.explorer import Explorer
 from ownership.symbolic.ranges import NATURAL, NONZERO
 from ownership.symbolic.state import Need, State
 from ownership.symbolic.terms import Sort, Source, Term, Value
-from ownership.witness import guesses, limits, narration
+from ownership.witness import guesses, limits, narration, sole_element
 from ownership.witness.agenda import UNUSUAL, Agenda, Route
 from ownership.witness.calls import CallingReplay, Receive
 from ownership.witness.explorers import Searching
@@ -44,6 +45,12 @@ class Search(CallingReplay):
 
     def explorer(self) -> Explorer:
         return Searching(self, self.width)
+
+    def perform(self, states: list[State], operation: Operation) -> list[State]:
+        if not self.scenario.is_life or type(operation) not in (Offset, Items):
+            return super().perform(states, operation)
+        aimed = [state for state in states if sole_element.aim(self, state, operation)]
+        return [*aimed, *super().perform([state for state in states if state not in aimed], operation)]
 
     def shown(self, state: State, subject: Term | None) -> None:
         if state.vague or (self.claim.is_leak and guesses.skips_hook(self, state)):

@@ -37,7 +37,7 @@ class Searcher:
     def first_witness(self, claims: list[Claim]) -> tuple[Claim, Verdict] | None:
         """The first claim that has a witness, with its verdict. Raises `WorkerError` if the solver fails."""
         # Most witnesses are found early, so each claim gets a short search before any gets a long one.
-        pending = claims
+        pending = claims = [claim for claim in claims if not claim.is_tagged]  # any entry state would guess the tag
         for budget in [limits.STEPS_AT_FIRST] * (len(claims) > 1) + [limits.STEPS_A_SEARCH]:
             tried, pending = pending, []
             for claim in takewhile(self._may_start, tried):

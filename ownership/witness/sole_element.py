@@ -6,15 +6,15 @@ The filler starts from any entry state, so each of these assumptions only choose
 from ownership.ir.operations import Call, Change, Items, Offset, Operation
 from ownership.ir.types import SIZE, Field
 from ownership.symbolic import memory
-from ownership.symbolic.arithmetic import BY_KEY
-from ownership.symbolic.conditions import assume, resolved
+from ownership.symbolic.arithmetic import BY_KEY, NARROWED, UNSIGNED, index_of, linear
+from ownership.symbolic.conditions import assume, compare, resolved
 from ownership.symbolic.containers import rows
 from ownership.symbolic.containers.dropping import ghost
 from ownership.symbolic.ranges import ZERO, Range
 from ownership.symbolic.run import Run
 from ownership.symbolic.state import State
 from ownership.symbolic.terms import Index, Sort, Term, Value
-from ownership.witness.references import holders
+from ownership.witness.references import cells_leading_to, holders
 
 
 def assume_empty(run: Run, state: State, step: Operation) -> None:
@@ -45,6 +45,31 @@ def give_position(run: Run, state: State, target: Term) -> None:
                     state.cells[size] = 1
                 return
             address = address.parent
+
+
+def aim(run: Run, state: State, step: Operation) -> bool:
+    """Let an index that the life may choose fall on the element that leads to its object. Return whether it did."""
+    if type(step) is Items and step.change is Change.RESIZE and _is_chosen(count := run.value(state, step.operands[0])):
+        _prefer(state, count, ZERO)
+    if type(step) is not Offset or not _is_chosen(index := resolved(state, run.value(state, step.index))):
+        return False
+    if not isinstance(array := run.value(state, step.base), Term):
+        return False
+    cells = (cell for account in state.ledger.accounts for cell in cells_leading_to(state, account.object))
+    for first in (cell.steps[len(array.steps) :][:1] for cell in cells if cell.is_within(array)):
+        element = array.at(first[0]) if first and type(first[0]) is Index else array  # index 0 is left out
+        if _prefer(state, *compare(run.terms, state, index, "==", 0 if element is array else index_of(element))):
+            state.registers[step.result] = element
+            return True
+    return False
+
+
+def _is_chosen(number: Value) -> bool:
+    """Whether a number is an argument of the life, or is the hash of a key. A length that memory holds is neither."""
+    symbol = linear(number)[0] if isinstance(number, Term) else None
+    if symbol and symbol.sort is Sort.COMPUTED and symbol.name in (NARROWED, UNSIGNED):
+        return _is_chosen(symbol.parts[0])
+    return symbol is not None and (symbol.sort is Sort.PARAMETER or symbol.name in ("%", "&")) and not symbol.steps
 
 
 def look_up(run: Run, state: State, step: Items) -> bool:

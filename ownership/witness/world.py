@@ -1,7 +1,7 @@
 """What the replay knows of each function before it enters one: who calls it, what it mentions, and how large it is."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import cache, cached_property, reduce
 from operator import or_
 
@@ -20,7 +20,7 @@ from ownership.ir.operations import (
     operands_of,
 )
 from ownership.ir.types import Field, Location
-from ownership.ir.units import Duty, Function
+from ownership.ir.units import Function
 from ownership.program.calls import CallGraph
 from ownership.program.link import Program
 from ownership.program.retention import Retention, keeps
@@ -28,6 +28,7 @@ from ownership.schedule.tables import Derived
 from ownership.spec.vocabulary import New, Set, Take
 from ownership.symbolic.world import World
 from ownership.witness import limits
+from ownership.witness.roles import constructed_by, destroyed_by
 
 ALLOCATES, RELEASES = 1, 2
 """The bits of a function's `effects`."""
@@ -47,6 +48,7 @@ class ReplayWorld(World):
         self.effects = Derived(self.store, lambda name: self._effects.get(name, 0))
         self.size = Derived(self.store, lambda name: min(self._sizes.get(name, 0), limits.SMALL + 1))
         self.constructors = Derived(self.store, lambda record: self._constructors.get(record, []))
+        self.destroyers = Derived(self.store, lambda record: self._destroyers.get(record, []))
         self._calling_at = Derived(self.store, lambda place: self._call_sites.get(place, []))
         self._storing = Derived(self.store, lambda place: self._allocations.get(place, []))
 
@@ -183,16 +185,20 @@ class ReplayWorld(World):
 
     @cached_property
     def _constructors(self) -> dict[str, list[str]]:
-        """By record, the functions that make an object out of nothing, the smallest first."""
+        return self._by_record(
+            lambda each: constructed_by(self.program, each, bool(self._effects[each.name] & ALLOCATES))
+        )
+
+    @cached_property
+    def _destroyers(self) -> dict[str, list[str]]:
+        return self._by_record(lambda each: destroyed_by(each, bool(self._effects[each.name] & RELEASES)))
+
+    def _by_record(self, record_of: Callable[[Function], str]) -> dict[str, list[str]]:
+        """The functions that have some role for each record, the smallest first."""
         found = defaultdict(list)
         for name in sorted(self.calls.callees, key=lambda name: (self._sizes[name], name)):
-            function = self.program.functions[name]
-            given = [held.target.record if held.target else "" for held in function.parameter_types]
-            made = function.returns.target.record if function.returns.target else ""
-            if function.duty is Duty.CONSTRUCT and given:
-                found[given[0]].append(name)
-            elif made not in ("", *given) and self._effects[name] & ALLOCATES and function.duty is Duty.NONE:
-                found[made].append(name)
+            if record := record_of(self.program.functions[name]):
+                found[record].append(name)
         return found
 
 

@@ -16,8 +16,9 @@ from ownership.infer.structure import variables
 from ownership.infer.walk.ledger import Rule, alternatives_of, slot_behind
 from ownership.infer.walk.values import Origin, Verb
 from ownership.ir.operations import Assign, Branch
-from ownership.ir.types import Location
+from ownership.ir.types import Field, Location
 from ownership.ir.units import Duty
+from ownership.program.layout import Layout
 from ownership.program.spelling import spelled_test
 
 _EMPTYING = (Verb.OVERWRITE, Verb.FREE_HOLDER, Verb.REMOVE)  # an object leaves a cell, or its holder is freed
@@ -30,7 +31,8 @@ _ABOUT_ELEMENTS = (
     Rule.ELEMENTS_RELEASED,
     Rule.SLOT_REMOVED,
 )
-_SETTLED_BY_WITNESS = (*_ABOUT_ONE_OBJECT, Rule.SLOT_REMOVED, Rule.ELEMENTS_RELEASED)
+_GUESSED_LOSSES = (Rule.SLOT_EMPTY, Rule.LENGTH_KEPT)
+_SETTLED_BY_WITNESS = (*_ABOUT_ONE_OBJECT, Rule.SLOT_REMOVED, Rule.ELEMENTS_RELEASED, *_GUESSED_LOSSES)
 
 
 def claim_of(solved: Solved, violation: Violation, at: Location, beliefs: tuple[Belief, ...]) -> Claim:
@@ -53,9 +55,9 @@ def claim_of(solved: Solved, violation: Violation, at: Location, beliefs: tuple[
     sure = violation._replace(reason=replace(reason, escape=None), culprit=culprit, excused=False, is_definite=True)
     plain = Note(culprit.at, wording.message(sure))
     if violation.excused:  # it is listed at the test of the flag, and replayed where the object is lost
-        claim = replace(_claim(solved, sure, plain), beliefs=beliefs, is_definite=False, is_confirmable=False)
-        if not claim.made_at:  # a life would have to guess the flag
-            return claim
+        claim = replace(_claim(solved, sure, plain), beliefs=beliefs, is_definite=False)
+        claim = replace(claim, is_tagged=not claim.made_at, empties_field=claim.empties_field and not claim.overlaid)
+        plain = Note(plain.at, wording.lost_from_union(sure)) if claim.overlaid else plain
     return replace(claim, is_confirmable=True, plain=plain)
 
 
@@ -71,13 +73,16 @@ def _claim(solved: Solved, violation: Violation, note: Note) -> Claim:
         made_at=made_at,
         parameter=parameter,
         field=symbol.address.field if symbol and symbol.address else None,
+        overlaid=_overlaid(frame.layout, symbol.address.fields) if symbol and symbol.address else (),
         empties_field=not made_at and parameter is None and _empties_field(violation),
         is_last_reference=bool(made_at) and violation.is_leak and note.at == reason.event.at not in made_at,
         is_about_elements=reason.rule in _ABOUT_ELEMENTS,
         is_freed_twice=reason.rule is Rule.FREED_ONCE and not any(each.in_callee for each in reason.history),
+        overwrites=violation.culprit.verb is Verb.OVERWRITE,
         ends_holder=violation.culprit.verb is Verb.FREE_HOLDER,
         excluded=tuple(sorted(excluded)),
         unusual=tuple(sorted(unusual - excluded)),
+        offers=_offers(solved, violation),
         waypoints=() if violation.is_leak else tuple(event.at for event in reason.history),
         story=_conditions(solved, unusual),
         is_definite=violation.is_definite,
@@ -85,6 +90,20 @@ def _claim(solved: Solved, violation: Violation, note: Note) -> Claim:
         is_confirmable=violation.is_definite,
         cause=_cause(violation),
     )
+
+
+def _offers(solved: Solved, violation: Violation) -> tuple[Location, ...]:
+    """The calls at which a leaked object may have been taken: those whose result is ignored, and its escape."""
+    reason, offered = violation.reason, solved.frame.seen.releases.offered
+    places = {at for source in alternatives_of(reason.symbol) for at in offered.get(source, ())}
+    places.update([reason.escape.at] if reason.escape and reason.escape.callee else [])
+    return tuple(sorted(places)) if violation.is_leak else ()
+
+
+def _overlaid(layout: Layout, fields: tuple[Field, ...]) -> tuple[Field, ...]:
+    """The other pointers of the union that a member is in, if it is in one."""
+    leaves = next((layout.leaves(field.record) for field in fields if layout.is_union(field.record)), ())
+    return tuple(leaf.fields[-1] for leaf in leaves if leaf.type.is_data_pointer and leaf.fields[-1] != fields[-1])
 
 
 def _avoided(solved: Solved, edge_set: int) -> set[Edge]:

@@ -8,7 +8,8 @@ from ownership.infer.walk.frame import Frame
 from ownership.infer.walk.ledger import Reason, Rule, alternatives_of, slot_behind, transfers
 from ownership.infer.walk.state import releases_in
 from ownership.infer.walk.values import NOT_HEAP, Origin, Verb
-from ownership.ir.types import TypeKind
+from ownership.ir.operations import Return
+from ownership.ir.types import TypeKind, plain_name
 from ownership.ir.units import Duty
 
 _MOST_SET_BY_SETTER = 3  # members: a pointer, its length and its capacity
@@ -32,7 +33,7 @@ def is_decided_by_flag(frame: Frame, reason: Reason) -> bool:
 
 def is_assumed(frame: Frame, reason: Reason, is_leak: bool) -> bool:
     """Whether a violation needs something that the programmer may know to be untrue. No witness settles that."""
-    if is_leak and (_has_unknown_destructor(frame, reason) or _is_initialised(frame, reason)):
+    if is_leak and (_has_unknown_destructor(frame, reason) or _is_initialised(frame, reason) or _aborts(frame, reason)):
         return True
     symbol, is_return = reason.symbol, reason.event.verb is Verb.RETURN
     if not (is_leak and is_return and symbol in frame.parameters and frame.function.returns.kind is TypeKind.NUMBER):
@@ -40,6 +41,13 @@ def is_assumed(frame: Frame, reason: Reason, is_leak: bool) -> bool:
     if symbol in frame.seen.releases.always_taken:
         return False  # it releases this argument after other failures, so `if (!box) return -1;` should too
     return reason.assumed or reason.event.at in frame.seen.outputs.unknown_sign  # `return -errno;` is no success
+
+
+def _aborts(frame: Frame, reason: Reason) -> bool:
+    """Whether `main` returns a failure here. That is `exit(1)` by another name, and owes nothing."""
+    returns = (end for block in frame.function.blocks if type(end := block.terminator) is Return)
+    statuses = (end.value for end in returns if end.at == reason.event.at)
+    return plain_name(frame.function.name) == "main" and any(isinstance(each, int) and each != 0 for each in statuses)
 
 
 def _has_unknown_destructor(frame: Frame, reason: Reason) -> bool:

@@ -85,9 +85,11 @@ def message(violation: Violation) -> str:
         case Rule.TAKEN_ALIKE:
             return f"{what} is taken from its array on other paths, and leaks here unless it stays there"
         case Rule.LENGTH_KEPT:
-            return f"reducing {place} leaks the elements that it drops, unless they were released before"
+            doubt = "" if violation.is_definite else ", unless they were released before"
+            return f"reducing {place} leaks the elements that it drops{doubt}"
         case Rule.SLOT_EMPTY:
-            return f"overwriting {place if event.subject else 'this pointer'} leaks what it held, unless it was empty"
+            doubt = "" if violation.is_definite else ", unless it was empty"
+            return f"overwriting {place if event.subject else 'this pointer'} leaks what it held{doubt}"
         case _:  # SLOT_REMOVED
             holder = f"'{event.slot.label}'" if event.slot and event.slot.label else what
             action = "is given to a second owner" if event.verb is Verb.STORE else "is released"
@@ -98,6 +100,10 @@ def message(violation: Violation) -> str:
 def released_again(violation: Violation) -> str:
     what = subject(violation)
     return f"{what if violation.reason.rule is Rule.BALANCE else f'an element of {what}'} is released twice"
+
+
+def lost_from_union(violation: Violation) -> str:
+    return f"{subject(violation)}, or whichever member of its union is in use, leaks here"
 
 
 def _callee(event: Event) -> str:

@@ -27,6 +27,7 @@ class SeenReleases:
     objects: set[Symbol] = field(default_factory=set)  # all that it releases or passes on
     freed: set[Symbol] = field(default_factory=set)  # the objects that no longer exist afterwards
     always_taken: set[Symbol] = field(default_factory=set)  # passed to a callee that always takes them
+    offered: dict[Symbol, set[Location]] = field(default_factory=dict)  # to callees that may refuse, and are not asked
     after_overwrite: set[Symbol] = field(default_factory=set)  # released after a callee overwrote their cells
     decremented: dict[Symbol, Event] = field(default_factory=dict)  # members whose reference counts it reduces
     slots: dict[Slot, ReleaseKind] = field(default_factory=dict)  # the slots that the objects came from

@@ -17,6 +17,7 @@ from ownership.symbolic.calls.site import Site, record_outcome
 from ownership.symbolic.calls.spec_summary import SpecSummary, summary_of
 from ownership.symbolic.calls.unknown import is_read_only, require_argument
 from ownership.symbolic.conditions import Test, assume, compare, decide, range_of
+from ownership.symbolic.containers import rows
 from ownership.symbolic.containers.dropping import end_containers
 from ownership.symbolic.containers.routines import Routine
 from ownership.symbolic.lifetime import set_typestate, typestate_here
@@ -272,6 +273,10 @@ class _Call:
     def _write_arguments(self, outcome: spec.Outcome, keeps_containers: bool) -> None:
         """Forget what the callee may write: through its pointer arguments, and in the callbacks that it is given."""
         run, state, site = self._run, self._state, self._site
+        for said in outcome.states if state.ledger.accounts and not run.covers_all else ():
+            is_zeroed = said.names[0] == Quality.ZEROED and self._is_whole_record(said.path)
+            if is_zeroed and isinstance(record := self._value(said.path), Term):
+                rows.drop(state, record)  # so that what the record pointed to stays in sight
         for position, (value, declared) in enumerate(zip(site.arguments, site.declared(run), strict=True)):
             given = site.step.arguments[position].type
             if isinstance(value, Term) and given.target and given.target.kind is TypeKind.FUNCTION:
@@ -313,12 +318,16 @@ class _Call:
         elif name not in _QUALITIES:
             set_typestate(run, state, value, typestate_here(run, name, f"it becomes '{name}' here"))
 
+    def _is_whole_record(self, path: Path) -> bool:
+        """Whether a path is an argument that points to one record, and the call's byte count is a constant."""
+        held = None if path.steps or path.root == RETURN else self._type_of(path.root)
+        has_known_size = not self._summary.on_bytes or isinstance(self._site.arguments[-1], int)
+        return has_known_size and bool(held and held.target and held.target.record)
+
     def _zero_record(self, position: int, address: Term, zero: Zero) -> None:
-        """Zero the one record that an argument points to, unless the call's byte count is not a constant."""
         run, held = self._run, self._type_of(position)
         leaves = run.layout.leaves(held.target.record) if held and held.target else ()
-        has_known_size = not self._summary.on_bytes or isinstance(self._site.arguments[-1], int)
-        if has_known_size and len(leaves) <= limits.MAX_ZEROED_MEMBERS:
+        if self._is_whole_record(Path(position)) and len(leaves) <= limits.MAX_ZEROED_MEMBERS:
             for leaf in (leaf for leaf in leaves if leaf.always and leaf.type.kind is not TypeKind.RECORD):
                 memory.store(run, self._state, memory.reach(run, address, leaf.fields), zero)
 

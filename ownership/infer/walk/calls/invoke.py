@@ -31,7 +31,7 @@ from ownership.ir.types import plain_name
 from ownership.solver.linear import ZERO, Linear
 from ownership.spec.shorthand import VOID
 from ownership.spec.success import succeeding
-from ownership.spec.vocabulary import New
+from ownership.spec.vocabulary import New, moved_by
 
 _VALUE, _TYPE = attrgetter("value"), attrgetter("type")
 
@@ -125,6 +125,8 @@ def _apply(
     # A caller that ignores whether a library's removal found its element is taken to know that it did.
     may_fail = invocation.result_is_used or application.inferred or signature.result == VOID
     outcomes = signature.outcomes if may_fail else succeeding(signature.outcomes)
+    if application.inferred and not invocation.result_is_used:
+        _note_offers(state, application)
     for position, outcome in enumerate(outcomes, 1):
         branch = state if position == len(outcomes) else state.fork()
         if (outcome.throws and not invocation.may_raise) or not effects.admits(branch, application, outcome):
@@ -142,6 +144,13 @@ def _apply(
     frame.seen.lists.unlinked |= summary.unlinked
     frame.seen.releases.from_copy |= summary.releases_from_copy
     return ends
+
+
+def _note_offers(state: State, application: Application) -> None:
+    """Record the arguments that a callee takes in some outcomes, at a call that ignores which outcome it has."""
+    for path in filter(None, map(moved_by, application.summary.effects)):
+        if not path.steps and (symbol := state.object_of(application.resolve(state, path))):
+            state.frame.seen.releases.offered.setdefault(symbol, set()).add(application.invocation.at)
 
 
 def _call_parameter(state: State, callback: Ref, slots: list[Slot], invocation: Invocation) -> CallResult:

@@ -1,0 +1,69 @@
+"""The functions that begin and end the life of a record, told by their code alone."""
+
+from collections.abc import Iterator
+
+from ownership.ir.flow import Flow
+from ownership.ir.operations import Call, FunctionAddress, Load, Member, Operand, Operation, Store
+from ownership.ir.types import Field
+from ownership.ir.units import Duty, Function
+from ownership.program.link import Program
+from ownership.spec.vocabulary import Overwrite, Path
+
+
+def constructed_by(program: Program, function: Function, allocates: bool) -> str:
+    """The record that a function makes out of nothing, or initialises. It is empty if there is none."""
+    given = [held.target.record if held.target else "" for held in function.parameter_types]
+    made = function.returns.target.record if function.returns.target else ""
+    if function.duty is Duty.CONSTRUCT and given:
+        return given[0]
+    if function.duty is not Duty.NONE or not allocates:
+        return ""
+    if made not in ("", *given):
+        return made
+    return given[0] if given and _initialises(program, function, given[0]) else ""
+
+
+def _initialises(program: Program, function: Function, record: str) -> bool:
+    """Whether a function sets every pointer of a record, and reads none before that."""
+    unset = {leaf.fields[-1] for leaf in program.layout.leaves(record) if leaf.type.is_data_pointer}
+    for step, field in _accesses(function) if unset else ():
+        if type(step) is Load and field in unset:
+            return False
+        unset -= {field}
+        if not unset or (type(step) is Call and _overwrites(program, step, record)):
+            return True
+    return False
+
+
+def _overwrites(program: Program, call: Call, record: str) -> bool:
+    """Whether a call writes over the whole of a record, as `memset` does."""
+    spec = program.spec(call.callee.name) if type(call.callee) is FunctionAddress and call.arguments else None
+    if spec is None or not any(Overwrite(Path(0)) in outcome.effects for outcome in spec.outcomes):
+        return False
+    held = call.arguments[0].type.target
+    return held is not None and held.record == record
+
+
+def members_read(function: Function) -> set[Field]:
+    """The members that a function loads before it has stored to them."""
+    first: dict[Field, Operation] = {}
+    for step, field in _accesses(function):
+        if field:
+            first.setdefault(field, step)
+    return {field for field, step in first.items() if type(step) is Load}
+
+
+def _accesses(function: Function) -> Iterator[tuple[Operation, Field | None]]:
+    """A function's operations in the order of its flow, each with the member that it loads or stores, if any."""
+    members: dict[Operand, Field] = {}
+    for step in (step for number in Flow(function).order for step in function.blocks[number].operations):
+        if type(step) is Member:
+            members[step.result] = step.field
+        yield step, members.get(step.address) if isinstance(step, Load | Store) else None
+
+
+def destroyed_by(function: Function, releases: bool) -> str:
+    """The record that a function may destroy: it releases something, and is given nothing else."""
+    is_candidate = releases and function.duty in (Duty.NONE, Duty.DESTROY) and len(function.parameters) == 1
+    target = function.parameter_types[0].target if is_candidate else None
+    return target.record if target else ""

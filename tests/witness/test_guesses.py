@@ -1,0 +1,48 @@
+"""The step that loses an object must not rest on what the path has only guessed."""
+
+BOX = """
+    struct box { char *item; int state; };
+    static int put(struct box *b, char *item) { if (%s) return 0; free(b->item); b->item = item; return 1; }
+    void ignores(struct box *b) { put(b, malloc(1)); }
+    void asks(struct box *b) { char *p = malloc(1); if (!put(b, p)) return; }"""
+
+
+def confirmed(result):
+    return {warning.function for warning in result.warnings if str(warning.rank) == "confirmed"}
+
+
+def test_a_callee_does_not_refuse_on_a_guess_unless_its_caller_expects_that(check):
+    assert confirmed(check(BOX % "b->state == 7")) == {"asks"}
+
+
+def test_a_failed_allocation_is_a_reason_to_refuse(check):
+    source = BOX.replace("free(b->item);", "free(scratch); free(b->item);").replace("{ if", "{ char *scratch; if", 1)
+    assert confirmed(check(source % "b->state && !(scratch = malloc(1))")) >= {"asks", "ignores"}
+
+
+def test_a_callee_does_not_allocate_on_the_guess_that_its_argument_is_null(check):
+    source = """
+        struct pool { int *spare; };
+        static int *number(int *into) { if (!into) into = malloc(4); if (into) *into = 1; return into; }
+        void reuses(struct pool *pool) { number(pool->spare); }
+        void allocates(void) { number(0); }"""
+    assert confirmed(check(source)) == {"allocates"}
+
+
+def test_a_new_object_is_not_what_an_unknown_pointer_points_to(check):
+    source = """
+        struct key { char *secret; };
+        void shake(struct key *);
+        void generate(struct key *k) {
+            char *secret = malloc(1);
+            shake(k);
+            if (secret != k->secret) free(secret);
+        }"""
+    assert not check(source).warnings
+
+
+def test_main_owes_nothing_when_it_returns_a_failure(check):
+    source = "int main(void) { char *p = malloc(1); if (ask(0)) return %d; free(p); return 0; }"
+    assert not check(source % 1).warnings
+    assert [str(warning.rank) for warning in check(source % 1, all=True).warnings] == ["escape"]
+    assert confirmed(check(source % 0)) == {"main"}
