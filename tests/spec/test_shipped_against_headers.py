@@ -13,8 +13,8 @@ from ownership.spec.checking.problems import Fault
 
 C_HEADERS = HEADERS.partition("glib.h")[0]
 CPP_HEADERS = """
-    algorithm array atomic deque forward_list fstream functional iterator list map memory new numeric optional queue set
-    sstream stack string string_view tuple unordered_map unordered_set utility vector
+    algorithm any array atomic deque forward_list fstream functional iterator list map memory new numeric optional queue
+    set sstream stack string string_view tuple unordered_map unordered_set utility vector
 """
 # The shipped files, a file that includes their headers, those headers, and the package that has them.
 LIBRARIES = {

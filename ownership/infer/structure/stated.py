@@ -9,7 +9,7 @@ from ownership.ir.types import Field
 from ownership.program.link import Program
 from ownership.program.stated import member_type
 from ownership.spec.shorthand import VOID
-from ownership.spec.vocabulary import Member, Parameter, Pointer, Signature
+from ownership.spec.vocabulary import PRIVATE, Member, Parameter, Pointer, Signature
 
 
 class StatedMember(NamedTuple):
@@ -26,6 +26,8 @@ def stated_slots(program: Program, shapes: Shapes) -> Iterator[StatedMember]:
         record = fields.name and (layout.record_named(fields.name) or fields.name)
         for member in fields.members if not layout.container(record) else ():
             field = Field(record, member.name)
+            if member.name.startswith(PRIVATE) and record not in layout.records:  # the program does not use it
+                continue
             if record:
                 address = shapes.member(shapes.slot().target, field)
             else:

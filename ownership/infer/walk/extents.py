@@ -34,6 +34,12 @@ class _Span(NamedTuple):
 
 def extent(frame: Frame, head: int, source: int, accesses: Iterable[Operation]) -> Extent:
     """How much of a container these accesses cover, in the loop at `head` that ends by the test in block `source`."""
+    test = frame.function.blocks[source].terminator
+    tested = (
+        frame.function.variables.get(test.left) if isinstance(test, Branch) and isinstance(test.left, str) else None
+    )
+    if tested and tested.target and not tested.is_data_pointer:
+        return Extent.WHOLE  # the guard in `release && i < n`: with no callback, there is nothing to take
     return _Loop(frame, head, source).extent(list(accesses))
 
 

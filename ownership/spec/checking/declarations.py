@@ -11,7 +11,7 @@ from ownership.spec.checking.records import record_problems
 from ownership.spec.checking.types import spellings
 from ownership.spec.mentions import parts_of
 from ownership.spec.names import is_pattern
-from ownership.spec.vocabulary import Named, Path, Place, Specs, Topic
+from ownership.spec.vocabulary import EACH, Named, Path, Place, Specs, Topic
 
 
 def wanted_names(places: Sequence[Place], specs: Specs) -> frozenset[str]:
@@ -32,7 +32,7 @@ def declaration_problems(places: Sequence[Place], specs: Specs, catalogue: Catal
         name = place.name
         if (
             place.topic is Topic.FUNCTION
-            and not is_pattern(name)
+            and not (is_pattern(name) or place.key.endswith(EACH))
             and (name in catalogue.functions or name not in made_up)
         ):
             yield from function_problems(place, specs.signatures[place.key], specs, catalogue)

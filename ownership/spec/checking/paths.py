@@ -8,7 +8,7 @@ from ownership.spec.checking.problems import Fault, Problem, Remark, declared_he
 from ownership.spec.checking.types import Fitter
 from ownership.spec.errors import near_miss, suggestion
 from ownership.spec.mentions import parts_of
-from ownership.spec.vocabulary import RETURN, Container, Named, Path, Place, Pointer, Signature, Step
+from ownership.spec.vocabulary import PRIVATE, RETURN, Container, Named, Path, Place, Pointer, Signature, Step
 
 
 class _Misfit(Exception):
@@ -53,7 +53,7 @@ class Paths:
 
     def _member(self, held: RealType | None, step: Field) -> RealType | None:
         held = self._record_named(step) if step.record else held and _element(held)
-        if held is None or held.kind is TypeKind.VOID:
+        if held is None or held.kind is TypeKind.VOID or step.name.startswith(PRIVATE):
             return None
         part = f".{step.name}"
         if held.kind is not TypeKind.RECORD:
