@@ -245,7 +245,8 @@ class Leak(Goal):
         """Whether a later loss of a suspect that is still referenced would owe nothing to the step at the place."""
         if self.claim.names_object:
             return self.claim.is_last_reference
-        return not self._is_at_test and len(holders(state, account.object)) >= account.holders
+        is_early = self._is_at_test and not self.claim.overwrites
+        return not is_early and len(holders(state, account.object)) >= account.holders
 
     @cached_property
     def _is_at_test(self) -> bool:

@@ -50,7 +50,7 @@ class Narrator:
 
     def __init__(self, run: Run, claim: Claim, frames: list[Frame]) -> None:
         self._run, self._frames = run, frames
-        self._avoided = {*claim.excluded, *claim.unusual}
+        self._avoided, self._offers = {*claim.excluded, *claim.unusual}, claim.offers
 
     def _note(self, state: State, role: Role, subject: Term | None, *notes: Note, detail: str = "") -> None:
         run = self._run
@@ -118,6 +118,7 @@ class Narrator:
 
         `others` are paths that left the same call, to compare with.
         """
+        is_offer = frame.call is not None and frame.call.at in self._offers and frame.call.result is None
         for state in exits if not self._run.covers_all else ():
             start = next(n for n in reversed(range(len(state.assumptions))) if state.assumptions[n] is opening)
             *inner, end = state.assumptions[start + 1 :]
@@ -126,7 +127,7 @@ class Narrator:
             if is_whole and state.ledger.has_suspect:
                 part = [opening, *events]
             else:
-                call = _Call(frame, opening, replace(end, at=opening.at), events, state, others)
+                call = _Call(frame, opening, replace(end, at=opening.at), events, state, others, is_offer)
                 part = [event for account in state.ledger.accounts for event in call.about(account.object)]
                 if len(inner) > len(events) and not any(event.role is Role.REFUSAL for event in part):
                     part.append(call.end)  # the callee had a choice
@@ -155,6 +156,7 @@ class _Call(NamedTuple):
     events: list[Event]
     state: State
     exits: list[State]
+    is_offer: bool  # inference knows of another path on which it takes the claim's object
 
     def about(self, subject: Term) -> list[Event]:
         """The events that a story of this object needs."""
@@ -191,7 +193,7 @@ class _Call(NamedTuple):
                 account.in_sight and is_due(path, account) and len(holders(path, subject)) <= held
             )
 
-        return not has_taken(self.state) and any(map(has_taken, self.exits))
+        return not has_taken(self.state) and ((self.is_offer and not held) or any(map(has_taken, self.exits)))
 
 
 def _returns(result: Value | None) -> str:

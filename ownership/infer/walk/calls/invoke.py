@@ -31,7 +31,7 @@ from ownership.ir.types import plain_name
 from ownership.solver.linear import ZERO, Linear
 from ownership.spec.shorthand import VOID
 from ownership.spec.success import succeeding
-from ownership.spec.vocabulary import New, moved_by
+from ownership.spec.vocabulary import New, Test, moved_by
 
 _VALUE, _TYPE = attrgetter("value"), attrgetter("type")
 
@@ -147,9 +147,12 @@ def _apply(
 
 
 def _note_offers(state: State, application: Application) -> None:
-    """Record the arguments that a callee takes in some outcomes, at a call that ignores which outcome it has."""
-    for path in filter(None, map(moved_by, application.summary.effects)):
-        if not path.steps and (symbol := state.object_of(application.resolve(state, path))):
+    """Record the arguments that a callee takes in only some outcomes, at a call that ignores which outcome it has."""
+    outcomes = [outcome for outcome in application.signature.outcomes if not outcome.throws]
+    for path in {path for path in map(moved_by, application.summary.effects) if path and not path.steps}:
+        given = (outcome for outcome in outcomes if Test(path, "==", 0) not in outcome.guard)
+        may_refuse = any(path not in map(moved_by, outcome.effects) for outcome in given)
+        if may_refuse and (symbol := state.object_of(application.resolve(state, path))):
             state.frame.seen.releases.offered.setdefault(symbol, set()).add(application.invocation.at)
 
 
