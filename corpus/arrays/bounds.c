@@ -17,14 +17,10 @@ void listed(void) { char *a[] = { xmalloc(1), xmalloc(1) }; for (int i = 0; i < 
 void late(void) { char *a[3]; FILL(a, 3); for (char **p = a + 1; p < a + 3; p++) free(*p); } // expect: leak
 void striding(void) { char *a[4]; FILL(a, 4); for (int i = 0; i < 4; i += 2) free(a[i]); } // expect: leak
 void not_zero(void) { char *a[3]; FILL(a, 3); for (int i = 2; i > 0; i--) free(a[i]); } // expect: leak
-void other_count(int n, int m) { char **a = xmalloc(8 * n); FILL(a, n); // known false: leak the store is blamed for the loss below
-    for (int i = 0; i < m; i++) free(a[i]); free(a); } // expect: leak
-void doubling(void) { char *a[4]; FILL(a, 4); // known false: leak the store is blamed for the loss below
-    for (int i = 0; i < 4; i = 2 * i + 1) free(a[i]); } // expect: leak
+void other_count(int n, int m) { char **a = xmalloc(8 * n); FILL(a, n); for (int i = 0; i < m; i++) free(a[i]); free(a); } // expect: leak
+void doubling(void) { char *a[4]; FILL(a, 4); for (int i = 0; i < 4; i = 2 * i + 1) free(a[i]); } // expect: leak
 
 static void free_all(char **a, int n) { for (int i = 0; i < n; i++) free(a[i]); }
 void given_all(void) { char *a[3]; FILL(a, 3); free_all(a, 3); }
-void given_tail(void) { char *a[3]; FILL(a, 3); // known false: leak the store is blamed for the loss below
-    free_all(a + 1, 2); } // expect: leak
-void given_fewer(int n) { char **a = xmalloc(8 * n); FILL(a, n); // known false: leak the store is blamed for the loss below
-    free_all(a, n - 1); free(a); } // expect: leak
+void given_tail(void) { char *a[3]; FILL(a, 3); free_all(a + 1, 2); } // expect: leak
+void given_fewer(int n) { char **a = xmalloc(8 * n); FILL(a, n); free_all(a, n - 1); free(a); } // expect: leak
