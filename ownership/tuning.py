@@ -1,8 +1,6 @@
 """Settings of the interpreter, for the processes that are ours. A program that calls the API keeps its own."""
 
-import enum
 import gc
-import sys
 
 _YOUNG = 20_000  # objects, which the processor's cache still holds
 _YOUNG_AT_MOST = 1_000_000  # when a step is long
@@ -14,9 +12,6 @@ def tune() -> None:
     global _is_ours
     _is_ours = True
     gc.set_threshold(_YOUNG_AT_MOST)
-    if sys.version_info < (3, 12) and "__getattr__" in vars(enum.EnumType):
-        # Python 3.12 drops this hook too. No member needs it, and it makes each eight times as slow to look up.
-        delattr(enum.EnumType, "__getattr__")
 
 
 def between_steps() -> None:

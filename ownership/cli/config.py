@@ -16,6 +16,7 @@ from ownership.driver.errors import Error
 from ownership.driver.kinds import chosen_kinds
 from ownership.review.files import cause, native
 from ownership.spec.errors import one_of, suggestion
+from ownership.text import decode
 
 NAME = "ownership.toml"
 VERSION = 1
@@ -58,18 +59,16 @@ def read(file: Path, types: Mapping[str, Any]) -> Config:
 def _parsed(file: Path) -> dict[str, Any]:
     """Bytes that are not UTF-8 do no harm in a comment, and in a path they name the file that has those bytes."""
     try:
-        content = file.read_bytes()
-        encoding = json.detect_encoding(content)  # which knows UTF-16 and byte order marks
-        text = re.sub(r"\r\n?", "\n", content.decode(encoding, "surrogateescape"))
+        text = re.sub(r"\r\n?", "\n", decode(file.read_bytes(), keep_bytes=True))
         return tomllib.loads(text)
     except OSError as error:
         raise Error(f"cannot read it: {cause(error)}") from None
-    except UnicodeDecodeError:
-        raise Error(f"it is not valid {encoding.upper()}; save it as UTF-8") from None
     except RecursionError:
         raise Error("it is nested too deeply") from None
     except tomllib.TOMLDecodeError as error:
         raise Error(f"it is not valid TOML: {error}{_unseen_cause(text, error)}") from None
+    except ValueError as error:
+        raise Error(str(error)) from None
 
 
 def _unseen_cause(text: str, error: tomllib.TOMLDecodeError) -> str:

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from ownership.ir.types import Location
-from ownership.shift_jis import without_false_backslashes
+from ownership.text import without_false_backslashes
 
 _LINE_END = re.compile(r"\r\n?|\n")
 _TOKEN = re.compile(

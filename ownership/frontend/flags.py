@@ -3,8 +3,6 @@
 Everything else is dropped: warnings, optimisation, outputs, dependency files, plug-ins, and what only GCC knows.
 """
 
-import codecs
-import json
 import os
 import re
 import shlex
@@ -12,6 +10,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from pathlib import Path
 
 from ownership.frontend.errors import InputError
+from ownership.text import decode
 
 RealPath = Callable[[str], str]
 
@@ -46,12 +45,12 @@ _DEEPEST_RESPONSE_FILE = 16
 def read_text(path: Path) -> str:
     """A build file's text, in whichever encoding its tool wrote it."""
     try:
-        data = path.read_bytes()
+        text = decode(path.read_bytes(), keep_bytes=True)
     except OSError as error:
         raise InputError(f"cannot read {path}: {error.strerror}") from None
-    if not (encoding := json.detect_encoding(data)).startswith("utf-8"):
-        data = data.decode(encoding, errors="replace").encode()
-    return os.fsdecode(data.removeprefix(codecs.BOM_UTF8))  # its paths must keep their bytes, whatever the locale
+    except ValueError as error:
+        raise InputError(f"cannot read {path}: {error}") from None
+    return os.fsdecode(text.encode(errors="surrogateescape"))  # its paths must keep their bytes, whatever the locale
 
 
 def split(command: str, source: str) -> list[str]:

@@ -19,10 +19,9 @@ from ownership.findings.selection import places
 from ownership.findings.warning import Kind, Note, Rank, Warning
 from ownership.frontend.languages import is_source
 from ownership.review.files import cause, native, replace_file, taking_turns, try_replacing
-from ownership.shift_jis import is_shift_jis
+from ownership.text import decode
 
 VERSION = 1
-_STRAY_BYTES_AS_LATIN_1 = {0xDC00 + byte: byte for byte in range(0x80, 0x100)}
 
 
 class Entry(Struct, frozen=True, kw_only=True, omit_defaults=True, forbid_unknown_fields=True):
@@ -132,11 +131,9 @@ def _parsed(content: bytes) -> Baseline:
     if b"\n<<<<<<< " in b"\n" + content:
         raise ValueError("it has the marks of an unresolved merge")
     try:
-        data = json.loads(_text(content))
+        data = json.loads(decode(content))
     except json.JSONDecodeError as error:
         raise ValueError(f"it is not JSON at line {error.lineno}, column {error.colno}: {error.msg.lower()}") from None
-    except UnicodeDecodeError as error:
-        raise ValueError(f"it is not valid {error.encoding.upper()}; save it as UTF-8") from None
     if not isinstance(data, dict) or not isinstance(version := data.get("version"), int) or version < 1:
         raise ValueError("its 'version' is missing, or is not a whole number")
     if version > VERSION:
@@ -144,14 +141,6 @@ def _parsed(content: bytes) -> Baseline:
     if "coverage" in data:
         raise ValueError("it is a report in JSON; make a baseline with --write-baseline")
     return msgspec.convert(data, Baseline)
-
-
-def _text(content: bytes) -> str:
-    """Whoever adds a note may save it in their editor's encoding."""
-    encoding = json.detect_encoding(content)
-    if encoding == "utf-8" and is_shift_jis(content):
-        return content.decode("cp932")
-    return content.decode(encoding, "surrogateescape").translate(_STRAY_BYTES_AS_LATIN_1)
 
 
 def _distinct(entries: list[Entry]) -> list[Entry]:

@@ -1,6 +1,5 @@
 """Spec files on disk to one set of specs."""
 
-import codecs
 from collections.abc import Iterable, Sequence
 from functools import cache
 from pathlib import Path
@@ -11,12 +10,7 @@ from ownership.spec.errors import SpecError
 from ownership.spec.names import is_overload
 from ownership.spec.parser import Source, parse_together
 from ownership.spec.vocabulary import Specs
-
-# UTF-32 comes first, because its little-endian mark starts with that of UTF-16.
-MARKED_ENCODINGS = {
-    "utf-32": (codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE),
-    "utf-16": (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE),
-}
+from ownership.text import decode
 
 
 def load(files: Sequence[Path] = (), shipped: bool = True) -> Specs:
@@ -54,20 +48,11 @@ def extended(base: Specs, files: Iterable[Path]) -> Specs:
 
 def read_text(file: Path) -> str:
     try:
-        text = _decode(file.read_bytes())
+        text = decode(file.read_bytes())
     except OSError as error:
         raise SpecError(str(file), 1, 1, f"cannot read this spec file: {(error.strerror or '').lower()}") from None
+    except ValueError as error:
+        raise SpecError(str(file), 1, 1, f"cannot read this spec file: {error}") from None
     if "\0" in text:
-        raise SpecError(str(file), 1, 1, "expected text in UTF-8, or in UTF-16 with a byte order mark")
+        raise SpecError(str(file), 1, 1, "expected text in UTF-8 or UTF-16")
     return text.replace("\r\n", "\n").replace("\r", "\n")
-
-
-def _decode(data: bytes) -> str:
-    for encoding, marks in MARKED_ENCODINGS.items():
-        if data.startswith(marks):
-            return data.decode(encoding, errors="replace")
-    data = data.removeprefix(codecs.BOM_UTF8)
-    try:
-        return data.decode("utf-8")
-    except UnicodeDecodeError:
-        return data.decode("latin-1")

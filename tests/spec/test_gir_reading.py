@@ -53,11 +53,7 @@ BAD = {
     "entity declarations are refused": f'<!DOCTYPE r [<!ENTITY e0 "x">{BOMB}]>' + gir("<doc>&e9;</doc>"),
     "entity declarations": '<!DOCTYPE r [<!ENTITY e SYSTEM "other.xml">]>' + gir("&e;"),
     "nested more than": gir("<type>" * 5000 + "</type>" * 5000),
-    "not valid UTF-8": gir("<doc>\xe9</doc>").encode("latin-1"),
-    "without a byte order mark": gir().encode("utf-16-le"),
-    "unknown encoding 'klingon'": '<?xml version="1.0" encoding="klingon"?>' + gir(),
-    "unknown encoding 'hex'": '<?xml version="1.0" encoding="hex"?>' + gir(),
-    "not in UTF-16": '<?xml version="1.0" encoding="utf-16"?><repository/>',
+    "not valid UTF-16": gir().encode("utf-16")[:-1],
 }
 
 
@@ -70,7 +66,15 @@ def test_a_bad_file_is_refused_with_its_cause(imported, cause):
 
 @pytest.mark.parametrize(
     ("mark", "encoding", "declared"),
-    [(codecs.BOM_UTF8, "utf-8", "utf-8"), (b"", "utf-16", "utf-8"), (b"", "cp1252", "cp1252"), (b"", "gbk", "GBK")],
+    [
+        (codecs.BOM_UTF8, "utf-8", "utf-8"),
+        (b"", "utf-16", "utf-8"),
+        (b"", "utf-16-le", "utf-16"),
+        (b"", "utf-8", "utf-16"),
+        (b"", "latin-1", "utf-8"),
+        (b"", "cp1252", "cp1252"),
+        (b"", "gbk", "GBK"),
+    ],
 )
 def test_encodings(imported, mark, encoding, declared):
     text = f'<?xml version="1.0" encoding="{declared}"?>\r\n' + gir("<doc>\xe9</doc>" + maker("utf8", "char*"))

@@ -51,7 +51,7 @@ def test_encodings_and_line_ends(files, encoding, newline):
 
 
 def test_files_that_cannot_be_read(files, tmp_path):
-    for path, message in [(tmp_path / "no.own", "no such file"), (tmp_path, "cannot read"), (*files(b"\0\1"), "UTF-8")]:
+    for path, message in [(tmp_path / "no.own", "no such"), (tmp_path, "cannot read"), (*files(b"ELF\0"), "UTF-8")]:
         with pytest.raises(SpecError, match=message):
             load([path], shipped=False)
 

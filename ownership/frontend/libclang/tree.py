@@ -33,7 +33,7 @@ from ownership.frontend.libclang.nodes import Node
 from ownership.frontend.libclang.types import Shape, SourceType
 from ownership.frontend.limits import MOST_NESTING, MOST_NODES, TooLargeError
 from ownership.ir.types import Location
-from ownership.shift_jis import without_false_backslashes
+from ownership.text import without_false_backslashes
 
 _ERROR = 3
 _VOID = 2
