@@ -111,10 +111,11 @@ def check(
     from ownership.review.outcome import Baselines, Outcome
     from ownership.review.patterns import Patterns
     from ownership.review.scope import Narrowing, Scope
+    from ownership.review.store import Store
 
     if keep_runs < 0:
         raise Error(f"the number of runs to keep cannot be {keep_runs}")
-    destination = Destination(output, [*(specs or ()), *filter(None, (baseline, write_baseline))])
+    destination = Destination(output, [*(specs or ()), baseline, write_baseline, Store(runs or Path(RUNS_FOLDER)).file])
     settings = Settings(
         paths or (),
         build,

@@ -10,6 +10,7 @@ from typing import Annotated, Any, get_type_hints
 
 import typer
 
+from ownership import used
 from ownership.cli import config
 from ownership.cli.check import check
 from ownership.cli.helping import HelpfulCommand
@@ -24,7 +25,7 @@ _CODE = ("build", "spec", "jobs", "flags")
 _KEYS_TAKEN: dict[str, Collection[str]] = {
     **dict.fromkeys(("census", "signatures", "spec suggest"), ("paths", *_CODE)),
     **dict.fromkeys(("spec check", "spec show"), ("spec", "jobs", "flags")),  # for these, a build changes the question
-    **dict.fromkeys(("report", "explain", "triage"), ("baseline", "runs")),
+    **dict.fromkeys(("report", "explain", "triage", "accept", "forget"), ("baseline", "runs")),
     "debug": _CODE,
 }
 """`check` takes every key."""
@@ -71,7 +72,9 @@ class Command(HelpfulCommand):
         if not refused and (file := named or config.nearest()):
             hints = get_type_hints(check)
             types = {_key(each): hints[each.name] for each in _parameters(check) if _key(each) not in config.UNSAFE}
-            self._apply(config.read(Path(file), types), ctx)
+            settings = config.read(Path(file), types)
+            used.add([file, *settings.inputs])
+            self._apply(settings, ctx)
         return super().invoke(ctx)
 
     def _apply(self, settings: config.Config, ctx: Any) -> None:

@@ -30,6 +30,14 @@ class Config(NamedTuple):
     values: dict[str, Any]
     flags: list[str]
 
+    @property
+    def inputs(self) -> list[Path]:
+        """The files that it names, but for the output."""
+        values = (
+            value if isinstance(value, list) else [value] for key, value in self.values.items() if key != "output"
+        )
+        return [each for value in values for each in value if isinstance(each, Path)]
+
 
 def nearest() -> Path | None:
     """In the current folder, or the first above it."""

@@ -9,8 +9,8 @@ from typing import Annotated, Any
 
 import typer
 
-from ownership import __version__
-from ownership.cli import check, explain, report, triage
+from ownership import __version__, used
+from ownership.cli import accept, check, explain, forget, report, triage
 from ownership.cli.census import census
 from ownership.cli.command import Command
 from ownership.cli.debug import debug
@@ -49,6 +49,8 @@ app.command(cls=Command, epilog=check.EXAMPLES)(check.check)
 app.command(cls=Command, epilog=report.EXAMPLES)(report.report)
 app.command(cls=Command, epilog=explain.EXAMPLES)(explain.explain)
 app.command(cls=Command, epilog=triage.EXAMPLES)(triage.triage)
+app.command(cls=Command, epilog=accept.EXAMPLES)(accept.accept)
+app.command(cls=Command, epilog=forget.EXAMPLES)(forget.forget)
 for command in (census, signatures, debug):
     app.command(cls=Command)(command)
 _spec = typer.Typer(
@@ -76,6 +78,7 @@ def _root(
 
 
 def main() -> None:
+    used.clear()
     try:
         arguments, flags = _split_at_dashes(sys.argv[1:])
         app(arguments, prog_name="ownership", obj=flags)

@@ -63,6 +63,10 @@ RunNumber = Annotated[int | None, option(Section.REVIEW, "--run", "Use run N ins
 Verdicts = Annotated[
     Path | None, option(Section.REVIEW, "--baseline", "Take states and verdicts from FILE, not the run's own.", "FILE")
 ]
+EditedBaseline = Annotated[
+    Path | None, option(Section.REVIEW, "--baseline", "By default, that of the last check.", "FILE")
+]
+Why = Annotated[str | None, typer.Option("--note", metavar="TEXT", help="Why. By default, an earlier note is kept.")]
 Output = Annotated[
     Path | None, option(Section.OUTPUT, "-o --output", "Write to FILE instead of standard output.", "FILE")
 ]

@@ -1,28 +1,29 @@
 """Where results go: standard output, or a file that is replaced whole or not at all."""
 
-import os
 import sys
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
+from ownership import used
+from ownership.cli.protection import objection
 from ownership.cli.status import Status
 from ownership.cli.terminal import has_colour, silence
 from ownership.driver.errors import Error
-from ownership.frontend.languages import language_of
 from ownership.review.files import cause, replace_file, try_replacing
 
 
 class Destination:
-    def __init__(self, file: Path | None = None, inputs: Sequence[Path] = ()) -> None:
-        """Refuses a file that cannot be written now, rather than after a long analysis."""
+    def __init__(self, file: Path | None = None, inputs: Sequence[Path | None] = (), mark: str | None = None) -> None:
+        """Refuses a bad file now, rather than after a long analysis. See `objection` for `mark`."""
+        used.add(inputs)
+        self._mark = mark
         self._file = None if file == Path("-") else file
         self.colour = self._file is None and has_colour(sys.stdout)
         with self._reporting_failure():
             if self._file and self._file.is_dir():
                 raise Error(f"cannot write {self._file}: it is a folder")
-            if self._file and _is_input(self._file, inputs):
-                raise Error(f"will not overwrite {self._file}: it is source code, or a file that this run uses")
+            self._protect()
             if self._file and not _is_stream(self._file):
                 try_replacing(self._file)
 
@@ -33,6 +34,7 @@ class Destination:
                 if self._file is None:
                     _print(text)
                 else:
+                    self._protect(text)  # more files are in use by now
                     _save(text, self._file)
         except Error as error:
             if self._file is None:
@@ -41,6 +43,10 @@ class Destination:
                 _print(text)
                 error = Error(f"{error}; the results went to standard output instead")
             raise error from None
+
+    def _protect(self, text: str | None = None) -> None:
+        if self._file and (reason := objection(self._file, text, self._mark)):
+            raise Error(f"will not overwrite {self._file}: {reason}")
 
     @contextmanager
     def _reporting_failure(self) -> Iterator[None]:
@@ -70,12 +76,6 @@ def _print(text: str) -> None:
     except OSError:
         silence(sys.stdout)
         raise
-
-
-def _is_input(file: Path, inputs: Sequence[Path]) -> bool:
-    """`-o *.c` is an easy slip."""
-    real = os.path.realpath(file)
-    return (file.is_file() and language_of(real) is not None) or real in map(os.path.realpath, inputs)
 
 
 def _is_stream(file: Path) -> bool:

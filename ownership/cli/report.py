@@ -69,6 +69,6 @@ def report(
         Destination(output, [store.file]).write("".join(lines))
         return
     listing, run = recalled(store, number, baseline)
-    destination = Destination(output, [store.file, *filter(None, [run.baseline])])
+    destination = Destination(output, [store.file, run.baseline])
     tell(f"Run {listing.number}, of {listing.finished}: {harmless(listing.command)}\n")
     show(run, filters, output_format, destination, exit_zero)

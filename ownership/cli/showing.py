@@ -23,7 +23,7 @@ def show(run: Run, filters: Filters, output_format: Format, destination: Destina
     result, tally = filters.apply(run)
     destination.write(render(result, output_format, destination.colour))
     tell(summary.render(result, has_colour(sys.stderr), tally))
-    if not exit_zero and (result.warnings or not result.coverage.complete):
+    if not exit_zero and (result.warnings or result.unaccepted):
         raise typer.Exit(Status.WARNINGS if result.warnings else Status.INCOMPLETE)
 
 
@@ -39,6 +39,22 @@ def keep(run: Run, folder: Path | None, most: int) -> bool:
 
 def store_in(folder: Path | None) -> Store:
     return Store(folder) if folder else Store.nearest(RUNS_FOLDER)
+
+
+def last_run(folder: Path | None) -> Run | None:
+    """The baseline alone will do for a warning that it lists, so a store that cannot be read draws only a note."""
+    store = store_in(folder)
+    try:
+        return store.get()[1] if store.file.exists() else None
+    except Error as error:
+        note(str(error))
+        return None
+
+
+def baseline_to_edit(named: Path | None, run: Run | None) -> Path:
+    if not (file := named or (run and run.baseline)):
+        raise Error("there is no baseline to record it in; name one with --baseline FILE")
+    return file
 
 
 def recalled(store: Store, number: int | None, file: Path | None) -> tuple[Listing, Run]:

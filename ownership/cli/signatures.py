@@ -27,7 +27,7 @@ def signatures(
     from ownership.driver import library
     from ownership.report import summary
 
-    destination = Destination(output, specs or ())
+    destination = Destination(output, specs or (), mark="^inferred;$")
     with progress_bar() as progress:
         analysis = library.analysed(Settings(paths or (), build, specs or (), context.obj, jobs), progress)
     destination.write(library.signatures(analysis, function))

@@ -10,6 +10,7 @@ from msgspec.structs import replace
 
 from ownership.driver.settings import Settings
 from ownership.findings.code import Code, Definition
+from ownership.findings.fingerprinting import Fingerprinter
 from ownership.findings.grouping import each_member, members
 from ownership.findings.identity import identified
 from ownership.findings.ignores import Ignore, Ignores
@@ -47,7 +48,8 @@ def findings_of(found: Iterable[Warning], whole: Linked, coverage: Coverage, set
         return (comment.at.file in code.units and not comment.conditional) or (comment.at.file, comment.line) in lines()
 
     named += ignores.problems(settings.kinds, was_analysed)
-    with_ids = iter(identified(members(named), code))
+    fingerprinter = Fingerprinter(code, {each.at: each.variables for each in _written(program)})
+    with_ids = (replace(each, fingerprint=fingerprinter.of(each)) for each in identified(members(named), code))
     wanted: list[Warning] = []
     others: list[Warning] = []
     for warning in each_member(named, lambda _: next(with_ids)):

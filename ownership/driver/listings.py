@@ -33,10 +33,10 @@ def intermediate_form(settings: Settings, name: str | None) -> tuple[str, Covera
         raise Error(f"{settings.paths[0]} is not compiled by itself; name a file that includes it")
     units, coverage = units_among(lower_all(commands, read_specs(settings).library, settings.jobs, quiet))
     if name is None:
-        texts = list(map(format_unit, units))
+        texts = [format_unit(unit, harmless) for unit in units]
     else:
         functions = [function for unit in units for function in unit.functions]
-        texts = list(map(format_function, _named(functions, name, coverage)))
+        texts = [format_function(function, harmless) for function in _named(functions, name, coverage)]
     return "\n".join(text.rstrip("\n") + "\n" for text in texts), coverage
 
 

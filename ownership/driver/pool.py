@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from contextlib import closing
 
+from ownership import used
 from ownership.driver.errors import Error
 from ownership.driver.settings import Progress, Settings, available_cores
 from ownership.driver.worker import Lowered, Lowering
@@ -45,6 +46,7 @@ def lower_all(
             for index, answer in answers:
                 if isinstance(answer, WorkerError):
                     answer = FailedFile(commands[index].file, f"the process that was parsing it {answer}", answer.hint)
+                used.add([answer.file] if isinstance(answer, FailedFile) else answer.read)
                 results[index] = answer
                 progress("Parsing", len(results), len(commands))
     except SetupError as error:

@@ -31,8 +31,11 @@ class Code:
         self.outline = cache(lambda file: Outline(self.text(file)))
         self.lines = cache(self._lines)
 
+    def defined_in(self, file: str) -> list[Definition]:
+        return self._by_file.get(file, [])
+
     def named(self, file: str, name: str) -> list[Definition]:
-        return [each for each in self._by_file.get(file, ()) if each.name == name]
+        return [each for each in self.defined_in(file) if each.name == name]
 
     def analyses(self, name: str) -> bool:
         """Whether a function of that name was analysed, in any file."""

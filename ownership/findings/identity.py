@@ -14,11 +14,12 @@ from msgspec.structs import replace
 from ownership.findings.code import Code, Definition
 from ownership.findings.outline import Statement
 from ownership.findings.selection import is_shown
-from ownership.findings.warning import Kind, Warning
+from ownership.findings.warning import LEAKS, Note, Warning
 
 _PLACES = re.compile(r"@(?:/|[0-9a-f]+\b)[^']*|(?<=[( ])at /.*?:\d+:\d+|\blines? \d+")
 _QUOTED = re.compile(r"'([^']*)'")
-_LEAKS = (Kind.LEAK, Kind.RESOURCE_LEAK)
+_TEMPLATE_ARGUMENTS = re.compile(r"<[^<>]*(?:<.*>[^<>]*)?>")
+_MOST_TWINS = 32  # that `possible_ids` allows for
 
 
 def identified(warnings: Sequence[Warning], code: Code) -> list[Warning]:
@@ -30,8 +31,16 @@ def identified(warnings: Sequence[Warning], code: Code) -> list[Warning]:
     ids: dict[int, str] = {}
     for traits, numbers in twins.items():
         numbers.sort(key=lambda number: _seniority(named[number], code))
-        ids |= {number: _digest((*traits, str(turn))) for turn, number in enumerate(numbers)}
+        ids |= {number: digest((*traits, str(turn))) for turn, number in enumerate(numbers)}
     return [replace(warning, id=ids[number]) for number, warning in enumerate(warnings)]
+
+
+def possible_ids(warning: Warning, file: str, code: Code) -> set[str]:
+    """Those that a warning could have if it were in that file, whichever of its violations or twins came first."""
+    notes = filter(None, (warning.named_after, Note(warning.at, warning.message), *warning.violations))
+    traits = {_traits(replace(warning, at=each.at, message=each.message), code) for each in notes}
+    names, turns = ("", PurePath(file).name), range(_MOST_TWINS)
+    return {digest((kind, name, *rest, str(turn))) for kind, _, *rest in traits for name in names for turn in turns}
 
 
 def placeless(text: str) -> str:
@@ -45,15 +54,26 @@ def subject(message: str) -> str:
     return quoted[1] if quoted else ""
 
 
+def notes_about(warning: Warning, message: str) -> list[Note]:
+    """The warning's violations that have the subject of `message`."""
+    notes = (Note(warning.at, warning.message), *warning.violations)
+    return [each for each in notes if subject(each.message) == subject(message)]
+
+
+def name_parts(function: str) -> list[str]:
+    """The identifiers of a qualified name."""
+    return re.findall(r"\w+", _TEMPLATE_ARGUMENTS.sub("", placeless(function)))
+
+
 def _traits(warning: Warning, code: Code) -> tuple[str, ...]:
-    function = _function(warning, code)
+    function = function_of(warning, code)
     file = "" if function and not function.private else PurePath(warning.at.file).name
     anchor = _anchor(warning, function, code)
     text = (_spelled(anchor.guard), _spelled(anchor.tokens)) if anchor else ()
     return warning.kind, file, placeless(warning.function), subject(warning.message), *text
 
 
-def _function(warning: Warning, code: Code) -> Definition | None:
+def function_of(warning: Warning, code: Code) -> Definition | None:
     return max((each for each in code.named(warning.at.file, warning.function) if each.at <= warning.at), default=None)
 
 
@@ -63,13 +83,13 @@ def _anchor(warning: Warning, function: Definition | None, code: Code) -> Statem
     last = outline.index(warning.at)
     if last < 0:
         return None
-    if function and warning.kind in _LEAKS and (name := subject(warning.message)).isidentifier():
+    if function and warning.kind in LEAKS and (name := subject(warning.message)).isidentifier():
         before = outline.statements[max(outline.index(function.at), 0) : last + 1]
-        return _assignment(name, before) or before[-1]
+        return assignment(name, before) or before[-1]
     return outline.statements[last]
 
 
-def _assignment(name: str, statements: list[Statement]) -> Statement | None:
+def assignment(name: str, statements: list[Statement]) -> Statement | None:
     """The last one to a variable, leaving out blocks that are closed by the end."""
     assigns = re.compile(rf"(?<!^\* )(?<!\. )(?<!- > )\b{re.escape(name)} = (?!=)")  # not `*p =`, `s.p =` or `s->p =`
     depth = statements[-1].depth
@@ -82,7 +102,7 @@ def _assignment(name: str, statements: list[Statement]) -> Statement | None:
 
 def _seniority(warning: Warning, code: Code) -> tuple[object, ...]:
     """Twins are numbered from the bottom up. Overloads go by their parameters, so that they may change places."""
-    function, outline = _function(warning, code), code.outline(warning.at.file)
+    function, outline = function_of(warning, code), code.outline(warning.at.file)
     head = outline.statements[outline.index(function.at)].tokens if function and outline.statements else ()
     at = warning.at
     return at.file, head, -at.line, -at.column, not is_shown(warning), placeless(warning.message)
@@ -93,5 +113,5 @@ def _spelled(tokens: Iterable[str]) -> str:
     return "".join(tokens).replace('""', "").encode("ascii", "ignore").decode()
 
 
-def _digest(parts: Iterable[str]) -> str:
+def digest(parts: Iterable[str]) -> str:
     return sha256("\0".join(parts).encode(errors="surrogatepass")).hexdigest()[:12]

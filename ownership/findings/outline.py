@@ -71,13 +71,22 @@ class Outline:
 
     def last_line(self, function: Location) -> int:
         """Of the body of the function whose name is at a place."""
+        last = self._closing(function)
+        return len(self._line_starts) if last is None else self.line_and_column(self.statements[last].start)[0]
+
+    def body(self, function: Location) -> list[Statement]:
+        """The statements of the function whose name is at a place, from its head on."""
+        last = self._closing(function)
+        return self.statements[max(self.index(function), 0) : None if last is None else last + 1]
+
+    def _closing(self, function: Location) -> int | None:
         first, statements = max(self.index(function), 0), self.statements
         for index in range(first, len(statements)):
             closes = statements[index].tokens[-1] == "}" and statements[index].depth == statements[first].depth + 1
             following = statements[index + 1].tokens[0] if index + 1 < len(statements) else ""
             if closes and following not in (",", "{", "catch"):  # as in `T() : a{1} {`
-                return self.line_and_column(statements[index].start)[0]
-        return len(self._line_starts)
+                return index
+        return None
 
     def _tokens(self, text: str) -> Iterator[_Token]:
         """Comments are set aside. Of a directive only the name is left, as `#if`."""

@@ -8,6 +8,8 @@ from ownership.findings.warning import Warning
 from ownership.ir.units import FailedFile as FailedFile
 from ownership.ir.units import Skipped
 
+Gap = FailedFile | Skipped
+
 
 class Coverage(Struct, frozen=True, kw_only=True):
     """The counts are of what was analysed. They describe the whole program, however narrow the report."""
@@ -21,8 +23,12 @@ class Coverage(Struct, frozen=True, kw_only=True):
     containers_drafted: tuple[str, ...] = ()  # followed by specs that were drafted from their routines
 
     @property
+    def gaps(self) -> tuple[Gap, ...]:
+        return *self.files_failed, *self.functions_skipped
+
+    @property
     def complete(self) -> bool:
-        return not self.files_failed and not self.functions_skipped
+        return not self.gaps
 
 
 class Result(Struct, frozen=True):
@@ -30,6 +36,12 @@ class Result(Struct, frozen=True):
     coverage: Coverage
     hidden: int = 0  # how many more there are in the ranks that were not asked for
     sources: dict[str, bytes] = {}  # the text of files as they were analysed; a report reads any other from the disk
+    left_out: dict[str, int] = {}  # how many more were found and are not listed, by the cause
+    accepted: frozenset[Gap] = frozenset()  # those of the coverage's gaps that a baseline accepts
+
+    @property
+    def unaccepted(self) -> list[Gap]:
+        return [each for each in self.coverage.gaps if each not in self.accepted]
 
 
 class Fixed(NamedTuple):
@@ -50,6 +62,7 @@ class Tally(Struct, frozen=True, kw_only=True):
     unchecked: int = 0  # in the baseline, and beyond what the run looked at
     ignored: int = 0  # by comments
     excluded: int = 0  # by patterns
+    elsewhere: int = 0  # outside the PATHs
     unchanged: int = 0  # outside the diff
     filtered: int = 0  # by the options of `report`
 
@@ -61,3 +74,4 @@ class Written(NamedTuple):
     entries: int
     added: int
     dropped: int
+    kept: int  # fixed, but with a verdict or a note

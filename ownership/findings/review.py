@@ -18,6 +18,6 @@ class Verdict(StrEnum):
 
 class Review(Struct, frozen=True):
     state: State
-    verdict: Verdict | None = None  # only a known warning has one, and only once it is triaged
+    verdict: Verdict | None = None  # once it is triaged; a new warning has one only if it was fixed and is back
     note: str = ""
     entry: str = ""  # the id under which the baseline lists it, which differs if its code was edited

@@ -5,6 +5,7 @@ from enum import StrEnum
 from msgspec import Struct
 
 from ownership.findings.evidence import Evidence
+from ownership.findings.fingerprint import Fingerprint
 from ownership.findings.review import Review
 from ownership.ir.types import Location
 
@@ -27,6 +28,9 @@ class Kind(StrEnum):
     ANNOTATION = "annotation"
 
 
+LEAKS = (Kind.LEAK, Kind.RESOURCE_LEAK)
+
+
 class Rank(StrEnum):
     """How strong the evidence is, the strongest first."""
 
@@ -45,6 +49,7 @@ class Warning(Struct, frozen=True, kw_only=True):
     """One cause, with every violated constraint that follows from it."""
 
     id: str = ""
+    fingerprint: Fingerprint | None = None  # by which a baseline knows it
     review: Review | None = None  # if the run was compared with a baseline
     kind: Kind
     rank: Rank = Rank.ESCAPE  # a warning is hidden until `ranking` finds evidence for it

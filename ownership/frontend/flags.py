@@ -9,6 +9,7 @@ import shlex
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from pathlib import Path
 
+from ownership import used
 from ownership.frontend.errors import InputError
 from ownership.text import decode
 
@@ -44,6 +45,7 @@ _DEEPEST_RESPONSE_FILE = 16
 
 def read_text(path: Path) -> str:
     """A build file's text, in whichever encoding its tool wrote it."""
+    used.add([path])
     try:
         text = decode(path.read_bytes(), keep_bytes=True)
     except OSError as error:

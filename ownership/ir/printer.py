@@ -1,7 +1,7 @@
 """The IR as text, for people. A load or store of a data pointer is marked `ptr`."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 
 from ownership.ir.operations import (
     Assign,
@@ -36,25 +36,27 @@ from ownership.ir.units import Function, Unit
 _FOLDERS = re.compile(r"(?<=@)/.*/|@[0-9a-f]{8}(?=@|$)")
 
 
-def format_unit(unit: Unit) -> str:
+def format_unit(unit: Unit, escape: Callable[[str], str] = str) -> str:
+    """Each line passes through `escape`, since names hold those of files."""
     declarations = [
         *map(_record, unit.records.values()),
         *(f"global {_short(name)}: {type_.spelling}" for name, type_ in unit.globals.items()),
         *(f"skipped {_short(skipped.name)}: {skipped.reason}" for skipped in unit.skipped),
     ]
     initialiser = [unit.initialiser] if any(block.operations for block in unit.initialiser.blocks) else []
-    sections = ["\n".join(declarations), *map(format_function, initialiser + unit.functions)]
+    functions = initialiser + unit.functions
+    sections = ["\n".join(map(escape, declarations)), *(format_function(each, escape) for each in functions)]
     return "\n\n".join(filter(None, sections))
 
 
-def format_function(function: Function) -> str:
+def format_function(function: Function, escape: Callable[[str], str] = str) -> str:
     parameters = ", ".join(function.parameters + ["..."] * function.variadic)
     lines = [f"function {_short(function.name)}({parameters})"]
     for number, block in enumerate(function.blocks):
         if number:
             lines.append(f"b{number}:")
         lines += (f"  {format_step(step)}" for step in (*block.operations, block.terminator))
-    return "\n".join(lines)
+    return "\n".join(map(escape, lines))
 
 
 def format_step(step: Operation | Terminator) -> str:

@@ -1,9 +1,10 @@
 """The format that scripts rely on. Fields may be added, but never removed or changed."""
 
 import json
+from collections.abc import Collection
 
 from ownership.findings.evidence import Constraint, Premise
-from ownership.findings.result import Coverage, Result
+from ownership.findings.result import Coverage, Gap, Result
 from ownership.findings.review import Review
 from ownership.findings.warning import Note, Warning
 from ownership.ir.types import Location
@@ -14,7 +15,8 @@ def render(result: Result) -> str:
     report = {
         "version": 1,
         "warnings": list(map(_warning, result.warnings)),
-        "coverage": coverage_fields(result.coverage),
+        "coverage": coverage_fields(result.coverage, result.accepted),
+        "left_out": {cause: count for cause, count in {"rank": result.hidden, **result.left_out}.items() if count},
     }
     return json.dumps(report, indent=2) + "\n"
 
@@ -38,16 +40,19 @@ def _warning(warning: Warning) -> dict[str, object]:
     }
 
 
-def coverage_fields(coverage: Coverage) -> dict[str, object]:
+def coverage_fields(coverage: Coverage, accepted: Collection[Gap] = ()) -> dict[str, object]:
+    def mark(gap: Gap) -> dict[str, bool]:
+        return {"accepted": True} if gap in accepted else {}
+
     return {
         "files": coverage.files,
         "files_failed": [
-            {"file": shown_path(failed.file), "reason": shown_path(failed.reason), "hint": failed.hint}
+            {"file": shown_path(failed.file), "reason": shown_path(failed.reason), "hint": failed.hint, **mark(failed)}
             for failed in coverage.files_failed
         ],
         "functions": coverage.functions,
         "functions_skipped": [
-            {"function": skipped.name, **_place(skipped.at), "reason": skipped.reason}
+            {"function": skipped.name, **_place(skipped.at), "reason": skipped.reason, **mark(skipped)}
             for skipped in coverage.functions_skipped
         ],
         "functions_specified": coverage.functions_specified,

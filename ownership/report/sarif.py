@@ -7,7 +7,7 @@ from pathlib import Path
 from urllib.parse import quote
 
 from ownership.findings.catalogue import Severity, described
-from ownership.findings.result import Coverage, Result
+from ownership.findings.result import Gap, Result
 from ownership.findings.review import Review, State, Verdict
 from ownership.findings.selection import is_shown
 from ownership.findings.warning import Kind, Note, Warning
@@ -16,6 +16,7 @@ from ownership.report.display import harmless
 from ownership.report.excerpt import Sources
 from ownership.report.repository import relative, root_of
 from ownership.report.steps import steps_of
+from ownership.report.summary import left_out_in_words
 from ownership.version import __version__
 
 _Object = dict[str, object]
@@ -31,10 +32,11 @@ def render(result: Result) -> str:
     root = root_of(result)
     places = _Places(root, Sources(result.sources))
     driver = {"name": "ownership", "semanticVersion": __version__, "rules": list(map(_rule, Kind))}
-    notifications = list(_notifications(result.coverage, places))
+    notifications = list(_notifications(result, places))
+    is_successful = all(each["level"] != "error" for each in notifications)
     run = {
         "tool": {"driver": driver},
-        "invocations": [{"executionSuccessful": True, "toolExecutionNotifications": notifications}],
+        "invocations": [{"executionSuccessful": is_successful, "toolExecutionNotifications": notifications}],
         "originalUriBaseIds": {_ROOT: {"uri": root.as_uri().removesuffix("/") + "/"}},
         "columnKind": "utf16CodeUnits",
         "results": [_result(warning, places) for warning in result.warnings],
@@ -106,14 +108,23 @@ def _review(review: Review) -> _Object:
     }
 
 
-def _notifications(coverage: Coverage, places: _Places) -> Iterator[_Object]:
-    for failed in coverage.files_failed:
+def _notifications(result: Result, places: _Places) -> Iterator[_Object]:
+    def level(gap: Gap, usual: str) -> str:
+        return "note" if gap in result.accepted else usual
+
+    for failed in result.coverage.files_failed:
         words = f"not analysed: {failed.reason}" + (f"; {failed.hint}" if failed.hint else "")
         location = {"physicalLocation": places.file(failed.file)}
-        yield {"level": "error", "message": _message(words), "locations": [location]}
-    for skipped in coverage.functions_skipped:
+        yield {"level": level(failed, "error"), "message": _message(words), "locations": [location]}
+    for skipped in result.coverage.functions_skipped:
         words = f"skipped '{skipped.name}': {skipped.reason}"
-        yield {"level": "warning", "message": _message(words), "locations": [places.location(skipped.at)]}
+        yield {
+            "level": level(skipped, "warning"),
+            "message": _message(words),
+            "locations": [places.location(skipped.at)],
+        }
+    if words := left_out_in_words(result.left_out):
+        yield {"level": "note", "message": _message(words)}
 
 
 def _message(text: str) -> _Object:

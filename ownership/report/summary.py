@@ -1,48 +1,68 @@
 """The closing words of a run: what was left out, how much was analysed, and what was found."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator, Mapping
 
-from ownership.findings.result import Coverage, Result, Tally, Written
+from ownership.findings.result import Coverage, Gap, Result, Tally, Written
 from ownership.report.display import Style, counted, harmless, shown_path, shown_place, styled
 
 _MOST_SKIPPED = _MOST_FIXED = 20
 _MOST_NAMES = 5
+_CAUSES = {
+    "baseline": "known to the baseline",
+    "comments": "by comments",
+    "paths": "outside the paths",
+    "patterns": "by patterns",
+    "diff": "outside the diff",
+    "filters": "by filters",
+}
 
 
 def render(result: Result, colour: bool = False, tally: Tally | None = None) -> str:
     tally = tally or Tally()
+    left_out = left_out_in_words({cause: count for cause, count in result.left_out.items() if cause != "baseline"})
     none = "No new warnings" if tally.baseline and not tally.new else "No warnings"
+    none += " shown" if left_out or (tally.new and tally.known) else ""
     found = f"{counted(len(result.warnings), 'warning')} shown" if result.warnings else none
     if not result.warnings and not result.coverage.complete:
         found += ", but some code was not analysed"
     more = f"; --all would show {result.hidden:,} more" if result.hidden else ""
-    lines = (*_left_out(tally), *_comparison(tally, colour), styled(f"{found}{more}.", Style.STRONG, colour))
-    return render_coverage(result.coverage, colour) + "".join(f"{line}\n" for line in lines)
+    lines = (*filter(None, [left_out]), *_comparison(tally, colour), styled(f"{found}{more}.", Style.STRONG, colour))
+    return render_coverage(result.coverage, colour, result.accepted) + "".join(f"{line}\n" for line in lines)
 
 
 def render_written(written: Written, run_is_kept: bool) -> str:
     what = f"{counted(written.entries, 'warning')} to {harmless(shown_path(written.file))}"
     advice = "'ownership report --state known' shows them.\n" if written.added and run_is_kept else ""
+    if written.kept:
+        kept = f"It keeps what you wrote on {counted(written.kept, 'fixed warning')}"
+        advice += f"{kept}; 'ownership forget --fixed' removes that.\n"
     return f"Wrote {what}: {written.added:,} added, {written.dropped:,} dropped as fixed.\n{advice}"
 
 
-def render_coverage(coverage: Coverage, colour: bool = False) -> str:
-    return render_gaps(coverage, colour) + "".join(f"{line}\n" for line in _totals(coverage))
+def render_coverage(coverage: Coverage, colour: bool = False, accepted: Collection[Gap] = ()) -> str:
+    return "".join(f"{line}\n" for line in (*_gaps(coverage, colour, accepted), *_totals(coverage)))
 
 
 def render_gaps(coverage: Coverage, colour: bool = False) -> str:
     """The files and functions that were not analysed, each with its reason."""
-    return "".join(f"{line}\n" for line in _gaps(coverage, colour))
+    return "".join(f"{line}\n" for line in _gaps(coverage, colour, ()))
 
 
-def _gaps(coverage: Coverage, colour: bool) -> Iterator[str]:
+def left_out_in_words(left_out: Mapping[str, int]) -> str:
+    clauses = [f"{count:,} {_CAUSES[cause]}" for cause, count in left_out.items() if count]
+    return f"Left out: {', '.join(clauses)}." if clauses else ""
+
+
+def _gaps(coverage: Coverage, colour: bool, accepted: Collection[Gap]) -> Iterator[str]:
     error, note = styled("error:", Style.ERROR, colour), styled("note:", Style.NOTE, colour)
     for failed in coverage.files_failed:
-        yield f"{harmless(shown_path(failed.file))}: {error} not analysed: {harmless(shown_path(failed.reason))}"
-        if failed.hint:
+        label = f"{note} accepted as" if failed in accepted else error
+        yield f"{harmless(shown_path(failed.file))}: {label} not analysed: {harmless(shown_path(failed.reason))}"
+        if failed.hint and failed not in accepted:
             yield f"  {styled('hint:', Style.NOTE, colour)} {harmless(failed.hint)}"
-    for skipped in coverage.functions_skipped[:_MOST_SKIPPED]:
-        yield f"{shown_place(skipped.at)}: {note} skipped '{harmless(skipped.name)}': {harmless(skipped.reason)}"
+    for skipped in sorted(coverage.functions_skipped, key=lambda each: each in accepted)[:_MOST_SKIPPED]:
+        label = f"{note} accepted as" if skipped in accepted else note
+        yield f"{shown_place(skipped.at)}: {label} skipped '{harmless(skipped.name)}': {harmless(skipped.reason)}"
     if (more := len(coverage.functions_skipped) - _MOST_SKIPPED) > 0:
         yield f"... and {more:,} more skipped, which --format json lists"
 
@@ -61,17 +81,6 @@ def _totals(coverage: Coverage) -> Iterator[str]:
     if drafted := coverage.containers_drafted:
         yield f"Used a drafted spec for {counted(len(drafted), 'container')}: {_some(drafted)}"
         yield "'ownership spec suggest' prints the drafts, and --no-drafts turns them off."
-
-
-def _left_out(tally: Tally) -> Iterator[str]:
-    causes = {
-        "by comments": tally.ignored,
-        "by patterns": tally.excluded,
-        "outside the diff": tally.unchanged,
-        "by filters": tally.filtered,
-    }
-    if clauses := [f"{count:,} {cause}" for cause, count in causes.items() if count]:
-        yield f"Left out: {', '.join(clauses)}."
 
 
 def _comparison(tally: Tally, colour: bool) -> Iterator[str]:

@@ -6,8 +6,10 @@ from ownership.findings.grouping import members
 from ownership.findings.identity import subject
 from ownership.findings.selection import ordered
 from ownership.findings.warning import Rank, Warning
-from ownership.review.baseline import Baseline, Entry, entry_of, review_of
+from ownership.review.baseline import Baseline
+from ownership.review.entries import Entry, entry_of, refreshed, relocated, review_of
 from ownership.review.matching import matched
+from ownership.review.merging import with_unique_ids
 from ownership.review.scope import Scope
 
 
@@ -17,24 +19,35 @@ class Comparison:
     def __init__(self, scope: Scope, baseline: Baseline) -> None:
         findings = scope.findings
         found = members(ordered([*findings.warnings, *findings.others, *findings.ignored]))
-        self._listed = baseline.warnings
-        self._entries = matched(baseline.warnings, found, scope.has_left)
+        self._matches = matched(baseline.warnings, found, scope)
         standing = (each for each in found if each.rank is not Rank.REFUTED or scope.all_ranks)
-        present = {self._entries.get(each.id) for each in standing}
-        absent = [each for each in baseline.warnings if each not in present]
+        self._present = [each for each in standing if each.id in self._matches]
+        present = {self._matches[each.id].entry for each in self._present}
+        self._absent = [each for each in baseline.warnings if each not in present]
+        missed = [each for each in self._absent if not each.fixed]
         # A warning that is now only a doubt may have another id, since it may be placed elsewhere.
-        doubts = {_topic(entry_of(each)) for each in found if each.rank is Rank.ESCAPE and each.id not in self._entries}
-        self.fixed = [each for each in absent if scope.would_find(each, baseline) and _topic(each) not in doubts]
-        self.unchecked = len(absent) - len(self.fixed)
+        doubts = {_topic(entry_of(each)) for each in found if each.rank is Rank.ESCAPE and each.id not in self._matches}
+        self.fixed = [each for each in missed if scope.would_find(each, baseline) and _topic(each) not in doubts]
+        self.unchecked = len(missed) - len(self.fixed)
 
     def reviewed(self, warning: Warning) -> Warning:
-        return replace(warning, review=review_of(warning, self._entries.get(warning.id)))
+        return replace(warning, review=review_of(warning, self._matches.get(warning.id)))
+
+    def aligned(self) -> list[Entry]:
+        """The baseline's entries under their warnings' present ids, by which they can be merged with another's."""
+        present = (relocated(self._matches[each.id].entry, each) for each in self._present)
+        return with_unique_ids([*self._absent, *present])
 
     def updated(self, warnings: list[Warning]) -> list[Entry]:
-        """The baseline's entries, less those that are fixed, and with these warnings as they are now."""
-        earlier = [self._entries.get(each.id) for each in warnings]
-        gone = {*self.fixed, *earlier}
-        return [*(each for each in self._listed if each not in gone), *map(entry_of, warnings, earlier)]
+        """The baseline's entries with these warnings recorded. A fixed one goes, unless a person wrote in it."""
+        fixed, recorded = set(self.fixed), {each.id for each in warnings}
+        absent = (replace(each, fixed=each.fixed or each in fixed) for each in self._absent)
+        kept = (each for each in absent if each.is_triaged or not each.fixed)
+        present = (refreshed(self._matches[each.id], each, each.id in recorded) for each in self._present)
+        return with_unique_ids([*kept, *present, *map(entry_of, self.new(warnings))])
+
+    def new(self, warnings: list[Warning]) -> list[Warning]:
+        return [each for each in warnings if each.id not in self._matches]
 
 
 def _topic(entry: Entry) -> tuple[str, ...]:

@@ -41,7 +41,19 @@ class Filters(NamedTuple):
             known=states[State.KNOWN],
             filtered=sum(not self._passes(each) for each in members(visible)),
         )
-        return replace(result_of(wanted, run.coverage, all_ranks), sources=run.sources), tally
+        result = result_of(wanted, run.coverage, all_ranks)
+        unwanted = [each for each in members(visible) if self._passes(each) and _states(each).isdisjoint(self.states)]
+        known = sum(State.KNOWN in _states(each) for each in unwanted)
+        tally = replace(tally, filtered=tally.filtered + len(unwanted) - known)
+        left_out = {
+            "baseline": known,
+            "comments": tally.ignored,
+            "paths": tally.elsewhere,
+            "patterns": tally.excluded,
+            "diff": tally.unchanged,
+            "filters": tally.filtered,
+        }
+        return replace(result, sources=run.sources, left_out=left_out, accepted=run.accepted), tally
 
     def _passes(self, warning: Warning) -> bool:
         container = warning.evidence.container

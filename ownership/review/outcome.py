@@ -45,7 +45,7 @@ class Outcome:
         compared, content, target = baselines
         if not target:
             return self._run(content, compared), None
-        recorded, written = self._record(target, None if is_same(compared, target) else content)
+        recorded, written = self._record(target, None if is_same(compared, target) else content, compared)
         return self._run(content or recorded, compared or target), written
 
     def _run(self, baseline: Baseline | None, file: Path | None) -> Run:
@@ -62,25 +62,32 @@ class Outcome:
             tally=tally,
             sources={file: findings.code.text(file) for each in members(warnings) for file in _files(each)},
             baseline=file,
+            accepted=baseline.accepted(findings.coverage) if baseline else frozenset(),
         )
 
-    def _record(self, file: Path, other: Baseline | None) -> tuple[Baseline, Written]:
+    def _record(self, file: Path, other: Baseline | None, source: Path | None) -> tuple[Baseline, Written]:
         with editing(file) as baseline:
             if other:
-                baseline.absorb(other)
-            comparison, before = Comparison(self._scope, baseline), len(baseline.warnings)
-            baseline.warnings = comparison.updated(list(filter(self._scope.shows, members(self._selected))))
+                baseline.warnings = Comparison(self._scope, baseline).aligned()
+                baseline.absorb(
+                    replace(other, warnings=Comparison(self._scope, other).aligned()), f"{source} and {file}"
+                )
+            comparison = Comparison(self._scope, baseline)
+            recorded = list(filter(self._scope.shows, members(self._selected)))
+            baseline.warnings = comparison.updated(recorded)
             baseline.options = tuple(sorted(self._scope.options.union(baseline.options)))
-        after, dropped = len(baseline.warnings), len(comparison.fixed)
-        return baseline, Written(str(file), after, added=after - before + dropped, dropped=dropped)
+        dropped = sum(not each.is_triaged for each in comparison.fixed)
+        kept = sum(each.fixed for each in baseline.warnings)
+        return baseline, Written(str(file), len(baseline.warnings) - kept, len(comparison.new(recorded)), dropped, kept)
 
     def _tally(self) -> Tally:
         findings = self._scope.findings
-        ignored, found, admitted, selected = (
+        outside = [each for each in findings.others if each.kind in self._scope.settings.kinds]
+        ignored, elsewhere, found, admitted, selected = (
             sum(map(self._scope.shows, members(each)))
-            for each in (findings.ignored, findings.warnings, self._admitted, self._selected)
+            for each in (findings.ignored, outside, findings.warnings, self._admitted, self._selected)
         )
-        return Tally(ignored=ignored, excluded=found - admitted, unchanged=admitted - selected)
+        return Tally(ignored=ignored, elsewhere=elsewhere, excluded=found - admitted, unchanged=admitted - selected)
 
 
 def _files(warning: Warning) -> set[str]:

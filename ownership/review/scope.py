@@ -8,12 +8,19 @@ from typing import NamedTuple
 
 from ownership.driver.findings import Findings
 from ownership.driver.settings import Settings
+from ownership.findings.code import Definition
+from ownership.findings.fingerprint import Site
+from ownership.findings.fingerprinting import body_digest, site_of
+from ownership.findings.identity import function_of, name_parts, possible_ids
 from ownership.findings.selection import is_shown, is_under
 from ownership.findings.warning import Kind, Warning
 from ownership.frontend.languages import is_source
-from ownership.review.baseline import Baseline, Entry
+from ownership.review.baseline import Baseline
 from ownership.review.changes import Changes
+from ownership.review.entries import Entry
 from ownership.review.patterns import Patterns
+
+_CONDITIONAL = re.compile(rb"\s*#\s*if")
 
 
 class Narrowing(NamedTuple):
@@ -59,27 +66,54 @@ class Scope(NamedTuple):
             and self.narrowing.admits(entry.file)
             and (changes is None or changes.has(entry.file))
             and all(each in files or self._is_deleted(each) for each in entry.related)
-            and self._was_analysed(entry)
+            and self._was_analysed(entry, baseline)
         )
 
-    def has_left(self, entry: Entry) -> bool:
+    def has_moved(self, entry: Entry) -> bool:
+        """A function that an `#if` hides has not moved. It shows as a head with no definition."""
+        code, name = self.findings.code, name_parts(entry.function)[-1:]
+        if not name or code.named(entry.file, entry.function):
+            return not code.text(entry.file)
+        if is_source(entry.file) and entry.file not in code.files:
+            return self._is_unnamed(entry)
+        heads = (each for each in code.outline(entry.file).statements if each.tokens[-1] == "{")
+        defined = {each.at for each in code.defined_in(entry.file) if name_parts(each.name)[-1:] == name}
+        return sum(name[0] in each.tokens for each in heads) <= len(defined)
+
+    def still_has(self, warning: Warning, site: Site) -> bool:
+        code = self.findings.code
+        function = function_of(warning, code)
+        return function is not None and site in map(site_of, code.outline(warning.at.file).body(function.at))
+
+    def ids_of(self, warning: Warning, file: str) -> set[str]:
+        return {warning.id, *possible_ids(warning, file, self.findings.code)}
+
+    def _is_unnamed(self, entry: Entry) -> bool:
         """Whether an entry's file no longer names its function. One that an `#if` hides is still there."""
         name = re.findall(r"\w+", entry.function)[-1:]
         text = self.findings.code.text(entry.file).decode(errors="replace")
         return not re.search(rf"\b{''.join(name)}\b", text)
 
-    def _was_analysed(self, entry: Entry) -> bool:
-        code = self.findings.code
+    def _was_analysed(self, entry: Entry, baseline: Baseline) -> bool:
+        code, coverage = self.findings.code, self.findings.coverage
         if functions := code.named(entry.file, entry.function):
-            return all(each.analysed for each in functions)
-        if self.findings.coverage.files_failed:  # it may have moved into one of those
+            return all(each.analysed and not self._may_be_configured_out(entry, each) for each in functions)
+        if not baseline.accepted(coverage).issuperset(coverage.files_failed):  # it may have moved into one of those
             return False
         if entry.kind is Kind.ANNOTATION and code.analyses(entry.function):  # it was at a prototype
             return True
         if entry.file in code.files:
-            return not entry.function or self.has_left(entry)
-        emptied = not is_source(entry.file) and is_under(entry.file, self._roots) and self.has_left(entry)
+            return not entry.function or self._is_unnamed(entry)
+        emptied = not is_source(entry.file) and is_under(entry.file, self._roots) and self._is_unnamed(entry)
         return emptied or self._is_deleted(entry.file)
+
+    def _may_be_configured_out(self, entry: Entry, function: Definition) -> bool:
+        """Whether the function is unedited, and has an `#if`. Other flags may then bring its warning back."""
+        code = self.findings.code
+        if not entry.fingerprint or body_digest(function, code) not in entry.fingerprint.body:
+            return False
+        lines = code.lines(function)
+        return any(map(_CONDITIONAL.match, code.text(entry.file).splitlines()[lines.start : lines.stop]))
 
     def _is_deleted(self, file: str) -> bool:
         failed = (each.file for each in self.findings.coverage.files_failed)

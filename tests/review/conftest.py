@@ -17,10 +17,10 @@ def project(tmp_path, monkeypatch):
 
 @pytest.fixture
 def write():
-    """Writes a C file. A mere name stands for a function that leaks."""
+    """Writes a C file. A mere name stands for a function that leaks, with a body of its own."""
 
     def write(file, *parts):
-        leak = "void {}(void) {{\n    char *p = malloc(1);\n    *p = 0;\n}}"
+        leak = 'void {0}(void) {{\n    char *p = malloc(1);\n    *p = sizeof "{0}";\n}}'
         Path(file).parent.mkdir(parents=True, exist_ok=True)
         Path(file).write_text(PRELUDE + "".join(f"{leak.format(p) if p.isidentifier() else p}\n" for p in parts))
 

@@ -28,7 +28,7 @@ def import_(file: GirFile, output: Output = None, include_shipped: IncludeShippe
 
     if output and output.suffix == ".gir":
         raise Error(f"will not write a spec to {output}: give -o a name that ends in .own")
-    destination = Destination(output, [file])
+    destination = Destination(output, [file], mark=r"\A// .* by `ownership spec import`")
     try:
         imported = import_gir(file, include_shipped)
     except GirError as error:

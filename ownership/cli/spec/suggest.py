@@ -4,6 +4,7 @@ import typer
 
 from ownership.cli.options import Build, Jobs, Output, Paths, SpecFiles
 from ownership.cli.output import Destination
+from ownership.cli.protection import NO_MARK
 from ownership.cli.terminal import conclude, progress_bar
 from ownership.driver.settings import Drafting, Settings
 
@@ -26,7 +27,7 @@ def suggest(
     from ownership.driver import pipeline, spec_suggest
     from ownership.report import suggestions, summary
 
-    destination = Destination(output, specs or ())
+    destination = Destination(output, specs or (), NO_MARK)
     with progress_bar() as progress:
         analysis = pipeline.analyse(
             Settings(paths or (), build, specs or (), context.obj, jobs, Drafting.FIND), progress

@@ -2,6 +2,7 @@
 
 from msgspec import Struct
 
+from ownership import used
 from ownership.driver.cache.disk import Disk
 from ownership.driver.cache.entries import Cache, Shelf
 from ownership.driver.cache.keys import key_of
@@ -34,6 +35,7 @@ def examine_with(cache: Cache, settings: Settings, all_ranks: bool, progress: Pr
     disk, inputs = Disk(), read_inputs(settings)
     specs, specs_key = cached_specs(settings, cache, disk)
     units = Units(inputs.commands, specs.library, cache, disk, settings, progress)
+    used.add(units.files)
     units_key = units.key
     key = key_of("result", specs_key, units_key, _options(settings), all_ranks, inputs.report_under)
     if kept := cache.get(key, _Kept):

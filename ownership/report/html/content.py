@@ -13,6 +13,7 @@ from ownership.ir.types import Location
 from ownership.report.excerpt import Sources, decoded
 from ownership.report.repository import relative, root_of
 from ownership.report.steps import steps_of
+from ownership.report.summary import left_out_in_words
 from ownership.version import __version__
 
 REACH = 200
@@ -34,6 +35,7 @@ def content_of(result: Result) -> _Object:
         "kinds": {kind: described(kind)._asdict() for kind in Kind if kind in found},
         "warnings": warnings,
         "hidden": result.hidden,
+        "leftOut": left_out_in_words(result.left_out),
         "coverage": _coverage(result.coverage, tables),
         "signatures": tables.signatures,
         "files": tables.files(),

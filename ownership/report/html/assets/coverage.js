@@ -6,7 +6,9 @@ function gapsInWords({ failed, skipped }) {
 }
 
 const totalsInWords = ({ functions, files }) => `${counted(functions, "function")} in ${counted(files, "file")}`;
-const hiddenInWords = () => (report.hidden ? `With --all there would be ${number(report.hidden)} more.` : "");
+const listedInWords = () => counted(report.warnings.length, "warning") + (report.leftOut && " shown");
+const hiddenInWords = () =>
+  [report.leftOut, report.hidden && `With --all there would be ${number(report.hidden)} more.`].filter(Boolean).join(" ");
 
 function coverageParts({ failed, skipped, unknown, specified, drafted }) {
   const reasons = (title, items, entry) =>
@@ -36,7 +38,7 @@ function describeCoverage() {
   const gaps = gapsInWords(coverage);
   byId("open-coverage").textContent = gaps ? `Not analysed: ${gaps}` : `Analysed ${totalsInWords(coverage)}`;
   byId("open-coverage").classList.toggle("alarming", gaps !== "");
-  const found = `Analysed ${totalsInWords(coverage)}, and found ${counted(report.warnings.length, "warning")}.`;
+  const found = `Analysed ${totalsInWords(coverage)}. This page lists ${counted(report.warnings.length, "warning")}.`;
   const version = element("p.aside", {}, `Made by ownership ${report.version}.`);
   byId("coverage").append(
     element("div", {}, element("p", {}, `${found} ${hiddenInWords()}`), coverageParts(coverage), version),

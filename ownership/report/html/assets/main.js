@@ -9,7 +9,7 @@ let pendingAddress = 0;
 /** List what the filters let through, and stay on `wanted` if that is still there. */
 function refill(wanted) {
   list.fill(filters.apply());
-  const all = counted(report.warnings.length, "warning");
+  const all = listedInWords();
   byId("count").textContent = filters.narrows ? `${number(list.warnings.length)} of ${all}` : all;
   byId("clear").hidden = !filters.narrows;
   open(list.warnings.indexOf(wanted));
@@ -31,7 +31,7 @@ function say(words) {
 
 function cleanInWords() {
   const gaps = gapsInWords(report.coverage);
-  return `No warnings${gaps && `, but ${gaps} could not be analysed`}. ${hiddenInWords()}`;
+  return `No warnings${report.leftOut && " to show"}${gaps && `, but ${gaps} could not be analysed`}. ${hiddenInWords()}`;
 }
 
 function writeAddress() {
@@ -49,7 +49,7 @@ function followAddress() {
   refill(wanted);
   if (id && !wanted) {
     clearTimeout(pendingAddress);
-    say(`This report has no warning ${id}. It may have been fixed.`);
+    say(`This report has no warning ${id}. It may have been fixed. ${report.leftOut}`.trim());
   }
 }
 
@@ -93,7 +93,7 @@ function switchTheme() {
   style.colorScheme = dark ? "light" : "dark";
 }
 
-document.title = harmless(`${report.project}: ${counted(report.warnings.length, "warning")} - ownership`);
+document.title = harmless(`${report.project}: ${listedInWords()} - ownership`);
 byId("project").textContent = harmless(report.project);
 describeCoverage();
 for (const dialog of document.querySelectorAll("dialog")) {
