@@ -10,6 +10,7 @@ from ownership.driver.errors import Error
 from ownership.findings.grouping import members
 from ownership.findings.identity import placeless
 from ownership.findings.review import Verdict
+from ownership.findings.warning import Warning
 from ownership.review.baseline import Baseline, editing
 from ownership.review.entries import Entry, Exemption, entry_of
 from ownership.review.merging import conflicts, merged, refuse_conflicts, with_unique_ids
@@ -35,7 +36,7 @@ def record(
         if run and not disputed and (warning := run.find(whole)):
             matches = run.matched(baseline)
             earlier = {each: matches[each.id].entry if each.id in matches else None for each in members([warning])}
-            changes = [(entry_of(each, old), old) for each, old in earlier.items()]
+            changes = [(_entry_for(each, old), old) for each, old in earlier.items()]
         else:
             changes = [(each, each) for each in baseline.warnings if each.id == whole]
         changes = [
@@ -75,6 +76,11 @@ def forget(file: Path, name: str | None, run: Run | None) -> list[Entry | Exempt
         baseline.warnings = list(set(baseline.warnings).difference(gone))
         baseline.not_analysed = tuple(set(baseline.not_analysed).difference(gone))
     return gone
+
+
+def _entry_for(warning: Warning, earlier: Entry | None) -> Entry:
+    """An entry keeps its file, since the run may have been made in another copy of the checkout."""
+    return earlier if earlier and earlier.file != warning.at.file else entry_of(warning, earlier)
 
 
 def _entries_with_id(prefix: str, baseline: Baseline, run: Run | None) -> list[Entry]:

@@ -128,7 +128,15 @@ def test_paths_narrow_a_build_and_keep_ids(run, tmp_path):
     whole = json.loads(run("check", "-j1", "-p", "out", "--format", "json")[1])
     narrow = json.loads(run("check", "-j1", "-p", "out", "--format", "json", "user.c")[1])
     assert [warning["function"] for warning in whole["warnings"]] == ["leak", "user"]
-    assert narrow == {**whole, "warnings": whole["warnings"][1:]}
+    assert narrow == {**whole, "warnings": whole["warnings"][1:], "left_out": {"paths": 1}}
+
+
+@pytest.mark.parametrize("arguments", [("ir",), ("ir", "--function", "f"), ("constraints",)])
+def test_a_listing_escapes_the_name_of_a_file(run, arguments):
+    Path(name := "a\x1b[2J\n.c").write_text("static int n;\nstatic void f(void) { n++; }\nvoid g(void) { f(); }\n")
+    output = run("debug", arguments[0], name, *arguments[1:])[1]
+    assert "a<U+001B>[2J<U+000A>.c" in output
+    assert "\x1b" not in output
 
 
 def test_output_is_the_same_for_any_number_of_jobs(run):

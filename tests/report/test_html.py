@@ -234,6 +234,13 @@ def test_what_was_not_analysed_is_plain(opened, tmp_path):
     assert entries == ["bad.c'x.h' file not foundpass -I", "oddtoo largea.c:3"]
 
 
+def test_a_page_with_a_baseline_does_not_pass_for_a_clean_run(opened):
+    page = opened(Result([], Coverage(), left_out={"baseline": 3, "filters": 0}))
+    expect(page.get_by_role("main")).to_have_text("No warnings to show. Left out: 3 known to the baseline.")
+    page.get_by_role("button", name="Analysed").click()
+    expect(page.get_by_role("dialog")).to_contain_text("This page lists 0 warnings. Left out: 3 known to the baseline.")
+
+
 def test_reviews(opened, result):
     reviews = [Review(State.NEW), Review(State.KNOWN), Review(State.KNOWN, Verdict.INTENDED, "freed at exit")]
     warnings = [replace(each, review=review) for each, review in zip(result.warnings, reviews, strict=False)]
