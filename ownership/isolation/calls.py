@@ -1,6 +1,5 @@
 """Run calls in workers. A worker is slow to start, so a few are kept for later calls, until this process ends."""
 
-import atexit
 import os
 from collections import deque
 from collections.abc import Callable, Generator, Sequence
@@ -79,7 +78,6 @@ def _ready_among(workers: list[Worker]) -> Worker | None:
     return None
 
 
-@atexit.register
 def dismiss_spares() -> None:
     while worker := _ready_among(_spares):
         worker.close()

@@ -11,7 +11,7 @@ from multiprocessing.connection import Connection, Pipe, wait
 from typing import Any, NoReturn
 
 from ownership.isolation.errors import SetupError
-from ownership.isolation.process import post_mortem
+from ownership.isolation.process import post_mortem, uninterrupted
 
 _WATCH_SECONDS = 0.1
 
@@ -24,17 +24,14 @@ def can_fork() -> bool:
 class Fork:
     def __init__(self, function: Callable[[Any], object]) -> None:
         parent = os.getpid()
-        mask = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])  # the copy must never unwind our stack
         try:
             self.connection, theirs = Pipe()
-            with theirs:
+            with theirs, uninterrupted():  # the copy must never unwind our stack
                 self._process: int | None = os.fork()
                 if not self._process:
                     _serve(function, theirs, parent)
         except OSError as error:
             raise SetupError(f"cannot start a worker process: {os.strerror(error.errno or 0).lower()}") from None
-        finally:
-            signal.pthread_sigmask(signal.SIG_SETMASK, mask)
 
     def start(self, argument: object) -> None:
         with suppress(ConnectionError):  # its death is noticed when the answer is read

@@ -4,13 +4,14 @@ It is a plain subprocess. Those of `multiprocessing` either fork, which is unsaf
 script again; and its pools fail as a whole when one worker crashes.
 """
 
+import atexit
 import os
 import signal
 import subprocess
 import sys
 import time
-from collections.abc import Callable, Collection
-from contextlib import suppress
+from collections.abc import Callable, Collection, Iterator
+from contextlib import contextmanager, suppress
 from multiprocessing.connection import Pipe, wait
 from typing import Any
 
@@ -20,6 +21,7 @@ from ownership.isolation.errors import SetupError, WorkerError
 from ownership.isolation.limits import MEMORY, TIME
 
 _TICK_SECONDS = 0.5
+_running: set["Worker"] = set()  # an interrupt may come before a worker's owner has hold of it
 
 
 class Worker:
@@ -30,8 +32,9 @@ class Worker:
         self._function: Callable[[Any], object] | None = None
         try:
             self.connection, theirs = Pipe()
-            with theirs:
+            with theirs, uninterrupted():
                 self._process = _spawn(theirs.fileno(), modules)
+                _running.add(self)
         except OSError as error:
             raise SetupError(f"cannot start a worker process: {os.strerror(error.errno or 0).lower()}") from None
 
@@ -68,6 +71,26 @@ class Worker:
     def close(self) -> None:
         with self._process, self.connection:
             self._process.kill()
+        _running.discard(self)
+
+
+@atexit.register
+def _close_all() -> None:
+    for worker in list(_running):
+        worker.close()
+
+
+os.register_at_fork(after_in_child=_running.clear)
+
+
+@contextmanager
+def uninterrupted() -> Iterator[None]:
+    """Ctrl-C takes effect only afterwards."""
+    mask = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, mask)
 
 
 def finished(workers: Collection[Worker]) -> list[Worker]:

@@ -59,3 +59,28 @@ def test_an_interrupt_leaves_nothing_behind(tmp_path):
     assert sorted(file.name for file in tmp_path.iterdir()) == ["a.c", "b.c", "never.h"]
     with pytest.raises(ProcessLookupError):
         os.killpg(run.pid, 0)
+
+
+INTERRUPTED_AS_A_WORKER_STARTS = """
+import signal
+from ownership.__main__ import start
+from ownership.isolation import process
+spawn = process._spawn
+def spawn_and_interrupt(*arguments):
+    child = spawn(*arguments)
+    child.send_signal(signal.SIGSTOP)  # it cannot end by itself
+    signal.raise_signal(signal.SIGINT)
+    return child
+process._spawn = spawn_and_interrupt
+signal.signal(signal.SIGINT, signal.default_int_handler)
+start()
+"""
+
+
+def test_a_worker_that_is_only_starting_is_not_left_behind(tmp_path):
+    (tmp_path / "a.c").write_text("int a;\n")
+    command = [sys.executable, "-c", INTERRUPTED_AS_A_WORKER_STARTS, "check", "a.c"]
+    run = subprocess.Popen(command, cwd=tmp_path, start_new_session=True)
+    assert run.wait() == 130
+    with pytest.raises(ProcessLookupError):
+        os.killpg(run.pid, signal.SIGKILL)
