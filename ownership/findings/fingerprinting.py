@@ -4,6 +4,7 @@ import re
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterator, Mapping
 from functools import cache
+from itertools import pairwise
 
 from ownership.findings.code import Code, Definition
 from ownership.findings.fingerprint import EXIT, Fingerprint, Site
@@ -83,7 +84,9 @@ def _tokens(function: Definition, code: Code) -> list[str]:
     """They start at its name, so that `static` may come and go. Its name and its class's are blanked out."""
     body, own = code.outline(function.at.file).body(function.at), name_parts(function.name)
     start = body[0].tokens.index(own[-1]) if body and own and own[-1] in body[0].tokens else 0
-    return ["@" if token in own else token for each in body for token in each.tokens][start:]
+    tokens = [token for each in body for token in each.tokens][start:]
+    pairs = pairwise([*tokens, ""])
+    return ["@" if token in own[:-1] or (token in own and after == "(") else token for token, after in pairs]
 
 
 def site_of(statement: Statement) -> Site:

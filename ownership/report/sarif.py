@@ -109,14 +109,16 @@ def _review(review: Review) -> _Object:
 
 
 def _notifications(result: Result, places: _Places) -> Iterator[_Object]:
+    coverage = result.coverage
+
     def level(gap: Gap, usual: str) -> str:
         return "note" if gap in result.accepted else usual
 
-    for failed in result.coverage.files_failed:
+    for failed in coverage.files_failed:
         words = f"not analysed: {failed.reason}" + (f"; {failed.hint}" if failed.hint else "")
         location = {"physicalLocation": places.file(failed.file)}
         yield {"level": level(failed, "error"), "message": _message(words), "locations": [location]}
-    for skipped in result.coverage.functions_skipped:
+    for skipped in coverage.functions_skipped:
         words = f"skipped '{skipped.name}': {skipped.reason}"
         yield {
             "level": level(skipped, "warning"),

@@ -59,6 +59,7 @@ def judged(write, shown, run):
 SAME = {
     "function renamed": (SOURCE, " f(", " f2("),
     "old name in a comment": (SOURCE, " f(", " f2(", "int g", "/* was f() { */ int g"),
+    "named like a member": (SOURCE.replace("    if (x)", "struct { int f; } s; s.f = 0; if (x)"), " f(", " f2("),
     "no longer static": (SOURCE, "static int f(", "int f2(", " f(", " f2("),
     "variables renamed": (SOURCE, "(x", "(flag", "int x", "int flag", "*p", "*text", "(p)", "(text)"),
     "callee renamed too": (BY_CALLEE, "make", "create", " f(", " f2("),
