@@ -22,6 +22,7 @@ class Fingerprint(Struct, frozen=True, kw_only=True, omit_defaults=True, forbid_
 
     origin: Site | None = None  # where the object comes from
     sites: tuple[Site, ...] = ()  # where it is lost or misused
+    subjects: tuple[str, ...] = ()  # what its violations are about, if that is several things
     branches: tuple[str, ...] = ()  # the tests that a witness needs, in order
     body: tuple[str, ...] = ()  # digests of the function's code; a rename keeps at least one
     position: str = ""  # a digest of where in that code the defect is

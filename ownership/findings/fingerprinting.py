@@ -45,9 +45,11 @@ class Fingerprinter:
         steps = numbers(*(each.at for each in warning.path)) if warning.rank is Rank.CONFIRMED else []
         uses = self._first_uses(function) if function else {}
         words = (uses.get(word, word) for word in re.findall(r"\w+", name))
+        subjects = {name, *(subject(each.message) for each in warning.violations if numbers(each.at))}
         return Fingerprint(
             origin=origin and site_of(origin),
             sites=tuple(sorted(_site(statements[each], origin, warning) for each in sites)),
+            subjects=tuple(sorted(subjects)) if len(subjects) > 1 else (),
             branches=tuple(dict.fromkeys(_branches([statements[each] for each in steps], statements, origin))),
             body=self._body(function) if function else (),
             position=digest(map(str, (origin and statements.index(origin), *sites, *words))),

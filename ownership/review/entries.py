@@ -7,7 +7,7 @@ from msgspec.structs import replace
 
 from ownership.findings.evidence import Source
 from ownership.findings.fingerprint import Fingerprint
-from ownership.findings.identity import notes_about, placeless
+from ownership.findings.identity import notes_about, placeless, subject
 from ownership.findings.result import Gap
 from ownership.findings.review import Review, State, Verdict
 from ownership.findings.selection import is_shown, is_under, places
@@ -38,6 +38,10 @@ class Entry(Struct, frozen=True, kw_only=True, omit_defaults=True, forbid_unknow
         return self.id.partition("-")[0]
 
     @property
+    def subjects(self) -> set[str]:
+        return {subject(self.message), *(self.fingerprint.subjects if self.fingerprint else ())}
+
+    @property
     def is_triaged(self) -> bool:
         """Whether a person wrote any of it."""
         return bool(self.verdict or self.note)
@@ -65,7 +69,7 @@ class Exemption(Struct, frozen=True, kw_only=True, omit_defaults=True, forbid_un
 
 class Match(NamedTuple):
     entry: Entry
-    has_spread: bool  # the warning also shows at a place that the entry does not know
+    has_spread: bool  # the warning also has a violation that the entry does not know
 
 
 def entry_of(warning: Warning, earlier: Entry | None = None) -> Entry:
@@ -91,7 +95,8 @@ def refreshed(match: Match, warning: Warning, is_recorded: bool) -> Entry:
     """An entry as its warning is now. A verdict never widens to a new place, nor narrows to what one run saw."""
     old, new = match.entry, entry_of(warning, match.entry)
     is_wider = match.has_spread and old.is_dismissed
-    is_narrower = old.is_triaged and (new.places < old.places or is_shown(new) < is_shown(old))
+    is_hidden = is_shown(old) and not is_shown(new)
+    is_narrower = old.is_triaged and (new.places < old.places or new.subjects < old.subjects or is_hidden)
     if is_recorded and not is_wider and not is_narrower:
         return new
     if not is_recorded and (old.file, old.function) == (new.file, new.function):
@@ -112,12 +117,19 @@ def review_of(warning: Warning, match: Match | None) -> Review:
     if match.has_spread:
         count = count_places(warning, entry.message)
         more = f"it shows at {count} places, and the baseline knows of {entry.places}"
-        note = more if count > entry.places else "it shows at a place that the baseline does not know"
+        note = more if count > entry.places else "it has a violation that the baseline does not know"
         return Review(State.NEW, note=note + f", as {entry.judgement}" * entry.is_triaged, entry=entry.id)
     if entry.fixed and not entry.is_dismissed:
         note = "; ".join(filter(None, ("it was fixed, and is back", entry.note)))
         return Review(State.NEW, entry.verdict, note, entry.id)
     return Review(State.KNOWN, entry.verdict, entry.note, entry.id)
+
+
+def outgrows(warning: Warning, entry: Entry) -> bool:
+    """Whether a warning has more places than its entry, or is about something else too, such as another member."""
+    subjects = entry_of(warning).subjects if entry.fingerprint else entry.subjects
+    is_renamed = subjects.isdisjoint(entry.subjects) and len(subjects) <= len(entry.subjects)
+    return count_places(warning, entry.message) > entry.places or not (subjects <= entry.subjects or is_renamed)
 
 
 def count_places(warning: Warning, message: str) -> int:

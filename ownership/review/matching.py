@@ -10,7 +10,7 @@ from ownership.findings.fingerprint import Fingerprint, Site
 from ownership.findings.identity import placeless, subject
 from ownership.findings.selection import is_shown
 from ownership.findings.warning import Rank, Warning
-from ownership.review.entries import Entry, Match, count_places
+from ownership.review.entries import Entry, Match, count_places, outgrows
 
 _CALL = re.compile(r"\b(?!(?:if|for|while|switch|return|sizeof)\()\w+(?=\()")
 
@@ -123,7 +123,7 @@ def matched(entries: Sequence[Entry], warnings: Sequence[Warning], program: Prog
             pairs = [each for each in pairs if each.warning.id not in matches and each.entry not in taken]
             for entry, warning, *_ in _unambiguous(list(filter(is_alike, pairs))):
                 if warning.id not in matches and entry not in taken:
-                    has_spread = is_alike is _Pair.has_spread or count_places(warning, entry.message) > entry.places
+                    has_spread = is_alike is _Pair.has_spread or outgrows(warning, entry)
                     matches[warning.id] = Match(entry, has_spread)
                     taken.add(entry)
     return matches

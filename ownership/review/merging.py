@@ -56,9 +56,10 @@ def _in_conflict(copies: list[Entry]) -> bool:
 
 def _united(copies: list[Entry]) -> Entry:
     """A verdict stays with the fingerprint that it was given on."""
-    notes = dict.fromkeys(each.note for each in copies if each.note)
+    notes = dict.fromkeys(f"\n{each.note}\n" for each in copies if each.note)
+    distinct = (note[1:-1] for note in notes if not any(note in each for each in notes if each != note))
     best = max(reversed(copies), key=lambda each: (each.verdict is not None, each.is_triaged))
-    return replace(best, note="\n".join(note for note in notes if not any(note in each != note for each in notes)))
+    return replace(best, note="\n".join(distinct))
 
 
 def _judgements(copies: list[Entry]) -> Iterable[str]:

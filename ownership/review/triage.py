@@ -29,22 +29,19 @@ def record(
         whole = unique_id(prefix, [*(each.id for each in baseline.warnings), *(each.id for each in found)])
         if not whole:
             raise Error(f"no warning has the id '{prefix}', in {file} or in the last run")
-        if disputed := [each for copies in conflicts(baseline.warnings) for each in copies if each.id == whole]:
-            baseline.warnings = merged(replace(e, verdict=verdict) if e in disputed else e for e in baseline.warnings)
-        else:
+        disputed = {each for copies in conflicts(baseline.warnings) for each in copies if each.id == whole}
+        if not disputed:
             refuse_conflicts(baseline.warnings, str(file))
+        listed = merged(replace(each, verdict=verdict) if each in disputed else each for each in baseline.warnings)
         if run and not disputed and (warning := run.find(whole)):
-            matches = run.matched(baseline)
-            earlier = {each: matches[each.id].entry if each.id in matches else None for each in members([warning])}
-            changes = [(_entry_for(each, old), old) for each, old in earlier.items()]
+            earlier = {id_: match.entry for id_, match in run.matched(baseline).items()}
+            chosen = [(_entry_for(each, earlier.get(each.id)), earlier.get(each.id)) for each in members([warning])]
         else:
-            changes = [(each, each) for each in baseline.warnings if each.id == whole]
-        changes = [
-            (replace(new, verdict=verdict, note=new.note if note is None else note), old) for new, old in changes
-        ]
+            chosen = [(each, each) for each in listed if each.id == whole]
+        changes = [(replace(new, verdict=verdict, note=new.note if note is None else note), old) for new, old in chosen]
         gone = {old for _, old in changes}
-        entries = [*(each for each in baseline.warnings if each not in gone), *(new for new, _ in changes)]
-        baseline.warnings = entries if disputed else with_unique_ids(entries)
+        entries = [*(each for each in listed if each not in gone), *(new for new, _ in changes)]
+        baseline.warnings = entries if disputed else with_unique_ids(entries)  # other conflicts keep their ids
     return changes
 
 

@@ -261,15 +261,7 @@ def test_known_warnings_do_not_hide_code_that_was_not_analysed(recorded, write, 
     assert run("report")[0] == 3
 
 
-FORGETFUL = """struct pair { char *first, *second; };
-struct pair *make(void) {
-    struct pair *p = malloc(sizeof *p);
-    if (p) { p->first = malloc(1); p->second = malloc(1); }
-    return p;
-}
-void clear(struct pair *p) { free(p->first); free(p->second); free(p); }
-void drop(struct pair *p) { free(p); }
-void use(void) { struct pair *p = make(); if (p) clear(p); p = make(); if (p) drop(p); }"""
+FORGETFUL = (Path(__file__).parent / "released/src/pair.c").read_text().partition("\n")[2]
 
 
 def test_a_verdict_follows_a_warning_that_another_violation_now_leads(write, shown):
@@ -285,3 +277,11 @@ def test_a_verdict_follows_a_warning_that_another_violation_now_leads(write, sho
     shown(*RECORD)
     assert leading in entries()["drop"]["message"]
     assert entries()["drop"]["verdict"] == "intended"
+
+
+def test_another_member_that_a_destroyer_forgets_is_new(write, shown, run):
+    write("a.c", FORGETFUL.replace("{ free(p); }", "{ free(p->second); free(p); }"))
+    shown(*RECORD)
+    run("triage", entries()["drop"]["id"], "--as", "false-positive")
+    write("a.c", FORGETFUL)
+    assert shown(*COMPARE) == shown(*RECORD) == ["drop"]
