@@ -12,11 +12,12 @@ from ownership.report.display import shown_path
 
 
 def render(result: Result) -> str:
+    left_out = {cause: count for cause, count in {"rank": result.hidden, **result.left_out}.items() if count}
     report = {
         "version": 1,
         "warnings": list(map(_warning, result.warnings)),
         "coverage": coverage_fields(result.coverage, result.accepted),
-        "left_out": {cause: count for cause, count in {"rank": result.hidden, **result.left_out}.items() if count},
+        **({"left_out": left_out} if left_out else {}),
     }
     return json.dumps(report, indent=2) + "\n"
 
