@@ -1,4 +1,7 @@
-"""The one place where the bytes of a user's file become text."""
+"""The one place where the bytes of a user's file become text.
+
+A statistical detector would not do: charset-normalizer takes short notes in valid UTF-8, such as "€5", for Shift-JIS.
+"""
 
 import json
 import re

@@ -174,7 +174,7 @@ _PACKAGES = [
         "cmake darts libmarisa-dev libtclap-dev python3 rapidjson-dev",
     ),
     Project("libproxy", cmake("-DBUILD_TESTING=OFF -DWITH_PERL=OFF -DWITH_PYTHON2=OFF -DWITH_PYTHON3=OFF")),
-    Project("log4cpp", autotools("--disable-doxygen", "-C src"), "bear"),
+    Project("log4cpp", autotools("--disable-doxygen", "-C src", "cp -a log4cpp/. ."), "bear"),
     Project("libtorrent", autotools("", "-C src", AUTORECONF), f"{AUTOTOOLS} libcppunit-dev libssl-dev zlib1g-dev"),
     Project("libmodplug", autotools("", "-C src"), "bear"),
 ]
