@@ -16,7 +16,7 @@ from ownership.ir.operations import (
 from ownership.ir.types import Field, Location, plain_name
 from ownership.ir.units import Duty
 from ownership.witness import limits, scenarios
-from ownership.witness.custody import Custody, Side
+from ownership.witness.custody import Custody, Place, Side
 from ownership.witness.holding import Holding
 from ownership.witness.life import Chain, Life
 from ownership.witness.roles import members_read
@@ -58,17 +58,26 @@ def _lost(life: Life, holding: Holding) -> Verdict | None:
     """Try the nearest root that can reach the object, and that the program could call after the filler."""
     if (place := holding.place) is None:
         return None
-    function = life.world.program.functions[life.claim.function]
     custody = Custody(life.world, place, frozenset([*life.fillers, life.claim.function]))
     for roots in _roots(life.world, life.claim):
         must_read = not _may_follow(life, holding, roots)
-        if not (ways := holding.arguments(roots.root)) or (must_read and place not in members_read(function)):
+        if not (ways := holding.arguments(roots.root)) or (must_read and not _is_replaced(life, place)):
             continue
         may_be_filled = must_read or custody.is_left_alone(life.fillers[0], Side.AFTER)
         if may_be_filled and custody.is_left_alone(roots.root.name, Side.BEFORE):
             verdicts = (life.lose(holding, roots, way, must_read) for way in ways if life.work <= life.budget)
             return next(filter(None, verdicts), None)
     return None
+
+
+def _is_replaced(life: Life, place: Place) -> bool:
+    """Whether the claim's function reads a member before it overwrites it, so that it expects an object there.
+
+    A node of a list does not count, since only an invariant says that the list still leads to it, as with a tail.
+    """
+    held = life.layout.type_of(place) if isinstance(place, Field) else None
+    is_node = held is not None and held.target is not None and bool(life.layout.links(held.target.record))
+    return not is_node and place in members_read(life.world.program.functions[life.claim.function])
 
 
 def _roots(world: ReplayWorld, claim: Claim) -> Iterator[Scenario]:

@@ -127,12 +127,12 @@ def test_a_zeroed_record_with_an_array_in_it_is_known(answers):
     assert Answer.WITNESSED in answers("f", source % "!x.keep")
 
 
-@pytest.mark.parametrize(("is_static", "rank"), [("ask(0)", "likely"), ("1", "confirmed")])
+@pytest.mark.parametrize(("is_static", "rank"), [("model->is_static", "likely"), ("1", "confirmed")])
 def test_a_destroyer_declines_for_no_guessed_reason(check, is_static, rank):
     [warning] = check(f"""
         struct context {{ int is_static; }};
         static int context_free(struct context *c) {{ if (c->is_static) return -1; free(c); return 0; }}
-        void f(void) {{
+        void f(struct context *model) {{
             struct context *c = malloc(sizeof *c);
             if (!c) return;
             c->is_static = {is_static};
