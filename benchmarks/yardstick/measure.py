@@ -5,6 +5,7 @@ import sys
 from pathlib import Path
 
 import bugs
+import completeness
 import measures
 import precision
 import projects
@@ -21,7 +22,19 @@ def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__, epilog="`scorecard` and `round` have their own --help.")
     parser.add_argument(
         "measure",
-        choices=["scorecard", "round", "bugs", "cases", "juliet", "mutants", "noise", "precision", "speed", "path"],
+        choices=[
+            "scorecard",
+            "round",
+            "bugs",
+            "cases",
+            "completeness",
+            "juliet",
+            "mutants",
+            "noise",
+            "precision",
+            "speed",
+            "path",
+        ],
     )
     parser.add_argument(
         "on",
@@ -46,6 +59,8 @@ def main() -> int:
             print(figure)
         case "cases":
             figure = measures.cases(analyse, [Path(folder) for folder in args.on])
+        case "completeness":
+            figure = completeness.measure(args.on)
         case "juliet":
             cwes = [int(cwe) for cwe in args.on[1:]] or list(measures.JULIET_KINDS)
             figure = measures.juliet(analyse, Path(args.on[0]), cwes, args.sample or 100, args.seed)

@@ -1,5 +1,6 @@
 """The steps of a run: find the inputs, lower them, link, and infer."""
 
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from functools import partial
 from typing import NamedTuple
@@ -12,10 +13,10 @@ from ownership.driver.inputs import read_inputs, read_specs
 from ownership.driver.pool import lower_all, start_early
 from ownership.driver.settings import Drafting, Progress, Settings, quiet
 from ownership.driver.worker import Lowered
-from ownership.findings.result import Coverage, FailedFile
+from ownership.findings.result import Coverage, FailedFile, Unused
 from ownership.frontend.commands import Inputs
 from ownership.infer.analysis import Inference, infer
-from ownership.ir.types import plain_name
+from ownership.ir.types import Location, plain_name
 from ownership.ir.units import Skipped, Unit
 from ownership.program.assembly import assemble, prepare
 from ownership.program.calls import CallGraph
@@ -64,7 +65,18 @@ def link(lowered: Sequence[Lowered], specs: Specs, inputs: Inputs, settings: Set
 def units_among(lowered: Sequence[Lowered]) -> tuple[list[Unit], Coverage]:
     units = [each for each in lowered if isinstance(each, Unit)]
     failed = tuple(each for each in lowered if isinstance(each, FailedFile))
-    return units, Coverage(files=len(units), files_failed=failed, functions_skipped=skipped_in(units))
+    skipped, unused = skipped_in(units), _unused_in(units)
+    return units, Coverage(files=len(units), files_failed=failed, functions_skipped=skipped, functions_unused=unused)
+
+
+def _unused_in(units: Sequence[Unit]) -> tuple[Unused, ...]:
+    """What no unit lowered. An instance has its template's place, and one macro may define several functions."""
+    listed = {each for unit in units for each in unit.on_demand.items()}
+    unused = {Unused(Location(file, line, column), name) for file, bodies in listed for line, column, name in bodies}
+    used = {Unused(each.at, plain_name(each.name)) for unit in units for each in unit.functions}
+    used |= {Unused(each.at, each.name) for each in skipped_in(units)}
+    sharing, places = Counter(each.at for each in unused), {each.at for each in used}
+    return tuple(sorted(each for each in unused - used if each.at not in places or sharing[each.at] > 1))
 
 
 def inferred(

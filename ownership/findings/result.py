@@ -5,8 +5,14 @@ from typing import NamedTuple
 from msgspec import Struct
 
 from ownership.findings.warning import Warning
+from ownership.ir.types import Location
 from ownership.ir.units import FailedFile as FailedFile
 from ownership.ir.units import Skipped
+
+
+class Unused(NamedTuple):
+    at: Location
+    name: str
 
 
 class Coverage(Struct, frozen=True, kw_only=True):
@@ -16,6 +22,7 @@ class Coverage(Struct, frozen=True, kw_only=True):
     files_failed: tuple[FailedFile, ...] = ()
     functions: int = 0
     functions_skipped: tuple[Skipped, ...] = ()
+    functions_unused: tuple[Unused, ...] = ()  # templates and headers' inline functions that the program never uses
     functions_specified: tuple[str, ...] = ()  # their bodies were not checked, because a spec is trusted instead
     functions_unknown: tuple[str, ...] = ()  # called, with neither a body nor a spec
     containers_drafted: tuple[str, ...] = ()  # followed by specs that were drafted from their routines

@@ -13,6 +13,9 @@ from ownership.ir.types import Location, Record, Type
 RESULT = "return"
 """The register that holds the address to which a function writes a record that it returns by value."""
 
+Bodies = dict[str, tuple[tuple[int, int, str], ...]]
+"""For each file, the line, column and name of some definitions. A header may have thousands."""
+
 _Kind = TypeVar("_Kind")
 _FAULTS = ("internal error", "the solver ", "the process ", "ran out of memory")
 
@@ -104,3 +107,4 @@ class Unit(Struct, array_like=True):
     catalogue: Catalogue | None = None  # if its command asks for one
     annotations: Annotations = field(default_factory=Annotations)
     read: tuple[str, ...] = ()  # the files that Clang read for it, by the paths under which it found them
+    on_demand: Bodies = {}  # the templates and headers' inline functions, which are lowered only where they are used

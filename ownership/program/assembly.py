@@ -12,11 +12,13 @@ from ownership.program.link import Program, link
 from ownership.program.queues.rewriting import rewrite_lists
 from ownership.program.sentinels import fold_sentinels
 from ownership.program.tails import find_tails
+from ownership.program.variants import separate_variants
 from ownership.spec.vocabulary import Specs
 
 
 def assemble(units: list[Unit], specs: Specs, implicit_annotations: bool = False) -> Program:
     """Link the units, and then finish what no one of them could know. Their functions are changed in place."""
+    separate_variants(units)
     program = link(units, specs)
     annotate(program, units, implicit_annotations)
     lower_exceptions(program)

@@ -50,6 +50,7 @@ def coverage_fields(coverage: Coverage) -> dict[str, object]:
             {"function": skipped.name, **_place(skipped.at), "reason": skipped.reason}
             for skipped in coverage.functions_skipped
         ],
+        "functions_unused": [{"function": unused.name, **_place(unused.at)} for unused in coverage.functions_unused],
         "functions_specified": coverage.functions_specified,
         "functions_unknown": coverage.functions_unknown,
         "containers_drafted": coverage.containers_drafted,

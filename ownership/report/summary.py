@@ -56,6 +56,9 @@ def _totals(coverage: Coverage) -> Iterator[str]:
     if coverage.functions_specified:
         clauses.append(f"{counted(len(coverage.functions_specified), 'function')} covered by specs")
     yield "; ".join(clauses) + "."
+    if unused := coverage.functions_unused:
+        names = _some(tuple(dict.fromkeys(each.name for each in unused)))
+        yield f"Did not analyse {counted(len(unused), 'unused inline or template function')}: {names}"
     if unknown := coverage.functions_unknown:
         yield f"No body or spec for {counted(len(unknown), 'called function')}: {_some(unknown)}"
     if drafted := coverage.containers_drafted:

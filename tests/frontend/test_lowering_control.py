@@ -285,7 +285,11 @@ def test_assembly():
         function f(n, p)
           %1 = member p, node::count
           n = opaque asm(n, %1, p)
+          goto b2, b1
+        b1:
           call ::use(p)
+          goto b2
+        b2:
           return
         """,
     )

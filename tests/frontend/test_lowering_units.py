@@ -20,7 +20,7 @@ def write(folder, **files):
         (folder / name.replace("_", ".")).write_text(content)
 
 
-def test_header_functions_are_lowered_only_where_needed(tmp_path):
+def test_inline_functions_of_headers_are_lowered_only_where_needed(tmp_path):
     write(
         tmp_path,
         lib_h="""
@@ -38,7 +38,7 @@ def test_header_functions_are_lowered_only_where_needed(tmp_path):
             static void own(void) { used(); if (0) dead(); }""",
     )
     names = {function.name for function in lower_file(tmp_path / "main.c").functions}
-    from_header = {f"{name}@{tmp_path}/lib.h" for name in ("deep", "used", "tabled")}
+    from_header = {f"{name}@{tmp_path}/lib.h" for name in ("deep", "used", "tabled", "unused")}
     assert names == {*from_header, "exported", f"included@{tmp_path}/part.c", f"own@{tmp_path}/main.c"}
 
 

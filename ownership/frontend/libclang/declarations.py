@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 
 _TEMPLATES = (30, 31, 32)  # of functions, of classes, and partial specialisations
 _THROWS_NOTHING = (1, 4, 9)  # `throw()`, `noexcept` and the attribute
+_TRANSPARENT = (Kind.LINKAGE, Kind.UNEXPOSED_DECLARATION)  # `extern "C"` and `export`
 _PUBLIC = 1
 _TYPE_ARGUMENT, _NUMBER_ARGUMENT = 1, 4
 
@@ -35,7 +36,7 @@ class Declared:
         if cursor.kind not in DECLARATIONS:
             return []
         outer = self._node.tree.node(cursor)
-        return outer.cpp.scopes if outer.kind is Kind.LINKAGE else [*outer.cpp.scopes, outer]
+        return outer.cpp.scopes if outer.kind in _TRANSPARENT else [*outer.cpp.scopes, outer]
 
     @property
     def owner(self) -> Node:
@@ -71,6 +72,8 @@ class Declared:
             )
         for closure in (each for each in (*self.scopes, node) if each.kind in RECORDS and each.cpp.is_closure):
             identity += f":{closure.at.line}:{closure.at.column}"
+        if ordinal := node.tree.ordinal(identity, node):
+            identity += f"#{ordinal}"
         return f"{zlib.crc32(identity.encode(errors='surrogateescape')):08x}"
 
     @property
@@ -105,8 +108,18 @@ class Declared:
     # Templates
 
     @property
+    def template(self) -> Node:
+        """What an instance was made from."""
+        return self._node.tree.node(clang.getSpecializedCursorTemplate(self._cursor))
+
+    @property
     def is_instance(self) -> bool:
         return clang.getSpecializedCursorTemplate(self._cursor).kind in _TEMPLATES
+
+    @property
+    def is_instantiated(self) -> bool:
+        """Whether it comes from a template, be that its own or its class's."""
+        return clang.getSpecializedCursorTemplate(self._cursor).kind in DECLARATIONS
 
     def mentions(self, record: Node) -> bool:
         """Whether a class is among its template arguments, or those of its own class."""
@@ -115,7 +128,7 @@ class Declared:
     @property
     def stands_alone(self) -> bool:
         """Whether a definition has a meaning before anything uses it, unlike a template's or an implicit one."""
-        if any(each.cursor.kind in _TEMPLATES for each in self.scopes):
+        if any(each.cursor.kind in _TEMPLATES for each in (*self.scopes, self._node)):
             return False
         return not (self._node.is_function and (self.is_deleted or not self.is_provided))
 

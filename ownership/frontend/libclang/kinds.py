@@ -6,7 +6,7 @@ from enum import IntEnum
 class Kind(IntEnum):
     OTHER = 0
 
-    UNEXPOSED_DECLARATION = 1  # a structured binding, or one of its names
+    UNEXPOSED_DECLARATION = 1  # a structured binding or one of its names, a variable template, or `export`
     STRUCT = 2
     UNION = 3
     FIELD = 6
@@ -105,7 +105,18 @@ FUNCTIONS = frozenset({Kind.FUNCTION, Kind.METHOD, Kind.CONSTRUCTOR, Kind.DESTRU
 RECORDS = frozenset({Kind.STRUCT, Kind.UNION})
 DECLARATIONS = range(1, 40)
 EXPRESSIONS = range(100, 200)
-CODE = range(100, 300)  # expressions and statements
+CODE = range(100, 350)  # expressions and statements
+EFFECTS = frozenset({Kind.CALL, Kind.NEW, Kind.DELETE, Kind.THROW})
+CODELESS = frozenset(
+    {
+        *(5, Kind.FIELD, Kind.ENUMERATOR, Kind.PARAMETER),  # an enumeration; defaults are read where they are used
+        *(Kind.TYPEDEF, 27, 28, 29, 33, 34, 35, 36, 39),  # templates' parameters, aliases, `using` and `public:`
+        *range(40, 51),  # references to declarations
+        *range(400, 500),  # attributes
+        *(600, 601, 602, 604),  # `import`, alias templates, static assertions and concepts
+    }
+)
+"""The kinds that are known to define nothing that runs."""
 
 UNARY_OPERATORS = ("", "x++", "x--", "++x", "--x", "&", "*", "+", "-", "~", "!", "real", "imag", "extension", "await")
 BINARY_OPERATORS = (

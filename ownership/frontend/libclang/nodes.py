@@ -36,6 +36,8 @@ _NEVER_ARRAYS = frozenset(
 class Node:
     """A tree holds one node for each declaration, so those compare by identity."""
 
+    nested: list[Cursor]  # the local classes in it, and whatever else may define code; filled by `Tree.expand`
+
     def __init__(self, tree: Tree, cursor: Cursor) -> None:
         self.tree = tree
         self.cursor = cursor
@@ -149,11 +151,20 @@ class Node:
         clang.EvalResult_dispose(result)
         return number
 
+    @property
+    def is_asm_goto(self) -> bool:
+        return self.kind is Kind.ASSEMBLY and bool(clang.Cursor_isGCCAssemblyHasGoto(self.cursor))
+
     # Declarations
 
     @property
     def is_function(self) -> bool:
         return self.kind in FUNCTIONS
+
+    @property
+    def is_variable(self) -> bool:
+        """A structured binding counts, and so does an instance of a variable template."""
+        return self.kind is Kind.VARIABLE or (self.kind is Kind.UNEXPOSED_DECLARATION and self.has_static_storage)
 
     @lazy
     def cpp(self) -> Declared:

@@ -2,6 +2,7 @@
 
 import re
 from functools import cached_property
+from itertools import pairwise
 
 from ownership.frontend.libclang.api import clang, text
 from ownership.frontend.libclang.kinds import Kind
@@ -64,6 +65,13 @@ class Printed:
             raise Unsupported("cannot tell which branch of a _Generic is selected")
         return choice
 
+    def asm_labels(self, statement: Node) -> list[Node]:
+        """The labelled statements to which an `asm goto` may jump."""
+        peers = [peer for peer in self._root.walk() if peer.is_asm_goto]
+        starts = [index for index, pair in enumerate(pairwise(self._tokens)) if pair == ("goto", "(")]
+        names = self._split(statement, peers, starts, ":")[-1]
+        return [label for label in self._root.walk() if label.kind is Kind.LABEL and label.name in names]
+
     @cached_property
     def _tokens(self) -> list[str]:
         return _TOKEN.findall(_print(self._root, initialisers=True))
@@ -76,8 +84,11 @@ class Printed:
             if peer.kind is node.kind or (peer.kind, keyword) == (Kind.RANGE_FOR, "for")
         ]
         starts = [index for index, token in enumerate(self._tokens) if token == keyword]
+        return self._split(node, peers, starts, separator)
+
+    def _split(self, node: Node, peers: list[Node], starts: list[int], separator: str) -> list[list[str]]:
         if len(starts) != len(peers):
-            raise Unsupported(f"cannot tell the parts of a '{keyword}' apart")
+            raise Unsupported(f"cannot tell the parts of a '{node.first_token}' apart")
         parts: list[list[str]] = [[]]
         depth = 0
         for token in self._tokens[starts[peers.index(node)] + 2 :]:

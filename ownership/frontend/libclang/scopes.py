@@ -13,11 +13,18 @@ _TYPE_NAME, _BASE, _TEMPLATE_NAME, _ALIAS_TEMPLATE = 43, 44, 45, 601
 
 def declarations(tree: Tree, scope: Node | None = None) -> Iterator[Node]:
     """All of them outside functions, however deep."""
-    for cursor in children_of(scope.cursor) if scope else tree.top_level:
+    for cursor in tree.members(scope) if scope else tree.top_level:
         if cursor.kind in DECLARATIONS or cursor.kind == Kind.FRIEND:
             yield (node := tree.node(cursor))
-            if is_class(node) or node.kind in (Kind.NAMESPACE, Kind.LINKAGE, Kind.FRIEND):
+            if is_scope(node):
                 yield from declarations(tree, node)
+
+
+def is_scope(node: Node) -> bool:
+    """Whether it holds other declarations. Of those that libclang does not expose, `export` has no name."""
+    if node.kind is Kind.UNEXPOSED_DECLARATION:
+        return not node.name
+    return is_class(node) or node.kind in (Kind.NAMESPACE, Kind.LINKAGE, Kind.FRIEND)
 
 
 def is_class(node: Node) -> bool:

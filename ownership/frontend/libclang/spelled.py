@@ -3,6 +3,7 @@
 import re
 from typing import NamedTuple
 
+from ownership.frontend.libclang.api import clang
 from ownership.frontend.libclang.nodes import Node
 
 _NOTHING = re.compile(r"/\*.*?\*/|//[^\n]*|\\\r?\n", re.DOTALL)
@@ -21,6 +22,25 @@ class Form(NamedTuple):
 
 def tokens(node: Node) -> list[str]:
     return _TOKEN.findall(_NOTHING.sub(" ", node.tree.text_from(node.raw_location)))
+
+
+def is_followed_by_body(function: Node) -> bool:
+    after = _NOTHING.sub(" ", function.tree.text_from(clang.getRangeEnd(clang.getCursorExtent(function.cursor))))
+    return "{" in after.partition(";")[0]
+
+
+def has_init_statement(loop: Node) -> bool:
+    """Whether a range `for` begins with a statement that calls or constructs something."""
+    words = tokens(loop)[1:]
+    inside = _group(words)[0] if words[:1] == ["("] else []
+    first = inside[: inside.index(";")] if ";" in inside else []
+    return ":" not in first and not {"(", "{", "new", "delete"}.isdisjoint(first)
+
+
+def template_arguments(name: Node) -> str:
+    """Those that follow a name, without spaces."""
+    words = tokens(name)[1:]
+    return "".join(_group(words)[0]) if words[:1] == ["<"] else ""
 
 
 def delete_form(node: Node) -> Form:

@@ -6,11 +6,10 @@ import re
 from collections.abc import Callable, Iterator, Sequence
 from ctypes import POINTER, c_char_p, c_size_t, c_uint, c_void_p, string_at
 from functools import cache, cached_property
-from itertools import filterfalse, pairwise
+from itertools import pairwise
 from pathlib import Path
 from typing import NamedTuple
 
-from ownership.frontend.languages import is_source
 from ownership.frontend.libclang.api import (
     DESCEND,
     NEXT_SIBLING,
@@ -27,22 +26,22 @@ from ownership.frontend.libclang.api import (
     file_name,
     text,
 )
+from ownership.frontend.libclang.exports import exported
 from ownership.frontend.libclang.iterators import Iterators
-from ownership.frontend.libclang.kinds import CODE, DECLARATIONS, FUNCTIONS, KINDS, RECORDS, Kind
+from ownership.frontend.libclang.kinds import CODE, CODELESS, DECLARATIONS, Kind
 from ownership.frontend.libclang.nodes import Node
 from ownership.frontend.libclang.types import Shape, SourceType
 from ownership.frontend.limits import MOST_NESTING, MOST_NODES, TooLargeError
 from ownership.ir.types import Location
+from ownership.ir.units import Bodies
 from ownership.shift_jis import without_false_backslashes
 
 _ERROR = 3
 _VOID = 2
 _FOR_SAVING = 0x12  # incomplete, and for serialisation
-_INTERNAL_LINKAGE = 2
 _PRELUDE = "/ownership-prelude.h"  # only ever in memory
 _LEAVES = frozenset({Kind.FIELD_NAME, Kind.LABEL_NAME, Kind.CAPTURE, Kind.ATTRIBUTE})
 _VARIABLES = frozenset({Kind.VARIABLE, Kind.UNEXPOSED_DECLARATION})
-_SCOPES = frozenset({Kind.NAMESPACE, Kind.LINKAGE, Kind.FRIEND, *RECORDS})
 _SYSTEM_FOLDERS = ("/usr/include/", "/usr/local/include/", "/usr/lib/", "/usr/lib64/", "/opt/homebrew/")
 # Clang's own thread has too small a stack, and a process that it has rescued from a crash is not to be trusted.
 _UNSHIELDED = {"LIBCLANG_NOTHREADS": "1", "LIBCLANG_DISABLE_CRASH_RECOVERY": "1"}
@@ -65,7 +64,8 @@ class Preamble(NamedTuple):
     path: str
     read: list[str]
     rest: bytes  # the file, with blanks for a line that has been dealt with
-    only_declares: bool = False  # so that its thousands of declarations need not be listed
+    inline: Bodies | None = None  # if these are all that they define, their thousands of declarations are not listed
+    wrapper: str = ""  # in C++, the file that begins with the `extern "C++"` which holds them all
     library: tuple[str, ...] = ()  # the headers, if they are read ahead of their turn
 
 
@@ -100,17 +100,21 @@ class Tree:
         self._answers = c_void_p(), c_uint(), c_uint()
         texts = {os.fsencode(_PRELUDE): prelude.encode()} if prelude else {}
         self._read_before, options = preamble.read if preamble else [], _FOR_SAVING if header else 0
-        self._is_partly_listed = preamble is not None and preamble.only_declares
+        self._is_partly_listed = preamble is not None and (preamble.inline is not None or bool(preamble.library))
+        self._wrapper = preamble.wrapper if preamble else ""
+        self.unlisted = (preamble and preamble.inline) or {}
+        self._alike: dict[str, list[Node]] = {}
         self.has_missed = False  # whether it was asked for a declaration that it might have listed otherwise
         if preamble or header:
             texts[os.fsencode(file)] = preamble.rest if preamble else header
             flags = [*flags, "-Xclang", "-include-pch", "-Xclang", preamble.path] if preamble else flags
-        self.handle = _parse(file, directory, flags, texts, options, self._is_partly_listed)
+        as_compiled = self.is_cpp or self._is_partly_listed
+        self.handle = _parse(file, directory, flags, texts, options, as_compiled)
         while misread := dict(self._misread()).items() - texts.items():  # a hidden line may include more
             self.close()
             del self.files
             texts.update(misread)
-            self.handle = _parse(file, directory, flags, texts, options, self._is_partly_listed)
+            self.handle = _parse(file, directory, flags, texts, options, as_compiled)
 
     def _misread(self) -> Iterator[tuple[bytes, bytes]]:
         """The name of each file in which Clang saw a backslash that is none, with a text that it will read rightly."""
@@ -138,32 +142,6 @@ class Tree:
                 errors.append(Diagnostic(at, text(clang.getDiagnosticSpelling(diagnostic))))
             clang.disposeDiagnostic(diagnostic)
         return errors
-
-    def definitions(self) -> list[Node]:
-        """The functions and variables defined at file scope, tentatively too, but no C header's `static` function."""
-        defined = map(self.node, filterfalse(self._is_headers_own, self._defined_in(self.top_level)))
-        return [node for node in defined if node.is_function or not node.is_extern or node.has_initialiser]
-
-    def _is_headers_own(self, cursor: Cursor) -> bool:
-        """A C library's headers may have thousands."""
-        if self.is_cpp or cursor.kind != Kind.FUNCTION or clang.getCursorLinkage(cursor) != _INTERNAL_LINKAGE:
-            return False
-        file = self.locate(clang.getCursorLocation(cursor)).file
-        return file != self.file and not is_source(file)
-
-    def _defined_in(self, cursors: list[Cursor]) -> Iterator[Cursor]:
-        for cursor in cursors:
-            if cursor.kind == Kind.VARIABLE and not self.is_cpp:
-                yield cursor
-            elif self.is_cpp and clang.Location_isInSystemHeader(clang.getCursorLocation(cursor)):
-                continue
-            elif cursor.kind in FUNCTIONS or cursor.kind == Kind.VARIABLE:
-                yield from [cursor] if clang.isCursorDefinition(cursor) else ()
-            elif self.is_cpp and KINDS.get(cursor.kind) in _SCOPES:
-                inside = children_of(cursor)
-                if KINDS[cursor.kind] in RECORDS and self.node(cursor).cpp.is_instance:  # `template class List<int>;`
-                    inside += [method.cursor for method in self.node(cursor).type.methods]
-                yield from self._defined_in(inside)
 
     def find(self, kind: Kind, name: str) -> Node | None:
         """The last declaration of a name at file scope."""
@@ -194,7 +172,24 @@ class Tree:
 
     @cached_property
     def top_level(self) -> list[Cursor]:
-        return children_of(clang.getTranslationUnitCursor(self.handle))
+        """The declarations at file scope. In C++, the instances of function templates are among them."""
+        own = children_of(clang.getTranslationUnitCursor(self.handle))
+        if not self._wrapper:
+            return own
+        start = clang.getLocationForOffset(self.handle, clang.getFile(self.handle, os.fsencode(self._wrapper)), 0)
+        wrapper = clang.getCursor(self.handle, start)
+        self.has_missed |= wrapper.kind != Kind.LINKAGE
+        return children_of(wrapper) + own
+
+    def members(self, scope: Node) -> list[Cursor]:
+        """The declarations in a namespace, a class or the like."""
+        if scope.kind is Kind.UNEXPOSED_DECLARATION and scope.first_token == "export":
+            return self._exported.get(scope.cursor.declaration, [])
+        return children_of(scope.cursor)
+
+    @cached_property
+    def _exported(self) -> dict[int, list[Cursor]]:
+        return exported(_index(True), self.handle)
 
     @cached_property
     def _by_name(self) -> dict[tuple[int, str], Cursor]:
@@ -207,6 +202,12 @@ class Tree:
         if node is None:
             node = self._declarations[cursor.declaration] = Node(self, cursor)
         return node
+
+    def ordinal(self, identity: str, declaration: Node) -> int:
+        """Tells apart the declarations that Clang identifies alike, such as two lambdas of one macro."""
+        alike = self._alike.setdefault(identity, [])
+        alike += [] if declaration.first in alike else [declaration.first]
+        return alike.index(declaration.first)
 
     def type(self, raw: RawType) -> SourceType:
         known = self._types.get(raw.identity)
@@ -234,6 +235,7 @@ class Tree:
         """Fill in the children of a function or variable, all the way down, in one visit."""
         if root.children:
             return
+        root.nested = []
         ancestors = [(root.cursor.statement if root.is_expression else root.cursor.declaration, root)]
         lambdas: list[Node] = []  # some of their children name a parent that is never shown
         unexposed: list[tuple[Node, Node]] = []
@@ -242,7 +244,9 @@ class Tree:
         def visit(cursor: Cursor, parent: Cursor, _: None) -> int:
             nonlocal room
             kind = cursor.kind
-            if kind not in CODE and kind not in _VARIABLES and kind not in _LEAVES:
+            is_read = kind in CODE or kind in _VARIABLES or kind in _LEAVES
+            if not (is_read or (kind == Kind.TYPEDEF and self.node(cursor).type.has_variable_length)):
+                root.nested += [] if kind in CODELESS else [cursor]
                 return NEXT_SIBLING
             above = parent.statement if parent.kind in CODE else parent.declaration
             identity = cursor.statement if kind in CODE else cursor.declaration
@@ -327,9 +331,12 @@ class Tree:
 
 
 def _parse(
-    file: str, directory: str, flags: Sequence[str], texts: dict[bytes, bytes], options: int, without_preamble: bool
+    file: str, directory: str, flags: Sequence[str], texts: dict[bytes, bytes], options: int, as_compiled: bool
 ) -> int:
-    """`texts` stand in for the files of those names."""
+    """`texts` stand in for the files of those names.
+
+    `as_compiled` lists what Clang hands to its code generator: templates' instances, but nothing of a preamble.
+    """
     # Given to the driver, the first would move the whole process to that directory.
     flags = [*flags, "-Xclang", f"-working-directory={directory}"]
     if os.fsencode(_PRELUDE) in texts:
@@ -339,7 +346,7 @@ def _parse(
     arguments = (c_char_p * len(flags))(*map(os.fsencode, flags))
     unsaved = (UnsavedFile * len(texts))(*(UnsavedFile(name, content, len(content)) for name, content in texts.items()))
     os.environ.update(_UNSHIELDED)
-    index = _index(without_preamble)
+    index = _index(as_compiled)
     unit = clang.parseTranslationUnit(index, os.fsencode(file), arguments, len(flags), unsaved, len(texts), options)
     if not unit:
         raise ParseError
@@ -347,8 +354,8 @@ def _parse(
 
 
 @cache
-def _index(without_preamble: bool) -> int:
-    return int(clang.createIndex(without_preamble, 0))
+def _index(as_compiled: bool) -> int:
+    return int(clang.createIndex(as_compiled, 0))
 
 
 def _is_in_a_file(location: RawLocation) -> bool:

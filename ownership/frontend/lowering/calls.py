@@ -14,6 +14,7 @@ from ownership.ir.types import Location
 
 def call(cx: Context, node: Node, *, used: bool = True, into: Operand | None = None) -> Operand:
     """The call's result. A record is written to `into`, or else to a temporary."""
+    cx.lowered.add(node.cursor.statement)
     function = direct_callee(cx, node)
     written = [_without_transparent_union(cx, argument) for argument in node.children[1:]]
     if function and builtins.is_builtin(function):

@@ -22,6 +22,7 @@ def is_test(node: Node) -> bool:
 def branch(cx: Context, node: Node, then: int, otherwise: int) -> None:
     """Go to `then` if the expression is true. No edge is made that a constant rules out."""
     node = cx.unwrap(node)
+    cx.lowered.add(node.cursor.statement)
     symbol, operands = node.operator, node.children
     if node.kind in (Kind.IMPLICIT_CAST, Kind.CAST) and _keeps_truth(node):
         branch(cx, operands[-1], then, otherwise)
@@ -84,6 +85,7 @@ def conditional(cx: Context, node: Node) -> Operand:
 
 def or_else(cx: Context, node: Node) -> Operand:
     first = cx.value(node.children[0])
+    cx.lowered.add(cx.unwrap(node.children[0]).cursor.statement)
     test = partial(branches.compare, cx, node.at, first, "!=", 0)
     return branches.select(cx, node.at, test, lambda: first, lambda: cx.value(node.children[1]))
 

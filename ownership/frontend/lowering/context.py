@@ -77,6 +77,8 @@ class Context(ABC):
         self.continues: list[Exit] = []
         self.cases: list[list[tuple[Node, int]]] = []  # for each open switch, its labels and their blocks
         self.gotos: list[Goto] = []
+        self.lowered: set[int] = set()  # the tests, calls, `new`s, `delete`s and `throw`s so far, by their identities
+        self.in_static_initialiser = False
         self.is_cpp = symbols.tree.is_cpp
         self.cpp = CppState()
         self._labels: dict[int, Label] = {}

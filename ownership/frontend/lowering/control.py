@@ -133,9 +133,9 @@ def leave(cx: Context, node: Node) -> None:
     cx.builder.jump(node.at, exits[-1].block)
 
 
-def goto(cx: Context, at: Location, names: Sequence[Node], *, may_go_on: bool = False) -> None:
-    """Jump to any one of the named labels."""
-    _jump_to(cx, at, [cx.label(name.referenced) for name in names], cx.scopes.alive(), may_go_on)
+def goto(cx: Context, at: Location, labelled: Sequence[Node], *, may_go_on: bool = False) -> None:
+    """Jump to any one of these statements."""
+    _jump_to(cx, at, list(map(cx.label, labelled)), cx.scopes.alive(), may_go_on)
 
 
 def _jump_to(cx: Context, at: Location, labels: list[Label], alive: list[Variable], may_go_on: bool = False) -> None:

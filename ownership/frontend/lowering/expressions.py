@@ -79,7 +79,10 @@ def effect(cx: Context, node: Node) -> None:
         conditions.choose_effect(cx, node)
     elif node.kind is Kind.STATEMENT_EXPRESSION:
         cx.statement(node.children[0])
-    elif node.kind not in (Kind.NAME, Kind.SIZEOF, Kind.FLOATING):
+    elif node.kind is Kind.NAME:
+        if cx.is_cpp and node.referenced.is_variable and node.referenced.has_linkage:  # naming it may instantiate it
+            cx.symbols.wanted.append(cx.symbols.variable(node.referenced))
+    elif node.kind not in (Kind.SIZEOF, Kind.FLOATING):
         value(cx, node)
 
 

@@ -7,6 +7,7 @@ from ownership.frontend.lowering import blocks, control, places
 from ownership.frontend.lowering.context import Context
 from ownership.frontend.lowering.cpp import methods
 from ownership.frontend.lowering.dispatch import Dispatcher
+from ownership.frontend.lowering.omissions import note_omissions
 from ownership.frontend.lowering.symbols import Symbols
 from ownership.frontend.lowering.types import is_passed_as_value
 from ownership.frontend.lowering.values import Memory
@@ -25,6 +26,7 @@ def lower_function(symbols: Symbols, name: str, definition: Node) -> Function:
         cx.addressed = set(addressed)
         function = _lower(cx, name, definition)
         if cx.addressed == addressed:
+            note_omissions(cx, name)
             return function
         addressed = cx.addressed
 

@@ -1,5 +1,6 @@
 """Giving an object its first value."""
 
+from ownership.frontend.libclang import overloaded
 from ownership.frontend.libclang.kinds import Kind
 from ownership.frontend.libclang.nodes import Node
 from ownership.frontend.libclang.types import Shape, SourceType
@@ -43,9 +44,10 @@ def _scalar(cx: Context, node: Node) -> Operand:
 def _set(cx: Context, at: Location, whole: Operand, part: designators.Part) -> None:
     # Constant numbers in arrays are left out, so that tables stay cheap.
     in_table = part.type.innermost.is_number and any(isinstance(step, range) for step in part.path)
-    if in_table and (not cx.root.is_function or cx.uncast(part.value).kind in (Kind.FLOATING, Kind.STRING)):
+    is_constant = not (cx.root.is_function or cx.in_static_initialiser)
+    if in_table and (is_constant or cx.uncast(part.value).kind in (Kind.FLOATING, Kind.STRING)):
         return
-    value = cx.value(part.value)
+    value = function_named(cx, part.value, part.type) or cx.value(part.value)
     if in_table and isinstance(value, int):
         return
     addresses = [whole]
@@ -56,6 +58,24 @@ def _set(cx: Context, at: Location, whole: Operand, part: designators.Part) -> N
             addresses = [cx.builder.member(at, base, step) for base in addresses]
     for address in addresses:
         places.write(cx, at, Memory(address, part.type), value)
+
+
+def function_named(cx: Context, element: Node, pointer: SourceType) -> Operand | None:
+    """The overload or instance that an element of a list names. Of several that have the type, it may be any."""
+    if not cx.is_cpp or pointer.shape is not Shape.POINTER or pointer.is_data_pointer:
+        return None
+    name = cx.unwrap(element.children[0] if element.operator == "&" else element)
+    found = [cx.symbols.function(each) for each in overloaded.candidates(name, pointer.target)]
+    if len(found) < 2:
+        return next(iter(found), None)
+    chosen, after, arms = cx.builder.temporary(), cx.builder.new_block(), [cx.builder.new_block() for _ in found]
+    cx.builder.jump(name.at, *arms)
+    for arm, function in zip(arms, found, strict=True):
+        cx.builder.current = arm
+        cx.builder.assign(name.at, chosen, function)
+        cx.builder.jump(name.at, after)
+    cx.builder.current = after
+    return chosen
 
 
 def is_as_in_c(cx: Context, type_: SourceType, node: Node) -> bool:

@@ -75,7 +75,8 @@ def temporary(cx: Context, type_: SourceType) -> Memory:
 def lasting(cx: Context, type_: SourceType) -> Memory:
     """Unnamed memory that lasts to the end of the block, or of the program if it initialises a static variable."""
     converted = cx.types.convert(type_)
-    storage = cx.scopes.temporary(converted, block=True) if cx.root.is_function else cx.symbols.literal(converted)
+    is_static = cx.in_static_initialiser or not cx.root.is_function
+    storage = cx.symbols.literal(converted) if is_static else cx.scopes.temporary(converted, block=True)
     return Memory(storage, type_)
 
 

@@ -6,7 +6,7 @@ from ownership.frontend.libclang.printed import Unsupported, cleanup_function
 from ownership.frontend.libclang.types import Shape
 from ownership.frontend.lowering import blocks, calls, control, initialisers, places
 from ownership.frontend.lowering.context import Context
-from ownership.frontend.lowering.cpp import exceptions
+from ownership.frontend.lowering.cpp import exceptions, statics
 from ownership.frontend.lowering.cpp import statements as cpp_statements
 from ownership.frontend.lowering.values import Memory
 from ownership.ir.operations import Argument, Local, Opaque, Operand
@@ -26,6 +26,8 @@ def statement(cx: Context, node: Node) -> None:
             for variable in node.children:
                 if variable.kind is Kind.VARIABLE or (cx.is_cpp and variable.kind is Kind.UNEXPOSED_DECLARATION):
                     _declare(cx, variable)
+                elif variable.kind is Kind.TYPEDEF:  # of a variable-length array
+                    blocks.sequence(cx, variable.children)
         case Kind.VARIABLE | Kind.UNEXPOSED_DECLARATION:
             _declare(cx, node)
         case Kind.IF:
@@ -43,7 +45,7 @@ def statement(cx: Context, node: Node) -> None:
         case Kind.BREAK | Kind.CONTINUE:
             control.leave(cx, node)
         case Kind.GOTO:
-            control.goto(cx, node.at, node.children)
+            control.goto(cx, node.at, [name.referenced for name in node.children])
         case Kind.COMPUTED_GOTO:
             control.computed_goto(cx, node)
         case Kind.ASSEMBLY:
@@ -76,7 +78,9 @@ def _return(cx: Context, node: Node) -> None:
 def _declare(cx: Context, node: Node) -> None:
     if node.has_static_storage:
         if not node.has_linkage:
-            cx.symbols.static_local(node, cx.root)
+            cx.symbols.wanted.append(address := cx.symbols.static_local(node, cx.root))
+            if cx.is_cpp and statics.runs_in_place(cx, node):
+                statics.initialise_once(cx, node, address)
         return
     if cx.is_cpp and cpp_statements.declare(cx, node):
         return
@@ -102,7 +106,6 @@ def _declare(cx: Context, node: Node) -> None:
 
 def _assembly(cx: Context, node: Node) -> None:
     """An operand that is not read as a value is an output, or is used in memory."""
-    labels = [child.children[0] for child in node.children if child.kind is Kind.LABEL_ADDRESS]
     operands: list[Operand] = []
     outputs: list[str] = []
     cx.scopes.open(block=False)
@@ -118,5 +121,5 @@ def _assembly(cx: Context, node: Node) -> None:
     for output in outputs[1:]:
         cx.builder.emit(Opaque(node.at, output, (), "asm"))
     cx.scopes.close(node.at)
-    if labels:
-        control.goto(cx, node.at, labels, may_go_on=True)
+    if node.is_asm_goto:
+        control.goto(cx, node.at, cx.printed.asm_labels(node), may_go_on=True)

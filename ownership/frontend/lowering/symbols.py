@@ -10,7 +10,7 @@ from ownership.frontend.lowering.types import Types
 from ownership.ir.models import Library
 from ownership.ir.operations import FunctionAddress, Global
 from ownership.ir.types import Location, Type
-from ownership.ir.units import Declaration, Function
+from ownership.ir.units import Declaration, Function, Skipped
 
 
 class Implicit(NamedTuple):
@@ -32,7 +32,10 @@ class Symbols:
         self.literals: dict[str, Type] = {}
         self.implicit: dict[str, Implicit] = {}
         self.instantiated: set[object] = set()  # the classes of which objects are made
-        self.wanted: list[FunctionAddress] = []  # to be lowered though no operation names them, as overriders are
+        self.wanted: list[FunctionAddress | Global] = []  # to be lowered though no operation names them
+        self.iterated: set[Node] = set()  # the classes of the ranges and iterators of range `for`s
+        self.omissions: list[Skipped] = []
+        self.guarded: set[Global] = set()  # the static locals that their functions initialise
 
     def function(self, declared: Node, name: str | None = None) -> FunctionAddress:
         name = name or self.name_of(declared)
@@ -73,6 +76,12 @@ class Symbols:
         self.literals[name] = type_
         return Global(name)
 
+    def guard(self, variable: Global) -> Global:
+        """The flag that says whether a static local has been initialised."""
+        name = f"%guard@{variable.name}"
+        self.literals[name] = self.types.convert(self.tree.integer)
+        return Global(name)
+
     def declaration(self, name: str) -> Declaration:
         function = self.functions[name]
         parameters = [parameter.type for parameter in function.parameters] or function.type.parameters
@@ -95,7 +104,8 @@ class Symbols:
 
     def _linked_name(self, declared: Node) -> str:
         """Overloads and instances share a qualified name, and a checksum tells them apart."""
-        if not self.tree.is_cpp or declared.cpp.has_c_linkage:
+        may_overload = self.tree.is_cpp or (declared.is_function and declared.has_attributes)  # `overloadable`
+        if not may_overload or declared.cpp.has_c_linkage:
             return declared.name
         if declared.kind is Kind.DESTRUCTOR:
             return self.types.class_of(declared.cpp.owner.type).destructor_name

@@ -3,15 +3,16 @@
 import os
 from collections import deque
 from collections.abc import Iterable
-from pathlib import PurePath
 
-from ownership.frontend.languages import is_source
+from ownership.frontend.libclang.definitions import definitions
 from ownership.frontend.libclang.kinds import Kind
 from ownership.frontend.libclang.nodes import Node
 from ownership.frontend.libclang.printed import Unsupported
+from ownership.frontend.libclang.scopes import is_callable
+from ownership.frontend.libclang.types import Shape
 from ownership.frontend.limits import MOST_BLOCKS, TooLargeError
-from ownership.frontend.lowering import initialisers
-from ownership.frontend.lowering.cpp import synthesis
+from ownership.frontend.lowering import initialisers, roots
+from ownership.frontend.lowering.cpp import callbacks, statics, synthesis
 from ownership.frontend.lowering.cpp.models import calls as models
 from ownership.frontend.lowering.dispatch import Dispatcher
 from ownership.frontend.lowering.functions import lower_function
@@ -38,19 +39,18 @@ class _UnitLowering:
         self._records: set[str] = set()
         self._functions: list[Function] = []
         self._skipped: list[Skipped] = []
+        self._on_demand: list[Node] = []
 
     def run(self) -> Unit:
         symbols = self._symbols
-        for definition in self._tree.definitions():
-            if definition.kind is Kind.VARIABLE:
-                symbols.define(definition)
-            if self._is_root(definition):
-                self._reach((symbols.function if definition.is_function else symbols.variable)(definition))
         self._statics.scopes.open(block=True)
-        while self._pending:
-            self._lower(self._pending.popleft())
-            while symbols.wanted:
-                self._reach(symbols.wanted.pop(0))
+        self._list(definitions(self._tree))
+        if self._tree.is_cpp:
+            symbols.wanted += callbacks.called_by_library(self._statics)
+        while self._pending or symbols.wanted:
+            self._lower_pending()
+            unspoken = callbacks.called_by_loops(symbols, self._on_demand)
+            symbols.wanted += (each for each in unspoken if each not in self._reached)
         initialiser = self._finish_initialiser()
         globals_ = {each.name: symbols.global_type(each.name) for each in self._reached if isinstance(each, Global)}
         called = (each.name for each in self._reached if isinstance(each, FunctionAddress))
@@ -67,19 +67,29 @@ class _UnitLowering:
             declarations,
             records,
             symbols.types.aliases,
-            self._skipped,
+            self._skipped + symbols.omissions,
+            on_demand=self._tree.unlisted | roots.bodies(self._on_demand),
         )
 
-    def _is_root(self, definition: Node) -> bool:
-        """Whether a definition is lowered even if nothing here uses it."""
-        file = definition.at.file
-        if self._tree.is_cpp and not definition.cpp.stands_alone:
-            return False
-        if file == self._tree.file or is_source(file):
-            return True
-        if self._tree.is_cpp and definition.is_function and PurePath(file).stem == PurePath(self._tree.file).stem:
-            return not definition.in_system_header  # a class's inline methods go with its source file
-        return definition.is_exported and not definition.is_inline and not definition.in_system_header
+    def _list(self, defined: Iterable[Node]) -> None:
+        """Each definition becomes a root, is left until something uses it, or is skipped."""
+        symbols = self._symbols
+        for node in defined:
+            if not (is_callable(node) or node.is_variable or node.kind is Kind.UNEXPOSED_DECLARATION):
+                self._skipped.append(Skipped(node.name, node.at, f"unsupported declaration '{node.first_token}'"))
+            elif roots.is_root(node):
+                self._reach(symbols.function(node) if node.is_function else symbols.define(node))
+            elif node.is_variable and (not self._tree.is_cpp or node.cpp.stands_alone):
+                symbols.define(node)
+            elif roots.has_code(node):
+                self._on_demand.append(node)
+
+    def _lower_pending(self) -> None:
+        while self._pending or self._symbols.wanted:
+            while self._symbols.wanted:
+                self._reach(self._symbols.wanted.pop(0))
+            if self._pending:
+                self._lower(self._pending.popleft())
 
     def _lower(self, symbol: FunctionAddress | Global) -> None:
         node = (self._symbols.variables if isinstance(symbol, Global) else self._symbols.functions).get(symbol.name)
@@ -93,6 +103,7 @@ class _UnitLowering:
                 self._initialise(symbol, source)
             elif source.definition and not self._is_left_to_specs(source):
                 self._add(lower_function(self._symbols, symbol.name, source))
+                self._list(definitions(self._tree, source.nested))
         except Exception as error:  # one function must never stop the run
             if os.environ.get("OWNERSHIP_DEBUG") == "2" or isinstance(error, MemoryError):
                 raise
@@ -111,14 +122,19 @@ class _UnitLowering:
     def _initialise(self, symbol: Global, variable: Node) -> None:
         if variable.is_extern and not variable.has_initialiser:
             return
-        if self._tree.is_cpp and synthesis.needs_running(variable):
-            self._symbols.wanted += synthesis.initialiser(self._statics, symbol.name, variable)
+        if self._tree.is_cpp and variable.in_system_header:
+            return
+        is_guarded = symbol in self._symbols.guarded
+        if is_guarded and variable.type.shape is not Shape.POINTER:
+            return
+        if self._tree.is_cpp and not is_guarded and statics.needs_running(variable):
+            self._symbols.wanted.append(synthesis.initialiser(self._statics, symbol.name, variable))
             return
         cx, target = self._statics, Memory(symbol, variable.type)
         mark = cx.builder.mark(variable.at)
         table = variable.type.is_aggregate and variable.type.innermost.is_number
         try:
-            if variable.has_initialiser and not table:
+            if variable.has_initialiser and not (table or is_guarded):
                 cx.read(variable)
                 initialisers.initialise(cx, variable.at, target, variable.children[-1])
             else:

@@ -11,9 +11,12 @@ from tempfile import TemporaryDirectory
 from typing import NamedTuple
 
 from ownership.frontend.annotations.attributes import mentions_nullability
+from ownership.frontend.libclang.definitions import definitions
 from ownership.frontend.libclang.sources import own_files
 from ownership.frontend.libclang.tree import ParseError, Tree
+from ownership.frontend.lowering import roots
 from ownership.frontend.preambles.scanning import without_comments
+from ownership.ir.units import Bodies
 
 _FEWEST_FILES = 100  # that a first header must read, to be worth it
 _FEWEST_OF_LIBRARY = 40
@@ -42,7 +45,8 @@ class Built:
         weakref.finalize(self, os.close, descriptor)
         self.path = f"/dev/fd/{descriptor}"
         self.read = [each for each in tree.paths_read() if each != tree.file]
-        self.only_declares = False
+        self.inline: Bodies | None = None
+        self.wrapper = ""
         self.words: set[bytes] = set()  # of the library's text
         self.macros: set[bytes] = set()  # that it may define
 
@@ -52,10 +56,14 @@ def build_first_header(opening: Opening) -> Built | None:
         if len(tree.files) < _FEWEST_FILES or _may_be_annotated(tree):
             return None
         built = Built(tree)
-        built.only_declares = "c-header" in opening.flags and not tree.definitions()
+        if is_cpp:
+            built.wrapper = tree.file
+        elif all(each.is_function and not roots.is_root(each) for each in definitions(tree)):
+            built.inline = roots.bodies(definitions(tree))
         return built
 
-    return _build(opening, finish)
+    is_cpp = "c++-header" in opening.flags
+    return _build(opening._replace(lines=b'extern "C++" {\n%s\n}' % opening.lines) if is_cpp else opening, finish)
 
 
 def build_library(opening: Opening) -> Built | None:

@@ -51,7 +51,7 @@ class Preambles:
             self._first_headers[opening] = build_first_header(opening)
         if built := self._first_headers.get(opening):
             rest = text[: first.start(1)] + b" " * len(first[1]) + text[first.end(1) :]
-            return Preamble(built.path, built.read, rest, built.only_declares)
+            return Preamble(built.path, built.read, rest, built.inline, built.wrapper)
         return None
 
     def _library(self, command: CompileCommand, flags: tuple[str, ...], text: bytes) -> Preamble | None:

@@ -77,19 +77,12 @@ def _fill_array(cx: Context, at: Location, array: Term, remaining: deque[Term]) 
     with terms.partial_construction(cx) as finished:
         while remaining and index != array.type.length:
             if inert and (node := remaining[0].pending):  # a table of text or numbers is not worth a store for each
-                _evaluate(cx, node)
+                terms.evaluate(cx, node)
                 remaining.popleft()
             else:
                 address = cx.builder.offset(at, terms.address(cx, at, array), index)
                 finished(_take(cx, at, terms.at_address(address, element), remaining))
             index += 1
-
-
-def _evaluate(cx: Context, node: Node) -> None:
-    if node.kind is not Kind.INITIALISER_LIST:
-        cx.effect(node)
-    for child in node.children if node.kind is Kind.INITIALISER_LIST else ():
-        _evaluate(cx, child)
 
 
 def _take(cx: Context, at: Location, part: Term, remaining: deque[Term]) -> Term:

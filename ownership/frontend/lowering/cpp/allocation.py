@@ -41,6 +41,7 @@ def new_expression(cx: Context, node: Node) -> Operand:
         if initial and not (is_array and type_.is_number):
             cx.construct(at, made, [terms.later(initial)])
         elif initial:
+            terms.evaluate(cx, initial)
             terms.give_value(cx, at, made)
 
     return create(cx, at, type_, build, form._replace(is_array=is_array), placement)

@@ -31,6 +31,7 @@ def value(cx: Context, node: Node, *, used: bool) -> Operand:
 
 def call(cx: Context, node: Node, *, into: Term | None = None, used: bool = True) -> Term:
     """An object that the call makes is built `into` its place, which is then the caller's to destroy."""
+    cx.lowered.add(node.cursor.statement)
     if terms.is_elided(node):
         return _elide(cx, node, into)
     if not node.referenced.is_function or not _names_callee(cx, node):
@@ -165,6 +166,8 @@ def _indirect(cx: Context, node: Node, into: Term | None, used: bool) -> Term:
         this, callee = terms.of(cx, callee.children[0]), callee.children[1]
         this = this if this.is_class else terms.followed(cx, node.at, this)
     if callee.type.decayed.shape is not Shape.POINTER:  # `p->~T()`, where `T` is no class
+        for operand in callee.children[:1]:
+            cx.effect(operand)
         return terms.number(cx, 0)
     arguments = list(map(terms.later, node.children[1:]))
     return invocation.invoke_pointer(cx, node.at, terms.later(callee), this, arguments, used=used, into=into)

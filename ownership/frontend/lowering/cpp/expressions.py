@@ -15,6 +15,8 @@ def value(cx: Context, node: Node) -> Operand | None:
     """None if it is as in C."""
     if terms.is_new_object(cx, node):
         return terms.address(cx, node.at, terms.of(cx, node))
+    if node.kind in (Kind.NEW, Kind.DELETE, Kind.THROW):
+        cx.lowered.add(node.cursor.statement)
     match node.kind:
         case Kind.THIS:
             return terms.address(cx, node.at, cpp_places.this(cx, node.at))
@@ -39,10 +41,15 @@ def value(cx: Context, node: Node) -> Operand | None:
         case Kind.IMPLIED:
             return 0
         case Kind.TYPEID:
+            for operand in node.children:  # only an object that may be of a derived class is evaluated
+                if operand.type.shape is Shape.RECORD and terms.is_lvalue(cx, operand) and _is_polymorphic(cx, operand):
+                    terms.of(cx, operand)
             return Text()
         case Kind.UNEXPOSED if node.type.shape is Shape.ARRAY:  # `__func__`
             return Text()
         case Kind.MEMBER if node.referenced.kind is Kind.ENUMERATOR:
+            for base in node.children[:1]:
+                cx.effect(base)
             return node.constant or 0
         case Kind.UNARY if node.operator == "&" and node.type.is_number:  # a pointer to a member
             return cx.builder.unknown(node.at)
@@ -61,3 +68,7 @@ def _dynamic_cast(cx: Context, node: Node) -> Operand:
     if node.type.shape is not Shape.POINTER:
         return operand
     return branches.select(cx, node.at, lambda *ways: cx.builder.jump(node.at, *ways), lambda: operand, lambda: 0)
+
+
+def _is_polymorphic(cx: Context, node: Node) -> bool:
+    return any(method.cpp.is_virtual for each in cx.types.class_of(node.type).lineage for method in each.type.methods)

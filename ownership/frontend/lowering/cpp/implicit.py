@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from ownership.frontend.libclang.kinds import Kind
+from ownership.frontend.libclang.kinds import EFFECTS, Kind
 from ownership.frontend.libclang.nodes import Node
 from ownership.frontend.lowering.context import Context
 from ownership.frontend.lowering.cpp import aggregates, allocation, invocation, synthesis, terms
@@ -20,10 +20,13 @@ def construct(cx: Context, at: Location, target: Term) -> None:
     if not class_.needs_constructing:
         allocation.instantiate(cx, class_)
         return
+    _call(cx, at, default_constructor(cx, class_), target, throws=True)
+
+
+def default_constructor(cx: Context, class_: Class) -> FunctionAddress:
     node = class_.node
     name = f"{node.cpp.qualified_name}::{node.cpp.simple_name}@{node.cpp.checksum}"
-    callee = _implied(cx, name, class_, Duty.CONSTRUCT, lambda inner, this: construct_parts(inner, node.at, this, {}))
-    _call(cx, at, callee, target, throws=True)
+    return _implied(cx, name, class_, Duty.CONSTRUCT, lambda inner, this: construct_parts(inner, node.at, this, {}))
 
 
 def destroy(cx: Context, at: Location, target: Term) -> None:
@@ -68,6 +71,9 @@ def construct_parts(cx: Context, at: Location, this: Term, given: dict[Node, lis
     if class_.node in given:  # it delegates to another constructor
         _construct_part(cx, at, this, given[class_.node])
         return
+    for base in class_.virtual_bases:
+        if base.node in given and base not in class_.bases:
+            _evaluate_arguments(cx, given[base.node][0])
     for base in class_.bases:
         for shared in _shared_with_earlier(class_, base):
             cx.destroy(at, terms.as_base(this, shared))
@@ -88,6 +94,19 @@ def construct_parts(cx: Context, at: Location, this: Term, given: dict[Node, lis
                 _destroy_on_exception(cx, terms.slot(cx, at, this, part))
     for field in (each for each in given if each.kind is Kind.FIELD and each.cpp.owner is not class_.node):
         _construct_part(cx, at, cpp_places.member_of(cx, at, this, field), given[field])  # in an anonymous union
+
+
+def _evaluate_arguments(cx: Context, initialiser: Term) -> None:
+    """An indirect virtual base is built by the base that leads to it, so what is computed for it here escapes."""
+    assert initialiser.pending is not None
+    call = terms.without_wrappers(cx, initialiser.pending)
+    cx.lowered.add(call.cursor.statement)
+    cx.scopes.open(block=False)
+    computed = [terms.of(cx, each) for each in call.children if any(node.kind in EFFECTS for node in each.walk())]
+    invocation.lose_sight(cx, call.at, computed, initialiser.type.declaration.cpp.qualified_name)
+    cx.scopes.close(call.at)
+    if call.referenced.kind is Kind.CONSTRUCTOR and call.referenced.cpp.is_provided:
+        cx.symbols.wanted.append(cx.symbols.function(call.referenced))
 
 
 def _construct_part(cx: Context, at: Location, part: Term, arguments: list[Term]) -> None:

@@ -72,6 +72,8 @@ def _set_scalar(cx: Context, at: Location, target: Term, source: Term | None) ->
         places.write(cx, at, target.place, 0)
     elif target.type.is_reference:
         places.write(cx, at, target.place, invocation.bind(cx, at, source, target.type.target))
+    elif source.pending and (function := initialisers.function_named(cx, source.pending, target.type)):
+        places.write(cx, at, target.place, function)
     else:
         source = terms.force(cx, source) if target.path else source
         terms.note_key(cx, target, source) if target.path else None

@@ -97,6 +97,8 @@ def range_for(cx: Context, node: Node) -> None:
     hidden = next(each for each in names if each.name.startswith("__begin"))
     cx.scopes.open(block=True)
     iterator = Term(hidden.type, cpp_places.named(cx, hidden))
+    for each in (iterator, terms.later(node.children[-2])):
+        cx.symbols.iterated.update(class_.node for class_ in terms.lineage(cx, each))
 
     def turn() -> None:
         cx.scopes.open(block=True)

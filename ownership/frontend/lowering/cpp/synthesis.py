@@ -2,13 +2,12 @@
 
 from collections.abc import Callable
 
-from ownership.frontend.libclang.kinds import Kind
 from ownership.frontend.libclang.nodes import Node
 from ownership.frontend.libclang.types import Shape, SourceType
 from ownership.frontend.lowering import blocks, calls
 from ownership.frontend.lowering.context import Context
-from ownership.frontend.lowering.cpp import exceptions, terms
-from ownership.frontend.lowering.cpp import places as cpp_places
+from ownership.frontend.lowering.cpp import exceptions, statics, terms
+from ownership.frontend.lowering.omissions import note_omissions
 from ownership.frontend.lowering.values import Term
 from ownership.ir.operations import Argument, FunctionAddress, Operand
 from ownership.ir.units import RESULT, Duty, Function
@@ -49,31 +48,18 @@ def forwarder(outer: Context, method: Node) -> FunctionAddress:
     return outer.symbols.implied(name, method.at, write)
 
 
-def needs_running(variable: Node) -> bool:
-    """Whether a static variable is set by code, which is checked as a constructor of its own."""
-    if variable.in_system_header or not variable.has_initialiser:
-        return variable.in_system_header
-    variable.tree.expand(variable)
-    return variable.type.is_reference or any(
-        node.kind in (Kind.CALL, Kind.NEW, Kind.LAMBDA) for node in variable.walk()
-    )
-
-
-def initialiser(outer: Context, name: str, variable: Node) -> list[FunctionAddress]:
-    if variable.in_system_header:
-        return []
-    target = outer.symbols.variable(variable)
+def initialiser(outer: Context, name: str, variable: Node) -> FunctionAddress:
+    """The code that sets a global, which is checked as a constructor of its own."""
 
     def write() -> Function:
         cx = _frame(outer, variable)
-        cx.scopes.open(block=False)
-        initial = variable.children[-1]
-        source = cpp_places.referent(cx, variable, initial) if variable.type.is_reference else terms.later(initial)
-        cx.construct(variable.at, terms.at_address(target, variable.type), [source])
+        cx.read(variable)
+        statics.initialise(cx, variable)
+        note_omissions(cx, title)
         return _finish(cx, title, [], None, system=False, duty=Duty.CONSTRUCT)
 
     title = f"initialiser of {name}"
-    return [outer.symbols.implied(title, variable.at, write)]
+    return outer.symbols.implied(title, variable.at, write)
 
 
 def _frame(outer: Context, place: Node) -> Context:

@@ -61,6 +61,14 @@ def of(cx: Context, node: Node, *, lasting: bool = False) -> Term:
     return Term(node.type, value=cx.value(node), key=literal_key(cx, node))
 
 
+def evaluate(cx: Context, node: Node) -> None:
+    """Evaluate an expression, or all those of a list in braces, only for their effects."""
+    if node.kind not in (Kind.INITIALISER_LIST, Kind.IMPLIED):
+        cx.effect(node)
+    for child in node.children if node.kind is Kind.INITIALISER_LIST else ():
+        evaluate(cx, child)
+
+
 def force(cx: Context, term: Term) -> Term:
     return of(cx, term.pending) if term.pending else term
 
