@@ -12,3 +12,6 @@ __attribute__((overloadable)) void overloaded(int n) {}
 __attribute__((overloadable)) void overloaded(char *text) { strdup(text); } // expect: leak
 
 int ruled_out(int n) { return sizeof n ? n : strlen(strdup("never")); }
+
+struct nested { union { struct { char *text; int length; }; long bits; }; };
+void nested_designator(void) { struct nested made = {.text = strdup("a"), .length = 1}; } // expect: leak

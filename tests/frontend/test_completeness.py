@@ -54,6 +54,17 @@ def test_what_no_file_uses_is_named(check):
     assert not coverage["functions_skipped"]
 
 
+def test_a_generic_lambda_or_a_static_member_that_is_never_instantiated_is_named(check):
+    source = """\
+        int make();
+        template <class T> struct S { static int used, spare; static const int plain = 1; };
+        template <class T> int S<T>::used = make();
+        template <class T> int S<T>::spare = make();
+        void f() { auto spare = [](auto) {}; }
+        void g() { [](auto) {}(S<int>::used); }"""
+    assert names(check({"a.cpp": source})["coverage"]["functions_unused"]) == ["S::spare", "f::lambda"]
+
+
 def test_one_macro_may_define_a_used_function_and_an_unused_one(check):
     header = "#define PAIR static inline void used(void) {} static inline void spare(void) {}\nPAIR"
     report = check({"lib.h": header, "a.c": '#include "lib.h"\nvoid f(void) { used(); }'})

@@ -89,6 +89,13 @@ def parsed(command, shared, monkeypatch):
     return began
 
 
+def test_the_definitions_in_a_first_header_are_listed_without_a_second_parse(tmp_path, monkeypatch):
+    monkeypatch.setattr(building, "_FEWEST_FILES", 1)
+    commands, shared = project(tmp_path, ['#include "store.h"'] * 3), Preambles()
+    assert [len(parsed(command, shared, monkeypatch)) for command in commands] == [1, 1, 1]
+    assert any(shared._first_headers.values())
+
+
 def test_files_share_the_library_headers_that_enough_of_them_include(tmp_path):
     heads = ['#include "store.h"\n#include <map>'] * FEWEST_SHARERS + [
         '#include "store.h"\n#include <set>'

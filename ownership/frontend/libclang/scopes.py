@@ -14,10 +14,18 @@ _TYPE_NAME, _BASE, _TEMPLATE_NAME, _ALIAS_TEMPLATE = 43, 44, 45, 601
 def declarations(tree: Tree, scope: Node | None = None) -> Iterator[Node]:
     """All of them outside functions, however deep."""
     for cursor in tree.members(scope) if scope else tree.top_level:
-        if cursor.kind in DECLARATIONS or cursor.kind == Kind.FRIEND:
-            yield (node := tree.node(cursor))
+        if (cursor.kind in DECLARATIONS or cursor.kind == Kind.FRIEND) and not _is_made(node := tree.node(cursor)):
+            yield node
             if is_scope(node):
                 yield from declarations(tree, node)
+
+
+def _is_made(node: Node) -> bool:
+    """Whether it is a function that Clang instantiated, which stands where its template does."""
+    if not (node.tree.is_cpp and node.is_function and node.cpp.is_instantiated):
+        return False
+    template = node.cpp.template
+    return node.at == (template.definition or template).at
 
 
 def is_scope(node: Node) -> bool:

@@ -383,7 +383,8 @@ def _expose(node: Node, parent: Node) -> Kind:
         return Kind.IMPLICIT_CAST
     if node.tree.is_cpp and not children and not node.raw_location.position:
         return Kind.IMPLIED
-    if len(children) == 4 and _uncast(children[0]).cursor.statement == _uncast(children[1]).cursor.statement:
+    may_choose = len(children) == 4 and children[0].is_expression
+    if may_choose and _uncast(children[0]).cursor.statement == _uncast(children[1]).cursor.statement:
         del children[1:3]
         return Kind.OR_ELSE
     if parent.kind is Kind.INITIALISER_LIST and node.type.shape is Shape.VOID:

@@ -8,6 +8,7 @@ from ownership.frontend.languages import is_source
 from ownership.frontend.libclang.nodes import Node
 from ownership.frontend.libclang.printed import heading
 from ownership.frontend.libclang.scopes import is_callable
+from ownership.frontend.lowering.cpp import statics
 from ownership.ir.units import Bodies
 
 
@@ -35,6 +36,8 @@ def has_code(definition: Node) -> bool:
     """Whether the program wrote something in it that could run."""
     if definition.is_function:
         return not definition.tree.is_cpp or (definition.cpp.is_provided and not definition.cpp.is_deleted)
+    if definition.is_variable:
+        return statics.needs_running(definition)
     return is_callable(definition) or "constexpr " not in heading(definition)
 
 

@@ -35,6 +35,7 @@ class Symbols:
         self.wanted: list[FunctionAddress | Global] = []  # to be lowered though no operation names them
         self.iterated: set[Node] = set()  # the classes of the ranges and iterators of range `for`s
         self.omissions: list[Skipped] = []
+        self.on_demand: list[Node] = []  # the templates and inline functions that are lowered only if they are used
         self.guarded: set[Global] = set()  # the static locals that their functions initialise
 
     def function(self, declared: Node, name: str | None = None) -> FunctionAddress:

@@ -39,7 +39,6 @@ class _UnitLowering:
         self._records: set[str] = set()
         self._functions: list[Function] = []
         self._skipped: list[Skipped] = []
-        self._on_demand: list[Node] = []
 
     def run(self) -> Unit:
         symbols = self._symbols
@@ -49,7 +48,7 @@ class _UnitLowering:
             symbols.wanted += callbacks.called_by_library(self._statics)
         while self._pending or symbols.wanted:
             self._lower_pending()
-            unspoken = callbacks.called_by_loops(symbols, self._on_demand)
+            unspoken = callbacks.called_by_loops(symbols)
             symbols.wanted += (each for each in unspoken if each not in self._reached)
         initialiser = self._finish_initialiser()
         globals_ = {each.name: symbols.global_type(each.name) for each in self._reached if isinstance(each, Global)}
@@ -68,7 +67,7 @@ class _UnitLowering:
             records,
             symbols.types.aliases,
             self._skipped + symbols.omissions,
-            on_demand=self._tree.unlisted | roots.bodies(self._on_demand),
+            on_demand=self._tree.unlisted | roots.bodies(symbols.on_demand),
         )
 
     def _list(self, defined: Iterable[Node]) -> None:
@@ -82,7 +81,7 @@ class _UnitLowering:
             elif node.is_variable and (not self._tree.is_cpp or node.cpp.stands_alone):
                 symbols.define(node)
             elif roots.has_code(node):
-                self._on_demand.append(node)
+                symbols.on_demand.append(node)
 
     def _lower_pending(self) -> None:
         while self._pending or self._symbols.wanted:

@@ -3,7 +3,7 @@
 A model stands in for a library's template, and may leave such a call out. The callee is checked all the same.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from enum import Enum, auto
 
 from ownership.frontend.libclang import references
@@ -38,9 +38,9 @@ def called_by_library(cx: Context) -> Iterator[FunctionAddress]:
             yield from _run_on(cx, function.cpp.owner.type, special, seen)
 
 
-def called_by_loops(symbols: Symbols, candidates: Iterable[Node]) -> Iterator[FunctionAddress]:
+def called_by_loops(symbols: Symbols) -> Iterator[FunctionAddress]:
     """libclang hides the test of a range `for`, so its callees are found by their names and operands."""
-    for function in candidates if symbols.iterated else ():
+    for function in symbols.on_demand if symbols.iterated else ():
         if function.is_function and function.name in _IN_LOOP_TEST and function.cpp.stands_alone:
             operands = [each.type.referent for each in function.parameters]
             operands += [function.cpp.owner.type] if function.cpp.has_this else []

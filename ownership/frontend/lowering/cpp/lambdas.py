@@ -17,7 +17,9 @@ def capture(cx: Context, node: Node, closure: Term) -> None:
     """Clang places each field at the name that it captures, be that in the brackets or in the body."""
     class_ = terms.class_of(cx, closure)
     variables = _variables_in(node)
-    cx.symbols.wanted += (cx.symbols.function(each) for each in class_.methods(Kind.METHOD, "operator()"))
+    cx.symbols.wanted += map(cx.symbols.function, bodies := class_.methods(Kind.METHOD, "operator()"))
+    if not bodies and not node.in_system_header:  # it is generic
+        cx.symbols.on_demand.append(class_.node)
     for part in class_.parts:
         target, variable = terms.slot(cx, node.at, closure, part), _variable_of(part, variables)
         if variable is None:
