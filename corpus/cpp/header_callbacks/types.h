@@ -32,5 +32,9 @@ struct Range {
     Step end() { LEAK return {}; } // expect: leak
 };
 
+struct Job { void run() LEAK }; // expect: leak
+struct Number { operator int() { LEAK return 1; } }; // expect: leak
+struct Part { bool operator==(const Part &) const { LEAK return true; } }; // expect: leak
+
 static int unread = val(new int(1)); // expect: leak
 inline int shared = val(new int(1)); // expect: leak

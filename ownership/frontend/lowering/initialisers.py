@@ -38,6 +38,8 @@ def zero(cx: Context, at: Location, target: Memory) -> None:
 def _scalar(cx: Context, node: Node) -> Operand:
     if node.kind is Kind.INITIALISER_LIST and node.type.shape is not Shape.INEXACT:
         return _scalar(cx, node.children[0]) if node.children else 0
+    if cx.is_cpp and node.type.shape is Shape.RECORD:  # a list is shown without its conversions
+        return cx.scalar(node.at, Term(node.type, pending=node))
     return cx.value(node)
 
 
@@ -47,7 +49,10 @@ def _set(cx: Context, at: Location, whole: Operand, part: designators.Part) -> N
     is_constant = not (cx.root.is_function or cx.in_static_initialiser)
     if in_table and (is_constant or cx.uncast(part.value).kind in (Kind.FLOATING, Kind.STRING)):
         return
-    value = function_named(cx, part.value, part.type) or cx.value(part.value)
+    if part.type.is_aggregate:
+        value = cx.value(part.value)
+    else:
+        value = function_named(cx, part.value, part.type) or _scalar(cx, part.value)
     if in_table and isinstance(value, int):
         return
     addresses = [whole]

@@ -9,13 +9,16 @@ from ownership.frontend.lowering import builtins
 from ownership.frontend.lowering.context import Context
 from ownership.ir.units import Skipped
 
+_CHECKED = EFFECTS | {Kind.RANGE_FOR}
 _NOT_RUN_HERE = frozenset({Kind.NAME, Kind.SIZEOF, Kind.TYPEID, Kind.OFFSETOF, Kind.LAMBDA})
 _ONLY_THE_LAST = frozenset({Kind.CAST, Kind.COMPOUND_LITERAL, Kind.VA_ARG, Kind.CASE, Kind.DESIGNATION})
 
 
 def note_omissions(cx: Context, name: str) -> None:
     root = cx.root
-    if not root.in_system_header and (omitted := next(_omitted(cx), None)):
+    if root.in_system_header or not any(_is_omitted(cx, node) for node in root.walk() if node.kind in _CHECKED):
+        return  # the quick way, which does not ask what is evaluated
+    if omitted := next(_omitted(cx), None):
         cx.symbols.omissions.append(Skipped(name, root.at, f"part of line {omitted.at.line} could not be read"))
 
 
@@ -54,7 +57,7 @@ def _without_dead_arms(cx: Context, choice: Node) -> list[Node]:
 def _evaluated(node: Node) -> list[Node]:
     """The children that run. The others are parts of types, such as the operand of `decltype`."""
     kind, children = node.kind, node.children
-    if not children or kind in _NOT_RUN_HERE:
+    if not children or kind in _NOT_RUN_HERE or (kind is Kind.UNEXPOSED and node.constant is not None):  # a type trait
         return []
     if kind in _ONLY_THE_LAST:
         return children[-1:]

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable
+from functools import lru_cache
 from pathlib import PurePath
 
 from ownership.frontend.languages import is_source
@@ -23,9 +24,14 @@ def is_root(definition: Node) -> bool:
         return False
     if definition.is_variable:
         return not _is_constant(definition)
-    if tree.is_cpp and (definition.cpp.is_instantiated or PurePath(file).stem == PurePath(tree.file).stem):
+    if tree.is_cpp and (definition.cpp.is_instantiated or _is_own_header(file, tree.file)):
         return True
     return not definition.is_inline
+
+
+@lru_cache
+def _is_own_header(header: str, source: str) -> bool:
+    return PurePath(header).stem == PurePath(source).stem
 
 
 def _is_constant(variable: Node) -> bool:

@@ -33,7 +33,7 @@ class Symbols:
         self.implicit: dict[str, Implicit] = {}
         self.instantiated: set[object] = set()  # the classes of which objects are made
         self.wanted: list[FunctionAddress | Global] = []  # to be lowered though no operation names them
-        self.iterated: set[Node] = set()  # the classes of the ranges and iterators of range `for`s
+        self.tested: set[Node] = set()  # the classes that a range `for` or a defaulted comparison works on
         self.omissions: list[Skipped] = []
         self.on_demand: list[Node] = []  # the templates and inline functions that are lowered only if they are used
         self.guarded: set[Global] = set()  # the static locals that their functions initialise

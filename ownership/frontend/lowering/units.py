@@ -48,7 +48,7 @@ class _UnitLowering:
             symbols.wanted += callbacks.called_by_library(self._statics)
         while self._pending or symbols.wanted:
             self._lower_pending()
-            unspoken = callbacks.called_by_loops(symbols)
+            unspoken = callbacks.called_by_tests(symbols)
             symbols.wanted += (each for each in unspoken if each not in self._reached)
         initialiser = self._finish_initialiser()
         globals_ = {each.name: symbols.global_type(each.name) for each in self._reached if isinstance(each, Global)}

@@ -15,7 +15,7 @@ from ownership.frontend.lowering.cpp import implicit
 from ownership.frontend.lowering.symbols import Symbols
 from ownership.ir.operations import FunctionAddress
 
-_IN_LOOP_TEST = ("end", "operator!=", "operator==")
+_IN_TESTS = ("end", "operator!=", "operator==", "operator<=>", "operator<")
 
 
 class _Special(Enum):
@@ -38,13 +38,13 @@ def called_by_library(cx: Context) -> Iterator[FunctionAddress]:
             yield from _run_on(cx, function.cpp.owner.type, special, seen)
 
 
-def called_by_loops(symbols: Symbols) -> Iterator[FunctionAddress]:
-    """libclang hides the test of a range `for`, so its callees are found by their names and operands."""
-    for function in symbols.on_demand if symbols.iterated else ():
-        if function.is_function and function.name in _IN_LOOP_TEST and function.cpp.stands_alone:
+def called_by_tests(symbols: Symbols) -> Iterator[FunctionAddress]:
+    """libclang hides the test of a range `for` and a defaulted comparison, so their callees are found by name."""
+    for function in symbols.on_demand if symbols.tested else ():
+        if function.is_function and function.name in _IN_TESTS and function.cpp.stands_alone:
             operands = [each.type.referent for each in function.parameters]
             operands += [function.cpp.owner.type] if function.cpp.has_this else []
-            if any(each.shape is Shape.RECORD and each.declaration in symbols.iterated for each in operands):
+            if any(each.shape is Shape.RECORD and each.declaration in symbols.tested for each in operands):
                 yield symbols.function(function)
 
 

@@ -122,6 +122,7 @@ def _special(cx: Context, written: Written, this: Term) -> Term | None:
     if function.cpp.is_provided:
         return None
     if function.name != "operator=":  # a defaulted comparison
+        cx.symbols.tested.update(each.node for each in terms.class_of(cx, owner).components)
         return models.unknown_result(cx, written, [terms.of(cx, each) for each in written.arguments], None)
     source = replace(terms.of(cx, written.arguments[0]), movable=function.cpp.moves)
     objects.memberwise(cx, at, owner, source, Kind.METHOD)

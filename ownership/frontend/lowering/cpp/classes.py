@@ -113,6 +113,11 @@ class Class:
         held = (part.type.innermost for part in self.parts if not part.many)
         yield from (self._class_of(each) for each in held if each.shape is Shape.RECORD)
 
+    @cached_property
+    def components(self) -> list[Class]:
+        """Its bases and the classes of its members, however deep."""
+        return [each for inner in self._inner() for each in (inner, *inner.components)]
+
     # Methods
 
     def routines(self, name: str, *, exactly: bool = False) -> list[Routine]:

@@ -49,6 +49,8 @@ def place(cx: Context, node: Node) -> Place | None:
 def named(cx: Context, declaration: Node) -> Place:
     if declaration in cx.cpp.bound:
         return cx.cpp.bound[declaration]
+    if declaration.is_function:  # its address may go only to a library, and so be in no operation
+        cx.symbols.wanted += [cx.symbols.function(declaration)] if not declaration.in_system_header else []
     if declaration.is_function or declaration in cx.variables:
         return places.named(cx, declaration)
     if declaration.has_static_storage:

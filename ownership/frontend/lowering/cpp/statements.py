@@ -98,7 +98,7 @@ def range_for(cx: Context, node: Node) -> None:
     cx.scopes.open(block=True)
     iterator = Term(hidden.type, cpp_places.named(cx, hidden))
     for each in (iterator, terms.later(node.children[-2])):
-        cx.symbols.iterated.update(class_.node for class_ in terms.lineage(cx, each))
+        cx.symbols.tested.update(class_.node for class_ in terms.lineage(cx, each))
 
     def turn() -> None:
         cx.scopes.open(block=True)
