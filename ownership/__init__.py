@@ -16,7 +16,7 @@ from ownership.version import __version__ as __version__
 if TYPE_CHECKING:
     from ownership.driver.api import check
     from ownership.driver.errors import Error
-    from ownership.findings.result import Coverage, FailedFile, Result
+    from ownership.findings.result import Coverage, FailedFile, Result, Unused
     from ownership.findings.warning import Kind, Note, Rank, Warning
     from ownership.ir.types import Location
     from ownership.ir.units import Skipped
@@ -31,6 +31,7 @@ __all__ = [
     "Rank",
     "Result",
     "Skipped",
+    "Unused",
     "Warning",
     "check",
 ]
@@ -39,7 +40,7 @@ __all__ = [
 _HOMES = {
     "driver.errors": ("Error",),
     "driver.api": ("check",),
-    "findings.result": ("Coverage", "FailedFile", "Result"),
+    "findings.result": ("Coverage", "FailedFile", "Result", "Unused"),
     "findings.warning": ("Kind", "Note", "Rank", "Warning"),
     "ir.types": ("Location",),
     "ir.units": ("Skipped",),

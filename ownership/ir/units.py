@@ -13,6 +13,9 @@ from ownership.ir.types import Location, Record, Type
 RESULT = "return"
 """The register that holds the address to which a function writes a record that it returns by value."""
 
+INITIALISER = "initialiser of "
+"""What stands before a static variable's name in that of the function which sets it."""
+
 Bodies = dict[str, tuple[tuple[int, int, str], ...]]
 """For each file, the line, column and name of some definitions. A header may have thousands."""
 

@@ -1,19 +1,19 @@
-"""Keep apart the functions that one header gives to different files.
+"""Keep apart the functions and static variables that one header gives to different files.
 
-Macros and static callees may differ from file to file, and the function with them. The first version keeps its
-name. Each other is renamed in the units that have it, which in turn makes new versions of its callers.
+Macros and static callees may differ from file to file, and a definition with them. The first version keeps its
+name. Each other is renamed in the units that have it, which in turn makes new versions of its users.
 """
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 from msgspec import Struct
 from msgspec.structs import asdict, replace
 
-from ownership.ir.operations import FunctionAddress
-from ownership.ir.types import Location
-from ownership.ir.units import Duty, Function, Unit
+from ownership.ir.operations import Call, FunctionAddress, Global, Member, Offset, Operand, Store
+from ownership.ir.types import Field, Location
+from ownership.ir.units import INITIALISER, Duty, Unit
 
 
 def separate_variants(units: Sequence[Unit]) -> None:
@@ -24,21 +24,48 @@ def separate_variants(units: Sequence[Unit]) -> None:
 
 
 def _renamings(units: Sequence[Unit]) -> list[dict[str, str]]:
-    versions: dict[tuple[str, Location], list[tuple[Function, str]]] = defaultdict(list)
+    versions: dict[tuple[str, Location | None], list[tuple[object, str]]] = defaultdict(list)
     renamings: list[dict[str, str]] = []
     for unit in units:
-        renamings.append({})
-        for function in unit.functions:
-            if function.at.file == unit.file or function.system or function.duty is Duty.DELETE:
-                continue
-            known = versions[function.name, function.at]
-            name = next((name for other, name in known if other.blocks == function.blocks), None)
-            if name is None:
-                name = _variant_name(function.name, unit.file, len(known))
-                known.append((function, name))
-            if name != function.name:
-                renamings[-1][function.name] = name
+        names = {}
+        for old, at, content in _definitions(unit):
+            known = versions[old, at]
+            new = next((name for other, name in known if other == content), None)
+            if new is None:
+                known.append((content, new := _variant_name(old, unit.file, len(known))))
+            if new != old:
+                names[old] = new
+                if _is_private(old):  # a variable goes with the function that initialises it
+                    names[old.removeprefix(INITIALISER)] = new.removeprefix(INITIALISER)
+        renamings.append(names)
     return renamings
+
+
+def _definitions(unit: Unit) -> Iterator[tuple[str, Location | None, object]]:
+    """The name, place and content of each that another unit may have too."""
+    for function in unit.functions:
+        if function.at.file != unit.file and function.duty is not Duty.DELETE:
+            # A library's function, or one that the front end wrote, matters only for where it leads.
+            content = [each.callee for each in function.every(Call)] if function.system else function.blocks
+            yield function.name, function.at, content
+    if any(_is_private(name) and unit.file not in name for name in unit.globals):
+        yield from ((name, None, values) for name, values in _initial_values(unit).items() if _is_private(name))
+
+
+def _initial_values(unit: Unit) -> dict[str, list[Operand]]:
+    """The constants that each static variable starts with."""
+    roots: dict[Operand, Operand] = {}
+    values: dict[str, list[Operand]] = defaultdict(list)
+    for step in (step for block in unit.initialiser.blocks for step in block.operations):
+        if type(step) is Member or type(step) is Offset:
+            roots[step.result] = roots.get(step.base, step.base)
+        elif type(step) is Store and type(root := roots.get(step.address, step.address)) is Global:
+            values[root.name] += [] if type(step.source) is str else [step.source]
+    return values
+
+
+def _is_private(name: str) -> bool:
+    return "@/" in name
 
 
 def _variant_name(name: str, file: str, number: int) -> str:
@@ -58,13 +85,15 @@ def _rename(unit: Unit, names: dict[str, str]) -> None:
     unit.declarations |= {
         new: replace(unit.declarations[old], name=new) for old, new in names.items() if old in unit.declarations
     }
-    prototypes = unit.annotations.functions
+    unit.globals |= {new: unit.globals[old] for old, new in names.items() if old in unit.globals}
+    prototypes, members = unit.annotations.functions, unit.annotations.members
+    members += [(Field("", names[key.name]), each) for key, each in members if not key.record and key.name in names]
     prototypes += [replace(each, name=names[each.name]) for each in prototypes if each.name in names]
 
 
 def _renamed(value: Any, names: dict[str, str]) -> Any:
-    if type(value) is FunctionAddress:
-        return FunctionAddress(names.get(value.name, value.name))
+    if type(value) is FunctionAddress or type(value) is Global:
+        return replace(value, name=names.get(value.name, value.name))
     if type(value) is tuple:
         return tuple(_renamed(each, names) for each in value)
     if isinstance(value, Struct) and type(value).__module__ == FunctionAddress.__module__:

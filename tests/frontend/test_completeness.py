@@ -88,6 +88,16 @@ def test_an_unknown_kind_of_declaration_is_named(tmp_path, monkeypatch, source):
     ]
 
 
+@pytest.mark.parametrize(
+    ("suffix", "value"), [("c", "RELEASE"), ("cpp", "[](void *p) { RELEASE(p); }")], ids=["constant", "computed"]
+)
+def test_a_header_variable_has_one_version_for_each_initial_value(check, suffix, value):
+    header = f"#include <stdlib.h>\nstatic void keep(void *p) {{}}\nstatic void (*const drop)(void *) = {value};"
+    user = '#define RELEASE {}\n#include "lib.h"\nvoid {}(void) {{ drop(malloc(1)); }}'
+    files = {f"a.{suffix}": user.format("free", "a"), f"b.{suffix}": user.format("keep", "b")}
+    assert names(check({"lib.h": header, **files})["warnings"]) == ["b"]
+
+
 def test_a_header_function_has_one_version_for_each_meaning(check):
     header = """\
         #include <stdlib.h>

@@ -117,6 +117,7 @@ def _coverage(coverage: Coverage, tables: _Tables) -> _Object:
             {"name": each.name, "place": f"{tables.name(each.at.file)}:{each.at.line}", "reason": each.reason}
             for each in coverage.functions_skipped
         ],
+        "unused": sorted({each.name for each in coverage.functions_unused}),
         "specified": coverage.functions_specified,
         "unknown": coverage.functions_unknown,
         "drafted": coverage.containers_drafted,

@@ -10,7 +10,7 @@ from ownership.frontend.lowering.cpp import exceptions, statics, terms
 from ownership.frontend.lowering.omissions import note_omissions
 from ownership.frontend.lowering.values import Term
 from ownership.ir.operations import Argument, FunctionAddress, Operand
-from ownership.ir.units import RESULT, Duty, Function
+from ownership.ir.units import INITIALISER, RESULT, Duty, Function
 
 Body = Callable[[Context, Term], object]
 """Emits a method's operations, given its object."""
@@ -58,7 +58,7 @@ def initialiser(outer: Context, name: str, variable: Node) -> FunctionAddress:
         note_omissions(cx, title)
         return _finish(cx, title, [], None, system=False, duty=Duty.CONSTRUCT)
 
-    title = f"initialiser of {name}"
+    title = INITIALISER + name
     return outer.symbols.implied(title, variable.at, write)
 
 
