@@ -130,6 +130,7 @@ def test_json(warning, coverage):
             "files_failed": [{"file": "bad.c", "reason": "'x.h' file not found", "hint": "pass -I"}],
             "functions": 1200,
             "functions_skipped": [{"function": "odd", "file": "a.c", "line": 3, "reason": "too large"}],
+            "functions_unused": [],
             "functions_specified": [],
             "functions_unknown": ["mystery"],
             "containers_drafted": [],
