@@ -25,7 +25,7 @@ _MADE_UP = re.compile(r"_GLOBAL__sub_|_Z\d+__static_initialization|__tcf_|__tls_
 _OF_CLOSURE = re.compile(r"#\d+\}::(?!operator\(\))")  # any of its methods but the lambda's body
 _SPECIAL = re.compile(r"\b(\w+)(<.*>)?::(~?\1|operator=)(\[abi:\w+\])?\(")
 _LINE = re.compile(r'#\s*(?:line\s+)?(\d+)(?:\s+"(.*)")?')
-_BODILESS = re.compile(r"[^(;{]*\{|[^;{]*;")  # a class's head, or a defaulted method
+_BODILESS = re.compile(r"\s*(class|struct)\b|[^(;{]*\{|[^;{]*;")  # a class's head, or a defaulted method
 
 
 def measure(names: list[str]) -> Score:
