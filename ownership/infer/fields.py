@@ -31,6 +31,7 @@ FieldEvidence = tuple[Linear, int]
 # The weights of field evidence.
 RELEASED_WITH_HOLDER = 12  # `free(p->name); free(p);`
 DEMANDED_BY_CALLEE = 8  # a callee needs the elements to own, or not to
+ALLOCATED_BY_CONSTRUCTOR = 8  # so the class is no mere view
 LINK_LEFT_BY_DESTROYER = 7  # nodes are often reached, and released, through links that point back
 RELEASED = 6  # `free(p->name);`
 ALLOCATED = 4  # `p->name = malloc(n);`
@@ -63,7 +64,12 @@ def candidates(knowledge: Knowledge) -> set[int]:
     links = {slot.variable for slot in shapes.named.values() if slot.is_link}
     with shapes.temporary_changes():
         iterators = {shapes.element(shapes.member(Shape(), field)).variable for field in shapes.layout.drafted.cursors}
+        captures = {shapes.element(shapes.member(Shape(), field)).variable for field in shapes.layout.captures}
     lenders = {*knowledge.traits.cursors.posted_keys(), *(slot.variable for slot in knowledge.stated.borrowed)}
+    # A closure only borrows what it captures, unless its body releases that, passes it to an owner or lets it escape.
+    ending = rustworkx.ancestors(graph, sink)
+    passed = {*(slot for slot in node if node[slot] in ending), *knowledge.traits.given_owner.posted_keys()}
+    lenders |= captures - passed
     return ((reached | links) - lenders).union(released) - iterators
 
 
@@ -114,6 +120,9 @@ def _weight(reason: Reason, equation: Linear, frame: Frame) -> int:
     is_only_stored = reason.history and not releases_in(reason.history)
     if symbol and symbol.sharing is Sharing.STORED_ELSEWHERE and is_only_stored:
         return 0  # it may belong where the function that returned it has stored it
+    is_made = symbol is not None and symbol.origin is Origin.ALLOCATED and not reason.escape
+    if equation.constant and is_made and frame.function.duty is Duty.CONSTRUCT and frame.parameters:
+        return ALLOCATED_BY_CONSTRUCTOR
     if equation.constant or releases_in(reason.history):
         return OTHER if reason.escape else ALLOCATED
     if symbol and symbol.address and layout.in_union(symbol.address.fields):

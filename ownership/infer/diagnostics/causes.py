@@ -17,6 +17,7 @@ from ownership.infer.knowledge import Knowledge
 from ownership.ir.operations import Call, Method
 from ownership.ir.types import Field, plain_name
 from ownership.ir.units import Function
+from ownership.program.hierarchy import Hierarchy
 from ownership.spec.vocabulary import RETURN
 
 
@@ -26,6 +27,7 @@ class FunctionWarning(NamedTuple):
     warning: Warning
     claims: tuple[Claim, ...]
     forgotten: Field | None = None  # a member that was still owned when its object ended
+    is_constructed: bool = False  # a constructor fills that member
     virtual: tuple[str, int] | None = None  # a virtual function, and the parameter that the object went through
     speculative: bool = False  # it is about a `delete` of this class, which the program never does
 
@@ -44,7 +46,7 @@ def by_cause(warnings: list[FunctionWarning], knowledge: Knowledge) -> list[Susp
     suspects = [Suspect(finding.warning, finding.claims) for finding in groups.pop(None, ())]
     for member, group in groups.items():
         assert isinstance(member, Field)
-        suspects += _forgotten(member, group, program.hierarchy.destructors.get(member.record))
+        suspects += _forgotten(member, group, program.hierarchy)
     suspects += (_disputed(disputed[key], group, knowledge) for key, group in keys.items())
     return _distinct(suspects)
 
@@ -68,12 +70,19 @@ def _first_declaration(method: str, knowledge: Knowledge) -> str:
     return body.overrides[-1] if body and body.overrides else method
 
 
-def _forgotten(member: Field, group: list[FunctionWarning], destructor: Function | None) -> Iterator[Suspect]:
-    """The warning at a destructor that does not release `member`. With no destructor, the warnings stay apart."""
+def _forgotten(member: Field, group: list[FunctionWarning], hierarchy: Hierarchy) -> Iterator[Suspect]:
+    """The warning at a destructor that does not release `member`, or at a class that has none.
+
+    With no destructor, the warnings stay apart, unless a constructor fills the member and nothing ever releases it.
+    """
+    destructor = hierarchy.destructors.get(member.record)
     # A `delete` that the program never does is shown only if no real one shows the leak.
     real = [finding for finding in group if not finding.speculative]
     shown = real or group[:1]
-    if destructor is None:
+    if destructor is None and 0 < len(real) < len(group) and group[0].is_constructed:
+        deleter = hierarchy.deleters[member.record]
+        yield Suspect(_merged(Note(deleter.at, wording.lacks_destructor(member)), deleter, real, True), _claims(real))
+    elif destructor is None:
         yield from (Suspect(finding.warning, finding.claims) for finding in shown)
     else:
         note = Note(destructor.at, wording.forgets(destructor, member))
