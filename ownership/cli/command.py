@@ -16,8 +16,8 @@ from ownership.cli.helping import HelpfulCommand
 from ownership.cli.options import BASE_FOLDERS, RUNS_FOLDER
 from ownership.cli.terminal import note
 from ownership.driver.errors import Error
+from ownership.frontend.builds.flags import clean, ignored
 from ownership.frontend.commands import InputError, ignored_flags
-from ownership.frontend.flags import clean, ignored
 
 _SETTINGS = "Settings"
 _CODE = ("build", "spec", "jobs", "flags")

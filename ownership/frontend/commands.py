@@ -7,9 +7,9 @@ from pathlib import Path
 from msgspec import Struct
 from msgspec.structs import replace
 
-from ownership.frontend.database import DATABASE_NAME, CompileCommand, command_for, read_database
-from ownership.frontend.errors import InputError
-from ownership.frontend.flags import clean, ignored, operands
+from ownership.frontend.builds.database import DATABASE_NAME, CompileCommand, command_for, read_database
+from ownership.frontend.builds.errors import InputError
+from ownership.frontend.builds.flags import clean, ignored, operands
 from ownership.frontend.languages import is_header, is_source, language_of
 
 __all__ = ["CompileCommand", "InputError", "Inputs", "find_inputs", "ignored_flags"]

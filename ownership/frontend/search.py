@@ -7,7 +7,7 @@ from contextlib import contextmanager, suppress
 from tempfile import TemporaryFile
 from typing import IO, NamedTuple
 
-from ownership.frontend.database import CompileCommand
+from ownership.frontend.builds.database import CompileCommand
 from ownership.frontend.languages import language_of
 
 _OF_NO_CONSEQUENCE = ("-D", "-U", "-include", "-imacros")  # each with its value

@@ -7,8 +7,8 @@ from pathlib import Path
 
 from msgspec import Struct
 
-from ownership.frontend import flags
-from ownership.frontend.errors import InputError
+from ownership.frontend.builds import flags
+from ownership.frontend.builds.errors import InputError
 from ownership.frontend.languages import is_header, language_of
 
 DATABASE_NAME = "compile_commands.json"

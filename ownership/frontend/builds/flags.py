@@ -11,7 +11,7 @@ import shlex
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from pathlib import Path
 
-from ownership.frontend.errors import InputError
+from ownership.frontend.builds.errors import InputError
 
 RealPath = Callable[[str], str]
 
