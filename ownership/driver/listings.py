@@ -9,6 +9,7 @@ from ownership.driver.pool import lower_all
 from ownership.driver.settings import Settings, quiet
 from ownership.findings.result import Coverage
 from ownership.findings.selection import is_under
+from ownership.frontend.commands import compiled_by
 from ownership.ir.printer import format_function, format_unit
 from ownership.ir.types import plain_name
 from ownership.ir.units import Function
@@ -28,7 +29,12 @@ def constraints(analysis: Analysis, name: str | None) -> str:
 def intermediate_form(settings: Settings, name: str | None) -> tuple[str, Coverage]:
     """Only the files asked for are lowered, even when a build lists others."""
     inputs = read_inputs(settings)
-    commands = [command for command in inputs.commands if is_under(command.file, inputs.report_under)]
+    commands = [
+        command
+        for command in inputs.commands
+        if command.file not in inputs.spare
+        if any(is_under(file, inputs.report_under) for file in compiled_by([command]))
+    ]
     if not commands:
         raise Error(f"{settings.paths[0]} is not compiled by itself; name a file that includes it")
     units, coverage = units_among(lower_all(commands, read_specs(settings).library, settings.jobs, quiet))

@@ -57,14 +57,23 @@ def linked(settings: Settings, progress: Progress, specs: Specs | None = None) -
 
 
 def link(lowered: Sequence[Lowered], specs: Specs, inputs: Inputs, settings: Settings) -> Linked:
-    units, coverage = units_among(lowered)
+    """`lowered` is in the order of the commands."""
+    for each, targets in zip(lowered, inputs.targets, strict=False):
+        if isinstance(each, Unit):
+            each.targets = targets
+    included = {file for each in lowered if isinstance(each, Unit) for file in each.own if file != each.file}
+    needless = included.intersection(inputs.spare)
+    units, coverage = units_among([*(each for each in lowered if each.file not in needless), *inputs.failed])
+    coverage = replace(coverage, files_left_out=tuple(each for each in inputs.unlisted if each.file not in included))
     return Linked(assemble(units, specs, settings.implicit_annotations), coverage, inputs.report_under)
 
 
 def units_among(lowered: Sequence[Lowered]) -> tuple[list[Unit], Coverage]:
     units = [each for each in lowered if isinstance(each, Unit)]
-    failed = tuple(each for each in lowered if isinstance(each, FailedFile))
-    return units, Coverage(files=len(units), files_failed=failed, functions_skipped=skipped_in(units))
+    failed = tuple(dict.fromkeys(each for each in lowered if isinstance(each, FailedFile)))
+    return units, Coverage(
+        files=len({each.file for each in units}), files_failed=failed, functions_skipped=skipped_in(units)
+    )
 
 
 def inferred(

@@ -14,6 +14,7 @@ class Coverage(Struct, frozen=True, kw_only=True):
 
     files: int = 0
     files_failed: tuple[FailedFile, ...] = ()
+    files_left_out: tuple[FailedFile, ...] = ()  # in the project, but no part of the C and C++ that is built
     functions: int = 0
     functions_skipped: tuple[Skipped, ...] = ()
     functions_specified: tuple[str, ...] = ()  # their bodies were not checked, because a spec is trusted instead

@@ -2,17 +2,24 @@
 
 import os
 from collections.abc import Iterator, Sequence
+from itertools import islice, pairwise
 from pathlib import Path
 
 from msgspec import Struct
 from msgspec.structs import replace
 
-from ownership.frontend.builds.database import DATABASE_NAME, CompileCommand, command_for, read_database
+from ownership.frontend.builds.compilers import Compiler, identify
+from ownership.frontend.builds.database import DATABASE_NAME, CompileCommand, Database, command_for, read_database
 from ownership.frontend.builds.errors import InputError
 from ownership.frontend.builds.flags import clean, ignored, operands
-from ownership.frontend.languages import is_header, is_source, language_of
+from ownership.frontend.builds.modules import with_modules
+from ownership.frontend.builds.unlisted import project_folders, unlisted, walk
+from ownership.frontend.directives import wanted_by
+from ownership.frontend.languages import extension_of, is_header, is_source, language_of
+from ownership.frontend.preprocessing.text import text_of
+from ownership.ir.units import FailedFile
 
-__all__ = ["CompileCommand", "InputError", "Inputs", "find_inputs", "ignored_flags"]
+__all__ = ["CompileCommand", "InputError", "Inputs", "compiled_by", "find_inputs", "ignored_flags"]
 
 _ADVICE_BY_SUFFIX = {".own": "give a spec file with --spec", ".json": "give a compilation database with -p"}
 
@@ -20,6 +27,10 @@ _ADVICE_BY_SUFFIX = {".own": "give a spec file with --spec", ".json": "give a co
 class Inputs(Struct):
     commands: list[CompileCommand]
     report_under: tuple[str, ...] = ()  # absolute paths that narrow what is reported; none means everything
+    targets: tuple[tuple[str, ...], ...] = ()  # for each of the database's commands, which come first
+    spare: tuple[str, ...] = ()  # the headers that have a command only in case no other file includes them
+    failed: tuple[FailedFile, ...] = ()  # the files whose commands cannot be read
+    unlisted: tuple[FailedFile, ...] = ()  # the files that are left out, unless another includes them
 
 
 def find_inputs(paths: Sequence[Path], build: Path | None, flags: Sequence[str]) -> Inputs:
@@ -49,44 +60,55 @@ def _find(paths: Sequence[Path], build: Path | None, flags: tuple[str, ...]) -> 
     database = _named_database(build) if build else _nearby_database(resolved)
     if database is None:
         named = [path.resolve() if path.is_dir() else path.parent.resolve() / path.name for path in paths]
-        return Inputs(_without_database(named or [Path.cwd()], flags))
-    commands = database + _missing_from(database, resolved)
-    report_under = (*map(str, resolved), *(file for path in resolved for file in _linked_files(path)))
-    return Inputs([replace(each, flags=each.flags + flags) for each in commands], report_under)
+        commands = _without_database(named or [Path.cwd()], flags)
+        return Inputs(
+            with_modules(commands), unlisted=unlisted(named or [Path.cwd()], (each.file for each in commands))
+        )
+    headers = [str(path) for path in resolved if is_header(str(path)) and not path.is_dir()]
+    listed = database.commands
+    commands = listed + _missing_from(listed, resolved) + [_like_nearest(listed, each) for each in headers]
+    known = (each.file for each in (*commands, *database.failed))
+    return Inputs(
+        with_modules([replace(each, flags=each.flags + flags) for each in commands]),
+        report_under=(*map(str, resolved), *(file for path in resolved for file in _linked_files(path))),
+        targets=tuple(tuple(sorted(each)) for each in database.targets.values()),
+        spare=tuple(headers),
+        failed=tuple(database.failed),
+        unlisted=unlisted(resolved or project_folders(database), known, database.foreign),
+    )
 
 
 def _resolve(path: Path, flags: Sequence[str]) -> Path:
     if not path.exists():
         raise InputError(f"{path}: no such file or folder")
-    if not path.is_dir() and not language_of(str(path), flags):
+    if not path.is_dir() and not language_of(str(path), flags) and not extension_of(str(path)):
         advice = _ADVICE_BY_SUFFIX.get(path.suffix.lower(), "to read it as C, add: -- -x c")
         raise InputError(f"{path}: not a C or C++ file ({advice})")
     return path.resolve()
 
 
-def _named_database(build: Path) -> list[CompileCommand]:
+def _named_database(build: Path) -> Database:
     if not build.exists():
         raise InputError(f"{build}: no such file or folder")
     path = next(_databases_in(build), None) if build.is_dir() else build
     if path is None:
         advice = "make one with 'cmake -DCMAKE_EXPORT_COMPILE_COMMANDS=ON' or 'bear -- make'"
         raise InputError(f"{build} has no {DATABASE_NAME}; {advice}")
-    commands = read_database(path.absolute())
-    if not commands:
+    database = read_database(path.absolute())
+    if not database.commands:
         raise InputError(f"{path} lists no C or C++ files")
-    return commands
+    return database
 
 
-def _nearby_database(paths: list[Path]) -> list[CompileCommand] | None:
+def _nearby_database(paths: list[Path]) -> Database | None:
     """The first database in the usual places that covers any of the paths."""
     if not paths:
         return None
     folders = [folder for path in paths for folder in (path, *path.parents)]
     for folder in dict.fromkeys([*folders, Path.cwd()]):
-        for database in _databases_in(folder):
-            commands = read_database(database)
-            if any(_covers(commands, path) for path in paths):
-                return commands
+        for database in map(read_database, _databases_in(folder)):
+            if any(_covers(database.commands, path) for path in paths):
+                return database
     return None
 
 
@@ -95,8 +117,8 @@ def _databases_in(folder: Path) -> Iterator[Path]:
 
 
 def _covers(commands: list[CompileCommand], path: Path) -> bool:
-    """Whether a path holds one of the commands' files, or headers where they look for them."""
-    if any(Path(each.file).is_relative_to(path) for each in commands):
+    """Whether a path holds a file that the commands compile, or headers where they look for them."""
+    if any(Path(file).is_relative_to(path) for file in compiled_by(commands)):
         return True
     if not (is_header(str(path)) or (path.is_dir() and not _sources(path))):
         return False
@@ -104,11 +126,21 @@ def _covers(commands: list[CompileCommand], path: Path) -> bool:
     return any(str(folder) in searched for folder in (path, *path.parents))
 
 
+def compiled_by(commands: Sequence[CompileCommand]) -> Iterator[str]:
+    """The commands' files, and then the source files that those include, as in a unity build."""
+    yield from (each.file for each in commands)
+    for command in commands:
+        folders = [os.path.dirname(command.file), *(each for flag, each in pairwise(command.flags) if flag == "-I")]
+        for name in filter(is_source, wanted_by(text_of(command.file)).names):
+            found = filter(os.path.isfile, (os.path.join(folder, name) for folder in folders))
+            yield from map(os.path.realpath, islice(found, 1))
+
+
 def _missing_from(database: list[CompileCommand], paths: list[Path]) -> list[CompileCommand]:
     """Commands for named sources that the database lacks, with the flags of their nearest neighbours."""
     missing: dict[str, CompileCommand] = {}
     for path in paths:
-        if not _covers(database, path):
+        if (path.is_dir() or not is_header(str(path))) and not _covers(database, path):
             sources = _sources(path)
             if not sources and not _has_headers(path):  # an empty report would pass for a clean one
                 raise InputError(f"no C or C++ files in {path}")
@@ -117,11 +149,18 @@ def _missing_from(database: list[CompileCommand], paths: list[Path]) -> list[Com
 
 
 def _like_nearest(database: list[CompileCommand], file: str) -> CompileCommand:
-    peers = [each for each in database if language_of(each.file, each.flags) == language_of(file)]
+    """A `.h` file takes its language from its neighbour too."""
+    is_either = file.endswith(".h")
+    peers = [each for each in database if is_either or language_of(each.file, each.flags) == language_of(file)]
     if not peers:
-        return command_for(file, str(Path(file).parent), ())
+        return command_for(file, str(Path(file).parent), (), _usual_compiler())
     nearest = max(peers, key=lambda each: len(os.path.commonpath([each.file, file])))
-    return command_for(file, nearest.directory, nearest.flags)
+    language = ("-x", language_of(nearest.file, nearest.flags) or "c") if is_either else ()
+    return command_for(file, nearest.directory, nearest.flags + language, nearest.compiler)
+
+
+def _usual_compiler() -> Compiler:
+    return replace(identify("cc", "/"), is_guess=True)
 
 
 def _without_database(paths: list[Path], flags: tuple[str, ...]) -> list[CompileCommand]:
@@ -132,7 +171,8 @@ def _without_database(paths: list[Path], flags: tuple[str, ...]) -> list[Compile
     folders = dict.fromkeys(folder for path in paths for folder in _header_folders(path))
     guessed = [folder for folder in folders if str(folder) not in flags]
     flags += tuple(word for folder in guessed for word in _guess_search(folder, cautious="-I" in flags))
-    return [command_for(name, os.path.dirname(file), flags) for file, name in files.items()]
+    compiler = _usual_compiler()
+    return [command_for(name, os.path.dirname(file), flags, compiler) for file, name in files.items()]
 
 
 def _header_folders(path: Path) -> list[Path]:
@@ -140,7 +180,7 @@ def _header_folders(path: Path) -> list[Path]:
     beside = [folder for folder in (root / "include", root.parent / "include") if folder.is_dir()]
     if not path.is_dir():
         return [root, *beside]
-    below = [folder for folder, names in _walk(root) if folder.name == "include" or any(map(is_header, names))]
+    below = [folder for folder, names in walk(root) if folder.name == "include" or any(map(is_header, names))]
     return [root, *beside, *sorted(below, key=lambda folder: len(folder.parts))]
 
 
@@ -154,23 +194,14 @@ def _guess_search(folder: Path, *, cautious: bool) -> tuple[str, ...]:
 def _sources(path: Path) -> list[str]:
     if not path.is_dir():
         return [str(path)]
-    return [str(folder / name) for folder, names in _walk(path) for name in names if is_source(name)]
+    return [str(folder / name) for folder, names in walk(path) for name in names if is_source(name)]
 
 
 def _has_headers(root: Path) -> bool:
-    return any(is_header(name) for _, names in _walk(root) for name in names)
+    return any(is_header(name) for _, names in walk(root) for name in names)
 
 
 def _linked_files(root: Path) -> list[str]:
     """What the folder's links to C files point to, since warnings are placed there."""
     files = (Path(folder, name) for folder, _, names in os.walk(root) for name in names if language_of(name))
     return sorted(os.path.realpath(file) for file in files if os.path.islink(file))
-
-
-def _walk(root: Path) -> Iterator[tuple[Path, list[str]]]:
-    def refuse(error: OSError) -> None:
-        raise error
-
-    for folder, folders, names in os.walk(root, onerror=refuse):
-        folders[:] = sorted(name for name in folders if not name.startswith(".") and name != "CMakeFiles")
-        yield Path(folder), sorted(name for name in names if not name.startswith("."))

@@ -2,9 +2,26 @@
 
 from collections.abc import Sequence
 from itertools import pairwise
+from typing import NamedTuple
 
-_CPP_SOURCES = frozenset({".cc", ".cpp", ".cxx", ".c++", ".cp", ".C", ".cppm", ".ixx", ".ii"})
+_MODULES = frozenset({".cppm", ".ixx", ".ccm", ".cxxm", ".c++m", ".mpp", ".mxx"})
+_CPP_SOURCES = frozenset({".cc", ".cpp", ".cxx", ".c++", ".cp", ".C", ".ii", *_MODULES})
 _CPP_HEADERS = frozenset({".hh", ".hpp", ".hxx", ".h++", ".H", ".tcc", ".ipp"})
+
+
+class Extension(NamedTuple):
+    """A language that adds to C or C++. A file of it that uses none of the additions can be read."""
+
+    name: str
+    base: str
+
+
+_EXTENSIONS = {  # by suffix, and by the value of `-x`
+    **dict.fromkeys((".cu", "cu", "cuda"), Extension("CUDA", "c++")),
+    **dict.fromkeys((".hip", "hip"), Extension("HIP", "c++")),
+    **dict.fromkeys((".m", "objective-c"), Extension("Objective-C", "c")),
+    **dict.fromkeys((".mm", ".M", "objective-c++"), Extension("Objective-C++", "c++")),
+}
 
 
 def is_source(file: str) -> bool:
@@ -16,11 +33,20 @@ def is_header(file: str) -> bool:
     return _suffix(file) == ".h" or _suffix(file) in _CPP_HEADERS
 
 
+def is_module(file: str) -> bool:
+    return _suffix(file) in _MODULES
+
+
+def extension_of(file: str, flags: Sequence[str] = ()) -> Extension | None:
+    forced = [value for flag, value in pairwise(flags) if flag == "-x"]
+    return _EXTENSIONS.get(_suffix(file)) or _EXTENSIONS.get(forced[-1] if forced else "")
+
+
 def language_of(file: str, flags: Sequence[str] = ()) -> str | None:
     """`c`, `c++`, or None for anything else, such as assembly."""
     forced = [value for flag, value in pairwise(flags) if flag == "-x"]
     if forced and forced[-1] != "none":
-        language = forced[-1].removesuffix("-header")
+        language = forced[-1].removesuffix("-header").removesuffix("-module")
         return language if language in ("c", "c++") else None
     if _suffix(file) in (".c", ".h", ".i"):
         return "c"

@@ -4,6 +4,7 @@ import os
 import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
+from itertools import pairwise
 from tempfile import TemporaryFile
 from typing import IO, NamedTuple
 
@@ -23,7 +24,7 @@ class Question(NamedTuple):
 
     @classmethod
     def of(cls, command: CompileCommand) -> "Question":
-        pairs = zip(("", *command.flags), command.flags, strict=False)
+        pairs = pairwise(("", *command.compiler.target, *command.flags))
         kept = [flag for before, flag in pairs if before not in _OF_NO_CONSEQUENCE and flag not in _OF_NO_CONSEQUENCE]
         return cls(command.directory, (*kept, "-x", language_of(command.file, command.flags) or "c"))
 
@@ -39,19 +40,18 @@ def searches(questions: Sequence[Question]) -> list[Search | None]:
 
 
 def _search(question: Question) -> Search | None:
+    from ownership.frontend.attempts import Attempts
     from ownership.frontend.libclang.api import LibraryError
     from ownership.frontend.libclang.tree import ParseError, Tree
 
-    # A dialect or a processor that only GCC knows is dropped for the real parse too.
-    portable = [flag for flag in question.flags if not flag.startswith(("-std=", "-march=", "-mcpu=", "-mfpu="))]
-    for flags in (question.flags, portable):
-        with TemporaryFile() as log:
-            with _errors_to(log), suppress(LibraryError, ParseError):
-                Tree(os.devnull, question.directory, [*flags, "-v"]).close()
-            log.seek(0)
-            account = os.fsdecode(log.read())
-        if listed := _LIST.search(account):
-            return Search(tuple(os.path.join(question.directory, each) for each in _FOLDER.findall(listed[0])), account)
+    with TemporaryFile() as log:
+        with _errors_to(log), suppress(LibraryError, ParseError):
+            attempt = Attempts(CompileCommand(os.devnull, *question)).first
+            Tree(os.devnull, question.directory, [*attempt.given, "-v"]).close()
+        log.seek(0)
+        account = os.fsdecode(log.read())
+    if listed := _LIST.search(account):
+        return Search(tuple(os.path.join(question.directory, each) for each in _FOLDER.findall(listed[0])), account)
     return None
 
 

@@ -5,36 +5,36 @@ import json
 import os
 import re
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import closing, contextmanager
+from functools import cache
 
 from msgspec.structs import replace
 
 from ownership.frontend.annotations.collection import annotations_of
+from ownership.frontend.attempts import Attempt, Attempts
 from ownership.frontend.catalogue import catalogue_of
 from ownership.frontend.commands import CompileCommand
-from ownership.frontend.languages import language_of, may_be_c
+from ownership.frontend.languages import extension_of, may_be_c
 from ownership.frontend.libclang.api import LIBRARY_VARIABLE, LibraryError, cpp_headers
+from ownership.frontend.libclang.preprocessor import WITH_RECORD
 from ownership.frontend.libclang.tree import Diagnostic, ParseError, Preamble, Tree
 from ownership.frontend.limits import MOST_FILE_BYTES, MOST_NESTING
 from ownership.frontend.lowering.symbols import Symbols
 from ownership.frontend.lowering.units import lower_unit
 from ownership.frontend.preambles.keeping import Preambles
+from ownership.frontend.preprocessing import regions
+from ownership.frontend.preprocessing.casts import Insertion, casts_for
+from ownership.frontend.preprocessing.imports import without_clash
+from ownership.frontend.weak import weak_among
 from ownership.ir.models import Library
-from ownership.ir.units import FailedFile, Unit
+from ownership.ir.units import FailedFile, Skipped, Unit
 
 _RECURSION_LIMIT = 10 * MOST_NESTING  # a level takes several frames
-_OWN_FLAGS = (
-    "-Wno-everything",  # also what Clang makes an error by default and GCC does not, such as implicit declarations
-    "-fno-spell-checking",
-    "-ferror-limit=200",
-    "-fbracket-depth=1024",
-    "-U_FORTIFY_SOURCE",  # it would hide library calls behind wrappers
-    "-D_FORTIFY_SOURCE=0",
-)
 _IGNORED_FLAG = re.compile(r"unknown argument|unsupported (option|argument)")
 _MISSING = re.compile(r"'(.*)' file not found")
 _CONFLICT = re.compile(r"conflicting types for '(\w+)'")
+_CLASH = re.compile(r"redefinition of '(\w+)'")
 _USUAL_HINT = "if the file compiles, give the build's flags with -p BUILD, or after --"
 _HINTS = {
     "file not found": "name the header's folder with -- -I DIR, or the build's compile_commands.json with -p BUILD; "
@@ -66,43 +66,102 @@ def lower(
 
 def _quickly(command: CompileCommand, library: Library, preambles: Preambles | None) -> Unit | None:
     """With headers that are parsed already, and without the bodies of templates that are never used."""
-    cpp = language_of(command.file, command.flags) == "c++"
-    flags = [*next(_attempts(command.flags, cpp)), *(["-fdelayed-template-parsing"] if cpp else [])]
-    as_header = _in_full(flags, "c++-header" if cpp else "c-header")
-    preamble = preambles.of(command, as_header) if preambles else None
+    attempts = Attempts(command)
+    attempt = attempts.first
+    if cpp := attempt.language == "c++":
+        attempt = attempt._replace(given=(*attempt.given, "-fdelayed-template-parsing"))
+    as_header = attempt.flags(f"{attempt.language}-header")
+    preamble = preambles.of(command, as_header, attempt.overlay) if preambles else None
     if command.listed is not None or not (cpp or preamble):
         return None
-    outcome = _try(command, flags, library if cpp else None, {}, preamble=preamble)
-    if not isinstance(outcome, Unit):
+    unit = _try(command, attempt, library, {}, preamble=preamble)
+    if not isinstance(unit, Unit) or (preambles and preamble and not preambles.was_right(command, preamble, unit.read)):
         return None
-    return None if preambles and preamble and not preambles.was_right(command, preamble, outcome.read) else outcome
+    unit.skipped += _unread_regions(command, attempts, attempts.first, unit.own)
+    return unit
 
 
-def _in_full(flags: list[str], language: str) -> list[str]:
-    return [*flags, "-x", language, *_OWN_FLAGS]
-
-
-def _parse_and_lower(command: CompileCommand, library: Library, read: dict[str, None]) -> Unit | FailedFile:
+def _parse_and_lower(
+    command: CompileCommand, library: Library, read: dict[str, None], on_host: bool = False
+) -> Unit | FailedFile:
     """`read` gathers the files of every attempt, since those that failed led to the last."""
-    cpp = language_of(command.file, command.flags) == "c++"
-    first_error = None
-    for flags in _attempts(command.flags, cpp):
-        outcome = _try(command, flags, library if cpp else None, read)
-        if isinstance(outcome, list) and not cpp and (prelude := _early_declarations(outcome)):
-            first_error = first_error or outcome[0]
-            outcome = _try(command, flags, None, read, prelude)
-        if isinstance(outcome, Unit):
-            return outcome
-        first_error = first_error or next(iter(outcome), None)
+    attempts, first_error = Attempts(command, on_host), None
+    cpp = attempts.first.language == "c++"
+    for attempt in attempts:
+        for variant in _with_and_without_masks(attempt, command.file):
+            outcome = _try(command, variant, library, read)
+            if isinstance(outcome, list):
+                first_error = first_error or next(iter(outcome), None)
+                outcome = _as_gcc_would(command, variant, library, read, outcome)
+            if isinstance(outcome, Unit):
+                outcome.skipped += _unread_regions(command, attempts, variant, outcome.own, first_error)
+                return outcome
+        if first_error and first_error.at and (clash := _CLASH.match(first_error.message)):
+            modules = without_clash(command.modules, command.file, first_error.at.file, clash[1])
+            if modules != command.modules:
+                return _parse_and_lower(replace(command, modules=modules), library, read, on_host)
         if first_error and (missing := _MISSING.match(first_error.message)):
-            if cpp and (library_flags := _own_standard_library(missing[1], command.flags)):
-                return _parse_and_lower(replace(command, flags=(*command.flags, *library_flags)), library, read)
+            is_for_host = on_host or not command.compiler.target
+            if cpp and is_for_host and (more := _own_standard_library(missing[1], command.flags)):
+                return _parse_and_lower(replace(command, flags=(*command.flags, *more)), library, read, on_host)
             break
+    if command.compiler.target and not on_host:
+        return _parse_and_lower(command, library, read, on_host=True)
     if may_be_c(command.file, command.flags):
         as_c = _parse_and_lower(replace(command, flags=(*command.flags, "-x", "c")), library, read)
         if isinstance(as_c, Unit):
             return as_c
-    return _failure(command.file, first_error or Diagnostic(None, "Clang rejected the compiler flags"))
+    return _failure(command, first_error or Diagnostic(None, "Clang rejected the compiler flags"))
+
+
+def _as_gcc_would(
+    command: CompileCommand, attempt: Attempt, library: Library, read: dict[str, None], errors: list[Diagnostic]
+) -> Unit | list[Diagnostic]:
+    """Try again, if the errors may be of things that GCC allows."""
+    if attempt.language == "c":
+        prelude = _early_declarations(errors)
+        return _try(command, attempt, library, read, prelude) if prelude else errors
+    if [flag for flag in command.flags if flag.endswith("permissive")][-1:] != ["-fpermissive"]:
+        return errors
+    # Microsoft's dialect allows a needless `Class::`, and a cast of a pointer to a narrower number.
+    attempt = attempt._replace(given=(*attempt.given, "-fms-extensions"))
+    casts: set[Insertion] = set()
+    while isinstance(outcome := _try(command, attempt, library, read), list):  # one error may hide another
+        more = {cast for each in outcome if each.extent for cast in casts_for(each.message, each.notes, *each.extent)}
+        if {each.at for each in more} <= {each.at for each in casts}:
+            break
+        casts |= more
+        attempt = attempt._replace(overlay=attempt.overlay._replace(casts=tuple(sorted(casts))))
+    return outcome
+
+
+def _with_and_without_masks(attempt: Attempt, file: str) -> Iterator[Attempt]:
+    """The code that is there for the build's compiler may be more than Clang can parse."""
+    yield attempt
+    if attempt.overlay.may_mask(file):
+        yield attempt.unmasked()
+
+
+def _unread_regions(
+    command: CompileCommand, attempts: Attempts, used: Attempt, own: Sequence[str], error: Diagnostic | None = None
+) -> list[Skipped]:
+    """Where the attempt that was `used` may have read other code than the build. `error` is that of the first."""
+
+    @cache
+    def skips(attempt: Attempt) -> regions.Skips:
+        flags, overlay = attempt.flags(), attempt.overlay
+        with closing(Tree(command.file, command.directory, flags, overlay=overlay, options=WITH_RECORD)) as tree:
+            return regions.skips_in(tree)
+
+    found: list[Skipped] = []
+    build = attempts.first if attempts.is_dialect_known else used._replace(overlay=attempts.first.overlay)
+    if error and used != build:
+        reason = f"it is not read as in the build, since Clang then fails: {error.message}"
+        found += regions.read_otherwise(skips(used), skips(build), reason)
+    for doubt in attempts.doubts():
+        if names := regions.in_doubt(own, doubt, attempts.given_macros):
+            found += regions.skipped_on(names, skips(used), doubt.reason)
+    return list({each.at: each for each in reversed(found)}.values())
 
 
 def _own_standard_library(header: str, flags: tuple[str, ...]) -> tuple[str, ...]:
@@ -115,17 +174,17 @@ def _own_standard_library(header: str, flags: tuple[str, ...]) -> tuple[str, ...
 
 def _try(
     command: CompileCommand,
-    flags: list[str],
-    library: Library | None,
+    attempt: Attempt,
+    library: Library,
     read: dict[str, None],
     prelude: str = "",
     preamble: Preamble | None = None,
 ) -> Unit | list[Diagnostic]:
-    """Only C++ has a `library`."""
-    language, namespaces = ("c++", library.namespaces) if library else ("c", None)
+    flags, cpp = attempt.flags(), attempt.language == "c++"
+    library, namespaces = (library, library.namespaces) if cpp else (Library(), None)
     exceptions = [flag for flag in flags if flag.endswith("exceptions")][-1:] != ["-fno-exceptions"]
     try:
-        tree = Tree(command.file, command.directory, _in_full(flags, language), prelude, namespaces, preamble)
+        tree = Tree(command.file, command.directory, flags, prelude, namespaces, preamble, attempt.overlay)
     except ParseError:
         return []
     with closing(tree), _room_for_trees():
@@ -133,11 +192,12 @@ def _try(
         errors = [error for error in tree.errors() if error.at or not _IGNORED_FLAG.match(error.message)]
         if errors:
             return errors
-        symbols = Symbols(tree, library or Library(), exceptions)
+        symbols = Symbols(tree, library, exceptions)
         unit = lower_unit(symbols)
         unit.annotations = annotations_of(symbols, unit, command.unmarked)
         unit.catalogue = None if command.listed is None else catalogue_of(tree, command.listed)
-        unit.read = tuple(read)
+        unit.read, unit.own = tuple(read), tuple(sorted(set(tree.own_paths())))
+        unit.weak = weak_among(symbols, unit)
         return [] if tree.has_missed else unit
 
 
@@ -147,26 +207,15 @@ def _early_declarations(errors: list[Diagnostic]) -> str:
     return "".join(f"void {conflict[1]}();" for conflict in conflicts if conflict)
 
 
-def _attempts(flags: tuple[str, ...], cpp: bool) -> Iterator[list[str]]:
-    """The build's flags; then without a processor or dialect that only GCC may know; then in other dialects."""
-    given: list[str] = []
-    for flag, before in zip(flags, ("", *flags), strict=False):
-        # Given to the driver, `-include` would prefer a precompiled header that another compiler made.
-        given += ["-Xclang", flag] if "-include" in (flag, before) else [flag]
-    yield given
-    portable = [flag for flag in given if flag in ("-m32", "-m64") or not flag.startswith(("-m", "-std=", "-ansi"))]
-    if portable != given:
-        yield portable
-    for dialect in ("gnu++20", "gnu++14") if cpp else ("gnu2x",):
-        yield [*portable, f"-std={dialect}"]
-
-
-def _failure(file: str, error: Diagnostic) -> FailedFile:
+def _failure(command: CompileCommand, error: Diagnostic) -> FailedFile:
+    file = command.file
     if _is_utf16(culprit := error.at.file if error.at else file):
         return FailedFile(file, f"{culprit} is in UTF-16, which Clang cannot read", "save it as UTF-8")
     place = f"{error.at.file}:{error.at.line}:{error.at.column}: " if error.at else ""
     hint = next((hint for symptom, hint in _HINTS.items() if symptom in error.message), _USUAL_HINT)
-    if file.endswith((".C", ".H")) and hint == _USUAL_HINT:
+    if extension := extension_of(file, command.flags[:-2]):
+        hint = f"{extension.name} is read only where it is plain {extension.base.upper()}"
+    elif file.endswith((".C", ".H")) and hint == _USUAL_HINT:
         hint = "that is its error as C++, which an upper-case extension means; for its error as C, add: -- -x c"
     return FailedFile(file, place + error.message, hint)
 

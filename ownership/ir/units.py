@@ -104,3 +104,6 @@ class Unit(Struct, array_like=True):
     catalogue: Catalogue | None = None  # if its command asks for one
     annotations: Annotations = field(default_factory=Annotations)
     read: tuple[str, ...] = ()  # the files that Clang read for it, by the paths under which it found them
+    own: tuple[str, ...] = ()  # the real paths of those that are not the system's
+    weak: tuple[str, ...] = ()  # the functions whose definitions give way to another file's
+    targets: tuple[str, ...] = ()  # the programs and libraries that the build puts it in

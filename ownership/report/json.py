@@ -45,6 +45,7 @@ def coverage_fields(coverage: Coverage) -> dict[str, object]:
             {"file": shown_path(failed.file), "reason": shown_path(failed.reason), "hint": failed.hint}
             for failed in coverage.files_failed
         ],
+        "files_left_out": [{"file": shown_path(each.file), "reason": each.reason} for each in coverage.files_left_out],
         "functions": coverage.functions,
         "functions_skipped": [
             {"function": skipped.name, **_place(skipped.at), "reason": skipped.reason}

@@ -111,6 +111,9 @@ def _notifications(coverage: Coverage, places: _Places) -> Iterator[_Object]:
         words = f"not analysed: {failed.reason}" + (f"; {failed.hint}" if failed.hint else "")
         location = {"physicalLocation": places.file(failed.file)}
         yield {"level": "error", "message": _message(words), "locations": [location]}
+    for left in coverage.files_left_out:
+        location = {"physicalLocation": places.file(left.file)}
+        yield {"level": "note", "message": _message(f"not analysed: {left.reason}"), "locations": [location]}
     for skipped in coverage.functions_skipped:
         words = f"skipped '{skipped.name}': {skipped.reason}"
         yield {"level": "warning", "message": _message(words), "locations": [places.location(skipped.at)]}

@@ -15,6 +15,8 @@ def render(result: Result, colour: bool = False, tally: Tally | None = None) -> 
     found = f"{counted(len(result.warnings), 'warning')} shown" if result.warnings else none
     if not result.warnings and not result.coverage.complete:
         found += ", but some code was not analysed"
+    elif not result.warnings and result.coverage.files_left_out:
+        found += " in the files that were analysed"
     more = f"; --all would show {result.hidden:,} more" if result.hidden else ""
     lines = (*_left_out(tally), *_comparison(tally, colour), styled(f"{found}{more}.", Style.STRONG, colour))
     return render_coverage(result.coverage, colour) + "".join(f"{line}\n" for line in lines)
@@ -56,6 +58,9 @@ def _totals(coverage: Coverage) -> Iterator[str]:
     if coverage.functions_specified:
         clauses.append(f"{counted(len(coverage.functions_specified), 'function')} covered by specs")
     yield "; ".join(clauses) + "."
+    for reason in sorted({each.reason for each in coverage.files_left_out}, reverse=True):
+        files = tuple(shown_path(each.file) for each in coverage.files_left_out if each.reason == reason)
+        yield f"Did not analyse {counted(len(files), 'file')} ({reason}): {_some(files)}"
     if unknown := coverage.functions_unknown:
         yield f"No body or spec for {counted(len(unknown), 'called function')}: {_some(unknown)}"
     if drafted := coverage.containers_drafted:

@@ -77,7 +77,7 @@ def test_a_database_is_found_and_paths_narrow_the_report(at, path):
     create("src/a.h", "lib/c.c")
     database(entry("src/a.c"), entry("lib/c.c"), at=at)
     inputs = find(path)
-    assert files(inputs) == ["src/a.c", "lib/c.c"]
+    assert files(inputs) == ["src/a.c", "lib/c.c", *[path] * path.endswith(".h")]
     assert inputs.report_under == (str(Path(path).resolve()),)
 
 
@@ -99,16 +99,27 @@ def test_a_database_that_covers_no_path_is_not_used():
     assert files(find("src/b.c")) == ["src/b.c"]
 
 
-def test_duplicates_and_other_languages_are_dropped():
+def test_each_distinct_command_is_kept_and_other_languages_are_named():
     others = [entry("start.S"), entry("x.f90"), entry("y.c", "cc -x assembler-with-cpp"), entry("all.h")]
-    database(entry("src/a.c", "cc -DFIRST"), entry("src/../src/a.c"), *others)
-    assert [command.flags for command in find().commands] == [("-D", "FIRST")]
+    database(entry("src/a.c", "cc -DFIRST"), entry("src/../src/a.c"), entry("src/a.c", "cc -Wall"), *others)
+    inputs = find()
+    assert [command.flags for command in inputs.commands] == [("-D", "FIRST"), ()]
+    assert [Path(each.file).name for each in inputs.unlisted] == ["b.c", "start.S", "x.f90", "y.c"]
 
 
 @pytest.mark.parametrize(
     ("command", "expected"),
     [
-        ("ccache gcc -O2 -g -Wall -Werror -fconserve-stack -mno-fp-ret-in-387 -o a.o -std=c99", "-std=c99"),
+        (
+            "ccache gcc -O2 -g -Wall -Werror -fconserve-stack -mno-fp-ret-in-387 -o a.o -std=c99",
+            "-O2 -mno-fp-ret-in-387 -std=c99",
+        ),
+        ("icx -xHost -qopenmp -xc", "-march=native -fopenmp -x c"),
+        ("cc -Xclang -load -Xclang x.so -Xclang -fplugin=y -Xclang -fno-pch-timestamp", ""),
+        ("cc -Xclang -target-feature -Xclang +avx2 -Xclang -fwchar-type=short", "-mavx2 -Xclang=-fwchar-type=short"),
+        ("cc -DA=it's", "-D A=it's"),
+        ("cc -I/o'brien/a -I/o'brien/b '-DC=d e'", "-I /o'brien/a -I /o'brien/b -D C=d e"),
+        ("cc -DA='b c' -DD='e f'", "-D A=b c -D D=e f"),
         ("cc -MD -MF -Ia.d -MT -Da.o -fplugin=x.so", ""),
         ("cc -I. -I ../inc -isystem ../sys --sysroot=../root", "-I /build -I /inc -isystem /sys --sysroot /root"),
         ("cc '-DNAME=\"a b\"' -U X -Wp,-D_FORTIFY_SOURCE=2,-DY,-MD,a.d", '-D NAME="a b" -U X -D Y'),
@@ -155,7 +166,7 @@ def test_encodings(encoding):
         ('[{"directory": ".", "file": "a.c"}]', "neither 'arguments' nor 'command'"),
         ('[{"directory": ".", "file": "a.c", "arguments": "cc"}]', "must be a list of strings"),
         ('[{"directory": ".", "file": "a.c", "command": ""}]', "command is empty"),
-        ('[{"directory": ".", "file": "a.c", "command": "cc \'"}]', "no closing quotation"),
+        ('[{"directory": ".", "file": "a.c", "command": "cc \\""}]', "no closing quotation"),
         ('[{"directory": ".", "file": "a.c", "command": "cc @absent"}]', "cannot read .*absent"),
         ('[{"directory": ".", "file": "a.c", "command": "cc @loop"}]', "includes itself"),
     ],

@@ -1,6 +1,7 @@
 """A whole check, of which only what the cache lacks is done. The analyses are imported only if they must run."""
 
 from msgspec import Struct
+from msgspec.structs import replace
 
 from ownership.driver.cache.disk import Disk
 from ownership.driver.cache.entries import Cache, Shelf
@@ -35,7 +36,7 @@ def examine_with(cache: Cache, settings: Settings, all_ranks: bool, progress: Pr
     specs, specs_key = cached_specs(settings, cache, disk)
     units = Units(inputs.commands, specs.library, cache, disk, settings, progress)
     units_key = units.key
-    key = key_of("result", specs_key, units_key, _options(settings), all_ranks, inputs.report_under)
+    key = key_of("result", specs_key, units_key, _options(settings), all_ranks, replace(inputs, commands=[]))
     if kept := cache.get(key, _Kept):
         code = Code(kept.definitions, kept.units)
         return Findings(kept.warnings, kept.others, kept.ignored, kept.coverage, code, inputs.report_under)

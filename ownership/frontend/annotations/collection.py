@@ -10,7 +10,7 @@ from ownership.frontend.annotations.comments import Comments
 from ownership.frontend.libclang import scopes
 from ownership.frontend.libclang.kinds import RECORDS, Kind
 from ownership.frontend.libclang.nodes import Node
-from ownership.frontend.libclang.sources import file_of, own_files
+from ownership.frontend.libclang.sources import file_of
 from ownership.frontend.libclang.types import Shape, SourceType
 from ownership.frontend.lowering.symbols import Symbols
 from ownership.ir.annotations import Annotations, Mark, Marked, Prototype
@@ -30,7 +30,7 @@ class _Collector:
         self._unmarked = unmarked
         self._unit = unit
         self._functions = list(self._declarations(symbols.functions[name] for name in unit.declarations))
-        own = dict.fromkeys(own_files(self._tree))
+        own = dict.fromkeys(self._tree.own_files)
         texts = {file: self._tree.contents(file) for file in own | dict.fromkeys(map(file_of, self._functions))}
         self._comments = Comments(self._tree, texts, own)
         self._qualified = any(map(mentions_nullability, texts.values()))

@@ -1,6 +1,6 @@
 """Reduce a compiler's command line to the flags that change what the source means.
 
-Everything else is dropped: warnings, optimisation, outputs, dependency files, plug-ins, and what only GCC knows.
+Everything else is dropped: warnings, outputs, dependency files, plug-ins, and what only GCC knows.
 """
 
 import codecs
@@ -9,6 +9,8 @@ import os
 import re
 import shlex
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import suppress
+from itertools import pairwise
 from pathlib import Path
 
 from ownership.frontend.builds.errors import InputError
@@ -26,20 +28,32 @@ _SYNONYMS = {
     "--undefine-macro": "-U",
     "--target": "-target",
     "--sysroot": "--sysroot",
+    "-triple": "-target",
+    "-qopenmp": "-fopenmp",
+    "-fiopenmp": "-fopenmp",
     "-fplan9-extensions": "-fms-extensions",  # the nearest that Clang has
 }
 _DROPPED_WITH_VALUE = frozenset(
     {"-o", "-MF", "-MT", "-MQ", "-MJ", "-include-pch", "-Xlinker", "-Xassembler", "-mllvm", "-arch", "--param"}
+    | {"-load", "-plugin", "-add-plugin", "-main-file-name", "-target-abi", "-target-linker-version"}
 )
 _KEPT = re.compile(
     r"-std=.+|-stdlib=.+|-nostdinc\+\+|-ansi|-pthread|-nostdinc|-nostdlibinc|-undef|-trigraphs|--gcc-(toolchain|install-dir)=.+"
-    r"|-m(arch=.+|cpu=.+|fpu=.+|float-abi=.+|(?!no-|llvm)[a-z0-9.]+|no-(sse|avx|mmx)[a-z0-9.]*)"
+    r"|-m(?!llvm|odule|ulti|link)[\w.+,=-]+|-O(\d*|[sgz]|fast)|-Xclang=-f[\w=+-]+"
+    r"|-f(template-depth|constexpr-depth|constexpr-steps)[=-]\d+|-f(no-)?sanitize=[a-z,-]+"
     r"|-f(no-)?((un)?signed-char|short-(enums|wchar)|ms-extensions|gnu89-inline|freestanding|blocks|declspec"
     r"|dollars-in-identifiers|asm|gnu-keywords|pack-struct(=\d+)?|exceptions|rtti|gnuc-version=.+"
-    r"|char8_t|coroutines|operator-names|sized-deallocation|access-control|pic|PIC|pie|PIE|fast-math)"
+    r"|char8_t|coroutines|operator-names|sized-deallocation|access-control|pic|PIC|pie|PIE|fast-math"
+    r"|finite-math-only|math-errno|inline|stack-protector(-all|-strong)?|aligned-new|threadsafe-statics"
+    r"|ms-compatibility|experimental-library|enable-matrix|fixed-point|openmp(=\w+)?|openacc|permissive)"
 )
+# Of the options for Clang's front end, these load code, write files, or need what the build has made.
+_NOT_FOR_US = re.compile(r"plugin|module|pch|trace|profil|coverage|dump|fixit|syntax|diagnostic|sanitize|openmp|cas")
+_LANGUAGE = re.compile(r"none|c|cu|cuda|hip|cl|(c\+\+|c-|cpp-|objective-|objc|assembler|f77|f95).*|ada|go|d|ir")
 _OF_NO_CONSEQUENCE = re.compile(r"-[WglLM].*|-(c|w|pipe|pedantic.*|shared|static|rdynamic)|[^-].*")
 _QUOTING, _WORD = re.compile(r"[\"'\\]"), re.compile(r"[^ \t\r\n]+")
+_APOSTROPHE = re.compile(r"(?<=\w)'(?=\w)")
+_TWO_APOSTROPHES = re.compile(r"\w'\w[^']*\s[^']*\w'\w")
 _DEEPEST_RESPONSE_FILE = 16
 
 
@@ -55,24 +69,29 @@ def read_text(path: Path) -> str:
 
 
 def split(command: str, source: str) -> list[str]:
+    """Most tools quote as a shell does, but some rely on the database's format, in which `'` means nothing."""
     if not _QUOTING.search(command):  # `shlex` is slow
         return _WORD.findall(command)
-    try:
-        return shlex.split(command)
-    except ValueError as error:
-        raise InputError(f"{source} cannot be split into arguments: {str(error).lower()}") from None
+    shell = [] if _TWO_APOSTROPHES.search(command) else [command]
+    for reading in (*shell, _APOSTROPHE.sub("\0", command), command.replace("'", "\0")):
+        with suppress(ValueError):
+            return [word.replace("\0", "'") for word in shlex.split(reading)]
+    raise InputError(f"{source} cannot be split into arguments: no closing quotation")
 
 
-def from_command_line(arguments: Sequence[str], directory: str, real: RealPath = os.path.realpath) -> tuple[str, ...]:
-    """The flags of a whole command, which starts with the compiler or with a launcher."""
-    programs = (Path(word).stem for word in arguments if "=" not in word)
-    compiler = next((program for program in programs if program not in _LAUNCHERS), "")
-    return _sort(["-x", "c++", *arguments] if "++" in compiler else arguments, directory, real)[0]
+def compiler_in(arguments: Sequence[str]) -> str:
+    """The compiler of a whole command, which may start with a launcher."""
+    programs = (word for word in arguments if "=" not in word)
+    return next((program for program in programs if Path(program).stem not in _LAUNCHERS), "")
 
 
-def clean(arguments: Sequence[str], directory: str) -> tuple[str, ...]:
+def output_in(arguments: Sequence[str]) -> str:
+    return next((value for flag, value in pairwise(arguments) if flag == "-o"), "")
+
+
+def clean(arguments: Sequence[str], directory: str, real: RealPath = os.path.realpath) -> tuple[str, ...]:
     """The flags that matter, each value as an argument of its own, and with folders made absolute."""
-    return _sort(arguments, directory)[0]
+    return _sort(arguments, directory, real)[0]
 
 
 def ignored(arguments: Sequence[str], directory: str) -> list[str]:
@@ -97,6 +116,13 @@ def _sort(
             next(words, None)
         elif _KEPT.fullmatch(word):
             flags.append(word)
+        elif word == "-target-cpu":
+            flags.append(f"-march={next(words, '')}")
+        elif word == "-target-feature":
+            feature = next(words, "")
+            flags.append(f"-m{'no-' * feature.startswith('-')}{feature[1:]}")
+        elif word.startswith("-x") and word[2:] and not _LANGUAGE.fullmatch(word[2:]):  # Intel's name for `-march`
+            flags.append(f"-march={word[2:].lower().replace('host', 'native')}")
         elif word == "--std":
             flags.append(f"-std={next(words, '')}")
         elif flag := next((flag for flag in _PATH_FLAGS + _VALUE_FLAGS if word.startswith(flag)), None):
@@ -114,7 +140,9 @@ def _sort(
 
 def _expand(arguments: Iterable[str], directory: str, depth: int) -> Iterator[str]:
     """Read response files, unwrap what is passed through to the preprocessor, and use the short spellings."""
-    for word in arguments:
+    for before, word in pairwise(("", *arguments)):
+        if word.startswith("-Xclang="):
+            before, word = word.split("=", 1)
         name, _, value = word.partition("=")
         if word.startswith("@"):
             path = Path(directory, word[1:])
@@ -129,5 +157,9 @@ def _expand(arguments: Iterable[str], directory: str, depth: int) -> Iterator[st
             yield from filter(None, (_SYNONYMS[name], value))
         elif word.startswith("--std="):
             yield word[1:]
-        elif word not in ("-Xclang", "-Xpreprocessor"):
+        elif before == "-Xcompiler":
+            yield from word.split(",")
+        elif before == "-Xclang" and word.startswith("-f") and not _KEPT.fullmatch(word):
+            yield word if _NOT_FOR_US.search(word) else f"-Xclang={word}"
+        elif word not in ("-Xclang", "-Xpreprocessor", "-Xcompiler"):
             yield word

@@ -50,6 +50,10 @@ class RawRange(Structure):
     _fields_ = (("sources", c_size_t), ("language", c_size_t), ("start", c_uint), ("end", c_uint))
 
 
+class RawRanges(Structure):
+    _fields_ = (("count", c_uint), ("ranges", POINTER(RawRange)))
+
+
 class RawString(Structure):
     _fields_ = (("data", c_void_p), ("flags", c_uint))
 
@@ -81,6 +85,10 @@ _PROTOTYPES: dict[str, tuple[Any, ...]] = {
     "getDiagnosticSeverity": (c_int, c_void_p),
     "getDiagnosticLocation": (RawLocation, c_void_p),
     "getDiagnosticSpelling": (RawString, c_void_p),
+    "getDiagnosticRange": (RawRange, c_void_p, c_uint),
+    "getChildDiagnostics": (c_void_p, c_void_p),
+    "getNumDiagnosticsInSet": (c_uint, c_void_p),
+    "getDiagnosticInSet": (c_void_p, c_void_p, c_uint),
     "disposeDiagnostic": (None, c_void_p),
     "getCString": (c_char_p, RawString),
     "disposeString": (None, RawString),
@@ -93,6 +101,9 @@ _PROTOTYPES: dict[str, tuple[Any, ...]] = {
     "getFileLocation": (None, RawLocation, POINTER(c_void_p), _NUMBER_OUT, _NUMBER_OUT, _NUMBER_OUT),
     "getLocationForOffset": (RawLocation, c_void_p, c_void_p, c_uint),
     "getInclusions": (None, c_void_p, InclusionVisitor, c_void_p),
+    "getSkippedRanges": (POINTER(RawRanges), c_void_p, c_void_p),
+    "disposeSourceRangeList": (None, POINTER(RawRanges)),
+    "Cursor_isMacroFunctionLike": (c_uint, Cursor),
     "Location_isInSystemHeader": (c_int, RawLocation),
     "getFileName": (RawString, c_void_p),
     "tokenize": (None, c_void_p, RawRange, POINTER(POINTER(Token)), _NUMBER_OUT),

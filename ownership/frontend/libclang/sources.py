@@ -1,7 +1,6 @@
 """The text of the files that a tree was parsed from, and where declarations stand in it."""
 
 from ctypes import c_uint, c_void_p
-from functools import partial
 from typing import NamedTuple
 
 from ownership.frontend.libclang.api import RawLocation, clang
@@ -18,11 +17,6 @@ class Span(NamedTuple):
     file: File
     start: int
     name: int
-
-
-def own_files(tree: Tree) -> list[File]:
-    """All but the system's headers, of which there may be a thousand."""
-    return [file for file, name in tree.files.items() if not tree.is_system(name, partial(location_in, tree, file, 0))]
 
 
 def location_in(tree: Tree, file: File, offset: int) -> RawLocation:

@@ -5,7 +5,7 @@ import os
 import re
 from collections.abc import Callable, Iterator, Sequence
 from ctypes import POINTER, c_char_p, c_size_t, c_uint, c_void_p, string_at
-from functools import cache, cached_property
+from functools import cache, cached_property, partial
 from itertools import filterfalse, pairwise
 from pathlib import Path
 from typing import NamedTuple
@@ -19,6 +19,7 @@ from ownership.frontend.libclang.api import (
     Cursor,
     InclusionVisitor,
     RawLocation,
+    RawRange,
     RawType,
     Token,
     UnsavedFile,
@@ -32,6 +33,8 @@ from ownership.frontend.libclang.kinds import CODE, DECLARATIONS, FUNCTIONS, KIN
 from ownership.frontend.libclang.nodes import Node
 from ownership.frontend.libclang.types import Shape, SourceType
 from ownership.frontend.limits import MOST_NESTING, MOST_NODES, TooLargeError
+from ownership.frontend.preprocessing.casts import as_written
+from ownership.frontend.preprocessing.overlays import IN_MEMORY, Overlay
 from ownership.ir.types import Location
 from ownership.shift_jis import without_false_backslashes
 
@@ -39,7 +42,7 @@ _ERROR = 3
 _VOID = 2
 _FOR_SAVING = 0x12  # incomplete, and for serialisation
 _INTERNAL_LINKAGE = 2
-_PRELUDE = "/ownership-prelude.h"  # only ever in memory
+_PRELUDE = f"{IN_MEMORY}/prelude"
 _LEAVES = frozenset({Kind.FIELD_NAME, Kind.LABEL_NAME, Kind.CAPTURE, Kind.ATTRIBUTE})
 _VARIABLES = frozenset({Kind.VARIABLE, Kind.UNEXPOSED_DECLARATION})
 _SCOPES = frozenset({Kind.NAMESPACE, Kind.LINKAGE, Kind.FRIEND, *RECORDS})
@@ -53,6 +56,8 @@ _KEYWORDS = {"__builtin_va_arg": Kind.VA_ARG, "__builtin_offsetof": Kind.OFFSETO
 class Diagnostic(NamedTuple):
     at: Location | None  # None when it is about the command line
     message: str
+    extent: tuple[Location, Location] | None = None  # of the text that it is about
+    notes: tuple[str, ...] = ()
 
 
 class ParseError(Exception):
@@ -64,6 +69,7 @@ class Preamble(NamedTuple):
 
     path: str
     read: list[str]
+    own: list[str]  # the real paths of those that are the program's own
     rest: bytes  # the file, with blanks for a line that has been dealt with
     only_declares: bool = False  # so that its thousands of declarations need not be listed
     library: tuple[str, ...] = ()  # the headers, if they are read ahead of their turn
@@ -80,7 +86,9 @@ class Tree:
         prelude: str = "",
         library: frozenset[str] | None = None,
         preamble: Preamble | None = None,
+        overlay: Overlay | None = None,
         header: bytes = b"",
+        options: int = 0,
     ) -> None:
         """`prelude` is read as if it stood at the top of the file. C++ has a `library`: the namespaces not to read.
 
@@ -98,25 +106,31 @@ class Tree:
         self._paths: dict[int | None, str] = {None: self.file}
         self._locations: dict[int, Location] = {}
         self._answers = c_void_p(), c_uint(), c_uint()
-        texts = {os.fsencode(_PRELUDE): prelude.encode()} if prelude else {}
-        self._read_before, options = preamble.read if preamble else [], _FOR_SAVING if header else 0
+        self._overlay = overlay = overlay or Overlay()
+        texts = {os.fsencode(name): each for name, each in overlay.texts(file).items()}
+        texts |= {os.fsencode(_PRELUDE): prelude.encode()} if prelude else {}
+        self._preamble, options = preamble, _FOR_SAVING if header else options
         self._is_partly_listed = preamble is not None and preamble.only_declares
         self.has_missed = False  # whether it was asked for a declaration that it might have listed otherwise
         if preamble or header:
-            texts[os.fsencode(file)] = preamble.rest if preamble else header
+            texts[os.fsencode(file)] = overlay.revised(preamble.rest) if preamble else header
             flags = [*flags, "-Xclang", "-include-pch", "-Xclang", preamble.path] if preamble else flags
         self.handle = _parse(file, directory, flags, texts, options, self._is_partly_listed)
         while misread := dict(self._misread()).items() - texts.items():  # a hidden line may include more
             self.close()
-            del self.files
+            del self.files, self.own_files
             texts.update(misread)
             self.handle = _parse(file, directory, flags, texts, options, self._is_partly_listed)
 
     def _misread(self) -> Iterator[tuple[bytes, bytes]]:
-        """The name of each file in which Clang saw a backslash that is none, with a text that it will read rightly."""
+        """The name of each file that the overlay revises, or that has a backslash that is none, with a better text."""
         for file, name in self.files.items():
             source = self.contents(file)
-            if (mended := without_false_backslashes(source)) != source:
+            mended = without_false_backslashes(source)
+            if file in self.own_files and (revised := self._overlay.revised(mended)) != mended:
+                self._overlay.remember(os.path.join(self._directory, name))
+                mended = revised
+            if mended != source:
                 yield os.fsencode(name), mended
 
     def save(self, path: str) -> None:
@@ -135,9 +149,13 @@ class Tree:
             if clang.getDiagnosticSeverity(diagnostic) >= _ERROR:
                 location = clang.getDiagnosticLocation(diagnostic)
                 at = self.locate(location) if _is_in_a_file(location) else None
-                errors.append(Diagnostic(at, text(clang.getDiagnosticSpelling(diagnostic))))
+                extent = self._extent(clang.getDiagnosticRange(diagnostic, 0)) or (at and (at, at))
+                errors.append(Diagnostic(at, text(clang.getDiagnosticSpelling(diagnostic)), extent, _notes(diagnostic)))
             clang.disposeDiagnostic(diagnostic)
         return errors
+
+    def _extent(self, span: RawRange) -> tuple[Location, Location] | None:
+        return (self.locate(clang.getRangeStart(span)), self.locate(clang.getRangeEnd(span))) if span.start else None
 
     def definitions(self) -> list[Node]:
         """The functions and variables defined at file scope, tentatively too, but no C header's `static` function."""
@@ -183,14 +201,27 @@ class Tree:
         clang.getInclusions(self.handle, InclusionVisitor(lambda file, *_: handles.setdefault(file)), None)
         return {file: file_name(clang.getFileName(file)) for file in handles}
 
+    @cached_property
+    def own_files(self) -> dict[int, str]:
+        """All but the system's headers, of which there may be a thousand, each with its real path."""
+        return {
+            file: os.path.realpath(self._directory / name)
+            for file, name in self.files.items()
+            if not name.startswith(IN_MEMORY)
+            and not self.is_system(name, partial(clang.getLocationForOffset, self.handle, file, 0))
+        }
+
+    def own_paths(self) -> list[str]:
+        return [*self.own_files.values(), *(self._preamble.own if self._preamble else ())]
+
     def contents(self, file: int) -> bytes:
         size = c_size_t()
         contents = clang.getFileContents(self.handle, file, size) if file else None
         return string_at(contents, size.value) if contents else b""
 
     def paths_read(self) -> list[str]:
-        paths = [os.path.join(self._directory, name) for name in self.files.values() if name != _PRELUDE]
-        return [*paths[:1], *self._read_before, *paths[1:]]
+        paths = [os.path.join(self._directory, name) for name in self.files.values() if not name.startswith(IN_MEMORY)]
+        return [*paths[:1], *(self._preamble.read if self._preamble else ()), *paths[1:]]
 
     @cached_property
     def top_level(self) -> list[Cursor]:
@@ -289,7 +320,10 @@ class Tree:
         if path is None:
             name = file_name(clang.getFileName(file))
             path = self._paths[file.value] = os.path.realpath(self._directory / name)
-        known = self._locations[location.position] = Location(path, line.value, column.value)
+        known = Location(path, line.value, column.value)
+        known = self._locations[location.position] = (
+            as_written(known, casts) if (casts := self._overlay.casts) else known
+        )
         return known
 
     def is_system(self, file: str, inside: Callable[[], RawLocation]) -> bool:
@@ -349,6 +383,12 @@ def _parse(
 @cache
 def _index(without_preamble: bool) -> int:
     return int(clang.createIndex(without_preamble, 0))
+
+
+def _notes(diagnostic: int) -> tuple[str, ...]:
+    notes = clang.getChildDiagnostics(diagnostic)
+    count = clang.getNumDiagnosticsInSet(notes) if notes else 0
+    return tuple(text(clang.getDiagnosticSpelling(clang.getDiagnosticInSet(notes, index))) for index in range(count))
 
 
 def _is_in_a_file(location: RawLocation) -> bool:

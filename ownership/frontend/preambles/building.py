@@ -6,14 +6,14 @@ import string
 import weakref
 from collections.abc import Callable
 from contextlib import closing, suppress
-from functools import lru_cache
+from functools import lru_cache, partial
 from tempfile import TemporaryDirectory
 from typing import NamedTuple
 
 from ownership.frontend.annotations.attributes import mentions_nullability
-from ownership.frontend.libclang.sources import own_files
 from ownership.frontend.libclang.tree import ParseError, Tree
 from ownership.frontend.preambles.scanning import without_comments
+from ownership.frontend.preprocessing.overlays import Overlay
 
 _FEWEST_FILES = 100  # that a first header must read, to be worth it
 _FEWEST_OF_LIBRARY = 40
@@ -30,6 +30,7 @@ class Opening(NamedTuple):
     folder: str
     directory: str
     flags: tuple[str, ...]
+    overlay: Overlay
 
 
 class Built:
@@ -42,6 +43,7 @@ class Built:
         weakref.finalize(self, os.close, descriptor)
         self.path = f"/dev/fd/{descriptor}"
         self.read = [each for each in tree.paths_read() if each != tree.file]
+        self.own = [each for each in tree.own_paths() if each != tree.file]
         self.only_declares = False
         self.words: set[bytes] = set()  # of the library's text
         self.macros: set[bytes] = set()  # that it may define
@@ -75,7 +77,8 @@ def build_library(opening: Opening) -> Built | None:
 def _build(opening: Opening, finish: Callable[[Tree], Built | None], *more: str) -> Built | None:
     name = os.path.join(opening.folder, "ownership-preamble.h")  # only ever in memory
     flags = [*opening.flags, *more]
-    with suppress(OSError, ParseError), closing(Tree(name, opening.directory, flags, header=opening.lines)) as tree:
+    parse = partial(Tree, name, opening.directory, flags, header=opening.lines, overlay=opening.overlay)
+    with suppress(OSError, ParseError), closing(parse()) as tree:
         return None if tree.errors() else finish(tree)
     return None
 
@@ -88,5 +91,5 @@ def _words_and_macros(text: bytes) -> tuple[frozenset[bytes], frozenset[bytes]]:
 
 def _may_be_annotated(tree: Tree) -> bool:
     """Annotations are sought only in the files that a tree reads itself."""
-    texts = (tree.contents(file) for file in own_files(tree))
+    texts = (tree.contents(file) for file in tree.own_files)
     return any(b"/*@" in text or mentions_nullability(text) for text in texts)

@@ -113,6 +113,7 @@ def _coverage(coverage: Coverage, tables: _Tables) -> _Object:
         "failed": [
             {"file": tables.name(each.file), "reason": each.reason, "hint": each.hint} for each in coverage.files_failed
         ],
+        "leftOut": [tables.name(each.file) for each in coverage.files_left_out],
         "skipped": [
             {"name": each.name, "place": f"{tables.name(each.at.file)}:{each.at.line}", "reason": each.reason}
             for each in coverage.functions_skipped

@@ -8,7 +8,7 @@ function gapsInWords({ failed, skipped }) {
 const totalsInWords = ({ functions, files }) => `${counted(functions, "function")} in ${counted(files, "file")}`;
 const hiddenInWords = () => (report.hidden ? `With --all there would be ${number(report.hidden)} more.` : "");
 
-function coverageParts({ failed, skipped, unknown, specified, drafted }) {
+function coverageParts({ failed, leftOut, skipped, unknown, specified, drafted }) {
   const reasons = (title, items, entry) =>
     items.length > 0 && part(`${title} (${number(items.length)})`, element("ul.entries", {}, items.map(entry)));
   const entry = (name, reason, aside) =>
@@ -25,6 +25,7 @@ function coverageParts({ failed, skipped, unknown, specified, drafted }) {
   return [
     reasons("Files not analysed", failed, (each) => entry(each.file, each.reason, each.hint)),
     reasons("Functions skipped", skipped, (each) => entry(each.name, each.reason, each.place)),
+    names("Files left out", leftOut, "The build does not compile these as C or C++, and no analysed file includes them."),
     names("Functions with no body or spec", unknown, "What is passed to these cannot be followed."),
     names("Functions covered by specs", specified, "Their specs were trusted, and their bodies were not checked."),
     names("Containers with drafted specs", drafted, "These were followed by specs drafted from their routines."),
