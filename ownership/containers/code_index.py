@@ -62,7 +62,7 @@ class CodeIndex:
                 self.mentions[member.field].add(name)
             for call in function.every(Call):
                 if isinstance(call.callee, FunctionAddress):
-                    self.callers[program.resolve(call.callee.name, function)].add(name)
+                    self.callers[call.callee.name].add(name)
 
     @cached_property
     def _targets(self) -> Targets:
@@ -71,7 +71,7 @@ class CodeIndex:
     def callees(self, caller: Function, call: Call) -> list[str]:
         """The functions that a call may reach, or none if it is indirect and has too many targets."""
         if isinstance(call.callee, FunctionAddress):
-            return [self.program.resolve(call.callee.name, caller)]
+            return [call.callee.name]
         names = self._targets.of(caller, call.callee, len(call.arguments))
         return names if len(names) <= limits.INDIRECT_CALLEES else []
 

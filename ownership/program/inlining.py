@@ -112,7 +112,7 @@ class _Inliner:
         if not isinstance(call.callee, (FunctionAddress, Method)) or call.raised:
             return None
         names = self._program.hierarchy.targets(call.callee) if isinstance(call.callee, Method) else [call.callee.name]
-        callee = self._program.functions.get(self._program.resolve(names[0], caller)) if len(names) == 1 else None
+        callee = self._program.functions.get(names[0]) if len(names) == 1 else None
         if (
             callee is None
             or callee is caller

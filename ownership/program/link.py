@@ -1,12 +1,11 @@
 """Join translation units into one program."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from fnmatch import fnmatchcase
 from functools import cached_property
 from itertools import chain, count, takewhile
-from os.path import commonpath
 
 from msgspec.structs import replace
 
@@ -14,6 +13,7 @@ from ownership.ir.types import Record, Type, TypeKind, plain_name
 from ownership.ir.units import Block, Declaration, Duty, Function, Unit
 from ownership.program.hierarchy import Hierarchy
 from ownership.program.layout import Layout
+from ownership.program.resolution import resolve
 from ownership.program.stated import stated_records
 from ownership.spec.annotations.contracts import Contract
 from ownership.spec.annotations.reader import Annotated
@@ -32,17 +32,10 @@ class Program:
     declarations: dict[str, Declaration] = field(default_factory=dict)
     globals: dict[str, Type] = field(default_factory=dict)
     hierarchy: Hierarchy = field(init=False)
-    rivals: dict[str, list[str]] = field(default_factory=dict)  # the definitions of a name that has several
+    rivals: set[str] = field(default_factory=set)  # the names that several files define
     inlined: Counter[str] = field(default_factory=Counter)  # how many calls to each function were replaced by its body
     annotated: Annotated = field(default_factory=Annotated)
     _specs: dict[str, Signature | None] = field(default_factory=dict)
-
-    def resolve(self, name: str, caller: Function) -> str:
-        """The function that `name` means in `caller`. Of several definitions, that is the nearest in the tree."""
-        if name not in self.rivals:
-            return name
-        files = {rival: self.functions[rival].at.file for rival in self.rivals[name]}
-        return max(files, key=lambda rival: len(commonpath([files[rival], caller.at.file])))
 
     def add_drafts(self, signatures: dict[str, Signature], containers: dict[str, Container]) -> None:
         self._specs.clear()
@@ -192,6 +185,7 @@ def _without_implemented(specs: Specs, functions: Iterable[Function]) -> Specs:
 
 
 def link(units: list[Unit], specs: Specs) -> Program:
+    rivals = resolve(units)
     specs = _without_implemented(specs, (function for unit in units for function in unit.functions))
     records: dict[str, Record] = {}
     aliases: dict[str, str] = {}
@@ -202,9 +196,12 @@ def link(units: list[Unit], specs: Specs) -> Program:
             if known.members.keys() != record.members.keys():
                 records[name] = replace(known, members=record.members | known.members)
     records |= stated_records(specs.fields, records, aliases)
-    program = Program(specs, Layout(records, aliases, specs.containers))
+    program = Program(specs, Layout(records, aliases, specs.containers), rivals=rivals)
+    initialisers: dict[str, list[Function]] = defaultdict(list)  # a file may be compiled several times
     for unit in units:
-        program.initialisers.append(unit.initialiser)
+        if unit.initialiser not in initialisers[unit.file]:
+            initialisers[unit.file].append(unit.initialiser)
+            program.initialisers.append(unit.initialiser)
         program.declarations.update(unit.declarations)
         program.globals.update(unit.globals)
         for function in unit.functions:
@@ -214,13 +211,9 @@ def link(units: list[Unit], specs: Specs) -> Program:
 
 
 def _define(program: Program, function: Function) -> None:
-    """Add a function, unless it is a header's and was seen already. A build may hold several programs."""
+    """Add a function, unless another unit has given it already."""
     name = function.name
     if name not in program.functions:
         program.functions[name] = function
     elif function.duty is Duty.DELETE:  # each file writes its own, at whichever declaration of the destructor it sees
         program.functions[name] = min(program.functions[name], function, key=lambda each: each.at)
-    elif all(program.functions[rival].at != function.at for rival in program.rivals.get(name, [name])):
-        function.name = f"{name}@{function.at.file}"
-        program.functions[function.name] = function
-        program.rivals.setdefault(name, [name]).append(function.name)

@@ -81,7 +81,7 @@ class Targets:
     def every(self, function: Function, operand: Operand, arity: int | None = None) -> list[str]:
         """The functions that `operand` may be, of those that can be called with `arity` arguments."""
         if type(operand) is FunctionAddress:
-            return [self._program.resolve(operand.name, function)]
+            return [operand.name]
         if type(operand) is Method:
             return self._program.hierarchy.targets(operand)
         names = self._held.get((function.name, operand))
@@ -130,7 +130,7 @@ class Targets:
 
     def _flow(self, function: Function, source: Operand | None, target: Hashable) -> None:
         if type(source) is FunctionAddress:
-            name = self._program.resolve(source.name, function)
+            name = source.name
             self.address_taken.add(name)
             if target:
                 self._pending[target].add(name)

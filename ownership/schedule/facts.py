@@ -55,7 +55,7 @@ class Facts:
             sorted(program.globals.items()),
             sorted(constant_globals(program).items()),
             (program.annotated.members, program.annotated.fields, program.annotated.families),
-            (program.rivals, "main" in program.functions),
+            (sorted(program.rivals), "main" in program.functions),
             [(body.name, class_of(body), body.overrides, body.abstract) for body in bodies],
             sorted((record, self._callers(destructor.name)) for record, destructor in hierarchy.destructors.items()),
             sorted(hierarchy.deleters),

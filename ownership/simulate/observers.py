@@ -106,7 +106,7 @@ class Observers:
                 yield _Write(step.at, views[target])
             case ir.Call(callee=ir.FunctionAddress(name)):
                 for position, argument in enumerate(step.arguments):
-                    if argument.value in views and self._changes(self._program.resolve(name, function), position):
+                    if argument.value in views and self._changes(name, position):
                         yield _Write(step.at, views[argument.value], plain_name(name))
 
     def _changes(self, name: str, position: int) -> bool:

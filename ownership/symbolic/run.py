@@ -125,7 +125,7 @@ class Run(ABC):
         if type(operand) is Global:
             return self.terms.symbol(Sort.GLOBAL, operand.name)
         if type(operand) is FunctionAddress:
-            return self.terms.symbol(Sort.FUNCTION, self.world.program.resolve(operand.name, self.function))
+            return self.terms.symbol(Sort.FUNCTION, operand.name)
         digest = operand.digest if isinstance(operand, Text) else None
         return self.terms.symbol(Sort.LITERAL, self.step.at if digest is None else digest)
 

@@ -237,3 +237,8 @@ def test_a_named_header_is_parsed_by_itself_only_if_nothing_includes_it():
     build(files, "g++ -c a.cpp")
     assert warned("lone.h") == ["W::b"]
     assert warned("part.h") == []
+
+
+def test_inline_methods_behind_a_guessed_include_folder():
+    write({"lib/w.cpp": "#include <w.h>", "lib/w.h": "struct W { void b() { new int; } };"})
+    assert warned() == ["W::b"]

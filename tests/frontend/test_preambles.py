@@ -81,7 +81,7 @@ def parsed(command, shared, monkeypatch):
     """The library headers that each parse of a file began with. The unit must be that of a plain parse."""
     began, tree, library = [], unit.Tree, load().library
     with monkeypatch.context() as patch:
-        patch.setattr(unit, "Tree", lambda *given: began.append(given[-2].library if given[-1] else ()) or tree(*given))
+        patch.setattr(unit, "Tree", lambda *given: began.append(given[-2].library if given[-2] else ()) or tree(*given))
         quick = lower(command, library, shared)
     plain = lower(command, library)
     assert replace(quick, read=()) == replace(plain, read=())

@@ -40,18 +40,14 @@ def _rewrite_users(drafts: Drafts, drafted: DraftedContainer, emitter: Emitter) 
     for function in (program.functions[name] for name in sorted({*users, *wrappers})):
         MemberRewriter(function, drafts, drafted, emitter).rewrite()
         for block in function.blocks:
-            expansions = (_split(program, function, operation, drafted, emitter) for operation in block.operations)
+            expansions = (_split(program, operation, drafted, emitter) for operation in block.operations)
             block.operations = [part for expansion in expansions for part in expansion]
 
 
-def _split(
-    program: Program, caller: Function, call: Operation, drafted: DraftedContainer, emitter: Emitter
-) -> list[Operation]:
+def _split(program: Program, call: Operation, drafted: DraftedContainer, emitter: Emitter) -> list[Operation]:
     """The operations that replace `call`: itself, or, for a routine, calls to its body and to its draft."""
-    if isinstance(call, Call) and isinstance(call.callee, FunctionAddress):
-        name = program.resolve(call.callee.name, caller)
-        if name in drafted.drafts:
-            return split(call, drafted.drafts[name], program.functions[name], emitter)
+    if isinstance(call, Call) and isinstance(call.callee, FunctionAddress) and call.callee.name in drafted.drafts:
+        return split(call, drafted.drafts[call.callee.name], program.functions[call.callee.name], emitter)
     return [call]
 
 
@@ -64,7 +60,7 @@ def _redirect_addresses(
     """
 
     def redirected(value: Operand) -> Operand:
-        name = program.resolve(value.name, function) if isinstance(value, FunctionAddress) else None
+        name = value.name if isinstance(value, FunctionAddress) else None
         if name is None or name not in drafted.drafts:
             return value
         wrapper = forwarder(f"{name}@whole", program.functions[name])

@@ -71,7 +71,7 @@ class RoutineFinder:
         if function.returns.target is None or function.returns.target.record not in impl.holders:
             return False
         direct = (call.callee for call in function.every(Call) if isinstance(call.callee, FunctionAddress))
-        names = {self._code.program.resolve(callee.name, function) for callee in direct}
+        names = {callee.name for callee in direct}
         return any(map(self._generics.escapes.allocates, names)) and not any(
             self._generics.has_container(body) and base_type(body.returns).record
             for name in names

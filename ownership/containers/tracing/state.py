@@ -70,8 +70,8 @@ class PathState(Struct):
                 return self.registers.get(operand, Untracked.UNKNOWN)
             case Global():
                 return 1  # a marker, such as a tombstone: only that it is no element matters
-            case FunctionAddress(name):
-                return FunctionAddress(self.code.program.resolve(name, self.function))
+            case FunctionAddress():
+                return operand
             case Local(name) if self.function.variables[name].kind in (TypeKind.RECORD, TypeKind.ARRAY):
                 return Interior(LOCAL)
             case Local(name):

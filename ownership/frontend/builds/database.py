@@ -3,7 +3,7 @@
 import json
 import os
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
@@ -86,7 +86,17 @@ def read_database(path: Path) -> Database:
                 database.foreign.append(real(file))
     if database.failed and not database.targets:
         raise InputError(database.failed[0].reason)
+    _separate_configurations(database.targets)
     return database
+
+
+def _separate_configurations(targets: dict[CompileCommand, set[str]]) -> None:
+    """No target has a file twice. Where the outputs suggest that, the flags tell the targets apart."""
+    counts = Counter((command.file, target) for command, own in targets.items() for target in own)
+    for command, own in targets.items():
+        targets[command] = {
+            each if counts[command.file, each] == 1 else " ".join((each, *command.flags)) for each in own
+        }
 
 
 def _entries(path: Path) -> list[object]:

@@ -173,7 +173,7 @@ class Tree:
         for cursor in cursors:
             if cursor.kind == Kind.VARIABLE and not self.is_cpp:
                 yield cursor
-            elif self.is_cpp and clang.Location_isInSystemHeader(clang.getCursorLocation(cursor)):
+            elif self.is_cpp and self.node(cursor).in_system_header:
                 continue
             elif cursor.kind in FUNCTIONS or cursor.kind == Kind.VARIABLE:
                 yield from [cursor] if clang.isCursorDefinition(cursor) else ()

@@ -17,7 +17,7 @@ class CallStatistics:
                 for step in block.operations:
                     if isinstance(step, Call) and isinstance(step.callee, FunctionAddress) and step.result:
                         results[step.result] = len(callees)
-                        callees.append(program.resolve(step.callee.name, function))
+                        callees.append(step.callee.name)
                     elif isinstance(step, Assign) and step.source in results:
                         results[step.result] = results[step.source]
                 test = block.terminator

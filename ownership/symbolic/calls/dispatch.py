@@ -62,7 +62,7 @@ def callees(run: Run, state: State, site: Site) -> list[str] | None:
     """The functions that a call may reach, with an empty name for an unknown one. None if the path ends."""
     program, step, arguments = run.world.program, site.step, site.arguments
     if isinstance(step.callee, FunctionAddress):
-        return [program.resolve(step.callee.name, run.function)]
+        return [step.callee.name]
     if isinstance(step.callee, Method):
         names, receiver = program.hierarchy.implementations(step.callee), arguments[0]
         # If the path saw the object made, its class is known, and so is the one overrider.

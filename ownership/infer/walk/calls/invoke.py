@@ -64,7 +64,7 @@ def _invoke(state: State, callee: Operand, invocation: Invocation) -> list[CallR
     """Find the functions that `callee` may be, and apply each distinct behaviour to a fork of the state."""
     frame, pointer = state.frame, state.value(callee)
     if isinstance(pointer, FunctionAddress):
-        names = [frame.program.resolve(pointer.name, frame.function)]
+        names = [pointer.name]
     elif isinstance(pointer, Ref) and (slots := pointer.symbol.shape.find().views.get(CALLBACK)):
         return [_call_parameter(state, pointer, slots, invocation)]
     else:

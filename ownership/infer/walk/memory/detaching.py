@@ -23,7 +23,7 @@ def before_call(state: State, call: Call) -> list[Ref]:
     frame = state.frame
     if type(call.callee) is not FunctionAddress or not call.arguments:
         return []
-    callee, links = frame.program.resolve(call.callee.name, frame.function), []
+    callee, links = call.callee.name, []
     for position, field in frame.knowledge.detached.get(callee) or ():
         value = state.value(call.arguments[position].value) if position < len(call.arguments) else 0
         node = state.object_of(value)
@@ -51,7 +51,7 @@ def after_call(state: State, call: Call) -> None:
         node = state.object_of(value)
         if node is None or (freed := state.account(node).freed) is None or freed.at != call.at:
             continue
-        callee = frame.program.resolve(call.callee.name, frame.function)
+        callee = call.callee.name
         written, records = frame.knowledge.structure.graph.footprints.writes(callee), node.shape.find().records
         for cell in [cell for cell, content in state.cells.items() if content == value and not frame.is_element(cell)]:
             share = frame.share_at(cell, True)

@@ -32,7 +32,7 @@ def track_tested(state: State, call: Call) -> None:
     for position, argument in enumerate(call.arguments):
         variable = frame.symbols.get(argument.value) if type(argument.value) is Local else None
         if variable and state.cached.get(Ref(variable)) == -1 and type(call.callee) is FunctionAddress:
-            summary = frame.knowledge.summary(frame.program.resolve(call.callee.name, frame.function))
+            summary = frame.knowledge.summary(call.callee.name)
             is_empty = Test(Path(position, (Step.LOAD,)), "<", 0)
             if summary and any(is_empty in outcome.guard for outcome in summary.signature.outcomes):
                 state.cells[Ref(variable)] = state.cached.pop(Ref(variable))
