@@ -13,6 +13,9 @@ from ownership.ir.types import Location, Record, Type
 RESULT = "return"
 """The register that holds the address to which a function writes a record that it returns by value."""
 
+Bodies = dict[str, tuple[tuple[int, int, str], ...]]
+"""For each file, the line, column and name of some definitions. A header may have thousands."""
+
 _Kind = TypeVar("_Kind")
 _FAULTS = ("internal error", "the solver ", "the process ", "ran out of memory")
 
@@ -107,3 +110,4 @@ class Unit(Struct, array_like=True):
     own: tuple[str, ...] = ()  # the real paths of those that are not the system's
     weak: tuple[str, ...] = ()  # the functions whose definitions give way to another file's
     targets: tuple[str, ...] = ()  # the programs and libraries that the build puts it in
+    on_demand: Bodies = {}  # the templates and headers' inline functions, which are lowered only where they are used

@@ -1,8 +1,8 @@
 """Keep apart the functions that one text gives to different units.
 
-Macros and static callees may differ between two includers of a header, or two commands for one file,
-and the function with them. The first version keeps its
-name. Each other is renamed in the units that have it, which in turn makes new versions of its callers.
+Macros and static callees may differ between two includers of a header, or two commands for one file, and the function
+with them. The first version keeps its name. Each other is renamed in the units that have it, which in turn makes new
+versions of its callers.
 """
 
 from collections import defaultdict

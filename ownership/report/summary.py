@@ -61,6 +61,9 @@ def _totals(coverage: Coverage) -> Iterator[str]:
     for reason in sorted({each.reason for each in coverage.files_left_out}, reverse=True):
         files = tuple(shown_path(each.file) for each in coverage.files_left_out if each.reason == reason)
         yield f"Did not analyse {counted(len(files), 'file')} ({reason}): {_some(files)}"
+    if unused := coverage.functions_unused:
+        names = _some(tuple(dict.fromkeys(each.name for each in unused)))
+        yield f"Did not analyse {counted(len(unused), 'unused inline or template function')}: {names}"
     if unknown := coverage.functions_unknown:
         yield f"No body or spec for {counted(len(unknown), 'called function')}: {_some(unknown)}"
     if drafted := coverage.containers_drafted:
