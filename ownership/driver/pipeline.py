@@ -12,7 +12,7 @@ from ownership.containers.drafts import DraftedContainer, Drafts
 from ownership.driver.inputs import read_inputs, read_specs
 from ownership.driver.pool import lower_all, start_early
 from ownership.driver.settings import Drafting, Progress, Settings, quiet
-from ownership.driver.worker import Lowered
+from ownership.driver.worker import Lowered, included_by
 from ownership.findings.result import Coverage, FailedFile, Unused
 from ownership.frontend.commands import Inputs
 from ownership.infer.analysis import Inference, infer
@@ -62,10 +62,10 @@ def link(lowered: Sequence[Lowered], specs: Specs, inputs: Inputs, settings: Set
     for each, targets in zip(lowered, inputs.targets, strict=False):
         if isinstance(each, Unit):
             each.targets = targets
-    included = {file for each in lowered if isinstance(each, Unit) for file in each.own if file != each.file}
+    included = included_by(lowered)
     needless = included.intersection(inputs.spare)
     units, coverage = units_among([*(each for each in lowered if each.file not in needless), *inputs.failed])
-    coverage = replace(coverage, files_left_out=tuple(each for each in inputs.unlisted if each.file not in included))
+    coverage = replace(coverage, files_left_out=inputs.left_out(included))
     return Linked(assemble(units, specs, settings.implicit_annotations), coverage, inputs.report_under)
 
 

@@ -1,5 +1,6 @@
 """What a worker process does with one file."""
 
+from collections.abc import Iterable
 from functools import cached_property
 from typing import TYPE_CHECKING
 
@@ -15,6 +16,11 @@ if TYPE_CHECKING:
     from ownership.frontend.preambles.keeping import Preambles
 
 Lowered = Unit | FailedFile
+
+
+def included_by(lowered: Iterable[Lowered]) -> set[str]:
+    """The program's own files that some other file includes."""
+    return {file for each in lowered if isinstance(each, Unit) for file in each.own if file != each.file}
 
 
 class Lowering:

@@ -1,7 +1,7 @@
 """Decide which files make up the program, and with which flags each is compiled."""
 
 import os
-from collections.abc import Iterator, Sequence
+from collections.abc import Container, Iterator, Sequence
 from itertools import islice, pairwise
 from pathlib import Path
 
@@ -31,6 +31,9 @@ class Inputs(Struct):
     spare: tuple[str, ...] = ()  # the headers that have a command only in case no other file includes them
     failed: tuple[FailedFile, ...] = ()  # the files whose commands cannot be read
     unlisted: tuple[FailedFile, ...] = ()  # the files that are left out, unless another includes them
+
+    def left_out(self, included: Container[str]) -> tuple[FailedFile, ...]:
+        return tuple(each for each in self.unlisted if each.file not in included)
 
 
 def find_inputs(paths: Sequence[Path], build: Path | None, flags: Sequence[str]) -> Inputs:
@@ -74,7 +77,7 @@ def _find(paths: Sequence[Path], build: Path | None, flags: tuple[str, ...]) -> 
         targets=tuple(tuple(sorted(each)) for each in database.targets.values()),
         spare=tuple(headers),
         failed=tuple(database.failed),
-        unlisted=unlisted(resolved or project_folders(database), known, database.foreign),
+        unlisted=unlisted([*project_folders(database), *resolved], known, database.foreign),
     )
 
 

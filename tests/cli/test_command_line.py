@@ -260,9 +260,11 @@ def test_words_on_the_wrong_side_of_the_dashes(run, arguments, message):
 
 
 def test_ignored_flags_are_named(run):
-    status, _, errors = run("check", "clean.c", "--", "-O2", "-Wall", "-g", "-lm", "-DA=b.c", "-fopenmp", "-std=c99")
+    status, _, errors = run(
+        "check", "clean.c", "--", "-flto", "-Wall", "-g", "-lm", "-DA=b.c", "-fplugin=x", "-std=c99"
+    )
     assert status == 0
-    assert "note: ignoring -O2 -fopenmp;" in errors
+    assert "note: ignoring -flto -fplugin=x;" in errors
 
 
 @pytest.mark.parametrize("command", ["check", "signatures"])

@@ -12,6 +12,7 @@ from ownership.driver.findings import Findings
 from ownership.driver.inputs import read_inputs
 from ownership.driver.pool import start_early
 from ownership.driver.settings import Progress, Settings
+from ownership.driver.worker import included_by
 from ownership.findings.code import Code, Definition
 from ownership.findings.result import Coverage
 from ownership.findings.warning import Warning
@@ -26,6 +27,7 @@ class _Kept(Struct, array_like=True):
     coverage: Coverage
     definitions: list[Definition]
     units: list[str]
+    included: set[str]
 
 
 def examine_with(cache: Cache, settings: Settings, all_ranks: bool, progress: Progress) -> Findings:
@@ -36,20 +38,24 @@ def examine_with(cache: Cache, settings: Settings, all_ranks: bool, progress: Pr
     specs, specs_key = cached_specs(settings, cache, disk)
     units = Units(inputs.commands, specs.library, cache, disk, settings, progress)
     units_key = units.key
-    key = key_of("result", specs_key, units_key, _options(settings), all_ranks, replace(inputs, commands=[]))
+    key = key_of(
+        "result", specs_key, units_key, _options(settings), all_ranks, replace(inputs, commands=[], unlisted=())
+    )
     if kept := cache.get(key, _Kept):
         code = Code(kept.definitions, kept.units)
-        return Findings(kept.warnings, kept.others, kept.ignored, kept.coverage, code, inputs.report_under)
+        coverage = replace(kept.coverage, files_left_out=inputs.left_out(kept.included))
+        return Findings(kept.warnings, kept.others, kept.ignored, coverage, code, inputs.report_under)
 
     from ownership.driver.checking import examine_linked
     from ownership.driver.pipeline import link
 
     archive = Shelf(cache, specs_key) if specs_key else None
-    found = examine_linked(link(units.take(), specs, inputs, settings), settings, all_ranks, progress, archive)
+    lowered = units.take()
+    found = examine_linked(link(lowered, specs, inputs, settings), settings, all_ranks, progress, archive)
     is_known = specs_key and units_key and units_key == units.key and disk.is_steady(units.files)
     if is_known and not any(each.is_fault for each in found.coverage.functions_skipped):
-        definitions, files = found.code.definitions, sorted(found.code.units)
-        cache.put(key, _Kept(found.warnings, found.others, found.ignored, found.coverage, definitions, files))
+        definitions, files, included = found.code.definitions, sorted(found.code.units), included_by(lowered)
+        cache.put(key, _Kept(found.warnings, found.others, found.ignored, found.coverage, definitions, files, included))
     return found
 
 
