@@ -70,7 +70,7 @@ def _find(paths: Sequence[Path], build: Path | None, flags: tuple[str, ...]) -> 
     headers = [str(path) for path in resolved if is_header(str(path)) and not path.is_dir()]
     listed = database.commands
     commands = listed + _missing_from(listed, resolved) + [_like_nearest(listed, each) for each in headers]
-    known = (each.file for each in (*commands, *database.failed))
+    known = [each.file for each in commands] + [each.file for each in database.failed]
     return Inputs(
         with_modules([replace(each, flags=each.flags + flags) for each in commands]),
         report_under=(*map(str, resolved), *(file for path in resolved for file in _linked_files(path))),
