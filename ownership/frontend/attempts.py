@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from ownership.frontend.builds.compilers import Family
 from ownership.frontend.builds.database import CompileCommand
-from ownership.frontend.languages import language_of
+from ownership.frontend.languages import extension_of, language_of
 from ownership.frontend.preprocessing.masks import masks_between
 from ownership.frontend.preprocessing.overlays import Overlay
 from ownership.frontend.preprocessing.predefined import Flags, accepted, of_clang, of_compiler
@@ -23,7 +23,12 @@ _OWN_FLAGS = (
 )
 _SEARCH = ("-I", "-isystem", "-iquote", "-idirafter")
 # Their pragmas are passed over, so a parallel region is read as one thread runs it.
-_PRAGMA_MACROS = {"-fopenmp": "-D_OPENMP=201511", "-fopenacc": "-D_OPENACC=201711"}
+_PRAGMA_MACROS = {
+    "-fopenmp": "-D_OPENMP=201511",
+    "-fno-openmp": "-U_OPENMP",
+    "-fopenacc": "-D_OPENACC=201711",
+    "-fno-openacc": "-U_OPENACC",
+}
 _OF_PROCESSOR = (
     r"__(S?SSE|AVX|AMX|FMA|BMI|AES|SHA|PCLMUL|POPCNT|LZCNT|F16C|ARM_|thumb|ALTIVEC|VSX|POWER\d|riscv_|mips_|AVR_)\w*"
 )
@@ -87,6 +92,8 @@ class Attempts:
             yield _doubt(_OF_VENDOR, "the build's compiler")
         if compiler.family is Family.GCC:
             yield _doubt(_ONLY_GCC if compiler.version else f"{_ONLY_GCC}|__GNU[CG]__", "the build's GCC")
+        if extension := extension_of(self._command.file, self._command.flags):
+            yield _doubt(r"__(OBJC|CUDA|NVCC|HIP)\w*", extension.name)
         for flag in refused:
             if flag.startswith(("-march=", "-mcpu=", "-mfpu=", "-mmcu=")):
                 yield _doubt(_OF_PROCESSOR, flag)
@@ -116,7 +123,7 @@ def _spelled(flags: Flags, command: CompileCommand, language: str) -> Flags:
             spelled += ["-O3", "-ffast-math"]
         elif flag.startswith("-std=") and ("++" in flag) != cpp:
             continue
-        elif not flag.endswith(("permissive", "no-openmp", "no-openacc")):
+        elif not flag.endswith("permissive"):
             spelled.append(_PRAGMA_MACROS.get(flag.partition("=")[0], flag))
     if not any(map(_is_dialect, spelled)):
         spelled += filter(None, ["-std=gnu++20" if command.modules else command.compiler.dialect(cpp)])

@@ -39,7 +39,7 @@ def is_module(file: str) -> bool:
 
 def extension_of(file: str, flags: Sequence[str] = ()) -> Extension | None:
     forced = [value for flag, value in pairwise(flags) if flag == "-x"]
-    return _EXTENSIONS.get(_suffix(file)) or _EXTENSIONS.get(forced[-1] if forced else "")
+    return next(filter(None, map(_EXTENSIONS.get, (_suffix(file), *forced))), None)
 
 
 def language_of(file: str, flags: Sequence[str] = ()) -> str | None:

@@ -213,7 +213,7 @@ def _failure(command: CompileCommand, error: Diagnostic) -> FailedFile:
         return FailedFile(file, f"{culprit} is in UTF-16, which Clang cannot read", "save it as UTF-8")
     place = f"{error.at.file}:{error.at.line}:{error.at.column}: " if error.at else ""
     hint = next((hint for symptom, hint in _HINTS.items() if symptom in error.message), _USUAL_HINT)
-    if extension := extension_of(file, command.flags[:-2]):
+    if extension := extension_of(file, command.flags):
         hint = f"{extension.name} is read only where it is plain {extension.base.upper()}"
     elif file.endswith((".C", ".H")) and hint == _USUAL_HINT:
         hint = "that is its error as C++, which an upper-case extension means; for its error as C, add: -- -x c"

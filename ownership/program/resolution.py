@@ -52,7 +52,8 @@ def _name_apart(name: str, definitions: list[_Definition]) -> bool:
                 names[at] = variant_name(name, at.file, at.line) if names else name
         if at != first:
             function.name = names[at]
-            redirect(unit, {} if is_weak else {name: function.name})
+            if not is_weak:
+                redirect(unit, {name: function.name})
     return any(at.file != first.file for at in names)
 
 

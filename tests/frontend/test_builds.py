@@ -105,6 +105,7 @@ def test_annotations_for_clang_count_in_a_build_with_gcc():
         ("acme", "#if __ACME__\n#define A\n#endif\n#ifndef A\n#else\nint a;\n#endif\n", [("#else", 5)]),
         ("acme -U__ACME__", "#ifdef __ACME__\nint a;\n#endif\n", []),
         ("acme", "#if 0\n#ifdef __ACME__\nint a;\n#endif\n#endif\n", []),
+        ("clang -x cuda", "#ifdef __CUDACC__\nint a;\n#endif\n", [("#ifdef __CUDACC__", 1)]),
         ("gcc -march=nano-x2", "#ifdef __SSE3__\nint a;\n#endif\n", [("#ifdef __SSE3__", 1)]),
         ("absent-none-elf-gcc", "#if __GNUC__ < 5\nint a;\n#endif\n", [("#if __GNUC__ < 5", 1)]),
     ],

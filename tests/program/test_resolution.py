@@ -70,6 +70,11 @@ def test_each_configuration_of_a_file_is_analysed(warned):
     assert warned(files, "-o client.o a.c", "-DSERVER -o server.o a.c") == ["a.c"]
 
 
+def test_each_configuration_has_its_own_static_variables(warned):
+    files = {"a.c": "static int owns = OWNS;\nvoid f(void) { char *p = malloc(1); if (owns == OWNS) free(p); }"}
+    assert warned(files, "-DOWNS=0 a.c", "-DOWNS=1 a.c") == []
+
+
 def test_a_defect_of_both_configurations_is_one_warning_with_the_id_that_it_had(warned):
     files = {"a.c": f"{CONFIGURED}\nvoid f(char *p) {{ put(p); malloc(1); }}"}
     assert warned(files, "a.c") == ["a.c"]

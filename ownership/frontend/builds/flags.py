@@ -114,6 +114,8 @@ def _sort(
     for word in words:
         if word in _DROPPED_WITH_VALUE:
             next(words, None)
+        elif word.startswith("-Xclang=") and _NOT_FOR_US.search(word):
+            others.append(word)
         elif _KEPT.fullmatch(word):
             flags.append(word)
         elif word == "-target-cpu":
@@ -160,6 +162,6 @@ def _expand(arguments: Iterable[str], directory: str, depth: int) -> Iterator[st
         elif before == "-Xcompiler":
             yield from word.split(",")
         elif before == "-Xclang" and word.startswith("-f") and not _KEPT.fullmatch(word):
-            yield word if _NOT_FOR_US.search(word) else f"-Xclang={word}"
+            yield f"-Xclang={word}"
         elif word not in ("-Xclang", "-Xpreprocessor", "-Xcompiler"):
             yield word
