@@ -37,7 +37,7 @@ from ownership.frontend.preprocessing.casts import as_written
 from ownership.frontend.preprocessing.overlays import IN_MEMORY, Overlay
 from ownership.ir.types import Location
 from ownership.ir.units import Bodies
-from ownership.shift_jis import without_false_backslashes
+from ownership.text import without_false_backslashes
 
 _ERROR = 3
 _VOID = 2
