@@ -33,8 +33,12 @@ from ownership.frontend.libclang.nodes import Node
 from ownership.frontend.libclang.types import Shape, SourceType
 from ownership.frontend.limits import MOST_NESTING, MOST_NODES, TooLargeError
 from ownership.ir.types import Location
+<<<<<<< HEAD
 from ownership.ir.units import Bodies
 from ownership.shift_jis import without_false_backslashes
+=======
+from ownership.text import without_false_backslashes
+>>>>>>> main
 
 _ERROR = 3
 _VOID = 2
