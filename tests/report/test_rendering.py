@@ -128,8 +128,10 @@ def test_json(warning, coverage):
         "coverage": {
             "files": 1,
             "files_failed": [{"file": "bad.c", "reason": "'x.h' file not found", "hint": "pass -I"}],
+            "files_left_out": [],
             "functions": 1200,
             "functions_skipped": [{"function": "odd", "file": "a.c", "line": 3, "reason": "too large"}],
+            "functions_unused": [],
             "functions_specified": [],
             "functions_unknown": ["mystery"],
             "containers_drafted": [],
