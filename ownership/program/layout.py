@@ -54,6 +54,13 @@ class Layout(Remembering):
         self.list_links: set[Field] = set()  # and to the next
         self.listed: set[Field] = set()  # both, and the pointers that lead back
         self.tails: dict[Field, Tail] = {}  # point to the last node of any other list
+        self.captures = {  # the pointers in closures
+            Field(record.name, name): None
+            for record in records.values()
+            if record.closure
+            for name, held in record.members.items()
+            if held.is_data_pointer
+        }
         self._open: set[str] = set()  # the records whose leaves are being listed
         embedded = {held.innermost.record for record in records.values() for held in record.members.values()}
         self._bare_nodes = {
@@ -126,6 +133,13 @@ class Layout(Remembering):
 
     def is_tidy(self, record: str) -> bool:
         return record in self.records and self.records[record].tidy
+
+    def holds_library_memory(self, record: str) -> bool:
+        """Whether a record is, or has in it, a library's object that allocates for itself, such as a string."""
+        if (known := self.records.get(record)) is None:
+            return False
+        inner = (*known.bases, *(held.innermost.record for held in known.members.values()))
+        return known.allocates or (not known.union and any(map(self.holds_library_memory, inner)))
 
     def is_modelled(self, field: Field | None) -> bool:
         return field is not None and field.record in self.records and bool(self.records[field.record].template)

@@ -11,6 +11,7 @@ from ownership.infer.diagnostics.violations import Violation
 from ownership.infer.structure.shapes import Slot
 from ownership.infer.walk.ledger import Reason, Rule, alternatives_of, transfers
 from ownership.infer.walk.values import Event, Origin, Symbol, Verb
+from ownership.ir.operations import UNWINDING
 from ownership.ir.types import Field, plain_name
 from ownership.ir.units import Function
 from ownership.spec.vocabulary import RETURN
@@ -87,6 +88,10 @@ def message(violation: Violation) -> str:
         case Rule.LENGTH_KEPT:
             doubt = "" if violation.is_definite else ", unless they were released before"
             return f"reducing {place} leaks the elements that it drops{doubt}"
+        case Rule.CALLED_ONCE:
+            return f"the captured {place} is released properly only if this closure is called exactly once"
+        case Rule.ALL_VISITED:
+            return f"the elements of {place} are released here, by a loop whose bounds may leave some out"
         case Rule.SLOT_EMPTY:
             doubt = "" if violation.is_definite else ", unless it was empty"
             return f"overwriting {place if event.subject else 'this pointer'} leaks what it held{doubt}"
@@ -132,6 +137,8 @@ def _leak(violation: Violation, what: str) -> str:
     event, escape = violation.culprit, reason.escape
     if violation.excused and reason.flag_tests:
         return f"{what} is released on only one side of this test"
+    if escape and escape.callee == UNWINDING:
+        return f"{what} leaks if the library throws an exception here"
     if escape and escape.verb in (Verb.PASS_UNKNOWN, Verb.KEEP):
         return f"{what} leaks unless {_callee(escape)} takes it over"
     if escape and escape.verb is Verb.SPLIT:
@@ -229,6 +236,10 @@ def second_owner(store: Event) -> str:
 
 def forgets(destructor: Function, member: Field) -> str:
     return f"'{plain_name(destructor.name)}' does not release what '{member.name}' owns"
+
+
+def lacks_destructor(member: Field) -> str:
+    return f"'{plain_name(member.record)}' has no destructor to release what '{member.name}' owns"
 
 
 def disagrees(culprit: Function, other: Function, position: int, owns: bool) -> str:

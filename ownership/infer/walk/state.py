@@ -62,6 +62,7 @@ class ElementMark(Struct, frozen=True):
     loop: int | None = None  # the head of the outermost loop around it
     before_loop: "ElementMark | None" = None  # what was done to some of the elements before that loop
     subrange: bool = False  # partial only because its loop ran over part of the container
+    unproven: bool = False  # it is taken to be full, though the bounds of its loop do not show that
 
 
 class State(Struct, eq=False):
@@ -131,6 +132,8 @@ class State(Struct, eq=False):
             self.add_history(symbol, event)
             if event.verb is Verb.STORE:
                 self.frame.seen.note_store(symbol, event, amount)
+                if not (event.slot and event.slot.direct):
+                    self.frame.note_passed_on(symbol)
 
     def add_history(self, symbol: Symbol, event: Event) -> None:
         if event not in (history := self.account(symbol).history):
@@ -150,6 +153,7 @@ class State(Struct, eq=False):
         symbol = self.object_of(value)
         if symbol is None or symbol.origin is Origin.STATIC or (account := self.account(symbol)).escape:
             return
+        self.frame.note_passed_on(symbol)
         borrowed = symbol.slot is not None and symbol.slot.direct and self.frame.owns(symbol.slot) == ZERO
         if account.balance != ZERO or (symbol.pointer and not borrowed):
             self.update(symbol, escape=event)

@@ -7,9 +7,10 @@ from ownership.infer.walk.calls import conditional, containers, releasing, resul
 from ownership.infer.walk.calls.application import Application
 from ownership.infer.walk.calls.order import address_of, in_order
 from ownership.infer.walk.conditions import assume
-from ownership.infer.walk.memory import aliasing, copies, elements, intrusive_lists, stores
+from ownership.infer.walk.ledger import Priority, Reason, Rule
+from ownership.infer.walk.memory import aliasing, copies, elements, intrusive_lists, removal, stores
 from ownership.infer.walk.state import State
-from ownership.infer.walk.values import Origin, Ref, Value, Verb
+from ownership.infer.walk.values import Event, Origin, Ref, Value, Verb
 from ownership.ir.types import TypeKind
 from ownership.spec.vocabulary import (
     RESULT,
@@ -21,6 +22,7 @@ from ownership.spec.vocabulary import (
     Outcome,
     Overwrite,
     Path,
+    Quality,
     Set,
     Step,
     Take,
@@ -73,7 +75,7 @@ def apply(state: State, application: Application, outcome: Outcome, modified: fr
             case Escape(path) if path in before:
                 _escape(state, application, path, before[path])
             case Overwrite():
-                _overwrite(state, application, effect, before)
+                _overwrite(state, application, effect, before, outcome)
     for take, is_replaced in _distinct(conditional.decided(state, application, ordered.takes), before):
         _take(state, application, take, before, is_replaced and application.inferred)
     result = 0 if outcome.throws else results.result(state, application, outcome, before)
@@ -153,7 +155,7 @@ def _give(state: State, application: Application, effect: Give, value: Value) ->
     place = state.account(symbol).element_of if symbol else None
     if symbol and place and isinstance(effect.share, str) and application.instance.slot(effect.share) is place[1]:
         event = replace(event, verb=Verb.REMOVE, subject=place[0].label, slot=place[1])
-        elements.detach(state, symbol, event)
+        removal.detach(state, symbol, event)
         elements.note_removed(state, *place, event)
     state.add_balance(value, application.amount(state, effect.share), event)
 
@@ -200,6 +202,8 @@ def _take(state: State, application: Application, effect: Take, before: dict[Pat
     if symbol and not path.steps and effect.share is True:
         state.frame.seen.releases.always_taken.add(symbol)
     pointee = None if path.steps else invocation.pointee(path.root)
+    if pointee and not (effect.shallow or application.inferred):
+        _require_no_owned_capture(state, value, pointee.record, event)
     if effect.family and not effect.shallow:
         releasing.drop_unforeseen(state, value, application.freed_records, event)
     amount = application.amount(state, effect.share)
@@ -208,13 +212,24 @@ def _take(state: State, application: Application, effect: Take, before: dict[Pat
         state.update(symbol, maybe_taken=True, taken_when=effect.when)
 
 
+def _require_no_owned_capture(state: State, closure: Value, record: str, event: Event) -> None:
+    """Guess that a closure which a library takes owns nothing, since it may not be called exactly once."""
+    frame = state.frame
+    for leaf in frame.layout.leaves(record) if isinstance(closure, Ref) and frame.layout.captures else ():
+        if isinstance(closure, Ref) and leaf.fields[-1] in frame.layout.captures:
+            reason = Reason(Rule.CALLED_ONCE, replace(event, subject=leaf.fields[-1].name))
+            frame.ledger.require(frame.share_at(closure.leaf(leaf), True), Priority.UNKNOWN, reason)
+
+
 def _is_inner_array(state: State, value: Value) -> bool:
     """Whether a value is the address of a member that is an array of numbers, such as `char name[16]`."""
     type_ = state.frame.layout.type_of(value.field) if isinstance(value, Ref) and value.field else None
     return type_ is not None and type_.kind is TypeKind.ARRAY and type_.innermost.kind is TypeKind.NUMBER
 
 
-def _overwrite(state: State, application: Application, effect: Overwrite, before: dict[Path, Value]) -> None:
+def _overwrite(
+    state: State, application: Application, effect: Overwrite, before: dict[Path, Value], outcome: Outcome
+) -> None:
     """Apply an `Overwrite`: `memcpy` if it has a source, and else `memset`. The target's type says what that means."""
     target, source = before[effect.target], before[effect.source] if effect.source else None
     type_ = application.invocation.pointee(effect.target.root)
@@ -229,7 +244,10 @@ def _overwrite(state: State, application: Application, effect: Overwrite, before
         # One record is copied or wiped member by member, unless the call may cover a whole array of them.
         same = effect.source is None or (source_type is not None and source_type.record == type_.record)
         if same and not (many and not target.indexed):
+            copies.require_no_library_object(state, target, type_.record, event)
             copies.copy_record(state, target, source, type_, event)
+            if source is None and not any(Quality.ZEROED in said.names for said in outcome.states):
+                state.cached = {cell: value for cell, value in state.cached.items() if not cell.within(target)}
         elif source is not None:  # bytes of another type may be pointers, so only a local is still taken to hold none
             blank = target.symbol.origin is Origin.STACK and state.account(target.symbol).blank
             state.update(target.symbol, blank=blank)
