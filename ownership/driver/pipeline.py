@@ -12,7 +12,7 @@ from ownership.containers.drafts import DraftedContainer, Drafts
 from ownership.driver.inputs import read_inputs, read_specs
 from ownership.driver.pool import lower_all, start_early
 from ownership.driver.settings import Drafting, Progress, Settings, quiet
-from ownership.driver.worker import Lowered
+from ownership.driver.worker import Lowered, included_by
 from ownership.findings.result import Coverage, FailedFile, Unused
 from ownership.frontend.commands import Inputs
 from ownership.infer.analysis import Inference, infer
@@ -58,15 +58,22 @@ def linked(settings: Settings, progress: Progress, specs: Specs | None = None) -
 
 
 def link(lowered: Sequence[Lowered], specs: Specs, inputs: Inputs, settings: Settings) -> Linked:
-    units, coverage = units_among(lowered)
+    """`lowered` is in the order of the commands."""
+    for each, targets in zip(lowered, inputs.targets, strict=False):
+        if isinstance(each, Unit):
+            each.targets = targets
+    included = included_by(lowered)
+    needless = included.intersection(inputs.spare)
+    units, coverage = units_among([*(each for each in lowered if each.file not in needless), *inputs.failed])
+    coverage = replace(coverage, files_left_out=inputs.left_out(included))
     return Linked(assemble(units, specs, settings.implicit_annotations), coverage, inputs.report_under)
 
 
 def units_among(lowered: Sequence[Lowered]) -> tuple[list[Unit], Coverage]:
     units = [each for each in lowered if isinstance(each, Unit)]
-    failed = tuple(each for each in lowered if isinstance(each, FailedFile))
-    skipped, unused = skipped_in(units), _unused_in(units)
-    return units, Coverage(files=len(units), files_failed=failed, functions_skipped=skipped, functions_unused=unused)
+    failed = tuple(dict.fromkeys(each for each in lowered if isinstance(each, FailedFile)))
+    files, skipped, unused = len({each.file for each in units}), skipped_in(units), _unused_in(units)
+    return units, Coverage(files=files, files_failed=failed, functions_skipped=skipped, functions_unused=unused)
 
 
 def _unused_in(units: Sequence[Unit]) -> tuple[Unused, ...]:

@@ -1,7 +1,8 @@
-"""Keep apart the functions and static variables that one header gives to different files.
+"""Keep apart the functions and static variables that one text gives to different units.
 
-Macros and static callees may differ from file to file, and a definition with them. The first version keeps its
-name. Each other is renamed in the units that have it, which in turn makes new versions of its users.
+Macros and static callees may differ between two includers of a header, or two commands for one file, and a definition
+with them. The first version keeps its name. Each other is renamed in the units that have it, which in turn makes new
+versions of its users.
 """
 
 from collections import defaultdict
@@ -32,7 +33,7 @@ def _renamings(units: Sequence[Unit]) -> list[dict[str, str]]:
             known = versions[old, at]
             new = next((name for other, name in known if other == content), None)
             if new is None:
-                known.append((content, new := _variant_name(old, unit.file, len(known))))
+                known.append((content, new := variant_name(old, unit.file, len(known))))
             if new != old:
                 names[old] = new
                 if _is_private(old):  # a variable goes with the function that initialises it
@@ -44,12 +45,11 @@ def _renamings(units: Sequence[Unit]) -> list[dict[str, str]]:
 def _definitions(unit: Unit) -> Iterator[tuple[str, Location | None, object]]:
     """The name, place and content of each that another unit may have too."""
     for function in unit.functions:
-        if function.at.file != unit.file and function.duty is not Duty.DELETE:
+        if function.duty is not Duty.DELETE:
             # A library's function, or one that the front end wrote, matters only for where it leads.
             content = [each.callee for each in function.every(Call)] if function.system else function.blocks
             yield function.name, function.at, content
-    if any(_is_private(name) and unit.file not in name for name in unit.globals):
-        yield from ((name, None, values) for name, values in _initial_values(unit).items() if _is_private(name))
+    yield from ((name, None, values) for name, values in _initial_values(unit).items() if _is_private(name))
 
 
 def _initial_values(unit: Unit) -> dict[str, list[Operand]]:
@@ -68,7 +68,7 @@ def _is_private(name: str) -> bool:
     return "@/" in name
 
 
-def _variant_name(name: str, file: str, number: int) -> str:
+def variant_name(name: str, file: str, number: int) -> str:
     """It begins and ends as before, since the plain name and the private file are read from there."""
     plain, mark, rest = name.partition("@")
     return f"{plain}@{file}#{number}{mark}{rest}" if number else name
@@ -76,26 +76,32 @@ def _variant_name(name: str, file: str, number: int) -> str:
 
 def _rename(unit: Unit, names: dict[str, str]) -> None:
     """A virtual call still leads to the first version."""
-    for function in (*unit.functions, unit.initialiser):
+    for function in unit.functions:
         if function.name in names:
             function.name, function.overrides = names[function.name], ()
+    redirect(unit, names)
+
+
+def redirect(unit: Unit, names: dict[str, str]) -> None:
+    """Lead the unit's references and annotations to other functions and variables."""
+    for function in (*unit.functions, unit.initialiser):
         for block in function.blocks:
-            block.operations = [_renamed(each, names) for each in block.operations]
-            block.terminator = _renamed(block.terminator, names)
+            block.operations = [renamed(each, names) for each in block.operations]
+            block.terminator = renamed(block.terminator, names)
     unit.declarations |= {
         new: replace(unit.declarations[old], name=new) for old, new in names.items() if old in unit.declarations
     }
     unit.globals |= {new: unit.globals[old] for old, new in names.items() if old in unit.globals}
     prototypes, members = unit.annotations.functions, unit.annotations.members
     members += [(Field("", names[key.name]), each) for key, each in members if not key.record and key.name in names]
-    prototypes += [replace(each, name=names[each.name]) for each in prototypes if each.name in names]
+    prototypes[:] = [replace(each, name=names[each.name]) if each.name in names else each for each in prototypes]
 
 
-def _renamed(value: Any, names: dict[str, str]) -> Any:
+def renamed(value: Any, names: dict[str, str]) -> Any:
     if type(value) is FunctionAddress or type(value) is Global:
         return replace(value, name=names.get(value.name, value.name))
     if type(value) is tuple:
-        return tuple(_renamed(each, names) for each in value)
+        return tuple(renamed(each, names) for each in value)
     if isinstance(value, Struct) and type(value).__module__ == FunctionAddress.__module__:
-        return replace(value, **{key: _renamed(each, names) for key, each in asdict(value).items()})
+        return replace(value, **{key: renamed(each, names) for key, each in asdict(value).items()})
     return value
