@@ -77,9 +77,6 @@ _NUMBER_OUT = POINTER(c_uint)
 _PROTOTYPES: dict[str, tuple[Any, ...]] = {
     "createIndex": (c_void_p, c_int, c_int),
     "parseTranslationUnit": (c_void_p, c_void_p, c_char_p, POINTER(c_char_p), c_int, c_void_p, c_uint, c_uint),
-    "IndexAction_create": (c_void_p, c_void_p),
-    "IndexAction_dispose": (None, c_void_p),
-    "indexTranslationUnit": (c_int, c_void_p, c_void_p, c_void_p, c_uint, c_uint, c_void_p),
     "saveTranslationUnit": (c_int, c_void_p, c_char_p, c_uint),
     "disposeTranslationUnit": (None, c_void_p),
     "getTranslationUnitCursor": (Cursor, c_void_p),

@@ -7,7 +7,7 @@ from ownership.frontend.libclang.api import Cursor, clang
 from ownership.frontend.libclang.kinds import CODELESS, EXPRESSIONS, Kind
 from ownership.frontend.libclang.nodes import Node
 from ownership.frontend.libclang.scopes import is_callable, is_scope, is_template
-from ownership.frontend.libclang.tree import Tree
+from ownership.frontend.libclang.tree import Tree, children_of
 
 
 def definitions(tree: Tree, cursors: Iterable[Cursor] | None = None) -> Iterator[Node]:
@@ -25,7 +25,7 @@ def definitions(tree: Tree, cursors: Iterable[Cursor] | None = None) -> Iterator
         elif node.in_system_header:
             continue
         elif is_scope(node):
-            yield from definitions(tree, tree.members(node) if tree.is_cpp else ())
+            yield from definitions(tree, children_of(node.cursor) if tree.is_cpp else ())
         elif not (is_callable(node) or node.is_variable) or _is_definition(node):
             yield node
 

@@ -13,7 +13,7 @@ _TYPE_NAME, _BASE, _TEMPLATE_NAME, _ALIAS_TEMPLATE = 43, 44, 45, 601
 
 def declarations(tree: Tree, scope: Node | None = None) -> Iterator[Node]:
     """All of them outside functions, however deep."""
-    for cursor in tree.members(scope) if scope else tree.top_level:
+    for cursor in children_of(scope.cursor) if scope else tree.top_level:
         if (cursor.kind in DECLARATIONS or cursor.kind == Kind.FRIEND) and not _is_made(node := tree.node(cursor)):
             yield node
             if is_scope(node):

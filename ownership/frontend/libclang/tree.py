@@ -27,7 +27,6 @@ from ownership.frontend.libclang.api import (
     file_name,
     text,
 )
-from ownership.frontend.libclang.exports import exported
 from ownership.frontend.libclang.iterators import Iterators
 from ownership.frontend.libclang.kinds import CODE, CODELESS, DECLARATIONS, Kind
 from ownership.frontend.libclang.nodes import Node
@@ -211,16 +210,6 @@ class Tree:
         wrapper = clang.getCursor(self.handle, start)
         self.has_missed |= wrapper.kind != Kind.LINKAGE
         return children_of(wrapper) + own
-
-    def members(self, scope: Node) -> list[Cursor]:
-        """The declarations in a namespace, a class or the like."""
-        if scope.kind is Kind.UNEXPOSED_DECLARATION and scope.first_token == "export":
-            return self._exported.get(scope.cursor.declaration, [])
-        return children_of(scope.cursor)
-
-    @cached_property
-    def _exported(self) -> dict[int, list[Cursor]]:
-        return exported(_index(True), self.handle)
 
     @cached_property
     def _by_name(self) -> dict[tuple[int, str], Cursor]:
