@@ -69,20 +69,13 @@ def ruling_on(grounds: Grounds) -> Ruling:
 def needs_witness(claim: Claim, escapes: int) -> bool:
     """Whether no support could make a claim likely.
 
-    Where the model does not fit, most violations are only further misfits.
+    Where the model does not fit, most violations are only further misfits. The *plain* ones rest on much less: the leak
+    of the function's own allocation, and two releases in one function.
     """
     if not claim.is_definite or claim.is_stated or claim.is_simulated:
         return not claim.is_definite
-    return escapes > MOST_ESCAPES and not _is_plain(claim)
-
-
-def _is_plain(claim: Claim) -> bool:
-    """Whether a claim rests on little: two releases, or the leak of the function's own allocation or of a member."""
-    if not claim.is_leak:
-        return claim.is_freed_twice
-    if claim.made_at:
-        return not claim.offers
-    return claim.ends_holder and claim.origin is not None and not claim.overlaid
+    is_plain = (claim.made_at and not claim.offers) if claim.is_leak else claim.is_freed_twice
+    return escapes > MOST_ESCAPES and not is_plain
 
 
 def _is_borne_out(standing: Standing, claim: Claim, answer: Answer, fits: bool) -> bool:

@@ -71,12 +71,12 @@ class CallingReplay(Replay):
         old = {value for state in states for value in self._outputs(state, step)} if makes_subject else set()
         if makes_subject and step.result is None:
             step = replace(step, result="%ignored")  # which may be the object
-        pointers = self._pointers_given(states, step, old) if makes_subject and not self.covers_all else []
+        pointers = self._pointers_given(states, step, old) if self._is_decisive(states, step, makes_subject) else []
         before = self.context()
 
         def receive(going: list[State]) -> list[State]:
             self.restore(before)
-            # A callee that allocates only for a null argument must not guess that it has one.
+            # A callee must not guess that it was given null, and so allocate the object or refuse it.
             going = [state for state in going if all(range_of(state, each) != ZERO for each in pointers)]
             for state in going if makes_subject else ():
                 self._receive(state, step, old)
@@ -103,10 +103,20 @@ class CallingReplay(Replay):
         calls = self._suppliers[name]
         return calls is None or id(step) in calls
 
+    def _is_decisive(self, states: list[State], step: Call, makes_subject: bool) -> bool:
+        """Whether a search comes to the call that makes the claim's object, or to one that is given a leak's object."""
+        subjects = self.goal.subjects if self.claim.is_leak else ()
+        given = (self.value(state, each.value) for state in states for each in step.arguments) if subjects else ()
+        return not self.covers_all and (makes_subject or any(value in subjects for value in given))
+
     def _pointers_given(self, states: list[State], step: Call, old: set[Value]) -> list[Value]:
         """The pointers that a call is given, by value or in its out-parameters, and that are not known to be null."""
         given = {self.value(state, each.value) for state in states for each in step.arguments if each.type.target}
-        return [value for value in given | old if all(range_of(state, value) != ZERO for state in states)]
+        return [
+            value
+            for value in (given | old) - self.goal.subjects
+            if all(range_of(state, value) != ZERO for state in states)
+        ]
 
     def _outputs(self, state: State, step: Call) -> list[Value]:
         """What the arguments that may be out-parameters point to."""

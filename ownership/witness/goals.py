@@ -179,6 +179,8 @@ class Leak(Goal):
             return True
         if not is_referenced(state, account.object):  # it was lost before
             return False
+        if field is None and claim.overwrites and self._is_at_store:
+            return type(step) is Store and self.run.value(state, step.address) in cells
         if field is None:  # if elements are meant, their container is not
             return bool(cells) or not (claim.is_about_elements or claim.overwrites)
         members, layout = (field, *claim.overlaid), self.run.layout
@@ -247,6 +249,12 @@ class Leak(Goal):
             return self.claim.is_last_reference
         is_early = self._is_at_test and not self.claim.overwrites
         return not is_early and len(holders(state, account.object)) >= account.holders
+
+    @cached_property
+    def _is_at_store(self) -> bool:
+        """Whether the function itself stores a pointer at the place."""
+        function = self.run.world.program.functions[self.claim.function]
+        return any(step.pointer and step.at == self.claim.note.at for step in function.every(Store))
 
     @cached_property
     def _is_at_test(self) -> bool:

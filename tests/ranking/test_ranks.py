@@ -134,8 +134,8 @@ def test_among_many_escapes_only_a_plain_violation_needs_no_witness(check, no_re
         void note_clear(struct note *n) { if (n->text) n->text = 0; }
         """
     )
-    plain = {"box_drop": "likely", "own": "likely"}
-    assert ranks(check(source + times(MOST_ESCAPES, HIDES))) == plain | {"note_clear": "likely"}
+    plain = {"own": "likely"}
+    assert ranks(check(source + times(MOST_ESCAPES, HIDES))) == plain | {"box_drop": "likely", "note_clear": "likely"}
     source += times(MOST_ESCAPES + 1, HIDES)
     assert ranks(check(source)) == plain
     [hidden] = (each for each in check(source, all=True) if each.function == "note_clear")
