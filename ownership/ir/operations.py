@@ -212,6 +212,7 @@ class Items(_Value, frozen=True):
     name: str = ""  # of the method that does it
     new_key: bool = False  # the keys that come here are plainly all different
     last: bool = False  # what is added goes after the others
+    implicit: bool = False  # the program does not ask whether the key is there, and may know that it is
 
 
 class Opaque(_Value, frozen=True):

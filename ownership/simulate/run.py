@@ -18,6 +18,8 @@ from ownership.symbolic.terms import Term
 class SimulationRun(Run):
     world: SimulationWorld
 
+    trusts_keys = True
+
     def __init__(self, world: SimulationWorld, function: Function) -> None:
         super().__init__(world, function)
         self.constraints: dict[tuple[Term, Need], list[Constraint]] = {}

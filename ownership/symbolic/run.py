@@ -30,6 +30,8 @@ class Run(ABC):
     """Whether to allow for overflow, and for parameters that point to one object. A proof must; a search need not."""
     spares_dangling = True
     """Whether a write that could be to anything leaves dangling pointers, so that a call to a logger hides none."""
+    trusts_keys = False
+    """Whether to take it that `map[key]` finds its key, unless the map is known to be empty."""
     chooses_entry = False
     """Whether to take it that a pointer which memory held on entry points to an array, and not at some member."""
     repeats_comparisons = False

@@ -112,11 +112,8 @@ class CallingReplay(Replay):
     def _pointers_given(self, states: list[State], step: Call, old: set[Value]) -> list[Value]:
         """The pointers that a call is given, by value or in its out-parameters, and that are not known to be null."""
         given = {self.value(state, each.value) for state in states for each in step.arguments if each.type.target}
-        return [
-            value
-            for value in (given | old) - self.goal.subjects
-            if all(range_of(state, value) != ZERO for state in states)
-        ]
+        pointers = (given | old) - self.goal.subjects
+        return [value for value in pointers if all(range_of(state, value) != ZERO for state in states)]
 
     def _outputs(self, state: State, step: Call) -> list[Value]:
         """What the arguments that may be out-parameters point to."""
@@ -210,7 +207,10 @@ class CallingReplay(Replay):
             memory.lose_sight(state, exposed(self.world, state, site, name, self.covers_all))
             if self.world.body(name) and self.world.size[name] <= limits.SMALL:
                 state.ledger = replace(state.ledger, is_unchecked=True)
-        given = [value for value in site.arguments if isinstance(value, Term)]
+        numbers = self._lent_numbers(site, names)
+        for address in numbers:
+            memory.forget(self, state, address)
+        given = [value for value in site.arguments if isinstance(value, Term) and value not in numbers]
         footprint = self.world.calls.footprints.writes(*names)
         # Spare the cells that only share a mask bit with a written place, and those that point to objects in sight.
         spared = {cell for cell in state.cells if cell.mask & written and place_of(cell) not in footprint}
@@ -230,6 +230,16 @@ class CallingReplay(Replay):
             return [state]
         site.finish(thrown := state.fork(), result, raises=True)
         return [state, thrown]
+
+    def _lent_numbers(self, site: Site, names: list[str]) -> list[Term]:
+        """The local numbers whose addresses a callee is given and does not keep, so that no later call changes them."""
+        types = (argument.type.target for argument in site.step.arguments)
+        return [
+            value
+            for position, (value, held) in enumerate(zip(site.arguments, types, strict=False))
+            if isinstance(value, Term) and value.sort is Sort.LOCAL and held and held.kind is TypeKind.NUMBER
+            if not value.steps and not any(self.world.may_take(name, position) for name in names)
+        ]
 
     def _delete(self, state: State, site: Site) -> None:
         """Free the object of a `delete` that is passed over. That happens whichever destructor it runs."""

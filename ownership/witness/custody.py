@@ -70,6 +70,11 @@ class Custody:
             for caller in callers[: limits.CALLERS]
         )
 
+    def delegates(self, function: Function) -> bool:
+        """Whether a function calls one that may take from the place."""
+        takes = self._takes_in(function)
+        return bool(takes.steps) and not takes.is_direct
+
     def _may_end_argument(self, function: Function) -> bool:
         return function.duty is Duty.DESTROY or (bool(function.parameters) and self._world.releases(function.name, 0))
 

@@ -55,7 +55,7 @@ class Life(Search):
         self._filler = filler = world.program.functions[fillers[0]]
         caller = Function(LIFE, filler.at, [], {}, filler.returns, [Block([], Return(filler.at, None))])
         super().__init__(world, claim, Scenario(caller, (LIFE,), frozenset(fillers)), set(claim.excluded), budget)
-        self.fillers, self._is_filling = fillers, True
+        self.fillers, self._is_filling, self.claimed = fillers, True, world.program.functions[claim.function]
         self._positions = count()  # of the made-up caller's parameters, which are the arguments of its calls
         self._target: Term | None = None  # the object that the root is to lose
         self._is_released = False  # some path through the root may have released it
@@ -95,8 +95,6 @@ class Life(Search):
 
     def _filled(self, holding: Holding) -> State:
         self.goal.keep(state := holding.state.fork(), lambda account: account.object is holding.target)
-        if state.registers.get(_RESULT) is holding.target:  # the filler has only lent it
-            del state.registers[_RESULT]
         sole_element.give_position(self, state, holding.target)
         return state
 

@@ -59,6 +59,9 @@ def _lost(life: Life, holding: Holding) -> Verdict | None:
     if (place := holding.place) is None:
         return None
     custody = Custody(life.world, place, frozenset([*life.fillers, life.claim.function]))
+    # A destroyer that leaves the member to a callee spares it only in some state, which the life would have to guess.
+    if life.claim.ends_holder and not life.claim.overlaid and custody.delegates(life.claimed):
+        return None
     for roots in _roots(life.world, life.claim):
         must_read = not _may_follow(life, holding, roots)
         if not (ways := holding.arguments(roots.root)) or (must_read and not _is_replaced(life, place)):
@@ -77,7 +80,7 @@ def _is_replaced(life: Life, place: Place) -> bool:
     """
     held = life.layout.type_of(place) if isinstance(place, Field) else None
     is_node = held is not None and held.target is not None and bool(life.layout.links(held.target.record))
-    return not is_node and place in members_read(life.world.program.functions[life.claim.function])
+    return not is_node and place in members_read(life.claimed)
 
 
 def _roots(world: ReplayWorld, claim: Claim) -> Iterator[Scenario]:
@@ -91,8 +94,7 @@ def _roots(world: ReplayWorld, claim: Claim) -> Iterator[Scenario]:
 
 def _may_follow(life: Life, holding: Holding, roots: Scenario) -> bool:
     """Whether a root is meant for a holder that the filler has filled, even if it never looks at the object."""
-    world, claim, place = life.world, life.claim, holding.place
-    function = world.program.functions[claim.function]
+    world, claim, place, function = life.world, life.claim, holding.place, life.claimed
     stores = [step for step in function.every(Store) if step.at == claim.note.at and step.pointer]
     if claim.ends_holder or not (stores or claim.empties_field or claim.overwrites):
         return True

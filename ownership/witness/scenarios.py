@@ -10,7 +10,7 @@ from itertools import count, islice, product
 from typing import NamedTuple
 
 from ownership.findings.claims import Claim
-from ownership.ir.operations import Argument, Call, FunctionAddress, Operation, Return
+from ownership.ir.operations import Argument, Call, FunctionAddress, Opaque, Return
 from ownership.ir.types import Type, TypeKind, plain_name
 from ownership.ir.units import Block, Duty, Function
 from ownership.witness import limits
@@ -97,16 +97,17 @@ def _position(world: ReplayWorld, function: Function, record: str) -> int | None
 
 
 def _life(world: ReplayWorld, record: str, steps: list[Function], root: Function) -> Function:
-    """A function that makes these calls in turn on one object. Their other arguments are its parameters."""
+    """A function that makes these calls in turn on one object. It supplies their arguments and keeps their results."""
     holder = Type(TypeKind.POINTER, record, Type(TypeKind.RECORD, record, record=record))
-    variables, numbers, calls = {HOLDER: holder}, count(), list[Operation]()
+    variables, numbers, calls = {HOLDER: holder}, count(), list[Call]()
     for step in steps:  # one that does not take the object returns it
         position, arguments = _position(world, step, record), []
         for number, held in enumerate(step.parameter_types):
             name = HOLDER if number == position else f"${next(numbers)}"
             arguments.append(Argument(name, variables.setdefault(name, held)))
-        result, into = HOLDER if position is None else None, f"${next(numbers)}"
+        result, into = HOLDER if position is None else f"%{next(numbers)}", f"${next(numbers)}"
         variables[into] = step.returns
         calls.append(Call(step.at, result, FunctionAddress(step.name), tuple(arguments), step.returns, into))
-    body = [Block(calls, Return(root.at, HOLDER))]
+    kept = tuple(call.result for call in calls if call.result and call.result != HOLDER)
+    body = [Block([*calls, Opaque(root.at, None, kept, "")], Return(root.at, HOLDER))]
     return Function(LIFE, root.at, list(variables), variables, holder, body)

@@ -46,3 +46,47 @@ def test_main_owes_nothing_when_it_returns_a_failure(check):
     assert not check(source % 1).warnings
     assert [str(warning.rank) for warning in check(source % 1, all=True).warnings] == ["escape"]
     assert confirmed(check(source % 0)) == {"main"}
+
+
+def test_a_subscript_finds_its_key_unless_the_map_is_empty(check):
+    source = """
+        #include <map>
+        struct Entry { int *count; Entry() : count(nullptr) {} };
+        void knows(std::map<int, Entry> &entries) { ++*entries[1].count; }
+        void empty() { std::map<int, Entry> entries; ++*entries[1].count; }"""
+    assert confirmed(check(source, ".cpp")) == {"empty"}
+
+
+def test_a_number_that_one_callee_filled_is_not_changed_by_the_next(check):
+    large = "".join(f"if (ask({n})) *out += ask({n});" for n in range(80))
+    source = f"""
+        static int total;
+        static void read_kind(int *out) {{ *out = 0; {large} }}
+        static void add(int *out) {{ {large} }}
+        void f(void) {{
+            int kind;
+            read_kind(&kind);
+            char *p = kind == 3 ? malloc(1) : 0;
+            add(&total);
+            if (kind == 3) free(p);
+        }}"""
+    assert not confirmed(check(source))
+
+
+def test_a_filler_that_also_returns_its_object_leaves_it_to_the_caller(check):
+    source = """
+        struct server { char *current; };
+        char *next(struct server *s) { return s->current = malloc(1); }
+        void drop(struct server *s) { free(s->current); s->current = 0; }
+        void end(struct server *s) { free(s); }"""
+    assert not confirmed(check(source))
+
+
+def test_a_destroyer_that_delegates_is_not_blamed_for_a_guessed_state(check):
+    large = "".join(f"if (ask({n})) d->counts[{n}] = ask({n});" for n in range(80))
+    source = f"""
+        struct decoder {{ char *buffer; int is_started; int counts[80]; }};
+        void fill(struct decoder *d) {{ free(d->buffer); d->buffer = malloc(1); }}
+        int finish(struct decoder *d) {{ if (!d->is_started) return 0; {large} free(d->buffer); return 1; }}
+        void end(struct decoder *d) {{ finish(d); free(d); }}"""
+    assert not confirmed(check(source))

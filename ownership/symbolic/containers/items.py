@@ -36,6 +36,8 @@ def change(run: Run, state: State, step: Items) -> bool:
                 rows.remove(run, state, row)
             case Change.COPY | Change.MOVE, [Term() as source]:
                 _take_from(run, state, row, source, step)
+            case Change.LACKS, _ if step.implicit and run.trusts_keys:
+                result = int(_size(run, state, row) == 0)
             case Change.LACKS, _:
                 # Whether a key is missing is left unknown, so the path may miss an element that is really there.
                 memory.lose_contents(state, row)

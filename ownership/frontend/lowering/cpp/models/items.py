@@ -62,7 +62,7 @@ def apply(cx: Context, at: Location, elements: Elements, operation: str, argumen
             _change(cx, at, elements, Change.RESIZE, count)
             _extend(cx, at, elements, before, count, given[1:])
         case "ensure", [Term(), Term(), *_] if _is_built(cx, elements):
-            lacks = _look_up(cx, at, elements, Change.LACKS, given[0]).value
+            lacks = _look_up(cx, at, elements, Change.LACKS, given[0], implicit=True).value
             _when(cx, at, lacks, "!=", 0, lambda: add(cx, at, elements, given))
             return _look_up(cx, at, elements, Change.ENSURE, given[0])
         case "reject", _:
@@ -183,7 +183,7 @@ def add(cx: Context, at: Location, elements: Elements, arguments: Sequence[Term]
     _remark_on_destructor(cx, at, elements, Access.HOLDS)
 
 
-def _look_up(cx: Context, at: Location, elements: Elements, how: Change, key: Term) -> Term:
+def _look_up(cx: Context, at: Location, elements: Elements, how: Change, key: Term, implicit: bool = False) -> Term:
     if is_inert(cx, elements.type):
         unknown = cx.builder.unknown(at)
         return (
@@ -193,7 +193,7 @@ def _look_up(cx: Context, at: Location, elements: Elements, how: Change, key: Te
         )
     identity = terms.key_of(cx, key)
     identity = terms.read(cx, at, key) if identity is None else identity
-    found = change(cx, at, how, start(cx, at, elements), elements.type, elements.method, identity)
+    found = change(cx, at, how, start(cx, at, elements), elements.type, elements.method, identity, implicit=implicit)
     cx.cpp.lacking = (identity,) if how is Change.LACKS else ()
     if how is Change.ENSURE:
         _resize(cx, at, elements)
@@ -219,13 +219,13 @@ def change(
     method: str,
     *operands: Operand,
     last: bool = False,
+    implicit: bool = False,
 ) -> str:
     result = cx.builder.temporary()
     gives = how in (Change.RESERVE, Change.FIND, Change.LACKS, Change.ENSURE)
     if not is_inert(cx, element):
-        cx.builder.emit(
-            Items(at, result if gives else None, how, items, cx.types.convert(element), operands, method, last=last)
-        )
+        held = cx.types.convert(element)
+        cx.builder.emit(Items(at, result if gives else None, how, items, held, operands, method, False, last, implicit))
     return result
 
 
