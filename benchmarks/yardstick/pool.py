@@ -176,6 +176,7 @@ _PACKAGES = [
     Project("libproxy", cmake("-DBUILD_TESTING=OFF -DWITH_PERL=OFF -DWITH_PYTHON2=OFF -DWITH_PYTHON3=OFF")),
     Project("log4cpp", autotools("--disable-doxygen", "-C src", "cp -a log4cpp/. ."), "bear"),
     Project("libtorrent", autotools("", "-C src", AUTORECONF), f"{AUTOTOOLS} libcppunit-dev libssl-dev zlib1g-dev"),
+    Project("libarchive", cmake(" ".join(f"-DENABLE_{part}=OFF" for part in ("TEST", "TAR", "CPIO", "CAT", "WERROR")))),
     Project("libmodplug", autotools("", "-C src"), "bear"),
 ]
 POOL = {project.package: project for project in _PACKAGES}
@@ -189,4 +190,7 @@ ROUNDS = {
     # libsass was drawn too, but its check did not finish. The last four were added to reach 30 warnings.
     4: ["tiff", "libmicrohttpd", "libxslt", "re2", "snappy", "libconfig", "uchardet", "soundtouch", "libyang2"],
     5: ["libpng1.6", "libmodbus", "flac", "qpdf", "opencc", "libproxy"],
+    # libarchive (110,000 lines) was added to reach 30 warnings. Debian's sources of zxing-cpp and spatialindex could
+    # not be fetched, so the pool is used up.
+    6: ["ldns", "libvorbis", "log4cpp", "libtorrent", "libmodplug", "libarchive"],
 }
