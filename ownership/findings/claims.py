@@ -56,7 +56,7 @@ class Claim(Struct, frozen=True, kw_only=True):
     plain: Note | None = None  # how to say it once it has a witness, if `note` speaks of an escape
     story: tuple[Note, ...] = ()  # the analysis's own account of its path
     echo: Note | None = None  # where the same violation shows inside a callee
-    cause: int | None = None  # what it shares with the other claims that one change would mend
+    cause: int | Location | None = None  # what it shares with the other claims that one change would mend
 
     @property
     def names_object(self) -> bool:

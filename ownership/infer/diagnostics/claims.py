@@ -133,9 +133,11 @@ def _conditions(solved: Solved, avoided: set[Edge]) -> tuple[Note, ...]:
     return tuple(filter(None, (spelled_test(function, *each) for each in notes[-_MOST_CONDITIONS:])))
 
 
-def _cause(violation: Violation) -> int | None:
-    """The slot that a callee overwrites, as its variable. That leaks at every call, and is better mended once."""
+def _cause(violation: Violation) -> int | Location | None:
+    """What is better mended once: the place of an exception, or the variable of a slot that a callee overwrites."""
     culprit = violation.culprit
+    if culprit.verb is Verb.THROW:
+        return culprit.at
     slot = culprit.slot.find() if culprit.verb is Verb.OVERWRITE and culprit.callee and culprit.slot else None
     return slot.variable if slot and variables.is_permanent(slot.variable) else None
 

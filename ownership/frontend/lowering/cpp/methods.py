@@ -3,10 +3,11 @@
 from ownership.frontend.libclang.kinds import Kind
 from ownership.frontend.libclang.nodes import Node
 from ownership.frontend.libclang.types import Shape
+from ownership.frontend.lowering import places
 from ownership.frontend.lowering.context import Context
 from ownership.frontend.lowering.cpp import allocation, implicit, lambdas, objects, terms
 from ownership.frontend.lowering.cpp import places as cpp_places
-from ownership.frontend.lowering.values import Term
+from ownership.frontend.lowering.values import Memory, Term
 from ownership.ir.units import Duty, Function
 
 
@@ -37,7 +38,7 @@ def begin(cx: Context, function: Node, body: Node | None) -> None:
 
 
 def _initialisers(cx: Context, constructor: Node, this: Term) -> dict[Node, list[Term]]:
-    """The arguments that a constructor gives to its members and bases, by field or by class."""
+    """The arguments that a constructor gives to its members and bases, by field or by class. An iterator is set here."""
     given: dict[Node, list[Term]] = {}
     member = None
     for child in constructor.children:
@@ -45,6 +46,9 @@ def _initialisers(cx: Context, constructor: Node, this: Term) -> dict[Node, list
             member = child.referenced
         elif child.is_expression and (member or child.type.shape is Shape.RECORD):
             given[member or child.type.declaration], member = [terms.later(child)], None
+        elif child.is_expression and child.type.is_iterator:  # a base that is a library's iterator, and so a pointer
+            base = Memory(terms.address(cx, child.at, this), child.type)
+            places.write(cx, child.at, base, terms.read(cx, child.at, terms.of(cx, child)))
     class_ = terms.class_of(cx, this)
     if constructor.cpp.simple_name != class_.node.cpp.simple_name:  # `using Base::Base;`
         passed = [
