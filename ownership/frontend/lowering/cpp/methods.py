@@ -38,7 +38,7 @@ def begin(cx: Context, function: Node, body: Node | None) -> None:
 
 
 def _initialisers(cx: Context, constructor: Node, this: Term) -> dict[Node, list[Term]]:
-    """The arguments that a constructor gives to its members and bases, by field or by class. An iterator is set here."""
+    """The arguments for a constructor's members and bases, by field or by class. An iterator is set at once."""
     given: dict[Node, list[Term]] = {}
     member = None
     for child in constructor.children:
