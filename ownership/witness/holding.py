@@ -12,6 +12,7 @@ from ownership.symbolic.state import State
 from ownership.symbolic.terms import Sort, Term, Value
 from ownership.witness.custody import Place
 from ownership.witness.references import cells_leading_to, holders, sources_of
+from ownership.witness.roles import records_given
 
 
 class Holding:
@@ -38,8 +39,7 @@ class Holding:
         """The ways to pass a root the records that lead to the object. It needs none if a global leads there."""
         records, layout = list(self._records()), self._layout
         positions: dict[Term, list[int]] = defaultdict(list)
-        for position, held in enumerate(root.parameter_types):
-            wanted = held.target.record if held.target else ""
+        for position, wanted in enumerate(records_given(root)):
             fitting = (at for at, name in records if name in layout.lineage(wanted) or wanted in layout.starts(name))
             if wanted and (address := next(fitting, None)):
                 positions[address].append(position)

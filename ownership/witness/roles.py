@@ -3,11 +3,27 @@
 from collections.abc import Iterator
 
 from ownership.ir.flow import Flow
-from ownership.ir.operations import Call, FunctionAddress, Load, Member, Operand, Operation, Store
-from ownership.ir.types import Field
+from ownership.ir.operations import Assign, Call, FunctionAddress, Load, Member, Operand, Operation, Store
+from ownership.ir.types import Field, TypeKind
 from ownership.ir.units import Duty, Function
 from ownership.program.link import Program
 from ownership.spec.vocabulary import Overwrite, Path
+
+
+def records_given(function: Function) -> list[str]:
+    """The record that each parameter points to, if any. For a `void *`, it is the one that the function casts it to."""
+    source: dict[Operand, Operand] = {}
+    cast: dict[Operand, str] = {}
+    for step, _ in _accesses(function):
+        if type(step) is Assign:
+            source[step.result] = source.get(step.source, step.source)
+        elif type(step) is Member:
+            cast.setdefault(source.get(step.base, step.base), step.field.record)
+    targets = (held.target for held in function.parameter_types)
+    return [
+        "" if target is None else cast.get(name, "") if target.kind is TypeKind.VOID else target.record
+        for name, target in zip(function.parameters, targets, strict=True)
+    ]
 
 
 def constructed_by(program: Program, function: Function, allocates: bool) -> str:
@@ -65,5 +81,4 @@ def _accesses(function: Function) -> Iterator[tuple[Operation, Field | None]]:
 def destroyed_by(function: Function, releases: bool) -> str:
     """The record that a function may destroy: it releases something, and is given nothing else."""
     is_candidate = releases and function.duty in (Duty.NONE, Duty.DESTROY) and len(function.parameters) == 1
-    target = function.parameter_types[0].target if is_candidate else None
-    return target.record if target else ""
+    return records_given(function)[0] if is_candidate else ""

@@ -45,6 +45,14 @@ CASES = {
         void subject(struct conf *c) { free(c->name); MEND memset(c, 0, sizeof *c); }""",
         "free(c->path);",
     ),
+    "a member of a record that is passed as void *": (
+        """
+        struct look { char *map, *books; };
+        void *look_new(void) { struct look *l = malloc(sizeof *l); if (l) l->map = l->books = 0; return l; }
+        void set_map(struct look *l) { free(l->map); l->map = malloc(1); }
+        void subject(void *data) { struct look *l = data; free(l->books); MEND free(l); }""",
+        "free(l->map);",
+    ),
     "the element at an index": (
         ARRAY + "void subject(struct array *a, size_t i, char *p) { if (i >= a->count) abort(); MEND a->at[i] = p; }",
         "free(a->at[i]);",
