@@ -8,6 +8,7 @@ from heapq import heappop, heappush
 from itertools import count
 
 from ownership.ir.operations import Call, Return
+from ownership.symbolic.loops import Loop
 from ownership.symbolic.state import RAISED, State
 from ownership.symbolic.terms import Term
 from ownership.witness import limits
@@ -73,11 +74,22 @@ class Directed(Guided):
                 break
             (_, is_empty, *_), block, state = heappop(queue)
             visits[block, not is_empty] += 1
+            if not is_empty and visits[block, True] > 1 and block in self.flow.loop_end:
+                self._free_counters(state, self._loop(block))
             self.waiting[block] = [state]
             known = len(self.exits)
             self.visit(block)
             self.exits[known:] = filter(self._is_wanted, self.exits[known:])
         return self.exits
+
+    def _free_counters(self, state: State, loop: Loop) -> None:
+        """Let a counted loop end at once, if it releases nothing. Its other iterations would only fill in more data."""
+        world, blocks = self.run.world, self.function.blocks
+        calls = (step for number in loop.blocks for step in blocks[number].operations if type(step) is Call)
+        targets = (world.calls.targets.of(self.function, call.callee, len(call.arguments)) for call in calls)
+        if not any(world.may_release(name) for names in targets for name in names):
+            counters = [name for name in loop.rising if isinstance(state.registers.get(name), int)]
+            state.registers |= {name: self.run.unknown(name) for name in counters}
 
     def _is_wanted(self, state: State) -> bool:
         """Whether a path that leaves the function has an object, does not throw, and can be taken."""

@@ -73,6 +73,11 @@ class ReplayWorld(World):
             return keeps(spec, position, or_release=True)
         return name not in self.program.functions or self._retention.may_keep(name, position, or_release=True)
 
+    def may_release(self, name: str) -> bool:
+        """Whether a function may release anything, by its body or its spec."""
+        self.facts.interfaces.consult(name)
+        return bool((self.effects[name] or self._effects_of_spec(name)) & RELEASES)
+
     def releases(self, name: str, position: int) -> bool:
         """Whether a function with a body may release an argument, and neither stores nor returns it."""
         return self.may_take(name, position) and not self._retention.may_keep(name, position)

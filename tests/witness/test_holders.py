@@ -53,6 +53,17 @@ CASES = {
         void subject(void *data) { struct look *l = data; free(l->books); MEND free(l); }""",
         "free(l->map);",
     ),
+    "a member that is set before a long loop": (
+        """
+        struct filter { float *window; char *marks; };
+        void init(struct filter *f) {
+            f->window = malloc(4000);
+            for (int i = 0; i < 1000; i++) ask(i);
+        }
+        void drop(struct filter *f) { free(f->window); f->window = 0; }
+        void subject(struct filter *f) { free(f->marks); MEND free(f); }""",
+        "free(f->window);",
+    ),
     "the element at an index": (
         ARRAY + "void subject(struct array *a, size_t i, char *p) { if (i >= a->count) abort(); MEND a->at[i] = p; }",
         "free(a->at[i]);",
