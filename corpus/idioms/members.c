@@ -48,7 +48,7 @@ static void closes(void *dialog) { free(dialog); }
 
 static int *dialog_show(void) {
     int *dialog = xmalloc(sizeof *dialog);
-    on_event(closes, dialog);
+    on_event(closes, dialog); // expect: double-free escape
     return dialog;
 }
 

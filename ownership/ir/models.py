@@ -116,6 +116,10 @@ class Library(Struct):
     classes: dict[str, tuple[ClassModel, ...]] = field(default_factory=dict)
     functions: dict[str, tuple[Routine, ...]] = field(default_factory=dict)
 
+    def has(self, name: str) -> bool:
+        """Whether a qualified name is in one of the namespaces."""
+        return "::" in name and name.partition("::")[0] in self.namespaces
+
     def over(self, base: "Library") -> "Library":
         """Both libraries, with this one's models tried first."""
         classes = {

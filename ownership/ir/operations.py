@@ -179,6 +179,10 @@ class Throw(_Value, frozen=True):
     is_guess: bool = False  # nothing shows that it can happen, so what it leaks is only an escape
 
 
+ANY_EXCEPTION, LIBRARY_EXCEPTION = "*", "library *"
+"""Among a `Throw`'s types, these stand for every type that the program catches, and for those that are a library's."""
+
+
 class Change(Enum):
     """What `Items` does. `items` is the address of a container's elements, unless it says otherwise."""
 
@@ -221,6 +225,7 @@ class Opaque(_Value, frozen=True):
     result: str | None
     operands: tuple[Operand, ...]
     what: str
+    leaks: bool = False  # it may leak its operands, or with none something unseen. `what` is the escape's message.
 
 
 UNWINDING = "unwinding"

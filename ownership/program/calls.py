@@ -5,7 +5,7 @@ from collections.abc import Container
 
 import rustworkx
 
-from ownership.ir.operations import Call, FunctionAddress
+from ownership.ir.operations import Call, FunctionAddress, Opaque
 from ownership.ir.units import Duty, Function
 from ownership.program.footprints import Footprints
 from ownership.program.link import Program
@@ -47,6 +47,8 @@ class CallGraph:
             for argument in call.arguments:
                 if type(argument.value) is FunctionAddress or argument.value not in function.parameters:
                     called += self.targets.of(function, argument.value)
+        for operand in (operand for step in function.every(Opaque) for operand in step.operands):
+            called += self.targets.of(function, operand)
         return list(dict.fromkeys(called))
 
     def _bottom_up(self) -> list[list[str]]:

@@ -14,6 +14,8 @@ from msgspec.structs import replace
 
 from ownership.ir.flow import Flow
 from ownership.ir.operations import (
+    ANY_EXCEPTION,
+    LIBRARY_EXCEPTION,
     UNWINDING,
     Branch,
     Call,
@@ -71,6 +73,11 @@ class _Thrown:
         self._raisers = {each.name: _raisers(each) for each in functions}
         stages = (stage for raisers in self._raisers.values() for each in raisers for stage in each.unwind)
         self._caught = {handler.type for stage in stages for handler in stage.handlers}
+        named = sorted(filter(None, self._caught))
+        self._wildcards: dict[Thrown, Thrown] = {
+            (ANY_EXCEPTION,): tuple(named),
+            (LIBRARY_EXCEPTION,): tuple(filter(program.specs.library.has, named)),
+        }
         self._leaving: dict[str, set[Thrown]] = defaultdict(set)
         self._held: dict[str, set[Thrown]] = defaultdict(set)  # by a function's handlers of everything
         callers: dict[str, list[Function]] = defaultdict(list)
@@ -104,10 +111,11 @@ class _Thrown:
             return set(self._held[function.name])
         # What nothing catches ends a program, but is for a library's users to catch. A model's exception reports
         # misuse, which is only planned for where it is caught.
-        is_caught = None in self._caught or not self._caught.isdisjoint(raiser.types)
+        types = self._wildcards.get(raiser.types, raiser.types)
+        is_caught = None in self._caught or not self._caught.isdisjoint(types)
         if raiser.certain:
             return {raiser.types} if is_caught or "main" not in self._program.functions else set()
-        return {(*raiser.types, _GUESS if raiser.is_guess else _MISUSE)} if is_caught else set()
+        return {(*types, _GUESS if raiser.is_guess else _MISUSE)} if is_caught else set()
 
     def is_planned_for(self, function: Function, thrown: Thrown, handler: int | None) -> bool:
         if thrown[-1] != _MISUSE:

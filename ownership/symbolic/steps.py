@@ -153,7 +153,7 @@ def _tables_in(run: Run, record: str) -> Iterator[tuple[Field, ...]]:
 
 
 def _opaque(run: Run, state: State, step: ir.Opaque) -> bool:
-    for operand in step.operands:
+    for operand in () if step.leaks else step.operands:
         memory.forget_reachable(run, state, value := run.value(state, operand))
         memory.expose(state, [value])
         memory.lose_sight(state, [value])

@@ -122,6 +122,8 @@ _PROTOTYPES: dict[str, tuple[Any, ...]] = {
     "Cursor_isFunctionInlined": (c_uint, Cursor),
     "Cursor_hasAttrs": (c_uint, Cursor),
     "Cursor_isAnonymous": (c_uint, Cursor),
+    "getFieldDeclBitWidth": (c_int, Cursor),
+    "getCursorTLSKind": (c_int, Cursor),
     "Cursor_isBitField": (c_uint, Cursor),
     "Cursor_isGCCAssemblyHasGoto": (c_uint, Cursor),
     "Cursor_Evaluate": (c_void_p, Cursor),

@@ -207,6 +207,10 @@ class Node:
         return bool(clang.Cursor_isBitField(self.cursor))
 
     @property
+    def bit_width(self) -> int:
+        return int(clang.getFieldDeclBitWidth(self.cursor))
+
+    @property
     def is_unnamed(self) -> bool:
         """Whether a record has neither a tag nor a typedef name."""
         return bool(clang.Cursor_isAnonymous(self.cursor))
@@ -214,6 +218,10 @@ class Node:
     @property
     def has_static_storage(self) -> bool:
         return bool(clang.Cursor_hasVarDeclGlobalStorage(self.cursor) == 1)
+
+    @property
+    def is_thread_local(self) -> bool:
+        return bool(clang.getCursorTLSKind(self.cursor))
 
     @property
     def has_attributes(self) -> bool:

@@ -113,6 +113,10 @@ class Builder:
         self.emit(Opaque(at, result := self.temporary(), (), what))
         return result
 
+    def doubt(self, at: Location, message: str, *objects: Operand) -> None:
+        """Something may leak here that the IR does not follow. If `objects` are given, it is one of them."""
+        self.emit(Opaque(at, None, objects, message, leaks=True))
+
     def remark(self, at: Location, access: Access, address: Operand, name: str = "") -> None:
         self.emit(Remark(at, None, access, address, name))
 

@@ -136,12 +136,29 @@ def _cast(cx: Context, node: Node) -> Operand:
     if isinstance(result, int) and target.shape in (Shape.INTEGER, Shape.POINTER):
         return _known(cx, node.at, arithmetic.wrap(result, target))
     if source.shape is target.shape is Shape.INTEGER and source.bits > target.bits <= _NARROW:
-        low = 0 if target.is_unsigned else -(1 << target.bits - 1)
-        cx.builder.emit(
-            Assign(node.at, narrowed := cx.builder.temporary(), result, (low, low + (1 << target.bits) - 1))
-        )
-        return narrowed
+        return _narrowed(cx, node.at, result, target.bits, is_unsigned=target.is_unsigned)
     return result
+
+
+def _narrowed(cx: Context, at: Location, number: Operand, bits: int, *, is_unsigned: bool) -> Operand:
+    low = 0 if is_unsigned else -(1 << bits - 1)
+    if isinstance(number, int):
+        return (number - low) % (1 << bits) + low
+    cx.builder.emit(Assign(at, narrowed := cx.builder.temporary(), number, (low, low + (1 << bits) - 1)))
+    return narrowed
+
+
+def _assigned(cx: Context, target: Node, source: Node) -> Operand:
+    """The value that an assignment stores. A bit-field truncates what the function itself has computed."""
+    result, field, origin = value(cx, source), cx.unwrap(target), cx.uncast(source)
+    if field.kind is not Kind.MEMBER or field.type.shape is not Shape.INTEGER or not field.referenced.is_bit_field:
+        return result
+    is_local = origin.kind is Kind.NAME and origin.referenced.kind is Kind.VARIABLE
+    is_computed = isinstance(result, int) or is_local or origin.operator in ("&", "|", "<<", ">>")
+    bits, mask = field.referenced.bit_width, origin.children[-1].constant if origin.operator == "&" else None
+    if not is_computed or bits > _NARROW or (mask is not None and 0 <= mask < 1 << bits):
+        return result
+    return _narrowed(cx, target.at, result, bits, is_unsigned=field.type.is_unsigned)
 
 
 def _cast_to_union(cx: Context, node: Node) -> Operand:
@@ -174,7 +191,9 @@ def _unary(cx: Context, node: Node) -> Operand:
 def _binary(cx: Context, node: Node) -> Operand:
     symbol, (left, right) = node.operator, node.children
     if symbol == "=":
-        assigned = value(cx, right)
+        assigned = _assigned(cx, left, right)
+        if left.kind is Kind.NAME and left.type.is_data_pointer and left.referenced.is_thread_local:
+            cx.builder.doubt(node.at, f"what '{left.name}' holds leaks unless each thread releases it", assigned)
         return places.write(cx, node.at, cx.place(left), assigned)
     if symbol == ",":
         effect(cx, left)

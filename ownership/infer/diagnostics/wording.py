@@ -49,6 +49,8 @@ def message(violation: Violation) -> str:
             return _leak(violation, what)
         case Rule.BALANCE:
             return _excess_release(violation, what)
+        case Rule.FREED_ONCE if reason.escape and reason.escape.verb is Verb.HAND_BACK:
+            return f"{what} is released, though {_callee(reason.escape)} may only have lent it"
         case Rule.FREED_ONCE if reason.escape:
             return f"{what} is released, though {_callee(reason.escape)} may have taken it over"
         case Rule.FREED_ONCE:
@@ -92,6 +94,14 @@ def message(violation: Violation) -> str:
             return f"the captured {place} is released properly only if this closure is called exactly once"
         case Rule.ALL_VISITED:
             return f"the elements of {place} are released here, by a loop whose bounds may leave some out"
+        case Rule.CONTRACT_KEPT if violation.is_leak:
+            return f"what {place} returns leaks unless {_callee(event)} passes it on to be released"
+        case Rule.CONTRACT_KEPT:
+            return f"{place} releases what it is given, and how {_callee(event)} calls it is not known"
+        case Rule.ELEMENTS_KEPT:
+            return f"{_callee(event)} may drop or repeat the elements that {place} owns"
+        case Rule.FOLLOWED:
+            return event.subject
         case Rule.SLOT_EMPTY:
             doubt = "" if violation.is_definite else ", unless it was empty"
             return f"overwriting {place if event.subject else 'this pointer'} leaks what it held{doubt}"

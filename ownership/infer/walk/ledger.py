@@ -48,6 +48,9 @@ class Rule(Enum):
     LENGTH_KEPT = auto()  # an array is not shortened past elements that own
     CALLED_ONCE = auto()  # a closure that releases a capture runs exactly once
     ALL_VISITED = auto()  # a loop that releases elements reaches every one
+    CONTRACT_KEPT = auto()  # a function that only unread code calls moves no ownership
+    ELEMENTS_KEPT = auto()  # a container that unread code may change owns nothing
+    FOLLOWED = auto()  # nothing is lost in a construct that is not followed
     PREFERENCE = auto()
 
 

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 from ownership.infer.structure.shapes import Shape
-from ownership.infer.walk.calls import invoke, results
+from ownership.infer.walk.calls import invoke, results, unseen
 from ownership.infer.walk.calls.application import CallResult, Invocation
 from ownership.infer.walk.conditions import compute, offset
 from ownership.infer.walk.memory import (
@@ -25,6 +25,7 @@ from ownership.infer.walk.memory import (
 from ownership.infer.walk.state import State
 from ownership.infer.walk.values import Event, Origin, Ref, Value, Verb, visible_name
 from ownership.ir.operations import (
+    UNWINDING,
     Assign,
     Call,
     Change,
@@ -198,8 +199,15 @@ def _name_object(state: State, value: Value, name: str) -> None:
 
 def _opaque(state: State, operation: Opaque) -> None:
     """Apply what the IR cannot express, such as assembly or `va_arg`. Its operands escape."""
+    if operation.leaks:
+        objects = (state.object_of(state.value(each)) for each in operation.operands)
+        if not operation.operands or any(each and each.origin is Origin.ALLOCATED for each in objects):
+            unseen.doubt(state, operation.at, operation.what)
+        return
+    event = unseen.passing(state, operation.at, operation.what)
+    unseen.doubt_contracts(state, operation.operands if operation.what != UNWINDING else (), event)
     for symbol in aliasing.reachable(state, list(map(state.value, operation.operands))):
-        state.note_escape(Ref(symbol), Event(Verb.PASS_UNKNOWN, operation.at, callee=operation.what))
+        state.note_escape(Ref(symbol), event)
     if not operation.result:
         state.cached.clear()
     else:  # the result is borrowed; a caller that passes ownership to `va_arg` gets an escape

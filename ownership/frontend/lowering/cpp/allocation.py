@@ -108,8 +108,15 @@ def delete(cx: Context, at: Location, pointer: Term, form: spelled.Form) -> None
             cx, at, callee, [Argument(block, cx.types.pointer_to(class_.type))], cx.symbols.tree.void, used=False
         )
     else:
+        _destroy_and_free(cx, at, block, type_, form)
+
+
+def _destroy_and_free(cx: Context, at: Location, block: Operand, type_: SourceType, form: spelled.Form) -> None:
+    """A destroying `operator delete`, which takes a pointer to its class, is left to run the destructor itself."""
+    own = [] if form.is_array else _own_functions(cx, type_, "operator delete", form)
+    if all(each.parameters[0].type.is_byte_pointer for each in own):
         cx.destroy(at, terms.at_address(block, type_.array if form.is_array else type_))
-        deallocate(cx, at, block, type_, form)
+    deallocate(cx, at, block, type_, form)
 
 
 def deallocate(cx: Context, at: Location, block: Operand, type_: SourceType, form: spelled.Form) -> None:
@@ -140,6 +147,9 @@ def call_directly(cx: Context, written: Written) -> Term:
     function, at = written.function, written.node.at
     parameters = [each.type for each in function.parameters]
     passed = invocation.pass_all(cx, at, [], parameters, list(map(terms.later, written.arguments)))
+    if function.name.startswith("operator delete") and not lifetimes.destroys_by_hand(cx):
+        block = cx.uncast(written.arguments[0]).type
+        lifetimes.unmanaged(cx, at, block.target if block.shape is Shape.POINTER else cx.symbols.tree.void)
     nothrow = function.name.startswith("operator new") and parameters[-1].is_reference
     callee = FunctionAddress(function.name + "(nothrow)" * nothrow)
     return invocation.finish(cx, at, callee, passed[:1], function.type.result, used=True, into=None, throws=False)
@@ -150,8 +160,7 @@ def deleter(cx: Context, class_: Class) -> FunctionAddress:
     place = (class_.destructor.definition or class_.destructor) if class_.destructor else class_.node
 
     def body(cx: Context, this: Term) -> None:
-        cx.destroy(place.at, this)
-        deallocate(cx, place.at, terms.address(cx, place.at, this), class_.type, spelled.Form(False, False))
+        _destroy_and_free(cx, place.at, terms.address(cx, place.at, this), class_.type, spelled.Form(False, False))
 
     def write() -> Function:
         function = synthesis.method(cx, class_.deleter_name, place, class_.type, Duty.DELETE, body)

@@ -7,7 +7,7 @@ from ownership.frontend.libclang.types import Shape, SourceType
 from ownership.frontend.lowering.context import Context, Try
 from ownership.frontend.lowering.scopes import Variable
 from ownership.frontend.lowering.values import Memory
-from ownership.ir.operations import End, Handler, Opaque, Operation, Stage, Throw
+from ownership.ir.operations import ANY_EXCEPTION, LIBRARY_EXCEPTION, End, Handler, Opaque, Operation, Stage, Throw
 from ownership.ir.types import Location
 
 
@@ -52,8 +52,13 @@ def throw(cx: Context, node: Node) -> None:
     cx.builder.jump(node.at)
 
 
-def guess(cx: Context, at: Location) -> None:
-    """A library function that has no model may throw whatever the handlers around it catch."""
+def guess(cx: Context, at: Location, function: Node) -> None:
+    """A library function that has no model may throw the library's exceptions, and what handlers around it catch.
+
+    One that never returns may throw anything.
+    """
+    kind = ANY_EXCEPTION if function.never_returns else LIBRARY_EXCEPTION
+    cx.builder.emit(Throw(at, (kind,), False, unwinding(cx, at), is_guess=True))
     for name in dict.fromkeys(handler.type or "" for attempt in cx.cpp.tries for handler in attempt.handlers):
         cx.builder.emit(Throw(at, (name,), False, unwinding(cx, at), is_guess=True))
 

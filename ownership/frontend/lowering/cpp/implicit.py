@@ -5,7 +5,7 @@ from functools import partial
 from ownership.frontend.libclang.kinds import EFFECTS, Kind
 from ownership.frontend.libclang.nodes import Node
 from ownership.frontend.lowering.context import Context
-from ownership.frontend.lowering.cpp import aggregates, allocation, invocation, synthesis, terms
+from ownership.frontend.lowering.cpp import aggregates, allocation, invocation, lifetimes, synthesis, terms
 from ownership.frontend.lowering.cpp import places as cpp_places
 from ownership.frontend.lowering.cpp.classes import Class
 from ownership.frontend.lowering.values import Term
@@ -74,6 +74,8 @@ def construct_parts(cx: Context, at: Location, this: Term, given: dict[Node, lis
     for base in class_.virtual_bases:
         if base.node in given and base not in class_.bases:
             _evaluate_arguments(cx, given[base.node][0])
+        elif base not in class_.bases and _may_be_offered(cx, class_, base, given):
+            cx.builder.doubt(at, f"a pointer leaks if a base only passes it to the virtual base '{base.node.name}'")
     for base in class_.bases:
         for shared in _shared_with_earlier(class_, base):
             cx.destroy(at, terms.as_base(this, shared))
@@ -94,6 +96,21 @@ def construct_parts(cx: Context, at: Location, this: Term, given: dict[Node, lis
                 _destroy_on_exception(cx, terms.slot(cx, at, this, part))
     for field in (each for each in given if each.kind is Kind.FIELD and each.cpp.owner is not class_.node):
         _construct_part(cx, at, cpp_places.member_of(cx, at, this, field), given[field])  # in an anonymous union
+    for field in (each for each in given if each.kind is Kind.FIELD and each.cpp.owner.kind is Kind.UNION):
+        lifetimes.unmanaged(cx, at, field.type)
+
+
+def _may_be_offered(cx: Context, class_: Class, shared: Class, given: dict[Node, list[Term]]) -> bool:
+    """Whether a base is given a pointer that it may use to initialise a virtual base, which it does not build."""
+    initialisers = (
+        given[base.node][0].pending for base in class_.bases if base.node in given and shared in base.lineage
+    )
+    passed = [each for call in initialisers if call for each in terms.without_wrappers(cx, call).children]
+    accepted = [each for constructor in shared.methods(Kind.CONSTRUCTOR) for each in constructor.parameters]
+    return all(
+        any(each.type.is_data_pointer and invocation.may_carry(cx, Term(each.type)) for each in nodes)
+        for nodes in (passed, accepted)
+    )
 
 
 def _evaluate_arguments(cx: Context, initialiser: Term) -> None:

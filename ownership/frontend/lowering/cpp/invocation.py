@@ -158,3 +158,17 @@ def lose_sight(cx: Context, at: Location, arguments: Sequence[Term], callee: str
     """The arguments go to code that has no model."""
     if kept := tuple(terms.read(cx, at, each) for each in arguments if may_carry(cx, each)):
         cx.builder.emit(Opaque(at, None, kept, callee))
+    lose_callables(cx, at, arguments, callee)
+
+
+def lose_callables(cx: Context, at: Location, arguments: Sequence[Term], callee: str) -> None:
+    """Code that has no model may call the functions and the function objects among the arguments."""
+    functions: list[Operand] = []
+    for each in arguments:
+        type_ = each.type.decayed
+        if each.is_class and terms.class_of(cx, each).is_callable:
+            functions += map(cx.symbols.function, terms.class_of(cx, each).methods(Kind.METHOD, "operator()"))
+        elif type_.shape is Shape.POINTER and type_.target.shape is Shape.FUNCTION and not each.pending:
+            functions.append(terms.read(cx, at, each))
+    if functions:
+        cx.builder.emit(Opaque(at, None, tuple(functions), callee))

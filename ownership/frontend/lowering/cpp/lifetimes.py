@@ -27,13 +27,22 @@ def declare(cx: Context, at: Location, variable: Node, declared: Term) -> bool:
 
 
 def placed(cx: Context, at: Location, storage: Node, made: Term) -> None:
-    """Give a ghost to an object that a placement `new` has made in storage that a local variable names."""
+    """Give a ghost to an object that a placement `new` has made, if a local variable names its storage."""
     named = cx.uncast(storage)
     named = cx.uncast(named.children[0]) if named.operator == "&" else named
     is_local = named.kind is Kind.NAME and named.referenced.kind is Kind.VARIABLE and named.referenced.cpp.scopes
     if is_local and named.referenced.cpp.owner.is_function and _allocates(cx, made.type):
         cx.cpp.ghosted.add(made.type.declaration)
         _allocate(cx, at, made)
+    else:
+        unmanaged(cx, at, made.type)
+
+
+def unmanaged(cx: Context, at: Location, type_: SourceType) -> None:
+    """An object's life starts or ends apart from its storage, as in a union, and no ghost follows it."""
+    class_ = cx.types.class_of(type_) if type_.shape is Shape.RECORD else None
+    if class_ and any(each.allocates for each in (class_, *class_.components)):
+        cx.builder.doubt(at, f"this '{class_.node.cpp.qualified_name}' leaks its memory unless it is destroyed by hand")
 
 
 def destroyed(cx: Context, at: Location, target: Term) -> None:
@@ -46,6 +55,10 @@ def destroyed(cx: Context, at: Location, target: Term) -> None:
         calls.emit(cx, at, FunctionAddress("operator delete"), [ghost], cx.symbols.tree.void, used=False)
     elif not terms.class_of(cx, target).parts:
         cx.builder.emit(Opaque(at, None, (address,), terms.class_of(cx, target).destructor_name.partition("@")[0]))
+
+
+def destroys_by_hand(cx: Context) -> bool:
+    return any(node.kind is Kind.MEMBER and node.referenced.kind is Kind.DESTRUCTOR for node in cx.root.walk())
 
 
 def _allocates(cx: Context, type_: SourceType) -> bool:

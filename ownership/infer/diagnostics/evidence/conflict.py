@@ -29,6 +29,9 @@ _RULE_TEXTS = {
     Rule.LENGTH_KEPT: "{place} is not reduced past elements that own",
     Rule.CALLED_ONCE: "a closure that a library keeps does not own {place}",
     Rule.ALL_VISITED: "the loop visits every element of {place}",
+    Rule.CONTRACT_KEPT: "{place}, which only {callee} is seen to call, moves no ownership",
+    Rule.ELEMENTS_KEPT: "{place}, which {callee} may change, owns no element",
+    Rule.FOLLOWED: "nothing is lost here that the model does not follow",
 }
 
 

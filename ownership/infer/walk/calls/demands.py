@@ -8,7 +8,7 @@ from collections.abc import Callable, Hashable
 from msgspec.structs import replace
 
 from ownership.infer.structure.shapes import CALLBACK, Shape, Slot
-from ownership.infer.walk.calls import containers, releasing
+from ownership.infer.walk.calls import containers, releasing, unseen
 from ownership.infer.walk.calls.application import Application, CallResult, Invocation
 from ownership.infer.walk.calls.effects import admits
 from ownership.infer.walk.ledger import HEAVY, Priority, Reason, Rule
@@ -81,6 +81,9 @@ def require(state: State, application: Application, invoke: Invoke) -> None:
             shares = {
                 place: (slot.find(), frame.owns(slot)) for place, (part, slot) in enumerate(parts, -1) if _may_own(part)
             }
+            if -1 not in shares and not application.inferred:
+                event = application.event(Verb.PASS_UNKNOWN)
+                unseen.doubt_contracts(state, application.invocation.operands[position:][:1], event, may_take=True)
             if shares:
                 _try_callback(state, application, position, shares, invoke)
 

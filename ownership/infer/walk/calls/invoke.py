@@ -18,6 +18,7 @@ from ownership.infer.walk.calls import (
     results,
     texts,
     unknown,
+    unseen,
 )
 from ownership.infer.walk.calls.application import Application, CallResult, Invocation
 from ownership.infer.walk.calls.order import in_order
@@ -121,6 +122,8 @@ def _apply(
     if frame.knowledge.structure.graph.rest_escapes(name, signature):
         for value in invocation.arguments[len(signature.parameters) :]:
             state.note_escape(value, application.event(Verb.PASS_UNKNOWN))
+    if not (application.inferred or invocation.may_raise) and {each.throws for each in signature.outcomes} == {True}:
+        unseen.doubt(state, invocation.at, f"what the functions that '{application.name}' leaves still own leaks")
     ends = []
     # A caller that ignores whether a library's removal found its element is taken to know that it did.
     may_fail = invocation.result_is_used or application.inferred or signature.result == VOID

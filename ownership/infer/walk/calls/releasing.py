@@ -49,6 +49,9 @@ def release(
     if final and account.escape and account.escape.verb is Verb.KEEP:  # a spec says that an earlier callee keeps it
         reason = Reason(Rule.FREED_ONCE, event, symbol, escape=account.escape)
         frame.ledger.require(ZERO.minus(ONE), Priority.UNKNOWN, reason)
+    if final and symbol.origin is Origin.UNKNOWN and frame.program.specs.library.has(symbol.returned_by):
+        lent = Event(Verb.HAND_BACK, symbol.at, callee=symbol.returned_by)  # templates pass on what they were given
+        frame.ledger.require(ZERO.minus(ONE), Priority.UNKNOWN, Reason(Rule.FREED_ONCE, event, symbol, escape=lent))
     if family:
         _require_family(frame, symbol, event)
     if final and not replaced:

@@ -2,7 +2,7 @@
 
 from msgspec.structs import replace
 
-from ownership.infer.walk.calls import releasing, results
+from ownership.infer.walk.calls import releasing, results, unseen
 from ownership.infer.walk.calls.application import CallResult, Invocation
 from ownership.infer.walk.memory import aliasing, stores
 from ownership.infer.walk.state import State
@@ -15,7 +15,8 @@ _MAYBE_OWNED, _BORROWED = New(share=None), New(share=False)
 
 def call_unknown(state: State, name: str, invocation: Invocation) -> CallResult:
     """Call an unknown function. What it could write to escapes, and its result may have to be released."""
-    event = Event(Verb.PASS_UNKNOWN, invocation.at, callee=name)
+    event = unseen.passing(state, invocation.at, name)
+    unseen.doubt_contracts(state, invocation.operands, event)
     for position, value in enumerate(invocation.arguments):
         pointee = invocation.pointee(position)
         if _is_released_by_convention(state, name, invocation, position):
@@ -23,6 +24,7 @@ def call_unknown(state: State, name: str, invocation: Invocation) -> CallResult:
             continue
         if not isinstance(value, Ref) or (pointee and pointee.const) or _is_declared_const(state, name, position):
             continue
+        unseen.doubt_elements(state, value, pointee, event)
         # A `T **` that is not an array is taken to be an out-parameter.
         if pointee and pointee.is_data_pointer and not state.frame.is_element(state.frame.normalised(value)):
             const = pointee.target is not None and pointee.target.const

@@ -39,7 +39,9 @@ def call(cx: Context, written: Written, this: Term | None, into: Term | None, us
     cx.cpp.modelled.pop()
     cx.cpp.is_guarded = False
     if result is None and not function.cpp.throws_nothing:
-        exceptions.guess(cx, at)
+        exceptions.guess(cx, at, function)
+    if result is None:
+        invocation.lose_callables(cx, at, arguments, function.cpp.qualified_name)
     if result is None and _may_matter(cx, written, [*filter(None, [this]), *arguments]):
         return invocation.invoke(cx, at, function, this, arguments, into=into)
     if result is None or result.is_nothing:

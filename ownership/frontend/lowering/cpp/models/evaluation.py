@@ -251,6 +251,8 @@ def _intrinsic(on: Activation, name: str, arguments: list[Term]) -> Term:
             items.shift(cx, at, first, arguments[1])
         case "construct":
             cx.construct(at, first, arguments[1:])
+            if not on.this:  # the program's own object, as for `std::construct_at`
+                lifetimes.unmanaged(cx, at, first.type)
         case "destroy":
             _end_life(on, first)
         case "vacant":
@@ -278,12 +280,12 @@ def _assume_vacant(on: Activation, target: Term) -> None:
 
 
 def _end_life(on: Activation, target: Term) -> None:
-    """Destroy an object whose memory stays, and leave nothing in it."""
+    """Destroy an object whose memory stays. A model's own member is left with nothing in it."""
     cx, at = on.cx, on.at
     cx.destroy(at, target)
     if not on.this:  # the program's own object, as for `std::destroy_at`
         lifetimes.destroyed(cx, at, target)
     if target.is_class and (part := terms.class_of(cx, target).items):
         items.apply(cx, at, items.Elements(target, part, _method_name(on)), "clear", [])
-    elif isinstance(target.place, Memory):
+    elif on.this and isinstance(target.place, Memory):
         initialisers.zero(cx, at, target.place)

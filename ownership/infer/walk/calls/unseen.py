@@ -1,0 +1,69 @@
+"""What code that is not read may do with the functions and the containers that it is given. Each is an escape."""
+
+from collections.abc import Iterable
+
+from msgspec.structs import replace
+
+from ownership.infer.summary import Summary
+from ownership.infer.walk.ledger import Priority, Reason, Rule
+from ownership.infer.walk.state import State
+from ownership.infer.walk.values import Event, Ref, Value, Verb
+from ownership.ir.operations import Operand
+from ownership.ir.types import Location, Type, plain_name
+from ownership.solver.linear import ONE, ZERO
+from ownership.spec.vocabulary import RESULT, New, Set, Take
+
+
+def doubt(state: State, at: Location, message: str) -> None:
+    """Report an escape whenever this point is reached."""
+    state.frame.ledger.require(ONE, Priority.UNKNOWN, Reason(Rule.FOLLOWED, Event(Verb.HIDE, at, message)))
+
+
+def passing(state: State, at: Location, callee: str) -> Event:
+    """The event of giving an object to unread code. A library's templates keep it, or hand it back under a new name."""
+    return Event(Verb.KEEP if state.frame.program.specs.library.has(callee) else Verb.PASS_UNKNOWN, at, callee=callee)
+
+
+def doubt_contracts(state: State, operands: Iterable[Operand], event: Event, *, may_take: bool = False) -> None:
+    """Require that no function among `operands` moves ownership, since nothing is seen to call it properly.
+
+    With `may_take`, a spec has said what becomes of the arguments, so only the results count.
+    """
+    frame = state.frame
+    for operand in operands:
+        for name in frame.knowledge.structure.graph.targets.of(frame.function, operand):
+            if (summary := frame.knowledge.summary(name)) is None:
+                continue
+            reason = Reason(Rule.CONTRACT_KEPT, replace(event, subject=plain_name(name)))
+            if _gives(summary):
+                frame.ledger.require(ONE, Priority.UNKNOWN, reason)
+            elif not may_take and any(type(each) is Take and each.share is True for each in summary.effects):
+                frame.ledger.require(ZERO.minus(ONE), Priority.UNKNOWN, reason)
+
+
+def _gives(summary: Summary) -> bool:
+    """Whether a function's result is the caller's to release."""
+    results = (each.source for each in summary.effects if type(each) is Set and each.target == RESULT)
+    return any(type(source) is New and source.share is True for source in results)
+
+
+def doubt_elements(state: State, value: Value, pointee: Type | None, event: Event) -> None:
+    """Require that a modelled container has no plain pointers that own, since any may be dropped or repeated.
+
+    `value` is the address of the container, or a position in it.
+    """
+    if not isinstance(value, Ref) or pointee is None:
+        return
+    frame = state.frame
+    cells = [value.leaf(leaf) for leaf in frame.layout.leaves(pointee.record or "") if leaf.type.is_data_pointer]
+    if value.container:
+        is_position = value.steps[:-1] == value.container.steps and pointee.is_data_pointer
+        cells = [value] if is_position else []
+    for cell in cells:
+        if cell.container and cell.field and frame.layout.is_modelled(cell.field):
+            slot = frame.slot_at(cell)
+            if not (
+                slot.always_owns or (state.holds_nothing(value.symbol, slot) and not state.cells_in(cell.container))
+            ):
+                reason = Reason(Rule.ELEMENTS_KEPT, replace(event, subject=cell.container.label, slot=slot))
+                frame.ledger.require(frame.owns(slot), Priority.UNKNOWN, reason)
