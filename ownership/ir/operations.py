@@ -177,6 +177,7 @@ class Throw(_Value, frozen=True):
     certain: bool
     unwind: tuple[Stage, ...]
     is_guess: bool = False  # nothing shows that it can happen, so what it leaks is only an escape
+    if_named: bool = False  # it counts only if some handler names one of its types
 
 
 ANY_EXCEPTION, LIBRARY_EXCEPTION = "*", "library *"

@@ -112,7 +112,7 @@ class _Thrown:
         # What nothing catches ends a program, but is for a library's users to catch. A model's exception reports
         # misuse, which is only planned for where it is caught.
         types = self._wildcards.get(raiser.types, raiser.types)
-        is_caught = None in self._caught or not self._caught.isdisjoint(types)
+        is_caught = (None in self._caught and not raiser.if_named) or not self._caught.isdisjoint(types)
         if raiser.certain:
             return {raiser.types} if is_caught or "main" not in self._program.functions else set()
         return {(*types, _GUESS if raiser.is_guess else _MISUSE)} if is_caught else set()

@@ -6,7 +6,7 @@ from zlib import crc32
 from ownership.frontend.libclang.kinds import Kind
 from ownership.frontend.libclang.nodes import Node
 from ownership.frontend.libclang.printed import Unsupported
-from ownership.frontend.libclang.types import Shape
+from ownership.frontend.libclang.types import Shape, SourceType
 from ownership.frontend.lowering import arithmetic, atomics, blocks, branches, builtins, calls, conditions, places
 from ownership.frontend.lowering.context import Context
 from ownership.frontend.lowering.cpp import calls as cpp_calls
@@ -135,9 +135,16 @@ def _cast(cx: Context, node: Node) -> Operand:
     result = value(cx, operand)
     if isinstance(result, int) and target.shape in (Shape.INTEGER, Shape.POINTER):
         return _known(cx, node.at, arithmetic.wrap(result, target))
-    if source.shape is target.shape is Shape.INTEGER and source.bits > target.bits <= _NARROW:
+    if source.shape is target.shape is Shape.INTEGER and target.bits <= _NARROW and not _holds(target, source):
         return _narrowed(cx, node.at, result, target.bits, is_unsigned=target.is_unsigned)
     return result
+
+
+def _holds(target: SourceType, source: SourceType) -> bool:
+    """Whether an integer type has every value of another."""
+    if source.is_unsigned == target.is_unsigned:
+        return source.bits <= target.bits
+    return source.is_unsigned and source.bits < target.bits
 
 
 def _narrowed(cx: Context, at: Location, number: Operand, bits: int, *, is_unsigned: bool) -> Operand:

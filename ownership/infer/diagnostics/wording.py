@@ -51,6 +51,8 @@ def message(violation: Violation) -> str:
             return _excess_release(violation, what)
         case Rule.FREED_ONCE if reason.escape and reason.escape.verb is Verb.HAND_BACK:
             return f"{what} is released, though {_callee(reason.escape)} may only have lent it"
+        case Rule.FREED_ONCE if reason.escape and event.verb is Verb.KEEP:
+            return f"{what} may get a second owner here, if {_callee(reason.escape)} has taken it over"
         case Rule.FREED_ONCE if reason.escape:
             return f"{what} is released, though {_callee(reason.escape)} may have taken it over"
         case Rule.FREED_ONCE:
@@ -99,7 +101,7 @@ def message(violation: Violation) -> str:
         case Rule.CONTRACT_KEPT:
             return f"{place} releases what it is given, and how {_callee(event)} calls it is not known"
         case Rule.ELEMENTS_KEPT:
-            return f"{_callee(event)} may drop or repeat the elements that {place} owns"
+            return f"{_callee(event)} may {'drop' if violation.is_leak else 'copy'} elements that {place} owns"
         case Rule.FOLLOWED:
             return event.subject
         case Rule.SLOT_EMPTY:

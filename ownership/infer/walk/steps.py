@@ -8,7 +8,6 @@ from ownership.infer.walk.calls import invoke, results, unseen
 from ownership.infer.walk.calls.application import CallResult, Invocation
 from ownership.infer.walk.conditions import compute, offset
 from ownership.infer.walk.memory import (
-    aliasing,
     copies,
     detaching,
     elements,
@@ -206,8 +205,7 @@ def _opaque(state: State, operation: Opaque) -> None:
         return
     event = unseen.passing(state, operation.at, operation.what)
     unseen.doubt_contracts(state, operation.operands if operation.what != UNWINDING else (), event)
-    for symbol in aliasing.reachable(state, list(map(state.value, operation.operands))):
-        state.note_escape(Ref(symbol), event)
+    unseen.lose_sight(state, list(map(state.value, operation.operands)), event)
     if not operation.result:
         state.cached.clear()
     else:  # the result is borrowed; a caller that passes ownership to `va_arg` gets an escape

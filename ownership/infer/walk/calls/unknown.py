@@ -4,7 +4,7 @@ from msgspec.structs import replace
 
 from ownership.infer.walk.calls import releasing, results, unseen
 from ownership.infer.walk.calls.application import CallResult, Invocation
-from ownership.infer.walk.memory import aliasing, stores
+from ownership.infer.walk.memory import stores
 from ownership.infer.walk.state import State
 from ownership.infer.walk.values import Event, Origin, Ref, Verb
 from ownership.solver.linear import ONE, ZERO
@@ -30,8 +30,7 @@ def call_unknown(state: State, name: str, invocation: Invocation) -> CallResult:
             const = pointee.target is not None and pointee.target.const
             _replace_unknown(state, value, const, invocation, event)
             continue
-        for symbol in aliasing.reachable(state, [value]):
-            state.note_escape(Ref(symbol), event)
+        unseen.lose_sight(state, [value], event)
     may_be_owned = invocation.returns_pointer and not _returns_const(state, name)
     result = _MAYBE_OWNED if may_be_owned else _BORROWED
     return state, results.create(state, invocation, "result", result, ZERO, invocation.shape, name)

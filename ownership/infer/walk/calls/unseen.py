@@ -6,8 +6,9 @@ from msgspec.structs import replace
 
 from ownership.infer.summary import Summary
 from ownership.infer.walk.ledger import Priority, Reason, Rule
+from ownership.infer.walk.memory import aliasing
 from ownership.infer.walk.state import State
-from ownership.infer.walk.values import Event, Ref, Value, Verb
+from ownership.infer.walk.values import Event, Origin, Ref, Value, Verb
 from ownership.ir.operations import Operand
 from ownership.ir.types import Location, Type, plain_name
 from ownership.solver.linear import ONE, ZERO
@@ -21,7 +22,19 @@ def doubt(state: State, at: Location, message: str) -> None:
 
 def passing(state: State, at: Location, callee: str) -> Event:
     """The event of giving an object to unread code. A library's templates keep it, or hand it back under a new name."""
-    return Event(Verb.KEEP if state.frame.program.specs.library.has(callee) else Verb.PASS_UNKNOWN, at, callee=callee)
+    keeps = state.frame.program.specs.library.has(callee) and "~" not in callee
+    return Event(Verb.KEEP if keeps else Verb.PASS_UNKNOWN, at, callee=callee)
+
+
+def lose_sight(state: State, values: list[Value], event: Event) -> None:
+    """Let all that the values lead to escape. A new object that is kept a second time may get two owners."""
+    for symbol in aliasing.reachable(state, values):
+        earlier = state.account(symbol).escape
+        is_kept_twice = earlier and earlier.verb is event.verb is Verb.KEEP and earlier.at != event.at
+        if is_kept_twice and symbol.origin is Origin.ALLOCATED:
+            reason = Reason(Rule.FREED_ONCE, event, symbol, escape=earlier)
+            state.frame.ledger.require(ZERO.minus(ONE), Priority.UNKNOWN, reason)
+        state.note_escape(Ref(symbol), event)
 
 
 def doubt_contracts(state: State, operands: Iterable[Operand], event: Event, *, may_take: bool = False) -> None:
@@ -60,10 +73,9 @@ def doubt_elements(state: State, value: Value, pointee: Type | None, event: Even
         is_position = value.steps[:-1] == value.container.steps and pointee.is_data_pointer
         cells = [value] if is_position else []
     for cell in cells:
-        if cell.container and cell.field and frame.layout.is_modelled(cell.field):
-            slot = frame.slot_at(cell)
-            if not (
-                slot.always_owns or (state.holds_nothing(value.symbol, slot) and not state.cells_in(cell.container))
-            ):
-                reason = Reason(Rule.ELEMENTS_KEPT, replace(event, subject=cell.container.label, slot=slot))
-                frame.ledger.require(frame.owns(slot), Priority.UNKNOWN, reason)
+        if not (cell.container and frame.layout.is_modelled(cell.field)) or (slot := frame.slot_at(cell)).always_owns:
+            continue
+        if state.cells_in(cell.container) or not state.holds_nothing(value.symbol, slot):
+            reason = Reason(Rule.ELEMENTS_KEPT, replace(event, subject=cell.container.label, slot=slot))
+            for remainder in (frame.owns(slot), ZERO.minus(frame.owns(slot))):  # a leak, and a double free
+                frame.ledger.require(remainder, Priority.UNKNOWN, reason)

@@ -136,6 +136,9 @@ def _execute(on: Activation, code: Code, last: bool = False) -> None:
         case "throws":
             types = tuple(code.word.split(","))
             cx.builder.emit(Throw(at, types, False, exceptions.unwinding(cx, at), is_guess=cx.cpp.is_guarded))
+        case "rarely_throws":
+            types = tuple(code.word.split(","))
+            cx.builder.emit(Throw(at, types, False, exceptions.unwinding(cx, at), is_guess=True, if_named=True))
         case _:
             allocation.delete(
                 cx, at, evaluation.term(on, code.parts[0]), spelled.Form(False, code.form == "delete_array")
