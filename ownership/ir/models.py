@@ -38,8 +38,8 @@ class Formal(_Value, frozen=True):
 
 SORTS = ("number", "pointer", "iterator", "null", "self")
 CONSTRUCTOR, DESTRUCTOR, CONVERSION, ANY_METHOD = "constructor", "destructor", "conversion", "*"
-FAILED_CAST = "dynamic_cast"
-"""The model of what happens if a cast to a reference may fail."""
+FAILED_CAST, FAILED_NEW = "dynamic_cast", "new[]"
+"""The models of what happens if a cast to a reference may fail, or an array may be too long."""
 DESCENDING = "descending"
 """The method that marks a class of iterators as going from the last element to the first."""
 

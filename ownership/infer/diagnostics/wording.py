@@ -97,7 +97,7 @@ def message(violation: Violation) -> str:
         case Rule.ALL_VISITED:
             return f"the elements of {place} are released here, by a loop whose bounds may leave some out"
         case Rule.CONTRACT_KEPT if violation.is_leak:
-            return f"what {place} returns leaks unless {_callee(event)} passes it on to be released"
+            return f"what {place} allocates leaks unless {_callee(event)} passes it on to be released"
         case Rule.CONTRACT_KEPT:
             return f"{place} releases what it is given, and how {_callee(event)} calls it is not known"
         case Rule.ELEMENTS_KEPT:

@@ -12,6 +12,7 @@ from ownership.frontend.lowering.cpp import invocation, lifetimes, overloads, sy
 from ownership.frontend.lowering.cpp.classes import Class
 from ownership.frontend.lowering.cpp.invocation import Written
 from ownership.frontend.lowering.values import Term
+from ownership.ir.models import FAILED_NEW
 from ownership.ir.operations import Argument, FunctionAddress, Method, Operand
 from ownership.ir.types import Location
 from ownership.ir.units import Duty, Function
@@ -36,6 +37,8 @@ def new_expression(cx: Context, node: Node) -> Operand:
     )
     for length in rest:
         cx.effect(length)
+    if is_array and not placement and any(length.constant is None for length in rest):
+        cx.run_model(at, None, FAILED_NEW, [])
 
     def build(made: Term) -> None:
         if initial and not (is_array and type_.is_number):

@@ -5,8 +5,9 @@ from ownership.frontend.libclang.nodes import Node
 from ownership.frontend.libclang.printed import Unsupported
 from ownership.frontend.libclang.types import Shape, SourceType
 from ownership.frontend.lowering.context import Context, Try
+from ownership.frontend.lowering.cpp import terms
 from ownership.frontend.lowering.scopes import Variable
-from ownership.frontend.lowering.values import Memory
+from ownership.frontend.lowering.values import Memory, Term
 from ownership.ir.operations import ANY_EXCEPTION, LIBRARY_EXCEPTION, End, Handler, Opaque, Operation, Stage, Throw
 from ownership.ir.types import Location
 
@@ -84,14 +85,20 @@ def try_statement(cx: Context, node: Node) -> None:
     for catch, variable, names, handler in zip(catches, variables, types, handlers, strict=True):
         cx.builder.jump(node.at, after)
         cx.builder.current = handler.block
+        cx.scopes.open(block=True)
         if variable:
             _receive(cx, variable)
         cx.cpp.caught.append(names)
         cx.statement(catch.children[-1])
         cx.cpp.caught.pop()
+        cx.scopes.close(catch.end)
     cx.builder.fall_into(node.at, after)
 
 
 def _receive(cx: Context, variable: Node) -> None:
-    """The exception lives elsewhere, and is not followed."""
-    cx.cpp.bound[variable] = Memory(cx.builder.borrowed(variable.at, "catch"), variable.type.referent)
+    """The exception lives elsewhere, and is not followed. A handler that takes it by value ends its own copy."""
+    at, type_ = variable.at, variable.type.referent
+    cx.cpp.bound[variable] = caught = Memory(cx.builder.borrowed(at, "catch"), type_)
+    if variable.type.shape is Shape.RECORD and cx.types.class_of(type_).manages_itself:
+        copy = terms.build(cx, at, type_.unqualified, [Term(type_, caught)], lasting=True)
+        cx.cpp.bound[variable] = Memory(terms.address(cx, at, copy), type_)

@@ -83,6 +83,8 @@ def _decompose(cx: Context, node: Node, whole: Term) -> None:
             found = Memory(cx.builder.offset(node.at, base, position), name.type.referent)
         else:
             found = Memory(cx.builder.borrowed(node.at, name.name), name.type.referent)
+            if not terms.class_of(cx, whole).is_hidden and invocation.may_carry(cx, Term(name.type.referent)):
+                cx.builder.doubt(name.at, f"'{name.name}' leaks if the 'get' that gives it hands something over")
         assert found is not None
         cx.cpp.bound[name] = found
 

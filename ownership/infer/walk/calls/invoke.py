@@ -124,6 +124,8 @@ def _apply(
             state.note_escape(value, application.event(Verb.PASS_UNKNOWN))
     if not (application.inferred or invocation.may_raise) and {each.throws for each in signature.outcomes} == {True}:
         unseen.doubt(state, invocation.at, f"what the functions that '{application.name}' leaves still own leaks")
+    if signature.variadic and not signature.parameters and not application.inferred:  # `borrows name;`
+        unseen.doubt_borrower(state, invocation, application.name)
     ends = []
     # A caller that ignores whether a library's removal found its element is taken to know that it did.
     may_fail = invocation.result_is_used or application.inferred or signature.result == VOID

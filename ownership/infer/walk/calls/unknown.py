@@ -24,7 +24,8 @@ def call_unknown(state: State, name: str, invocation: Invocation) -> CallResult:
             continue
         if not isinstance(value, Ref) or (pointee and pointee.const) or _is_declared_const(state, name, position):
             continue
-        unseen.doubt_elements(state, value, pointee, event)
+        if event.verb is Verb.KEEP:
+            unseen.doubt_elements(state, value, pointee, event)
         # A `T **` that is not an array is taken to be an out-parameter.
         if pointee and pointee.is_data_pointer and not state.frame.is_element(state.frame.normalised(value)):
             const = pointee.target is not None and pointee.target.const

@@ -1,18 +1,19 @@
 """What code that is not read may do with the functions and the containers that it is given. Each is an escape."""
 
-from collections.abc import Iterable
+from collections.abc import Sequence
 
 from msgspec.structs import replace
 
 from ownership.infer.summary import Summary
+from ownership.infer.walk.calls.application import Invocation
 from ownership.infer.walk.ledger import Priority, Reason, Rule
 from ownership.infer.walk.memory import aliasing
 from ownership.infer.walk.state import State
 from ownership.infer.walk.values import Event, Origin, Ref, Value, Verb
-from ownership.ir.operations import Operand
-from ownership.ir.types import Location, Type, plain_name
+from ownership.ir.operations import Local, Operand
+from ownership.ir.types import Location, Type, TypeKind, plain_name
 from ownership.solver.linear import ONE, ZERO
-from ownership.spec.vocabulary import RESULT, New, Set, Take
+from ownership.spec.vocabulary import RESULT, New, Path, Set, Take
 
 
 def doubt(state: State, at: Location, message: str) -> None:
@@ -37,27 +38,47 @@ def lose_sight(state: State, values: list[Value], event: Event) -> None:
         state.note_escape(Ref(symbol), event)
 
 
-def doubt_contracts(state: State, operands: Iterable[Operand], event: Event, *, may_take: bool = False) -> None:
+def doubt_contracts(state: State, operands: Sequence[Operand], event: Event, *, may_take: bool = False) -> None:
     """Require that no function among `operands` moves ownership, since nothing is seen to call it properly.
 
-    With `may_take`, a spec has said what becomes of the arguments, so only the results count.
+    With `may_take`, a spec has said what becomes of the arguments, so only what the functions give counts. That
+    includes what they store through a parameter, if a local record goes along with them.
     """
     frame = state.frame
-    for operand in operands:
-        for name in frame.knowledge.structure.graph.targets.of(frame.function, operand):
-            if (summary := frame.knowledge.summary(name)) is None:
-                continue
-            reason = Reason(Rule.CONTRACT_KEPT, replace(event, subject=plain_name(name)))
-            if _gives(summary):
-                frame.ledger.require(ONE, Priority.UNKNOWN, reason)
-            elif not may_take and any(type(each) is Take and each.share is True for each in summary.effects):
-                frame.ledger.require(ZERO.minus(ONE), Priority.UNKNOWN, reason)
+    names = [name for each in operands for name in frame.knowledge.structure.graph.targets.of(frame.function, each)]
+    for name in names:
+        if (summary := frame.knowledge.summary(name)) is None:
+            continue
+        reason = Reason(Rule.CONTRACT_KEPT, replace(event, subject=plain_name(name)))
+        outputs = _new_outputs(summary)
+        if RESULT in outputs or (outputs and any(_is_local_record(state, each) for each in operands)):
+            frame.ledger.require(ONE, Priority.UNKNOWN, reason)
+        elif not may_take and any(type(each) is Take and each.share is True for each in summary.effects):
+            frame.ledger.require(ZERO.minus(ONE), Priority.UNKNOWN, reason)
 
 
-def _gives(summary: Summary) -> bool:
-    """Whether a function's result is the caller's to release."""
-    results = (each.source for each in summary.effects if type(each) is Set and each.target == RESULT)
-    return any(type(source) is New and source.share is True for source in results)
+def _new_outputs(summary: Summary) -> list[Path]:
+    """Where a function puts objects that are the caller's to release."""
+    stores = (each for each in summary.effects if type(each) is Set)
+    return [each.target for each in stores if type(each.source) is New and each.source.share is True]
+
+
+def _is_local_record(state: State, operand: Operand) -> bool:
+    return type(operand) is Local and state.frame.function.variables[operand.name].kind is TypeKind.RECORD
+
+
+def doubt_borrower(state: State, invocation: Invocation, name: str) -> None:
+    """A function that only borrows may still call its callbacks, and move a pointer whose address it is given."""
+    event = Event(Verb.PASS_UNKNOWN, invocation.at, callee=name)
+    doubt_contracts(state, invocation.operands, event, may_take=True)
+    for position, address in enumerate(invocation.arguments):
+        pointee = invocation.pointee(position)
+        if not (pointee and pointee.is_data_pointer and not pointee.const and isinstance(address, Ref)):
+            continue
+        symbol = state.object_of(state.cells.get(address)) if state.frame.is_plain_local(address) else None
+        if symbol and state.account(symbol).balance == ONE and symbol.name == address.label:  # it first held it
+            reason = Reason(Rule.SLOT_EMPTY, replace(event, verb=Verb.OVERWRITE, subject=address.label))
+            state.frame.ledger.require(ONE, Priority.UNKNOWN, reason)
 
 
 def doubt_elements(state: State, value: Value, pointee: Type | None, event: Event) -> None:
