@@ -56,6 +56,7 @@ INTRINSICS = {
     "inside": 1,
     "shift": 2,
     "length": 1,
+    "unfollowed": 1,
 }
 """The functions that a model can call, with how many arguments each takes if that is fixed."""
 ITEM_OPERATIONS = {

@@ -8,7 +8,7 @@ from ctypes import POINTER, c_uint
 from typing import TYPE_CHECKING
 
 from ownership.frontend.libclang.api import Cursor, clang, text
-from ownership.frontend.libclang.kinds import DECLARATIONS, RECORDS, Kind
+from ownership.frontend.libclang.kinds import DECLARATIONS, PUBLIC, RECORDS, Kind
 from ownership.frontend.libclang.lazy import lazy
 
 if TYPE_CHECKING:
@@ -18,7 +18,6 @@ if TYPE_CHECKING:
 _TEMPLATES = (30, 31, 32)  # of functions, of classes, and partial specialisations
 _THROWS_NOTHING = (1, 4, 9)  # `throw()`, `noexcept` and the attribute
 _TRANSPARENT = (Kind.LINKAGE, Kind.UNEXPOSED_DECLARATION)  # `extern "C"` and `export`
-_PUBLIC = 1
 _TYPE_ARGUMENT, _NUMBER_ARGUMENT = 1, 4
 
 
@@ -174,7 +173,7 @@ class Declared:
 
     @property
     def is_public(self) -> bool:
-        return bool(clang.getCXXAccessSpecifier(self._cursor) == _PUBLIC)
+        return bool(clang.getCXXAccessSpecifier(self._cursor) == PUBLIC)
 
     @property
     def copies(self) -> bool:

@@ -231,6 +231,11 @@ class Tree:
     def attributes(self, declaration: Node) -> list[Node]:
         return [Node(self, cursor) for cursor in children_of(declaration.cursor) if cursor.kind == Kind.ATTRIBUTE]
 
+    def asm_name(self, declaration: Node) -> str:
+        """The symbol that an `asm("name")` label gives a declaration, if it has one."""
+        children = children_of(declaration.cursor) if declaration.has_attributes else ()
+        return next((Node(self, cursor).name for cursor in children if cursor.kind == Kind.ASM_LABEL), "")
+
     def expand(self, root: Node) -> None:
         """Fill in the children of a function or variable, all the way down, in one visit."""
         if root.children:

@@ -6,6 +6,7 @@ from enum import Enum, auto
 from typing import TYPE_CHECKING
 
 from ownership.frontend.libclang.api import RawType, clang, text, visit_type
+from ownership.frontend.libclang.kinds import PUBLIC
 from ownership.frontend.libclang.lazy import lazy
 
 if TYPE_CHECKING:
@@ -204,6 +205,14 @@ class SourceType:
             self._tree.type(clang.getCursorType(each)).unqualified: bool(clang.isVirtualBase(each))
             for each in specifiers
         }
+
+    @property
+    def public_lineage(self) -> list[SourceType]:
+        """Itself, and the bases that any code may convert it to."""
+        specifiers = visit_type(clang.visitCXXBaseClasses, self._canonical)
+        public = (each for each in specifiers if clang.getCXXAccessSpecifier(each) == PUBLIC)
+        bases = (self._tree.type(clang.getCursorType(each)).unqualified for each in public)
+        return [self, *(each for base in bases if base.shape is Shape.RECORD for each in base.public_lineage)]
 
     @lazy
     def arguments(self) -> list[SourceType | None]:

@@ -105,6 +105,8 @@ class Symbols:
 
     def _linked_name(self, declared: Node) -> str:
         """Overloads and instances share a qualified name, and a checksum tells them apart."""
+        if declared.is_function and not declared.first.in_system_header and (label := self.tree.asm_name(declared)):
+            return label
         may_overload = self.tree.is_cpp or (declared.is_function and declared.has_attributes)  # `overloadable`
         if not may_overload or declared.cpp.has_c_linkage:
             return declared.name

@@ -10,7 +10,7 @@ from enum import IntEnum
 from typing import NamedTuple
 
 from ownership.infer.walk.frame import Frame
-from ownership.ir.operations import NEGATED, Branch, Global, Local, Operation, Store, Text
+from ownership.ir.operations import NEGATED, Branch, Global, Load, Local, Operation, Store, Text
 from ownership.ir.types import ITEMS, SIZE, Field
 from ownership.solver.linear import ONE, ZERO, Linear
 from ownership.symbolic.induction import Form
@@ -72,6 +72,8 @@ class _Loop:
             parts = (part for value in operands[id(access)] for part in self._values.within(value))
             if size := next(filter(None, map(self._size_cell, parts)), None):
                 return self._draining(size, access)
+        if accesses and all(type(access) is Load for access in accesses):  # at an index that no variable explains
+            return Extent.UNPROVEN
         counts = self._counts(accesses[0]) if accesses else []
         return Extent.UNPROVEN if counts and all(each.terms and each.constant < 0 for each in counts) else Extent.WHOLE
 

@@ -49,6 +49,8 @@ def throw(cx: Context, node: Node) -> None:
         types, value = _caught_as(cx, thrown.type.decayed), cx.value(thrown)
         if thrown.type.is_data_pointer:
             cx.builder.emit(Opaque(node.at, None, (value,), "throw"))
+    if cx.root.kind is Kind.DESTRUCTOR and not cx.cpp.tries:
+        cx.builder.doubt(node.at, "this exception leaves a destructor, and what its callers own may leak")
     cx.builder.emit(Throw(node.at, types, True, unwinding(cx, node.at)))
     cx.builder.jump(node.at)
 
@@ -67,7 +69,7 @@ def guess(cx: Context, at: Location, function: Node) -> None:
 def _caught_as(cx: Context, type_: SourceType) -> tuple[str, ...]:
     """The names of the types whose handlers catch this one, starting with its own."""
     if type_.shape is Shape.RECORD:
-        return tuple(each.name for each in cx.types.class_of(type_).lineage)
+        return tuple(dict.fromkeys(cx.types.class_of(each).name for each in type_.public_lineage))
     if type_.shape is Shape.POINTER:
         return tuple(f"{name} *" for name in (*_caught_as(cx, type_.target), "void"))
     return (type_.unqualified.spelling,)

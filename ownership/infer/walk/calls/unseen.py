@@ -42,7 +42,7 @@ def doubt_contracts(state: State, operands: Sequence[Operand], event: Event, *, 
     """Require that no function among `operands` moves ownership, since nothing is seen to call it properly.
 
     With `may_take`, a spec has said what becomes of the arguments, so only what the functions give counts. That
-    includes what they store through a parameter, if a local record goes along with them.
+    includes what they store through a parameter, if a library template calls them or a local record goes along.
     """
     frame = state.frame
     names = [name for each in operands for name in frame.knowledge.structure.graph.targets.of(frame.function, each)]
@@ -51,7 +51,8 @@ def doubt_contracts(state: State, operands: Sequence[Operand], event: Event, *, 
             continue
         reason = Reason(Rule.CONTRACT_KEPT, replace(event, subject=plain_name(name)))
         outputs = _new_outputs(summary)
-        if RESULT in outputs or (outputs and any(_is_local_record(state, each) for each in operands)):
+        has_context = event.verb is Verb.KEEP or any(_is_local_record(state, each) for each in operands)
+        if RESULT in outputs or (outputs and has_context):
             frame.ledger.require(ONE, Priority.UNKNOWN, reason)
         elif not may_take and any(type(each) is Take and each.share is True for each in summary.effects):
             frame.ledger.require(ZERO.minus(ONE), Priority.UNKNOWN, reason)
@@ -94,9 +95,8 @@ def doubt_elements(state: State, value: Value, pointee: Type | None, event: Even
         is_position = value.steps[:-1] == value.container.steps and pointee.is_data_pointer
         cells = [value] if is_position else []
     for cell in cells:
-        if not (cell.container and frame.layout.is_modelled(cell.field)) or (slot := frame.slot_at(cell)).always_owns:
-            continue
-        if state.cells_in(cell.container) or not state.holds_nothing(value.symbol, slot):
+        if cell.container and frame.layout.is_modelled(cell.field) and not (slot := frame.slot_at(cell)).always_owns:
             reason = Reason(Rule.ELEMENTS_KEPT, replace(event, subject=cell.container.label, slot=slot))
+            aliasing.note_modified(state, {slot}, [value.symbol], event.at)
             for remainder in (frame.owns(slot), ZERO.minus(frame.owns(slot))):  # a leak, and a double free
                 frame.ledger.require(remainder, Priority.UNKNOWN, reason)

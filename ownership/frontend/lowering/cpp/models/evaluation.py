@@ -255,6 +255,8 @@ def _intrinsic(on: Activation, name: str, arguments: list[Term]) -> Term:
                 lifetimes.unmanaged(cx, at, first.type)
         case "destroy":
             _end_life(on, first)
+        case "unfollowed" if not (first.is_class and terms.class_of(cx, first).is_hidden):
+            cx.builder.doubt(at, f"'{_method_name(on)}' may leak memory through its '{first.type.spelling}'")
         case "vacant":
             _assume_vacant(on, first)
         case "discard" if not first.is_class:
