@@ -71,12 +71,12 @@ class CallingReplay(Replay):
         old = {value for state in states for value in self._outputs(state, step)} if makes_subject else set()
         if makes_subject and step.result is None:
             step = replace(step, result="%ignored")  # which may be the object
-        pointers = self._pointers_given(states, step, old) if makes_subject and not self.covers_all else []
+        pointers = self._pointers_given(states, step, old) if self._is_decisive(states, step, makes_subject) else []
         before = self.context()
 
         def receive(going: list[State]) -> list[State]:
             self.restore(before)
-            # A callee that allocates only for a null argument must not guess that it has one.
+            # A callee must not guess that it was given null, and so allocate the object or refuse it.
             going = [state for state in going if all(range_of(state, each) != ZERO for each in pointers)]
             for state in going if makes_subject else ():
                 self._receive(state, step, old)
@@ -103,10 +103,17 @@ class CallingReplay(Replay):
         calls = self._suppliers[name]
         return calls is None or id(step) in calls
 
+    def _is_decisive(self, states: list[State], step: Call, makes_subject: bool) -> bool:
+        """Whether a search comes to the call that makes the claim's object, or to one that is given a leak's object."""
+        subjects = self.goal.subjects if self.claim.is_leak else ()
+        given = (self.value(state, each.value) for state in states for each in step.arguments) if subjects else ()
+        return not self.covers_all and (makes_subject or any(value in subjects for value in given))
+
     def _pointers_given(self, states: list[State], step: Call, old: set[Value]) -> list[Value]:
         """The pointers that a call is given, by value or in its out-parameters, and that are not known to be null."""
         given = {self.value(state, each.value) for state in states for each in step.arguments if each.type.target}
-        return [value for value in given | old if all(range_of(state, value) != ZERO for state in states)]
+        pointers = (given | old) - self.goal.subjects
+        return [value for value in pointers if all(range_of(state, value) != ZERO for state in states)]
 
     def _outputs(self, state: State, step: Call) -> list[Value]:
         """What the arguments that may be out-parameters point to."""
@@ -200,7 +207,10 @@ class CallingReplay(Replay):
             memory.lose_sight(state, exposed(self.world, state, site, name, self.covers_all))
             if self.world.body(name) and self.world.size[name] <= limits.SMALL:
                 state.ledger = replace(state.ledger, is_unchecked=True)
-        given = [value for value in site.arguments if isinstance(value, Term)]
+        numbers = self._lent_numbers(site, names)
+        for address in numbers:
+            memory.forget(self, state, address)
+        given = [value for value in site.arguments if isinstance(value, Term) and value not in numbers]
         footprint = self.world.calls.footprints.writes(*names)
         # Spare the cells that only share a mask bit with a written place, and those that point to objects in sight.
         spared = {cell for cell in state.cells if cell.mask & written and place_of(cell) not in footprint}
@@ -220,6 +230,16 @@ class CallingReplay(Replay):
             return [state]
         site.finish(thrown := state.fork(), result, raises=True)
         return [state, thrown]
+
+    def _lent_numbers(self, site: Site, names: list[str]) -> list[Term]:
+        """The local numbers whose addresses a callee is given and does not keep, so that no later call changes them."""
+        types = (argument.type.target for argument in site.step.arguments)
+        return [
+            value
+            for position, (value, held) in enumerate(zip(site.arguments, types, strict=False))
+            if isinstance(value, Term) and value.sort is Sort.LOCAL and held and held.kind is TypeKind.NUMBER
+            if not value.steps and not any(self.world.may_take(name, position) for name in names)
+        ]
 
     def _delete(self, state: State, site: Site) -> None:
         """Free the object of a `delete` that is passed over. That happens whichever destructor it runs."""
