@@ -140,10 +140,9 @@ def _construct(cx: Context, written: Written, into: Term) -> None:
             aggregates.each(cx, at, into, lambda element: _construct(cx, written, element))
     elif terms.class_of(cx, into).is_hidden:
         cx.cpp.modelled.append(function)
-        arguments = models.operands(cx, written)
+        cx.construct(at, into, arguments := models.operands(cx, written))
         if arguments and not (terms.class_of(cx, into).is_modelled or function.cpp.throws_nothing):
             exceptions.guess(cx, at, function)
-        cx.construct(at, into, arguments)
         cx.cpp.modelled.pop()
     elif function.cpp.is_provided:
         invocation.invoke(cx, at, function, into, list(map(terms.later, written.arguments)))
