@@ -48,7 +48,7 @@ def is_elsewhere(problem):
 def test_shipped_specs_fit_the_headers(write, library):
     shipped, file, headers, package = LIBRARIES[library]
     write(file, "".join(f"#include <{header}>\n" for header in headers.split()))
-    flags = [*FLAGS, *flags_of(package), *["-std=c++20"] * file.endswith(".cpp")]
+    flags = [*FLAGS, *flags_of(package), *["-std=c++23"] * file.endswith(".cpp")]
     checked = check_specs([], shipped.split(), Settings([Path(file)], flags=flags, jobs=1))
     if checked.coverage.files_failed:
         give_up(f"needs the headers of {library}: {checked.coverage.files_failed[0].reason}")

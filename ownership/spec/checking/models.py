@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
 from ownership.ir.catalogue import Catalogue
-from ownership.ir.models import CONSTRUCTOR, DESCENDING, DESTRUCTOR, FAILED_CAST, Code, Library
+from ownership.ir.models import CONSTRUCTOR, DESCENDING, DESTRUCTOR, FAILED_CAST, FAILED_NEW, Code, Library
 from ownership.ir.types import Location
 from ownership.spec.checking.problems import Fault, Problem, declared_here
 from ownership.spec.errors import near_miss, one_of, suggestion
@@ -23,12 +23,13 @@ def helpers(library: Library) -> set[str]:
 
 def model_problems(places: Sequence[Place], made_up: set[str], catalogue: Catalogue) -> Iterator[Problem]:
     sharers: dict[tuple[Location, str], list[str]] = defaultdict(list)
+    unwritten = {*made_up, FAILED_CAST, FAILED_NEW}
     for place in places:
         name = place.name
         if place.topic is Topic.CLASS and name not in catalogue.classes:
             message = f"no class named '{name}' is declared{near_miss(name, catalogue.classes)}"
             yield Problem(Fault.UNDECLARED, name, place.at, message)
-        elif place.topic is Topic.MODEL and name not in catalogue.functions and name not in (*made_up, FAILED_CAST):
+        elif place.topic is Topic.MODEL and name not in catalogue.functions and name not in unwritten:
             message = f"no function named '{name}' is declared{near_miss(name, catalogue.functions)}"
             yield Problem(Fault.UNDECLARED, name, place.at, message)
         elif place.topic is Topic.METHOD:
