@@ -38,8 +38,8 @@ class Formal(_Value, frozen=True):
 
 SORTS = ("number", "pointer", "iterator", "null", "self")
 CONSTRUCTOR, DESTRUCTOR, CONVERSION, ANY_METHOD = "constructor", "destructor", "conversion", "*"
-FAILED_CAST = "dynamic_cast"
-"""The model of what happens if a cast to a reference may fail."""
+FAILED_CAST, FAILED_NEW = "dynamic_cast", "new[]"
+"""The models of what happens if a cast to a reference may fail, or an array may be too long."""
 DESCENDING = "descending"
 """The method that marks a class of iterators as going from the last element to the first."""
 
@@ -56,6 +56,7 @@ INTRINSICS = {
     "inside": 1,
     "shift": 2,
     "length": 1,
+    "unfollowed": 1,
 }
 """The functions that a model can call, with how many arguments each takes if that is fixed."""
 ITEM_OPERATIONS = {
@@ -115,6 +116,10 @@ class Library(Struct):
     namespaces: frozenset[str] = frozenset()  # whose functions' bodies are never read
     classes: dict[str, tuple[ClassModel, ...]] = field(default_factory=dict)
     functions: dict[str, tuple[Routine, ...]] = field(default_factory=dict)
+
+    def has(self, name: str) -> bool:
+        """Whether a qualified name is in one of the namespaces."""
+        return "::" in name and name.partition("::")[0] in self.namespaces
 
     def over(self, base: "Library") -> "Library":
         """Both libraries, with this one's models tried first."""

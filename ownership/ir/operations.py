@@ -177,6 +177,11 @@ class Throw(_Value, frozen=True):
     certain: bool
     unwind: tuple[Stage, ...]
     is_guess: bool = False  # nothing shows that it can happen, so what it leaks is only an escape
+    if_named: bool = False  # it counts only if some handler names one of its types
+
+
+ANY_EXCEPTION, LIBRARY_EXCEPTION = "*", "library *"
+"""Among a `Throw`'s types, these stand for every type that the program catches, and for those that are a library's."""
 
 
 class Change(Enum):
@@ -222,6 +227,7 @@ class Opaque(_Value, frozen=True):
     result: str | None
     operands: tuple[Operand, ...]
     what: str
+    leaks: bool = False  # it may leak its operands, or with none something unseen. `what` is the escape's message.
 
 
 UNWINDING = "unwinding"

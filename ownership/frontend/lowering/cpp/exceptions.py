@@ -5,9 +5,10 @@ from ownership.frontend.libclang.nodes import Node
 from ownership.frontend.libclang.printed import Unsupported
 from ownership.frontend.libclang.types import Shape, SourceType
 from ownership.frontend.lowering.context import Context, Try
+from ownership.frontend.lowering.cpp import terms
 from ownership.frontend.lowering.scopes import Variable
-from ownership.frontend.lowering.values import Memory
-from ownership.ir.operations import End, Handler, Opaque, Operation, Stage, Throw
+from ownership.frontend.lowering.values import Memory, Term
+from ownership.ir.operations import ANY_EXCEPTION, LIBRARY_EXCEPTION, End, Handler, Opaque, Operation, Stage, Throw
 from ownership.ir.types import Location
 
 
@@ -48,12 +49,19 @@ def throw(cx: Context, node: Node) -> None:
         types, value = _caught_as(cx, thrown.type.decayed), cx.value(thrown)
         if thrown.type.is_data_pointer:
             cx.builder.emit(Opaque(node.at, None, (value,), "throw"))
+    if cx.root.kind is Kind.DESTRUCTOR and not cx.cpp.tries:
+        cx.builder.doubt(node.at, "this exception leaves a destructor, and what its callers own may leak")
     cx.builder.emit(Throw(node.at, types, True, unwinding(cx, node.at)))
     cx.builder.jump(node.at)
 
 
-def guess(cx: Context, at: Location) -> None:
-    """A library function that has no model may throw whatever the handlers around it catch."""
+def guess(cx: Context, at: Location, function: Node) -> None:
+    """A library function that has no model may throw the library's exceptions, and what handlers around it catch.
+
+    One that never returns may throw anything.
+    """
+    kind = ANY_EXCEPTION if function.never_returns else LIBRARY_EXCEPTION
+    cx.builder.emit(Throw(at, (kind,), False, unwinding(cx, at), is_guess=True))
     for name in dict.fromkeys(handler.type or "" for attempt in cx.cpp.tries for handler in attempt.handlers):
         cx.builder.emit(Throw(at, (name,), False, unwinding(cx, at), is_guess=True))
 
@@ -61,7 +69,7 @@ def guess(cx: Context, at: Location) -> None:
 def _caught_as(cx: Context, type_: SourceType) -> tuple[str, ...]:
     """The names of the types whose handlers catch this one, starting with its own."""
     if type_.shape is Shape.RECORD:
-        return tuple(each.name for each in cx.types.class_of(type_).lineage)
+        return tuple(dict.fromkeys(cx.types.class_of(each).name for each in type_.public_lineage))
     if type_.shape is Shape.POINTER:
         return tuple(f"{name} *" for name in (*_caught_as(cx, type_.target), "void"))
     return (type_.unqualified.spelling,)
@@ -79,14 +87,20 @@ def try_statement(cx: Context, node: Node) -> None:
     for catch, variable, names, handler in zip(catches, variables, types, handlers, strict=True):
         cx.builder.jump(node.at, after)
         cx.builder.current = handler.block
+        cx.scopes.open(block=True)
         if variable:
             _receive(cx, variable)
         cx.cpp.caught.append(names)
         cx.statement(catch.children[-1])
         cx.cpp.caught.pop()
+        cx.scopes.close(catch.end)
     cx.builder.fall_into(node.at, after)
 
 
 def _receive(cx: Context, variable: Node) -> None:
-    """The exception lives elsewhere, and is not followed."""
-    cx.cpp.bound[variable] = Memory(cx.builder.borrowed(variable.at, "catch"), variable.type.referent)
+    """The exception lives elsewhere, and is not followed. A handler that takes it by value ends its own copy."""
+    at, type_ = variable.at, variable.type.referent
+    cx.cpp.bound[variable] = caught = Memory(cx.builder.borrowed(at, "catch"), type_)
+    if variable.type.shape is Shape.RECORD and cx.types.class_of(type_).manages_itself:
+        copy = terms.build(cx, at, type_.unqualified, [Term(type_, caught)], lasting=True)
+        cx.cpp.bound[variable] = Memory(terms.address(cx, at, copy), type_)

@@ -251,8 +251,12 @@ def _intrinsic(on: Activation, name: str, arguments: list[Term]) -> Term:
             items.shift(cx, at, first, arguments[1])
         case "construct":
             cx.construct(at, first, arguments[1:])
+            if not on.this:  # the program's own object, as for `std::construct_at`
+                lifetimes.unmanaged(cx, at, first.type)
         case "destroy":
             _end_life(on, first)
+        case "unfollowed" if not (first.is_class and terms.class_of(cx, first).is_hidden):
+            cx.builder.doubt(at, f"'{_method_name(on)}' may leak memory through its '{first.type.spelling}'")
         case "vacant":
             _assume_vacant(on, first)
         case "discard" if not first.is_class:
@@ -278,12 +282,12 @@ def _assume_vacant(on: Activation, target: Term) -> None:
 
 
 def _end_life(on: Activation, target: Term) -> None:
-    """Destroy an object whose memory stays, and leave nothing in it."""
+    """Destroy an object whose memory stays. A model's own member is left with nothing in it."""
     cx, at = on.cx, on.at
     cx.destroy(at, target)
     if not on.this:  # the program's own object, as for `std::destroy_at`
         lifetimes.destroyed(cx, at, target)
     if target.is_class and (part := terms.class_of(cx, target).items):
         items.apply(cx, at, items.Elements(target, part, _method_name(on)), "clear", [])
-    elif isinstance(target.place, Memory):
+    elif on.this and isinstance(target.place, Memory):
         initialisers.zero(cx, at, target.place)

@@ -1,0 +1,102 @@
+"""What code that is not read may do with the functions and the containers that it is given. Each is an escape."""
+
+from collections.abc import Sequence
+
+from msgspec.structs import replace
+
+from ownership.infer.summary import Summary
+from ownership.infer.walk.calls.application import Invocation
+from ownership.infer.walk.ledger import Priority, Reason, Rule
+from ownership.infer.walk.memory import aliasing
+from ownership.infer.walk.state import State
+from ownership.infer.walk.values import Event, Origin, Ref, Value, Verb
+from ownership.ir.operations import Local, Operand
+from ownership.ir.types import Location, Type, TypeKind, plain_name
+from ownership.solver.linear import ONE, ZERO
+from ownership.spec.vocabulary import RESULT, New, Path, Set, Take
+
+
+def doubt(state: State, at: Location, message: str) -> None:
+    """Report an escape whenever this point is reached."""
+    state.frame.ledger.require(ONE, Priority.UNKNOWN, Reason(Rule.FOLLOWED, Event(Verb.HIDE, at, message)))
+
+
+def passing(state: State, at: Location, callee: str) -> Event:
+    """The event of giving an object to unread code. A library's templates keep it, or hand it back under a new name."""
+    keeps = state.frame.program.specs.library.has(callee) and "~" not in callee
+    return Event(Verb.KEEP if keeps else Verb.PASS_UNKNOWN, at, callee=callee)
+
+
+def lose_sight(state: State, values: list[Value], event: Event) -> None:
+    """Let all that the values lead to escape. A new object that is kept a second time may get two owners."""
+    for symbol in aliasing.reachable(state, values):
+        earlier = state.account(symbol).escape
+        is_kept_twice = earlier and earlier.verb is event.verb is Verb.KEEP and earlier.at != event.at
+        if is_kept_twice and symbol.origin is Origin.ALLOCATED:
+            reason = Reason(Rule.FREED_ONCE, event, symbol, escape=earlier)
+            state.frame.ledger.require(ZERO.minus(ONE), Priority.UNKNOWN, reason)
+        state.note_escape(Ref(symbol), event)
+
+
+def doubt_contracts(state: State, operands: Sequence[Operand], event: Event, *, may_take: bool = False) -> None:
+    """Require that no function among `operands` moves ownership, since nothing is seen to call it properly.
+
+    With `may_take`, a spec has said what becomes of the arguments, so only what the functions give counts. That
+    includes what they store through a parameter, if a library template calls them or a local record goes along.
+    """
+    frame = state.frame
+    names = [name for each in operands for name in frame.knowledge.structure.graph.targets.of(frame.function, each)]
+    for name in names:
+        if (summary := frame.knowledge.summary(name)) is None:
+            continue
+        reason = Reason(Rule.CONTRACT_KEPT, replace(event, subject=plain_name(name)))
+        outputs = _new_outputs(summary)
+        has_context = event.verb is Verb.KEEP or any(_is_local_record(state, each) for each in operands)
+        if RESULT in outputs or (outputs and has_context):
+            frame.ledger.require(ONE, Priority.UNKNOWN, reason)
+        elif not may_take and any(type(each) is Take and each.share is True for each in summary.effects):
+            frame.ledger.require(ZERO.minus(ONE), Priority.UNKNOWN, reason)
+
+
+def _new_outputs(summary: Summary) -> list[Path]:
+    """Where a function puts objects that are the caller's to release."""
+    stores = (each for each in summary.effects if type(each) is Set)
+    return [each.target for each in stores if type(each.source) is New and each.source.share is True]
+
+
+def _is_local_record(state: State, operand: Operand) -> bool:
+    return type(operand) is Local and state.frame.function.variables[operand.name].kind is TypeKind.RECORD
+
+
+def doubt_borrower(state: State, invocation: Invocation, name: str) -> None:
+    """A function that only borrows may still call its callbacks, and move a pointer whose address it is given."""
+    event = Event(Verb.PASS_UNKNOWN, invocation.at, callee=name)
+    doubt_contracts(state, invocation.operands, event, may_take=True)
+    for position, address in enumerate(invocation.arguments):
+        pointee = invocation.pointee(position)
+        if not (pointee and pointee.is_data_pointer and not pointee.const and isinstance(address, Ref)):
+            continue
+        symbol = state.object_of(state.cells.get(address)) if state.frame.is_plain_local(address) else None
+        if symbol and state.account(symbol).balance == ONE and symbol.name == address.label:  # it first held it
+            reason = Reason(Rule.SLOT_EMPTY, replace(event, verb=Verb.OVERWRITE, subject=address.label))
+            state.frame.ledger.require(ONE, Priority.UNKNOWN, reason)
+
+
+def doubt_elements(state: State, value: Value, pointee: Type | None, event: Event) -> None:
+    """Require that a modelled container has no plain pointers that own, since any may be dropped or repeated.
+
+    `value` is the address of the container, or a position in it.
+    """
+    if not isinstance(value, Ref) or pointee is None:
+        return
+    frame = state.frame
+    cells = [value.leaf(leaf) for leaf in frame.layout.leaves(pointee.record or "") if leaf.type.is_data_pointer]
+    if value.container:
+        is_position = value.steps[:-1] == value.container.steps and pointee.is_data_pointer
+        cells = [value] if is_position else []
+    for cell in cells:
+        if cell.container and frame.layout.is_modelled(cell.field) and not (slot := frame.slot_at(cell)).always_owns:
+            reason = Reason(Rule.ELEMENTS_KEPT, replace(event, subject=cell.container.label, slot=slot))
+            aliasing.note_modified(state, {slot}, [value.symbol], event.at)
+            for remainder in (frame.owns(slot), ZERO.minus(frame.owns(slot))):  # a leak, and a double free
+                frame.ledger.require(remainder, Priority.UNKNOWN, reason)
