@@ -22,7 +22,7 @@ static void run_phase(struct link *link, struct phase *phase)
 
 void handshake(struct link *link)
 {
-    run_phase(link, &link->first);
+    run_phase(link, &link->first); // known false: double-free escape a signature does not give the order of its effects
 }
 
 static void abandon(struct link *link, struct phase *phase)

@@ -30,6 +30,9 @@ Place = Field | Global | Local
 MOST_FOLLOWED = 256
 """Targets of one pointer. With more, it has been through a table of functions of every type."""
 
+_FOREIGN = ""
+"""Stands among a pointer's targets for whatever a function with no body returns, as `dlsym` does."""
+
 
 def places(function: Function) -> dict[Operand, Place]:
     """For each temporary that holds the address of a member or of a variable's element: which one."""
@@ -85,7 +88,13 @@ class Targets:
         if type(operand) is Method:
             return self._program.hierarchy.targets(operand)
         names = self._held.get((function.name, operand))
-        return [name for name in sorted(names) if arity is None or self._accepts(name, arity)] if names else []
+        return (
+            [name for name in sorted(names) if name and (arity is None or self._accepts(name, arity))] if names else []
+        )
+
+    def may_be_foreign(self, function: Function, operand: Operand) -> bool:
+        """Whether `operand` may also be a function that came from outside the program."""
+        return type(operand) is str and _FOREIGN in self._held.get((function.name, operand), ())
 
     def _accepts(self, name: str, arity: int) -> bool:
         declared = self._program.functions.get(name) or self._program.declarations.get(name)
@@ -127,6 +136,10 @@ class Targets:
                     self._flow(caller, argument.value, (name, parameter))
             if call.result and call.returns.kind is TypeKind.POINTER:
                 self._connect((name, RESULT), (caller.name, call.result))
+        elif call.result and call.returns.kind is TypeKind.POINTER:
+            target = call.returns.target
+            if not call.returns.is_data_pointer or (target and target.kind is TypeKind.VOID):
+                self._pending[caller.name, call.result].add(_FOREIGN)
 
     def _flow(self, function: Function, source: Operand | None, target: Hashable) -> None:
         if type(source) is FunctionAddress:

@@ -73,7 +73,8 @@ class Facts:
     def _digest_and_callees(self, function: Function) -> tuple[bytes, list[str]]:
         callees = [self._callees(function, call) for call in function.every(Call)]
         named = dict.fromkeys([function.name, *(name for call in callees for names in call for name in names)])
-        return digest_of((_code(function), callees, function.name in self._graph.recursive)), list(named)
+        foreign = [self._graph.targets.may_be_foreign(function, call.callee) for call in function.every(Call)]
+        return digest_of((_code(function), callees, foreign, function.name in self._graph.recursive)), list(named)
 
     def _callees(self, function: Function, call: Call) -> list[list[str]]:
         """The functions that a call's callee, and each of its arguments, may refer to."""

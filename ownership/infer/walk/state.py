@@ -14,6 +14,7 @@ from ownership.infer.limits import LONGEST_HISTORY
 from ownership.infer.structure.shapes import Shape, Slot
 from ownership.infer.tables import Count
 from ownership.infer.walk.frame import Frame
+from ownership.infer.walk.ledger import Priority, Reason, Rule
 from ownership.infer.walk.values import NOT_HEAP, Event, Origin, Ref, Symbol, Value, Verb
 from ownership.ir.operations import FunctionAddress, Method, Operand, Text
 from ownership.ir.types import Location
@@ -157,6 +158,11 @@ class State(Struct, eq=False):
         borrowed = symbol.slot is not None and symbol.slot.direct and self.frame.owns(symbol.slot) == ZERO
         if account.balance != ZERO or (symbol.pointer and not borrowed):
             self.update(symbol, escape=event)
+
+    def doubt(self, at: Location, message: str, *, is_leak: bool = True) -> None:
+        """Report an escape whenever this point is reached: a possible leak, or else a possible double free."""
+        reason = Reason(Rule.FOLLOWED, Event(Verb.HIDE, at, message))
+        self.frame.ledger.require(Linear(1 if is_leak else -1), Priority.UNKNOWN, reason)
 
     def object_of(self, value: Value | None) -> Symbol | None:
         """The object that a value points into, unless it is null."""

@@ -201,7 +201,7 @@ def _opaque(state: State, operation: Opaque) -> None:
     if operation.leaks:
         objects = (state.object_of(state.value(each)) for each in operation.operands)
         if not operation.operands or any(each and each.origin is Origin.ALLOCATED for each in objects):
-            unseen.doubt(state, operation.at, operation.what)
+            state.doubt(operation.at, operation.what)
         return
     event = unseen.passing(state, operation.at, operation.what)
     unseen.doubt_contracts(state, operation.operands if operation.what != UNWINDING else (), event)

@@ -5,7 +5,7 @@ from msgspec.structs import replace
 from ownership.infer.structure.shapes import Slot
 from ownership.infer.walk.calls import conditional, containers, releasing, results
 from ownership.infer.walk.calls.application import Application
-from ownership.infer.walk.calls.order import address_of, in_order
+from ownership.infer.walk.calls.order import OrderedEffects, address_of, in_order
 from ownership.infer.walk.conditions import assume
 from ownership.infer.walk.ledger import Priority, Reason, Rule
 from ownership.infer.walk.memory import aliasing, copies, elements, intrusive_lists, removal, stores
@@ -76,6 +76,8 @@ def apply(state: State, application: Application, outcome: Outcome, modified: fr
                 _escape(state, application, path, before[path])
             case Overwrite():
                 _overwrite(state, application, effect, before, outcome)
+    if ordered.writes and application.inferred:
+        _doubt_order(state, application, ordered, before)
     for take, is_replaced in _distinct(conditional.decided(state, application, ordered.takes), before):
         _take(state, application, take, before, is_replaced and application.inferred)
     result = 0 if outcome.throws else results.result(state, application, outcome, before)
@@ -99,6 +101,26 @@ def apply(state: State, application: Application, outcome: Outcome, modified: fr
         aliasing.note_modified(state, modified, holders, invocation.at, spare=assigned)
         intrusive_lists.note_unlinked(state, unlinked, invocation.arguments, holders, invocation.at)
     return result
+
+
+def _doubt_order(state: State, application: Application, ordered: OrderedEffects, before: dict[Path, Value]) -> None:
+    """Report an escape if the callee sets a cell through one argument, and takes or moves its content through another.
+
+    What happens then depends on the order of the two, which a signature does not tell. A swap changes nothing.
+    """
+    taken = [take.path for take, _ in ordered.takes]
+    moved = [write.source for write in ordered.writes if isinstance(write.source, Path)]
+    for path in (*taken, *moved):
+        if path.steps[-1:] != (Step.LOAD,) or not state.object_of(before.get(path)):
+            continue
+        for write in ordered.writes:
+            is_kept = path not in taken and isinstance(write.source, Path) and before.get(write.source) == before[path]
+            cell = before.get(address_of(write.target))
+            if write.target.root == path.root or is_kept or not isinstance(cell, Ref):
+                continue
+            if cell == application.resolve(state, address_of(path)):
+                message = f"'{application.name}' changes '{cell.label or 'a pointer'}' through two of its arguments"
+                state.doubt(application.invocation.at, message, is_leak=not {path, write.target} <= {*taken})
 
 
 def _distinct(takes: list[tuple[Take, bool]], before: dict[Path, Value]) -> list[tuple[Take, bool]]:

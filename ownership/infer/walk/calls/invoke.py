@@ -24,11 +24,11 @@ from ownership.infer.walk.calls.application import Application, CallResult, Invo
 from ownership.infer.walk.calls.order import in_order
 from ownership.infer.walk.frame import Behaviours, Frame
 from ownership.infer.walk.ledger import Priority, Reason, Rule
-from ownership.infer.walk.memory import handles
+from ownership.infer.walk.memory import handles, refcounts
 from ownership.infer.walk.state import State
 from ownership.infer.walk.values import Event, Origin, Ref, Verb
 from ownership.ir.operations import Call, FunctionAddress, Method, Operand
-from ownership.ir.types import plain_name
+from ownership.ir.types import TypeKind, plain_name
 from ownership.solver.linear import ZERO, Linear
 from ownership.spec.shorthand import VOID
 from ownership.spec.success import succeeding
@@ -73,6 +73,9 @@ def _invoke(state: State, callee: Operand, invocation: Invocation) -> list[CallR
         names = dispatch.narrowed(state, names, invocation) if isinstance(callee, Method) else names
     behaviours, freed_records = _behaviours(frame, names)
     forgetting.forget_written(state, names, invocation)
+    if frame.knowledge.structure.graph.targets.may_be_foreign(frame.function, callee):
+        unseen.doubt_foreign(state, [summary for _, summary in behaviours], invocation.at)
+    _doubt_counts(state, names, invocation)
     if not behaviours or len(behaviours) > (MOST_OVERRIDERS if isinstance(callee, Method) else MOST_TARGETS):
         known = plain_name(names[0]) if len(names) == 1 else ""
         return [unknown.call_unknown(state, known, invocation)]
@@ -83,6 +86,16 @@ def _invoke(state: State, callee: Operand, invocation: Invocation) -> list[CallR
     if isinstance(callee, Method) and len(behaviours) > 1:
         dispatch.note_differences(callee, [summary for _, summary in behaviours], invocation, ends)
     return ends
+
+
+def _doubt_counts(state: State, names: list[str], invocation: Invocation) -> None:
+    """Report an escape if a callee that has no spec may change a reference count through its address."""
+    for position, value in enumerate(invocation.arguments):
+        if not (isinstance(value, Ref) and value.steps and (pointee := invocation.pointee(position))):
+            continue
+        is_const = pointee.const or any(unknown.is_declared_const(state, name, position) for name in names)
+        if pointee.kind is TypeKind.NUMBER and not is_const and all(map(state.frame.program.is_inferred, names)):
+            refcounts.doubt_address(state, value, invocation.at)
 
 
 def _behaviours(frame: Frame, names: list[str]) -> Behaviours:
@@ -123,7 +136,7 @@ def _apply(
         for value in invocation.arguments[len(signature.parameters) :]:
             state.note_escape(value, application.event(Verb.PASS_UNKNOWN))
     if not (application.inferred or invocation.may_raise) and {each.throws for each in signature.outcomes} == {True}:
-        unseen.doubt(state, invocation.at, f"what the functions that '{application.name}' leaves still own leaks")
+        state.doubt(invocation.at, f"what the functions that '{application.name}' leaves still own leaks")
     if signature.variadic and not signature.parameters and not application.inferred:  # `borrows name;`
         unseen.doubt_borrower(state, invocation, application.name)
     ends = []
@@ -141,6 +154,7 @@ def _apply(
         for effect, callback in callbacks.items():
             demands.visit(branch, application, effect, callback, _invoke)
         if callbacks and not application.inferred:
+            unseen.doubt_data(branch, invocation, max(callbacks.values()))
             unknown.fill_callback_data(branch, application.name, invocation, max(callbacks.values()) + 1)
         if (result := effects.apply(branch, application, outcome, summary.modified)) is not None:
             texts.note_comparison(branch, invocation, outcome, result)

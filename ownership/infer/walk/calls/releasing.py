@@ -5,7 +5,7 @@ from msgspec.structs import replace
 from ownership.infer.walk.calls.application import Invocation
 from ownership.infer.walk.frame import Frame
 from ownership.infer.walk.ledger import Priority, Reason, Rule
-from ownership.infer.walk.memory import intrusive_lists, lifetime, refcounts, removal, stores
+from ownership.infer.walk.memory import indices, intrusive_lists, lifetime, refcounts, removal, stores
 from ownership.infer.walk.observations import ReleaseKind
 from ownership.infer.walk.state import State, releases_in
 from ownership.infer.walk.values import Event, Origin, Ref, Symbol, Value, Verb
@@ -63,6 +63,7 @@ def release(
     elif event.verb is Verb.FREE_BLOCK and symbol.slot and event.family and not symbol.path:
         frame.seen.releases.untyped_blocks[symbol.slot] = event.family
     if final:
+        indices.doubt_release(state, symbol, event)
         _mark_freed(state, symbol, event)
     # In `if (--p->refs == 0) free(p)`, the decrement has spent the reference, so the balance stays as it is.
     if refcounts.is_last_release(state, symbol):

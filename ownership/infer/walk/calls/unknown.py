@@ -22,7 +22,7 @@ def call_unknown(state: State, name: str, invocation: Invocation) -> CallResult:
         if _is_released_by_convention(state, name, invocation, position):
             releasing.release(state, value, ONE, replace(event, verb=Verb.RELEASE), pointee=None, replaced=False)
             continue
-        if not isinstance(value, Ref) or (pointee and pointee.const) or _is_declared_const(state, name, position):
+        if not isinstance(value, Ref) or (pointee and pointee.const) or is_declared_const(state, name, position):
             continue
         if event.verb is Verb.KEEP:
             unseen.doubt_elements(state, value, pointee, event)
@@ -74,7 +74,7 @@ def fill_callback_data(state: State, name: str, invocation: Invocation, position
             _replace_unknown(state, address, const, invocation, Event(Verb.PASS_UNKNOWN, invocation.at, callee=name))
 
 
-def _is_declared_const(state: State, name: str, position: int) -> bool:
+def is_declared_const(state: State, name: str, position: int) -> bool:
     declared = state.frame.program.declarations.get(name)
     target = declared.parameters[position].target if declared and position < len(declared.parameters) else None
     return target is not None and target.const

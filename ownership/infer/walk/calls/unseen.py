@@ -6,6 +6,7 @@ from msgspec.structs import replace
 
 from ownership.infer.summary import Summary
 from ownership.infer.walk.calls.application import Invocation
+from ownership.infer.walk.calls.order import in_order
 from ownership.infer.walk.ledger import Priority, Reason, Rule
 from ownership.infer.walk.memory import aliasing
 from ownership.infer.walk.state import State
@@ -14,11 +15,6 @@ from ownership.ir.operations import Local, Operand
 from ownership.ir.types import Location, Type, TypeKind, plain_name
 from ownership.solver.linear import ONE, ZERO
 from ownership.spec.vocabulary import RESULT, New, Path, Set, Take
-
-
-def doubt(state: State, at: Location, message: str) -> None:
-    """Report an escape whenever this point is reached."""
-    state.frame.ledger.require(ONE, Priority.UNKNOWN, Reason(Rule.FOLLOWED, Event(Verb.HIDE, at, message)))
 
 
 def passing(state: State, at: Location, callee: str) -> Event:
@@ -58,6 +54,27 @@ def doubt_contracts(state: State, operands: Sequence[Operand], event: Event, *, 
             frame.ledger.require(ZERO.minus(ONE), Priority.UNKNOWN, reason)
 
 
+def doubt_foreign(state: State, targets: list[Summary], at: Location) -> None:
+    """Report an escape if a pointer's known targets take something, since one from outside the program may not."""
+    if any(type(each) is Take and each.share is True for summary in targets for each in summary.effects):
+        state.doubt(at, "this call may reach a function from outside the program, which may not release what it gets")
+
+
+def doubt_data(state: State, invocation: Invocation, position: int) -> None:
+    """Report an escape if the callback at `position` releases its data, the next argument. Its calls are uncounted."""
+    frame = state.frame
+    if not any(map(state.object_of, invocation.arguments[position + 1 :][:1])):
+        return
+    for name in frame.knowledge.structure.graph.targets.of(frame.function, invocation.operands[position]):
+        if (summary := frame.knowledge.summary(name)) is None:
+            continue
+        last = len(summary.signature.parameters) - 1
+        takes = (take for outcome in summary.signature.outcomes for take in in_order(outcome).takes)
+        if last > 0 and any(take.path.root == last and take.share is True and not refills for take, refills in takes):
+            message = f"'{plain_name(name)}' releases its data, and may be called more than once"
+            state.doubt(invocation.at, message, is_leak=False)
+
+
 def _new_outputs(summary: Summary) -> list[Path]:
     """Where a function puts objects that are the caller's to release."""
     stores = (each for each in summary.effects if type(each) is Set)
@@ -73,6 +90,7 @@ def doubt_borrower(state: State, invocation: Invocation, name: str) -> None:
     event = Event(Verb.PASS_UNKNOWN, invocation.at, callee=name)
     doubt_contracts(state, invocation.operands, event, may_take=True)
     for position, address in enumerate(invocation.arguments):
+        doubt_data(state, invocation, position)
         pointee = invocation.pointee(position)
         if not (pointee and pointee.is_data_pointer and not pointee.const and isinstance(address, Ref)):
             continue

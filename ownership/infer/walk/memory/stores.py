@@ -20,6 +20,7 @@ from ownership.infer.walk.memory import (
     detaching,
     elements,
     handles,
+    indices,
     lengths,
     linked_lists,
     loads,
@@ -206,6 +207,7 @@ def _vacate(state: State, address: Ref, successor: Value, share: Linear, pointer
     frame, slot = state.frame, state.frame.slot_at(address)
     if address not in state.cells:
         if is_vacant(state, address):
+            indices.doubt_store(state, address, event)
             return
         if share != ZERO and _unlink(state, address, successor, share, event):
             return

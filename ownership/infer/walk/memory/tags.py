@@ -14,7 +14,7 @@ from ownership.infer.walk.state import State, releases_in
 from ownership.infer.walk.values import Event, Origin, Ref, Symbol, Verb
 from ownership.ir.operations import Call
 from ownership.solver.linear import ZERO
-from ownership.symbolic.ranges import Range
+from ownership.symbolic.ranges import ALL, Range
 
 
 def is_dropped_as_loan(state: State, cell: Ref, event: Event) -> bool:
@@ -67,11 +67,30 @@ def at_return(state: State) -> None:
 
     An argument is left alone, since callers replay its store, and know the tag.
     """
+    _doubt_unknown_tags(state)
     for cell, lent in _loans(state):
         state.frame.knowledge.traits.lent.add(state.frame.slot_at(cell))
         balance = state.account(lent).balance.plus(state.frame.share_at(cell, True))
         if lent not in state.frame.parameters and balance.highest <= 0:
             state.update(lent, balance=balance)
+
+
+def _doubt_unknown_tags(state: State) -> None:
+    """Report an escape for each new object that is left in a member whose tag may be off."""
+    frame = state.frame
+    for cell, value in state.cells.items():
+        new = state.object_of(value)
+        if not (new and new.origin is Origin.ALLOCATED and cell.field) or cell.indexed:
+            continue
+        if new.address == cell or state.account(cell.symbol).freed:  # a callee stored it, or has settled it
+            continue
+        if (slot := frame.slot_at(cell)) in frame.knowledge.traits.lent and (
+            tag := frame.knowledge.numbers.tags.get(slot)
+        ):
+            number = state.cached.get(Ref(cell.symbol, (*cell.steps[:-1], tag.field)))
+            known = ALL if number is None else state.range_of(number)
+            if not isinstance(number, int) and known.where("!=" if tag.owns else "==", tag.value):
+                state.doubt(new.at, f"'{cell.field.name}' leaks if '{tag.field.name}' says that it is only lent")
 
 
 def _loans(state: State) -> list[tuple[Ref, Symbol]]:
