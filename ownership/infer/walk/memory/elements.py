@@ -38,6 +38,9 @@ def fill(state: State, container: Symbol, slot: Slot, tracked: bool = False) -> 
     if mark and mark.gone and mark.taken != ZERO:
         _check_cleared(state, container, slot, mark)
     if mark and mark.modelled and not (tracked or mark.gone):  # the released elements are still there
+        if is_spent(state, container, slot):
+            message = "the released elements stay beside a new one, and may be released again"
+            state.doubt(mark.event.at, message, is_leak=False)
         state.marks[container, slot] = replace(mark, partial=True, by_loop=True)
     elif mark and (mark.gone or not mark.partial):
         del state.marks[container, slot]

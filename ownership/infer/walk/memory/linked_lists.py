@@ -88,11 +88,29 @@ def clear_stale_links(state: State, event: Event) -> None:
 
 def note_exit(state: State, result: Value | None) -> None:
     """Record what is returned, and which of the objects that are still in view the function has claimed."""
+    if state.frame.layout.tails:
+        _doubt_null_tails(state)
     if isinstance(result, Ref):
         state.frame.seen.outputs.returned.update(result.symbol.alternatives)
     for symbol, account in state.accounts.items():
         if account.history:
             note_claimed(state, symbol, is_returned=result == Ref(symbol))
+
+
+def _doubt_null_tails(state: State) -> None:
+    """Report an escape if the function gives a list what may be its only node, and may leave its tail pointer null."""
+    frame, memory = state.frame, state.cached | state.cells
+    for head, first in state.cells.items():
+        node = state.object_of(first)
+        if node is None or not (node.origin is Origin.ALLOCATED or node in frame.parameters):
+            continue
+        stores = (each for each in state.account(node).history if each.verb is Verb.STORE and not each.callee)
+        store = next((each for each in stores if each.slot is frame.slot_at(head)), None)
+        for member, tail in frame.layout.tails.items() if store and head.field else ():
+            cells = Ref(head.symbol, (*head.steps[:-1], member)), Ref(node, (tail.link,))
+            may_be_null = (cell not in memory or state.range_of(memory[cell]).has(0) for cell in cells)
+            if store and tail.head == head.field and memory.get(cells[0]) != first and all(may_be_null):
+                state.doubt(store.at, f"'{member.name}' may stay null, so that the next append loses this node")
 
 
 def note_claimed(state: State, symbol: Symbol, is_returned: bool = False) -> None:
