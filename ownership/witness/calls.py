@@ -19,18 +19,17 @@ from ownership.symbolic.calls.dispatch import call, call_named, callees, site_of
 from ownership.symbolic.calls.site import Site
 from ownership.symbolic.conditions import range_of
 from ownership.symbolic.contracts.entry import entry_state
-from ownership.symbolic.lifetime import set_typestate, typestate_here
 from ownership.symbolic.ranges import ZERO
-from ownership.symbolic.rules import require, zero_of
-from ownership.symbolic.state import FREEABLE, FREED, RAISED, RETURNED, Blank, State
-from ownership.symbolic.terms import NO_BIRTH, Sort, Term, Value
-from ownership.witness import frames, limits
+from ownership.symbolic.rules import zero_of
+from ownership.symbolic.state import RAISED, RETURNED, State
+from ownership.symbolic.terms import Sort, Term, Value
+from ownership.witness import frames, guesses, limits
 from ownership.witness.frames import Context
 from ownership.witness.goals import DoubleRelease
-from ownership.witness.guesses import has_guessed
+from ownership.witness.passing import pass_over
 from ownership.witness.receivers import Receivers
-from ownership.witness.references import holders, is_due
-from ownership.witness.relevance import exposed, place_of, suppliers
+from ownership.witness.references import is_due
+from ownership.witness.relevance import exposed, suppliers
 from ownership.witness.replay import FinishedError, Replay
 from ownership.witness.scenarios import Scenario
 from ownership.witness.world import ALLOCATES, RELEASES, ReplayWorld
@@ -71,12 +70,11 @@ class CallingReplay(Replay):
         old = {value for state in states for value in self._outputs(state, step)} if makes_subject else set()
         if makes_subject and step.result is None:
             step = replace(step, result="%ignored")  # which may be the object
-        pointers = self._pointers_given(states, step, old) if self._is_decisive(states, step, makes_subject) else []
+        pointers = guesses.trusted_pointers(self, states, step, old, makes_subject)
         before = self.context()
 
         def receive(going: list[State]) -> list[State]:
             self.restore(before)
-            # A callee must not guess that it was given null, and so allocate the object or refuse it.
             going = [state for state in going if all(range_of(state, each) != ZERO for each in pointers)]
             for state in going if makes_subject else ():
                 self._receive(state, step, old)
@@ -102,18 +100,6 @@ class CallingReplay(Replay):
             self._suppliers[name] = suppliers(self.function)
         calls = self._suppliers[name]
         return calls is None or id(step) in calls
-
-    def _is_decisive(self, states: list[State], step: Call, makes_subject: bool) -> bool:
-        """Whether a search comes to the call that makes the claim's object, or to one that is given a leak's object."""
-        subjects = self.goal.subjects if self.claim.is_leak else ()
-        given = (self.value(state, each.value) for state in states for each in step.arguments) if subjects else ()
-        return not self.covers_all and (makes_subject or any(value in subjects for value in given))
-
-    def _pointers_given(self, states: list[State], step: Call, old: set[Value]) -> list[Value]:
-        """The pointers that a call is given, by value or in its out-parameters, and that are not known to be null."""
-        given = {self.value(state, each.value) for state in states for each in step.arguments if each.type.target}
-        pointers = (given | old) - self.goal.subjects
-        return [value for value in pointers if all(range_of(state, value) != ZERO for state in states)]
 
     def _outputs(self, state: State, step: Call) -> list[Value]:
         """What the arguments that may be out-parameters point to."""
@@ -160,11 +146,11 @@ class CallingReplay(Replay):
             names = [name for name in names if name in self.scenario.chain and not self.covers_all] or names
             worth = [name for name in names if name in bodies and self._is_worth_entering(state, site, name)]
             if not worth or len(names) > limits.TARGETS:
-                going += self._pass_over(state, site, names)
+                going += pass_over(self, state, site, names)
                 continue
             # A search need not enter the other targets just because one of them is worth it.
             if not self.covers_all and (passed := [name for name in names if name in bodies and name not in worth]):
-                going += self._pass_over(state.fork(), site, passed)
+                going += pass_over(self, state.fork(), site, passed)
                 names = [name for name in names if name not in passed]
             for name in names:
                 taken, named = state if name is names[-1] else state.fork(), replace(site, callee=name)
@@ -178,7 +164,7 @@ class CallingReplay(Replay):
         body = self.world.body(site.callee)
         if body and self._can_enter(body, site) and self._is_worth_entering(state, site, site.callee):
             return CallingReplay.enter(self, body, [(state, site)], list)
-        return self._pass_over(state, site, [site.callee]) if body else None
+        return pass_over(self, state, site, [site.callee]) if body else None
 
     def _can_enter(self, function: Function, site: Site) -> bool:
         """Whether a call has enough arguments and is not too deep. A function may call itself once."""
@@ -198,55 +184,6 @@ class CallingReplay(Replay):
             return True
         seeks_release = isinstance(self.goal, DoubleRelease) and not claim.names_object
         return seeks_release and self.places + self._waypoints > 0 and bool(world.effects[name] & RELEASES)
-
-    def _pass_over(self, state: State, site: Site, names: list[str]) -> list[State]:
-        """Make a call without entering it. It may write all that its code writes, and may return or throw anything."""
-        written = 0
-        for name in names:
-            written |= self.world.writes(name)
-            memory.lose_sight(state, exposed(self.world, state, site, name, self.covers_all))
-            if self.world.body(name) and self.world.size[name] <= limits.SMALL:
-                state.ledger = replace(state.ledger, is_unchecked=True)
-        numbers = self._lent_numbers(site, names)
-        for address in numbers:
-            memory.forget(self, state, address)
-        given = [value for value in site.arguments if isinstance(value, Term) and value not in numbers]
-        footprint = self.world.calls.footprints.writes(*names)
-        # Spare the cells that only share a mask bit with a written place, and those that point to objects in sight.
-        spared = {cell for cell in state.cells if cell.mask & written and place_of(cell) not in footprint}
-        spared.update(cell for each in state.ledger.accounts if each.in_sight for cell in holders(state, each.object))
-        memory.clobber(self, state, written, given, spared)
-        for address in given:
-            if address.private and state.fills.get(address.base, Blank.UNDEFINED) is Blank.UNDEFINED:
-                state.fills[address.base] = Blank.UNKNOWN
-        if isinstance(site.into, Term):
-            memory.forget(self, state, site.into)
-        if names and all(
-            self.world.body(name) and self.world.program.functions[name].duty is Duty.DELETE for name in names
-        ):
-            self._delete(state, site)
-        site.finish(state, result := self.fresh(Sort.UNKNOWN, NO_BIRTH))
-        if not site.step.raised:
-            return [state]
-        site.finish(thrown := state.fork(), result, raises=True)
-        return [state, thrown]
-
-    def _lent_numbers(self, site: Site, names: list[str]) -> list[Term]:
-        """The local numbers whose addresses a callee is given and does not keep, so that no later call changes them."""
-        types = (argument.type.target for argument in site.step.arguments)
-        return [
-            value
-            for position, (value, held) in enumerate(zip(site.arguments, types, strict=False))
-            if isinstance(value, Term) and value.sort is Sort.LOCAL and held and held.kind is TypeKind.NUMBER
-            if not value.steps and not any(self.world.may_take(name, position) for name in names)
-        ]
-
-    def _delete(self, state: State, site: Site) -> None:
-        """Free the object of a `delete` that is passed over. That happens whichever destructor it runs."""
-        if not self.covers_all:
-            require(self, state, site.arguments[0], FREEABLE, site.step.arguments[0].value)
-            self.release(state, site.arguments[0], None)
-            set_typestate(self, state, site.arguments[0], typestate_here(self, FREED, "it is deleted here"))
 
     def context(self) -> Context:
         """The calls under way, to `restore` later."""
@@ -270,7 +207,7 @@ class CallingReplay(Replay):
         site, depth, caller, step, batch = entries[0][1], len(self.frames), self.context(), self.step, self.batch
         frame = frames.Frame(function, site.step, tuple(value for _, each in entries for value in each.arguments))
         opening, live = self.narrator.entering(frame), self.flow.live_after.get(id(site.step))
-        is_unasked, first = self._is_unasked(function, site.step), entries[0][0]
+        is_unasked, first = guesses.is_unasked(self, function, site.step), entries[0][0]
         known, was_exhausted = dict(first.facts) if is_unasked else {}, first.exhausted
         for state, each in entries:
             if live is not None and not self.origins:  # the outputs of an origin are read after it
@@ -291,7 +228,7 @@ class CallingReplay(Replay):
             self.step, self.batch = step, batch
             for state in exits if is_unasked else ():
                 has_failed = state.exhausted != was_exhausted or RAISED in state.registers
-                if not has_failed and has_guessed(self, state, known):
+                if not has_failed and guesses.has_guessed(self, state, known):
                     memory.lose_sight(state, [each for each in frame.arguments if self._is_still_due(state, each)])
             self.narrator.returned(frame, opening, exits, others, is_whole=function.name in self.scenario.chain)
             going = [state for state in exits if site.step.raised or RAISED not in state.registers]
@@ -303,17 +240,6 @@ class CallingReplay(Replay):
             return going
 
         return self._open_body([state for state, _ in entries]), resume
-
-    def _is_unasked(self, function: Function, step: Call) -> bool:
-        """Whether a search for a leak offers its object to a callee, as in `x_free(p);`, and ignores the result.
-
-        The caller then believes that it is taken. If the callee declines for a reason that the path only guesses, as in
-        `if (p->is_static) return;`, there is no witness. A failed allocation is no guess.
-        """
-        is_search = self.claim.is_leak and not self.covers_all and function.name not in self.scenario.chain
-        records = [held.target.record if held.target else "" for held in function.parameter_types]
-        is_simple = step.result is None and len(records) == 1 and bool(records[0])
-        return is_search and (step.at in self.claim.offers or (is_simple and self.world.releases(function.name, 0)))
 
     def _is_still_due(self, state: State, value: Value) -> bool:
         """Whether a value is the claim's own object, and has yet to be released."""

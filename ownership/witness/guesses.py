@@ -7,6 +7,8 @@ from collections.abc import Mapping
 
 from ownership.ir.operations import Assign, Call
 from ownership.ir.types import Field, TypeKind
+from ownership.ir.units import Function
+from ownership.symbolic.conditions import range_of
 from ownership.symbolic.faults import Breach, Culprit
 from ownership.symbolic.ranges import ZERO, Range
 from ownership.symbolic.state import Assumption, State
@@ -40,6 +42,31 @@ def assumes_null(run: Replay, state: State, culprit: Culprit) -> bool:
     is_uncalled = not run.world.callers[run.claim.function]
     is_generic = any(_is_in_macro(test) for test in tests if test.at == culprit.birth.cause)
     return culprit.source is Source.TESTED and (is_generic or not is_uncalled)
+
+
+def trusted_pointers(run: Replay, states: list[State], step: Call, inner: set[Value], is_origin: bool) -> list[Value]:
+    """The pointers that a callee must not guess to be null, since it would then allocate the object or refuse it.
+
+    They are its arguments and the `inner` ones, which its out-parameters hold, unless they are known to be null.
+    """
+    subjects = run.goal.subjects
+    if run.covers_all or not (is_origin or (subjects and run.claim.is_leak)):
+        return []
+    given = {run.value(state, each.value) for state in states for each in step.arguments if each.type.target}
+    pointers = (given | inner) - subjects if is_origin or not given.isdisjoint(subjects) else ()
+    return [value for value in pointers if all(range_of(state, value) != ZERO for state in states)]
+
+
+def is_unasked(run: Replay, function: Function, step: Call) -> bool:
+    """Whether a search for a leak offers its object to a callee, as in `x_free(p);`, and ignores the result.
+
+    The caller then believes that it is taken. If the callee declines for a reason that the path only guesses, as in
+    `if (p->is_static) return;`, there is no witness. A failed allocation is no guess.
+    """
+    is_search = run.claim.is_leak and not run.covers_all and function.name not in run.scenario.chain
+    records = [held.target.record if held.target else "" for held in function.parameter_types]
+    is_simple = step.result is None and len(records) == 1 and bool(records[0])
+    return is_search and (step.at in run.claim.offers or (is_simple and run.world.releases(function.name, 0)))
 
 
 def has_guessed(run: Replay, state: State, known: Mapping[Term, Range]) -> bool:
