@@ -65,7 +65,7 @@ def start(state: State, number: Ref, value: Value, at: Location) -> None:
     old, numbers = state.cached.get(number, 1), state.frame.knowledge.numbers
     is_constructed = state.frame.is_this(symbol, Duty.CONSTRUCT) and number.fields[:1] == (count,)  # not a member's
     is_new = is_constructed or symbol.origin is Origin.ALLOCATED
-    if count in numbers.refcounts and not (isinstance(value, int) and value in (0, 1)) and not is_constructed:
+    if count and count in numbers.refcounts and value not in (0, 1) and not is_constructed:
         state.doubt(at, f"references that this store adds to '{number.label or 'a count'}' are not followed")
     # Go on only for a known count inside the object: None means that the number is no count.
     if not (is_new and count) or numbers.is_separate_count(count) is not False:
@@ -80,7 +80,7 @@ def start(state: State, number: Ref, value: Value, at: Location) -> None:
 
 def doubt_address(state: State, number: Ref, at: Location) -> None:
     """Report an escape if this address, through which a callee may write, is that of a reference count."""
-    if number.field and _count_at(state.frame, number) in state.frame.knowledge.numbers.refcounts:
+    if number.field and (count := _count_at(state.frame, number)) and count in state.frame.knowledge.numbers.refcounts:
         state.doubt(at, f"references that this call adds to '{number.label or 'a count'}' are not followed")
 
 
