@@ -1,7 +1,9 @@
 """Where `ownership` and `python -m ownership` start."""
 
+import os
 import signal
 import sys
+from threading import Timer
 
 from ownership.cli.status import Status
 from ownership.tuning import tune
@@ -10,6 +12,7 @@ from ownership.tuning import tune
 def start() -> None:
     """The imports take long enough for Ctrl-C to land among them."""
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(Status.TERMINATED))  # so that the terminal and files are tidied
+    sys.unraisablehook = _repeat_interrupt
     tune()
     try:
         from ownership.cli.main import main
@@ -17,6 +20,14 @@ def start() -> None:
         main()
     except KeyboardInterrupt:
         sys.exit(Status.INTERRUPTED)
+
+
+def _repeat_interrupt(lost: "sys.UnraisableHookArgs") -> None:
+    """Python drops a Ctrl-C that lands in a finaliser or a fork's hook, so it is sent again once that is over."""
+    if lost.exc_type is KeyboardInterrupt:
+        Timer(0.05, os.kill, (os.getpid(), signal.SIGINT)).start()
+    else:
+        sys.__unraisablehook__(lost)
 
 
 if __name__ == "__main__":

@@ -40,6 +40,7 @@ class Fork:
     def result(self) -> Any:
         """What the call returns or raises. If the process has died, this raises `WorkerError`."""
         try:
+            answered([self])
             answer = self.connection.recv()
         except (EOFError, OSError):
             raise post_mortem(self.close()) from None
@@ -60,7 +61,8 @@ class Fork:
 
 def answered(forks: Collection[Fork]) -> list[Fork]:
     """Wait until some have answered or died."""
-    ready = wait([each.connection for each in forks])
+    while not (ready := wait([each.connection for each in forks], _WATCH_SECONDS)):
+        pass  # a signal that came just before the wait, or to another thread, is handled here
     return [each for each in forks if each.connection in ready]
 
 

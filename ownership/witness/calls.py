@@ -121,6 +121,9 @@ class CallingReplay(Replay):
         allocated = [value for value in (*outputs, result) if state.ledger.account_of(value)]
         for value in allocated or ([*outputs, result] if step.returns.target or not outputs else outputs):
             self.goal.follow(state, value, is_handle=value is result and not step.returns.target)
+        others = (each for each in state.ledger.accounts if each.object not in self.goal.subjects)
+        if self.claim.overwrites and self.is_place(step) and any(is_due(state, each) for each in others):
+            self.goal.possible(state)  # the call may have overwritten one of its own outputs
         self.goal.keep(state, lambda account: account.object in self.goal.subjects)
 
     def _dispatch(self, states: list[State], step: Call) -> tuple[list[State], dict[str, list[tuple[State, Site]]]]:

@@ -81,6 +81,17 @@ def test_no_process_is_left_behind(start, analysis, number, status):
         time.sleep(0.05)
 
 
+def test_an_interrupt_that_lands_in_a_finaliser_is_not_lost(start):
+    Path("a.c").write_text(LEAKS)
+    finalised = "type('T', (), {'__del__': lambda self: signal.raise_signal(signal.SIGINT)})(); time.sleep(600)"
+    fault = PLANTED.format(analysis="Inferrer", fault=finalised).replace(" and os.getpid() != first", "")
+    with start("-j1", before=fault) as process:
+        try:
+            assert (process.wait(60), "Traceback" in process.stderr.read()) == (130, False)
+        finally:
+            process.kill()
+
+
 def is_alive(process):
     try:
         return process.status() != psutil.STATUS_ZOMBIE

@@ -90,3 +90,11 @@ def test_a_destroyer_that_delegates_is_not_blamed_for_a_guessed_state(check):
         int finish(struct decoder *d) {{ if (!d->is_started) return 0; {large} free(d->buffer); return 1; }}
         void end(struct decoder *d) {{ finish(d); free(d); }}"""
     assert not confirmed(check(source))
+
+
+def test_an_output_that_its_own_call_overwrites_is_not_refuted(check):
+    source = """
+        static void two(char **a, char **b) { *a = malloc(1); *b = malloc(1); }
+        int main(void) { char *p; two(&p, &p); free(p); }"""
+    [warning] = check(source, all=True).warnings
+    assert str(warning.rank) != "refuted"
