@@ -45,7 +45,7 @@ def ruling_on(grounds: Grounds) -> Ruling:
         return Ruling(Rank.ESCAPE, ("ownership went where it cannot be followed, so there may be no defect",))
     if claim.is_stated:
         return Ruling(Rank.LIKELY, ("it goes against an annotation",))
-    if claim.is_simulated and claim.kind is Kind.INVALID_FREE and answer is not Answer.LATENT:
+    if claim.is_simulated and claim.kind is Kind.INVALID_FREE and escapes > MOST_ESCAPES:
         return Ruling(Rank.ESCAPE, ("only summaries of callees show it, and they blur the offsets of pointers",))
     if claim.is_simulated:
         return Ruling(Rank.LIKELY, ("a simulated path shows it, and the replay neither found it nor ruled it out",))
