@@ -19,7 +19,7 @@ from ownership.findings.result import Coverage, Result
 from ownership.findings.selection import result_of
 from ownership.ir.units import Skipped
 from ownership.program.calls import CallGraph
-from ownership.ranking.warnings import escapes_among, prepared, ranked
+from ownership.ranking.warnings import prepared, ranked
 from ownership.schedule.resources import Archive, Resources
 from ownership.valueflow.slices import Slicer
 from ownership.witness.analysis import Replayer, verdicts_on
@@ -52,8 +52,7 @@ def examine_linked(
         verdicts, skipped = verdicts_on(wanted, replayer, resources, partial(progress, "Finding paths"))
     coverage = analysis.coverage if analysis else replace(coverage, functions=simulation.simulated)
     is_never_freed = Slicer(analysis.world).is_never_freed if analysis else lambda claim: False
-    escapes = escapes_among(groups[0])
-    by_inference, by_simulation = (ranked(group, provenance, verdicts, is_never_freed, escapes) for group in groups)
+    by_inference, by_simulation = (ranked(group, provenance, verdicts, is_never_freed) for group in groups)
     warnings = [*reconciled(by_inference, by_simulation, settings.kinds), *complaints(whole.program)]
     return findings_of(warnings, whole, _without(coverage, [*skipped, *simulation.skipped]), settings)
 

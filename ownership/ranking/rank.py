@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from ownership.findings.beliefs import Belief, Topic
 from ownership.findings.claims import Answer, Claim
-from ownership.findings.warning import Kind, Rank
+from ownership.findings.warning import Rank
 from ownership.ranking.support import Standing
 
 FEWEST_CALLERS = 3  # so many must bear out a belief about a function
@@ -45,8 +45,6 @@ def ruling_on(grounds: Grounds) -> Ruling:
         return Ruling(Rank.ESCAPE, ("ownership went where it cannot be followed, so there may be no defect",))
     if claim.is_stated:
         return Ruling(Rank.LIKELY, ("it goes against an annotation",))
-    if claim.is_simulated and claim.kind is Kind.INVALID_FREE and escapes > MOST_ESCAPES:
-        return Ruling(Rank.ESCAPE, ("only summaries of callees show it, and they blur the offsets of pointers",))
     if claim.is_simulated:
         return Ruling(Rank.LIKELY, ("a simulated path shows it, and the replay neither found it nor ruled it out",))
     for each in standings:

@@ -19,7 +19,7 @@ from ownership.ranking.support import Support
 def prepared(suspects: Sequence[Suspect], provenance: Provenance, all_ranks: bool) -> list[Suspect]:
     """Mark how much of a replay each claim is worth. An escape whose beliefs give way is not searched."""
     support = Support(provenance, (claim for suspect in suspects for claim in suspect.claims))
-    escapes = escapes_among(suspects)
+    escapes = _escapes_among(suspects)
 
     def prepare(warning: Warning, claim: Claim) -> Claim:
         gives_way = any(support.of(belief).gave_way for belief in claim.beliefs)
@@ -40,13 +40,13 @@ def ranked(
     provenance: Provenance,
     verdicts: Mapping[Claim, Verdict],
     is_never_freed: Callable[[Claim], bool],
-    escapes: int,
 ) -> list[Warning]:
     """The warnings with their ranks, merged where they have one cause. A suspect is a warning with its claims.
 
     The answer `KEPT` says that lasting memory still points to the object. That excuses a leak, unless nothing ever
-    frees what that memory holds. `escapes` counts those of the whole program.
+    frees what that memory holds.
     """
+    escapes = _escapes_among(suspects)
 
     def verdict_on(claim: Claim) -> Verdict:
         verdict = verdicts.get(claim, UNDECIDED)
@@ -79,7 +79,7 @@ def ranked(
     return list({(each.at, each.kind, each.rank, each.function, each.message): each for each in warnings}.values())
 
 
-def escapes_among(suspects: Sequence[Suspect]) -> int:
+def _escapes_among(suspects: Sequence[Suspect]) -> int:
     return sum(not suspect.claims[0].is_definite for suspect in suspects)
 
 

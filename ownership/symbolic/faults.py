@@ -24,6 +24,7 @@ class Use(Struct, frozen=True):
     callee: str = ""
     inner: Use | None = None  # the use inside the callee, if that has a body
     depth: int = 0  # the length of the chain of `inner` uses
+    is_given_inside: bool = False  # the callee's argument already points past the start of its block
 
 
 class Breach(Enum):

@@ -199,9 +199,3 @@ def test_a_baseline_of_the_release_still_knows_its_warnings(released, run):
     assert {each["id"]: each["review"].get("verdict") for each in warnings} == {
         each["id"]: each.get("verdict") for each in entries
     }
-
-
-def test_a_free_inside_a_block_needs_a_witness_only_among_many_escapes(check, no_replay):
-    source = "void inside(void) { char *p = malloc(8); if (p) free(p + 1); }\n"
-    assert ranks(check(source)) == {"inside": "likely"}
-    assert not check(source + times(MOST_ESCAPES + 1, HIDES))

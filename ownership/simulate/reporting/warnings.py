@@ -55,10 +55,12 @@ def warnings_of(candidates: Iterable[Candidate], triggered: Container[Hashable])
 def _is_worth_a_mention(fault: Fault) -> bool:
     """Whether to keep a fault that has no grounds. A kind that is shown by default needs an exact path.
 
-    `INSIDE` is exempt: it takes a loop to move a pointer inside its block, and a widened path is never exact.
+    `INSIDE` is exempt: it takes a loop to move a pointer inside its block, and a widened path is never exact. That
+    does not hold if a callee is given it so, since that may step back to a header before it frees it.
     """
     breach = fault.culprit.breach
-    is_credible = fault.is_exact or breach is Breach.INSIDE or KINDS[breach] not in _SHOWN_IF_LIKELY
+    is_moved = breach is Breach.INSIDE and not fault.use.is_given_inside
+    is_credible = fault.is_exact or is_moved or KINDS[breach] not in _SHOWN_IF_LIKELY
     # With a `premise`, the value is bad only for some input, which no caller was seen to pass.
     return is_credible and not fault.culprit.premise
 
