@@ -69,13 +69,9 @@ class Goal:
 
     def stored(self, state: State, step: Store) -> None:
         """A path has stored a value. An object that goes into the claim's member may be taken out and lost later."""
-        address, value = self.run.value(state, step.address), self.run.value(state, step.source)
-        if (
-            (account := state.ledger.account_of(value))
-            and isinstance(address, Term)
-            and self.claim.field
-            and address.step == self.claim.field
-        ):
+        address = self.run.value(state, step.address) if self.claim.field else None
+        is_member = isinstance(address, Term) and address.step == self.claim.field
+        if is_member and (account := state.ledger.account_of(self.run.value(state, step.source))):
             self.from_origin.add(account.object)
 
     def spend(self, state: State, value: Term, family: str | None, is_at_place: bool) -> None:

@@ -14,12 +14,13 @@ def records_given(function: Function) -> list[str]:
     """The record that each parameter points to, if any. For a `void *`, it is the one that the function casts it to."""
     source: dict[Operand, Operand] = {}
     cast: dict[Operand, str] = {}
-    for step, _ in _accesses(function):
+    targets = [held.target for held in function.parameter_types]
+    is_untyped = any(target and target.kind is TypeKind.VOID for target in targets)
+    for step, _ in _accesses(function) if is_untyped else ():
         if type(step) is Assign:
             source[step.result] = source.get(step.source, step.source)
         elif type(step) is Member:
             cast.setdefault(source.get(step.base, step.base), step.field.record)
-    targets = (held.target for held in function.parameter_types)
     return [
         "" if target is None else cast.get(name, "") if target.kind is TypeKind.VOID else target.record
         for name, target in zip(function.parameters, targets, strict=True)

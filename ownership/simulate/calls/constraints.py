@@ -100,6 +100,7 @@ class ConstraintChecker:
         operand = site.operand(term.name) if term.sort is Sort.PARAMETER and isinstance(term.name, int) else None
         use = constraint.use
         inner = use.inner if use.inner and use.depth >= limits.MAX_CALL_CHAIN else use
-        is_inside = isinstance(given := run.value(state, operand) if operand else 0, Term) and bool(given.steps)
+        given = run.value(state, operand) if operand else 0
+        is_inside = isinstance(given, Term) and bool(given.steps)
         depth = inner.depth + 1
         return Use(run.function, site.step.at, operand, state.assumptions, site.title, inner, depth, is_inside)
