@@ -181,10 +181,11 @@ def _try(
     preamble: Preamble | None = None,
 ) -> Unit | list[Diagnostic]:
     flags, cpp = attempt.flags(), attempt.language == "c++"
-    library, namespaces = (library, library.namespaces) if cpp else (Library(), None)
     exceptions = [flag for flag in flags if flag.endswith("exceptions")][-1:] != ["-fno-exceptions"]
     try:
-        tree = Tree(command.file, command.directory, flags, prelude, namespaces, preamble, attempt.overlay)
+        tree = Tree(
+            command.file, command.directory, flags, prelude, library if cpp else None, preamble, attempt.overlay
+        )
     except ParseError:
         return []
     with closing(tree), _room_for_trees():
@@ -192,7 +193,7 @@ def _try(
         errors = [error for error in tree.errors() if error.at or not _IGNORED_FLAG.match(error.message)]
         if errors:
             return errors
-        symbols = Symbols(tree, library, exceptions)
+        symbols = Symbols(tree, tree.library, exceptions)
         unit = lower_unit(symbols)
         unit.annotations = annotations_of(symbols, unit, command.unmarked)
         unit.catalogue = None if command.listed is None else catalogue_of(tree, command.listed)

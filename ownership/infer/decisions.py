@@ -69,6 +69,8 @@ class FieldOwnership:
         """Whether a slot owns (`offset` 0), or its destroyer releases (1): a constant, or a variable if undecided."""
         if slot.always_owns and not offset:
             return ONE
+        if slot.never_owns:
+            return ZERO
         if slot in self._stated and not offset:
             return ONE if self._stated[slot] else ZERO
         owns = (self._member_owns if slot.direct else self._elements_own)[slot.variable + offset]

@@ -27,6 +27,9 @@ class Code(_Value, frozen=True):
     parts: "tuple[Code, ...]" = ()
 
 
+_GIVES_ELEMENT = (Code("result", "", (Code("follow", "", (Code("name", "this"),)),)),)  # `return *this;`
+
+
 class Formal(_Value, frozen=True):
     """A parameter. `sort` narrows what it accepts: one of `SORTS`, or the name of a class template."""
 
@@ -57,6 +60,7 @@ INTRINSICS = {
     "shift": 2,
     "length": 1,
     "unfollowed": 1,
+    "is_element": 1,
 }
 """The functions that a model can call, with how many arguments each takes if that is fixed."""
 ITEM_OPERATIONS = {
@@ -76,6 +80,7 @@ ITEM_OPERATIONS = {
     "lacks": 1,
     "ensure": None,
     "remove": 1,
+    "detach": 1,
     "copy": 1,
     "move": 1,
     "truncate": 2,
@@ -96,10 +101,11 @@ class Part(_Value, frozen=True):
 
     name: str
     type: str  # a template parameter; any other word means a number
-    pointer: bool = False
+    stars: int = 0
     owns: bool = False  # whatever the program does with it
     many: bool = False  # the elements of a container
     pack: bool = False
+    aliases: bool = False  # it never owns
 
 
 class ClassModel(_Value, frozen=True):
@@ -108,6 +114,7 @@ class ClassModel(_Value, frozen=True):
     patterns: tuple[Pattern, ...]
     parts: tuple[Part, ...]
     methods: dict[str, tuple[Routine, ...]]
+    is_cursor: bool = False
 
 
 class Library(Struct):
@@ -120,6 +127,21 @@ class Library(Struct):
     def has(self, name: str) -> bool:
         """Whether a qualified name is in one of the namespaces."""
         return "::" in name and name.partition("::")[0] in self.namespaces
+
+    def is_in_container(self, name: str) -> bool:
+        """Whether a class is nested in one whose model has elements, and has no members of its own in a model."""
+        outer = self.classes.get(name.rpartition("::")[0], ())
+        has_elements = any(part.many for model in outer for part in model.parts)
+        return has_elements and not any(model.parts for model in self.classes.get(name, ()))
+
+    def is_cursor(self, name: str) -> bool:
+        """Whether a class stands for a position among a container's elements.
+
+        It is marked so, or it is in a container and one of its methods gives the element at `this`.
+        """
+        models = self.classes.get(name, ())
+        bodies = (each.body for model in models for routines in model.methods.values() for each in routines)
+        return any(model.is_cursor for model in models) or (self.is_in_container(name) and _GIVES_ELEMENT in bodies)
 
     def over(self, base: "Library") -> "Library":
         """Both libraries, with this one's models tried first."""

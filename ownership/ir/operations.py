@@ -191,6 +191,7 @@ class Change(Enum):
     ADD = "add"  # moves in the element that was made at the first operand; a second is its key
     FIND = "find"  # gives the position of a key, which may be the end
     LACKS = "lacks"  # gives 1 if a key is not there, else 0
+    WITHIN = "within"  # `items` is a position, or null. Gives 0 unless an element is there.
     ENSURE = "ensure"  # gives the position of a key, with a null element added if need be
     IDENTIFY = "identify"  # `items` is a position, and the operand is the pointer there
     REMOVE = "remove"  # `items` is the position of the element that is dropped

@@ -85,7 +85,7 @@ def _is_small(function: Function) -> bool:
 
 def _moves_nothing(operation: Operation) -> bool:
     if isinstance(operation, Items):
-        return operation.change is Change.FIND
+        return operation.change in (Change.FIND, Change.WITHIN)
     return not (isinstance(operation, (Call, Copy)) or (isinstance(operation, Store) and operation.pointer))
 
 

@@ -192,6 +192,9 @@ class Layout(Remembering):
     def always_owns(self, field: Field) -> bool:
         return field.record in self.records and field.name in self.records[field.record].owning
 
+    def never_owns(self, field: Field) -> bool:
+        return field.record in self.records and field.name in self.records[field.record].aliasing
+
     def _loose(self, element: Type) -> tuple[Leaf, ...]:
         """The pointers in an element that no destructor looks after."""
         if element.kind is not TypeKind.RECORD:

@@ -67,7 +67,7 @@ class _Reader:
         return {f".{unquote(token).rpartition('::')[2]}": self._at(token) for token in tokens}
 
     def _classes(self, node: Node) -> Iterator[Place]:
-        names, _, *body = node.children
+        names, _, _, *body = node.children
         lists = (part.children[0] if part.data == "routine" else part for part in body if part.data != "part")
         methods = [token for each in lists for token in each.children if token != "*"]
         for name in names.children:

@@ -38,7 +38,9 @@ def read_library(nodes: list[Node], scope: Scope) -> Library:
 
 
 def _class(node: Node, scope: Scope) -> ClassModel:
-    _, patterns, *body = node.children
+    _, patterns, trait, *body = node.children
+    if trait:
+        scope.require_word(trait, "kind of class", ["cursor"])
     methods: dict[str, tuple[Routine, ...]] = {}
     for part in body:
         if part.data == "routine":
@@ -46,15 +48,21 @@ def _class(node: Node, scope: Scope) -> ClassModel:
         elif part.data == "lends":
             for name in (ANY_METHOD if token == "*" else unquote(token) for token in part.children):
                 methods[name] = (*methods.get(name, ()), _BORROWER)
-    parts = tuple(_part(part, scope) for part in body if part.data == "part")
-    return ClassModel(_patterns(patterns), parts, methods)
+    written = [part for part in body if part.data == "part"]
+    parts = tuple(_part(part, scope) for part in written)
+    if trait and parts and (parts[1:] or parts[0].many or parts[0].pack or parts[0].owns):
+        raise scope.error(written[-1], "a cursor's only member is the element that it is at, as in 'T *item;'")
+    return ClassModel(_patterns(patterns), parts, methods, trait is not None)
 
 
 def _part(node: Node, scope: Scope) -> Part:
-    own, type_, pack, star, name, many = node.children
-    if own and (many or not star):
-        raise scope.error(own, "only a single pointer can be marked 'own', as in 'own T *pointer;'")
-    return Part(unquote(name), unquote(type_), bool(star), bool(own), many is not None, bool(pack))
+    mode, type_, pack, stars, name, many = node.children
+    if mode:
+        scope.require_word(mode, "mode", ["own", "ref"])
+    if mode and (many or not stars):
+        raise scope.error(mode, f"only a single pointer can be marked '{mode}', as in '{mode} T *pointer;'")
+    depth = len(stars.children) if stars else 0
+    return Part(unquote(name), unquote(type_), depth, mode == "own", many is not None, bool(pack), mode == "ref")
 
 
 def _patterns(node: Node | None) -> tuple[Pattern, ...]:
@@ -94,7 +102,9 @@ def check_names(nodes: list[Node], scope: Scope, library: Library, functions: Co
             _check_routine(node.children[0], scope, known, set(), set())
         for name in map(unquote, node.children[0].children) if node.data == "class_model" else ():
             models = library.classes[name]
+            outer = (each.patterns for each in library.classes.get(name.rpartition("::")[0], ()))
             inside = {"this", *(word for model in models for word in _declared_in(model))}
+            inside.update(word for patterns in outer for word in _bound_by(patterns))
             items = {part.name for model in models for part in model.parts if part.many}
             for routine in node.find_data("routine"):
                 _check_routine(routine, scope, known, inside, items)  # type: ignore[arg-type]
@@ -103,7 +113,11 @@ def check_names(nodes: list[Node], scope: Scope, library: Library, functions: Co
 def _declared_in(model: ClassModel) -> Iterator[str]:
     yield from (part.name for part in model.parts)
     yield from model.methods
-    pending = list(model.patterns)
+    yield from _bound_by(model.patterns)
+
+
+def _bound_by(patterns: tuple[Pattern, ...]) -> Iterator[str]:
+    pending = list(patterns)
     while pending:
         yield (pattern := pending.pop()).name
         pending += pattern.inner

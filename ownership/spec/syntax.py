@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from copy import deepcopy
 from functools import cache
 from typing import Any
 
@@ -41,7 +42,7 @@ def declarations(text: str, file: str) -> list[Node]:
 
 
 def _flattened(children: list[Any], prefix: str) -> Iterator[Node]:
-    """The declarations inside any namespaces, with the names of their functions and classes qualified."""
+    """The declarations inside any namespaces and classes, with the names of their functions and classes qualified."""
     for node in (child for child in children if isinstance(child, Node)):
         if node.data == "namespace":
             yield from _flattened(node.children, f"{prefix}{unquote(node.children[0])}::")
@@ -50,6 +51,11 @@ def _flattened(children: list[Any], prefix: str) -> Iterator[Node]:
         if prefix and names:
             names.children = [name.update(value=quote(prefix + unquote(name))) for name in names.children]
         yield node
+        if node.data == "class_model" and names:
+            nested = [child for child in node.children[3:] if child.data == "class_model"]
+            node.children[3:] = [child for child in node.children[3:] if child.data != "class_model"]
+            for name in names.children:
+                yield from _flattened(deepcopy(nested), f"{unquote(name)}::")
 
 
 def _own_names(declaration: Node) -> Iterator[Node]:

@@ -26,6 +26,7 @@ class Form(Enum):
     LOAD = auto()
     OPERATOR = auto()
     POSITION = auto()  # of a key in a modelled container
+    WITHIN = auto()  # whether an element is at a position
     RESULT = auto()  # of a call, or of another operation that is not looked into
     JOIN = auto()  # what a place holds where paths meet, as at the head of a loop
 
@@ -167,6 +168,8 @@ class Induction:
                 return step.result, self.atom(Form.OPERATOR, step.operator, *values)
             case ir.Items(change=ir.Change.FIND | ir.Change.ENSURE) if step.result:
                 return step.result, self.atom(Form.POSITION, None, *values)
+            case ir.Items(change=ir.Change.WITHIN) if step.result:
+                return step.result, self.atom(Form.WITHIN, None, *values)
             case ir.Compute() | ir.Call() | ir.Items() | ir.Opaque() if step.result:
                 return step.result, self.atom(Form.RESULT, id(step), *values)
         return None

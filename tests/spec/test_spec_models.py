@@ -32,7 +32,7 @@ def test_a_class_model():
     [model] = classes["Box"]
     assert classes["Bag"] == (model,)
     assert model.patterns == (Pattern("T", array=True), Pattern("A", (Pattern("U"),)), Pattern("R", pack=True))
-    assert model.parts == (Part("one", "T", pointer=True, owns=True), Part("many", "U", many=True))
+    assert model.parts == (Part("one", "T", stars=1, owns=True), Part("many", "U", many=True))
     assert model.methods["put"] == model.methods["add"]
     assert model.methods["put"][0].formals == (Formal("other", "self", movable=True), Formal("rest", pack=True))
 

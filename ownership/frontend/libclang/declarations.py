@@ -87,7 +87,7 @@ class Declared:
         """Whether it is the implementation's, or in a namespace that a spec calls a library."""
         if not self.scopes or self.scopes[0].kind is not Kind.NAMESPACE or not self._node.in_system_header:
             return False
-        return self.scopes[0].name in self._node.tree.library or self.scopes[0].name.startswith("__")
+        return self.scopes[0].name in self._node.tree.library.namespaces or self.scopes[0].name.startswith("__")
 
     @property
     def is_as_in_c(self) -> bool:

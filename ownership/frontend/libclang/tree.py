@@ -34,6 +34,7 @@ from ownership.frontend.libclang.types import Shape, SourceType
 from ownership.frontend.limits import MOST_NESTING, MOST_NODES, TooLargeError
 from ownership.frontend.preprocessing.casts import as_written
 from ownership.frontend.preprocessing.overlays import IN_MEMORY, Overlay
+from ownership.ir.models import Library
 from ownership.ir.types import Location
 from ownership.ir.units import Bodies
 from ownership.text import without_false_backslashes
@@ -83,19 +84,19 @@ class Tree:
         directory: str,
         flags: Sequence[str],
         prelude: str = "",
-        library: frozenset[str] | None = None,
+        library: Library | None = None,
         preamble: Preamble | None = None,
         overlay: Overlay | None = None,
         header: bytes = b"",
         options: int = 0,
     ) -> None:
-        """`prelude` is read as if it stood at the top of the file. C++ has a `library`: the namespaces not to read.
+        """`prelude` is read as if it stood at the top of the file. C++ has a `library` of models.
 
         With a `header`, that is the file's text, and the tree is only for saving as a preamble.
         """
         self.file = file
         self.is_cpp = library is not None
-        self.library = library or frozenset()
+        self.library = library or Library()
         self.iterators = Iterators(self)
         # Clang takes these for system folders, but they are where a project's own headers are guessed to be.
         self.late_folders = tuple(f"{folder}/" for flag, folder in pairwise(flags) if flag == "-idirafter")

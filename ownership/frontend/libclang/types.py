@@ -52,7 +52,7 @@ class SourceType:
         self.is_rvalue_reference = self._canonical.kind == _RVALUE_REFERENCE
         self.is_null = self._canonical.kind == _NULLPTR
         self._element = tree.iterators.element(self._canonical) if tree.is_cpp and self.shape is Shape.RECORD else None
-        self.is_iterator = self._element is not None  # one of the library's, which is taken for a pointer
+        self.is_iterator = self._element is not None  # a modelled container's, which is taken for a pointer
         if self.is_iterator:
             self.shape = Shape.POINTER
         elif self._canonical.kind == _MEMBER_POINTER:

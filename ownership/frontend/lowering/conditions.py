@@ -4,11 +4,11 @@ from functools import partial
 
 from ownership.frontend.libclang.kinds import Kind
 from ownership.frontend.libclang.nodes import Node
-from ownership.frontend.libclang.types import Shape
+from ownership.frontend.libclang.types import Shape, SourceType
 from ownership.frontend.lowering import blocks, branches, builtins, calls, places
 from ownership.frontend.lowering.branches import Test
 from ownership.frontend.lowering.context import Context
-from ownership.ir.operations import COMPARISONS, Comparison, Operand
+from ownership.ir.operations import COMPARISONS, Change, Comparison, Items, Operand
 from ownership.ir.types import Location
 
 _TESTS = frozenset({"!", "&&", "||", *COMPARISONS})
@@ -38,6 +38,8 @@ def branch(cx: Context, node: Node, then: int, otherwise: int) -> None:
         branch(cx, operands[1], then, otherwise)
     elif symbol in ("==", "!=") and is_zero(cx, operands[1]):
         branch(cx, operands[0], *((otherwise, then) if symbol == "==" else (then, otherwise)))
+    elif symbol in ("==", "!=") and is_zero(cx, operands[0]) and cx.types.element_at(operands[1].type):
+        branch(cx, operands[1], *((otherwise, then) if symbol == "==" else (then, otherwise)))
     elif symbol in ("==", "!=") and operands[0].type.shape is Shape.INEXACT:  # a NaN does not equal itself
         is_equal = cx.builder.compute(node.at, "equals", *cx.values(operands))
         branches.compare(cx, node.at, is_equal, "!=" if symbol == "==" else "==", 0, then, otherwise)
@@ -57,8 +59,17 @@ def branch(cx: Context, node: Node, then: int, otherwise: int) -> None:
         cx.effect(node)
     elif node.kind is Kind.CALL and builtins.is_hint(calls.direct_callee(cx, node)):
         branch(cx, operands[1], then, otherwise)
+    elif element := cx.types.element_at(node.type):  # past the last element, a real cursor is null
+        branches.compare(cx, node.at, within(cx, node.at, cx.value(node), element), "!=", 0, then, otherwise)
     else:
         branches.compare(cx, node.at, cx.value(node), "!=", 0, then, otherwise)
+
+
+def within(cx: Context, at: Location, position: Operand, element: SourceType) -> Operand:
+    """A number that is zero unless an element of a modelled container is at this position."""
+    found = cx.builder.temporary()
+    cx.builder.emit(Items(at, found, Change.WITHIN, position, cx.types.convert(element)))
+    return found
 
 
 def branch_and_close(cx: Context, node: Node, then: int, otherwise: int, at: Location) -> None:

@@ -39,6 +39,10 @@ class Types:
 
     def convert(self, source: SourceType) -> Type:
         known = self._converted.get(source)
+        if known is None and (element := self.element_at(source)):
+            known = self._converted[source] = replace(
+                self.pointer_to(element), spelling=source.spelling, reference=True
+            )
         if known is None:
             target = self.convert(source.target) if source.shape in (Shape.POINTER, Shape.ARRAY) else None
             record = self._name(source.declaration) if source.shape is Shape.RECORD else ""
@@ -53,6 +57,15 @@ class Types:
             known = Type(kind, source.spelling, target, record, source.is_const, reference, False, unsigned, length)
             self._converted[source] = known
         return known
+
+    def element_at(self, pointer: SourceType) -> SourceType | None:
+        """The type of the elements, if this points to a node that a model calls a cursor."""
+        if not (self._library.classes and pointer.shape is Shape.POINTER and pointer.target.shape is Shape.RECORD):
+            return None
+        if not self._library.is_cursor(pointer.target.declaration.cpp.qualified_name):
+            return None
+        element = self.class_of(pointer.target).element
+        return element.type if element else None
 
     def class_of(self, source: SourceType) -> Class:
         record = source.declaration
@@ -126,6 +139,7 @@ class Types:
             union,
             bases=tuple(base.name for base in class_.bases),
             template=class_.template,
+            aliasing=tuple(part.field.name for part in class_.parts if part.aliases),
             owning=tuple(part.field.name for part in class_.parts if part.owns),
             tidy=class_.is_tidy,
             virtual_destructor=class_.has_virtual_destructor,

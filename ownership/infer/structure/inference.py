@@ -272,7 +272,7 @@ class _Unifier:
             shapes.unify_slots(slot, shapes.element(self._shape_of(head)))
 
     def _items(self, operation: Items) -> Shape | None:
-        """Unify what an operation on a container's elements requires. Only `LACKS` gives a number, not a position."""
+        """Unify what an operation on a container's elements requires. Give the shape of a position that results."""
         shapes, element = self._shapes, self._shape_of(operation.items)
         slots = shapes.loose_slots(element, operation.element)
         match operation.change:
@@ -287,7 +287,7 @@ class _Unifier:
             case Change.PAD | Change.RESIZE:
                 for slot in slots:
                     slot.null_padded = True
-        return None if operation.change is Change.LACKS else element
+        return None if operation.change in (Change.LACKS, Change.WITHIN) else element
 
     def _call(
         self, site: CallSite, callee: Operand, arguments: list[Shape], result: Shape, operands: list[Operand]

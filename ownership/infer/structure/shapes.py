@@ -97,6 +97,7 @@ class Slot(_Mergeable):
         "label",
         "modelled",
         "name",
+        "never_owns",
         "null_padded",
         "overwritten",
         "serial",
@@ -114,6 +115,7 @@ class Slot(_Mergeable):
         self.has_destroyer = False  # its container may have a function that it runs on dropped elements
         self.destroyer_set_later = False  # its container is given a destroyer after it was made
         self.always_owns = False  # a spec says so, as of the pointer in a `unique_ptr`
+        self.never_owns = False  # a model says so, of a member that only aliases
         self.modelled = False  # it is in the elements of a modelled container, such as a `std::vector`
         self.overwritten = False  # it is stored to, other than to make a new element
         self.null_padded = False  # null is put in it somewhere, to be filled in later
@@ -251,6 +253,8 @@ class Shapes:
     def _part(self, slot: Slot, field: Field) -> Shape:
         """The shape of the address of a modelled class's member. If that is a record, the slot points to it."""
         type_ = self.layout.type_of(field)
+        if self.layout.never_owns(field) and not slot.never_owns:
+            self._changing(slot).never_owns = True
         if type_ is None or type_.innermost.kind is not TypeKind.RECORD:
             return self.holding(slot)
         if self.layout.is_items(field) and not slot.target.is_element:
@@ -335,6 +339,7 @@ class Shapes:
             kept.is_link |= gone.is_link
             kept.intrusive |= gone.intrusive
             kept.always_owns |= gone.always_owns
+            kept.never_owns |= gone.never_owns
             kept.null_padded |= gone.null_padded
             kept.modelled |= gone.modelled
             kept.overwritten |= gone.overwritten

@@ -54,10 +54,20 @@ class _Loop:
         self._variables = self._values.variables(head)
         test = frame.function.blocks[source].terminator
         self._gap: Linear | None = None  # the loop goes on while this compares so with zero
+        self._has_cursor = False  # it goes on while a position is that of an element
         if isinstance(test, Branch):
             left, right = self._values.operands[id(test)]
             self._gap = left.minus(right)
             self._comparison = test.comparison if head in frame.flow.loops_of[test.then] else NEGATED[test.comparison]
+            if (asked := self._values.sole_atom(self._gap)) and asked.form is Form.WITHIN:
+                self._follow_cursor(asked.parts[0])
+
+    def _follow_cursor(self, position: Linear) -> None:
+        """A loop that goes on while its cursor is at an element runs to the end, or else down to the start."""
+        start, self._has_cursor = self._initial(position), True
+        row = Linear(0, tuple(each for each in start.terms if self._size_cell(Linear.of(each[0]))))
+        is_descending = (self._step(position) or 0) < 0 and row.terms
+        self._gap, self._comparison = position.minus(row) if is_descending else None, ">="
 
     def extent(self, accesses: list[Operation]) -> Extent:
         operands = self._values.operands
@@ -80,7 +90,7 @@ class _Loop:
     def _extent_at(self, position: Linear, access: Operation, positions: set[Linear]) -> Extent:
         step, start = self._step(position), self._initial(position)
         size = self._size_cell(start)
-        if size and self._values.changes(self._head, size):
+        if size and self._values.changes(self._head, size) and not (self._has_cursor and step):
             current = self._values.atom(Form.JOIN, (self._head, size))
             is_newest = self._step(current) == 1 and current.terms[0] in position.terms  # it has just been added
             return Extent.WHOLE if is_newest else self._draining(size, access)

@@ -7,7 +7,7 @@ no leak of them can be proved, and `lose_contents` says so of all that a row poi
 from ownership.ir.operations import Change, Items
 from ownership.ir.types import ITEMS, SIZE, Field
 from ownership.symbolic import memory
-from ownership.symbolic.arithmetic import BY_KEY, index_of
+from ownership.symbolic.arithmetic import BY_KEY, compute, index_of, linear, plus
 from ownership.symbolic.conditions import Test, assume, compare, resolved
 from ownership.symbolic.containers import rows
 from ownership.symbolic.ranges import NATURAL
@@ -20,6 +20,9 @@ from ownership.symbolic.terms import Birth, Index, Sort, Term, Value
 def change(run: Run, state: State, step: Items) -> bool:
     """Apply an `Items` operation to the row. Return False if the path ends."""
     row, operands = run.value(state, step.items), [run.value(state, operand) for operand in step.operands]
+    if step.change is Change.WITHIN and step.result:
+        state.registers[step.result] = _remaining(run, state, row)
+        return True
     if not require(run, state, row, VALID, step.items):
         return False
     result: Value = run.unknown()
@@ -56,6 +59,23 @@ def change(run: Run, state: State, step: Items) -> bool:
     if step.result:
         state.registers[step.result] = result
     return True
+
+
+def _remaining(run: Run, state: State, position: Value) -> Value:
+    """How many elements a cursor has yet to visit, with the one that it is at. That is zero once it has run off."""
+    if not isinstance(position, Term):
+        return position
+    row = position.array
+    if not isinstance(row.step, Field) or row.step.name != ITEMS or getattr(position.step, "stride", 0) == BY_KEY:
+        memory.lose_contents(state, row)  # the path may miss an element that is really there
+        return run.terms.symbol(Sort.COMPUTED, Change.WITHIN.value, (position,))
+    size, index = _size(run, state, row), resolved(state, index_of(position))
+    if isinstance(index, int):
+        left = plus(size, -index) if index >= 0 else 0
+        return max(left, 0) if isinstance(left, int) else left
+    if isinstance(size, Term) and linear(index)[0] is linear(size)[0]:  # it counts down from the end
+        return plus(index, 1) if linear(index)[1] < linear(size)[1] else 0
+    return compute(run.terms, "-", (size, index))
 
 
 def _size(run: Run, state: State, row: Term) -> Value:

@@ -58,7 +58,7 @@ def drop(state: State, whole: Term) -> None:
 
 
 def remove(run: Run, state: State, address: Term) -> None:
-    """Remove the element at an address, and move the later ones up."""
+    """Remove the element at an address, and move the later ones up, with the cursors that are at them."""
     row, gone = address.array, _number(address)
     staying = {}
     for other, element in elements(state, row).items():
@@ -72,6 +72,10 @@ def remove(run: Run, state: State, address: Term) -> None:
     memory.forget(run, state, row)
     for number, element in staying.items():
         put(run, state, position(run, row, number), element)
+    for name, cursor in state.registers.items() if gone is not None else ():
+        is_later = isinstance(cursor, Term) and cursor is not row and cursor.array is row
+        if is_later and gone is not None and (number := _number(cursor) or 0) > gone:
+            state.registers[name] = position(run, row, number - 1)
 
 
 def truncate(run: Run, state: State, row: Term, count: Value) -> None:

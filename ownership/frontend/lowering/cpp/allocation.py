@@ -103,7 +103,7 @@ def delete(cx: Context, at: Location, pointer: Term, form: spelled.Form) -> None
     """Nothing here does any harm to null, so there is no test for it."""
     block, type_ = terms.fetched(cx, at, pointer).value, pointer.type.decayed.target
     class_ = cx.types.class_of(type_) if type_.shape is Shape.RECORD else None
-    if block == 0:
+    if block == 0 or (class_ and class_.is_cursor):  # a node is its container's own memory
         return
     if class_ and class_.has_virtual_destructor and not class_.is_hidden and not form.is_array:
         callee = Method(deleter(cx, class_).name, class_.name)

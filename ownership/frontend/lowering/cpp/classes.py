@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 from functools import cached_property
 from typing import NamedTuple
 
-from ownership.frontend.libclang.kinds import Kind
+from ownership.frontend.libclang.kinds import RECORDS, Kind
 from ownership.frontend.libclang.nodes import Node
 from ownership.frontend.libclang.types import Shape, SourceType
 from ownership.frontend.lowering.cpp.models.patterns import Bindings, match
@@ -22,6 +22,7 @@ class Part(NamedTuple):
     word: str = ""  # what its model calls it
     owns: bool = False
     many: bool = False
+    aliases: bool = False
 
 
 class Class:
@@ -41,10 +42,28 @@ class Class:
                 self._models.append(model)
         self.is_modelled = bool(self._models)
         self.is_hidden = self.is_modelled or self.node.cpp.in_library  # its real members are not looked at
+        self.is_cursor = self.is_modelled and library.is_cursor(self.node.cpp.qualified_name)
+        if self.is_modelled and self._outer:
+            self.bindings = self._outer.bindings | self.bindings
+
+    @cached_property
+    def _outer(self) -> Class | None:
+        """The class that it is nested in."""
+        is_nested = self.node.cpp.scopes and self.node.cpp.owner.kind in RECORDS
+        return self._class_of(self.node.cpp.owner.type) if is_nested else None
+
+    @cached_property
+    def element(self) -> Part | None:
+        """The element that a cursor is at: the member of its model, or else one of the enclosing container's."""
+        if not self.is_cursor:
+            return None
+        items = self._outer and self._outer.items
+        inherited = items and Part(items.field, items.type.target)
+        return next(self._modelled_parts(), inherited) or Part(Field(self.name, ""), self.node.tree.integer)
 
     @property
     def template(self) -> str:
-        if self._layout is None:
+        if self._layout is None or self.is_cursor:
             return ""
         return self.node.cpp.qualified_name + (
             str(len(self.parts)) if any(each.pack for each in self._layout.parts) else ""
@@ -80,7 +99,7 @@ class Class:
     @cached_property
     def parts(self) -> list[Part]:
         if self.is_hidden:
-            return list(self._modelled_parts())
+            return [] if self.is_cursor else list(self._modelled_parts())
         closure = self.node.cpp.is_closure
         names = {each: each.first_token for each in self.type.fields} if closure else member_names(self.type)
         return [Part(Field(self.name, name), field.type, field) for field, name in names.items()]
@@ -91,7 +110,8 @@ class Class:
             bound = self.bindings.get(part.type)
             for position, given in enumerate(bound if isinstance(bound, list) else [bound]):
                 type_ = given if isinstance(given, SourceType) else self.node.tree.integer
-                type_ = type_.pointer if part.pointer else type_
+                for _ in range(part.stars):
+                    type_ = type_.pointer
                 name = (
                     ITEMS
                     if part.many
@@ -99,9 +119,8 @@ class Class:
                     if part.name in public
                     else f"${part.name}{position if part.pack else ''}"
                 )
-                yield Part(
-                    Field(self.name, name), type_.array if part.many else type_, None, part.name, part.owns, part.many
-                )
+                type_ = type_.array if part.many else type_
+                yield Part(Field(self.name, name), type_, None, part.name, part.owns, part.many, part.aliases)
 
     @property
     def items(self) -> Part | None:

@@ -1,4 +1,4 @@
-"""A library's iterators are pointers to its containers' elements, so their operators are the built-in ones."""
+"""A modelled container's iterators are pointers to its elements, so their operators are the built-in ones."""
 
 from functools import partial
 
@@ -9,15 +9,17 @@ from ownership.frontend.lowering import arithmetic, branches, places
 from ownership.frontend.lowering.context import Context
 from ownership.frontend.lowering.cpp import terms
 from ownership.frontend.lowering.cpp.invocation import Written
-from ownership.frontend.lowering.values import Term
-from ownership.ir.models import DESCENDING
+from ownership.frontend.lowering.values import Register, Result, Term
+from ownership.ir.models import CONSTRUCTOR, CONVERSION, DESCENDING
 from ownership.ir.operations import COMPARISONS, MIRRORED, Operand
 from ownership.ir.types import Location
+
+_BINARY = frozenset({*COMPARISONS, "+", "-"})
 
 
 def handles(cx: Context, written: Written) -> bool:
     function = written.function
-    if not function.cpp.in_library:
+    if not (function.cpp.in_library or function.cpp.has_this or function.name.removeprefix("operator") in _BINARY):
         return False
     if function.kind is Kind.CONSTRUCTOR:
         return written.node.type.is_iterator
@@ -29,6 +31,8 @@ def handles(cx: Context, written: Written) -> bool:
 def call(cx: Context, written: Written) -> Term:
     node, at = written.node, written.node.at
     operands = [_operand(cx, each) for each in (written.object, *written.arguments) if each]
+    if (modelled := _run_model(cx, written, operands)) is not None:
+        return modelled
     if written.function.kind is Kind.CONSTRUCTOR:
         return _converted(cx, at, terms.fetched(cx, at, operands[0]), node.type) if operands else Term(node.type)
     symbol = written.function.name.removeprefix("operator")
@@ -49,6 +53,22 @@ def call(cx: Context, written: Written) -> Term:
         return Term(node.type, value=moved(cx, at, node.type, first, symbol, rest[0]))
     given = Term(operands[0].type, value=first)
     return Term(node.type, value=first) if symbol == "->" else _converted(cx, at, given, node.type)
+
+
+def _run_model(cx: Context, written: Written, operands: list[Term]) -> Term | None:
+    """Lower a call by the model that a cursor has for it, if there is one. A constructor there assigns `this`."""
+    function, at = written.function, written.node.at
+    if not (function.cpp.has_this and cx.types.class_of(function.cpp.owner.type).is_cursor):
+        return None
+    if function.kind is Kind.CONSTRUCTOR:
+        made = Term(written.node.type, Register(cx.builder.assign(at, cx.builder.temporary(), 0)))
+        is_copy = len(operands) == 1 and operands[0].type.is_iterator
+        return None if is_copy or cx.run_model(at, made, CONSTRUCTOR, operands) is None else made
+    this = operands[0] if operands[0].type.is_iterator else terms.followed(cx, at, operands[0])
+    name = CONVERSION if function.kind is Kind.CONVERSION else function.name
+    if name.startswith("operator") or not terms.class_of(cx, this).routines(name, exactly=True):
+        return None
+    return cx.run_model(at, this, name, operands[1:], Result(function.type.result, None, True))
 
 
 def direction(cx: Context, type_: SourceType) -> int:

@@ -126,6 +126,13 @@ def member_of(cx: Context, at: Location, whole: Term, member: Node) -> Term:
         part = next(
             (part for part in class_.parts if part.node is name or (class_.is_hidden and part.word == name.name)), None
         )
+        if class_.element and class_.element.word == name.name:
+            return terms.at_address(terms.address(cx, at, whole), class_.element.type)
+        if part is None and class_.routines(name.name, exactly=True):  # a model's method stands for the member
+            found = cx.run_model(at, terms.as_base(whole, class_), name.name, [])
+            if found and not found.is_nothing:
+                is_place = found.place and not cx.types.element_at(member.type)
+                return found if is_place else terms.build(cx, at, member.type.unqualified, [found])
         if part is None:  # of a library's class that has no model
             return terms.at_address(cx.builder.borrowed(at, member.name), member.type.referent)
         whole = terms.member(cx, at, whole, part)

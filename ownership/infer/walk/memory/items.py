@@ -24,6 +24,8 @@ from ownership.solver.linear import ONE, ZERO
 def apply(state: State, operation: Items) -> list[tuple[State, Value]]:
     """Run one operation, and return each state that may follow with its result. `Change` defines the operations."""
     items, operands = state.value(operation.items), [state.value(operand) for operand in operation.operands]
+    if operation.change is Change.WITHIN and not (isinstance(items, Ref) and items.container):
+        return [(state, items and conditions.compute(state, "within", (items,)))]
     if not isinstance(items, Ref) or not state.object_of(items):
         return [(state, Ref(state.fresh(id(operation), Origin.UNDEFINED, operation.at)))]
     container = _Container(state, operation, items)
@@ -34,6 +36,8 @@ def apply(state: State, operation: Items) -> list[tuple[State, Value]]:
             return [(state, container.position_of(key))]
         case Change.LACKS, _:
             return container.lacks()
+        case Change.WITHIN, _:
+            return [(state, container.within())]
         case Change.ENSURE, [key]:
             return [(state, container.ensure(key))]
         case Change.ADD, [Ref() as element, *keys]:
@@ -80,6 +84,14 @@ class _Container:
         """Whether no element is there, or none that holds a pointer in this slot."""
         known = any(self._frame.slot_at(cell) is slot for cell in self._state.cells_in(self._items))
         return not known and elements.is_empty(self._state, self._symbol, slot)
+
+    def within(self) -> Value:
+        """Zero unless an element is at the position. For the first or the last, that is the size."""
+        size = self._size()
+        index = self._address.steps[len(self._items.steps) :] or (Index(0),)
+        if index in ((Index(0),), (Index(conditions.compute(self._state, "+", (size, -1))),)):
+            return size
+        return 0 if index == (Index(size),) else conditions.compute(self._state, "within", (self._address, size))
 
     # Adding
 

@@ -19,7 +19,8 @@ def covers(symbols: Symbols, function: Node) -> bool:
     """Whether a function's body is left unread."""
     if function.kind is Kind.FUNCTION:
         return function.cpp.in_library or function.cpp.qualified_name in symbols.library.functions
-    return function.cpp.in_library or symbols.types.class_of(function.cpp.owner.type).is_modelled
+    owner = function.cpp.owner.type
+    return function.cpp.in_library or owner.is_iterator or symbols.types.class_of(owner).is_modelled
 
 
 def call(cx: Context, written: Written, this: Term | None, into: Term | None, used: bool) -> Term | None:

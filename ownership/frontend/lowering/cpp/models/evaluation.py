@@ -7,7 +7,7 @@ from typing import cast
 from ownership.frontend.libclang import spelled
 from ownership.frontend.libclang.printed import Unsupported
 from ownership.frontend.libclang.types import Shape, SourceType
-from ownership.frontend.lowering import branches, initialisers
+from ownership.frontend.lowering import branches, conditions, initialisers
 from ownership.frontend.lowering.branches import Test
 from ownership.frontend.lowering.context import Context
 from ownership.frontend.lowering.cpp import allocation, invocation, iterators, lambdas, lifetimes, overloads, terms
@@ -111,7 +111,19 @@ def _named(on: Activation, name: str) -> Term | items.Elements | list[Term]:
         return terms.number(on.cx, number)
     if on.this is None:
         raise _misfit(on, f"uses '{name}' as a value")
-    return on.this if name == "this" else _select(on, on.this, name)
+    element = terms.class_of(on.cx, on.this).element
+    if element is None or name not in ("this", element.word):
+        return on.this if name == "this" else _select(on, on.this, name)
+    position = on.this
+    if position.is_class:  # a node, and no iterator
+        position = Term(element.type.pointer, value=terms.address(on.cx, on.at, position))
+    return position if name == "this" else terms.followed(on.cx, on.at, position)
+
+
+def as_position(cx: Context, at: Location, given: Term) -> Term:
+    """A model sees a pointer to a cursor's node as a pointer to the element."""
+    element = cx.types.element_at(given.type)
+    return Term(element.pointer, value=terms.read(cx, at, given)) if element else given
 
 
 def _select(on: Activation, whole: Term, name: str) -> Term | items.Elements:
@@ -247,6 +259,8 @@ def _intrinsic(on: Activation, name: str, arguments: list[Term]) -> Term:
         case "length":
             known = first.type.length if first.type.shape is Shape.ARRAY else None
             return terms.number(cx, cx.builder.unknown(at) if known is None else known)
+        case "is_element":
+            return terms.number(cx, conditions.within(cx, at, terms.read(cx, at, first), first.type.decayed.target))
         case "shift":
             items.shift(cx, at, first, arguments[1])
         case "construct":

@@ -75,6 +75,7 @@ def _run(
 ) -> Term:
     """The term that it returns; one that is nothing if it has no `return`."""
     names: dict[str, Term | list[Term]] = {}
+    arguments = [evaluation.as_position(cx, at, each) for each in arguments]
     for position, formal in enumerate(routine.formals):
         names[formal.name] = list(arguments[position:]) if formal.pack else arguments[position]
     if cx.cpp.depth == _DEEPEST:

@@ -73,6 +73,8 @@ def apply(cx: Context, at: Location, elements: Elements, operation: str, argumen
         case "remove", _:
             remove(cx, at, terms.at_address(terms.read(cx, at, given[0]), elements.type), elements.method)
             _resize(cx, at, elements, by=-1)
+        case "detach", [Term()]:
+            _detach(cx, at, elements, given[0])
         case "copy" | "move", [Elements() as source]:
             _take_from(cx, at, elements, Change(operation), source)
         case _:
@@ -80,6 +82,14 @@ def apply(cx: Context, at: Location, elements: Elements, operation: str, argumen
                 _remark_on_destructor(cx, at, elements, Access.DROPS)
             _change(cx, at, elements, Change(operation), *(terms.read(cx, at, each) for each in given))
     return terms.number(cx, 0)
+
+
+def _detach(cx: Context, at: Location, elements: Elements, pointer: Term) -> None:
+    """Remove the element that is this pointer. Whatever it owned, the pointer now does."""
+    position = cx.builder.offset(at, start(cx, at, elements), cx.builder.unknown(at))
+    if elements.type.is_data_pointer:
+        change(cx, at, Change.IDENTIFY, position, elements.type, elements.method, terms.read(cx, at, pointer))
+    apply(cx, at, elements, "remove", [_position(elements, position)])
 
 
 def _take_from(cx: Context, at: Location, elements: Elements, how: Change, source: Elements) -> None:
