@@ -3,12 +3,14 @@
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from functools import partial
+from pathlib import Path
 from typing import NamedTuple
 
 from msgspec.structs import replace
 
 from ownership.containers.applying.program import apply
 from ownership.containers.drafts import DraftedContainer, Drafts
+from ownership.driver.errors import Error
 from ownership.driver.inputs import read_inputs, read_specs
 from ownership.driver.pool import lower_all, start_early
 from ownership.driver.settings import Drafting, Progress, Settings, quiet
@@ -65,8 +67,18 @@ def link(lowered: Sequence[Lowered], specs: Specs, inputs: Inputs, settings: Set
     included = included_by(lowered)
     needless = included.intersection(inputs.spare)
     units, coverage = units_among([*(each for each in lowered if each.file not in needless), *inputs.failed])
+    for at, message in model_faults(units, settings.specs):
+        raise Error(message, f"{at.file}:{at.line}:{at.column}")
     coverage = replace(coverage, files_left_out=inputs.left_out(included))
     return Linked(assemble(units, specs, settings.implicit_annotations), coverage, inputs.report_under)
+
+
+def model_faults(units: Sequence[Unit], specs: Iterable[Path]) -> list[tuple[Location, str]]:
+    """The statements in these files that could not be instantiated, each with why, and for which function first."""
+    files = set(map(str, specs))
+    skipped = (each for each in reversed(skipped_in(units)) if each.model and each.model.file in files)
+    faults = {each.model: f"{each.reason}, in '{each.name}' at {each.at.file}:{each.at.line}" for each in skipped}
+    return sorted((at, message) for at, message in faults.items() if at)
 
 
 def units_among(lowered: Sequence[Lowered]) -> tuple[list[Unit], Coverage]:

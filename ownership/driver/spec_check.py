@@ -9,7 +9,7 @@ from msgspec.structs import replace
 
 from ownership.driver.errors import Error
 from ownership.driver.inputs import read_inputs
-from ownership.driver.pipeline import skipped_in, units_among
+from ownership.driver.pipeline import model_faults, skipped_in, units_among
 from ownership.driver.pool import lower_all
 from ownership.driver.settings import Progress, Settings, quiet
 from ownership.driver.spec_bodies import problems_with_elements, trials_of
@@ -51,6 +51,7 @@ def _against_code(places: list[Place], specs: Specs, settings: Settings, progres
     wanted = wanted_names(places, specs)
     commands = [replace(each, listed=wanted) for each in read_inputs(settings).commands]
     units, coverage = units_among(lower_all(commands, specs.library, settings.jobs, progress))
+    faults = model_faults(units, {Path(place.at.file) for place in places})
     catalogue = Catalogue()
     for unit in units:
         catalogue.add(unit.catalogue or Catalogue())
@@ -62,6 +63,7 @@ def _against_code(places: list[Place], specs: Specs, settings: Settings, progres
     fitting = [place for place in places if plain_name(place.name) not in misfits]
     program = prepare(assemble(units, specs))
     trials, unanalysed = trials_of(fitting, program, progress)
+    problems += (Problem(Fault.INVALID, "", at, message) for at, message in faults)
     problems += problems_with_elements(fitting, program)
     problems += body_problems(trials, specs, load().families)
     skipped = tuple(each for each in skipped_in(units, unanalysed) if each.name in wanted)

@@ -3,7 +3,11 @@
 A spec gives a short body instead, and the front end instantiates that at each call, as a compiler would the real one.
 """
 
+from collections.abc import Iterator
+
 from msgspec import Struct, field
+
+from ownership.ir.types import Location
 
 
 class _Value(Struct, frozen=True):
@@ -25,9 +29,15 @@ class Code(_Value, frozen=True):
     form: str
     word: str = ""  # the name, number or operator that is written in it
     parts: "tuple[Code, ...]" = ()
+    at: Location | None = None  # of a statement, unless its model is a shipped one
+
+    def walk(self) -> "Iterator[Code]":
+        yield self
+        for part in self.parts:
+            yield from part.walk()
 
 
-_GIVES_ELEMENT = (Code("result", "", (Code("follow", "", (Code("name", "this"),)),)),)  # `return *this;`
+_ELEMENT = Code("follow", "", (Code("name", "this"),))
 
 
 class Formal(_Value, frozen=True):
@@ -86,6 +96,7 @@ ITEM_OPERATIONS = {
     "truncate": 2,
 }
 """Likewise for the methods of a member that is declared with `[]`."""
+NEED_AN_ARGUMENT = frozenset({"construct", "resize", "ensure"})
 
 
 class Routine(_Value, frozen=True):
@@ -141,7 +152,8 @@ class Library(Struct):
         """
         models = self.classes.get(name, ())
         bodies = (each.body for model in models for routines in model.methods.values() for each in routines)
-        return any(model.is_cursor for model in models) or (self.is_in_container(name) and _GIVES_ELEMENT in bodies)
+        results = (body[0].parts[0] for body in bodies if body and body[0].form == "result")
+        return any(model.is_cursor for model in models) or (self.is_in_container(name) and _ELEMENT in results)
 
     def over(self, base: "Library") -> "Library":
         """Both libraries, with this one's models tried first."""

@@ -81,6 +81,7 @@ class Skipped(Struct, frozen=True, array_like=True):
     name: str
     at: Location
     reason: str
+    model: Location | None = None  # the statement of a model that could not be instantiated for it
 
     @property
     def is_fault(self) -> bool:

@@ -24,13 +24,13 @@ def shipped_files() -> list[Path]:
 
 @cache
 def _shipped() -> Specs:
-    specs = extended(Specs(), shipped_files())
+    specs = extended(Specs(), shipped_files(), are_shipped=True)
     specs.shipped = frozenset(specs.signatures)
     return specs
 
 
-def extended(base: Specs, files: Iterable[Path]) -> Specs:
-    added = parse_together([Source(read_text(file), str(file)) for file in files], base)
+def extended(base: Specs, files: Iterable[Path], are_shipped: bool = False) -> Specs:
+    added = parse_together([Source(read_text(file), str(file), are_shipped) for file in files], base)
     replaced = set(map(plain_name, added.signatures.keys() & base.signatures.keys()))
     # A name is replaced with all of its overloads.
     kept = {name: each for name, each in base.signatures.items() if not (is_overload(name) and each.name in replaced)}

@@ -10,6 +10,7 @@ from lark import Token
 from msgspec.structs import replace
 
 from ownership.spec import syntax
+from ownership.spec.adoption import with_adoption
 from ownership.spec.errors import SpecError, element_types, suggestion
 from ownership.spec.names import unquote
 from ownership.spec.places import places_in
@@ -28,6 +29,7 @@ from ownership.spec.vocabulary import Container, Outcome, Parameter, Signature, 
 class Source(NamedTuple):
     text: str
     file: str
+    is_shipped: bool = False
 
 
 def parse(text: str, file: str, known: Specs | None = None) -> Specs:
@@ -44,9 +46,9 @@ def parse_together(sources: Sequence[Source], known: Specs) -> Specs:
     errors: list[SpecError] = []
     for source in sources:
         with _noting(errors):
-            nodes = syntax.declarations(*source)
+            nodes = syntax.declarations(source.text, source.file)
             variables = frozenset(unquote(name) for node in _all("variables", nodes) for name in node.children)
-            scope = Scope(source.file, variables, families, arities)
+            scope = Scope(source.file, variables, families, arities, source.is_shipped)
             _check_names(nodes, scope)
             specs.families |= {each.name: each for each in (read_family(node, scope) for node in _all("family", nodes))}
             families |= specs.families
@@ -105,7 +107,8 @@ def _declare(node: Node, scope: Scope, specs: Specs, overloads: Counter[str]) ->
             overloads[name] += 1
             if overloads[name] == 1:
                 _forget_overloads(name, specs)
-            specs.signatures[name if overloads[name] == 1 else f"{name}@{overloads[name]}"] = replace(shared, name=name)
+            key = name if overloads[name] == 1 else f"{name}@{overloads[name]}"
+            specs.signatures[key] = with_adoption(replace(shared, name=name))
 
 
 def _forget_overloads(name: str, specs: Specs) -> None:

@@ -8,6 +8,7 @@ from ownership.ir.models import (
     ANY_METHOD,
     INTRINSICS,
     ITEM_OPERATIONS,
+    NEED_AN_ARGUMENT,
     ClassModel,
     Code,
     Formal,
@@ -77,7 +78,7 @@ def _add_routine(routines: dict[str, tuple[Routine, ...]], node: Node, scope: Sc
     read = tuple(map(_formal, formals.children))
     if any(formal.pack for formal in read[:-1]):
         raise scope.error(formals, "only the last parameter can end in '...'")
-    routine = Routine(_patterns(patterns), read, _code(block).parts)
+    routine = Routine(_patterns(patterns), read, _code(block, scope).parts)
     for name in map(unquote, names.children):
         routines[name] = (*routines.get(name, ()), routine)
 
@@ -88,10 +89,13 @@ def _formal(node: Node) -> Formal:
     return Formal(name, "".join(sort), movable="&&" in marks, pack="..." in marks)
 
 
-def _code(node: Node) -> Code:
+def _code(node: Node, scope: Scope, is_statement: bool = False) -> Code:
     words = [unquote(child) for child in node.children if isinstance(child, Token)]
-    parts = tuple(_code(child) for child in node.children if isinstance(child, Node))
-    return Code(str(node.data), ",".join(words), parts)
+    parts = tuple(_code(child, scope, node.data == "block") for child in node.children if isinstance(child, Node))
+    if node.data == "assign" and parts[0].form in ("number", "anything", "arithmetic", "compare", "point_to"):
+        raise scope.error(node, "this is a value, and cannot be assigned to")
+    at = scope.place(node) if is_statement and not scope.is_shipped else None
+    return Code(str(node.data), ",".join(words), parts, at)
 
 
 def check_names(nodes: list[Node], scope: Scope, library: Library, functions: Collection[str]) -> None:
@@ -139,12 +143,16 @@ def _check_call(call: Node, scope: Scope, items: set[str]) -> None:
     callee, *arguments = call.children
     word = callee.children[-1]
     if callee.data == "name":
-        arity = INTRINSICS.get(word)
+        if word not in INTRINSICS:
+            return
+        arity = INTRINSICS[word]
     elif callee.data == "select" and callee.children[0].data == "name" and callee.children[0].children[0] in items:
         if word not in ITEM_OPERATIONS:
             raise scope.error(word, f"elements have no operation '{word}'{suggestion(word, ITEM_OPERATIONS)}")
         arity = ITEM_OPERATIONS[word]
     else:
         return
+    if word in NEED_AN_ARGUMENT and not arguments:
+        raise scope.error(word, f"'{word}' needs an argument")
     if arity not in (None, len(arguments)):
         raise scope.error(word, f"'{word}' takes {arity} argument{'s' * (arity != 1)}, not {len(arguments)}")

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 from lark import Token
 
+from ownership.ir.types import Location
 from ownership.spec.errors import SpecError, one_of, suggestion
 from ownership.spec.names import is_program_wide, unquote
 from ownership.spec.syntax import Node, first_token
@@ -19,10 +20,14 @@ class Scope:
     variables: frozenset[str]
     families: Mapping[str, Family]
     containers: Mapping[str, int]  # how many element types each has
+    is_shipped: bool = False
+
+    def place(self, at: Node | Token) -> Location:
+        token = first_token(at)
+        return Location(self.file, token.line or 1, token.column or 1)
 
     def error(self, at: Node | Token, message: str) -> SpecError:
-        token = first_token(at)
-        return SpecError(self.file, token.line or 1, token.column or 1, message)
+        return SpecError(*self.place(at), message)
 
     def require_word(self, word: Token, kind: str, choices: Sequence[str]) -> None:
         if word not in choices:

@@ -138,7 +138,11 @@ class Narrator:
         for position, value in enumerate(site.arguments):
             if account := state.ledger.account_of(value):
                 taking = [each for each in signature.outcomes if Path(position) in map(moved_by, each.effects)]
-                if taking and outcome not in taking:
+                is_kept = Path(position) not in map(moved_by, outcome.effects)
+                if taking and is_kept and outcome not in signature.outcomes:  # the condition of its take has failed
+                    note = Note(site.step.at, f"'{site.title}' does not take it, with these arguments")
+                    self._note(state, Role.CONDITION, account.object, note)
+                elif taking and is_kept:
                     codes = [test.right for test in outcome.guard if (test.left, test.comparison) == (RESULT, "==")]
                     how = "throws" if outcome.throws else f"returns {codes[0]}" if codes else ""
                     ignored = site.callee if site.step.result is None else ""

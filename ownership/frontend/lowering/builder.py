@@ -31,6 +31,7 @@ class Builder:
         self._blocks: list[Block] = []
         self._targets: set[int] = set()
         self._temporaries = 0
+        self.is_capturing = False
         self._writes: Counter[str] = Counter()
         self.current = self.new_block()
 
@@ -48,8 +49,9 @@ class Builder:
     def capture(self, emit: Callable[[], object]) -> list[Operation] | None:
         """What `emit` emits, kept out of the function. None if that is more than a straight line."""
         resume, self.current = self.current, self.new_block()
-        start = self.current
+        start, was_capturing, self.is_capturing = self.current, self.is_capturing, True
         emit()
+        self.is_capturing = was_capturing
         straight, self.current = self.current == start, resume
         return self._blocks[start].operations if straight else None
 

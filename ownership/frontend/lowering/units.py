@@ -14,6 +14,7 @@ from ownership.frontend.limits import MOST_BLOCKS, TooLargeError
 from ownership.frontend.lowering import initialisers, roots
 from ownership.frontend.lowering.cpp import callbacks, statics, synthesis
 from ownership.frontend.lowering.cpp.models import calls as models
+from ownership.frontend.lowering.cpp.models.interpreter import FaultyModel
 from ownership.frontend.lowering.dispatch import Dispatcher
 from ownership.frontend.lowering.functions import lower_function
 from ownership.frontend.lowering.symbols import Implicit, Symbols
@@ -106,7 +107,8 @@ class _UnitLowering:
         except Exception as error:  # one function must never stop the run
             if os.environ.get("OWNERSHIP_DEBUG") == "2" or isinstance(error, MemoryError):
                 raise
-            self._skipped.append(Skipped(symbol.name, source.at if source else self._start, _explain(error)))
+            model = error.at if isinstance(error, FaultyModel) else None
+            self._skipped.append(Skipped(symbol.name, source.at if source else self._start, _explain(error), model))
 
     def _is_left_to_specs(self, function: Node) -> bool:
         return _is_library_wrapper(function) or (self._tree.is_cpp and models.covers(self._symbols, function))

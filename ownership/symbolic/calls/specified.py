@@ -149,10 +149,15 @@ class _Call:
                 require_argument(self._run, self._state, self._site, position, declared)
 
     def _test(self, test: spec.Test) -> Test:
-        return compare(self._run.terms, self._state, self._value(test.left), test.comparison, self._value(test.right))
+        terms, left = self._run.terms, self._value(test.left)
+        left = arithmetic.compute(terms, "&", (left, test.mask)) if test.mask else left
+        return compare(terms, self._state, left, test.comparison, self._value(test.right))
+
+    def _fails(self, tests: tuple[spec.Test, ...]) -> bool:
+        return any(decide(self._state, self._test(test)) is False for test in tests)
 
     def may_take(self, outcome: spec.Outcome) -> bool:
-        return all(decide(self._state, self._test(test)) is not False for test in outcome.guard if not _on_result(test))
+        return not self._fails(tuple(test for test in outcome.guard if not _on_result(test)))
 
     def follow(self, number: int, among_several: bool) -> bool:
         """Apply outcome `number` to the path. Return False if the path cannot take it."""
@@ -169,7 +174,11 @@ class _Call:
             record_outcome(run, state, number, self._describe(outcome), (), None, independent)
         # Paths from parameters mean the values that they had when the call began.
         released = [(path, self._value(path), name) for path, name in self._summary.releases[number]]
-        handed = [self._value(path) for path in self._summary.handed_over[number]]
+        left = [effect for effect in outcome.effects if type(effect) is spec.Take and self._fails(effect.when)]
+        if left:
+            outcome = replace(outcome, effects=tuple(effect for effect in outcome.effects if effect not in left))
+        given_up = (path for path in self._summary.handed_over[number] if all(path != take.path for take in left))
+        handed = list(map(self._value, given_up))
         stores = [
             (self._value(Path(effect.target.root, effect.target.steps[:-1])), self._source(effect, outcome))
             for effect in outcome.effects

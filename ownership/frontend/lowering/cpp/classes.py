@@ -185,6 +185,18 @@ class Class:
             return DESTRUCTOR in (name for model in self._models for name in model.methods)
         return self.destructor is not None or (self.is_hidden and not self.type.is_plain_data)
 
+    @cached_property
+    def has_branching_destructor(self) -> bool:
+        """Whether the model of its destructor, or of a method which that calls, has a test or a loop."""
+        names = [DESTRUCTOR]
+        for name in names:
+            bodies = (code for routine in self.routines(name, exactly=True) for code in routine.body)
+            for each in (each for code in bodies for each in code.walk()):
+                if each.form in ("choice", "loop", "compare"):
+                    return True
+                names += [each.word] if each.form == "name" and each.word not in names else []
+        return False
+
     @property
     def allocates(self) -> bool:
         """Whether it is a library's class with memory of its own that no model follows, as a string is."""

@@ -8,6 +8,7 @@ from ownership.infer.walk.state import State
 from ownership.infer.walk.values import Origin, Ref, Verb
 from ownership.ir.operations import NEGATED
 from ownership.ir.types import Field
+from ownership.spec.adoption import THIS, is_constructor
 from ownership.spec.vocabulary import Take, Test
 
 
@@ -39,6 +40,8 @@ def _decide(state: State, application: Application, take: Take) -> Take | None:
         if known.where(NEGATED[test.comparison], test.right):
             path = value.symbol.path if isinstance(value, Ref) and not value.steps else None
             undecided.append(replace(test, left=path) if path else None)
+    if take.path == THIS and is_constructor(application.signature.name):  # a child may also be destroyed by hand
+        return replace(take, when=() if None in undecided else tuple(filter(None, undecided)))
     if undecided and _is_decided_by_own_tag(state, take):
         return replace(take, maybe=False, when=())
     if undecided and _is_left_to_chance(state, application, take):

@@ -30,6 +30,7 @@ class Activation:
     result: Term | None = None
     exit: int | None = None
     register: str = ""
+    is_strict: bool = False  # it is no shipped model, whose mistakes nobody who runs it could mend
 
 
 def evaluate(on: Activation, code: Code) -> Term | items.Elements | list[Term]:
@@ -48,11 +49,11 @@ def evaluate(on: Activation, code: Code) -> Term | items.Elements | list[Term]:
         case "subscript":
             return _subscript(on, evaluate(on, code.parts[0]), term(on, code.parts[1]))
         case "follow":
-            pointer = term(on, code.parts[0])
+            followed = pointer(on, code.parts[0], "follow")
             return (
-                _method(on, pointer, "operator*", [])
-                if pointer.is_class
-                else terms.followed(cx, at, replace(pointer, type=pointer.type.decayed))
+                _method(on, followed, "operator*", [])
+                if followed.is_class
+                else terms.followed(cx, at, replace(followed, type=followed.type.decayed))
             )
         case "point_to":
             target = term(on, code.parts[0])
@@ -70,9 +71,16 @@ def term(on: Activation, code: Code) -> Term:
     return as_term(on, evaluate(on, code))
 
 
+def pointer(on: Activation, code: Code, verb: str) -> Term:
+    found = term(on, code)
+    if on.is_strict and found.type.is_number and code.form != "call":  # what an unknown method gives is a number
+        raise misfit(on, f"tries to {verb} a number")
+    return found
+
+
 def as_term(on: Activation, found: Term | items.Elements | list[Term]) -> Term:
     if not isinstance(found, Term):
-        raise _misfit(on, "uses a pack or a container's elements as one value")
+        raise misfit(on, "uses a pack or a container's elements as one value")
     return found
 
 
@@ -99,9 +107,9 @@ def current(on: Activation, iterator: Term) -> Term:
     return _method(on, iterator, "operator*", []) if iterator.is_class else iterator
 
 
-def _misfit(on: Activation, what: str) -> Unsupported:
+def misfit(on: Activation, what: str) -> Unsupported:
     callee = f" of '{on.cx.cpp.modelled[-1].cpp.qualified_name}'" if on.cx.cpp.modelled else ""
-    return Unsupported(f"the model{callee} {what}, at line {on.at.line}")
+    return Unsupported(f"the model{callee} {what}")
 
 
 def _named(on: Activation, name: str) -> Term | items.Elements | list[Term]:
@@ -110,7 +118,7 @@ def _named(on: Activation, name: str) -> Term | items.Elements | list[Term]:
     if isinstance(number := on.types.get(name), int):
         return terms.number(on.cx, number)
     if on.this is None:
-        raise _misfit(on, f"uses '{name}' as a value")
+        raise misfit(on, f"uses '{name}' as a value")
     element = terms.class_of(on.cx, on.this).element
     if element is None or name not in ("this", element.word):
         return on.this if name == "this" else _select(on, on.this, name)
@@ -130,7 +138,7 @@ def _select(on: Activation, whole: Term, name: str) -> Term | items.Elements:
     parts = (part for each in terms.lineage(on.cx, whole) for part in each.parts)
     part = next((part for part in parts if name in (part.word, part.field.name)), None)
     if part is None:
-        raise _misfit(on, f"needs a member '{name}', which '{whole.type.spelling}' lacks")
+        raise misfit(on, f"needs a member '{name}', which '{whole.type.spelling}' lacks")
     if part.many:
         return items.Elements(whole, part, _method_name(on))
     return terms.member(on.cx, on.at, whole, part)
@@ -144,10 +152,10 @@ def _subscript(on: Activation, base: Term | items.Elements | list[Term], index: 
     cx, at = on.cx, on.at
     if isinstance(base, items.Elements):
         start, element = items.start(cx, at, base), base.type
-    elif (pointer := as_term(on, base)).is_class:
-        return _method(on, pointer, "operator[]", [index])
+    elif (array := as_term(on, base)).is_class:
+        return _method(on, array, "operator[]", [index])
     else:
-        start, element = terms.read(cx, at, pointer), pointer.type.target
+        start, element = terms.read(cx, at, array), array.type.target
     return terms.at_address(cx.builder.offset(at, start, terms.read(cx, at, index)), element)
 
 
@@ -163,7 +171,7 @@ def _arithmetic(on: Activation, code: Code) -> Term:
 def _allocate(on: Activation, code: Code) -> Term:
     cx, at, type_ = on.cx, on.at, on.types.get(code.word)
     if not isinstance(type_, SourceType):
-        raise _misfit(on, f"needs '{code.word}' to be a type")
+        raise misfit(on, f"needs '{code.word}' to be a type")
     form = spelled.Form(False, code.form == "allocate_array")
     arguments = [] if form.is_array else _terms(on, code.parts)
 
@@ -182,7 +190,13 @@ def call(on: Activation, callee: Code, parts: Sequence[Code], wanted: Result | N
     if callee.form == "select":
         whole = evaluate(on, callee.parts[0])
         if isinstance(whole, items.Elements):
-            return items.apply(cx, at, whole, name, _arguments(on, parts))
+            given = _arguments(on, parts)
+            takes_elements = name in ("copy", "move")
+            if on.is_strict and any(isinstance(each, items.Elements) != takes_elements for each in given):
+                raise misfit(on, f"gives '{name}' the wrong thing: only 'copy' and 'move' take a container's elements")
+            if on.is_strict and name in ("remove", "truncate"):
+                given = [_position(on, whole, as_term(on, each)) for each in given]
+            return items.apply(cx, at, whole, name, given)
         return _method(on, as_term(on, whole), name, _terms(on, parts))
     class_ = terms.class_of(cx, on.this) if on.this else None
     is_member = class_ is not None and any(part.word == name for part in class_.parts)
@@ -203,11 +217,20 @@ def call(on: Activation, callee: Code, parts: Sequence[Code], wanted: Result | N
         return result
     if name in cx.symbols.library.functions:
         if (result := cx.run_model(at, None, name, arguments)) is None:
-            raise _misfit(on, f"calls '{name}' with arguments that none of its models takes")
+            raise misfit(on, f"calls '{name}' with arguments that none of its models takes")
         return result
+    if on.is_strict and class_ and class_.routines(name, exactly=True):
+        raise misfit(on, f"calls '{name}' with arguments that none of its models takes")
     passed = [Argument(terms.read(cx, at, each), cx.types.convert(each.type.decayed)) for each in arguments]
     returns = cx.symbols.tree.void.pointer
     return invocation.finish(cx, at, FunctionAddress(name), passed, returns, used=True, into=None, throws=False)
+
+
+def _position(on: Activation, elements: items.Elements, given: Term) -> Term:
+    """An index may stand for a position."""
+    if not given.type.is_number:
+        return given
+    return Term(elements.type.pointer, value=terms.address(on.cx, on.at, _subscript(on, elements, given)))
 
 
 def _call_object(on: Activation, callee: Term, arguments: list[Term]) -> Term:
@@ -215,7 +238,7 @@ def _call_object(on: Activation, callee: Term, arguments: list[Term]) -> Term:
         return _method(on, callee, "operator()", arguments)
     type_ = callee.type.decayed
     if type_.shape is not Shape.POINTER or type_.target.shape is not Shape.FUNCTION:
-        raise _misfit(on, f"cannot call a '{callee.type.spelling}'")
+        raise misfit(on, f"cannot call a '{callee.type.spelling}'")
     if len(arguments) > len(type_.target.parameters) and not type_.target.is_variadic:  # a pointer to a method
         this = arguments[0] if arguments[0].is_class else terms.followed(on.cx, on.at, arguments[0])
         return invocation.invoke_pointer(on.cx, on.at, callee, this, arguments[1:])
@@ -236,11 +259,11 @@ def _method(on: Activation, this: Term, name: str, arguments: list[Term]) -> Ter
 
 def _nth_member(on: Activation, whole: Term, which: object) -> Term:
     """By its position, or by its type."""
-    parts = next(each.parts for each in terms.class_of(on.cx, whole).lineage if each.parts)
+    parts = next((each.parts for each in terms.lineage(on.cx, whole) if each.parts), [])
     if isinstance(which, SourceType):
-        which = [part.type.canonical for part in parts].index(which.canonical)
-    if not isinstance(which, int):
-        raise _misfit(on, "needs a template parameter to name a member")
+        which = next((index for index, part in enumerate(parts) if part.type.canonical == which.canonical), None)
+    if not isinstance(which, int) or which >= len(parts):
+        raise misfit(on, "needs a template parameter to name a member")
     return terms.member(on.cx, on.at, whole, parts[which])
 
 
@@ -253,9 +276,9 @@ def _intrinsic(on: Activation, name: str, arguments: list[Term]) -> Term:
             address = lambdas.entry(cx, at, first) if first.is_class else terms.read(cx, at, first)
             return Term(cx.symbols.tree.integer, value=address)
         case "inside":
-            pointer = cx.builder.borrowed(at, _method_name(on))
-            cx.builder.emit(Remark(at, pointer, Access.VIEWS, terms.address(cx, at, first)))
-            return Term(cx.symbols.tree.void.pointer, value=pointer)
+            view = cx.builder.borrowed(at, _method_name(on))
+            cx.builder.emit(Remark(at, view, Access.VIEWS, terms.address(cx, at, first)))
+            return Term(cx.symbols.tree.void.pointer, value=view)
         case "length":
             known = first.type.length if first.type.shape is Shape.ARRAY else None
             return terms.number(cx, cx.builder.unknown(at) if known is None else known)

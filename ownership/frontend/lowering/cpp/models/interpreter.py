@@ -5,11 +5,21 @@ from dataclasses import replace
 from functools import partial
 
 from ownership.frontend.libclang import spelled
+from ownership.frontend.libclang.kinds import Kind
 from ownership.frontend.libclang.printed import Unsupported
-from ownership.frontend.libclang.types import Shape
+from ownership.frontend.libclang.types import Shape, SourceType
 from ownership.frontend.lowering import branches
 from ownership.frontend.lowering.context import Context
-from ownership.frontend.lowering.cpp import aggregates, allocation, exceptions, invocation, iterators, objects, terms
+from ownership.frontend.lowering.cpp import (
+    aggregates,
+    allocation,
+    exceptions,
+    invocation,
+    iterators,
+    objects,
+    overloads,
+    terms,
+)
 from ownership.frontend.lowering.cpp.models import evaluation
 from ownership.frontend.lowering.cpp.models.evaluation import Activation
 from ownership.frontend.lowering.cpp.models.patterns import Argument, Bindings, match
@@ -19,6 +29,14 @@ from ownership.ir.operations import Throw
 from ownership.ir.types import Location
 
 _DEEPEST = 40
+
+
+class FaultyModel(Unsupported):
+    """A statement of a model cannot be instantiated for some call."""
+
+    def __init__(self, message: str, at: Location) -> None:
+        super().__init__(message)
+        self.at = at
 
 
 def run_model(
@@ -79,10 +97,10 @@ def _run(
     for position, formal in enumerate(routine.formals):
         names[formal.name] = list(arguments[position:]) if formal.pack else arguments[position]
     if cx.cpp.depth == _DEEPEST:
-        raise Unsupported(f"a model calls itself without end, at line {at.line}")
+        raise Unsupported("a model calls itself without end")
     _lose_callables(cx, at, routine, names)
     cx.cpp.depth += 1
-    activation = Activation(cx, at, types, this, names, wanted)
+    activation = Activation(cx, at, types, this, names, wanted, is_strict=any(each.at for each in routine.body))
     for position, statement in enumerate(routine.body, 1):
         _execute(activation, statement, last=position == len(routine.body))
     if activation.exit is not None:
@@ -103,10 +121,24 @@ def _lose_callables(cx: Context, at: Location, routine: Routine, names: dict[str
 
 
 def _mentions(body: Sequence[Code], name: str) -> bool:
-    return any((code.form == "name" and code.word == name) or _mentions(code.parts, name) for code in body)
+    return any((each.form, each.word) == ("name", name) for code in body for each in code.walk())
 
 
 def _execute(on: Activation, code: Code, last: bool = False) -> None:
+    """Lower one statement. What goes wrong in it is blamed on the innermost one that has a place."""
+    if code.at is None:
+        return _lower(on, code, last)
+    try:
+        return _lower(on, code, last)
+    except FaultyModel:
+        raise
+    except Unsupported as error:
+        raise FaultyModel(str(error), code.at) from error
+    except RecursionError as error:
+        raise FaultyModel(str(evaluation.misfit(on, "leads to conversions without end")), code.at) from error
+
+
+def _lower(on: Activation, code: Code, last: bool) -> None:
     cx, at = on.cx, on.at
     match code.form:
         case "block":
@@ -141,9 +173,8 @@ def _execute(on: Activation, code: Code, last: bool = False) -> None:
             types = tuple(code.word.split(","))
             cx.builder.emit(Throw(at, types, False, exceptions.unwinding(cx, at), is_guess=True, if_named=True))
         case _:
-            allocation.delete(
-                cx, at, evaluation.term(on, code.parts[0]), spelled.Form(False, code.form == "delete_array")
-            )
+            pointer = evaluation.pointer(on, code.parts[0], "delete")
+            allocation.delete(cx, at, pointer, spelled.Form(False, code.form == "delete_array"))
 
 
 def _is_tail_call(on: Activation, returned: Code) -> bool:
@@ -169,6 +200,8 @@ def _assignable(on: Activation, code: Code) -> Term:
 def _return(on: Activation, given: Term, last: bool) -> None:
     cx, at, wanted = on.cx, on.at, on.wanted
     only = last and on.exit is None
+    if on.is_strict and wanted and not _converts(cx, given, wanted.type.referent):
+        raise evaluation.misfit(on, f"returns '{given.type.spelling}' where '{wanted.type.spelling}' is declared")
     if wanted and wanted.type.is_aggregate:
         on.result = on.result or wanted.into or terms.temporary(cx, wanted.type)
         cx.construct(at, on.result, [given])
@@ -187,6 +220,15 @@ def _return(on: Activation, given: Term, last: bool) -> None:
     if not only:
         on.exit = cx.builder.new_block() if on.exit is None else on.exit
         cx.builder.jump(at, on.exit)
+
+
+def _converts(cx: Context, given: Term, wanted: SourceType) -> bool:
+    """Whether a result may be made from a value. A position does not become an object of the program's own class."""
+    if wanted.shape is not Shape.RECORD or given.is_class or not given.type.is_data_pointer:
+        return True
+    class_ = cx.types.class_of(wanted)
+    constructors = class_.methods(Kind.CONSTRUCTOR)
+    return class_.is_hidden or not constructors or overloads.constructor(cx, class_, [given]) is not None
 
 
 def _repeat(on: Activation, code: Code) -> None:
