@@ -14,15 +14,16 @@ from ownership.driver.pipeline import Linked, inferred, linked, skipped_in
 from ownership.driver.settings import Progress, Settings, quiet
 from ownership.driver.simulating import Simulating
 from ownership.findings.beliefs import Provenance
-from ownership.findings.overlap import INFERRED, reconciled
+from ownership.findings.overlap import EXECUTED, INFERRED, reconciled, with_executed
 from ownership.findings.result import Coverage, Result
 from ownership.findings.selection import result_of
 from ownership.ir.units import Skipped
 from ownership.program.calls import CallGraph
-from ownership.ranking.warnings import prepared, ranked
+from ownership.ranking.warnings import confirmed, prepared, ranked
 from ownership.schedule.resources import Archive, Resources
 from ownership.valueflow.slices import Slicer
 from ownership.witness.analysis import Replayer, verdicts_on
+from ownership.witness.execution.analysis import executed
 
 
 def run_check(settings: Settings, all_ranks: bool = False, progress: Progress = quiet) -> Result:
@@ -50,11 +51,15 @@ def examine_linked(
         wanted = [each.claims for group in groups for each in group]
         replayer = Replayer(program, settings.unchecked_allocation, calls)
         verdicts, skipped = verdicts_on(wanted, replayer, resources, partial(progress, "Finding paths"))
+        by_execution, unexecuted = executed(program, calls, resources) if settings.kinds & EXECUTED else ([], [])
     coverage = analysis.coverage if analysis else replace(coverage, functions=simulation.simulated)
     is_never_freed = Slicer(analysis.world).is_never_freed if analysis else lambda claim: False
     by_inference, by_simulation = (ranked(group, provenance, verdicts, is_never_freed) for group in groups)
-    warnings = [*reconciled(by_inference, by_simulation, settings.kinds), *complaints(whole.program)]
-    return findings_of(warnings, whole, _without(coverage, [*skipped, *simulation.skipped]), settings)
+    warnings = with_executed(
+        reconciled(by_inference, by_simulation, settings.kinds), confirmed(by_execution), settings.kinds
+    )
+    warnings += complaints(whole.program)
+    return findings_of(warnings, whole, _without(coverage, [*skipped, *simulation.skipped, *unexecuted]), settings)
 
 
 @contextmanager

@@ -10,6 +10,7 @@ from ownership.ir.types import plain_name
 _OF_INFERENCE = frozenset({Kind.LEAK, Kind.RESOURCE_LEAK, Kind.MISMATCHED_FREE})
 INFERRED = _OF_INFERENCE | {Kind.DOUBLE_FREE, Kind.INVALID_FREE, Kind.RESOURCE_STATE, Kind.ANNOTATION}
 SIMULATED = frozenset(Kind) - _OF_INFERENCE
+EXECUTED = frozenset({Kind.USE_AFTER_FREE, Kind.DOUBLE_FREE, Kind.STACK_ESCAPE, Kind.MISMATCHED_FREE})
 """The kinds that each analysis is needed for."""
 
 # What inference may call a defect that the simulation also sees.
@@ -44,6 +45,26 @@ def reconciled(inferred: list[Warning], simulated: list[Warning], kinds: frozens
         elif warning.kind is not Kind.DOUBLE_FREE or (warning.rank is Rank.CONFIRMED and _owner(warning) not in twice):
             added.append(warning)
     return [*(each_member(inferred, lambda each: changed.get(id(each), each)) if changed else inferred), *added]
+
+
+def with_executed(warnings: list[Warning], executed: list[Warning], kinds: frozenset[Kind]) -> list[Warning]:
+    """Add the faults of executions that no shown warning tells of. They replace the hidden ones of the same use."""
+    for fault in (each for each in executed if each.kind in kinds):
+        steps, use = set(map(_line, _notes(fault))), _line(fault)
+        alike = [each for each in members(warnings) if each.kind in EXECUTED | {Kind.INVALID_FREE}]
+        shown = [each for each in alike if is_shown(each) and steps.intersection(map(_line, _notes(each)))]
+        if any(each.kind is fault.kind or use in map(_line, _notes(each)) for each in shown):
+            continue
+        # A second release that comes after a use is the same defect, and the use is where it first goes wrong.
+        gone = [*shown, *(each for each in alike if each.kind is fault.kind and use in map(_line, each.violations))]
+        if fault.kind is not Kind.USE_AFTER_FREE and shown:
+            continue
+        warnings = [*each_member(warnings, lambda each, gone=gone: None if each in gone else each), fault]
+    return warnings
+
+
+def _notes(warning: Warning) -> list[Note]:
+    return [*filter(None, [warning.origin]), *warning.violations, *warning.path]
 
 
 def _line(note: Note | Warning) -> tuple[str, int]:

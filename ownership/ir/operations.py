@@ -53,6 +53,7 @@ class Text(_Value, frozen=True):
     """The address of a string literal, or of other constant data."""
 
     digest: int | None = None  # of a literal's text
+    text: str | None = None  # the text itself, if it is short and has no escapes
 
 
 Operand = int | str | Local | Global | FunctionAddress | Method | Text
@@ -132,6 +133,7 @@ class Argument(Struct, frozen=True, array_like=True):
     value: Operand
     type: Type  # before any conversion to `void *`, so that `free(node)` knows what it frees
     key: Operand | None = None  # what tells it from other keys of a map, if its value does not: a string's hash
+    unit: int = 0  # the bytes in what it points to, if it is passed as a `void *`
 
 
 class Handler(Struct, frozen=True, array_like=True):
@@ -194,7 +196,7 @@ class Change(Enum):
     WITHIN = "within"  # `items` is a position, or null. Gives 0 unless an element is there.
     ENSURE = "ensure"  # gives the position of a key, with a null element added if need be
     IDENTIFY = "identify"  # `items` is a position, and the operand is the pointer there
-    REMOVE = "remove"  # `items` is the position of the element that is dropped
+    REMOVE = "remove"  # `items` is the position of the element that is dropped; if `implicit`, it leaves a gap
     TRUNCATE = "truncate"  # drops the elements between two positions
     RESIZE = "resize"  # drops elements or adds null ones, to leave so many
     CLEAR = "clear"
@@ -219,6 +221,7 @@ class Items(_Value, frozen=True):
     new_key: bool = False  # the keys that come here are plainly all different
     last: bool = False  # what is added goes after the others
     implicit: bool = False  # the program does not ask whether the key is there, and may know that it is
+    sought: Operand | None = None  # the key of a look-up itself, if the operand is only what it was made from
 
 
 class Opaque(_Value, frozen=True):
@@ -253,6 +256,10 @@ class Access(Enum):
     RESERVES = "reserves"  # they have room from now on
     DROPS = "drops"  # it is a container's elements, each of which is destroyed
     HOLDS = "holds"  # likewise, but not until the container ends
+    REORDERS = "reorders"  # it is the first of some elements that change places
+    COPIES = "copies"  # it is a string, which gets the text of `source`, or one that is not known
+    COMPARES = "compares"  # the result says whether it has the same text as `source`
+    BINDS = "binds"  # it is the closure on which the function `name` is to be called
 
 
 class Remark(_Value, frozen=True):
@@ -264,6 +271,7 @@ class Remark(_Value, frozen=True):
     address: Operand
     name: str = ""  # of the function. Or the register in which `steps` get an element's address.
     steps: "tuple[Operation, ...]" = ()
+    source: Operand | None = None
 
 
 Operation = Assign | Compute | Member | Offset | Load | Store | Copy | Call | Throw | Items | Opaque | Remark | End
@@ -330,7 +338,7 @@ _OPERANDS: dict[type, Callable[[Any], tuple[Operand | None, ...]]] = {
     Member: lambda step: (step.base,),
     Offset: lambda step: (step.base, step.index),
     Opaque: lambda step: step.operands,
-    Remark: lambda step: (step.address,),
+    Remark: lambda step: (step.address, step.source),
     Return: lambda step: (step.value,),
     Store: lambda step: (step.address, step.source),
     Throw: lambda step: (),

@@ -5,6 +5,7 @@ from ownership.ir.simplify import simplify
 from ownership.ir.units import Function, Unit
 from ownership.program.annotations import annotate
 from ownership.program.constants import fold_zero_copies
+from ownership.program.copies import expand_pointer_copies
 from ownership.program.exceptions import lower_exceptions
 from ownership.program.inlining import inline_helpers
 from ownership.program.keys import mark_new_keys
@@ -21,6 +22,7 @@ def assemble(units: list[Unit], specs: Specs, implicit_annotations: bool = False
     program = link(units, specs)
     annotate(program, units, implicit_annotations)
     expand_variadics(program)
+    expand_pointer_copies(program)
     lower_exceptions(program)
     return program
 

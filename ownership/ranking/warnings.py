@@ -8,7 +8,7 @@ from msgspec.structs import replace
 
 from ownership.findings.beliefs import Provenance
 from ownership.findings.claims import UNDECIDED, Answer, Claim, Suspect, Verdict
-from ownership.findings.evidence import Action, Move
+from ownership.findings.evidence import Action, Evidence, Move
 from ownership.findings.grouping import grouped
 from ownership.findings.selection import is_shown
 from ownership.findings.warning import Note, Rank, Warning
@@ -77,6 +77,12 @@ def ranked(
     warnings = grouped(_ranked(warning, {each: ruled(each, claims) for each in claims}) for warning, claims in suspects)
     # An escape that is confirmed may turn out to say what another warning does.
     return list({(each.at, each.kind, each.rank, each.function, each.message): each for each in warnings}.values())
+
+
+def confirmed(executed: Iterable[Warning]) -> list[Warning]:
+    """The warnings of executions, each of which is its own witness."""
+    evidence = Evidence(reasons=("an execution through the real code runs into it",))
+    return [replace(warning, rank=Rank.CONFIRMED, evidence=evidence) for warning in executed]
 
 
 def _escapes_among(suspects: Sequence[Suspect]) -> int:

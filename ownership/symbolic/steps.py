@@ -165,6 +165,8 @@ def _opaque(run: Run, state: State, step: ir.Opaque) -> bool:
 def _remark(run: Run, state: State, step: ir.Remark) -> bool:
     """Apply what a library is said to do with memory: it reads, writes or views it, or changes a container."""
     address = run.value(state, step.address)
+    if step.access is ir.Access.COMPARES:
+        return all(require(run, state, run.value(state, each), LIVE, each) for each in ir.operands_of(step) if each)
     if step.access not in (ir.Access.READS, ir.Access.WRITES, ir.Access.VIEWS):
         if isinstance(address, Term):
             dropping.remark(run, state, address, step)

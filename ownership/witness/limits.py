@@ -61,3 +61,8 @@ STRICT_LEVELS = 2  # Callers up to this level must leave the member alone on eve
 USERS = 40  # So many functions are read to see whether callers leave a member alone. Any further one may take from it.
 
 CONDITIONS = 4  # A warning tells only the latest conditions, which are nearest to the fault.
+
+# Executions.
+STEPS_FROM_MAIN, STEPS_FROM_ROOT = 20_000, 2_000  # All the executions of `main`, or of another root, share these.
+STEPS_WITH_RIVALS = 1_000  # An execution ends once it has had rivals for so long, since it will know little afterwards.
+EXECUTIONS = 8  # One root is run on this many choices of inputs.

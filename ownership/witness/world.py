@@ -20,7 +20,7 @@ from ownership.ir.operations import (
     operands_of,
 )
 from ownership.ir.types import Field, Location
-from ownership.ir.units import Function
+from ownership.ir.units import INITIALISER, Function
 from ownership.program.calls import CallGraph
 from ownership.program.link import Program
 from ownership.program.retention import Retention, keeps
@@ -65,6 +65,13 @@ class ReplayWorld(World):
         if self.program.functions.get(function.name) is not function:
             return Flow(function)
         return self._flows.get(function.name) or self._flows.setdefault(function.name, Flow(function))
+
+    def initialisers(self) -> list[Function]:
+        """The code that gives the globals their first values, except that of long tables."""
+        written = (function for name, function in self.program.functions.items() if name.startswith(INITIALISER))
+        return [
+            each for each in (*self.program.initialisers, *written) if len(each.blocks[0].operations) <= limits.SMALL
+        ]
 
     def may_take(self, name: str, position: int) -> bool:
         """Whether a function may store, return or release an argument, as opposed to only looking at it."""

@@ -27,9 +27,10 @@ def call(cx: Context, node: Node, *, used: bool = True, into: Operand | None = N
     else:
         callee, *values = cx.values([node.children[0], *written], partial(_argument, cx))
     fixed = len(function.type.parameters) if function and function.type.is_variadic else len(written)
+    types = [telling_type(cx, argument, variadic=position >= fixed) for position, argument in enumerate(written)]
     arguments = [
-        Argument(value, cx.types.convert(telling_type(cx, argument, variadic=position >= fixed)))
-        for position, (value, argument) in enumerate(zip(values, written, strict=True))
+        Argument(value, cx.types.convert(type_), unit=unit_of(type_, argument.type))
+        for value, argument, type_ in zip(values, written, types, strict=True)
     ]
     if into is None and node.type.is_aggregate:
         into = places.temporary(cx, node.type).address
@@ -94,6 +95,14 @@ def telling_type(cx: Context, argument: Node, *, variadic: bool) -> SourceType:
         is_recast = variadic and types[0].target.shape is not types[-1].target.shape
         return next((type_ for type_ in reversed(types) if not type_.is_byte_pointer), types[0 if is_recast else -1])
     return next(type_ for type_ in reversed(types) if type_ is types[0] or _same_target(type_, types[0]))
+
+
+def unit_of(given: SourceType, passed: SourceType) -> int:
+    """The size of the records or pointers that an argument points to, if its conversion to `void *` hides that."""
+    if passed.shape is not Shape.POINTER or passed.target.shape is not Shape.VOID or given.shape is not Shape.POINTER:
+        return 0
+    element = given.target.innermost
+    return max(element.bits // 8, 0) if element.shape in (Shape.RECORD, Shape.POINTER) else 0
 
 
 def _same_target(first: SourceType, second: SourceType) -> bool:

@@ -1,5 +1,6 @@
 """Expressions, for their value or only for their effects. The value of a record or an array is its address."""
 
+import re
 from functools import partial
 from zlib import crc32
 
@@ -17,6 +18,8 @@ from ownership.ir.types import Location
 
 _NARROW = 16  # bits; a conversion to a wider type is taken to lose nothing
 _STEPS = {"x++": "+", "++x": "+", "x--": "-", "--x": "-"}
+
+_PLAIN_TEXT = re.compile(r'"([ !#-\[\]-~]{0,32})"')  # a short literal, in ASCII with no escapes
 
 
 def value(cx: Context, node: Node) -> Operand:
@@ -43,7 +46,8 @@ def value(cx: Context, node: Node) -> Operand:
         case Kind.COMPOUND_ASSIGNMENT:
             return _update(cx, node, node.operator[:-1], value(cx, node.children[1]))
         case Kind.STRING:
-            return Text(crc32(node.name.encode(errors="replace")))
+            plain = _PLAIN_TEXT.fullmatch(node.name)
+            return Text(crc32(node.name.encode(errors="replace")), plain and plain[1])
         case Kind.LABEL_ADDRESS:
             return Text()
         case Kind.NULLPTR:

@@ -28,7 +28,7 @@ def _arguments(held: SpecType) -> tuple[SpecType, ...]:
     return held.target.arguments if isinstance(held, Pointer) and isinstance(held.target, Named) else ()
 
 
-def _variables(held: SpecType) -> list[str]:
+def variables_of(held: SpecType) -> list[str]:
     """The type variables of a pointer to a container, such as `K` and `V`. A fixed element type has an empty name."""
     return [argument.name if isinstance(argument, Variable) else "" for argument in _arguments(held)]
 
@@ -39,11 +39,13 @@ class Routine:
     def __init__(self, run: Run, state: State, site: Site, signature: Signature, outcome: Outcome) -> None:
         self._run, self._state, self._site, self._signature, self._outcome = run, state, site, signature, outcome
         given = list(zip(signature.parameters, site.arguments, strict=False))
-        self._containers = [(number, value) for number, (formal, value) in enumerate(given) if _variables(formal.type)]
+        self._containers = [
+            (number, value) for number, (formal, value) in enumerate(given) if variables_of(formal.type)
+        ]
         self._number = self._containers[0][0] if self._containers else None  # the subject's position
         subject = 0 if self._number is None else site.arguments[self._number]
         self._subject = subject if isinstance(subject, Term) and range_of(state, subject) != ZERO else None
-        self._variables = _variables(signature.result if self._number is None else given[self._number][0].type)
+        self._variables = variables_of(signature.result if self._number is None else given[self._number][0].type)
         takes = [effect for effect in outcome.effects if isinstance(effect, spec.Take) and not effect.path.steps]
         takes = [take for take in takes if take.path.root < len(given)]
         # A take whose share is a type variable adds an element. `_taken` is a take of the subject itself.
@@ -86,7 +88,7 @@ class Routine:
             return fresh
         if self._is_sole and (known := self._result_for_sole(self._subject)) is not None:
             return known
-        if self._taken and self._added and _variables(result) == self._variables:
+        if self._taken and self._added and variables_of(result) == self._variables:
             return self._subject
         if isinstance(result, Variable) and result.name in self._variables and not self._actions and self._peeks():
             return self._peek(self._subject, self._variables.index(result.name), fresh)
@@ -178,7 +180,7 @@ class Routine:
         pops = not self._peeks() and not self._added and self._taken is None
         visits = bool(self._callbacks) and self._taken is None and not self._signature.where
         steals = any(effect.action not in (Action.CLEAR, Action.REMOVE, Action.DISPLACE) for effect in self._actions)
-        relinks = self._taken is not None and result is not self._subject and bool(_variables(self._signature.result))
+        relinks = self._taken is not None and result is not self._subject and bool(variables_of(self._signature.result))
         return pops or visits or steals or relinks or len(self._containers) > 1
 
     def _lose_all(self) -> None:

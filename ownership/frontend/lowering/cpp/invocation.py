@@ -111,11 +111,11 @@ def pass_all(
         variadic = position >= len(parameters)
         passed = _pass(cx, at, argument, argument.type.decayed if variadic else parameters[position], variadic)
         held.append((passed, cx.builder.hold(at, passed.value)))
-    return [Argument(value.release(), each.type, each.key) for each, value in reversed(held)][::-1]
+    return [Argument(value.release(), each.type, each.key, each.unit) for each, value in reversed(held)][::-1]
 
 
 def _pass(cx: Context, at: Location, argument: Term, parameter: SourceType, variadic: bool) -> Argument:
-    type_ = cx.types.passed(parameter)
+    type_, unit = cx.types.passed(parameter), 0
     if parameter.is_reference and not is_passed_as_value(parameter):
         argument = _as(cx, at, argument, parameter.target)
         return Argument(terms.address(cx, at, argument), type_, terms.key_of(cx, argument))
@@ -123,11 +123,12 @@ def _pass(cx: Context, at: Location, argument: Term, parameter: SourceType, vari
         copy = terms.build(cx, at, parameter.unqualified, [argument])
         return Argument(terms.address(cx, at, copy), type_, terms.key_of(cx, copy))
     if argument.pending and argument.type.shape is Shape.POINTER and not argument.type.is_null:
-        type_ = cx.types.convert(calls.telling_type(cx, argument.pending, variadic=variadic))
+        given = calls.telling_type(cx, argument.pending, variadic=variadic)
+        type_, unit = cx.types.convert(given), calls.unit_of(given, parameter)
     elif argument.type.shape is Shape.POINTER and parameter.referent.is_byte_pointer:
         type_ = cx.types.convert(argument.type)
     key = terms.literal_key(cx, argument.pending) if argument.pending else argument.key
-    return Argument(cx.scalar(at, argument), type_, key)
+    return Argument(cx.scalar(at, argument), type_, key, unit)
 
 
 def bind(cx: Context, at: Location, term: Term, referent: SourceType) -> Operand:

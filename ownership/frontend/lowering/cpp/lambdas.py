@@ -9,7 +9,7 @@ from ownership.frontend.lowering.cpp import allocation, overloads, synthesis, te
 from ownership.frontend.lowering.cpp import places as cpp_places
 from ownership.frontend.lowering.cpp.classes import Class, Part
 from ownership.frontend.lowering.values import Term
-from ownership.ir.operations import Opaque, Operand
+from ownership.ir.operations import Access, Opaque, Operand
 from ownership.ir.types import Location
 
 
@@ -63,6 +63,7 @@ def entry(cx: Context, at: Location, callable_: Term) -> Operand:
     if not class_.is_inert:  # whoever keeps the function keeps a copy, and one day destroys it
         form = spelled.Form(is_global=True, is_array=False)
         copy = allocation.create(cx, at, class_.type, lambda made: cx.construct(at, made, [callable_]), form)
+        cx.builder.remark(at, Access.BINDS, copy, synthesis.forwarder(cx, method).name)
         allocation.hand_over(cx, at, copy, class_)
     return synthesis.forwarder(cx, method)
 

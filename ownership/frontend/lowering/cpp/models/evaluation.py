@@ -297,7 +297,18 @@ def _intrinsic(on: Activation, name: str, arguments: list[Term]) -> Term:
         case "vacant":
             _assume_vacant(on, first)
         case "discard" if not first.is_class:
-            items.remove(cx, at, terms.followed(cx, at, first), _method_name(on))
+            items.remove(cx, at, terms.followed(cx, at, first), _method_name(on), leaves_gap=True)
+        case "reorder" if first.type.is_data_pointer and not items.is_inert(cx, first.type.target):
+            cx.builder.remark(at, Access.REORDERS, terms.read(cx, at, first))
+        case "set_text" | "same_text":
+            texts = [
+                terms.read(cx, at, each) for each in arguments if each.is_class or each.type.decayed.is_data_pointer
+            ]
+            result = cx.builder.unknown(at) if name == "same_text" else None
+            if len(texts) == len(arguments) or not result:
+                access = Access.COMPARES if result else Access.COPIES
+                cx.builder.emit(Remark(at, result, access, texts[0], source=texts[1] if len(texts) == 2 else None))
+            return terms.number(cx, result) if result else Term(cx.symbols.tree.void)
         case "identify" if (
             not first.is_class and first.type.target.is_data_pointer and arguments[1].type.is_data_pointer
         ):

@@ -156,9 +156,9 @@ def shift(cx: Context, at: Location, first: Term, last: Term) -> None:
         _when(cx, at, position, "!=", end, lambda: samples.shift(cx, at, terms.at_address(position, first.type.target)))
 
 
-def remove(cx: Context, at: Location, element: Term, method: str) -> None:
+def remove(cx: Context, at: Location, element: Term, method: str, leaves_gap: bool = False) -> None:
     cx.destroy(at, element)
-    change(cx, at, Change.REMOVE, terms.address(cx, at, element), element.type, method)
+    change(cx, at, Change.REMOVE, terms.address(cx, at, element), element.type, method, implicit=leaves_gap)
 
 
 def _remark_on_destructor(cx: Context, at: Location, elements: Elements, access: Access) -> None:
@@ -203,7 +203,9 @@ def _look_up(cx: Context, at: Location, elements: Elements, how: Change, key: Te
         )
     identity = terms.key_of(cx, key)
     identity = terms.read(cx, at, key) if identity is None else identity
-    found = change(cx, at, how, start(cx, at, elements), elements.type, elements.method, identity, implicit=implicit)
+    is_plain = key.type.is_aggregate or key.place is None
+    row, sought = start(cx, at, elements), terms.read(cx, at, key) if is_plain and not key.pending else None
+    found = change(cx, at, how, row, elements.type, elements.method, identity, implicit=implicit, sought=sought)
     cx.cpp.lacking = (identity,) if how is Change.LACKS else ()
     if how is Change.ENSURE:
         _resize(cx, at, elements)
@@ -230,12 +232,14 @@ def change(
     *operands: Operand,
     last: bool = False,
     implicit: bool = False,
+    sought: Operand | None = None,
 ) -> str:
     result = cx.builder.temporary()
     gives = how in (Change.RESERVE, Change.FIND, Change.LACKS, Change.ENSURE)
     if not is_inert(cx, element):
         held = cx.types.convert(element)
-        cx.builder.emit(Items(at, result if gives else None, how, items, held, operands, method, False, last, implicit))
+        step = Items(at, result if gives else None, how, items, held, operands, method, False, last, implicit, sought)
+        cx.builder.emit(step)
     return result
 
 
