@@ -21,7 +21,9 @@ from ownership.infer.walk.ledger import Priority, Reason, Rule
 from ownership.infer.walk.observations import ReleaseKind
 from ownership.infer.walk.state import releases_in
 from ownership.infer.walk.values import Origin, Sharing, Verb
+from ownership.ir.types import plain_name
 from ownership.ir.units import Duty
+from ownership.program.hierarchy import class_of
 from ownership.solver.linear import HARD, ONE, Constraint, Linear
 from ownership.solver.solve import solve
 
@@ -31,7 +33,7 @@ FieldEvidence = tuple[Linear, int]
 # The weights of field evidence.
 RELEASED_WITH_HOLDER = 12  # `free(p->name); free(p);`
 DEMANDED_BY_CALLEE = 8  # a callee needs the elements to own, or not to
-ALLOCATED_BY_CONSTRUCTOR = 8  # so the class is no mere view
+ALLOCATED_BY_CLASS = 8  # so the class is no mere view
 LINK_LEFT_BY_DESTROYER = 7  # nodes are often reached, and released, through links that point back
 RELEASED = 6  # `free(p->name);`
 ALLOCATED = 4  # `p->name = malloc(n);`
@@ -121,8 +123,8 @@ def _weight(reason: Reason, equation: Linear, frame: Frame) -> int:
     if symbol and symbol.sharing is Sharing.STORED_ELSEWHERE and is_only_stored:
         return 0  # it may belong where the function that returned it has stored it
     is_made = symbol is not None and symbol.origin is Origin.ALLOCATED and not reason.escape
-    if equation.constant and is_made and frame.function.duty is Duty.CONSTRUCT and frame.parameters:
-        return ALLOCATED_BY_CONSTRUCTOR
+    if equation.constant and is_made and _is_made_by_class(reason, frame):
+        return ALLOCATED_BY_CLASS
     if equation.constant or releases_in(reason.history):
         return OTHER if reason.escape else ALLOCATED
     if symbol and symbol.address and layout.in_union(symbol.address.fields):
@@ -135,6 +137,14 @@ def _weight(reason: Reason, equation: Linear, frame: Frame) -> int:
     if reason.event.verb is not Verb.FREE_HOLDER or (reason.event.slot and reason.event.slot.intrusive):
         return OTHER
     return LINK_LEFT_BY_DESTROYER if reason.event.slot and reason.event.slot.is_link else LEFT_BY_DESTROYER
+
+
+def _is_made_by_class(reason: Reason, frame: Frame) -> bool:
+    """Whether a constructor stores a new object, or a method of a class with no destructor does so in that class."""
+    function, record = frame.function, class_of(frame.function)
+    if function.duty in (Duty.KEEP, Duty.ASSIST) and not frame.layout.is_tidy(record):
+        return any(event.slot.label.startswith(f"{plain_name(record)}.") for event in reason.history if event.slot)
+    return function.duty is Duty.CONSTRUCT and bool(frame.parameters)
 
 
 def _lists_by_node(knowledge: Knowledge) -> list[set[int]]:

@@ -12,6 +12,7 @@ from ownership.infer.tables import Allocations, Numbers, Releases, SlotTraits, s
 from ownership.ir.operations import Call
 from ownership.ir.types import Field, Location
 from ownership.ir.units import Duty
+from ownership.program.sealing import sealed_members
 from ownership.schedule.facts import Facts
 from ownership.schedule.store import ResultStore
 from ownership.schedule.tables import Derived, Flags, Latest
@@ -52,6 +53,13 @@ class Knowledge:
         self._specified: dict[str, Summary | None] = {}
         deleters = (function for function in structure.program.functions.values() if function.duty is Duty.DELETE)
         self._is_generated = Derived(store, {ascii(deleter.at) for deleter in deleters}.__contains__)
+        self._is_sealed = Derived(
+            store, set(map(ascii, sealed_members(structure.program, structure.graph))).__contains__
+        )
+
+    def is_sealed(self, member: Field) -> bool:
+        """Whether unread code can take nothing from a member."""
+        return self._is_sealed[ascii(member)]
 
     def is_mixed(self, slot: Slot) -> bool:
         """Whether a slot is part of a container that owns its elements for some of its users, and not for others.

@@ -69,6 +69,7 @@ class Record(Struct, frozen=True, array_like=True):
     virtual_destructor: bool = False
     allocates: bool = False  # it is a library's, and has memory of its own that no model follows
     closure: bool = False  # it is a lambda's, or another function object that has no constructor or destructor
+    private: tuple[str, ...] = ()  # the members that are not public
 
 
 ITEMS, SIZE = "$items", "$size"

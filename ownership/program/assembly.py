@@ -6,6 +6,7 @@ from ownership.ir.units import Function, Unit
 from ownership.program.annotations import annotate
 from ownership.program.constants import fold_zero_copies
 from ownership.program.exceptions import lower_exceptions
+from ownership.program.inheritance import find_bases
 from ownership.program.inlining import inline_helpers
 from ownership.program.keys import mark_new_keys
 from ownership.program.link import Program, link
@@ -30,6 +31,7 @@ def prepare(program: Program) -> Program:
     for function in (*program.functions.values(), *program.initialisers):
         _drop_remarks(function)
     fold_zero_copies(program)
+    find_bases(program)
     rewrite_lists(program)
     find_tails(program)
     fold_sentinels(program)

@@ -54,6 +54,7 @@ class Layout(Remembering):
         self.list_links: set[Field] = set()  # and to the next
         self.listed: set[Field] = set()  # both, and the pointers that lead back
         self.tails: dict[Field, Tail] = {}  # point to the last node of any other list
+        self.bases: set[Field] = set()  # the first members that pointers to their holders are cast to
         self.captures = {  # the pointers in closures
             Field(record.name, name): None
             for record in records.values()
@@ -89,7 +90,7 @@ class Layout(Remembering):
     def with_containers(self, containers: dict[str, Container]) -> "Layout":
         other = Layout(self.records, self._aliases, containers)
         other.list_heads, other.list_links, other.listed = self.list_heads, self.list_links, self.listed
-        other.tails = self.tails
+        other.tails, other.bases = self.tails, self.bases
         return other
 
     def description(self) -> object:
@@ -97,7 +98,7 @@ class Layout(Remembering):
         drafted = [sorted(each.items() if isinstance(each, dict) else each) for each in vars(self.drafted).values()]
         lists = sorted((head, sorted(links)) for head, links in self.list_heads.items())
         named = (sorted(each.items()) for each in (self.records, self._aliases, self._containers))
-        return *named, drafted, lists, sorted(self.list_links), sorted(self.listed), sorted(self.tails.items())
+        return *named, drafted, lists, *map(sorted, (self.list_links, self.listed, self.tails.items(), self.bases))
 
     def record_named(self, name: str) -> str | None:
         """The record that a spec means by a tag or a typedef name."""
@@ -198,6 +199,14 @@ class Layout(Remembering):
             return (Leaf((), element, False, False),) if element.is_data_pointer else ()
         return tuple(leaf for leaf in self.leaves(element.record) if leaf.type.is_data_pointer and not leaf.tidy)
 
+    def is_self_contained(self, member: object, parameter: Type | None) -> bool:
+        """Whether a member is an object with no loose pointers, and is bound to a reference or to `this`.
+
+        A callee then gets nothing of its holder. With a plain pointer it may, as by `container_of`.
+        """
+        held = self.type_of(member) if isinstance(member, Field) and parameter and parameter.reference else None
+        return held is not None and held.kind is TypeKind.RECORD and not self.loose(held)
+
     def node_type(self, field: Field) -> Named | None:
         """The container type that a cursor points to."""
         container = self.container(field.record)
@@ -222,6 +231,14 @@ class Layout(Remembering):
         if record.union:
             return is_plain or held.kind is TypeKind.POINTER
         return is_plain and not record.bases and field.name == next(iter(record.members))
+
+    def set_bases(self, bases: set[Field]) -> None:
+        self.bases = bases
+        self._start_caches()
+
+    def is_base(self, field: Field) -> bool:
+        """Whether a member serves as a base class, whose own members are reached from the holder's address."""
+        return field in self.bases and self.is_at_start(field)
 
     def _are_side_by_side(self, one: str, other: str) -> bool:
         """Whether different members of these records, at one address, never share any bytes."""
@@ -280,7 +297,7 @@ class Layout(Remembering):
             elif inner.record not in self._open:  # it may hold a container of itself, or two headers give one tag
                 leaves += [
                     Leaf(
-                        (field, *leaf.fields),
+                        leaf.fields if self.is_base(field) else (field, *leaf.fields),
                         leaf.type,
                         repeated or leaf.repeated,
                         definition.union or leaf.optional,

@@ -54,7 +54,7 @@ class Program:
         """The same program, which a rewrite of this one leaves as it is."""
         functions = {name: _copied(function) for name, function in self.functions.items()}
         layout = self.layout.with_containers(self.specs.containers)
-        layout.list_heads, layout.list_links, layout.listed = {}, set(), set()
+        layout.list_heads, layout.list_links, layout.listed, layout.bases = {}, set(), set(), set()
         other = Program(self.specs, layout, functions, list(map(_copied, self.initialisers)), dict(self.declarations))
         other.globals, other.rivals, other.annotated = self.globals, self.rivals, self.annotated
         other.hierarchy = Hierarchy(functions, layout)

@@ -56,6 +56,12 @@ class Retention:
                         pending.append((callee, index))
         return False
 
+    def may_take(self, name: str, position: int) -> bool:
+        """Whether any function may store, return or release an argument, as opposed to only looking at it."""
+        if spec := self._program.spec(name):
+            return keeps(spec, position, or_release=True)
+        return name not in self._program.functions or self.may_keep(name, position, or_release=True)
+
     def may_unlink(self, name: str) -> bool:
         """Whether it writes anything that a container may be made of, or has a container's spec do so."""
         written = self._graph.footprints.writes(name)

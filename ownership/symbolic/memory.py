@@ -9,6 +9,7 @@ have reached a parameter's object. Every address's mask has the bit `ANYTHING`, 
 """
 
 from collections.abc import Container, Iterable, Iterator
+from contextlib import contextmanager
 from functools import reduce
 
 from ownership.ir.types import Field, Type, TypeKind, plain_name
@@ -241,6 +242,25 @@ def lose_contents(state: State, whole: Value) -> None:
     """Lose sight of what a record or an array points to, but not of the object that it is in."""
     if state.ledger.accounts and isinstance(whole, Term):
         lose_sight(state, map(state.cells.__getitem__, whole.array.parts_among(state.cells)))
+
+
+@contextmanager
+def sparing_sealed(run: Run, state: State, given: Iterable[Value]) -> Iterator[None]:
+    """Keep the followed objects in their sealed members, and in sight, while unread code has the `given` values.
+
+    That code may keep each holder, so some unknown place then points to it.
+    """
+    reached = set(reachable(state, given)) if state.ledger.accounts else ()
+    cells = [cell for cell, value in state.cells.items() if state.ledger.account_of(value)] if reached else ()
+    spared = {
+        cell: state.cells.pop(cell)
+        for cell in cells
+        if cell.base in reached and any(map(run.world.is_sealed, cell.steps))
+    }
+    for value in spared.values():
+        forget_reachable(run, state, value)
+    yield
+    state.cells |= spared | {run.unknown(cell.base): cell.base for cell in spared if cell.sort is Sort.NEW}
 
 
 def expose(state: State, values: Iterable[Value]) -> None:

@@ -1,13 +1,17 @@
 """What the machine knows of the program as a whole."""
 
+from functools import cached_property
+
 from ownership.ir.operations import Global
 from ownership.ir.types import Field
 from ownership.program.calls import CallGraph
 from ownership.program.constants import constant_globals, constant_tables
 from ownership.program.footprints import Written
 from ownership.program.link import Program
+from ownership.program.sealing import sealed_members
 from ownership.schedule.facts import Aspect, Facts
 from ownership.schedule.store import ResultStore
+from ownership.schedule.tables import Derived
 from ownership.spec.vocabulary import Signature
 from ownership.symbolic.arithmetic import WHOLE
 from ownership.symbolic.contracts.members import Members
@@ -32,6 +36,15 @@ class World:
         self._writes = calls.footprints.masks(_mask_of)
         self.store = ResultStore()
         self.facts = Facts(self.store, program, calls, outside=outside)
+        self._sealed = Derived(self.store, lambda member: member in self._sealed_members)
+
+    @cached_property
+    def _sealed_members(self) -> set[str]:
+        return set(map(ascii, sealed_members(self.program, self.calls)))
+
+    def is_sealed(self, step: Step) -> bool:
+        """Whether a step is to a member from which unread code can take nothing."""
+        return isinstance(step, Field) and self._sealed[ascii(step)]
 
     def _steps(self, steps: tuple[Field | int, ...]) -> tuple[Step, ...]:
         """Convert a path into a constant table to the steps of a term, which omit those that do not move an address."""

@@ -23,7 +23,7 @@ from ownership.ir.types import Field, Location
 from ownership.ir.units import Function
 from ownership.program.calls import CallGraph
 from ownership.program.link import Program
-from ownership.program.retention import Retention, keeps
+from ownership.program.retention import Retention
 from ownership.schedule.tables import Derived
 from ownership.spec.vocabulary import New, Set, Take
 from ownership.symbolic.world import World
@@ -69,9 +69,7 @@ class ReplayWorld(World):
     def may_take(self, name: str, position: int) -> bool:
         """Whether a function may store, return or release an argument, as opposed to only looking at it."""
         self.facts.interfaces.consult(name)
-        if spec := self.program.spec(name):
-            return keeps(spec, position, or_release=True)
-        return name not in self.program.functions or self._retention.may_keep(name, position, or_release=True)
+        return self._retention.may_take(name, position)
 
     def may_release(self, name: str) -> bool:
         """Whether a function may release anything, by its body or its spec."""

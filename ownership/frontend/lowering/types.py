@@ -131,6 +131,7 @@ class Types:
             virtual_destructor=class_.has_virtual_destructor,
             allocates=class_.allocates,
             closure=class_.is_closure,
+            private=tuple(part.field.name for part in class_.parts if part.node and not part.node.cpp.is_public),
         )
 
     def _name(self, record: Node) -> str:

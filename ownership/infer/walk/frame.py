@@ -238,6 +238,9 @@ class Frame:
         """Whether a cell is a link, or is in no known member, as `*link` is."""
         return address.field is None or self.layout.is_link(address.field)
 
+    def member(self, holder: Ref, field: Field) -> Ref:
+        return holder if self.layout.is_base(field) else holder.member(field)
+
     def normalised(self, address: Ref) -> Ref:
         """The one form of an address that is used as a cell's key: in an array, `*p` becomes `p[0]`.
 

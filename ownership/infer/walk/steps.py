@@ -63,7 +63,7 @@ def _load(state: State, operation: Load) -> list[State] | None:
 
 def _member(state: State, operation: Member) -> None:
     base = _base_pointer(state, operation)
-    value = base.member(operation.field) if isinstance(base, Ref) else _unknown(state, operation)
+    value = state.frame.member(base, operation.field) if isinstance(base, Ref) else _unknown(state, operation)
     _assign(state, operation.result, value, operation.at)
 
 

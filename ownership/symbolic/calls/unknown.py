@@ -15,6 +15,21 @@ def assume_harmless(run: Run, state: State, site: Site, names: list[str]) -> lis
     for name in names:
         mask |= run.writes(name)
     has_body = any(name in run.world.program.functions for name in names)
+    with memory.sparing_sealed(run, state, [] if has_body else site.arguments):
+        _pass_arguments(run, state, site, has_body)
+    if isinstance(site.into, Term):
+        memory.forget(run, state, site.into)
+    memory.clobber(run, state, mask)
+    result = run.fresh(Sort.UNKNOWN, Birth(independent=not has_body and site.is_independent))
+    site.finish(state, result)
+    if not site.step.raised:
+        return [state]
+    site.finish(thrown := state.fork(), result, raises=True)
+    record_outcome(run, thrown, 1, "", (), None, independent=False)
+    return [state, thrown]
+
+
+def _pass_arguments(run: Run, state: State, site: Site, has_body: bool) -> None:
     for position, declared in enumerate(site.declared(run)):
         # A body that is not followed may never use its argument, so only a library's arguments are checked.
         if not has_body:
@@ -27,18 +42,9 @@ def assume_harmless(run: Run, state: State, site: Site, names: list[str]) -> lis
         if not is_number or (isinstance(value, Term) and value.private):  # or a pointer cast to a number
             memory.forget_reachable(run, state, value, including_target=not is_read_only(declared))
             memory.expose(state, [] if is_read_only(declared) else [value])
-        if not is_read_only(declared):
+        is_alone = isinstance(value, Term) and run.layout.is_self_contained(value.step, declared)
+        if not (is_read_only(declared) or is_alone):  # what such a member holds was forgotten above
             memory.lose_sight(state, [value])
-    if isinstance(site.into, Term):
-        memory.forget(run, state, site.into)
-    memory.clobber(run, state, mask)
-    result = run.fresh(Sort.UNKNOWN, Birth(independent=not has_body and site.is_independent))
-    site.finish(state, result)
-    if not site.step.raised:
-        return [state]
-    site.finish(thrown := state.fork(), result, raises=True)
-    record_outcome(run, thrown, 1, "", (), None, independent=False)
-    return [state, thrown]
 
 
 def is_read_only(declared: Type | None) -> bool:

@@ -2,6 +2,8 @@
 
 from functools import partial
 
+from msgspec.structs import replace
+
 from ownership.frontend.libclang.kinds import EFFECTS, Kind
 from ownership.frontend.libclang.nodes import Node
 from ownership.frontend.lowering.context import Context
@@ -60,7 +62,9 @@ def _implied(cx: Context, name: str, class_: Class, duty: Duty, body: synthesis.
 
 
 def _call(cx: Context, at: Location, callee: Operand, target: Term, *, throws: bool = False) -> None:
-    argument = Argument(terms.address(cx, at, target), cx.types.pointer_to(target.type.unqualified))
+    argument = Argument(
+        terms.address(cx, at, target), replace(cx.types.pointer_to(target.type.unqualified), reference=True)
+    )
     invocation.finish(cx, at, callee, [argument], cx.symbols.tree.void, used=False, into=None, throws=throws)
 
 

@@ -58,7 +58,7 @@ class _Refs(NamedTuple):
 
     def member(self, address: Value, field: Field) -> Value:
         holder = self._object(address)
-        return holder.member(field) if holder else 0
+        return self.state.frame.member(holder, field) if holder else 0
 
     def element(self, address: Value, index: int | None) -> Value:
         state, invocation = self.state, self.invocation

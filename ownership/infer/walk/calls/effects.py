@@ -159,7 +159,7 @@ def _escape(state: State, application: Application, path: Path, value: Value) ->
     """
     if isinstance(value, Ref) and not value.symbol.pointer and value.symbol in state.frame.parameters:
         state.update(value.symbol, escape=application.event(Verb.KEEP))
-    reached, drafted = aliasing.reachable(state, [value]), state.frame.layout.drafted
+    reached, drafted = aliasing.exposed(state, [value]), state.frame.layout.drafted
     # A ring's nodes point at their container. That is no reason to let the container itself escape.
     is_routine, type_ = application.signature.name in drafted.routines, application.invocation.pointee(path.root)
     is_container = is_routine and not path.steps and type_ and type_.record in drafted.holders

@@ -31,7 +31,8 @@ def call_unknown(state: State, name: str, invocation: Invocation) -> CallResult:
             const = pointee.target is not None and pointee.target.const
             _replace_unknown(state, value, const, invocation, event)
             continue
-        unseen.lose_sight(state, [value], event)
+        is_alone = pointee and state.frame.layout.is_self_contained(value.field, invocation.types[position])
+        unseen.lose_sight(state, [state.cells[cell] for cell in state.cells_in(value)] if is_alone else [value], event)
     may_be_owned = invocation.returns_pointer and not _returns_const(state, name)
     result = _MAYBE_OWNED if may_be_owned else _BORROWED
     return state, results.create(state, invocation, "result", result, ZERO, invocation.shape, name)

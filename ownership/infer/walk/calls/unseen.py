@@ -25,7 +25,7 @@ def passing(state: State, at: Location, callee: str) -> Event:
 
 def lose_sight(state: State, values: list[Value], event: Event) -> None:
     """Let all that the values lead to escape. A new object that is kept a second time may get two owners."""
-    for symbol in aliasing.reachable(state, values):
+    for symbol in aliasing.exposed(state, values):
         earlier = state.account(symbol).escape
         is_kept_twice = earlier and earlier.verb is event.verb is Verb.KEEP and earlier.at != event.at
         if is_kept_twice and symbol.origin is Origin.ALLOCATED:

@@ -87,6 +87,15 @@ def _fill_unknown(state: State, cell: Ref, slot: Slot, at: Location) -> None:
         state.update(symbol, escape=Event(Verb.REMOVE, at, slot=slot))
 
 
+def exposed(state: State, values: list[Value]) -> list[Symbol]:
+    """The objects that unread code may take if it is given `values`: all that they lead to, but by a sealed member."""
+    found, is_sealed = reachable(state, values), state.frame.knowledge.is_sealed
+    cells = (cell for cell in state.cells if cell.symbol in found) if found[1:] else ()
+    held = (state.cells[cell] for cell in cells if not any(map(is_sealed, cell.fields)))
+    takable = {value.symbol for value in (*values, *held) if isinstance(value, Ref)}
+    return [symbol for symbol in found if symbol in takable]
+
+
 def reachable(state: State, values: list[Value]) -> list[Symbol]:
     """The objects that `values` point to, and then all that those lead to through tracked cells."""
     found = {value.symbol: None for value in values if isinstance(value, Ref)}

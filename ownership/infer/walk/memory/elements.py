@@ -250,7 +250,9 @@ def require_released(state: State, container: Symbol, amount: Linear, mark: Elem
     # A flag that decides whether the elements own would be in the object that points to the container.
     holders = (cell.symbol for cell, value in state.cells.items() if value == Ref(container) and cell.field)
     owner = container.address.symbol if container.address else next(holders, container)
-    reason = replace(reason, escape=state.account(container).escape, flag_tests=state.account(owner).flag_tests)
+    is_sealed = event.member is not None and state.frame.knowledge.is_sealed(event.member)
+    escape = None if is_sealed else state.account(container).escape
+    reason = replace(reason, escape=escape, flag_tests=state.account(owner).flag_tests)
     if mark and mark.partial and mark.modelled and (mark.gone or (mark.by_loop and mark.taken == ONE)):
         state.frame.ledger.require(amount, Priority.FLOW, reason)
     elif mark and mark.partial and (mark.gone or mark.taken == ONE):

@@ -1,0 +1,87 @@
+// Code with no body is given an object, but cannot reach all its members.
+#include <vector>
+
+void call_later(void (*callback)(void *), void *data);
+
+struct Window {
+    Window(int width);
+    virtual ~Window();
+    void show();
+    Window *parent;
+};
+
+struct Lock {
+    Lock();
+    ~Lock();
+    void enter();
+    int depth;
+};
+
+struct Style {
+    int colour = 0;
+};
+
+// Neither the base class nor the timer can name `style`.
+class Terminal : public Window {
+    Style *style;
+    static void redraw(void *self) { static_cast<Terminal *>(self)->style->colour++; }
+    void init() {
+        style = new Style;
+        call_later(redraw, this);
+        show();
+    }
+
+public:
+    Terminal() : Window(80) { init(); }
+    ~Terminal() {} // expect: leak
+};
+
+// A method in another file may release the member.
+class Split {
+    Style *style;
+    void finish();
+
+public:
+    Split() {
+        style = new Style;
+        finish(); // expect: leak escape
+    }
+    ~Split() {}
+};
+
+// Anyone may release a public member.
+struct Message {
+    Style *payload;
+    Message() {
+        payload = new Style;
+        call_later(nullptr, this); // expect: leak escape
+    }
+    ~Message() {}
+};
+
+// A method of a member gets nothing of the member's holder.
+struct Account {
+    Lock lock;
+    int balance = 0;
+};
+
+Account *open_account(int deposit) {
+    Account *account = new Account;
+    account->lock.enter();
+    if (deposit < 0)
+        return nullptr; // expect: leak
+    return account;
+}
+
+// A class that allocates its elements is no mere view of them, however often it is dropped.
+class Builder {
+    std::vector<Style *> styles;
+
+public:
+    void add() { styles.push_back(new Style); }
+};
+
+void build_one() {
+    Builder builder;
+    builder.add();
+} // expect: leak
