@@ -23,7 +23,7 @@ from ownership.ranking.warnings import confirmed, prepared, ranked
 from ownership.schedule.resources import Archive, Resources
 from ownership.valueflow.slices import Slicer
 from ownership.witness.analysis import Replayer, verdicts_on
-from ownership.witness.execution.analysis import executed
+from ownership.witness.execution.analysis import Executions, executed
 
 
 def run_check(settings: Settings, all_ranks: bool = False, progress: Progress = quiet) -> Result:
@@ -51,15 +51,18 @@ def examine_linked(
         wanted = [each.claims for group in groups for each in group]
         replayer = Replayer(program, settings.unchecked_allocation, calls)
         verdicts, skipped = verdicts_on(wanted, replayer, resources, partial(progress, "Finding paths"))
-        by_execution, unexecuted = executed(program, calls, resources) if settings.kinds & EXECUTED else ([], [])
+        executions = executed(program, calls, resources) if settings.kinds & EXECUTED else Executions([], [], [])
+        verdicts |= executions.refutations(verdicts, (claim for claims in wanted for claim in claims))
     coverage = analysis.coverage if analysis else replace(coverage, functions=simulation.simulated)
     is_never_freed = Slicer(analysis.world).is_never_freed if analysis else lambda claim: False
     by_inference, by_simulation = (ranked(group, provenance, verdicts, is_never_freed) for group in groups)
     warnings = with_executed(
-        reconciled(by_inference, by_simulation, settings.kinds), confirmed(by_execution), settings.kinds
+        reconciled(by_inference, by_simulation, settings.kinds), confirmed(executions.warnings), settings.kinds
     )
     warnings += complaints(whole.program)
-    return findings_of(warnings, whole, _without(coverage, [*skipped, *simulation.skipped, *unexecuted]), settings)
+    return findings_of(
+        warnings, whole, _without(coverage, [*skipped, *simulation.skipped, *executions.skipped]), settings
+    )
 
 
 @contextmanager

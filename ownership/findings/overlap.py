@@ -10,7 +10,7 @@ from ownership.ir.types import plain_name
 _OF_INFERENCE = frozenset({Kind.LEAK, Kind.RESOURCE_LEAK, Kind.MISMATCHED_FREE})
 INFERRED = _OF_INFERENCE | {Kind.DOUBLE_FREE, Kind.INVALID_FREE, Kind.RESOURCE_STATE, Kind.ANNOTATION}
 SIMULATED = frozenset(Kind) - _OF_INFERENCE
-EXECUTED = frozenset({Kind.USE_AFTER_FREE, Kind.DOUBLE_FREE, Kind.STACK_ESCAPE, Kind.MISMATCHED_FREE})
+EXECUTED = frozenset({Kind.LEAK, Kind.USE_AFTER_FREE, Kind.DOUBLE_FREE, Kind.STACK_ESCAPE, Kind.MISMATCHED_FREE})
 """The kinds that each analysis is needed for."""
 
 # What inference may call a defect that the simulation also sees.
@@ -48,19 +48,27 @@ def reconciled(inferred: list[Warning], simulated: list[Warning], kinds: frozens
 
 
 def with_executed(warnings: list[Warning], executed: list[Warning], kinds: frozenset[Kind]) -> list[Warning]:
-    """Add the faults of executions that no shown warning tells of. They replace the hidden ones of the same use."""
+    """Add the faults of executions that no shown warning tells of. They replace the hidden ones of the same steps."""
     for fault in (each for each in executed if each.kind in kinds):
-        steps, use = set(map(_line, _notes(fault))), _line(fault)
-        alike = [each for each in members(warnings) if each.kind in EXECUTED | {Kind.INVALID_FREE}]
-        shown = [each for each in alike if is_shown(each) and steps.intersection(map(_line, _notes(each)))]
-        if any(each.kind is fault.kind or use in map(_line, _notes(each)) for each in shown):
-            continue
-        # A second release that comes after a use is the same defect, and the use is where it first goes wrong.
-        gone = [*shown, *(each for each in alike if each.kind is fault.kind and use in map(_line, each.violations))]
-        if fault.kind is not Kind.USE_AFTER_FREE and shown:
-            continue
-        warnings = [*each_member(warnings, lambda each, gone=gone: None if each in gone else each), fault]
+        steps, everything = set(map(_line, _notes(fault))), list(members(warnings))
+        related = [each for each in everything if not steps.isdisjoint(map(_line, _notes(each)))]
+        # Inference may blame a leak on a step that has nothing to do with this object's own path.
+        rivals = [each for each in everything if each.kind is Kind.LEAK] if fault.kind is Kind.LEAK else []
+        shown = [each for each in (*rivals, *related) if is_shown(each) and each.kind in _kinds_like(fault.kind)]
+        on_path = [each for each in related if not steps.isdisjoint(map(_line, each.violations))]
+        # A use replaces a later second release of its object, since the use is where things first go wrong.
+        is_earlier = fault.kind is Kind.USE_AFTER_FREE
+        if all(is_earlier and each.kind is Kind.DOUBLE_FREE and each not in on_path for each in shown):
+            gone = dict.fromkeys(map(id, (*shown, *(each for each in on_path if each.kind is fault.kind))))
+            warnings = [*each_member(warnings, lambda each, gone=gone: gone.get(id(each), each)), fault]
     return warnings
+
+
+def _kinds_like(kind: Kind) -> frozenset[Kind]:
+    """What another analysis may call a defect that an execution runs into."""
+    return frozenset(
+        {Kind.ANNOTATION, *([kind] if kind is Kind.LEAK else [*EXECUTED - {Kind.LEAK}, Kind.INVALID_FREE])}
+    )
 
 
 def _notes(warning: Warning) -> list[Note]:

@@ -1,4 +1,4 @@
-"""A call like `memcpy(slot, &p, sizeof p)`, which moves one pointer as bytes, is the load and the store that it makes."""
+"""A call like `memcpy(slot, &p, sizeof p)`, which moves one pointer as bytes, becomes a load and a store."""
 
 from collections.abc import Iterator
 

@@ -1,8 +1,11 @@
 """Execute each function that needs no caller's data, as one task, and word the faults that are found."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import partial
+from itertools import pairwise
+from typing import NamedTuple
 
+from ownership.findings.claims import REFUTED, UNDECIDED, Answer, Claim, Verdict
 from ownership.findings.warning import Kind, Note, Warning
 from ownership.ir.types import Location, TypeKind, plain_name
 from ownership.ir.units import Duty, Function, Skipped
@@ -14,7 +17,7 @@ from ownership.schedule.resources import Resources
 from ownership.schedule.runner import Runner
 from ownership.schedule.tables import Latest
 from ownership.schedule.tasks import Analysis
-from ownership.symbolic.faults import KINDS, Breach
+from ownership.symbolic.faults import Breach
 from ownership.witness import limits
 from ownership.witness.execution.run import Execution, Fault, Moment
 from ownership.witness.world import ALLOCATES, RELEASES, ReplayWorld
@@ -22,14 +25,28 @@ from ownership.witness.world import ALLOCATES, RELEASES, ReplayWorld
 _IMPLICIT = (Duty.DISPATCH, Duty.DELETE)
 
 
-def executed(program: Program, calls: CallGraph, resources: Resources) -> tuple[list[Warning], list[Skipped]]:
-    """The first fault of each root, and the roots that could not be executed."""
+class Executions(NamedTuple):
+    warnings: list[Warning]  # the first fault of each root
+    faultless: list[Location]  # the steps of a `main` that releases each object once, on every choice of inputs
+    skipped: list[Skipped]
+
+    def refutations(self, verdicts: Mapping[Claim, Verdict], claims: Iterable[Claim]) -> dict[Claim, Verdict]:
+        """Refute the undecided claims of a fault on every path to a step that the program takes with no harm."""
+        places = set(self.faultless)
+        plain = (each for each in claims if each.is_definite and not (each.is_stated or each.is_simulated))
+        reached = (each for each in plain if each.note.at in places and not (each.excluded or each.unusual))
+        return {each: REFUTED for each in reached if verdicts.get(each, UNDECIDED).answer is Answer.UNDECIDED}
+
+
+def executed(program: Program, calls: CallGraph, resources: Resources) -> Executions:
     executor = Executor(program, calls)
     roots = [name for name in calls.callees if executor.is_root(program.functions[name])]
     with Runner(executor, resources, revisits=False) as runner:
         runner.run(roots)
     found = {(warning.kind, warning.at): warning for _, warning in executor.warnings.items(roots)}
-    return list(found.values()), list(runner.skipped.values())
+    is_closed = "main" in roots and "main" not in program.rivals
+    faultless = executor.faultless.get("main") if is_closed else None
+    return Executions(list(found.values()), faultless or [], list(runner.skipped.values()))
 
 
 class Executor(Analysis):
@@ -39,6 +56,7 @@ class Executor(Analysis):
         self._world = ReplayWorld(program, calls or CallGraph(program), unchecked_allocation=False)
         self.program, self.store, self.facts = program, self._world.store, self._world.facts
         self.warnings: Latest[str, Warning] = Latest(self.store, Typed(Warning))
+        self.faultless: Latest[str, list[Location]] = Latest(self.store, Typed(list[Location]))
 
     def is_root(self, function: Function) -> bool:
         """Whether a function makes all its own data: it takes only numbers and texts, and nothing calls it."""
@@ -56,25 +74,31 @@ class Executor(Analysis):
 
     def work(self, function: Function) -> None:
         self.facts.bodies.consult(function.name)
-        self.warnings[function.name] = next(map(_warning, self._faults(function)), None)
-
-    def _faults(self, root: Function) -> Iterator[Fault]:
-        """Try one choice of inputs, and then those that differ from a choice that was tried at one more branch."""
-        steps, scripts = limits.STEPS_FROM_MAIN if root.name == "main" else limits.STEPS_FROM_ROOT, [list[int]()]
-        budget = steps
-        for script in scripts:  # it grows
-            run = Execution(self._world, root, script, False, steps)
-            run.attempt()
-            if run.fault and run.has_guessed_order:  # then the fault must not depend on that order
-                twin = Execution(self._world, root, run.choices, True, budget)
-                twin.attempt()
-                yield from [run.fault] if twin.fault and _places(twin.fault) == _places(run.fault) else []
-            elif run.fault:
-                yield run.fault
-            if (steps := steps - run.work) <= 0:
+        places: set[Location] | None = set()
+        for run in self._executions(function):
+            if run and run.fault and self._holds_in_any_order(function, run):
+                self.warnings[function.name] = _warning(run.fault)
                 return
-            flipped = ([*run.choices[:number], 1 - side] for number, side in enumerate(run.choices))
-            scripts += list(flipped)[len(script) :][: limits.EXECUTIONS - len(scripts)]
+            places = places | run.places if places is not None and run and run.is_clean else None
+        self.faultless[function.name] = sorted(places) if places and function.name == "main" else None
+
+    def _executions(self, root: Function) -> Iterator[Execution | None]:
+        """Try one choice of inputs, and then flip one more branch of each that was tried. None says that some remain."""
+        steps, scripts = _budget(root), [list[int]()]
+        for number, script in enumerate(scripts):  # it grows
+            if steps <= 0 or number == limits.EXECUTIONS:
+                yield None
+                return
+            yield (run := Execution(self._world, root, script, False, steps).attempt())
+            steps -= run.work
+            scripts += [[*run.choices[:n], 1 - side] for n, side in enumerate(run.choices) if n >= len(script)]
+
+    def _holds_in_any_order(self, root: Function, run: Execution) -> bool:
+        """Whether a fault owes nothing to the order that was guessed for some container's elements."""
+        twin = (
+            Execution(self._world, root, run.choices, True, _budget(root)).attempt() if run.has_guessed_order else run
+        )
+        return _places(twin.fault) == _places(run.fault)
 
     def grounds(self) -> object:
         return self._world.tables, self._world.initialisers()
@@ -83,9 +107,13 @@ class Executor(Analysis):
         return partial(Executor, self.program)
 
 
-def _places(fault: Fault) -> list[list[Location]]:
+def _budget(root: Function) -> int:
+    return limits.STEPS_FROM_MAIN if root.name == "main" else limits.STEPS_FROM_ROOT
+
+
+def _places(fault: Fault | None) -> list[list[Location]]:
     """Where an object is allocated, released and used, with the calls under way."""
-    moments = filter(None, (fault.allocation, fault.release, fault.moment))
+    moments = filter(None, (fault.allocation, fault.release, fault.moment) if fault else ())
     return [[*(frame.call.at for frame in each.frames if frame.call), each.at] for each in moments]
 
 
@@ -98,39 +126,44 @@ def _steps(moment: Moment) -> list[tuple[Function, Location]]:
 
 def _calls(moment: Moment) -> Iterator[Note]:
     steps = _steps(moment)
-    for (_, at), (callee, _) in zip(steps, steps[1:], strict=False):
+    for (_, at), (callee, _) in pairwise(steps):
         name = plain_name(callee.name)
         yield Note(
             at, f"the destructor '{name}' runs here" if callee.duty is Duty.DESTROY else f"'{name}' is called here"
         )
 
 
-def _warning(fault: Fault) -> Warning:
-    culprit, use, (function, at) = fault.culprit, fault.use, _steps(fault.moment)[-1]
-    name = spelled_operand(use.function, use.operand) if use.function is function and use.operand else None
+def _message(fault: Fault, function: Function) -> str:
+    culprit, use = fault.culprit, fault.use
+    if use is None:
+        maker = plain_name(_steps(fault.allocation or fault.moment)[-1][0].name)
+        return f"what '{maker}' allocates is never released, and is lost by the time that this returns"
+    name = spelled_operand(function, use.operand) if use.function is function and use.operand else None
     it = f"'{name}'" if name else "a pointer"
     if culprit is None:
-        kind, message = (
-            Kind.MISMATCHED_FREE,
-            f"{it} is allocated as '{{}}', but released as '{{}}'".format(*fault.families),
-        )
-    else:
+        return f"{it} is allocated as '{fault.families[0]}', but released as '{fault.families[1]}'"
+    if culprit.breach is Breach.ENDED:
         local = f"'{culprit.birth.name}'" if culprit.birth.name else "a temporary"
-        ending = {Breach.FREED: "is used after it is freed", Breach.FREED_AGAIN: "is freed twice"}
-        kind = KINDS[culprit.breach]
-        message = f"{it} {ending.get(culprit.breach, f'is used after the life of {local} has ended')}"
+        return f"{it} is used after the life of {local} has ended"
+    return f"{it} is freed twice" if culprit.breach is Breach.FREED_AGAIN else f"{it} is used after it is freed"
+
+
+def _warning(fault: Fault) -> Warning:
+    culprit, (function, at) = fault.culprit, _steps(fault.moment)[-1]
+    message, making = _message(fault, function), _calls(fault.allocation) if fault.allocation and not fault.use else ()
     origin = fault.allocation and Note(_steps(fault.allocation)[-1][1], "it is allocated here")
     if fault.release:
         release = [*_calls(fault.release), Note(_steps(fault.release)[-1][1], "it is freed here")]
     else:
         release = list(culprit.birth.notes if culprit else ())
     return Warning(
-        kind=kind,
+        kind=fault.kind,
         message=message,
         at=at,
         function=function.name,
         origin=origin,
         violations=(Note(at, message),),
-        path=(*fault.conditions[-limits.CONDITIONS :], *release, *_calls(fault.moment)),
+        path=tuple(dict.fromkeys((*fault.conditions[-limits.CONDITIONS :], *making, *release, *_calls(fault.moment)))),
+        at_exit=fault.kind is Kind.LEAK and function.name == "main",
         conditions=len(fault.conditions),
     )

@@ -64,6 +64,7 @@ class Executing(Explorer):
 
     def finish(self, number: int, state: State) -> None:
         step = self.function.blocks[number].terminator
+        self.run.places.add(step.at)
         if type(step) is not Branch:
             super().finish(number, state)
             return

@@ -11,11 +11,10 @@ from ownership.spec import vocabulary as spec
 from ownership.spec.vocabulary import Action, Path, Pointer, Quality, Signature, Variable
 from ownership.symbolic import memory
 from ownership.symbolic.calls.site import Site
-from ownership.symbolic.conditions import assume, resolved
+from ownership.symbolic.conditions import resolved
 from ownership.symbolic.containers.routines import variables_of
 from ownership.symbolic.containers.rows import position
 from ownership.symbolic.lifetime import set_typestate, typestate_here
-from ownership.symbolic.ranges import NONZERO
 from ownership.symbolic.rules import require
 from ownership.symbolic.state import FREEABLE, FREED, LIVE, Blank, State
 from ownership.symbolic.terms import Sort, Term, Value, born
@@ -124,7 +123,7 @@ class Routine:
     def _new(self) -> Term:
         made = self._run.fresh(Sort.NEW, born(self._site.step.at, "it is allocated here"))
         self._state.fills[made] = Blank.UNKNOWN
-        assume(self._state, (made, NONZERO))
+        self._run.acquire(self._state, made, None)
         return made
 
     def _create(self) -> Value | None:
@@ -228,6 +227,7 @@ class Routine:
 
     def _free(self, block: Value) -> None:
         require(self._run, self._state, block, FREEABLE, None, self._site.title)
+        self._run.release(self._state, block, None)
         set_typestate(self._run, self._state, block, typestate_here(self._run, FREED, "it is freed here"))
 
     def _call(self, function: Value, arguments: tuple[Value, ...]) -> None:

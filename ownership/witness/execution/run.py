@@ -1,6 +1,6 @@
 """One execution: a root function on one choice of inputs, with every callee entered and every allocation succeeding."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import partial, reduce
 from operator import or_
@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from msgspec.structs import replace
 
-from ownership.findings.warning import Note
+from ownership.findings.warning import Kind, Note
 from ownership.ir import operations as ir
 from ownership.ir.types import SIZE, Field, Location, TypeKind
 from ownership.ir.units import RESULT, Function
@@ -21,7 +21,7 @@ from ownership.symbolic.calls.site import Site
 from ownership.symbolic.calls.spec_summary import summary_of
 from ownership.symbolic.conditions import assume, resolved
 from ownership.symbolic.contracts.entry import entry_state
-from ownership.symbolic.faults import Breach, Culprit, Use
+from ownership.symbolic.faults import KINDS, Breach, Culprit, Use
 from ownership.symbolic.ledger import Account, Ledger
 from ownership.symbolic.paths.blending import blend
 from ownership.symbolic.ranges import NATURAL, NONZERO, Range
@@ -50,10 +50,11 @@ class Moment(NamedTuple):
 
 
 class Fault(NamedTuple):
-    """What an execution has run into. With no culprit, it has released an object in the wrong `family`."""
+    """What an execution has run into. A dangling pointer has a `culprit`, and a leak has no `use`."""
 
+    kind: Kind
     culprit: Culprit | None
-    use: Use
+    use: Use | None
     moment: Moment
     allocation: Moment | None
     release: Moment | None
@@ -74,6 +75,10 @@ class Execution(Machine):
         super().__init__(world, root)
         self.choices, self.has_guessed_order = list[int](), False
         self.fault: Fault | None = None
+        self.places: set[Location] = set()  # of the steps that it has taken
+        self.is_clean = False  # it has seen the root return, and each object released once
+        self._is_blind = False  # it may have missed a second release
+        self._owed: dict[Term, Moment | None] = {}  # the blocks that are surely allocated, and where each was lost
         self._script, self._is_reversed, self._budget, self._idle = script, is_reversed, budget, 0
         self._frames, self._explorers = [Frame(root)], list[Executing]()
         self._crowds = 0  # how many of the steps under way are being taken by several paths
@@ -84,16 +89,41 @@ class Execution(Machine):
         self._changed: tuple[Location, Term] | None = None  # the latest position where a row gained or lost an element
         self._hooks = 0  # the places that callbacks may write, which a library has been given
 
-    def attempt(self) -> None:
+    def attempt(self) -> "Execution":
         root, state = self.function, entry_state(self)
         # With an account in its ledger, a path keeps track of which objects unknown pointers may reach.
         state.ledger = Ledger((Account(self.unknown(), 0, is_real=False),))
         try:
             if root.name == "main":
                 self._initialise(state)
-            self._explore([state], is_root=True)
+            self._conclude(self.blended(self._explore([state], is_root=True), RAISED))
         except StoppedError:
             pass
+        return self
+
+    def _conclude(self, exits: list[State]) -> None:
+        """Report a block that no path has released, and that no unknown pointer can reach. A failure owes nothing."""
+        for state in exits if len(exits) == 1 and RAISED not in exits[0].registers else ():
+            result, is_main = state.registers.get(RETURNED, 0), self.function.name == "main"
+            is_whole = not self._is_blind and not state.stray & ANYTHING
+            self.is_clean = is_whole and all(map(state.is_released, self._allocations))
+            kept = {*self._releases, *state.escaped, *memory.reachable(state, [result])}
+            for block, lost in self._owed.items() if not is_main or result == 0 else ():
+                if block not in kept:
+                    self._fail(state, Kind.LEAK, block, moment=lost)
+
+    def _note_losses(self, state: State) -> None:
+        """Remember the call after which nothing points to a block."""
+        pending = [block for block, lost in self._owed.items() if lost is None and block not in self._releases]
+        if pending and self.is_sure:
+            held: dict[Term, list[Value]] = defaultdict(list)
+            for cell, value in state.cells.items():
+                held[cell.base].append(value)
+            found = [*state.registers.values(), *(base for base in held if base.sort is not Sort.NEW)]
+            for value in found:  # it grows
+                found += held.pop(value.base, ()) if type(value) is Term and not state.is_released(value) else ()
+            reached = {value.base for value in found if type(value) is Term}
+            self._owed |= {block: self._now for block in pending if block not in reached}
 
     def _initialise(self, state: State) -> None:
         """Give the globals their first values, and `main` at least one argument."""
@@ -110,7 +140,7 @@ class Execution(Machine):
         return not self._crowds and len(self.batch) < 2 and not any(each.has_rivals for each in self._explorers)
 
     def choose_side(self, step: ir.Branch) -> int:
-        """Choose the side of a free branch. Beyond the script, a branch is taken once and then not, so that loops end."""
+        """Choose the side of a free branch. Beyond the script, one is taken once and then not, so that loops end."""
         number = len(self.choices)
         self.choices.append(self._script[number] if number < len(self._script) else min(self._visits[id(step)], 1))
         self._visits[id(step)] += 1
@@ -158,6 +188,7 @@ class Execution(Machine):
 
     def _take(self, state: State, step: ir.Operation) -> list[State]:
         self.begin(step, [state])
+        self.places.add(step.at)
         if type(step) is ir.Call:
             return self._call(state, step)
         if self._intercept(state, step):
@@ -165,7 +196,7 @@ class Execution(Machine):
         return take_step(self, [state], step)
 
     def _intercept(self, state: State, step: ir.Operation) -> bool:
-        """Take a step of which an execution knows more than other runs do. Return whether that is all there is to it."""
+        """Take a step of which an execution knows more than other runs do. Return whether nothing remains to do."""
         match step:
             case ir.Load(result=result):
                 return self._set(state, result, self._loaded(state, step))
@@ -272,6 +303,7 @@ class Execution(Machine):
             return call(self, state, step)
         site = replace(site, callee=names[0])
         if site.arguments and site.arguments[0] in self._closures.values():  # a function keeps its closure alive
+            memory.expose(state, site.arguments)
             return [state]
         if summary_of(self.world, signature).has_containers:
             Routine(self, state, site, signature).apply()
@@ -307,6 +339,8 @@ class Execution(Machine):
         self._frames.append(Frame(function, site.step))
         self.function, self.locals, self.activation, self.contract = function, {}, (self.tick,), None
         exits = self.blended(self._explore([state], is_root=False), RAISED)
+        if len(exits) == 1:
+            self._note_losses(exits[0])
         self._frames.pop()
         self.function, self.locals, self.activation, self.step, self.contract = caller
         going = [each for each in exits if site.step.raised or RAISED not in each.registers]
@@ -334,25 +368,34 @@ class Execution(Machine):
     def acquire(self, state: State, value: Value, family: str | None) -> None:
         if isinstance(value, Term) and value.sort is Sort.NEW and type(step := self.step) is ir.Call:
             self._allocations[value.base] = self._now
+            known = self.world.program.specs.families.get(family or "")
+            if self.is_sure and not (known and known.resource):
+                self._owed[value.base] = None
             assume(state, (value, NATURAL if step.returns.kind is TypeKind.NUMBER and step.result else NONZERO))
 
     def transfer(self, state: State, site: Site, outcome: Outcome, value_of: Callable[[Path], Value]) -> None:
         """End the containers in an object that is freed. Of one that is only handed over, anything may become."""
         signature = self.world.program.spec(site.callee)
-        assert signature is not None
-        released = dict(summary_of(self.world, signature).releases[signature.outcomes.index(outcome)])
+        summary = summary_of(self.world, signature) if signature and outcome in signature.outcomes else None
+        released = dict(summary.releases[signature.outcomes.index(outcome)]) if signature and summary else {}
         for take in (effect for effect in outcome.effects if isinstance(effect, Take)):
             if not isinstance(value := value_of(take.path), Term) or resolved(state, value) == 0:
                 continue
+            self._is_blind |= value.sort is not Sort.NEW or take.path not in released
             if take.path not in released:
                 memory.clobber(self, state, BARE | self._destructor_writes(value), also=[value])
             elif not state.is_released(value):
                 if take.family and value.birth.family not in (None, take.family) and value.sort is Sort.NEW:
                     use = Use(self.function, site.step.at, site.operand(take.path.root), callee=site.title)
-                    self._fail(state, None, use, value, (value.birth.family or "", take.family))
-                if not summary_of(self.world, signature).allocates:
+                    families = value.birth.family or "", take.family
+                    self._fail(state, Kind.MISMATCHED_FREE, value, use=use, families=families)
+                if not (summary and summary.allocates):
                     rows.end_containers(self, state, value.base)
-                self._releases[value.base] = self._now
+                self.release(state, value, take.family)
+
+    def release(self, state: State, value: Value, family: str | None) -> None:
+        if isinstance(value, Term) and not state.is_released(value):
+            self._releases[value.base] = self._now
 
     def _destructor_writes(self, value: Term) -> int:
         hierarchy, records = self.world.program.hierarchy, self.layout.lineage(value.birth.record)
@@ -366,12 +409,20 @@ class Execution(Machine):
     def report(self, state: State, culprit: Culprit, need: Need | None, use: Use) -> None:
         if culprit.breach in _DANGLING and not (culprit.doubtful or culprit.premise):
             freed = (term for term, typestate in state.typestates.items() if typestate.birth is culprit.birth)
-            self._fail(state, culprit, use, next(freed, None))
+            self._fail(state, KINDS[culprit.breach], next(freed, None), culprit, use)
 
     def _fail(
-        self, state: State, culprit: Culprit | None, use: Use, target: Term | None, families: tuple[str, str] = ("", "")
+        self,
+        state: State,
+        kind: Kind,
+        target: Term | None,
+        culprit: Culprit | None = None,
+        use: Use | None = None,
+        families: tuple[str, str] = ("", ""),
+        moment: Moment | None = None,
     ) -> None:
         """End the execution at a fault, if every run on the chosen inputs comes to it."""
+        self._is_blind = True
         if not self.is_sure:
             return
         if is_feasible(state, self.world.answers):
@@ -380,5 +431,7 @@ class Execution(Machine):
             allocation, release = (
                 target and moments.get(target.base) for moments in (self._allocations, self._releases)
             )
-            self.fault = Fault(culprit, use, self._now, allocation, release, tuple(dict.fromkeys(conditions)), families)
+            self.fault = Fault(
+                kind, culprit, use, moment or self._now, allocation, release, tuple(dict.fromkeys(conditions)), families
+            )
         raise StoppedError
