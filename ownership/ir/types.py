@@ -83,3 +83,8 @@ def plain_name(name: str) -> str:
     What follows an `@` tells apart names that are private to a file, and locals that shadow others.
     """
     return name.partition("@")[0]
+
+
+def is_constructor(name: str) -> bool:
+    scope, _, method = plain_name(name).rpartition("::")
+    return scope.rpartition("::")[2] == method != ""

@@ -21,9 +21,10 @@ from ownership.ir.operations import (
     Store,
     operands_of,
 )
-from ownership.ir.types import Field, Type
-from ownership.ir.units import Function
+from ownership.ir.types import Field, Type, TypeKind
+from ownership.ir.units import Declaration, Function
 from ownership.program.calls import CallGraph
+from ownership.program.layout import Layout, Leaf
 from ownership.program.link import Program
 from ownership.program.retention import Retention
 
@@ -37,6 +38,24 @@ def sealed_members(program: Program, graph: CallGraph) -> set[Field]:
         if any(step.field in sealed for step in function.every(Member)):
             sealed -= set(_let_go(graph, retention, function, sealed))
     return sealed
+
+
+def may_enlist(layout: Layout, constructor: Declaration) -> bool:
+    """Whether a constructor with no body may give its object to an owner, as a widget's does to its parent.
+
+    It takes a parameter that can hold the object, or else a member with which the object can find its owner again.
+    """
+
+    def can_hold(held: Type) -> bool:
+        known = layout.records.get(held.record)
+        return held.kind is TypeKind.VOID or (bool(held.record) and (known is None or bool(pointers(known.name))))
+
+    def pointers(record: str) -> list[Leaf]:
+        return [leaf for leaf in layout.leaves(record) if _is_writable(leaf.type)]
+
+    this, *others = (held.target for held in constructor.parameters if held.target and not held.target.const)
+    members = (leaf.type.target for leaf in pointers(this.record) if not layout.always_owns(leaf.fields[-1]))
+    return any(map(can_hold, others)) or any(held and held.record for held in members)
 
 
 def _known_outside(program: Program, graph: CallGraph, function: Function) -> set[str]:

@@ -44,7 +44,7 @@ def warnings_of(
             _warning(solved, group, callees),
             _claims(solved, group, reliance),
             forgotten=_forgotten(solved, group[0]),
-            is_constructed=_is_constructed(solved, group[0]),
+            is_internal=_is_internal(solved, group[0]),
             virtual=group[0].virtual,  # the virtual function, if any, whose overriders disagree about the object
             speculative=speculative,
         )
@@ -64,9 +64,11 @@ def _forgotten(solved: Solved, violation: Violation) -> Field | None:
     return None if is_released else violation.forgotten
 
 
-def _is_constructed(solved: Solved, violation: Violation) -> bool:
-    slot = slot_behind(violation.reason) if violation.forgotten else None
-    return slot is not None and slot.direct and slot in solved.frame.knowledge.traits.constructed
+def _is_internal(solved: Solved, violation: Violation) -> bool:
+    slot, member, knowledge = slot_behind(violation.reason), violation.forgotten, solved.frame.knowledge
+    if slot is None or member is None:
+        return False
+    return (slot.direct and slot in knowledge.traits.constructed) or knowledge.is_sealed(member)
 
 
 def _partition(solved: Solved, violations: list[Violation]) -> list[list[Violation]]:

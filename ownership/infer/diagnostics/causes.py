@@ -27,7 +27,7 @@ class FunctionWarning(NamedTuple):
     warning: Warning
     claims: tuple[Claim, ...]
     forgotten: Field | None = None  # a member that was still owned when its object ended
-    is_constructed: bool = False  # a constructor fills that member
+    is_internal: bool = False  # a constructor fills that member, or it is sealed
     virtual: tuple[str, int] | None = None  # a virtual function, and the parameter that the object went through
     speculative: bool = False  # it is about a `delete` of this class, which the program never does
 
@@ -73,15 +73,15 @@ def _first_declaration(method: str, knowledge: Knowledge) -> str:
 def _forgotten(member: Field, group: list[FunctionWarning], hierarchy: Hierarchy) -> Iterator[Suspect]:
     """The warning at a destructor that does not release `member`, or at a class that has none.
 
-    With no destructor, the warnings stay apart, unless a constructor fills the member and nothing ever releases it.
+    With no destructor, the warnings stay apart, unless the member is the class's own affair and nothing releases it.
     """
     destructor = hierarchy.destructors.get(member.record)
     # A `delete` that the program never does is shown only if no real one shows the leak.
     real = [finding for finding in group if not finding.speculative]
     shown = real or group[:1]
-    if destructor is None and 0 < len(real) < len(group) and group[0].is_constructed:
+    if destructor is None and 0 < len(real) < len(group) and group[0].is_internal:
         deleter = hierarchy.deleters[member.record]
-        yield Suspect(_merged(Note(deleter.at, wording.lacks_destructor(member)), deleter, real, True), _claims(real))
+        yield Suspect(_merged(Note(deleter.at, wording.lacks_destructor(member)), deleter, real, True), _claims(group))
     elif destructor is None:
         yield from (Suspect(finding.warning, finding.claims) for finding in shown)
     else:

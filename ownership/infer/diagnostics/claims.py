@@ -13,10 +13,10 @@ from ownership.infer.diagnostics.escapes import is_assumed
 from ownership.infer.diagnostics.violations import Violation
 from ownership.infer.function import Solved
 from ownership.infer.structure import variables
-from ownership.infer.walk.ledger import Rule, alternatives_of, slot_behind
+from ownership.infer.walk.ledger import Reason, Rule, alternatives_of, slot_behind
 from ownership.infer.walk.values import Origin, Verb
 from ownership.ir.operations import Assign, Branch
-from ownership.ir.types import Field, Location
+from ownership.ir.types import Field, Location, is_constructor
 from ownership.ir.units import Duty
 from ownership.program.layout import Layout
 from ownership.program.spelling import spelled_test
@@ -50,6 +50,8 @@ def claim_of(solved: Solved, violation: Violation, at: Location, beliefs: tuple[
         plain = Note(at, wording.released_again(violation))
         return replace(claim, made_at=(), parameter=None, is_confirmable=True, plain=plain)
     if _is_left_unfollowed(solved, violation) or (reason.escape and not (violation.is_leak and claim.made_at)):
+        return claim
+    if _is_only_constructed(solved, reason):
         return claim
     culprit = reason.event if reason.escape or violation.excused else violation.culprit
     sure = violation._replace(reason=replace(reason, escape=None), culprit=culprit, excused=False, is_definite=True)
@@ -152,6 +154,14 @@ def _is_unexplained_release(solved: Solved, violation: Violation) -> bool:
     return reason.rule is Rule.BALANCE and any(
         each.returned_by in knowledge.dangling for each in alternatives_of(reason.symbol)
     )
+
+
+def _is_only_constructed(solved: Solved, reason: Reason) -> bool:
+    """Whether an object escapes in its constructor, and no path does more with it. So it may register itself."""
+    seen = solved.frame.seen
+    kept = (*seen.releases.objects, *seen.writes.in_memory, *seen.outputs.returned)
+    is_dropped = set(kept).isdisjoint([reason.symbol, *alternatives_of(reason.symbol)])
+    return reason.escape is not None and is_constructor(reason.escape.callee) and is_dropped
 
 
 def _is_left_unfollowed(solved: Solved, violation: Violation) -> bool:

@@ -1,6 +1,7 @@
 """A callee with no model is taken to be harmless: it gives a value to all that it can reach, and frees nothing."""
 
-from ownership.ir.types import Type, TypeKind
+from ownership.ir.types import Type, TypeKind, is_constructor
+from ownership.program.sealing import may_enlist
 from ownership.symbolic import memory
 from ownership.symbolic.calls.site import Site, record_outcome
 from ownership.symbolic.rules import require
@@ -43,8 +44,14 @@ def _pass_arguments(run: Run, state: State, site: Site, has_body: bool) -> None:
             memory.forget_reachable(run, state, value, including_target=not is_read_only(declared))
             memory.expose(state, [] if is_read_only(declared) else [value])
         is_alone = isinstance(value, Term) and run.layout.is_self_contained(value.step, declared)
-        if not (is_read_only(declared) or is_alone):  # what such a member holds was forgotten above
+        if not (is_read_only(declared) or is_alone or (position == 0 and _only_constructs(run, site))):
             memory.lose_sight(state, [value])
+
+
+def _only_constructs(run: Run, site: Site) -> bool:
+    """Whether a call is to a constructor that has no way to give its object to an owner."""
+    declared = run.world.program.declarations.get(site.callee) if is_constructor(site.callee) else None
+    return declared is not None and declared.parameters[0].reference and not may_enlist(run.layout, declared)
 
 
 def is_read_only(declared: Type | None) -> bool:

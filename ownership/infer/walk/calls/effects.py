@@ -197,6 +197,9 @@ def _take(state: State, application: Application, effect: Take, before: dict[Pat
         value = state.cells.get(cell, value)  # the first node may be an argument, which has been unlinked since
     if isinstance(cell, Ref) and stores.is_interior(cell, value):
         return  # the callee is taken to test for this, as in `if (s->data != s->small) free(s->data)`
+    if effect.maybe and state.raised and isinstance(value, Ref) and value.symbol.origin is Origin.ALLOCATED:
+        state.note_escape(value, application.event(Verb.PASS_UNKNOWN))
+        return  # the callee may well have thrown before it took the object
     if isinstance(effect.share, str) and _is_inner_array(state, value):
         return  # in `insert(table, p->name, p)`, a key that is an array inside `p` only borrows
     if replaced and path.steps[:-1] and isinstance(value, Ref) and value.symbol.origin in (Origin.STATIC, Origin.STACK):
