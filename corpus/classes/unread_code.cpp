@@ -74,14 +74,53 @@ Account *open_account(int deposit) {
 }
 
 // A class that allocates its elements is no mere view of them, however often it is dropped.
-class Builder {
+class Builder { // expect: leak
     std::vector<Style *> styles;
 
 public:
+    Builder() {}
     void add() { styles.push_back(new Style); }
 };
 
 void build_one() {
     Builder builder;
     builder.add();
-} // expect: leak
+} // also
+
+// A constructor with no body can give its object away only if that has, or is given, a way to an owner.
+struct Line {
+    Line(int length);
+    int length;
+};
+
+Line *line_if_short(int length) {
+    Line *line = new Line(length);
+    if (line->length > 80)
+        return nullptr; // expect: leak
+    return line;
+}
+
+Window *window_if_wide(int width) {
+    Window *window = new Window(width); // expect: leak escape
+    if (width < 80)
+        return nullptr;
+    return window;
+}
+
+struct Lines {
+    Line **items;
+};
+
+struct Label {
+    Label(Lines *owner);
+};
+
+Label *label_if(Lines *owner, bool is_wanted) {
+    Label *label = new Label(owner); // expect: leak escape
+    return is_wanted ? label : nullptr;
+}
+
+// No path keeps this one, so it may well register itself.
+void install() {
+    new Line(0); // expect: leak escape
+}

@@ -253,6 +253,9 @@ class Access(Enum):
     RESERVES = "reserves"  # they have room from now on
     DROPS = "drops"  # it is a container's elements, each of which is destroyed
     HOLDS = "holds"  # likewise, but not until the container ends
+    # These two have no address, but 1 if the exception leaves the function. The name lists its types, with `;`.
+    RAISES = "raises"
+    RECEIVES = "receives"  # a callee's exception comes this way only if it is of one of the types
 
 
 class Remark(_Value, frozen=True):

@@ -17,6 +17,7 @@ from ownership.ir.operations import (
     ANY_EXCEPTION,
     LIBRARY_EXCEPTION,
     UNWINDING,
+    Access,
     Branch,
     Call,
     End,
@@ -24,6 +25,7 @@ from ownership.ir.operations import (
     Local,
     Opaque,
     Operation,
+    Remark,
     Return,
     Stage,
     Throw,
@@ -141,12 +143,14 @@ def _rewrite(function: Function, thrown: _Thrown) -> None:
                 block.operations.append(operation)
                 continue
             planned: dict[tuple[int, int | None], bool] = defaultdict(bool)
+            types: dict[tuple[int, int | None], set[str]] = defaultdict(set)
             for each in thrown.by(function, operation):
                 found = _destination(operation.unwind, each)
                 # An exception that leaves `main` ends the program.
                 if found and (found[1] is not None or plain_name(function.name) != "main"):
                     planned[found] |= thrown.is_planned_for(function, each, found[1])
-            ways = {_landing(blocks, operation, *each): planned[each] for each in sorted(planned, key=str)}
+                    types[found].add(each[0])
+            ways = {_landing(blocks, operation, *each, types[each]): planned[each] for each in sorted(planned, key=str)}
             unplanned |= {way: len(blocks) for way, is_planned in ways.items() if not is_planned}
             block = _append(blocks, block, operation, list(ways))
     if unplanned:
@@ -161,12 +165,14 @@ def _lose_sight(function: Function, landings: dict[int, int]) -> None:
     in_memory = dict.fromkeys(each for each in operands if isinstance(each, Local) and not each.name.startswith("%"))
     for landing, onward in landings.items():
         block, registers = function.blocks[landing], sorted(live[onward].difference(function.parameters))
-        block.operations.insert(0, Opaque(block.terminator.at, None, (*registers, *in_memory), UNWINDING))
+        block.operations.insert(1, Opaque(block.terminator.at, None, (*registers, *in_memory), UNWINDING))
 
 
-def _landing(blocks: list[Block], raiser: Call | Throw, count: int, handler: int | None) -> int:
+def _landing(blocks: list[Block], raiser: Call | Throw, count: int, handler: int | None, types: set[str]) -> int:
     """A block of its own for each call, so that a leak is shown at the call that throws."""
+    access = Access.RAISES if type(raiser) is Throw else Access.RECEIVES
     cleanup = [_at(step, raiser.at) for stage in raiser.unwind[:count] for step in stage.cleanup]
+    cleanup.insert(0, Remark(raiser.at, None, access, int(handler is None), ";".join(sorted(types))))
     blocks.append(
         Block(cleanup, Return(raiser.at, None, raises=True) if handler is None else Jump(raiser.at, (handler,)))
     )

@@ -5,6 +5,7 @@ from __future__ import annotations
 from msgspec import Struct
 from msgspec.structs import replace
 
+from ownership.ir.operations import Access, Remark
 from ownership.symbolic.terms import Term
 
 
@@ -26,11 +27,17 @@ class Ledger(Struct, frozen=True):
     is_off_path: bool = False  # this call of the claim's function took a branch that the claim rules out
     is_unchecked: bool = False  # the path has passed over a callee that is small enough to enter
     may_be_harmless: bool = False  # it has passed null to a function like `memcpy`, with a length that may be 0
+    thrown: frozenset[str] = frozenset()  # the types that the exception under way may have, if they are known
 
     @property
     def has_suspect(self) -> bool:
         """Whether the path has brought some object to the place of the claim."""
         return bool(self.accounts) and any(account.is_suspect for account in self.accounts)
+
+    def arriving(self, landing: Remark) -> frozenset[str]:
+        """The types that the exception may have if the path comes to a landing. With none, it cannot come there."""
+        types = frozenset(landing.name.split(";"))
+        return types & self.thrown if self.thrown and landing.access is Access.RECEIVES else types
 
     def account_of(self, value: object) -> Account | None:
         """The account of the object that a value points into, if it has one."""

@@ -6,6 +6,8 @@ Each handler returns False if the path ends. To `expose` an object marks it as e
 from collections.abc import Callable, Iterator
 from typing import Any
 
+from msgspec.structs import replace
+
 from ownership.ir import operations as ir
 from ownership.ir.types import Field, TypeKind
 from ownership.symbolic import arithmetic, limits, memory
@@ -164,6 +166,10 @@ def _opaque(run: Run, state: State, step: ir.Opaque) -> bool:
 
 def _remark(run: Run, state: State, step: ir.Remark) -> bool:
     """Apply what a library is said to do with memory: it reads, writes or views it, or changes a container."""
+    if step.access in (ir.Access.RAISES, ir.Access.RECEIVES):
+        if state.ledger.accounts or state.ledger.thrown:
+            state.ledger = replace(state.ledger, thrown=state.ledger.arriving(step) if step.address else frozenset())
+        return True
     address = run.value(state, step.address)
     if step.access not in (ir.Access.READS, ir.Access.WRITES, ir.Access.VIEWS):
         if isinstance(address, Term):

@@ -11,7 +11,7 @@ from itertools import chain, zip_longest
 
 from msgspec.structs import replace
 
-from ownership.ir.operations import Branch, Call, Return
+from ownership.ir.operations import Branch, Call, Remark, Return
 from ownership.ir.types import TypeKind
 from ownership.ir.units import Duty
 from ownership.symbolic.conditions import range_of
@@ -80,6 +80,9 @@ class Guided(Explorer):
         """Send a path along an edge, unless it has become useless. Note the test, and let the goal check the path."""
         run, flow, step = self.run, self.flow, self.function.blocks[source].terminator
         loops, has_suspect = flow.loops_of[source], state.ledger.has_suspect
+        for first in self.function.blocks[target].operations[:1] if state.ledger.thrown else ():
+            if type(first) is Remark and not state.ledger.arriving(first):
+                return
         if loops and loops[-1] not in flow.loops_of[target]:
             self._regular_exits += is_loop_test(self.function, flow, source, loops[-1])
         if self.is_claimed and holds is not None and not has_suspect:

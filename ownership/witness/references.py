@@ -80,6 +80,7 @@ def profile(state: State) -> Hashable:
     return (
         state.ledger.accounts,
         state.ledger.is_off_path,
+        state.ledger.thrown,
         state.registers.get(RAISED),
         frozenset([entry for entry in contents if type(entry[1]) is Term and entry[1].base in objects]),
         tuple([exists(state, account) for account in state.ledger.accounts]),
