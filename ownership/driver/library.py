@@ -9,7 +9,6 @@ from ownership.driver.listings import chosen
 from ownership.driver.pipeline import Analysis, analyse
 from ownership.driver.settings import Drafting, Progress, Settings
 from ownership.driver.spec_suggest import drafts_as_specs
-from ownership.driver.titles import portable, titled
 from ownership.infer.export.library import interface
 from ownership.ir.units import Duty, Function
 from ownership.program.link import Program
@@ -50,9 +49,10 @@ def signatures(analysis: Analysis, name: str | None) -> str:
         everything = chosen(analysis, [*inference.signatures, *inference.specified], None)
         functions = [each for each in everything if _is_exported(each, program)]
         inferred, fields = interface(inference.inferrer, [each.name for each in functions])
-        specs.fields = {each.name: each for each in portable(tuple(fields.values()))}
+        specs.fields = {each.name: each for each in program.data_titles.titled(tuple(fields.values()), for_export=True)}
     known = {each.name: found for each in functions if (found := program.spec(each.name) or inferred.get(each.name))}
-    for linked, signature in titled(known, program).items():
+    for linked, found in known.items():
+        signature = program.titled(linked, found, for_export=name is None)
         specs.signatures[signature.name] = signature
         if name is None and linked in inferred:  # one that is asked for by name is there to be edited
             specs.inferred |= {signature.name}

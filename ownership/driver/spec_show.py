@@ -18,9 +18,9 @@ from ownership.spec.errors import near_miss
 from ownership.spec.loader import load
 from ownership.spec.names import is_pattern
 from ownership.spec.places import in_force
-from ownership.spec.printer import format_declaration
+from ownership.spec.printer import format_alone, format_declaration
 from ownership.spec.quoting import quoted
-from ownership.spec.vocabulary import Fields, Place, Specs, Topic
+from ownership.spec.vocabulary import Container, Family, Fields, Place, Signature, Specs, Topic
 
 
 def look_up(name: str, settings: Settings, progress: Progress = quiet) -> tuple[list[Entry], Coverage]:
@@ -52,7 +52,7 @@ class _LookUp:
                 notes = [f"replaces the one at {line_of(each.at)}" for each in self._replaced_by(place)]
                 notes += [f"overrules the body at {line_of(body.at)}" for body in overruled]
                 source = Source.SHIPPED if place.at.file in self._shipped else Source.USER
-                text = format_declaration(value) if value else quoted(place)
+                text = self._text(value) if value else quoted(place)
                 yield Entry(self._name, source, place.at, text, tuple(notes))
 
     def annotated(self, analysis: Analysis) -> Iterator[Entry]:
@@ -65,15 +65,14 @@ class _LookUp:
                     body = program.functions[name]
                     signature = as_written(inferred[name], body, program.layout)
                     notes.append(f"the rest is inferred from the body at {line_of(body.at)}")
-                text = format_declaration(replace(signature, name=plain_name(name)))
+                text = self._text(program.titled(name, signature))
                 yield Entry(self._name, Source.ANNOTATED, contract.prototype.result.at, text, tuple(notes))
         for record, fields in program.annotated.fields.items():
             is_named = record and (self._is_named(record) or record == program.layout.record_named(self._name))
             wanted = (each for each in fields.members if is_named or (not record and self._is_named(each.name)))
             terms = {each: program.annotated.on(Field(record, each.name)) for each in wanted}
             if places := [said.at for each in terms.values() for said in each.said]:
-                members = tuple(replace(each, name=plain_name(each.name)) for each in terms)
-                text = format_declaration(Fields(program.layout.short_name(record), members))
+                text = self._text(Fields(record, tuple(terms)))
                 yield Entry(self._name, Source.ANNOTATED, min(places), text)
 
     def drafted(self, analysis: Analysis) -> Iterator[Entry]:
@@ -90,10 +89,10 @@ class _LookUp:
     def inferred(self, analysis: Analysis) -> Iterator[Entry]:
         program, signatures = analysis.program, analysis.inference.beliefs.signatures
         for body in (each for each in self._bodies if each.name in signatures and not program.contract(each.name)):
-            signature = replace(as_written(signatures[body.name], body, program.layout), name=plain_name(body.name))
+            signature = program.titled(body.name, as_written(signatures[body.name], body, program.layout))
             ignored = (place for place in self._places if self._matches(body, place))
             notes = tuple(f"the spec at {line_of(place.at)} gives way to a body" for place in ignored)
-            yield Entry(self._name, Source.INFERRED, body.at, format_declaration(signature), notes)
+            yield Entry(self._name, Source.INFERRED, body.at, self._text(signature), notes)
 
     def guessed(self) -> Iterator[Entry]:
         declarations = self._analysis.program.declarations.values() if self._analysis else ()
@@ -115,6 +114,9 @@ class _LookUp:
         else:
             reason = "no spec and no body has this name"
         return Entry(self._name, Source.UNKNOWN, notes=_some((reason, self._advice())))
+
+    def _text(self, value: Signature | Container | Fields | Family) -> str:
+        return format_alone(self._analysis.program.data_titles.titled(value) if self._analysis else value, self._specs)
 
     def _advice(self) -> str:
         defined = self._analysis.program.functions if self._analysis else ()

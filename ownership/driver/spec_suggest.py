@@ -5,7 +5,6 @@ from collections.abc import Iterable
 from ownership.containers import written
 from ownership.containers.drafts import DraftedContainer
 from ownership.driver.pipeline import Analysis
-from ownership.driver.titles import titled
 from ownership.findings.selection import is_under
 from ownership.findings.warning import Warning
 from ownership.report.suggestions import Routine, Suggestion
@@ -37,7 +36,7 @@ def drafts_as_specs(analysis: Analysis, chosen: Iterable[DraftedContainer]) -> S
 
 def _suggestion(analysis: Analysis, drafted: DraftedContainer) -> Suggestion:
     specs = drafts_as_specs(analysis, [drafted])
-    signatures = titled(specs.signatures, analysis.program)
+    signatures = {name: analysis.program.titled(name, each) for name, each in specs.signatures.items()}
     routines = [
         Routine(
             format_declaration(signature), draft.evidence or [(analysis.program.functions[name].at, "moves no element")]

@@ -66,6 +66,7 @@ class Record(Struct, frozen=True, array_like=True):
     template: str = ""  # the spec that it is an instance of; each object then has its own choice of what owns
     owning: tuple[str, ...] = ()  # the members that its spec says always own
     aliasing: tuple[str, ...] = ()  # and those that never do
+    file: str = ""  # the name of the one that defines it, if other files cannot name it
     tidy: bool = False  # a destructor of its own looks after its members
     virtual_destructor: bool = False
     allocates: bool = False  # it is a library's, and has memory of its own that no model follows

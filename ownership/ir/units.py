@@ -73,6 +73,8 @@ class Declaration(Struct, frozen=True, array_like=True):
     parameters: tuple[Type, ...]
     returns: Type
     variadic: bool = False
+    instance: str = ""  # in C++, the arguments of the templates that it comes from, as in `<Item>`
+    overload: str = ""  # and its parameters, as in `(Item *, int) const`
 
 
 class Skipped(Struct, frozen=True, array_like=True):

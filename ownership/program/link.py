@@ -15,6 +15,7 @@ from ownership.program.hierarchy import Hierarchy
 from ownership.program.layout import Layout
 from ownership.program.resolution import resolve
 from ownership.program.stated import stated_records, with_private_members
+from ownership.program.titles import DataTitles, FunctionTitles
 from ownership.spec.annotations.contracts import Contract
 from ownership.spec.annotations.reader import Annotated
 from ownership.spec.annotations.words import Said, Word
@@ -105,18 +106,37 @@ class Program:
 
     def written(self, name: str) -> Signature | None:
         """The spec that matches a function, even if its body counts for more."""
-        return self.specs.signatures.get(name) or self._in_file(name) or self._overload(name)
+        return self.specs.signatures.get(name) or self._by_title(name) or self._overload(name)
 
     def is_inferred(self, name: str) -> bool:
         """Whether a function's signature comes from its source, in this run or in an earlier one."""
         spec = self._ruling(name) if name in self.annotated.contracts else self.spec(name)
         return spec is None or spec.name in self.specs.inferred
 
-    def _in_file(self, name: str) -> Signature | None:
-        """A spec may name a private function by the end of its file's path, as in `push@src/stack.c`."""
-        plain, _, file = name.partition("@/")
-        tails = (file.split("/", count)[-1] for count in range(file.count("/") + 1)) if file else ()
-        return next(filter(None, (self.specs.signatures.get(f"{plain}@{tail}") for tail in tails)), None)
+    @cached_property
+    def titles(self) -> FunctionTitles:
+        return FunctionTitles(self.functions, self.declarations)
+
+    def titled(self, name: str, signature: Signature, for_export: bool = False) -> Signature:
+        """A function's signature, with the names that make a spec of it apply to this function alone."""
+        return replace(self.data_titles.titled(signature, for_export), name=self.titles.of(name))
+
+    @cached_property
+    def data_titles(self) -> DataTitles:
+        return DataTitles(self.layout.records, self.globals)
+
+    def _by_title(self, name: str) -> Signature | None:
+        """The spec under the most specific of a function's titles, or under its linked name with a shorter path."""
+        if plain_name(name) not in self._qualified:
+            return None
+        stem, _, file = name.partition("@/")
+        linked = (f"{stem}@{file.split('/', count)[-1]}" for count in range(file.count("/") + 1) if file)
+        titles = (*linked, *reversed(list(self.titles.every(name))[1:]))
+        return next(filter(None, map(self.specs.signatures.get, titles)), None)
+
+    @cached_property
+    def _qualified(self) -> set[str]:
+        return {plain_name(name) for name in self.specs.signatures if "@" in name}
 
     def _find_spec(self, name: str) -> Signature | None:
         if name not in self.functions and self.states_ownership(name):
@@ -170,7 +190,7 @@ def is_like(written: SpecType, held: Type) -> bool:
     if not isinstance(written, Named) or held.target:
         return isinstance(written, (Variable, Callback)) and held.target is not None
     name = plain_name(held.record).partition("<")[0] or held.spelling.removeprefix("const ")
-    return f"::{name}".endswith(f"::{written.name}")
+    return f"::{name}".endswith(f"::{plain_name(written.name).partition('<')[0]}")
 
 
 def _without_implemented(specs: Specs, functions: Iterable[Function]) -> Specs:
@@ -195,16 +215,17 @@ def link(units: list[Unit], specs: Specs) -> Program:
             known = records.setdefault(name, record)
             if known.members.keys() != record.members.keys():
                 records[name] = replace(known, members=record.members | known.members)
+    globals_ = {name: type_ for unit in units for name, type_ in unit.globals.items()}
+    specs = DataTitles(records, globals_).resolved(specs)
     records |= stated_records(specs.fields, records, aliases)
     records |= with_private_members(specs.fields, records, aliases)
-    program = Program(specs, Layout(records, aliases, specs.containers), rivals=rivals)
+    program = Program(specs, Layout(records, aliases, specs.containers), globals=globals_, rivals=rivals)
     initialisers: dict[str, list[Function]] = defaultdict(list)  # a file may be compiled several times
     for unit in units:
         if unit.initialiser not in initialisers[unit.file]:
             initialisers[unit.file].append(unit.initialiser)
             program.initialisers.append(unit.initialiser)
         program.declarations.update(unit.declarations)
-        program.globals.update(unit.globals)
         for function in unit.functions:
             _define(program, function)
     program.hierarchy = Hierarchy(program.functions, program.layout)

@@ -46,4 +46,4 @@ def is_overload(name: str) -> bool:
 
 def is_pattern(name: str) -> bool:
     """Whether a function's name stands for all that match it."""
-    return "*" in name and "operator" not in name
+    return "*" in name.partition("@")[0] and "operator" not in name

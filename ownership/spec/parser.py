@@ -129,8 +129,11 @@ def _function_names(node: Node) -> list[Token]:
 
 
 def _check_names(nodes: list[Node], scope: Scope) -> None:
-    for kind in ("family", "container"):
-        _reject_duplicates((node.children[0] for node in _all(kind, nodes)), kind, scope)
+    _reject_duplicates((node.children[0] for node in _all("family", nodes)), "family", scope)
+    # Each signature in a report comes with the containers that it needs, so those may be pasted several times.
+    containers = _all("container", nodes)
+    distinct = (node for number, node in enumerate(containers) if node not in containers[:number])
+    _reject_duplicates((node.children[0] for node in distinct), "container", scope)
     # Only C++ has overloads, and a qualified name shows that C++ is meant.
     functions = (name for node in nodes for name in _function_names(node))
     _reject_duplicates((name for name in functions if "::" not in name), "function", scope)

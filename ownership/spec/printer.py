@@ -10,7 +10,7 @@ from ownership.spec.mentions import containers_in, families_in, variables_in
 from ownership.spec.names import TYPE_KEYWORDS, is_program_wide, quote
 from ownership.spec.shorthand import abbreviate, borrower
 from ownership.spec.syntax import VERSION
-from ownership.spec.vocabulary import Container, Family, Fields, Member, Outcome, Signature, Specs, SpecType
+from ownership.spec.vocabulary import Container, Family, Fields, Member, Outcome, Signature, Specs, SpecType, Topic
 from ownership.spec.write_behaviour import BehaviourWriter
 from ownership.spec.write_types import TypeWriter, variable_name
 
@@ -25,6 +25,19 @@ def format_type(type: SpecType) -> str:
 def format_signature(signature: Signature) -> str:
     """One declaration, on several lines if it is long or has several outcomes."""
     return _signature(signature, variables_in(signature))
+
+
+def format_alone(value: Signature | Container | Fields | Family, specs: Specs) -> str:
+    """One declaration, after those that it needs in a file of its own, beside the files that `specs` came from."""
+    if isinstance(value, (Container, Family)):
+        return format_declaration(value)
+    variables = variables_in(value)
+    declared = [variable_name(name) for name in sorted(variables) if not is_program_wide(name)]
+    needed = [f"type {', '.join(declared)};"] if declared else []
+    for name, arity in sorted(containers_in(value)):
+        if not any(place.topic is Topic.CONTAINER and place.name == name for place in specs.places):
+            needed.append(format_declaration(specs.containers.get(name) or _bare(name, arity)))
+    return "\n".join(filter(None, (" ".join(needed), format_declaration(value))))
 
 
 def format_declaration(value: Signature | Container | Fields | Family) -> str:
@@ -73,10 +86,14 @@ def _completed(specs: Specs) -> Specs:
         (name, arity) for name, arity in containers_in([*users, *containers.values()]) if name not in containers
     ):
         name, arity = missing[0]
-        containers[name] = load().containers.get(name) or Container(name, tuple(f"T{n + 1}" for n in range(arity)))
+        containers[name] = load().containers.get(name) or _bare(name, arity)
     for name in sorted(families_in(users) - families.keys()):
         families[name] = load().families.get(name) or Family(name)
     return replace(specs, containers=containers, families=families)
+
+
+def _bare(name: str, arity: int) -> Container:
+    return Container(name, tuple(f"T{n + 1}" for n in range(arity)))
 
 
 def _family(family: Family) -> str:

@@ -112,6 +112,8 @@ _PROTOTYPES: dict[str, tuple[Any, ...]] = {
     "getTokenSpelling": (RawString, c_void_p, Token),
     "disposeTokens": (None, c_void_p, POINTER(Token), c_uint),
     "visitChildren": (c_uint, Cursor, ChildVisitor, c_void_p),
+    "Type_getCXXRefQualifier": (c_int, RawType),
+    "getCursorDisplayName": (RawString, Cursor),
     "getCursorSpelling": (RawString, Cursor),
     "getCursorType": (RawType, Cursor),
     "getCursorReferenced": (Cursor, Cursor),

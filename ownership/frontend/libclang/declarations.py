@@ -144,6 +144,27 @@ class Declared:
                 arguments.append(int(clang.Cursor_getTemplateArgumentValue(self._cursor, index)) if number else None)
         return arguments
 
+    @lazy
+    def instance(self) -> str:
+        """The arguments of its template and of those around it, as in `<Item><3>`. Empty if there are none."""
+        outer = self.scopes[-1].cpp.instance if self.scopes else ""
+        if not self.is_instance:
+            return outer
+        if self._node.kind in RECORDS:
+            return outer + _public("".join(text(clang.getCursorDisplayName(self._cursor)).partition("<")[1:]))
+        written = (
+            str(each) if isinstance(each, int) else each.canonical.spelling if each else "..."
+            for each in self.arguments
+        )
+        return outer + _public(f"<{', '.join(written)}>")
+
+    @property
+    def overload(self) -> str:
+        """A function's parameters and qualifiers, as in `(Item *, int) const`."""
+        parameters = ", ".join(each.canonical.spelling for each in self._node.type.canonical.parameters)
+        reference = ("", " &", " &&")[clang.Type_getCXXRefQualifier(clang.getCursorType(self._cursor))]
+        return _public(f"({parameters}){' const' * self.is_const}{reference}")
+
     # Methods
 
     @lazy
@@ -200,3 +221,7 @@ class Declared:
 
     def _is(self, quality: str) -> bool:
         return bool(getattr(clang, f"CXXMethod_is{quality}")(self._cursor))
+
+
+def _public(spelling: str) -> str:
+    return spelling.replace("(anonymous namespace)::", "")

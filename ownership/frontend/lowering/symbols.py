@@ -88,7 +88,9 @@ class Symbols:
         parameters = [parameter.type for parameter in function.parameters] or function.type.parameters
         this = [self.types.this(function)] if self.tree.is_cpp and function.cpp.has_this else []
         passed = (*this, *map(self.types.passed, parameters))
-        return Declaration(name, passed, self.types.convert(function.type.result), function.type.is_variadic)
+        is_cpp = self.tree.is_cpp and not function.cpp.has_c_linkage
+        form = (function.cpp.instance, function.cpp.overload) if is_cpp else ()
+        return Declaration(name, passed, self.types.convert(function.type.result), function.type.is_variadic, *form)
 
     def global_type(self, name: str) -> Type:
         return self.literals.get(name) or self.types.convert(self.variables[name].type)

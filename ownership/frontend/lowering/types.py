@@ -2,6 +2,7 @@
 
 import zlib
 from collections.abc import Iterable
+from pathlib import PurePath
 
 from msgspec.structs import replace
 
@@ -128,10 +129,10 @@ class Types:
         return records
 
     def _record(self, name: str, definition: Node) -> Record:
-        union = definition.kind is Kind.UNION
+        union, file = definition.kind is Kind.UNION, PurePath(definition.at.file).name if "@" in name else ""
         if not definition.tree.is_cpp:
             members = self.members(definition).items()
-            return Record(name, {field.name: self.convert(member.type) for member, field in members}, union)
+            return Record(name, {field.name: self.convert(member.type) for member, field in members}, union, file=file)
         class_ = self.class_of(definition.type)
         return Record(
             name,
@@ -139,6 +140,7 @@ class Types:
             union,
             bases=tuple(base.name for base in class_.bases),
             template=class_.template,
+            file=file,
             aliasing=tuple(part.field.name for part in class_.parts if part.aliases),
             owning=tuple(part.field.name for part in class_.parts if part.owns),
             tidy=class_.is_tidy,

@@ -12,7 +12,8 @@ from ownership.infer.limits import MOST_SIGNATURES_SHOWN
 from ownership.infer.walk.frame import Frame
 from ownership.infer.walk.ledger import Reason, alternatives_of
 from ownership.ir.types import plain_name
-from ownership.spec.printer import format_signature
+from ownership.schedule.tables import Derived
+from ownership.spec.printer import format_alone
 from ownership.spec.vocabulary import Signature, Topic
 
 
@@ -22,6 +23,7 @@ class Premises:
     def __init__(self, knowledge: Knowledge) -> None:
         self._knowledge = knowledge
         self._program = knowledge.structure.program
+        self._titles = Derived(knowledge.store, self._program.titles.of)  # another overload changes a title
         self._places = {place.key: place.at for place in self._program.specs.places if place.topic is Topic.FUNCTION}
 
     def behind(self, frame: Frame, reasons: Sequence[Reason]) -> tuple[Premise, ...]:
@@ -34,18 +36,21 @@ class Premises:
             return None
         signature, body = summary.signature, program.functions.get(name)
         if body and not program.spec(name):
-            return Premise(plain, Source.INFERRED, _text(as_written(signature, body, program.layout), plain), body.at)
+            return Premise(
+                plain, Source.INFERRED, self._text(as_written(signature, body, program.layout), name), body.at
+            )
         if signature.name in program.specs.shipped:
-            return Premise(plain, Source.SHIPPED, _text(signature, plain))
+            return Premise(plain, Source.SHIPPED, format_alone(signature, program.specs))
         if contract := program.contract(name):
-            return Premise(plain, Source.ANNOTATED, _text(signature, plain), contract.prototype.result.at)
+            return Premise(plain, Source.ANNOTATED, self._text(signature, name), contract.prototype.result.at)
         if at := self._places.get(signature.name):
-            return Premise(plain, Source.USER, _text(signature, plain), at._replace(file=realpath(at.file)))
-        return Premise(plain, Source.DRAFTED, _text(signature, plain))
+            return Premise(plain, Source.USER, self._text(signature, name), at._replace(file=realpath(at.file)))
+        return Premise(plain, Source.DRAFTED, self._text(signature, name))
 
-
-def _text(signature: Signature, name: str) -> str:
-    return format_signature(replace(signature, name=name))
+    def _text(self, signature: Signature, name: str) -> str:
+        """As it can be pasted into a spec."""
+        titled = replace(self._program.data_titles.titled(signature), name=self._titles[name])
+        return format_alone(titled, self._program.specs)
 
 
 def _callees(frame: Frame, reasons: Sequence[Reason]) -> Iterator[str]:
