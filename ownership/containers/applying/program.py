@@ -36,7 +36,8 @@ def _rewrite_users(drafts: Drafts, drafted: DraftedContainer, emitter: Emitter) 
     for function in (*code.functions.values(), *program.initialisers):
         _redirect_addresses(program, function, drafted, wrappers)
     program.functions |= wrappers
-    users = (code.using(impl.records) | code.calling(impl.routines)) - impl.functions
+    deleters = {deleter.name for record in impl.nodes if (deleter := program.hierarchy.deleters.get(record))}
+    users = (code.using(impl.records) | code.calling(impl.routines) | deleters) - impl.functions
     for function in (program.functions[name] for name in sorted({*users, *wrappers})):
         MemberRewriter(function, drafts, drafted, emitter).rewrite()
         for block in function.blocks:

@@ -130,10 +130,11 @@ class Application(Struct):
         return any(effect.action is action and effect.variable == variable for effect in effects)
 
     def drops(self, variable: str) -> bool:
-        """Whether a spec's callee takes a container of `variable` for good, and so drops its elements."""
+        """Whether the callee takes a container of `variable` for good, and so drops its elements."""
         positions, effects = set(self.container_positions(variable)), self.summary.effects
-        taken = {effect.path.root for effect in effects if isinstance(effect, Take) and not effect.path.steps}
-        return not self.inferred and RETURN not in positions and bool(positions & taken)
+        takes = (effect for effect in effects if isinstance(effect, Take) and not effect.path.steps)
+        taken = {effect.path.root for effect in takes if effect.family or not self.inferred}
+        return RETURN not in positions and bool(positions & taken)
 
 
 def is_pointer(type_: Type) -> bool:

@@ -195,11 +195,10 @@ def _equate(
 
 def _fills(state: State, application: Application, slot: Slot) -> bool:
     """Whether the callee adds elements. A list that comes back may instead have had some taken out."""
-    changes = {
-        effect.action
-        for effect in application.summary.effects
-        if isinstance(effect, Elements) and application.instance.slot(effect.variable) is slot
-    }
+    effects = (effect for effect in application.summary.effects if isinstance(effect, Elements))
+    changed = [(effect.action, application.instance.slot(effect.variable)) for effect in effects]
+    # To add or release an inner container is to do so with its elements.
+    changes = {action for action, outer in changed if outer is slot or outer.target.has_slot(slot)}
     returned = application.instance.result.has_slot(slot)
     summary = state.frame.knowledge.summaries.get(application.signature.name) if application.inferred else None
     removes = summary is not None and any(application.instance.slot(name) is slot for name in summary.removed_from)
