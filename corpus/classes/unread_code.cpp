@@ -124,3 +124,11 @@ Label *label_if(Lines *owner, bool is_wanted) {
 void install() {
     new Line(0); // expect: leak escape
 }
+
+// A result that is a reference, or points to a constant, is only lent.
+struct Table {
+    Line &at(int row);
+    const Line *find(int length);
+};
+
+int first_length(Table &table) { return table.at(0).length + table.find(1)->length; }

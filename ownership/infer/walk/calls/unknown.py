@@ -7,6 +7,7 @@ from ownership.infer.walk.calls.application import CallResult, Invocation
 from ownership.infer.walk.memory import stores
 from ownership.infer.walk.state import State
 from ownership.infer.walk.values import Event, Origin, Ref, Verb
+from ownership.ir.types import Type
 from ownership.solver.linear import ONE, ZERO
 from ownership.spec.vocabulary import New, Path, Take
 
@@ -33,7 +34,7 @@ def call_unknown(state: State, name: str, invocation: Invocation) -> CallResult:
             continue
         is_alone = pointee and state.frame.layout.is_self_contained(value.field, invocation.types[position])
         unseen.lose_sight(state, [state.cells[cell] for cell in state.cells_in(value)] if is_alone else [value], event)
-    may_be_owned = invocation.returns_pointer and not _returns_const(state, name)
+    may_be_owned = invocation.returns_pointer and not (name and _is_lent(invocation.returns))
     result = _MAYBE_OWNED if may_be_owned else _BORROWED
     return state, results.create(state, invocation, "result", result, ZERO, invocation.shape, name)
 
@@ -81,7 +82,6 @@ def is_declared_const(state: State, name: str, position: int) -> bool:
     return target is not None and target.const
 
 
-def _returns_const(state: State, name: str) -> bool:
-    declared = state.frame.program.declarations.get(name)
-    returns = declared.returns if declared else None
+def _is_lent(returns: Type | None) -> bool:
+    """Whether a result is a reference, or points to a constant."""
     return returns is not None and returns.target is not None and (returns.target.const or returns.reference)
