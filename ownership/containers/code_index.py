@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from functools import cached_property
 
 from ownership.containers import limits
-from ownership.ir.operations import Call, FunctionAddress, Member, Operation
+from ownership.ir.operations import Assign, Call, FunctionAddress, Member, Method, Offset, Operand, Operation
 from ownership.ir.types import Field, Type, TypeKind
 from ownership.ir.units import Function
 from ownership.program.link import Program
@@ -43,6 +43,15 @@ def is_single_pointer(type_: Type) -> bool:
     return type_.is_data_pointer and not is_double_pointer(type_)
 
 
+def is_reference(type_: Type) -> bool:
+    return type_.spelling.endswith("&") or (type_.reference and type_.spelling.endswith("reference"))
+
+
+def is_iterator(type_: Type) -> bool:
+    """Whether a type is like `T **`, and not like `T *&`."""
+    return is_double_pointer(type_) and not is_reference(type_)
+
+
 def is_query(function: Function) -> bool:
     """Whether a function is declared like `int is_empty(struct list *)`: one parameter, and a numeric result."""
     return len(function.parameters) == 1 and function.returns.kind is TypeKind.NUMBER
@@ -63,6 +72,8 @@ class CodeIndex:
             for call in function.every(Call):
                 if isinstance(call.callee, FunctionAddress):
                     self.callers[call.callee.name].add(name)
+                elif isinstance(call.callee, Method) and len(targets := program.hierarchy.targets(call.callee)) == 1:
+                    self.callers[targets[0]].add(name)
 
     @cached_property
     def _targets(self) -> Targets:
@@ -123,6 +134,16 @@ class CodeIndex:
 
     def calling(self, names: Iterable[str]) -> set[str]:
         return {caller for name in names for caller in self.callers.get(name, ())}
+
+    def indexes(self, name: str, record: str) -> bool:
+        """Whether the function `name` accesses a member of `record` through an index, as in `entries[i].key`."""
+        entries: set[Operand] = set()
+        for operation in operations(self.functions[name]):
+            if isinstance(operation, Offset) or (isinstance(operation, Assign) and operation.source in entries):
+                entries.add(operation.result)
+            elif isinstance(operation, Member) and operation.field.record == record and operation.base in entries:
+                return True
+        return False
 
     def is_node(self, record: str) -> bool:
         """Whether a record is a node: it points to its own kind, or embeds links that do."""

@@ -25,6 +25,10 @@ class Implementation:
     helpers: set[str] = field(default_factory=set)  # called by routines, with no container among their parameters
     doubts: list[str] = field(default_factory=list)  # the reasons, shown to the user, not to apply its drafts
 
+    def doubt(self, reason: str) -> None:
+        if reason not in self.doubts:
+            self.doubts.append(reason)
+
     @property
     def functions(self) -> set[str]:
         """The names of its routines and helpers."""

@@ -2,6 +2,8 @@
 
 # A record with more members is taken for an object that has a container, and not for a container.
 RECORD_MEMBERS = 16
+# Likewise for a node of a class that is no template.
+NODE_MEMBERS = 5
 # An indirect call with more targets is treated as unknown, since little is true of them all.
 INDIRECT_CALLEES = 6
 # Bounds the escape analysis. A callee that lies deeper is assumed to keep its argument and to allocate nothing.

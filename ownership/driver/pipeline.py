@@ -7,7 +7,9 @@ from typing import NamedTuple
 
 from msgspec.structs import replace
 
+from ownership.containers.applying.classes import apply_classes
 from ownership.containers.applying.program import apply
+from ownership.containers.classes import ClassDrafts, DraftedClass
 from ownership.containers.drafts import DraftedContainer, Drafts
 from ownership.driver.inputs import read_inputs, read_specs
 from ownership.driver.pool import lower_all, start_early
@@ -17,7 +19,7 @@ from ownership.findings.result import Coverage, FailedFile, Unused
 from ownership.frontend.commands import Inputs
 from ownership.infer.analysis import Inference, infer
 from ownership.ir.types import Location, plain_name
-from ownership.ir.units import Skipped, Unit
+from ownership.ir.units import Duty, Skipped, Unit
 from ownership.program.assembly import assemble, prepare
 from ownership.program.calls import CallGraph
 from ownership.program.link import Program
@@ -39,6 +41,7 @@ class Analysis(NamedTuple):
     coverage: Coverage
     report_under: Sequence[str]
     containers: list[DraftedContainer]
+    classes: list[DraftedClass]
 
 
 def analyse(
@@ -90,20 +93,33 @@ def inferred(
     whole: Linked, settings: Settings, resources: Resources, progress: Progress, explain: bool = False
 ) -> Analysis:
     """This rewrites the program."""
+    classes = _classes(whole.program, settings.drafting)
     program = prepare(whole.program)
     containers = _containers(program, settings.drafting)
     calls = CallGraph(program)
     inference = infer(program, calls, resources, partial(progress, "Analysing"), explain)
+    drafted = [*(each.name for each in containers), *{each.name for each in classes}]
     coverage = replace(
         whole.coverage,
         functions=len(inference.analysed),
         functions_skipped=skipped_in((), [*whole.coverage.functions_skipped, *inference.skipped]),
         functions_specified=_plain_names(inference.specified),
         functions_unknown=_plain_names(inference.unknown),
-        containers_drafted=_plain_names(each.name for each in containers if settings.drafting is Drafting.APPLY),
+        containers_drafted=_plain_names(drafted if settings.drafting is Drafting.APPLY else ()),
     )
     world = World(program, calls, inference.beliefs)
-    return Analysis(program, inference, world, coverage, whole.report_under, containers)
+    return Analysis(program, inference, world, coverage, whole.report_under, containers, classes)
+
+
+def _classes(program: Program, drafting: Drafting) -> list[DraftedClass]:
+    if drafting is Drafting.OFF or not any(each.duty is not Duty.NONE for each in program.functions.values()):
+        return []
+    drafts = ClassDrafts(program)
+    if drafting is Drafting.FIND:
+        return drafts.found
+    trusted = [each for each in drafts.found if each.is_confident]
+    apply_classes(drafts, trusted)
+    return trusted
 
 
 def _containers(program: Program, drafting: Drafting) -> list[DraftedContainer]:

@@ -201,6 +201,7 @@ class Change(Enum):
     PAD = "pad"  # adds null elements
     COPY = "copy"  # adds the elements of the operand
     MOVE = "move"  # likewise, and the operand loses them
+    ADOPT = "adopt"  # the operand says whether the container releases the elements that it `disposes` of
     # Of an intrusive list. `items` is a link of its kind. The operands are the node and, if it is known, the head.
     LINK = "link"
     UNLINK = "unlink"
@@ -219,6 +220,7 @@ class Items(_Value, frozen=True):
     new_key: bool = False  # the keys that come here are plainly all different
     last: bool = False  # what is added goes after the others
     implicit: bool = False  # the program does not ask whether the key is there, and may know that it is
+    disposes: bool = False  # what is removed or cleared is released, if the container has adopted its elements
 
 
 class Opaque(_Value, frozen=True):

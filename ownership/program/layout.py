@@ -5,6 +5,8 @@ from enum import Enum
 from functools import cache
 from typing import NamedTuple
 
+from msgspec.structs import replace
+
 from ownership.ir.types import ITEMS, Field, Record, Type, TypeKind, plain_name
 from ownership.program.drafted import DraftedRecords, Holder
 from ownership.program.remembering import Remembering
@@ -86,6 +88,13 @@ class Layout(Remembering):
         self.is_array_of_pointers = cache(self._is_array_of_pointers)
         self.last_fields = cache(lambda record: frozenset(leaf.fields[-1] for leaf in self.leaves(record)))
 
+    def add_bases(self, bases: dict[str, Record]) -> None:
+        """Give each of these records one more base, which is a modelled class. Copies of the layout stay as they are."""
+        derived = {name: replace(self.records[name], bases=(*self.records[name].bases, bases[name].name)) for name in bases}
+        self.records = self.records | derived | {base.name: base for base in bases.values()}
+        self.drafted.bases.update(base.name for base in bases.values())
+        self._start_caches()
+
     def with_containers(self, containers: dict[str, Container]) -> "Layout":
         other = Layout(self.records, self._aliases, containers)
         other.list_heads, other.list_links, other.listed = self.list_heads, self.list_links, self.listed
@@ -150,7 +159,8 @@ class Layout(Remembering):
 
     def is_container(self, record: str) -> bool:
         """Whether a record is an instance of a modelled container."""
-        return record in self.records and ITEMS in self.records[record].members
+        known = self.records.get(record)
+        return known is not None and (ITEMS in known.members or not self.drafted.bases.isdisjoint(known.bases))
 
     def _is_array_of_pointers(self, field: Field) -> bool:
         held = self.type_of(field)
@@ -293,7 +303,11 @@ class Layout(Remembering):
                     if name != ITEMS or (leaf.type.is_data_pointer and not leaf.tidy)
                 ]
         self._open.remove(record)
-        return tuple(leaf._replace(tidy=True) for leaf in leaves) if definition.tidy else tuple(leaves)
+        if not definition.tidy:
+            return tuple(leaves)
+        # A drafted container's destructor leaves the elements alone, unless its model says otherwise.
+        drafted = self.drafted.bases.intersection(definition.bases)
+        return tuple(leaf if leaf.fields[0].record in drafted else leaf._replace(tidy=True) for leaf in leaves)
 
     def _role(self, field: Field) -> tuple[Role, int] | None:
         """A container member's role, with the position of its type variable. None for any other record."""

@@ -21,7 +21,7 @@ def apply(drafts: Drafts, chosen: list[DraftedContainer]) -> None:
         bodies = (program.functions[name] for name in drafted.impl.functions)
         erase_elements(bodies, list(drafted.impl.routines.values()))
         for name, draft in drafted.drafts.items():
-            erase_parameters(program.functions[name], draft)
+            erase_parameters(program.functions[name], draft.element_inputs)
     for drafted in chosen:
         _rewrite_users(drafts, drafted, emitter)
         _record_in_layout(drafted, drafts.code)

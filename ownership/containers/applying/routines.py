@@ -58,9 +58,9 @@ def erase_elements(functions: Iterable[Function], traces: list[FunctionTrace]) -
             block.operations = [erased(operation) for operation in block.operations if id(operation) not in dropped]
 
 
-def erase_parameters(function: Function, draft: Draft) -> None:
+def erase_parameters(function: Function, positions: Iterable[int]) -> None:
     """Overwrite a routine's element parameters on entry, so that its body has no element to account for."""
-    registers = (function.parameters[position] for position in sorted(draft.element_inputs))
+    registers = (function.parameters[position] for position in sorted(positions))
     function.blocks[0].operations[:0] = [_placeholder(function.at, name, may_be_null=True) for name in registers]
 
 

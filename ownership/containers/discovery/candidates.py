@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from ownership.containers import limits
 from ownership.containers.code_index import CodeIndex, base_type, is_single_pointer, operations
-from ownership.ir.operations import Assign, Call, Member, Offset, Operand, Store
+from ownership.ir.operations import Assign, Call, Member, Operand, Store
 from ownership.ir.types import Field, TypeKind
 
 
@@ -46,18 +46,7 @@ def _is_node_or_array_entry(code: CodeIndex, record: str) -> bool:
     if code.nodes_of(record) or any(type_.kind is TypeKind.ARRAY for type_ in referrers):
         return True
     users = code.using([record]) if any(type_.target for type_ in referrers) else ()
-    return any(_indexes(code, name, record) for name in users)
-
-
-def _indexes(code: CodeIndex, name: str, record: str) -> bool:
-    """Whether the function `name` accesses a member of `record` through an index, as in `entries[i].key`."""
-    entries: set[Operand] = set()
-    for operation in operations(code.functions[name]):
-        if isinstance(operation, Offset) or (isinstance(operation, Assign) and operation.source in entries):
-            entries.add(operation.result)
-        elif isinstance(operation, Member) and operation.field.record == record and operation.base in entries:
-            return True
-    return False
+    return any(code.indexes(name, record) for name in users)
 
 
 def is_set_from_parameters(code: CodeIndex, field: Field) -> bool:

@@ -55,16 +55,7 @@ class RoutineFinder:
                         impl.helpers.add(callee)
         order = sorted(impl.routines, key=lambda name: code.functions[name].at)
         impl.routines = {name: impl.routines[name] for name in order}
-        self._check_helpers(impl)
-
-    def _check_helpers(self, impl: Implementation) -> None:
-        """Check the helpers that outside code also calls: doubt those that move elements, and drop the others."""
-        carrying = {site for trace in impl.routines.values() for site in trace.loads | trace.stores}
-        for name in sorted(helper for helper in impl.helpers if not self._code.callers[helper] <= impl.functions):
-            if any(id(operation) in carrying for operation in operations(self._code.functions[name])):
-                impl.doubts.append(f"other code calls its helper '{plain_name(name)}'")
-            else:
-                impl.helpers.remove(name)
+        check_helpers(code, impl)
 
     def _only_allocates(self, function: Function, impl: Implementation) -> bool:
         """Whether a function returns a new holder, perhaps naming no member: `return calloc(1, sizeof *list)`."""
@@ -107,6 +98,16 @@ class RoutineFinder:
             and (not results or function.returns.is_data_pointer)
             and not any(map(_releases_twice, trace.paths))
         )
+
+
+def check_helpers(code: CodeIndex, impl: Implementation) -> None:
+    """Check the helpers that outside code also calls: doubt those that move elements, and drop the others."""
+    carrying = {site for trace in impl.routines.values() for site in trace.loads | trace.stores}
+    for name in sorted(helper for helper in impl.helpers if not code.callers[helper] <= impl.functions):
+        if any(id(operation) in carrying for operation in operations(code.functions[name])):
+            impl.doubts.append(f"other code calls its helper '{plain_name(name)}'")
+        else:
+            impl.helpers.remove(name)
 
 
 def _passes_elements(trace: FunctionTrace) -> bool:

@@ -59,16 +59,16 @@ class MemberRoles:
         """Doubt a container whose entries each have a callback, or are inline with no sign of which are in use."""
         for field, type_ in self._code.fields(self._impl.entry).items():
             if is_callback(type_) and self._is_per_entry(field):
-                self._doubt(f"each element has a function of its own, in '{field.name}'")
+                self._impl.doubt(f"each element has a function of its own, in '{field.name}'")
         if self.is_inline and not (self.counters or self._occupancy or any(path.of(Event.NULL_CELL) for path in paths)):
-            self._doubt("nothing tells which of its entries are in use")
+            self._impl.doubt("nothing tells which of its entries are in use")
 
     def _check_retained_elements(self) -> None:
         """Doubt a container that adds a reference to what it stores, as in `items[i] = ref(item)`."""
         for name, trace in self._impl.routines.items():
             stored = trace.stored_inputs()
             if any(fact.detail in stored for fact in trace.of(Event.RETAIN)):
-                self._doubt(f"'{plain_name(name)}' adds a reference to what it stores")
+                self._impl.doubt(f"'{plain_name(name)}' adds a reference to what it stores")
 
     def _find_destroyers(self, paths: list[PathSummary]) -> None:
         """Find the element fields that the container may release, and the flag or the callback that decides it."""
@@ -131,14 +131,14 @@ class MemberRoles:
             if not (isinstance(callee, Field) and fact.field and drops) or element_call(fact).has_result:
                 continue
             if (first := self._destroyer_members.setdefault(fact.field, callee)) != callee:
-                self._doubt(f"both '{callee.name}' and '{first.name}' may destroy the elements")
+                self._impl.doubt(f"both '{callee.name}' and '{first.name}' may destroy the elements")
 
     def _check_counted_nodes(self, path: PathSummary) -> None:
         """Doubt a container whose nodes are counted, as in `if (--n->refs == 0) free(n)`: they may outlive it."""
         tested = {fact.field for fact in path.of(Event.MEMBER_TEST)}
         for fact in path.of(Event.STEP) if path.of(Event.FREE) else ():
             if fact.field and fact.field.record in self._impl.nodes and fact.field in tested:
-                self._doubt(f"'{fact.field.name}' decides when a node is freed")
+                self._impl.doubt(f"'{fact.field.name}' decides when a node is freed")
 
     def _find_release_flags(self, paths: list[PathSummary]) -> None:
         """Find the flags that are set on all of a routine's paths that release an element: `if (l->owns) free(x)`."""
@@ -154,7 +154,7 @@ class MemberRoles:
                 if is_set and not self._is_per_entry(field):
                     self.release_flags[element] = field
                 else:
-                    self._doubt(f"'{field.name}' decides whether an element is released")
+                    self._impl.doubt(f"'{field.name}' decides whether an element is released")
 
     def _is_setting(self, field: Field) -> bool:
         """Whether a member is an option that the user chooses, and not state that the routines keep."""
@@ -165,10 +165,6 @@ class MemberRoles:
 
     def _is_per_entry(self, field: Field) -> bool:
         return self._code.is_per_entry(field, self._impl.element_fields)
-
-    def _doubt(self, reason: str) -> None:
-        if reason not in self._impl.doubts:
-            self._impl.doubts.append(reason)
 
 
 def _raised(path: PathSummary) -> set[Field | None]:

@@ -36,7 +36,7 @@ def draft(code: CodeIndex, escapes: EscapeAnalysis, impl: Implementation, roles:
     if is_void_pointer(function.returns) and any(not field or code.type_of(field).record for field in results):
         containers[RETURN] = impl.entry  # an iterator that is returned as `void *`
     stored = trace.stored_inputs()
-    leaders = _leaders(impl, containers, trace)
+    leaders = leaders_of(impl, containers, trace)
     classifier = PathClassifier(impl, roles, containers, leaders, stored)
     outputs = {fact.detail[0] for fact in trace.of(Event.OUTPUT) if isinstance(fact.detail, tuple)}
     # The parameters whose tests may split the draft into cases: outputs, numbers and callbacks.
@@ -60,7 +60,7 @@ def draft(code: CodeIndex, escapes: EscapeAnalysis, impl: Implementation, roles:
     return Draft(signature, notes, containers, stored, writer.returns_element(found))
 
 
-def _leaders(impl: Implementation, containers: dict[Root, str], trace: FunctionTrace) -> dict[Root, Root]:
+def leaders_of(impl: Implementation, containers: dict[Root, str], trace: FunctionTrace) -> dict[Root, Root]:
     """Map each root to the root that stands for its container. Nodes and iterators belong to the first holder."""
     pairs = {pair for pair in linked_roots(trace.paths) if {*containers, FRESH, LOCAL}.issuperset(pair)}
     holders = impl.containing_records

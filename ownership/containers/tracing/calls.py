@@ -21,7 +21,7 @@ from ownership.containers.tracing.values import (
     Untracked,
     Value,
 )
-from ownership.ir.operations import Call, FunctionAddress
+from ownership.ir.operations import Call, FunctionAddress, Method
 from ownership.ir.types import Field, TypeKind
 from ownership.spec.vocabulary import Overwrite
 
@@ -84,6 +84,8 @@ def _call_named(
     state: PathState, call: Call, names: list[str], arguments: list[Value], escapes: EscapeAnalysis
 ) -> Value | None:
     """Record a call to any of the functions `names`. Return its result if that is one of the arguments, else None."""
+    if state.storage and arguments and isinstance(arguments[0], Element) and _destroys(state, call, arguments[0].cell):
+        return Untracked.UNKNOWN
     for spec in filter(None, map(state.code.program.spec, names)):
         for effect in effects_of(spec):
             if isinstance(effect, Overwrite) and max(effect.target.root, 0) < len(arguments):
@@ -112,6 +114,19 @@ def _call_named(
     return arguments[returned] if returned is not None and returned < len(arguments) else None
 
 
+def _destroys(state: PathState, call: Call, cell: Cell) -> bool:
+    """Record a call that is part of a `delete` of an element from `cell`, and return whether it is one."""
+    name = call.callee.name if isinstance(call.callee, (FunctionAddress, Method)) else ""
+    frees = name.startswith("delete ") or "operator delete" in name
+    if not (frees or "::~" in name):
+        return False
+    state.trace.releases[call.callee] = call
+    if frees:
+        passed = ElementCall(EscapeSummary(PointerUse.RELEASES), 0, len(call.arguments), call.at)
+        state.record(call.at, Event.CALL, cell.root, cell.field, passed)
+    return True
+
+
 def _pass_element(
     state: PathState, call: Call, names: list[str], cell: Cell, index: int, summary: EscapeSummary
 ) -> None:
@@ -120,6 +135,7 @@ def _pass_element(
         state.record(call.at, Event.ESCAPE, cell.root, cell.field)
     elif summary.use is PointerUse.RELEASES:
         passed = ElementCall(summary, index, len(call.arguments), call.at)
+        state.trace.releases[call.callee] = call
         state.record(call.at, Event.CALL, cell.root, cell.field, passed)
     # A callee with a body and a typed parameter is the user's own code, which is better left to inference.
     if summary != BORROWED and state.code.is_generic(cell.field):

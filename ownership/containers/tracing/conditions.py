@@ -6,6 +6,7 @@ container. A `PREDICATE` is a call's verdict on an element or a key, and a *matc
 
 from msgspec.structs import replace
 
+from ownership.containers.tracing import positions
 from ownership.containers.tracing.facts import Event
 from ownership.containers.tracing.state import PathState
 from ownership.containers.tracing.values import (
@@ -19,12 +20,14 @@ from ownership.containers.tracing.values import (
     Value,
     is_parameter,
 )
-from ownership.ir.operations import COMPARISONS, NEGATED, Branch, Comparison, Compute
+from ownership.ir.operations import COMPARISONS, MIRRORED, NEGATED, Branch, Comparison, Compute
 
 
 def compute(state: PathState, operation: Compute) -> Value:
     """The result of arithmetic. `count + n` keeps the sign of `n` and whether it is 1; `count % n` stays `count`."""
     first, *others = values = [state.value(operand) for operand in operation.operands] or [Untracked.UNKNOWN]
+    if state.storage and (known := positions.compute(operation.operator, values)) is not None:
+        return known
     if isinstance(first, Count) and others and operation.operator in ("+", "-"):
         backwards = (operation.operator == "-") != (isinstance(others[0], int) and others[0] < 0)
         return Count(first.field, (-1 if backwards else 1) * (1 if others[0] in (1, -1) else SEVERAL))
@@ -39,6 +42,10 @@ def assume(state: PathState, branch: Branch, taken: bool, leaves_loop: bool) -> 
     """Assume that a branch is `taken` or not, and return whether that is feasible. `leaves_loop` marks a loop test."""
     left, right = state.value(branch.left), state.value(branch.right)
     comparison = branch.comparison if taken else NEGATED[branch.comparison]
+    if (apart := positions.distance(left, right)) is not None:
+        left, right = apart, 0
+    elif isinstance(apart := positions.distance(right, left), Count):
+        left, right, comparison = apart, 0, MIRRORED[comparison]
     if isinstance(left, int) and isinstance(right, int):  # if unsigned, a negative constant decides nothing
         return (branch.unsigned and min(left, right) < 0) or COMPARISONS[comparison](left, right)
     if _is_match(state, left, right) or _is_match(state, right, left):
@@ -50,7 +57,8 @@ def assume(state: PathState, branch: Branch, taken: bool, leaves_loop: bool) -> 
     for one, other in ((left, right), (right, left)):
         if comparison == "==" and isinstance(one, Element) and isinstance(other, Input):
             state.record(branch.at, Event.EQUALS_INPUT, one.cell.root, one.cell.field, other.position)
-    return not isinstance(branch.right, int) or _assume_constant(state, branch, left, comparison, branch.right)
+    constant = branch.right if apart is None else 0
+    return not isinstance(constant, int) or _assume_constant(state, branch, left, comparison, constant)
 
 
 def _assume_constant(state: PathState, branch: Branch, value: Value, comparison: Comparison, constant: int) -> bool:

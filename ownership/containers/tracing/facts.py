@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 from ownership.containers.escapes import EscapeSummary
 from ownership.containers.tracing.values import LOCAL, Input, Root, Value
+from ownership.ir.operations import Call
 from ownership.ir.types import Field, Location
 
 POINTER_ARRAY = "*"  # stands for the name of a record, where the memory is an array of pointers
@@ -105,6 +106,7 @@ class FunctionTrace:
     arguments: set[tuple[int, int]] = field(default_factory=set)  # a call, and the index of an element argument
     forwarded: set[tuple[int, int, int]] = field(default_factory=set)  # a call, an index, and the parameter passed
     callback_calls: set[int] = field(default_factory=set)  # calls that pass a stored callback an element
+    releases: dict[object, Call] = field(default_factory=dict)  # the calls that destroy or free an element, by callee
 
     def of(self, event: Event) -> list[Fact]:
         return [fact for fact in self.locations if fact.event is event]

@@ -8,6 +8,7 @@ allocated it. Each function records *facts*, the events from which a spec is lat
 from msgspec.structs import replace
 
 from ownership.containers.code_index import is_callback, is_double_pointer, is_query
+from ownership.containers.tracing import positions
 from ownership.containers.tracing.facts import Event
 from ownership.containers.tracing.state import PathState
 from ownership.containers.tracing.values import (
@@ -19,13 +20,14 @@ from ownership.containers.tracing.values import (
     Input,
     Interior,
     LocalAddress,
+    Position,
     StoredCallback,
     Untracked,
     Value,
     is_parameter,
 )
-from ownership.ir.operations import FunctionAddress, Load, Member, Offset, Store
-from ownership.ir.types import Field, Location
+from ownership.ir.operations import Change, FunctionAddress, Items, Load, Member, Offset, Store
+from ownership.ir.types import Field, Location, TypeKind
 
 
 def member(state: PathState, operation: Member) -> Value:
@@ -40,9 +42,12 @@ def member(state: PathState, operation: Member) -> Value:
     if base.whole:
         trace.records.setdefault(base.root, field.record)
     trace.touched.add(field.record)
-    if field in state.elements and not is_double_pointer(state.code.type_of(field)):
-        return Cell(base.root, field, base.index)
-    return Interior(base.root, field, base.index, origin=field if base.whole and is_query(state.function) else None)
+    held, kept_in = state.code.type_of(field), state.array_of(field) or field
+    if kept_in in state.elements and not is_double_pointer(held):
+        is_start = state.storage and held.kind is TypeKind.ARRAY
+        return Cell(base.root, kept_in, base.index, Position() if is_start else None)
+    is_origin = base.whole and (state.storage or is_query(state.function))
+    return Interior(base.root, field, base.index, origin=field if is_origin else None)
 
 
 def offset(state: PathState, operation: Offset) -> Value:
@@ -50,6 +55,8 @@ def offset(state: PathState, operation: Offset) -> Value:
     base, index = state.value(operation.base), state.value(operation.index)
     if isinstance(base, Input) and base.position in state.trace.void_parameters and isinstance(index, int):
         return Interior(base.position, whole=True)  # from a link to the node around it, as in `container_of`
+    if isinstance(base, Cell) and base.position:
+        base = replace(base, position=positions.moved(base.position, index))
     if isinstance(base, Cell) and isinstance(index, Input):
         return replace(base, index=index)
     if isinstance(base, (Cell, Interior)):
@@ -63,6 +70,8 @@ def load(state: PathState, operation: Load) -> Value:
     address = state.value(operation.address)
     if isinstance(address, LocalAddress):
         return state.memory.get(address, Untracked.UNKNOWN)
+    if state.storage and isinstance(address, Input) and operation.pointer:  # an element that is passed by reference
+        return address
     if not isinstance(address, (Cell, Interior)):
         return Untracked.DERIVED if isinstance(address, Input) and not operation.pointer else Untracked.UNKNOWN
     root, field = address.root, address.field
@@ -74,8 +83,12 @@ def load(state: PathState, operation: Load) -> Value:
         return state.memory.get(address) or Element(address, id(operation))
     if operation.pointer and state.is_auxiliary(field):
         return Untracked.AUXILIARY
+    if array := state.array_of(field):
+        return Cell(root, array, position=Position(field))
+    if operation.pointer and field and field in state.elements:
+        return Cell(root, field, position=Position() if state.storage else None)
     if operation.pointer:
-        return Cell(root, field) if field and field in state.elements else Interior(root, origin=address.origin)
+        return Interior(root, origin=address.origin)
     if field is None:
         return Untracked.UNKNOWN
     return StoredCallback(root, field) if is_callback(state.code.type_of(field)) else Count(field)
@@ -130,6 +143,9 @@ def _set_member(state: PathState, operation: Store, address: Interior, value: Va
     """Record a store, of something other than an element, to one of the container's members."""
     root, field, at = address.root, address.field, operation.at
     is_node = field is not None and state.code.is_node(field.record)  # a tree node's colour or height is irrelevant
+    if field and state.array_of(field):
+        positions.set_end(state, at, root, field, value)
+        return
     if operation.pointer and state.is_auxiliary(field) and not isinstance(value, Cell):
         return
     if isinstance(value, (Cell, Interior)):
@@ -148,6 +164,24 @@ def _set_member(state: PathState, operation: Store, address: Interior, value: Va
         state.record(at, Event.STEP, root, field, value.step)
     elif isinstance(value, (Input, FunctionAddress, StoredCallback)) or (isinstance(value, int) and not is_node):
         state.record(at, Event.ASSIGN, root, field, value)
+    elif state.storage and not is_node and value != Count(field):
+        state.record(at, Event.ASSIGN, root, field, Untracked.UNKNOWN)
+
+
+def items(state: PathState, operation: Items) -> Value:
+    """An operation on a modelled container that a class wraps. The stores to its size tell what is added or dropped."""
+    held, operands = state.value(operation.items), [state.value(each) for each in operation.operands]
+    if not isinstance(held, (Cell, Interior)):
+        return Untracked.UNKNOWN
+    if operation.change in (Change.FIND, Change.LACKS, Change.ENSURE, Change.IDENTIFY):
+        state.record(operation.at, Event.MATCH)
+        if isinstance(held, Cell) and isinstance(key := operands[0], Input):
+            state.record(operation.at, Event.EQUALS_INPUT, held.root, held.field, key.position)
+    elif operation.change in (Change.COPY, Change.MOVE):
+        copy(state, operation.at, held, operands[0])
+    if operation.change is Change.LACKS:
+        return Untracked.PREDICATE
+    return replace(held, position=None) if isinstance(held, Cell) else held
 
 
 def copy(state: PathState, at: Location, target: Value, source: Value | None) -> None:

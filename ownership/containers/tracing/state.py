@@ -38,6 +38,14 @@ _MAY_EVENTS = (
 )
 
 
+class ClassStorage(Struct, frozen=True):
+    """How a C++ class keeps its elements."""
+
+    records: frozenset[str]  # the class, its bases, and whatever leads from there to the elements
+    aliases: dict[Field, Field]  # for an inline buffer or a pointer like `end`, the element field of the same array
+    has_iterators: bool  # its methods hand out pointers to the cells, and so may take them back
+
+
 class PathState(Struct):
     code: CodeIndex
     elements: frozenset[Field]  # the members that hold the elements
@@ -46,6 +54,7 @@ class PathState(Struct):
     function: Function
     registers: dict[str, Value]
     memory: dict[LocalAddress | Cell, Value]
+    storage: ClassStorage | None = None
     facts: frozenset[Fact] = frozenset()
     may_facts: frozenset[Fact] = frozenset()  # true on some of the paths that were joined
     must_facts: frozenset[Fact] = frozenset()  # true on all of them
@@ -99,8 +108,12 @@ class PathState(Struct):
         """Whether the path has a fact. This is only for events that go in `facts`, and are not context-sensitive."""
         return Fact(event, root, field, detail) in self.facts
 
+    def array_of(self, field: Field | None) -> Field | None:
+        """The element field for which a member is an alias, if it is one."""
+        return self.storage.aliases.get(field) if self.storage and field else None
+
     def is_auxiliary(self, field: Field | None) -> bool:
         """Whether a member neither holds elements nor leads to them, like a name or a copied key."""
-        if field is None or field in self.elements:
+        if field is None or field in self.elements or self.array_of(field):
             return False
         return base_type(self.code.type_of(field)).record not in self.reaching

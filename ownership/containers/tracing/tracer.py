@@ -10,13 +10,13 @@ from heapq import heappop, heappush
 from itertools import count
 
 from ownership.containers import limits
-from ownership.containers.code_index import CodeIndex, base_type, is_double_pointer, is_void_pointer
+from ownership.containers.code_index import CodeIndex, base_type, is_double_pointer, is_iterator, is_void_pointer
 from ownership.containers.escapes import EscapeAnalysis
 from ownership.containers.tracing import conditions, memory
 from ownership.containers.tracing.calls import external_call
 from ownership.containers.tracing.facts import Event, FunctionTrace, PathSummary
-from ownership.containers.tracing.state import PathState
-from ownership.containers.tracing.values import FRESH, Cell, Input, Interior, LocalAddress, Untracked, Value
+from ownership.containers.tracing.state import ClassStorage, PathState
+from ownership.containers.tracing.values import FRESH, Cell, Input, Interior, LocalAddress, Position, Untracked, Value
 from ownership.ir.flow import Flow
 from ownership.ir.operations import (
     Assign,
@@ -25,8 +25,10 @@ from ownership.ir.operations import (
     Compute,
     Copy,
     FunctionAddress,
+    Items,
     Load,
     Member,
+    Method,
     Offset,
     Operation,
     Return,
@@ -34,7 +36,7 @@ from ownership.ir.operations import (
     result_of,
     successors_of,
 )
-from ownership.ir.types import Field
+from ownership.ir.types import Field, Type
 from ownership.ir.units import RESULT, Function
 from ownership.spec.vocabulary import RETURN
 
@@ -48,10 +50,13 @@ class TraceLimitError(Exception):
 class Tracer:
     """Traces functions on the assumption that `elements` are a container's element fields."""
 
-    def __init__(self, code: CodeIndex, escapes: EscapeAnalysis, elements: frozenset[Field]) -> None:
-        self._code, self._escapes, self._elements = code, escapes, elements
+    def __init__(
+        self, code: CodeIndex, escapes: EscapeAnalysis, elements: frozenset[Field], storage: ClassStorage | None = None
+    ) -> None:
+        self._code, self._escapes, self._elements, self._storage = code, escapes, elements, storage
         self._element_records = {base_type(code.type_of(field)).record for field in elements}
-        self.reaching = code.records_reaching(min(elements).record)  # the records that lead to an element
+        # The records that lead to an element.
+        self.reaching = set(storage.records) if storage else code.records_reaching(min(elements).record)
         self._member_users = code.using(self.reaching)
         self._flow = cache(lambda name: Flow(code.functions[name]))
         self._stack: list[str] = []
@@ -66,13 +71,11 @@ class Tracer:
         for position, type_ in enumerate(function.parameter_types):
             if is_void_pointer(type_):
                 trace.void_parameters.add(position)
-            record = base_type(type_).record
-            # A pointer to the elements' own type is an element. Any other record may be a container.
-            is_element = record in self._element_records and type_.target is base_type(type_)
-            arguments.append(Interior(position, whole=True) if record and not is_element else Input(position))
-            trace.records.update({position: record} if record and not is_element else {})
+            arguments.append(self._argument(position, type_))
+            if isinstance(arguments[-1], Interior):
+                trace.records[position] = base_type(type_).record
         self._stack, self._blocks_traced, self._returns = [], 0, {}
-        start = PathState(self._code, self._elements, self.reaching, trace, function, {}, {})
+        start = PathState(self._code, self._elements, self.reaching, trace, function, {}, {}, self._storage)
         try:
             returns = self._run(start, function, arguments, Interior(RETURN))
         except TraceLimitError:
@@ -82,6 +85,15 @@ class Tracer:
         paths = (PathSummary(result, state.facts | state.may_facts | state.must_facts) for state, result in completed)
         trace.paths = list(dict.fromkeys(_with_clones_linked(path, trace) for path in paths))
         return trace
+
+    def _argument(self, position: int, type_: Type) -> Value:
+        record, storage = base_type(type_).record, self._storage
+        if storage and storage.has_iterators and is_iterator(type_) and record in self._element_records:
+            return Cell(0, min(self._elements), position=Position(Input(position)))
+        # A pointer to the elements' own type is an element. Any other record may be a container, except in a class.
+        is_element = record in self._element_records and type_.target is base_type(type_)
+        may_hold = record in self.reaching if storage else bool(record)
+        return Interior(position, whole=True) if may_hold and not is_element else Input(position)
 
     def _run(self, caller: PathState, function: Function, arguments: list[Value], into: Value) -> Returns:
         """Run a function from the caller's state to a fixed point. `into` is where a returned record goes."""
@@ -106,7 +118,7 @@ class Tracer:
             for operation in block.operations:
                 states = [after for before in states for after in self._step(before, operation)]
             for after in states:
-                if isinstance(block.terminator, Return):
+                if isinstance(block.terminator, Return) and not block.terminator.raises:
                     result = None if block.terminator.value is None else after.value(block.terminator.value)
                     returns.setdefault((result, *_key(after)), (after, result))[0].join(after)
                 else:
@@ -138,6 +150,8 @@ class Tracer:
             case Copy():
                 source = None if operation.source is None else state.value(operation.source)
                 memory.copy(state, operation.at, state.value(operation.target), source)
+            case Items() if self._storage:
+                value = memory.items(state, operation)
             case Call() if callee := self._callee_to_inline(state, operation):
                 return list(self._inline(state, operation, callee))
             case Call() if self._never_returns(operation):
@@ -154,8 +168,10 @@ class Tracer:
 
     def _callee_to_inline(self, state: PathState, call: Call) -> Function | None:
         """The callee, if it is part of the container: it takes or returns its records, or accesses their members."""
-        named = state.value(call.callee) if isinstance(call.callee, FunctionAddress) else None
-        callee = self._code.functions.get(named.name) if isinstance(named, FunctionAddress) else None
+        is_own = isinstance(call.callee, Method) and self._storage and call.callee.record in self.reaching
+        is_named = is_own or isinstance(call.callee, FunctionAddress)
+        names = self._code.callees(state.function, call) if is_named else []
+        callee = self._code.functions.get(names[0]) if len(names) == 1 else None
         if callee is None or base_type(callee.returns).record in self.reaching:
             return callee
         values = (state.value(argument.value) for argument in call.arguments)

@@ -37,12 +37,20 @@ class Interior(Struct, frozen=True):
     origin: Field | None = None  # the member of the parameter that the pointer is in, or was loaded from
 
 
+class Position(Struct, frozen=True):
+    """Where a cell is among a class's elements: `step` cells after the `anchor`, or after the first if there is none."""
+
+    anchor: Field | Input | None = None  # a counter, or a parameter that is an index or an iterator
+    step: int = 0
+
+
 class Cell(Struct, frozen=True):
     """The address of an element, which is kept in `field` or in the array that `field` points to."""
 
     root: Root
     field: Field
     index: Field | Input | None = None
+    position: Position | None = None  # known only in a class
 
 
 class Element(Struct, frozen=True):
@@ -64,6 +72,7 @@ class Count(Struct, frozen=True):
 
     field: Field
     step: int = 0
+    negated: bool = False
 
 
 class LocalAddress(Struct, frozen=True):

@@ -299,7 +299,8 @@ class Shapes:
                 self._changing(shape.find()).add_records(singleton(pointee.record))
             self.contents(shape, pointee.record)
             self.parts(shape, pointee.record)
-            if items := self.layout.type_of(field := Field(pointee.record, ITEMS)):
+            model = self.layout.template(pointee.record)
+            if model and (items := self.layout.type_of(field := Field(model.name, ITEMS))):
                 for slot in self.loose_slots(self.member(shape, field), items.innermost):
                     if not (slot.modelled or slot.direct):
                         self._changing(slot).modelled = True

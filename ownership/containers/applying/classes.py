@@ -1,0 +1,181 @@
+"""Apply the drafts of container classes: their users get the models, and their own bodies lose the elements.
+
+Each class gets a base that has the elements, as a modelled class does, so every object decides for itself whether they
+own. The real constructors and destructor are still called, since they manage the container's own memory.
+"""
+
+from msgspec.structs import replace
+
+from ownership.containers.applying.models import Activation, Builder, Term, routine_of
+from ownership.containers.applying.routines import erase_elements, erase_parameters
+from ownership.containers.classes import ClassDrafts, DraftedClass
+from ownership.containers.code_index import CodeIndex, is_reference, operations
+from ownership.containers.drafting.model import MethodDraft
+from ownership.containers.drafting.places import element_type
+from ownership.ir.models import CONSTRUCTOR, DESTRUCTOR
+from ownership.ir.operations import (
+    Argument,
+    Assign,
+    Branch,
+    Call,
+    Change,
+    FunctionAddress,
+    Items,
+    Load,
+    Local,
+    Member,
+    Method,
+    Offset,
+    Opaque,
+    Operand,
+    Operation,
+    Store,
+    Terminator,
+)
+from ownership.ir.simplify import simplify
+from ownership.ir.types import ITEMS, Record, Type, TypeKind, plain_name
+from ownership.ir.units import Function
+
+
+def apply_classes(drafts: ClassDrafts, chosen: list[DraftedClass]) -> None:
+    """Apply the drafts of the `chosen` classes, changing the program's functions in place."""
+    code = drafts.code
+    traces = [trace for drafted in chosen for trace in drafted.impl.routines.values()]
+    erase_elements((code.functions[name] for name in {name for each in chosen for name in each.impl.functions}), traces)
+    for drafted in chosen:
+        for name, trace in drafted.impl.routines.items():
+            erase_parameters(code.functions[name], trace.stored_inputs())
+    code.layout.add_bases({drafted.impl.holders[0]: _base(code, drafted) for drafted in chosen})
+    for drafted in chosen:
+        users = code.calling(drafted.methods) | code.mentioning(drafted.members)
+        if drafted.impl.nodes:
+            users |= {name for name, body in code.functions.items() if _has_cursor(body, drafted.impl.nodes)}
+        for name in sorted(users - drafted.impl.functions):
+            _UserRewriter(code, drafted, code.functions[name]).rewrite()
+
+
+def _base(code: CodeIndex, drafted: DraftedClass) -> Record:
+    element = element_type(code, drafted.impl)
+    members = {ITEMS: Type(TypeKind.ARRAY, f"{element.spelling}[]", element)}
+    return Record(_base_name(drafted), members, template=drafted.name, allocates=True)
+
+
+def _base_name(drafted: DraftedClass) -> str:
+    return f"{drafted.impl.holders[0]}@model"
+
+
+def _has_cursor(function: Function, nodes: set[str]) -> bool:
+    return any(held.target and held.target.record in nodes for held in function.variables.values())
+
+
+class _UserRewriter:
+    """Rewrites one function's uses of one class."""
+
+    def __init__(self, code: CodeIndex, drafted: DraftedClass, function: Function) -> None:
+        self._code, self._drafted, self._function = code, drafted, function
+        self._impl, self._out = drafted.impl, Builder(function)
+        self._element = element_type(code, drafted.impl)
+        self._members = {each.result: each for each in function.every(Member)}
+        self._types: dict[Operand | None, Type | None] = self._pointees()
+
+    def _pointees(self) -> dict[Operand | None, Type | None]:
+        """What the function's operands point to, as far as declarations tell."""
+        variables = self._function.variables
+        found: dict[Operand | None, Type | None] = {name: held.target for name, held in variables.items()}
+        found |= {Local(name): held for name, held in variables.items()}
+        for each in operations(self._function):
+            if isinstance(each, Member):
+                found[each.result] = self._code.type_of(each.field)
+            elif isinstance(each, Call) and each.result:
+                found[each.result] = each.returns.target
+            elif isinstance(each, Load) and (held := found.get(each.address)):
+                found[each.result] = held.target
+            elif isinstance(each, (Assign, Offset)) and found.get(each.result) is None:
+                found[each.result] = found.get(each.source if isinstance(each, Assign) else each.base)
+        return found
+
+    def rewrite(self) -> None:
+        out = self._out
+        for block in list(self._function.blocks):
+            steps, last, block.operations, out.block = block.operations, block.terminator, [], block
+            for step in steps:
+                out.at = step.at
+                self._rewrite(step)
+            last = self._test(last)
+            out.block.terminator = last
+        self._function.blocks = simplify(self._function.blocks)
+
+    def _test(self, test: Terminator) -> Terminator:
+        """A pointer to a node is now a position, which stands for null where no element is."""
+        if not (isinstance(test, Branch) and test.right == 0 and self._record_at(test.left) in self._impl.nodes):
+            return test
+        self._out.at = test.at
+        return replace(test, left=self._out.value(Items, Change.WITHIN, test.left, self._element))
+
+    def _record_at(self, operand: Operand) -> str:
+        held = self._types.get(operand)
+        return held.innermost.record if held else ""
+
+    def _rewrite(self, step: Operation) -> None:
+        members = self._drafted.members
+        if isinstance(step, Member) and step.field in members:
+            is_element = step.field in self._impl.element_fields and step.field.record in self._impl.nodes
+            self._out.emit(Assign(step.at, step.result, step.base))
+            if is_element:
+                del self._members[step.result]
+        elif isinstance(step, Load) and (read := self._members.get(str(step.address))) and read.field in members:
+            activation = self._activation(members[read.field], {"this": Term(step.address)}, step.result)
+            activation.run(routine_of(members[read.field].text()))
+        elif isinstance(step, Call) and (name := self._method(step)):
+            self._call(step, name)
+        else:
+            self._out.emit(step)
+
+    def _method(self, call: Call) -> str | None:
+        """The method that a call runs on this container. That of a base may run on other classes too."""
+        names = self._code.callees(self._function, call) if isinstance(call.callee, (FunctionAddress, Method)) else []
+        draft = self._drafted.methods.get(names[0]) if len(names) == 1 else None
+        if draft is None or draft.owner in (*self._impl.holders, *self._impl.nodes):
+            return draft and names[0]
+        is_ours = self._impl.holders[0] in self._code.layout.lineage(self._record_at(call.arguments[0].value))
+        return names[0] if is_ours else None
+
+    def _call(self, call: Call, name: str) -> None:
+        out, draft, function = self._out, self._drafted.methods[name], self._code.functions[name]
+        stored = self._impl.routines[name].stored_inputs()
+        passed = list(enumerate(call.arguments))
+        # The real body gets no element, and no position.
+        hidden = stored | {position for position, each in passed if self._is_position(each)}
+        real = replace(call, arguments=tuple(replace(each, value=0) if at in hidden else each for at, each in passed))
+        if draft.problem:
+            if call.into is not None:
+                out.emit(replace(real, raised=None))
+            out.emit(Opaque(call.at, call.result, tuple(each.value for each in call.arguments), plain_name(name)))
+        elif not draft.body and not hidden and draft.name not in (CONSTRUCTOR, DESTRUCTOR):
+            out.emit(call)
+            return
+        else:
+            is_node = draft.owner in self._impl.nodes
+            names = {"this": Term(call.arguments[0].value, is_place=not is_node)}
+            for (_, formal), given, type_ in zip(draft.formals, call.arguments[1:], function.parameter_types[1:]):
+                names[formal] = Term(given.value, is_place=is_reference(type_))
+            activation = self._activation(draft, names, call.result, is_reference(function.returns), name)
+            if draft.name == CONSTRUCTOR:
+                out.emit(replace(real, raised=None))
+                activation.set_size(0)
+            activation.run(routine_of(draft.text()))
+            if draft.name == DESTRUCTOR:
+                out.emit(replace(real, raised=None))
+        if call.raised:
+            out.emit(Assign(call.at, call.raised, 0))
+
+    def _is_position(self, argument: Argument) -> bool:
+        target = argument.type.target
+        return target is not None and (target.record in self._impl.nodes or target.is_data_pointer)
+
+    def _activation(
+        self, draft: MethodDraft, names: dict[str, Term], result: str | None, by_reference: bool = False, name: str = ""
+    ) -> Activation:
+        releases = list(self._impl.routines[name].releases.values()) if name else []
+        base = _base_name(self._drafted)
+        return Activation(self._out, base, self._element, draft.name, names, result, by_reference, releases)

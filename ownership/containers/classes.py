@@ -1,0 +1,98 @@
+"""The entry point for C++: find the program's container classes, and draft a model for each."""
+
+from typing import NamedTuple
+
+from ownership.containers.code_index import CodeIndex, base_type
+from ownership.containers.discovery.classes import ClassFinder, is_instance
+from ownership.containers.discovery.routines import check_helpers
+from ownership.containers.drafting.model import MethodDraft, draft_members, draft_method
+from ownership.containers.drafting.roles import MemberRoles
+from ownership.containers.escapes import EscapeAnalysis
+from ownership.containers.implementation import Implementation
+from ownership.containers.tracing.facts import Event
+from ownership.ir.debugging import debugging
+from ownership.ir.models import CONSTRUCTOR, DESTRUCTOR
+from ownership.ir.types import Field, plain_name
+from ownership.program.hierarchy import class_of
+from ownership.program.link import Program
+
+
+class DraftedClass(NamedTuple):
+    """One class, or one instance of a template."""
+
+    impl: Implementation
+    name: str  # the template's
+    methods: dict[str, MethodDraft]  # by the names of their functions
+    members: dict[Field, MethodDraft]
+    called: set[str]  # the methods that other code calls
+    adopts: bool  # a flag decides whether it releases the elements that it drops
+
+    @property
+    def is_confident(self) -> bool:
+        return not self.impl.doubts
+
+
+class ClassDrafts:
+    def __init__(self, program: Program) -> None:
+        """The program must not be prepared yet, since that inlines accessors into their callers."""
+        self.code = CodeIndex(program)
+        self._escapes = EscapeAnalysis(self.code)
+        self.found: list[DraftedClass] = []
+        for impl in ClassFinder(self.code, self._escapes).containers():
+            try:
+                self._draft(impl)
+            except Exception:  # with no draft, its elements are followed like any member, and escape if need be
+                if debugging():
+                    raise
+
+    def _draft(self, impl: Implementation) -> None:
+        code, roles = self.code, MemberRoles(self.code, impl)
+        if any(trace.concrete for trace in impl.routines.values()) and not is_instance(impl.holders[0]):
+            return  # it makes its elements itself
+        methods = {name: draft_method(code, self._escapes, impl, roles, name) for name in impl.routines}
+        if not is_instance(impl.holders[0]) and not _serves_any_owner(impl, methods):
+            return
+        inner = {name for other in self.found if other.is_confident for name in other.impl.functions}
+        impl.helpers -= inner
+        check_helpers(code, impl)
+        called = {name for name in methods if not code.callers.get(name, set()) <= impl.functions}
+        members = dict(draft_members(code, impl, roles))
+        _add_doubts(code, impl, [methods[name] for name in sorted(called)])
+        name = template_of(code, impl.holders[0], methods)
+        self.found.append(DraftedClass(impl, name, methods, members, called, bool(roles.release_flags)))
+
+
+def template_of(code: CodeIndex, record: str, methods: dict[str, MethodDraft]) -> str:
+    """The qualified name of a record's class or template, as its methods have it."""
+    own = (name for name in methods if class_of(code.functions[name]) == record)
+    name = plain_name(next(own, ""))
+    return (name.partition("::operator")[0] if "::operator" in name else name.rpartition("::")[0]) or plain_name(record)
+
+
+def _serves_any_owner(impl: Implementation, methods: dict[str, MethodDraft]) -> bool:
+    """Whether a plain class hands its elements out, and leaves it to its users whether they are released."""
+    destructors = (each for each in methods.values() if each.name == DESTRUCTOR)
+    is_owner = any(each.problem or each.body not in ((), ("items.dispose();",)) for each in destructors)
+    return not is_owner and any("items[" in line or "*" in line for each in methods.values() for line in each.body)
+
+
+def _add_doubts(code: CodeIndex, impl: Implementation, called: list[MethodDraft]) -> None:
+    unknown = [each for each in called if each.problem]
+    for each in unknown:
+        if each.name in (CONSTRUCTOR, DESTRUCTOR) or each.owner in impl.nodes or 3 * len(unknown) > len(called):
+            impl.doubt(each.evidence[0].text)
+    for name, trace in impl.routines.items():
+        if any(fact.field not in impl.element_fields for fact in trace.of(Event.STORE)):
+            impl.doubt(f"'{plain_name(name)}' stores elements in several members")
+        if not code.program.states_ownership(name):
+            continue
+        impl.doubt(f"'{plain_name(name)}' is annotated")
+    for field in (field for node in sorted(impl.nodes) for field in code.referrers.get(node, ())):
+        if field.record not in impl.records:
+            impl.doubt(f"'{plain_name(field.record)}' points to its nodes")
+    for name in impl.routines:
+        returned = code.functions[name].returns.record
+        if returned not in impl.records and any(
+            base_type(held).record in impl.records for held in code.fields(returned).values()
+        ):
+            impl.doubt(f"'{plain_name(name)}' returns an iterator")
