@@ -1,19 +1,21 @@
 """The entry point for C++: find the program's container classes, and draft a model for each."""
 
+import re
 from typing import NamedTuple
 
 from ownership.containers.code_index import CodeIndex, base_type
 from ownership.containers.discovery.classes import ClassFinder, is_instance
 from ownership.containers.discovery.routines import check_helpers
 from ownership.containers.drafting.model import MethodDraft, draft_members, draft_method
+from ownership.containers.drafting.places import element_type
 from ownership.containers.drafting.roles import MemberRoles
 from ownership.containers.escapes import EscapeAnalysis
 from ownership.containers.implementation import Implementation
 from ownership.containers.tracing.facts import Event
 from ownership.ir.debugging import debugging
 from ownership.ir.models import CONSTRUCTOR, DESTRUCTOR
-from ownership.ir.types import Field, plain_name
-from ownership.program.hierarchy import class_of
+from ownership.ir.types import Field, Type, plain_name
+from ownership.ir.units import Duty
 from ownership.program.link import Program
 
 
@@ -21,11 +23,18 @@ class DraftedClass(NamedTuple):
     """One class, or one instance of a template."""
 
     impl: Implementation
-    name: str  # the template's
+    titles: dict[str, str]  # the name of the class or template, for each holder and node
+    element: Type
     methods: dict[str, MethodDraft]  # by the names of their functions
     members: dict[Field, MethodDraft]
     called: set[str]  # the methods that other code calls
+    private: set[str]  # those that only the class itself may call
+    uses: set[tuple[str, int]]  # each file and line that calls a method
     adopts: bool  # a flag decides whether it releases the elements that it drops
+
+    @property
+    def name(self) -> str:
+        return self.titles[self.impl.holders[0]]
 
     @property
     def is_confident(self) -> bool:
@@ -58,15 +67,20 @@ class ClassDrafts:
         called = {name for name in methods if not code.callers.get(name, set()) <= impl.functions}
         members = dict(draft_members(code, impl, roles))
         _add_doubts(code, impl, [methods[name] for name in sorted(called)])
-        name = template_of(code, impl.holders[0], methods)
-        self.found.append(DraftedClass(impl, name, methods, members, called, bool(roles.release_flags)))
+        titles = {record: _title(record) for record in (*impl.holders, *sorted(impl.nodes))}
+        private = {name for name in methods.keys() - called if code.functions[name].duty is Duty.ASSIST}
+        element, adopts = element_type(code, impl), bool(roles.release_flags)
+        self.found.append(
+            DraftedClass(impl, titles, element, methods, members, called, private, code.uses(impl), adopts)
+        )
 
 
-def template_of(code: CodeIndex, record: str, methods: dict[str, MethodDraft]) -> str:
-    """The qualified name of a record's class or template, as its methods have it."""
-    own = (name for name in methods if class_of(code.functions[name]) == record)
-    name = plain_name(next(own, ""))
-    return (name.partition("::operator")[0] if "::operator" in name else name.rpartition("::")[0]) or plain_name(record)
+def _title(record: str) -> str:
+    """The qualified name of a record's class or template: `List::Node` for `List<Pair<int, int>>::Node`."""
+    name = plain_name(record)
+    while (shorter := re.sub(r"<[^<>]*>", "", name)) != name:
+        name = shorter
+    return name
 
 
 def _serves_any_owner(impl: Implementation, methods: dict[str, MethodDraft]) -> bool:

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 from ownership.containers import limits
 from ownership.ir.operations import Assign, Call, FunctionAddress, Member, Method, Offset, Operand, Operation
@@ -10,6 +11,9 @@ from ownership.ir.types import Field, Type, TypeKind
 from ownership.ir.units import Function
 from ownership.program.link import Program
 from ownership.program.targets import Targets
+
+if TYPE_CHECKING:  # it imports the tracer's facts, which rest on this module
+    from ownership.containers.implementation import Implementation
 
 _NUMBER = Type(TypeKind.NUMBER, "int")
 
@@ -134,6 +138,17 @@ class CodeIndex:
 
     def calling(self, names: Iterable[str]) -> set[str]:
         return {caller for name in names for caller in self.callers.get(name, ())}
+
+    def uses(self, impl: "Implementation") -> set[tuple[str, int]]:
+        """Each file and line that calls one of a container's routines, or accesses an element field."""
+
+        def is_use(operation: Operation) -> bool:
+            if isinstance(operation, Call) and isinstance(operation.callee, FunctionAddress):
+                return operation.callee.name in impl.routines
+            return isinstance(operation, Member) and operation.field in impl.element_fields
+
+        users = self.mentioning(impl.element_fields) | self.calling(impl.routines)
+        return {use.at[:2] for name in users for use in filter(is_use, operations(self.functions[name]))}
 
     def indexes(self, name: str, record: str) -> bool:
         """Whether the function `name` accesses a member of `record` through an index, as in `entries[i].key`."""

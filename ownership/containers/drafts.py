@@ -1,8 +1,9 @@
 """The entry point: find a program's containers, and give each routine a *draft*, a spec derived from its body."""
 
+from collections.abc import Collection
 from typing import NamedTuple
 
-from ownership.containers.code_index import CodeIndex, operations
+from ownership.containers.code_index import CodeIndex
 from ownership.containers.discovery.candidates import candidates
 from ownership.containers.discovery.search import discover
 from ownership.containers.drafting.roles import MemberRoles
@@ -10,7 +11,6 @@ from ownership.containers.drafting.signature import Draft, draft
 from ownership.containers.escapes import EscapeAnalysis
 from ownership.containers.implementation import Implementation
 from ownership.ir.debugging import debugging
-from ownership.ir.operations import Call, FunctionAddress, Member, Operation
 from ownership.ir.types import Field, plain_name
 from ownership.program.layout import Layout
 from ownership.program.link import Program
@@ -40,12 +40,15 @@ class DraftedContainer(NamedTuple):
 
 
 class Drafts:
-    def __init__(self, program: Program, typed: bool = False) -> None:
-        """With `typed`, also find containers with no `void *` element, although inference needs no spec for them."""
+    def __init__(self, program: Program, typed: bool = False, known: Collection[str] = ()) -> None:
+        """With `typed`, also find containers with no `void *` element, although inference needs no spec for them.
+
+        The `known` records are left out, since they are part of a class that has a draft of its own.
+        """
         self.code = CodeIndex(program)
         self.escapes = EscapeAnalysis(self.code)
         self.found: list[DraftedContainer] = []
-        for elements in candidates(self.code, typed):
+        for elements in (each for each in candidates(self.code, typed) if min(each).record not in known):
             try:
                 self._draft(elements)
             except Exception:  # with no draft, its elements are followed like any member, and escape if need be
@@ -59,13 +62,4 @@ class Drafts:
             claimed = {name for other in self.found if other.is_confident for name in other.impl.functions}
             if shared := sorted(claimed & impl.functions):
                 impl.doubts.append(f"it shares '{plain_name(shared[0])}' with another container")
-            self.found.append(DraftedContainer(impl, roles, drafts, self._uses(impl)))
-
-    def _uses(self, impl: Implementation) -> set[tuple[str, int]]:
-        def is_use(operation: Operation) -> bool:
-            if isinstance(operation, Call) and isinstance(operation.callee, FunctionAddress):
-                return operation.callee.name in impl.routines
-            return isinstance(operation, Member) and operation.field in impl.element_fields
-
-        users = self.code.mentioning(impl.element_fields) | self.code.calling(impl.routines)
-        return {use.at[:2] for name in users for use in filter(is_use, operations(self.code.functions[name]))}
+            self.found.append(DraftedContainer(impl, roles, drafts, self.code.uses(impl)))

@@ -95,7 +95,7 @@ def inferred(
     """This rewrites the program."""
     classes = _classes(whole.program, settings.drafting)
     program = prepare(whole.program)
-    containers = _containers(program, settings.drafting)
+    containers = _containers(program, settings.drafting, classes)
     calls = CallGraph(program)
     inference = infer(program, calls, resources, partial(progress, "Analysing"), explain)
     drafted = [*(each.name for each in containers), *{each.name for each in classes}]
@@ -122,10 +122,10 @@ def _classes(program: Program, drafting: Drafting) -> list[DraftedClass]:
     return trusted
 
 
-def _containers(program: Program, drafting: Drafting) -> list[DraftedContainer]:
+def _containers(program: Program, drafting: Drafting, classes: list[DraftedClass]) -> list[DraftedContainer]:
     if drafting is Drafting.OFF:
         return []
-    drafts = Drafts(program, typed=drafting is Drafting.FIND)
+    drafts = Drafts(program, drafting is Drafting.FIND, {record for each in classes for record in each.impl.records})
     if drafting is Drafting.FIND:
         return drafts.found
     confident = (each for each in drafts.found if each.is_confident)

@@ -1,9 +1,11 @@
 """A program's own containers with their drafts, the one that most warnings turn on first."""
 
-from collections.abc import Iterable
+from collections.abc import Container, Iterable
 
 from ownership.containers import written
+from ownership.containers.classes import DraftedClass
 from ownership.containers.drafts import DraftedContainer
+from ownership.containers.written_models import by_template, model_lines
 from ownership.driver.pipeline import Analysis
 from ownership.driver.titles import titled
 from ownership.findings.selection import is_under
@@ -23,7 +25,11 @@ def suggestions(analysis: Analysis) -> tuple[str, list[Suggestion]]:
         if any(is_under(functions[name].at.file, analysis.report_under) for name in each.drafts)
     ]
     everything = drafts_as_specs(analysis, found)
-    ranked = sorted((_suggestion(analysis, each) for each in found), key=lambda each: (-each.warnings, each.name))
+    every = [_suggestion(analysis, each) for each in found]
+    for name, instances in by_template(analysis.classes).items():
+        if any(is_under(functions[each].at.file, analysis.report_under) for each in instances[0].methods):
+            every.append(_model(analysis, name, instances))
+    ranked = sorted(every, key=lambda each: (-each.warnings, each.name))
     return format_preamble(variables_in([*everything.signatures.values(), *everything.containers.values()])), ranked
 
 
@@ -45,14 +51,25 @@ def _suggestion(analysis: Analysis, drafted: DraftedContainer) -> Suggestion:
         for signature, (name, draft) in zip(signatures.values(), drafted.drafts.items(), strict=True)
     ]
     doubts = drafted.impl.doubts if drafted.impl.generic else ["its elements have one type, and inference follows them"]
-    warnings = sum(_turns_on(each.warning, drafted) for each in analysis.inference.suspects)
+    warnings = sum(_turns_on(each.warning, drafted.drafts, drafted.uses) for each in analysis.inference.suspects)
     declarations = list(map(format_declaration, specs.containers.values()))
     typedefs = ", ".join(analysis.program.layout.typedefs(drafted.impl.holders[0]))
     title = f"{drafted.name} ({typedefs})" if typedefs else drafted.name
     return Suggestion(title, warnings, drafted.is_confident, doubts, declarations, routines)
 
 
-def _turns_on(warning: Warning, drafted: DraftedContainer) -> bool:
+def _model(analysis: Analysis, name: str, instances: list[DraftedClass]) -> Suggestion:
+    """One draft for all of a template's instances. Those that `check` applies speak for the rest."""
+    trusted = [each for each in instances if each.is_confident]
+    lines = [Routine(*line) for line in model_lines(trusted or instances, analysis.program.layout)]
+    methods = {method: draft for each in instances for method, draft in each.methods.items()}
+    uses = {use for each in instances for use in each.uses}
+    warnings = sum(_turns_on(each.warning, methods, uses) for each in analysis.inference.suspects)
+    doubts = [] if trusted else list(dict.fromkeys(doubt for each in instances for doubt in each.impl.doubts))
+    return Suggestion(name, warnings, bool(trusted), doubts, [], lines, is_class=True)
+
+
+def _turns_on(warning: Warning, routines: Container[str], uses: set[tuple[str, int]]) -> bool:
     """Whether it is in one of the container's routines, or something happens to its object where they are used."""
     places = (warning.at, *(note.at for note in (*warning.violations, *warning.path)))
-    return warning.function in drafted.drafts or any(at[:2] in drafted.uses for at in places)
+    return warning.function in routines or any(at[:2] in uses for at in places)

@@ -3,6 +3,8 @@
 A spec gives a short body instead, and the front end instantiates that at each call, as a compiler would the real one.
 """
 
+from collections.abc import Sequence
+
 from msgspec import Struct, field
 
 
@@ -28,6 +30,11 @@ class Code(_Value, frozen=True):
 
 
 _GIVES_ELEMENT = (Code("result", "", (Code("follow", "", (Code("name", "this"),)),)),)  # `return *this;`
+
+
+def has_code(body: Sequence[Code], form: str, word: str | None = None) -> bool:
+    """Whether some statement or expression in a body has this form, and this word if one is given."""
+    return any((code.form == form and word in (None, code.word)) or has_code(code.parts, form, word) for code in body)
 
 
 class Formal(_Value, frozen=True):
@@ -81,6 +88,8 @@ ITEM_OPERATIONS = {
     "ensure": None,
     "remove": 1,
     "detach": 1,
+    "adopt": 1,
+    "dispose": None,
     "copy": 1,
     "move": 1,
     "truncate": 2,

@@ -69,6 +69,7 @@ class Record(Struct, frozen=True, array_like=True):
     tidy: bool = False  # a destructor of its own looks after its members
     virtual_destructor: bool = False
     allocates: bool = False  # it is a library's, and has memory of its own that no model follows
+    adopts: bool = False  # its model lets a flag decide whether it releases the elements that it drops
     closure: bool = False  # it is a lambda's, or another function object that has no constructor or destructor
 
 

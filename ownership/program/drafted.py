@@ -15,7 +15,7 @@ class Holder(NamedTuple):
 class DraftedRecords:
     records: set[str] = field(default_factory=set)
     holders: dict[str, Holder] = field(default_factory=dict)  # those that drop their elements as they end
-    bases: set[str] = field(default_factory=set)  # those that container classes were given, to hold their elements
+    bases: dict[str, str] = field(default_factory=dict)  # for a container class, the base that has its elements
     elements: set[Field] = field(default_factory=set)
     routines: set[str] = field(default_factory=set)
     cursors: set[Field] = field(default_factory=set)  # the members by which an iterator points into its container

@@ -90,9 +90,10 @@ class Layout(Remembering):
 
     def add_bases(self, bases: dict[str, Record]) -> None:
         """Give each of these records one more base, which is a modelled class. Copies of the layout stay as they are."""
-        derived = {name: replace(self.records[name], bases=(*self.records[name].bases, bases[name].name)) for name in bases}
+        derived = {
+            name: replace(self.records[name], bases=(*self.records[name].bases, bases[name].name)) for name in bases
+        }
         self.records = self.records | derived | {base.name: base for base in bases.values()}
-        self.drafted.bases.update(base.name for base in bases.values())
         self._start_caches()
 
     def with_containers(self, containers: dict[str, Container]) -> "Layout":
@@ -159,8 +160,7 @@ class Layout(Remembering):
 
     def is_container(self, record: str) -> bool:
         """Whether a record is an instance of a modelled container."""
-        known = self.records.get(record)
-        return known is not None and (ITEMS in known.members or not self.drafted.bases.isdisjoint(known.bases))
+        return record in self.drafted.bases or (record in self.records and ITEMS in self.records[record].members)
 
     def _is_array_of_pointers(self, field: Field) -> bool:
         held = self.type_of(field)
@@ -285,7 +285,8 @@ class Layout(Remembering):
         if definition is None or self.container(record):
             return ()
         self._open.add(record)
-        leaves = [leaf for base in definition.bases for leaf in self.leaves(base)]
+        of_base = self.leaves if record in self.drafted.bases else self._visible
+        leaves = [leaf for base in definition.bases for leaf in of_base(base)]
         for name, held in definition.members.items():
             field, repeated, inner = Field(record, name), held.kind is TypeKind.ARRAY, held.innermost
             if inner.kind is not TypeKind.RECORD or self.container(inner.record):
@@ -299,15 +300,15 @@ class Layout(Remembering):
                         definition.union or leaf.optional,
                         leaf.tidy,
                     )
-                    for leaf in self.leaves(inner.record)
+                    for leaf in self._visible(inner.record)
                     if name != ITEMS or (leaf.type.is_data_pointer and not leaf.tidy)
                 ]
         self._open.remove(record)
-        if not definition.tidy:
-            return tuple(leaves)
-        # A drafted container's destructor leaves the elements alone, unless its model says otherwise.
-        drafted = self.drafted.bases.intersection(definition.bases)
-        return tuple(leaf if leaf.fields[0].record in drafted else leaf._replace(tidy=True) for leaf in leaves)
+        return tuple(leaf._replace(tidy=True) for leaf in leaves) if definition.tidy else tuple(leaves)
+
+    def _visible(self, record: str) -> tuple[Leaf, ...]:
+        """The leaves that a record shows to one that it is part of. A drafted class shows only its elements."""
+        return self.leaves(self.drafted.bases.get(record, record))
 
     def _role(self, field: Field) -> tuple[Role, int] | None:
         """A container member's role, with the position of its type variable. None for any other record."""

@@ -20,6 +20,7 @@ class Suggestion(NamedTuple):
     doubts: Sequence[str]  # why not
     declarations: Sequence[str]
     routines: Sequence[Routine]
+    is_class: bool = False  # the routines are the lines of a model, of which those that end in `}` are methods
 
 
 def render(preamble: str, suggestions: Sequence[Suggestion]) -> str:
@@ -36,7 +37,10 @@ def render_list(suggestions: Sequence[Suggestion]) -> str:
 
 def _headline(suggestion: Suggestion) -> str:
     use = "check applies this draft" if suggestion.applied else "check does not apply this draft"
-    counts = f"{counted(suggestion.warnings, 'warning')}, {counted(len(suggestion.routines), 'routine')}"
+    size = counted(len(suggestion.routines), "routine")
+    if suggestion.is_class:
+        size = counted(sum(each.text.endswith(" }") for each in suggestion.routines), "method")
+    counts = f"{counted(suggestion.warnings, 'warning')}, {size}"
     return f"{suggestion.name}: {counts}; {use}"
 
 
@@ -45,6 +49,6 @@ def _suggestion(suggestion: Suggestion) -> Iterator[str]:
     yield from (f"// because {doubt}" for doubt in suggestion.doubts)
     yield from ("", *(line for each in suggestion.declarations for line in each.splitlines()))
     for routine in suggestion.routines:
-        yield ""
-        yield from (f"// {line_of(at)}: {text}" for at, text in routine.evidence)
+        yield from () if suggestion.is_class else [""]
+        yield from (f"{'    ' * suggestion.is_class}// {line_of(at)}: {text}" for at, text in routine.evidence)
         yield from routine.text.splitlines()

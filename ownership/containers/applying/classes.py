@@ -1,7 +1,7 @@
 """Apply the drafts of container classes: their users get the models, and their own bodies lose the elements.
 
 Each class gets a base that has the elements, as a modelled class does, so every object decides for itself whether they
-own. The real constructors and destructor are still called, since they manage the container's own memory.
+own. Its other members are hidden from its users. The real bodies are checked for those, as if nothing called them.
 """
 
 from msgspec.structs import replace
@@ -11,7 +11,6 @@ from ownership.containers.applying.routines import erase_elements, erase_paramet
 from ownership.containers.classes import ClassDrafts, DraftedClass
 from ownership.containers.code_index import CodeIndex, is_reference, operations
 from ownership.containers.drafting.model import MethodDraft
-from ownership.containers.drafting.places import element_type
 from ownership.ir.models import CONSTRUCTOR, DESTRUCTOR
 from ownership.ir.operations import (
     Argument,
@@ -29,7 +28,6 @@ from ownership.ir.operations import (
     Opaque,
     Operand,
     Operation,
-    Store,
     Terminator,
 )
 from ownership.ir.simplify import simplify
@@ -45,8 +43,9 @@ def apply_classes(drafts: ClassDrafts, chosen: list[DraftedClass]) -> None:
     for drafted in chosen:
         for name, trace in drafted.impl.routines.items():
             erase_parameters(code.functions[name], trace.stored_inputs())
-    code.layout.add_bases({drafted.impl.holders[0]: _base(code, drafted) for drafted in chosen})
+    code.layout.add_bases({drafted.impl.holders[0]: _base(drafted) for drafted in chosen})
     for drafted in chosen:
+        code.layout.drafted.bases |= dict.fromkeys(drafted.impl.holders, _base_name(drafted))
         users = code.calling(drafted.methods) | code.mentioning(drafted.members)
         if drafted.impl.nodes:
             users |= {name for name, body in code.functions.items() if _has_cursor(body, drafted.impl.nodes)}
@@ -54,10 +53,9 @@ def apply_classes(drafts: ClassDrafts, chosen: list[DraftedClass]) -> None:
             _UserRewriter(code, drafted, code.functions[name]).rewrite()
 
 
-def _base(code: CodeIndex, drafted: DraftedClass) -> Record:
-    element = element_type(code, drafted.impl)
-    members = {ITEMS: Type(TypeKind.ARRAY, f"{element.spelling}[]", element)}
-    return Record(_base_name(drafted), members, template=drafted.name, allocates=True)
+def _base(drafted: DraftedClass) -> Record:
+    members = {ITEMS: Type(TypeKind.ARRAY, f"{drafted.element.spelling}[]", drafted.element)}
+    return Record(_base_name(drafted), members, template=drafted.name, allocates=True, adopts=drafted.adopts)
 
 
 def _base_name(drafted: DraftedClass) -> str:
@@ -74,7 +72,7 @@ class _UserRewriter:
     def __init__(self, code: CodeIndex, drafted: DraftedClass, function: Function) -> None:
         self._code, self._drafted, self._function = code, drafted, function
         self._impl, self._out = drafted.impl, Builder(function)
-        self._element = element_type(code, drafted.impl)
+        self._element = drafted.element
         self._members = {each.result: each for each in function.every(Member)}
         self._types: dict[Operand | None, Type | None] = self._pointees()
 
@@ -161,10 +159,10 @@ class _UserRewriter:
                 names[formal] = Term(given.value, is_place=is_reference(type_))
             activation = self._activation(draft, names, call.result, is_reference(function.returns), name)
             if draft.name == CONSTRUCTOR:
-                out.emit(replace(real, raised=None))
                 activation.set_size(0)
             activation.run(routine_of(draft.text()))
-            if draft.name == DESTRUCTOR:
+            this = call.arguments[0].value
+            if draft.name == DESTRUCTOR and not (isinstance(this, Local) or this in self._members):  # it is to be freed
                 out.emit(replace(real, raised=None))
         if call.raised:
             out.emit(Assign(call.at, call.raised, 0))
@@ -177,5 +175,5 @@ class _UserRewriter:
         self, draft: MethodDraft, names: dict[str, Term], result: str | None, by_reference: bool = False, name: str = ""
     ) -> Activation:
         releases = list(self._impl.routines[name].releases.values()) if name else []
-        base = _base_name(self._drafted)
-        return Activation(self._out, base, self._element, draft.name, names, result, by_reference, releases)
+        base, title = _base_name(self._drafted), plain_name(name).rpartition("::")[2]
+        return Activation(self._out, base, self._element, title, names, result, by_reference, releases)

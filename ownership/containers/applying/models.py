@@ -250,8 +250,12 @@ class Activation(NamedTuple):
             self._take(Change.MOVE, source, target)
         self.out.emit(End(self.out.at, (spare.name,)))
 
-    def _change(self, how: Change, items: Operand, *operands: Operand, last: bool = False, disposes: bool = False) -> None:
-        self.out.emit(Items(self.out.at, None, how, items, self.element, operands, self.method, last=last, disposes=disposes))
+    def _change(
+        self, how: Change, items: Operand, *operands: Operand, last: bool = False, disposes: bool = False
+    ) -> None:
+        self.out.emit(
+            Items(self.out.at, None, how, items, self.element, operands, self.method, last=last, disposes=disposes)
+        )
 
     def _member(self, name: str, container: Operand | None = None) -> str:
         base = self.names["this"].operand if container is None else container

@@ -143,7 +143,8 @@ class ClassFinder:
         inside = {method.name for method in methods}
         for method in sorted(methods, key=lambda method: (method.at, method.name)):
             is_called = not self._code.callers.get(method.name, set()) <= inside
-            if not (class_of(method) in own or (is_called and class_of(method) in impl.nodes)):
+            is_inherited = class_of(method) in own and method.duty not in (Duty.CONSTRUCT, Duty.DESTROY)
+            if not (class_of(method) in impl.holders or is_inherited or (is_called and class_of(method) in impl.nodes)):
                 continue
             if trace := tracer.trace(method.name):
                 impl.routines[method.name] = trace

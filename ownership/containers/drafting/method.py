@@ -226,16 +226,16 @@ class MethodWriter:
         stored = [self._names[each.other] for each in effects if each.kind is EffectKind.PUT if type(each.other) is int]
         handed = [each.other for each in effects if each.kind in (EffectKind.PEEK, EffectKind.TAKE)]
         statements, element = [], element_at(self.places.handed_out())
-        if EffectKind.DROP_ALL in kinds or (EffectKind.INIT in kinds and self._function.duty is not Duty.CONSTRUCT):
+        if kinds & {EffectKind.DROP_ALL, EffectKind.INIT} and self._function.duty is not Duty.CONSTRUCT:
             if handed:
                 raise NotUnderstoodError("hands out one element, and drops all")
             statements = self._clear(bool(kinds & _CALLS))
         elif EffectKind.CALL_ALL in kinds:
             statements = ["items.dispose();"] if self._asks_flag else self._release_all()
         elif stored and self.places.replaced() and kinds & {EffectKind.OVERWRITE, EffectKind.TAKE}:
-            statements, element = list(self._replacement(stored.pop(), kinds)), "element"
+            statements, element = list(self._replacement(stored.pop(), kinds)), "taken"
         elif kinds & _REMOVALS and (EffectKind.TAKE in kinds or not stored):
-            statements, element = list(self._removal(effects, kinds)), "element"
+            statements, element = list(self._removal(effects, kinds)), "taken"
         elif EffectKind.CALL in kinds and not stored:
             statements = [self._release(element_at(self.places.chosen()))]
         elif EffectKind.CONSUME in kinds and not stored:
@@ -253,7 +253,7 @@ class MethodWriter:
             yield from (f"items.dispose({place});", f"items.add({value});")
             return
         if EffectKind.TAKE in kinds:
-            yield f"auto element = {element_at(place)};"
+            yield f"auto taken = {element_at(place)};"
         if EffectKind.CALL in kinds:
             yield self._release(element_at(place))
         yield f"{element_at(place)} = {value};"
@@ -265,15 +265,15 @@ class MethodWriter:
         if given and not releases and EffectKind.TAKE not in kinds:
             yield f"items.detach({given});"
             return
-        if given or releases or EffectKind.TAKE in kinds:
-            yield f"auto position = {place};"
-            place = "position"
+        if given or (releases and not self._asks_flag) or EffectKind.TAKE in kinds:
+            yield f"auto place = {place};"
+            place = "place"
         if given:
-            yield f"identify(position, {given});"
+            yield f"identify(place, {given});"
         if EffectKind.TAKE in kinds:
-            yield "auto element = *position;"
+            yield "auto taken = *place;"
         if releases and not self._asks_flag:
-            yield self._release("*position")
+            yield self._release("*place")
         yield f"items.{'dispose' if releases and self._asks_flag else 'remove'}({place});"
 
     # Results

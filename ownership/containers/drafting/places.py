@@ -16,7 +16,7 @@ from ownership.program.hierarchy import class_of
 from ownership.spec.names import TYPE_KEYWORDS
 
 FIRST, LAST, END, ANY = "&items[0]", "items.end() - 1", "items.end()", "&items[?]"
-_RESERVED = TYPE_KEYWORDS | {"items", "position", "element", "each", "self", "number", "pointer", "iterator", "null"}
+_RESERVED = TYPE_KEYWORDS | {"items", "place", "taken", "each", "self", "this", "auto", "in"}
 
 
 def element_at(place: str) -> str:

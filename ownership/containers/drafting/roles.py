@@ -158,6 +158,8 @@ class MemberRoles:
 
     def _is_setting(self, field: Field) -> bool:
         """Whether a member is an option that the user chooses, and not state that the routines keep."""
+        if self._code.type_of(field).target:
+            return False
         if self._is_per_entry(field):
             return field in self._set_from_input
         assigned = (fact for trace in self._impl.routines.values() for fact in trace.of(Event.ASSIGN))

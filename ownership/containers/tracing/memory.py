@@ -151,7 +151,7 @@ def _set_member(state: PathState, operation: Store, address: Interior, value: Va
     if isinstance(value, (Cell, Interior)):
         if value.root != root:
             state.record(at, Event.LINK, root, detail=value.root)
-        if isinstance(value, Cell) and value.field != field:
+        if isinstance(value, Cell) and value.field != field and not (state.storage and root == LOCAL):
             state.record(at, Event.ESCAPE, value.root, value.field)
     if operation.pointer and isinstance(value, Input):
         state.record(at, Event.ASSIGN, root, field, value)

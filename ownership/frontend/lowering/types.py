@@ -144,6 +144,7 @@ class Types:
             tidy=class_.is_tidy,
             virtual_destructor=class_.has_virtual_destructor,
             allocates=class_.allocates,
+            adopts=class_.adopts,
             closure=class_.is_closure,
         )
 

@@ -284,6 +284,9 @@ class _Unifier:
                 self._reserved.add(operation.result)
             case Change.IDENTIFY:
                 shapes.unify(slots[0].target, self._shape_of(operation.operands[0]))
+            case Change.ADOPT if operation.operands != (0,):
+                for slot in slots:
+                    slot.destroyer_set_later = True
             case Change.PAD | Change.RESIZE:
                 for slot in slots:
                     slot.null_padded = True

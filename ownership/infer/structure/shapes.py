@@ -140,6 +140,7 @@ class Shapes:
     def __init__(self, layout: Layout, containers: dict[str, Container]) -> None:
         self.layout = layout
         self.containers = containers
+        self._adopting = {record.template for record in layout.records.values() if record.adopts}
         self.named: dict[str, Slot] = {}  # the program-wide slots: `$r.f` is a field, and `$&r.f` points to it
         self._permanent: dict[int, Slot] = {}
         self._variables = variables.of_group("")
@@ -206,6 +207,8 @@ class Shapes:
         return slots
 
     def note_destroyers(self, kind: str, slots: list[Slot]) -> None:
+        for slot in slots if kind in self._adopting else ():
+            self._changing(slot.find()).has_destroyer = True
         if container := self.containers.get(kind):
             for variable, slot in zip(container.variables, slots, strict=False):
                 if variable in container.destroyed:

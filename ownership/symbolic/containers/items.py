@@ -16,6 +16,8 @@ from ownership.symbolic.run import Run
 from ownership.symbolic.state import VALID, State
 from ownership.symbolic.terms import Birth, Index, Sort, Term, Value
 
+_ADOPTS = Field("", "$adopts")  # a ghost member: whether the container releases the elements that it disposes of
+
 
 def change(run: Run, state: State, step: Items) -> bool:
     """Apply an `Items` operation to the row. Return False if the path ends."""
@@ -27,6 +29,9 @@ def change(run: Run, state: State, step: Items) -> bool:
         return False
     result: Value = run.unknown()
     if isinstance(row, Term):
+        adopts = row.array.parent.at(_ADOPTS) if step.disposes or step.change is Change.ADOPT else row
+        if step.disposes and state.cells.get(adopts) != 0:  # the container may release them, which is not followed
+            memory.lose_contents(state, row)
         match step.change, operands:
             case Change.RESERVE, _:  # blank memory, in which the next element is made
                 result = run.fresh(Sort.NEW, Birth())
@@ -44,6 +49,8 @@ def change(run: Run, state: State, step: Items) -> bool:
             case Change.LACKS, _:
                 # Whether a key is missing is left unknown, so the path may miss an element that is really there.
                 memory.lose_contents(state, row)
+            case Change.ADOPT, [flag]:
+                state.cells[adopts] = flag
             case Change.IDENTIFY, _:  # it only says which pointer is at a position
                 pass
             case Change.CLEAR, _:

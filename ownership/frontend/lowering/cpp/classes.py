@@ -11,7 +11,7 @@ from ownership.frontend.libclang.kinds import RECORDS, Kind
 from ownership.frontend.libclang.nodes import Node
 from ownership.frontend.libclang.types import Shape, SourceType
 from ownership.frontend.lowering.cpp.models.patterns import Bindings, match
-from ownership.ir.models import ANY_METHOD, DESTRUCTOR, ClassModel, Library, Routine
+from ownership.ir.models import ANY_METHOD, DESTRUCTOR, ClassModel, Library, Routine, has_code
 from ownership.ir.types import ITEMS, Field
 
 
@@ -189,6 +189,12 @@ class Class:
     def allocates(self) -> bool:
         """Whether it is a library's class with memory of its own that no model follows, as a string is."""
         return self.is_hidden and (self.items is not None or (self.is_tidy and not self.parts))
+
+    @property
+    def adopts(self) -> bool:
+        """Whether its model lets a flag decide what becomes of the elements that it drops."""
+        routines = (each for model in self._models for overloads in model.methods.values() for each in overloads)
+        return self.items is not None and any(has_code(each.body, "select", "dispose") for each in routines)
 
     @property
     def is_callable(self) -> bool:

@@ -9,6 +9,7 @@ from ownership.frontend.lowering.cpp import aggregates, allocation, invocation, 
 from ownership.frontend.lowering.cpp import places as cpp_places
 from ownership.frontend.lowering.cpp.classes import Class
 from ownership.frontend.lowering.values import Term
+from ownership.ir.models import DESTRUCTOR, has_code
 from ownership.ir.operations import Argument, Copy, FunctionAddress, Operand
 from ownership.ir.types import Location
 from ownership.ir.units import Duty, Function
@@ -37,6 +38,20 @@ def destroy(cx: Context, at: Location, target: Term) -> None:
         name, where = class_.destructor_name, class_.node.at
         callee = _implied(cx, name, class_, Duty.DESTROY, lambda inner, this: destroy_parts(inner, where, this))
     _call(cx, at, callee, target)
+
+
+def destroy_modelled(cx: Context, at: Location, target: Term) -> None:
+    """Run the destructor of a model. One that branches is a function of its own, since cleaning up may not branch."""
+    class_ = terms.class_of(cx, target)
+
+    def body(inner: Context, this: Term, where: Location = class_.node.at) -> None:
+        inner.run_model(where, this, DESTRUCTOR, [])
+        destroy_parts(inner, where, this)
+
+    if any(has_code(each.body, form) for each in class_.routines(DESTRUCTOR) for form in ("choice", "loop")):
+        _call(cx, at, _implied(cx, class_.destructor_name, class_, Duty.DESTROY, body), target)
+    else:
+        body(cx, target, at)
 
 
 def destroy_array(cx: Context, at: Location, array: Term) -> None:

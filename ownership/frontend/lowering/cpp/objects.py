@@ -13,7 +13,7 @@ from ownership.frontend.lowering.cpp import aggregates, allocation, implicit, in
 from ownership.frontend.lowering.cpp.classes import Class
 from ownership.frontend.lowering.cpp.models import items
 from ownership.frontend.lowering.values import Memory, Term
-from ownership.ir.models import CONSTRUCTOR, DESTRUCTOR
+from ownership.ir.models import CONSTRUCTOR
 from ownership.ir.operations import Copy, Operand
 from ownership.ir.types import Location
 
@@ -189,8 +189,7 @@ def destroy(cx: Context, at: Location, target: Term) -> None:
     elif not terms.class_of(cx, target).is_hidden:
         implicit.destroy(cx, at, target)
     else:
-        cx.run_model(at, target, DESTRUCTOR, [])
-        implicit.destroy_parts(cx, at, target)
+        implicit.destroy_modelled(cx, at, target)
     cx.cpp.cleaning = cleaning
 
 

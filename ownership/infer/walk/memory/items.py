@@ -12,7 +12,7 @@ from msgspec.structs import replace
 
 from ownership.infer.structure.shapes import Slot
 from ownership.infer.walk import conditions
-from ownership.infer.walk.ledger import Priority, Reason, Rule
+from ownership.infer.walk.ledger import HEAVY, Priority, Reason, Rule
 from ownership.infer.walk.memory import elements, lifetime, loads, removal, stores
 from ownership.infer.walk.state import BLANK, State, releases_in
 from ownership.infer.walk.values import Event, Index, Origin, Ref, Value, Verb
@@ -44,6 +44,8 @@ def apply(state: State, operation: Items) -> list[tuple[State, Value]]:
             container.add(element, keys)
         case Change.IDENTIFY, [value] if state.object_of(value):
             state.cells.setdefault(state.frame.normalised(items), value)
+        case Change.ADOPT, [int(flag)]:
+            container.adopt(flag)
         case Change.REMOVE, _:
             container.remove(state.frame.normalised(items))
         case Change.TRUNCATE, [first, last]:
@@ -146,6 +148,14 @@ class _Container:
             if allocated := knowledge.allocations.sites.get(theirs):
                 knowledge.allocations.note(mine, allocated)
 
+    def adopt(self, flag: int) -> None:
+        """Say whether the container releases what it disposes of. That it does not is ignored if it is told so later."""
+        for slot in (slot for slot in self._slots() if flag or not slot.destroyer_set_later):
+            reason = Reason(Rule.ELEMENT_TYPE, replace(self._event(Verb.CALL_BACK), slot=slot))
+            self._frame.ledger.require(
+                self._frame.destroys(slot).minus(ONE if flag else ZERO), Priority.SPEC, reason, HEAVY
+            )
+
     # Keys
 
     def position_of(self, key: Value) -> Ref:
@@ -206,13 +216,15 @@ class _Container:
                 lifetime.untrack_elements(state, cell)
                 removal.clear(state, cell, slot, False, event)
             elif cell in state.cells:
-                stores.drop(state, cell, elements.share_left(state, self._symbol, slot), replace(event, slot=slot))
+                share = elements.share_left(state, self._symbol, slot)
+                share = share.minus(self._frame.destroys(slot)) if self._operation.disposes else share
+                stores.drop(state, cell, share, replace(event, slot=slot))
                 elements.note_removed(state, self._symbol, slot, event, cell)
             elif not self._is_empty(slot):
                 # The element is taken to be one that was looked at, but `pop_back()` does not remove `front()`.
                 cells = state.cells.items()
                 elsewhere = [state.object_of(value) for other, value in cells if self._are_opposite_ends(other, cell)]
-                removal.remove(state, cell, slot, False, event, excluded=elsewhere)
+                removal.remove(state, cell, slot, self._operation.disposes, event, excluded=elsewhere)
         for cell in state.cells_in(position):  # what the element's destructor has just released
             if (symbol := state.object_of(state.cells[cell])) and releases_in(state.account(symbol).history):
                 stores.drop(state, cell, self._frame.share_at(cell, symbol.pointer), event)
@@ -271,4 +283,4 @@ class _Container:
     def clear(self) -> None:
         lifetime.untrack_elements(self._state, self._items)
         for slot in self._slots():
-            removal.clear(self._state, self._items, slot, False, self._event(Verb.EMPTY))
+            removal.clear(self._state, self._items, slot, self._operation.disposes, self._event(Verb.EMPTY))

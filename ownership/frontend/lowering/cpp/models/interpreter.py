@@ -14,7 +14,7 @@ from ownership.frontend.lowering.cpp.models import evaluation
 from ownership.frontend.lowering.cpp.models.evaluation import Activation
 from ownership.frontend.lowering.cpp.models.patterns import Argument, Bindings, match
 from ownership.frontend.lowering.values import Register, Result, Term
-from ownership.ir.models import Code, Formal, Routine
+from ownership.ir.models import Code, Formal, Routine, has_code
 from ownership.ir.operations import Throw
 from ownership.ir.types import Location
 
@@ -98,12 +98,8 @@ def _lose_callables(cx: Context, at: Location, routine: Routine, names: dict[str
     """The real function may call a function object that its model ignores, so what that captures escapes."""
     given = [(name, each) for name, one in names.items() for each in (one if isinstance(one, list) else [one])]
     for name, argument in given:
-        if argument.is_class and terms.class_of(cx, argument).is_callable and not _mentions(routine.body, name):
+        if argument.is_class and terms.class_of(cx, argument).is_callable and not has_code(routine.body, "name", name):
             invocation.lose_sight(cx, at, [argument], cx.cpp.modelled[-1].name if cx.cpp.modelled else name)
-
-
-def _mentions(body: Sequence[Code], name: str) -> bool:
-    return any((code.form == "name" and code.word == name) or _mentions(code.parts, name) for code in body)
 
 
 def _execute(on: Activation, code: Code, last: bool = False) -> None:

@@ -73,6 +73,18 @@ def apply(cx: Context, at: Location, elements: Elements, operation: str, argumen
         case "remove", _:
             remove(cx, at, terms.at_address(terms.read(cx, at, given[0]), elements.type), elements.method)
             _resize(cx, at, elements, by=-1)
+        case "dispose", _:
+            _dispose(cx, at, elements, [terms.read(cx, at, each) for each in given])
+        case "adopt", [Term()]:
+            change(
+                cx,
+                at,
+                Change.ADOPT,
+                start(cx, at, elements),
+                elements.type,
+                elements.method,
+                terms.read(cx, at, given[0]),
+            )
         case "detach", [Term()]:
             _detach(cx, at, elements, given[0])
         case "copy" | "move", [Elements() as source]:
@@ -82,6 +94,16 @@ def apply(cx: Context, at: Location, elements: Elements, operation: str, argumen
                 _remark_on_destructor(cx, at, elements, Access.DROPS)
             _change(cx, at, elements, Change(operation), *(terms.read(cx, at, each) for each in given))
     return terms.number(cx, 0)
+
+
+def _dispose(cx: Context, at: Location, elements: Elements, positions: list[Operand]) -> None:
+    """Drop the element at a position, or with none all. They are released if the container has adopted them."""
+    if not is_inert(cx, elements.type):
+        how, place = (Change.REMOVE, positions[0]) if positions else (Change.CLEAR, start(cx, at, elements))
+        cx.builder.emit(
+            Items(at, None, how, place, cx.types.convert(elements.type), (), elements.method, disposes=True)
+        )
+        _resize(cx, at, elements, to=0, by=-1 if positions else None)
 
 
 def _detach(cx: Context, at: Location, elements: Elements, pointer: Term) -> None:
