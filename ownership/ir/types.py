@@ -71,6 +71,7 @@ class Record(Struct, frozen=True, array_like=True):
     allocates: bool = False  # it is a library's, and has memory of its own that no model follows
     adopts: bool = False  # its model lets a flag decide whether it releases the elements that it drops
     closure: bool = False  # it is a lambda's, or another function object that has no constructor or destructor
+    private: tuple[str, ...] = ()  # the members that are not public
 
 
 ITEMS, SIZE = "$items", "$size"

@@ -10,7 +10,6 @@ from ownership.containers.applying.models import Activation, Builder, Term, rout
 from ownership.containers.applying.routines import erase_elements, erase_parameters
 from ownership.containers.classes import ClassDrafts, DraftedClass
 from ownership.containers.code_index import CodeIndex, is_reference, operations
-from ownership.containers.drafting.model import MethodDraft
 from ownership.ir.models import CONSTRUCTOR, DESTRUCTOR
 from ownership.ir.operations import (
     Argument,
@@ -122,7 +121,9 @@ class _UserRewriter:
             if is_element:
                 del self._members[step.result]
         elif isinstance(step, Load) and (read := self._members.get(str(step.address))) and read.field in members:
-            activation = self._activation(members[read.field], {"this": Term(step.address)}, step.result)
+            activation = Activation(
+                self._out, _base_name(self._drafted), self._element, {"this": Term(step.address)}, step.result
+            )
             activation.run(routine_of(members[read.field].text()))
         elif isinstance(step, Call) and (name := self._method(step)):
             self._call(step, name)
@@ -139,41 +140,43 @@ class _UserRewriter:
         return names[0] if is_ours else None
 
     def _call(self, call: Call, name: str) -> None:
-        out, draft, function = self._out, self._drafted.methods[name], self._code.functions[name]
+        out, draft, this = self._out, self._drafted.methods[name], call.arguments[0].value
         stored = self._impl.routines[name].stored_inputs()
-        passed = list(enumerate(call.arguments))
         # The real body gets no element, and no position.
-        hidden = stored | {position for position, each in passed if self._is_position(each)}
-        real = replace(call, arguments=tuple(replace(each, value=0) if at in hidden else each for at, each in passed))
+        hidden = [position in stored or self._is_position(each) for position, each in enumerate(call.arguments)]
+        shown = (replace(each, value=0) if hidden[position] else each for position, each in enumerate(call.arguments))
+        real = replace(call, arguments=tuple(shown), raised=None)
         if draft.problem:
-            if call.into is not None:
-                out.emit(replace(real, raised=None))
+            out.block.operations += [real] if call.into is not None else []
             out.emit(Opaque(call.at, call.result, tuple(each.value for each in call.arguments), plain_name(name)))
-        elif not draft.body and not hidden and draft.name not in (CONSTRUCTOR, DESTRUCTOR):
+            out.block.operations += [Assign(call.at, call.raised, 0)] if call.raised else []
+        elif not (draft.body or any(hidden) or draft.name in (CONSTRUCTOR, DESTRUCTOR)):
             out.emit(call)
-            return
         else:
-            is_node = draft.owner in self._impl.nodes
-            names = {"this": Term(call.arguments[0].value, is_place=not is_node)}
-            for (_, formal), given, type_ in zip(draft.formals, call.arguments[1:], function.parameter_types[1:]):
-                names[formal] = Term(given.value, is_place=is_reference(type_))
-            activation = self._activation(draft, names, call.result, is_reference(function.returns), name)
+            activation = self._activation(call, name)
             if draft.name == CONSTRUCTOR:
                 activation.set_size(0)
             activation.run(routine_of(draft.text()))
-            this = call.arguments[0].value
             if draft.name == DESTRUCTOR and not (isinstance(this, Local) or this in self._members):  # it is to be freed
-                out.emit(replace(real, raised=None))
-        if call.raised:
-            out.emit(Assign(call.at, call.raised, 0))
+                out.emit(real)
 
     def _is_position(self, argument: Argument) -> bool:
         target = argument.type.target
         return target is not None and (target.record in self._impl.nodes or target.is_data_pointer)
 
-    def _activation(
-        self, draft: MethodDraft, names: dict[str, Term], result: str | None, by_reference: bool = False, name: str = ""
-    ) -> Activation:
-        releases = list(self._impl.routines[name].releases.values()) if name else []
-        base, title = _base_name(self._drafted), plain_name(name).rpartition("::")[2]
-        return Activation(self._out, base, self._element, title, names, result, by_reference, releases)
+    def _activation(self, call: Call, name: str) -> Activation:
+        draft, function = self._drafted.methods[name], self._code.functions[name]
+        names = {"this": Term(call.arguments[0].value, is_place=draft.owner not in self._impl.nodes)}
+        given = zip(draft.formals, call.arguments[1:], function.parameter_types[1:], strict=False)
+        names |= {formal: Term(each.value, is_place=is_reference(type_)) for (_, formal), each, type_ in given}
+        return Activation(
+            self._out,
+            _base_name(self._drafted),
+            self._element,
+            names,
+            call.result,
+            plain_name(name).rpartition("::")[2],
+            call.raised,
+            is_reference(function.returns),
+            list(self._impl.routines[name].releases.values()),
+        )

@@ -105,14 +105,17 @@ class Activation(NamedTuple):
     out: Builder
     record: str  # the base that the container has been given for its elements
     element: Type
-    method: str
     names: dict[str, Term]  # with `this`
     result: str | None
-    by_reference: bool  # the result is the address of what the model returns
-    releases: Sequence[Call]  # how the real method releases an element, which is their first argument
+    method: str = ""
+    raised: str | None = None  # the register that says whether the call threw
+    by_reference: bool = False  # the result is the address of what the model returns
+    releases: Sequence[Call] = ()  # how the real method releases an element, which is their first argument
 
     def run(self, routine: Routine) -> None:
         end = self.out.new_block()
+        if self.raised:
+            self.out.emit(Assign(self.out.at, self.raised, 0))
         self._execute(Code("block", "", routine.body), end)
         if self.result:
             self.out.emit(Compute(self.out.at, self.result, "?", ()))
@@ -150,6 +153,11 @@ class Activation(NamedTuple):
                 self._execute(body, end)
                 out.emit(Assign(out.at, position, out.value(Offset, position, 1)))
                 out.jump(head, after)
+            case "throws", _:
+                if self.raised:
+                    out.emit(Compute(out.at, self.raised, "?", ()))
+                    otherwise = out.branch(self.raised, "!=", 0)
+                    out.jump(end, otherwise)
             case "evaluate", (value,):
                 self._term(value)
             case _, (element,):

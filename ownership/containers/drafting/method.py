@@ -16,7 +16,7 @@ from ownership.containers.implementation import Implementation
 from ownership.containers.roots import containers_of
 from ownership.containers.tracing.facts import ElementCall, Event, PathSummary
 from ownership.containers.tracing.values import FRESH, Cell, Count, Element, Input, Interior, Untracked
-from ownership.ir.operations import COMPARISONS, Change, FunctionAddress, Items, Method
+from ownership.ir.operations import COMPARISONS, Change, FunctionAddress, Items, Method, Return
 from ownership.ir.types import Field, TypeKind
 from ownership.ir.units import Duty
 from ownership.program.hierarchy import class_of
@@ -81,7 +81,15 @@ class MethodWriter:
             return [*self._adoption(), *whole, *self._result(None)]
         found = cases(self._paths, function.returns.is_data_pointer, self._trace.stored_inputs())
         flagged = groupby(found, key=lambda case: [test for test in case.guard if test.left != RESULT])
-        return [*self._adoption(), *(each for tests, group in flagged for each in self._under(tests, list(group)))]
+        throws = ["throws std::exception;"] if self._has(EffectKind.PUT) and self._may_throw() else []
+        return [
+            *throws,
+            *self._adoption(),
+            *(each for tests, group in flagged for each in self._under(tests, list(group))),
+        ]
+
+    def _may_throw(self) -> bool:
+        return any(isinstance(end := block.terminator, Return) and end.raises for block in self._function.blocks)
 
     def _check(self) -> None:
         if self._trace.concrete:
@@ -96,9 +104,9 @@ class MethodWriter:
         known = {*self._containers, *self._trace.stored_inputs(), *self.places.cursors}
         for position, type_ in enumerate(self._types if self._function.duty is not Duty.CONSTRUCT else ()):
             is_open = position not in known and type_.is_data_pointer and not base_type(type_).const
-            if is_open and self._escapes.summary(self._function.name, position) != BORROWED:
-                if not (self._has(*_REMOVALS) and type_.target == self.places.element.target):
-                    raise NotUnderstoodError(f"may keep or release '{self._names[position]}'")
+            is_removed = self._has(*_REMOVALS) and type_.target == self.places.element.target
+            if is_open and not is_removed and self._escapes.summary(self._function.name, position) != BORROWED:
+                raise NotUnderstoodError(f"may keep or release '{self._names[position]}'")
         if any(self._containers[root] in self._impl.nodes for root in self._linked_in()):
             raise NotUnderstoodError("links in a node that its caller made")
 
@@ -185,9 +193,8 @@ class MethodWriter:
             return [f"items.truncate({', '.join(self._range())});"]
         given = [each.position for each in assigned if isinstance(each, Input)]
         if (given or is_resized) and not self._has(*_CALLS) and self.places.numbers:
-            if len(self._trace.stored_inputs()) <= 1:
-                filler = [self._names[each] for each in trace.stored_inputs()]
-                return [f"items.resize({', '.join([self._names[min(given or self.places.numbers)], *filler])});"]
+            filler = [self._names[each] for each in sorted(trace.stored_inputs())[:1]]
+            return [f"items.resize({', '.join([self._names[min(given or self.places.numbers)], *filler])});"]
         if steps == {1} and is_plain and any(isinstance(path.result, Cell) for path in trace.paths):
             return ["items.append(0);"]
         # An unknown size is no harm where an element is added or removed, as in `end = begin + size + 1`.

@@ -11,7 +11,7 @@ from ownership.frontend.libclang.kinds import RECORDS, Kind
 from ownership.frontend.libclang.nodes import Node
 from ownership.frontend.libclang.types import Shape, SourceType
 from ownership.frontend.lowering.cpp.models.patterns import Bindings, match
-from ownership.ir.models import ANY_METHOD, DESTRUCTOR, ClassModel, Library, Routine, has_code
+from ownership.ir.models import ANY_METHOD, DESTRUCTOR, ClassModel, Library, Routine
 from ownership.ir.types import ITEMS, Field
 
 
@@ -185,6 +185,18 @@ class Class:
             return DESTRUCTOR in (name for model in self._models for name in model.methods)
         return self.destructor is not None or (self.is_hidden and not self.type.is_plain_data)
 
+    @cached_property
+    def has_branching_destructor(self) -> bool:
+        """Whether the model of its destructor, or of a method which that calls, has a test or a loop."""
+        names = [DESTRUCTOR]
+        for name in names:
+            bodies = (code for routine in self.routines(name, exactly=True) for code in routine.body)
+            for each in (each for code in bodies for each in code.walk()):
+                if each.form in ("choice", "loop", "compare"):
+                    return True
+                names += [each.word] if each.form == "name" and each.word not in names else []
+        return False
+
     @property
     def allocates(self) -> bool:
         """Whether it is a library's class with memory of its own that no model follows, as a string is."""
@@ -194,7 +206,8 @@ class Class:
     def adopts(self) -> bool:
         """Whether its model lets a flag decide what becomes of the elements that it drops."""
         routines = (each for model in self._models for overloads in model.methods.values() for each in overloads)
-        return self.items is not None and any(has_code(each.body, "select", "dispose") for each in routines)
+        codes = (code for routine in routines for statement in routine.body for code in statement.walk())
+        return self.items is not None and any((code.form, code.word) == ("select", "dispose") for code in codes)
 
     @property
     def is_callable(self) -> bool:
