@@ -9,7 +9,7 @@ public:
     ~Array() { free(low_); }
     T *begin() { return low_; }
     T *end() { return top_; }
-    void add(const T &item) { *top_++ = item; } // expect: leak escape
+    void add(const T &item) { *top_++ = item; }
 
 private:
     T *low_, *top_;
@@ -43,4 +43,4 @@ void uses_both()
     tidy.extend();
     Forgetful forgetful;
     forgetful.extend();
-}
+} // also

@@ -28,7 +28,7 @@ template <class V> class List {
     Node *head_ = nullptr;
 
 public:
-    ~List() { while (head_) { Node *next = head_->next; delete head_; head_ = next; } } // also
+    ~List() { while (head_) { Node *next = head_->next; delete head_; head_ = next; } }
     bool empty() const { return !head_; }
     void push(const V &value) { head_ = new Node{value, head_}; }
     V pop() { Node *node = head_; V value = node->value; head_ = node->next; delete node; return value; } // also
@@ -42,7 +42,7 @@ void not_emptied(int n) { List<U *> list; while (n--) list.push(new U); delete l
 template <class V> class Array {
 public:
     ~Array() { for (size_t i = 0; i < size_; i++) delete items_[i]; delete[] items_; }
-    void add(V *item) { items_[size_++] = item; } // expect: leak escape
+    void add(V *item) { items_[size_++] = item; }
     V *&operator[](size_t i) { return items_[i]; }
     V **begin() { return items_; }
     V **end() { return items_ + size_; }

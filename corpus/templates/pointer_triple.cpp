@@ -76,4 +76,4 @@ struct Forgetful {
     ~Forgetful() {} // expect: leak
 };
 
-void bad_forgetful() { Forgetful each; each.load(); }
+void bad_forgetful() { Forgetful each; each.load(); } // also

@@ -74,7 +74,7 @@ class EscapeAnalysis:
 
     def _summarise(self, name: str, position: int, depth: int) -> EscapeSummary:
         if spec := self._code.program.spec(name):
-            return _summary_from_spec(spec, Path(position))
+            return summary_from_spec(spec, Path(position))
         function = self._code.functions.get(name)
         if function is None or depth > limits.ESCAPE_CALL_DEPTH:
             return KEPT
@@ -110,7 +110,7 @@ class EscapeAnalysis:
         )
 
 
-def _summary_from_spec(spec: Signature, path: Path) -> EscapeSummary:
+def summary_from_spec(spec: Signature, path: Path) -> EscapeSummary:
     summaries = [BORROWED]
     for effect in effects_of(spec):
         if isinstance(effect, Take) and effect.path == path and effect.share is True:

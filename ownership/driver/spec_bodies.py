@@ -24,11 +24,13 @@ from ownership.spec.mentions import containers_in
 from ownership.spec.vocabulary import RESULT, Path, Place, Topic
 
 
-def trials_of(places: Sequence[Place], program: Program, progress: Progress) -> tuple[list[Trial], list[Skipped]]:
-    """A body of which inference is unsure is left out. Also gives the functions that were skipped."""
+def trials_of(
+    places: Sequence[Place], program: Program, progress: Progress
+) -> tuple[list[Trial], list[str], list[Skipped]]:
+    """Gives the trials, the names of the bodies of which inference is unsure, and the functions that were skipped."""
     signatures, tried = program.specs.signatures, _with_bodies(places, program)
     if not tried:
-        return [], []
+        return [], [], []
     graph = CallGraph(program, also=tried)
     inference = infer(program, graph, ALONE, partial(progress, "Analysing"))
     escapes = {each.warning.function for each in inference.suspects if not each.claims[0].is_definite}
@@ -39,7 +41,7 @@ def trials_of(places: Sequence[Place], program: Program, progress: Progress) -> 
         for name, place in tried.items()
         if name in sure
     ]
-    return trials, inference.skipped
+    return trials, [plain_name(name) for name in tried if name not in sure], inference.skipped
 
 
 def problems_with_elements(places: Sequence[Place], program: Program) -> Iterator[Problem]:

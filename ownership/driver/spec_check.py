@@ -13,6 +13,7 @@ from ownership.driver.pipeline import model_faults, skipped_in, units_among
 from ownership.driver.pool import lower_all
 from ownership.driver.settings import Progress, Settings, quiet
 from ownership.driver.spec_bodies import problems_with_elements, trials_of
+from ownership.driver.spec_models import compare_models, without_models
 from ownership.ir.catalogue import Catalogue
 from ownership.ir.types import Location, plain_name
 from ownership.program.assembly import assemble, prepare
@@ -62,13 +63,18 @@ def _against_code(places: list[Place], specs: Specs, settings: Settings, progres
     misfits = {each.name for each in problems}
     fitting = [place for place in places if plain_name(place.name) not in misfits]
     program = prepare(assemble(units, specs))
-    trials, unanalysed = trials_of(fitting, program, progress)
+    trials, unsure, unanalysed = trials_of(fitting, program, progress)
     problems += (Problem(Fault.INVALID, "", at, message) for at, message in faults)
     problems += problems_with_elements(fitting, program)
     problems += body_problems(trials, specs, load().families)
+    # A model hides the bodies that it stands for, so they are read without it.
+    bare = without_models(specs.library, places)
+    bodies = bare and assemble(units_among(lower_all(commands, bare, settings.jobs, progress))[0], specs)
+    models = compare_models(fitting, specs, bodies)
     skipped = tuple(each for each in skipped_in(units, unanalysed) if each.name in wanted)
-    coverage = replace(coverage, functions=len(trials), functions_skipped=skipped)
-    return Checked(_ordered(problems), _count(places), coverage)
+    coverage = replace(coverage, functions=len(trials) + len(models.compared), functions_skipped=skipped)
+    uncompared = dict.fromkeys(unsure, "inference is not sure what its body does") | models.uncompared
+    return Checked(_ordered([*problems, *models.problems]), _count(places), coverage, dict(sorted(uncompared.items())))
 
 
 def _each_once(files: Sequence[Path]) -> list[Path]:

@@ -88,7 +88,8 @@ def format_step(step: Operation | Terminator) -> str:
                 f"{'throw' if step.certain else 'may throw'} {''.join(step.types[:1]) or 'again'}{_unwind(step.unwind)}"
             )
         case Items():
-            return f"{_assigned(step.result)}{'dispose and ' * step.disposes}{step.change.value} {_operands((step.items, *step.operands))}"
+            change = "dispose" if step.disposes else step.change.value
+            return f"{_assigned(step.result)}{change} {_operands((step.items, *step.operands))}"
         case Opaque():
             return f"{_assigned(step.result)}opaque {step.what}({_operands(step.operands)})"
         case Remark():

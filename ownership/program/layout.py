@@ -90,7 +90,7 @@ class Layout(Remembering):
         self.last_fields = cache(lambda record: frozenset(leaf.fields[-1] for leaf in self.leaves(record)))
 
     def add_bases(self, bases: dict[str, Record]) -> None:
-        """Give each of these records one more base, which is a modelled class. Copies of the layout stay as they are."""
+        """Give each of these records one more base, which is a modelled class. Other layouts stay as they are."""
         derived = {
             name: replace(self.records[name], bases=(*self.records[name].bases, bases[name].name)) for name in bases
         }

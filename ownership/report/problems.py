@@ -1,7 +1,7 @@
 """What a check of specs found, as text, as JSON and in summary."""
 
 import json
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from functools import cache
 from pathlib import Path
 from typing import NamedTuple
@@ -21,6 +21,7 @@ class Checked(NamedTuple):
     problems: list[Problem]
     declarations: int = 0
     coverage: Coverage | None = None  # None if no code was read. Its functions are the bodies that were compared
+    uncompared: Mapping[str, str] = {}  # the names that were not compared with a body, each with the reason
 
 
 def as_text(checked: Checked, colour: bool = False) -> str:
@@ -42,6 +43,7 @@ def as_json(checked: Checked) -> str:
     ]
     coverage = checked.coverage and coverage_fields(checked.coverage)
     report = {"version": 1, "problems": problems, "declarations": checked.declarations, "coverage": coverage}
+    report["uncompared"] = [{"name": name, "reason": reason} for name, reason in checked.uncompared.items()]
     return json.dumps(report, indent=2) + "\n"
 
 
@@ -49,7 +51,9 @@ def summary(checked: Checked, colour: bool = False) -> str:
     coverage, declarations = checked.coverage, counted(checked.declarations, "declaration")
     found = counted(len(checked.problems), "problem") if checked.problems else "No problems"
     if coverage is not None:
-        scope = render_gaps(coverage, colour) + f"Checked {declarations} against {counted(coverage.files, 'file')}"
+        scope = render_gaps(coverage, colour)
+        scope += "".join(harmless(f"Not compared: {name}: {why}.") + "\n" for name, why in checked.uncompared.items())
+        scope += f"Checked {declarations} against {counted(coverage.files, 'file')}"
         scope += f", and {coverage.functions:,} against a body."
         found += "" if coverage.complete else ", but some code was not analysed"
         found += ", so undeclared names are not reported" if coverage.files_failed else ""

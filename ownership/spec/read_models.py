@@ -1,6 +1,7 @@
 """Syntax to models of C++ classes and function templates."""
 
 from collections.abc import Collection, Iterator
+from functools import cache
 
 from lark import Token
 
@@ -20,7 +21,7 @@ from ownership.ir.models import (
 from ownership.spec.errors import suggestion
 from ownership.spec.names import unquote
 from ownership.spec.scope import Scope
-from ownership.spec.syntax import Node
+from ownership.spec.syntax import Node, declarations
 
 _BORROWER = Routine((), (Formal("arguments", pack=True),), ())
 
@@ -36,6 +37,14 @@ def read_library(nodes: list[Node], scope: Scope) -> Library:
             for name in map(unquote, node.children[0].children):
                 library.classes[name] = (*library.classes.get(name, ()), model)
     return library
+
+
+@cache
+def routine_of(text: str) -> Routine:
+    """The model of one method. The names in it are not looked up."""
+    library = read_library(declarations(f"class C {{ {text} }}", ""), Scope("", frozenset(), {}, {}))
+    (routines,) = library.classes["C"][0].methods.values()
+    return routines[0]
 
 
 def _class(node: Node, scope: Scope) -> ClassModel:

@@ -6,7 +6,7 @@ own. Its other members are hidden from its users. The real bodies are checked fo
 
 from msgspec.structs import replace
 
-from ownership.containers.applying.models import Activation, Builder, Term, routine_of
+from ownership.containers.applying.models import Activation, Builder, Term
 from ownership.containers.applying.routines import erase_elements, erase_parameters
 from ownership.containers.classes import ClassDrafts, DraftedClass
 from ownership.containers.code_index import CodeIndex, is_reference, operations
@@ -32,6 +32,7 @@ from ownership.ir.operations import (
 from ownership.ir.simplify import simplify
 from ownership.ir.types import ITEMS, Record, Type, TypeKind, plain_name
 from ownership.ir.units import Function
+from ownership.spec.read_models import routine_of
 
 
 def apply_classes(drafts: ClassDrafts, chosen: list[DraftedClass]) -> None:

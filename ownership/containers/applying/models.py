@@ -1,7 +1,6 @@
 """Lower a drafted model to IR, in the place of a call. It knows only the statements that drafts are written in."""
 
 from collections.abc import Callable, Sequence
-from functools import cache
 from itertools import count
 from typing import NamedTuple, cast
 
@@ -29,17 +28,6 @@ from ownership.ir.operations import (
 )
 from ownership.ir.types import ITEMS, SIZE, Field, Location, Type, TypeKind, plain_name
 from ownership.ir.units import Block, Function
-from ownership.spec.read_models import read_library
-from ownership.spec.scope import Scope
-from ownership.spec.syntax import declarations
-
-
-@cache
-def routine_of(text: str) -> Routine:
-    """The model of one method. The names in it are not looked up."""
-    library = read_library(declarations(f"class C {{ {text} }}", ""), Scope("", frozenset(), {}, {}))
-    (routines,) = library.classes["C"][0].methods.values()
-    return routines[0]
 
 
 class Term(NamedTuple):

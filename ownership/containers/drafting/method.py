@@ -201,9 +201,9 @@ class MethodWriter:
         is_explained = self._has(EffectKind.PUT, EffectKind.DROP_ALL, *_REMOVALS) and steps <= {1, -1}
         if (assigned or steps) and not is_explained and self._function.duty is not Duty.CONSTRUCT:
             raise NotUnderstoodError("changes the size in a way that is not followed")
-        if any(fact.repeated and isinstance(fact.detail, Input) for fact in trace.of(Event.STORE)) and not steps:
-            if not self._impl.nodes and not trace.of(Event.MATCH) and not trace.of(Event.NULL_CELL):
-                raise NotUnderstoodError("stores one pointer in many places")
+        fills = any(fact.repeated and isinstance(fact.detail, Input) for fact in trace.of(Event.STORE))
+        if fills and not (steps or self._impl.nodes or trace.of(Event.MATCH) or trace.of(Event.NULL_CELL)):
+            raise NotUnderstoodError("stores one pointer in many places")
         return []
 
     # Cases

@@ -38,7 +38,7 @@ class Interior(Struct, frozen=True):
 
 
 class Position(Struct, frozen=True):
-    """Where a cell is among a class's elements: `step` cells after the `anchor`, or after the first if there is none."""
+    """Where a cell is among a class's elements: `step` cells after the `anchor`, or else after the first."""
 
     anchor: Field | Input | None = None  # a counter, or a parameter that is an index or an iterator
     step: int = 0

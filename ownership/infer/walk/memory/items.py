@@ -149,7 +149,7 @@ class _Container:
                 knowledge.allocations.note(mine, allocated)
 
     def adopt(self, flag: int) -> None:
-        """Say whether the container releases what it disposes of. That it does not is ignored if it is told so later."""
+        """Say whether the container releases what it disposes of. A "no" is ignored if it is ever told "yes"."""
         for slot in (slot for slot in self._slots() if flag or not slot.destroyer_set_later):
             reason = Reason(Rule.ELEMENT_TYPE, replace(self._event(Verb.CALL_BACK), slot=slot))
             self._frame.ledger.require(
