@@ -7,7 +7,6 @@ from ownership.containers.classes import DraftedClass
 from ownership.containers.drafts import DraftedContainer
 from ownership.containers.written_models import by_template, model_lines
 from ownership.driver.pipeline import Analysis
-from ownership.driver.titles import titled
 from ownership.findings.selection import is_under
 from ownership.findings.warning import Warning
 from ownership.report.suggestions import Routine, Suggestion
@@ -43,7 +42,7 @@ def drafts_as_specs(analysis: Analysis, chosen: Iterable[DraftedContainer]) -> S
 
 def _suggestion(analysis: Analysis, drafted: DraftedContainer) -> Suggestion:
     specs = drafts_as_specs(analysis, [drafted])
-    signatures = titled(specs.signatures, analysis.program)
+    signatures = {name: analysis.program.titled(name, each) for name, each in specs.signatures.items()}
     routines = [
         Routine(
             format_declaration(signature), draft.evidence or [(analysis.program.functions[name].at, "moves no element")]
