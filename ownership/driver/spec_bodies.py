@@ -41,7 +41,9 @@ def trials_of(
         for name, place in tried.items()
         if name in sure
     ]
-    return trials, [plain_name(name) for name in tried if name not in sure], inference.skipped
+    # A container's routines are compared with their drafts all the same.
+    unsure = [name for name, place in tried.items() if name not in sure and not containers_in(signatures[place.key])]
+    return trials, list(map(plain_name, unsure)), inference.skipped
 
 
 def problems_with_elements(places: Sequence[Place], program: Program) -> Iterator[Problem]:

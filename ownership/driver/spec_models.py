@@ -60,6 +60,8 @@ def _drafts(program: Program) -> dict[str, list[tuple[MethodDraft, Location]]]:
                 is_inherited = draft.owner in program.layout.lineage(record) and draft.name not in _SPECIAL
                 if draft.owner == record or is_inherited:
                     found[title].append((draft, program.functions[name].at))
+            start = program.functions[next(iter(drafted.methods))].at
+            found[title] += [(draft, start) for draft in drafted.members.values() if draft.owner == record]
     return found
 
 

@@ -119,7 +119,7 @@ class ClassFinder:
             return None
         holders = [holder, *self._heirs(holder, element)]
         records = {base for record in (*core, *holders) for base in self._layout.lineage(record)}
-        impl = Implementation({element: "T"}, True, nodes, holders, records, records, set())
+        impl = Implementation({element: "T"}, True, nodes, holders, records, records, set(), is_class=True)
         methods = [method for record in sorted(records) for method in self._methods.get(record, ())]
         has_iterators = any(is_iterator(method.returns) for method in methods)
         storage = ClassStorage(frozenset(records), {each: element for each in arrays if each != element}, has_iterators)

@@ -247,9 +247,18 @@ class MethodWriter:
             statements = [self._release(element_at(self.places.chosen()))]
         elif EffectKind.CONSUME in kinds and not stored:
             raise NotUnderstoodError("releases an element that it is given")
+        elif not kinds and (sought := self._sought()):
+            return [f"auto place = {ANY};", f"identify(place, {sought});", "return place;"]
         statements += [f"items.{'append' if self.places.appends() else 'add'}({name});" for name in stored]
         statements += [f"{self._output(each)} = {element};" for each in handed if type(each) is int and each != RETURN]
         return [*statements, *self._result(case, element if RETURN in handed else None)]
+
+    def _sought(self) -> str | None:
+        """The parameter whose position the method returns, as `find(item)` does."""
+        equal = [fact.detail for fact in self._trace.of(Event.EQUALS_INPUT) if isinstance(fact.detail, int)]
+        returns = self._function.returns
+        gives_position = is_iterator(returns) or (returns.target and returns.target.record in self._impl.nodes)
+        return self._names[equal[0]] if equal and gives_position else None
 
     def _output(self, position: int) -> str:
         return f"{'' if is_reference(self._types[position]) else '*'}{self._names[position]}"

@@ -65,8 +65,10 @@ def _sort(type_: Type, impl: Implementation) -> str:
 
 def draft_members(code: CodeIndex, impl: Implementation, roles: MemberRoles) -> Iterator[tuple[Field, MethodDraft]]:
     """A model for each member that other code reads. Any other use of a member adds a doubt."""
-    holder, element = impl.holders[0], min(impl.element_fields)
-    shared = set(code.layout.lineage(holder)[1:])
+    element = min(impl.element_fields)
+    # Other classes may have the same bases.
+    bases = {base for record in impl.records for base in code.layout.lineage(record)[1:]}
+    shared = bases - {*impl.holders, *impl.nodes, element.record}
     records = (each for each in sorted(impl.records - shared) if not code.layout.template(each))
     for field in (field for record in records for field in code.fields(record)):
         users = [code.functions[name] for name in code.mentions.get(field, set()) - impl.functions]

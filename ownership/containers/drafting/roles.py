@@ -8,8 +8,8 @@ from ownership.containers.code_index import CodeIndex, is_callback
 from ownership.containers.escapes import EscapeSummary
 from ownership.containers.implementation import Implementation
 from ownership.containers.tracing.facts import Event, Fact, PathSummary, element_call
-from ownership.containers.tracing.values import FRESH, Input
-from ownership.ir.types import Field, TypeKind, plain_name
+from ownership.containers.tracing.values import FRESH, Input, Untracked
+from ownership.ir.types import SIZE, Field, TypeKind, plain_name
 
 
 def inserts(path: PathSummary) -> bool:
@@ -109,7 +109,7 @@ class MemberRoles:
         """Whether a member is zero or null just when there is no element."""
         target, nodes = self._code.type_of(field).target, self._impl.nodes
         is_head = target is not None and target.record in nodes and field.record in self._impl.containing_records
-        return is_head or (field in self.sizes and (len(self._unit_stepped) == 1 or self._is_total(field)))
+        return is_head or field.name == SIZE or (field in self.sizes and (len(self._unit_stepped) == 1 or self._is_total(field)))
 
     def _is_total(self, field: Field) -> bool:
         """Whether a counter is stepped on every non-inserting path that steps any, like a ring's `count`."""
@@ -162,7 +162,11 @@ class MemberRoles:
             return False
         if self._is_per_entry(field):
             return field in self._set_from_input
-        assigned = (fact for trace in self._impl.routines.values() for fact in trace.of(Event.ASSIGN))
+        assigned = [fact for trace in self._impl.routines.values() for fact in trace.of(Event.ASSIGN)]
+        if any(fact.field == field and fact.detail is Untracked.UNKNOWN for fact in assigned):
+            return False
+        if self._impl.is_class and self._code.type_of(field).spelling == "bool":  # its setter may have no instance
+            return True
         return field in self._set_from_input or not any(fact.field == field and fact.detail == 0 for fact in assigned)
 
     def _is_per_entry(self, field: Field) -> bool:
