@@ -23,7 +23,7 @@ class DraftedClass(NamedTuple):
     """One class, or one instance of a template."""
 
     impl: Implementation
-    titles: dict[str, str]  # the name of the class or template, for each holder and node
+    titles: dict[str, str]  # the name of the class or template, for each holder, and each node that users see
     element: Type
     methods: dict[str, MethodDraft]  # by the names of their functions
     members: dict[Field, MethodDraft]
@@ -67,7 +67,9 @@ class ClassDrafts:
         called = {name for name in methods if not code.callers.get(name, set()) <= impl.functions}
         members = dict(draft_members(code, impl, roles))
         _add_doubts(code, impl, [methods[name] for name in sorted(called)])
-        titles = {record: _title(record) for record in (*impl.holders, *sorted(impl.nodes))}
+        declared = ((*code.functions[name].parameter_types, code.functions[name].returns) for name in called)
+        exposed = {base_type(type_).record for types in declared for type_ in types} | {each.record for each in members}
+        titles = {record: _title(record) for record in (*impl.holders, *sorted(impl.nodes & exposed))}
         private = {name for name in methods.keys() - called if code.functions[name].duty is Duty.ASSIST}
         element, adopts = element_type(code, impl), bool(roles.release_flags)
         self.found.append(

@@ -61,7 +61,8 @@ class _Listing:
             return
         if scopes.is_class(node):
             self._classes[self._name(node)].append(node)
-        elif (scopes.is_callable(node) or scopes.is_imported(node)) and node.cpp.scopes:
+        elif (scopes.is_callable(node) or scopes.is_imported(node) or node.kind is Kind.FIELD) and node.cpp.scopes:
+            # A model's method may stand for a data member.
             method = CONVERSION if _CONVERSION_NAME.match(node.name) else node.cpp.simple_name
             self._methods[self._name(node.cpp.owner)].add(method)
 

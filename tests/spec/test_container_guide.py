@@ -7,10 +7,10 @@ GUIDE = Path(__file__).resolve().parents[2] / "docs" / "containers.md"
 
 
 def test_the_guide(write, run):
-    steps = re.findall(r"```(c|diff|console)\n(.*?)\n(.*?)```", GUIDE.read_text(encoding="utf-8"), re.DOTALL)
+    steps = re.findall(r"```(c|cpp|diff|console)\n(.*?)\n(.*?)```", GUIDE.read_text(encoding="utf-8"), re.DOTALL)
     statuses = []
     for kind, first, rest in steps:
-        if kind == "c":
+        if kind in ("c", "cpp"):
             write(first.removeprefix("// "), f"{first}\n{rest}")
         elif kind == "diff":
             file, (old, new) = Path(first.removeprefix("--- ")), (line[1:] for line in rest.splitlines())
@@ -20,4 +20,4 @@ def test_the_guide(write, run):
             status, out, err = run(first.removeprefix("$ ownership "))
             assert out + err == rest, first
             statuses.append(status)
-    assert statuses == [1, 0, 0, 0, 1, 0]
+    assert statuses == [1, 0, 0, 0, 1, 0, 1, 0, 0, 1]

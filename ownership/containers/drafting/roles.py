@@ -109,7 +109,11 @@ class MemberRoles:
         """Whether a member is zero or null just when there is no element."""
         target, nodes = self._code.type_of(field).target, self._impl.nodes
         is_head = target is not None and target.record in nodes and field.record in self._impl.containing_records
-        return is_head or field.name == SIZE or (field in self.sizes and (len(self._unit_stepped) == 1 or self._is_total(field)))
+        return (
+            is_head
+            or field.name == SIZE
+            or (field in self.sizes and (len(self._unit_stepped) == 1 or self._is_total(field)))
+        )
 
     def _is_total(self, field: Field) -> bool:
         """Whether a counter is stepped on every non-inserting path that steps any, like a ring's `count`."""
