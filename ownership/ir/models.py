@@ -91,6 +91,8 @@ ITEM_OPERATIONS = {
     "ensure": None,
     "remove": 1,
     "detach": 1,
+    "adopt": 1,
+    "dispose": None,
     "copy": 1,
     "move": 1,
     "truncate": 2,
