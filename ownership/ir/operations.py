@@ -203,6 +203,7 @@ class Change(Enum):
     PAD = "pad"  # adds null elements
     COPY = "copy"  # adds the elements of the operand
     MOVE = "move"  # likewise, and the operand loses them
+    ADOPT = "adopt"  # the operand says whether the container releases the elements that it `disposes` of
     # Of an intrusive list. `items` is a link of its kind. The operands are the node and, if it is known, the head.
     LINK = "link"
     UNLINK = "unlink"
@@ -222,6 +223,8 @@ class Items(_Value, frozen=True):
     last: bool = False  # what is added goes after the others
     implicit: bool = False  # the program does not ask whether the key is there, and may know that it is
     sought: Operand | None = None  # the key of a look-up itself, if the operand is only what it was made from
+    first: bool = False  # what is added goes before the others
+    disposes: bool = False  # what is removed or cleared is released, if the container has adopted its elements
 
 
 class Opaque(_Value, frozen=True):
@@ -260,6 +263,9 @@ class Access(Enum):
     COPIES = "copies"  # it is a string, which gets the text of `source`, or one that is not known
     COMPARES = "compares"  # the result says whether it has the same text as `source`
     BINDS = "binds"  # it is the closure on which the function `name` is to be called
+    # These two have no address, but 1 if the exception leaves the function. The name lists its types, with `;`.
+    RAISES = "raises"
+    RECEIVES = "receives"  # a callee's exception comes this way only if it is of one of the types
 
 
 class Remark(_Value, frozen=True):

@@ -23,14 +23,14 @@ from ownership.symbolic.state import COUNTED, FREED, Blank, State, Typestate
 from ownership.symbolic.terms import Birth, Sort, Term, Value, born
 
 
-def _arguments(held: SpecType) -> tuple[SpecType, ...]:
+def arguments_of(held: SpecType) -> tuple[SpecType, ...]:
     """The element types of a pointer to a container."""
     return held.target.arguments if isinstance(held, Pointer) and isinstance(held.target, Named) else ()
 
 
 def variables_of(held: SpecType) -> list[str]:
     """The type variables of a pointer to a container, such as `K` and `V`. A fixed element type has an empty name."""
-    return [argument.name if isinstance(argument, Variable) else "" for argument in _arguments(held)]
+    return [argument.name if isinstance(argument, Variable) else "" for argument in arguments_of(held)]
 
 
 class Routine:
@@ -160,7 +160,7 @@ class Routine:
         self._state.fills[container] = Blank.UNKNOWN
         # A routine that is given nothing cannot make an element of a type that it does not know.
         is_generic = not self._site.arguments and all(
-            type(each) is Variable for each in _arguments(self._signature.result)
+            type(each) is Variable for each in arguments_of(self._signature.result)
         )
         if (
             is_generic
@@ -168,7 +168,7 @@ class Routine:
             or any(isinstance(clause, spec.Destroyer) for clause in self._signature.where)
         ):
             self._state.cells[ghost(container, "size")] = 0
-        for position, held in enumerate(_arguments(self._signature.result)):
+        for position, held in enumerate(arguments_of(self._signature.result)):
             if isinstance(held, Pointer) and held.owns:
                 self._run.acquire_elements(self._state, ghost(container, "row", position))
         family = self._run.world.program.specs.families.get(container.birth.family or "")

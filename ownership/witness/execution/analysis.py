@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import partial
-from itertools import pairwise
+from itertools import pairwise, takewhile
 from typing import NamedTuple
 
 from ownership.findings.claims import REFUTED, UNDECIDED, Answer, Claim, Verdict
@@ -19,7 +19,7 @@ from ownership.schedule.tables import Latest
 from ownership.schedule.tasks import Analysis
 from ownership.symbolic.faults import Breach
 from ownership.witness import limits
-from ownership.witness.execution.run import Execution, Fault, Moment
+from ownership.witness.execution.run import Execution, Fault, Moment, Taken
 from ownership.witness.world import ALLOCATES, RELEASES, ReplayWorld
 
 _IMPLICIT = (Duty.DISPATCH, Duty.DELETE)
@@ -27,15 +27,19 @@ _IMPLICIT = (Duty.DISPATCH, Duty.DELETE)
 
 class Executions(NamedTuple):
     warnings: list[Warning]  # the first fault of each root
-    faultless: list[Location]  # the steps of a `main` that releases each object once, on every choice of inputs
+    faultless: list[Taken]  # the steps of a `main` that releases each object once, on every choice of inputs
     skipped: list[Skipped]
 
     def refutations(self, verdicts: Mapping[Claim, Verdict], claims: Iterable[Claim]) -> dict[Claim, Verdict]:
-        """Refute the undecided claims of a fault on every path to a step that the program takes with no harm."""
+        """Refute the undecided claims whose steps and tests the program takes with no harm."""
         places = set(self.faultless)
         plain = (each for each in claims if each.is_definite and not (each.is_stated or each.is_simulated))
-        reached = (each for each in plain if each.note.at in places and not (each.excluded or each.unusual))
+        reached = (each for each in plain if places.issuperset(_steps_of(each)))
         return {each: REFUTED for each in reached if verdicts.get(each, UNDECIDED).answer is Answer.UNDECIDED}
+
+
+def _steps_of(claim: Claim) -> list[Taken]:
+    return [(claim.note.at, None), *((at, not holds) for at, holds in (*claim.excluded, *claim.unusual))]
 
 
 def executed(program: Program, calls: CallGraph, resources: Resources) -> Executions:
@@ -56,7 +60,7 @@ class Executor(Analysis):
         self._world = ReplayWorld(program, calls or CallGraph(program), unchecked_allocation=False)
         self.program, self.store, self.facts = program, self._world.store, self._world.facts
         self.warnings: Latest[str, Warning] = Latest(self.store, Typed(Warning))
-        self.faultless: Latest[str, list[Location]] = Latest(self.store, Typed(list[Location]))
+        self.faultless: Latest[str, list[Taken]] = Latest(self.store, Typed(list[Taken]))
 
     def is_root(self, function: Function) -> bool:
         """Whether a function makes all its own data: it takes only numbers and texts, and nothing calls it."""
@@ -74,16 +78,16 @@ class Executor(Analysis):
 
     def work(self, function: Function) -> None:
         self.facts.bodies.consult(function.name)
-        places: set[Location] | None = set()
+        places: set[Taken] | None = set()
         for run in self._executions(function):
             if run and run.fault and self._holds_in_any_order(function, run):
                 self.warnings[function.name] = _warning(run.fault)
                 return
             places = places | run.places if places is not None and run and run.is_clean else None
-        self.faultless[function.name] = sorted(places) if places and function.name == "main" else None
+        self.faultless[function.name] = sorted(places, key=repr) if places and function.name == "main" else None
 
     def _executions(self, root: Function) -> Iterator[Execution | None]:
-        """Try one choice of inputs, and then flip one more branch of each that was tried. None says that some remain."""
+        """Try one choice of inputs, and then flip one more branch of each. None says that some remain untried."""
         steps, scripts = _budget(root), [list[int]()]
         for number, script in enumerate(scripts):  # it grows
             if steps <= 0 or number == limits.EXECUTIONS:
@@ -98,6 +102,8 @@ class Executor(Analysis):
         twin = (
             Execution(self._world, root, run.choices, True, _budget(root)).attempt() if run.has_guessed_order else run
         )
+        if twin.fault and run.fault and run.fault.kind is Kind.MISMATCHED_FREE:  # any of the elements will do
+            return twin.fault.moment == run.fault.moment
         return _places(twin.fault) == _places(run.fault)
 
     def grounds(self) -> object:
@@ -124,6 +130,13 @@ def _steps(moment: Moment) -> list[tuple[Function, Location]]:
     return [(function, at) for function, at in steps if not function.system and function.duty not in _IMPLICIT]
 
 
+def _maker(allocation: Moment) -> tuple[Function, Location]:
+    """The step that allocates an object, outside any wrapper that returns plain memory."""
+    steps = _steps(allocation)
+    is_plain = (each.returns.target is not None and not each.returns.target.record for each, _ in reversed(steps))
+    return steps[max(len(steps) - 1 - len(list(takewhile(bool, is_plain))), 0)]
+
+
 def _calls(moment: Moment) -> Iterator[Note]:
     steps = _steps(moment)
     for (_, at), (callee, _) in pairwise(steps):
@@ -136,7 +149,7 @@ def _calls(moment: Moment) -> Iterator[Note]:
 def _message(fault: Fault, function: Function) -> str:
     culprit, use = fault.culprit, fault.use
     if use is None:
-        maker = plain_name(_steps(fault.allocation or fault.moment)[-1][0].name)
+        maker = plain_name(_maker(fault.allocation or fault.moment)[0].name)
         return f"what '{maker}' allocates is never released, and is lost by the time that this returns"
     name = spelled_operand(function, use.operand) if use.function is function and use.operand else None
     it = f"'{name}'" if name else "a pointer"
@@ -151,7 +164,7 @@ def _message(fault: Fault, function: Function) -> str:
 def _warning(fault: Fault) -> Warning:
     culprit, (function, at) = fault.culprit, _steps(fault.moment)[-1]
     message, making = _message(fault, function), _calls(fault.allocation) if fault.allocation and not fault.use else ()
-    origin = fault.allocation and Note(_steps(fault.allocation)[-1][1], "it is allocated here")
+    origin = fault.allocation and Note(_maker(fault.allocation)[1], "it is allocated here")
     if fault.release:
         release = [*_calls(fault.release), Note(_steps(fault.release)[-1][1], "it is freed here")]
     else:

@@ -7,7 +7,7 @@ program on the chosen inputs.
 from typing import TYPE_CHECKING
 
 from ownership.ir.flow import Flow
-from ownership.ir.operations import Branch, Return
+from ownership.ir.operations import Branch, Jump, Return
 from ownership.symbolic.lifetime import end_variables
 from ownership.symbolic.loops import Loop
 from ownership.symbolic.paths.branches import branch
@@ -32,6 +32,7 @@ class Executing(Explorer):
     def __init__(self, run: "Execution", flow: Flow, is_root: bool) -> None:
         super().__init__(run, flow)
         self._is_root = is_root
+        self.loops: list[Loop] = []  # those that are under way
         self._abandoned = 0  # how many of the loops under way are in an iteration that stands for many
 
     @property
@@ -45,6 +46,11 @@ class Executing(Explorer):
         return self.run.blended(states, raised)
 
     def iterate(self, loop: Loop) -> None:
+        self.loops.append(loop)
+        self._iterate(loop)
+        self.loops.pop()
+
+    def _iterate(self, loop: Loop) -> None:
         """Go round exactly until some path leaves and another stays. Then one iteration stands for the rest."""
         head, departures = loop.blocks[0], self.departures
         for _ in range(limits.COUNTED_ITERATIONS):
@@ -64,7 +70,15 @@ class Executing(Explorer):
 
     def finish(self, number: int, state: State) -> None:
         step = self.function.blocks[number].terminator
-        self.run.places.add(step.at)
+        self.run.places.add((step.at, None))
+        cursors = (state.registers.get(name) for loop in self.loops if loop.blocks[0] == number for name in loop.rising)
+        if (
+            type(step) is Jump
+            and step.targets
+            and any(type(each) is Term and state.is_released(each) for each in cursors)
+        ):
+            self.go(number, step.targets[0], state, None)  # a cursor dangles only if it has further to go
+            return
         if type(step) is not Branch:
             super().finish(number, state)
             return
@@ -74,6 +88,7 @@ class Executing(Explorer):
         if len(sides) > 1 and self.run.is_sure and self._is_free(number, step, sides[0][1].assumptions[-1].subject):
             sides = [sides[self.run.choose_side(step)]]
         for target, taken in sides:
+            self.run.places.add((step.at, target == step.then))
             self.go(number, target, taken, target == step.then)
 
     def _is_free(self, number: int, step: Branch, subject: Term | None) -> bool:

@@ -10,7 +10,7 @@ from ownership.symbolic.arithmetic import WHOLE, offset
 from ownership.symbolic.calls.site import Site
 from ownership.symbolic.conditions import resolved
 from ownership.symbolic.state import State
-from ownership.symbolic.terms import Index, Step, Term
+from ownership.symbolic.terms import Index, Step, Term, Value
 from ownership.witness.execution import texts
 from ownership.witness.execution.machine import Contents, Machine, put_contents
 from ownership.witness.execution.routines import Holder, UnfollowedError
@@ -59,6 +59,10 @@ def _copying(run: Machine, state: State, site: Site) -> Finish:
     size, text = resolved(state, size), texts.text_of(state, source)
     if text is not None and size == len(text) + 1:
         return lambda state: texts.set_text(run, state, target, text)
+    is_pointer = any(each.unit == size and each.type.target and each.type.target.target for each in (into, out_of))
+    if is_pointer and isinstance(target, Term) and isinstance(source, Term) and into.unit != out_of.unit:  # as bytes
+        pointer, escaped = memory.load(run, state, source), state.escaped
+        return lambda state: _store_pointer(run, state, target, pointer, escaped)
     held = out_of.type.target
     is_whole = held is not None and held.innermost.kind in (TypeKind.RECORD, TypeKind.POINTER)
     if not (is_whole and isinstance(target, Term) and isinstance(source, Term) and isinstance(size, int)):
@@ -81,6 +85,11 @@ def _copying(run: Machine, state: State, site: Site) -> Finish:
             put_contents(state, element, contents)
 
     return finish
+
+
+def _store_pointer(run: Machine, state: State, target: Term, pointer: Value, escaped: frozenset[Term]) -> None:
+    state.escaped = escaped  # the spec has let it out of sight
+    memory.store(run, state, target, pointer, pointer=True)
 
 
 def _number(step: Step | None) -> int | None:

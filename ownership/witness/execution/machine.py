@@ -23,6 +23,10 @@ class Machine(Run):
         """Take a path through steps that a library would take, such as an element's destructor."""
 
     @abstractmethod
+    def cursors(self) -> list[str]:
+        """The registers that the loops under way advance, in any frame."""
+
+    @abstractmethod
     def choose_place(self, count: int) -> int:
         """Choose one of so many positions, where a spec leaves the order of a container open."""
 

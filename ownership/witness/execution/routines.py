@@ -12,7 +12,7 @@ from ownership.spec.vocabulary import Action, Path, Pointer, Quality, Signature,
 from ownership.symbolic import memory
 from ownership.symbolic.calls.site import Site
 from ownership.symbolic.conditions import resolved
-from ownership.symbolic.containers.routines import variables_of
+from ownership.symbolic.containers.routines import arguments_of, variables_of
 from ownership.symbolic.containers.rows import position
 from ownership.symbolic.lifetime import set_typestate, typestate_here
 from ownership.symbolic.rules import require
@@ -120,8 +120,8 @@ class Routine:
             result = None
         site.finish(state, run.unknown() if result is None else result)
 
-    def _new(self) -> Term:
-        made = self._run.fresh(Sort.NEW, born(self._site.step.at, "it is allocated here"))
+    def _new(self, which: int = 0) -> Term:
+        made = self._run.fresh(Sort.NEW, born(self._site.step.at, "it is allocated here"), which)
         self._state.fills[made] = Blank.UNKNOWN
         self._run.acquire(self._state, made, None)
         return made
@@ -150,6 +150,9 @@ class Routine:
         target = self._site.step.arguments[0].type.target
         if self._containers[0] != 0 or target is None or not run.layout.container(target.record):
             raise UnfollowedError
+        container = run.layout.container(target.record)
+        if container and not container.members:
+            return self._iterate(Holder(run, state, self._site.arguments[0], target.record))
         self._variables, self._holder = (
             variables_of(self._given[0][0]),
             Holder(run, state, self._site.arguments[0], target.record),
@@ -164,6 +167,10 @@ class Routine:
         self._set_destroyers(self._holder, self._variables)
         if isinstance(signature.result, Variable):
             return self._element()
+        if variables_of(signature.result) == self._variables and is_taken and not (added or self._actions or gives):
+            return self._reorder()
+        if not (is_taken or added or self._actions or self._rest) and (copied := self._copy()) is not None:
+            return copied
         if self._callbacks and is_taken:  # as `g_list_free_full(list, free)`
             self._each(self._callbacks[0][1], ())
         elif added and len(self._containers) == 1 and not self._callbacks:
@@ -177,6 +184,52 @@ class Routine:
         elif added or self._actions - {Action.CLEAR, Action.EMPTY} or len(self._containers) > 1:
             raise UnfollowedError
         return self._finish(is_taken, 0 in gives, bool(added))
+
+    def _iterate(self, iterator: Holder) -> Value | None:
+        """Start an iterator on a container, or move it to the next entry. Ghost members say where it is."""
+        run, state, arguments = self._run, self._state, self._site.arguments
+        source, number = iterator.ghost("container"), iterator.ghost("position")
+        if self._containers == [0, 1] and (target := self._site.step.arguments[1].type.target):
+            memory.store(run, state, source, arguments[1])
+            memory.store(run, state, iterator.ghost("record"), texts.literal(run, target.record))
+            memory.store(run, state, number, 0)
+            return None
+        record, reached = texts.text_of(state, state.cells.get(iterator.ghost("record"))), state.cells.get(number)
+        outputs = [(held.target, value) for held, value in self._rest if isinstance(held, Pointer)]
+        if record is None or not isinstance(reached, int) or len(self._signature.outcomes) != 2 or not outputs:
+            raise UnfollowedError
+        entries = Holder(run, state, state.cells.get(source, run.unknown()), record).read()
+        if reached >= len(entries):
+            return 0
+        entry = self._in_some_order(entries)[reached]
+        for held, address in outputs:
+            if isinstance(held, Variable) and isinstance(address, Term):
+                memory.store(run, state, address, entry[variables_of(self._given[0][0]).index(held.name)])
+        memory.store(run, state, number, reached + 1)
+        return 1
+
+    def _reorder(self) -> Value:
+        """Rearrange a list that is handed back with the same elements."""
+        if len(self._containers) > 1 or not self._holder.is_list:
+            raise UnfollowedError
+        self._holder.write(self._in_some_order(self._entries))
+        return self._holder.address
+
+    def _copy(self) -> Value | None:
+        """The new list that borrows the elements, keys or values, if that is what the routine returns."""
+        target, names = self._site.step.returns.target, variables_of(self._signature.result)
+        sources = (each.source for each in self._outcome.effects if isinstance(each, spec.Set))
+        is_new = any(isinstance(source, spec.New) and source.share is True for source in sources)
+        if not (is_new and target and self._run.layout.links(target.record) and names and names[0] in self._variables):
+            return None
+        if arguments_of(self._signature.result) != (Variable(names[0], owns=False),):
+            return None
+        made, column = Holder(self._run, self._state, 0, target.record), self._variables.index(names[0])
+        made.write([(entry[column], self._new(n)) for n, entry in enumerate(self._in_some_order(self._entries))])
+        return made.address
+
+    def _in_some_order(self, entries: list[Entry]) -> list[Entry]:
+        return entries[::-1] if self._run.choose_place(len(entries)) else entries
 
     def _gives(self) -> set[int]:
         return {each.path.root for each in self._outcome.effects if isinstance(each, spec.Give)}

@@ -28,7 +28,7 @@ from ownership.witness.execution.machine import (
 )
 
 _LENGTH, _KEYS, _SOUGHT, _DISCARDED = "$length", "$keys", "$sought", "$discarded"
-_DESTRUCTOR, _ROOM = "$ending", "$capacity"
+_DESTRUCTOR, _ROOM, _DISPOSES = "$ending", "$capacity", "$disposes"
 _AMPLE = 1 << 62  # the room after a `reserve`
 _LONGEST = 64  # A longer row is not followed, since each change moves its elements one by one.
 
@@ -61,13 +61,13 @@ def end_containers(run: Machine, state: State, whole: Term) -> None:
             Row(run, state, cell.parent.at(Field(step.record, ITEMS))).end()
 
 
-def size_to_store(run: Machine, state: State, cell: Term, size: Value) -> Value:
-    """What a model's store to a container's size should be. A size of 0 starts a row, and an open one is its length."""
+def size_to_store(run: Machine, state: State, cell: Term, size: Value, is_reset: bool) -> Value:
+    """What a model's store to a container's size should be. A reset to 0 starts a row."""
     assert isinstance(cell.step, Field)
     row = Row(run, state, cell.parent.at(Field(cell.step.record, ITEMS)))
-    if (size := resolved(state, size)) == 0 and row.length != 0:
+    if is_reset and row.length != 0:
         row.restart()
-    elif isinstance(size, int) and row.length not in (None, size):
+    elif isinstance(size := resolved(state, size), int) and row.length is not None and size > row.length:
         row.forget()
     return size if row.length is None else row.length
 
@@ -100,7 +100,7 @@ class Row:
     @property
     def length(self) -> int | None:
         length = self._state.cells.get(self._ghost(_LENGTH))
-        return length if isinstance(length, int) else None
+        return length if isinstance(length, int) and self._ghost(_DISPOSES) not in self._state.cells else None
 
     def forget(self) -> None:
         for whole in (self._row, *map(self._ghost, (_LENGTH, _KEYS, _DISCARDED))):
@@ -156,6 +156,10 @@ class Row:
         """Apply an operation, and return its result if that is known."""
         length = self.length
         match step.change, operands:
+            case _ if step.disposes:  # it may release what it drops, now or when it ends
+                self._set(self._ghost(_DISPOSES), 1)
+                memory.lose_sight(self._state, operands)
+                self.forget()
             case Change.CLEAR, _:
                 self._edit(lambda _: [])
             case Change.COPY | Change.MOVE, [Term() as source] if row_of(source) is source:
@@ -167,6 +171,8 @@ class Row:
             case Change.REMOVE, _ if self._holds(number := self._number(self._run.value(self._state, step.items))):
                 assert number is not None
                 self._remove(number, step.implicit)
+            case Change.REMOVE, _ if length is not None and number == length:  # the key to erase is not there
+                pass
             case Change.TRUNCATE, [first, last] if self._holds(0) or length == 0:
                 self._truncate(self._number(first), self._number(last))
             case Change.RESIZE, [count] if length is not None and self._is_plain(step):
@@ -174,6 +180,8 @@ class Row:
             case Change.FIND | Change.LACKS, _:
                 pass
             case _:
+                if step.change is Change.ADOPT:
+                    self._set(self._ghost(_DISPOSES), 1)
                 memory.lose_sight(self._state, operands)
                 self.forget()
         return None
@@ -191,7 +199,12 @@ class Row:
         if key is None and step.element.kind is not TypeKind.RECORD:
             entry = entry._replace(key=entry.contents.get(()))
         length = self.length or 0
-        place = length if step.last else self._run.choose_place(length + 1)
+        is_open = not (step.last or step.first)
+        if is_open and key is None and entry.key is not None and self._search(entry.key, _KEYS) != length:
+            memory.lose_sight(self._state, entry.contents.values())  # a set would not take it twice
+            self.forget()
+            return
+        place = self._run.choose_place(length + 1) if is_open else length * step.last
         end, entries = self._at(length), self._take()
         self._put([*entries[:place], entry, *entries[place:]], end if entries else None)
         self.changed = self._at(place)
@@ -247,6 +260,7 @@ class Row:
         name, held = next(iter(members.members.items())) if members and members.members else ("", step.element)
         key = texts.key_of(run, state, resolved(state, sought))
         is_object = held.kind is TypeKind.RECORD or (held.target is not None and held.target.kind is TypeKind.NUMBER)
+        is_object |= step.change is Change.LACKS and not members  # a set that has a comparison of its own
         key = run.unknown(_SOUGHT) if is_object and texts.text_of(state, key) is None else key
         self._set(self._ghost(_SOUGHT), key)
         number = self._search(key, _KEYS)
@@ -258,7 +272,7 @@ class Row:
                 is_container = leaf.type.kind is TypeKind.RECORD
                 fields = (*leaf.fields, Field(leaf.type.record, SIZE)) if is_container else leaf.fields
                 state.cells[cell := memory.reach(run, made, fields)] = run.zero()
-                size_to_store(run, state, cell, 0) if is_container else None
+                size_to_store(run, state, cell, 0, is_reset=True) if is_container else None
             first = memory.reach(run, made, [Field(step.element.record, name)])
             if held.kind is TypeKind.RECORD:
                 texts.set_text(run, state, first, texts.text_of(state, key))
@@ -284,7 +298,8 @@ class Row:
         """Give the open position that a search has returned the place of the pointer that it sought."""
         if self._number(address) is None and self.length is not None and type(address.step) is Index:
             number = self._search(pointer, "", max(address.step.constant, 0))
-            if number is not None:
+            # A method that removes a value may remove each of its copies.
+            if number is not None and self._search(pointer, "", number + 1) == self.length:
                 redirect(self._state, lambda each: self._at(number) if each is address else each)
 
     def remark(self, step: Remark) -> None:
@@ -310,12 +325,17 @@ class Row:
         if not isinstance(room, int) or room >= (_AMPLE if length is None else length):
             return
         self._set(self._ghost(_ROOM), length or 0)
-        # A constructor that moves an element may mend the pointers to it, and is run on only one.
-        stale = self._run.unknown() if self._ghost(_DESTRUCTOR) in state.cells else dangling(self._run, state, birth)
+        stale = dangling(self._run, state, birth)
 
         def is_old(pointer: Term) -> bool:
             return pointer.is_within(self._row) and (length is None or (self._number(pointer) or 0) < length - 1)
 
+        # A constructor that moves an element may mend the cells that point to it, and is run on only one.
+        for cell, value in state.cells.items() if self._ghost(_DESTRUCTOR) in state.cells else ():
+            state.cells[cell] = self._run.unknown(cell) if isinstance(value, Term) and is_old(value) else value
+        for name in self._run.cursors():  # that of a range `for` does harm only if it has further to go
+            if length and (number := self._number(state.registers.get(name, 0))) is not None and number < length - 2:
+                state.registers[name] = stale
         redirect(state, lambda pointer: stale if is_old(pointer) else pointer, temporaries=False)
 
     def _destroy(self, numbers: range, destructor: Value | None) -> None:

@@ -34,12 +34,17 @@ from ownership.witness.execution import library, rows, texts
 from ownership.witness.execution.explorer import Executing, StoppedError
 from ownership.witness.execution.machine import Machine
 from ownership.witness.execution.routines import Routine, row_at
+from ownership.witness.execution.sharing import Sharing
 from ownership.witness.feasibility import is_feasible
 from ownership.witness.frames import Frame
 from ownership.witness.world import ReplayWorld
 
 _DANGLING = frozenset({Breach.FREED, Breach.FREED_AGAIN, Breach.ENDED})
 _CLOSURE = "%closure"  # the register in which a closure's entry finds its object
+
+
+Taken = tuple[Location, bool | None]
+"""A step that an execution has taken and, if it is a test, whether that held."""
 
 
 class Moment(NamedTuple):
@@ -75,7 +80,7 @@ class Execution(Machine):
         super().__init__(world, root)
         self.choices, self.has_guessed_order = list[int](), False
         self.fault: Fault | None = None
-        self.places: set[Location] = set()  # of the steps that it has taken
+        self.places: set[Taken] = set()
         self.is_clean = False  # it has seen the root return, and each object released once
         self._is_blind = False  # it may have missed a second release
         self._owed: dict[Term, Moment | None] = {}  # the blocks that are surely allocated, and where each was lost
@@ -87,6 +92,7 @@ class Execution(Machine):
         self._releases: dict[Term, Moment] = {}
         self._closures: dict[str, Value] = {}  # by the name of their entry, the latest that was made
         self._changed: tuple[Location, Term] | None = None  # the latest position where a row gained or lost an element
+        self._sharing = Sharing(self)
         self._hooks = 0  # the places that callbacks may write, which a library has been given
 
     def attempt(self) -> "Execution":
@@ -112,14 +118,14 @@ class Execution(Machine):
                 if block not in kept:
                     self._fail(state, Kind.LEAK, block, moment=lost)
 
-    def _note_losses(self, state: State) -> None:
+    def _note_losses(self, state: State, arguments: list[Value]) -> None:
         """Remember the call after which nothing points to a block."""
         pending = [block for block, lost in self._owed.items() if lost is None and block not in self._releases]
         if pending and self.is_sure:
             held: dict[Term, list[Value]] = defaultdict(list)
             for cell, value in state.cells.items():
                 held[cell.base].append(value)
-            found = [*state.registers.values(), *(base for base in held if base.sort is not Sort.NEW)]
+            found = [*arguments, *state.registers.values(), *(base for base in held if base.sort is not Sort.NEW)]
             for value in found:  # it grows
                 found += held.pop(value.base, ()) if type(value) is Term and not state.is_released(value) else ()
             reached = {value.base for value in found if type(value) is Term}
@@ -145,6 +151,15 @@ class Execution(Machine):
         self.choices.append(self._script[number] if number < len(self._script) else min(self._visits[id(step)], 1))
         self._visits[id(step)] += 1
         return self.choices[-1]
+
+    def cursors(self) -> list[str]:
+        names = (
+            (depth, name)
+            for depth, each in enumerate(self._explorers, 1)
+            for loop in each.loops
+            for name in loop.rising
+        )
+        return [name if depth == len(self._explorers) else frames.suspended_name(name, depth) for depth, name in names]
 
     def choose_place(self, count: int) -> int:
         self.has_guessed_order |= count > 1
@@ -188,7 +203,7 @@ class Execution(Machine):
 
     def _take(self, state: State, step: ir.Operation) -> list[State]:
         self.begin(step, [state])
-        self.places.add(step.at)
+        self.places.add((step.at, None))
         if type(step) is ir.Call:
             return self._call(state, step)
         if self._intercept(state, step):
@@ -205,7 +220,10 @@ class Execution(Machine):
                 if isinstance(cell, Term) and isinstance(cell.step, Field) and cell.step.name == SIZE:
                     require(self, state, cell, LIVE, step.address)
                     memory.store(
-                        self, state, cell, rows.size_to_store(self, state, cell, self.value(state, step.source))
+                        self,
+                        state,
+                        cell,
+                        rows.size_to_store(self, state, cell, self.value(state, step.source), step.source == 0),
                     )
                     return True
             case ir.Offset(result=result, index=str(index)) if self._changed and self._changed[0] == step.at:
@@ -299,6 +317,10 @@ class Execution(Machine):
         for name in names:
             self.world.facts.interfaces.consult(name)
         signature = self.world.program.spec(names[0]) if len(names) == 1 else None
+        if signature is None and len(names) == 1 and self.world.program.contract(names[0]):
+            # The body says what really happens, where an annotation says only what should.
+            if (going := self.call_body(state, replace(site, callee=names[0]))) is not None:
+                return going
         if signature is None:
             return call(self, state, step)
         site = replace(site, callee=names[0])
@@ -307,6 +329,8 @@ class Execution(Machine):
             return [state]
         if summary_of(self.world, signature).has_containers:
             Routine(self, state, site, signature).apply()
+            return [state]
+        if self._sharing.apply(state, site, signature):
             return [state]
         finish = library.before_call(self, state, site, signature)
         for value in site.arguments:
@@ -340,7 +364,7 @@ class Execution(Machine):
         self.function, self.locals, self.activation, self.contract = function, {}, (self.tick,), None
         exits = self.blended(self._explore([state], is_root=False), RAISED)
         if len(exits) == 1:
-            self._note_losses(exits[0])
+            self._note_losses(exits[0], site.arguments)
         self._frames.pop()
         self.function, self.locals, self.activation, self.step, self.contract = caller
         going = [each for each in exits if site.step.raised or RAISED not in each.registers]
@@ -384,6 +408,8 @@ class Execution(Machine):
             self._is_blind |= value.sort is not Sort.NEW or take.path not in released
             if take.path not in released:
                 memory.clobber(self, state, BARE | self._destructor_writes(value), also=[value])
+            elif self._sharing.is_shared(value):  # a model's stand-in for a release that is yet to come
+                raise StoppedError
             elif not state.is_released(value):
                 if take.family and value.birth.family not in (None, take.family) and value.sort is Sort.NEW:
                     use = Use(self.function, site.step.at, site.operand(take.path.root), callee=site.title)

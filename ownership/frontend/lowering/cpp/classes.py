@@ -203,6 +203,13 @@ class Class:
         return self.is_hidden and (self.items is not None or (self.is_tidy and not self.parts))
 
     @property
+    def adopts(self) -> bool:
+        """Whether its model lets a flag decide what becomes of the elements that it drops."""
+        routines = (each for model in self._models for overloads in model.methods.values() for each in overloads)
+        codes = (code for routine in routines for statement in routine.body for code in statement.walk())
+        return self.items is not None and any((code.form, code.word) == ("select", "dispose") for code in codes)
+
+    @property
     def is_callable(self) -> bool:
         return not self.is_hidden and (self.node.cpp.is_closure or bool(self.methods(Kind.METHOD, "operator()")))
 

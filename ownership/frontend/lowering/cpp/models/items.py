@@ -42,8 +42,8 @@ def apply(cx: Context, at: Location, elements: Elements, operation: str, argumen
             return terms.number(cx, _size(cx, at, elements))
         case "end", _:
             return _position(elements, cx.builder.offset(at, start(cx, at, elements), _size(cx, at, elements)))
-        case "add" | "append", _:
-            add(cx, at, elements, given, last=operation == "append")
+        case "add" | "append" | "prepend", _:
+            add(cx, at, elements, given, last=operation == "append", first=operation == "prepend")
         case "relocate", _:
             cx.builder.remark(at, Access.MOVES, start(cx, at, elements), elements.method)
         case "reserve", _:
@@ -73,6 +73,18 @@ def apply(cx: Context, at: Location, elements: Elements, operation: str, argumen
         case "remove", _:
             remove(cx, at, terms.at_address(terms.read(cx, at, given[0]), elements.type), elements.method)
             _resize(cx, at, elements, by=-1)
+        case "dispose", _:
+            _dispose(cx, at, elements, [terms.read(cx, at, each) for each in given])
+        case "adopt", [Term()]:
+            change(
+                cx,
+                at,
+                Change.ADOPT,
+                start(cx, at, elements),
+                elements.type,
+                elements.method,
+                terms.read(cx, at, given[0]),
+            )
         case "detach", [Term()]:
             _detach(cx, at, elements, given[0])
         case "copy" | "move", [Elements() as source]:
@@ -82,6 +94,16 @@ def apply(cx: Context, at: Location, elements: Elements, operation: str, argumen
                 _remark_on_destructor(cx, at, elements, Access.DROPS)
             _change(cx, at, elements, Change(operation), *(terms.read(cx, at, each) for each in given))
     return terms.number(cx, 0)
+
+
+def _dispose(cx: Context, at: Location, elements: Elements, positions: list[Operand]) -> None:
+    """Drop the element at a position, or with none all. They are released if the container has adopted them."""
+    if not is_inert(cx, elements.type):
+        how, place = (Change.REMOVE, positions[0]) if positions else (Change.CLEAR, start(cx, at, elements))
+        cx.builder.emit(
+            Items(at, None, how, place, cx.types.convert(elements.type), (), elements.method, disposes=True)
+        )
+        _resize(cx, at, elements, to=0, by=-1 if positions else None)
 
 
 def _detach(cx: Context, at: Location, elements: Elements, pointer: Term) -> None:
@@ -179,7 +201,9 @@ def begin(cx: Context, at: Location, elements: Elements, *, padded: bool) -> Non
         _change(cx, at, elements, Change.PAD)
 
 
-def add(cx: Context, at: Location, elements: Elements, arguments: Sequence[Term], last: bool = False) -> None:
+def add(
+    cx: Context, at: Location, elements: Elements, arguments: Sequence[Term], last: bool = False, first: bool = False
+) -> None:
     if is_inert(cx, elements.type):
         if any(each.pending or invocation.may_carry(cx, each) for each in arguments):
             terms.build(cx, at, elements.type, list(arguments))
@@ -189,7 +213,7 @@ def add(cx: Context, at: Location, elements: Elements, arguments: Sequence[Term]
     keys, cx.cpp.lacking = cx.cpp.lacking, ()
     made = change(cx, at, Change.RESERVE, start(cx, at, elements), elements.type, elements.method)
     cx.construct(at, terms.at_address(made, elements.type), arguments)
-    _change(cx, at, elements, Change.ADD, made, *keys, last=last)
+    _change(cx, at, elements, Change.ADD, made, *keys, last=last, first=first)
     _remark_on_destructor(cx, at, elements, Access.HOLDS)
 
 
@@ -233,19 +257,30 @@ def change(
     last: bool = False,
     implicit: bool = False,
     sought: Operand | None = None,
+    first: bool = False,
 ) -> str:
     result = cx.builder.temporary()
     gives = how in (Change.RESERVE, Change.FIND, Change.LACKS, Change.ENSURE)
     if not is_inert(cx, element):
         held = cx.types.convert(element)
-        step = Items(at, result if gives else None, how, items, held, operands, method, False, last, implicit, sought)
+        step = Items(
+            at, result if gives else None, how, items, held, operands, method, False, last, implicit, sought, first
+        )
         cx.builder.emit(step)
     return result
 
 
-def _change(cx: Context, at: Location, elements: Elements, how: Change, *operands: Operand, last: bool = False) -> None:
+def _change(
+    cx: Context,
+    at: Location,
+    elements: Elements,
+    how: Change,
+    *operands: Operand,
+    last: bool = False,
+    first: bool = False,
+) -> None:
     if not is_inert(cx, elements.type):
-        change(cx, at, how, start(cx, at, elements), elements.type, elements.method, *operands, last=last)
+        change(cx, at, how, start(cx, at, elements), elements.type, elements.method, *operands, last=last, first=first)
         _resize(cx, at, elements, to=0 if how is Change.CLEAR else None, by=1 if how is Change.ADD else None)
 
 
