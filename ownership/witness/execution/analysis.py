@@ -35,7 +35,12 @@ class Executions(NamedTuple):
         places = set(self.faultless)
         plain = (each for each in claims if each.is_definite and not (each.is_stated or each.is_simulated))
         reached = (each for each in plain if places.issuperset(_steps_of(each)))
-        return {each: REFUTED for each in reached if verdicts.get(each, UNDECIDED).answer is Answer.UNDECIDED}
+        return {each: REFUTED for each in reached if _is_open(verdicts.get(each, UNDECIDED))}
+
+
+def _is_open(verdict: Verdict) -> bool:
+    """Whether a claim has no witness, nor a path on which an allocation fails, as none does in an execution."""
+    return verdict.answer in (Answer.UNDECIDED, Answer.LATENT) and not verdict.is_marginal
 
 
 def _steps_of(claim: Claim) -> list[Taken]:

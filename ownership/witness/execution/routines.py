@@ -11,6 +11,7 @@ from ownership.spec import vocabulary as spec
 from ownership.spec.vocabulary import Action, Path, Pointer, Quality, Signature, Variable
 from ownership.symbolic import memory
 from ownership.symbolic.calls.site import Site
+from ownership.symbolic.calls.spec_summary import summary_of
 from ownership.symbolic.conditions import resolved
 from ownership.symbolic.containers.routines import arguments_of, variables_of
 from ownership.symbolic.containers.rows import position
@@ -259,6 +260,9 @@ class Routine:
         """Count the subject's references, clear it or free it, and return the call's result."""
         state, holder, result = self._state, self._holder, self._signature.result
         is_returned = variables_of(result) == self._variables and result == self._given[0][0]
+        is_released = 0 in summary_of(self._run.world, self._signature).released
+        if is_taken and not (is_released or is_returned or Action.CLEAR in self._actions):  # it may be kept
+            raise UnfollowedError
         if not holder.is_list and (is_taken or is_shared):
             if not isinstance(count := state.cells.get(cell := holder.ghost("references")), int):
                 raise UnfollowedError
@@ -342,6 +346,7 @@ class Routine:
 
     def _add(self, entry: Entry) -> None:
         entries, holder = self._entries, self._holder
+        memory.expose(self._state, entry)  # a spec may release an element in ways that are not followed
         if Action.DISPLACE in self._actions and (number := self._find()) is not None:
             # A map keeps the key that it has, unless the spec says that the new one stays in use.
             keeps_new = spec.State(Path(1), (Quality.KEPT,)) in self._outcome.states

@@ -317,12 +317,10 @@ class Execution(Machine):
         for name in names:
             self.world.facts.interfaces.consult(name)
         signature = self.world.program.spec(names[0]) if len(names) == 1 else None
-        if signature is None and len(names) == 1 and self.world.program.contract(names[0]):
-            # The body says what really happens, where an annotation says only what should.
-            if (going := self.call_body(state, replace(site, callee=names[0]))) is not None:
-                return going
-        if signature is None:
-            return call(self, state, step)
+        if signature is None:  # a body says what really happens, where an annotation says only what should
+            is_annotated = len(names) == 1 and self.world.program.contract(names[0])
+            going = self.call_body(state, replace(site, callee=names[0])) if is_annotated else None
+            return call(self, state, step) if going is None else going
         site = replace(site, callee=names[0])
         if site.arguments and site.arguments[0] in self._closures.values():  # a function keeps its closure alive
             memory.expose(state, site.arguments)
