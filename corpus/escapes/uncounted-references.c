@@ -26,7 +26,7 @@ void adds_two(void)
     struct object *object = make();
     object->refs += 2; // expect: leak escape
     unref(object);
-} // expect: leak
+}
 
 void lets_a_library_count(void)
 {

@@ -76,6 +76,8 @@ def is_escape(frame: Frame, reason: Reason, is_leak: bool) -> bool:
     """Whether the object left the model's sight, or is held in a way that the model does not follow."""
     if is_leak and (reason.escape or _is_tested_by_sibling(frame, reason)):
         return True
+    if is_leak and reason.symbol and frame.is_this(reason.symbol, Duty.DESTROY):  # whoever destroys it also frees it
+        return True
     if reason.rule is Rule.BALANCE and not is_leak and not _has_known_owner(reason):
         return True
     return _is_in_unfollowed_slot(frame, reason) or _is_in_copied_container(frame, reason)

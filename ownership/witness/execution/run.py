@@ -108,13 +108,13 @@ class Execution(Machine):
         return self
 
     def _conclude(self, exits: list[State]) -> None:
-        """Report a block that no path has released, and that no unknown pointer can reach. A failure owes nothing."""
+        """If `main` succeeds, report a block that no path has released, and that no unknown pointer can reach."""
         for state in exits if len(exits) == 1 and RAISED not in exits[0].registers else ():
-            result, is_main = state.registers.get(RETURNED, 0), self.function.name == "main"
+            is_success = self.function.name == "main" and state.registers.get(RETURNED, 0) == 0
             is_whole = not self._is_blind and not state.stray & ANYTHING
             self.is_clean = is_whole and all(map(state.is_released, self._allocations))
-            kept = {*self._releases, *state.escaped, *memory.reachable(state, [result])}
-            for block, lost in self._owed.items() if not is_main or result == 0 else ():
+            kept = {*self._releases, *state.escaped}
+            for block, lost in self._owed.items() if is_success else ():
                 if block not in kept:
                     self._fail(state, Kind.LEAK, block, moment=lost)
 
