@@ -12,7 +12,7 @@ public:
     ~LeaseTable()
     {
         for (Lease *lease : leases)
-            delete lease;
+            delete lease; // also
     }
     void grant(int address, long expires)
     {
@@ -23,7 +23,7 @@ public:
         auto expired = [now](Lease *lease) {
             if (lease->expires > now)
                 return false;
-            delete lease;
+            delete lease; // also
             return true;
         };
         std::remove_if(leases.begin(), leases.end(), expired); // expect: double-free

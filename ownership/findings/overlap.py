@@ -59,9 +59,12 @@ def with_executed(warnings: list[Warning], executed: list[Warning], kinds: froze
         # A use replaces a later second release of its object, since the use is where things first go wrong.
         is_earlier = fault.kind is Kind.USE_AFTER_FREE
         if all(is_earlier and each.kind is Kind.DOUBLE_FREE and each not in on_path for each in shown):
-            gone = dict.fromkeys(map(id, (*shown, *(each for each in on_path if each.kind is fault.kind))))
-            warnings = [*each_member(warnings, lambda each, gone=gone: gone.get(id(each), each)), fault]
+            warnings = [*_without(warnings, [*shown, *(each for each in on_path if each.kind is fault.kind)]), fault]
     return warnings
+
+
+def _without(warnings: list[Warning], gone: list[Warning]) -> list[Warning]:
+    return list(each_member(warnings, lambda each: None if each in gone else each))
 
 
 def _kinds_like(kind: Kind) -> frozenset[Kind]:

@@ -331,8 +331,7 @@ class Routine:
         assert isinstance(result, Variable)
         if self._actions - {Action.REMOVE} or (self._signature.variadic and self._callbacks):
             raise UnfollowedError
-        extra = list(zip([result], self._site.arguments[1:2], strict=False))
-        self._rest = self._rest or extra
+        self._rest = self._rest or [(result, sought) for sought in self._site.arguments[1:2]]  # it may match `...`
         if len(self._site.arguments) > 2:
             raise UnfollowedError
         number = self._find() if self._rest else self._run.choose_place(len(entries)) if entries else None

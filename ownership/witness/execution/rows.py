@@ -154,7 +154,7 @@ class Row:
 
     def change(self, step: Items, operands: list[Value]) -> Value | None:
         """Apply an operation, and return its result if that is known."""
-        length = self.length
+        length, number = self.length, self._number(self._run.value(self._state, step.items))
         match step.change, operands:
             case _ if step.disposes:  # it may release what it drops, now or when it ends
                 self._set(self._ghost(_DISPOSES), 1)
@@ -168,8 +168,7 @@ class Row:
                 self._add(made, step, self._state.cells.get(self._ghost(_SOUGHT)) if keys else None)
             case Change.FIND | Change.LACKS | Change.ENSURE, [key] if length is not None:
                 return self._look_up(step, key if step.sought is None else self._run.value(self._state, step.sought))
-            case Change.REMOVE, _ if self._holds(number := self._number(self._run.value(self._state, step.items))):
-                assert number is not None
+            case Change.REMOVE, _ if number is not None and self._holds(number):
                 self._remove(number, step.implicit)
             case Change.REMOVE, _ if length is not None and number == length:  # the key to erase is not there
                 pass

@@ -20,6 +20,7 @@ from ownership.symbolic.calls.dispatch import call, callees, site_of
 from ownership.symbolic.calls.site import Site
 from ownership.symbolic.calls.spec_summary import summary_of
 from ownership.symbolic.conditions import assume, resolved
+from ownership.symbolic.containers.rows import position
 from ownership.symbolic.contracts.entry import entry_state
 from ownership.symbolic.faults import KINDS, Breach, Culprit, Use
 from ownership.symbolic.ledger import Account, Ledger
@@ -274,7 +275,7 @@ class Execution(Machine):
         elif step.change is not ir.Change.IDENTIFY:  # it may be any container
             memory.clobber(self, state, ANYTHING, also=[*operands, *rows.containers_in(state)])
         if step.result and result is None and items is not None and step.change is not ir.Change.LACKS:
-            result = rows.position(self, items, self.unknown())
+            result = position(self, items, self.unknown())
         return not step.result or self._set(state, step.result, self.unknown() if result is None else result)
 
     def _remark(self, state: State, step: ir.Remark) -> bool:
