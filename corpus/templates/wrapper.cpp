@@ -1,4 +1,5 @@
 // A list that wraps a standard one, shares it until it is written, and may delete its elements.
+#include <algorithm>
 #include <list>
 
 template <class T> class List {
@@ -30,6 +31,7 @@ public:
     Iterator begin() { detach(); return d->list.begin(); }
     Iterator end() { detach(); return d->list.end(); }
     Iterator erase(Iterator at) { return d->list.erase(at); }
+    Iterator find(const T &item) { detach(); return std::find(d->list.begin(), d->list.end(), item); }
     void clear() { detach(); d->clear(); }
     bool isEmpty() const { return d->list.empty(); }
 };
@@ -40,10 +42,21 @@ struct Tag {
     List<Frame *> frames, visible;
     Tag() { frames.setAutoDelete(true); }
     void add() { Frame *frame = new Frame; frames.append(frame); visible.append(frame); }
+    void remove(Frame *frame, bool destroy) {
+        List<Frame *>::Iterator at = frames.find(frame);
+        if (at != frames.end()) frames.erase(at);
+        at = visible.find(frame);
+        if (at != visible.end()) visible.erase(at);
+        if (destroy) delete frame;
+    }
+    void removeVisible() {
+        List<Frame *> copy = visible;
+        for (List<Frame *>::Iterator at = copy.begin(); at != copy.end(); ++at) remove(*at, true);
+    }
     void reset() { visible.clear(); frames.clear(); }
 };
 
-void good_tag() { Tag tag; tag.add(); tag.reset(); }
+void good_tag() { Tag tag; tag.add(); tag.removeVisible(); tag.reset(); }
 
 void good_by_hand() {
     List<Frame *> frames;

@@ -1,10 +1,12 @@
 """The entry point for C++: find the program's container classes, and draft a model for each."""
 
 import re
+from itertools import islice
 from typing import NamedTuple
 
 from ownership.containers.code_index import CodeIndex, base_type
 from ownership.containers.discovery.classes import ClassFinder, is_instance
+from ownership.containers.discovery.iterators import misuses
 from ownership.containers.discovery.routines import check_helpers
 from ownership.containers.drafting.model import MethodDraft, draft_members, draft_method
 from ownership.containers.drafting.places import element_type
@@ -47,7 +49,8 @@ class ClassDrafts:
         self.code = CodeIndex(program)
         self._escapes = EscapeAnalysis(self.code)
         self.found: list[DraftedClass] = []
-        for impl in ClassFinder(self.code, self._escapes).containers():
+        self._finder = ClassFinder(self.code, self._escapes)
+        for impl in self._finder.containers():
             try:
                 self._draft(impl)
             except Exception:  # with no draft, its elements are followed like any member, and escape if need be
@@ -64,6 +67,9 @@ class ClassDrafts:
         inner = {name for other in self.found if other.is_confident for name in other.impl.functions}
         impl.helpers -= inner
         check_helpers(code, impl)
+        impl.helpers |= self._finder.operators(impl)
+        for reason in islice(misuses(code, impl), 1):
+            impl.doubt(reason)
         called = {name for name in methods if not code.callers.get(name, set()) <= impl.functions}
         members = dict(draft_members(code, impl, roles))
         _add_doubts(code, impl, [methods[name] for name in sorted(called)])

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from ownership.containers import limits
 from ownership.ir.operations import Assign, Call, FunctionAddress, Member, Method, Offset, Operand, Operation
-from ownership.ir.types import Field, Type, TypeKind
+from ownership.ir.types import Field, Type, TypeKind, plain_name
 from ownership.ir.units import Function
 from ownership.program.link import Program
 from ownership.program.targets import Targets
@@ -54,6 +54,13 @@ def is_reference(type_: Type) -> bool:
 def is_iterator(type_: Type) -> bool:
     """Whether a type is like `T **`, and not like `T *&`."""
     return is_double_pointer(type_) and not is_reference(type_)
+
+
+def method_name(name: str) -> str:
+    """A function's name without its class or namespace. That of a conversion may have `::` in it."""
+    qualified = f"::{plain_name(name)}"
+    operator = qualified.partition("::operator")[2]
+    return f"operator{operator}" if operator else qualified.rpartition("::")[2]
 
 
 def is_query(function: Function) -> bool:

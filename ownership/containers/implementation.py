@@ -22,6 +22,7 @@ class Implementation:
     records: set[str]  # the core records and the iterators
     generic_members: set[Field]  # the members of other records through which any kind of element passes
     is_class: bool = False  # its routines are the methods of a C++ class
+    iterators: set[str] = field(default_factory=set)  # the classes that stand for its positions
     routines: dict[str, FunctionTrace] = field(default_factory=dict)
     helpers: set[str] = field(default_factory=set)  # called by routines, with no container among their parameters
     doubts: list[str] = field(default_factory=list)  # the reasons, shown to the user, not to apply its drafts

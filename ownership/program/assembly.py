@@ -5,6 +5,7 @@ from ownership.ir.simplify import simplify
 from ownership.ir.units import Function, Unit
 from ownership.program.annotations import annotate
 from ownership.program.constants import fold_zero_copies
+from ownership.program.erasing import assume_found
 from ownership.program.exceptions import lower_exceptions
 from ownership.program.inheritance import find_bases
 from ownership.program.inlining import inline_helpers
@@ -30,6 +31,7 @@ def prepare(program: Program) -> Program:
     """Rewrite a program for inference. It then keeps track of ownership, but no longer of every value."""
     for function in (*program.functions.values(), *program.initialisers):
         _drop_remarks(function)
+        assume_found(function)
     fold_zero_copies(program)
     find_bases(program)
     rewrite_lists(program)

@@ -9,14 +9,18 @@ from msgspec.structs import replace
 from ownership.containers.applying.models import Activation, Builder, Term
 from ownership.containers.applying.routines import erase_elements, erase_parameters
 from ownership.containers.classes import ClassDrafts, DraftedClass
-from ownership.containers.code_index import CodeIndex, is_reference, operations
+from ownership.containers.code_index import CodeIndex, is_reference, method_name, operations
+from ownership.containers.discovery.iterators import ACCESSES, STEPS
 from ownership.ir.models import CONSTRUCTOR, DESTRUCTOR
 from ownership.ir.operations import (
+    COMPARISONS,
     Argument,
     Assign,
     Branch,
     Call,
     Change,
+    Copy,
+    End,
     FunctionAddress,
     Items,
     Load,
@@ -27,11 +31,13 @@ from ownership.ir.operations import (
     Opaque,
     Operand,
     Operation,
+    Return,
     Terminator,
 )
 from ownership.ir.simplify import simplify
 from ownership.ir.types import ITEMS, Record, Type, TypeKind, plain_name
-from ownership.ir.units import Function
+from ownership.ir.units import Block, Duty, Function
+from ownership.program.hierarchy import class_of
 from ownership.spec.read_models import routine_of
 
 
@@ -46,9 +52,12 @@ def apply_classes(drafts: ClassDrafts, chosen: list[DraftedClass]) -> None:
     code.layout.add_bases({drafted.impl.holders[0]: _base(drafted) for drafted in chosen})
     for drafted in chosen:
         code.layout.drafted.bases |= dict.fromkeys(drafted.impl.holders, _base_name(drafted))
+        for function in map(code.functions.__getitem__, drafted.impl.helpers):
+            if class_of(function) in drafted.impl.iterators and method_name(function.name) in STEPS:
+                function.blocks = [Block([], Return(function.at, None))]  # moving on does not lose the node
         users = code.calling(drafted.methods) | code.mentioning(drafted.members)
-        if drafted.impl.nodes:
-            users |= {name for name, body in code.functions.items() if _has_cursor(body, drafted.impl.nodes)}
+        if cursors := drafted.impl.nodes | drafted.impl.iterators:
+            users |= {name for name, body in code.functions.items() if _has_cursor(body, cursors)}
         for name in sorted(users - drafted.impl.functions):
             _UserRewriter(code, drafted, code.functions[name]).rewrite()
 
@@ -62,8 +71,8 @@ def _base_name(drafted: DraftedClass) -> str:
     return f"{drafted.impl.holders[0]}@model"
 
 
-def _has_cursor(function: Function, nodes: set[str]) -> bool:
-    return any(held.target and held.target.record in nodes for held in function.variables.values())
+def _has_cursor(function: Function, cursors: set[str]) -> bool:
+    return any((held.target or held).record in cursors for held in function.variables.values())
 
 
 class _UserRewriter:
@@ -93,7 +102,9 @@ class _UserRewriter:
         return found
 
     def rewrite(self) -> None:
-        out = self._out
+        out, variables = self._out, self._function.variables
+        position = Type(TypeKind.POINTER, f"{self._element.spelling} *", self._element)
+        variables |= {name: position for name, held in variables.items() if held.record in self._impl.iterators}
         for block in list(self._function.blocks):
             steps, last, block.operations, out.block = block.operations, block.terminator, [], block
             for step in steps:
@@ -127,9 +138,49 @@ class _UserRewriter:
             )
             activation.run(routine_of(members[read.field].text()))
         elif isinstance(step, Call) and (name := self._method(step)):
-            self._call(step, name)
+            self._call(self._with_positions(step), name)
+        elif isinstance(step, Call) and step.arguments and self._is_iterator(step.arguments[0].value):
+            self._operate(self._with_positions(step))
+        elif isinstance(step, End):  # an iterator's end would stand between a loop's comparison and its branch
+            names = tuple(name for name in step.names if not self._is_iterator(Local(name)))
+            self._out.block.operations += [replace(step, names=names)] if names else []
+        elif isinstance(step, Copy) and isinstance(step.target, Local) and self._is_iterator(step.target):
+            self._out.emit(Assign(step.at, step.target.name, self._position(step.source or 0)))
         else:
             self._out.emit(step)
+
+    def _is_iterator(self, operand: Operand | None) -> bool:
+        return isinstance(operand, Local) and self._record_at(operand) in self._impl.iterators
+
+    def _position(self, operand: Operand) -> Operand:
+        """An iterator's variable is now a register, which holds a position."""
+        return operand.name if isinstance(operand, Local) and self._is_iterator(operand) else operand
+
+    def _with_positions(self, call: Call) -> Call:
+        call = replace(
+            call, arguments=tuple(replace(each, value=self._position(each.value)) for each in call.arguments)
+        )
+        return (
+            replace(call, result=str(self._position(call.into)), into=None)
+            if call.into and self._is_iterator(call.into)
+            else call
+        )
+
+    def _operate(self, call: Call) -> None:
+        """Lower a call to one of an iterator's own methods, whose operators are a pointer's."""
+        out, (this, *others) = self._out, (each.value for each in call.arguments)
+        name = self._code.callees(self._function, call)[0]
+        word, value = method_name(name), this
+        out.block.operations += [Assign(call.at, call.raised, 0)] if call.raised else []
+        if word in STEPS:
+            value = out.value(Assign, this)
+            out.emit(Assign(call.at, str(this), out.value(Offset, this, STEPS[word])))
+        elif (comparison := word.removeprefix("operator")) in COMPARISONS:
+            out.truth(this, comparison, others[0], call.result)
+            return
+        elif word not in ACCESSES and self._code.functions[name].duty is not Duty.DESTROY:
+            out.emit(Assign(call.at, str(this), others[0] if others else 0))
+        out.block.operations += [Assign(call.at, call.result, value)] if call.result else []
 
     def _method(self, call: Call) -> str | None:
         """The method that a call runs on this container. That of a base may run on other classes too."""
@@ -163,20 +214,23 @@ class _UserRewriter:
 
     def _is_position(self, argument: Argument) -> bool:
         target = argument.type.target
-        return target is not None and (target.record in self._impl.nodes or target.is_data_pointer)
+        return target is not None and (
+            target.record in self._impl.nodes | self._impl.iterators or target.is_data_pointer
+        )
 
     def _activation(self, call: Call, name: str) -> Activation:
         draft, function = self._drafted.methods[name], self._code.functions[name]
         names = {"this": Term(call.arguments[0].value, is_place=draft.owner not in self._impl.nodes)}
         given = zip(draft.formals, call.arguments[1:], function.parameter_types[1:], strict=False)
-        names |= {formal: Term(each.value, is_place=is_reference(type_)) for (_, formal), each, type_ in given}
+        for (sort, formal), each, type_ in given:
+            names[formal] = Term(each.value, is_place=is_reference(type_) and sort != "iterator")
         return Activation(
             self._out,
             _base_name(self._drafted),
             self._element,
             names,
             call.result,
-            plain_name(name).rpartition("::")[2],
+            method_name(name),
             call.raised,
             is_reference(function.returns),
             list(self._impl.routines[name].releases.values()),

@@ -78,8 +78,8 @@ class Builder:
         self.leave(Branch(Location(self.at.file, self.at.line, 0), left, comparison, right, then, otherwise), then)
         return otherwise
 
-    def truth(self, left: Operand, comparison: Comparison, right: Operand) -> str:
-        result, otherwise, after = self.register(), self.branch(left, comparison, right), self.new_block()
+    def truth(self, left: Operand, comparison: Comparison, right: Operand, into: str | None = None) -> str:
+        result, otherwise, after = into or self.register(), self.branch(left, comparison, right), self.new_block()
         self.emit(Assign(self.at, result, 1))
         self.jump(after, otherwise)
         self.emit(Assign(self.at, result, 0))

@@ -5,7 +5,15 @@ from collections.abc import Iterator
 from functools import cached_property
 
 from ownership.containers import limits
-from ownership.containers.code_index import CodeIndex, base_type, is_double_pointer, is_iterator, is_single_pointer
+from ownership.containers.code_index import (
+    CodeIndex,
+    base_type,
+    is_double_pointer,
+    is_iterator,
+    is_single_pointer,
+    method_name,
+)
+from ownership.containers.discovery.iterators import ACCESSES, STEPS, are_of_iterator
 from ownership.containers.escapes import EscapeAnalysis
 from ownership.containers.implementation import Implementation
 from ownership.containers.tracing.facts import Event
@@ -122,9 +130,28 @@ class ClassFinder:
         impl = Implementation({element: "T"}, True, nodes, holders, records, records, set(), is_class=True)
         methods = [method for record in sorted(records) for method in self._methods.get(record, ())]
         has_iterators = any(is_iterator(method.returns) for method in methods)
-        storage = ClassStorage(frozenset(records), {each: element for each in arrays if each != element}, has_iterators)
+        nested = {
+            method.returns.record for method in methods if method.returns.record.startswith(plain_name(holder) + "::")
+        }
+        impl.iterators = {each for each in nested - records if self._is_iterator(each)}
+        impl.records = records | impl.iterators
+        aliases = {each: element for each in arrays if each != element}
+        storage = ClassStorage(frozenset(impl.records), aliases, has_iterators, frozenset(impl.iterators))
         tracer = Tracer(code, self._escapes, frozenset([element]), storage)
         return impl if self._add_routines(impl, tracer, methods) else None
+
+    def _is_iterator(self, record: str) -> bool:
+        methods = self._methods.get(record, [])
+        names = {method_name(each.name) for each in methods}
+        return not names.isdisjoint((*STEPS, *ACCESSES)) and are_of_iterator(methods)
+
+    def operators(self, impl: Implementation) -> set[str]:
+        """The functions that make up a container's iterators."""
+        methods = {each.name for record in impl.iterators for each in self._methods[record]}
+        others = self._code.functions.items() if impl.iterators else ()
+        return methods | {
+            name for name, each in others if each.duty is Duty.DELETE and class_of(each) in impl.iterators
+        }
 
     def _is_in_array(self, entry: str, core: set[str]) -> bool:
         """Whether a record is one of many, and not a part that its holder has once."""

@@ -94,7 +94,7 @@ class MethodWriter:
     def _check(self) -> None:
         if self._trace.concrete:
             raise NotUnderstoodError("stores an element that it was not given")
-        if self._function.returns.kind is TypeKind.RECORD and self._function.returns.record in self._impl.records:
+        if self._function.returns.record in self._impl.core:
             raise NotUnderstoodError("returns a container")
         if self._has(EffectKind.DUPLICATE) or (self._has(EffectKind.ESCAPE) and not self._range()):
             raise NotUnderstoodError("lets elements go where they cannot be followed")
@@ -257,7 +257,7 @@ class MethodWriter:
         """The parameter whose position the method returns, as `find(item)` does."""
         equal = [fact.detail for fact in self._trace.of(Event.EQUALS_INPUT) if isinstance(fact.detail, int)]
         returns = self._function.returns
-        gives_position = is_iterator(returns) or (returns.target and returns.target.record in self._impl.nodes)
+        gives_position = is_iterator(returns) or base_type(returns).record in self._impl.nodes | self._impl.iterators
         return self._names[equal[0]] if equal and gives_position else None
 
     def _output(self, position: int) -> str:
@@ -295,6 +295,8 @@ class MethodWriter:
     # Results
 
     def _result(self, case: DraftCase | None, element: str | None = None) -> list[str]:
+        if self._function.returns.record in self._impl.iterators:
+            return [f"return {self.places.returned_iterator()};"]
         value = self._pointer(case, element) if self._function.returns.is_data_pointer else self._number(case)
         return [] if value is None else [f"return {value};"]
 

@@ -56,6 +56,8 @@ def _title(function: Function, method: str) -> str:
 def _sort(type_: Type, impl: Implementation) -> str:
     if type_.target and type_.target.record in impl.holders and (type_.reference or type_.copy):
         return "self &&" if type_.spelling.endswith("&&") else "self"
+    if type_.target and type_.target.record in impl.iterators:
+        return "iterator"
     if type_.kind is TypeKind.NUMBER:
         return "number"
     if type_.reference:

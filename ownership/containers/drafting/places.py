@@ -3,7 +3,7 @@
 from collections import Counter
 from functools import cached_property
 
-from ownership.containers.code_index import CodeIndex, base_type, is_double_pointer, is_iterator
+from ownership.containers.code_index import CodeIndex, base_type, is_double_pointer, is_iterator, method_name
 from ownership.containers.drafting.roles import MemberRoles
 from ownership.containers.implementation import Implementation
 from ownership.containers.tracing.facts import Event, FunctionTrace
@@ -50,8 +50,7 @@ class Places:
     ) -> None:
         self._code, self._impl, self._roles, self._function, self._trace = code, impl, roles, function, trace
         self.element = element_type(code, impl)
-        self.method = plain_name(function.name).partition("::operator")[2]
-        self.method = f"operator{self.method}" if self.method else plain_name(function.name).rpartition("::")[2]
+        self.method = method_name(function.name)
         self.names = [_name(name, position) for position, name in enumerate(function.parameters)]
         types = list(enumerate(function.parameter_types))[1:]
         self.outputs = {fact.detail[0] for fact in trace.of(Event.OUTPUT) if isinstance(fact.detail, tuple)}
@@ -62,7 +61,7 @@ class Places:
     def _is_cursor(self, type_: Type, position: int) -> bool:
         if is_iterator(type_):
             return position not in self.outputs and base_type(type_).record == base_type(self.element).record
-        return type_.target is not None and type_.target.record in self._impl.nodes
+        return type_.target is not None and type_.target.record in self._impl.nodes | self._impl.iterators
 
     @cached_property
     def index(self) -> int | None:
@@ -115,6 +114,10 @@ class Places:
         moves = any(isinstance(fact.detail, Element) and fact.root >= 0 for fact in self._trace.of(Event.STORE))
         is_array = is_double_pointer(self._code.type_of(min(self._impl.element_fields)))
         return is_array and bool(self._roles.sizes) and len(self._function.parameters) == 2 and not moves
+
+    def returned_iterator(self) -> str:
+        """The language gives `begin` and `end` their meanings, as it does in a range-based `for`."""
+        return {"begin": FIRST, "cbegin": FIRST, "end": END, "cend": END}.get(self.method, ANY)
 
     def returned_node(self) -> str:
         origins = {path.result.origin for path in self._trace.paths if isinstance(path.result, Interior)}

@@ -143,6 +143,8 @@ def _set_member(state: PathState, operation: Store, address: Interior, value: Va
     """Record a store, of something other than an element, to one of the container's members."""
     root, field, at = address.root, address.field, operation.at
     is_node = field is not None and state.code.is_node(field.record)  # a tree node's colour or height is irrelevant
+    if field and state.storage and field.record in state.storage.iterators:
+        return
     if field and state.array_of(field):
         positions.set_end(state, at, root, field, value)
         return

@@ -44,6 +44,7 @@ class ClassStorage(Struct, frozen=True):
     records: frozenset[str]  # the class, its bases, and whatever leads from there to the elements
     aliases: dict[Field, Field]  # for an inline buffer or a pointer like `end`, the element field of the same array
     has_iterators: bool  # its methods hand out pointers to the cells, and so may take them back
+    iterators: frozenset[str]  # the classes that stand for such pointers
 
 
 class PathState(Struct):
