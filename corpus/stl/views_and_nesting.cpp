@@ -19,7 +19,7 @@ public:
     void forget() { recent_.clear(); index_.clear(); }
     void remove(T *t) { index_.erase(t->id); recent_.remove(t); all_.erase(std::find(all_.begin(), all_.end(), t)); delete t; }
     void remove_if_there(T *t) { auto it = std::find(all_.begin(), all_.end(), t); if (it != all_.end()) { all_.erase(it); delete t; } }
-    void remove_anyway(T *t) { auto it = std::find(all_.begin(), all_.end(), t); if (it != all_.end()) all_.erase(it); delete t; } // expect: double-free escape
+    void remove_anyway(T *t) { auto it = std::find(all_.begin(), all_.end(), t); if (it != all_.end()) all_.erase(it); delete t; }
     void remove_by_value(T *t) { all_.erase(std::remove(all_.begin(), all_.end(), t), all_.end()); delete t; }
     void prune() { all_.erase(std::remove_if(all_.begin(), all_.end(), [](T *t) { if (t->id) return false; delete t; return true; }), all_.end()); }
     void swap_and_pop(size_t i) { delete all_[i]; all_[i] = all_.back(); all_.pop_back(); }

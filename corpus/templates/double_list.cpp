@@ -5,6 +5,7 @@ public:
         T *data;
         Item *previous, *next;
         explicit Item(T *given) : data(given), previous(0), next(0) {}
+        ~Item() {}
     };
 
     List() : count(0), head(0), tail(0) {}
@@ -65,7 +66,8 @@ struct Box { virtual ~Box() {} };
 struct Parent {
     List<Box> children, marked;
     void add() { Box *box = new Box; children.Add(box); marked.Add(box); }
-    void destroy(Box *box) { marked.Remove(box); children.Remove(box); delete box; }
+    int detach(Box *box) { marked.Remove(box); return children.Remove(box); }
+    void destroyLast() { Box *box = children.Last()->data; detach(box); delete box; }
     ~Parent() { children.DeleteReferences(); }
 };
 

@@ -167,7 +167,9 @@ class ClassFinder:
     def _add_routines(self, impl: Implementation, tracer: Tracer, methods: list[Function]) -> bool:
         """Trace the methods that a user of the class can call, and return whether one of them inserts an element."""
         own = {base for holder in impl.holders for base in self._layout.lineage(holder)}
-        inside = {method.name for method in methods}
+        deleters = self._code.program.hierarchy.deleters
+        impl.helpers |= {deleters[node].name for node in impl.nodes if node in deleters}
+        inside = {method.name for method in methods} | impl.helpers
         for method in sorted(methods, key=lambda method: (method.at, method.name)):
             is_called = not self._code.callers.get(method.name, set()) <= inside
             is_inherited = class_of(method) in own and method.duty not in (Duty.CONSTRUCT, Duty.DESTROY)

@@ -103,7 +103,7 @@ class RoutineFinder:
 def check_helpers(code: CodeIndex, impl: Implementation) -> None:
     """Check the helpers that outside code also calls: doubt those that move elements, and drop the others."""
     carrying = {site for trace in impl.routines.values() for site in trace.loads | trace.stores}
-    for name in sorted(helper for helper in impl.helpers if not code.callers[helper] <= impl.functions):
+    for name in sorted(helper for helper in impl.helpers if not code.callers.get(helper, set()) <= impl.functions):
         if any(id(operation) in carrying for operation in operations(code.functions[name])):
             impl.doubts.append(f"other code calls its helper '{plain_name(name)}'")
         else:

@@ -211,6 +211,8 @@ class MethodWriter:
     def _under(self, tests: list[Test], found: list[DraftCase]) -> list[str]:
         """The statements for the cases of one choice of the flag parameters. The last does the most."""
         *others, main = sorted(found, key=lambda case: len(case.effects))
+        if any(effect.kind is EffectKind.REMOVE_INPUT for effect in main.effects):
+            others = [case for case in others if case.effects]  # whoever removes a pointer expects it to be there
         statements = [*(self._exit(case, main) for case in others), *self._case(main)]
         for test in tests if statements else ():
             condition = f"{self._names[test.left.root]} {test.comparison} {test.right}"
