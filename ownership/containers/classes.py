@@ -7,13 +7,14 @@ from typing import NamedTuple
 from ownership.containers.code_index import CodeIndex, base_type
 from ownership.containers.discovery.classes import ClassFinder, is_instance
 from ownership.containers.discovery.iterators import misuses
-from ownership.containers.discovery.routines import check_helpers
+from ownership.containers.discovery.routines import check_helpers, releases_twice
 from ownership.containers.drafting.model import MethodDraft, draft_members, draft_method
 from ownership.containers.drafting.places import element_type
 from ownership.containers.drafting.roles import MemberRoles
 from ownership.containers.escapes import EscapeAnalysis
 from ownership.containers.implementation import Implementation
 from ownership.containers.tracing.facts import Event
+from ownership.containers.tracing.values import Position
 from ownership.ir.debugging import debugging
 from ownership.ir.models import CONSTRUCTOR, DESTRUCTOR
 from ownership.ir.types import Field, Type, plain_name
@@ -50,9 +51,10 @@ class ClassDrafts:
         self._escapes = EscapeAnalysis(self.code)
         self.found: list[DraftedClass] = []
         self._finder = ClassFinder(self.code, self._escapes)
-        for impl in self._finder.containers():
+        for record in self._finder.candidates():
             try:
-                self._draft(impl)
+                if impl := self._finder.container(record):
+                    self._draft(impl)
             except Exception:  # with no draft, its elements are followed like any member, and escape if need be
                 if debugging():
                     raise
@@ -104,11 +106,14 @@ def _add_doubts(code: CodeIndex, impl: Implementation, called: list[MethodDraft]
         if each.name in (CONSTRUCTOR, DESTRUCTOR) or each.owner in impl.nodes or 3 * len(unknown) > len(called):
             impl.doubt(each.evidence[0].text)
     for name, trace in impl.routines.items():
-        if any(fact.field not in impl.element_fields for fact in trace.of(Event.STORE)):
-            impl.doubt(f"'{plain_name(name)}' stores elements in several members")
-        if not code.program.states_ownership(name):
-            continue
-        impl.doubt(f"'{plain_name(name)}' is annotated")
+        # A model would hide these faults of the class itself.
+        starts_late = trace.released_at & {Position(), Position(step=1)} == {Position(step=1)}
+        if (starts_late or trace.stops_short) and any(fact.repeated for fact in trace.of(Event.CALL)):
+            impl.doubt(f"'{plain_name(name)}' may release only some of the elements")
+        if any(map(releases_twice, trace.paths)):
+            impl.doubt(f"'{plain_name(name)}' may release an element twice")
+        if code.program.states_ownership(name):
+            impl.doubt(f"'{plain_name(name)}' is annotated")
     for field in (field for node in sorted(impl.nodes) for field in code.referrers.get(node, ())):
         if field.record not in impl.records:
             impl.doubt(f"'{plain_name(field.record)}' points to its nodes")

@@ -69,7 +69,7 @@ def _against_code(places: list[Place], specs: Specs, settings: Settings, progres
     problems += body_problems(trials, specs, load().families)
     # A model hides the bodies that it stands for, so they are read without it.
     bare = without_models(specs.library, places)
-    bodies = bare and assemble(units_among(lower_all(commands, bare, settings.jobs, progress))[0], specs)
+    bodies = assemble(units_among(lower_all(commands, bare, settings.jobs, progress))[0], specs) if bare else None
     models = compare_models(fitting, specs, bodies)
     skipped = tuple(each for each in skipped_in(units, unanalysed) if each.name in wanted)
     coverage = replace(coverage, functions=len(trials) + len(models.compared), functions_skipped=skipped)

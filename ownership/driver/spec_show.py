@@ -5,6 +5,7 @@ from fnmatch import fnmatchcase
 
 from msgspec.structs import replace
 
+from ownership.containers.written_models import by_template, model_lines
 from ownership.driver.inputs import read_specs
 from ownership.driver.pipeline import Analysis, analyse
 from ownership.driver.settings import Progress, Settings, quiet
@@ -85,6 +86,11 @@ class _LookUp:
             for name in filter(self._is_named, specs.containers):
                 at = min(functions[each].at for each in container.drafts)
                 yield Entry(self._name, Source.DRAFTED, at, format_declaration(specs.containers[name]))
+        for name, instances in by_template(analysis.classes).items():
+            if self._is_named(name):
+                at = min(analysis.program.functions[each].at for each in instances[0].methods)
+                lines = model_lines(instances, analysis.program.layout)
+                yield Entry(self._name, Source.DRAFTED, at, "\n".join(line.text for line in lines))
 
     def inferred(self, analysis: Analysis) -> Iterator[Entry]:
         program, signatures = analysis.program, analysis.inference.beliefs.signatures

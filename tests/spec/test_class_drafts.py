@@ -25,6 +25,7 @@ def test_a_template_has_one_draft_for_all_its_instances(write, run):
     _, out, err = run(f"spec suggest {ARRAY}")
     assert out.count("class Arr<T> {") == 1
     assert "Found 1 container" in err
+    assert "    push(v) { items.append(v); }" in run(f"spec show Arr {ARRAY}")[1]
 
 
 @pytest.mark.parametrize(
@@ -55,6 +56,12 @@ def test_what_is_not_compared_is_named(write, run):
         {"name": "Box", "reason": "no instance in this code is seen to be a container of pointers"},
         {"name": "List::First", "reason": "no instance for pointers uses it"},
     ]
+
+
+@pytest.mark.parametrize("loop", ["i = 1; i < count", "i = 0; i < count - 1"])
+def test_a_draft_does_not_hide_a_loop_that_misses_an_element(loop, write, run):
+    write("a.cpp", FLAGGED.read_text().replace("i = 0; i < count; i++) delete", f"{loop}; i++) delete"))
+    assert "// because 'RefVector::~RefVector' may release only some" in run("spec suggest a.cpp")[1]
 
 
 def test_a_class_whose_members_other_code_writes_is_left_to_inference(write, run):

@@ -1,7 +1,6 @@
 """Find the C++ classes that are containers of typed pointers. A class says itself which functions are its routines."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator
 from functools import cached_property
 
 from ownership.containers import limits
@@ -43,10 +42,10 @@ class ClassFinder:
             if function.parameters[:1] == ["this"] and function.duty not in (Duty.DELETE, Duty.DISPATCH):
                 self._methods[class_of(function)].append(function)
 
-    def containers(self) -> Iterator[Implementation]:
-        """The containers, each after those that it is built on."""
-        found = (self._container(record) for record in sorted(self._methods) if self._may_be_container(record))
-        yield from sorted(filter(None, found), key=lambda impl: len(impl.records))
+    def candidates(self) -> list[str]:
+        """The classes that may be containers, each after those that it is built on."""
+        found = filter(self._may_be_container, self._methods)
+        return sorted(found, key=lambda record: (len(self._parts(record, "")), record))
 
     def _may_be_container(self, record: str) -> bool:
         """Whether a class may serve many purposes: it is a template's or a macro's, or several places hold one."""
@@ -68,7 +67,7 @@ class ClassFinder:
         variables = (held for function in self._code.functions.values() for held in function.variables.values())
         return Counter(held.innermost.record for held in (*members, *variables))
 
-    def _container(self, holder: str) -> Implementation | None:
+    def container(self, holder: str) -> Implementation | None:
         """The container that a class is. Its elements have the type of the last pointer that some method stores."""
         passed = (type_ for method in self._methods[holder] for type_ in method.parameter_types[1:])
         pointees = dict.fromkeys(_pointee(type_) for type_ in passed if type_.is_data_pointer)

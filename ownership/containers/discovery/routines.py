@@ -96,7 +96,7 @@ class RoutineFinder:
             and {fact.root for fact in moves} | {result.cell.root for result in results} <= {*roots, FRESH, LOCAL}
             and all(function.parameter_types[position].is_data_pointer and position not in roots for position in stored)
             and (not results or function.returns.is_data_pointer)
-            and not any(map(_releases_twice, trace.paths))
+            and not any(map(releases_twice, trace.paths))
         )
 
 
@@ -117,7 +117,7 @@ def _passes_elements(trace: FunctionTrace) -> bool:
     return hands_out or bool(trace.stored_inputs()) or any(isinstance(callee, int) for callee in callees)
 
 
-def _releases_twice(path: PathSummary) -> bool:
+def releases_twice(path: PathSummary) -> bool:
     """Whether a path releases one field's elements at two call sites. A draft would hide that double free."""
     calls = {
         (fact.field, fact.detail.at)

@@ -16,7 +16,7 @@ from ownership.containers.implementation import Implementation
 from ownership.containers.roots import containers_of
 from ownership.containers.tracing.facts import ElementCall, Event, PathSummary
 from ownership.containers.tracing.values import FRESH, Cell, Count, Element, Input, Interior, Untracked
-from ownership.ir.operations import COMPARISONS, Change, FunctionAddress, Items, Method, Return
+from ownership.ir.operations import Change, FunctionAddress, Items, Method, Return
 from ownership.ir.types import Field, TypeKind
 from ownership.ir.units import Duty
 from ownership.program.hierarchy import class_of
@@ -279,6 +279,10 @@ class MethodWriter:
     def _removal(self, effects: list[ElementEffect], kinds: set[EffectKind]) -> Iterator[str]:
         equal = (each.other for each in effects if each.kind is EffectKind.REMOVE_INPUT)
         given = next((self._names[each] for each in equal if isinstance(each, int)), None)
+        if not given and self.places.chosen() == ANY and not self._trace.of(Event.MATCH):
+            # The element may know its own index, as in `erase(item) { erase(item->index); }`.
+            alike = (at for at, type_ in enumerate(self._types) if type_.target == self.places.element.target)
+            given = next((self._names[at] for at in alike if at not in self._trace.stored_inputs()), None)
         place, releases = ANY if given else self.places.removed(), EffectKind.CALL in kinds
         if given and not releases and EffectKind.TAKE not in kinds:
             yield f"items.detach({given});"
@@ -330,8 +334,9 @@ class MethodWriter:
         if tests := [test for test in (case.guard if case else ()) if test.left == RESULT]:
             if tests[0].comparison in (">", ">="):
                 return "items.size()"
-            candidates = (tests[0].right, *(number for number in range(len(tests) + 1)))
-            return str(next(n for n in candidates if all(COMPARISONS[t.comparison](n, t.right) for t in tests)))
+            if tests[0].comparison == "==":
+                return str(tests[0].right)
+            return str(min(set(range(len(tests) + 1)).difference(test.right for test in tests)))
         counts = {result.field for result in results if isinstance(result, Count) and result == Count(result.field)}
         if len(counts) == 1 and self._is_size(min(counts)) and len(results - {0}) == 1:
             return "items.size()"

@@ -86,6 +86,9 @@ def _call_named(
     """Record a call to any of the functions `names`. Return its result if that is one of the arguments, else None."""
     if state.storage and arguments and isinstance(arguments[0], Element) and _destroys(state, call, arguments[0].cell):
         return Untracked.UNKNOWN
+    compared = [each for each in arguments if isinstance(each, Element)]
+    if state.storage and len(compared) == 2 and call.returns.kind is TypeKind.NUMBER:  # as in `less(a, b)`
+        return Untracked.PREDICATE
     for spec in filter(None, map(state.code.program.spec, names)):
         for effect in effects_of(spec):
             if isinstance(effect, Overwrite) and max(effect.target.root, 0) < len(arguments):
@@ -121,6 +124,7 @@ def _destroys(state: PathState, call: Call, cell: Cell) -> bool:
     if not (frees or "::~" in name):
         return False
     state.trace.releases[call.callee] = call
+    state.trace.released_at.add(cell.position)
     if frees:
         passed = ElementCall(EscapeSummary(PointerUse.RELEASES), 0, len(call.arguments), call.at)
         state.record(call.at, Event.CALL, cell.root, cell.field, passed)
@@ -136,6 +140,7 @@ def _pass_element(
     elif summary.use is PointerUse.RELEASES:
         passed = ElementCall(summary, index, len(call.arguments), call.at)
         state.trace.releases[call.callee] = call
+        state.trace.released_at.add(cell.position)
         state.record(call.at, Event.CALL, cell.root, cell.field, passed)
     # A callee with a body and a typed parameter is the user's own code, which is better left to inference.
     if summary != BORROWED and state.code.is_generic(cell.field):

@@ -108,6 +108,7 @@ def _is_match(state: PathState, one: Value, other: Value) -> bool:
 
 def _record_loop_bound(state: PathState, branch: Branch, left: Value, right: Value) -> None:
     """Record that a parameter may end a loop early, as in `i < n`. A test like `p != NULL` is no such bound."""
+    state.trace.stops_short |= branch.comparison == "<" and isinstance(right, Count) and right.step < 0
     for one, other in ((left, right), (right, left)):
         if isinstance(one, Input) and isinstance(other, Count):
             state.record(branch.at, Event.LOOP_BOUND, detail=one.position)

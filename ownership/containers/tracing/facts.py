@@ -9,7 +9,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from ownership.containers.escapes import EscapeSummary
-from ownership.containers.tracing.values import LOCAL, Input, Root, Value
+from ownership.containers.tracing.values import LOCAL, Input, Position, Root, Value
 from ownership.ir.operations import Call
 from ownership.ir.types import Field, Location
 
@@ -106,6 +106,8 @@ class FunctionTrace:
     arguments: set[tuple[int, int]] = field(default_factory=set)  # a call, and the index of an element argument
     forwarded: set[tuple[int, int, int]] = field(default_factory=set)  # a call, an index, and the parameter passed
     callback_calls: set[int] = field(default_factory=set)  # calls that pass a stored callback an element
+    released_at: set[Position | None] = field(default_factory=set)
+    stops_short: bool = False  # a loop ends before the last element, as with `i < size - 1`
     releases: dict[object, Call] = field(default_factory=dict)  # the calls that destroy or free an element, by callee
 
     def of(self, event: Event) -> list[Fact]:
