@@ -101,7 +101,7 @@ def check(
 
     Exit status: 0 clean, 1 warnings shown, 2 could not run, 3 no warnings but some code was not analysed.
     """
-    from ownership.cli.examining import examine
+    from ownership.cli.examining import examine, owners_before
     from ownership.cli.showing import keep, show
     from ownership.driver.kinds import chosen_kinds
     from ownership.report import summary
@@ -138,7 +138,8 @@ def check(
     baselines = Baselines.opened(baseline, write_baseline)
     started = time.time()
     findings = examine(settings, all_ranks, (runs or Path(RUNS_FOLDER)) if cache else None)
-    outcome = Outcome(Scope(findings, settings, all_ranks, narrowing))
+    earlier = owners_before(narrowing.changes, findings, settings)
+    outcome = Outcome(Scope(findings, settings, all_ranks, narrowing, earlier), baselines)
     try:
         run, written = outcome.settle(baselines)
     except Error:  # a baseline that cannot be written is no reason to withhold the results

@@ -7,7 +7,21 @@ from ownership.driver.cache.entries import CACHE_FOLDER, Cache
 from ownership.driver.cache.results import examine_with
 from ownership.driver.findings import Findings
 from ownership.driver.settings import Settings
+from ownership.findings.holdings import identifier_of
+from ownership.review.changes import Changes
 from ownership.review.files import cause
+from ownership.review.owners import Owners, owners_among
+
+
+def owners_before(changes: Changes | None, findings: Findings, settings: Settings) -> Owners:
+    """The owners at a diff's revision. That is analysed only if the diff may have removed a release that is missed."""
+    words = {identifier_of(each.holding.name) for each in findings.lapses if each.is_wanted}
+    if not (changes and words and (files := changes.removing_near(words))):
+        return {}
+    from ownership.driver.earlier import holdings_before
+
+    with progress_bar() as progress:
+        return owners_among(holdings_before(changes.earlier, files, settings, progress))
 
 
 def examine(settings: Settings, all_ranks: bool, runs: Path | None) -> Findings:

@@ -12,11 +12,12 @@ from ownership.driver.settings import Settings
 from ownership.findings.code import Code, Definition
 from ownership.findings.fingerprinting import Fingerprinter
 from ownership.findings.grouping import each_member, members
+from ownership.findings.holdings import Holding, Lapse, warning_of
 from ownership.findings.identity import identified
 from ownership.findings.ignores import Ignore, Ignores
 from ownership.findings.result import Coverage
 from ownership.findings.selection import touches
-from ownership.findings.warning import Warning
+from ownership.findings.warning import Kind, Warning
 from ownership.ir.types import plain_name
 from ownership.ir.units import Function
 
@@ -32,12 +33,24 @@ class Findings(NamedTuple):
     coverage: Coverage
     code: Code
     report_under: Sequence[str]
+    holdings: list[Holding] | None = None  # None if ownership was not inferred
+    lapses: Sequence[Lapse] = ()
+
+    def with_lapses(self, lost: Sequence[Lapse]) -> Findings:
+        """With the warnings of those holdings that are known to have been owners."""
+        warnings = [*self.warnings, *(each.warning for each in lost if each.is_wanted)]
+        others = [*self.others, *(each.warning for each in lost if not each.is_wanted)]
+        return self._replace(warnings=warnings, others=others)
 
 
-def findings_of(found: Iterable[Warning], whole: Linked, coverage: Coverage, settings: Settings) -> Findings:
+def findings_of(
+    found: Iterable[Warning], whole: Linked, coverage: Coverage, settings: Settings, holdings: list[Holding] | None
+) -> Findings:
     program = whole.program
     code = Code(_definitions(program, coverage), (each.at.file for each in program.initialisers))
+    leaky = [(each, warning) for each in holdings or () if (warning := warning_of(each))]
     named = each_member(found, lambda each: replace(each, function=plain_name(each.function)))
+    named += (_in_function(warning, code) for _, warning in leaky)
     ignores, lines = Ignores(code, members(named)), cache(lambda: _lines_with_code(program))
 
     def was_analysed(comment: Ignore) -> bool:
@@ -52,11 +65,21 @@ def findings_of(found: Iterable[Warning], whole: Linked, coverage: Coverage, set
     with_ids = (replace(each, fingerprint=fingerprinter.of(each)) for each in identified(members(named), code))
     wanted: list[Warning] = []
     others: list[Warning] = []
+    lapses, lapsing = [], (holding for holding, _ in leaky)
     for warning in each_member(named, lambda _: next(with_ids)):
-        (wanted if warning.kind in settings.kinds and touches(warning, whole.report_under) else others).append(warning)
+        is_wanted = warning.kind in settings.kinds and touches(warning, whole.report_under)
+        if warning.kind is Kind.LOST_RELEASE:
+            lapses.append(Lapse(next(lapsing), warning, is_wanted and not ignores.covers(warning)))
+        else:
+            (wanted if is_wanted else others).append(warning)
     ignored = list(filter(ignores.covers, members(wanted)))
     kept = each_member(wanted, lambda each: None if ignores.covers(each) else each)
-    return Findings(kept, others, ignored, coverage, code, whole.report_under)
+    return Findings(kept, others, ignored, coverage, code, whole.report_under, holdings, lapses)
+
+
+def _in_function(warning: Warning, code: Code) -> Warning:
+    function = None if warning.function else code.around(warning.at)
+    return replace(warning, function=function.name) if function else warning
 
 
 def _definitions(program: Program, coverage: Coverage) -> Iterator[Definition]:

@@ -7,7 +7,7 @@ from ownership.findings.selection import is_shown
 from ownership.findings.warning import Kind, Note, Rank, Warning
 from ownership.ir.types import plain_name
 
-_OF_INFERENCE = frozenset({Kind.LEAK, Kind.RESOURCE_LEAK, Kind.MISMATCHED_FREE})
+_OF_INFERENCE = frozenset({Kind.LEAK, Kind.RESOURCE_LEAK, Kind.MISMATCHED_FREE, Kind.LOST_RELEASE})
 INFERRED = _OF_INFERENCE | {Kind.DOUBLE_FREE, Kind.INVALID_FREE, Kind.RESOURCE_STATE, Kind.ANNOTATION}
 SIMULATED = frozenset(Kind) - _OF_INFERENCE
 """The kinds that each analysis is needed for."""

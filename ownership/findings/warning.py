@@ -25,6 +25,7 @@ class Kind(StrEnum):
     INVALID_ARGUMENT = "invalid-argument"
     LEAK = "leak"
     RESOURCE_LEAK = "resource-leak"
+    LOST_RELEASE = "lost-release"
     ANNOTATION = "annotation"
 
 

@@ -108,7 +108,8 @@ class Attempts:
         masks = masks_between(theirs, of_clang(flags, language), self.given_macros)
         search = tuple(word for pair in pairwise(flags) if pair[0] in _SEARCH for word in pair)
         headers = "" if "-nostdinc" in flags else command.compiler.headers
-        return Attempt(language, flags, Overlay(masks, headers, command.modules if language == "c++" else None, search))
+        modules = command.modules if language == "c++" else None
+        return Attempt(language, flags, Overlay(masks, headers, modules, search, earlier=command.earlier))
 
 
 def _spelled(flags: Flags, command: CompileCommand, language: str) -> Flags:

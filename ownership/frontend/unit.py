@@ -71,7 +71,7 @@ def _quickly(command: CompileCommand, library: Library, preambles: Preambles | N
     if cpp := attempt.language == "c++":
         attempt = attempt._replace(given=(*attempt.given, "-fdelayed-template-parsing"))
     as_header = attempt.flags(f"{attempt.language}-header")
-    preamble = preambles.of(command, as_header, attempt.overlay) if preambles else None
+    preamble = preambles.of(command, as_header, attempt.overlay) if preambles and not command.earlier else None
     if command.listed is not None or not (cpp or preamble):
         return None
     unit = _try(command, attempt, library, {}, preamble=preamble)

@@ -18,10 +18,12 @@ from functools import cached_property
 
 from ownership.findings.beliefs import Belief, Provenance
 from ownership.findings.claims import Suspect
+from ownership.findings.holdings import Holding
 from ownership.infer import fields, stated
 from ownership.infer.boundary.spelling import as_written
 from ownership.infer.decisions import Decisions
 from ownership.infer.diagnostics.causes import by_cause
+from ownership.infer.export.holdings import Holdings
 from ownership.infer.inferrer import Inferrer, Report
 from ownership.infer.limits import MOST_EVIDENCE_SWEEPS
 from ownership.infer.sweep import sweep, visit
@@ -49,12 +51,21 @@ class Inference:
     skipped: list[Skipped]
     specified: list[str]  # the functions that have a body, for which a spec was used instead
     unknown: list[str]  # the functions that are called, and have neither a body nor a spec
+    evidence: list[fields.FieldEvidence]  # from which the fields were decided
     constraints: dict[str, list[str]] = field(default_factory=dict)
 
     @cached_property
     def signatures(self) -> dict[str, Signature]:
         program, inferred = self.inferrer.program, self.beliefs.signatures
         return {name: as_written(inferred[name], program.functions[name], program.layout) for name in self.analysed}
+
+    @cached_property
+    def members(self) -> Holdings:
+        return Holdings(self.inferrer.knowledge, _reports(self.inferrer), self.evidence)
+
+    @property
+    def holdings(self) -> list[Holding]:
+        return [holding for _, holding in self.members.all()]
 
     @cached_property
     def owning(self) -> list[str]:
@@ -77,6 +88,7 @@ def infer(
     knowledge, meter = inferrer.knowledge, Meter(progress, SWEEPS * len(graph.callees))
     with Runner(inferrer, resources) as runner:
         _gather_evidence(inferrer, runner, meter)
+        evidence = [each for report in _reports(inferrer).values() for each in report.field_evidence]
         undecided = _decide_fields(inferrer)
         sweep(knowledge, runner, meter.advance)
         reports = _reports(inferrer)
@@ -98,6 +110,7 @@ def infer(
         skipped=[skip for skip in skipped if not program.functions[skip.name].system],
         specified=[name for name, body in program.functions.items() if not body.system and program.spec(name)],
         unknown=sorted({plain_name(name) for name in graph.unknown}),
+        evidence=evidence,
         constraints={name: reports[name].constraints for name in analysed if explain},
     )
 

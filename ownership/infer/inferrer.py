@@ -16,6 +16,7 @@ from ownership.infer.diagnostics.listing import constraint_lines
 from ownership.infer.diagnostics.violations import Violation, tagged_slots, violations_of
 from ownership.infer.function import Solved, analyse
 from ownership.infer.knowledge import Knowledge
+from ownership.infer.lending import Loan, loans_in
 from ownership.infer.structure import outline, variables
 from ownership.infer.structure.inference import Structure
 from ownership.infer.walk.ledger import Rule
@@ -35,6 +36,8 @@ class Report(Struct, array_like=True):
     families: list[tuple[int, str]]  # the families of the allocations that it puts in each slot
     tagged: list[int]  # the slots that it releases on only one side of a test
     handovers: list[Location]  # its stores into a slot that owns
+    loans: list[Loan]
+    passed_to_unread: list[str]
     has_violations: bool
     borne_out: list[Belief]  # the beliefs behind the objects that it gets right
     grounds: list[Belief]  # those behind its signature
@@ -74,6 +77,8 @@ class Inferrer(Analysis):
             sorted((slot.variable, family) for slot, family in seen.writes.families if slot.name),
             sorted(filter(variables.is_permanent, (slot.variable for slot in tagged_slots(violations)))),
             sorted({at for at, amount in seen.stores if amount.value(values) < 0}),
+            list(loans_in(solved, violations)),
+            sorted(seen.uses.passed_to_unread),
             bool(solved.remainders),
             reliance.borne_out(each.reason for each in violations),
             reliance.grounds(),

@@ -75,6 +75,12 @@ class DataTitles:
         self._globals = _titles(files)
         self._types = _titles({name: record.file for name, record in records.items()})
 
+    def of(self, field: Field) -> str:
+        """A member as `record.member`, or a global as its name. A private one's file comes first, if it must."""
+        titles, name = (self._types, field.record) if field.record else (self._globals, field.name)
+        plain, _, file = titles.get(name, (name,))[0].partition("@")
+        return ":".join(filter(None, (file, f"{plain}.{field.name}" if field.record else plain)))
+
     def titled(self, value: _T, for_export: bool = False) -> _T:
         """A signature or `fields` with titles. `for_export` keeps a private name's file, as users may share it."""
         types, globals_ = ({name: both[for_export] for name, both in each.items()} for each in self._both)

@@ -16,6 +16,7 @@ from ownership.findings.result import Coverage, Gap
 from ownership.review.entries import Entry, Exemption
 from ownership.review.files import cause, native, replace_file, taking_turns, try_replacing
 from ownership.review.merging import merged, refuse_conflicts
+from ownership.review.owners import Releaser
 from ownership.text import decode
 
 VERSION = 1
@@ -27,11 +28,17 @@ class Baseline(Struct, kw_only=True, omit_defaults=True, forbid_unknown_fields=T
     version: int
     options: tuple[str, ...] = ()  # those that add warnings, and were on when it was written
     not_analysed: tuple[Exemption, ...] = ()
+    owners: dict[str, str] = {}  # for each member that owned, `FILE:FUNCTION` of one release from it
     warnings: list[Entry]
+
+    @property
+    def releasers(self) -> dict[str, Releaser]:
+        return {name: Releaser.parsed(text) for name, text in self.owners.items()}
 
     def absorb(self, other: "Baseline", sources: str) -> None:
         self.options += other.options
         self.not_analysed += other.not_analysed
+        self.owners = other.owners | self.owners
         self.warnings = merged([*other.warnings, *self.warnings])
         refuse_conflicts(self.warnings, sources)
 
@@ -114,7 +121,8 @@ def _with_paths(baseline: Baseline, change: Callable[[str], str]) -> Baseline:
         replace(e, file=change(e.file), related=tuple(sorted(map(change, e.related)))) for e in baseline.warnings
     ]
     exemptions = tuple(replace(each, file=change(each.file)) for each in baseline.not_analysed)
-    return replace(baseline, warnings=entries, not_analysed=exemptions)
+    owners = {name: str(each._replace(file=change(each.file))) for name, each in sorted(baseline.releasers.items())}
+    return replace(baseline, warnings=entries, not_analysed=exemptions, owners=owners)
 
 
 def _absolute(folder: Path, path: str) -> str:

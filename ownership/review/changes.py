@@ -5,7 +5,8 @@ import os
 import re
 import subprocess
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple
 
@@ -13,17 +14,18 @@ from ownership.driver.errors import Error
 from ownership.findings.code import Code
 from ownership.findings.selection import places
 from ownership.findings.warning import Warning
-from ownership.frontend.languages import language_of
+from ownership.frontend.languages import is_header, language_of
 from ownership.ir.types import Location
 from ownership.review.files import cause
 
 _HUNK = re.compile(rb"@@ -\d+(?:,(\d+))? \+(\d+)(?:,(\d+))? @@")
+_INDEX = re.compile(rb"index ([0-9a-f]+)\.\.")
 _MEMBER = re.compile(r"(?:\.|->)(\w+)(?:\[\])*'")
 # Each overrides a setting of the user's that would change the form of the output.
 _DIFF = (
     *("-c", "diff.relative=false", "diff", "--unified=0", "--inter-hunk-context=0", "--no-color", "--no-ext-diff"),
     *("--no-textconv", "--text", "--find-renames", "--submodule=diff", "--ignore-cr-at-eol"),
-    *("--src-prefix=a/", "--dst-prefix=b/"),
+    *("--src-prefix=a/", "--dst-prefix=b/", "--full-index"),
 )
 
 
@@ -44,6 +46,7 @@ class Changes:
         self.root = Path(os.fsdecode(_git(folder, "rev-parse", "--show-toplevel").removesuffix(b"\n")))
         self._hunks: dict[str, list[Hunk]] = defaultdict(list)
         self._removed_words: set[str] = set()
+        self._blobs: dict[str, str] = {}  # what each changed file was, if it existed
         self._read(_git(self.root, *_DIFF, _base(revision, self.root), "--"))
         untracked = _git(self.root, "ls-files", "--others", "--exclude-standard", "-z").split(b"\0")
         self._untracked = {self._file(name) for name in untracked if name}
@@ -51,6 +54,22 @@ class Changes:
     def has(self, file: str) -> bool:
         """A folder is untracked as a whole if it is a repository of its own."""
         return file in self._hunks or any(str(each) in self._untracked for each in (Path(file), *Path(file).parents))
+
+    @cached_property
+    def earlier(self) -> dict[str, bytes]:
+        """The texts that the changed C and C++ files had, under their present names."""
+        blobs = {file: blob for file, blob in self._blobs.items() if language_of(file) or is_header(file)}
+        return {
+            file: text
+            for file, blob in blobs.items()
+            if (text := _git(self.root, "cat-file", "blob", blob, may_fail=True))
+        }
+
+    def removing_near(self, words: Iterable[str]) -> list[str]:
+        """The files that have lost a line, and that had one of these words."""
+        wanted = re.compile(rf"\b(?:{'|'.join(map(re.escape, words))})\b".encode())
+        removing = (file for file in self.earlier if any(hunk.removes for hunk in self._hunks[file]))
+        return [file for file in removing if wanted.search(self.earlier[file])]
 
     def touch(self, warning: Warning, code: Code) -> bool:
         """A dropped release leaves no line to point at, so a removal counts anywhere that the release could be."""
@@ -79,15 +98,18 @@ class Changes:
         return any(hunk.is_within(range(min(lines), max(lines) + 1)) for hunk in hunks)
 
     def _read(self, diff: bytes) -> None:
-        file, in_header = "", False
+        file, blob, in_header = "", "", False
         for line in diff.split(b"\n"):
             if line.startswith(b"diff --git "):
-                in_header = True
+                blob, in_header = "", True
+            elif in_header and (index := _INDEX.match(line)):
+                blob = index[1].decode()
             elif in_header and line.startswith((b"--- ", b"+++ ")) and line[4:] != b"/dev/null":
                 file = self._file(_unquoted(line[4:])[2:])
             elif hunk := _HUNK.match(line):
                 start, count, in_header = int(hunk[2]), int(hunk[3] or 1), False
                 start += count == 0
+                self._blobs |= {file: blob} if blob.strip("0") else {}
                 self._hunks[file].append(Hunk(range(start, start + count), removes=hunk[1] != b"0"))
             elif not in_header and line.startswith(b"-") and language_of(file):
                 self._removed_words.update(re.findall(r"\w+", line.decode(errors="replace")))

@@ -5,7 +5,7 @@ from msgspec.structs import replace
 from ownership.findings.grouping import members
 from ownership.findings.identity import subject
 from ownership.findings.selection import ordered
-from ownership.findings.warning import Rank, Warning
+from ownership.findings.warning import Kind, Rank, Warning
 from ownership.review.baseline import Baseline
 from ownership.review.entries import Entry, entry_of, refreshed, relocated, review_of
 from ownership.review.matching import matched
@@ -27,7 +27,12 @@ class Comparison:
         missed = [each for each in self._absent if not each.fixed]
         # A warning that is now only a doubt may have another id, since it may be placed elsewhere.
         doubts = {_topic(entry_of(each)) for each in found if each.rank is Rank.ESCAPE and each.id not in self._matches}
-        self.fixed = [each for each in missed if scope.would_find(each, baseline) and _topic(each) not in doubts]
+        lapses = (each for each in found if each.kind is Kind.LOST_RELEASE)
+        undismissed = [
+            each for each in lapses if each.id not in self._matches or not self._matches[each.id].entry.is_dismissed
+        ]
+        gone = (each for each in missed if _topic(each) not in doubts and not scope.may_rest_on(each, undismissed))
+        self.fixed = [each for each in gone if scope.would_find(each, baseline)]
         self.unchecked = len(missed) - len(self.fixed)
 
     def reviewed(self, warning: Warning) -> Warning:

@@ -13,6 +13,7 @@ from ownership.findings.warning import Warning
 from ownership.review.baseline import Baseline, check_writable, editing, read
 from ownership.review.comparison import Comparison
 from ownership.review.files import is_same
+from ownership.review.owners import lost_releases, owners_among, updated
 from ownership.review.run import Run
 from ownership.review.scope import Scope
 
@@ -21,6 +22,7 @@ class Baselines(NamedTuple):
     compared: Path | None
     content: Baseline | None
     target: Path | None
+    contents: tuple[Baseline, ...] = ()  # of both, as the run began
 
     @classmethod
     def opened(cls, compared: Path | None, target: Path | None) -> "Baselines":
@@ -29,20 +31,26 @@ class Baselines(NamedTuple):
             check_writable(target)
         if target and is_same(compared, target) and not target.exists():
             compared = None  # the settings name a baseline, and this is the run that makes it
-        return cls(compared, read(compared) if compared else None, target)
+        content = read(compared) if compared else None
+        replaced = read(target) if target and target.exists() else None
+        return cls(compared, content, target, tuple(filter(None, (replaced, content))))
 
 
 class Outcome:
-    def __init__(self, scope: Scope) -> None:
+    def __init__(self, scope: Scope, baselines: Baselines) -> None:
         _refuse_empty(scope)
-        self._scope = scope
+        self._sight, owners = scope.sight(baselines.contents), dict(scope.earlier)
+        for baseline in baselines.contents:
+            owners |= baseline.releasers
+        self._lost = lost_releases(scope.findings.lapses, owners, self._sight, scope.findings.code)
+        self._scope = scope = scope._replace(findings=scope.findings.with_lapses(self._lost))
         admits = scope.narrowing.admits
         self._admitted = each_member(scope.findings.warnings, lambda each: each if admits(each.at.file) else None)
         self._selected = each_member(self._admitted, lambda each: each if scope.is_in_diff(each) else None)
 
     def settle(self, baselines: Baselines) -> tuple[Run, Written | None]:
         """With no other baseline to compare with, what was just recorded is known."""
-        compared, content, target = baselines
+        compared, content, target, _ = baselines
         if not target:
             return self._run(content, compared), None
         recorded, written = self._record(target, None if is_same(compared, target) else content, compared)
@@ -61,6 +69,7 @@ class Outcome:
             all_ranks=self._scope.all_ranks,
             tally=tally,
             sources={file: findings.code.text(file) for each in members(warnings) for file in _files(each)},
+            owners=owners_among(findings.holdings or ()),
             baseline=file,
             accepted=baseline.accepted(findings.coverage) if baseline else frozenset(),
         )
@@ -75,6 +84,10 @@ class Outcome:
             comparison = Comparison(self._scope, baseline)
             recorded = list(filter(self._scope.shows, members(self._selected)))
             baseline.warnings = comparison.updated(recorded)
+            holdings, lapsed = self._scope.findings.holdings or (), [each.holding.name for each in self._lost]
+            remembered = {name: each for name, each in self._scope.earlier.items() if name in lapsed}
+            owners = updated(remembered | baseline.releasers, holdings, lapsed, self._sight)
+            baseline.owners = {name: str(each) for name, each in owners.items()}
             baseline.options = tuple(sorted(self._scope.options.union(baseline.options)))
         dropped = sum(not each.is_triaged for each in comparison.fixed)
         kept = sum(each.fixed for each in baseline.warnings)

@@ -15,6 +15,7 @@ from ownership.review.baseline import Baseline
 from ownership.review.entries import Entry, Match, review_of
 from ownership.review.files import is_same
 from ownership.review.matching import matched
+from ownership.review.owners import Owners
 
 
 class Run(Struct, frozen=True, kw_only=True):
@@ -25,6 +26,7 @@ class Run(Struct, frozen=True, kw_only=True):
     sources: dict[str, bytes]
     baseline: Path | None = None
     accepted: frozenset[Gap] = frozenset()
+    owners: Owners = {}
 
     def find(self, prefix: str) -> Warning | None:
         """The warning whose id starts so. That may be a group, or one of a group."""

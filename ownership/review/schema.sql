@@ -5,7 +5,7 @@ CREATE TABLE runs (
     folder    TEXT NOT NULL,    -- where it ran
     command   TEXT NOT NULL,    -- quoted as for a shell
     all_ranks INTEGER NOT NULL, -- 1 with --all
-    details   TEXT NOT NULL     -- private JSON: coverage, counts and the baseline's path
+    details   TEXT NOT NULL     -- private JSON: coverage, counts, owners and the baseline's path
 );
 CREATE TABLE warnings (
     run       INTEGER NOT NULL REFERENCES runs ON DELETE CASCADE,

@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
@@ -11,15 +11,19 @@ from ownership.driver.settings import Settings
 from ownership.findings.code import Definition
 from ownership.findings.fingerprint import Site
 from ownership.findings.fingerprinting import body_digest, site_of
-from ownership.findings.identity import function_of, name_parts, possible_ids
+from ownership.findings.holdings import identifier_of
+from ownership.findings.identity import function_of, name_parts, possible_ids, subject
 from ownership.findings.selection import is_shown, is_under
-from ownership.findings.warning import Kind, Warning
+from ownership.findings.warning import LEAKS, Kind, Warning
 from ownership.frontend.languages import is_source
+from ownership.ir.units import Skipped
 from ownership.review.baseline import Baseline
 from ownership.review.changes import Changes
 from ownership.review.entries import Entry
+from ownership.review.owners import Owners, Releaser, Sight
 from ownership.review.patterns import Patterns
 
+_OF_OWNERSHIP = (*LEAKS, Kind.DOUBLE_FREE, Kind.USE_AFTER_FREE, Kind.INVALID_FREE, Kind.MISMATCHED_FREE)
 _CONDITIONAL = re.compile(rb"\s*#\s*if")
 
 
@@ -39,6 +43,7 @@ class Scope(NamedTuple):
     settings: Settings
     all_ranks: bool
     narrowing: Narrowing
+    earlier: Owners  # the owners at the revision of the diff, as far as they may have lapsed
 
     @property
     def options(self) -> set[str]:
@@ -53,7 +58,39 @@ class Scope(NamedTuple):
         return self.all_ranks or is_shown(warning)
 
     def is_in_diff(self, warning: Warning) -> bool:
+        if warning.kind is Kind.LOST_RELEASE and any(
+            each.warning.id == warning.id and each.holding.name in self.earlier for each in self.findings.lapses
+        ):
+            return True
         return self.narrowing.changes is None or self.narrowing.changes.touch(warning, self.findings.code)
+
+    def sight(self, baselines: Iterable[Baseline]) -> Sight:
+        findings, code = self.findings, self.findings.code
+        gaps = set(findings.coverage.gaps).difference(*(each.accepted(findings.coverage) for each in baselines))
+        unread = {each.at.file if isinstance(each, Skipped) else each.file for each in gaps}
+
+        def would_see(name: str, releaser: Releaser) -> bool:
+            """The release may have moved into code that was not analysed, if that names the member."""
+            word = re.compile(rf"\b{re.escape(identifier_of(name))}\b".encode())
+            return (
+                findings.holdings is not None
+                and (releaser.file in code.files or self._is_deleted(releaser.file))
+                and not self._is_hidden(releaser)
+                and not any(word.search(code.text(file)) for file in unread)
+            )
+
+        return would_see
+
+    def _is_hidden(self, releaser: Releaser) -> bool:
+        """Whether a function is still in its file, but was skipped, has a spec, or is left out by an `#if`."""
+        code = self.findings.code
+        if functions := code.named(*releaser):
+            return not all(each.analysed for each in functions)
+        name = releaser.function.rpartition("::")[2]
+        head = re.compile(rf"[^(]*(?<![\w~]){re.escape(name)}\(.*{{")
+        written = sum(bool(head.fullmatch(_joined(each.tokens))) for each in code.outline(releaser.file).statements)
+        defined = {each.at for each in code.defined_in(releaser.file) if each.name.rpartition("::")[2] == name}
+        return written > len(defined)
 
     def would_find(self, entry: Entry, baseline: Baseline) -> bool:
         """Whether this run would report an entry's warning, if it were still there."""
@@ -61,6 +98,7 @@ class Scope(NamedTuple):
         return (
             entry.kind in self.settings.kinds
             and self.shows(entry)
+            and (entry.kind is not Kind.LOST_RELEASE or not self._still_leaks(entry))
             and self.options.issuperset(baseline.options)
             and is_under(entry.file, self.findings.report_under)
             and self.narrowing.admits(entry.file)
@@ -68,6 +106,20 @@ class Scope(NamedTuple):
             and all(each in files or self._is_deleted(each) for each in entry.related)
             and self._was_analysed(entry, baseline)
         )
+
+    def may_rest_on(self, entry: Entry, lapses: Sequence[Warning]) -> bool:
+        """Whether an entry's warning may be gone only because a member is no longer believed to own."""
+        if not lapses or entry.kind not in _OF_OWNERSHIP:
+            return False
+        code = self.findings.code
+        words = {identifier_of(subject(each.message)) for each in lapses}
+        notes = (note for each in lapses for note in (each, *each.path))
+        functions = code.named(entry.file, entry.function)
+        is_unedited = not entry.fingerprint or any(
+            body_digest(each, code) in entry.fingerprint.body for each in functions
+        )
+        is_involved = any(note.at == each.at for note in notes for each in functions)
+        return is_unedited or is_involved or not words.isdisjoint(re.findall(r"\w+", entry.message))
 
     def has_moved(self, entry: Entry) -> bool:
         """A function that an `#if` hides has not moved. It shows as a head with no definition."""
@@ -87,6 +139,9 @@ class Scope(NamedTuple):
 
     def ids_of(self, warning: Warning, file: str) -> set[str]:
         return {warning.id, *possible_ids(warning, file, self.findings.code)}
+
+    def _still_leaks(self, entry: Entry) -> bool:
+        return any(subject(each.warning.message) == subject(entry.message) for each in self.findings.lapses)
 
     def _is_unnamed(self, entry: Entry) -> bool:
         """Whether an entry's file no longer names its function. One that an `#if` hides is still there."""
@@ -124,3 +179,8 @@ class Scope(NamedTuple):
         """Where a file would have been picked up. A whole build has no bounds."""
         paths = self.settings.paths or ([] if self.settings.build else [Path()])
         return [os.path.realpath(each) for each in paths if not str(each).lower().endswith(".json")]
+
+
+def _joined(tokens: Iterable[str]) -> str:
+    """With spaces only between words."""
+    return re.sub(r" (?!\w)|(?<!\w) ", "", " ".join(tokens))

@@ -22,6 +22,7 @@ from ownership.findings.result import Coverage, Tally
 from ownership.findings.selection import is_shown
 from ownership.findings.warning import Warning
 from ownership.review.files import cause
+from ownership.review.owners import Releaser
 from ownership.review.run import Run
 
 VERSION = 1
@@ -41,6 +42,7 @@ class _Details(Struct):
     coverage: Coverage
     tally: Tally
     baseline: str | None  # relative to the store, so that a copy of a checkout uses its own
+    owners: dict[str, Releaser] = {}
 
 
 class Store:
@@ -60,7 +62,9 @@ class Store:
             baseline = os.path.relpath(run.baseline.resolve(), self._folder.resolve()) if run.baseline else None
             finished = datetime.now(UTC).isoformat(timespec="seconds")
             about = (finished, __version__, os.getcwd(), shlex.join(command), run.all_ranks)
-            number = _insert(database, "runs", None, *about, _json(_Details(run.coverage, run.tally, baseline)))
+            number = _insert(
+                database, "runs", None, *about, _json(_Details(run.coverage, run.tally, baseline, dict(run.owners)))
+            )
             for position, each in enumerate(run.warnings, 1):
                 _insert(database, "warnings", number, position, *_columns(each), _json(each))
             for file, content in run.sources.items():
@@ -96,6 +100,7 @@ class Store:
                 coverage=details.coverage,
                 all_ranks=bool(row[0]),
                 tally=details.tally,
+                owners=details.owners,
                 sources={os.fsdecode(file): zlib.decompress(content) for file, content in sources},
                 baseline=Path(os.path.realpath(self._folder / details.baseline)) if details.baseline else None,
             )

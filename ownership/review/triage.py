@@ -39,6 +39,8 @@ def record(
         else:
             chosen = [(each, each) for each in listed if each.id == whole]
         changes = [(replace(new, verdict=verdict, note=new.note if note is None else note), old) for new, old in chosen]
+        if run and not (baseline.warnings or baseline.owners):  # a baseline that starts with a verdict
+            baseline.owners = {name: str(each) for name, each in run.owners.items()}
         gone = {old for _, old in changes}
         entries = [*(each for each in listed if each not in gone), *(new for new, _ in changes)]
         baseline.warnings = entries if disputed else with_unique_ids(entries)  # other conflicts keep their ids

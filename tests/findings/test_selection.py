@@ -19,6 +19,7 @@ def test_the_kinds_that_each_rank_shows():
             "resource-state",
             "leak",
             "resource-leak",
+            "lost-release",
             "annotation",
         },
         "escape": set(),

@@ -11,7 +11,7 @@ DOCS = Path(__file__).resolve().parents[2] / "docs"
 HEADERS = "".join(f"#include <{name}.h>\n" for name in ("stdio", "stdlib", "string", "unistd"))
 
 
-@pytest.mark.parametrize("kind", ownership.Kind)
+@pytest.mark.parametrize("kind", [kind for kind in ownership.Kind if kind != "lost-release"])  # it needs a baseline
 def test_example(tmp_path, kind):
     page, spec = (DOCS / "kinds" / f"{kind}.md").read_text(), tmp_path / "example.own"
     spec.write_text("".join(re.findall(r"```own\n(.*?)```", page, re.S)))

@@ -15,6 +15,7 @@ from ownership.driver.pool import start_early
 from ownership.driver.settings import Progress, Settings
 from ownership.driver.worker import included_by
 from ownership.findings.code import Code, Definition
+from ownership.findings.holdings import Holding, Lapse
 from ownership.findings.result import Coverage
 from ownership.findings.warning import Warning
 
@@ -29,6 +30,8 @@ class _Kept(Struct, array_like=True):
     definitions: list[Definition]
     units: list[str]
     included: set[str]
+    holdings: list[Holding] | None
+    lapses: list[Lapse]
 
 
 def examine_with(cache: Cache, settings: Settings, all_ranks: bool, progress: Progress) -> Findings:
@@ -46,7 +49,9 @@ def examine_with(cache: Cache, settings: Settings, all_ranks: bool, progress: Pr
     if kept := cache.get(key, _Kept):
         code = Code(kept.definitions, kept.units)
         coverage = replace(kept.coverage, files_left_out=inputs.left_out(kept.included))
-        return Findings(kept.warnings, kept.others, kept.ignored, coverage, code, inputs.report_under)
+        return Findings(
+            kept.warnings, kept.others, kept.ignored, coverage, code, inputs.report_under, kept.holdings, kept.lapses
+        )
 
     from ownership.driver.checking import examine_linked
     from ownership.driver.pipeline import link
@@ -57,7 +62,20 @@ def examine_with(cache: Cache, settings: Settings, all_ranks: bool, progress: Pr
     is_known = specs_key and units_key and units_key == units.key and disk.is_steady(units.files)
     if is_known and not any(each.is_fault for each in found.coverage.functions_skipped):
         definitions, files, included = found.code.definitions, sorted(found.code.units), included_by(lowered)
-        cache.put(key, _Kept(found.warnings, found.others, found.ignored, found.coverage, definitions, files, included))
+        cache.put(
+            key,
+            _Kept(
+                found.warnings,
+                found.others,
+                found.ignored,
+                found.coverage,
+                definitions,
+                files,
+                included,
+                found.holdings,
+                list(found.lapses),
+            ),
+        )
     return found
 
 

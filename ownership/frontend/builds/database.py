@@ -39,6 +39,7 @@ class CompileCommand(Struct, frozen=True):
     unmarked: bool = False  # asks for the declarations that have no annotation too
     compiler: Compiler = Compiler()
     modules: tuple[Module, ...] = ()
+    earlier: tuple[tuple[str, bytes], ...] = ()  # texts to read in the place of these files
 
 
 class Database(NamedTuple):

@@ -26,6 +26,7 @@ class Overlay(NamedTuple):
     modules: tuple[Module, ...] | None = None  # None for C
     search: tuple[str, ...] = ()  # the flags that decide which files are the program's own
     casts: tuple[Insertion, ...] = ()
+    earlier: tuple[tuple[str, bytes], ...] = ()  # the texts that files had at another revision
 
     @property
     def flags(self) -> list[str]:
@@ -39,7 +40,7 @@ class Overlay(NamedTuple):
                 texts[name] = revised
         for name in {each.at.file for each in self.casts}:
             texts[name] = self.revised(inserted(text_of(name), (each for each in self.casts if each.at.file == name)))
-        return texts
+        return texts | {name: self.revised(text) for name, text in self.earlier}
 
     def may_mask(self, file: str) -> bool:
         """Whether the masks may have changed anything in a parse of `file`."""

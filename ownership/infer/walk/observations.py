@@ -109,6 +109,9 @@ class SeenUses:
     statuses: set[Symbol] = field(default_factory=set)  # the signed numbers that calls returned
     variables: dict[str, Symbol] = field(default_factory=dict)  # the first object that each variable holds
     calls: dict[tuple[Location, str], set[Symbol]] = field(default_factory=dict)  # the arguments of each call
+    # Where each object goes: a callee and a position, or no name and the variable of a program-wide slot.
+    targets: dict[Symbol, set[tuple[str, int]]] = field(default_factory=dict)
+    passed_to_unread: set[str] = field(default_factory=set)  # the records and named slots that unknown callees reach
 
     def note_read(self, value: Value, edges: int) -> None:
         """Record the edges of a path that reads `value`, if that is an input."""

@@ -125,8 +125,10 @@ def _apply(
     application = Application(
         invocation, signature, summary, instance, plain_name(name), frame.program.is_inferred(name), freed_records
     )
-    given = [value.symbol for value in invocation.arguments if isinstance(value, Ref) and not value.steps]
-    frame.seen.uses.calls.setdefault((invocation.at, name), set()).update(given)
+    given = {n: value.symbol for n, value in enumerate(invocation.arguments) if type(value) is Ref and not value.steps}
+    frame.seen.uses.calls.setdefault((invocation.at, name), set()).update(given.values())
+    for position, symbol in given.items() if application.inferred else ():
+        frame.seen.uses.targets.setdefault(symbol, set()).add((name, position))
     demands.require(state, application, _invoke)
     if summary.dropped_elements:
         caller_checks.check_dropped(state, application)

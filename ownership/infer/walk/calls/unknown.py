@@ -6,7 +6,8 @@ from ownership.infer.walk.calls import releasing, results, unseen
 from ownership.infer.walk.calls.application import CallResult, Invocation
 from ownership.infer.walk.memory import stores
 from ownership.infer.walk.state import State
-from ownership.infer.walk.values import Event, Origin, Ref, Verb
+from ownership.infer.walk.values import Event, Origin, Ref, Value, Verb
+from ownership.ir.types import Type
 from ownership.solver.linear import ONE, ZERO
 from ownership.spec.vocabulary import New, Path, Take
 
@@ -19,6 +20,7 @@ def call_unknown(state: State, name: str, invocation: Invocation) -> CallResult:
     unseen.doubt_contracts(state, invocation.operands, event)
     for position, value in enumerate(invocation.arguments):
         pointee = invocation.pointee(position)
+        _note_passed(state, value, pointee)
         if _is_released_by_convention(state, name, invocation, position):
             releasing.release(state, value, ONE, replace(event, verb=Verb.RELEASE), pointee=None, replaced=False)
             continue
@@ -36,6 +38,15 @@ def call_unknown(state: State, name: str, invocation: Invocation) -> CallResult:
     may_be_owned = invocation.returns_pointer and not _returns_const(state, name)
     result = _MAYBE_OWNED if may_be_owned else _BORROWED
     return state, results.create(state, invocation, "result", result, ZERO, invocation.shape, name)
+
+
+def _note_passed(state: State, value: Value, pointee: Type | None) -> None:
+    """Record the member that an argument is the address or the content of, or else the record that it points to."""
+    if isinstance(value, Ref) and pointee:
+        passed, slot = state.frame.seen.uses.passed_to_unread, value.symbol.slot
+        passed.update(f"$&{field.record}.{field.name}" for field in value.fields[-1:])
+        if not (value.fields or pointee.const):
+            passed.update(filter(None, (pointee.record, slot and slot.find().name)))
 
 
 def _is_released_by_convention(state: State, name: str, invocation: Invocation, position: int) -> bool:

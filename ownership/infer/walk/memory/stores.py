@@ -357,6 +357,8 @@ def note_allocation(state: State, slot: Slot, value: Value) -> None:
     if symbol is None:
         return
     knowledge, is_allocated = state.frame.knowledge, symbol.origin is Origin.ALLOCATED
+    if slot.name:
+        state.frame.seen.uses.targets.setdefault(symbol, set()).add(("", slot.variable))
     if annotated.is_taken(state.frame, symbol):
         knowledge.traits.given_owner.add(slot)
     # What a callee has also stored elsewhere may be owned there, so it must not sway the decision on this slot.

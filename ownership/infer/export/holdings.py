@@ -1,0 +1,139 @@
+"""Describe what was decided of each member and global, with the releases and the evidence behind that."""
+
+from bisect import bisect_right
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping
+
+from ownership.findings.holdings import Holding, Release
+from ownership.infer.fields import FieldEvidence
+from ownership.infer.inferrer import Report
+from ownership.infer.knowledge import Knowledge
+from ownership.infer.lending import holders_of_unowned
+from ownership.infer.limits import DEEPEST_EXPORTED_TYPE
+from ownership.infer.structure.shapes import CALLBACK, Slot
+from ownership.ir.types import Field, Location, TypeKind, plain_name
+from ownership.ir.units import Duty, Function
+from ownership.spec.vocabulary import Take
+
+_FURTHEST_CALLER = 3  # of unread code, that is still thought to leave a release to it
+
+
+class Holdings:
+    def __init__(self, knowledge: Knowledge, reports: Mapping[str, Report], evidence: Iterable[FieldEvidence]) -> None:
+        """`evidence` is that from which the fields were decided."""
+        self._knowledge, self._reports = knowledge, reports
+        self._program = program = knowledge.structure.program
+        written = (each for each in program.functions.values() if not each.system and each.duty is not Duty.DELETE)
+        self._functions = sorted(written, key=lambda each: (each.at, each.name))
+        self._leaky = _leaky(evidence, knowledge.fields.decisions.owning)
+        self._given = holders_of_unowned({name: report.loans for name, report in reports.items()})
+
+    def all(self) -> Iterator[tuple[Field, Holding]]:
+        """Those that are released from, or that leak."""
+        program, shapes = self._program, self._knowledge.structure.shapes
+        own = (record for record in program.layout.records.values() if not (record.template or record.closure))
+        fields = [Field(record.name, name) for record in own for name in record.members]
+        for field in (*fields, *(Field("", name) for name in program.globals)):
+            if address := shapes.named.get(f"$&{field.record}.{field.name}" if field.record else f"$&{field.name}"):
+                held = program.layout.type_of(field) if field.record else program.globals[field.name]
+                levels = list(_levels(address, DEEPEST_EXPORTED_TYPE))
+                for suffix, slot in levels:
+                    is_direct = held is not None and held.kind in (TypeKind.POINTER, TypeKind.NUMBER)
+                    name = program.data_titles.of(field) + (suffix.removeprefix("[]") if is_direct else suffix)
+                    ways = {field.record, address.name, *(each.name for way, each in levels if suffix.startswith(way))}
+                    if holding := self._holding(name, field, slot, ways):
+                        yield field, holding
+
+    def _holding(self, name: str, field: Field, slot: Slot, ways: set[str]) -> Holding | None:
+        """`ways` are the record and the slots through which code can reach this slot."""
+        knowledge = self._knowledge
+        owns = bool(knowledge.fields.amount(slot, 0).constant)
+        found = ((self._around(event.at), event) for _, event in knowledge.releases.sites[slot])
+        ranked = sorted(
+            (
+                function.duty is not Duty.DESTROY,
+                plain_name(function.name),
+                function.at.file,
+                event.at,
+                event.family or "",
+            )
+            for function, event in found
+            if function
+        )
+        releases = tuple(Release(function, file, at, family or None) for _, function, file, at, family in ranked)
+        is_seen_to = slot.has_destroyer or slot.always_owns or slot in knowledge.traits.guessed
+        is_leaky = not is_seen_to and (slot.variable in self._leaky or slot.variable in self._given)
+        if not (releases or is_leaky):
+            return None
+        is_lapse = is_leaky and not (owns and releases)
+        destroyer = self.destroyer(field.record) if is_lapse else None
+        return Holding(
+            name=name,
+            owns=owns,
+            releases=releases,
+            destroyer=destroyer and (plain_name(destroyer.name), destroyer.at),
+            allocated=knowledge.allocations.sites.get(slot),
+            is_leaky=is_leaky,
+            unread=self._leaving_to_unread_code(ways) if is_lapse else frozenset(),
+        )
+
+    def _around(self, at: Location) -> Function | None:
+        """The last function that starts before a place, in its file."""
+        position = bisect_right(self._functions, at, key=lambda each: each.at)
+        return next((each for each in self._functions[position - 1 : position] if each.at.file == at.file), None)
+
+    def destroyer(self, record: str) -> Function | None:
+        """A record's destructor, or else the first function, from the callees up, that takes one and frees it."""
+        if destructor := self._program.hierarchy.destructors.get(record):
+            return destructor
+        for name, summary in self._knowledge.summaries.items(self._reports) if record else ():
+            function = self._program.functions[name]
+            types = function.parameter_types
+            taken = (
+                types[each.path.root].target for each in summary.effects if type(each) is Take and each.path.root >= 0
+            )
+            if record in summary.freed_records and any(each and each.record == record for each in taken):
+                return function
+        return None
+
+    def _leaving_to_unread_code(self, ways: set[str]) -> frozenset[str]:
+        callees = self._knowledge.structure.graph.callees
+        found = {name for name, report in self._reports.items() if not ways.isdisjoint(report.passed_to_unread)}
+        for _ in range(_FURTHEST_CALLER if found else 0):
+            found |= {name for name, called in callees.items() if not found.isdisjoint(called)}
+        return frozenset(map(plain_name, found))
+
+
+def _levels(slot: Slot, depth: int) -> Iterator[tuple[str, Slot]]:
+    """The slots behind a slot, each with the subscripts that lead to it. Another member's own are left to that."""
+    for kind, slots in slot.target.views.items() if depth else ():
+        for position, inner in enumerate(each.find() for each in slots if kind != CALLBACK):
+            step = f"[{position or ''}]"
+            if slot.name.startswith("$&") or not inner.direct:
+                yield step, inner
+                yield from ((step + rest, each) for rest, each in _levels(inner, depth - 1))
+
+
+def _leaky(evidence: Iterable[FieldEvidence], owning: frozenset[int]) -> set[int]:
+    """The slots that some evidence wants to own, and that have evidence which the decision breaks.
+
+    If the broken evidence is that a slot owns, the slots that it hands its objects on to leak as well.
+    """
+    equations = {equation for equation, _ in evidence}
+    values = defaultdict(int, dict.fromkeys(owning, 1))
+    broken = [each for each in equations if each.value(values)]
+    leaky = {
+        variable
+        for each in broken
+        for variable, factor in each.terms
+        if values[variable] * factor * each.value(values) > 0
+    }
+    while wanted := {
+        variable
+        for each in equations
+        for variable, factor in each.terms
+        if not values[variable] and each.value(values) + factor == 0 and each.value(values)
+    }:
+        leaky |= wanted
+        values.update(dict.fromkeys(wanted, 1))
+    return leaky

@@ -1,0 +1,43 @@
+"""Follow objects that have no owner to the slots that hold them. No signature tells of a slot that only borrows."""
+
+from collections.abc import Iterator, Mapping
+from typing import NamedTuple
+
+from ownership.infer.diagnostics.violations import Violation
+from ownership.infer.function import Solved
+from ownership.infer.walk.ledger import alternatives_of
+from ownership.infer.walk.values import Origin, Verb
+from ownership.spec.vocabulary import Take
+
+
+class Loan(NamedTuple):
+    """A function stores or passes on an object, and does not give it away."""
+
+    parameter: int | None  # that brought the object. None if it leaks here, or if only unseen callers could own it.
+    callee: str  # empty for a store
+    target: int  # the position among the callee's arguments, or the variable of the slot
+
+
+def loans_in(solved: Solved, violations: list[Violation]) -> Iterator[Loan]:
+    frame, taken = solved.frame, {each.path for each in solved.summary.effects if type(each) is Take}
+    sources = {
+        parameter: position if frame.has_callers else None
+        for position, parameter in enumerate(frame.parameters)
+        if parameter.pointer and parameter.path not in taken
+    }
+    for reason in (each.reason for each in violations if each.is_leak):
+        if not (reason.escape and reason.escape.verb in (Verb.PASS_UNKNOWN, Verb.KEEP)):
+            sources |= {each: None for each in alternatives_of(reason.symbol) if each.origin is Origin.ALLOCATED}
+    for symbol, source in sources.items():
+        yield from (Loan(source, *target) for target in sorted(frame.seen.uses.targets.get(symbol, ())))
+
+
+def holders_of_unowned(loans: Mapping[str, list[Loan]]) -> set[int]:
+    """The variables of the slots that such objects reach. `loans` are by function."""
+    pending = [loan for found in loans.values() for loan in found if loan.parameter is None]
+    reached: set[tuple[str, int]] = set()
+    for _, callee, target in pending:
+        if (callee, target) not in reached:
+            reached.add((callee, target))
+            pending += (loan for loan in loans.get(callee, ()) if loan.parameter == target)
+    return {target for callee, target in reached if not callee}
