@@ -13,7 +13,7 @@ class Release(NamedTuple):
     function: str  # its plain name
     file: str  # that defines the function
     at: Location
-    family: str | None = None
+    family: str = ""
 
 
 class Holding(Struct, frozen=True, kw_only=True):
@@ -21,8 +21,9 @@ class Holding(Struct, frozen=True, kw_only=True):
 
     name: str  # `Node.parent`, or `Node.children[]`. The second slot of a pair or a map is `[1]`.
     owns: bool
-    releases: tuple[Release, ...]  # those in a destructor first
-    destroyer: tuple[str, Location] | None = None  # the function that ends its holder
+    releases: tuple[Release, ...]  # the destroyer's first
+    destroyer: str = ""  # the function that ends its holder
+    place: tuple[str, Location] | None = None  # that function, or else one that stores into it
     allocated: Location | None = None
     is_leaky: bool = False  # it is given objects that nothing else owns, and not all the code agrees who releases them
     unread: frozenset[str] = frozenset()  # if so, the functions that may have unread code release them
@@ -36,9 +37,15 @@ class Holding(Struct, frozen=True, kw_only=True):
         """Whether it is believed to own on the strength of a release."""
         return self.owns and bool(self.releases)
 
+    @property
+    def is_lapse(self) -> bool:
+        """Whether it leaks, and either is no owner or is passed over by its holder's destroyer."""
+        is_passed_over = self.is_owner and self.destroyer not in ("", self.releases[0].function)
+        return self.is_leaky and (is_passed_over or not self.is_owner)
+
 
 class Lapse(Struct, frozen=True):
-    """A holding that leaks and is no owner. Its warning counts only if it is known to have been one."""
+    """A holding that seems to miss a release. Its warning counts only if it is known to have had that."""
 
     holding: Holding
     warning: Warning
@@ -57,11 +64,11 @@ def identifier_of(name: str) -> str:
 
 def warning_of(holding: Holding) -> Warning | None:
     """It is placed where the release is missed, or failing that where the objects come from."""
-    function, at = holding.destroyer or ("", holding.allocated)
-    if at is None or holding.is_owner or not holding.is_leaky:
+    function, at = holding.place or ("", holding.allocated)
+    if at is None or not holding.is_lapse:
         return None
     what, them = ("its elements", "them") if holding.member != holding.name else ("what it points to", "that")
-    now = f"only some code releases {them}" if holding.releases else f"nothing releases {them}"
+    now = f"only some of the code releases {them}" if holding.releases else f"nothing releases {them}"
     message = f"'{holding.member}' owned {what}, and {now} now"
     origin = holding.allocated and Note(holding.allocated, "it is still given what is allocated here")
     return Warning(

@@ -7,6 +7,7 @@ from ownership.infer.diagnostics.violations import Violation
 from ownership.infer.function import Solved
 from ownership.infer.walk.ledger import alternatives_of
 from ownership.infer.walk.values import Origin, Verb
+from ownership.ir.types import Location
 from ownership.spec.vocabulary import Take
 
 
@@ -16,6 +17,7 @@ class Loan(NamedTuple):
     parameter: int | None  # that brought the object. None if it leaks here, or if only unseen callers could own it.
     callee: str  # empty for a store
     target: int  # the position among the callee's arguments, or the variable of the slot
+    allocated: Location | None = None
 
 
 def loans_in(solved: Solved, violations: list[Violation]) -> Iterator[Loan]:
@@ -29,15 +31,18 @@ def loans_in(solved: Solved, violations: list[Violation]) -> Iterator[Loan]:
         if not (reason.escape and reason.escape.verb in (Verb.PASS_UNKNOWN, Verb.KEEP)):
             sources |= {each: None for each in alternatives_of(reason.symbol) if each.origin is Origin.ALLOCATED}
     for symbol, source in sources.items():
-        yield from (Loan(source, *target) for target in sorted(frame.seen.uses.targets.get(symbol, ())))
+        allocated = symbol.allocated_at or symbol.at if symbol.origin is Origin.ALLOCATED else None
+        yield from (Loan(source, *target, allocated) for target in sorted(frame.seen.uses.targets.get(symbol, ())))
 
 
-def holders_of_unowned(loans: Mapping[str, list[Loan]]) -> set[int]:
-    """The variables of the slots that such objects reach. `loans` are by function."""
-    pending = [loan for found in loans.values() for loan in found if loan.parameter is None]
-    reached: set[tuple[str, int]] = set()
-    for _, callee, target in pending:
+def holders_of_unowned(loans: Mapping[str, list[Loan]]) -> dict[int, tuple[str, Location | None]]:
+    """For each slot that such an object reaches, a function that stores it, and its allocation if that is seen."""
+    pending = [(name, loan) for name, found in loans.items() for loan in found if loan.parameter is None]
+    pending.sort(key=lambda each: (each[1].allocated is None, each[1].allocated or (), each[0]))
+    reached: dict[tuple[str, int], tuple[str, Location | None]] = {}
+    for name, (_, callee, target, allocated) in pending:
         if (callee, target) not in reached:
-            reached.add((callee, target))
-            pending += (loan for loan in loans.get(callee, ()) if loan.parameter == target)
-    return {target for callee, target in reached if not callee}
+            reached[callee, target] = name, allocated
+            onward = (loan for loan in loans.get(callee, ()) if loan.parameter == target)
+            pending += ((callee, loan._replace(allocated=allocated)) for loan in onward)
+    return {target: found for (callee, target), found in reached.items() if not callee}

@@ -53,6 +53,8 @@ def lost_releases(lapses: Iterable[Lapse], owners: Owners, sight: Sight, code: C
         releaser = owners.get(holding.name)
         if releaser is None or any(each.function == releaser.function for each in holding.releases):
             continue
+        if holding.is_owner and releaser.function != holding.destroyer:  # the release has only moved
+            continue
         if holding.unread.isdisjoint((releaser.function, warning.function)) and sight(holding.name, releaser):
             path = [Note(each.at, f"'{each.name}' used to release from it") for each in code.named(*releaser)[:1]]
             path += (Note(each.at, "it is still released from here") for each in holding.releases[:1])
@@ -68,7 +70,7 @@ def updated(owners: Owners, holdings: Iterable[Holding], lapsed: Iterable[str], 
     """What a baseline is to remember. An owner that has lapsed stays, or its warning would count as fixed."""
     kept = set(lapsed)
     found = {name: each for name, each in owners.items() if name in kept or not sight(name, each)}
-    for holding in (each for each in holdings if each.is_owner):
+    for holding in (each for each in holdings if each.is_owner and each.name not in kept):
         releasers = releasers_of(holding)
         # The line stays as it is for as long as it is true, so that branches do not conflict over it.
         found[holding.name] = owners[holding.name] if owners.get(holding.name) in releasers else releasers[0]

@@ -164,6 +164,14 @@ def test_each_kind_of_member(after, members, add, release, user):
     assert len(after(source, f"Box::~Box() {{ {release} }}", "Box::~Box() { }")) == 1
 
 
+def test_a_destructor_that_no_longer_calls_its_helper(after):
+    before = TREE.replace(LOOP, "        clear();\n").replace(
+        "    void add", "    void clear() {\n" + LOOP + "    }\n    void add"
+    )
+    [warning] = after(before, "        clear();\n", "")
+    assert warning["message"] == "'Node.children' owned its elements, and only some of the code releases them now"
+
+
 def test_files_that_were_not_looked_at_say_nothing(check):
     Path("tree.h").write_text("struct Node { int *data; ~Node(); };\n")
     Path("tree.cpp").write_text('#include "tree.h"\nNode::~Node() { delete data; }\n')

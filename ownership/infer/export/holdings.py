@@ -3,6 +3,9 @@
 from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
+from functools import cached_property
+
+from msgspec.structs import replace
 
 from ownership.findings.holdings import Holding, Release
 from ownership.infer.fields import FieldEvidence
@@ -13,9 +16,9 @@ from ownership.infer.limits import DEEPEST_EXPORTED_TYPE
 from ownership.infer.structure.shapes import CALLBACK, Slot
 from ownership.ir.types import Field, Location, TypeKind, plain_name
 from ownership.ir.units import Duty, Function
-from ownership.spec.vocabulary import Take
+from ownership.spec.vocabulary import RETURN, Take
 
-_FURTHEST_CALLER = 3  # of unread code, that is still thought to leave a release to it
+_MOST_CALLS = 3  # between a function and a helper to which it is thought to leave a release
 
 
 class Holdings:
@@ -26,7 +29,7 @@ class Holdings:
         written = (each for each in program.functions.values() if not each.system and each.duty is not Duty.DELETE)
         self._functions = sorted(written, key=lambda each: (each.at, each.name))
         self._leaky = _leaky(evidence, knowledge.fields.decisions.owning)
-        self._given = holders_of_unowned({name: report.loans for name, report in reports.items()})
+        self._unowned = holders_of_unowned({name: report.loans for name, report in reports.items()})
 
     def all(self) -> Iterator[tuple[Field, Holding]]:
         """Those that are released from, or that leak."""
@@ -46,60 +49,64 @@ class Holdings:
 
     def _holding(self, name: str, field: Field, slot: Slot, ways: set[str]) -> Holding | None:
         """`ways` are the record and the slots through which code can reach this slot."""
-        knowledge = self._knowledge
-        owns = bool(knowledge.fields.amount(slot, 0).constant)
-        found = ((self._around(event.at), event) for _, event in knowledge.releases.sites[slot])
-        ranked = sorted(
-            (
-                function.duty is not Duty.DESTROY,
-                plain_name(function.name),
-                function.at.file,
-                event.at,
-                event.family or "",
-            )
-            for function, event in found
-            if function
-        )
-        releases = tuple(Release(function, file, at, family or None) for _, function, file, at, family in ranked)
+        knowledge, destroyer = self._knowledge, self.destroyers.get(field.record)
+        releases = self._releases(slot, destroyer)
         is_seen_to = slot.has_destroyer or slot.always_owns or slot in knowledge.traits.guessed
-        is_leaky = not is_seen_to and (slot.variable in self._leaky or slot.variable in self._given)
+        is_leaky = not is_seen_to and (slot.variable in self._leaky or slot.variable in self._unowned)
         if not (releases or is_leaky):
             return None
-        is_lapse = is_leaky and not (owns and releases)
-        destroyer = self.destroyer(field.record) if is_lapse else None
-        return Holding(
+        storer, allocated = self._unowned.get(slot.variable, ("", None))
+        place = destroyer or self._program.functions.get(storer)
+        holding = Holding(
             name=name,
-            owns=owns,
+            owns=bool(knowledge.fields.amount(slot, 0).constant),
             releases=releases,
-            destroyer=destroyer and (plain_name(destroyer.name), destroyer.at),
-            allocated=knowledge.allocations.sites.get(slot),
+            destroyer=plain_name(destroyer.name) if destroyer else "",
+            place=(plain_name(place.name), place.at) if place and not place.system else None,
+            allocated=allocated or knowledge.allocations.sites.get(slot),
             is_leaky=is_leaky,
-            unread=self._leaving_to_unread_code(ways) if is_lapse else frozenset(),
         )
+        return replace(holding, unread=self._leaving_to_unread_code(ways)) if holding.is_lapse else holding
+
+    def _releases(self, slot: Slot, destroyer: Function | None) -> tuple[Release, ...]:
+        """The holder's destroyer comes first, if it or one of its helpers releases from the slot."""
+        sites = ((self._around(event.at), event) for _, event in self._knowledge.releases.sites[slot])
+        found = {Release(plain_name(at.name), at.at.file, event.at, event.family or "") for at, event in sites if at}
+        helpers = self._helpers(destroyer.name) if destroyer and found else set()
+        first = min((each for each in found if each.function in helpers), default=None)
+        if destroyer and first:
+            return first._replace(function=plain_name(destroyer.name), file=destroyer.at.file), *sorted(found)
+        return tuple(sorted(found))
+
+    def _helpers(self, name: str) -> set[str]:
+        """A function and its near callees, other than those that destroy another object."""
+        callees, functions, found = self._knowledge.structure.graph.callees, self._program.functions, {name}
+        for _ in range(_MOST_CALLS):
+            called = {callee for each in found for callee in callees.get(each, ())}
+            found |= {each for each in called if functions[each].duty is not Duty.DELETE}
+        return set(map(plain_name, found))
 
     def _around(self, at: Location) -> Function | None:
         """The last function that starts before a place, in its file."""
         position = bisect_right(self._functions, at, key=lambda each: each.at)
         return next((each for each in self._functions[position - 1 : position] if each.at.file == at.file), None)
 
-    def destroyer(self, record: str) -> Function | None:
-        """A record's destructor, or else the first function, from the callees up, that takes one and frees it."""
-        if destructor := self._program.hierarchy.destructors.get(record):
-            return destructor
-        for name, summary in self._knowledge.summaries.items(self._reports) if record else ():
+    @cached_property
+    def destroyers(self) -> dict[str, Function]:
+        """Each record's destructor, or else the first function, from the callees up, that takes one and frees it."""
+        found: dict[str, Function] = {}
+        for name, summary in self._knowledge.summaries.items(self._reports):
             function = self._program.functions[name]
-            types = function.parameter_types
-            taken = (
-                types[each.path.root].target for each in summary.effects if type(each) is Take and each.path.root >= 0
-            )
-            if record in summary.freed_records and any(each and each.record == record for each in taken):
-                return function
-        return None
+            roots = (each.path.root for each in summary.effects if type(each) is Take and each.path.root != RETURN)
+            for taken in (function.parameter_types[root].target for root in roots if summary.freed_records):
+                if taken and taken.record in summary.freed_records:
+                    found.setdefault(taken.record, function)
+        return found | self._program.hierarchy.destructors
 
     def _leaving_to_unread_code(self, ways: set[str]) -> frozenset[str]:
         callees = self._knowledge.structure.graph.callees
         found = {name for name, report in self._reports.items() if not ways.isdisjoint(report.passed_to_unread)}
-        for _ in range(_FURTHEST_CALLER if found else 0):
+        for _ in range(_MOST_CALLS if found else 0):
             found |= {name for name, called in callees.items() if not found.isdisjoint(called)}
         return frozenset(map(plain_name, found))
 
