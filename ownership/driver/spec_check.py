@@ -13,6 +13,7 @@ from ownership.driver.pipeline import model_faults, skipped_in, units_among
 from ownership.driver.pool import lower_all
 from ownership.driver.settings import Progress, Settings, quiet
 from ownership.driver.spec_bodies import problems_with_elements, trials_of
+from ownership.driver.spec_fields import contradicted, overruled
 from ownership.ir.catalogue import Catalogue
 from ownership.ir.types import Location, plain_name
 from ownership.program.assembly import assemble, prepare
@@ -43,7 +44,7 @@ def check_specs(
     chosen = {file for file in {place.at.file for place in specs.places} if os.path.realpath(file) in chosen}
     places = [place for place in in_force(specs.places) if place.at.file in chosen]
     if not settings.paths and settings.build is None:
-        return Checked([], _count(places))
+        return Checked(_ordered(list(overruled(places, specs))), _count(places))
     return _against_code(places, specs, settings, progress)
 
 
@@ -64,6 +65,7 @@ def _against_code(places: list[Place], specs: Specs, settings: Settings, progres
     program = prepare(assemble(units, specs))
     trials, unanalysed = trials_of(fitting, program, progress)
     problems += (Problem(Fault.INVALID, "", at, message) for at, message in faults)
+    problems += (*overruled(places, specs), *contradicted(fitting, specs, program, progress))
     problems += problems_with_elements(fitting, program)
     problems += body_problems(trials, specs, load().families)
     skipped = tuple(each for each in skipped_in(units, unanalysed) if each.name in wanted)

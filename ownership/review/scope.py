@@ -86,6 +86,8 @@ class Scope(NamedTuple):
         code = self.findings.code
         if functions := code.named(*releaser):
             return not all(each.analysed for each in functions)
+        if any((each.at.file, each.name) == releaser for each in self.findings.coverage.functions_unused):
+            return False
         name = releaser.function.rpartition("::")[2]
         head = re.compile(rf"[^(]*(?<![\w~]){re.escape(name)}\(.*{{")
         written = sum(bool(head.fullmatch(_joined(each.tokens))) for each in code.outline(releaser.file).statements)

@@ -45,7 +45,8 @@ class _Reader:
         elif node.data == "fields":
             word, name, _, *members = node.children
             parts = self._members([member.children[0] for member in members])
-            yield Place(Topic.FIELDS, unquote(name) if name else "", self._at(name or word), parts=parts)
+            modes = {part: _modes(member) for part, member in zip(parts, members, strict=True)}
+            yield Place(Topic.FIELDS, unquote(name) if name else "", self._at(name or word), parts=parts, modes=modes)
         elif node.data == "model":
             yield from (self._place(Topic.MODEL, name) for name in node.children[0].children[0].children)
         elif node.data == "class_model":
@@ -80,6 +81,10 @@ class _Reader:
     def _at(self, part: Node | Token) -> Location:
         token = first_token(part)
         return Location(self._file, token.line or 1, token.column or 1)
+
+
+def _modes(member: Node) -> str:
+    return " ".join(word for mode in member.find_data("mode") for word in mode.children if isinstance(word, Token))
 
 
 def _member_name(node: Node) -> Token | None:

@@ -359,6 +359,7 @@ class Place(_Value, frozen=True):
     at: Location
     overload: int = 1
     parts: dict[str, Location] = field(default_factory=dict)  # `return`, `#1`, and `.member` where first named
+    modes: dict[str, str] = field(default_factory=dict)  # in `fields`, the words such as `own` in each `.member`
 
     @property
     def key(self) -> str:

@@ -50,7 +50,7 @@ class Holdings:
     def _holding(self, name: str, field: Field, slot: Slot, ways: set[str]) -> Holding | None:
         """`ways` are the record and the slots through which code can reach this slot."""
         knowledge, destroyer = self._knowledge, self.destroyers.get(field.record)
-        releases = self._releases(slot, destroyer)
+        releases = self.releases(slot, destroyer)
         is_seen_to = slot.has_destroyer or slot.always_owns or slot in knowledge.traits.guessed
         is_leaky = not is_seen_to and (slot.variable in self._leaky or slot.variable in self._unowned)
         if not (releases or is_leaky):
@@ -68,7 +68,7 @@ class Holdings:
         )
         return replace(holding, unread=self._leaving_to_unread_code(ways)) if holding.is_lapse else holding
 
-    def _releases(self, slot: Slot, destroyer: Function | None) -> tuple[Release, ...]:
+    def releases(self, slot: Slot, destroyer: Function | None = None) -> tuple[Release, ...]:
         """The holder's destroyer comes first, if it or one of its helpers releases from the slot."""
         sites = ((self._around(event.at), event) for _, event in self._knowledge.releases.sites[slot])
         found = {Release(plain_name(at.name), at.at.file, event.at, event.family or "") for at, event in sites if at}

@@ -11,6 +11,7 @@ class Fault(StrEnum):
     UNDECLARED = "undeclared"  # the code has nothing of that name
     RECORD = "record"  # a container or a path does not fit the real record
     PROTOTYPE = "prototype"
+    FIELDS = "fields"
     BODY = "body"
 
 
