@@ -54,7 +54,7 @@ def examine_linked(
     is_never_freed = Slicer(analysis.world).is_never_freed if analysis else lambda claim: False
     by_inference, by_simulation = (ranked(group, provenance, verdicts, is_never_freed) for group in groups)
     warnings = [*reconciled(by_inference, by_simulation, settings.kinds), *complaints(whole.program)]
-    holdings = analysis.inference.holdings if analysis else None
+    holdings = list(analysis.inference.holdings) if analysis else None
     return findings_of(warnings, whole, _without(coverage, [*skipped, *simulation.skipped]), settings, holdings)
 
 

@@ -23,4 +23,4 @@ def holdings_before(
     commands = [replace(each, earlier=tuple(sorted(texts.items()))) for each in commands]
     lowered = lower_all(commands, specs.library, settings.jobs, progress, settings.scheduler)
     whole = link(lowered, specs, replace(inputs, targets=[]), settings._replace(specs=()))
-    return inferred(whole, settings, Resources(settings.cores), progress).inference.holdings
+    return list(inferred(whole, settings, Resources(settings.cores), progress).inference.holdings)

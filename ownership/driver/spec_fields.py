@@ -65,7 +65,7 @@ def _fields_of(written: Fields, program: Program) -> Iterator[tuple[str, Field]]
 def _judged(
     inference: Inference, at: Location, field: Field, what: str, slot: Slot, owns: bool, family: str | None
 ) -> Iterator[Problem]:
-    knowledge, holdings, name = inference.inferrer.knowledge, inference.members, plain_name(field.record) or field.name
+    knowledge, holdings, name = inference.inferrer.knowledge, inference.holdings, plain_name(field.record) or field.name
     releases, destroyer = holdings.releases(slot), holdings.destroyers.get(field.record)
     known = load().families.keys() & {family, *(each.family for each in releases)}
     if not owns and releases:

@@ -18,7 +18,6 @@ from functools import cached_property
 
 from ownership.findings.beliefs import Belief, Provenance
 from ownership.findings.claims import Suspect
-from ownership.findings.holdings import Holding
 from ownership.infer import fields, stated
 from ownership.infer.boundary.spelling import as_written
 from ownership.infer.decisions import Decisions
@@ -60,12 +59,8 @@ class Inference:
         return {name: as_written(inferred[name], program.functions[name], program.layout) for name in self.analysed}
 
     @cached_property
-    def members(self) -> Holdings:
+    def holdings(self) -> Holdings:
         return Holdings(self.inferrer.knowledge, _reports(self.inferrer), self.evidence)
-
-    @property
-    def holdings(self) -> list[Holding]:
-        return [holding for _, holding in self.members.all()]
 
     @cached_property
     def owning(self) -> list[str]:

@@ -13,6 +13,7 @@ from ownership.findings.fingerprint import Site
 from ownership.findings.fingerprinting import body_digest, site_of
 from ownership.findings.holdings import identifier_of
 from ownership.findings.identity import function_of, name_parts, possible_ids, subject
+from ownership.findings.result import Gap
 from ownership.findings.selection import is_shown, is_under
 from ownership.findings.warning import LEAKS, Kind, Warning
 from ownership.frontend.languages import is_source
@@ -66,7 +67,8 @@ class Scope(NamedTuple):
 
     def sight(self, baselines: Iterable[Baseline]) -> Sight:
         findings, code = self.findings, self.findings.code
-        gaps = set(findings.coverage.gaps).difference(*(each.accepted(findings.coverage) for each in baselines))
+        gaps: set[Gap] = set(findings.coverage.gaps)
+        gaps.difference_update(*(each.accepted(findings.coverage) for each in baselines))
         unread = {each.at.file if isinstance(each, Skipped) else each.file for each in gaps}
 
         def would_see(name: str, releaser: Releaser) -> bool:

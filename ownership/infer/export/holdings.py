@@ -31,8 +31,9 @@ class Holdings:
         self._leaky = _leaky(evidence, knowledge.fields.decisions.owning)
         self._unowned = holders_of_unowned({name: report.loans for name, report in reports.items()})
 
-    def all(self) -> Iterator[tuple[Field, Holding]]:
-        """Those that are released from, or that leak."""
+    def __iter__(self) -> Iterator[Holding]:
+        """Those that are released from, or that leak. Of a record's members that lead to one slot, the first counts."""
+        seen: set[tuple[str, Slot]] = set()
         program, shapes = self._program, self._knowledge.structure.shapes
         own = (record for record in program.layout.records.values() if not (record.template or record.closure))
         fields = [Field(record.name, name) for record in own for name in record.members]
@@ -44,8 +45,9 @@ class Holdings:
                     is_direct = held is not None and held.kind in (TypeKind.POINTER, TypeKind.NUMBER)
                     name = program.data_titles.of(field) + (suffix.removeprefix("[]") if is_direct else suffix)
                     ways = {field.record, address.name, *(each.name for way, each in levels if suffix.startswith(way))}
-                    if holding := self._holding(name, field, slot, ways):
-                        yield field, holding
+                    if (field.record, slot) not in seen and (holding := self._holding(name, field, slot, ways)):
+                        seen.add((field.record, slot))
+                        yield holding
 
     def _holding(self, name: str, field: Field, slot: Slot, ways: set[str]) -> Holding | None:
         """`ways` are the record and the slots through which code can reach this slot."""

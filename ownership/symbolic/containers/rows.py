@@ -72,10 +72,14 @@ def remove(run: Run, state: State, address: Term) -> None:
     memory.forget(run, state, row)
     for number, element in staying.items():
         put(run, state, position(run, row, number), element)
-    for name, cursor in state.registers.items() if gone is not None else ():
-        is_later = isinstance(cursor, Term) and cursor is not row and cursor.array is row
-        if is_later and gone is not None and (number := _number(cursor) or 0) > gone:
-            state.registers[name] = position(run, row, number - 1)
+    for name, cursor in state.registers.items():
+        if (
+            gone is not None
+            and isinstance(cursor, Term)
+            and cursor.array is row
+            and (at := _number(cursor) or 0) > gone
+        ):
+            state.registers[name] = position(run, row, at - 1)
 
 
 def truncate(run: Run, state: State, row: Term, count: Value) -> None:

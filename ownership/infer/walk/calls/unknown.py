@@ -46,7 +46,7 @@ def _note_passed(state: State, value: Value, pointee: Type | None) -> None:
         passed, slot = state.frame.seen.uses.passed_to_unread, value.symbol.slot
         passed.update(f"$&{field.record}.{field.name}" for field in value.fields[-1:])
         if not (value.fields or pointee.const):
-            passed.update(filter(None, (pointee.record, slot and slot.find().name)))
+            passed.update(filter(None, (pointee.record, slot.find().name if slot else "")))
 
 
 def _is_released_by_convention(state: State, name: str, invocation: Invocation, position: int) -> bool:
