@@ -6,15 +6,15 @@ from typing import NamedTuple
 from ownership.infer.diagnostics.violations import Violation
 from ownership.infer.function import Solved
 from ownership.infer.walk.ledger import alternatives_of
-from ownership.infer.walk.values import Origin, Verb
-from ownership.ir.types import Location
-from ownership.spec.vocabulary import Take
+from ownership.infer.walk.values import Origin, Symbol, Verb
+from ownership.ir.types import Location, plain_name
+from ownership.spec.vocabulary import RETURN, Take
 
 
 class Loan(NamedTuple):
     """A function stores or passes on an object, and does not give it away."""
 
-    parameter: int | None  # that brought the object. None if it leaks here, or if only unseen callers could own it.
+    parameter: int | None  # or RETURN, by which callers know the object. None if it leaks, or they are unseen.
     callee: str  # empty for a store
     target: int  # the position among the callee's arguments, or the variable of the slot
     allocated: Location | None = None
@@ -22,17 +22,21 @@ class Loan(NamedTuple):
 
 def loans_in(solved: Solved, violations: list[Violation]) -> Iterator[Loan]:
     frame, taken = solved.frame, {each.path for each in solved.summary.effects if type(each) is Take}
-    sources = {
+    sources: dict[Symbol, int | None] = {
         parameter: position if frame.has_callers else None
         for position, parameter in enumerate(frame.parameters)
         if parameter.pointer and parameter.path not in taken
     }
+    sources |= {each: RETURN for each in frame.seen.outputs.returned if each.origin is Origin.ALLOCATED}
     for reason in (each.reason for each in violations if each.is_leak):
         if not (reason.escape and reason.escape.verb in (Verb.PASS_UNKNOWN, Verb.KEEP)):
             sources |= {each: None for each in alternatives_of(reason.symbol) if each.origin is Origin.ALLOCATED}
+    callees = {(at, plain_name(name)): name for at, name in frame.seen.uses.calls} if sources else {}
     for symbol, source in sources.items():
         allocated = symbol.allocated_at or symbol.at if symbol.origin is Origin.ALLOCATED else None
         yield from (Loan(source, *target, allocated) for target in sorted(frame.seen.uses.targets.get(symbol, ())))
+        if allocated and (maker := callees.get((symbol.at, symbol.returned_by))):  # it may have stored its result too
+            yield Loan(source, maker, RETURN, allocated)
 
 
 def holders_of_unowned(loans: Mapping[str, list[Loan]]) -> dict[int, tuple[str, Location | None]]:

@@ -172,6 +172,14 @@ def test_a_destructor_that_no_longer_calls_its_helper(after):
     assert warning["message"] == "'Node.children' owned its elements, and only some of the code releases them now"
 
 
+def test_a_factory_that_also_returns_what_it_stores(after):
+    before = TREE.replace(
+        "void add(Node *child) { children.push_back(child); }",
+        "Node *add() { Node *made = new Node; children.push_back(made); return made; }",
+    )
+    assert len(after(before.replace("add(new Node)", "add()"), LOOP, "")) == 1
+
+
 def test_files_that_were_not_looked_at_say_nothing(check):
     Path("tree.h").write_text("struct Node { int *data; ~Node(); };\n")
     Path("tree.cpp").write_text('#include "tree.h"\nNode::~Node() { delete data; }\n')

@@ -140,6 +140,7 @@ class Shapes:
     def __init__(self, layout: Layout, containers: dict[str, Container]) -> None:
         self.layout = layout
         self.containers = containers
+        self._adopting = {record.template for record in layout.records.values() if record.adopts}
         self.named: dict[str, Slot] = {}  # the program-wide slots: `$r.f` is a field, and `$&r.f` points to it
         self._permanent: dict[int, Slot] = {}
         self._variables = variables.of_group("")
@@ -206,6 +207,8 @@ class Shapes:
         return slots
 
     def note_destroyers(self, kind: str, slots: list[Slot]) -> None:
+        for slot in slots if kind in self._adopting else ():
+            self._changing(slot.find()).has_destroyer = True
         if container := self.containers.get(kind):
             for variable, slot in zip(container.variables, slots, strict=False):
                 if variable in container.destroyed:
@@ -299,7 +302,8 @@ class Shapes:
                 self._changing(shape.find()).add_records(singleton(pointee.record))
             self.contents(shape, pointee.record)
             self.parts(shape, pointee.record)
-            if items := self.layout.type_of(field := Field(pointee.record, ITEMS)):
+            model = self.layout.template(pointee.record)
+            if model and (items := self.layout.type_of(field := Field(model.name, ITEMS))):
                 for slot in self.loose_slots(self.member(shape, field), items.innermost):
                     if not (slot.modelled or slot.direct):
                         self._changing(slot).modelled = True
