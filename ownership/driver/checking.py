@@ -11,6 +11,7 @@ from ownership.driver.cluster.pool import ClusterPool
 from ownership.driver.complaints import complaints
 from ownership.driver.findings import Findings, findings_of
 from ownership.driver.pipeline import Linked, inferred, linked, skipped_in
+from ownership.driver.premises import with_written_drafts
 from ownership.driver.settings import Progress, Settings, quiet
 from ownership.driver.simulating import Simulating
 from ownership.findings.beliefs import Provenance
@@ -53,6 +54,7 @@ def examine_linked(
     coverage = analysis.coverage if analysis else replace(coverage, functions=simulation.simulated)
     is_never_freed = Slicer(analysis.world).is_never_freed if analysis else lambda claim: False
     by_inference, by_simulation = (ranked(group, provenance, verdicts, is_never_freed) for group in groups)
+    by_inference = with_written_drafts(by_inference, analysis) if analysis else by_inference
     warnings = [*reconciled(by_inference, by_simulation, settings.kinds), *complaints(whole.program)]
     holdings = list(analysis.inference.holdings) if analysis else None
     return findings_of(warnings, whole, _without(coverage, [*skipped, *simulation.skipped]), settings, holdings)

@@ -13,7 +13,7 @@ from ownership.findings.warning import Warning
 from ownership.review.baseline import Baseline, check_writable, editing, read
 from ownership.review.comparison import Comparison
 from ownership.review.files import is_same
-from ownership.review.owners import lost_releases, owners_among, updated
+from ownership.review.owners import is_told_by, lost_releases, owners_among, updated
 from ownership.review.run import Run
 from ownership.review.scope import Scope
 
@@ -43,7 +43,9 @@ class Outcome:
         for baseline in baselines.contents:
             owners |= baseline.releasers
         self._lost = lost_releases(scope.findings.lapses, owners, self._sight, scope.findings.code)
-        self._scope = scope = scope._replace(findings=scope.findings.with_lapses(self._lost))
+        shown = [each for each in members(scope.findings.warnings) if scope.is_in_diff(each)]
+        told = [replace(each, is_wanted=False) if is_told_by(each, shown) else each for each in self._lost]
+        self._scope = scope = scope._replace(findings=scope.findings.with_lapses(told))
         admits = scope.narrowing.admits
         self._admitted = each_member(scope.findings.warnings, lambda each: each if admits(each.at.file) else None)
         self._selected = each_member(self._admitted, lambda each: each if scope.is_in_diff(each) else None)

@@ -8,8 +8,9 @@ from msgspec.structs import replace
 
 from ownership.findings.code import Code
 from ownership.findings.evidence import Evidence
-from ownership.findings.holdings import Holding, Lapse
-from ownership.findings.warning import Note
+from ownership.findings.holdings import Holding, Lapse, identifier_of
+from ownership.findings.selection import is_shown
+from ownership.findings.warning import LEAKS, Note
 
 
 class Releaser(NamedTuple):
@@ -64,6 +65,15 @@ def lost_releases(lapses: Iterable[Lapse], owners: Owners, sight: Sight, code: C
             told = replace(warning, path=tuple(path), evidence=Evidence(reasons=(reason,)))
             found.append(replace(lapse, warning=told))
     return found
+
+
+def is_told_by(lapse: Lapse, warnings: Iterable[Warning]) -> bool:
+    """Whether a warning that is shown by default already says that the holder's destroyer leaks this member."""
+    holding, word = lapse.holding, identifier_of(lapse.holding.name)
+    leaks = (each for each in warnings if each.kind in LEAKS and is_shown(each) and each.function == holding.destroyer)
+    return any(
+        re.search(rf"\b{re.escape(word)}(\[\])*'", note.message) for each in leaks for note in (each, *each.violations)
+    )
 
 
 def updated(owners: Owners, holdings: Iterable[Holding], lapsed: Iterable[str], sight: Sight) -> dict[str, Releaser]:

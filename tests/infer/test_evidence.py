@@ -82,5 +82,5 @@ def test_a_draft_is_told_from_a_written_spec():
         [warning] = (each for each in found if each.kind == "leak")
         return {each.source for each in warning.evidence.signatures if each.name == "stack_free"}
 
-    assert sources() == {"drafted", "inferred"}  # the draft moves the elements, and the body frees the stack
+    assert sources() == {"drafted"}
     assert sources(specs=EXAMPLES / "stack" / "stack.own") == {"user"}

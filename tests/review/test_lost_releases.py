@@ -16,12 +16,14 @@ C_PRELUDE = "void *malloc(__SIZE_TYPE__); void free(void *); char *strdup(const 
 
 @pytest.fixture
 def check(run):
-    """The warnings of the kind, with the summary as the attribute `summary`."""
+    """The warnings of the kind, with the attributes `summary`, and `places` for the functions of all kinds."""
 
     def check(*arguments):
         status, output, check.summary = run("check", "-j1", "--format=json", *arguments)
         assert status != 2, check.summary
-        return [each for each in json.loads(output)["warnings"] if each["kind"] == "lost-release"]
+        warnings = json.loads(output)["warnings"]
+        check.places = [each["function"] for each in warnings]
+        return [each for each in warnings if each["kind"] == "lost-release"]
 
     return check
 
@@ -60,7 +62,7 @@ def test_the_documented_example(after, check, run):
 
 
 def test_the_example_of_the_kind(after):
-    [example] = re.findall(r"```c\n(.*?)```", (DOCS / "kinds/lost-release.md").read_text(), re.S)
+    example, _ = re.findall(r"```c\n(.*?)```", (DOCS / "kinds/lost-release.md").read_text(), re.S)
     source = C_PRELUDE + example
     before = source.replace("/* free(job->name); */", "free(job->name);")
     [warning] = after(before, before, source, file="job.c")
@@ -144,7 +146,7 @@ def test_these_changes_are_no_finding(after, edits):
     ],
 )
 @pytest.mark.parametrize("user", ["", "void use() { Box box; box.add(new Item); }"], ids=["library", "program"])
-def test_each_kind_of_member(after, members, add, release, user):
+def test_each_kind_of_member(after, check, members, add, release, user):
     source = f"""
         #include <list>
         #include <map>
@@ -161,23 +163,25 @@ def test_each_kind_of_member(after, members, add, release, user):
         void Box::add(Item *item) {{ {add} }}
         {user}
     """
-    assert len(after(source, f"Box::~Box() {{ {release} }}", "Box::~Box() { }")) == 1
+    after(source, f"Box::~Box() {{ {release} }}", "Box::~Box() { }")
+    assert check.places.count("Box::~Box") == 1  # as a lost release, or else as a leak
 
 
 def test_a_destructor_that_no_longer_calls_its_helper(after):
     before = TREE.replace(LOOP, "        clear();\n").replace(
         "    void add", "    void clear() {\n" + LOOP + "    }\n    void add"
     )
-    [warning] = after(before, "        clear();\n", "")
+    [warning] = after(before.replace("void build", "// "), "        clear();\n", "")
     assert warning["message"] == "'Node.children' owned its elements, and only some of the code releases them now"
 
 
-def test_a_factory_that_also_returns_what_it_stores(after):
+def test_a_factory_that_also_returns_what_it_stores(after, check):
     before = TREE.replace(
         "void add(Node *child) { children.push_back(child); }",
         "Node *add() { Node *made = new Node; children.push_back(made); return made; }",
     )
-    assert len(after(before.replace("add(new Node)", "add()"), LOOP, "")) == 1
+    after(before.replace("add(new Node)", "add()"), LOOP, "")
+    assert check.places == ["Node::~Node"]
 
 
 def test_files_that_were_not_looked_at_say_nothing(check):

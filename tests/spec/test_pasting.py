@@ -6,6 +6,7 @@ from pathlib import Path
 
 import pytest
 
+import ownership
 from ownership.driver.library import signatures
 from ownership.driver.pipeline import analyse, linked
 from ownership.driver.settings import Drafting, Settings, quiet
@@ -117,6 +118,16 @@ def test_the_signatures_in_a_report_load_together_and_fit_the_code(write, run):
     assert set(report["coverage"]["functions_specified"]) == {each["name"] for each in premises}
     assert [each["id"] for each in report["warnings"]] == [each["id"] for each in warnings]
     assert run("spec check a.own a.cpp -j1")[:2] == (0, "")
+
+
+@pytest.mark.parametrize("name", ["list.c", "ring.c"])
+def test_the_signatures_of_drafted_routines_load_together(name, tmp_path):
+    warnings = ownership.check(CORPUS / "drafts" / name, jobs=1).warnings
+    premises = {each for warning in warnings for each in warning.evidence.signatures if each.source != "shipped"}
+    (tmp_path / "a.own").write_text("\n".join(each.text for each in premises))
+    specified = ownership.check(CORPUS / "drafts" / name, specs=tmp_path / "a.own", jobs=1).coverage.functions_specified
+    assert set(specified) == {each.name for each in premises}
+    assert any(each.source == "drafted" for each in premises)
 
 
 def test_fields_of_a_private_record_apply_under_its_plain_name(write, run):
