@@ -167,11 +167,20 @@ def test_each_kind_of_member(after, check, members, add, release, user):
     assert check.places.count("Box::~Box") == 1  # as a lost release, or else as a leak
 
 
-def test_a_destructor_that_no_longer_calls_its_helper(after):
+def test_a_destructor_that_no_longer_calls_its_helper(after, check):
     before = TREE.replace(LOOP, "        clear();\n").replace(
         "    void add", "    void clear() {\n" + LOOP + "    }\n    void add"
     )
-    [warning] = after(before.replace("void build", "// "), "        clear();\n", "")
+    after(before, "        clear();\n", "")
+    assert check.places == ["Node::~Node"]
+
+
+def test_the_releases_that_remain_do_not_hide_it(after):
+    drop = "void drop() { Node *last = children.back(); children.pop_back(); delete last; }"
+    before = TREE.replace("    void add", f"    {drop}\n    void add").replace(
+        "    }\n", "        children.clear();\n    }\n", 1
+    )
+    [warning] = after(before, LOOP, "")
     assert warning["message"] == "'Node.children' owned its elements, and only some of the code releases them now"
 
 
