@@ -175,12 +175,13 @@ def test_a_destructor_that_no_longer_calls_its_helper(after, check):
     assert check.places == ["Node::~Node"]
 
 
-def test_the_releases_that_remain_do_not_hide_it(after):
+def test_the_releases_that_remain_do_not_hide_it(after, check):
     drop = "void drop() { Node *last = children.back(); children.pop_back(); delete last; }"
     before = TREE.replace("    void add", f"    {drop}\n    void add").replace(
         "    }\n", "        children.clear();\n    }\n", 1
     )
-    [warning] = after(before, LOOP, "")
+    assert not after(before, LOOP, "")  # a leak in the destructor says as much
+    [warning] = check("--baseline=b.json", "--disable=leak")
     assert warning["message"] == "'Node.children' owned its elements, and only some of the code releases them now"
 
 
