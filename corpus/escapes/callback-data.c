@@ -25,3 +25,35 @@ void frees_afterwards(GList *list)
     g_list_foreach(list, print, prefix);
     g_free(prefix);
 }
+
+struct search {
+    char *found;
+};
+
+static void remember(gpointer element, gpointer search)
+{
+    ((struct search *)search)->found = g_strdup(element);
+}
+
+static void copy_out(gpointer element, gpointer found)
+{
+    *(char **)found = g_strdup(element);
+}
+
+void overwrites_a_member(GList *list, struct search *search)
+{
+    g_list_foreach(list, remember, search); // expect: leak escape
+}
+
+void overwrites_a_variable(GList *list)
+{
+    char *found = NULL;
+    g_list_foreach(list, copy_out, &found); // expect: leak escape
+    g_free(found);
+}
+
+void search_free(struct search *search)
+{
+    g_free(search->found);
+    g_free(search);
+}

@@ -44,3 +44,11 @@ void drops_each_in_turn(char **names, int i, int j)
     free(names[j]);
     names[j] = NULL;
 }
+
+void drops_two_after_clearing(char **names, int i, int j)
+{
+    char *one = names[i], *other = names[j];
+    names[i] = names[j] = NULL;
+    free(one);
+    free(other); // expect: double-free escape
+}

@@ -29,3 +29,10 @@ void ignores_the_new_end(std::vector<int *> &numbers) {
 void erases_borrowed_repeats(std::vector<int *> &numbers) {
     numbers.erase(std::unique(numbers.begin(), numbers.end(), same), numbers.end());
 }
+
+void keeps_the_tail(std::vector<int *> &numbers, size_t &count) {
+    count = std::unique(numbers.begin(), numbers.end(), same) - numbers.begin(); // expect: leak escape
+    for (int *each : numbers)
+        delete each;
+    numbers.clear();
+}

@@ -44,3 +44,39 @@ void clear(struct queue *queue)
     }
     queue->last = NULL;
 }
+
+void rewind_tail(struct queue *queue)
+{
+    queue->last = queue->first; // expect: leak escape
+}
+
+void forget_tail(struct queue *queue)
+{
+    queue->last = NULL; // expect: leak escape
+}
+
+void drop_first(struct queue *queue)
+{
+    struct node *node = queue->first;
+    queue->first = node->next;
+    if (!queue->first)
+        queue->last = NULL;
+    free(node);
+}
+
+void drop_after(struct queue *queue, struct node *before)
+{
+    struct node *node = before->next;
+    before->next = node->next;
+    if (node == queue->last)
+        queue->last = before;
+    free(node);
+}
+
+void find_tail(struct queue *queue)
+{
+    struct node *node = queue->first;
+    while (node && node->next)
+        node = node->next;
+    queue->last = node;
+}

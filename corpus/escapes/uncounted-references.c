@@ -43,3 +43,24 @@ void counts_by_one(void)
     unref(object);
     unref(object);
 }
+
+struct holder {
+    struct object *object;
+};
+
+static void reset(struct object *object)
+{
+    object->refs = 1;
+}
+
+void resets_a_shared_one(struct holder *holder)
+{
+    reset(holder->object); // expect: double-free escape
+}
+
+void resets_a_new_one(void)
+{
+    struct object *object = xmalloc(sizeof *object);
+    reset(object);
+    unref(object);
+}

@@ -36,3 +36,16 @@ void label_free(struct label *label)
         free(label->text);
     free(label);
 }
+
+void label_disown(struct label *label)
+{
+    label->owned = 0; // expect: leak escape
+}
+
+char *label_release(struct label *label)
+{
+    char *text = label->text;
+    label->text = NULL;
+    label->owned = 0;
+    return text;
+}

@@ -61,7 +61,7 @@ void writes_in_each_mode(void)
     sink_init(&lending, LEND);
     sink_init(&adopting, ADOPT);
     sink_write_line(&lending, text);
-    sink_write_line(&adopting, text);
+    sink_write_line(&adopting, text); // known false: double-free escape the second sink_init may set either mode
 }
 
 void expects_adoption(void)

@@ -65,7 +65,8 @@ class Assign(_Value, frozen=True):
     at: Location
     result: str
     source: Operand
-    fits: tuple[int, int] | None = None  # the range of a narrow type, outside of which the value changes
+    fits: tuple[int, int] | None = None  # the range of the type that it is converted to, if that may change it
+    presumed: bool = False  # it is presumed to fit, unless some bound of it says otherwise
 
 
 class Compute(_Value, frozen=True):

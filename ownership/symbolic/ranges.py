@@ -32,6 +32,26 @@ class Range(Struct, frozen=True, gc=False):
             return False
         return other.holes <= self.holes or not any(map(self.has, other.holes))
 
+    def fits(self, low: int, high: int, presumed: bool) -> bool:
+        """Whether a conversion to a type with these bounds changes no value.
+
+        If that is `presumed`, only a bound that is known counts, or a test that has let negative numbers through.
+        """
+        if not presumed:
+            return low <= self.low and self.high <= high
+        if self.high < inf:
+            return low <= self.high <= high and (low <= self.low or -inf == self.low < low < 0)
+        return self.low == -inf or low <= self.low <= high
+
+    def converted(self, low: int, high: int) -> Range:
+        """The values after a conversion to a type with these bounds. A change of sign keeps its order."""
+        period = high - low + 1
+        if low == 0 and self.high < 0 and (negative := self.meet(Range(-period // 2))):
+            return negative.shifted(period)
+        if low < 0 and self.is_within(Range(high + 1, period - 1)):
+            return self.shifted(-period)
+        return Range(low, high)
+
     def meet(self, other: Range) -> Range | None:
         """The intersection of two ranges, or None if it is empty."""
         if self is ALL or other is ALL:

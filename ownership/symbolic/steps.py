@@ -13,7 +13,7 @@ from ownership.symbolic.calls.dispatch import call
 from ownership.symbolic.conditions import assume, range_of, resolved
 from ownership.symbolic.containers import dropping, items, members
 from ownership.symbolic.lifetime import end_variables
-from ownership.symbolic.ranges import NATURAL, Range
+from ownership.symbolic.ranges import NATURAL
 from ownership.symbolic.rules import require
 from ownership.symbolic.run import Run
 from ownership.symbolic.state import DEFINED, DIVISOR, LIVE, VALID, State
@@ -33,7 +33,7 @@ def take_step(run: Run, states: list[State], operation: ir.Operation) -> list[St
 
 def _assign(run: Run, state: State, step: ir.Assign) -> bool:
     value = run.traced_value(state, step.source)
-    if step.fits and not range_of(state, value).is_within(Range(*step.fits)):  # a narrowing conversion
+    if step.fits and not range_of(state, value).fits(*step.fits, step.presumed):
         require(run, state, value, DEFINED, step.source)
         value = _narrowed(run, value, *step.fits)
     state.registers[step.result] = value

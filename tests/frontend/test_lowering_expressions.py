@@ -308,7 +308,8 @@ def test_variable_length_array():
           %1 = n + 1
           n = %1
           %2 = ?
-          call ::test(%2)
+          %3 = %2
+          call ::test(%3)
           call ::use(&buffer)
           return
         """,

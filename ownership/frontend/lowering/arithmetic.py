@@ -3,9 +3,10 @@
 import operator
 from collections.abc import Callable
 
+from ownership.frontend.libclang.nodes import Node
 from ownership.frontend.libclang.types import Shape, SourceType
 from ownership.frontend.lowering.context import Context
-from ownership.ir.operations import Operand
+from ownership.ir.operations import Assign, Operand
 from ownership.ir.types import Location
 
 
@@ -61,3 +62,21 @@ def wrap(number: int, type_: SourceType) -> int | None:
     lowest = 0 if type_.is_number and type_.is_unsigned else -(1 << (type_.bits - 1))
     wrapped = (number - lowest) % (1 << type_.bits) + lowest
     return wrapped if -(1 << 63) <= wrapped < 1 << 64 else None
+
+
+def converted(cx: Context, at: Location, number: Operand, type_: SourceType, bits: int, *, presumed: bool) -> Operand:
+    """The number as so many bits of this type hold it."""
+    low = 0 if type_.is_unsigned else -(1 << bits - 1)
+    if isinstance(number, int):
+        return (number - low) % (1 << bits) + low
+    if bits > 64:  # the IR has no larger constants
+        return number
+    cx.builder.emit(Assign(at, result := cx.builder.temporary(), number, (low, low + (1 << bits) - 1), presumed))
+    return result
+
+
+def truncated(cx: Context, at: Location, number: Operand, member: Node | None, *, presumed: bool = True) -> Operand:
+    """The number as this member holds it, which may be a bit-field."""
+    if member is None or member.type.shape is not Shape.INTEGER or not member.is_bit_field:
+        return number
+    return converted(cx, at, number, member.type, member.bit_width, presumed=presumed)

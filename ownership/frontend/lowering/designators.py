@@ -19,6 +19,7 @@ class Part(NamedTuple):
     path: Path
     type: SourceType
     value: Node
+    member: Node | None = None  # its declaration, unless it is an element
 
 
 class _Level:
@@ -42,6 +43,10 @@ class _Level:
     def part_type(self) -> SourceType:
         return self.members[self.indices.start][0].type if self.members else self.type.target
 
+    @property
+    def member(self) -> Node | None:
+        return self.members[self.indices.start][0] if self.members else None
+
     def move_to(self, first: int, last: int | None = None) -> None:
         self.indices = range(first, (first if last is None else last) + 1)
 
@@ -50,15 +55,15 @@ class _Level:
         self.move_to(len(self.members) if union else self.indices.stop)
 
 
-def parts(cx: Context, type_: SourceType, node: Node, path: Path = ()) -> Iterator[Part]:
+def parts(cx: Context, type_: SourceType, node: Node, path: Path = (), member: Node | None = None) -> Iterator[Part]:
     """Everything that an initialiser sets, in order. No value is itself a list."""
     if node.kind is not Kind.INITIALISER_LIST:
-        yield Part(path, type_, node)
+        yield Part(path, type_, node, member)
     elif type_.is_aggregate and not (node.children and _is_string_for(cx, type_, node.children[0])):
         yield from _elements(cx, type_, node, path)
     else:
         for element in node.children:  # one, unless this is a vector
-            yield from parts(cx, type_, element, path)
+            yield from parts(cx, type_, element, path, member)
 
 
 def _elements(cx: Context, type_: SourceType, node: Node, path: Path) -> Iterator[Part]:
@@ -69,7 +74,8 @@ def _elements(cx: Context, type_: SourceType, node: Node, path: Path) -> Iterato
             *designators, value = element.children
             levels = _designate(cx, type_, deque(designators))
         if _find_room(cx, levels, value):
-            yield from parts(cx, levels[-1].part_type, value, (*path, *(level.step for level in levels)))
+            steps = (*path, *(level.step for level in levels))
+            yield from parts(cx, levels[-1].part_type, value, steps, levels[-1].member)
             levels[-1].advance()
 
 

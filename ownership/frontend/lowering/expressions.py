@@ -12,10 +12,10 @@ from ownership.frontend.lowering.context import Context
 from ownership.frontend.lowering.cpp import calls as cpp_calls
 from ownership.frontend.lowering.cpp import expressions as cpp_expressions
 from ownership.frontend.lowering.values import Memory
-from ownership.ir.operations import Assign, Opaque, Operand, Text
+from ownership.ir.operations import Opaque, Operand, Text
 from ownership.ir.types import Location
 
-_NARROW = 16  # bits; a conversion to a wider type is taken to lose nothing
+_NARROW = 16  # bits; an unknown number is presumed to fit a wider type
 _STEPS = {"x++": "+", "++x": "+", "x--": "-", "--x": "-"}
 
 
@@ -135,8 +135,8 @@ def _cast(cx: Context, node: Node) -> Operand:
     result = value(cx, operand)
     if isinstance(result, int) and target.shape in (Shape.INTEGER, Shape.POINTER):
         return _known(cx, node.at, arithmetic.wrap(result, target))
-    if source.shape is target.shape is Shape.INTEGER and target.bits <= _NARROW and not _holds(target, source):
-        return _narrowed(cx, node.at, result, target.bits, is_unsigned=target.is_unsigned)
+    if source.shape is target.shape is Shape.INTEGER and not _holds(target, source):
+        return arithmetic.converted(cx, node.at, result, target, target.bits, presumed=target.bits > _NARROW)
     return result
 
 
@@ -147,25 +147,15 @@ def _holds(target: SourceType, source: SourceType) -> bool:
     return source.is_unsigned and source.bits < target.bits
 
 
-def _narrowed(cx: Context, at: Location, number: Operand, bits: int, *, is_unsigned: bool) -> Operand:
-    low = 0 if is_unsigned else -(1 << bits - 1)
-    if isinstance(number, int):
-        return (number - low) % (1 << bits) + low
-    cx.builder.emit(Assign(at, narrowed := cx.builder.temporary(), number, (low, low + (1 << bits) - 1)))
-    return narrowed
-
-
 def _assigned(cx: Context, target: Node, source: Node) -> Operand:
-    """The value that an assignment stores. A bit-field truncates what the function itself has computed."""
+    """The value that an assignment stores. What the function itself has computed is not presumed to fit a bit-field."""
     result, field, origin = value(cx, source), cx.unwrap(target), cx.uncast(source)
-    if field.kind is not Kind.MEMBER or field.type.shape is not Shape.INTEGER or not field.referenced.is_bit_field:
+    if field.kind is not Kind.MEMBER or not field.referenced.is_bit_field:
         return result
     is_local = origin.kind is Kind.NAME and origin.referenced.kind is Kind.VARIABLE
-    is_computed = isinstance(result, int) or is_local or origin.operator in ("&", "|", "<<", ">>")
-    bits, mask = field.referenced.bit_width, origin.children[-1].constant if origin.operator == "&" else None
-    if not is_computed or bits > _NARROW or (mask is not None and 0 <= mask < 1 << bits):
-        return result
-    return _narrowed(cx, target.at, result, bits, is_unsigned=field.type.is_unsigned)
+    is_computed = is_local or origin.operator in ("&", "|", "<<", ">>")
+    presumed = not is_computed or field.referenced.bit_width > _NARROW
+    return arithmetic.truncated(cx, target.at, result, field.referenced, presumed=presumed)
 
 
 def _cast_to_union(cx: Context, node: Node) -> Operand:
@@ -226,6 +216,8 @@ def _update(cx: Context, node: Node, symbol: str, amount: Operand, *, give_old: 
     new = cx.builder.unknown(node.at) if inexact else arithmetic.binary(cx, node.at, symbol, old, amount, changed.type)
     if changed.type.shape is Shape.BOOLEAN:
         new = branches.truth(cx, node.at, partial(branches.compare, cx, node.at, new, "!=", 0))
+    elif (field := cx.unwrap(changed)).kind is Kind.MEMBER:
+        new = arithmetic.truncated(cx, node.at, new, field.referenced)
     new = places.write(cx, node.at, target, new)
     return old if give_old else new
 

@@ -4,7 +4,7 @@ from ownership.frontend.libclang import overloaded
 from ownership.frontend.libclang.kinds import Kind
 from ownership.frontend.libclang.nodes import Node
 from ownership.frontend.libclang.types import Shape, SourceType
-from ownership.frontend.lowering import calls, designators, places
+from ownership.frontend.lowering import arithmetic, calls, designators, places
 from ownership.frontend.lowering.context import Context
 from ownership.frontend.lowering.values import Memory, Place, Register, Term
 from ownership.ir.operations import Copy, Operand
@@ -53,6 +53,7 @@ def _set(cx: Context, at: Location, whole: Operand, part: designators.Part) -> N
         value = cx.value(part.value)
     else:
         value = function_named(cx, part.value, part.type) or _scalar(cx, part.value)
+        value = arithmetic.truncated(cx, at, value, part.member)
     if in_table and isinstance(value, int):
         return
     addresses = [whole]

@@ -60,12 +60,15 @@ def _out_flags(builder: OutcomeBuilder) -> Iterator[Set]:
 
 
 def _deciders(builder: OutcomeBuilder) -> Iterator[Set]:
-    """The members that decide some function's take, where this one sets them in an argument or in a new result."""
+    """The deciders that the function sets in an argument or in a new result, and the counts that it resets."""
     frame, first = builder.frame, builder.exits[0]
     for cell, value in first.state.cached.items():
         root = _root(frame, first, cell.symbol) if cell.steps and not cell.indexed else None
         source = None if root is None else _source(frame, value)
-        if root is None or source is None or cell.field not in frame.knowledge.numbers.deciders:
+        if root is None or source is None or cell.field is None:
+            continue
+        is_reset = root != RETURN and source in (0, 1) and cell.field in frame.knowledge.numbers.refcounts
+        if not (is_reset or cell.field in frame.knowledge.numbers.deciders):
             continue
         holders = (
             exit.state.object_of(exit.value if cell.symbol.path is None else Ref(cell.symbol)) for exit in builder.exits

@@ -92,7 +92,8 @@ def _with_quantities(exits: list[Exit]) -> list[Exit]:
     """Assume that a length or an index does not look like a failure, where it comes with a transfer that none has.
 
     In `*out = buffer; return length;` and `table[i] = item; return i;` the sign of the result is unknown, which would
-    put the exit among the failures too. Those return a negative number or, if no exit does, zero.
+    put the exit among the failures too. Those return a negative number or, if no exit does, zero. A difference may
+    well be negative, so it gives an escape.
     """
     quantities = {index: moved for index, exit in enumerate(exits) if _is_quantity(exit) and (moved := _moved(exit))}
     if not quantities:
@@ -102,6 +103,10 @@ def _with_quantities(exits: list[Exit]) -> list[Exit]:
     on_failure = set[Symbol]().union(*map(_moved, failures))
     succeeding = {index for index, moved in quantities.items() if failures and not moved <= on_failure}
     success: Comparison = ">=" if negative else "!="
+    for exit in (exits[index] for index in sorted(succeeding)):
+        frame, number = exit.state.frame, exit.state.object_of(exit.value)
+        if negative and number in frame.reductions and _result(exit).low < 0 and not frame.function.returns.unsigned:
+            exit.state.doubt(exit.at, "a caller that takes a negative result for a failure loses what comes with it")
     return [(index in succeeding and narrowed(exit, success)) or exit for index, exit in enumerate(exits)]
 
 

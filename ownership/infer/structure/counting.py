@@ -18,6 +18,8 @@ def unit_steps(function: Function) -> dict[int, int]:
         stepped: dict[Operand, tuple[object, int]] = {}  # for each sum, that place and 1 or -1
         for operation in block.operations:
             match operation:
+                case Assign() if operation.fits and operation.source in stepped:  # the count is a bit-field
+                    stepped[operation.result] = stepped[operation.source]
                 case Assign() if operation.result[0] == "%" and assigned[operation.result] == 1:
                     if isinstance(operation.source, int) or operation.source in denotes:
                         denotes[operation.result] = denotes.get(operation.source, operation.source)

@@ -19,7 +19,7 @@ from ownership.infer.summary import Summary
 from ownership.infer.walk.ledger import Ledger
 from ownership.infer.walk.observations import Observations
 from ownership.infer.walk.values import Index, Origin, Ref, Symbol, Value, symbols_in, visible_name
-from ownership.ir.operations import Branch, Global, Local, Member, Operand, Operation, Store
+from ownership.ir.operations import Assign, Branch, Global, Local, Member, Operand, Operation, Store
 from ownership.ir.types import Field, TypeKind
 from ownership.ir.units import Duty
 from ownership.program.layout import Role
@@ -225,6 +225,16 @@ class Frame:
         """The operands that any branch of the function compares, whether or not the walk has reached it."""
         ends = (block.terminator for block in self.function.blocks)
         return {operand for end in ends if isinstance(end, Branch) for operand in (end.left, end.right)}
+
+    @cached_property
+    def tested_for_zero(self) -> set[Operand]:
+        """The operands that a branch tests for zero, themselves or in a variable that is set only once."""
+        ends = (block.terminator for block in self.function.blocks)
+        tested = {end.left for end in ends if isinstance(end, Branch) and end.right == 0}
+        sources = defaultdict(list)
+        for assign in self.function.every(Assign):
+            sources[assign.result].append(assign.source)
+        return tested | {found[0] for name, found in sources.items() if name in tested and len(found) == 1}
 
     def is_specified(self, container: Symbol) -> bool:
         """Whether an object is a container that has a spec."""

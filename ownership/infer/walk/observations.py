@@ -55,6 +55,8 @@ class SeenWrites:
     destinations: dict[Symbol, set[Slot]] = field(default_factory=dict)  # where each object is handed over
     families: set[tuple[Slot, str]] = field(default_factory=set)  # of the allocations that it puts in each slot
     modified: set[Slot] = field(default_factory=set)  # the slots that it fills where its signature cannot say
+    # The members that may have owned when it switched their tags off, with the value that it gave the tag.
+    disowned: dict[tuple[Ref, Value], Location] = field(default_factory=dict)
     initial_counts: dict[Ref, Value] = field(default_factory=dict)  # the reference counts that a constructor sets
 
 
@@ -63,6 +65,7 @@ class SeenElements:
     """What the function does with the elements of arrays and containers."""
 
     read: set[Slot] = field(default_factory=set)  # it reads an element of these
+    twins: dict[Symbol, set[Symbol]] = field(default_factory=dict)  # read at indices that may be equal
     looked_up: set[tuple[Symbol, Slot]] = field(default_factory=set)  # a callee lends it an element of these
     removed_from: set[Slot] = field(default_factory=set)  # it takes an element out of these
     left_in_place: dict[Symbol, Event] = field(default_factory=dict)  # read into a variable, and left alone
@@ -83,6 +86,7 @@ class SeenLists:
     shortened: dict[int, dict[Ref, Location]] = field(default_factory=dict)  # by loop: heads of lists that lose a node
     detached: dict[Symbol, Field] = field(default_factory=dict)  # nodes of plain lists that it bypasses, with the link
     found_in: dict[Symbol, Slot] = field(default_factory=dict)  # detached nodes read from a list, with its links' slot
+    tails_set: dict[tuple[Ref, Value], Location] = field(default_factory=dict)  # its own stores to tail pointers
     frees_in_place: bool = False  # it reads the link of a node, and frees the node without unlinking it
 
 

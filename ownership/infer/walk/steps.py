@@ -1,12 +1,14 @@
 """The transfer functions: what each operation of the IR does to a state."""
 
 from collections.abc import Callable
+from math import inf, prod
 from typing import Any
 
 from ownership.infer.structure.shapes import Shape
 from ownership.infer.walk.calls import invoke, results, unseen
 from ownership.infer.walk.calls.application import CallResult, Invocation
-from ownership.infer.walk.conditions import compute, offset
+from ownership.infer.walk.conditions import compute, masked, offset
+from ownership.infer.walk.ledger import Priority, Reason, Rule
 from ownership.infer.walk.memory import (
     copies,
     detaching,
@@ -153,19 +155,36 @@ def _compute(state: State, operation: Compute) -> Value:
         state.note_escape(value, Event(Verb.HIDE, operation.at))
     if pointers or operation.operator == "?":  # `?` gives a number of which nothing is known
         return _unknown(state, operation)
+    if operation.wraps_at and operation.operator in ("+", "*") and _may_wrap(state, operation, operands):
+        return _unknown(state, operation)
     return compute(state, operation.operator, operands, is_unsigned=bool(operation.wraps_at))
 
 
+def _may_wrap(state: State, operation: Compute, operands: tuple[Value, ...]) -> bool:
+    """Whether an unsigned sum or product may wrap round: its operands' bounds say so, or the function checks for it."""
+    ranges = [state.range_of(operand) for operand in operands]
+    bounds = [max(known.low, 0) if known.high == inf else known.high for known in ranges]
+    if (sum if operation.operator == "+" else prod)(bounds) >= 1 << operation.wraps_at:
+        return True
+    is_checked = operation.result in state.frame.tested_for_zero and not state.frame.loops
+    return is_checked and any(known.high == inf for known in ranges)
+
+
 def _converted(state: State, operation: Assign) -> Value:
-    """The value that is assigned. One that may not fit a narrow type becomes another number, in that type's range."""
+    """The value that is assigned. One that may not fit its new type becomes another number, in that type's range."""
     value = state.value(operation.source)
-    if not operation.fits or state.range_of(value).is_within(fits := Range(*operation.fits)):
+    if not operation.fits or (isinstance(value, Ref) and (value.symbol.pointer or stores.may_own(state, value))):
         return value
-    if isinstance(value, Ref) and (value.symbol.pointer or stores.may_own(state, value)):
+    known, (low, high) = state.range_of(value), operation.fits
+    if isinstance(value, Ref) and (mask := masked(state.frame, value.symbol)[1]):
+        known = known.meet(Range(0, mask)) or known
+    if known.fits(low, high, operation.presumed):
         return value
-    narrowed = compute(state, "narrowed", (value, *operation.fits))
+    if isinstance(value, int):
+        return (value - low) % (high - low + 1) + low
+    narrowed = compute(state, "narrowed", (value, low, high))
     assert isinstance(narrowed, Ref)
-    state.ranges.setdefault(narrowed.symbol, fits)
+    state.ranges.setdefault(narrowed.symbol, known.converted(low, high))
     return narrowed
 
 
@@ -176,10 +195,13 @@ def _store(state: State, operation: Store) -> None:
         _name_object(state, value, address.symbol.name)
     elif isinstance(address, Ref) and operation.pointer:
         lengths.note_cursor(state, address, value, operation.at)
+        if address.field in state.frame.layout.tails:
+            state.frame.seen.lists.tails_set.setdefault((address, value), operation.at)
     elif isinstance(address, Ref) and address.field and address.field.name == SIZE:
         if value == 0:
             elements.note_size_zero(state, address, Event(Verb.REMOVE, operation.at))
     elif isinstance(address, Ref):
+        tags.note_store(state, address, value, operation.at)
         change = state.frame.function_shapes.count_steps.get(id(operation))  # 1 for `n++`, -1 for `n--`, else None
         lengths.note_store(state, address, value, change, operation.at)
         if change:
@@ -196,12 +218,21 @@ def _name_object(state: State, value: Value, name: str) -> None:
         state.frame.seen.uses.variables.setdefault(name, value.symbol)
 
 
+def _doubt(state: State, operation: Opaque) -> None:
+    """Report an escape. If it is about certain objects, one must be new, or an element of a container that owns."""
+    objects = [symbol for each in operation.operands if (symbol := state.object_of(state.value(each)))]
+    if not operation.operands or any(symbol.origin is Origin.ALLOCATED for symbol in objects):
+        state.doubt(operation.at, operation.what)
+        return
+    for holder in filter(None, (state.account(symbol).element_of for symbol in objects)):
+        reason = Reason(Rule.FOLLOWED, Event(Verb.HIDE, operation.at, operation.what))
+        state.frame.ledger.require(state.frame.owns(holder[1]), Priority.UNKNOWN, reason)
+
+
 def _opaque(state: State, operation: Opaque) -> None:
     """Apply what the IR cannot express, such as assembly or `va_arg`. Its operands escape."""
     if operation.leaks:
-        objects = (state.object_of(state.value(each)) for each in operation.operands)
-        if not operation.operands or any(each and each.origin is Origin.ALLOCATED for each in objects):
-            state.doubt(operation.at, operation.what)
+        _doubt(state, operation)
         return
     event = unseen.passing(state, operation.at, operation.what)
     unseen.doubt_contracts(state, operation.operands if operation.what != UNWINDING else (), event)

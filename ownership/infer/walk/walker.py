@@ -32,7 +32,7 @@ from ownership.infer.walk.steps import step
 from ownership.infer.walk.values import Event, Origin, Ref, Symbol, Value, Verb, visible_name
 from ownership.ir.operations import NEGATED, Branch, Global, Jump, Return, operands_of
 from ownership.ir.types import Location, TypeKind
-from ownership.ir.units import RESULT, Duty
+from ownership.ir.units import INITIALISER, RESULT, Duty
 from ownership.program.hierarchy import class_of
 from ownership.program.skipping import TooComplexError
 from ownership.spec.annotations.words import Word
@@ -112,19 +112,13 @@ class Walker:
                 state.accounts[symbol] = BLANK
         state.accounts.update(dict.fromkeys(annotated.undefined_globals(frame), BLANK))
         if function.duty is Duty.CONSTRUCT:
-            for symbol in frame.parameters[:1] or self._globals_used():
+            for symbol in frame.parameters[:1] or [frame.variable(Global(function.name.removeprefix(INITIALISER)))]:
                 state.accounts[symbol] = BLANK
         if function.returns.kind is TypeKind.RECORD:
             symbol = Symbol(Origin.ENTRY, function.at, frame.function_shapes.result, name="result", path=Path(RETURN))
             state.registers[RESULT], state.accounts[symbol] = Ref(symbol), Account(blank=True)
             state.ranges[symbol], frame.result = POSITIVE, symbol
         return state
-
-    def _globals_used(self) -> list[Symbol]:
-        """The globals that the function mentions. A static initialiser's own variable is among them."""
-        operations = (operation for block in self._blocks for operation in block.operations)
-        operands = (operand for operation in operations for operand in operands_of(operation))
-        return [self._frame.variable(operand) for operand in operands if isinstance(operand, Global)]
 
     def _send(self, state: State, source: int, target: int) -> None:
         """Queue a state on an edge. A back edge waits for the rest of the loop's body, an exit for the whole loop."""

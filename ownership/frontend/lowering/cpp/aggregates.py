@@ -61,6 +61,7 @@ def _fill(cx: Context, at: Location, target: Term, remaining: deque[Term]) -> No
                 remaining[0] = terms.later(first := first.children[-1])
             if remaining and not (first and first.kind is Kind.DESIGNATION):
                 finished(_take(cx, at, terms.slot(cx, at, target, part), remaining))
+                terms.truncate(cx, at, target, part)
             elif class_.node.kind is not Kind.UNION:
                 by_default(cx, at, target, part, zero=True)
                 if terms.needs_destroying(cx, part.type):

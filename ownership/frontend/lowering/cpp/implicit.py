@@ -86,6 +86,7 @@ def construct_parts(cx: Context, at: Location, this: Term, given: dict[Node, lis
     for part in class_.parts:
         if part.node in given:
             _construct_part(cx, at, terms.slot(cx, at, this, part), given[part.node])
+            terms.truncate(cx, at, this, part)
         elif not part.field.name.startswith("$") or not any(
             each.kind is Kind.FIELD and each.cpp.owner is part.type.declaration for each in given
         ):

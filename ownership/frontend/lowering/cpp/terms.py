@@ -10,7 +10,7 @@ from ownership.frontend.libclang import spelled
 from ownership.frontend.libclang.kinds import Kind
 from ownership.frontend.libclang.nodes import Node
 from ownership.frontend.libclang.types import Shape, SourceType
-from ownership.frontend.lowering import builtins, places
+from ownership.frontend.lowering import arithmetic, builtins, places
 from ownership.frontend.lowering.context import Context
 from ownership.frontend.lowering.cpp.classes import Class, Part
 from ownership.frontend.lowering.scopes import Variable
@@ -194,6 +194,13 @@ def slot(cx: Context, at: Location, whole: Term, part: Part) -> Term:
     found = cx.builder.member(at, address(cx, at, whole), part.field)
     path = (*whole.path, part.field.name) if whole.path else ()
     return Term(part.type, Memory(found, part.type), movable=whole.movable, path=path)
+
+
+def truncate(cx: Context, at: Location, whole: Term, part: Part) -> None:
+    """Cut a bit-field that was just initialised down to its width."""
+    if part.node and part.node.is_bit_field:
+        place = Memory(cx.builder.member(at, address(cx, at, whole), part.field), part.type)
+        places.write(cx, at, place, arithmetic.truncated(cx, at, places.read(cx, at, place), part.node))
 
 
 def member(cx: Context, at: Location, whole: Term, part: Part) -> Term:

@@ -154,8 +154,8 @@ def _apply(
         for effect, callback in callbacks.items():
             demands.visit(branch, application, effect, callback, _invoke)
         if callbacks and not application.inferred:
-            unseen.doubt_data(branch, invocation, max(callbacks.values()))
-            unknown.fill_callback_data(branch, application.name, invocation, max(callbacks.values()) + 1)
+            is_filled = unknown.fill_callback_data(branch, application.name, invocation, max(callbacks.values()) + 1)
+            unseen.doubt_data(branch, invocation, max(callbacks.values()), is_filled=is_filled)
         if (result := effects.apply(branch, application, outcome, summary.modified)) is not None:
             texts.note_comparison(branch, invocation, outcome, result)
             ends.append((branch, result))

@@ -62,8 +62,9 @@ def release(
         event = replace(event, verb=Verb.RELEASE)
     elif event.verb is Verb.FREE_BLOCK and symbol.slot and event.family and not symbol.path:
         frame.seen.releases.untyped_blocks[symbol.slot] = event.family
-    if final:
+    if amount == ONE and not (maybe or account.was_retained):
         indices.doubt_release(state, symbol, event)
+    if final:
         _mark_freed(state, symbol, event)
     # In `if (--p->refs == 0) free(p)`, the decrement has spent the reference, so the balance stays as it is.
     if refcounts.is_last_release(state, symbol):

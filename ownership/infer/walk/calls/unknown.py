@@ -64,14 +64,16 @@ def _replace_unknown(state: State, address: Ref, const: bool, invocation: Invoca
     stores.store(state, address, new, pointer=True, event=replace(event, verb=Verb.OVERWRITE))
 
 
-def fill_callback_data(state: State, name: str, invocation: Invocation, position: int) -> None:
-    """Let a callback store through its data argument, as in `for_each(list, callback, &found)`."""
+def fill_callback_data(state: State, name: str, invocation: Invocation, position: int) -> bool:
+    """Let a callback store through its data argument, as in `for_each(list, callback, &found)`, and say if it may."""
     pointee = invocation.pointee(position)
     if pointee and pointee.is_data_pointer and isinstance(address := invocation.arguments[position], Ref):
         old = state.cells.get(address)
         if state.frame.is_plain_local(address) and (old is None or state.is_null(old)):
             const = pointee.target is not None and pointee.target.const
             _replace_unknown(state, address, const, invocation, Event(Verb.PASS_UNKNOWN, invocation.at, callee=name))
+            return True
+    return False
 
 
 def is_declared_const(state: State, name: str, position: int) -> bool:

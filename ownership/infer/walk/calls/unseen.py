@@ -60,11 +60,15 @@ def doubt_foreign(state: State, targets: list[Summary], at: Location) -> None:
         state.doubt(at, "this call may reach a function from outside the program, which may not release what it gets")
 
 
-def doubt_data(state: State, invocation: Invocation, position: int) -> None:
-    """Report an escape if the callback at `position` releases its data, the next argument. Its calls are uncounted."""
+def doubt_data(state: State, invocation: Invocation, position: int, *, is_filled: bool = False) -> None:
+    """Report an escape if the callback at `position` releases or fills the next argument. Its calls are uncounted.
+
+    If that argument `is_filled`, it is known to hold an unknown pointer afterwards.
+    """
     frame = state.frame
     if not any(map(state.object_of, invocation.arguments[position + 1 :][:1])):
         return
+    is_local = _is_local_record(state, invocation.operands[position + 1])  # `doubt_contracts` reports that
     for name in frame.knowledge.structure.graph.targets.of(frame.function, invocation.operands[position]):
         if (summary := frame.knowledge.summary(name)) is None:
             continue
@@ -73,6 +77,15 @@ def doubt_data(state: State, invocation: Invocation, position: int) -> None:
         if last > 0 and any(take.path.root == last and take.share is True and not refills for take, refills in takes):
             message = f"'{plain_name(name)}' releases its data, and may be called more than once"
             state.doubt(invocation.at, message, is_leak=False)
+        outputs = [target for target in _new_outputs(summary) if target.root == last > 0]
+        if outputs and not is_local and not (is_filled and _are_read(summary, outputs)):
+            state.doubt(invocation.at, f"what '{plain_name(name)}' stores through its data is not followed")
+
+
+def _are_read(summary: Summary, outputs: list[Path]) -> bool:
+    """Whether a function takes or tests what these outputs held, so that a second call loses nothing."""
+    tested = {test.left for outcome in summary.signature.outcomes for test in outcome.guard}
+    return set(outputs) <= tested | {each.path for each in summary.effects if type(each) is Take}
 
 
 def _new_outputs(summary: Summary) -> list[Path]:

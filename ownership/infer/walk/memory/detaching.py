@@ -32,10 +32,24 @@ def before_call(state: State, call: Call) -> list[Ref]:
             links += [link] if frame.layout.is_link(field) else []
             written = frame.knowledge.structure.graph.footprints.writes(callee)
             event = Event(Verb.REMOVE, call.at, callee=plain_name(callee), slot=frame.slot_at(link))
+            _doubt_other_list(state, node, call, written)
             _detach(state, link, written, event)
             frame.seen.lists.detached[node] = field
     clear_links(state, links, call.at)
     return links
+
+
+def _doubt_other_list(state: State, node: Symbol, call: Call, written: Footprint) -> None:
+    """Report an escape if a node is first in one list, and the callee is given another list to take it off."""
+    given = [value for argument in call.arguments if isinstance(value := state.value(argument.value), Ref)]
+    for head, first in state.cells.items():
+        if first != Ref(node) or head.field is None or head.field not in written or state.frame.may_be_link(head):
+            continue
+        lists = [value for value in given if head.field.record in state.frame.shape_at(value).records]
+        if lists and not any(head.within(value) for value in lists):
+            message = f"'{node.label or 'this node'}' may be taken off a list that it is not on"
+            state.doubt(call.at, message)
+            state.doubt(call.at, message, is_leak=False)
 
 
 def after_call(state: State, call: Call) -> None:

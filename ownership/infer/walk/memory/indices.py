@@ -3,23 +3,37 @@
 from collections.abc import Iterator
 
 from ownership.infer.walk.conditions import may_hold
-from ownership.infer.walk.state import State
+from ownership.infer.walk.state import State, releases_in
 from ownership.infer.walk.values import Event, Index, Origin, Ref, Symbol, Value
+from ownership.solver.linear import ONE
 
 
 def doubt_store(state: State, cell: Ref, event: Event) -> None:
     """Guess that a store overwrites no new object that is at another index: `v[i] = make(); v[j] = make();`."""
     for held, other in _namesakes(state, cell):
-        if held.origin is Origin.ALLOCATED and not state.account(held).freed and _may_coincide(state, cell, other):
+        is_taken = held in state.frame.parameters and state.frame.share_at(cell, True) == ONE
+        if (
+            (is_taken or held.origin is Origin.ALLOCATED)
+            and not state.account(held).freed
+            and _may_coincide(state, cell, other)
+        ):
             state.doubt(event.at, f"overwriting '{cell.label}' leaks what it held if two indices are equal")
 
 
-def doubt_release(state: State, symbol: Symbol, event: Event) -> None:
-    """Guess that an element was not just freed at another index: `free(v[i]); free(v[j]);`."""
-    if (cell := symbol.address) is None or state.cells.get(cell) != Ref(symbol):
-        return
+def note_read(state: State, cell: Ref, element: Symbol) -> None:
+    """Record the elements that this one may be: those that were read at other indices, and are still there."""
     for held, other in _namesakes(state, cell):
-        if state.account(held).freed and _may_coincide(state, cell, other):
+        if held.address == other:
+            twins = state.frame.seen.elements.twins
+            twins.setdefault(element, set()).add(held)
+            twins.setdefault(held, set()).add(element)
+
+
+def doubt_release(state: State, symbol: Symbol, event: Event) -> None:
+    """Guess that an element was not released already under another index: `free(v[i]); free(v[j]);`."""
+    for twin in state.frame.seen.elements.twins.get(symbol, ()):
+        cell, other = symbol.address, twin.address
+        if cell and other and releases_in(state.account(twin).history) and _may_coincide(state, cell, other):
             state.doubt(event.at, f"'{cell.label}' is released twice if two indices are equal", is_leak=False)
 
 

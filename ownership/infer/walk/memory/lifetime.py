@@ -175,6 +175,9 @@ def require_balance(
     """
     account = state.account(symbol)
     if account.maybe_taken and remainder.lowest < 0:  # the callee may have left it to this function after all
+        if remainder.highest < 0 and account.freed and len(releases_in(account.history)) > 1:
+            message = f"'{symbol.label or 'an object'}' is released twice if a callee that may take it does"
+            state.doubt(account.freed.at, message, is_leak=False)
         return
     verbs = {event.verb for event in account.history}
     allocated = any(source.origin is Origin.ALLOCATED for source in symbol.alternatives)

@@ -35,6 +35,8 @@ def note_test(state: State, tested: Value, at: Location) -> None:
     head = Ref(cell.symbol, (*cell.steps[:-1], tail.head))
     if frame.share_at(head, True) != ZERO:
         first = state.cells[head] if head in state.cells else loads.peek(state, head, at, pointer=True)
+        if isinstance(tested, Ref) and tested.symbol.original and (old := frame.symbols.get((head, True))):
+            first = Ref(old) if old in state.accounts else first  # a prepend has overwritten the head by now
         if isinstance(first, Ref) and first.symbol.address == head and state.range_of(first).has(0):
             state.ranges[first.symbol] = NULL
 
@@ -90,6 +92,7 @@ def note_exit(state: State, result: Value | None) -> None:
     """Record what is returned, and which of the objects that are still in view the function has claimed."""
     if state.frame.layout.tails:
         _doubt_null_tails(state)
+        _doubt_moved_tails(state)
     if isinstance(result, Ref):
         state.frame.seen.outputs.returned.update(result.symbol.alternatives)
     for symbol, account in state.accounts.items():
@@ -111,6 +114,52 @@ def _doubt_null_tails(state: State) -> None:
             may_be_null = (cell not in memory or state.range_of(memory[cell]).has(0) for cell in cells)
             if store and tail.head == head.field and memory.get(cells[0]) != first and all(may_be_null):
                 state.doubt(store.at, f"'{member.name}' may stay null, so that the next append loses this node")
+
+
+def _doubt_moved_tails(state: State) -> None:
+    """Report an escape for each tail pointer that the function has set, unless it is seen to be at its list's end."""
+    frame, memory = state.frame, state.cached | state.cells
+    for (cell, last), at in frame.seen.lists.tails_set.items():
+        if memory.get(cell) != last or cell.field is None or state.account(cell.symbol).freed:
+            continue
+        tail = frame.layout.tails[cell.field]
+        if node := state.object_of(last):
+            rest = Ref(node, (tail.link,))
+        elif tail.head:
+            rest = Ref(cell.symbol, (*cell.steps[:-1], tail.head))
+        else:
+            continue
+        if not _is_empty(state, rest, memory.get(rest)):
+            state.doubt(at, f"'{cell.field.name}' may not be the last node, so that the next append loses the rest")
+
+
+def _is_empty(state: State, link: Ref, content: Value | None) -> bool:
+    """Whether a head or a link leads to no node that it owns. That of an argument or a new node is trusted."""
+    frame = state.frame
+    if frame.share_at(link, True) == ZERO:
+        return True
+    if content is None:
+        if link.field and not frame.layout.is_link(link.field):
+            return state.holds_nothing(link.symbol, frame.slot_at(link))
+        found = (node for node in link.symbol.alternatives if node.address and node.origin is not Origin.ALLOCATED)
+        return all(_was_last(frame, node) or _is_spare(frame, node.slot) for node in found)
+    symbol = state.object_of(content)
+    if symbol is None or symbol.origin is Origin.UNDEFINED:
+        return True
+    # It may have been given the successor of the node that was last.
+    holders = (source.address.symbol for source in symbol.alternatives if source.address)
+    tails = [Ref(tail) for tail in frame.symbols.values() if _was_last(frame, tail)]
+    return any(_was_last(frame, node) or any(_is_equal(state, Ref(node), tail) for tail in tails) for node in holders)
+
+
+def _was_last(frame: Frame, node: Symbol) -> bool:
+    return node.address is not None and node.address.field in frame.layout.tails
+
+
+def _is_equal(state: State, one: Ref, other: Ref) -> bool:
+    """Whether a branch has found two pointers equal."""
+    tests = (state.frame.symbols.get(("==", pair)) for pair in ((one, other), (other, one)))
+    return any(test and not state.range_of(Ref(test)).has(0) for test in tests)
 
 
 def note_claimed(state: State, symbol: Symbol, is_returned: bool = False) -> None:

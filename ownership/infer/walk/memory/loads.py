@@ -10,7 +10,7 @@ from typing import Any
 
 from ownership.infer.limits import DEEPEST_PATH
 from ownership.infer.structure.shapes import Shape, Slot
-from ownership.infer.walk.memory import access_paths, elements, handles
+from ownership.infer.walk.memory import access_paths, elements, handles, indices
 from ownership.infer.walk.state import UNTOUCHED, State
 from ownership.infer.walk.values import Index, Origin, Ref, Symbol, Value
 from ownership.ir.types import Field, Location
@@ -106,6 +106,7 @@ def materialise(state: State, address: Ref, at: Location, pointer: bool = True) 
         value = Ref(_first_content(state, address, at, slot, pointer))
         if element:
             frame.seen.elements.read.add(slot)
+            indices.note_read(state, address, value.symbol)
             frame.note_access(slot)
             state.update(value.symbol, element_of=(address.symbol, slot))
     state.cells[address] = value

@@ -65,8 +65,8 @@ def start(state: State, number: Ref, value: Value, at: Location) -> None:
     old, numbers = state.cached.get(number, 1), state.frame.knowledge.numbers
     is_constructed = state.frame.is_this(symbol, Duty.CONSTRUCT) and number.fields[:1] == (count,)  # not a member's
     is_new = is_constructed or symbol.origin is Origin.ALLOCATED
-    if count and count in numbers.refcounts and value not in (0, 1) and not is_constructed:
-        state.doubt(at, f"references that this store adds to '{number.label or 'a count'}' are not followed")
+    if count and count in numbers.refcounts:
+        _doubt_store(state, number, value, at)
     # Go on only for a known count inside the object: None means that the number is no count.
     if not (is_new and count) or numbers.is_separate_count(count) is not False:
         return
@@ -76,6 +76,15 @@ def start(state: State, number: Ref, value: Value, at: Location) -> None:
         # The balance follows the count. At zero, the object is treated as if it had just been decremented and tested.
         state.update(symbol, balance=state.account(symbol).balance.plus(Linear(value - old)))
         state.update(symbol, decremented=None if value else count, flag_tests=frozenset([at]))
+
+
+def _doubt_store(state: State, number: Ref, value: Value, at: Location) -> None:
+    """Report an escape unless a store starts a count at 0 or 1. Callers check that an argument is not in use."""
+    symbol, label = number.symbol, number.label or "a count"
+    if value not in (0, 1):
+        state.doubt(at, f"references that this store adds to '{label}' are not followed")
+    elif state.account(symbol).was_retained or (symbol.address and symbol.origin in (Origin.ENTRY, Origin.LOADED)):
+        state.doubt(at, f"references that this store drops from '{label}' are not followed", is_leak=False)
 
 
 def doubt_address(state: State, number: Ref, at: Location) -> None:

@@ -11,8 +11,9 @@ from msgspec.structs import replace
 from ownership.infer.tables import Tag
 from ownership.infer.walk.frame import Frame
 from ownership.infer.walk.state import State, releases_in
-from ownership.infer.walk.values import Event, Origin, Ref, Symbol, Verb
+from ownership.infer.walk.values import Event, Origin, Ref, Symbol, Value, Verb
 from ownership.ir.operations import Call
+from ownership.ir.types import Location
 from ownership.solver.linear import ZERO
 from ownership.symbolic.ranges import ALL, Range
 
@@ -68,6 +69,7 @@ def at_return(state: State) -> None:
     An argument is left alone, since callers replay its store, and know the tag.
     """
     _doubt_unknown_tags(state)
+    _doubt_disowned(state)
     for cell, lent in _loans(state):
         state.frame.knowledge.traits.lent.add(state.frame.slot_at(cell))
         balance = state.account(lent).balance.plus(state.frame.share_at(cell, True))
@@ -88,9 +90,49 @@ def _doubt_unknown_tags(state: State) -> None:
             tag := frame.knowledge.numbers.tags.get(slot)
         ):
             number = state.cached.get(Ref(cell.symbol, (*cell.steps[:-1], tag.field)))
-            known = ALL if number is None else state.range_of(number)
-            if not isinstance(number, int) and known.where("!=" if tag.owns else "==", tag.value):
+            if not isinstance(number, int) and _may_say(state, tag, number, owns=False):
                 state.doubt(new.at, f"'{cell.field.name}' leaks if '{tag.field.name}' says that it is only lent")
+
+
+def note_store(state: State, number: Ref, value: Value, at: Location) -> None:
+    """Record the members whose tag this store may switch off."""
+    frame, field = state.frame, number.field
+    if field is None or number.indexed or field not in frame.knowledge.numbers.deciders:
+        return
+    old = state.cached.get(number)
+    for leaf in (leaf for leaf in frame.layout.leaves(field.record) if leaf.type.is_data_pointer):
+        cell = Ref(number.symbol, (*number.steps[:-1], *leaf.fields))
+        tag = frame.knowledge.numbers.tags.get(frame.slot_at(cell))
+        if (
+            tag
+            and tag.field == field
+            and _may_say(state, tag, old, owns=True)
+            and _may_say(state, tag, value, owns=False)
+        ):
+            frame.seen.writes.disowned.setdefault((cell, value), at)
+
+
+def _doubt_disowned(state: State) -> None:
+    """Report an escape for each member whose tag is switched off, while it keeps what it may have owned."""
+    frame = state.frame
+    for (cell, value), at in frame.seen.writes.disowned.items():
+        slot = frame.slot_at(cell)
+        tag = frame.knowledge.numbers.tags.get(slot)
+        if not tag or not cell.field or state.cached.get(Ref(cell.symbol, (*cell.steps[:-1], tag.field))) != value:
+            continue
+        if cell in state.cells:
+            held = state.object_of(state.cells[cell])
+            is_left = held is not None and held.original and held.address == cell and not held.was_read
+        else:
+            is_left = not state.holds_nothing(cell.symbol, slot)
+        if is_left and frame.share_at(cell, True) != ZERO:
+            state.doubt(at, f"'{cell.field.name}' leaks if it owned when '{tag.field.name}' is changed here")
+
+
+def _may_say(state: State, tag: Tag, number: Value | None, *, owns: bool) -> bool:
+    """Whether a tag that holds this number may say that its member `owns`, or else that it does not."""
+    known = ALL if number is None else state.range_of(number)
+    return known.where("==" if tag.owns == owns else "!=", tag.value) is not None
 
 
 def _loans(state: State) -> list[tuple[Ref, Symbol]]:

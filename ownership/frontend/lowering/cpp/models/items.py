@@ -16,7 +16,7 @@ from ownership.ir.types import SIZE, Field, Location
 
 _DEEPEST = 4  # of containers within containers
 _ROOM = "$room"  # the member that says how many elements fit before they have to move
-_AMPLE = 1 << 62  # the room that a computed count is taken to reserve
+_AMPLE = 1 << 62  # the room that is reserved if no count is given
 
 
 class Elements(NamedTuple):
@@ -48,8 +48,7 @@ def apply(cx: Context, at: Location, elements: Elements, operation: str, argumen
             cx.builder.remark(at, Access.MOVES, start(cx, at, elements), elements.method)
         case "reserve", _:
             cx.builder.remark(at, Access.RESERVES, start(cx, at, elements), elements.method)
-            count = terms.read(cx, at, given[0]) if given else None
-            _set_room(cx, at, elements, count if isinstance(count, int) else _AMPLE)
+            _set_room(cx, at, elements, terms.read(cx, at, given[0]) if given else _AMPLE)
         case "recount", _:
             _resize(cx, at, elements, to=terms.read(cx, at, given[0]))
         case "grow", _:
@@ -103,7 +102,7 @@ def _grow(cx: Context, at: Location, elements: Elements) -> None:
         _when(cx, at, size, "!=", 0, relocate)
 
 
-def _set_room(cx: Context, at: Location, elements: Elements, count: int) -> None:
+def _set_room(cx: Context, at: Location, elements: Elements, count: Operand) -> None:
     if samples.are_needed(cx, elements.type):
         cx.builder.emit(Store(at, _cell(cx, at, elements, _ROOM), count, False))
 
