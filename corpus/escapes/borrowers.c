@@ -53,7 +53,23 @@ void attributes_destroyed(void) {
     pthread_attr_destroy(&attributes);
 }
 
-void jumps(jmp_buf target) { longjmp(target, 1); } // expect: leak escape
+static void jumps(jmp_buf target) { longjmp(target, 1); } // expect: leak escape
+
+void jumps_over_a_block(jmp_buf target) {
+    char *block = malloc(8);
+    jumps(target);
+    free(block);
+}
+
+void jumps_with_nothing(jmp_buf target) { longjmp(target, 1); }
+
+void jumps_back(jmp_buf target) {
+    char *volatile block = malloc(8);
+    int round = setjmp(target);
+    free(block);
+    if (!round)
+        longjmp(target, 1); // expect: double-free escape
+}
 
 static void *gives(void *unused) { return malloc(8); }
 static void *gives_nothing(void *unused) { return NULL; }

@@ -114,3 +114,12 @@ int rest_may_be_negative(const char *text, int length, char **out) {
     *out = strdup(text);
     return length - 5; // expect: leak escape
 }
+
+void drop(char *text) { free(text); }
+void also_drop(char *text) __attribute__((alias("drop")));
+
+void aliased_twice(void) {
+    char *block = malloc(32);
+    also_drop(block);
+    free(block); // expect: double-free
+}

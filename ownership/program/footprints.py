@@ -6,7 +6,7 @@ from itertools import compress
 from operator import or_
 
 from ownership.ir.operations import Argument, Call, Change, Copy, FunctionAddress, Global, Items, Local, Opaque, Store
-from ownership.ir.types import Field
+from ownership.ir.types import Field, TypeKind
 from ownership.ir.units import Function
 from ownership.program.link import Program
 from ownership.program.targets import place_of, places
@@ -39,6 +39,11 @@ class Footprints:
         """`groups` are the strongly connected components of the call graph, callees first."""
         self._program, self._callees, self._groups = program, callees, groups
         self._own = {name: dict.fromkeys(self._written_by(program.functions[name])) for name in callees}
+        functions = (*program.initialisers, *program.functions.values())
+        # These are in the footprint of each function that writes through a bare pointer.
+        self.exposed = dict.fromkeys(place for function in functions for place in self._exposed_by(function))
+        for own in (own for own in self._own.values() if None in own):
+            own |= self.exposed
         self._numbers: dict[Written, int] = {}
         self._writes = self.masks(lambda place: 1 << self._numbers.setdefault(place, len(self._numbers)))
         self._variadic = self.gathered(lambda name: _reads_variadic_pointer(program.functions[name]))
@@ -86,6 +91,23 @@ class Footprints:
                         yield None
                 elif type(operation) is Items and operation.change in (Change.LINK, Change.UNLINK):
                     yield from layout.listed
+
+    def _exposed_by(self, function: Function) -> Iterator[Field | Global]:
+        """The numbers whose addresses a function leaves in memory, so that any bare pointer may lead to them."""
+        addresses = [store.source for store in function.every(Store) if store.pointer]
+        for call in function.every(Call):
+            callee = self._program.functions.get(call.callee.name) if type(call.callee) is FunctionAddress else None
+            for argument, parameter in zip(call.arguments, callee.parameters if callee else (), strict=False):
+                is_number = (target := argument.type.target) and target.kind is TypeKind.NUMBER and not target.const
+                if callee and is_number and any(store.source == parameter for store in callee.every(Store)):
+                    addresses.append(argument.value)
+        known = places(function) if addresses else {}
+        layout, types = self._program.layout, self._program.globals
+        for place in (place_of(address, known) for address in addresses):
+            if isinstance(place, Field | Global):
+                held = layout.type_of(place) if isinstance(place, Field) else types.get(place.name)
+                if held and held.kind is TypeKind.NUMBER and not held.const:
+                    yield place
 
     def _is_foreign(self, call: Call) -> bool:
         return type(call.callee) is FunctionAddress and call.callee.name not in self._callees

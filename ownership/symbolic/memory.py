@@ -19,6 +19,7 @@ from ownership.symbolic.run import Run
 from ownership.symbolic.state import Blank, Fill, State
 from ownership.symbolic.terms import (
     ANYTHING,
+    BARE,
     DATA,
     NO_BIRTH,
     Index,
@@ -136,6 +137,8 @@ def store(run: Run, state: State, address: Term, value: Value, pointer: bool = F
     # Widening keeps the lower bound of a cell that each write in a loop has only raised.
     run.written[address] = old is not None and run.written.get(address, True) and _is_greater(value, old)
     mask = _aliased_places(address, pointer and not (run.chooses_entry and address.sort is Sort.INITIAL))
+    if run.covers_all and not (pointer or address.private) and address.mask & BARE:
+        mask |= run.world.exposed
     if mask and not _is_near(run, address) and (mask & ANYTHING or base.atoms):  # a stray write
         clobber(run, state, mask)
     elif mask:

@@ -1,6 +1,7 @@
 """What the machine knows of the program as a whole."""
 
-from functools import cached_property
+from functools import cached_property, reduce
+from operator import or_
 
 from ownership.ir.operations import Global
 from ownership.ir.types import Field
@@ -34,6 +35,7 @@ class World:
         self.tables = {(name, self._steps(steps)): value for (name, steps), value in constant_tables(program).items()}
         self.spec_summaries: dict[int, tuple[Signature, object]] = {}
         self._writes = calls.footprints.masks(_mask_of)
+        self.exposed = reduce(or_, map(_mask_of, calls.footprints.exposed), 0) & ~ANYTHING
         self.store = ResultStore()
         self.facts = Facts(self.store, program, calls, outside=outside)
         self._sealed = Derived(self.store, lambda member: member in self._sealed_members)

@@ -129,3 +129,10 @@ def _print(declaration: Node, *, initialisers: bool, body: bool = True) -> str:
     printed = text(clang.getCursorPrettyPrinted(declaration.cursor, policy))
     clang.PrintingPolicy_dispose(policy)
     return printed
+
+
+def aliased(declaration: Node) -> str:
+    """The symbol that an `alias` attribute makes this declaration stand for, if it has one."""
+    is_marked = declaration.has_attributes and not declaration.in_system_header
+    found = re.search(r'\balias\("(\w+)"\)', heading(declaration)) if is_marked else None
+    return found[1] if found else ""

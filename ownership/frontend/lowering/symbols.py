@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from ownership.frontend.libclang.kinds import Kind
 from ownership.frontend.libclang.nodes import Node
+from ownership.frontend.libclang.printed import aliased
 from ownership.frontend.libclang.tree import Tree
 from ownership.frontend.lowering.types import Types
 from ownership.ir.models import Library
@@ -107,6 +108,8 @@ class Symbols:
         """Overloads and instances share a qualified name, and a checksum tells them apart."""
         if declared.is_function and not declared.first.in_system_header and (label := self.tree.asm_name(declared)):
             return label
+        if declared.is_function and (target := aliased(declared.first)):
+            return target
         may_overload = self.tree.is_cpp or (declared.is_function and declared.has_attributes)  # `overloadable`
         if not may_overload or declared.cpp.has_c_linkage:
             return declared.name

@@ -282,12 +282,14 @@ def _overwrite_unread(builder: OutcomeBuilder, output: _Output, old: Symbol, unc
 def _is_setter(builder: OutcomeBuilder, cell: Ref) -> bool:
     """Whether the function overwrites `cell` in an object that is in use, as opposed to initialising one.
 
-    An initialiser reads none of its object, and sets every member that owns.
+    An initialiser reads none of its object, and sets every member that owns. A method's object is in use.
     """
     frame, holder = builder.frame, cell.symbol
     if frame.layout.in_union(cell.fields) or frame.layout.is_link(cell.fields[-1]):
         return False
     if holder.depth or holder in frame.seen.uses.read or frame.slot_at(cell) in frame.knowledge.traits.constructed:
+        return True
+    if frame.is_this(holder, Duty.KEEP):
         return True
     leaves = frame.layout.leaves(cell.fields[0].record)
     members = (Ref(holder).leaf(leaf) for leaf in leaves if leaf.type.is_data_pointer and leaf.always)

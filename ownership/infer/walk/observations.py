@@ -30,6 +30,9 @@ class SeenReleases:
     always_taken: set[Symbol] = field(default_factory=set)  # passed to a callee that always takes them
     offered: dict[Symbol, set[Location]] = field(default_factory=dict)  # to callees that may refuse, and are not asked
     after_overwrite: set[Symbol] = field(default_factory=set)  # released after a callee overwrote their cells
+    disputed: set[Symbol] = field(default_factory=set)  # passed to a callee whose exits differ on taking them
+    counted_down: dict[Symbol, tuple[Value, Location]] = field(default_factory=dict)  # what is left of a number in each
+    miscounted: dict[Location, bool] = field(default_factory=dict)  # decrements that release too late, or else early
     decremented: dict[Symbol, Event] = field(default_factory=dict)  # members whose reference counts it reduces
     slots: dict[Slot, ReleaseKind] = field(default_factory=dict)  # the slots that the objects came from
     unknown_family: dict[Symbol, Event] = field(default_factory=dict)  # to be checked when the walk is over

@@ -66,6 +66,17 @@ def guess(cx: Context, at: Location, function: Node) -> None:
         cx.builder.emit(Throw(at, (name,), False, unwinding(cx, at), is_guess=True))
 
 
+def guess_from_settings(cx: Context, at: Location, container: SourceType) -> None:
+    """A container's method may pass on an exception from the program's comparator or hash, whose calls are not made."""
+    settings = (each for each in container.arguments[1:] if isinstance(each, SourceType) and each.shape is Shape.RECORD)
+    classes = (class_ for class_ in map(cx.types.class_of, settings) if class_.is_callable)
+    operators = [each.definition for class_ in classes for each in class_.methods(Kind.METHOD, "operator()")]
+    for operator in (each for each in operators if each and not each.cpp.throws_nothing):
+        operator.tree.expand(operator)
+        if any(node.kind in (Kind.THROW, Kind.CALL) for node in operator.walk()):
+            cx.builder.emit(Throw(at, (ANY_EXCEPTION,), False, unwinding(cx, at), is_guess=True))
+
+
 def _caught_as(cx: Context, type_: SourceType) -> tuple[str, ...]:
     """The names of the types whose handlers catch this one, starting with its own."""
     if type_.shape is Shape.RECORD:
@@ -92,6 +103,9 @@ def try_statement(cx: Context, node: Node) -> None:
             _receive(cx, variable)
         cx.cpp.caught.append(names)
         cx.statement(catch.children[-1])
+        if node in cx.root.children and cx.root.kind in (Kind.CONSTRUCTOR, Kind.DESTRUCTOR):  # it throws again
+            cx.builder.emit(Throw(catch.end, names, True, unwinding(cx, catch.end)))
+            cx.builder.jump(catch.end)
         cx.cpp.caught.pop()
         cx.scopes.close(catch.end)
     cx.builder.fall_into(node.at, after)

@@ -232,6 +232,8 @@ def _take(state: State, application: Application, effect: Take, before: dict[Pat
     releasing.release(state, value, amount, event, pointee, replaced and bool(path.steps[:-1]), effect.maybe)
     if symbol and effect.maybe:
         state.update(symbol, maybe_taken=True, taken_when=effect.when)
+        if application.inferred and not application.constructs(state):  # an object may leave the parent that it joins
+            state.frame.seen.releases.disputed.add(symbol)
 
 
 def _require_no_owned_capture(state: State, closure: Value, record: str, event: Event) -> None:

@@ -7,13 +7,14 @@ that its body may write. A callee with no body may write through its arguments. 
 
 from ownership.infer.walk.calls import texts
 from ownership.infer.walk.calls.application import Invocation
+from ownership.infer.walk.frame import Frame
 from ownership.infer.walk.memory import aliasing
 from ownership.infer.walk.state import State
 from ownership.infer.walk.values import Origin, Ref, Symbol, Value
 from ownership.ir.operations import FunctionAddress, Global
 from ownership.ir.types import Location, TypeKind
 from ownership.program.footprints import Footprint
-from ownership.solver.linear import ZERO
+from ownership.solver.linear import ONE, ZERO
 from ownership.spec.vocabulary import Give
 
 
@@ -33,13 +34,14 @@ def forget_written(state: State, names: list[str], invocation: Invocation) -> No
     # A library function may run the callbacks that it is given, as `qsort` does.
     callbacks = [value.name for value in invocation.arguments if type(value) is FunctionAddress] if lacks_body else ()
     footprint = graph.footprints.writes(*names, *callbacks)
+    _doubt_overwritten(state, footprint, invocation)
     tracked = state.cells.items() if footprint.bits else ()
     written = [(cell, value) for cell, value in tracked if cell.steps and (field := cell.field) and field in footprint]
     if not (written or state.cached):
         return
     spared = _read_only_temporaries(invocation, writable) | _holders_of_given_members(state, names, invocation)
     _forget_tracked(state, written, spared)
-    _forget_cached(state, names, footprint, writable, spared, lacks_body)
+    _forget_cached(state, names, invocation, footprint, spared, lacks_body)
 
 
 def _forget_tracked(state: State, written: list[tuple[Ref, Value]], spared: set[Symbol]) -> None:
@@ -54,21 +56,22 @@ def _forget_tracked(state: State, written: list[tuple[Ref, Value]], spared: set[
 
 
 def _forget_cached(
-    state: State, names: list[str], footprint: Footprint, writable: list[Ref], spared: set[Symbol], lacks_body: bool
+    state: State, names: list[str], invocation: Invocation, footprint: Footprint, spared: set[Symbol], lacks_body: bool
 ) -> None:
     """Forget the cached cells that the callee may write, by name or through an argument, except in `spared` objects."""
-    frame = state.frame
+    frame, writable = state.frame, _writable_arguments(invocation)
     is_unknown = lacks_body and not (names and all(map(frame.program.spec, names)))
     writes_through_pointer = is_unknown or None in footprint  # None is a write that names no member, as in `*p = 0`
     reachable = aliasing.reachable(state, list(writable)) if is_unknown else []
     passed = [value.symbol for value in writable] if lacks_body or writes_through_pointer else []
+    as_bytes = writable if lacks_body else _given_as_bytes(frame, names, invocation)
     for cell in [cell for cell in state.cached if cell.symbol not in spared]:
         if member_or_global := cell.field or frame.global_of(cell.symbol):
             is_stale = member_or_global in footprint or (is_unknown and isinstance(member_or_global, Global))
         else:
             # A plain pointer can lead here only if this address was stored in memory, or was loaded from it.
             is_stale = writes_through_pointer and (cell.symbol in frame.seen.writes.in_memory or cell.symbol.depth > 0)
-        if is_stale or cell.symbol in reachable or (cell.symbol in passed and _is_behind(cell, writable, lacks_body)):
+        if is_stale or cell.symbol in reachable or (cell.symbol in passed and _is_behind(cell, writable, as_bytes)):
             del state.cached[cell]
 
 
@@ -107,12 +110,40 @@ def _read_only_temporaries(invocation: Invocation, writable: list[Ref]) -> set[S
     return temporaries - {value.symbol for value in writable if value not in by_value}
 
 
-def _is_behind(cell: Ref, arguments: list[Ref], lacks_body: bool) -> bool:
-    """Whether an argument points at a cell. With no body to say which members are written, all those inside count."""
-    in_same_object = (value for value in arguments if cell.symbol is value.symbol)
-    if lacks_body:
-        return any(cell.fields[: len(value.fields)] == value.fields for value in in_same_object)
-    return any(cell.fields == value.fields for value in in_same_object)
+def _given_as_bytes(frame: Frame, names: list[str], invocation: Invocation) -> list[Ref]:
+    """The arguments that a callee takes as `void *` or `char *`, and so may write without naming a member."""
+    callees = filter(None, map(frame.program.functions.get, names))
+    pairs = (pair for callee in callees for pair in zip(invocation.arguments, callee.parameter_types, strict=False))
+    targets = ((value, type_.target) for value, type_ in pairs if isinstance(value, Ref) and type_.target)
+    return [value for value, target in targets if target.kind in (TypeKind.VOID, TypeKind.NUMBER) and not target.const]
+
+
+def _is_behind(cell: Ref, arguments: list[Ref], as_bytes: list[Ref]) -> bool:
+    """Whether an argument points at a cell. If it may be written `as_bytes`, all the members inside count."""
+    inside = (value for value in as_bytes if cell.fields[: len(value.fields)] == value.fields)
+    exactly = (value for value in arguments if cell.fields == value.fields)
+    return any(cell.symbol is value.symbol for value in (*inside, *exactly))
+
+
+def _doubt_overwritten(state: State, footprint: Footprint, invocation: Invocation) -> None:
+    """Report an escape if a callee may overwrite the only reference to a new object, where no signature would say so.
+
+    That is so in a global that does not own, and in a number whose address the callee is given.
+    """
+    frame, given = state.frame, _writable_arguments(invocation)
+    for cell, value in state.cells.items():
+        symbol = state.object_of(value)
+        if cell.steps or symbol is None or symbol.origin is not Origin.ALLOCATED or not symbol.pointer:
+            continue
+        if variable := frame.global_of(cell.symbol):
+            is_written = variable in footprint
+        else:
+            held = frame.function.variables.get(cell.symbol.name)
+            is_written = cell in given and None in footprint and held is not None and held.kind is TypeKind.NUMBER
+        if is_written and state.account(symbol).balance == ONE:
+            named = (each for name, each in state.registers.items() if name[0] != "%")
+            if [*named, *state.cells.values()].count(value) == 1:
+                state.doubt(invocation.at, f"what '{cell.symbol.name}' holds leaks if this call overwrites it")
 
 
 def _forget_null_outputs(state: State, names: list[str], writable: list[Ref], at: Location) -> None:

@@ -136,7 +136,7 @@ def _apply(
         for value in invocation.arguments[len(signature.parameters) :]:
             state.note_escape(value, application.event(Verb.PASS_UNKNOWN))
     if not (application.inferred or invocation.may_raise) and {each.throws for each in signature.outcomes} == {True}:
-        state.doubt(invocation.at, f"what the functions that '{application.name}' leaves still own leaks")
+        unseen.doubt_jump(state, invocation.at, application.name)
     if signature.variadic and not signature.parameters and not application.inferred:  # `borrows name;`
         unseen.doubt_borrower(state, invocation, application.name)
     ends = []

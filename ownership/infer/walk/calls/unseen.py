@@ -60,6 +60,15 @@ def doubt_foreign(state: State, targets: list[Summary], at: Location) -> None:
         state.doubt(at, "this call may reach a function from outside the program, which may not release what it gets")
 
 
+def doubt_jump(state: State, at: Location, name: str) -> None:
+    """Report escapes at a call like `longjmp`, which skips the releases of some frames, and may repeat others."""
+    accounts = state.accounts.values()
+    if state.frame.has_callers or any(account.balance.highest > 0 for account in accounts):
+        state.doubt(at, f"what the functions that '{name}' leaves still own leaks")
+    if any(account.freed for symbol, account in state.accounts.items() if symbol.origin is Origin.ALLOCATED):
+        state.doubt(at, f"what was released before this '{name}' may be released again after it", is_leak=False)
+
+
 def doubt_data(state: State, invocation: Invocation, position: int, *, is_filled: bool = False) -> None:
     """Report an escape if the callback at `position` releases or fills the next argument. Its calls are uncounted.
 

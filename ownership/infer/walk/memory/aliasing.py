@@ -15,15 +15,19 @@ def forget_aliases(state: State, address: Ref) -> None:
     """Forget the cached cells that a store to `address` may change, under any name.
 
     Cached cells are those that do not bear on ownership. A store may change the same member of another object, or
-    another member of the same union.
+    another member of the same union. One through a bare pointer may change a member whose address is in memory.
     """
     if not state.cached:
         return
     symbol, field = address.symbol, address.field
+    is_bare = field is None and symbol.origin not in _PRIVATE
+    exposed = state.frame.knowledge.structure.graph.footprints.exposed if is_bare else ()
     for other in [
         other
         for other in state.cached
-        if other.field == field or (other.symbol is symbol and _overlaps(state, other, address))
+        if other.field == field
+        or other.field in exposed
+        or (other.symbol is symbol and _overlaps(state, other, address))
     ]:
         # Two parameters that are not used as records, as in `*a = 1; *b = 2;`, are assumed to differ.
         apart = all(
@@ -41,7 +45,9 @@ def _differ_in_index(one: Ref, other: Ref) -> bool:
 
 
 def _overlaps(state: State, one: Ref, other: Ref) -> bool:
-    """Whether two cells of one object are in different members of a union."""
+    """Whether two cells of one object are in different members of a union, or the `other` is a local record's bytes."""
+    if one.fields and not other.fields and other.symbol.origin is Origin.STACK:
+        return True
     for first, second in zip(one.fields, other.fields, strict=False):
         if first != second:
             return state.frame.layout.is_union(first.record)

@@ -65,6 +65,9 @@ def copy_all(state: State, source: Ref, target: Ref, event: Event) -> None:
     fill(state, target.symbol, frame.slot_at(target))
     if source.symbol is not target.symbol and frame.owns(slot) != ZERO:
         state.note_escape(source, replace(event, verb=Verb.PASS_UNKNOWN))
+    elif source.symbol.origin is Origin.STACK and not source.fields and frame.owns(slot) != ZERO:
+        message = f"elements of '{source.symbol.name}' that this repeats may be released twice"
+        state.doubt(event.at, message, is_leak=False)
 
 
 def refill(state: State, slots: frozenset[Slot]) -> None:

@@ -175,7 +175,8 @@ def require_balance(
     """
     account = state.account(symbol)
     if account.maybe_taken and remainder.lowest < 0:  # the callee may have left it to this function after all
-        if remainder.highest < 0 and account.freed and len(releases_in(account.history)) > 1:
+        is_disputed = symbol in state.frame.seen.releases.disputed and len(releases_in(account.history)) > 1
+        if is_disputed and remainder.highest < 0 and account.freed:
             message = f"'{symbol.label or 'an object'}' is released twice if a callee that may take it does"
             state.doubt(account.freed.at, message, is_leak=False)
         return

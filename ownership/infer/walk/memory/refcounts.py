@@ -5,6 +5,8 @@ Each reference that it counts is an owner. The count may be in the object, or in
 The latter is a *separate* count, as in a shared pointer. A function's `duty` is `NONE` unless it is a method.
 """
 
+from math import inf
+
 from msgspec.structs import replace
 
 from ownership.infer.tables import Count
@@ -54,6 +56,8 @@ def step(state: State, number: Ref, change: int, value: Value, at: Location) -> 
             state.ranges[state.tested_symbol(value)] = above_one  # whoever lent the object holds a reference too
         if change < 0 and counted.slot:
             frame.seen.releases.decremented.setdefault(counted, event)
+    if change < 0:
+        frame.seen.releases.counted_down[number.symbol] = value, at
     # Remember a decrement for `is_last_release`, until an increment undoes it.
     if change < 0 or state.account(number.symbol).decremented:
         state.update(number.symbol, decremented=count if change < 0 else None)
@@ -112,10 +116,21 @@ def is_last_release(state: State, symbol: Symbol) -> bool:
             if is_plausible and not knowledge.fields.are_decided:
                 knowledge.numbers.refcounts.add(count, is_outer)
             if knowledge.numbers.is_separate_count(count) == is_outer:
+                _note_threshold(state, holder)
                 return True
         elif symbol.slot and frame.function.duty is not Duty.NONE and _is_beside(symbol, holder):
             knowledge.traits.shared.add(symbol.slot)
     return False
+
+
+def _note_threshold(state: State, holder: Symbol) -> None:
+    """Record a release before which the tests show that the count need not have just reached zero."""
+    releases = state.frame.seen.releases
+    left, at = releases.counted_down.get(holder, (0, holder.at))
+    if isinstance(left, Ref) and len(left.symbol.operands) == 1:
+        for known in (state.range_of(left), state.range_of(Ref(left.symbol.operands[0])).shifted(-1)):
+            if known.high < 0 or 0 < known.high < inf:
+                releases.miscounted[at] = known.high < 0
 
 
 def _is_beside(symbol: Symbol, holder: Symbol) -> bool:
@@ -127,8 +142,13 @@ def _is_beside(symbol: Symbol, holder: Symbol) -> bool:
 
 
 def require_last_released(frame: Frame) -> None:
-    """Require that a destructor or an assignment which drops a reference can also release the object."""
+    """Require that a destructor or an assignment which drops a reference can also release the object.
+
+    Any function must do so just when the count reaches zero, unless its counts start elsewhere.
+    """
     releases = frame.seen.releases
+    for at, is_leak in releases.miscounted.items():
+        State(frame).doubt(at, "the object is released when this count is not zero", is_leak=is_leak)
     for symbol, event in releases.decremented.items() if frame.function.duty in (Duty.DESTROY, Duty.ASSIGN) else ():
         if symbol not in releases.freed and symbol not in releases.objects:
             reason = Reason(Rule.LAST_RELEASED, replace(event, slot=symbol.slot), symbol)

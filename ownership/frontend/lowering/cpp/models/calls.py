@@ -106,6 +106,8 @@ def _call_method(cx: Context, written: Written, this: Term, arguments: list[Term
         cx.destroy(at, this)
         lifetimes.destroyed(cx, at, this)
         return terms.number(cx, 0)
+    if public.items and arguments and not function.cpp.throws_nothing:
+        exceptions.guess_from_settings(cx, at, public.type)
     if function.name == "operator=" and public.parts:
         objects.assign(cx, at, this, arguments[0])
         return replace(this, movable=False)

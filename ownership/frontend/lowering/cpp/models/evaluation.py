@@ -294,7 +294,7 @@ def _intrinsic(on: Activation, name: str, arguments: list[Term]) -> Term:
             _end_life(on, first)
         case "unfollowed" if not (first.is_class and terms.class_of(cx, first).is_hidden):
             message = f"'{_method_name(on)}' may leak memory through its '{first.type.spelling}'"
-            cx.builder.doubt(at, message, *([terms.read(cx, at, first)] if first.type.is_data_pointer else []))
+            cx.builder.doubt(at, message, *([terms.read(cx, at, first)] if first.type.shape is Shape.POINTER else []))
         case "vacant":
             _assume_vacant(on, first)
         case "discard" if not first.is_class:
