@@ -1,7 +1,10 @@
 // What the library or the language does with the program's code, where the source shows no call.
 #include <atomic>
 #include <map>
+#include <set>
 #include <streambuf>
+#include <string>
+#include <vector>
 
 struct Strict {
     bool operator()(int one, int other) const {
@@ -65,3 +68,84 @@ struct Late {
 };
 
 void releases_late() { (new Late)->release(); }
+
+struct ByValue {
+    bool operator()(int *one, int *other) const { return *one < *other; }
+};
+
+void repeats_a_value() {
+    std::set<int *, ByValue> numbers{new int(1), new int(1)}; // expect: leak escape
+    for (int *each : numbers)
+        delete each;
+}
+
+void differ_by_address() {
+    std::set<int *> numbers{new int(1), new int(1)};
+    for (int *each : numbers)
+        delete each;
+}
+
+void resized_with_one() {
+    std::vector<int *> numbers;
+    numbers.resize(1, new int);
+    for (int *each : numbers)
+        delete each;
+}
+
+void resized_with_two() {
+    std::vector<int *> numbers;
+    numbers.resize(2, new int); // expect: double-free
+    for (int *each : numbers)
+        delete each;
+}
+
+void keep(int *) {}
+void drop(int *number) { delete number; }
+void disable(void (*&hook)(int *)) { hook = keep; }
+
+void hook_is_rebound() {
+    void (*hook)(int *) = drop;
+    disable(hook);
+    hook(new int); // expect: leak escape
+}
+
+struct Later;
+void drops_too_early(Later *later) { delete later; } // expect: leak escape
+struct Later {
+    int *data = new int;
+    ~Later() { delete data; }
+};
+void drops_in_time(Later *later) { delete later; }
+
+void released_as_bytes() {
+    void *block = new std::string(100, 'x');
+    ::operator delete(block); // expect: leak escape
+}
+
+struct Options { bool owns, verbose; };
+void clear(Options &options, bool Options::*which) { options.*which = false; }
+
+void flag_is_cleared() {
+    Options options;
+    int *number = new int;
+    options.owns = true;
+    clear(options, &Options::owns);
+    if (options.owns)
+        delete number;
+} // expect: leak
+
+void binding_copies() {
+    int *two[2] = {new int, new int};
+    auto [one, other] = two;
+    delete one;
+    delete other;
+}
+
+void binding_leaves_the_original() {
+    int *two[2] = {new int, new int};
+    auto [one, other] = two;
+    delete one;
+    delete other;
+    one = nullptr;
+    delete two[0]; // expect: double-free
+}

@@ -1,5 +1,6 @@
 /* A variable changes where no store names it. */
 #include <stdint.h>
+#include <stdio.h>
 
 #include "../support.h"
 
@@ -79,6 +80,52 @@ void repeats_the_last(char *first, char *second)
 {
     char *names[2] = {first, second};
     memmove(names, names + 1, sizeof *names); // expect: double-free escape
+    for (int i = 0; i < 2; i++)
+        free(names[i]);
+}
+
+static void set_both(int *keep, int *error)
+{
+    char *text = xmalloc(8);
+    *keep = 1;
+    *error = 0;
+    if (*keep)
+        free(text);
+}
+
+void one_number_twice(void)
+{
+    int one, other;
+    set_both(&one, &other);
+    set_both(&one, &one); // expect: leak escape
+}
+
+struct record {
+    int id;
+    char *name;
+};
+
+void reads_over_a_member(FILE *file)
+{
+    struct record record = {1, xmalloc(8)};
+    fwrite(&record, sizeof record, 1, file);
+    fread(&record, sizeof record, 1, file); // expect: leak escape
+    free(record.name);
+}
+
+static int by_address(const void *one, const void *other) { return *(char **)one < *(char **)other; }
+
+void sorts_then_frees_one(void)
+{
+    char *names[2] = {NULL, xstrdup("a")};
+    qsort(names, 2, sizeof *names, by_address);
+    free(names[1]);
+} // expect: leak escape
+
+void sorts_then_frees_all(void)
+{
+    char *names[2] = {xstrdup("b"), xstrdup("a")};
+    qsort(names, 2, sizeof *names, by_address);
     for (int i = 0; i < 2; i++)
         free(names[i]);
 }

@@ -10,6 +10,7 @@ BUDGET_PER_OPERATION = 30  # added to that, so that a function does not run out 
 LAST_BUDGET_FACTOR = 10  # the last walk gets this many budgets, because the function is skipped if it fails
 LONGEST_HISTORY = 8  # the earlier events that the walk remembers of one object; warnings tell only the latest
 MOST_CACHED_CELLS = 128  # the remembered cells that do not bear on ownership; every store searches them all
+MOST_COPIED = 16  # the pointers of an array that a copy follows one by one; a longer one escapes
 LARGEST_FOLDED = 127  # constant folding ignores integer types, so it stops where the smallest would overflow
 LARGEST_ADDEND = 1 << 30  # a larger constant in a sum or a product may be meant to wrap round to zero
 MOST_TARGETS = 6  # each behaviour of a function pointer's targets forks the state; with more, the callee is unknown

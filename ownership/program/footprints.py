@@ -41,7 +41,9 @@ class Footprints:
         self._own = {name: dict.fromkeys(self._written_by(program.functions[name])) for name in callees}
         functions = (*program.initialisers, *program.functions.values())
         # These are in the footprint of each function that writes through a bare pointer.
-        self.exposed: dict[Written, None] = dict.fromkeys(place for function in functions for place in self._exposed_by(function))
+        self.exposed: dict[Written, None] = dict.fromkeys(
+            place for function in functions for place in self._exposed_by(function)
+        )
         for own in (own for own in self._own.values() if None in own):
             own |= self.exposed
         self._numbers: dict[Written, int] = {}

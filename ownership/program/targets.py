@@ -21,7 +21,7 @@ from ownership.ir.operations import (
     Return,
     Store,
 )
-from ownership.ir.types import Field, TypeKind
+from ownership.ir.types import Field, Type, TypeKind
 from ownership.ir.units import RESULT, Function
 from ownership.program.link import Program
 
@@ -31,7 +31,10 @@ MOST_FOLLOWED = 256
 """Targets of one pointer. With more, it has been through a table of functions of every type."""
 
 _FOREIGN = ""
-"""Stands among a pointer's targets for whatever a function with no body returns, as `dlsym` does."""
+"""Stands among a pointer's targets for whatever a function with no body returns, as `dlsym` does.
+
+It also stands for what a callee stores through the pointer's address.
+"""
 
 
 def places(function: Function) -> dict[Operand, Place]:
@@ -48,6 +51,12 @@ def places(function: Function) -> dict[Operand, Place]:
 
 def place_of(address: Operand, known: dict[Operand, Place]) -> Place | None:
     return address if type(address) is Global or type(address) is Local else known.get(address)
+
+
+def _is_function_output(type_: Type) -> bool:
+    """Whether a callee may store a function's address through an argument of this type."""
+    held = type_.target if type_.kind is TypeKind.POINTER else None
+    return held is not None and held.kind is TypeKind.POINTER and not (held.is_data_pointer or held.const)
 
 
 class Targets:
@@ -117,6 +126,9 @@ class Targets:
                     self._flow(function, operation.source, memory(operation.address))
                 elif type(operation) is Call:
                     self._scan_call(function, operation)
+                    outputs = (memory(each.value) for each in operation.arguments if _is_function_output(each.type))
+                    for output in filter(None, outputs):
+                        self._pending[output].add(_FOREIGN)
             if isinstance(block.terminator, Return):
                 self._flow(function, block.terminator.value, (function.name, RESULT))
 

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 
 from ownership.frontend.libclang import spelled
-from ownership.frontend.libclang.kinds import Kind
+from ownership.frontend.libclang.kinds import RECORDS, Kind
 from ownership.frontend.libclang.nodes import Node
 from ownership.frontend.libclang.types import Shape, SourceType
 from ownership.frontend.lowering import branches, calls
@@ -112,6 +112,17 @@ def delete(cx: Context, at: Location, pointer: Term, form: spelled.Form) -> None
         )
     else:
         _destroy_and_free(cx, at, block, type_, form)
+
+
+def doubt_incomplete(cx: Context, at: Location, deleted: SourceType) -> None:
+    """A `delete` runs no destructor if its class is defined only later. Templates and classes are compiled whole."""
+    class_, root = cx.types.class_of(deleted) if deleted.shape is Shape.RECORD else None, cx.root
+    if class_ is None or not class_.needs_destroying or not root.is_function or root.cpp.is_instantiated:
+        return
+    defined = class_.node.at
+    is_nested = any(each.kind in RECORDS and each in class_.node.cpp.scopes for each in root.cpp.scopes)
+    if defined.file == at.file and defined.line > at.line and not (is_nested or class_.node.cpp.is_instantiated):
+        cx.builder.doubt(at, f"'{class_.node.name}' is incomplete here, so what its destructor would release leaks")
 
 
 def _destroy_and_free(cx: Context, at: Location, block: Operand, type_: SourceType, form: spelled.Form) -> None:

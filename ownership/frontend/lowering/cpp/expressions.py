@@ -10,6 +10,7 @@ from ownership.frontend.lowering.cpp import allocation, exceptions, terms
 from ownership.frontend.lowering.cpp import places as cpp_places
 from ownership.ir.models import FAILED_CAST
 from ownership.ir.operations import Operand, Text
+from ownership.ir.types import Location
 
 
 def value(cx: Context, node: Node) -> Operand | None:
@@ -24,6 +25,7 @@ def value(cx: Context, node: Node) -> Operand | None:
         case Kind.NEW:
             return allocation.new_expression(cx, node)
         case Kind.DELETE:
+            allocation.doubt_incomplete(cx, node.at, node.children[-1].type.decayed.target)
             allocation.delete(cx, node.at, terms.later(node.children[-1]), spelled.delete_form(node))
             return 0
         case Kind.THROW:
@@ -46,13 +48,14 @@ def value(cx: Context, node: Node) -> Operand | None:
                 if operand.type.shape is Shape.RECORD and terms.is_lvalue(cx, operand) and _is_polymorphic(cx, operand):
                     terms.of(cx, operand)
             return Text()
-        case Kind.UNEXPOSED if node.type.shape is Shape.ARRAY:  # `__func__`
-            return Text()
+        case Kind.UNEXPOSED if node.type.shape is Shape.ARRAY:  # `__func__`, or the source of an array's copy
+            return cx.value(node.children[0]) if node.children else Text()
         case Kind.MEMBER if node.referenced.kind is Kind.ENUMERATOR:
             for base in node.children[:1]:
                 cx.effect(base)
             return node.constant or 0
         case Kind.UNARY if node.operator == "&" and node.type.is_number:  # a pointer to a member
+            _expose_member(cx, node.at, cx.unwrap(node.children[0]).referenced)
             return cx.builder.unknown(node.at)
         case Kind.CONDITIONAL if node.type.is_aggregate and terms.is_lvalue(cx, node):
             return places.address(cx, node)
@@ -62,6 +65,13 @@ def value(cx: Context, node: Node) -> Operand | None:
         cx.values(node.children)
         return places.temporary(cx, node.type).address
     return None
+
+
+def _expose_member(cx: Context, at: Location, member: Node) -> None:
+    """Leave a number's address in memory, since a store through a pointer to it names no member."""
+    if member.kind is Kind.FIELD and member.type.is_number:
+        address = cx.builder.member(at, Text(), cx.types.members(member.cpp.owner)[member])
+        places.write(cx, at, places.temporary(cx, member.type.pointer), address)
 
 
 def _dynamic_cast(cx: Context, node: Node) -> Operand:

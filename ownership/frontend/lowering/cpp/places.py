@@ -9,6 +9,7 @@ from ownership.frontend.lowering.context import Context
 from ownership.frontend.lowering.cpp import terms
 from ownership.frontend.lowering.cpp.classes import Part
 from ownership.frontend.lowering.values import Memory, Place, Term
+from ownership.ir.operations import Opaque
 from ownership.ir.types import Location
 
 THIS = "this"  # its name among a lambda's captures
@@ -34,8 +35,9 @@ def place(cx: Context, node: Node) -> Place | None:
         cx.effect(node.children[0])
         return cx.place(node.children[1])
     if node.operator in (".*", "->*"):
-        cx.values(node.children)
-        return Memory(cx.builder.borrowed(node.at, "a pointer to a member"), node.type)
+        holder, _ = cx.values(node.children)
+        cx.builder.emit(Opaque(node.at, member := cx.builder.temporary(), (holder,), "a pointer to a member"))
+        return Memory(member, node.type)
     if node.operator in ("=", "++x", "--x") or node.kind is Kind.COMPOUND_ASSIGNMENT:
         result = cx.value(node)
         if cx.unwrap(node.children[0]).kind is Kind.NAME:

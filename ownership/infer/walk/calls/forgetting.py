@@ -12,7 +12,7 @@ from ownership.infer.walk.memory import aliasing
 from ownership.infer.walk.state import State
 from ownership.infer.walk.values import Origin, Ref, Symbol, Value
 from ownership.ir.operations import FunctionAddress, Global
-from ownership.ir.types import Location, TypeKind
+from ownership.ir.types import TypeKind, plain_name
 from ownership.program.footprints import Footprint
 from ownership.solver.linear import ONE, ZERO
 from ownership.spec.vocabulary import Give
@@ -22,15 +22,17 @@ def forget_written(state: State, names: list[str], invocation: Invocation) -> No
     """Forget the cells that a call to any of `names` may change. There are no names if the callee is not known."""
     if state.frame.texts:
         texts.forget_texts(state, _writable_arguments(invocation))
+    graph = state.frame.knowledge.structure.graph
+    if len(invocation.arguments) > 1 and None in graph.footprints.writes(*names):
+        _doubt_repeated(state, invocation)
     if not (state.cells or state.cached):
         return
-    graph = state.frame.knowledge.structure.graph
     lacks_body = not (names and all(map(graph.callees.__contains__, names)))
     if not (lacks_body or graph.footprints.writes(*names).bits):  # the footprint is empty
         return
     writable = _writable_arguments(invocation)
     if lacks_body:
-        _forget_null_outputs(state, names, writable, invocation.at)
+        _forget_null_outputs(state, names, writable, invocation)
     # A library function may run the callbacks that it is given, as `qsort` does.
     callbacks = [value.name for value in invocation.arguments if type(value) is FunctionAddress] if lacks_body else ()
     footprint = graph.footprints.writes(*names, *callbacks)
@@ -146,14 +148,40 @@ def _doubt_overwritten(state: State, footprint: Footprint, invocation: Invocatio
                 state.doubt(invocation.at, f"what '{cell.symbol.name}' holds leaks if this call overwrites it")
 
 
-def _forget_null_outputs(state: State, names: list[str], writable: list[Ref], at: Location) -> None:
+def _forget_null_outputs(state: State, names: list[str], writable: list[Ref], invocation: Invocation) -> None:
     """Forget that cells behind the arguments are null, since a callee with no known effects may set them.
 
     The new content is `UNDEFINED` because no balance is checked for that origin: nothing shows that it needs a release.
     """
     specs = [state.frame.program.spec(name) for name in names]
     if not any(outcome.effects for spec in specs if spec for outcome in spec.outcomes):
+        for name in (name for name, spec in zip(names, specs, strict=True) if spec):
+            _doubt_raw_writes(state, name, invocation)
         for cell in [cell for address in writable for cell in state.cells_in(address)]:
             if state.is_null(state.cells[cell]):
                 shape = state.frame.slot_at(cell).target
-                state.cells[cell] = Ref(state.fresh((at, cell), Origin.UNDEFINED, at, shape))
+                state.cells[cell] = Ref(state.fresh((invocation.at, cell), Origin.UNDEFINED, invocation.at, shape))
+
+
+def _doubt_raw_writes(state: State, name: str, invocation: Invocation) -> None:
+    """Report an escape if a library may write bytes over a record that holds a new object, as `fread` does."""
+    declared = state.frame.program.declarations.get(name)
+    if declared is None or any(
+        type_.target and type_.target.kind is TypeKind.FUNCTION for type_ in declared.parameters
+    ):
+        return  # a `void *` beside a callback is only its data
+    for value, type_ in zip(invocation.arguments, declared.parameters, strict=False):
+        if isinstance(value, Ref) and type_.target and type_.target.kind is TypeKind.VOID and not type_.target.const:
+            held = (state.object_of(state.cells[cell]) for cell in state.cells_in(value) if cell.field)
+            if any(symbol and symbol.origin is Origin.ALLOCATED for symbol in held):
+                state.doubt(invocation.at, f"what a member holds leaks if '{plain_name(name)}' overwrites it")
+
+
+def _doubt_repeated(state: State, invocation: Invocation) -> None:
+    """Report an escape if a callee may write one number through two arguments, which it takes to differ."""
+    pointees = ((value, invocation.pointee(position)) for position, value in enumerate(invocation.arguments))
+    numbers = [value for value, held in pointees if held and held.kind is TypeKind.NUMBER and not held.const]
+    for value in dict.fromkeys(each for each in numbers if isinstance(each, Ref) and numbers.count(each) > 1):
+        held = state.frame.function.variables.get(value.symbol.name) if state.frame.is_plain_local(value) else None
+        if held and held.kind is TypeKind.NUMBER:
+            state.doubt(invocation.at, f"the callee takes two arguments to differ, but both lead to '{value.label}'")

@@ -54,6 +54,9 @@ def release(
         frame.ledger.require(ZERO.minus(ONE), Priority.UNKNOWN, Reason(Rule.FREED_ONCE, event, symbol, escape=lent))
     if family:
         _require_family(frame, symbol, event)
+    is_raw = event.verb is Verb.FREE_BLOCK and pointee is not None and pointee.kind is TypeKind.VOID
+    if is_raw and frame.layout.holds_library_memory(symbol.exact_record):
+        state.doubt(event.at, f"what a string or a container in '{symbol.label}' holds leaks unless it was destroyed")
     if final and not replaced:
         intrusive_lists.unlink_freed(state, symbol, event)
     if not replaced:

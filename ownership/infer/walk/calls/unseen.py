@@ -8,10 +8,10 @@ from ownership.infer.summary import Summary
 from ownership.infer.walk.calls.application import Invocation
 from ownership.infer.walk.calls.order import in_order
 from ownership.infer.walk.ledger import Priority, Reason, Rule
-from ownership.infer.walk.memory import aliasing
+from ownership.infer.walk.memory import aliasing, lifetime
 from ownership.infer.walk.state import State
 from ownership.infer.walk.values import Event, Origin, Ref, Value, Verb
-from ownership.ir.operations import Local, Operand
+from ownership.ir.operations import FunctionAddress, Local, Operand
 from ownership.ir.types import Location, Type, TypeKind, plain_name
 from ownership.solver.linear import ONE, ZERO
 from ownership.spec.vocabulary import RESULT, New, Path, Set, Take
@@ -111,11 +111,14 @@ def doubt_borrower(state: State, invocation: Invocation, name: str) -> None:
     """A function that only borrows may still call its callbacks, and move a pointer whose address it is given."""
     event = Event(Verb.PASS_UNKNOWN, invocation.at, callee=name)
     doubt_contracts(state, invocation.operands, event, may_take=True)
+    calls_back = any(type(each) is FunctionAddress for each in invocation.arguments)
     for position, address in enumerate(invocation.arguments):
         doubt_data(state, invocation, position)
         pointee = invocation.pointee(position)
         if not (pointee and pointee.is_data_pointer and not pointee.const and isinstance(address, Ref)):
             continue
+        if calls_back and state.frame.normalised(address).indexed:  # it may reorder them, as a sort does
+            lifetime.untrack_elements(state, Ref(address.symbol, address.fields))
         symbol = state.object_of(state.cells.get(address)) if state.frame.is_plain_local(address) else None
         if symbol and state.account(symbol).balance == ONE and symbol.name == address.label:  # it first held it
             reason = Reason(Rule.SLOT_EMPTY, replace(event, verb=Verb.OVERWRITE, subject=address.label))

@@ -2,6 +2,8 @@
 
 from msgspec.structs import replace
 
+from ownership.infer.limits import MOST_COPIED
+from ownership.infer.walk.conditions import offset
 from ownership.infer.walk.frame import Frame
 from ownership.infer.walk.ledger import Priority, Reason, Rule
 from ownership.infer.walk.memory import aliasing, elements, loads, stores
@@ -29,8 +31,14 @@ def copy_record(state: State, target: Value, source: Value | None, type_: Type, 
     for cell in [cell for cell in state.cached if cell.within(base)]:
         del state.cached[cell]
     if type_.kind is not TypeKind.RECORD:
-        if inner.is_data_pointer or state.cells_in(base):
+        if isinstance(source, Ref) and type_.target is inner and inner.is_data_pointer and type_.length <= MOST_COPIED:
+            for index in range(type_.length):
+                element = loads.load(state, offset(state, source, index), True, event.at)
+                stores.store(state, offset(state, base, index), element, True, event)
+        elif inner.is_data_pointer or state.cells_in(base):
             wipe(state, base, event)
+            if inner.is_data_pointer and isinstance(source, Ref):
+                elements.copy_all(state, source, base, event)
         return
     contents = []
     for leaf in frame.layout.leaves(inner.record):
