@@ -96,7 +96,7 @@ void resized_with_two() {
     std::vector<int *> numbers;
     numbers.resize(2, new int); // expect: double-free
     for (int *each : numbers)
-        delete each;
+        delete each; // also
 }
 
 void keep(int *) {}
