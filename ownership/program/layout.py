@@ -5,6 +5,8 @@ from enum import Enum
 from functools import cache
 from typing import NamedTuple
 
+from msgspec.structs import replace
+
 from ownership.ir.types import ITEMS, Field, Record, Type, TypeKind, plain_name
 from ownership.program.drafted import DraftedRecords, Holder
 from ownership.program.remembering import Remembering
@@ -87,6 +89,14 @@ class Layout(Remembering):
         self.is_array_of_pointers = cache(self._is_array_of_pointers)
         self.last_fields = cache(lambda record: frozenset(leaf.fields[-1] for leaf in self.leaves(record)))
 
+    def add_bases(self, bases: dict[str, Record]) -> None:
+        """Give each of these records one more base, which is a modelled class. Other layouts stay as they are."""
+        derived = {
+            name: replace(self.records[name], bases=(*self.records[name].bases, bases[name].name)) for name in bases
+        }
+        self.records = self.records | derived | {base.name: base for base in bases.values()}
+        self._start_caches()
+
     def with_containers(self, containers: dict[str, Container]) -> "Layout":
         other = Layout(self.records, self._aliases, containers)
         other.list_heads, other.list_links, other.listed = self.list_heads, self.list_links, self.listed
@@ -151,7 +161,7 @@ class Layout(Remembering):
 
     def is_container(self, record: str) -> bool:
         """Whether a record is an instance of a modelled container."""
-        return record in self.records and ITEMS in self.records[record].members
+        return record in self.drafted.bases or (record in self.records and ITEMS in self.records[record].members)
 
     def _is_array_of_pointers(self, field: Field) -> bool:
         held = self.type_of(field)
@@ -292,7 +302,8 @@ class Layout(Remembering):
         if definition is None or self.container(record):
             return ()
         self._open.add(record)
-        leaves = [leaf for base in definition.bases for leaf in self.leaves(base)]
+        of_base = self.leaves if record in self.drafted.bases else self._visible
+        leaves = [leaf for base in definition.bases for leaf in of_base(base)]
         for name, held in definition.members.items():
             field, repeated, inner = Field(record, name), held.kind is TypeKind.ARRAY, held.innermost
             if inner.kind is not TypeKind.RECORD or self.container(inner.record):
@@ -306,11 +317,15 @@ class Layout(Remembering):
                         definition.union or leaf.optional,
                         leaf.tidy,
                     )
-                    for leaf in self.leaves(inner.record)
+                    for leaf in self._visible(inner.record)
                     if name != ITEMS or (leaf.type.is_data_pointer and not leaf.tidy)
                 ]
         self._open.remove(record)
         return tuple(leaf._replace(tidy=True) for leaf in leaves) if definition.tidy else tuple(leaves)
+
+    def _visible(self, record: str) -> tuple[Leaf, ...]:
+        """The leaves that a record shows to one that it is part of. A drafted class shows only its elements."""
+        return self.leaves(self.drafted.bases.get(record, record))
 
     def _role(self, field: Field) -> tuple[Role, int] | None:
         """A container member's role, with the position of its type variable. None for any other record."""
