@@ -94,7 +94,7 @@ class MethodWriter:
     def _check(self) -> None:
         if self._trace.concrete:
             raise NotUnderstoodError("stores an element that it was not given")
-        if self._function.returns.kind is TypeKind.RECORD and self._function.returns.record in self._impl.records:
+        if self._function.returns.record in self._impl.core:
             raise NotUnderstoodError("returns a container")
         if self._has(EffectKind.DUPLICATE) or (self._has(EffectKind.ESCAPE) and not self._range()):
             raise NotUnderstoodError("lets elements go where they cannot be followed")
@@ -211,6 +211,8 @@ class MethodWriter:
     def _under(self, tests: list[Test], found: list[DraftCase]) -> list[str]:
         """The statements for the cases of one choice of the flag parameters. The last does the most."""
         *others, main = sorted(found, key=lambda case: len(case.effects))
+        if any(effect.kind is EffectKind.REMOVE_INPUT for effect in main.effects):
+            others = [case for case in others if case.effects]  # whoever removes a pointer expects it to be there
         statements = [*(self._exit(case, main) for case in others), *self._case(main)]
         for test in tests if statements else ():
             condition = f"{self._names[test.left.root]} {test.comparison} {test.right}"
@@ -257,7 +259,7 @@ class MethodWriter:
         """The parameter whose position the method returns, as `find(item)` does."""
         equal = [fact.detail for fact in self._trace.of(Event.EQUALS_INPUT) if isinstance(fact.detail, int)]
         returns = self._function.returns
-        gives_position = is_iterator(returns) or (returns.target and returns.target.record in self._impl.nodes)
+        gives_position = is_iterator(returns) or base_type(returns).record in self._impl.nodes | self._impl.iterators
         return self._names[equal[0]] if equal and gives_position else None
 
     def _output(self, position: int) -> str:
@@ -295,6 +297,8 @@ class MethodWriter:
     # Results
 
     def _result(self, case: DraftCase | None, element: str | None = None) -> list[str]:
+        if self._function.returns.record in self._impl.iterators:
+            return [f"return {self.places.returned_iterator()};"]
         value = self._pointer(case, element) if self._function.returns.is_data_pointer else self._number(case)
         return [] if value is None else [f"return {value};"]
 
