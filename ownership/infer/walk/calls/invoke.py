@@ -138,7 +138,7 @@ def _apply(
         for value in invocation.arguments[len(signature.parameters) :]:
             state.note_escape(value, application.event(Verb.PASS_UNKNOWN))
     if not (application.inferred or invocation.may_raise) and {each.throws for each in signature.outcomes} == {True}:
-        state.doubt(invocation.at, f"what the functions that '{application.name}' leaves still own leaks")
+        unseen.doubt_jump(state, invocation.at, application.name)
     if signature.variadic and not signature.parameters and not application.inferred:  # `borrows name;`
         unseen.doubt_borrower(state, invocation, application.name)
     ends = []
@@ -156,8 +156,8 @@ def _apply(
         for effect, callback in callbacks.items():
             demands.visit(branch, application, effect, callback, _invoke)
         if callbacks and not application.inferred:
-            unseen.doubt_data(branch, invocation, max(callbacks.values()))
-            unknown.fill_callback_data(branch, application.name, invocation, max(callbacks.values()) + 1)
+            is_filled = unknown.fill_callback_data(branch, application.name, invocation, max(callbacks.values()) + 1)
+            unseen.doubt_data(branch, invocation, max(callbacks.values()), is_filled=is_filled)
         if (result := effects.apply(branch, application, outcome, summary.modified)) is not None:
             texts.note_comparison(branch, invocation, outcome, result)
             ends.append((branch, result))
