@@ -125,8 +125,10 @@ def _apply(
     application = Application(
         invocation, signature, summary, instance, plain_name(name), frame.program.is_inferred(name), freed_records
     )
-    given = [value.symbol for value in invocation.arguments if isinstance(value, Ref) and not value.steps]
-    frame.seen.uses.calls.setdefault((invocation.at, name), set()).update(given)
+    given = {n: value.symbol for n, value in enumerate(invocation.arguments) if type(value) is Ref and not value.steps}
+    frame.seen.uses.calls.setdefault((invocation.at, name), set()).update(given.values())
+    for position, symbol in given.items() if application.inferred else ():
+        frame.seen.uses.targets.setdefault(symbol, set()).add((name, position))
     demands.require(state, application, _invoke)
     if summary.dropped_elements:
         caller_checks.check_dropped(state, application)
@@ -136,7 +138,7 @@ def _apply(
         for value in invocation.arguments[len(signature.parameters) :]:
             state.note_escape(value, application.event(Verb.PASS_UNKNOWN))
     if not (application.inferred or invocation.may_raise) and {each.throws for each in signature.outcomes} == {True}:
-        state.doubt(invocation.at, f"what the functions that '{application.name}' leaves still own leaks")
+        unseen.doubt_jump(state, invocation.at, application.name)
     if signature.variadic and not signature.parameters and not application.inferred:  # `borrows name;`
         unseen.doubt_borrower(state, invocation, application.name)
     ends = []
@@ -154,8 +156,8 @@ def _apply(
         for effect, callback in callbacks.items():
             demands.visit(branch, application, effect, callback, _invoke)
         if callbacks and not application.inferred:
-            unseen.doubt_data(branch, invocation, max(callbacks.values()))
-            unknown.fill_callback_data(branch, application.name, invocation, max(callbacks.values()) + 1)
+            is_filled = unknown.fill_callback_data(branch, application.name, invocation, max(callbacks.values()) + 1)
+            unseen.doubt_data(branch, invocation, max(callbacks.values()), is_filled=is_filled)
         if (result := effects.apply(branch, application, outcome, summary.modified)) is not None:
             texts.note_comparison(branch, invocation, outcome, result)
             ends.append((branch, result))
