@@ -13,6 +13,7 @@ from ownership.driver.pipeline import model_faults, skipped_in, units_among
 from ownership.driver.pool import lower_all
 from ownership.driver.settings import Progress, Settings, quiet
 from ownership.driver.spec_bodies import problems_with_elements, trials_of
+from ownership.driver.spec_fields import contradicted, overruled
 from ownership.driver.spec_models import compare_models, without_models
 from ownership.ir.catalogue import Catalogue
 from ownership.ir.types import Location, plain_name
@@ -44,7 +45,7 @@ def check_specs(
     chosen = {file for file in {place.at.file for place in specs.places} if os.path.realpath(file) in chosen}
     places = [place for place in in_force(specs.places) if place.at.file in chosen]
     if not settings.paths and settings.build is None:
-        return Checked([], _count(places))
+        return Checked(_ordered(list(overruled(places, specs))), _count(places))
     return _against_code(places, specs, settings, progress)
 
 
@@ -65,11 +66,12 @@ def _against_code(places: list[Place], specs: Specs, settings: Settings, progres
     program = prepare(assemble(units, specs))
     trials, unsure, unanalysed = trials_of(fitting, program, progress)
     problems += (Problem(Fault.INVALID, "", at, message) for at, message in faults)
+    problems += (*overruled(places, specs), *contradicted(fitting, specs, program, progress))
     problems += problems_with_elements(fitting, program)
     problems += body_problems(trials, specs, load().families)
     # A model hides the bodies that it stands for, so they are read without it.
     bare = without_models(specs.library, places)
-    bodies = bare and assemble(units_among(lower_all(commands, bare, settings.jobs, progress))[0], specs)
+    bodies = assemble(units_among(lower_all(commands, bare, settings.jobs, progress))[0], specs) if bare else None
     models = compare_models(fitting, specs, bodies)
     skipped = tuple(each for each in skipped_in(units, unanalysed) if each.name in wanted)
     coverage = replace(coverage, functions=len(trials) + len(models.compared), functions_skipped=skipped)

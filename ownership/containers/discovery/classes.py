@@ -1,11 +1,18 @@
 """Find the C++ classes that are containers of typed pointers. A class says itself which functions are its routines."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator
 from functools import cached_property
 
 from ownership.containers import limits
-from ownership.containers.code_index import CodeIndex, base_type, is_double_pointer, is_iterator, is_single_pointer
+from ownership.containers.code_index import (
+    CodeIndex,
+    base_type,
+    is_double_pointer,
+    is_iterator,
+    is_single_pointer,
+    method_name,
+)
+from ownership.containers.discovery.iterators import ACCESSES, STEPS, are_of_iterator
 from ownership.containers.escapes import EscapeAnalysis
 from ownership.containers.implementation import Implementation
 from ownership.containers.tracing.facts import Event
@@ -35,10 +42,10 @@ class ClassFinder:
             if function.parameters[:1] == ["this"] and function.duty not in (Duty.DELETE, Duty.DISPATCH):
                 self._methods[class_of(function)].append(function)
 
-    def containers(self) -> Iterator[Implementation]:
-        """The containers, each after those that it is built on."""
-        found = (self._container(record) for record in sorted(self._methods) if self._may_be_container(record))
-        yield from sorted(filter(None, found), key=lambda impl: len(impl.records))
+    def candidates(self) -> list[str]:
+        """The classes that may be containers, each after those that it is built on."""
+        found = filter(self._may_be_container, self._methods)
+        return sorted(found, key=lambda record: (len(self._parts(record, "")), record))
 
     def _may_be_container(self, record: str) -> bool:
         """Whether a class may serve many purposes: it is a template's or a macro's, or several places hold one."""
@@ -60,7 +67,7 @@ class ClassFinder:
         variables = (held for function in self._code.functions.values() for held in function.variables.values())
         return Counter(held.innermost.record for held in (*members, *variables))
 
-    def _container(self, holder: str) -> Implementation | None:
+    def container(self, holder: str) -> Implementation | None:
         """The container that a class is. Its elements have the type of the last pointer that some method stores."""
         passed = (type_ for method in self._methods[holder] for type_ in method.parameter_types[1:])
         pointees = dict.fromkeys(_pointee(type_) for type_ in passed if type_.is_data_pointer)
@@ -122,9 +129,28 @@ class ClassFinder:
         impl = Implementation({element: "T"}, True, nodes, holders, records, records, set(), is_class=True)
         methods = [method for record in sorted(records) for method in self._methods.get(record, ())]
         has_iterators = any(is_iterator(method.returns) for method in methods)
-        storage = ClassStorage(frozenset(records), {each: element for each in arrays if each != element}, has_iterators)
+        nested = {
+            method.returns.record for method in methods if method.returns.record.startswith(plain_name(holder) + "::")
+        }
+        impl.iterators = {each for each in nested - records if self._is_iterator(each)}
+        impl.records = records | impl.iterators
+        aliases = {each: element for each in arrays if each != element}
+        storage = ClassStorage(frozenset(impl.records), aliases, has_iterators, frozenset(impl.iterators))
         tracer = Tracer(code, self._escapes, frozenset([element]), storage)
         return impl if self._add_routines(impl, tracer, methods) else None
+
+    def _is_iterator(self, record: str) -> bool:
+        methods = self._methods.get(record, [])
+        names = {method_name(each.name) for each in methods}
+        return not names.isdisjoint((*STEPS, *ACCESSES)) and are_of_iterator(methods)
+
+    def operators(self, impl: Implementation) -> set[str]:
+        """The functions that make up a container's iterators."""
+        methods = {each.name for record in impl.iterators for each in self._methods[record]}
+        others = self._code.functions.items() if impl.iterators else ()
+        return methods | {
+            name for name, each in others if each.duty is Duty.DELETE and class_of(each) in impl.iterators
+        }
 
     def _is_in_array(self, entry: str, core: set[str]) -> bool:
         """Whether a record is one of many, and not a part that its holder has once."""
@@ -140,7 +166,9 @@ class ClassFinder:
     def _add_routines(self, impl: Implementation, tracer: Tracer, methods: list[Function]) -> bool:
         """Trace the methods that a user of the class can call, and return whether one of them inserts an element."""
         own = {base for holder in impl.holders for base in self._layout.lineage(holder)}
-        inside = {method.name for method in methods}
+        deleters = self._code.program.hierarchy.deleters
+        impl.helpers |= {deleters[node].name for node in impl.nodes if node in deleters}
+        inside = {method.name for method in methods} | impl.helpers
         for method in sorted(methods, key=lambda method: (method.at, method.name)):
             is_called = not self._code.callers.get(method.name, set()) <= inside
             is_inherited = class_of(method) in own and method.duty not in (Duty.CONSTRUCT, Duty.DESTROY)

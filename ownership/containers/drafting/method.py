@@ -16,7 +16,7 @@ from ownership.containers.implementation import Implementation
 from ownership.containers.roots import containers_of
 from ownership.containers.tracing.facts import ElementCall, Event, PathSummary
 from ownership.containers.tracing.values import FRESH, Cell, Count, Element, Input, Interior, Untracked
-from ownership.ir.operations import COMPARISONS, Change, FunctionAddress, Items, Method, Return
+from ownership.ir.operations import Change, FunctionAddress, Items, Method, Return
 from ownership.ir.types import Field, TypeKind
 from ownership.ir.units import Duty
 from ownership.program.hierarchy import class_of
@@ -94,7 +94,7 @@ class MethodWriter:
     def _check(self) -> None:
         if self._trace.concrete:
             raise NotUnderstoodError("stores an element that it was not given")
-        if self._function.returns.kind is TypeKind.RECORD and self._function.returns.record in self._impl.records:
+        if self._function.returns.record in self._impl.core:
             raise NotUnderstoodError("returns a container")
         if self._has(EffectKind.DUPLICATE) or (self._has(EffectKind.ESCAPE) and not self._range()):
             raise NotUnderstoodError("lets elements go where they cannot be followed")
@@ -211,6 +211,8 @@ class MethodWriter:
     def _under(self, tests: list[Test], found: list[DraftCase]) -> list[str]:
         """The statements for the cases of one choice of the flag parameters. The last does the most."""
         *others, main = sorted(found, key=lambda case: len(case.effects))
+        if any(effect.kind is EffectKind.REMOVE_INPUT for effect in main.effects):
+            others = [case for case in others if case.effects]  # whoever removes a pointer expects it to be there
         statements = [*(self._exit(case, main) for case in others), *self._case(main)]
         for test in tests if statements else ():
             condition = f"{self._names[test.left.root]} {test.comparison} {test.right}"
@@ -257,7 +259,7 @@ class MethodWriter:
         """The parameter whose position the method returns, as `find(item)` does."""
         equal = [fact.detail for fact in self._trace.of(Event.EQUALS_INPUT) if isinstance(fact.detail, int)]
         returns = self._function.returns
-        gives_position = is_iterator(returns) or (returns.target and returns.target.record in self._impl.nodes)
+        gives_position = is_iterator(returns) or base_type(returns).record in self._impl.nodes | self._impl.iterators
         return self._names[equal[0]] if equal and gives_position else None
 
     def _output(self, position: int) -> str:
@@ -277,6 +279,10 @@ class MethodWriter:
     def _removal(self, effects: list[ElementEffect], kinds: set[EffectKind]) -> Iterator[str]:
         equal = (each.other for each in effects if each.kind is EffectKind.REMOVE_INPUT)
         given = next((self._names[each] for each in equal if isinstance(each, int)), None)
+        if not given and self.places.chosen() == ANY and not self._trace.of(Event.MATCH):
+            # The element may know its own index, as in `erase(item) { erase(item->index); }`.
+            alike = (at for at, type_ in enumerate(self._types) if type_.target == self.places.element.target)
+            given = next((self._names[at] for at in alike if at not in self._trace.stored_inputs()), None)
         place, releases = ANY if given else self.places.removed(), EffectKind.CALL in kinds
         if given and not releases and EffectKind.TAKE not in kinds:
             yield f"items.detach({given});"
@@ -295,6 +301,8 @@ class MethodWriter:
     # Results
 
     def _result(self, case: DraftCase | None, element: str | None = None) -> list[str]:
+        if self._function.returns.record in self._impl.iterators:
+            return [f"return {self.places.returned_iterator()};"]
         value = self._pointer(case, element) if self._function.returns.is_data_pointer else self._number(case)
         return [] if value is None else [f"return {value};"]
 
@@ -326,8 +334,9 @@ class MethodWriter:
         if tests := [test for test in (case.guard if case else ()) if test.left == RESULT]:
             if tests[0].comparison in (">", ">="):
                 return "items.size()"
-            candidates = (tests[0].right, *(number for number in range(len(tests) + 1)))
-            return str(next(n for n in candidates if all(COMPARISONS[t.comparison](n, t.right) for t in tests)))
+            if tests[0].comparison == "==":
+                return str(tests[0].right)
+            return str(min(set(range(len(tests) + 1)).difference(test.right for test in tests)))
         counts = {result.field for result in results if isinstance(result, Count) and result == Count(result.field)}
         if len(counts) == 1 and self._is_size(min(counts)) and len(results - {0}) == 1:
             return "items.size()"

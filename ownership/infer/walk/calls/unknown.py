@@ -6,7 +6,7 @@ from ownership.infer.walk.calls import releasing, results, unseen
 from ownership.infer.walk.calls.application import CallResult, Invocation
 from ownership.infer.walk.memory import stores
 from ownership.infer.walk.state import State
-from ownership.infer.walk.values import Event, Origin, Ref, Verb
+from ownership.infer.walk.values import Event, Origin, Ref, Value, Verb
 from ownership.ir.types import Type
 from ownership.solver.linear import ONE, ZERO
 from ownership.spec.vocabulary import New, Path, Take
@@ -20,6 +20,7 @@ def call_unknown(state: State, name: str, invocation: Invocation) -> CallResult:
     unseen.doubt_contracts(state, invocation.operands, event)
     for position, value in enumerate(invocation.arguments):
         pointee = invocation.pointee(position)
+        _note_passed(state, value, pointee)
         if _is_released_by_convention(state, name, invocation, position):
             releasing.release(state, value, ONE, replace(event, verb=Verb.RELEASE), pointee=None, replaced=False)
             continue
@@ -37,6 +38,15 @@ def call_unknown(state: State, name: str, invocation: Invocation) -> CallResult:
     may_be_owned = invocation.returns_pointer and not (name and _is_lent(invocation.returns))
     result = _MAYBE_OWNED if may_be_owned else _BORROWED
     return state, results.create(state, invocation, "result", result, ZERO, invocation.shape, name)
+
+
+def _note_passed(state: State, value: Value, pointee: Type | None) -> None:
+    """Record the member that an argument is the address or the content of, or else the record that it points to."""
+    if isinstance(value, Ref) and pointee:
+        passed, slot = state.frame.seen.uses.passed_to_unread, value.symbol.slot
+        passed.update(f"$&{field.record}.{field.name}" for field in value.fields[-1:])
+        if not (value.fields or pointee.const):
+            passed.update(filter(None, (pointee.record, slot.find().name if slot else "")))
 
 
 def _is_released_by_convention(state: State, name: str, invocation: Invocation, position: int) -> bool:
@@ -66,14 +76,16 @@ def _replace_unknown(state: State, address: Ref, const: bool, invocation: Invoca
     stores.store(state, address, new, pointer=True, event=replace(event, verb=Verb.OVERWRITE))
 
 
-def fill_callback_data(state: State, name: str, invocation: Invocation, position: int) -> None:
-    """Let a callback store through its data argument, as in `for_each(list, callback, &found)`."""
+def fill_callback_data(state: State, name: str, invocation: Invocation, position: int) -> bool:
+    """Let a callback store through its data argument, as in `for_each(list, callback, &found)`, and say if it may."""
     pointee = invocation.pointee(position)
     if pointee and pointee.is_data_pointer and isinstance(address := invocation.arguments[position], Ref):
         old = state.cells.get(address)
         if state.frame.is_plain_local(address) and (old is None or state.is_null(old)):
             const = pointee.target is not None and pointee.target.const
             _replace_unknown(state, address, const, invocation, Event(Verb.PASS_UNKNOWN, invocation.at, callee=name))
+            return True
+    return False
 
 
 def is_declared_const(state: State, name: str, position: int) -> bool:
