@@ -33,6 +33,7 @@ class Executing(Explorer):
         super().__init__(run, flow)
         self._is_root = is_root
         self.loops: list[Loop] = []  # those that are under way
+        self._left: set[int] = set()  # the heads of the loops that some path has left
         self._abandoned = 0  # how many of the loops under way are in an iteration that stands for many
 
     @property
@@ -52,12 +53,13 @@ class Executing(Explorer):
 
     def _iterate(self, loop: Loop) -> None:
         """Go round exactly until some path leaves and another stays. Then one iteration stands for the rest."""
-        head, departures = loop.blocks[0], self.departures
+        head = loop.blocks[0]
+        self._left.discard(head)
         for _ in range(limits.COUNTED_ITERATIONS):
             self.visit_all(loop.blocks, head)
             if not self.waiting.get(head):
                 return
-            if departures != self.departures:
+            if head in self._left:
                 break
         self._abandoned += 1
         for _ in range(limits.WIDENINGS):
@@ -67,6 +69,10 @@ class Executing(Explorer):
                 self._abandoned -= 1
                 return
         raise StoppedError
+
+    def go(self, source: int, target: int, state: State, holds: bool | None) -> None:
+        self._left.update(head for head in self.flow.loops_of[source] if head not in self.flow.loops_of[target])
+        super().go(source, target, state, holds)
 
     def finish(self, number: int, state: State) -> None:
         step = self.function.blocks[number].terminator

@@ -176,9 +176,9 @@ class Routine:
             self._each(self._callbacks[0][1], ())
         elif added and len(self._containers) == 1 and not self._callbacks:
             self._add(tuple(added.get(name, added[self._variables[0]]) for name in self._variables))
-        elif Action.DRAIN in self._actions and self._actions <= {Action.DRAIN, Action.CLEAR}:
-            if not isinstance(self._callbacks[0][0].result, spec.Named) or self._callbacks[0][0].result.name != "void":
-                raise UnfollowedError
+        elif Action.DRAIN in self._actions and self._callbacks and self._callbacks[0][0].result != spec.Named("void"):
+            return self._filter(self._callbacks[0][1], tuple(self._site.arguments[2:]))
+        elif Action.DRAIN in self._actions and self._callbacks and self._actions <= {Action.DRAIN, Action.CLEAR}:
             self._each(self._callbacks[0][1], tuple(self._site.arguments[2:]))
         elif self._rest and (self._actions & {Action.REMOVE, Action.STEAL} or gives - {0}):
             return self._remove()
@@ -287,11 +287,30 @@ class Routine:
         self._run.release(self._state, block, None)
         set_typestate(self._run, self._state, block, typestate_here(self._run, FREED, "it is freed here"))
 
-    def _call(self, function: Value, arguments: tuple[Value, ...]) -> None:
-        if function != 0:
-            registers = {f"%given{number}": value for number, value in enumerate(arguments)}
-            call = Call(self._site.step.at, None, "%callback", tuple(Argument(n, _POINTER) for n in registers), _VOID)
-            self._run.run_steps(self._state, [call], registers | {"%callback": function})
+    def _call(self, function: Value, arguments: tuple[Value, ...]) -> Value:
+        if function == 0:
+            return 0
+        registers = {f"%given{number}": value for number, value in enumerate(arguments)}
+        given = tuple(Argument(name, _POINTER) for name in registers)
+        call = Call(self._site.step.at, "%answer", "%callback", given, _VOID)
+        self._run.run_steps(self._state, [call], registers | {"%callback": function})
+        return self._state.registers.pop("%answer", self._run.unknown())
+
+    def _filter(self, test: Value, data: tuple[Value, ...]) -> int:
+        """Drop the entries of which a callback is true, and return how many they are."""
+        if self._holder.is_list or not self._actions & {Action.CLEAR, Action.STEAL}:
+            raise UnfollowedError
+        staying = []
+        for entry in self._entries:
+            is_false = are_equal(self._run, self._state, self._call(test, (*entry, *data)), 0)
+            if is_false is None:
+                raise UnfollowedError
+            if is_false:
+                staying.append(entry)
+            elif Action.CLEAR in self._actions:
+                self._destroy(entry)
+        self._holder.write(staying)
+        return len(self._entries) - len(staying)
 
     def _each(self, function: Value, data: tuple[Value, ...]) -> None:
         for entry in self._entries:

@@ -28,7 +28,7 @@ from ownership.witness.execution.machine import (
 )
 
 _LENGTH, _KEYS, _SOUGHT, _DISCARDED = "$length", "$keys", "$sought", "$discarded"
-_DESTRUCTOR, _ROOM, _DISPOSES = "$ending", "$capacity", "$disposes"
+_DESTRUCTOR, _ROOM, _DISPOSES, _PADDED = "$ending", "$capacity", "$disposes", "$padded"
 _AMPLE = 1 << 62  # the room after a `reserve`
 _LONGEST = 64  # A longer row is not followed, since each change moves its elements one by one.
 
@@ -67,6 +67,8 @@ def size_to_store(run: Machine, state: State, cell: Term, size: Value, is_reset:
     row = Row(run, state, cell.parent.at(Field(cell.step.record, ITEMS)))
     if is_reset and row.length != 0:
         row.restart()
+    elif row.pad(resolved(state, size)):
+        pass
     elif isinstance(size := resolved(state, size), int) and row.length is not None and size > row.length:
         row.forget()
     return size if row.length is None else row.length
@@ -109,6 +111,13 @@ class Row:
     def restart(self) -> None:
         self._take()
         self._put([])
+
+    def pad(self, count: Value) -> bool:
+        """Fill the row with nulls, if it has just been padded from empty and this is the count. Say whether it was."""
+        if self._state.cells.pop(self._ghost(_PADDED), 0) == 1 and isinstance(count, int) and 0 <= count <= _LONGEST:
+            self._put([_Entry({(): self._run.zero()})] * count)
+            return True
+        return False
 
     def _take(self) -> list[_Entry]:
         """Take all the elements out of memory."""
@@ -176,6 +185,9 @@ class Row:
                 self._truncate(self._number(first), self._number(last))
             case Change.RESIZE, [count] if length is not None and self._is_plain(step):
                 self._resize(resolved(self._state, count))
+            case Change.PAD, _ if length == 0 and step.element.is_data_pointer:  # the count is stored next
+                self.forget()
+                self._set(self._ghost(_PADDED), 1)
             case Change.FIND | Change.LACKS, _:
                 pass
             case _:
@@ -267,11 +279,15 @@ class Row:
             self.forget()
         elif step.change is Change.ENSURE and number == self.length:
             made, leaves = run.fresh(Sort.NEW, Birth()), run.layout.leaves(step.element.record)
-            for leaf in (leaf for leaf in leaves if leaf.always and leaf.fields[0].name != name):
-                is_container = leaf.type.kind is TypeKind.RECORD
-                fields = (*leaf.fields, Field(leaf.type.record, SIZE)) if is_container else leaf.fields
-                state.cells[cell := memory.reach(run, made, fields)] = run.zero()
-                size_to_store(run, state, cell, 0, is_reset=True) if is_container else None
+            for leaf in (leaf for leaf in leaves if leaf.fields[0].name != name):
+                address = memory.reach(run, made, leaf.fields)
+                while (row := row_of(address)) and row_of(row.parent):
+                    address = row.parent
+                if row:  # a container starts empty
+                    Row(run, state, row).restart()
+                    state.cells[Row(run, state, row)._ghost(SIZE)] = 0
+                elif leaf.always and leaf.type.kind is not TypeKind.RECORD:
+                    state.cells[address] = run.zero()
             first = memory.reach(run, made, [Field(step.element.record, name)])
             if held.kind is TypeKind.RECORD:
                 texts.set_text(run, state, first, texts.text_of(state, key))
