@@ -73,6 +73,8 @@ class ClassDrafts:
         for reason in islice(misuses(code, impl), 1):
             impl.doubt(reason)
         called = {name for name in methods if not code.callers.get(name, set()) <= impl.functions}
+        if not (roles.sizes or any(trace.stored_inputs() for trace in impl.routines.values())):
+            return  # it is only a buffer
         members = dict(draft_members(code, impl, roles))
         _add_doubts(code, impl, [methods[name] for name in sorted(called)])
         declared = ((*code.functions[name].parameter_types, code.functions[name].returns) for name in called)

@@ -18,7 +18,7 @@ from ownership.containers.implementation import Implementation
 from ownership.containers.tracing.facts import Event
 from ownership.containers.tracing.state import ClassStorage
 from ownership.containers.tracing.tracer import Tracer
-from ownership.containers.tracing.values import Input
+from ownership.containers.tracing.values import Cell, Input
 from ownership.ir.types import Field, Type, TypeKind, plain_name
 from ownership.ir.units import Duty, Function
 from ownership.program.hierarchy import class_of
@@ -70,7 +70,8 @@ class ClassFinder:
     def container(self, holder: str) -> Implementation | None:
         """The container that a class is. Its elements have the type of the last pointer that some method stores."""
         passed = (type_ for method in self._methods[holder] for type_ in method.parameter_types[1:])
-        pointees = dict.fromkeys(_pointee(type_) for type_ in passed if type_.is_data_pointer)
+        cells = (method.returns for method in self._methods[holder] if is_double_pointer(method.returns))
+        pointees = dict.fromkeys(_pointee(type_) for type_ in (*passed, *cells) if type_.is_data_pointer)
         found = []
         for pointee in pointees.keys() - {TypeKind.VOID.value, *self._layout.lineage(holder)}:
             is_argument = pointee == TypeKind.NUMBER.value or plain_name(pointee) in holder.partition("<")[2]
@@ -164,7 +165,7 @@ class ClassFinder:
         return sorted(each for each in users if is_instance(each) and holder in self._layout.lineage(each)[1:])
 
     def _add_routines(self, impl: Implementation, tracer: Tracer, methods: list[Function]) -> bool:
-        """Trace the methods that a user of the class can call, and return whether one of them inserts an element."""
+        """Trace the methods that a user of the class can call, and return whether they let it store an element."""
         own = {base for holder in impl.holders for base in self._layout.lineage(holder)}
         deleters = self._code.program.hierarchy.deleters
         impl.helpers |= {deleters[node].name for node in impl.nodes if node in deleters}
@@ -182,4 +183,6 @@ class ClassFinder:
         impl.helpers -= impl.routines.keys()
         stores = (fact for trace in impl.routines.values() for fact in trace.of(Event.STORE))
         is_own = any(field.record not in self._layout.lineage(impl.holders[0])[1:] for field in impl.element_fields)
-        return is_own and any(isinstance(fact.detail, Input) for fact in stores)
+        results = (path.result for trace in impl.routines.values() for path in trace.paths)
+        is_indexed = any(isinstance(each, Cell) and isinstance(each.index, Input) for each in results)
+        return is_own and (is_indexed or any(isinstance(fact.detail, Input) for fact in stores))

@@ -8,7 +8,7 @@ from ownership.containers.code_index import CodeIndex, is_callback
 from ownership.containers.escapes import EscapeSummary
 from ownership.containers.implementation import Implementation
 from ownership.containers.tracing.facts import Event, Fact, PathSummary, element_call
-from ownership.containers.tracing.values import FRESH, Input, Untracked
+from ownership.containers.tracing.values import FRESH, Count, Input, Untracked
 from ownership.ir.types import SIZE, Field, TypeKind, plain_name
 
 
@@ -43,6 +43,11 @@ class MemberRoles:
         # A size is a counter that every insertion raises and some other path lowers, or else the only one raised.
         self.sizes = (raised.intersection(*map(_raised, filter(self._adds_entry, paths))) or raised) & lowered
         self.sizes = self.sizes or (raised if len(raised) == 1 else set())
+        if self._impl.is_class and not any(map(inserts, paths)):
+            # Its users store through references. The size is what they set, and can ask for.
+            given = {fact.field for path in paths for fact in path.of(Event.ASSIGN) if isinstance(fact.detail, Input)}
+            asked = given & {path.result.field for path in paths if isinstance(path.result, Count)}
+            self.counters = self.sizes = asked if len(asked) == 1 else set()
         self._unit_stepped = {fact.field for fact, _ in steps if fact.detail in (1, -1)}
         self.cursors = {field for path in paths for field in _zeroed_alone(path)} - self.counters
 
