@@ -28,6 +28,8 @@ class Holdings:
         self._program = program = knowledge.structure.program
         written = (each for each in program.functions.values() if not each.system and each.duty is not Duty.DELETE)
         self._functions = sorted(written, key=lambda each: (each.at, each.name))
+        self._callers = _inverted(knowledge.structure.graph.callees.items())
+        self._passers = _inverted((name, report.passed_to_unread) for name, report in reports.items())
         self._leaky = _leaky(evidence, knowledge.fields.decisions.owning)
         self._unowned = holders_of_unowned({name: report.loans for name, report in reports.items()})
 
@@ -106,11 +108,18 @@ class Holdings:
         return found | self._program.hierarchy.destructors
 
     def _leaving_to_unread_code(self, ways: set[str]) -> frozenset[str]:
-        callees = self._knowledge.structure.graph.callees
-        found = {name for name, report in self._reports.items() if not ways.isdisjoint(report.passed_to_unread)}
-        for _ in range(_MOST_CALLS if found else 0):
-            found |= {name for name, called in callees.items() if not found.isdisjoint(called)}
+        found = {name for way in ways for name in self._passers.get(way, ())}
+        for _ in range(_MOST_CALLS):
+            found |= {caller for name in found for caller in self._callers.get(name, ())}
         return frozenset(map(plain_name, found))
+
+
+def _inverted(lists: Iterable[tuple[str, list[str]]]) -> dict[str, list[str]]:
+    found = defaultdict(list)
+    for key, values in lists:
+        for value in values:
+            found[value].append(key)
+    return found
 
 
 def _levels(slot: Slot, depth: int) -> Iterator[tuple[str, Slot]]:
