@@ -10,7 +10,7 @@ from ownership.findings.code import Code
 from ownership.findings.evidence import Evidence
 from ownership.findings.holdings import Holding, Lapse, identifier_of
 from ownership.findings.selection import is_shown
-from ownership.findings.warning import LEAKS, Note
+from ownership.findings.warning import LEAKS, Note, Warning
 
 
 class Releaser(NamedTuple):

@@ -69,7 +69,7 @@ class Scope(NamedTuple):
         findings, code = self.findings, self.findings.code
         gaps: set[Gap] = set(findings.coverage.gaps)
         gaps.difference_update(*(each.accepted(findings.coverage) for each in baselines))
-        unread = {each.at.file if isinstance(each, Skipped) else each.file for each in gaps}
+        unread = {_file_of(each) for each in gaps}
 
         def would_see(name: str, releaser: Releaser) -> bool:
             """The release may have moved into code that was not analysed, if that names the member."""
@@ -188,3 +188,7 @@ class Scope(NamedTuple):
 def _joined(tokens: Iterable[str]) -> str:
     """With spaces only between words."""
     return re.sub(r" (?!\w)|(?<!\w) ", "", " ".join(tokens))
+
+
+def _file_of(gap: Gap) -> str:
+    return gap.at.file if isinstance(gap, Skipped) else gap.file
