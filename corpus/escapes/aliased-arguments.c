@@ -8,7 +8,7 @@ struct box {
 static void clear_both(struct box *one, struct box *other)
 {
     free(one->text);
-    free(other->text);
+    free(other->text); // expect: double-free
     one->text = other->text = NULL;
 }
 
@@ -28,7 +28,7 @@ static void swap(struct box *one, struct box *other)
 void clears_one_twice(void)
 {
     struct box box = {xstrdup("a")};
-    clear_both(&box, &box); // expect: double-free escape
+    clear_both(&box, &box);
 }
 
 void moves_onto_itself(void)
