@@ -71,9 +71,8 @@ def is_told_by(lapse: Lapse, warnings: Iterable[Warning]) -> bool:
     """Whether a warning that is shown by default already says that the holder's destroyer leaks this member."""
     holding, word = lapse.holding, identifier_of(lapse.holding.name)
     leaks = (each for each in warnings if each.kind in LEAKS and is_shown(each) and each.function == holding.destroyer)
-    return any(
-        re.search(rf"\b{re.escape(word)}(\[\])*'", note.message) for each in leaks for note in (each, *each.violations)
-    )
+    messages = (text for each in leaks for text in (each.message, *(note.message for note in each.violations)))
+    return any(re.search(rf"\b{re.escape(word)}(\[\])*'", text) for text in messages)
 
 
 def updated(owners: Owners, holdings: Iterable[Holding], lapsed: Iterable[str], sight: Sight) -> dict[str, Releaser]:

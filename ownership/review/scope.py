@@ -14,7 +14,7 @@ from ownership.findings.fingerprinting import body_digest, site_of
 from ownership.findings.holdings import identifier_of
 from ownership.findings.identity import function_of, name_parts, possible_ids, subject
 from ownership.findings.result import Gap
-from ownership.findings.selection import is_shown, is_under
+from ownership.findings.selection import is_shown, is_under, places
 from ownership.findings.warning import LEAKS, Kind, Warning
 from ownership.frontend.languages import is_source
 from ownership.ir.units import Skipped
@@ -69,7 +69,7 @@ class Scope(NamedTuple):
         findings, code = self.findings, self.findings.code
         gaps: set[Gap] = set(findings.coverage.gaps)
         gaps.difference_update(*(each.accepted(findings.coverage) for each in baselines))
-        unread = {_file_of(each) for each in gaps}
+        unread = {each.at.file if isinstance(each, Skipped) else each.file for each in gaps}
 
         def would_see(name: str, releaser: Releaser) -> bool:
             """The release may have moved into code that was not analysed, if that names the member."""
@@ -117,12 +117,12 @@ class Scope(NamedTuple):
             return False
         code = self.findings.code
         words = {identifier_of(subject(each.message)) for each in lapses}
-        notes = (note for each in lapses for note in (each, *each.path))
+        involved = {at for each in lapses for at in places(each)}
         functions = code.named(entry.file, entry.function)
         is_unedited = not entry.fingerprint or any(
             body_digest(each, code) in entry.fingerprint.body for each in functions
         )
-        is_involved = any(note.at == each.at for note in notes for each in functions)
+        is_involved = any(each.at in involved for each in functions)
         return is_unedited or is_involved or not words.isdisjoint(re.findall(r"\w+", entry.message))
 
     def has_moved(self, entry: Entry) -> bool:
@@ -188,7 +188,3 @@ class Scope(NamedTuple):
 def _joined(tokens: Iterable[str]) -> str:
     """With spaces only between words."""
     return re.sub(r" (?!\w)|(?<!\w) ", "", " ".join(tokens))
-
-
-def _file_of(gap: Gap) -> str:
-    return gap.at.file if isinstance(gap, Skipped) else gap.file
