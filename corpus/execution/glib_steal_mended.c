@@ -19,7 +19,7 @@ int main(void)
     }
     reap(&shell, 101);
     if (shell.foreground)
-        g_print("%d\n", shell.foreground->pid);
+        g_print("%d\n", shell.foreground->pid); // expect: use-after-free refuted
     g_hash_table_destroy(shell.children);
     return 0;
 }
