@@ -12,7 +12,7 @@ from msgspec.structs import replace
 from ownership.findings.claims import Claim, Suspect
 from ownership.findings.warning import Kind, Note, Warning
 from ownership.infer.diagnostics import wording
-from ownership.infer.diagnostics.overriders import Dispute, disputes
+from ownership.infer.diagnostics.overriders import Dispute, disputes, may_hand_over
 from ownership.infer.knowledge import Knowledge
 from ownership.ir.operations import Call, Method
 from ownership.ir.types import Field, plain_name
@@ -99,7 +99,8 @@ def _disputed(dispute: Dispute, group: list[FunctionWarning], knowledge: Knowled
     note = Note(culprit.at, wording.disagrees(culprit, other, dispute.position, culprit is dispute.owner))
     if not group:
         # No caller went wrong. That is a defect only in a library that leaves the calls to its users.
-        is_definite = not _is_called(dispute, knowledge) and "main" not in knowledge.summaries
+        is_left_to_users = not _is_called(dispute, knowledge) and "main" not in knowledge.summaries
+        is_definite = is_left_to_users and not may_hand_over(dispute, knowledge)
         claim = Claim(function=culprit.name, kind=Kind.LEAK, note=note, is_definite=is_definite)
         group = [FunctionWarning(Warning(kind=Kind.LEAK, message="", at=culprit.at, function=""), (claim,))]
     merged = _merged(note, culprit, group, keep_places=True)

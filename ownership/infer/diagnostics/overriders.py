@@ -5,8 +5,9 @@ from itertools import permutations
 from typing import NamedTuple
 
 from ownership.infer.knowledge import Knowledge
+from ownership.ir.types import Field
 from ownership.ir.units import Function
-from ownership.program.hierarchy import thunk_name
+from ownership.program.hierarchy import class_of, thunk_name
 from ownership.spec.vocabulary import RESULT, RETURN, Escape, New, Outcome, Path, Set, Take
 from ownership.symbolic.ranges import ALL, Range
 
@@ -34,6 +35,17 @@ def disputes(knowledge: Knowledge) -> Iterator[Dispute]:
                 if disagree(outcomes[owner.name], outcomes[lender.name], position):
                     yield Dispute(method, position, owner, lender)
                     break
+
+
+def may_hand_over(dispute: Dispute, knowledge: Knowledge) -> bool:
+    """Whether the lender returns a member that is given new objects and never released. Its callers may own those."""
+    summary, shapes = knowledge.summaries.get(dispute.lender.name), knowledge.structure.shapes
+    sets = (effect for effect in summary.effects if isinstance(effect, Set)) if summary else ()
+    results = (each.source for each in sets if each.target == RESULT and isinstance(each.source, Path))
+    members = [step.name for path in results for step in path.steps[:1] if isinstance(step, Field)]
+    names = (f"${record}.{name}" for record in shapes.layout.lineage(class_of(dispute.lender)) for name in members)
+    slots = [slot.find() for slot in map(shapes.named.get, names) if slot and dispute.position == RETURN]
+    return any(slot in knowledge.allocations.sites and slot not in knowledge.releases.first for slot in slots)
 
 
 def disagree(owner: tuple[Outcome, ...], lender: tuple[Outcome, ...], position: int) -> bool:
