@@ -30,6 +30,9 @@ class SeenReleases:
     always_taken: set[Symbol] = field(default_factory=set)  # passed to a callee that always takes them
     offered: dict[Symbol, set[Location]] = field(default_factory=dict)  # to callees that may refuse, and are not asked
     after_overwrite: set[Symbol] = field(default_factory=set)  # released after a callee overwrote their cells
+    disputed: set[Symbol] = field(default_factory=set)  # passed to a callee whose exits differ on taking them
+    counted_down: dict[Symbol, tuple[Value, Location]] = field(default_factory=dict)  # what is left of a number in each
+    miscounted: dict[Location, bool] = field(default_factory=dict)  # decrements that release too late, or else early
     decremented: dict[Symbol, Event] = field(default_factory=dict)  # members whose reference counts it reduces
     slots: dict[Slot, ReleaseKind] = field(default_factory=dict)  # the slots that the objects came from
     unknown_family: dict[Symbol, Event] = field(default_factory=dict)  # to be checked when the walk is over
@@ -55,6 +58,8 @@ class SeenWrites:
     destinations: dict[Symbol, set[Slot]] = field(default_factory=dict)  # where each object is handed over
     families: set[tuple[Slot, str]] = field(default_factory=set)  # of the allocations that it puts in each slot
     modified: set[Slot] = field(default_factory=set)  # the slots that it fills where its signature cannot say
+    # The members that may have owned when it switched their tags off, with the value that it gave the tag.
+    disowned: dict[tuple[Ref, Value], Location] = field(default_factory=dict)
     initial_counts: dict[Ref, Value] = field(default_factory=dict)  # the reference counts that a constructor sets
 
 
@@ -63,6 +68,7 @@ class SeenElements:
     """What the function does with the elements of arrays and containers."""
 
     read: set[Slot] = field(default_factory=set)  # it reads an element of these
+    twins: dict[Symbol, set[Symbol]] = field(default_factory=dict)  # read at indices that may be equal
     looked_up: set[tuple[Symbol, Slot]] = field(default_factory=set)  # a callee lends it an element of these
     removed_from: set[Slot] = field(default_factory=set)  # it takes an element out of these
     left_in_place: dict[Symbol, Event] = field(default_factory=dict)  # read into a variable, and left alone
@@ -83,6 +89,7 @@ class SeenLists:
     shortened: dict[int, dict[Ref, Location]] = field(default_factory=dict)  # by loop: heads of lists that lose a node
     detached: dict[Symbol, Field] = field(default_factory=dict)  # nodes of plain lists that it bypasses, with the link
     found_in: dict[Symbol, Slot] = field(default_factory=dict)  # detached nodes read from a list, with its links' slot
+    tails_set: dict[tuple[Ref, Value], Location] = field(default_factory=dict)  # its own stores to tail pointers
     frees_in_place: bool = False  # it reads the link of a node, and frees the node without unlinking it
 
 
@@ -109,6 +116,9 @@ class SeenUses:
     statuses: set[Symbol] = field(default_factory=set)  # the signed numbers that calls returned
     variables: dict[str, Symbol] = field(default_factory=dict)  # the first object that each variable holds
     calls: dict[tuple[Location, str], set[Symbol]] = field(default_factory=dict)  # the arguments of each call
+    # Where each object goes: a callee and a position, or no name and the variable of a program-wide slot.
+    targets: dict[Symbol, set[tuple[str, int]]] = field(default_factory=dict)
+    passed_to_unread: set[str] = field(default_factory=set)  # the records and named slots that unknown callees reach
 
     def note_read(self, value: Value, edges: int) -> None:
         """Record the edges of a path that reads `value`, if that is an input."""

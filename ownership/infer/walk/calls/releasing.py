@@ -54,6 +54,9 @@ def release(
         frame.ledger.require(ZERO.minus(ONE), Priority.UNKNOWN, Reason(Rule.FREED_ONCE, event, symbol, escape=lent))
     if family:
         _require_family(frame, symbol, event)
+    is_raw = event.verb is Verb.FREE_BLOCK and pointee is not None and pointee.kind is TypeKind.VOID
+    if is_raw and frame.layout.holds_library_memory(symbol.exact_record):
+        state.doubt(event.at, f"what a string or a container in '{symbol.label}' holds leaks unless it was destroyed")
     if final and not replaced:
         intrusive_lists.unlink_freed(state, symbol, event)
     if not replaced:
@@ -62,8 +65,9 @@ def release(
         event = replace(event, verb=Verb.RELEASE)
     elif event.verb is Verb.FREE_BLOCK and symbol.slot and event.family and not symbol.path:
         frame.seen.releases.untyped_blocks[symbol.slot] = event.family
-    if final:
+    if amount == ONE and not (maybe or account.was_retained):
         indices.doubt_release(state, symbol, event)
+    if final:
         _mark_freed(state, symbol, event)
     # In `if (--p->refs == 0) free(p)`, the decrement has spent the reference, so the balance stays as it is.
     if refcounts.is_last_release(state, symbol):

@@ -8,10 +8,10 @@ from ownership.infer.summary import Summary
 from ownership.infer.walk.calls.application import Invocation
 from ownership.infer.walk.calls.order import in_order
 from ownership.infer.walk.ledger import Priority, Reason, Rule
-from ownership.infer.walk.memory import aliasing
+from ownership.infer.walk.memory import aliasing, lifetime
 from ownership.infer.walk.state import State
 from ownership.infer.walk.values import Event, Origin, Ref, Value, Verb
-from ownership.ir.operations import Local, Operand
+from ownership.ir.operations import FunctionAddress, Local, Operand
 from ownership.ir.types import Location, Type, TypeKind, plain_name
 from ownership.solver.linear import ONE, ZERO
 from ownership.spec.vocabulary import RESULT, New, Path, Set, Take
@@ -60,11 +60,24 @@ def doubt_foreign(state: State, targets: list[Summary], at: Location) -> None:
         state.doubt(at, "this call may reach a function from outside the program, which may not release what it gets")
 
 
-def doubt_data(state: State, invocation: Invocation, position: int) -> None:
-    """Report an escape if the callback at `position` releases its data, the next argument. Its calls are uncounted."""
+def doubt_jump(state: State, at: Location, name: str) -> None:
+    """Report escapes at a call like `longjmp`, which skips the releases of some frames, and may repeat others."""
+    accounts = state.accounts.values()
+    if state.frame.has_callers or any(account.balance.highest > 0 for account in accounts):
+        state.doubt(at, f"what the functions that '{name}' leaves still own leaks")
+    if any(account.freed for symbol, account in state.accounts.items() if symbol.origin is Origin.ALLOCATED):
+        state.doubt(at, f"what was released before this '{name}' may be released again after it", is_leak=False)
+
+
+def doubt_data(state: State, invocation: Invocation, position: int, *, is_filled: bool = False) -> None:
+    """Report an escape if the callback at `position` releases or fills the next argument. Its calls are uncounted.
+
+    If that argument `is_filled`, it is known to hold an unknown pointer afterwards.
+    """
     frame = state.frame
     if not any(map(state.object_of, invocation.arguments[position + 1 :][:1])):
         return
+    is_local = _is_local_record(state, invocation.operands[position + 1])  # `doubt_contracts` reports that
     for name in frame.knowledge.structure.graph.targets.of(frame.function, invocation.operands[position]):
         if (summary := frame.knowledge.summary(name)) is None:
             continue
@@ -73,6 +86,15 @@ def doubt_data(state: State, invocation: Invocation, position: int) -> None:
         if last > 0 and any(take.path.root == last and take.share is True and not refills for take, refills in takes):
             message = f"'{plain_name(name)}' releases its data, and may be called more than once"
             state.doubt(invocation.at, message, is_leak=False)
+        outputs = [target for target in _new_outputs(summary) if target.root == last > 0]
+        if outputs and not is_local and not (is_filled and _are_read(summary, outputs)):
+            state.doubt(invocation.at, f"what '{plain_name(name)}' stores through its data is not followed")
+
+
+def _are_read(summary: Summary, outputs: list[Path]) -> bool:
+    """Whether a function takes or tests what these outputs held, so that a second call loses nothing."""
+    tested = {test.left for outcome in summary.signature.outcomes for test in outcome.guard}
+    return set(outputs) <= tested | {each.path for each in summary.effects if type(each) is Take}
 
 
 def _new_outputs(summary: Summary) -> list[Path]:
@@ -89,11 +111,14 @@ def doubt_borrower(state: State, invocation: Invocation, name: str) -> None:
     """A function that only borrows may still call its callbacks, and move a pointer whose address it is given."""
     event = Event(Verb.PASS_UNKNOWN, invocation.at, callee=name)
     doubt_contracts(state, invocation.operands, event, may_take=True)
+    calls_back = any(type(each) is FunctionAddress for each in invocation.arguments)
     for position, address in enumerate(invocation.arguments):
         doubt_data(state, invocation, position)
         pointee = invocation.pointee(position)
         if not (pointee and pointee.is_data_pointer and not pointee.const and isinstance(address, Ref)):
             continue
+        if calls_back and state.frame.normalised(address).indexed:  # it may reorder them, as a sort does
+            lifetime.untrack_elements(state, Ref(address.symbol, address.fields))
         symbol = state.object_of(state.cells.get(address)) if state.frame.is_plain_local(address) else None
         if symbol and state.account(symbol).balance == ONE and symbol.name == address.label:  # it first held it
             reason = Reason(Rule.SLOT_EMPTY, replace(event, verb=Verb.OVERWRITE, subject=address.label))
