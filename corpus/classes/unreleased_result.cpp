@@ -13,6 +13,6 @@ struct Direct : Solver {
 
 struct Staged : Solver {
     Result *found;
-    void solve() { found = new Result; }
+    void solve() { found = found ? found : new Result; }
     Result *result() override { return found; }
 };
