@@ -171,6 +171,8 @@ def _remark(run: Run, state: State, step: ir.Remark) -> bool:
             state.ledger = replace(state.ledger, thrown=state.ledger.arriving(step) if step.address else frozenset())
         return True
     address = run.value(state, step.address)
+    if step.access is ir.Access.COMPARES:
+        return all(require(run, state, run.value(state, each), LIVE, each) for each in ir.operands_of(step) if each)
     if step.access not in (ir.Access.READS, ir.Access.WRITES, ir.Access.VIEWS):
         if isinstance(address, Term):
             dropping.remark(run, state, address, step)

@@ -50,13 +50,18 @@ def suspended(state: State) -> dict[str, Value]:
     return {name: value for name, value in state.registers.items() if name[0] == _SUSPENDED}
 
 
+def suspended_name(name: str, depth: int) -> str:
+    """What a register of the frame at this depth is called while a callee runs."""
+    return f"{_SUSPENDED}{depth}{_SUSPENDED}{name}"
+
+
 def suspend(state: State, depth: int) -> None:
     """Put aside the registers of the frame at this depth, which is about to call."""
-    prefix = f"{_SUSPENDED}{depth}{_SUSPENDED}"
+    prefix = suspended_name("", depth)
     state.registers = {name if name[0] == _SUSPENDED else prefix + name: v for name, v in state.registers.items()}
 
 
 def resume(state: State, depth: int) -> None:
     """Drop the callee's registers, and bring back those of the frame at this depth."""
-    prefix = f"{_SUSPENDED}{depth}{_SUSPENDED}"
+    prefix = suspended_name("", depth)
     state.registers = {name.removeprefix(prefix): value for name, value in suspended(state).items()}
