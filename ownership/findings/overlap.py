@@ -53,7 +53,7 @@ def with_executed(warnings: list[Warning], executed: list[Warning], kinds: froze
         steps, everything = set(map(_line, _notes(fault))), list(members(warnings))
         related = [each for each in everything if not steps.isdisjoint(map(_line, _notes(each)))]
         # Inference may blame a leak on a step that has nothing to do with this object's own path.
-        rivals = [each for each in everything if each.rank is Rank.CONFIRMED] if fault.kind is Kind.LEAK else []
+        rivals = everything if fault.kind is Kind.LEAK else []
         shown = [each for each in (*rivals, *related) if is_shown(each) and each.kind in _kinds_like(fault.kind)]
         on_path = [each for each in related if not steps.isdisjoint(map(_line, each.violations))]
         # A use replaces a later second release of its object, since the use is where things first go wrong.
