@@ -21,7 +21,6 @@ from ownership.ir.units import Skipped
 from ownership.program.calls import CallGraph
 from ownership.ranking.warnings import prepared, ranked
 from ownership.schedule.resources import Archive, Resources
-from ownership.valueflow.slices import Slicer
 from ownership.witness.analysis import Replayer, verdicts_on
 
 
@@ -51,8 +50,7 @@ def examine_linked(
         replayer = Replayer(program, settings.unchecked_allocation, calls)
         verdicts, skipped = verdicts_on(wanted, replayer, resources, partial(progress, "Finding paths"))
     coverage = analysis.coverage if analysis else replace(coverage, functions=simulation.simulated)
-    is_never_freed = Slicer(analysis.world).is_never_freed if analysis else lambda claim: False
-    by_inference, by_simulation = (ranked(group, provenance, verdicts, is_never_freed) for group in groups)
+    by_inference, by_simulation = (ranked(group, provenance, verdicts) for group in groups)
     warnings = [*reconciled(by_inference, by_simulation, settings.kinds), *complaints(whole.program)]
     return findings_of(warnings, whole, _without(coverage, [*skipped, *simulation.skipped]), settings)
 

@@ -28,6 +28,7 @@ class Claim(Struct, frozen=True, kw_only=True):
     made_at: tuple[Location, ...] = ()  # the function's own calls that hand it over
     parameter: int | None = None
     field: Field | None = None  # the member that holds it
+    untouched: tuple[Field, bool] | None = None  # a member, or its elements, from which the function releases nothing
     overlaid: tuple[Field, ...] = ()  # the other pointers in that member's union
     is_about_elements: bool = False  # it is any or all of a container's elements
     is_freed_twice: bool = False  # the function releases it twice, whoever owns it
@@ -99,6 +100,7 @@ class Verdict(Struct, frozen=True):
     conditions: int = 0  # how many of the steps are assumptions
     is_marginal: bool = False  # it needs an allocation to fail, or does no harm if a length is 0
     is_as_claimed: bool = False  # it takes none of the claim's unusual edges, and ends at the claim's place
+    is_neglected: bool = False  # no step of the program would release the object, on any path
     ignored: str | None = None  # a callee that was to take the object and did not, which the caller never asks
 
 

@@ -20,7 +20,7 @@ from ownership.ir.types import TypeKind
 from ownership.ir.units import Function
 from ownership.program.calls import CallGraph
 from ownership.program.link import Program
-from ownership.spec.vocabulary import Escape, Give, Path, Set, Signature, Take
+from ownership.spec.vocabulary import RETURN, Escape, Give, Path, Set, Signature, Take
 
 
 class Retention:
@@ -109,10 +109,11 @@ def _aliases(function: Function, register: str) -> set[Operand]:
     return aliases
 
 
-def keeps(spec: Signature, position: int, or_release: bool) -> bool:
-    """An argument that comes back as the result is not followed further, so that counts too."""
+def keeps(spec: Signature, position: int, or_release: bool, or_return: bool = True) -> bool:
+    """Whether a spec stores or shares an argument. It may also count if that is released, or is the result."""
     effects = [effect for outcome in spec.outcomes for effect in outcome.effects]
-    stored = any(isinstance(each, Set) and each.source == Path(position) for each in effects)
+    targets = (each.target for each in effects if isinstance(each, Set) and each.source == Path(position))
+    stored = any(or_return or target != Path(RETURN) for target in targets)
     shares = [each.share for each in effects if isinstance(each, Take | Give) and each.path == Path(position)]
     shared = any(or_release or share is not True for share in shares)
     return (

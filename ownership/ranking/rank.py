@@ -7,7 +7,7 @@ bears out every belief behind a violation, so that this place is the exception.
 from typing import NamedTuple
 
 from ownership.findings.beliefs import Belief, Topic
-from ownership.findings.claims import Answer, Claim
+from ownership.findings.claims import Answer, Claim, Verdict
 from ownership.findings.warning import Rank
 from ownership.ranking.support import Standing
 
@@ -20,7 +20,7 @@ class Grounds(NamedTuple):
     """All that the rank of one claim depends on."""
 
     claim: Claim
-    answer: Answer  # the replay's
+    verdict: Verdict  # the replay's
     standings: list[Standing]  # of the beliefs behind the claim
     neighbours: list[Claim]  # one for each other warning in its function that the replay has not settled
     escapes: int  # the places in the whole program where the model lost track
@@ -34,12 +34,13 @@ class Ruling(NamedTuple):
 
 def ruling_on(grounds: Grounds) -> Ruling:
     """The rank of one claim, and why. The first test that applies decides, as in the table of docs/ranking.md."""
-    claim, answer, standings, neighbours, escapes = grounds
+    claim, verdict, standings, neighbours, escapes = grounds
+    answer = verdict.answer
     if answer is Answer.WITNESSED:
         return Ruling(Rank.CONFIRMED, ("a replay through the real code shows it",))
     if answer is Answer.REFUTED:
         return Ruling(Rank.REFUTED, ("every path was tried, and none shows it",))
-    if answer is Answer.KEPT:
+    if answer is Answer.KEPT and not verdict.is_neglected:
         return Ruling(Rank.ESCAPE, ("on every path, memory that outlives the function still points to the object",))
     if not claim.is_definite:
         return Ruling(Rank.ESCAPE, ("ownership went where it cannot be followed, so there may be no defect",))
@@ -47,14 +48,18 @@ def ruling_on(grounds: Grounds) -> Ruling:
         return Ruling(Rank.LIKELY, ("it goes against an annotation",))
     if claim.is_simulated:
         return Ruling(Rank.LIKELY, ("a simulated path shows it, and the replay neither found it nor ruled it out",))
+    if verdict.is_neglected:  # so it matters only whether the object is the program's to release
+        standings = [each for each in standings if each.belief.topic is Topic.GIVES and claim.made_at]
     for each in standings:
         if each.gave_way:
             return Ruling(Rank.ESCAPE, (_given_up(each, each.gave_way),), each.gave_way)
     is_seen_twice = answer is Answer.LATENT and bool(claim.made_at) and not claim.is_leak
-    if needs_witness(claim, escapes) and not is_seen_twice:
+    if needs_witness(claim, escapes) and not (is_seen_twice or verdict.is_neglected):
         return Ruling(Rank.ESCAPE, (f"it has no witness, and the model loses track in {escapes} places",))
     if weak := [each for each in standings if not _is_borne_out(each, claim, answer, escapes <= MOST_ESCAPES)]:
         return Ruling(Rank.ESCAPE, tuple(f"only {_tally(each)}" for each in weak))
+    if verdict.is_neglected:
+        return Ruling(Rank.LIKELY, ("no code in the program releases it from there", *map(_tally, standings)))
     if len(neighbours) > MOST_NEIGHBOURS:
         return Ruling(Rank.ESCAPE, (f"the model fails to fit its function in {len(neighbours)} other ways",))
     is_offset = any(not each.is_definite and each.is_leak != claim.is_leak for each in neighbours)

@@ -1,7 +1,7 @@
 """Choose the claims that are worth a replay, and then give each warning the best rank of its claims."""
 
 from collections import defaultdict
-from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from itertools import chain
 
 from msgspec.structs import replace
@@ -39,18 +39,12 @@ def ranked(
     suspects: Sequence[Suspect],
     provenance: Provenance,
     verdicts: Mapping[Claim, Verdict],
-    is_never_freed: Callable[[Claim], bool],
 ) -> list[Warning]:
-    """The warnings with their ranks, merged where they have one cause. A suspect is a warning with its claims.
-
-    The answer `KEPT` says that lasting memory still points to the object. That excuses a leak, unless nothing ever
-    frees what that memory holds.
-    """
+    """The warnings with their ranks, merged where they have one cause. A suspect is a warning with its claims."""
     escapes = _escapes_among(suspects)
 
     def verdict_on(claim: Claim) -> Verdict:
-        verdict = verdicts.get(claim, UNDECIDED)
-        return UNDECIDED if verdict.answer is Answer.KEPT and is_never_freed(claim) else verdict
+        return verdicts.get(claim, UNDECIDED)
 
     def is_settled(claims: Sequence[Claim]) -> bool:
         """Whether the replay has witnessed one of a warning's claims, or refuted them all.
@@ -72,7 +66,7 @@ def ranked(
     def ruled(claim: Claim, own: Sequence[Claim]) -> tuple[Verdict, Ruling]:
         verdict, neighbours = verdict_on(claim), [each for each in in_function[claim.function] if each not in own]
         standings = list(map(support.of, claim.beliefs))
-        return verdict, ruling_on(Grounds(claim, verdict.answer, standings, neighbours, escapes))
+        return verdict, ruling_on(Grounds(claim, verdict, standings, neighbours, escapes))
 
     warnings = grouped(_ranked(warning, {each: ruled(each, claims) for each in claims}) for warning, claims in suspects)
     # An escape that is confirmed may turn out to say what another warning does.

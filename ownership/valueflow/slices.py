@@ -5,7 +5,6 @@ from dataclasses import dataclass, field
 from enum import Enum
 from typing import NamedTuple
 
-from ownership.findings.claims import Claim
 from ownership.ir.operations import Call
 from ownership.ir.units import Function
 from ownership.spec.vocabulary import RESULT, RETURN, Effect, Escape, New, Path, Set, Signature, Take
@@ -118,12 +117,6 @@ class Slicer:
                 self._follow(start, onward := Slice(), into_callees=False)
                 pending += onward.ends.items()
         return False
-
-    def is_never_freed(self, claim: Claim) -> bool:
-        """Whether no release can be reached from the calls that made a claim's object."""
-        sources = self.sources(self._world.program.functions[claim.function])
-        slices = [self.of(source) for source in sources if self._graph.step(source.node).at in claim.made_at]
-        return bool(slices) and not any(map(self.may_reach_release, slices))
 
     def _summary(self, parameter: Node) -> Slice:
         """The slice of a parameter, computed once. A recursive call sees as much of it as has been found so far."""

@@ -18,6 +18,7 @@ from ownership.schedule.runner import Runner
 from ownership.schedule.tables import Latest
 from ownership.schedule.tasks import Analysis
 from ownership.witness import limits, lives
+from ownership.witness.neglect import is_neglected
 from ownership.witness.proving import Prover
 from ownership.witness.searching import Searcher
 from ownership.witness.world import ReplayWorld
@@ -74,7 +75,8 @@ class Replayer(Analysis):
         verdicts = dict.fromkeys(batch, UNDECIDED)
         try:
             placed = [claim for claim in batch if self._has_place(claim)]
-            share = limits.DOUBTFUL_SHARE if all(claim.is_doubtful for claim in batch) else 1
+            neglected = [claim for claim in placed if claim.is_definite and is_neglected(self._world, claim)]
+            share = limits.DOUBTFUL_SHARE if all(claim.is_doubtful for claim in batch) and not neglected else 1
             searcher = Searcher(self._world, limits.SEARCH_STEPS // share)
             confirmable = [claim for claim in placed if claim.is_confirmable]
             found = searcher.first_witness(confirmable)
@@ -85,9 +87,12 @@ class Replayer(Analysis):
                 # A proof blends an input that is null with one that is not, and so could miss a latent bad value.
                 open_answers = [Answer.UNDECIDED] if claim.is_simulated else [Answer.UNDECIDED, Answer.LATENT]
                 is_latent = verdicts[claim].answer is Answer.LATENT
-                is_wanted = verdicts[claim].answer in open_answers and (found or claim.is_listed or is_latent)
+                is_wanted = verdicts[claim].answer in open_answers and (
+                    found or claim.is_listed or is_latent or claim in neglected
+                )
                 if is_wanted and (answer := prover.answer(claim)) is not Answer.UNDECIDED:
                     verdicts[claim] = Verdict(answer)
+            verdicts.update((claim, replace(verdicts[claim], is_neglected=True)) for claim in neglected)
         except (WorkerError, MemoryError):
             raise
         except Exception:  # a fault here must not cost the warning, or the others

@@ -10,9 +10,9 @@ from ownership.ir.units import Function
 from ownership.program.layout import Layout
 from ownership.symbolic.state import State
 from ownership.symbolic.terms import Sort, Term, Value
-from ownership.witness.custody import Place
 from ownership.witness.references import cells_leading_to, holders, sources_of
 from ownership.witness.roles import records_given
+from ownership.witness.takes import Slot
 
 
 class Holding:
@@ -24,15 +24,16 @@ class Holding:
         self.is_holder_new = all(cell.sort is Sort.NEW for cell in holders(state, target))
 
     @property
-    def place(self) -> Place | None:
+    def slot(self) -> Slot | None:
         """The program's own member or global that holds the object, or holds the container that it is in."""
         for cell in self._cells:
             fields = [step for step in cell.steps if isinstance(step, Field) and step.record]
             modelled = [number for number, field in enumerate(fields) if self._layout.is_modelled(field)]
+            is_elements = bool(modelled) or self.state.cells.get(cell) is not self.target
             if own := fields[: modelled[0]] if modelled else fields:
-                return own[-1]
+                return Slot(own[-1], is_elements)
             if cell.sort is Sort.GLOBAL:
-                return Global(str(cell.name))
+                return Slot(Global(str(cell.name)), is_elements)
         return None
 
     def arguments(self, root: Function) -> list[dict[int, Value]]:

@@ -112,11 +112,11 @@ class Life(Search):
 
         The destroyer must be one that would have released the object, had the root not been called.
         """
-        if not paths or (place := holding.place) is None:
+        if not paths or (slot := holding.slot) is None:
             return
         world, chain = self.world, self.scenario.chain
         names = (name for record in holding.records for name in world.destroyers[record])
-        fitting = (name for name in names if name not in chain and world.mentions(name, place))
+        fitting = (name for name in names if name not in chain and world.mentions(name, slot.place))
         for destroyer in filter(None, map(world.body, islice(fitting, limits.DESTROYERS))):
             for arguments in holding.arguments(destroyer)[:1]:
                 self._on_holder(self._filled(holding), destroyer, arguments)

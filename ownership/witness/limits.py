@@ -58,6 +58,7 @@ BESIDE = 4  # The root keeps this many paths, to see whether another one release
 REVISIT = 3  # For a filler's path, a block is this many edges further for each earlier visit, so that loops end.
 VISITS = 12  # No block of a filler is visited more often, with the object or without it.
 STRICT_LEVELS = 2  # Callers up to this level must leave the member alone on every path, and others on one.
-USERS = 40  # So many functions are read to see whether callers leave a member alone. Any further one may take from it.
+USERS = 200  # So many functions are read to see who takes from a slot. Any further one may.
+COPIES = 12  # A pointer is followed into so many other slots. It may be released from any further one.
 
 CONDITIONS = 4  # A warning tells only the latest conditions, which are nearest to the fault.

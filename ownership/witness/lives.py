@@ -16,11 +16,12 @@ from ownership.ir.operations import (
 from ownership.ir.types import Field, Location, plain_name
 from ownership.ir.units import Duty
 from ownership.witness import limits, scenarios
-from ownership.witness.custody import Custody, Place, Side
+from ownership.witness.custody import Custody, Side
 from ownership.witness.holding import Holding
 from ownership.witness.life import Chain, Life
 from ownership.witness.roles import members_read
 from ownership.witness.scenarios import Scenario
+from ownership.witness.takes import Place
 from ownership.witness.world import ReplayWorld
 
 
@@ -56,15 +57,15 @@ def _allocations(world: ReplayWorld, claim: Claim) -> list[Location]:
 
 def _lost(life: Life, holding: Holding) -> Verdict | None:
     """Try the nearest root that can reach the object, and that the program could call after the filler."""
-    if (place := holding.place) is None:
+    if (slot := holding.slot) is None:
         return None
-    custody = Custody(life.world, place, frozenset([*life.fillers, life.claim.function]))
+    custody = Custody(life.world, slot, frozenset([*life.fillers, life.claim.function]))
     # A destroyer that leaves the member to a callee spares it only in some state, which the life would have to guess.
     if life.claim.ends_holder and not life.claim.overlaid and custody.delegates(life.claimed):
         return None
     for roots in _roots(life.world, life.claim):
-        must_read = not _may_follow(life, holding, roots)
-        if not (ways := holding.arguments(roots.root)) or (must_read and not _is_replaced(life, place)):
+        must_read = not _may_follow(life, holding, slot.place, roots)
+        if not (ways := holding.arguments(roots.root)) or (must_read and not _is_replaced(life, slot.place)):
             continue
         may_be_filled = must_read or custody.is_left_alone(life.fillers[0], Side.AFTER)
         if may_be_filled and custody.is_left_alone(roots.root.name, Side.BEFORE):
@@ -92,9 +93,9 @@ def _roots(world: ReplayWorld, claim: Claim) -> Iterator[Scenario]:
             pending += scenarios.callers(world, roots)[: limits.CALLERS]
 
 
-def _may_follow(life: Life, holding: Holding, roots: Scenario) -> bool:
+def _may_follow(life: Life, holding: Holding, place: Place, roots: Scenario) -> bool:
     """Whether a root is meant for a holder that the filler has filled, even if it never looks at the object."""
-    world, claim, place, function = life.world, life.claim, holding.place, life.claimed
+    world, claim, function = life.world, life.claim, life.claimed
     stores = [step for step in function.every(Store) if step.at == claim.note.at and step.pointer]
     if claim.ends_holder or not (stores or claim.empties_field or claim.overwrites):
         return True

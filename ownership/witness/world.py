@@ -44,6 +44,7 @@ class ReplayWorld(World):
         self._retention = Retention(program, calls, self.facts.bodies.consult)
         self.callers = Derived(self.store, lambda name: self._callers.get(name, []))
         self._mentioning = Derived(self.store, self._is_mentioned)
+        self._using = Derived(self.store, lambda place: self._users.get(place, []))
         self._bits: dict[str, int] = {}  # of the places that some function mentions
         self.effects = Derived(self.store, lambda name: self._effects.get(name, 0))
         self.size = Derived(self.store, lambda name: min(self._sizes.get(name, 0), limits.SMALL + 1))
@@ -85,6 +86,10 @@ class ReplayWorld(World):
     def mentions(self, name: str, place: Field | Global) -> bool:
         """Whether a function names a member or a global, itself or in a callee."""
         return self._mentioning[f"{name}\n{place!a}"]
+
+    def users(self, place: Field | Global) -> list[str]:
+        """The functions whose own code names a member or a global."""
+        return list(self._using[ascii(place)])
 
     def _is_mentioned(self, question: str) -> bool:
         """Answer `mentions`. A key of the result store is one string, so the function and the place are joined."""
@@ -144,10 +149,23 @@ class ReplayWorld(World):
 
     @cached_property
     def _mentions(self) -> dict[str, int]:
-        return self.calls.footprints.gathered(self._own_mentions)
+        self._bits = {place: 1 << number for number, place in enumerate(self._users)}
+        own = defaultdict[str, int](int)
+        for place, names in self._users.items():
+            for name in names:
+                own[name] |= self._bits[place]
+        return self.calls.footprints.gathered(own.__getitem__)
 
-    def _own_mentions(self, name: str) -> int:
-        """The members and globals in a function's own body, as bits. A copy mentions every member of its record."""
+    @cached_property
+    def _users(self) -> dict[str, list[str]]:
+        found = defaultdict(list)
+        for name in sorted(self.calls.callees):
+            for place in self._own_mentions(name):
+                found[place].append(name)
+        return {ascii(place): names for place, names in found.items()}
+
+    def _own_mentions(self, name: str) -> set[object]:
+        """The members and globals in a function's own body. A copy mentions every member of its record."""
         places: set[object] = set()
         for block in self.program.functions[name].blocks:
             for operation in block.operations:
@@ -158,7 +176,7 @@ class ReplayWorld(World):
                 elif type(operation) is Items:
                     places.update(self.program.layout.last_fields(operation.element.innermost.record))
                 places.update([operand for operand in operands_of(operation) if type(operand) is Global])
-        return sum(self._bits.setdefault(place, 1 << len(self._bits)) for place in map(ascii, places))
+        return places
 
     @cached_property
     def _effects(self) -> dict[str, int]:

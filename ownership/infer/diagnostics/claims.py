@@ -20,6 +20,7 @@ from ownership.ir.types import Field, Location
 from ownership.ir.units import Duty
 from ownership.program.layout import Layout
 from ownership.program.spelling import spelled_test
+from ownership.solver.linear import ONE
 
 _EMPTYING = (Verb.OVERWRITE, Verb.FREE_HOLDER, Verb.REMOVE)  # an object leaves a cell, or its holder is freed
 _MOST_CONDITIONS = 4
@@ -73,6 +74,7 @@ def _claim(solved: Solved, violation: Violation, note: Note) -> Claim:
         made_at=made_at,
         parameter=parameter,
         field=symbol.address.field if symbol and symbol.address else None,
+        untouched=None if made_at or parameter is not None else _untouched(solved, violation),
         overlaid=_overlaid(frame.layout, symbol.address.fields) if symbol and symbol.address else (),
         empties_field=not made_at and parameter is None and _empties_field(violation),
         is_last_reference=bool(made_at) and violation.is_leak and note.at == reason.event.at not in made_at,
@@ -90,6 +92,21 @@ def _claim(solved: Solved, violation: Violation, note: Note) -> Claim:
         is_confirmable=violation.is_definite,
         cause=_cause(violation),
     )
+
+
+def _untouched(solved: Solved, violation: Violation) -> tuple[Field, bool] | None:
+    """The owning member whose object is lost, and whether that is one of its elements, if the function releases none.
+
+    A node, a descriptor and a member of a union are left out, since the code may reach them under other names.
+    """
+    slot, frame = slot_behind(violation.reason), solved.frame
+    if violation.kind is not Kind.LEAK or slot is None or slot.field is None or slot in frame.seen.releases.slots:
+        return None
+    symbol = violation.reason.symbol
+    is_overlaid = frame.layout.in_union(symbol.address.fields if symbol and symbol.address else (slot.field,))
+    if slot.is_link or slot.intrusive or is_overlaid or violation.reason.null_sibling or frame.owns(slot) != ONE:
+        return None
+    return slot.field, not slot.direct
 
 
 def _offers(solved: Solved, violation: Violation) -> tuple[Location, ...]:

@@ -90,6 +90,7 @@ class Slot(_Mergeable):
         "always_owns",
         "destroyer_set_later",
         "direct",
+        "field",
         "generic",
         "has_destroyer",
         "intrusive",
@@ -110,6 +111,7 @@ class Slot(_Mergeable):
         self.variable = variable  # whether it owns; `variable + 1` is whether its container's destroyer releases
         self.name = ""  # empty unless the slot is program-wide, and so the same in every function
         self.label = ""  # the field or global behind that name, in the programmer's words
+        self.field: Field | None = None  # that field
         self.direct = False  # it is that field or global itself, not the elements of what that points to
         self.has_destroyer = False  # its container may have a function that it runs on dropped elements
         self.destroyer_set_later = False  # its container is given a destroyer after it was made
@@ -346,6 +348,7 @@ class Shapes:
         """The shape of the address of a field or a global, which is made on first use."""
         if (address := self.named.get(f"$&{name}")) is None:
             self._name(address := self.slot(), f"$&{name}", label)
+            address.field = field
             is_untyped = type_ is not None and _is_untyped(type_) and field not in self.layout.drafted.elements
             address.generic = is_untyped or field in self.layout.drafted.generic
             self.declare(address.target, type_)
@@ -365,7 +368,7 @@ class Shapes:
                         direct = kind == ARRAY and parent.name.startswith("$&")
                         stem = parent.name.replace("$&", "$", 1)
                         self._name(slot, stem if direct else f"{stem}.{kind}{position}", parent.label)
-                        slot.generic, slot.direct = parent.generic, direct
+                        slot.generic, slot.direct, slot.field = parent.generic, direct, parent.field
                         pending.append(slot.target)
 
 
