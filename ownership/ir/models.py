@@ -3,7 +3,11 @@
 A spec gives a short body instead, and the front end instantiates that at each call, as a compiler would the real one.
 """
 
+from collections.abc import Iterator
+
 from msgspec import Struct, field
+
+from ownership.ir.types import Location
 
 
 class _Value(Struct, frozen=True):
@@ -25,6 +29,15 @@ class Code(_Value, frozen=True):
     form: str
     word: str = ""  # the name, number or operator that is written in it
     parts: "tuple[Code, ...]" = ()
+    at: Location | None = None  # of a statement, unless its model is a shipped one
+
+    def walk(self) -> "Iterator[Code]":
+        yield self
+        for part in self.parts:
+            yield from part.walk()
+
+
+_ELEMENT = Code("follow", "", (Code("name", "this"),))
 
 
 class Formal(_Value, frozen=True):
@@ -57,6 +70,7 @@ INTRINSICS = {
     "shift": 2,
     "length": 1,
     "unfollowed": 1,
+    "is_element": 1,
 }
 """The functions that a model can call, with how many arguments each takes if that is fixed."""
 ITEM_OPERATIONS = {
@@ -76,11 +90,13 @@ ITEM_OPERATIONS = {
     "lacks": 1,
     "ensure": None,
     "remove": 1,
+    "detach": 1,
     "copy": 1,
     "move": 1,
     "truncate": 2,
 }
 """Likewise for the methods of a member that is declared with `[]`."""
+NEED_AN_ARGUMENT = frozenset({"construct", "resize", "ensure"})
 
 
 class Routine(_Value, frozen=True):
@@ -96,10 +112,11 @@ class Part(_Value, frozen=True):
 
     name: str
     type: str  # a template parameter; any other word means a number
-    pointer: bool = False
+    stars: int = 0
     owns: bool = False  # whatever the program does with it
     many: bool = False  # the elements of a container
     pack: bool = False
+    aliases: bool = False  # it never owns
 
 
 class ClassModel(_Value, frozen=True):
@@ -108,6 +125,7 @@ class ClassModel(_Value, frozen=True):
     patterns: tuple[Pattern, ...]
     parts: tuple[Part, ...]
     methods: dict[str, tuple[Routine, ...]]
+    is_cursor: bool = False
 
 
 class Library(Struct):
@@ -120,6 +138,22 @@ class Library(Struct):
     def has(self, name: str) -> bool:
         """Whether a qualified name is in one of the namespaces."""
         return "::" in name and name.partition("::")[0] in self.namespaces
+
+    def is_in_container(self, name: str) -> bool:
+        """Whether a class is nested in one whose model has elements, and has no members of its own in a model."""
+        outer = self.classes.get(name.rpartition("::")[0], ())
+        has_elements = any(part.many for model in outer for part in model.parts)
+        return has_elements and not any(model.parts for model in self.classes.get(name, ()))
+
+    def is_cursor(self, name: str) -> bool:
+        """Whether a class stands for a position among a container's elements.
+
+        It is marked so, or it is in a container and one of its methods gives the element at `this`.
+        """
+        models = self.classes.get(name, ())
+        bodies = (each.body for model in models for routines in model.methods.values() for each in routines)
+        results = (body[0].parts[0] for body in bodies if body and body[0].form == "result")
+        return any(model.is_cursor for model in models) or (self.is_in_container(name) and _ELEMENT in results)
 
     def over(self, base: "Library") -> "Library":
         """Both libraries, with this one's models tried first."""

@@ -65,10 +65,13 @@ class Record(Struct, frozen=True, array_like=True):
     bases: tuple[str, ...] = ()
     template: str = ""  # the spec that it is an instance of; each object then has its own choice of what owns
     owning: tuple[str, ...] = ()  # the members that its spec says always own
+    aliasing: tuple[str, ...] = ()  # and those that never do
+    file: str = ""  # the name of the one that defines it, if other files cannot name it
     tidy: bool = False  # a destructor of its own looks after its members
     virtual_destructor: bool = False
     allocates: bool = False  # it is a library's, and has memory of its own that no model follows
     closure: bool = False  # it is a lambda's, or another function object that has no constructor or destructor
+    private: tuple[str, ...] = ()  # the members that are not public
 
 
 ITEMS, SIZE = "$items", "$size"
@@ -81,3 +84,8 @@ def plain_name(name: str) -> str:
     What follows an `@` tells apart names that are private to a file, and locals that shadow others.
     """
     return name.partition("@")[0]
+
+
+def is_constructor(name: str) -> bool:
+    scope, _, method = plain_name(name).rpartition("::")
+    return scope.rpartition("::")[2] == method != ""

@@ -1,6 +1,7 @@
 """A callee with no model is taken to be harmless: it gives a value to all that it can reach, and frees nothing."""
 
-from ownership.ir.types import Type, TypeKind
+from ownership.ir.types import Type, TypeKind, is_constructor
+from ownership.program.sealing import may_enlist
 from ownership.symbolic import memory
 from ownership.symbolic.calls.site import Site, record_outcome
 from ownership.symbolic.rules import require
@@ -15,6 +16,21 @@ def assume_harmless(run: Run, state: State, site: Site, names: list[str]) -> lis
     for name in names:
         mask |= run.writes(name)
     has_body = any(name in run.world.program.functions for name in names)
+    with memory.sparing_sealed(run, state, [] if has_body else site.arguments):
+        _pass_arguments(run, state, site, has_body)
+    if isinstance(site.into, Term):
+        memory.forget(run, state, site.into)
+    memory.clobber(run, state, mask)
+    result = run.fresh(Sort.UNKNOWN, Birth(independent=not has_body and site.is_independent))
+    site.finish(state, result)
+    if not site.step.raised:
+        return [state]
+    site.finish(thrown := state.fork(), result, raises=True)
+    record_outcome(run, thrown, 1, "", (), None, independent=False)
+    return [state, thrown]
+
+
+def _pass_arguments(run: Run, state: State, site: Site, has_body: bool) -> None:
     for position, declared in enumerate(site.declared(run)):
         # A body that is not followed may never use its argument, so only a library's arguments are checked.
         if not has_body:
@@ -27,18 +43,15 @@ def assume_harmless(run: Run, state: State, site: Site, names: list[str]) -> lis
         if not is_number or (isinstance(value, Term) and value.private):  # or a pointer cast to a number
             memory.forget_reachable(run, state, value, including_target=not is_read_only(declared))
             memory.expose(state, [] if is_read_only(declared) else [value])
-        if not is_read_only(declared):
+        is_alone = isinstance(value, Term) and run.layout.is_self_contained(value.step, declared)
+        if not (is_read_only(declared) or is_alone or (position == 0 and _only_constructs(run, site))):
             memory.lose_sight(state, [value])
-    if isinstance(site.into, Term):
-        memory.forget(run, state, site.into)
-    memory.clobber(run, state, mask)
-    result = run.fresh(Sort.UNKNOWN, Birth(independent=not has_body and site.is_independent))
-    site.finish(state, result)
-    if not site.step.raised:
-        return [state]
-    site.finish(thrown := state.fork(), result, raises=True)
-    record_outcome(run, thrown, 1, "", (), None, independent=False)
-    return [state, thrown]
+
+
+def _only_constructs(run: Run, site: Site) -> bool:
+    """Whether a call is to a constructor that has no way to give its object to an owner."""
+    declared = run.world.program.declarations.get(site.callee) if is_constructor(site.callee) else None
+    return declared is not None and declared.parameters[0].reference and not may_enlist(run.layout, declared)
 
 
 def is_read_only(declared: Type | None) -> bool:

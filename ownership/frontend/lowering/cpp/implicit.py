@@ -2,6 +2,8 @@
 
 from functools import partial
 
+from msgspec.structs import replace
+
 from ownership.frontend.libclang.kinds import EFFECTS, Kind
 from ownership.frontend.libclang.nodes import Node
 from ownership.frontend.lowering.context import Context
@@ -9,6 +11,7 @@ from ownership.frontend.lowering.cpp import aggregates, allocation, invocation, 
 from ownership.frontend.lowering.cpp import places as cpp_places
 from ownership.frontend.lowering.cpp.classes import Class
 from ownership.frontend.lowering.values import Term
+from ownership.ir.models import DESTRUCTOR
 from ownership.ir.operations import Argument, Copy, FunctionAddress, Operand
 from ownership.ir.types import Location
 from ownership.ir.units import Duty, Function
@@ -39,6 +42,20 @@ def destroy(cx: Context, at: Location, target: Term) -> None:
     _call(cx, at, callee, target)
 
 
+def destroy_modelled(cx: Context, at: Location, target: Term) -> None:
+    """Cleaning up after an exception must not branch, so there a model's destructor that does becomes a function."""
+    class_ = terms.class_of(cx, target)
+
+    def body(inner: Context, this: Term, where: Location = class_.node.at) -> None:
+        inner.run_model(where, this, DESTRUCTOR, [])
+        destroy_parts(inner, where, this)
+
+    if cx.builder.is_capturing and class_.has_branching_destructor:
+        _call(cx, at, _implied(cx, class_.destructor_name, class_, Duty.NONE, body), target)
+    else:
+        body(cx, target, at)
+
+
 def destroy_array(cx: Context, at: Location, array: Term) -> None:
     """A function of its own, so that cleaning up never branches."""
     class_ = cx.types.class_of(array.type.innermost)
@@ -60,7 +77,9 @@ def _implied(cx: Context, name: str, class_: Class, duty: Duty, body: synthesis.
 
 
 def _call(cx: Context, at: Location, callee: Operand, target: Term, *, throws: bool = False) -> None:
-    argument = Argument(terms.address(cx, at, target), cx.types.pointer_to(target.type.unqualified))
+    argument = Argument(
+        terms.address(cx, at, target), replace(cx.types.pointer_to(target.type.unqualified), reference=True)
+    )
     invocation.finish(cx, at, callee, [argument], cx.symbols.tree.void, used=False, into=None, throws=throws)
 
 

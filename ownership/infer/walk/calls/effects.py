@@ -159,7 +159,7 @@ def _escape(state: State, application: Application, path: Path, value: Value) ->
     """
     if isinstance(value, Ref) and not value.symbol.pointer and value.symbol in state.frame.parameters:
         state.update(value.symbol, escape=application.event(Verb.KEEP))
-    reached, drafted = aliasing.reachable(state, [value]), state.frame.layout.drafted
+    reached, drafted = aliasing.exposed(state, [value]), state.frame.layout.drafted
     # A ring's nodes point at their container. That is no reason to let the container itself escape.
     is_routine, type_ = application.signature.name in drafted.routines, application.invocation.pointee(path.root)
     is_container = is_routine and not path.steps and type_ and type_.record in drafted.holders
@@ -197,6 +197,9 @@ def _take(state: State, application: Application, effect: Take, before: dict[Pat
         value = state.cells.get(cell, value)  # the first node may be an argument, which has been unlinked since
     if isinstance(cell, Ref) and stores.is_interior(cell, value):
         return  # the callee is taken to test for this, as in `if (s->data != s->small) free(s->data)`
+    if effect.maybe and state.raised and isinstance(value, Ref) and value.symbol.origin is Origin.ALLOCATED:
+        state.note_escape(value, application.event(Verb.PASS_UNKNOWN))
+        return  # the callee may well have thrown before it took the object
     if isinstance(effect.share, str) and _is_inner_array(state, value):
         return  # in `insert(table, p->name, p)`, a key that is an array inside `p` only borrows
     if replaced and path.steps[:-1] and isinstance(value, Ref) and value.symbol.origin in (Origin.STATIC, Origin.STACK):
