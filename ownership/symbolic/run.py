@@ -80,6 +80,10 @@ class Run(ABC):
     def defer(self, state: State, subject: Term, need: Need, use: Use) -> None:
         """A path relies on something that only the function's callers can ensure."""
 
+    def only_borrows(self, site: Site) -> bool:
+        """Whether to take it that a method with no body does not give its object to an owner."""
+        return False
+
     def transfer(self, state: State, site: Site, outcome: Outcome, value_of: Callable[[Path], Value]) -> None:  # noqa: B027
         """A call is about to have this outcome of its spec, which may take or give ownership."""
 

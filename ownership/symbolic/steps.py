@@ -13,7 +13,7 @@ from ownership.ir.types import Field, TypeKind
 from ownership.symbolic import arithmetic, limits, memory
 from ownership.symbolic.calls.dispatch import call
 from ownership.symbolic.conditions import assume, range_of, resolved
-from ownership.symbolic.containers import dropping, items, members
+from ownership.symbolic.containers import dropping, items, rows, members
 from ownership.symbolic.lifetime import end_variables
 from ownership.symbolic.ranges import NATURAL, Range
 from ownership.symbolic.rules import require
@@ -180,7 +180,9 @@ def _remark(run: Run, state: State, step: ir.Remark) -> bool:
             require(run, state, value, LIVE, step.address, step.name)
     require(run, state, address, LIVE, step.address, step.name)
     if isinstance(address, Term) and step.access is not ir.Access.READS:
+        kept = rows.lift_objects(state, address)  # no ownership moves, so they have at most changed places
         memory.forget_reachable(run, state, address)
+        state.cells |= kept
         if step.result:
             state.registers[step.result] = arithmetic.offset(run.terms, address, run.unknown(), 1)
     return True

@@ -139,6 +139,7 @@ class CallingReplay(Replay):
             names = callees(self, state, site) or []
             if type(step.callee) is Method and not self.covers_all:
                 names = self._receivers.possible(state, site.arguments[0], names)
+            names = names if self.covers_all else [*filter(None, names)] or names  # one path will do
             bodies = {name: body for name in names if (body := self.world.body(name))}
             is_method = any(body.duty is not Duty.NONE for body in bodies.values())  # its first argument is `this`
             is_on_null = is_method and zero_of(state, site.arguments[0]) is not None

@@ -28,9 +28,9 @@ class Holding:
         """The program's own member or global that holds the object, or holds the container that it is in."""
         for cell in self._cells:
             fields = [step for step in cell.steps if isinstance(step, Field) and step.record]
-            modelled = [number for number, field in enumerate(fields) if self._layout.is_modelled(field)]
-            is_elements = bool(modelled) or self.state.cells.get(cell) is not self.target
-            if own := fields[: modelled[0]] if modelled else fields:
+            own = [field for field in fields if not self._layout.is_modelled(field)]
+            is_elements = own[-1:] != fields[-1:] or self.state.cells.get(cell) is not self.target
+            if own:
                 return Slot(own[-1], is_elements)
             if cell.sort is Sort.GLOBAL:
                 return Slot(Global(str(cell.name)), is_elements)

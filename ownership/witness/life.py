@@ -81,7 +81,8 @@ class Life(Search):
     def lose(self, holding: Holding, roots: Scenario, arguments: dict[int, Value], must_read: bool) -> Verdict | None:
         """Call a root, and return the witness if it loses the object. With `must_read`, it must look at that first.
 
-        There is none if another path releases it, since code that the life has skipped may decide between the two.
+        If the holder ends or a flag may decide, there is none where another path releases the object, since code that
+        the life has skipped may choose between the two.
         """
         self.scenario = Scenario(self.function, (LIFE, *roots.chain), frozenset(roots.chain))
         self.width, self.witness, self._target, self._is_released = limits.BESIDE, None, holding.target, False
@@ -91,7 +92,8 @@ class Life(Search):
             if not self.witness and not self._is_released:
                 self._destroy(holding, [path for path in paths if path.ledger.has_suspect])
         self.restore(start)
-        return self.witness.verdict if self.witness and not self._is_released else None
+        is_chosen = self._is_released and (self.claim.ends_holder or not self.claim.is_definite)
+        return self.witness.verdict if self.witness and not is_chosen else None
 
     def _filled(self, holding: Holding) -> State:
         self.goal.keep(state := holding.state.fork(), lambda account: account.object is holding.target)

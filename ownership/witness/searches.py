@@ -1,5 +1,6 @@
 """One search for a witness, from one scenario: an exact path that shows the claim, and that Z3 finds feasible."""
 
+from functools import cached_property
 from itertools import islice
 from typing import NamedTuple
 
@@ -21,6 +22,7 @@ from ownership.witness.feasibility import inputs_of, is_feasible
 from ownership.witness.references import is_due, is_referenced
 from ownership.witness.replay import FinishedError
 from ownership.witness.scenarios import Scenario
+from ownership.witness.takes import Takes, takes_of_output
 from ownership.witness.world import ReplayWorld
 
 
@@ -51,6 +53,21 @@ class Search(CallingReplay):
             return super().perform(states, operation)
         aimed = [state for state in states if sole_element.aim(self, state, operation)]
         return [*aimed, *super().perform([state for state in states if state not in aimed], operation)]
+
+    def only_borrows(self, site: Site) -> bool:
+        """A method borrows an element, and any object that the claim's function goes on to release on another path."""
+        declared = self.world.program.declarations.get(site.callee)
+        if not (self.claim.is_leak and declared and declared.parameters and declared.parameters[0].reference):
+            return False
+        if not self.claim.made_at:
+            return self.claim.is_definite
+        is_alone = not any(held.target and not held.target.const for held in declared.parameters[1:])
+        return is_alone and site.step.result is None and self._is_taken_anyway
+
+    @cached_property
+    def _is_taken_anyway(self) -> bool:
+        function = self.world.program.functions[self.claim.function]
+        return bool(takes_of_output(self.world, function, self.claim.made_at, unknown=Takes()).steps)
 
     def shown(self, state: State, subject: Term | None) -> None:
         if state.vague or (self.claim.is_leak and guesses.skips_hook(self, state)):

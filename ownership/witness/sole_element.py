@@ -14,7 +14,7 @@ from ownership.symbolic.ranges import ZERO, Range
 from ownership.symbolic.run import Run
 from ownership.symbolic.state import State
 from ownership.symbolic.terms import Index, Sort, Term, Value
-from ownership.witness.references import cells_leading_to, holders
+from ownership.witness.references import cells_leading_to
 
 
 def assume_empty(run: Run, state: State, step: Operation) -> None:
@@ -34,7 +34,7 @@ def assume_empty(run: Run, state: State, step: Operation) -> None:
 
 def give_position(run: Run, state: State, target: Term) -> None:
     """Make the element that holds an object the first and only one of its map, so that a cursor finds it."""
-    for address in holders(state, target):
+    for address in cells_leading_to(state, target):
         while address.steps:
             if type(address.step) is Index and address.step.stride == BY_KEY:
                 row, size = address.parent, _size_cell(address.parent)
@@ -43,7 +43,7 @@ def give_position(run: Run, state: State, target: Term) -> None:
                     rows.drop(state, row)
                     rows.put(run, state, row, elements[address])
                     state.cells[size] = 1
-                return
+                break
             address = address.parent
 
 

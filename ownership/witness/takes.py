@@ -77,10 +77,13 @@ _ANY = Takes(((0, 0),), is_direct=True)
 
 
 class Takers:
-    """Who takes from one slot. The `exempt` functions do not count, since the replay runs them."""
+    """Who takes from one slot. The `exempt` functions do not count, since the replay runs them.
 
-    def __init__(self, world: ReplayWorld, slot: Slot, exempt: frozenset[str] = frozenset()) -> None:
-        self.world, self.slot, self.exempt = world, slot, exempt
+    `unknown` is what a function with neither body nor spec does with an argument.
+    """
+
+    def __init__(self, world: ReplayWorld, slot: Slot, exempt: frozenset[str] = frozenset(), unknown: Takes = _ANY) -> None:
+        self.world, self.slot, self.exempt, self.unknown = world, slot, exempt, unknown
         self._takes: dict[tuple[str, Given | None], Takes] = {}
         self._released: dict[Slot, bool] = {}  # shared with the takers of the slots that this one is copied to
 
@@ -235,13 +238,13 @@ class _Trace:
             self._is_offered |= relation is Relation.VALUE and not is_this and world.may_release(name)
             return self._takers.of(name, given) if position < len(body.parameters) else _ANY
         if (spec := world.program.spec(name)) is None:
-            return _ANY
+            return self._takers.unknown
         if relation is not Relation.VALUE:
             return _ANY if relation is Relation.ADDRESS and world.may_release(name) else Takes(is_returned=True)
         is_taken = keeps(spec, position, or_release=True, or_return=False)
         return _ANY if is_taken else Takes(is_returned=keeps(spec, position, or_release=True))
 
 
-def takes_of_output(world: ReplayWorld, function: Function, made_at: Container[Location]) -> Takes:
+def takes_of_output(world: ReplayWorld, function: Function, made_at: Container[Location], unknown: Takes = _ANY) -> Takes:
     """What a function does with the objects that some of its calls hand to it."""
-    return _Trace(Takers(world, _NOWHERE), function, None, made_at).takes()
+    return _Trace(Takers(world, _NOWHERE, unknown=unknown), function, None, made_at).takes()

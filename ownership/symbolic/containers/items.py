@@ -58,6 +58,8 @@ def change(run: Run, state: State, step: Items) -> bool:
                 memory.forget(run, state, row)
             case Change.RESIZE, [count] if state.ledger.accounts:
                 rows.truncate(run, state, row, resolved(state, count))
+            case Change.TRUNCATE, [first, end] if first is end and state.ledger.accounts:
+                pass
             case Change.TRUNCATE, [Term() as first, Term() as end] if state.ledger.accounts:
                 is_to_end = resolved(state, index_of(end)) == _size(run, state, row) and first.array is end.array is row
                 rows.truncate(run, state, row, resolved(state, index_of(first)) if is_to_end else run.unknown())

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from functools import reduce
 
+from ownership.program.layout import Layout
 from ownership.symbolic import memory
 from ownership.symbolic.arithmetic import BY_KEY, WHOLE, offset
 from ownership.symbolic.run import Run
@@ -51,6 +52,15 @@ def shuffle(state: State, values: Iterable[Value]) -> None:
     state.shuffled = state.shuffled.union(value.base for value in values if isinstance(value, Term))
 
 
+def lift_objects(state: State, position: Term) -> dict[Term, Value]:
+    """Take the followed objects out of the row that a position is in, if it is in one, and return their cells."""
+    row = position.array
+    cells = row.parts_among(state.cells) if state.ledger.accounts and Layout.is_items(row.step) else ()
+    lifted = {cell: state.cells.pop(cell) for cell in cells if state.ledger.account_of(state.cells[cell])}
+    shuffle(state, lifted.values())
+    return lifted
+
+
 def drop(state: State, whole: Term) -> None:
     """Delete the cells within an address. Unlike `memory.forget`, this keeps sight of what they pointed to."""
     for cell in whole.parts_among(state.cells):
@@ -79,12 +89,16 @@ def remove(run: Run, state: State, address: Term) -> None:
 
 
 def truncate(run: Run, state: State, row: Term, count: Value) -> None:
-    """Drop the elements from a position onwards, if that is known, and forget the others."""
-    for address in elements(state, row) if isinstance(count, int) else ():
-        if isinstance(count, int) and (number := _number(address)) is not None and number >= count:
-            for steps in elements(state, row)[address]:
+    """Drop the elements from a position onwards. Those that are not known to be before it or not are forgotten."""
+    staying = {}
+    for address, element in elements(state, row).items():
+        if isinstance(count, int) and (number := _number(address)) is not None:
+            staying.update({address: element} if number < count else {})
+            for steps in element:
                 state.cells.pop(reduce(Term.at, steps, address), None)
     memory.forget(run, state, row)
+    for address, element in staying.items():
+        put(run, state, address, element)
 
 
 def _number(address: Term) -> int | None:
