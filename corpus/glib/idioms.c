@@ -93,7 +93,7 @@ void all_but_the_first(void)
     char **words = g_strsplit("a b", " ", 0);
     for (int i = 1; words[i]; i++)
         g_free(words[i]);
-    g_free(words); // expect: leak escape
+    g_free(words); // expect: leak
 }
 
 void all_but_the_last(int count)
@@ -101,7 +101,7 @@ void all_but_the_last(int count)
     char **words = g_strsplit("a b", " ", count);
     for (int i = 0; i < count - 1; i++)
         g_free(words[i]);
-    g_free(words); // expect: leak escape
+    g_free(words); // expect: leak
 }
 
 void freed_after_it_was_handed_on(GSourceFunc run)

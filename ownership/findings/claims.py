@@ -28,7 +28,8 @@ class Claim(Struct, frozen=True, kw_only=True):
     made_at: tuple[Location, ...] = ()  # the function's own calls that hand it over
     parameter: int | None = None
     field: Field | None = None  # the member that holds it
-    untouched: tuple[Field, bool] | None = None  # a member, or its elements, from which the function releases nothing
+    slot: tuple[Field, bool] | None = None  # the member that owns it, and whether it is one of that member's elements
+    is_untouched: bool = False  # the function releases nothing from there, and could not under another name
     overlaid: tuple[Field, ...] = ()  # the other pointers in that member's union
     is_about_elements: bool = False  # it is any or all of a container's elements
     is_freed_twice: bool = False  # the function releases it twice, whoever owns it

@@ -13,7 +13,7 @@ from ownership.ir.types import Field, TypeKind
 from ownership.symbolic import arithmetic, limits, memory
 from ownership.symbolic.calls.dispatch import call
 from ownership.symbolic.conditions import assume, range_of, resolved
-from ownership.symbolic.containers import dropping, items, rows, members
+from ownership.symbolic.containers import dropping, items, members, rows
 from ownership.symbolic.lifetime import end_variables
 from ownership.symbolic.ranges import NATURAL, Range
 from ownership.symbolic.rules import require

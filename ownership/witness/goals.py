@@ -194,13 +194,15 @@ class Leak(Goal):
         elif field and self.claim.empties_field and type(step) is Call:
             given = (run.value(state, argument.value) for argument in step.arguments if self._is_holder(argument))
             cells = [member(run.layout, holder, field) for holder in given]
-        return [cell for cell in cells if isinstance(cell, Term) and cell.step == field]
+        return [cell for cell in cells if isinstance(cell, Term) and cell.step == field and not run.layout.role(field)]
 
     @cached_property
     def _has_emptying_step(self) -> bool:
         """Whether `_emptied_cells` finds the object at some step of the place, so that the others can be ignored."""
         function, claim = self.run.world.program.functions[self.claim.function], self.claim
         if claim.field is None or not claim.empties_field or self.run.layout.is_at_start(claim.field):
+            return False
+        if self.run.layout.role(claim.field):  # an element of a specified container has no such cell
             return False
         addresses = {step.result for step in function.every(Member) if step.field == claim.field}
         stores = (step.at for step in function.every(Store) if step.address in addresses)

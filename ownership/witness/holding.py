@@ -23,6 +23,10 @@ class Holding:
         self._cells = cells_leading_to(state, target)
         self.is_holder_new = all(cell.sort is Sort.NEW for cell in holders(state, target))
 
+    def on(self, state: State) -> "Holding":
+        """The same object on a later path."""
+        return Holding(self._layout, state, self.target, self._types)
+
     @property
     def slot(self) -> Slot | None:
         """The program's own member or global that holds the object, or holds the container that it is in."""

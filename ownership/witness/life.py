@@ -4,6 +4,7 @@ The filler starts from any entry state. A *root*, which is the claim's function 
 the state that it leaves. Only the filler's object is followed.
 """
 
+from collections.abc import Iterator
 from contextlib import suppress
 from itertools import count, islice
 
@@ -77,6 +78,17 @@ class Life(Search):
             kept = (target for target in objects_of(state) if is_referenced(state, target))
             found += [Holding(self.layout, state, target, types) for target in kept]
         return found
+
+    def with_neighbour(self, holding: Holding) -> Iterator[Holding]:
+        """The same object once the filler has run again, and so has added another element, if it can."""
+        start, paths = self.context(), []
+        self.scenario = Scenario(self.function, (LIFE,), frozenset(self.fillers))
+        with suppress(FinishedError):
+            for arguments in holding.arguments(self._filler)[:1]:
+                paths = self._call(self._filled(holding), self._filler, arguments, _KEPT)
+        self.restore(start)
+        paths = [path for path in paths if holding.target in objects_of(path) and not path.exhausted]
+        yield from (holding.on(path) for path in sorted(paths, key=lambda path: -len(path.cells))[:1])
 
     def lose(self, holding: Holding, roots: Scenario, arguments: dict[int, Value], must_read: bool) -> Verdict | None:
         """Call a root, and return the witness if it loses the object. With `must_read`, it must look at that first.

@@ -4,7 +4,7 @@ A *filler* stores a new object in a holder. A *root* is the claim's function or 
 """
 
 from collections.abc import Iterator
-from itertools import islice
+from itertools import chain, islice
 
 from msgspec.structs import replace
 
@@ -21,15 +21,15 @@ from ownership.witness.holding import Holding
 from ownership.witness.life import Chain, Life
 from ownership.witness.roles import members_read
 from ownership.witness.scenarios import Scenario
-from ownership.witness.takes import Place
-from ownership.witness.world import ReplayWorld
+from ownership.witness.takes import Place, Takers
+from ownership.witness.world import ALLOCATES, ReplayWorld
 
 
 def first_witness(world: ReplayWorld, claims: list[Claim], steps: int) -> tuple[Claim, Verdict] | None:
     """Try each function that allocates a claim's object as the filler, and then its callers, within one budget."""
     for claim in (claim for claim in claims if claim.is_leak and not claim.names_object):
         pending: list[tuple[Location, Chain]]
-        pending = [(at, (name,)) for at in _allocations(world, claim) for name in world.functions_at(at)[:1]]
+        pending = [(at, (name,)) for at in _allocations(world, claim) for name in _allocating_at(world, at)]
         for at, fillers in islice(pending, limits.FILLERS):  # it grows
             if steps <= 0:
                 return None
@@ -44,6 +44,12 @@ def first_witness(world: ReplayWorld, claims: list[Claim], steps: int) -> tuple[
     return None
 
 
+def _allocating_at(world: ReplayWorld, at: Location) -> list[str]:
+    """The functions that may allocate at a location. One macro may define several, and each has its own name."""
+    names = (name for name in world.functions_at(at) if world.effects[name] & ALLOCATES)
+    return list({plain_name(name): name for name in reversed(list(names))}.values())[: limits.CALLERS]
+
+
 def _allocations(world: ReplayWorld, claim: Claim) -> list[Location]:
     """The calls that may allocate a claim's object: those whose result goes to its member, and its `origin`."""
     function = world.program.functions[claim.function]
@@ -51,7 +57,8 @@ def _allocations(world: ReplayWorld, claim: Claim) -> list[Location]:
     field = claim.field or next((step.field for step in function.every(Member) if step.result in written), None)
     is_element = claim.ends_holder and not claim.empties_field  # then the member is its container
     members = [field, *claim.overlaid] if field and not is_element else []
-    stored = [at for member in members for at in world.allocations_for(member)]
+    slots = [*filter(None, [claim.slot]), *((member, False) for member in members)]
+    stored = [at for slot in slots for at in world.allocations_for(*slot)]
     return list(dict.fromkeys([*stored, *filter(None, [claim.origin])]))
 
 
@@ -69,8 +76,12 @@ def _lost(life: Life, holding: Holding) -> Verdict | None:
             continue
         may_be_filled = must_read or custody.is_left_alone(life.fillers[0], Side.AFTER)
         if may_be_filled and custody.is_left_alone(roots.root.name, Side.BEFORE):
-            verdicts = (life.lose(holding, roots, way, must_read) for way in ways if life.work <= life.budget)
-            return next(filter(None, verdicts), None)
+            # An element may be overwritten by its neighbour, so it is tried again with one.
+            holdings = chain(
+                [holding], life.with_neighbour(holding) if slot.is_elements and life.claim.overwrites else ()
+            )
+            tries = ((each, way) for each in holdings for way in ways if life.work <= life.budget)
+            return next(filter(None, (life.lose(each, roots, way, must_read) for each, way in tries)), None)
     return None
 
 
@@ -106,6 +117,9 @@ def _may_follow(life: Life, holding: Holding, place: Place, roots: Scenario) -> 
     if records and not is_method and all(field.record not in records for field in read):
         return False
     # One that stores a new object may also be meant to be called once, or first, as its real callers would show.
+    # It is not, if it releases the old object on another path.
+    if holding.slot and Takers(world, holding.slot).of(function.name).steps:
+        return True
     if not set(life.fillers).isdisjoint(roots.chain):
         return not has_callers and world.program.is_public(root.name) and (is_method or place in read)
     is_new = holding.is_holder_new or world.program.functions[life.fillers[0]].duty is Duty.CONSTRUCT

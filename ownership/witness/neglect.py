@@ -18,9 +18,9 @@ def is_neglected(world: ReplayWorld, claim: Claim) -> bool:
     if claim.made_at:
         takes = takes_of_output(world, function, claim.made_at)
         return not (takes.steps or takes.is_returned or takes.is_offered)
-    if claim.untouched is None or claim.origin is None:
+    if not (claim.slot and claim.is_untouched and claim.origin):
         return False
-    takers = Takers(world, Slot(*claim.untouched))
+    takers = Takers(world, Slot(*claim.slot))
     if (takes := takers.of(function.name)).steps or takes.is_offered:
         return False
     return all(claim.ends_holder and each.is_refilled for each in takers.everywhere())

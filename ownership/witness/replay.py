@@ -144,7 +144,7 @@ class Replay(Run):
                         memory.lose_contents(state, value)  # the callee sees to these too
                 case Take(path, str()) if not containers:  # as an element, of a container that is not followed
                     memory.lose_sight(state, [value_of(path)])
-                case Give(path) if state.ledger.account_of(value := value_of(path)) or self._is_followed(value):
+                case Give(path, True) if state.ledger.account_of(value := value_of(path)) or self._is_followed(value):
                     self.acquire(state, value, None)
                 case Escape(path):
                     memory.lose_sight(state, [value_of(path)])

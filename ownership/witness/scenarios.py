@@ -18,6 +18,7 @@ from ownership.witness.world import ReplayWorld
 
 LIFE, HOLDER = "$life", "$holder"
 """The names of a function that is put together, and of the object whose life it is."""
+_RAISED = "$raised"
 
 
 class Scenario(NamedTuple):
@@ -74,7 +75,9 @@ def _steps(world: ReplayWorld, claim: Claim, root: Function, record: str) -> Ite
     constructors = world.constructors[record]
     if root.name in constructors:  # it is meant for a new holder
         return
-    ending = [] if claim.is_leak else _taking(world, record, [each for each in endings if each not in fillers])[:1]
+    destructors = [name for name in world.destroyers[record] if world.program.functions[name].duty is Duty.DESTROY]
+    endings = [*(each for each in endings if each not in (*fillers, root.name)), *destructors]
+    ending = [] if claim.is_leak else _taking(world, record, endings)[:1]
     after = [root, *(each for each in ending if each is not root)]
     for body in filter(None, (world.body(name) for name in constructors if name in fillers)):
         yield record, [body, *after]
@@ -107,7 +110,9 @@ def _life(world: ReplayWorld, record: str, steps: list[Function], root: Function
             arguments.append(Argument(name, variables.setdefault(name, held)))
         result, into = HOLDER if position is None else f"%{next(numbers)}", f"${next(numbers)}"
         variables[into] = step.returns
-        calls.append(Call(step.at, result, FunctionAddress(step.name), tuple(arguments), step.returns, into))
+        raised = _RAISED if step is root and step is not steps[-1] else None  # the holder outlives an exception
+        callee = FunctionAddress(step.name)
+        calls.append(Call(step.at, result, callee, tuple(arguments), step.returns, into, raised=raised))
     kept = tuple(call.result for call in calls if call.result and call.result != HOLDER)
     body = [Block([*calls, Opaque(root.at, None, kept, "")], Return(root.at, HOLDER))]
     return Function(LIFE, root.at, list(variables), variables, holder, body)

@@ -29,6 +29,8 @@ from ownership.ir.operations import (
 from ownership.ir.types import Field, Location
 from ownership.ir.units import Duty, Function
 from ownership.program.retention import keeps
+from ownership.spec.mentions import containers_in
+from ownership.spec.vocabulary import RESULT, Action, Callback, Elements, Escape, Pointer, Set, Signature
 from ownership.witness import limits
 from ownership.witness.world import ReplayWorld
 
@@ -65,7 +67,7 @@ class Relation(Enum):
 
     VALUE = auto()  # a pointer from it
     ADDRESS = auto()  # of the slot, or of a record that leads there
-    ARRAY = auto()  # that holds its elements, and may be freed or moved without them
+    ARRAY = auto()  # or a specified container, which holds its elements and may be freed or moved without them
 
 
 Given = tuple[int, Relation]
@@ -82,7 +84,9 @@ class Takers:
     `unknown` is what a function with neither body nor spec does with an argument.
     """
 
-    def __init__(self, world: ReplayWorld, slot: Slot, exempt: frozenset[str] = frozenset(), unknown: Takes = _ANY) -> None:
+    def __init__(
+        self, world: ReplayWorld, slot: Slot, exempt: frozenset[str] = frozenset(), unknown: Takes = _ANY
+    ) -> None:
         self.world, self.slot, self.exempt, self.unknown = world, slot, exempt, unknown
         self._takes: dict[tuple[str, Given | None], Takes] = {}
         self._released: dict[Slot, bool] = {}  # shared with the takers of the slots that this one is copied to
@@ -224,7 +228,8 @@ class _Trace:
         """The arguments that come from the slot or lead to it."""
         for position, argument in enumerate(call.arguments):
             held, is_value = argument.type.target, argument.value in self._values
-            if argument.value in self._arrays or (is_value and self._is_elements and held and held.is_data_pointer):
+            is_array = held is not None and (held.is_data_pointer or self._world.program.layout.container(held.record))
+            if argument.value in self._arrays or (is_value and self._is_elements and is_array):
                 yield position, Relation.ARRAY
             else:
                 yield from [(position, Relation.VALUE)] * is_value
@@ -240,11 +245,25 @@ class _Trace:
         if (spec := world.program.spec(name)) is None:
             return self._takers.unknown
         if relation is not Relation.VALUE:
-            return _ANY if relation is Relation.ADDRESS and world.may_release(name) else Takes(is_returned=True)
+            is_taken = world.may_release(name) if relation is Relation.ADDRESS else _hands_out_elements(spec)
+            return _ANY if is_taken else Takes(is_returned=True)
         is_taken = keeps(spec, position, or_release=True, or_return=False)
         return _ANY if is_taken else Takes(is_returned=keeps(spec, position, or_release=True))
 
 
-def takes_of_output(world: ReplayWorld, function: Function, made_at: Container[Location], unknown: Takes = _ANY) -> Takes:
+def _hands_out_elements(routine: Signature) -> bool:
+    """Whether a container's routine may give elements to a callback, an output or another container."""
+    others = (parameter.type for parameter in routine.parameters[1:])
+    is_shared = any(
+        isinstance(each, Callback) or (isinstance(each, Pointer) and containers_in(each)) for each in others
+    )
+    effects = [effect for outcome in routine.outcomes for effect in outcome.effects]
+    is_output = any(isinstance(each, Escape) or (isinstance(each, Set) and each.target != RESULT) for each in effects)
+    return is_shared or is_output or any(isinstance(each, Elements) and each.action is Action.DRAIN for each in effects)
+
+
+def takes_of_output(
+    world: ReplayWorld, function: Function, made_at: Container[Location], unknown: Takes = _ANY
+) -> Takes:
     """What a function does with the objects that some of its calls hand to it."""
     return _Trace(Takers(world, _NOWHERE, unknown=unknown), function, None, made_at).takes()

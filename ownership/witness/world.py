@@ -13,6 +13,7 @@ from ownership.ir.operations import (
     FunctionAddress,
     Global,
     Items,
+    Load,
     Member,
     Offset,
     Operand,
@@ -22,6 +23,7 @@ from ownership.ir.operations import (
 from ownership.ir.types import Field, Location
 from ownership.ir.units import Function
 from ownership.program.calls import CallGraph
+from ownership.program.layout import Layout
 from ownership.program.link import Program
 from ownership.program.retention import Retention
 from ownership.schedule.tables import Derived
@@ -98,9 +100,9 @@ class ReplayWorld(World):
         """The functions that make a call at a location. The instances of a template share their locations."""
         return self._calling_at[ascii(tuple(at))]
 
-    def allocations_for(self, field: Field) -> list[Location]:
-        """The calls that may allocate, and whose result their function stores in a member or in its array."""
-        return self._storing[ascii(field)]
+    def allocations_for(self, field: Field, is_element: bool = False) -> list[Location]:
+        """The calls that may allocate, and whose result their function stores in a member, or among its elements."""
+        return self._storing[ascii((field, is_element))]
 
     def above(self, names: list[str], levels: int) -> list[str]:
         """These functions and their callers, so many levels up, the nearest first."""
@@ -139,11 +141,11 @@ class ReplayWorld(World):
         found: dict[str, dict[Location, None]] = defaultdict(dict)
         for name in sorted(self.calls.callees, key=lambda name: (self._own_size(name), name)):
             function = self.program.functions[name]
-            for field, call in stored_results(function) if self._effects[name] & ALLOCATES else ():
+            for slot, call in _stored_results(function, self.program.layout) if self._effects[name] & ALLOCATES else ():
                 callees = self.calls.targets.of(function, call.callee, len(call.arguments))
                 if any((self._effects.get(each) or self._effects_of_spec(each)) & ALLOCATES for each in callees):
-                    found[ascii(field)][call.at] = None
-        return {field: list(places)[: limits.LIVES] for field, places in found.items()}
+                    found[ascii(slot)][call.at] = None
+        return {slot: list(places)[: limits.LIVES] for slot, places in found.items()}
 
     @cached_property
     def _mentions(self) -> dict[str, int]:
@@ -223,18 +225,23 @@ class ReplayWorld(World):
         return found
 
 
-def stored_results(function: Function) -> Iterator[tuple[Field, Call]]:
-    """The calls whose result a function stores in a member, each with that member."""
-    members: dict[Operand, Field] = {}
+def _stored_results(function: Function, layout: Layout) -> Iterator[tuple[tuple[Field, bool], Call]]:
+    """The calls whose result a function stores, each with the member and whether it goes among that one's elements."""
+    slots: dict[Operand, tuple[Field, bool]] = {}
     results: dict[Operand, Call] = {}
     for step in (step for block in function.blocks for step in block.operations):
-        if type(step) is Member:
-            members[step.result] = step.field
-        elif type(step) is Offset and step.base in members:
-            members[step.result] = members[step.base]
-        elif type(step) is Call and step.result:
-            results[step.result] = step
-        elif type(step) is Assign and step.source in results:
-            results[step.result] = results[step.source]
-        elif type(step) is Store and step.address in members and step.source in results:
-            yield members[step.address], results[step.source]
+        match step:
+            case Member(_, result, base, field):
+                slots[result] = (
+                    (slots[base][0], True) if base in slots and layout.is_modelled(field) else (field, False)
+                )
+            case Offset(_, result, base) | Items(_, str(result), _, base) if base in slots:
+                slots[result] = slots[base]
+            case Load(_, result, address, True) if address in slots:
+                slots[result] = slots[address][0], True
+            case Call(result=str(result)):
+                results[result] = step
+            case Assign(_, result, source) if source in results:
+                results[result] = results[source]
+            case Store(_, address, source) if address in slots and source in results:
+                yield slots[address], results[source]

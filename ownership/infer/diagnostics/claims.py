@@ -13,6 +13,7 @@ from ownership.infer.diagnostics.escapes import is_assumed
 from ownership.infer.diagnostics.violations import Violation
 from ownership.infer.function import Solved
 from ownership.infer.structure import variables
+from ownership.infer.structure.shapes import Slot
 from ownership.infer.walk.ledger import Reason, Rule, alternatives_of, slot_behind
 from ownership.infer.walk.values import Origin, Verb
 from ownership.ir.operations import Assign, Branch
@@ -67,6 +68,7 @@ def claim_of(solved: Solved, violation: Violation, at: Location, beliefs: tuple[
 def _claim(solved: Solved, violation: Violation, note: Note) -> Claim:
     frame, reason, symbol = solved.frame, violation.reason, violation.reason.symbol
     made_at, parameter = _subject(violation)
+    slot = None if made_at or parameter is not None else slot_behind(reason)
     all_paths = reduce(or_, frame.ledger.edge_sets(violation.entry).values(), 0)
     excluded, unusual = (_avoided(solved, edges) for edges in (all_paths, frame.ledger.first_edge_set(violation.entry)))
     return Claim(
@@ -76,7 +78,8 @@ def _claim(solved: Solved, violation: Violation, note: Note) -> Claim:
         made_at=made_at,
         parameter=parameter,
         field=symbol.address.field if symbol and symbol.address else None,
-        untouched=None if made_at or parameter is not None else _untouched(solved, violation),
+        slot=(slot.field, not slot.direct) if slot and slot.field else None,
+        is_untouched=slot is not None and _is_untouched(solved, violation, slot),
         overlaid=_overlaid(frame.layout, symbol.address.fields) if symbol and symbol.address else (),
         empties_field=not made_at and parameter is None and _empties_field(violation),
         is_last_reference=bool(made_at) and violation.is_leak and note.at == reason.event.at not in made_at,
@@ -96,19 +99,16 @@ def _claim(solved: Solved, violation: Violation, note: Note) -> Claim:
     )
 
 
-def _untouched(solved: Solved, violation: Violation) -> tuple[Field, bool] | None:
-    """The owning member whose object is lost, and whether that is one of its elements, if the function releases none.
+def _is_untouched(solved: Solved, violation: Violation, slot: Slot) -> bool:
+    """Whether a function that leaks from an owning slot releases nothing from it.
 
     A node, a descriptor and a member of a union are left out, since the code may reach them under other names.
     """
-    slot, frame = slot_behind(violation.reason), solved.frame
-    if violation.kind is not Kind.LEAK or slot is None or slot.field is None or slot in frame.seen.releases.slots:
-        return None
-    symbol = violation.reason.symbol
-    is_overlaid = frame.layout.in_union(symbol.address.fields if symbol and symbol.address else (slot.field,))
-    if slot.is_link or slot.intrusive or is_overlaid or violation.reason.null_sibling or frame.owns(slot) != ONE:
-        return None
-    return slot.field, not slot.direct
+    frame, reason = solved.frame, violation.reason
+    fields = reason.symbol.address.fields if reason.symbol and reason.symbol.address else ()
+    is_aliased = slot.is_link or slot.intrusive or frame.layout.in_union((*fields, *filter(None, [slot.field])))
+    is_released = slot in frame.seen.releases.slots or reason.null_sibling
+    return violation.kind is Kind.LEAK and frame.owns(slot) == ONE and not (is_aliased or is_released)
 
 
 def _offers(solved: Solved, violation: Violation) -> tuple[Location, ...]:

@@ -191,11 +191,15 @@ class _Call:
             if isinstance(effect, spec.Set) and isinstance(effect.source, spec.New) and effect.source.share is True:
                 acquired = self._result if effect.target == RESULT else self._source(effect, outcome)
                 run.acquire(state, acquired, effect.source.family)
+        match self._signature.result, self._result:
+            case spec.Pointer(spec.Pointer(owns=True)), Term(sort=Sort.NEW) as vector:
+                run.acquire_elements(state, vector)
         for path, value, _ in released:
             self._require(path, value, FREEABLE)
         if routine:
             routine.apply(self._result)
-        self._write_arguments(outcome, routine is not None)
+        if not state.ledger.accounts or self._length() != ZERO:
+            self._write_arguments(outcome, routine is not None)
         for value in handed:
             if not routine:
                 memory.forget_reachable(run, state, value)

@@ -34,6 +34,9 @@ def _member(run: Run, state: State, address: Term, role: Role, variable: int) ->
     if role is Role.ELEMENT:
         return state.cells.get(rows.position(run, ghost(container, "row", variable), number))
     size = state.cells.get(ghost(container, "size"))
+    held = run.layout.type_of(field)
+    if role is Role.PRIVATE and state.ledger.accounts and not run.covers_all and held and not held.target:
+        return size  # a search may take the one number that callers read to be the length
     if role is not Role.CURSOR or not isinstance(size, int) or not _is_next_link(run, field):
         return None
     node = run.layout.node_type(field)

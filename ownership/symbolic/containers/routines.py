@@ -61,10 +61,12 @@ class Routine:
         result, effects = self._signature.result, self._outcome.effects
         if self._added or any(value is not container for _, value in self._containers):
             return None
-        if any(isinstance(effect, spec.Give | spec.Escape) for effect in effects):
-            return None
         actions, known = [effect.action for effect in self._actions], None
-        if isinstance(result, Variable) and not (actions or self._taken or self._peeks()):  # it pops the element
+        if leaving := [effect for effect in effects if isinstance(effect, spec.Give | spec.Escape)]:
+            is_named = leaving == [spec.Give(Path(1), self._variables[0])]  # as by `remove(list, element)`
+            if is_named and self._sought() is self._state.cells.get(ghost(container, "row", 0)):
+                self._empties, known = True, int(not self._is_list())
+        elif isinstance(result, Variable) and not (actions or self._taken or self._peeks()):  # it pops the element
             self._empties, known = True, self._state.cells.get(ghost(container, "row", 0))
         elif result == self._signature.parameters[self._number or 0].type and self._is_list():
             if self._taken and actions == [Action.REMOVE]:  # it deletes the only link
