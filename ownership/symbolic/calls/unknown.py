@@ -44,11 +44,8 @@ def _pass_arguments(run: Run, state: State, site: Site, has_body: bool) -> None:
             memory.forget_reachable(run, state, value, including_target=not is_read_only(declared))
             memory.expose(state, [] if is_read_only(declared) else [value])
         is_alone = isinstance(value, Term) and run.layout.is_self_contained(value.step, declared)
-        if not (
-            is_read_only(declared)
-            or is_alone
-            or (position == 0 and (run.only_borrows(site) or _only_constructs(run, site)))
-        ):
+        is_lent = position == 0 and (run.only_borrows(site) or _only_constructs(run, site))
+        if not (is_read_only(declared) or is_alone or is_lent):
             memory.lose_sight(state, [value])
 
 

@@ -61,7 +61,8 @@ class Routine:
         result, effects = self._signature.result, self._outcome.effects
         if self._added or any(value is not container for _, value in self._containers):
             return None
-        actions, known = [effect.action for effect in self._actions], None
+        actions = [effect.action for effect in self._actions]
+        known: Value | None = None
         if leaving := [effect for effect in effects if isinstance(effect, spec.Give | spec.Escape)]:
             is_named = leaving == [spec.Give(Path(1), self._variables[0])]  # as by `remove(list, element)`
             if is_named and self._sought() is self._state.cells.get(ghost(container, "row", 0)):
