@@ -10,6 +10,7 @@ from msgspec.structs import replace
 
 from ownership.findings.claims import Claim, Verdict
 from ownership.ir.operations import (
+    Branch,
     Member,
     Store,
 )
@@ -21,7 +22,7 @@ from ownership.witness.holding import Holding
 from ownership.witness.life import Chain, Life
 from ownership.witness.roles import members_read
 from ownership.witness.scenarios import Scenario
-from ownership.witness.takes import Place, Takers
+from ownership.witness.takes import Place, Slot, Takers
 from ownership.witness.world import ALLOCATES, ReplayWorld
 
 
@@ -116,12 +117,25 @@ def _may_follow(life: Life, holding: Holding, place: Place, roots: Scenario) -> 
     records = holding.records if claim.overlaid else [place.record] if isinstance(place, Field) else []
     if records and not is_method and all(field.record not in records for field in read):
         return False
-    # One that stores a new object may also be meant to be called once, or first, as its real callers would show.
-    # It is not, if it releases the old object on another path.
-    if holding.slot and Takers(world, holding.slot).of(function.name).steps:
+    if holding.slot and _is_repeatable(world, claim, holding.slot):
         return True
+    # One that stores a new object may also be meant to be called once, or first, as its real callers would show.
     if not set(life.fillers).isdisjoint(roots.chain):
         return not has_callers and world.program.is_public(root.name) and (is_method or place in read)
     is_new = holding.is_holder_new or world.program.functions[life.fillers[0]].duty is Duty.CONSTRUCT
     is_emptying = bool(stores) and all(step.source == 0 for step in stores)
     return is_emptying or not has_callers or (is_new and not world.program.is_private(root.name))
+
+
+def _is_repeatable(world: ReplayWorld, claim: Claim, slot: Slot) -> bool:
+    """Whether a function that overwrites a slot releases from it on another path, and so expects it to be full.
+
+    A clean-up after the store does not count, and nor does a function whose argument chooses among commands.
+    """
+    function = world.program.functions[claim.function]
+    tests = (end for block in function.blocks if type(end := block.terminator) is Branch)
+    if any(test.left in function.parameters and test.comparison == "==" and test.right != 0 for test in tests):
+        return False
+    stores = {n for n, block in enumerate(function.blocks) if any(s.at == claim.note.at for s in block.operations)}
+    taking = {block for block, _ in Takers(world, slot).of(function.name).steps}
+    return any(stores.isdisjoint(world.flow(function).leading_to([block], may_repeat=False)) for block in taking)

@@ -17,7 +17,7 @@ def is_neglected(world: ReplayWorld, claim: Claim) -> bool:
         return False
     if claim.made_at:
         takes = takes_of_output(world, function, claim.made_at)
-        return not (takes.steps or takes.is_returned or takes.is_offered)
+        return not (takes.steps or takes.is_returned)
     if not (claim.slot and claim.is_untouched and claim.origin):
         return False
     takers = Takers(world, Slot(*claim.slot))

@@ -75,10 +75,10 @@ def _steps(world: ReplayWorld, claim: Claim, root: Function, record: str) -> Ite
     constructors = world.constructors[record]
     if root.name in constructors:  # it is meant for a new holder
         return
-    destructors = [name for name in world.destroyers[record] if world.program.functions[name].duty is Duty.DESTROY]
-    endings = [*(each for each in endings if each not in (*fillers, root.name)), *destructors]
-    ending = [] if claim.is_leak else _taking(world, record, endings)[:1]
-    after = [root, *(each for each in ending if each is not root)]
+    ending = _taking(world, record, [each for each in endings if each not in fillers])[:1]
+    if ending in ([], [root]) and root.duty in (Duty.KEEP, Duty.ASSIGN):  # a destructor follows any method
+        ending = [each for each in _taking(world, record, world.destroyers[record]) if each.duty is Duty.DESTROY][:1]
+    after = [root, *(each for each in ending if each is not root and not claim.is_leak)]
     for body in filter(None, (world.body(name) for name in constructors if name in fillers)):
         yield record, [body, *after]
     first = filter(None, map(world.body, constructors[:2]))
