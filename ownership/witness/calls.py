@@ -142,7 +142,7 @@ class CallingReplay(Replay):
             names = names if self.covers_all else [*filter(None, names)] or names  # one path will do
             bodies = {name: body for name in names if (body := self.world.body(name))}
             is_method = any(body.duty is not Duty.NONE for body in bodies.values())  # its first argument is `this`
-            is_on_null = is_method and zero_of(state, site.arguments[0]) is not None
+            is_on_null = is_method and any(zero_of(state, this) is not None for this in site.arguments[:1])
             if not bodies or is_on_null or any(map(self.world.program.contract, bodies)):
                 going += call(self, state, step)  # which comes back to `call_body` where annotations allow
                 continue
