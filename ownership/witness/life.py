@@ -17,6 +17,7 @@ from ownership.ir.operations import (
     Load,
     Operation,
     Return,
+    Store,
 )
 from ownership.ir.units import Block, Duty, Function
 from ownership.symbolic.containers import rows
@@ -91,11 +92,7 @@ class Life(Search):
         yield from (holding.on(path) for path in sorted(paths, key=lambda path: -len(path.cells))[:1])
 
     def lose(self, holding: Holding, roots: Scenario, arguments: dict[int, Value], must_read: bool) -> Verdict | None:
-        """Call a root, and return the witness if it loses the object. With `must_read`, it must look at that first.
-
-        If the holder ends or a flag may decide, there is none where another path releases the object, since code that
-        the life has skipped may choose between the two.
-        """
+        """Call a root, and return the witness if it loses the object. With `must_read`, it must look at that first."""
         self.scenario = Scenario(self.function, (LIFE, *roots.chain), frozenset(roots.chain))
         self.width, self.witness, self._target, self._is_released = limits.BESIDE, None, holding.target, False
         self._must_read, start = must_read, self.context()
@@ -104,8 +101,18 @@ class Life(Search):
             if not self.witness and not self._is_released:
                 self._destroy(holding, [path for path in paths if path.ledger.has_suspect])
         self.restore(start)
-        is_chosen = self._is_released and (self.claim.ends_holder or not self.claim.is_definite)
-        return self.witness.verdict if self.witness and not is_chosen else None
+        return self.witness.verdict if self.witness and not (self._is_released and self._may_be_chosen()) else None
+
+    def _may_be_chosen(self) -> bool:
+        """Whether code that the life has skipped may choose between a path that loses the object and one that does not.
+
+        A flag does not decide who owns an object that is replaced by a new one, or that has left its holder already.
+        """
+        claim, function = self.claim, self.claimed
+        results = {step.result for step in function.every(Call)}
+        is_replaced = any(step.at == claim.note.at and step.source in results for step in function.every(Store))
+        is_in_holder = claim.ends_holder or claim.overwrites or claim.empties_field or claim.is_about_elements
+        return claim.is_tagged or not (is_replaced or (claim.is_definite and not is_in_holder))
 
     def _filled(self, holding: Holding) -> State:
         self.goal.keep(state := holding.state.fork(), lambda account: account.object is holding.target)

@@ -77,6 +77,7 @@ def _lost(life: Life, holding: Holding) -> Verdict | None:
             continue
         may_be_filled = must_read or custody.is_left_alone(life.fillers[0], Side.AFTER)
         if may_be_filled and custody.is_left_alone(roots.root.name, Side.BEFORE):
+            life.budget = limits.STEPS_FOR_LIVES  # few lives come this far, so even a doubtful claim gets them all
             # An element may be overwritten by its neighbour, so it is tried again with one.
             holdings = chain(
                 [holding], life.with_neighbour(holding) if slot.is_elements and life.claim.overwrites else ()

@@ -9,14 +9,15 @@ from ownership.symbolic import memory
 from ownership.symbolic.calls.site import Site
 from ownership.symbolic.state import State
 from ownership.symbolic.terms import Sort, Term
-from ownership.witness.references import holders
+from ownership.witness.references import holders, sources_of
 from ownership.witness.world import ReplayWorld
 
 
 def exposed(world: ReplayWorld, state: State, site: Site, callee: str, may_alias: bool) -> list[Term]:
     """The objects in sight that a callee may take as an argument, or may load from memory.
 
-    Unless they `may_alias`, what the replay's own parameters point to is reached only through those.
+    Unless they `may_alias`, what the replay's own parameters point to is reached only through those, and an array
+    only through the member that it was read from.
     """
     followed = [account.object for account in state.ledger.accounts if account.in_sight]
     if not followed:
@@ -29,11 +30,12 @@ def exposed(world: ReplayWorld, state: State, site: Site, callee: str, may_alias
         """The callee needs a chain of cells from an argument or from shared memory, and must name each member in it."""
         blocks = [target]
         for block in blocks:  # it grows
-            for cell in holders(state, block):
+            for cell in holders(state, block) if may_alias else sources_of(state, block):
                 if any(argument.array is cell.array for argument in given):
                     return True
                 if (place := place_of(cell)) is None or world.mentions(callee, place):
-                    is_shared = not cell.private and (may_alias or cell.sort is not Sort.PARAMETER)
+                    is_array = place is None and cell.sort is Sort.INITIAL
+                    is_shared = not cell.private and (may_alias or not (is_array or cell.sort is Sort.PARAMETER))
                     if is_shared or any(argument.base is cell.base for argument in given):
                         return True
                     blocks += [cell.base] if cell.base not in blocks else []

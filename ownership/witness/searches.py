@@ -60,7 +60,7 @@ class Search(CallingReplay):
         if not (self.claim.is_leak and declared and declared.parameters and declared.parameters[0].reference):
             return False
         if not self.claim.made_at:
-            return self.claim.is_definite
+            return self.claim.is_definite or self.claim.is_untouched
         is_alone = not any(held.target and not held.target.const for held in declared.parameters[1:])
         return is_alone and site.step.result is None and self._is_taken_anyway
 

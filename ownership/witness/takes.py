@@ -219,10 +219,16 @@ class _Trace:
             elif own.steps and not own.is_refilled and use is Use.LOOKS:
                 use = Use.CALLS_TAKER
             self._is_offered |= any(each.is_offered for each in (own, *handed))
-            if call.result and any(each.is_returned for each in (own, *handed)):  # a value, or a reference to the slot
+            if call.result and any(each.is_returned for each in (own, *handed)):
                 self._values.add(call.result)
-                self._addresses.add(call.result)
+                self._addresses.update([call.result] if self._may_lead_on(call) else [])
         return use
+
+    def _may_lead_on(self, call: Call) -> bool:
+        """Whether a result that comes from the slot may be a reference to that, and not only a pointer from it."""
+        held = call.returns.target
+        is_accessor = any(argument.value in self._addresses for argument in call.arguments)
+        return is_accessor or call.returns.reference or (held is not None and held.is_data_pointer)
 
     def _given(self, call: Call) -> Iterator[Given]:
         """The arguments that come from the slot or lead to it."""

@@ -51,7 +51,8 @@ def claim_of(solved: Solved, violation: Violation, at: Location, beliefs: tuple[
     if _is_unexplained_release(solved, violation):
         plain = Note(at, wording.released_again(violation))
         return replace(claim, made_at=(), parameter=None, is_confirmable=True, plain=plain)
-    if _is_left_unfollowed(solved, violation) or (reason.escape and not (violation.is_leak and claim.made_at)):
+    is_followed = violation.is_leak and (claim.made_at or reason.rule is Rule.ELEMENTS_RELEASED)
+    if _is_left_unfollowed(solved, violation) or (reason.escape and not is_followed):
         return claim
     if _is_only_constructed(solved, reason):
         return claim
