@@ -15,14 +15,15 @@ from ownership.driver.premises import with_written_drafts
 from ownership.driver.settings import Progress, Settings, quiet
 from ownership.driver.simulating import Simulating
 from ownership.findings.beliefs import Provenance
-from ownership.findings.overlap import INFERRED, reconciled
+from ownership.findings.overlap import EXECUTED, INFERRED, reconciled, with_executed
 from ownership.findings.result import Coverage, Result
 from ownership.findings.selection import result_of
 from ownership.ir.units import Skipped
 from ownership.program.calls import CallGraph
-from ownership.ranking.warnings import prepared, ranked
+from ownership.ranking.warnings import confirmed, prepared, ranked
 from ownership.schedule.resources import Archive, Resources
 from ownership.witness.analysis import Replayer, verdicts_on
+from ownership.witness.execution.analysis import Executions, executed
 
 
 def run_check(settings: Settings, all_ranks: bool = False, progress: Progress = quiet) -> Result:
@@ -50,12 +51,16 @@ def examine_linked(
         wanted = [each.claims for group in groups for each in group]
         replayer = Replayer(program, settings.unchecked_allocation, calls)
         verdicts, skipped = verdicts_on(wanted, replayer, resources, partial(progress, "Finding paths"))
+        executions = executed(program, calls, resources) if settings.kinds & EXECUTED else Executions([], [], [])
+        verdicts |= executions.refutations(verdicts, (claim for claims in wanted for claim in claims))
     coverage = analysis.coverage if analysis else replace(coverage, functions=simulation.simulated)
     by_inference, by_simulation = (ranked(group, provenance, verdicts) for group in groups)
     by_inference = with_written_drafts(by_inference, analysis) if analysis else by_inference
-    warnings = [*reconciled(by_inference, by_simulation, settings.kinds), *complaints(whole.program)]
+    warnings = reconciled(by_inference, by_simulation, settings.kinds)
+    warnings = [*with_executed(warnings, confirmed(executions.warnings), settings.kinds), *complaints(whole.program)]
     holdings = list(analysis.inference.holdings) if analysis else None
-    return findings_of(warnings, whole, _without(coverage, [*skipped, *simulation.skipped]), settings, holdings)
+    coverage = _without(coverage, [*skipped, *simulation.skipped, *executions.skipped])
+    return findings_of(warnings, whole, coverage, settings, holdings)
 
 
 @contextmanager

@@ -62,3 +62,8 @@ USERS = 200  # So many functions are read to see who takes from a slot. Any furt
 COPIES = 12  # A pointer is followed into so many other slots. It may be released from any further one.
 
 CONDITIONS = 4  # A warning tells only the latest conditions, which are nearest to the fault.
+
+# Executions.
+STEPS_FROM_MAIN, STEPS_FROM_ROOT = 20_000, 2_000  # All the executions of `main`, or of another root, share these.
+STEPS_WITH_RIVALS = 1_000  # An execution ends once it has had rivals for so long, since it will know little afterwards.
+EXECUTIONS = 8  # One root is run on this many choices of inputs.

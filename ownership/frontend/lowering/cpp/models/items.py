@@ -42,8 +42,8 @@ def apply(cx: Context, at: Location, elements: Elements, operation: str, argumen
             return terms.number(cx, _size(cx, at, elements))
         case "end", _:
             return _position(elements, cx.builder.offset(at, start(cx, at, elements), _size(cx, at, elements)))
-        case "add" | "append", _:
-            add(cx, at, elements, given, last=operation == "append")
+        case "add" | "append" | "prepend", _:
+            add(cx, at, elements, given, last=operation == "append", first=operation == "prepend")
         case "relocate", _:
             cx.builder.remark(at, Access.MOVES, start(cx, at, elements), elements.method)
         case "reserve", _:
@@ -177,9 +177,9 @@ def shift(cx: Context, at: Location, first: Term, last: Term) -> None:
         _when(cx, at, position, "!=", end, lambda: samples.shift(cx, at, terms.at_address(position, first.type.target)))
 
 
-def remove(cx: Context, at: Location, element: Term, method: str) -> None:
+def remove(cx: Context, at: Location, element: Term, method: str, leaves_gap: bool = False) -> None:
     cx.destroy(at, element)
-    change(cx, at, Change.REMOVE, terms.address(cx, at, element), element.type, method)
+    change(cx, at, Change.REMOVE, terms.address(cx, at, element), element.type, method, implicit=leaves_gap)
 
 
 def _remark_on_destructor(cx: Context, at: Location, elements: Elements, access: Access) -> None:
@@ -200,7 +200,9 @@ def begin(cx: Context, at: Location, elements: Elements, *, padded: bool) -> Non
         _change(cx, at, elements, Change.PAD)
 
 
-def add(cx: Context, at: Location, elements: Elements, arguments: Sequence[Term], last: bool = False) -> None:
+def add(
+    cx: Context, at: Location, elements: Elements, arguments: Sequence[Term], last: bool = False, first: bool = False
+) -> None:
     if is_inert(cx, elements.type):
         if any(each.pending or invocation.may_carry(cx, each) for each in arguments):
             terms.build(cx, at, elements.type, list(arguments))
@@ -210,7 +212,7 @@ def add(cx: Context, at: Location, elements: Elements, arguments: Sequence[Term]
     keys, cx.cpp.lacking = cx.cpp.lacking, ()
     made = change(cx, at, Change.RESERVE, start(cx, at, elements), elements.type, elements.method)
     cx.construct(at, terms.at_address(made, elements.type), arguments)
-    _change(cx, at, elements, Change.ADD, made, *keys, last=last)
+    _change(cx, at, elements, Change.ADD, made, *keys, last=last, first=first)
     _remark_on_destructor(cx, at, elements, Access.HOLDS)
 
 
@@ -224,7 +226,9 @@ def _look_up(cx: Context, at: Location, elements: Elements, how: Change, key: Te
         )
     identity = terms.key_of(cx, key)
     identity = terms.read(cx, at, key) if identity is None else identity
-    found = change(cx, at, how, start(cx, at, elements), elements.type, elements.method, identity, implicit=implicit)
+    is_plain = key.type.is_aggregate or key.place is None
+    row, sought = start(cx, at, elements), terms.read(cx, at, key) if is_plain and not key.pending else None
+    found = change(cx, at, how, row, elements.type, elements.method, identity, implicit=implicit, sought=sought)
     cx.cpp.lacking = (identity,) if how is Change.LACKS else ()
     if how is Change.ENSURE:
         _resize(cx, at, elements)
@@ -251,18 +255,31 @@ def change(
     *operands: Operand,
     last: bool = False,
     implicit: bool = False,
+    sought: Operand | None = None,
+    first: bool = False,
 ) -> str:
     result = cx.builder.temporary()
     gives = how in (Change.RESERVE, Change.FIND, Change.LACKS, Change.ENSURE)
     if not is_inert(cx, element):
         held = cx.types.convert(element)
-        cx.builder.emit(Items(at, result if gives else None, how, items, held, operands, method, False, last, implicit))
+        step = Items(
+            at, result if gives else None, how, items, held, operands, method, False, last, implicit, sought, first
+        )
+        cx.builder.emit(step)
     return result
 
 
-def _change(cx: Context, at: Location, elements: Elements, how: Change, *operands: Operand, last: bool = False) -> None:
+def _change(
+    cx: Context,
+    at: Location,
+    elements: Elements,
+    how: Change,
+    *operands: Operand,
+    last: bool = False,
+    first: bool = False,
+) -> None:
     if not is_inert(cx, elements.type):
-        change(cx, at, how, start(cx, at, elements), elements.type, elements.method, *operands, last=last)
+        change(cx, at, how, start(cx, at, elements), elements.type, elements.method, *operands, last=last, first=first)
         _resize(cx, at, elements, to=0 if how is Change.CLEAR else None, by=1 if how is Change.ADD else None)
 
 
