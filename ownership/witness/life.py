@@ -182,7 +182,11 @@ class Life(Search):
         is_given = not self._is_filling and any(isinstance(value, Term) and value is self._target for value in given)
         going = super().call(states, step)
         self._is_released |= is_given and any(not each.in_sight for state in going for each in state.ledger.accounts)
-        return going
+        if self._is_filling:
+            return going
+        return [
+            state for state in going if all(each.in_sight for each in state.ledger.accounts)
+        ]  # no other can show it
 
     def perform(self, states: list[State], operation: Operation) -> list[State]:
         if self._is_filling:

@@ -57,7 +57,7 @@ class Search(CallingReplay):
     def only_borrows(self, site: Site) -> bool:
         """A method borrows an element, and any object that the claim's function goes on to release on another path."""
         declared = self.world.program.declarations.get(site.callee)
-        if not (self.claim.is_leak and declared and declared.parameters and declared.parameters[0].reference):
+        if self.claim.is_simulated or not (declared and declared.parameters and declared.parameters[0].reference):
             return False
         if not self.claim.made_at:
             return self.claim.is_definite or self.claim.is_untouched

@@ -20,6 +20,10 @@ def note_append(state: State, element: Ref, slot: Slot) -> None:
     length = indices[0].symbol.address if indices and isinstance(indices[0], Ref) else None
     embedded = element.steps and type(element.steps[0]) is not Index
     array = Ref(element.symbol, element.steps[:1]) if embedded else element.symbol.address
+    if length and array is None:  # it has just been allocated, and stored beside its length
+        cells = (*state.cells.items(), *state.cached.items())
+        holding = (cell for cell, held in cells if type(held) is Ref and held.symbol is element.symbol)
+        array = next((cell for cell in holding if cell.symbol is length.symbol), None)
     if length and array and length.field and array.field and length.field.record == array.field.record:
         state.frame.knowledge.numbers.note_length(length.field, slot, array.field)
 
