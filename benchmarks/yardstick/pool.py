@@ -178,6 +178,17 @@ _PACKAGES = [
     Project("libtorrent", autotools("", "-C src", AUTORECONF), f"{AUTOTOOLS} libcppunit-dev libssl-dev zlib1g-dev"),
     Project("libarchive", cmake(" ".join(f"-DENABLE_{part}=OFF" for part in ("TEST", "TAR", "CPIO", "CAT", "WERROR")))),
     Project("libmodplug", autotools("", "-C src"), "bear"),
+    Project(
+        "libsndfile",
+        cmake("-DBUILD_TESTING=OFF -DBUILD_EXAMPLES=OFF -DENABLE_EXTERNAL_LIBS=OFF -DENABLE_MPEG=OFF"),
+    ),
+    Project("lcms2", autotools("--without-jpeg --without-tiff", "-C src"), "bear"),
+    Project("libcdio", autotools("--disable-cxx --disable-example-progs --disable-cddb", "-C lib"), "bear"),
+    Project("aspell", autotools("--disable-nls --disable-curses", "libaspell.la"), "bear perl"),
+    Project("hunspell", autotools("--disable-nls", "-C src", AUTORECONF), f"{AUTOTOOLS} autopoint gettext"),
+    Project("adplug", autotools("", "src/libadplug.la", AUTORECONF), f"{AUTOTOOLS} libbinio-dev"),
+    Project("libdvdread", autotools("--disable-apidoc", "libdvdread.la"), "bear"),
+    Project("cppunit", autotools("--disable-doxygen", "-C src/cppunit", AUTORECONF), AUTOTOOLS),
 ]
 POOL = {project.package: project for project in _PACKAGES}
 
@@ -193,4 +204,6 @@ ROUNDS = {
     # libarchive (110,000 lines) was added to reach 30 warnings. Debian's sources of zxing-cpp and spatialindex could
     # not be fetched, so the pool is used up.
     6: ["ldns", "libvorbis", "log4cpp", "libtorrent", "libmodplug", "libarchive"],
+    # These are from outside the pool. They were named before any was fetched, with two spares to reach 30 warnings.
+    7: ["libsndfile", "lcms2", "libcdio", "aspell", "hunspell", "adplug"],
 }

@@ -301,6 +301,7 @@ class DoubleRelease(Goal):
                     self.possible(state)
 
     def spend(self, state: State, value: Term, family: str | None, is_at_place: bool) -> None:
+        was_at_place = value.base in self._released_at_place
         if is_at_place:
             self._released_at_place.add(value.base)
         if not self.claim.names_object:
@@ -309,6 +310,8 @@ class DoubleRelease(Goal):
         if account and account.references <= 0 and (is_at_place or account.is_suspect) and exists(state, account):
             # If the first release was at the place, a second in the same function is a claim of its own.
             is_another = account.is_overdue and not is_at_place and self.run.function.name == self.claim.function
+            # So are two releases inside the place of some object that is only assumed, if the claim is about elements.
+            is_another |= self.claim.is_about_elements and is_at_place and was_at_place and not account.is_real
             if (state.is_released(value) or (account.is_real and account.in_sight)) and not is_another:
                 self.shown(state, account.object)
             self.possible(state)
