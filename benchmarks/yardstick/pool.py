@@ -184,9 +184,10 @@ _PACKAGES = [
     ),
     Project("lcms2", autotools("--without-jpeg --without-tiff", "-C src"), "bear"),
     Project("libcdio", autotools("--disable-cxx --disable-example-progs --disable-cddb", "-C lib"), "bear"),
-    Project("aspell", autotools("--disable-nls --disable-curses", "libaspell.la"), "bear perl"),
+    Project("game-music-emu", cmake("-DENABLE_UBSAN=OFF"), "cmake zlib1g-dev"),
+    Project("opensp", autotools("--disable-nls --disable-doc-build CXXFLAGS=-std=gnu++98", "-C lib"), "bear"),
+    Project("box2d", cmake("-DBOX2D_BUILD_UNIT_TESTS=OFF -DBOX2D_BUILD_TESTBED=OFF")),
     Project("hunspell", autotools("--disable-nls", "-C src", AUTORECONF), f"{AUTOTOOLS} autopoint gettext"),
-    Project("adplug", autotools("", "src/libadplug.la", AUTORECONF), f"{AUTOTOOLS} libbinio-dev"),
     Project("libdvdread", autotools("--disable-apidoc", "libdvdread.la"), "bear"),
     Project("cppunit", autotools("--disable-doxygen", "-C src/cppunit", AUTORECONF), AUTOTOOLS),
 ]

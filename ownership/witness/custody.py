@@ -63,6 +63,9 @@ class Custody:
         world, takes = self._world, self._takers.of(name)
         if not takes.steps or not (function := world.body(name)):
             return True
+        if not is_before and any(any(_calls_to(world, function, root)) for root in self._takers.exempt - {callee}):
+            # It makes the life's other call too, and so before any destructor.
+            takes = takes._replace(steps=tuple(step for step in takes.steps if not _destroys(world, function, step)))
         flow = world.flow(function)
         if takes.is_direct and level == 1:  # it may save the pointer on one side, and release it on the other
             return False
@@ -88,6 +91,12 @@ def may_skip_callers(world: ReplayWorld, claim: Claim, scenario: Scenario) -> bo
         return True
     custody = Custody(world, Slot(claim.field, claim.is_about_elements), frozenset(scenario.chain))
     return custody.is_left_alone(scenario.root.name, Side.BEFORE)
+
+
+def _destroys(world: ReplayWorld, function: Function, position: Position) -> bool:
+    step = function.blocks[position[0]].operations[position[1]]
+    names = world.calls.targets.of(function, step.callee, len(step.arguments)) if type(step) is Call else []
+    return any((body := world.body(name)) and body.duty in (Duty.DESTROY, Duty.DELETE) for name in names)
 
 
 def _calls_to(world: ReplayWorld, function: Function, callee: str) -> Iterator[Position]:

@@ -24,6 +24,7 @@ def pass_over(run: Replay, state: State, site: Site, names: list[str]) -> list[S
         memory.lose_sight(state, exposed(run.world, state, site, name, run.covers_all))
         if run.world.body(name) and run.world.size[name] <= limits.SMALL:
             state.ledger = replace(state.ledger, is_unchecked=True)
+            run.has_passed_small = True
     numbers = _lent_numbers(run, site, names)
     for address in numbers:
         memory.forget(run, state, address)

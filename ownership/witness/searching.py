@@ -14,6 +14,7 @@ from msgspec.structs import replace
 from ownership.findings.claims import Answer, Claim, Verdict
 from ownership.findings.warning import Kind
 from ownership.ir.units import Duty
+from ownership.program.layout import Layout
 from ownership.symbolic.terms import Sort
 from ownership.witness import limits, scenarios
 from ownership.witness.agenda import Route
@@ -31,6 +32,7 @@ class Searcher:
         self._reserve = steps * limits.RESERVED
         self._kind = BestFirstSearch
         self._is_exhausted = False  # the latest search ran out of steps
+        self._may_look_closer = False  # it did not, and passed over small callees
         self._settled: dict[Hashable, Witness | None] = {}  # what each search that did not run out has found
         self.latent: dict[Claim, Verdict] = {}  # the claims with a path that could not be made a witness
 
@@ -140,6 +142,9 @@ class Searcher:
                 return True
         return False
 
+    def _is_of_elements(self, claim: Claim) -> bool:
+        return self._kind is BestFirstSearch and (claim.is_about_elements or Layout.is_items(claim.field))
+
     def _checked(self, claim: Claim, scenario: Scenario, budget: int) -> Witness | None:
         """Search with few callees entered, which is cheap. If a witness has passed over small ones, enter those too."""
 
@@ -147,6 +152,7 @@ class Searcher:
             replay = self._kind(self._world, claim, scenario, min(self._steps, budget), small, route)
             self._is_exhausted = (not replay.attempt() or replay.is_cut_short) and not replay.witness
             self._steps -= replay.work
+            self._may_look_closer = replay.has_passed_small and not self._is_exhausted
             self._reserve = 0 if replay.witness else self._reserve
             return replay.witness
 
@@ -157,6 +163,8 @@ class Searcher:
         checked = witness = search(limits.TINY, budget)
         if witness and witness.is_unchecked:
             checked = search(limits.SMALL, max(budget, limits.STEPS_A_SEARCH), witness.route)
+        elif not witness and self._may_look_closer and claim.is_definite and self._is_of_elements(claim):
+            checked = search(limits.SMALL, budget)  # a container's own helpers keep its size and its array in step
         if self._is_exhausted:
             self._keep_latent(claim, witness.verdict if witness else None)
         elif not scenario.is_life:
