@@ -26,7 +26,7 @@ from ownership.ir.operations import (
     Return,
     Store,
 )
-from ownership.ir.types import Field, Location
+from ownership.ir.types import Field, Location, TypeKind
 from ownership.ir.units import Duty, Function
 from ownership.program.retention import keeps
 from ownership.spec.mentions import containers_in
@@ -168,7 +168,7 @@ class _Trace:
             case Offset(_, result, base):
                 self._members.update({result: self._members[base]} if base in self._members else {})
                 addresses.update([result] if self._leads_on(base) else [])
-            case Load(_, result, address, True) if self._leads_on(address):
+            case Load(_, result, address, pointer) if (pointer or self._is_handle) and self._leads_on(address):
                 values.add(result)
             case Assign(_, result, source):
                 for registers in (addresses, values, self._arrays):
@@ -187,6 +187,12 @@ class _Trace:
             case Call():
                 return self._use_by_call(step)
         return Use.LOOKS
+
+    @property
+    def _is_handle(self) -> bool:
+        """Whether the place is a number, such as a descriptor."""
+        held = self._world.program.layout.type_of(self._place) if isinstance(self._place, Field) else None
+        return held is not None and held.kind is TypeKind.NUMBER
 
     def _leads_on(self, register: Operand) -> bool:
         """Whether the slot's pointers may be loaded through a register. What is loaded on the way is an array."""

@@ -115,3 +115,17 @@ def test_no_life_repeats_a_function_that_is_only_called_on_a_new_object(check):
             ~File() { delete[] name; }
         };"""
     assert not confirmed(check(source, ".cpp", all=True))
+
+
+def test_no_life_skips_the_caller_that_closes_a_descriptor(check):
+    source = """
+        int open(const char *, int, ...); int close(int);
+        struct lock { int descriptor; };
+        struct lock *lock(const char *path) {
+            struct lock *held = malloc(sizeof *held);
+            if (held) held->descriptor = open(path, 2);
+            return held;
+        }
+        static void forget(struct lock *held) { free(held); }
+        void unlock(struct lock *held) { close(held->descriptor); forget(held); }"""
+    assert "forget" not in confirmed(check(source))
