@@ -28,7 +28,6 @@ from ownership.ir.operations import (
     Terminator,
     operands_of,
 )
-from ownership.ir.types import ITEMS
 from ownership.symbolic import memory
 from ownership.symbolic.arithmetic import member
 from ownership.symbolic.conditions import range_of
@@ -171,7 +170,7 @@ class Leak(Goal):
     def _is_held(self, state: State, account: Account, step: Step) -> bool:
         """Whether an object is where the claim says: in its member, or in the array or the list that this points to."""
         claim, field, cells = self.claim, self.claim.field, holders(state, account.object)
-        if field and field.name == ITEMS and not self.run.world.mentions(claim.function, field):
+        if field and self.run.layout.type_of(field) is None:
             field = None  # a draft gave the container this member, and the real code has another
         # A variable that holds it may be dead already, if the place is where that ends.
         if type(step) in (Return, End) and account.object in self.from_origin and (field is None or not cells):
