@@ -22,7 +22,6 @@ from ownership.ir.units import Skipped
 from ownership.program.calls import CallGraph
 from ownership.ranking.warnings import confirmed, prepared, ranked
 from ownership.schedule.resources import Archive, Resources
-from ownership.valueflow.slices import Slicer
 from ownership.witness.analysis import Replayer, verdicts_on
 from ownership.witness.execution.analysis import Executions, executed
 
@@ -55,8 +54,7 @@ def examine_linked(
         executions = executed(program, calls, resources) if settings.kinds & EXECUTED else Executions([], [], [])
         verdicts |= executions.refutations(verdicts, (claim for claims in wanted for claim in claims))
     coverage = analysis.coverage if analysis else replace(coverage, functions=simulation.simulated)
-    is_never_freed = Slicer(analysis.world).is_never_freed if analysis else lambda claim: False
-    by_inference, by_simulation = (ranked(group, provenance, verdicts, is_never_freed) for group in groups)
+    by_inference, by_simulation = (ranked(group, provenance, verdicts) for group in groups)
     by_inference = with_written_drafts(by_inference, analysis) if analysis else by_inference
     warnings = reconciled(by_inference, by_simulation, settings.kinds)
     warnings = [*with_executed(warnings, confirmed(executions.warnings), settings.kinds), *complaints(whole.program)]

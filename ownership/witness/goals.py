@@ -170,6 +170,8 @@ class Leak(Goal):
     def _is_held(self, state: State, account: Account, step: Step) -> bool:
         """Whether an object is where the claim says: in its member, or in the array or the list that this points to."""
         claim, field, cells = self.claim, self.claim.field, holders(state, account.object)
+        if field and self.run.layout.type_of(field) is None:
+            field = None  # a draft gave the container this member, and the real code has another
         # A variable that holds it may be dead already, if the place is where that ends.
         if type(step) in (Return, End) and account.object in self.from_origin and (field is None or not cells):
             return True
@@ -194,13 +196,15 @@ class Leak(Goal):
         elif field and self.claim.empties_field and type(step) is Call:
             given = (run.value(state, argument.value) for argument in step.arguments if self._is_holder(argument))
             cells = [member(run.layout, holder, field) for holder in given]
-        return [cell for cell in cells if isinstance(cell, Term) and cell.step == field]
+        return [cell for cell in cells if isinstance(cell, Term) and cell.step == field and not run.layout.role(field)]
 
     @cached_property
     def _has_emptying_step(self) -> bool:
         """Whether `_emptied_cells` finds the object at some step of the place, so that the others can be ignored."""
         function, claim = self.run.world.program.functions[self.claim.function], self.claim
         if claim.field is None or not claim.empties_field or self.run.layout.is_at_start(claim.field):
+            return False
+        if self.run.layout.role(claim.field):  # an element of a specified container has no such cell
             return False
         addresses = {step.result for step in function.every(Member) if step.field == claim.field}
         stores = (step.at for step in function.every(Store) if step.address in addresses)
@@ -299,6 +303,7 @@ class DoubleRelease(Goal):
                     self.possible(state)
 
     def spend(self, state: State, value: Term, family: str | None, is_at_place: bool) -> None:
+        was_at_place = value.base in self._released_at_place
         if is_at_place:
             self._released_at_place.add(value.base)
         if not self.claim.names_object:
@@ -307,6 +312,8 @@ class DoubleRelease(Goal):
         if account and account.references <= 0 and (is_at_place or account.is_suspect) and exists(state, account):
             # If the first release was at the place, a second in the same function is a claim of its own.
             is_another = account.is_overdue and not is_at_place and self.run.function.name == self.claim.function
+            # So are two releases inside the place of some object that is only assumed, if the claim is about elements.
+            is_another |= self.claim.is_about_elements and is_at_place and was_at_place and not account.is_real
             if (state.is_released(value) or (account.is_real and account.in_sight)) and not is_another:
                 self.shown(state, account.object)
             self.possible(state)

@@ -4,6 +4,7 @@ The filler starts from any entry state. A *root*, which is the claim's function 
 the state that it leaves. Only the filler's object is followed.
 """
 
+from collections.abc import Iterator
 from contextlib import suppress
 from itertools import count, islice
 
@@ -16,6 +17,7 @@ from ownership.ir.operations import (
     Load,
     Operation,
     Return,
+    Store,
 )
 from ownership.ir.units import Block, Duty, Function
 from ownership.symbolic.containers import rows
@@ -78,11 +80,19 @@ class Life(Search):
             found += [Holding(self.layout, state, target, types) for target in kept]
         return found
 
-    def lose(self, holding: Holding, roots: Scenario, arguments: dict[int, Value], must_read: bool) -> Verdict | None:
-        """Call a root, and return the witness if it loses the object. With `must_read`, it must look at that first.
+    def with_neighbour(self, holding: Holding) -> Iterator[Holding]:
+        """The same object once the filler has run again, and so has added another element, if it can."""
+        start, paths = self.context(), []
+        self.scenario = Scenario(self.function, (LIFE,), frozenset(self.fillers))
+        with suppress(FinishedError):
+            for arguments in holding.arguments(self._filler)[:1]:
+                paths = self._call(self._filled(holding), self._filler, arguments, _KEPT)
+        self.restore(start)
+        paths = [path for path in paths if holding.target in objects_of(path) and not path.exhausted]
+        yield from (holding.on(path) for path in sorted(paths, key=lambda path: -len(path.cells))[:1])
 
-        There is none if another path releases it, since code that the life has skipped may decide between the two.
-        """
+    def lose(self, holding: Holding, roots: Scenario, arguments: dict[int, Value], must_read: bool) -> Verdict | None:
+        """Call a root, and return the witness if it loses the object. With `must_read`, it must look at that first."""
         self.scenario = Scenario(self.function, (LIFE, *roots.chain), frozenset(roots.chain))
         self.width, self.witness, self._target, self._is_released = limits.BESIDE, None, holding.target, False
         self._must_read, start = must_read, self.context()
@@ -91,7 +101,18 @@ class Life(Search):
             if not self.witness and not self._is_released:
                 self._destroy(holding, [path for path in paths if path.ledger.has_suspect])
         self.restore(start)
-        return self.witness.verdict if self.witness and not self._is_released else None
+        return self.witness.verdict if self.witness and not (self._is_released and self._may_be_chosen()) else None
+
+    def _may_be_chosen(self) -> bool:
+        """Whether code that the life has skipped may choose between a path that loses the object and one that does not.
+
+        A flag does not decide who owns an object that is replaced by a new one, or that has left its holder already.
+        """
+        claim, function = self.claim, self.claimed
+        results = {step.result for step in function.every(Call)}
+        is_replaced = any(step.at == claim.note.at and step.source in results for step in function.every(Store))
+        is_in_holder = claim.ends_holder or claim.overwrites or claim.empties_field or claim.is_about_elements
+        return claim.is_tagged or not (is_replaced or (claim.is_definite and not is_in_holder))
 
     def _filled(self, holding: Holding) -> State:
         self.goal.keep(state := holding.state.fork(), lambda account: account.object is holding.target)
@@ -112,11 +133,11 @@ class Life(Search):
 
         The destroyer must be one that would have released the object, had the root not been called.
         """
-        if not paths or (place := holding.place) is None:
+        if not paths or (slot := holding.slot) is None:
             return
         world, chain = self.world, self.scenario.chain
         names = (name for record in holding.records for name in world.destroyers[record])
-        fitting = (name for name in names if name not in chain and world.mentions(name, place))
+        fitting = (name for name in names if name not in chain and world.mentions(name, slot.place))
         for destroyer in filter(None, map(world.body, islice(fitting, limits.DESTROYERS))):
             for arguments in holding.arguments(destroyer)[:1]:
                 self._on_holder(self._filled(holding), destroyer, arguments)
@@ -161,7 +182,11 @@ class Life(Search):
         is_given = not self._is_filling and any(isinstance(value, Term) and value is self._target for value in given)
         going = super().call(states, step)
         self._is_released |= is_given and any(not each.in_sight for state in going for each in state.ledger.accounts)
-        return going
+        if self._is_filling:
+            return going
+        return [
+            state for state in going if all(each.in_sight for each in state.ledger.accounts)
+        ]  # no other can show it
 
     def perform(self, states: list[State], operation: Operation) -> list[State]:
         if self._is_filling:

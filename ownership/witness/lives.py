@@ -4,31 +4,33 @@ A *filler* stores a new object in a holder. A *root* is the claim's function or 
 """
 
 from collections.abc import Iterator
-from itertools import islice
+from itertools import chain, islice
 
 from msgspec.structs import replace
 
 from ownership.findings.claims import Claim, Verdict
 from ownership.ir.operations import (
+    Branch,
     Member,
     Store,
 )
 from ownership.ir.types import Field, Location, plain_name
 from ownership.ir.units import Duty
 from ownership.witness import limits, scenarios
-from ownership.witness.custody import Custody, Place, Side
+from ownership.witness.custody import Custody, Side
 from ownership.witness.holding import Holding
 from ownership.witness.life import Chain, Life
 from ownership.witness.roles import members_read
 from ownership.witness.scenarios import Scenario
-from ownership.witness.world import ReplayWorld
+from ownership.witness.takes import Place, Slot, Takers
+from ownership.witness.world import ALLOCATES, ReplayWorld
 
 
 def first_witness(world: ReplayWorld, claims: list[Claim], steps: int) -> tuple[Claim, Verdict] | None:
     """Try each function that allocates a claim's object as the filler, and then its callers, within one budget."""
     for claim in (claim for claim in claims if claim.is_leak and not claim.names_object):
         pending: list[tuple[Location, Chain]]
-        pending = [(at, (name,)) for at in _allocations(world, claim) for name in world.functions_at(at)[:1]]
+        pending = [(at, (name,)) for at in _allocations(world, claim) for name in _allocating_at(world, at)]
         for at, fillers in islice(pending, limits.FILLERS):  # it grows
             if steps <= 0:
                 return None
@@ -43,6 +45,12 @@ def first_witness(world: ReplayWorld, claims: list[Claim], steps: int) -> tuple[
     return None
 
 
+def _allocating_at(world: ReplayWorld, at: Location) -> list[str]:
+    """The functions that may allocate at a location. One macro may define several, and each has its own name."""
+    names = (name for name in world.functions_at(at) if world.effects[name] & ALLOCATES)
+    return list({plain_name(name): name for name in reversed(list(names))}.values())[: limits.CALLERS]
+
+
 def _allocations(world: ReplayWorld, claim: Claim) -> list[Location]:
     """The calls that may allocate a claim's object: those whose result goes to its member, and its `origin`."""
     function = world.program.functions[claim.function]
@@ -50,26 +58,32 @@ def _allocations(world: ReplayWorld, claim: Claim) -> list[Location]:
     field = claim.field or next((step.field for step in function.every(Member) if step.result in written), None)
     is_element = claim.ends_holder and not claim.empties_field  # then the member is its container
     members = [field, *claim.overlaid] if field and not is_element else []
-    stored = [at for member in members for at in world.allocations_for(member)]
+    slots = [*filter(None, [claim.slot]), *((member, False) for member in members)]
+    stored = [at for slot in slots for at in world.allocations_for(*slot)]
     return list(dict.fromkeys([*stored, *filter(None, [claim.origin])]))
 
 
 def _lost(life: Life, holding: Holding) -> Verdict | None:
     """Try the nearest root that can reach the object, and that the program could call after the filler."""
-    if (place := holding.place) is None:
+    if (slot := holding.slot) is None:
         return None
-    custody = Custody(life.world, place, frozenset([*life.fillers, life.claim.function]))
+    custody = Custody(life.world, slot, frozenset([*life.fillers, life.claim.function]))
     # A destroyer that leaves the member to a callee spares it only in some state, which the life would have to guess.
     if life.claim.ends_holder and not life.claim.overlaid and custody.delegates(life.claimed):
         return None
     for roots in _roots(life.world, life.claim):
-        must_read = not _may_follow(life, holding, roots)
-        if not (ways := holding.arguments(roots.root)) or (must_read and not _is_replaced(life, place)):
+        must_read = not _may_follow(life, holding, slot.place, roots)
+        if not (ways := holding.arguments(roots.root)) or (must_read and not _is_replaced(life, slot.place)):
             continue
         may_be_filled = must_read or custody.is_left_alone(life.fillers[0], Side.AFTER)
         if may_be_filled and custody.is_left_alone(roots.root.name, Side.BEFORE):
-            verdicts = (life.lose(holding, roots, way, must_read) for way in ways if life.work <= life.budget)
-            return next(filter(None, verdicts), None)
+            life.budget = limits.STEPS_FOR_LIVES  # few lives come this far, so even a doubtful claim gets them all
+            # An element may be overwritten by its neighbour, so it is tried again with one.
+            holdings = chain(
+                [holding], life.with_neighbour(holding) if slot.is_elements and life.claim.overwrites else ()
+            )
+            tries = ((each, way) for each in holdings for way in ways if life.work <= life.budget)
+            return next(filter(None, (life.lose(each, roots, way, must_read) for each, way in tries)), None)
     return None
 
 
@@ -92,9 +106,9 @@ def _roots(world: ReplayWorld, claim: Claim) -> Iterator[Scenario]:
             pending += scenarios.callers(world, roots)[: limits.CALLERS]
 
 
-def _may_follow(life: Life, holding: Holding, roots: Scenario) -> bool:
+def _may_follow(life: Life, holding: Holding, place: Place, roots: Scenario) -> bool:
     """Whether a root is meant for a holder that the filler has filled, even if it never looks at the object."""
-    world, claim, place, function = life.world, life.claim, holding.place, life.claimed
+    world, claim, function = life.world, life.claim, life.claimed
     stores = [step for step in function.every(Store) if step.at == claim.note.at and step.pointer]
     if claim.ends_holder or not (stores or claim.empties_field or claim.overwrites):
         return True
@@ -104,9 +118,25 @@ def _may_follow(life: Life, holding: Holding, roots: Scenario) -> bool:
     records = holding.records if claim.overlaid else [place.record] if isinstance(place, Field) else []
     if records and not is_method and all(field.record not in records for field in read):
         return False
+    if holding.slot and _is_repeatable(world, claim, holding.slot):
+        return True
     # One that stores a new object may also be meant to be called once, or first, as its real callers would show.
     if not set(life.fillers).isdisjoint(roots.chain):
         return not has_callers and world.program.is_public(root.name) and (is_method or place in read)
     is_new = holding.is_holder_new or world.program.functions[life.fillers[0]].duty is Duty.CONSTRUCT
     is_emptying = bool(stores) and all(step.source == 0 for step in stores)
     return is_emptying or not has_callers or (is_new and not world.program.is_private(root.name))
+
+
+def _is_repeatable(world: ReplayWorld, claim: Claim, slot: Slot) -> bool:
+    """Whether a function that overwrites a slot releases from it on another path, and so expects it to be full.
+
+    A clean-up after the store does not count, and nor does a function whose argument chooses among commands.
+    """
+    function = world.program.functions[claim.function]
+    tests = (end for block in function.blocks if type(end := block.terminator) is Branch)
+    if any(test.left in function.parameters and test.comparison == "==" and test.right != 0 for test in tests):
+        return False
+    stores = {n for n, block in enumerate(function.blocks) if any(s.at == claim.note.at for s in block.operations)}
+    taking = {block for block, _ in Takers(world, slot).of(function.name).steps}
+    return any(stores.isdisjoint(world.flow(function).leading_to([block], may_repeat=False)) for block in taking)

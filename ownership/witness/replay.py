@@ -40,6 +40,7 @@ class Replay(Run):
     world: ReplayWorld
     max_operator_depth = 12
     spares_dangling = False
+    has_passed_small = False  # some path has passed over a small callee
     counts_references = False  # a new reference to an object that was there before is followed as an allocation is
 
     def __init__(self, world: ReplayWorld, claim: Claim, scenario: Scenario, avoided: set[Edge], budget: int) -> None:
@@ -144,7 +145,7 @@ class Replay(Run):
                         memory.lose_contents(state, value)  # the callee sees to these too
                 case Take(path, str()) if not containers:  # as an element, of a container that is not followed
                     memory.lose_sight(state, [value_of(path)])
-                case Give(path) if state.ledger.account_of(value := value_of(path)) or self._is_followed(value):
+                case Give(path, True) if state.ledger.account_of(value := value_of(path)) or self._is_followed(value):
                     self.acquire(state, value, None)
                 case Escape(path):
                     memory.lose_sight(state, [value_of(path)])

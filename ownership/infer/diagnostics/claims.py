@@ -13,6 +13,7 @@ from ownership.infer.diagnostics.escapes import is_assumed
 from ownership.infer.diagnostics.violations import Violation
 from ownership.infer.function import Solved
 from ownership.infer.structure import variables
+from ownership.infer.structure.shapes import Slot
 from ownership.infer.walk.ledger import Reason, Rule, alternatives_of, slot_behind
 from ownership.infer.walk.values import Origin, Verb
 from ownership.ir.operations import Assign, Branch
@@ -20,6 +21,7 @@ from ownership.ir.types import Field, Location, is_constructor
 from ownership.ir.units import Duty
 from ownership.program.layout import Layout
 from ownership.program.spelling import spelled_test
+from ownership.solver.linear import ONE
 
 _EMPTYING = (Verb.OVERWRITE, Verb.FREE_HOLDER, Verb.REMOVE)  # an object leaves a cell, or its holder is freed
 _MOST_CONDITIONS = 4
@@ -49,7 +51,8 @@ def claim_of(solved: Solved, violation: Violation, at: Location, beliefs: tuple[
     if _is_unexplained_release(solved, violation):
         plain = Note(at, wording.released_again(violation))
         return replace(claim, made_at=(), parameter=None, is_confirmable=True, plain=plain)
-    if _is_left_unfollowed(solved, violation) or (reason.escape and not (violation.is_leak and claim.made_at)):
+    is_followed = violation.is_leak and (claim.made_at or reason.rule is Rule.ELEMENTS_RELEASED)
+    if _is_left_unfollowed(solved, violation) or (reason.escape and not is_followed):
         return claim
     if _is_only_constructed(solved, reason):
         return claim
@@ -66,6 +69,7 @@ def claim_of(solved: Solved, violation: Violation, at: Location, beliefs: tuple[
 def _claim(solved: Solved, violation: Violation, note: Note) -> Claim:
     frame, reason, symbol = solved.frame, violation.reason, violation.reason.symbol
     made_at, parameter = _subject(violation)
+    slot = None if made_at or parameter is not None else slot_behind(reason)
     all_paths = reduce(or_, frame.ledger.edge_sets(violation.entry).values(), 0)
     excluded, unusual = (_avoided(solved, edges) for edges in (all_paths, frame.ledger.first_edge_set(violation.entry)))
     return Claim(
@@ -75,6 +79,8 @@ def _claim(solved: Solved, violation: Violation, note: Note) -> Claim:
         made_at=made_at,
         parameter=parameter,
         field=symbol.address.field if symbol and symbol.address else None,
+        slot=(slot.field, not slot.direct) if slot and slot.field else None,
+        is_untouched=slot is not None and _is_untouched(solved, violation, slot),
         overlaid=_overlaid(frame.layout, symbol.address.fields) if symbol and symbol.address else (),
         empties_field=not made_at and parameter is None and _empties_field(violation),
         is_last_reference=bool(made_at) and violation.is_leak and note.at == reason.event.at not in made_at,
@@ -92,6 +98,18 @@ def _claim(solved: Solved, violation: Violation, note: Note) -> Claim:
         is_confirmable=violation.is_definite,
         cause=_cause(violation),
     )
+
+
+def _is_untouched(solved: Solved, violation: Violation, slot: Slot) -> bool:
+    """Whether a function that leaks from an owning slot releases nothing from it.
+
+    A node, a descriptor and a member of a union are left out, since the code may reach them under other names.
+    """
+    frame, reason = solved.frame, violation.reason
+    fields = reason.symbol.address.fields if reason.symbol and reason.symbol.address else ()
+    is_aliased = slot.is_link or slot.intrusive or frame.layout.in_union((*fields, *filter(None, [slot.field])))
+    is_released = slot in frame.seen.releases.slots or reason.null_sibling
+    return violation.kind is Kind.LEAK and frame.owns(slot) == ONE and not (is_aliased or is_released)
 
 
 def _offers(solved: Solved, violation: Violation) -> tuple[Location, ...]:
