@@ -247,8 +247,9 @@ class Quality(StrEnum):
     NULLABLE = "nullable"  # it must be tested before it is used
     ARBITRARY = "arbitrary"  # of a number: it comes from outside the program, and may be anything
     ORDERING = "ordering"  # of a result: it is zero only if the first two arguments have the same text
-    LENGTH = "length"  # of a result: it counts the characters or the elements of the first argument
-    DUPLICATE = "duplicate"  # of a result: it has the text of the last argument
+    # These two have spaces, so that they take no name that a family may have for a state of its own.
+    LENGTH = "length of first"  # of a result: it counts the characters or the elements of the first argument
+    DUPLICATE = "copy of last"  # of a result: it has the text of the last argument
     UNIQUE = "unique"  # no other argument, and no global, leads to it
     READONLY = "readonly"
 

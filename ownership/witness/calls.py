@@ -182,6 +182,9 @@ class CallingReplay(Replay):
             return True
         if at in claim.waypoints or at in claim.made_at or self.is_place(site.step):
             return True
+        held = site.step.returns.target  # an accessor such as `operator[]` says which cell an element is in
+        if claim.slot and held and held.is_data_pointer and world.size[name] <= limits.SMALL:
+            return True
         if exposed(world, state, site, name, self.covers_all):
             return True
         if self.origins and world.effects[name] & ALLOCATES and _can_hand_back(site.step):

@@ -37,7 +37,7 @@ from ownership.symbolic.run import Run
 from ownership.symbolic.state import State
 from ownership.symbolic.terms import Sort, Term, Value
 from ownership.witness import limits
-from ownership.witness.references import exists, holders, is_due, is_referenced, sources_of
+from ownership.witness.references import cells_leading_to, exists, holders, is_due, is_referenced, sources_of
 
 Step = Operation | Terminator
 Shown = Callable[[State, Term | None], None]
@@ -151,7 +151,9 @@ class Leak(Goal):
         if type(step) is Store and not step.pointer:
             return {account.object for account in state.ledger.accounts}
         given = [self.run.value(state, argument.value) for argument in step.arguments] if type(step) is Call else []
-        return set(memory.reachable(state, given))
+        blocks = {value.base for value in given if isinstance(value, Term)}
+        objects = (account.object for account in state.ledger.accounts)
+        return {each for each in objects if blocks & {each, *(cell.base for cell in cells_leading_to(state, each))}}
 
     def depart(self, state: State, step: Step) -> None:
         if type(step) is Call and step.at in self.claim.made_at:  # it may be lost by the very call that makes it

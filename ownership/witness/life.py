@@ -65,7 +65,7 @@ class Life(Search):
 
     def fill(self) -> list[Holding]:
         """The new objects that the filler stores or returns, each on one of its paths."""
-        budget, self.budget = self.budget, min(self.budget, limits.STEPS_TO_FILL)
+        budget, self.budget = self.budget, min(self.budget * 3 // 5, limits.STEPS_TO_FILL)
         arguments = [self._any_argument() for _ in self._filler.parameters]
         try:
             states = self._call(State(), self._filler, dict(enumerate(arguments)), _RESULT)
@@ -141,11 +141,11 @@ class Life(Search):
         for destroyer in filter(None, map(world.body, islice(fitting, limits.DESTROYERS))):
             for arguments in holding.arguments(destroyer)[:1]:
                 self._on_holder(self._filled(holding), destroyer, arguments)
-                would_release, self._is_released = self._is_released, False
-                for path in paths if would_release else ():
-                    self._on_holder(path.fork(), destroyer, arguments)
-            if self.witness or self._is_released:
-                return
+                if self._is_released:
+                    for path in paths:
+                        self._on_holder(path.fork(), destroyer, arguments)
+                    self._is_released = False  # the root's own arguments choose whether it drops the object
+                    return
 
     def _any_argument(self) -> Value:
         return self.terms.symbol(Sort.PARAMETER, next(self._positions))

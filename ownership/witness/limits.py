@@ -50,7 +50,7 @@ LIVES = 3  # This many lives are put together for one function.
 
 # Lives that start in a filler.
 STEPS_FOR_LIVES = 4_000  # All those for one warning share these.
-STEPS_TO_FILL = 1_500  # One filler gets no more.
+STEPS_TO_FILL = 1_500  # One filler gets no more, and it leaves two fifths of the budget to the others.
 STEPS_TO_REFILL = 100  # A filler that has one path gets only these for a second, which may fill in another way.
 FILLERS, ROOTS = 8, 8  # So many functions are tried as the filler, and so many as the root after each.
 DESTROYERS = 3  # So many functions are tried to end the holder's life, if the root leaves it pointing to the object.

@@ -67,7 +67,9 @@ def _lost(life: Life, holding: Holding) -> Verdict | None:
     """Try the nearest root that can reach the object, and that the program could call after the filler."""
     if (slot := holding.slot) is None:
         return None
-    custody = Custody(life.world, slot, frozenset([*life.fillers, life.claim.function]))
+    # A container's own members are the same in all its instances, so the member that is the container says more.
+    named = Slot(*life.claim.slot) if life.claim.slot and life.claim.slot[1] and slot.is_elements else slot
+    custody = Custody(life.world, named, frozenset([*life.fillers, life.claim.function]))
     # A destroyer that leaves the member to a callee spares it only in some state, which the life would have to guess.
     if life.claim.ends_holder and not life.claim.overlaid and custody.delegates(life.claimed):
         return None

@@ -10,7 +10,7 @@ from itertools import count, islice, product
 from typing import NamedTuple
 
 from ownership.findings.claims import Claim
-from ownership.ir.operations import Argument, Call, FunctionAddress, Opaque, Return
+from ownership.ir.operations import Argument, Branch, Call, FunctionAddress, Jump, Opaque, Return
 from ownership.ir.types import Type, TypeKind, plain_name
 from ownership.ir.units import Block, Duty, Function
 from ownership.witness import limits
@@ -57,13 +57,16 @@ def callers(world: ReplayWorld, inner: Scenario) -> list[Scenario]:
     ]
 
 
-def lives(world: ReplayWorld, claim: Claim, inner: Scenario) -> Iterator[Scenario]:
-    """Construct an object, fill it, and hand it to the scenario's root, all by real functions."""
+def lives(world: ReplayWorld, claim: Claim, inner: Scenario, must_throw: bool = False) -> Iterator[Scenario]:
+    """Construct an object, fill it, and hand it to the scenario's root, all by real functions.
+
+    With `must_throw`, the life goes on from the root only if that throws.
+    """
     root = inner.root
     records = dict.fromkeys(held.target.record for held in root.parameter_types if held.target and held.target.record)
     found = (steps for record in records for steps in _steps(world, claim, root, record))
     for record, steps in islice(found, limits.LIVES):
-        life = _life(world, record, steps, root)
+        life = _life(world, record, steps, root, must_throw)
         yield Scenario(life, (LIFE, *inner.chain), inner.through | {step.name for step in steps})
 
 
@@ -99,7 +102,7 @@ def _position(world: ReplayWorld, function: Function, record: str) -> int | None
     return next((position for position, held in types if held.target and held.target.record in lineage), None)
 
 
-def _life(world: ReplayWorld, record: str, steps: list[Function], root: Function) -> Function:
+def _life(world: ReplayWorld, record: str, steps: list[Function], root: Function, must_throw: bool) -> Function:
     """A function that makes these calls in turn on one object. It supplies their arguments and keeps their results."""
     holder = Type(TypeKind.POINTER, record, Type(TypeKind.RECORD, record, record=record))
     variables, numbers, calls = {HOLDER: holder}, count(), list[Call]()
@@ -114,5 +117,8 @@ def _life(world: ReplayWorld, record: str, steps: list[Function], root: Function
         callee = FunctionAddress(step.name)
         calls.append(Call(step.at, result, callee, tuple(arguments), step.returns, into, raised=raised))
     kept = tuple(call.result for call in calls if call.result and call.result != HOLDER)
-    body = [Block([*calls, Opaque(root.at, None, kept, "")], Return(root.at, HOLDER))]
+    rest = max(number for number, step in enumerate(steps, 1) if step is root)
+    test = Branch(root.at, _RAISED, "!=", 0, 1, 2) if must_throw and rest < len(steps) else Jump(root.at, (1,))
+    ending = Block([*calls[rest:], Opaque(root.at, None, kept, "")], Return(root.at, HOLDER))
+    body = [Block([*calls[:rest]], test), ending, Block([], Jump(root.at, ()))]
     return Function(LIFE, root.at, list(variables), variables, holder, body)

@@ -44,7 +44,9 @@ class Searcher:
             tried, pending = pending, []
             for claim in takewhile(self._may_start, tried):
                 self._is_exhausted = False
-                if verdict := self._reached(claim, scenarios.alone(self._world, claim), budget):
+                needs_life = claim.slot and claim.is_about_elements  # its element was added by another function
+                steps = min(budget, limits.STEPS_OUTWARDS) if needs_life else budget
+                if verdict := self._reached(claim, scenarios.alone(self._world, claim), steps):
                     return claim, verdict
                 pending += [claim] if self._is_exhausted and claim not in self.latent else []
         # A leak of what the function itself acquires (`made_at`) needs nothing from a caller.
@@ -90,7 +92,10 @@ class Searcher:
             # What is lost as its holder is destroyed shows only if something has built and filled that holder.
             is_ending = level == 1 and (claim.ends_holder or inner.root.duty in (Duty.DESTROY, Duty.DELETE))
             has_life = is_ending or (not outer and scenarios.is_open(world, inner.root.name))
-            lives = scenarios.lives(world, claim, inner) if has_life and may_skip_callers(world, claim, inner) else ()
+            # Callers may clear an element that a method has released, but seldom do after an exception.
+            must_throw = not has_life and level == 1 and claim.is_about_elements and not claim.is_leak
+            is_fair = (has_life or must_throw) and may_skip_callers(world, claim, inner)
+            lives = scenarios.lives(world, claim, inner, must_throw) if is_fair else ()
             for scenario in takewhile(self._may_start, [*lives, *outer]):
                 self._is_exhausted = False
                 if verdict := self._reached(claim, scenario, limits.STEPS_OUTWARDS):

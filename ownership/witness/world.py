@@ -146,7 +146,7 @@ class ReplayWorld(World):
     @cached_property
     def _allocations(self) -> dict[str, list[Location]]:
         found: dict[str, dict[Location, None]] = defaultdict(dict)
-        for name in sorted(self.calls.callees, key=lambda name: (self._own_size(name), name)):
+        for name in sorted(self.calls.callees, key=lambda name: (self._sizes[name], name)):
             function = self.program.functions[name]
             for slot, call in _stored_results(function, self.program.layout) if self._effects[name] & ALLOCATES else ():
                 callees = self.calls.targets.of(function, call.callee, len(call.arguments))
@@ -246,9 +246,15 @@ def _stored_results(function: Function, layout: Layout) -> Iterator[tuple[tuple[
                 slots[result] = slots[base]
             case Load(_, result, address, True) if address in slots:
                 slots[result] = slots[address][0], True
-            case Call(result=str(result)):
-                results[result] = step
-            case Assign(_, result, source) if source in results:
-                results[result] = results[source]
+            case Call(_, result, _, arguments):
+                results.update({result: step} if result else {})
+                this, *others = [each.value for each in arguments] or [0]
+                if this in slots and (held := layout.type_of(field := slots[this][0])) and held.record:
+                    # It may be a method of a container that is a member, such as `push` or `operator[]`.
+                    slots.update({result: (field, True)} if result else {})
+                    yield from (((field, True), results[each]) for each in others if each in results)
+            case Assign(_, result, source):
+                results.update({result: results[source]} if source in results else {})
+                slots.update({result: slots[source]} if source in slots else {})
             case Store(_, address, source) if address in slots and source in results:
                 yield slots[address], results[source]

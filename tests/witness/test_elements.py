@@ -122,3 +122,44 @@ def test_realloc_to_no_bytes_does_not_fail(check):
             free(new);
         }"""
     assert not check(source, all=True).warnings
+
+
+def test_an_exception_leaves_a_released_element_for_the_destructor(check):
+    source = """
+        #include <vector>
+        static int *read() { if (ask(0)) throw 1; return new int; }
+        struct Table {
+            std::vector<int *> cells;
+            Table() {}
+            ~Table() { for (int *cell : cells) delete cell; }
+            void add() { cells.push_back(new int); }
+            void load(unsigned i) { delete cells[i]; # cells[i] = read(); }
+        };
+        void load(Table &table) { table.load(0); }"""
+    assert kinds_confirmed(check(source.replace("; #", ";"), ".cpp")) == {"double-free"}
+    assert not check(source.replace("; #", "; cells[i] = nullptr;"), ".cpp").warnings
+
+
+def test_a_container_of_the_program_shrinks_past_an_element(check):
+    source = """
+        #include <cstdlib>
+        template <class T> class Cells {
+            T *cells = nullptr;
+            unsigned count = 0;
+        public:
+            ~Cells() { free(cells); }
+            unsigned size() const { return count; }
+            void resize(unsigned n) { if (!(cells = (T *)realloc(cells, n * sizeof(T) + 1))) abort(); count = n; }
+            T &operator[](unsigned at) {
+                if (at >= count) { for (int i = 0; i < ask(at); i++) ask(ask(i) + ask(at) + ask(count)); abort(); }
+                return cells[at];
+            }
+        };
+        struct Names {
+            int kind;
+            Cells<char *> texts;
+            void set(unsigned at) { free(texts[at]); texts[at] = (char *)malloc(1); }
+            void shrink(unsigned size) { texts.resize(size); }
+            ~Names() { for (unsigned i = 0; i < texts.size(); i++) free(texts[i]); }
+        };"""
+    assert kinds_confirmed(check(source, ".cpp")) == {"leak"}

@@ -6,7 +6,9 @@ from ownership.ir.types import plain_name
 from ownership.ir.units import RESULT
 from ownership.spec.annotations.words import Said, Word
 from ownership.spec.vocabulary import Path
+from ownership.symbolic.conditions import assume
 from ownership.symbolic.contracts.faults import declaration
+from ownership.symbolic.ranges import NATURAL
 from ownership.symbolic.run import Run
 from ownership.symbolic.state import VALID, Blank, State
 from ownership.symbolic.terms import RESULT_POSITION, Birth, Sort, Term
@@ -17,6 +19,8 @@ def entry_state(run: Run) -> State:
     state = State(registers={RESULT: run.terms.symbol(Sort.PARAMETER, RESULT_POSITION)})
     for position, name in enumerate(run.function.parameters):
         state.registers[name] = run.terms.symbol(Sort.PARAMETER, position)
+    if plain_name(run.function.name) == "main" and run.function.parameters:  # the language promises this of `argc`
+        assume(state, (state.registers[run.function.parameters[0]], NATURAL))
     _assume_annotations(run, state)
     return state
 
