@@ -28,7 +28,7 @@ from ownership.witness.frames import Context
 from ownership.witness.goals import DoubleRelease
 from ownership.witness.passing import pass_over
 from ownership.witness.receivers import Receivers
-from ownership.witness.references import is_due
+from ownership.witness.references import is_due, objects_of
 from ownership.witness.relevance import exposed, suppliers
 from ownership.witness.replay import FinishedError, Replay
 from ownership.witness.scenarios import Scenario
@@ -236,7 +236,8 @@ class CallingReplay(Replay):
             for state in exits if is_unasked else ():
                 has_failed = state.exhausted != was_exhausted or RAISED in state.registers
                 if not has_failed and guesses.has_guessed(self, state, known):
-                    memory.lose_sight(state, [each for each in frame.arguments if self._is_still_due(state, each)])
+                    due = [each for each in frame.arguments if self._is_still_due(state, each)]
+                    memory.lose_sight(state, objects_of(state) if self.claim.overlaid else due)
             self.narrator.returned(frame, opening, exits, others, is_whole=function.name in self.scenario.chain)
             going = [state for state in exits if site.step.raised or RAISED not in state.registers]
             for state in going:

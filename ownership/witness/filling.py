@@ -10,17 +10,11 @@ from itertools import count
 from ownership.ir.operations import Call, Return
 from ownership.symbolic.loops import Loop
 from ownership.symbolic.state import RAISED, State
-from ownership.symbolic.terms import Term
 from ownership.witness import limits
 from ownership.witness.explorers import Guided
 from ownership.witness.feasibility import is_feasible
-from ownership.witness.references import is_due
+from ownership.witness.references import objects_of
 from ownership.witness.replay import Replay
-
-
-def objects_of(state: State) -> list[Term]:
-    """The objects that a path could yet be seen to lose."""
-    return [each.object for each in state.ledger.accounts if each.is_real and each.in_sight and is_due(state, each)]
 
 
 class Directed(Guided):

@@ -43,6 +43,9 @@ Step = Operation | Terminator
 Shown = Callable[[State, Term | None], None]
 Possible = Callable[[State], None]
 
+_RELEASED_AT_PLACE = "released at the place"
+"""With an object, the name of an edge that a path is marked with once it has released that object there."""
+
 
 class Goal:
     """The goal for a bad value, which the machine's own rules report. The subclasses follow ownership instead.
@@ -305,7 +308,8 @@ class DoubleRelease(Goal):
                     self.possible(state)
 
     def spend(self, state: State, value: Term, family: str | None, is_at_place: bool) -> None:
-        was_at_place = value.base in self._released_at_place
+        edge = self.run.edge((_RELEASED_AT_PLACE, value.base)) if is_at_place else 0
+        is_again_at_place, state.edges = bool(state.edges & edge), state.edges | edge
         if is_at_place:
             self._released_at_place.add(value.base)
         if not self.claim.names_object:
@@ -314,8 +318,9 @@ class DoubleRelease(Goal):
         if account and account.references <= 0 and (is_at_place or account.is_suspect) and exists(state, account):
             # If the first release was at the place, a second in the same function is a claim of its own.
             is_another = account.is_overdue and not is_at_place and self.run.function.name == self.claim.function
-            # So are two releases inside the place of some object that is only assumed, if the claim is about elements.
-            is_another |= self.claim.is_about_elements and is_at_place and was_at_place and not account.is_real
+            # So are two releases inside the place of an assumed object, if the claim is of elements or a descriptor.
+            is_apart = self.claim.is_about_elements or self.claim.kind is Kind.RESOURCE_STATE
+            is_another |= is_apart and is_again_at_place and not (account.is_real or self.claim.names_object)
             if (state.is_released(value) or (account.is_real and account.in_sight)) and not is_another:
                 self.shown(state, account.object)
             self.possible(state)

@@ -66,6 +66,8 @@ def is_unasked(run: Replay, function: Function, step: Call) -> bool:
     is_search = run.claim.is_leak and not run.covers_all and function.name not in run.scenario.chain
     records = [held.target.record if held.target else "" for held in function.parameter_types]
     is_simple = step.result is None and len(records) == 1 and bool(records[0])
+    if is_search and run.claim.overlaid and run.is_place(step):  # a tag chooses among the members of a union
+        return True
     return is_search and (step.at in run.claim.offers or (is_simple and run.world.releases(function.name, 0)))
 
 

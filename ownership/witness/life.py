@@ -25,10 +25,10 @@ from ownership.symbolic.paths.explorer import Explorer
 from ownership.symbolic.state import State
 from ownership.symbolic.terms import Sort, Term, Value
 from ownership.witness import limits, sole_element
-from ownership.witness.filling import Directed, objects_of
+from ownership.witness.filling import Directed
 from ownership.witness.goals import Step
 from ownership.witness.holding import Holding
-from ownership.witness.references import is_referenced
+from ownership.witness.references import is_referenced, objects_of
 from ownership.witness.replay import FinishedError
 from ownership.witness.scenarios import LIFE, Scenario
 from ownership.witness.searches import Search
@@ -111,6 +111,7 @@ class Life(Search):
         claim, function = self.claim, self.claimed
         results = {step.result for step in function.every(Call)}
         is_replaced = any(step.at == claim.note.at and step.source in results for step in function.every(Store))
+        is_replaced &= len(self.scenario.chain) == 2 and not claim.overlaid  # a caller or a tag may release it first
         is_in_holder = claim.ends_holder or claim.overwrites or claim.empties_field or claim.is_about_elements
         return claim.is_tagged or not (is_replaced or (claim.is_definite and not is_in_holder))
 

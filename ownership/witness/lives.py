@@ -11,18 +11,19 @@ from msgspec.structs import replace
 from ownership.findings.claims import Claim, Verdict
 from ownership.ir.operations import (
     Branch,
+    Call,
     Member,
     Store,
 )
 from ownership.ir.types import Field, Location, plain_name
-from ownership.ir.units import Duty
+from ownership.ir.units import Duty, Function
 from ownership.witness import limits, scenarios
 from ownership.witness.custody import Custody, Side
 from ownership.witness.holding import Holding
 from ownership.witness.life import Chain, Life
 from ownership.witness.roles import members_read
 from ownership.witness.scenarios import Scenario
-from ownership.witness.takes import Place, Slot, Takers
+from ownership.witness.takes import Place, Position, Slot, Takers, Takes
 from ownership.witness.world import ALLOCATES, ReplayWorld
 
 
@@ -133,12 +134,20 @@ def _may_follow(life: Life, holding: Holding, place: Place, roots: Scenario) -> 
 def _is_repeatable(world: ReplayWorld, claim: Claim, slot: Slot) -> bool:
     """Whether a function that overwrites a slot releases from it on another path, and so expects it to be full.
 
-    A clean-up after the store does not count, and nor does a function whose argument chooses among commands.
+    Neither a clean-up after the store counts, nor the holder's end, nor a function whose argument chooses a command.
     """
     function = world.program.functions[claim.function]
     tests = (end for block in function.blocks if type(end := block.terminator) is Branch)
     if any(test.left in function.parameters and test.comparison == "==" and test.right != 0 for test in tests):
         return False
     stores = {n for n, block in enumerate(function.blocks) if any(s.at == claim.note.at for s in block.operations)}
-    taking = {block for block, _ in Takers(world, slot).of(function.name).steps}
+    steps = Takers(world, slot, unknown=Takes()).of(function.name).steps
+    taking = {block for block, position in steps if not _ends_holder(world, function, slot, (block, position))}
     return any(stores.isdisjoint(world.flow(function).leading_to([block], may_repeat=False)) for block in taking)
+
+
+def _ends_holder(world: ReplayWorld, function: Function, slot: Slot, position: Position) -> bool:
+    """Whether a step is a call that finds the slot by itself, and may release one of its arguments too."""
+    step = function.blocks[position[0]].operations[position[1]]
+    names = world.calls.targets.of(function, step.callee, len(step.arguments)) if type(step) is Call else []
+    return any(world.mentions(name, slot.place) and world.may_take(name, 0) for name in names)

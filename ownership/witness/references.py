@@ -23,6 +23,11 @@ def is_due(state: State, account: Account) -> bool:
     return account.references > 0 and not state.is_released(account.object) and exists(state, account)
 
 
+def objects_of(state: State) -> list[Term]:
+    """The objects that a path could yet be seen to lose."""
+    return [each.object for each in state.ledger.accounts if each.is_real and each.in_sight and is_due(state, each)]
+
+
 def holders(state: State, target: Term) -> list[Term]:
     """The cells that point to an object, leaving out those of blocks that are released."""
     cells = [cell for cell, value in state.cells.items() if type(value) is Term and value.base is target]

@@ -66,6 +66,7 @@ class Relation(Enum):
     """What an argument is to the slot."""
 
     VALUE = auto()  # a pointer from it
+    INNER = auto()  # a pointer into such an object
     ADDRESS = auto()  # of the slot, or of a record that leads there
     ARRAY = auto()  # or a specified container, which holds its elements and may be freed or moved without them
 
@@ -132,9 +133,10 @@ class _Trace:
         self._addresses = set[Operand | None]([self._place] if type(self._place) is Global else [])
         self._values, self._made_at = set[Operand | None](), made_at
         self._arrays, self._is_offered = set[Operand | None](), False
+        self._inner = set[Operand | None]()  # pointers into the objects, each of which may stand for its object
         if given:
             name, relation = function.parameters[given[0]], given[1]
-            (self._values if relation is Relation.VALUE else self._addresses).add(name)
+            {Relation.VALUE: self._values, Relation.INNER: self._inner}.get(relation, self._addresses).add(name)
             self._arrays.update([name] if relation is Relation.ARRAY else [])
         self._members: dict[Operand, Field] = {}  # the member that each register is the address of, or is within
 
@@ -163,21 +165,24 @@ class _Trace:
         match step:
             case Member(_, result, base, field):
                 self._members[result] = field
+                self._inner.update([result] if base in values or base in self._inner else [])
                 is_inside = self._is_elements and base in values and (layout.role(field) or layout.is_modelled(field))
                 addresses.update([result] if field == self._place or base in addresses or is_inside else [])
             case Offset(_, result, base):
                 self._members.update({result: self._members[base]} if base in self._members else {})
                 addresses.update([result] if self._leads_on(base) else [])
+                is_inner = not self._is_elements and (base in values or base in self._inner)
+                self._inner.update([result] if is_inner else [])
             case Load(_, result, address, pointer) if (pointer or self._is_handle) and self._leads_on(address):
                 values.add(result)
             case Assign(_, result, source):
-                for registers in (addresses, values, self._arrays):
+                for registers in (addresses, values, self._arrays, self._inner):
                     registers.update([result] if source in registers else [])
             case Items(_, result, change, items, _, operands):
                 addresses.update([result] if result and items in addresses else [])
                 if change in (Change.COPY, Change.MOVE) and operands[0] in addresses:
                     return Use.TAKES
-            case Store(_, address, source) if source in values:
+            case Store(_, address, source) if source in values or source in self._inner:
                 return self._use_by_store(address)
             case Copy(_, _, source, held) if source is not None:
                 is_copied = self._place in layout.last_fields(held.record) or source in addresses
@@ -240,6 +245,8 @@ class _Trace:
         """The arguments that come from the slot or lead to it."""
         for position, argument in enumerate(call.arguments):
             held, is_value = argument.type.target, argument.value in self._values
+            if argument.value in self._inner and argument.value not in self._addresses:
+                yield position, Relation.INNER
             is_array = held is not None and (held.is_data_pointer or self._world.program.layout.container(held.record))
             if argument.value in self._arrays or (is_value and self._is_elements and is_array):
                 yield position, Relation.ARRAY
@@ -256,7 +263,7 @@ class _Trace:
             return self._takers.of(name, given) if position < len(body.parameters) else _ANY
         if (spec := world.program.spec(name)) is None:
             return self._takers.unknown
-        if relation is not Relation.VALUE:
+        if relation in (Relation.ADDRESS, Relation.ARRAY):
             is_taken = world.may_release(name) if relation is Relation.ADDRESS else _hands_out_elements(spec)
             return _ANY if is_taken else Takes(is_returned=True)
         is_taken = keeps(spec, position, or_release=True, or_return=False)

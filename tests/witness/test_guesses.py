@@ -98,3 +98,21 @@ def test_an_output_that_its_own_call_overwrites_is_not_refuted(check):
         int main(void) { char *p; two(&p, &p); free(p); }"""
     [warning] = check(source, all=True).warnings
     assert str(warning.rank) != "refuted"
+
+
+def test_a_destructor_does_not_guess_which_member_of_a_union_is_in_use(check):
+    source = """
+        #include <string>
+        struct Address {
+            std::string protocol;
+            union { int *port; char *path; } resolved;
+            Address(const std::string &name) : protocol(name) { resolved.port = nullptr; }
+            ~Address() { if (protocol == "tcp") delete resolved.port; if (protocol == "ipc") delete resolved.path; }
+        };
+        void bind(const std::string &protocol) {
+            if (protocol != "ipc") return;
+            Address *address = new Address(protocol);
+            address->resolved.path = new char;
+            delete address;
+        }"""
+    assert not [each for each in check(source, ".cpp").warnings if str(each.rank) == "confirmed"]

@@ -103,13 +103,16 @@ def _claim(solved: Solved, violation: Violation, note: Note) -> Claim:
 def _is_untouched(solved: Solved, violation: Violation, slot: Slot) -> bool:
     """Whether a function that leaks from an owning slot releases nothing from it.
 
-    A node, a descriptor and a member of a union are left out, since the code may reach them under other names.
+    A node, a descriptor and a member of a union are left out, since the code may reach them under other names. So is
+    an element that is removed by a function which releases something, as in `items.pop_back(); delete item;`.
     """
     frame, reason = solved.frame, violation.reason
     fields = reason.symbol.address.fields if reason.symbol and reason.symbol.address else ()
     is_aliased = slot.is_link or slot.intrusive or frame.layout.in_union((*fields, *filter(None, [slot.field])))
-    is_released = slot in frame.seen.releases.slots or reason.null_sibling
-    return violation.kind is Kind.LEAK and frame.owns(slot) == ONE and not (is_aliased or is_released)
+    is_node = any(map(frame.layout.links, slot.target.records))
+    is_removed = violation.culprit.verb is Verb.REMOVE and bool(frame.seen.releases.freed)
+    is_released = slot in frame.seen.releases.slots or reason.null_sibling or is_removed
+    return violation.kind is Kind.LEAK and frame.owns(slot) == ONE and not (is_aliased or is_node or is_released)
 
 
 def _offers(solved: Solved, violation: Violation) -> tuple[Location, ...]:

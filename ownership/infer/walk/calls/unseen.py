@@ -75,7 +75,7 @@ def doubt_data(state: State, invocation: Invocation, position: int, *, is_filled
     If that argument `is_filled`, it is known to hold an unknown pointer afterwards.
     """
     frame = state.frame
-    if not any(map(state.object_of, invocation.arguments[position + 1 :][:1])):
+    if position + 1 >= len(invocation.operands) or not state.object_of(invocation.arguments[position + 1]):
         return
     is_local = _is_local_record(state, invocation.operands[position + 1])  # `doubt_contracts` reports that
     for name in frame.knowledge.structure.graph.targets.of(frame.function, invocation.operands[position]):
