@@ -8,6 +8,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from hashlib import sha256
 from pathlib import PurePath
+from typing import NamedTuple
 
 from msgspec.structs import replace
 
@@ -18,6 +19,7 @@ from ownership.findings.warning import LEAKS, Note, Warning
 
 _PLACES = re.compile(r"@(?:/|[0-9a-f]+\b)[^']*|(?<=[( ])at /.*?:\d+:\d+|\blines? \d+")
 _QUOTED = re.compile(r"'([^']*)'")
+_FORGOTTEN = re.compile(r"'([^']*?)(?:::~[^']*)?' (?:does not|has no destructor to) release what '([^']*)' owns")
 _TEMPLATE_ARGUMENTS = re.compile(r"<[^<>]*(?:<.*>[^<>]*)?>")
 _MOST_TWINS = 32  # that `possible_ids` allows for
 
@@ -48,8 +50,21 @@ def placeless(text: str) -> str:
     return _PLACES.sub("", text)
 
 
+class Forgotten(NamedTuple):
+    holder: str
+    member: str
+
+
+def forgotten(message: str) -> Forgotten | None:
+    """The member that a message says is not released when its holder is destroyed."""
+    found = _FORGOTTEN.match(placeless(message))
+    return Forgotten(*found.groups()) if found else None
+
+
 def subject(message: str) -> str:
     """What a message is about. Its other words change with the rank."""
+    if told := forgotten(message):
+        return f".{told.member}"  # the dot tells it from the places where one object's member is lost
     quoted = _QUOTED.search(placeless(message))
     return quoted[1] if quoted else ""
 

@@ -83,3 +83,4 @@ class Written(NamedTuple):
     added: int
     dropped: int
     kept: int  # fixed, but with a verdict or a note
+    disowned: tuple[str, ...] = ()  # the owners that it no longer lists

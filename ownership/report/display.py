@@ -37,8 +37,13 @@ def shown_path(file: str) -> str:
         return file
 
 
+def column_of(at: Location) -> int:
+    """A test that a container's model makes has only a line, and is shown at its start."""
+    return max(at.column, 1)
+
+
 def shown_place(at: Location) -> str:
-    return harmless(f"{shown_path(at.file)}:{at.line}:{at.column}")
+    return harmless(f"{shown_path(at.file)}:{at.line}:{column_of(at)}")
 
 
 def counted(number: int, noun: str) -> str:

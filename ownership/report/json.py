@@ -8,7 +8,7 @@ from ownership.findings.result import Coverage, Gap, Result
 from ownership.findings.review import Review
 from ownership.findings.warning import Note, Warning
 from ownership.ir.types import Location
-from ownership.report.display import shown_path
+from ownership.report.display import column_of, shown_path
 
 
 def render(result: Result) -> str:
@@ -82,7 +82,7 @@ def _note(note: Note) -> dict[str, object]:
 
 
 def position(at: Location) -> dict[str, object]:
-    return {**_place(at), "column": at.column}
+    return {**_place(at), "column": column_of(at)}
 
 
 def _place(at: Location) -> dict[str, object]:

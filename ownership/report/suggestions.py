@@ -32,23 +32,40 @@ def render_list(suggestions: Sequence[Suggestion]) -> str:
     found = (
         [f"Found {counted(len(suggestions), 'container')}:"] if suggestions else ["Found no container without a spec."]
     )
-    return "".join(f"{harmless(line)}\n" for line in [*found, *(f"  {_headline(each)}" for each in suggestions)])
+    found += (f"  {_headline(each)}" for each in suggestions)
+    if not all(each.applied for each in suggestions):
+        found.append(
+            "--spec applies every draft in the file, so first correct or delete those that check does not apply."
+        )
+    return "".join(f"{harmless(line)}\n" for line in found)
 
 
 def _headline(suggestion: Suggestion) -> str:
     use = "check applies this draft" if suggestion.applied else "check does not apply this draft"
-    size = counted(len(suggestion.routines), "routine")
+    size = counted(len(_distinct(suggestion)), "routine")
     if suggestion.is_class:
         size = counted(sum(each.text.endswith(" }") for each in suggestion.routines), "method")
     counts = f"{counted(suggestion.warnings, 'warning')}, {size}"
     return f"{suggestion.name}: {counts}; {use}"
 
 
+def _distinct(suggestion: Suggestion) -> Sequence[Routine]:
+    """Each file may have its own copy of an inline function. A model's lines may repeat, as its braces do."""
+    if suggestion.is_class:
+        return suggestion.routines
+    evidence: dict[str, list[tuple[Location, str]]] = {}
+    for routine in suggestion.routines:
+        evidence.setdefault(routine.text, []).extend(routine.evidence)
+    return [Routine(text, list(dict.fromkeys(lines))) for text, lines in evidence.items()]
+
+
 def _suggestion(suggestion: Suggestion) -> Iterator[str]:
     yield from ("", "", f"// {_headline(suggestion)}")
     yield from (f"// because {doubt}" for doubt in suggestion.doubts)
+    if not suggestion.applied:
+        yield "// --spec applies it all the same, so correct it or delete it"
     yield from ("", *(line for each in suggestion.declarations for line in each.splitlines()))
-    for routine in suggestion.routines:
+    for routine in _distinct(suggestion):
         yield from () if suggestion.is_class else [""]
         yield from (f"{'    ' * suggestion.is_class}// {line_of(at)}: {text}" for at, text in routine.evidence)
         yield from routine.text.splitlines()

@@ -38,6 +38,8 @@ def render_written(written: Written, run_is_kept: bool) -> str:
     if written.kept:
         kept = f"It keeps what you wrote on {counted(written.kept, 'fixed warning')}"
         advice += f"{kept}; 'ownership forget --fixed' removes that.\n"
+    if written.disowned:
+        advice += f"It no longer lists {counted(len(written.disowned), 'owner')}: {_some(written.disowned)}\n"
     return f"Wrote {what}: {written.added:,} added, {written.dropped:,} dropped as fixed.\n{advice}"
 
 

@@ -7,7 +7,7 @@ from functools import cache, partial
 from typing import NamedTuple, Protocol
 
 from ownership.findings.fingerprint import Fingerprint, Site
-from ownership.findings.identity import placeless, subject
+from ownership.findings.identity import forgotten, placeless, subject
 from ownership.findings.selection import is_shown
 from ownership.findings.warning import Rank, Warning
 from ownership.review.entries import Entry, Match, count_places, outgrows
@@ -24,6 +24,9 @@ class Program(Protocol):
     def still_has(self, warning: Warning, site: Site) -> bool:
         """Whether a warning's function has that statement."""
 
+    def has_lost(self, entry: Entry, member: str) -> bool:
+        """Whether the code no longer names the member that an entry is about."""
+
     def ids_of(self, warning: Warning, file: str) -> set[str]:
         """The ids that the code at a warning may have been given, when it was in that file."""
 
@@ -39,9 +42,12 @@ class _Pair(NamedTuple):
     def is_unchanged(self) -> bool:
         """Nothing differs in its function but names."""
         old, new = self.entry.fingerprint, self.warning.fingerprint
-        if not old or not new:  # the id is then all that there is to go by
-            return self.entry.original_id in self.ids(self.entry.file)
-        return old.shares_body(new) and old.position == new.position
+        if old and new:
+            return old.shares_body(new) and old.position == new.position
+        messages = self.warning.message, (self.warning.named_after or self.warning).message
+        if any(map(forgotten, messages)):  # a destructor's members may have shared an id
+            return subject(self.entry.message) in map(subject, messages)
+        return self.entry.original_id in self.ids(self.entry.file)  # the id is then all that there is to go by
 
     def is_intact(self) -> bool:
         """Its own statements are as they were."""
@@ -50,6 +56,14 @@ class _Pair(NamedTuple):
     def is_edited(self) -> bool:
         """Its statements were edited, or some of its sites were mended."""
         return not self.entry.fixed and self._compare(lambda old, new: not self._new_sites(old, new))
+
+    def is_renamed(self) -> bool:
+        """An unchanged destructor forgets a member, and the one that it forgot before is gone."""
+        old, new = self.entry.fingerprint, self.warning.fingerprint
+        before, now = forgotten(self.entry.message), forgotten(self.warning.message)
+        if not (before and now) or self.entry.fixed or (old and new and not old.shares_body(new)):
+            return False
+        return self.program.has_lost(self.entry, before.member)
 
     def is_doubted(self) -> bool:
         """Its function is unchanged, but it is now hidden, and so may be placed elsewhere."""
@@ -98,7 +112,14 @@ _HOMES: tuple[tuple[_Keys, bool], ...] = (
     (lambda _, __, fingerprint: fingerprint.body if fingerprint else (), True),  # its function was renamed
 )
 """What an entry's function shares with a warning's, and whether it must have left its file for that to count."""
-_LIKENESSES = (_Pair.is_unchanged, _Pair.is_intact, _Pair.is_edited, _Pair.is_doubted, _Pair.has_spread)
+_LIKENESSES = (
+    _Pair.is_unchanged,
+    _Pair.is_intact,
+    _Pair.is_edited,
+    _Pair.is_doubted,
+    _Pair.has_spread,
+    _Pair.is_renamed,
+)
 
 
 def matched(entries: Sequence[Entry], warnings: Sequence[Warning], program: Program) -> dict[str, Match]:

@@ -6,13 +6,16 @@ from typing import NamedTuple
 from msgspec.structs import replace
 
 from ownership.driver.errors import Error
-from ownership.findings.grouping import each_member, members
+from ownership.findings.grouping import each_member, grouped, members
+from ownership.findings.holdings import identifier_of
+from ownership.findings.identity import subject
 from ownership.findings.result import Fixed, Tally, Written
-from ownership.findings.selection import is_under, ordered, places
-from ownership.findings.warning import Warning
+from ownership.findings.selection import is_under, ordered, places, touches
+from ownership.findings.warning import Kind, Warning
 from ownership.review.baseline import Baseline, check_writable, editing, read
 from ownership.review.comparison import Comparison
 from ownership.review.files import is_same
+from ownership.review.forgotten import forgotten_lapses
 from ownership.review.owners import is_told_by, lost_releases, owners_among, updated
 from ownership.review.run import Run
 from ownership.review.scope import Scope
@@ -42,12 +45,15 @@ class Outcome:
         self._sight, owners = scope.sight(baselines.contents), dict(scope.earlier)
         for baseline in baselines.contents:
             owners |= baseline.releasers
-        self._lost = lost_releases(scope.findings.lapses, owners, self._sight, scope.findings.code)
+        lapses = [*scope.findings.lapses, *forgotten_lapses(scope.findings, owners, scope.settings.kinds)]
+        scope = scope._replace(findings=scope.findings._replace(lapses=lapses))
+        self._lost = lost_releases(lapses, owners, self._sight, scope.findings.code)
         shown = [each for each in members(scope.findings.warnings) if scope.is_in_diff(each)]
         told = [replace(each, is_wanted=False) if is_told_by(each, shown) else each for each in self._lost]
         self._scope = scope = scope._replace(findings=scope.findings.with_lapses(told))
         admits = scope.narrowing.admits
-        self._admitted = each_member(scope.findings.warnings, lambda each: each if admits(each.at.file) else None)
+        warnings = grouped((each, _member_lost(each)) for each in scope.findings.warnings)
+        self._admitted = each_member(warnings, lambda each: each if admits(each.at.file) else None)
         self._selected = each_member(self._admitted, lambda each: each if scope.is_in_diff(each) else None)
 
     def settle(self, baselines: Baselines) -> tuple[Run, Written | None]:
@@ -89,20 +95,30 @@ class Outcome:
             holdings, lapsed = self._scope.findings.holdings or (), [each.holding.name for each in self._lost]
             remembered = {name: each for name, each in self._scope.earlier.items() if name in lapsed}
             owners = updated(remembered | baseline.releasers, holdings, lapsed, self._sight)
+            disowned = tuple(sorted(baseline.owners.keys() - owners.keys()))
             baseline.owners = {name: str(each) for name, each in owners.items()}
             baseline.options = tuple(sorted(self._scope.options.union(baseline.options)))
         dropped = sum(not each.is_triaged for each in comparison.fixed)
         kept = sum(each.fixed for each in baseline.warnings)
-        return baseline, Written(str(file), len(baseline.warnings) - kept, len(comparison.new(recorded)), dropped, kept)
+        added = len(comparison.new(recorded))
+        return baseline, Written(str(file), len(baseline.warnings) - kept, added, dropped, kept, disowned)
 
     def _tally(self) -> Tally:
-        findings = self._scope.findings
-        outside = [each for each in findings.others if each.kind in self._scope.settings.kinds]
+        findings, kinds = self._scope.findings, self._scope.settings.kinds
+        roots = findings.report_under
+        outside = [each for each in findings.others if each.kind in kinds and not touches(each, roots)]
+        unwanted = (each.warning for each in self._lost if not each.is_wanted)
+        silenced = [*findings.ignored, *(each for each in unwanted if each.kind in kinds and touches(each, roots))]
         ignored, elsewhere, found, admitted, selected = (
             sum(map(self._scope.shows, members(each)))
-            for each in (findings.ignored, outside, findings.warnings, self._admitted, self._selected)
+            for each in (silenced, outside, findings.warnings, self._admitted, self._selected)
         )
         return Tally(ignored=ignored, elsewhere=elsewhere, excluded=found - admitted, unchanged=admitted - selected)
+
+
+def _member_lost(warning: Warning) -> tuple[object, ...] | None:
+    """What the lost releases of a template's instances share."""
+    return (warning.at, identifier_of(subject(warning.message))) if warning.kind is Kind.LOST_RELEASE else None
 
 
 def _files(warning: Warning) -> set[str]:

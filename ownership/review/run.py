@@ -57,6 +57,9 @@ class _Recollection:
     def still_has(self, warning: Warning, site: Site) -> bool:
         return not (warning.review and warning.review.entry)
 
+    def has_lost(self, entry: Entry, member: str) -> bool:
+        return entry.id in self._followed
+
     def ids_of(self, warning: Warning, file: str) -> set[str]:
         return {warning.id, warning.review.entry.partition("-")[0] if warning.review else ""}
 

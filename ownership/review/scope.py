@@ -141,6 +141,10 @@ class Scope(NamedTuple):
         function = function_of(warning, code)
         return function is not None and site in map(site_of, code.outline(warning.at.file).body(function.at))
 
+    def has_lost(self, entry: Entry, member: str) -> bool:
+        code, word = self.findings.code, re.compile(rf"\b{re.escape(member)}\b".encode())
+        return not any(word.search(code.text(file)) for file in code.files.union(entry.related))
+
     def ids_of(self, warning: Warning, file: str) -> set[str]:
         return {warning.id, *possible_ids(warning, file, self.findings.code)}
 

@@ -230,3 +230,75 @@ def test_a_diff_analyses_its_revision(check, file):
     git("commit", "-am", "second")
     Path(file).write_text(Path(file).read_text().replace("{ children.push_back", "{  children.push_back"))
     assert not check("--diff=HEAD")
+
+
+DRAIN = "while (!blocks.empty()) delete blocks.pop();"
+POOL = f"""
+    template <class T> class Stack {{
+        T *items = new T[64]; int size = 0;
+    public:
+        ~Stack() {{ delete[] items; }}
+        void push(T item) {{ items[size++] = item; }}
+        T pop() {{ return items[--size]; }}
+        bool empty() const {{ return size == 0; }}
+    }};
+    void release(void *);
+    template <int N> class Pool {{
+        union Item {{ Item *next; char bytes[N]; }};
+        struct Block {{ Item items[4]; }};
+        Stack<Block *> blocks;
+        Item *next = nullptr;
+    public:
+        ~Pool() {{ clear(); }}
+        void clear() {{ {DRAIN} next = nullptr; }}
+        void *get() {{
+            if (!next) {{ Block *made = new Block(); blocks.push(made); next = made->items; }}
+            Item *item = next;
+            next = next->next;
+            return item;
+        }}
+    }};
+    struct Document {{ Pool<8> a; Pool<16> b; Pool<32> c; ~Document(); void fill(); }};
+    Document::~Document() {{}}
+    void Document::fill() {{ a.get(); b.get(); c.get(); }}
+"""
+
+
+def test_a_member_that_is_still_believed_to_own(after, check):
+    [warning] = after(POOL, DRAIN, "")
+    assert check.places == ["Pool::~Pool"]
+    assert warning["message"].endswith(".blocks' owned its elements, and nothing releases them now")
+    check("--write-baseline=b.json")
+    assert "Pool<8>.blocks[]" in json.loads(Path("b.json").read_text())["owners"]
+    assert not check("--baseline=b.json")
+    assert "0 new, 1 known, 0 fixed" in check.summary
+
+
+def test_its_release_may_have_moved_to_unread_code(after):
+    assert not after(POOL, DRAIN, "release(this);")
+
+
+def test_a_dropped_owner_is_named(after, check):
+    after(TREE, "children", "kids")
+    check("--write-baseline=b.json")
+    assert "It no longer lists 1 owner: Node.children[].\n" in check.summary
+
+
+def test_one_that_gives_way_to_a_leak_is_not_left_out(after, check):
+    before = C_PRELUDE.join(('extern "C" {', "}\n")) + "struct A { void *p = malloc(1); ~A() { free(p); } };"
+    assert not after(before + "void use() { A a; }", "free(p);", "")
+    assert check.places == ["A::~A"]
+    assert "Left out" not in check.summary
+
+
+def test_one_that_a_comment_silences_is_counted_so(after, check):
+    after(TREE, LOOP, "", "~Node() {", "~Node() { // ownership-ignore[lost-release] a collector sees to them")
+    assert "Left out: 1 by comments." in check.summary
+
+
+def test_the_test_of_a_model_has_a_column(run):
+    source = POOL.replace("delete blocks.pop()", "blocks.pop()").replace("void fill();", "void fill(); Document();")
+    Path("tree.cpp").write_text(source.replace("Document::~Document() {}", "void drop(Pool<8> &p) { p.clear(); }"))
+    text = run("check", "-j1")[1]
+    assert ":1: note: when 'this->blocks.size() != 0'" in text
+    assert '"column": 0' not in run("check", "-j1", "--format=json")[1]

@@ -147,8 +147,17 @@ def test_the_container_that_most_warnings_turn_on_comes_first(write, run):
     assert "Found 2 containers:" in err
 
 
+def test_a_routine_that_several_files_define_is_printed_once(write, run):
+    write("bag.h", "void CHECK(); struct Bag { void *at[9]; int n; void add(void *x) { CHECK(); at[n++] = x; } };")
+    for name in "ab":
+        write(f"{name}.cpp", f'#define CHECK check_{name}\n#include "bag.h"\nvoid {name}(Bag &b) {{ b.add(&b); }}')
+    assert run("spec suggest .")[1].count("Bag::add") == 1
+
+
 def test_a_draft_that_is_not_trusted_says_why(write, run):
-    _, out, _ = run(f"spec suggest {CORPUS / 'untrusted.c'}")
+    _, out, err = run(f"spec suggest {CORPUS / 'untrusted.c'}")
+    assert out.count("// --spec applies it all the same") == 2
+    assert "--spec applies every draft in the file" in err
     assert out.count("check does not apply this draft") == 2
     assert "// because each element has a function of its own, in 'fire'" in out
     assert "// because 'owned' decides whether an element is released" in out
