@@ -205,6 +205,6 @@ ROUNDS = {
     # libarchive (110,000 lines) was added to reach 30 warnings. Debian's sources of zxing-cpp and spatialindex could
     # not be fetched, so the pool is used up.
     6: ["ldns", "libvorbis", "log4cpp", "libtorrent", "libmodplug", "libarchive"],
-    # These are from outside the pool. They were named before any was fetched, with two spares to reach 30 warnings.
-    7: ["libsndfile", "lcms2", "libcdio", "aspell", "hunspell", "adplug"],
+    # These are from outside the pool, and were named before any was checked. aspell and adplug could not be fetched.
+    7: ["libsndfile", "lcms2", "libcdio", "hunspell", "cppunit", "game-music-emu"],
 }

@@ -31,6 +31,7 @@ from ownership.ir.units import Duty, Function
 from ownership.program.retention import keeps
 from ownership.spec.mentions import containers_in
 from ownership.spec.vocabulary import RESULT, Action, Callback, Elements, Escape, Pointer, Set, Signature
+from ownership.symbolic.calls.unknown import is_read_only
 from ownership.witness import limits
 from ownership.witness.world import ReplayWorld
 
@@ -82,7 +83,7 @@ _ANY = Takes(((0, 0),), is_direct=True)
 class Takers:
     """Who takes from one slot. The `exempt` functions do not count, since the replay runs them.
 
-    `unknown` is what a function with neither body nor spec does with an argument.
+    `unknown` is what a function with neither body nor spec does with an argument that is not `const`.
     """
 
     def __init__(
@@ -262,7 +263,9 @@ class _Trace:
             self._is_offered |= relation is Relation.VALUE and not is_this and world.may_release(name)
             return self._takers.of(name, given) if position < len(body.parameters) else _ANY
         if (spec := world.program.spec(name)) is None:
-            return self._takers.unknown
+            declared = world.program.declarations.get(name)
+            is_read = declared is not None and any(map(is_read_only, declared.parameters[position : position + 1]))
+            return Takes() if is_read and relation is not Relation.ADDRESS else self._takers.unknown
         if relation in (Relation.ADDRESS, Relation.ARRAY):
             is_taken = world.may_release(name) if relation is Relation.ADDRESS else _hands_out_elements(spec)
             return _ANY if is_taken else Takes(is_returned=True)

@@ -165,11 +165,9 @@ class Routine:
         is_generic = not self._site.arguments and all(
             type(each) is Variable for each in arguments_of(self._signature.result)
         )
-        if (
-            is_generic
-            or self._number is not None
-            or any(isinstance(clause, spec.Destroyer) for clause in self._signature.where)
-        ):
+        has_destroyer = any(isinstance(clause, spec.Destroyer) for clause in self._signature.where)
+        is_filled = any(effect.action is Action.FILL for effect in self._actions)
+        if (is_generic or self._number is not None or has_destroyer) and not is_filled:
             self._state.cells[ghost(container, "size")] = 0
         for position, held in enumerate(arguments_of(self._signature.result)):
             if isinstance(held, Pointer) and held.owns:
