@@ -1,6 +1,6 @@
 """Real bugs that their projects have since fixed. One is found if a warning at its lines goes away with the fix.
 
-The bugs in `real-bugs.json` were chosen from the diffs by a model. Their sources are only parsed, and never built.
+The bugs in `real-bugs.json` and `more-bugs.json` were chosen from the diffs by a model. Their sources are only parsed.
 """
 
 import json
@@ -18,11 +18,11 @@ MISSED = "missed"
 Bug = dict[str, Any]
 
 
-def measure(analyse: Analyser, clones: Path, ids: list[str]) -> Score:
-    """`clones/OWNER+NAME/repo` is the git directory of each repository. With no ids, every bug is tried."""
-    listed = {bug["id"]: bug for bug in json.loads(BUGS.read_text())}
+def measure(analyse: Analyser, clones: Path, ids: list[str], file: Path = BUGS) -> Score:
+    """`clones/OWNER+NAME/repo` is the git directory of each repository. With no ids, every bug in the file is tried."""
+    listed = {bug["id"]: bug for bug in json.loads(file.read_text())}
     if unknown := [name for name in ids if name not in listed]:
-        raise SystemExit(f"no such bug in {BUGS.name}: {', '.join(unknown)}")
+        raise SystemExit(f"no such bug in {file.name}: {', '.join(unknown)}")
     chosen = [listed[name] for name in ids or listed]
     if absent := sorted({str(_git(clones, bug)) for bug in chosen if not _git(clones, bug).is_dir()}):
         raise SystemExit(f"no clone at {', '.join(absent)}")

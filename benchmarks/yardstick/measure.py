@@ -43,6 +43,7 @@ def main() -> int:
     )
     parser.add_argument("--tool", choices=ANALYSERS, default="ownership")
     parser.add_argument("--sample", type=int, help="cases per CWE (100), mutants per project (20), or warnings (60)")
+    parser.add_argument("--listed", type=Path, default=bugs.BUGS, help="the file of real bugs")
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--at-least", type=float, default=float("-inf"), help="exit 1 below this figure")
     parser.add_argument("--at-most", type=float, default=float("inf"), help="exit 1 above this figure")
@@ -55,7 +56,7 @@ def main() -> int:
         case "scorecard" | "round":
             parser.error(f"{args.measure} must be the first argument")
         case "bugs":
-            figure = bugs.measure(analyse, Path(args.on[0]), args.on[1:])
+            figure = bugs.measure(analyse, Path(args.on[0]), args.on[1:], args.listed)
             print(figure)
         case "cases":
             figure = measures.cases(analyse, [Path(folder) for folder in args.on])
