@@ -1,6 +1,5 @@
 // A library's function is called through a pointer, with the address of a local that its caller was given.
 #include <sys/socket.h>
-#include <unistd.h>
 
 template <class Length> static int wrapped(int (*call)(int, sockaddr *, Length *), int fd, sockaddr *to, socklen_t *size) {
     Length length = *size;
@@ -9,9 +8,8 @@ template <class Length> static int wrapped(int (*call)(int, sockaddr *, Length *
     return result;
 }
 
-int refuse(int fd) {
+int has_peer(int fd) {
     sockaddr peer;
     socklen_t size = sizeof peer;
-    int client = wrapped(accept, fd, &peer, &size);
-    return client < 0 ? -1 : close(client);
+    return wrapped(getpeername, fd, &peer, &size);
 }

@@ -109,7 +109,7 @@ def _is_untouched(solved: Solved, violation: Violation, slot: Slot) -> bool:
     frame, reason = solved.frame, violation.reason
     fields = reason.symbol.address.fields if reason.symbol and reason.symbol.address else ()
     is_aliased = slot.is_link or slot.intrusive or frame.layout.in_union((*fields, *filter(None, [slot.field])))
-    is_node = any(map(frame.layout.links, slot.target.records))
+    is_node = slot.direct and any(map(frame.layout.links, slot.target.records))
     is_removed = violation.culprit.verb is Verb.REMOVE and bool(frame.seen.releases.freed)
     is_released = slot in frame.seen.releases.slots or reason.null_sibling or is_removed
     return violation.kind is Kind.LEAK and frame.owns(slot) == ONE and not (is_aliased or is_node or is_released)
