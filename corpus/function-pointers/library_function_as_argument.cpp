@@ -8,8 +8,8 @@ template <class Length> static int wrapped(int (*call)(int, sockaddr *, Length *
     return result;
 }
 
-int has_peer(int fd) {
+int next_client(int fd) {
     sockaddr peer;
     socklen_t size = sizeof peer;
-    return wrapped(getpeername, fd, &peer, &size);
+    return wrapped(accept, fd, &peer, &size);
 }
