@@ -85,6 +85,7 @@ ITEM_OPERATIONS = {
     "append": None,
     "prepend": None,
     "relocate": 0,
+    "invalidate": 1,
     "grow": 0,
     "recount": 1,
     "reserve": None,

@@ -260,6 +260,7 @@ class Access(Enum):
     RESERVES = "reserves"  # they have room from now on
     DROPS = "drops"  # it is a container's elements, each of which is destroyed
     HOLDS = "holds"  # likewise, but not until the container ends
+    UNLINKS = "unlinks"  # it is a node that is freed, so the iterator that was passed dangles
     REORDERS = "reorders"  # it is the first of some elements that change places
     COPIES = "copies"  # it is a string, which gets the text of `source`, or one that is not known
     COMPARES = "compares"  # the result says whether it has the same text as `source`

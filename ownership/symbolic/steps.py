@@ -91,6 +91,8 @@ def _member(run: Run, state: State, step: ir.Member) -> bool:
 def _offset(run: Run, state: State, step: ir.Offset) -> bool:
     base, index = run.value(state, step.base), run.value(state, step.index)
     require(run, state, index, DEFINED, step.index)
+    if type(base) is Term and base.birth is dropping.NODE:
+        require(run, state, base, LIVE, step.base)
     if state.ledger.accounts and isinstance(base, Term):
         items.before_iterating(state, base)
     stride = step.stride or arithmetic.WHOLE

@@ -7,7 +7,7 @@ returned, by key, and a "destroyer". A C++ container has one row, its member `IT
 
 from msgspec.structs import replace
 
-from ownership.ir.operations import Access, Remark
+from ownership.ir.operations import Access, Assign, Remark
 from ownership.ir.types import ITEMS, Field
 from ownership.symbolic import limits, memory
 from ownership.symbolic.containers import rows
@@ -19,6 +19,8 @@ from ownership.symbolic.terms import NO_BIRTH, Birth, Sort, Term, Value, born
 
 _RESERVED, _DESTRUCTOR = "$reserved", "$destructor"
 """Ghost members of a C++ container: 1 once it has room to grow, and how it destroys its elements when it ends."""
+NODE = Birth()
+"""The birth of an iterator whose node is freed. To advance it is to read that node."""
 
 
 def ghost(container: Term, what: str, variable: int | str = "") -> Term:
@@ -62,6 +64,12 @@ def remark(run: Run, state: State, row: Term, step: Remark) -> None:
             state.cells[_beside(row, _DESTRUCTOR)] = run.terms.symbol(Sort.LITERAL, step)
         case Access.MOVES:
             drop_all(run, state, row, step, born(step.at, f"'{step.name}' may move it here"))
+        case Access.UNLINKS:  # only the variable that was passed, since another may merely seem to be at that node
+            copied = (each.source for each in run.function.every(Assign) if each.result == step.address)
+            passed = [name for name in copied if isinstance(name, str) and state.registers.get(name) is row]
+            _make_dangle(
+                state, passed, run.fresh(Sort.UNKNOWN, NODE, row), born(step.at, f"'{step.name}' frees its node here")
+            )
         case Access.DROPS:
             drop_all(run, state, row, step, born(step.at, "its container destroys it here"))
 
@@ -84,9 +92,13 @@ def _beside(row: Term, name: str) -> Term:
 
 def _relocate(run: Run, state: State, row: Term, birth: Birth) -> None:
     """Make each variable that points into a row dangle, because the row has moved to a new block."""
-    stale = run.fresh(Sort.UNKNOWN, NO_BIRTH, row)
-    for name, value in state.registers.items():
-        if isinstance(value, Term) and value.is_within(row) and not name.startswith("%"):  # `%1` is a temporary
+    inside = [name for name, value in state.registers.items() if isinstance(value, Term) and value.is_within(row)]
+    _make_dangle(state, inside, run.fresh(Sort.UNKNOWN, NO_BIRTH, row), birth)
+
+
+def _make_dangle(state: State, registers: list[str], stale: Term, birth: Birth) -> None:
+    for name in registers:
+        if not name.startswith("%"):  # `%1` is a temporary
             state.registers[name] = stale
             state.typestates[stale], state.facts[stale] = Typestate(FREED, birth), NONZERO
 

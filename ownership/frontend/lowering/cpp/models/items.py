@@ -46,6 +46,8 @@ def apply(cx: Context, at: Location, elements: Elements, operation: str, argumen
             add(cx, at, elements, given, last=operation == "append", first=operation == "prepend")
         case "relocate", _:
             cx.builder.remark(at, Access.MOVES, start(cx, at, elements), elements.method)
+        case "invalidate", _:
+            cx.builder.remark(at, Access.UNLINKS, terms.read(cx, at, given[0]), elements.method)
         case "reserve", _:
             cx.builder.remark(at, Access.RESERVES, start(cx, at, elements), elements.method)
             _set_room(cx, at, elements, terms.read(cx, at, given[0]) if given else _AMPLE)
