@@ -56,7 +56,7 @@ def ruling_on(grounds: Grounds) -> Ruling:
     is_seen_twice = answer is Answer.LATENT and bool(claim.made_at) and not claim.is_leak
     if needs_witness(claim, escapes) and not (is_seen_twice or verdict.is_neglected):
         return Ruling(Rank.ESCAPE, (f"it has no witness, and the model loses track in {escapes} places",))
-    if weak := [each for each in standings if not _is_borne_out(each, claim, answer, escapes <= MOST_ESCAPES)]:
+    if weak := [each for each in standings if not _is_borne_out(each, claim, verdict, escapes <= MOST_ESCAPES)]:
         return Ruling(Rank.ESCAPE, tuple(f"only {_tally(each)}" for each in weak))
     if verdict.is_neglected:
         return Ruling(Rank.LIKELY, ("no code in the program releases it from there", *map(_tally, standings)))
@@ -81,7 +81,7 @@ def needs_witness(claim: Claim, escapes: int) -> bool:
     return escapes > MOST_ESCAPES and not is_plain
 
 
-def _is_borne_out(standing: Standing, claim: Claim, answer: Answer, fits: bool) -> bool:
+def _is_borne_out(standing: Standing, claim: Claim, verdict: Verdict, fits: bool) -> bool:
     """Whether this place is the exception to a belief.
 
     Most false claims lie on a path that cannot be taken, and the replay's failure to find one speaks against a claim.
@@ -92,7 +92,9 @@ def _is_borne_out(standing: Standing, claim: Claim, answer: Answer, fits: bool) 
     if fits and (claim.is_about_elements or not (claim.excluded or claim.unusual)):
         needs_agreement = bool(belief.slot) or not claim.is_about_elements
         return agreeing >= dissenting - 1 and (agreeing > 0 or not needs_agreement)
-    is_shown_to_give = belief.topic is Topic.GIVES and answer is Answer.LATENT
+    if verdict.is_neglected and agreeing >= FEWEST_CALLERS * max(dissenting, 1):  # no path can excuse it
+        return True
+    is_shown_to_give = belief.topic is Topic.GIVES and verdict.answer is Answer.LATENT
     return dissenting <= 1 and (is_shown_to_give or agreeing >= (1 if belief.slot else FEWEST_CALLERS))
 
 

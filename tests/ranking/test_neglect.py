@@ -63,3 +63,11 @@ def test_the_elements_are_forgotten_though_their_array_is_freed(likely):
     source = """void box_add(struct box *b, int i) { b->lines[i] = malloc(1); }
     void box_free(struct box *b) { free(b->text); free(b->lines); free(b); }"""
     assert likely(BOX + source) == {"box_free"}
+
+
+@pytest.mark.parametrize(("freeing", "shown"), [(6, {"drops0", "drops1"}), (5, set())])
+def test_three_callers_to_each_dissent_show_that_a_function_gives(likely, freeing, shown):
+    source = "char *make(void) { char *p = malloc(1); return p; }\n"
+    source += "".join(f"void frees{n}(void) {{ free(make()); }}\n" for n in range(freeing))
+    source += "".join(f"void drops{n}(void) {{ char *p = make(); ask(p != 0); }}\n" for n in range(2))
+    assert likely(source) == shown
