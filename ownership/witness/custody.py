@@ -7,7 +7,6 @@ from collections.abc import Iterator
 from enum import Enum, auto
 
 from ownership.findings.claims import Claim
-from ownership.ir.operations import Call
 from ownership.ir.units import Duty, Function
 from ownership.witness import limits, scenarios
 from ownership.witness.scenarios import Scenario
@@ -94,13 +93,12 @@ def may_skip_callers(world: ReplayWorld, claim: Claim, scenario: Scenario) -> bo
 
 
 def _destroys(world: ReplayWorld, function: Function, position: Position) -> bool:
-    step = function.blocks[position[0]].operations[position[1]]
-    names = world.calls.targets.of(function, step.callee, len(step.arguments)) if type(step) is Call else []
+    names = world.callees(function, function.blocks[position[0]].operations[position[1]])
     return any((body := world.body(name)) and body.duty in (Duty.DESTROY, Duty.DELETE) for name in names)
 
 
 def _calls_to(world: ReplayWorld, function: Function, callee: str) -> Iterator[Position]:
     for number, block in enumerate(function.blocks):
         for position, step in enumerate(block.operations):
-            if type(step) is Call and callee in world.calls.targets.of(function, step.callee, len(step.arguments)):
+            if callee in world.callees(function, step):
                 yield number, position

@@ -53,7 +53,7 @@ class Guided(Explorer):
 
         def is_goal(step: Step) -> bool:
             if type(step) is Call and callee:
-                return callee[0] in run.world.calls.targets.of(function, step.callee, len(step.arguments))
+                return callee[0] in run.world.callees(function, step)
             return self.is_claimed and step.at == run.claim.note.at
 
         steps = ((*block.operations, block.terminator) for block in function.blocks)

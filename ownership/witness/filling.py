@@ -25,12 +25,12 @@ class Directed(Guided):
 
     def __init__(self, run: Replay, callee: str | None) -> None:
         super().__init__(run)
-        blocks, targets = self.function.blocks, run.world.calls.targets
+        blocks = self.function.blocks
 
         def allocates(step: object) -> bool:
             if type(step) is not Call:
                 return False
-            return step.at == run.claim.origin or callee in targets.of(self.function, step.callee, len(step.arguments))
+            return step.at == run.claim.origin or callee in run.world.callees(self.function, step)
 
         returns = [n for n, block in enumerate(blocks) if type(end := block.terminator) is Return and not end.raises]
         self._to_return = self._distances(returns)
@@ -80,7 +80,7 @@ class Directed(Guided):
         """Let a counted loop end at once, if it releases nothing. Its other iterations would only fill in more data."""
         world, blocks = self.run.world, self.function.blocks
         calls = (step for number in loop.blocks for step in blocks[number].operations if type(step) is Call)
-        targets = (world.calls.targets.of(self.function, call.callee, len(call.arguments)) for call in calls)
+        targets = (world.callees(self.function, call) for call in calls)
         if not any(world.may_release(name) for names in targets for name in names):
             counters = [name for name in loop.rising if isinstance(state.registers.get(name), int)]
             state.registers |= {name: self.run.unknown(name) for name in counters}

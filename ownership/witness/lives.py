@@ -11,7 +11,6 @@ from msgspec.structs import replace
 from ownership.findings.claims import Claim, Verdict
 from ownership.ir.operations import (
     Branch,
-    Call,
     Member,
     Store,
 )
@@ -148,6 +147,5 @@ def _is_repeatable(world: ReplayWorld, claim: Claim, slot: Slot) -> bool:
 
 def _ends_holder(world: ReplayWorld, function: Function, slot: Slot, position: Position) -> bool:
     """Whether a step is a call that finds the slot by itself, and may release one of its arguments too."""
-    step = function.blocks[position[0]].operations[position[1]]
-    names = world.calls.targets.of(function, step.callee, len(step.arguments)) if type(step) is Call else []
+    names = world.callees(function, function.blocks[position[0]].operations[position[1]])
     return any(world.mentions(name, slot.place) and world.may_take(name, 0) for name in names)

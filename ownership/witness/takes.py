@@ -222,7 +222,7 @@ class _Trace:
         if call.at in self._made_at:
             self._values.update(filter(None, [call.result]))
             self._addresses.update(each.value for each in call.arguments if type(each.value) is Local)
-        for name in world.calls.targets.of(self._function, call.callee, len(call.arguments)) or [""]:
+        for name in world.callees(self._function, call) or [""]:
             if name in takers.exempt:
                 continue
             own, handed = takers.of(name), [self._handed(name, each) for each in self._given(call)]

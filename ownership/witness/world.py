@@ -1,7 +1,7 @@
 """What the replay knows of each function before it enters one: who calls it, what it mentions, and how large it is."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from functools import cache, cached_property, reduce
 from operator import or_
 
@@ -63,6 +63,10 @@ class ReplayWorld(World):
         self.facts.bodies.consult(name)
         return self.program.functions[name]
 
+    def callees(self, function: Function, step: object) -> Sequence[str]:
+        """The functions that a step may call. There are none if it is not a call."""
+        return self.calls.targets.of(function, step.callee, len(step.arguments)) if type(step) is Call else ()
+
     def flow(self, function: Function) -> Flow:
         """A function's control flow. That of a made-up function is not cached, since its name is not unique."""
         if self.program.functions.get(function.name) is not function:
@@ -120,10 +124,8 @@ class ReplayWorld(World):
 
     def _called_by(self, name: str) -> list[str]:
         """The functions that this one may call."""
-        function, targets = self.program.functions[name], self.calls.targets
-        return [
-            each for call in function.every(Call) for each in targets.of(function, call.callee, len(call.arguments))
-        ]
+        function = self.program.functions[name]
+        return [each for call in function.every(Call) for each in self.callees(function, call)]
 
     @cached_property
     def _callers(self) -> dict[str, list[str]]:
@@ -149,7 +151,7 @@ class ReplayWorld(World):
         for name in sorted(self.calls.callees, key=lambda name: (self._sizes[name], name)):
             function = self.program.functions[name]
             for slot, call in _stored_results(function, self.program.layout) if self._effects[name] & ALLOCATES else ():
-                callees = self.calls.targets.of(function, call.callee, len(call.arguments))
+                callees = self.callees(function, call)
                 if any((self._effects.get(each) or self._effects_of_spec(each)) & ALLOCATES for each in callees):
                     found[ascii(slot)][call.at] = None
         return {slot: list(places)[: limits.LIVES] for slot, places in found.items()}
