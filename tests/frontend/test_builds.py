@@ -142,6 +142,12 @@ def test_the_compilers_own_headers_are_found():
     assert warned() == ["f"]
 
 
+def test_a_header_that_only_an_old_compiler_takes_for_the_systems_is_checked():
+    header = f"{STDLIB}#if __GNUC__ < 5\n#pragma GCC system_header\n#endif\nstatic int inside(void) {LEAK}"
+    build({"own.h": header, "a.c": '#include "own.h"\nint f(void) { return inside(); }'}, "gcc-12 -c a.c")
+    assert warned() == ["inside"]
+
+
 def test_the_depth_of_templates():
     text = (
         "template <int N> struct S : S<N - 1> {}; template <> struct S<0> {};\nvoid f() { sizeof(S<1100>); new int; }"
