@@ -19,7 +19,7 @@ def load(files: Sequence[Path] = (), shipped: bool = True) -> Specs:
 
 
 def shipped_files() -> list[Path]:
-    return sorted(data_path("specs").glob("*.own"))
+    return sorted(data_path("specs").rglob("*.own"), key=lambda file: file.name)
 
 
 @cache

@@ -30,7 +30,7 @@ def build_key() -> Key:
 def source_key() -> Key:
     """Our version would not do, since that stays the same as a checkout is edited."""
     package = Path(ownership.__file__).parent
-    files = [*sorted(package.rglob("*.py")), *sorted(data_path("specs").glob("*.*")), data_path("spec_grammar.lark")]
+    files = [*sorted(package.rglob("*.py")), *sorted(data_path("specs").rglob("*.*")), data_path("spec_grammar.lark")]
     return key_of([(file.name, sha256(file.read_bytes()).digest()) for file in files if file.is_file()])
 
 
