@@ -12,10 +12,11 @@ import projects
 from emitted import Emitted, emitted
 from measures import Score
 
-from ownership.driver.inputs import read_inputs, read_specs
+from ownership.driver.inputs import libraries_for, read_inputs, read_specs
 from ownership.driver.pipeline import units_among
 from ownership.driver.pool import lower_all
 from ownership.driver.settings import Settings, quiet
+from ownership.driver.worker import Models
 from ownership.ir.units import Duty
 
 Place = tuple[str, int]
@@ -74,7 +75,8 @@ def _lines(file: str) -> list[str]:
 def _lowered(tree: Path) -> dict[Place, set[str]]:
     settings = Settings(build=tree)
     commands = read_inputs(settings).commands
-    units, coverage = units_among(lower_all(commands, read_specs(settings).library, 1, quiet))
+    models = Models.of(read_specs(settings, libraries_for(commands)))
+    units, coverage = units_among(lower_all(commands, models, 1, quiet))
     for failed in coverage.files_failed:
         print(f"  failed: {failed.file}: {failed.reason}")
     for skipped in coverage.functions_skipped:

@@ -12,7 +12,7 @@ from ownership.driver.spec_suggest import drafts_as_specs
 from ownership.infer.export.library import interface
 from ownership.ir.units import Duty, Function
 from ownership.program.link import Program
-from ownership.spec.loader import load
+from ownership.spec.loader import shipped_with
 from ownership.spec.printer import format_specs
 from ownership.spec.vocabulary import Specs
 
@@ -37,7 +37,8 @@ def analysed(settings: Settings, progress: Progress) -> Analysis:
 
 def signatures(analysis: Analysis, name: str | None) -> str:
     """It repeats the user's specs of the library, so that it loads without them."""
-    program, inference, shipped = analysis.program, analysis.inference, load()
+    program, inference = analysis.program, analysis.inference
+    shipped = shipped_with(program.specs.libraries)
     specs = Specs(
         containers=_beyond(program.specs.containers, shipped.containers),
         families=_beyond(program.specs.families, shipped.families),

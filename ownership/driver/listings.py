@@ -3,10 +3,11 @@
 from collections.abc import Iterable, Sequence
 
 from ownership.driver.errors import Error
-from ownership.driver.inputs import read_inputs, read_specs
+from ownership.driver.inputs import libraries_for, read_inputs, read_specs
 from ownership.driver.pipeline import Analysis, units_among
 from ownership.driver.pool import lower_all
 from ownership.driver.settings import Settings, quiet
+from ownership.driver.worker import Models
 from ownership.findings.result import Coverage
 from ownership.findings.selection import is_under
 from ownership.frontend.commands import compiled_by
@@ -37,7 +38,8 @@ def intermediate_form(settings: Settings, name: str | None) -> tuple[str, Covera
     ]
     if not commands:
         raise Error(f"{settings.paths[0]} is not compiled by itself; name a file that includes it")
-    units, coverage = units_among(lower_all(commands, read_specs(settings).library, settings.jobs, quiet))
+    models = Models.of(read_specs(settings, libraries_for(commands)))
+    units, coverage = units_among(lower_all(commands, models, settings.jobs, quiet))
     if name is None:
         texts = [format_unit(unit, harmless) for unit in units]
     else:

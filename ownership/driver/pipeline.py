@@ -13,10 +13,10 @@ from ownership.containers.applying.program import apply
 from ownership.containers.classes import ClassDrafts, DraftedClass
 from ownership.containers.drafts import DraftedContainer, Drafts
 from ownership.driver.errors import Error
-from ownership.driver.inputs import read_inputs, read_specs
+from ownership.driver.inputs import libraries_for, libraries_used, read_inputs, read_specs
 from ownership.driver.pool import lower_all, start_early
 from ownership.driver.settings import Drafting, Progress, Settings, quiet
-from ownership.driver.worker import Lowered, included_by
+from ownership.driver.worker import Lowered, Models, included_by
 from ownership.findings.result import Coverage, FailedFile, Unused
 from ownership.frontend.commands import Inputs
 from ownership.infer.analysis import Inference, infer
@@ -26,6 +26,7 @@ from ownership.program.assembly import assemble, prepare
 from ownership.program.calls import CallGraph
 from ownership.program.link import Program
 from ownership.schedule.resources import Resources
+from ownership.spec.loader import further
 from ownership.spec.vocabulary import Specs
 from ownership.valueflow.world import World
 
@@ -57,8 +58,8 @@ def linked(settings: Settings, progress: Progress, specs: Specs | None = None) -
     settings.validate()
     inputs = read_inputs(settings)
     start_early(len(inputs.commands), settings)
-    specs = specs or read_specs(settings)
-    lowered = lower_all(inputs.commands, specs.library, settings.jobs, progress, settings.scheduler)
+    specs = specs or read_specs(settings, libraries_for(inputs.commands))
+    lowered = lower_all(inputs.commands, Models.of(specs), settings.jobs, progress, settings.scheduler)
     return link(lowered, specs, inputs, settings)
 
 
@@ -73,6 +74,8 @@ def link(lowered: Sequence[Lowered], specs: Specs, inputs: Inputs, settings: Set
     for at, message in model_faults(units, settings.specs):
         raise Error(message, f"{at.file}:{at.line}:{at.column}")
     coverage = replace(coverage, files_left_out=inputs.left_out(included))
+    if wanted := libraries_used(units, specs):
+        specs = specs.over(further(wanted, specs.libraries))
     return Linked(assemble(units, specs, settings.implicit_annotations), coverage, inputs.report_under)
 
 

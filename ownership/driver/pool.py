@@ -6,11 +6,10 @@ from contextlib import closing
 from ownership import used
 from ownership.driver.errors import Error
 from ownership.driver.settings import Progress, Settings, available_cores
-from ownership.driver.worker import Lowered, Lowering
+from ownership.driver.worker import Lowered, Lowering, Models
 from ownership.findings.result import FailedFile
 from ownership.frontend.commands import CompileCommand
 from ownership.frontend.preambles.planning import plan
-from ownership.ir.models import Library
 from ownership.isolation.calls import dismiss_spares, each_isolated, start_spares
 from ownership.isolation.errors import SetupError, WorkerError
 
@@ -25,7 +24,7 @@ def start_early(count: int, settings: Settings) -> None:
 
 def lower_all(
     commands: Sequence[CompileCommand],
-    library: Library,
+    models: Models,
     jobs: int | None,
     progress: Progress,
     scheduler: str | None = None,
@@ -34,7 +33,7 @@ def lower_all(
     """The results are in the order of the commands. `meanwhile` may run while this process would only wait."""
     results: dict[int, Lowered] = {}
     progress("Parsing", 0, len(commands))
-    lowering = Lowering(library, plan(commands))
+    lowering = Lowering(models, plan(commands))
     if scheduler is None:
         answers = each_isolated(lowering, commands, jobs or available_cores(), meanwhile)
     else:

@@ -15,6 +15,7 @@ from ownership.driver.settings import Progress, Settings, quiet
 from ownership.driver.spec_bodies import problems_with_elements, trials_of
 from ownership.driver.spec_fields import contradicted, overruled
 from ownership.driver.spec_models import compare_models, without_models
+from ownership.driver.worker import Models
 from ownership.ir.catalogue import Catalogue
 from ownership.ir.types import Location, plain_name
 from ownership.program.assembly import assemble, prepare
@@ -52,7 +53,7 @@ def check_specs(
 def _against_code(places: list[Place], specs: Specs, settings: Settings, progress: Progress) -> Checked:
     wanted = wanted_names(places, specs)
     commands = [replace(each, listed=wanted) for each in read_inputs(settings).commands]
-    units, coverage = units_among(lower_all(commands, specs.library, settings.jobs, progress))
+    units, coverage = units_among(lower_all(commands, Models.of(specs), settings.jobs, progress))
     faults = model_faults(units, {Path(place.at.file) for place in places})
     catalogue = Catalogue()
     for unit in units:
@@ -71,7 +72,8 @@ def _against_code(places: list[Place], specs: Specs, settings: Settings, progres
     problems += body_problems(trials, specs, load().families)
     # A model hides the bodies that it stands for, so they are read without it.
     bare = without_models(specs.library, places)
-    bodies = assemble(units_among(lower_all(commands, bare, settings.jobs, progress))[0], specs) if bare else None
+    lowered = lower_all(commands, Models(bare, specs.libraries), settings.jobs, progress) if bare else None
+    bodies = assemble(units_among(lowered)[0], specs) if lowered else None
     models = compare_models(fitting, specs, bodies)
     skipped = tuple(each for each in skipped_in(units, unanalysed) if each.name in wanted)
     coverage = replace(coverage, functions=len(trials) + len(models.compared), functions_skipped=skipped)

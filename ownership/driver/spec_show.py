@@ -15,6 +15,7 @@ from ownership.infer.boundary.spelling import as_written
 from ownership.ir.types import Field, plain_name
 from ownership.ir.units import Function
 from ownership.report.entries import Entry, Source, line_of
+from ownership.spec import libraries
 from ownership.spec.errors import near_miss
 from ownership.spec.loader import load
 from ownership.spec.names import is_pattern
@@ -26,8 +27,9 @@ from ownership.spec.vocabulary import Container, Family, Fields, Place, Signatur
 
 def look_up(name: str, settings: Settings, progress: Progress = quiet) -> tuple[list[Entry], Coverage]:
     """At least one entry. A name may be several things: overloads, or a record and a function."""
-    analysis = analyse(settings, progress) if settings.paths or settings.build else None
-    look = _LookUp(name.removeprefix("::"), analysis.program.specs if analysis else read_specs(settings), analysis)
+    specs = read_specs(settings, libraries.every())
+    analysis = analyse(settings, progress, specs=specs) if settings.paths or settings.build else None
+    look = _LookUp(name.removeprefix("::"), analysis.program.specs if analysis else specs, analysis)
     entries = [*look.written()]
     if analysis:
         entries += [*look.annotated(analysis), *([*look.drafted(analysis)] or look.inferred(analysis))]

@@ -18,7 +18,7 @@ from ownership.frontend.commands import CompileCommand
 from ownership.frontend.languages import extension_of, may_be_c
 from ownership.frontend.libclang.api import LIBRARY_VARIABLE, LibraryError, cpp_headers
 from ownership.frontend.libclang.preprocessor import WITH_RECORD
-from ownership.frontend.libclang.tree import Diagnostic, ParseError, Preamble, Tree
+from ownership.frontend.libclang.tree import Diagnostic, ModelsFor, ParseError, Preamble, Tree
 from ownership.frontend.limits import MOST_FILE_BYTES, MOST_NESTING
 from ownership.frontend.lowering.symbols import Symbols
 from ownership.frontend.lowering.units import lower_unit
@@ -46,9 +46,9 @@ _HINTS = {
 
 
 def lower(
-    command: CompileCommand, library: Library | None = None, preambles: Preambles | None = None
+    command: CompileCommand, models: ModelsFor = lambda paths: Library(), preambles: Preambles | None = None
 ) -> Unit | FailedFile:
-    """`library` has the models that stand in for C++ templates."""
+    """`models` gives those that stand in for C++ templates, by the paths of the files that were read."""
     file = command.file
     if not os.access(file, os.F_OK):
         hint = "if it is generated, build the project first; if it has moved, make compile_commands.json again"
@@ -58,13 +58,12 @@ def lower(
     if os.path.getsize(file) > MOST_FILE_BYTES:
         return FailedFile(file, f"the file is larger than {MOST_FILE_BYTES >> 20} MB", "split it, or leave it out")
     try:
-        library = library or Library()
-        return _quickly(command, library, preambles) or _parse_and_lower(command, library, read={})
+        return _quickly(command, models, preambles) or _parse_and_lower(command, models, read={})
     except LibraryError as error:
         return FailedFile(file, str(error), f"install libclang-ng, or set {LIBRARY_VARIABLE} to a libclang library")
 
 
-def _quickly(command: CompileCommand, library: Library, preambles: Preambles | None) -> Unit | None:
+def _quickly(command: CompileCommand, models: ModelsFor, preambles: Preambles | None) -> Unit | None:
     """With headers that are parsed already, and without the bodies of templates that are never used."""
     attempts = Attempts(command)
     attempt = attempts.first
@@ -74,7 +73,7 @@ def _quickly(command: CompileCommand, library: Library, preambles: Preambles | N
     preamble = preambles.of(command, as_header, attempt.overlay) if preambles and not command.earlier else None
     if command.listed is not None or not (cpp or preamble):
         return None
-    unit = _try(command, attempt, library, {}, preamble=preamble)
+    unit = _try(command, attempt, models, {}, preamble=preamble)
     if not isinstance(unit, Unit) or (preambles and preamble and not preambles.was_right(command, preamble, unit.read)):
         return None
     unit.skipped += _unread_regions(command, attempts, attempts.first, unit.own)
@@ -82,51 +81,51 @@ def _quickly(command: CompileCommand, library: Library, preambles: Preambles | N
 
 
 def _parse_and_lower(
-    command: CompileCommand, library: Library, read: dict[str, None], on_host: bool = False
+    command: CompileCommand, models: ModelsFor, read: dict[str, None], on_host: bool = False
 ) -> Unit | FailedFile:
     """`read` gathers the files of every attempt, since those that failed led to the last."""
     attempts, first_error = Attempts(command, on_host), None
     cpp = attempts.first.language == "c++"
     for attempt in attempts:
         for variant in _with_and_without_masks(attempt, command.file):
-            outcome = _try(command, variant, library, read)
+            outcome = _try(command, variant, models, read)
             if isinstance(outcome, list):
                 first_error = first_error or next(iter(outcome), None)
-                outcome = _as_gcc_would(command, variant, library, read, outcome)
+                outcome = _as_gcc_would(command, variant, models, read, outcome)
             if isinstance(outcome, Unit):
                 outcome.skipped += _unread_regions(command, attempts, variant, outcome.own, first_error)
                 return outcome
         if first_error and first_error.at and (clash := _CLASH.match(first_error.message)):
             modules = without_clash(command.modules, command.file, first_error.at.file, clash[1])
             if modules != command.modules:
-                return _parse_and_lower(replace(command, modules=modules), library, read, on_host)
+                return _parse_and_lower(replace(command, modules=modules), models, read, on_host)
         if first_error and (missing := _MISSING.match(first_error.message)):
             is_for_host = on_host or not command.compiler.target
             if cpp and is_for_host and (more := _own_standard_library(missing[1], command.flags)):
-                return _parse_and_lower(replace(command, flags=(*command.flags, *more)), library, read, on_host)
+                return _parse_and_lower(replace(command, flags=(*command.flags, *more)), models, read, on_host)
             break
     if command.compiler.target and not on_host:
-        return _parse_and_lower(command, library, read, on_host=True)
+        return _parse_and_lower(command, models, read, on_host=True)
     if may_be_c(command.file, command.flags):
-        as_c = _parse_and_lower(replace(command, flags=(*command.flags, "-x", "c")), library, read)
+        as_c = _parse_and_lower(replace(command, flags=(*command.flags, "-x", "c")), models, read)
         if isinstance(as_c, Unit):
             return as_c
     return _failure(command, first_error or Diagnostic(None, "Clang rejected the compiler flags"))
 
 
 def _as_gcc_would(
-    command: CompileCommand, attempt: Attempt, library: Library, read: dict[str, None], errors: list[Diagnostic]
+    command: CompileCommand, attempt: Attempt, models: ModelsFor, read: dict[str, None], errors: list[Diagnostic]
 ) -> Unit | list[Diagnostic]:
     """Try again, if the errors may be of things that GCC allows."""
     if attempt.language == "c":
         prelude = _early_declarations(errors)
-        return _try(command, attempt, library, read, prelude) if prelude else errors
+        return _try(command, attempt, models, read, prelude) if prelude else errors
     if [flag for flag in command.flags if flag.endswith("permissive")][-1:] != ["-fpermissive"]:
         return errors
     # Microsoft's dialect allows a needless `Class::`, and a cast of a pointer to a narrower number.
     attempt = attempt._replace(given=(*attempt.given, "-fms-extensions"))
     casts: set[Insertion] = set()
-    while isinstance(outcome := _try(command, attempt, library, read), list):  # one error may hide another
+    while isinstance(outcome := _try(command, attempt, models, read), list):  # one error may hide another
         more = {cast for each in outcome if each.extent for cast in casts_for(each.message, each.notes, *each.extent)}
         if {each.at for each in more} <= {each.at for each in casts}:
             break
@@ -175,7 +174,7 @@ def _own_standard_library(header: str, flags: tuple[str, ...]) -> tuple[str, ...
 def _try(
     command: CompileCommand,
     attempt: Attempt,
-    library: Library,
+    models: ModelsFor,
     read: dict[str, None],
     prelude: str = "",
     preamble: Preamble | None = None,
@@ -183,9 +182,7 @@ def _try(
     flags, cpp = attempt.flags(), attempt.language == "c++"
     exceptions = [flag for flag in flags if flag.endswith("exceptions")][-1:] != ["-fno-exceptions"]
     try:
-        tree = Tree(
-            command.file, command.directory, flags, prelude, library if cpp else None, preamble, attempt.overlay
-        )
+        tree = Tree(command.file, command.directory, flags, prelude, models if cpp else None, preamble, attempt.overlay)
     except ParseError:
         return []
     with closing(tree), _room_for_trees():

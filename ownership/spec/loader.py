@@ -1,49 +1,63 @@
 """Spec files on disk to one set of specs."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import cache
 from pathlib import Path
 
-from ownership.data import data_path
-from ownership.ir.types import plain_name
+from msgspec.structs import replace
+
+from ownership.spec import libraries
 from ownership.spec.errors import SpecError
-from ownership.spec.names import is_overload
+from ownership.spec.libraries import Libraries
 from ownership.spec.parser import Source, parse_together
 from ownership.spec.vocabulary import Specs
 from ownership.text import decode
 
 
 def load(files: Sequence[Path] = (), shipped: bool = True) -> Specs:
-    """The shipped specs, then each file in turn. A later declaration replaces an earlier one of the same name."""
-    return extended(_shipped() if shipped else Specs(), files)
+    """All the shipped specs, then each file in turn. A later declaration replaces an earlier one of the same name."""
+    base = shipped_with(libraries.every()) if shipped else Specs()
+    return parse_together(_sources(files), base).over(base)
 
 
-def shipped_files() -> list[Path]:
-    return sorted(data_path("specs").rglob("*.own"), key=lambda file: file.name)
+def load_with(wanted: Libraries, files: Sequence[Path], shipped: Callable[[Libraries], Specs]) -> Specs:
+    """As `load`, but with only the libraries that are wanted or that the files mention. `shipped` gives those."""
+    sources = _sources(files)
+    base = shipped(wanted | libraries.mentioned_in(each.text for each in sources))
+    try:
+        return parse_together(sources, base).over(base)
+    except SpecError:  # a file may call any library's model, and a misspelt name may be close to any library's
+        base = shipped(libraries.every())
+        return parse_together(sources, base).over(base)
 
 
 @cache
-def _shipped() -> Specs:
-    specs = extended(Specs(), shipped_files(), are_shipped=True)
-    specs.shipped = frozenset(specs.signatures)
-    return specs
+def shipped_with(wanted: Libraries) -> Specs:
+    """The specs that every program gets, and those of these libraries."""
+    if not wanted:
+        return _shipped(libraries.files_of(""), Specs())
+    return shipped_with(frozenset()).over(further(wanted, frozenset()))
 
 
-def extended(base: Specs, files: Iterable[Path], are_shipped: bool = False) -> Specs:
-    added = parse_together([Source(read_text(file), str(file), are_shipped) for file in files], base)
-    replaced = set(map(plain_name, added.signatures.keys() & base.signatures.keys()))
-    # A name is replaced with all of its overloads.
-    kept = {name: each for name, each in base.signatures.items() if not (is_overload(name) and each.name in replaced)}
-    return Specs(
-        kept | added.signatures,
-        base.containers | added.containers,
-        base.families | added.families,
-        base.shipped - added.signatures.keys(),
-        added.library.over(base.library),
-        base.fields | {name: each.over(base.fields.get(name)) for name, each in added.fields.items()},
-        added.inferred | (base.inferred - added.signatures.keys()),
-        base.places + added.places,
-    )
+@cache
+def further(wanted: Libraries, loaded: Libraries) -> Specs:
+    """The specs of the wanted libraries and of those that they need, except for the ones that are loaded."""
+    missing = libraries.with_needs(wanted) - loaded
+    files = [file for library in sorted(missing) for file in libraries.files_of(library)]
+    return replace(_shipped(files, shipped_with(loaded)), libraries=missing)
+
+
+def shipped_files() -> list[Path]:
+    return [file for library in ("", *sorted(libraries.every())) for file in libraries.files_of(library)]
+
+
+def _shipped(files: Sequence[Path], known: Specs) -> Specs:
+    specs = parse_together(_sources(files, are_shipped=True), known)
+    return replace(specs, shipped=frozenset(specs.signatures))
+
+
+def _sources(files: Iterable[Path], are_shipped: bool = False) -> list[Source]:
+    return [Source(read_text(file), str(file), are_shipped) for file in files]
 
 
 def read_text(file: Path) -> str:

@@ -5,7 +5,8 @@ from collections.abc import Set as AbstractSet
 
 from msgspec.structs import replace
 
-from ownership.spec.loader import load
+from ownership.spec import libraries
+from ownership.spec.loader import shipped_with
 from ownership.spec.mentions import containers_in, families_in, variables_in
 from ownership.spec.names import TYPE_KEYWORDS, is_program_wide, quote
 from ownership.spec.shorthand import abbreviate, borrower
@@ -86,10 +87,14 @@ def _completed(specs: Specs) -> Specs:
         (name, arity) for name, arity in containers_in([*users, *containers.values()]) if name not in containers
     ):
         name, arity = missing[0]
-        containers[name] = load().containers.get(name) or _bare(name, arity)
+        containers[name] = _declaring(name).containers.get(name) or _bare(name, arity)
     for name in sorted(families_in(users) - families.keys()):
-        families[name] = load().families.get(name) or Family(name)
+        families[name] = _declaring(name).families.get(name) or Family(name)
     return replace(specs, containers=containers, families=families)
+
+
+def _declaring(name: str) -> Specs:
+    return shipped_with(libraries.with_types({name}))
 
 
 def _bare(name: str, arity: int) -> Container:

@@ -11,7 +11,8 @@ from msgspec import Struct, field
 
 from ownership.ir.models import Library
 from ownership.ir.operations import Comparison
-from ownership.ir.types import Field, Location
+from ownership.ir.types import Field, Location, plain_name
+from ownership.spec.names import is_overload
 
 
 class _Value(Struct, frozen=True, array_like=True, tag=True, tag_field="is"):
@@ -384,6 +385,23 @@ class Specs(Struct):
     fields: dict[str, Fields] = field(default_factory=dict)
     inferred: frozenset[str] = frozenset()  # the functions whose signatures follow `inferred;` in their file
     places: tuple[Place, ...] = ()  # in the order of loading, with those that were replaced
+    libraries: frozenset[str] = frozenset()  # the folders of shipped specs that are loaded
+
+    def over(self, base: "Specs") -> "Specs":
+        """Both, with this one's declarations in the place of those of the same name. A name goes with its overloads."""
+        replaced = set(map(plain_name, self.signatures.keys() & base.signatures.keys()))
+        kept = {key: each for key, each in base.signatures.items() if not (is_overload(key) and each.name in replaced)}
+        return Specs(
+            kept | self.signatures,
+            base.containers | self.containers,
+            base.families | self.families,
+            self.shipped | (base.shipped - self.signatures.keys()),
+            self.library.over(base.library),
+            base.fields | {name: each.over(base.fields.get(name)) for name, each in self.fields.items()},
+            self.inferred | (base.inferred - self.signatures.keys()),
+            base.places + self.places,
+            self.libraries | base.libraries,
+        )
 
     def declared_at(self, place: Place) -> Signature | Container | Fields | Family | None:
         """What is in force under a place's name. None for a model."""

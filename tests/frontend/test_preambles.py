@@ -42,7 +42,7 @@ def test_the_units_are_the_same(tmp_path, monkeypatch, suffix, header, body, is_
         file = tmp_path / f"{number}.{suffix}"
         file.write_text(f'/* A licence. */\n#include "common.h"\nvoid f{number}(void) {{ {body} }}\n')
         command = CompileCommand(str(file), str(tmp_path), ())
-        assert lower(command, None, shared) == lower(command)
+        assert lower(command, preambles=shared) == lower(command)
     assert any(shared._first_headers.values()) == is_shared
 
 
@@ -51,7 +51,7 @@ def test_an_error_is_the_one_that_a_plain_parse_gives(tmp_path, monkeypatch):
     (tmp_path / "common.h").write_text(COMMON)
     (file := tmp_path / "a.c").write_text('#include "common.h"\nint item;\n')
     command, shared = CompileCommand(str(file), str(tmp_path), ()), Preambles()
-    assert {lower(command, None, shared) for _ in range(3)} == {lower(command)}
+    assert {lower(command, preambles=shared) for _ in range(3)} == {lower(command)}
     assert "redefinition of 'item'" in lower(command).reason
 
 
@@ -79,7 +79,7 @@ def project(folder, heads, flags=()):
 
 def parsed(command, shared, monkeypatch):
     """The library headers that each parse of a file began with. The unit must be that of a plain parse."""
-    began, tree, library = [], unit.Tree, load().library
+    began, tree, library = [], unit.Tree, lambda paths: load().library
     with monkeypatch.context() as patch:
         patch.setattr(unit, "Tree", lambda *given: began.append(given[-2].library if given[-2] else ()) or tree(*given))
         quick = lower(command, library, shared)

@@ -7,17 +7,18 @@ from ownership import used
 from ownership.driver.cache.disk import Disk
 from ownership.driver.cache.entries import Cache, Shelf
 from ownership.driver.cache.keys import key_of
-from ownership.driver.cache.specs import cached_specs
+from ownership.driver.cache.specs import cached_specs, with_libraries
 from ownership.driver.cache.units import Units
 from ownership.driver.findings import Findings
-from ownership.driver.inputs import read_inputs
+from ownership.driver.inputs import libraries_for, read_inputs
 from ownership.driver.pool import start_early
 from ownership.driver.settings import Progress, Settings
-from ownership.driver.worker import included_by
+from ownership.driver.worker import Models, included_by
 from ownership.findings.code import Code, Definition
 from ownership.findings.holdings import Holding, Lapse
 from ownership.findings.result import Coverage
 from ownership.findings.warning import Warning
+from ownership.ir.units import Unit
 
 
 class _Kept(Struct, array_like=True):
@@ -39,8 +40,8 @@ def examine_with(cache: Cache, settings: Settings, all_ranks: bool, progress: Pr
     settings.validate()
     start_early(1, settings)
     disk, inputs = Disk(), read_inputs(settings)
-    specs, specs_key = cached_specs(settings, cache, disk)
-    units = Units(inputs.commands, specs.library, cache, disk, settings, progress)
+    specs, specs_key = cached_specs(settings, cache, disk, libraries_for(inputs.commands))
+    units = Units(inputs.commands, Models.of(specs), cache, disk, settings, progress)
     used.add(units.files)
     units_key = units.key
     key = key_of(
@@ -56,8 +57,9 @@ def examine_with(cache: Cache, settings: Settings, all_ranks: bool, progress: Pr
     from ownership.driver.checking import examine_linked
     from ownership.driver.pipeline import link
 
-    archive = Shelf(cache, specs_key) if specs_key else None
     lowered = units.take()
+    specs = with_libraries(specs, (each for each in lowered if isinstance(each, Unit)), cache)
+    archive = Shelf(cache, key_of(specs_key, sorted(specs.libraries))) if specs_key else None
     found = examine_linked(link(lowered, specs, inputs, settings), settings, all_ranks, progress, archive)
     is_known = specs_key and units_key and units_key == units.key and disk.is_steady(units.files)
     if is_known and not any(each.is_fault for each in found.coverage.functions_skipped):

@@ -15,12 +15,11 @@ from ownership.driver.cache.headers import Headers, Seen
 from ownership.driver.cache.keys import Key, key_of
 from ownership.driver.pool import lower_all
 from ownership.driver.settings import Progress, Settings
-from ownership.driver.worker import Lowered
+from ownership.driver.worker import Lowered, Models
 from ownership.findings.result import FailedFile
 from ownership.frontend.commands import CompileCommand
 from ownership.frontend.languages import language_of
 from ownership.frontend.search import Question, Search, searches
-from ownership.ir.models import Library
 from ownership.ir.units import Unit
 from ownership.isolation.calls import isolated
 from ownership.isolation.errors import SetupError, WorkerError
@@ -32,15 +31,15 @@ class Units:
     def __init__(
         self,
         commands: Sequence[CompileCommand],
-        library: Library,
+        models: Models,
         cache: Cache,
         disk: Disk,
         settings: Settings,
         progress: Progress,
     ) -> None:
-        self._commands, self._library, self._settings, self._progress = commands, library, settings, progress
+        self._commands, self._models, self._settings, self._progress = commands, models, settings, progress
         self._cache, self._disk, self._headers = cache, disk, Headers(disk)
-        self._models = key_of(msgspec.to_builtins(library, order="deterministic"))
+        self._models_key = key_of(msgspec.to_builtins(models, order="deterministic"))
         self._searches = _searches_of(commands)
         self._keys: dict[CompileCommand, Key] = {}
         self._lowered: dict[CompileCommand, Lowered] = {}
@@ -81,7 +80,7 @@ class Units:
         if not commands:
             return
         jobs, scheduler = self._settings.jobs, self._settings.scheduler
-        results = lower_all(commands, self._library, jobs, self._progress, scheduler, meanwhile)
+        results = lower_all(commands, self._models, jobs, self._progress, scheduler, meanwhile)
         for command, lowered in zip(commands, results, strict=True):
             self._lowered[command] = lowered
             self._keys.pop(command, None)
@@ -100,7 +99,7 @@ class Units:
             self.files.update(files)
 
     def _command_key(self, command: CompileCommand) -> Key:
-        models = self._models if language_of(command.file, command.flags) == "c++" else None
+        models = self._models_key if language_of(command.file, command.flags) == "c++" else None
         return key_of("read", command, self._searches[command], models)
 
     def _seen(self, command: CompileCommand, read: Sequence[str]) -> Seen:

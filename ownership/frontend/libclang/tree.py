@@ -52,6 +52,10 @@ _LONGEST_EXCERPT = 600
 _KEYWORDS = {"__builtin_va_arg": Kind.VA_ARG, "__builtin_offsetof": Kind.OFFSETOF, "__builtin_choose_expr": Kind.CHOOSE}
 
 
+ModelsFor = Callable[[Sequence[str]], Library]
+"""The models for a C++ file, given the paths of all that it reads."""
+
+
 class Diagnostic(NamedTuple):
     at: Location | None  # None when it is about the command line
     message: str
@@ -84,19 +88,19 @@ class Tree:
         directory: str,
         flags: Sequence[str],
         prelude: str = "",
-        library: Library | None = None,
+        models: ModelsFor | None = None,
         preamble: Preamble | None = None,
         overlay: Overlay | None = None,
         header: bytes = b"",
         options: int = 0,
     ) -> None:
-        """`prelude` is read as if it stood at the top of the file. C++ has a `library` of models.
+        """`prelude` is read as if it stood at the top of the file. Only C++ has `models`.
 
         With a `header`, that is the file's text, and the tree is only for saving as a preamble.
         """
         self.file = file
-        self.is_cpp = library is not None
-        self.library = library or Library()
+        self.is_cpp = models is not None
+        self._models = models
         self.iterators = Iterators(self)
         # Clang takes these for system folders, but they are where a project's own headers are guessed to be.
         self.late_folders = tuple(f"{folder}/" for flag, folder in pairwise(flags) if flag == "-idirafter")
@@ -125,6 +129,10 @@ class Tree:
             del self.files, self.own_files
             texts.update(misread)
             self.handle = _parse(file, directory, flags, texts, options, as_compiled)
+
+    @cached_property
+    def library(self) -> Library:
+        return self._models(self.paths_read()) if self._models else Library()
 
     def _misread(self) -> Iterator[tuple[bytes, bytes]]:
         """The name of each file that the overlay revises, or that has a backslash that is none, with a better text."""

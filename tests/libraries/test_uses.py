@@ -1,0 +1,57 @@
+"""The shipped specs against the real libraries: their headers, and what their code does under AddressSanitizer."""
+
+import re
+from pathlib import Path
+
+import expectations
+import harness
+import pytest
+
+import ownership
+from ownership import Kind
+from ownership.driver.settings import Settings
+from ownership.driver.spec_check import check_specs
+from ownership.spec import libraries
+from ownership.spec.checking.problems import Fault
+
+EVERY = list(harness.every())
+
+
+@pytest.mark.parametrize("used", EVERY, ids=str)
+def test_the_checker_finds_what_is_marked(used):
+    result = ownership.check(used.file, flags=used.flags(), jobs=1)
+    assert result.coverage.complete, result.coverage
+    assert expectations.differences(expectations.read([used.file]), result.warnings) == []
+
+
+@pytest.mark.parametrize("used", EVERY, ids=str)
+def test_the_run_shows_what_is_marked(used, tmp_path):
+    ends = used.functions()
+    marked = {name: set() for name in ends}
+    for finding in expectations.read([used.file]).expected:
+        name = next(name for name, end in ends.items() if end >= finding.place.line)
+        marked[name].add(harness.LOST if finding.kind in (Kind.LEAK, Kind.RESOURCE_LEAK) else harness.MISUSED)
+    assert {name for name in ends if marked[name]} == {name for name in ends if name.startswith("wrong_")}
+    assert any(marked.values())
+    assert not all(marked.values())
+    wrong = [
+        f"{name} is {verdict} when it runs\n{printed[:600]}"
+        for name, verdict, printed in used.verdicts(tmp_path)
+        if verdict not in (marked[name] or {harness.CLEAN})
+    ]
+    if wrong:
+        pytest.fail("\n".join(wrong), pytrace=False)
+
+
+@pytest.mark.parametrize("used", [each for each in EVERY if each.setting("headers")], ids=str)
+def test_the_specs_fit_the_headers(used):
+    source = f"all{used.file.suffix}"
+    Path(source).write_text("".join(f"#include <{header}>\n" for header in used.setting("headers")))
+    shipped = [file.stem for file in libraries.files_of(used.file.stem)]
+    checked = check_specs([], shipped, Settings([Path(source)], flags=used.flags(), jobs=1))
+    assert not checked.coverage.files_failed
+    absent = re.compile("|".join(used.setting("absent")))
+    problems = [
+        each for each in checked.problems if not (each.fault is Fault.UNDECLARED and absent.fullmatch(each.name))
+    ]
+    assert [f"{Path(each.at.file).name}:{each.at.line}: {each.message}" for each in problems] == []
