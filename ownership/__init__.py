@@ -16,13 +16,14 @@ from ownership.version import __version__ as __version__
 if TYPE_CHECKING:
     from ownership.driver.api import check
     from ownership.driver.errors import Error
-    from ownership.findings.result import Coverage, FailedFile, Result, Unused
+    from ownership.findings.result import Coverage, Crossing, FailedFile, Result, Unused
     from ownership.findings.warning import Kind, Note, Rank, Warning
     from ownership.ir.types import Location
     from ownership.ir.units import Skipped
 
 __all__ = [
     "Coverage",
+    "Crossing",
     "Error",
     "FailedFile",
     "Kind",
@@ -40,7 +41,7 @@ __all__ = [
 _HOMES = {
     "driver.errors": ("Error",),
     "driver.api": ("check",),
-    "findings.result": ("Coverage", "FailedFile", "Result", "Unused"),
+    "findings.result": ("Coverage", "Crossing", "FailedFile", "Result", "Unused"),
     "findings.warning": ("Kind", "Note", "Rank", "Warning"),
     "ir.types": ("Location",),
     "ir.units": ("Skipped",),

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from functools import partial
+from itertools import starmap
 from pathlib import Path
 from typing import NamedTuple
 
@@ -17,7 +18,7 @@ from ownership.driver.inputs import libraries_for, libraries_used, read_inputs, 
 from ownership.driver.pool import lower_all, start_early
 from ownership.driver.settings import Drafting, Progress, Settings, quiet
 from ownership.driver.worker import Lowered, Models, included_by
-from ownership.findings.result import Coverage, FailedFile, Unused
+from ownership.findings.result import Coverage, Crossing, FailedFile, Unused
 from ownership.frontend.commands import Inputs
 from ownership.infer.analysis import Inference, infer
 from ownership.ir.types import Location, plain_name
@@ -28,6 +29,8 @@ from ownership.program.link import Program
 from ownership.schedule.resources import Resources
 from ownership.spec.loader import further
 from ownership.spec.vocabulary import Specs
+from ownership.valueflow.unknown.roles import Roles
+from ownership.valueflow.unknown.traffic import Traffic
 from ownership.valueflow.world import World
 
 
@@ -45,6 +48,7 @@ class Analysis(NamedTuple):
     report_under: Sequence[str]
     containers: list[DraftedContainer]
     classes: list[DraftedClass]
+    unknown: Roles
 
 
 def analyse(
@@ -114,16 +118,18 @@ def inferred(
     calls = CallGraph(program)
     inference = infer(program, calls, resources, partial(progress, "Analysing"), explain)
     drafted = [*(each.name for each in containers), *{each.name for each in classes}]
+    world = World(program, calls, inference.beliefs)
+    unknown = Roles(Traffic(world))
     coverage = replace(
         whole.coverage,
         functions=len(inference.analysed),
         functions_skipped=skipped_in((), [*whole.coverage.functions_skipped, *inference.skipped]),
         functions_specified=_plain_names(inference.specified),
         functions_unknown=_plain_names(inference.unknown),
+        ownership_unknown=tuple(starmap(Crossing, unknown.flows().items())),
         containers_drafted=_plain_names(drafted if settings.drafting is Drafting.APPLY else ()),
     )
-    world = World(program, calls, inference.beliefs)
-    return Analysis(program, inference, world, coverage, whole.report_under, containers, classes)
+    return Analysis(program, inference, world, coverage, whole.report_under, containers, classes, unknown)
 
 
 def _classes(program: Program, drafting: Drafting) -> list[DraftedClass]:

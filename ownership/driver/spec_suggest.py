@@ -1,4 +1,4 @@
-"""A program's own containers with their drafts, the one that most warnings turn on first."""
+"""Drafts for a program's own containers and for the unknown functions that it calls, the most important first."""
 
 from collections.abc import Container, Iterable
 
@@ -9,10 +9,13 @@ from ownership.containers.written_models import by_template, model_lines
 from ownership.driver.pipeline import Analysis
 from ownership.findings.selection import is_under
 from ownership.findings.warning import Warning
-from ownership.report.suggestions import Routine, Suggestion
+from ownership.ir.types import plain_name
+from ownership.report.suggestions import Routine, Suggestion, Unknown
 from ownership.spec.mentions import variables_in
+from ownership.spec.names import quote
 from ownership.spec.printer import format_declaration, format_preamble
 from ownership.spec.vocabulary import Specs
+from ownership.valueflow.unknown.drafting import Drafter
 
 
 def suggestions(analysis: Analysis) -> tuple[str, list[Suggestion]]:
@@ -30,6 +33,21 @@ def suggestions(analysis: Analysis) -> tuple[str, list[Suggestion]]:
             every.append(_model(analysis, name, instances))
     ranked = sorted(every, key=lambda each: (-each.warnings, each.name))
     return format_preamble(variables_in([*everything.signatures.values(), *everything.containers.values()])), ranked
+
+
+def for_unknown(analysis: Analysis) -> Unknown:
+    """Those that are called under the given paths."""
+    program, drafter, sites = analysis.program, Drafter(analysis.unknown), analysis.unknown.traffic.sites
+    calls = dict(analysis.coverage.ownership_unknown)
+    routines, borrowers = [], []
+    for name, draft in sorted(drafter.drafts().items(), key=lambda each: -calls.get(plain_name(each[0]), 0)):
+        if any(is_under(program.functions[node.function].at.file, analysis.report_under) for node in sites[name]):
+            signature = program.titled(name, draft.signature, for_export=True)
+            if draft.evidence:
+                routines.append(Routine(format_declaration(signature), draft.evidence))
+            else:
+                borrowers.append(quote(signature.name))
+    return Unknown(list(map(format_declaration, drafter.families())), routines, sorted(borrowers))
 
 
 def drafts_as_specs(analysis: Analysis, chosen: Iterable[DraftedContainer]) -> Specs:

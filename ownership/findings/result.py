@@ -17,6 +17,13 @@ class Unused(NamedTuple):
     name: str
 
 
+class Crossing(NamedTuple):
+    """An unknown function, and at how many calls an owned object goes into it or comes out."""
+
+    function: str
+    calls: int
+
+
 class Coverage(Struct, frozen=True, kw_only=True):
     """The counts are of what was analysed. They describe the whole program, however narrow the report."""
 
@@ -28,6 +35,7 @@ class Coverage(Struct, frozen=True, kw_only=True):
     functions_unused: tuple[Unused, ...] = ()  # templates and headers' inline functions that the program never uses
     functions_specified: tuple[str, ...] = ()  # their bodies were not checked, because a spec is trusted instead
     functions_unknown: tuple[str, ...] = ()  # called, with neither a body nor a spec
+    ownership_unknown: tuple[Crossing, ...] = ()  # those of them that ownership flows through, the most first
     containers_drafted: tuple[str, ...] = ()  # followed by specs that were drafted from their routines
 
     @property

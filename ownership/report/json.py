@@ -60,6 +60,7 @@ def coverage_fields(coverage: Coverage, accepted: Collection[Gap] = ()) -> dict[
         "functions_unused": [{"function": unused.name, **_place(unused.at)} for unused in coverage.functions_unused],
         "functions_specified": coverage.functions_specified,
         "functions_unknown": coverage.functions_unknown,
+        "ownership_unknown": [each._asdict() for each in coverage.ownership_unknown],
         "containers_drafted": coverage.containers_drafted,
     }
 

@@ -1,4 +1,4 @@
-"""Suggested container specs: a spec file, with the evidence for each line as a comment."""
+"""Suggested specs: a spec file, with the evidence for each line as a comment."""
 
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
@@ -23,12 +23,24 @@ class Suggestion(NamedTuple):
     is_class: bool = False  # the routines are the lines of a model, of which those that end in `}` are methods
 
 
-def render(preamble: str, suggestions: Sequence[Suggestion]) -> str:
-    lines = [*preamble.splitlines(), *(line for each in suggestions for line in _suggestion(each))]
+class Unknown(NamedTuple):
+    """The drafts for functions with no body and no spec."""
+
+    families: Sequence[str]
+    routines: Sequence[Routine]
+    borrowers: Sequence[str]  # the names of those that nothing shows to take or give an object
+
+    @property
+    def size(self) -> int:
+        return len(self.routines) + len(self.borrowers)
+
+
+def render(preamble: str, suggestions: Sequence[Suggestion], unknown: Unknown) -> str:
+    lines = [*preamble.splitlines(), *(line for each in suggestions for line in _suggestion(each)), *_unknown(unknown)]
     return "".join(f"{harmless(line)}\n" for line in lines)
 
 
-def render_list(suggestions: Sequence[Suggestion]) -> str:
+def render_list(suggestions: Sequence[Suggestion], unknown: Unknown) -> str:
     found = (
         [f"Found {counted(len(suggestions), 'container')}:"] if suggestions else ["Found no container without a spec."]
     )
@@ -37,7 +49,23 @@ def render_list(suggestions: Sequence[Suggestion]) -> str:
         found.append(
             "--spec applies every draft in the file, so first correct or delete those that check does not apply."
         )
+    if unknown.size:
+        drafted = f"Drafted specs for {counted(unknown.size, 'function')} with no body"
+        found.append(f"{drafted}. Confirm each from its library's documentation.")
     return "".join(f"{harmless(line)}\n" for line in found)
+
+
+def _unknown(unknown: Unknown) -> Iterator[str]:
+    if not unknown.size:
+        return
+    yield from ("", "", f"// {counted(unknown.size, 'function')} with no body, by how the program calls them")
+    yield "// These are guesses, and a wrong one gives wrong warnings. Confirm each, or delete it."
+    yield from ("", *unknown.families) if unknown.families else ()
+    for routine in unknown.routines:
+        yield from ("", *(f"// {line_of(at)}: {text}" for at, text in routine.evidence), *routine.text.splitlines())
+    if unknown.borrowers:
+        yield from ("", "// Nothing shows that these take or give an object.")
+        yield from (f"borrows {name};" for name in unknown.borrowers)
 
 
 def _headline(suggestion: Suggestion) -> str:

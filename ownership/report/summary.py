@@ -88,6 +88,10 @@ def _totals(coverage: Coverage) -> Iterator[str]:
         yield f"Did not analyse {counted(len(unused), 'unused inline or template function')}: {names}"
     if unknown := coverage.functions_unknown:
         yield f"No body or spec for {counted(len(unknown), 'called function')}: {_some(unknown)}"
+    if crossings := coverage.ownership_unknown:
+        names = _some(tuple(f"{each.function} ({counted(each.calls, 'call')})" for each in crossings))
+        yield f"Ownership flows through {len(crossings):,} of them: {names}"
+        yield "Faults there may be missed. 'ownership spec suggest' drafts specs for these functions."
     if drafted := coverage.containers_drafted:
         yield f"Used a drafted spec for {counted(len(drafted), 'container')}: {_some(drafted)}"
         yield "'ownership spec suggest' prints the drafts, and --no-drafts turns them off."

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from ownership.ir.operations import Call
 from ownership.ir.units import Function
-from ownership.spec.vocabulary import RESULT, RETURN, Effect, Escape, New, Path, Set, Signature, Take
+from ownership.spec.vocabulary import RESULT, RETURN, Effect, Escape, New, Path, Set, Take
 from ownership.valueflow import limits
 from ownership.valueflow.definitions import ENTRY
 from ownership.valueflow.graph import LocalRegion, Node, Region, Use, UseKind, steps_of
@@ -36,6 +36,7 @@ class Source(NamedTuple):
 class Slice:
     edges: dict[tuple[Node, Node], None] = field(default_factory=dict)
     ends: dict[Node, End] = field(default_factory=dict)
+    calls: set[Use] = field(default_factory=set)  # among the ends, the releases and the calls of unknown functions
 
     def relevant_edges(self) -> list[tuple[Node, Node]]:
         """The edges that lead to an end. A value that is only looked at goes nowhere."""
@@ -45,16 +46,17 @@ class Slice:
         return [edge for edge in self.edges if edge[1] in leading]
 
 
-def _effects(signature: Signature | None) -> list[Effect]:
+def effects_of(world: World, function: str) -> list[Effect]:
+    signature = world.signature(function)
     return [effect for outcome in signature.outcomes for effect in outcome.effects] if signature else []
 
 
-def _allocations(signature: Signature | None) -> Iterator[Path]:
+def _allocations(effects: list[Effect]) -> Iterator[Path]:
     """The result and the out-parameters in which a function may put a new object that its caller owns.
 
     A `share` of True is full ownership, as opposed to a borrowed pointer or a container's element.
     """
-    for effect in _effects(signature):
+    for effect in effects:
         if isinstance(effect, Set) and isinstance(effect.source, New) and effect.source.share is True:
             path = effect.target
             if path == RESULT or (path.root != RETURN and len(path.steps) == 1):
@@ -73,14 +75,14 @@ class Slicer:
         world = self._world
         for node, call in ((node, step) for node, step in steps_of(function) if isinstance(step, Call)):
             targets = reversed(world.targets(function, call))
-            outputs = {path: name for name in targets for path in _allocations(world.signature(name))}
+            outputs = {path: name for name in targets for path in _allocations(effects_of(world, name))}
             # An out-parameter that is passed as null receives nothing.
             given = {position for position, argument in enumerate(call.arguments) if argument.value != 0}
             yield from (Source(node, name, path) for path, name in outputs.items() if path.root in (RETURN, *given))
 
     def of(self, source: Source) -> Slice:
         """The forward slice of an allocation, with the edges inside the callees that it is passed to."""
-        found, effects = Slice(), _effects(self._world.signature(source.callee))
+        found, effects = Slice(), effects_of(self._world, source.callee)
         if any(isinstance(effect, Set) and effect.source == source.target for effect in effects):  # it is stored too
             self._after_store(source.node, None, found)
         if source.target == RESULT:
@@ -92,6 +94,11 @@ class Slicer:
             for load in self._after_store(source.node, output, found):
                 found.edges[source.node, load] = None
                 self._follow(load, found, into_callees=True)
+        return found
+
+    def starting_at(self, definition: Node) -> Slice:
+        """The forward slice of any value, without the edges inside callees."""
+        self._follow(definition, found := Slice(), into_callees=False)
         return found
 
     def may_reach_release(self, found: Slice) -> bool:
@@ -114,8 +121,7 @@ class Slicer:
                 seen.add(region)
             for start in (start for start in starts if start not in seen):
                 seen.add(start)
-                self._follow(start, onward := Slice(), into_callees=False)
-                pending += onward.ends.items()
+                pending += self.starting_at(start).ends.items()
         return False
 
     def _summary(self, parameter: Node) -> Slice:
@@ -178,23 +184,26 @@ class Slicer:
                 inner = self._summary(parameter)
                 ends = {node: end for node, end in list(inner.ends.items()) if end is not End.RETURNED}
                 found.ends |= ends
+                found.calls |= inner.calls
                 if into_callees and ends:
                     self._add_inner(use.node, parameter, found)
                 elif ends:
                     found.edges[use.node, parameter] = None
                 if len(ends) < len(inner.ends):  # the callee may return it
                     yield use.node
-            elif signature := world.signature(name):
-                for effect in _effects(signature):
+            elif world.signature(name):
+                for effect in effects_of(world, name):
                     if isinstance(effect, Take) and effect.path == argument:
                         stored = End.HANDED_OVER if call.at in world.beliefs.handovers else End.KEPT
                         found.ends[use.node] = End.RELEASED if effect.share is True else stored
+                        found.calls |= {use} if effect.share is True else set()
                     elif effect == Escape(argument):
                         found.ends[use.node] = End.HIDDEN
                     elif effect == Set(RESULT, argument):
                         yield use.node
             else:
                 found.ends[use.node] = End.HIDDEN
+                found.calls |= {use} if name in world.calls.unknown else set()
 
     def _add_inner(self, call: Node, parameter: Node, found: Slice) -> None:
         """Add to `found` the edge from a call to a parameter, and the edges of the summaries behind it."""

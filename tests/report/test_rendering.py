@@ -134,6 +134,7 @@ def test_json(warning, coverage):
             "functions_unused": [],
             "functions_specified": [],
             "functions_unknown": ["mystery"],
+            "ownership_unknown": [],
             "containers_drafted": [],
         },
     }

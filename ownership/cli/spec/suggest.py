@@ -17,10 +17,10 @@ def suggest(
     output: Output = None,
     jobs: Jobs = None,
 ) -> None:
-    """Find the program's own containers, and print a draft spec for them.
+    """Print a draft spec for the program's own containers, and for the unknown functions that it calls.
 
-    The container that most warnings turn on comes first, and each line has its evidence as a comment. PATHs are as
-    for check.
+    The container that most warnings turn on comes first, and so does the function that most ownership flows through.
+    Each line has its evidence as a comment. PATHs are as for check.
 
     Exit status: 0 done, 2 could not run, 3 some code was not analysed.
     """
@@ -33,5 +33,6 @@ def suggest(
             Settings(paths or (), build, specs or (), context.obj, jobs, Drafting.FIND), progress
         )
     preamble, found = spec_suggest.suggestions(analysis)
-    destination.write(suggestions.render(preamble, found))
-    conclude(analysis.coverage, summary.render_coverage, suggestions.render_list(found))
+    unknown = spec_suggest.for_unknown(analysis)
+    destination.write(suggestions.render(preamble, found, unknown))
+    conclude(analysis.coverage, summary.render_coverage, suggestions.render_list(found, unknown))

@@ -123,5 +123,6 @@ def _coverage(coverage: Coverage, tables: _Tables) -> _Object:
         "unused": sorted({each.name for each in coverage.functions_unused}),
         "specified": coverage.functions_specified,
         "unknown": coverage.functions_unknown,
+        "crossings": [f"{each.function} ({counted(each.calls, 'call')})" for each in coverage.ownership_unknown],
         "drafted": coverage.containers_drafted,
     }

@@ -10,7 +10,7 @@ const listedInWords = () => counted(report.warnings.length, "warning") + (report
 const hiddenInWords = () =>
   [report.leftOut, report.hidden && `With --all there would be ${number(report.hidden)} more.`].filter(Boolean).join(" ");
 
-function coverageParts({ failed, leftOut, skipped, unknown, unused, specified, drafted }) {
+function coverageParts({ failed, leftOut, skipped, unknown, crossings, unused, specified, drafted }) {
   const reasons = (title, items, entry) =>
     items.length > 0 && part(`${title} (${number(items.length)})`, element("ul.entries", {}, items.map(entry)));
   const entry = (name, reason, aside) =>
@@ -29,6 +29,7 @@ function coverageParts({ failed, leftOut, skipped, unknown, unused, specified, d
     reasons("Functions skipped", skipped, (each) => entry(each.name, each.reason, each.place)),
     names("Files left out", leftOut, "The build does not compile these as C or C++, and no analysed file includes them."),
     names("Functions with no body or spec", unknown, "What is passed to these cannot be followed."),
+    names("Of those, with ownership flowing through", crossings, "'ownership spec suggest' drafts specs for these."),
     names("Unused functions", unused, "Nothing uses these inline functions and templates, so they were not analysed."),
     names("Functions covered by specs", specified, "Their specs were trusted, and their bodies were not checked."),
     names("Containers with drafted specs", drafted, "These were followed by specs drafted from their routines."),

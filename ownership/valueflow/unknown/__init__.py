@@ -1,0 +1,1 @@
+"""Functions with no body and no spec: what becomes of pointers at their calls, and the specs that this suggests."""
