@@ -162,13 +162,14 @@ def _parts(signature: Signature, writer: BehaviourWriter) -> Iterator[str]:
             guard = f"throws {guard}" if outcome.guard else "throws"
         if several or _needs_block(outcome):
             statements = [*map(writer.effect, outcome.effects), *map(writer.state, outcome.states)]
+            statements += map(writer.loan, outcome.loans)
             yield f"{guard} {_block(statements, _INDENT, len(guard))}".lstrip()
         elif guard:
             yield guard
 
 
 def _needs_block(outcome: Outcome) -> bool:
-    return bool(outcome.effects or outcome.states or outcome.throws)
+    return bool(outcome.effects or outcome.states or outcome.loans or outcome.throws)
 
 
 def _block(statements: Sequence[str], indent: str, column: int) -> str:

@@ -1,7 +1,7 @@
 """Syntax to what a function does: its clauses, guards and effects, and the paths in them."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from lark import Token
 
@@ -12,7 +12,9 @@ from ownership.spec.read_types import read_type
 from ownership.spec.scope import Scope
 from ownership.spec.syntax import Node
 from ownership.spec.vocabulary import (
+    PRIVATE,
     RETURN,
+    STATIC,
     Action,
     Clause,
     Destroyer,
@@ -21,6 +23,7 @@ from ownership.spec.vocabulary import (
     Escape,
     Freed,
     Give,
+    Loan,
     New,
     Outcome,
     Overwrite,
@@ -38,7 +41,8 @@ from ownership.spec.vocabulary import (
 _MODES = ("own", "ref", "unknown")
 _ACTIONS = {action.value: action for action in Action}
 _TRANSFERS = ("take", "free", "may_take", "may_free", "give")
-_VERBS = (*_TRANSFERS, "escape", "overwrite", *_ACTIONS)
+_LOANS = ("borrow", "invalidate")
+_VERBS = (*_TRANSFERS, "escape", "overwrite", *_LOANS, *_ACTIONS)
 _PREDICATES = {
     "own_type": "own_type(T)",
     "ref_type": "ref_type(T)",
@@ -52,6 +56,7 @@ _PREDICATES = {
 class BehaviourReader:
     scope: Scope
     parameters: Sequence[str]
+    allows_static: bool = False  # whether a path may start at the libraries' own memory
 
     def clause(self, node: Node) -> Clause:
         if node.data == "same_type":
@@ -72,9 +77,10 @@ class BehaviourReader:
     def outcome(self, node: Node) -> Outcome:
         """Without its states, which are read once the modes are written out."""
         throws, guard, *statements = (None, node) if node.data == "guard" else node.children
-        effects = (each for each in statements if each.data != "state")
+        read = [self._effect(each) for each in statements if each.data != "state"]
         tests = tuple(self.test(test) for test in guard.children) if guard else ()
-        return Outcome(tests, tuple(self._effect(effect) for effect in effects), throws is not None)
+        effects = tuple(each for each in read if not isinstance(each, Loan))
+        return Outcome(tests, effects, throws is not None, loans=tuple(each for each in read if isinstance(each, Loan)))
 
     def test(self, node: Node) -> Test:
         left, comparison, right = node.children
@@ -82,22 +88,25 @@ class BehaviourReader:
 
     # Effects
 
-    def _effect(self, node: Node) -> Effect:
+    def _effect(self, node: Node) -> Effect | Loan:
         if node.data == "assignment":
             return self._assignment(*node.children)
         verb, share, group, subject, preposition, complement, condition = node.children
         self.scope.require_word(verb, "effect", _VERBS)
-        if share is not None and verb in ("escape", "overwrite"):
+        if share is not None and verb in ("escape", "overwrite", *_LOANS):
             raise self.scope.error(share, f"'{verb}' takes no type variable")
         if group is not None and verb not in _TRANSFERS:
             raise self.scope.error(group, f"'{verb}' takes no family")
-        if condition is not None and verb not in ("take", "free"):
-            raise self.scope.error(condition, "only 'take' and 'free' can have a condition")
-        allowed = "by" if verb in _ACTIONS else "from" if verb == "overwrite" else None
+        if condition is not None and verb not in ("take", "free", *_LOANS):
+            raise self.scope.error(condition, "only 'take', 'free', 'borrow' and 'invalidate' can have a condition")
+        allowed = "by" if verb in _ACTIONS else "from" if verb in ("overwrite", "borrow") else None
         if preposition is not None and preposition != allowed:
             expected = f"'{allowed}' or ';'" if allowed else "';'"
             raise self.scope.error(preposition, f"expected {expected}, found '{preposition}'")
 
+        when = tuple(map(self._condition, condition.children)) if condition else ()
+        if verb in _LOANS:
+            return replace(self, allows_static=True)._loan(verb, subject, complement, when)
         path = self.path(subject)
         if verb == "escape":
             return Escape(path)
@@ -106,12 +115,18 @@ class BehaviourReader:
         if verb == "give":
             return Give(path, self.scope.share(share), self._family(group))
         if verb in _TRANSFERS:
-            when = tuple(map(self._condition, condition.children)) if condition else ()
             shallow, maybe = verb.endswith("free"), verb.startswith("may_") or bool(when)
             return Take(path, self.scope.share(share), self._family(group), shallow, maybe, when)
         if share is None:
             raise self.scope.error(verb, f"expected the type of the elements, as in '{verb}<T>'")
         return Elements(_ACTIONS[verb], path, self.scope.variable(share), self._by(complement) if complement else True)
+
+    def _loan(self, verb: Token, subject: Node | Token, lender: Node | Token | None, when: tuple[Test, ...]) -> Loan:
+        if verb == "invalidate":
+            return Loan(self.path(subject), None, when)
+        if lender is None:
+            raise self.scope.error(verb, "expected what it is borrowed from, as in 'borrow return from p'")
+        return Loan(self.path(lender), self._target(subject), when)
 
     def _condition(self, node: Node) -> Test:
         if node.data == "test":
@@ -126,10 +141,13 @@ class BehaviourReader:
         return test
 
     def _assignment(self, target: Node | Token, source: Node | Token) -> Set:
+        return Set(self._target(target), self._mode(source) or self._operand(source))
+
+    def _target(self, target: Node | Token) -> Path:
         path = self.path(target)
         if path != Path(RETURN) and path.steps[-1:] != (Step.LOAD,):
             raise self.scope.error(target, "expected 'return' or a place that the caller can see, such as '*p'")
-        return Set(path, self._mode(source) or self._operand(source))
+        return path
 
     def _family(self, group: Node | None) -> str | None:
         if group is not None and not isinstance(group.children[0], Token):
@@ -178,6 +196,8 @@ class BehaviourReader:
     def _expression(self, node: Node | Token) -> tuple[Path, bool]:
         """As in C, an expression is a place, given here by its address, or else a value."""
         if isinstance(node, Token):
+            if self.allows_static and node.startswith(PRIVATE):
+                return Path(STATIC, (Field("", str(node)),)), True
             return Path(self._root(node)), False
         match node.data, node.children:
             case "group", [inner]:

@@ -14,7 +14,6 @@ from ownership.spec.syntax import Node
 from ownership.spec.vocabulary import Effect, Outcome, Quality, Set, Signature, State, Test
 
 _REQUIRED = (Quality.DEFINED, Quality.UNDEFINED, Quality.NULLABLE, Quality.UNIQUE)
-_RESULTING = tuple(each for each in Quality if each is not Quality.UNIQUE)
 _RIVALS = ((Quality.DEFINED, Quality.UNDEFINED), (Quality.ZEROED, Quality.UNDEFINED), (Quality.FREED, Quality.KEPT))
 
 
@@ -68,8 +67,6 @@ class StateReader:
         name, scope = unquote(token), self.behaviour.scope
         if required and name not in _REQUIRED:
             raise scope.error(token, f"'{name}' cannot be required; expected {_choices(_REQUIRED)}")
-        if not required and name not in _RESULTING:
-            raise scope.error(token, f"'{name}' can only be required, as in 'requires (p is {name})'")
 
     def _check_declared(self, token: Token, families: Sequence[str]) -> None:
         """`families` are those in which the signature makes or takes the subject."""

@@ -114,6 +114,8 @@ class Step(Enum):
 
 RETURN = -1
 """The root of a path that starts at the result."""
+STATIC = -2
+"""The root of a path that starts at the libraries' own memory, whose members are written alone: `$$rest`."""
 
 
 class Path(_Value, frozen=True, cache_hash=True):
@@ -236,6 +238,17 @@ def moved_by(effect: Effect) -> Path | None:
     return effect.path if isinstance(effect, Take) else None
 
 
+class Loan(_Value, frozen=True):
+    """`borrow p from q;`: `p` points into what the lender `q` keeps. With no path, `invalidate q;` ends all its loans.
+
+    Only path simulation and the replay read these, as no ownership moves.
+    """
+
+    lender: Path
+    path: Path | None = None
+    when: tuple[Test, ...] = ()  # it applies only where these are known to hold
+
+
 class Quality(StrEnum):
     """The states that need no declaration. Each is said of a pointer, and most are about what it points to."""
 
@@ -251,7 +264,7 @@ class Quality(StrEnum):
     # These two have spaces, so that they take no name that a family may have for a state of its own.
     LENGTH = "length of first"  # of a result: it counts the characters or the elements of the first argument
     DUPLICATE = "copy of last"  # of a result: it has the text of the last argument
-    UNIQUE = "unique"  # no other argument, and no global, leads to it
+    UNIQUE = "unique"  # no other argument, and no global, leads to it; of a new one, it has one reference
     READONLY = "readonly"
 
 
@@ -269,6 +282,7 @@ class Outcome(_Value, frozen=True, cache_hash=True):
     effects: tuple[Effect, ...] = ()
     throws: bool = False  # it ends in an exception, and has no result
     states: tuple[State, ...] = ()  # what holds afterwards
+    loans: tuple[Loan, ...] = ()
 
 
 class Parameter(_Value, frozen=True):

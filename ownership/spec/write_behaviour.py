@@ -7,6 +7,7 @@ from ownership.ir.types import Field
 from ownership.spec.names import quote
 from ownership.spec.vocabulary import (
     RETURN,
+    STATIC,
     Clause,
     Destroyer,
     Effect,
@@ -14,6 +15,7 @@ from ownership.spec.vocabulary import (
     Escape,
     Freed,
     Give,
+    Loan,
     New,
     Overwrite,
     Owns,
@@ -68,7 +70,7 @@ class BehaviourWriter:
         match effect:
             case Take():
                 verb = ("may_" if effect.maybe and not effect.when else "") + ("free" if effect.shallow else "take")
-                when = f" if ({' && '.join(map(self.test, effect.when))})" if effect.when else ""
+                when = self._condition(effect.when)
                 return f"{qualified(verb, effect.share, effect.family)} {self.source(effect.path)}{when}"
             case Give():
                 return f"{qualified('give', effect.share, effect.family)} {self.source(effect.path)}"
@@ -83,6 +85,13 @@ class BehaviourWriter:
                 by = "" if effect.by is True else f" by {self._by(effect.by)}"
                 return f"{qualified(effect.action.value, effect.variable, None)} {self.source(effect.path)}{by}"
 
+    def loan(self, loan: Loan) -> str:
+        verb = f"borrow {self.source(loan.path)} from" if loan.path else "invalidate"
+        return f"{verb} {self.source(loan.lender)}{self._condition(loan.when)}"
+
+    def _condition(self, tests: tuple[Test, ...]) -> str:
+        return f" if ({' && '.join(map(self.test, tests))})" if tests else ""
+
     def _by(self, by: Share | Path) -> str:
         if isinstance(by, Path):
             return self.source(by)
@@ -91,6 +100,8 @@ class BehaviourWriter:
         return format_mode(New(by))
 
     def source(self, source: int | Path | New) -> str:
+        if isinstance(source, Path) and source.root == STATIC:
+            return _value("", source.steps).replace("->", "", 1)
         if isinstance(source, Path):
             return _value(self._root(source.root), source.steps)
         return format_mode(source) if isinstance(source, New) else str(int(source))
@@ -133,4 +144,4 @@ def _place(root: str, address: _Steps) -> str:
 
 def _operand(expression: str) -> str:
     """Postfix operators bind more tightly than `*` and `&`."""
-    return f"({expression})" if expression[0] in "*&" else expression
+    return f"({expression})" if expression.startswith(("*", "&")) else expression

@@ -1,11 +1,13 @@
 """The end of an object: a release, or the end of its scope."""
 
+from msgspec.structs import replace
+
 from ownership.findings.warning import Note
 from ownership.symbolic.conditions import range_of
 from ownership.symbolic.memory import fill_at
 from ownership.symbolic.ranges import ZERO
 from ownership.symbolic.run import Run
-from ownership.symbolic.state import RENEWED, State, Typestate
+from ownership.symbolic.state import FREED, RELEASED, RENEWED, State, Typestate
 from ownership.symbolic.terms import Sort, Term, Value, born
 
 _RELEASABLE = frozenset({Sort.NEW, Sort.PARAMETER, Sort.INITIAL, Sort.UNKNOWN})
@@ -25,10 +27,20 @@ def set_typestate(run: Run, state: State, value: Value, typestate: Typestate) ->
     if base.sort not in _RELEASABLE and typestate.state.startswith("$"):  # built in, such as `FREED`
         return
     state.typestates[base] = typestate
+    if typestate.state in RELEASED:
+        end_loans(run, state, base, typestate)
     # Remember where the pointer was read from, so that it outlasts a call that may write anything.
     address = base.parts[0] if base.sort is Sort.INITIAL else None
     if isinstance(address, Term) and address not in state.cells and fill_at(run, state, address) is None:
         state.seen.setdefault(address, base)
+
+
+def end_loans(run: Run, state: State, lender: Term, release: Typestate) -> None:
+    """Make the pointers dangle that were borrowed from an object, or from a part of one."""
+    for loan, lent in [entry for entry in state.typestates.items() if entry[1].lender]:
+        if lent.lender and lent.lender.is_within(lender):
+            birth = replace(release.birth, notes=(*lent.birth.notes, *release.birth.notes))
+            set_typestate(run, state, loan, Typestate(FREED, birth, premise=release.premise))
 
 
 def end_variables(run: Run, state: State, names: tuple[str, ...]) -> None:

@@ -18,6 +18,7 @@ from ownership.symbolic.state import (
     DEFINED,
     FREEABLE,
     FREED,
+    LENT,
     RELEASED,
     RENEWED,
     Need,
@@ -129,6 +130,9 @@ def culprit_of(run: Run, state: State, value: Value, need: Need) -> Culprit | No
 
 def _typestate_culprit(state: State, value: Term, need: Need, typestate: Typestate) -> Culprit | None:
     """The fault, if any, in using an object that is released or is in the wrong state of its family."""
+    if typestate.state == LENT:
+        is_freed = need.rule is Rule.FREEABLE and range_of(state, value.base) != ZERO
+        return Culprit(Breach.NOT_HEAP, typestate.birth, detail="part of another object") if is_freed else None
     if typestate.state not in RELEASED:
         wrong = need.states and typestate.state not in (*need.states, RENEWED)
         return Culprit(Breach.WRONG_STATE, typestate.birth, value.birth, typestate.state) if wrong else None

@@ -57,18 +57,19 @@ DEFINED, LIVE, VALID, FREEABLE, DIVISOR = map(Need, (Rule.DEFINED, Rule.LIVE, Ru
 PLAIN_NEEDS = {need: need for need in (DEFINED, LIVE, VALID, FREEABLE, DIVISOR)}
 """These needs are compared by identity, so a copy must be mapped back to its original."""
 
-FREED, CLOSED, COUNTED, RENEWED = "$freed", "$closed", "$counted", "$renewed"
+FREED, CLOSED, COUNTED, LENT, RENEWED = "$freed", "$closed", "$counted", "$lent", "$renewed"
 RELEASED = frozenset({FREED, CLOSED})
 
 
 class Typestate(Struct, frozen=True):
-    """The state of an object: `FREED`, `CLOSED`, `COUNTED`, `RENEWED` (initialised anew), or one of its family's."""
+    """The state of an object: `FREED`, `CLOSED`, `COUNTED`, `LENT`, `RENEWED` (initialised anew), or its family's."""
 
     state: str
     birth: Birth = Birth()
     references: int = 0  # if it is `COUNTED`
     moved: bool = False  # its contents went to a new block
     premise: Term | None = None  # it holds only if this input is not zero
+    lender: Term | None = None  # if it is `LENT`: an address in the object that it ends with
 
 
 class Blank(Enum):

@@ -45,7 +45,7 @@ WORDS += [
     "states",
 ]
 REQUIRED = ["defined", "undefined", "nullable", "unique"]
-RESULTING = [each for each in v.Quality if each != "unique"]
+RESULTING = list(v.Quality)
 
 
 class Generator(random.Random):
@@ -127,7 +127,11 @@ class Generator(random.Random):
     def outcome(self, common):
         effects, paths = common + self.some(self.effect, 2), dict.fromkeys(self.some(self.path, 2))
         states = tuple(self.state(path, effects, RESULTING, 1) for path in paths)
-        return v.Outcome(self.some(self.test, 2), effects, self.random() < 0.25, states)
+        return v.Outcome(self.some(self.test, 2), effects, self.random() < 0.25, states, self.some(self.loan, 1))
+
+    def loan(self):
+        static = v.Path(v.STATIC, (Field("", "$$rest"), v.Step.LOAD))
+        return v.Loan(self.choice([self.path(), static]), self.choice([None, self.target(), static]))
 
     def requires(self, outcomes):
         effects = [each for outcome in outcomes for each in outcome.effects if not isinstance(each, v.Set)]

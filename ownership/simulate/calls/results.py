@@ -5,11 +5,12 @@ from msgspec.structs import replace
 from ownership.findings.warning import Note
 from ownership.simulate.calls.translation import Translation
 from ownership.symbolic import memory
+from ownership.symbolic.calls.counting import may_be_retained
 from ownership.symbolic.calls.site import Site
 from ownership.symbolic.containers.dropping import drop_all, end_containers
 from ownership.symbolic.lifetime import set_typestate
 from ownership.symbolic.run import Run
-from ownership.symbolic.state import COUNTED, FREED, RAISED, RETURNED, State, Typestate
+from ownership.symbolic.state import FREED, RAISED, RETURNED, State, Typestate
 from ownership.symbolic.terms import Birth, Sort, Term, Zero
 
 
@@ -26,12 +27,9 @@ def apply_results(run: Run, state: State, site: Site, translation: Translation, 
     for items, clearing in cleared:
         if isinstance(items, Term):
             drop_all(run, state, items, clearing.element, _through(site, clearing.birth, blames_callee=False))
+    may_be_retained(state, site.arguments)
     if outcome.stray:  # the places that the callee wrote through pointers that its model does not follow
         given = [value for value in (*site.arguments, site.into) if isinstance(value, Term)]
-        for counted in (
-            value for value in given if value in state.typestates and state.typestates[value].state == COUNTED
-        ):
-            del state.typestates[counted]  # the callee may have added a reference
         memory.clobber(run, state, outcome.stray, also=given)
     for address, fill in sorted(fills, key=lambda pair: len(pair[0].steps)) if fills else ():
         if not isinstance(fill, Zero):
@@ -64,7 +62,11 @@ def _typestate_of(site: Site, translation: Translation, outcome: State, term: Te
     if premise != 1 and (isinstance(premise, int) or premise.atoms):
         return None
     birth = _through(site, typestate.birth, blames_callee=bool(term.atoms) or outcome.harmed)
-    return replace(typestate, birth=birth, premise=premise if isinstance(premise, Term) else None)
+    typestate = replace(typestate, birth=birth, premise=premise if isinstance(premise, Term) else None)
+    if typestate.lender is None:
+        return typestate
+    lender = translation.value(typestate.lender)
+    return replace(typestate, lender=lender) if isinstance(lender, Term) else None
 
 
 def _through(site: Site, birth: Birth, blames_callee: bool) -> Birth:

@@ -8,7 +8,7 @@ from ownership.spec.checking.problems import Fault, Problem, Remark, declared_he
 from ownership.spec.checking.types import Fitter
 from ownership.spec.errors import near_miss, suggestion
 from ownership.spec.mentions import parts_of
-from ownership.spec.vocabulary import PRIVATE, RETURN, Container, Named, Path, Place, Pointer, Signature, Step
+from ownership.spec.vocabulary import PRIVATE, RETURN, STATIC, Container, Named, Path, Place, Pointer, Signature, Step
 
 
 class _Misfit(Exception):
@@ -25,7 +25,8 @@ class Paths:
 
     def problems(self, signature: Signature, function: RealType, notes: tuple[Remark, ...]) -> Iterator[Problem]:
         """`notes` are for a problem that is no record's."""
-        for path in dict.fromkeys(each for each in parts_of(signature) if isinstance(each, Path) and each.steps):
+        paths = (each for each in parts_of(signature) if isinstance(each, Path))
+        for path in dict.fromkeys(each for each in paths if each.steps and each.root != STATIC):
             try:
                 self._follow(path, self._root(path.root, signature, function))
             except _Misfit as misfit:

@@ -11,7 +11,6 @@ from ownership.spec.vocabulary import (
     Callback,
     Destroyer,
     Escape,
-    Family,
     Named,
     New,
     Outcome,
@@ -20,6 +19,7 @@ from ownership.spec.vocabulary import (
     Quality,
     Set,
     Signature,
+    State,
     Take,
     Variable,
 )
@@ -32,6 +32,7 @@ _VOID_POINTER = Pointer(Named("void"))
 class SpecSummary(NamedTuple):
     releases: list[list[tuple[Path, str]]]  # by outcome: what it releases, and the typestate that results
     handed_over: list[list[Path]]  # by outcome: what the callee keeps
+    dropped: list[list[Path]]  # by outcome: those of them that are counted references, which it only drops
     released: frozenset[int]  # the parameters that some outcome releases
     unused: frozenset[int]  # the parameters that may be only a key or user data, so need not be live
     untouched: frozenset[int]  # the parameters that it does not write through
@@ -57,6 +58,10 @@ def _summarise(world: World, signature: Signature) -> SpecSummary:
         [path for path in _given_up(outcome) if path not in dict(released)]
         for outcome, released in zip(signature.outcomes, releases, strict=True)
     ]
+    dropped = [
+        [take.path for take in outcome.effects if type(take) is Take and _only_drops(world, signature, outcome, take)]
+        for outcome in signature.outcomes
+    ]
     released = frozenset(path.root for pairs in releases for path, _ in pairs if not path.steps)
     has_containers = bool(containers_in([*types, signature.result]))
     untyped = frozenset(
@@ -68,6 +73,7 @@ def _summarise(world: World, signature: Signature) -> SpecSummary:
     return SpecSummary(
         releases=releases,
         handed_over=handed_over,
+        dropped=dropped,
         released=released,
         unused=untyped - released,
         # A container's function only stores or compares the elements and keys that it is given.
@@ -93,16 +99,24 @@ def _releases(world: World, signature: Signature, outcome: Outcome) -> list[tupl
     for path in takes | said:
         take = takes.get(path)
         family = families.get(take.family or "") if take else None
-        by_default = take is not None and (take.shallow or _only_releases(world, signature, outcome, take, family))
+        is_sole = family is not None and not family.counted  # a counted object may outlive the call
+        by_default = take is not None and (take.shallow or (is_sole and _cannot_keep(world, signature, outcome, take)))
         if said.get(path, Quality.FREED if by_default else Quality.KEPT) == Quality.FREED:
             found.append((path, CLOSED if family and family.resource else FREED))
     return found
 
 
-def _only_releases(world: World, signature: Signature, outcome: Outcome, take: Take, family: Family | None) -> bool:
+def _only_drops(world: World, signature: Signature, outcome: Outcome, take: Take) -> bool:
+    """Whether a take is sure to lower a reference count."""
+    family = world.program.specs.families.get(take.family or "")
+    is_kept = State(take.path, (Quality.KEPT,)) in outcome.states
+    is_counted = family is not None and family.counted and not (take.maybe or is_kept)
+    return is_counted and _cannot_keep(world, signature, outcome, take)
+
+
+def _cannot_keep(world: World, signature: Signature, outcome: Outcome, take: Take) -> bool:
     """Whether a take must be a release, because the function has nowhere to keep what it takes."""
-    # A deallocator takes its first argument outright, and has a family. A counted object may outlive the call.
-    if family is None or family.counted or take.share is not True or take.path.root != 0:
+    if take.share is not True or take.path.root != 0:  # a deallocator takes its first argument outright
         return False
     sets = [effect for effect in outcome.effects if isinstance(effect, Set)]
     results = [effect.source for effect in sets if effect.target == RESULT]

@@ -10,9 +10,10 @@ from msgspec.structs import replace
 
 from ownership.ir.types import Field, Type, TypeKind
 from ownership.spec import vocabulary as spec
-from ownership.spec.vocabulary import RESULT, RETURN, Path, Quality, Signature
+from ownership.spec.vocabulary import RESULT, RETURN, STATIC, Path, Quality, Signature
 from ownership.spec.write_behaviour import spelled_requirement
 from ownership.symbolic import arithmetic, limits, memory
+from ownership.symbolic.calls import counting, loans
 from ownership.symbolic.calls.site import Site, record_outcome
 from ownership.symbolic.calls.spec_summary import SpecSummary, summary_of
 from ownership.symbolic.calls.unknown import is_read_only, require_argument
@@ -28,6 +29,7 @@ from ownership.symbolic.spec_paths import denoted, pointee
 from ownership.symbolic.state import (
     ABOUT_POINTEE,
     CLOSED,
+    COUNTED,
     DEFINED,
     FREEABLE,
     RENEWED,
@@ -41,6 +43,7 @@ from ownership.symbolic.state import (
 from ownership.symbolic.terms import CALLER_VISIBLE, Sort, Source, Term, Value, Zero, born
 
 _QUALITIES = frozenset(Quality)
+_OF_NEW_OBJECTS = (Quality.UNDEFINED, Quality.UNIQUE)
 
 
 def apply_spec(run: Run, state: State, site: Site, signature: Signature) -> list[State]:
@@ -97,10 +100,13 @@ class _Call:
             return source
         if source.root >= len(arguments):
             return run.unknown(source)
-        value = self._result if source.root == RETURN else arguments[source.root]
+        if source.root == STATIC:
+            value: Value = run.terms.symbol(Sort.GLOBAL, spec.PRIVATE)
+        else:
+            value = self._result if source.root == RETURN else arguments[source.root]
         if not source.steps:
             return value
-        held = pointee(self._type_of(source.root))
+        held = None if source.root == STATIC else pointee(self._type_of(source.root))
         return denoted(source, value, held, run.layout, _TermDomain(run, self._state, source))
 
     def _type_of(self, root: int) -> Type | None:
@@ -156,12 +162,17 @@ class _Call:
     def _fails(self, tests: tuple[spec.Test, ...]) -> bool:
         return any(decide(self._state, self._test(test)) is False for test in tests)
 
+    def _holds(self, tests: tuple[spec.Test, ...]) -> bool:
+        return all(decide(self._state, self._test(test)) for test in tests)
+
     def may_take(self, outcome: spec.Outcome) -> bool:
         return not self._fails(tuple(test for test in outcome.guard if not _on_result(test)))
 
     def follow(self, number: int, among_several: bool) -> bool:
         """Apply outcome `number` to the path. Return False if the path cannot take it."""
         run, state, site, outcome = self._run, self._state, self._site, self._signature.outcomes[number]
+        applying = (loan for loan in outcome.loans if self._holds(loan.when))
+        lent = [(loan.path, loans.lender_at(state, loan.lender, self._value)) for loan in applying]
         if not all(assume(state, self._test(test)) for test in outcome.guard if not _on_result(test)):
             return False
         routine = Routine(run, state, site, self._signature, outcome) if self._summary.has_containers else None
@@ -179,6 +190,7 @@ class _Call:
             outcome = replace(outcome, effects=tuple(effect for effect in outcome.effects if effect not in left))
         given_up = (path for path in self._summary.handed_over[number] if all(path != take.path for take in left))
         handed = list(map(self._value, given_up))
+        dropped = [] if routine else self._count_references(outcome, number)
         stores = [
             (self._value(Path(effect.target.root, effect.target.steps[:-1])), self._source(effect, outcome))
             for effect in outcome.effects
@@ -200,7 +212,7 @@ class _Call:
             routine.apply(self._result)
         if not state.ledger.accounts or self._length() != ZERO:
             self._write_arguments(outcome, routine is not None)
-        for value in handed:
+        for value in (value for value in handed if value not in dropped):
             if not routine:
                 memory.forget_reachable(run, state, value)
             memory.expose(state, [value])
@@ -213,10 +225,36 @@ class _Call:
             verb = "closed" if name == CLOSED else "deleted" if site.title.startswith("operator ") else "freed"
             typestate = Typestate(name, born(run.step.at, f"it is {verb} here"), moved=self._summary.allocates)
             set_typestate(run, state, value, typestate)
+        for counted in dropped:
+            counting.drop_reference(run, state, counted)
         for said in outcome.states:
             self._apply_state(said.path, said.names[0])
+        for borrowed, lender in lent:
+            if borrowed:
+                loans.lend(run, state, site, borrowed, lender, self._value)
+            else:
+                loans.invalidate(run, state, site, lender)
         site.finish(state, self._result, outcome.throws)
         return True
+
+    def _count_references(self, outcome: spec.Outcome, number: int) -> list[Term]:
+        """Add the references that a call gives or may keep. Return the counted objects that are to lose one."""
+        state, site = self._state, self._site
+        if not state.typestates:
+            return []
+        given = [self._value(effect.path) for effect in outcome.effects if type(effect) is spec.Give]
+        dropped = [self._value(path) for path in self._summary.dropped[number]]
+        for value in given:
+            counting.add_reference(state, value)
+        # A spec need not say that a function keeps a reference of its own. It may, if it has an object to keep it in.
+        passed = zip(site.arguments, site.step.arguments, site.declared(self._run), strict=True)
+        objects = [(value, declared) for value, argument, declared in passed if _is_object(argument.type)]
+        if (len(objects) > 1 or self._summary.allocates) and not outcome.loans:
+            kept = [value for value, declared in objects if not (is_read_only(declared) or value in (*given, *dropped))]
+            counting.may_be_retained(state, kept)
+            for value in kept:
+                counting.add_reference(state, value)
+        return [value for value in dropped if isinstance(value, Term) and counting.is_counted(state, value)]
 
     def _describe(self, outcome: spec.Outcome) -> str:
         """The note that tells this outcome from the others. It is empty unless the call throws or gives 0."""
@@ -247,7 +285,7 @@ class _Call:
         if Quality.ORDERING in said and run.repeats_comparisons and all(map(_is_input, site.arguments)):
             return run.terms.symbol(Sort.COMPUTED, site.callee, tuple(site.arguments))
         target = site.step.returns.target if effect.target == RESULT else None
-        is_new = (source.share is True and not self._may_be_known(source)) or Quality.UNDEFINED in said
+        is_new = (source.share is True and not self._may_be_known(source)) or not said.isdisjoint(_OF_NEW_OBJECTS)
         if Quality.STACK in said:  # as from `alloca`
             sort = Sort.LOCAL
         elif is_new or Quality.ZEROED in said:
@@ -270,7 +308,9 @@ class _Call:
             self._state.fills[made] = Blank.UNKNOWN
         if source.nonnull:
             assume(self._state, (made, NONZERO))
-        if family and family.states:
+        if family and family.counted and Quality.UNIQUE in said:
+            self._state.typestates[made] = Typestate(COUNTED, references=1)
+        elif family and family.states:
             initial = family.states[0]
             set_typestate(run, self._state, made, typestate_here(run, initial, f"it starts as '{initial}' here"))
         return made
@@ -343,6 +383,11 @@ class _Call:
         if self._is_whole_record(Path(position)) and len(leaves) <= limits.MAX_ZEROED_MEMBERS:
             for leaf in (leaf for leaf in leaves if leaf.always and leaf.type.kind is not TypeKind.RECORD):
                 memory.store(run, self._state, memory.reach(run, address, leaf.fields), zero)
+
+
+def _is_object(held: Type) -> bool:
+    """Whether a value of this type may point to an object that holds references, or to code that does."""
+    return held.target is not None and held.target.innermost.kind is not TypeKind.NUMBER
 
 
 def _is_input(value: Value) -> bool:

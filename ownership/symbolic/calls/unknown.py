@@ -3,6 +3,7 @@
 from ownership.ir.types import Type, TypeKind, is_constructor
 from ownership.program.sealing import may_enlist
 from ownership.symbolic import memory
+from ownership.symbolic.calls.counting import may_be_retained
 from ownership.symbolic.calls.site import Site, record_outcome
 from ownership.symbolic.rules import require
 from ownership.symbolic.run import Run
@@ -31,6 +32,7 @@ def assume_harmless(run: Run, state: State, site: Site, names: list[str]) -> lis
 
 
 def _pass_arguments(run: Run, state: State, site: Site, has_body: bool) -> None:
+    may_be_retained(state, site.arguments)
     for position, declared in enumerate(site.declared(run)):
         # A body that is not followed may never use its argument, so only a library's arguments are checked.
         if not has_body:

@@ -11,7 +11,7 @@ from ownership.ir.operations import Access, Assign, Remark
 from ownership.ir.types import ITEMS, Field
 from ownership.symbolic import limits, memory
 from ownership.symbolic.containers import rows
-from ownership.symbolic.lifetime import set_typestate
+from ownership.symbolic.lifetime import end_loans, set_typestate
 from ownership.symbolic.ranges import NONZERO
 from ownership.symbolic.run import Run
 from ownership.symbolic.state import FREED, RELEASED, Cleared, State, Typestate
@@ -40,6 +40,7 @@ def drop_all(run: Run, state: State, items: Term, how: Remark | int, birth: Birt
         if state.cells.get(_beside(items, _RESERVED)) == 1:  # after `reserve`, growing moves nothing
             return
         _relocate(run, state, items, birth)
+        end_loans(run, state, items, Typestate(FREED, birth))
     else:
         for address in list(rows.elements(state, items))[: limits.MAX_DESTROYED_ELEMENTS]:
             _run_destructor(run, state, address, how, birth)

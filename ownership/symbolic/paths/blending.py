@@ -74,7 +74,7 @@ def blend(run: Run, one: State, other: State) -> State:
         term: typestate
         for term, typestate in one.typestates.items()
         if (twin := other.typestates.get(term))
-        and (twin.state, twin.references) == (typestate.state, typestate.references)
+        and (twin.state, twin.references, twin.lender) == (typestate.state, typestate.references, typestate.lender)
     }
     one.used &= other.used
     one.escaped |= other.escaped

@@ -69,6 +69,9 @@ def tidy(state: State, live: Container[str] | None, variables: Iterable[Term] | 
             elif isinstance(value, Term):
                 atoms |= value.atoms
         pending = waiting if len(atoms) > count else []
+    for term, typestate in reversed(state.typestates.items()):  # a loan may be from an earlier loan
+        if typestate.lender and term in atoms and typestate.lender.base in state.typestates:
+            atoms |= typestate.lender.atoms
     if state.ledger.accounts:
         atoms.update(atom for account in state.ledger.accounts for atom in account.object.atoms)
         lose_sight(state, [value for cell, value in state.cells.items() if _outlives(state, cell, atoms)])
