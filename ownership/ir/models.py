@@ -37,6 +37,10 @@ class Code(_Value, frozen=True):
             yield from part.walk()
 
 
+TESTS = ("compare", "negate", "both", "either")
+"""The forms of the expressions that give 1 or 0."""
+BRANCHING = ("choice", "loop", "repeat")
+"""The forms of the statements that run a block on some paths only."""
 _ELEMENT = Code("follow", "", (Code("name", "this"),))
 
 
@@ -100,9 +104,12 @@ ITEM_OPERATIONS = {
     "dispose": None,
     "copy": 1,
     "move": 1,
+    "swap": 1,
     "truncate": 2,
 }
 """Likewise for the methods of a member that is declared with `[]`."""
+TAKE_ELEMENTS = ("copy", "move", "swap")
+"""Those among them whose argument is another container's elements."""
 NEED_AN_ARGUMENT = frozenset({"construct", "resize", "ensure"})
 
 
@@ -159,7 +166,7 @@ class Library(Struct):
         """
         models = self.classes.get(name, ())
         bodies = (each.body for model in models for routines in model.methods.values() for each in routines)
-        results = (body[0].parts[0] for body in bodies if body and body[0].form == "result")
+        results = (each for body in bodies if body and body[0].form == "result" for each in body[0].parts)
         return any(model.is_cursor for model in models) or (self.is_in_container(name) and _ELEMENT in results)
 
     def over(self, base: "Library") -> "Library":

@@ -10,6 +10,7 @@ from ownership.ir.models import (
     INTRINSICS,
     ITEM_OPERATIONS,
     NEED_AN_ARGUMENT,
+    TESTS,
     ClassModel,
     Code,
     Formal,
@@ -101,9 +102,9 @@ def _formal(node: Node) -> Formal:
 def _code(node: Node, scope: Scope, is_statement: bool = False) -> Code:
     words = [unquote(child) for child in node.children if isinstance(child, Token)]
     parts = tuple(_code(child, scope, node.data == "block") for child in node.children if isinstance(child, Node))
-    if node.data == "assign" and parts[0].form in ("number", "anything", "arithmetic", "compare", "point_to"):
+    if node.data == "assign" and parts[0].form in ("number", "anything", "arithmetic", "mask", "point_to", *TESTS):
         raise scope.error(node, "this is a value, and cannot be assigned to")
-    at = scope.place(node) if is_statement and not scope.is_shipped else None
+    at = scope.place(node) if is_statement and node.children and not scope.is_shipped else None
     return Code(str(node.data), ",".join(words), parts, at)
 
 

@@ -23,7 +23,7 @@ def model(tmp_path, monkeypatch):
         ("get(index) { return items; }", 3, "a container's elements as one value"),
         ("get(index) {\nif (index == 0) {\nreturn *index; } }", 5, "'Box::get' tries to follow a number"),
         ("ref() { return &items[0]; }", 3, "returns 'Item **' where 'Ref' is declared"),
-        ("add(item) { put(item); }\nput(item) { items.copy(item); }", 4, "only 'copy' and 'move' take"),
+        ("add(item) { put(item); }\nput(item) { items.copy(item); }", 4, "only 'copy', 'move' and 'swap' take"),
         ("add(item) { get(); } get(index) { return 0; }", 3, "calls 'get' with arguments that none"),
         ("add(item) { std::swap(items, item); }", 3, "a container's elements as one value"),
         ("add(item) { items.ensure(); }", 3, "'ensure' needs an argument"),

@@ -193,8 +193,8 @@ class Activation(NamedTuple):
                 return Term(out.value(Offset, self._member(ITEMS), self._size()))
             case "copy" | "move", (source,):
                 self._take(Change(callee.word), self._term(source.parts[0]).operand)
-            case "std::swap", (_, other):
-                self._swap(self._term(other).operand)
+            case "swap", (other,):
+                self._swap(self._term(other.parts[0]).operand)
             case _ if callee.form == "select" or callee.word == "identify":
                 self._operate(callee.word, list(map(self._value, arguments)))
             case _, (element,):

@@ -173,7 +173,7 @@ class MethodWriter:
         is_moved = is_moved and not (target and target.const)
         is_assigned = self.places.method == "operator="
         if is_moved and (self._other, 0) in links and not is_assigned and not self._has(EffectKind.SPLICE):
-            return [f"std::swap(this, {other});"]
+            return [f"items.swap({other}.items);"]
         dropped = self._clear(self._has(*_CALLS)) if is_assigned else []
         if function.duty is not Duty.CONSTRUCT and not is_assigned and self._has(EffectKind.DROP_ALL) and not is_moved:
             dropped = self._clear(self._has(*_CALLS))

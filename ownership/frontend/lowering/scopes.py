@@ -1,7 +1,8 @@
 """Which variables are alive, and what happens on each way out of their scope."""
 
 from collections import Counter
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 
 from ownership.frontend.lowering.builder import Builder
@@ -48,6 +49,13 @@ class Scopes:
 
     def close(self, at: Location) -> None:
         self.end(at, self.abandon())
+
+    @contextmanager
+    def outside(self, depth: int) -> Iterator[None]:
+        """Set aside the scopes at this depth and deeper, so that new temporaries outlive them."""
+        inner, self._open = self._open[depth:], self._open[:depth]
+        yield
+        self._open += inner
 
     def declare(self, name: str, type_: Type, *, in_memory: bool, at: Location | None = None) -> Variable:
         self._uses[name] += 1

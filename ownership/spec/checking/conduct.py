@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 
-from ownership.ir.models import CONSTRUCTOR, DESTRUCTOR, Code, Routine
+from ownership.ir.models import BRANCHING, CONSTRUCTOR, DESTRUCTOR, TESTS, Code, Routine
 
 _NONE, _ONE, _SOME, _ALL = "no element", "one element", "some elements", "every element"
 _DROPS = {"remove": _ONE, "detach": _ONE, "discard": _ONE, "truncate": _SOME, "resize": _SOME, "clear": _ALL}
@@ -57,10 +57,11 @@ class _Reading:
         conduct = self.conduct
         if code.form == "block":
             return self.block(code.parts, repeated)
-        if code.form in ("choice", "loop"):
-            given = {each for part in code.parts if part.form != "block" for each in self._value(part, repeated)}
+        if code.form in BRANCHING:
+            arms = [part for part in code.parts if part.form in ("block", "choice")]
+            given = {each for part in code.parts if part not in arms for each in self._value(part, repeated)}
             self.names |= {code.word: given} if code.form == "loop" else {}
-            return self.block([part for part in code.parts if part.form == "block"], repeated or code.form == "loop")
+            return self.block(arms, repeated or code.form != "choice")
         values = [self._value(part, repeated) for part in code.parts]
         if code.form == "local":
             self.names[code.word] = values[0]
@@ -70,7 +71,7 @@ class _Reading:
             conduct.stored |= values[1] - {_ELEMENT}
         elif code.form == "assign":
             conduct.hands_out |= bool(values[0]) and _ELEMENT in values[1]
-        elif code.form == "result":
+        elif code.form == "result" and values:
             conduct.hands_out |= not self.depth and _ELEMENT in values[0]
             return values[0]
         return set()
@@ -88,7 +89,7 @@ class _Reading:
             return {_ELEMENT}
         if code.form == "name":
             return self.names.get(code.word, set())
-        return set() if code.form == "compare" else {each for value in values for each in value}
+        return set() if code.form in TESTS else {each for value in values for each in value}
 
     def _call(self, callee: Code, arguments: list[set[int]], repeated: bool) -> set[int]:
         conduct, word, given = self.conduct, callee.word, {each for value in arguments for each in value}
@@ -99,14 +100,7 @@ class _Reading:
             return inner.block(called.body, repeated)
         if callee.form == "name" and self.is_deallocator(word):
             self._release(given, repeated)
-        elif callee.form == "name" and word not in (
-            "discard",
-            "identify",
-            "is_used",
-            "is_element",
-            "move",
-            "std::swap",
-        ):
+        elif callee.form == "name" and word not in ("discard", "identify", "is_used", "is_element", "move"):
             conduct.is_open = True
         elif word == "dispose":
             conduct.releases.add(_ONE if arguments else _ALL)

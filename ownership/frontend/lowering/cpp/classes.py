@@ -11,7 +11,7 @@ from ownership.frontend.libclang.kinds import RECORDS, Kind
 from ownership.frontend.libclang.nodes import Node
 from ownership.frontend.libclang.types import Shape, SourceType
 from ownership.frontend.lowering.cpp.models.patterns import Bindings, match
-from ownership.ir.models import ANY_METHOD, DESTRUCTOR, ClassModel, Library, Routine
+from ownership.ir.models import ANY_METHOD, BRANCHING, DESTRUCTOR, TESTS, ClassModel, Library, Routine
 from ownership.ir.types import ITEMS, Field
 
 
@@ -190,9 +190,10 @@ class Class:
         """Whether the model of its destructor, or of a method which that calls, has a test or a loop."""
         names = [DESTRUCTOR]
         for name in names:
-            bodies = (code for routine in self.routines(name, exactly=True) for code in routine.body)
+            routines = self.routines(name, exactly=True)[: 1 if name == DESTRUCTOR else None]
+            bodies = (code for routine in routines for code in routine.body)
             for each in (each for code in bodies for each in code.walk()):
-                if each.form in ("choice", "loop", "compare"):
+                if each.form in (*BRANCHING, *TESTS):
                     return True
                 names += [each.word] if each.form == "name" and each.word not in names else []
         return False

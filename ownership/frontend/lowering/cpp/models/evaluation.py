@@ -14,7 +14,7 @@ from ownership.frontend.lowering.cpp import allocation, invocation, iterators, l
 from ownership.frontend.lowering.cpp.models import items
 from ownership.frontend.lowering.cpp.models.patterns import Bindings
 from ownership.frontend.lowering.values import Memory, Result, Term
-from ownership.ir.models import INTRINSICS, Code
+from ownership.ir.models import INTRINSICS, TAKE_ELEMENTS, TESTS, Code
 from ownership.ir.operations import Access, Argument, Change, Comparison, FunctionAddress, Remark
 from ownership.ir.types import Location
 
@@ -27,7 +27,9 @@ class Activation:
     this: Term | None
     names: dict[str, Term | list[Term]]
     wanted: Result | None  # None when another model calls it, and takes whatever comes
+    depth: int  # how many scopes were open at the call
     result: Term | None = None
+    spare: Term | None = None  # the object that is returned, where no declaration gives it a place
     exit: int | None = None
     register: str = ""
     is_strict: bool = False  # it is no shipped model, whose mistakes nobody who runs it could mend
@@ -58,8 +60,13 @@ def evaluate(on: Activation, code: Code) -> Term | items.Elements | list[Term]:
         case "point_to":
             target = term(on, code.parts[0])
             return Term(target.type.pointer, value=terms.address(cx, at, target))
-        case "compare":
+        case form if form in TESTS:
             return terms.number(cx, branches.truth(cx, at, test(on, code)))
+        case "mask":
+            bits, mask = (cx.scalar(at, each) for each in _terms(on, code.parts))
+            if isinstance(bits, int) and isinstance(mask, int):
+                return terms.number(cx, bits & mask)
+            return terms.number(cx, cx.builder.compute(at, "&", bits, mask))
         case "arithmetic":
             return _arithmetic(on, code)
         case "call":
@@ -95,7 +102,19 @@ def _arguments(on: Activation, parts: Sequence[Code]) -> list[Term | items.Eleme
 
 
 def test(on: Activation, code: Code) -> Test:
+    """`&&` and `||` evaluate their right sides only where that is needed, and not at all after a constant."""
     cx, at = on.cx, on.at
+    if code.form == "negate":
+        return lambda then, otherwise: test(on, code.parts[0])(otherwise, then)
+    if code.form in ("both", "either"):
+
+        def in_turn(then: int, otherwise: int) -> None:
+            undecided = cx.builder.new_block()
+            test(on, code.parts[0])(*((undecided, otherwise) if code.form == "both" else (then, undecided)))
+            if branches.enter(cx, undecided):
+                test(on, code.parts[1])(then, otherwise)
+
+        return in_turn
     sides = code.parts if code.form == "compare" else (code, Code("number", "0"))
     left, right = (cx.scalar(at, term(on, side)) for side in sides)
     comparison = cast("Comparison", code.word) if code.form == "compare" else "!="
@@ -164,6 +183,8 @@ def _arithmetic(on: Activation, code: Code) -> Term:
     if left.is_class:  # one of the program's own iterators, of which one position is as good as another
         return left
     first, second = (terms.read(on.cx, on.at, each) for each in (left, right))
+    if isinstance(first, int) and isinstance(second, int) and left.type.is_number:
+        return Term(left.type, value=first + second if code.word == "+" else first - second)
     type_ = left.type.decayed
     return Term(type_, value=iterators.moved(on.cx, on.at, type_, first, code.word, second))
 
@@ -191,9 +212,9 @@ def call(on: Activation, callee: Code, parts: Sequence[Code], wanted: Result | N
         whole = evaluate(on, callee.parts[0])
         if isinstance(whole, items.Elements):
             given = _arguments(on, parts)
-            takes_elements = name in ("copy", "move")
+            takes_elements = name in TAKE_ELEMENTS
             if on.is_strict and any(isinstance(each, items.Elements) != takes_elements for each in given):
-                raise misfit(on, f"gives '{name}' the wrong thing: only 'copy' and 'move' take a container's elements")
+                raise misfit(on, f"gives '{name}' the wrong thing: only 'copy', 'move' and 'swap' take elements")
             if on.is_strict and name in ("remove", "truncate"):
                 given = [_position(on, whole, as_term(on, each)) for each in given]
             return items.apply(cx, at, whole, name, given)

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import partial
+from itertools import zip_longest
 
 from ownership.frontend.libclang import spelled
 from ownership.frontend.libclang.kinds import Kind
@@ -25,7 +25,7 @@ from ownership.frontend.lowering.cpp.models.evaluation import Activation
 from ownership.frontend.lowering.cpp.models.patterns import Argument, Bindings, match
 from ownership.frontend.lowering.values import Register, Result, Term
 from ownership.ir.models import Code, Formal, Routine
-from ownership.ir.operations import Throw
+from ownership.ir.operations import Local, Operand, Throw
 from ownership.ir.types import Location
 
 _DEEPEST = 40
@@ -100,15 +100,17 @@ def _run(
         raise Unsupported("a model calls itself without end")
     _lose_callables(cx, at, routine, names)
     cx.cpp.depth += 1
-    activation = Activation(cx, at, types, this, names, wanted, is_strict=any(each.at for each in routine.body))
-    for position, statement in enumerate(routine.body, 1):
-        _execute(activation, statement, last=position == len(routine.body))
+    is_strict = any(each.at for each in routine.body)
+    activation = Activation(cx, at, types, this, names, wanted, cx.scopes.depth, is_strict=is_strict)
+    any(_execute(activation, statement) for statement in routine.body)
     if activation.exit is not None:
         cx.builder.fall_into(at, activation.exit)
     cx.cpp.depth -= 1
     result = activation.result
     if result and (built := activation.wanted) and built.type.is_aggregate and built.into is None:
         terms.destroy_later(cx, result)
+    elif activation.spare:
+        terms.destroy_later(cx, activation.spare)
     return result or Term(cx.symbols.tree.void)
 
 
@@ -124,12 +126,15 @@ def _mentions(body: Sequence[Code], name: str) -> bool:
     return any((each.form, each.word) == ("name", name) for code in body for each in code.walk())
 
 
-def _execute(on: Activation, code: Code, last: bool = False) -> None:
-    """Lower one statement. What goes wrong in it is blamed on the innermost one that has a place."""
+def _execute(on: Activation, code: Code) -> bool:
+    """Lower one statement, and say whether it always returns, so that what follows is not instantiated.
+
+    What goes wrong in it is blamed on the innermost statement that has a place.
+    """
     if code.at is None:
-        return _lower(on, code, last)
+        return _lower(on, code)
     try:
-        return _lower(on, code, last)
+        return _lower(on, code)
     except FaultyModel:
         raise
     except Unsupported as error:
@@ -138,12 +143,16 @@ def _execute(on: Activation, code: Code, last: bool = False) -> None:
         raise FaultyModel(str(evaluation.misfit(on, "leads to conversions without end")), code.at) from error
 
 
-def _lower(on: Activation, code: Code, last: bool) -> None:
+def _lower(on: Activation, code: Code) -> bool:
     cx, at = on.cx, on.at
     match code.form:
         case "block":
-            for statement in code.parts:
-                _execute(on, statement)
+            outer = dict(on.names)
+            returns = any(_execute(on, statement) for statement in code.parts)
+            on.names |= {
+                each.word: outer[each.word] for each in code.parts if each.form == "local" and each.word in outer
+            }
+            return returns
         case "evaluate":
             evaluation.evaluate(on, code.parts[0])
         case "assign":
@@ -157,14 +166,14 @@ def _lower(on: Activation, code: Code, last: bool) -> None:
                 else terms.fetched(cx, at, initial)
             )
             on.names[code.word] = replace(made, movable=False)
-        case "result" if last and on.exit is None and _is_tail_call(on, code.parts[0]):
-            on.result = evaluation.call(on, code.parts[0].parts[0], code.parts[0].parts[1:], on.wanted)
-            on.wanted = None
         case "result":
-            _return(on, evaluation.term(on, code.parts[0]), last)
+            _return(on, *code.parts)
+            return True
         case "choice":
-            branches.choose(cx, at, evaluation.test(on, code.parts[0]), code.parts[1:], partial(_execute, on))
+            return _choose(on, code)
         case "loop":
+            return _visit(on, code)
+        case "repeat":
             _repeat(on, code)
         case "throws":
             types = tuple(code.word.split(","))
@@ -175,6 +184,49 @@ def _lower(on: Activation, code: Code, last: bool) -> None:
         case _:
             pointer = evaluation.pointer(on, code.parts[0], "delete")
             allocation.delete(cx, at, pointer, spelled.Form(False, code.form == "delete_array"))
+    return False
+
+
+def _choose(on: Activation, code: Code) -> bool:
+    """If the test is constant, only the arm that it chooses is instantiated, as with `if constexpr`."""
+    cx, (condition, *arms) = on.cx, code.parts
+    _give_registers(on, code)
+    blocks = branches.fork(cx, evaluation.test(on, condition))
+    taken = [(block, arm) for block, arm in zip_longest(blocks, arms) if cx.builder.is_target(block)]
+    if len(taken) == 1:
+        cx.builder.current, arm = taken[0]
+        return arm is not None and _execute(on, arm)
+    after, returns = cx.builder.new_block(), []
+    for cx.builder.current, arm in taken:
+        returns.append(arm is not None and _in_scope(on, arm))
+        cx.builder.jump(on.at, after)
+    cx.builder.current = after
+    return all(returns)
+
+
+def _in_scope(on: Activation, code: Code) -> bool:
+    """Lower a statement that runs on some paths only. The objects that it makes end with it."""
+    on.cx.scopes.open(block=True)
+    returns = _execute(on, code)
+    on.cx.scopes.close(on.at)
+    return returns
+
+
+def _repeat(on: Activation, code: Code) -> None:
+    builder, (condition, body) = on.cx.builder, code.parts
+    _give_registers(on, code)
+    builder.fall_into(on.at, head := builder.new_block())
+    builder.current, after = branches.fork(on.cx, evaluation.test(on, condition))
+    _in_scope(on, body)
+    builder.jump(on.at, head)
+    builder.current = after
+
+
+def _give_registers(on: Activation, code: Code) -> None:
+    """A name that a branch assigns must be in one place on all paths."""
+    for target in (each.parts[0] for each in code.walk() if each.form == "assign"):
+        if target.form == "name" and target.word in on.names:
+            _assignable(on, target)
 
 
 def _is_tail_call(on: Activation, returned: Code) -> bool:
@@ -197,29 +249,52 @@ def _assignable(on: Activation, code: Code) -> Term:
     return target
 
 
-def _return(on: Activation, given: Term, last: bool) -> None:
+def _return(on: Activation, value: Code | None = None) -> None:
+    """Only a model that returns from a branch needs a block to go to, and a register for its result."""
+    cx, at = on.cx, on.at
+    only = on.exit is None and cx.scopes.depth == on.depth
+    if value and only and _is_tail_call(on, value):
+        on.result, on.wanted = evaluation.call(on, value.parts[0], value.parts[1:], on.wanted), None
+    elif value:
+        _set_result(on, evaluation.term(on, value), only)
+    if not only:
+        on.exit = cx.builder.new_block() if on.exit is None else on.exit
+        cx.scopes.end(at, cx.scopes.alive(since=on.depth))
+        cx.builder.jump(at, on.exit)
+
+
+def _set_result(on: Activation, given: Term, only: bool) -> None:
     cx, at, wanted = on.cx, on.at, on.wanted
-    only = last and on.exit is None
     if on.is_strict and wanted and not _converts(cx, given, wanted.type.referent):
         raise evaluation.misfit(on, f"returns '{given.type.spelling}' where '{wanted.type.spelling}' is declared")
     if wanted and wanted.type.is_aggregate:
-        on.result = on.result or wanted.into or terms.temporary(cx, wanted.type)
+        with cx.scopes.outside(on.depth):
+            on.result = on.result or wanted.into or terms.temporary(cx, wanted.type)
         cx.construct(at, on.result, [given])
-    elif wanted and wanted.type.shape is Shape.VOID:
+    elif (wanted and wanted.type.shape is Shape.VOID) or (given.is_nothing and not only):
         pass
     elif only and (wanted is None or wanted.type.is_reference):
         movable = wanted.type.is_rvalue_reference if wanted else given.movable
         on.result = replace(given, movable=movable)
     else:
-        by_address = wanted is not None and wanted.type.is_reference
-        value = terms.address(cx, at, given) if by_address else cx.scalar(at, given)
+        by_address = wanted.type.is_reference if wanted else given.is_class
+        value = _lasting_address(on, given) if by_address else cx.scalar(at, given)
         on.register = on.register or cx.builder.temporary()
         value = cx.builder.snapshot(at, value) if only else cx.builder.assign(at, on.register, value)
         type_ = wanted.type.referent if wanted else given.type
-        on.result = terms.at_address(value, type_) if by_address else Term(type_, value=value)
-    if not only:
-        on.exit = cx.builder.new_block() if on.exit is None else on.exit
-        cx.builder.jump(at, on.exit)
+        movable = wanted.type.is_rvalue_reference if wanted else given.movable and (on.result or given).movable
+        on.result = terms.at_address(value, type_, movable=movable) if by_address else Term(type_, value=value)
+
+
+def _lasting_address(on: Activation, given: Term) -> Operand:
+    """The address of a result. An object that ends with its branch is first moved out of it."""
+    cx, ending = on.cx, {Local(each.name) for each in on.cx.scopes.alive(since=on.depth)}
+    with cx.scopes.outside(on.depth):
+        if not (given.is_class and ending.intersection(given.path[:1])):
+            return terms.address(cx, on.at, given)
+        on.spare = on.spare or terms.temporary(cx, given.type)
+    cx.construct(on.at, on.spare, [replace(given, movable=True)])
+    return terms.address(cx, on.at, on.spare)
 
 
 def _converts(cx: Context, given: Term, wanted: SourceType) -> bool:
@@ -231,14 +306,13 @@ def _converts(cx: Context, given: Term, wanted: SourceType) -> bool:
     return class_.is_hidden or not constructors or overloads.constructor(cx, class_, [given]) is not None
 
 
-def _repeat(on: Activation, code: Code) -> None:
+def _visit(on: Activation, code: Code) -> bool:
     """Over a pack, once for each argument. Over a range, as a loop."""
     over, body = evaluation.evaluate(on, code.parts[0]), code.parts[-1]
     if isinstance(over, list):
-        for on.names[code.word] in over:
-            _execute(on, body)
-        return
+        return any(_execute(on, body) for on.names[code.word] in over)
     first = evaluation.as_term(on, over)
+    _give_registers(on, body)
     for name, argument in on.names.items():  # what the body moves along must be in one place on every turn
         if isinstance(argument, Term) and argument.place is None and argument.type.shape is Shape.POINTER:
             _assignable(on, Code("name", name))
@@ -252,8 +326,9 @@ def _repeat(on: Activation, code: Code) -> None:
 
     if not is_pointer:
         aggregates.between(on.cx, on.at, 0, turn)
-        return
+        return False
     last = next((terms.fetched(on.cx, on.at, evaluation.term(on, each)) for each in code.parts[1:-1]), None)
     end = last.value if last and last.type.shape is Shape.POINTER else None
     step = iterators.direction(on.cx, first.type)
     aggregates.between(on.cx, on.at, terms.read(on.cx, on.at, first), turn, end, step)
+    return False

@@ -90,6 +90,8 @@ def apply(cx: Context, at: Location, elements: Elements, operation: str, argumen
             _detach(cx, at, elements, given[0])
         case "copy" | "move", [Elements() as source]:
             _take_from(cx, at, elements, Change(operation), source)
+        case "swap", [Elements() as other]:
+            _swap(cx, at, elements, other)
         case _:
             if operation == "clear":
                 _remark_on_destructor(cx, at, elements, Access.DROPS)
@@ -123,6 +125,13 @@ def _take_from(cx: Context, at: Location, elements: Elements, how: Change, sourc
         _resize(cx, at, elements, by=_size(cx, at, source))
     if how is Change.MOVE:
         _resize(cx, at, source, to=0)
+
+
+def _swap(cx: Context, at: Location, one: Elements, other: Elements) -> None:
+    spare = one._replace(container=terms.temporary(cx, one.container.type.unqualified))
+    begin(cx, at, spare, padded=False)
+    for source, target in ((one, spare), (other, one), (spare, other)):
+        _take_from(cx, at, target, Change.MOVE, source)
 
 
 def _grow(cx: Context, at: Location, elements: Elements) -> None:
