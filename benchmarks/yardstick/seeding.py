@@ -1,0 +1,37 @@
+"""The lines of a source file where a defect can be seeded: a release dropped or repeated, or a Qt parent removed."""
+
+import re
+from collections.abc import Iterator
+from typing import NamedTuple
+
+_RELEASE = re.compile(
+    r"^\s*((\w*(free|Free|_[dD]elete|_destroy|_decref|_unref|Py_X?DECREF)\w*|qDeleteAll)\s*\([^;]*\)"
+    r"|delete\s*(\[\s*\])?\s*[\w(*][^;]*);\s*$"
+)
+_IDEMPOTENT = re.compile(r"^\s*(Py_CLEAR|([\w.>()-]+->)?deleteLater)\s*\([^;]*\);\s*$")  # harmless if repeated
+_CHILD = re.compile(r"^(?P<start>[^(]*?(?P<name>\w+)\s*=\s*new\s+\w+\s*\((?:.*(?=,))?),?\s*this\s*(?P<end>\);\s*)$")
+_ONLY_BORROWS = re.compile(r"\b(connect|disconnect|addAction|setModel|setValidator|setCompleter|setBuddy)\s*\([^;]*;")
+
+
+class Site(NamedTuple):
+    line: int  # from 0
+    defect: str
+    leaking: str  # what replaces the line to make a leak
+    repeated: str = ""  # and to make a double free, if anything does
+
+
+def sites(text: str) -> Iterator[Site]:
+    for number, line in enumerate(text.split("\n")):
+        if _IDEMPOTENT.match(line):
+            yield Site(number, "dropped", ";")
+        elif _RELEASE.match(line):
+            yield Site(number, "dropped", ";", f"{{ {line.strip()} {line.strip()} }}")
+        elif (child := _CHILD.match(line)) and not _may_be_adopted(child["name"], text):
+            yield Site(number, "orphaned", child["start"] + child["end"])
+
+
+def _may_be_adopted(name: str, text: str) -> bool:
+    """Whether a file passes a pointer on, stores, returns or deletes it, or has its object find another owner."""
+    passed = rf"([(,=]|<<|\breturn|\bdelete)\s*(this->)?{name}\s*[,;)<]"
+    told = rf"\b{name}\s*->\s*(deleteLater|setParent\w*|setAttribute)\b|\b{name}\s*,[^;,]*deleteLater"
+    return bool(re.search(passed, _ONLY_BORROWS.sub("", text)) or re.search(told, text))
