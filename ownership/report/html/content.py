@@ -10,6 +10,7 @@ from ownership.findings.evidence import Premise
 from ownership.findings.result import Coverage, Result
 from ownership.findings.warning import Kind, Note, Rank, Warning
 from ownership.ir.types import Location
+from ownership.report.display import counted
 from ownership.report.excerpt import Sources, decoded
 from ownership.report.repository import relative, root_of
 from ownership.report.steps import steps_of

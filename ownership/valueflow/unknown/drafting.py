@@ -25,7 +25,7 @@ from ownership.valueflow.graph import Node
 from ownership.valueflow.slices import End
 from ownership.valueflow.unknown.naming import Hint, hints_of
 from ownership.valueflow.unknown.roles import Roles
-from ownership.valueflow.unknown.traffic import Port, is_mutable
+from ownership.valueflow.unknown.traffic import Port
 
 
 class Draft(NamedTuple):
@@ -51,8 +51,7 @@ class Drafter:
         """A template needs a model, which is not drafted."""
         declared = (self._program.declarations[name] for name in self._traffic.sites)
         wanted = (each for each in declared if not each.instance and not self._program.specs.library.has(each.name))
-        pointed = (each for each in wanted if any(type_.is_data_pointer for type_ in (*each.parameters, each.returns)))
-        return {each.name: self._draft(each.name) for each in pointed}
+        return {each.name: self._draft(each.name) for each in wanted}
 
     def families(self) -> list[Family]:
         """Those that the drafts bring in."""
@@ -105,27 +104,26 @@ class Drafter:
 
     def _input(self, port: Port) -> _Finding | None:
         """None for an argument that is plainly borrowed."""
-        roles, position, what = self._roles, port.path.root, _named(port.path)
+        roles, what = self._roles, _named(port.path)
         first = self._traffic.sites[port.function][0]
-        if not is_mutable(roles.type_at(port)) or roles.type_at(port).reference:
-            return None
         if port in roles.releasers:
             reason = f"its name suggests a release, and callers do not use {what} afterwards"
             return _Finding((Take(port.path, family=roles.releasers[port]),), first, reason)
         if self._is_callback_data(port):
             return _Finding((Escape(port.path),), first, f"it may keep {what} for a callback")
+        if not roles.may_take(port):
+            return None
         arrivals = roles.arrivals.get(port, [])
         taken = [each for each in arrivals if each.is_left]
         may_keep = Hint.KEEP in hints_of(port.function)
-        is_receiver = position == 0 and (bool(roles.record_at(port)) or not may_keep)
-        if not is_receiver and 2 * len(taken) > len(arrivals) and (may_keep or len(taken) > 1):
+        if 2 * len(taken) > len(arrivals) and (may_keep or len(taken) > 1):
             arrival = taken[0]
             when = _commonest([_negated(each.refused) for each in taken if each.refused])
             reason = f"the program releases {what} only after some results" if when else f"nothing else releases {what}"
             reason += _share(len(taken), len(arrivals))
             family = roles.family_of(arrival.source)
             return _Finding((Take(port.path, family=family),), arrival.use.node, reason, when)
-        if is_receiver or len(taken) < len(arrivals) or not (taken or may_keep):
+        if len(taken) < len(arrivals) or not (taken or may_keep):
             return None
         return _Finding((Escape(port.path),), first, f"the program does not show whether it takes {what}")
 

@@ -38,6 +38,13 @@ class Roles:
         target = self.type_at(port).target
         return target.record if target else ""
 
+    def may_take(self, port: Port) -> bool:
+        """A first argument is the object that the function works on, unless it is no record and the name says more."""
+        if port.path.root >= len(self._declarations[port.function].parameters) or not is_mutable(self.type_at(port)):
+            return False
+        is_receiver = port.path.root == 0 and (self.record_at(port) or Hint.KEEP not in hints_of(port.function))
+        return not (is_receiver or self.type_at(port).reference)
+
     def uses_at(self, port: Port) -> list[Use]:
         return [Use(node, UseKind.PASS, port.path.root) for node in self.traffic.sites[port.function]]
 
@@ -82,7 +89,7 @@ class Roles:
         for source, reach in (*self.traffic.allocations.items(), *made):
             releases, is_held = self.releases_in(reach), bool(reach.ends & {End.RETURNED, End.HANDED_OVER})
             for use in sorted(reach.calls, key=_in_order):
-                if (port := self.traffic.port_at(use)) and self._may_take(port):
+                if (port := self.traffic.port_at(use)) and self.may_take(port):
                     found[port].append(self._arrival(source, use, releases, is_held))
         return dict(found)
 
@@ -103,8 +110,8 @@ class Roles:
         }
 
     def releases_in(self, reach: Reach) -> list[Use]:
-        ports = ((use, self.traffic.port_at(use)) for use in reach.calls)
-        return sorted((use for use, port in ports if port is None or port in self.releasers), key=_in_order)
+        released = (use for use in reach.calls if self._is_release(use))
+        return sorted(released, key=_in_order)
 
     def family_released_at(self, use: Use) -> str | None:
         if port := self.traffic.port_at(use):
@@ -123,14 +130,15 @@ class Roles:
     def _all_outputs(self) -> list[tuple[Source, Reach]]:
         return [each for reaches in self.traffic.outputs.values() for each in reaches.items()]
 
+    def _is_release(self, use: Use) -> bool:
+        is_unknown = not self.traffic.world.calls.unknown.isdisjoint(self.traffic.callees(use.node))
+        return not is_unknown or self.traffic.port_at(use) in self.releasers
+
     def _arrival(self, source: Source, use: Use, releases: list[Use], is_held: bool) -> Arrival:
         nodes = [each.node for each in releases]
         is_local = all(each.function == use.node.function for each in nodes)
         refused = self.traffic.test_before(use.node, nodes) if nodes and is_local else None
         return Arrival(source, use, not is_held and (not nodes or refused is not None), refused)
-
-    def _may_take(self, port: Port) -> bool:
-        return port.path.root < len(self._declarations[port.function].parameters) and is_mutable(self.type_at(port))
 
     def _released_by(self, name: str) -> Port | None:
         """If its name suggests a release, the last argument that callers neither use again nor give as an address."""

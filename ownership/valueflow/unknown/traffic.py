@@ -41,12 +41,21 @@ class Traffic:
         self.world, self._slicer = world, Slicer(world)
         self._from_node, self._from_region = cache(self._reach_from), cache(self._reach_from_loads)
         self._flow = cache(lambda name: Flow(world.program.functions[name]))
-        declarations, sites = world.program.declarations, world.call_sites
-        self.sites = {
-            name: direct
-            for name in sorted(world.calls.unknown & declarations.keys())
-            if (direct := [node for node in sites.get(name, ()) if not world.program.functions[node.function].system])
+
+    @cached_property
+    def sites(self) -> dict[str, list[Node]]:
+        """The calls in the program's own code of each unknown function that is given or gives a pointer."""
+        world, program = self.world, self.world.program
+        declared = (program.declarations[name] for name in sorted(world.calls.unknown & program.declarations.keys()))
+        names = (
+            each.name for each in declared if any(type_.is_data_pointer for type_ in (*each.parameters, each.returns))
+        )
+        calls = {name: world.call_sites.get(name, ()) for name in names}
+        own = {
+            name: [node for node in nodes if not program.functions[node.function].system]
+            for name, nodes in calls.items()
         }
+        return {name: nodes for name, nodes in own.items() if nodes}
 
     @cached_property
     def outputs(self) -> dict[Port, dict[Source, Reach]]:
