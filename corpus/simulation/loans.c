@@ -29,7 +29,7 @@ void used_after_its_lender(void) {
     puts(name); // expect: use-after-free
 }
 void freed_by_the_borrower(struct cursor *c) {
-    free((char *)cursor_name(c)); // expect: invalid-free
+    free((char *)cursor_name(c)); // expect: double-free
 }
 const char *returned_after_its_lender(void) {
     struct cursor *c = cursor_open();

@@ -35,6 +35,7 @@ class Breach(Enum):
     UNTESTED = "untested"  # it may be null
     FREED = "freed"
     FREED_AGAIN = "freed again"
+    LENT = "lent"  # it is freed, but its lender will release it
     CLOSED = "closed"
     CLOSED_AGAIN = "closed again"
     WRONG_STATE = "wrong state"
@@ -57,6 +58,7 @@ KINDS = {
     Breach.UNTESTED: Kind.NULL_DEREFERENCE,
     Breach.FREED: Kind.USE_AFTER_FREE,
     Breach.FREED_AGAIN: Kind.DOUBLE_FREE,
+    Breach.LENT: Kind.DOUBLE_FREE,
     Breach.CLOSED: Kind.RESOURCE_STATE,
     Breach.CLOSED_AGAIN: Kind.RESOURCE_STATE,
     Breach.WRONG_STATE: Kind.RESOURCE_STATE,

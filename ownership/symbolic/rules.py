@@ -132,7 +132,7 @@ def _typestate_culprit(state: State, value: Term, need: Need, typestate: Typesta
     """The fault, if any, in using an object that is released or is in the wrong state of its family."""
     if typestate.state == LENT:
         is_freed = need.rule is Rule.FREEABLE and range_of(state, value.base) != ZERO
-        return Culprit(Breach.NOT_HEAP, typestate.birth, detail="part of another object") if is_freed else None
+        return Culprit(Breach.LENT, typestate.birth) if is_freed else None
     if typestate.state not in RELEASED:
         wrong = need.states and typestate.state not in (*need.states, RENEWED)
         return Culprit(Breach.WRONG_STATE, typestate.birth, value.birth, typestate.state) if wrong else None

@@ -24,6 +24,7 @@ _MESSAGES = {
     Breach.UNTESTED: ("{it} is dereferenced, but may be null", "{callee} dereferences {it}, which may be null"),
     Breach.FREED: ("{it} is used after it is freed", "{callee} uses {it} after it is freed"),
     Breach.FREED_AGAIN: ("{it} is freed twice", "{callee} frees {it}, which is freed already"),
+    Breach.LENT: ("{it} is freed, but is only borrowed", "{callee} frees {it}, which is only borrowed"),
     Breach.CLOSED: ("{it} is used after it is closed", "{callee} uses {it} after it is closed"),
     Breach.CLOSED_AGAIN: ("{it} is closed twice", "{callee} closes {it}, which is closed already"),
     Breach.WRONG_STATE: (
