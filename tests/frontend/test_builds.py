@@ -142,10 +142,12 @@ def test_the_compilers_own_headers_are_found():
     assert warned() == ["f"]
 
 
-def test_a_header_that_only_an_old_compiler_takes_for_the_systems_is_checked():
-    header = f"{STDLIB}#if __GNUC__ < 5\n#pragma GCC system_header\n#endif\nstatic int inside(void) {LEAK}"
-    build({"own.h": header, "a.c": '#include "own.h"\nint f(void) { return inside(); }'}, "gcc-12 -c a.c")
-    assert warned() == ["inside"]
+@pytest.mark.parametrize("pragma", ["#pragma GCC system_header", '_Pragma("clang system_header")'])
+def test_a_header_that_calls_itself_the_systems_is_checked(pragma):
+    outer = f'{STDLIB}{pragma}\n#include "inner.h"\nstatic int outer(void) {LEAK}'
+    user = '#include "outer.h"\nint f(void) { return inner() + outer(); }'
+    build({"outer.h": outer, "inner.h": f"static int inner(void) {LEAK}", "a.c": user}, "gcc -c a.c")
+    assert sorted(warned()) == ["inner", "outer"]
 
 
 def test_the_depth_of_templates():

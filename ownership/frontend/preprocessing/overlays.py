@@ -15,6 +15,8 @@ from ownership.frontend.preprocessing.text import text_of
 
 IN_MEMORY = "/ownership-in-memory"
 _OURS = re.compile(r"std.*|.*intrin\.h|(float|limits|inttypes|tgmath|unwind)\.h")  # Clang's would pass on to these
+# This pragma quiets a compiler. Here it would hide the rest of the file, and all that the file includes.
+_SYSTEM_PRAGMA = re.compile(rb"(\b(?:GCC|clang)\s+)system_header\b")
 
 _REVISED: defaultdict["Overlay", set[str]] = defaultdict(set)
 """The files that this process has had to revise. Offering them from the start saves parsing twice."""
@@ -51,6 +53,7 @@ class Overlay(NamedTuple):
 
     def revised(self, text: bytes) -> bytes:
         """What to read for one of the program's own files."""
+        text = _SYSTEM_PRAGMA.sub(rb"\1unread_pragma", text) if b"system_header" in text else text
         text = masked(text, self.masks) if self.masks else text
         return text if self.modules is None else imports.as_header(text, self.modules, IN_MEMORY)
 

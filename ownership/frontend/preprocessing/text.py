@@ -32,11 +32,6 @@ class Directive(NamedTuple):
     end: int
 
     @property
-    def hides_code(self) -> bool:
-        """Whether it keeps the rest of its file from being checked."""
-        return self.word == b"error" or (self.word == b"pragma" and b"system_header" in self.rest)
-
-    @property
     def macro(self) -> tuple[bytes, bytes]:
         """The name and the body of a `#define`."""
         found = _DEFINITION.match(self.rest)
@@ -59,7 +54,7 @@ class Group:
     @cached_property
     def only_decorates(self) -> bool:
         """Whether it only chooses attributes and pragmas. Clang's choice is then the one that we can use."""
-        if self._has_lines(self.branches[0], self.branches[-1]) or any(each.hides_code for each in self.inside):
+        if self._has_lines(self.branches[0], self.branches[-1]) or any(each.word == b"error" for each in self.inside):
             return False
         attributes = {name for name, body in self.macros if _ATTRIBUTE.match(body)}
         is_plain = all(name in attributes and (not body or _ATTRIBUTE.match(body)) for name, body in self.macros)
