@@ -48,6 +48,15 @@ Jobs = Annotated[int | None, option(Section.INPUT, "-j --jobs", "How many cores 
 AllRanks = Annotated[
     bool, option(Section.SELECTION, "--all/--no-all", "Also show the ranks that are hidden by default.")
 ]
+Kinds = Annotated[list[str] | None, option(Section.SELECTION, "--kind", "Only these kinds.", "KIND,...")]
+Ranks = Annotated[list[str] | None, option(Section.SELECTION, "--rank", "Only these ranks.", "RANK,...")]
+Files = Annotated[
+    list[str] | None, option(Section.SELECTION, "--file", "Only files that match, as in .gitignore.", "PATTERN")
+]
+Containers = Annotated[
+    list[str] | None,
+    option(Section.SELECTION, "--container", "Only warnings about its elements. * matches anything.", "NAME"),
+]
 FunctionName = Annotated[str | None, option(Section.SELECTION, "--function", "Show only this function.", "NAME")]
 Runs = Annotated[
     Path | None,

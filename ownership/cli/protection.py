@@ -16,6 +16,7 @@ _BY_SUFFIX = {
 }
 _BY_CONTENT = {
     r'(?!.*"coverage"\s*:)\s*(\{|<{7}).*"warnings"\s*:\s*\[': "a baseline",
+    r'\s*\{.*"verdicts"\s*:\s*\[': "a file of verdicts",
     r'\s*\[\s*\{.*"directory"\s*:': "a compilation database",
     "SQLite format 3\0": "a database",
 }

@@ -1,13 +1,25 @@
 """`ownership report`."""
 
-from functools import partial
 from typing import Annotated
 
-from ownership.cli.options import AllRanks, ExitZero, Output, ReportFormat, RunNumber, Runs, Section, Verdicts, option
+from ownership.cli.options import (
+    AllRanks,
+    Containers,
+    ExitZero,
+    Files,
+    Kinds,
+    Output,
+    Ranks,
+    ReportFormat,
+    RunNumber,
+    Runs,
+    Section,
+    Verdicts,
+    option,
+)
 from ownership.cli.output import Destination
 from ownership.cli.terminal import tell
 from ownership.findings.review import State
-from ownership.findings.warning import Kind, Rank
 from ownership.report.display import counted, harmless
 from ownership.report.formats import Format
 
@@ -18,19 +30,20 @@ Examples:
   ownership report --state bug
 """
 
-_filter = partial(option, Section.SELECTION)
-
 
 def report(
-    kinds: Annotated[list[str] | None, _filter("--kind", "Only these kinds.", "KIND,...")] = None,
-    ranks: Annotated[list[str] | None, _filter("--rank", "Only these ranks.", "RANK,...")] = None,
-    files: Annotated[list[str] | None, _filter("--file", "Only files that match, as in .gitignore.", "PATTERN")] = None,
-    containers: Annotated[
-        list[str] | None, _filter("--container", "Only warnings about its elements. * matches anything.", "NAME")
-    ] = None,
+    kinds: Kinds = None,
+    ranks: Ranks = None,
+    files: Files = None,
+    containers: Containers = None,
     states: Annotated[
         list[str] | None,
-        _filter("--state", "new (the default), known, untriaged, false-positive, intended, bug or all.", "STATE,..."),
+        option(
+            Section.SELECTION,
+            "--state",
+            "new (the default), known, untriaged, false-positive, intended, bug or all.",
+            "STATE,...",
+        ),
     ] = None,
     all_ranks: AllRanks = False,
     list_runs: Annotated[bool, option(Section.REVIEW, "--list", "Instead, list the runs that are kept.")] = False,
@@ -47,19 +60,9 @@ def report(
 
     Exit status: as for check.
     """
-    from ownership.cli.showing import recalled, show, store_in
-    from ownership.driver.kinds import listed
-    from ownership.review.filters import STATES, Filters
-    from ownership.review.patterns import Patterns
+    from ownership.cli.showing import filters_of, recalled, show, store_in
 
-    filters = Filters(
-        listed("kind", kinds or (), list(Kind)),
-        listed("rank", ranks or (), list(Rank)),
-        Patterns(files or ()),
-        containers or (),
-        listed("state", states or [State.NEW], STATES),
-        all_ranks,
-    )
+    filters = filters_of(kinds, ranks, files, containers, states or [State.NEW], all_ranks)
     store = store_in(runs)
     if list_runs:
         lines = (

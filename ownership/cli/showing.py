@@ -10,10 +10,13 @@ from ownership.cli.output import Destination
 from ownership.cli.status import Status
 from ownership.cli.terminal import has_colour, note, tell
 from ownership.driver.errors import Error
+from ownership.driver.kinds import listed
+from ownership.findings.warning import Kind, Rank
 from ownership.report import summary
-from ownership.report.formats import Format, render
+from ownership.report.formats import Format, cautions, render
 from ownership.review import baseline
-from ownership.review.filters import Filters
+from ownership.review.filters import STATES, Filters
+from ownership.review.patterns import Patterns
 from ownership.review.run import Run
 from ownership.review.store import Listing, Store
 
@@ -21,10 +24,30 @@ from ownership.review.store import Listing, Store
 def show(run: Run, filters: Filters, output_format: Format, destination: Destination, exit_zero: bool) -> None:
     """Write the warnings and the summary, and exit."""
     result, tally = filters.apply(run)
-    destination.write(render(result, output_format, destination.colour))
+    destination.write(text := render(result, output_format, destination.colour))
+    for caution in cautions(result, output_format, text):
+        note(caution)
     tell(summary.render(result, has_colour(sys.stderr), tally))
     if not exit_zero and (result.warnings or result.unaccepted):
         raise typer.Exit(Status.WARNINGS if result.warnings else Status.INCOMPLETE)
+
+
+def filters_of(
+    kinds: list[str] | None,
+    ranks: list[str] | None,
+    files: list[str] | None,
+    containers: list[str] | None,
+    states: list[str],
+    all_ranks: bool,
+) -> Filters:
+    return Filters(
+        listed("kind", kinds or (), list(Kind)),
+        listed("rank", ranks or (), list(Rank)),
+        Patterns(files or ()),
+        containers or (),
+        listed("state", states, STATES),
+        all_ranks,
+    )
 
 
 def keep(run: Run, folder: Path | None, most: int) -> bool:

@@ -53,6 +53,7 @@ class Result(Struct, frozen=True):
     hidden: int = 0  # how many more there are in the ranks that were not asked for
     sources: dict[str, bytes] = {}  # the text of files as they were analysed; a report reads any other from the disk
     left_out: dict[str, int] = {}  # how many more were found and are not listed, by the cause
+    unlisted: tuple[Warning, ...] = ()  # those that the baseline, the filters or their ranks keep off the list
     accepted: frozenset[Gap] = frozenset()  # those of the coverage's gaps that a baseline accepts
 
     @property

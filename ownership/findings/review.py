@@ -21,3 +21,7 @@ class Review(Struct, frozen=True):
     verdict: Verdict | None = None  # once it is triaged; a new warning has one only if it was fixed and is back
     note: str = ""
     entry: str = ""  # the id under which the baseline lists it, which differs if its code was edited
+
+    @property
+    def is_dismissed(self) -> bool:
+        return self.verdict in (Verdict.FALSE_POSITIVE, Verdict.INTENDED)

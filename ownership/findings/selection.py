@@ -63,3 +63,8 @@ def touches(warning: Warning, roots: Sequence[str]) -> bool:
 
 def places(warning: Warning) -> list[Location]:
     return [note.at for note in (warning, warning.origin, *warning.violations, *warning.path) if note]
+
+
+def faulty_places(warning: Warning) -> set[Location]:
+    """Those at which something goes wrong, without those that only explain it."""
+    return {warning.at, *(note.at for note in warning.violations if not note.is_aside)}

@@ -44,6 +44,7 @@ class Rank(StrEnum):
 class Note(Struct, frozen=True):
     at: Location
     message: str
+    is_aside: bool = False  # among violations, it only explains one, as by the statement in a callee that does the harm
 
 
 class Warning(Struct, frozen=True, kw_only=True):

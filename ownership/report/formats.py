@@ -36,3 +36,12 @@ def render(result: Result, format: Format, colour: bool = False) -> str:
             from ownership.report import gitlab
 
             return gitlab.render(result)
+
+
+def cautions(result: Result, format: Format, text: str) -> list[str]:
+    """What the usual reader of a rendered result would not take as it is meant."""
+    if format is not Format.SARIF:
+        return []
+    from ownership.report import github
+
+    return list(github.cautions(result, text))

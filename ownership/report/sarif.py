@@ -8,7 +8,7 @@ from urllib.parse import quote
 
 from ownership.findings.catalogue import Severity, described
 from ownership.findings.result import Gap, Result
-from ownership.findings.review import Review, State, Verdict
+from ownership.findings.review import Review, State
 from ownership.findings.selection import is_shown
 from ownership.findings.warning import Kind, Note, Warning
 from ownership.ir.types import Location
@@ -89,8 +89,8 @@ def _result(warning: Warning, places: _Places) -> _Object:
         "level": _LEVELS[described(warning.kind).severity] if is_shown(warning) else "note",
         "message": _message(warning.message),
         "locations": [places.location(warning.at) | (function if warning.function else {})],
-        # GitHub matches alerts by the second key alone.
-        "partialFingerprints": {"ownershipId/v1": warning.id, "primaryLocationLineHash": warning.id},
+        # GitHub's upload action adds its own `primaryLocationLineHash`, and complains of any other value.
+        "partialFingerprints": {"ownershipId/v1": warning.id},
         "codeFlows": [{"threadFlows": [{"locations": steps}]}],
         "relatedLocations": [{"id": number, **places.note(note)} for number, note in enumerate(related, 1)],
         "properties": {"rank": warning.rank},
@@ -104,7 +104,7 @@ def _review(review: Review) -> _Object:
     suppression = {"kind": "external", "status": "accepted", "justification": justification}
     return {
         "baselineState": "new" if review.state is State.NEW else "unchanged",
-        "suppressions": [suppression] if review.verdict in (Verdict.FALSE_POSITIVE, Verdict.INTENDED) else [],
+        "suppressions": [suppression] if review.is_dismissed else [],
     }
 
 

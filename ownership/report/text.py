@@ -36,8 +36,8 @@ def quotation(at: Location, excerpt: Excerpt | None, colour: bool) -> Iterator[s
 def _lines(warning: Warning, sources: Sources, colour: bool) -> Iterator[str]:
     yield headline(warning, colour)
     yield from quotation(warning.at, sources.excerpt(warning.at), colour)
-    for note in dict.fromkeys((*path_of(warning), *warning.violations[1:])):
-        yield diagnostic(note.at, Style.NOTE, harmless(note.message), colour)
+    for at, message in dict.fromkeys((note.at, note.message) for note in (*path_of(warning), *warning.violations[1:])):
+        yield diagnostic(at, Style.NOTE, harmless(message), colour)
     yield f"      = {_standing(warning)}"
 
 

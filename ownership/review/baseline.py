@@ -13,11 +13,11 @@ from msgspec.structs import astuple, replace
 
 from ownership.driver.errors import Error
 from ownership.findings.result import Coverage, Gap
+from ownership.review.documents import parsed
 from ownership.review.entries import Entry, Exemption
 from ownership.review.files import cause, native, replace_file, taking_turns, try_replacing
 from ownership.review.merging import merged, refuse_conflicts
 from ownership.review.owners import Releaser
-from ownership.text import decode
 
 VERSION = 1
 
@@ -89,31 +89,12 @@ def _read_to_replace(file: Path, may_conflict: bool = False) -> Baseline:
 
 
 def _parsed(content: bytes) -> Baseline:
-    if not (text := decode(content)).strip():
-        raise ValueError("it is empty")
-    if "\n<<<<<<< " in f"\n{text}":
-        raise ValueError("it has the marks of an unresolved merge")
-    try:
-        data = json.loads(text, object_pairs_hook=_object)
-    except json.JSONDecodeError as error:
-        raise ValueError(f"it is not JSON at line {error.lineno}, column {error.colno}: {error.msg.lower()}") from None
-    if not isinstance(data, dict) or not isinstance(version := data.get("version"), int) or version < 1:
-        raise ValueError("its 'version' is missing, or is not a whole number")
-    if version > VERSION:
-        raise ValueError(f"it has version {version}, and this ownership reads up to {VERSION}; upgrade ownership")
+    data = parsed(content, VERSION)
     if "coverage" in data:
         raise ValueError("it is a report in JSON; make a baseline with --write-baseline")
+    if "verdicts" in data:
+        raise ValueError("it holds verdicts from the HTML page; merge them with 'ownership triage --from'")
     return msgspec.convert(data, Baseline)
-
-
-def _object(fields: list[tuple[str, object]]) -> dict[str, object]:
-    """A merge that keeps both sides' lines repeats a field, of which JSON would keep only the last."""
-    values = dict(fields)
-    for name, value in fields:
-        if value != values[name]:
-            both = " and ".join(json.dumps(each, ensure_ascii=False)[:200] for each in (value, values[name]))
-            raise ValueError(f"{values.get('id', 'it')} has '{name}' twice, as {both}; keep one")
-    return values
 
 
 def _with_paths(baseline: Baseline, change: Callable[[str], str]) -> Baseline:

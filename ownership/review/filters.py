@@ -53,7 +53,9 @@ class Filters(NamedTuple):
             "diff": tally.unchanged,
             "filters": tally.filtered,
         }
-        return replace(result, sources=run.sources, left_out=left_out, accepted=run.accepted), tally
+        listed = {each.id for each in members(result.warnings)}
+        unlisted = tuple(each for each in members(run.warnings) if each.id not in listed)
+        return replace(result, sources=run.sources, left_out=left_out, unlisted=unlisted, accepted=run.accepted), tally
 
     def _passes(self, warning: Warning) -> bool:
         container = warning.evidence.container

@@ -40,6 +40,12 @@ def with_unique_ids(entries: list[Entry]) -> list[Entry]:
     return [each if owners[each.id] is each else renamed(each) for each in entries]
 
 
+def joined(notes: Iterable[str]) -> str:
+    """Each note once, without those whose lines another has already."""
+    lines = dict.fromkeys(f"\n{note}\n" for note in notes if note)
+    return "\n".join(note[1:-1] for note in lines if not any(note in each for each in lines if each != note))
+
+
 def _copies(entries: Iterable[Entry]) -> Iterable[list[Entry]]:
     """Files that both exist hold different warnings. If one is gone, it was renamed on one side of the merge."""
     entries = list(entries)
@@ -56,10 +62,8 @@ def _in_conflict(copies: list[Entry]) -> bool:
 
 def _united(copies: list[Entry]) -> Entry:
     """A verdict stays with the fingerprint that it was given on."""
-    notes = dict.fromkeys(f"\n{each.note}\n" for each in copies if each.note)
-    distinct = (note[1:-1] for note in notes if not any(note in each for each in notes if each != note))
     best = max(reversed(copies), key=lambda each: (each.verdict is not None, each.is_triaged))
-    return replace(best, note="\n".join(distinct))
+    return replace(best, note=joined(each.note for each in copies))
 
 
 def _judgements(copies: list[Entry]) -> Iterable[str]:

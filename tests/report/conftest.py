@@ -2,11 +2,14 @@
 
 import os
 import shutil
+from itertools import count
 
 import pytest
-from playwright.sync_api import sync_playwright
+from playwright.sync_api import expect, sync_playwright
 
 from ownership.report.formats import Format, render
+
+PATIENCE = 120_000  # milliseconds; a busy machine must not fail a test
 
 
 @pytest.fixture(scope="module")
@@ -18,21 +21,43 @@ def browser():
         yield playwright.chromium.launch(executable_path=program, args=["--disable-gpu", "--disable-quic"])
 
 
-@pytest.fixture
-def opened(browser, tmp_path):
-    """Opens a result's page. A test fails if the page logs an error, or asks for anything but itself."""
-    page = browser.new_page(viewport={"width": 1440, "height": 900})
-    page.set_default_timeout(120_000)
+@pytest.fixture(scope="module")
+def tab(browser):
+    """One for all the tests of a file, since a new one costs more than most tests do."""
+    page = browser.new_page(permissions=["clipboard-read", "clipboard-write"])
+    page.set_default_timeout(PATIENCE)
+    expect.set_options(timeout=PATIENCE)
+    return page
+
+
+@pytest.fixture(params=[(1440, 900), (800, 700)], ids=["wide", "narrow"])
+def opened(request, tab, tmp_path):
+    """Opens a result, or the text of a page. A test fails if the page logs an error, or requests anything else."""
     file, troubles = tmp_path / "report.html", []
-    page.on("pageerror", lambda error: troubles.append(error))
-    page.on("console", lambda message: troubles.append(message.text))
-    page.on("request", lambda request: request.url.startswith(file.as_uri()) or troubles.append(request.url))
+    listeners = {
+        "pageerror": lambda error: troubles.append(error),
+        "console": lambda message: troubles.append(message.text),
+        "request": lambda request: request.url.startswith((file.as_uri(), "blob:")) or troubles.append(request.url),
+    }
+    for event, listener in listeners.items():
+        tab.on(event, listener)
+    tab.set_viewport_size(dict(zip(("width", "height"), request.param, strict=True)))
+    visits = count()
 
     def opened(result, address=""):
-        file.write_text(render(result, Format.HTML), encoding="ascii")
-        page.goto(file.as_uri() + address)
-        return page
+        file.write_text(result if isinstance(result, str) else render(result, Format.HTML), encoding="ascii")
+        tab.goto(f"{file.as_uri()}?{next(visits)}{address}")  # with the same query, the browser would not load it again
+        return tab
 
     yield opened
-    page.close()
+    tab.evaluate("localStorage.clear()")
+    tab.emulate_media(color_scheme="light")
+    for event, listener in listeners.items():
+        tab.remove_listener(event, listener)
     assert troubles == []
+
+
+@pytest.fixture
+def in_a_repository(tmp_path, monkeypatch):
+    (tmp_path / ".git").mkdir()
+    monkeypatch.chdir(tmp_path)

@@ -9,7 +9,8 @@ from msgspec.structs import replace
 
 from ownership import Coverage, FailedFile, Kind, Location, Note, Rank, Result, Skipped, Warning
 from ownership.findings.review import Review, State, Verdict
-from ownership.report.formats import Format, render
+from ownership.report import github
+from ownership.report.formats import Format, cautions, render
 from ownership.report.steps import steps_of
 
 
@@ -52,7 +53,7 @@ def test_a_result_has_one_location_in_the_repository(warning, tmp_path):
     assert artifact(location) == {"uri": "src/%C3%A9%20%231.c", "uriBaseId": "SRCROOT"}
     assert run["columnKind"] == "utf16CodeUnits"
     assert location["physicalLocation"]["region"] == {"startLine": 2, "startColumn": 14, "endLine": 2, "endColumn": 21}
-    assert set(result["partialFingerprints"].values()) == {warning.id}
+    assert result["partialFingerprints"] == {"ownershipId/v1": warning.id}
     assert run["tool"]["driver"]["rules"][result["ruleIndex"]]["id"] == result["ruleId"] == "leak"
     assert [artifact(each) for each in result["relatedLocations"]] == [{"uri": "file:///usr/include/a%20b.h"}]
     assert "baselineState" not in result
@@ -142,3 +143,21 @@ def test_gitlab(warning):
         "location": {"path": "src/é #1.c", "lines": {"begin": 2}},
     }
     assert [each["severity"] for each in rest] == ["critical", "info"]
+
+
+@pytest.mark.parametrize(
+    ("count", "most_bytes", "caution"),
+    [
+        (2, 10_000_000, ""),
+        (2, 20_000, ""),  # only its size after gzip counts
+        (2, 1_000, "GitHub refuses a file of more than 0.001 MB after gzip"),
+        (3, 10_000_000, "GitHub keeps only the 2 most severe results, and this SARIF has 3"),
+        (4, 10_000_000, "GitHub refuses more than 3 results, and this SARIF has 4"),
+    ],
+)
+def test_githubs_limits_are_told(warning, monkeypatch, count, most_bytes, caution):
+    for name, limit in {"MOST_SHOWN": 2, "MOST_RESULTS": 3, "MOST_BYTES": most_bytes}.items():
+        monkeypatch.setattr(github, name, limit)
+    result = Result([warning] * count, Coverage())
+    told = cautions(result, Format.SARIF, render(result, Format.SARIF))
+    assert [each[: len(caution)] for each in told] == [caution] * bool(caution)

@@ -5,34 +5,20 @@ from pathlib import Path
 
 import pytest
 from msgspec.structs import replace
+from pages import MARKUP, heading, listed, source, warning
 from playwright.sync_api import expect
 
 import ownership
-from ownership import Coverage, FailedFile, Kind, Location, Note, Rank, Result, Skipped, Warning
+from ownership import Coverage, FailedFile, Kind, Location, Note, Rank, Result, Skipped
 from ownership.findings.evidence import Action, Constraint, Evidence, Move, Premise, Source
 from ownership.findings.review import Review, State, Verdict
 from ownership.report.formats import Format, render
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
-MARKUP = "</script><!--<img src=x onerror=alert(1)>&amp;$data"
 
-expect.set_options(timeout=120_000)  # a busy machine must not fail a test
-
-
-@pytest.fixture(autouse=True)
-def _in_a_repository(tmp_path, monkeypatch):
-    (tmp_path / ".git").mkdir()
-    monkeypatch.chdir(tmp_path)
-
-
-def source(name, text=None):
-    Path(name).write_text(text or "".join(f"call_{line}();\n" for line in range(1, 1001)), encoding="utf-8")
-    return str(Path(name).resolve())
-
-
-def warning(id, file, line=1, **fields):
-    usual = {"kind": Kind.LEAK, "rank": Rank.CONFIRMED, "message": f"'{id}' leaks", "function": "run"}
-    return Warning(id=id, at=Location(file, line, 1), **usual | fields)
+pytestmark = pytest.mark.usefixtures("in_a_repository")
+once = pytest.mark.parametrize("opened", [(1440, 900)], ids=["wide"], indirect=True)
+"""For a test that the width has no bearing on."""
 
 
 @pytest.fixture
@@ -49,14 +35,7 @@ def result():
     return Result(warnings, Coverage(files=2, functions=7))
 
 
-def listed(page):
-    return "".join(page.locator(".row .message code").all_text_contents())
-
-
-def heading(page):
-    return page.locator("#detail h2")
-
-
+@once
 def test_filters_narrow_together_and_count_what_is_left(opened, result):
     page = opened(result)
     assert listed(page) == "abcd"
@@ -74,14 +53,16 @@ def test_filters_narrow_together_and_count_what_is_left(opened, result):
     assert listed(page) == "b"
 
 
+@once
 def test_search_needs_every_word(opened, result):
     page = opened(result)
-    for words, found in {"CLEAR_all": "b", "one.c likely": "c", "n < 0": "a", "cache": "c", "one.c two.c": ""}.items():
+    for words, found in {"CLEAR_all": "b", "one.c likely": "c", "n < 0": "a", "cache": "c", "cache two.c": ""}.items():
         page.get_by_role("searchbox").fill(words)
         assert listed(page) == found
     expect(page.get_by_role("main")).to_have_text("No warning matches.")
 
 
+@once
 def test_sorting(opened, result):
     page = opened(result)
     for key, order in {"file": "dcba", "kind": "dabc", "container": "cbad", "rank": "abcd"}.items():
@@ -104,6 +85,7 @@ def test_stepping_along_a_path_across_files(opened, result):
     expect(page.locator("#spoken")).to_have_text("one.c:20: it is released here")
 
 
+@once
 def test_the_keyboard(opened, result):
     page = opened(result)
     for key, id in [("j", "b"), ("ArrowDown", "c"), ("k", "b"), ("End", "d"), ("j", "d"), ("Home", "a"), ("k", "a")]:
@@ -125,19 +107,17 @@ def test_the_address_keeps_the_warning_and_the_filters(opened, result):
     page.reload()
     assert listed(page) == "bc"
     expect(heading(page)).to_have_text("c leaks")
-    expect(page.get_by_role("link")).to_have_attribute("href", "#id=c")
+    expect(page.get_by_role("link")).to_have_attribute("href", "#kind=leak&id=c")
 
 
-@pytest.mark.parametrize(
-    ("address", "shown"),
-    [("#id=d&kind=leak", "d leaks"), ("#id=gone", "has no warning gone"), ("#kind=odd&sort=odd&%", "a leaks")],
-)
-def test_a_link_that_does_not_fit_the_report(opened, result, address, shown):
-    page = opened(result, address)
-    expect(page.get_by_role("main")).to_contain_text(shown)
+@once
+def test_a_damaged_link_still_opens_the_report(opened, result):
+    page = opened(result, "#kind=odd&sort=odd&%")
+    expect(heading(page)).to_have_text("a leaks")
     assert listed(page) == "abcd"
 
 
+@once
 def test_folds_open_until_the_report_has_no_more(opened):
     page = opened(Result([warning("a", source("one.c"), 10)], Coverage()))
     while page.locator("button.fold").count():
@@ -146,6 +126,7 @@ def test_folds_open_until_the_report_has_no_more(opened):
     expect(page.locator(".fold")).to_have_text("601 lines not in this report")
 
 
+@once
 def test_the_evidence_of_a_real_warning(opened):
     page = opened(ownership.check(EXAMPLES / "stack", specs=EXAMPLES / "stack" / "stack.own", jobs=1))
     flow = page.get_by_role("list", name="How ownership flowed").locator("button > span")
@@ -160,6 +141,22 @@ def test_the_evidence_of_a_real_warning(opened):
     expect(page.get_by_text("CWE-401")).to_be_visible()
 
 
+@once
+def test_a_statement_that_only_explains_a_real_fault_is_no_further_place(opened):
+    text = """void *malloc(__SIZE_TYPE__); void free(void *);
+        static void drop(char *p) { free(p); }
+        static void set(char *p) { *p = 0; }
+        void twice(void) { char *p = malloc(1); free(p); drop(p); }
+        void late(void) { char *p = malloc(1); free(p); set(p); }"""
+    page = opened(ownership.check(source("one.c", text), jobs=1))
+    assert page.locator(".row .function").all_text_contents() == ["twice", "late"]
+    assert page.locator(".row .places").count() == 0
+    for line in (2, 3):
+        expect(page.get_by_role("region", name="Related statements")).to_contain_text(f"one.c:{line}")
+        page.keyboard.press("j")
+
+
+@once
 def test_the_object_is_marked_and_its_uses_are_not_folded_away(opened):
     lines = ["make(p);", *["idle();"] * 50, "use(p);", *["idle();"] * 50, "drop (p);"]
     file = source("one.c", "\n".join(lines))
@@ -200,6 +197,7 @@ def test_the_policy_refuses_any_other_script(browser, result, tmp_path):
     assert (listed(page), page.locator("body").get_attribute("data-ran")) == ("abcd", None)
 
 
+@once
 def test_colours_and_marks_in_awkward_source(opened):
     text = '\ufeff/* one\r\n"two" */ char c = \'"\';\r\n\tputs("\U0001f600é"); free(p); // end\r\n'
     column = len('\tputs("\U0001f600é"); '.encode()) + 1
@@ -209,18 +207,21 @@ def test_colours_and_marks_in_awkward_source(opened):
     assert "".join(page.locator("mark").all_text_contents()) == "free(p)"
 
 
+@once
 def test_a_source_that_is_gone(opened, tmp_path):
     page = opened(Result([warning("a", str(tmp_path / "gone.c"), 7)], Coverage()))
     expect(page.locator(".file")).to_contain_text("The source was missing")
     expect(page.locator(".note.current")).to_contain_text("a leaks")
 
 
+@once
 def test_an_old_run_shows_the_text_that_was_analysed(opened):
     file = source("one.c", "edited();")
     page = opened(Result([warning("a", file)], Coverage(), sources={file: b"analysed();"}))
     assert page.locator(".line").all_text_contents() == ["analysed();"]
 
 
+@once
 def test_what_was_not_analysed_is_plain(opened, tmp_path):
     failed = FailedFile(str(tmp_path / "bad.c"), "'x.h' file not found", "pass -I")
     skipped = Skipped("odd", Location(str(tmp_path / "a.c"), 3, 1), "too large")
@@ -234,6 +235,7 @@ def test_what_was_not_analysed_is_plain(opened, tmp_path):
     assert entries == ["bad.c'x.h' file not foundpass -I", "oddtoo largea.c:3"]
 
 
+@once
 def test_a_page_with_a_baseline_does_not_pass_for_a_clean_run(opened):
     page = opened(Result([], Coverage(), left_out={"baseline": 3, "filters": 0}))
     expect(page.get_by_role("main")).to_have_text("No warnings to show. Left out: 3 known to the baseline.")
@@ -241,6 +243,7 @@ def test_a_page_with_a_baseline_does_not_pass_for_a_clean_run(opened):
     expect(page.get_by_role("dialog")).to_contain_text("This page lists 0 warnings. Left out: 3 known to the baseline.")
 
 
+@once
 def test_reviews(opened, result):
     reviews = [Review(State.NEW), Review(State.KNOWN), Review(State.KNOWN, Verdict.INTENDED, "freed at exit")]
     warnings = [replace(each, review=review) for each, review in zip(result.warnings, reviews, strict=False)]
@@ -248,7 +251,8 @@ def test_reviews(opened, result):
     for choice, found in {"new": "a", "known": "bc", "not triaged": "ab", "intended": "c"}.items():
         page.select_option("#review", choice)
         assert listed(page) == found
-    expect(page.locator(".reviewed")).to_have_text("intended freed at exit")
+    expect(page.get_by_role("button", name="Intended")).to_have_attribute("aria-pressed", "true")
+    expect(page.get_by_role("textbox", name="Note")).to_have_value("freed at exit")
 
 
 def test_light_and_dark(opened, result):
@@ -259,8 +263,11 @@ def test_light_and_dark(opened, result):
     expect(page.locator("body")).not_to_have_css("background-color", light)
     page.get_by_role("button", name="Light or dark").click()
     expect(page.locator("body")).to_have_css("background-color", light)
+    page.reload()
+    expect(page.locator("body")).to_have_css("background-color", light)
 
 
+@once
 def test_ten_thousand_warnings_make_only_the_rows_in_view(opened):
     files = [source(f"file{number}.c") for number in range(10)]
     warnings = [warning(f"w{number:04}", files[number % 10], number // 10 + 1) for number in range(10_000)]

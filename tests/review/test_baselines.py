@@ -199,7 +199,7 @@ def test_triage_refuses_a_bad_id(run, prefix, advice):
 
 def test_verdicts_given_at_once_are_all_kept(recorded):
     with ThreadPoolExecutor() as pool:
-        list(pool.map(lambda each: record(FILE, each["id"], Verdict.BUG, None, None), entries().values()))
+        list(pool.map(lambda each: record(FILE, [each["id"]], Verdict.BUG, None, None), entries().values()))
     assert [each["verdict"] for each in entries().values()] == ["bug"] * 3
 
 

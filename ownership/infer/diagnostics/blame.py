@@ -116,7 +116,7 @@ def _warning(solved: Solved, group: list[Violation], callees: Premises) -> Warni
     elsewhere = (note for violation in group for note in _related_notes(solved, violation) if note.at not in places)
     first_at: dict[Location, Note] = {}
     for related in elsewhere:
-        first_at.setdefault(related.at, related)
+        first_at.setdefault(related.at, Note(related.at, related.message, is_aside=True))
     notes += sorted(first_at.values(), key=lambda note: note.at)
     origin = next((note for violation in (lead, *group) if (note := _origin(solved, violation))), None)
     explained = {note.at for note in (*notes, origin) if note}

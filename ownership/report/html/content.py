@@ -7,7 +7,9 @@ from msgspec import to_builtins
 
 from ownership.findings.catalogue import described
 from ownership.findings.evidence import Premise
+from ownership.findings.grouping import members
 from ownership.findings.result import Coverage, Result
+from ownership.findings.selection import faulty_places, is_shown
 from ownership.findings.warning import Kind, Note, Rank, Warning
 from ownership.ir.types import Location
 from ownership.report.display import counted
@@ -36,6 +38,7 @@ def content_of(result: Result) -> _Object:
         "kinds": {kind: described(kind)._asdict() for kind in Kind if kind in found},
         "warnings": warnings,
         "hidden": result.hidden,
+        "unlisted": list(map(_unlisted, result.unlisted)),
         "leftOut": left_out_in_words(result.left_out),
         "coverage": _coverage(result.coverage, tables),
         "signatures": tables.signatures,
@@ -97,7 +100,10 @@ def _warning(warning: Warning, tables: _Tables) -> _Object:
         "function": warning.function,
         "review": to_builtins(warning.review),
         "steps": list(map(tables.note, steps_of(warning)[:-1])),
-        "others": list(map(tables.note, warning.violations[1:])),
+        "others": [tables.note(note) for note in warning.violations[1:] if not note.is_aside],
+        "asides": [tables.note(note) for note in warning.violations[1:] if note.is_aside],
+        "places": len(faulty_places(warning)),
+        "members": [_member(each, tables) for each in members([warning])],
         "container": evidence.container,
         "reasons": evidence.reasons,
         "signatures": list(map(tables.signature, evidence.signatures)),
@@ -106,6 +112,22 @@ def _warning(warning: Warning, tables: _Tables) -> _Object:
             for each in evidence.constraints
         ],
         "flow": [{"at": tables.place(each.at), "action": each.action, "party": each.party} for each in evidence.flow],
+    }
+
+
+def _member(warning: Warning, tables: _Tables) -> _Object:
+    """Verdicts are given on these, since another report may group them otherwise."""
+    about = f"{tables.name(warning.at.file)}:{warning.at.line}: {warning.message}"
+    return {"id": warning.id, "function": warning.function, "places": len(faulty_places(warning)), "about": about}
+
+
+def _unlisted(warning: Warning) -> _Object:
+    """Enough to tell the reader of a link why its warning is not there."""
+    return {
+        "id": warning.id,
+        "rank": warning.rank,
+        "hidden": not is_shown(warning),
+        "review": to_builtins(warning.review),
     }
 
 

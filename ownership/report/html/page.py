@@ -9,9 +9,12 @@ from string import Template
 from ownership.findings.result import Result
 from ownership.report.html.content import content_of
 
-_SCRIPTS = ("elements", "highlight", "filters", "list", "source", "evidence", "detail", "coverage", "main")
+_SCRIPTS = (
+    *("elements", "highlight", "verdicts", "judging", "filters", "list", "source", "evidence", "detail", "warning"),
+    *("coverage", "address", "keys", "theme", "main"),
+)
 """They share one scope, and each uses only those before it."""
-_STYLES = ("page", "list", "detail", "source", "screens")
+_STYLES = ("page", "list", "detail", "source", "judging", "screens")
 
 
 def render(result: Result) -> str:
@@ -23,7 +26,10 @@ def render(result: Result) -> str:
         f"default-src 'none'; script-src {_digest(script)}; style-src {_digest(style)}; img-src data:; "
         "base-uri 'none'; form-action 'none'; require-trusted-types-for 'script'"
     )
-    return Template(_asset("page.html")).substitute(policy=policy, style=style, data=data, script=script)
+    digest = sha256(data.encode()).hexdigest()[
+        :12
+    ]  # by which the script knows the verdicts that were given in this page
+    return Template(_asset("page.html")).substitute(policy=policy, style=style, data=data, digest=digest, script=script)
 
 
 def _asset(name: str) -> str:

@@ -93,7 +93,8 @@ def innermost(fault: Fault) -> Note | None:
         return None
     name = _name(use)
     it, verb = f"'{name}'" if name else "it", _VERBS.get((fault.need or DEFINED).rule, "used")
-    return Note(use.at, f"{it} is passed to '{use.callee}' here" if use.callee else f"{it} is {verb} here")
+    message = f"{it} is passed to '{use.callee}' here" if use.callee else f"{it} is {verb} here"
+    return Note(use.at, message, is_aside=True)
 
 
 def path(fault: Fault, deciding: tuple[Assumption, ...]) -> tuple[Note, ...]:

@@ -8,7 +8,9 @@ function gapsInWords({ failed, skipped }) {
 const totalsInWords = ({ functions, files }) => `${counted(functions, "function")} in ${counted(files, "file")}`;
 const listedInWords = () => counted(report.warnings.length, "warning") + (report.leftOut && " shown");
 const hiddenInWords = () =>
-  [report.leftOut, report.hidden && `With --all there would be ${number(report.hidden)} more.`].filter(Boolean).join(" ");
+  [report.leftOut, report.hidden && `With --all there would be ${number(report.hidden)} more.`]
+    .filter(Boolean)
+    .join(" ");
 
 function coverageParts({ failed, leftOut, skipped, unknown, crossings, unused, specified, drafted }) {
   const reasons = (title, items, entry) =>
@@ -27,7 +29,11 @@ function coverageParts({ failed, leftOut, skipped, unknown, crossings, unused, s
   return [
     reasons("Files not analysed", failed, (each) => entry(each.file, each.reason, each.hint)),
     reasons("Functions skipped", skipped, (each) => entry(each.name, each.reason, each.place)),
-    names("Files left out", leftOut, "The build does not compile these as C or C++, and no analysed file includes them."),
+    names(
+      "Files left out",
+      leftOut,
+      "The build does not compile these as C or C++, and no analysed file includes them.",
+    ),
     names("Functions with no body or spec", unknown, "What is passed to these cannot be followed."),
     names("Of those, with ownership flowing through", crossings, "'ownership spec suggest' drafts specs for these."),
     names("Unused functions", unused, "Nothing uses these inline functions and templates, so they were not analysed."),

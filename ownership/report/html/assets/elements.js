@@ -1,7 +1,7 @@
 // The report's data, and the one way in which any of it gets into the page: as text.
 
-const report = JSON.parse(document.getElementById("data").textContent);
 const byId = (id) => document.getElementById(id);
+const report = { ...JSON.parse(byId("data").textContent), digest: byId("data").dataset.digest };
 
 /** With a stand-in for each character that is invisible, or could reorder the line. */
 function harmless(text) {
@@ -44,3 +44,48 @@ const counted = (count, noun) => `${number(count)} ${noun}${count === 1 ? "" : "
 const fileName = ([file]) => report.files[file].name;
 const longPlace = (at) => `${fileName(at)}:${at[1]}`;
 const shortPlace = (at) => longPlace(at).split("/").pop();
+
+/** A function of one object, which is computed once for each. */
+function memoised(compute) {
+  const results = new Map();
+  return (key) => results.get(key) ?? results.set(key, compute(key)).get(key);
+}
+
+/** Gives whether it worked. A browser may deny a page its storage, as in a sandboxed frame, or have no room left. */
+function tryStorage(use) {
+  try {
+    use(localStorage);
+    return true;
+  } catch {
+    return false;
+  }
+}
+
+function speak(words) {
+  byId("spoken").textContent = harmless(words);
+}
+
+/** Show a remark until the reader moves on. An empty one hides the last. */
+function notify(words) {
+  byId("notice").hidden = !words;
+  byId("notice").firstElementChild.replaceWith(element("span", {}, prose(words)));
+}
+
+/** Text to paste elsewhere. What is copied is what is shown, so it hides no character. */
+function copyable(text, what, shown = element("pre.listing", {}, text)) {
+  const copy = async () => {
+    getSelection().selectAllChildren(shown);
+    try {
+      await navigator.clipboard.writeText(shown.textContent);
+      control.textContent = "Copied";
+    } catch {
+      control.textContent = "Selected"; // a page that is served without TLS has no clipboard
+    }
+  };
+  const control = button(
+    "",
+    { "aria-label": `Copy ${what}`, click: copy, blur: () => (control.textContent = "Copy") },
+    "Copy",
+  );
+  return element("div.copyable", {}, shown, control);
+}

@@ -46,7 +46,7 @@ function flowPicture({ flow, at }, visit) {
 }
 
 function reasonsPart({ rank, reasons }) {
-  const entries = reasons.map((reason) => element("li", {}, harmless(reason)));
+  const entries = reasons.map((reason) => element("li", {}, prose(reason)));
   return entries.length > 0 && part(`Why it is ranked ${rank}`, element("ul.entries", {}, entries));
 }
 

@@ -1,16 +1,26 @@
 // Which warnings are listed, and in what order.
 
-const reviewOf = ({ review }) => (review ? [review.state, review.verdict ?? "not triaged"] : []);
 const naturally = new Intl.Collator("en", { numeric: true }).compare;
 const inOrderOf = (values) => (one, other) => values.indexOf(one) - values.indexOf(other);
+const signaturesOf = (warning) => warning.signatures.map((index) => report.signatures[index]);
 
-/** What a warning can be filtered by: the values that it has, and their order in the menu. */
+/** The warning's own file, and those of its other places and its signatures. */
+const filesOf = memoised((warning) => {
+  const places = [warning, ...warning.others, ...warning.asides, ...signaturesOf(warning)].map((each) => each.at);
+  return [...new Set(places.filter(Boolean).map(fileName))];
+});
+
+const STATES = new Set(report.warnings.map(({ review }) => review?.state).filter(Boolean));
+const REVIEWS = [...["new", "known"].filter((each) => STATES.has(each)), "not triaged", ...Object.keys(VERDICTS)];
+const reviewOf = (warning) => [warning.review?.state, verdicts.of(warning).verdict ?? "not triaged"].filter(Boolean);
+
+/** What a warning can be filtered by: the values that it has, and their order in the menu, or else all the values. */
 const FACETS = {
   rank: { of: (warning) => [warning.rank], order: inOrderOf(report.ranks) },
   kind: { of: (warning) => [warning.kind], order: inOrderOf(Object.keys(report.kinds)) },
-  file: { of: (warning) => [fileName(warning.at)], order: naturally },
+  file: { of: filesOf, order: naturally },
   container: { of: (warning) => (warning.container ? [warning.container] : []), order: naturally },
-  review: { of: reviewOf, order: inOrderOf(["new", "known", "not triaged", "bug", "intended", "false-positive"]) },
+  review: { of: reviewOf, values: report.warnings.length ? REVIEWS : [] },
 };
 
 /** Warnings that compare equal stay in the report's order, the most important first. */
@@ -22,29 +32,53 @@ const SORTS = {
   container: (one, other) => !one.container - !other.container || naturally(one.container, other.container),
 };
 
-function searchable(warning) {
-  const { id, kind, rank, message, container, review } = warning;
-  const notes = [...warning.steps, ...warning.others].map((note) => note.message);
-  const words = [id, kind, rank, message, container, warning.function, longPlace(warning.at), review?.note, ...notes];
-  return words.join("\n").toLowerCase();
+const lowered = (words) => words.flat().join("\n").toLowerCase();
+const signatureText = memoised(({ name, text, at }) => lowered([name, text, at && longPlace(at)]));
+
+/** The texts that a search looks in. That of a signature is shared by all the warnings that rely on it. */
+const searchable = memoised((warning) => {
+  const { kind, rank, container, review, members } = warning;
+  const notes = [warning, ...warning.steps, ...warning.others, ...warning.asides];
+  const told = notes.flatMap((note) => [note.message, longPlace(note.at)]);
+  const named = members.flatMap((each) => [`id:${each.id}`, each.function]);
+  const own = lowered([
+    kind,
+    rank,
+    container,
+    warning.function,
+    review?.note,
+    review?.entry && `id:${review.entry}`,
+    told,
+    named,
+  ]);
+  return [own, ...signaturesOf(warning).map(signatureText)];
+});
+
+function mentions(warning, word) {
+  return (
+    searchable(warning).some((text) => text.includes(word)) ||
+    verdicts.given(warning)?.note.toLowerCase().includes(word)
+  );
 }
 
 class Filters {
   #menus = new Map();
-  #texts = new Map();
+  #found = report.warnings; // by the search
 
+  /** `changed` is told whether the change was to the search. */
   constructor(changed) {
+    const chosen = () => changed(false);
     for (const [name, facet] of Object.entries(FACETS)) {
-      const values = [...new Set(report.warnings.flatMap(facet.of))].sort(facet.order);
+      const values = facet.values ?? [...new Set(report.warnings.flatMap(facet.of))].sort(facet.order);
       if (!values.length) continue;
       const options = values.map((value) => Object.assign(element("option", {}), { value }));
       const any = element("option", { value: "" }, `Any ${name}`);
-      this.#menus.set(name, element("select", { id: name, "aria-label": name, change: changed }, any, options));
+      this.#menus.set(name, element("select", { id: name, "aria-label": name, change: chosen }, any, options));
     }
     byId("filters").append(...this.#menus.values());
     byId("sort").append(...Object.keys(SORTS).map((name) => element("option", { value: name }, `Sort by ${name}`)));
-    byId("sort").addEventListener("change", changed);
-    byId("search").addEventListener("input", changed);
+    byId("sort").addEventListener("change", chosen);
+    byId("search").addEventListener("input", () => changed(true));
   }
 
   get #controls() {
@@ -62,42 +96,61 @@ class Filters {
     return new URLSearchParams([...made, ...sort]);
   }
 
-  set choices(parameters) {
-    for (const [name, control] of [...this.#controls, ["sort", byId("sort")]]) {
-      control.value = parameters.get(name) ?? "";
-      if (control.selectedIndex < 0) control.selectedIndex = 0;
-    }
+  /** Make the choices of an address. Gives a sentence for each that this report does not offer. */
+  choose(parameters) {
+    byId("search").value = parameters.get("search") ?? "";
+    return [...Object.keys(FACETS), "sort"].flatMap((name) => {
+      const [menu, value] = [byId(name), parameters.get(name)];
+      const index = [...(menu?.options ?? [])].findIndex((option) => option.value === value);
+      if (menu) menu.selectedIndex = Math.max(index, 0);
+      return value && index < 0 ? [`This report has no ${name} '${value}', so that part of the link was ignored.`] : [];
+    });
   }
 
   clear() {
     for (const [, control] of this.#controls) control.value = "";
   }
 
-  /** The warnings that pass, in order. Each menu is told how many its options would leave, given the other choices. */
-  apply() {
+  /**
+   * The warnings that pass, in order. Those that only refer to the chosen file come last.
+   * `linked` passes whatever its verdict, since the address may be older than that.
+   */
+  apply(linked) {
     const words = byId("search").value.toLowerCase().split(/\s+/).filter(Boolean);
-    const found = report.warnings.filter((warning) => words.every((word) => this.#text(warning).includes(word)));
-    const chosen = [...this.#menus].map(([name, menu]) => [name, menu.value]).filter(([, value]) => value);
-    const passing = (except) =>
-      found.filter((warning) =>
-        chosen.every(([name, value]) => name === except || FACETS[name].of(warning).includes(value)),
-      );
-    for (const [name, menu] of this.#menus) Filters.#count(menu, passing(name).flatMap(FACETS[name].of));
-    return passing().sort(SORTS[byId("sort").value]);
+    this.#found = report.warnings.filter((warning) => words.every((word) => mentions(warning, word)));
+    for (const name of this.#menus.keys()) this.recount(name);
+    const [order, isElsewhere] = [SORTS[byId("sort").value], this.#isElsewhere];
+    return this.#passing((name, warning) => name === "review" && warning === linked).sort(
+      (one, other) => isElsewhere(one) - isElsewhere(other) || order(one, other),
+    );
   }
 
-  #text(warning) {
-    if (!this.#texts.has(warning)) this.#texts.set(warning, searchable(warning));
-    return this.#texts.get(warning);
+  placedElsewhere(warnings) {
+    return warnings.filter(this.#isElsewhere).length;
   }
 
-  static #count(menu, values) {
-    const counts = new Map();
-    for (const value of values) counts.set(value, (counts.get(value) ?? 0) + 1);
+  /** Tell a menu how many warnings each of its options would leave, given the other choices. */
+  recount(name) {
+    const [menu, counts] = [this.#menus.get(name), new Map()];
+    if (!menu) return;
+    for (const value of this.#passing((each) => each === name).flatMap(FACETS[name].of))
+      counts.set(value, (counts.get(value) ?? 0) + 1);
     for (const option of [...menu.options].slice(1)) {
       option.textContent = harmless(`${brief(option.value)} (${number(counts.get(option.value) ?? 0)})`);
       option.hidden = !counts.has(option.value) && !option.selected;
     }
     menu.classList.toggle("narrowing", menu.value !== "");
+  }
+
+  get #isElsewhere() {
+    const file = this.#menus.get("file")?.value;
+    return ({ at }) => Boolean(file) && fileName(at) !== file;
+  }
+
+  #passing(isWaived) {
+    const chosen = [...this.#menus].map(([name, menu]) => [name, menu.value]).filter(([, value]) => value);
+    return this.#found.filter((warning) =>
+      chosen.every(([name, value]) => isWaived(name, warning) || FACETS[name].of(warning).includes(value)),
+    );
   }
 }

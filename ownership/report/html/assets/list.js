@@ -1,29 +1,23 @@
-// The list of warnings. Only the rows in view exist, so its length costs nothing.
+// The list. Only the rows in view exist, so its length costs nothing.
 
 const SPARE_ROWS = 5;
 
-const rankBadge = ({ rank }) => element(`span.badge.${rank}`, {}, rank);
-
-function reviewBadge({ review }) {
-  const word = review?.verdict ?? review?.state;
-  return word && element(`span.badge.review.${word}`, {}, word);
-}
-
-class WarningList {
-  warnings = [];
+class List {
+  items = [];
   position = -1;
+  #content;
   #box = byId("list");
   #rows = this.#box.appendChild(element("div.rows", { role: "presentation" }));
   #picked;
 
   constructor(picked) {
     this.#picked = picked;
-    this.#box.addEventListener("scroll", () => this.#draw());
-    new ResizeObserver(() => this.#draw()).observe(this.#box);
+    this.#box.addEventListener("scroll", () => this.draw());
+    new ResizeObserver(() => this.draw()).observe(this.#box);
   }
 
   get current() {
-    return this.warnings[this.position];
+    return this.items[this.position];
   }
 
   get pageLength() {
@@ -34,56 +28,46 @@ class WarningList {
     return parseFloat(getComputedStyle(this.#rows).lineHeight);
   }
 
-  fill(warnings) {
-    this.warnings = warnings;
-    this.#rows.style.height = `${warnings.length * this.#rowHeight}px`;
+  /** `content` makes what an item's row holds. */
+  fill(items, content) {
+    this.items = items;
+    this.#content = content;
+    this.#rows.style.height = `${items.length * this.#rowHeight}px`;
   }
 
   /** Choose a row, or the nearest that there is, and bring it into view. */
   select(position) {
-    this.position = Math.min(Math.max(position, 0), this.warnings.length - 1);
+    this.position = Math.min(Math.max(position, 0), this.items.length - 1);
     const box = this.#box;
     const height = this.#rowHeight;
     const top = this.position * height;
     const nearest = Math.min(top, Math.max(box.scrollTop, top + height - box.clientHeight));
     // After a jump, the rows on both sides are of interest.
     box.scrollTop = Math.abs(nearest - box.scrollTop) > 2 * height ? top - (box.clientHeight - height) / 2 : nearest;
-    this.#draw();
+    this.draw();
   }
 
-  #draw() {
+  draw() {
     const height = this.#rowHeight;
     const first = Math.floor(this.#box.scrollTop / height) - SPARE_ROWS;
     const inView = Array.from({ length: this.pageLength + 2 * SPARE_ROWS }, (_, n) => first + n);
     // The chosen row always exists, for the sake of screen readers.
-    const positions = [...new Set([...inView, this.position])].filter((each) => each in this.warnings);
+    const positions = [...new Set([...inView, this.position])].filter((each) => each in this.items);
     this.#rows.replaceChildren(...positions.sort((one, other) => one - other).map((each) => this.#row(each, height)));
     if (this.current) this.#box.setAttribute("aria-activedescendant", `row-${this.position}`);
     else this.#box.removeAttribute("aria-activedescendant");
   }
 
   #row(position, height) {
-    const warning = this.warnings[position];
     const attributes = {
       id: `row-${position}`,
       role: "option",
       "aria-selected": position === this.position,
       "aria-posinset": position + 1,
-      "aria-setsize": this.warnings.length,
+      "aria-setsize": this.items.length,
       click: () => this.#picked(position),
     };
-    const place = element("span.place", { title: longPlace(warning.at) }, shortPlace(warning.at));
-    const head = element(
-      "div.head",
-      {},
-      rankBadge(warning),
-      element("b", {}, warning.kind),
-      reviewBadge(warning),
-      place,
-    );
-    const within = warning.function && element("span.place", {}, `in ${brief(warning.function)}`);
-    const message = element("div.message", {}, prose(warning.message, brief), " ", within);
-    const row = element("div.row", attributes, head, message);
+    const row = element("div.row", attributes, this.#content(this.items[position]));
     row.style.top = `${position * height}px`;
     return row;
   }

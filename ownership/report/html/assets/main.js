@@ -1,32 +1,48 @@
 // Join the parts to each other, to the page's address and to the keyboard.
 
-const filters = new Filters(() => refill(list.current));
-const list = new WarningList(open);
+const filters = new Filters((isSearching) => {
+  refill(list.current);
+  address.push(isSearching);
+});
+const list = new List(go);
+const address = new Address(state, followAddress);
 let detail = null;
-let opened = null;
-let pendingAddress = 0;
+
+function state() {
+  const parameters = filters.choices;
+  if (detail) parameters.set("id", detail.about.id);
+  return parameters;
+}
 
 /** List what the filters let through, and stay on `wanted` if that is still there. */
-function refill(wanted) {
-  list.fill(filters.apply());
+function refill(wanted, linked) {
+  list.fill(filters.apply(linked), warningRow);
   const all = listedInWords();
-  byId("count").textContent = filters.narrows ? `${number(list.warnings.length)} of ${all}` : all;
+  const elsewhere = filters.placedElsewhere(list.items);
+  const aside = elsewhere
+    ? `; the last ${elsewhere > 1 ? `${number(elsewhere)} only refer` : "one only refers"} to this file`
+    : "";
+  byId("count").textContent = filters.narrows ? `${number(list.items.length)} of ${all}${aside}` : all;
   byId("clear").hidden = !filters.narrows;
-  open(list.warnings.indexOf(wanted));
+  open(list.items.indexOf(wanted));
 }
 
 function open(position) {
+  notify("");
   list.select(position);
-  if (!list.current) say(report.warnings.length ? "No warning matches." : cleanInWords());
-  else if (list.current !== opened) [opened, detail] = [list.current, new Detail(list.current)];
-  // Browsers refuse a burst of changes to the address, as from a key that is held down.
-  clearTimeout(pendingAddress);
-  pendingAddress = setTimeout(writeAddress, 100);
+  if (!list.current) return say(report.warnings.length ? "No warning matches." : cleanInWords());
+  if (list.current !== detail?.about) detail = warningDetail(list.current);
+  detail.link = `#${state()}`;
+}
+
+function go(position) {
+  open(position);
+  address.push();
 }
 
 function say(words) {
-  opened = detail = null;
-  byId("detail").replaceChildren(element("p.blank", {}, words));
+  detail = null;
+  byId("detail").replaceChildren(element("p.blank", {}, prose(words)));
 }
 
 function cleanInWords() {
@@ -34,78 +50,78 @@ function cleanInWords() {
   return `No warnings${report.leftOut && " to show"}${gaps && `, but ${gaps} could not be analysed`}. ${hiddenInWords()}`;
 }
 
-function writeAddress() {
-  const parameters = filters.choices;
-  if (opened) parameters.set("id", opened.id);
-  history.replaceState(null, "", `#${parameters}`);
-}
-
+/** Whatever of an address does not fit this report is said, and the rest is followed. */
 function followAddress() {
-  const parameters = new URLSearchParams(location.hash.slice(1));
-  const id = parameters.get("id");
-  const wanted = report.warnings.find((warning) => warning.id === id);
-  filters.choices = parameters;
-  if (wanted && !filters.apply().includes(wanted)) filters.clear();
-  refill(wanted);
-  if (id && !wanted) {
-    clearTimeout(pendingAddress);
-    say(`This report has no warning ${id}. It may have been fixed. ${report.leftOut}`.trim());
+  const parameters = Address.wanted;
+  const id = parameters.get("id")?.trim().toLowerCase();
+  const named = id ? warningsNamed(id) : [];
+  const remarks = filters.choose(parameters);
+  if (named.length > 1) {
+    filters.choose(new URLSearchParams({ search: `id:${id}` }));
+    remarks.push(`${number(named.length)} ids start with ${id}, so they are all listed.`);
+  } else if (named.length && !filters.apply(named[0]).includes(named[0])) {
+    filters.clear();
+    remarks.push("The filters were cleared, because this warning does not pass them.");
   }
+  refill(named[0], named[0]);
+  if (id && !named.length) say(absenceInWords(id));
+  else address.replace();
+  notify(remarks.join(" "));
 }
 
-const move = (by) => () => open(list.position + by());
+function undo() {
+  const changed = verdicts.undo();
+  if (changed?.length === 1 && list.items.includes(changed[0])) go(list.items.indexOf(changed[0]));
+  notify(changed ? `Undid the last change to ${counted(changed.length, "warning")}.` : "There is nothing to undo.");
+}
+
+const move = (by) => () => go(list.position + by());
 const KEYS = {
   j: move(() => 1),
   k: move(() => -1),
   n: () => detail?.step(1),
   p: () => detail?.step(-1),
+  ...Object.fromEntries(Object.entries(VERDICTS).map(([verdict, key]) => [key, () => detail?.bar.give(verdict)])),
+  e: () => detail?.bar.edit(),
+  x: () => detail?.bar.clear(),
+  u: undo,
+  s: saveVerdicts,
   "/": () => byId("search").select(),
   "?": () => byId("keys").showModal(),
 };
-const LIST_KEYS = {
+bindKeys(KEYS, {
   ArrowDown: KEYS.j,
   ArrowUp: KEYS.k,
   ArrowRight: KEYS.n,
   ArrowLeft: KEYS.p,
   PageDown: move(() => list.pageLength),
   PageUp: move(() => -list.pageLength),
-  Home: () => open(0),
-  End: () => open(Infinity),
-};
-const SEARCH_KEYS = { Enter: () => byId("list").focus(), ArrowDown: () => byId("list").focus() };
-
-function keysAt(target) {
-  if (target === byId("search")) return SEARCH_KEYS;
-  if (target.closest("select, dialog")) return {};
-  return target === byId("list") || target === document.body ? { ...KEYS, ...LIST_KEYS } : KEYS;
-}
-
-function pressed(event) {
-  const action = !(event.ctrlKey || event.metaKey || event.altKey) && keysAt(event.target)[event.key];
-  if (!action) return;
-  event.preventDefault();
-  action();
-}
-
-function switchTheme() {
-  const { style } = document.documentElement;
-  const dark = style.colorScheme ? style.colorScheme === "dark" : matchMedia("(prefers-color-scheme: dark)").matches;
-  style.colorScheme = dark ? "light" : "dark";
-}
+  Home: () => go(0),
+  End: () => go(Infinity),
+});
 
 document.title = harmless(`${report.project}: ${listedInWords()} - ownership`);
 byId("project").textContent = harmless(report.project);
+offerThemes();
 describeCoverage();
+describeSaving();
 for (const dialog of document.querySelectorAll("dialog")) {
-  byId(`open-${dialog.id}`).addEventListener("click", () => dialog.showModal());
+  byId(`open-${dialog.id}`)?.addEventListener("click", () => dialog.showModal());
   dialog.querySelector("button").addEventListener("click", () => dialog.close());
 }
-byId("theme").addEventListener("click", switchTheme);
+byId("notice")
+  .querySelector("button")
+  .addEventListener("click", () => notify(""));
 byId("clear").addEventListener("click", () => {
   filters.clear();
   refill(list.current);
+  address.push();
   byId("list").focus();
 });
-addEventListener("keydown", pressed);
-addEventListener("hashchange", followAddress);
+// A warning that no longer passes the filters stays listed until they change, so that its note can still be written.
+verdicts.addEventListener("change", () => {
+  list.draw();
+  filters.recount("review");
+  detail?.bar.refresh();
+});
 followAddress();

@@ -5,12 +5,7 @@ const NEAR = 40; // lines between two places that are not folded away
 const FAR = 200; // lines between two places that are likely to be in different functions
 const UNFOLDED = 40; // lines that one click shows, at each end of a fold
 
-const tokensOfFiles = new Map();
-
-function tokensOf(file) {
-  if (!tokensOfFiles.has(file)) tokensOfFiles.set(file, tokenised(report.files[file].lines.join("\n")));
-  return tokensOfFiles.get(file);
-}
+const tokensOf = memoised((file) => tokenised(report.files[file].lines.join("\n")));
 
 class SourceView {
   node = element("div.source", { tabindex: 0, role: "region", "aria-label": "Source", click: (e) => this.#clicked(e) });
@@ -65,7 +60,9 @@ class SourceView {
 
   #draw() {
     const scrolled = this.node.scrollTop;
+    const hasFocus = this.node.contains(document.activeElement);
     this.node.replaceChildren(...[...this.#shown].map(([file, lines]) => this.#file(file, lines)));
+    if (hasFocus) this.node.focus({ preventScroll: true });
     this.node.scrollTop = scrolled;
     this.#markName();
   }
