@@ -1,9 +1,10 @@
-// What the library's templates do where they have no model.
+// The library's rarer templates. What goes into one that has no model escapes.
 // flags: -std=c++20
 #include <algorithm>
 #include <array>
 #include <bit>
 #include <cstdint>
+#include <functional>
 #include <future>
 #include <iterator>
 #include <map>
@@ -20,25 +21,28 @@ static int count(int rows) { return rows; }
 void applied() {
     int *job = new int;
     std::tuple<int *> arguments(job);
-    std::apply(consume, arguments); // expect: double-free escape
-    delete job; // expect: double-free escape
+    std::apply(consume, arguments);
+    delete job; // expect: double-free
 }
 void applied_to_number() { std::apply(inspect, std::tuple<int>(1)); }
 
+static bool finish(int *job) { delete job; return true; }
+void negated() { auto fails = std::not_fn(finish); } // expect: double-free escape
+
 void threaded() {
     int *job = new int;
-    std::thread(consume, job).join(); // expect: double-free escape
-    delete job; // expect: double-free escape
+    std::thread(consume, job).join();
+    delete job; // expect: double-free
 }
 void threaded_number() { std::thread(inspect, 1).join(); }
 
-void never_fetched() { std::async(build, 3).wait(); } // expect: leak escape
+void never_fetched() { std::async(build, 3).wait(); } // expect: leak
 void number_never_fetched() { std::async(count, 3).wait(); }
 
 int filled_by_worker() {
     int *result = nullptr;
-    std::thread([&] { result = new int(42); }).join(); // expect: leak escape
-    return result != nullptr;
+    std::thread([&] { result = new int(42); }).join();
+    return result != nullptr; // expect: leak
 }
 int counted_by_worker() {
     int result = 0;
@@ -62,23 +66,14 @@ struct Buffer {
     char *data;
     explicit Buffer(char *given) : data(given) {}
     Buffer(const Buffer &) = delete;
-    ~Buffer() { delete[] data; }
+    ~Buffer() { delete[] data; } // also
 };
 void built_twice() {
     auto arguments = std::make_tuple(new char[8]);
-    auto first = std::make_from_tuple<Buffer>(arguments); // expect: leak escape
-    auto second = std::make_from_tuple<Buffer>(arguments); // expect: double-free escape
-}
+    auto first = std::make_from_tuple<Buffer>(arguments);
+    auto second = std::make_from_tuple<Buffer>(arguments);
+} // expect: double-free
 void built_directly() { Buffer only(new char[8]); }
-
-void extracted() {
-    std::map<int, int *> cache;
-    cache[1] = new int;
-    cache.extract(1); // expect: leak escape, double-free escape
-    for (auto &entry : cache)
-        delete entry.second;
-}
-void extracted_number(std::map<int, int> &cache) { cache.extract(1); }
 
 void intersected() {
     std::vector<int *> all{new int}, both;

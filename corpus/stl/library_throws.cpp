@@ -24,7 +24,7 @@ void engaged(std::optional<int> o) { ACROSS(if (o) o.value()) }
 void upwards(Derived &d) { ACROSS((void)dynamic_cast<Base &>(d)) }
 void within(std::vector<int *> &v, size_t i) { ACROSS(if (i < v.size()) v.at(i)) }
 void measured(std::string s) { ACROSS(if (s.size() > 5) s.substr(5)) } // expect: leak escape
-void asked(std::variant<int, char> v) { ACROSS(if (std::holds_alternative<char>(v)) std::get<char>(v)) } // expect: leak escape
+void asked(std::variant<int, char> v) { ACROSS(if (std::holds_alternative<char>(v)) std::get<char>(v)) }
 void handled(std::string s) { int *p = new int; try { s.substr(5); } catch (std::exception &) {} delete p; }
 
 static void near(std::string &s) { int *p = new int; s.substr(5); delete p; } // expect: leak

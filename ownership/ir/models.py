@@ -53,10 +53,12 @@ class Formal(_Value, frozen=True):
     pack: bool = False
 
 
-SORTS = ("number", "pointer", "iterator", "null", "self")
+SORTS = ("number", "pointer", "iterator", "range", "null", "self")
 CONSTRUCTOR, DESTRUCTOR, CONVERSION, ANY_METHOD = "constructor", "destructor", "conversion", "*"
 FAILED_CAST, FAILED_NEW = "dynamic_cast", "new[]"
 """The models of what happens if a cast to a reference may fail, or an array may be too long."""
+EACH = "each"
+"""The method by which a view yields its elements to a loop."""
 DESCENDING = "descending"
 """The method that marks a class of iterators as going from the last element to the first."""
 
@@ -78,6 +80,13 @@ INTRINSICS = {
     "length": 1,
     "unfollowed": 1,
     "is_element": 1,
+    "lose_sight": 1,
+    "yield": 1,
+    "indices": 1,
+    "best_fit": 2,
+    "type_of": 1,
+    "synchronize": 0,
+    "move_text": None,
 }
 """The functions that a model can call, with how many arguments each takes if that is fixed."""
 ITEM_OPERATIONS = {
@@ -88,7 +97,7 @@ ITEM_OPERATIONS = {
     "add": None,
     "append": None,
     "prepend": None,
-    "relocate": 0,
+    "relocate": None,
     "invalidate": 1,
     "grow": 0,
     "recount": 1,
@@ -110,7 +119,7 @@ ITEM_OPERATIONS = {
 """Likewise for the methods of a member that is declared with `[]`."""
 TAKE_ELEMENTS = ("copy", "move", "swap")
 """Those among them whose argument is another container's elements."""
-NEED_AN_ARGUMENT = frozenset({"construct", "resize", "ensure"})
+NEED_AN_ARGUMENT = frozenset({"construct", "move_text", "resize", "ensure"})
 
 
 class Routine(_Value, frozen=True):

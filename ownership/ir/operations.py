@@ -149,6 +149,14 @@ class Stage(Struct, frozen=True, array_like=True):
     handlers: tuple[Handler, ...]
 
 
+class Timing(Enum):
+    """When a callee runs. The body of a coroutine may outlast the call that starts it."""
+
+    NOW = "now"
+    LATER = "later"  # its effects are sure to come, but the caller cannot count on them yet
+    PERHAPS = "perhaps"  # likewise, if something resumes it
+
+
 class Call(_Value, frozen=True):
     """`result = callee(arguments)`; `result` is None when the value is not used.
 
@@ -167,6 +175,7 @@ class Call(_Value, frozen=True):
     into: Operand | None = None
     unwind: tuple[Stage, ...] = ()
     raised: str | None = None
+    timing: Timing = Timing.NOW
 
 
 class Throw(_Value, frozen=True):
@@ -241,6 +250,9 @@ class Opaque(_Value, frozen=True):
 UNWINDING = "unwinding"
 """What an `Opaque` stands for on the way out of an exception that may never be thrown."""
 
+RESUMPTION = "resumption"
+"""What one stands for where control passes between coroutines, so that any shared memory may change."""
+
 
 class End(_Value, frozen=True):
     """These variables, registers or in memory, go out of scope. A return ends all of them by itself."""
@@ -256,7 +268,11 @@ class Access(Enum):
     READS = "reads"
     WRITES = "writes"
     VIEWS = "views"  # the result points into it
-    MOVES = "moves"  # it is a container's elements, which may go elsewhere unless they have room
+    MOVES = "moves"  # it is a container's elements, which may go elsewhere unless they have room for `source`
+    REWRITES = "rewrites"  # what the views of it point into may move. With a `source`, it then has room.
+    CEDES = "cedes"  # it is a container's elements, which go to another container and stay where they are
+    MEASURES = "measures"  # it is the size of a container whose elements hold no pointers. The result is that size.
+    RESIZES = "resizes"  # that size becomes `source`
     RESERVES = "reserves"  # they have room from now on
     DROPS = "drops"  # it is a container's elements, each of which is destroyed
     HOLDS = "holds"  # likewise, but not until the container ends

@@ -104,6 +104,8 @@ def _code(node: Node, scope: Scope, is_statement: bool = False) -> Code:
     parts = tuple(_code(child, scope, node.data == "block") for child in node.children if isinstance(child, Node))
     if node.data == "assign" and parts[0].form in ("number", "anything", "arithmetic", "mask", "point_to", *TESTS):
         raise scope.error(node, "this is a value, and cannot be assigned to")
+    if node.data == "delayed":
+        scope.require_word(node.children[0], "kind of block", ["later", "finally"])
     at = scope.place(node) if is_statement and node.children and not scope.is_shipped else None
     return Code(str(node.data), ",".join(words), parts, at)
 

@@ -11,7 +11,8 @@ from msgspec.structs import replace
 from ownership.ir import operations as ir
 from ownership.ir.types import Field, TypeKind
 from ownership.symbolic import arithmetic, limits, memory
-from ownership.symbolic.calls.dispatch import call
+from ownership.symbolic.calls.dispatch import call, site_of
+from ownership.symbolic.calls.unknown import put_off
 from ownership.symbolic.conditions import assume, range_of, resolved
 from ownership.symbolic.containers import dropping, items, members, rows
 from ownership.symbolic.lifetime import end_variables
@@ -19,7 +20,7 @@ from ownership.symbolic.ranges import NATURAL
 from ownership.symbolic.rules import require
 from ownership.symbolic.run import Run
 from ownership.symbolic.state import DEFINED, DIVISOR, LIVE, VALID, State
-from ownership.symbolic.terms import Sort, Term, Value
+from ownership.symbolic.terms import ANYTHING, Sort, Term, Value
 
 _OVERFLOWING = frozenset({"+", "-", "*", "<<", "~"})
 
@@ -27,6 +28,8 @@ _OVERFLOWING = frozenset({"+", "-", "*", "<<", "~"})
 def take_step(run: Run, states: list[State], operation: ir.Operation) -> list[State]:
     """Take these paths through one operation, and return those that go on."""
     run.begin(operation, states)
+    if isinstance(operation, ir.Call) and operation.timing is not ir.Timing.NOW:
+        return [put_off(run, state, site_of(run, state, operation)) for state in states]
     if isinstance(operation, ir.Call):
         return [successor for state in states for successor in call(run, state, operation)]
     perform = _STEPS[type(operation)]
@@ -161,6 +164,8 @@ def _opaque(run: Run, state: State, step: ir.Opaque) -> bool:
         memory.forget_reachable(run, state, value := run.value(state, operand))
         memory.expose(state, [value])
         memory.lose_sight(state, [value])
+    if step.what == ir.RESUMPTION:
+        memory.clobber(run, state, ANYTHING)
     if step.result:
         state.registers[step.result] = run.unknown()
     return True
@@ -175,6 +180,14 @@ def _remark(run: Run, state: State, step: ir.Remark) -> bool:
     address = run.value(state, step.address)
     if step.access is ir.Access.COMPARES:
         return all(require(run, state, run.value(state, each), LIVE, each) for each in ir.operands_of(step) if each)
+    if step.access is ir.Access.MEASURES and step.result and isinstance(address, Term):
+        state.registers[step.result] = size = memory.load(run, state, address)
+        return assume(state, (size, NATURAL))
+    if step.access is ir.Access.RESIZES and step.source is not None and isinstance(address, Term):
+        memory.store(run, state, address, run.value(state, step.source))
+    if step.access is ir.Access.REWRITES and isinstance(address, Term):
+        for access in (ir.Access.MOVES, ir.Access.RESERVES)[: 1 + (step.source is not None)]:
+            dropping.remark(run, state, dropping.text_in(address), replace(step, access=access, source=None))
     if step.access not in (ir.Access.READS, ir.Access.WRITES, ir.Access.VIEWS):
         if isinstance(address, Term):
             dropping.remark(run, state, address, step)
@@ -184,6 +197,7 @@ def _remark(run: Run, state: State, step: ir.Remark) -> bool:
             require(run, state, value, LIVE, step.address, step.name)
     require(run, state, address, LIVE, step.address, step.name)
     if isinstance(address, Term) and step.access is not ir.Access.READS:
+        address = dropping.text_in(address) if step.result else address
         kept = rows.lift_objects(state, address)  # no ownership moves, so they have at most changed places
         memory.forget_reachable(run, state, address)
         state.cells |= kept

@@ -28,7 +28,7 @@ from ownership.witness.frames import Context
 from ownership.witness.goals import DoubleRelease
 from ownership.witness.passing import pass_over
 from ownership.witness.receivers import Receivers
-from ownership.witness.references import is_due, objects_of
+from ownership.witness.references import holders, is_due, objects_of
 from ownership.witness.relevance import exposed, suppliers
 from ownership.witness.replay import FinishedError, Replay
 from ownership.witness.scenarios import Scenario
@@ -119,6 +119,9 @@ class CallingReplay(Replay):
         result = 0 if is_void else state.registers.get(step.result or "", 0)
         outputs = [value for value in self._outputs(state, step) if value not in old]
         allocated = [value for value in (*outputs, result) if state.ledger.account_of(value)]
+        if not (allocated or outputs or step.returns.target):  # a closure may have assigned a captured variable
+            made = (each.object for each in state.ledger.accounts if each.is_real)
+            allocated = [each for each in made if _is_in_variable(state, each)]
         for value in allocated or ([*outputs, result] if step.returns.target or not outputs else outputs):
             self.goal.follow(state, value, is_handle=value is result and not step.returns.target)
         others = (each for each in state.ledger.accounts if each.object not in self.goal.subjects)
@@ -279,6 +282,10 @@ class CallingReplay(Replay):
             state.ledger = replace(state.ledger, is_off_path=False)
             if self.claim.made_at:
                 self.goal.keep(state, lambda account: account.is_suspect)
+
+
+def _is_in_variable(state: State, allocated: Term) -> bool:
+    return any(cell.sort is Sort.LOCAL and not cell.steps for cell in holders(state, allocated))
 
 
 def _can_hand_back(step: Call) -> bool:

@@ -10,7 +10,7 @@ from collections.abc import Callable
 from msgspec.structs import replace
 
 from ownership.findings.claims import Claim, Edge
-from ownership.ir.operations import Call, Items, Operation, Store
+from ownership.ir.operations import Call, Items, Operation, Store, Timing
 from ownership.spec.vocabulary import Escape, Give, Outcome, Path, Take
 from ownership.symbolic import memory
 from ownership.symbolic.calls.site import Site
@@ -83,9 +83,18 @@ class Replay(Run):
             if not state.ledger.is_off_path:
                 self.goal.arrive(state, operation)
         self.places += is_place
-        going = self.call(states, operation) if type(operation) is Call else take_step(self, states, operation)
+        if type(operation) is Call and (operation.timing is Timing.NOW or self._moves_object(operation)):
+            going = self.call(states, operation)
+        else:
+            going = take_step(self, states, operation)
         self.places -= is_place
         return self.complete(going, operation, is_place)
+
+    def _moves_object(self, call: Call) -> bool:
+        """Whether a call may allocate or release the claim's object. One that runs at another time is then run now."""
+        claim = self.claim
+        is_named = call.at in (claim.origin, *claim.made_at, *claim.waypoints)
+        return not claim.is_simulated and (is_named or self.origins > 0)
 
     def complete(self, going: list[State], operation: Operation, is_place: bool) -> list[State]:
         """Let the goal see the paths that have taken a step."""

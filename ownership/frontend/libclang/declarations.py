@@ -90,6 +90,14 @@ class Declared:
         return self.scopes[0].name in self._node.tree.library.namespaces or self.scopes[0].name.startswith("__")
 
     @property
+    def model_name(self) -> str:
+        """The name of a class's models. The program's own specialisation of a library's template has none."""
+        node = self._node
+        is_apart = not node.in_system_header and self.is_instance and self.template.in_system_header
+        is_own = is_apart and not any(method.in_system_header for method in node.type.methods)
+        return "" if is_own else self.qualified_name
+
+    @property
     def is_as_in_c(self) -> bool:
         """Whether C could have declared this record, in which case both languages must call it the same."""
         if self.is_closure or self.is_instance:
@@ -119,10 +127,6 @@ class Declared:
     def is_instantiated(self) -> bool:
         """Whether it comes from a template, be that its own or its class's."""
         return clang.getSpecializedCursorTemplate(self._cursor).kind in DECLARATIONS
-
-    def mentions(self, record: Node) -> bool:
-        """Whether a class is among its template arguments, or those of its own class."""
-        return record.cpp._reference.removeprefix("c:") in self._reference or record.name in self._node.type.spelling
 
     @property
     def stands_alone(self) -> bool:

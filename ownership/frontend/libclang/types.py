@@ -215,11 +215,19 @@ class SourceType:
         return [self, *(each for base in bases if base.shape is Shape.RECORD for each in base.public_lineage)]
 
     @lazy
-    def arguments(self) -> list[SourceType | None]:
-        """A class's template arguments, with packs expanded. None stands for one that is no type."""
+    def arguments(self) -> list[SourceType | int | None]:
+        """A class's template arguments, with packs expanded. None stands for one that is no type and no number."""
         count = clang.Type_getNumTemplateArguments(self._canonical)
         raws = (clang.Type_getTemplateArgumentAsType(self._canonical, index) for index in range(count))
-        return [self._tree.type(raw) if raw.kind else None for raw in raws]
+        return [self._tree.type(raw) if raw.kind else self._number(index) for index, raw in enumerate(raws)]
+
+    def _number(self, position: int) -> int | None:
+        unexpanded = self.declaration.cpp.arguments[position : position + 1]
+        return next((each for each in unexpanded if isinstance(each, int)), None)
+
+    @property
+    def is_member_pointer(self) -> bool:
+        return bool(self._canonical.kind == _MEMBER_POINTER)
 
     @property
     def is_plain_data(self) -> bool:

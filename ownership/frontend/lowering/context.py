@@ -13,7 +13,7 @@ from ownership.frontend.lowering.builder import Builder
 from ownership.frontend.lowering.scopes import Scopes, Variable
 from ownership.frontend.lowering.symbols import Symbols
 from ownership.frontend.lowering.values import Place, Result, Term
-from ownership.ir.operations import Handler, Operand, Operation
+from ownership.ir.operations import Handler, Operand, Operation, Timing
 from ownership.ir.types import Location
 
 
@@ -58,12 +58,14 @@ class CppState:
     cleanups: dict[tuple[Variable, object], list[Operation]] = field(default_factory=dict)
     cleaning: bool = False  # destructors throw nothing
     modelled: list[Node] = field(default_factory=list)  # the functions whose models are being instantiated
+    consumers: list[Callable[[Term], object]] = field(default_factory=list)  # the bodies of the loops over views
     sampled: list[Node] = field(default_factory=list)  # the classes of which a model is copying a sample element
     examined: set[Node] = field(default_factory=set)  # the library objects that the function has asked about
     is_guarded: bool = False  # the call being modelled is on one of those, so it is only a guess that it may throw
     destroyed: set[Node] | None = None  # the variables whose destructors the function calls by hand, once known
     ghosted: set[object] = field(default_factory=set)  # the variables and classes to which `lifetimes` gave a ghost
     depth: int = 0  # of models within models
+    timing: Timing = Timing.NOW  # of the calls that are emitted
 
 
 class Context(ABC):

@@ -1,8 +1,11 @@
 """The program-wide names of functions and static variables."""
 
+from collections import defaultdict
 from collections.abc import Callable
+from functools import cached_property
 from typing import NamedTuple
 
+from ownership.frontend.libclang import references
 from ownership.frontend.libclang.kinds import Kind
 from ownership.frontend.libclang.nodes import Node
 from ownership.frontend.libclang.printed import aliased
@@ -38,6 +41,21 @@ class Symbols:
         self.omissions: list[Skipped] = []
         self.on_demand: list[Node] = []  # the templates and inline functions that are lowered only if they are used
         self.guarded: set[Global] = set()  # the static locals that their functions initialise
+
+    @cached_property
+    def named_by_library(self) -> list[Node]:
+        """The instances of system headers' function templates, and the functions that those name."""
+        instances = references.library_instances(self.tree)
+        return [*instances, *references.named_by(self.tree, instances)]
+
+    @cached_property
+    def methods_named_by_library(self) -> dict[Node, list[Node]]:
+        """The program's own among them, by class."""
+        methods = defaultdict(list)
+        for function in self.named_by_library:
+            if function.kind is not Kind.FUNCTION and not function.cpp.in_library:
+                methods[function.cpp.owner.type.declaration].append(function)
+        return methods
 
     def function(self, declared: Node, name: str | None = None) -> FunctionAddress:
         name = name or self.name_of(declared)

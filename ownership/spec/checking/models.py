@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
 from ownership.ir.catalogue import Catalogue
-from ownership.ir.models import CONSTRUCTOR, DESCENDING, DESTRUCTOR, FAILED_CAST, FAILED_NEW, Code, Library
+from ownership.ir.models import CONSTRUCTOR, DESCENDING, DESTRUCTOR, EACH, FAILED_CAST, FAILED_NEW, Code, Library
 from ownership.ir.types import Location
 from ownership.spec.checking.problems import Fault, Problem, declared_here
 from ownership.spec.errors import near_miss, one_of, suggestion
@@ -38,6 +38,7 @@ def model_problems(places: Sequence[Place], made_up: set[str], catalogue: Catalo
                 CONSTRUCTOR,
                 DESTRUCTOR,
                 DESCENDING,
+                EACH,
                 "operator=",
                 *made_up,
             }:

@@ -8,7 +8,7 @@ from ownership.symbolic.calls.site import Site, record_outcome
 from ownership.symbolic.rules import require
 from ownership.symbolic.run import Run
 from ownership.symbolic.state import DEFINED, LIVE, RELEASED, State
-from ownership.symbolic.terms import Birth, Sort, Term
+from ownership.symbolic.terms import ANYTHING, Birth, Sort, Term
 
 
 def assume_harmless(run: Run, state: State, site: Site, names: list[str]) -> list[State]:
@@ -29,6 +29,17 @@ def assume_harmless(run: Run, state: State, site: Site, names: list[str]) -> lis
     site.finish(thrown := state.fork(), result, raises=True)
     record_outcome(run, thrown, 1, "", (), None, independent=False)
     return [state, thrown]
+
+
+def put_off(run: Run, state: State, site: Site) -> State:
+    """Pass a call that runs at some other time. From now on it may change or release whatever it can reach."""
+    for value in (*site.arguments, site.into or 0):
+        memory.expose(state, [value])
+        memory.lose_sight(state, [value])
+        memory.forget_reachable(run, state, value)
+    memory.clobber(run, state, ANYTHING)
+    site.finish(state, run.unknown())
+    return state
 
 
 def _pass_arguments(run: Run, state: State, site: Site, has_body: bool) -> None:

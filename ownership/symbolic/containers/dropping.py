@@ -8,8 +8,9 @@ returned, by key, and a "destroyer". A C++ container has one row, its member `IT
 from msgspec.structs import replace
 
 from ownership.ir.operations import Access, Assign, Remark
-from ownership.ir.types import ITEMS, Field
+from ownership.ir.types import ITEMS, SIZE, Field
 from ownership.symbolic import limits, memory
+from ownership.symbolic.conditions import compare, decide
 from ownership.symbolic.containers import rows
 from ownership.symbolic.lifetime import end_loans, set_typestate
 from ownership.symbolic.ranges import NONZERO
@@ -28,6 +29,11 @@ def ghost(container: Term, what: str, variable: int | str = "") -> Term:
     return container.at(Field("", f"${what}{variable}"))
 
 
+def text_in(whole: Term) -> Term:
+    """The row that the views of an object point into, such as a string's characters."""
+    return ghost(whole, "text row")
+
+
 def drop_all(run: Run, state: State, items: Term, how: Remark | int, birth: Birth) -> None:
     """Destroy or relocate all the elements of a container, and record that if the container is a caller's.
 
@@ -41,6 +47,8 @@ def drop_all(run: Run, state: State, items: Term, how: Remark | int, birth: Birt
             return
         _relocate(run, state, items, birth)
         end_loans(run, state, items, Typestate(FREED, birth))
+    elif how.access is Access.CEDES:
+        _redirect(run, state, items, run.fresh(Sort.UNKNOWN, NO_BIRTH, items), anywhere=True)
     else:
         for address in list(rows.elements(state, items))[: limits.MAX_DESTROYED_ELEMENTS]:
             _run_destructor(run, state, address, how, birth)
@@ -63,16 +71,27 @@ def remark(run: Run, state: State, row: Term, step: Remark) -> None:
             state.cells[_beside(row, _RESERVED)] = 1
         case Access.HOLDS:  # a cell holds only values, so the remark waits for `end_containers` as a symbol's name
             state.cells[_beside(row, _DESTRUCTOR)] = run.terms.symbol(Sort.LITERAL, step)
-        case Access.MOVES:
+        case Access.MOVES if step.source is None or _outgrows(run, state, row, run.value(state, step.source)):
             drop_all(run, state, row, step, born(step.at, f"'{step.name}' may move it here"))
+        case Access.CEDES:
+            drop_all(run, state, row, step, NO_BIRTH)
         case Access.UNLINKS:  # only the variable that was passed, since another may merely seem to be at that node
             copied = (each.source for each in run.function.every(Assign) if each.result == step.address)
             passed = [name for name in copied if isinstance(name, str) and state.registers.get(name) is row]
-            _make_dangle(
-                state, passed, run.fresh(Sort.UNKNOWN, NODE, row), born(step.at, f"'{step.name}' frees its node here")
-            )
+            if passed := [name for name in passed if not name.startswith("%")]:
+                state.registers |= dict.fromkeys(passed, stale := run.fresh(Sort.UNKNOWN, NODE, row))
+                _make_dangle(state, stale, born(step.at, f"'{step.name}' frees its node here"))
         case Access.DROPS:
             drop_all(run, state, row, step, born(step.at, "its container destroys it here"))
+
+
+def _outgrows(run: Run, state: State, row: Term, count: Value) -> bool:
+    """Whether a container is known to get longer. One that is known to get shorter has room to spare from now on."""
+    size = memory.load(run, state, _beside(row, SIZE))
+    if decide(state, compare(run.terms, state, count, "<", size)):
+        state.cells[_beside(row, _RESERVED)] = 1
+    is_multiple = isinstance(count, Term) and count.name == "*" and size in count.parts
+    return is_multiple or bool(decide(state, compare(run.terms, state, count, ">", size)))
 
 
 def end_containers(run: Run, state: State, whole: Value) -> None:
@@ -92,16 +111,32 @@ def _beside(row: Term, name: str) -> Term:
 
 
 def _relocate(run: Run, state: State, row: Term, birth: Birth) -> None:
-    """Make each variable that points into a row dangle, because the row has moved to a new block."""
-    inside = [name for name, value in state.registers.items() if isinstance(value, Term) and value.is_within(row)]
-    _make_dangle(state, inside, run.fresh(Sort.UNKNOWN, NO_BIRTH, row), birth)
+    """Make each variable and each view that points into a row dangle, because the row has moved to a new block."""
+    if _redirect(run, state, row, stale := run.fresh(Sort.UNKNOWN, NO_BIRTH, row), anywhere=False):
+        _make_dangle(state, stale, birth)
 
 
-def _make_dangle(state: State, registers: list[str], stale: Term, birth: Birth) -> None:
-    for name in registers:
-        if not name.startswith("%"):  # `%1` is a temporary
-            state.registers[name] = stale
-            state.typestates[stale], state.facts[stale] = Typestate(FREED, birth), NONZERO
+def _redirect(run: Run, state: State, row: Term, target: Term, *, anywhere: bool) -> bool:
+    """Replace the pointers into a row that variables and views hold, or that are `anywhere`. Say if there were any."""
+    names = [name for name, value in state.registers.items() if _is_in(value, row) and not name.startswith("%")]
+    cells = [cell for cell, value in state.cells.items() if _is_in(value, row) and (anywhere or is_view(run, cell))]
+    state.registers |= dict.fromkeys(names, target)
+    state.cells |= dict.fromkeys(cells, target)
+    return bool(names or cells)
+
+
+def _is_in(value: Value, row: Term) -> bool:
+    return isinstance(value, Term) and value.is_within(row)
+
+
+def is_view(run: Run, cell: Term) -> bool:
+    """Whether a cell is a model's pointer that never owns, such as the one in a `string_view` or a `span`."""
+    field = cell.step if isinstance(cell.step, Field) and run.layout.is_modelled(cell.step) else None
+    return field is not None and field.name in run.layout.records[field.record].aliasing
+
+
+def _make_dangle(state: State, stale: Term, birth: Birth) -> None:
+    state.typestates[stale], state.facts[stale] = Typestate(FREED, birth), NONZERO
 
 
 def destroy(run: Run, state: State, container: Term, variable: int, element: Value, birth: Birth) -> None:

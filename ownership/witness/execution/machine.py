@@ -1,7 +1,7 @@
 """What the parts of an execution ask of it, and the moves of memory that they share."""
 
 from abc import abstractmethod
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import reduce
 
 from ownership.ir.operations import Operation
@@ -19,7 +19,7 @@ class Machine(Run):
     """A run that knows every element of the containers that it has made."""
 
     @abstractmethod
-    def run_steps(self, state: State, steps: Iterable[Operation], registers: Mapping[str, Value]) -> None:
+    def run_steps(self, state: State, steps: Sequence[Operation], registers: Mapping[str, Value]) -> None:
         """Take a path through steps that a library would take, such as an element's destructor."""
 
     @abstractmethod

@@ -327,7 +327,7 @@ class Row:
                 self._destroy(range(self.length or 0), run.terms.symbol(Sort.LITERAL, step))
             case Access.RESERVES:
                 self._set(self._ghost(_ROOM), _AMPLE)
-            case Access.MOVES:
+            case Access.MOVES if step.source is None:
                 self._relocate(born(step.at, f"'{step.name}' may move it here"))
             case Access.REORDERS if self.length is None or self._ghost(_DISCARDED) in self._state.cells:
                 self.forget()

@@ -1,7 +1,7 @@
 """One execution: a root function on one choice of inputs, with every callee entered and every allocation succeeding."""
 
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial, reduce
 from operator import or_
 from typing import NamedTuple
@@ -194,18 +194,22 @@ class Execution(Machine):
         self.step = operation
         return going
 
-    def run_steps(self, state: State, steps: Iterable[ir.Operation], registers: Mapping[str, Value]) -> None:
+    def run_steps(self, state: State, steps: Sequence[ir.Operation], registers: Mapping[str, Value]) -> None:
         step, going = self.step, [state]
+        # The steps may come from another function, whose temporaries have the same names as this one's.
+        written = {*registers, *map(ir.result_of, steps)}
+        shadowed = {name: value for name, value in state.registers.items() if name in written}
         state.registers |= registers
         for operation in steps:
             going = self.perform(going, replace(operation, at=step.at))
         self._become(state, going)
+        state.registers |= shadowed
         self.step = step
 
     def _take(self, state: State, step: ir.Operation) -> list[State]:
         self.begin(step, [state])
         self.places.add((step.at, None))
-        if type(step) is ir.Call:
+        if type(step) is ir.Call and step.timing is ir.Timing.NOW:
             return self._call(state, step)
         if self._intercept(state, step):
             return [state]

@@ -6,7 +6,6 @@ A model stands in for a library's template, and may leave such a call out. The c
 from collections.abc import Iterator
 from enum import Enum, auto
 
-from ownership.frontend.libclang import references
 from ownership.frontend.libclang.kinds import Kind
 from ownership.frontend.libclang.nodes import Node
 from ownership.frontend.libclang.types import Shape, SourceType
@@ -28,10 +27,8 @@ class _Special(Enum):
 
 
 def called_by_library(cx: Context) -> Iterator[FunctionAddress]:
-    tree = cx.symbols.tree
-    instances = references.library_instances(tree)
     seen: set[tuple[Node, _Special]] = set()
-    for function in (*instances, *references.named_by(tree, instances)):
+    for function in cx.symbols.named_by_library:
         if not function.in_system_header and function.cpp.is_provided:
             yield from [cx.symbols.function(function)] if function.definition else ()
         elif special := _special(function):

@@ -40,13 +40,18 @@ def call(cx: Context, node: Node, *, into: Term | None = None, used: bool = True
     written = _take_apart(cx, node)
     function = written.function
     if iterators.handles(cx, written):
-        return iterators.call(cx, written)
+        found = iterators.call(cx, written)
+        if into and found.is_class:  # an element that is given by value
+            cx.construct(node.at, into, [replace(found, movable=True)])
+        return into or found
     if function.kind is Kind.CONSTRUCTOR:
         assert into is not None
         _construct(cx, written, into)
         return into
     if function.kind is Kind.FUNCTION and allocation.is_standard(function):
         return allocation.call_directly(cx, written)
+    if (modelled := _call_by_name(cx, written, into, used)) is not None:
+        return modelled
     this = _object(cx, written)
     if (modelled := models.call(cx, written, this, into, used)) is not None:
         return modelled
@@ -55,6 +60,27 @@ def call(cx: Context, node: Node, *, into: Term | None = None, used: bool = True
     virtual = this is not None and node.is_dynamic and not _has_known_class(cx, written)
     arguments = list(map(terms.later, written.arguments))
     return invocation.invoke(cx, node.at, function, this, arguments, used=used, into=into, virtual=virtual)
+
+
+def _call_by_name(cx: Context, written: Written, into: Term | None, used: bool) -> Term | None:
+    """A library's function object is modelled as a function of its name, and `x | f(a)` is read as `f(x, a)`."""
+    if not written.function.cpp.in_library:
+        return None
+    called, first = written, []
+    if written.function.name == "operator|" and not written.object:
+        first, right = written.arguments[:1], cx.uncast(written.arguments[1])
+        while right.kind is Kind.CALL and right.referenced.kind is Kind.CONSTRUCTOR and right.argument_count == 1:
+            right = cx.uncast(right.children[-1])  # a copy
+        is_applied = right.kind is Kind.CALL and right.referenced.name == "operator()"
+        called = _take_apart(cx, right) if is_applied else Written(right, written.function, right, [])
+    elif written.function.name != "operator()":
+        return None
+    named, modelled = called.object and cx.uncast(called.object), cx.symbols.library.functions
+    if not named or named.kind is not Kind.NAME or named.referenced.cpp.qualified_name not in modelled:
+        return None
+    cx.lowered.add(called.node.cursor.statement)
+    arguments = [*models.operands(cx, written._replace(arguments=first)), *models.operands(cx, called)]
+    return models.call(cx, written, None, into, used, named.referenced, arguments)
 
 
 def _names_callee(cx: Context, node: Node) -> bool:

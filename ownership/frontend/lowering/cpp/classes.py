@@ -11,7 +11,7 @@ from ownership.frontend.libclang.kinds import RECORDS, Kind
 from ownership.frontend.libclang.nodes import Node
 from ownership.frontend.libclang.types import Shape, SourceType
 from ownership.frontend.lowering.cpp.models.patterns import Bindings, match
-from ownership.ir.models import ANY_METHOD, BRANCHING, DESTRUCTOR, TESTS, ClassModel, Library, Routine
+from ownership.ir.models import ANY_METHOD, BRANCHING, DESTRUCTOR, EACH, TESTS, ClassModel, Library, Routine
 from ownership.ir.types import ITEMS, Field
 
 
@@ -34,7 +34,7 @@ class Class:
         self._layout: ClassModel | None = None
         self.bindings: Bindings = {}
         self._models: list[ClassModel] = []
-        for model in library.classes.get(self.node.cpp.qualified_name, ()):
+        for model in library.classes.get(self.node.cpp.model_name, ()):
             bindings = match(model.patterns, type_.arguments)
             if bindings is not None and not (model.parts and self._layout):
                 self._layout = model if model.parts else self._layout
@@ -110,6 +110,7 @@ class Class:
             bound = self.bindings.get(part.type)
             for position, given in enumerate(bound if isinstance(bound, list) else [bound]):
                 type_ = given if isinstance(given, SourceType) else self.node.tree.integer
+                type_ = self.node.tree.integer if type_.shape is Shape.VOID and not part.stars else type_
                 for _ in range(part.stars):
                     type_ = type_.pointer
                 name = (
@@ -148,12 +149,22 @@ class Class:
             for each in model.methods.get(key, ())
         ]
 
+    @cached_property
+    def is_view(self) -> bool:
+        """Whether its model yields its elements to a loop."""
+        bodies = (code for routine in self.routines(EACH, exactly=True) for code in routine.body)
+        return any((each.form, each.word) == ("name", "yield") for code in bodies for each in code.walk())
+
+    def is_pack(self, word: str) -> bool:
+        """Whether its model declares a member with `...`."""
+        return self._layout is not None and any(part.pack and part.name == word for part in self._layout.parts)
+
     def methods(self, kind: Kind, name: str = "") -> list[Node]:
         """Its own, or else those that it inherits under that name."""
         own = [each for each in self.type.methods if each.kind is kind and (not name or each.name == name)]
         if own or kind in (Kind.CONSTRUCTOR, Kind.DESTRUCTOR):
             return own
-        return next(filter(None, (base.methods(kind, name) for base in self.bases)), [])
+        return [each for base in self.bases for each in base.methods(kind, name)]
 
     @cached_property
     def destructor(self) -> Node | None:
@@ -212,7 +223,8 @@ class Class:
 
     @property
     def is_callable(self) -> bool:
-        return not self.is_hidden and (self.node.cpp.is_closure or bool(self.methods(Kind.METHOD, "operator()")))
+        is_closure = any(each.node.cpp.is_closure for each in self.lineage)
+        return not self.is_hidden and (is_closure or bool(self.methods(Kind.METHOD, "operator()")))
 
     @property
     def is_closure(self) -> bool:

@@ -11,6 +11,7 @@ from ownership.frontend.lowering.context import Context
 from ownership.frontend.lowering.cpp import exceptions, terms
 from ownership.frontend.lowering.types import is_passed_as_value
 from ownership.frontend.lowering.values import Term
+from ownership.ir.models import CONVERSION
 from ownership.ir.operations import Argument, Method, Opaque, Operand
 from ownership.ir.types import Location
 
@@ -116,6 +117,8 @@ def pass_all(
 
 def _pass(cx: Context, at: Location, argument: Term, parameter: SourceType, variadic: bool) -> Argument:
     type_, unit = cx.types.passed(parameter), 0
+    if not argument.pending and terms.wrapped_type(cx, argument, parameter.referent):
+        argument = cx.run_model(at, argument, CONVERSION, []) or argument
     if parameter.is_reference and not is_passed_as_value(parameter):
         argument = _as(cx, at, argument, parameter.target)
         return Argument(terms.address(cx, at, argument), type_, terms.key_of(cx, argument))

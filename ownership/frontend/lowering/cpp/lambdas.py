@@ -7,7 +7,7 @@ from ownership.frontend.libclang.types import Shape
 from ownership.frontend.lowering.context import Context
 from ownership.frontend.lowering.cpp import allocation, overloads, synthesis, terms
 from ownership.frontend.lowering.cpp import places as cpp_places
-from ownership.frontend.lowering.cpp.classes import Class, Part
+from ownership.frontend.lowering.cpp.classes import Part
 from ownership.frontend.lowering.values import Term
 from ownership.ir.operations import Access, Opaque, Operand
 from ownership.ir.types import Location
@@ -56,7 +56,7 @@ def receive(cx: Context, method: Node, closure: Term) -> None:
 def entry(cx: Context, at: Location, callable_: Term) -> Operand:
     """The address of a plain function that does what calling this object does."""
     class_ = terms.class_of(cx, callable_)
-    method = _call_operator(cx, class_)
+    method = None if class_.is_hidden else overloads.call_operator(cx, class_)
     if method is None:
         cx.builder.emit(Opaque(at, None, (terms.address(cx, at, callable_),), class_.node.cpp.qualified_name))
         return cx.builder.unknown(at)
@@ -66,10 +66,3 @@ def entry(cx: Context, at: Location, callable_: Term) -> Operand:
         cx.builder.remark(at, Access.BINDS, copy, synthesis.forwarder(cx, method).name)
         allocation.hand_over(cx, at, copy, class_)
     return synthesis.forwarder(cx, method)
-
-
-def _call_operator(cx: Context, class_: Class) -> Node | None:
-    if class_.is_hidden:
-        return None
-    declared = class_.methods(Kind.METHOD, "operator()")
-    return declared[0] if declared else overloads.method(cx, class_, "operator()", [])

@@ -57,6 +57,25 @@ def destroyed(cx: Context, at: Location, target: Term) -> None:
         cx.builder.emit(Opaque(at, None, (address,), terms.class_of(cx, target).destructor_name.partition("@")[0]))
 
 
+def is_confined(cx: Context, target: Term) -> bool:
+    """Whether an object is a local variable that is never copied or changed: only its constant methods are called."""
+    variable = next((node for node, place in cx.cpp.bound.items() if place == target.place), None)
+    if variable is None or not isinstance(target.place, Memory) or not isinstance(target.place.address, Local):
+        return False
+    if any(node.kind is Kind.CONDITIONAL for node in variable.walk()):  # it is built in one of several ways
+        return False
+
+    def uses(root: Node) -> int:
+        return sum(node.kind in (Kind.NAME, Kind.CAPTURE) and node.referenced is variable for node in root.walk())
+
+    nodes = list(cx.root.walk())
+    methods = (each for each in nodes if each.kind is Kind.CALL and each.children and each.referenced.is_function)
+    firsts = (cx.uncast(each.children[0]) for each in methods if each.referenced.cpp.is_const)
+    objects = (cx.uncast(each.children[0]) if each.kind is Kind.MEMBER and each.children else each for each in firsts)
+    reads = sum(each.kind is Kind.NAME and each.referenced is variable for each in objects)
+    return reads == uses(cx.root) and not any(uses(each) for each in nodes if each.kind is Kind.LAMBDA)
+
+
 def destroys_by_hand(cx: Context) -> bool:
     return any(node.kind is Kind.MEMBER and node.referenced.kind is Kind.DESTRUCTOR for node in cx.root.walk())
 

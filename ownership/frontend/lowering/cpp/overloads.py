@@ -1,6 +1,5 @@
 """Choose a function for a call that no source spells out, such as the constructor behind `emplace_back`."""
 
-from collections import deque
 from collections.abc import Sequence
 
 from ownership.frontend.libclang.kinds import Kind
@@ -12,7 +11,6 @@ from ownership.frontend.lowering.cpp.classes import Class
 from ownership.frontend.lowering.values import Term
 
 _EXACT, _NEAR, _CONVERTED = 3, 2, 1
-_MOST_SEARCHED = 150
 
 
 def constructor(cx: Context, class_: Class, arguments: Sequence[Term]) -> Node | None:
@@ -20,14 +18,19 @@ def constructor(cx: Context, class_: Class, arguments: Sequence[Term]) -> Node |
     declared = class_.methods(Kind.CONSTRUCTOR)
     chosen = choose(cx, declared, arguments)
     if chosen is None and arguments:
-        chosen = _instance(cx, class_, Kind.CONSTRUCTOR, "", arguments)
+        chosen = choose(cx, _instances(cx, class_, Kind.CONSTRUCTOR, ""), arguments)
     return chosen if chosen and chosen.cpp.is_provided else None
 
 
 def method(cx: Context, class_: Class, name: str, arguments: Sequence[Term]) -> Node | None:
-    return choose(cx, class_.methods(Kind.METHOD, name), arguments) or _instance(
-        cx, class_, Kind.METHOD, name, arguments
-    )
+    instances = _instances(cx, class_, Kind.METHOD, name) if cx.cpp.modelled else []
+    return choose(cx, [*class_.methods(Kind.METHOD, name), *instances], arguments)
+
+
+def call_operator(cx: Context, class_: Class) -> Node | None:
+    """Some `operator()`, for when the arguments are not known."""
+    declared = class_.methods(Kind.METHOD, "operator()") or _instances(cx, class_, Kind.METHOD, "operator()")
+    return next(iter(declared), None)
 
 
 def choose(cx: Context, candidates: Sequence[Node], arguments: Sequence[Term]) -> Node | None:
@@ -48,6 +51,8 @@ def _score(cx: Context, function: Node, arguments: Sequence[Term]) -> int | None
 
 
 def _fit(cx: Context, parameter: SourceType, argument: Term) -> int:
+    if referred := terms.wrapped_type(cx, argument, parameter.referent):
+        return min(_fit(cx, parameter, Term(referred)), _NEAR)
     wanted, given = parameter.referent.decayed, argument.type.decayed
     if wanted.shape is Shape.RECORD:
         if not terms.is_a(cx, argument, wanted):
@@ -78,20 +83,23 @@ def _converts(cx: Context, wanted: SourceType, argument: Term) -> bool:
     )
 
 
-def _instance(cx: Context, class_: Class, kind: Kind, name: str, arguments: Sequence[Term]) -> Node | None:
+def _instances(cx: Context, class_: Class, kind: Kind, name: str) -> list[Node]:
     """A class does not list its templates' instances, such as a generic lambda's. The library's code names them."""
-    pending, seen = deque(cx.cpp.modelled[-1:]), set(cx.cpp.modelled[-1:])
-    while pending and len(seen) < _MOST_SEARCHED:
-        if (body := pending.popleft().definition) is None:
-            continue
-        body.tree.expand(body)
-        named = (node.referenced for node in body.walk() if node.kind in (Kind.CALL, Kind.NAME))
-        for function in (each for each in named if each.is_function and each not in seen):
-            ours = function.kind is kind and cx.types.class_of(function.cpp.owner.type) is class_
-            if ours and (not name or function.name == name) and len(function.parameters) >= len(arguments):
-                if not (function.cpp.copies or function.cpp.moves):
-                    return function
-            elif function.cpp.in_library and function.cpp.mentions(class_.node):
-                seen.add(function)
-                pending.append(function)
-    return None
+    owners = [class_.node] if kind is Kind.CONSTRUCTOR else [each.node for each in class_.lineage]
+    named = (each for owner in owners for each in cx.symbols.methods_named_by_library.get(owner, ()))
+    fitting = (each for each in named if each.kind is kind and (not name or each.name == name) and each.cpp.is_instance)
+    return [each for each in fitting if not (each.cpp.copies or each.cpp.moves)]
+
+
+def best_fit(cx: Context, types: Sequence[SourceType], argument: Term) -> int:
+    """The position of the type that is most easily made from an argument."""
+
+    def rank(wanted: SourceType) -> tuple[bool, int, bool]:
+        given, is_record = argument.type.decayed, wanted.shape is Shape.RECORD
+        is_truncated = wanted.shape is Shape.BOOLEAN and given.shape is not Shape.BOOLEAN
+        fit = 0 if is_truncated or (argument.is_class and not is_record) else _fit(cx, wanted, argument)
+        held = [each.unqualified for each in wanted.arguments[:1] if isinstance(each, SourceType)] if is_record else []
+        is_alike = wanted.shape is given.shape or (given.shape is Shape.POINTER and given.target.unqualified in held)
+        return wanted.unqualified is given.unqualified, fit, is_alike
+
+    return max(range(len(types)), key=lambda position: rank(types[position]))

@@ -4,8 +4,8 @@ from ownership.frontend.libclang.kinds import Kind
 from ownership.frontend.libclang.nodes import Node
 from ownership.frontend.libclang.types import Shape
 from ownership.frontend.lowering import control, places
-from ownership.frontend.lowering.context import Context
-from ownership.frontend.lowering.cpp import invocation, iterators, lifetimes, objects, overloads, terms
+from ownership.frontend.lowering.context import Context, Exit
+from ownership.frontend.lowering.cpp import invocation, iterators, lifetimes, objects, overloads, terms, views
 from ownership.frontend.lowering.cpp import places as cpp_places
 from ownership.frontend.lowering.values import Memory, Register, Term
 from ownership.ir.operations import Local, Operand
@@ -105,6 +105,10 @@ def range_for(cx: Context, node: Node) -> None:
     names = (each.referenced for each in variable.walk() if each.kind is Kind.NAME)
     hidden = next(each for each in names if each.name.startswith("__begin"))
     cx.scopes.open(block=True)
+    if hidden.type.is_iterator and views.is_view(cx, node.children[-2].type):
+        _over_view(cx, node, hidden)
+        cx.scopes.close(node.end)
+        return
     iterator = Term(hidden.type, cpp_places.named(cx, hidden))
     for each in (iterator, terms.later(node.children[-2])):
         cx.symbols.tested.update(class_.node for class_ in terms.lineage(cx, each))
@@ -119,6 +123,28 @@ def range_for(cx: Context, node: Node) -> None:
         cx, node, lambda *ways: cx.builder.jump(node.at, *ways), turn, lambda: _advance(cx, node.at, iterator)
     )
     cx.scopes.close(node.end)
+
+
+def _over_view(cx: Context, node: Node, iterator: Node) -> None:
+    """Run the body on each element that the view's model yields, with the hidden iterator pointing to that."""
+    at, after = node.at, cx.builder.new_block()
+    cx.breaks.append(Exit(after, cx.scopes.depth))
+
+    def turn(element: Term) -> None:
+        cx.continues.append(Exit(again := cx.builder.new_block(), cx.scopes.depth))
+        cx.scopes.open(block=True)
+        cx.cpp.bound[iterator] = Register(cx.builder.assign(at, cx.builder.temporary(), terms.address(cx, at, element)))
+        cx.statement(node.children[0])
+        cx.statement(node.children[-1])
+        cx.scopes.close(node.children[-1].end)
+        cx.builder.fall_into(at, again)
+        cx.continues.pop()
+
+    cx.scopes.open(block=True)
+    views.visit(cx, at, terms.of(cx, node.children[-2]), turn)
+    cx.scopes.close(node.end)
+    cx.breaks.pop()
+    cx.builder.fall_into(at, after)
 
 
 def _advance(cx: Context, at: Location, iterator: Term) -> None:

@@ -14,7 +14,8 @@ from ownership.frontend.lowering import arithmetic, builtins, places
 from ownership.frontend.lowering.context import Context
 from ownership.frontend.lowering.cpp.classes import Class, Part
 from ownership.frontend.lowering.scopes import Variable
-from ownership.frontend.lowering.values import Memory, Term
+from ownership.frontend.lowering.values import Memory, Register, Term
+from ownership.ir.models import CONVERSION
 from ownership.ir.operations import Access, Local, Operand
 from ownership.ir.types import Location
 
@@ -44,6 +45,16 @@ def lineage(cx: Context, term: Term) -> list[Class]:
 
 def is_a(cx: Context, term: Term, base: SourceType) -> bool:
     return term.is_class and cx.types.class_of(base) in class_of(cx, term).lineage
+
+
+def wrapped_type(cx: Context, term: Term, wanted: SourceType) -> SourceType | None:
+    """The type that a modelled object refers to, if it is a wrapper that must be converted to give what is wanted."""
+    if not term.is_class or (wanted.shape is Shape.RECORD and is_a(cx, term, wanted)):
+        return None
+    class_ = class_of(cx, term)
+    results = (code for routine in class_.routines(CONVERSION, exactly=True) for code in routine.body)
+    is_wrapper = len(class_.parts) == 1 and any(each.form == "follow" for code in results for each in code.parts)
+    return class_.parts[0].type.target if is_wrapper else None
 
 
 def of(cx: Context, node: Node, *, lasting: bool = False) -> Term:
@@ -176,6 +187,8 @@ def fetched(cx: Context, at: Location, term: Term) -> Term:
 
 def address(cx: Context, at: Location, term: Term) -> Operand:
     term = force(cx, term)
+    if isinstance(term.place, Register) and term.place.name.startswith("%"):  # a model's variable has no address
+        term = fetched(cx, at, term)
     if term.place is not None:
         return places.address_of(cx, term.place)
     if term.type.is_aggregate or term.type.shape is Shape.FUNCTION:

@@ -35,6 +35,7 @@ class Invocation(Struct):
     into: Value | None = None  # where a record that is returned is written
     may_raise: bool = False  # the IR has a branch for an exception from this call
     returns: Type | None = None
+    may_not_run: bool = False  # the callee is the body of a coroutine that starts suspended
 
     def pointee(self, position: int) -> Type | None:
         if not 0 <= position < len(self.types):

@@ -18,7 +18,8 @@ def decided(state: State, application: Application, takes: list[tuple[Take, bool
     All are decided before any is applied, since one may free what another tests.
     """
     found = ((_decide(state, application, take) if take.when else take, replaced) for take, replaced in takes)
-    return [(take, replaced) for take, replaced in found if take]
+    is_unsure = application.invocation.may_not_run
+    return [(replace(take, maybe=True) if is_unsure else take, replaced) for take, replaced in found if take]
 
 
 def tested_member(test: Test) -> Field | None:

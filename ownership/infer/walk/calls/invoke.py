@@ -27,7 +27,7 @@ from ownership.infer.walk.ledger import Priority, Reason, Rule
 from ownership.infer.walk.memory import handles, refcounts
 from ownership.infer.walk.state import State
 from ownership.infer.walk.values import Event, Origin, Ref, Verb
-from ownership.ir.operations import Call, FunctionAddress, Method, Operand
+from ownership.ir.operations import Call, FunctionAddress, Method, Operand, Timing
 from ownership.ir.types import TypeKind, plain_name
 from ownership.solver.linear import ZERO, Linear
 from ownership.spec.shorthand import VOID
@@ -52,13 +52,17 @@ def call(state: State, operation: Call) -> list[CallResult]:
         into=None if operation.into is None else state.value(operation.into),
         may_raise=operation.raised is not None,
         returns=operation.returns,
+        may_not_run=operation.timing is Timing.PERHAPS,
     )
     # A `delete` through a base with no virtual destructor would skip the destructor of `derived`.
     if derived := state.frame.knowledge.structure.sliced.get(id(operation)):
         releasing.require_whole(state, invocation, derived)
     for argument in invocation.arguments if state.cells else ():
         handles.escape_array(state, argument, operation.at)
-    return _invoke(state, operation.callee, invocation)
+    if operation.timing is Timing.NOW:
+        return _invoke(state, operation.callee, invocation)
+    # The caller goes on even if the callee never returns, as a thread may not.
+    return _invoke(state.fork(), operation.callee, invocation) or [unknown.call_unknown(state, "", invocation)]
 
 
 def _invoke(state: State, callee: Operand, invocation: Invocation) -> list[CallResult]:

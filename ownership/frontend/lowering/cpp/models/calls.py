@@ -23,18 +23,26 @@ def covers(symbols: Symbols, function: Node) -> bool:
     return function.cpp.in_library or owner.is_iterator or symbols.types.class_of(owner).is_modelled
 
 
-def call(cx: Context, written: Written, this: Term | None, into: Term | None, used: bool) -> Term | None:
-    """None if the function is the program's own."""
+def call(
+    cx: Context,
+    written: Written,
+    this: Term | None,
+    into: Term | None,
+    used: bool,
+    callee: Node | None = None,
+    arguments: list[Term] | None = None,
+) -> Term | None:
+    """None if the function is the program's own. A `callee` is a function object that has a model of its own name."""
     function, at = written.function, written.node.at
     if not covers(cx.symbols, function):
         return None
-    arguments = operands(cx, written)
-    cx.cpp.modelled.append(function)
+    arguments = operands(cx, written) if arguments is None else arguments
+    cx.cpp.modelled.append(callee or function)
     before = cx.builder.position
     wanted = Result(function.type.result, into, used)
     _note_examined(cx, written)
     if this is None:
-        result = cx.run_model(at, None, function.cpp.qualified_name, arguments, wanted)
+        result = cx.run_model(at, None, (callee or function).cpp.qualified_name, arguments, wanted)
     else:
         result = _call_method(cx, written, this, arguments, wanted)
     cx.cpp.modelled.pop()
@@ -43,7 +51,11 @@ def call(cx: Context, written: Written, this: Term | None, into: Term | None, us
         exceptions.guess(cx, at, function)
     if result is None:
         invocation.lose_callables(cx, at, arguments, function.cpp.qualified_name)
-    if result is None and _may_matter(cx, written, [*filter(None, [this]), *arguments]):
+    if result is None and this and not function.cpp.is_const and terms.class_of(cx, this).items:
+        cx.builder.remark(at, Access.WRITES, terms.address(cx, at, this), function.name)
+    if result is None and callee:
+        invocation.lose_sight(cx, at, arguments, callee.cpp.qualified_name)
+    elif result is None and _may_matter(cx, written, [*filter(None, [this]), *arguments]):
         return invocation.invoke(cx, at, function, this, arguments, into=into)
     if result is None or result.is_nothing:
         if result is None or cx.builder.position == before or _is_opaque(cx, this):
@@ -149,6 +161,8 @@ def unknown_result(cx: Context, written: Written, arguments: Sequence[Term], int
     if result.is_aggregate:
         made = into or terms.temporary(cx, result)
         terms.note_derived_key(cx, made, arguments)
+        if not (made.is_class and terms.class_of(cx, made).is_hidden):
+            terms.give_value(cx, at, made)
         return made
     if result.shape is Shape.VOID:
         return Term(result)

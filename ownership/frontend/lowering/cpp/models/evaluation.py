@@ -1,6 +1,7 @@
 """The expressions of a model. An operator on an object calls its method, be that modelled or the program's own."""
 
-from collections.abc import Sequence
+import zlib
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import cast
 
@@ -14,8 +15,8 @@ from ownership.frontend.lowering.cpp import allocation, invocation, iterators, l
 from ownership.frontend.lowering.cpp.models import items
 from ownership.frontend.lowering.cpp.models.patterns import Bindings
 from ownership.frontend.lowering.values import Memory, Result, Term
-from ownership.ir.models import INTRINSICS, TAKE_ELEMENTS, TESTS, Code
-from ownership.ir.operations import Access, Argument, Change, Comparison, FunctionAddress, Remark
+from ownership.ir.models import CONVERSION, INTRINSICS, TAKE_ELEMENTS, TESTS, Code
+from ownership.ir.operations import RESUMPTION, Access, Argument, Change, Comparison, FunctionAddress, Opaque, Remark
 from ownership.ir.types import Location
 
 
@@ -70,6 +71,8 @@ def evaluate(on: Activation, code: Code) -> Term | items.Elements | list[Term]:
         case "arithmetic":
             return _arithmetic(on, code)
         case "call":
+            if code.parts[0].word == "indices":
+                return [terms.number(cx, each) for each in range(len(_terms(on, code.parts[1:])))]
             return call(on, code.parts[0], code.parts[1:])
     return _allocate(on, code)
 
@@ -136,6 +139,8 @@ def _named(on: Activation, name: str) -> Term | items.Elements | list[Term]:
         return on.names[name]
     if isinstance(number := on.types.get(name), int):
         return terms.number(on.cx, number)
+    if isinstance(type_ := on.types.get(name), SourceType):
+        return _some(on, type_.referent)
     if on.this is None:
         raise misfit(on, f"uses '{name}' as a value")
     element = terms.class_of(on.cx, on.this).element
@@ -147,13 +152,21 @@ def _named(on: Activation, name: str) -> Term | items.Elements | list[Term]:
     return position if name == "this" else terms.followed(on.cx, on.at, position)
 
 
+def _some(on: Activation, type_: SourceType) -> Term:
+    """An object of which only the type is known."""
+    return terms.at_address(on.cx.builder.borrowed(on.at, _method_name(on)), type_)
+
+
 def as_position(cx: Context, at: Location, given: Term) -> Term:
     """A model sees a pointer to a cursor's node as a pointer to the element."""
     element = cx.types.element_at(given.type)
     return Term(element.pointer, value=terms.read(cx, at, given)) if element else given
 
 
-def _select(on: Activation, whole: Term, name: str) -> Term | items.Elements:
+def _select(on: Activation, whole: Term, name: str) -> Term | items.Elements | list[Term]:
+    for class_ in (each for each in terms.lineage(on.cx, whole) if each.is_pack(name)):
+        members = ((part, terms.member(on.cx, on.at, whole, part)) for part in class_.parts if part.word == name)
+        return [replace(each, movable=True) if part.type.is_rvalue_reference else each for part, each in members]
     parts = (part for each in terms.lineage(on.cx, whole) for part in each.parts)
     part = next((part for part in parts if name in (part.word, part.field.name)), None)
     if part is None:
@@ -169,6 +182,10 @@ def _method_name(on: Activation) -> str:
 
 def _subscript(on: Activation, base: Term | items.Elements | list[Term], index: Term) -> Term:
     cx, at = on.cx, on.at
+    if isinstance(base, list):
+        if index.place or not isinstance(index.value, int) or not 0 <= index.value < len(base):
+            raise misfit(on, "needs a constant within a pack as its index")
+        return base[index.value]
     if isinstance(base, items.Elements):
         start, element = items.start(cx, at, base), base.type
     elif (array := as_term(on, base)).is_class:
@@ -227,14 +244,17 @@ def call(on: Activation, callee: Code, parts: Sequence[Code], wanted: Result | N
         return terms.number(cx, int(on.wanted is not None and on.wanted.used))
     if name == "member":
         return _nth_member(on, term(on, parts[0]), on.types.get(parts[1].word))
+    if name == "synchronize":
+        cx.builder.emit(Opaque(at, None, (), RESUMPTION))
+        return Term(cx.symbols.tree.void)
     arguments = _terms(on, parts)
+    if name == "best_fit":
+        is_index = parts[1].form == "name" and isinstance(on.types.get(parts[1].word), int)
+        types = [each.type for each in arguments[:-1]]
+        return arguments[-1] if is_index else terms.number(cx, overloads.best_fit(cx, types, arguments[-1]))
     if name in INTRINSICS:
         return _intrinsic(on, name, arguments)
-    if (
-        on.this
-        and (result := cx.run_model(at, on.this, name, arguments, wanted)) is not None
-        and not (result.is_nothing and "::" in name)
-    ):
+    if on.this and "::" not in name and (result := cx.run_model(at, on.this, name, arguments, wanted)) is not None:
         return result
     if name in cx.symbols.library.functions:
         if (result := cx.run_model(at, None, name, arguments)) is None:
@@ -258,16 +278,37 @@ def _call_object(on: Activation, callee: Term, arguments: list[Term]) -> Term:
     if callee.is_class:
         return _method(on, callee, "operator()", arguments)
     type_ = callee.type.decayed
+    if type_.is_member_pointer and type_.is_number:  # which member it is, is not followed
+        return _some(on, type_.target)
     if type_.shape is not Shape.POINTER or type_.target.shape is not Shape.FUNCTION:
         raise misfit(on, f"cannot call a '{callee.type.spelling}'")
     if len(arguments) > len(type_.target.parameters) and not type_.target.is_variadic:  # a pointer to a method
-        this = arguments[0] if arguments[0].is_class else terms.followed(on.cx, on.at, arguments[0])
-        return invocation.invoke_pointer(on.cx, on.at, callee, this, arguments[1:])
+        return invocation.invoke_pointer(on.cx, on.at, callee, _receiver(on, arguments[0]), arguments[1:])
     return invocation.invoke_pointer(on.cx, on.at, callee, None, arguments)
+
+
+def _receiver(on: Activation, given: Term) -> Term:
+    """The object on which a pointer to a method is called. It may come by a pointer, a smart one, or a wrapper."""
+    if not given.is_class:
+        return terms.followed(on.cx, on.at, given)
+    name = CONVERSION if terms.wrapped_type(on.cx, given, on.cx.symbols.tree.void) else "operator*"
+    return _method(on, given, name, []) if terms.class_of(on.cx, given).routines(name, exactly=True) else given
+
+
+def bounds(on: Activation, range_: Term) -> tuple[Term, Term]:
+    """The first position of a range, and the one after its last."""
+    if range_.elements is not None and len(range_.elements) == 2:
+        return range_.elements[0], range_.elements[1]
+    if range_.type.shape is not Shape.ARRAY:
+        return _method(on, range_, "begin", []), _method(on, range_, "end", [])
+    first, length = terms.fetched(on.cx, on.at, range_), _intrinsic(on, "length", [range_])
+    return first, replace(first, value=on.cx.builder.offset(on.at, first.value, length.value))
 
 
 def _method(on: Activation, this: Term, name: str, arguments: list[Term]) -> Term:
     cx, at = on.cx, on.at
+    if name in ("begin", "end") and (this.elements or this.type.shape is Shape.ARRAY):
+        return bounds(on, this)[name == "end"]
     lineage = terms.lineage(cx, this)
     if lineage and not lineage[0].is_hidden and (own := overloads.method(cx, lineage[0], name, arguments)):
         return invocation.invoke(cx, at, own, this, arguments, virtual=own.cpp.is_virtual)
@@ -300,6 +341,20 @@ def _intrinsic(on: Activation, name: str, arguments: list[Term]) -> Term:
             view = cx.builder.borrowed(at, _method_name(on))
             cx.builder.emit(Remark(at, view, Access.VIEWS, terms.address(cx, at, first)))
             return Term(cx.symbols.tree.void.pointer, value=view)
+        case "move_text":
+            room = terms.read(cx, at, arguments[1]) if arguments[1:] else None
+            cx.builder.emit(Remark(at, None, Access.REWRITES, terms.address(cx, at, first), _method_name(on), (), room))
+        case "type_of":
+            return terms.number(cx, zlib.crc32(first.type.decayed.unqualified.spelling.encode(errors="replace")) + 1)
+        case "lose_sight":
+            loose = [each for each in _loose_parts(on, first) if each.type.decayed.is_data_pointer or each.is_class]
+            invocation.lose_sight(cx, at, loose, cx.cpp.modelled[-1].cpp.qualified_name if cx.cpp.modelled else name)
+        case "yield":
+            if not cx.cpp.consumers:
+                raise misfit(on, "yields an element, but no loop asks for one")
+            consume = cx.cpp.consumers.pop()
+            consume(first)
+            cx.cpp.consumers.append(consume)
         case "length":
             known = first.type.length if first.type.shape is Shape.ARRAY else None
             return terms.number(cx, cx.builder.unknown(at) if known is None else known)
@@ -317,7 +372,8 @@ def _intrinsic(on: Activation, name: str, arguments: list[Term]) -> Term:
             message = f"'{_method_name(on)}' may leak memory through its '{first.type.spelling}'"
             cx.builder.doubt(at, message, *([terms.read(cx, at, first)] if first.type.shape is Shape.POINTER else []))
         case "vacant":
-            _assume_vacant(on, first)
+            for each in _loose_parts(on, first):
+                _assume_null(on, each)
         case "discard" if not first.is_class:
             items.remove(cx, at, terms.followed(cx, at, first), _method_name(on), leaves_gap=True)
         case "reorder" if first.type.is_data_pointer and not items.is_inert(cx, first.type.target):
@@ -339,16 +395,22 @@ def _intrinsic(on: Activation, name: str, arguments: list[Term]) -> Term:
     return Term(cx.symbols.tree.void)
 
 
-def _assume_vacant(on: Activation, target: Term) -> None:
-    """Go on only where every pointer in an object is null."""
-    cx, at = on.cx, on.at
+def _loose_parts(on: Activation, whole: Term) -> Iterator[Term]:
+    """The numbers, pointers and containers in an object, but for those that a destructor looks after."""
+    class_ = terms.class_of(on.cx, whole) if whole.is_class else None
+    if class_ is None or class_.items:
+        yield whole
+    elif not class_.is_tidy:
+        for part in class_.parts:
+            yield from _loose_parts(on, terms.slot(on.cx, on.at, whole, part))
+
+
+def _assume_null(on: Activation, target: Term) -> None:
     if target.type.is_data_pointer:
+        cx, at = on.cx, on.at
         vacant, impossible = cx.builder.new_block(), cx.builder.new_block()
         branches.compare(cx, at, terms.read(cx, at, target), "==", 0, vacant, impossible)
         cx.builder.current = vacant
-    elif target.is_class and not (class_ := terms.class_of(cx, target)).is_tidy:
-        for part in (each for each in class_.parts if not each.many):
-            _assume_vacant(on, terms.slot(cx, at, target, part))
 
 
 def _end_life(on: Activation, target: Term) -> None:
@@ -361,3 +423,5 @@ def _end_life(on: Activation, target: Term) -> None:
         items.apply(cx, at, items.Elements(target, part, _method_name(on)), "clear", [])
     elif on.this and isinstance(target.place, Memory):
         initialisers.zero(cx, at, target.place)
+    if on.this and target.is_class and terms.class_of(cx, target).manages_itself:
+        terms.give_value(cx, at, target)  # its destructor runs once more with its holder's, and must find no fault

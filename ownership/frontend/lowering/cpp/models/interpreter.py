@@ -1,6 +1,6 @@
 """Choose a model, and lower its body in the place of a call."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from itertools import zip_longest
 
@@ -16,16 +16,18 @@ from ownership.frontend.lowering.cpp import (
     exceptions,
     invocation,
     iterators,
+    lifetimes,
     objects,
     overloads,
     terms,
+    views,
 )
 from ownership.frontend.lowering.cpp.models import evaluation
 from ownership.frontend.lowering.cpp.models.evaluation import Activation
 from ownership.frontend.lowering.cpp.models.patterns import Argument, Bindings, match
 from ownership.frontend.lowering.values import Register, Result, Term
 from ownership.ir.models import Code, Formal, Routine
-from ownership.ir.operations import Local, Operand, Throw
+from ownership.ir.operations import Local, Operand, Throw, Timing
 from ownership.ir.types import Location
 
 _DEEPEST = 40
@@ -46,10 +48,28 @@ def run_model(
     class_ = this and terms.class_of(cx, this)
     given = cx.cpp.modelled[-1].cpp.arguments if wanted and cx.cpp.modelled else []
     for routine in class_.routines(name) if class_ else cx.symbols.library.functions.get(name, ()):
-        if (bindings := _fit(cx, routine, arguments, given, this)) is not None:
+        passed = _with_ranges(cx, routine, arguments)
+        if (bindings := _fit(cx, routine, passed, given, this)) is not None:
             types = class_.bindings | bindings if class_ else bindings
-            return _run(cx, at, routine, types, this and replace(this, movable=False), arguments, wanted)
+            return _run(cx, at, routine, types, this and replace(this, movable=False), passed, wanted)
     return None
+
+
+def _with_ranges(cx: Context, routine: Routine, arguments: Sequence[Term]) -> list[Term]:
+    """Two positions go as one argument where a range is wanted."""
+    passed = list(arguments)
+    for index, formal in enumerate(routine.formals):
+        if formal.sort == "range" and passed[index + 1 :] and not _is_range(cx, passed[index]):
+            ends = tuple(evaluation.as_position(cx, cx.root.at, each) for each in passed[index : index + 2])
+            passed[index : index + 2] = [Term(cx.symbols.tree.void, elements=ends)]
+    return passed
+
+
+def _is_range(cx: Context, term: Term) -> bool:
+    classes = terms.lineage(cx, term)
+    is_modelled = any(each.routines("begin", exactly=True) or each.is_view for each in classes)
+    is_declared = any(each.methods(Kind.METHOD, "begin") for each in classes)
+    return is_modelled or is_declared or bool(term.elements) or term.type.shape is Shape.ARRAY
 
 
 def _fit(
@@ -76,6 +96,8 @@ def _accepts(cx: Context, formal: Formal, argument: Term, this: Term | None) -> 
             return type_.decayed.shape is Shape.POINTER
         case "iterator":
             return type_.is_iterator
+        case "range":
+            return _is_range(cx, argument)
         case "null":
             return type_.is_null or (not type_.is_aggregate and argument.place is None and argument.value == 0)
     name = this.type.declaration.cpp.qualified_name if this and formal.sort == "self" else formal.sort
@@ -175,6 +197,8 @@ def _lower(on: Activation, code: Code) -> bool:
             return _visit(on, code)
         case "repeat":
             _repeat(on, code)
+        case "delayed":
+            _delay(on, code)
         case "throws":
             types = tuple(code.word.split(","))
             cx.builder.emit(Throw(at, types, False, exceptions.unwinding(cx, at), is_guess=cx.cpp.is_guarded))
@@ -222,6 +246,36 @@ def _repeat(on: Activation, code: Code) -> None:
     builder.current = after
 
 
+def _delay(on: Activation, code: Code) -> None:
+    """Lower a block whose calls run at another time. Inference accounts for them here, and the simulation nowhere."""
+    cpp, body = on.cx.cpp, code.parts[0]
+    if code.word == "finally" and on.this and lifetimes.is_confined(on.cx, on.this):
+        _run_at_end(on, body)
+        return
+    outer = cpp.timing, cpp.cleaning
+    cpp.timing, cpp.cleaning = Timing.LATER, True
+    _in_scope(on, body)
+    cpp.timing, cpp.cleaning = outer
+
+
+def _run_at_end(on: Activation, body: Code) -> None:
+    """Keep the values that a block names, and run it when the enclosing block of the program ends."""
+    cx, callers = on.cx, list(on.cx.cpp.modelled)
+    kept: dict[str, Term | list[Term]] = {
+        name: terms.build(cx, on.at, value.type.decayed.unqualified, [value], lasting=True)
+        for name, value in on.names.items()
+        if isinstance(value, Term) and _mentions([body], name)
+    }
+
+    def run(at: Location) -> None:
+        outer = cx.cpp.modelled, cx.cpp.cleaning
+        cx.cpp.modelled, cx.cpp.cleaning = callers, True
+        _in_scope(Activation(cx, at, on.types, on.this, dict(kept), None, cx.scopes.depth), body)
+        cx.cpp.modelled, cx.cpp.cleaning = outer
+
+    cx.scopes.defer(block=True).finalise = run
+
+
 def _give_registers(on: Activation, code: Code) -> None:
     """A name that a branch assigns must be in one place on all paths."""
     for target in (each.parts[0] for each in code.walk() if each.form == "assign"):
@@ -265,13 +319,15 @@ def _return(on: Activation, value: Code | None = None) -> None:
 
 def _set_result(on: Activation, given: Term, only: bool) -> None:
     cx, at, wanted = on.cx, on.at, on.wanted
+    if given.is_nothing:
+        return
     if on.is_strict and wanted and not _converts(cx, given, wanted.type.referent):
         raise evaluation.misfit(on, f"returns '{given.type.spelling}' where '{wanted.type.spelling}' is declared")
     if wanted and wanted.type.is_aggregate:
         with cx.scopes.outside(on.depth):
             on.result = on.result or wanted.into or terms.temporary(cx, wanted.type)
         cx.construct(at, on.result, [given])
-    elif (wanted and wanted.type.shape is Shape.VOID) or (given.is_nothing and not only):
+    elif wanted and wanted.type.shape is Shape.VOID:
         pass
     elif only and (wanted is None or wanted.type.is_reference):
         movable = wanted.type.is_rvalue_reference if wanted else given.movable
@@ -311,24 +367,29 @@ def _visit(on: Activation, code: Code) -> bool:
     over, body = evaluation.evaluate(on, code.parts[0]), code.parts[-1]
     if isinstance(over, list):
         return any(_execute(on, body) for on.names[code.word] in over)
-    first = evaluation.as_term(on, over)
     _give_registers(on, body)
     for name, argument in on.names.items():  # what the body moves along must be in one place on every turn
         if isinstance(argument, Term) and argument.place is None and argument.type.shape is Shape.POINTER:
             _assignable(on, Code("name", name))
-    is_pointer = first.type.decayed.shape is Shape.POINTER
 
-    def turn(position: str) -> None:
-        on.names[code.word] = (
-            terms.at_address(position, first.type.decayed.target) if is_pointer else evaluation.current(on, first)
-        )
-        _execute(on, body)
+    def turn(element: Term) -> None:
+        on.names[code.word] = element
+        _in_scope(on, body)
 
-    if not is_pointer:
-        aggregates.between(on.cx, on.at, 0, turn)
+    first, *last = evaluation.as_term(on, over), *(evaluation.term(on, each) for each in code.parts[1:-1])
+    if not last and views.visit(on.cx, on.at, first, turn):
         return False
-    last = next((terms.fetched(on.cx, on.at, evaluation.term(on, each)) for each in code.parts[1:-1]), None)
-    end = last.value if last and last.type.shape is Shape.POINTER else None
-    step = iterators.direction(on.cx, first.type)
-    aggregates.between(on.cx, on.at, terms.read(on.cx, on.at, first), turn, end, step)
+    if not last and _is_range(on.cx, first):
+        first, *last = evaluation.bounds(on, first)
+    _visit_positions(on, first, next(iter(last), None), turn)
     return False
+
+
+def _visit_positions(on: Activation, first: Term, last: Term | None, turn: Callable[[Term], None]) -> None:
+    cx, at, type_ = on.cx, on.at, first.type.decayed
+    if type_.shape is not Shape.POINTER:
+        aggregates.between(cx, at, 0, lambda _: turn(evaluation.current(on, first)))
+        return
+    end = terms.fetched(cx, at, last).value if last and last.type.decayed.shape is Shape.POINTER else None
+    start, step = terms.read(cx, at, first), iterators.direction(cx, first.type)
+    aggregates.between(cx, at, start, lambda position: turn(terms.at_address(position, type_.target)), end, step)

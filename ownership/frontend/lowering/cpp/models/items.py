@@ -45,7 +45,8 @@ def apply(cx: Context, at: Location, elements: Elements, operation: str, argumen
         case "add" | "append" | "prepend", _:
             add(cx, at, elements, given, last=operation == "append", first=operation == "prepend")
         case "relocate", _:
-            cx.builder.remark(at, Access.MOVES, start(cx, at, elements), elements.method)
+            count = terms.read(cx, at, given[0]) if given else None
+            cx.builder.emit(Remark(at, None, Access.MOVES, start(cx, at, elements), elements.method, source=count))
         case "invalidate", _:
             cx.builder.remark(at, Access.UNLINKS, terms.read(cx, at, given[0]), elements.method)
         case "reserve", _:
@@ -106,7 +107,7 @@ def _dispose(cx: Context, at: Location, elements: Elements, positions: list[Oper
         cx.builder.emit(
             Items(at, None, how, place, cx.types.convert(elements.type), (), elements.method, disposes=True)
         )
-        _resize(cx, at, elements, to=0, by=-1 if positions else None)
+    _resize(cx, at, elements, to=0, by=-1 if positions else None)
 
 
 def _detach(cx: Context, at: Location, elements: Elements, pointer: Term) -> None:
@@ -122,8 +123,9 @@ def _take_from(cx: Context, at: Location, elements: Elements, how: Change, sourc
         _when(cx, at, _size(cx, at, source), "!=", 0, lambda: samples.copy(cx, at, _last(cx, at, source)))
     if not is_inert(cx, elements.type):
         change(cx, at, how, start(cx, at, elements), elements.type, elements.method, start(cx, at, source))
-        _resize(cx, at, elements, by=_size(cx, at, source))
+    _resize(cx, at, elements, by=_size(cx, at, source))
     if how is Change.MOVE:
+        cx.builder.remark(at, Access.CEDES, start(cx, at, source), elements.method)
         _resize(cx, at, source, to=0)
 
 
@@ -217,6 +219,7 @@ def add(
     if is_inert(cx, elements.type):
         if any(each.pending or invocation.may_carry(cx, each) for each in arguments):
             terms.build(cx, at, elements.type, list(arguments))
+        _resize(cx, at, elements, by=1)
         return
     if elements.type.shape is Shape.RECORD:
         allocation.instantiate(cx, cx.types.class_of(elements.type))
@@ -229,6 +232,8 @@ def add(
 
 def _look_up(cx: Context, at: Location, elements: Elements, how: Change, key: Term, implicit: bool = False) -> Term:
     if is_inert(cx, elements.type):
+        if how is Change.ENSURE:
+            _resize(cx, at, elements)
         unknown = cx.builder.unknown(at)
         return (
             terms.number(cx, unknown)
@@ -291,7 +296,7 @@ def _change(
 ) -> None:
     if not is_inert(cx, elements.type):
         change(cx, at, how, start(cx, at, elements), elements.type, elements.method, *operands, last=last, first=first)
-        _resize(cx, at, elements, to=0 if how is Change.CLEAR else None, by=1 if how is Change.ADD else None)
+    _resize(cx, at, elements, to=0 if how is Change.CLEAR else None, by=1 if how is Change.ADD else None)
 
 
 def _cell(cx: Context, at: Location, elements: Elements, name: str) -> Operand:
@@ -299,17 +304,21 @@ def _cell(cx: Context, at: Location, elements: Elements, name: str) -> Operand:
 
 
 def _size(cx: Context, at: Location, elements: Elements) -> Operand:
-    if is_inert(cx, elements.type):
-        return cx.builder.unknown(at)
-    return cx.builder.load(at, _cell(cx, at, elements, SIZE), pointer=False)
+    """Only the simulation follows the size of a container whose elements hold no pointers."""
+    cell = _cell(cx, at, elements, SIZE)
+    if not is_inert(cx, elements.type):
+        return cx.builder.load(at, cell, pointer=False)
+    cx.builder.emit(Remark(at, size := cx.builder.unknown(at), Access.MEASURES, cell))
+    return size
 
 
 def _resize(
     cx: Context, at: Location, elements: Elements, *, to: Operand | None = None, by: Operand | None = None
 ) -> None:
     """With neither, the size is no longer known."""
-    if not is_inert(cx, elements.type):
-        size = cx.builder.compute(at, "+", _size(cx, at, elements), by) if by else to
-        cx.builder.emit(
-            Store(at, _cell(cx, at, elements, SIZE), cx.builder.unknown(at) if size is None else size, False)
-        )
+    size = cx.builder.compute(at, "+", _size(cx, at, elements), by) if by else to
+    cell, size = _cell(cx, at, elements, SIZE), cx.builder.unknown(at) if size is None else size
+    if is_inert(cx, elements.type):
+        cx.builder.emit(Remark(at, None, Access.RESIZES, cell, source=size))
+    else:
+        cx.builder.emit(Store(at, cell, size, False))

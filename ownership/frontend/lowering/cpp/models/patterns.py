@@ -10,7 +10,7 @@ Bindings = dict[str, Argument | list[Argument]]
 
 
 def _is_named(instance: Argument, name: str) -> bool:
-    return "::" not in name or (isinstance(instance, SourceType) and instance.declaration.cpp.qualified_name == name)
+    return "::" not in name or (isinstance(instance, SourceType) and instance.declaration.cpp.model_name == name)
 
 
 def match(patterns: Sequence[Pattern], arguments: Sequence[Argument]) -> Bindings | None:
@@ -26,9 +26,11 @@ def match(patterns: Sequence[Pattern], arguments: Sequence[Argument]) -> Binding
             if not isinstance(argument, SourceType) or argument.shape is not Shape.ARRAY:
                 return None
             argument = argument.target
+        if not _is_named(argument, pattern.name):
+            return None
         if pattern.inner:
             inner = match(pattern.inner, argument.arguments) if isinstance(argument, SourceType) else None
-            if inner is None or not _is_named(argument, pattern.name):
+            if inner is None:
                 return None
             bindings |= inner
         bindings[pattern.name] = argument
