@@ -11,7 +11,7 @@ from ownership.report.display import harmless, shown_path
 EXAMPLES = """\b
 Examples:
   ownership accept src/kernel.cu --note 'CUDA is not read'
-  ownership accept src/net.cpp:Server::serve --note 'a coroutine'
+  ownership accept src/net.cpp:Server::serve --note 'too large'
 """
 
 

@@ -68,6 +68,8 @@ INTRINSICS = {
     "is_used": 0,
     "member": 2,
     "entry": 1,
+    "promise_in": 1,
+    "resumption": 0,
     "discard": 1,
     "identify": 2,
     "inside": 1,

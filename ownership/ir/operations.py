@@ -149,6 +149,14 @@ class Stage(Struct, frozen=True, array_like=True):
     handlers: tuple[Handler, ...]
 
 
+class Timing(Enum):
+    """When a callee runs. The body of a coroutine may outlast the call that starts it."""
+
+    NOW = "now"
+    LATER = "later"  # its effects are sure to come, but the caller cannot count on them yet
+    PERHAPS = "perhaps"  # likewise, if something resumes it
+
+
 class Call(_Value, frozen=True):
     """`result = callee(arguments)`; `result` is None when the value is not used.
 
@@ -167,6 +175,7 @@ class Call(_Value, frozen=True):
     into: Operand | None = None
     unwind: tuple[Stage, ...] = ()
     raised: str | None = None
+    timing: Timing = Timing.NOW
 
 
 class Throw(_Value, frozen=True):
@@ -240,6 +249,12 @@ class Opaque(_Value, frozen=True):
 
 UNWINDING = "unwinding"
 """What an `Opaque` stands for on the way out of an exception that may never be thrown."""
+
+RESUMPTION = "resumption"
+"""What one stands for where control passes between coroutines, so that any shared memory may change.
+
+That includes what its operands point to. They do not escape.
+"""
 
 
 class End(_Value, frozen=True):

@@ -29,6 +29,7 @@ from ownership.ir.operations import (
     Terminator,
     Text,
     Throw,
+    Timing,
 )
 from ownership.ir.types import Record, plain_name
 from ownership.ir.units import Function, Unit
@@ -82,7 +83,8 @@ def format_step(step: Operation | Terminator) -> str:
         case Call():
             arguments = _operands(argument.value for argument in step.arguments)
             into = "" if step.into is None else f" into {_operand(step.into)}"
-            return f"{_assigned(step.result)}call {_operand(step.callee)}({arguments}){into}{_unwind(step.unwind)}"
+            verb = "call" if step.timing is Timing.NOW else f"{step.timing.value} call"
+            return f"{_assigned(step.result)}{verb} {_operand(step.callee)}({arguments}){into}{_unwind(step.unwind)}"
         case Throw():
             return (
                 f"{'throw' if step.certain else 'may throw'} {''.join(step.types[:1]) or 'again'}{_unwind(step.unwind)}"

@@ -73,6 +73,7 @@ class Record(Struct, frozen=True, array_like=True):
     adopts: bool = False  # its model lets a flag decide whether it releases the elements that it drops
     closure: bool = False  # it is a lambda's, or another function object that has no constructor or destructor
     private: tuple[str, ...] = ()  # the members that are not public
+    crossing: bool = False  # pointers pass through its members between coroutines, in no order that can be seen
 
 
 ITEMS, SIZE = "$items", "$size"

@@ -13,6 +13,9 @@ from ownership.ir.types import Location, Record, Type
 RESULT = "return"
 """The register that holds the address to which a function writes a record that it returns by value."""
 
+FRAME = "$frame"
+"""The last parameter of a coroutine's body, which points to its frame."""
+
 INITIALISER = "initialiser of "
 """What stands before a static variable's name in that of the function which sets it."""
 

@@ -29,6 +29,7 @@ from ownership.ir.operations import (
     Return,
     Store,
     Terminator,
+    Timing,
     operands_of,
     successors_of,
 )
@@ -109,7 +110,7 @@ class _Inliner:
         self._slight: dict[str, bool] = {}
 
     def _callee(self, caller: Function, call: Call) -> Function | None:
-        if not isinstance(call.callee, (FunctionAddress, Method)) or call.raised:
+        if not isinstance(call.callee, (FunctionAddress, Method)) or call.raised or call.timing is not Timing.NOW:
             return None
         names = self._program.hierarchy.targets(call.callee) if isinstance(call.callee, Method) else [call.callee.name]
         callee = self._program.functions.get(names[0]) if len(names) == 1 else None

@@ -19,7 +19,7 @@ from ownership.symbolic.ranges import NATURAL
 from ownership.symbolic.rules import require
 from ownership.symbolic.run import Run
 from ownership.symbolic.state import DEFINED, DIVISOR, LIVE, VALID, State
-from ownership.symbolic.terms import Sort, Term, Value
+from ownership.symbolic.terms import ANYTHING, Sort, Term, Value
 
 _OVERFLOWING = frozenset({"+", "-", "*", "<<", "~"})
 
@@ -157,6 +157,9 @@ def _tables_in(run: Run, record: str) -> Iterator[tuple[Field, ...]]:
 
 
 def _opaque(run: Run, state: State, step: ir.Opaque) -> bool:
+    if step.what == ir.RESUMPTION:
+        memory.clobber(run, state, ANYTHING, also=[run.value(state, each) for each in step.operands])
+        return True
     for operand in () if step.leaks else step.operands:
         memory.forget_reachable(run, state, value := run.value(state, operand))
         memory.expose(state, [value])

@@ -13,6 +13,7 @@ from msgspec.structs import replace
 
 from ownership.findings.claims import Answer, Claim, Verdict
 from ownership.findings.warning import Kind
+from ownership.ir.types import TypeKind
 from ownership.ir.units import Duty
 from ownership.program.layout import Layout
 from ownership.symbolic.terms import Sort
@@ -49,8 +50,7 @@ class Searcher:
                 if verdict := self._reached(claim, scenarios.alone(self._world, claim), steps):
                     return claim, verdict
                 pending += [claim] if self._is_exhausted and claim not in self.latent else []
-        # A leak of what the function itself acquires (`made_at`) needs nothing from a caller.
-        claims = [claim for claim in claims if not (claim.made_at if claim.is_leak else self._is_latent_value(claim))]
+        claims = [each for each in claims if not (self._is_local if each.is_leak else self._is_latent_value)(each)]
         found = self._outwards(claims)
         if not found:
             self._seek_latent([claim for claim in claims if claim.is_leak and claim.is_listed])
@@ -61,6 +61,10 @@ class Searcher:
         self._steps, self._kind = limits.STEPS_FOR_LATENT, LatentSearch
         for claim in takewhile(lambda _: self._steps > 0 and not self.latent, claims):
             self._keep_latent(claim, self._reached(claim, scenarios.alone(self._world, claim), self._steps))
+
+    def _is_local(self, leak: Claim) -> bool:
+        """Whether no caller has a part in a leak: the function acquires the object, and returns no record."""
+        return bool(leak.made_at) and self._world.program.functions[leak.function].returns.kind is not TypeKind.RECORD
 
     def _is_latent_value(self, claim: Claim) -> bool:
         """Whether the callers have been tried for a bad value already. A life would only make up another."""

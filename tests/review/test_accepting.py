@@ -5,13 +5,7 @@ from pathlib import Path
 
 import pytest
 
-COROUTINE = """#include <coroutine>
-struct Task { struct promise_type {
-    Task get_return_object();
-    std::suspend_never initial_suspend(), final_suspend() noexcept;
-    void return_void(), unhandled_exception();
-}; };
-"""
+UNREAD = "() { int all[1]; for (load(); int each : all) {} }"
 
 
 @pytest.fixture(autouse=True)
@@ -50,12 +44,12 @@ def test_only_what_is_named_is_accepted(write, run):
 
 @pytest.mark.parametrize("name", ["ns::one", "a.cc:ns::one"])
 def test_an_accepted_function(run, name):
-    source = COROUTINE + "namespace ns { Task one() { co_return; } }\n"
+    source = f"void load();\nnamespace ns {{ void one{UNREAD} }}\n"
     Path("a.cc").write_text(source)
     assert run("check", "--write-baseline", "baseline.json", "--", "-std=c++20")[0] == 3
     assert run("accept", name)[0] == 0
     assert run("report")[0] == 0
-    Path("a.cc").write_text(source + "Task two() { co_return; }\n")
+    Path("a.cc").write_text(source + f"void two{UNREAD}\n")
     status, _, summary = run("check", "--", "-std=c++20")
     assert (status, "accepted as skipped 'ns::one'" in summary, "note: skipped 'two'" in summary) == (3, True, True)
 

@@ -67,6 +67,7 @@ class Kind(IntEnum):
     CHOOSE = 195
     ATOMIC = 196
     IMPLIED = 197  # not written: a default argument, or the zero of `T()`
+    AWAIT = 198  # a suspension point: the awaiter, and its calls of `await_ready` and `await_suspend`
 
     ATTRIBUTED = 200
     LABEL = 201
@@ -88,6 +89,10 @@ class Kind(IntEnum):
     RANGE_FOR = 225
     EMPTY = 230
     DECLARATIONS = 231
+
+    # Statements that libclang does not tell from an attributed one.
+    COROUTINE = 290  # a function's body, and all that Clang writes around it
+    CO_RETURN = 291
 
     ATTRIBUTE = 400
     ASM_LABEL = 407

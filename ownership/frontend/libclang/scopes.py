@@ -77,6 +77,12 @@ def is_imported(node: Node) -> bool:
     return bool(node.cursor.kind == _USING)
 
 
+def declares(class_: Node, name: str) -> bool:
+    """Whether a class has a member of this name, which may be a template."""
+    written = class_.cpp.template if class_.cpp.is_instantiated else class_
+    return any(class_.tree.node(each).name == name for each in children_of((written.definition or written).cursor))
+
+
 def bases(class_: Node) -> Iterator[Node | None]:
     """None for one that only an instance would know."""
     for specifier in (each for each in children_of(class_.cursor) if each.kind == _BASE):

@@ -10,6 +10,7 @@ from itertools import pairwise
 from pathlib import Path
 from typing import NamedTuple
 
+from ownership.frontend.libclang import coroutines
 from ownership.frontend.libclang.api import (
     DESCEND,
     NEXT_SIBLING,
@@ -298,7 +299,9 @@ class Tree:
                 lambdas.append(node)
             if kind in _LEAVES or kind == Kind.LAMBDA:
                 return NEXT_SIBLING
-            if kind == Kind.UNEXPOSED:
+            if kind == Kind.ATTRIBUTED and self.is_cpp:
+                node.kind = coroutines.kind_of(node, ancestors[-1][1])
+            elif kind == Kind.UNEXPOSED:
                 unexposed.append((node, ancestors[-1][1]))
             ancestors.append((identity, node))
             room -= 1
@@ -426,6 +429,8 @@ def _expose(node: Node, parent: Node) -> Kind:
         return Kind.IMPLICIT_CAST
     if node.tree.is_cpp and not children and not node.raw_location.position:
         return Kind.IMPLIED
+    if coroutines.is_await(node):
+        return coroutines.rewrite_await(node)
     may_choose = len(children) == 4 and children[0].is_expression
     if may_choose and _uncast(children[0]).cursor.statement == _uncast(children[1]).cursor.statement:
         del children[1:3]
@@ -434,7 +439,7 @@ def _expose(node: Node, parent: Node) -> Kind:
         return Kind.DESIGNATION
     if node.first_token.startswith(("__atomic_", "__c11_atomic_")):
         return Kind.ATOMIC
-    if node.tree.is_cpp and len(children) == 1 and not node.first_token.startswith(("__", "noexcept", "co_")):
+    if node.tree.is_cpp and len(children) == 1 and not node.first_token.startswith(("__", "noexcept")):
         return Kind.IMPLICIT_CAST  # one of the many wrappers, such as that of a rewritten comparison
     return _KEYWORDS.get(node.first_token, Kind.UNEXPOSED)
 

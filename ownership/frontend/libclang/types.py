@@ -247,7 +247,8 @@ class SourceType:
     @lazy
     def never_returns(self) -> bool:
         mark = "__attribute__((noreturn))"
-        return self.canonical.spelling.endswith(mark) and not self.result.canonical.spelling.endswith(mark)
+        spelling = self.canonical.spelling.removesuffix(" noexcept").removesuffix(" throw()")
+        return spelling.endswith(mark) and not self.result.canonical.spelling.endswith(mark)
 
 
 class _Pointer(SourceType):

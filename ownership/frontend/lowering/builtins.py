@@ -9,6 +9,7 @@ from ownership.frontend.lowering import atomics, places
 from ownership.frontend.lowering.context import Context
 from ownership.frontend.lowering.values import Memory
 from ownership.ir.operations import Operand
+from ownership.ir.units import FRAME
 
 _PREFIX = "__builtin_"
 _ATOMIC_PREFIXES = ("__sync_", "__atomic_", "__c11_atomic_")
@@ -45,6 +46,8 @@ def evaluate(cx: Context, call: Node, function: Node) -> Operand | None:
     if name in _DEAD_ENDS:
         cx.builder.jump(call.at)
         return 0
+    if name == "coro_frame":
+        return FRAME
     if name == "constant_p":
         return call.constant or 0
     if name in _NOT_EVALUATING:

@@ -52,7 +52,8 @@ def emit(
     unwind: tuple[Stage, ...] = (),
 ) -> Operand:
     result = cx.builder.temporary() if used and into is None and returns.shape is not Shape.VOID else None
-    cx.builder.emit(Call(at, result, callee, tuple(arguments), cx.types.convert(returns), into, unwind))
+    type_ = cx.types.convert(returns)
+    cx.builder.emit(Call(at, result, callee, tuple(arguments), type_, into, unwind, timing=cx.cpp.timing))
     return result or into or 0
 
 

@@ -13,7 +13,7 @@ from ownership.frontend.lowering.builder import Builder
 from ownership.frontend.lowering.scopes import Scopes, Variable
 from ownership.frontend.lowering.symbols import Symbols
 from ownership.frontend.lowering.values import Place, Result, Term
-from ownership.ir.operations import Handler, Operand, Operation
+from ownership.ir.operations import Handler, Operand, Operation, Timing
 from ownership.ir.types import Location
 
 
@@ -63,6 +63,8 @@ class CppState:
     is_guarded: bool = False  # the call being modelled is on one of those, so it is only a guess that it may throw
     destroyed: set[Node] | None = None  # the variables whose destructors the function calls by hand, once known
     ghosted: set[object] = field(default_factory=set)  # the variables and classes to which `lifetimes` gave a ghost
+    final: Exit | None = None  # where `co_return` goes
+    timing: Timing = Timing.NOW  # of the calls that are emitted
     depth: int = 0  # of models within models
 
 

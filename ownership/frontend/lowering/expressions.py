@@ -177,8 +177,6 @@ def _unary(cx: Context, node: Node) -> Operand:
     symbol, operand = node.operator, node.children[0]
     if symbol == "&":
         return places.address(cx, operand)
-    if symbol == "await":
-        raise Unsupported(f"coroutines are not supported, at line {node.at.line}")
     if symbol in _STEPS:
         return _update(cx, node, _STEPS[symbol], 1, give_old=symbol.startswith("x"))
     number = value(cx, operand)

@@ -1,22 +1,29 @@
 """One function."""
 
+from functools import partial
+
+from ownership.frontend.libclang.coroutines import YIELD, Coroutine, parts_of
 from ownership.frontend.libclang.kinds import Kind
 from ownership.frontend.libclang.nodes import Node
 from ownership.frontend.libclang.printed import Unsupported
 from ownership.frontend.lowering import blocks, control, places
 from ownership.frontend.lowering.context import Context
-from ownership.frontend.lowering.cpp import methods
+from ownership.frontend.lowering.cpp import coroutines, methods
 from ownership.frontend.lowering.dispatch import Dispatcher
 from ownership.frontend.lowering.omissions import note_omissions
 from ownership.frontend.lowering.symbols import Symbols
 from ownership.frontend.lowering.types import is_passed_as_value
 from ownership.frontend.lowering.values import Memory
 from ownership.ir.operations import Local, Opaque
-from ownership.ir.units import Function
+from ownership.ir.types import plain_name
+from ownership.ir.units import FRAME, Function
 
 
-def lower_function(symbols: Symbols, name: str, definition: Node) -> Function:
-    """C++ takes addresses without a word, so it may take a second try to know which variables live in memory."""
+def lower_function(symbols: Symbols, name: str, definition: Node, *, resumed: bool = False) -> Function:
+    """C++ takes addresses without a word, so it may take a second try to know which variables live in memory.
+
+    Of a coroutine, this is the ramp. If it is `resumed`, it is the body.
+    """
     addressed: set[Node] = set()
     while True:
         cx = Dispatcher(symbols, definition.at)
@@ -24,23 +31,36 @@ def lower_function(symbols: Symbols, name: str, definition: Node) -> Function:
         _find_addressed(cx, definition)
         addressed |= cx.addressed
         cx.addressed = set(addressed)
-        function = _lower(cx, name, definition)
+        function = _lower(cx, name, definition, resumed)
         if cx.addressed == addressed:
-            note_omissions(cx, name)
+            if resumed or not _coroutine_of(definition):
+                note_omissions(cx, name)
             return function
         addressed = cx.addressed
 
 
-def _lower(cx: Context, name: str, definition: Node) -> Function:
+def _coroutine_of(definition: Node) -> Coroutine | None:
+    return next((parts_of(child) for child in definition.children if child.kind is Kind.COROUTINE), None)
+
+
+def _lower(cx: Context, name: str, definition: Node, resumed: bool) -> Function:
+    coroutine = _coroutine_of(definition)
     body = next((child for child in reversed(definition.children) if child.kind in (Kind.BLOCK, Kind.TRY)), None)
-    if body is None and not (cx.is_cpp and definition.cpp.is_defaulted):
-        raise Unsupported("coroutines are not supported" if cx.is_cpp else "it has no body")
+    if not (body or coroutine or (cx.is_cpp and definition.cpp.is_defaulted)):
+        raise Unsupported("it has no body")
     cx.scopes.open(block=True)
     parameters = methods.receive_this(cx, definition) if cx.is_cpp else []
     parameters += [_receive(cx, parameter) for parameter in definition.parameters]
     if cx.is_cpp:
         methods.begin(cx, definition, body)
-    if body:
+    if coroutine and resumed:
+        coroutines.body(cx, coroutine)
+        parameters.append(FRAME)
+    elif coroutine:
+        title = f"{plain_name(name)}::body{name.removeprefix(plain_name(name))}"
+        write = partial(lower_function, cx.symbols, title, definition, resumed=True)
+        coroutines.ramp(cx, coroutine, cx.symbols.implied(title, definition.at, write), parameters)
+    elif body:
         blocks.sequence(cx, body.children if body.kind is Kind.BLOCK else [body])
     blocks.return_with(cx, (body or definition).end, None)
     control.finish_gotos(cx)
@@ -57,6 +77,8 @@ def _lower(cx: Context, name: str, definition: Node) -> Function:
     )
     if cx.is_cpp:
         methods.describe(cx, function, definition)
+    if resumed:
+        function.overrides = ()
     return function
 
 
@@ -79,7 +101,7 @@ def _receive(cx: Context, parameter: Node) -> str:
     type_, by_value = cx.types.passed(parameter.type), is_passed_as_value(parameter.type)
     is_address = parameter.type.is_aggregate or (parameter.type.is_reference and not by_value)
     in_memory = parameter in cx.addressed and not is_address
-    if in_memory and parameter.type.is_reference and cx.returns.is_reference:
+    if in_memory and parameter.type.is_reference and (cx.returns.is_reference or cx.root.name == YIELD):
         return _receive_referent(cx, parameter)
     variable = cx.variables[parameter] = cx.scopes.declare(parameter.name or "$unnamed", type_, in_memory=in_memory)
     if parameter.type.is_reference and (in_memory or not by_value):
@@ -93,7 +115,10 @@ def _receive(cx: Context, parameter: Node) -> str:
 
 
 def _receive_referent(cx: Context, parameter: Node) -> str:
-    """Put a `const T &` that came as a value in memory that outlives the call, since `min(a, b)` returns it."""
+    """Put a `const T &` that came as a value in memory that outlives the call, since `min(a, b)` returns it.
+
+    A promise may likewise keep the address of what is yielded.
+    """
     variable = cx.scopes.declare(parameter.name, cx.types.passed(parameter.type), in_memory=False)
     cx.variables[parameter], address = variable, cx.builder.temporary()
     cx.builder.emit(Opaque(parameter.at, address, (), "referent"))

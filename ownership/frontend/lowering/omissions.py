@@ -11,7 +11,7 @@ from ownership.ir.units import Skipped
 
 _CHECKED = EFFECTS | {Kind.RANGE_FOR}
 _NOT_RUN_HERE = frozenset({Kind.NAME, Kind.SIZEOF, Kind.TYPEID, Kind.OFFSETOF, Kind.LAMBDA})
-_ONLY_THE_LAST = frozenset({Kind.CAST, Kind.COMPOUND_LITERAL, Kind.VA_ARG, Kind.CASE, Kind.DESIGNATION})
+_ONLY_THE_LAST = frozenset({Kind.CAST, Kind.COMPOUND_LITERAL, Kind.VA_ARG, Kind.CASE, Kind.DESIGNATION, Kind.CO_RETURN})
 
 
 def note_omissions(cx: Context, name: str) -> None:
@@ -59,6 +59,8 @@ def _evaluated(node: Node) -> list[Node]:
     kind, children = node.kind, node.children
     if not children or kind in _NOT_RUN_HERE or (kind is Kind.UNEXPOSED and node.constant is not None):  # a type trait
         return []
+    if kind is Kind.COROUTINE:  # the rest is not the program's text
+        return children[:1]
     if kind in _ONLY_THE_LAST:
         return children[-1:]
     if kind is Kind.VARIABLE or kind is Kind.UNEXPOSED_DECLARATION:

@@ -6,7 +6,7 @@ from ownership.frontend.libclang.printed import Unsupported, cleanup_function
 from ownership.frontend.libclang.types import Shape
 from ownership.frontend.lowering import blocks, calls, control, initialisers, places
 from ownership.frontend.lowering.context import Context
-from ownership.frontend.lowering.cpp import exceptions, statics
+from ownership.frontend.lowering.cpp import coroutines, exceptions, statics
 from ownership.frontend.lowering.cpp import statements as cpp_statements
 from ownership.frontend.lowering.values import Memory
 from ownership.ir.operations import Argument, Local, Opaque, Operand
@@ -34,6 +34,8 @@ def statement(cx: Context, node: Node) -> None:
             control.if_statement(cx, node)
         case Kind.RETURN:
             _return(cx, node)
+        case Kind.CO_RETURN:
+            coroutines.co_return(cx, node)
         case Kind.WHILE | Kind.DO | Kind.FOR:
             control.loop(cx, node)
         case Kind.RANGE_FOR:

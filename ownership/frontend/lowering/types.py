@@ -148,6 +148,7 @@ class Types:
             allocates=class_.allocates,
             adopts=class_.adopts,
             closure=class_.is_closure,
+            crossing=class_.is_crossing,
             private=tuple(part.field.name for part in class_.parts if part.node and not part.node.cpp.is_public),
         )
 

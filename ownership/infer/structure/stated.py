@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 from ownership.infer.structure.schemes import instantiate
 from ownership.infer.structure.shapes import Shapes, Slot
-from ownership.ir.types import Field
+from ownership.ir.types import Field, Record
 from ownership.program.link import Program
 from ownership.program.stated import member_type
 from ownership.spec.shorthand import VOID
-from ownership.spec.vocabulary import PRIVATE, Member, Parameter, Pointer, Signature
+from ownership.spec.vocabulary import PRIVATE, Member, New, Parameter, Pointer, Signature
 
 
 class StatedMember(NamedTuple):
@@ -37,3 +37,14 @@ def stated_slots(program: Program, shapes: Shapes) -> Iterator[StatedMember]:
             instance = instantiate(Signature("", (Parameter("", Pointer(member.type)),), VOID, ()), shapes)
             shapes.unify(address, instance.parameters[0])
             yield StatedMember(field, member, shapes.element(address) if member.mode else None, instance.demands)
+    for record in (each for each in layout.records.values() if each.crossing):
+        yield from _unfollowed(record, shapes)
+
+
+def _unfollowed(record: Record, shapes: Shapes) -> Iterator[StatedMember]:
+    """A record's pointers, and those that they point to, as if a spec called them `unknown`."""
+    for name, held in record.members.items():
+        address, type_ = shapes.member(shapes.slot().target, field := Field(record.name, name)), held
+        while type_.target and type_.is_data_pointer:
+            yield StatedMember(field, Member(name, VOID, New(None)), slot := shapes.element(address), [])
+            address, type_ = slot.target, type_.target

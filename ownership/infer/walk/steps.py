@@ -26,6 +26,7 @@ from ownership.infer.walk.memory import (
 from ownership.infer.walk.state import State
 from ownership.infer.walk.values import Event, Origin, Ref, Value, Verb, visible_name
 from ownership.ir.operations import (
+    RESUMPTION,
     UNWINDING,
     Assign,
     Call,
@@ -235,8 +236,9 @@ def _opaque(state: State, operation: Opaque) -> None:
         _doubt(state, operation)
         return
     event = unseen.passing(state, operation.at, operation.what)
-    unseen.doubt_contracts(state, operation.operands if operation.what != UNWINDING else (), event)
-    unseen.lose_sight(state, list(map(state.value, operation.operands)), event)
+    operands = () if operation.what == RESUMPTION else operation.operands
+    unseen.doubt_contracts(state, operands if operation.what != UNWINDING else (), event)
+    unseen.lose_sight(state, list(map(state.value, operands)), event)
     if not operation.result:
         state.cached.clear()
     else:  # the result is borrowed; a caller that passes ownership to `va_arg` gets an escape

@@ -2,7 +2,7 @@
 
 from msgspec.structs import replace
 
-from ownership.ir.operations import Call, FunctionAddress, Method
+from ownership.ir.operations import Call, FunctionAddress, Method, Timing
 from ownership.ir.units import Duty
 from ownership.symbolic.calls.site import Site
 from ownership.symbolic.calls.specified import apply_spec
@@ -54,7 +54,7 @@ def call(run: Run, state: State, step: Call) -> list[State]:
 def call_named(run: Run, state: State, site: Site) -> list[State]:
     if signature := run.world.program.spec(site.callee):
         return apply_spec(run, state, site, signature)
-    going = run.call_body(state, site)
+    going = run.call_body(state, site) if site.step.timing is Timing.NOW else None
     return going if going is not None else assume_harmless(run, state, site, [site.callee])
 
 

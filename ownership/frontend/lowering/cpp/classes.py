@@ -7,6 +7,8 @@ from collections.abc import Callable, Iterator
 from functools import cached_property
 from typing import NamedTuple
 
+from ownership.frontend.libclang import scopes
+from ownership.frontend.libclang.coroutines import YIELD
 from ownership.frontend.libclang.kinds import RECORDS, Kind
 from ownership.frontend.libclang.nodes import Node
 from ownership.frontend.libclang.types import Shape, SourceType
@@ -219,6 +221,18 @@ class Class:
         """Whether it is a function object that does nothing with its members but be called."""
         is_built = any(each.cpp.is_provided for each in self.methods(Kind.CONSTRUCTOR))
         return self.is_callable and not (self.destructor or is_built)
+
+    @cached_property
+    def is_generator(self) -> bool:
+        """Whether it is the promise of a coroutine that yields."""
+        return any(scopes.declares(each.node, YIELD) for each in self.lineage)
+
+    @property
+    def is_crossing(self) -> bool:
+        """Whether it is such a promise, or any promise or awaiter with no destructor to show what its pointers own."""
+        if not any(self.methods(Kind.METHOD, name) for name in ("initial_suspend", "await_resume")):
+            return False
+        return self.is_generator or not self.destructor
 
     @cached_property
     def has_virtual_destructor(self) -> bool:

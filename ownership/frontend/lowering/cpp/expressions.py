@@ -6,7 +6,7 @@ from ownership.frontend.libclang.nodes import Node
 from ownership.frontend.libclang.types import Shape
 from ownership.frontend.lowering import branches, places
 from ownership.frontend.lowering.context import Context
-from ownership.frontend.lowering.cpp import allocation, exceptions, terms
+from ownership.frontend.lowering.cpp import allocation, coroutines, exceptions, terms
 from ownership.frontend.lowering.cpp import places as cpp_places
 from ownership.ir.models import FAILED_CAST
 from ownership.ir.operations import Operand, Text
@@ -30,6 +30,9 @@ def value(cx: Context, node: Node) -> Operand | None:
             return 0
         case Kind.THROW:
             exceptions.throw(cx, node)
+            return 0
+        case Kind.AWAIT:
+            coroutines.suspend(cx, node)
             return 0
         case Kind.DYNAMIC_CAST:
             return _dynamic_cast(cx, node)

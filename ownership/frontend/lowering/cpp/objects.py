@@ -35,6 +35,9 @@ def initialise(cx: Context, at: Location, target: Term, node: Node) -> None:
         construct(cx, at, target, [terms.of(cx, node)])
     elif inner.kind is Kind.CALL:
         cx.call(inner, into=target)
+    elif inner.operator == ",":
+        cx.effect(inner.children[0])
+        initialise(cx, at, target, inner.children[1])
     elif inner.kind is Kind.LAMBDA:
         lambdas.capture(cx, inner, target)
     elif inner.kind is Kind.CONDITIONAL:

@@ -12,7 +12,7 @@ from ownership.ir.operations import Local, Operand
 from ownership.ir.types import Location
 from ownership.ir.units import RESULT
 
-_HIDDEN = ("__range", "__begin")  # what Clang calls the variables of a range `for`
+_HIDDEN = ("__range", "__begin", "__coro")  # what Clang calls the variables of a range `for` and of a coroutine
 
 
 def declare(cx: Context, node: Node) -> bool:

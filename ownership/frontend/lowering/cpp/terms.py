@@ -51,6 +51,9 @@ def of(cx: Context, node: Node, *, lasting: bool = False) -> Term:
     node = cx.unwrap(node)
     if is_new_object(cx, node):
         return build(cx, node.at, node.type, [later(node)], lasting=lasting)
+    if node.operator == ",":
+        cx.effect(node.children[0])
+        return of(cx, node.children[1], lasting=lasting)
     if node.kind in (Kind.IMPLICIT_CAST, Kind.CAST) and _keeps_object(node):
         inner = of(cx, node.children[-1], lasting=lasting)
         return inner if _hides_class(cx, node.type) else replace(inner, type=node.type)
@@ -80,6 +83,8 @@ def is_new_object(cx: Context, node: Node) -> bool:
     node = without_wrappers(cx, node)
     if node.kind is Kind.CALL:
         return not gives_reference(cx, node)
+    if node.operator == ",":
+        return is_new_object(cx, node.children[1])
     if node.kind is Kind.CONDITIONAL:
         return any(is_new_object(cx, arm) for arm in node.children[1:])
     if node.kind is Kind.IMPLICIT_CAST:  # the array behind an initializer list

@@ -13,7 +13,7 @@ from ownership.infer.walk.conditions import offset
 from ownership.infer.walk.memory import loads
 from ownership.infer.walk.state import State
 from ownership.infer.walk.values import Event, Origin, Ref, Value, Verb
-from ownership.ir.operations import Operand
+from ownership.ir.operations import Operand, Timing
 from ownership.ir.types import Field, Location, Type, TypeKind
 from ownership.ir.units import Duty
 from ownership.solver.linear import ONE, ZERO, Linear
@@ -35,6 +35,7 @@ class Invocation(Struct):
     into: Value | None = None  # where a record that is returned is written
     may_raise: bool = False  # the IR has a branch for an exception from this call
     returns: Type | None = None
+    timing: Timing = Timing.NOW
 
     def pointee(self, position: int) -> Type | None:
         if not 0 <= position < len(self.types):

@@ -27,12 +27,12 @@ from ownership.infer.walk.ledger import Priority, Reason, Rule
 from ownership.infer.walk.memory import handles, refcounts
 from ownership.infer.walk.state import State
 from ownership.infer.walk.values import Event, Origin, Ref, Verb
-from ownership.ir.operations import Call, FunctionAddress, Method, Operand
+from ownership.ir.operations import Call, FunctionAddress, Method, Operand, Timing
 from ownership.ir.types import TypeKind, plain_name
 from ownership.solver.linear import ZERO, Linear
 from ownership.spec.shorthand import VOID
 from ownership.spec.success import succeeding
-from ownership.spec.vocabulary import New, Test, moved_by
+from ownership.spec.vocabulary import Effect, New, Outcome, Set, Take, Test, moved_by
 
 _VALUE, _TYPE = attrgetter("value"), attrgetter("type")
 
@@ -52,6 +52,7 @@ def call(state: State, operation: Call) -> list[CallResult]:
         into=None if operation.into is None else state.value(operation.into),
         may_raise=operation.raised is not None,
         returns=operation.returns,
+        timing=operation.timing,
     )
     # A `delete` through a base with no virtual destructor would skip the destructor of `derived`.
     if derived := state.frame.knowledge.structure.sliced.get(id(operation)):
@@ -145,6 +146,8 @@ def _apply(
     # A caller that ignores whether a library's removal found its element is taken to know that it did.
     may_fail = invocation.result_is_used or application.inferred or signature.result == VOID
     outcomes = signature.outcomes if may_fail else succeeding(signature.outcomes)
+    if invocation.timing is not Timing.NOW:
+        outcomes = tuple(_pending(outcome, invocation) for outcome in outcomes)
     if application.inferred and not invocation.result_is_used:
         _note_offers(state, application)
     for position, outcome in enumerate(outcomes, 1):
@@ -165,6 +168,20 @@ def _apply(
     frame.seen.lists.unlinked |= summary.unlinked
     frame.seen.releases.from_copy |= summary.releases_from_copy
     return ends
+
+
+def _pending(outcome: Outcome, invocation: Invocation) -> Outcome:
+    """What a caller may count on of an outcome that is yet to come. The last argument is the coroutine's frame."""
+    frame = len(invocation.arguments) - 1
+
+    def weakened(effect: Effect) -> Effect:
+        if type(effect) is Take and invocation.timing is Timing.PERHAPS:
+            return replace(effect, maybe=True)
+        if type(effect) is Set and type(effect.source) is New and effect.target.root != frame:
+            return replace(effect, source=New(None))
+        return effect
+
+    return replace(outcome, effects=tuple(map(weakened, outcome.effects)))
 
 
 def _note_offers(state: State, application: Application) -> None:

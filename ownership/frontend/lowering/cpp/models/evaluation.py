@@ -10,12 +10,21 @@ from ownership.frontend.libclang.types import Shape, SourceType
 from ownership.frontend.lowering import branches, conditions, initialisers
 from ownership.frontend.lowering.branches import Test
 from ownership.frontend.lowering.context import Context
-from ownership.frontend.lowering.cpp import allocation, invocation, iterators, lambdas, lifetimes, overloads, terms
+from ownership.frontend.lowering.cpp import (
+    allocation,
+    coroutines,
+    invocation,
+    iterators,
+    lambdas,
+    lifetimes,
+    overloads,
+    terms,
+)
 from ownership.frontend.lowering.cpp.models import items
 from ownership.frontend.lowering.cpp.models.patterns import Bindings
 from ownership.frontend.lowering.values import Memory, Result, Term
 from ownership.ir.models import INTRINSICS, TAKE_ELEMENTS, TESTS, Code
-from ownership.ir.operations import Access, Argument, Change, Comparison, FunctionAddress, Remark
+from ownership.ir.operations import RESUMPTION, Access, Argument, Change, Comparison, FunctionAddress, Opaque, Remark
 from ownership.ir.types import Location
 
 
@@ -225,6 +234,9 @@ def call(on: Activation, callee: Code, parts: Sequence[Code], wanted: Result | N
         return _call_object(on, term(on, callee), _terms(on, parts))
     if name == "is_used":
         return terms.number(cx, int(on.wanted is not None and on.wanted.used))
+    if name == "resumption":
+        cx.builder.emit(Opaque(at, None, (), RESUMPTION))
+        return Term(cx.symbols.tree.void)
     if name == "member":
         return _nth_member(on, term(on, parts[0]), on.types.get(parts[1].word))
     arguments = _terms(on, parts)
@@ -296,6 +308,8 @@ def _intrinsic(on: Activation, name: str, arguments: list[Term]) -> Term:
         case "entry":
             address = lambdas.entry(cx, at, first) if first.is_class else terms.read(cx, at, first)
             return Term(cx.symbols.tree.integer, value=address)
+        case "promise_in":
+            return coroutines.promise_in(cx, at, first)
         case "inside":
             view = cx.builder.borrowed(at, _method_name(on))
             cx.builder.emit(Remark(at, view, Access.VIEWS, terms.address(cx, at, first)))

@@ -22,6 +22,8 @@ def match(patterns: Sequence[Pattern], arguments: Sequence[Argument]) -> Binding
         if position >= len(arguments):
             return None
         argument = arguments[position]
+        if pattern.name == "void" and not (isinstance(argument, SourceType) and argument.shape is Shape.VOID):
+            return None
         if pattern.array:
             if not isinstance(argument, SourceType) or argument.shape is not Shape.ARRAY:
                 return None
