@@ -37,8 +37,8 @@ def stated_slots(program: Program, shapes: Shapes) -> Iterator[StatedMember]:
             instance = instantiate(Signature("", (Parameter("", Pointer(member.type)),), VOID, ()), shapes)
             shapes.unify(address, instance.parameters[0])
             yield StatedMember(field, member, shapes.element(address) if member.mode else None, instance.demands)
-    for record in (each for each in layout.records.values() if each.crossing):
-        yield from _unfollowed(record, shapes)
+    for crossing in (each for each in layout.records.values() if each.crossing):
+        yield from _unfollowed(crossing, shapes)
 
 
 def _unfollowed(record: Record, shapes: Shapes) -> Iterator[StatedMember]:

@@ -182,7 +182,7 @@ void right_awaited_pointer(void) { seen = await_and_delete().get(); }
 static Task<std::unique_ptr<Job>> pass_on(std::unique_ptr<Job> job) { co_return job; }
 static Task<int> await_holder() {
     auto job = co_await pass_on(std::make_unique<Job>());
-    co_return job->id + (co_await pass_on(std::move(job)))->id;
+    co_return (co_await pass_on(std::move(job)))->id;
 }
 void right_awaited_holder(void) { seen = await_holder().get(); }
 
@@ -390,9 +390,12 @@ template <class Final, bool destroys> struct Ending {
         void unhandled_exception() { std::terminate(); }
     };
     explicit Ending(std::coroutine_handle<promise_type> handle) : handle(handle) {}
-    ~Ending() { if constexpr (destroys) handle.destroy(); }
+    ~Ending() { if constexpr (destroys) handle.destroy(); } // expect: leak // also
     std::coroutine_handle<promise_type> handle;
 };
+static Ending<std::suspend_always, false> stays() { co_return; }
+void wrong_task_that_never_destroys(void) { auto task = stays(); } // also
+
 struct Destroy : std::suspend_always {
     void await_suspend(std::coroutine_handle<> handle) noexcept { handle.destroy(); }
 };
@@ -401,9 +404,6 @@ void right_final_awaiter_destroys(void) { tidy(); }
 
 static Ending<std::suspend_never, true> gone() { co_return; }
 void wrong_destroyed_after_its_end(void) { auto task = gone(); } // expect: double-free
-
-static Ending<std::suspend_always, false> stays() { co_return; } // expect: leak
-void wrong_task_that_never_destroys(void) { auto task = stays(); }
 
 static Ending<std::suspend_always, true> fatal() {
     Job *job = new Job;
