@@ -70,6 +70,8 @@ INTRINSICS = {
     "is_used": 0,
     "member": 2,
     "entry": 1,
+    "promise_in": 1,
+    "resumption": 0,
     "discard": 1,
     "identify": 2,
     "inside": 1,
@@ -85,7 +87,6 @@ INTRINSICS = {
     "indices": 1,
     "best_fit": 2,
     "type_of": 1,
-    "synchronize": 0,
     "move_text": None,
 }
 """The functions that a model can call, with how many arguments each takes if that is fixed."""

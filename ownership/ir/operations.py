@@ -150,7 +150,7 @@ class Stage(Struct, frozen=True, array_like=True):
 
 
 class Timing(Enum):
-    """When a callee runs. The body of a coroutine may outlast the call that starts it."""
+    """When a callee runs. The body of a coroutine or a thread may outlast the call that starts it."""
 
     NOW = "now"
     LATER = "later"  # its effects are sure to come, but the caller cannot count on them yet
@@ -251,7 +251,10 @@ UNWINDING = "unwinding"
 """What an `Opaque` stands for on the way out of an exception that may never be thrown."""
 
 RESUMPTION = "resumption"
-"""What one stands for where control passes between coroutines, so that any shared memory may change."""
+"""What one stands for where control passes between coroutines or threads, so that any shared memory may change.
+
+That includes what its operands point to. They do not escape.
+"""
 
 
 class End(_Value, frozen=True):

@@ -11,8 +11,7 @@ from msgspec.structs import replace
 from ownership.ir import operations as ir
 from ownership.ir.types import Field, TypeKind
 from ownership.symbolic import arithmetic, limits, memory
-from ownership.symbolic.calls.dispatch import call, site_of
-from ownership.symbolic.calls.unknown import put_off
+from ownership.symbolic.calls.dispatch import call
 from ownership.symbolic.conditions import assume, range_of, resolved
 from ownership.symbolic.containers import dropping, items, members, rows
 from ownership.symbolic.lifetime import end_variables
@@ -28,8 +27,6 @@ _OVERFLOWING = frozenset({"+", "-", "*", "<<", "~"})
 def take_step(run: Run, states: list[State], operation: ir.Operation) -> list[State]:
     """Take these paths through one operation, and return those that go on."""
     run.begin(operation, states)
-    if isinstance(operation, ir.Call) and operation.timing is not ir.Timing.NOW:
-        return [put_off(run, state, site_of(run, state, operation)) for state in states]
     if isinstance(operation, ir.Call):
         return [successor for state in states for successor in call(run, state, operation)]
     perform = _STEPS[type(operation)]
@@ -160,12 +157,13 @@ def _tables_in(run: Run, record: str) -> Iterator[tuple[Field, ...]]:
 
 
 def _opaque(run: Run, state: State, step: ir.Opaque) -> bool:
+    if step.what == ir.RESUMPTION:
+        memory.clobber(run, state, ANYTHING, also=[run.value(state, each) for each in step.operands])
+        return True
     for operand in () if step.leaks else step.operands:
         memory.forget_reachable(run, state, value := run.value(state, operand))
         memory.expose(state, [value])
         memory.lose_sight(state, [value])
-    if step.what == ir.RESUMPTION:
-        memory.clobber(run, state, ANYTHING)
     if step.result:
         state.registers[step.result] = run.unknown()
     return True

@@ -11,7 +11,7 @@ from msgspec.structs import replace
 
 from ownership.findings.claims import Claim, Edge
 from ownership.findings.warning import Kind
-from ownership.ir.operations import Call, Method
+from ownership.ir.operations import Call, Method, Timing
 from ownership.ir.types import TypeKind
 from ownership.ir.units import RESULT, Duty, Function
 from ownership.symbolic import memory
@@ -83,13 +83,15 @@ class CallingReplay(Replay):
         origins = self.origins + is_origin if is_origin or self._may_supply(step) else 0
         during = before._replace(origins=origins, waypoints=self._waypoints + is_waypoint)
         self.restore(during)
+        # The caller goes on even if a callee that runs at another time never returns, as a thread may not.
+        spare = [state.fork() for state in states] if self.covers_all and step.timing is not Timing.NOW else []
         going, entering = self._dispatch(states, step)
         going = receive(going)
         for name, entries in entering.items():
             self.restore(during)
             going += self.enter(self.world.program.functions[name], entries, receive)
         self.restore(before)
-        return going
+        return going or [after for state in spare for after in call(self, state, step)]
 
     def _may_supply(self, step: Call) -> bool:
         """Whether the object that an allocating function hands over may come from one of its calls."""

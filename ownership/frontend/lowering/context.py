@@ -64,8 +64,9 @@ class CppState:
     is_guarded: bool = False  # the call being modelled is on one of those, so it is only a guess that it may throw
     destroyed: set[Node] | None = None  # the variables whose destructors the function calls by hand, once known
     ghosted: set[object] = field(default_factory=set)  # the variables and classes to which `lifetimes` gave a ghost
-    depth: int = 0  # of models within models
+    final: Exit | None = None  # where `co_return` goes
     timing: Timing = Timing.NOW  # of the calls that are emitted
+    depth: int = 0  # of models within models
 
 
 class Context(ABC):
